@@ -1,0 +1,1 @@
+"""Reproducible comparisons of optimisers, from one YAML file to a report."""

@@ -1,0 +1,1 @@
+"""What compiled algorithms and functions are written with."""

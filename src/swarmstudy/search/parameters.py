@@ -1,0 +1,108 @@
+"""How an algorithm declares its parameters, and how given values are checked against them."""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from enum import IntEnum
+from types import SimpleNamespace
+from typing import Any, get_type_hints
+
+
+class ParameterError(ValueError):
+    """A value that the algorithm cannot take. The message names what was found and is allowed."""
+
+    def __init__(self, name: str, message: str) -> None:
+        super().__init__(message)
+        self.name = name
+
+
+@dataclass(frozen=True)
+class Derived:
+    """A default that follows from the parameters above it and the number of dimensions."""
+
+    formula: str
+    compute: Callable[[Any, int], float]
+
+    def __str__(self) -> str:
+        return self.formula
+
+
+@dataclass(frozen=True)
+class Parameter:
+    name: str
+    kind: type  # int, float, bool or an IntEnum, whose members are given by name
+    default: Any
+    meaning: str
+    least: float = -math.inf
+    most: float = math.inf
+    above: float = -math.inf
+
+    @property
+    def choices(self) -> tuple[str, ...]:
+        return tuple(self.kind.__members__) if issubclass(self.kind, IntEnum) else ()
+
+    @property
+    def allowed(self) -> str:
+        if self.choices:
+            return "one of " + ", ".join(self.choices)
+        if self.kind is bool:
+            return "true or false"
+        limits = {"at least": self.least, "above": self.above, "at most": self.most}
+        range_ = " and ".join(f"{word} {x:g}" for word, x in limits.items() if math.isfinite(x))
+        noun = "a whole number" if self.kind is int else "a number"
+        return f"{noun}, {range_}" if range_ else noun
+
+    def checked(self, value: Any) -> Any:
+        """The value in its one spelling, so that 50 and 50.0 are the same trial."""
+        if self.choices:
+            if isinstance(value, str) and value.lower() in self.choices:
+                return value.lower()
+        elif self.kind is bool:
+            if isinstance(value, bool):
+                return value
+        elif self._is_allowed_number(value):
+            return self.kind(value)
+        raise ParameterError(self.name, f"{self.name} must be {self.allowed}; found {value!r}")
+
+    def _is_allowed_number(self, value: Any) -> bool:
+        if isinstance(value, bool) or not isinstance(value, int | float):
+            return False
+        if self.kind is int and not (abs(value) < 2**63 and value == int(value)):
+            return False
+        return self.least <= value <= self.most and self.above < value and abs(value) < 1e308
+
+
+def parameter(default: Any, meaning: str, **limits: float) -> Any:
+    """Declare a field of an algorithm's `Parameters`; limits are `least`, `above` and `most`."""
+    shown = default.name if isinstance(default, IntEnum) else default
+    return {"default": shown, "meaning": meaning, **limits}
+
+
+class Declared:
+    """Base of an algorithm's `Parameters`. Compiled code gets a record with the same fields."""
+
+    @classmethod
+    def fields(cls) -> dict[str, Parameter]:
+        hints = get_type_hints(cls)
+        return {name: Parameter(name, kind, **getattr(cls, name)) for name, kind in hints.items()}
+
+    @classmethod
+    def resolve(cls, given: Mapping[str, Any], dimensions: int) -> dict[str, Any]:
+        """Every parameter's value, checked. Unknown names are the caller's to report."""
+        values = SimpleNamespace()
+        for name, declared in cls.fields().items():
+            value = given.get(name, declared.default)
+            if isinstance(value, Derived):
+                value = value.compute(values, dimensions)
+            setattr(values, name, declared.checked(value))
+        cls.check(values)
+        return vars(values)
+
+    @staticmethod
+    def check(p: Any) -> None:
+        """Raise ParameterError for values that do not go together."""
+
+    @staticmethod
+    def doubles(p: Mapping[str, Any], dimensions: int) -> int:
+        """A bound on the numbers that a trial holds in memory at once."""
+        return int(8 * p.get("population", 1) * (dimensions + 2))

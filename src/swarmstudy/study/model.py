@@ -1,0 +1,83 @@
+"""A study, checked and expanded: what the workflow, the analysis and the report work from."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Literal
+
+from swarmstudy.trial.settings import ProblemSettings, Stop, TrialSettings
+
+Test = Literal["t", "welch", "mann_whitney"]
+Correction = Literal["holm", "bonferroni", "none"]
+
+
+@dataclass(frozen=True)
+class Algorithm:
+    label: str  # any text, as typed
+    folder: str  # the label as a name that is safe in paths, wildcards and shells
+
+
+@dataclass(frozen=True)
+class Problem:
+    label: str
+    folder: str
+    settings: ProblemSettings
+    stop: Stop
+    seeds: tuple[int, ...]
+    optimum_known: bool
+    group: str | None = None  # such as "unimodal, separable"
+    moved_from: str | None = None  # in the centre-bias audit, the label of the original
+
+
+@dataclass(frozen=True)
+class Comparison:
+    reference: str | None = None  # None compares all pairs
+    test: Test = "t"
+    correction: Correction = "holm"
+    alpha: float = 0.05
+
+
+@dataclass(frozen=True)
+class Figures:
+    """Figures beyond those that every study gets."""
+
+    boxes_at: tuple[tuple[int, ...], ...] = ()  # one panel for each list of iterations
+    generations: bool = False
+    coordinates: bool = False
+    samples: bool = False
+    surfaces: bool = False
+    mean_error_without: tuple[str, ...] = ()  # a second mean-error panel omits these problems
+
+
+@dataclass(frozen=True)
+class Resources:
+    """What a cluster job asks for on its first attempt."""
+
+    memory_mb: int = 1000
+    minutes: int = 60
+
+
+@dataclass(frozen=True)
+class Published:
+    files: tuple[Path, ...]
+    source: str | None = None  # whom the figures are credited to
+
+
+@dataclass(frozen=True)
+class Study:
+    file: Path  # absolute
+    name: str
+    output: Path  # as given: relative to the working directory, or absolute
+    seeds_per_job: int
+    algorithms: tuple[Algorithm, ...]
+    problems: tuple[Problem, ...]
+    moved_problems: tuple[Problem, ...]  # run for the centre-bias audit, and in no other table
+    settings: Mapping[tuple[str, str], TrialSettings]  # by algorithm and problem label, moved too
+    comparison: Comparison = Comparison()
+    figures: Figures = Figures()
+    resources: Resources = Resources()
+    published: Published | None = None
+    audits: tuple[Literal["centre_bias"], ...] = ()
+
+    def trial_path(self, algorithm: Algorithm, problem: Problem, seed: int) -> Path:
+        return self.output / "trials" / algorithm.folder / problem.folder / f"{seed}.json"
