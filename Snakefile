@@ -1,0 +1,38 @@
+"""From one study file to trials, tables, figures and a report.
+
+snakemake --cores all                               runs config.yaml
+snakemake --cores all --configfile studies/X.yaml   runs that study alone
+"""
+
+from swarmstudy.workflow.run import Run
+
+# There is no `configfile:` directive, which would merge config.yaml into every other study.
+this_run = Run(workflow)
+study = this_run.plan.study
+
+TRIALS = this_run.plan.trials  # the JSON file of every trial
+STUDY_SNAPSHOT = this_run.plan.snapshot  # the expanded study, for scripts to load
+ENVIRONMENT = f"{workflow.basedir}/envs/environment.yaml"
+
+
+include: "workflow/rules/trials.smk"
+include: "workflow/rules/results.smk"
+
+
+rule all:
+    default_target: True
+    localrule: True
+    input:
+        RESULTS,
+
+
+onstart:
+    this_run.start()
+
+
+onsuccess:
+    this_run.succeed()
+
+
+onerror:
+    this_run.fail()

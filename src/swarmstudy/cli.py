@@ -1,0 +1,126 @@
+"""The `swarmstudy` command. Each subcommand imports what it needs, so that --help is instant."""
+
+import argparse
+import os
+import re
+import sys
+from collections.abc import Sequence
+from importlib.metadata import version
+from importlib.util import find_spec
+from pathlib import Path
+from shutil import which
+
+from swarmstudy.study.errors import StudyError
+from swarmstudy.workflow import shipped
+from swarmstudy.workflow.choice import STUDY_VARIABLE
+from swarmstudy.workflow.folder import RefusedError, check_writable
+
+SETS_CORES = re.compile(r"-[a-z]*[cj](\d*|all)|--(cores|jobs|profile)(=.*)?")
+
+
+def main(argv: Sequence[str] | None = None) -> None:
+    arguments = _parser().parse_args(argv)
+    try:
+        if arguments.command == "run":
+            _run(arguments.study, arguments.options)
+        elif arguments.command == "init":
+            _init(arguments.directory)
+        else:
+            _list()
+    except (StudyError, RefusedError) as error:
+        sys.exit(str(error))
+    except BrokenPipeError:  # as in `swarmstudy list | head`
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except OSError as error:
+        sys.exit(
+            f"Cannot use {error.filename}: {error.strerror}." if error.filename else str(error)
+        )
+    except KeyboardInterrupt:
+        sys.exit(130)
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="swarmstudy", description="Compare optimisers, from one YAML file to a report."
+    )
+    parser.add_argument("--version", action="version", version=f"%(prog)s {version('swarmstudy')}")
+    commands = parser.add_subparsers(dest="command", required=True)
+
+    run = commands.add_parser(
+        "run",
+        help="run a study, or what is left to do of it",
+        usage="%(prog)s STUDY [snakemake options]",
+    )
+    run.add_argument(
+        "study",
+        metavar="STUDY",
+        help=f"a study file, or one that ships with swarmstudy: {', '.join(shipped.studies())}",
+    )
+    run.add_argument(
+        "options",
+        nargs=argparse.REMAINDER,
+        help="passed to Snakemake, such as --cores 4 (default: all), --dry-run or --profile slurm",
+    )
+    init = commands.add_parser("init", help="create a small study to start from")
+    init.add_argument("directory", metavar="DIR", type=Path)
+    commands.add_parser("list", help="show the algorithms, their parameters and the functions")
+    return parser
+
+
+def _run(study: str, options: list[str]) -> None:
+    os.environ[STUDY_VARIABLE] = str(_find_study(study).absolute())
+    options = _with_shipped_profile(options)
+    if not any(map(SETS_CORES.fullmatch, options)) and "SNAKEMAKE_PROFILE" not in os.environ:
+        options.insert(0, "--cores=all")
+    check_writable(Path(".snakemake"))
+
+    from snakemake.cli import main as snakemake
+
+    profile = shipped.PROFILES / "default"
+    snakemake([f"--snakefile={shipped.SNAKEFILE}", f"--workflow-profile={profile}", *options])
+
+
+def _find_study(name: str) -> Path:
+    if Path(name).exists() and not Path(name).is_dir():
+        return Path(name)
+    studies = shipped.studies()
+    # A bare "config.yaml" that is missing here is a slip, not a wish for the shipped one.
+    wanted = Path(name).stem if name.startswith("studies/") else name
+    if wanted in studies:
+        return studies[wanted]
+    if Path(name).is_dir():
+        found = ", ".join(map(str, sorted(Path(name).glob("*.y*ml")))) or "it has none"
+        raise RefusedError(f"{name} is a folder. Name a study file in it: {found}.")
+    raise RefusedError(
+        f"There is no study file {name}. `swarmstudy init DIR` creates one, and these can be run "
+        f"by name: {', '.join(studies)}."
+    )
+
+
+def _with_shipped_profile(options: list[str]) -> list[str]:
+    """Point `--profile slurm` at our profile. A path still gives the user's own."""
+    ours = f"--profile={shipped.PROFILES / 'slurm'}"
+    result: list[str] = []
+    for option in options:
+        if option == "slurm" and result[-1:] == ["--profile"]:
+            result[-1] = ours
+        else:
+            result.append(ours if option == "--profile=slurm" else option)
+    if ours in result:
+        if not find_spec("snakemake_executor_plugin_slurm"):
+            raise RefusedError("--profile slurm needs an extra: pip install 'swarmstudy[slurm]'")
+        if not which("sbatch"):
+            raise RefusedError("--profile slurm needs SLURM, but `sbatch` is not on the PATH.")
+    return result
+
+
+def _init(directory: Path) -> None:
+    from swarmstudy import starter
+
+    starter.create(directory)
+
+
+def _list() -> None:
+    from swarmstudy import catalogue
+
+    print(catalogue.describe(), flush=True)

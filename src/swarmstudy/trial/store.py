@@ -1,0 +1,57 @@
+"""A trial's file: written whole or not at all, and read back only if it is whole."""
+
+import json
+import os
+import secrets
+from pathlib import Path
+from typing import Any
+
+from swarmstudy.trial.result import FORMAT, Result
+
+REQUIRED_KEYS = Result.__required_keys__ | {"algorithm", "problem"}
+
+
+class DamagedTrialError(Exception):
+    """The file is empty, cut short, or not a trial at all."""
+
+
+class NewerFormatError(Exception):
+    """The file was written by a later version, so it can be neither trusted nor replaced."""
+
+
+def write_atomically(path: Path, content: bytes) -> None:
+    """Readers, on this node or another, see the old file or the new one and never a part."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    partial = path.with_name(f".{secrets.token_hex(8)}.partial")
+    try:
+        partial.write_bytes(content)
+        partial.replace(path)
+    except OSError as error:
+        raise OSError(error.errno, error.strerror, os.fspath(path)) from None
+    finally:
+        partial.unlink(missing_ok=True)
+
+
+def write_trial(path: Path, result: Result | dict[str, Any], algorithm: str, problem: str) -> None:
+    labels = {"algorithm": algorithm, "problem": problem}
+    # Labels lead the file, and win over any that the result already has.
+    trial = {"format": FORMAT, **labels, **result, **labels}
+    text = json.dumps(trial, allow_nan=False, separators=(",", ":"))
+    write_atomically(path, f"{text}\n".encode())
+
+
+def read_trial(path: str | os.PathLike[str]) -> dict[str, Any]:
+    try:
+        trial = json.loads(Path(path).read_bytes())
+    except ValueError as error:
+        raise DamagedTrialError(f"{path} is not valid JSON: {error}") from None
+    if not isinstance(trial, dict) or not isinstance(trial.get("format"), int):
+        raise DamagedTrialError(f"{path} is not a trial file")
+    if trial["format"] > FORMAT:
+        raise NewerFormatError(
+            f"{path} has format {trial['format']}, but this version of swarmstudy reads up to "
+            f"format {FORMAT}. Upgrade swarmstudy, or give the study another `output`."
+        )
+    if missing := REQUIRED_KEYS - trial.keys():
+        raise DamagedTrialError(f"{path} lacks {', '.join(sorted(missing))}")
+    return trial

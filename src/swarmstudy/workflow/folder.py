@@ -1,0 +1,107 @@
+"""A study's output folder: who owns it, who is writing to it, and the state kept inside."""
+
+import errno
+import fcntl
+import hashlib
+import os
+import shutil
+import tempfile
+from dataclasses import dataclass
+from pathlib import Path
+from typing import IO
+
+from swarmstudy.trial.store import write_atomically
+
+
+class RefusedError(Exception):
+    """The run cannot start. The message is complete, and meant for the user."""
+
+
+@dataclass(frozen=True)
+class OutputFolder:
+    path: Path
+
+    @property
+    def state(self) -> Path:
+        return self.path / ".swarmstudy"
+
+    @property
+    def runs(self) -> Path:
+        """Holds the job files of a run. Only a run that ends well removes it."""
+        return self.state / "runs"
+
+    @property
+    def replaced(self) -> Path:
+        return self.state / "replaced"
+
+    @property
+    def logs(self) -> Path:
+        return self.path / "logs"
+
+    @property
+    def _owner(self) -> Path:
+        return self.state / "owner"
+
+    def replaced_trial(self, key: str) -> Path:
+        """Where a trial waits after an edit has outdated it, in case the edit is undone."""
+        # Hashed because the key may have been read from a file.
+        return self.replaced / f"{hashlib.sha256(key.encode()).hexdigest()[:32]}.json"
+
+    def check_owner(self, study_file: Path) -> None:
+        """Refuse a folder that holds the results of another study file which still exists."""
+        if not self._owner.is_file():
+            return
+        owner = (self.path.resolve() / os.fsdecode(self._owner.read_bytes())).resolve()
+        if owner.is_file() and not owner.samefile(study_file):
+            raise RefusedError(
+                f"{self.path} holds the results of another study, {owner}.\n"
+                f"Give {study_file.name} an `output` of its own. If it is to take over that "
+                f"folder, delete {self._owner}."
+            )
+
+    def claim(self, study_file: Path) -> None:
+        self.check_owner(study_file)
+        # Relative, so that a project can be moved or copied together with its results.
+        relative = os.path.relpath(study_file.resolve(), self.path.resolve())
+        write_atomically(self._owner, os.fsencode(relative))
+
+    def lock(self) -> IO[bytes]:
+        """Hold the folder until the file returned is closed, or this process dies."""
+        self.state.mkdir(parents=True, exist_ok=True)
+        file = (self.state / "lock").open("ab")
+        try:
+            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            file.close()
+            raise RefusedError(
+                f"Another run is writing to {self.path}. Wait for it to end, or stop it."
+            ) from None
+        except OSError as error:
+            # Some cluster file systems are mounted without locks, and must still be usable.
+            if error.errno not in (errno.ENOSYS, errno.ENOLCK, errno.EOPNOTSUPP):
+                raise
+        return file
+
+    def forget_runs(self) -> None:
+        """Jobs that have outlived their run stop once their job file is gone."""
+        shutil.rmtree(self.runs, ignore_errors=True)
+
+    def remove_partial_trials(self) -> None:
+        for partial in self.path.glob("trials/*/*/.*.partial"):
+            partial.unlink(missing_ok=True)
+
+    def remove_empty_logs(self) -> None:
+        for log in self.logs.glob("*.log"):
+            if log.stat().st_size == 0:
+                log.unlink()
+
+
+def check_writable(folder: Path) -> None:
+    """Find a full disk or a read-only folder by writing to it."""
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        with tempfile.TemporaryFile(dir=folder, buffering=0) as probe:
+            for _ in range(16):
+                probe.write(bytes(4096))
+    except OSError as error:
+        raise RefusedError(f"Cannot write to {folder.absolute()}: {error.strerror}.") from None

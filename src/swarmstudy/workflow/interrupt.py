@@ -1,0 +1,30 @@
+"""End a run promptly on Ctrl-C or SIGTERM. By itself, Snakemake waits for its jobs."""
+
+import os
+import signal
+import threading
+from collections.abc import Callable
+from contextlib import suppress
+from types import FrameType
+
+import psutil
+
+# Long enough to cancel cluster jobs. The executor would then sleep on until its next status check.
+GRACE_SECONDS = 3
+
+
+def stop_on_signals(notify: Callable[[], None]) -> None:
+    def stop(number: int, _: FrameType | None) -> None:
+        for ignored in (signal.SIGINT, signal.SIGTERM):
+            signal.signal(ignored, signal.SIG_IGN)
+        notify()
+        deadline = threading.Timer(GRACE_SECONDS, os._exit, [128 + number])
+        deadline.daemon = True
+        deadline.start()
+        for child in psutil.Process().children(recursive=True):
+            with suppress(psutil.Error):
+                child.kill()
+        raise KeyboardInterrupt
+
+    signal.signal(signal.SIGINT, stop)
+    signal.signal(signal.SIGTERM, stop)

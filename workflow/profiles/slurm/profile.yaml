@@ -1,0 +1,17 @@
+# One SLURM job for each pack of seeds. See docs/cluster.md for account and partition.
+executor: slurm
+jobs: 100
+local-cores: 2
+
+# Each retry doubles the memory and the run time that the study asks for.
+retries: 2
+
+# For files written on another node to appear.
+latency-wait: 60
+
+# squeue needs no accounting database. The plug-in turns to sacct by itself where the cluster
+# forgets finished jobs too soon.
+slurm-status-command: squeue
+slurm-init-seconds-before-status-checks: 10
+slurm-jobname-prefix: swarmstudy
+slurm-pass-command-as-script: true
