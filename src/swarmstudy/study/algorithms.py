@@ -1,0 +1,94 @@
+"""From an entry under `algorithms` to its variants, and to their settings on each problem."""
+
+import itertools
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from swarmstudy import algorithms
+from swarmstudy.study import limits
+from swarmstudy.study.code import find_code
+from swarmstudy.study.errors import Faults, Where, shown
+from swarmstudy.study.parameters import Given, Signature
+from swarmstudy.study.schema import AlgorithmSection
+from swarmstudy.study.sections import parse
+from swarmstudy.trial.settings import AlgorithmSettings
+
+
+@dataclass(frozen=True)
+class Variant:
+    """One contestant: an entry, or one point of its grid."""
+
+    label: str
+    where: Where
+    signature: Signature
+    parameters: Mapping[str, Given]
+    per_problem: Mapping[str, Mapping[str, Given]]  # by the problem's label, as typed
+    _resolved: dict[Any, AlgorithmSettings] = field(default_factory=dict)
+
+    def settings(self, overrides: tuple[str, ...], dimensions: int) -> AlgorithmSettings:
+        """With the named entries of `per_problem` applied in order."""
+        if (overrides, dimensions) not in self._resolved:
+            given = dict(self.parameters)
+            for name in overrides:
+                given.update(self.per_problem[name])
+            settings = self.signature.resolve(given, dimensions, self.where)
+            self._resolved[overrides, dimensions] = settings
+        return self._resolved[overrides, dimensions]
+
+
+def expand_algorithm(
+    label: str, data: Any, where: Where, directory: Path, memory_mb: int, faults: Faults
+) -> list[Variant]:
+    if not isinstance(data, dict):
+        faults.refuse(where, data, "a type and its parameters, such as {type: de, F: 0.5}")
+        return []
+    own = {key: value for key, value in data.items() if key in AlgorithmSection.model_fields}
+    entry = parse(AlgorithmSection, own, where, faults)
+    place = (*where, "type")
+    code = find_code(entry.type, "algorithm", algorithms.names(), directory, place, faults)
+    if code is None:
+        return []
+    signature = Signature(code, memory_mb, faults)
+    rest = {key: value for key, value in data.items() if key not in own}
+    common = signature.read(rest, where, also_allowed=("per_problem", "grid"))
+    per_problem = {
+        problem: signature.read(values, (*where, "per_problem", problem))
+        for problem, values in (entry.per_problem or {}).items()
+    }
+    axes = _axes(entry.grid or {}, signature, (*where, "grid"), faults)
+    for fixed in common, *per_problem.values():
+        for name in axes.keys() & fixed.keys():
+            faults.add(fixed[name].where, "is in the grid too; allowed: one place or the other")
+    variants = []
+    for point in itertools.product(*axes.values()):
+        varied = dict(zip(axes, point, strict=True))
+        values = ", ".join(f"{name}={given.typed}" for name, given in varied.items())
+        name = f"{label} ({values})" if values else label
+        variants.append(Variant(name, where, signature, common | varied, per_problem))
+    return variants
+
+
+def _axes(
+    grid: dict[str, list[Any]], signature: Signature, where: Where, faults: Faults
+) -> dict[str, list[Given]]:
+    size = math.prod(map(len, grid.values()))
+    if size > limits.VARIANTS:
+        faults.add(where, f"found {size:,} variants; the limit is {limits.VARIANTS:,}")
+        return {}
+    axes: dict[str, list[Given]] = {}
+    for key, values in grid.items():
+        name = signature.name(key, where)
+        if name is None:
+            continue
+        axis: dict[str, Given] = {}
+        for index, value in enumerate(values):
+            place = (*where, key, index)
+            given = signature.value(name, value, place)
+            if given and axis.setdefault(repr(given.value), given) is not given:
+                faults.add(place, f"found the duplicate {shown(value)}; allowed: each value once")
+        if axis:
+            axes[name] = list(axis.values())
+    return axes

@@ -1,0 +1,40 @@
+"""What `type:` and `function:` name: a built-in, or the user's own callable."""
+
+import re
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from swarmstudy.study.errors import Faults, Where, closest, listed, shown
+from swarmstudy.study.spelling import as_name
+from swarmstudy.trial import plugins
+from swarmstudy.trial.settings import Code, Plugin
+
+
+def find_code(
+    given: Any, kind: str, built_in: Sequence[str], directory: Path, where: Where, faults: Faults
+) -> Code | None:
+    if callable(given):
+        own: Code = given
+        return own
+    if not isinstance(given, str):
+        faults.refuse(where, given, f"a built-in {kind}, or 'file.py:name'")
+        return None
+    if ":" in given:
+        plugin = Plugin(given.strip(), str(directory))
+        try:
+            plugins.locate(plugin)
+        except plugins.PluginError as error:
+            faults.add(where, str(error))
+            return None
+        return plugin
+    name = as_name(given, built_in)
+    if name is None:
+        guess = f"{given}:name" if given.endswith(".py") else closest(given, built_in)
+        families = dict.fromkeys(re.sub(r"\.f\d+$", ".fN", name) for name in built_in)
+        faults.add(
+            where,
+            f"unknown {kind} {shown(given)}.{f' Did you mean {shown(guess)}?' if guess else ''} "
+            f"Allowed: {listed(list(families))}, or your own as 'file.py:name'",
+        )
+    return name

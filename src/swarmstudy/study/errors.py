@@ -1,0 +1,106 @@
+"""How faults in a study are collected, and told to the user all at once."""
+
+import difflib
+import re
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+Where = tuple[str | int, ...]  # the keys and list positions that lead to a value
+
+MOST_FAULTS_SHOWN = 50
+MOST_NAMES_SHOWN = 40
+
+
+class StudyError(ValueError):
+    """A study that cannot run. `str()` is the whole message, for the user."""
+
+
+class Faults:
+    """The faults of one file. Only the first at each place is kept: the others follow from it."""
+
+    def __init__(self, file: str = "", lines: Mapping[Where, int] | None = None) -> None:
+        self.file = file
+        self._lines = lines or {}
+        self._places: set[Where] = set()
+        self._messages: list[tuple[int, str]] = []
+
+    def __len__(self) -> int:
+        return len(self._messages)
+
+    def add(self, where: Where, message: str) -> None:
+        if where not in self._places:
+            self._places.add(where)
+            keys = ".".join(shortened(key) for key in where if isinstance(key, str))
+            self.add_at_line(self.line(where), f"{keys}: {message}" if keys else message)
+
+    def add_at_line(self, line: int, message: str) -> None:
+        place = f"{self.file}, line {line}: " if self.file else ""
+        self._messages.append((line, place + message))
+
+    def refuse(self, where: Where, found: Any, allowed: str) -> None:
+        self.add(where, f"found {shown(found)}; allowed: {allowed}")
+
+    def unknown(self, where: Where, kind: str, found: str, names: Iterable[str]) -> None:
+        self.add(where, unknown_name(kind, found, names))
+
+    def excuse(self, where: Where) -> None:
+        """Stay silent about a place whose fault has been told elsewhere."""
+        self._places.add(where)
+
+    def under(self, where: Where) -> bool:
+        """Whether this place, or one inside it, is at fault."""
+        return any(place[: len(where)] == where for place in self._places)
+
+    def line(self, where: Where) -> int:
+        while where and where not in self._lines:
+            where = where[:-1]
+        return self._lines.get(where, 1)
+
+    def error(self) -> StudyError:
+        ordered = sorted(self._messages, key=lambda message: message[0])
+        texts = [text for _, text in ordered[:MOST_FAULTS_SHOWN]]
+        if len(self) > MOST_FAULTS_SHOWN:
+            texts.append(f"... and {len(self) - MOST_FAULTS_SHOWN} more")
+        return StudyError("\n".join(texts))
+
+    def raise_if_any(self) -> None:
+        if self:
+            raise self.error()
+
+
+def unknown_name(kind: str, found: str, names: Iterable[str]) -> str:
+    names = list(names)
+    guess = closest(found, names)
+    hint = f" Did you mean '{guess}'?" if guess else ""
+    return f"unknown {kind} {shown(found)}.{hint} Allowed: {listed(names)}"
+
+
+def closest(found: str, names: Iterable[str]) -> str | None:
+    by_case = {name.casefold(): name for name in names}
+    matches = difflib.get_close_matches(found[:100].casefold(), by_case, n=1)
+    return by_case[matches[0]] if matches else None
+
+
+def listed(names: list[str]) -> str:
+    rest = len(names) - MOST_NAMES_SHOWN
+    return (", ".join(names[:MOST_NAMES_SHOWN]) or "none") + (f" and {rest} more" * (rest > 0))
+
+
+def shown(value: Any) -> str:
+    """A value much as it was typed."""
+    if value is None:
+        return "nothing"
+    return shortened(f"'{value}'" if isinstance(value, str) else _written(value))
+
+
+def shortened(text: str) -> str:
+    visible = re.sub(r"[^ -~]", lambda m: m[0] if m[0].isprintable() else ascii(m[0])[1:-1], text)
+    return visible if len(visible) <= 80 else visible[:77] + "..."
+
+
+def _written(value: Any) -> str:
+    if isinstance(value, dict):
+        return "{" + ", ".join(f"{key}: {_written(item)}" for key, item in value.items()) + "}"
+    if isinstance(value, list | tuple):
+        return "[" + ", ".join(map(_written, value)) + "]"
+    return "null" if value is None else str(value)

@@ -1,0 +1,15 @@
+"""What a study may ask for. Each limit is far above real use, and catches a slip of the hand."""
+
+FILE_BYTES = 1_000_000
+VALUES = 100_000  # in a study file, with its aliases expanded
+NESTING = 30
+LABEL_LENGTH = 200
+VARIANTS = 10_000  # algorithms, with their grids expanded
+TRIALS = 1_000_000
+PAIRS = 100_000  # algorithms × problems
+DIMENSIONS = 100_000
+COORDINATES = 2_000_000  # the dimensions of all problems together
+SEED = 2**32 - 1
+BUDGET = 10**15  # evaluations or iterations
+MAGNITUDE = 1e300  # of a finite bound, so that a box's width is finite too
+MEMORY_MB = 8000  # of one trial, unless `resources.memory_mb` is more

@@ -1,0 +1,69 @@
+"""The optional blocks of a study file: `comparison`, `figures` and `published`."""
+
+from pathlib import Path
+from typing import Any
+
+from swarmstudy.study import schema
+from swarmstudy.study.errors import Faults, Where
+from swarmstudy.study.labels import find_label
+from swarmstudy.study.model import Comparison, Figures, Problem, Published
+from swarmstudy.study.problems import Expanded
+from swarmstudy.study.sections import parse
+from swarmstudy.trial.settings import Recording
+
+
+def read_comparison(data: Any, algorithms: list[str], faults: Faults) -> Comparison:
+    given = parse(schema.ComparisonSection, data, ("comparison",), faults)
+    reference = None
+    if given.reference is not None:
+        reference = find_label(given.reference, algorithms)
+        means_all_pairs = given.reference.lower() in ("null", "~", "none")
+        if reference is None and algorithms and not means_all_pairs:
+            faults.unknown(("comparison", "reference"), "algorithm", given.reference, algorithms)
+    return Comparison(reference, given.test, given.correction, given.alpha)
+
+
+def read_figures(data: Any, problems: list[Expanded], names: list[str], faults: Faults) -> Figures:
+    given = parse(schema.FiguresSection, data, ("figures",), faults)
+    left_out = []
+    for index, typed in enumerate(given.mean_error_without or ()):
+        name = find_label(typed, names)
+        if name is None:
+            unknown_problem(("figures", "mean_error_without", index), typed, names, faults)
+        left_out += [p.problem.label for p in problems if name in (p.entry, p.problem.label)]
+    return Figures(
+        boxes_at=tuple(tuple(sorted(set(panel))) for panel in given.boxes_at or ()),
+        generations=given.generations,
+        coordinates=given.coordinates,
+        samples=given.samples,
+        surfaces=given.surfaces,
+        mean_error_without=tuple(dict.fromkeys(left_out)),
+    )
+
+
+def recording(figures: Figures, problem: Problem) -> Recording:
+    """What the problem's trials must keep for these figures."""
+    sampled = figures.samples and problem.settings.dimensions == 2
+    return Recording(
+        history=bool(figures.boxes_at) or figures.generations or figures.coordinates,
+        iterations=tuple(sorted({iteration for panel in figures.boxes_at for iteration in panel})),
+        coordinates=figures.coordinates,
+        samples_seed=min(problem.seeds, default=None) if sampled else None,
+    )
+
+
+def read_sources(
+    data: Any, directory: Path, algorithms: list[str], problems: list[Expanded], faults: Faults
+) -> Published | None:
+    if data is None:
+        return None
+    given = parse(schema.PublishedSection, data, ("published",), faults)
+    files = tuple(dict.fromkeys(directory / name for name in given.files or ()))
+    return Published(files, given.source)
+
+
+def unknown_problem(where: Where, typed: str, names: list[str], faults: Faults) -> None:
+    """Report it, unless an entry that could not be expanded may well have had that label."""
+    unread = (name for name in names if typed.startswith(f"{name}_"))
+    if names and not any(faults.under(("problems", name)) for name in unread):
+        faults.unknown(where, "problem", typed, names)

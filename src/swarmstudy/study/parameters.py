@@ -1,0 +1,130 @@
+"""Check given parameters against what an algorithm takes, be it built in or the user's own."""
+
+import inspect
+import json
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from swarmstudy import algorithms
+from swarmstudy.search.parameters import ParameterError
+from swarmstudy.study.errors import Faults, Where, shown
+from swarmstudy.study.sections import unknown_key
+from swarmstudy.study.spelling import Unquoted, as_name, as_number, as_truth
+from swarmstudy.trial import plugins
+from swarmstudy.trial.settings import AlgorithmSettings, Code, Plugin
+
+
+@dataclass(frozen=True)
+class Given:
+    value: Any
+    typed: str
+    where: Where
+
+
+class Signature:
+    def __init__(self, code: Code, memory_mb: int, faults: Faults) -> None:
+        self.code = code
+        self.memory_mb = memory_mb
+        self.faults = faults
+        self.declared = algorithms.load(code).Parameters if isinstance(code, str) else None
+        self.fields = self.declared.fields() if self.declared else {}
+        self.names = list(self.fields) if isinstance(code, str) else _accepted(code)
+
+    def read(
+        self, values: Mapping[str, Any], where: Where, also_allowed: tuple[str, ...] = ()
+    ) -> dict[str, Given]:
+        read = {}
+        for key, value in values.items():
+            name = self.name(key, where, also_allowed)
+            if name and (given := self.value(name, value, (*where, key))):
+                read[name] = given
+        return read
+
+    def name(self, key: str, where: Where, also_allowed: tuple[str, ...] = ()) -> str | None:
+        if key.isidentifier() if self.names is None else key in self.names:
+            return key
+        if self.names is None:
+            self.faults.refuse((*where, key), key, "a parameter's name, as in Python")
+        else:
+            unknown_key("parameter", key, [*self.names, *also_allowed], where, self.faults)
+        return None
+
+    def value(self, name: str, typed: Any, where: Where) -> Given | None:
+        if not self.declared:
+            try:
+                value = _as_json(typed)
+            except ValueError as error:
+                self.faults.add(where, str(error))
+                return None
+        else:
+            parameter = self.fields[name]
+            if parameter.choices and isinstance(typed, str):
+                value = as_name(typed, parameter.choices)
+                if value is None:
+                    self.faults.unknown(where, name, typed, parameter.choices)
+                    return None
+            else:
+                value = as_truth(typed) if parameter.kind is bool else as_number(typed)
+            try:
+                value = parameter.checked(value)
+            except ParameterError:
+                self.faults.refuse(where, typed, parameter.allowed)
+                return None
+        return Given(value, str(typed) if isinstance(typed, str) else json.dumps(value), where)
+
+    def resolve(
+        self, given: Mapping[str, Given], dimensions: int, where: Where
+    ) -> AlgorithmSettings:
+        """All parameters for a problem of this size, checked together."""
+        values = {name: parameter.value for name, parameter in given.items()}
+        if not self.declared:
+            return AlgorithmSettings(self.code, values)
+        try:
+            values = self.declared.resolve(values, dimensions)
+        except ParameterError as error:
+            self.faults.add(given[error.name].where if error.name in given else where, str(error))
+        else:
+            needed = 8 * self.declared.doubles(values, dimensions) // 10**6
+            if needed > self.memory_mb:
+                self.faults.add(
+                    given["population"].where if "population" in given else where,
+                    f"a trial in {dimensions} dimensions would need up to {needed:,} MB of memory; "
+                    f"the limit is {self.memory_mb:,} MB, which resources.memory_mb can raise",
+                )
+        return AlgorithmSettings(self.code, values)
+
+
+def _accepted(code: Any) -> list[str] | None:
+    """The names after `problem` and `rng`; None if any may do."""
+    if isinstance(code, Plugin):
+        return plugins.accepted_parameters(code)
+    try:
+        parameters = list(inspect.signature(code).parameters.values())
+    except ValueError:
+        return None
+    if any(p.kind in (p.VAR_KEYWORD, p.VAR_POSITIONAL) for p in parameters):
+        return None
+    return [parameter.name for parameter in parameters[2:]]
+
+
+def _as_json(typed: Any) -> Any:
+    """A parameter of the user's own algorithm, read by the rules of YAML 1.2."""
+    if isinstance(typed, dict):
+        return {key: _as_json(item) for key, item in typed.items()}
+    if isinstance(typed, list):
+        return [_as_json(item) for item in typed]
+    value = typed
+    if isinstance(typed, Unquoted):
+        value = as_truth(as_number(typed))
+        if isinstance(value, bool) and typed.lower() not in ("true", "false"):
+            # As the text "no" it would be true in the user's `if`.
+            raise ValueError(f"found {shown(typed)}; write true or false, or add quotes for text")
+    if isinstance(value, str):
+        return str(value)
+    if value is None or isinstance(value, int) or isinstance(value, float) and math.isfinite(value):
+        return value
+    raise ValueError(
+        f"found {shown(typed)}; allowed: finite numbers, text, true, false, null, lists and keys"
+    )

@@ -1,0 +1,198 @@
+"""From an entry under `problems` to one problem for each of its functions and sizes."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from swarmstudy import functions
+from swarmstudy.functions.definition import Function
+from swarmstudy.study import limits, space
+from swarmstudy.study.code import find_code
+from swarmstudy.study.errors import Faults, Where, listed
+from swarmstudy.study.labels import folder_name
+from swarmstudy.study.model import Problem
+from swarmstudy.study.schema import ProblemSection, StopSection
+from swarmstudy.study.sections import parse
+from swarmstudy.study.spelling import as_name
+from swarmstudy.trial.settings import Code, ProblemSettings, Stop, Vector
+
+_PER_COORDINATE = ("bounds", "start", "shift", "offset", "optimum_x")
+
+
+@dataclass(frozen=True)
+class Expanded:
+    problem: Problem
+    entry: str  # the label that it was typed under
+    location: Vector | None  # of the optimum, before any offset
+
+
+@dataclass
+class ProblemReader:
+    directory: Path
+    seeds: tuple[int, ...]
+    stop: StopSection
+    faults: Faults
+    problems: int = 0
+    coordinates: int = 0
+
+    def expand(self, label: str, data: Any, where: Where) -> list[Expanded]:
+        """The problems of one entry; none if it has a fault."""
+        entry = parse(ProblemSection, data, where, self.faults)
+        own_stop = parse(StopSection, entry.stop, (*where, "stop"), self.faults)
+        seeds = tuple(entry.seeds or self.seeds)
+        # A list of one size is named like a longer list, so that adding a size renames nothing.
+        sized = isinstance(data, dict) and isinstance(data.get("dimensions"), list)
+        expanded = []
+        for suffix, code in self._functions(entry, where).items():
+            function = functions.lookup(code) if isinstance(code, str) else None
+            self._check_keys_apply(entry, function, where)
+            for size in self._sizes(entry, function, where):
+                self._count(size, where)
+                settings, known = self._settings(entry, code, function, size, where)
+                if settings is None:
+                    continue
+                name = label + suffix + (f"_{size}d" if sized else "")
+                stop = self._stop(own_stop, size, known, where)
+                group = entry.group or (function.group if function else None)
+                problem = Problem(name, folder_name(name), settings, stop, seeds, known, group)
+                location = space.optimum_location(function, size)
+                if entry.optimum_x:
+                    location = space.for_each(entry.optimum_x, size)
+                expanded.append(Expanded(problem, label, location))
+        return [] if self.faults.under(where) else expanded
+
+    def _functions(self, entry: ProblemSection, where: Where) -> dict[str, Code]:
+        """By the suffix that each adds to the label."""
+        if entry.suite is not None:
+            if entry.function is not None:
+                self.faults.add((*where, "suite"), "found function too; allowed: one of them")
+            return self._suite(entry.suite, entry.functions, where)
+        place = (*where, "function")
+        if entry.function is None:
+            if not self.faults.under((*where, "suite")):
+                self.faults.add(place, "missing; required: a function, or a suite")
+            return {}
+        if entry.functions:
+            self.faults.add((*where, "functions"), "allowed only with suite")
+        code = find_code(entry.function, "function", _names(), self.directory, place, self.faults)
+        return {"": code} if code is not None else {}
+
+    def _suite(self, given: str, numbers: list[int] | None, where: Where) -> dict[str, Code]:
+        suite = as_name(given, functions.SUITES)
+        if suite is None:
+            self.faults.unknown((*where, "suite"), "suite", given, functions.SUITES)
+            return {}
+        members = {name.rpartition(".f")[2]: name for name in functions.SUITES[suite]}
+        chosen = [str(number) for number in numbers] if numbers else list(members)
+        if absent := [number for number in chosen if number not in members]:
+            self.faults.refuse((*where, "functions"), absent, listed(list(members)))
+            return {}
+        return {f"_f{number}": members[number] for number in chosen}
+
+    def _check_keys_apply(
+        self, entry: ProblemSection, function: Function | None, where: Where
+    ) -> None:
+        if function and (message := functions.missing_extra(function)):
+            self.faults.add((*where, "suite" if entry.suite else "function"), message)
+        if function and entry.vectorized:
+            self.faults.add((*where, "vectorized"), "allowed only for your own function")
+        if function and entry.optimum_x:
+            self.faults.add((*where, "optimum_x"), "allowed only for your own function")
+        if entry.instance and not (function and function.instances):
+            self.faults.add((*where, "instance"), "allowed only for BBOB functions")
+
+    def _sizes(self, entry: ProblemSection, function: Function | None, where: Where) -> list[int]:
+        place = (*where, "dimensions")
+        defined = function.dimensions if function else range(1, limits.DIMENSIONS + 1)
+        lengths = {key: len(getattr(entry, key) or ()) for key in _PER_COORDINATE}
+        lengths = {key: length for key, length in lengths.items() if length > 1}
+        only = list(defined) if len(defined) == 1 else list(lengths.values())[:1]
+        sizes = entry.dimensions or only
+        if not sizes and not self.faults.under((*where, "bounds")):
+            self.faults.add(place, f"missing; required: {_described(defined)}")
+        for size in sizes:
+            if size not in defined:
+                owner = f" for {function.name}" if function else ""
+                self.faults.refuse(place, size, _described(defined) + owner)
+                return []
+            for key, length in lengths.items():
+                if length != size:
+                    message = f"found {length} coordinates; allowed: one for all, or {size}"
+                    self.faults.add((*where, key), message)
+                    return []
+        return sizes
+
+    def _count(self, size: int, where: Where) -> None:
+        self.problems += 1
+        self.coordinates += size
+        if self.coordinates > limits.COORDINATES or self.problems > limits.PAIRS:
+            limit = f"{limits.PAIRS:,} problems with {limits.COORDINATES:,} dimensions in all"
+            self.faults.add(where, f"over the limit of {limit}")
+            raise self.faults.error()
+
+    def _settings(
+        self, entry: ProblemSection, code: Code, function: Function | None, size: int, where: Where
+    ) -> tuple[ProblemSettings | None, bool]:
+        """The settings, and whether the optimum is known."""
+        boxes = space.boxes(entry, function, size, where, self.faults)
+        if boxes is None:
+            return None, False
+        bounds, start = boxes
+        offset = space.offset_of(entry, space.measuring_box(bounds, start), where, self.faults)
+        usual = function.maximize if function else False
+        maximize = usual if entry.maximize is None else entry.maximize
+        optimum, known = entry.optimum, entry.optimum is not None
+        if function and not known and maximize == usual:
+            if space.keeps_optimum(function, bounds, offset):
+                optimum = function.optimum(size) if function.optimum else None
+                known = optimum is not None or function.instances
+        settings = ProblemSettings(
+            function=code,
+            dimensions=size,
+            lower=bounds.lower,
+            upper=bounds.upper,
+            start_lower=start.lower,
+            start_upper=start.upper,
+            offset=offset,
+            maximize=maximize,
+            optimum=None if optimum is None else float(optimum),
+            instance=entry.instance,
+            vectorized=entry.vectorized,
+        )
+        return settings, known
+
+    def _stop(self, own: StopSection, size: int, optimum_known: bool, where: Where) -> Stop:
+        place = (*where, "stop")
+        rules = self.stop.model_copy(update=own.model_dump(exclude_unset=True))
+        budgets = [rules.evaluations, size * (rules.evaluations_per_dimension or 0)]
+        evaluations = min(filter(None, budgets), default=None)
+        if evaluations is not None and evaluations > limits.BUDGET:
+            self.faults.refuse(place, evaluations, f"at most {limits.BUDGET:.0e} evaluations")
+        if evaluations is None and rules.iterations is None:
+            at_fault = place if own.model_fields_set else ("stop",)
+            if not (self.faults.under(place) or self.faults.under(("stop",))):
+                self.faults.add(
+                    at_fault,
+                    "found no rule that must end a trial; "
+                    "required: iterations, evaluations or evaluations_per_dimension",
+                )
+        if own.error is not None and not optimum_known:
+            if not self.faults.under((*where, "optimum")):
+                message = "needs the problem's optimum, which is not known here; give optimum"
+                self.faults.add((*place, "error"), message)
+        return Stop(evaluations, rules.iterations, rules.error if optimum_known else None)
+
+
+@cache
+def _names() -> tuple[str, ...]:
+    return (*functions.names(), *(name for suite in functions.SUITES.values() for name in suite))
+
+
+def _described(sizes: Sequence[int]) -> str:
+    if len(sizes) <= 12:
+        return ", ".join(map(str, sizes))
+    if sizes[-1] - sizes[0] == len(sizes) - 1:
+        return f"a whole number from {sizes[0]} to {sizes[-1]}"
+    return f"{sizes[0]}, {sizes[1]}, {sizes[2]}, ..., {sizes[-1]}"

@@ -1,0 +1,150 @@
+"""From a study file to a `Study`, or to one error that tells all that is wrong with it."""
+
+import os
+from pathlib import Path
+from typing import Any
+
+from swarmstudy.study import limits, schema
+from swarmstudy.study.algorithms import Variant, expand_algorithm
+from swarmstudy.study.audit import moved_copy
+from swarmstudy.study.document import read_document
+from swarmstudy.study.errors import Faults, Where
+from swarmstudy.study.labels import check_folders, find_label, folder_name, is_label
+from swarmstudy.study.model import Algorithm, Resources, Study
+from swarmstudy.study.options import (
+    read_comparison,
+    read_figures,
+    read_sources,
+    recording,
+    unknown_problem,
+)
+from swarmstudy.study.problems import Expanded, ProblemReader
+from swarmstudy.study.sections import parse
+from swarmstudy.trial.settings import Recording, TrialSettings
+
+
+def load_study(path: str | os.PathLike[str]) -> Study:
+    data, faults = read_document(Path(path))
+    file = Path(path).resolve()
+    top = parse(schema.StudySection, data, (), faults)
+    resources = parse(schema.ResourcesSection, top.resources, ("resources",), faults)
+
+    problems = _problems(top, file.parent, faults)
+    moved = _moved_problems(problems, faults) if top.audit else []
+    check_folders(((p.problem.label, ("problems", p.entry)) for p in problems + moved), faults)
+    memory_mb = max(resources.memory_mb, limits.MEMORY_MB)
+    variants = _algorithms(top.algorithms or {}, file.parent, memory_mb, faults)
+    check_folders(((variant.label, variant.where) for variant in variants), faults)
+    _check_size(variants, problems + moved, faults)
+
+    # A name is also looked for among the entries at fault, which have not been expanded.
+    problem_names = [*dict.fromkeys([*(top.problems or ()), *(p.problem.label for p in problems)])]
+    labels = [variant.label for variant in variants]
+    unread = [label for label in top.algorithms or () if faults.under(("algorithms", label))]
+    figures = read_figures(top.figures, problems, problem_names, faults)
+    settings = {}
+    for variant in variants:
+        overrides = _overrides(variant, problem_names, faults)
+        for expanded in problems + moved:
+            problem = expanded.problem
+            names = dict.fromkeys([expanded.entry, problem.moved_from or problem.label])
+            applied = tuple(overrides[name] for name in names if name in overrides)
+            settings[variant.label, problem.label] = TrialSettings(
+                variant.settings(applied, problem.settings.dimensions),
+                problem.settings,
+                problem.stop,
+                Recording() if problem.moved_from else recording(figures, problem),
+            )
+    study = Study(
+        file=file,
+        name=str(top.name or file.stem),
+        output=_output(top.output, faults),
+        seeds_per_job=top.seeds_per_job,
+        algorithms=tuple(Algorithm(label, folder_name(label)) for label in labels),
+        problems=tuple(expanded.problem for expanded in problems),
+        moved_problems=tuple(expanded.problem for expanded in moved),
+        settings=settings,
+        comparison=read_comparison(top.comparison, [*dict.fromkeys(labels + unread)], faults),
+        figures=figures,
+        resources=Resources(resources.memory_mb, resources.minutes),
+        published=read_sources(top.published, file.parent, labels, problems, faults),
+        audits=tuple(dict.fromkeys(top.audit or ())),
+    )
+    faults.raise_if_any()
+    return study
+
+
+def _problems(top: schema.StudySection, directory: Path, faults: Faults) -> list[Expanded]:
+    stop = parse(schema.StopSection, top.stop, ("stop",), faults)
+    reader = ProblemReader(directory, tuple(top.seeds or ()), stop, faults)
+    problems: list[Expanded] = []
+    trials = 0
+    for label, data in (top.problems or {}).items():
+        where = ("problems", label)
+        if is_label(label, where, faults):
+            expanded = reader.expand(label, data, where)
+            problems += expanded
+            trials += sum(len(each.problem.seeds) for each in expanded)
+            if trials > limits.TRIALS:
+                break  # told by _check_size
+    return problems
+
+
+def _moved_problems(problems: list[Expanded], faults: Faults) -> list[Expanded]:
+    moved = [copy for copy in map(moved_copy, problems) if copy]
+    if not moved and not faults.under(("problems",)):
+        faults.add(
+            ("audit",),
+            "centre_bias needs a problem whose optimum is known to lie at the centre of its box, "
+            "and found none. Add one such as sphere or rastrigin, or give your own function's "
+            "optimum and optimum_x",
+        )
+    return moved
+
+
+def _algorithms(
+    entries: dict[str, Any], directory: Path, memory_mb: int, faults: Faults
+) -> list[Variant]:
+    variants: list[Variant] = []
+    for label, data in entries.items():
+        where = ("algorithms", label)
+        if is_label(label, where, faults):
+            expanded = expand_algorithm(label, data, where, directory, memory_mb, faults)
+            variants += [variant for variant in expanded if is_label(variant.label, where, faults)]
+        if len(variants) > limits.VARIANTS:
+            faults.add(where, f"over the limit of {limits.VARIANTS:,} algorithms")
+            raise faults.error()
+    return variants
+
+
+def _check_size(variants: list[Variant], problems: list[Expanded], faults: Faults) -> None:
+    pairs = len(variants) * len(problems)
+    trials = len(variants) * sum(len(expanded.problem.seeds) for expanded in problems)
+    if trials > limits.TRIALS:
+        faults.add(("seeds",), f"found {trials:,} trials or more; the limit is {limits.TRIALS:,}")
+    elif pairs > limits.PAIRS:
+        message = f"found {pairs:,} pairs of algorithm and problem; the limit is {limits.PAIRS:,}"
+        faults.add(("problems",), message)
+    else:
+        return
+    raise faults.error()
+
+
+def _overrides(variant: Variant, problems: list[str], faults: Faults) -> dict[str, str]:
+    """The keys of `per_problem`, by the problem that each names."""
+    overrides: dict[str, str] = {}
+    for typed in variant.per_problem:
+        where: Where = (*variant.where, "per_problem", typed)
+        label = find_label(typed, problems)
+        if label is None:
+            unknown_problem(where, typed, problems, faults)
+        elif overrides.setdefault(label, typed) != typed:
+            faults.add(where, f"names the same problem as '{overrides[label]}'")
+    return overrides
+
+
+def _output(typed: str, faults: Faults) -> Path:
+    output = Path(os.path.expanduser(typed))  # noqa: PTH111 (Path's raises for an unknown user)
+    if "{" in typed or "}" in typed:
+        faults.refuse(("output",), typed, "a path without { and }, Snakemake's wildcard marks")
+    return output

@@ -1,0 +1,59 @@
+"""Read a text file however it was saved."""
+
+import codecs
+from pathlib import Path
+
+from swarmstudy.study import limits
+from swarmstudy.study.errors import StudyError
+
+# UTF-32 comes first, because its little-endian mark begins with UTF-16's.
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF8: "utf-8",
+}
+_OTHER_FORMATS = {
+    b"PK\x03\x04": "a workbook or a zip archive",
+    b"\xd0\xcf\x11\xe0": "an Excel or Word file",
+    b"\x1f\x8b": "compressed with gzip",
+    b"{\\rtf": "in Rich Text Format",
+    b"%PDF": "a PDF",
+}
+
+
+def read_text(path: Path) -> str:
+    """The file's text, with plain line feeds and no byte-order mark."""
+    try:
+        with path.open("rb") as file:
+            data = file.read(limits.FILE_BYTES + 1)
+    except OSError as error:
+        raise StudyError(f"{path}: cannot be read: {error.strerror}") from None
+    if len(data) > limits.FILE_BYTES:
+        raise StudyError(f"{path}: the file is over the limit of {limits.FILE_BYTES:,} bytes")
+    for start, kind in _OTHER_FORMATS.items():
+        if data.startswith(start):
+            raise StudyError(f"{path}: the file is {kind}; save it as plain text")
+    for encoding in _likely_encodings(data):
+        try:
+            text = data.decode(encoding)
+        except UnicodeDecodeError as error:
+            line = data.count(b"\n", 0, error.start) + 1
+        else:
+            text = text.lstrip("\ufeff").rstrip("\x00\x1a")  # DOS tools end a file with Ctrl-Z
+            return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    raise StudyError(
+        f"{path}, line {line}: the text is not UTF-8, UTF-16 or Windows-1252; save it as UTF-8"
+    )
+
+
+def _likely_encodings(data: bytes) -> list[str]:
+    for mark, encoding in _MARKS.items():
+        if data.startswith(mark):
+            return [encoding]
+    # Without a mark, UTF-16 shows in the zero half of each ASCII character.
+    for half, encoding in (data[1::2], "utf-16-le"), (data[::2], "utf-16-be"):
+        if half.count(0) > len(half) / 2:
+            return [encoding]
+    return ["utf-8", "cp1252"]
