@@ -1,8 +1,8 @@
-"""From one study file to trials, tables, figures and a report.
+# From one study file to trials, tables, figures and a report.
+#
+#   snakemake --cores all                               runs config.yaml
+#   snakemake --cores all --configfile studies/X.yaml   runs that study alone
 
-snakemake --cores all                               runs config.yaml
-snakemake --cores all --configfile studies/X.yaml   runs that study alone
-"""
 
 from swarmstudy.workflow.run import Run
 
@@ -21,9 +21,9 @@ include: "workflow/rules/results.smk"
 
 rule all:
     default_target: True
-    localrule: True
     input:
         RESULTS,
+    localrule: True
 
 
 onstart:

@@ -1,4 +1,4 @@
-"""One rule for each pack of seeds, with every trial's file as a declared output."""
+# One rule for each pack of seeds, with every trial's file as a declared output.
 
 import sys
 
@@ -27,6 +27,13 @@ for pack in this_run.plan.packs:
             job=str(this_run.job_file(pack)),
         shell:
             "{params.python:q} -P {params.script:q} {params.job:q} >{log:q} 2>&1"
+
+
+rule trials:
+    """The trials alone, with no tables or figures."""
+    localrule: True
+    input:
+        lambda _: TRIALS,
 
 
 rule snapshot:
