@@ -7,9 +7,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from swarmstudy import algorithms
 from swarmstudy.study import limits
-from swarmstudy.study.code import find_code
+from swarmstudy.study.code import find_algorithm
 from swarmstudy.study.errors import Faults, Where, shown
 from swarmstudy.study.parameters import Given, Signature
 from swarmstudy.study.schema import AlgorithmSection
@@ -47,8 +46,7 @@ def expand_algorithm(
         return []
     own = {key: value for key, value in data.items() if key in AlgorithmSection.model_fields}
     entry = parse(AlgorithmSection, own, where, faults)
-    place = (*where, "type")
-    code = find_code(entry.type, "algorithm", algorithms.names(), directory, place, faults)
+    code = find_algorithm(entry.type, directory, (*where, "type"), faults)
     if code is None:
         return []
     signature = Signature(code, memory_mb, faults)

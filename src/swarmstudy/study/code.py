@@ -5,19 +5,29 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+from swarmstudy import algorithms, functions
 from swarmstudy.study.errors import Faults, Where, closest, listed, shown
 from swarmstudy.study.spelling import as_name
 from swarmstudy.trial import plugins
 from swarmstudy.trial.settings import Code, Plugin
 
 
-def find_code(
+def find_algorithm(given: Any, directory: Path, where: Where, faults: Faults) -> Code | None:
+    return _find(given, "algorithm", algorithms.names(), directory, where, faults)
+
+
+def find_function(given: Any, directory: Path, where: Where, faults: Faults) -> Code | None:
+    in_suites = (name for suite in functions.SUITES.values() for name in suite)
+    return _find(given, "function", [*functions.names(), *in_suites], directory, where, faults)
+
+
+def _find(
     given: Any, kind: str, built_in: Sequence[str], directory: Path, where: Where, faults: Faults
 ) -> Code | None:
     if callable(given):
         own: Code = given
         return own
-    if not isinstance(given, str):
+    if not isinstance(given, str) or "\0" in given:
         faults.refuse(where, given, f"a built-in {kind}, or 'file.py:name'")
         return None
     if ":" in given:
@@ -28,7 +38,7 @@ def find_code(
             faults.add(where, str(error))
             return None
         return plugin
-    name = as_name(given, built_in)
+    name = str(given) if given in built_in else as_name(given, built_in)
     if name is None:
         guess = f"{given}:name" if given.endswith(".py") else closest(given, built_in)
         families = dict.fromkeys(re.sub(r"\.f\d+$", ".fN", name) for name in built_in)

@@ -37,6 +37,10 @@ class Faults:
         place = f"{self.file}, line {line}: " if self.file else ""
         self._messages.append((line, place + message))
 
+    def include(self, where: Where, error: StudyError) -> None:
+        """The faults of another file, which this one names here."""
+        self._messages.append((self.line(where), str(error)))
+
     def refuse(self, where: Where, found: Any, allowed: str) -> None:
         self.add(where, f"found {shown(found)}; allowed: {allowed}")
 

@@ -1,13 +1,16 @@
 """The optional blocks of a study file: `comparison`, `figures` and `published`."""
 
+import math
+import os
 from pathlib import Path
 from typing import Any
 
 from swarmstudy.study import schema
-from swarmstudy.study.errors import Faults, Where
+from swarmstudy.study.errors import Faults, StudyError, Where, closest, listed
 from swarmstudy.study.labels import find_label
 from swarmstudy.study.model import Comparison, Figures, Problem, Published
 from swarmstudy.study.problems import Expanded
+from swarmstudy.study.published import read_published, within_study
 from swarmstudy.study.sections import parse
 from swarmstudy.trial.settings import Recording
 
@@ -25,6 +28,11 @@ def read_comparison(data: Any, algorithms: list[str], faults: Faults) -> Compari
 
 def read_figures(data: Any, problems: list[Expanded], names: list[str], faults: Faults) -> Figures:
     given = parse(schema.FiguresSection, data, ("figures",), faults)
+    budgets = [expanded.problem.stop.iterations or math.inf for expanded in problems]
+    latest = max((max(panel) for panel in given.boxes_at or ()), default=0)
+    if budgets and latest > max(budgets) and not faults.under(("problems",)):
+        allowed = f"iterations up to {max(budgets)}, where the trials stop"
+        faults.refuse(("figures", "boxes_at"), latest, allowed)
     left_out = []
     for index, typed in enumerate(given.mean_error_without or ()):
         name = find_label(typed, names)
@@ -59,6 +67,27 @@ def read_sources(
         return None
     given = parse(schema.PublishedSection, data, ("published",), faults)
     files = tuple(dict.fromkeys(directory / name for name in given.files or ()))
+    labels = [expanded.problem.label for expanded in problems]
+    labels_are_sure = not (faults.under(("algorithms",)) or faults.under(("problems",)))
+    absent = [path for path in files if not os.path.isfile(path)]  # noqa: PTH113 (never raises)
+    for path in absent:
+        guess = closest(path.name, (near.name for near in path.parent.glob("*.csv")))
+        faults.add_at_line(
+            faults.line(("published", "files")),
+            f"published: found no file {path}" + (f". Did you mean '{guess}'?" if guess else ""),
+        )
+    try:
+        figures = read_published(path for path in files if path not in absent)
+    except StudyError as error:
+        faults.include(("published",), error)
+    else:
+        used = within_study(figures, algorithms, [p.problem for p in problems], reference=None)
+        if labels_are_sure and files and not (absent or used.summaries or used.pairs):
+            faults.add(
+                ("published",),
+                f"no row is about this study. Left out: {'; '.join(used.left_out[:6]) or 'all'}. "
+                f"Allowed: the algorithms {listed(algorithms)}; the problems {listed(labels)}",
+            )
     return Published(files, given.source)
 
 

@@ -43,12 +43,11 @@ class Signature:
         return read
 
     def name(self, key: str, where: Where, also_allowed: tuple[str, ...] = ()) -> str | None:
+        key = str(key)
         if key.isidentifier() if self.names is None else key in self.names:
             return key
-        if self.names is None:
-            self.faults.refuse((*where, key), key, "a parameter's name, as in Python")
-        else:
-            unknown_key("parameter", key, [*self.names, *also_allowed], where, self.faults)
+        names = ["any name that Python allows"] if self.names is None else self.names
+        unknown_key("parameter", key, [*names, *also_allowed], where, self.faults)
         return None
 
     def value(self, name: str, typed: Any, where: Where) -> Given | None:
@@ -112,7 +111,7 @@ def _accepted(code: Any) -> list[str] | None:
 def _as_json(typed: Any) -> Any:
     """A parameter of the user's own algorithm, read by the rules of YAML 1.2."""
     if isinstance(typed, dict):
-        return {key: _as_json(item) for key, item in typed.items()}
+        return {str(key): _as_json(item) for key, item in typed.items()}
     if isinstance(typed, list):
         return [_as_json(item) for item in typed]
     value = typed
@@ -123,7 +122,11 @@ def _as_json(typed: Any) -> Any:
             raise ValueError(f"found {shown(typed)}; write true or false, or add quotes for text")
     if isinstance(value, str):
         return str(value)
-    if value is None or isinstance(value, int) or isinstance(value, float) and math.isfinite(value):
+    if (
+        value is None
+        or isinstance(value, int)
+        or (isinstance(value, float) and math.isfinite(value))
+    ):
         return value
     raise ValueError(
         f"found {shown(typed)}; allowed: finite numbers, text, true, false, null, lists and keys"

@@ -2,14 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cache
 from pathlib import Path
 from typing import Any
 
 from swarmstudy import functions
 from swarmstudy.functions.definition import Function
 from swarmstudy.study import limits, space
-from swarmstudy.study.code import find_code
+from swarmstudy.study.code import find_function
 from swarmstudy.study.errors import Faults, Where, listed
 from swarmstudy.study.labels import folder_name
 from swarmstudy.study.model import Problem
@@ -76,7 +75,7 @@ class ProblemReader:
             return {}
         if entry.functions:
             self.faults.add((*where, "functions"), "allowed only with suite")
-        code = find_code(entry.function, "function", _names(), self.directory, place, self.faults)
+        code = find_function(entry.function, self.directory, place, self.faults)
         return {"": code} if code is not None else {}
 
     def _suite(self, given: str, numbers: list[int] | None, where: Where) -> dict[str, Code]:
@@ -111,11 +110,11 @@ class ProblemReader:
         only = list(defined) if len(defined) == 1 else list(lengths.values())[:1]
         sizes = entry.dimensions or only
         if not sizes and not self.faults.under((*where, "bounds")):
-            self.faults.add(place, f"missing; required: {_described(defined)}")
+            self.faults.add(place, f"missing; required: {described_sizes(defined)}")
         for size in sizes:
             if size not in defined:
                 owner = f" for {function.name}" if function else ""
-                self.faults.refuse(place, size, _described(defined) + owner)
+                self.faults.refuse(place, size, described_sizes(defined) + owner)
                 return []
             for key, length in lengths.items():
                 if length != size:
@@ -144,10 +143,10 @@ class ProblemReader:
         usual = function.maximize if function else False
         maximize = usual if entry.maximize is None else entry.maximize
         optimum, known = entry.optimum, entry.optimum is not None
-        if function and not known and maximize == usual:
-            if space.keeps_optimum(function, bounds, offset):
-                optimum = function.optimum(size) if function.optimum else None
-                known = optimum is not None or function.instances
+        intact = function and maximize == usual and space.keeps_optimum(function, bounds, offset)
+        if function and intact and not known:
+            optimum = function.optimum(size) if function.optimum else None
+            known = optimum is not None or function.instances
         settings = ProblemSettings(
             function=code,
             dimensions=size,
@@ -178,21 +177,15 @@ class ProblemReader:
                     "found no rule that must end a trial; "
                     "required: iterations, evaluations or evaluations_per_dimension",
                 )
-        if own.error is not None and not optimum_known:
-            if not self.faults.under((*where, "optimum")):
-                message = "needs the problem's optimum, which is not known here; give optimum"
-                self.faults.add((*place, "error"), message)
+        if not (own.error is None or optimum_known or self.faults.under((*where, "optimum"))):
+            message = "needs the problem's optimum, which is not known here; give optimum"
+            self.faults.add((*place, "error"), message)
         return Stop(evaluations, rules.iterations, rules.error if optimum_known else None)
 
 
-@cache
-def _names() -> tuple[str, ...]:
-    return (*functions.names(), *(name for suite in functions.SUITES.values() for name in suite))
-
-
-def _described(sizes: Sequence[int]) -> str:
+def described_sizes(sizes: Sequence[int]) -> str:
     if len(sizes) <= 12:
         return ", ".join(map(str, sizes))
     if sizes[-1] - sizes[0] == len(sizes) - 1:
-        return f"a whole number from {sizes[0]} to {sizes[-1]}"
+        return f"{sizes[0]} to {sizes[-1]}"
     return f"{sizes[0]}, {sizes[1]}, {sizes[2]}, ..., {sizes[-1]}"

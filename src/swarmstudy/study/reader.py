@@ -58,7 +58,7 @@ def load_study(path: str | os.PathLike[str]) -> Study:
     study = Study(
         file=file,
         name=str(top.name or file.stem),
-        output=_output(top.output, faults),
+        output=Path(os.path.expanduser(top.output)),  # noqa: PTH111 (Path's may raise)
         seeds_per_job=top.seeds_per_job,
         algorithms=tuple(Algorithm(label, folder_name(label)) for label in labels),
         problems=tuple(expanded.problem for expanded in problems),
@@ -141,10 +141,3 @@ def _overrides(variant: Variant, problems: list[str], faults: Faults) -> dict[st
         elif overrides.setdefault(label, typed) != typed:
             faults.add(where, f"names the same problem as '{overrides[label]}'")
     return overrides
-
-
-def _output(typed: str, faults: Faults) -> Path:
-    output = Path(os.path.expanduser(typed))  # noqa: PTH111 (Path's raises for an unknown user)
-    if "{" in typed or "}" in typed:
-        faults.refuse(("output",), typed, "a path without { and }, Snakemake's wildcard marks")
-    return output

@@ -81,7 +81,7 @@ def _required(allowed: str, **limit: Any) -> Any:
 
 Audit = Literal["centre_bias"]
 
-Text = Annotated[str, Field(min_length=1, pattern=r"^[^\x00]*$")]
+Text = Annotated[str, Field(min_length=1, pattern=r"^[^\x00]*$"), AfterValidator(str)]
 Truth = Annotated[bool, BeforeValidator(as_truth)]
 Whole = Annotated[int, BeforeValidator(as_whole)]
 Count = Annotated[Whole, Field(ge=1, le=limits.BUDGET)]
@@ -199,3 +199,11 @@ class ResourcesSection(Section):
 class PublishedSection(Section):
     files: Annotated[Texts, Field(min_length=1)] | None = _required("a CSV file's path, or a list")
     source: Text | None = _key("text")
+
+
+class CallSection(Section):
+    """Where the arguments of `swarmstudy.optimize` differ from the keys of a problem."""
+
+    seed: Seed = _key(f"a whole number from 0 to {limits.SEED}", 0)
+    dimensions: Count | None = _key("a whole number, at least 1")
+    parameters: Keys | None = _key("a dict such as {'F': 0.5}")

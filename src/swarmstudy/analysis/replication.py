@@ -1,0 +1,191 @@
+"""Our results beside published ones, with a verdict on each figure."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from swarmstudy.analysis import moments
+from swarmstudy.analysis import replication_noise as noise
+from swarmstudy.analysis.comparisons import adjust
+from swarmstudy.analysis.moments import Floats
+from swarmstudy.analysis.two_samples import compare
+from swarmstudy.study.model import Problem, Study
+from swarmstudy.study.published import (
+    QUANTITIES,
+    STATISTICS,
+    Pair,
+    PublishedFigures,
+    Summary,
+    read_published,
+    within_study,
+)
+
+ALPHA = 0.05
+NO_WINNER = "no difference"
+RULE = (
+    "Each published figure is tested against our runs, taking it as any number that would be "
+    "printed the same, and a successful run as exactly the optimum. Counts use Fisher's exact "
+    "test, and means the milder of Student's and Welch's t-tests. A best, median or worst run is "
+    "tested by its rank among our runs; if it lies beyond them all and no standard deviation is "
+    "published, by its distance too. A published order holds unless our means reverse it beyond "
+    "noise. A published winner must be ours too, unless only one side found a winner and the two "
+    "t statistics are within noise of each other. A figure differs if its p-value is below "
+    f"{ALPHA} after Holm's correction over the whole table, so a faithful replication shows any "
+    '"differs" about one time in twenty at most. "Agrees" means that no difference was shown, '
+    "which says little where the runs are few."
+)
+
+
+class _Row(NamedTuple):
+    algorithm: str
+    other: str
+    problem: str
+    measure: str
+    ours: float | str
+    theirs: float | str
+    p: float
+
+
+@dataclass(frozen=True)
+class _Runs:
+    """Our trials of one algorithm on one problem."""
+
+    problem: Problem
+    table: Any
+
+    @property
+    def successes(self) -> int:
+        return int(self.table["success"].sum())
+
+    def sign(self, quantity: str) -> int:
+        return -1 if quantity == "best_value" and self.problem.settings.maximize else 1
+
+    def sample(self, quantity: str, only_successful: bool = False) -> Floats:
+        """Signed so that smaller is better. A run without a value is the worst."""
+        success = self.table["success"].to_numpy(bool)
+        values = self.sign(quantity) * self.table[quantity].to_numpy(float)
+        floor = self.floor(quantity)
+        if quantity in ("best_value", "error") and floor is not None:
+            values = np.where(success, floor, values)
+        values = np.where(np.isnan(values), np.inf, values)
+        sample: Floats = np.sort(values[success] if only_successful else values)
+        return sample
+
+    def floor(self, quantity: str) -> float | None:
+        """The best that the signed quantity can be."""
+        if quantity != "best_value":
+            return 0.0
+        optimum = self.problem.settings.optimum
+        return None if optimum is None else self.sign(quantity) * optimum
+
+
+def replicate(study: Study, trials: pd.DataFrame, comparisons: pd.DataFrame) -> pd.DataFrame:
+    """A row for each published figure that the study has a counterpart of."""
+    figures = _figures(study)
+    problems = {problem.label: problem for problem in study.problems}
+    runs = {
+        (algorithm, problem): _Runs(problems[problem], table)
+        for (algorithm, problem), table in trials.groupby(["algorithm", "problem"], observed=True)
+        if problem in problems
+    }
+    winners = {
+        (frozenset((algorithm, other)), problem): winner if isinstance(winner, str) else ""
+        for algorithm, other, problem, winner in zip(
+            *(comparisons[name] for name in ("algorithm", "other", "problem", "winner")),
+            strict=True,
+        )
+    }
+    rows: list[_Row] = []
+    for summary in figures.summaries:
+        ours = runs[summary.algorithm, summary.problem]
+        for measure in (*_counts(summary, ours), *_statistics(summary, ours)):
+            rows.append(_Row(summary.algorithm, "", summary.problem, *measure))
+    for pair in figures.pairs:
+        samples = [runs[x, pair.problem].sample("best_value") for x in (pair.algorithm, pair.other)]
+        if pair.measure == "better":
+            mine, p = _order(pair, *samples)
+        else:
+            mine = winners[frozenset((pair.algorithm, pair.other)), pair.problem]
+            p = _winner_p(pair, mine, *samples)
+        names = (mine or NO_WINNER, pair.first or NO_WINNER)
+        rows.append(_Row(pair.algorithm, pair.other, pair.problem, pair.measure, *names, p))
+    table = pd.DataFrame(rows, columns=list(_Row._fields))
+    table["p_adjusted"] = adjust([row.p for row in rows], "holm")
+    table["verdict"] = np.where(table["p_adjusted"] < ALPHA, "differs", "agrees")
+    return table
+
+
+def left_out(study: Study) -> list[str]:
+    """What the published files hold that is not compared, each with its reason."""
+    return _figures(study).left_out
+
+
+def _figures(study: Study) -> PublishedFigures:
+    figures = read_published(study.published.files if study.published else ())
+    algorithms = [algorithm.label for algorithm in study.algorithms]
+    return within_study(figures, algorithms, study.problems, study.comparison.reference)
+
+
+def _counts(summary: Summary, ours: _Runs) -> Iterator[tuple[str, float, float, float]]:
+    """As shares of the runs, since the two sides need not have made equally many."""
+    values = ours.sample("best_value")
+    counts = {}
+    if "successes" in summary.numbers:
+        counts["success_rate"] = ours.successes, summary.numbers["successes"]
+    if "target_hits" in summary.numbers:
+        target = ours.sign("best_value") * summary.numbers["target"].value
+        counts["target_rate"] = int(np.sum(values < target)), summary.numbers["target_hits"]
+    for measure, (count, theirs) in counts.items():
+        p = noise.count_p(count, len(values), int(theirs.value), summary.runs)
+        yield measure, count / len(values), theirs.value / summary.runs, p
+
+
+def _statistics(summary: Summary, ours: _Runs) -> Iterator[tuple[str, float, float, float]]:
+    for prefix, quantity in QUANTITIES.items():
+        is_cost = quantity in ("iterations", "evaluations")
+        successes = summary.numbers.get("successes") if is_cost else None
+        runs = int(successes.value) if successes else summary.runs
+        sample = ours.sample(quantity, only_successful=successes is not None)
+        if runs == 0 or len(sample) == 0:
+            continue  # there is no cost of success to compare; the success rates tell why
+        sign, floor = ours.sign(quantity), ours.floor(quantity)
+        sd = summary.numbers.get(prefix + "sd")
+        for statistic in STATISTICS:
+            if (theirs := summary.numbers.get(prefix + statistic)) is None:
+                continue
+            slack = 1e-12 * abs(theirs.value) + (0 if is_cost else ours.problem.stop.error or 0)
+            low, high = sorted((sign * (theirs.low - slack), sign * (theirs.high + slack)))
+            if statistic == "mean":
+                mine = moments.mean(sample)
+                p = noise.mean_p(sample, low, high, sd.high if sd else None, runs)
+            else:
+                share = {"best": 0.0, "median": 0.5, "worst": 1.0}[statistic]
+                mine = float(moments.quantile(sample, share))
+                position = 1 + share * (runs - 1)
+                p = noise.rank_p(sample, low, high, position, runs)
+                if sd is None:
+                    p = min(p, noise.distance_p(sample, low, high, position, runs, floor))
+            yield prefix + statistic, sign * mine + 0.0, theirs.value, p
+
+
+def _order(pair: Pair, first: Floats, second: Floats) -> tuple[str, float]:
+    """Which of ours has the better mean, and the p-value against the published order."""
+    means = moments.mean(first), moments.mean(second)
+    if means[0] == means[1]:  # which leaves no doubt if many runs all gave one value
+        return "", float(len(first) == 1 or np.unique([*first, *second]).size > 1)
+    ours = pair.algorithm if means[0] < means[1] else pair.other
+    return ours, 1.0 if ours == pair.first else compare(first, second, "t").p
+
+
+def _winner_p(pair: Pair, ours: str, first: Floats, second: Floats) -> float:
+    if ours == (pair.first or ""):
+        return 1.0
+    outcome = compare(first, second, "t")
+    if (ours and pair.first) or pair.t is None or outcome.test != "t":
+        return 0.0
+    # Papers differ on the sign of t, so both are counted towards the one winner that was found.
+    towards = -1 if (ours or pair.first) == pair.algorithm else 1
+    return noise.t_gap_p(towards * outcome.statistic, abs(pair.t), len(first) + len(second) - 2)

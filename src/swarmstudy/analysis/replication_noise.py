@@ -1,0 +1,92 @@
+"""How likely a gap between a published figure and our runs is, if both sample one process.
+
+Each function gives a two-sided p-value. Smaller values are better throughout, and a published
+figure is the range `low` to `high` of the numbers that would be printed like it.
+"""
+
+import math
+
+import numpy as np
+from scipy import stats
+
+from swarmstudy.analysis import moments
+from swarmstudy.analysis.moments import Floats
+
+
+def count_p(ours: int, our_runs: int, theirs: int, runs: int) -> float:
+    table = [[ours, our_runs - ours], [theirs, runs - theirs]]
+    return float(stats.fisher_exact(table).pvalue)
+
+
+def mean_p(ours: Floats, low: float, high: float, sd: float | None, runs: int) -> float:
+    """The milder of Student's and Welch's tests. Without `sd`, their spread is taken as ours.
+
+    Either alone raises false alarms on rare failures: Welch's when the smaller sample happens
+    to hold none, and Student's when it happens to hold one.
+    """
+    if not np.isfinite(ours).all():
+        return 0.0
+    n = len(ours)
+    mean, our_sd = moments.mean(ours), moments.sd(ours)
+    gap = max(low - mean, mean - high, 0.0)
+    if gap == 0:
+        return 1.0
+    if sd is None or runs == 1:
+        return _t_p(gap, our_sd * math.sqrt(1 / n + 1 / runs), n - 1)
+    sd *= math.sqrt(runs / (runs - 1))  # in case it was divided by n
+    if n == 1:
+        return _t_p(gap, sd * math.sqrt(1 + 1 / runs), runs - 1)
+    scale = max(our_sd, sd)
+    if scale == 0:
+        return 0.0
+    samples = (gap / scale, our_sd / scale, n, 0, sd / scale, runs)
+    tests = (stats.ttest_ind_from_stats(*samples, equal_var=pooled) for pooled in (True, False))
+    return max(float(test.pvalue) for test in tests)
+
+
+def rank_p(ours: Floats, low: float, high: float, position: float, runs: int) -> float:
+    """For the run at `position` (1 is the best) among theirs; exact for any distribution.
+
+    The number of our runs that beat it is beta-binomial. A position between two runs is the
+    median of an even number, which lies somewhere between them.
+    """
+    n = len(ours)
+    upper, lower = math.ceil(position), math.floor(position)
+    as_many = stats.betabinom.sf(np.sum(ours < low) - 1, n, upper, runs + 1 - upper)
+    as_few = stats.betabinom.cdf(np.sum(ours <= high), n, lower, runs + 1 - lower)
+    return float(np.clip(2 * min(as_many, as_few), 0, 1))
+
+
+def distance_p(
+    ours: Floats, low: float, high: float, position: float, runs: int, floor: float | None
+) -> float:
+    """For a run of theirs beyond all of ours, where ranks cannot tell near from far.
+
+    Our runs are taken as normal, or as log-normal above `floor`, whichever is milder. Markov's
+    inequality bounds the chance that so many of their runs lie that far out.
+    """
+    if ours.min() <= high and low <= ours.max():
+        return 1.0
+    edge, beyond = (high, position) if high < ours.min() else (low, runs + 1 - position)
+    ours = ours[np.isfinite(ours)]
+    if len(ours) == 0:
+        return 0.0
+    p = mean_p(ours, edge, edge, None, 1)
+    if floor is not None and min(ours.min(), edge) > floor:
+        log_edge = math.log(edge - floor)
+        p = max(p, mean_p(np.log(ours - floor), log_edge, log_edge, None, 1))
+    return min(1.0, p * runs / math.floor(beyond))
+
+
+def t_gap_p(ours: float, theirs: float, freedom: int) -> float:
+    """For two t statistics, each with the usual variance of 1 + t²/(2·freedom)."""
+    if not math.isfinite(ours):
+        return 0.0
+    noise = math.hypot(math.sqrt(2), math.hypot(ours, theirs) / math.sqrt(2 * max(freedom, 1)))
+    return float(2 * stats.norm.sf(abs(ours - theirs) / noise))
+
+
+def _t_p(gap: float, noise: float, freedom: int) -> float:
+    if freedom == 0:  # one run on each side says nothing about the noise
+        return 1.0
+    return float(2 * stats.t.sf(gap / noise, freedom)) if noise else 0.0
