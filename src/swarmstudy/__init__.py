@@ -1,1 +1,22 @@
 """Reproducible comparisons of optimisers, from one YAML file to a report."""
+
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from swarmstudy.api import optimize
+    from swarmstudy.study.errors import StudyError
+
+__all__ = ["StudyError", "optimize"]
+
+
+def __getattr__(name: str) -> Any:
+    # Imported on first use: every job imports this package, and none needs the study reader.
+    if name not in __all__:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    from swarmstudy import api
+
+    return getattr(api, name)
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

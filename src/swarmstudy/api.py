@@ -1,0 +1,110 @@
+"""One trial from Python, checked and run as in a study."""
+
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from swarmstudy.study import limits
+from swarmstudy.study.code import find_algorithm
+from swarmstudy.study.errors import Faults, StudyError
+from swarmstudy.study.parameters import Signature
+from swarmstudy.study.problems import ProblemReader
+from swarmstudy.study.schema import CallSection, StopSection
+from swarmstudy.study.sections import parse
+from swarmstudy.trial.run import run_trial
+from swarmstudy.trial.settings import TrialSettings
+
+__all__ = ["Outcome", "StudyError", "optimize"]
+
+
+class Outcome(dict[str, Any]):
+    """What a trial's JSON file holds, by attribute or by key."""
+
+    best_value: float | None
+    best_x: list[float] | None
+    error: float | None
+    success: bool
+    evaluations: int
+    iterations: int
+    seconds: float
+    stop_reason: str
+
+    def __getattr__(self, name: str) -> Any:
+        try:
+            return self[name]
+        except KeyError:
+            raise AttributeError(f"a trial has no {name!r}; it has {', '.join(self)}") from None
+
+    def __repr__(self) -> str:
+        shown = ", ".join(f"{name}={self[name]!r}" for name in Outcome.__annotations__)
+        return f"Outcome({shown})"
+
+
+def optimize(
+    algorithm: str | Callable[..., Any],
+    function: str | Callable[..., Any],
+    *,
+    stop: Mapping[str, float],
+    seed: int = 0,
+    parameters: Mapping[str, Any] | None = None,
+    dimensions: int | None = None,
+    bounds: ArrayLike | Literal["none"] | None = None,
+    start: ArrayLike | None = None,
+    shift: ArrayLike | None = None,
+    offset: ArrayLike | None = None,
+    maximize: bool | None = None,
+    optimum: float | None = None,
+    instance: int | None = None,
+    vectorized: bool = False,
+) -> Outcome:
+    """Run one trial, with the result that a study gives for the same settings and seed.
+
+    `algorithm` and `function` are each a built-in's name, "file.py:name" or a callable.
+    `parameters` are the algorithm's. The other arguments are the keys of a problem in a study
+    file, where None stands for a key left out. Raises StudyError for settings that cannot run.
+
+    >>> optimize("de", "sphere", dimensions=5, stop={"evaluations": 50_000, "error": 1e-8}).success
+    True
+    """
+    faults, here = Faults(), Path.cwd()
+    own = {"seed": seed, "parameters": parameters, "dimensions": dimensions}
+    call = parse(CallSection, _plain(own), (), faults)
+    entry = {
+        "function": function,
+        "dimensions": call.dimensions,
+        "bounds": bounds,
+        "start": start,
+        "shift": shift,
+        "offset": offset,
+        "maximize": maximize,
+        "optimum": optimum,
+        "instance": instance,
+        "vectorized": vectorized,
+        "stop": stop,
+    }
+    given = {key: _plain(value) for key, value in entry.items() if value is not None}
+    problems = ProblemReader(here, (call.seed,), StopSection(), faults).expand("trial", given, ())
+    code = find_algorithm(algorithm, here, ("algorithm",), faults)
+    if code is None:
+        raise faults.error()
+    signature = Signature(code, limits.MEMORY_MB, faults)
+    values = signature.read(call.parameters or {}, ("parameters",))
+    faults.raise_if_any()
+    problem = problems[0].problem
+    settings = signature.resolve(values, problem.settings.dimensions, ("parameters",))
+    faults.raise_if_any()
+    return Outcome(run_trial(TrialSettings(settings, problem.settings, problem.stop), call.seed))
+
+
+def _plain(value: Any) -> Any:
+    """Arrays, tuples and NumPy's scalars as the lists and numbers of a study file."""
+    if callable(value):
+        return value
+    if isinstance(value, np.ndarray | np.generic):
+        return value.tolist()
+    if isinstance(value, Mapping):
+        return {key: _plain(item) for key, item in value.items()}
+    return [_plain(item) for item in value] if isinstance(value, list | tuple) else value

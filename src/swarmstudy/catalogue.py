@@ -1,0 +1,70 @@
+"""`swarmstudy list`: the algorithms with their parameters, and the functions."""
+
+import textwrap
+from collections.abc import Iterator, Sequence
+
+from swarmstudy import algorithms, functions
+from swarmstudy.functions.definition import Function
+from swarmstudy.study.problems import described_sizes
+from swarmstudy.study.space import default_box
+
+WIDTH = 100
+
+
+def describe() -> str:
+    lines = ["ALGORITHMS, as in {type: de, F: 0.5}, with their parameters' defaults"]
+    for name in algorithms.names():
+        lines += ["", *_algorithm(name)]
+    lines += ["", "FUNCTIONS, as in {function: sphere, dimensions: 10}", ""]
+    for name in functions.names():
+        lines += _function(functions.lookup(name))
+    lines += ["", "SUITES, as in {suite: bbob, dimensions: 10} or {function: bbob.f1, ...}", ""]
+    for name, members in functions.SUITES.items():
+        lines += _suite(name, members)
+    lines += ["", 'Your own algorithm or function is named as "file.py:name".']
+    return "\n".join(lines)
+
+
+def _algorithm(name: str) -> Iterator[str]:
+    module = algorithms.load(name)
+    summary = (module.__doc__ or "").split("\n\n")[0]
+    yield from _wrapped(f"{name}: {summary}", "", "  ")
+    for field in module.Parameters.fields().values():
+        default = str(field.default).lower() if field.kind is bool else field.default
+        text = f"{field.meaning.rstrip('.')} ({field.allowed})"
+        yield from _columns(f"  {field.name}: {default}", text, 34)
+
+
+def _function(function: Function) -> Iterator[str]:
+    box = default_box(function, 1)
+    sides = zip(box.lower, box.upper, strict=True)
+    facts = [
+        " × ".join(f"[{lower:g}, {upper:g}]" for lower, upper in sides),
+        f"dimensions: {described_sizes(function.dimensions)}",
+        "maximised" if function.maximize else "",
+        "" if function.optimum else "optimum unknown",
+        function.group or "",
+    ]
+    yield from _columns(function.name, function.formula, 20)
+    yield from _columns("", "; ".join(filter(None, facts)), 20)
+
+
+def _suite(name: str, members: Sequence[str]) -> Iterator[str]:
+    first = functions.lookup(members[0])
+    text = f"{members[0]} to {members[-1]}; dimensions: {described_sizes(first.dimensions)}"
+    yield from _columns(name, text, 20)
+    if missing := functions.missing_extra(first):
+        yield from _columns("", missing, 20)
+
+
+def _columns(left: str, right: str, tab: int) -> Iterator[str]:
+    if len(left) > tab - 2:
+        yield left
+        left = ""
+    yield from _wrapped(right, left.ljust(tab), " " * tab)
+
+
+def _wrapped(text: str, first: str, later: str) -> list[str]:
+    return textwrap.wrap(
+        text, WIDTH, initial_indent=first, subsequent_indent=later, break_on_hyphens=False
+    )

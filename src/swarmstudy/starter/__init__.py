@@ -1,0 +1,25 @@
+"""`swarmstudy init`: a small study to start from."""
+
+import errno
+import os
+import shlex
+from pathlib import Path
+
+TEMPLATE = Path(__file__).parent / "template"
+FILES = ("study.yaml", "my_optimizer.py", "my_model.py")
+
+
+def create(directory: Path) -> None:
+    """Write all of the files, or none if one of them is there already."""
+    for path in (directory / name for name in FILES):
+        if os.path.lexists(path):
+            reason = "it exists already, and init overwrites nothing"
+            raise FileExistsError(errno.EEXIST, reason, str(path))
+    directory.mkdir(parents=True, exist_ok=True)
+    for name in FILES:
+        with (directory / name).open("xb") as file:
+            file.write((TEMPLATE / name).read_bytes())
+    print(f"Created {', '.join(FILES)} in {directory}. To run the study:\n")
+    if directory.resolve() != Path.cwd():
+        print(f"    cd {shlex.quote(str(directory))}")
+    print(f"    swarmstudy run {FILES[0]}")
