@@ -4,7 +4,11 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from swarmstudy.native.language import compiled
+
 Box = tuple[float, float]
+WORK_ROWS = 3
+TWO_OR_MORE = range(2, 100_001)
 
 
 @dataclass(frozen=True)
@@ -24,10 +28,18 @@ class Function:
     kernel: Callable[..., Any] | None = None  # None for the outside suites
 
 
+def everywhere(coordinate: float) -> Callable[[int], Sequence[float]]:
+    return lambda dimensions: [coordinate] * dimensions
+
+
 def function(formula: str, bounds: Any, **facts: Any) -> Callable[[Callable[..., Any]], Function]:
     """Declare `kernel(points, values, work)` as the built-in function of that name.
 
-    It is compiled. It fills `values` from the rows of `points`, and may overwrite `work`,
-    which has the shape of `points`.
+    It is compiled, and fills `values` from the rows of `points`. `work` is its scratch space:
+    WORK_ROWS rows, each as long as all the points together. Unless `facts` say otherwise, the
+    optimum is 0 at the origin.
     """
-    return lambda kernel: Function(kernel.__name__, formula, bounds, kernel=kernel, **facts)
+    facts = {"optimum": lambda _: 0.0, "optimum_x": everywhere(0.0)} | facts
+    return lambda kernel: Function(
+        kernel.__name__, formula, bounds, kernel=compiled(kernel), **facts
+    )

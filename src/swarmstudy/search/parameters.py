@@ -4,8 +4,9 @@ import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from enum import IntEnum
+from functools import cache
 from types import SimpleNamespace
-from typing import Any, get_type_hints
+from typing import Any, get_args, get_type_hints
 
 
 class ParameterError(ValueError):
@@ -36,6 +37,7 @@ class Parameter:
     least: float = -math.inf
     most: float = math.inf
     above: float = -math.inf
+    optional: bool = False  # may be None, which compiled code sees as 0
 
     @property
     def choices(self) -> tuple[str, ...]:
@@ -50,10 +52,12 @@ class Parameter:
         limits = {"at least": self.least, "above": self.above, "at most": self.most}
         range_ = " and ".join(f"{word} {x:g}" for word, x in limits.items() if math.isfinite(x))
         noun = "a whole number" if self.kind is int else "a number"
-        return f"{noun}, {range_}" if range_ else noun
+        return ", ".join(filter(None, [noun, range_, "or null" if self.optional else ""]))
 
     def checked(self, value: Any) -> Any:
         """The value in its one spelling, so that 50 and 50.0 are the same trial."""
+        if value is None and self.optional:
+            return None
         if self.choices:
             if isinstance(value, str) and value.lower() in self.choices:
                 return value.lower()
@@ -63,6 +67,10 @@ class Parameter:
         elif self._is_allowed_number(value):
             return self.kind(value)
         raise ParameterError(self.name, f"{self.name} must be {self.allowed}; found {value!r}")
+
+    def as_number(self, value: Any) -> float:
+        """A checked value as compiled code gets it."""
+        return int(self.kind[value]) if self.choices else value or 0  # type: ignore[index]
 
     def _is_allowed_number(self, value: Any) -> bool:
         if isinstance(value, bool) or not isinstance(value, int | float):
@@ -82,9 +90,13 @@ class Declared:
     """Base of an algorithm's `Parameters`. Compiled code gets a record with the same fields."""
 
     @classmethod
+    @cache
     def fields(cls) -> dict[str, Parameter]:
-        hints = get_type_hints(cls)
-        return {name: Parameter(name, kind, **getattr(cls, name)) for name, kind in hints.items()}
+        fields = {}
+        for name, hint in get_type_hints(cls).items():
+            kind, *none = get_args(hint) or (hint,)
+            fields[name] = Parameter(name, kind, optional=bool(none), **getattr(cls, name))
+        return fields
 
     @classmethod
     def resolve(cls, given: Mapping[str, Any], dimensions: int) -> dict[str, Any]:

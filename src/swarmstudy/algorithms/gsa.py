@@ -1,0 +1,120 @@
+"""The gravitational search algorithm (Rashedi, Nezamabadi-pour and Saryazdi 2009).
+
+The K best agents attract all others. K falls linearly from the population to 1, or is fixed,
+which makes an iteration linear in the population. A coordinate that leaves the bounds is
+redrawn uniformly. An agent without a finite value has no mass.
+"""
+
+import math
+from typing import Any
+
+from swarmstudy.native.language import Integers, Matrix, Vector, compiled
+from swarmstudy.search.evaluator import evaluate, next_iteration, progress
+from swarmstudy.search.maths import exp
+from swarmstudy.search.memory import copy, fill, integers, matrix, population, vector
+from swarmstudy.search.operators import draw_start, redrawn
+from swarmstudy.search.parameters import Declared, ParameterError, parameter
+from swarmstudy.search.random import BLOCK, Random, uniforms
+from swarmstudy.search.sorting import smallest
+from swarmstudy.search.state import Problem, let_signals_in
+
+EPSILON = 2.0**-52
+
+
+class Parameters(Declared):
+    population: int = parameter(50, "number of agents", least=2)
+    G0: float = parameter(100.0, "gravitational constant at the start", above=0)
+    alpha: float = parameter(20.0, "its decay: G = G0·exp(−alpha·t/T)", least=0)
+    K: int | None = parameter(None, "a fixed number of attracting agents", least=1)
+
+    @staticmethod
+    def check(p: Any) -> None:
+        if p.K is not None and p.population < p.K:
+            raise ParameterError(
+                "K", f"K must be at most the population, {p.population}; found {p.K}"
+            )
+
+
+@compiled
+def search(problem: Problem, rng: Random, p: Parameters) -> None:
+    n, d = p.population, problem.dimensions
+    x, f = population(problem, n)
+    v, mass, space = matrix(problem, n, d), vector(problem, n), integers(problem, 2 * n)
+    # Agents are pulled a group at a time, stored by coordinate so that the loops are long.
+    group, a, pull = matrix(problem, d, BLOCK), matrix(problem, d, BLOCK), vector(problem, BLOCK)
+    attractors = matrix(problem, p.K or n, d)
+
+    draw_start(problem, rng, x)
+    while next_iteration(problem):
+        evaluate(problem, x, f)
+        weigh(f, mass)
+        G = p.G0 * exp(-p.alpha * progress(problem))
+        best = smallest(f, p.K or round(n - (n - 1) * progress(problem)), space)
+        for k in range(len(best)):
+            copy(x[best[k]], attractors[k])
+        for start in range(0, n, BLOCK):
+            agents = x[start : start + BLOCK]
+            attract(rng, agents, attractors, best, mass, group, a, pull[: len(agents)])
+            move(problem, rng, agents, v[start : start + BLOCK], a, G)
+            let_signals_in(problem, len(agents) * len(best) * d)
+
+
+@compiled
+def weigh(f: Vector, mass: Vector) -> None:
+    best, worst, total = math.inf, -math.inf, 0.0
+    for i in range(len(f)):
+        if f[i] < math.inf:
+            best, worst = min(best, f[i]), max(worst, f[i])
+    for i in range(len(f)):
+        if f[i] < math.inf:
+            mass[i] = (f[i] / 2 - worst / 2) / (best / 2 - worst / 2) if best < worst else 1.0
+        else:
+            mass[i] = 0.0 if best < math.inf else 1.0
+        total += mass[i]
+    for i in range(len(f)):
+        mass[i] /= total
+
+
+@compiled
+def attract(
+    rng: Random,
+    x: Matrix,
+    attractors: Matrix,
+    best: Integers,
+    mass: Vector,
+    group: Matrix,
+    a: Matrix,
+    pull: Vector,
+) -> None:
+    """a[j, i] = Σₖ U·Mₖ·(xₖⱼ − xᵢⱼ)/(Rᵢₖ + ε), with a fresh U for each term."""
+    n, d = x.shape
+    for j in range(d):
+        fill(a[j], 0.0)
+        for i in range(n):
+            group[j, i] = x[i, j]
+    for k in range(len(best)):
+        fill(pull, 0.0)
+        for j in range(d):
+            x_kj = attractors[k, j]
+            for i in range(n):
+                pull[i] += (x_kj - group[j, i]) ** 2
+        M = mass[best[k]]
+        for i in range(n):
+            pull[i] = M / (math.sqrt(pull[i]) + EPSILON)
+        for j in range(d):
+            x_kj, U = attractors[k, j], uniforms(rng, n)
+            for i in range(n):
+                a[j, i] += U[i] * pull[i] * (x_kj - group[j, i])
+
+
+@compiled
+def move(problem: Problem, rng: Random, x: Matrix, v: Matrix, a: Matrix, G: float) -> None:
+    n, d = x.shape
+    for j in range(d):
+        U = uniforms(rng, n)
+        for i in range(n):
+            v[i, j] = U[i] * v[i, j] + G * a[j, i]
+            x[i, j] += v[i, j]
+        for i in range(n):
+            if not problem.lower[j] <= x[i, j] <= problem.upper[j]:
+                x[i, j] = redrawn(problem, rng, j)

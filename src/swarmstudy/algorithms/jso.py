@@ -1,0 +1,59 @@
+"""jSO, L-SHADE with a weighted mutation and schedules for F and CR (Brest et al. 2017).
+
+The share p falls linearly to half its first value. Bounds are repaired as in L-SHADE.
+"""
+
+import math
+
+from swarmstudy.algorithms import _shade as shade
+from swarmstudy.native.language import compiled
+from swarmstudy.search.evaluator import evaluate, next_iteration, progress
+from swarmstudy.search.memory import fill, vector
+from swarmstudy.search.parameters import Declared, Derived, parameter
+from swarmstudy.search.random import Random, below
+from swarmstudy.search.sorting import smallest
+from swarmstudy.search.state import Problem
+
+FIRST_POPULATION = Derived(
+    "25·ln D·√D, at least 18", lambda _, d: max(18, round(25 * math.log(d) * math.sqrt(d)))
+)
+
+
+class Parameters(Declared):
+    population: int = parameter(FIRST_POPULATION, "first population", least=4)
+    archive: float = parameter(1.0, "size of the archive, in populations", least=0, most=5)
+    p: float = parameter(0.25, "best share that pbest is first drawn from", above=0, most=1)
+    memory: int = parameter(5, "H, the remembered pairs of F and CR", least=2, most=10_000)
+
+
+@compiled
+def search(problem: Problem, rng: Random, p: Parameters) -> None:
+    s = shade.start(problem, rng, p.population, p.archive)
+    M_F, M_CR = vector(problem, p.memory), vector(problem, p.memory)
+    fill(M_F, 0.3)
+    fill(M_CR, 0.8)
+    n, archived, k = p.population, 0, 0
+    while next_iteration(problem):
+        spent = progress(problem)
+        least_CR = 0.7 if spent < 0.25 else 0.6 if spent < 0.5 else 0.0
+        most_F = 0.7 if spent < 0.6 else 1.0
+        weight = 0.7 if spent < 0.2 else 0.8 if spent < 0.4 else 1.2
+        M_F[p.memory - 1] = M_CR[p.memory - 1] = 0.9
+
+        leaders = smallest(s.f[:n], max(2, round(p.p * (1 - spent / 2) * n)), s.space)
+        for i in range(n):
+            r = below(rng, p.memory)
+            s.CR[i] = max(shade.draw_CR(rng, M_CR[r]), least_CR)
+            s.F[i] = min(shade.draw_F(rng, M_F[r]), most_F)
+            pbest = leaders[below(rng, len(leaders))]
+            shade.make_child(problem, rng, s, n, archived, i, pbest, weight * s.F[i])
+        evaluate(problem, s.u[:n], s.f_u[:n])
+
+        mean_F, mean_CR = shade.successful_means(s, n)
+        if mean_F:
+            ended = M_CR[k] == shade.TERMINAL or mean_CR == shade.TERMINAL
+            M_F[k] = (M_F[k] + mean_F) / 2
+            M_CR[k] = shade.TERMINAL if ended else (M_CR[k] + mean_CR) / 2
+            k = (k + 1) % p.memory
+        archived = shade.select(rng, s, n, archived, p.archive)
+        n, archived = shade.shrink(problem, rng, s, n, archived, p.archive)

@@ -1,0 +1,48 @@
+"""L-SHADE: success-history adaptive DE with a shrinking population (Tanabe and Fukunaga 2014).
+
+The population falls linearly to 4 over the budget. A gene that leaves the bounds is set halfway
+between its parent's and the bound.
+"""
+
+from swarmstudy.algorithms import _shade as shade
+from swarmstudy.native.language import compiled
+from swarmstudy.search.evaluator import evaluate, next_iteration
+from swarmstudy.search.memory import fill, vector
+from swarmstudy.search.parameters import Declared, Derived, parameter
+from swarmstudy.search.random import Random, below
+from swarmstudy.search.sorting import smallest
+from swarmstudy.search.state import Problem
+
+
+class Parameters(Declared):
+    population: int = parameter(
+        Derived("18 × D", lambda _, dimensions: 18 * dimensions), "first population", least=4
+    )
+    archive: float = parameter(2.6, "size of the archive, in populations", least=0, most=5)
+    p: float = parameter(0.11, "best share that pbest is drawn from", above=0, most=1)
+    memory: int = parameter(6, "H, the remembered pairs of F and CR", least=1, most=10_000)
+
+
+@compiled
+def search(problem: Problem, rng: Random, p: Parameters) -> None:
+    s = shade.start(problem, rng, p.population, p.archive)
+    M_F, M_CR = vector(problem, p.memory), vector(problem, p.memory)
+    fill(M_F, 0.5)
+    fill(M_CR, 0.5)
+    n, archived, k = p.population, 0, 0
+    while next_iteration(problem):
+        leaders = smallest(s.f[:n], max(2, round(p.p * n)), s.space)
+        for i in range(n):
+            r = below(rng, p.memory)
+            s.CR[i], s.F[i] = shade.draw_CR(rng, M_CR[r]), shade.draw_F(rng, M_F[r])
+            pbest = leaders[below(rng, len(leaders))]
+            shade.make_child(problem, rng, s, n, archived, i, pbest, s.F[i])
+        evaluate(problem, s.u[:n], s.f_u[:n])
+
+        mean_F, mean_CR = shade.successful_means(s, n)
+        if mean_F:
+            M_F[k] = mean_F
+            M_CR[k] = shade.TERMINAL if M_CR[k] == shade.TERMINAL else mean_CR
+            k = (k + 1) % p.memory
+        archived = shade.select(rng, s, n, archived, p.archive)
+        n, archived = shade.shrink(problem, rng, s, n, archived, p.archive)

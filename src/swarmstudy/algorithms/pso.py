@@ -1,0 +1,157 @@
+"""Particle swarm optimisation, with constriction (Clerc and Kennedy 2002) or inertia.
+
+v ← χ(w·v + c1·U·(own best − x) + c2·U·(neighbourhood's best − x)), then x ← x + v.
+All particles move, then the bests are updated one particle after the other. A position is
+clipped to the bounds and keeps its velocity.
+"""
+
+import math
+from enum import IntEnum
+from typing import NamedTuple
+
+from swarmstudy.native.language import Integers, Matrix, Vector, compiled
+from swarmstudy.search.evaluator import evaluate, next_iteration
+from swarmstudy.search.maths import clip, flushed
+from swarmstudy.search.memory import copy, fill, integers, matrix, population, vector
+from swarmstudy.search.operators import LOCAL_SEARCH, distance_squared, first_population
+from swarmstudy.search.parameters import Declared, Derived, parameter
+from swarmstudy.search.random import Random, other_than, uniforms
+from swarmstudy.search.state import Problem
+
+Topology = IntEnum("Topology", ["ring", "von_neumann", "global"])
+RING, VON_NEUMANN, GLOBAL = Topology
+
+
+class Draws(IntEnum):
+    per_coordinate = 0
+    per_particle = 1
+
+
+class Sharing(IntEnum):
+    always = 0
+    when_leading = 1
+
+
+CHI = Derived("0.73, or 1 with inertia", lambda p, _: 0.73 if p.inertia == 1 else 1.0)
+PULL = Derived("2.05, or 1.49618 with inertia", lambda p, _: 2.05 if p.inertia == 1 else 1.49618)
+
+
+class Parameters(Declared):
+    population: int = parameter(50, "number of particles", least=2)
+    topology: Topology = parameter(RING, "whose bests a particle hears of")
+    inertia: float = parameter(1.0, "w, the weight of the old velocity", least=0)
+    constriction: float = parameter(CHI, "χ, the factor on the new velocity", above=0)
+    c1: float = parameter(PULL, "pull of the particle's own best", least=0)
+    c2: float = parameter(PULL, "pull of the neighbourhood's best", least=0)
+    draws: Draws = parameter(Draws.per_coordinate, "how often U is drawn")
+    start_velocity: float = parameter(0.15, "first speed limit, in widths of the box", least=0)
+    max_velocity: float | None = parameter(None, "speed limit, in widths of the box", above=0)
+    sharing: Sharing = parameter(
+        Sharing.always,
+        "when_leading passes on a new own best only if it beats the particle's neighbourhood's,"
+        " as Matamalas (2012) did",
+    )
+    repulsion: float = parameter(
+        0.0, "particles closer than this share of the mean distance push apart", least=0, most=1
+    )
+    local_search: int = parameter(0, LOCAL_SEARCH, least=0)
+
+
+class Swarm(NamedTuple):
+    x: Matrix
+    v: Matrix
+    own: Matrix
+    f_own: Vector
+    guide: Matrix  # each neighbourhood's best; the global topology uses row 0 for all
+    f_guide: Vector
+
+
+@compiled
+def search(problem: Problem, rng: Random, p: Parameters) -> None:
+    n, d = p.population, problem.dimensions
+    x, f = population(problem, n)
+    own, f_own = population(problem, n)
+    guide, f_guide = population(problem, n)
+    swarm = Swarm(x, matrix(problem, n, d), own, f_own, guide, f_guide)
+    speed_limit, partners, gaps = vector(problem, d), integers(problem, n), vector(problem, n)
+    offsets = neighbour_offsets(problem, p)
+    for j in range(d):
+        width = problem.box_upper[j] - problem.box_lower[j]
+        speed_limit[j] = p.max_velocity * width if p.max_velocity else math.inf
+        for i in range(n):
+            swarm.v[i, j] = p.start_velocity * width * (2 * uniforms(rng, 1)[0] - 1)
+
+    first_population(problem, rng, x, f, p.local_search)
+    fill(f_own, math.inf)
+    fill(f_guide, math.inf)
+    for i in range(n):
+        copy(x[i], own[i])
+        copy(x[i], guide[i])
+    update_bests(p, swarm, f, offsets, False)
+    while next_iteration(problem):
+        if p.repulsion:
+            repel(rng, p, swarm, partners, gaps)
+        for i in range(n):
+            move(problem, rng, p, swarm, i, speed_limit)
+        evaluate(problem, x, f)
+        update_bests(p, swarm, f, offsets, p.sharing == Sharing.when_leading)
+
+
+@compiled
+def neighbour_offsets(problem: Problem, p: Parameters) -> Integers:
+    """Where a particle's neighbourhood is, counted from its own index around the swarm."""
+    n, offsets = p.population, integers(problem, 5)
+    row = round(math.sqrt(n))  # von Neumann's grid, wound as a helix so that any n fits
+    offsets[1], offsets[2], offsets[3], offsets[4] = 1, n - 1, row, n - row
+    return offsets[: 1 if p.topology == GLOBAL else 3 if p.topology == RING else 5]
+
+
+@compiled
+def move(problem: Problem, rng: Random, p: Parameters, swarm: Swarm, i: int, limit: Vector) -> None:
+    x, v, own = swarm.x[i], swarm.v[i], swarm.own[i]
+    guide = swarm.guide[0 if p.topology == GLOBAL else i]
+    chi, w, c1, c2 = p.constriction, p.inertia, p.c1, p.c2
+    r = uniforms(rng, 2 * len(x))
+    r1, r2 = r[: len(x)], r[len(x) :]
+    if p.draws == Draws.per_particle:
+        fill(r1, r1[0])
+        fill(r2, r2[0])
+    for j in range(len(x)):
+        step = chi * (w * v[j] + c1 * r1[j] * (own[j] - x[j]) + c2 * r2[j] * (guide[j] - x[j]))
+        step = flushed(clip(step, -limit[j], limit[j]))
+        v[j], x[j] = step, clip(x[j] + step, problem.lower[j], problem.upper[j])
+
+
+@compiled
+def update_bests(p: Parameters, swarm: Swarm, f: Vector, offsets: Integers, shy: bool) -> None:
+    n = len(f)
+    for i in range(n):
+        if f[i] >= swarm.f_own[i]:
+            continue
+        copy(swarm.x[i], swarm.own[i])
+        swarm.f_own[i] = f[i]
+        home = 0 if p.topology == GLOBAL else i
+        if shy and f[i] >= swarm.f_guide[home]:
+            continue
+        for offset in offsets:
+            k = home + offset - (n if home + offset >= n else 0)
+            if f[i] < swarm.f_guide[k]:
+                copy(swarm.x[i], swarm.guide[k])
+                swarm.f_guide[k] = f[i]
+
+
+@compiled
+def repel(rng: Random, p: Parameters, swarm: Swarm, partners: Integers, gaps: Vector) -> None:
+    """Each particle meets one other at random, and if too close gains the speed to get clear.
+
+    The radius shrinks with the swarm, so that it can still converge.
+    """
+    n, radius = len(gaps), 0.0
+    for i in range(n):
+        partners[i] = other_than(rng, n, i)
+        gaps[i] = math.sqrt(distance_squared(swarm.x[i], swarm.x[partners[i]]))
+        radius += p.repulsion * gaps[i] / n
+    for i in range(n):
+        if 0 < gaps[i] < radius:
+            for j in range(swarm.x.shape[1]):
+                swarm.v[i, j] += (radius / gaps[i] - 1) * (swarm.x[i, j] - swarm.x[partners[i], j])

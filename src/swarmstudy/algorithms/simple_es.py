@@ -1,0 +1,75 @@
+"""A simple (μ,λ) evolution strategy, as in Oliveira (2020).
+
+It draws λ points from N(m, C). The μ best give the next C, about the old mean, and then the
+next m. Points are clipped to the bounds. The trial ends if C collapses to zero.
+"""
+
+import math
+from typing import Any
+
+from swarmstudy.native.language import Matrix, Vector, compiled
+from swarmstudy.search.evaluator import evaluate, next_iteration
+from swarmstudy.search.maths import clip
+from swarmstudy.search.memory import copy, integers, matrix, population, vector
+from swarmstudy.search.operators import SIGMA, draw_point, start_sd
+from swarmstudy.search.parameters import Declared, Derived, ParameterError, parameter
+from swarmstudy.search.random import Random, normal, normals
+from swarmstudy.search.sorting import smallest
+from swarmstudy.search.state import Problem, let_signals_in
+
+
+class Parameters(Declared):
+    population: int = parameter(24, "λ, the points per generation", least=2)
+    parents: int = parameter(
+        Derived("population / 2", lambda p, _: p.population // 2), "μ, the best of them", least=1
+    )
+    sigma: float | None = parameter(None, SIGMA, above=0)
+
+    @staticmethod
+    def check(p: Any) -> None:
+        if p.parents > p.population:
+            limit = f"parents must be at most the population, {p.population}"
+            raise ParameterError("parents", f"{limit}; found {p.parents}")
+
+
+@compiled
+def search(problem: Problem, rng: Random, p: Parameters) -> None:
+    d, mu = problem.dimensions, p.parents
+    x, f = population(problem, p.population)
+    m, space = vector(problem, d), integers(problem, 2 * p.population)
+    # C = AᵀA, with a row of A for each parent. Sampling from A works at any rank of C.
+    A = matrix(problem, mu, d)
+
+    draw_point(rng, problem.start_lower, problem.start_upper, m)
+    for i in range(p.population):
+        z = normals(rng, d)
+        for j in range(d):
+            x[i, j] = m[j] + start_sd(problem, p.sigma, j) * z[j]
+    while next_iteration(problem):
+        for i in range(p.population):
+            for j in range(d):
+                x[i, j] = clip(x[i, j], problem.lower[j], problem.upper[j])
+        evaluate(problem, x, f)
+
+        best, spread = smallest(f, mu, space), 0.0
+        for j in range(d):
+            shift = 0.0
+            for k in range(mu):
+                shift += x[best[k], j] - m[j]
+                A[k, j] = (x[best[k], j] - m[j]) / math.sqrt(mu)
+                spread += abs(A[k, j])
+            m[j] += shift / mu
+        if not 0 < spread < math.inf:
+            return
+        for i in range(p.population):
+            sample(rng, m, A, x[i])
+            let_signals_in(problem, A.size)
+
+
+@compiled
+def sample(rng: Random, m: Vector, A: Matrix, x: Vector) -> None:
+    copy(m, x)
+    for k in range(len(A)):
+        z = normal(rng)
+        for j in range(len(x)):
+            x[j] += z * A[k, j]

@@ -1,0 +1,254 @@
+"""Functions with many local minima. The groups are those of Matamalas (2012)."""
+
+import math
+from functools import cache
+
+import numpy as np
+
+from swarmstudy.functions.definition import everywhere, function
+from swarmstudy.functions.rows import flat, like, row_sums, sums_of_squares
+from swarmstudy.native.language import Matrix, Vector, compiled, ordered_product
+from swarmstudy.search.maths import TAU, cosines, exp, sines
+
+SEPARABLE, ENTANGLED = "multimodal, separable", "multimodal, non-separable"
+
+
+@function(
+    "(x₁² + x₂ − 11)² + (x₁ + x₂² − 7)²",
+    (-10, 10),
+    dimensions=(2,),
+    optimum_x=lambda _: (3.0, 2.0),
+    group=SEPARABLE,
+)
+def himmelblau(points: Matrix, values: Vector, work: Matrix) -> None:
+    x = flat(points)
+    for i in range(len(points)):
+        x1, x2 = x[2 * i], x[2 * i + 1]
+        values[i] = (x1**2 + x2 - 11) ** 2 + (x1 + x2**2 - 7) ** 2
+
+
+@compiled
+def _rastrigin(points: Matrix, values: Vector, terms: Vector) -> None:
+    x = flat(points)
+    cosines(x, TAU, terms)
+    for k in range(len(x)):
+        terms[k] = x[k] ** 2 - 10 * terms[k] + 10
+    row_sums(like(points, terms), values)
+
+
+@function("Σ(x² − 10cos 2πx + 10)", (-5.12, 5.12), group=SEPARABLE)
+def rastrigin(points: Matrix, values: Vector, work: Matrix) -> None:
+    _rastrigin(points, values, work[0])
+
+
+@function(
+    "rastrigin(Ax), A block-diagonal with blocks [[0.8, 0.6], [−0.6, 0.8]]",
+    (-5.12, 5.12),
+    dimensions=range(2, 100_001, 2),
+    group=ENTANGLED,
+)
+def rotated_rastrigin(points: Matrix, values: Vector, work: Matrix) -> None:
+    x, y = flat(points), work[1]
+    for k in range(len(x) // 2):
+        a, b = x[2 * k], x[2 * k + 1]
+        y[2 * k], y[2 * k + 1] = 0.8 * a + 0.6 * b, -0.6 * a + 0.8 * b
+    _rastrigin(like(points, y), values, work[0])
+
+
+SCHWEFEL_X, SCHWEFEL_DEPTH = 420.96874635998205, 418.9828872724337
+
+
+@compiled
+def _schwefel(points: Matrix, values: Vector, work: Matrix) -> None:
+    x, roots, terms = flat(points), work[0], work[1]
+    for k in range(len(x)):
+        roots[k] = math.sqrt(abs(x[k]))
+    sines(roots, terms)
+    for k in range(len(x)):
+        terms[k] *= -x[k]
+    row_sums(like(points, terms), values)
+
+
+@function(
+    "−Σx·sin√|x|",
+    (-500, 500),
+    optimum=lambda d: -SCHWEFEL_DEPTH * d,
+    optimum_x=everywhere(SCHWEFEL_X),
+    better_outside=True,
+    group=SEPARABLE,
+)
+def schwefel(points: Matrix, values: Vector, work: Matrix) -> None:
+    _schwefel(points, values, work)
+
+
+@function(
+    "schwefel + 418.982887·D",
+    (-500, 500),
+    optimum=lambda d: (418.982887 - SCHWEFEL_DEPTH) * d,
+    optimum_x=everywhere(SCHWEFEL_X),
+    better_outside=True,
+    group=SEPARABLE,
+)
+def raised_schwefel(points: Matrix, values: Vector, work: Matrix) -> None:
+    _schwefel(points, values, work)
+    for i in range(len(values)):
+        values[i] += 418.982887 * points.shape[1]
+
+
+@cache
+def _michalewicz_peak(i: int) -> tuple[float, float]:
+    """Where coordinate i's term is largest, and its value, found by zooming in on a grid."""
+    # sin x favours the ridge nearest to π/2, so only the ridges beside that one are tried.
+    ridges = [math.pi * math.sqrt((k + 0.5) / i) for k in range(max(0, i // 4 - 1), i // 4 + 2)]
+    x, radius = np.minimum(ridges, math.pi), 0.3 / i
+    for _ in range(14):
+        grid = np.minimum(x[:, None] + radius * np.linspace(-1, 1, 9), math.pi)
+        height = np.sin(grid) * np.sin(i * grid**2 / math.pi) ** 20
+        x, radius = grid[np.arange(len(x)), height.argmax(axis=1)], radius / 4
+    # Rounded, since the last bits of NumPy's sine depend on the CPU.
+    return float(x[height.max(axis=1).argmax()]), round(float(height.max()), 13)
+
+
+@function(
+    "−Σsin xᵢ·sin²⁰(i·xᵢ²/π)",
+    (0, math.pi),
+    dimensions=range(1, 1001),
+    optimum=lambda d: -math.fsum(_michalewicz_peak(i + 1)[1] for i in range(d)),
+    optimum_x=lambda d: [_michalewicz_peak(i + 1)[0] for i in range(d)],
+    better_outside=True,
+    group=SEPARABLE,
+)
+def michalewicz(points: Matrix, values: Vector, work: Matrix) -> None:
+    angles, ridges, terms = like(points, work[0]), work[1], work[2]
+    for i in range(len(points)):
+        for j in range(points.shape[1]):
+            angles[i, j] = (j + 1) * points[i, j] ** 2 / math.pi
+    sines(work[0], ridges)
+    sines(flat(points), terms)
+    for k in range(len(terms)):
+        terms[k] *= -(ridges[k] ** 20)
+    row_sums(like(points, terms), values)
+
+
+@compiled
+def _schaffer(angles: Vector, r: Vector, values: Vector) -> None:
+    sines(angles, values)
+    for i in range(len(values)):
+        values[i] = 0.5 + (values[i] ** 2 - 0.5) / (1 + 0.001 * r[i]) ** 2
+
+
+@compiled
+def _radial_schaffer(points: Matrix, values: Vector, work: Matrix) -> None:
+    r, radius = work[1, : len(values)], work[2, : len(values)]
+    sums_of_squares(points, work[0], r)
+    for i in range(len(values)):
+        radius[i] = math.sqrt(r[i])
+    _schaffer(radius, r, values)
+
+
+@function("0.5 + (sin²√r − 0.5)/(1 + 0.001r)², r = Σx²", (-100, 100), group=ENTANGLED)
+def schaffer(points: Matrix, values: Vector, work: Matrix) -> None:
+    _radial_schaffer(points, values, work)
+
+
+@function("1 − schaffer", (-100, 100), maximize=True, optimum=lambda _: 1.0, group=ENTANGLED)
+def inverted_schaffer(points: Matrix, values: Vector, work: Matrix) -> None:
+    _radial_schaffer(points, values, work)
+    for i in range(len(values)):
+        values[i] = 1 - values[i]
+
+
+@function(
+    "0.5 + (sin²(x₁² − x₂²) − 0.5)/(1 + 0.001(x₁² + x₂²))²",
+    (-100, 100),
+    dimensions=(2,),
+    group=ENTANGLED,
+)
+def schaffer_2(points: Matrix, values: Vector, work: Matrix) -> None:
+    r, difference = work[1, : len(values)], work[2, : len(values)]
+    for i in range(len(values)):
+        a, b = points[i, 0] ** 2, points[i, 1] ** 2
+        r[i], difference[i] = a + b, a - b
+    _schaffer(difference, r, values)
+
+
+@function(
+    "Πⱼ Σᵢ₌₁..₅ i·cos((i+1)xⱼ + i)",
+    (-10, 10),
+    dimensions=(2,),
+    optimum=lambda _: -186.73090883102384,
+    optimum_x=lambda _: (-1.425128428319761, -0.8003211004719731),
+    group=ENTANGLED,
+)
+def shubert(points: Matrix, values: Vector, work: Matrix) -> None:
+    x, angles, waves, sums = flat(points), work[0], work[1], work[2]
+    for i in range(1, 6):
+        for k in range(len(x)):
+            angles[k] = (i + 1) * x[k] + i
+        cosines(angles, 1.0, waves)
+        for k in range(len(x)):
+            sums[k] = i * waves[k] + (sums[k] if i > 1 else 0.0)
+    for i in range(len(values)):
+        values[i] = sums[2 * i] * sums[2 * i + 1]
+
+
+@function("Σx²/4000 − Πcos(xᵢ/√i) + 1", (-600, 600), group=ENTANGLED)
+def griewank(points: Matrix, values: Vector, work: Matrix) -> None:
+    sums_of_squares(points, work[0], values)
+    angles, waves, scale = like(points, work[0]), like(points, work[1]), work[2]
+    for j in range(points.shape[1]):
+        scale[j] = 1 / math.sqrt(j + 1)
+    for i in range(len(points)):
+        for j in range(points.shape[1]):
+            angles[i, j] = points[i, j] * scale[j]
+    cosines(work[0], 1.0, work[1])
+    for i in range(len(points)):
+        values[i] = values[i] / 4000 - ordered_product(waves[i]) + 1
+
+
+@function("−20exp(−0.2√mean x²) − exp(mean cos 2πx) + 20 + e", (-32, 32), group=ENTANGLED)
+def ackley(points: Matrix, values: Vector, work: Matrix) -> None:
+    d, waves = points.shape[1], work[1]
+    sums_of_squares(points, work[0], values)
+    cosines(flat(points), TAU, work[0])
+    row_sums(like(points, work[0]), waves)
+    for i in range(len(points)):
+        funnel = 20 - 20 * exp(-0.2 * math.sqrt(values[i] / d))
+        values[i] = funnel + (exp(1.0) - exp(waves[i] / d))
+
+
+SHEKEL = np.array(  # each row is aᵢ, then cᵢ
+    [
+        [4, 4, 4, 4, 0.1],
+        [1, 1, 1, 1, 0.2],
+        [8, 8, 8, 8, 0.2],
+        [6, 6, 6, 6, 0.4],
+        [3, 7, 3, 7, 0.4],
+        [2, 9, 2, 9, 0.6],
+        [5, 5, 3, 3, 0.3],
+        [8, 1, 8, 1, 0.7],
+        [6, 2, 6, 2, 0.5],
+        [7, 3.6, 7, 3.6, 0.5],
+    ]
+)
+SHEKEL_X = (4.000746531592046, 4.000592934138532, 3.9996633980403224, 3.9995098005868077)
+
+
+@function(
+    "−Σᵢ₌₁..₁₀ 1/(‖x − aᵢ‖² + cᵢ)",
+    (0, 10),
+    dimensions=(4,),
+    optimum=lambda _: -10.536409816692043,
+    optimum_x=lambda _: SHEKEL_X,
+    group=ENTANGLED,
+)
+def shekel(points: Matrix, values: Vector, work: Matrix) -> None:
+    x = flat(points)
+    for i in range(len(points)):
+        total = 0.0
+        for hole in range(10):
+            depth = SHEKEL[hole, 4]
+            for j in range(4):
+                depth += (x[4 * i + j] - SHEKEL[hole, j]) ** 2
+            total -= 1 / depth
+        values[i] = total

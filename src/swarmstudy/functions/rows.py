@@ -1,0 +1,36 @@
+"""Helpers for function kernels.
+
+A kernel works in passes over all coordinates of all points, as one long array, since that is
+what the compiler vectorises. Only the last pass goes point by point.
+"""
+
+import numpy as np
+
+from swarmstudy.native.language import Matrix, Vector, address_of, array_at, compiled, ordered_sum
+
+
+@compiled
+def flat(points: Matrix) -> Vector:
+    coordinates: Vector = array_at(address_of(points), points.size, np.float64)
+    return coordinates
+
+
+@compiled
+def like(points: Matrix, terms: Vector) -> Matrix:
+    """A row of `work` in the shape of the points."""
+    rows: Matrix = array_at(address_of(terms), (len(points), points.shape[1]), np.float64)
+    return rows
+
+
+@compiled
+def row_sums(terms: Matrix, out: Vector) -> None:
+    for i in range(len(terms)):
+        out[i] = ordered_sum(terms[i])
+
+
+@compiled
+def sums_of_squares(points: Matrix, squares: Vector, out: Vector) -> None:
+    x = flat(points)
+    for k in range(len(x)):
+        squares[k] = x[k] ** 2
+    row_sums(like(points, squares), out)

@@ -1,0 +1,108 @@
+"""Functions with one basin. The groups are those of Matamalas (2012)."""
+
+import numpy as np
+
+from swarmstudy.functions.definition import TWO_OR_MORE, everywhere, function
+from swarmstudy.functions.rows import flat, like, row_sums, sums_of_squares
+from swarmstudy.native.language import Matrix, Vector, compiled, ordered_product, ordered_sum
+
+SEPARABLE, ENTANGLED = "unimodal, separable", "unimodal, non-separable"
+
+
+@function("Σx²", (-100, 100), group=SEPARABLE)
+def sphere(points: Matrix, values: Vector, work: Matrix) -> None:
+    sums_of_squares(points, work[0], values)
+
+
+@function("−Σx²", (-100, 100), maximize=True, group=SEPARABLE)
+def inverted_sphere(points: Matrix, values: Vector, work: Matrix) -> None:
+    sums_of_squares(points, work[0], values)
+    for i in range(len(values)):
+        values[i] = 0 - values[i]
+
+
+@function("Σ⌊x + 0.5⌋²", (-100, 100), group=SEPARABLE)
+def step(points: Matrix, values: Vector, work: Matrix) -> None:
+    x, terms = flat(points), work[0]
+    for k in range(len(x)):
+        terms[k] = np.floor(x[k] + 0.5) ** 2
+    row_sums(like(points, terms), values)
+
+
+@compiled
+def _weighted_squares(points: Matrix, values: Vector, terms: Matrix) -> None:
+    for i in range(len(points)):
+        for j in range(points.shape[1]):
+            terms[i, j] = (j + 1) * points[i, j] ** 2
+    row_sums(terms, values)
+
+
+@function("Σi·xᵢ²", (-10, 10), group=SEPARABLE)
+def sum_squares(points: Matrix, values: Vector, work: Matrix) -> None:
+    _weighted_squares(points, values, like(points, work[0]))
+
+
+@function("Σi·xᵢ², as Ballester and Carter name it", (-10, 10), group=SEPARABLE)
+def ellipsoid(points: Matrix, values: Vector, work: Matrix) -> None:
+    _weighted_squares(points, values, like(points, work[0]))
+
+
+@function(
+    "100(x₁²−x₂)² + (x₁−1)² + (x₃−1)² + 90(x₃²−x₄)² + 10.1((x₂−1)² + (x₄−1)²) + 19.8(x₂−1)(x₄−1)",
+    (-10, 10),
+    dimensions=(4,),
+    optimum_x=everywhere(1.0),
+    group=ENTANGLED,
+)
+def colville(points: Matrix, values: Vector, work: Matrix) -> None:
+    x = flat(points)
+    for i in range(len(points)):
+        x1, x2, x3, x4 = x[4 * i], x[4 * i + 1], x[4 * i + 2], x[4 * i + 3]
+        valleys = 100 * (x1**2 - x2) ** 2 + (x1 - 1) ** 2 + (x3 - 1) ** 2 + 90 * (x3**2 - x4) ** 2
+        values[i] = valleys + 10.1 * ((x2 - 1) ** 2 + (x4 - 1) ** 2) + 19.8 * (x2 - 1) * (x4 - 1)
+
+
+@function("Σx² + s² + s⁴, s = Σ0.5·i·xᵢ", (-5, 10), group=ENTANGLED)
+def zakharov(points: Matrix, values: Vector, work: Matrix) -> None:
+    sums_of_squares(points, work[0], values)
+    terms = like(points, work[0])
+    for i in range(len(points)):
+        for j in range(points.shape[1]):
+            terms[i, j] = 0.5 * (j + 1) * points[i, j]
+    for i in range(len(points)):
+        s = ordered_sum(terms[i])
+        values[i] += s**2 + s**4
+
+
+@function("Σ|x| + Π|x|", (-10, 10), group=ENTANGLED)
+def schwefel_2_22(points: Matrix, values: Vector, work: Matrix) -> None:
+    x, sizes = flat(points), like(points, work[0])
+    for k in range(len(x)):
+        work[0, k] = abs(x[k])
+    for i in range(len(points)):
+        values[i] = ordered_sum(sizes[i]) + ordered_product(sizes[i])
+
+
+@function("Σⱼ(Σₖ≤ⱼ xₖ)²", (-100, 100), group=ENTANGLED)
+def schwefel_1_2(points: Matrix, values: Vector, work: Matrix) -> None:
+    for i in range(len(points)):
+        partial = total = 0.0
+        for j in range(points.shape[1]):
+            partial += points[i, j]
+            total += partial**2
+        values[i] = total
+
+
+@function(
+    "Σ100(xⱼ² − xⱼ₊₁)² + (xⱼ − 1)²",
+    (-30, 30),
+    dimensions=TWO_OR_MORE,
+    optimum_x=everywhere(1.0),
+    group=ENTANGLED,
+)
+def rosenbrock(points: Matrix, values: Vector, work: Matrix) -> None:
+    x, terms = flat(points), like(points, work[0])
+    for k in range(len(x) - 1):
+        work[0, k] = 100 * (x[k] ** 2 - x[k + 1]) ** 2 + (x[k] - 1) ** 2
+    for i in range(len(points)):
+        values[i] = ordered_sum(terms[i, :-1])

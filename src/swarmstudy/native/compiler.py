@@ -1,0 +1,80 @@
+"""Python -> Numba -> one optimised LLVM module -> an object file in the cache.
+
+`library` runs this as a program: FACTORY_MODULE FACTORY MODULE.
+"""
+
+import importlib
+import inspect
+import sys
+import uuid
+from typing import Any
+
+import llvmlite.binding as llvm
+import numba
+from numba.extending import register_jitable
+
+from swarmstudy.native import lowering  # noqa: F401  (registers the primitives)
+from swarmstudy.native.language import COMPILED
+from swarmstudy.native.library import Entries, checksum_of, object_path, target_machine
+
+OPTIONS = {"error_model": "numpy", "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+# Python owns every array, so there are no references to count.
+NO_COUNTING = """
+define void @NRT_incref(ptr %owner) { ret void }
+define void @NRT_decref(ptr %owner) { ret void }
+"""
+
+
+def translate(entries: Entries) -> Any:
+    for function in COMPILED:
+        register_jitable(**OPTIONS)(function)
+    program = llvm.parse_assembly(NO_COUNTING)
+    for name, entry in entries.items():
+        arguments = (numba.int64,) * len(inspect.signature(entry).parameters)
+        jitted = numba.njit(numba.void(*arguments), **OPTIONS)(entry)
+        module = llvm.parse_assembly(jitted.inspect_llvm(arguments))
+        symbol = jitted.overloads[arguments].fndesc.mangled_name
+        module.get_function(symbol).name = f"entry_{name}"
+        program.triple, program.data_layout = module.triple, module.data_layout
+        program.link_in(module)
+    return program
+
+
+def optimise(program: Any, machine: Any) -> None:
+    for value in [*program.functions, *program.global_variables]:
+        if not value.is_declaration and not value.name.startswith("entry_"):
+            value.linkage = "internal"
+    # A point's coordinates make short loops: one vector at a time, and the last one masked.
+    llvm.set_option("", "-prefer-predicate-over-epilogue=predicate-else-scalar-epilogue")
+    tuning = llvm.create_pipeline_tuning_options(speed_level=3)
+    tuning.slp_vectorization = True
+    tuning.loop_interleaving = False
+    passes = llvm.create_pass_builder(machine, tuning)
+    passes.getModulePassManager().run(program, passes)
+
+
+def check_self_contained(program: Any) -> None:
+    for function in program.functions:
+        if function.is_declaration and function.name.startswith(("numba", "NRT")):
+            sys.exit(f"it needs Numba's run-time library ({function.name}); see native/language.py")
+
+
+def main(factory_module: str, factory_name: str, module: str) -> None:
+    factory = getattr(importlib.import_module(factory_module), factory_name)
+    path = object_path(factory, module)
+    program = translate(factory(importlib.import_module(module)))
+    machine = target_machine()
+    optimise(program, machine)
+    check_self_contained(program)
+    code = machine.emit_object(program)
+    draft = path.with_suffix(f".{uuid.uuid4().hex}")
+    try:
+        draft.write_bytes(checksum_of(code) + b"\n" + code)
+        draft.replace(path)
+    except OSError as error:
+        draft.unlink(missing_ok=True)
+        sys.exit(f"cannot write to {path.parent}: {error.strerror}")
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])

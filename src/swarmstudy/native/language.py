@@ -1,0 +1,75 @@
+"""What compiled code is written with.
+
+It is Numba's subset of Python without its memory manager: arrays come from
+`search.memory`, and there are loops in place of array expressions and slice assignment.
+"""
+
+import ctypes
+from collections.abc import Callable
+from functools import cache
+from typing import Any, TypeVar, get_type_hints
+
+import numpy as np
+from numpy.typing import NDArray
+
+Vector = NDArray[np.float64]
+Matrix = NDArray[np.float64]
+Integers = NDArray[np.int64]
+Code = TypeVar("Code", bound=Callable[..., Any])
+
+COMPILED: list[Callable[..., Any]] = []
+
+
+def compiled(function: Code) -> Code:
+    """Make a function callable from compiled code."""
+    COMPILED.append(function)
+    return function
+
+
+@cache
+def structure(fields: type) -> Any:
+    """A C structure with the annotated fields of a class, each a float64 or an int64."""
+    layout = [
+        (name, ctypes.c_double if kind in (float, float | None) else ctypes.c_int64)
+        for name, kind in get_type_hints(fields).items()
+    ]
+    return type(fields.__name__, (ctypes.Structure,), {"_fields_": layout})
+
+
+# The primitives below exist in compiled code only; `lowering` gives them their meaning.
+
+
+def array_at(address: int, shape: int | tuple[int, int], dtype: Any) -> Any:
+    """A view of memory as a C-ordered array."""
+
+
+def address_of(array: NDArray[Any]) -> Any:
+    """Where an array's data starts."""
+
+
+def fma(a: float, b: float, c: float) -> Any:
+    """a·b + c, rounded once, so the same on every CPU."""
+
+
+def bits_of(x: float) -> Any:
+    """A float64's bits as an int64."""
+
+
+def float_from(bits: Any) -> Any:
+    """The float64 with these 64 bits."""
+
+
+def ordered_sum(terms: Vector) -> Any:
+    """Σ terms, in one order on every CPU: eight running sums, which are then added pairwise."""
+
+
+def ordered_product(terms: Vector) -> Any:
+    """Π terms, in the order of `ordered_sum`."""
+
+
+def call_entry(address: int, arguments: tuple[int, ...]) -> Any:
+    """Call an entry point of another compiled library. Nonzero if it raised."""
+
+
+def call_python(identity: int, arguments: tuple[int, ...]) -> Any:
+    """Call the Python object with this `id`, which returns an int. -1 if it raised."""

@@ -1,0 +1,125 @@
+"""Find, build and load the object code of a module.
+
+A library is what `factory(module)` returns: entry points by name, each a function of whole
+numbers (mostly addresses) that returns nothing.
+"""
+
+import ctypes
+import fcntl
+import os
+import subprocess
+import sys
+from collections.abc import Callable
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+from types import ModuleType
+from typing import Any
+
+import llvmlite
+import llvmlite.binding as llvm
+import platformdirs
+
+from swarmstudy.native.fingerprint import PACKAGE, digest, fingerprint
+
+Entries = dict[str, Callable[..., None]]
+Factory = Callable[[ModuleType], Entries]
+
+COMPILER = "swarmstudy.native.compiler"
+
+
+class CompileError(RuntimeError):
+    pass
+
+
+@cache
+def cpu() -> tuple[str, str]:
+    """Name and features of the CPU to compile for, with Numba's own switches."""
+    llvm.initialize_native_target()
+    llvm.initialize_native_asmprinter()
+    name = os.environ.get("NUMBA_CPU_NAME") or llvm.get_host_cpu_name()
+    features = "" if name == "generic" else llvm.get_host_cpu_features().flatten()
+    return name, os.environ.get("NUMBA_CPU_FEATURES", features)
+
+
+def target_machine() -> Any:
+    name, features = cpu()
+    target = llvm.Target.from_triple(llvm.get_process_triple())
+    return target.create_target_machine(cpu=name, features=features, opt=3, jit=True)
+
+
+def object_path(factory: Factory, module: str) -> Path:
+    folder = os.environ.get("SWARMSTUDY_CACHE") or platformdirs.user_cache_dir("swarmstudy")
+    source = fingerprint([COMPILER, factory.__module__, module])
+    key = digest(source, factory.__name__, llvmlite.__version__, llvm.get_process_triple(), *cpu())
+    return Path(folder).absolute() / f"{module}-{key}.o"
+
+
+def _stored(path: Path) -> bytes | None:
+    """The object code, unless it is missing or damaged: loading half a file would crash."""
+    with suppress(FileNotFoundError):
+        checksum, _, code = path.read_bytes().partition(b"\n")
+        if checksum == checksum_of(code):
+            return code
+    return None
+
+
+def checksum_of(code: bytes) -> bytes:
+    return digest(code.hex()).encode()
+
+
+def _build(factory: Factory, module: str, path: Path) -> bytes:
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        lock = path.with_suffix(".lock").open("w")
+    except OSError as error:
+        advice = "set SWARMSTUDY_CACHE to a folder that can be written"
+        raise OSError(error.errno, f"{error.strerror}; {advice}", str(path.parent)) from None
+    with lock:
+        # The lock only saves work. Where the file system has none, each job compiles for itself.
+        with suppress(OSError):
+            fcntl.flock(lock, fcntl.LOCK_EX)
+        if code := _stored(path):
+            return code
+        done = subprocess.run(
+            [sys.executable, "-P", "-m", COMPILER, factory.__module__, factory.__name__, module],
+            env=_compiler_environment(),
+            capture_output=True,
+            text=True,
+        )
+    if code := _stored(path):
+        return code
+    cause = done.stderr.strip() if done.returncode else "its source changed meanwhile; run again"
+    raise CompileError(f"could not compile {module}: {cause}")
+
+
+def _compiler_environment() -> dict[str, str]:
+    kept = {k: v for k, v in os.environ.items() if k[:6] != "NUMBA_" or k[:10] == "NUMBA_CPU_"}
+    paths = [str(PACKAGE.parent), *filter(None, [os.environ.get("PYTHONPATH")])]
+    # Numba would optimise each helper again in every caller; we optimise once, at the end.
+    return kept | {"NUMBA_OPT": "0", "PYTHONPATH": os.pathsep.join(paths)}
+
+
+class Library:
+    def __init__(self, code: bytes) -> None:
+        self._engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), target_machine())
+        self._engine.add_object_file(llvm.ObjectFileRef.from_data(code))
+        self._engine.finalize_object()
+
+    def address(self, entry: str) -> int:
+        return int(self._engine.get_function_address(f"entry_{entry}"))
+
+    def function(self, entry: str, arity: int) -> Callable[..., int]:
+        """The entry point as a callable that returns nonzero if compiled code raised.
+
+        It keeps the GIL, so an exception in a callback or a signal handler comes out of it.
+        """
+        kind = ctypes.PYFUNCTYPE(ctypes.c_int32, *[ctypes.c_int64] * (2 + arity))
+        native, unused = kind(self.address(entry)), (ctypes.c_int64 * 2)()
+        return lambda *numbers: native(at := ctypes.addressof(unused), at + 8, *numbers)
+
+
+@cache
+def load(factory: Factory, module: str) -> Library:
+    path = object_path(factory, module)
+    return Library(_stored(path) or _build(factory, module, path))

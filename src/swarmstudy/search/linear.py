@@ -1,0 +1,40 @@
+"""The little linear algebra that algorithms need. LAPACK's bits would depend on the CPU."""
+
+import math
+
+from swarmstudy.native.language import Matrix, Vector, compiled, fma
+from swarmstudy.search.state import Problem, let_signals_in
+
+
+@compiled
+def dot(a: Vector, b: Vector) -> float:
+    total = 0.0
+    for j in range(len(a)):
+        total += a[j] * b[j]
+    return total
+
+
+@compiled
+def add_scaled(factor: float, x: Vector, y: Vector) -> None:
+    """y += factor·x"""
+    for j in range(len(x)):
+        y[j] = fma(factor, x[j], y[j])
+
+
+@compiled
+def cholesky(problem: Problem, C: Matrix, A: Matrix) -> bool:
+    """The upper triangular A with AᵀA = C. False if C is not positive definite."""
+    n = len(C)
+    for i in range(n):
+        row = A[i, i:]
+        for j in range(len(row)):
+            row[j] = C[i, i + j]
+        for k in range(i):
+            add_scaled(-A[k, i], A[k, i:], row)
+        if not 0 < row[0] < math.inf:
+            return False
+        scale = 1 / math.sqrt(row[0])
+        for j in range(len(row)):
+            row[j] *= scale
+        let_signals_in(problem, i * len(row))
+    return True

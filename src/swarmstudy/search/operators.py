@@ -1,0 +1,97 @@
+"""Steps that several algorithms share."""
+
+import math
+
+from swarmstudy.native.language import Integers, Matrix, Vector, compiled
+from swarmstudy.search.evaluator import evaluate
+from swarmstudy.search.maths import clip
+from swarmstudy.search.memory import copy, population
+from swarmstudy.search.random import Random, below, normal, uniform, uniforms
+from swarmstudy.search.state import Problem
+
+LOCAL_SEARCH = "hill-climbing moves for each member of the first population"
+SIGMA = "first standard deviation; if none, 0.3 of the start range's width"
+
+
+@compiled
+def between(lower: float, upper: float, share: float) -> float:
+    return clip(lower + share * (upper - lower), lower, upper)
+
+
+@compiled
+def draw_point(rng: Random, lower: Vector, upper: Vector, x: Vector) -> None:
+    u = uniforms(rng, len(x))
+    for j in range(len(x)):
+        x[j] = between(lower[j], upper[j], u[j])
+
+
+@compiled
+def draw_start(problem: Problem, rng: Random, x: Matrix) -> None:
+    for i in range(len(x)):
+        draw_point(rng, problem.start_lower, problem.start_upper, x[i])
+
+
+@compiled
+def start_sd(problem: Problem, sigma: float | None, j: int) -> float:
+    return sigma or 0.3 * (problem.start_upper[j] - problem.start_lower[j])
+
+
+@compiled
+def redrawn(problem: Problem, rng: Random, j: int) -> float:
+    """A uniform value for coordinate j."""
+    return between(problem.box_lower[j], problem.box_upper[j], uniform(rng))
+
+
+@compiled
+def nudged(problem: Problem, rng: Random, j: int, value: float, sd: float) -> float:
+    """Coordinate j after a Gaussian step; `sd` is a share of the box's width."""
+    step = sd * (problem.box_upper[j] - problem.box_lower[j]) * normal(rng)
+    return clip(value + step, problem.lower[j], problem.upper[j])
+
+
+@compiled
+def first_population(problem: Problem, rng: Random, x: Matrix, f: Vector, moves: int) -> None:
+    """Uniform points, each then improved by `moves` greedy steps in one coordinate."""
+    draw_start(problem, rng, x)
+    evaluate(problem, x, f)
+    y, f_y = population(problem, len(x) if moves else 0)
+    for _ in range(moves):
+        for i in range(len(x)):
+            copy(x[i], y[i])
+            j = below(rng, problem.dimensions)
+            y[i, j] = nudged(problem, rng, j, x[i, j], 0.1)
+        evaluate(problem, y, f_y)
+        keep_no_worse(x, f, y, f_y)
+
+
+@compiled
+def keep_no_worse(x: Matrix, f: Vector, challengers: Matrix, values: Vector) -> None:
+    for i in range(len(x)):
+        if values[i] <= f[i]:
+            copy(challengers[i], x[i])
+            f[i] = values[i]
+
+
+@compiled
+def universal_sampling(rng: Random, weights: Vector, counts: Integers) -> None:
+    """Baker's stochastic universal sampling: how often each of n is among n picks."""
+    n = len(weights)
+    total = 0.0
+    for i in range(n):
+        total += weights[i]
+    usable = 0 < abs(total) < math.inf
+    # Pointer k stands at (k + u)/n, so `reach` rounded down counts the pointers passed.
+    reach, picked = 1 - uniform(rng), 0
+    for i in range(n):
+        reach += weights[i] * (n / total) if usable else 1.0
+        passed = max(picked, int(clip(reach, 0.0, float(n))))
+        counts[i], picked = passed - picked, passed
+    counts[n - 1] += n - picked
+
+
+@compiled
+def distance_squared(a: Vector, b: Vector) -> float:
+    total = 0.0
+    for j in range(len(a)):
+        total += (a[j] - b[j]) ** 2
+    return total

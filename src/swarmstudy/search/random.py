@@ -1,0 +1,159 @@
+"""Random numbers, made in blocks: xoshiro256++ (Blackman and Vigna 2021) in parallel lanes.
+
+The lanes are part of the definition of the stream, so the CPU's vector width does not matter.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from swarmstudy.native.language import (
+    Integers,
+    Vector,
+    address_of,
+    array_at,
+    bits_of,
+    compiled,
+    float_from,
+)
+from swarmstudy.search.maths import TAU, cos, log, sin
+from swarmstudy.search.memory import integers, vector
+from swarmstudy.search.state import Problem
+
+LANES = 16
+STEPS = 8  # per lane and block, with the state in registers meanwhile
+BLOCK = LANES * STEPS
+POOL = 4 * BLOCK
+
+
+class Pool(NamedTuple):
+    numbers: Vector
+    used: Integers  # one element, to be mutable
+
+
+class Random(NamedTuple):
+    state: int  # the address of 4 × LANES words
+    uniform: Pool
+    normal: Pool
+
+
+def seeded_state(seed: int) -> NDArray[np.uint64]:
+    """NumPy's SeedSequence hashes the seed, so that near seeds give unrelated streams."""
+    return np.random.SeedSequence(seed).generate_state(4 * LANES, np.uint64)
+
+
+@compiled
+def generator(problem: Problem) -> Random:
+    length = POOL + 4 * problem.dimensions // BLOCK * BLOCK
+    return Random(problem.state.random_state, _pool(problem, length), _pool(problem, length))
+
+
+@compiled
+def _pool(problem: Problem, length: int) -> Pool:
+    pool = Pool(vector(problem, length), integers(problem, 1))
+    pool.used[0] = length
+    return pool
+
+
+@compiled
+def _rotated(x: np.uint64, bits: int) -> np.uint64:
+    return (x << np.uint64(bits)) | (x >> np.uint64(64 - bits))
+
+
+@compiled
+def fill_uniform(state: int, out: Vector) -> None:
+    """Fill whole blocks with multiples of 2⁻⁵² in [0, 1)."""
+    s = array_at(state, (4, LANES), np.uint64)
+    for b in range(len(out) // BLOCK):
+        block = out[b * BLOCK :]
+        for lane in range(LANES):
+            s0, s1, s2, s3 = s[0, lane], s[1, lane], s[2, lane], s[3, lane]
+            for step in range(STEPS):
+                word = _rotated(s0 + s3, 23) + s0
+                s2, s3 = s2 ^ s0, s3 ^ s1
+                s0, s1, s2 = s0 ^ s3, s1 ^ s2, s2 ^ (s1 << np.uint64(17))
+                s3 = _rotated(s3, 45)
+                one_to_two = float_from(word >> np.uint64(12) | np.uint64(0x3FF << 52))
+                block[step * LANES + lane] = one_to_two - 1.0
+            s[0, lane], s[1, lane], s[2, lane], s[3, lane] = s0, s1, s2, s3
+
+
+@compiled
+def _fill_normal(state: int, out: Vector) -> None:
+    """Box and Muller's transform."""
+    fill_uniform(state, out)
+    first, second = out[: len(out) // 2], out[len(out) // 2 :]
+    for i in range(len(first)):
+        radius, angle = math.sqrt(-2 * log(1 - first[i])), TAU * second[i]
+        first[i], second[i] = radius * cos(angle), radius * sin(angle)
+
+
+@compiled
+def _take(pool: Pool, count: int) -> Vector:
+    start = pool.used[0]
+    pool.used[0] = start + count
+    # Not a slice, whose bounds checks cost as much as drawing a number.
+    taken: Vector = array_at(address_of(pool.numbers) + 8 * start, count, np.float64)
+    return taken
+
+
+@compiled
+def uniforms(rng: Random, count: int) -> Vector:
+    """Up to 4 × dimensions numbers in [0, 1). The next uniform draw may overwrite them."""
+    if rng.uniform.used[0] + count > len(rng.uniform.numbers):
+        fill_uniform(rng.state, rng.uniform.numbers)
+        rng.uniform.used[0] = 0
+    return _take(rng.uniform, count)
+
+
+@compiled
+def normals(rng: Random, count: int) -> Vector:
+    """Up to 4 × dimensions standard normal numbers. The next normal draw may overwrite them."""
+    if rng.normal.used[0] + count > len(rng.normal.numbers):
+        _fill_normal(rng.state, rng.normal.numbers)
+        rng.normal.used[0] = 0
+    return _take(rng.normal, count)
+
+
+@compiled
+def uniform(rng: Random) -> float:
+    return float(uniforms(rng, 1)[0])
+
+
+@compiled
+def normal(rng: Random) -> float:
+    return float(normals(rng, 1)[0])
+
+
+@compiled
+def cauchy(rng: Random) -> float:
+    angle = math.pi * (uniform(rng) - 0.5)
+    return sin(angle) / cos(angle)
+
+
+@compiled
+def below(rng: Random, n: int) -> int:
+    """A whole number in [0, n), n < 2³¹, without bias (Lemire 2019)."""
+    while True:
+        product = (bits_of(uniform(rng) + 1.0) >> 20 & 0xFFFFFFFF) * n
+        low = product & 0xFFFFFFFF
+        if low >= n or low >= 2**32 % n:
+            return int(product >> 32)
+
+
+@compiled
+def other_than(rng: Random, n: int, excluded: int) -> int:
+    drawn = below(rng, n - 1)
+    return drawn + (drawn >= excluded)
+
+
+@compiled
+def failures_before_success(rng: Random, probability: float) -> int:
+    """A geometric number: one draw skips over all the trials of a rare event that fail."""
+    if probability >= 1:
+        return 0
+    rate = -log(1 - probability) if probability > 1e-8 else probability
+    failures = -log(1 - uniform(rng)) / rate
+    return int(failures) if failures < 1e18 else 10**18
