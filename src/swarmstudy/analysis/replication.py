@@ -153,6 +153,8 @@ def _statistics(summary: Summary, ours: _Runs) -> Iterator[tuple[str, float, flo
             continue  # there is no cost of success to compare; the success rates tell why
         sign, floor = ours.sign(quantity), ours.floor(quantity)
         sd = summary.numbers.get(prefix + "sd")
+        # These tell of rare events themselves, which a distance would take for a difference.
+        spread_is_given = sd is not None or (not is_cost and "successes" in summary.numbers)
         for statistic in STATISTICS:
             if (theirs := summary.numbers.get(prefix + statistic)) is None:
                 continue
@@ -166,7 +168,7 @@ def _statistics(summary: Summary, ours: _Runs) -> Iterator[tuple[str, float, flo
                 mine = float(moments.quantile(sample, share))
                 position = 1 + share * (runs - 1)
                 p = noise.rank_p(sample, low, high, position, runs)
-                if sd is None:
+                if not spread_is_given:
                     p = min(p, noise.distance_p(sample, low, high, position, runs, floor))
             yield prefix + statistic, sign * mine + 0.0, theirs.value, p
 

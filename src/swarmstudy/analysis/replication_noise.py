@@ -14,7 +14,7 @@ from swarmstudy.analysis.moments import Floats
 
 
 def count_p(ours: int, our_runs: int, theirs: int, runs: int) -> float:
-    table = [[ours, our_runs - ours], [theirs, runs - theirs]]
+    table = np.array([[ours, our_runs - ours], [theirs, runs - theirs]])
     return float(stats.fisher_exact(table).pvalue)
 
 
@@ -72,6 +72,9 @@ def distance_p(
     if len(ours) == 0:
         return 0.0
     p = mean_p(ours, edge, edge, None, 1)
+    if floor is not None and max(edge, floor) < ours.min():
+        # A normal tail runs on past the floor. A real one thins out, at worst like a square root.
+        p = min(p, 2 * math.sqrt(max(edge - floor, 0) / (ours.min() - floor)) / len(ours))
     if floor is not None and min(ours.min(), edge) > floor:
         log_edge = math.log(edge - floor)
         p = max(p, mean_p(np.log(ours - floor), log_edge, log_edge, None, 1))

@@ -20,7 +20,7 @@ class Faults:
 
     def __init__(self, file: str = "", lines: Mapping[Where, int] | None = None) -> None:
         self.file = file
-        self._lines = lines or {}
+        self._lines = {} if lines is None else lines
         self._places: set[Where] = set()
         self._messages: list[tuple[int, str]] = []
 

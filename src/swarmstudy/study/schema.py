@@ -5,6 +5,7 @@ from typing import Annotated, Any, Literal, get_args
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
 
+from swarmstudy.functions.suites import BBOB_INSTANCES
 from swarmstudy.study import limits
 from swarmstudy.study.model import Comparison, Correction, Resources, Test
 from swarmstudy.study.spelling import as_name, as_number, as_truth, as_whole
@@ -162,7 +163,7 @@ class ProblemSection(Section):
     maximize: Truth | None = _key(_TRUTH)
     optimum: Number | None = _key("a number: the best value")
     optimum_x: Numbers | None = _key(_VECTOR)
-    instance: Annotated[Seed, Field(ge=1)] | None = _key(f"a whole number from 1 to {limits.SEED}")
+    instance: Annotated[Count, Field(le=BBOB_INSTANCES)] | None = _key(f"1 to {BBOB_INSTANCES}")
     vectorized: Truth = _key(_TRUTH, False)
     group: Text | None = _key("text")
     seeds: Seeds | None = _key(_SEEDS)

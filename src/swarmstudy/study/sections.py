@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from typing import Any, TypeVar
 
 from pydantic import ValidationError
+from pydantic_core import ErrorDetails
 
 from swarmstudy.study.errors import Faults, Where, closest, shown
 from swarmstudy.study.schema import Refusal, Section
@@ -33,7 +34,7 @@ def parse(schema: type[S], data: Any, where: Where, faults: Faults) -> S:
         for error in invalid.errors():
             name = str(error["loc"][0])
             if name in given:
-                place, found = _innermost(given.pop(name), (*where, name), error["loc"][1:])
+                place, found = _innermost(given.pop(name), (*where, name), error)
                 cause = error.get("ctx", {}).get("error")
                 if isinstance(cause, Refusal):
                     faults.add(place, str(cause))
@@ -61,8 +62,12 @@ def unknown_key(kind: str, key: str, names: Iterable[str], where: Where, faults:
         faults.excuse((*where, meant))
 
 
-def _innermost(value: Any, where: Where, steps: Iterable[str | int]) -> tuple[Where, Any]:
+def _innermost(value: Any, where: Where, error: ErrorDetails) -> tuple[Where, Any]:
     """Follow pydantic's steps as far as they lead through the data as it was typed."""
+    steps = error["loc"][1:]
+    is_flat = isinstance(value, list) and not any(isinstance(item, list) for item in value)
+    if is_flat and (len(steps) == 2 or isinstance(error["input"], list)):
+        steps = steps[1:]  # the schema put it in a list of lists
     for step in steps:
         in_list = isinstance(value, list) and isinstance(step, int) and step < len(value)
         if not (in_list or (isinstance(value, dict) and step in value)):

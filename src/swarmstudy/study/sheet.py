@@ -8,6 +8,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from decimal import Decimal
 from pathlib import Path
+from typing import Any
 
 from swarmstudy.study.errors import Faults, shown
 from swarmstudy.study.text import read_text
@@ -59,7 +60,7 @@ def read_sheet(path: Path, keys: tuple[str, ...], faults: Faults) -> Sheet:
     raise faults.error()
 
 
-def _reader(lines: Iterable[str], separator: str) -> "csv._reader":
+def _reader(lines: Iterable[str], separator: str) -> Any:
     return csv.reader(lines, delimiter=separator, skipinitialspace=True)
 
 
