@@ -1,7 +1,7 @@
 """What went wrong in a run: in full when it first happens, and in short at the end."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -10,6 +10,7 @@ from swarmstudy.workflow.plan import Pack
 
 LOG_LINES = 25
 LISTED_PER_CAUSE = 3
+LISTED_CAUSES = 8
 
 
 @dataclass(frozen=True)
@@ -46,16 +47,24 @@ def failure_of_step(rule: str, logs: Sequence[str]) -> Failure:
     return Failure(f"the step `{rule}`", cause, details)
 
 
+def is_news(failure: Failure, earlier: Iterable[Failure]) -> bool:
+    """A broken algorithm fails on every problem, and one traceback is enough."""
+    causes = {other.cause for other in earlier}
+    return failure.cause not in causes and len(causes) < LISTED_CAUSES
+
+
 def summarise(failures: Sequence[Failure]) -> str:
     places = defaultdict(list)
     for failure in failures:
         places[failure.cause].append(failure.place)
     lines = [f"{len(failures)} {'job' if len(failures) == 1 else 'jobs'} failed:"]
-    for cause, found in places.items():
+    for cause, found in list(places.items())[:LISTED_CAUSES]:
         lines.append(f"  {cause}")
         lines.extend(f"    in {place}" for place in sorted(found)[:LISTED_PER_CAUSE])
         if len(found) > LISTED_PER_CAUSE:
             lines.append(f"    and in {len(found) - LISTED_PER_CAUSE} more")
+    if len(places) > LISTED_CAUSES:
+        lines.append(f"  and {len(places) - LISTED_CAUSES} more causes")
     return "\n".join(lines)
 
 

@@ -18,7 +18,13 @@ from swarmstudy.trial.store import (
 )
 from swarmstudy.workflow.choice import chosen_study
 from swarmstudy.workflow.console import Console
-from swarmstudy.workflow.failures import Failure, failure_of_pack, failure_of_step, summarise
+from swarmstudy.workflow.failures import (
+    Failure,
+    failure_of_pack,
+    failure_of_step,
+    is_news,
+    summarise,
+)
 from swarmstudy.workflow.folder import OutputFolder, RefusedError, check_writable
 from swarmstudy.workflow.interrupt import stop_on_signals
 from swarmstudy.workflow.job import Job
@@ -175,7 +181,7 @@ class Run:
             failure = failure_of_pack(pack, self.job_file(pack), event["rule_msg"])
         else:
             failure = failure_of_step(rule, event["log"])
-        if all(failure.cause != earlier.cause for earlier in self._failures.values()):
+        if is_news(failure, self._failures.values()):
             say(str(failure))
         self._failures[rule] = failure
 
@@ -188,9 +194,8 @@ class Run:
         answer = self._folder.path / "answer.txt"
         if any(str(answer) in job.output for job in self._workflow.dag.jobs):
             print(f"\n{answer.read_text(encoding='utf-8').rstrip()}\n")
-            print(
-                f"The results are in {self._folder.path}; start with {answer.with_name('report.html')}"
-            )
+            report = answer.with_name("report.html")
+            print(f"The results are in {self._folder.path}; start with {report}")
 
 
 @contextmanager

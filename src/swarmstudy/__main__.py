@@ -1,0 +1,5 @@
+"""`python -m swarmstudy` is the `swarmstudy` command."""
+
+from swarmstudy.cli import main
+
+main()
