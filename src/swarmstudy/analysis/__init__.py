@@ -1,0 +1,1 @@
+"""From trial files to result tables: pure functions, with nothing of layout or drawing."""

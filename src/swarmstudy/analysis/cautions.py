@@ -1,0 +1,192 @@
+"""Reasons to doubt a conclusion, as sentences."""
+
+from collections.abc import Callable, Iterator
+
+import numpy as np
+import pandas as pd
+from scipy import stats
+
+from swarmstudy.analysis.comparisons import verdicts
+from swarmstudy.analysis.findings import Caution
+from swarmstudy.analysis.moments import Floats, mean, unit_of
+from swarmstudy.analysis.runs import AllRuns, Runs, sign_of, versions_met
+from swarmstudy.analysis.wording import count, listed
+from swarmstudy.study.model import Problem, Study
+
+ENOUGH_SEEDS = 10
+UNEQUAL_BUDGETS = 1.1  # the larger over the smaller
+FAR_FROM_NORMAL = 0.001  # Shapiro-Wilk's p
+ROUNDING = 1e-12  # relative to the values compared
+_NAMED = 4
+
+
+def cautions(study: Study, runs: AllRuns, comparisons: pd.DataFrame) -> tuple[Caution, ...]:
+    return (
+        *_missing_values(study, runs),
+        *_optimum_beaten(study, runs),
+        *_few_seeds(study),
+        *_few_problems(study),
+        *_unequal_budgets(study, runs),
+        *_not_normal(study, runs, comparisons),
+        *_won_by_rounding(runs, comparisons),
+        *_clipped(study, runs),
+        *_mixed_versions(runs),
+    )
+
+
+def _where(study: Study, runs: AllRuns, holds: Callable[[Problem, Runs], object]) -> str:
+    """Names the algorithms and problems for which `holds`; empty if there are none."""
+    cells = [
+        (algorithm.label, problem.label)
+        for algorithm in study.algorithms
+        for problem in study.problems
+        if holds(problem, runs[algorithm.label, problem.label])
+    ]
+    if not cells:
+        return ""
+    algorithms, problems = zip(*cells, strict=True)
+    return f"{listed(algorithms, _NAMED)} on {listed(problems, _NAMED)}"
+
+
+def _missing_values(study: Study, runs: AllRuns) -> Iterator[Caution]:
+    if where := _where(study, runs, lambda _, cell: np.isnan(cell.best_value).any()):
+        yield Caution(
+            f"Some runs met no finite value ({where}).",
+            "They rank worst and make the mean "
+            "infinite, so their comparisons use the Mann-Whitney U test.",
+        )
+
+
+def _optimum_beaten(study: Study, runs: AllRuns) -> Iterator[Caution]:
+    def beaten(problem: Problem, cell: Runs) -> object:
+        slack = np.maximum(1e-6 * np.abs(cell.optimum), 1e-8)
+        return (sign_of(problem) * cell.best_value < sign_of(problem) * cell.optimum - slack).any()
+
+    if where := _where(study, runs, beaten):
+        yield Caution(
+            f"Some runs found values better than the stated optimum ({where}).",
+            "Their errors "
+            "count as 0, which hides differences: check the optimum, direction and bounds.",
+        )
+
+
+def _few_seeds(study: Study) -> Iterator[Caution]:
+    fewest = min(len(problem.seeds) for problem in study.problems)
+    few = [problem.label for problem in study.problems if len(problem.seeds) < ENOUGH_SEEDS]
+    if few:
+        where = "" if len(few) == len(study.problems) else f" on {listed(few, _NAMED)}"
+        effect = (
+            "One run shows no spread and supports no test"
+            if fewest == 1
+            else "Tests can miss real differences, and intervals are too narrow"
+        )
+        yield Caution(
+            f"Too few seeds: only {fewest}{where}.",
+            f"{effect}. Use at least {ENOUGH_SEEDS}, and 25 or more for a paper.",
+        )
+
+
+def _few_problems(study: Study) -> Iterator[Caution]:
+    problems, algorithms = len(study.problems), len(study.algorithms)
+    pairs = algorithms * (algorithms - 1) // 2
+    if problems > 1 and pairs * 2.0 ** (1 - problems) > study.comparison.alpha:
+        yield Caution(
+            f"Too few problems to rank with confidence: only {problems}.",
+            "Even winning on all of them is too little evidence for the test across problems.",
+        )
+
+
+def _unequal_budgets(study: Study, runs: AllRuns) -> Iterator[Caution]:
+    gaps = []
+    for problem in study.problems:
+        budgets = {
+            a.label: _budget(problem, runs[a.label, problem.label]) for a in study.algorithms
+        }
+        known = sorted((budget, label) for label, budget in budgets.items() if budget)
+        if known and known[-1][0] > UNEQUAL_BUDGETS * known[0][0]:
+            gaps.append((known[-1][0] / known[0][0], known[-1][1], known[0][1]))
+    if gaps:
+        ratio, most, least = max(gaps)
+        yield Caution(
+            f"Unequal evaluation budgets on {count(len(gaps), 'problem')}: {most} may spend up "
+            f"to {ratio:,.1f} times as many evaluations as {least}.",
+            "Final values favour the larger budget. "
+            "Stop on evaluations, or judge by the curves, which count evaluations.",
+        )
+
+
+def _budget(problem: Problem, runs: Runs) -> float | None:
+    """The evaluations that the stop rules allow, or None if the runs don't tell."""
+    exhausted = np.isin(runs.stop_reason, ["evaluations", "iterations"])
+    if exhausted.any():
+        return float(runs.evaluations[exhausted].mean())
+    if problem.stop.iterations is None:
+        return problem.stop.evaluations
+    if runs.iterations.min() < 20:  # the first population would distort the rate
+        return None
+    allowed = runs.evaluations.sum() / (runs.iterations + 1).sum() * (problem.stop.iterations + 1)
+    return float(min(allowed, problem.stop.evaluations or np.inf))
+
+
+def _not_normal(study: Study, runs: AllRuns, comparisons: pd.DataFrame) -> Iterator[Caution]:
+    by_means = comparisons[comparisons["test"] != "mann_whitney"]
+    cells = {
+        cell
+        for side in ("algorithm", "other")
+        for cell in zip(by_means[side], by_means["problem"], strict=True)
+    }
+    if skewed := sum(_far_from_normal(runs[cell].loss) for cell in cells):
+        by_ranks = verdicts(study, runs, "mann_whitney")
+        changed = int((by_ranks["winner"] != comparisons["winner"]).sum())
+        yield Caution(
+            f"The t-test assumes normal samples, and {skewed:,} of the {len(cells):,} are far "
+            f"from normal.",
+            "The Mann-Whitney U test does not "
+            f"assume that, and would change {changed or 'none'} of the "
+            f"{count(len(comparisons), 'verdict')}.",
+        )
+
+
+def _far_from_normal(losses: Floats) -> bool:
+    sample = losses[:5000]  # beyond this, SciPy's p is unreliable
+    if sample.size < 3 or sample.min() == sample.max():
+        return False
+    sample = sample / unit_of(sample)
+    return bool(stats.shapiro((sample - sample.min()) / np.ptp(sample)).pvalue < FAR_FROM_NORMAL)
+
+
+def _won_by_rounding(runs: AllRuns, comparisons: pd.DataFrame) -> Iterator[Caution]:
+    problems = []
+    decided = comparisons[comparisons["winner"] != ""]
+    for algorithm, other, problem in decided[["algorithm", "other", "problem"]].to_numpy():
+        first, second = (runs[label, problem].best_value for label in (algorithm, other))
+        if not np.isnan([first, second]).any():
+            a, b = mean(first), mean(second)
+            if abs(a - b) < ROUNDING * max(abs(a), abs(b)):
+                problems.append(problem)
+    if problems:
+        yield Caution(
+            f"Some wins on {listed(problems, _NAMED)} are decided beyond the twelfth digit.",
+            "These may be rounding. With an error target such runs tie.",
+        )
+
+
+def _clipped(study: Study, runs: AllRuns) -> Iterator[Caution]:
+    for algorithm in study.algorithms:
+        cells = [runs[algorithm.label, problem.label] for problem in study.problems]
+        if clipped := sum(int(cell.clipped.sum()) for cell in cells):
+            total = sum(int(cell.evaluations.sum()) for cell in cells)
+            yield Caution(
+                f"{algorithm.label} asked for {count(clipped, 'point')} outside the bounds, of "
+                f"{total:,}.",
+                "Each was clipped to the bounds before it was evaluated.",
+            )
+
+
+def _mixed_versions(runs: AllRuns) -> Iterator[Caution]:
+    mixed = [f"{name} {listed(met)}" for name, met in versions_met(runs).items() if len(met) > 1]
+    if mixed:
+        yield Caution(
+            f"The trials come from mixed library versions ({'; '.join(mixed)}).",
+            "Delete the trials folder to compute them all with the same ones.",
+        )

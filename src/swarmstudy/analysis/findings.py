@@ -1,0 +1,43 @@
+"""All that the analysis found. Tables, figures and the page are made from this alone."""
+
+import pickle
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from swarmstudy.analysis.moments import Floats
+from swarmstudy.analysis.runs import AllRuns
+
+
+class Caution(NamedTuple):
+    fact: str
+    advice: str
+
+
+@dataclass(frozen=True)
+class Findings:
+    runs: AllRuns
+    tables: Mapping[str, pd.DataFrame]  # by the name of their CSV file
+    ranks: Floats  # [problem, algorithm], both in the study's order
+    cautions: tuple[Caution, ...]
+    versions: Mapping[str, str]  # of the libraries that computed the statistics
+    replication_notes: tuple[str, ...] = ()  # the rule of the verdicts, and what was not compared
+
+    def indexed(self, table: str, *keys: str) -> dict[tuple[Any, ...], dict[Any, Any]]:
+        """A table's rows, by their values in these columns."""
+        rows = self.tables[table].to_dict("records")
+        return {tuple(row[key] for key in keys): row for row in rows}
+
+
+def stash(value: object, path: str | Path) -> None:
+    """Keep a value for the workflow's next rule."""
+    with Path(path).open("wb") as file:
+        pickle.dump(value, file)
+
+
+def unstash(path: str | Path) -> Any:
+    with Path(path).open("rb") as file:
+        return pickle.load(file)

@@ -1,0 +1,46 @@
+"""Means, deviations and quantiles that hold at any scale and with infinite values."""
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+
+
+def unit_of(values: Floats) -> float:
+    """A power of two near the largest magnitude. Dividing by it is exact, and squares survive."""
+    return math.ldexp(0.5, math.frexp(float(np.abs(values).max()))[1])
+
+
+def mean(values: Floats) -> float:
+    """Independent of the values' order, and exact for a constant sample."""
+    infinite = values[np.isinf(values)]
+    if infinite.size:
+        return float(infinite[0])
+    if values.min() == values.max():
+        return float(values[0])
+    unit = unit_of(values)
+    return math.fsum(values / unit) / values.size * unit
+
+
+def sd(values: Floats) -> float:
+    """Divides by n − 1. NaN for a single value, or if any is infinite."""
+    if values.size < 2 or np.isinf(values).any():
+        return math.nan
+    unit = unit_of(values)
+    deviations = values / unit - mean(values) / unit
+    return math.sqrt(math.fsum(deviations**2) / (values.size - 1)) * unit
+
+
+def quantile(values: Floats, share: float) -> Floats:
+    """NumPy's default quantile along the first axis, but infinite where NumPy gives NaN."""
+    ordered = np.sort(values, axis=0)
+    position = share * (len(ordered) - 1)
+    low, high = ordered[math.floor(position)], ordered[math.ceil(position)]
+    weight = position % 1 or 0.5  # never 0, because 0 × inf is NaN
+    return np.asarray(np.where(low == high, low, (1 - weight) * low + weight * high))
+
+
+def median(values: Floats) -> float:
+    return float(quantile(values, 0.5))

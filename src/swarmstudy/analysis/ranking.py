@@ -1,0 +1,100 @@
+"""Compare algorithms across problems: mean ranks, Friedman's test and Wilcoxon's."""
+
+import math
+from itertools import combinations
+
+import numpy as np
+import pandas as pd
+from scipy import stats
+
+from swarmstudy.analysis.comparisons import adjust
+from swarmstudy.analysis.moments import Floats, mean
+from swarmstudy.analysis.runs import AllRuns
+from swarmstudy.study.model import Study
+
+
+def differences_of(study: Study, runs: AllRuns) -> Floats:
+    """[problem, i, j]: by how much algorithm i is worse than j, from −1 to 1.
+
+    It is the difference of their mean losses over the sum of their sizes, so that no problem
+    weighs more for its units. More runs without a value is worse outright.
+    """
+    size = len(study.algorithms)
+    differences = np.zeros((len(study.problems), size, size))
+    for row, problem in enumerate(study.problems):
+        scores = [_score(runs[a.label, problem.label].loss) for a in study.algorithms]
+        for i, j in combinations(range(size), 2):
+            differences[row, i, j] = _difference(scores[i], scores[j])
+    return differences - differences.transpose(0, 2, 1)
+
+
+def ranks_of(differences: Floats) -> Floats:
+    """[problem, algorithm]: 1 is best, and ties share the mean of their ranks."""
+    return np.asarray((np.sign(differences) + 1).sum(axis=2) / 2 + 0.5)
+
+
+def mean_ranks(study: Study, ranks: Floats) -> pd.DataFrame:
+    labels = [algorithm.label for algorithm in study.algorithms]
+    table = pd.DataFrame({"algorithm": labels, "mean_rank": ranks.mean(axis=0)})
+    return table.sort_values(["mean_rank", "algorithm"], ignore_index=True)
+
+
+def friedman(ranks: Floats) -> pd.DataFrame:
+    """Friedman's χ², corrected for ties, and Iman and Davenport's F. No row if untestable."""
+    columns = ["problems", "algorithms", "chi2", "chi2_p", "f", "p"]
+    n, k = ranks.shape
+    if n < 2 or k < 2:
+        return pd.DataFrame(columns=columns)
+    centred = ranks - (k + 1) / 2
+    total, between = float((centred**2).sum()), float((centred.sum(axis=0) ** 2).sum())
+    chi2 = (k - 1) * between / total if total else 0.0
+    if total and between == n * total:
+        # Every problem gives the same order. F is infinite, so count the orders instead.
+        ties = np.unique(ranks[0], return_counts=True)[1]
+        orders = math.factorial(k) // math.prod(math.factorial(tied) for tied in ties)
+        f, p = math.inf, (1 / orders) ** (n - 1)
+    else:
+        f = (n - 1) * chi2 / (n * (k - 1) - chi2)
+        p = float(stats.f.sf(f, k - 1, (k - 1) * (n - 1)))
+    return pd.DataFrame([(n, k, chi2, float(stats.chi2.sf(chi2, k - 1)), f, p)], columns=columns)
+
+
+def wilcoxon(study: Study, differences: Floats) -> pd.DataFrame:
+    """Signed-rank tests of all pairs, as one family under Holm's correction."""
+    labels = [algorithm.label for algorithm in study.algorithms]
+    pairs = list(combinations(range(len(labels)), 2)) if len(differences) > 1 else []
+    outcomes = [_signed_ranks(differences[:, i, j]) for i, j in pairs]
+    adjusted = adjust([p for _, _, p in outcomes], "holm")
+    rows = []
+    for (i, j), (won, lost, p), p_adjusted in zip(pairs, outcomes, adjusted, strict=True):
+        winner = labels[i if won > lost else j] if p_adjusted <= study.comparison.alpha else ""
+        rows.append((labels[i], labels[j], won, lost, p, p_adjusted, winner))
+    columns = ["algorithm", "other", "r_plus", "r_minus", "p", "p_adjusted", "winner"]
+    return pd.DataFrame(rows, columns=columns)
+
+
+def _signed_ranks(differences: Floats) -> tuple[float, float, float]:
+    unequal = differences[differences != 0]
+    ranks = stats.rankdata(np.abs(unequal))
+    p = float(stats.wilcoxon(unequal).pvalue) if unequal.size > 1 else 1.0
+    return float(ranks[unequal < 0].sum()), float(ranks[unequal > 0].sum()), p
+
+
+def _score(losses: Floats) -> tuple[int, float]:
+    finite = losses[np.isfinite(losses)]
+    return losses.size - finite.size, mean(finite) if finite.size else 0.0
+
+
+def _difference(first: tuple[int, float], second: tuple[int, float]) -> float:
+    if first[0] != second[0]:
+        return math.copysign(1.0, first[0] - second[0])
+    # Rounding keeps ties tied when a change of units disturbs the last bits.
+    if _rounded(first[1], 13) == _rounded(second[1], 13):
+        return 0.0
+    size = max(abs(first[1]), abs(second[1]))
+    a, b = first[1] / size, second[1] / size
+    return _rounded((a - b) / (abs(a) + abs(b)), 10)
+
+
+def _rounded(value: float, digits: int) -> float:
+    return float(f"{value:.{digits}g}")

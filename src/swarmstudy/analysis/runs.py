@@ -1,0 +1,157 @@
+"""The trials of one algorithm on one problem, as arrays with a row for each seed."""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from swarmstudy.analysis.moments import Floats
+from swarmstudy.search.grid import CHECKPOINTS, TARGETS
+from swarmstudy.study.model import Problem
+
+Ints = NDArray[np.int64]
+Columns = dict[str, Floats]  # a trial's history or samples, with NaN for null
+
+
+@dataclass(frozen=True)
+class Runs:
+    # As the trials have them, with NaN for null.
+    seed: Ints
+    best_value: Floats
+    optimum: Floats
+    error: Floats
+    success: NDArray[np.bool_]
+    evaluations: Ints
+    iterations: Ints
+    seconds: Floats
+    clipped: Ints
+    stop_reason: tuple[str, ...]
+
+    loss: Floats  # what the statistics compare: see `loss_of`
+    checkpoints: Ints  # evaluation counts, up to that of the longest trial
+    losses: Floats  # a column for each checkpoint
+    hits: Floats  # a column for each of `targets_of`: evaluations to reach it, or inf
+
+    best: int  # the row of the best trial
+    best_x: Floats  # its best point; empty if it has none
+    best_path: Columns  # its history, with `best_x` if coordinates were recorded
+    histories: tuple[Columns, ...]  # empty unless recorded
+    samples: Columns  # empty unless recorded
+    versions: frozenset[tuple[str, str]]  # library and version
+
+
+AllRuns = Mapping[tuple[str, str], Runs]  # by algorithm and problem label
+
+
+def sign_of(problem: Problem) -> float:
+    """What turns the user's values into ones to minimise, and back."""
+    return -1.0 if problem.settings.maximize else 1.0
+
+
+def loss_of(problem: Problem, values: Floats, optimum: float) -> Floats:
+    """Lower is better: the error where the optimum is known, else the value to minimise.
+
+    An error within the stop target counts as 0, and a missing value as infinite.
+    """
+    if problem.optimum_known:
+        losses = _error(problem, values, optimum)
+        losses[losses <= (problem.stop.error or 0.0)] = 0.0
+    else:
+        losses = sign_of(problem) * values
+    return np.where(np.isnan(losses), np.inf, losses)
+
+
+def shown(problem: Problem, losses: Floats) -> Floats:
+    """Losses as the user reads them: errors, or values in the user's sign."""
+    return losses if problem.optimum_known else sign_of(problem) * losses
+
+
+def targets_of(problem: Problem) -> tuple[float, ...]:
+    """COCO's targets, less those finer than the stop target, which no trial goes on to try for."""
+    if not problem.optimum_known:
+        return ()
+    return tuple(target for target in TARGETS if target >= (problem.stop.error or 0.0))
+
+
+def losses_by_iteration(problem: Problem, runs: Runs, name: str, iterations: ArrayLike) -> Floats:
+    """A column of the histories, as [run, iteration]. A run that has ended keeps its last entry."""
+    rows = []
+    for history, optimum in zip(runs.histories, runs.optimum, strict=True):
+        values = np.append(np.nan, history[name])
+        at = history["iteration"].searchsorted(np.asarray(iterations), "right")
+        rows.append(loss_of(problem, values[at], optimum))
+    return np.array(rows)
+
+
+def versions_met(runs: AllRuns) -> dict[str, list[str]]:
+    versions = defaultdict(list)
+    for library, version in sorted({item for cell in runs.values() for item in cell.versions}):
+        versions[library].append(version)
+    return versions
+
+
+def gather(problem: Problem, trials: Sequence[Mapping[str, Any]]) -> Runs:
+    """From the contents of the trial files."""
+
+    def column(name: str, kind: type = float) -> Any:
+        return np.array([trial[name] for trial in trials], dtype=kind)
+
+    best_value, optimum = column("best_value"), column("optimum")
+    evaluations = column("evaluations", np.int64)
+    longest = max(int(evaluations.max()), 1)
+    checkpoints = np.array([count for count in CHECKPOINTS if count < longest] + [longest])
+    targets = np.array(targets_of(problem))
+    loss = np.empty(len(trials))
+    losses = np.empty((len(trials), checkpoints.size))
+    hits = np.empty((len(trials), targets.size))
+    for row, trial in enumerate(trials):
+        counts, values = np.array([(0, None), *trial["trace"]], dtype=float).T
+        loss[row] = loss_of(problem, best_value[row : row + 1], optimum[row])[0]
+        at_checkpoints = values[counts.searchsorted(checkpoints, "right") - 1]
+        losses[row] = loss_of(problem, at_checkpoints, optimum[row])
+        reached = _error(problem, values, optimum[row])[:, None] <= targets
+        hits[row] = np.where(reached, counts[:, None], np.inf).min(axis=0)
+
+    best = int(np.lexsort((evaluations, loss))[0])
+    return Runs(
+        seed=column("seed", object),  # a seed may exceed 63 bits
+        best_value=best_value,
+        optimum=optimum,
+        error=column("error"),
+        success=column("success", bool),
+        evaluations=evaluations,
+        iterations=column("iterations", np.int64),
+        seconds=column("seconds"),
+        clipped=column("clipped", np.int64),
+        stop_reason=tuple(trial["stop_reason"] for trial in trials),
+        loss=loss,
+        checkpoints=checkpoints,
+        losses=losses,
+        hits=hits,
+        best=best,
+        best_x=np.array(trials[best]["best_x"] or [], dtype=float),
+        best_path=_best_path(problem, trials[best].get("history", {})),
+        histories=tuple(_columns(trial["history"]) for trial in trials if "history" in trial),
+        samples=next((_columns(trial["samples"]) for trial in trials if "samples" in trial), {}),
+        versions=frozenset(item for trial in trials for item in trial["versions"].items()),
+    )
+
+
+def _error(problem: Problem, values: Floats, optimum: float) -> Floats:
+    with np.errstate(over="ignore"):
+        return sign_of(problem) * (values - optimum)
+
+
+def _columns(record: Mapping[str, Any]) -> Columns:
+    return {name: np.array(cells, float) for name, cells in record.items() if name != "best_x"}
+
+
+def _best_path(problem: Problem, history: Mapping[str, Any]) -> Columns:
+    if "best_x" not in history:
+        return {}
+    unknown = [None] * problem.settings.dimensions
+    points = np.array([point or unknown for point in history["best_x"]], dtype=float)
+    return _columns(history) | {"best_x": points}

@@ -1,0 +1,51 @@
+"""Tests of two samples of losses, where lower is better."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from scipy import stats
+
+from swarmstudy.analysis.moments import Floats, mean, sd, unit_of
+from swarmstudy.study.model import Test
+
+
+class Outcome(NamedTuple):
+    test: Test
+    statistic: float  # NaN if a single run leaves nothing to test
+    p: float
+    first_is_better: bool  # by the measure that this test compares
+
+
+def compare(first: Floats, second: Floats, test: Test) -> Outcome:
+    """Two-sided. An infinite value leaves no mean to compare, so then ranks are compared."""
+    if test == "mann_whitney" or np.isinf(first).any() or np.isinf(second).any():
+        return _mann_whitney(first, second)
+    if min(first.size, second.size) < 2:
+        return Outcome(test, math.nan, 1.0, False)
+    unit = unit_of(np.concatenate([first, second]))
+    mean_1, mean_2 = mean(first) / unit, mean(second) / unit
+    sd_1, sd_2 = sd(first) / unit, sd(second) / unit
+    if max(sd_1, sd_2) < 1e-70:  # constant, or so nearly that Welch's fourth powers underflow
+        if mean_1 == mean_2:
+            return Outcome(test, 0.0, 1.0, False)
+        return Outcome(test, math.copysign(math.inf, mean_1 - mean_2), 0.0, mean_1 < mean_2)
+    t, p = stats.ttest_ind_from_stats(
+        mean_1, sd_1, first.size, mean_2, sd_2, second.size, equal_var=test == "t"
+    )
+    return Outcome(test, float(t), float(p), mean_1 < mean_2)
+
+
+def a12(first: Floats, second: Floats) -> float:
+    """Vargha and Delaney's chance that a run of `first` beats one of `second`; a tie is half."""
+    ordered = np.sort(first)
+    wins = ordered.searchsorted(second, "left") + ordered.searchsorted(second, "right")
+    return float(wins.sum()) / (2 * first.size * second.size)
+
+
+def _mann_whitney(first: Floats, second: Floats) -> Outcome:
+    even = first.size * second.size / 2
+    if (first == first[0]).all() and (second == first[0]).all():
+        return Outcome("mann_whitney", even, 1.0, False)
+    u, p = stats.mannwhitneyu(first, second)
+    return Outcome("mann_whitney", float(u), float(p), bool(u < even))

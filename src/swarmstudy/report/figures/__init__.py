@@ -1,0 +1,1 @@
+"""One module for each kind of figure. See `drawing` for what such a module holds."""

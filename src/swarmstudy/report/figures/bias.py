@@ -1,0 +1,35 @@
+import math
+
+from matplotlib.figure import Figure
+
+from swarmstudy.analysis.bias import BIASED_ABOVE
+from swarmstudy.analysis.findings import Findings
+from swarmstudy.report.figures import style
+from swarmstudy.report.figures.scale import Scale
+from swarmstudy.study.model import Study
+
+CAPTION = "How much larger the error becomes when the optimum leaves the centre of the box."
+
+
+def select(study: Study, findings: Findings, _: None) -> list[tuple[style.Look, float]]:
+    return list(zip(style.looks_of(study), findings.tables["bias"]["ratio"].tolist(), strict=True))
+
+
+def draw(ratios: list[tuple[style.Look, float]]) -> Figure:
+    labels = [look.label for look, _ in ratios]
+    figure = style.new_figure(style.COLUMN, 0.65 + style.rows_height(labels, 0.22))
+    axes = figure.add_subplot()
+    scale = Scale([[ratio for _, ratio in ratios], [0.5, 10 * BIASED_ABOVE]], log=True)
+    for row, (look, ratio) in enumerate(ratios):
+        if math.isnan(ratio):
+            axes.text(float(scale(1)), row, " not testable", va="center", color=style.QUIET)
+        else:
+            axes.plot(scale([1, ratio]), [row, row], color=look.colour)
+            axes.plot(scale(ratio), row, **look.point(), markersize=5.5)
+    scale.apply(axes, "x", "Error when moved ÷ error when centred")
+    limit = float(scale(BIASED_ABOVE))
+    axes.axvspan(limit, axes.get_xlim()[1], color=style.FAINT, linewidth=0, zorder=0)
+    axes.axvline(float(scale(1)), color=style.QUIET, linewidth=0.5, zorder=1)
+    axes.text(limit, 1.02, "biased →", transform=axes.get_xaxis_transform(), va="bottom")
+    style.name_rows(axes, labels)
+    return figure

@@ -1,0 +1,49 @@
+import math
+from dataclasses import dataclass
+
+from matplotlib.figure import Figure
+
+from swarmstudy.analysis.findings import Findings
+from swarmstudy.analysis.moments import Floats
+from swarmstudy.report.figures import style
+from swarmstudy.report.figures.scale import Scale
+from swarmstudy.study.model import Problem, Study
+
+_MOST = 12
+
+CAPTION = (
+    f"The best point so far in each algorithm's best run: its first {_MOST} coordinates at most."
+)
+
+
+@dataclass(frozen=True)
+class Coordinates:
+    title: str
+    count: int
+    paths: list[tuple[style.Look, Floats, Floats]]  # evaluations, and a column for each coordinate
+
+
+def select(study: Study, findings: Findings, problem: Problem) -> Coordinates:
+    paths = []
+    for look in style.looks_of(study):
+        path = findings.runs[look.label, problem.label].best_path
+        paths.append((look, path["evaluations"], path["best_x"][:, :_MOST]))
+    return Coordinates(problem.label, min(problem.settings.dimensions, _MOST), paths)
+
+
+def draw(data: Coordinates) -> Figure:
+    columns, width = (1, style.COLUMN) if data.count <= 4 else (3, style.PAGE)
+    height = 0.6 + 0.9 * math.ceil(data.count / columns)
+    figure = style.new_figure(width, height, [look for look, _, _ in data.paths])
+    panels = style.panels(figure, data.count, columns)
+    scale = Scale((evaluations for _, evaluations, _ in data.paths), log=True)
+    for index, axes in enumerate(panels):
+        for look, evaluations, points in data.paths:
+            axes.plot(scale(evaluations), points[:, index], **look.line())
+        scale.apply(axes, "x", "Evaluations" if index >= data.count - columns else "")
+        axes.set_ylabel(style.coordinate(index))
+        axes.locator_params(axis="y", nbins=4)
+        axes.grid(axis="y")
+    style.title(panels[0], data.title, 42 if columns == 1 else 26)
+    figure.align_ylabels()
+    return figure

@@ -1,0 +1,56 @@
+from dataclasses import dataclass
+
+from matplotlib.figure import Figure
+from matplotlib.ticker import PercentFormatter
+
+from swarmstudy.analysis.findings import Findings
+from swarmstudy.analysis.moments import Floats
+from swarmstudy.analysis.runs import targets_of
+from swarmstudy.analysis.wording import count
+from swarmstudy.report.figures import style
+from swarmstudy.report.figures.scale import Scale
+from swarmstudy.study.model import Study
+
+CAPTION = (
+    "Runtime distribution: the share of all problems, seeds and error targets (from 100 down to "
+    "1e-8) reached within a budget. Higher and further left is better."
+)
+
+
+@dataclass(frozen=True)
+class Distributions:
+    title: str
+    curves: list[tuple[style.Look, Floats, Floats]]  # evaluations per dimension, and shares
+
+
+def select(study: Study, findings: Findings, dimensions: int) -> Distributions:
+    table = findings.tables["ecdf"]
+    table = table[table["dimensions"] == dimensions]
+    curves = []
+    for look in style.looks_of(study) if len(table) else ():
+        own = table[table["algorithm"] == look.label]
+        # A budget below one evaluation for each dimension is of no interest.
+        own = own[own["evaluations"] >= min(dimensions, own["evaluations"].max() / 10)]
+        curves.append((look, own["evaluations"].to_numpy() / dimensions, own["share"].to_numpy()))
+    pooled = sum(
+        p.settings.dimensions == dimensions and bool(targets_of(p)) for p in study.problems
+    )
+    return Distributions(f"{count(pooled, 'problem')} in {dimensions}-D", curves)
+
+
+def draw(data: Distributions) -> Figure:
+    figure = style.new_figure(style.COLUMN, 2.3, [look for look, _, _ in data.curves])
+    axes = figure.add_subplot()
+    if not data.curves:
+        style.note(axes, "The runs stop before the first target, an error of 100")
+        return figure
+    scale = Scale((budgets for _, budgets, _ in data.curves), ticks=7, log=True)
+    for look, budgets, shares in data.curves:
+        axes.plot(scale(budgets), shares, **look.line())
+        axes.plot(scale(budgets[-1]), shares[-1], **look.point())
+    scale.apply(axes, "x", "Evaluations per dimension")
+    axes.set(ylim=(-0.03, 1.03), ylabel="Targets reached")
+    axes.yaxis.set_major_formatter(PercentFormatter(1))
+    axes.grid(axis="y")
+    style.title(axes, data.title)
+    return figure

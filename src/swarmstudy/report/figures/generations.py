@@ -1,0 +1,53 @@
+from dataclasses import dataclass
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from swarmstudy.analysis.findings import Findings
+from swarmstudy.analysis.moments import Floats, mean
+from swarmstudy.analysis.runs import losses_by_iteration, shown
+from swarmstudy.report.figures import style
+from swarmstudy.report.figures.scale import Scale
+from swarmstudy.report.phrases import axis_label
+from swarmstudy.study.model import Problem, Study
+
+CAPTION = (
+    "The mean and the best of the points that each generation tried, averaged over the runs. "
+    "A run that has ended keeps its last generation."
+)
+
+_PANELS = {"generation_mean": "Generation's mean", "generation_best": "Generation's best"}
+
+
+@dataclass(frozen=True)
+class Generations:
+    title: str
+    label: str
+    curves: list[tuple[style.Look, Floats, Floats]]  # iterations, and a row for each panel
+
+
+def select(study: Study, findings: Findings, problem: Problem) -> Generations:
+    curves = []
+    for look in style.looks_of(study):
+        runs = findings.runs[look.label, problem.label]
+        iterations = runs.histories[int(runs.iterations.argmax())]["iteration"]
+        means = [
+            [mean(losses) for losses in losses_by_iteration(problem, runs, name, iterations).T]
+            for name in _PANELS
+        ]
+        curves.append((look, iterations, shown(problem, np.array(means))))
+    return Generations(problem.label, axis_label(problem), curves)
+
+
+def draw(data: Generations) -> Figure:
+    figure = style.new_figure(style.COLUMN, 3.4, [look for look, _, _ in data.curves])
+    panels = style.panels(figure, len(_PANELS), 1)
+    scale = Scale((means for _, _, means in data.curves), ticks=5)
+    for row, (axes, name) in enumerate(zip(panels, _PANELS.values(), strict=True)):
+        for look, iterations, means in data.curves:
+            axes.plot(iterations, scale(means[row]), **look.line())
+        scale.apply(axes, "y", f"{name}\n{data.label.lower()}")
+        axes.grid(axis="y")
+    style.title(panels[0], data.title, 36)
+    panels[-1].set_xlabel("Generation")
+    return figure

@@ -1,0 +1,130 @@
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from matplotlib.artist import setp
+from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
+from matplotlib.colors import BoundaryNorm, LinearSegmentedColormap
+from matplotlib.figure import Figure
+
+from swarmstudy.analysis.findings import Findings
+from swarmstudy.analysis.moments import Floats
+from swarmstudy.report.figures import style
+from swarmstudy.report.numbers import fixed, number
+from swarmstudy.study.model import Study
+
+CAPTION = (
+    "Each algorithm's place on each problem: darker is better. Where there is room, a cell gives "
+    "the mean final error, or the value if the optimum is unknown."
+)
+
+_SHADES = ("#17456b", "#7fb2d6", "#d3e4f0", "#f5f7fa")
+_MOST_ROWS, _MOST_COLUMNS = 32, 12  # beyond these, cells have no room for numbers
+
+
+@dataclass(frozen=True)
+class Overview:
+    looks: list[style.Look]  # the best first
+    mean_ranks: list[float]
+    problems: list[str]
+    places: Floats  # [problem, algorithm]; equals share the better place
+    means: list[list[str]]
+
+
+def select(study: Study, findings: Findings, _: None) -> Overview:
+    by_label = {look.label: look for look in style.looks_of(study)}
+    ranking = findings.tables["ranks"]
+    looks = [by_label[label] for label in ranking["algorithm"]]
+    ranks = findings.ranks[:, [look.position for look in looks]]
+    places = 1.0 + (ranks[:, None, :] < ranks[:, :, None]).sum(axis=2)
+    summary = findings.indexed("summary", "algorithm", "problem")
+    means = []
+    for row, problem in enumerate(study.problems):
+        name, digits = ("error_mean", 3) if problem.optimum_known else ("mean", 6)
+        cells = [summary[look.label, problem.label] for look in looks]
+        means.append([number(cell[name], digits).replace("-", "−") for cell in cells])
+        # An algorithm that found nothing shares the last place, even if all did.
+        places[row, [cell["runs_without_value"] == cell["runs"] for cell in cells]] = len(looks)
+    labels = [problem.label for problem in study.problems]
+    return Overview(looks, ranking["mean_rank"].tolist(), labels, places, means)
+
+
+def draw(data: Overview) -> Figure:
+    size = len(data.looks)
+    shades = LinearSegmentedColormap.from_list("places", _SHADES, max(size, 2))
+    colours = ScalarMappable(BoundaryNorm(np.arange(size + 1) + 0.5, size), shades)
+    roomy = len(data.problems) <= _MOST_ROWS and size <= _MOST_COLUMNS
+    figure, axes = (_with_numbers if roomy else _compact)(data, colours)
+    axes.tick_params(length=0, labelsize=7)
+    axes.spines[:].set_visible(False)
+    if size > 1:
+        length = min(1.6 / figure.get_figwidth() * 1.3, 1)
+        bar = figure.colorbar(
+            colours, ax=axes, location="bottom", shrink=length, aspect=24, pad=0.02
+        )
+        bar.set_label("Place on the problem")
+        bar.set_ticks(range(1, size + 1, -(-size // 12)))
+        bar.ax.tick_params(which="both", length=0)
+        bar.ax.spines["outline"].set_visible(False)
+    return figure
+
+
+def _with_numbers(data: Overview, colours: ScalarMappable) -> tuple[Figure, Axes]:
+    size, rows = len(data.looks), [*data.problems, "Mean rank"]
+    narrow = size <= 3 or (size == 4 and max(map(len, rows)) <= 14)
+    width = style.COLUMN if narrow else min(style.PAGE, 1.3 + 0.7 * size)
+    room = int((width - 1) / size / 0.062)
+    names = [look.label for look in data.looks]
+    slanted = any(len(word) > room for name in names for word in name.split())
+    names = [style.wrapped(name, 24 if slanted else room) for name in names]
+    lines = [line for name in names for line in name.split("\n")]
+    head = 0.045 * max(map(len, lines)) if slanted else 0.12 * max(n.count("\n") for n in names)
+    figure = style.new_figure(width, 0.9 + head + style.rows_height(rows, 0.185))
+    axes = figure.add_subplot()
+    _cells(axes, data.places, colours, 1.2)
+    text: dict[str, Any] = {
+        "ha": "center",
+        "va": "center_baseline",
+        "size": 6.5 if size <= 9 else 5.5,
+        "in_layout": False,
+    }
+    for (row, column), place in np.ndenumerate(data.places):
+        dark = (place - 1) / max(size - 1, 1) < 0.22
+        axes.text(
+            column, row, data.means[row][column], color="white" if dark else style.INK, **text
+        )
+    for column, (look, rank) in enumerate(zip(data.looks, data.mean_ranks, strict=True)):
+        axes.text(column, len(rows) - 1, fixed(rank), weight="bold", **text)
+        axes.plot(column, -0.85, **look.point(), markersize=5, clip_on=False)
+    style.name_rows(axes, rows)
+    axes.set(xlim=(-0.5, size - 0.5), ylim=(len(rows) - 0.5, -1.15))
+    axes.get_yticklabels()[-1].set_fontweight("bold")
+    axes.xaxis.set_ticks_position("top")
+    axes.set_xticks(range(size), names)
+    if slanted:
+        setp(axes.get_xticklabels(), rotation=40, ha="left", rotation_mode="anchor")
+    return figure, axes
+
+
+def _compact(data: Overview, colours: ScalarMappable) -> tuple[Figure, Axes]:
+    """Problems run from left to right, so that a hundred fit on a page."""
+    names = [
+        f"{look.label}  {fixed(rank)}"
+        for look, rank in zip(data.looks, data.mean_ranks, strict=True)
+    ]
+    every = -(-len(data.problems) // 50)
+    problems = [style.wrapped(label, 30) for label in data.problems[::every]]
+    foot = 0.055 * min(max(map(len, problems)), 30)
+    figure = style.new_figure(style.PAGE, 0.9 + foot + style.rows_height(names, 0.19))
+    axes = figure.add_subplot()
+    _cells(axes, data.places.T, colours, 0.4 if len(data.problems) <= 150 else 0)
+    style.name_rows(axes, names)
+    axes.set_xticks(range(0, len(data.problems), every), problems, rotation=90)
+    axes.set_title("Algorithms by mean rank", weight="normal", color=style.QUIET, size=7)
+    return figure, axes
+
+
+def _cells(axes: Axes, places: Floats, colours: ScalarMappable, gap: float) -> None:
+    rows, columns = (np.arange(count + 1) - 0.5 for count in places.shape)
+    axes.pcolormesh(columns, rows, places, colorizer=colours.colorizer, ec="white", linewidth=gap)

@@ -1,0 +1,50 @@
+from dataclasses import dataclass
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from swarmstudy.analysis.findings import Findings
+from swarmstudy.analysis.moments import Floats
+from swarmstudy.functions.line_follower import track
+from swarmstudy.report.figures import style
+from swarmstudy.study.model import Problem, Study
+from swarmstudy.trial.run import robot_path
+
+CAPTION = "The path of each algorithm's best robot over the track, which is grey."
+
+
+@dataclass(frozen=True)
+class Paths:
+    title: str
+    track: Floats
+    paths: list[tuple[style.Look, Floats]]
+
+
+def select(study: Study, findings: Findings, problem: Problem) -> Paths:
+    offset = np.array(problem.settings.offset or 0.0)
+    best = [
+        (look, findings.runs[look.label, problem.label].best_x) for look in style.looks_of(study)
+    ]
+    paths = [(look, robot_path(x - offset)) for look, x in best if x.size]
+    return Paths(problem.label, track(), paths)
+
+
+def draw(data: Paths) -> Figure:
+    figure = style.new_figure(style.COLUMN, 2.2, [look for look, _ in data.paths])
+    axes = figure.add_subplot()
+    axes.plot(*data.track.T, color="#d3d6db", linewidth=5)
+    for look, path in data.paths:
+        axes.plot(*path.T, **look.line(markevery=(look.position * 23, 150), linewidth=0.7))
+    axes.annotate(
+        "start",
+        tuple(data.track[0]),
+        (0, 14),
+        textcoords="offset points",
+        ha="center",
+        color=style.QUIET,
+        arrowprops={"arrowstyle": "-", "color": style.QUIET, "linewidth": 0.5},
+    )
+    axes.set_aspect("equal", adjustable="datalim")
+    axes.set(xlabel="x (m)", ylabel="y (m)")
+    style.title(axes, data.title)
+    return figure

@@ -1,0 +1,66 @@
+from dataclasses import dataclass
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from swarmstudy.analysis.findings import Findings
+from swarmstudy.analysis.moments import Floats, quantile
+from swarmstudy.analysis.runs import losses_by_iteration, shown
+from swarmstudy.report.figures import style
+from swarmstudy.report.figures.boxes import box
+from swarmstudy.report.figures.scale import Scale
+from swarmstudy.report.phrases import axis_label
+from swarmstudy.study.model import Problem, Study
+
+CAPTION = (
+    "The best result so far, at chosen iterations. A box shows the quartiles of the runs, and "
+    "whiskers their range. A run that has ended keeps its final result."
+)
+
+
+@dataclass(frozen=True)
+class Progress:
+    title: str
+    label: str
+    looks: list[style.Look]
+    panels: list[tuple[tuple[int, ...], Floats]]  # iterations, and [algorithm, run, iteration]
+
+
+def select(study: Study, findings: Findings, problem: Problem) -> Progress:
+    looks = style.looks_of(study)
+    cells = [findings.runs[look.label, problem.label] for look in looks]
+    panels = [
+        (
+            at,
+            shown(
+                problem,
+                np.array([losses_by_iteration(problem, c, "best_value", at) for c in cells]),
+            ),
+        )
+        for at in study.figures.boxes_at
+    ]
+    return Progress(problem.label, axis_label(problem), looks, panels)
+
+
+def draw(data: Progress) -> Figure:
+    crowded = len(data.looks) * max(len(iterations) for iterations, _ in data.panels) > 30
+    width = style.PAGE if crowded else style.COLUMN
+    figure = style.new_figure(width, 0.4 + 1.4 * len(data.panels), data.looks)
+    panels = style.panels(figure, len(data.panels), 1)
+    step = 0.8 / len(data.looks)
+    for axes, (iterations, results) in zip(panels, data.panels, strict=True):
+        scale = Scale([results], ticks=5)
+        for look, runs in zip(data.looks, results, strict=True):
+            places = np.arange(len(iterations)) - 0.4 + step * (look.position + 0.5)
+            for at, sample in zip(places, runs.T, strict=True):
+                box(axes, look, scale, sample, at, step * 0.75, "vertical")
+            axes.plot(places, scale(quantile(runs, 0.5)), **look.point(), markersize=3.2, zorder=3)
+        every = -(-len(iterations) // 11)
+        axes.set_xticks(range(0, len(iterations), every), map(str, iterations[::every]))
+        margin = max(3 - len(iterations), 0) / 2 + 0.5
+        axes.set_xlim(-margin, len(iterations) - 1 + margin)
+        scale.apply(axes, "y", data.label)
+        axes.grid(axis="y")
+    style.title(panels[0], data.title)
+    panels[-1].set_xlabel("Iteration")
+    return figure

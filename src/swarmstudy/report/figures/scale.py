@@ -1,0 +1,119 @@
+"""An axis for values of any size, on which exact zeros and infinities have places of their own."""
+
+import math
+from collections.abc import Iterable
+from typing import Literal
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator, ScalarFormatter
+from numpy.typing import ArrayLike
+
+from swarmstudy.analysis.moments import Floats
+from swarmstudy.report.figures.style import QUIET
+
+_SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+_WIDE = 100  # values that span more than this factor get a logarithmic axis
+
+
+class Scale:
+    """Linear or logarithmic, as the values need. Plot `scale(values)`, then `apply` it.
+
+    On a logarithmic scale zero is at position 0, a gap away from the smallest magnitude.
+    """
+
+    def __init__(self, values: Iterable[ArrayLike], ticks: int = 6, log: bool = False) -> None:
+        everything = np.concatenate([np.ravel(part) for part in values]).astype(float)
+        finite = everything[np.isfinite(everything)]
+        sizes = np.abs(finite[finite != 0])
+        self._ticks = ticks
+        self._log = bool(sizes.size) and (log or _needs_log(finite, sizes))
+        if self._log:
+            least, most = math.log10(sizes.min()), math.log10(sizes.max())
+            self._decades = range(
+                math.floor(least), max(math.ceil(most), math.floor(least) + 1) + 1
+            )
+            self._gap = max(len(self._decades) - 1, 2) / ticks * 0.8
+        ends = self._place(np.array([finite.min(), finite.max()] if finite.size else [0.0, 0.0]))
+        self._low, self._high = ends.tolist()
+        self._has_zero = self._low <= 0 <= self._high
+        self._span = self._high - self._low or abs(self._high) * 0.2 or 1.0
+        self._span = max(self._span, abs(self._high) * 1e-11)  # what an axis can still resolve
+        self._infinite = {
+            float(value): (self._high if value > 0 else self._low) + np.sign(value) * self._span / 5
+            for value in np.unique(everything[np.isinf(everything)])
+        }
+
+    def __call__(self, values: ArrayLike) -> Floats:
+        array = np.asarray(values, dtype=float)
+        positions = self._place(array)
+        for value, position in self._infinite.items():
+            positions = np.where(array == value, position, positions)
+        return positions
+
+    def apply(self, axes: Axes, which: Literal["x", "y"], label: str = "") -> None:
+        axis = axes.xaxis if which == "x" else axes.yaxis
+        reach = [self._low, self._high, *self._infinite.values()]
+        if self._low == self._high:
+            reach += [self._low - self._span / 2 * bool(self._low), self._high + self._span / 2]
+        low, high = min(reach) - self._span / 25, max(reach) + self._span / 25
+        ticks = {at: "∞" if value > 0 else "−∞" for value, at in self._infinite.items()}
+        breaks = [at - math.copysign(self._span / 10, v) for v, at in self._infinite.items()]
+        if self._log:
+            if len(self._decades) <= 3:  # out to whole decades, or there might be no tick
+                low, high = self._whole_decades(low, high)
+            ticks |= self._powers(low, high)
+            if self._has_zero:
+                ticks[0.0] = "0"
+                breaks += [side * self._gap / 2 for side in (-1, 1)]
+        elif ticks and self._low == self._high == 0:
+            breaks = []  # nothing is finite, or just zero
+            ticks[0.0] = "0"
+        elif ticks:
+            steps = MaxNLocator(self._ticks - 2).tick_values(self._low, self._high)
+            ticks |= {
+                x: f"{x:.6g}".replace("-", "−") for x in steps if self._low <= x <= self._high
+            }
+        if ticks:
+            axis.set_ticks(list(ticks), list(ticks.values()))
+        else:
+            axis.set_major_locator(MaxNLocator(self._ticks - 1, steps=[1, 2, 5, 10]))
+            axis.set_major_formatter(ScalarFormatter())
+        for at in breaks:
+            if low < at < high:
+                line = axes.axvline if which == "x" else axes.axhline
+                line(at, color=QUIET, linewidth=0.5, linestyle=(0, (1, 2.5)), zorder=1)
+        (axes.set_xlim if which == "x" else axes.set_ylim)(low, high)
+        axis.set_label_text(label)
+
+    def _place(self, values: Floats) -> Floats:
+        if not self._log:
+            return np.clip(values, -1e300, 1e300)
+        with np.errstate(divide="ignore"):
+            height = np.log10(np.abs(values)) - self._decades[0] + self._gap
+        return np.asarray(np.sign(values) * np.maximum(height, 0))
+
+    def _whole_decades(self, low: float, high: float) -> tuple[float, float]:
+        near, far = self._gap, self._gap + len(self._decades) - 1
+        low = min(low, near if self._low > 0 else -far if self._low < 0 else 0)
+        high = max(high, -near if self._high < 0 else far if self._high > 0 else 0)
+        return low, high
+
+    def _powers(self, low: float, high: float) -> dict[float, str]:
+        sides = 2 if self._low < 0 < self._high else 1
+        least = (len(self._decades) - 1) * sides / self._ticks
+        step = next(s for s in (1, 2, 3, 4, 5, 10, 20, 50, 100, 200, 500) if s >= least)
+        ticks = {}
+        for exponent in self._decades:
+            for side, sign in ((1, ""), (-1, "−")):
+                at = side * (exponent - self._decades[0] + self._gap)
+                if exponent % step == 0 and low <= at <= high:
+                    ticks[at] = f"{sign}10{str(exponent).translate(_SUPERSCRIPTS)}"
+        return ticks
+
+
+def _needs_log(finite: Floats, sizes: Floats) -> bool:
+    least, most = float(sizes.min()), float(sizes.max())
+    if finite.min() < 0 < finite.max():
+        least = float(min(-finite.min(), finite.max()))
+    return most / _WIDE > least or not 1e-100 < most < 1e100

@@ -1,0 +1,33 @@
+"""How numbers are written. LaTeX, the page and the figures all take their digits from here."""
+
+import math
+
+MISSING = "–"
+
+
+def number(value: float, digits: int = 3) -> str:
+    """To so many significant digits; whole numbers below a million are exact."""
+    if math.isnan(value):
+        return MISSING
+    if math.isinf(value):
+        return "∞" if value > 0 else "-∞"
+    if value == round(value) and abs(value) < 1e6:
+        return str(round(value))
+    scientific = f"{value:.{digits - 1}e}"
+    exponent = int(scientific.partition("e")[2])
+    return f"{value:.{max(digits - 1 - exponent, 0)}f}" if -3 <= exponent < 6 else scientific
+
+
+def amount(value: float) -> str:
+    """For counts and their means."""
+    return f"{value:,.0f}" if 100 <= value < 1e12 else number(value)
+
+
+def fixed(value: float, decimals: int = 2) -> str:
+    return f"{value:.{decimals}f}" if math.isfinite(value) else number(value)
+
+
+def percent(share: float) -> str:
+    """Never rounded to 0% or 100%, which say more than "few" and "most"."""
+    whole = round(100 * share)
+    return f"{min(max(whole, 1), 99) if 0 < share < 1 else whole}%"

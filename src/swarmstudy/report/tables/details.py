@@ -1,0 +1,137 @@
+"""Tables with a section for each problem and a row for each algorithm."""
+
+from collections.abc import Callable, Iterable, Mapping
+from functools import partial
+from typing import Any
+
+from swarmstudy.analysis.findings import Findings
+from swarmstudy.report.numbers import MISSING, amount, number
+from swarmstudy.report.phrases import measure
+from swarmstudy.report.tables.model import Cell, Section, Table, interval, numeral
+from swarmstudy.study.model import Problem, Study
+
+_TARGETS = (1e1, 1e-1, 1e-3, 1e-5, 1e-8)
+_MOST_COORDINATES = 10
+_precise = partial(number, digits=6)
+
+Record = Mapping[str, Any]
+
+
+def values(study: Study, findings: Findings) -> Table:
+    def cells(problem: Problem, row: Record) -> list[Cell]:
+        return [
+            numeral(row["mean"], _precise),
+            *(numeral(row[name]) for name in ("sd", "sem")),
+            *(numeral(row[name], _precise) for name in ("best", "worst")),
+            _solved(problem, row),
+        ]
+
+    return Table(
+        "Final value. SD: standard deviation. SEM: standard error of the mean. "
+        "A run that solved the problem counts as exactly the optimum.",
+        ["Algorithm", "Mean", "SD", "SEM", "Best", "Worst", "Solved"],
+        _sections(study, findings, "summary", cells),
+    )
+
+
+def intervals(study: Study, findings: Findings) -> Table:
+    def cells(problem: Problem, row: Record) -> Iterable[Cell]:
+        prefix, written = ("error_", number) if problem.optimum_known else ("", _precise)
+        for name in (f"{prefix}mean", f"{prefix}median"):
+            yield numeral(row[name], written)
+            yield interval(row[f"{name}_low"], row[f"{name}_high"], written)
+
+    return Table(
+        f"Final {measure(study.problems)}, with 95% bootstrap confidence intervals.",
+        ["Algorithm", "Mean", "95% interval", "Median", "95% interval"],
+        _sections(study, findings, "summary", cells),
+    )
+
+
+def cost(name: str, study: Study, findings: Findings) -> Table:
+    """Of iterations, evaluations or seconds."""
+    written = number if name == "seconds" else amount
+    columns = ("Mean", "SD", "SEM", "Best", "Median", "Worst")
+
+    def cells(_: Problem, row: Record) -> list[Cell]:
+        return [numeral(row[f"{name}_{column.lower()}"], written) for column in columns]
+
+    targets = {problem.stop.error is not None for problem in study.problems}
+    over = "the runs that solved the problem" if True in targets else "all runs"
+    if len(targets) == 2:
+        over += ", or over all runs where it has no error target"
+    return Table(
+        f"{name.capitalize()} per run, over {over}.",
+        ["Algorithm", *columns],
+        _sections(study, findings, "summary", cells),
+    )
+
+
+def ert(study: Study, findings: Findings) -> Table:
+    table = findings.tables["ert"]
+    shown = table[table["target"].isin(_TARGETS)].to_dict("records")
+    times = {(row["algorithm"], row["problem"], row["target"]): row for row in shown}
+    targets = [target for target in _TARGETS if any(row["target"] == target for row in shown)]
+
+    def cell(algorithm: str, problem: Problem, target: float) -> Cell:
+        row = times.get((algorithm, problem.label, target))
+        if row is None:
+            return Cell(MISSING, numeric=True)
+        least = min(times[a.label, problem.label, target]["ert"] for a in study.algorithms)
+        hits = f"({row['hits']})" if 0 < row["hits"] < len(problem.seeds) else ""
+        bold = len(study.algorithms) > 1 and row["hits"] > 0 and row["ert"] == least
+        return Cell(amount(row["ert"]), True, bold, below=hits)
+
+    sections = [
+        Section(
+            [[Cell(a.label), *(cell(a.label, p, t) for t in targets)] for a in study.algorithms],
+            p.label,
+        )
+        for p in study.problems
+        if p.optimum_known and targets
+    ]
+    return Table(
+        "Expected running time, in evaluations, to reach each error. Bold: the least. "
+        "In brackets: how many runs reached it, if not all did.",
+        ["Algorithm", *(f"{target:g}" for target in targets)],
+        sections,
+        why_empty="Running times need a known optimum.",
+    )
+
+
+def best_points(study: Study, findings: Findings) -> Table:
+    def cells(_: Problem, row: Record) -> list[Cell]:
+        point = [_precise(x) for x in row["best_x"][:_MOST_COORDINATES]]
+        point += ["…"] * (len(row["best_x"]) > _MOST_COORDINATES)
+        return [
+            Cell(str(row["seed"]), numeric=True),
+            numeral(row["best_value"], partial(number, digits=9)),
+            numeral(row["seconds"]),
+            Cell(", ".join(point).replace("-", "−") or MISSING),
+        ]
+
+    return Table(
+        "The best run of each algorithm, and the point that it found.",
+        ["Algorithm", "Seed", "Value", "Seconds", "Point"],
+        _sections(study, findings, "best_points", cells),
+    )
+
+
+def _solved(problem: Problem, row: Record) -> Cell:
+    known = problem.stop.error is not None
+    return Cell(f"{row['successes']}/{row['runs']}" if known else MISSING, numeric=True)
+
+
+def _sections(
+    study: Study,
+    findings: Findings,
+    source: str,
+    cells: Callable[[Problem, Record], Iterable[Cell]],
+) -> list[Section]:
+    rows = findings.indexed(source, "algorithm", "problem")
+    return [
+        Section(
+            [[Cell(a.label), *cells(p, rows[a.label, p.label])] for a in study.algorithms], p.label
+        )
+        for p in study.problems
+    ]

@@ -1,0 +1,63 @@
+"""A table as it is shown, whether in LaTeX or on the page."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+
+from swarmstudy.report.numbers import MISSING, number
+
+
+@dataclass(frozen=True)
+class Cell:
+    text: str
+    numeric: bool = False
+    bold: bool = False
+    mark: str = ""  # of significance
+    below: str = ""  # a second, quieter line
+
+
+Row = Sequence[Cell]
+
+
+@dataclass(frozen=True)
+class Section:
+    rows: Sequence[Row]
+    heading: str = ""
+
+
+@dataclass(frozen=True)
+class Table:
+    caption: str
+    header: Sequence[str]
+    sections: Sequence[Section]
+    keys: int = 1  # leading columns that name a row, repeated if the table is split by width
+    why_empty: str = "Nothing to show."
+
+    @property
+    def rows(self) -> list[Row]:
+        return [row for section in self.sections for row in section.rows]
+
+    @property
+    def numeric(self) -> list[bool]:
+        """Whether each column holds numbers."""
+        rows = self.rows
+        return [any(row[column].numeric for row in rows) for column in range(len(self.header))]
+
+    @property
+    def marked(self) -> list[bool]:
+        """Whether each column needs room for marks."""
+        rows = self.rows
+        return [any(row[column].mark for row in rows) for column in range(len(self.header))]
+
+    def only(self, heading: str) -> "Table":
+        return replace(
+            self, sections=[Section(s.rows) for s in self.sections if s.heading == heading]
+        )
+
+
+def numeral(value: float, written: Callable[[float], str] = number, bold: bool = False) -> Cell:
+    return Cell(written(value), numeric=True, bold=bold)
+
+
+def interval(low: float, high: float, written: Callable[[float], str] = number) -> Cell:
+    known = written(low) != MISSING
+    return Cell(f"[{written(low)}, {written(high)}]" if known else MISSING, numeric=True)

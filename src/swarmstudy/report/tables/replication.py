@@ -1,0 +1,44 @@
+"""Our figures beside the published ones."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from swarmstudy.analysis.findings import Findings
+from swarmstudy.report.numbers import number, percent
+from swarmstudy.report.tables.model import Cell, Row, Section, Table, numeral
+from swarmstudy.study.model import Study
+
+
+def replication(study: Study, findings: Findings) -> Table:
+    """Those that differ come first."""
+    records = findings.tables["replication"].to_dict("records")
+    sections = [
+        Section(rows, heading)
+        for heading, verdict in (("Differs", "differs"), ("Agrees", "agrees"))
+        if (rows := [_row(record) for record in records if record["verdict"] == verdict])
+    ]
+    source = study.published.source if study.published else None
+    return Table(
+        "Our results beside the published ones" + (f" ({source})." if source else "."),
+        ["Algorithm", "Problem", "Measure", "Ours", "Published", "Adjusted p"],
+        sections,
+        keys=3,
+        why_empty="No published figure has a counterpart in this study.",
+    )
+
+
+def _row(record: Mapping[Any, Any]) -> Row:
+    def figure(value: float | str) -> Cell:
+        if isinstance(value, str):
+            return Cell(value)
+        is_share = record["measure"].endswith("_rate")
+        return Cell(percent(value) if is_share else number(value, 6), numeric=True)
+
+    return [
+        Cell(" vs ".join(filter(None, (record["algorithm"], record["other"])))),
+        Cell(record["problem"]),
+        Cell(record["measure"].replace("_", " ")),
+        figure(record["ours"]),
+        figure(record["theirs"]),
+        numeral(record["p_adjusted"]),
+    ]
