@@ -1,7 +1,5 @@
-"""From the trials to the results: aggregate, test, draw, publish.
-
-Each rule has the code that it runs among its inputs, so an edit redoes that rule and no trial.
-"""
+# From the trials to the results: aggregate, test, draw, publish.
+# Each rule has the code that it runs among its inputs, so an edit redoes that rule and no trial.
 
 import sys
 from pathlib import Path
@@ -15,9 +13,7 @@ SCRIPTS = Path(workflow.basedir, "workflow", "scripts")
 OUTPUT = OutputFolder(study.output)
 
 CSV_TABLES = [f"{study.output}/tables/{name}.csv" for name in contents.csv_tables(study)]
-LATEX_TABLES = [
-    f"{study.output}/tables/{name}.tex" for name in contents.latex_tables(study)
-]
+LATEX_TABLES = [f"{study.output}/tables/{name}.tex" for name in contents.latex_tables(study)]
 PNG_FIGURES, PDF_FIGURES = (
     [
         f"{study.output}/figures/{figure.name}.{extension}"

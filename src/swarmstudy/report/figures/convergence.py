@@ -32,12 +32,14 @@ class Convergence:
 
 
 def select(study: Study, findings: Findings, problem: Problem) -> Convergence:
+    shortest = min(findings.runs[a.label, problem.label].checkpoints[-1] for a in study.algorithms)
+    # In long runs, the first few evaluations would only take up room.
+    start = 100 if shortest >= 20_000 else 10 if shortest >= 500 else 1
     curves = []
     for look in style.looks_of(study):
         runs = findings.runs[look.label, problem.label]
         quartiles = np.array([quantile(runs.losses, share) for share in (0.25, 0.5, 0.75)])
-        # In a long run, the first few evaluations would only take up room.
-        kept = runs.checkpoints >= (10 if runs.checkpoints[-1] >= 1000 else 1)
+        kept = runs.checkpoints >= start
         if np.isfinite(quartiles[2, -1]):
             kept &= np.isfinite(quartiles[2])
         curves.append(Curve(look, runs.checkpoints[kept], shown(problem, quartiles[:, kept])))

@@ -2,9 +2,8 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from matplotlib.artist import setp
 from matplotlib.axes import Axes
-from matplotlib.cm import ScalarMappable
+from matplotlib.colorizer import Colorizer, ColorizingArtist
 from matplotlib.colors import BoundaryNorm, LinearSegmentedColormap
 from matplotlib.figure import Figure
 
@@ -53,7 +52,7 @@ def select(study: Study, findings: Findings, _: None) -> Overview:
 def draw(data: Overview) -> Figure:
     size = len(data.looks)
     shades = LinearSegmentedColormap.from_list("places", _SHADES, max(size, 2))
-    colours = ScalarMappable(BoundaryNorm(np.arange(size + 1) + 0.5, size), shades)
+    colours = Colorizer(shades, BoundaryNorm(np.arange(size + 1) + 0.5, size))
     roomy = len(data.problems) <= _MOST_ROWS and size <= _MOST_COLUMNS
     figure, axes = (_with_numbers if roomy else _compact)(data, colours)
     axes.tick_params(length=0, labelsize=7)
@@ -61,7 +60,12 @@ def draw(data: Overview) -> Figure:
     if size > 1:
         length = min(1.6 / figure.get_figwidth() * 1.3, 1)
         bar = figure.colorbar(
-            colours, ax=axes, location="bottom", shrink=length, aspect=24, pad=0.02
+            ColorizingArtist(colours),
+            ax=axes,
+            location="bottom",
+            shrink=length,
+            aspect=24,
+            pad=0.02,
         )
         bar.set_label("Place on the problem")
         bar.set_ticks(range(1, size + 1, -(-size // 12)))
@@ -70,7 +74,7 @@ def draw(data: Overview) -> Figure:
     return figure
 
 
-def _with_numbers(data: Overview, colours: ScalarMappable) -> tuple[Figure, Axes]:
+def _with_numbers(data: Overview, colours: Colorizer) -> tuple[Figure, Axes]:
     size, rows = len(data.looks), [*data.problems, "Mean rank"]
     narrow = size <= 3 or (size == 4 and max(map(len, rows)) <= 14)
     width = style.COLUMN if narrow else min(style.PAGE, 1.3 + 0.7 * size)
@@ -103,11 +107,12 @@ def _with_numbers(data: Overview, colours: ScalarMappable) -> tuple[Figure, Axes
     axes.xaxis.set_ticks_position("top")
     axes.set_xticks(range(size), names)
     if slanted:
-        setp(axes.get_xticklabels(), rotation=40, ha="left", rotation_mode="anchor")
+        for name in axes.get_xticklabels():
+            name.set(rotation=40, ha="left", rotation_mode="anchor")
     return figure, axes
 
 
-def _compact(data: Overview, colours: ScalarMappable) -> tuple[Figure, Axes]:
+def _compact(data: Overview, colours: Colorizer) -> tuple[Figure, Axes]:
     """Problems run from left to right, so that a hundred fit on a page."""
     names = [
         f"{look.label}  {fixed(rank)}"
@@ -125,6 +130,6 @@ def _compact(data: Overview, colours: ScalarMappable) -> tuple[Figure, Axes]:
     return figure, axes
 
 
-def _cells(axes: Axes, places: Floats, colours: ScalarMappable, gap: float) -> None:
+def _cells(axes: Axes, places: Floats, colours: Colorizer, gap: float) -> None:
     rows, columns = (np.arange(count + 1) - 0.5 for count in places.shape)
-    axes.pcolormesh(columns, rows, places, colorizer=colours.colorizer, ec="white", linewidth=gap)
+    axes.pcolormesh(columns, rows, places, colorizer=colours, ec="white", linewidth=gap)

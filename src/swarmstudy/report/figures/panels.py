@@ -33,4 +33,5 @@ def draw(problems: list[convergence.Convergence]) -> Figure:
                 axes.set_ylabel(problem.label)
             if index >= count - columns:
                 axes.set_xlabel("Evaluations")
+    figure.align_ylabels()
     return figure
