@@ -8,9 +8,9 @@ from swarmstudy.search.evaluator import evaluate, progress
 from swarmstudy.search.maths import clip
 from swarmstudy.search.memory import copy, integers, matrix, population, vector
 from swarmstudy.search.operators import draw_start
+from swarmstudy.search.problem import Problem
 from swarmstudy.search.random import Random, below, cauchy, normal, other_than, uniforms
 from swarmstudy.search.sorting import argsort
-from swarmstudy.search.state import Problem
 
 SMALLEST_POPULATION = 4
 TERMINAL = -1.0  # a memory of CR with this value gives CR = 0 from then on

@@ -19,8 +19,8 @@ from swarmstudy.search.operators import (
     universal_sampling,
 )
 from swarmstudy.search.parameters import Declared, Derived, parameter
+from swarmstudy.search.problem import Problem
 from swarmstudy.search.random import Random, below, other_than, uniform, uniforms
-from swarmstudy.search.state import Problem
 
 
 class Fitness(IntEnum):

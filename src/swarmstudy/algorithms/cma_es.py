@@ -16,9 +16,9 @@ from swarmstudy.search.maths import clip, exp, log
 from swarmstudy.search.memory import copy, fill, integers, matrix, population, vector
 from swarmstudy.search.operators import SIGMA, draw_point, start_sd
 from swarmstudy.search.parameters import Declared, Derived, parameter
+from swarmstudy.search.problem import Problem, let_signals_in
 from swarmstudy.search.random import Random, normals
 from swarmstudy.search.sorting import argsort
-from swarmstudy.search.state import Problem, let_signals_in
 
 MOST_DOUBLINGS = 9
 
@@ -74,7 +74,7 @@ def search(problem: Problem, rng: Random, p: Parameters) -> None:
         s = Strategy(m, p_sigma, p_c, C, A, w[:k], z[:k], y[:k], x[:k], f[:k], space)
         reset(problem, rng, p, s)
         run(problem, rng, s, restart < p.restarts)
-        if problem.state.stopped:
+        if problem.stopped:
             return
 
 

@@ -10,9 +10,9 @@ from swarmstudy.search.maths import clip
 from swarmstudy.search.memory import integers, population
 from swarmstudy.search.operators import LOCAL_SEARCH, draw_point, first_population, keep_no_worse
 from swarmstudy.search.parameters import Declared, parameter
+from swarmstudy.search.problem import Problem
 from swarmstudy.search.random import Random, below, other_than, uniforms
 from swarmstudy.search.sorting import argsort
-from swarmstudy.search.state import Problem
 
 
 class Parameters(Declared):
@@ -33,13 +33,13 @@ def search(problem: Problem, rng: Random, p: Parameters) -> None:
     first_population(problem, rng, x, f, p.local_search)
     stalled = 0
     while next_iteration(problem):
-        best = problem.state.best_value
+        best = problem.best_value
         for i in range(p.population):
             make_child(problem, rng, p, x, i, u[i])
         evaluate(problem, u, f_u)
         keep_no_worse(x, f, u, f_u)
 
-        stalled = 0 if problem.state.best_value < best else stalled + 1
+        stalled = 0 if problem.best_value < best else stalled + 1
         if p.immigrants and stalled >= p.stall:
             worst = argsort(f, space)[p.population - round(p.immigrants * p.population) :]
             immigrate(problem, rng, x, f, worst)

@@ -19,9 +19,9 @@ from swarmstudy.search.operators import (
     universal_sampling,
 )
 from swarmstudy.search.parameters import Declared, parameter
+from swarmstudy.search.problem import Problem
 from swarmstudy.search.random import Random, below, failures_before_success, other_than, uniform
 from swarmstudy.search.sorting import argsort
-from swarmstudy.search.state import Problem
 
 
 class Mutation(IntEnum):

@@ -14,9 +14,9 @@ from swarmstudy.search.maths import exp
 from swarmstudy.search.memory import copy, fill, integers, matrix, population, vector
 from swarmstudy.search.operators import draw_start, redrawn
 from swarmstudy.search.parameters import Declared, ParameterError, parameter
+from swarmstudy.search.problem import Problem, let_signals_in
 from swarmstudy.search.random import BLOCK, Random, uniforms
 from swarmstudy.search.sorting import smallest
-from swarmstudy.search.state import Problem, let_signals_in
 
 EPSILON = 2.0**-52
 

@@ -10,9 +10,9 @@ from swarmstudy.native.language import compiled
 from swarmstudy.search.evaluator import evaluate, next_iteration, progress
 from swarmstudy.search.memory import fill, vector
 from swarmstudy.search.parameters import Declared, Derived, parameter
+from swarmstudy.search.problem import Problem
 from swarmstudy.search.random import Random, below
 from swarmstudy.search.sorting import smallest
-from swarmstudy.search.state import Problem
 
 FIRST_POPULATION = Derived(
     "25·ln D·√D, at least 18", lambda _, d: max(18, round(25 * math.log(d) * math.sqrt(d)))

@@ -9,9 +9,9 @@ from swarmstudy.native.language import compiled
 from swarmstudy.search.evaluator import evaluate, next_iteration
 from swarmstudy.search.memory import fill, vector
 from swarmstudy.search.parameters import Declared, Derived, parameter
+from swarmstudy.search.problem import Problem
 from swarmstudy.search.random import Random, below
 from swarmstudy.search.sorting import smallest
-from swarmstudy.search.state import Problem
 
 
 class Parameters(Declared):

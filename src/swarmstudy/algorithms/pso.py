@@ -15,8 +15,8 @@ from swarmstudy.search.maths import clip, flushed
 from swarmstudy.search.memory import copy, fill, integers, matrix, population, vector
 from swarmstudy.search.operators import LOCAL_SEARCH, distance_squared, first_population
 from swarmstudy.search.parameters import Declared, Derived, parameter
+from swarmstudy.search.problem import Problem
 from swarmstudy.search.random import Random, other_than, uniforms
-from swarmstudy.search.state import Problem
 
 Topology = IntEnum("Topology", ["ring", "von_neumann", "global"])
 RING, VON_NEUMANN, GLOBAL = Topology

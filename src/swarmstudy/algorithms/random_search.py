@@ -8,8 +8,8 @@ from swarmstudy.search.evaluator import evaluate, next_iteration
 from swarmstudy.search.memory import population
 from swarmstudy.search.operators import draw_point
 from swarmstudy.search.parameters import Declared, parameter
+from swarmstudy.search.problem import Problem
 from swarmstudy.search.random import Random
-from swarmstudy.search.state import Problem
 
 
 class Parameters(Declared):

@@ -13,9 +13,9 @@ from swarmstudy.search.maths import clip
 from swarmstudy.search.memory import copy, integers, matrix, population, vector
 from swarmstudy.search.operators import SIGMA, draw_point, start_sd
 from swarmstudy.search.parameters import Declared, Derived, ParameterError, parameter
+from swarmstudy.search.problem import Problem, let_signals_in
 from swarmstudy.search.random import Random, normal, normals
 from swarmstudy.search.sorting import smallest
-from swarmstudy.search.state import Problem, let_signals_in
 
 
 class Parameters(Declared):

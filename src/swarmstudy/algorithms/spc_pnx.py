@@ -12,8 +12,8 @@ from swarmstudy.search.maths import clip
 from swarmstudy.search.memory import copy, population
 from swarmstudy.search.operators import distance_squared, draw_start
 from swarmstudy.search.parameters import Declared, parameter
+from swarmstudy.search.problem import Problem
 from swarmstudy.search.random import Random, below, normals, other_than, uniform
-from swarmstudy.search.state import Problem
 
 
 class Parameters(Declared):

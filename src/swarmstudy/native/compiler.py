@@ -3,6 +3,7 @@
 `library` runs this as a program: FACTORY_MODULE FACTORY MODULE.
 """
 
+import gc
 import importlib
 import inspect
 import sys
@@ -13,9 +14,9 @@ import llvmlite.binding as llvm
 import numba
 from numba.extending import register_jitable
 
-from swarmstudy.native import lowering  # noqa: F401  (registers the primitives)
 from swarmstudy.native.language import COMPILED
 from swarmstudy.native.library import Entries, checksum_of, object_path, target_machine
+from swarmstudy.native.structure_lowering import Structure
 
 OPTIONS = {"error_model": "numpy", "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
 # Python owns every array, so there are no references to count.
@@ -30,7 +31,8 @@ def translate(entries: Entries) -> Any:
         register_jitable(**OPTIONS)(function)
     program = llvm.parse_assembly(NO_COUNTING)
     for name, entry in entries.items():
-        arguments = (numba.int64,) * len(inspect.signature(entry).parameters)
+        hints = [p.annotation for p in inspect.signature(entry).parameters.values()]
+        arguments = tuple(numba.int64 if hint is int else Structure(hint) for hint in hints)
         jitted = numba.njit(numba.void(*arguments), **OPTIONS)(entry)
         module = llvm.parse_assembly(jitted.inspect_llvm(arguments))
         symbol = jitted.overloads[arguments].fndesc.mangled_name
@@ -77,4 +79,5 @@ def main(factory_module: str, factory_name: str, module: str) -> None:
 
 
 if __name__ == "__main__":
+    gc.disable()  # a fifth of the time, in a process that is soon over
     main(*sys.argv[1:])

@@ -4,10 +4,8 @@ It is Numba's subset of Python without its memory manager: arrays come from
 `search.memory`, and there are loops in place of array expressions and slice assignment.
 """
 
-import ctypes
 from collections.abc import Callable
-from functools import cache
-from typing import Any, TypeVar, get_type_hints
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -24,16 +22,6 @@ def compiled(function: Code) -> Code:
     """Make a function callable from compiled code."""
     COMPILED.append(function)
     return function
-
-
-@cache
-def structure(fields: type) -> Any:
-    """A C structure with the annotated fields of a class, each a float64 or an int64."""
-    layout = [
-        (name, ctypes.c_double if kind in (float, float | None) else ctypes.c_int64)
-        for name, kind in get_type_hints(fields).items()
-    ]
-    return type(fields.__name__, (ctypes.Structure,), {"_fields_": layout})
 
 
 # The primitives below exist in compiled code only; `lowering` gives them their meaning.

@@ -1,7 +1,7 @@
 """Find, build and load the object code of a module.
 
 A library is what `factory(module)` returns: entry points by name, each a function of whole
-numbers (mostly addresses) that returns nothing.
+numbers and `structures` that returns nothing.
 """
 
 import ctypes

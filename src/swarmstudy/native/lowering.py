@@ -42,19 +42,23 @@ def _array_type(_: Any, shape: Any, dtype: Any) -> Any:
     return types.Array(dtype.dtype, len(shape) if isinstance(shape, types.BaseTuple) else 1, "C")
 
 
-@primitive(language.array_at, _array_type)
-def _array_at(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-    kind, (address, shape, _) = signature.return_type, arguments
+def array_value(context: Any, builder: Any, kind: Any, address: Any, shape: list[Any]) -> Any:
     element = context.get_data_type(kind.dtype)
     size = INT(context.get_abi_sizeof(element))
-    lengths = [shape] if kind.ndim == 1 else cgutils.unpack_tuple(builder, shape)
-    strides = [size] if kind.ndim == 1 else [builder.mul(lengths[1], size), size]
+    strides = [size] if kind.ndim == 1 else [builder.mul(shape[1], size), size]
     array = context.make_array(kind)(context, builder)
     data = builder.inttoptr(address, element.as_pointer())
     context.populate_array(
-        array, data=data, shape=lengths, strides=strides, itemsize=size, meminfo=None
+        array, data=data, shape=shape, strides=strides, itemsize=size, meminfo=None
     )
     return array._getvalue()
+
+
+@primitive(language.array_at, _array_type)
+def _array_at(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    kind, (address, shape, _) = signature.return_type, arguments
+    lengths = [shape] if kind.ndim == 1 else cgutils.unpack_tuple(builder, shape)
+    return array_value(context, builder, kind, address, lengths)
 
 
 @primitive(language.address_of, types.int64)

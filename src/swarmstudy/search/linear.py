@@ -3,7 +3,7 @@
 import math
 
 from swarmstudy.native.language import Matrix, Vector, compiled, fma
-from swarmstudy.search.state import Problem, let_signals_in
+from swarmstudy.search.problem import Problem, let_signals_in
 
 
 @compiled

@@ -3,26 +3,26 @@
 import numpy as np
 
 from swarmstudy.native.language import Integers, Matrix, Vector, array_at, compiled
-from swarmstudy.search.state import Problem, ask_python
+from swarmstudy.search.problem import Problem, ask_python
 
 
 @compiled
 def vector(problem: Problem, length: int) -> Vector:
-    address = ask_python(problem.state.allocate, (length,))
+    address = ask_python(problem.allocate, (length,))
     array: Vector = array_at(address, length, np.float64)
     return array
 
 
 @compiled
 def integers(problem: Problem, length: int) -> Integers:
-    address = ask_python(problem.state.allocate, (length,))
+    address = ask_python(problem.allocate, (length,))
     array: Integers = array_at(address, length, np.int64)
     return array
 
 
 @compiled
 def matrix(problem: Problem, rows: int, columns: int) -> Matrix:
-    address = ask_python(problem.state.allocate, (rows * columns,))
+    address = ask_python(problem.allocate, (rows * columns,))
     array: Matrix = array_at(address, (rows, columns), np.float64)
     return array
 

@@ -6,8 +6,8 @@ from swarmstudy.native.language import Integers, Matrix, Vector, compiled
 from swarmstudy.search.evaluator import evaluate
 from swarmstudy.search.maths import clip
 from swarmstudy.search.memory import copy, population
+from swarmstudy.search.problem import Problem
 from swarmstudy.search.random import Random, below, normal, uniform, uniforms
-from swarmstudy.search.state import Problem
 
 LOCAL_SEARCH = "hill-climbing moves for each member of the first population"
 SIGMA = "first standard deviation; if none, 0.3 of the start range's width"

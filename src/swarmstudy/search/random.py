@@ -4,13 +4,10 @@ The lanes are part of the definition of the stream, so the CPU's vector width do
 """
 
 import math
-from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from swarmstudy.native.language import (
-    Integers,
     Vector,
     address_of,
     array_at,
@@ -18,43 +15,29 @@ from swarmstudy.native.language import (
     compiled,
     float_from,
 )
+from swarmstudy.native.structures import Changing
 from swarmstudy.search.maths import TAU, cos, log, sin
-from swarmstudy.search.memory import integers, vector
-from swarmstudy.search.state import Problem
 
 LANES = 16
 STEPS = 8  # per lane and block, with the state in registers meanwhile
 BLOCK = LANES * STEPS
-POOL = 4 * BLOCK
 
 
-class Pool(NamedTuple):
-    numbers: Vector
-    used: Integers  # one element, to be mutable
+class Random:
+    state: Vector  # really 4 × LANES unsigned words
+    uniforms: Vector
+    normals: Vector
+    uniforms_used: Changing[int]
+    normals_used: Changing[int]
 
 
-class Random(NamedTuple):
-    state: int  # the address of 4 × LANES words
-    uniform: Pool
-    normal: Pool
-
-
-def seeded_state(seed: int) -> NDArray[np.uint64]:
+def seeded_state(seed: int) -> Vector:
     """NumPy's SeedSequence hashes the seed, so that near seeds give unrelated streams."""
-    return np.random.SeedSequence(seed).generate_state(4 * LANES, np.uint64)
+    return np.random.SeedSequence(seed).generate_state(4 * LANES, np.uint64).view(np.float64)
 
 
-@compiled
-def generator(problem: Problem) -> Random:
-    length = POOL + 4 * problem.dimensions // BLOCK * BLOCK
-    return Random(problem.state.random_state, _pool(problem, length), _pool(problem, length))
-
-
-@compiled
-def _pool(problem: Problem, length: int) -> Pool:
-    pool = Pool(vector(problem, length), integers(problem, 1))
-    pool.used[0] = length
-    return pool
+def pool_length(dimensions: int) -> int:
+    return BLOCK * (4 + 4 * dimensions // BLOCK)
 
 
 @compiled
@@ -63,9 +46,9 @@ def _rotated(x: np.uint64, bits: int) -> np.uint64:
 
 
 @compiled
-def fill_uniform(state: int, out: Vector) -> None:
+def fill_uniform(rng: Random, out: Vector) -> None:
     """Fill whole blocks with multiples of 2⁻⁵² in [0, 1)."""
-    s = array_at(state, (4, LANES), np.uint64)
+    s = array_at(address_of(rng.state), (4, LANES), np.uint64)
     for b in range(len(out) // BLOCK):
         block = out[b * BLOCK :]
         for lane in range(LANES):
@@ -81,9 +64,9 @@ def fill_uniform(state: int, out: Vector) -> None:
 
 
 @compiled
-def _fill_normal(state: int, out: Vector) -> None:
+def _fill_normal(rng: Random, out: Vector) -> None:
     """Box and Muller's transform."""
-    fill_uniform(state, out)
+    fill_uniform(rng, out)
     first, second = out[: len(out) // 2], out[len(out) // 2 :]
     for i in range(len(first)):
         radius, angle = math.sqrt(-2 * log(1 - first[i])), TAU * second[i]
@@ -91,30 +74,26 @@ def _fill_normal(state: int, out: Vector) -> None:
 
 
 @compiled
-def _take(pool: Pool, count: int) -> Vector:
-    start = pool.used[0]
-    pool.used[0] = start + count
+def uniforms(rng: Random, count: int) -> Vector:
+    """Numbers in [0, 1), up to BLOCK or 4 per dimension. The next draw may overwrite them."""
+    if rng.uniforms_used + count > len(rng.uniforms):
+        fill_uniform(rng, rng.uniforms)
+        rng.uniforms_used = 0
     # Not a slice, whose bounds checks cost as much as drawing a number.
-    taken: Vector = array_at(address_of(pool.numbers) + 8 * start, count, np.float64)
+    taken: Vector = array_at(address_of(rng.uniforms) + 8 * rng.uniforms_used, count, np.float64)
+    rng.uniforms_used += count
     return taken
 
 
 @compiled
-def uniforms(rng: Random, count: int) -> Vector:
-    """Up to 4 × dimensions numbers in [0, 1). The next uniform draw may overwrite them."""
-    if rng.uniform.used[0] + count > len(rng.uniform.numbers):
-        fill_uniform(rng.state, rng.uniform.numbers)
-        rng.uniform.used[0] = 0
-    return _take(rng.uniform, count)
-
-
-@compiled
 def normals(rng: Random, count: int) -> Vector:
-    """Up to 4 × dimensions standard normal numbers. The next normal draw may overwrite them."""
-    if rng.normal.used[0] + count > len(rng.normal.numbers):
-        _fill_normal(rng.state, rng.normal.numbers)
-        rng.normal.used[0] = 0
-    return _take(rng.normal, count)
+    """Standard normal numbers, on the terms of `uniforms`."""
+    if rng.normals_used + count > len(rng.normals):
+        _fill_normal(rng, rng.normals)
+        rng.normals_used = 0
+    taken: Vector = array_at(address_of(rng.normals) + 8 * rng.normals_used, count, np.float64)
+    rng.normals_used += count
+    return taken
 
 
 @compiled

@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 from swarmstudy.native import library
 from swarmstudy.native.language import Vector
 from swarmstudy.search.entries import evaluator_entries
-from swarmstudy.search.state import AT_ITERATIONS
+from swarmstudy.search.problem import AT_ITERATIONS
 from swarmstudy.trial.host import Host
 from swarmstudy.trial.settings import TrialSettings
 

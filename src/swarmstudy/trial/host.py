@@ -6,10 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from swarmstudy.native.language import Matrix, Vector, structure
-from swarmstudy.search import state as shared
+from swarmstudy.native.language import Vector
+from swarmstudy.native.structures import Span, span, structure
+from swarmstudy.search import problem as shared
 from swarmstudy.search.evaluator import TRACE_ROOM
-from swarmstudy.search.random import seeded_state
+from swarmstudy.search.random import Random, pool_length, seeded_state
 from swarmstudy.trial.objective import Fill
 from swarmstudy.trial.result import StopReason
 from swarmstudy.trial.settings import ProblemSettings, Stop
@@ -46,39 +47,46 @@ class Host:
         block_size = max(1, (COMPILED_BLOCK if isinstance(objective, int) else PYTHON_BLOCK) // d)
         self._kept: list[Any] = []  # all that compiled code holds an address of
         self.sign = -1.0 if problem.maximize else 1.0
-        self.best_x, self._trace = np.zeros(d), np.zeros((TRACE_ROOM, 2))
+        self.best_x, self._trace = np.zeros(d), np.zeros((2, TRACE_ROOM))
         block = aligned_zeros(block_size * d).reshape(block_size, d)
         work = aligned_zeros(work_rows * block.size)
+        bounds = np.array([problem.lower, problem.upper], float)
+        start = np.array([problem.start_lower, problem.start_upper], float)
+        box = np.where(np.isfinite(bounds), bounds, start)
 
-        self.state = structure(shared.State)(
-            dimensions=d,
+        self.state = structure(shared.Problem)(
+            d,
+            *(self._span(side) for sides in (bounds, start, box) for side in sides),
+            best_value=math.inf,
+            best_x=span(self.best_x),
             sign=self.sign,
+            offset=self._span(np.array(problem.offset or (), float)),
             optimum=math.nan if problem.optimum is None else self.sign * problem.optimum,
             target_error=math.nan if stop.error is None else stop.error,
             max_evaluations=min(shared.NEVER, stop.evaluations or shared.NEVER),
             max_iterations=shared.NEVER if stop.iterations is None else stop.iterations,
+            trace_evaluations=span(self._trace[0]),
+            trace_values=span(self._trace[1]),
             block_size=block_size,
-            best_value=math.inf,
+            block=self._span(block),
+            work=self._span(work),
             watched_iteration=shared.NEVER,
-            limits=self._address(_limits(problem)),
-            offset=self._address(np.array(problem.offset, float)) if problem.offset else 0,
-            best_x=self._address(self.best_x),
-            block=self._address(block),
-            work=self._address(work),
-            trace=self._address(self._trace),
-            random_state=self._address(seeded_state(seed)),
+            allocate=self.callback(lambda length: self._span(aligned_zeros(length)).address),
             poll=id(_poll),
         )
-        self.address = ctypes.addressof(self.state)
-        self.state.allocate = self.callback(lambda length: self._address(aligned_zeros(length)))
         if isinstance(objective, int):
             self.state.kernel = objective
         else:
             self.state.objective = self.callback(lambda n: objective(block[:n], work[:n]) or 0)
+        self.address = ctypes.addressof(self.state)
 
-    def _address(self, array: Any) -> int:
+        pool = pool_length(d)
+        arrays = seeded_state(seed), aligned_zeros(pool), aligned_zeros(pool)
+        self.rng = structure(Random)(*map(self._span, arrays), pool, pool)
+
+    def _span(self, array: Vector) -> Span:
         self._kept.append(array)
-        return int(array.ctypes.data)
+        return span(array)
 
     def callback(self, function: Any) -> int:
         self._kept.append(function)
@@ -99,12 +107,5 @@ class Host:
 
     @property
     def trace(self) -> list[tuple[int, float]]:
-        entries = self._trace[: self.state.trace_length].tolist()
+        entries = self._trace.T[: self.state.trace_length].tolist()
         return [(int(evaluations), self.sign * value) for evaluations, value in entries]
-
-
-def _limits(problem: ProblemSettings) -> Matrix:
-    """The rows of `state.Problem`."""
-    bounds = np.array([problem.lower, problem.upper], float)
-    start = np.array([problem.start_lower, problem.start_upper], float)
-    return np.concatenate([bounds, start, np.where(np.isfinite(bounds), bounds, start)])

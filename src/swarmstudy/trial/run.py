@@ -17,7 +17,8 @@ from swarmstudy.functions import line_follower, suites
 from swarmstudy.functions.definition import WORK_ROWS
 from swarmstudy.functions.entries import family_entries, path_entries
 from swarmstudy.native import library
-from swarmstudy.native.language import Matrix, Vector, structure
+from swarmstudy.native.language import Matrix, Vector
+from swarmstudy.native.structures import structure
 from swarmstudy.search.entries import algorithm_entries
 from swarmstudy.trial import foreign, identity, objective, plugins
 from swarmstudy.trial.history import Recorder
@@ -27,7 +28,7 @@ from swarmstudy.trial.settings import Code, Plugin, ProblemSettings, TrialSettin
 
 
 def _search(name: str) -> Callable[..., int]:
-    return library.load(algorithm_entries, algorithms.load(name).__name__).function("search", 2)
+    return library.load(algorithm_entries, algorithms.load(name).__name__).function("search", 3)
 
 
 def _family(function: Code) -> library.Library | None:
@@ -99,7 +100,8 @@ def _algorithm(settings: TrialSettings, seed: int, host: Host) -> Callable[[], i
     )
 
     def run() -> int:
-        if search(host.address, ctypes.addressof(record)) and not host.state.stopped:
+        raised = search(*map(ctypes.addressof, (host.state, host.rng, record)))
+        if raised and not host.state.stopped:
             raise RuntimeError(f"the compiled code of {code} raised an exception")
         return 0
 

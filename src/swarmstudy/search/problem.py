@@ -1,0 +1,76 @@
+"""What a compiled algorithm sees, which is also all that it shares with Python in a trial."""
+
+from swarmstudy.native.language import Vector, call_python, compiled
+from swarmstudy.native.structures import Changing
+
+NEVER = 2**62  # a count that no trial reaches
+POLL_EVERY = 20_000  # coordinates handled: from 30 µs of DE to a second of the robot
+RUNNING, AT_ERROR, AT_EVALUATIONS, AT_ITERATIONS = range(4)
+
+
+class Halt(Exception):
+    """Unwinds compiled code: a stop rule was met, or a call into Python raised."""
+
+
+class Problem:
+    """Always a minimisation: values are the user's times `sign`."""
+
+    dimensions: int
+    lower: Vector
+    upper: Vector
+    start_lower: Vector
+    start_upper: Vector
+    box_lower: Vector  # the bounds, or the start range where there are none
+    box_upper: Vector
+
+    # Algorithms may read these; the evaluator keeps them.
+    evaluations: Changing[int]
+    iterations: Changing[int]
+    best_value: Changing[float]
+    best_x: Vector
+    stopped: Changing[int]
+
+    # The rest is the evaluator's alone.
+    sign: float
+    offset: Vector  # empty if there is none
+    optimum: float  # NaN if unknown
+    target_error: float  # NaN if there is none
+    max_evaluations: int
+    max_iterations: int
+
+    trace_evaluations: Vector
+    trace_values: Vector
+    trace_length: Changing[int]
+    trace_due: Changing[int]  # an improvement up to this count overwrites the last entry
+    checkpoints_passed: Changing[int]
+    targets_hit: Changing[int]
+
+    kernel: int  # the entry point of a compiled objective, or 0
+    block_size: int  # points per call of the objective
+    block: Vector
+    work: Vector
+    work_since_poll: Changing[int]
+    watched_iteration: Changing[int]  # the next one whose points Python wants to see
+
+    # Python callables, by their id.
+    objective: int
+    allocate: int
+    poll: int
+    watch: int
+
+
+@compiled
+def ask_python(identity: int, arguments: tuple[int, ...]) -> int:
+    answer: int = call_python(identity, arguments)
+    if answer == -1:
+        raise Halt
+    return answer
+
+
+@compiled
+def let_signals_in(problem: Problem, work: int) -> None:
+    """Call in any long loop, with the coordinates handled since, so that Ctrl-C gets through."""
+    problem.work_since_poll += work
+    if problem.work_since_poll > POLL_EVERY:
+        problem.work_since_poll = 0
+        ask_python(problem.poll, (problem.evaluations,))
