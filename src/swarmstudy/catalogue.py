@@ -1,5 +1,6 @@
 """`swarmstudy list`: the algorithms with their parameters, and the functions."""
 
+import json
 import textwrap
 from collections.abc import Iterator, Sequence
 
@@ -30,7 +31,8 @@ def _algorithm(name: str) -> Iterator[str]:
     summary = (module.__doc__ or "").split("\n\n")[0]
     yield from _wrapped(f"{name}: {summary}", "", "  ")
     for field in module.Parameters.fields().values():
-        default = str(field.default).lower() if field.kind is bool else field.default
+        is_word = field.default is None or field.kind is bool
+        default = json.dumps(field.default) if is_word else field.default
         text = f"{field.meaning.rstrip('.')} ({field.allowed})"
         yield from _columns(f"  {field.name}: {default}", text, 34)
 
@@ -52,6 +54,8 @@ def _function(function: Function) -> Iterator[str]:
 def _suite(name: str, members: Sequence[str]) -> Iterator[str]:
     first = functions.lookup(members[0])
     text = f"{members[0]} to {members[-1]}; dimensions: {described_sizes(first.dimensions)}"
+    if any(functions.lookup(member).dimensions != first.dimensions for member in members):
+        text += ", though some functions lack the smaller sizes"
     yield from _columns(name, text, 20)
     if missing := functions.missing_extra(first):
         yield from _columns("", missing, 20)

@@ -24,7 +24,7 @@ def folder_name(label: str) -> str:
 
 def folded(label: str) -> str:
     """The label without what a reader overlooks: case, spacing, and how accents are encoded."""
-    return " ".join(unicodedata.normalize("NFC", label).casefold().split())
+    return " ".join(unicodedata.normalize("NFKC", label).casefold().split())
 
 
 def find_label(text: str, labels: Iterable[str]) -> str | None:

@@ -22,9 +22,11 @@ QUANTITIES = {
 STATISTICS = ("mean", "best", "median", "worst")
 
 _LABELS = ("algorithm", "problem")
+_COSTS = ("iterations_", "evaluations_")
 _COUNTS = ("runs", "successes", "target_hits")
 _SUMMARIES = tuple(prefix + name for prefix in QUANTITIES for name in (*STATISTICS, "sd"))
 _SUMMARY_NUMBERS = (*_COUNTS, "target", *_SUMMARIES)
+_WHOLE = (*_COUNTS, *(cost + name for cost in _COSTS for name in ("best", "median", "worst")))
 _PAIR_COLUMNS = ("other", "winner", "better", "t")
 _OTHER_NAMES = {
     "avg": "mean",
@@ -129,7 +131,7 @@ def _lack(column: str, row: Summary, problem: Problem) -> str | None:
     """What the problem would need for this figure to mean anything."""
     if column.startswith("error_"):
         return None if problem.optimum_known else "known optimum"
-    of_successes = "successes" in row.numbers and column.startswith(("iterations_", "evaluations_"))
+    of_successes = "successes" in row.numbers and column.startswith(_COSTS)
     if (column == "successes" or of_successes) and problem.stop.error is None:
         return "stop rule 'error' to tell success by"
     return None
@@ -153,7 +155,7 @@ def _read_file(path: Path, figures: PublishedFigures) -> None:
             for column in (*_LABELS, "other") if of_pairs else _LABELS:
                 if not row.cells[column]:
                     raise ValueError(f"{column}: found nothing; required: a label in every row")
-            numbers = _numbers(row, numeric, mark)
+            numbers = _numbers(row, numeric, mark, sheet.separator)
             if of_pairs:
                 figures.pairs.append(_pair(place, row.cells, numbers))
             elif numbers.keys() - {"runs"}:
@@ -191,12 +193,16 @@ def _check_header(sheet: Sheet, of_pairs: bool, faults: Faults) -> list[str]:
     return unused
 
 
-def _numbers(row: Row, columns: list[str], mark: str | None) -> dict[str, Printed]:
+def _numbers(row: Row, columns: list[str], mark: str | None, separator: str) -> dict[str, Printed]:
     numbers = {}
     for column in columns:
-        if row.cells[column].lower() not in _EMPTY:
+        # Two constant samples have an infinite t, which tells no more than their winner does.
+        is_infinite_t = column == "t" and row.cells[column].lower().lstrip("+-") == "inf"
+        if row.cells[column].lower() not in _EMPTY and not is_infinite_t:
+            # Among decimal commas, 4.975 may be pasted from a paper. Only a count is surely 4975.
+            grouped = column in _WHOLE or (separator, mark) == (",", ".")
             try:
-                numbers[column] = read_number(row.cells[column], mark)
+                numbers[column] = read_number(row.cells[column], mark, grouped)
             except ValueError as error:
                 raise ValueError(f"{column}: {error}") from None
     return numbers

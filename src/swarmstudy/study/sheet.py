@@ -11,10 +11,10 @@ from pathlib import Path
 from typing import Any
 
 from swarmstudy.study.errors import Faults, shown
+from swarmstudy.study.spelling import DASHES
 from swarmstudy.study.text import read_text
 
 _SEPARATORS = ",;\t|"
-_SIGNS = str.maketrans("−–", "--", " \xa0\u2009\u202f'’")  # and drop what groups digits
 _NUMBER = re.compile(r"(?P<about>[~≈])?(?P<digits>[-+]?[0-9.,]+)(?P<power>[eE][-+]?[0-9]{1,3})?")
 
 
@@ -115,11 +115,11 @@ def decimal_mark(numbers: list[str], separator: str) -> str | None:
     return marks.pop() if len(marks) == 1 else None
 
 
-def read_number(text: str, mark: str | None) -> Printed:
-    """Raises ValueError with what to write instead."""
+def read_number(text: str, mark: str | None, grouped: bool = False) -> Printed:
+    """`grouped` trusts the other mark to group thousands. Raises ValueError with advice."""
     readings = _readings(text)
     if len(set(readings.values())) > 1:
-        if mark not in readings:
+        if mark is None or not (mark in text or grouped):
             both = " or ".join(map(str, sorted(readings.values())))
             raise ValueError(
                 f"found {shown(text)}, which may mean {both}; "
@@ -139,7 +139,7 @@ def read_number(text: str, mark: str | None) -> Printed:
 
 def _readings(text: str) -> dict[str, Decimal]:
     """The number by each decimal mark under which the text is one."""
-    match = _NUMBER.fullmatch(text.translate(_SIGNS))
+    match = _NUMBER.fullmatch(re.sub(r"[\s'’]", "", text).translate(DASHES))
     if not match:
         return {}
     readings = {}

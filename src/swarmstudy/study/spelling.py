@@ -9,7 +9,7 @@ _DIGITS = r"[0-9]+(?:_[0-9]+)*"
 _WHOLE = re.compile(rf"[-+]?{_DIGITS}")
 _DECIMAL = re.compile(rf"[-+]?(?:{_DIGITS}(?:\.(?:{_DIGITS})?)?|\.{_DIGITS})(?:[eE][-+]?[0-9]+)?")
 _INFINITE = re.compile(r"[-+]?\.?inf(?:inity)?", re.IGNORECASE)
-_DASHES = str.maketrans("−–", "--")  # what papers and word processors print for a minus
+DASHES = str.maketrans("−–", "--")  # what papers and word processors print for a minus
 _TRUTH = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
 
 
@@ -23,7 +23,7 @@ def as_number(value: Any) -> Any:
     """The number that the text spells. Anything else is returned as it is."""
     if not isinstance(value, str):
         return value
-    text = value.strip().translate(_DASHES)
+    text = value.strip().translate(DASHES)
     if _WHOLE.fullmatch(text) and len(text) < 100:
         return int(text)
     if _DECIMAL.fullmatch(text):

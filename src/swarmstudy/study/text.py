@@ -1,6 +1,7 @@
 """Read a text file however it was saved."""
 
 import codecs
+import re
 from pathlib import Path
 
 from swarmstudy.study import limits
@@ -12,7 +13,6 @@ _MARKS = {
     codecs.BOM_UTF32_BE: "utf-32",
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
-    codecs.BOM_UTF8: "utf-8",
 }
 _OTHER_FORMATS = {
     b"PK\x03\x04": "a workbook or a zip archive",
@@ -35,25 +35,38 @@ def read_text(path: Path) -> str:
     for start, kind in _OTHER_FORMATS.items():
         if data.startswith(start):
             raise StudyError(f"{path}: the file is {kind}; save it as plain text")
-    for encoding in _likely_encodings(data):
-        try:
-            text = data.decode(encoding)
-        except UnicodeDecodeError as error:
-            line = data.count(b"\n", 0, error.start) + 1
-        else:
-            text = text.lstrip("\ufeff").rstrip("\x00\x1a")  # DOS tools end a file with Ctrl-Z
-            return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
-    raise StudyError(
-        f"{path}, line {line}: the text is not UTF-8, UTF-16 or Windows-1252; save it as UTF-8"
-    )
+    try:
+        encoding = _marked_encoding(data)
+        text = data.decode(encoding) if encoding else _western(data)
+    except UnicodeDecodeError as error:
+        line = data.count(b"\n", 0, error.start) + 1
+        raise StudyError(
+            f"{path}, line {line}: the text is not UTF-8, UTF-16 or Windows-1252; save it as UTF-8"
+        ) from None
+    text = text.lstrip("\ufeff").rstrip("\x00\x1a")  # DOS tools end a file with Ctrl-Z
+    return re.sub(r"\r\r\n|\r\n?", "\n", text)
 
 
-def _likely_encodings(data: bytes) -> list[str]:
+def _marked_encoding(data: bytes) -> str | None:
     for mark, encoding in _MARKS.items():
         if data.startswith(mark):
-            return [encoding]
+            return encoding
     # Without a mark, UTF-16 shows in the zero half of each ASCII character.
     for half, encoding in (data[1::2], "utf-16-le"), (data[::2], "utf-16-be"):
         if half.count(0) > len(half) / 2:
-            return [encoding]
-    return ["utf-8", "cp1252"]
+            return encoding
+    return None
+
+
+def _western(data: bytes) -> str:
+    """UTF-8, Windows-1252, or a mix of them that two editors left."""
+    parts = []
+    for run in re.finditer(rb"[\x00-\x7f]+|[\x80-\xff]+", data):
+        try:
+            parts.append(run[0].decode())
+        except UnicodeDecodeError:
+            # Accents come one or two at a time. A whole word of them is another code page.
+            parts.append(run[0].decode("cp1252", errors="replace"))
+            if len(parts[-1].strip()) > 3 or "\ufffd" in parts[-1]:
+                raise UnicodeDecodeError("cp1252", data, *run.span(), "unlikely") from None
+    return "".join(parts)
