@@ -3,13 +3,16 @@
 An iteration makes one employed and one onlooker move per source, so it costs twice the
 population in evaluations. As in Matamalas (2012), onlookers are placed by stochastic universal
 sampling, and every exhausted source is redrawn. Moves are clipped to the bounds.
+
+The thesis's reciprocal fitness rejects a move from f > −1 to f < −1. With it, the answer is the
+best source, as in the thesis, and not the best point that the colony tried and rejected.
 """
 
 from enum import IntEnum
 from typing import NamedTuple
 
 from swarmstudy.native.language import Integers, Matrix, Vector, compiled
-from swarmstudy.search.evaluator import evaluate, next_iteration
+from swarmstudy.search.evaluator import claim, evaluate, next_iteration
 from swarmstudy.search.maths import clip
 from swarmstudy.search.memory import copy, fill, integers, population, vector
 from swarmstudy.search.operators import (
@@ -66,6 +69,7 @@ def search(problem: Problem, rng: Random, p: Parameters) -> None:
     weights, bees, visited = vector(problem, n), integers(problem, n), integers(problem, n)
 
     first_population(problem, rng, x, f, p.local_search)
+    problem.claims_only = p.fitness == Fitness.reciprocal
     while next_iteration(problem):
         fill(bees, 1)
         forage(problem, rng, p, colony, bees, visited)
@@ -76,6 +80,8 @@ def search(problem: Problem, rng: Random, p: Parameters) -> None:
         forage(problem, rng, p, colony, bees, visited)
 
         for i in range(n):
+            if problem.claims_only:
+                claim(problem, x[i], f[i], problem.evaluations)
             if colony.failures[i] > p.limit:
                 draw_point(rng, problem.box_lower, problem.box_upper, x[i])
                 evaluate(problem, x[i : i + 1], f[i : i + 1])

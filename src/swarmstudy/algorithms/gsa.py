@@ -13,7 +13,7 @@ from swarmstudy.search.evaluator import evaluate, next_iteration, progress
 from swarmstudy.search.maths import exp
 from swarmstudy.search.memory import copy, fill, integers, matrix, population, vector
 from swarmstudy.search.operators import draw_start, redrawn
-from swarmstudy.search.parameters import Declared, ParameterError, parameter
+from swarmstudy.search.parameters import Declared, check_within_population, parameter
 from swarmstudy.search.problem import Problem, let_signals_in
 from swarmstudy.search.random import BLOCK, Random, uniforms
 from swarmstudy.search.sorting import smallest
@@ -29,10 +29,7 @@ class Parameters(Declared):
 
     @staticmethod
     def check(p: Any) -> None:
-        if p.K is not None and p.population < p.K:
-            raise ParameterError(
-                "K", f"K must be at most the population, {p.population}; found {p.K}"
-            )
+        check_within_population(p, "K")
 
 
 @compiled

@@ -1,8 +1,7 @@
 """Particle swarm optimisation, with constriction (Clerc and Kennedy 2002) or inertia.
 
 v ← χ(w·v + c1·U·(own best − x) + c2·U·(neighbourhood's best − x)), then x ← x + v.
-All particles move, then the bests are updated one particle after the other. A position is
-clipped to the bounds and keeps its velocity.
+A position is clipped to the bounds and keeps its velocity.
 """
 
 import math
@@ -27,6 +26,11 @@ class Draws(IntEnum):
     per_particle = 1
 
 
+class Updates(IntEnum):
+    together = 0
+    one_by_one = 1
+
+
 class Sharing(IntEnum):
     always = 0
     when_leading = 1
@@ -44,6 +48,7 @@ class Parameters(Declared):
     c1: float = parameter(PULL, "pull of the particle's own best", least=0)
     c2: float = parameter(PULL, "pull of the neighbourhood's best", least=0)
     draws: Draws = parameter(Draws.per_coordinate, "how often U is drawn")
+    updates: Updates = parameter(Updates.together, "which particles move before bests are updated")
     start_velocity: float = parameter(0.15, "first speed limit, in widths of the box", least=0)
     max_velocity: float | None = parameter(None, "speed limit, in widths of the box", above=0)
     sharing: Sharing = parameter(
@@ -87,14 +92,18 @@ def search(problem: Problem, rng: Random, p: Parameters) -> None:
     for i in range(n):
         copy(x[i], own[i])
         copy(x[i], guide[i])
-    update_bests(p, swarm, f, offsets, False)
+    for i in range(n):
+        update_bests(p, swarm, i, f[i], offsets, False)
+    at_once = n if p.updates == Updates.together else 1
     while next_iteration(problem):
         if p.repulsion:
             repel(rng, p, swarm, partners, gaps)
-        for i in range(n):
-            move(problem, rng, p, swarm, i, speed_limit)
-        evaluate(problem, x, f)
-        update_bests(p, swarm, f, offsets, p.sharing == Sharing.when_leading)
+        for first in range(0, n, at_once):
+            for i in range(first, first + at_once):
+                move(problem, rng, p, swarm, i, speed_limit)
+            evaluate(problem, x[first : first + at_once], f[first : first + at_once])
+            for i in range(first, first + at_once):
+                update_bests(p, swarm, i, f[i], offsets, p.sharing == Sharing.when_leading)
 
 
 @compiled
@@ -123,21 +132,21 @@ def move(problem: Problem, rng: Random, p: Parameters, swarm: Swarm, i: int, lim
 
 
 @compiled
-def update_bests(p: Parameters, swarm: Swarm, f: Vector, offsets: Integers, shy: bool) -> None:
-    n = len(f)
-    for i in range(n):
-        if f[i] >= swarm.f_own[i]:
-            continue
-        copy(swarm.x[i], swarm.own[i])
-        swarm.f_own[i] = f[i]
-        home = 0 if p.topology == GLOBAL else i
-        if shy and f[i] >= swarm.f_guide[home]:
-            continue
-        for offset in offsets:
-            k = home + offset - (n if home + offset >= n else 0)
-            if f[i] < swarm.f_guide[k]:
-                copy(swarm.x[i], swarm.guide[k])
-                swarm.f_guide[k] = f[i]
+def update_bests(
+    p: Parameters, swarm: Swarm, i: int, f: float, offsets: Integers, only_leading: bool
+) -> None:
+    if f >= swarm.f_own[i]:
+        return
+    copy(swarm.x[i], swarm.own[i])
+    swarm.f_own[i] = f
+    n, home = p.population, 0 if p.topology == GLOBAL else i
+    if only_leading and f >= swarm.f_guide[home]:
+        return
+    for offset in offsets:
+        k = home + offset - (n if home + offset >= n else 0)
+        if f < swarm.f_guide[k]:
+            copy(swarm.x[i], swarm.guide[k])
+            swarm.f_guide[k] = f
 
 
 @compiled

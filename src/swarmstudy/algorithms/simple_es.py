@@ -12,7 +12,7 @@ from swarmstudy.search.evaluator import evaluate, next_iteration
 from swarmstudy.search.maths import clip
 from swarmstudy.search.memory import copy, integers, matrix, population, vector
 from swarmstudy.search.operators import SIGMA, draw_point, start_sd
-from swarmstudy.search.parameters import Declared, Derived, ParameterError, parameter
+from swarmstudy.search.parameters import Declared, Derived, check_within_population, parameter
 from swarmstudy.search.problem import Problem, let_signals_in
 from swarmstudy.search.random import Random, normal, normals
 from swarmstudy.search.sorting import smallest
@@ -27,9 +27,7 @@ class Parameters(Declared):
 
     @staticmethod
     def check(p: Any) -> None:
-        if p.parents > p.population:
-            limit = f"parents must be at most the population, {p.population}"
-            raise ParameterError("parents", f"{limit}; found {p.parents}")
+        check_within_population(p, "parents")
 
 
 @compiled

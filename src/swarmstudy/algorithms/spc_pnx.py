@@ -5,13 +5,14 @@ parents and their children. The paper has no bounds; here children are clipped t
 """
 
 import math
+from typing import Any
 
-from swarmstudy.native.language import Matrix, Vector, compiled
+from swarmstudy.native.language import Integers, Matrix, Vector, compiled
 from swarmstudy.search.evaluator import evaluate, next_iteration
 from swarmstudy.search.maths import clip
-from swarmstudy.search.memory import copy, population
+from swarmstudy.search.memory import copy, integers, population
 from swarmstudy.search.operators import distance_squared, draw_start
-from swarmstudy.search.parameters import Declared, parameter
+from swarmstudy.search.parameters import Declared, check_within_population, parameter
 from swarmstudy.search.problem import Problem
 from swarmstudy.search.random import Random, below, normals, other_than, uniform
 
@@ -20,13 +21,20 @@ class Parameters(Declared):
     population: int = parameter(50, "N, the number of members", least=2)
     children: int = parameter(1, "λ, the children of each pair", least=1, most=10_000)
     eta: float = parameter(2.0, "η: a child's sd is its parents' distance over this", above=0)
-    kappa: int = parameter(2, "κ, the members drawn to find a child's rival", least=1, most=10_000)
+    kappa: int = parameter(2, "κ, the members drawn to find a child's rival", least=1)
+
+    @staticmethod
+    def check(p: Any) -> None:
+        check_within_population(p, "kappa")
 
 
 @compiled
 def search(problem: Problem, rng: Random, p: Parameters) -> None:
     x, f = population(problem, p.population)
     y, f_y = population(problem, p.children)
+    members = integers(problem, p.population)
+    for i in range(p.population):
+        members[i] = i
     draw_start(problem, rng, x)
     evaluate(problem, x, f)
     while next_iteration(problem):
@@ -37,7 +45,7 @@ def search(problem: Problem, rng: Random, p: Parameters) -> None:
             cross(problem, rng, p.eta, x[centre], x[other], y[c])
         evaluate(problem, y, f_y)
         for c in range(p.children):
-            crowd(rng, p.kappa, x, f, y[c], f_y[c])
+            crowd(rng, p.kappa, members, x, f, y[c], f_y[c])
 
 
 @compiled
@@ -51,10 +59,15 @@ def cross(
 
 
 @compiled
-def crowd(rng: Random, kappa: int, x: Matrix, f: Vector, child: Vector, f_child: float) -> None:
+def crowd(
+    rng: Random, kappa: int, members: Integers, x: Matrix, f: Vector, child: Vector, f_child: float
+) -> None:
+    """`members` holds every index once; shuffling its start draws κ different ones."""
     rival, nearest, b = -1, math.inf, f_child
-    for _ in range(kappa):
-        k = below(rng, len(x))
+    for drawn in range(kappa):
+        pick = drawn + below(rng, len(x) - drawn)
+        k = members[pick]
+        members[pick], members[drawn] = members[drawn], k
         distance = distance_squared(child, x[k])
         if rival < 0 or distance < nearest:
             rival, nearest = k, distance

@@ -91,17 +91,31 @@ def _account(problem: Problem, points: Matrix, values: Vector) -> int:
         values[i] = sign * values[i] if abs(values[i]) < math.inf else math.inf
         improved |= values[i] < best
     for i in range(count if improved else 0):
-        if values[i] < problem.best_value:
-            problem.best_value = values[i]
-            copy(points[i], problem.best_x)
-            _extend_trace(problem, problem.evaluations + i + 1)
-            if values[i] - problem.optimum <= problem.target_error:
-                problem.stopped, count = AT_ERROR, i + 1
-                break
+        if not problem.claims_only or _meets_target(problem, values[i]):
+            claim(problem, points[i], values[i], problem.evaluations + i + 1)
+        if problem.stopped:
+            count = i + 1
+            break
     problem.evaluations += count
     if problem.evaluations == problem.max_evaluations and not problem.stopped:
         problem.stopped = AT_EVALUATIONS
     return count
+
+
+@compiled
+def _meets_target(problem: Problem, value: float) -> bool:
+    return value - problem.optimum <= problem.target_error
+
+
+@compiled
+def claim(problem: Problem, x: Vector, value: float, evaluations: int) -> None:
+    """Take an evaluated point as the trial's answer, if it is the best so far."""
+    if value < problem.best_value:
+        problem.best_value = value
+        copy(x, problem.best_x)
+        _extend_trace(problem, evaluations)
+        if _meets_target(problem, value):
+            problem.stopped = AT_ERROR
 
 
 @compiled

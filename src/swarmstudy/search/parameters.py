@@ -118,3 +118,9 @@ class Declared:
     def doubles(p: Mapping[str, Any], dimensions: int) -> int:
         """A bound on the numbers that a trial holds in memory at once."""
         return int(8 * p.get("population", 1) * (dimensions + 2))
+
+
+def check_within_population(p: Any, name: str) -> None:
+    if (getattr(p, name) or 0) > p.population:
+        allowed = f"{name} must be at most the population, {p.population}"
+        raise ParameterError(name, f"{allowed}; found {getattr(p, name)}")

@@ -30,6 +30,9 @@ class Problem:
     best_x: Vector
     stopped: Changing[int]
 
+    # An algorithm sets this to overlook points, but for those that it claims or that succeed.
+    claims_only: Changing[int]
+
     # The rest is the evaluator's alone.
     sign: float
     offset: Vector  # empty if there is none
