@@ -125,6 +125,11 @@ def test_all_faults_are_told_at_once_in_order(refusal):
     assert lines == [1, 5, 6, 7, 11, 12, 13, 14]
 
 
+def test_the_check_stops_after_fifty_faults(refusal):
+    lines = refusal("\n".join(f"key{i}: 1" for i in range(99))).splitlines()
+    assert lines[50:] == ["The check stopped after 50 faults."]
+
+
 def test_an_unclosed_brace_is_traced_to_its_line(refusal):
     assert "starts on line 2" in refusal("algorithms:\n  A: {type: de\n  B: {type: de}")
 

@@ -29,13 +29,13 @@ RULE = (
     "Each published figure is tested against our runs, taking it as any number that would be "
     "printed the same, and a successful run as exactly the optimum. Counts use Fisher's exact "
     "test, and means the milder of Student's and Welch's t-tests. A best, median or worst run is "
-    "tested by its rank among our runs; if it lies beyond them all and no standard deviation is "
-    "published, by its distance too. A published order holds unless our means reverse it beyond "
-    "noise. A published winner must be ours too, unless only one side found a winner and the two "
-    "t statistics are within noise of each other. A figure differs if its p-value is below "
-    f"{ALPHA} after Holm's correction over the whole table, so a faithful replication shows any "
-    '"differs" about one time in twenty at most. "Agrees" means that no difference was shown, '
-    "which says little where the runs are few."
+    "tested by its rank among our runs; if it lies beyond them all and the paper gives no spread, "
+    "by its distance too. A published order holds unless our means reverse it beyond noise. A "
+    "published winner must be ours too, unless only one side found a winner and the two t "
+    f"statistics are within noise of each other. A figure differs if its p-value is below {ALPHA} "
+    "after Holm's correction over the whole table, so a faithful replication shows any “differs” "
+    "about one time in twenty or less (more often if means come without standard deviations). "
+    "“Agrees” means that no difference was shown, which says little where the runs are few."
 )
 
 
@@ -71,8 +71,7 @@ class _Runs:
         if quantity in ("best_value", "error") and floor is not None:
             values = np.where(success, floor, values)
         values = np.where(np.isnan(values), np.inf, values)
-        sample: Floats = np.sort(values[success] if only_successful else values)
-        return sample
+        return values[success] if only_successful else values
 
     def floor(self, quantity: str) -> float | None:
         """The best that the signed quantity can be."""
@@ -162,7 +161,8 @@ def _statistics(summary: Summary, ours: _Runs) -> Iterator[tuple[str, float, flo
             low, high = sorted((sign * (theirs.low - slack), sign * (theirs.high + slack)))
             if statistic == "mean":
                 mine = moments.mean(sample)
-                p = noise.mean_p(sample, low, high, sd.high if sd else None, runs)
+                their_sd = sd.high if sd else noise.assumed_sd(sample, low, floor)
+                p = noise.mean_p(sample, low, high, their_sd, runs)
             else:
                 share = {"best": 0.0, "median": 0.5, "worst": 1.0}[statistic]
                 mine = float(moments.quantile(sample, share))

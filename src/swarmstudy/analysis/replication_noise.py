@@ -44,6 +44,14 @@ def mean_p(ours: Floats, low: float, high: float, sd: float | None, runs: int) -
     return max(float(test.pvalue) for test in tests)
 
 
+def assumed_sd(ours: Floats, their_mean: float, floor: float | None) -> float | None:
+    """For a worse mean without an sd: errors spread in proportion to their size."""
+    mean = moments.mean(ours)
+    if floor is None or len(ours) == 1 or not floor < mean < their_mean:
+        return None
+    return moments.sd(ours) / (mean - floor) * (their_mean - floor)
+
+
 def rank_p(ours: Floats, low: float, high: float, position: float, runs: int) -> float:
     """For the run at `position` (1 is the best) among theirs; exact for any distribution.
 
@@ -68,9 +76,12 @@ def distance_p(
     if ours.min() <= high and low <= ours.max():
         return 1.0
     edge, beyond = (high, position) if high < ours.min() else (low, runs + 1 - position)
-    ours = ours[np.isfinite(ours)]
+    ours = np.sort(ours[np.isfinite(ours)])
     if len(ours) == 0:
         return 0.0
+    levels = 1 + np.sum(~np.isclose(ours[1:], ours[:-1], rtol=1e-9, atol=0))
+    if beyond == 1 < runs and levels < 0.75 * len(ours):
+        return 1.0  # runs that pile up on local optima say nothing of where a stray one may end
     p = mean_p(ours, edge, edge, None, 1)
     if floor is not None and max(edge, floor) < ours.min():
         # A normal tail runs on past the floor. A real one thins out, at worst like a square root.

@@ -17,8 +17,6 @@ from swarmstudy.study.text import read_text
 
 _NULLS = ("", "~", "null", "Null", "NULL")
 _STANDARD_TAG = re.compile(r"tag:yaml\.org,2002:(str|int|float|bool|null|seq|map)")
-# Text copied from a web page is indented and spaced with no-break spaces.
-_LAYOUT_SPACES = re.compile(r"(?:^|(?<=[:,{\[-]))[ \xa0]+|[ \xa0]+(?=$|[#}\]])", re.MULTILINE)
 
 
 @dataclass
@@ -31,7 +29,7 @@ class _Node:
 
 def read_document(path: Path) -> tuple[Any, Faults]:
     """The file's data, and the collector for its faults, which knows the lines."""
-    text = _LAYOUT_SPACES.sub(lambda spaces: " " * len(spaces[0]), read_text(path))
+    text = re.sub(r"[ \xa0]+", _plain_layout, read_text(path))
     lines: dict[Where, int] = {}
     faults = Faults(str(path), lines)
     try:
@@ -46,6 +44,13 @@ def read_document(path: Path) -> tuple[Any, Faults]:
     except AssertionError:  # how ruamel.yaml refuses a %YAML version
         raise StudyError(f"{path}, line 1: allowed YAML versions are 1.1 and 1.2") from None
     return _data(root, (), lines), faults
+
+
+def _plain_layout(spaces: re.Match[str]) -> str:
+    """Text copied from a web page is laid out with no-break spaces. Those between words stay."""
+    start, end = spaces.span()
+    before, after = spaces.string[start - 1 : start], spaces.string[end : end + 1]
+    return " " * (end - start) if before in "\n:,{[-" or after in "\n#}]" else spaces[0]
 
 
 class _Composer:

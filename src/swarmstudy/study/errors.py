@@ -7,7 +7,7 @@ from typing import Any
 
 Where = tuple[str | int, ...]  # the keys and list positions that lead to a value
 
-MOST_FAULTS_SHOWN = 50
+MOST_FAULTS = 50
 MOST_NAMES_SHOWN = 40
 
 
@@ -36,6 +36,8 @@ class Faults:
     def add_at_line(self, line: int, message: str) -> None:
         place = f"{self.file}, line {line}: " if self.file else ""
         self._messages.append((line, place + message))
+        if len(self) >= MOST_FAULTS:
+            raise StudyError(f"{self.error()}\nThe check stopped after {MOST_FAULTS} faults.")
 
     def include(self, where: Where, error: StudyError) -> None:
         """The faults of another file, which this one names here."""
@@ -62,10 +64,7 @@ class Faults:
 
     def error(self) -> StudyError:
         ordered = sorted(self._messages, key=lambda message: message[0])
-        texts = [text for _, text in ordered[:MOST_FAULTS_SHOWN]]
-        if len(self) > MOST_FAULTS_SHOWN:
-            texts.append(f"... and {len(self) - MOST_FAULTS_SHOWN} more")
-        return StudyError("\n".join(texts))
+        return StudyError("\n".join(text for _, text in ordered))
 
     def raise_if_any(self) -> None:
         if self:

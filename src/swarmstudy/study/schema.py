@@ -1,9 +1,10 @@
 """The keys of a study file. A field's description is what an error says is allowed."""
 
 import math
+from collections.abc import Callable
 from typing import Annotated, Any, Literal, get_args
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, WrapValidator
 
 from swarmstudy.functions.suites import BBOB_INSTANCES
 from swarmstudy.study import limits
@@ -35,11 +36,11 @@ def _distinct(values: list[Any]) -> list[Any]:
     return values
 
 
-def _seeds(value: Any) -> Any:
+def _seeds(value: Any, as_list: Callable[[Any], list[int]]) -> list[int]:
     count = as_whole(value)
     if type(count) is int and count > limits.TRIALS:
         raise Refusal(f"found {count:,} seeds; the limit is {limits.TRIALS:,} trials")
-    return list(range(count)) if type(count) is int else value
+    return list(range(count)) if type(count) is int and count > 0 else as_list(value)
 
 
 def _bounds(value: Any) -> Any:
@@ -95,9 +96,7 @@ Counts = Annotated[
     list[Count], Field(min_length=1), BeforeValidator(_listed), AfterValidator(_distinct)
 ]
 Seed = Annotated[Whole, Field(ge=0, le=limits.SEED)]
-Seeds = Annotated[
-    list[Seed], Field(min_length=1), BeforeValidator(_seeds), AfterValidator(_distinct)
-]
+Seeds = Annotated[list[Seed], Field(min_length=1), AfterValidator(_distinct), WrapValidator(_seeds)]
 Bound = Annotated[float, BeforeValidator(as_number), AfterValidator(_bound)]
 Pair = Annotated[list[Bound], Field(min_length=2, max_length=2), AfterValidator(_ordered)]
 Iterations = Annotated[list[Annotated[Whole, Field(ge=0)]], Field(min_length=1)]
