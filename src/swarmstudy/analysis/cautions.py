@@ -28,6 +28,7 @@ def cautions(study: Study, runs: AllRuns, comparisons: pd.DataFrame) -> tuple[Ca
         *_few_problems(study),
         *_unequal_budgets(study, runs),
         *_not_normal(study, runs, comparisons),
+        *_means_disagree(runs, comparisons),
         *_won_by_rounding(runs, comparisons),
         *_clipped(study, runs),
         *_mixed_versions(runs),
@@ -155,11 +156,29 @@ def _far_from_normal(losses: Floats) -> bool:
     return bool(stats.shapiro((sample - sample.min()) / np.ptp(sample)).pvalue < FAR_FROM_NORMAL)
 
 
+def _decided(runs: AllRuns, comparisons: pd.DataFrame) -> Iterator[tuple[str, Runs, Runs]]:
+    """The problem, the winner's runs and the loser's, of each comparison that has a winner."""
+    columns = ["algorithm", "other", "problem", "winner"]
+    for algorithm, other, problem, winner in comparisons[columns].to_numpy():
+        if winner:
+            loser = other if winner == algorithm else algorithm
+            yield problem, runs[winner, problem], runs[loser, problem]
+
+
+def _means_disagree(runs: AllRuns, comparisons: pd.DataFrame) -> Iterator[Caution]:
+    decided = _decided(runs, comparisons)
+    if problems := [label for label, won, lost in decided if mean(won.loss) > mean(lost.loss)]:
+        yield Caution(
+            f"On {listed(problems, _NAMED)}, a winner of the test has the worse mean.",
+            "It does better in most runs and far worse in a few. Ranks and bold type follow the "
+            "means, so look at the box plots.",
+        )
+
+
 def _won_by_rounding(runs: AllRuns, comparisons: pd.DataFrame) -> Iterator[Caution]:
     problems = []
-    decided = comparisons[comparisons["winner"] != ""]
-    for algorithm, other, problem in decided[["algorithm", "other", "problem"]].to_numpy():
-        first, second = (runs[label, problem].best_value for label in (algorithm, other))
+    for problem, won, lost in _decided(runs, comparisons):
+        first, second = won.best_value, lost.best_value
         if not np.isnan([first, second]).any():
             a, b = mean(first), mean(second)
             if abs(a - b) < ROUNDING * max(abs(a), abs(b)):

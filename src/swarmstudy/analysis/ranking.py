@@ -12,6 +12,8 @@ from swarmstudy.analysis.moments import Floats, mean
 from swarmstudy.analysis.runs import AllRuns
 from swarmstudy.study.model import Study
 
+_MOST_EXACT = 50
+
 
 def differences_of(study: Study, runs: AllRuns) -> Floats:
     """[problem, i, j]: by how much algorithm i is worse than j, from −1 to 1.
@@ -76,8 +78,15 @@ def wilcoxon(study: Study, differences: Floats) -> pd.DataFrame:
 def _signed_ranks(differences: Floats) -> tuple[float, float, float]:
     unequal = differences[differences != 0]
     ranks = stats.rankdata(np.abs(unequal))
-    p = float(stats.wilcoxon(unequal).pvalue) if unequal.size > 1 else 1.0
-    return float(ranks[unequal < 0].sum()), float(ranks[unequal > 0].sum()), p
+    won, lost = float(ranks[unequal < 0].sum()), float(ranks[unequal > 0].sum())
+    if unequal.size > _MOST_EXACT:
+        return won, lost, float(stats.wilcoxon(unequal, method="asymptotic").pvalue)
+    # With tied ranks SciPy tries every choice of signs, which takes seconds for each pair.
+    chances = np.zeros(round(2 * ranks.sum()) + 1)  # of each rank sum, in halves
+    chances[0] = 1
+    for rank in ranks:
+        chances = (chances + np.roll(chances, round(2 * rank))) / 2
+    return won, lost, min(1.0, 2 * float(chances[: round(2 * min(won, lost)) + 1].sum()))
 
 
 def _score(losses: Floats) -> tuple[int, float]:

@@ -41,20 +41,24 @@ def problem_verdict(study: Study, findings: Findings, index: int) -> str:
     if len(best) == len(labels):
         return f"All algorithms tie ({result})."
 
-    tests = findings.tables["comparisons"]
-    tests = tests[(tests["problem"] == problem.label)]
-    tests = tests[tests["algorithm"].isin(best) != tests["other"].isin(best)]
-    rest = [label for label in labels if label not in best]
-    winners = {
-        label: tests[(tests["algorithm"] == label) | (tests["other"] == label)]["winner"]
-        for label in rest
-    }
-    beaten = [a for a in rest if len(winners[a]) and winners[a].isin(best).all()]
-    close = [a for a in rest if len(winners[a]) and a not in beaten]
-    claims = [f"significantly better than {listed(beaten, _NAMED)}"] if beaten else []
-    claims += [f"not significantly better than {listed(close, _NAMED)}"] if close else []
     lead = f"{listed(best, _NAMED)} {'is' if len(best) == 1 else 'are'} best ({result})"
-    return f"{lead}, {', but '.join(claims) if beaten else 'but ' + claims[0]}."
+    return f"{lead}, {_against_the_rest(findings, problem, best)}."
+
+
+def _against_the_rest(findings: Findings, problem: Problem, best: list[str]) -> str:
+    tests = findings.tables["comparisons"]
+    tests = tests[tests["problem"] == problem.label][["algorithm", "other", "winner"]]
+    winners: dict[str, set[str]] = {}
+    for algorithm, other, winner in tests.to_numpy():
+        if (algorithm in best) != (other in best):
+            winners.setdefault(other if algorithm in best else algorithm, set()).add(winner)
+    ahead = listed((label for label, found in winners.items() if label in found), _NAMED)
+    close = listed((label for label, found in winners.items() if found - {*best} == {""}), _NAMED)
+    beaten = listed((label for label, found in winners.items() if found <= {*best}), _NAMED)
+    parts = [f"significantly better than {beaten}"] if beaten else []
+    parts += [f"but not significantly better than {close}"] if close else []
+    parts += [f"though the test favours {ahead}"] if ahead else []
+    return ", ".join(parts)
 
 
 def _mean_result(findings: Findings, algorithm: str, problem: Problem) -> str:

@@ -10,7 +10,6 @@ import hashlib
 import importlib
 import io
 import json
-import logging
 import multiprocessing
 import re
 import warnings
@@ -24,11 +23,11 @@ from typing import Any
 
 import matplotlib
 import numpy as np
-from matplotlib import font_manager
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from PIL import Image, PngImagePlugin
 
 from swarmstudy.analysis.findings import Findings
+from swarmstudy.report import fonts
 from swarmstudy.report.contents import planned_figures
 from swarmstudy.report.figures import style
 from swarmstudy.study.model import Study
@@ -36,13 +35,6 @@ from swarmstudy.trial.store import write_atomically
 
 _DIGEST = "swarmstudy digest"
 _IMPORT = re.compile(r"^from (swarmstudy\.report[\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
-# For scripts that the bundled font lacks, where one of these is installed.
-_FALLBACK_FONTS = (
-    "Noto Sans CJK JP",
-    "Noto Sans CJK SC",
-    "Droid Sans Fallback",
-    "Arial Unicode MS",
-)
 
 
 def draw_figures(study: Study, findings: Findings, processes: int = 1) -> dict[str, str]:
@@ -61,8 +53,9 @@ def draw_figures(study: Study, findings: Findings, processes: int = 1) -> dict[s
         (folder / f"{name}.pdf").unlink(missing_ok=True)
         (folder / f"{name}.png").unlink()
 
-    # Forked workers inherit the imports, which take longer than a figure does.
+    # Forked workers inherit the imports and fonts, which take longer than a figure does.
     if processes > 1 and len(due) > 2 and "fork" in multiprocessing.get_all_start_methods():
+        fonts.families()
         with ProcessPoolExecutor(processes, multiprocessing.get_context("fork")) as pool:
             list(pool.map(_draw, *zip(*due, strict=True)))
     else:
@@ -77,7 +70,7 @@ def _module(kind: str) -> ModuleType:
 
 def _draw(kind: str, data: Any, digest: str, stem: Path) -> None:
     pdf, png = io.BytesIO(), io.BytesIO()
-    with house_style():
+    with _house_style():
         figure = _module(kind).draw(data)
         canvas: Any = FigureCanvasAgg(figure)
         canvas.draw()
@@ -94,14 +87,11 @@ def _draw(kind: str, data: Any, digest: str, stem: Path) -> None:
 
 
 @contextmanager
-def house_style() -> Iterator[None]:
+def _house_style() -> Iterator[None]:
     """Our settings, whatever the user's own matplotlibrc says."""
-    installed = font_manager.fontManager.get_font_names()
-    fonts = ["DejaVu Sans", *(name for name in _FALLBACK_FONTS if name in installed)]
-    logging.getLogger("fontTools").setLevel(logging.ERROR)
     with matplotlib.rc_context(), warnings.catch_warnings():
         matplotlib.rcdefaults()
-        matplotlib.rcParams.update(style.SETTINGS | {"font.family": fonts})
+        matplotlib.rcParams.update(style.SETTINGS | {"font.family": fonts.families()})
         warnings.filterwarnings("ignore", "Glyph .* missing from font")
         yield
 

@@ -1,5 +1,5 @@
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -14,9 +14,13 @@ from swarmstudy.report.figures.scale import Scale
 from swarmstudy.report.phrases import axis_label
 from swarmstudy.study.model import Problem, Study
 
-CAPTION = "Final results. Each mark is a run; a box shows the quartiles, and whiskers the range."
+CAPTION = (
+    "Final results. A box shows the quartiles and its whiskers the range. Each mark is a run, "
+    "and those at exactly 0 are counted."
+)
 
 _MOST_MARKS = 500
+_BACKDROP = {"facecolor": "white", "linewidth": 0, "pad": 0.5}
 
 
 @dataclass(frozen=True)
@@ -36,16 +40,26 @@ def select(study: Study, findings: Findings, problem: Problem) -> Boxes:
 
 def draw(data: Boxes) -> Figure:
     labels = [look.label for look, _ in data.samples]
-    each = min(max(1.9 / len(labels), 0.2), 0.48)
+    each = min(max(1.9 / len(labels), 0.26), 0.48)
     figure = style.new_figure(style.COLUMN, 0.62 + style.rows_height(labels, each))
     axes = figure.add_subplot()
     scale = Scale((sample for _, sample in data.samples), ticks=6)
     for row, (look, sample) in enumerate(data.samples):
-        box(axes, look, scale, sample, row, 0.56, "horizontal")
+        box(axes, look, scale, sample, row - 0.16, 0.3, "horizontal")
         # Steps of the golden ratio spread the marks evenly, and the same way each time.
-        spread = ((np.arange(sample.size) * 0.618034 + 0.5) % 1 - 0.5) * 0.44
+        spread = ((np.arange(sample.size) * 0.618034 + 0.5) % 1) * 0.22 + 0.1
+        spread[sample == 0] = 0.21
         marks = look.point(markersize=2.8, rasterized=sample.size > _MOST_MARKS)
-        axes.plot(scale(sample), row + spread, **marks, zorder=2.05)
+        axes.plot(scale(sample), row + spread, **marks)
+        # Marks of exactly zero hide each other, so they are counted.
+        if (zeros := np.count_nonzero(sample == 0)) > 1:
+            place = (float(scale(0)), row + 0.21)
+            count: dict[str, Any] = {
+                "xytext": (4, 0),
+                "textcoords": "offset points",
+                "va": "center_baseline",
+            }
+            axes.annotate(f"×{zeros}", place, color=style.QUIET, size=6, bbox=_BACKDROP, **count)
     scale.apply(axes, "x", data.label)
     axes.grid(axis="x")
     style.name_rows(axes, labels)

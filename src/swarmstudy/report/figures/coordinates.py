@@ -1,6 +1,7 @@
 import math
 from dataclasses import dataclass
 
+import numpy as np
 from matplotlib.figure import Figure
 
 from swarmstudy.analysis.findings import Findings
@@ -39,7 +40,8 @@ def draw(data: Coordinates) -> Figure:
     scale = Scale((evaluations for _, evaluations, _ in data.paths), log=True)
     for index, axes in enumerate(panels):
         for look, evaluations, points in data.paths:
-            axes.plot(scale(evaluations), points[:, index], **look.line())
+            if not np.isnan(points).all():
+                axes.plot(scale(evaluations), points[:, index], **look.line(drawstyle="steps-post"))
         scale.apply(axes, "x", "Evaluations" if index >= data.count - columns else "")
         axes.set_ylabel(style.coordinate(index))
         axes.locator_params(axis="y", nbins=4)

@@ -78,7 +78,7 @@ def _with_numbers(data: Overview, colours: Colorizer) -> tuple[Figure, Axes]:
     size, rows = len(data.looks), [*data.problems, "Mean rank"]
     narrow = size <= 3 or (size == 4 and max(map(len, rows)) <= 14)
     width = style.COLUMN if narrow else min(style.PAGE, 1.3 + 0.7 * size)
-    room = int((width - 1) / size / 0.062)
+    room = max(1, int((width - 0.2 - 0.058 * min(max(map(len, rows)), 22)) / size / 0.06))
     names = [look.label for look in data.looks]
     slanted = any(len(word) > room for name in names for word in name.split())
     names = [style.wrapped(name, 24 if slanted else room) for name in names]

@@ -38,12 +38,13 @@ def draw(data: Paths) -> Figure:
     axes.annotate(
         "start",
         tuple(data.track[0]),
-        (0, 14),
+        (0, -22),
         textcoords="offset points",
         ha="center",
         color=style.QUIET,
         arrowprops={"arrowstyle": "-", "color": style.QUIET, "linewidth": 0.5},
     )
+    axes.update_datalim([data.track[0] - (0, 0.3)])  # room for the word
     axes.set_aspect("equal", adjustable="datalim")
     axes.set(xlabel="x (m)", ylabel="y (m)")
     style.title(axes, data.title)

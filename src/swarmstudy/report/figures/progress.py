@@ -57,6 +57,8 @@ def draw(data: Progress) -> Figure:
             axes.plot(places, scale(quantile(runs, 0.5)), **look.point(), markersize=3.2, zorder=3)
         every = -(-len(iterations) // 11)
         axes.set_xticks(range(0, len(iterations), every), map(str, iterations[::every]))
+        for between in np.arange(0.5, len(iterations) - 1) if len(data.looks) > 1 else ():
+            axes.axvline(between, color=style.FAINT, linewidth=0.5, zorder=0)
         margin = max(3 - len(iterations), 0) / 2 + 0.5
         axes.set_xlim(-margin, len(iterations) - 1 + margin)
         scale.apply(axes, "y", data.label)

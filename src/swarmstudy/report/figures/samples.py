@@ -1,7 +1,8 @@
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import PowerNorm
 from matplotlib.figure import Figure
@@ -16,63 +17,54 @@ from swarmstudy.study.model import Problem, Study
 
 CAPTION = (
     "The points that each algorithm tried with the first seed, over a contour map in which "
-    "lighter is better. The cross is the last point."
+    "lighter is better. The ring marks the last point."
 )
 
 
 @dataclass(frozen=True)
-class Samples:
-    title: str
+class Run:
+    algorithm: str
+    iterations: Floats
+    points: Floats
     losses: Landscape
-    runs: list[tuple[str, Floats, Floats]]  # algorithm, iterations, points
 
 
-def select(study: Study, findings: Findings, problem: Problem) -> Samples:
-    runs = []
+def select(study: Study, findings: Findings, problem: Problem) -> tuple[str, list[Run]]:
+    settings, runs = problem.settings, []
     for algorithm in study.algorithms:
         samples = findings.runs[algorithm.label, problem.label].samples
-        runs.append((algorithm.label, samples["iteration"], samples["x"].reshape(-1, 2)))
-    settings = problem.settings
-    lower, upper = box_of(settings)
-    points = np.concatenate([[lower, upper], *(points for _, _, points in runs)])
-    # Without bounds the map follows the points, but not the few that stray furthest.
-    near, far = np.nanquantile(points, [0.01, 0.99], axis=0, method="nearest")
-    lower, upper = np.minimum(lower, near), np.maximum(upper, far)
-    margin = (upper - lower) / 20
-    lower, upper = (
-        np.maximum(lower - margin, settings.lower),
-        np.minimum(upper + margin, settings.upper),
-    )
-    land = survey(settings, min(problem.seeds), lower, upper, 121)
-    return Samples(problem.label, Landscape(land.x, land.y, sign_of(problem) * land.values), runs)
+        points = samples["x"].reshape(-1, 2)
+        # Without bounds the map follows the points, but not the few that stray furthest.
+        lower, upper = box_of(settings)
+        near, far = np.quantile([lower, upper, *points], [0.005, 0.995], axis=0, method="nearest")
+        lower, upper = np.minimum(lower, near), np.maximum(upper, far)
+        margin = (upper - lower) / 20
+        lower = np.maximum(lower - margin, settings.lower)
+        upper = np.minimum(upper + margin, settings.upper)
+        land = survey(settings, min(problem.seeds), lower, upper, 101)
+        losses = replace(land, values=sign_of(problem) * land.values)
+        runs.append(Run(algorithm.label, samples["iteration"], points, losses))
+    return problem.label, runs
 
 
-def draw(data: Samples) -> Figure:
-    count = len(data.runs)
+def draw(data: tuple[str, list[Run]]) -> Figure:
+    title, runs = data
+    count = len(runs)
     columns = 1 if count == 1 else 2 if count in (2, 4) else 3 if count in (3, 5, 6, 9) else 4
     width = style.COLUMN if columns <= 2 else style.PAGE
-    figure = style.new_figure(width, 0.9 + (width - 0.5) / columns * math.ceil(count / columns))
-    figure.suptitle(style.wrapped(data.title, 46), x=0.015, ha="left", weight="bold", size=7.5)
+    figure = style.new_figure(width, 0.9 + (width - 0.3) / columns * math.ceil(count / columns))
+    figure.suptitle(style.wrapped(title, 46), x=0.015, ha="left", weight="bold", size=7.5)
     panels = style.panels(figure, count, columns)
-    land = data.losses
-    finite = land.values[~np.isnan(land.values)]
-    levels = np.unique(np.quantile(finite, np.linspace(0, 1, 11))) if finite.size else finite
-    last = max(iterations.max(initial=1) for _, iterations, _ in data.runs)
+    last = max(run.iterations.max(initial=1) for run in runs)
     # Most of the movement is early, so the colours change fastest there.
     colours = ScalarMappable(PowerNorm(0.5, 0, last), "plasma")
-    for index, (axes, (label, iterations, points)) in enumerate(
-        zip(panels, data.runs, strict=True)
-    ):
-        if levels.size > 1:
-            greys = [str(shade) for shade in np.linspace(1, 0.72, levels.size - 1)]
-            axes.contourf(land.x, land.y, land.values, levels, colors=greys)
-        axes.scatter(points[:, 0], points[:, 1], s=2.5, c=colours.to_rgba(iterations), linewidths=0)
-        axes.plot(*points[-1:].T, "+", color=style.INK, markersize=6, markeredgewidth=0.7)
-        axes.update_datalim([(land.x[0], land.y[0]), (land.x[-1], land.y[-1])])
-        for limit, side in ((axes.set_xlim, land.x), (axes.set_ylim, land.y)):
-            if side[0] < side[-1]:
-                limit(side[0], side[-1])
-        axes.set_title(style.wrapped(label, int(width * 13 / columns)), weight="normal", size=7)
+    for index, (axes, run) in enumerate(zip(panels, runs, strict=True)):
+        _contours(axes, run.losses)
+        x, y = run.points.T
+        axes.scatter(x, y, s=3, c=colours.to_rgba(run.iterations), linewidths=0)
+        axes.plot(x[-1:], y[-1:], "o", color=style.INK, mfc="none", mew=0.6, ms=7)
+        label = style.wrapped(run.algorithm, int(width * 13 / columns))
+        axes.set_title(label, weight="normal", size=7)
         axes.locator_params(nbins=4)
         if index % columns == 0:
             axes.set_ylabel("x₂")
@@ -83,3 +75,14 @@ def draw(data: Samples) -> Figure:
     bar.locator = MaxNLocator(5, integer=True)
     bar.ax.spines["outline"].set_visible(False)
     return figure
+
+
+def _contours(axes: Axes, land: Landscape) -> None:
+    finite = land.values[~np.isnan(land.values)]
+    levels = np.unique(np.quantile(finite, np.linspace(0, 1, 9))) if finite.size else finite
+    if levels.size > 1:
+        greys = [str(shade) for shade in np.linspace(1, 0.74, levels.size - 1)]
+        axes.contourf(land.x, land.y, land.values, levels, colors=greys)
+    for limit, side in ((axes.set_xlim, land.x), (axes.set_ylim, land.y)):
+        if side[0] < side[-1]:
+            limit(side[0], side[-1])

@@ -36,7 +36,7 @@ class Scale:
             self._gap = max(len(self._decades) - 1, 2) / ticks * 0.8
         ends = self._place(np.array([finite.min(), finite.max()] if finite.size else [0.0, 0.0]))
         self._low, self._high = ends.tolist()
-        self._has_zero = self._low <= 0 <= self._high
+        self._has_zero = bool(finite.size) and self._low <= 0 <= self._high
         self._span = self._high - self._low or abs(self._high) * 0.2 or 1.0
         self._span = max(self._span, abs(self._high) * 1e-11)  # what an axis can still resolve
         self._infinite = {
@@ -54,11 +54,12 @@ class Scale:
     def apply(self, axes: Axes, which: Literal["x", "y"], label: str = "") -> None:
         axis = axes.xaxis if which == "x" else axes.yaxis
         reach = [self._low, self._high, *self._infinite.values()]
-        if self._low == self._high:
+        if self._low == self._high and not self._infinite:
             reach += [self._low - self._span / 2 * bool(self._low), self._high + self._span / 2]
         low, high = min(reach) - self._span / 25, max(reach) + self._span / 25
         ticks = {at: "∞" if value > 0 else "−∞" for value, at in self._infinite.items()}
         breaks = [at - math.copysign(self._span / 10, v) for v, at in self._infinite.items()]
+        linear = MaxNLocator(self._ticks - 1, steps=[1, 2, 5, 10], min_n_ticks=3)
         if self._log:
             if len(self._decades) <= 3:  # out to whole decades, or there might be no tick
                 low, high = self._whole_decades(low, high)
@@ -67,17 +68,14 @@ class Scale:
                 ticks[0.0] = "0"
                 breaks += [side * self._gap / 2 for side in (-1, 1)]
         elif ticks and self._low == self._high == 0:
-            breaks = []  # nothing is finite, or just zero
-            ticks[0.0] = "0"
+            ticks |= {0.0: "0"} if self._has_zero else {}
         elif ticks:
-            steps = MaxNLocator(self._ticks - 2).tick_values(self._low, self._high)
-            ticks |= {
-                x: f"{x:.6g}".replace("-", "−") for x in steps if self._low <= x <= self._high
-            }
+            steps = [x for x in linear.tick_values(low, high) if self._low <= x <= self._high]
+            ticks |= {x: f"{x:.6g}".replace("-", "−") for x in steps or [self._low]}
         if ticks:
             axis.set_ticks(list(ticks), list(ticks.values()))
         else:
-            axis.set_major_locator(MaxNLocator(self._ticks - 1, steps=[1, 2, 5, 10]))
+            axis.set_major_locator(linear)
             axis.set_major_formatter(ScalarFormatter())
         for at in breaks:
             if low < at < high:

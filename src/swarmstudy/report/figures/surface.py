@@ -2,7 +2,10 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from matplotlib import colormaps
+from matplotlib.colors import LightSource
 from matplotlib.figure import Figure
+from mpl_toolkits.mplot3d.art3d import Poly3DCollection
 
 from swarmstudy.analysis.findings import Findings
 from swarmstudy.analysis.runs import sign_of
@@ -42,23 +45,17 @@ def select(study: Study, findings: Findings, problem: Problem) -> Surface:
 
 
 def draw(data: Surface) -> Figure:
-    figure = Figure((style.COLUMN, 2.75))
+    figure = Figure((style.COLUMN, 2.65))
     figure.text(0.02, 0.98, style.wrapped(data.title, 46), va="top", weight="bold", size=7.5)
     land = data.landscape
     if np.isnan(land.values).all():
         style.note(figure.add_subplot(), "No finite value to draw")
         return figure
-    axes: Any = figure.add_axes((0.0, 0.07, 0.94, 0.97), projection="3d")
-    axes.plot_surface(
-        *np.meshgrid(land.x, land.y),
-        land.values,
-        rcount=_SIZE,
-        ccount=_SIZE,
-        cmap="viridis",
-        linewidth=0,
-        antialiased=False,
-        rasterized=True,  # ten thousand facets would make a slow, large PDF
-    )
+    axes: Any = figure.add_axes((0.0, 0.02, 0.94, 0.99), projection="3d")
+    axes.add_collection3d(_facets(land))
+    for limit, side in ((axes.set_xlim, land.x), (axes.set_ylim, land.y)):
+        if side[0] < side[-1]:
+            limit(side[0], side[-1])
     axes.view_init(elev=32, azim=-55)
     axes.set_box_aspect((1, 1, 0.62))
     for axis, label in ((axes.xaxis, "x₁"), (axes.yaxis, "x₂"), (axes.zaxis, "")):
@@ -68,6 +65,22 @@ def draw(data: Surface) -> Figure:
         axis.set_tick_params(pad=-2 if label else 1)
         axis.get_major_locator().set_params(nbins=4)
     return figure
+
+
+def _facets(land: Landscape) -> Poly3DCollection:
+    """Coloured by height and lit from one side, which `plot_surface` does only slowly."""
+    grid = np.stack([*np.meshgrid(land.x, land.y), land.values], axis=-1)
+    corners = np.stack([grid[:-1, :-1], grid[:-1, 1:], grid[1:, 1:], grid[1:, :-1]], axis=2)
+    heights = corners[..., 2].mean(axis=2)
+    whole = ~np.isnan(heights)
+    span = np.nanmax(land.values) - np.nanmin(land.values)
+    shares = np.nan_to_num((heights - np.nanmin(land.values)) / (span or 1))
+    light = LightSource(azdeg=290, altdeg=50).hillshade(shares, vert_exag=_SIZE * 0.3)
+    colours = colormaps["viridis"](0.08 + 0.92 * shares)[..., :3] * (0.6 + 0.4 * light[..., None])
+    # Ten thousand facets as vectors would make a slow, large PDF.
+    return Poly3DCollection(
+        corners[whole], facecolors=colours[whole], linewidths=0, antialiased=False, rasterized=True
+    )
 
 
 def _too_fine(landscape: Landscape) -> bool:
