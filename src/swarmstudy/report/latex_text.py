@@ -4,7 +4,8 @@ import re
 import unicodedata
 
 _ASCII = {
-    **{character: "\\" + character for character in "&%$#{}"},
+    **{character: "\\" + character for character in "&%#{}"},
+    "$": r"\ensuremath{\$}",  # in text, it may come from a bitmap font
     "\\": r"\textbackslash{}",
     "<": r"\textless{}",
     ">": r"\textgreater{}",

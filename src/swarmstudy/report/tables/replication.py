@@ -5,7 +5,7 @@ from typing import Any
 
 from swarmstudy.analysis.findings import Findings
 from swarmstudy.report.numbers import number, percent
-from swarmstudy.report.tables.model import Cell, Row, Section, Table, numeral
+from swarmstudy.report.tables.model import Cell, Row, Section, Table
 from swarmstudy.study.model import Study
 
 
@@ -20,7 +20,7 @@ def replication(study: Study, findings: Findings) -> Table:
     source = study.published.source if study.published else None
     return Table(
         "Our results beside the published ones" + (f" ({source})." if source else "."),
-        ["Algorithm", "Problem", "Measure", "Ours", "Published", "Adjusted p"],
+        ["Algorithm", "Problem", "Measure", "Ours", "Published", "Verdict"],
         sections,
         keys=3,
         why_empty="No published figure has a counterpart in this study.",
@@ -40,5 +40,5 @@ def _row(record: Mapping[Any, Any]) -> Row:
         Cell(record["measure"].replace("_", " ")),
         figure(record["ours"]),
         figure(record["theirs"]),
-        numeral(record["p_adjusted"]),
+        Cell(record["verdict"]),
     ]
