@@ -61,14 +61,17 @@ def check_self_contained(program: Any) -> None:
             sys.exit(f"it needs Numba's run-time library ({function.name}); see native/language.py")
 
 
+def object_code(entries: Entries) -> bytes:
+    program, machine = translate(entries), target_machine()
+    optimise(program, machine)
+    check_self_contained(program)
+    return bytes(machine.emit_object(program))
+
+
 def main(factory_module: str, factory_name: str, module: str) -> None:
     factory = getattr(importlib.import_module(factory_module), factory_name)
     path = object_path(factory, module)
-    program = translate(factory(importlib.import_module(module)))
-    machine = target_machine()
-    optimise(program, machine)
-    check_self_contained(program)
-    code = machine.emit_object(program)
+    code = object_code(factory(importlib.import_module(module)))
     draft = path.with_suffix(f".{uuid.uuid4().hex}")
     try:
         draft.write_bytes(checksum_of(code) + b"\n" + code)

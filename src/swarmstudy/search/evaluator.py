@@ -108,9 +108,17 @@ def _meets_target(problem: Problem, value: float) -> bool:
 
 
 @compiled
+def _is_finite(x: Vector) -> bool:
+    finite = True
+    for j in range(len(x)):
+        finite &= abs(x[j]) < math.inf
+    return finite
+
+
+@compiled
 def claim(problem: Problem, x: Vector, value: float, evaluations: int) -> None:
     """Take an evaluated point as the trial's answer, if it is the best so far."""
-    if value < problem.best_value:
+    if value < problem.best_value and _is_finite(x):
         problem.best_value = value
         copy(x, problem.best_x)
         _extend_trace(problem, evaluations)

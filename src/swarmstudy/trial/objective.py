@@ -42,6 +42,7 @@ def pointwise(function: Callable[..., Any], meets_target: Callable[[float], bool
                 value = _as_float(function, value)
             values[i] = value
             if meets_target and meets_target(value):
+                values[i + 1 :] = math.nan
                 return
 
     return fill

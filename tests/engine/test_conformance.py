@@ -1,0 +1,156 @@
+"""What every built-in algorithm must do. A new algorithm is tested here by being in the folder."""
+
+import json
+import math
+
+import numpy as np
+import pytest
+from support.formulas import FORMULAS
+from support.trials import Spy, search_of, values_of
+
+from swarmstudy import algorithms, optimize
+
+VARIANTS = [
+    ("ga", {"mutation": "gaussian", "mutation_rate": 0.5, "local_search": 2}),
+    ("ga", {"population": 21, "pressure": 2, "elite": 1}),
+    ("de", {"immigrants": 0.3, "stall": 1, "forced_gene": False}),
+    ("pso", {"topology": "von_neumann", "repulsion": 0.5, "updates": "one_by_one"}),
+    ("pso", {"topology": "global", "inertia": 0.7, "draws": "per_particle", "max_velocity": 0.2}),
+    ("pso", {"sharing": "when_leading"}),
+    ("abc", {"modification_rate": 0.4, "limit": 2}),
+    ("gsa", {"K": 3}),
+    ("gsa", {"population": 300}),
+    ("cma_es", {"restarts": 2, "sigma": 50}),
+    ("spc_pnx", {"children": 4}),
+    ("lshade", {"archive": 0}),
+]
+CASES = [(name, {}) for name in algorithms.names()] + VARIANTS
+
+
+@pytest.fixture(params=CASES, ids=lambda case: "-".join([case[0], *case[1]]))
+def run(request):
+    name, parameters = request.param
+
+    def run(function, evaluations=600, parameters=parameters, **settings):
+        if "dimensions" not in settings and "bounds" not in settings:
+            settings |= {"dimensions": 3, "bounds": [-2, 3]}
+        settings.setdefault("stop", {"evaluations": evaluations})
+        return optimize(name, function, parameters={"population": 20} | parameters, **settings)
+
+    return run
+
+
+@pytest.mark.parametrize("budget", [1, 7, 101])
+def test_the_budget_is_exact(run, budget):
+    spy = Spy()
+    trial = run(spy, budget)
+    assert len(spy.points) == trial.evaluations == budget
+    assert trial.stop_reason == "evaluations"
+    assert trial.best_value == min(spy.values)
+    assert run("sphere", budget).evaluations == budget
+
+
+def test_the_iterations_are_exact(run):
+    trial = run("sphere", stop={"iterations": 4})
+    assert (trial.iterations, trial.stop_reason) == (4, "iterations")
+
+
+def test_the_trial_ends_with_the_evaluation_that_meets_the_target(run):
+    spy = Spy()
+    trial = run(spy, optimum=0, stop={"evaluations": 100_000, "error": 0.3})
+    assert (trial.success, trial.stop_reason) == (True, "error")
+    assert trial.evaluations == len(spy.values)
+    assert spy.values[-1] <= 0.3 < min(spy.values[:-1], default=1)
+
+
+def test_no_point_leaves_the_bounds_though_the_slope_leads_out(run):
+    spy, bounds = Spy(lambda x: x[0] - x[1] + x[2]), np.array([[0.1, 0.3], [-7, -5], [1e-9, 1e3]])
+    run(spy, 1500, bounds=bounds)
+    assert np.all((bounds[:, 0] <= spy.points) & (spy.points <= bounds[:, 1]))
+
+
+def test_the_best_value_is_the_value_at_the_best_point(run):
+    trial = run("rastrigin", dimensions=5, shift=0.1)
+    x = np.array(trial.best_x) - 0.1 * 10.24
+    assert trial.best_value == pytest.approx(FORMULAS["rastrigin"](x), rel=1e-12)
+    assert trial.trace[-1][1] == trial.best_value == trial.error
+
+
+def test_seed_0_is_a_seed_like_any_other(run):
+    first, again, other = (search_of(run("sphere", seed=seed)) for seed in (0, 0, 1))
+    assert first == again != other
+
+
+def test_a_python_objective_gives_the_same_search_as_a_compiled_one(run):
+    compiled = search_of(run("ackley"))
+    assert search_of(run(lambda x: values_of("ackley", x)[0], optimum=0)) == compiled
+    assert search_of(run(lambda x: values_of("ackley", x), vectorized=True, optimum=0)) == compiled
+
+
+def test_maximising_mirrors_minimising(run):
+    low, high = run("sphere"), run("inverted_sphere")
+    assert (high.best_x, high.best_value, high.error) == (low.best_x, -low.best_value, low.error)
+
+
+def test_a_constant_objective(run):
+    spy = Spy(lambda x: 4.0)
+    trial = run(spy, 300)
+    assert (trial.best_value, trial.evaluations, trial.trace) == (4.0, 300, [(1, 4.0)])
+    assert np.isfinite(spy.points).all()
+
+
+def test_a_coordinate_without_width_stays_put(run):
+    spy = Spy()
+    trial = run(spy, bounds=[[-1, 1], [0.7, 0.7], [-1, 1]])
+    assert {x[1] for x in spy.points} == {0.7}
+    assert trial.best_value < 0.49 + 0.05
+
+
+def test_one_dimension(run):
+    assert run("sphere", dimensions=1, bounds=[-2, 3]).best_value < 0.01
+
+
+def test_without_bounds_the_search_starts_in_the_start_range(run):
+    spy = Spy()
+    run(spy, dimensions=4, bounds="none", start=[-10, -5])
+    assert -12 < np.mean(spy.points[:10]) < -3 or np.std(spy.points[:10]) > 20  # or sigma is 50
+    assert np.isfinite(spy.points).all()
+
+
+@pytest.mark.parametrize("failure", [math.nan, math.inf, -math.inf])
+def test_a_value_that_is_not_finite_is_worst(run, failure):
+    stop = {"evaluations": 300, "error": 1e-30}
+    never = run(lambda x: failure, optimum=0, stop=stop)
+    assert (never.best_value, never.best_x, never.error, never.success) == (None, None, None, False)
+    assert never.evaluations == 300
+
+    spy = Spy(lambda x: failure if x[0] < 0.5 else float(x @ x))
+    half = run(spy, optimum=0, stop=stop)
+    assert half.best_value == min(filter(math.isfinite, spy.values))
+    assert np.isfinite(spy.points).all()
+    json.dumps([never, half], allow_nan=False)
+
+
+def test_a_slope_without_end_gives_strict_json(run):
+    trial = run(lambda x: -abs(x[0]), 20_000, dimensions=1, bounds="none", start=[0, 1e150])
+    json.dumps(trial, allow_nan=False)
+    assert trial.best_value == -abs(trial.best_x[0])
+
+
+@pytest.mark.parametrize("name", algorithms.names())
+def test_the_smallest_population_runs(name):
+    least = int(algorithms.load(name).Parameters.fields()["population"].least)
+    spy = Spy()
+    settings = {"dimensions": 2, "bounds": [-1, 1], "parameters": {"population": least}}
+    trial = optimize(name, spy, stop={"evaluations": 40}, **settings)
+    assert trial.evaluations == len(spy.points) == 40
+    assert np.abs(spy.points).max() <= 1
+
+
+@pytest.mark.parametrize("name", [n for n in algorithms.names() if n != "random_search"])
+def test_it_beats_random_search(name):
+    def median(name):
+        settings = {"dimensions": 4, "shift": 0.2, "stop": {"evaluations": 20_000}}
+        return np.median([optimize(name, "sphere", seed=s, **settings).error for s in range(5)])
+
+    assert median(name) < median("random_search") / 2

@@ -1,0 +1,44 @@
+import cocoex
+import minionpy
+import numpy as np
+import pytest
+from support.trials import values_of
+
+from swarmstudy import functions, optimize
+
+
+def test_bbob_is_cocos_own_suite_and_the_instance_follows_the_seed():
+    points = np.random.default_rng(0).uniform(-5, 5, (3, 5))
+    seen = 0
+    for problem in cocoex.Suite("bbob", "instances: 1,3", "dimensions: 5"):
+        name, expected = f"bbob.f{problem.id_function}", [problem(x) for x in points]
+        assert values_of(name, points, seed=problem.id_instance - 1).tolist() == expected
+        assert values_of(name, points, seed=77, instance=problem.id_instance).tolist() == expected
+        seen += 1
+    assert seen == 48
+
+
+def test_a_bbob_trial_knows_the_optimum_of_its_instance():
+    stop = {"evaluations": 5000, "error": 1e-8}
+    trials = [optimize("cma_es", "bbob.f1", dimensions=3, seed=s, stop=stop) for s in (0, 1)]
+    assert [trial.optimum for trial in trials] == [79.48, 394.48]
+    assert all(trial.success for trial in trials)
+    assert optimize("cma_es", "bbob.f1", dimensions=3, seed=2**32 - 1, stop=stop).success
+
+
+@pytest.mark.parametrize("suite", ["cec2014", "cec2017", "cec2022"])
+def test_cec_functions_run_in_the_sizes_that_they_declare(suite):
+    for number, name in enumerate(functions.SUITES[suite], 1):
+        function = functions.lookup(name)
+        for d in set(function.dimensions) & {2, 10, 20}:
+            reference = getattr(minionpy, f"{suite.upper()}Functions")(number, d)
+            x = np.random.default_rng(d).uniform(-100, 100, (2, d))
+            assert values_of(name, x).tolist() == reference(x)
+            assert min(reference(x)) > function.optimum(d) == reference.f_opt
+
+
+def test_a_missing_extra_gives_the_install_command(monkeypatch):
+    assert functions.missing_extra(functions.lookup("bbob.f1")) is None
+    monkeypatch.setattr(functions, "find_spec", lambda _: None)
+    assert "pip install coco-experiment" in functions.missing_extra(functions.lookup("bbob.f1"))
+    assert "pip install minionpy" in functions.missing_extra(functions.lookup("cec2022.f1"))
