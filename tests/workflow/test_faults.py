@@ -1,0 +1,200 @@
+"""Nothing finished is lost, and nothing half written is read."""
+
+import json
+import os
+import shutil
+import signal
+import subprocess
+import time
+
+import psutil
+import pytest
+from support.project import STALLING_ALGORITHM, SWARMSTUDY, Project, grid, wait_until
+
+RUN_TRIALS = (SWARMSTUDY, "run", "study.yaml", "trials")
+
+
+def stalling_project(folder):
+    project = Project(folder, algorithms={"Own": {"type": "own.py:optimize"}}, seeds=4)
+    project.write("own.py", STALLING_ALGORITHM)
+    return project
+
+
+def test_damaged_trials_are_recomputed_and_no_others(tmp_path):
+    project = Project(tmp_path)
+    project.run_trials()
+    intact = project.trials()
+    project.path("DE/sphere/0").unlink()
+    project.path("DE/sphere/2").write_text("")
+    os.truncate(project.path("PSO/sphere/1"), 200)
+    project.path("PSO/sphere/2").write_text('{"format": 1}')
+
+    damaged = {"DE/sphere/0", "DE/sphere/2", "PSO/sphere/1", "PSO/sphere/2"}
+    assert project.run_trials().written == damaged
+    assert project.trials() == intact
+
+
+def test_a_killed_run_is_finished_by_the_same_command(tmp_path):
+    unbroken = stalling_project(tmp_path / "unbroken")
+    unbroken.run_trials()
+    project = stalling_project(tmp_path / "killed")
+    project.write("hold", "")
+
+    with project.started(*RUN_TRIALS) as process:
+        wait_until((project.folder / "stalled").exists, process)
+        second = project.run_trials(succeeds=False)
+        assert "Another run is writing to results" in second.output
+        assert set(project.trials()) == grid("Own", "sphere", [0, 1])
+        os.killpg(process.pid, signal.SIGKILL)
+
+    assert project.run_trials().written == grid("Own", "sphere", [2, 3])
+    assert project.trials() == unbroken.trials()
+
+
+def test_a_table_cut_short_by_a_kill_is_made_again(tmp_path):
+    project = Project(tmp_path)
+    target = "results/tables/trials.csv"
+    table = tmp_path / target
+    with project.started(SWARMSTUDY, "run", "study.yaml") as process:
+        wait_until(table.exists, process)
+    table.write_text("algorithm,prob")
+
+    assert project.run(target).written == set()
+    assert len(table.read_text().splitlines()) == 1 + 6
+
+
+@pytest.mark.parametrize("send", [os.killpg, os.kill], ids=["terminal", "main process only"])
+def test_ctrl_c_ends_compiled_code_within_five_seconds(tmp_path, send):
+    problems = {
+        "brief": {"function": "sphere", "dimensions": 2},
+        "endless": {"function": "rastrigin", "dimensions": 30, "stop": {"evaluations": 10**11}},
+    }
+    project = Project(tmp_path, algorithms={"DE": {"type": "de"}}, problems=problems, seeds=1)
+    with project.started(*RUN_TRIALS, "--cores=2") as process:
+        wait_until(project.path("DE/brief/0").exists, process)
+        time.sleep(2)
+        jobs = psutil.Process(process.pid).children(recursive=True)
+        assert jobs
+        send(process.pid, signal.SIGINT)
+        output, _ = process.communicate(timeout=5)
+        assert process.returncode != 0
+        assert not [job for job in jobs if is_alive(job)]
+    assert "Stopped." in output
+    assert "Traceback" not in output
+    assert set(project.trials()) == {"DE/brief/0"}
+
+
+def is_alive(process):
+    try:
+        return process.status() != psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return False
+
+
+FAILING = """
+import os, signal, sys
+
+calls = []
+
+def helper():
+    raise ValueError("no such step")
+
+def raises(problem, rng):
+    calls.append(1)
+    problem(problem.lower)
+    if len(calls) == 2:
+        helper()
+
+def exits(problem, rng):
+    sys.exit(0)
+
+def crashes(problem, rng):
+    os.kill(os.getpid(), signal.SIGSEGV)
+"""
+
+
+def test_failing_code_stops_its_own_job_and_no_other(tmp_path):
+    algorithms = {name: {"type": f"own.py:{name}"} for name in ("raises", "exits", "crashes")}
+    project = Project(tmp_path, algorithms=algorithms | {"DE": {"type": "de"}})
+    project.write("own.py", FAILING)
+    outcome = project.run("--cores=1", succeeds=False)
+
+    assert outcome.written == grid("DE", "sphere") | {"raises/sphere/0"}
+    details, summary = outcome.output.split("3 jobs failed:")
+    for place in (
+        "raises on sphere, seed 1",
+        "exits on sphere, seed 0",
+        "crashes on sphere, seed 0",
+    ):
+        assert place in details
+        assert place in summary
+    assert 'own.py", line 7, in helper' in details
+    assert "ValueError: no such step" in summary
+    assert "Segmentation fault" in details
+    assert "snakemake" not in details.lower().replace(str(tmp_path), "")
+    assert not (project.results / "tables").exists()
+
+
+def test_code_edited_during_a_run_is_not_mixed_in(tmp_path):
+    project = stalling_project(tmp_path)
+    project.save(seeds_per_job=1)
+    project.write("hold", "")
+    with project.started(*RUN_TRIALS, "--cores=1") as process:
+        wait_until((tmp_path / "stalled").exists, process)
+        project.edit("own.py", "problem(rng", "problem(0.5 * rng")
+        (tmp_path / "hold").unlink()
+        output, _ = process.communicate(timeout=60)
+    assert process.returncode != 0
+    assert "edited after this run began" in output
+    assert len({trial["fingerprint"] for trial in project.trials().values()}) == 1
+
+
+def test_a_newer_format_is_refused_by_name_and_left_alone(tmp_path):
+    project = Project(tmp_path)
+    future = project.path("PSO/sphere/1")
+    future.parent.mkdir(parents=True)
+    future.write_text(json.dumps({"format": 99}))
+    outcome = project.run(succeeds=False)
+    assert "results/trials/PSO/sphere/1.json has format 99" in outcome.output
+    assert "Traceback" not in outcome.output
+    assert outcome.written == set()
+
+
+def test_a_folder_belongs_to_one_study_wherever_the_project_goes(tmp_path):
+    project = Project(tmp_path / "first")
+    project.run_trials()
+    other = project.study | {"stop": {"evaluations": 50}}
+    project.write("other.yaml", json.dumps(other))
+    refused = project.call(SWARMSTUDY, "run", "other.yaml", succeeds=False)
+    assert "holds the results of another study" in refused.output
+    assert refused.written == set()
+
+    shutil.copytree(project.folder, tmp_path / "copy", copy_function=shutil.copy)
+    copy = Project(tmp_path / "copy")
+    assert copy.run_trials().written == set()
+
+    (copy.folder / "study.yaml").rename(copy.folder / "renamed.yaml")
+    assert copy.call(SWARMSTUDY, "run", "renamed.yaml", "trials").written == set()
+
+
+def on_own_disk(project, mount_options, mount_point="disk"):
+    """Run with a small disk that exists for this one command, or skip if none can be had."""
+    unshare = ["unshare", "--map-root-user", "--mount"]
+    if not shutil.which("unshare") or subprocess.run([*unshare, "true"]).returncode:
+        pytest.skip("needs a mount namespace")
+    (project.folder / "disk").mkdir()
+    script = f'mount -t tmpfs -o {mount_options} disk "$0" && cd "$PWD" && exec "$@"'
+    disk = str(project.folder / mount_point)
+    command = [SWARMSTUDY, "run", str(project.folder / "study.yaml"), "trials"]
+    return project.call(*unshare, "sh", "-c", script, disk, *command, succeeds=False)
+
+
+@pytest.mark.parametrize(
+    ("mount_options", "cause"),
+    [("ro", "Read-only file system"), ("size=200k", "No space left on device")],
+)
+def test_a_disk_that_takes_no_more_gives_a_clear_message(tmp_path, mount_options, cause):
+    project = Project(tmp_path, output="disk/results", seeds=100, seeds_per_job=50)
+    output = on_own_disk(project, mount_options).output
+    assert f"Cannot write to {tmp_path}/disk/results: {cause}" in output
+    assert "Traceback" not in output

@@ -1,0 +1,50 @@
+"""The files in envs/ agree with each other and with pyproject.toml."""
+
+import tomllib
+
+import pytest
+from packaging.requirements import Requirement
+from packaging.utils import canonicalize_name
+from ruamel.yaml import YAML
+from support.project import CHECKOUT
+
+PYPROJECT = tomllib.loads((CHECKOUT / "pyproject.toml").read_text())
+RUN_TIME = PYPROJECT["project"]["dependencies"]
+EXTRAS = [
+    line for extra in PYPROJECT["project"]["optional-dependencies"].values() for line in extra
+]
+GROUPS = PYPROJECT["dependency-groups"]
+
+
+def lines(name):
+    text = (CHECKOUT / "envs" / f"{name}.txt").read_text()
+    return [line for line in text.splitlines() if not line.startswith("#")]
+
+
+def pins(name):
+    found = {}
+    for requirement in map(Requirement, lines(name)):
+        (pin,) = requirement.specifier
+        assert pin.operator == "=="
+        found[canonicalize_name(requirement.name)] = pin.version
+    return found
+
+
+@pytest.mark.parametrize(
+    ("name", "wanted"),
+    [
+        ("requirements", RUN_TIME),
+        ("test", RUN_TIME + EXTRAS + GROUPS["test"]),
+        ("bench", RUN_TIME + GROUPS["bench"]),
+    ],
+)
+def test_pins_meet_the_declared_requirements(name, wanted):
+    pinned = pins(name)
+    for requirement in map(Requirement, wanted):
+        assert pinned[canonicalize_name(requirement.name)] in requirement.specifier
+    assert pins("requirements").items() <= pinned.items()
+
+
+def test_the_conda_environment_has_the_same_pins():
+    environment = YAML(typ="safe").load(CHECKOUT / "envs" / "environment.yaml")
+    assert environment["dependencies"][-1] == {"pip": lines("requirements")}
