@@ -1,0 +1,191 @@
+import re
+import subprocess
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from matplotlib.figure import Figure
+from PIL import Image
+from support.results import AWKWARD_LABELS, made_up, program, really_run
+
+from swarmstudy.analysis.analyse import analyse
+from swarmstudy.report.contents import FIGURES, planned_figures
+from swarmstudy.report.drawing import draw_figures
+from swarmstudy.report.figures import convergence, generations, mean_error, progress, ranks, surface
+from swarmstudy.report.figures.scale import Scale
+from swarmstudy.report.figures.style import Look
+from swarmstudy.report.publish import publish
+from swarmstudy.study.model import Figures
+
+pytestmark = pytest.mark.filterwarnings("error")
+
+EXTRAS = {
+    "boxes_at": [1, 4],
+    "generations": True,
+    "coordinates": True,
+    "samples": True,
+    "surfaces": True,
+}
+
+
+def output_of(name, *arguments):
+    command = [program(name), *map(str, arguments)]
+    return subprocess.run(command, capture_output=True, text=True, check=True).stdout
+
+
+@pytest.mark.parametrize("name", ["overview", "ranks", "panels", "ecdf_2d", "mean_error", "bias"])
+def test_labels_appear_as_typed(finished, name):
+    text = output_of("pdftotext", "-raw", finished[0].output / "figures" / f"{name}.pdf", "-")
+    for label in AWKWARD_LABELS:
+        assert label.replace(" ", "") in "".join(text.split())
+
+
+def test_figures_are_vectors_at_column_width_with_fonts_that_publishers_take(finished):
+    file = finished[0].output / "figures" / "ecdf_2d.pdf"
+    assert float(re.search(r"Page size: +([\d.]+)", output_of("pdfinfo", file))[1]) == 244.8
+    assert "TrueType" in output_of("pdffonts", file)
+    assert "Type 3" not in output_of("pdffonts", file)
+    assert b"/Subtype /Image" not in file.read_bytes()
+
+
+def test_each_algorithm_has_a_look_of_its_own():
+    looks = [Look("", position) for position in range(100)]
+    assert (
+        len({look.colour for look in looks[:12]}) == len({look.marker for look in looks[:12]}) == 12
+    )
+    assert len({(look.colour, look.marker) for look in looks}) == 100
+
+
+@pytest.mark.parametrize(
+    ("values", "ticks"),
+    [
+        ([0, 1e-8, 1e2], {0: "0", 1e-8: "10⁻⁸", 1e2: "10²"}),
+        ([0, 1e-300, 1e300, np.inf], {0: "0", 1: "10⁰", np.inf: "∞"}),
+        ([-np.inf, -1e6, -1, 0, 10], {-np.inf: "−∞", -1e6: "−10⁶", 0: "0"}),
+        ([1e-200, 3e-200], {1e-200: "10⁻²⁰⁰"}),
+        ([1, 2, 3, np.inf], {2: "2", np.inf: "∞"}),
+        ([np.inf], {np.inf: "∞"}),
+    ],
+)
+def test_every_value_has_its_own_place_and_the_ticks_are_true(values, ticks):
+    axes, scale = Figure().add_subplot(), Scale([values])
+    scale.apply(axes, "y")
+    low, high = axes.get_ylim()
+    places = scale(values)
+    assert (np.diff(places) > 0).all()
+    assert low <= places[0] and places[-1] <= high
+    labels = {tick.get_position()[1]: tick.get_text() for tick in axes.get_yticklabels()}
+    assert {value: labels[float(scale(value))] for value in ticks} == ticks
+
+
+def test_bars_join_only_algorithms_of_which_no_two_differ():
+    def bars(*different):
+        return ranks.alike(list("abcde"), set(map(frozenset, different)))
+
+    assert bars() == [(0, 4)]
+    assert bars("ac", "ad", "ae", "be") == [(0, 1), (1, 3), (2, 4)]
+    assert bars("bc") == [(0, 1), (2, 4)]
+    assert bars("ab", "bc", "cd", "de") == []
+
+
+def test_convergence_and_mean_error_show_the_right_numbers():
+    runs = [{"best_value": v, "trace": [(1, 100.0 * v), (500, v)]} for v in (1.0, 2, 3, 4, 50)]
+    study, runs = made_up({"p": {"A": runs}, "huge": {"A": [1000.0]}})
+    study = replace(study, figures=Figures(mean_error_without=("huge",)))
+    findings = analyse(study, runs)
+    (curve,) = convergence.select(study, findings, study.problems[0]).curves
+    assert curve.quartiles[:, [0, -1]].T.tolist() == [[200, 300, 400], [2, 3, 4]]
+    _, panels = mean_error.select(study, findings, None)
+    assert [errors.tolist() for _, errors in panels] == [[506], [12]]
+
+
+HALVING = """
+def optimize(problem, rng):
+    for step in range(6):
+        problem([[2.0**-step, 0], [3 * 2.0**-step, 0]])
+"""
+
+
+def test_figures_by_iteration_and_surfaces_show_the_right_numbers(tmp_path):
+    study, findings = really_run(
+        tmp_path,
+        HALVING,
+        seeds=2,
+        stop={"evaluations": 100},
+        algorithms={"halve": {"type": "own.py:optimize"}},
+        problems={"sphere": {"function": "sphere", "dimensions": 2}},
+        figures=EXTRAS | {"boxes_at": [2, 50]},
+    )
+    (problem,) = study.problems
+    ((_, iterations, (means, bests)),) = generations.select(study, findings, problem).curves
+    assert bests.tolist() == [4.0**-step for step in range(6)]
+    assert means.tolist() == (5 * bests).tolist()
+    ((_, results),) = progress.select(study, findings, problem).panels
+    assert results.tolist() == [[[bests[iterations == 2][0], bests[-1]]] * 2]
+    land = surface.select(study, findings, problem).landscape
+    assert land.values == pytest.approx(land.x**2 + land.y[:, None] ** 2)
+
+
+OBJECTIVES = """
+import math
+
+def nan(x):
+    return math.nan
+
+def half(x):
+    return math.inf if x[0] > -3 else 1e-200 * float(x @ x)
+
+def flat(x):
+    return 3.0
+"""
+OWN = {"dimensions": 2, "bounds": [-5, 5]}
+
+
+@pytest.mark.parametrize(
+    ("algorithms", "seeds", "problem"),
+    [
+        (1, 1, {"function": "own.py:nan", **OWN, "optimum": 0}),
+        (2, 4, {"function": "own.py:half", **OWN, "maximize": True}),
+        (2, 2, {"function": "own.py:flat", **OWN, "bounds": [[1, 1], [0, 2]], "optimum": 3}),
+        (1, 2, {"function": "line_follower"}),
+    ],
+)
+def test_every_kind_of_figure_is_drawn_at_the_edges(tmp_path, algorithms, seeds, problem):
+    study, findings = really_run(
+        tmp_path,
+        OBJECTIVES,
+        seeds=seeds,
+        stop={"evaluations": 40},
+        algorithms={f"DE{n}": {"type": "de", "population": 5 + n} for n in range(algorithms)},
+        problems={"p": problem},
+        figures=EXTRAS,
+    )
+    publish(study, findings, draw_figures(study, findings))
+    for figure in planned_figures(study):
+        with Image.open(study.output / "figures" / f"{figure.name}.png") as image:
+            assert image.convert("L").getextrema()[0] < 128
+    assert not re.search(r"\bnan\b", (study.output / "answer.txt").read_text("utf-8"))
+
+
+def test_only_what_changed_is_redrawn_and_only_our_own_files_go(tmp_path, monkeypatch):
+    monkeypatch.setattr("swarmstudy.report.contents.FIGURES", {"boxes": FIGURES["boxes"]})
+    folder = tmp_path / "figures"
+
+    def redrawn(**values):
+        before = {path: path.stat().st_ino for path in folder.glob("*")}
+        study, runs = made_up({p: {"A": runs} for p, runs in values.items()}, output=tmp_path)
+        draw_figures(study, analyse(study, runs), processes=1)
+        return sorted(p.name for p in folder.glob("*.pdf") if before.get(p) != p.stat().st_ino)
+
+    assert redrawn(p=[1.0, 2.0], q=[3.0, 4.0]) == ["boxes_p.pdf", "boxes_q.pdf"]
+    assert redrawn(p=[1.0, 2.0], q=[3.0, 4.0]) == []
+    assert redrawn(p=[1.0, 2.0], q=[3.0, 5.0]) == ["boxes_q.pdf"]
+    (folder / "boxes_p.png").write_bytes(b"")
+    assert redrawn(p=[1.0, 2.0], q=[3.0, 5.0]) == ["boxes_p.pdf"]
+    Image.new("RGB", (1, 1)).save(folder / "mine.png")
+    assert redrawn(p=[1.0, 2.0]) == []
+    assert sorted(path.name for path in folder.iterdir()) == [
+        "boxes_p.pdf",
+        "boxes_p.png",
+        "mine.png",
+    ]

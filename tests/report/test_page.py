@@ -1,0 +1,103 @@
+import shutil
+
+import numpy as np
+import pytest
+from playwright.sync_api import sync_playwright
+from support.results import AWKWARD_LABELS, made_up, program, read_table
+
+from swarmstudy.analysis.analyse import analyse
+from swarmstudy.report.contents import planned_figures
+from swarmstudy.report.publish import publish
+
+OPEN_ALL = "document.querySelectorAll('details').forEach(details => details.open = true)"
+WIDTH = "document.documentElement.scrollWidth"
+
+
+@pytest.fixture(scope="module")
+def browser():
+    chromium = program("chromium")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=chromium)
+
+
+@pytest.fixture
+def page(browser, finished, tmp_path):
+    """The report alone in a folder, offline. It must ask for nothing and log no error."""
+    copy = shutil.copy(finished[0].output / "report.html", tmp_path / "report.html")
+    page, trouble = browser.new_page(offline=True), []
+    page.on("request", lambda r: r.url.endswith("report.html") or trouble.append(r.url))
+    page.on("console", lambda message: trouble.append(message.text))
+    page.goto(copy.as_uri())
+    yield page
+    page.close()
+    assert trouble == []
+
+
+def test_it_opens_with_the_answer_and_shows_every_figure(page, finished):
+    study, _ = finished
+    sections = page.eval_on_selector_all("section", "all => all.map(section => section.id)")
+    assert sections == [
+        "answer",
+        "ranking",
+        "progress",
+        "problems",
+        "replication",
+        "bias",
+        "methods",
+    ]
+    assert page.eval_on_selector_all("nav a", "all => all.map(a => a.hash.slice(1))") == sections
+    headline = (study.output / "answer.txt").read_text("utf-8").splitlines()[0]
+    assert page.inner_text(".headline") == headline
+    assert page.locator("#answer img").bounding_box()["y"] < page.viewport_size["height"]
+    widths = page.eval_on_selector_all("img", "all => all.map(image => image.naturalWidth)")
+    assert len(widths) == len(planned_figures(study))
+    assert min(widths) > 800
+    assert "Figures that differ: 1" in page.inner_text("#replication")
+
+
+def test_labels_are_text(page, finished):
+    assert page.title() == page.inner_text("h1") == finished[0].name
+    assert page.locator("#table-summary thead th").all_inner_texts()[1:] == list(AWKWARD_LABELS)
+    assert page.locator("b, i, script").count() == 0
+
+
+def test_the_numbers_are_those_of_the_csv(page, finished):
+    summary = read_table(finished[0].output / "tables" / "summary.csv")
+    cells = page.locator("#table-summary td:has(small)")
+    means = cells.evaluate_all("all => all.map(cell => parseFloat(cell.textContent))")
+    deviations = [float(text.strip("()")) for text in cells.locator("small").all_inner_texts()]
+    assert means == pytest.approx(summary["error_mean"].tolist(), rel=5e-3)
+    assert deviations == pytest.approx(summary["error_sd"].tolist(), rel=5e-3)
+
+
+def test_the_methods_are_those_used(page):
+    methods = page.inner_text("#methods")
+    used = ("10 independent runs", "600 evaluations", "Student's", "Holm's", "population = 33")
+    for words in (*used, f"numpy {np.__version__}"):
+        assert words in methods
+
+
+@pytest.mark.parametrize("width", [360, 1280])
+def test_nothing_sticks_out_of_the_window(page, width):
+    page.set_viewport_size({"width": width, "height": 800})
+    page.evaluate(OPEN_ALL)
+    assert page.evaluate(WIDTH) <= width
+
+
+def test_a_hundred_problems_start_folded(browser, finished, tmp_path):
+    rng = np.random.default_rng(0)
+    values = {f"f{p}": {f"algo{a}": rng.random(2) for a in range(12)} for p in range(100)}
+    study, runs = made_up(values, output=tmp_path, reference="algo0")
+    # Drawing two hundred figures would take a minute, and any picture does for the layout.
+    names = [figure.name for figure in planned_figures(study)]
+    (tmp_path / "figures").mkdir()
+    for name in names:
+        (tmp_path / "figures" / f"{name}.png").symlink_to(finished[0].output / "figures/bias.png")
+    publish(study, analyse(study, runs), dict.fromkeys(names, ""))
+
+    page = browser.new_page(viewport={"width": 360, "height": 800})
+    page.goto((tmp_path / "report.html").as_uri())
+    assert page.evaluate(WIDTH) <= 360
+    assert page.locator("#problems img:visible").count() == 0
+    page.click("#problem-f99 > summary")
+    assert page.locator("#problems img:visible").count() == 2

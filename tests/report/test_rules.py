@@ -1,0 +1,55 @@
+"""The rules of results.smk, through real runs."""
+
+import subprocess
+import sys
+import zipfile
+
+from support.project import Project
+from support.results import read_table
+
+
+def test_results_follow_the_study(tmp_path):
+    sphere = {"sphere": {"function": "sphere", "dimensions": 2}}
+    step = {"step": {"function": "step", "dimensions": 2}}
+    project = Project(tmp_path, problems=sphere | step, audit=["centre_bias"])
+    tables, figures = project.results / "tables", project.results / "figures"
+    project.environment["PYTHONHASHSEED"] = "1"
+    project.run()
+    assert list(read_table(tables / "bias.csv")) == ["algorithm", "ratio", "biased"]
+    assert set(read_table(tables / "trials.csv")["problem"]) == {"sphere", "step"}
+
+    def times():
+        return {path.name: path.stat().st_mtime_ns for path in figures.iterdir()}
+
+    before, texts = times(), {path: path.read_bytes() for path in tables.iterdir()}
+    (figures / "boxes_step.pdf").unlink()
+    (tables / "ranks.csv").unlink()
+    project.environment["PYTHONHASHSEED"] = "2"
+    assert not project.run().written
+    assert {name for name, _ in times().items() - before.items()} == {
+        "boxes_step.pdf",
+        "boxes_step.png",
+    }
+    assert {path: path.read_bytes() for path in tables.iterdir()} == texts
+
+    project.save(problems=sphere, audit=[], comparison={"alpha": 0.01, "test": "welch"})
+    assert not project.run().written
+    comparisons = read_table(tables / "comparisons.csv")
+    assert comparisons[["problem", "test", "threshold"]].to_numpy().tolist() == [
+        ["sphere", "welch", 0.01]
+    ]
+    assert not [*figures.glob("*step*"), *project.results.glob("*/bias.*")]
+    assert times()["convergence_sphere.pdf"] == before["convergence_sphere.pdf"]
+
+    project.run("--report", "run.zip")
+    with zipfile.ZipFile(tmp_path / "run.zip") as report:
+        names = {name.rpartition("/")[2] for name in report.namelist()}
+    assert {"overview.png", "summary.csv", "answer.txt"} <= names
+
+
+def test_what_the_snakefile_imports_is_light():
+    code = "import sys, swarmstudy.report.contents; print(*sys.modules)"
+    modules = subprocess.run(
+        [sys.executable, "-c", code], capture_output=True, text=True, check=True
+    )
+    assert not {"pandas", "matplotlib", "scipy", "numba"} & set(modules.stdout.split())

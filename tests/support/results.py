@@ -1,0 +1,112 @@
+"""Studies with made-up or real trials, taken through the analysis without Snakemake."""
+
+import json
+import math
+import os
+import shutil
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+from swarmstudy.analysis.aggregate import read_runs
+from swarmstudy.analysis.analyse import analyse
+from swarmstudy.analysis.runs import gather
+from swarmstudy.study.labels import folder_name
+from swarmstudy.study.model import Algorithm, Comparison, Problem, Study
+from swarmstudy.study.reader import load_study
+from swarmstudy.trial.run import run_trial
+from swarmstudy.trial.settings import AlgorithmSettings, ProblemSettings, Stop, TrialSettings
+from swarmstudy.trial.store import write_trial
+
+AWKWARD_LABELS = ("DE/rand/1", "(μ,λ)-ES", "a_b & 50% $x$", "<b>", "=1+1", "NA", "null", "1e3")
+
+
+def program(name):
+    """The path of a program that only tests need. CI must have it; a laptop need not."""
+    if path := shutil.which(name):
+        return path
+    if os.environ.get("CI"):
+        pytest.fail(f"{name} is not installed")
+    pytest.skip(f"{name} is not installed")
+
+
+def read_table(path):
+    """As docs/outputs.md says to."""
+    labels = dict.fromkeys(["algorithm", "other", "problem", "winner"], str)
+    table = pd.read_csv(path, dtype=labels, keep_default_na=False, na_values=[""])
+    return table.replace(r"^'('*\s*[=+\-@])", r"\1", regex=True)
+
+
+def made_up(values, optimum=0.0, maximize=False, target=None, output="unused", **comparison):
+    """A study and its runs from {problem: {algorithm: [a run, …]}}.
+
+    A run is its final value (None if it met no finite one), or a dict of the trial's fields.
+    """
+    box = (-5.0, -5.0), (5.0, 5.0)
+    settings = ProblemSettings("sphere", 2, *box, *box, maximize=maximize, optimum=optimum)
+    stop = Stop(evaluations=1000, error=target)
+    problems, runs = [], {}
+    for label, samples in values.items():
+        seeds = tuple(range(len(next(iter(samples.values())))))
+        problem = Problem(label, folder_name(label), settings, stop, seeds, optimum is not None)
+        problems.append(problem)
+        for algorithm, sample in samples.items():
+            trials = [_trial(problem, seed, run) for seed, run in enumerate(sample)]
+            runs[algorithm, label] = gather(problem, trials)
+    study = Study(
+        file=Path("study.yaml"),
+        name="A made-up study",
+        output=Path(output),
+        seeds_per_job=32,
+        algorithms=tuple(Algorithm(label, folder_name(label)) for label in samples),
+        problems=tuple(problems),
+        moved_problems=(),
+        settings=dict.fromkeys(runs, TrialSettings(AlgorithmSettings("de"), settings, stop)),
+        comparison=Comparison(**comparison),
+    )
+    return study, runs
+
+
+def found(values, **options):
+    return analyse(*made_up(values, **options))
+
+
+def really_run(folder, code="", **study):
+    """Run a study's trials in this process. `code` becomes own.py."""
+    (folder / "own.py").write_text(code, encoding="utf-8")
+    file = folder / "study.yaml"
+    text = json.dumps({"output": str(folder / "results"), **study}, ensure_ascii=False)
+    file.write_text(text, encoding="utf-8")
+    study = load_study(file)
+    for algorithm in study.algorithms:
+        for problem in study.problems + study.moved_problems:
+            for seed in problem.seeds:
+                result = run_trial(study.settings[algorithm.label, problem.label], seed)
+                path = study.trial_path(algorithm, problem, seed)
+                write_trial(path, result, algorithm.label, problem.label)
+    return study, analyse(study, read_runs(study))
+
+
+def _trial(problem, seed, run):
+    given = run if isinstance(run, dict) else {"best_value": run}
+    value, optimum = given["best_value"], problem.settings.optimum
+    sign = -1 if problem.settings.maximize else 1
+    error = None if value is None or optimum is None else max(sign * (value - optimum), 0.0)
+    success = error is not None and error <= (problem.stop.error or -math.inf)
+    evaluations = given.get("evaluations", 1000)
+    return {
+        "seed": seed,
+        "best_x": None if value is None else [0.5, -1.5],
+        "optimum": optimum,
+        "error": error,
+        "success": success,
+        "evaluations": evaluations,
+        "iterations": evaluations // 10,
+        "seconds": 0.01 * (seed + 1),
+        "stop_reason": "error" if success else "evaluations",
+        "clipped": 0,
+        "trace": [] if value is None else [(evaluations, value)],
+        "versions": {"numpy": "2.0"},
+        **given,
+    }
