@@ -2,8 +2,8 @@
 # The report made one run of each.
 name: PSO and the line follower, as Oliveira (2020) ran them
 output: results-oliveira2020-pso
-seeds: 31
-seeds_per_job: 16
+seeds: 100
+seeds_per_job: 25
 stop: {evaluations: 40000}
 
 algorithms:

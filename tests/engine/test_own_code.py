@@ -12,6 +12,7 @@ from scipy.optimize import differential_evolution, minimize
 from support.trials import Spy, search_of
 
 from swarmstudy import algorithms, optimize
+from swarmstudy.api import StudyError
 
 BOX = {"dimensions": 3, "bounds": [-2, 3]}
 
@@ -195,3 +196,13 @@ def test_signals_get_into_compiled_code(name, parameters):
             run(name, "rastrigin", 10**15, parameters=parameters)
     finally:
         signal.signal(signal.SIGALRM, previous)
+
+
+def test_a_parameter_without_a_default_is_asked_for_before_the_trial(tmp_path):
+    def needy(problem, rng, step, *, size, rate=1):
+        raise AssertionError
+
+    (tmp_path / "needy.py").write_text("def go(problem, rng, step, *, size, rate=1): 1 / 0\n")
+    for algorithm in (needy, f"{tmp_path}/needy.py:go"):
+        with pytest.raises(StudyError, match=r"required by your algorithm: step, size$"):
+            run(algorithm, "sphere")

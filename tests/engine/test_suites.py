@@ -42,3 +42,8 @@ def test_a_missing_extra_gives_the_install_command(monkeypatch):
     monkeypatch.setattr(functions, "find_spec", lambda _: None)
     assert "pip install coco-experiment" in functions.missing_extra(functions.lookup("bbob.f1"))
     assert "pip install minionpy" in functions.missing_extra(functions.lookup("cec2022.f1"))
+
+
+def test_a_bbob_problem_with_narrowed_bounds_has_no_optimum():
+    trial = optimize("de", "bbob.f1", dimensions=3, bounds=[0, 1], stop={"evaluations": 10})
+    assert (trial.optimum, trial.error) == (None, None)

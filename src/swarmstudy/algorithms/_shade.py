@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from swarmstudy.native.language import Integers, Matrix, Vector, compiled
+from swarmstudy.native.language import Integers, Matrix, Vector, compiled, disjoint
 from swarmstudy.search.evaluator import evaluate, progress
 from swarmstudy.search.maths import clip
 from swarmstudy.search.memory import copy, integers, matrix, population, vector
@@ -53,7 +53,7 @@ def draw_F(rng: Random, location: float) -> float:
             return min(F, 1.0)
 
 
-@compiled
+@disjoint
 def make_child(
     problem: Problem, rng: Random, s: Shade, n: int, archived: int, i: int, pbest: int, Fw: float
 ) -> None:

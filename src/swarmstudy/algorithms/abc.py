@@ -11,7 +11,7 @@ best source, as in the thesis, and not the best point that the colony tried and 
 from enum import IntEnum
 from typing import NamedTuple
 
-from swarmstudy.native.language import Integers, Matrix, Vector, compiled
+from swarmstudy.native.language import Integers, Matrix, Vector, compiled, disjoint
 from swarmstudy.search.evaluator import claim, evaluate, next_iteration
 from swarmstudy.search.maths import clip
 from swarmstudy.search.memory import copy, fill, integers, population, vector
@@ -126,7 +126,7 @@ def forage(
     settle(problem, p, colony, waiting)
 
 
-@compiled
+@disjoint
 def propose(
     problem: Problem, rng: Random, p: Parameters, x: Vector, other: Vector, j: int, v: Vector
 ) -> None:

@@ -4,7 +4,7 @@ Replacement follows the whole generation, and the child wins ties. Children are 
 bounds. F and CR default to the values of Matamalas (2012).
 """
 
-from swarmstudy.native.language import Integers, Matrix, Vector, compiled
+from swarmstudy.native.language import Integers, Matrix, Vector, compiled, disjoint
 from swarmstudy.search.evaluator import evaluate, next_iteration
 from swarmstudy.search.maths import clip
 from swarmstudy.search.memory import integers, population
@@ -46,7 +46,7 @@ def search(problem: Problem, rng: Random, p: Parameters) -> None:
             stalled = 0
 
 
-@compiled
+@disjoint
 def make_child(problem: Problem, rng: Random, p: Parameters, x: Matrix, i: int, u: Vector) -> None:
     a, b, c = three_others(rng, len(x), i)
     base, plus, minus, parent = x[a], x[b], x[c], x[i]

@@ -7,7 +7,7 @@ read in pairs, avoiding a parent's own copy. Gaussian mutation is clipped to the
 
 from enum import IntEnum
 
-from swarmstudy.native.language import Integers, Matrix, Vector, compiled
+from swarmstudy.native.language import Integers, Matrix, Vector, compiled, disjoint
 from swarmstudy.search.evaluator import evaluate, next_iteration
 from swarmstudy.search.maths import clip
 from swarmstudy.search.memory import copy, integers, population, vector
@@ -84,7 +84,7 @@ def fill_pool(rng: Random, ranked: Integers, counts: Integers, pool: Integers) -
     pool[n] = pool[0]
 
 
-@compiled
+@disjoint
 def cross(problem: Problem, rng: Random, p1: Vector, p2: Vector, c1: Vector, c2: Vector) -> None:
     cut, beta = below(rng, len(p1)), uniform(rng)
     for j in range(len(p1)):

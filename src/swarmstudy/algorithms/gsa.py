@@ -8,7 +8,7 @@ redrawn uniformly. An agent without a finite value has no mass.
 import math
 from typing import Any
 
-from swarmstudy.native.language import Integers, Matrix, Vector, compiled
+from swarmstudy.native.language import Integers, Matrix, Vector, compiled, disjoint
 from swarmstudy.search.evaluator import evaluate, next_iteration, progress
 from swarmstudy.search.maths import exp
 from swarmstudy.search.memory import copy, fill, integers, matrix, population, vector
@@ -72,7 +72,7 @@ def weigh(f: Vector, mass: Vector) -> None:
         mass[i] /= total
 
 
-@compiled
+@disjoint
 def attract(
     rng: Random,
     x: Matrix,

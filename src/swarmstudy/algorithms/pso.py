@@ -8,7 +8,7 @@ import math
 from enum import IntEnum
 from typing import NamedTuple
 
-from swarmstudy.native.language import Integers, Matrix, Vector, compiled
+from swarmstudy.native.language import Integers, Matrix, Vector, compiled, disjoint
 from swarmstudy.search.evaluator import evaluate, next_iteration
 from swarmstudy.search.maths import clip, flushed
 from swarmstudy.search.memory import copy, fill, integers, matrix, population, vector
@@ -115,7 +115,7 @@ def neighbour_offsets(problem: Problem, p: Parameters) -> Integers:
     return offsets[: 1 if p.topology == GLOBAL else 3 if p.topology == RING else 5]
 
 
-@compiled
+@disjoint
 def move(problem: Problem, rng: Random, p: Parameters, swarm: Swarm, i: int, limit: Vector) -> None:
     x, v, own = swarm.x[i], swarm.v[i], swarm.own[i]
     guide = swarm.guide[0 if p.topology == GLOBAL else i]

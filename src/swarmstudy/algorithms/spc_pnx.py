@@ -7,7 +7,7 @@ parents and their children. The paper has no bounds; here children are clipped t
 import math
 from typing import Any
 
-from swarmstudy.native.language import Integers, Matrix, Vector, compiled
+from swarmstudy.native.language import Integers, Matrix, Vector, compiled, disjoint
 from swarmstudy.search.evaluator import evaluate, next_iteration
 from swarmstudy.search.maths import clip
 from swarmstudy.search.memory import copy, integers, population
@@ -48,7 +48,7 @@ def search(problem: Problem, rng: Random, p: Parameters) -> None:
             crowd(rng, p.kappa, members, x, f, y[c], f_y[c])
 
 
-@compiled
+@disjoint
 def cross(
     problem: Problem, rng: Random, eta: float, centre: Vector, other: Vector, y: Vector
 ) -> None:

@@ -6,7 +6,15 @@ what the compiler vectorises. Only the last pass goes point by point.
 
 import numpy as np
 
-from swarmstudy.native.language import Matrix, Vector, address_of, array_at, compiled, ordered_sum
+from swarmstudy.native.language import (
+    Matrix,
+    Vector,
+    address_of,
+    array_at,
+    compiled,
+    disjoint,
+    ordered_sum,
+)
 
 
 @compiled
@@ -22,7 +30,7 @@ def like(points: Matrix, terms: Vector) -> Matrix:
     return rows
 
 
-@compiled
+@disjoint
 def row_sums(terms: Matrix, out: Vector) -> None:
     for i in range(len(terms)):
         out[i] = ordered_sum(terms[i])

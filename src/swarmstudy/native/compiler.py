@@ -6,6 +6,7 @@
 import gc
 import importlib
 import inspect
+import re
 import sys
 import uuid
 from typing import Any
@@ -14,7 +15,7 @@ import llvmlite.binding as llvm
 import numba
 from numba.extending import register_jitable
 
-from swarmstudy.native.language import COMPILED
+from swarmstudy.native.language import COMPILED, DISJOINT
 from swarmstudy.native.library import Entries, checksum_of, object_path, target_machine
 from swarmstudy.native.structure_lowering import Structure
 
@@ -34,12 +35,24 @@ def translate(entries: Entries) -> Any:
         hints = [p.annotation for p in inspect.signature(entry).parameters.values()]
         arguments = tuple(numba.int64 if hint is int else Structure(hint) for hint in hints)
         jitted = numba.njit(numba.void(*arguments), **OPTIONS)(entry)
-        module = llvm.parse_assembly(jitted.inspect_llvm(arguments))
+        module = llvm.parse_assembly(mark_disjoint(jitted.inspect_llvm(arguments)))
         symbol = jitted.overloads[arguments].fndesc.mangled_name
         module.get_function(symbol).name = f"entry_{name}"
         program.triple, program.data_layout = module.triple, module.data_layout
         program.link_in(module)
     return program
+
+
+def mark_disjoint(assembly: str) -> str:
+    """Put `noalias` on the pointers that those functions take; Numba has no option for it."""
+    paths = (f"{f.__module__}.{f.__qualname__}".split(".") for f in DISJOINT)
+    mangled = "|".join("".join(f"{len(part)}{part}" for part in path) for path in paths)
+    return re.sub(
+        rf"^define .*? @_ZN(?:{mangled})B.*$",
+        lambda line: line[0].replace("ptr %arg.", "ptr noalias %arg."),
+        assembly,
+        flags=re.MULTILINE,
+    )
 
 
 def optimise(program: Any, machine: Any) -> None:

@@ -16,12 +16,22 @@ Integers = NDArray[np.int64]
 Code = TypeVar("Code", bound=Callable[..., Any])
 
 COMPILED: list[Callable[..., Any]] = []
+DISJOINT: list[Callable[..., Any]] = []
 
 
 def compiled(function: Code) -> Code:
     """Make a function callable from compiled code."""
     COMPILED.append(function)
     return function
+
+
+def disjoint(function: Code) -> Code:
+    """`compiled`, with a promise: what it writes through one argument, no other reaches.
+
+    For a function that runs once per point, checking that takes longer than its loop.
+    """
+    DISJOINT.append(function)
+    return compiled(function)
 
 
 # The primitives below exist in compiled code only; `lowering` gives them their meaning.

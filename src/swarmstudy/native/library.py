@@ -11,7 +11,7 @@ import subprocess
 import sys
 from collections.abc import Callable
 from contextlib import suppress
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from types import ModuleType
 from typing import Any
@@ -114,9 +114,10 @@ class Library:
 
         It keeps the GIL, so an exception in a callback or a signal handler comes out of it.
         """
-        kind = ctypes.PYFUNCTYPE(ctypes.c_int32, *[ctypes.c_int64] * (2 + arity))
-        native, unused = kind(self.address(entry)), (ctypes.c_int64 * 2)()
-        return lambda *numbers: native(at := ctypes.addressof(unused), at + 8, *numbers)
+        kind = ctypes.PYFUNCTYPE(ctypes.c_int32, *[ctypes.c_void_p] * 2, *[ctypes.c_int64] * arity)
+        # Numba's calling convention: places for the result and the exception come first.
+        native, unused = kind(self.address(entry)), [(ctypes.c_int64 * 1)() for _ in range(2)]
+        return partial(native, *unused)
 
 
 @cache

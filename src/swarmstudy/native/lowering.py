@@ -9,12 +9,13 @@ from numba.core import cgutils, types
 from numba.extending import lower_builtin, type_callable
 
 from swarmstudy.native import language
+from swarmstudy.native.language import Code
 
 INT = ir.IntType(64)
 POINTER = ir.IntType(8).as_pointer()
 
 
-def primitive(stub: Callable[..., Any], result: Any) -> Any:
+def primitive(stub: Callable[..., Any], result: Any) -> Callable[[Code], Code]:
     """Register `emit(context, builder, signature, arguments)` as the body of a stub.
 
     `result` is a Numba type, or a function that finds it from the arguments' types.
@@ -25,7 +26,8 @@ def primitive(stub: Callable[..., Any], result: Any) -> Any:
 
     typer.__signature__ = inspect.signature(stub)  # type: ignore[attr-defined]
     type_callable(stub)(lambda _: typer)
-    return lower_builtin(stub, types.VarArg(types.Any))
+    register: Callable[[Code], Code] = lower_builtin(stub, types.VarArg(types.Any))
+    return register
 
 
 def cast(context: Any, builder: Any, signature: Any, arguments: Any, kind: Any) -> list[Any]:
@@ -39,7 +41,7 @@ def unpack(context: Any, builder: Any, signature: Any, arguments: Any) -> list[A
 
 
 def _array_type(_: Any, shape: Any, dtype: Any) -> Any:
-    return types.Array(dtype.dtype, len(shape) if isinstance(shape, types.BaseTuple) else 1, "C")
+    return types.Array(dtype.dtype, getattr(shape, "count", 1), "C")
 
 
 def array_value(context: Any, builder: Any, kind: Any, address: Any, shape: list[Any]) -> Any:

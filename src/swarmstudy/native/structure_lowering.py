@@ -19,7 +19,7 @@ VECTOR = types.Array(types.float64, 1, "C")
 KINDS = {Span: VECTOR, ctypes.c_double: types.float64, ctypes.c_int64: types.int64}
 
 
-class Structure(types.Type):  # type: ignore[misc]
+class Structure(types.Type):
     def __init__(self, declared: type) -> None:
         self.declared = declared
         self.kinds = {name: KINDS[kind] for name, kind in structure(declared)._fields_}

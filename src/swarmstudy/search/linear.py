@@ -2,7 +2,7 @@
 
 import math
 
-from swarmstudy.native.language import Matrix, Vector, compiled, fma
+from swarmstudy.native.language import Matrix, Vector, compiled, disjoint, fma
 from swarmstudy.search.problem import Problem, let_signals_in
 
 
@@ -14,7 +14,7 @@ def dot(a: Vector, b: Vector) -> float:
     return total
 
 
-@compiled
+@disjoint
 def add_scaled(factor: float, x: Vector, y: Vector) -> None:
     """y += factor·x"""
     for j in range(len(x)):

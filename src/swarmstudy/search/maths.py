@@ -5,7 +5,7 @@ The C library's are neither. These use only exactly rounded operations in a fixe
 
 import math
 
-from swarmstudy.native.language import Vector, bits_of, compiled, float_from, fma
+from swarmstudy.native.language import Vector, bits_of, compiled, disjoint, float_from, fma
 
 TAU = 2 * math.pi
 LN2 = 0.6931471805599453
@@ -72,7 +72,7 @@ def sin(x: float) -> float:
     return float(float_from(bits_of(fma(r * r * r, _polynomial(SIN, r * r), r)) ^ sign))
 
 
-@compiled
+@disjoint
 def cosines(x: Vector, factor: float, out: Vector) -> None:
     """out = cos(factor·x), into another array than x."""
     any_huge = False
@@ -86,7 +86,7 @@ def cosines(x: Vector, factor: float, out: Vector) -> None:
             out[i] = math.cos(factor * x[i])
 
 
-@compiled
+@disjoint
 def sines(x: Vector, out: Vector) -> None:
     """out = sin(x), into another array than x."""
     any_huge = False

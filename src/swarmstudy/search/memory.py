@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from swarmstudy.native.language import Integers, Matrix, Vector, array_at, compiled
+from swarmstudy.native.language import Integers, Matrix, Vector, array_at, compiled, disjoint
 from swarmstudy.search.problem import Problem, ask_python
 
 
@@ -33,7 +33,7 @@ def population(problem: Problem, size: int) -> tuple[Matrix, Vector]:
     return matrix(problem, size, problem.dimensions), vector(problem, size)
 
 
-@compiled
+@disjoint
 def copy(source: Vector, target: Vector) -> None:
     for j in range(len(source)):
         target[j] = source[j]

@@ -2,7 +2,7 @@
 
 import math
 
-from swarmstudy.native.language import Integers, Matrix, Vector, compiled
+from swarmstudy.native.language import Integers, Matrix, Vector, compiled, disjoint
 from swarmstudy.search.evaluator import evaluate
 from swarmstudy.search.maths import clip
 from swarmstudy.search.memory import copy, population
@@ -18,7 +18,7 @@ def between(lower: float, upper: float, share: float) -> float:
     return clip(lower + share * (upper - lower), lower, upper)
 
 
-@compiled
+@disjoint
 def draw_point(rng: Random, lower: Vector, upper: Vector, x: Vector) -> None:
     u = uniforms(rng, len(x))
     for j in range(len(x)):

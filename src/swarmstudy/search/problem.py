@@ -55,6 +55,8 @@ class Problem:
     work_since_poll: Changing[int]
     watched_iteration: Changing[int]  # the next one whose points Python wants to see
 
+    clipped: Changing[int]  # points of a user's algorithm that were outside the bounds
+
     # Python callables, by their id.
     objective: int
     allocate: int

@@ -6,6 +6,7 @@ The lanes are part of the definition of the stream, so the CPU's vector width do
 import math
 
 import numpy as np
+from numpy.typing import NDArray
 
 from swarmstudy.native.language import (
     Vector,
@@ -13,6 +14,7 @@ from swarmstudy.native.language import (
     array_at,
     bits_of,
     compiled,
+    disjoint,
     float_from,
 )
 from swarmstudy.native.structures import Changing
@@ -48,7 +50,11 @@ def _rotated(x: np.uint64, bits: int) -> np.uint64:
 @compiled
 def fill_uniform(rng: Random, out: Vector) -> None:
     """Fill whole blocks with multiples of 2⁻⁵² in [0, 1)."""
-    s = array_at(address_of(rng.state), (4, LANES), np.uint64)
+    _fill_blocks(array_at(address_of(rng.state), (4, LANES), np.uint64), out)
+
+
+@disjoint
+def _fill_blocks(s: NDArray[np.uint64], out: Vector) -> None:
     for b in range(len(out) // BLOCK):
         block = out[b * BLOCK :]
         for lane in range(LANES):

@@ -1,12 +1,12 @@
 """Stable ranking without allocation. `space` is twice as long as the values, which hold no NaN."""
 
-from swarmstudy.native.language import Integers, Vector, compiled
+from swarmstudy.native.language import Integers, Vector, compiled, disjoint
 
 # Up to here, comparing all pairs in vector registers beats a sort's mispredicted branches.
 FEW = 128
 
 
-@compiled
+@disjoint
 def argsort(values: Vector, space: Integers) -> Integers:
     """The indices from the smallest value to the largest, as a view of `space`."""
     n = len(values)

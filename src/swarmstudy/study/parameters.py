@@ -30,7 +30,7 @@ class Signature:
         self.faults = faults
         self.declared = algorithms.load(code).Parameters if isinstance(code, str) else None
         self.fields = self.declared.fields() if self.declared else {}
-        self.names = list(self.fields) if isinstance(code, str) else _accepted(code)
+        self.names = dict.fromkeys(self.fields, False) if isinstance(code, str) else _accepted(code)
 
     def read(
         self, values: Mapping[str, Any], where: Where, also_allowed: tuple[str, ...] = ()
@@ -79,6 +79,11 @@ class Signature:
         """All parameters for a problem of this size, checked together."""
         values = {name: parameter.value for name, parameter in given.items()}
         if not self.declared:
+            required = [name for name, needed in (self.names or {}).items() if needed]
+            if (
+                absent := [name for name in required if name not in given]
+            ) and not self.faults.under(where):
+                self.faults.add(where, f"missing; required by your algorithm: {', '.join(absent)}")
             return AlgorithmSettings(self.code, values)
         try:
             values = self.declared.resolve(values, dimensions)
@@ -95,8 +100,8 @@ class Signature:
         return AlgorithmSettings(self.code, values)
 
 
-def _accepted(code: Any) -> list[str] | None:
-    """The names after `problem` and `rng`; None if any may do."""
+def _accepted(code: Any) -> dict[str, bool] | None:
+    """The names after `problem` and `rng`, and whether each is required. None if any may do."""
     if isinstance(code, Plugin):
         return plugins.accepted_parameters(code)
     try:
@@ -105,7 +110,7 @@ def _accepted(code: Any) -> list[str] | None:
         return None
     if any(p.kind in (p.VAR_KEYWORD, p.VAR_POSITIONAL) for p in parameters):
         return None
-    return [parameter.name for parameter in parameters[2:]]
+    return {p.name: p.default is p.empty for p in parameters[2:]}
 
 
 def _as_json(typed: Any) -> Any:

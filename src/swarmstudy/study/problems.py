@@ -157,6 +157,7 @@ class ProblemReader:
             offset=offset,
             maximize=maximize,
             optimum=None if optimum is None else float(optimum),
+            optimum_of_instance=known and optimum is None,
             instance=entry.instance,
             vectorized=entry.vectorized,
         )

@@ -13,7 +13,6 @@ from numpy.typing import ArrayLike
 from swarmstudy.native import library
 from swarmstudy.native.language import Vector
 from swarmstudy.search.entries import evaluator_entries
-from swarmstudy.search.problem import AT_ITERATIONS
 from swarmstudy.trial.host import Host
 from swarmstudy.trial.settings import TrialSettings
 
@@ -39,10 +38,14 @@ class Problem:
         self.lower, self.upper = np.array(problem.lower, float), np.array(problem.upper, float)
         self.start_lower = np.array(problem.start_lower, float)
         self.start_upper = np.array(problem.start_upper, float)
-        self._bounds = self.lower.copy(), self.upper.copy()  # out of the algorithm's reach
         self._host, self._iterate = host, evaluator()
-        self._clipped = self._calls_after_end = 0
+        self._calls_after_end = 0
         self._failure: BaseException | None = None
+        self._make_room(1)
+
+    def _make_room(self, count: int) -> None:
+        self._points, self._values = np.empty((count, self.dimensions)), np.empty(count)
+        self._addresses = self._host.address, self._points.ctypes.data, self._values.ctypes.data
 
     @property
     def evaluations(self) -> int:
@@ -60,8 +63,6 @@ class Problem:
             # Kept until the algorithm has unwound, so that it cannot swallow a fault.
             self._failure = error
             self._end()
-        if state.iterations == state.max_iterations and not state.stopped:
-            state.stopped = AT_ITERATIONS
         if state.stopped:
             self._end()
         return values
@@ -73,15 +74,12 @@ class Problem:
                 f"problem(x) takes a point of shape ({d},) or a matrix of shape (n, {d}), n > 0; "
                 f"the algorithm gave shape {given.shape}"
             )
-        # fmax also takes NaN to the lower bound, so no point escapes the box.
-        points = np.fmin(np.fmax(given, self._bounds[0], order="C"), self._bounds[1])
-        values = np.empty(points.size // d)
-        before = self._host.state.evaluations
-        self._iterate(self._host.address, points.ctypes.data, values.ctypes.data, len(values))
-        if (moved := points != given).any():
-            counted = moved.reshape(-1, d)[: self._host.state.evaluations - before]
-            self._clipped += int(counted.any(axis=1).sum())
-        return float(values[0]) if given.ndim == 1 else values
+        count = given.size // d
+        if count > len(self._values):
+            self._make_room(count)
+        self._points[:count] = given
+        self._iterate(*self._addresses, count)
+        return self._values.item(0) if given.ndim == 1 else self._values[:count].copy()
 
     def _end(self) -> NoReturn:
         self._calls_after_end += 1
@@ -108,8 +106,7 @@ def _raise_in_callers() -> None:
 
 def run(
     algorithm: Callable[..., Any], problem: Problem, seed: int, parameters: Mapping[str, Any]
-) -> int:
-    """Returns how many points had to be clipped."""
+) -> None:
     tracer = sys.gettrace()
     try:
         with suppress(TrialOver):
@@ -122,4 +119,3 @@ def run(
         sys.settrace(tracer)
     if problem._failure:
         raise problem._failure
-    return problem._clipped

@@ -18,8 +18,8 @@ DENSE_UNTIL = 200
 MOST_SAMPLES = 5000
 
 
-def _view(address: int, length: int) -> Vector:
-    return np.frombuffer((ctypes.c_double * length).from_address(address))
+def _read(address: int, length: int) -> Vector:
+    return np.frombuffer(ctypes.string_at(address, 8 * length))
 
 
 class Recorder:
@@ -53,9 +53,9 @@ class Recorder:
         started, state = time.perf_counter(), self._host.state
         state.watched_iteration = self._next_recorded(state.iterations)
         if state.watched_iteration == state.iterations:
-            self._record([v for v in _view(values, length).tolist() if v < math.inf])
+            self._record([v for v in _read(values, length).tolist() if v < math.inf])
             if self.samples is not None:
-                self._sample(self.samples, _view(points, length * state.dimensions))
+                self._sample(self.samples, _read(points, length * state.dimensions))
         self.seconds += time.perf_counter() - started
         return 0
 

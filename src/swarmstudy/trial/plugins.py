@@ -89,17 +89,22 @@ def locate(plugin: Plugin) -> Path:
     return path
 
 
-def accepted_parameters(plugin: Plugin) -> list[str] | None:
-    """An algorithm's parameters after `problem` and `rng`. None if its source does not tell."""
+def accepted_parameters(plugin: Plugin) -> dict[str, bool] | None:
+    """Whether each of an algorithm's parameters after `problem` and `rng` is required.
+
+    None if its source does not tell which it takes.
+    """
     tree, (_, name) = _tree(_find(plugin)), _split(plugin)
     found = [n for n in statements(tree) if getattr(n, "name", None) == name] if tree else []
     if len(found) != 1 or not isinstance(found[0], ast.FunctionDef):
         return None
-    arguments = found[0].args
-    if found[0].decorator_list or arguments.kwarg:
+    given = found[0].args
+    if found[0].decorator_list or given.kwarg:
         return None
-    named = (arguments.posonlyargs + arguments.args)[2:] + arguments.kwonlyargs
-    return [argument.arg for argument in named]
+    ordered = given.posonlyargs + given.args
+    defaults = [None] * (len(ordered) - len(given.defaults)) + given.defaults + given.kw_defaults
+    pairs = list(zip(ordered + given.kwonlyargs, defaults, strict=True))[min(2, len(ordered)) :]
+    return {argument.arg: default is None for argument, default in pairs}
 
 
 def _import_roots(plugin: Plugin) -> list[Path]:

@@ -54,8 +54,7 @@ def _objective(
             return family.address(function), optimum
         instance = seed + 1 if problem.instance is None else problem.instance
         member, own_optimum = suites.instantiate(function, problem.dimensions, instance)
-        unknown = optimum is None and not problem.maximize
-        return objective.vectorised(member), own_optimum if unknown else optimum
+        return objective.vectorised(member), own_optimum if problem.optimum_of_instance else optimum
 
     own = plugins.load(function) if isinstance(function, Plugin) else function
     if problem.vectorized:
@@ -86,8 +85,8 @@ def _global_generators(seed: int, settings: TrialSettings) -> Iterator[None]:
         np.random.set_state(saved[1])
 
 
-def _algorithm(settings: TrialSettings, seed: int, host: Host) -> Callable[[], int]:
-    """The search, loaded and ready. It returns how many points were clipped."""
+def _algorithm(settings: TrialSettings, seed: int, host: Host) -> Callable[[], None]:
+    """The search, loaded and ready to be timed."""
     code, parameters = settings.algorithm.type, settings.algorithm.parameters
     if not isinstance(code, str):
         own = plugins.load(code) if isinstance(code, Plugin) else code
@@ -99,11 +98,10 @@ def _algorithm(settings: TrialSettings, seed: int, host: Host) -> Callable[[], i
         *(p.as_number(parameters[n]) for n, p in declared.fields().items())
     )
 
-    def run() -> int:
+    def run() -> None:
         raised = search(*map(ctypes.addressof, (host.state, host.rng, record)))
         if raised and not host.state.stopped:
             raise RuntimeError(f"the compiled code of {code} raised an exception")
-        return 0
 
     return run
 
@@ -120,7 +118,7 @@ def run_trial(settings: TrialSettings, seed: int) -> Result:
     search = _algorithm(settings, seed, host)
     with _global_generators(seed, settings):
         started = time.perf_counter()
-        clipped = search()
+        search()
         seconds = time.perf_counter() - started - (recorder.seconds if recorder else 0)
     host.release()
 
@@ -141,7 +139,7 @@ def run_trial(settings: TrialSettings, seed: int) -> Result:
         "iterations": host.state.iterations,
         "seconds": seconds,
         "stop_reason": host.stop_reason,
-        "clipped": clipped,
+        "clipped": host.state.clipped,
         "trace": host.trace,
         "fingerprint": identity.code_fingerprint(settings),
         "key": identity.trial_key(settings, seed),

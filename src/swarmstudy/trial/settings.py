@@ -46,6 +46,7 @@ class ProblemSettings:
     maximize: bool = False
     # In the user's sign. None if unknown, and for BBOB, where each instance has its own.
     optimum: float | None = None
+    optimum_of_instance: bool = False  # BBOB: the instance's optimum holds for this problem
     instance: int | None = None  # BBOB only; None means seed + 1
     vectorized: bool = False  # the user's function takes a matrix and returns a vector
 

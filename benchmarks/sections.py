@@ -1,0 +1,148 @@
+"""The benchmark's tables. Each section is a function that prints Markdown."""
+
+import timeit
+from collections.abc import Iterable
+from dataclasses import replace
+from statistics import geometric_mean, median
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from benchmarks.contenders import (
+    BOUNDS,
+    CR,
+    Contender,
+    F,
+    Task,
+    niapy_gsa,
+    ours,
+    pycma,
+    pygmo,
+    pymoo_de,
+    scipy_de,
+)
+from swarmstudy import functions, optimize
+from swarmstudy.functions.definition import WORK_ROWS
+from swarmstudy.functions.entries import family_entries
+from swarmstudy.native import library
+from swarmstudy.trial.host import COMPILED_BLOCK, aligned_zeros
+
+RING = {"omega": 0.73, "max_vel": 1, "variant": 5, "neighb_type": 2, "neighb_param": 2}
+SGA = {"cr": 1, "m": 0.02, "crossover": "single", "mutation": "uniform", "param_s": 2}
+PAIRS = {
+    "DE": (ours("de"), pygmo("de", F=F, CR=CR, variant=7, ftol=0, xtol=0)),
+    "PSO": (ours("pso", max_velocity=1), pygmo("pso_gen", **RING)),
+    # pygmo picks parents by binary tournament, and keeps the best of parents and children.
+    "GA": (ours("ga", pressure=2, elite=1), pygmo("sga", **SGA)),
+    "ABC": (ours("abc"), pygmo("bee_colony", passes=2, limit=1500)),
+}
+COLUMNS = ["ours, ns", "theirs, ns", "ratio", "evaluations", "final values"]
+
+
+class Duel(NamedTuple):
+    ours: float
+    ratio: float
+    cells: list[str]
+
+
+def row(cells: Iterable[object]) -> None:
+    print("|", " | ".join(map(str, cells)), "|", flush=True)
+
+
+def table(title: str, columns: list[str]) -> None:
+    print(f"\n### {title}\n")
+    row(columns)
+    print("|---" * len(columns) + "|")
+
+
+def duel(task: Task, pair: tuple[Contender, Contender], seeds: int = 5) -> Duel:
+    """Medians over seeds. The two take turns, so that a slow spell hits both."""
+    sides = list(zip(*([side(task, seed) for side in pair] for seed in range(seeds)), strict=True))
+    mine, theirs = (median(1e9 * r.seconds / r.evaluations for r in runs) for runs in sides)
+    counts = " / ".join(f"{median(r.evaluations for r in runs):,.0f}" for runs in sides)
+    values = " / ".join(f"{median(r.value for r in runs):.2g}" for runs in sides)
+    cells = [f"{mine:,.0f}", f"{theirs:,.0f}", f"{theirs / mine:,.1f}×", counts, values]
+    return Duel(mine, theirs / mine, cells)
+
+
+def objective_alone(task: Task) -> float:
+    """Nanoseconds per point of our function, on a block of the size that a trial gives it."""
+    name, d = task.function, task.dimensions
+    count = max(1, min(task.population, COMPILED_BLOCK // d))
+    kernel = library.load(family_entries, functions.lookup(name).kernel.__module__)
+    call = kernel.function(name, 5)
+    x, values, work = map(aligned_zeros, (count * d, count, WORK_ROWS * count * d))
+    x[:] = np.random.default_rng(0).uniform(*BOUNDS[name], len(x))
+    addresses = [array.ctypes.data for array in (x, values, work)]
+
+    def seconds(points: int) -> float:
+        return min(timeit.repeat(lambda: call(*addresses, points, d), number=1000, repeat=15))
+
+    return 1e6 * (seconds(count) - seconds(0)) / count
+
+
+def against_pygmo() -> None:
+    table("Against pygmo, 30-D", ["algorithm", "function", *COLUMNS, "objective's share"])
+    ratios = []
+    for name, pair in PAIRS.items():
+        for function in ("rastrigin", "ackley", "griewank", "schwefel"):
+            task = Task(function)
+            result = duel(task, pair)
+            ratios.append(result.ratio)
+            row([name, function, *result.cells, f"{objective_alone(task) / result.ours:.0%}"])
+    print(f"\nGeometric mean {geometric_mean(ratios):.1f}×, lowest {min(ratios):.1f}×.")
+
+
+def other_peers() -> None:
+    table("Other pairs, 30-D", ["algorithm", "peer", "function", *COLUMNS])
+    short, valley = Task(evaluations=20_000), Task("rosenbrock", population=14, evaluations=14_000)
+    one_by_one = ours("pso", max_velocity=1, updates="one_by_one")
+    cmaes = pygmo("cmaes", sigma0=0.3, ftol=0, xtol=0)
+    for name, peer, task, pair in [
+        ("PSO, one by one", "pygmo", Task(), (one_by_one, pygmo("pso", **RING))),
+        ("DE", "SciPy", short, (ours("de"), scipy_de)),
+        ("DE", "pymoo", short, (ours("de"), pymoo_de)),
+        ("CMA-ES", "pycma", valley, (ours("cma_es"), pycma)),
+        ("CMA-ES", "pygmo", valley, (ours("cma_es"), cmaes)),
+        ("GSA", "NiaPy", Task(evaluations=5000), (ours("gsa"), niapy_gsa)),
+    ]:
+        row([name, peer, task.function, *duel(task, pair, seeds=3).cells])
+
+
+def python_objective() -> None:
+    def square(x: Any) -> float:
+        return x.dot(x)
+
+    point, task = np.ones(30), Task(evaluations=50_000, python=square)
+    alone = 1e4 * min(timeit.repeat("f(x)", globals={"f": square, "x": point}, number=100_000))
+    table(f"A Python objective that alone takes {alone:.0f} ns", ["", *COLUMNS, "our own, ns"])
+    for name, pair in PAIRS.items():
+        result = duel(task, pair)
+        row([f"{name} against pygmo", *result.cells, f"{result.ours - alone:,.0f}"])
+
+    def repeat(problem: Any, _: Any) -> None:
+        while True:
+            problem(point)
+
+    trial = optimize(repeat, "sphere", dimensions=30, stop={"evaluations": 100_000})
+    print(f"\nA Python algorithm's `problem(x)` takes {1e4 * trial.seconds:,.0f} ns.")
+
+
+def growth() -> None:
+    columns = ["dimensions", "agents", *COLUMNS, "objective's share"]
+    table("Growth: DE on Rastrigin against pygmo", columns)
+    tasks = [Task(dimensions=d, evaluations=200_000 // max(2, d // 30)) for d in (2, 10, 100, 1000)]
+    tasks += [Task(population=n, evaluations=max(100_000, 4 * n)) for n in (500, 5000, 30_000)]
+    for task in tasks:
+        result = duel(task, PAIRS["DE"], seeds=1 if task.population > 1000 else 3)
+        share = objective_alone(task) / result.ours
+        row([task.dimensions, f"{task.population:,}", *result.cells, f"{share:.0%}"])
+
+    table("Growth: GSA with K = 30, 10-D, 100 iterations", ["agents", "ns", "seconds a trial"])
+    for n in (50, 1000, 30_000):
+        task = replace(Task("ackley", 10), population=n, evaluations=100 * n)
+        seconds = median(ours("gsa", K=30)(task, seed).seconds for seed in range(3))
+        row([f"{n:,}", f"{1e9 * seconds / task.evaluations:,.0f}", f"{seconds:.2g}"])
+
+
+SECTIONS = {f.__name__: f for f in (against_pygmo, other_peers, python_objective, growth)}
