@@ -10,33 +10,27 @@ from importlib.util import find_spec
 from pathlib import Path
 from shutil import which
 
-from swarmstudy.study.errors import StudyError
 from swarmstudy.workflow import shipped
 from swarmstudy.workflow.choice import STUDY_VARIABLE
-from swarmstudy.workflow.folder import RefusedError, check_writable
+from swarmstudy.workflow.errors import RefusedError, errors_as_messages
+from swarmstudy.workflow.folder import check_writable
 
 SETS_CORES = re.compile(r"-[a-z]*[cj](\d*|all)|--(cores|jobs|profile)(=.*)?")
 
 
 def main(argv: Sequence[str] | None = None) -> None:
-    arguments = _parser().parse_args(argv)
-    try:
+    parser = _parser()
+    arguments, misplaced = parser.parse_known_args(argv)
+    if misplaced:
+        hint = "; Snakemake's options go after the study" if arguments.command == "run" else ""
+        parser.error(f"unrecognized arguments: {' '.join(misplaced)}{hint}")
+    with errors_as_messages():
         if arguments.command == "run":
             _run(arguments.study, arguments.options)
         elif arguments.command == "init":
             _init(arguments.directory)
         else:
             _list()
-    except (StudyError, RefusedError) as error:
-        sys.exit(str(error))
-    except BrokenPipeError:  # as in `swarmstudy list | head`
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-    except OSError as error:
-        sys.exit(
-            f"Cannot use {error.filename}: {error.strerror}." if error.filename else str(error)
-        )
-    except KeyboardInterrupt:
-        sys.exit(130)
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -68,7 +62,7 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def _run(study: str, options: list[str]) -> None:
-    os.environ[STUDY_VARIABLE] = str(_find_study(study).absolute())
+    file = _find_study(study)
     options = _with_shipped_profile(options)
     if not any(map(SETS_CORES.fullmatch, options)) and "SNAKEMAKE_PROFILE" not in os.environ:
         options.insert(0, "--cores=all")
@@ -76,6 +70,7 @@ def _run(study: str, options: list[str]) -> None:
 
     from snakemake.cli import main as snakemake
 
+    os.environ[STUDY_VARIABLE] = str(file.absolute())
     profile = shipped.PROFILES / "default"
     snakemake([f"--snakefile={shipped.SNAKEFILE}", f"--workflow-profile={profile}", *options])
 
@@ -123,4 +118,7 @@ def _init(directory: Path) -> None:
 def _list() -> None:
     from swarmstudy import catalogue
 
-    print(catalogue.describe(), flush=True)
+    try:
+        print(catalogue.describe(), flush=True)
+    except BrokenPipeError:  # as in `swarmstudy list | head`; Python would try again at exit
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

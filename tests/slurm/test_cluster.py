@@ -34,12 +34,14 @@ def test_packs_are_submitted_once_and_give_the_local_trials(cluster, tmp_path):
     project = project_on(cluster, tmp_path / "my étude", output="the results", **study)
 
     before = cluster.last_job()
-    outcome = project.run(*ON_SLURM, "--default-resources", "slurm_partition=chosen")
+    site = ("--default-resources", "slurm_partition=chosen", "slurm_account=lab")
+    outcome = project.run(*ON_SLURM, *site)
     jobs = cluster.jobs(after=before)
     assert project.trials() == local.trials()
     assert len(jobs) == 4  # two packs for each algorithm; tables and figures are made locally
-    asked = {(job["state"], job["memory"], job["time"], job["partition"]) for job in jobs}
-    assert asked == {("COMPLETED", "700M", "7:00", "chosen")}
+    asked = {(job["state"], job["memory"], job["time"]) for job in jobs}
+    assert asked == {("COMPLETED", "700M", "7:00")}
+    assert {(job["partition"], job["account"]) for job in jobs} == {("chosen", "lab")}
     assert (project.results / "answer.txt").read_text().strip() in outcome.output
 
     before = cluster.last_job()
@@ -66,6 +68,7 @@ def test_a_cancelled_job_is_retried_with_more_and_keeps_its_trials(cluster, tmp_
 
     assert process.returncode == 0, output
     attempts = [(job["state"], job["memory"], job["time"]) for job in cluster.jobs(after=before)]
+    assert "'CANCELLED'" in output
     assert attempts == [("CANCELLED", "600M", "5:00"), ("COMPLETED", "1200M", "10:00")]
     assert set(project.trials()) == grid("Own", "sphere", range(4))
     assert len((tmp_path / "begun").read_text()) == 5  # only the stalled trial began twice
@@ -88,3 +91,10 @@ def test_an_exception_on_a_node_reaches_the_terminal(cluster, tmp_path):
     outcome = project.run_trials(*ON_SLURM, "--retries=0", succeeds=False)
     assert "Own on sphere, seed 0" in outcome.output
     assert "return 1 / 0" in outcome.output
+
+
+def test_a_refused_submission_is_explained(cluster, tmp_path):
+    project = project_on(cluster, tmp_path)
+    options = ("--retries=0", "--default-resources", "slurm_partition=nowhere")
+    outcome = project.run_trials(*ON_SLURM, *options, succeeds=False)
+    assert "invalid partition" in outcome.output.lower()

@@ -20,7 +20,8 @@ def test_version(capsys):
 
 def test_list(capsys):
     main(["list"])
-    assert {"cma_es", "population", "rastrigin"} <= set(capsys.readouterr().out.split())
+    listing = capsys.readouterr().out
+    assert all(word in listing for word in ("cma_es", "population", "rastrigin"))
 
 
 @pytest.mark.parametrize(

@@ -77,6 +77,7 @@ def test_labels_and_folders_stay_text(tmp_path):
         ({"output": "out{1}"}, [], "Choose another `output`"),
         ({"output": "study.yaml/results"}, [], "Not a directory"),
         ({}, ["--config", "seeds=1"], "Put seeds in study.yaml"),
+        ({}, ["--touch", "--forceall"], "--touch has no use"),
         ({}, ["--configfile", "study.yaml"], "one study file"),
     ],
 )

@@ -48,6 +48,21 @@ def test_edits_to_the_study(tmp_path):
     assert project.run_trials().written == grid("DE PSO ABC", "sphere ackley", [3, 4])
 
 
+def test_forceall_brings_back_no_earlier_trial(tmp_path):
+    model = {"function": "model.py:cost", "dimensions": 1, "bounds": [0, 1]}
+    project = Project(tmp_path, problems={"model": model}, seeds=1)
+    project.write("model.py", "DATA = float(open('data').read())\ncost = lambda x: DATA\n")
+    project.write("data", "1")
+    project.run_trials()
+    project.save(stop={"evaluations": 100})
+    project.run_trials()
+
+    project.write("data", "2")
+    project.save(stop={"evaluations": 300})
+    project.run_trials("--forceall")
+    assert [trial["best_value"] for trial in project.trials().values()] == [2, 2]
+
+
 def test_a_new_grid_value_runs_only_its_variant(tmp_path):
     project = Project(tmp_path, algorithms={"DE": {"type": "de", "grid": {"F": [0.4, 0.9]}}})
     assert len(project.run_trials().written) == 6

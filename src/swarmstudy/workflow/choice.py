@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from swarmstudy.study.model import Study
-from swarmstudy.workflow.folder import RefusedError
+from swarmstudy.workflow.errors import RefusedError
 
 # How `swarmstudy run` names its file. Snakemake's own reader takes only UTF-8 for --configfile.
 STUDY_VARIABLE = "SWARMSTUDY_FILE"

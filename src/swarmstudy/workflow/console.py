@@ -1,6 +1,7 @@
 """Keep Snakemake's account of every job off the screen. Its log file still has all of it."""
 
 import logging
+import re
 from collections.abc import Callable
 from typing import Any
 
@@ -19,6 +20,10 @@ ECHOES_OF_FAILURE = (
     "RuleException:\nCalledProcessError",
     "WorkflowError:\nAt least one job did not complete",
 )
+# Whatever the command. Our profile keeps no metadata, on purpose.
+NOISE = re.compile(
+    r"Missing metadata for file|\d+ jobs have missing provenance|Assuming unrestricted shared"
+)
 DISK_ERRORS = ("OSError", "PermissionError")
 
 
@@ -26,13 +31,17 @@ class Console(logging.Filter):
     """Passes two events on to the run, and leaves only warnings and errors on the screen."""
 
     def __init__(
-        self, on_idle: Callable[[], None], on_job_error: Callable[[dict[str, Any]], None]
+        self,
+        dry_run: bool,
+        on_idle: Callable[[], None],
+        on_job_error: Callable[[dict[str, Any]], None],
     ) -> None:
         super().__init__()
+        self._dry_run = dry_run
         self._on_idle = on_idle
         self._on_job_error = on_job_error
         self._executing = False  # as opposed to --list-rules, --report and the like
-        self.verbose = logger.isEnabledFor(logging.DEBUG)
+        self._verbose = logger.isEnabledFor(logging.DEBUG)
 
     def attach(self) -> None:
         for handler in logger.handlers:
@@ -41,14 +50,14 @@ class Console(logging.Filter):
                 handler.filters.insert(0, self)
 
     def filter(self, record: logging.LogRecord) -> bool:
-        return self._handle(record) or self.verbose
+        return self._handle(record) or self._verbose
 
     def _handle(self, record: logging.LogRecord) -> bool:
         event = getattr(record, "event", None)
         message = str(record.msg).strip()
         self._executing |= event == LogEvent.WORKFLOW_STARTED
-        if not self._executing:
-            return True
+        if self._dry_run or not self._executing:
+            return not NOISE.match(message)
         if message == NOTHING_TO_BE_DONE_MSG:  # Snakemake calls no handler in this case
             self._on_idle()
         elif event == LogEvent.JOB_ERROR:

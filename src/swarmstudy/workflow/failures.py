@@ -1,5 +1,6 @@
 """What went wrong in a run: in full when it first happens, and in short at the end."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -37,8 +38,11 @@ def failure_of_pack(pack: Pack, job_file: Path, executor_message: str | None) ->
     unfinished = [trial.seed for trial in pack.trials if not Path(trial.path).exists()]
     if unfinished:
         place += f", seed {unfinished[0]}"
-    cause = "the job crashed, was killed, or could not start or write"
-    return Failure(place, cause, f"{executor_message or ''}\n{_tail(pack.log)}".strip(), pack.paths)
+    cause = "the job crashed, was killed, or could not write"
+    if executor_message:
+        # Without its job number, so that jobs which ended alike are listed together.
+        cause = re.sub(r" '\d+'|For further error.*", "", executor_message.splitlines()[0])
+    return Failure(place, cause, _tail(pack.log), pack.paths)
 
 
 def failure_of_step(rule: str, logs: Sequence[str]) -> Failure:

@@ -6,15 +6,13 @@ import hashlib
 import os
 import shutil
 import tempfile
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import IO
 
-from swarmstudy.trial.store import write_atomically
-
-
-class RefusedError(Exception):
-    """The run cannot start. The message is complete, and meant for the user."""
+from swarmstudy.trial.store import DamagedTrialError, read_trial, write_atomically
+from swarmstudy.workflow.errors import RefusedError
 
 
 @dataclass(frozen=True)
@@ -31,7 +29,7 @@ class OutputFolder:
         return self.state / "runs"
 
     @property
-    def replaced(self) -> Path:
+    def _replaced(self) -> Path:
         return self.state / "replaced"
 
     @property
@@ -45,7 +43,24 @@ class OutputFolder:
     def replaced_trial(self, key: str) -> Path:
         """Where a trial waits after an edit has outdated it, in case the edit is undone."""
         # Hashed because the key may have been read from a file.
-        return self.replaced / f"{hashlib.sha256(key.encode()).hexdigest()[:32]}.json"
+        return self._replaced / f"{hashlib.sha256(key.encode()).hexdigest()[:32]}.json"
+
+    def clear_trial(self, path: str, keep: bool) -> bool:
+        """Make way for a job, so that any file found there later is of this run.
+
+        Returns whether there was a whole trial to keep among the replaced ones.
+        """
+        with suppress(FileNotFoundError, DamagedTrialError):
+            if keep:
+                key = str(read_trial(path)["key"])
+                self._replaced.mkdir(exist_ok=True)
+                Path(path).replace(self.replaced_trial(key))
+                return True
+        Path(path).unlink(missing_ok=True)
+        return False
+
+    def forget_replaced(self) -> None:
+        shutil.rmtree(self._replaced, ignore_errors=True)
 
     def check_owner(self, study_file: Path) -> None:
         """Refuse a folder that holds the results of another study file which still exists."""

@@ -23,7 +23,6 @@ from swarmstudy.workflow.plan import Pack, Trial, is_current
 class Job:
     pack: Pack
     folder: OutputFolder
-    may_restore: bool  # from the replaced trials; not when the user forces a rerun
 
     def save(self, file: Path) -> None:
         write_atomically(file, pickle.dumps(self))
@@ -61,7 +60,7 @@ def _produce(job: Job, trial: Trial, file: Path) -> None:
     pack = job.pack
     if is_current(trial, pack.algorithm, pack.problem):  # from an earlier attempt
         return
-    if job.may_restore and _restore(job, trial):
+    if _restore(job, trial):
         return
     result = run_trial(pack.settings, trial.seed)
     if result["key"] != trial.key:

@@ -3,21 +3,14 @@
 import os
 import pickle
 import secrets
-import sys
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
-from swarmstudy.study.errors import StudyError
-from swarmstudy.trial.store import (
-    DamagedTrialError,
-    NewerFormatError,
-    read_trial,
-    write_atomically,
-)
+from swarmstudy.trial.store import write_atomically
 from swarmstudy.workflow.choice import chosen_study
 from swarmstudy.workflow.console import Console
+from swarmstudy.workflow.errors import RefusedError, errors_as_messages
 from swarmstudy.workflow.failures import (
     Failure,
     failure_of_pack,
@@ -25,7 +18,7 @@ from swarmstudy.workflow.failures import (
     is_news,
     summarise,
 )
-from swarmstudy.workflow.folder import OutputFolder, RefusedError, check_writable
+from swarmstudy.workflow.folder import OutputFolder, check_writable
 from swarmstudy.workflow.interrupt import stop_on_signals
 from swarmstudy.workflow.job import Job
 from swarmstudy.workflow.plan import Pack, Plan, make_plan
@@ -45,7 +38,7 @@ class Run:
         self._failures: dict[str, Failure] = {}
         self._progress: Progress | None = None
         self._interrupted = False
-        with _errors_as_messages():
+        with errors_as_messages():
             if workflow.is_main_process:
                 self._make_plan()
             else:
@@ -59,10 +52,10 @@ class Run:
         self._directory = self._folder.runs / secrets.token_hex(4)
         self.plan = make_plan(study)
         self._packs = {pack.name: pack for pack in self.plan.packs}
-        if self._workflow.output_settings.dryrun:
+        dry_run = self._workflow.output_settings.dryrun
+        Console(dry_run, self._report_idle, self._report_job_error).attach()
+        if dry_run:
             say(self._announcement([pack for pack in self.plan.packs if pack.due]))
-        else:
-            Console(self._report_idle, self._report_job_error).attach()
 
     def job_file(self, pack: Pack) -> Path:
         return self._directory / pack.name
@@ -83,16 +76,25 @@ class Run:
     def start(self) -> None:
         rules = {job.rule.name for job in self._workflow.dag.needrun_jobs()}
         packs = [pack for pack in self.plan.packs if pack.name in rules]
-        with _errors_as_messages():
+        with errors_as_messages():
+            if self._workflow.touch:
+                raise RefusedError("--touch has no use here: trials do not go by their dates.")
             check_writable(self._folder.path)
             self._lock = self._folder.lock()
             self._folder.claim(self.plan.study.file)
             self._clear_earlier_runs()
             self._write_jobs(packs)
-            replaced = sum(self._set_aside(pack) for pack in packs)
+            replaced = sum(
+                self._folder.clear_trial(path, keep=pack.due)
+                for pack in packs
+                for path in pack.paths
+            )
+            if self._workflow.dag_settings.forceall:  # the user knows of a change that keys miss
+                self._folder.forget_replaced()
+                replaced = 0
         say(self._announcement(packs))
         if replaced:
-            say(f"Outdated by an edit: {replaced:,}. They come back if the edit is undone.")
+            say(f"An edit has outdated {replaced:,} of them. They come back if it is undone.")
         self._drop_default_rate_limit()
         self._progress = Progress(packs)
         stop_on_signals(self._note_interrupt)
@@ -114,7 +116,8 @@ class Run:
             self._folder.remove_empty_logs()
         except RefusedError as error:
             say(str(error))
-        say(f"The logs are in {self._folder.logs}. Finished trials are kept for the next run.")
+        say("Finished trials are kept for the next run. Tables and figures are not up to date.")
+        say(f"The logs are in {self._folder.logs}.")
 
     def _clear_earlier_runs(self) -> None:
         if self.plan.snapshot_due:  # stays due, even if this run's targets do not need it
@@ -126,27 +129,8 @@ class Run:
     def _write_jobs(self, packs: Sequence[Pack]) -> None:
         write_atomically(self._directory / "plan", pickle.dumps(self.plan))
         os.environ[RUN_VARIABLE] = str(self._directory)
-        settings = self._workflow.dag_settings
-        forced = settings.forceall or settings.forcetargets or settings.forcerun
         for pack in packs:
-            Job(pack, self._folder, may_restore=not forced).save(self.job_file(pack))
-
-    def _set_aside(self, pack: Pack) -> int:
-        """Clear the way for a pack, so that any file found there later is of this run."""
-        kept = 0
-        for trial in pack.trials:
-            path = Path(trial.path)
-            try:
-                key = str(read_trial(path)["key"])
-            except (FileNotFoundError, DamagedTrialError):
-                key = None
-            if key is None or not pack.due:
-                path.unlink(missing_ok=True)
-            else:
-                self._folder.replaced.mkdir(exist_ok=True)
-                path.replace(self._folder.replaced_trial(key))
-                kept += 1
-        return kept
+            Job(pack, self._folder).save(self.job_file(pack))
 
     def _drop_default_rate_limit(self) -> None:
         # With a limit, each finished job starts a timer that wakes the scheduler every second
@@ -183,6 +167,8 @@ class Run:
             failure = failure_of_step(rule, event["log"])
         if is_news(failure, self._failures.values()):
             say(str(failure))
+            if retries := self._workflow.execution_settings.retries:
+                say(f"A job gets {retries + 1} attempts, with more memory and time for each.\n")
         self._failures[rule] = failure
 
     def _report_idle(self) -> None:
@@ -196,14 +182,3 @@ class Run:
             print(f"\n{answer.read_text(encoding='utf-8').rstrip()}\n")
             report = answer.with_name("report.html")
             print(f"The results are in {self._folder.path}; start with {report}")
-
-
-@contextmanager
-def _errors_as_messages() -> Iterator[None]:
-    """Snakemake would wrap anything but an exit in a traceback."""
-    try:
-        yield
-    except (StudyError, RefusedError, NewerFormatError) as error:
-        sys.exit(str(error))
-    except OSError as error:
-        sys.exit(f"Cannot use {error.filename}: {error.strerror}.")
