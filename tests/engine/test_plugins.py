@@ -76,3 +76,13 @@ def test_an_installed_modules_function_is_found(tmp_path):
     plugin = Plugin("scipy.optimize:rosen", str(tmp_path))
     assert plugins.locate(plugin).name == "__init__.py"
     assert plugins.load(plugin)([1.0, 1.0]) == 0
+
+
+def test_numbers_drawn_at_import_are_the_same_in_every_job(tmp_path):
+    source = (
+        "import numpy, random\nA = numpy.random.rand(), random.random()\ndef cost(x): return A\n"
+    )
+    for name in ("one_job", "another_job"):
+        (tmp_path / f"{name}.py").write_text(source)
+    first = plugins.load(Plugin("one_job.py:cost", str(tmp_path)))(None)
+    assert plugins.load(Plugin("another_job.py:cost", str(tmp_path)))(None) == first

@@ -58,7 +58,8 @@ def _read(module: str) -> tuple[ast.Module, tuple[str, ...]]:
 
 
 @cache
-def _code(module: str, without: frozenset[str]) -> str:
+def own_fingerprint(module: str, without: frozenset[str] = frozenset()) -> str:
+    """Of one module of ours, without what it imports."""
     kept = [node for node in _read(module)[0].body if getattr(node, "name", None) not in without]
     return digest(*map(ast.unparse, kept))
 
@@ -71,6 +72,5 @@ def fingerprint(modules: Iterable[str], without: Iterable[tuple[str, str]] = ())
         if (module := pending.pop()) not in found:
             found.add(module)
             pending += _read(module)[1]
-    return digest(
-        *(_code(m, frozenset(name for at, name in left_out if at == m)) for m in sorted(found))
-    )
+    skipped = {m: frozenset(name for at, name in left_out if at == m) for m in sorted(found)}
+    return digest(*(own_fingerprint(module, names) for module, names in skipped.items()))

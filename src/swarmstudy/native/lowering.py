@@ -24,9 +24,10 @@ def primitive(stub: Callable[..., Any], result: Any) -> Callable[[Code], Code]:
     def typer(*arguments: Any) -> Any:
         return result if isinstance(result, types.Type) else result(*arguments)
 
-    typer.__signature__ = inspect.signature(stub)  # type: ignore[attr-defined]
+    signature = inspect.signature(stub)
+    typer.__signature__ = signature  # type: ignore[attr-defined]
     type_callable(stub)(lambda _: typer)
-    register: Callable[[Code], Code] = lower_builtin(stub, types.VarArg(types.Any))
+    register: Callable[[Code], Code] = lower_builtin(stub, *[types.Any] * len(signature.parameters))
     return register
 
 

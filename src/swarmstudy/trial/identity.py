@@ -6,7 +6,7 @@ from dataclasses import replace
 from functools import cache
 
 from swarmstudy import functions
-from swarmstudy.native.fingerprint import digest, fingerprint
+from swarmstudy.native.fingerprint import digest, fingerprint, own_fingerprint
 from swarmstudy.trial import plugins
 from swarmstudy.trial.settings import Code, Plugin, TrialSettings
 
@@ -34,8 +34,10 @@ def _function_source(name: str) -> str:
 
 @cache
 def _runner_source(foreign: bool) -> str:
-    modules = ["host", "objective", "history", *["foreign"] * foreign]
-    return fingerprint(f"swarmstudy.trial.{module}" for module in modules)
+    modules = [f"swarmstudy.trial.{name}" for name in ("history", "chance", *["foreign"] * foreign)]
+    # `run` imports every algorithm and function, which must not count for each other's trials.
+    runner = own_fingerprint("swarmstudy.trial.run")
+    return digest(runner, fingerprint([*modules, "swarmstudy.native.compiler"]))
 
 
 def code_fingerprint(settings: TrialSettings) -> str:

@@ -1,7 +1,6 @@
 """Every kind of Python objective as one kind: a function that fills a block of values."""
 
 import math
-import random
 import sys
 from collections.abc import Callable
 from functools import cache
@@ -76,20 +75,3 @@ def jitted(function: Callable[..., Any]) -> Fill:
             values[i] = function(points[i])
 
     return numba.njit("void(float64[:, ::1], float64[::1])")(fill)  # type: ignore[no-any-return]
-
-
-@cache
-def _numba_seeder() -> Callable[[int], None]:
-    import numba
-
-    def seed(number: int) -> None:
-        np.random.seed(number)
-        random.seed(number)
-
-    return numba.njit(seed)  # type: ignore[no-any-return]
-
-
-def seed_numba(number: int) -> None:
-    """Code compiled by Numba has global generators of its own."""
-    if "numba" in sys.modules:
-        _numba_seeder()(number)

@@ -12,6 +12,7 @@ from types import ModuleType
 from typing import Any
 
 from swarmstudy.native.fingerprint import digest, imports, module_file, parse, statements
+from swarmstudy.trial.chance import seeded_globals
 from swarmstudy.trial.settings import Plugin
 
 
@@ -174,7 +175,8 @@ def load(plugin: Plugin) -> Callable[..., Any]:
     # Python trusts a .pyc whose source has the same size and second, even after an edit.
     previous, sys.dont_write_bytecode = sys.dont_write_bytecode, True
     try:
-        found: Any = _module(plugin, _find(plugin))
+        with seeded_globals(None):
+            found: Any = _module(plugin, _find(plugin))
     finally:
         sys.dont_write_bytecode = previous
     for part in _split(plugin)[1].split("."):

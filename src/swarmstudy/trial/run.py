@@ -2,10 +2,9 @@
 
 import ctypes
 import math
-import random
 import time
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
+from contextlib import nullcontext
 from dataclasses import replace
 from typing import Any
 
@@ -21,6 +20,7 @@ from swarmstudy.native.language import Matrix, Vector
 from swarmstudy.native.structures import structure
 from swarmstudy.search.entries import algorithm_entries
 from swarmstudy.trial import foreign, identity, objective, plugins
+from swarmstudy.trial.chance import seeded_globals
 from swarmstudy.trial.history import Recorder
 from swarmstudy.trial.host import Host
 from swarmstudy.trial.result import FORMAT, Result
@@ -67,24 +67,6 @@ def _objective(
     return objective.pointwise(own, lambda v: -math.inf < sign * (v - optimum) <= target), optimum
 
 
-@contextmanager
-def _global_generators(seed: int, settings: TrialSettings) -> Iterator[None]:
-    """Seed the generators that users' code may reach for, and put them back afterwards."""
-    if isinstance(settings.algorithm.type, str) and isinstance(settings.problem.function, str):
-        yield
-        return
-    saved = random.getstate(), np.random.get_state()
-    words = np.random.SeedSequence(seed, spawn_key=(1,)).generate_state(3).tolist()
-    random.seed(words[0])
-    np.random.seed(words[1])
-    objective.seed_numba(words[2])
-    try:
-        yield
-    finally:
-        random.setstate(saved[0])
-        np.random.set_state(saved[1])
-
-
 def _algorithm(settings: TrialSettings, seed: int, host: Host) -> Callable[[], None]:
     """The search, loaded and ready to be timed."""
     code, parameters = settings.algorithm.type, settings.algorithm.parameters
@@ -116,7 +98,8 @@ def run_trial(settings: TrialSettings, seed: int) -> Result:
     watched = recording.history or keep_samples
     recorder = Recorder(host, recording, keep_samples) if watched else None
     search = _algorithm(settings, seed, host)
-    with _global_generators(seed, settings):
+    codes = settings.algorithm.type, settings.problem.function
+    with nullcontext() if all(isinstance(code, str) for code in codes) else seeded_globals(seed):
         started = time.perf_counter()
         search()
         seconds = time.perf_counter() - started - (recorder.seconds if recorder else 0)

@@ -1,0 +1,42 @@
+import csv
+import shutil
+
+import pytest
+from support.project import CHECKOUT, Project
+
+from swarmstudy.study.reader import load_study
+
+
+def run_example(name, tmp_path, *targets):
+    project = Project(tmp_path)
+    shutil.copytree(CHECKOUT / "examples" / name, tmp_path, dirs_exist_ok=True)
+    project.study["output"] = str(load_study(tmp_path / "study.yaml").output)
+    project.run(*targets)
+    return project
+
+
+def rows(project, table):
+    with (project.results / "tables" / table).open(encoding="utf-8-sig") as file:
+        return list(csv.DictReader(file))
+
+
+def test_own_algorithm(tmp_path):
+    project = run_example("own_algorithm", tmp_path)
+    ranks = {row["algorithm"]: float(row["mean_rank"]) for row in rows(project, "ranks.csv")}
+    assert ranks["(1+1)-ES (growth=2.0)"] < ranks["Random"]
+    assert len(rows(project, "bias.csv")) == 4
+
+
+def test_own_function_is_the_same_in_all_three_forms(tmp_path):
+    trials = run_example("own_function", tmp_path, "trials").trials()
+    for form in ("vectorised", "compiled"):
+        assert trials[f"DE/{form}/0"]["best_x"] == pytest.approx(trials["DE/plain/0"]["best_x"])
+    best = min(trials.values(), key=lambda trial: trial["error"])
+    assert best["best_x"] == pytest.approx([2, 0.3, 4], abs=1e-3)
+
+
+def test_contestants(tmp_path):
+    trials = run_example("contestants", tmp_path, "trials").trials().values()
+    assert max(trial["evaluations"] for trial in trials) == 3000
+    near = {trial["algorithm"] for trial in trials if trial["error"] < 0.1}
+    assert near == {"pycma", "SciPy DE", "CMA-ES"}

@@ -1,0 +1,48 @@
+"""The project as a whole: its layers, its manual and the studies that it ships."""
+
+import re
+
+import pytest
+from support.project import CHECKOUT
+
+from swarmstudy import algorithms, functions
+from swarmstudy.native.fingerprint import PACKAGE, imports, parse
+from swarmstudy.study.reader import load_study
+
+# Each may import from those before it.
+LAYERS = ["native", "search", "algorithms", "functions", "trial", "study", "analysis", "report"]
+PAGES = [CHECKOUT / "README.md", *sorted(CHECKOUT.glob("docs/*.md"))]
+
+
+@pytest.mark.parametrize("layer", LAYERS)
+def test_imports_run_one_way(layer):
+    names = {name for file in (PACKAGE / layer).rglob("*.py") for _, name in imports(parse(file))}
+    used = {name.split(".")[1] for name in names if name.startswith("swarmstudy.")}
+    assert used <= set(LAYERS[: LAYERS.index(layer) + 1])
+
+
+def test_the_manual_names_every_parameter_and_function():
+    page = (CHECKOUT / "docs/algorithms.md").read_text(encoding="utf-8").split("## Parameters")[1]
+    for name in algorithms.names():
+        row = next(line for line in page.splitlines() if line.startswith(f"| `{name}` |"))
+        assert set(re.findall(r"`(\w+)`", row)) == {
+            name,
+            *algorithms.load(name).Parameters.fields(),
+        }
+    page = (CHECKOUT / "docs/functions.md").read_text(encoding="utf-8")
+    assert [name for name in functions.names() if f"`{name}`" not in page] == []
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for file, anchor in re.findall(r"\]\(([^)#:]*)#?([^):]*)\)", page.read_text(encoding="utf-8")):
+        target = page.parent / file if file else page
+        assert target.exists(), file
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", target.read_text(encoding="utf-8"), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w -]", "", h.lower()).replace(" ", "-") for h in headings]
+
+
+def test_every_shipped_study_loads_and_has_an_output_of_its_own():
+    files = [CHECKOUT / "config.yaml", *CHECKOUT.glob("studies/*.yaml")]
+    assert len({load_study(file).output for file in files}) == len(files) > 5
