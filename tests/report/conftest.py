@@ -16,6 +16,7 @@ def finished(tmp_path_factory):
     """A real study with awkward labels and every section of the report, written to disk."""
     folder = tmp_path_factory.mktemp("finished")
     (folder / "published.csv").write_text(PUBLISHED)
+    (folder / "orders.csv").write_text("algorithm,other,problem,winner\n=1+1,NA,<i>,\n")
     study, findings = really_run(
         folder,
         name="<script>alert(1)</script> & 100%",
@@ -31,7 +32,7 @@ def finished(tmp_path_factory):
         },
         comparison={"reference": "=1+1"},
         audit=["centre_bias"],
-        published="published.csv",
+        published=["published.csv", "orders.csv"],
     )
     publish(study, findings, draw_figures(study, findings))
     for name, table in findings.tables.items():

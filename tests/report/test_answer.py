@@ -26,7 +26,7 @@ HIGH = LOW + 10
         ([{"A": LOW}], {"target": 0.1}, ["only algorithm", "mean error 1.50", "No run reached"]),
         ([{"A": [None], "B": [None]}], {}, ["no winner"]),
         ([{"A": [1.0], "B": [2.0]}], {}, ["A is best (mean error 1), but not significantly"]),
-        ([{"A": LOW, "B": HIGH}], {"target": 1.5}, ["better than B.", "A 50% and B 0%"]),
+        ([{"A": LOW, "B": HIGH}], {"target": 1.5}, ["better than B.", "A (50%) and B (0%)"]),
         (
             [{"A": LOW, "B": HIGH}],
             {"optimum": None, "maximize": True},

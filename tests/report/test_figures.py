@@ -126,6 +126,20 @@ def test_figures_by_iteration_and_surfaces_show_the_right_numbers(tmp_path):
     assert land.values == pytest.approx(land.x**2 + land.y[:, None] ** 2)
 
 
+def test_a_long_run_keeps_its_generations_to_the_end(tmp_path):
+    study, findings = really_run(
+        tmp_path,
+        seeds=1,
+        stop={"iterations": 501},
+        algorithms={"GA": {"type": "ga"}},
+        problems={"sphere": {"function": "sphere", "dimensions": 2}},
+        figures={"generations": True},
+    )
+    ((_, iterations, means),) = generations.select(study, findings, study.problems[0]).curves
+    assert iterations[-1] == 501
+    assert np.isfinite(means).all()
+
+
 OBJECTIVES = """
 import math
 

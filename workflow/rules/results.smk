@@ -4,11 +4,9 @@
 import sys
 from pathlib import Path
 
-import swarmstudy
 from swarmstudy.report import contents
 from swarmstudy.workflow.folder import OutputFolder
 
-PACKAGE = Path(swarmstudy.__file__).parent
 SCRIPTS = Path(workflow.basedir, "workflow", "scripts")
 OUTPUT = OutputFolder(study.output)
 
@@ -23,15 +21,11 @@ PNG_FIGURES, PDF_FIGURES = (
 )
 
 
-def code(*patterns):
-    return sorted(path for pattern in patterns for path in PACKAGE.glob(pattern))
-
-
 rule aggregate:
     """Read every trial into one table."""
     input:
         TRIALS,
-        code("analysis/aggregate.py", "analysis/runs.py", "analysis/csv_files.py"),
+        contents.source_files("analysis/aggregate.py", "analysis/runs.py", "analysis/csv_files.py"),
         study=STUDY_SNAPSHOT,
         script=SCRIPTS / "aggregate.py",
     output:
@@ -51,7 +45,7 @@ rule aggregate:
 rule test:
     """Compute the statistics, and write them as CSV."""
     input:
-        code("analysis/*.py", "study/published.py"),
+        contents.source_files("analysis/*.py", "study/published.py"),
         study.published.files if study.published else [],
         study=STUDY_SNAPSHOT,
         script=SCRIPTS / "analyse.py",
@@ -74,7 +68,7 @@ rule test:
 rule draw:
     """Draw the figures whose data or code have changed."""
     input:
-        code("report/*.py", "report/figures/*.py"),
+        contents.source_files("report/*.py", "report/figures/*.py"),
         study=STUDY_SNAPSHOT,
         script=SCRIPTS / "draw.py",
         findings=rules.test.output.findings,
@@ -98,7 +92,7 @@ rule draw:
 rule publish:
     """Write the LaTeX tables, the page and the answer."""
     input:
-        code("report/*.py", "report/tables/*.py", "report/page/*.*"),
+        contents.source_files("report/*.py", "report/tables/*.py", "report/page/*.*"),
         [report(path, category="Figures") for path in PNG_FIGURES],
         study=STUDY_SNAPSHOT,
         script=SCRIPTS / "publish.py",

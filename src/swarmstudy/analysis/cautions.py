@@ -143,7 +143,7 @@ def _not_normal(study: Study, runs: AllRuns, comparisons: pd.DataFrame) -> Itera
             f"The t-test assumes normal samples, and {skewed:,} of the {len(cells):,} are far "
             f"from normal.",
             "The Mann-Whitney U test does not "
-            f"assume that, and would change {changed or 'none'} of the "
+            f"assume that, and would change {changed:,} of the "
             f"{count(len(comparisons), 'verdict')}.",
         )
 

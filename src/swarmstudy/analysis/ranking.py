@@ -80,7 +80,7 @@ def _signed_ranks(differences: Floats) -> tuple[float, float, float]:
     ranks = stats.rankdata(np.abs(unequal))
     won, lost = float(ranks[unequal < 0].sum()), float(ranks[unequal > 0].sum())
     if unequal.size > _MOST_EXACT:
-        return won, lost, float(stats.wilcoxon(unequal, method="asymptotic").pvalue)
+        return won, lost, float(stats.wilcoxon(unequal).pvalue)
     # With tied ranks SciPy tries every choice of signs, which takes seconds for each pair.
     chances = np.zeros(round(2 * ranks.sum()) + 1)  # of each rank sum, in halves
     chances[0] = 1

@@ -81,6 +81,9 @@ def losses_by_iteration(problem: Problem, runs: Runs, name: str, iterations: Arr
     rows = []
     for history, optimum in zip(runs.histories, runs.optimum, strict=True):
         values = np.append(np.nan, history[name])
+        # A trial's last iteration may be off the recording's schedule, and then has no generation.
+        if values.size > 1 and np.isnan(values[-1]):
+            values[-1] = values[-2]
         at = history["iteration"].searchsorted(np.asarray(iterations), "right")
         rows.append(loss_of(problem, values[at], optimum))
     return np.array(rows)

@@ -87,7 +87,7 @@ def _across_problems(study: Study, findings: Findings) -> Iterator[str]:
     else:
         verb = "ranks first" if len(leaders) == 1 else "share the first rank"
         yield f"{listed(leaders, _NAMED)} {verb} {over}."
-        ranks = [f"{label} {fixed(rank)}" for label, rank in ranking]
+        ranks = [f"{label} ({fixed(rank)})" for label, rank in ranking]
         yield f"Mean ranks, where 1 is best: {listed(ranks, 6)}."
         yield _lead_tested(findings, leaders[0], [label for label, _ in ranking[len(leaders) :]])
     yield from _tally(findings, study.comparison.reference or leaders[0])
@@ -122,7 +122,7 @@ def _tally(findings: Findings, subject: str) -> Iterator[str]:
         )
     else:
         scores = [f"{w}–{lost} against {other}" for other, (w, _, lost) in records.items()]
-        yield f"In significant wins and losses on single problems, {subject} is {listed(scores)}."
+        yield f"Significant wins and losses of {subject}, problem by problem: {listed(scores)}."
 
 
 def _successes(study: Study, findings: Findings) -> Iterator[str]:
@@ -137,7 +137,7 @@ def _successes(study: Study, findings: Findings) -> Iterator[str]:
         yield "No run reached the error target."
     else:
         ordered = sorted(shares, key=lambda label: -shares[label])
-        rates = [f"{label} {percent(shares[label])}" for label in ordered]
+        rates = [f"{label} ({percent(shares[label])})" for label in ordered]
         yield f"Runs that reached the error target: {listed(rates, 6)}."
 
 
@@ -152,6 +152,6 @@ def _audits(findings: Findings) -> Iterator[str]:
                 "results are far worse once the optimum leaves the centre of the box."
             )
         elif bias["ratio"].isna().all():
-            yield "Centre bias could not be tested: no problem has a known optimum at its centre."
+            yield "Centre bias could not be tested: it needs a central optimum and finite errors."
         else:
             yield "No algorithm shows a bias towards the centre of the box."

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from pathlib import Path
 
 from swarmstudy import functions
 from swarmstudy.study.model import Problem, Study
@@ -38,7 +39,7 @@ def _has_plane(problem: Problem) -> bool:
 # Each name is a module in `figures`; the page shows them in this order.
 FIGURES: dict[str, Callable[[Study], Iterable[Subject]]] = {
     "overview": lambda study: [None],
-    "ranks": lambda study: [None],
+    "ranks": lambda study: _once(len(study.algorithms) > 1),
     "panels": lambda study: _once(1 < len(study.problems) <= MOST_PANELS),
     "ecdf": lambda study: sorted({p.settings.dimensions for p in _solvable(study)}),
     "mean_error": lambda study: _once(_solvable(study)),
@@ -87,6 +88,11 @@ def csv_tables(study: Study) -> list[str]:
 
 def latex_tables(study: Study) -> list[str]:
     return [*_LATEX, *_optional(study)]
+
+
+def source_files(*patterns: str) -> list[Path]:
+    """Files of this package, for a rule to depend on."""
+    return sorted(path for pattern in patterns for path in Path(__file__).parents[1].glob(pattern))
 
 
 def _optional(study: Study) -> list[str]:

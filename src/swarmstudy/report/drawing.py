@@ -11,7 +11,9 @@ import importlib
 import io
 import json
 import multiprocessing
+import os
 import re
+import threading
 import warnings
 from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
@@ -56,12 +58,24 @@ def draw_figures(study: Study, findings: Findings, processes: int = 1) -> dict[s
     # Forked workers inherit the imports and fonts, which take longer than a figure does.
     if processes > 1 and len(due) > 2 and "fork" in multiprocessing.get_all_start_methods():
         fonts.families()
-        with ProcessPoolExecutor(processes, multiprocessing.get_context("fork")) as pool:
+        forking = multiprocessing.get_context("fork")
+        with ProcessPoolExecutor(processes, forking, _end_with_parent) as pool:
             list(pool.map(_draw, *zip(*due, strict=True)))
     else:
         for job in due:
             _draw(*job)
     return captions
+
+
+def _end_with_parent() -> None:
+    """A worker would otherwise wait for ever if the job were killed."""
+
+    def watch() -> None:
+        if parent := multiprocessing.parent_process():
+            parent.join()
+            os._exit(1)
+
+    threading.Thread(target=watch, daemon=True).start()
 
 
 def _module(kind: str) -> ModuleType:

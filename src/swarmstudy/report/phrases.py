@@ -40,8 +40,11 @@ def test_used(study: Study) -> str:
 
 def friedman_result(findings: Findings) -> str:
     """A sentence, or nothing if there was no test."""
-    return "".join(
+    if findings.tables["friedman"].empty:
+        return ""
+    n, k, chi2, _, f, p = findings.tables["friedman"].iloc[0]
+    chance = f"p = {number(p)}" if p else "p < 1e-300"
+    return (
         f"Friedman's test: χ² = {number(chi2)}; Iman-Davenport "
-        f"F({k - 1:.0f}, {(k - 1) * (n - 1):.0f}) = {number(f)}, p = {number(p)}."
-        for n, k, chi2, _, f, p in findings.tables["friedman"].to_numpy().tolist()
+        f"F({k - 1:.0f}, {(k - 1) * (n - 1):.0f}) = {number(f)}, {chance}."
     )

@@ -1,26 +1,35 @@
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from swarmstudy.analysis.findings import Findings
-from swarmstudy.analysis.runs import loss_of, shown
+from swarmstudy.analysis.runs import loss_of
 from swarmstudy.report.figures import style
 from swarmstudy.report.figures.scale import Scale
 from swarmstudy.study.model import Problem, Study
 
 CAPTION = (
-    "How many published figures of each kind agree with ours, and ours against theirs where they "
-    "are numbers. On the diagonal the two are equal; a ring marks one that differs beyond noise."
+    "Our results against the published ones. Numbers are equal on the diagonal, and a published "
+    "winner or order is a dot. A ring marks whatever differs beyond noise."
 )
 
-_AGREES = "#c3c9d2"
+_GREY = "#aab2bd"
+_RING: dict[str, Any] = {"marker": "o", "ls": "", "color": style.INK, "mfc": "none", "mew": 0.5}
+_KINDS = {
+    "success": "Success rate",
+    "target": "Success rate",
+    "iterations": "Iterations",
+    "evaluations": "Evaluations",
+    "error": "Final error",
+}
 
 
 @dataclass(frozen=True)
-class Point:
+class Number:
     look: style.Look
     theirs: float
     ours: float
@@ -28,79 +37,100 @@ class Point:
 
 
 @dataclass(frozen=True)
+class Claim:
+    """A published winner or order."""
+
+    pair: str
+    problem: str
+    differs: bool
+
+
+@dataclass(frozen=True)
 class Replication:
-    looks: list[style.Look]
-    counts: dict[str, list[int]]  # by kind: how many agree, and how many differ
-    points: dict[str, list[Point]]
+    numbers: dict[str, list[Number]]  # by kind
+    claims: list[Claim]
 
 
 def select(study: Study, findings: Findings, _: None) -> Replication:
     looks = {look.label: look for look in style.looks_of(study)}
     problems = {problem.label: problem for problem in study.problems}
-    data = Replication(list(looks.values()), {}, {})
+    data = Replication({}, [])
     for row in findings.tables["replication"].to_dict("records"):
         problem, differs = problems[row["problem"]], row["verdict"] == "differs"
-        kind = _kind(row["measure"], problem)
-        data.counts.setdefault(kind, [0, 0])[differs] += 1
         if isinstance(row["ours"], str):
-            continue
-        pair = np.array([row["theirs"], row["ours"]], dtype=float)
-        if kind == "Final error" and not row["measure"].startswith("error_"):
-            pair = shown(problem, loss_of(problem, pair, problem.settings.optimum or 0.0))
-        point = Point(looks[row["algorithm"]], pair[0], pair[1], differs)
-        data.points.setdefault(kind, []).append(point)
+            first, second = sorted((row["algorithm"], row["other"]), key=row["theirs"].__ne__)
+            is_order = row["measure"] == "better"
+            pair = (
+                f"{first} beats {second}" if is_order else f"{row['algorithm']} vs {row['other']}"
+            )
+            data.claims.append(Claim(pair, problem.label, differs))
+        else:
+            kind, (theirs, ours) = _comparable(row["measure"], problem, row["theirs"], row["ours"])
+            number = Number(looks[row["algorithm"]], theirs, ours, differs)
+            data.numbers.setdefault(kind, []).append(number)
     return data
 
 
 def draw(data: Replication) -> Figure:
-    count = 1 + len(data.points)
-    columns = min(count, 4 if count == 4 else 3)
-    width = {1: style.COLUMN, 2: 4.8}.get(columns, style.PAGE)
-    height = (width / columns + 0.1) * math.ceil(count / columns) if data.points else 1.2
-    figure = style.new_figure(width, height, data.looks if data.points else ())
-    first, *others = style.panels(figure, count, columns)
-    _tally(first, data.counts)
-    for axes, (kind, points) in zip(others, data.points.items(), strict=True):
-        _scatter(axes, points)
-        style.title(axes, kind)
+    count = len(data.numbers)
+    pairs = list(dict.fromkeys(claim.pair for claim in data.claims))
+    problems = list(dict.fromkeys(claim.problem for claim in data.claims))
+    columns = 2 if count == 4 else min(max(count, 1), 3)
+    width = style.PAGE if len(problems) > 10 else {1: style.COLUMN, 2: 4.8, 3: style.PAGE}[columns]
+    heights = [min(width / columns, 2.8)] * math.ceil(count / columns)
+    if pairs:
+        foot = 0.045 * min(max(map(len, problems)), 22)
+        heights.append(0.35 + foot + style.rows_height(pairs, 0.17))
+    looks = {number.look for numbers in data.numbers.values() for number in numbers}
+    figure = style.new_figure(width, sum(heights) or 1, sorted(looks, key=lambda x: x.position))
+    if not heights:
+        style.note(figure.add_subplot(), "No published figure has a counterpart in this study")
+        return figure
+    rows = figure.subfigures(len(heights), squeeze=False, height_ratios=heights)[:, 0]
+    for index, (kind, numbers) in enumerate(data.numbers.items()):
+        axes = rows[index // columns].add_subplot(1, columns, index % columns + 1)
+        _scatter(axes, numbers)
+        _title(axes, kind, [number.differs for number in numbers])
+    if pairs:
+        axes = rows[-1].add_subplot()
+        _grid(axes, data.claims, pairs, problems)
+        _title(axes, "Comparisons", [claim.differs for claim in data.claims])
     return figure
 
 
-def _kind(measure: str, problem: Problem) -> str:
-    first_word = measure.partition("_")[0]
-    kinds = {
-        **dict.fromkeys(("success", "target"), "Success rate"),
-        **{"iterations": "Iterations", "evaluations": "Evaluations", "error": "Final error"},
-        **{"winner": "Winner", "better": "Order"},
-    }
-    # Errors can share an axis, whatever each problem's optimum.
-    return kinds.get(
-        first_word, "Final value" if problem.settings.optimum is None else "Final error"
-    )
+def _comparable(measure: str, problem: Problem, *figures: float) -> tuple[str, list[float]]:
+    """Final values become errors where they can, so that problems can share an axis."""
+    if kind := _KINDS.get(measure.partition("_")[0]):
+        return kind, list(figures)
+    if problem.settings.optimum is None:
+        return "Final value", list(figures)
+    errors = loss_of(problem, np.array(figures, dtype=float), problem.settings.optimum)
+    return "Final error", errors.tolist()
 
 
-def _tally(axes: Axes, counts: dict[str, list[int]]) -> None:
-    if not counts:
-        style.note(axes, "No published figure has a counterpart in this study")
-        return
-    for row, (kind, (agree, differ)) in enumerate(counts.items()):
-        share = agree / (agree + differ)
-        axes.barh(row, [share, 1 - share], 0.22, [0, share], color=[_AGREES, style.INK])
-        axes.text(0, row - 0.16, kind, va="bottom")
-        axes.text(1, row - 0.16, f"{agree} of {agree + differ}", va="bottom", ha="right")
-    axes.set(xlim=(0, 1), ylim=(max(len(counts), 2) - 0.6, -0.75))
-    axes.set_axis_off()
-    style.title(axes, "Figures that agree")
+def _title(axes: Axes, kind: str, differing: list[bool]) -> None:
+    axes.set_title(f"{kind}: {differing.count(False)} of {len(differing)} agree", size=7)
 
 
-def _scatter(axes: Axes, points: list[Point]) -> None:
-    scale = Scale([[(point.theirs, point.ours) for point in points]], ticks=5)
-    for look in dict.fromkeys(point.look for point in points):
-        own = scale([(point.theirs, point.ours) for point in points if point.look == look])
-        axes.plot(*own.T, **look.point(), clip_on=False)
-    differing = scale([(point.theirs, point.ours) for point in points if point.differs])
-    if differing.size:
-        axes.plot(*differing.T, "o", color=style.INK, clip_on=False, mfc="none", mew=0.5, ms=7)
+def _scatter(axes: Axes, numbers: list[Number]) -> None:
+    points = np.array([(number.theirs, number.ours) for number in numbers])
+    # The margin keeps a few close figures from filling the panel as if they were far apart.
+    scale = Scale([points, points * 0.8], ticks=5)
+    for look in dict.fromkeys(number.look for number in numbers):
+        own = [number.look == look for number in numbers]
+        axes.plot(*scale(points[own]).T, **look.point(), clip_on=False)
+    axes.plot(*scale(points[[number.differs for number in numbers]]).T, ms=7, **_RING)
     scale.apply(axes, "x", "Published")
     scale.apply(axes, "y", "Ours")
-    axes.plot([0, 1], [0, 1], transform=axes.transAxes, color=_AGREES, linewidth=0.7, zorder=1)
+    axes.plot([0, 1], [0, 1], transform=axes.transAxes, color=_GREY, linewidth=0.6, zorder=1)
+
+
+def _grid(axes: Axes, claims: list[Claim], pairs: list[str], problems: list[str]) -> None:
+    places = np.array([(problems.index(c.problem), pairs.index(c.pair)) for c in claims])
+    axes.plot(*places.T, "o", color=style.QUIET, markersize=3)
+    axes.plot(*places[[claim.differs for claim in claims]].T, ms=8, **_RING)
+    style.name_rows(axes, pairs)
+    names = [style.wrapped(problem, 22) for problem in problems]
+    axes.set_xticks(range(len(names)), names, rotation=35, ha="right", rotation_mode="anchor")
+    axes.set_xlim(-0.5, len(names) - 0.5)
+    axes.grid(axis="y")

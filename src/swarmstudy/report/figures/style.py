@@ -21,7 +21,7 @@ _COLOURS = (
     *("#222222", "#882255", "#999933", "#332288", "#44aa99", "#888888"),
 )
 # One more than the colours, so that pairs repeat only after 156 algorithms.
-_MARKERS = "os^DvPX<>p*hd"
+_MARKERS = "os^DvPX<>phd*"
 
 SETTINGS: dict[Any, Any] = {
     "text.parse_math": False,  # labels are shown as typed
