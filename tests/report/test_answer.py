@@ -22,6 +22,11 @@ HIGH = LOW + 10
         ([{"A": HIGH, "B": LOW}] * 2, {}, ["B ranks first", "may be chance"]),
         ([{"A": LOW, "B": LOW}] * 2, {}, ["No algorithm ranks ahead", "On no problem"]),
         ([{"A": LOW, "B": LOW, "C": HIGH}] * 2, {}, ["A and B share the first rank"]),
+        (
+            [{"A": LOW, "B": LOW, "C": HIGH}],
+            {"reference": "B"},
+            ["B is significantly better than C"],
+        ),
         ([{"A": LOW, "B": LOW}], {}, ["All algorithms tie"]),
         ([{"A": LOW}], {"target": 0.1}, ["only algorithm", "mean error 1.50", "No run reached"]),
         ([{"A": [None], "B": [None]}], {}, ["no winner"]),

@@ -42,7 +42,10 @@ def problem_verdict(study: Study, findings: Findings, index: int) -> str:
         return f"All algorithms tie ({result})."
 
     lead = f"{listed(best, _NAMED)} {'is' if len(best) == 1 else 'are'} best ({result})"
-    return f"{lead}, {_against_the_rest(findings, problem, best)}."
+    reference, tested = study.comparison.reference, _against_the_rest(findings, problem, best)
+    if reference in best and len(best) > 1:  # the other leaders were not tested against the rest
+        return f"{lead}. {reference} is {tested.removeprefix('but ')}."
+    return f"{lead}, {tested}."
 
 
 def _against_the_rest(findings: Findings, problem: Problem, best: list[str]) -> str:

@@ -64,6 +64,7 @@ def draw(data: Surface) -> Figure:
         axis.labelpad = -6
         axis.set_tick_params(pad=-2 if label else 1)
         axis.get_major_locator().set_params(nbins=4)
+    axes.yaxis.get_major_locator().set_params(prune="lower")  # it would meet the last of x₁
     return figure
 
 
