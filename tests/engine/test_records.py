@@ -64,10 +64,9 @@ def test_the_history_describes_each_iteration(maximize):
         assert history["evaluations"][row] == end
         assert history["best_value"][row] == best(spy.values[:end])
         assert history["best_value"][row] == spy.function(np.array(history["best_x"][row]))
-        if t < 1000:
-            generation = spy.values[max(0, end - 10) : end]
-            assert history["generation_best"][row] == best(generation)
-            assert history["generation_mean"][row] == pytest.approx(np.mean(generation))
+        generation = spy.values[max(0, end - 10) : end]
+        assert history["generation_best"][row] == best(generation)
+        assert history["generation_mean"][row] == pytest.approx(np.mean(generation))
 
 
 def test_only_the_chosen_seed_keeps_its_samples_and_recording_changes_no_search():

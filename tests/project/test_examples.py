@@ -22,8 +22,9 @@ def rows(project, table):
 
 def test_own_algorithm(tmp_path):
     project = run_example("own_algorithm", tmp_path)
-    ranks = {row["algorithm"]: float(row["mean_rank"]) for row in rows(project, "ranks.csv")}
-    assert ranks["(1+1)-ES (growth=2.0)"] < ranks["Random"]
+    pair = {"(1+1)-ES (growth=2.0)", "Random"}
+    duels = [r for r in rows(project, "comparisons.csv") if {r["algorithm"], r["other"]} == pair]
+    assert {r["problem"]: r["winner"] for r in duels}["sphere"] == "(1+1)-ES (growth=2.0)"
     assert len(rows(project, "bias.csv")) == 4
 
 

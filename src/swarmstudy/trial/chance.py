@@ -18,7 +18,8 @@ def _numba_seeder() -> Callable[[int], None]:
         np.random.seed(number)
         random.seed(number)
 
-    return numba.njit(seed)
+    jitted: Callable[[int], None] = numba.njit(seed)
+    return jitted
 
 
 @contextmanager

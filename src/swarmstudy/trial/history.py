@@ -24,7 +24,7 @@ def _read(address: int, length: int) -> Vector:
 
 class Recorder:
     def __init__(self, host: Host, recording: Recording, keep_samples: bool) -> None:
-        self._host, self._wanted = host, sorted(recording.iterations)
+        self._host, self._wanted = host, sorted([*recording.iterations, host.state.max_iterations])
         self._scheduled = 0
         self._sum, self._count, self._least = 0.0, 0, math.inf
         self._seen, self._stride = 0, 1
