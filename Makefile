@@ -2,37 +2,44 @@
 
 PYTHON ?= python3
 STUDY ?= config.yaml
-BIN := .venv/bin
+RUN := .venv/bin/python -m
 
 .PHONY: run test lint test-slurm bench
 
 run: .venv/requirements.installed
-	$(BIN)/swarmstudy run "$(STUDY)"
+	$(RUN) swarmstudy run "$(STUDY)"
 
 test: lint
-	$(BIN)/pytest --numprocesses auto --dist worksteal
+	$(RUN) pytest --numprocesses auto --dist worksteal
 
 lint: .venv/test.installed
-	$(BIN)/ruff check
-	$(BIN)/ruff format --check
-	$(BIN)/mypy
-	$(BIN)/snakefmt --check Snakefile workflow
-	$(BIN)/snakemake --lint
+	$(RUN) ruff check
+	$(RUN) ruff format --check
+	$(RUN) mypy
+	$(RUN) snakefmt --check Snakefile workflow
+	$(RUN) snakemake --lint
 
 test-slurm: .venv/test.installed
-	tests/slurm/isolated.sh $(BIN)/pytest -m slurm tests/slurm
+	tests/slurm/isolated.sh $(RUN) pytest -m slurm tests/slurm
 
 bench: .venv/bench.installed
-	$(BIN)/python -m benchmarks
+	$(RUN) benchmarks
 
-$(BIN)/python:
-	@$(PYTHON) -c 'import sys; sys.exit("Python 3.11 or later is needed: make PYTHON=python3.11" if sys.version_info < (3, 11) else 0)'
-	$(PYTHON) -m venv .venv || { rm -rf .venv; exit 1; }
+# A moved or copied checkout installs itself again, or it would go on running the original's code.
+ifneq ($(shell cat .venv/location 2>/dev/null),$(CURDIR))
+.PHONY: .venv/location
+endif
 
-.venv/requirements.installed: envs/requirements.txt pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --requirement $< --editable .
+.venv/location:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11))' || \
+		{ echo "Python 3.11 or later is needed, as in: make PYTHON=python3.11"; exit 1; }
+	$(PYTHON) -m venv .venv
+	pwd -P >$@
+
+.venv/requirements.installed: envs/requirements.txt pyproject.toml .venv/location
+	$(RUN) pip install --quiet --requirement $< --editable .
 	touch $@
 
 .venv/test.installed .venv/bench.installed: .venv/%.installed: envs/%.txt .venv/requirements.installed
-	$(BIN)/python -m pip install --quiet --requirement $<
+	$(RUN) pip install --quiet --requirement $<
 	touch $@

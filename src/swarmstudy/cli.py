@@ -103,7 +103,10 @@ def _with_shipped_profile(options: list[str]) -> list[str]:
             result.append(ours if option == "--profile=slurm" else option)
     if ours in result:
         if not find_spec("snakemake_executor_plugin_slurm"):
-            raise RefusedError("--profile slurm needs an extra: pip install 'swarmstudy[slurm]'")
+            raise RefusedError(
+                "--profile slurm needs the optional extra 'slurm'; install it with: "
+                "pip install snakemake-executor-plugin-slurm"
+            )
         if not which("sbatch"):
             raise RefusedError("--profile slurm needs SLURM, but `sbatch` is not on the PATH.")
     return result
