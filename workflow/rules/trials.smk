@@ -29,11 +29,11 @@ for pack in this_run.plan.packs:
             "{params.python:q} -P {params.script:q} {params.job:q} >{log:q} 2>&1"
 
 
+# The trials alone, with no tables or figures.
 rule trials:
-    """The trials alone, with no tables or figures."""
-    localrule: True
     input:
         lambda _: TRIALS,
+    localrule: True
 
 
 rule snapshot:
