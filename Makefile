@@ -17,7 +17,7 @@ lint: .venv/test.installed
 	$(RUN) ruff format --check
 	$(RUN) mypy
 	$(RUN) snakefmt --check Snakefile workflow
-	$(RUN) snakemake --lint
+	$(RUN) snakemake --lint --config output=.snakemake/lint
 
 test-slurm: .venv/test.installed
 	tests/slurm/isolated.sh $(RUN) pytest -m slurm tests/slurm
