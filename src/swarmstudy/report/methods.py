@@ -23,11 +23,20 @@ def parameters(study: Study) -> Table:
         settings = {
             p.label: study.settings[algorithm.label, p.label].algorithm for p in study.problems
         }
-        variants = _grouped((_pairs(given.parameters), p) for p, given in settings.items())
-        kind = _code(settings[study.problems[0].label].type)
-        for text, problems in variants.items():
-            where = f" (on {listed(problems, 8)})" if len(variants) > 1 else ""
-            rows.append([Cell(algorithm.label), Cell(kind), Cell(text + where)])
+        first = settings[study.problems[0].label]
+        shared = {
+            name: value
+            for name, value in first.parameters.items()
+            if all((name, value) in given.parameters.items() for given in settings.values())
+        }
+        own = {
+            problem: {name: v for name, v in given.parameters.items() if name not in shared}
+            for problem, given in settings.items()
+        }
+        variants = _grouped((_pairs(rest), problem) for problem, rest in own.items() if rest)
+        parts = [_pairs(shared)] if shared or not variants else []
+        parts += [f"{text} on {listed(problems, 8)}" for text, problems in variants.items()]
+        rows.append([Cell(algorithm.label), Cell(_code(first.type)), Cell("; ".join(parts))])
     header = ["Algorithm", "Type", "Parameters"]
     return Table(
         "The parameters used, with the defaults of built-in algorithms.", header, [Section(rows)]
@@ -125,7 +134,7 @@ def _code(code: Code) -> str:
 
 def _pairs(parameters: Mapping[str, Any]) -> str:
     def written(value: Any) -> str:
-        if isinstance(value, bool):
+        if value is None or isinstance(value, bool):
             return str(value).lower()
         return f"{value:.12g}" if isinstance(value, float) else str(value)
 
