@@ -3,8 +3,8 @@ output: results-contestants
 seeds: 10
 stop: {evaluations: 3000, error: 1e-8}
 algorithms:
-  pycma: {type: "libraries.py:pycma"}
-  SciPy DE: {type: "libraries.py:scipy_de"}
+  pycma: {type: "with_pycma.py:optimize"}
+  SciPy DE: {type: "with_scipy.py:optimize"}
   CMA-ES: {type: cma_es}
 problems:
   rosenbrock: {function: rosenbrock, dimensions: 4, bounds: [-5, 5]}

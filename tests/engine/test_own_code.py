@@ -206,3 +206,13 @@ def test_a_parameter_without_a_default_is_asked_for_before_the_trial(tmp_path):
     for algorithm in (needy, f"{tmp_path}/needy.py:go"):
         with pytest.raises(StudyError, match=r"required by your algorithm: step, size$"):
             run(algorithm, "sphere")
+
+
+@pytest.mark.parametrize("types", [(), ("float64[:](float64[:, :])",)])
+def test_a_vectorised_numba_objective_is_compiled_before_the_search(types):
+    def idle(problem, rng):
+        assert bowls.signatures
+
+    bowls = numba.njit(*types)(lambda x: x[:, 0] * x[:, 0] + 2 * x[:, 1] * x[:, 1] + x[:, 2])
+    run(idle, bowls, vectorized=True)
+    assert search_of(run("de", bowls, 400, vectorized=True)) == search_of(run("de", bowl, 400))

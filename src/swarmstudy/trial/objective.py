@@ -3,6 +3,7 @@
 import math
 import sys
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
 from typing import Any
 
@@ -48,6 +49,10 @@ def pointwise(function: Callable[..., Any], meets_target: Callable[[float], bool
 
 
 def vectorised(function: Callable[..., Any]) -> Fill:
+    if is_jitted(function):
+        with suppress(RuntimeError):  # it was declared with its types, and is compiled already
+            function.compile("(float64[:, ::1],)")  # type: ignore[attr-defined]
+
     def fill(points: Matrix, values: Vector) -> None:
         result = np.asarray(function(points.copy()))
         if (
