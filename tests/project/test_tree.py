@@ -16,7 +16,11 @@ PAGES = [CHECKOUT / "README.md", *sorted(CHECKOUT.glob("docs/*.md"))]
 
 @pytest.mark.parametrize("layer", LAYERS)
 def test_imports_run_one_way(layer):
-    names = {name for file in (PACKAGE / layer).rglob("*.py") for _, name in imports(parse(file))}
+    names = {
+        name
+        for file in (PACKAGE / layer).rglob("*.py")
+        for _, name in imports(parse(file.read_bytes()))
+    }
     used = {name.split(".")[1] for name in names if name.startswith("swarmstudy.")}
     assert used <= set(LAYERS[: LAYERS.index(layer) + 1])
 

@@ -8,7 +8,6 @@ import importlib
 import inspect
 import re
 import sys
-import uuid
 from typing import Any
 
 import llvmlite.binding as llvm
@@ -16,7 +15,8 @@ import numba
 from numba.extending import register_jitable
 
 from swarmstudy.native.language import COMPILED, DISJOINT
-from swarmstudy.native.library import Entries, checksum_of, object_path, target_machine
+from swarmstudy.native.library import Entries, object_path, target_machine
+from swarmstudy.native.store import store
 from swarmstudy.native.structure_lowering import Structure
 
 OPTIONS = {"error_model": "numpy", "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
@@ -85,12 +85,9 @@ def main(factory_module: str, factory_name: str, module: str) -> None:
     factory = getattr(importlib.import_module(factory_module), factory_name)
     path = object_path(factory, module)
     code = object_code(factory(importlib.import_module(module)))
-    draft = path.with_suffix(f".{uuid.uuid4().hex}")
     try:
-        draft.write_bytes(checksum_of(code) + b"\n" + code)
-        draft.replace(path)
+        store(path, code)
     except OSError as error:
-        draft.unlink(missing_ok=True)
         sys.exit(f"cannot write to {path.parent}: {error.strerror}")
 
 

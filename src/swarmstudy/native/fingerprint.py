@@ -2,19 +2,27 @@
 
 import ast
 import hashlib
-from collections.abc import Iterable, Iterator
+import json
+import sys
+from collections.abc import Container, Iterable, Iterator
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
+from typing import NamedTuple
+
+from swarmstudy.native.store import cache_path, store, stored
 
 PACKAGE = Path(__file__).resolve().parents[1]
+_OWN_SOURCE = hashlib.sha256(Path(__file__).read_bytes()).hexdigest()
 
 
 def digest(*parts: str) -> str:
     return hashlib.sha256("\0".join(parts).encode("utf-8", "surrogatepass")).hexdigest()[:20]
 
 
-def parse(path: Path) -> ast.Module:
-    tree = ast.parse(path.read_bytes(), str(path))
+def parse(source: bytes) -> ast.Module:
+    """Without its docstrings."""
+    tree = ast.parse(source)
     for node in statements(tree):
         documented = isinstance(node, ast.Module | ast.ClassDef | ast.FunctionDef)
         if documented and ast.get_docstring(node, clean=False) is not None:  # type: ignore[arg-type]
@@ -47,21 +55,41 @@ def module_file(root: Path, dotted: str) -> Path | None:
     return next((path for path in candidates if path.is_file()), None)
 
 
+class Outline(NamedTuple):
+    imports: list[str]  # what may be modules of ours
+    code: list[tuple[str, str]]  # the name, if any, and the digest of each top-level statement
+
+
+def _outline_of(source: bytes) -> Outline:
+    tree = parse(source)
+    ours = sorted({name for _, name in imports(tree) if name.startswith("swarmstudy.")})
+    return Outline(ours, [(getattr(s, "name", ""), digest(ast.unparse(s))) for s in tree.body])
+
+
 @cache
-def _read(module: str) -> tuple[ast.Module, tuple[str, ...]]:
+def _outline(module: str) -> Outline:
+    """Kept on disk by content, since parsing would be a fifth of a short job's time."""
     path = module_file(PACKAGE.parent, module)
     if path is None:
         raise ModuleNotFoundError(module)
-    tree = parse(path)
-    ours = {name for _, name in imports(tree) if name.startswith("swarmstudy.")}
-    return tree, tuple(name for name in ours if module_file(PACKAGE.parent, name))
+    source = path.read_bytes()
+    kept = cache_path(f"outlines/{digest(source.hex(), _OWN_SOURCE, sys.version)}")
+    if content := stored(kept):
+        return Outline(*json.loads(content))
+    outline = _outline_of(source)
+    with suppress(OSError):
+        store(kept, json.dumps(outline).encode())
+    return outline
 
 
 @cache
-def own_fingerprint(module: str, without: frozenset[str] = frozenset()) -> str:
+def _imported(module: str) -> list[str]:
+    return [name for name in _outline(module).imports if module_file(PACKAGE.parent, name)]
+
+
+def own_fingerprint(module: str, without: Container[str] = ()) -> str:
     """Of one module of ours, without what it imports."""
-    kept = [node for node in _read(module)[0].body if getattr(node, "name", None) not in without]
-    return digest(*map(ast.unparse, kept))
+    return digest(*(code for name, code in _outline(module).code if name not in without))
 
 
 def fingerprint(modules: Iterable[str], without: Iterable[tuple[str, str]] = ()) -> str:
@@ -71,6 +99,6 @@ def fingerprint(modules: Iterable[str], without: Iterable[tuple[str, str]] = ())
     while pending:
         if (module := pending.pop()) not in found:
             found.add(module)
-            pending += _read(module)[1]
-    skipped = {m: frozenset(name for at, name in left_out if at == m) for m in sorted(found)}
+            pending += _imported(module)
+    skipped = {m: {name for at, name in left_out if at == m} for m in sorted(found)}
     return digest(*(own_fingerprint(module, names) for module, names in skipped.items()))

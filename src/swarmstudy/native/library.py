@@ -18,9 +18,9 @@ from typing import Any
 
 import llvmlite
 import llvmlite.binding as llvm
-import platformdirs
 
 from swarmstudy.native.fingerprint import PACKAGE, digest, fingerprint
+from swarmstudy.native.store import cache_path, stored
 
 Entries = dict[str, Callable[..., None]]
 Factory = Callable[[ModuleType], Entries]
@@ -49,23 +49,9 @@ def target_machine() -> Any:
 
 
 def object_path(factory: Factory, module: str) -> Path:
-    folder = os.environ.get("SWARMSTUDY_CACHE") or platformdirs.user_cache_dir("swarmstudy")
     source = fingerprint([COMPILER, factory.__module__, module])
     key = digest(source, factory.__name__, llvmlite.__version__, llvm.get_process_triple(), *cpu())
-    return Path(folder).absolute() / f"{module}-{key}.o"
-
-
-def _stored(path: Path) -> bytes | None:
-    """The object code, unless it is missing or damaged: loading half a file would crash."""
-    with suppress(FileNotFoundError):
-        checksum, _, code = path.read_bytes().partition(b"\n")
-        if checksum == checksum_of(code):
-            return code
-    return None
-
-
-def checksum_of(code: bytes) -> bytes:
-    return digest(code.hex()).encode()
+    return cache_path(f"{module}-{key}.o")
 
 
 def _build(factory: Factory, module: str, path: Path) -> bytes:
@@ -79,7 +65,7 @@ def _build(factory: Factory, module: str, path: Path) -> bytes:
         # The lock only saves work. Where the file system has none, each job compiles for itself.
         with suppress(OSError):
             fcntl.flock(lock, fcntl.LOCK_EX)
-        if code := _stored(path):
+        if code := stored(path):
             return code
         done = subprocess.run(
             [sys.executable, "-P", "-m", COMPILER, factory.__module__, factory.__name__, module],
@@ -87,7 +73,7 @@ def _build(factory: Factory, module: str, path: Path) -> bytes:
             capture_output=True,
             text=True,
         )
-    if code := _stored(path):
+    if code := stored(path):
         return code
     cause = done.stderr.strip() if done.returncode else "its source changed meanwhile; run again"
     raise CompileError(f"could not compile {module}: {cause}")
@@ -123,4 +109,4 @@ class Library:
 @cache
 def load(factory: Factory, module: str) -> Library:
     path = object_path(factory, module)
-    return Library(_stored(path) or _build(factory, module, path))
+    return Library(stored(path) or _build(factory, module, path))

@@ -56,7 +56,7 @@ def _tree(path: Path) -> ast.Module | None:
     if path.suffix.lower() != ".py":
         return None
     try:
-        return parse(path)
+        return parse(path.read_bytes())
     except SyntaxError as error:
         advice = "; save it as UTF-8" if _not_utf8(path) else ""
         raise PluginError(f"{path}, line {error.lineno or 1}: {error.msg}{advice}") from None
