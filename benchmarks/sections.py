@@ -36,11 +36,11 @@ PAIRS = {
     "GA": (ours("ga", pressure=2, elite=1), pygmo("sga", **SGA)),
     "ABC": (ours("abc"), pygmo("bee_colony", passes=2, limit=1500)),
 }
+ONE_BY_ONE = ours("pso", max_velocity=1, updates="one_by_one"), pygmo("pso", **RING)
 COLUMNS = ["ours, ns", "theirs, ns", "ratio", "evaluations", "final values"]
 
 
 class Duel(NamedTuple):
-    ours: float
     ratio: float
     cells: list[str]
 
@@ -55,18 +55,18 @@ def table(title: str, columns: list[str]) -> None:
     print("|---" * len(columns) + "|")
 
 
-def duel(task: Task, pair: tuple[Contender, Contender], seeds: int = 5) -> Duel:
+def duel(task: Task, pair: tuple[Contender, Contender], seeds: int = 11) -> Duel:
     """Medians over seeds. The two take turns, so that a slow spell hits both."""
     sides = list(zip(*([side(task, seed) for side in pair] for seed in range(seeds)), strict=True))
     mine, theirs = (median(1e9 * r.seconds / r.evaluations for r in runs) for runs in sides)
     counts = " / ".join(f"{median(r.evaluations for r in runs):,.0f}" for runs in sides)
-    values = " / ".join(f"{median(r.value for r in runs):.2g}" for runs in sides)
+    values = " / ".join(f"{median(r.value for r in runs):.3g}" for runs in sides)
     cells = [f"{mine:,.0f}", f"{theirs:,.0f}", f"{theirs / mine:,.1f}×", counts, values]
-    return Duel(mine, theirs / mine, cells)
+    return Duel(theirs / mine, cells)
 
 
-def objective_alone(task: Task) -> float:
-    """Nanoseconds per point of our function, on a block of the size that a trial gives it."""
+def objective_share(task: Task, algorithm: Contender) -> str:
+    """Of our time: the function alone, on a block of the size that a trial gives it."""
     name, d = task.function, task.dimensions
     count = max(1, min(task.population, COMPILED_BLOCK // d))
     kernel = library.load(family_entries, functions.lookup(name).kernel.__module__)
@@ -76,9 +76,15 @@ def objective_alone(task: Task) -> float:
     addresses = [array.ctypes.data for array in (x, values, work)]
 
     def seconds(points: int) -> float:
-        return min(timeit.repeat(lambda: call(*addresses, points, d), number=1000, repeat=15))
+        return timeit.timeit(lambda: call(*addresses, points, d), number=200) / 200
 
-    return 1e6 * (seconds(count) - seconds(0)) / count
+    def share(seed: int) -> float:
+        # A call with no points is the cost of calling from Python.
+        alone = median(seconds(count) - seconds(0) for _ in range(9)) / count
+        run = algorithm(task, seed)
+        return alone * run.evaluations / run.seconds
+
+    return f"{median(map(share, range(9))):.0%}"
 
 
 def against_pygmo() -> None:
@@ -89,17 +95,16 @@ def against_pygmo() -> None:
             task = Task(function)
             result = duel(task, pair)
             ratios.append(result.ratio)
-            row([name, function, *result.cells, f"{objective_alone(task) / result.ours:.0%}"])
+            row([name, function, *result.cells, objective_share(task, pair[0])])
     print(f"\nGeometric mean {geometric_mean(ratios):.1f}×, lowest {min(ratios):.1f}×.")
 
 
 def other_peers() -> None:
     table("Other pairs, 30-D", ["algorithm", "peer", "function", *COLUMNS])
     short, valley = Task(evaluations=20_000), Task("rosenbrock", population=14, evaluations=14_000)
-    one_by_one = ours("pso", max_velocity=1, updates="one_by_one")
     cmaes = pygmo("cmaes", sigma0=0.3, ftol=0, xtol=0)
     for name, peer, task, pair in [
-        ("PSO, one by one", "pygmo", Task(), (one_by_one, pygmo("pso", **RING))),
+        ("PSO, one by one", "pygmo", Task(), ONE_BY_ONE),
         ("DE", "SciPy", short, (ours("de"), scipy_de)),
         ("DE", "pymoo", short, (ours("de"), pymoo_de)),
         ("CMA-ES", "pycma", valley, (ours("cma_es"), pycma)),
@@ -114,11 +119,12 @@ def python_objective() -> None:
         return x.dot(x)
 
     point, task = np.ones(30), Task(evaluations=50_000, python=square)
-    alone = 1e4 * min(timeit.repeat("f(x)", globals={"f": square, "x": point}, number=100_000))
-    table(f"A Python objective that alone takes {alone:.0f} ns", ["", *COLUMNS, "our own, ns"])
-    for name, pair in PAIRS.items():
-        result = duel(task, pair)
-        row([f"{name} against pygmo", *result.cells, f"{result.ours - alone:,.0f}"])
+    timer = timeit.Timer("f(x)", globals={"f": square, "x": point})
+    table("A plain Python objective, against pygmo", ["algorithm", *COLUMNS, "our own, ns"])
+    for name, pair in (PAIRS | {"PSO, one by one": ONE_BY_ONE}).items():
+        runs = ((pair[0](task, seed), timer.timeit(task.evaluations)) for seed in range(11))
+        own = median(1e9 * (run.seconds - alone) / task.evaluations for run, alone in runs)
+        row([name, *duel(task, pair).cells, f"{own:,.0f}"])
 
     def repeat(problem: Any, _: Any) -> None:
         while True:
@@ -135,8 +141,8 @@ def growth() -> None:
     tasks += [Task(population=n, evaluations=max(100_000, 4 * n)) for n in (500, 5000, 30_000)]
     for task in tasks:
         result = duel(task, PAIRS["DE"], seeds=1 if task.population > 1000 else 3)
-        share = objective_alone(task) / result.ours
-        row([task.dimensions, f"{task.population:,}", *result.cells, f"{share:.0%}"])
+        share = objective_share(task, PAIRS["DE"][0])
+        row([task.dimensions, f"{task.population:,}", *result.cells, share])
 
     table("Growth: GSA with K = 30, 10-D, 100 iterations", ["agents", "ns", "seconds a trial"])
     for n in (50, 1000, 30_000):

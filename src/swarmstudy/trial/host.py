@@ -11,7 +11,7 @@ from swarmstudy.native.structures import Span, span, structure
 from swarmstudy.search import problem as shared
 from swarmstudy.search.evaluator import TRACE_ROOM
 from swarmstudy.search.random import Random, pool_length, seeded_state
-from swarmstudy.trial.objective import Fill
+from swarmstudy.trial.objective import Objective
 from swarmstudy.trial.result import StopReason
 from swarmstudy.trial.settings import ProblemSettings, Stop
 
@@ -38,10 +38,15 @@ def _poll(_: int) -> int:
 
 
 class Host:
-    """`objective` is the address of a compiled kernel, or a Python function over a block."""
+    """`objective` is the address of a compiled kernel, or a Python objective."""
 
     def __init__(
-        self, problem: ProblemSettings, stop: Stop, seed: int, objective: int | Fill, work_rows: int
+        self,
+        problem: ProblemSettings,
+        stop: Stop,
+        seed: int,
+        objective: int | Objective,
+        work_rows: int,
     ) -> None:
         d = problem.dimensions
         block_size = max(1, (COMPILED_BLOCK if isinstance(objective, int) else PYTHON_BLOCK) // d)
@@ -77,7 +82,7 @@ class Host:
         if isinstance(objective, int):
             self.state.kernel = objective
         else:
-            self.state.objective = self.callback(lambda n: objective(block[:n], work[:n]) or 0)
+            self.state.objective = self.callback(objective(block, work))
         self.address = ctypes.addressof(self.state)
 
         pool = pool_length(d)

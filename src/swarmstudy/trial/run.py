@@ -46,7 +46,7 @@ def prepare(settings: TrialSettings) -> None:
 
 def _objective(
     problem: ProblemSettings, seed: int, target: float | None
-) -> tuple[int | objective.Fill, float | None]:
+) -> tuple[int | objective.Objective, float | None]:
     """The objective as the host takes it, and its optimum."""
     function, optimum = problem.function, problem.optimum
     if isinstance(function, str):
@@ -144,8 +144,8 @@ def evaluate_points(problem: ProblemSettings, points: ArrayLike, seed: int = 0) 
         arrays = (array.ctypes.data for array in (x, values, work))
         family.function(str(problem.function), 5)(*arrays, *x.shape)
     else:
-        fill: Any = _objective(problem, seed, None)[0]
-        fill(x, values)
+        bind: Any = _objective(problem, seed, None)[0]
+        bind(x, values)(len(x))
     return values
 
 
