@@ -8,7 +8,7 @@ import pytest
 from scipy import stats
 from support.xoshiro import stream, xoshiro
 
-from swarmstudy.native.compiler import object_code
+from swarmstudy.native.compiler import object_code, translate
 from swarmstudy.native.language import array_at
 from swarmstudy.native.library import Library
 from swarmstudy.native.structures import span, structure
@@ -53,7 +53,7 @@ def probe(rng: Random, what: int, given: int, result: int, n: int, k: int) -> No
 
 @pytest.fixture(scope="module")
 def call():
-    library = Library(object_code({"probe": probe}))
+    library = Library(object_code(translate({"probe": probe})))
 
     def call(what, x=None, k=0, seed=0, n=100_000):
         x = np.zeros(n) if x is None else np.array(x, float)

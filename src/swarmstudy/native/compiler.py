@@ -15,8 +15,8 @@ import numba
 from numba.extending import register_jitable
 
 from swarmstudy.native.language import COMPILED, DISJOINT
-from swarmstudy.native.library import Entries, object_path, target_machine
-from swarmstudy.native.store import store
+from swarmstudy.native.library import Entries, cache_paths, target_machine
+from swarmstudy.native.store import store, stored
 from swarmstudy.native.structure_lowering import Structure
 
 OPTIONS = {"error_model": "numpy", "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
@@ -74,8 +74,8 @@ def check_self_contained(program: Any) -> None:
             sys.exit(f"it needs Numba's run-time library ({function.name}); see native/language.py")
 
 
-def object_code(entries: Entries) -> bytes:
-    program, machine = translate(entries), target_machine()
+def object_code(program: Any) -> bytes:
+    machine = target_machine()
     optimise(program, machine)
     check_self_contained(program)
     return bytes(machine.emit_object(program))
@@ -83,9 +83,11 @@ def object_code(entries: Entries) -> bytes:
 
 def main(factory_module: str, factory_name: str, module: str) -> None:
     factory = getattr(importlib.import_module(factory_module), factory_name)
-    path = object_path(factory, module)
-    code = object_code(factory(importlib.import_module(module)))
+    translated, path = cache_paths(factory, module)
+    bitcode = stored(translated) or translate(factory(importlib.import_module(module))).as_bitcode()
+    code = object_code(llvm.parse_bitcode(bitcode))
     try:
+        store(translated, bitcode)
         store(path, code)
     except OSError as error:
         sys.exit(f"cannot write to {path.parent}: {error.strerror}")

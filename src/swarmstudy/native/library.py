@@ -48,10 +48,11 @@ def target_machine() -> Any:
     return target.create_target_machine(cpu=name, features=features, opt=3, jit=True)
 
 
-def object_path(factory: Factory, module: str) -> Path:
+def cache_paths(factory: Factory, module: str) -> tuple[Path, Path]:
+    """Of Numba's translation, the slow part, which suits any CPU, and of the object code."""
     source = fingerprint([COMPILER, factory.__module__, module])
-    key = digest(source, factory.__name__, llvmlite.__version__, llvm.get_process_triple(), *cpu())
-    return cache_path(f"{module}-{key}.o")
+    key = digest(source, factory.__name__, llvmlite.__version__, llvm.get_process_triple())
+    return cache_path(f"{module}-{key}.bc"), cache_path(f"{module}-{key}-{digest(*cpu())}.o")
 
 
 def _build(factory: Factory, module: str, path: Path) -> bytes:
@@ -108,5 +109,5 @@ class Library:
 
 @cache
 def load(factory: Factory, module: str) -> Library:
-    path = object_path(factory, module)
+    _, path = cache_paths(factory, module)
     return Library(stored(path) or _build(factory, module, path))
