@@ -2,6 +2,7 @@
 
 import json
 import os
+import shutil
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
@@ -9,6 +10,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 from swarmstudy import algorithms, functions
+from swarmstudy.native.fingerprint import PACKAGE
 
 TRIALS = """
 import json, sys
@@ -54,3 +56,35 @@ def test_jobs_can_share_a_cold_or_damaged_cache(tmp_path):
     stored.write_bytes(whole[: len(whole) // 2])
     assert job() == first
     assert len(stored.read_bytes()) > len(whole) // 2
+
+
+KEYS = """
+import json
+from swarmstudy.trial.identity import code_fingerprint
+from swarmstudy.trial.settings import *
+
+def of(function):
+    problem = ProblemSettings(function, 1, (0,), (1,), (0,), (1,))
+    return code_fingerprint(TrialSettings(AlgorithmSettings("de"), problem, Stop(1)))
+
+print(json.dumps({name: of(name) for name in ("sphere", "rastrigin", "schwefel", "griewank")}))
+"""
+NEW_FUNCTION = """
+@function("0", (0, 1))
+def nothing(points, values, work):
+    pass
+"""
+
+
+def test_editing_or_adding_a_function_leaves_the_rest_of_its_family_current(tmp_path):
+    shutil.copytree(PACKAGE, tmp_path / "swarmstudy")
+    family = tmp_path / "swarmstudy/functions/multimodal.py"
+
+    def fingerprints():
+        command = [sys.executable, "-B", "-c", KEYS]
+        return json.loads(subprocess.check_output(command, cwd=tmp_path))
+
+    before = fingerprints()
+    source = family.read_text(encoding="utf-8")
+    family.write_text(source.replace("] / 4000", "] / 400") + NEW_FUNCTION, encoding="utf-8")
+    assert [name for name, code in fingerprints().items() if code != before[name]] == ["griewank"]
