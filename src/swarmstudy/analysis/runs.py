@@ -120,7 +120,7 @@ def gather(problem: Problem, trials: Sequence[Mapping[str, Any]]) -> Runs:
 
     best = int(np.lexsort((evaluations, loss))[0])
     return Runs(
-        seed=column("seed", object),  # a seed may exceed 63 bits
+        seed=column("seed", np.int64),
         best_value=best_value,
         optimum=optimum,
         error=column("error"),

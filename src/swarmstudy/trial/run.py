@@ -37,13 +37,6 @@ def _family(function: Code) -> library.Library | None:
     return library.load(family_entries, kernel.__module__) if kernel else None
 
 
-def prepare(settings: TrialSettings) -> None:
-    """Compile whatever the trial needs and the cache lacks."""
-    algorithm = settings.algorithm.type
-    _search(algorithm) if isinstance(algorithm, str) else foreign.evaluator()
-    _family(settings.problem.function)
-
-
 def _objective(
     problem: ProblemSettings, seed: int, target: float | None
 ) -> tuple[int | objective.Objective, float | None]:
