@@ -2,11 +2,12 @@
 
 import hashlib
 import os
-import secrets
 from contextlib import suppress
 from pathlib import Path
 
 import platformdirs
+
+from swarmstudy.native.files import write_atomically
 
 
 def cache_path(name: str) -> Path:
@@ -28,11 +29,4 @@ def stored(path: Path) -> bytes | None:
 
 
 def store(path: Path, content: bytes) -> None:
-    """By a rename, so that jobs on any node see all of it or nothing."""
-    path.parent.mkdir(parents=True, exist_ok=True)
-    draft = path.with_name(f".{secrets.token_hex(8)}")
-    try:
-        draft.write_bytes(_checksum(content) + b"\n" + content)
-        draft.replace(path)
-    finally:
-        draft.unlink(missing_ok=True)
+    write_atomically(path, _checksum(content) + b"\n" + content)

@@ -29,11 +29,11 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from PIL import Image, PngImagePlugin
 
 from swarmstudy.analysis.findings import Findings
+from swarmstudy.native.files import write_atomically
 from swarmstudy.report import fonts
 from swarmstudy.report.contents import planned_figures
 from swarmstudy.report.figures import style
 from swarmstudy.study.model import Study
-from swarmstudy.trial.store import write_atomically
 
 _DIGEST = "swarmstudy digest"
 _IMPORT = re.compile(r"^from (swarmstudy\.report[\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)

@@ -3,13 +3,13 @@
 from collections.abc import Mapping
 
 from swarmstudy.analysis.findings import Findings
+from swarmstudy.native.files import write_atomically
 from swarmstudy.report import latex
 from swarmstudy.report.answer import answer
 from swarmstudy.report.contents import OPTIONAL_TABLES, latex_tables
 from swarmstudy.report.page import render_page
 from swarmstudy.report.tables import TABLES
 from swarmstudy.study.model import Study
-from swarmstudy.trial.store import write_atomically
 
 
 def publish(study: Study, findings: Findings, captions: Mapping[str, str]) -> None:

@@ -2,10 +2,10 @@
 
 import json
 import os
-import secrets
 from pathlib import Path
 from typing import Any
 
+from swarmstudy.native.files import write_atomically
 from swarmstudy.trial.result import FORMAT, Result
 
 REQUIRED_KEYS = Result.__required_keys__ | {"algorithm", "problem"}
@@ -17,19 +17,6 @@ class DamagedTrialError(Exception):
 
 class NewerFormatError(Exception):
     """The file was written by a later version, so it can be neither trusted nor replaced."""
-
-
-def write_atomically(path: Path, content: bytes) -> None:
-    """Readers, on this node or another, see the old file or the new one and never a part."""
-    path.parent.mkdir(parents=True, exist_ok=True)
-    partial = path.with_name(f".{secrets.token_hex(8)}.partial")
-    try:
-        partial.write_bytes(content)
-        partial.replace(path)
-    except OSError as error:
-        raise OSError(error.errno, error.strerror, os.fspath(path)) from None
-    finally:
-        partial.unlink(missing_ok=True)
 
 
 def write_trial(path: Path, result: Result | dict[str, Any], algorithm: str, problem: str) -> None:

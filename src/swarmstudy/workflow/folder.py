@@ -11,7 +11,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import IO
 
-from swarmstudy.trial.store import DamagedTrialError, read_trial, write_atomically
+from swarmstudy.native.files import write_atomically
+from swarmstudy.trial.store import DamagedTrialError, read_trial
 from swarmstudy.workflow.errors import RefusedError
 
 

@@ -13,8 +13,9 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import swarmstudy
+from swarmstudy.native.files import write_atomically
 from swarmstudy.trial.run import run_trial
-from swarmstudy.trial.store import DamagedTrialError, read_trial, write_atomically, write_trial
+from swarmstudy.trial.store import DamagedTrialError, read_trial, write_trial
 from swarmstudy.workflow.folder import OutputFolder
 from swarmstudy.workflow.plan import Pack, Trial, is_current
 

@@ -10,11 +10,12 @@ from dataclasses import dataclass
 from itertools import product
 from pathlib import Path
 
+from swarmstudy.native.files import write_atomically
 from swarmstudy.study import snapshot
 from swarmstudy.study.model import Algorithm, Problem, Study
 from swarmstudy.trial.identity import trial_key
 from swarmstudy.trial.settings import TrialSettings
-from swarmstudy.trial.store import DamagedTrialError, read_trial, write_atomically
+from swarmstudy.trial.store import DamagedTrialError, read_trial
 from swarmstudy.workflow.folder import OutputFolder
 
 TYPICAL_POPULATION = 50

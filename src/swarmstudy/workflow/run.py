@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
-from swarmstudy.trial.store import write_atomically
+from swarmstudy.native.files import write_atomically
 from swarmstudy.workflow.choice import chosen_study
 from swarmstudy.workflow.console import Console
 from swarmstudy.workflow.errors import RefusedError, errors_as_messages
