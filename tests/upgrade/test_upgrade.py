@@ -34,7 +34,7 @@ def test_trials_have_the_bits_that_were_released():
 @pytest.fixture
 def project(tmp_path):
     project = Project(tmp_path)
-    shutil.copytree(HERE / "project", tmp_path, dirs_exist_ok=True)
+    shutil.copytree(HERE / "made_by_0_1_0", tmp_path, dirs_exist_ok=True)
     return project
 
 
