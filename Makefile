@@ -30,7 +30,7 @@ bench: .venv/bench.installed
 	$(RUN) benchmarks.scale
 
 vouch: .venv/test.installed
-	.venv/bin/python tests/upgrade/vouch.py $(CORRECTED)
+	SWARMSTUDY_CACHE=.compiled_cache .venv/bin/python tests/upgrade/vouch.py --new $(NEW) --corrected $(CORRECTED)
 
 # A moved or copied checkout installs itself again, or it would go on running the original's code.
 ifneq ($(shell cat .venv/location 2>/dev/null),$(CURDIR))

@@ -9,14 +9,17 @@ import argparse
 import tempfile
 from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from swarmstudy.analysis.moments import Floats
-from swarmstudy.analysis.replication import replicate
+from swarmstudy.analysis.replication.verdicts import replicate
+from swarmstudy.analysis.statistics.moments import Floats
+from swarmstudy.study.gathering import gather
 from swarmstudy.study.model import Study
-from swarmstudy.study.reader import load_study
+from swarmstudy.study.runs import AllRuns
+from swarmstudy.study_file.reader import load_study
 
 TARGET = 1e-8
 RUNS = (31, 10)
@@ -53,20 +56,16 @@ def study_of(paper: Path) -> Study:
     return load_study(file)
 
 
-def our_trials(rng: np.random.Generator, runs: int) -> pd.DataFrame:
-    errors = np.concatenate([draw(rng, runs) for draw in SHAPES.values()])
-    return pd.DataFrame(
-        {
-            "algorithm": "DE",
-            "problem": np.repeat(list(SHAPES), runs),
-            "best_value": errors,
-            "error": errors,
-            "success": errors <= TARGET,
-            "feasible": True,
-            "evaluations": 1000,
-            "iterations": 20,
+def our_runs(study: Study, rng: np.random.Generator, runs: int) -> AllRuns:
+    def trial(seed: int, error: float) -> dict[str, Any]:
+        return {
+            **{"seed": seed, "best_value": error, "best_x": None, "optimum": 0.0, "error": error},
+            **{"success": error <= TARGET, "evaluations": 1000, "iterations": 20, "seconds": 0},
+            **{"clipped": 0, "stop_reason": "evaluations", "trace": [], "versions": {}},
         }
-    )
+
+    drawn = {p: enumerate(SHAPES[p.label](rng, runs)) for p in study.problems}
+    return {("DE", p.label): gather(p, [trial(*run) for run in each]) for p, each in drawn.items()}
 
 
 def their_table(rng: np.random.Generator, runs: int, columns: tuple[str, ...]) -> str:
@@ -83,7 +82,7 @@ def share_of_alarms(paper: Path, columns: tuple[str, ...], runs: int, replicatio
     study, rng, alarms = study_of(paper), np.random.default_rng(runs), 0
     for _ in range(replications):
         paper.write_text(their_table(rng, runs, columns))
-        verdicts = replicate(study, our_trials(rng, runs), NO_COMPARISONS)["verdict"]
+        verdicts = replicate(study, our_runs(study, rng, runs), NO_COMPARISONS)["verdict"]
         alarms += bool((verdicts == "differs").any())
     return alarms / replications
 

@@ -22,7 +22,7 @@ from benchmarks.contenders import (
 )
 from swarmstudy import functions
 from swarmstudy.functions.kernels import load_kernel
-from swarmstudy.trial.host import aligned_zeros
+from swarmstudy.trial.runner.host import aligned_zeros
 
 RING = {"omega": 0.73, "max_vel": 1, "variant": 5, "neighb_type": 2, "neighb_param": 2}
 SGA = {"cr": 1, "m": 0.02, "crossover": "single", "mutation": "uniform", "param_s": 2}

@@ -7,9 +7,9 @@ if TYPE_CHECKING:
     from swarmstudy.api import optimize
     from swarmstudy.evaluation import evaluate
     from swarmstudy.finished import load
-    from swarmstudy.study.errors import StudyError
+    from swarmstudy.text.faults import StudyError
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 __all__ = ["StudyError", "evaluate", "load", "optimize"]
 _MODULES = {"StudyError": "api", "evaluate": "evaluation", "load": "finished", "optimize": "api"}
 

@@ -8,17 +8,17 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from swarmstudy.study import limits
-from swarmstudy.study.code import check_imports, find_algorithm
-from swarmstudy.study.errors import Faults, StudyError
-from swarmstudy.study.notices import notices_on
-from swarmstudy.study.parameters import Signature
-from swarmstudy.study.problems import ProblemReader
-from swarmstudy.study.rivals import check_suits
-from swarmstudy.study.schema import CallSection, StopSection
-from swarmstudy.study.sections import parse
-from swarmstudy.trial import importing
-from swarmstudy.trial.run import run_trial
+from swarmstudy.study_file.named_code import check_imports, find_algorithm
+from swarmstudy.study_file.schema import CallSection, StopSection
+from swarmstudy.study_file.sections.algorithms.libraries import check_suits
+from swarmstudy.study_file.sections.algorithms.parameters import signature_of
+from swarmstudy.study_file.sections.problems.expansion import ProblemReader
+from swarmstudy.study_file.sections.problems.notices import notices_on
+from swarmstudy.study_file.validation import parse
+from swarmstudy.text import limits
+from swarmstudy.text.faults import Faults, StudyError
+from swarmstudy.trial.own import loading
+from swarmstudy.trial.runner.run_trial import run_trial
 from swarmstudy.trial.settings import TrialSettings
 
 __all__ = ["Outcome", "StudyError", "optimize"]
@@ -137,7 +137,7 @@ def optimize(
     >>> optimize("de", "sphere", dimensions=5, stop={"evaluations": 50_000, "error": 1e-8}).success
     True
     """
-    importing.forget_edited()
+    loading.forget_edited()
     faults, here = Faults(), Path.cwd()
     own = {"seed": seed, "parameters": parameters, "dimensions": dimensions}
     call = parse(CallSection, _plain(own), (), faults)
@@ -165,7 +165,7 @@ def optimize(
     code = find_algorithm(algorithm, here, ("algorithm",), faults)
     if code is None:
         raise faults.error()
-    signature = Signature(code, limits.MEMORY_MB, faults)
+    signature = signature_of(code, limits.MEMORY_MB, faults)
     values = signature.read(call.parameters or {}, ("parameters",))
     faults.raise_if_any()
     problem = problems[0].problem

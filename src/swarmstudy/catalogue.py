@@ -8,10 +8,10 @@ from importlib.metadata import version
 from swarmstudy import algorithms, functions, rivals
 from swarmstudy.functions import classic
 from swarmstudy.functions.definition import Function
-from swarmstudy.study.errors import unknown_name
-from swarmstudy.study.problems import described_sizes
-from swarmstudy.study.rivals import library_of
-from swarmstudy.study.space import default_box
+from swarmstudy.study_file.sections.algorithms.libraries import library_of
+from swarmstudy.study_file.sections.problems.expansion import described_sizes
+from swarmstudy.study_file.sections.problems.space import default_box
+from swarmstudy.text.faults import unknown_name
 from swarmstudy.trial.settings import FIT_BUDGET
 from swarmstudy.workflow.errors import RefusedError
 

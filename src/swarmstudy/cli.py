@@ -10,7 +10,7 @@ from shutil import which
 
 from swarmstudy import __version__
 from swarmstudy.workflow import shipped
-from swarmstudy.workflow.choice import STUDY_VARIABLE
+from swarmstudy.workflow.chosen_study import STUDY_VARIABLE
 from swarmstudy.workflow.errors import RefusedError, errors_as_messages
 from swarmstudy.workflow.folder import check_writable
 

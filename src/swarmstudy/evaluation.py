@@ -7,13 +7,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from swarmstudy import functions
-from swarmstudy.study.code import find_function
-from swarmstudy.study.errors import Faults, StudyError
-from swarmstudy.study.problems import ProblemReader
-from swarmstudy.study.schema import StopSection
-from swarmstudy.trial import steps
-from swarmstudy.trial.probing import probe
+from swarmstudy.study_file.named_code import find_function
+from swarmstudy.study_file.schema import StopSection
+from swarmstudy.study_file.sections.problems.expansion import ProblemReader
+from swarmstudy.text.faults import Faults, StudyError
+from swarmstudy.trial.runner import steps
 from swarmstudy.trial.settings import ProblemSettings
+from swarmstudy.trial.single_points import probe
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,7 @@ from typing import Any
 import pandas as pd
 
 from swarmstudy.analysis.csv_files import read_table
-from swarmstudy.study.labels import folder_name
+from swarmstudy.text.labels import folder_name
 
 _CONVERGENCE = ["algorithm", "problem", "seed", "evaluations", "best_value", "error"]
 

@@ -6,8 +6,8 @@ import pytest
 from support.results import found, made_up
 
 from swarmstudy.analysis.analyse import analyse
-from swarmstudy.analysis.runs import gather
-from swarmstudy.trial.run import run_trial
+from swarmstudy.study.gathering import gather
+from swarmstudy.trial.runner.run_trial import run_trial
 from swarmstudy.trial.settings import AlgorithmSettings, TrialSettings
 
 RUNS = [

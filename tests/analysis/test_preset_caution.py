@@ -1,5 +1,6 @@
-from swarmstudy.analysis.preset_caution import preset_caution
-from swarmstudy.study.reader import load_study
+from swarmstudy.analysis.cautions import Evidence
+from swarmstudy.analysis.cautions.plain_defaults import find
+from swarmstudy.study_file.reader import load_study
 
 
 def cautions_for(entries, tmp_path):
@@ -8,7 +9,7 @@ def cautions_for(entries, tmp_path):
         "seeds: 2\nstop: {evaluations: 100}\nproblems: {p: {function: sphere, dimensions: 2}}\n"
         f"algorithms: {{{entries}}}\n"
     )
-    return list(preset_caution(load_study(file)))
+    return list(find(Evidence(load_study(file), runs={}, comparisons=None, checks=None)))
 
 
 def test_names_only_the_entries_that_set_nothing_and_have_a_preset(tmp_path):

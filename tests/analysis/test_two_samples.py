@@ -6,8 +6,8 @@ import pytest
 from scipy import stats
 from statsmodels.stats.weightstats import ttest_ind
 
-from swarmstudy.analysis import bootstrap, moments
-from swarmstudy.analysis.two_samples import a12, compare, compare_all
+from swarmstudy.analysis.statistics import bootstrap, moments
+from swarmstudy.analysis.statistics.two_samples import a12, compare, compare_all
 
 pytestmark = pytest.mark.filterwarnings("error")
 

@@ -14,10 +14,10 @@ import pytest
 from support.trials import values_of
 
 from swarmstudy import StudyError, functions, optimize
+from swarmstudy.fingerprints.our_code import fingerprint
 from swarmstudy.functions.cec import files
 from swarmstudy.functions.kernels import load_kernel
-from swarmstudy.native.fingerprint import fingerprint
-from swarmstudy.study.reader import load_study
+from swarmstudy.study_file.reader import load_study
 
 YEARS = (2014, 2017, 2022)
 NAMES = [name for year in YEARS for name in functions.SUITES[f"cec{year}"]]

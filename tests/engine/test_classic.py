@@ -9,8 +9,8 @@ from support.trials import search_of, values_of
 
 from swarmstudy import StudyError, functions, optimize
 from swarmstudy.functions import classic
-from swarmstudy.study.reader import load_study
-from swarmstudy.study.space import default_box
+from swarmstudy.study_file.reader import load_study
+from swarmstudy.study_file.sections.problems.space import default_box
 
 
 def u(x, a):

@@ -6,7 +6,7 @@ from support.trials import values_of
 
 from swarmstudy import functions
 from swarmstudy.functions.line_follower import track
-from swarmstudy.trial.probing import robot_path
+from swarmstudy.trial.single_points import robot_path
 
 
 def sizes(name):

@@ -10,7 +10,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 from swarmstudy import algorithms, functions
-from swarmstudy.native.sources import PACKAGE
+from swarmstudy.fingerprints.python_files import PACKAGE
 
 TRIALS = """
 import json, sys
@@ -62,7 +62,7 @@ def test_jobs_can_share_a_cold_or_damaged_cache(tmp_path):
 
 KEYS = """
 import json
-from swarmstudy.trial.identity import code_fingerprint
+from swarmstudy.trial.keys.trial_keys import code_fingerprint
 from swarmstudy.trial.settings import *
 
 def of(function):

@@ -2,8 +2,8 @@
 
 import pytest
 
-from swarmstudy.trial import importing, plugins
-from swarmstudy.trial.plugins import PluginError
+from swarmstudy.trial.own import loading, plugins
+from swarmstudy.trial.own.plugins import PluginError
 from swarmstudy.trial.settings import Plugin
 
 FILES = {
@@ -29,7 +29,7 @@ def folder(tmp_path):
 def test_the_fingerprint_follows_local_imports_and_ignores_comments(folder, reference, edited):
     def fingerprint(addition):
         (folder / edited).write_text(FILES[edited] + addition)
-        importing.forget_edited()
+        loading.forget_edited()
         return plugins.source_fingerprint(Plugin(reference, str(folder)))
 
     before = fingerprint("")
@@ -68,14 +68,14 @@ def test_files_of_one_name_in_two_folders_stay_apart(tmp_path, monkeypatch):
     for value in (1, 2):
         (tmp_path / str(value)).mkdir()
         (tmp_path / f"{value}/twin.py").write_text(f"def cost(x): return {value}\n")
-    loaded = [importing.load(Plugin(f"{value}/twin.py:cost", str(tmp_path))) for value in (1, 2)]
+    loaded = [loading.load(Plugin(f"{value}/twin.py:cost", str(tmp_path))) for value in (1, 2)]
     assert [cost(None) for cost in loaded] == [1, 2]
 
 
 def test_an_installed_modules_function_is_found(tmp_path):
     plugin = Plugin("scipy.optimize:rosen", str(tmp_path))
     assert plugins.locate(plugin).name == "__init__.py"
-    assert importing.load(plugin)([1.0, 1.0]) == 0
+    assert loading.load(plugin)([1.0, 1.0]) == 0
 
 
 def test_numbers_drawn_at_import_are_the_same_in_every_job(tmp_path):
@@ -84,5 +84,5 @@ def test_numbers_drawn_at_import_are_the_same_in_every_job(tmp_path):
     )
     for name in ("one_job", "another_job"):
         (tmp_path / f"{name}.py").write_text(source)
-    first = importing.load(Plugin("one_job.py:cost", str(tmp_path)))(None)
-    assert importing.load(Plugin("another_job.py:cost", str(tmp_path)))(None) == first
+    first = loading.load(Plugin("one_job.py:cost", str(tmp_path)))(None)
+    assert loading.load(Plugin("another_job.py:cost", str(tmp_path)))(None) == first

@@ -8,7 +8,7 @@ from support.trials import Spy, search_of
 
 from swarmstudy import algorithms, optimize
 from swarmstudy.search.grid import CHECKPOINTS, TARGETS
-from swarmstudy.trial.run import run_trial
+from swarmstudy.trial.runner.run_trial import run_trial
 from swarmstudy.trial.settings import (
     AlgorithmSettings,
     ProblemSettings,

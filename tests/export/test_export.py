@@ -14,10 +14,10 @@ from support.stored import store_all_trials
 
 from swarmstudy import optimize
 from swarmstudy.analysis.aggregate import read_runs
-from swarmstudy.analysis.anytime import expected_running_times
+from swarmstudy.analysis.tables.anytime import expected_running_times
 from swarmstudy.export.folder import write_exports
-from swarmstudy.study.errors import StudyError
-from swarmstudy.study.reader import load_study
+from swarmstudy.study_file.reader import load_study
+from swarmstudy.text.faults import StudyError
 
 DE = {"DE": {"type": "de", "population": 20}}
 SPHERE = {"function": "sphere", "dimensions": 2}

@@ -7,7 +7,7 @@ import pytest
 from support.project import CHECKOUT, SWARMSTUDY, Project
 from support.results import program
 
-from swarmstudy.study.reader import load_study
+from swarmstudy.study_file.reader import load_study
 
 
 def run_example(name, tmp_path, *targets):

@@ -6,36 +6,49 @@ import pytest
 from support.project import CHECKOUT
 
 from swarmstudy import algorithms, functions
-from swarmstudy.native.sources import PACKAGE, outline
-from swarmstudy.study.reader import load_study
+from swarmstudy.fingerprints.python_files import PACKAGE, outline
+from swarmstudy.study_file.reader import load_study
 
-# Each may import from those before it.
+# Each may import from those before it. The table in docs/architecture.md has the same order.
 LAYERS = [
-    "native",
-    "search",
-    "algorithms",
-    "functions",
-    "rivals",
-    "trial",
-    "tuning",
-    "study",
-    "analysis",
-    "export",
-    "report",
+    *("storage", "fingerprints", "text", "tabular"),
+    *("native", "search", "algorithms", "functions", "rivals", "trial", "tuning"),
+    *("study", "importing", "study_file", "analysis", "export", "report"),
+    *("migrations", "workflow"),
 ]
 PAGES = [CHECKOUT / "README.md", *sorted(CHECKOUT.glob("docs/*.md"))]
 
 
-@pytest.mark.parametrize("layer", LAYERS)
-def test_imports_run_one_way(layer):
-    names = {
+def imported_by(layer):
+    return {
         f"{statement.module}.{name}"
         for file in (PACKAGE / layer).rglob("*.py")
         for statement in outline(file).imports
         for name in statement.names or [""]
     }
-    used = {name.split(".")[1] for name in names if name.startswith("swarmstudy.")}
+
+
+@pytest.mark.parametrize("layer", LAYERS)
+def test_imports_run_one_way(layer):
+    used = {name.split(".")[1] for name in imported_by(layer) if name.startswith("swarmstudy.")}
     assert used - {"", "__version__"} <= set(LAYERS[: LAYERS.index(layer) + 1])
+
+
+@pytest.mark.parametrize("layer", ["analysis", "report"])
+def test_results_are_made_without_knowing_the_kinds_of_contestant(layer):
+    kinds = ("importing.", "study_file.", "rivals.", "trial.kinds.", "trial.settings.Plugin")
+    kinds += ("trial.settings.Rival",)
+    names = {name.removeprefix("swarmstudy.") for name in imported_by(layer)}
+    assert {name for name in names if name.startswith(kinds)} <= {"trial.kinds.kind_of"}
+
+
+def test_the_architecture_shows_the_tree_as_it_is():
+    page = (CHECKOUT / "docs/architecture.md").read_text(encoding="utf-8")
+    assert re.findall(r"^(\w+)/ ", page, re.MULTILINE) == LAYERS
+    packages = {path.parent.name for path in PACKAGE.glob("*/__init__.py")}
+    assert packages - {"starter"} == set(LAYERS)
+    named = re.findall(r"`((?:\w+/)+\w+\.(?:py|json|bib))`", page)
+    assert [n for n in named if not ((PACKAGE / n).exists() or (CHECKOUT / n).exists())] == []
 
 
 def test_the_manual_names_every_parameter_and_function():

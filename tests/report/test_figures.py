@@ -9,7 +9,7 @@ from PIL import Image
 from support.results import AWKWARD_LABELS, invented, made_up, program, really_run
 
 from swarmstudy.analysis.analyse import analyse
-from swarmstudy.native.sources import PACKAGE
+from swarmstudy.fingerprints.python_files import PACKAGE
 from swarmstudy.report import subjects
 from swarmstudy.report.contents import FIGURES, find_figures, planned_figures
 from swarmstudy.report.drawing import draw_figures

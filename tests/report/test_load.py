@@ -70,7 +70,7 @@ def test_a_wrong_folder_or_a_changed_trial_is_named(written, tmp_path):
 
 
 def test_a_folder_of_the_first_release_opens():
-    study = swarmstudy.load(CHECKOUT / "tests" / "upgrade" / "project" / "results")
+    study = swarmstudy.load(CHECKOUT / "tests" / "upgrade" / "made_by_0_1_0" / "results")
     final = study.convergence.groupby(["algorithm", "problem", "seed"], sort=False)["error"].last()
     assert final.tolist() == study.trials["error"].tolist()
     assert study.sizes == {}

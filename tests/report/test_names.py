@@ -2,7 +2,7 @@ import pytest
 from support.results import invented
 
 from swarmstudy.report.tables import shown_tables
-from swarmstudy.study.errors import StudyError
+from swarmstudy.text.faults import StudyError
 
 GRID = {"type": "de", "grid": {"F": [0.5, 0.9], "CR": [0.1, 0.9]}}
 CEC = {"suite": "cec2022", "functions": [1, 10], "dimensions": [10, 20]}

@@ -8,13 +8,15 @@ import pytest
 from swarmstudy import catalogue, optimize, rivals
 from swarmstudy.analysis.aggregate import read_runs
 from swarmstudy.analysis.analyse import analyse
-from swarmstudy.native import fingerprint, records
-from swarmstudy.report.methods import paragraph
-from swarmstudy.study.errors import StudyError
-from swarmstudy.study.reader import load_study
-from swarmstudy.trial import identity, released
-from swarmstudy.trial.checks import Checks
-from swarmstudy.trial.run import run_trial
+from swarmstudy.fingerprints import our_code
+from swarmstudy.report.methods.paragraph import paragraph
+from swarmstudy.storage import records
+from swarmstudy.study_file.reader import load_study
+from swarmstudy.text.faults import StudyError
+from swarmstudy.trial.keys import released, trial_keys
+from swarmstudy.trial.kinds import from_library
+from swarmstudy.trial.own.checks import Checks
+from swarmstudy.trial.runner.run_trial import run_trial
 from swarmstudy.trial.store import write_trial
 from swarmstudy.workflow.errors import RefusedError
 
@@ -192,20 +194,22 @@ def study_of(entries, tmp_path):
 
 
 def keys_of(study):
-    return {a: identity.code_fingerprint(each) for (a, _), each in study.settings.items()}
+    return {a: trial_keys.code_fingerprint(each) for (a, _), each in study.settings.items()}
 
 
 def test_a_new_version_outdates_only_that_librarys_trials(study, monkeypatch):
-    before, real = keys_of(study), identity._version
-    monkeypatch.setattr(identity, "_version", lambda d: "99" if d == "minionpy" else real(d))
+    before, real = keys_of(study), from_library.installed_version
+    monkeypatch.setattr(
+        from_library, "installed_version", lambda d: "99" if d == "minionpy" else real(d)
+    )
     assert {label for label, key in keys_of(study).items() if key != before[label]} == {"R"}
 
 
 def test_an_edit_to_an_adapter_outdates_only_its_trials(study, monkeypatch, tmp_path):
-    before, real = keys_of(study), fingerprint.outline
-    original = fingerprint.file_of("swarmstudy.rivals.scipy")
+    before, real = keys_of(study), our_code.outline
+    original = our_code.file_of("swarmstudy.rivals.scipy")
     (edited := tmp_path / "scipy.py").write_text(original.read_text() + "\nEDIT = 1\n")
-    monkeypatch.setattr(fingerprint, "outline", lambda p: real(edited if p == original else p))
+    monkeypatch.setattr(our_code, "outline", lambda p: real(edited if p == original else p))
     monkeypatch.setattr(released, "_of", released._of.__wrapped__)
     monkeypatch.setattr(released, "identity", released.identity.__wrapped__)
     assert {label for label, key in keys_of(study).items() if key != before[label]} == {"S"}

@@ -2,8 +2,8 @@ from textwrap import dedent
 
 import pytest
 
-from swarmstudy.study.errors import StudyError
-from swarmstudy.study.reader import load_study
+from swarmstudy.study_file.reader import load_study
+from swarmstudy.text.faults import StudyError
 
 REQUIRED = {
     "seeds": "3",

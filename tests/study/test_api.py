@@ -9,8 +9,8 @@ import pytest
 
 import swarmstudy
 from swarmstudy import algorithms, api, catalogue, functions, starter
-from swarmstudy.study.reader import load_study
-from swarmstudy.trial.run import run_trial
+from swarmstudy.study_file.reader import load_study
+from swarmstudy.trial.runner.run_trial import run_trial
 
 
 def test_importing_the_package_imports_nothing_heavy():

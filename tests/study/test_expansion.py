@@ -42,7 +42,7 @@ def test_a_study_holds_plain_text_and_nothing_of_the_reader(load):
         comparison: {reference: A, test: welch}
         figures: {mean_error_without: p}
     """)
-    assert b"spelling" not in pickle.dumps(study)
+    assert b"Unquoted" not in pickle.dumps(study)
 
 
 def test_a_problems_stop_merges_and_its_seeds_replace(problem):

@@ -3,8 +3,8 @@
 import pytest
 
 from swarmstudy import StudyError
-from swarmstudy.study.reader import load_study
-from swarmstudy.trial.identity import trial_key
+from swarmstudy.study_file.reader import load_study
+from swarmstudy.trial.keys.trial_keys import trial_key
 
 GA = "population: 100, pressure: 2, elite: 1, crossover: sbx, crossover_rate: 0.9"
 

@@ -3,11 +3,12 @@
 from pathlib import Path
 
 import pytest
+from support.results import with_errors
 
-from swarmstudy.analysis.replication import left_out
-from swarmstudy.study.errors import StudyError
+from swarmstudy.analysis.replication.comparable import comparable_figures
 from swarmstudy.study.published import read_published
-from swarmstudy.study.sheet import read_number
+from swarmstudy.tabular.numbers import read_number
+from swarmstudy.text.faults import StudyError
 
 SHIPPED = Path(__file__).parents[2] / "studies" / "published"
 
@@ -134,6 +135,10 @@ def test_a_study_names_files_relative_to_itself(load, tmp_path, form):
     study = load(f"published: {form}")
     assert study.published.files == (tmp_path / "paper.csv",)
     assert left_out(study) == []
+
+
+def left_out(study):
+    return comparable_figures(study, with_errors(study, {("DE", "sphere"): [1.0]})).left_out
 
 
 def test_what_the_study_lacks_is_listed(load, tmp_path):

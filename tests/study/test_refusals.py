@@ -3,8 +3,8 @@
 import pytest
 
 from swarmstudy import functions
-from swarmstudy.study.errors import StudyError
-from swarmstudy.study.reader import load_study
+from swarmstudy.study_file.reader import load_study
+from swarmstudy.text.faults import StudyError
 
 
 def algorithm(keys):

@@ -7,9 +7,10 @@ import pandas as pd
 import pytest
 from scipy import stats
 from support.project import CHECKOUT
+from support.results import with_errors
 
-from swarmstudy.analysis import replication_noise as noise
-from swarmstudy.analysis.replication import replicate
+from swarmstudy.analysis.replication import noise
+from swarmstudy.analysis.replication.verdicts import replicate
 
 SUMMARY = "problem,algorithm,runs,"
 NO_COMPARISONS = pd.DataFrame(columns=["algorithm", "other", "problem", "winner"])
@@ -17,26 +18,6 @@ BELL = stats.norm.ppf((np.arange(31) + 0.5) / 31)  # a typical sample of 31
 
 # Final errors as optimisers give them.
 SHAPES = runpy.run_path(str(CHECKOUT / "benchmarks/false_alarms.py"))["SHAPES"]
-
-
-def trials_of(samples, optimum=0.0, sign=1, evaluations=None):
-    """From errors by algorithm and problem."""
-    tables = [
-        pd.DataFrame(
-            {
-                "algorithm": algorithm,
-                "problem": problem,
-                "best_value": optimum + sign * errors,
-                "error": errors,
-                "success": errors <= 1e-8,
-                "evaluations": 1000 if evaluations is None else evaluations,
-                "iterations": 20,
-                "feasible": True,
-            }
-        )
-        for (algorithm, problem), errors in samples.items()
-    ]
-    return pd.concat(tables)
 
 
 @pytest.fixture
@@ -50,7 +31,7 @@ def judge(load, tmp_path):
         """)
         samples = {("A", "p"): np.array(a), ("B", "p"): np.array(a if b is None else b)}
         comparisons = pd.DataFrame([["B", "A", "p", winner]], columns=NO_COMPARISONS.columns)
-        return replicate(study, trials_of(samples, **how), comparisons)
+        return replicate(study, with_errors(study, samples, **how), comparisons)
 
     return judge
 
@@ -82,7 +63,7 @@ def test_figures(judge, columns, ours, agrees, differs):
 
 def test_the_table(judge):
     paper = SUMMARY + "successes,best,worst,evaluations_median\np,A,4,2,1,0.5,100"
-    how = {"optimum": 1, "sign": -1, "evaluations": [90, 100, 140, 1000]}
+    how = {"evaluations": [90, 100, 140, 1000]}
     table = judge(paper, [1e-9, 0, 0, 0.25], problem="maximize: true, optimum: 1", **how)
     assert table[["measure", "ours", "theirs", "verdict"]].to_numpy().tolist() == [
         ["success_rate", 0.75, 0.5, "agrees"],
@@ -161,7 +142,7 @@ def test_false_alarms_are_rare_and_real_gaps_are_found(load, tmp_path, our_runs,
             figures = np.sum(x <= 1e-8), x.mean(), x.std(), x.min(), np.median(x), x.max()
             lines.append(f"{name},DE,{runs}," + ",".join(f"{figure:.4g}" for figure in figures))
         paper.write_text("\n".join(lines))
-        table = replicate(study, trials_of(ours), NO_COMPARISONS)
+        table = replicate(study, with_errors(study, ours), NO_COMPARISONS)
         differing = set(table["problem"][table["verdict"] == "differs"])
         alarms += bool(differing - {"other"})
         found += "other" in differing

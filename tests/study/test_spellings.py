@@ -8,9 +8,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from swarmstudy.study.errors import StudyError
-from swarmstudy.study.labels import folder_name
-from swarmstudy.study.reader import load_study
+from swarmstudy.study_file.reader import load_study
+from swarmstudy.text.faults import StudyError
+from swarmstudy.text.labels import folder_name
 
 CLEAN = """\
 name: Año – café

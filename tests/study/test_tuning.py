@@ -2,7 +2,7 @@
 
 import pytest
 
-from swarmstudy.study import tuning as reader
+from swarmstudy.study_file.sections.tuning import twins as reader
 from swarmstudy.tuning.model import Range
 
 ENTRIES = """algorithms:

@@ -6,16 +6,19 @@ import os
 import shutil
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pytest
 
 from swarmstudy.analysis.aggregate import read_runs
 from swarmstudy.analysis.analyse import analyse
-from swarmstudy.analysis.runs import gather
-from swarmstudy.study.labels import folder_name
-from swarmstudy.study.model import Algorithm, Comparison, Study, StudyProblem
-from swarmstudy.study.reader import load_study
-from swarmstudy.trial.run import run_trial
+from swarmstudy.study.gathering import gather
+from swarmstudy.study.model import Comparison, Study
+from swarmstudy.study.problem import StudyProblem
+from swarmstudy.study.run_here import RunHere
+from swarmstudy.study_file.reader import load_study
+from swarmstudy.text.labels import folder_name
+from swarmstudy.trial.runner.run_trial import run_trial
 from swarmstudy.trial.settings import AlgorithmSettings, ProblemSettings, Stop, TrialSettings
 from swarmstudy.trial.store import write_trial
 
@@ -61,7 +64,7 @@ def made_up(values, optimum=0.0, maximize=False, target=None, output="unused", *
         name="A made-up study",
         output=Path(output),
         seeds_per_job=32,
-        algorithms=tuple(Algorithm(label, folder_name(label)) for label in samples),
+        algorithms=tuple(RunHere(label, folder_name(label)) for label in samples),
         problems=tuple(problems),
         moved_problems=(),
         settings=dict.fromkeys(runs, TrialSettings(AlgorithmSettings("de"), settings, stop)),
@@ -85,6 +88,27 @@ def invented(folder, result, **study):
             trials = [_trial(problem, seed, value) for seed, value in enumerate(values)]
             runs[algorithm.label, problem.label] = gather(problem, trials)
     return study, analyse(study, runs)
+
+
+def with_errors(study, errors, evaluations=1000):
+    """Runs from their errors, by algorithm and problem. An error up to 1e-8 is a success."""
+    runs = {}
+    for (algorithm, label), sample in errors.items():
+        (problem,) = [each for each in study.problems if each.label == label]
+        costs = np.broadcast_to(evaluations, len(sample)).tolist()
+        fields = [
+            {
+                "best_value": (problem.settings.optimum or 0.0) + problem.sign * error,
+                "success": error <= 1e-8,
+                "evaluations": cost,
+                "iterations": 20,
+            }
+            for error, cost in zip(sample, costs, strict=True)
+        ]
+        runs[algorithm, label] = gather(
+            problem, [_trial(problem, *run) for run in enumerate(fields)]
+        )
+    return runs
 
 
 def really_run(folder, code="", **study):
@@ -129,3 +153,8 @@ def _trial(problem, seed, run):
         "versions": {"numpy": "2.0"},
         **given,
     }
+
+
+def imported(study):
+    """The contestants that were not run here, by label."""
+    return {algorithm.label: algorithm for algorithm in study.algorithms_from_elsewhere}

@@ -1,6 +1,6 @@
 """A study's trial files, made in this process and without the workflow."""
 
-from swarmstudy.trial.run import run_trial
+from swarmstudy.trial.runner.run_trial import run_trial
 from swarmstudy.trial.store import write_trial
 
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from swarmstudy.trial.probing import evaluate_points
 from swarmstudy.trial.settings import ProblemSettings
+from swarmstudy.trial.single_points import evaluate_points
 
 
 class Spy:

@@ -2,10 +2,9 @@
 
 import json
 
-from swarmstudy.study.reader import load_study
-from swarmstudy.trial.run import run_trial
-from swarmstudy.tuning.search import outcome_of, tune
-from swarmstudy.workflow.plan import make_plan
+from swarmstudy.study_file.reader import load_study
+from swarmstudy.tuning.search import run_once, tune
+from swarmstudy.workflow.plan.planner import make_plan
 
 # It evaluates one point, which is the nearer to the origin the nearer `aim` is to 0.37. So that is
 # the best value on any function that rises from the origin. The files in the working directory let
@@ -49,7 +48,7 @@ def runner(tuning):
     def run(problem, values, seed):
         settings = tuning.problems[problem].with_values(values)
         try:
-            return outcome_of(run_trial(settings, seed), settings.problem.maximize)
+            return run_once(settings, seed)
         except ValueError as error:
             return {"failure": str(error)}
 

@@ -8,12 +8,12 @@ from support.tunings import PLANTED_STUDY, planted, tune_all
 
 from swarmstudy.analysis.aggregate import read_runs
 from swarmstudy.analysis.analyse import analyse
-from swarmstudy.report import methods
+from swarmstudy.report.methods import paragraph
+from swarmstudy.report.methods.tuning import tuned_on
 from swarmstudy.report.references import references_of
 from swarmstudy.report.tables import shown_tables
-from swarmstudy.report.tuning_text import tuned_on
-from swarmstudy.workflow.plan import make_plan
-from swarmstudy.workflow.tunings import check_tuned_trials, with_histories
+from swarmstudy.workflow.plan.planner import make_plan
+from swarmstudy.workflow.plan.tunings import check_tuned_trials, with_histories
 
 WITH_RIVAL = PLANTED_STUDY["algorithms"] | {"Rival": {"type": "own.py:optimize", "aim": 0.5}}
 
@@ -69,7 +69,7 @@ def test_the_report_gives_values_cost_gain_and_cautions(tmp_path):
     facts = " ".join(caution.fact for caution in findings.cautions)
     assert "Only Own, the reference, was tuned, and not Rival." in facts
     assert f"{failed} of 12 settings failed, the first with a bad mode." in facts
-    text = methods.paragraph(study, findings)
+    text = paragraph.paragraph(study, findings)
     assert f"aim = {aim} (from [0, 1])" in text and "a budget of 12 runs" in text
     assert f"aim = {aim}" in shown_tables(study, findings)["parameters"].rows[1][2].text
 

@@ -6,10 +6,11 @@ import numpy as np
 import pytest
 from support.tunings import planted, runner, tune_all
 
-from swarmstudy.study import limits
+from swarmstudy.text import limits
+from swarmstudy.trial.ordering import FEASIBLE, SOLVED, Standing, standing_of_trial
 from swarmstudy.tuning.history import read_history
 from swarmstudy.tuning.model import MOST_SEEDS, Tuning
-from swarmstudy.tuning.score import FEASIBLE, SOLVED, merits, scores, standing
+from swarmstudy.tuning.score import merits, scores
 from swarmstudy.tuning.search import tune
 
 
@@ -71,8 +72,8 @@ def test_a_problems_units_change_nothing(tmp_path):
 
 def test_runs_are_ordered_by_feasibility_then_value_then_speed():
     def run(value, **fields):
-        usual = {"feasible": True, "success": False, "optimum": 0, "error": value}
-        return standing(usual | {"best_value": value} | fields, maximize=False)
+        usual = {"violation": 0, "success": False, "optimum": 0, "error": value}
+        return standing_of_trial(usual | {"best_value": value} | fields, sign=1)
 
     best_first = [
         run(-5, error=None),
@@ -80,8 +81,8 @@ def test_runs_are_ordered_by_feasibility_then_value_then_speed():
         run(0, success=True, evaluations=200),
         run(1),
         run(1e300),
-        run(3, feasible=False, violation=0.1, error=None),
-        run(-9, feasible=False, violation=2, error=None),
+        run(3, violation=0.1, error=None),
+        run(-9, violation=2, error=None),
         run(None),
     ]
     assert sorted(set(best_first)) == best_first
@@ -91,12 +92,14 @@ def test_scores_are_shares_of_pairwise_wins():
     values = np.random.default_rng(0).integers(4, size=(7, 5))
     wins = (values[:, None] < values) + 0.5 * (values[:, None] == values)
     expected = (wins.mean(axis=2).sum(axis=1) - 0.5) / 6
-    assert scores([[(FEASIBLE, v) for v in row] for row in values]) == pytest.approx(expected)
+    assert scores([[Standing(FEASIBLE, v) for v in row] for row in values]) == pytest.approx(
+        expected
+    )
 
 
 def test_speed_decides_only_between_equal_scores():
-    hasty = [(SOLVED, 10), (SOLVED, 10), (FEASIBLE, 5.0)]
-    slow, quick = [(SOLVED, 900)] * 3, [(SOLVED, 800)] * 3
+    hasty = [Standing(SOLVED, 10), Standing(SOLVED, 10), Standing(FEASIBLE, 5.0)]
+    slow, quick = [Standing(SOLVED, 900)] * 3, [Standing(SOLVED, 800)] * 3
     assert merits([hasty, slow, quick]) == [0, 1, 2]
 
 

@@ -1,15 +1,23 @@
-"""Small trials of every built-in algorithm and function, as digests of their results.
+"""Small runs of every piece of built-in code, as digests of their results.
 
-It uses only `swarmstudy.optimize`, so any release can run it. results.json holds each digest as the
-first release to get that trial right gave it.
+results.json holds each digest as the first release to get that run right gave it.
 """
 
 import hashlib
 import json
+import tempfile
+import warnings
+from functools import partial
+from pathlib import Path
 
-from swarmstudy import algorithms, functions, optimize
+from swarmstudy import algorithms, functions, optimize, rivals
 
+HERE = Path(__file__).parent
+STORED = HERE / "results.json"
 KEYS = ("best_value", "best_x", "error", "evaluations", "iterations", "stop_reason", "trace")
+# Release 0.1.0 had no constraints, and `optimize` records no history.
+LATER_KEYS = ("violation", "constraints", "equalities")
+STUDY_KEYS = ("optimum", "success", "clipped", "parameters", "history", "samples")
 OPTIONS = [
     ("ga", {"mutation": "gaussian", "mutation_rate": 0.5, "local_search": 2}),
     ("de", {"immigrants": 0.3, "stall": 1, "forced_gene": False}),
@@ -22,6 +30,10 @@ OPTIONS = [
     ("cma_es", {"restarts": 2}),
     ("spc_pnx", {"children": 4}),
 ]
+# mealpy has hundreds, and the adapter treats them alike.
+OF_MEALPY = ("OriginalPSO", "OriginalGWO", "OriginalDE")
+# Tiny finite differences would turn a CPU's last bits into its first digits.
+STEADIER = {"scipy.dual_annealing": {"no_local_search": True}, "scipy.l_bfgs_b": {"eps": 0.1}}
 
 
 def own_algorithm(problem, rng):
@@ -35,7 +47,11 @@ def own_function(x):
 
 
 def cases():
-    """By name, the arguments of `optimize`."""
+    """By name, a function that runs the case and returns its digest."""
+    return dict([*_algorithms(), *_functions(), *_rivals(), *_studies()])
+
+
+def _algorithms():
     problems = [
         ("rastrigin", {"dimensions": 7, "shift": 0.1, "stop": {"evaluations": 4000}}),
         ("shekel", {"stop": {"iterations": 30}}),
@@ -45,23 +61,90 @@ def cases():
     for algorithm, options in [(a, {}) for a in [*algorithms.names(), own_algorithm]] + OPTIONS:
         for function, settings in problems:
             names = [getattr(code, "__name__", code) for code in (algorithm, function)]
-            yield (
-                " ".join([*names, *options]),
-                (algorithm, function, settings | {"parameters": options}),
-            )
+            run = partial(_trial, algorithm, function, parameters=options, **settings)
+            yield " ".join([*names, *options]), run
+
+
+def _functions():
     in_suites = [name for suite in functions.SUITES.values() for name in suite]
-    # What other libraries compute may differ in its last bits from machine to machine.
-    for name in functions.names() + [n for n in in_suites if functions.lookup(n).kernel]:
-        sizes = functions.lookup(name).dimensions
-        size = 10 if 10 in sizes else sizes[0]
-        yield f"de {name} {size}", ("de", name, {"dimensions": size, "stop": {"evaluations": 300}})
+    for name in functions.names() + in_suites:
+        function = functions.lookup(name)
+        size = 10 if 10 in function.dimensions else function.dimensions[0]
+        settings = {"dimensions": size, "stop": {"evaluations": 300}}
+        run = partial(_trial, "de", name, exact=bool(function.kernel), **settings)
+        yield f"de {name} {size}", run
+        if function.instances:
+            yield f"de {name} {size} instance", partial(run, instance=200_000)
 
 
-def digests():
-    found = {}
-    for name, (algorithm, function, settings) in cases():
-        trial = optimize(algorithm, function, seed=3, **settings)
-        found[name] = hashlib.sha256(json.dumps([trial[key] for key in KEYS]).encode()).hexdigest()[
-            :16
-        ]
-    return found
+def _rivals():
+    usual = {"exact": False, "stop": {"evaluations": 150}}
+    for library in rivals.libraries():
+        names = OF_MEALPY if library == "mealpy" else rivals.adapter(library).names()
+        for name in (f"{library}.{name}" for name in names):
+            settings = usual | {"dimensions": 3, "parameters": STEADIER.get(name)}
+            yield f"{name} rosenbrock", partial(_trial, name, "rosenbrock", **settings)
+    # One coordinate is fixed, and the search ends by itself and is begun again.
+    settings = {"bounds": [[-3, 3], [1, 1]], "exact": False, "stop": {"evaluations": 400}}
+    yield (
+        "scipy.nelder_mead restarts",
+        partial(_trial, "scipy.nelder_mead", "rastrigin", **settings),
+    )
+
+
+def _trial(algorithm, function, exact=True, **settings):
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "The bounds of trial fix coordinate")
+        return digest_of_trial(optimize(algorithm, function, seed=3, **settings), exact)
+
+
+def _studies():
+    """For what only a study has, and for users' code in all its forms."""
+    from swarmstudy.study_file.reader import load_study
+
+    for file in ("study", "recorded"):
+        study = load_study(HERE / "made_by_0_2_0" / f"{file}.yaml")
+        for (algorithm, problem), settings in study.settings.items():
+            if algorithm not in study.tunings:
+                exact = algorithm != "pycma"
+                yield f"{file}.yaml {algorithm} {problem}", partial(_study_trial, settings, exact)
+        for tuned in study.tunings.values():
+            yield f"{file}.yaml tuning of {tuned.original}", partial(_tuning, tuned.tuning)
+
+
+def _study_trial(settings, exact):
+    from swarmstudy.trial.runner.run_trial import run_trial
+
+    return digest_of_trial(run_trial(settings, seed=0), exact, STUDY_KEYS)
+
+
+def _tuning(tuning):
+    from swarmstudy.tuning.model import tuning_key
+    from swarmstudy.tuning.search import run_once, tune
+
+    def run(problem, values, seed):
+        return run_once(tuning.problems[problem].with_values(values), seed)
+
+    with tempfile.TemporaryDirectory() as folder:
+        file = Path(folder, tuning_key(tuning))
+        history = tune(tuning, file, run)
+        return digest_of_tuning(file, history.chosen())
+
+
+def digest_of_tuning(file, chosen):
+    lines = map(json.loads, file.read_text().splitlines())
+    runs = [[line.get(key) for key in ("standing", "evaluations", "values")] for line in lines]
+    return _digest([runs, chosen])
+
+
+def digest_of_trial(trial, exact, more_keys=()):
+    """Another library's last bits vary with the CPU, so unless `exact`, nine digits count."""
+    keys = [*KEYS, *(LATER_KEYS if "constraints" in trial else ()), *more_keys]
+    values = [trial.get(key) for key in keys]
+    if not exact:
+        values = json.loads(json.dumps(values), parse_float=lambda text: f"{float(text):.8e}")
+    return _digest(values)
+
+
+def _digest(values):
+    return hashlib.sha256(json.dumps(values).encode()).hexdigest()[:16]

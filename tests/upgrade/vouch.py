@@ -1,18 +1,54 @@
-"""Renew trial/released.json, if today's code gives the released results. `make vouch` runs this.
+"""Renew trial/keys/released.json, if today's code gives the released results: `make vouch`.
 
-A piece of code whose results had to change is named as an argument, such as "algorithm jso". It
-gets a new name, so its stored trials are computed again. Say why in workflow/corrections.py.
+A piece of code keeps its name in users' keys only on the evidence of a stored result that it has
+just given again. A piece that is new, or whose results had to change, must be named. It then gets a
+name of its own, so any stored trials of it are computed again, and its results are stored.
 """
 
+import argparse
 import json
 import sys
-from pathlib import Path
+from unittest import mock
 
-from reference import digests
+import reference
 
-from swarmstudy.trial import released
+from swarmstudy.trial.keys import released
 
-RESULTS = Path(__file__).with_name("results.json")
+
+def run_cases():
+    """By case: its digest, and the pieces that went into its key."""
+    digests, pieces = {}, {}
+    for name, run in reference.cases().items():
+        with mock.patch.object(released, "identity", wraps=released.identity) as identity:
+            digests[name] = run()
+        pieces[name] = {" ".join(call.args) for call in identity.call_args_list}
+    return digests, pieces
+
+
+def objections(sources, vouched, stored, digests, pieces, new, corrected):
+    """`sources` has today's fingerprint of each piece, and `stored` the released digests."""
+    named = new | corrected
+    for piece in sorted(named - sources.keys()):
+        yield f'There is no piece "{piece}".'
+    for piece in sorted(new & vouched.keys()):
+        yield f'"{piece}" is not new. If its results had to change, name it under CORRECTED.'
+    for case in sorted(stored.keys() - digests.keys()):
+        yield f"The stored result of `{case}` is no longer checked by reference.py."
+    for case, digest in digests.items():
+        if stored.get(case, digest) != digest and pieces[case].isdisjoint(corrected):
+            yield f"`{case}` differs from the released result."
+
+    for piece, source in sources.items():
+        cases = [case for case in digests if piece in pieces[case]]
+        is_edited = source != vouched.get(piece, [None])[0]
+        if not cases:
+            yield f'No case of reference.py runs "{piece}". Add one.'
+        elif piece in named:
+            continue
+        elif piece not in vouched or stored.keys().isdisjoint(cases):
+            yield f'"{piece}" has no stored result. If it is new, name it under NEW.'
+        elif is_edited and not any(stored.get(case) == digests[case] for case in cases):
+            yield f'"{piece}" was edited, and none of its stored results came out again.'
 
 
 def write(path, entries):
@@ -20,21 +56,30 @@ def write(path, entries):
     path.write_text("{\n" + ",\n".join(lines) + "\n}\n")
 
 
-def main(corrected):
-    names = {piece.split()[1] for piece in corrected}
-    known, today = json.loads(RESULTS.read_text()), digests()
-    changed = [case for case in today if known.get(case, today[case]) != today[case]]
-    if unexplained := [case for case in changed if names.isdisjoint(case.split()[:2])]:
-        sys.exit(f"These results differ from the released ones: {', '.join(unexplained)}")
-    write(RESULTS, known | today)
+def main():
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("--new", nargs="*", default=[])
+    parser.add_argument("--corrected", nargs="*", default=[])
+    arguments = parser.parse_args()
+    new, corrected = set(arguments.new), set(arguments.corrected)
 
-    listed = {}
-    for kind, name in released.pieces():
-        piece, source = f"{kind} {name}", released.source_fingerprint(kind, name)
-        is_new = piece in corrected or piece not in released.vouched()
-        listed[piece] = [source, source if is_new else released.vouched()[piece][1]]
-    write(released.LIST, listed)
+    sources = {" ".join(piece): released.source_fingerprint(*piece) for piece in released.pieces()}
+    vouched, stored = released.vouched(), json.loads(reference.STORED.read_text())
+    digests, pieces = run_cases()
+    if found := list(objections(sources, vouched, stored, digests, pieces, new, corrected)):
+        sys.exit("\n".join([*found, "Nothing was vouched for."]))
+
+    write(reference.STORED, stored | digests)
+    names = {
+        piece: source if piece in new | corrected else vouched[piece][1]
+        for piece, source in sources.items()
+    }
+    write(released.LIST, {piece: [sources[piece], name] for piece, name in names.items()})
+    again = sum(stored.get(case) == digest for case, digest in digests.items())
+    print(
+        f"Vouched for {len(sources)} pieces: {again} of {len(digests)} results came out as stored."
+    )
 
 
 if __name__ == "__main__":
-    main(sys.argv[1:])
+    main()

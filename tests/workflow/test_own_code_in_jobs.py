@@ -7,8 +7,8 @@ import pytest
 from support.project import SWARMSTUDY, Project, grid
 from support.results import read_table
 
-from swarmstudy.trial import numba_cache
-from swarmstudy.trial.reach import reachable
+from swarmstudy.trial.jit import numba_cache
+from swarmstudy.trial.own.used_names import reachable
 
 DE = {"DE": {"type": "de", "population": 5}}
 

@@ -152,7 +152,7 @@ def test_a_relative_import_of_ours_is_followed(checkout):
     checkout.edit(f"{folder}/de.py", "@compiled", "from . import _size\n@compiled")
 
     def key():
-        code = "from swarmstudy.trial.released import identity as i; print(i('algorithm', 'de'))"
+        code = "import swarmstudy.trial.keys.released as r; print(r.identity('algorithm', 'de'))"
         return checkout.call(sys.executable, "-c", code).output
 
     before = key()

@@ -7,8 +7,8 @@ from snakemake.utils import available_cpu_count
 from support.project import CHECKOUT, Project, grid
 
 from swarmstudy.native import compiler
-from swarmstudy.workflow.plan import Pack, Trial
-from swarmstudy.workflow.progress import seconds_left
+from swarmstudy.workflow.console.progress import seconds_left
+from swarmstudy.workflow.plan.packs import Pack, Trial
 from swarmstudy.workflow.snakemake_internals import Snakemake
 
 

@@ -9,7 +9,7 @@ from support.project import SWARMSTUDY, Project, grid, wait_until
 from support.results import read_table
 from support.tunings import PLANTED, PLANTED_STUDY
 
-from swarmstudy.study.labels import folder_name
+from swarmstudy.text.labels import folder_name
 
 TUNED = folder_name("Own (tuned)")
 

@@ -19,7 +19,7 @@ for pack in this_run.plan.packs:
             mem_mb=lambda _, attempt: study.resources.memory_mb * 2 ** (attempt - 1),
             runtime=lambda _, attempt: study.resources.minutes * 2 ** (attempt - 1),
         run:
-            this_run.run_pack(rule)
+            this_run.run_job(rule)
 
 
 # Only in a dry run, to show what a real one copies from equal stored trials before its jobs.

@@ -17,7 +17,7 @@ for planned in this_run.plan.tunings:
             mem_mb=lambda _, attempt: study.resources.memory_mb * 2 ** (attempt - 1),
             runtime=lambda _, attempt: study.resources.minutes * 2 ** (attempt - 1),
         run:
-            this_run.run_tuning(rule)
+            this_run.run_job(rule)
 
 
 def tuning_of(pack):

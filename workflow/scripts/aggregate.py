@@ -4,10 +4,10 @@ import sys
 
 from swarmstudy.analysis.aggregate import read_runs, trials_table
 from swarmstudy.analysis.csv_files import write_table
-from swarmstudy.native import records
+from swarmstudy.storage import records
 from swarmstudy.workflow import snapshot
-from swarmstudy.workflow.checking import check_own_code
-from swarmstudy.workflow.tunings import check_tuned_trials
+from swarmstudy.workflow.jobs.own_code_checks import check_own_code
+from swarmstudy.workflow.plan.tunings import check_tuned_trials
 
 study_file, table_file, runs_file = sys.argv[1:]
 study = snapshot.load(study_file)

@@ -4,7 +4,7 @@ import sys
 
 from swarmstudy.analysis.analyse import analyse
 from swarmstudy.analysis.csv_files import write_table
-from swarmstudy.native import records
+from swarmstudy.storage import records
 from swarmstudy.workflow import snapshot
 
 study_file, runs_file, findings_file = sys.argv[1:]

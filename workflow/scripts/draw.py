@@ -3,9 +3,9 @@
 import sys
 from pathlib import Path
 
-from swarmstudy.native import records
 from swarmstudy.report.drawing import draw_figures
-from swarmstudy.trial.importing import watch_imports
+from swarmstudy.storage import records
+from swarmstudy.trial.own.loading import watch_imports
 from swarmstudy.workflow import snapshot
 
 # A surface calls the user's function, which may spawn a process that imports this file again,

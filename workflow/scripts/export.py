@@ -3,9 +3,9 @@
 import sys
 from pathlib import Path
 
-from swarmstudy.analysis.optimum import as_found
+from swarmstudy.analysis.disproved_optima import as_found
 from swarmstudy.export.folder import write_exports
-from swarmstudy.native import records
+from swarmstudy.storage import records
 from swarmstudy.workflow import snapshot
 
 study_file, runs_file, ledger_file = sys.argv[1:]

@@ -2,8 +2,8 @@
 
 import sys
 
-from swarmstudy.native import records
 from swarmstudy.report.publish import publish
+from swarmstudy.storage import records
 from swarmstudy.workflow import snapshot
 
 study_file, findings_file, captions_file = sys.argv[1:]

@@ -2,7 +2,7 @@
 
 from contextlib import suppress
 
-from swarmstudy.workflow.workers import serve
+from swarmstudy.workflow.jobs.workers import serve
 
 # A process that the user's code spawns imports this file again.
 if __name__ == "__main__":

@@ -5,18 +5,19 @@ from importlib.metadata import version
 import pandas as pd
 
 from swarmstudy import __version__
-from swarmstudy.analysis import anytime, comparisons, ranking, replication, scores, summary
-from swarmstudy.analysis.aggregate import trials_table
-from swarmstudy.analysis.bias import centre_bias
-from swarmstudy.analysis.cautions import cautions
+from swarmstudy.analysis.cautions import Evidence, cautions
+from swarmstudy.analysis.disproved_optima import as_found
 from swarmstudy.analysis.findings import Findings
-from swarmstudy.analysis.imported_tables import imported_tables, marked
-from swarmstudy.analysis.optimum import as_found
-from swarmstudy.analysis.runs import AllRuns
-from swarmstudy.analysis.tuning import tuning_tables
+from swarmstudy.analysis.replication import verdicts
+from swarmstudy.analysis.replication.comparable import comparable_figures
+from swarmstudy.analysis.tables import anytime, comparisons, ranking, scores, summary
+from swarmstudy.analysis.tables.centre_bias import centre_bias
+from swarmstudy.analysis.tables.imports import imported_tables, marked
+from swarmstudy.analysis.tables.tuning import tuning_tables
 from swarmstudy.study.model import Study
 from swarmstudy.study.parts import folder_of, of_size, sizes_of
-from swarmstudy.trial.checks import Checks
+from swarmstudy.study.runs import AllRuns
+from swarmstudy.trial.own.checks import Checks
 
 
 def analyse(study: Study, runs: AllRuns, checks: Checks | None = None) -> Findings:
@@ -34,9 +35,9 @@ def analyse(study: Study, runs: AllRuns, checks: Checks | None = None) -> Findin
     tables |= tuning_tables(study, runs)
     notes = []
     if study.published:
-        tables["replication"] = replication.replicate(study, trials_table(study, runs), compared)
-        notes.append(replication.RULE)
-        if left_out := replication.left_out(study):
+        tables["replication"] = verdicts.replicate(study, runs, compared)
+        notes.append(verdicts.RULE)
+        if left_out := comparable_figures(study, runs).left_out:
             notes.append(f"Not compared: {'; '.join(left_out)}.")
     for size in sizes_of(study):
         part = of_size(study, size)
@@ -45,7 +46,7 @@ def analyse(study: Study, runs: AllRuns, checks: Checks | None = None) -> Findin
         found = _across_problems(part, runs, rows.reset_index(drop=True), tests)
         tables |= {folder_of(size) + name: table for name, table in found.items()}
     versions = {"swarmstudy": __version__, "scipy": version("scipy")}
-    doubts = cautions(study, runs, compared, checks or Checks())
+    doubts = cautions(Evidence(study, runs, compared, checks or Checks()))
     return Findings(runs, tables, ranks, doubts, versions, tuple(notes))
 
 

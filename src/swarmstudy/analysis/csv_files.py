@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from swarmstudy.study.labels import FORMULA, FORMULA_GUARD
+from swarmstudy.text.labels import FORMULA, FORMULA_GUARD
 
 _TEXT = (
     *("algorithm", "other", "problem", "winner", "group", "parameter", "skipped"),

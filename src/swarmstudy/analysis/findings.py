@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from swarmstudy.analysis.moments import Floats
-from swarmstudy.analysis.runs import AllRuns
+from swarmstudy.analysis.statistics.moments import Floats
+from swarmstudy.study.runs import AllRuns
 
 
 class Caution(NamedTuple):
@@ -23,6 +23,11 @@ class Findings:
     cautions: tuple[Caution, ...]
     versions: Mapping[str, str]  # of the libraries that computed the statistics
     replication_notes: tuple[str, ...] = ()  # the rule of the verdicts, and what was not compared
+
+    @property
+    def has_intervals(self) -> bool:
+        """A bootstrap needs several runs."""
+        return any(cell.final_loss.size > 1 for cell in self.runs.values())
 
     def indexed(self, table: str, *keys: str) -> dict[tuple[Any, ...], dict[Any, Any]]:
         """A table's rows, by their values in these columns."""

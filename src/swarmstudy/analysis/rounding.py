@@ -9,20 +9,25 @@ from functools import lru_cache
 
 import numpy as np
 
-from swarmstudy.analysis.moments import Floats
-from swarmstudy.analysis.runs import Runs
-from swarmstudy.study.results.model import Rounding
+from swarmstudy.analysis.statistics.moments import Floats
+from swarmstudy.study.runs import Runs
+from swarmstudy.tabular.rounding import Rounding
 
 
 def rounded_alike(first: Runs, second: Runs) -> tuple[Runs, Runs]:
-    """Both sets of runs, with their final losses rounded as each imported file rounds them."""
-    roundings = {runs.imported.rounding for runs in (first, second) if runs.imported}
-    for rounding in sorted(roundings, key=_fineness, reverse=True):
-        first, second = (
-            replace(runs, final_loss=_rounded(runs.final_loss.tobytes(), rounding))
-            for runs in (first, second)
-        )
-    return first, second
+    """Both sets of runs, with their final losses rounded as the file of either rounds them."""
+    if not (first.is_rounded or second.is_rounded):
+        return first, second
+    return (
+        replace(first, final_loss=rounded_as_either(first.final_loss, first, second)),
+        replace(second, final_loss=rounded_as_either(second.final_loss, first, second)),
+    )
+
+
+def rounded_as_either(losses: Floats, first: Runs, second: Runs) -> Floats:
+    for rounding in sorted({first.rounding, second.rounding}, key=_fineness, reverse=True):
+        losses = _rounded(losses.tobytes(), rounding)
+    return losses
 
 
 def _fineness(rounding: Rounding) -> tuple[float, ...]:

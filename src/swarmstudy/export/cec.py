@@ -3,12 +3,13 @@
 from functools import partial
 
 from swarmstudy.export.runs import ExportedRun, Files, runs_to_export
-from swarmstudy.study.cec_rules import SOLVED
-from swarmstudy.study.exports import cec_checkpoints, suite_and_number
-from swarmstudy.study.model import Algorithm, Study, StudyProblem
+from swarmstudy.functions.cec.competition import SOLVED_ERROR
+from swarmstudy.study.contestant import Contestant
+from swarmstudy.study.model import Study
+from swarmstudy.study.problem import StudyProblem, cec_checkpoints, suite_and_number
 
 
-def files(study: Study, algorithm: Algorithm, problems: list[StudyProblem]) -> Files:
+def files(study: Study, algorithm: Contestant, problems: list[StudyProblem]) -> Files:
     several_suites = len({suite_and_number(problem)[0] for problem in problems}) > 1
     made: Files = {}
     for problem in problems:
@@ -19,14 +20,14 @@ def files(study: Study, algorithm: Algorithm, problems: list[StudyProblem]) -> F
     return made
 
 
-def _matrix(study: Study, algorithm: Algorithm, problem: StudyProblem) -> str:
+def _matrix(study: Study, algorithm: Contestant, problem: StudyProblem) -> str:
     runs = runs_to_export(study, algorithm, [problem])
     is_2022 = suite_and_number(problem)[0] == "cec2022"
-    solved = SOLVED if is_2022 else 0.0  # how each competition has a success written
+    solved = SOLVED_ERROR if is_2022 else 0.0  # how each competition has a success written
     rows = []
     for count in cec_checkpoints(problem):
         errors = (run.result_at(count) for run in runs)
-        rows.append([f"{error if error > SOLVED else solved:.16e}" for error in errors])
+        rows.append([f"{error if error > SOLVED_ERROR else solved:.16e}" for error in errors])
     if is_2022:
         rows.append([str(_evaluations_used(run, problem)) for run in runs])
     return "".join(" ".join(row) + "\n" for row in rows)
@@ -34,4 +35,4 @@ def _matrix(study: Study, algorithm: Algorithm, problem: StudyProblem) -> str:
 
 def _evaluations_used(run: ExportedRun, problem: StudyProblem) -> int | None:
     """A run that fails counts as the whole budget, even if it gave up sooner."""
-    return next((at for at, error in run.steps if error <= SOLVED), problem.stop.evaluations)
+    return next((at for at, error in run.steps if error <= SOLVED_ERROR), problem.stop.evaluations)

@@ -4,11 +4,12 @@ from functools import partial
 
 from swarmstudy import __version__
 from swarmstudy.export.runs import Files, runs_to_export
-from swarmstudy.study.exports import suite_and_number
-from swarmstudy.study.model import Algorithm, Study, StudyProblem
+from swarmstudy.study.contestant import Contestant
+from swarmstudy.study.model import Study
+from swarmstudy.study.problem import StudyProblem, suite_and_number
 
 
-def files(study: Study, algorithm: Algorithm, problems: list[StudyProblem]) -> Files:
+def files(study: Study, algorithm: Contestant, problems: list[StudyProblem]) -> Files:
     groups: dict[tuple[int, int], list[StudyProblem]] = {}
     for problem in problems:
         place = suite_and_number(problem)[1], problem.settings.dimensions
@@ -24,7 +25,7 @@ def files(study: Study, algorithm: Algorithm, problems: list[StudyProblem]) -> F
     return made
 
 
-def _info(study: Study, algorithm: Algorithm, group: list[StudyProblem], data: str) -> str:
+def _info(study: Study, algorithm: Contestant, group: list[StudyProblem], data: str) -> str:
     # The folder's name and not the label, since cocopp puts it into LaTeX and HTML as it is.
     head = (
         f"suite = 'bbob', funcId = {suite_and_number(group[0])[1]}, "
@@ -38,7 +39,7 @@ def _info(study: Study, algorithm: Algorithm, group: list[StudyProblem], data: s
     return f"{head}\n% exported by swarmstudy {__version__}\n{', '.join([data, *ends])}\n"
 
 
-def _data(study: Study, algorithm: Algorithm, group: list[StudyProblem]) -> str:
+def _data(study: Study, algorithm: Contestant, group: list[StudyProblem]) -> str:
     lines = []
     for run in runs_to_export(study, algorithm, group):
         assert run.optimum is not None

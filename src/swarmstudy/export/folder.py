@@ -6,7 +6,7 @@ from pathlib import Path
 
 from swarmstudy.export import cec, coco, ioh
 from swarmstudy.export.runs import Files
-from swarmstudy.native.files import content_digest, write_atomically
+from swarmstudy.storage.files import content_digest, write_atomically
 from swarmstudy.study.model import Study
 
 FORMATS = {"coco": coco.files, "ioh": ioh.files, "cec": cec.files}

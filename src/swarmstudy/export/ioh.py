@@ -11,14 +11,15 @@ from typing import Any
 
 from swarmstudy import __version__
 from swarmstudy.export.runs import ExportedRun, Files, runs_to_export
-from swarmstudy.study.exports import suite_and_number
-from swarmstudy.study.model import Algorithm, Study, StudyProblem
+from swarmstudy.study.contestant import Contestant
+from swarmstudy.study.model import Study
+from swarmstudy.study.problem import StudyProblem, suite_and_number
 
 FORMAT_VERSION = "0.3.3"
 LARGEST_ID = 2**16 - 1  # that iohinspector holds
 
 
-def files(study: Study, algorithm: Algorithm, problems: list[StudyProblem]) -> Files:
+def files(study: Study, algorithm: Contestant, problems: list[StudyProblem]) -> Files:
     groups = _by_function(problems)
     numbers = [suite_and_number(group[0])[1] for group in groups]
     if 0 in numbers or len(set(numbers)) < len(numbers):
@@ -56,7 +57,7 @@ def _data_path(number: int, problem: StudyProblem) -> str:
     return f"data_f{number}/IOHprofiler_f{number}_DIM{problem.settings.dimensions}.dat"
 
 
-def _index(study: Study, algorithm: Algorithm, group: list[StudyProblem], number: int) -> str:
+def _index(study: Study, algorithm: Contestant, group: list[StudyProblem], number: int) -> str:
     errors = _has_errors(group)
     scenarios = [
         {
@@ -89,7 +90,7 @@ def _summary(run: ExportedRun) -> dict[str, Any]:
     }
 
 
-def _data(study: Study, algorithm: Algorithm, problem: StudyProblem, errors: bool) -> str:
+def _data(study: Study, algorithm: Contestant, problem: StudyProblem, errors: bool) -> str:
     lines = []
     for run in runs_to_export(study, algorithm, [problem], errors):
         lines += ["evaluations raw_y", *(f"{count} {y!r}" for count, y in run.rows())]

@@ -6,7 +6,9 @@ from dataclasses import dataclass
 from typing import Any
 
 from swarmstudy.functions.suites import BBOB_INSTANCES
-from swarmstudy.study.model import Algorithm, Study, StudyProblem
+from swarmstudy.study.contestant import Contestant
+from swarmstudy.study.model import Study
+from swarmstudy.study.problem import StudyProblem
 from swarmstudy.trial.store import read_trial
 
 
@@ -36,7 +38,7 @@ Files = dict[str, Callable[[], str]]
 
 
 def runs_to_export(
-    study: Study, algorithm: Algorithm, problems: Sequence[StudyProblem], errors: bool = True
+    study: Study, algorithm: Contestant, problems: Sequence[StudyProblem], errors: bool = True
 ) -> list[ExportedRun]:
     return [
         _run(problem, read_trial(study.trial_path(algorithm, problem, seed)), errors)
@@ -46,8 +48,7 @@ def runs_to_export(
 
 
 def _run(problem: StudyProblem, trial: dict[str, Any], errors: bool) -> ExportedRun:
-    settings, optimum = problem.settings, trial["optimum"]
-    sign = -1.0 if settings.maximize else 1.0
+    settings, sign, optimum = problem.settings, problem.sign, trial["optimum"]
     steps = [(at, max(sign * (y - optimum), 0.0) if errors else y) for at, y in trial["trace"]]
     instance = 1
     if str(settings.function).startswith("bbob."):

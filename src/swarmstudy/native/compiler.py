@@ -15,12 +15,12 @@ import llvmlite.binding as llvm
 import numba
 from numba.extending import register_jitable
 
-from swarmstudy.native import sources
+from swarmstudy.fingerprints import python_files
 from swarmstudy.native.hooks import missing_hook, require
 from swarmstudy.native.language import COMPILED, DISJOINT
 from swarmstudy.native.library import NEEDS_RUN_TIME, Entries, cache_paths, target_machine
-from swarmstudy.native.store import store, stored
 from swarmstudy.native.structure_lowering import Structure
+from swarmstudy.storage.cache import store, stored
 
 OPTIONS = {"error_model": "numpy", "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
 # LLVM has renamed this option, so both of its names are listed.
@@ -110,7 +110,7 @@ def object_code(program: Any) -> bytes:
 
 
 def main(factory_module: str, factory_name: str, module: str) -> None:
-    sources.import_by_content(lambda path: path.is_relative_to(sources.PACKAGE))
+    python_files.import_by_content(lambda path: path.is_relative_to(python_files.PACKAGE))
     factory = getattr(importlib.import_module(factory_module), factory_name)
     translated, path = cache_paths(factory, module)
     bitcode = stored(translated) or translate(factory(importlib.import_module(module))).as_bitcode()

@@ -20,9 +20,10 @@ from typing import Any
 import llvmlite
 import llvmlite.binding as llvm
 
-from swarmstudy.native.fingerprint import fingerprint
-from swarmstudy.native.sources import PACKAGE, digest
-from swarmstudy.native.store import cache_path, stored
+from swarmstudy.fingerprints.our_code import fingerprint
+from swarmstudy.fingerprints.python_files import PACKAGE
+from swarmstudy.storage.cache import cache_path, stored
+from swarmstudy.storage.files import digest
 
 Entries = dict[str, Callable[..., None]]
 Factory = Callable[[ModuleType], Entries]

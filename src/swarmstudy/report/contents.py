@@ -7,9 +7,11 @@ from pathlib import Path
 
 from swarmstudy.report import subjects
 from swarmstudy.report.subjects import Part, Subject
-from swarmstudy.study.labels import folder_name
-from swarmstudy.study.model import Algorithm, Study, StudyProblem
+from swarmstudy.study.contestant import Contestant
+from swarmstudy.study.model import Study
 from swarmstudy.study.parts import folder_of, sizes_of
+from swarmstudy.study.problem import StudyProblem
+from swarmstudy.text.labels import folder_name
 
 _BOTH = ("summary", "success", "comparisons", "winners", "tally", "ranks", "wilcoxon", "scores")
 _DETAILS = ("values", "intervals", "iterations", "evaluations", "seconds")
@@ -42,8 +44,8 @@ _ONLY_IF: dict[str, Callable[[Study], object]] = {
     "feasibility": lambda study: any(p.settings.constrained for p in study.problems),
     "designs": lambda study: any(p.settings.constrained or p.settings.step for p in study.problems),
     "replication": lambda study: study.published,
-    "imports": lambda study: study.imports,
-    "imported_convergence": lambda study: study.imports,
+    "imports": lambda study: study.algorithms_from_elsewhere,
+    "imported_convergence": lambda study: study.algorithms_from_elsewhere,
     "bias": lambda study: "centre_bias" in study.audits,
     "bias_problems": lambda study: "centre_bias" in study.audits,
     **dict.fromkeys(_TUNING_CSV, lambda study: study.tunings),
@@ -84,7 +86,7 @@ class PlannedFigure:
         subject = self.subject
         if isinstance(subject, StudyProblem):
             return f"{self.kind}_{subject.folder}"
-        if isinstance(subject, Algorithm):  # a tuned one, whose figure is named by the original
+        if isinstance(subject, Contestant):  # a tuned one, whose figure is named by the original
             return f"{self.kind}_{folder_name(subject.label.removesuffix(' (tuned)'))}"
         if isinstance(subject, Part):
             grid = "" if subject.grid is None else f"_{folder_name(subject.grid)}"

@@ -28,14 +28,15 @@ import numpy as np
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from PIL import Image, PngImagePlugin
 
+from swarmstudy.analysis.disproved_optima import as_found
 from swarmstudy.analysis.findings import Findings
-from swarmstudy.analysis.optimum import as_found
-from swarmstudy.native.files import write_atomically
-from swarmstudy.native.fingerprint import fingerprint
+from swarmstudy.fingerprints.our_code import fingerprint
 from swarmstudy.report import fonts
 from swarmstudy.report.contents import planned_figures
 from swarmstudy.report.figures import style
-from swarmstudy.study.model import Study, StudyProblem
+from swarmstudy.storage.files import write_atomically
+from swarmstudy.study.model import Study
+from swarmstudy.study.problem import StudyProblem
 
 # Notes in a PNG of ours: the digest of its data and code, its own name, and its PDF's digest.
 _DIGEST, _NAME, _PDF = "swarmstudy digest", "swarmstudy name", "swarmstudy pdf"

@@ -20,7 +20,7 @@ from swarmstudy.report.latex_layout import (
 )
 from swarmstudy.report.latex_text import escape
 from swarmstudy.report.tables.model import Cell, Row, Table
-from swarmstudy.study.labels import folder_name
+from swarmstudy.text.labels import folder_name
 
 _MOST_WAITING = 20  # floats of one table that LaTeX is left to hold back
 

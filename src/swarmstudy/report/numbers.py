@@ -43,5 +43,7 @@ def fixed(value: float, decimals: int = 2) -> str:
 
 def percent(share: float) -> str:
     """Never rounded to 0% or 100%, which say more than "few" and "most"."""
+    if math.isnan(share):
+        return MISSING
     whole = round(100 * share)
     return f"{min(max(whole, 1), 99) if 0 < share < 1 else whole}%"

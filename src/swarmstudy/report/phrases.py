@@ -4,11 +4,11 @@ from collections.abc import Iterable
 
 from swarmstudy import functions
 from swarmstudy.analysis.findings import Findings
-from swarmstudy.analysis.wording import FEW_NAMES, count, listed
 from swarmstudy.report.numbers import chance, number
-from swarmstudy.study.model import Average, Differences, Study, StudyProblem
-from swarmstudy.study.names import suite_of
+from swarmstudy.study.model import Average, Differences, Study
 from swarmstudy.study.parts import grids_of, sizes_of
+from swarmstudy.study.problem import StudyProblem, suite_of
+from swarmstudy.text.wording import FEW_NAMES, count, listed
 
 TESTS = {"t": "Student's t-test", "welch": "Welch's t-test", "mann_whitney": "Mann-Whitney U test"}
 CORRECTIONS = {
@@ -107,3 +107,8 @@ def audited_problems(study: Study, findings: Findings, most: int) -> str:
             skipped.setdefault(why, []).append(name)
     left_out = "; ".join(f"{listed(names, most)} ({why})" for why, names in skipped.items())
     return f"The audit used {listed(used, most) or 'no problem'}, and skipped {left_out or 'none'}."
+
+
+def other_tests(study: Study, findings: Findings) -> set[str]:
+    """Those that stood in for the study's own test on some problem."""
+    return set(findings.tables["comparisons"]["test"]) - {study.comparison.test}

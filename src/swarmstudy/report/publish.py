@@ -4,15 +4,15 @@ import re
 from collections.abc import Mapping
 from contextlib import suppress
 
+from swarmstudy.analysis.disproved_optima import as_found
 from swarmstudy.analysis.findings import Findings
-from swarmstudy.analysis.optimum import as_found
-from swarmstudy.native.files import write_atomically
 from swarmstudy.report import contents, latex
 from swarmstudy.report.answer import answer
 from swarmstudy.report.page import render_page
 from swarmstudy.report.references import references_of
 from swarmstudy.report.references_file import HEADER
 from swarmstudy.report.tables import shown_tables
+from swarmstudy.storage.files import write_atomically
 from swarmstudy.study.model import Study
 
 

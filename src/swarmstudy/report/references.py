@@ -9,9 +9,9 @@ from pybtex.database import BibliographyData, Entry, parse_string
 from pybtex.style.formatting.unsrt import Style
 
 from swarmstudy.analysis.findings import Findings
-from swarmstudy.report.phrases import CORRECTIONS, TESTS
+from swarmstudy.report.phrases import CORRECTIONS, TESTS, other_tests
 from swarmstudy.study.model import Study
-from swarmstudy.study.names import suite_of
+from swarmstudy.study.problem import suite_of
 from swarmstudy.trial.kinds import kind_of
 
 METHODS = {
@@ -80,10 +80,10 @@ def _algorithms(study: Study) -> Iterator[_Use]:
 
 def _problems(study: Study) -> Iterator[_Use]:
     for problem in study.problems:
-        if isinstance(function := problem.settings.function, str):
-            yield _Use(f"function:{function}", study.names.problem(problem.label))
+        if function := problem.settings.built_in:
+            yield _Use(f"function:{function.name}", study.names.problem(problem.label))
             if title := suite_of(problem):
-                yield _Use(f"suite:{function.partition('.')[0]}", title)
+                yield _Use(f"suite:{function.name.partition('.')[0]}", title)
 
 
 def _methods(study: Study, findings: Findings) -> Iterator[str]:
@@ -95,10 +95,8 @@ def _methods(study: Study, findings: Findings) -> Iterator[str]:
         yield "tuning"
     if len(study.algorithms) > 1:
         yield from (study.comparison.test, study.comparison.correction, "a12")
-        yield from (
-            test for test in TESTS if (findings.tables["comparisons"]["test"] == test).any()
-        )
+        yield from sorted(other_tests(study, findings))
     if len(findings.tables["friedman"]):
         yield from ("friedman", "wilcoxon", "holm")
-    if findings.tables["summary"]["runs"].max() > 1:
+    if findings.has_intervals:
         yield "bootstrap"

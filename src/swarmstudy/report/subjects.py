@@ -7,10 +7,10 @@ The Snakefile imports this, so it must not import Matplotlib or pandas.
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from swarmstudy import functions
-from swarmstudy.study.model import Algorithm, Study, StudyProblem
+from swarmstudy.study.contestant import Contestant
+from swarmstudy.study.model import Study
 from swarmstudy.study.parts import grids_of, of_size, sizes_of
-from swarmstudy.study.results.model import NamedOnly
+from swarmstudy.study.problem import StudyProblem
 
 MOST_PANELS = 30
 
@@ -24,7 +24,7 @@ class Part:
 
 
 # What one figure is about. A number is of dimensions, and None is the whole study.
-Subject = Algorithm | StudyProblem | Part | int | None
+Subject = Contestant | StudyProblem | Part | int | None
 
 
 def parts(study: Study) -> list[Part]:
@@ -67,7 +67,7 @@ def study_with_published_figures(study: Study) -> list[None]:
     return [None] if study.published else []
 
 
-def tuned_algorithms(study: Study) -> list[Algorithm]:
+def tuned_algorithms(study: Study) -> list[Contestant]:
     return [algorithm for algorithm in study.algorithms if algorithm.label in study.tunings]
 
 
@@ -76,13 +76,13 @@ def problems(study: Study) -> list[StudyProblem]:
 
 
 def problems_with_curves(study: Study) -> list[StudyProblem]:
-    """Not those on which every algorithm that is drawn has imported final results alone."""
-    sources = [study.imports.get(label) for label in _drawn(study)]
-    return [
-        problem
-        for problem in study.problems
-        if any(not source or source.samples[problem.label].has_progress for source in sources)
-    ]
+    """Not those on which every algorithm that is drawn has final results alone."""
+    return [p for p in study.problems if any(a.has_curve_on(p) for a in _drawn(study))]
+
+
+def problems_with_runs(study: Study) -> list[StudyProblem]:
+    """No problem, if all that is drawn has only summaries."""
+    return problems(study) if any(algorithm.has_runs for algorithm in _drawn(study)) else []
 
 
 def problems_with_boxes_at(study: Study) -> list[StudyProblem]:
@@ -113,21 +113,19 @@ def _parts_where(study: Study, wanted: Callable[[Study], object]) -> list[Part]:
     return [part for part in parts(study) if wanted(of_size(study, part.size))]
 
 
-def _drawn(study: Study) -> list[str]:
-    """The labels of the algorithms that curves and boxes show."""
-    return list(study.figures.algorithms) or [algorithm.label for algorithm in study.algorithms]
+def _drawn(study: Study) -> list[Contestant]:
+    """The algorithms that curves and boxes show."""
+    chosen = study.figures.algorithms
+    return [algorithm for algorithm in study.algorithms if algorithm.label in chosen or not chosen]
 
 
 def _recorded(study: Study) -> list[StudyProblem]:
-    """No problem, if all that is drawn was imported: only our own trials record such details."""
-    return problems(study) if set(_drawn(study)) - set(study.imports) else []
+    """No problem, unless something that is drawn has trials, which alone record such details."""
+    return problems(study) if any(algorithm.has_trials for algorithm in _drawn(study)) else []
 
 
 def _has_plane(problem: StudyProblem) -> bool:
     """Whether its function can be evaluated in two dimensions."""
-    function = problem.settings.function
-    if isinstance(function, NamedOnly):
-        return False
-    if isinstance(function, str):
-        return 2 in functions.lookup(function).dimensions
-    return problem.settings.dimensions == 2
+    if function := problem.settings.built_in:
+        return 2 in function.dimensions
+    return problem.settings.dimensions == 2 and not problem.is_named_only

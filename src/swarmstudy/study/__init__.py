@@ -1,1 +1,1 @@
-"""Read, check and expand a study file."""
+"""A study as all later code sees it: its problems, its contestants and their runs."""

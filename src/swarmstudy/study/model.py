@@ -5,10 +5,14 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Literal
 
-from swarmstudy.study.results.model import Import
-from swarmstudy.trial.settings import ProblemSettings, Stop, TrialSettings
+from swarmstudy.study.contestant import Contestant
+from swarmstudy.study.problem import StudyProblem
+from swarmstudy.study.run_here import RunHere
+from swarmstudy.trial.kinds import kind_of
+from swarmstudy.trial.kinds.interface import Kind
+from swarmstudy.trial.settings import TrialSettings, Values
 from swarmstudy.tuning.history import TuningHistory
-from swarmstudy.tuning.model import Tuning, Values
+from swarmstudy.tuning.model import Tuning
 
 Test = Literal["t", "welch", "mann_whitney"]
 Correction = Literal["holm", "bonferroni", "none"]
@@ -16,28 +20,6 @@ Average = Literal["mean", "median"]
 Differences = Literal["relative", "plain"]
 ExportFormat = Literal["coco", "ioh", "cec"]
 AxisScale = Literal["log", "linear"]
-
-
-@dataclass(frozen=True)
-class Algorithm:
-    label: str  # any text, as typed
-    folder: str  # the label as a name that is safe in paths, wildcards and shells
-    bare: bool = False  # its type has a preset, and the entry sets neither that nor any parameter
-    entry: str = ""  # the label that it was typed under
-    grid: tuple[tuple[str, str], ...] = ()  # its point of that entry's grid: parameter and value
-    imported: bool = False  # its runs were made elsewhere, so it has no settings or trial files
-
-
-@dataclass(frozen=True)
-class StudyProblem:
-    label: str
-    folder: str
-    settings: ProblemSettings
-    stop: Stop
-    seeds: tuple[int, ...]
-    optimum_known: bool
-    group: str | None = None  # such as "unimodal, separable"
-    moved_from: str | None = None  # in the centre-bias audit, the label of the original
 
 
 @dataclass(frozen=True)
@@ -115,7 +97,7 @@ class Study:
     name: str
     output: Path  # as given: relative to the working directory, or absolute
     seeds_per_job: int
-    algorithms: tuple[Algorithm, ...]
+    algorithms: tuple[Contestant, ...]
     problems: tuple[StudyProblem, ...]
     moved_problems: tuple[StudyProblem, ...]  # run for the centre-bias audit, and in no other table
     settings: Mapping[tuple[str, str], TrialSettings]  # by algorithm and problem label, moved too
@@ -126,15 +108,30 @@ class Study:
     audits: tuple[Literal["centre_bias"], ...] = ()
     names: Names = field(default_factory=Names)
     notices: tuple[str, ...] = ()  # warnings of settings that are allowed, but may be mistakes
-    imports: Mapping[str, Import] = field(default_factory=dict)  # by algorithm label
     tunings: Mapping[str, Tuned] = field(default_factory=dict)  # by the tuned contestant's label
     # The labels of the problems that each format holds.
     exports: Mapping[ExportFormat, tuple[str, ...]] = field(default_factory=dict)
 
     @property
-    def algorithms_to_run(self) -> tuple[Algorithm, ...]:
-        """Those that have settings and trial files: all but the imported ones."""
-        return tuple(algorithm for algorithm in self.algorithms if not algorithm.imported)
+    def algorithms_to_run(self) -> tuple[RunHere, ...]:
+        """Those that have settings and trial files."""
+        return tuple(each for each in self.algorithms if isinstance(each, RunHere))
 
-    def trial_path(self, algorithm: Algorithm, problem: StudyProblem, seed: int) -> Path:
+    @property
+    def algorithms_from_elsewhere(self) -> tuple[Contestant, ...]:
+        return tuple(each for each in self.algorithms if not each.has_trials)
+
+    @property
+    def algorithms_with_runs(self) -> tuple[Contestant, ...]:
+        """All but those of which only summaries are known."""
+        return tuple(each for each in self.algorithms if each.has_runs)
+
+    def algorithms_on(self, problem: StudyProblem) -> tuple[Contestant, ...]:
+        """The audit's moved problems have only those that are run here."""
+        return self.algorithms_to_run if problem.moved_from else self.algorithms
+
+    def kind_on(self, algorithm: RunHere, problem: StudyProblem) -> Kind:
+        return kind_of(self.settings[algorithm.label, problem.label].algorithm.type)
+
+    def trial_path(self, algorithm: Contestant, problem: StudyProblem, seed: int) -> Path:
         return self.output / "trials" / algorithm.folder / problem.folder / f"{seed}.json"

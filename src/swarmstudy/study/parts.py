@@ -3,7 +3,8 @@
 from collections import defaultdict
 from dataclasses import replace
 
-from swarmstudy.study.model import Algorithm, Study
+from swarmstudy.study.contestant import Contestant
+from swarmstudy.study.model import Study
 
 
 def sizes_of(study: Study) -> list[int]:
@@ -31,7 +32,7 @@ def folder_of(size: int | None) -> str:
     return "" if size is None else f"{size}d/"
 
 
-def grids_of(study: Study) -> dict[str, list[Algorithm]]:
+def grids_of(study: Study) -> dict[str, list[Contestant]]:
     """The points of each grid that has several, by the grid's entry."""
     grids = defaultdict(list)
     for algorithm in study.algorithms:

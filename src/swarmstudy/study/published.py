@@ -7,10 +7,12 @@ from functools import cache
 from pathlib import Path
 from typing import Literal
 
-from swarmstudy.study.errors import Faults, StudyError, shown
-from swarmstudy.study.labels import find_label, folded
-from swarmstudy.study.model import StudyProblem
-from swarmstudy.study.sheet import Printed, Sheet, SheetRow, decimal_mark, read_number, read_sheet
+from swarmstudy.study.problem import StudyProblem
+from swarmstudy.tabular.named_columns import NamedColumns, NamedRow, read_named_columns
+from swarmstudy.tabular.numbers import Printed, decimal_mark, is_blank, read_number
+from swarmstudy.text.faults import Faults, StudyError
+from swarmstudy.text.labels import find_label, folded
+from swarmstudy.text.wording import shown
 
 # What is summarised, by the prefix of its columns.
 QUANTITIES = {
@@ -38,7 +40,6 @@ _OTHER_NAMES = {
     "max": "worst",
     "n": "runs",
 }
-_EMPTY = ("", "-", "--", "–", "—", "na", "n/a", "#n/a", "nan", "null", "none")
 
 
 @dataclass(frozen=True)
@@ -139,38 +140,38 @@ def _lack(column: str, row: Summary, problem: StudyProblem) -> str | None:
 
 def _read_file(path: Path, figures: PublishedFigures) -> None:
     faults = Faults(str(path))
-    sheet = read_sheet(path, _LABELS, faults)
-    of_pairs = not {"other", "winner", "better"}.isdisjoint(sheet.columns)
-    if unused := _check_header(sheet, of_pairs, faults):
+    table = read_named_columns(path, _LABELS, faults)
+    of_pairs = not {"other", "winner", "better"}.isdisjoint(table.columns)
+    if unused := _check_header(table, of_pairs, faults):
         noun = "columns" if len(unused) > 1 else "column"
         figures.left_out.append(f"the {noun} {', '.join(unused)} of {path.name}")
-    numeric = [c for c in sheet.columns if c in (("t",) if of_pairs else _SUMMARY_NUMBERS)]
+    numeric = [c for c in table.columns if c in (("t",) if of_pairs else _SUMMARY_NUMBERS)]
     # Columns that are not compared still show which decimal mark the file uses.
-    texts = [c for c in sheet.columns if c in (*_LABELS, "other", "winner", "better")]
-    cells = [cell for row in sheet.rows for c, cell in row.cells.items() if c not in texts]
-    mark = decimal_mark(cells, sheet.separator)
-    for row in sheet.rows:
+    texts = [c for c in table.columns if c in (*_LABELS, "other", "winner", "better")]
+    cells = [cell for row in table.rows for c, cell in row.cells.items() if c not in texts]
+    mark = decimal_mark(cells, table.separator)
+    for row in table.rows:
         place = f"{path}, line {row.line}"
         try:
             for column in (*_LABELS, "other") if of_pairs else _LABELS:
                 if not row.cells[column]:
                     raise ValueError(f"{column}: found nothing; required: a label in every row")
-            numbers = _numbers(row, numeric, mark, sheet.separator)
+            numbers = _numbers(row, numeric, mark, table.separator)
             if of_pairs:
                 figures.pairs.append(_pair(place, row.cells, numbers))
             elif numbers.keys() - {"runs"}:
                 figures.summaries.append(_summary(place, row.cells, numbers))
         except ValueError as error:
             faults.add_at_line(row.line, str(error))
-    if not sheet.rows and not faults:
-        faults.add_at_line(sheet.header_line, "found a header with no rows under it")
+    if not table.rows and not faults:
+        faults.add_at_line(table.header_line, "found a header with no rows under it")
     faults.raise_if_any()
 
 
-def _check_header(sheet: Sheet, of_pairs: bool, faults: Faults) -> list[str]:
+def _check_header(table: NamedColumns, of_pairs: bool, faults: Faults) -> list[str]:
     """Returns the columns that are not compared."""
     known = (*_LABELS, *(_PAIR_COLUMNS if of_pairs else _SUMMARY_NUMBERS))
-    columns = [column for column in sheet.columns if column]
+    columns = [column for column in table.columns if column]
     lacking = [name for name in known if name not in columns]
     unused = [column for column in columns if column not in known]
     messages = [f"duplicate column '{name}'" for name in known if columns.count(name) > 1]
@@ -187,20 +188,25 @@ def _check_header(sheet: Sheet, of_pairs: bool, faults: Faults) -> list[str]:
         if not of_pairs and set(columns).isdisjoint(_SUMMARY_NUMBERS[1:]):
             messages.append(f"found no figures; allowed: {', '.join(_SUMMARY_NUMBERS[1:])}")
     for message in messages:
-        faults.add_at_line(sheet.header_line, message)
+        faults.add_at_line(table.header_line, message)
     if messages:
         raise faults.error()
     return unused
 
 
+def _is_empty(cell: str) -> bool:
+    """Among published figures, NaN is one that is missing, and not a run that failed."""
+    return is_blank(cell) or cell.lower() in ("--", "nan")
+
+
 def _numbers(
-    row: SheetRow, columns: list[str], mark: str | None, separator: str
+    row: NamedRow, columns: list[str], mark: str | None, separator: str
 ) -> dict[str, Printed]:
     numbers = {}
     for column in columns:
         # Two constant samples have an infinite t, which tells no more than their winner does.
         is_infinite_t = column == "t" and row.cells[column].lower().lstrip("+-") == "inf"
-        if row.cells[column].lower() not in _EMPTY and not is_infinite_t:
+        if not _is_empty(row.cells[column]) and not is_infinite_t:
             # In a file with decimal commas, "4.975" may mean 4975, or may have been pasted from a
             # paper. Only in a column of whole numbers is it surely 4975.
             grouped = column in _WHOLE or (separator, mark) == (",", ".")
@@ -234,7 +240,9 @@ def _pair(place: str, cells: dict[str, str], numbers: dict[str, Printed]) -> Pai
     if folded(algorithm) == folded(other):
         raise ValueError(f"other: found {shown(other)} again; allowed: another algorithm")
     first = find_label(cells[measure], (algorithm, other))
-    if first is None and not (measure == "winner" and cells[measure].lower() in (*_EMPTY, "tie")):
+    if first is None and not (
+        measure == "winner" and (_is_empty(cells[measure]) or cells[measure].lower() == "tie")
+    ):
         allowed = f"'{algorithm}', '{other}'" + (", or nothing" if measure == "winner" else "")
         raise ValueError(f"{measure}: found {shown(cells[measure] or None)}; allowed: {allowed}")
     t = numbers["t"].value if "t" in numbers else None

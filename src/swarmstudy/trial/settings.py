@@ -5,8 +5,11 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from swarmstudy import functions
+from swarmstudy.fingerprints.code_text import Spelling
+from swarmstudy.functions.definition import Function
 
 Coordinates = tuple[float, ...]
+Values = Mapping[str, Any]  # of parameters, by name
 
 # As the value of a parameter of a user's algorithm: the count that spends the budget.
 FIT_BUDGET = "fit_budget"
@@ -21,6 +24,10 @@ class Plugin:
 
     reference: str  # as typed
     directory: str  # absolute; files are relative to it, and modules are looked for there first
+    spelling: Spelling = "3.11"  # of its code in a key; only a migration asks for another
+
+    def __str__(self) -> str:
+        return self.reference
 
 
 @dataclass(frozen=True)
@@ -48,6 +55,13 @@ class DataFile:
 Code = str | Plugin | Rival | Callable[..., Any]
 
 
+def name_of(code: Code) -> str:
+    """As a study file names it."""
+    if isinstance(code, str | Plugin | Rival):
+        return str(code)
+    return getattr(code, "__name__", type(code).__name__)
+
+
 @dataclass(frozen=True)
 class Stop:
     """The first rule met ends the trial. `evaluations` or `iterations` is always set."""
@@ -60,7 +74,7 @@ class Stop:
 @dataclass(frozen=True)
 class AlgorithmSettings:
     type: Code
-    parameters: Mapping[str, Any] = field(default_factory=dict)  # checked, defaults filled in
+    parameters: Values = field(default_factory=dict)  # checked, defaults filled in
 
 
 @dataclass(frozen=True)
@@ -90,15 +104,25 @@ class ProblemSettings:
         return [c for c in (self.function, self.constraints, self.equalities) if c is not None]
 
     @property
+    def sign(self) -> float:
+        """What turns the user's values into ones to minimise, and back."""
+        return -1.0 if self.maximize else 1.0
+
+    @property
+    def built_in(self) -> Function | None:
+        """None if the function is not one of ours."""
+        return functions.lookup(self.function) if isinstance(self.function, str) else None
+
+    @property
     def constrained(self) -> bool:
-        if isinstance(self.function, str):
-            return any(functions.lookup(self.function).constraint_counts)
+        if self.built_in:
+            return any(self.built_in.constraint_counts)
         return len(self.codes) > 1
 
     @property
     def has_equalities(self) -> bool:
-        if isinstance(self.function, str):
-            return functions.lookup(self.function).constraint_counts[1] > 0
+        if self.built_in:
+            return self.built_in.constraint_counts[1] > 0
         return self.equalities is not None
 
 

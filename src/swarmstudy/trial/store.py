@@ -2,11 +2,14 @@
 
 import json
 import os
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from swarmstudy.native.files import write_atomically
+from swarmstudy.storage.files import write_atomically
 from swarmstudy.trial.result import FORMAT, Result
+
+StoredTrial = Mapping[str, Any]
 
 REQUIRED_KEYS = Result.__required_keys__ | {"algorithm", "problem"}
 
@@ -43,3 +46,10 @@ def read_trial(path: str | os.PathLike[str]) -> dict[str, Any]:
     if missing := REQUIRED_KEYS - trial.keys():
         raise DamagedTrialError(f"{path} lacks {', '.join(sorted(missing))}")
     return trial
+
+
+def read_if_whole(path: str | Path) -> StoredTrial | None:
+    try:
+        return read_trial(path)
+    except (FileNotFoundError, DamagedTrialError):
+        return None

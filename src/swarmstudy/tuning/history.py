@@ -6,10 +6,12 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, TypedDict
 
-from swarmstudy.trial.importing import helpers_unchanged
+from swarmstudy.trial.ordering import Standing
+from swarmstudy.trial.own.loading import helpers_unchanged
 from swarmstudy.trial.result import Helper
-from swarmstudy.tuning.model import Tuning, Values
-from swarmstudy.tuning.score import Standing, merits, scores
+from swarmstudy.trial.settings import Values
+from swarmstudy.tuning.model import Tuning
+from swarmstudy.tuning.score import merits, scores
 
 
 class RunOutcome(TypedDict, total=False):
@@ -53,8 +55,7 @@ class TuningHistory:
             self.settings[-1].failure = line["failure"]
             self.position = len(self.settings) * each
         else:
-            kind, place = line["standing"]
-            self.settings[-1].standings.append((kind, place))
+            self.settings[-1].standings.append(Standing(*line["standing"]))
             self.position += 1
         self.runs += 1
         self.evaluations += line.get("evaluations", 0)
@@ -87,11 +88,10 @@ class TuningHistory:
 def read_history(tuning: Tuning, file: Path) -> TuningHistory:
     """As far as the file is whole. Empty if a helper of the user's was edited since."""
     history = TuningHistory(tuning)
-    plugins = [plugin for problem in tuning.problems for plugin in problem.settings.plugins]
     for line, length in _lines(file):
         if history.position == tuning.runs or line.get("position") != history.position:
             break
-        if not helpers_unchanged(line.get("helpers", []), plugins):
+        if not helpers_unchanged(line.get("helpers", []), tuning.plugins):
             return TuningHistory(tuning)
         history.add(line)
         history.length += length

@@ -6,14 +6,12 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
-from swarmstudy import algorithms
 from swarmstudy.functions.suites import BBOB_INSTANCES
-from swarmstudy.native.fingerprint import fingerprint
-from swarmstudy.native.sources import digest
-from swarmstudy.trial.identity import settings_key
-from swarmstudy.trial.settings import TrialSettings
-
-Values = Mapping[str, Any]  # of parameters, by name
+from swarmstudy.storage.files import digest
+from swarmstudy.trial.keys import released
+from swarmstudy.trial.keys.trial_keys import settings_key
+from swarmstudy.trial.kinds import kind_of
+from swarmstudy.trial.settings import Plugin, TrialSettings, Values
 
 MOST_SETTINGS, MOST_SEEDS = 300, 4000
 # A tuning must not see the study's runs. A study's seeds are below 2**32, so these are above. But
@@ -53,12 +51,9 @@ class Tunable:
 
     def with_values(self, values: Values) -> TrialSettings:
         algorithm = self.settings.algorithm
-        parameters = {**algorithm.parameters, **values}
-        if isinstance(algorithm.type, str):  # its other defaults may follow from these values
-            declared = algorithms.load(algorithm.type).Parameters
-            parameters = declared.resolve(
-                {**self.given, **values}, self.settings.problem.dimensions
-            )
+        parameters = kind_of(algorithm.type).parameters_with(
+            values, self.given, algorithm.parameters, self.settings.problem.dimensions
+        )
         return replace(self.settings, algorithm=replace(algorithm, parameters=parameters))
 
 
@@ -68,6 +63,13 @@ class Tuning:
     problems: tuple[Tunable, ...]  # in an order that does not follow the study file's
     allowance: int  # of runs
     own_values: Values  # the entry's, where they are known and the same on all of the problems
+
+    @property
+    def plugins(self) -> list[Plugin]:
+        """The user's code that its runs use."""
+        return [
+            *dict.fromkeys(plugin for each in self.problems for plugin in each.settings.plugins)
+        ]
 
     @property
     def seeds(self) -> range:
@@ -91,11 +93,9 @@ class Tuning:
 
 def tuning_key(tuning: Tuning) -> str:
     """Changes when the tuning has to be done again."""
-    search = "swarmstudy.tuning.search"
-    code = fingerprint([search], skip=lambda module: not module.startswith("swarmstudy.tuning"))
     described = [
         {name: vars(allowed) for name, allowed in tuning.ranges.items()},
         [[settings_key(problem.settings), problem.given] for problem in tuning.problems],
         [tuning.settings_to_try, len(tuning.seeds), tuning.own_values],
     ]
-    return digest(code, json.dumps(described, sort_keys=True))
+    return digest(released.identity("tuning", "search"), json.dumps(described, sort_keys=True))

@@ -11,8 +11,9 @@ from optuna.distributions import (
     IntDistribution,
 )
 
+from swarmstudy.trial.settings import Values
 from swarmstudy.tuning.history import TuningHistory
-from swarmstudy.tuning.model import Range, Values
+from swarmstudy.tuning.model import Range
 
 VERSION = optuna.__version__
 DIGITS = 3  # a value is rounded to this many digits after the first digit of its range's scale

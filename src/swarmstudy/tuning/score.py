@@ -1,25 +1,9 @@
 """Scores that only ask which of two runs did better, so that no problem's units matter."""
 
-from bisect import bisect_left, bisect_right
-from collections.abc import Mapping, Sequence
-from typing import Any
+from bisect import bisect_left
+from collections.abc import Sequence
 
-# How a run did, where lower is better: its class, and then its place within that class.
-Standing = tuple[int, float]
-BEAT_OPTIMUM, SOLVED, FEASIBLE, INFEASIBLE, NO_VALUE = range(5)
-
-
-def standing(trial: Mapping[str, Any], maximize: bool) -> Standing:
-    if trial["best_value"] is None:
-        return NO_VALUE, 0
-    if not trial["feasible"]:
-        return (NO_VALUE, 0) if trial["violation"] is None else (INFEASIBLE, trial["violation"])
-    if trial["success"]:
-        return SOLVED, trial["evaluations"]
-    value = -trial["best_value"] if maximize else trial["best_value"]
-    # Such a run has disproved the stated optimum, and so did better than any that stopped there.
-    beat_optimum = trial["optimum"] is not None and trial["error"] is None
-    return BEAT_OPTIMUM if beat_optimum else FEASIBLE, value
+from swarmstudy.trial.ordering import Standing, pairs_won
 
 
 def scores(settings: Sequence[Sequence[Standing]]) -> list[float]:
@@ -27,9 +11,7 @@ def scores(settings: Sequence[Sequence[Standing]]) -> list[float]:
 
     If the quicker one won, speed on easy problems would outweigh failure on hard ones.
     """
-    return _shares_of_wins(
-        [[(kind, 0 if kind == SOLVED else place) for kind, place in runs] for runs in settings]
-    )
+    return _shares_of_wins([[run.without_speed() for run in runs] for runs in settings])
 
 
 def merits(settings: Sequence[Sequence[Standing]]) -> list[int]:
@@ -40,16 +22,9 @@ def merits(settings: Sequence[Sequence[Standing]]) -> list[int]:
 
 
 def _shares_of_wins(settings: Sequence[Sequence[Standing]]) -> list[float]:
-    """Of each setting against the others, on the same problem and seed.
-
-    A tie counts half. Halves add up exactly, so the order of the problems cannot matter.
-    """
+    """Of each setting against the others, on the same problem and seed."""
     if len(settings) < 2:
         return [0.5] * len(settings)
-    wins = [0.0] * len(settings)
-    for alike in zip(*settings, strict=True):
-        ordered = sorted(alike)
-        for index, run in enumerate(alike):
-            first, after = bisect_left(ordered, run), bisect_right(ordered, run)
-            wins[index] += len(alike) - after + (after - first - 1) / 2
-    return [count / ((len(settings) - 1) * len(settings[0])) for count in wins]
+    wins = [pairs_won(*([run] for run in alike)) for alike in zip(*settings, strict=True)]
+    pairs = (len(settings) - 1) * len(settings[0])
+    return [sum(own) / pairs for own in zip(*wins, strict=True)]

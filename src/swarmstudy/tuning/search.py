@@ -3,10 +3,11 @@
 from collections.abc import Callable
 from pathlib import Path
 
-from swarmstudy.trial.result import Result
+from swarmstudy.trial.ordering import standing_of_trial
+from swarmstudy.trial.runner.run_trial import run_trial
+from swarmstudy.trial.settings import TrialSettings, Values
 from swarmstudy.tuning.history import Line, RunOutcome, TuningHistory, append, read_history
-from swarmstudy.tuning.model import Tuning, Values
-from swarmstudy.tuning.score import standing
+from swarmstudy.tuning.model import Tuning
 
 # Makes one run, given the index of its problem, the values and the seed.
 Runner = Callable[[int, Values, int], RunOutcome]
@@ -31,5 +32,7 @@ def tune(tuning: Tuning, file: Path, run: Runner) -> TuningHistory:
     return history
 
 
-def outcome_of(result: Result, maximize: bool) -> RunOutcome:
-    return {"standing": standing(result, maximize), "evaluations": result["evaluations"]}
+def run_once(settings: TrialSettings, seed: int) -> RunOutcome:
+    result = run_trial(settings, seed)
+    standing = standing_of_trial(result, settings.problem.sign)
+    return {"standing": standing, "evaluations": result["evaluations"]}

@@ -4,7 +4,7 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from swarmstudy.study.errors import StudyError
+from swarmstudy.text.faults import StudyError
 from swarmstudy.trial.store import NewerFormatError
 
 

@@ -11,8 +11,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import IO, Any
 
-from swarmstudy.native.files import write_atomically
-from swarmstudy.native.sources import digest
+from swarmstudy.storage.files import digest, write_atomically
 from swarmstudy.trial.store import DamagedTrialError, read_trial, write_trial
 from swarmstudy.workflow.errors import RefusedError
 
@@ -33,10 +32,6 @@ class OutputFolder:
     @property
     def snapshot(self) -> Path:
         return self.state / "study.json"
-
-    @property
-    def review(self) -> Path:
-        return self.state / "review.json"
 
     @property
     def checks(self) -> Path:
@@ -131,8 +126,6 @@ class OutputFolder:
             self.forget_runs()
             for partial in self.path.glob("trials/*/*/.*.partial"):
                 partial.unlink(missing_ok=True)
-        for pickle in self.state.glob("*.pickle"):  # of release 0.1.0; they are never opened
-            pickle.unlink()
 
     def remove_empty_logs(self) -> None:
         for log in self.logs.glob("*.log"):

@@ -7,23 +7,26 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import IO, Any
 
-from swarmstudy.native import records
-from swarmstudy.native.files import content_digest, write_atomically
+from swarmstudy.storage import records
+from swarmstudy.storage.files import content_digest, write_atomically
 from swarmstudy.study.model import Study
-from swarmstudy.trial import plugins
-from swarmstudy.workflow import messages, shipped, snapshot, tunings
-from swarmstudy.workflow.choice import chosen_study
+from swarmstudy.trial.own import plugins
+from swarmstudy.workflow import shipped, snapshot
+from swarmstudy.workflow.chosen_study import chosen_study
+from swarmstudy.workflow.console import messages
+from swarmstudy.workflow.console.failures import Failures
+from swarmstudy.workflow.console.interrupt import stop_on_signals
+from swarmstudy.workflow.console.progress import Progress, say
 from swarmstudy.workflow.errors import RefusedError, errors_as_messages
-from swarmstudy.workflow.failures import Failures
 from swarmstudy.workflow.folder import OutputFolder, check_writable
-from swarmstudy.workflow.interrupt import stop_on_signals
-from swarmstudy.workflow.job import Job, start_mark
-from swarmstudy.workflow.plan import Pack, Plan, make_plan
-from swarmstudy.workflow.progress import Progress, say
+from swarmstudy.workflow.jobs.pack_job import PackJob, start_mark
+from swarmstudy.workflow.jobs.tuning_job import TuningJob
+from swarmstudy.workflow.jobs.workers import Workers
+from swarmstudy.workflow.plan import tunings
+from swarmstudy.workflow.plan.packs import Pack
+from swarmstudy.workflow.plan.planner import Plan, make_plan
+from swarmstudy.workflow.plan.tunings import PlannedTuning
 from swarmstudy.workflow.snakemake_internals import Console, Snakemake
-from swarmstudy.workflow.tuning_job import TuningJob
-from swarmstudy.workflow.tunings import PlannedTuning
-from swarmstudy.workflow.workers import Workers
 
 AS_MODULE = (
     "swarmstudy's Snakefile cannot be used as a Snakemake `module`: it plans and locks a whole "
@@ -56,6 +59,7 @@ class Run:
                 self.plan = records.load(self._directory / "plan")
                 self.folder = OutputFolder(self.plan.study.output)
         self._packs = {pack.name: pack for pack in self.plan.packs}
+        self._tunings = {planned.name: planned for planned in self.plan.tunings}
         # Stored trials that are still to be copied to new labels. A real run has copied them by
         # now, so this is empty except in a dry run.
         self.pending_copies = {place.path for place in self.plan.copies}
@@ -65,17 +69,15 @@ class Run:
         self.folder.check_owner(study.file)
         self._directory = self.folder.runs / secrets.token_hex(4)
         self._snakemake.tell_jobs(self._directory)
-        self.plan, stock = make_plan(study)
+        self.plan, self._migrations = make_plan(study)
         dry_run = self._snakemake.is_dry_run
         # Checking old trials and copying equal ones both decide which jobs there are, so they
         # cannot be jobs themselves.
-        if stock.unreviewed and not dry_run:
+        unreviewed = [release for release in self._migrations.releases if release.needs_review]
+        if unreviewed and not dry_run:
             self._take_folder()
-            say(
-                f"Checking {len(stock.unreviewed):,} trials that release 0.1.0 made with your code."
-            )
-            stock.review.extend(list(stock.unreviewed.values()), say)
-            stock.review.write(self.folder.review)
+            for release in unreviewed:
+                release.review(say)
             self.plan, _ = make_plan(study)
         if self.plan.copies and not dry_run:
             self._take_folder()
@@ -106,18 +108,11 @@ class Run:
 
         return force
 
-    def run_pack(self, name: str) -> None:
-        pack = self._packs[name]
-        with_numba = any(plugins.imports(plugin, "numba") for plugin in pack.settings.plugins)
-        self._workers.run(self._directory / name, pack.log, with_numba)
-
-    def run_tuning(self, name: str) -> None:
-        planned = next(planned for planned in self.plan.tunings if planned.name == name)
-        used = {
-            plugin for problem in planned.tuning.problems for plugin in problem.settings.plugins
-        }
-        with_numba = any(plugins.imports(plugin, "numba") for plugin in used)
-        self._workers.run(self._directory / name, planned.log, with_numba)
+    def run_job(self, rule: str) -> None:
+        """Of a pack or of a tuning."""
+        work = self._packs.get(rule) or self._tunings[rule]
+        with_numba = any(plugins.imports(plugin, "numba") for plugin in work.plugins)
+        self._workers.run(self._directory / rule, work.log, with_numba)
 
     @property
     def forces_any(self) -> bool:
@@ -138,6 +133,8 @@ class Run:
             if self.snapshot_due:  # it stays due, even if this run's targets do not need it
                 self.folder.snapshot.unlink(missing_ok=True)
             self.folder.clear_earlier_runs()
+            for release in self._migrations.releases:
+                release.clear_leftovers()
             self._write_jobs(packs, to_tune)
             tunings.clear_for_new_start(to_tune, self._snakemake.forces_all)
             due = {path for pack in packs if pack.due for path in pack.paths}
@@ -196,9 +193,9 @@ class Run:
         variables = {name: v for name, v in os.environ.items() if name.startswith("SWARMSTUDY_")}
         for pack in packs:
             forced = {} if pack.due else {path: content_digest(Path(path)) for path in pack.paths}
-            records.save(Job(pack, forced, variables), self._directory / pack.name)
+            records.save(PackJob(variables, pack, forced), self._directory / pack.name)
         for planned in to_tune:
-            records.save(TuningJob(planned, variables), self._directory / planned.name)
+            records.save(TuningJob(variables, planned), self._directory / planned.name)
 
     def _note_interrupt(self) -> str:
         self._interrupted = True

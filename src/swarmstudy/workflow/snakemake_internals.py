@@ -18,7 +18,7 @@ from snakemake.logging import logger
 from snakemake_interface_logger_plugins.common import LogEvent
 
 from swarmstudy.native.hooks import require
-from swarmstudy.workflow.progress import say
+from swarmstudy.workflow.console.progress import say
 
 # The key of --config that tells a cluster job where its run keeps its plan. An environment
 # variable would not do, since some executors pass none on.

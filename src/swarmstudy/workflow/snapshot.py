@@ -7,12 +7,12 @@ of the published figures and of our code, the results are made again whatever th
 import os
 from pathlib import Path
 
-from swarmstudy.native import records
-from swarmstudy.native.files import content_digest
-from swarmstudy.native.sources import PACKAGE, digest
+from swarmstudy.fingerprints.python_files import PACKAGE
+from swarmstudy.storage import records
+from swarmstudy.storage.files import content_digest, digest
 from swarmstudy.study.model import Study
+from swarmstudy.workflow.plan.tunings import with_histories
 from swarmstudy.workflow.shipped import SCRIPTS
-from swarmstudy.workflow.tunings import with_histories
 
 
 def dumps(study: Study) -> bytes:

@@ -11,7 +11,7 @@ import numpy as np
 from swarmstudy.functions.cec.checksums import ROTATIONS, SHIFTS, SHUFFLES, SIZES
 from swarmstudy.functions.definition import DataError
 from swarmstudy.native.language import Integers, Matrix, Vector
-from swarmstudy.native.store import cache_path, store, stored
+from swarmstudy.storage.cache import cache_path, store, stored
 
 ADVICE = "restore it with: pip install --force-reinstall --no-deps minionpy"
 SHIFT_LENGTH = 100  # a smaller size takes the start of each vector

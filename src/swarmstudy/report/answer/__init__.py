@@ -6,15 +6,15 @@ from collections.abc import Iterator
 import numpy as np
 
 from swarmstudy.analysis.findings import Findings
-from swarmstudy.analysis.power import POWER, a12_of, detectable_shift
 from swarmstudy.analysis.sizes import in_size
-from swarmstudy.analysis.wording import count, listed
+from swarmstudy.analysis.statistics.power import POWER, a12_of, detectable_shift
 from swarmstudy.report.answer import across_problems
 from swarmstudy.report.answer.audits import audits
 from swarmstudy.report.answer.one_problem import mean_result, problem_verdict
 from swarmstudy.report.numbers import fixed, number, percent
 from swarmstudy.study.model import Study
 from swarmstudy.study.parts import of_size, sizes_of
+from swarmstudy.text.wording import count, listed
 
 __all__ = ["answer", "problem_verdict"]
 
@@ -23,9 +23,9 @@ _MOST_PROBLEMS = 6  # that get a sentence each
 
 def answer(study: Study, findings: Findings) -> list[str]:
     """The first sentence is the headline."""
-    if all(np.isnan(runs.best_value).all() for runs in findings.runs.values()):
+    if not any(runs.has_result for runs in findings.runs.values()):
         return ["No run met a finite value, so there is no winner."]
-    if not any(runs.feasible.any() for runs in findings.runs.values()):
+    if not any(runs.has_feasible for runs in findings.runs.values()):
         return [
             "No run found a feasible point, so there is no winner.",
             *_violations(study, findings),
@@ -94,16 +94,17 @@ def _violations(study: Study, findings: Findings) -> Iterator[str]:
 
 
 def _feasibility(study: Study, findings: Findings) -> Iterator[str]:
-    if not (problems := [p for p in study.problems if p.settings.constrained]):
+    problems = [p for p in study.problems if p.settings.constrained]
+    if not (problems and study.algorithms_with_runs):
         return
     found = {
         (a.label, p.label): findings.runs[a.label, p.label].feasible
-        for a in study.algorithms
+        for a in study.algorithms_with_runs
         for p in problems
     }
     shares = {
         a.label: np.concatenate([found[a.label, p.label] for p in problems]).mean()
-        for a in study.algorithms
+        for a in study.algorithms_with_runs
     }
     if min(shares.values()) == 1:
         yield "Every run found a feasible point."
@@ -112,7 +113,11 @@ def _feasibility(study: Study, findings: Findings) -> Iterator[str]:
     rates = [f"{study.names.algorithm(label)} ({percent(shares[label])})" for label in ordered]
     where = "" if len(problems) == len(study.problems) else ", where there are constraints"
     yield f"Runs that found a feasible point{where}: {listed(rates, across_problems.MOST_NAMED)}."
-    never = [p.label for p in problems if not any(found[a, p.label].any() for a in shares)]
+    never = [
+        p.label
+        for p in problems
+        if not any(findings.runs[a.label, p.label].has_feasible for a in study.algorithms)
+    ]
     if never:
         names = listed(map(study.names.problem, never), _MOST_PROBLEMS)
         yield f"No run did on {names}, so there the algorithms rank by their violation."
@@ -123,17 +128,18 @@ def _sensitivity(study: Study, findings: Findings) -> Iterator[str]:
 
     This takes the worst case: the fewest runs, and the strictest level that the correction asks.
     """
-    if len(study.algorithms) == 1:
+    if findings.tables["comparisons"].empty:
         return
     how = study.comparison
     cells = (findings.runs[a.label, p.label] for a in study.algorithms for p in study.problems)
-    sizes = {cell.final_loss.size for cell in cells}
+    sizes = {cell.count for cell in cells if cell.count}
     family = max(
         (len(of_size(study, n).problems) for n in sizes_of(study)), default=len(study.problems)
     )
     alpha = how.alpha / (1 if how.correction == "none" else family)
     shift = detectable_shift(min(sizes), min(sizes), how.test, alpha)
-    runs = f"With {'as few as ' * (len(sizes) > 1)}{count(min(sizes), 'run')} each"
+    as_few_as = "as few as " if len(sizes) > 1 else ""
+    runs = f"With {as_few_as}{count(min(sizes), 'run')} each"
     if math.isinf(shift):
         yield f"{runs}, even a very large difference on a problem is likely to be missed."
     else:
@@ -152,17 +158,18 @@ def _successes(study: Study, findings: Findings) -> Iterator[str]:
     sentences, any_reached = [], False
     for where, problems in groups.items():
         targeted = [problem.label for problem in problems if problem.stop.error is not None]
-        if not targeted:
+        if not (targeted and study.algorithms_with_runs):
             continue
         shares = {
             a.label: np.concatenate([findings.runs[a.label, p].success for p in targeted]).mean()
-            for a in study.algorithms
+            for a in study.algorithms_with_runs
         }
         ordered = sorted(shares, key=lambda label: -shares[label])
         if sum(share == 0 for share in shares.values()) > 2:
             ordered = [label for label in ordered if shares[label]]
         rates = [f"{study.names.algorithm(label)} ({percent(shares[label])})" for label in ordered]
-        rates += ["the others (0%)"] * (len(ordered) < len(shares))
+        if len(ordered) < len(shares):
+            rates.append("the others (0%)")
         reached = listed(rates, across_problems.MOST_NAMED) if any(shares.values()) else "none"
         sentences.append(f"Runs that reached the error target{where}: {reached}.")
         any_reached |= any(shares.values())

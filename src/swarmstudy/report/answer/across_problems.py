@@ -4,9 +4,9 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from swarmstudy.analysis.findings import Findings
-from swarmstudy.analysis.wording import FEW_NAMES, listed
 from swarmstudy.report.numbers import chance, fixed
 from swarmstudy.study.model import Study
+from swarmstudy.text.wording import FEW_NAMES, listed
 
 MOST_NAMED = 11
 
@@ -49,7 +49,7 @@ def evidence(study: Study, findings: Findings, where: str = "") -> Iterator[str]
     if len(leaders) > 1 and not any(d.winner for a in leaders for d in _duels(study, findings, a)):
         yield f"Those that share the first rank{where} differ significantly from no algorithm."
     for subject in [reference] if reference else leaders[:4]:
-        yield _tally(study, findings, subject, where)
+        yield from _tally(study, findings, subject, where)
 
 
 def _leaders(findings: Findings) -> list[str]:
@@ -61,7 +61,7 @@ def _duels_in(findings: Findings, table: str, subject: str) -> dict[str, Duel]:
     duels = {}
     for pair, test in findings.indexed(table, "algorithm", "other").items():
         if subject in pair:
-            rival = pair[pair[0] == subject]
+            rival = pair[1] if pair[0] == subject else pair[0]
             duels[rival] = Duel(rival, test["winner"], test["p_adjusted"])
     return duels
 
@@ -118,21 +118,25 @@ def _other_losses(
         yield f"By the test of all pairs, though, {_record(study, subject, untold)}."
 
 
-def _tally(study: Study, findings: Findings, subject: str, where: str) -> str:
+def _tally(study: Study, findings: Findings, subject: str, where: str) -> Iterator[str]:
     name, records = study.names.algorithm, []
     for algorithm, other, wins, _, losses in findings.tables["tally"].to_numpy().tolist():
         if algorithm == subject:
             records.append((wins, losses, other))
         elif other == subject:
             records.append((losses, wins, algorithm))
+    if not records:  # it was tested on no problem
+        return
     if not any(wins or losses for wins, losses, _ in records):
-        return (
+        yield (
             f"On no problem{where} does {name(subject)} differ significantly from another "
             "algorithm."
         )
+        return
     records.sort(key=lambda record: (record[0] - record[1], -record[1]))
     scores = [f"{wins}–{losses} against {name(rival)}" for wins, losses, rival in records]
-    return (
+    order = ", the worst first" if len(scores) > 1 else ""
+    yield (
         f"Significant wins and losses of {name(subject)}{where}, problem by problem"
-        f"{', the worst first' * (len(scores) > 1)}: {listed(scores, MOST_NAMED)}."
+        f"{order}: {listed(scores, MOST_NAMED)}."
     )

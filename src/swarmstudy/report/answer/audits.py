@@ -2,14 +2,14 @@
 
 from collections.abc import Iterator
 
-from swarmstudy.analysis.bias import BIASED_ABOVE
 from swarmstudy.analysis.findings import Findings
-from swarmstudy.analysis.replication import ABOVE_OPTIMUM, BELOW_OPTIMUM
+from swarmstudy.analysis.replication.verdicts import ABOVE_OPTIMUM, BELOW_OPTIMUM
 from swarmstudy.analysis.sizes import in_size
-from swarmstudy.analysis.wording import FEW_NAMES, listed
+from swarmstudy.analysis.tables.centre_bias import BIASED_ABOVE
 from swarmstudy.report.phrases import audited_problems
 from swarmstudy.study.model import Study
 from swarmstudy.study.parts import sizes_of
+from swarmstudy.text.wording import FEW_NAMES, listed
 
 _FAR_WORSE = "results are far worse once the optimum leaves the centre of the box."
 

@@ -1,14 +1,13 @@
 """The verdict on a single problem."""
 
-import numpy as np
-
+from swarmstudy.analysis.averages import average_and_spread
 from swarmstudy.analysis.findings import Findings
-from swarmstudy.analysis.moments import mean, median
-from swarmstudy.analysis.runs import feasible_results
-from swarmstudy.analysis.wording import FEW_NAMES, listed
+from swarmstudy.analysis.statistics.moments import mean
 from swarmstudy.report.numbers import number
 from swarmstudy.report.phrases import measure
-from swarmstudy.study.model import Average, Study, StudyProblem
+from swarmstudy.study.model import Average, Study
+from swarmstudy.study.problem import StudyProblem
+from swarmstudy.text.wording import FEW_NAMES, listed
 
 
 def problem_verdict(study: Study, findings: Findings, index: int) -> str:
@@ -17,14 +16,14 @@ def problem_verdict(study: Study, findings: Findings, index: int) -> str:
     labels = [algorithm.label for algorithm in study.algorithms]
     cells = {label: findings.runs[label, problem.label] for label in labels}
     best = [label for label, rank in zip(labels, ranks, strict=True) if rank == ranks.min()]
-    if np.isnan(cells[best[0]].best_value).all():
+    if not cells[best[0]].has_result:
         return "No run met a finite value."
-    if not any(cell.feasible.any() for cell in cells.values()):
+    if not any(cell.has_feasible for cell in cells.values()):
         least = number(mean(cells[best[0]].violation))
         nearest = f" The least mean violation is {least}, of {listed(map(name, best), FEW_NAMES)}."
-        return "No run found a feasible point." + nearest * (len(best) < len(labels))
+        return "No run found a feasible point." + (nearest if len(best) < len(labels) else "")
     result = mean_result(findings, best[0], problem, study.comparison.rank_by)
-    if all(cells[label].success.all() for label in best):
+    if all(cells[label].success.all() and not cells[label].summary for label in best):
         result = "solved in every run"
     if len(labels) == 1:
         return f"{name(labels[0])}: {result}."
@@ -57,12 +56,12 @@ def mean_result(
     findings: Findings, algorithm: str, problem: StudyProblem, average: Average = "mean"
 ) -> str:
     runs = findings.runs[algorithm, problem.label]
-    if not (results := feasible_results(problem, runs)).size:
+    if not runs.has_feasible:
         return "no feasible run"
-    covered = f" in its {results.size} feasible runs of {runs.final_loss.size}" * (
-        not runs.feasible.all()
-    )
-    value = (mean if average == "mean" else median)(results)
+    covered = ""
+    if not runs.feasible.all():
+        covered = f" in its {runs.feasible.sum()} feasible runs of {runs.feasible.size}"
+    value, _ = average_and_spread(problem, runs, average)
     digits = 3 if problem.optimum_known else 6
     return f"{average} {measure([problem])} {number(value, digits)}{covered}"
 

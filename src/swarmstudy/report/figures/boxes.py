@@ -9,14 +9,15 @@ from matplotlib.colors import to_rgba
 from matplotlib.figure import Figure
 
 from swarmstudy.analysis.findings import Findings
-from swarmstudy.analysis.moments import Floats, quantile
-from swarmstudy.analysis.runs import in_user_sign
+from swarmstudy.analysis.statistics.moments import Floats, quantile
 from swarmstudy.report.figures import style
 from swarmstudy.report.figures.scale import Scale
 from swarmstudy.report.phrases import axis_label
-from swarmstudy.study.model import Study, StudyProblem
+from swarmstudy.study.model import Study
+from swarmstudy.study.problem import StudyProblem
+from swarmstudy.study.runs import in_user_sign
 
-DRAWN_FOR = "problems"
+DRAWN_FOR = "problems_with_runs"
 CAPTION = (
     "Final results. A box shows the quartiles and its whiskers the range. Each mark is a run, "
     "and those at exactly 0 are counted."
@@ -36,6 +37,7 @@ class Boxes:
 
 def select(study: Study, findings: Findings, problem: StudyProblem) -> Boxes:
     cells = [(look, findings.runs[look.label, problem.label]) for look in style.chosen_looks(study)]
+    cells = [(look, runs) for look, runs in cells if not runs.summary]
     title = study.names.problem(problem.label)
     if not any(runs.feasible.any() for _, runs in cells):
         samples = [(look, runs.violation) for look, runs in cells]

@@ -5,13 +5,14 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from swarmstudy.analysis.findings import Findings
-from swarmstudy.analysis.moments import Floats, mean, quantile
-from swarmstudy.analysis.runs import Ints, in_user_sign
-from swarmstudy.analysis.wording import listed
+from swarmstudy.analysis.statistics.moments import Floats, mean, quantile
 from swarmstudy.report.figures import style
 from swarmstudy.report.figures.scale import Scale, budget_scale
 from swarmstudy.report.phrases import axis_label
-from swarmstudy.study.model import Study, StudyProblem
+from swarmstudy.study.model import Study
+from swarmstudy.study.problem import StudyProblem
+from swarmstudy.study.runs import Ints, in_user_sign
+from swarmstudy.text.wording import listed
 
 _MOST_BANDS = 4  # more would merge into grey
 
@@ -46,7 +47,7 @@ def select(study: Study, findings: Findings, problem: StudyProblem) -> Convergen
     average, curves = study.figures.curves, []
     for look in style.chosen_looks(study):
         runs = findings.runs[look.label, problem.label]
-        if not runs.checkpoints.size:  # imported final results, of an unknown budget
+        if not runs.checkpoints.size:  # final results alone, of an unknown budget
             continue
         if average == "mean":
             quartiles = np.array([[mean(losses) for losses in runs.checkpoint_losses.T]] * 3)

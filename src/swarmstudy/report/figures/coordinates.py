@@ -5,10 +5,11 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from swarmstudy.analysis.findings import Findings
-from swarmstudy.analysis.moments import Floats
+from swarmstudy.analysis.statistics.moments import Floats
 from swarmstudy.report.figures import style
 from swarmstudy.report.figures.scale import Scale
-from swarmstudy.study.model import Study, StudyProblem
+from swarmstudy.study.model import Study
+from swarmstudy.study.problem import StudyProblem
 
 _MOST = 12
 

@@ -4,12 +4,12 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
 from swarmstudy.analysis.findings import Findings
-from swarmstudy.analysis.moments import Floats
-from swarmstudy.analysis.runs import targets_of
-from swarmstudy.analysis.wording import count
+from swarmstudy.analysis.statistics.moments import Floats
 from swarmstudy.report.figures import style
 from swarmstudy.report.figures.scale import budget_scale
 from swarmstudy.study.model import Study
+from swarmstudy.study.runs import targets_of
+from swarmstudy.text.wording import count
 
 DRAWN_FOR = "sizes_with_targets"
 CAPTION = (
@@ -31,7 +31,7 @@ def select(study: Study, findings: Findings, dimensions: int) -> Distributions:
     curves = []
     for look in style.chosen_looks(study) if len(table) else ():
         own = table[table["algorithm"] == look.label]
-        if own.empty:  # imported final results
+        if own.empty:  # final results alone
             continue
         # A budget below one evaluation for each dimension is of no interest.
         own = own[own["evaluations"] >= min(dimensions, own["evaluations"].max() / 10)]

@@ -4,9 +4,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from swarmstudy.analysis.moments import Floats
-from swarmstudy.trial.probing import evaluate_points
+from swarmstudy.analysis.statistics.moments import Floats
 from swarmstudy.trial.settings import ProblemSettings
+from swarmstudy.trial.single_points import evaluate_points
 
 
 @dataclass(frozen=True)

@@ -1,15 +1,16 @@
 import numpy as np
 from matplotlib.figure import Figure
 
+from swarmstudy.analysis.averages import average_loss
 from swarmstudy.analysis.findings import Findings
-from swarmstudy.analysis.moments import Floats, mean
 from swarmstudy.analysis.sizes import in_size
-from swarmstudy.analysis.wording import count, listed
+from swarmstudy.analysis.statistics.moments import Floats, mean
 from swarmstudy.report.figures import style
 from swarmstudy.report.figures.scale import Scale
 from swarmstudy.report.numbers import number
 from swarmstudy.report.subjects import Part
 from swarmstudy.study.model import Study
+from swarmstudy.text.wording import count, listed
 
 DRAWN_FOR = "parts_with_known_optima"
 CAPTION = (
@@ -37,7 +38,7 @@ def select(study: Study, findings: Findings, part: Part) -> tuple[list[style.Loo
         ]
 
     def error(algorithm: str, problems: list[str]) -> float:
-        return mean(np.array([mean(findings.runs[algorithm, p].final_loss) for p in problems]))
+        return mean(np.array([average_loss(findings.runs[algorithm, p], "mean") for p in problems]))
 
     return looks, [
         (title, np.array([error(look.label, problems) for look in looks]))
@@ -57,7 +58,7 @@ def draw(data: tuple[list[style.Look], Panels]) -> Figure:
         # Dots, since errors often span many powers of ten, and a bar there has no true length.
         finite = errors[np.isfinite(errors)]
         is_narrow = finite.min(initial=np.inf) > finite.max(initial=0) / 10
-        scale = Scale([errors, [0] * bool(is_narrow)], ticks=5, log=not is_narrow)
+        scale = Scale([errors, [0] if is_narrow else []], ticks=5, log=not is_narrow)
         for row, (look, error) in enumerate(zip(looks, errors, strict=True)):
             axes.plot(scale(error), row, **look.point(), markersize=5.5, clip_on=False)
             beside = axes.get_yaxis_transform()

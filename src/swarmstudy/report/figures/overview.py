@@ -8,8 +8,8 @@ from matplotlib.colors import BoundaryNorm, LinearSegmentedColormap
 from matplotlib.figure import Figure
 
 from swarmstudy.analysis.findings import Findings
-from swarmstudy.analysis.moments import Floats
 from swarmstudy.analysis.sizes import in_size
+from swarmstudy.analysis.statistics.moments import Floats
 from swarmstudy.report.figures import style
 from swarmstudy.report.numbers import fixed, number
 from swarmstudy.report.subjects import Part
@@ -54,7 +54,8 @@ def select(study: Study, findings: Findings, part: Part) -> Overview:
         marks = ["*" if cell["feasible_rate"] < 1 else "" for cell in cells]
         means.append([text + mark for text, mark in zip(texts, marks, strict=True)])
         # An algorithm that found nothing shares the last place, even if all did.
-        places[row, [cell["runs_without_value"] == cell["runs"] for cell in cells]] = len(looks)
+        found_nothing = [not findings.runs[look.label, problem.label].has_result for look in looks]
+        places[row, found_nothing] = len(looks)
     labels = [study.names.problem(problem.label) for problem in study.problems]
     return Overview(looks, ranking["mean_rank"].tolist(), labels, places, means, part.size)
 

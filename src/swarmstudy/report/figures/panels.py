@@ -41,7 +41,8 @@ def draw(problems: list[convergence.Convergence]) -> Figure:
         for index, problem in enumerate(problems):
             row, column = divmod(index, columns)
             ticks = Scale(curve.quartiles for curve in problem.curves).longest_label()
-            left = 0.1 + 0.06 * max(ticks, 4) + 0.14 * (column == 0 or not one_measure)
+            for_label = 0.14 if column == 0 or not one_measure else 0
+            left = 0.1 + 0.06 * max(ticks, 4) + for_label
             title = style.wrapped(problem.title, int((cell - left) / 0.072))
             top = 0.08 + 0.13 * (title.count("\n") + 1)
             x, y = column * cell + left, height - (row + 1) * tall + 0.2

@@ -4,11 +4,12 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from swarmstudy.analysis.findings import Findings
-from swarmstudy.analysis.moments import Floats
+from swarmstudy.analysis.statistics.moments import Floats
 from swarmstudy.functions.line_follower import track
 from swarmstudy.report.figures import style
-from swarmstudy.study.model import Study, StudyProblem
-from swarmstudy.trial.probing import robot_path
+from swarmstudy.study.model import Study
+from swarmstudy.study.problem import StudyProblem
+from swarmstudy.trial.single_points import robot_path
 
 DRAWN_FOR = "line_followers"
 CAPTION = "The path of each algorithm's best robot over the track, which is grey."

@@ -7,10 +7,11 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from swarmstudy.analysis.findings import Findings
-from swarmstudy.analysis.runs import loss_of
 from swarmstudy.report.figures import style
 from swarmstudy.report.figures.scale import Scale
-from swarmstudy.study.model import Study, StudyProblem
+from swarmstudy.study.model import Study
+from swarmstudy.study.problem import StudyProblem
+from swarmstudy.study.runs import loss_of
 
 DRAWN_FOR = "study_with_published_figures"
 CAPTION = (

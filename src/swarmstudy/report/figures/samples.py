@@ -9,11 +9,11 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from swarmstudy.analysis.findings import Findings
-from swarmstudy.analysis.moments import Floats
-from swarmstudy.analysis.runs import sign_of
+from swarmstudy.analysis.statistics.moments import Floats
 from swarmstudy.report.figures import style
 from swarmstudy.report.figures.landscape import Landscape, box_of, survey
-from swarmstudy.study.model import Study, StudyProblem
+from swarmstudy.study.model import Study
+from swarmstudy.study.problem import StudyProblem
 
 DRAWN_FOR = "problems_with_samples"
 CAPTION = (
@@ -43,7 +43,7 @@ def select(study: Study, findings: Findings, problem: StudyProblem) -> tuple[str
         lower = np.maximum(lower - margin, settings.lower)
         upper = np.minimum(upper + margin, settings.upper)
         land = survey(settings, min(problem.seeds), lower, upper, 101)
-        losses = replace(land, values=sign_of(problem) * land.values)
+        losses = replace(land, values=problem.sign * land.values)
         runs.append(SampledRun(look.name, samples["iteration"], points, losses))
     return study.names.problem(problem.label), runs
 

@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator, ScalarFormatter
 from numpy.typing import ArrayLike
 
-from swarmstudy.analysis.moments import Floats
+from swarmstudy.analysis.statistics.moments import Floats
 from swarmstudy.report.figures.style import QUIET
 
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
@@ -61,7 +61,8 @@ class Scale:
         axis = axes.xaxis if which == "x" else axes.yaxis
         reach = [self._low, self._high, *self._infinite.values()]
         if self._low == self._high and not self._infinite:
-            reach += [self._low - self._span / 2 * bool(self._low), self._high + self._span / 2]
+            below = self._span / 2 if self._low else 0  # nothing is shown below a lone 0
+            reach += [self._low - below, self._high + self._span / 2]
         low, high = min(reach) - self._span / 25, max(reach) + self._span / 25
         ticks = {
             at: infinity or ("∞" if value > 0 else "−∞") for value, at in self._infinite.items()
@@ -94,19 +95,18 @@ class Scale:
 
     def longest_label(self) -> int:
         """At most so many characters wide, for the ticks of a plot whose margins are set."""
+        minus = 1 if self._low < 0 else 0
         if self._log:
-            return (
-                3
-                + int(self._low < 0)
-                + (self._decades[0] < 0)
-                + (max(map(abs, self._decades)) > 99)
-            )
+            minus_in_power = 1 if self._decades[0] < 0 else 0
+            third_digit = 1 if max(map(abs, self._decades)) > 99 else 0
+            return 3 + minus + minus_in_power + third_digit
         if self._infinite:
             return 11
         # Beyond so many digits Matplotlib moves the common ones to the end of the axis.
         whole = len(f"{max(abs(self._low), abs(self._high)):.0f}")
         decimals = max(1 - math.floor(math.log10(self._span)), 0)
-        return min(whole + decimals + bool(decimals), 7) + int(self._low < 0)
+        point = 1 if decimals else 0
+        return min(whole + point + decimals, 7) + minus
 
     def _place(self, values: Floats) -> Floats:
         if not self._log:

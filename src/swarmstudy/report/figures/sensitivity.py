@@ -7,8 +7,8 @@ from matplotlib.figure import Figure
 from scipy import stats
 
 from swarmstudy.analysis.findings import Findings
-from swarmstudy.analysis.moments import Floats
 from swarmstudy.analysis.sizes import in_size
+from swarmstudy.analysis.statistics.moments import Floats
 from swarmstudy.report.figures import style
 from swarmstudy.report.numbers import fixed
 from swarmstudy.report.subjects import Part
@@ -92,7 +92,7 @@ def _effect(axes: Axes, data: Sensitivity, index: int, room: int) -> None:
     axes.plot(places, ranks.mean(axis=1), "o-", color="#17456b")
     every = -(-len(values) // (room // 2))
     labels = [style.wrapped(value, 14) for value in values[::every]]
-    axes.set_xticks(places[::every], labels, rotation=90 * (len(" ".join(labels)) > room))
+    axes.set_xticks(places[::every], labels, rotation=90 if len(" ".join(labels)) > room else 0)
     margin = (data.ranks.size - 1) / 15
     axes.set(xlabel=style.wrapped(name, room), xlim=(-0.4, len(values) - 0.6))
     axes.set_ylim(data.ranks.size + margin, 1 - margin)

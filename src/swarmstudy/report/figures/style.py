@@ -12,7 +12,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from swarmstudy.analysis.moments import Floats
+from swarmstudy.analysis.statistics.moments import Floats
 from swarmstudy.study.model import Study
 
 COLUMN, PAGE = 3.4, 7.0  # widths in inches, of a two-column paper
@@ -110,8 +110,8 @@ def chosen_looks(study: Study) -> list[Look]:
 
 
 def recorded_looks(study: Study) -> list[Look]:
-    """`chosen_looks` without imported results, which lack the details that our trials record."""
-    return [look for look in chosen_looks(study) if look.label not in study.imports]
+    """Of those with trials, which alone record what happens in each iteration."""
+    return [look for look in chosen_looks(study) if study.algorithms[look.position].has_trials]
 
 
 def wrapped(label: str, width: int) -> str:

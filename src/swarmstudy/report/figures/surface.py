@@ -8,10 +8,10 @@ from matplotlib.figure import Figure
 from mpl_toolkits.mplot3d.art3d import Poly3DCollection  # type: ignore[import-untyped]
 
 from swarmstudy.analysis.findings import Findings
-from swarmstudy.analysis.runs import sign_of
 from swarmstudy.report.figures import style
 from swarmstudy.report.figures.landscape import Landscape, box_of, in_two_dimensions, survey
-from swarmstudy.study.model import Study, StudyProblem
+from swarmstudy.study.model import Study
+from swarmstudy.study.problem import StudyProblem
 
 DRAWN_FOR = "problems_with_surfaces"
 CAPTION = (
@@ -38,7 +38,7 @@ def select(study: Study, findings: Findings, problem: StudyProblem) -> Surface:
     for _ in range(_MOST_ZOOMS):
         if not _too_fine(landscape):
             break
-        row, column = divmod(int(np.nanargmin(sign_of(problem) * landscape.values)), _SIZE)
+        row, column = divmod(int(np.nanargmin(problem.sign * landscape.values)), _SIZE)
         width = (upper - lower) / 2
         lower = np.clip([landscape.x[column], landscape.y[row]] - width / 2, lower, upper - width)
         upper = lower + width

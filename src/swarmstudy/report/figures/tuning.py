@@ -6,10 +6,11 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 from swarmstudy.analysis.findings import Findings
-from swarmstudy.analysis.moments import Floats
-from swarmstudy.analysis.tuning import outcome, written
+from swarmstudy.analysis.statistics.moments import Floats
+from swarmstudy.analysis.tables.tuning import outcome, written
 from swarmstudy.report.figures import style
-from swarmstudy.study.model import Algorithm, Study
+from swarmstudy.study.contestant import Contestant
+from swarmstudy.study.model import Study
 from swarmstudy.tuning.model import Range
 
 DRAWN_FOR = "tuned_algorithms"
@@ -32,7 +33,7 @@ class Tried:
     chosen: int
 
 
-def select(study: Study, findings: Findings, algorithm: Algorithm) -> Tried:
+def select(study: Study, findings: Findings, algorithm: Contestant) -> Tried:
     tuned = study.tunings[algorithm.label]
     (history, chosen), ranges = outcome(tuned), dict(tuned.tuning.ranges)
     tried = [setting.values or tuned.tuning.own_values for setting in history.settings]
@@ -48,7 +49,7 @@ def select(study: Study, findings: Findings, algorithm: Algorithm) -> Tried:
 
 def draw(data: Tried) -> Figure:
     count = len(data.ranges)
-    columns = count if count <= 4 else 3 + (count > 6 and count != 9)
+    columns = 3 if count in (5, 6, 9) else min(count, 4)
     width = style.COLUMN if columns < 3 else style.PAGE
     figure = style.new_figure(width, 0.3 + 1.55 * -(-count // columns))
     figure.suptitle(style.wrapped(data.title, 46), x=0.015, ha="left", weight="bold", size=7.5)
@@ -83,7 +84,9 @@ def _scale(axes: Axes, allowed: Range, room: int) -> None:
     """`room` is the characters that fit side by side."""
     if allowed.choices:
         labels = [style.wrapped(written(choice), 14) for choice in allowed.choices]
-        axes.set_xticks(range(len(labels)), labels, rotation=90 * (len(" ".join(labels)) > room))
+        axes.set_xticks(
+            range(len(labels)), labels, rotation=90 if len(" ".join(labels)) > room else 0
+        )
         axes.set_xlim(-0.5, len(labels) - 0.5)
     elif allowed.log and (ratio := allowed.high / allowed.low) >= 5:
         axes.set_xscale("log")

@@ -8,9 +8,9 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from swarmstudy.analysis.findings import Findings
 from swarmstudy.analysis.sizes import in_size
-from swarmstudy.analysis.wording import FEW_NAMES, count, listed
-from swarmstudy.report import methods
 from swarmstudy.report.answer import answer, problem_verdict
+from swarmstudy.report.methods import paragraph
+from swarmstudy.report.methods.problems import describe
 from swarmstudy.report.page.pictures import Picture, pictures_of
 from swarmstudy.report.page.rows import row_html
 from swarmstudy.report.references import Reference
@@ -18,6 +18,7 @@ from swarmstudy.report.tables.model import Table
 from swarmstudy.report.tables.verdicts import comparisons_by_problem
 from swarmstudy.study.model import Study
 from swarmstudy.study.parts import folder_of, sizes_of
+from swarmstudy.text.wording import FEW_NAMES, count, listed
 
 _MOST_UNFOLDED = 20  # with more problems, each starts folded
 _PROBLEM_TABLES = (
@@ -41,6 +42,7 @@ def render_page(
     pictures = pictures_of(study, captions)
     runs = int(findings.tables["summary"]["runs"].sum())
     size = (len(study.algorithms), "algorithm"), (len(study.problems), "problem"), (runs, "run")
+    all_imported = "" if study.algorithms_to_run else ", all imported"
     environment = Environment(
         loader=PackageLoader(__name__, "."),
         autoescape=True,
@@ -51,8 +53,7 @@ def render_page(
     environment.globals["row_html"] = row_html
     return environment.get_template("report.html").render(
         name=study.name,
-        size=" · ".join(count(*part) for part in size)
-        + ", all imported" * (not study.algorithms_to_run),
+        size=" · ".join(count(*part) for part in size) + all_imported,
         answer=answer(study, findings),
         findings=findings,
         tables=tables,
@@ -60,7 +61,7 @@ def render_page(
         folders={size: folder_of(size) for size in sizes_of(study)},
         problems=_problems(study, findings, tables, pictures),
         unfolded=len(study.problems) <= _MOST_UNFOLDED,
-        methods=methods.paragraph(study, findings),
+        methods=paragraph.paragraph(study, findings),
         references=[(listed(each.behind, FEW_NAMES), each) for each in references],
     )
 
@@ -88,7 +89,7 @@ def _problems(
         {
             "name": (name := study.names.problem(problem.label)),
             "folder": problem.folder,
-            "facts": methods.describe(problem),
+            "facts": describe(problem),
             "verdict": tested[problem.label][0],
             "pictures": [picture for picture in pictures if picture.problem == problem.label],
             "tables": [tested[problem.label][1], *(table.only(name) for table in details)],

@@ -9,7 +9,8 @@ from PIL import Image
 
 from swarmstudy.report.contents import planned_figures
 from swarmstudy.report.subjects import Part
-from swarmstudy.study.model import Study, StudyProblem
+from swarmstudy.study.model import Study
+from swarmstudy.study.problem import StudyProblem
 
 _PIXELS_PER_INCH = 145  # on the screen; makes the figures' text as large as the page's small print
 _ROOM = 3_000_000  # bytes; if the PNG files take more, the page gets smaller copies

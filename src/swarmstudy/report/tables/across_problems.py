@@ -3,8 +3,8 @@
 import math
 from functools import partial
 
-from swarmstudy.analysis.bias import BIASED_ABOVE, ERROR_FLOOR
 from swarmstudy.analysis.findings import Findings
+from swarmstudy.analysis.tables.centre_bias import BIASED_ABOVE, ERROR_FLOOR
 from swarmstudy.report.numbers import MISSING, fixed, p_value, scientific
 from swarmstudy.report.phrases import audited_problems, differences, friedman_result, pooling
 from swarmstudy.report.tables.model import Cell, Row, RowGroup, Table, numeral

@@ -3,13 +3,13 @@
 import numpy as np
 
 from swarmstudy.analysis.findings import Findings
-from swarmstudy.analysis.runs import Runs
 from swarmstudy.report.numbers import MISSING, number, percent, scientific
 from swarmstudy.report.tables.grids import grouped, reference_column
 from swarmstudy.report.tables.model import Cell, Row, RowGroup, Table
 from swarmstudy.study.model import Study
-from swarmstudy.trial.probing import probe
+from swarmstudy.study.runs import Runs
 from swarmstudy.trial.settings import ProblemSettings
+from swarmstudy.trial.single_points import probe
 
 _VALUE_DIGITS, _FEWEST_DIGITS, _ALL_DIGITS = 9, 6, 17
 
@@ -62,7 +62,7 @@ def designs(study: Study, findings: Findings) -> Table:
 def _design(problem: ProblemSettings, runs: Runs) -> Row:
     feasible = bool(runs.feasible[runs.best])
     texts, (g, h) = printed_point(problem, runs), runs.best_constraints
-    if feasible and isinstance(problem.function, str):  # those of the point as it is printed
+    if feasible and problem.built_in:  # those of the point as it is printed
         again = probe(problem, [float(text) for text in texts])
         g, h = again.inequalities[0], again.equalities[0]
     limits = [f"{kind}: {', '.join(map(_limit, v))}" for kind, v in (("g", g), ("h", h)) if v.size]
@@ -102,5 +102,5 @@ def printed_point(problem: ProblemSettings, runs: Runs) -> list[str]:
 
     if not runs.feasible[runs.best]:
         return with_digits(_FEWEST_DIGITS)
-    tried = range(_FEWEST_DIGITS, _ALL_DIGITS) if isinstance(problem.function, str) else ()
+    tried = range(_FEWEST_DIGITS, _ALL_DIGITS) if problem.built_in else ()
     return next(filter(holds, map(with_digits, tried)), with_digits(_ALL_DIGITS))

@@ -9,7 +9,8 @@ from swarmstudy.report.numbers import MISSING, amount, number, scientific
 from swarmstudy.report.phrases import measure
 from swarmstudy.report.tables.designs import printed_point
 from swarmstudy.report.tables.model import Cell, RowGroup, Table, interval, numeral
-from swarmstudy.study.model import Study, StudyProblem
+from swarmstudy.study.model import Study
+from swarmstudy.study.problem import StudyProblem
 
 _TARGETS = (1e1, 1e-1, 1e-3, 1e-5, 1e-8)
 _MOST_COORDINATES = 10
@@ -27,19 +28,18 @@ def values(study: Study, findings: Findings) -> Table:
             numeral(row["mean"], _precise),
             *(numeral(row[name], scientific) for name in ("sd", "sem")),
             *(numeral(row[name], _precise) for name in ("best", "worst")),
-            _solved(problem, row),
-            *[Cell(f"{row['feasible_runs']}/{row['runs']}", numeric=True)] * constrained,
+            _of_all_runs(row, "successes"),
+            *([_of_all_runs(row, "feasible_runs")] if constrained else []),
         ]
 
-    return Table(
-        "Final value",
-        ["Algorithm", "Mean", "SD", "SEM", "Best", "Worst", "Solved", *["Feasible"] * constrained],
-        _sections(study, findings, "summary", cells),
-        note="SD: standard deviation. SEM: standard error of the mean. "
+    header = ["Algorithm", "Mean", "SD", "SEM", "Best", "Worst", "Solved"]
+    note = (
+        "SD: standard deviation. SEM: standard error of the mean. "
         "A run that solved the problem counts as exactly the optimum."
-        + f" {_FEASIBLE_ONLY}"
-        * constrained,
     )
+    if constrained:
+        header, note = [*header, "Feasible"], f"{note} {_FEASIBLE_ONLY}"
+    return Table("Final value", header, _sections(study, findings, "summary", cells), note=note)
 
 
 def intervals(study: Study, findings: Findings) -> Table:
@@ -55,7 +55,7 @@ def intervals(study: Study, findings: Findings) -> Table:
         f"Final {measure(study.problems)}, with 95% bootstrap confidence intervals",
         ["Algorithm", "Mean", "95% interval", "Median", "95% interval"],
         _sections(study, findings, "summary", cells),
-        note=_FEASIBLE_ONLY * any(problem.settings.constrained for problem in study.problems),
+        note=_FEASIBLE_ONLY if any(p.settings.constrained for p in study.problems) else "",
     )
 
 
@@ -107,14 +107,15 @@ def ert(study: Study, findings: Findings) -> Table:
         for p in study.problems
         if p.optimum_known and targets
     ]
+    needed = "a known optimum"
+    if study.algorithms_from_elsewhere:
+        needed += ", and results that say when each error was reached"
     return Table(
         "Expected running time to reach each error",
         ["Algorithm", *(f"{target:g}" for target in targets)],
         sections,
         note="In evaluations. Bold: the least. In brackets: how many runs reached it, if not all.",
-        why_empty="Running times need a known optimum"
-        + ", and results that say when each error was reached" * bool(study.imports)
-        + ".",
+        why_empty=f"Running times need {needed}.",
     )
 
 
@@ -124,7 +125,8 @@ def best_points(study: Study, findings: Findings) -> Table:
         if problem.settings.constrained and point:  # six digits might make it infeasible
             runs = findings.runs[row["algorithm"], problem.label]
             point = printed_point(problem.settings, runs)[:_MOST_COORDINATES]
-        point += ["…"] * (len(row["best_x"]) > _MOST_COORDINATES)
+        if len(row["best_x"]) > _MOST_COORDINATES:
+            point.append("…")
         return [
             Cell(str(row["seed"]), numeric=True),
             Cell(
@@ -143,9 +145,8 @@ def best_points(study: Study, findings: Findings) -> Table:
     )
 
 
-def _solved(problem: StudyProblem, row: Record) -> Cell:
-    known = problem.stop.error is not None
-    return Cell(f"{row['successes']}/{row['runs']}" if known else MISSING, numeric=True)
+def _of_all_runs(row: Record, column: str) -> Cell:
+    return Cell(MISSING if row[column] is None else f"{row[column]}/{row['runs']}", numeric=True)
 
 
 def _sections(
@@ -160,12 +161,13 @@ def _sections(
             [
                 [Cell(study.names.algorithm(a.label)), *cells(p, rows[a.label, p.label])]
                 for a in study.algorithms
+                if (a.label, p.label) in rows
             ],
             study.names.problem(p.label),
         )
         for p in study.problems
     ]
-    if not study.imports:
+    if not study.algorithms_from_elsewhere:
         return sections
-    # Imported results may have no values, costs or seconds at all.
+    # Results from elsewhere may have no values, costs or seconds at all.
     return [s for s in sections if any(c.text != MISSING for row in s.rows for c in row[1:])]

@@ -3,15 +3,21 @@
 from collections.abc import Mapping
 from itertools import groupby
 
-from swarmstudy.analysis.comparisons import pairs_of
+import numpy as np
+
 from swarmstudy.analysis.findings import Findings
+from swarmstudy.analysis.tables.comparisons import pairs_of
 from swarmstudy.report.numbers import MISSING, p_value, percent
 from swarmstudy.report.phrases import test_used
 from swarmstudy.report.tables.model import Cell, Row, RowGroup, Table, numeral
 from swarmstudy.study.model import Study
-from swarmstudy.study.names import suite_of
+from swarmstudy.study.problem import suite_of
 
-NO_PAIRS = "There is only one algorithm, so nothing is compared."
+
+def why_no_tests(study: Study) -> str:
+    if len(study.algorithms) == 1:
+        return "There is only one algorithm, so nothing is compared."
+    return "The summaries tell too little for a test on any problem."
 
 
 def success(study: Study, findings: Findings) -> Table:
@@ -19,7 +25,7 @@ def success(study: Study, findings: Findings) -> Table:
     rows = {
         label: [
             Cell(study.names.problem(label)),
-            *(numeral(rate, percent, rate == max(rates) > 0) for rate in rates),
+            *(numeral(rate, percent, rate == np.fmax.reduce(rates) > 0) for rate in rates),
         ]
         for label, *rates in grid.to_numpy().tolist()
     }
@@ -34,18 +40,24 @@ def success(study: Study, findings: Findings) -> Table:
 
 
 def winners(study: Study, findings: Findings) -> Table:
-    names = study.names
+    tests = findings.indexed("comparisons", "algorithm", "other", "problem")
+    pairs, names = pairs_of(study), study.names
+
+    def cell(algorithm: str, other: str, problem: str) -> Cell:
+        test = tests.get((algorithm, other, problem))
+        return Cell((names.algorithm(test["winner"]) or MISSING) if test else "no test")
+
     rows = {
-        label: [Cell(names.problem(label)), *(Cell(names.algorithm(w) or MISSING) for w in row)]
-        for label, *row in findings.tables["winners"].to_numpy().tolist()
-        if row
+        p.label: [Cell(names.problem(p.label)), *(cell(*pair, p.label) for pair in pairs)]
+        for p in study.problems
+        if pairs
     }
     return Table(
         "The winner of each comparison",
-        ["Problem", *(versus(study, *pair) for pair in pairs_of(study))],
+        ["Problem", *(versus(study, *pair) for pair in pairs)],
         grouped(study, rows),
         note=f"{test_used(study)}. A dash: no significant difference.",
-        why_empty=NO_PAIRS,
+        why_empty=why_no_tests(study),
     )
 
 
@@ -54,7 +66,8 @@ def p_values(study: Study, findings: Findings) -> Table:
     pairs, reference, names = pairs_of(study), study.comparison.reference, study.names
 
     def cell(algorithm: str, other: str, problem: str) -> Cell:
-        test = tests[algorithm, other, problem]
+        if not (test := tests.get((algorithm, other, problem))):
+            return Cell(MISSING, numeric=True)
         mark = {algorithm: "+", "": "=", other: "−"}[test["winner"]]
         return Cell(p_value(test["p_adjusted"]), True, bool(test["winner"]), mark)
 
@@ -72,7 +85,7 @@ def p_values(study: Study, findings: Findings) -> Table:
         grouped(study, rows),
         note=f"{test_used(study)}. Bold: significant. +, =, −: {first} is significantly better, "
         "not significantly different, or significantly worse.",
-        why_empty=NO_PAIRS,
+        why_empty=why_no_tests(study),
     )
 
 

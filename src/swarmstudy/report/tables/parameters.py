@@ -4,55 +4,57 @@ from collections.abc import Mapping
 from typing import Any
 
 from swarmstudy.analysis.findings import Findings
-from swarmstudy.analysis.wording import FEW_NAMES, listed
 from swarmstudy.report.tables.model import Cell, RowGroup, Table
-from swarmstudy.study.model import Study, StudyProblem
-from swarmstudy.trial.identity import name_of
-from swarmstudy.trial.kinds import kind_of
+from swarmstudy.study.model import Study
+from swarmstudy.study.problem import StudyProblem
+from swarmstudy.study.run_here import RunHere
+from swarmstudy.text.wording import FEW_NAMES, listed
+from swarmstudy.trial.settings import name_of
 
 _THEIRS = "the library's defaults"
 
 
 def parameters(study: Study, findings: Findings) -> Table:
-    rows, from_libraries = [], []
-    for algorithm in study.algorithms:
-        if source := study.imports.get(algorithm.label):
-            name = study.names.algorithm(algorithm.label)
-            rows.append([Cell(name), Cell("imported"), Cell(source.account)])
-            continue
-        settings = [study.settings[algorithm.label, p.label].algorithm for p in study.problems]
-        # As they were run, so with the count that `fit_budget` found.
-        found = [findings.runs[algorithm.label, p.label].parameters for p in study.problems]
-        code = settings[0].type
-        kind = kind_of(code)
-        # Not all of a library's defaults can be found out, so none is listed.
-        defaults = {} if kind.library else kind.defaults()
-        used = [
-            defaults | {name: run.get(name, value) for name, value in given.parameters.items()}
-            for given, run in zip(settings, found, strict=True)
-        ]
-        name, text = study.names.algorithm(algorithm.label), _described(study, used)
-        if kind.library:
-            from_libraries.append(name)
+    cells = {a.label: [a.mark, a.account] for a in study.algorithms_from_elsewhere}
+    without_defaults = []
+    for algorithm in study.algorithms_to_run:
+        kind = study.kind_on(algorithm, study.problems[0])
+        defaults = kind.defaults() if kind.has_known_defaults else {}
+        used = [defaults | _as_run(study, findings, algorithm, p) for p in study.problems]
+        text = _described(study, used)
+        if not kind.has_known_defaults:
+            without_defaults.append(study.names.algorithm(algorithm.label))
             text = f"{text}; otherwise {_THEIRS}" if any(used) else _THEIRS
-        rows.append([Cell(name), Cell(name_of(code)), Cell(text)])
+        cells[algorithm.label] = [name_of(kind.code), text]
+    rows = [
+        [Cell(study.names.algorithm(a.label)), *map(Cell, cells[a.label])] for a in study.algorithms
+    ]
     return Table(
         "Parameter settings",
         ["Algorithm", "Type", "Parameters"],
         [RowGroup(rows)],
-        note=_note(study, from_libraries),
+        note=_note(study, without_defaults),
     )
 
 
-def _note(study: Study, from_libraries: list[str]) -> str:
-    if not from_libraries:
-        return "Defaults are included." * bool(study.algorithms_to_run)
+def _as_run(
+    study: Study, findings: Findings, algorithm: RunHere, problem: StudyProblem
+) -> dict[str, Any]:
+    """With the count that `fit_budget` found."""
+    cell = algorithm.label, problem.label
+    given, found = study.settings[cell].algorithm.parameters, findings.runs[cell].parameters
+    return {name: found.get(name, value) for name, value in given.items()}
+
+
+def _note(study: Study, without_defaults: list[str]) -> str:
+    if not without_defaults:
+        return "Defaults are included." if study.algorithms_to_run else ""
     note = (
-        f"For {listed(from_libraries, FEW_NAMES)}, only the parameters that were set are shown, "
+        f"For {listed(without_defaults, FEW_NAMES)}, only the parameters that were set are shown, "
         f"and the rest are {_THEIRS}."
     )
-    has_others = len(from_libraries) < len(study.algorithms_to_run)
-    return note + " For the others, defaults are included." * has_others
+    has_others = len(without_defaults) < len(study.algorithms_to_run)
+    return f"{note} For the others, defaults are included." if has_others else note
 
 
 def _described(study: Study, by_problem: list[dict[str, Any]]) -> str:

@@ -5,16 +5,14 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
-
+from swarmstudy.analysis.averages import average_and_spread
 from swarmstudy.analysis.findings import Findings
-from swarmstudy.analysis.moments import Floats, mean, median, quantile, sd
-from swarmstudy.analysis.runs import Runs, feasible_results
 from swarmstudy.report.numbers import fixed, scientific
 from swarmstudy.report.phrases import grid_key, measure, test_used
 from swarmstudy.report.tables.grids import grouped, reference_column
 from swarmstudy.report.tables.model import Cell, Row, RowGroup, Table, numeral
 from swarmstudy.study.model import Study
+from swarmstudy.study.runs import Runs
 
 _FEWEST_DIGITS, _MOST_DIGITS = 3, 6
 _CROWDED = 8  # with more algorithms, one digit less keeps the table on one page
@@ -71,13 +69,13 @@ def summary(study: Study, findings: Findings) -> Table:
 def _results(study: Study, findings: Findings) -> dict[str, list[SummaryResult]]:
     labels = [algorithm.label for algorithm in study.algorithms]
     verdicts = findings.indexed("comparisons", "algorithm", "other", "problem")
-    describe = _by_mean if study.comparison.rank_by == "mean" else _by_median
+    average = study.comparison.rank_by
     results = {}
     for problem, ranks in zip(study.problems, findings.ranks, strict=True):
         best = [label for label, rank in zip(labels, ranks, strict=True) if rank == ranks.min()]
         results[problem.label] = [
             SummaryResult(
-                *describe(feasible_results(problem, findings.runs[label, problem.label])),
+                *average_and_spread(problem, findings.runs[label, problem.label], average),
                 rank,
                 label in best and len(labels) > 1,
                 _mark(verdicts, problem.label, label, study.comparison.reference, best),
@@ -92,30 +90,17 @@ def _feasible(runs: Runs) -> str:
     return "" if runs.feasible.all() else f"{runs.feasible.sum()}/{runs.feasible.size}"
 
 
-def _by_mean(values: Floats) -> tuple[float, float]:
-    return (mean(values), sd(values)) if values.size else (math.nan, math.nan)
-
-
-def _by_median(values: Floats) -> tuple[float, float]:
-    if not values.size:
-        return math.nan, math.nan
-    with np.errstate(invalid="ignore"):
-        spread = float(quantile(values, 0.75) - quantile(values, 0.25))
-    return median(values), spread if values.size > 1 else math.nan
-
-
 def _mark(
     verdicts: Mapping[Any, Any], problem: str, label: str, reference: str | None, best: list[str]
 ) -> str:
+    def winner_against(other: str) -> str | None:
+        """None if the two were not tested."""
+        test = verdicts.get((other, label, problem)) or verdicts.get((label, other, problem))
+        return test["winner"] if test else None
+
     if reference is None:
-        against = (
-            verdicts.get((leader, label, problem)) or verdicts[label, leader, problem]
-            for leader in best
-        )
-        return "†" if label not in best and all(v["winner"] in best for v in against) else ""
-    if label == reference:
-        return ""
-    return {reference: "+", "": "=", label: "−"}[verdicts[reference, label, problem]["winner"]]
+        return "†" if label not in best and all(winner_against(a) in best for a in best) else ""
+    return {None: "", reference: "+", "": "=", label: "−"}[winner_against(reference)]
 
 
 def _confused(study: Study, row: list[SummaryResult], digits: int) -> set[str]:
@@ -138,7 +123,7 @@ def _confused(study: Study, row: list[SummaryResult], digits: int) -> set[str]:
 
 def _digits(study: Study, results: Mapping[str, list[SummaryResult]]) -> int:
     """The digits for the whole table: the fewest that leave the fewest results printed alike."""
-    most = _MOST_DIGITS - (len(study.algorithms) > _CROWDED)
+    most = _MOST_DIGITS - 1 if len(study.algorithms) > _CROWDED else _MOST_DIGITS
     if not all(problem.optimum_known for problem in study.problems):
         return most  # values, unlike errors, share their first digits
 
@@ -179,4 +164,6 @@ def _note(study: Study, has_gaps: bool, has_infeasible: bool) -> str:
         notes.append(f"Bold: the best {average}. {marks} ({test_used(study)}).")
     if has_gaps:
         notes.append(f"Δ: how much worse this is than the best {average} with the same digits.")
-    return " ".join([*notes, *[_INFEASIBLE] * has_infeasible, grid_key(study)]).strip()
+    if has_infeasible:
+        notes.append(_INFEASIBLE)
+    return " ".join([*notes, grid_key(study)]).strip()

@@ -3,9 +3,9 @@
 import math
 
 from swarmstudy.analysis.findings import Findings
+from swarmstudy.report.methods.tuning import range_text, tuned_on
 from swarmstudy.report.numbers import MISSING, amount, percent
 from swarmstudy.report.tables.model import Cell, RowGroup, Table, numeral
-from swarmstudy.report.tuning_text import range_text, tuned_on
 from swarmstudy.study.model import Study
 
 

@@ -5,13 +5,18 @@ from typing import Any
 
 from swarmstudy.analysis.findings import Findings
 from swarmstudy.report.numbers import MISSING, fixed, number, p_value
-from swarmstudy.report.phrases import test_used
-from swarmstudy.report.tables.grids import NO_PAIRS, versus
+from swarmstudy.report.phrases import other_tests, test_used
+from swarmstudy.report.tables.grids import versus, why_no_tests
 from swarmstudy.report.tables.model import Cell, Row, RowGroup, Table, interval, numeral
 from swarmstudy.study.model import Study
 
 _CAPTION = "Comparisons of final results"
 _A12 = "A₁₂: the chance that a run of the first algorithm beats one of the second."
+# The mark and note of a test that stands in for the study's own.
+_OTHER_TESTS = {
+    "mann_whitney": ("*", "Mann-Whitney's U, because some runs had no finite, feasible value"),
+    "welch": ("†", "Welch's t, because only a summary of the runs is known"),
+}
 
 
 def comparisons(study: Study, findings: Findings) -> Table:
@@ -37,7 +42,7 @@ def comparisons(study: Study, findings: Findings) -> Table:
         ["Problem", _symbol(study), "p", "Rank", "Threshold", "Adjusted p", "A₁₂", "Winner"],
         [RowGroup(rows, pair) for pair, rows in families.items()],
         note=_note(study, findings),
-        why_empty=NO_PAIRS,
+        why_empty=why_no_tests(study),
     )
 
 
@@ -76,7 +81,7 @@ def tally(study: Study, findings: Findings) -> Table:
         note="Problems on which the algorithm is significantly better than the other (+), not "
         f"significantly different (=), or significantly worse (−): {test_used(study)}.",
         keys=2,
-        why_empty=NO_PAIRS,
+        why_empty=why_no_tests(study),
     )
 
 
@@ -85,7 +90,7 @@ def _symbol(study: Study) -> str:
 
 
 def _statistic(study: Study, row: Mapping[Any, Any]) -> Cell:
-    mark = "" if row["test"] == study.comparison.test else "*"
+    mark = "" if row["test"] == study.comparison.test else _OTHER_TESTS[row["test"]][0]
     statistic = row["statistic"]
     text = fixed(statistic, 1 if row["test"] == "mann_whitney" else 2)
     return Cell(number(statistic) if abs(statistic) >= 1e6 else text, numeric=True, mark=mark)
@@ -93,6 +98,6 @@ def _statistic(study: Study, row: Mapping[Any, Any]) -> Cell:
 
 def _note(study: Study, findings: Findings) -> str:
     note = f"{test_used(study)}. {_A12}"
-    if (findings.tables["comparisons"]["test"] != study.comparison.test).any():
-        note += " *: Mann-Whitney's U, because some runs had no finite, feasible value."
+    for mark, meaning in (_OTHER_TESTS[test] for test in sorted(other_tests(study, findings))):
+        note += f" {mark}: {meaning}."
     return note

@@ -1,0 +1,29 @@
+"""Reasons to doubt a conclusion, as sentences.
+
+Each file here whose name has no leading underscore is one reason. It has a function
+`find(evidence)`, which yields a `Caution` for each thing that it has to say.
+"""
+
+import importlib
+import pkgutil
+
+from swarmstudy.analysis.cautions._evidence import Evidence
+from swarmstudy.analysis.findings import Caution
+
+__all__ = ["Caution", "Evidence", "cautions"]
+
+# The gravest come first. Any other file follows these, by its name.
+_FIRST = (
+    *("notices", "noisy_function", "infeasible_runs", "missing_values", "beaten_optimum"),
+    *("few_seeds", "few_problems", "plain_defaults"),
+    *("unequal_budgets", "unspent_budget", "cut_off_schedule", "unknown_budget"),
+    *("identical_runs", "limited_digits", "only_summaries", "tuning"),
+    *("not_normal", "averages_disagree", "won_by_rounding", "clipped_points", "mixed_versions"),
+)
+
+
+def cautions(evidence: Evidence) -> tuple[Caution, ...]:
+    files = [module.name for module in pkgutil.iter_modules(__path__) if module.name[0] != "_"]
+    in_order = dict.fromkeys([*_FIRST, *sorted(files)])
+    modules = (importlib.import_module(f"{__name__}.{name}") for name in in_order)
+    return tuple(caution for module in modules for caution in module.find(evidence))

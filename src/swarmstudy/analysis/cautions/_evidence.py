@@ -1,0 +1,47 @@
+"""What a caution is given."""
+
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+
+import pandas as pd
+
+from swarmstudy.study.model import Study
+from swarmstudy.study.problem import StudyProblem
+from swarmstudy.study.runs import AllRuns, Runs
+from swarmstudy.text.wording import FEW_NAMES, listed
+from swarmstudy.trial.own.checks import Checks
+
+
+@dataclass(frozen=True)
+class Evidence:
+    study: Study
+    runs: AllRuns
+    comparisons: pd.DataFrame  # as in tables/comparisons.csv
+    checks: Checks  # of the user's code
+
+    def named_problems(self, labels: Iterable[str]) -> str:
+        return listed(map(self.study.names.problem, labels), FEW_NAMES)
+
+    def where(self, holds: Callable[[StudyProblem, Runs], object]) -> str:
+        """Such as "DE and PSO on F1", for the runs of which this holds. Empty if there are none."""
+        cells = [
+            (algorithm.label, problem.label)
+            for algorithm in self.study.algorithms_with_runs
+            for problem in self.study.problems
+            if holds(problem, self.runs[algorithm.label, problem.label])
+        ]
+        return self.named_cells(cells) if cells else ""
+
+    def named_cells(self, cells: Iterable[tuple[str, str]]) -> str:
+        """From pairs of an algorithm's and a problem's label."""
+        algorithms, problems = zip(*cells, strict=True)
+        names = listed(map(self.study.names.algorithm, algorithms), FEW_NAMES)
+        return f"{names} on {self.named_problems(problems)}"
+
+    def wins(self) -> Iterator[tuple[str, Runs, Runs]]:
+        """The problem, the winner's runs and the loser's, of each comparison that has a winner."""
+        columns = ["algorithm", "other", "problem", "winner"]
+        for algorithm, other, problem, winner in self.comparisons[columns].to_numpy():
+            if winner:
+                loser = other if winner == algorithm else algorithm
+                yield problem, self.runs[winner, problem], self.runs[loser, problem]

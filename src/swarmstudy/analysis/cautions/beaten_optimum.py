@@ -1,0 +1,30 @@
+"""Runs that did better than the stated optimum."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from swarmstudy.analysis.cautions import Caution, Evidence
+from swarmstudy.analysis.disproved_optima import is_disproved
+from swarmstudy.study.problem import StudyProblem
+from swarmstudy.study.runs import Runs
+
+
+def find(evidence: Evidence) -> Iterator[Caution]:
+    def slightly(problem: StudyProblem, cell: Runs) -> object:
+        slack = np.maximum(1e-6 * np.abs(cell.optimum), 1e-8)
+        beyond = problem.sign * (cell.optimum - cell.best_value) > slack
+        has_all_digits = cell.trace == "whole"  # only trial files give such a trace
+        return problem.optimum_known and has_all_digits and (beyond & cell.feasible).any()
+
+    if where := evidence.where(lambda _, cell: is_disproved([cell])):
+        yield Caution(
+            f"Some runs found values far better than the stated optimum ({where}).",
+            "Those are no successes, and such a problem is compared by value, not by error. "
+            "Check the optimum, direction and bounds.",
+        )
+    if where := evidence.where(slightly):
+        yield Caution(
+            f"Some runs found values better than the stated optimum ({where}).",
+            "Their errors count as 0, which hides differences: give the optimum more digits.",
+        )

@@ -1,0 +1,29 @@
+"""Too few runs for the tests on a problem."""
+
+import math
+from collections.abc import Iterator
+
+from swarmstudy.analysis.cautions import Caution, Evidence
+
+ENOUGH_SEEDS = 10
+
+
+def find(evidence: Evidence) -> Iterator[Caution]:
+    study, runs = evidence.study, evidence.runs
+    sizes = {
+        p.label: min(runs[a.label, p.label].count or math.inf for a in study.algorithms)
+        for p in study.problems
+    }
+    fewest = min(sizes.values())
+    few = [label for label, size in sizes.items() if size < ENOUGH_SEEDS]
+    if few:
+        where = "" if len(few) == len(study.problems) else f" on {evidence.named_problems(few)}"
+        effect = (
+            "One run shows no spread and supports no test"
+            if fewest == 1
+            else "Tests can miss real differences, and intervals are too narrow"
+        )
+        yield Caution(
+            f"Too few seeds: only {fewest}{where}.",
+            f"{effect}. Use at least {ENOUGH_SEEDS}, and 25 or more for a paper.",
+        )

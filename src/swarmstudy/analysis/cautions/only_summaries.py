@@ -1,0 +1,26 @@
+"""Comparisons that could not be tested, since a summary tells too little."""
+
+from collections.abc import Iterator
+
+from swarmstudy.analysis.cautions import Caution, Evidence
+from swarmstudy.analysis.tables.comparisons import pairs_of
+from swarmstudy.text.wording import FEW_NAMES, listed
+
+
+def find(evidence: Evidence) -> Iterator[Caution]:
+    study = evidence.study
+    tested = set(map(tuple, evidence.comparisons[["algorithm", "other", "problem"]].to_numpy()))
+    untested = [
+        (pair, problem.label)
+        for pair in pairs_of(study)
+        for problem in study.problems
+        if (*pair, problem.label) not in tested
+    ]
+    if untested:
+        pairs = (" against ".join(map(study.names.algorithm, pair)) for pair, _ in untested)
+        problems = evidence.named_problems(problem for _, problem in untested)
+        yield Caution(
+            f"There is no test of {listed(pairs, FEW_NAMES)} on {problems}.",
+            "To test against a summary, both sides need a finite mean, a standard deviation and "
+            "the number of runs.",
+        )

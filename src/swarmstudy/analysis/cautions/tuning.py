@@ -1,0 +1,45 @@
+"""A tuning that was one-sided, had settings fail, or gained nothing that held."""
+
+from collections.abc import Iterator
+
+from swarmstudy.analysis.cautions import Caution, Evidence
+from swarmstudy.analysis.tables.tuning import outcome, wins_in_study, wins_in_tuning
+from swarmstudy.study.model import Study
+from swarmstudy.text.wording import FEW_NAMES, count, listed
+
+
+def find(evidence: Evidence) -> Iterator[Caution]:
+    study, runs = evidence.study, evidence.runs
+    yield from _one_sided(study)
+    no_gain, name = [], study.names.algorithm
+    for label, tuned in study.tunings.items():
+        history, _ = outcome(tuned)
+        if failures := history.failures:
+            yield Caution(
+                f"In the tuning of {name(tuned.original)}, {len(failures):,} of "
+                f"{count(len(history.settings), 'setting')} failed, the first with "
+                f"{str(failures[0].failure).rstrip('.')}.",
+                "They scored worst, and tables/tuning_settings.csv lists them. Mend the code, or "
+                "narrow the ranges.",
+            )
+        if wins_in_tuning(tuned) > 0.5 >= wins_in_study(study, runs, label):
+            no_gain.append(name(tuned.original))
+    if no_gain:
+        yield Caution(
+            f"What {listed(no_gain, FEW_NAMES)} gained in tuning did not hold on the study's runs.",
+            "It was luck, or it belongs to the tuning's problems. Give the tuning more runs.",
+        )
+
+
+def _one_sided(study: Study) -> Iterator[Caution]:
+    """Warn if only one algorithm was tuned, and it is the reference or the study has none."""
+    twins = {*study.tunings, *(tuned.original for tuned in study.tunings.values())}
+    entries = {a.entry for a in study.algorithms if a.label in twins}
+    rivals = [study.names.algorithm(a.label) for a in study.algorithms if a.entry not in entries]
+    if len(entries) == 1 and rivals and study.comparison.reference in (None, *twins):
+        name = study.names.algorithm(entries.pop())
+        role = ", the reference," if study.comparison.reference else ""
+        yield Caution(
+            f"Only {name}{role} was tuned, and not {listed(rivals, FEW_NAMES)}.",
+            "Its lead may come from the tuning alone. Give the rivals ranges too.",
+        )

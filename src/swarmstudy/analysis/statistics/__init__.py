@@ -1,0 +1,1 @@
+"""Statistics of plain samples, which know nothing of problems or tables."""

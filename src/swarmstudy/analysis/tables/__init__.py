@@ -1,0 +1,1 @@
+"""The result tables, as DataFrames that are written as CSV."""

@@ -1,0 +1,83 @@
+"""Kudela's audit for optimisers that do well only when the optimum is at the box's centre.
+
+His ratio of mean errors can be huge by chance, when one run of many misses the target. So an
+algorithm counts as biased only if a rank test also finds its moved runs worse.
+"""
+
+import math
+from statistics import fmean
+
+import numpy as np
+import pandas as pd
+from scipy import stats
+
+from swarmstudy.analysis.statistics.moments import Floats, mean
+from swarmstudy.study.contestant import Contestant
+from swarmstudy.study.model import Study
+from swarmstudy.study.problem import StudyProblem
+from swarmstudy.study.runs import AllRuns
+
+ERROR_FLOOR = 1e-8
+BIASED_ABOVE = 10.0
+
+Errors = tuple[Floats, Floats]  # of the centred runs, and of the moved ones
+
+
+def centre_bias(study: Study, runs: AllRuns) -> dict[str, pd.DataFrame]:
+    """`bias` has a verdict for each algorithm, and `bias_problems` what it rests on."""
+    copies = {moved.moved_from: moved for moved in study.moved_problems}
+    verdicts, details = [], []
+    for algorithm in study.algorithms:
+        label, used = algorithm.label, []
+        for problem in study.problems:
+            errors = _errors(runs, algorithm, problem, copies.get(problem.label))
+            if isinstance(errors, str):
+                details.append((label, problem.label, math.nan, math.nan, errors))
+            else:
+                details.append((label, problem.label, _ratio([errors]), _p([errors]), ""))
+                used.append(errors)
+        ratio, p = (_ratio(used), _p(used)) if used else (math.nan, math.nan)
+        biased = ratio > BIASED_ABOVE and p <= study.comparison.alpha
+        verdicts.append((label, ratio, biased, p, len(used)))
+    return {
+        "bias": pd.DataFrame(verdicts, columns=["algorithm", "ratio", "biased", "p", "problems"]),
+        "bias_problems": pd.DataFrame(
+            details, columns=["algorithm", "problem", "ratio", "p", "skipped"]
+        ),
+    }
+
+
+def _errors(
+    runs: AllRuns, algorithm: Contestant, problem: StudyProblem, moved: StudyProblem | None
+) -> Errors | str:
+    """The floored errors, or why the problem is skipped."""
+    if not algorithm.has_trials:
+        return "imported results"
+    if not problem.optimum_known or (moved and not moved.optimum_known):
+        return "optimum unknown"
+    if moved is None:
+        return "no central optimum to move"
+    floor = max(problem.stop.error or 0.0, ERROR_FLOOR)
+    centred, shifted = (
+        np.maximum(runs[algorithm.label, p.label].final_loss, floor) for p in (problem, moved)
+    )
+    if np.isinf(centred).any() or np.isinf(shifted).any():
+        return "a run without a finite error"
+    return centred, shifted
+
+
+def _ratio(problems: list[Errors]) -> float:
+    """The geometric mean of moved over centred mean error."""
+    logs = [math.log10(mean(moved)) - math.log10(mean(centred)) for centred, moved in problems]
+    return float(10 ** min(fmean(logs), 308))
+
+
+def _p(problems: list[Errors]) -> float:
+    """Van Elteren's one-sided test that moved runs are worse: rank sums, added over problems."""
+    excess = variance = 0.0
+    for centred, moved in problems:
+        size = centred.size + moved.size
+        ranks = stats.rankdata(np.concatenate([centred, moved])) / (size + 1) - 0.5
+        excess += ranks[centred.size :].sum()
+        variance += centred.size * moved.size / size * ranks.var(ddof=1)
+    return float(stats.norm.sf(excess / math.sqrt(variance))) if variance else 1.0

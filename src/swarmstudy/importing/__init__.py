@@ -1,0 +1,1 @@
+"""Runs that were made elsewhere: from other people's files to contestants."""

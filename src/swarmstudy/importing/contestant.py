@@ -1,0 +1,53 @@
+"""The contestant whose runs were read from other people's files."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from swarmstudy.importing.as_runs import imported_runs
+from swarmstudy.importing.sample import Sample
+from swarmstudy.study.contestant import Contestant, Provenance, Step
+from swarmstudy.study.model import Study
+from swarmstudy.study.problem import StudyProblem
+from swarmstudy.study.runs import Runs
+
+
+@dataclass(frozen=True)
+class ImportedRuns(Contestant):
+    digest: str = ""  # of the files' content
+    samples: Mapping[str, Sample] = field(default_factory=dict)  # by the label of each problem
+
+    mark = "imported"
+
+    def runs_on(self, study: Study, problem: StudyProblem) -> Runs:
+        return imported_runs(problem, self.samples[problem.label])
+
+    def has_curve_on(self, problem: StudyProblem) -> bool:
+        return self.samples[problem.label].has_progress
+
+    def provenance_on(self, problem: StudyProblem) -> Provenance:
+        sample = self.samples[problem.label]
+        return Provenance(sample.file, sample.problem, str(sample.holds), self.digest)
+
+    def steps_on(self, problem: StudyProblem) -> list[Step]:
+        sample = self.samples[problem.label]
+        sign, stated = problem.sign, problem.settings.optimum
+        steps: list[Step] = []
+        for run, seed in enumerate(sample.seeds):
+            if sample.traces:
+                counts, results = sample.traces[run].T
+            elif sample.curves is not None:
+                counts, results = np.array(sample.checkpoints), sample.curves[run]
+            else:
+                break
+            optimum = stated if sample.optimum is None else sample.optimum[run]
+            optimum = np.nan if optimum is None else optimum
+            if sample.holds == "errors":
+                values, errors = optimum + sign * results, results
+            else:
+                values, errors = results, sign * (results - optimum)
+            errors = np.maximum(errors, 0) if problem.optimum_known else errors * np.nan
+            columns = counts.astype(int).tolist(), values.tolist(), errors.tolist()
+            steps += [Step(seed, *step) for step in zip(*columns, strict=True)]
+        return steps

@@ -1,0 +1,41 @@
+"""What a problem's name in a file says: "F5", "f05_10D", "CEC2017-F5" or "F5: Rastrigin"."""
+
+import re
+from typing import NamedTuple
+
+from swarmstudy.importing.sample import Sample
+from swarmstudy.text.labels import folded
+
+_SIZE = re.compile(r"(.+?)[\s_(-]+(?:([1-9][0-9]{0,5})[\s-]?d|d[\s=]?([1-9][0-9]{0,5}))\)?", re.I)
+_MEMBER = re.compile(
+    r"(?:(?P<suite>cec[\s_-]?[0-9]{4}|bbob|classic)[\s_.:-]+)?"
+    r"(?:function|func|fun|f|g)?[\s_]?(?P<number>[0-9]{1,6})(?:\s*:.*|\s+\(?[^\W\d].*)?"
+)
+
+
+class ProblemName(NamedTuple):
+    stem: str  # as written, but for the size
+    dimensions: int | None
+    suite: str | None
+    number: int | None  # within a suite
+
+    @property
+    def key(self) -> str:
+        """The same for two spellings of one function."""
+        return folded(self.stem) if self.number is None else f"{self.suite or ''} {self.number}"
+
+    def __str__(self) -> str:
+        stem = f"F{int(self.stem)}" if self.stem.isdecimal() and self.number else self.stem
+        return f"{stem} in {self.dimensions}-D" if self.dimensions else stem
+
+
+def problem_name(sample: Sample) -> ProblemName:
+    stem, size = sample.problem, sample.dimensions
+    if sized := _SIZE.fullmatch(stem):
+        stated = int(sized[2] or sized[3])
+        if size in (None, stated):
+            stem, size = sized[1], stated
+    if member := _MEMBER.fullmatch(folded(stem)):
+        suite = member["suite"] and re.sub(r"[\s_-]", "", member["suite"])
+        return ProblemName(stem, size, suite, int(member["number"]))
+    return ProblemName(stem, size, None, None)

@@ -1,0 +1,46 @@
+"""Imported runs as the study holds them. A changed file thus makes a changed study."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from swarmstudy.study.runs import Floats
+from swarmstudy.tabular.rounding import NO_ROUNDING, Rounding
+
+Holds = Literal["values", "errors"]
+Direction = Literal["rows", "columns"]
+
+
+@dataclass(frozen=True, eq=False)
+class Sample:
+    """The runs of one algorithm on one problem. What the file does not tell is None or empty."""
+
+    file: str  # as shown to the user
+    algorithm: str
+    problem: str
+    dimensions: int | None
+    holds: Holds | None
+    results: Floats  # NaN for a run that met no finite value
+    seeds: tuple[int, ...]  # or else the runs' numbers, from 1
+    rounding: Rounding = NO_ROUNDING
+    budget: int | None = None  # the evaluations that a run was allowed
+    target: float | None = None  # the error at which a run stopped
+    # With an entry for each run, which is NaN if only that one is unknown.
+    evaluations: Floats | None = None
+    iterations: Floats | None = None
+    seconds: Floats | None = None
+    violation: Floats | None = None  # above 0 for an infeasible run
+    optimum: Floats | None = None
+    # The results on the way: either at counts of evaluations that all runs share,
+    checkpoints: tuple[int, ...] = ()
+    curves: Floats | None = None  # [run, checkpoint]
+    # or as our own trials have them, with rows of evaluations and value.
+    traces: tuple[Floats, ...] = ()
+    points: tuple[Floats, ...] = ()  # each run's best
+    # What else tells which problem this is.
+    function: str | None = None  # such as "cec2017.f5"
+    suites: tuple[str, ...] = ()  # those of CEC that have this layout
+    maximize: bool | None = None
+
+    @property
+    def has_progress(self) -> bool:
+        return bool(self.checkpoints or self.traces)

@@ -1,0 +1,78 @@
+"""One file or sheet of results: what is known of it beforehand, and what is to be said of it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from swarmstudy.importing.sample import Direction, Holds, Sample
+from swarmstudy.tabular.file import TableFile
+
+
+@dataclass(frozen=True)
+class EntryKeys:
+    """What an entry of the study file says of its results."""
+
+    results: str
+    holds: Holds | None = None
+    runs: Direction | None = None
+    sheet: str | None = None
+    only: Mapping[str, list[str]] | None = None
+    maximize: bool | None = None
+    # Its budget.
+    evaluations: int | None = None
+    evaluations_per_dimension: int | None = None
+
+
+@dataclass(frozen=True)
+class Source(TableFile):
+    keys: EntryKeys
+    # What the name of the file or sheet says.
+    algorithm: str = ""
+    problem: str = ""
+    dimensions: int | None = None
+    # Shared by all sources of an entry. A remark goes into the account of what was read, and a
+    # doubt among the cautions. Each has the names of the files that it is about.
+    remarks: dict[str, list[str]] = field(default_factory=dict)
+    doubts: dict[str, list[str]] = field(default_factory=dict)
+
+    def remark(self, text: str) -> None:
+        self.remarks.setdefault(text, []).append(self.name)
+
+    def doubt(self, text: str) -> None:
+        self.doubts.setdefault(text, []).append(self.name)
+
+    def named(self, parts: dict[str, str]) -> Self:
+        """With what the placeholders of a pattern found."""
+        size = parts.get("dimensions")
+        return replace(
+            self,
+            algorithm=parts.get("algorithm", self.algorithm),
+            problem=parts.get("problem") or parts.get("function", self.problem),
+            dimensions=int(size) if size else self.dimensions,
+        )
+
+    def budget(self, dimensions: int | None) -> int | None:
+        """As the study states it."""
+        each = self.keys.evaluations_per_dimension
+        if each and not dimensions:
+            raise self.error(
+                "found no number of dimensions, which evaluations_per_dimension needs; "
+                "write the budget as a number of evaluations"
+            )
+        budgets = self.keys.evaluations, (each or 0) * (dimensions or 0)
+        return min(filter(None, budgets), default=None)
+
+    def sample(self, results: ArrayLike, **facts: Any) -> Sample:
+        """A sample of these results. What `facts` leave empty is taken from the file's name."""
+        numbers = np.asarray(results, dtype=float)
+        known = {name: facts.pop(name, None) or getattr(self, name) for name in _IN_NAMES}
+        holds = facts.pop("holds", None)
+        facts.setdefault("seeds", tuple(range(1, numbers.size + 1)))
+        facts["budget"] = self.budget(known["dimensions"]) or facts.get("budget")
+        return Sample(self.name, holds=self.keys.holds or holds, results=numbers, **known, **facts)
+
+
+_IN_NAMES = ("algorithm", "problem", "dimensions")

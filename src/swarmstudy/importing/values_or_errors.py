@@ -1,0 +1,90 @@
+"""Whether a sample's numbers are values or errors, and whether they can be those of its problem."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from swarmstudy.importing.sample import Sample
+from swarmstudy.study.problem import StudyProblem
+from swarmstudy.study.runs import Floats
+from swarmstudy.text.faults import StudyError
+from swarmstudy.trial.result import optimum_slack
+
+
+def settled(sample: Sample, problem: StudyProblem, is_stated: bool) -> Sample:
+    """The sample, with `holds` decided. Raises StudyError if it cannot be of this problem.
+
+    `is_stated` is whether the study file gives `holds`, which is trusted more than a heading.
+    """
+    settings, place = problem.settings, f"{sample.problem} in {sample.file}"
+    if sample.maximize not in (None, settings.maximize):
+        direction = "maximised" if sample.maximize else "minimised"
+        raise StudyError(f"{place} was {direction}, but {problem.label} is not")
+    if not problem.optimum_known:
+        if sample.holds == "errors":
+            raise StudyError(
+                f"{place} has errors, but the optimum of {problem.label} is not known. Give its "
+                "`optimum`, or add `holds: values`"
+            )
+        return replace(sample, holds="values", optimum=None)
+    optimum = settings.optimum
+    if sample.optimum is not None:
+        if optimum is not None and not np.allclose(sample.optimum, optimum, rtol=1e-3, atol=1e-4):
+            raise StudyError(
+                f"{place} has the optimum {sample.optimum[0]:.12g}, but that of {problem.label} "
+                f"is {optimum:.12g}"
+            )
+        return sample if optimum is None else replace(sample, optimum=None)
+    if sample.holds is None and (optimum != 0 or settings.maximize):
+        its = "differs from run to run" if optimum is None else f"is {optimum:.12g}"
+        raise StudyError(
+            f"{sample.file} does not say whether it has values or errors, and the optimum of "
+            f"{problem.label} {its}. Add `holds: values` or `holds: errors`"
+        )
+    results = sample.results if sample.violation is None else sample.results[sample.violation == 0]
+    if sample.holds == "errors":
+        if (results < -optimum_slack(optimum or 0.0, None)).any():
+            raise StudyError(
+                f"{place} has the error {np.nanmin(results):.6g}, but an error is never negative. "
+                "If these are values, add `holds: values`"
+            )
+        return sample
+    if optimum is None:
+        raise StudyError(
+            f"{place} has values, but each instance of {problem.label} has an optimum of its own. "
+            "Import the errors"
+        )
+    if not is_stated and sample.holds and _beat(results, sample, problem, optimum):
+        raise StudyError(
+            f"{place} has values far better than {optimum:.12g}, the optimum of {problem.label}. "
+            "If they are errors, add `holds: errors`; if not, `holds: values`"
+        )
+    return replace(sample, holds="values")
+
+
+def looks_like_values(sample: Sample, problem: StudyProblem) -> bool:
+    """Errors that lie just above the optimum, as values would."""
+    optimum = problem.settings.optimum or 0.0
+    if sample.holds != "errors" or optimum < 100:
+        return False
+    return bool((sample.results >= optimum).all() and sample.results.min() < 1.02 * optimum)
+
+
+def slack(sample: Sample, optimum: float) -> float:
+    """How far one of its values may beat the optimum: both may have been rounded."""
+    return max(optimum_slack(optimum, None), sample.rounding.half_step(optimum))
+
+
+def hides_failures(sample: Sample, problem: StudyProblem) -> bool:
+    """Whether the file has so few digits that a near miss could pass for a success."""
+    target, optimum = problem.stop.error, problem.settings.optimum or 0.0
+    if target is None or not problem.optimum_known:
+        return False
+    best = 0.0 if sample.holds == "errors" else optimum
+    sign = 1 if sample.holds == "errors" else problem.sign
+    has_successes = (sign * (sample.results - best) <= target).any()
+    return bool(has_successes and sample.rounding.half_step(best) > target)
+
+
+def _beat(values: Floats, sample: Sample, problem: StudyProblem, optimum: float) -> bool:
+    return bool((problem.sign * (values - optimum) < -slack(sample, optimum)).any())

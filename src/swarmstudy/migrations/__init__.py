@@ -1,0 +1,49 @@
+"""All that serves only results which earlier releases stored.
+
+A release whose trials need care has a file here and a line in `_RELEASES`. docs/upgrading.md tells
+users the same. `earlier_keys` has the keys under which a trial or tuning may have been stored.
+"""
+
+from collections.abc import Iterable
+from pathlib import Path
+from typing import NamedTuple
+
+from swarmstudy.migrations import release_0_1_0
+from swarmstudy.migrations.release import Release
+from swarmstudy.trial.settings import TrialSettings
+from swarmstudy.trial.store import StoredTrial
+
+_RELEASES: dict[str, type[Release]] = {"0.1.0": release_0_1_0.FirstRelease}
+
+
+class KnownFault(NamedTuple):
+    release: str
+    reason: str
+
+
+class Migrations:
+    """For one output folder, whose `.swarmstudy` is `state`."""
+
+    def __init__(self, state: Path) -> None:
+        self._by_version = {version: kind(state) for version, kind in _RELEASES.items()}
+        self._any_other = Release(state)
+
+    @property
+    def releases(self) -> Iterable[Release]:
+        return self._by_version.values()
+
+    def release_of(self, trial: StoredTrial) -> Release:
+        return self._by_version.get(_version(trial), self._any_other)
+
+    def known_fault(
+        self, trial: StoredTrial, settings: TrialSettings, has_key: bool
+    ) -> KnownFault | None:
+        """For a trial that is to be replaced: the fault of its release, if that is why."""
+        release = self.release_of(trial)
+        why = release.why_wrong if has_key else release.why_replaced
+        reason = why(trial, settings)
+        return KnownFault(_version(trial), reason) if reason else None
+
+
+def _version(trial: StoredTrial) -> str:
+    return str(trial["versions"].get("swarmstudy"))

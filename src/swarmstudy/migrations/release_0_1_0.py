@@ -1,0 +1,121 @@
+"""Which trials of release 0.1.0 were wrong, and why."""
+
+from collections.abc import Callable, Iterable
+from pathlib import Path
+
+import numpy as np
+
+from swarmstudy.fingerprints import python_files
+from swarmstudy.migrations.release import Release
+from swarmstudy.migrations.release_0_1_0_review import Review
+from swarmstudy.trial.own import plugins
+from swarmstudy.trial.result import Helper, error_of
+from swarmstudy.trial.settings import Plugin, TrialSettings
+from swarmstudy.trial.store import StoredTrial
+
+_NOT_ITS_VALUE = (
+    "the stored best value is not the function's value at the best point. Release 0.1.0 could "
+    "store that with threads, masked values, or a vectorised function that sums columns, and it "
+    "missed edits to helpers on sys.path"
+)
+_PROCESS_LIBRARIES = {"multiprocessing", "multiprocess", "pathos", "joblib", "ProcessPoolExecutor"}
+
+
+class FirstRelease(Release):
+    def __init__(self, state: Path) -> None:
+        self._state, self._review = state, Review.read(state / "review.json")
+        self._unreviewed: dict[str, tuple[StoredTrial, TrialSettings]] = {}  # by key
+
+    def why_wrong(self, trial: StoredTrial, settings: TrialSettings) -> str | None:
+        if self._review.sound.get(trial["key"]) is False:
+            return _NOT_ITS_VALUE
+        return _fault_in_its_file(trial, settings)
+
+    def why_replaced(self, trial: StoredTrial, settings: TrialSettings) -> str | None:
+        return _corrected_algorithm(trial, settings)
+
+    def helpers_of(self, trial: StoredTrial, settings: TrialSettings) -> list[Helper]:
+        return [
+            helper
+            for plugin in settings.plugins
+            for helper in self._review.helpers_of(plugin) or ()
+        ]
+
+    def note_kept(self, trial: StoredTrial, settings: TrialSettings) -> None:
+        if settings.plugins and trial["key"] not in self._review.sound:
+            self._unreviewed[trial["key"]] = trial, settings
+
+    @property
+    def needs_review(self) -> bool:
+        return bool(self._unreviewed)
+
+    def review(self, say: Callable[[str], None]) -> None:
+        say(f"Checking {len(self._unreviewed):,} trials that release 0.1.0 made with your code.")
+        self._review.extend(list(self._unreviewed.values()), say)
+        self._review.write(self._state / "review.json")
+
+    def clear_leftovers(self) -> None:
+        for pickle in self._state.glob("*.pickle"):  # never opened, since that could run code
+            pickle.unlink()
+
+
+def _fault_in_its_file(trial: StoredTrial, settings: TrialSettings) -> str | None:
+    code = settings.algorithm.type
+    if trial["error"] is not None:
+        excess = (trial["best_value"] - trial["optimum"]) * settings.problem.sign
+        if error_of(excess, trial["optimum"], settings.stop.error) is None:
+            return "a value well beyond the stated optimum counted as an error of 0"
+    if _scale_was_out_of_range(settings):
+        return "steps or distances overflowed or vanished in a box of this width"
+    if isinstance(code, Plugin):
+        if not trial["evaluations"]:
+            return "the algorithm never called `problem`"
+        if trial["evaluations"] > (settings.stop.evaluations or trial["evaluations"]):
+            return "calls from several threads overran the budget"
+        if trial["stop_reason"] == "returned" and _may_fork(code):
+            return "the algorithm starts processes, and their calls of `problem` went uncounted"
+    return None
+
+
+def _corrected_algorithm(trial: StoredTrial, settings: TrialSettings) -> str | None:
+    code, given = settings.algorithm.type, settings.algorithm.parameters
+    if trial["type"] != code:
+        return None
+    if code in ("lshade", "jso"):
+        return "L-SHADE and jSO departed from their authors' code"
+    if code == "pso" and trial["parameters"].get("inertia") == given["inertia"] == 1:
+        changed = {name for name, value in trial["parameters"].items() if given.get(name) != value}
+        usual = {"constriction": 1.0, "c1": 1.49618, "c2": 1.49618}
+        if changed and all(given.get(name) == usual.get(name) for name in changed):
+            return "`inertia: 1` left PSO's constriction on"
+    return None
+
+
+def _scale_was_out_of_range(settings: TrialSettings) -> bool:
+    code, given, problem = settings.algorithm.type, settings.algorithm.parameters, settings.problem
+    if code not in ("cma_es", "spc_pnx", "pso", "gsa"):
+        return False
+    bounds = np.subtract(problem.upper, problem.lower)
+    start = np.subtract(problem.start_upper, problem.start_lower)
+    widest = [start.max()]
+    if code == "cma_es":
+        first_steps = [given["sigma"]] if given["sigma"] else 0.3 * start
+        return _is_huge(first_steps) or _is_tiny([*first_steps, *bounds])
+    if code == "spc_pnx" or (code == "pso" and given["repulsion"]):
+        return _is_huge(widest) or _is_tiny(widest) or (code == "pso" and _is_tiny(bounds))
+    return _is_tiny(bounds) if code == "pso" else code == "gsa" and _is_huge(widest)
+
+
+def _is_huge(widths: Iterable[float]) -> bool:
+    return any(width > 1e150 for width in widths)
+
+
+def _is_tiny(widths: Iterable[float]) -> bool:
+    return any(0 < width < 1e-100 for width in widths)
+
+
+def _may_fork(plugin: Plugin) -> bool:
+    imports = (
+        i for path in plugins.source_files(plugin) for i in python_files.outline(path).imports
+    )
+    return any(_PROCESS_LIBRARIES & {i.module.partition(".")[0], *i.names} for i in imports)

@@ -1,0 +1,144 @@
+"""The methods paragraph."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator
+
+from swarmstudy.analysis.findings import Findings
+from swarmstudy.analysis.statistics.bootstrap import RESAMPLES
+from swarmstudy.report.methods.imports import imported_design
+from swarmstudy.report.methods.problems import stop_rules
+from swarmstudy.report.methods.tuning import tuning_methods
+from swarmstudy.report.phrases import CORRECTIONS, TESTS, differences, measure, other_tests, scope
+from swarmstudy.study.model import Study
+from swarmstudy.study.parts import sizes_of
+from swarmstudy.study.runs import versions_met
+from swarmstudy.text.wording import FEW_NAMES, count, listed, span
+
+
+def paragraph(study: Study, findings: Findings) -> str:
+    design = *_design(study, findings), *_origins(study, findings), *tuning_methods(study)
+    return " ".join([*design, *_statistics(study, findings), _software(findings)])
+
+
+def _design(study: Study, findings: Findings) -> Iterator[str]:
+    if study.algorithms_to_run:
+        yield from _trials(study, findings)
+    if study.algorithms_from_elsewhere:
+        yield from imported_design(study, findings)
+    if any(problem.stop.error is not None for problem in study.problems):
+        yield "A run that reached the error target counts as a success, with an error of 0."
+    yield from _constraints(study)
+
+
+def _trials(study: Study, findings: Findings) -> Iterator[str]:
+    labels = [algorithm.label for algorithm in study.algorithms_to_run]
+    names = listed(map(study.names.algorithm, labels))
+    counts = (findings.runs[label, p.label].seed.size for label in labels for p in study.problems)
+    yield (
+        f"We ran {names} on {scope(study)}, with "
+        f"{span(counts, 'independent run')} of each algorithm on each problem."
+    )
+    rules = _grouped((stop_rules(p.stop), study.names.problem(p.label)) for p in study.problems)
+    by_size = {(p.settings.dimensions, stop_rules(p.stop)) for p in study.problems}
+    if len(rules) == 1:
+        yield f"A run stopped {next(iter(rules))}."
+    elif len(dict(by_size)) == len(by_size) == len(rules):
+        yield f"A run stopped {'; '.join(f'{rule} in {n}-D' for n, rule in sorted(by_size))}."
+    else:
+        each = (f"{rule} on {listed(problems, FEW_NAMES)}" for rule, problems in rules.items())
+        yield f"A run stopped {'; '.join(each)}."
+
+
+def _constraints(study: Study) -> Iterator[str]:
+    settings = [problem.settings for problem in study.problems]
+    if any(each.step for each in settings):
+        yield "Discrete variables were rounded to the nearest allowed value before each evaluation."
+    if any(each.constrained for each in settings):
+        tolerances = sorted({each.tolerance for each in settings if each.has_equalities})
+        within = ""
+        if tolerances:
+            within = f", with equalities met within {listed(f'{t:g}' for t in tolerances)}"
+        yield (
+            "Points and runs were ordered by the feasibility rules: feasible before infeasible, "
+            "feasible ones by value, and infeasible ones by their summed violation"
+            f"{within}. One evaluation is the objective with its constraints. "
+            "Statistics of value and error cover the feasible runs."
+        )
+
+
+def _origins(study: Study, findings: Findings) -> Iterator[str]:
+    versions = {name: "/".join(met) for name, met in versions_met(findings.runs).items()}
+    sources, restarted = [], []
+    for algorithm in study.algorithms_to_run:
+        kind, name = (
+            study.kind_on(algorithm, study.problems[0]),
+            study.names.algorithm(algorithm.label),
+        )
+        if origin := kind.origin(versions):
+            sources.append(f"{name} is {origin}")
+        if kind.restarts:
+            restarted.append(name)
+    if sources:
+        yield f"{'; '.join(sources)}."
+    if restarted:
+        yield f"Any run of {listed(restarted)} that ended with budget left was restarted."
+
+
+def _statistics(study: Study, findings: Findings) -> Iterator[str]:
+    how = study.comparison
+    if len(study.algorithms) > 1:
+        who = (
+            f"{study.names.algorithm(how.reference)} with each other algorithm"
+            if how.reference
+            else "all pairs of algorithms"
+        )
+        article = "the " if how.test == "mann_whitney" else ""
+        yield (
+            f"On each problem we compared {who} by the final {measure(study.problems)}, using "
+            f"{article}{TESTS[how.test]} (two-sided, α = {how.alpha:g}) with "
+            f"{CORRECTIONS[how.correction]} over the problems of each pair, and Vargha and "
+            "Delaney's A₁₂ as the effect size."
+        )
+        tests = other_tests(study, findings)
+        if "mann_whitney" in tests:
+            yield "Where a run had no finite, feasible value, we used the Mann-Whitney U test."
+        if "welch" in tests:
+            yield "Where only a summary of the runs was known, we used Welch's t-test."
+    if len(findings.tables["friedman"]):
+        yield (
+            f"Across problems we ranked the algorithms by their {how.rank_by} results, and used "
+            "Friedman's test with Iman and Davenport's correction, and Wilcoxon signed-rank tests "
+            f"on {differences(how.differences, how.rank_by)}, with Holm's correction over all "
+            "pairs. Problems on which two algorithms tie were left out of their signed-rank test."
+        )
+        if how.reference is not None:
+            yield (
+                f"{study.names.algorithm(how.reference)} was also tested against each rival on "
+                f"{differences('plain', 'mean')}, with Holm's correction over those tests alone."
+            )
+    if sizes_of(study) and len(study.algorithms) > 1:
+        yield "Each size was analysed, and its p-values corrected, on its own."
+    if findings.has_intervals:
+        yield f"Intervals are 95% percentile bootstrap intervals from {RESAMPLES:,} resamples."
+
+
+def _software(findings: Findings) -> str:
+    libraries = versions_met(findings.runs)
+    releases = Counter(release for runs in findings.runs.values() for release in runs.releases)
+    ours = (
+        [f"swarmstudy {'/'.join(libraries.pop('swarmstudy'))}"] if "swarmstudy" in libraries else []
+    )
+    if len(releases) > 1:
+        ours = [f"swarmstudy {name} ({count(n, 'trial')})" for name, n in sorted(releases.items())]
+    trials = [*ours, *(f"{name} {'/'.join(met)}" for name, met in libraries.items())]
+    statistics = [f"{name} {version}" for name, version in findings.versions.items()]
+    if not trials:
+        return f"The results were analysed with {listed(statistics)}."
+    return f"The trials were run with {listed(trials)}, and analysed with {listed(statistics)}."
+
+
+def _grouped(pairs: Iterable[tuple[str, str]]) -> dict[str, list[str]]:
+    groups: dict[str, list[str]] = {}
+    for key, member in pairs:
+        groups.setdefault(key, []).append(member)
+    return groups

@@ -1,0 +1,1 @@
+"""Files that are written whole, values kept as JSON, and the cache folder."""

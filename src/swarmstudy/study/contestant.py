@@ -1,0 +1,63 @@
+"""A contestant: whatever gets a row in the ranking.
+
+The analysis and the report ask what a contestant has, here and in its `Runs`, and never what kind
+it is. So a new kind is a subclass, in a file of its own. One that is run here is instead a new
+`trial.kinds.Kind`, which `run_here.RunHere` serves like the others.
+"""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, ClassVar, NamedTuple
+
+from swarmstudy.study.problem import StudyProblem
+from swarmstudy.study.runs import Runs
+
+if TYPE_CHECKING:
+    from swarmstudy.study.model import Study
+
+
+class Provenance(NamedTuple):
+    """Where the results on one problem were read."""
+
+    file: str
+    name_in_file: str
+    holds: str  # "values" or "errors"
+    digest: str  # of all the contestant's files
+
+
+class Step(NamedTuple):
+    """How far a run had got. What is unknown is NaN."""
+
+    seed: int
+    evaluations: int
+    best_value: float
+    error: float
+
+
+@dataclass(frozen=True)
+class Contestant:
+    label: str  # any text, as typed
+    folder: str  # the label as a name that is safe in paths, wildcards and shells
+    entry: str = ""  # the label that it was typed under
+    grid: tuple[tuple[str, str], ...] = ()  # its point of that entry's grid: parameter and value
+    account: str = ""  # without trials: what was read and what was left out, in sentences
+
+    # It is run here, so it has settings and trial files, which can record each iteration.
+    has_trials: ClassVar[bool] = False
+    has_runs: ClassVar[bool] = True  # if not, each of its `Runs` has only a summary
+    mark: ClassVar[str] = ""  # a word that sets it apart in tables and figures
+    methods_note: ClassVar[str] = ""  # a sentence for the methods, where {names} stands for it
+
+    def runs_on(self, study: "Study", problem: StudyProblem) -> Runs:
+        raise NotImplementedError
+
+    def has_curve_on(self, problem: StudyProblem) -> bool:
+        """Whether its results on the way are known. Figures are planned before any run."""
+        return self.has_trials
+
+    # Trial files tell the rest, so only a contestant without trials is asked.
+
+    def provenance_on(self, problem: StudyProblem) -> Provenance:
+        raise NotImplementedError
+
+    def steps_on(self, problem: StudyProblem) -> list[Step]:
+        return []

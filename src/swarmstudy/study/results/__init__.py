@@ -1,1 +1,0 @@
-"""Runs that were made elsewhere: from an entry with `results` to contestants of the study."""

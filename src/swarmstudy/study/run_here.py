@@ -1,0 +1,30 @@
+"""The contestant whose trials are run here, whatever kind of algorithm it is."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from swarmstudy.study.contestant import Contestant
+from swarmstudy.study.gathering import gather
+from swarmstudy.study.problem import StudyProblem
+from swarmstudy.study.runs import Runs
+from swarmstudy.trial.own.loading import helpers_unchanged
+from swarmstudy.trial.store import read_trial
+
+if TYPE_CHECKING:
+    from swarmstudy.study.model import Study
+
+
+@dataclass(frozen=True)
+class RunHere(Contestant):
+    bare: bool = False  # its type has a preset, and the entry sets neither that nor any parameter
+
+    has_trials = True
+
+    def runs_on(self, study: "Study", problem: StudyProblem) -> Runs:
+        trials = [read_trial(study.trial_path(self, problem, s)) for s in sorted(problem.seeds)]
+        plugins = study.settings[self.label, problem.label].plugins
+        for helpers in (trial["helpers"] for trial in trials if "helpers" in trial):
+            if not helpers_unchanged(helpers, plugins):
+                names = " or ".join(helper["path"] for helper in helpers)
+                raise SystemExit(f"{names} was edited after this run began. Run the study again.")
+        return gather(problem, trials)

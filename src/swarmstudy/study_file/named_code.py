@@ -1,0 +1,74 @@
+"""What `type:` and `function:` name: a built-in, a library's algorithm, or the user's own."""
+
+import re
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from swarmstudy import algorithms, functions, rivals
+from swarmstudy.study_file.sections.algorithms.libraries import find_rival, library_of
+from swarmstudy.text.faults import Faults, Where, closest
+from swarmstudy.text.spelling import as_name
+from swarmstudy.text.wording import comma_list, shown
+from swarmstudy.trial.own import plugins
+from swarmstudy.trial.settings import Code, Plugin
+
+
+def find_algorithm(given: Any, directory: Path, where: Where, faults: Faults) -> Code | None:
+    if library := library_of(given):
+        return find_rival(library, given, where, faults)
+    return _find(given, "algorithm", algorithms.names(), directory, where, faults)
+
+
+def find_function(given: Any, directory: Path, where: Where, faults: Faults) -> Code | None:
+    in_suites = (name for suite in functions.SUITES.values() for name in suite)
+    return _find(given, "function", [*functions.names(), *in_suites], directory, where, faults)
+
+
+def find_own(given: Any, directory: Path, where: Where, faults: Faults) -> Code | None:
+    """For a key that takes no built-in. None if it is left out."""
+    if given is None:
+        return None
+    if callable(given) or (isinstance(given, str) and ":" in given and "\0" not in given):
+        return _find(given, "function", (), directory, where, faults)
+    faults.refuse(where, given, "one function, as 'file.py:name', that returns all the values")
+    return None
+
+
+def check_imports(used: Sequence[Plugin], where: Where, faults: Faults) -> None:
+    """Of the plug-ins that one trial runs."""
+    try:
+        plugins.check_no_clash(used)
+    except plugins.PluginError as error:
+        faults.add(where, str(error))
+
+
+def _find(
+    given: Any, kind: str, built_in: Sequence[str], directory: Path, where: Where, faults: Faults
+) -> Code | None:
+    if callable(given):
+        own: Code = given
+        return own
+    if not isinstance(given, str) or "\0" in given:
+        faults.refuse(where, given, f"a built-in {kind}, or 'file.py:name'")
+        return None
+    if ":" in given:
+        plugin = Plugin(given.strip(), str(directory))
+        try:
+            plugins.locate(plugin)
+        except plugins.PluginError as error:
+            faults.add(where, str(error))
+            return None
+        return plugin
+    name = str(given) if given in built_in else as_name(given, built_in)
+    if name is None:
+        guess = f"{given}:name" if given.endswith(".py") else closest(given, built_in)
+        families = dict.fromkeys(re.sub(r"\.f\d+$", ".fN", name) for name in built_in)
+        if kind == "algorithm":
+            families |= dict.fromkeys(f"{library}.NAME" for library in rivals.libraries())
+        faults.add(
+            where,
+            f"unknown {kind} {shown(given)}.{f' Did you mean {shown(guess)}?' if guess else ''} "
+            f"Allowed: {comma_list(list(families))}, or your own as 'file.py:name'",
+        )
+    return name

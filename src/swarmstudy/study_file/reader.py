@@ -1,0 +1,197 @@
+"""From a study file to a `Study`, or to one error that tells all that is wrong with it."""
+
+import os
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from swarmstudy.study.model import Resources, Study
+from swarmstudy.study.run_here import RunHere
+from swarmstudy.study_file import schema
+from swarmstudy.study_file.named_code import check_imports
+from swarmstudy.study_file.sections.algorithms.imported import (
+    imports_only,
+    in_typed_order,
+    is_imported,
+    join_imports,
+    takes_files_problems,
+)
+from swarmstudy.study_file.sections.algorithms.libraries import check_suits
+from swarmstudy.study_file.sections.algorithms.variants import Variant, expand_algorithm
+from swarmstudy.study_file.sections.audit import moved_copy
+from swarmstudy.study_file.sections.comparison import read_comparison
+from swarmstudy.study_file.sections.data import read_data
+from swarmstudy.study_file.sections.export import read_exports
+from swarmstudy.study_file.sections.figures import read_figures, recording
+from swarmstudy.study_file.sections.names import read_names
+from swarmstudy.study_file.sections.problems.expansion import (
+    Expanded,
+    ProblemReader,
+    unknown_problem,
+)
+from swarmstudy.study_file.sections.problems.notices import notices_on
+from swarmstudy.study_file.sections.published import read_sources
+from swarmstudy.study_file.sections.tuning.twins import TuningCell, TuningReader, shared_instances
+from swarmstudy.study_file.validation import parse
+from swarmstudy.study_file.yaml_document import read_document
+from swarmstudy.text import limits
+from swarmstudy.text.faults import Faults, Where
+from swarmstudy.text.labels import check_folders, find_label, folder_name, is_label
+from swarmstudy.trial.settings import Recording, TrialSettings
+
+
+def load_study(path: str | os.PathLike[str]) -> Study:
+    data, faults = read_document(Path(path))
+    file = Path(path).resolve()
+    section = schema.ImportsOnlySection if imports_only(data) else schema.StudySection
+    top = parse(section, data, (), faults)
+    output = Path(os.path.expanduser(top.output))  # noqa: PTH111 (Path's may raise)
+    resources = parse(schema.ResourcesSection, top.resources, ("resources",), faults)
+
+    problems = [] if takes_files_problems(top) else _problems(top, file.parent, faults)
+    imported = join_imports(top, problems, file.parent, output, faults)
+    problems = imported.problems
+    moved = _moved_problems(problems, faults) if top.audit else []
+    check_folders(((p.problem.label, ("problems", p.entry)) for p in problems + moved), faults)
+    memory_mb = max(resources.memory_mb, limits.MEMORY_MB)
+    variants = _algorithms(top.algorithms or {}, file.parent, memory_mb, faults)
+    tuning = TuningReader(top.tuning, faults)
+    variants = tuning.with_twins(variants, list(top.algorithms or ()))
+    places = [(a.label, ("algorithms", a.entry)) for a in imported.algorithms]
+    check_folders([*((variant.label, variant.where) for variant in variants), *places], faults)
+    _check_size(variants, problems + moved, faults)
+
+    # A name is also looked for among the entries at fault, which have not been expanded.
+    problem_names = [*dict.fromkeys([*(top.problems or ()), *(p.problem.label for p in problems)])]
+    labels = [variant.label for variant in variants] + [a.label for a in imported.algorithms]
+    unread = [label for label in top.algorithms or () if faults.under(("algorithms", label))]
+    to_run = [
+        RunHere(v.label, folder_name(v.label), str(v.where[-1]), v.grid, bare=v.bare)
+        for v in variants
+    ]
+    algorithms = in_typed_order([*to_run, *imported.algorithms], top)
+    figures = read_figures(top.figures, problems, problem_names, algorithms, faults)
+    exports = read_exports(top.export or (), algorithms, [p.problem for p in problems], faults)
+    shared_data = read_data(top.data, file.parent, ("data",), faults)
+    overrides = {variant.label: _overrides(variant, problem_names, faults) for variant in variants}
+
+    def cell_of(variant: Variant, expanded: Expanded) -> TuningCell:
+        problem, typed = expanded.problem, overrides[variant.label]
+        names = dict.fromkeys([expanded.entry, problem.moved_from or problem.label])
+        applied = tuple(typed[name] for name in names if name in typed)
+        cell = TrialSettings(
+            variant.settings(applied, problem.settings.dimensions),
+            problem.settings,
+            problem.stop,
+            Recording() if problem.moved_from else recording(figures, exports, problem),
+        )
+        check_suits(cell, problem.label, variant.where, faults)
+        if cell.plugins:
+            cell = replace(cell, data=shared_data + expanded.data)
+            check_imports(cell.plugins, variant.where, faults)
+        return cell, variant.given(applied)
+
+    settings = {
+        (variant.label, expanded.problem.label): cell_of(variant, expanded)[0]
+        for variant in variants
+        for expanded in problems + moved
+    }
+    tuned_on = tuning.problems(problems, _problem_reader(top, file.parent, faults))
+    tunings = tuning.tunings(variants, tuned_on, problems + moved, cell_of)
+    notices = [notice for each in problems for notice in notices_on(each.problem)]
+    notices += shared_instances([each.problem for each in problems], tunings)
+    study = Study(
+        file=file,
+        name=str(top.name or file.stem),
+        output=output,
+        seeds_per_job=top.seeds_per_job,
+        algorithms=algorithms,
+        problems=tuple(expanded.problem for expanded in problems),
+        moved_problems=tuple(expanded.problem for expanded in moved),
+        settings=settings,
+        comparison=read_comparison(top.comparison, [*dict.fromkeys(labels + unread)], faults),
+        figures=figures,
+        resources=Resources(resources.memory_mb, resources.minutes),
+        published=read_sources(top.published, file.parent, labels, problems, faults),
+        audits=tuple(dict.fromkeys(top.audit or ())),
+        names=read_names(top.names or {}, algorithms, problems, faults, tunings),
+        notices=(*notices, *imported.notices, *exports.notices),
+        tunings=tunings,
+        exports=exports.problems,
+    )
+    faults.raise_if_any()
+    return study
+
+
+def _problem_reader(top: schema.StudySection, directory: Path, faults: Faults) -> ProblemReader:
+    stop = parse(schema.StopSection, top.stop, ("stop",), faults)
+    runs_trials = not isinstance(top, schema.ImportsOnlySection)
+    return ProblemReader(directory, tuple(top.seeds or ()), stop, faults, runs_trials)
+
+
+def _problems(top: schema.StudySection, directory: Path, faults: Faults) -> list[Expanded]:
+    reader = _problem_reader(top, directory, faults)
+    problems: list[Expanded] = []
+    trials = 0
+    for label, data in (top.problems or {}).items():
+        where = ("problems", label)
+        if is_label(label, where, faults):
+            expanded = reader.expand(label, data, where)
+            problems += expanded
+            trials += sum(len(each.problem.seeds) for each in expanded)
+            if trials > limits.TRIALS:
+                break  # told by _check_size
+    return problems
+
+
+def _moved_problems(problems: list[Expanded], faults: Faults) -> list[Expanded]:
+    moved = [copy for copy in map(moved_copy, problems) if copy]
+    if not moved and not faults.under(("problems",)):
+        faults.add(
+            ("audit",),
+            "centre_bias needs a problem whose optimum is known to lie at the centre of its box, "
+            "and found none. Add one such as sphere or rastrigin, or give your own function's "
+            "optimum and optimum_x",
+        )
+    return moved
+
+
+def _algorithms(
+    entries: dict[str, Any], directory: Path, memory_mb: int, faults: Faults
+) -> list[Variant]:
+    variants: list[Variant] = []
+    for label, data in entries.items():
+        where = ("algorithms", label)
+        if is_label(label, where, faults) and not is_imported(data):
+            expanded = expand_algorithm(label, data, where, directory, memory_mb, faults)
+            variants += [variant for variant in expanded if is_label(variant.label, where, faults)]
+        if len(variants) > limits.VARIANTS:
+            faults.add(where, f"over the limit of {limits.VARIANTS:,} algorithms")
+            raise faults.error()
+    return variants
+
+
+def _check_size(variants: list[Variant], problems: list[Expanded], faults: Faults) -> None:
+    pairs = len(variants) * len(problems)
+    trials = len(variants) * sum(len(expanded.problem.seeds) for expanded in problems)
+    if trials > limits.TRIALS:
+        faults.add(("seeds",), f"found {trials:,} trials or more; the limit is {limits.TRIALS:,}")
+    elif pairs > limits.PAIRS:
+        message = f"found {pairs:,} pairs of algorithm and problem; the limit is {limits.PAIRS:,}"
+        faults.add(("problems",), message)
+    else:
+        return
+    raise faults.error()
+
+
+def _overrides(variant: Variant, problems: list[str], faults: Faults) -> dict[str, str]:
+    """The keys of `per_problem`, by the problem that each names."""
+    overrides: dict[str, str] = {}
+    for typed in variant.per_problem:
+        where: Where = (*variant.where, "per_problem", typed)
+        label = find_label(typed, problems)
+        if label is None:
+            unknown_problem(where, typed, problems, faults)
+        elif overrides.setdefault(label, typed) != typed:
+            faults.add(where, f"names the same problem as '{overrides[label]}'")
+    return overrides

@@ -1,0 +1,171 @@
+"""The entries with `results`: read them, and join their contestants to the study's problems."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+from swarmstudy.importing.account import account, doubts
+from swarmstudy.importing.contestant import ImportedRuns
+from swarmstudy.importing.entry import Found, kept_apart, read_entry
+from swarmstudy.importing.matching import match
+from swarmstudy.importing.sample import Sample
+from swarmstudy.importing.source import EntryKeys
+from swarmstudy.importing.values_or_errors import settled
+from swarmstudy.study.contestant import Contestant
+from swarmstudy.study.problem import StudyProblem
+from swarmstudy.study_file import schema
+from swarmstudy.study_file.sections.problems.expansion import Expanded
+from swarmstudy.study_file.sections.problems.from_results import (
+    Matched,
+    file_problems,
+    lists_functions,
+)
+from swarmstudy.study_file.validation import parse
+from swarmstudy.text import limits
+from swarmstudy.text.faults import Faults, StudyError, Where, closest
+from swarmstudy.text.labels import folder_name, is_label
+from swarmstudy.text.spelling import as_truth
+
+
+@dataclass
+class Joined:
+    problems: list[Expanded]
+    algorithms: list[Contestant] = field(default_factory=list)
+    notices: list[str] = field(default_factory=list)
+
+
+def takes_files_problems(top: schema.StudySection) -> bool:
+    return isinstance(top, schema.ImportsOnlySection) and not lists_functions(top.problems)
+
+
+def in_typed_order(
+    algorithms: list[Contestant], top: schema.StudySection
+) -> tuple[Contestant, ...]:
+    places = {label: place for place, label in enumerate(top.algorithms or ())}
+    return tuple(sorted(algorithms, key=lambda algorithm: places.get(algorithm.entry, len(places))))
+
+
+def join_imports(
+    top: schema.StudySection,
+    problems: list[Expanded],
+    directory: Path,
+    output: Path,
+    faults: Faults,
+) -> Joined:
+    """`problems` are those that the study lists. If it lists none, the files' own come back."""
+    runs_nothing = isinstance(top, schema.ImportsOnlySection)
+    stop = parse(schema.StopSection, top.stop, ("stop",), faults)  # a fault is told only once
+    # Where nothing is run, `stop` can only be about the imported runs.
+    budget = stop.model_dump(include={*schema.BudgetSection.model_fields}) if runs_nothing else None
+    contestants = _read_entries(top.algorithms or {}, directory, output, budget, faults)
+    joined = Joined(problems)
+    if takes_files_problems(top):
+        found = file_problems(contestants, top.problems or {}, stop, faults)
+        joined.problems, matched, joined.notices = found
+    else:
+        matched = _matched(contestants, [each.problem for each in problems], faults)
+    if len(contestants) * len(joined.problems) > limits.PAIRS or len(contestants) > limits.VARIANTS:
+        limit = f"{limits.VARIANTS:,} algorithms or {limits.PAIRS:,} pairs of algorithm and problem"
+        faults.add(("algorithms",), f"the imported results are over the limit of {limit}")
+        raise faults.error()
+    if runs_nothing:
+        _check_needs_no_trials(top, faults)
+        joined.problems = [_as_run(expanded, matched) for expanded in joined.problems]
+    for contestant in contestants:
+        _add(joined, contestant, matched.get(contestant.label, {}), faults)
+    joined.notices = [*dict.fromkeys(joined.notices)]
+    return joined
+
+
+def _matched(contestants: list[Found], problems: list[StudyProblem], faults: Faults) -> Matched:
+    matched = {}
+    for contestant in contestants:
+        if contestant.entry.keys.maximize is not None:
+            place = ("algorithms", contestant.entry.label, "maximize")
+            faults.add(place, "the study lists its problems, so say it under `problems`")
+        try:
+            if problems and not faults.under(("problems",)):
+                matched[contestant.label] = match(contestant, problems)
+        except StudyError as error:
+            faults.add(_where(contestant.entry.label), str(error))
+    return matched
+
+
+def _check_needs_no_trials(top: schema.StudySection, faults: Faults) -> None:
+    message = "needs trials that are run here, but all results of this study are imported"
+    if top.audit:
+        faults.add(("audit",), message)
+    for key in ("boxes_at", "generations", "coordinates", "samples"):
+        if as_truth((top.figures or {}).get(key)):
+            faults.add(("figures", key), message)
+
+
+def _as_run(expanded: Expanded, matched: Matched) -> Expanded:
+    """With no seeds, and with the error target of the files if the study has none."""
+    problem = expanded.problem
+    targets = {each[problem.label].target for each in matched.values()}
+    target = targets.pop() if len(targets) == 1 and problem.optimum_known else None
+    stop = problem.stop if problem.stop.error is not None else replace(problem.stop, error=target)
+    return replace(expanded, problem=replace(problem, seeds=(), stop=stop))
+
+
+def _add(joined: Joined, found: Found, used: dict[str, Sample], faults: Faults) -> None:
+    """A contestant that is at fault is added too, so that other keys can still name it."""
+    entry, problems = found.entry, [expanded.problem for expanded in joined.problems]
+    contestant = ImportedRuns(found.label, folder_name(found.label), entry.label)
+    if used:
+        try:
+            is_stated = entry.keys.holds is not None
+            samples = {p.label: settled(used[p.label], p, is_stated) for p in problems}
+        except StudyError as error:
+            faults.add(_where(entry.label), str(error))
+        else:
+            told = account(found, used)
+            contestant = replace(contestant, account=told, digest=entry.digest, samples=samples)
+            joined.notices += doubts(found, used, problems)
+    joined.algorithms.append(contestant)
+
+
+def _read_entries(
+    entries: Mapping[str, Any], directory: Path, output: Path, budget: Any, faults: Faults
+) -> list[Found]:
+    """`budget` is for the entries that state none."""
+    found: list[Found] = []
+    for label, data in entries.items():
+        where = ("algorithms", label)
+        if not (is_imported(data) and is_label(label, where, faults)):
+            continue
+        given = parse(schema.ResultsSection, data, where, faults)
+        stated = parse(schema.BudgetSection, given.budget or budget, (*where, "budget"), faults)
+        if faults.under(where):
+            continue
+        keys = EntryKeys(**given.model_dump(exclude={"budget"}), **stated.model_dump())
+        try:
+            found += read_entry(label, keys, directory, output)
+        except StudyError as error:
+            faults.add(_where(label), str(error))
+        except OSError as error:
+            faults.add(_where(label), f"cannot read {error.filename}: {error.strerror}")
+    found = kept_apart(found, [label for label in entries if not is_imported(entries[label])])
+    return [each for each in found if is_label(each.label, _where(each.entry.label), faults)]
+
+
+def _where(entry: str) -> Where:
+    return ("algorithms", entry, "results")
+
+
+def is_imported(data: Any) -> bool:
+    """Whether an entry under `algorithms` names imported results.
+
+    An entry with `type` never does: there, `results` is a parameter of the algorithm. A misspelt
+    `results` counts, so that the misspelling is reported when the entry is read.
+    """
+    if not isinstance(data, dict) or "type" in data:
+        return False
+    return any(closest(str(key), ["results"]) for key in data)
+
+
+def imports_only(study: Any) -> bool:
+    entries = study.get("algorithms") if isinstance(study, dict) else None
+    return isinstance(entries, dict) and bool(entries) and all(map(is_imported, entries.values()))

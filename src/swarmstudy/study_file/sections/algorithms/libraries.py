@@ -1,0 +1,96 @@
+"""Check an entry that names another library's algorithm: its name, parameters and problems."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+from swarmstudy import rivals
+from swarmstudy.text.faults import Faults, Where, closest
+from swarmstudy.text.spelling import as_name
+from swarmstudy.text.wording import MOST_NAMES_SHOWN, comma_list, shown
+from swarmstudy.trial.kinds.library_rehearsal import objection
+from swarmstudy.trial.settings import FIT_BUDGET, AlgorithmSettings, Rival, TrialSettings
+
+
+def library_of(given: Any) -> str | None:
+    """The library that a `type` begins with, under its prefix or the name of its package."""
+    if not isinstance(given, str) or ":" in given:
+        return None
+    prefix, dot, _ = given.partition(".")
+    if dot and (library := as_name(prefix, rivals.libraries())):
+        return library
+    packages = {rivals.adapter(name).LIBRARY.module: name for name in rivals.libraries()}
+    return packages.get(prefix.lower()) if dot else None
+
+
+def find_rival(library: str, given: str, where: Where, faults: Faults) -> Rival | None:
+    if reason := rivals.why_unusable(library):
+        faults.add(where, reason)
+        return None
+    typed, names = str(given).partition(".")[2], rivals.adapter(library).names()
+    alike = [name for name in names if name == typed] or [n for n in names if as_name(typed, [n])]
+    if len(alike) == 1:
+        return Rival(library, alike[0])
+    last = typed.rpartition(".")[2]  # mealpy's own examples write HHO.OriginalHHO
+    guess = as_name(last, names) or as_name(f"Original{last}", names) or closest(last, names)
+    hint = f" Did you mean '{library}.{guess}'?" if guess else ""
+    allowed = f"Allowed: {comma_list(names)}. " if len(names) <= MOST_NAMES_SHOWN else ""
+    faults.add(
+        where,
+        f"unknown algorithm {shown(given)}.{hint} {allowed}"
+        f"`swarmstudy list {library}` shows all, with their parameters",
+    )
+    return None
+
+
+def checked_value(rival: Rival, name: str, value: Any) -> Any:
+    """In its one spelling. Raises ValueError if it is not of the default's kind."""
+    adapter = rivals.adapter(rival.library)
+    default = adapter.defaults(rival.name)[name]
+    if isinstance(value, float) and value.is_integer() and not isinstance(default, float):
+        value = int(value)
+    if name == adapter.LIBRARY.schedule:
+        fits = value == FIT_BUDGET or (type(value) is int and value > 0)
+        allowed = f"a whole number, at least 1, or {FIT_BUDGET}"
+    elif isinstance(default, bool):
+        fits, allowed = isinstance(value, bool), "true or false"
+    elif isinstance(default, int | float):
+        fits, allowed = type(value) in (int, float), "a number"
+    else:
+        fits, allowed = value != FIT_BUDGET, "a value, since this is no count of iterations"
+    if not fits:
+        raise ValueError(f"found {shown(value)}; allowed: {allowed}")
+    return float(value) if isinstance(default, float) else value
+
+
+def resolve(
+    rival: Rival, given: Mapping[str, Any], dimensions: int, where: Where, faults: Faults
+) -> AlgorithmSettings:
+    adapter, values = rivals.adapter(rival.library), dict(given)
+    if (count := adapter.LIBRARY.schedule) and count in adapter.defaults(rival.name):
+        # Whoever gives the count wants a run of that length.
+        rival = replace(rival, restarts=values.setdefault(count, FIT_BUDGET) == FIT_BUDGET)
+    if not faults.under(where) and (reason := objection(rival, values, dimensions)):
+        settings = "these parameters" if given else "its defaults"
+        faults.add(where, f"{rival} does not run with {settings} in {dimensions}-D. {reason}")
+    return AlgorithmSettings(rival, values)
+
+
+def check_suits(trial: TrialSettings, label: str, where: Where, faults: Faults) -> None:
+    """Refuse a problem on which a library's algorithm cannot be given fair terms."""
+    rival, problem = trial.algorithm.type, trial.problem
+    if not isinstance(rival, Rival) or faults.under(("stop",)) or faults.under(("problems",)):
+        return
+    box, start = (problem.lower, problem.upper), (problem.start_lower, problem.start_upper)
+    if trial.stop.evaluations is None or trial.stop.iterations is not None:
+        reason = "must stop on evaluations, not iterations, which libraries count in their own ways"
+    elif problem.lower == problem.upper:
+        reason = "has no coordinate that is free to vary"
+    elif rivals.adapter(rival.library).LIBRARY.takes_start or box == start:
+        return
+    elif all(map(math.isfinite, problem.lower + problem.upper)):
+        reason = "must have no `start`, since the library starts anywhere within the bounds"
+    else:
+        reason = "must have finite bounds"
+    faults.add(where, f"{rival} cannot run on {shown(label)}: the problem {reason}")

@@ -1,0 +1,200 @@
+"""Check given parameters against what an algorithm takes, whatever its kind."""
+
+import inspect
+import json
+import math
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from swarmstudy import algorithms
+from swarmstudy.search.parameters import Parameter, ParameterError
+from swarmstudy.study_file.sections.algorithms import libraries
+from swarmstudy.study_file.validation import unknown_key
+from swarmstudy.text.faults import Faults, Where, unknown_name
+from swarmstudy.text.spelling import Unquoted, as_name, as_truth, spelled_number
+from swarmstudy.text.wording import shown
+from swarmstudy.trial.kinds import kind_of
+from swarmstudy.trial.own import plugins
+from swarmstudy.trial.settings import FIT_BUDGET, AlgorithmSettings, Code, Plugin, Rival, name_of
+
+# What is passed for the arguments that published algorithms commonly take.
+_USUAL = {
+    "problem": r"f|fn|fobj|fun|func|function|obj_?f(un|unc)?|objective|fitness|cost(_?func)?",
+    "problem.lower": r"lb|low|lower(_bounds?)?|x_?min",
+    "problem.upper": r"ub|high|upper(_bounds?)?|x_?max",
+    "problem.dimensions": r"d|n?_?dims?|dimensions?|n_?vars?",
+}
+
+
+@dataclass(frozen=True)
+class Given:
+    value: Any
+    typed: str
+    where: Where
+
+
+def signature_of(code: Code, memory_mb: int, faults: Faults) -> "Signature":
+    if isinstance(code, str):
+        return _OfBuiltIn(code, memory_mb, faults)
+    return _OfLibrary(code, faults) if isinstance(code, Rival) else Signature(code, faults)
+
+
+class Signature:
+    """That of the user's own algorithm, whose values may be of any kind."""
+
+    def __init__(self, code: Code, faults: Faults) -> None:
+        self.code, self.faults = code, faults
+        self.names = kind_of(code).accepted()
+        self.fields: Mapping[str, Parameter] = {}  # those whose kind and range are declared
+
+    def read(
+        self, values: Mapping[str, Any], where: Where, also_allowed: tuple[str, ...] = ()
+    ) -> dict[str, Given]:
+        read = {}
+        for key, value in values.items():
+            name = self.name(key, where, also_allowed)
+            if name and (given := self.value(name, value, (*where, key))):
+                read[name] = given
+        return read
+
+    def name(self, key: str, where: Where, also_allowed: tuple[str, ...] = ()) -> str | None:
+        key = str(key)
+        if key.isidentifier() if self.names is None else key in self.names:
+            return key
+        names = ["any name that Python allows"] if self.names is None else self.names
+        unknown_key("parameter", key, [*names, *also_allowed], where, self.faults)
+        return None
+
+    def value(self, name: str, typed: Any, where: Where) -> Given | None:
+        try:
+            value = self._checked(name, typed)
+        except ValueError as error:
+            self.faults.add(where, str(error))
+            return None
+        return Given(value, str(typed) if isinstance(typed, str) else json.dumps(value), where)
+
+    def resolve(
+        self, given: Mapping[str, Given], dimensions: int, where: Where
+    ) -> AlgorithmSettings:
+        """All parameters for a problem of this size, checked together."""
+        values = _values(given)
+        required = [name for name, needed in (self.names or {}).items() if needed]
+        absent = [name for name in required if name not in given]
+        if absent and not self.faults.under(where):
+            message = f"missing; required by your algorithm: {', '.join(absent)}"
+            self.faults.add(where, message + _wrapper(self.code))
+        fitted = [name for name, value in values.items() if value == FIT_BUDGET]
+        if len(fitted) > 1:
+            found = f"found {FIT_BUDGET} for {fitted[0]} too; allowed: for one parameter"
+            self.faults.add(given[fitted[1]].where, found)
+        return AlgorithmSettings(self.code, values)
+
+    def _checked(self, name: str, typed: Any) -> Any:
+        """Raises ValueError with the message for the user."""
+        return _as_json(typed)
+
+
+class _OfLibrary(Signature):
+    code: Rival
+
+    def resolve(
+        self, given: Mapping[str, Given], dimensions: int, where: Where
+    ) -> AlgorithmSettings:
+        return libraries.resolve(self.code, _values(given), dimensions, where, self.faults)
+
+    def _checked(self, name: str, typed: Any) -> Any:
+        return libraries.checked_value(self.code, name, _as_json(typed))
+
+
+class _OfBuiltIn(Signature):
+    def __init__(self, name: str, memory_mb: int, faults: Faults) -> None:
+        super().__init__(name, faults)
+        self._declared, self._memory_mb = algorithms.load(name).Parameters, memory_mb
+        self.fields = self._declared.settable()
+
+    def resolve(
+        self, given: Mapping[str, Given], dimensions: int, where: Where
+    ) -> AlgorithmSettings:
+        values = _values(given)
+        try:
+            values = self._declared.resolve(values, dimensions)
+        except ParameterError as error:
+            self.faults.add(given[error.name].where if error.name in given else where, str(error))
+        else:
+            needed = 8 * self._declared.doubles(values, dimensions) // 10**6
+            if needed > self._memory_mb:
+                self.faults.add(
+                    given["population"].where if "population" in given else where,
+                    f"a trial in {dimensions} dimensions would need up to {needed:,} MB of memory; "
+                    f"the limit is {self._memory_mb:,} MB, which resources.memory_mb can raise",
+                )
+        return AlgorithmSettings(self.code, values)
+
+    def _checked(self, name: str, typed: Any) -> Any:
+        parameter = self.fields[name]
+        if parameter.choices and isinstance(typed, str):
+            value: Any = as_name(typed, parameter.choices)
+            if value is None:
+                raise ValueError(unknown_name(name, typed, parameter.choices))
+        else:
+            value = as_truth(typed) if parameter.kind is bool else spelled_number(typed)
+        try:
+            return parameter.checked(value)
+        except ParameterError:
+            raise ValueError(f"found {shown(typed)}; allowed: {parameter.allowed}") from None
+
+
+def _values(given: Mapping[str, Given]) -> dict[str, Any]:
+    return {name: parameter.value for name, parameter in given.items()}
+
+
+def _wrapper(code: Any) -> str:
+    """How to call an algorithm that was written for `(fobj, lb, ub, dim)` or the like."""
+    if isinstance(code, Plugin):
+        declared = plugins.arguments(code)
+        names = [argument.arg for argument in declared.args] if declared else []
+        function = plugins.split(code)[1]
+    else:
+        names, function = list(inspect.signature(code).parameters), name_of(code)
+    known = {
+        name: use
+        for name in names
+        for use, rule in _USUAL.items()
+        if re.fullmatch(rule, name.lower())
+    }
+    if not known or names[1:2] == ["rng"]:
+        return ""
+    passed = ", ".join(f"{name}={use}" for name, use in known.items())
+    return (
+        f". An algorithm is called with (problem, rng), and {function} takes ({', '.join(names)}). "
+        "Add this to its file, and name `run` in `type`:\n"
+        "    def run(problem, rng, **parameters):\n"
+        f"        {function}({passed}, **parameters)"
+    )
+
+
+def _as_json(typed: Any) -> Any:
+    """A parameter of the user's own algorithm, read by the rules of YAML 1.2."""
+    if isinstance(typed, dict):
+        return {str(key): _as_json(item) for key, item in typed.items()}
+    if isinstance(typed, list):
+        return [_as_json(item) for item in typed]
+    value = typed
+    if isinstance(typed, Unquoted):
+        value = as_truth(spelled_number(typed))
+        if isinstance(value, bool) and typed.lower() not in ("true", "false"):
+            # As the text "no" it would be true in the user's `if`.
+            raise ValueError(f"found {shown(typed)}; write true or false, or add quotes for text")
+    if isinstance(value, str):
+        return str(value)
+    if (
+        value is None
+        or isinstance(value, int)
+        or (isinstance(value, float) and math.isfinite(value))
+    ):
+        return value
+    raise ValueError(
+        f"found {shown(typed)}; allowed: finite numbers, text, true, false, null, lists and keys"
+    )

@@ -1,0 +1,106 @@
+"""From an entry under `algorithms` to its variants, and to their settings on each problem."""
+
+import itertools
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from swarmstudy.search.parameters import PRESET
+from swarmstudy.study_file.named_code import find_algorithm
+from swarmstudy.study_file.schema import AlgorithmSection
+from swarmstudy.study_file.sections.algorithms.parameters import Given, Signature, signature_of
+from swarmstudy.study_file.validation import parse
+from swarmstudy.text import limits
+from swarmstudy.text.faults import Faults, Where
+from swarmstudy.text.wording import shown
+from swarmstudy.trial.settings import AlgorithmSettings
+
+
+@dataclass(frozen=True)
+class Variant:
+    """One contestant: an entry, or one point of its grid."""
+
+    label: str
+    where: Where
+    signature: Signature
+    parameters: Mapping[str, Given]
+    per_problem: Mapping[str, Mapping[str, Given]]  # by the problem's label, as typed
+    grid: tuple[tuple[str, str], ...] = ()  # the varied parameters, with their values as typed
+    tuned_from: "Variant | None" = None
+    _resolved: dict[Any, AlgorithmSettings] = field(default_factory=dict)
+
+    @property
+    def bare(self) -> bool:
+        """Whether it runs on plain defaults alone, though its type has a preset."""
+        sets_something = self.parameters or any(self.per_problem.values()) or self.tuned_from
+        return PRESET.name in self.signature.fields and not sets_something
+
+    def given(self, overrides: tuple[str, ...]) -> dict[str, Given]:
+        """With the named entries of `per_problem` applied in order."""
+        given = dict(self.parameters)
+        for name in overrides:
+            given.update(self.per_problem[name])
+        return given
+
+    def settings(self, overrides: tuple[str, ...], dimensions: int) -> AlgorithmSettings:
+        if (overrides, dimensions) not in self._resolved:
+            settings = self.signature.resolve(self.given(overrides), dimensions, self.where)
+            self._resolved[overrides, dimensions] = settings
+        return self._resolved[overrides, dimensions]
+
+
+def expand_algorithm(
+    label: str, data: Any, where: Where, directory: Path, memory_mb: int, faults: Faults
+) -> list[Variant]:
+    if not isinstance(data, dict):
+        faults.refuse(where, data, "a type and its parameters, such as {type: de, F: 0.5}")
+        return []
+    own = {key: value for key, value in data.items() if key in AlgorithmSection.model_fields}
+    entry = parse(AlgorithmSection, own, where, faults)
+    code = find_algorithm(entry.type, directory, (*where, "type"), faults)
+    if code is None:
+        return []
+    signature = signature_of(code, memory_mb, faults)
+    rest = {key: value for key, value in data.items() if key not in own}
+    common = signature.read(rest, where, also_allowed=("per_problem", "grid"))
+    per_problem = {
+        problem: signature.read(values, (*where, "per_problem", problem))
+        for problem, values in (entry.per_problem or {}).items()
+    }
+    axes = _axes(entry.grid or {}, signature, (*where, "grid"), faults)
+    for fixed in common, *per_problem.values():
+        for name in axes.keys() & fixed.keys():
+            faults.add(fixed[name].where, "is in the grid too; allowed: one place or the other")
+    variants = []
+    for point in itertools.product(*axes.values()):
+        varied = dict(zip(axes, point, strict=True))
+        values = ", ".join(f"{name}={given.typed}" for name, given in varied.items())
+        name = f"{label} ({values})" if values else label
+        grid = tuple((parameter, given.typed) for parameter, given in varied.items())
+        variants.append(Variant(name, where, signature, common | varied, per_problem, grid))
+    return variants
+
+
+def _axes(
+    grid: dict[str, list[Any]], signature: Signature, where: Where, faults: Faults
+) -> dict[str, list[Given]]:
+    size = math.prod(map(len, grid.values()))
+    if size > limits.VARIANTS:
+        faults.add(where, f"found {size:,} variants; the limit is {limits.VARIANTS:,}")
+        return {}
+    axes: dict[str, list[Given]] = {}
+    for key, values in grid.items():
+        name = signature.name(key, where)
+        if name is None:
+            continue
+        axis: dict[str, Given] = {}
+        for index, value in enumerate(values):
+            place = (*where, key, index)
+            given = signature.value(name, value, place)
+            if given and axis.setdefault(repr(given.value), given) is not given:
+                faults.add(place, f"found the duplicate {shown(value)}; allowed: each value once")
+        if axis:
+            axes[name] = list(axis.values())
+    return axes

@@ -1,0 +1,114 @@
+"""Where a problem is searched, and whether its optimum is still known there."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+from swarmstudy.functions.definition import Function
+from swarmstudy.study_file.schema import ProblemSection
+from swarmstudy.text.faults import Faults, Where
+from swarmstudy.trial.settings import Coordinates
+
+T = TypeVar("T")
+
+
+@dataclass(frozen=True)
+class SearchBox:
+    lower: Coordinates
+    upper: Coordinates
+
+    @classmethod
+    def of(cls, pairs: Sequence[Sequence[float]], dimensions: int) -> "SearchBox":
+        lower, upper = ([float(pair[side]) for pair in pairs] for side in (0, 1))
+        return cls(for_each(lower, dimensions), for_each(upper, dimensions))
+
+    @property
+    def finite(self) -> bool:
+        return all(map(math.isfinite, self.lower + self.upper))
+
+    def holds(self, other: "SearchBox") -> bool:
+        sides = zip(self.lower, other.lower, other.upper, self.upper, strict=True)
+        return all(a <= b and c <= d for a, b, c, d in sides)
+
+    def moved(self, offset: Coordinates | None) -> "SearchBox":
+        return SearchBox(added(self.lower, offset), added(self.upper, offset))
+
+    def part_of_width(self, fractions: Coordinates) -> Coordinates:
+        sides = zip(fractions, self.lower, self.upper, strict=True)
+        return tuple(fraction * (upper - lower) for fraction, lower, upper in sides)
+
+
+def for_each(values: Sequence[T], dimensions: int) -> tuple[T, ...]:
+    """One value for each coordinate, from one for all or one for each."""
+    return tuple(values) * dimensions if len(values) == 1 else tuple(values)
+
+
+def added(point: Coordinates, offset: Coordinates | None) -> Coordinates:
+    return point if offset is None else tuple(a + b for a, b in zip(point, offset, strict=True))
+
+
+def default_box(function: Function, dimensions: int) -> SearchBox:
+    bounds: Any = function.bounds
+    return SearchBox.of(bounds if isinstance(bounds[0], Sequence) else [bounds], dimensions)
+
+
+def measuring_box(bounds: SearchBox, start: SearchBox) -> SearchBox:
+    """The box whose width and centre count: the bounds, or without them the start range."""
+    return bounds if bounds.finite else start
+
+
+def boxes(
+    entry: ProblemSection, function: Function | None, dimensions: int, where: Where, faults: Faults
+) -> tuple[SearchBox, SearchBox] | None:
+    """The bounds and the start range."""
+    default = default_box(function, dimensions) if function else None
+    bounds = SearchBox.of(entry.bounds, dimensions) if entry.bounds else default
+    if bounds is None:
+        faults.add((*where, "bounds"), "missing; your own function needs [lower, upper], or none")
+        return None
+    place = (*where, "start")
+    if entry.start:
+        start = SearchBox.of(entry.start, dimensions)
+        if start.finite and bounds.holds(start):
+            return bounds, start
+        typed = entry.start[0] if len(entry.start) == 1 else entry.start
+        faults.refuse(place, typed, "a finite range within the bounds")
+    elif bounds.finite:
+        return bounds, bounds
+    elif default and bounds.holds(default):
+        return bounds, default
+    else:
+        faults.add(place, "missing; without finite bounds, give the [lower, upper] to start in")
+    return None
+
+
+def offset_of(
+    entry: ProblemSection, box: SearchBox, where: Where, faults: Faults
+) -> Coordinates | None:
+    dimensions = len(box.lower)
+    if entry.shift and entry.offset:
+        faults.add((*where, "offset"), "found both shift and offset; allowed: one of them")
+    if entry.shift:
+        if max(map(abs, entry.shift)) > 1:
+            allowed = "a fraction of the box's width, from -1 to 1; use offset for a distance"
+            faults.refuse((*where, "shift"), max(entry.shift, key=abs), allowed)
+        offset = box.part_of_width(for_each(entry.shift, dimensions))
+    else:
+        offset = for_each(entry.offset or [0.0], dimensions)
+    return offset if any(offset) else None
+
+
+def optimum_location(function: Function | None, dimensions: int) -> Coordinates | None:
+    location = function.optimum_x(dimensions) if function and function.optimum_x else None
+    return None if location is None else tuple(map(float, location))
+
+
+def keeps_optimum(function: Function, bounds: SearchBox, offset: Coordinates | None) -> bool:
+    """Whether the function's own optimum is sure to be the best value within these bounds."""
+    dimensions = len(bounds.lower)
+    home = default_box(function, dimensions).moved(offset)
+    if function.better_outside and not home.holds(bounds):
+        return False
+    location = optimum_location(function, dimensions)
+    return bounds.holds(SearchBox(location, location).moved(offset) if location else home)

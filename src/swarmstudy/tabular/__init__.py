@@ -1,0 +1,1 @@
+"""Tables as people save them: text files, workbooks, and the numbers in their cells."""

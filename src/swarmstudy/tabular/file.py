@@ -1,0 +1,29 @@
+"""A file that holds a table, and its rows as they stand in it."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import NamedTuple
+
+from swarmstudy.text.faults import StudyError
+
+
+class FileRow(NamedTuple):
+    line: int
+    cells: list[str]
+
+
+class Cells(NamedTuple):
+    """All rows of a text file or of a workbook's sheet, with any titles and notes."""
+
+    rows: list[FileRow]
+    separator: str  # a tab for a sheet
+
+
+@dataclass(frozen=True)
+class TableFile:
+    path: Path
+    name: str  # as shown to the user
+
+    def error(self, message: str, line: int | None = None) -> StudyError:
+        place = f"{self.name}, line {line}" if line else self.name
+        return StudyError(f"{place}: {message}")

@@ -1,0 +1,104 @@
+"""The cells of a text file, whatever separates them."""
+
+import csv
+import re
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from swarmstudy.tabular.file import Cells, FileRow, TableFile
+from swarmstudy.tabular.numbers import is_number
+from swarmstudy.text import limits
+from swarmstudy.text.decoding import read_text
+from swarmstudy.text.wording import shown
+
+_SPACES = " "
+SEPARATORS = "\t;|,"  # the comma comes last, since it may be a decimal mark
+_LONGEST_HEADER = 10_000
+_LINES_TO_JUDGE = 200
+_WORDS_TO_JUDGE = 8
+_NUMBERS = re.compile(r"[-+.,\deE]+(\s+[-+.,\deE]+)+")  # several, with spaces between
+
+
+def read_text_file(file: TableFile, limit: int, headings: Sequence[str] = ()) -> Cells:
+    """`limit` is in bytes. If the table must have some `headings`, its rows begin with theirs.
+
+    Their line also shows the separator. Without headings, the numbers have to show it.
+    """
+    lines = read_text(file.path, limit).split("\n")
+    if headings:
+        header, separator = _header_line(file, lines, headings)
+        lines = [""] * header + lines[header:]
+    else:
+        if re.fullmatch(r'"?sep=."?\W*', lines[0], re.IGNORECASE):  # a hint for Excel
+            lines[0] = ""
+        # NumPy writes its header as a comment.
+        lines = [re.sub(r"^[#%] +(?=[^\W\d])", "", line) for line in lines]
+        separator = _separator([line for line in lines if line.strip()][:_LINES_TO_JUDGE])
+    if separator == _SPACES:
+        lines = [line.strip().replace("\t", " ") for line in lines]
+    return Cells(_rows(file, lines, separator), separator)
+
+
+def _split(lines: Iterable[str], separator: str) -> Any:
+    return csv.reader(lines, delimiter=separator, skipinitialspace=True)
+
+
+def _rows(file: TableFile, lines: list[str], separator: str) -> list[FileRow]:
+    """Those that are not blank. A cell in quotes may go on for several lines."""
+    reader = _split((f"{line}\n" for line in lines), separator)
+    rows, cells, line = [], 0, 1
+    try:
+        for record in reader:
+            if reader.line_num > line and any(_is_unclosed(cell, separator) for cell in record):
+                raise file.error('found a " that is not closed on this line', line)
+            if record:
+                rows.append(FileRow(line, [cell.strip() for cell in record]))
+            if (cells := cells + len(record) + 1) > limits.CELLS:
+                raise file.error(f"the file is over the limit of {limits.CELLS:,} cells")
+            line = reader.line_num + 1
+    except csv.Error:
+        raise file.error('found a cell too long to read; is a " not closed?', line) from None
+    return rows
+
+
+def _is_unclosed(cell: str, separator: str) -> bool:
+    """Whether a cell has swallowed the later cells of the file's last row, or those of others."""
+    _, _, later_lines = cell.partition("\n")
+    return separator in (cell if cell.endswith("\n") else later_lines)
+
+
+def _header_line(file: TableFile, lines: list[str], headings: Sequence[str]) -> tuple[int, str]:
+    """The index of the first line with all of these headings, and what separates them."""
+    for index, line in enumerate(lines):
+        for separator in SEPARATORS if all(each in line.lower() for each in headings) else ():
+            cells = next(_split([line[:_LONGEST_HEADER]], separator))
+            if set(headings) <= {cell.strip().lower() for cell in cells}:
+                return index, separator
+    first = next((line.strip() for line in lines if line.strip()), None)
+    raise file.error(
+        f"found no header in a file that starts with {shown(first)}; required: a line with the "
+        f"columns {' and '.join(headings)}, separated by commas, semicolons or tabs",
+        line=1,
+    )
+
+
+def _separator(lines: list[str]) -> str:
+    """The first separator that occurs in most of the lines with numbers."""
+    unquoted = [re.sub(r'"[^"]*"', "0", line) for line in lines]
+    unquoted = [line for line in unquoted if re.search("[0-9]", line)]
+
+    def most(found: list[bool]) -> bool:
+        return 2 * sum(found) > len(found)
+
+    # Such as "1,5 2,5", but not "1, 2".
+    words = [line.split()[:_WORDS_TO_JUDGE] for line in unquoted]
+    spaced = most([len(w) > 1 and all(is_number(n) and n[-1] != "," for n in w[1:]) for w in words])
+    for separator in SEPARATORS:
+        if most([separator in line for line in unquoted]):
+            cells = (cell for line in unquoted for cell in line.split(separator))
+            if not (spaced and separator in "\t," and any(map(_NUMBERS.fullmatch, cells))):
+                return separator
+    if spaced:
+        return _SPACES
+    # One column. With decimal commas, it is taken as from a program that would use semicolons.
+    return ";" if most(["," in line for line in lines]) else "\t"

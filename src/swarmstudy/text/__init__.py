@@ -1,0 +1,1 @@
+"""Text that people type or read: decoding, spellings, labels, limits, faults and wording."""

@@ -1,0 +1,97 @@
+"""The name under which each piece of built-in code goes into the key of a trial or tuning.
+
+That name is the fingerprint of its source, with one exception. `released.json` lists source that
+is known to give the same results as an earlier release's, and such source keeps the earlier name.
+So a new release recomputes nothing, while an edit in a checkout still reruns what it touches.
+`make vouch` renews the list, once the tests have reproduced that release's results.
+"""
+
+import json
+from collections.abc import Iterator
+from functools import cache
+from pathlib import Path
+
+from swarmstudy import algorithms, functions, rivals
+from swarmstudy.fingerprints.our_code import fingerprint
+
+LIST = Path(__file__).with_name("released.json")
+
+# A piece's fingerprint covers all that it imports, but for the modules below.
+# These find, name and store code and results. They compute none.
+_BOOKKEEPING = (
+    "swarmstudy.fingerprints",
+    "swarmstudy.storage",
+    "swarmstudy.native.hooks",
+    "swarmstudy.trial.errors",
+    "swarmstudy.trial.jit.numba_cache",
+    "swarmstudy.trial.keys",
+    "swarmstudy.trial.own.loading",
+    "swarmstudy.trial.own.plugins",
+)
+# The runner, which is the code that runs a trial, imports these. They are pieces of their own.
+_OTHER_PIECES = ("swarmstudy.algorithms", "swarmstudy.functions", "swarmstudy.rivals")
+# The runner needs these only for an algorithm that is not built in.
+_FOR_OWN_ALGORITHMS = (
+    "swarmstudy.trial.kinds.from_library",
+    "swarmstudy.trial.kinds.own_python",
+    "swarmstudy.trial.own.fit_budget",
+)
+# A tuning's runs are trials, and their keys go into the tuning's key.
+_RUNNING_TRIALS = (
+    "swarmstudy.functions",
+    "swarmstudy.trial.kinds",
+    "swarmstudy.trial.runner",
+    "swarmstudy.trial.settings",
+)
+
+
+def pieces() -> Iterator[tuple[str, str]]:
+    """The kind and name of each."""
+    yield from (("runner", "built_in"), ("runner", "own"), ("tuning", "search"))
+    yield from (("algorithm", name) for name in algorithms.names())
+    yield from (("rival", library) for library in rivals.libraries())
+    in_suites = (name for members in functions.SUITES.values() for name in members)
+    yield from (("function", name) for name in dict.fromkeys([*functions.names(), *in_suites]))
+
+
+def source_fingerprint(kind: str, name: str) -> str:
+    if kind == "runner":
+        skipped = _OTHER_PIECES + (_FOR_OWN_ALGORITHMS if name == "built_in" else ())
+        return _of(("swarmstudy.trial.runner.run_trial", "swarmstudy.native.compiler"), skipped)
+    if kind == "tuning":
+        return _of(("swarmstudy.tuning.search",), _RUNNING_TRIALS)
+    if kind == "algorithm":
+        return _of((f"swarmstudy.algorithms.{name}",))
+    if kind == "rival":
+        return _of((f"swarmstudy.rivals.{name}", "swarmstudy.rivals._driver"))
+    function = functions.lookup(name)
+    if function.kernel is None:
+        return _of(function.sources or ("swarmstudy.functions.suites",))
+    # A family's file counts without the other functions in it.
+    family = function.kernel.__module__
+    named = [*functions.names(), *functions.SUITES["design"]]
+    others = frozenset((family, other) for other in named if other != name)
+    return _of((family, "swarmstudy.functions.kernels", *function.sources), without=others)
+
+
+@cache
+def _of(
+    modules: tuple[str, ...],
+    skipped: tuple[str, ...] = (),
+    without: frozenset[tuple[str, str]] = frozenset(),
+) -> str:
+    return fingerprint(modules, lambda module: module.startswith(_BOOKKEEPING + skipped), without)
+
+
+@cache
+def vouched() -> dict[str, list[str]]:
+    """By piece: the fingerprint of the source that is vouched for, and the name that it keeps."""
+    listed: dict[str, list[str]] = json.loads(LIST.read_bytes())
+    return listed
+
+
+@cache
+def identity(kind: str, name: str) -> str:
+    today = source_fingerprint(kind, name)
+    source, earlier_name = vouched().get(f"{kind} {name}", (None, today))
+    return earlier_name if source == today else today

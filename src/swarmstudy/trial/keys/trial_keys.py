@@ -1,0 +1,75 @@
+"""A trial's key: a hash of the code that it runs, its settings and its seed.
+
+A key is worked out as in release 0.1.0, so that stored trials keep theirs. Whatever was added
+since counts only where it is used, and `released` gives unchanged built-in code its old name.
+"""
+
+import json
+from dataclasses import fields, replace
+from typing import Any
+
+from swarmstudy.storage.files import digest
+from swarmstudy.trial.keys import released
+from swarmstudy.trial.kinds import kind_of
+from swarmstudy.trial.own import plugins
+from swarmstudy.trial.settings import (
+    Code,
+    Plugin,
+    ProblemSettings,
+    Recording,
+    TrialSettings,
+    name_of,
+)
+
+
+def _function_fingerprint(code: Code) -> str:
+    """A callable given from Python counts by its name: nothing is stored under it."""
+    if isinstance(code, Plugin):
+        return plugins.source_fingerprint(code)
+    return released.identity("function", code) if isinstance(code, str) else name_of(code)
+
+
+def code_fingerprint(settings: TrialSettings) -> str:
+    kind = kind_of(settings.algorithm.type)
+    return digest(
+        released.identity("runner", kind.runner),
+        kind.fingerprint(),
+        *map(_function_fingerprint, settings.problem.codes),
+    )
+
+
+def _described(settings: ProblemSettings | Recording) -> dict[str, Any]:
+    described = {}
+    for field in fields(settings):
+        value = getattr(settings, field.name)
+        if not (field.metadata.get("added") and value == field.default):
+            is_code = field.name in ("function", "constraints", "equalities")
+            described[field.name] = name_of(value) if is_code else value
+    return described
+
+
+_last: tuple[TrialSettings, str] | None = None
+
+
+def settings_key(settings: TrialSettings) -> str:
+    """A hash of everything that decides a trial, apart from its seed."""
+    # Callers ask for one seed after another, and settings can be long.
+    global _last
+    if _last is None or _last[0] is not settings:
+        code = settings.algorithm.type
+        described = [
+            name_of(code),
+            kind_of(code).identifying(settings.algorithm.parameters),
+            _described(settings.problem),
+            vars(settings.stop),
+            _described(replace(settings.recording, samples_seed=None)),
+            *sorted({(file.name, file.digest) for file in settings.data}),
+        ]
+        text = json.dumps(described, sort_keys=True, default=repr)
+        _last = settings, digest(code_fingerprint(settings), text)
+    return _last[1]
+
+
+def trial_key(settings: TrialSettings, seed: int) -> str:
+    """Changes when the trial has to be run again."""
+    return digest(settings_key(settings), str(seed), str(seed == settings.recording.samples_seed))

@@ -1,0 +1,27 @@
+"""The versions of the software that made a trial."""
+
+import platform
+from functools import cache
+from importlib.metadata import PackageNotFoundError, version
+
+from swarmstudy import __version__
+from swarmstudy.functions.suites import PACKAGES
+from swarmstudy.trial.settings import ProblemSettings
+
+
+@cache
+def installed_version(distribution: str) -> str:
+    try:
+        return version(distribution)
+    except PackageNotFoundError:
+        return "unknown"
+
+
+def versions_for(problem: ProblemSettings) -> dict[str, str]:
+    """Of all but what the algorithm brings."""
+    distributions = ["numpy", "numba", "llvmlite"]
+    if problem.built_in and problem.built_in.extra:
+        _, distribution = PACKAGES[problem.built_in.extra]
+        distributions.append(distribution)
+    ours = {"python": platform.python_version(), "swarmstudy": __version__}
+    return ours | {name: installed_version(name) for name in distributions}

@@ -1,0 +1,19 @@
+"""The kinds of algorithm that are run here, one file each. `interface` says what a kind must do.
+
+Other code asks `kind_of(code)`, and does not test the code's type.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+from swarmstudy.trial.kinds.built_in import BuiltIn
+from swarmstudy.trial.kinds.from_library import FromLibrary
+from swarmstudy.trial.kinds.interface import Kind
+from swarmstudy.trial.kinds.own_python import OwnCallable, OwnFile
+from swarmstudy.trial.settings import Code, Plugin, Rival
+
+_KINDS: dict[type, Callable[[Any], Kind]] = {str: BuiltIn, Rival: FromLibrary, Plugin: OwnFile}
+
+
+def kind_of(code: Code) -> Kind:
+    return _KINDS.get(type(code), OwnCallable)(code)

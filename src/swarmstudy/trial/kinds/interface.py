@@ -1,0 +1,77 @@
+"""What every kind of algorithm can tell and do."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from swarmstudy.trial.runner.host import Host
+from swarmstudy.trial.settings import FIT_BUDGET, Code, TrialSettings, Values
+
+Search = Callable[[], None]
+
+
+class Kind:
+    """The defaults are those of an algorithm that calls `problem`, as a user's does."""
+
+    runner = "own"  # the part of our code that runs it, as `keys.released` names it
+    calls_problem = True  # if not, it is compiled with the evaluator, and counts its iterations
+    restarts = False  # it is begun again if it ends with budget left
+    has_known_defaults = True  # `defaults` has all of them
+    subjects: tuple[str, ...] = ()  # the keywords under which bibliography.bib has its papers
+    unspent_budget_advice = f"Set its count of iterations to {FIT_BUDGET}."
+    # A parameter that the study has set to the length of its schedule, where it could have left
+    # that to `fit_budget`.
+    fixed_schedule: str | None = None
+
+    def __init__(self, code: Code) -> None:
+        self.code = code
+
+    # For reading a study.
+
+    def accepted(self) -> dict[str, bool] | None:
+        """The names of its parameters, and whether each is required. None if any name may do."""
+        raise NotImplementedError
+
+    def defaults(self) -> dict[str, Any]:
+        """Those that can be found out, beyond what its settings have filled in already."""
+        return {}
+
+    def parameters_with(
+        self, changes: Values, given: Values, before: Values, dimensions: int
+    ) -> Values:
+        """All its parameters after these changes. Of those `before`, the entry set `given`."""
+        return {**before, **changes}
+
+    # For a trial's key and file, and for the methods paragraph.
+
+    def fingerprint(self) -> str:
+        """Changes with its code."""
+        raise NotImplementedError
+
+    def identifying(self, parameters: Values) -> dict[str, Any]:
+        """The parameters that go into a key."""
+        return dict(parameters)
+
+    def versions(self) -> dict[str, str]:
+        """Of the software that it needs beyond ours, by name."""
+        return {}
+
+    def origin(self, versions: Mapping[str, str]) -> str | None:
+        """Whose algorithm it is, if that must be said. `versions` are those that its trials met."""
+        return None
+
+    # For running it.
+
+    def preload(self) -> None:
+        """Load what all of its jobs need, in the worker that they are forked from."""
+        raise NotImplementedError
+
+    def load_search(self, settings: TrialSettings, seed: int, host: Host) -> Search:
+        """Import and compile here, since only the search that is returned is timed."""
+        raise NotImplementedError
+
+    def may_begin_generations(self) -> bool:
+        """Whether its code has a call of `problem.next_iteration`."""
+        return False
+
+    def without_restarts(self) -> Code:
+        return self.code

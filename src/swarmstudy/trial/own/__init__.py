@@ -1,0 +1,1 @@
+"""The user's own Python: find it, load it, hand it `problem`, and check it."""

@@ -1,0 +1,156 @@
+"""Import the user's own code, and keep track of the files that it brings in."""
+
+import importlib
+import importlib.machinery
+import importlib.util
+import os
+import sys
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from functools import cache
+from pathlib import Path
+from types import ModuleType
+from typing import Any
+
+from swarmstudy.fingerprints import python_files
+from swarmstudy.storage.files import digest
+from swarmstudy.trial.jit import numba_cache
+from swarmstudy.trial.own import plugins
+from swarmstudy.trial.own.plugins import PluginError
+from swarmstudy.trial.own.used_names import is_users
+from swarmstudy.trial.result import Helper
+from swarmstudy.trial.runner.global_generators import seeded_globals
+from swarmstudy.trial.settings import Code, Plugin
+
+_imported: Sequence[Path] = ()
+_loaded: dict[Plugin, Callable[..., Any]] = {}
+
+
+def watch_imports() -> None:
+    """For a process of ours that runs users' code: import it by content, and note each file."""
+    global _imported
+    _imported = python_files.import_by_content(lambda path: is_users(str(path)))
+    numba_cache.share_between_jobs(_imported)
+    # No .pyc is left for a worker process of the user's to trust after an edit.
+    sys.dont_write_bytecode, os.environ["PYTHONDONTWRITEBYTECODE"] = True, "1"
+
+
+def load(code: Code) -> Callable[..., Any]:
+    if not isinstance(code, Plugin):
+        assert callable(code)
+        return code
+    if code not in _loaded:
+        with _as_a_script(code), seeded_globals(None):
+            found: Any = _module(code)
+        for part in plugins.split(code)[1].split("."):
+            found = getattr(found, part)
+        if not callable(found):
+            raise PluginError(f"{code.reference} is not a function but a {type(found).__name__}")
+        _loaded[code] = found
+    return _loaded[code]
+
+
+def forget_edited() -> None:
+    """For a process that lives on: code that was edited since it was read will be read again."""
+    if edited := plugins.forget_edited():
+        _loaded.clear()
+        for name, module in list(sys.modules.items()):
+            if (path := _file_of(module)) and path in edited:
+                del sys.modules[name]
+
+
+@contextmanager
+def _as_a_script(plugin: Plugin) -> Iterator[None]:
+    """Import it as a script would run: with its folder first on the path, and no arguments."""
+    roots = list(dict.fromkeys(map(str, plugins.import_roots(plugin))))
+    sys.path[:] = roots + [entry for entry in sys.path if entry not in roots]
+    importlib.invalidate_caches()
+    # Another plug-in's `utils` must not stand in for this one's.
+    for name, path in plugins.top_level_helpers(plugin).items():
+        taken = _file_of(sys.modules.get(name))
+        if taken and taken != path and is_users(str(taken)) and name != "__main__":
+            for known in [known for known in sys.modules if known.partition(".")[0] == name]:
+                del sys.modules[known]
+    before = sys.argv, sys.dont_write_bytecode
+    # Python trusts a .pyc whose source has the same size and second, even after an edit.
+    sys.argv, sys.dont_write_bytecode = [str(plugins.find(plugin))], True
+    try:
+        yield
+    finally:
+        sys.argv, sys.dont_write_bytecode = before
+
+
+def _file_of(module: Any) -> Path | None:
+    file = vars(module).get("__file__") if isinstance(module, ModuleType) else None
+    return _resolved(file) if isinstance(file, str) else None
+
+
+@cache
+def _resolved(file: str) -> Path:
+    return Path(file).resolve()
+
+
+def _module(plugin: Plugin) -> ModuleType:
+    (source, _), path = plugins.split(plugin), plugins.find(plugin)
+    if not plugins.is_file(source):
+        return importlib.import_module(source)
+    # Under its own name where that is free, so that its siblings import the same module.
+    taken = (
+        None if path.stem in sys.modules else importlib.machinery.PathFinder.find_spec(path.stem)
+    )
+    is_own = taken is not None and taken.origin == str(path) and "." not in path.stem
+    name = path.stem if is_own else f"swarmstudy_plugin_{digest(str(path))}"
+    for known in (path.stem, name):
+        if getattr(sys.modules.get(known), "__file__", None) == str(path):
+            return sys.modules[known]
+    loader = importlib.machinery.SourceFileLoader(name, str(path))
+    spec = importlib.util.spec_from_file_location(name, path, loader=loader)
+    assert spec is not None
+    module = sys.modules[name] = importlib.util.module_from_spec(spec)
+    try:
+        loader.exec_module(module)
+    except BaseException:
+        del sys.modules[name]
+        raise
+    return module
+
+
+def folders_on_path() -> list[Path]:
+    """Those of the user's own in `sys.path`, as their code has left it."""
+    return [Path(entry).resolve() for entry in sys.path if entry and is_users(entry)]
+
+
+def unlisted_helpers(used: Sequence[Plugin], also: Iterable[Path] = ()) -> list[Helper]:
+    """The user's files that ran here but are in no plug-in's fingerprint, as through `sys.path`."""
+    if not used:
+        return []
+    listed = {path for plugin in used for path in plugins.source_files(plugin)}
+    unlisted = sorted({*_imported, *also} - listed)
+    return [_as_helper(path, Path(used[0].directory).resolve()) for path in unlisted]
+
+
+def _as_helper(path: Path, directory: Path) -> Helper:
+    helper: Helper = {"path": os.path.relpath(path, directory), "digest": _digest_of(path)}
+    if not path.is_relative_to(directory):
+        helper["absolute"] = str(path)
+    return helper
+
+
+def _digest_of(path: Path) -> str:
+    return digest(*(code for _, code in python_files.outline(path).code))
+
+
+def helpers_unchanged(helpers: Sequence[Helper], used: Sequence[Plugin]) -> bool:
+    return not used or all(
+        _digest_today(used[0].directory, helper["path"], helper.get("absolute")) == helper["digest"]
+        for helper in helpers
+    )
+
+
+@cache
+def _digest_today(directory: str, relative: str, absolute: str | None) -> str | None:
+    places = [Path(directory).resolve() / relative, *([Path(absolute)] if absolute else [])]
+    try:
+        return next((_digest_of(place.resolve()) for place in places if place.is_file()), None)
+    except (OSError, python_files.SourceError):
+        return None

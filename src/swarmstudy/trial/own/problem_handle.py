@@ -1,0 +1,277 @@
+"""Run a user's own algorithm through the same evaluator as the built-in ones."""
+
+import ctypes
+import os
+import signal
+import sys
+import threading
+import weakref
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import cache
+from types import FrameType
+from typing import Any, NoReturn, Self
+
+import numpy as np
+from numpy import ndarray
+from numpy.typing import ArrayLike
+
+from swarmstudy.native import library
+from swarmstudy.native.language import Matrix, Vector
+from swarmstudy.native.python_call import as_builtin
+from swarmstudy.search import calls
+from swarmstudy.search.evaluator import progress
+from swarmstudy.trial.errors import MisuseError
+from swarmstudy.trial.runner.host import Host
+from swarmstudy.trial.settings import TrialSettings
+
+# A bare `except:` in a loop can swallow TrialOver for ever. After this many calls past the trial's
+# end, the algorithm is stopped by force.
+PATIENCE = 100
+# A forked process that calls `problem` sends this to the trial's process. By default it is ignored.
+CALLED_ELSEWHERE = signal.SIGURG
+
+OTHER_PROCESS = (
+    "`problem` cannot be pickled, or called from another process: those evaluations would not be "
+    "counted. Pass a matrix with a point in each row, problem(points), and use one worker. To "
+    "evaluate in parallel, start the processes inside a function with `vectorized: true`"
+)
+AFTER_TRIAL = (
+    "this `problem` belongs to a trial that has ended; use the one that this call was given"
+)
+NEVER_CALLED = (
+    "the algorithm returned, but never called `problem`. `type` must name a function "
+    "f(problem, rng, ...) that runs the search; for a class, write one that makes it and runs it"
+)
+
+
+class TrialOver(BaseException):
+    """Ends a user's algorithm. Not an Exception, so that `except Exception` lets it pass."""
+
+
+def calls_library() -> library.Library:
+    return library.load(calls.call_entries, calls.__name__)
+
+
+@cache
+def _entry(name: str, arity: int) -> Callable[..., int]:
+    return calls_library().function(name, arity)
+
+
+class ProblemHandle:
+    """The `problem` that a user's algorithm is given: always a minimisation."""
+
+    def __init__(self, host: Host, settings: TrialSettings) -> None:
+        problem = settings.problem
+        self.dimensions = problem.dimensions
+        self.budget = settings.stop.evaluations
+        self.lower, self.upper = np.array(problem.lower, float), np.array(problem.upper, float)
+        self.start_lower = np.array(problem.start_lower, float)
+        self.start_upper = np.array(problem.start_upper, float)
+
+        self._host, self._rows = host, _entry("rows", 6)
+        self._point = np.zeros(self.dimensions + 1)
+        self._last_value: Any = memoryview(self._point[-1:])  # type: ignore[arg-type]
+        host.state.point, host.state.float_dtype = self._point.ctypes.data, id(self._point.dtype)
+        self._evaluate_point = as_builtin(calls_library().address("point"), host.address)
+
+        self._lock = threading.Lock()  # the evaluator serves one thread at a time
+        self._open = True  # until the trial ends or fails, or this is a copy in a forked process
+        self._closed = False
+        self._process, self._thread = os.getpid(), threading.get_ident()
+        self._calls_after_end = 0
+        self._failure: BaseException | None = None
+        _HANDLES.add(self)
+
+    @property
+    def evaluations(self) -> int:
+        """Spent so far."""
+        return int(self._host.state.evaluations)
+
+    @property
+    def progress(self) -> float:
+        """The share of the budget that is spent, from 0 to 1."""
+        return progress(self._host.state)
+
+    def next_iteration(self) -> bool:
+        """Begin a generation. If the stop rules allow none: False, and no more is evaluated."""
+        with self._lock:
+            if not self._open:
+                self._end()
+            return not _entry("generation", 1)(self._host.address)
+
+    def __call__(self, x: ArrayLike) -> Any:
+        """The value of a point, or of each row of a matrix."""
+        with self._lock:
+            if self._open and type(x) is ndarray:
+                try:
+                    if not self._evaluate_point(x):
+                        return self._last_value[0]
+                except BaseException as error:
+                    self._fail(error)
+            return self._guarded(self._values_of, x)
+
+    def with_constraints(self, x: ArrayLike) -> tuple[Any, Vector]:
+        """The true value of a point and its violation of each constraint, or of each row."""
+        with self._lock:
+            answer: tuple[Any, Vector] = self._guarded(self._verdicts_of, x)
+            return answer
+
+    def _guarded(self, evaluate: Callable[[Matrix, bool], Any], x: ArrayLike) -> Any:
+        if not self._open or self._host.state.stopped:
+            self._end()
+        try:
+            answer = evaluate(*self._as_rows(x))
+        except BaseException as error:
+            self._fail(error)
+        if self._host.state.stopped:
+            self._end()
+        return answer
+
+    def _as_rows(self, x: ArrayLike) -> tuple[Matrix, bool]:
+        """A copy that may be clipped, and whether a single point was given."""
+        given, d = np.array(x, dtype=np.float64, order="C"), self.dimensions
+        if given.ndim not in (1, 2) or given.shape[-1] != d or not given.size:
+            raise ValueError(
+                f"problem(x) takes a point of shape ({d},) or a matrix of shape (n, {d}), n > 0; "
+                f"the algorithm gave shape {given.shape}"
+            )
+        return given.reshape(-1, d), given.ndim == 1
+
+    def _values_of(self, points: Matrix, single: bool, begins: int = 1, ends: int = 1) -> Any:
+        values = np.empty(len(points))
+        addresses = self._host.address, points.ctypes.data, values.ctypes.data
+        self._rows(*addresses, len(points), begins, ends)
+        return values.item(0) if single else values
+
+    def _verdicts_of(self, points: Matrix, single: bool) -> tuple[Any, Vector]:
+        host, size, parts = self._host, self._host.state.block_size, []
+        # Block by block, since the evaluator keeps the verdicts of the last one only.
+        for first in range(0, len(points), size):
+            block = points[first : first + size]
+            values = self._values_of(block, False, first == 0, first + size >= len(points))
+            rows = host.verdicts[: len(block)] if host.state.constrained else values[:, None]
+            parts.append(rows.copy())
+        verdicts = np.concatenate(parts)
+        return (verdicts.item(0), verdicts[0, 1:]) if single else (verdicts[:, 0], verdicts[:, 1:])
+
+    def _fail(self, error: BaseException) -> NoReturn:
+        # `run` raises it again once the algorithm has ended, so no `except` there can hide it.
+        self._failure, self._open = self._failure or error, False
+        self._end()
+
+    def _end(self) -> NoReturn:
+        if os.getpid() != self._process:
+            if not self._calls_after_end:
+                os.kill(self._process, CALLED_ELSEWHERE)
+            self._calls_after_end += 1
+            raise MisuseError(OTHER_PROCESS)
+        if self._closed:
+            raise MisuseError(AFTER_TRIAL)
+        self._calls_after_end += 1
+        if self._calls_after_end > PATIENCE:
+            if threading.get_ident() == self._thread:
+                _raise_in_callers()
+            elif self._calls_after_end % PATIENCE == 1:
+                _raise_in_thread(self._thread, TrialOver)
+        raise TrialOver
+
+    def __copy__(self) -> Self:
+        return self
+
+    def __deepcopy__(self, _: Any) -> Self:
+        """A real copy would have a budget of its own, which would be unfair to other algorithms."""
+        return self
+
+    def __reduce__(self) -> NoReturn:
+        self._failure, self._open = self._failure or MisuseError(OTHER_PROCESS), False
+        raise MisuseError(OTHER_PROCESS)
+
+
+_HANDLES: weakref.WeakSet[ProblemHandle] = weakref.WeakSet()
+
+
+def _shut_handles_in_child() -> None:
+    for handle in _HANDLES:
+        handle._open, handle._lock, handle._calls_after_end = False, threading.Lock(), 0
+
+
+os.register_at_fork(after_in_child=_shut_handles_in_child)
+
+
+def _raise_in_callers() -> None:
+    """Get out of a loop whose bare `except:` swallows TrialOver.
+
+    A trace function raises it again on the algorithm's next line. That line is inside the `except`
+    block, so the same block cannot catch it.
+    """
+
+    def on_line(frame: FrameType, event: str, _: Any) -> Any:
+        if event == "line":
+            raise TrialOver
+        return on_line
+
+    frame: FrameType | None = sys._getframe()
+    while frame is not None and frame.f_code is not run.__code__:
+        if frame.f_globals is not globals():
+            frame.f_trace = on_line
+        frame = frame.f_back
+    sys.settrace(lambda *_: None)
+
+
+def _raise_in_thread(thread: int, kind: type[BaseException] | None) -> None:
+    """For an algorithm that starts thread after thread, and never sees their exceptions.
+
+    None takes back an exception that has not been raised yet.
+    """
+    exception = None if kind is None else ctypes.py_object(kind)
+    ctypes.pythonapi.PyThreadState_SetAsyncExc(ctypes.c_ulong(thread), exception)
+
+
+@contextmanager
+def _hearing_other_processes(problem: ProblemHandle) -> Iterator[None]:
+    """End the trial if a forked process signals that it has called `problem`.
+
+    The exception in that process is not enough: it may be swallowed, or leave the algorithm
+    waiting.
+    """
+
+    def on_call(*_: Any) -> None:
+        if problem._open and os.getpid() == problem._process:
+            problem._failure, problem._open = MisuseError(OTHER_PROCESS), False
+            raise TrialOver
+
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    previous = signal.signal(CALLED_ELSEWHERE, on_call)
+    try:
+        yield
+    finally:
+        signal.signal(CALLED_ELSEWHERE, previous or signal.SIG_DFL)
+
+
+def run(search: Callable[[], object], problem: ProblemHandle) -> None:
+    """Call the algorithm, which has been given this `problem`, and see that it kept the rules."""
+    tracer = sys.gettrace()
+    try:
+        try:
+            with _hearing_other_processes(problem):
+                search()
+        finally:
+            problem._open = False
+            with problem._lock:  # a thread may still be in the evaluator
+                problem._closed = True
+                _raise_in_thread(problem._thread, None)
+    except TrialOver:
+        problem._closed = True
+    except Exception:
+        # A library may answer TrialOver with an error of its own.
+        if not (problem._calls_after_end or problem._failure):
+            raise
+    finally:
+        sys.settrace(tracer)
+    if problem._failure:
+        raise problem._failure
+    if not problem.evaluations:
+        raise MisuseError(NEVER_CALLED)

@@ -1,0 +1,1 @@
+"""Run one trial. `run_trial` is the way in."""

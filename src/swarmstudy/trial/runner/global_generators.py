@@ -1,0 +1,41 @@
+"""Make the global generators, which users' code may reach for, repeatable."""
+
+import random
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import cache
+
+import numpy as np
+
+from swarmstudy.trial.jit import numba_cache
+
+
+def _seed_from_compiled_code(number: int) -> None:
+    np.random.seed(number)
+    random.seed(number)
+
+
+@cache
+def numba_seeder() -> Callable[[int], None]:
+    """Code compiled by Numba has generators of its own, which only such code can seed."""
+    import numba
+
+    return numba_cache.compiled(numba.njit(_seed_from_compiled_code), (numba.int64,))
+
+
+@contextmanager
+def seeded_globals(seed: int | None) -> Iterator[None]:
+    """For a trial, or (None) for importing a plug-in. They are put back afterwards."""
+    saved = random.getstate(), np.random.get_state()
+    sequence = np.random.SeedSequence(seed or 0, spawn_key=(int(seed is not None),))
+    for_python, for_numpy, for_numba = sequence.generate_state(3).tolist()
+    random.seed(for_python)
+    np.random.seed(for_numpy)
+    if seed is not None and "numba" in sys.modules:
+        numba_seeder()(for_numba)
+    try:
+        yield
+    finally:
+        random.setstate(saved[0])
+        np.random.set_state(saved[1])

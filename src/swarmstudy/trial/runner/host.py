@@ -1,0 +1,162 @@
+"""Python's side of a running trial: it owns the memory and answers compiled code's calls."""
+
+import ctypes
+import math
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from swarmstudy.functions.kernels import Kernel
+from swarmstudy.native.language import Matrix, Vector
+from swarmstudy.native.structures import Span, span, structure
+from swarmstudy.search import grid
+from swarmstudy.search import problem as shared
+from swarmstudy.search.random import Random, pool_length, seeded_state
+from swarmstudy.trial.result import StopReason, optimum_slack
+from swarmstudy.trial.runner import steps
+from swarmstudy.trial.runner.buffers import Buffers, aligned_zeros
+from swarmstudy.trial.runner.objective import Objective
+from swarmstudy.trial.settings import ProblemSettings, Stop
+
+# Coordinates in one call of a Python function: enough for it to get whole populations.
+PYTHON_BLOCK = 2**18
+STOP_REASONS: dict[int, StopReason] = {
+    shared.RUNNING: "returned",
+    shared.AT_ERROR: "error",
+    shared.AT_EVALUATIONS: "evaluations",
+    shared.AT_ITERATIONS: "iterations",
+}
+
+
+def _poll(_: int) -> int:
+    """Entering Python is all it takes for signal handlers to run."""
+    return 0
+
+
+@cache
+def _checkpoints(more: tuple[int, ...]) -> Vector:
+    return np.array([*sorted({*grid.CHECKPOINTS, *more}), shared.NEVER], float)
+
+
+class Host:
+    def __init__(
+        self,
+        problem: ProblemSettings,
+        stop: Stop,
+        seed: int,
+        objective: Kernel | Objective,
+        more_checkpoints: tuple[int, ...] = (),
+    ) -> None:
+        d = problem.dimensions
+        if isinstance(objective, Kernel):
+            block_size, work_length = objective.block_size, objective.work_length
+        else:
+            block_size = work_length = 1 if objective.one_at_a_time else max(1, PYTHON_BLOCK // d)
+        self._kept: list[Any] = []  # all that compiled code holds an address of
+        self.sign = problem.sign
+        checkpoints = _checkpoints(more_checkpoints)
+        self.best_x = np.zeros(d)
+        self._trace = np.zeros((2, len(checkpoints) + len(grid.TARGETS) + 2))
+        self.verdicts: Matrix = np.empty((0, 1))
+        self.best_constraints: Vector = np.empty(0)
+        self._steps = steps.step_table(problem)
+        block = aligned_zeros(block_size * d).reshape(block_size, d)
+        work = aligned_zeros(work_length)
+        bounds = np.array([problem.lower, problem.upper], float)
+        start = np.array([problem.start_lower, problem.start_upper], float)
+        box = np.where(np.isfinite(bounds), bounds, start)
+
+        self.state = structure(shared.Problem)(
+            d,
+            *(self._span(side) for sides in (bounds, start, box) for side in sides),
+            best_value=math.inf,
+            best_x=span(self.best_x),
+            sign=self.sign,
+            offset=self._span(np.array(problem.offset or (), float)),
+            optimum=math.nan if problem.optimum is None else self.sign * problem.optimum,
+            target_error=math.nan if stop.error is None else stop.error,
+            optimum_slack=optimum_slack(problem.optimum or 0.0, stop.error),
+            max_evaluations=min(shared.NEVER, stop.evaluations or shared.NEVER),
+            max_iterations=shared.NEVER if stop.iterations is None else stop.iterations,
+            checkpoints=span(checkpoints),
+            trace_evaluations=span(self._trace[0]),
+            trace_values=span(self._trace[1]),
+            block_size=block_size,
+            block=self._span(block),
+            work=self._span(work),
+            watched_iteration=shared.NEVER,
+            step_numerator=span(self._steps[0]),
+            step_denominator=span(self._steps[1]),
+            lowest_multiple=span(self._steps[2]),
+            highest_multiple=span(self._steps[3]),
+            constrained=problem.constrained,
+            tolerance=problem.tolerance,
+            best_violation=math.inf,
+            best_true_value=math.inf,
+            allocate=self.callback(lambda length: self._span(aligned_zeros(length)).address),
+            poll=id(_poll),
+        )
+        if isinstance(objective, Kernel):
+            work[0] = seed  # a noisy function draws from this; to the others it is scratch space
+            self.state.kernel = objective.address
+            self.state.kernel_data = self._span(objective.data)
+            self._size_constraints(work, *objective.constraint_counts)
+        else:
+            buffers = Buffers(block, work, self._size_constraints)
+            self.state.objective = self.callback(objective.bind(buffers))
+        self.address = ctypes.addressof(self.state)
+
+        pool = pool_length(d)
+        arrays = seeded_state(seed), aligned_zeros(pool), aligned_zeros(pool)
+        self.rng = structure(Random)(*map(self._span, arrays), pool, pool)
+
+    def _size_constraints(self, values: Matrix, inequalities: int, equalities: int) -> None:
+        """`values` is where the function leaves the values of its constraints."""
+        state, count = self.state, inequalities + equalities
+        self.verdicts = np.zeros((state.block_size, 1 + count))
+        self.best_constraints = np.zeros(count)
+        state.inequalities, state.equalities = inequalities, equalities
+        state.constraint_values = self._span(values).address
+        state.verdicts = self.verdicts.ctypes.data
+        state.best_constraints = self.best_constraints.ctypes.data
+
+    def _span(self, array: Vector) -> Span:
+        self._kept.append(array)
+        return span(array)
+
+    def callback(self, function: Any) -> int:
+        self._kept.append(function)
+        return id(function)
+
+    def release(self) -> None:
+        """Free the trial's memory now: callbacks make a cycle, which Python collects late."""
+        self._kept.clear()
+
+    def rounded(self, points: Matrix) -> Matrix:
+        return steps.rounded(points, self._steps)
+
+    @property
+    def stop_reason(self) -> StopReason:
+        return STOP_REASONS[self.state.stopped]
+
+    @property
+    def best_value(self) -> float | None:
+        """The true value of the best point, in the user's sign."""
+        state = self.state
+        value = state.best_true_value if state.constrained else state.best_value
+        return self.sign * value if value < math.inf else None
+
+    @property
+    def violation(self) -> float:
+        """Of the best point."""
+        return float(self.state.best_violation) if self.state.constrained else 0.0
+
+    @property
+    def feasible(self) -> bool:
+        return self.violation == 0
+
+    @property
+    def trace(self) -> list[tuple[int, float]]:
+        entries = self._trace.T[: self.state.trace_length].tolist()
+        return [(int(evaluations), self.sign * value) for evaluations, value in entries]

@@ -1,0 +1,86 @@
+"""A problem's function and constraints, of whatever kind, in the form that the host takes."""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+from swarmstudy.functions import cec2006, suites
+from swarmstudy.functions.definition import Function
+from swarmstudy.functions.kernels import Kernel, load_kernel
+from swarmstudy.trial.jit.numba_cache import is_jitted
+from swarmstudy.trial.own import loading
+from swarmstudy.trial.result import optimum_slack
+from swarmstudy.trial.runner import objective
+from swarmstudy.trial.runner.objective import Constraints, Objective
+from swarmstudy.trial.settings import ProblemSettings
+
+
+def load_problem(
+    problem: ProblemSettings, seed: int, target: float | None = None
+) -> tuple[Kernel | Objective, float | None]:
+    """The objective, and its optimum."""
+    if problem.built_in:
+        return _built_in(problem.built_in, problem, seed)
+    function = loading.load(problem.function)
+    values = _values(function, problem, target)
+    if not problem.constrained:
+        return values, problem.optimum
+    limits = [code and loading.load(code) for code in (problem.constraints, problem.equalities)]
+    # Plain functions take turns at each point, since they often share one simulation of it.
+    plain = not problem.vectorized and not all(map(is_jitted, filter(None, [function, *limits])))
+    inequalities, equalities = (_constraints(own, problem) if own else None for own in limits)
+    return objective.constrained(values, inequalities, equalities, plain), problem.optimum
+
+
+def _built_in(
+    function: Function, problem: ProblemSettings, seed: int
+) -> tuple[Kernel | Objective, float | None]:
+    if function.kernel:
+        return load_kernel(function, problem.dimensions), problem.optimum
+    if function in cec2006.MEMBERS:
+        evaluate = cec2006.instantiate(function)
+        return objective.with_constraints(evaluate, function.constraint_counts), problem.optimum
+    instance = seed + 1 if problem.instance is None else problem.instance
+    member, own_optimum = suites.instantiate(function.name, problem.dimensions, instance)
+    optimum = own_optimum if problem.optimum_of_instance else problem.optimum
+    return objective.blockwise(member), optimum
+
+
+def _values(own: Callable[..., Any], problem: ProblemSettings, target: float | None) -> Objective:
+    if is_jitted(own):
+        from swarmstudy.trial.jit import function as jitted
+
+        if not problem.vectorized:
+            return jitted.objective(own)
+        jitted.compile_vectorised(own)
+    if problem.vectorized:
+        return objective.vectorised(own)
+    if target is None or problem.optimum is None or problem.constrained:
+        return objective.pointwise(own)
+    return objective.pointwise(own, _target_test(problem.optimum, target, problem.sign))
+
+
+def _target_test(optimum: float, target: float, sign: float) -> Callable[[float], bool]:
+    """Whether a value ends the trial, as the evaluator will find."""
+    slack, disproved = optimum_slack(optimum, target), False
+
+    def ends_trial(value: float) -> bool:
+        nonlocal disproved
+        if not -math.inf < (excess := sign * (value - optimum)) <= target:
+            return False
+        disproved |= excess < -slack
+        return not disproved
+
+    return ends_trial
+
+
+def _constraints(own: Callable[..., Any], problem: ProblemSettings) -> Constraints:
+    if is_jitted(own):
+        from swarmstudy.trial.jit import function as jitted
+
+        if not problem.vectorized:
+            return jitted.constraints(own)
+        jitted.compile_vectorised(own)
+    if problem.vectorized:
+        return objective.vectorised_constraints(own)
+    return objective.pointwise_constraints(own)

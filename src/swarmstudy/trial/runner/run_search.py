@@ -1,0 +1,60 @@
+"""Put a trial's algorithm, function and evaluator together, and let them run."""
+
+import time
+from contextlib import nullcontext
+from dataclasses import dataclass, replace
+
+from swarmstudy.search.problem import AWAITING_GENERATION, BY_CALLS
+from swarmstudy.trial.kinds import kind_of
+from swarmstudy.trial.runner.global_generators import seeded_globals
+from swarmstudy.trial.runner.host import Host
+from swarmstudy.trial.runner.load_problem import load_problem
+from swarmstudy.trial.runner.recorder import Recorder
+from swarmstudy.trial.settings import TrialSettings
+
+
+@dataclass(frozen=True)
+class Finished:
+    host: Host
+    recorder: Recorder | None
+    optimum: float | None
+    seconds: float
+
+
+def run_search(settings: TrialSettings, seed: int) -> Finished:
+    """Run the search, and decide what counts as an iteration of an algorithm that is not built in.
+
+    By default, each call of `problem` does. But an algorithm that calls `next_iteration` first
+    evaluates a population, and a limit on iterations must not end it there. So if its code mentions
+    `next_iteration`, nothing counts until it calls that. If it never does, the trial is run again,
+    counting calls.
+    """
+    iterations_matter = settings.stop.iterations is not None or _is_watched(settings, seed)
+    if iterations_matter and kind_of(settings.algorithm.type).may_begin_generations():
+        finished = _run(settings, seed, AWAITING_GENERATION)
+        if finished.host.state.counting != AWAITING_GENERATION:
+            return finished
+    return _run(settings, seed, BY_CALLS)
+
+
+def _is_watched(settings: TrialSettings, seed: int) -> bool:
+    return settings.recording.history or seed == settings.recording.samples_seed
+
+
+def _run(settings: TrialSettings, seed: int, counting: int) -> Finished:
+    function, optimum = load_problem(settings.problem, seed, settings.stop.error)
+    problem = replace(settings.problem, optimum=optimum)
+    host = Host(problem, settings.stop, seed, function, settings.recording.checkpoints)
+    host.state.counting = counting
+    keep_samples = seed == settings.recording.samples_seed
+    watched = _is_watched(settings, seed)
+    recorder = Recorder(host, settings.recording, keep_samples) if watched else None
+    kind = kind_of(settings.algorithm.type)
+    search = kind.load_search(settings, seed, host)
+    all_built_in = not kind.calls_problem and problem.built_in
+    with nullcontext() if all_built_in else seeded_globals(seed):
+        started = time.perf_counter()
+        search()
+        seconds = time.perf_counter() - started - (recorder.seconds if recorder else 0)
+    host.release()
+    return Finished(host, recorder, optimum, seconds)

@@ -1,0 +1,60 @@
+"""Evaluate a problem outside any trial, for figures and checks."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from swarmstudy.functions import line_follower
+from swarmstudy.functions.entries import path_entries
+from swarmstudy.functions.kernels import Kernel
+from swarmstudy.native import library
+from swarmstudy.native.language import Matrix, Vector
+from swarmstudy.trial.runner.buffers import Buffers
+from swarmstudy.trial.runner.load_problem import load_problem
+from swarmstudy.trial.settings import ProblemSettings
+
+
+@dataclass(frozen=True)
+class Probe:
+    """A row for each point. Values are in the user's sign, and NaN is kept."""
+
+    values: Vector
+    inequalities: Matrix
+    equalities: Matrix
+
+    def violations(self, tolerance: float) -> Vector:
+        excess = np.hstack([self.inequalities, np.abs(self.equalities) - tolerance])
+        total: Vector = np.where(np.isnan(excess), np.inf, excess.clip(min=0)).sum(axis=1)
+        return total
+
+
+def probe(problem: ProblemSettings, points: ArrayLike, seed: int = 0) -> Probe:
+    """The points are taken as they are: neither clipped nor rounded."""
+    x = np.array(np.asarray(points, float) - (problem.offset or 0.0), order="C")
+    x = x.reshape(-1, problem.dimensions)
+    function, _ = load_problem(problem, seed)
+    if isinstance(function, Kernel):
+        values, constraints = function.evaluate(x)
+        return Probe(values, *np.hsplit(constraints, [function.constraint_counts[0]]))
+    size = 1 if function.one_at_a_time else len(x)
+    buffers, rows = Buffers(np.empty((size, problem.dimensions)), np.empty(size)), []
+    fill = function.bind(buffers)
+    for first in range(0, len(x), size):
+        buffers.points[:] = x[first : first + size]
+        fill(size)
+        rows.append(np.column_stack([buffers.values, buffers.constraints]))
+    table, inequalities = np.vstack(rows), (buffers.counts or (0, 0))[0]
+    return Probe(table[:, 0], *np.hsplit(table[:, 1:], [inequalities]))
+
+
+def evaluate_points(problem: ProblemSettings, points: ArrayLike, seed: int = 0) -> Vector:
+    return probe(problem, points, seed).values
+
+
+def robot_path(gains: ArrayLike) -> Matrix:
+    """Where the line follower is after each step."""
+    x, path = np.array(gains, float).reshape(4), np.empty((line_follower.STEPS, 2))
+    drive = library.load(path_entries, line_follower.__name__).function("path", 2)
+    drive(x.ctypes.data, path.ctypes.data)
+    return path

@@ -1,0 +1,124 @@
+"""Which trials a study has, which of them are still to run, and how they are packed into jobs.
+
+The trial files are the only record. A trial is current if its file is whole and bears the key
+of today's settings and code.
+"""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from itertools import product
+from typing import NamedTuple
+
+from swarmstudy.migrations import KnownFault, Migrations
+from swarmstudy.study.model import Study
+from swarmstudy.trial.keys.trial_keys import trial_key
+from swarmstudy.trial.settings import TrialSettings
+from swarmstudy.trial.store import StoredTrial
+from swarmstudy.workflow.folder import OutputFolder
+from swarmstudy.workflow.plan.packs import Pack, Place, Trial
+from swarmstudy.workflow.plan.stored_trials import StoredTrials
+from swarmstudy.workflow.plan.tunings import PlannedTuning, TunedBy, plan_tunings, with_histories
+
+
+class _Cell(NamedTuple):
+    """One algorithm on one problem."""
+
+    words: str  # for its rules
+    settings: TrialSettings
+    trials: list[Trial]
+    tuned_by: TunedBy | None
+
+    @property
+    def awaits_tuning(self) -> bool:
+        """Whether its tuning is unfinished. If so, no stored trial can count as one of its own."""
+        return self.tuned_by is not None and self.tuned_by.planned.due
+
+
+@dataclass(frozen=True)
+class Plan:
+    study: Study
+    packs: list[Pack] = field(default_factory=list)
+    # Places that an equal stored trial will fill, with the path of that trial.
+    copies: dict[Place, str] = field(default_factory=dict)
+    # Places whose trial an earlier release got wrong.
+    corrected: dict[KnownFault, list[Place]] = field(default_factory=dict)
+    tunings: list[PlannedTuning] = field(default_factory=list)
+
+    @property
+    def highest_priority(self) -> int:
+        """The priority for jobs that others wait for."""
+        return 1 + max((pack.priority for pack in self.packs), default=0)
+
+    @property
+    def trials(self) -> list[str]:
+        return [path for pack in self.packs for path in pack.paths]
+
+
+def make_plan(study: Study) -> tuple[Plan, Migrations]:
+    """The migrations know which stored trials of an earlier release are still to be reviewed."""
+    plan, folder = Plan(study), OutputFolder(study.output)
+    tunings = plan_tunings(tuned_study := with_histories(study))
+    plan.tunings.extend({planned.key: planned for planned in tunings.values()}.values())
+    cells = list(_cells(tuned_study, tunings))
+    on_disk = StoredTrials(
+        folder, {p.path for cell in cells for t in cell.trials for p in t.places}
+    )
+    unfilled: dict[str, dict[Place, StoredTrial | None]] = defaultdict(dict)
+    for _, settings, trials, _ in (cell for cell in cells if not cell.awaits_tuning):
+        for trial in trials:
+            for place in trial.places:
+                stored = on_disk.read(place.path)
+                has_labels = stored and (stored["algorithm"], stored["problem"]) == place[1:]
+                if not (stored and has_labels and on_disk.will_do(stored, trial, settings)):
+                    unfilled[trial.key][place] = stored
+
+    for cell in cells:
+        words, settings, trials, tuned_by = cell
+        # Due and stored trials never share a pack, so a job leaves stored files untouched.
+        groups: dict[bool, list[Trial]] = {True: [], False: []}
+        for trial in trials:
+            places = {} if cell.awaits_tuning else unfilled.get(trial.key, {})
+            source = on_disk.find(trial, settings) if places else None
+            plan.copies.update(dict.fromkeys(places, source) if source else {})
+            is_due = cell.awaits_tuning or (bool(places) and not source)
+            groups[is_due].append(trial)
+            for place, stored in places.items():
+                if stored and not source and (why := on_disk.known_fault(stored, trial, settings)):
+                    plan.corrected.setdefault(why, []).append(place)
+        for due, group in groups.items():
+            for first in range(0, len(group), study.seeds_per_job):
+                name = f"trials_{len(plan.packs) + 1}_{words}"
+                _, algorithm, problem = group[0].places[0]
+                packed = tuple(group[first : first + study.seeds_per_job])
+                log = f"{folder.logs}/{name}.log"
+                plan.packs.append(
+                    Pack(name, algorithm, problem, settings, packed, due, log, tuned_by)
+                )
+    return plan, on_disk.migrations
+
+
+def _cells(study: Study, tunings: dict[str, PlannedTuning]) -> Iterator[_Cell]:
+    """Each algorithm on each problem, with its trials.
+
+    Equal trials are run once, and stored in the place of each. Trials with different tunings never
+    count as equal, since the tunings may yet choose different values.
+    """
+    by_tuning: dict[str, dict[str, Trial]] = defaultdict(dict)
+    problems = study.problems + study.moved_problems
+    for problem, algorithm in product(problems, study.algorithms_to_run):
+        settings, trials = study.settings[algorithm.label, problem.label], []
+        folder = str(study.trial_path(algorithm, problem, 0).parent)
+        tuned_by, by_key = None, by_tuning[""]
+        if planned := tunings.get(algorithm.label):
+            tuned_by = TunedBy(planned, study.tunings[algorithm.label].given[problem.label])
+            by_key = by_tuning[f"{planned.key} {tuned_by.given}"]
+        for seed in problem.seeds:
+            if (key := trial_key(settings, seed)) not in by_key:
+                trials.append(by_key.setdefault(key, Trial(seed, key, [])))
+            by_key[key].places.append(
+                Place(f"{folder}/{seed}.json", algorithm.label, problem.label)
+            )
+        words = re.sub(r"\W+", "_", f"{algorithm.folder} {problem.folder}", flags=re.ASCII)
+        yield _Cell(words[:60], settings, trials, tuned_by)

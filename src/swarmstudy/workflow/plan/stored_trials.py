@@ -1,0 +1,82 @@
+"""The trials that an output folder holds, and which of them will do for today's study."""
+
+import os
+from collections import defaultdict
+from collections.abc import Iterator, Set
+from functools import cached_property
+
+from swarmstudy.migrations import KnownFault, Migrations
+from swarmstudy.migrations.earlier_keys import earlier_trial_keys
+from swarmstudy.trial.own.loading import helpers_unchanged
+from swarmstudy.trial.settings import TrialSettings
+from swarmstudy.trial.store import (
+    NewerFormatError,
+    StoredTrial,
+    read_if_whole,
+)
+from swarmstudy.workflow.folder import OutputFolder
+from swarmstudy.workflow.plan.packs import Trial
+
+
+class StoredTrials:
+    """Reads, and changes nothing."""
+
+    def __init__(self, folder: OutputFolder, wanted_paths: Set[str]) -> None:
+        self._folder, self._wanted_paths = folder, wanted_paths
+        self._paths: dict[str, list[str]] = defaultdict(list)  # by key, of the files read so far
+        self.migrations = Migrations(folder.state)
+
+    def read(self, path: str) -> StoredTrial | None:
+        if trial := read_if_whole(path):
+            self._paths[trial["key"]].append(path)
+        return trial
+
+    def will_do(self, stored: StoredTrial, wanted: Trial, settings: TrialSettings) -> bool:
+        release = self.migrations.release_of(stored)
+        if not _has_key(stored, wanted, settings) or release.why_wrong(stored, settings):
+            return False
+        release.note_kept(stored, settings)
+        helpers = release.helpers_of(stored, settings)
+        return not helpers or helpers_unchanged(helpers, settings.plugins)
+
+    def known_fault(
+        self, stored: StoredTrial, wanted: Trial, settings: TrialSettings
+    ) -> KnownFault | None:
+        return self.migrations.known_fault(stored, settings, _has_key(stored, wanted, settings))
+
+    def find(self, wanted: Trial, settings: TrialSettings) -> str | None:
+        """The path of such a trial, under any label or set aside. Call it after every `read`."""
+        for key in (wanted.key, *earlier_trial_keys(settings, wanted.seed)):
+            set_aside = self._set_aside.get(self._folder.name_of_key(key), [])
+            for path in [*self._paths.get(key, []), *self._left_over.get(key, []), *set_aside]:
+                if (stored := read_if_whole(path)) and self.will_do(stored, wanted, settings):
+                    return path
+        return None
+
+    @cached_property
+    def _left_over(self) -> dict[str, list[str]]:
+        """By key, the trials under labels and seeds that the study no longer has."""
+        paths = defaultdict(list)
+        for path in self._other_paths():
+            try:
+                if trial := read_if_whole(path):
+                    paths[trial["key"]].append(path)
+            except (NewerFormatError, OSError):
+                continue
+        return paths
+
+    def _other_paths(self) -> Iterator[str]:
+        for folder, _, names in os.walk(self._folder.path / "trials"):
+            paths = (f"{folder}/{name}" for name in sorted(names) if name.endswith(".json"))
+            yield from (path for path in paths if path not in self._wanted_paths)
+
+    @cached_property
+    def _set_aside(self) -> dict[str, list[str]]:
+        paths = defaultdict(list)
+        for path in sorted(self._folder.replaced.glob("*.json")):
+            paths[path.stem.partition("-")[0]].append(str(path))
+        return paths
+
+
+def _has_key(stored: StoredTrial, wanted: Trial, settings: TrialSettings) -> bool:
+    return stored["key"] == wanted.key or stored["key"] in earlier_trial_keys(settings, wanted.seed)

@@ -1,0 +1,136 @@
+"""Which tunings a study has, which are still to do, and what the finished ones chose.
+
+A tuning's file is named by its key, so it is found again after a label is changed or an edit is
+undone. A tuned trial is stored under the ordinary key of the values that it ran with. It is current
+only if its tuning is finished and has chosen those values, and otherwise it is due.
+"""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from swarmstudy.migrations.earlier_keys import earlier_trial_keys, earlier_tuning_keys
+from swarmstudy.study.model import Study, Tuned
+from swarmstudy.trial.keys.trial_keys import trial_key
+from swarmstudy.trial.settings import Plugin, TrialSettings, Values
+from swarmstudy.trial.store import read_trial
+from swarmstudy.tuning.history import read_history
+from swarmstudy.tuning.model import Tunable, Tuning
+from swarmstudy.workflow.folder import OutputFolder
+
+
+@dataclass(frozen=True)
+class PlannedTuning:
+    name: str  # of its rule
+    algorithm: str
+    tuning: Tuning
+    key: str
+    path: str
+    done: int  # of its runs
+    due: bool
+    log: str
+
+    @property
+    def plugins(self) -> list[Plugin]:
+        return self.tuning.plugins
+
+    def position(self) -> int:
+        """How many of its runs are done now."""
+        return read_history(self.tuning, Path(self.path)).position
+
+
+@dataclass(frozen=True)
+class TunedBy:
+    """Where a pack of a tuned algorithm gets its values."""
+
+    planned: PlannedTuning
+    given: Values
+
+    def applied(self, settings: TrialSettings, home: Path) -> TrialSettings | None:
+        """Read in the job, since the tuning may have run after the plan was made."""
+        values = read_history(self.planned.tuning, home / self.planned.path).chosen_values()
+        return None if values is None else Tunable(settings, self.given).with_values(values)
+
+
+def _folder(study: Study) -> Path:
+    return OutputFolder(study.output).state / "tunings"
+
+
+def _file(study: Study, tuned: Tuned) -> Path:
+    """The one that it has, or else the one that it is to get."""
+    today = _folder(study) / f"{tuned.key}.jsonl"
+    if today.exists():
+        return today
+    earlier = (today.with_stem(key) for key in earlier_tuning_keys(tuned.tuning))
+    return next(filter(Path.exists, earlier), today)
+
+
+def with_histories(study: Study) -> Study:
+    """The study with what its tunings have done, and with the values that finished ones chose."""
+    settings, tunings = dict(study.settings), {}
+    for label, tuned in study.tunings.items():
+        history = read_history(tuned.tuning, _file(study, tuned))
+        tunings[label] = replace(tuned, history=history)
+        if (values := history.chosen_values()) is not None:
+            for problem, given in tuned.given.items():
+                untuned = Tunable(study.settings[tuned.original, problem], given)
+                settings[label, problem] = untuned.with_values(values)
+    return replace(study, settings=settings, tunings=tunings) if tunings else study
+
+
+def plan_tunings(study: Study) -> dict[str, PlannedTuning]:
+    """By the tuned algorithm's label, for a study `with_histories`. Equal entries share one."""
+    by_key: dict[str, PlannedTuning] = {}
+    for tuned in study.tunings.values():
+        if tuned.key not in by_key:
+            assert tuned.history
+            words = re.sub(r"\W+", "_", tuned.original, flags=re.ASCII)[:60]
+            name = f"tune_{len(by_key) + 1}_{words}"
+            by_key[tuned.key] = PlannedTuning(
+                name,
+                tuned.original,
+                tuned.tuning,
+                tuned.key,
+                path=str(_file(study, tuned)),
+                done=tuned.history.position,
+                due=tuned.history.chosen() is None,
+                log=f"{OutputFolder(study.output).logs}/{name}.log",
+            )
+    return {label: by_key[tuned.key] for label, tuned in study.tunings.items()}
+
+
+def runs_left(planned: PlannedTuning, forces_all: bool) -> int:
+    """How many runs a due tuning has left. It starts over if it is forced, or all of it failed."""
+    left = planned.tuning.runs - planned.done
+    return planned.tuning.runs if forces_all or not left else left
+
+
+def clear_for_new_start(tunings: Sequence[PlannedTuning], forces_all: bool) -> None:
+    for planned in tunings:
+        if runs_left(planned, forces_all) == planned.tuning.runs:
+            Path(planned.path).unlink(missing_ok=True)
+
+
+def forget_other_tunings(study: Study) -> None:
+    current = {_file(study, tuned) for tuned in study.tunings.values()}
+    for file in set(_folder(study).glob("*.jsonl")) - current:
+        file.unlink()
+
+
+def check_tuned_trials(study: Study) -> None:
+    """The last guard against a report that shows one tuning's values and another's trials."""
+    for algorithm in study.algorithms:
+        if tuned := study.tunings.get(algorithm.label):
+            is_current = tuned.history is not None and tuned.history.chosen() is not None
+            for problem in study.problems + study.moved_problems:
+                settings = study.settings[algorithm.label, problem.label]
+                for seed in problem.seeds:
+                    stored = read_trial(study.trial_path(algorithm, problem, seed))
+                    keys = trial_key(settings, seed), *earlier_trial_keys(settings, seed)
+                    is_current &= stored["key"] in keys
+            if not is_current:
+                raise SystemExit(
+                    f"The code or tuning of {tuned.original} changed after this run began. "
+                    "Run the study again."
+                )

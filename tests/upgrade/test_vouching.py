@@ -1,0 +1,72 @@
+"""Built-in code keeps its name in users' keys only while it gives the released results."""
+
+import json
+import sys
+from pathlib import Path
+
+import pytest
+
+from swarmstudy.trial.keys import released
+
+
+@pytest.fixture
+def vouch(monkeypatch):
+    monkeypatch.syspath_prepend(Path(__file__).parent)
+    yield __import__("vouch")
+    del sys.modules["vouch"], sys.modules["reference"]
+
+
+def test_built_in_code_is_vouched_for():
+    listed = released.vouched()
+    edited = [
+        f"{kind} {name}"
+        for kind, name in released.pieces()
+        if listed.get(f"{kind} {name}", [None])[0] != released.source_fingerprint(kind, name)
+    ]
+    assert not edited, "users' stored trials would be computed again; see `make vouch`"
+
+
+def test_every_piece_has_a_stored_result_and_gives_it_again(vouch):
+    digests, pieces = vouch.run_cases()
+    assert digests == json.loads(vouch.reference.STORED.read_text())
+    assert set().union(*pieces.values()) == {" ".join(piece) for piece in released.pieces()}
+
+
+USUAL = {
+    "sources": {"algorithm a": "edited", "function f": "same", "function g": "same"},
+    "vouched": dict.fromkeys(["algorithm a", "function f", "function g"], ("same", "name")),
+    "stored": {"a f": "1", "a g": "2"},
+    "digests": {"a f": "1", "a g": "2"},
+    "pieces": {"a f": {"algorithm a", "function f"}, "a g": {"algorithm a", "function g"}},
+    "new": set(),
+    "corrected": set(),
+}
+G_IS_NEW = {
+    "stored": {"a f": "1"},
+    "vouched": dict.fromkeys(["algorithm a", "function f"], ("same", "name")),
+}
+ALL_DIFFER = {"digests": {"a f": "8", "a g": "9"}, "corrected": {"algorithm a"}}
+
+
+@pytest.mark.parametrize(
+    ("changes", "objection"),
+    [
+        ({}, None),
+        ({"digests": {"a f": "1", "a g": "9"}}, "`a g` differs"),
+        ({"digests": {"a f": "1", "a g": "9"}, "corrected": {"function g"}}, None),
+        ({"digests": {"a f": "1", "a g": "9"}, "corrected": {"function f"}}, "`a g` differs"),
+        ({"stored": {"a f": "1"}}, '"function g" has no stored result'),
+        ({"stored": {"a f": "1"}, "new": {"function g"}}, '"function g" is not new'),
+        (G_IS_NEW, '"function g" has no stored result'),
+        (G_IS_NEW | {"new": {"function g"}}, None),
+        ({"sources": USUAL["sources"] | {"rival r": "x"}, "new": {"rival r"}}, 'runs "rival r"'),
+        ({"stored": USUAL["stored"] | {"b f": "3"}}, "`b f` is no longer checked"),
+        ({"corrected": {"algorithm z"}}, 'no piece "algorithm z"'),
+        (ALL_DIFFER, None),
+        # Its results changed with the algorithm's, which would hide what its own edit does.
+        (ALL_DIFFER | {"sources": USUAL["sources"] | {"function g": "edited"}}, 'g" was edited'),
+    ],
+)
+def test_what_is_refused(vouch, changes, objection):
+    found = list(vouch.objections(**USUAL | changes))
+    assert [objection in text for text in found] == ([True] if objection else [])
