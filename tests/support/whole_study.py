@@ -1,0 +1,43 @@
+"""A study from its file to its tables and exports, in this process and without Snakemake."""
+
+import json
+from dataclasses import dataclass
+
+from support.stored import store_all_trials
+
+from swarmstudy.analysis.aggregate import read_runs, trials_table
+from swarmstudy.analysis.analyse import analyse
+from swarmstudy.analysis.csv_files import write_table
+from swarmstudy.analysis.disproved_optima import as_found
+from swarmstudy.export.folder import write_exports
+from swarmstudy.study.model import Study
+from swarmstudy.study_file.reader import load_study
+from swarmstudy.workflow.jobs.tuning_job import TuningJob
+from swarmstudy.workflow.plan.tunings import plan_tunings, with_histories
+
+
+@dataclass
+class Done:
+    study: Study
+    tables: dict  # by name, and without times, which no two runs share
+
+
+def carry_out(folder, keys, files=None):
+    """`keys` are those of the study file, and `files` has the text of others by their names."""
+    folder.mkdir()
+    file = folder / "study.yaml"
+    file.write_text(json.dumps(keys | {"output": str(folder / "results")}))
+    for name, text in (files or {}).items():
+        (folder / name).write_text(text)
+
+    for planned in plan_tunings(with_histories(load_study(file))).values():
+        assert TuningJob({}, planned).work(file) == 0
+    study = with_histories(load_study(file))
+    store_all_trials(study)
+    runs = read_runs(study)
+    write_exports(as_found(study, runs), folder / "ledger.json")
+    tables = {"trials": trials_table(study, runs), **analyse(study, runs).tables}
+    write_table(tables["trials"], study.output / "tables" / "trials.csv")
+    return Done(
+        study, {name: t.loc[:, ~t.columns.str.contains("seconds")] for name, t in tables.items()}
+    )
