@@ -21,15 +21,23 @@ def lines(name):
     return [line for line in text.splitlines() if not line.startswith("#")]
 
 
-def pins(name):
+def for_python(python, requirements):
+    """Those that apply to this version."""
+    versions = {"python_version": python, "python_full_version": f"{python}.0"}
+    parsed = map(Requirement, requirements)
+    return [each for each in parsed if not each.marker or each.marker.evaluate(versions)]
+
+
+def pins(name, python):
     found = {}
-    for requirement in map(Requirement, lines(name)):
+    for requirement in for_python(python, lines(name)):
         (pin,) = requirement.specifier
         assert pin.operator == "=="
         found[canonicalize_name(requirement.name)] = pin.version
     return found
 
 
+@pytest.mark.parametrize("python", ["3.11", "3.12", "3.13"])
 @pytest.mark.parametrize(
     ("name", "wanted"),
     [
@@ -38,11 +46,11 @@ def pins(name):
         ("bench", RUN_TIME + GROUPS["bench"]),
     ],
 )
-def test_pins_meet_the_declared_requirements(name, wanted):
-    pinned = pins(name)
-    for requirement in map(Requirement, wanted):
+def test_pins_meet_the_declared_requirements(name, wanted, python):
+    pinned = pins(name, python)
+    for requirement in for_python(python, wanted):
         assert pinned[canonicalize_name(requirement.name)] in requirement.specifier
-    assert pins("requirements").items() <= pinned.items()
+    assert pins("requirements", python).items() <= pinned.items()
 
 
 def test_the_conda_environment_has_the_same_pins():
