@@ -126,6 +126,7 @@ def test_a_short_column_has_fewer_runs_but_a_gap_is_told(desk):
         (LONG.replace("1.25", "#DIV/0!"), "line 3: column 'error': found '#DIV/0!'"),
         (LONG.replace("1.25", "1,25"), "line 3: found 4 cells under a header of 3"),
         (LONG.replace("F1,2", '"F1,2'), 'line 3: found a " that is not closed'),
+        (LONG.replace("F2,3", '"F2,3'), 'line 7: found a " that is not closed'),
         (LONG.replace("F1,2", "F1,1"), "line 3: this run is on line 2 too"),
         ("fn,pop,run,error\nF1,30,1,0.5\nF1,50,1,0.25\n", "`only: {pop: 30}`"),
         ("fn,fitness,cost\nF1,1.5,2.5\n", "'fitness' and 'cost' may each give the values"),
@@ -181,3 +182,9 @@ def test_limits(desk, monkeypatch, limit):
 )
 def test_the_digits_that_a_file_keeps(cells, rounding):
     assert rounding_of(cells.split(), ".") == rounding
+
+
+@pytest.mark.parametrize("other", ["192.168.100.101", "1.000.000"])
+def test_several_points_in_another_column_do_not_make_results_thousands(desk, other):
+    text = f"problem,run,error,host\nF1,1,1.234,{other}\nF1,2,2.345,{other}\n"
+    assert desk.read(desk.write("runs.csv", text)) == {("A", "F1"): [1.234, 2.345]}

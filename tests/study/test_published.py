@@ -159,3 +159,9 @@ def test_the_files_are_checked_with_the_study(refusal, tmp_path):
     assert "paper.csv, line 2: mean" in second
     (tmp_path / "paper.csv").write_text(HEADER + "sphere,GA,3,1")
     assert "no row is about this study" in refusal("published: paper.csv")
+
+
+@pytest.mark.parametrize("note", ['"one, two\n"', '"one, two\nthree"', '"one, two'])
+def test_a_note_in_quotes_hides_no_number(read, note):
+    (row,) = read(f"algorithm,problem,runs,mean,note\nDE,F1,30,1.5,{note}\n").summaries
+    assert row.numbers["mean"].value == 1.5

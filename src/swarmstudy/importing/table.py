@@ -132,10 +132,19 @@ def table_of(found: Cells, source: Source) -> FileTable:
     body = [
         FileRow(row.line, [full[i] for i in kept]) for row, full in zip(body, cells, strict=True)
     ]
-    mark = numbers.decimal_mark(
-        (c for row in body for c in row.cells if numbers.is_number(c)), separator
-    )
+    mark = _decimal_mark(body, separator)
     return FileTable(source, [header[i] for i in kept] if above else [], body, mark)
+
+
+def _decimal_mark(body: list[FileRow], separator: str) -> str | None:
+    """Columns of anything may stand beside the results, so only a comma speaks for commas.
+
+    An address such as 192.168.100.101 would otherwise pass for grouped thousands.
+    """
+    cells = {cell for row in body for cell in row.cells if numbers.is_number(cell)}
+    if separator != ";" and not any("," in cell for cell in cells):
+        return "."
+    return numbers.decimal_mark(cells, separator)
 
 
 def _trimmed(cells: list[str]) -> list[str]:

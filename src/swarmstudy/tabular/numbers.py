@@ -55,10 +55,9 @@ class Printed:
 def decimal_mark(cells: Iterable[str], separator: str) -> str | None:
     """The mark that a file's unambiguous numbers use. None if they do not settle it."""
     cells = set(cells)
-    hint_at_commas = (cell for cell in cells if "," in cell or cell.count(".") > 1)
-    if separator != ";" and not any(map(_readings, hint_at_commas)):
-        return "."
     marks = {next(iter(reading)) for reading in map(_readings, cells) if len(reading) == 1}
+    if not marks and separator != ";" and not any("," in cell for cell in cells):
+        return "."
     return marks.pop() if len(marks) == 1 else None
 
 

@@ -45,11 +45,16 @@ def _split(lines: Iterable[str], separator: str) -> Any:
 
 def _rows(file: TableFile, lines: list[str], separator: str) -> list[FileRow]:
     """Those that are not blank. A cell in quotes may go on for several lines."""
-    reader = _split((f"{line}\n" for line in lines), separator)
-    rows, cells, line = [], 0, 1
+    # Only a quote that is never closed takes a row on into the blank line that is added here.
+    reader = _split((f"{line}\n" for line in [*lines, ""]), separator)
+    rows: list[FileRow] = []
+    cells, line = 0, 1
     try:
         for record in reader:
-            if reader.line_num > line and any(_is_unclosed(cell, separator) for cell in record):
+            has_swallowed_rows = any(separator in cell.partition("\n")[2] for cell in record)
+            is_open_at_end = reader.line_num > max(line, len(lines))
+            lacks_cells = bool(rows) and len(record) < len(rows[-1].cells)
+            if has_swallowed_rows or (is_open_at_end and lacks_cells and separator in record[-1]):
                 raise file.error('found a " that is not closed on this line', line)
             if record:
                 rows.append(FileRow(line, [cell.strip() for cell in record]))
@@ -59,12 +64,6 @@ def _rows(file: TableFile, lines: list[str], separator: str) -> list[FileRow]:
     except csv.Error:
         raise file.error('found a cell too long to read; is a " not closed?', line) from None
     return rows
-
-
-def _is_unclosed(cell: str, separator: str) -> bool:
-    """Whether a cell has swallowed the later cells of the file's last row, or those of others."""
-    _, _, later_lines = cell.partition("\n")
-    return separator in (cell if cell.endswith("\n") else later_lines)
 
 
 def _header_line(file: TableFile, lines: list[str], headings: Sequence[str]) -> tuple[int, str]:
