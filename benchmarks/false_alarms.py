@@ -15,10 +15,9 @@ import numpy as np
 import pandas as pd
 
 from swarmstudy.analysis.replication.verdicts import replicate
-from swarmstudy.analysis.statistics.moments import Floats
 from swarmstudy.study.gathering import gather
 from swarmstudy.study.model import Study
-from swarmstudy.study.runs import AllRuns
+from swarmstudy.study.runs import AllRuns, Floats
 from swarmstudy.study_file.reader import load_study
 
 TARGET = 1e-8

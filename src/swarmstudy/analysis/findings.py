@@ -6,8 +6,7 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from swarmstudy.analysis.statistics.moments import Floats
-from swarmstudy.study.runs import AllRuns
+from swarmstudy.study.runs import AllRuns, Floats
 
 
 class Caution(NamedTuple):

@@ -9,8 +9,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from swarmstudy.analysis.statistics.moments import Floats
-from swarmstudy.study.runs import Runs
+from swarmstudy.study.runs import Floats, Runs
 from swarmstudy.tabular.rounding import Rounding
 
 

@@ -7,13 +7,13 @@ from swarmstudy.importing.problem_names import problem_name
 from swarmstudy.importing.sample import Sample
 from swarmstudy.importing.values_or_errors import hides_failures, looks_like_values
 from swarmstudy.study.problem import StudyProblem
-from swarmstudy.text.wording import comma_list, few, span
+from swarmstudy.text.wording import comma_list, count_range, few
 
 
 def account(contestant: Found, used: Mapping[str, Sample]) -> str:
     """`used` has the samples as they were read, by the label of their problem."""
     entry, samples = contestant.entry, list(used.values())
-    runs = span((sample.results.size for sample in samples), "run")
+    runs = count_range((sample.results.size for sample in samples), "run")
     names = _named(samples)
     kinds = " and ".join(sorted({sample.holds or "results" for sample in samples}))
     where = f"each of {len(used):,} problems ({names})" if len(used) > 1 else names

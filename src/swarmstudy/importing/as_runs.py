@@ -36,7 +36,8 @@ def imported_runs(problem: StudyProblem, sample: Sample) -> Runs:
     if not sample.traces:
         runs = _without_traces(problem, sample, runs, budget, curves, origin)
 
-    rounding = replace(sample.rounding, floor=sample.rounding.floor * problem.optimum_known)
+    # The floor is one of errors, so it does not hold where values are compared.
+    rounding = sample.rounding if problem.optimum_known else replace(sample.rounding, floor=0.0)
     if sample.holds == "values" and problem.optimum_known:
         rounding = replace(rounding, origin=sign * float(optimum[0]))
     elif sample.holds == "errors" and not problem.optimum_known:  # the optimum is disproved
@@ -108,7 +109,8 @@ def _longest_failure(runs: Runs) -> int | None:
     Solved runs do not count, since they may have stopped before the budget was spent.
     """
     spent = runs.evaluations[(runs.final_loss != 0) & ~np.isnan(runs.evaluations)]
-    return int(spent.max()) or None if spent.size else None
+    longest = int(spent.max(initial=0))
+    return longest if longest > 0 else None
 
 
 def _without_traces(

@@ -7,7 +7,7 @@ import numpy as np
 
 from swarmstudy.importing.as_runs import imported_runs
 from swarmstudy.importing.sample import Sample
-from swarmstudy.study.contestant import Contestant, Provenance, Step
+from swarmstudy.study.contestant import Contestant, CurvePoint, Provenance
 from swarmstudy.study.model import Study
 from swarmstudy.study.problem import StudyProblem
 from swarmstudy.study.runs import Runs
@@ -30,10 +30,10 @@ class ImportedRuns(Contestant):
         sample = self.samples[problem.label]
         return Provenance(sample.file, sample.problem, str(sample.holds), self.digest)
 
-    def steps_on(self, problem: StudyProblem) -> list[Step]:
+    def curve_points_on(self, problem: StudyProblem) -> list[CurvePoint]:
         sample = self.samples[problem.label]
         sign, stated = problem.sign, problem.settings.optimum
-        steps: list[Step] = []
+        points: list[CurvePoint] = []
         for run, seed in enumerate(sample.seeds):
             if sample.traces:
                 counts, results = sample.traces[run].T
@@ -49,5 +49,5 @@ class ImportedRuns(Contestant):
                 values, errors = results, sign * (results - optimum)
             errors = np.maximum(errors, 0) if problem.optimum_known else errors * np.nan
             columns = counts.astype(int).tolist(), values.tolist(), errors.tolist()
-            steps += [Step(seed, *step) for step in zip(*columns, strict=True)]
-        return steps
+            points += [CurvePoint(seed, *point) for point in zip(*columns, strict=True)]
+        return points

@@ -8,7 +8,7 @@ from pathlib import Path
 from swarmstudy.report import subjects
 from swarmstudy.report.subjects import Part, Subject
 from swarmstudy.study.contestant import Contestant
-from swarmstudy.study.model import Study
+from swarmstudy.study.model import TUNED_SUFFIX, Study
 from swarmstudy.study.parts import folder_of, sizes_of
 from swarmstudy.study.problem import StudyProblem
 from swarmstudy.text.labels import folder_name
@@ -87,7 +87,7 @@ class PlannedFigure:
         if isinstance(subject, StudyProblem):
             return f"{self.kind}_{subject.folder}"
         if isinstance(subject, Contestant):  # a tuned one, whose figure is named by the original
-            return f"{self.kind}_{folder_name(subject.label.removesuffix(' (tuned)'))}"
+            return f"{self.kind}_{folder_name(subject.label.removesuffix(TUNED_SUFFIX))}"
         if isinstance(subject, Part):
             grid = "" if subject.grid is None else f"_{folder_name(subject.grid)}"
             return folder_of(subject.size) + self.kind + grid

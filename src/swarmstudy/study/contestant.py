@@ -24,7 +24,7 @@ class Provenance(NamedTuple):
     digest: str  # of all the contestant's files
 
 
-class Step(NamedTuple):
+class CurvePoint(NamedTuple):
     """How far a run had got. What is unknown is NaN."""
 
     seed: int
@@ -59,5 +59,5 @@ class Contestant:
     def provenance_on(self, problem: StudyProblem) -> Provenance:
         raise NotImplementedError
 
-    def steps_on(self, problem: StudyProblem) -> list[Step]:
+    def curve_points_on(self, problem: StudyProblem) -> list[CurvePoint]:
         return []

@@ -76,6 +76,9 @@ class Published:
     source: str | None = None  # whom the figures are credited to
 
 
+TUNED_SUFFIX = " (tuned)"
+
+
 @dataclass(frozen=True)
 class Tuned:
     """How a contestant such as "DE (tuned)" gets its values."""

@@ -43,7 +43,7 @@ _OTHER_NAMES = {
 
 
 @dataclass(frozen=True)
-class Summary:
+class PublishedRow:
     """One algorithm on one problem."""
 
     place: str  # file and line
@@ -68,7 +68,7 @@ class Pair:
 
 @dataclass
 class PublishedFigures:
-    summaries: list[Summary] = field(default_factory=list)
+    summaries: list[PublishedRow] = field(default_factory=list)
     pairs: list[Pair] = field(default_factory=list)
     left_out: list[str] = field(default_factory=list)  # what is not compared, and why
 
@@ -112,7 +112,7 @@ def within_study(
                 if lack := _lack(column, row, by_label[problem]):
                     kept.left_out.append(f"{column} on '{problem}', which has no {lack}")
                     del numbers[column]
-            kept.summaries.append(Summary(row.place, algorithm, problem, row.runs, numbers))
+            kept.summaries.append(PublishedRow(row.place, algorithm, problem, row.runs, numbers))
     for pair in figures.pairs:
         algorithm, other = own("algorithm", pair.algorithm), own("algorithm", pair.other)
         if not ((problem := own("problem", pair.problem)) and algorithm and other):
@@ -128,7 +128,7 @@ def within_study(
     return kept
 
 
-def _lack(column: str, row: Summary, problem: StudyProblem) -> str | None:
+def _lack(column: str, row: PublishedRow, problem: StudyProblem) -> str | None:
     """What the problem would need for this figure to mean anything."""
     if column.startswith("error_"):
         return None if problem.optimum_known else "known optimum"
@@ -217,7 +217,7 @@ def _numbers(
     return numbers
 
 
-def _summary(place: str, cells: dict[str, str], numbers: dict[str, Printed]) -> Summary:
+def _summary(place: str, cells: dict[str, str], numbers: dict[str, Printed]) -> PublishedRow:
     def require(column: str, holds: bool, allowed: str) -> None:
         if not holds:
             raise ValueError(f"{column}: found {shown(cells.get(column) or None)}; {allowed}")
@@ -231,7 +231,7 @@ def _summary(place: str, cells: dict[str, str], numbers: dict[str, Printed]) -> 
         elif column not in (*STATISTICS, "target"):
             require(column, number.value >= 0, "allowed: a number, at least 0")
     require("target", "target" in numbers or "target_hits" not in numbers, "target_hits needs it")
-    return Summary(place, cells["algorithm"], cells["problem"], int(runs), numbers)
+    return PublishedRow(place, cells["algorithm"], cells["problem"], int(runs), numbers)
 
 
 def _pair(place: str, cells: dict[str, str], numbers: dict[str, Printed]) -> Pair:

@@ -39,7 +39,7 @@ def _too_many(items: list[str], most: int | None) -> bool:
     return most is not None and len(items) > most + 1
 
 
-def span(numbers: Iterable[int], noun: str) -> str:
+def count_range(numbers: Iterable[int], noun: str) -> str:
     """Such as "30 runs" or "25 to 30 runs"."""
     ordered = sorted(numbers)
     least, most = ordered[0], ordered[-1]

@@ -17,9 +17,7 @@ class Standing(NamedTuple):
     """Of two runs, the one with the lower standing is the better."""
 
     tier: int
-    amount: (
-        float  # the evaluations of a solved run, the violation of an infeasible one, or the loss
-    )
+    amount: float  # a solved run's evaluations, an infeasible one's violation, or the loss
 
     @property
     def violation(self) -> float:

@@ -13,7 +13,7 @@ from swarmstudy.analysis.findings import Caution
 __all__ = ["Caution", "Evidence", "cautions"]
 
 # The gravest come first. Any other file follows these, by its name.
-_FIRST = (
+_BY_GRAVITY = (
     *("notices", "noisy_function", "infeasible_runs", "missing_values", "beaten_optimum"),
     *("few_seeds", "few_problems", "plain_defaults"),
     *("unequal_budgets", "unspent_budget", "cut_off_schedule", "unknown_budget"),
@@ -24,6 +24,6 @@ _FIRST = (
 
 def cautions(evidence: Evidence) -> tuple[Caution, ...]:
     files = [module.name for module in pkgutil.iter_modules(__path__) if module.name[0] != "_"]
-    in_order = dict.fromkeys([*_FIRST, *sorted(files)])
+    in_order = dict.fromkeys([*_BY_GRAVITY, *sorted(files)])
     modules = (importlib.import_module(f"{__name__}.{name}") for name in in_order)
     return tuple(caution for module in modules for caution in module.find(evidence))

@@ -14,8 +14,8 @@ def find(evidence: Evidence) -> Iterator[Caution]:
     def slightly(problem: StudyProblem, cell: Runs) -> object:
         slack = np.maximum(1e-6 * np.abs(cell.optimum), 1e-8)
         beyond = problem.sign * (cell.optimum - cell.best_value) > slack
-        has_all_digits = cell.trace == "whole"  # only trial files give such a trace
-        return problem.optimum_known and has_all_digits and (beyond & cell.feasible).any()
+        is_from_trial_files = cell.trace == "whole"  # others' results may have been rounded
+        return problem.optimum_known and is_from_trial_files and (beyond & cell.feasible).any()
 
     if where := evidence.where(lambda _, cell: is_disproved([cell])):
         yield Caution(

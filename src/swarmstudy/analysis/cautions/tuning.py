@@ -22,7 +22,8 @@ def find(evidence: Evidence) -> Iterator[Caution]:
                 "They scored worst, and tables/tuning_settings.csv lists them. Mend the code, or "
                 "narrow the ranges.",
             )
-        if wins_in_tuning(tuned) > 0.5 >= wins_in_study(study, runs, label):
+        gained_in_tuning = wins_in_tuning(tuned) > 0.5
+        if gained_in_tuning and wins_in_study(study, runs, label) <= 0.5:
             no_gain.append(name(tuned.original))
     if no_gain:
         yield Caution(

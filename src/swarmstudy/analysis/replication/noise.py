@@ -10,7 +10,7 @@ import numpy as np
 from scipy import stats
 
 from swarmstudy.analysis.statistics import moments
-from swarmstudy.analysis.statistics.moments import Floats
+from swarmstudy.study.runs import Floats
 
 
 def count_p(ours: int, our_runs: int, theirs: int, runs: int) -> float:

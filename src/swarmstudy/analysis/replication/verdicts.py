@@ -11,7 +11,6 @@ from swarmstudy.analysis.replication import noise
 from swarmstudy.analysis.replication.comparable import comparable_figures
 from swarmstudy.analysis.standings import average_standing, samples_to_test
 from swarmstudy.analysis.statistics import moments
-from swarmstudy.analysis.statistics.moments import Floats
 from swarmstudy.analysis.statistics.two_samples import compare
 from swarmstudy.analysis.tables.comparisons import adjust
 from swarmstudy.study.model import Study
@@ -20,9 +19,9 @@ from swarmstudy.study.published import (
     QUANTITIES,
     STATISTICS,
     Pair,
-    Summary,
+    PublishedRow,
 )
-from swarmstudy.study.runs import AllRuns, Runs, value_losses
+from swarmstudy.study.runs import AllRuns, Floats, Runs, value_losses
 
 ALPHA = 0.05
 _COSTS = ("iterations", "evaluations")
@@ -126,7 +125,7 @@ def replicate(study: Study, all_runs: AllRuns, comparisons: pd.DataFrame) -> pd.
     return table
 
 
-def _impossible(summary: Summary, ours: _Ours) -> Iterator[tuple[str, str]]:
+def _impossible(summary: PublishedRow, ours: _Ours) -> Iterator[tuple[str, str]]:
     """The published values that beat the known optimum by more than their rounding explains."""
     floor, sign = ours.floor("best_value"), ours.sign("best_value")
     if floor is None or not ours.problem.optimum_known:
@@ -139,7 +138,7 @@ def _impossible(summary: Summary, ours: _Ours) -> Iterator[tuple[str, str]]:
                 yield statistic, BELOW_OPTIMUM if sign > 0 else ABOVE_OPTIMUM
 
 
-def _counts(summary: Summary, ours: _Ours) -> Iterator[tuple[str, float, float, float]]:
+def _counts(summary: PublishedRow, ours: _Ours) -> Iterator[tuple[str, float, float, float]]:
     """As shares of the runs, since the two sides need not have made equally many."""
     values = ours.sample("best_value")
     counts = {}
@@ -153,7 +152,7 @@ def _counts(summary: Summary, ours: _Ours) -> Iterator[tuple[str, float, float, 
         yield measure, count / len(values), theirs.value / summary.runs, p
 
 
-def _statistics(summary: Summary, ours: _Ours) -> Iterator[tuple[str, float, float, float]]:
+def _statistics(summary: PublishedRow, ours: _Ours) -> Iterator[tuple[str, float, float, float]]:
     for prefix, quantity in QUANTITIES.items():
         is_cost = quantity in _COSTS
         successes = summary.numbers.get("successes") if is_cost else None

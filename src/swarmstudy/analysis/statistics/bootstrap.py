@@ -9,7 +9,8 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import NDArray
 
-from swarmstudy.analysis.statistics.moments import Floats, unit_of
+from swarmstudy.analysis.statistics.moments import unit_of
+from swarmstudy.study.runs import Floats
 
 RESAMPLES = 2000
 _BATCHES = 8  # bounds the memory for samples of many thousands

@@ -3,9 +3,8 @@
 import math
 
 import numpy as np
-from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
+from swarmstudy.study.runs import Floats
 
 
 def unit_of(values: Floats) -> float:

@@ -7,8 +7,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy import stats
 
-from swarmstudy.analysis.statistics.moments import Floats, mean, sd, unit_of
+from swarmstudy.analysis.statistics.moments import mean, sd, unit_of
 from swarmstudy.study.model import Test
+from swarmstudy.study.runs import Floats
 
 _MOST_EXACT = 8  # up to this size of sample, SciPy may use the exact distribution of U
 

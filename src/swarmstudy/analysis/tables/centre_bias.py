@@ -11,11 +11,11 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-from swarmstudy.analysis.statistics.moments import Floats, mean
+from swarmstudy.analysis.statistics.moments import mean
 from swarmstudy.study.contestant import Contestant
 from swarmstudy.study.model import Study
 from swarmstudy.study.problem import StudyProblem
-from swarmstudy.study.runs import AllRuns
+from swarmstudy.study.runs import AllRuns, Floats
 
 ERROR_FLOOR = 1e-8
 BIASED_ABOVE = 10.0

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from swarmstudy.study.contestant import Step
+from swarmstudy.study.contestant import CurvePoint
 from swarmstudy.study.model import Study
 from swarmstudy.study.runs import AllRuns
 
@@ -35,7 +35,7 @@ def imported_tables(study: Study, runs: AllRuns) -> dict[str, pd.DataFrame]:
     """`imports` says what was read. `imported_convergence` stands in for trial files' traces."""
     if not study.algorithms_from_elsewhere:
         return {}
-    read, steps = [], []
+    read, points = [], []
     for algorithm in study.algorithms_from_elsewhere:
         for problem in study.problems:
             labels = algorithm.label, problem.label
@@ -43,11 +43,11 @@ def imported_tables(study: Study, runs: AllRuns) -> dict[str, pd.DataFrame]:
             cell = runs[labels]
             rounding = cell.rounding.digits, cell.rounding.decimals
             read.append((*labels, file, name, cell.count, holds, *rounding, cell.budget, digest))
-            steps += [(*labels, *step) for step in algorithm.steps_on(problem)]
+            points += [(*labels, *point) for point in algorithm.curve_points_on(problem)]
     whole = dict.fromkeys(["runs", "digits", "decimals", "budget"], "Int64")
     return {
         "imports": pd.DataFrame(read, columns=_READ).astype(whole),
         "imported_convergence": pd.DataFrame(
-            steps, columns=["algorithm", "problem", *Step._fields]
+            points, columns=["algorithm", "problem", *CurvePoint._fields]
         ),
     }

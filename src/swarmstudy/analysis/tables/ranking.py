@@ -14,10 +14,9 @@ from swarmstudy.analysis.standings import (
     average_standings,
     to_digits,
 )
-from swarmstudy.analysis.statistics.moments import Floats
 from swarmstudy.analysis.tables.comparisons import adjust, pairs_of
 from swarmstudy.study.model import Average, Differences, Study
-from swarmstudy.study.runs import AllRuns
+from swarmstudy.study.runs import AllRuns, Floats
 
 _MOST_EXACT = 50
 

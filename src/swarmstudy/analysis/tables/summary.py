@@ -10,11 +10,11 @@ import numpy as np
 import pandas as pd
 
 from swarmstudy.analysis.statistics.bootstrap import mean_interval, median_interval
-from swarmstudy.analysis.statistics.moments import Floats, mean, median, sd
+from swarmstudy.analysis.statistics.moments import mean, median, sd
 from swarmstudy.analysis.tables import scores
 from swarmstudy.study.model import Study
 from swarmstudy.study.problem import StudyProblem
-from swarmstudy.study.runs import AllRuns, Runs, Summary, value_losses
+from swarmstudy.study.runs import AllRuns, Floats, Runs, Summary, value_losses
 
 _FIGURES = ("mean", "sd", "sem", "best", "median", "worst")
 _BEFORE_FIGURES = ("runs_without_value", "successes", "success_rate")

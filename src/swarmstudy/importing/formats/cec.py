@@ -54,7 +54,7 @@ def read(table: FileTable) -> list[Sample] | None:
         curves[:, -1],
         dimensions=size,
         holds="errors",
-        rounding=replace(rounding, floor=SOLVED_ERROR * are_errors),
+        rounding=replace(rounding, floor=SOLVED_ERROR if are_errors else 0.0),
         budget=checkpoints[-1],
         target=SOLVED_ERROR if are_errors else None,
         evaluations=evaluations,

@@ -9,13 +9,13 @@ from matplotlib.colors import to_rgba
 from matplotlib.figure import Figure
 
 from swarmstudy.analysis.findings import Findings
-from swarmstudy.analysis.statistics.moments import Floats, quantile
+from swarmstudy.analysis.statistics.moments import quantile
 from swarmstudy.report.figures import style
 from swarmstudy.report.figures.scale import Scale
 from swarmstudy.report.phrases import axis_label
 from swarmstudy.study.model import Study
 from swarmstudy.study.problem import StudyProblem
-from swarmstudy.study.runs import in_user_sign
+from swarmstudy.study.runs import Floats, in_user_sign
 
 DRAWN_FOR = "problems_with_runs"
 CAPTION = (

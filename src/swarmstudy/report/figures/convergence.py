@@ -5,13 +5,13 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from swarmstudy.analysis.findings import Findings
-from swarmstudy.analysis.statistics.moments import Floats, mean, quantile
+from swarmstudy.analysis.statistics.moments import mean, quantile
 from swarmstudy.report.figures import style
 from swarmstudy.report.figures.scale import Scale, budget_scale
 from swarmstudy.report.phrases import axis_label
 from swarmstudy.study.model import Study
 from swarmstudy.study.problem import StudyProblem
-from swarmstudy.study.runs import Ints, in_user_sign
+from swarmstudy.study.runs import Floats, Ints, in_user_sign
 from swarmstudy.text.wording import listed
 
 _MOST_BANDS = 4  # more would merge into grey

@@ -4,11 +4,10 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
 from swarmstudy.analysis.findings import Findings
-from swarmstudy.analysis.statistics.moments import Floats
 from swarmstudy.report.figures import style
 from swarmstudy.report.figures.scale import budget_scale
 from swarmstudy.study.model import Study
-from swarmstudy.study.runs import targets_of
+from swarmstudy.study.runs import Floats, targets_of
 from swarmstudy.text.wording import count
 
 DRAWN_FOR = "sizes_with_targets"

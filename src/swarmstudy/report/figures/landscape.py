@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from swarmstudy.analysis.statistics.moments import Floats
+from swarmstudy.study.runs import Floats
 from swarmstudy.trial.settings import ProblemSettings
 from swarmstudy.trial.single_points import evaluate_points
 

@@ -4,12 +4,13 @@ from matplotlib.figure import Figure
 from swarmstudy.analysis.averages import average_loss
 from swarmstudy.analysis.findings import Findings
 from swarmstudy.analysis.sizes import in_size
-from swarmstudy.analysis.statistics.moments import Floats, mean
+from swarmstudy.analysis.statistics.moments import mean
 from swarmstudy.report.figures import style
 from swarmstudy.report.figures.scale import Scale
 from swarmstudy.report.numbers import number
 from swarmstudy.report.subjects import Part
 from swarmstudy.study.model import Study
+from swarmstudy.study.runs import Floats
 from swarmstudy.text.wording import count, listed
 
 DRAWN_FOR = "parts_with_known_optima"

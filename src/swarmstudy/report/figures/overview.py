@@ -9,11 +9,11 @@ from matplotlib.figure import Figure
 
 from swarmstudy.analysis.findings import Findings
 from swarmstudy.analysis.sizes import in_size
-from swarmstudy.analysis.statistics.moments import Floats
 from swarmstudy.report.figures import style
 from swarmstudy.report.numbers import fixed, number
 from swarmstudy.report.subjects import Part
 from swarmstudy.study.model import Study
+from swarmstudy.study.runs import Floats
 
 DRAWN_FOR = "parts"
 CAPTION = (

@@ -4,11 +4,11 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from swarmstudy.analysis.findings import Findings
-from swarmstudy.analysis.statistics.moments import Floats
 from swarmstudy.functions.line_follower import track
 from swarmstudy.report.figures import style
 from swarmstudy.study.model import Study
 from swarmstudy.study.problem import StudyProblem
+from swarmstudy.study.runs import Floats
 from swarmstudy.trial.single_points import robot_path
 
 DRAWN_FOR = "line_followers"

@@ -4,14 +4,14 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from swarmstudy.analysis.findings import Findings
-from swarmstudy.analysis.statistics.moments import Floats, quantile
+from swarmstudy.analysis.statistics.moments import quantile
 from swarmstudy.report.figures import style
 from swarmstudy.report.figures.boxes import draw_boxes
 from swarmstudy.report.figures.scale import Scale
 from swarmstudy.report.phrases import axis_label
 from swarmstudy.study.model import Study
 from swarmstudy.study.problem import StudyProblem
-from swarmstudy.study.runs import in_user_sign, losses_by_iteration
+from swarmstudy.study.runs import Floats, in_user_sign, losses_by_iteration
 
 DRAWN_FOR = "problems_with_boxes_at"
 CAPTION = (

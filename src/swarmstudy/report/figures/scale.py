@@ -9,8 +9,8 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator, ScalarFormatter
 from numpy.typing import ArrayLike
 
-from swarmstudy.analysis.statistics.moments import Floats
 from swarmstudy.report.figures.style import QUIET
+from swarmstudy.study.runs import Floats
 
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _WIDE = 100  # values that span more than this factor get a logarithmic axis

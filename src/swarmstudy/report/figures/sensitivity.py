@@ -8,12 +8,12 @@ from scipy import stats
 
 from swarmstudy.analysis.findings import Findings
 from swarmstudy.analysis.sizes import in_size
-from swarmstudy.analysis.statistics.moments import Floats
 from swarmstudy.report.figures import style
 from swarmstudy.report.numbers import fixed
 from swarmstudy.report.subjects import Part
 from swarmstudy.study.model import Study
 from swarmstudy.study.parts import grids_of
+from swarmstudy.study.runs import Floats
 
 DRAWN_FOR = "grids"
 CAPTION = (

@@ -12,8 +12,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from swarmstudy.analysis.statistics.moments import Floats
 from swarmstudy.study.model import Study
+from swarmstudy.study.runs import Floats
 
 COLUMN, PAGE = 3.4, 7.0  # widths in inches, of a two-column paper
 INK, QUIET, FAINT = "#1c1f24", "#6b7280", "#e7e9ed"

@@ -6,11 +6,11 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 from swarmstudy.analysis.findings import Findings
-from swarmstudy.analysis.statistics.moments import Floats
 from swarmstudy.analysis.tables.tuning import outcome, written
 from swarmstudy.report.figures import style
 from swarmstudy.study.contestant import Contestant
 from swarmstudy.study.model import Study
+from swarmstudy.study.runs import Floats
 from swarmstudy.tuning.model import Range
 
 DRAWN_FOR = "tuned_algorithms"

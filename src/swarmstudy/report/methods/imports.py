@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from swarmstudy.analysis.findings import Findings
 from swarmstudy.report.phrases import scope
 from swarmstudy.study.model import Study
-from swarmstudy.text.wording import listed, span
+from swarmstudy.text.wording import count_range, listed
 
 
 def imported_design(study: Study, findings: Findings) -> Iterator[str]:
@@ -17,9 +17,9 @@ def imported_design(study: Study, findings: Findings) -> Iterator[str]:
         budgets = [int(cell.budget) for cell in cells if cell.budget]
         runs, budget = "an unknown number of runs", "an unknown budget"
         if len(counts) == len(cells):
-            runs = span(counts, "run")
+            runs = count_range(counts, "run")
         if len(budgets) == len(cells):
-            budget = f"a budget of {span(budgets, 'evaluation')}"
+            budget = f"a budget of {count_range(budgets, 'evaluation')}"
         name = study.names.algorithm(algorithm.label).removesuffix(f" ({algorithm.mark})")
         groups.setdefault((runs, budget), []).append(name)
         notes.setdefault(algorithm.methods_note, []).append(name)

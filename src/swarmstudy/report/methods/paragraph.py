@@ -12,7 +12,7 @@ from swarmstudy.report.phrases import CORRECTIONS, TESTS, differences, measure, 
 from swarmstudy.study.model import Study
 from swarmstudy.study.parts import sizes_of
 from swarmstudy.study.runs import versions_met
-from swarmstudy.text.wording import FEW_NAMES, count, listed, span
+from swarmstudy.text.wording import FEW_NAMES, count, count_range, listed
 
 
 def paragraph(study: Study, findings: Findings) -> str:
@@ -36,7 +36,7 @@ def _trials(study: Study, findings: Findings) -> Iterator[str]:
     counts = (findings.runs[label, p.label].seed.size for label in labels for p in study.problems)
     yield (
         f"We ran {names} on {scope(study)}, with "
-        f"{span(counts, 'independent run')} of each algorithm on each problem."
+        f"{count_range(counts, 'independent run')} of each algorithm on each problem."
     )
     rules = _grouped((stop_rules(p.stop), study.names.problem(p.label)) for p in study.problems)
     by_size = {(p.settings.dimensions, stop_rules(p.stop)) for p in study.problems}
@@ -70,10 +70,8 @@ def _origins(study: Study, findings: Findings) -> Iterator[str]:
     versions = {name: "/".join(met) for name, met in versions_met(findings.runs).items()}
     sources, restarted = [], []
     for algorithm in study.algorithms_to_run:
-        kind, name = (
-            study.kind_on(algorithm, study.problems[0]),
-            study.names.algorithm(algorithm.label),
-        )
+        kind = study.kind_on(algorithm, study.problems[0])
+        name = study.names.algorithm(algorithm.label)
         if origin := kind.origin(versions):
             sources.append(f"{name} is {origin}")
         if kind.restarts:

@@ -6,7 +6,7 @@ from collections.abc import Hashable, Mapping, Sequence
 
 from swarmstudy import functions
 from swarmstudy.study.contestant import Contestant
-from swarmstudy.study.model import Names, Tuned
+from swarmstudy.study.model import TUNED_SUFFIX, Names, Tuned
 from swarmstudy.study.problem import suite_of
 from swarmstudy.study_file.sections.problems.expansion import Expanded
 from swarmstudy.text.faults import Faults
@@ -33,7 +33,7 @@ def read_names(
         marked = [a for a in algorithms if a.mark and a.label not in given]
         of_algorithms |= {a.label: f"{a.label} ({a.mark})" for a in marked}
     for label, tuned in tunings.items():
-        of_algorithms[label] = given.get(label) or f"{of_algorithms[tuned.original]} (tuned)"
+        of_algorithms[label] = given.get(label) or of_algorithms[tuned.original] + TUNED_SUFFIX
     _keep_apart(of_algorithms, dict.fromkeys(of_algorithms), given, faults)
     of_algorithms |= {a.entry: given[a.entry] for a in algorithms if a.grid and a.entry in given}
 

@@ -1,6 +1,7 @@
 """The kinds of algorithm that are run here, one file each. `interface` says what a kind must do.
 
-Other code asks `kind_of(code)`, and does not test the code's type.
+Whatever plans, runs, analyses or reports trials asks `kind_of(code)`. The code's type is tested
+only to read its entry, in study_file/sections/algorithms/, and to check users' Python.
 """
 
 from collections.abc import Callable

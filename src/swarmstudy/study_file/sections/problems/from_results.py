@@ -147,10 +147,12 @@ def _problem(
     optima = {float(x) for s in samples if s.optimum is not None for x in np.unique(s.optimum)}
     optimum = min(optima) if given.optimum is None and len(optima) == 1 else given.optimum
     known = optimum is not None or bool(optima) or samples[0].holds == "errors"
-    says = {c.entry.keys.maximize for c in contestants} | {s.maximize for s in samples}
-    if given.maximize is None and says >= {True, False}:
-        raise StudyError(f"the results disagree on whether {label} is maximised")
-    maximize = True in says if given.maximize is None else given.maximize
+    maximize = given.maximize
+    if maximize is None:
+        said = {c.entry.keys.maximize for c in contestants} | {s.maximize for s in samples}
+        if True in said and False in said:
+            raise StudyError(f"the results disagree on whether {label} is maximised")
+        maximize = True in said
     settings = ProblemSettings(
         NamedOnly(stem), size or 0, (), (), (), (), maximize=maximize, optimum=optimum
     )

@@ -6,7 +6,7 @@ from importlib.util import find_spec
 from typing import Any
 
 from swarmstudy.functions.suites import BBOB_INSTANCES
-from swarmstudy.study.model import Tuned
+from swarmstudy.study.model import TUNED_SUFFIX, Tuned
 from swarmstudy.study.problem import StudyProblem
 from swarmstudy.study_file.schema import TuningSection
 from swarmstudy.study_file.sections.algorithms.parameters import Given
@@ -56,7 +56,7 @@ class TuningReader:
         for variant in variants:
             both.append(variant)
             if variant.label in self._typed:
-                label = f"{variant.label} (tuned)"
+                label = variant.label + TUNED_SUFFIX
                 both.append(replace(variant, label=label, grid=(), tuned_from=variant))
         return both
 
