@@ -11,6 +11,7 @@ from support.stored import store_all_trials
 
 from swarmstudy.analysis.aggregate import read_runs, trials_table
 from swarmstudy.analysis.analyse import analyse
+from swarmstudy.analysis.averages import average_loss
 from swarmstudy.report import contents
 from swarmstudy.report.drawing import draw_figures
 from swarmstudy.report.methods.paragraph import paragraph
@@ -93,12 +94,14 @@ def test_summaries_beside_runs(tmp_path):
     described = findings.indexed("summary", "algorithm", "problem")
     assert described["Worse", "hill"]["mean"] == -5000
     assert described["Worse", "ball"]["error_sem"] == 900 / math.sqrt(30)
-    assert np.isnan(findings.tables["scores"]["cec_score"]).tolist() == [True, False, True]
+    assert findings.tables["scores"]["cec_score"].isna().all()
+    assert not any("normal" in caution.fact for caution in findings.cautions)
     assert set(trials_table(study, findings.runs)["algorithm"]) == {"DE"}
 
     main_table = shown_tables(study, findings)["summary"]
     assert [cell.mark for cell in main_table.rows[0][1:]] == ["", "", "+"]
     assert (main_table.rows[0][3].text, main_table.rows[0][3].below) == ("5.00e+03", "(9.00e+02)")
+    assert "Welch's t-test against a summary" in main_table.note
     answer = (study.output / "answer.txt").read_text()
     assert "3–0 against Worse" in answer
     assert "There is no test of DE against Same on ball, truss and hill." in answer
@@ -114,10 +117,27 @@ def test_summaries_alone(tmp_path):
         for name, mean in zip("AB", (2.0, 1.0), strict=True)
     ]
     study = replace(study, algorithms=tuple(papers), settings={})
-    assert reported(study).tables["comparisons"].empty
+    findings = reported(study)
+    assert findings.tables["comparisons"].empty
+    assert "On each problem we compared" not in paragraph(study, findings)
     answer = (study.output / "answer.txt").read_text()
     assert answer.startswith("B ranks first over the 3 problems.")
     assert "On no problem" not in answer and "error target" not in answer
+
+
+@pytest.mark.parametrize(
+    ("optimum", "error", "compared_as"),
+    [(0.0, 1e-5, 0.0), (0.0, 0.5, 0.5), (50.0, 0.5, 50.5)],
+    ids=["within the target", "beyond it", "from an optimum that our runs disprove"],
+)
+def test_a_summary_counts_as_its_runs_would(tmp_path, optimum, error, compared_as):
+    study = study_in(
+        tmp_path, problems={"ball": {"function": "sphere", "dimensions": 1, "optimum": optimum}}
+    )
+    store_all_trials(study)
+    paper = table("Paper", {"ball": error}, optimum=optimum)
+    runs = read_runs(replace(study, algorithms=(*study.algorithms, paper)))
+    assert average_loss(runs["Paper", "ball"], "mean") == compared_as
 
 
 @dataclass(frozen=True)

@@ -33,7 +33,10 @@ def axis_label(problem: StudyProblem) -> str:
 
 def test_used(study: Study) -> str:
     how = study.comparison
-    return f"{TESTS[how.test]}, {CORRECTIONS[how.correction]}, α = {how.alpha:g}"
+    test = TESTS[how.test]
+    if how.test != "welch" and study.algorithms_with_runs != study.algorithms:
+        test += f", or {TESTS['welch']} against a summary"
+    return f"{test}, {CORRECTIONS[how.correction]}, α = {how.alpha:g}"
 
 
 def friedman_result(findings: Findings) -> str:

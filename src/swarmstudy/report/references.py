@@ -93,7 +93,7 @@ def _methods(study: Study, findings: Findings) -> Iterator[str]:
     yield from study.audits
     if study.tunings:
         yield "tuning"
-    if len(study.algorithms) > 1:
+    if len(findings.tables["comparisons"]):
         yield from (study.comparison.test, study.comparison.correction, "a12")
         yield from sorted(other_tests(study, findings))
     if len(findings.tables["friedman"]):

@@ -113,9 +113,20 @@ def only_summary(problem: StudyProblem, summary: Summary, **known: Any) -> Runs:
         trace="none",
         timed_targets=(),
         has_values=not (problem.optimum_known and math.isnan(summary.optimum)),
-        summary=summary,
+        summary=_like_runs(problem, summary),
     )
     return replace(runs, **known)
+
+
+def _like_runs(problem: StudyProblem, summary: Summary) -> Summary:
+    """Apply the rules of `loss_of`, or else a summary would be set against something unlike it."""
+    losses: dict[str, Any] = summary.losses
+    if problem.optimum_known:
+        target = problem.stop.error or 0.0
+        losses = {name: 0.0 if error <= target else error for name, error in losses.items()}
+    elif not math.isnan(summary.optimum):  # a run has disproved it, so values are compared
+        losses = {name: problem.sign * summary.optimum + error for name, error in losses.items()}
+    return replace(summary, **losses)
 
 
 def _budget(

@@ -32,6 +32,10 @@ class Summary:
     count: int | None = None  # of the runs
     optimum: float = math.nan  # that errors are measured from
 
+    @property
+    def losses(self) -> dict[str, float]:
+        return {name: getattr(self, name) for name in ("mean", "best", "median", "worst")}
+
 
 @dataclass(frozen=True)
 class Runs:

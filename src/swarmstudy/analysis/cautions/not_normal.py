@@ -16,12 +16,14 @@ FAR_FROM_NORMAL = 0.001  # Shapiro-Wilk's p
 
 def find(evidence: Evidence) -> Iterator[Caution]:
     study, runs, comparisons = evidence.study, evidence.runs, evidence.comparisons
-    by_means = comparisons[comparisons["test"] != "mann_whitney"]
+    # Against a summary there is no other test to turn to.
+    with_runs = [algorithm.label for algorithm in study.algorithms_with_runs]
+    of_runs = comparisons["algorithm"].isin(with_runs) & comparisons["other"].isin(with_runs)
+    by_means = comparisons[of_runs & (comparisons["test"] != "mann_whitney")]
     cells = {
         cell
         for side in ("algorithm", "other")
         for cell in zip(by_means[side], by_means["problem"], strict=True)
-        if not runs[cell].summary
     }
     if skewed := sum(_far_from_normal(runs[cell].final_loss) for cell in cells):
         by_ranks = verdicts(study, runs, "mann_whitney")

@@ -20,7 +20,9 @@ def by_problem(study: Study, runs: AllRuns) -> pd.DataFrame:
     for problem in study.problems:
         cells = [runs[algorithm.label, problem.label] for algorithm in study.algorithms]
         budget = problem.stop.evaluations or max(int(c.checkpoints.max(initial=1)) for c in cells)
-        wins = iter(_pairs_won(problem, [cell for cell in cells if not cell.summary]))
+        with_runs = [cell for cell in cells if not cell.summary]
+        has_only_summaries_to_beat = len(with_runs) == 1 and len(cells) > 1
+        wins = iter([math.nan] if has_only_summaries_to_beat else _pairs_won(problem, with_runs))
         for cell in cells:
             area = _aocc(cell, budget) if problem.optimum_known and not cell.summary else math.nan
             rows.append((area, math.nan if cell.summary else next(wins)))

@@ -104,7 +104,7 @@ def _counted(runs: Runs, has_target: bool) -> dict[str, float]:
 
 
 def _as_given(problem: StudyProblem, summary: Summary) -> dict[str, float]:
-    losses = {name: getattr(summary, name) for name in ("mean", "best", "median", "worst")}
+    losses = summary.losses
     spread = {"sd": summary.sd, "sem": summary.sd / math.sqrt(summary.count or math.nan)}
     origin = summary.optimum if problem.optimum_known else 0.0
     values = {name: origin + problem.sign * loss for name, loss in losses.items()} | spread

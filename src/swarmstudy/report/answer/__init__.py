@@ -173,4 +173,9 @@ def _successes(study: Study, findings: Findings) -> Iterator[str]:
         reached = listed(rates, across_problems.MOST_NAMED) if any(shares.values()) else "none"
         sentences.append(f"Runs that reached the error target{where}: {reached}.")
         any_reached |= any(shares.values())
-    yield from sentences if any_reached or not sentences else ["No run reached the error target."]
+    if any_reached:
+        yield from sentences
+    elif sentences and study.algorithms_with_runs == study.algorithms:
+        yield "No run reached the error target."
+    elif sentences:
+        yield "No run reached the error target, among those that are known one by one."

@@ -84,7 +84,7 @@ def _origins(study: Study, findings: Findings) -> Iterator[str]:
 
 def _statistics(study: Study, findings: Findings) -> Iterator[str]:
     how = study.comparison
-    if len(study.algorithms) > 1:
+    if len(findings.tables["comparisons"]):
         who = (
             f"{study.names.algorithm(how.reference)} with each other algorithm"
             if how.reference
