@@ -90,3 +90,15 @@ def test_editing_or_adding_a_function_leaves_the_rest_of_its_family_current(tmp_
     source = family.read_text(encoding="utf-8")
     family.write_text(source.replace("] / 4000", "] / 400") + NEW_FUNCTION, encoding="utf-8")
     assert [name for name, code in fingerprints().items() if code != before[name]] == ["griewank"]
+
+
+@pytest.mark.slow
+def test_the_compiler_names_a_line_that_needs_memory(tmp_path):
+    shutil.copytree(PACKAGE, tmp_path / "swarmstudy")
+    file = tmp_path / "swarmstudy/algorithms/random_search.py"
+    file.write_text(file.read_text() + "        x[0] = x[1]\n")
+    code = "import swarmstudy as s; s.optimize('random_search', 'shekel', stop={'evaluations': 9})"
+    done = subprocess.run(
+        [sys.executable, "-c", code], cwd=tmp_path, capture_output=True, text=True
+    )
+    assert f"{file}, line {len(file.read_text().splitlines())}: x[0] = x[1]" in done.stderr

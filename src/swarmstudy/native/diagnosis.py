@@ -12,6 +12,7 @@ from collections import defaultdict
 
 from swarmstudy.native import compiler
 from swarmstudy.native.language import COMPILED
+from swarmstudy.native.library import Entries
 
 REMEDY = (
     "Compiled code cannot make arrays, and these do: array expressions, NumPy's functions, lists, "
@@ -20,7 +21,7 @@ REMEDY = (
 )
 
 
-def offending_lines(assembly: str) -> list[tuple[str, int]]:
+def offending_lines(assembly: str, entries: Entries) -> list[tuple[str, int]]:
     """The file and line of each call from our code into code of Numba's that allocates."""
     calls: dict[str, list[tuple[str, str]]] = defaultdict(list)
     for name, body in re.findall(r'^define [^@]*@"?([^"(]+)(.*?)^}', assembly, re.M | re.S):
@@ -29,6 +30,8 @@ def offending_lines(assembly: str) -> list[tuple[str, int]]:
     files = {compiler.mangled(function): function.__code__.co_filename for function in COMPILED}
 
     def file_of(name: str) -> str | None:
+        if entry := entries.get(name.removeprefix("entry_")):  # the compiler has renamed these
+            return entry.__code__.co_filename
         return next(
             (file for start, file in files.items() if name.startswith(f"_ZN{start}B")), None
         )
@@ -53,8 +56,8 @@ def offending_lines(assembly: str) -> list[tuple[str, int]]:
 
 def main(factory_module: str, factory_name: str, module: str) -> None:
     factory = getattr(importlib.import_module(factory_module), factory_name)
-    program = compiler.translate(factory(importlib.import_module(module)))
-    for file, line in offending_lines(str(program)):
+    entries = factory(importlib.import_module(module))
+    for file, line in offending_lines(str(compiler.translate(entries)), entries):
         print(f"{file}, line {line}: {linecache.getline(file, line).strip()}")
     print(REMEDY)
 
