@@ -3,6 +3,8 @@
 import copy
 import multiprocessing
 import pickle
+import subprocess
+import sys
 import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
@@ -226,3 +228,22 @@ def test_fit_budget_refuses_a_parameter_that_decides_nothing(calls, message):
 
     with pytest.raises(RuntimeError, match=message):
         run(ignores, evaluations=10**5, parameters={"count": "fit_budget"})
+
+
+def test_a_trial_ends_under_a_debugger():
+    code = """
+import sys
+from swarmstudy import optimize
+
+def search(problem, rng):
+    while True:
+        problem(problem.lower)
+
+def tracer(*_):
+    return tracer
+
+sys.settrace(tracer)
+print(optimize(search, "sphere", dimensions=2, stop={"evaluations": 9}).evaluations)
+"""
+    done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, timeout=300)
+    assert done.stdout == "9\n"

@@ -262,7 +262,9 @@ def run(search: Callable[[], object], problem: ProblemHandle) -> None:
             problem._open = False
             with problem._lock:  # a thread may still be in the evaluator
                 problem._closed = True
-                _raise_in_thread(problem._thread, None)
+                # Only if need be: under a debugger, this call leaves Python 3.11 in a loop.
+                if problem._calls_after_end > PATIENCE:
+                    _raise_in_thread(problem._thread, None)
     except TrialOver:
         problem._closed = True
     except Exception:
