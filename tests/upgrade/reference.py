@@ -18,6 +18,11 @@ KEYS = ("best_value", "best_x", "error", "evaluations", "iterations", "stop_reas
 # Release 0.1.0 had no constraints, and `optimize` records no history.
 LATER_KEYS = ("violation", "constraints", "equalities")
 STUDY_KEYS = ("optimum", "success", "clipped", "parameters", "history", "samples")
+STUDIES = {
+    "study.yaml": "made_by_0_2_0/study.yaml",
+    "recorded.yaml": "made_by_0_2_0/recorded.yaml",
+    "rare_cases": "rare_cases/study.yaml",
+}
 OPTIONS = [
     ("ga", {"mutation": "gaussian", "mutation_rate": 0.5, "local_search": 2}),
     ("de", {"immigrants": 0.3, "stall": 1, "forced_gene": False}),
@@ -102,14 +107,14 @@ def _studies():
     """For what only a study has, and for users' code in all its forms."""
     from swarmstudy.study_file.reader import load_study
 
-    for file in ("study", "recorded"):
-        study = load_study(HERE / "made_by_0_2_0" / f"{file}.yaml")
+    for file, path in STUDIES.items():
+        study = load_study(HERE / path)
         for (algorithm, problem), settings in study.settings.items():
             if algorithm not in study.tunings:
                 exact = algorithm != "pycma"
-                yield f"{file}.yaml {algorithm} {problem}", partial(_study_trial, settings, exact)
+                yield f"{file} {algorithm} {problem}", partial(_study_trial, settings, exact)
         for tuned in study.tunings.values():
-            yield f"{file}.yaml tuning of {tuned.original}", partial(_tuning, tuned.tuning)
+            yield f"{file} tuning of {tuned.original}", partial(_tuning, tuned.tuning)
 
 
 def _study_trial(settings, exact):

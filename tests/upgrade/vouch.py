@@ -7,12 +7,27 @@ name of its own, so any stored trials of it are computed again, and its results 
 
 import argparse
 import json
+import os
 import sys
+from contextlib import contextmanager
+from pathlib import Path
 from unittest import mock
 
 import reference
 
 from swarmstudy.trial.keys import released
+
+
+@contextmanager
+def hushed():
+    """Some libraries print warnings, even from C++, that would look as if vouching had failed."""
+    kept = os.dup(2)
+    with Path(os.devnull).open("w") as nowhere:
+        os.dup2(nowhere.fileno(), 2)
+    try:
+        yield
+    finally:
+        os.dup2(kept, 2)
 
 
 def run_cases():
@@ -33,7 +48,10 @@ def objections(sources, vouched, stored, digests, pieces, new, corrected):
     for piece in sorted(new & vouched.keys()):
         yield f'"{piece}" is not new. If its results had to change, name it under CORRECTED.'
     for case in sorted(stored.keys() - digests.keys()):
-        yield f"The stored result of `{case}` is no longer checked by reference.py."
+        yield (
+            f"The stored result of `{case}` is no longer checked by reference.py. If its piece "
+            "was never released and is gone, delete its line in results.json."
+        )
     for case, digest in digests.items():
         if stored.get(case, digest) != digest and pieces[case].isdisjoint(corrected):
             yield f"`{case}` differs from the released result."
@@ -65,7 +83,8 @@ def main():
 
     sources = {" ".join(piece): released.source_fingerprint(*piece) for piece in released.pieces()}
     vouched, stored = released.vouched(), json.loads(reference.STORED.read_text())
-    digests, pieces = run_cases()
+    with hushed():
+        digests, pieces = run_cases()
     if found := list(objections(sources, vouched, stored, digests, pieces, new, corrected)):
         sys.exit("\n".join([*found, "Nothing was vouched for."]))
 
@@ -76,9 +95,9 @@ def main():
     }
     write(released.LIST, {piece: [sources[piece], name] for piece, name in names.items()})
     again = sum(stored.get(case) == digest for case, digest in digests.items())
-    print(
-        f"Vouched for {len(sources)} pieces: {again} of {len(digests)} results came out as stored."
-    )
+    print(f"Vouched for {len(sources)} pieces: {again} results came out as stored.")
+    if again < len(digests):
+        print(f"Stored {len(digests) - again} new or corrected results in {reference.STORED.name}.")
 
 
 if __name__ == "__main__":
