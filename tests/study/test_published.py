@@ -91,6 +91,7 @@ def test_a_number_stands_for_all_that_print_like_it(text, low, high):
         (HEADER + 'a,"DE,3,1\nb,DE,3,1\n', 'line 2: found a "'),
         (HEADER + "a,DE,3,small\nb,DE,0,1", "line 2: mean: found 'small'.*\n.*line 3: runs"),
         (HEADER + "a,DE,3,1e999", "line 2: mean"),
+        ("Table 4\n\n" + HEADER + "a,DE,3,small", "line 4: mean"),
         (HEADER + ",DE,3,1", "line 2: problem"),
         (HEADER + "a,DE,3,1\na,DE,3,2", "line 3: mean: duplicate .* line 2"),
         (HEADER, "no rows"),
