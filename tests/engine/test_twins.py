@@ -81,6 +81,7 @@ VARIANTS = [
     ids=lambda value: value if isinstance(value, str) else "-".join(value),
 )
 def test_it_follows_its_twin(name, parameters, function):
+    assert name in TWINS, "write this algorithm in plain NumPy too, in tests/support/twins/"
     assert_follows_twin(name, parameters, function)
 
 

@@ -31,7 +31,11 @@ from swarmstudy.study_file.sections.problems.expansion import (
 )
 from swarmstudy.study_file.sections.problems.notices import notices_on
 from swarmstudy.study_file.sections.published import read_sources
-from swarmstudy.study_file.sections.tuning.twins import TuningCell, TuningReader, shared_instances
+from swarmstudy.study_file.sections.tuning.tuned_variants import (
+    TuningCell,
+    TuningReader,
+    shared_instances,
+)
 from swarmstudy.study_file.validation import parse
 from swarmstudy.study_file.yaml_document import read_document
 from swarmstudy.text import limits
@@ -56,7 +60,7 @@ def load_study(path: str | os.PathLike[str]) -> Study:
     memory_mb = max(resources.memory_mb, limits.MEMORY_MB)
     variants = _algorithms(top.algorithms or {}, file.parent, memory_mb, faults)
     tuning = TuningReader(top.tuning, faults)
-    variants = tuning.with_twins(variants, list(top.algorithms or ()))
+    variants = tuning.with_tuned(variants, list(top.algorithms or ()))
     places = [(a.label, ("algorithms", a.entry)) for a in imported.algorithms]
     check_folders([*((variant.label, variant.where) for variant in variants), *places], faults)
     _check_size(variants, problems + moved, faults)

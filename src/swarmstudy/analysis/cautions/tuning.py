@@ -34,10 +34,10 @@ def find(evidence: Evidence) -> Iterator[Caution]:
 
 def _one_sided(study: Study) -> Iterator[Caution]:
     """Warn if only one algorithm was tuned, and it is the reference or the study has none."""
-    twins = {*study.tunings, *(tuned.original for tuned in study.tunings.values())}
-    entries = {a.entry for a in study.algorithms if a.label in twins}
+    with_ranges = {*study.tunings, *(tuned.original for tuned in study.tunings.values())}
+    entries = {a.entry for a in study.algorithms if a.label in with_ranges}
     rivals = [study.names.algorithm(a.label) for a in study.algorithms if a.entry not in entries]
-    if len(entries) == 1 and rivals and study.comparison.reference in (None, *twins):
+    if len(entries) == 1 and rivals and study.comparison.reference in (None, *with_ranges):
         name = study.names.algorithm(entries.pop())
         role = ", the reference," if study.comparison.reference else ""
         yield Caution(

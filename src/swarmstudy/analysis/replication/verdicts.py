@@ -11,8 +11,8 @@ from swarmstudy.analysis.replication import noise
 from swarmstudy.analysis.replication.comparable import comparable_figures
 from swarmstudy.analysis.standings import average_standing, samples_to_test
 from swarmstudy.analysis.statistics import moments
+from swarmstudy.analysis.statistics.corrections import adjust
 from swarmstudy.analysis.statistics.two_samples import compare
-from swarmstudy.analysis.tables.comparisons import adjust
 from swarmstudy.study.model import Study
 from swarmstudy.study.problem import StudyProblem
 from swarmstudy.study.published import (

@@ -1,6 +1,5 @@
 """Compare pairs of algorithms problem by problem. A family is one pair over all problems."""
 
-from collections.abc import Sequence
 from itertools import combinations
 from typing import Any
 
@@ -11,8 +10,9 @@ from swarmstudy.analysis.averages import moments_of
 from swarmstudy.analysis.rounding import rounded_alike
 from swarmstudy.analysis.standings import average_standings, samples_to_test
 from swarmstudy.analysis.statistics.bootstrap import a12_interval
+from swarmstudy.analysis.statistics.corrections import adjust
 from swarmstudy.analysis.statistics.two_samples import Significance, a12, compare_all, t_test
-from swarmstudy.study.model import Correction, Study, Test
+from swarmstudy.study.model import Study, Test
 from swarmstudy.study.runs import AllRuns, Runs
 
 _VERDICT = ["algorithm", "other", "problem", "statistic", "p", "p_adjusted", "winner"]
@@ -26,19 +26,6 @@ def pairs_of(study: Study) -> list[tuple[str, str]]:
     if reference is None:
         return list(combinations(labels, 2))
     return [(reference, label) for label in labels if label != reference]
-
-
-def adjust(p_values: Sequence[float], correction: Correction) -> list[float]:
-    if correction == "none" or not p_values:
-        return list(p_values)
-    # statsmodels gives the same, but collects garbage at each call, which takes far longer.
-    p = np.array(p_values, dtype=float)
-    if correction == "holm":
-        order = p.argsort()
-        p[order] = np.maximum.accumulate(p[order] * np.arange(p.size, 0, -1))
-    else:
-        p *= p.size
-    return [float(each) for each in np.minimum(p, 1)]
 
 
 def verdicts(study: Study, runs: AllRuns, test: Test) -> pd.DataFrame:

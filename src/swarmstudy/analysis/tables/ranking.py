@@ -14,7 +14,8 @@ from swarmstudy.analysis.standings import (
     average_standings,
     to_digits,
 )
-from swarmstudy.analysis.tables.comparisons import adjust, pairs_of
+from swarmstudy.analysis.statistics.corrections import adjust
+from swarmstudy.analysis.tables.comparisons import pairs_of
 from swarmstudy.study.model import Average, Differences, Study
 from swarmstudy.study.runs import AllRuns, Floats
 

@@ -1,4 +1,4 @@
-"""The `tuning` block: which algorithms get a tuned twin, and how each is to be tuned."""
+"""The `tuning` block: which algorithms get a tuned variant, and how each is to be tuned."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
@@ -38,8 +38,8 @@ class TuningReader:
             message = "needs the optional extra 'tune'; install it with: pip install optuna"
             faults.add(("tuning",), message)
 
-    def with_twins(self, variants: list[Variant], entries: Sequence[str]) -> list[Variant]:
-        """Each algorithm that has ranges is followed by its tuned twin."""
+    def with_tuned(self, variants: list[Variant], entries: Sequence[str]) -> list[Variant]:
+        """Each algorithm that has ranges is followed by its tuned variant."""
         known = [*dict.fromkeys([*entries, *(variant.label for variant in variants)])]
         for typed in (self._section and self._section.ranges) or ():
             where, label = ("tuning", "ranges", typed), find_label(typed, known)
@@ -87,13 +87,13 @@ class TuningReader:
         run_on: list[Expanded],
         cell_of: CellOf,
     ) -> dict[str, Tuned]:
-        """By the twin's label. Empty if the study has any fault."""
+        """By the tuned variant's label. Empty if the study has any fault."""
         allowance, tunings = (self._section and self._section.runs) or 0, {}
         if 0 < allowance < (least := 2 * len(tuned_on)):
             allowed = f"at least {least:,}, to try two settings on each problem"
             self._faults.refuse(("tuning", "runs"), allowance, allowed)
-        for twin in variants:
-            if (variant := twin.tuned_from) is None or self._faults.under(variant.where):
+        for tuned in variants:
+            if (variant := tuned.tuned_from) is None or self._faults.under(variant.where):
                 continue
             trained = [cell_of(variant, problem) for problem in tuned_on]
             tested = {problem.problem.label: cell_of(variant, problem) for problem in run_on}
@@ -107,7 +107,7 @@ class TuningReader:
                 allowance,
                 {name: met[0] for name, met in own.items() if len(met) == 1},
             )
-            tunings[twin.label] = Tuned(
+            tunings[tuned.label] = Tuned(
                 original=variant.label,
                 tuning=tuning,
                 key=tuning_key(tuning),
