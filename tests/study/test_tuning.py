@@ -2,7 +2,7 @@
 
 import pytest
 
-from swarmstudy.study_file.sections.tuning import twins as reader
+from swarmstudy.study_file.sections.tuning import tuned_variants
 from swarmstudy.tuning.model import Range
 
 ENTRIES = """algorithms:
@@ -91,7 +91,7 @@ def test_imported_results_cannot_be_tuned(refusal, tmp_path):
 
 
 def test_a_missing_extra_is_named(refusal, monkeypatch):
-    monkeypatch.setattr(reader, "find_spec", lambda _: None)
+    monkeypatch.setattr(tuned_variants, "find_spec", lambda _: None)
     assert "extra 'tune'" in refusal(tuning("DE: {F: [0.1, 1]}"))
 
 
