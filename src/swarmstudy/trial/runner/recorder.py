@@ -69,7 +69,9 @@ class Recorder:
             self._sum, self._count, self._least = 0.0, 0, math.inf
             for column in self.history.values():
                 column.append(None)  # type: ignore[attr-defined]
-        self._sum, self._count = sum(finite, self._sum), self._count + len(finite)
+        for value in finite:  # not `sum`, which rounds in another way from Python 3.12 on
+            self._sum += value
+        self._count += len(finite)
         self._least = min([self._least, *finite])
         mean = self._sum / self._count if self._count else math.nan
         row = {
