@@ -54,6 +54,10 @@ def describe_library(typed: str) -> str:
             parameters.append(key if value is None else f"{key}={json.dumps(value)}")
         text = ", ".join(parameters).replace('"', "") or "no parameters"
         lines += _columns(f"{library}.{name}", text, 34)
+    if full_name := adapter.LIBRARY.full_name:
+        lines += ["", "FULL NAMES. Check yours, since many algorithms share their initials.", ""]
+        for name in adapter.names():
+            lines += _columns(f"{library}.{name}", full_name(name), 34)
     return "\n".join(lines)
 
 

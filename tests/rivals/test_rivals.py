@@ -13,9 +13,9 @@ from swarmstudy.report.methods.paragraph import paragraph
 from swarmstudy.storage import records
 from swarmstudy.study_file.reader import load_study
 from swarmstudy.text.faults import StudyError
+from swarmstudy.trial.checks import Checks
 from swarmstudy.trial.keys import released, trial_keys
 from swarmstudy.trial.kinds import from_library
-from swarmstudy.trial.own.checks import Checks
 from swarmstudy.trial.runner.run_trial import run_trial
 from swarmstudy.trial.store import write_trial
 from swarmstudy.workflow.errors import RefusedError
@@ -171,6 +171,8 @@ def test_a_missing_library_is_told_with_what_to_install(monkeypatch):
 def test_the_list_has_names_and_defaults():
     text = " ".join(catalogue.describe_library("mealpy").split())
     assert "mealpy.OriginalHHO epoch=fit_budget, pop_size=100" in text
+    assert "mealpy.OriginalSSA Sparrow Search Algorithm" in text
+    assert "mealpy.OriginalFA Fireworks Algorithm" in text
     with pytest.raises(RefusedError, match="Did you mean 'pymoo'"):
         catalogue.describe_library("pymo")
 

@@ -2,13 +2,9 @@
 
 import json
 
-import numba
 import pytest
 from support.project import SWARMSTUDY, Project, grid
 from support.results import read_table
-
-from swarmstudy.trial.jit import numba_cache
-from swarmstudy.trial.own.used_names import reachable
 
 DE = {"DE": {"type": "de", "population": 5}}
 
@@ -174,15 +170,6 @@ def test_jitted_code_is_compiled_once_and_again_after_any_edit(tmp_path):
     assert values() == {12}
     project.write("level", "20")
     assert values("--forceall") == {22}
-
-
-def test_the_cache_of_jitted_code_tells_which_constant_has_which_value():
-    def digest(values):
-        names = dict(zip("ABC", values, strict=True))
-        exec("def f(): return A + 10 * B + 100 * C", names)
-        return numba_cache._digest(reachable(numba.njit(names["f"])), [])
-
-    assert digest([1, 1, 2]) == digest([1, 1, 2]) != digest([1, 2, 2])
 
 
 EDITS_ITSELF = """

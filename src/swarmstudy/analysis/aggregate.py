@@ -39,4 +39,7 @@ def trials_table(study: Study, runs: AllRuns) -> pd.DataFrame:
         for cell in cells
         for row in zip(*(getattr(runs[cell], name).tolist() for name in _COLUMNS), strict=True)
     ]
-    return marked(study, runs, pd.DataFrame(rows, columns=["algorithm", "problem", *_COLUMNS]))
+    table = marked(study, runs, pd.DataFrame(rows, columns=["algorithm", "problem", *_COLUMNS]))
+    # After `imported`, so that the columns of earlier releases keep their places.
+    failures = [count for cell in cells for count in runs[cell].failures.tolist()]
+    return table.assign(failures=pd.array(failures, dtype="Int64"))

@@ -17,7 +17,7 @@ from swarmstudy.analysis.tables.tuning import tuning_tables
 from swarmstudy.study.model import Study
 from swarmstudy.study.parts import folder_of, of_size, sizes_of
 from swarmstudy.study.runs import AllRuns
-from swarmstudy.trial.own.checks import Checks
+from swarmstudy.trial.checks import Checks
 
 
 def analyse(study: Study, runs: AllRuns, checks: Checks | None = None) -> Findings:
@@ -46,8 +46,9 @@ def analyse(study: Study, runs: AllRuns, checks: Checks | None = None) -> Findin
         found = _across_problems(part, runs, rows.reset_index(drop=True), tests)
         tables |= {folder_of(size) + name: table for name, table in found.items()}
     versions = {"swarmstudy": __version__, "scipy": version("scipy")}
-    doubts = cautions(Evidence(study, runs, compared, checks or Checks()))
-    return Findings(runs, tables, ranks, doubts, versions, tuple(notes))
+    checks = checks or Checks()
+    doubts = cautions(Evidence(study, runs, compared, checks))
+    return Findings(runs, tables, ranks, doubts, versions, tuple(notes), checks)
 
 
 def _across_problems(

@@ -1,12 +1,13 @@
 """All that the analysis found. Tables, figures and the page are made from this alone."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import pandas as pd
 
 from swarmstudy.study.runs import AllRuns, Floats
+from swarmstudy.trial.checks import Checks
 
 
 class Caution(NamedTuple):
@@ -22,6 +23,7 @@ class Findings:
     cautions: tuple[Caution, ...]
     versions: Mapping[str, str]  # of the libraries that computed the statistics
     replication_notes: tuple[str, ...] = ()  # the rule of the verdicts, and what was not compared
+    checks: Checks = field(default_factory=Checks)  # of the user's code
 
     @property
     def has_intervals(self) -> bool:

@@ -9,6 +9,7 @@ import pkgutil
 from importlib.util import find_spec
 
 from swarmstudy.functions import suites
+from swarmstudy.functions.cec import files as cec_files
 from swarmstudy.functions.cec import members as cec
 from swarmstudy.functions.definition import DataError, Function
 
@@ -54,25 +55,31 @@ def lookup(name: str) -> Function:
     return _ALL[name]
 
 
+def uses_package(function: Function) -> bool:
+    """The CEC suites need theirs only for its data files, which the user may have elsewhere."""
+    return not (function.extra == "cec" and cec_files.own_folder())
+
+
 def missing_extra(function: Function) -> str | None:
     """What to install, if the function needs a package that is absent."""
-    if function.extra is None:
+    if function.extra is None or not uses_package(function):
         return None
     module, distribution = suites.PACKAGES[function.extra]
     if find_spec(module):
         return None
+    other_way = f". {cec_files.OTHER_WAY}" if function.extra == "cec" else ""
     return (
         f"{function.name} needs the optional extra '{function.extra}'; "
-        f"install it with: pip install {distribution}"
+        f"install it with: pip install {distribution}{other_way}"
     )
 
 
 def data_fault(function: Function, dimensions: int) -> str | None:
-    """What is wrong with the function's data files, if it has any. `missing_extra` comes first."""
-    if function.read_data is None or missing_extra(function):
+    """What is wrong with the function's data files or library. `missing_extra` comes first."""
+    if function.check_data is None or missing_extra(function):
         return None
     try:
-        function.read_data(dimensions)
+        function.check_data(dimensions)
     except DataError as error:
         return str(error)
     return None

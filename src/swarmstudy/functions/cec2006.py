@@ -1,14 +1,15 @@
 """The 24 constrained problems of CEC 2006 (Liang et al.), computed by pygmo."""
 
 from collections.abc import Callable
+from functools import cache
 
 import numpy as np
 
-from swarmstudy.functions.definition import Box, Function
+from swarmstudy.functions.definition import Box, DataError, Function
 from swarmstudy.native.language import Matrix, Vector
 
-# Inequalities, equalities, the best value known and the bounds, so that reading a study need not
-# import pygmo. The values hold for a tolerance of 1e-4. No feasible point of g20 is known.
+# Inequalities, equalities, the best value known and the bounds, so that they are known without
+# pygmo. The values hold for a tolerance of 1e-4. No feasible point of g20 is known.
 _FACTS: list[tuple[int, int, float | None, list[Box]]] = [
     (9, 0, -15.0, [*[(0, 1)] * 9, *[(0, 100)] * 3, (0, 1)]),
     (2, 0, -0.8036191041255873, [(0, 10)] * 20),
@@ -82,16 +83,33 @@ def _member(number: int) -> Function:
         extra="cec2006",
         constraint_counts=(inequalities, equalities),
         sources=(__name__,),
+        check_data=lambda _: _check_pygmo(),
     )
 
 
 MEMBERS = [_member(number) for number in range(1, len(_FACTS) + 1)]
 
 
+@cache
+def _check_pygmo() -> None:
+    """Under NumPy 2, its releases before 2.19.8 give the objective in place of each constraint."""
+    import pygmo
+
+    # g06 is (x₁ − 10)³ + (x₂ − 20)³, with 100 − (x₁ − 5)² − (x₂ − 5)² ≤ 0 and
+    # (x₁ − 6)² + (x₂ − 5)² − 82.81 ≤ 0.
+    found = pygmo.problem(pygmo.cec2006(6)).fitness([15.0, 8.0]).tolist()
+    if not np.allclose(found, right := [-1603.0, -9.0, 7.19]):
+        raise DataError(
+            f"pygmo {pygmo.__version__} gives wrong values for CEC 2006, such as {found} where "
+            f'{right} is right; upgrade it with: pip install --upgrade "pygmo>=2.19.8"'
+        )
+
+
 def instantiate(function: Function) -> Callable[[Matrix], tuple[Vector, Matrix]]:
     """From points to their values, and to rows of their inequalities followed by equalities."""
     import pygmo
 
+    _check_pygmo()
     fitness = pygmo.problem(pygmo.cec2006(MEMBERS.index(function) + 1)).fitness
     equalities = function.constraint_counts[1]
 

@@ -33,10 +33,10 @@ class Function:
     step: tuple[float, ...] | None = None  # of each coordinate; 0 if it is continuous
     constraint_counts: tuple[int, int] = (0, 0)  # of inequalities and of equalities
     sources: tuple[str, ...] = ()  # modules that decide its values, beyond those the kernel imports
-    # Both take the number of dimensions, and are only for a function with data files. `load` makes
-    # its `kernels.Kernel`.
+    # Both take the number of dimensions, and are for a function with data files or a library of its
+    # own. `load` makes its `kernels.Kernel`.
     load: Callable[[int], Any] | None = None
-    read_data: Callable[[int], object] | None = None  # raises DataError
+    check_data: Callable[[int], object] | None = None  # raises DataError
 
 
 def everywhere(coordinate: float) -> Callable[[int], Sequence[float]]:

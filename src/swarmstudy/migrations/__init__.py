@@ -8,17 +8,21 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import NamedTuple
 
-from swarmstudy.migrations import release_0_1_0
+from swarmstudy.migrations import release_0_1_0, release_0_2_0
 from swarmstudy.migrations.release import Release
 from swarmstudy.trial.settings import TrialSettings
 from swarmstudy.trial.store import StoredTrial
 
-_RELEASES: dict[str, type[Release]] = {"0.1.0": release_0_1_0.FirstRelease}
+_RELEASES: dict[str, type[Release]] = {
+    "0.1.0": release_0_1_0.FirstRelease,
+    "0.2.0": release_0_2_0.SecondRelease,
+}
 
 
 class KnownFault(NamedTuple):
     release: str
     reason: str
+    of_algorithm: bool = False  # so it may have struck on any problem
 
 
 class Migrations:
@@ -32,6 +36,11 @@ class Migrations:
     def releases(self) -> Iterable[Release]:
         return self._by_version.values()
 
+    def other_keys(self, settings: TrialSettings, seed: int) -> list[str]:
+        """Those that any release may have given this trial, besides today's."""
+        keys = (key for release in self.releases for key in release.other_keys(settings, seed))
+        return list(dict.fromkeys(keys))
+
     def release_of(self, trial: StoredTrial) -> Release:
         return self._by_version.get(_version(trial), self._any_other)
 
@@ -41,8 +50,8 @@ class Migrations:
         """For a trial that is to be replaced: the fault of its release, if that is why."""
         release = self.release_of(trial)
         why = release.why_wrong if has_key else release.why_replaced
-        reason = why(trial, settings)
-        return KnownFault(_version(trial), reason) if reason else None
+        fault = why(trial, settings)
+        return KnownFault(_version(trial), *fault) if fault else None
 
 
 def _version(trial: StoredTrial) -> str:

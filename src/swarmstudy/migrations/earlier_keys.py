@@ -1,7 +1,7 @@
-"""The keys that releases 0.1.0 and 0.2.0 gave to a user's code on Python 3.12 and later.
+"""The keys that earlier releases gave to the same settings. They count, so that results are kept.
 
-They went by `ast.unparse`, whose f-strings differ between Pythons. Today's keys are those that
-Python 3.11 gave. The others still count, so that their trials and tunings are kept.
+For a user's code, 0.1.0 and 0.2.0 went by `ast.unparse`, whose f-strings differ between Pythons.
+Today's keys are those that Python 3.11 gave.
 """
 
 from collections.abc import Sequence
@@ -19,6 +19,14 @@ _EARLIER: tuple[Spelling, ...] = ("3.12", "this Python's")
 
 def earlier_trial_keys(settings: TrialSettings, seed: int) -> list[str]:
     return [trial_key(_respelled(settings, way), seed) for way in _spellings(settings.plugins)]
+
+
+def keys_without_linked_data(settings: TrialSettings, seed: int) -> list[str]:
+    """0.2.0 did not follow a link to a folder, within a folder that `data` lists."""
+    if not any(file.through_link for file in settings.data):
+        return []
+    seen = replace(settings, data=tuple(file for file in settings.data if not file.through_link))
+    return [trial_key(seen, seed), *earlier_trial_keys(seen, seed)]
 
 
 def earlier_tuning_keys(tuning: Tuning) -> list[str]:

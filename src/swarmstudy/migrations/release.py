@@ -2,10 +2,17 @@
 
 from collections.abc import Callable
 from pathlib import Path
+from typing import NamedTuple
 
-from swarmstudy.trial.result import Helper
+from swarmstudy.migrations.earlier_keys import earlier_trial_keys
+from swarmstudy.trial.own.loading import helpers_unchanged
 from swarmstudy.trial.settings import TrialSettings
 from swarmstudy.trial.store import StoredTrial
+
+
+class Fault(NamedTuple):
+    reason: str
+    of_algorithm: bool = False  # so it may have struck on any problem
 
 
 class Release:
@@ -14,18 +21,21 @@ class Release:
     def __init__(self, state: Path) -> None:
         """`state` is the output folder's `.swarmstudy`."""
 
-    def why_wrong(self, trial: StoredTrial, settings: TrialSettings) -> str | None:
+    def other_keys(self, settings: TrialSettings, seed: int) -> list[str]:
+        """Those that it may have given this trial, besides today's."""
+        return earlier_trial_keys(settings, seed)
+
+    def why_wrong(self, trial: StoredTrial, settings: TrialSettings) -> Fault | None:
         """Why the trial is wrong though it has today's key, if it is."""
         return None
 
-    def why_replaced(self, trial: StoredTrial, settings: TrialSettings) -> str | None:
+    def why_replaced(self, trial: StoredTrial, settings: TrialSettings) -> Fault | None:
         """For a trial with another key: the correction that changed the key, if one did."""
         return None
 
-    def helpers_of(self, trial: StoredTrial, settings: TrialSettings) -> list[Helper]:
-        """The user's files, beyond those in its key, that the trial depends on."""
-        helpers: list[Helper] = trial.get("helpers", [])
-        return helpers
+    def inputs_unchanged(self, trial: StoredTrial, settings: TrialSettings) -> bool:
+        """Of the user's files that the trial depends on, beyond those in its key."""
+        return "helpers" not in trial or helpers_unchanged(trial["helpers"], settings.plugins)
 
     def note_kept(self, trial: StoredTrial, settings: TrialSettings) -> None:
         """The plan would keep this trial. A release may want to `review` it first."""

@@ -6,10 +6,11 @@ from pathlib import Path
 import numpy as np
 
 from swarmstudy.fingerprints import python_files
-from swarmstudy.migrations.release import Release
+from swarmstudy.migrations.release import Fault, Release
 from swarmstudy.migrations.release_0_1_0_review import Review
 from swarmstudy.trial.own import plugins
-from swarmstudy.trial.result import Helper, error_of
+from swarmstudy.trial.own.loading import helpers_unchanged
+from swarmstudy.trial.result import error_of
 from swarmstudy.trial.settings import Plugin, TrialSettings
 from swarmstudy.trial.store import StoredTrial
 
@@ -26,20 +27,17 @@ class FirstRelease(Release):
         self._state, self._review = state, Review.read(state / "review.json")
         self._unreviewed: dict[str, tuple[StoredTrial, TrialSettings]] = {}  # by key
 
-    def why_wrong(self, trial: StoredTrial, settings: TrialSettings) -> str | None:
+    def why_wrong(self, trial: StoredTrial, settings: TrialSettings) -> Fault | None:
         if self._review.sound.get(trial["key"]) is False:
-            return _NOT_ITS_VALUE
-        return _fault_in_its_file(trial, settings)
+            return Fault(_NOT_ITS_VALUE)
+        return Fault(reason) if (reason := _fault_in_its_file(trial, settings)) else None
 
-    def why_replaced(self, trial: StoredTrial, settings: TrialSettings) -> str | None:
-        return _corrected_algorithm(trial, settings)
+    def why_replaced(self, trial: StoredTrial, settings: TrialSettings) -> Fault | None:
+        return Fault(reason) if (reason := _corrected_algorithm(trial, settings)) else None
 
-    def helpers_of(self, trial: StoredTrial, settings: TrialSettings) -> list[Helper]:
-        return [
-            helper
-            for plugin in settings.plugins
-            for helper in self._review.helpers_of(plugin) or ()
-        ]
+    def inputs_unchanged(self, trial: StoredTrial, settings: TrialSettings) -> bool:
+        helpers = [each for p in settings.plugins for each in self._review.helpers_of(p) or ()]
+        return helpers_unchanged(helpers, settings.plugins)
 
     def note_kept(self, trial: StoredTrial, settings: TrialSettings) -> None:
         if settings.plugins and trial["key"] not in self._review.sound:

@@ -5,8 +5,6 @@ that release's faults do not show in the files either, so each best point is eva
 """
 
 import json
-import math
-import time
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from contextlib import suppress
@@ -14,18 +12,15 @@ from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Self
 
+from swarmstudy.migrations.best_points import verdicts_on
 from swarmstudy.migrations.earlier_keys import all_fingerprints
 from swarmstudy.storage.files import write_atomically
-from swarmstudy.trial.errors import UnusableValueError
+from swarmstudy.trial.checks.noise import Answer
 from swarmstudy.trial.own import loading, plugins
-from swarmstudy.trial.own.checks import Answer, are_alike, value_at
 from swarmstudy.trial.own.other_process import NoAnswerError, call_in_other_process
 from swarmstudy.trial.result import Helper
-from swarmstudy.trial.runner.global_generators import seeded_globals
 from swarmstudy.trial.settings import Plugin, TrialSettings
 from swarmstudy.trial.store import StoredTrial
-
-SECONDS_FOR_A_FUNCTION = 60
 
 
 @dataclass(frozen=True)
@@ -55,16 +50,11 @@ class Review:
             if trial["best_x"] is None:
                 self.sound[trial["key"]] = True
             else:
-                facts = trial["seed"], trial["best_x"], trial["best_value"]
-                answers[settings.plugins[-1]].append(Answer(trial["key"], settings.problem, *facts))
+                answers[settings.plugins[-1]].append(Answer.of(trial, settings.problem))
         for plugin in dict.fromkeys(p for _, settings in trials for p in settings.plugins):
             try:
                 self._adopt_helpers(plugin, say)
-                if waiting := sorted(answers[plugin], key=lambda answer: answer.seed):
-                    verdicts = call_in_other_process(verify, waiting, SECONDS_FOR_A_FUNCTION)
-                    self.sound.update(verdicts)
-                    if left := len({answer.key for answer in waiting} - verdicts.keys()):
-                        say(f"{plugin.reference} is slow, so later runs will check {left:,} more.")
+                self.sound.update(verdicts_on(plugin, answers[plugin], say))
             except NoAnswerError as error:
                 say(f"The trials of {plugin.reference} are kept, but could not be checked: {error}")
 
@@ -77,25 +67,6 @@ class Review:
                     f"Release 0.1.0 did not watch {', '.join(h['path'] for h in found)}, which "
                     f"{plugin.reference} uses. If that has changed since, use --forceall."
                 )
-
-
-def verify(answers: Sequence[Answer], seconds: float) -> dict[str, bool]:
-    """By key, whether each stored value can be right. Stops early when the time is up."""
-    verdicts, deadline = {}, time.monotonic() + seconds
-    with seeded_globals(0):
-        for answer in answers:
-            try:
-                value = value_at(answer)
-                # A noisy function's values cannot be checked.
-                verdicts[answer.key] = are_alike(value, answer.value) or any(
-                    not (are_alike(value, again) or (math.isnan(value) and math.isnan(again)))
-                    for again in (value_at(answer) for _ in range(5))
-                )
-            except UnusableValueError:
-                verdicts[answer.key] = False
-            if time.monotonic() > deadline:
-                break
-    return verdicts
 
 
 def find_helpers(plugin: Plugin) -> list[Helper]:

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from swarmstudy.rivals._convergence import Converged, Watch
 from swarmstudy.rivals._interface import Adapter, Search, Task
 
 SEEDS = 2**31  # some libraries keep a seed in a C int
@@ -17,11 +18,12 @@ def prepare(
 ) -> Search:
     """`problem` is what a user's algorithm would get.
 
-    With `restarts`, a search that ends by itself is begun again, until the trial is over.
+    With `restarts`, a search that ends or comes to rest is begun again, until the trial is over.
     """
     free = problem.lower < problem.upper
     all_free = free.all()
     ended: list[BaseException] = []
+    watch: Watch | None = None
 
     def evaluate(x: Any) -> Any:
         points = np.asarray(x, float)
@@ -30,10 +32,13 @@ def prepare(
             points[..., free] = x
         try:
             values = problem(points)
+            values = min(values, WORST) if points.ndim == 1 else np.minimum(values, WORST)
+            if watch:
+                watch.note(x, values)
         except BaseException as error:
             ended.append(error)
             raise
-        return min(values, WORST) if points.ndim == 1 else np.minimum(values, WORST)
+        return values
 
     box = problem.lower, problem.upper, problem.start_lower, problem.start_upper
     lower, upper, start_lower, start_upper = (side[free] for side in box)
@@ -50,17 +55,22 @@ def prepare(
     first = adapter.prepare(name, task, dict(parameters))
 
     def run() -> None:
+        nonlocal watch
         # Not seed + 1 and so on, which would repeat the runs of other trials.
         search, later_seeds = first, np.random.default_rng([seed, 1])
         while True:
             before = problem.evaluations
+            watch = Watch(upper - lower) if name in adapter.LIBRARY.never_ending else None
             try:
                 search()
-            except Exception:
+            except (Exception, Converged):
                 if not ended:
                     raise
-            if ended:  # compiled libraries swallow the exception, or raise another in its place
-                raise ended[0]
+            # Compiled libraries swallow the exception, or raise another in its place.
+            for error in ended:
+                if not isinstance(error, Converged):
+                    raise error
+            ended.clear()
             if not restarts or problem.evaluations == before:
                 return
             left, new_seed = problem.budget - problem.evaluations, int(later_seeds.integers(SEEDS))

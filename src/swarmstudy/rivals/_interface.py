@@ -1,9 +1,12 @@
 """What an adapter is given, and what it must have."""
 
 import inspect
-from collections.abc import Callable, Container
+from collections.abc import Callable, Container, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any, Protocol
+
+import numpy as np
 
 from swarmstudy.native.language import Vector
 
@@ -19,6 +22,9 @@ class Library:
     takes_start: bool = False  # it can start in a part of the bounds, and do without bounds
     # For a library that only warns of a bad parameter: a pattern for that on standard error.
     complaint: str | None = None
+    # Its local searches that would stay in one spot for ever, so that we have to end them.
+    never_ending: tuple[str, ...] = ()
+    full_name: Callable[[str], str] | None = None  # where its own names say too little
 
 
 @dataclass(frozen=True)
@@ -50,6 +56,9 @@ class Adapter(Protocol):
     def defaults(self, name: str) -> dict[str, Any]:
         """The parameters that a study may set. None stands for a default that is not known."""
 
+    def real_parameters(self, name: str) -> Container[str]:
+        """Those that take fractions, though their default is no float."""
+
     def prepare(self, name: str, task: Task, parameters: dict[str, Any]) -> Search:
         """Do the imports, which are not timed, and return the search."""
 
@@ -62,3 +71,14 @@ def plain_defaults(function: Callable[..., Any], without: Container[str] = ()) -
         if name not in without
         and isinstance(argument.default, int | float | str | tuple | list | None)
     }
+
+
+@contextmanager
+def no_unseeded_generators(seed: int) -> Iterator[None]:
+    """For a library with steps that make a generator which its seed does not reach."""
+    usual, seeds = np.random.default_rng, np.random.SeedSequence(seed)
+    np.random.default_rng = lambda seed=None: usual(seeds.spawn(1)[0] if seed is None else seed)
+    try:
+        yield
+    finally:
+        np.random.default_rng = usual

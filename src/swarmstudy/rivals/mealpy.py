@@ -1,11 +1,17 @@
 """mealpy's metaheuristics, by the names of their classes."""
 
-from functools import cache, partial
+import re
+from functools import cache
 from typing import Any
 
-from swarmstudy.rivals._interface import Library, Search, Task, plain_defaults
+from swarmstudy.rivals._interface import (
+    Library,
+    Search,
+    Task,
+    no_unseeded_generators,
+    plain_defaults,
+)
 
-LIBRARY = Library("mealpy", "mealpy", schedule="epoch")
 MOST_EPOCHS = 100_000  # that its constructors accept
 
 
@@ -16,12 +22,27 @@ def _classes() -> dict[str, Any]:
     return dict(mealpy.get_all_optimizers(verbose=False))
 
 
+def _full_name(name: str) -> str:
+    """From a docstring that begins like "The original version of: Sparrow Search Algorithm"."""
+    title = (_classes()[name].__doc__ or "").strip().partition("\n")[0]
+    return " ".join(re.sub(r"^The original version( of)?:", "", title).split())
+
+
+LIBRARY = Library("mealpy", "mealpy", schedule="epoch", full_name=_full_name)
+
+
 def names() -> list[str]:
     return sorted(_classes())
 
 
 def defaults(name: str) -> dict[str, Any]:
     return plain_defaults(_classes()[name])
+
+
+def real_parameters(name: str) -> set[str]:
+    """Its constructors turn each number into the type that they want."""
+    model = _classes()[name]()
+    return {key for key in defaults(name) if isinstance(getattr(model, key, None), float)}
 
 
 def prepare(name: str, task: Task, parameters: dict[str, Any]) -> Search:
@@ -42,4 +63,9 @@ def prepare(name: str, task: Task, parameters: dict[str, Any]) -> Search:
     model.evolve = one_epoch
     bounds = FloatVar(lb=task.lower, ub=task.upper)
     problem = {"obj_func": task.evaluate, "bounds": bounds, "minmax": "min", "log_to": None}
-    return partial(model.solve, problem, seed=task.seed)
+
+    def search() -> None:
+        with no_unseeded_generators(task.seed):  # as in OriginalPSS
+            model.solve(problem, seed=task.seed)
+
+    return search

@@ -9,13 +9,20 @@ import numpy as np
 
 from swarmstudy.rivals._interface import Library, Search, Task
 
-LIBRARY = Library("minionpy", "minionpy", complaint="Problem when accessing|not recogni[sz]ed")
+LIBRARY = Library(
+    "minionpy",
+    "minionpy",
+    complaint="Problem when accessing|not recogni[sz]ed",
+    never_ending=("NelderMead", "CMAES", "ACMAES"),
+)
 
 _STOP_RULES = ("maxiters", "max_restarts", "x_tol", "f_tol")
 _FROM_A_POINT = ("NelderMead", "Dual_Annealing")
 # Its gradient methods catch whatever the function raises, the end of a trial too.
 _LEFT_OUT = ("Minimizer", "MinimizerBase", "L_BFGS", "L_BFGS_B", "GradientDescent")
 _CLASSES = {"DE": "Differential_Evolution"}
+# Where its docstrings give no default that would show it.
+_REAL = ("inertia_weight", "local_coefficient", "global_coefficient", "velocity_clamp")
 SMALLEST_POPULATION = 4  # with fewer, its draw of distinct members never ends
 
 
@@ -47,12 +54,20 @@ def defaults(name: str) -> dict[str, Any]:
     return {key: value for key, value in _options(name).items() if key not in _STOP_RULES}
 
 
+def real_parameters(name: str) -> set[str]:
+    """With those whose default is a float too, since it refuses a whole number for any of them."""
+    options = _options(name).items()
+    return {key for key, default in options if isinstance(default, float) or key in _REAL}
+
+
 def prepare(name: str, task: Task, parameters: dict[str, Any]) -> Search:
     import minionpy
 
     for key in ("population_size", "minimum_population_size"):
         if (size := parameters.get(key)) and size < SMALLEST_POPULATION:
             raise ValueError(f"{key} must be at least {SMALLEST_POPULATION}")
+    reals = real_parameters(name)
+    parameters |= {k: float(v) for k, v in parameters.items() if k in reals and type(v) is int}
     # Where it restarts by itself, the tolerances tell it when.
     never_stop = {} if "max_restarts" in _options(name) else {"x_tol": -1.0, "f_tol": -1.0}
     point = np.random.default_rng(task.seed).uniform(task.lower, task.upper).tolist()

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from swarmstudy.rivals._cma_options import usual_options
 from swarmstudy.rivals._interface import Library, Search, Task
 
 LIBRARY = Library("cma", "cma", takes_start=True)
@@ -19,6 +20,7 @@ _OPTIONS = (
     *("CMA_diagonal_decoding", "CMA_mirrors", "CMA_mu", "CMA_on", "CMA_rankmu", "CMA_rankone"),
     "CSA_dampfac",
 )
+_COUNTS_AND_SWITCHES = ("popsize", "CMA_mu", "CMA_diagonal", "CMA_active", "CMA_elitist")
 
 
 def names() -> list[str]:
@@ -30,6 +32,10 @@ def names() -> list[str]:
 def defaults(name: str) -> dict[str, Any]:
     growth = {"incpopsize": 2} if _RESTARTS[name] else {}
     return {"sigma": SIGMA, **growth, **dict.fromkeys(_OPTIONS)}
+
+
+def real_parameters(name: str) -> set[str]:
+    return {"incpopsize", *_OPTIONS} - {*_COUNTS_AND_SWITCHES}
 
 
 def prepare(name: str, task: Task, parameters: dict[str, Any]) -> Search:
@@ -49,6 +55,7 @@ def prepare(name: str, task: Task, parameters: dict[str, Any]) -> Search:
         "seed": np.nan,
         "verbose": -9,
         "signals_filename": "",
+        **usual_options(len(width)),
         **parameters,
     }
 

@@ -1,15 +1,20 @@
 """pymoo's algorithms for one objective."""
 
 import importlib
-from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import Any
 
-import numpy as np
+from swarmstudy.rivals._cma_options import NO_TOLERANCES, usual_options
+from swarmstudy.rivals._interface import (
+    Library,
+    Search,
+    Task,
+    no_unseeded_generators,
+    plain_defaults,
+)
 
-from swarmstudy.rivals._interface import Library, Search, Task, plain_defaults
-
-LIBRARY = Library("pymoo", "pymoo", schedule="max_iteration")
+LIBRARY = Library(
+    "pymoo", "pymoo", schedule="max_iteration", never_ending=("NelderMead", "PatternSearch")
+)
 
 _MODULES = {
     "BRKGA": "brkga",
@@ -50,7 +55,12 @@ def names() -> list[str]:
 
 def defaults(name: str) -> dict[str, Any]:
     classes = [_class(*place) for place in [*_PASSED_TO.get(name, []), (_MODULES[name], name)]]
-    return {k: v for kind in classes for k, v in plain_defaults(kind, _NOT_SETTABLE).items()}
+    own = {k: v for kind in classes for k, v in plain_defaults(kind, _NOT_SETTABLE).items()}
+    return own | {key: value for key, value in NO_TOLERANCES.items() if key in own}
+
+
+def real_parameters(name: str) -> tuple[str, ...]:
+    return "incpopsize", "noise_change_sigma_exponent", "noise_kappa_exponent"
 
 
 def prepare(name: str, task: Task, parameters: dict[str, Any]) -> Search:
@@ -64,23 +74,13 @@ def prepare(name: str, task: Task, parameters: dict[str, Any]) -> Search:
     problem = Posed(n_var=len(task.lower), n_obj=1, xl=task.lower, xu=task.upper)
     iterations = parameters.get("max_iteration")
     end = ("n_gen", iterations) if iterations else ("n_eval", task.budget)
-    algorithm = _class(_MODULES[name], name)(**parameters)
+    options = usual_options(len(task.lower)) if name == "CMAES" else {}
+    algorithm = _class(_MODULES[name], name)(**options | parameters)
     # Its CMA-ES hands the seed to pycma, for which 0 means the clock.
     seed = task.seed + 1 if name == "CMAES" else task.seed
 
     def search() -> None:
-        with _no_unseeded_generators(task.seed):
+        with no_unseeded_generators(task.seed):  # as in PatternSearch
             minimize(problem, algorithm, end, seed=seed, callback=lambda _: task.next_iteration())
 
     return search
-
-
-@contextmanager
-def _no_unseeded_generators(seed: int) -> Iterator[None]:
-    """Some of pymoo's steps, as in PatternSearch, make a generator that its seed does not reach."""
-    usual, seeds = np.random.default_rng, np.random.SeedSequence(seed)
-    np.random.default_rng = lambda seed=None: usual(seeds.spawn(1)[0] if seed is None else seed)
-    try:
-        yield
-    finally:
-        np.random.default_rng = usual

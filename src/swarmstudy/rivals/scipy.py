@@ -20,6 +20,7 @@ _LOCAL: dict[str, tuple[str, dict[str, Any], dict[str, float]]] = {
     "powell": ("Powell", {}, {"xtol": 1e-12, "ftol": 0}),
     "l_bfgs_b": ("L-BFGS-B", {"maxcor": 10, "eps": 1e-8, "maxls": 20}, {"ftol": 0, "gtol": 0}),
 }
+TINY_BOX = 1e-3
 
 
 def names() -> list[str]:
@@ -35,12 +36,19 @@ def defaults(name: str) -> dict[str, Any]:
     return {key: declared[key] for key in _GLOBAL[name].split()}
 
 
+def real_parameters(name: str) -> tuple[str, ...]:
+    return ("mutation",)
+
+
 def prepare(name: str, task: Task, parameters: dict[str, Any]) -> Search:
     from scipy import optimize
 
     rng, budget = np.random.default_rng(task.seed), task.budget
     if name in _LOCAL:
         method, _, tolerances = _LOCAL[name]
+        if "xatol" in tolerances:  # it is absolute, and would end a search in a tiny box at once
+            narrowest = float((task.upper - task.lower).min())
+            tolerances = tolerances | {"xatol": tolerances["xatol"] * min(1, narrowest / TINY_BOX)}
         limits = {"maxiter": budget, "maxfun" if name == "l_bfgs_b" else "maxfev": budget}
         local: dict[str, Any] = {"method": method, "options": tolerances | limits | parameters}
         start = rng.uniform(task.lower, task.upper)

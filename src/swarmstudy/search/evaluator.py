@@ -95,15 +95,19 @@ def _compare(problem: Problem, points: Matrix, values: Vector) -> int:
     """Returns how many of the points count: all, or those up to one that meets the target."""
     count = len(points)
     sign, best = problem.sign, problem.best_value
-    improved = False
+    improved = failed = False
     for i in range(count):
         values[i] = sign * values[i] if abs(values[i]) < math.inf else math.inf
         improved |= values[i] < best
+        failed |= values[i] == math.inf
     for i in range(count if improved else 0):
         if not problem.claims_only or _meets_target(problem, values[i]):
             claim(problem, points[i], values[i], problem.evaluations + i + 1)
         if problem.stopped:
-            return i + 1
+            count = i + 1
+            break
+    for i in range(count if failed else 0):
+        problem.failures += values[i] == math.inf
     return count
 
 
@@ -117,6 +121,8 @@ def _judge(problem: Problem, points: Matrix, values: Vector) -> int:
         value = problem.sign * values[i] if abs(values[i]) < math.inf else math.inf
         violation = feasibility.total_violation(problem, constraints[i], verdicts[i, 1:])
         verdicts[i, 0], values[i] = value, feasibility.as_one_number(value, violation)
+        if value == math.inf or (violation == math.inf and _has_nan(constraints[i])):
+            problem.failures += 1
         tied = violation == problem.best_violation and value < problem.best_true_value
         if (
             (violation < problem.best_violation or tied)
@@ -147,6 +153,14 @@ def _is_finite(x: Vector) -> bool:
     for j in range(len(x)):
         finite &= abs(x[j]) < math.inf
     return finite
+
+
+@compiled
+def _has_nan(numbers: Vector) -> bool:
+    found = False
+    for k in range(len(numbers)):
+        found |= math.isnan(numbers[k])
+    return found
 
 
 @compiled

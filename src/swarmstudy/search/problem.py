@@ -9,7 +9,7 @@ NEVER = 2**62  # a count that no trial reaches
 POLL_EVERY = 20_000
 RUNNING, AT_ERROR, AT_EVALUATIONS, AT_ITERATIONS = range(4)
 # What counts as an iteration of a user's algorithm: nothing yet, each call of `problem`, or each
-# call of `next_iteration`. See `trial.running.run_search`.
+# call of `next_iteration`. See `trial.runner.run_search`.
 AWAITING_GENERATION, BY_CALLS, BY_GENERATIONS = range(3)
 
 
@@ -55,6 +55,7 @@ class Problem:
     trace_due: Changing[int]  # an improvement up to this count overwrites the last entry
     checkpoints_passed: Changing[int]
     targets_hit: Changing[int]
+    failures: Changing[int]  # evaluations whose value was not finite, or that had a NaN constraint
 
     kernel: int  # the entry point of a compiled objective, or 0
     kernel_data: Vector

@@ -1,8 +1,11 @@
 """Write a file whole or not at all, and tell files and texts by their content."""
 
+import fcntl
 import hashlib
 import os
 import secrets
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 
@@ -26,3 +29,13 @@ def content_digest(path: Path) -> str:
 
 def digest(*parts: str) -> str:
     return hashlib.sha256("\0".join(parts).encode("utf-8", "surrogatepass")).hexdigest()[:20]
+
+
+@contextmanager
+def locked(file: Path) -> Iterator[None]:
+    """Let processes take turns. Some cluster file systems have no locks, and there they don't."""
+    file.parent.mkdir(parents=True, exist_ok=True)
+    with file.open("ab") as opened:
+        with suppress(OSError):
+            fcntl.flock(opened, fcntl.LOCK_EX)
+        yield

@@ -65,11 +65,14 @@ def gather(problem: StudyProblem, trials: Sequence[Mapping[str, Any]]) -> Runs:
         iterations=iterations,
         seconds=column("seconds"),
         clipped=column("clipped", np.int64),
+        failures=np.array([trial.get("failures") for trial in trials], dtype=float),
         stop_reason=stop_reasons,
         feasible=feasible,
         violation=violation,
         parameters=trials[0].get("parameters", {}),
         releases=tuple(trial["versions"].get("swarmstudy", "") for trial in trials),
+        zero_or_one=_zero_or_one(trials),
+        copies=_copies(problem, trials),
         final_loss=loss,
         checkpoints=checkpoints,
         checkpoint_losses=losses,
@@ -96,11 +99,13 @@ def only_summary(problem: StudyProblem, summary: Summary, **known: Any) -> Runs:
     runs = Runs(
         **dict.fromkeys(("seed", "evaluations", "iterations", "clipped", "checkpoints"), ints),
         **dict.fromkeys(("best_value", "optimum", "error", "seconds", "violation"), floats),
-        **dict.fromkeys(("final_loss", "area", "best_x"), floats),
+        **dict.fromkeys(("final_loss", "area", "best_x", "failures"), floats),
         **dict.fromkeys(("success", "feasible"), truths),
         stop_reason=(),
         parameters={},
         releases=(),
+        zero_or_one=(),
+        copies=0,
         checkpoint_losses=np.empty((0, 0)),
         hits=np.empty((0, len(targets_of(problem)))),
         best=0,
@@ -127,6 +132,35 @@ def _like_runs(problem: StudyProblem, summary: Summary) -> Summary:
     elif not math.isnan(summary.optimum):  # a run has disproved it, so values are compared
         losses = {name: problem.sign * summary.optimum + error for name, error in losses.items()}
     return replace(summary, **losses)
+
+
+def _zero_or_one(trials: Sequence[Mapping[str, Any]]) -> tuple[int, ...]:
+    named = {column for trial in trials for column in trial.get("zero_or_one", ())}
+    for trial in trials if named else ():
+        values = [*trial.get("constraints", ()), *trial.get("equalities", ())]
+        named -= {column for column, value in enumerate(values) if value not in (0, 1, None)}
+    return tuple(sorted(named))
+
+
+def _copies(problem: StudyProblem, trials: Sequence[Mapping[str, Any]]) -> int:
+    """Independent runs can be alike too, if they begin at the optimum or have few points to try.
+
+    So a run must have improved on its way, and have ended where chance would not lead it twice.
+    """
+    settings = problem.settings
+    steps = settings.step or (0.0,) * settings.dimensions
+
+    def is_telling(trial: Mapping[str, Any]) -> bool:
+        sides = zip(trial["best_x"], settings.lower, settings.upper, steps, strict=False)
+        return any(lower < x < upper and not step for x, lower, upper, step in sides)
+
+    by_result: dict[Any, list[Mapping[str, Any]]] = {}
+    for trial in trials:
+        if len(trial["trace"]) > 1 and trial["best_x"]:
+            by_result.setdefault(tuple(trial["trace"][-1]), []).append(trial)
+    alike = (group for group in by_result.values() if len(group) > 1)
+    ways = [repr((t["trace"], t["best_x"])) for group in alike for t in group if is_telling(t)]
+    return len(ways) - len(set(ways))
 
 
 def _budget(

@@ -49,11 +49,14 @@ class Runs:
     iterations: Ints
     seconds: Floats
     clipped: Ints
+    failures: Floats  # NaN if they were not counted
     stop_reason: tuple[str, ...]
     feasible: NDArray[np.bool_]
     violation: Floats  # inf for null
     parameters: dict[str, Any]  # as they were run, with the count that `fit_budget` found
     releases: tuple[str, ...]  # of swarmstudy
+    zero_or_one: tuple[int, ...]  # the constraints that gave no other values, in any run
+    copies: int  # the runs that are another one over again, to the last step
 
     final_loss: Floats  # what the statistics compare: see `loss_of`; inf for an infeasible run
     checkpoints: Ints  # evaluation counts, up to that of the longest trial

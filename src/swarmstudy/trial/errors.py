@@ -1,8 +1,10 @@
-"""Mistakes in a user's code that our message explains. A job shows them without our frames."""
+"""What goes wrong in code that is not ours, and what we can add to explain it."""
+
+from swarmstudy.native.language import Vector
 
 
 class ExplainedError(Exception):
-    pass
+    """Our message explains it, so a job shows it without our frames."""
 
 
 class UnusableValueError(ExplainedError, TypeError):
@@ -13,5 +15,22 @@ class MisuseError(ExplainedError, RuntimeError):
     """An algorithm broke the rules for `problem`."""
 
 
+class LibraryError(ExplainedError, RuntimeError):
+    """Another library's algorithm crashed."""
+
+
 class CannotCompileError(ExplainedError, TypeError):
     """Numba refused the user's code."""
+
+
+def note_point(error: BaseException, x: Vector) -> None:
+    """With every digit, so that the user can call their function with it."""
+    error.add_note(f"The point was x = {x.tolist()}")
+
+
+def note_numba_division(error: BaseException) -> None:
+    if isinstance(error, ZeroDivisionError):
+        error.add_note(
+            "Under Numba, dividing by zero is an error, where NumPy gives inf or NaN. For those, "
+            'write @numba.njit(error_model="numpy") above the function that divides.'
+        )

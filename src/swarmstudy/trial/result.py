@@ -58,6 +58,10 @@ class Result(TypedDict):
     violation: NotRequired[float | None]  # summed over the constraints, at `best_x`
     constraints: NotRequired[list[float | None]]  # their values at `best_x`, if there are any
     equalities: NotRequired[list[float | None]]
+    # Files of releases before 0.3.0 lack these two.
+    failures: NotRequired[int]  # evaluations with no finite value, or with a NaN constraint
+    # The constraints, if any, that only ever gave 0 or 1. Counted from 0, with equalities last.
+    zero_or_one: NotRequired[list[int]]
     history: NotRequired[History]
     samples: NotRequired[Samples]
     fingerprint: str  # of the code that ran

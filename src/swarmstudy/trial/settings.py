@@ -49,6 +49,7 @@ class DataFile:
     name: str  # relative to the study file
     path: str  # absolute
     digest: str
+    through_link: bool = False  # it is reached by a link to a folder, within a listed folder
 
 
 # A built-in's name, a plug-in, a rival, or (from `swarmstudy.optimize` only) the callable itself.

@@ -38,14 +38,16 @@ def probe(problem: ProblemSettings, points: ArrayLike, seed: int = 0) -> Probe:
         values, constraints = function.evaluate(x)
         return Probe(values, *np.hsplit(constraints, [function.constraint_counts[0]]))
     size = 1 if function.one_at_a_time else len(x)
-    buffers, rows = Buffers(np.empty((size, problem.dimensions)), np.empty(size)), []
-    fill = function.bind(buffers)
+    buffers = Buffers(np.empty((size, problem.dimensions)), np.empty(size))
+    fill, values, constraints = function.bind(buffers), np.empty(len(x)), np.empty((len(x), 0))
     for first in range(0, len(x), size):
         buffers.points[:] = x[first : first + size]
         fill(size)
-        rows.append(np.column_stack([buffers.values, buffers.constraints]))
-    table, inequalities = np.vstack(rows), (buffers.counts or (0, 0))[0]
-    return Probe(table[:, 0], *np.hsplit(table[:, 1:], [inequalities]))
+        if constraints.shape[1] != sum(buffers.counts):  # those of any earlier points have failed
+            constraints = np.full((len(x), sum(buffers.counts)), np.nan)
+        values[first : first + size] = buffers.values
+        constraints[first : first + size] = buffers.constraints
+    return Probe(values, *np.hsplit(constraints, [buffers.counts[0]]))
 
 
 def evaluate_points(problem: ProblemSettings, points: ArrayLike, seed: int = 0) -> Vector:

@@ -10,6 +10,7 @@ from typing import IO, Any
 from swarmstudy.storage import records
 from swarmstudy.storage.files import content_digest, write_atomically
 from swarmstudy.study.model import Study
+from swarmstudy.trial.jit import numba_cache
 from swarmstudy.trial.own import plugins
 from swarmstudy.workflow import shipped, snapshot
 from swarmstudy.workflow.chosen_study import chosen_study
@@ -56,6 +57,7 @@ class Run:
                 self._begin(chosen_study(self._snakemake))
             else:  # a cluster job, which parses the Snakefile again
                 self._directory = self._snakemake.run_folder()
+                numba_cache.confine_numbas_own(self._directory)
                 self.plan = records.load(self._directory / "plan")
                 self.folder = OutputFolder(self.plan.study.output)
         self._packs = {pack.name: pack for pack in self.plan.packs}
@@ -69,6 +71,7 @@ class Run:
         self.folder.check_owner(study.file)
         self._directory = self.folder.runs / secrets.token_hex(4)
         self._snakemake.tell_jobs(self._directory)
+        numba_cache.confine_numbas_own(self._directory)
         self.plan, self._migrations = make_plan(study)
         dry_run = self._snakemake.is_dry_run
         # Checking old trials and copying equal ones both decide which jobs there are, so they
@@ -78,6 +81,14 @@ class Run:
             self._take_folder()
             for release in unreviewed:
                 release.review(say)
+            self.plan, _ = make_plan(study)
+        self._tuned_again = {wrong.planned.key for wrong in self.plan.wrong_tunings}
+        for line in messages.wrong_tunings(self.plan):
+            say(line)
+        if self.plan.wrong_tunings and not dry_run:
+            self._take_folder()
+            for _, _, file in self.plan.wrong_tunings:
+                file.replace(file.with_suffix(".wrong"))
             self.plan, _ = make_plan(study)
         if self.plan.copies and not dry_run:
             self._take_folder()
@@ -143,6 +154,9 @@ class Run:
                 self.folder.forget_checks()
         self._announce()
         outdated -= {place.path for places in self.plan.corrected.values() for place in places}
+        for pack in packs:
+            if pack.tuned_by and pack.tuned_by.planned.key in self._tuned_again:
+                outdated -= set(pack.paths)
         if outdated and not self._snakemake.forces_all:
             say(f"An edit has outdated {len(outdated):,} of them. They come back if it is undone.")
         self._snakemake.quicken_scheduler()
@@ -191,11 +205,15 @@ class Run:
     def _write_jobs(self, packs: Sequence[Pack], to_tune: Sequence[PlannedTuning]) -> None:
         records.save(self.plan, self._directory / "plan")
         variables = {name: v for name, v in os.environ.items() if name.startswith("SWARMSTUDY_")}
+        forced = self._snakemake.forces_any
         for pack in packs:
-            forced = {} if pack.due else {path: content_digest(Path(path)) for path in pack.paths}
-            records.save(PackJob(variables, pack, forced), self._directory / pack.name)
+            stored = {} if pack.due else {path: content_digest(Path(path)) for path in pack.paths}
+            job = PackJob(variables, pack, stored, forced=forced)
+            records.save(job, self._directory / pack.name)
         for planned in to_tune:
-            records.save(TuningJob(variables, planned), self._directory / planned.name)
+            records.save(
+                TuningJob(variables, planned, forced=forced), self._directory / planned.name
+            )
 
     def _note_interrupt(self) -> str:
         self._interrupted = True

@@ -9,7 +9,7 @@ from swarmstudy.study.model import Study
 from swarmstudy.study.problem import StudyProblem
 from swarmstudy.study.runs import AllRuns, Runs
 from swarmstudy.text.wording import FEW_NAMES, listed
-from swarmstudy.trial.own.checks import Checks
+from swarmstudy.trial.checks import Checks
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ import numpy as np
 from swarmstudy.analysis.cautions import Caution, Evidence
 from swarmstudy.study.problem import StudyProblem
 from swarmstudy.study.run_here import RunHere
-from swarmstudy.trial.own.checks import CutOff, is_cut_off
+from swarmstudy.trial.checks.schedule import CutOff, is_cut_off
 from swarmstudy.trial.settings import FIT_BUDGET
 
 

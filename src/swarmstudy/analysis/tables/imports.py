@@ -18,7 +18,7 @@ _OF_VALUES = (
 
 
 def marked(study: Study, runs: AllRuns, table: pd.DataFrame) -> pd.DataFrame:
-    """The table with a last column `imported`, and with blanks for what the files do not give."""
+    """The table with a column `imported`, and with blanks for what the files do not give."""
     if not (elsewhere := [algorithm.label for algorithm in study.algorithms_from_elsewhere]):
         return table
     cells = [runs[cell] for cell in zip(table["algorithm"], table["problem"], strict=True)]

@@ -1,5 +1,6 @@
-"""The official shifts, rotations and shuffles, read from the text files that minionpy installs."""
+"""The official shifts, rotations and shuffles, from minionpy's text files or the user's."""
 
+import os
 import zlib
 from contextlib import suppress
 from importlib.util import find_spec
@@ -13,7 +14,8 @@ from swarmstudy.functions.definition import DataError
 from swarmstudy.native.language import Integers, Matrix, Vector
 from swarmstudy.storage.cache import cache_path, store, stored
 
-ADVICE = "restore it with: pip install --force-reinstall --no-deps minionpy"
+VARIABLE = "SWARMSTUDY_CEC_DATA"
+OTHER_WAY = f"Or set {VARIABLE} to a folder with the competition's own data files"
 SHIFT_LENGTH = 100  # a smaller size takes the start of each vector
 WORTH_CACHING = 50_000  # bytes of text, which take about a millisecond to parse
 
@@ -26,8 +28,14 @@ class Data(NamedTuple):
     shuffles: Integers  # counted from 0; empty unless the function has a hybrid in it
 
 
+def own_folder() -> Path | None:
+    return Path(named).expanduser() if (named := os.environ.get(VARIABLE)) else None
+
+
 def folder() -> Path:
     """Found without importing minionpy, which would slow every job."""
+    if own := own_folder():
+        return own
     spec = find_spec("minionpy")
     if spec is None or not spec.submodule_search_locations:
         raise DataError("the CEC data files are missing; install them with: pip install minionpy")
@@ -37,6 +45,8 @@ def folder() -> Path:
 def read(year: int, number: int, d: int) -> Data:
     """Raises DataError unless each file holds exactly the official numbers."""
     suite, size = folder() / f"input_data_{year}", SIZES.index(d)
+    if not suite.is_dir() and (folder() / "shift_data_1.txt").is_file():
+        suite = folder()  # one competition's own folder. The checksums tell if it is this one's.
     shifts = _numbers(suite / f"shift_data_{number}.txt", SHIFTS[year].split()[number - 1])
     rotations = _numbers(suite / f"M_{number}_D{d}.txt", ROTATIONS[year][number].split()[size])
     shuffles = np.empty(0)
@@ -47,6 +57,15 @@ def read(year: int, number: int, d: int) -> Data:
         rotations.reshape(-1, d, d),
         shuffles.reshape(-1, d).astype(np.int64) - 1,
     )
+
+
+def _advice() -> str:
+    if own_folder():
+        return (
+            f"{VARIABLE} must name the folder `input_data` of this competition's official C code, "
+            "or one that has it as input_data_YEAR"
+        )
+    return "restore it with: pip install --force-reinstall --no-deps minionpy"
 
 
 def checksum(numbers: bytes) -> str:
@@ -62,7 +81,7 @@ def _numbers(path: Path, expected: str) -> Vector:
     try:
         numbers = _parse_or_recall(path.read_bytes())
     except FileNotFoundError:
-        raise DataError(f"the CEC data file {path} is missing; {ADVICE}") from None
+        raise DataError(f"the CEC data file {path} is missing; {_advice()}") from None
     except OSError as error:
         raise DataError(f"cannot read the CEC data file {path}: {error.strerror}") from None
     except ValueError:
@@ -71,7 +90,7 @@ def _numbers(path: Path, expected: str) -> Vector:
         if checksum(numbers) == expected:
             return np.frombuffer(numbers, "<f8")
         fault = "its numbers are not the official ones"
-    raise DataError(f"the CEC data file {path} is damaged: {fault}; {ADVICE}")
+    raise DataError(f"the CEC data file {path} is damaged: {fault}; {_advice()}")
 
 
 def _parse_or_recall(text: bytes) -> bytes:

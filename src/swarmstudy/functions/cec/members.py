@@ -43,7 +43,7 @@ def _member(year: int, number: int) -> Function:
         kernel=kernel.evaluate,
         sources=(__name__,),
         load=partial(_load, year, number),
-        read_data=partial(files.read, year, number),
+        check_data=partial(files.read, year, number),
     )
 
 

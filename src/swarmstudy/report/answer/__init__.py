@@ -107,7 +107,11 @@ def _feasibility(study: Study, findings: Findings) -> Iterator[str]:
         for a in study.algorithms_with_runs
     }
     if min(shares.values()) == 1:
-        yield "Every run found a feasible point."
+        # If the constraints are in doubt, a caution speaks instead.
+        noise = findings.checks.noise.values()
+        is_noisy = any(each.place > 0 for one in noise for each in one.differences)
+        if not (is_noisy or any(runs.zero_or_one for runs in findings.runs.values())):
+            yield "Every run found a feasible point."
         return
     ordered = sorted(shares, key=lambda label: -shares[label])
     rates = [f"{study.names.algorithm(label)} ({percent(shares[label])})" for label in ordered]

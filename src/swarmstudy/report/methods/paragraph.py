@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 
 from swarmstudy.analysis.findings import Findings
+from swarmstudy.analysis.independence import seed_faults
 from swarmstudy.analysis.statistics.bootstrap import RESAMPLES
 from swarmstudy.report.methods.imports import imported_design
 from swarmstudy.report.methods.problems import stop_rules
@@ -13,6 +14,7 @@ from swarmstudy.study.model import Study
 from swarmstudy.study.parts import sizes_of
 from swarmstudy.study.runs import versions_met
 from swarmstudy.text.wording import FEW_NAMES, count, count_range, listed
+from swarmstudy.trial.checks import Cell
 
 
 def paragraph(study: Study, findings: Findings) -> str:
@@ -34,10 +36,17 @@ def _trials(study: Study, findings: Findings) -> Iterator[str]:
     labels = [algorithm.label for algorithm in study.algorithms_to_run]
     names = listed(map(study.names.algorithm, labels))
     counts = (findings.runs[label, p.label].seed.size for label in labels for p in study.problems)
+    faults = seed_faults(study, findings.runs, findings.checks)
+    run = "run" if faults.dependent or faults.unrepeatable else "independent run"
     yield (
         f"We ran {names} on {scope(study)}, with "
-        f"{count_range(counts, 'independent run')} of each algorithm on each problem."
+        f"{count_range(counts, run)} of each algorithm on each problem."
     )
+    if faults.dependent:
+        yield f"The runs of {_whose(study, faults.dependent)} are not independent of each other."
+    if faults.unrepeatable:
+        whose = _whose(study, faults.unrepeatable)
+        yield f"The runs of {whose} cannot be repeated from their seeds."
     rules = _grouped((stop_rules(p.stop), study.names.problem(p.label)) for p in study.problems)
     by_size = {(p.settings.dimensions, stop_rules(p.stop)) for p in study.problems}
     if len(rules) == 1:
@@ -47,6 +56,15 @@ def _trials(study: Study, findings: Findings) -> Iterator[str]:
     else:
         each = (f"{rule} on {listed(problems, FEW_NAMES)}" for rule, problems in rules.items())
         yield f"A run stopped {'; '.join(each)}."
+
+
+def _whose(study: Study, cells: Iterable[Cell]) -> str:
+    """Such as "DE and PSO", or "DE on F1" if it does not hold on every problem."""
+    problems = _grouped((study.names.algorithm(a), study.names.problem(p)) for a, p in cells)
+    return listed(
+        name if len(where) == len(study.problems) else f"{name} on {listed(where, FEW_NAMES)}"
+        for name, where in problems.items()
+    )
 
 
 def _constraints(study: Study) -> Iterator[str]:

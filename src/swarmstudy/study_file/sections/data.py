@@ -18,10 +18,7 @@ def read_data(
         path = directory / os.path.expanduser(name)  # noqa: PTH111 (Path's may raise)
         try:
             found = _files_at(path)
-            files += [
-                DataFile(os.path.normpath(name / f.relative_to(path)), str(f), content_digest(f))
-                for f in found
-            ]
+            files += [_data_file(file, path, name) for file in found]
         except OSError as error:
             faults.add((*where, index), f"cannot read {error.filename}: {error.strerror}")
             continue
@@ -32,9 +29,22 @@ def read_data(
     return tuple(files)
 
 
-def _files_at(path: Path) -> list[Path]:
-    """A folder stands for all files in it but the hidden ones, which file managers leave."""
+def _data_file(file: Path, listed: Path, listed_as: str) -> DataFile:
+    within = file.relative_to(listed)
+    through_link = any((listed / folder).is_symlink() for folder in within.parents[:-1])
+    name = os.path.normpath(listed_as / within)
+    return DataFile(name, str(file), content_digest(file), through_link)
+
+
+def _files_at(path: Path, way_here: tuple[Path, ...] = ()) -> list[Path]:
+    """A folder stands for all files in it but the hidden ones, which file managers leave.
+
+    Links are followed, unless they lead back up to a folder that holds them.
+    """
     if not path.is_dir():
         return [path] if path.is_file() else []
-    inside = (file for file in sorted(path.rglob("*")) if file.is_file())
-    return [f for f in inside if not any(p.startswith(".") for p in f.relative_to(path).parts)]
+    real = path.resolve()
+    if any(folder.is_relative_to(real) for folder in way_here) or not os.access(real, os.R_OK):
+        return []
+    inside = (each for each in sorted(path.iterdir()) if not each.name.startswith("."))
+    return [file for each in inside for file in _files_at(each, (*way_here, real))]

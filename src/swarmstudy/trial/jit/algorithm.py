@@ -5,13 +5,13 @@ import inspect
 import textwrap
 from collections.abc import Callable, Mapping
 from contextlib import suppress
-from functools import cache, partial
+from functools import cache
 from typing import Any
 
 import numba
 import numpy as np
 
-from swarmstudy.trial.errors import CannotCompileError
+from swarmstudy.trial.errors import CannotCompileError, note_numba_division
 from swarmstudy.trial.jit import numba_cache, numpy_calls, problem_type
 from swarmstudy.trial.own.problem_handle import ProblemHandle
 from swarmstudy.trial.own.used_names import reachable
@@ -29,7 +29,17 @@ def prepared(
     call = inspect.signature(algorithm.py_func).bind(problem, rng, **given)
     call.apply_defaults()
     types = tuple(map(numba.typeof, call.arguments.values()))
-    return partial(numba_cache.compiled(algorithm, types, check=True), *call.args, **call.kwargs)
+    compiled = numba_cache.compiled(algorithm, types, check=True)
+
+    def search() -> None:
+        try:
+            compiled(*call.args, **call.kwargs)
+        except ZeroDivisionError as error:
+            if not hasattr(error, "__notes__"):  # or it is the function's, and explained already
+                note_numba_division(error)
+            raise
+
+    return search
 
 
 def _as_compiled(name: str, value: Any) -> Any:

@@ -1,32 +1,28 @@
 """Compile a user's `numba.njit` code once for all jobs, and again after any edit.
 
 Numba's own cache notices neither an edited helper nor a changed constant, though it builds both
-into the code. So each version of the code and its constants gets a cache folder of its own.
+into the code. So each version of all that goes into the code gets a cache folder of its own.
 """
 
-import fcntl
-import hashlib
+import os
 import re
+import shutil
 import sys
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
-from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
-import numpy as np
-
-from swarmstudy.fingerprints import python_files
-from swarmstudy.fingerprints.our_code import fingerprint
 from swarmstudy.native.hooks import require
 from swarmstudy.native.library import checks_indices
 from swarmstudy.storage.cache import cache_path
-from swarmstudy.storage.files import digest
+from swarmstudy.storage.files import locked, write_atomically
 from swarmstudy.trial.errors import CannotCompileError
-from swarmstudy.trial.own.used_names import is_users, named_in, nested_code, reachable
+from swarmstudy.trial.own.used_names import is_users, reachable
 
 _imported: Sequence[Path] | None = None
+_forced_run: str | None = None
 
 
 def share_between_jobs(imported: Sequence[Path]) -> None:
@@ -36,6 +32,20 @@ def share_between_jobs(imported: Sequence[Path]) -> None:
     """
     global _imported
     _imported = imported
+
+
+def distrust_earlier_runs(this_run: str) -> None:
+    """The first job of this run to need some code compiles it again, and replaces what is kept."""
+    global _forced_run
+    _forced_run = this_run
+
+
+def confine_numbas_own(run_folder: Path) -> None:
+    """For the processes that a run starts: what has `cache=True` is kept for that run alone.
+
+    Such code may be compiled as it is imported, or from plain Python, where we never see it.
+    """
+    os.environ["NUMBA_CACHE_DIR"] = str(run_folder.absolute() / "numba")
 
 
 def is_jitted(function: Any) -> bool:
@@ -76,46 +86,28 @@ def _is_users_jitted(value: Any) -> bool:
 def _cached(jitted: Any, parts: list[Any]) -> Iterator[None]:
     import numba
 
+    from swarmstudy.trial.jit.compiled_inputs import digest_of_inputs
+
     with ExitStack() as stack:
         # Without a folder that can be written, or a file to go by, each job compiles for itself.
         with suppress(OSError, RuntimeError):
-            if _imported is not None:
-                folder = cache_path(f"own/{_digest(parts, _imported)}")
-                folder.mkdir(parents=True, exist_ok=True)
+            if _imported is not None and (name := digest_of_inputs(jitted, _imported)):
+                folder = cache_path(f"own/{name}")
+                stack.enter_context(locked(folder.with_suffix(".lock")))
+                _empty_if_distrusted(folder)
                 stack.callback(setattr, numba.config, "CACHE_DIR", numba.config.CACHE_DIR)
                 numba.config.CACHE_DIR = str(folder)
                 # Helpers too, in case they ask for Numba's own cache.
                 for part in [jitted, *filter(_is_users_jitted, parts)]:
                     part.enable_caching()
-                fcntl.flock(stack.enter_context((folder / "lock").open("w")), fcntl.LOCK_EX)
         yield
 
 
-def _digest(parts: list[Any], imported: Sequence[Path]) -> str:
-    ours = fingerprint(["swarmstudy.trial.jit.algorithm"], lambda name: ".functions" in name)
-    # Code that is registered with Numba's `overload` cannot be found by following names. So every
-    # file that mentions `numba.extending` counts as a whole.
-    contents = map(python_files.read, imported)
-    files = sorted(content.hex() for content in contents if b"numba.extending" in content)
-    # `parts` has each value once, which would not tell A, B, C = 1, 1, 2 from 1, 2, 2.
-    named = [value for part in parts if is_jitted(part) for value in named_in(part.py_func)]
-    return digest(ours, *files, *map(_described, parts + named))
-
-
-def _described(value: Any) -> str:
-    if isinstance(value, FunctionType):
-        return repr([_described(code) for code in nested_code(value.__code__)])
-    if isinstance(value, CodeType):
-        constants = [c for c in value.co_consts if not isinstance(c, CodeType)]
-        facts = value.co_qualname, value.co_code, value.co_names, value.co_varnames
-        return repr([*facts, *map(_described, constants)])
-    if is_jitted(value):
-        return repr([sorted(value.targetoptions.items()), sorted(value.locals.items())])
-    if isinstance(value, np.ndarray):
-        return f"{value.dtype} {value.shape} {hashlib.sha256(value.tobytes()).hexdigest()}"
-    if isinstance(value, ModuleType):
-        return f"{value.__name__} {vars(value).get('__version__')}"
-    return re.sub(r" at 0x[0-9a-f]+", "", repr(value))
+def _empty_if_distrusted(folder: Path) -> None:
+    if _forced_run and not (mark := folder / f"emptied_by_{_forced_run}").exists():
+        with suppress(FileNotFoundError):
+            shutil.rmtree(folder)
+        write_atomically(mark, b"")
 
 
 def _explained(error: Exception, parts: list[Any]) -> str:

@@ -173,8 +173,9 @@ def _verdicts_of_rows(problem: Any, x: Any) -> Any:
         begins, ends = int(first == 0), int(first + size >= len(points))
         block = _evaluate_rows(problem, points[first : first + size], begins, ends)
         verdicts = _last_verdicts(problem, block)
-        if begins:
-            violations = np.empty((len(points), verdicts.shape[1] - 1))
+        if begins or violations.shape[1] != verdicts.shape[1] - 1:
+            # The number of constraints is known only once a point's have not failed.
+            violations = np.full((len(points), verdicts.shape[1] - 1), np.inf)
         for i in range(len(verdicts)):
             values[first + i] = verdicts[i, 0]
             for k in range(violations.shape[1]):

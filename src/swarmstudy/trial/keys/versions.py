@@ -5,6 +5,7 @@ from functools import cache
 from importlib.metadata import PackageNotFoundError, version
 
 from swarmstudy import __version__
+from swarmstudy.functions import uses_package
 from swarmstudy.functions.suites import PACKAGES
 from swarmstudy.trial.settings import ProblemSettings
 
@@ -20,7 +21,7 @@ def installed_version(distribution: str) -> str:
 def versions_for(problem: ProblemSettings) -> dict[str, str]:
     """Of all but what the algorithm brings."""
     distributions = ["numpy", "numba", "llvmlite"]
-    if problem.built_in and problem.built_in.extra:
+    if problem.built_in and problem.built_in.extra and uses_package(problem.built_in):
         _, distribution = PACKAGES[problem.built_in.extra]
         distributions.append(distribution)
     ours = {"python": platform.python_version(), "swarmstudy": __version__}

@@ -8,6 +8,7 @@ from typing import Any
 from swarmstudy import rivals
 from swarmstudy.rivals import _driver
 from swarmstudy.storage.files import digest
+from swarmstudy.trial.errors import LibraryError
 from swarmstudy.trial.keys import released
 from swarmstudy.trial.keys.versions import installed_version
 from swarmstudy.trial.kinds.interface import Kind, Search
@@ -54,7 +55,25 @@ class FromLibrary(Kind):
         problem = problem_handle.ProblemHandle(host, settings)
         name, parameters = self._rival.name, dict(settings.algorithm.parameters)
         search = _driver.prepare(self._adapter, name, problem, seed, parameters, self.restarts)
-        return partial(problem_handle.run, search, problem)
+
+        def explained_search() -> None:
+            try:
+                search()
+            except Exception as error:  # not the function's, which `problem` holds back
+                explained = LibraryError(self._blame(error, settings.problem.constrained))
+                raise explained.with_traceback(error.__traceback__) from error
+
+        return partial(problem_handle.run, explained_search, problem)
+
+    def _blame(self, error: Exception, constrained: bool) -> str:
+        likely = "equal, negative or huge values"
+        if constrained:
+            likely = "the huge values that stand for infeasible points"
+        return (
+            f"{self._distribution} {installed_version(self._distribution)} crashed inside its own "
+            f"{self._rival.name}, with {error!r}. The fault is the library's, not your function's: "
+            f"some of its algorithms cannot take {likely}. Leave it out, or try other parameters."
+        )
 
     def may_begin_generations(self) -> bool:
         return uses_name(self._adapter.prepare, "next_iteration")

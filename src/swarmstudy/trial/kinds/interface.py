@@ -73,5 +73,9 @@ class Kind:
         """Whether its code has a call of `problem.next_iteration`."""
         return False
 
+    def may_read_budget(self) -> bool:
+        """Whether its search may follow the budget, or how much of that is spent."""
+        return False
+
     def without_restarts(self) -> Code:
         return self.code

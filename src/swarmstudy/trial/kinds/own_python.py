@@ -34,6 +34,10 @@ class _OwnPython(Kind):
     def may_begin_generations(self) -> bool:
         return uses_name(loading.load(self.code), "next_iteration")
 
+    def may_read_budget(self) -> bool:
+        own = loading.load(self.code)
+        return any(uses_name(own, name) for name in ("budget", "progress", "evaluations"))
+
 
 class OwnFile(_OwnPython):
     """Until a trial begins, its source is only read, and is not run."""

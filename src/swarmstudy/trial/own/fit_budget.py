@@ -1,131 +1,69 @@
-"""`fit_budget`: find the count of iterations with which an algorithm spends its budget.
+"""`fit_budget`: give a trial the count of iterations with which its algorithm spends the budget.
 
-The algorithm is tried on a stand-in, a bowl in the problem's box, and never on the user's function.
+`count_search` finds the count. Here it is found once, for all the trials that can share it.
 """
 
-import math
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
-from functools import cache
+from pathlib import Path
 
-import numpy as np
+from swarmstudy.storage import records
+from swarmstudy.storage.files import locked
+from swarmstudy.trial.keys.trial_keys import settings_key
+from swarmstudy.trial.own import count_search
+from swarmstudy.trial.own.stand_in import on_stand_in
+from swarmstudy.trial.settings import FIT_BUDGET, TrialSettings
 
-from swarmstudy.native.language import Matrix, Vector
-from swarmstudy.trial.errors import MisuseError
-from swarmstudy.trial.kinds import kind_of
-from swarmstudy.trial.runner.run_search import run_search
-from swarmstudy.trial.settings import FIT_BUDGET, ProblemSettings, Stop, TrialSettings
+USUAL_BOUND = 100.0
 
-FIRST_COUNT, GROWTH = 3, 3
-# Evaluations of a short run from which the cost of a count is measured well enough.
-ENOUGH = 5000
-# A run whose count is ignored would go on for ever, so it gets at most this many evaluations.
-LONGEST_FIRST_RUN = 1_000_000
-LARGEST_COUNT_WITHOUT_EFFECT = 100_000
+_folder: Path | None = None
 
-_last: tuple[TrialSettings, TrialSettings] | None = None
+
+def share_between_jobs(folder: Path) -> None:
+    """Keep the counts in this folder, which must last for one run of the study and no longer."""
+    global _folder
+    _folder = folder
+
+
+def parameter_to_fit(settings: TrialSettings) -> str | None:
+    parameters = settings.algorithm.parameters
+    return next((name for name, value in parameters.items() if value == FIT_BUDGET), None)
 
 
 def with_fitted_count(settings: TrialSettings) -> TrialSettings:
-    global _last
-    parameters = settings.algorithm.parameters
-    name = next((name for name, value in parameters.items() if value == FIT_BUDGET), None)
-    if name is None:
+    if (name := parameter_to_fit(settings)) is None:
         return settings
-    if _last is None or _last[0] is not settings:  # a job's trials all share their settings
-        _last = settings, _with(settings, name, count_that_fits(settings, name))
-    return _last[1]
+    return count_search.with_count(settings, name, _once(_count, settings, name))
 
 
-def count_that_fits(settings: TrialSettings, name: str) -> int:
-    """The least value of this parameter with which the algorithm goes on until a stop rule."""
-    stop, stand_in = settings.stop, _stand_in(settings.problem)
-    once = kind_of(settings.algorithm.type).without_restarts()
-    settings = replace(settings, algorithm=replace(settings.algorithm, type=once))
+def _count(settings: TrialSettings, name: str) -> int:
+    """Few algorithms' costs depend on the box, so problems of one size share the usual box's count.
 
-    @cache
-    def spent(count: int) -> tuple[float, int]:
-        """The share of the budget that a run takes, which may be above 1, and its evaluations."""
-        most = LONGEST_FIRST_RUN
-        if count > FIRST_COUNT:
-            most = GROWTH**2 * max(most, stop.evaluations or 0)
-        trial = TrialSettings(_with(settings, name, count).algorithm, stand_in, Stop(most))
-        state = run_search(trial, seed=0).host.state
-        if state.stopped:
-            raise _cannot_fit(name, f"with {name}={count} it went on for {most:,} evaluations")
-        shares = [state.evaluations / (stop.evaluations or math.inf)]
-        shares.append(state.iterations / (stop.iterations or math.inf))
-        return max(shares), state.evaluations
-
-    counts = [FIRST_COUNT]
-    while spent(counts[-1])[0] < 1:
-        shares = [spent(count)[0] for count in counts[-3:]]
-        if len(counts) > 2 and spent(counts[-1])[1] >= ENOUGH and _in_line(*shares):
-            slope = (shares[2] - shares[0]) / (counts[-1] - counts[-3])
-            # The 1e-6 keeps a rounding error from raising an exact fit by one.
-            return counts[-1] + math.ceil((1 - shares[2]) / slope - 1e-6)
-        if counts[-1] > LARGEST_COUNT_WITHOUT_EFFECT and shares[-1] <= shares[0]:
-            found = f"it stops after {spent(counts[-1])[1]:,} evaluations, however large {name} is"
-            raise _cannot_fit(name, found)
-        counts.append(counts[-1] * GROWTH)
-    too_few = counts[-2] if len(counts) > 1 else 0
-    return _bisect(lambda count: spent(count)[0] >= 1, too_few, counts[-1])
+    To share that of whichever problem came first would make a trial depend on the order of jobs.
+    """
+    usual = _in_usual_box(settings)
+    if usual.problem != settings.problem:
+        costs = (_once(count_search.cost_of_short_run, each, name) for each in (settings, usual))
+        if (cost := next(costs)) and cost == next(costs):
+            with suppress(Exception):  # it may need its own box. If not, it will fail there too.
+                return _once(count_search.count_that_fits, usual, name)
+    return _once(count_search.count_that_fits, settings, name)
 
 
-def shapes_search(settings: TrialSettings, name: str, first: int, second: int) -> bool:
-    """Whether the search differs between these values of the count, before either has ended it."""
-    budget = Stop(min(ENOUGH, max(1, (settings.stop.evaluations or ENOUGH) * 9 // 10)))
-    stand_in, traces = _stand_in(settings.problem), []
-    for count in sorted((first, second)):
-        trial = TrialSettings(_with(settings, name, count).algorithm, stand_in, budget)
-        host = run_search(trial, seed=0).host
-        budget = Stop(host.state.evaluations)
-        traces.append(host.trace)
-    return traces[0] != traces[1]
+def _in_usual_box(settings: TrialSettings) -> TrialSettings:
+    lower, upper = ((end,) * settings.problem.dimensions for end in (-USUAL_BOUND, USUAL_BOUND))
+    box = replace(settings.problem, lower=lower, upper=upper, start_lower=lower, start_upper=upper)
+    return replace(settings, problem=box)
 
 
-def _in_line(first: float, second: float, third: float) -> bool:
-    """Whether the cost grows in proportion to the count, within 10%."""
-    return second > first and math.isclose(third - second, GROWTH * (second - first), rel_tol=0.1)
-
-
-def _bisect(is_enough: Callable[[int], bool], too_few: int, enough: int) -> int:
-    while enough - too_few > 1 + enough // 1000:
-        middle = (too_few + enough) // 2
-        too_few, enough = (too_few, middle) if is_enough(middle) else (middle, enough)
-    return enough
-
-
-def _with(settings: TrialSettings, name: str, count: int) -> TrialSettings:
-    parameters = {**settings.algorithm.parameters, name: count}
-    return replace(settings, algorithm=replace(settings.algorithm, parameters=parameters))
-
-
-def _stand_in(problem: ProblemSettings) -> ProblemSettings:
-    lower, upper = np.array(problem.start_lower), np.array(problem.start_upper)
-    centre, width = 0.3 * lower + 0.7 * upper, np.where(upper > lower, upper - lower, 1.0)
-
-    def bowl(points: Matrix) -> Vector:
-        values: Vector = (((points - centre) / width) ** 2).sum(axis=1)
-        return values
-
-    def always_met(points: Matrix) -> Matrix:
-        return -np.ones((len(points), 1))
-
-    return ProblemSettings(
-        bowl,
-        problem.dimensions,
-        problem.lower,
-        problem.upper,
-        problem.start_lower,
-        problem.start_upper,
-        vectorized=True,
-        constraints=always_met if problem.constrained else None,
-    )
-
-
-def _cannot_fit(name: str, found: str) -> MisuseError:
-    return MisuseError(
-        f"`{name}: {FIT_BUDGET}` needs a parameter that decides how long the algorithm runs, but "
-        f"{found}. Turn off its other stop rules, or give a number"
-    )
+def _once(find: Callable[[TrialSettings, str], int], settings: TrialSettings, name: str) -> int:
+    """The first job to need an answer finds it, and any others wait for that."""
+    if _folder is None:
+        return find(settings, name)
+    file = _folder / f"{find.__name__}-{settings_key(on_stand_in(settings))}"
+    with locked(file.with_suffix(".lock")):
+        if not file.exists():
+            records.save(find(settings, name), file)
+        answer: int = records.load(file)
+    return answer

@@ -23,7 +23,7 @@ from swarmstudy.search import calls
 from swarmstudy.search.evaluator import progress
 from swarmstudy.trial.errors import MisuseError
 from swarmstudy.trial.runner.host import Host
-from swarmstudy.trial.settings import TrialSettings
+from swarmstudy.trial.settings import TrialSettings, name_of
 
 # A bare `except:` in a loop can swallow TrialOver for ever. After this many calls past the trial's
 # end, the algorithm is stopped by force.
@@ -63,6 +63,8 @@ class ProblemHandle:
 
     def __init__(self, host: Host, settings: TrialSettings) -> None:
         problem = settings.problem
+        # Code that was written for a plain function often prints its name.
+        self.__name__ = name_of(problem.function)
         self.dimensions = problem.dimensions
         self.budget = settings.stop.evaluations
         self.lower, self.upper = np.array(problem.lower, float), np.array(problem.upper, float)
@@ -152,7 +154,8 @@ class ProblemHandle:
             values = self._values_of(block, False, first == 0, first + size >= len(points))
             rows = host.verdicts[: len(block)] if host.state.constrained else values[:, None]
             parts.append(rows.copy())
-        verdicts = np.concatenate(parts)
+        # The number of constraints is known only once a point's have not failed.
+        verdicts = np.concatenate([_widened(part, parts[-1].shape[1]) for part in parts])
         return (verdicts.item(0), verdicts[0, 1:]) if single else (verdicts[:, 0], verdicts[:, 1:])
 
     def _fail(self, error: BaseException) -> NoReturn:
@@ -186,6 +189,12 @@ class ProblemHandle:
     def __reduce__(self) -> NoReturn:
         self._failure, self._open = self._failure or MisuseError(OTHER_PROCESS), False
         raise MisuseError(OTHER_PROCESS)
+
+
+def _widened(verdicts: Matrix, width: int) -> Matrix:
+    if verdicts.shape[1] == width:
+        return verdicts
+    return np.column_stack([verdicts[:, 0], np.full((len(verdicts), width - 1), np.inf)])
 
 
 _HANDLES: weakref.WeakSet[ProblemHandle] = weakref.WeakSet()

@@ -2,7 +2,7 @@
 
 import math
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from typing import Any
 
@@ -37,6 +37,8 @@ def as_values(function: Function, value: Any, points: Matrix) -> Vector:
     numbers, (n, d) = _real_numbers(value), points.shape
     if numbers is not None and numbers.shape in ((n,), (n, 1)):
         return numbers.ravel()
+    if numbers is not None and numbers.ndim == 0 and _is_failure(numbers):
+        return np.full(n, numbers)
     found = _shortened(value) if numbers is None else f"an array of shape {numbers.shape}"
     if numbers is not None and numbers.shape == (d,):
         found += f". {COLUMNS_FOR_ROWS}"
@@ -54,12 +56,29 @@ def as_constraint_rows(function: Function, value: Any, points: Matrix) -> Matrix
     """A row of constraint values for each of the points."""
     numbers, n = _real_numbers(value, truths=False), len(points)
     wanted = f"a matrix with a row of real numbers for each of its {n} rows"
+    if numbers is None and isinstance(value, list | tuple) and len(value) == n:
+        numbers = _with_failed_rows(value)
     if numbers is None:
         raise unusable(function, wanted + _NO_TRUTHS, _shortened(value))
+    if numbers.ndim == 0 and _is_failure(numbers):
+        return np.full((n, 1), numbers)
     if numbers.ndim not in (1, 2) or len(numbers) != n:
         advice = "np.column_stack([g1, g2]) puts each constraint in a column"
         raise unusable(function, wanted, f"an array of shape {numbers.shape}. {advice}")
     return numbers[:, None] if numbers.ndim == 1 else numbers
+
+
+def _is_failure(numbers: NDArray[Any]) -> bool:
+    """A lone NaN or inf, which stands for all the values that a failed simulation should give."""
+    return numbers.size == 1 and not numbers.item() < math.inf
+
+
+def _with_failed_rows(given: Sequence[Any]) -> Matrix | None:
+    """From rows of one length, some of which are a lone NaN or inf. None from anything else."""
+    rows = [row for each in given if (row := _real_numbers(each, truths=False)) is not None]
+    if len(rows) < len(given) or len({row.shape for row in rows if not _is_failure(row)}) > 1:
+        return None
+    return np.array(np.broadcast_arrays(*rows))
 
 
 # True would count as 1, which is violated: the opposite of what `g(x) <= 0` means.
@@ -75,7 +94,7 @@ def _real_numbers(value: Any, truths: bool = True) -> NDArray[Any] | None:
         numbers = np.asarray(value)
     except ValueError:  # parts of unlike shapes
         return None
-    if not truths and isinstance(value, list | tuple) and any(map(_is_truth, value)):
+    if not truths and _has_truth(numbers if numbers.dtype.kind == "O" else value):
         return None
     if numbers.dtype.kind == "O":
         with suppress(TypeError, ValueError):
@@ -87,8 +106,13 @@ def _real_numbers(value: Any, truths: bool = True) -> NDArray[Any] | None:
     return numbers
 
 
-def _is_truth(item: Any) -> bool:
-    return isinstance(item, bool | np.bool_)
+def _has_truth(value: Any) -> bool:
+    """NumPy would make a number of it, if it stands beside one."""
+    if isinstance(value, list | tuple):
+        return any(not isinstance(item, float) and _has_truth(item) for item in value)
+    if isinstance(value, np.ndarray):
+        return _has_truth(list(value.flat)) if value.dtype.kind == "O" else value.dtype.kind == "b"
+    return isinstance(value, bool | np.bool_)
 
 
 def _as_float(item: Any) -> float:

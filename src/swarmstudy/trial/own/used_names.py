@@ -48,8 +48,10 @@ def _referred_to(value: Any, enter: bool) -> list[Any]:
         return [value.func, *value.args, *value.keywords.values()]
     if isinstance(value, staticmethod | classmethod):
         return [value.__func__]
+    if isinstance(value, property):
+        return [value.fget, value.fset]
     if isinstance(value, type):
-        methods = (FunctionType, staticmethod, classmethod)
+        methods = (FunctionType, staticmethod, classmethod, property)
         return [m for kind in value.__mro__ for m in vars(kind).values() if isinstance(m, methods)]
     if isinstance(value, tuple):
         return list(value)

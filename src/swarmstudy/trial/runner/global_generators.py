@@ -5,10 +5,19 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import cache
+from typing import Any
 
 import numpy as np
 
 from swarmstudy.trial.jit import numba_cache
+
+GENERATORS: dict[str, Any] = {"random": random, "numpy.random": np.random}
+
+
+def states() -> dict[str, object]:
+    """Of each of `GENERATORS`, in a form that can be compared."""
+    _, words, *rest = np.random.get_state()
+    return {"random": random.getstate(), "numpy.random": [np.asarray(words).tobytes(), *rest]}
 
 
 def _seed_from_compiled_code(number: int) -> None:

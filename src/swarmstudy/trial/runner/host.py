@@ -60,6 +60,7 @@ class Host:
         self._trace = np.zeros((2, len(checkpoints) + len(grid.TARGETS) + 2))
         self.verdicts: Matrix = np.empty((0, 1))
         self.best_constraints: Vector = np.empty(0)
+        self.buffers: Buffers | None = None  # of a function in Python
         self._steps = steps.step_table(problem)
         block = aligned_zeros(block_size * d).reshape(block_size, d)
         work = aligned_zeros(work_length)
@@ -103,8 +104,8 @@ class Host:
             self.state.kernel_data = self._span(objective.data)
             self._size_constraints(work, *objective.constraint_counts)
         else:
-            buffers = Buffers(block, work, self._size_constraints)
-            self.state.objective = self.callback(objective.bind(buffers))
+            self.buffers = Buffers(block, work, self._size_constraints)
+            self.state.objective = self.callback(objective.bind(self.buffers))
         self.address = ctypes.addressof(self.state)
 
         pool = pool_length(d)
@@ -115,7 +116,8 @@ class Host:
         """`values` is where the function leaves the values of its constraints."""
         state, count = self.state, inequalities + equalities
         self.verdicts = np.zeros((state.block_size, 1 + count))
-        self.best_constraints = np.zeros(count)
+        # If there is a best point already, its constraints failed: see `Buffers`.
+        self.best_constraints = np.full(count, np.nan)
         state.inequalities, state.equalities = inequalities, equalities
         state.constraint_values = self._span(values).address
         state.verdicts = self.verdicts.ctypes.data
@@ -132,6 +134,7 @@ class Host:
     def release(self) -> None:
         """Free the trial's memory now: callbacks make a cycle, which Python collects late."""
         self._kept.clear()
+        self.buffers = None
 
     def rounded(self, points: Matrix) -> Matrix:
         return steps.rounded(points, self._steps)

@@ -12,6 +12,7 @@ from swarmstudy.trial.own import loading
 from swarmstudy.trial.result import optimum_slack
 from swarmstudy.trial.runner import objective
 from swarmstudy.trial.runner.objective import Constraints, Objective
+from swarmstudy.trial.runner.vectorised import vectorised
 from swarmstudy.trial.settings import ProblemSettings
 
 
@@ -22,13 +23,20 @@ def load_problem(
     if problem.built_in:
         return _built_in(problem.built_in, problem, seed)
     function = loading.load(problem.function)
+    limits = [loading.load(c) if c else None for c in (problem.constraints, problem.equalities)]
+    in_use = [own for own in (function, *limits) if own]
+    if problem.vectorized:
+        for own in filter(is_jitted, in_use):
+            from swarmstudy.trial.jit import function as jitted
+
+            jitted.compile_vectorised(own)
+        return vectorised(function, *limits), problem.optimum
     values = _values(function, problem, target)
     if not problem.constrained:
         return values, problem.optimum
-    limits = [code and loading.load(code) for code in (problem.constraints, problem.equalities)]
     # Plain functions take turns at each point, since they often share one simulation of it.
-    plain = not problem.vectorized and not all(map(is_jitted, filter(None, [function, *limits])))
-    inequalities, equalities = (_constraints(own, problem) if own else None for own in limits)
+    plain = not all(map(is_jitted, in_use))
+    inequalities, equalities = (_constraints(own) if own else None for own in limits)
     return objective.constrained(values, inequalities, equalities, plain), problem.optimum
 
 
@@ -50,11 +58,7 @@ def _values(own: Callable[..., Any], problem: ProblemSettings, target: float | N
     if is_jitted(own):
         from swarmstudy.trial.jit import function as jitted
 
-        if not problem.vectorized:
-            return jitted.objective(own)
-        jitted.compile_vectorised(own)
-    if problem.vectorized:
-        return objective.vectorised(own)
+        return jitted.objective(own)
     if target is None or problem.optimum is None or problem.constrained:
         return objective.pointwise(own)
     return objective.pointwise(own, _target_test(problem.optimum, target, problem.sign))
@@ -74,13 +78,9 @@ def _target_test(optimum: float, target: float, sign: float) -> Callable[[float]
     return ends_trial
 
 
-def _constraints(own: Callable[..., Any], problem: ProblemSettings) -> Constraints:
+def _constraints(own: Callable[..., Any]) -> Constraints:
     if is_jitted(own):
         from swarmstudy.trial.jit import function as jitted
 
-        if not problem.vectorized:
-            return jitted.constraints(own)
-        jitted.compile_vectorised(own)
-    if problem.vectorized:
-        return objective.vectorised_constraints(own)
+        return jitted.constraints(own)
     return objective.pointwise_constraints(own)

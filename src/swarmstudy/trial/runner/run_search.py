@@ -19,6 +19,7 @@ class Finished:
     recorder: Recorder | None
     optimum: float | None
     seconds: float
+    zero_or_one: list[int]  # the constraints that gave no other values
 
 
 def run_search(settings: TrialSettings, seed: int) -> Finished:
@@ -56,5 +57,6 @@ def _run(settings: TrialSettings, seed: int, counting: int) -> Finished:
         started = time.perf_counter()
         search()
         seconds = time.perf_counter() - started - (recorder.seconds if recorder else 0)
+    zero_or_one = host.buffers.zero_or_one if host.buffers else []
     host.release()
-    return Finished(host, recorder, optimum, seconds)
+    return Finished(host, recorder, optimum, seconds, zero_or_one)

@@ -41,10 +41,13 @@ def run_trial(settings: TrialSettings, seed: int) -> Result:
         "versions": versions_for(settings.problem) | kind_of(settings.algorithm.type).versions(),
         "feasible": host.feasible,
         "violation": _finite(host.violation),
+        "failures": host.state.failures,
     }
     if settings.problem.constrained and best is not None:
         values, count = list(map(_finite, host.best_constraints.tolist())), host.state.inequalities
         result["constraints"], result["equalities"] = values[:count], values[count:]
+    if finished.zero_or_one:
+        result["zero_or_one"] = finished.zero_or_one
     if recorder and settings.recording.history:
         result["history"] = recorder.finish()
     if recorder and recorder.samples is not None:

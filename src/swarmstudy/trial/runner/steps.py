@@ -8,6 +8,8 @@ import numpy as np
 from swarmstudy.native.language import Matrix
 from swarmstudy.trial.settings import ProblemSettings
 
+TYPING_ERROR = 2e-14  # relative, of the ratio of two numbers that are written with 15 digits
+
 
 def _as_typed(number: float) -> Fraction:
     """0.1 as a tenth, and not as the float nearest to it."""
@@ -16,11 +18,18 @@ def _as_typed(number: float) -> Fraction:
 
 def outermost_multiples(lower: float, upper: float, step: float) -> tuple[float, float]:
     """The least and greatest multiple within the bounds. Out of order if there is none."""
+    return 0.0 - _greatest_multiple(-lower, step), _greatest_multiple(upper, step)
+
+
+def _greatest_multiple(bound: float, step: float) -> float:
+    if not math.isfinite(bound):
+        return bound
     exact = _as_typed(step)
-    return (
-        float(math.ceil(_as_typed(lower) / exact) * exact) if math.isfinite(lower) else lower,
-        float(math.floor(_as_typed(upper) / exact) * exact) if math.isfinite(upper) else upper,
-    )
+    steps = _as_typed(bound) / exact
+    # A number such as π/4 cannot be typed exactly, so four such steps can just overshoot π.
+    if 0 < math.ceil(steps) - steps < min(TYPING_ERROR * abs(steps), 1e-6) and step % 1:
+        return float(bound)
+    return float(math.floor(steps) * exact)
 
 
 def step_table(problem: ProblemSettings) -> Matrix:

@@ -61,8 +61,8 @@ def _failure_of_pack(pack: Pack, job_file: Path, executor_message: str | None) -
     place = f"{pack.algorithm} on {pack.problem}"
     if report := _read(failure_file(job_file)):
         summary, _, details = report.partition("\n")
-        seed, _, cause = summary.partition(": ")
-        return Failure(f"{place}, {seed}", cause, details, lambda: not unfinished())
+        stage, _, cause = summary.partition(": ")
+        return Failure(f"{place}, {stage}", cause, details, lambda: not unfinished())
     if seeds := unfinished():
         place += f", seed {seeds[0]}"
     cause = "the job crashed, was killed, or could not write"

@@ -19,7 +19,7 @@ def announcement(plan: Plan, packs: Sequence[Pack]) -> Iterator[str]:
     paths = {path for pack in packs for path in pack.paths}
     if equal := len(paths) - trials:
         yield f"They also stand for {count(equal, 'trial')} of entries that equal others."
-    for (release, reason), all_places in plan.corrected.items():
+    for (release, reason, _), all_places in plan.corrected.items():
         if places := [place for place in all_places if place.path in paths]:
             algorithms = listed((place.algorithm for place in places), FEW_NAMES)
             problems = listed((place.problem for place in places), FEW_NAMES)
@@ -42,6 +42,14 @@ def tunings(to_run: Mapping[str, int]) -> Iterator[str]:
     if to_run:
         runs = count(sum(to_run.values()), "run")
         yield f"First come {runs} to tune {listed(to_run, FEW_NAMES)}."
+
+
+def wrong_tunings(plan: Plan) -> Iterator[str]:
+    for planned, (release, reason, _), _ in plan.wrong_tunings:
+        yield (
+            f"Release {release} got the tuning of {planned.algorithm} wrong, which will be done "
+            f"again, with its trials: {reason}."
+        )
 
 
 def copies(plan: Plan) -> str:

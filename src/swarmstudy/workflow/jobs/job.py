@@ -7,11 +7,12 @@ import faulthandler
 import signal
 import sys
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from swarmstudy.storage.files import content_digest
-from swarmstudy.trial.own import loading, plugins
+from swarmstudy.trial.jit import numba_cache
+from swarmstudy.trial.own import fit_budget, loading, plugins
 from swarmstudy.trial.settings import DataFile, TrialSettings
 
 EDITED = "was edited after this run began. Run the study again."
@@ -25,6 +26,7 @@ class JobError(Exception):
 class Job:
     # The run's own variables, such as SWARMSTUDY_CACHE, for an executor that passes none on.
     variables: dict[str, str]
+    forced: bool = field(default=False, kw_only=True)  # by --forceall or the like
 
     @property
     def all_settings(self) -> list[TrialSettings]:
@@ -60,6 +62,10 @@ class Job:
                 raise JobError(f"{each.name} {EDITED}")
         if any(settings.plugins for settings in self.all_settings):
             loading.watch_imports()
+        # The job's file is in a folder of the run's own.
+        fit_budget.share_between_jobs(file.parent / "fitted")
+        if self.forced:
+            numba_cache.distrust_earlier_runs(file.parent.name)
         if not self.has_planned_code():
             raise JobError(f"its code {EDITED}")
         for settings in self.all_settings:

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from swarmstudy.storage.files import content_digest, write_atomically
 from swarmstudy.trial.keys.trial_keys import trial_key
+from swarmstudy.trial.own.fit_budget import parameter_to_fit, with_fitted_count
 from swarmstudy.trial.result import Result
 from swarmstudy.trial.runner.run_trial import run_trial
 from swarmstudy.trial.settings import TrialSettings
@@ -33,7 +34,8 @@ class PackJob(Job):
         return trial_key(self.pack.settings, first.seed) == first.key
 
     def work(self, file: Path) -> int:
-        pack, trial, home = self.pack, self.pack.trials[0], Path.cwd()
+        pack, home = self.pack, Path.cwd()
+        stage = f"seed {pack.trials[0].seed}"
         try:
             failure_file(file).unlink(missing_ok=True)
             write_atomically(start_mark(file), b"")
@@ -44,14 +46,18 @@ class PackJob(Job):
             if settings is None:
                 raise JobError("its tuning is not finished, or its code was edited since.")
             after_imports = Path.cwd()
+            if name := parameter_to_fit(settings):  # so that no seed is blamed if this fails
+                stage = f"while fitting {name} to the budget"
+                with_fitted_count(settings)
             for trial in pack.trials:
+                stage = f"seed {trial.seed}"
                 if not self.has_done(trial, home):
                     os.chdir(after_imports)
                     result = run_trial(settings, trial.seed)
                     check_still_wanted()
                     _store(result, trial, home)
         except BaseException as error:  # also `sys.exit()` in the user's code
-            report = f"seed {trial.seed}: {describe(error, pack.settings)}"
+            report = f"{stage}: {describe(error, pack.settings)}"
             with suppress(OSError):  # the disk may be full
                 write_atomically(failure_file(file), report.encode(errors="replace"))
             print(f"{pack.algorithm} on {pack.problem}, {report}", file=sys.stderr)

@@ -17,11 +17,14 @@ def describe(error: BaseException, settings: TrialSettings) -> str:
     details = traceback.TracebackException.from_exception(error)
     ours = (f"{PACKAGE}/", "<frozen importlib")
     theirs = [frame for frame in details.stack if not frame.filename.startswith(ours)]
-    # If no frame is the user's, the fault may be ours, and then our frames are what is needed.
-    if theirs or isinstance(error, ExplainedError):
+    notes = getattr(error, "__notes__", [])
+    # With no frame of the user's and nothing to explain it, the fault may be ours. Then our frames
+    # are what is needed.
+    if theirs or notes or isinstance(error, ExplainedError):
         details.stack = traceback.StackSummary.from_list(theirs)
     summary, _, more = str(error).partition("\n")
     if isinstance(error, ExplainedError):
+        more = "\n".join(filter(None, [more, *notes]))
         return f"{summary}\n{''.join(details.stack.format())}{more}"
     summary = f"{type(error).__name__}: {summary}".removesuffix(": ")
     return f"{summary}{_where_the_file_is(error, settings)}\n{''.join(details.format())}"

@@ -121,7 +121,7 @@ def _serve(job: TuningJob, job_file: Path, pipe: Connection, other_end: Connecti
 def _answers(job: TuningJob, job_file: Path, pipe: Connection) -> Iterator[RunOutcome | None]:
     """None once the code is imported, and then an outcome for each run that is asked for."""
     tuning, check_still_wanted = job.planned.tuning, job.prepare(job_file)
-    after_imports, last = Path.cwd(), None
+    after_imports = Path.cwd()
     told: set[str] = set()  # the helpers that earlier outcomes have named
     yield None
     while True:
@@ -129,10 +129,7 @@ def _answers(job: TuningJob, job_file: Path, pipe: Connection) -> Iterator[RunOu
         untuned = tuning.problems[problem].settings
         os.chdir(after_imports)
         try:
-            if last != (problem, repr(values)):  # `fit_budget` is fitted anew for new settings
-                settings = tuning.problems[problem].with_values(values)
-                last = problem, repr(values)
-            outcome = run_once(settings, seed)
+            outcome = run_once(tuning.problems[problem].with_values(values), seed)
         except MemoryError:
             raise  # another attempt may get more
         except BaseException as error:  # also `sys.exit()` in the user's code

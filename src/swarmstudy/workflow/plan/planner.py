@@ -9,9 +9,11 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from itertools import product
+from pathlib import Path
 from typing import NamedTuple
 
 from swarmstudy.migrations import KnownFault, Migrations
+from swarmstudy.migrations.wrong_tunings import fault_of_tuning
 from swarmstudy.study.model import Study
 from swarmstudy.trial.keys.trial_keys import trial_key
 from swarmstudy.trial.settings import TrialSettings
@@ -36,6 +38,14 @@ class _Cell(NamedTuple):
         return self.tuned_by is not None and self.tuned_by.planned.due
 
 
+class WrongTuning(NamedTuple):
+    """One that an earlier release got wrong."""
+
+    planned: PlannedTuning
+    fault: KnownFault
+    file: Path
+
+
 @dataclass(frozen=True)
 class Plan:
     study: Study
@@ -45,6 +55,7 @@ class Plan:
     # Places whose trial an earlier release got wrong.
     corrected: dict[KnownFault, list[Place]] = field(default_factory=dict)
     tunings: list[PlannedTuning] = field(default_factory=list)
+    wrong_tunings: list[WrongTuning] = field(default_factory=list)
 
     @property
     def highest_priority(self) -> int:
@@ -96,7 +107,21 @@ def make_plan(study: Study) -> tuple[Plan, Migrations]:
                 plan.packs.append(
                     Pack(name, algorithm, problem, settings, packed, due, log, tuned_by)
                 )
+    plan.wrong_tunings.extend(_wrong_tunings(plan, tunings))
     return plan, on_disk.migrations
+
+
+def _wrong_tunings(plan: Plan, tunings: dict[str, PlannedTuning]) -> Iterator[WrongTuning]:
+    for planned in plan.tunings:
+        labels = {planned.algorithm, *(label for label in tunings if tunings[label] is planned)}
+        wrong_trials = (
+            (fault, plan.study.settings[place.algorithm, place.problem].problem)
+            for fault, places in plan.corrected.items()
+            for place in places
+            if place.algorithm in labels
+        )
+        if found := fault_of_tuning(planned.tuning, Path(planned.path), wrong_trials):
+            yield WrongTuning(planned, *found)
 
 
 def _cells(study: Study, tunings: dict[str, PlannedTuning]) -> Iterator[_Cell]:

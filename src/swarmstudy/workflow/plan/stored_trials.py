@@ -6,8 +6,6 @@ from collections.abc import Iterator, Set
 from functools import cached_property
 
 from swarmstudy.migrations import KnownFault, Migrations
-from swarmstudy.migrations.earlier_keys import earlier_trial_keys
-from swarmstudy.trial.own.loading import helpers_unchanged
 from swarmstudy.trial.settings import TrialSettings
 from swarmstudy.trial.store import (
     NewerFormatError,
@@ -33,25 +31,30 @@ class StoredTrials:
 
     def will_do(self, stored: StoredTrial, wanted: Trial, settings: TrialSettings) -> bool:
         release = self.migrations.release_of(stored)
-        if not _has_key(stored, wanted, settings) or release.why_wrong(stored, settings):
+        if not self._has_key(stored, wanted, settings) or release.why_wrong(stored, settings):
             return False
         release.note_kept(stored, settings)
-        helpers = release.helpers_of(stored, settings)
-        return not helpers or helpers_unchanged(helpers, settings.plugins)
+        return release.inputs_unchanged(stored, settings)
 
     def known_fault(
         self, stored: StoredTrial, wanted: Trial, settings: TrialSettings
     ) -> KnownFault | None:
-        return self.migrations.known_fault(stored, settings, _has_key(stored, wanted, settings))
+        has_key = self._has_key(stored, wanted, settings)
+        return self.migrations.known_fault(stored, settings, has_key)
 
     def find(self, wanted: Trial, settings: TrialSettings) -> str | None:
         """The path of such a trial, under any label or set aside. Call it after every `read`."""
-        for key in (wanted.key, *earlier_trial_keys(settings, wanted.seed)):
+        for key in (wanted.key, *self.migrations.other_keys(settings, wanted.seed)):
             set_aside = self._set_aside.get(self._folder.name_of_key(key), [])
             for path in [*self._paths.get(key, []), *self._left_over.get(key, []), *set_aside]:
                 if (stored := read_if_whole(path)) and self.will_do(stored, wanted, settings):
                     return path
         return None
+
+    def _has_key(self, stored: StoredTrial, wanted: Trial, settings: TrialSettings) -> bool:
+        if stored["key"] == wanted.key:
+            return True
+        return stored["key"] in self.migrations.release_of(stored).other_keys(settings, wanted.seed)
 
     @cached_property
     def _left_over(self) -> dict[str, list[str]]:
@@ -76,7 +79,3 @@ class StoredTrials:
         for path in sorted(self._folder.replaced.glob("*.json")):
             paths[path.stem.partition("-")[0]].append(str(path))
         return paths
-
-
-def _has_key(stored: StoredTrial, wanted: Trial, settings: TrialSettings) -> bool:
-    return stored["key"] == wanted.key or stored["key"] in earlier_trial_keys(settings, wanted.seed)

@@ -10,7 +10,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from swarmstudy.migrations.earlier_keys import earlier_trial_keys, earlier_tuning_keys
+from swarmstudy.migrations import Migrations
+from swarmstudy.migrations.earlier_keys import earlier_tuning_keys
 from swarmstudy.study.model import Study, Tuned
 from swarmstudy.trial.keys.trial_keys import trial_key
 from swarmstudy.trial.settings import Plugin, TrialSettings, Values
@@ -120,6 +121,7 @@ def forget_other_tunings(study: Study) -> None:
 
 def check_tuned_trials(study: Study) -> None:
     """The last guard against a report that shows one tuning's values and another's trials."""
+    migrations = Migrations(OutputFolder(study.output).state)
     for algorithm in study.algorithms:
         if tuned := study.tunings.get(algorithm.label):
             is_current = tuned.history is not None and tuned.history.chosen() is not None
@@ -127,7 +129,7 @@ def check_tuned_trials(study: Study) -> None:
                 settings = study.settings[algorithm.label, problem.label]
                 for seed in problem.seeds:
                     stored = read_trial(study.trial_path(algorithm, problem, seed))
-                    keys = trial_key(settings, seed), *earlier_trial_keys(settings, seed)
+                    keys = trial_key(settings, seed), *migrations.other_keys(settings, seed)
                     is_current &= stored["key"] in keys
             if not is_current:
                 raise SystemExit(

@@ -44,8 +44,17 @@ def find_rival(library: str, given: str, where: Where, faults: Faults) -> Rival 
     return None
 
 
+def is_real(rival: Rival, name: str) -> bool:
+    adapter = rivals.adapter(rival.library)
+    has_real_default = isinstance(adapter.defaults(rival.name)[name], float)
+    return has_real_default or name in adapter.real_parameters(rival.name)
+
+
 def checked_value(rival: Rival, name: str, value: Any) -> Any:
-    """In its one spelling. Raises ValueError if it is not of the default's kind."""
+    """In the one spelling that goes into keys, where 1.0 is 1 unless the default is a float.
+
+    Raises ValueError if it is not of the default's kind.
+    """
     adapter = rivals.adapter(rival.library)
     default = adapter.defaults(rival.name)[name]
     if isinstance(value, float) and value.is_integer() and not isinstance(default, float):

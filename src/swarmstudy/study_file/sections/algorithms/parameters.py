@@ -91,6 +91,10 @@ class Signature:
             self.faults.add(given[fitted[1]].where, found)
         return AlgorithmSettings(self.code, values)
 
+    def is_real(self, name: str) -> bool | None:
+        """Whether the parameter takes fractions. None if that is not known."""
+        return None
+
     def _checked(self, name: str, typed: Any) -> Any:
         """Raises ValueError with the message for the user."""
         return _as_json(typed)
@@ -103,6 +107,9 @@ class _OfLibrary(Signature):
         self, given: Mapping[str, Given], dimensions: int, where: Where
     ) -> AlgorithmSettings:
         return libraries.resolve(self.code, _values(given), dimensions, where, self.faults)
+
+    def is_real(self, name: str) -> bool:
+        return libraries.is_real(self.code, name)
 
     def _checked(self, name: str, typed: Any) -> Any:
         return libraries.checked_value(self.code, name, _as_json(typed))
@@ -131,6 +138,9 @@ class _OfBuiltIn(Signature):
                     f"the limit is {self._memory_mb:,} MB, which resources.memory_mb can raise",
                 )
         return AlgorithmSettings(self.code, values)
+
+    def is_real(self, name: str) -> bool:
+        return self.fields[name].kind is float
 
     def _checked(self, name: str, typed: Any) -> Any:
         parameter = self.fields[name]

@@ -1,14 +1,41 @@
 """What a study file may say, but is more often a slip."""
 
+import math
+from functools import partial
+
 from swarmstudy.study.problem import StudyProblem
 from swarmstudy.text.wording import comma_list
+from swarmstudy.trial.runner.steps import TYPING_ERROR, outermost_multiples
 
 # The gear train's second-best value, less its best.
 GEAR_TRAIN_GAP = 2e-11
 
 
 def notices_on(problem: StudyProblem) -> list[str]:
-    return [notice for notice in (_fixed_coordinates(problem), _coarse_target(problem)) if notice]
+    found = _fixed_coordinates(problem), _missed_bounds(problem), _coarse_target(problem)
+    return [notice for notice in found if notice]
+
+
+def _missed_bounds(problem: StudyProblem) -> str | None:
+    """Whole numbers are left alone, since bounds such as [0.5, 9.5] are usual for them."""
+    settings, missed = problem.settings, []
+    if settings.step is None or (settings.built_in and settings.built_in.step):
+        return None
+    for j, step in enumerate(settings.step):
+        bounds = settings.lower[j], settings.upper[j]
+        ends = bounds if step in (0, 1) else outermost_multiples(*bounds, step)
+        if not all(map(partial(math.isclose, rel_tol=TYPING_ERROR), ends, bounds)):
+            missed.append(
+                f"coordinate {j + 1} goes from {ends[0]:.12g} to {ends[1]:.12g}, "
+                f"in [{bounds[0]:.12g}, {bounds[1]:.12g}]"
+            )
+    if not missed:
+        return None
+    more = f", and so on for {len(missed) - 1} more" if len(missed) > 1 else ""
+    return (
+        f"The steps of {problem.label} miss its bounds: {missed[0]}{more}. "
+        "Steps are counted from 0, and not from the lower bound."
+    )
 
 
 def _coarse_target(problem: StudyProblem) -> str | None:

@@ -51,8 +51,7 @@ def read_range(
     if len(values) < len(items):
         return None
     if not are_choices:
-        is_declared = name in signature.fields
-        return _between(values, form == "log", own, is_declared, where, faults)
+        return _between(values, form == "log", own, signature.is_real(name), where, faults)
     allowed_choices = Range(choices=tuple(values))
     for index, value in enumerate(values):
         if allowed_choices.place_of(value) != index:
@@ -62,22 +61,22 @@ def read_range(
 
 
 def _between(
-    ends: list[Any], log: bool, own: list[Any], is_declared: bool, where: Where, faults: Faults
+    ends: list[Any], log: bool, own: list[Any], is_real: bool | None, where: Where, faults: Faults
 ) -> Range | None:
     """A range from its two ends.
 
-    For a built-in's parameter, the ends have been given its type already. For any other, the range
-    is of whole numbers if both ends are whole and the entry's own value is no float.
+    Unless the parameter is known to be real, the range is of whole numbers if both ends are whole
+    and the entry's own value is no float.
     """
     low, high = ends
-    whole = type(low) is type(high) is int and not any(type(value) is float for value in own)
+    whole = not is_real and type(low) is type(high) is int and float not in map(type, own)
     if low >= high:
         faults.refuse(where, ends, "[low, high] with low below high, or {choices: [a, b]}")
     elif log and low <= 0:
         faults.refuse(where, ends, "ends above 0 for a logarithmic range")
     elif max(-low, high) > (most := limits.BUDGET if whole else limits.MAGNITUDE):
         faults.refuse(where, ends, f"ends within ±{most:.0e}")
-    elif whole and high - low == 1 and not is_declared:
+    elif whole and high - low == 1 and is_real is None:
         faults.add(
             where,
             f"found {shown(ends)}, which is ambiguous; write [{low}.0, {high}.0] for real "

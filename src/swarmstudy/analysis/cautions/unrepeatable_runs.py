@@ -1,0 +1,24 @@
+"""Runs that would come out otherwise from the same seeds."""
+
+from collections.abc import Iterator
+
+from swarmstudy.analysis.cautions import Caution, Evidence
+from swarmstudy.analysis.independence import with_unseeded_noise
+
+
+def find(evidence: Evidence) -> Iterator[Caution]:
+    if cells := evidence.checks.unrepeatable:
+        yield Caution(
+            f"The runs of {evidence.named_cells(cells)} cannot be repeated: one seed gave two "
+            "different searches.",
+            "Nobody can rerun this study and get its numbers. Look for np.random.seed(None), "
+            "default_rng() or a library's own generator, the clock, threads, or anything that is "
+            "kept from one trial to the next. Draw from `rng`, or take a seed from it.",
+        )
+    if problems := with_unseeded_noise(evidence.checks):
+        yield Caution(
+            f"The runs on {evidence.named_problems(problems)} cannot be repeated: the function's "
+            "noise does not follow from the seed.",
+            "Nobody can rerun this study and get its numbers. Draw the noise from np.random, which "
+            "is seeded for each trial, or take a seed from that.",
+        )

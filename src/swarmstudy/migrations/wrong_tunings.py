@@ -1,0 +1,37 @@
+"""Which tunings an earlier release got wrong. Their files hold too little to tell by themselves."""
+
+from collections.abc import Iterable
+from dataclasses import astuple, replace
+from pathlib import Path
+
+from swarmstudy.migrations import KnownFault
+from swarmstudy.trial.kinds import kind_of
+from swarmstudy.trial.settings import ProblemSettings, Rival
+from swarmstudy.tuning.model import Range, Tuning, tuning_key
+
+_MADE_WHOLE = KnownFault("0.2.0", "it tried only whole numbers for a real parameter")
+
+
+def fault_of_tuning(
+    tuning: Tuning, file: Path, wrong_trials: Iterable[tuple[KnownFault, ProblemSettings]]
+) -> tuple[KnownFault, Path] | None:
+    """The fault, and the file that has it. `wrong_trials` are those of the same algorithm."""
+    if file.exists():
+        tuned_on = [each.settings.problem for each in tuning.problems]
+        faults = (f for f, problem in wrong_trials if f.of_algorithm or problem in tuned_on)
+        return next(((fault, file) for fault in faults), None)
+    earlier = file.with_stem(tuning_key(_with_whole_ranges(tuning)))
+    return (_MADE_WHOLE, earlier) if earlier.exists() else None
+
+
+def _with_whole_ranges(tuning: Tuning) -> Tuning:
+    """0.2.0 took a library's parameter for real only if its default was a float."""
+    code, ranges = tuning.problems[0].settings.algorithm.type, dict(tuning.ranges)
+    if not isinstance(code, Rival):
+        return tuning
+    for name, (low, high, _, log, choices) in ((n, astuple(r)) for n, r in tuning.ranges.items()):
+        if not (
+            choices or low % 1 or high % 1 or isinstance(kind_of(code).defaults()[name], float)
+        ):
+            ranges[name] = Range(int(low), int(high), True, log)
+    return replace(tuning, ranges=ranges)

@@ -1,0 +1,73 @@
+"""Whether a user's function and constraints give the same again at a trial's best point."""
+
+import math
+from collections.abc import Iterator
+from typing import NamedTuple, Self
+
+from swarmstudy.trial.runner import global_generators
+from swarmstudy.trial.runner.global_generators import seeded_globals
+from swarmstudy.trial.settings import ProblemSettings
+from swarmstudy.trial.single_points import probe
+from swarmstudy.trial.store import StoredTrial
+
+Values = list[float]  # the function's, and then those of the inequalities and the equalities
+
+
+class Answer(NamedTuple):
+    """A trial's best point, and what was stored for it."""
+
+    key: str
+    problem: ProblemSettings
+    seed: int
+    x: list[float]
+    values: Values
+
+    @classmethod
+    def of(cls, trial: StoredTrial, problem: ProblemSettings) -> Self:
+        stored = [trial["best_value"], *trial.get("constraints", ()), *trial.get("equalities", ())]
+        values = [math.nan if value is None else value for value in stored]
+        return cls(trial["key"], problem, trial["seed"], trial["best_x"], values)
+
+
+class Difference(NamedTuple):
+    place: int  # in the `Values`
+    first: float
+    second: float
+
+
+class Noise(NamedTuple):
+    differences: list[Difference]  # from what was stored
+    repeatable: bool  # with the global generators seeded alike, it gives the same
+    reseeds: list[str]  # the global generators that it seeds itself
+
+
+def values_at(answer: Answer) -> Values:
+    # A vectorised function gets several rows, and not as many as columns.
+    rows = 1
+    if answer.problem.vectorized:
+        rows = 3 if answer.problem.dimensions == 2 else 2
+    found = probe(answer.problem, [answer.x] * rows, answer.seed)
+    return [*map(float, (found.values[0], *found.inequalities[0], *found.equalities[0]))]
+
+
+def differences(first: Values, second: Values) -> Iterator[Difference]:
+    """Beyond what summing in another order can change. A failure equals any other."""
+    for place, pair in enumerate(zip(first, second, strict=False)):
+        if any(map(math.isfinite, pair)) and not math.isclose(*pair, rel_tol=1e-7, abs_tol=1e-10):
+            yield Difference(place, *pair)
+
+
+def noise_at(answer: Answer) -> Noise:
+    """This takes two calls, or three if the code uses a global generator."""
+    met, states = [], []
+    # Not the trial's seed, whose first draw may be the very one that was stored.
+    for seed in (answer.seed + 1, answer.seed + 1, answer.seed + 2):
+        with seeded_globals(seed):
+            before = global_generators.states()
+            met.append(values_at(answer))
+            states.append(global_generators.states())
+        if len(met) == 2 and states[-1] == before:
+            break
+    found = {each.place: each for values in met for each in differences(answer.values, values)}
+    reseeds = [name for last in states[2:] for name in last if last[name] == states[0][name]]
+    return Noise(sorted(found.values()), not any(differences(*met[:2])), reseeds)

@@ -1,0 +1,53 @@
+"""Whether the budget cuts an algorithm's schedule short."""
+
+import inspect
+import re
+from typing import NamedTuple
+
+from swarmstudy.trial.own import loading
+from swarmstudy.trial.own.count_search import ENOUGH, count_that_fits, with_count
+from swarmstudy.trial.own.stand_in import begin_alike, first_values
+from swarmstudy.trial.settings import TrialSettings
+
+# What authors call the number of times that their main loop runs.
+_COUNT = re.compile(
+    r"T|(?i:t_?max|max_?t|((max|maximum|n|num|no|total)_?)?"
+    r"(iter(ation)?s?|its?|epochs?|gen(eration)?s?|cycles?|steps|rounds|n?fes|evals|evaluations)"
+    r"(_?(max|num|count))?)"
+)
+
+
+class CutOff(NamedTuple):
+    """A schedule that is longer than the budget."""
+
+    parameter: str
+    given: int
+    fitting: int
+
+
+def names_a_count(parameter: str) -> bool:
+    return bool(_COUNT.fullmatch(parameter))
+
+
+def is_cut_off(given: int, fitting: float) -> bool:
+    """Whether a count of iterations is well above the one that the budget allows."""
+    return given > 1.1 * fitting + 1
+
+
+def cut_off_schedule(settings: TrialSettings) -> CutOff | None:
+    """A count of iterations that shapes the search, and that the budget ends far short of."""
+    own = loading.load(settings.algorithm.type)
+    declared = inspect.signature(getattr(own, "py_func", own)).parameters.items()
+    values = {name: p.default for name, p in declared} | dict(settings.algorithm.parameters)
+    for name, given in values.items():
+        if names_a_count(name) and type(given) is int:
+            fits = count_that_fits(settings, name)
+            if is_cut_off(given, fits) and _shapes_search(settings, name, given, fits):
+                return CutOff(name, given, fits)
+    return None
+
+
+def _shapes_search(settings: TrialSettings, name: str, *counts: int) -> bool:
+    """Whether the search differs between these values of the count, before either has ended it."""
+    most = min(ENOUGH, max(1, (settings.stop.evaluations or ENOUGH) * 9 // 10))
+    return not begin_alike(*(first_values(with_count(settings, name, n), 0, most) for n in counts))

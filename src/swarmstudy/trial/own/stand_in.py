@@ -1,0 +1,84 @@
+"""Try an algorithm outside any trial, on a bowl-shaped function in place of the problem's own.
+
+The algorithm sees the trial's box and stop rules, so it acts as it would in the trial.
+"""
+
+import math
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
+from swarmstudy.native.language import Matrix, Vector
+from swarmstudy.trial.runner.run_search import run_search
+from swarmstudy.trial.settings import ProblemSettings, Recording, TrialSettings
+
+
+class _SeenEnough(BaseException):
+    """Ends a run early, without a stop rule that the algorithm could see."""
+
+
+def on_stand_in(
+    settings: TrialSettings, watch: Callable[[Vector], None] = lambda _: None
+) -> TrialSettings:
+    """`watch` is given the values of all points, as they are evaluated."""
+    problem = settings.problem
+    lower, upper = np.array(problem.start_lower), np.array(problem.start_upper)
+    centre, width = 0.3 * lower + 0.7 * upper, np.where(upper > lower, upper - lower, 1.0)
+
+    def bowl(points: Matrix) -> Vector:
+        values: Vector = (((points - centre) / width) ** 2).sum(axis=1)
+        watch(values)
+        return values
+
+    def always_met(points: Matrix) -> Matrix:
+        return -np.ones((len(points), 1))
+
+    stand_in = ProblemSettings(
+        bowl,
+        problem.dimensions,
+        problem.lower,
+        problem.upper,
+        problem.start_lower,
+        problem.start_upper,
+        vectorized=True,
+        constraints=always_met if problem.constrained else None,
+    )
+    stop = replace(settings.stop, error=None)
+    return replace(settings, problem=stand_in, stop=stop, recording=Recording())
+
+
+def first_values(
+    settings: TrialSettings,
+    seed: int,
+    most: int,
+    seconds: float = math.inf,
+    after_each: Callable[[], None] = lambda: None,
+) -> Vector:
+    """The values that a run meets on the stand-in, until it has `most` or its time is up.
+
+    Two runs that meet the same values have tried the same points.
+    """
+    met: list[float] = []
+    deadline = math.inf
+
+    def watch(values: Vector) -> None:
+        nonlocal deadline
+        if not met:  # importing and compiling do not count
+            deadline = time.monotonic() + seconds
+        met.extend(values.tolist())
+        after_each()
+        if len(met) >= most or time.monotonic() > deadline:
+            raise _SeenEnough
+
+    with suppress(_SeenEnough):
+        run_search(on_stand_in(settings, watch), seed)
+    return np.array(met[:most])
+
+
+def begin_alike(first: Vector, second: Vector) -> bool:
+    """Whether two runs met the same values, as far as both went."""
+    length = min(len(first), len(second))
+    return np.array_equal(first[:length], second[:length], equal_nan=True)
