@@ -12,6 +12,7 @@ from swarmstudy.trial.store import StoredTrial
 
 # A trace is thinned, so the gains that it shows last before a tolerance of 1e-11 are larger.
 NEAR_TOLERANCE = 1e-8
+LONG = 10  # stretches without a gain, in which CMA-ES may have converged elsewhere
 
 
 def fault_of_rival(trial: StoredTrial, settings: TrialSettings) -> str | None:
@@ -41,22 +42,25 @@ def _had_come_to_rest(trial: StoredTrial, stretch: int, is_cma: bool) -> bool:
     reached = (n for n, value in trial["trace"] if abs(value - best) <= CLOSE_VALUES * abs(best))
     idle = trial["evaluations"] - next(reached, 0)
     # CMA-ES can go long without beating a lucky point, while it is far from rest.
-    stretches = 10 if is_cma and not _met_tolerance(trial, stretch) else 2
+    stretches = LONG if is_cma and not _met_tolerance(trial, stretch) else 2
     return bool(idle >= stretches * stretch)
 
 
 def _met_tolerance(trial: StoredTrial, stretch: int) -> bool:
-    """Whether a tiny gain was followed by a stretch without any, or all gains were tiny."""
+    """Whether all gains were tiny, or a tiny one was followed by a stretch without any.
+
+    A search that never beats an early lucky point shows no gains, but only a long time without.
+    """
     trace = trial["trace"]
     if len(trace) < 2:
-        return bool(trial["evaluations"] >= 2 * stretch)
+        return bool(trial["evaluations"] >= LONG * stretch)
     if abs(trace[0][1] - trace[-1][1]) < NEAR_TOLERANCE:
         return True
     # A trace has the last gain before each checkpoint. So none came up to the checkpoint before.
     idle_until = [CHECKPOINTS[bisect_left(CHECKPOINTS, n) - 1] for n, _ in trace[2:]]
-    return any(
-        abs(before - value) < NEAR_TOLERANCE * max(1, abs(value)) and until - n >= stretch
-        for ((_, before), (n, value)), until in zip(
-            pairwise(trace), [*idle_until, trial["evaluations"]], strict=True
-        )
-    )
+    steps = zip(pairwise(trace), [*idle_until, trial["evaluations"]], strict=True)
+    for ((_, before), (n, value)), until in steps:
+        is_tiny = abs(before - value) < NEAR_TOLERANCE * max(1, abs(value))
+        if until - n >= (1 if is_tiny else LONG) * stretch:
+            return True
+    return False

@@ -40,9 +40,7 @@ class PackJob(Job):
             failure_file(file).unlink(missing_ok=True)
             write_atomically(start_mark(file), b"")
             check_still_wanted = self.prepare(file)
-            settings = (
-                pack.tuned_by.applied(pack.settings, home) if pack.tuned_by else pack.settings
-            )
+            settings = pack.tuned_by.settings(home) if pack.tuned_by else pack.settings
             if settings is None:
                 raise JobError("its tuning is not finished, or its code was edited since.")
             after_imports = Path.cwd()

@@ -18,6 +18,7 @@ from swarmstudy.study.model import Study
 from swarmstudy.trial.keys.trial_keys import trial_key
 from swarmstudy.trial.settings import TrialSettings
 from swarmstudy.trial.store import StoredTrial
+from swarmstudy.tuning.model import Tunable
 from swarmstudy.workflow.folder import OutputFolder
 from swarmstudy.workflow.plan.packs import Pack, Place, Trial
 from swarmstudy.workflow.plan.stored_trials import StoredTrials
@@ -137,8 +138,10 @@ def _cells(study: Study, tunings: dict[str, PlannedTuning]) -> Iterator[_Cell]:
         folder = str(study.trial_path(algorithm, problem, 0).parent)
         tuned_by, by_key = None, by_tuning[""]
         if planned := tunings.get(algorithm.label):
-            tuned_by = TunedBy(planned, study.tunings[algorithm.label].given[problem.label])
-            by_key = by_tuning[f"{planned.key} {tuned_by.given}"]
+            tuned = study.tunings[algorithm.label]
+            given = tuned.given[problem.label]
+            untuned = Tunable(study.settings[tuned.original, problem.label], given)
+            tuned_by, by_key = TunedBy(planned, untuned), by_tuning[f"{planned.key} {given}"]
         for seed in problem.seeds:
             if (key := trial_key(settings, seed)) not in by_key:
                 trials.append(by_key.setdefault(key, Trial(seed, key, [])))

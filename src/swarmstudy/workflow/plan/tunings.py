@@ -14,7 +14,7 @@ from swarmstudy.migrations import Migrations
 from swarmstudy.migrations.earlier_keys import earlier_tuning_keys
 from swarmstudy.study.model import Study, Tuned
 from swarmstudy.trial.keys.trial_keys import trial_key
-from swarmstudy.trial.settings import Plugin, TrialSettings, Values
+from swarmstudy.trial.settings import Plugin, TrialSettings
 from swarmstudy.trial.store import read_trial
 from swarmstudy.tuning.history import read_history
 from swarmstudy.tuning.model import Tunable, Tuning
@@ -46,12 +46,13 @@ class TunedBy:
     """Where a pack of a tuned algorithm gets its values."""
 
     planned: PlannedTuning
-    given: Values
+    # Not the pack's own settings, which have what the tuning chose before, if it is done again.
+    untuned: Tunable
 
-    def applied(self, settings: TrialSettings, home: Path) -> TrialSettings | None:
+    def settings(self, home: Path) -> TrialSettings | None:
         """Read in the job, since the tuning may have run after the plan was made."""
         values = read_history(self.planned.tuning, home / self.planned.path).chosen_values()
-        return None if values is None else Tunable(settings, self.given).with_values(values)
+        return None if values is None else self.untuned.with_values(values)
 
 
 def _folder(study: Study) -> Path:
