@@ -4,7 +4,7 @@ PYTHON ?= python3
 STUDY ?= config.yaml
 RUN := .venv/bin/python -m
 
-.PHONY: run test lint test-slow test-slurm bench vouch
+.PHONY: run test lint test-slow test-slurm test-floors bench vouch
 
 run: .venv/requirements.installed
 	$(RUN) swarmstudy run "$(STUDY)"
@@ -24,6 +24,12 @@ test-slow: .venv/test.installed
 
 test-slurm: .venv/test.installed
 	tests/slurm/isolated.sh $(RUN) pytest -m slurm tests/slurm
+
+test-floors:
+	$(PYTHON) -m venv --clear .venv-floors
+	$(PYTHON) envs/floors.py >.venv-floors/pins.txt
+	.venv-floors/bin/python -m pip install --quiet --requirement .venv-floors/pins.txt --editable .
+	.venv-floors/bin/python -m pytest --numprocesses auto --dist worksteal -m 'not slurm'
 
 bench: .venv/bench.installed
 	$(RUN) benchmarks

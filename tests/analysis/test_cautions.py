@@ -29,12 +29,17 @@ def test_a_sound_study_has_no_caution():
         (NORMAL, [-0.1] * 31, {}, "better than the stated optimum (B on p)"),
         (NORMAL, [99.0] * 31, {"maximize": True, "optimum": 50.0}, "stated optimum (B on p)"),
         ([1.0] * 31, [1 + 1e-15] * 31, {}, "beyond the twelfth digit"),
+        ([n * 1e-15 for n in NORMAL], [n * 4e-15 for n in NORMAL], {}, "errors below 1e-12"),
         (NORMAL, [1.0] * 30 + [1e6], {"test": "mann_whitney"}, "has the worse mean"),
     ],
 )
 def test_each_weakness_gets_its_caution_and_no_other(a, b, options, words):
     (caution,) = found({"p": {"A": a, "B": b}}, **options).cautions
     assert words in caution.fact
+
+
+def test_tiny_errors_that_beat_large_ones_are_no_cause_for_caution():
+    assert found({"p": {"A": [n * 1e-15 for n in NORMAL], "B": NORMAL}}).cautions == ()
 
 
 def test_few_problems_cannot_show_a_difference():

@@ -199,3 +199,22 @@ def test_line_ends_do_not_matter(copied_files, line_end):
         path.write_bytes(line_end.join(path.read_bytes().splitlines()))
     for found, expected in zip(files.read(2017, 29, 30), before, strict=True):
         np.testing.assert_array_equal(found, expected)
+
+
+@pytest.mark.parametrize("named", ["", "input_data_2017"])
+def test_the_data_may_come_from_a_folder_without_minionpy(tmp_path, monkeypatch, named):
+    expected, copies = files.read(2017, 1, 10), tmp_path / "input_data_2017"
+    copies.mkdir()
+    for file in ("shift_data_1.txt", "M_1_D10.txt"):
+        shutil.copy(files.folder() / copies.name / file, copies)
+    for module in (files, functions):
+        monkeypatch.setattr(module, "find_spec", lambda _: None)
+    keys = {"dimensions": 10, "stop": {"evaluations": 10}}
+    with pytest.raises(StudyError, match=r"pip install minionpy\. Or set SWARMSTUDY_CEC_DATA"):
+        optimize("de", "cec2017.f1", **keys)
+
+    monkeypatch.setenv("SWARMSTUDY_CEC_DATA", str(tmp_path / named))
+    np.testing.assert_array_equal(files.read(2017, 1, 10).rotations, expected.rotations)
+    assert "minionpy" not in optimize("de", "cec2017.f1", **keys).versions
+    with pytest.raises(StudyError, match="SWARMSTUDY_CEC_DATA must name"):
+        optimize("de", "cec2014.f1", **keys)

@@ -159,3 +159,18 @@ def test_constraints_that_return_the_wrong_thing_are_explained(constraints, vect
 def test_rounding_a_built_in_keeps_its_optimum_only_if_that_is_allowed():
     assert run("de", "sphere", integer=True).optimum == 0
     assert run("de", "rosenbrock", step=0.4).optimum is None
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("step", [math.pi / 4, math.pi / 3, math.pi / 7, 0.785398163397449])
+def test_steps_of_a_share_of_pi_reach_both_bounds(step):
+    spy = Spy(cost)
+    run("random_search", spy, bounds=[-math.pi, math.pi], step=step)
+    tried = np.unique(spy.points)
+    assert len(tried) == 2 * round(math.pi / step) + 1
+    assert -math.pi <= tried[0] < -math.pi + 1e-14 and math.pi - 1e-14 < tried[-1] <= math.pi
+
+
+def test_steps_that_miss_the_bounds_get_a_notice():
+    with pytest.warns(UserWarning, match=r"coordinate 1 goes from 2 to 6, in \[1, 7\]"):
+        assert run("random_search", cost, bounds=[1, 7], step=2).best_x == [2, 2, 2]

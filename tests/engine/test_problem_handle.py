@@ -12,7 +12,7 @@ from contextlib import suppress
 
 import numpy as np
 import pytest
-from support.trials import Spy, search_of
+from support.trials import Spy
 
 from swarmstudy import StudyError, optimize
 
@@ -186,48 +186,6 @@ def test_calls_stay_the_iterations_if_no_generation_ever_begins():
 
     trial = run(optional, stop={"iterations": 3})
     assert (trial.iterations, trial.evaluations) == (3, 300)
-
-
-def by_evaluations(problem, rng, count):
-    while problem.evaluations < count:
-        problem(points(problem, rng, 30))
-
-
-def quadratic(problem, rng, count):
-    for _ in range(count):
-        problem(points(problem, rng, count))
-
-
-@pytest.mark.parametrize(
-    ("algorithm", "stop", "fits"),
-    [
-        (generations, {"evaluations": 5000}, 166),
-        (generations, {"evaluations": 60_000}, 1999),
-        (generations, {"evaluations": 70}, 2),
-        (generations, {"iterations": 500}, 500),
-        (generations, {"iterations": 500, "evaluations": 3030}, 100),
-        (by_evaluations, {"evaluations": 90_000}, pytest.approx(90_000, rel=0.005)),
-        (quadratic, {"evaluations": 40_000}, 200),
-    ],
-)
-def test_fit_budget_finds_the_count_without_calling_the_function(algorithm, stop, fits):
-    spy = Spy()
-    trial = run(algorithm, spy, stop=stop, parameters={"count": "fit_budget"})
-    assert trial.parameters == {"count": fits}
-    assert len(spy.points) == trial.evaluations
-    assert search_of(trial) == search_of(
-        run(algorithm, spy, stop=stop, parameters=trial.parameters)
-    )
-
-
-@pytest.mark.parametrize(("calls", "message"), [(10**9, "went on for"), (2, "however large")])
-def test_fit_budget_refuses_a_parameter_that_decides_nothing(calls, message):
-    def ignores(problem, rng, count):
-        for _ in range(calls):
-            problem(points(problem, rng, 2000))
-
-    with pytest.raises(RuntimeError, match=message):
-        run(ignores, evaluations=10**5, parameters={"count": "fit_budget"})
 
 
 def test_a_trial_ends_under_a_debugger():

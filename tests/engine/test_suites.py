@@ -1,8 +1,12 @@
+from types import SimpleNamespace
+
 import cocoex
 import numpy as np
+import pytest
 from support.trials import values_of
 
-from swarmstudy import functions, optimize
+from swarmstudy import StudyError, functions, optimize
+from swarmstudy.functions import cec2006
 
 
 def test_bbob_is_cocos_own_suite_and_the_instance_follows_the_seed():
@@ -34,3 +38,13 @@ def test_a_missing_extra_gives_the_install_command(monkeypatch):
 def test_a_bbob_problem_with_narrowed_bounds_has_no_optimum():
     trial = optimize("de", "bbob.f1", dimensions=3, bounds=[0, 1], stop={"evaluations": 10})
     assert (trial.optimum, trial.error) == (None, None)
+
+
+def test_a_pygmo_that_gives_the_objective_for_each_constraint_is_refused(monkeypatch):
+    import pygmo
+
+    broken = SimpleNamespace(fitness=lambda x: np.full(3, (x[0] - 10) ** 3 + (x[1] - 20) ** 3))
+    monkeypatch.setattr(pygmo, "problem", lambda _: broken)
+    monkeypatch.setattr(cec2006, "_check_pygmo", cec2006._check_pygmo.__wrapped__)
+    with pytest.raises(StudyError, match=r"gives wrong values.*pygmo>=2\.19\.8"):
+        optimize("de", "cec2006.g01", stop={"evaluations": 10})

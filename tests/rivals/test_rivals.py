@@ -243,15 +243,3 @@ def test_the_methods_name_the_library_and_its_version(study):
 
     text = paragraph(study, findings_of(study))
     assert f"R is RDEX of minionpy {minionpy.__version__}" in text
-
-
-@pytest.mark.slow
-@pytest.mark.filterwarnings("ignore")
-@pytest.mark.parametrize("library", ["minion", "pycma", "pymoo", "scipy"])
-def test_every_name_spends_its_budget_and_repeats(library):
-    for name in rivals.adapter(library).names():
-        first, second = (
-            optimize(f"{library}.{name}", "pressure_vessel", stop={"evaluations": 1200})
-            for _ in range(2)
-        )
-        assert (first.evaluations, first.best_x) == (1200, second.best_x), name

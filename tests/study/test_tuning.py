@@ -132,3 +132,20 @@ def test_the_key_follows_the_tunings_own_settings_and_no_others(load):
         key("", "stop: {evaluations: 999}\n"),
     ]
     assert len({key(), *other}) == 1 + len(other)
+
+
+@pytest.mark.parametrize(
+    ("name", "typed", "meant"),
+    [
+        ("pycma.cma", "CSA_dampfac: [1.0, 3.0]", Range(1, 3)),
+        ("pycma.cma", "CMA_rankmu: [0.0, 1.0]", Range(0, 1)),
+        ("pycma.cma", "popsize: [10.0, 11.0]", Range(10, 11, whole=True)),
+        ("minion.DMSPSO", "inertia_weight: [0, 1]", Range(0, 1)),
+        ("scipy.differential_evolution", "mutation: [0, 1]", Range(0, 1)),
+        ("mealpy.OriginalSA", "temp_init: [50, 200]", Range(50, 200)),  # its default is an int
+    ],
+)
+def test_a_librarys_real_parameter_gets_a_real_range(load, name, typed, meant):
+    text = f"algorithms: {{A: {{type: {name}}}}}\ntuning: {{runs: 9, ranges: {{A: {{{typed}}}}}}}"
+    (tuned,) = load(text).tunings.values()
+    assert list(tuned.tuning.ranges.values()) == [meant]

@@ -202,3 +202,26 @@ def test_data_that_is_rewritten_during_a_trial_fails_the_job(tmp_path):
     outcome = project.run_trials(succeeds=False)
     assert "level was edited after this run began" in outcome.output
     assert not outcome.written
+
+
+NOTES_ITS_RUNS = """
+def run(problem, rng, rounds):
+    with open("runs", "a") as notes:
+        print(rounds, file=notes)
+    for _ in range(rounds):
+        problem(rng.uniform(problem.lower, problem.upper, (10, problem.dimensions)))
+"""
+
+
+def test_a_count_is_fitted_once_for_all_jobs_and_boxes_of_one_size(tmp_path):
+    problems = {name: {"function": name, "dimensions": 3} for name in ("ackley", "rastrigin")}
+    algorithms = {"Own": {"type": "own.py:run", "rounds": "fit_budget"}}
+    keys = {"seeds_per_job": 1, "stop": {"evaluations": 1000}}
+    project = Project(tmp_path, algorithms=algorithms, problems=problems, **keys)
+    project.write("own.py", NOTES_ITS_RUNS)
+    project.run_trials()
+    rounds = (tmp_path / "runs").read_text().split()
+    assert (rounds.count("99"), rounds.count("100")) == (1, 1 + len(project.trials()))
+
+    project.edit("own.py", "range(rounds)", "range(round)")
+    assert "while fitting rounds to the budget" in project.run_trials(succeeds=False).output

@@ -1,0 +1,9 @@
+from enum import IntEnum
+
+
+class Metal(IntEnum):
+    STEEL = 100
+
+
+class Timber(IntEnum):
+    WOOD = 2
