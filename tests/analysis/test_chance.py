@@ -34,10 +34,16 @@ def cost(x):
 def limits(x):
     return {limits}
 """
+NUMBA_DRAW = "import numba\ndraw = numba.njit(lambda: np.random.random())"
+ONCE = "import numba\nglobal f\nf = globals().get('f') or numba.njit(lambda: {})\n"
+NUMBA_NOISE = ONCE.format("np.random.random()") + "return f()"
+NUMBA_SEED = ONCE.format("np.random.seed(0)") + "f()\nreturn x @ x"
 DEPENDENT, UNREPEATABLE = "are not independent", "cannot be repeated"
 
 
-def examined(folder, setup="pass", cost="return x @ x", limits=None, algorithm="own.py:search"):
+def examined(
+    folder, setup="pass", cost="return x @ x", limits=None, algorithm="own.py:search", budget=50
+):
     """The facts of its cautions, the methods, and the answer."""
     problem = {"function": "own.py:cost", "dimensions": 2, "bounds": [-1, 1]}
     code = CODE.format(setup=indent(setup, "    "), cost=indent(cost, "    "), limits=limits)
@@ -45,11 +51,11 @@ def examined(folder, setup="pass", cost="return x @ x", limits=None, algorithm="
         folder,
         code,
         seeds=10,
-        stop={"evaluations": 50},
+        stop={"evaluations": budget},
         algorithms={"A": {"type": algorithm}},
         problems={"p": problem | ({"constraints": "own.py:limits"} if limits else {})},
     )
-    findings = analyse(study, findings.runs, check_own_code(study))
+    findings = analyse(study, findings.runs, check_own_code(study, findings.runs))
     facts = " ".join(caution.fact for caution in findings.cautions)
     return facts, paragraph(study, findings), " ".join(answer(study, findings))
 
@@ -74,6 +80,9 @@ def slow(*values):
         slow({"setup": "draw = np.random.default_rng().random"}, [UNREPEATABLE]),
         slow({"setup": "draw = KEPT.random"}, [UNREPEATABLE]),
         slow({"setup": "np.random.seed(os.getpid())"}, [DEPENDENT, UNREPEATABLE]),
+        slow({"cost": NUMBA_NOISE}, []),
+        slow({"setup": NUMBA_DRAW}, []),
+        slow({"setup": NUMBA_DRAW, "cost": NUMBA_SEED}, [DEPENDENT]),
         slow({"algorithm": "scipy.direct"}, [DEPENDENT]),
         slow({"algorithm": "scipy.powell"}, []),
         slow({"cost": "random.seed(0)\nreturn x @ x"}, []),  # not the algorithm's generator
@@ -101,6 +110,14 @@ def test_constraints_that_are_noisy_or_truths(tmp_path, limits, fact):
     facts, _, said = examined(tmp_path, limits=limits, algorithm="random_search")
     assert fact in facts and bool(facts) == bool(fact)
     assert ("Every run found a feasible point" in said) == (not fact)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("opening", "seen"), [(20, "20"), (12_000, "10,000")])
+def test_a_fixed_opening_is_told_apart_from_a_fixed_search(tmp_path, opening, seen):
+    setup = f"problem(np.random.default_rng(0).uniform(0.5, 1, ({opening}, 2)))"
+    facts, methods, _ = examined(tmp_path, setup, budget=opening + 50)
+    assert f"begin with the same {seen} points" in facts and DEPENDENT not in facts + methods
 
 
 def test_failures_get_a_caution_and_a_column(tmp_path):

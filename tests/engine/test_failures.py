@@ -134,6 +134,12 @@ def test_constraints_get_the_rows_that_the_function_just_got(population, dimensi
     assert sum(map(len, calls)) == trial.evaluations == 300
 
 
+def test_as_many_constraints_as_points_do_not_hide_a_transposed_matrix():
+    keys = {"vectorized": True, "parameters": {"population": 4}, "evaluations": 4}
+    with pytest.raises(TypeError, match="column_stack"):
+        run("de", by_rows(cost), constraints=lambda points: np.tile(points.T, (2, 1)), **keys)
+
+
 @pytest.mark.parametrize(
     "limits",
     [

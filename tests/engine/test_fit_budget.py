@@ -94,6 +94,7 @@ def test_the_hidden_runs_see_the_real_budget(budget):
         (lambda count: count >= 17, 50, 17),
         (lambda count: count > 1, 10, 2),
         (lambda count: count % 2 == 0, 1230, 124),
+        (lambda count: count % 2 == 0, 50_010, 5002),
         (lambda count: count % 10 == 0, 1230, 130),
     ],
 )
@@ -127,13 +128,14 @@ def test_code_that_stops_itself_just_short_of_the_budget_is_fitted():
 
 def test_a_cost_that_depends_on_the_box_is_fitted_in_that_box():
     def by_width(problem, rng, count):
-        for _ in range(count):
-            problem(points(problem, rng, round(problem.upper[0] - problem.lower[0])))
+        for t in range(count):
+            width = round(problem.upper[0] - problem.lower[0])
+            problem(points(problem, rng, 5 if t < 10 else width))
 
     assert run(by_width, evaluations=5000, parameters=FIT).parameters == {"count": 1000}
 
 
-def test_the_hidden_runs_take_under_three_budgets():
+def test_the_hidden_runs_take_under_four_budgets():
     asked = []
 
     def counted(problem, rng, count):
@@ -142,4 +144,4 @@ def test_the_hidden_runs_take_under_three_budgets():
             problem(points(problem, rng, 30))
 
     run(counted, evaluations=5000, parameters=FIT)
-    assert sum(asked) - 5000 < 3 * 5000
+    assert sum(asked) - 5000 < 4 * 5000

@@ -221,7 +221,8 @@ def test_a_count_is_fitted_once_for_all_jobs_and_boxes_of_one_size(tmp_path):
     project.write("own.py", NOTES_ITS_RUNS)
     project.run_trials()
     rounds = (tmp_path / "runs").read_text().split()
-    assert (rounds.count("99"), rounds.count("100")) == (1, 1 + len(project.trials()))
+    assert (rounds.count("3"), rounds.count("100")) == (1, 1 + len(project.trials()))
+    assert rounds.count("99") == 1 + len(problems)  # it costs the same in each box
 
     project.edit("own.py", "range(rounds)", "range(round)")
     assert "while fitting rounds to the budget" in project.run_trials(succeeds=False).output

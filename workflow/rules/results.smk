@@ -39,11 +39,12 @@ rule aggregate:
     localrule: True
     conda:
         ENVIRONMENT
+    threads: 4
     params:
         python=sys.executable,
         script=SCRIPTS / "aggregate.py",
     shell:
-        "{params.python:q} -P {params.script:q} {input.study:q} {output:q} >{log:q} 2>&1"
+        "{params.python:q} -P {params.script:q} {input.study:q} {output:q} {threads} 2>{log:q}"
 
 
 rule test:

@@ -9,9 +9,9 @@ from swarmstudy.workflow import snapshot
 from swarmstudy.workflow.jobs.own_code_checks import check_own_code
 from swarmstudy.workflow.plan.tunings import check_tuned_trials
 
-study_file, table_file, runs_file = sys.argv[1:]
+study_file, table_file, runs_file, threads = sys.argv[1:]
 study = snapshot.load(study_file)
 check_tuned_trials(study)
 runs = read_runs(study)
 write_table(trials_table(study, runs), table_file)
-records.save([runs, check_own_code(study)], runs_file)
+records.save([runs, check_own_code(study, runs, int(threads))], runs_file)

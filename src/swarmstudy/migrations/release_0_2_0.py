@@ -25,7 +25,7 @@ from swarmstudy.trial.store import StoredTrial
 
 _STALE = "compiled code was out of date, or data behind a link had changed"
 _FOUND_IN_REVIEW = {
-    STALE_FUNCTION: Fault(f"the function now gives another value at the best point: {_STALE}"),
+    STALE_FUNCTION: Fault(f"the function now gives other values: {_STALE}"),
     STALE_ALGORITHM: Fault(f"the algorithm now searches otherwise: {_STALE}", True),
     WRONG_COUNT: Fault("`fit_budget` was fitted to another budget than the trial's", True),
 }
@@ -69,6 +69,7 @@ class SecondRelease(Release):
         say(f"Checking {trials} that release 0.2.0 made with your code.")
         self._review.extend(list(self._unreviewed.values()), say)
         self._review.write(self._file)
+        say("That check is a sample. If you doubt the trials that are kept, use --forceall.")
 
 
 def _has_value_for_constraints(trial: StoredTrial) -> bool:

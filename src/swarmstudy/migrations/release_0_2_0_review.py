@@ -18,9 +18,11 @@ from swarmstudy.migrations.best_points import verdicts_on
 from swarmstudy.storage.files import digest, write_atomically
 from swarmstudy.text.wording import FEW_NAMES, listed
 from swarmstudy.trial.checks.noise import Answer, differences
+from swarmstudy.trial.keys.trial_keys import settings_key
 from swarmstudy.trial.own import plugins
 from swarmstudy.trial.own.fit_budget import parameter_to_fit, with_fitted_count
 from swarmstudy.trial.own.other_process import NoAnswerError, call_in_other_process
+from swarmstudy.trial.own.stand_in import on_stand_in
 from swarmstudy.trial.runner.run_trial import run_trial
 from swarmstudy.trial.settings import Code, Plugin, TrialSettings
 from swarmstudy.trial.store import StoredTrial
@@ -81,34 +83,34 @@ class Review:
     def extend(self, trials: Sequence[Stored], say: Callable[[str], None]) -> None:
         self._adopt_linked_data(trials, say)
         found = {trial["key"]: "" for trial, _ in trials}
+        unchecked = set()
         for plugin, group in _grouped(trials, _own_function):
             with _or_kept(plugin, say):
                 answers = [Answer.of(t, s.problem) for t, s in group if t["best_x"] is not None]
                 verdicts = verdicts_on(plugin, answers, say)
-                found |= {key: STALE_FUNCTION for key, is_sound in verdicts.items() if not is_sound}
-                for key in {answer.key for answer in answers} - verdicts.keys():
-                    del found[key]
-        sound = [(trial, settings) for trial, settings in trials if not found.get(trial["key"])]
+                unchecked |= {answer.key for answer in answers} - verdicts.keys()
+                # One wrong value condemns them all, since all ran the same code.
+                if not all(verdicts.values()) or _one_runs_otherwise(group):
+                    found |= {trial["key"]: STALE_FUNCTION for trial, _ in group}
+        sound = [(trial, settings) for trial, settings in trials if not found[trial["key"]]]
         for _, group in _grouped(sound, _own_algorithm):
-            # Our own functions are quick, and never noisy without a seed.
-            trial, settings = min(group, key=lambda each: not each[1].problem.built_in)
-            with _or_kept(settings.algorithm.type, say):
-                if _in_other_process(runs_otherwise, dict(trial), settings):
+            with _or_kept(group[0][1].algorithm.type, say):
+                if _one_runs_otherwise(group):
                     found |= {trial["key"]: STALE_ALGORITHM for trial, _ in group}
         for _, group in _grouped(sound, _fitted_settings):
             settings = group[0][1]
             with _or_kept(settings.algorithm.type, say):
                 name, count = _in_other_process(fitted_count, settings)
                 found |= {t["key"]: WRONG_COUNT for t, _ in group if _is_off(t, name, count)}
-        self.faults.update(found)
+        self.faults.update({key: why for key, why in found.items() if why or key not in unchecked})
 
     def _adopt_linked_data(self, trials: Sequence[Stored], say: Callable[[str], None]) -> None:
         new = [(t, s) for t, s in trials if linked_data(s) and t["key"] not in self.linked_data]
         self.linked_data.update({trial["key"]: linked_data(settings) for trial, settings in new})
         if names := [f.name for _, settings in new for f in settings.data if f.through_link]:
             say(
-                f"Release 0.2.0 did not watch {listed(names, FEW_NAMES)}, behind a link. Trials "
-                "that still give their results are kept. If that data has changed, use --forceall."
+                f"Release 0.2.0 did not watch {listed(names, FEW_NAMES)}, behind a link. If "
+                "that data has changed since the trials were made, use --forceall."
             )
 
 
@@ -123,7 +125,7 @@ def _own_algorithm(settings: TrialSettings) -> str | None:
 def _fitted_settings(settings: TrialSettings) -> str | None:
     if not _may_have_wrong_count(settings):
         return None
-    return repr([settings.algorithm, settings.stop, settings.problem.dimensions])
+    return settings_key(on_stand_in(settings))
 
 
 def _grouped(
@@ -145,6 +147,14 @@ def _or_kept(code: Code, say: Callable[[str], None]) -> Iterator[None]:
 
 
 _in_other_process = partial(call_in_other_process, seconds=SECONDS_FOR_AN_ALGORITHM)
+
+
+def _one_runs_otherwise(group: list[Stored]) -> bool:
+    """The trial with the most built-in code is repeated, since that code is not in doubt."""
+    trial, settings = min(
+        group, key=lambda each: sum(not isinstance(c, str) for c in each[1].codes)
+    )
+    return bool(_in_other_process(runs_otherwise, dict(trial), settings))
 
 
 def runs_otherwise(trial: StoredTrial, settings: TrialSettings) -> bool:

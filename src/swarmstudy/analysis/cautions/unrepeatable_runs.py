@@ -12,8 +12,9 @@ def find(evidence: Evidence) -> Iterator[Caution]:
             f"The runs of {evidence.named_cells(cells)} cannot be repeated: one seed gave two "
             "different searches.",
             "Nobody can rerun this study and get its numbers. Look for np.random.seed(None), "
-            "default_rng() or a library's own generator, the clock, threads, or anything that is "
-            "kept from one trial to the next. Draw from `rng`, or take a seed from it.",
+            "default_rng() or a library's own generator, the clock, threads, an import inside the "
+            "algorithm, or anything kept from one trial to the next. Draw from `rng`, or take a "
+            "seed from it.",
         )
     if problems := with_unseeded_noise(evidence.checks):
         yield Caution(

@@ -4,8 +4,8 @@ import math
 from collections.abc import Iterator
 from typing import NamedTuple, Self
 
-from swarmstudy.trial.runner import global_generators
-from swarmstudy.trial.runner.global_generators import seeded_globals
+from swarmstudy.trial.own import loading
+from swarmstudy.trial.runner.global_generators import next_draws, seeded_globals
 from swarmstudy.trial.settings import ProblemSettings
 from swarmstudy.trial.single_points import probe
 from swarmstudy.trial.store import StoredTrial
@@ -59,15 +59,21 @@ def differences(first: Values, second: Values) -> Iterator[Difference]:
 
 def noise_at(answer: Answer) -> Noise:
     """This takes two calls, or three if the code uses a global generator."""
-    met, states = [], []
-    # Not the trial's seed, whose first draw may be the very one that was stored.
-    for seed in (answer.seed + 1, answer.seed + 1, answer.seed + 2):
+
+    def call(seed: int) -> tuple[Values, dict[str, float]]:
         with seeded_globals(seed):
-            before = global_generators.states()
-            met.append(values_at(answer))
-            states.append(global_generators.states())
-        if len(met) == 2 and states[-1] == before:
-            break
+            return values_at(answer), next_draws()
+
+    for code in answer.problem.codes:
+        loading.load(code)  # Numba's generators are seeded only once it is imported
+    seed = answer.seed + 1  # not the trial's, whose first draw may be the one that was stored
+    with seeded_globals(seed):
+        untouched = next_draws()
+    (first, drawn), (second, _) = call(seed), call(seed)
+    met, reseeds = [first, second], []
+    if drawn != untouched:
+        third, from_other_seed = call(seed + 1)
+        met.append(third)
+        reseeds = [name for name in drawn if drawn[name] == from_other_seed[name]]
     found = {each.place: each for values in met for each in differences(answer.values, values)}
-    reseeds = [name for last in states[2:] for name in last if last[name] == states[0][name]]
-    return Noise(sorted(found.values()), not any(differences(*met[:2])), reseeds)
+    return Noise(sorted(found.values()), not any(differences(first, second)), reseeds)

@@ -5,7 +5,7 @@ import re
 from typing import NamedTuple
 
 from swarmstudy.trial.own import loading
-from swarmstudy.trial.own.count_search import ENOUGH, count_that_fits, with_count
+from swarmstudy.trial.own.count_search import ENOUGH, fit, with_count
 from swarmstudy.trial.own.stand_in import begin_alike, first_values
 from swarmstudy.trial.settings import TrialSettings
 
@@ -41,13 +41,17 @@ def cut_off_schedule(settings: TrialSettings) -> CutOff | None:
     values = {name: p.default for name, p in declared} | dict(settings.algorithm.parameters)
     for name, given in values.items():
         if names_a_count(name) and type(given) is int:
-            fits = count_that_fits(settings, name)
+            fits = fit(settings, name).count
             if is_cut_off(given, fits) and _shapes_search(settings, name, given, fits):
                 return CutOff(name, given, fits)
     return None
 
 
-def _shapes_search(settings: TrialSettings, name: str, *counts: int) -> bool:
+def _shapes_search(settings: TrialSettings, name: str, given: int, fits: int) -> bool:
     """Whether the search differs between these values of the count, before either has ended it."""
     most = min(ENOUGH, max(1, (settings.stop.evaluations or ENOUGH) * 9 // 10))
-    return not begin_alike(*(first_values(with_count(settings, name, n), 0, most) for n in counts))
+    one, other, again = (
+        first_values(with_count(settings, name, count), 0, most) for count in (given, fits, fits)
+    )
+    # A search that cannot be repeated differs anyway, which tells nothing about its count.
+    return begin_alike(other, again) and not begin_alike(one, other)

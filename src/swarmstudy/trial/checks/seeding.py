@@ -19,7 +19,7 @@ def draws_from(settings: TrialSettings, generators: list[str]) -> bool:
 
     def reseed() -> None:
         for name in generators:
-            global_generators.GENERATORS[name].seed(0)
+            global_generators.seed_one(name, 0)
 
     disturbed = first_values(settings, 0, EVALUATIONS, SECONDS, after_each=reseed)
     return not begin_alike(disturbed, *searches(settings, [0]))

@@ -59,6 +59,8 @@ class FromLibrary(Kind):
         def explained_search() -> None:
             try:
                 search()
+            except MemoryError:
+                raise  # another attempt may get more
             except Exception as error:  # not the function's, which `problem` holds back
                 explained = LibraryError(self._blame(error, settings.problem.constrained))
                 raise explained.with_traceback(error.__traceback__) from error

@@ -23,13 +23,20 @@ LARGEST_COUNT_WITHOUT_EFFECT = 100_000
 # A run with a count of 1 that goes on for so many evaluations is taken to ignore its count.
 ENDLESS = 1_000_000
 NEARLY_ALL = 0.9  # of the budget
+ROUGHLY, EXACTLY = 0.1, 1e-9  # how much the cost of one more iteration may vary
 
 
 @dataclass(frozen=True)
-class _Spent:
+class Spent:
     count: int
     share: float  # of the budget
     evaluations: int
+
+
+@dataclass(frozen=True)
+class Fit:
+    count: int
+    longest_short_run: Spent | None  # of those that it rests on, and that left some of the budget
 
 
 class _Runs:
@@ -40,12 +47,21 @@ class _Runs:
         settings = replace(settings, algorithm=replace(settings.algorithm, type=once))
         self._settings, self._name = on_stand_in(settings, self._count_evaluations), name
         self._evaluations = 0
-        self._spent: dict[int, _Spent | None] = {}
+        self._spent: dict[int, Spent | None] = {}
         self._crashes: list[tuple[int, int, BaseException]] = []  # evaluations, count and error
 
-    def near(self, count: int) -> _Spent | None:
+    def near(self, count: int) -> Spent | None:
         """With the first count from this one on that the code can take. None if there is none."""
         return next(filter(None, map(self._with, range(count, count + NEIGHBOURS))), None)
+
+    def taken_near(self, guess: int) -> int:
+        """A guess is not run, unless the code has shown that it cannot take every count."""
+        spent = self.near(guess) if self._crashes else None
+        return spent.count if spent else guess
+
+    def longest_short_run(self) -> Spent | None:
+        short = (spent for spent in self._spent.values() if spent and spent.share < 1)
+        return max(short, key=lambda spent: spent.count, default=None)
 
     def likeliest_fault(self) -> BaseException:
         """That of the run which got furthest, since the others may only have had a bad count."""
@@ -56,7 +72,7 @@ class _Runs:
         )
         return error
 
-    def _with(self, count: int) -> _Spent | None:
+    def _with(self, count: int) -> Spent | None:
         if count not in self._spent:
             self._evaluations, self._spent[count] = 0, None
             try:
@@ -69,12 +85,12 @@ class _Runs:
                 self._crashes.append((self._evaluations, count, error))
         return self._spent[count]
 
-    def _run(self, count: int) -> _Spent:
+    def _run(self, count: int) -> Spent:
         stop = self._settings.stop
         state = run_search(with_count(self._settings, self._name, count), seed=0).host.state
         shares = [state.evaluations / (stop.evaluations or math.inf)]
         shares.append(state.iterations / (stop.iterations or math.inf))
-        return _Spent(count, 1.0 if state.stopped else max(shares), state.evaluations)
+        return Spent(count, 1.0 if state.stopped else max(shares), state.evaluations)
 
     def _count_evaluations(self, values: Vector) -> None:
         self._evaluations += len(values)
@@ -85,27 +101,33 @@ def with_count(settings: TrialSettings, name: str, count: int) -> TrialSettings:
     return replace(settings, algorithm=replace(settings.algorithm, parameters=parameters))
 
 
-def cost_of_short_run(settings: TrialSettings, name: str) -> int:
-    """In evaluations. 0 if it crashes, or is not short."""
-    spent = _Runs(settings, name).near(FIRST_COUNT)
-    return spent.evaluations if spent and spent.share < 1 else 0
+def costs_the_same(settings: TrialSettings, name: str, run: Spent) -> bool:
+    """Whether a run with that count spends as much with these settings."""
+    return _Runs(settings, name).near(run.count) == run
 
 
-def count_that_fits(settings: TrialSettings, name: str) -> int:
+def fit(settings: TrialSettings, name: str) -> Fit:
     """The least value of this parameter with which the algorithm goes on until a stop rule."""
     runs = _Runs(settings, name)
-    # If it looks at the budget, a short run does not tell what the end of a long one will cost.
-    is_steady = not kind_of(settings.algorithm.type).may_read_budget()
-    tried: list[_Spent] = []  # with ever larger counts
+    count = _least_count(runs, name, kind_of(settings.algorithm.type).may_read_budget())
+    if count == 1:
+        _check_that_it_ends(settings, name)
+    return Fit(count, runs.longest_short_run())
+
+
+def _least_count(runs: _Runs, name: str, reads_budget: bool) -> int:
+    """Try ever larger counts, until their costs tell the answer or one of them is enough."""
+    tried: list[Spent] = []
     count = FIRST_COUNT
     while not tried or not (tried[-1].share >= 1 or _has_levelled_off(tried)):
-        guess = _extrapolated(tried)
-        if guess and is_steady and tried[-1].evaluations >= ENOUGH:
-            return guess
-        # Trying the guess takes two whole runs, so it waits while short ones can still settle it.
-        is_ripe = guess and (guess <= count or not is_steady) and _is_in_line(tried, 1e-9)
-        if guess and is_ripe and _is_least(runs, guess):
-            return guess
+        if guess := _extrapolated(tried):
+            # If the code looks at the budget, short runs do not tell how a long one will end.
+            if not reads_budget and tried[-1].evaluations >= ENOUGH:
+                return runs.taken_near(guess)
+            # Checking the guess takes two whole runs, so it waits while short ones may yet do.
+            needs_whole_runs = reads_budget or guess <= count
+            if needs_whole_runs and _is_in_line(tried, EXACTLY) and _is_least(runs, guess):
+                return guess
         if spent := runs.near(count):
             tried.append(spent)
             _check_that_it_grows(tried, name)
@@ -114,32 +136,31 @@ def count_that_fits(settings: TrialSettings, name: str) -> int:
         elif tried or count > LARGEST_COUNT_REFUSED:
             raise runs.likeliest_fault()
         count = GROWTH * (spent.count if spent else count)
-    least = _bisect(runs, tried)
-    if least == 1:
-        _check_that_it_ends(settings, name)
-    return least
+    return _bisect(runs, tried)
 
 
-def _has_levelled_off(tried: list[_Spent]) -> bool:
+def _has_levelled_off(tried: list[Spent]) -> bool:
     """Code that watches the budget may end by itself, just before the stop rule would end it."""
     first, last = tried[0].share, tried[-1].share
-    return len(tried) > 2 and last == tried[-2].share > first and last >= min(NEARLY_ALL, 1 - first)
+    has_stopped_growing = len(tried) > 2 and last == tried[-2].share > first
+    # With a small budget, less than NEARLY_ALL may leave no room for a few more iterations.
+    return has_stopped_growing and (last >= NEARLY_ALL or last + first >= 1)
 
 
-def _extrapolated(tried: list[_Spent]) -> int | None:
-    """The count that would spend the budget, if the cost grows in step with it, within 10%."""
-    if not _is_in_line(tried, 0.1):
+def _extrapolated(tried: list[Spent]) -> int | None:
+    """The count that would spend the budget, if the cost grows roughly in step with it."""
+    if not _is_in_line(tried, ROUGHLY):
         return None
     # The 1e-6 keeps a rounding error from raising an exact fit by one.
     return tried[-1].count + math.ceil((1 - tried[-1].share) / _slope(tried[-3], tried[-1]) - 1e-6)
 
 
-def _is_in_line(tried: list[_Spent], tolerance: float) -> bool:
+def _is_in_line(tried: list[Spent], tolerance: float) -> bool:
     slopes = [_slope(*pair) for pair in pairwise(tried[-3:])]
     return len(slopes) == 2 and slopes[0] > 0 and math.isclose(*slopes, rel_tol=tolerance)
 
 
-def _slope(first: _Spent, second: _Spent) -> float:
+def _slope(first: Spent, second: Spent) -> float:
     return (second.share - first.share) / (second.count - first.count)
 
 
@@ -148,7 +169,7 @@ def _is_least(runs: _Runs, count: int) -> bool:
     return bool(fewer and spent and fewer.share < 1 <= spent.share and spent.count == count)
 
 
-def _bisect(runs: _Runs, tried: list[_Spent]) -> int:
+def _bisect(runs: _Runs, tried: list[Spent]) -> int:
     """The least count that spends as much as the last one tried."""
     goal = min(1.0, tried[-1].share)
     too_few = max((each.count for each in tried if each.share < goal), default=0)
@@ -162,7 +183,7 @@ def _bisect(runs: _Runs, tried: list[_Spent]) -> int:
     return least
 
 
-def _check_that_it_grows(tried: list[_Spent], name: str) -> None:
+def _check_that_it_grows(tried: list[Spent], name: str) -> None:
     last = tried[-1]
     if last.count > LARGEST_COUNT_WITHOUT_EFFECT and last.share <= tried[-3].share:
         found = f"it stops after {last.evaluations:,} evaluations, however large {name} is"

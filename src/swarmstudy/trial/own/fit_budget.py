@@ -7,6 +7,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
+from typing import TypeVar
 
 from swarmstudy.storage import records
 from swarmstudy.storage.files import locked
@@ -14,6 +15,8 @@ from swarmstudy.trial.keys.trial_keys import settings_key
 from swarmstudy.trial.own import count_search
 from swarmstudy.trial.own.stand_in import on_stand_in
 from swarmstudy.trial.settings import FIT_BUDGET, TrialSettings
+
+T = TypeVar("T")
 
 USUAL_BOUND = 100.0
 
@@ -44,11 +47,12 @@ def _count(settings: TrialSettings, name: str) -> int:
     """
     usual = _in_usual_box(settings)
     if usual.problem != settings.problem:
-        costs = (_once(count_search.cost_of_short_run, each, name) for each in (settings, usual))
-        if (cost := next(costs)) and cost == next(costs):
-            with suppress(Exception):  # it may need its own box. If not, it will fail there too.
-                return _once(count_search.count_that_fits, usual, name)
-    return _once(count_search.count_that_fits, settings, name)
+        with suppress(Exception):  # it may need its own box. If not, it will fail there too.
+            shared = _once(count_search.fit, usual, name)
+            run = shared.longest_short_run
+            if run and count_search.costs_the_same(settings, name, run):
+                return shared.count
+    return _once(count_search.fit, settings, name).count
 
 
 def _in_usual_box(settings: TrialSettings) -> TrialSettings:
@@ -57,7 +61,7 @@ def _in_usual_box(settings: TrialSettings) -> TrialSettings:
     return replace(settings, problem=box)
 
 
-def _once(find: Callable[[TrialSettings, str], int], settings: TrialSettings, name: str) -> int:
+def _once(find: Callable[[TrialSettings, str], T], settings: TrialSettings, name: str) -> T:
     """The first job to need an answer finds it, and any others wait for that."""
     if _folder is None:
         return find(settings, name)
@@ -65,5 +69,5 @@ def _once(find: Callable[[TrialSettings, str], int], settings: TrialSettings, na
     with locked(file.with_suffix(".lock")):
         if not file.exists():
             records.save(find(settings, name), file)
-        answer: int = records.load(file)
+        answer: T = records.load(file)
     return answer

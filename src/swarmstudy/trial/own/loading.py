@@ -40,6 +40,10 @@ def load(code: Code) -> Callable[..., Any]:
         assert callable(code)
         return code
     if code not in _loaded:
+        if plugins.imports(code, "numba"):
+            # Its generators are seeded only if it is there before the trial, and the code may
+            # import it late.
+            importlib.import_module("numba")
         with _as_a_script(code), seeded_globals(None):
             found: Any = _module(code)
         for part in plugins.split(code)[1].split("."):

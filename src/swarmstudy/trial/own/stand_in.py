@@ -78,7 +78,13 @@ def first_values(
     return np.array(met[:most])
 
 
+def shared_start(first: Vector, second: Vector) -> int:
+    """How many values two runs met alike, before they first differ or one of them ends."""
+    length = min(len(first), len(second))
+    same = np.isclose(first[:length], second[:length], rtol=0, atol=0, equal_nan=True)
+    return length if same.all() else int(same.argmin())
+
+
 def begin_alike(first: Vector, second: Vector) -> bool:
     """Whether two runs met the same values, as far as both went."""
-    length = min(len(first), len(second))
-    return np.array_equal(first[:length], second[:length], equal_nan=True)
+    return shared_start(first, second) == min(len(first), len(second))

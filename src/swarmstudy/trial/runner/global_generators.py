@@ -11,14 +11,6 @@ import numpy as np
 
 from swarmstudy.trial.jit import numba_cache
 
-GENERATORS: dict[str, Any] = {"random": random, "numpy.random": np.random}
-
-
-def states() -> dict[str, object]:
-    """Of each of `GENERATORS`, in a form that can be compared."""
-    _, words, *rest = np.random.get_state()
-    return {"random": random.getstate(), "numpy.random": [np.asarray(words).tobytes(), *rest]}
-
 
 def _seed_from_compiled_code(number: int) -> None:
     np.random.seed(number)
@@ -31,6 +23,31 @@ def numba_seeder() -> Callable[[int], None]:
     import numba
 
     return numba_cache.compiled(numba.njit(_seed_from_compiled_code), (numba.int64,))
+
+
+def _draw_from_compiled_code() -> tuple[float, float]:
+    return random.random(), np.random.random()
+
+
+@cache
+def _numba_drawer() -> Callable[[], tuple[float, float]]:
+    import numba
+
+    return numba_cache.compiled(numba.njit(_draw_from_compiled_code), ())
+
+
+def next_draws() -> dict[str, float]:
+    """A number from each global generator, by its name."""
+    draws = {"random": random.random(), "numpy.random": np.random.random()}
+    if "numba" in sys.modules:
+        draws |= zip(("Numba's random", "Numba's numpy.random"), _numba_drawer()(), strict=True)
+    return draws
+
+
+def seed_one(name: str, number: int) -> None:
+    """`name` is one of those of `next_draws`. Numba's two are seeded together."""
+    seeders: dict[str, Any] = {"random": random.seed, "numpy.random": np.random.seed}
+    (seeders.get(name) or numba_seeder())(number)
 
 
 @contextmanager

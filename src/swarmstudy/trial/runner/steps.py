@@ -27,7 +27,8 @@ def _greatest_multiple(bound: float, step: float) -> float:
     exact = _as_typed(step)
     steps = _as_typed(bound) / exact
     # A number such as π/4 cannot be typed exactly, so four such steps can just overshoot π.
-    if 0 < math.ceil(steps) - steps < min(TYPING_ERROR * abs(steps), 1e-6) and step % 1:
+    is_nearly_reached = 0 < math.ceil(steps) - steps < min(TYPING_ERROR * abs(steps), 1e-6)
+    if is_nearly_reached and not float(step).is_integer():  # whole numbers must stay whole
         return float(bound)
     return float(math.floor(steps) * exact)
 

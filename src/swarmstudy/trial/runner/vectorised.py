@@ -1,6 +1,6 @@
 """A user's function of a matrix of points, with its constraints."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from itertools import pairwise
 
 from swarmstudy.native.language import Matrix
@@ -31,14 +31,22 @@ def vectorised(
                 g, h = _constraints(inequalities, points), _constraints(equalities, points)
                 buffers.store_constraints(first, g, h)
 
+        def first_parts(n: int) -> Iterator[tuple[int, int]]:
+            """A function that has columns where we have rows would pass on a square matrix.
+
+            So at first a square block of points is split. That the constraints are square shows
+            only afterwards, and then one point is evaluated again.
+            """
+            if n == buffers.points.shape[1]:
+                yield from ((0, n - 1), (n - 1, n))
+            else:
+                yield 0, n
+                if n in buffers.counts:
+                    yield n - 1, n
+
         def fill(n: int) -> int:
-            # A function that has points or constraints in columns, where we have them in rows,
-            # would go unnoticed on a square matrix. So a first block that may be square is
-            # evaluated in two parts of unlike sizes, which costs no extra evaluation.
             nonlocal shapes_proved
-            square = n == buffers.points.shape[1]
-            split = not shapes_proved and n > 1 and (square or constrained)
-            for first, end in pairwise((0, n - 2 if n > 4 else n - 1, n) if split else (0, n)):
+            for first, end in first_parts(n) if not shapes_proved and n > 1 else [(0, n)]:
                 try:
                     fill_rows(first, end)
                 except (Exception, SystemExit) as error:

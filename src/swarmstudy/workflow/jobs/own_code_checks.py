@@ -3,9 +3,13 @@
 import json
 import sys
 from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import replace
+from functools import cache
 from typing import Any
+
+import numpy as np
 
 from swarmstudy.fingerprints.our_code import fingerprint
 from swarmstudy.storage import records
@@ -13,26 +17,35 @@ from swarmstudy.storage.files import digest
 from swarmstudy.study.model import Study
 from swarmstudy.study.problem import StudyProblem
 from swarmstudy.study.run_here import RunHere
+from swarmstudy.study.runs import AllRuns, Runs
 from swarmstudy.trial.checks import Checks, noise, schedule, seeding
 from swarmstudy.trial.own import plugins
 from swarmstudy.trial.own.other_process import NoAnswerError, call_in_other_process
-from swarmstudy.trial.own.stand_in import begin_alike
+from swarmstudy.trial.own.stand_in import begin_alike, shared_start
 from swarmstudy.trial.settings import FIT_BUDGET, Plugin, TrialSettings
 from swarmstudy.trial.store import StoredTrial, read_trial
 from swarmstudy.workflow.folder import OutputFolder
 
 STAND_IN_SECONDS = 120
+LONG_START = 10  # points. A single one, such as the centre of the box, is usual.
 
 
-def check_own_code(study: Study) -> Checks:
+def check_own_code(study: Study, runs: AllRuns, threads: int = 1) -> Checks:
     found = Checks()
     for problem in study.problems:
         if isinstance(problem.settings.function, Plugin) and (answer := _noise(study, problem)):
             found.noise[problem.label] = answer
-    for algorithm in study.algorithms_to_run:
+
+    def check(algorithm: RunHere) -> Checks:
+        own = Checks(found.noise)
         if study.kind_on(algorithm, study.problems[0]).calls_problem:
-            _check_schedule(study, algorithm, found)
-            _check_seeding(study, algorithm, found)
+            _check_schedule(study, algorithm, own)
+            _check_seeding(study, algorithm, runs, own)
+        return own
+
+    with ThreadPoolExecutor(threads) as pool:  # each only waits for a process
+        for own in pool.map(check, study.algorithms_to_run):
+            found.extend(own)
     return found
 
 
@@ -63,7 +76,7 @@ def _check_schedule(study: Study, algorithm: RunHere, found: Checks) -> None:
                 found.cut_off[algorithm.label, problem.label] = cut_off
 
 
-def _check_seeding(study: Study, algorithm: RunHere, found: Checks) -> None:
+def _check_seeding(study: Study, algorithm: RunHere, runs: AllRuns, found: Checks) -> None:
     by_parameters: dict[str, list[StudyProblem]] = {}
     for problem in study.problems:
         settings = study.settings[algorithm.label, problem.label]
@@ -77,14 +90,31 @@ def _check_seeding(study: Study, algorithm: RunHere, found: Checks) -> None:
         # Seed 1 runs once after another trial, and once in a new process. So it also differs if
         # the code keeps a generator, or anything else, from one trial to the next.
         both, alone = (_kept(study, trial, seeding.searches, settings, s) for s in ([0, 1], [1]))
-        if both and begin_alike(*both):
-            found.ignores_seed.extend(cells)
+        repeated = [cell for cell in cells if runs[cell].seed.size > 1]
         if both and alone and not begin_alike(both[1], alone[0]):
             found.unrepeatable.extend(cells)
+        elif both:
+            # The check sees only how runs begin. The trials may show that they part later on.
+            part_later = any(
+                _runs_differ(p, runs[algorithm.label, p.label], found) for p in problems
+            )
+            if begin_alike(*both) and not part_later:
+                found.ignores_seed.extend(repeated)
+            elif (length := shared_start(*both)) >= LONG_START:
+                found.same_start.update(dict.fromkeys(repeated, length))
         for cell in cells:
             reseeds = found.noise[cell[1]].reseeds if cell[1] in found.noise else []
             if reseeds and _kept(study, trial, seeding.draws_from, settings, reseeds):
                 found.reseeded.append(cell)
+
+
+def _runs_differ(problem: StudyProblem, runs: Runs, found: Checks) -> bool:
+    """Not where the function may be the cause, by its noise or its instances."""
+    function, own_noise = problem.settings.built_in, found.noise.get(problem.label)
+    has_instances = function and function.instances and problem.settings.instance is None
+    if has_instances or (own_noise and own_noise.differences):
+        return False
+    return len(np.unique(runs.best_value)) > 1
 
 
 def _ran_out_of_budget(trial: StoredTrial) -> bool:
@@ -107,6 +137,12 @@ def _may_have_schedule(settings: TrialSettings) -> bool:
     return any(map(schedule.names_a_count, [*given, *names]))
 
 
+@cache
+def _say_once(line: str) -> None:
+    """On the terminal, where many checks would otherwise look like a hang."""
+    print(f"{line}\n", end="", flush=True)
+
+
 def _kept(
     study: Study,
     trial: StoredTrial,
@@ -124,6 +160,8 @@ def _kept(
     file = OutputFolder(study.output).checks / f"{name}.json"
     with suppress(FileNotFoundError, ValueError):
         return records.load(file)
+    label = trial["problem" if check is noise.noise_at else "algorithm"]
+    _say_once(f"Checking the code of {label}.")
     try:
         answer = call_in_other_process(check, subject, *options, seconds=seconds)
     except NoAnswerError as error:

@@ -1,0 +1,15 @@
+"""An algorithm whose runs all begin with the same points."""
+
+from collections.abc import Iterator
+
+from swarmstudy.analysis.cautions import Caution, Evidence
+
+
+def find(evidence: Evidence) -> Iterator[Caution]:
+    if lengths := evidence.checks.same_start:
+        yield Caution(
+            f"The runs of {evidence.named_cells(lengths)} all begin with the same "
+            f"{min(lengths.values()):,} points or more, whatever the seed.",
+            "So the tests speak of that one start, which may be lucky or unlucky. Unless it is "
+            "meant, look for a fixed seed, such as random.Random(0), and draw from `rng` instead.",
+        )
