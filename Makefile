@@ -25,11 +25,13 @@ test-slow: .venv/test.installed
 test-slurm: .venv/test.installed
 	tests/slurm/isolated.sh $(RUN) pytest -m slurm tests/slurm
 
+# Without the stored results, which hold for the pinned libraries, and without SLURM's plug-in.
 test-floors:
 	$(PYTHON) -m venv --clear .venv-floors
 	$(PYTHON) envs/floors.py >.venv-floors/pins.txt
 	.venv-floors/bin/python -m pip install --quiet --requirement .venv-floors/pins.txt --editable .
-	.venv-floors/bin/python -m pytest --numprocesses auto --dist worksteal -m 'not slurm'
+	.venv-floors/bin/python -m pytest --numprocesses auto --dist worksteal -m 'not slurm' \
+		--ignore tests/upgrade -k 'not sbatch'
 
 bench: .venv/bench.installed
 	$(RUN) benchmarks

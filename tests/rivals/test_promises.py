@@ -161,7 +161,9 @@ def test_a_local_search_that_has_come_to_rest_begins_again(name, unit):
         pytest.skip("its step for differences, `eps`, is absolute, and is the user's to set")
     box = (unit * np.array(BOX)).tolist()
     _, points = tried(name, lambda x: 5 + rastrigin(x / unit), 6000, bounds=box)
-    assert np.ptp(points[3000:], axis=0).min() > unit
+    moves = np.flatnonzero(np.abs(np.diff(points, axis=0)).max(axis=1) > 1e-6 * unit)
+    longest_rest = np.diff([0, *moves, len(points)]).max()
+    assert longest_rest < (1500 if name.endswith("pop") else 600)  # IPOP's populations grow
 
 
 def test_the_simplex_of_minion_begins_again():

@@ -89,12 +89,10 @@ def _rivals():
         for name in (f"{library}.{name}" for name in names):
             settings = usual | {"dimensions": 3, "parameters": STEADIER.get(name)}
             yield f"{name} rosenbrock", partial(_trial, name, "rosenbrock", **settings)
-    # One coordinate is fixed, and the search ends by itself and is begun again.
+    # One coordinate is fixed, and the search ends or comes to rest, and is begun again.
     settings = {"bounds": [[-3, 3], [1, 1]], "exact": False, "stop": {"evaluations": 400}}
-    yield (
-        "scipy.nelder_mead restarts",
-        partial(_trial, "scipy.nelder_mead", "rastrigin", **settings),
-    )
+    for name in ("scipy.nelder_mead", "minion.NelderMead"):
+        yield f"{name} restarts", partial(_trial, name, "rastrigin", **settings)
 
 
 def _trial(algorithm, function, exact=True, **settings):

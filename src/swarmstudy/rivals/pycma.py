@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from swarmstudy.rivals._cma_options import usual_options
+from swarmstudy.rivals._cma_options import cma_options
 from swarmstudy.rivals._interface import Library, Search, Task
 
 LIBRARY = Library("cma", "cma", takes_start=True)
@@ -55,8 +55,7 @@ def prepare(name: str, task: Task, parameters: dict[str, Any]) -> Search:
         "seed": np.nan,
         "verbose": -9,
         "signals_filename": "",
-        **usual_options(len(width)),
-        **parameters,
+        **cma_options(len(width), parameters),
     }
 
     def search() -> None:

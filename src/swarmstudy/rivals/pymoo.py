@@ -3,7 +3,7 @@
 import importlib
 from typing import Any
 
-from swarmstudy.rivals._cma_options import NO_TOLERANCES, usual_options
+from swarmstudy.rivals._cma_options import NO_TOLERANCES, cma_options
 from swarmstudy.rivals._interface import (
     Library,
     Search,
@@ -74,8 +74,8 @@ def prepare(name: str, task: Task, parameters: dict[str, Any]) -> Search:
     problem = Posed(n_var=len(task.lower), n_obj=1, xl=task.lower, xu=task.upper)
     iterations = parameters.get("max_iteration")
     end = ("n_gen", iterations) if iterations else ("n_eval", task.budget)
-    options = usual_options(len(task.lower)) if name == "CMAES" else {}
-    algorithm = _class(_MODULES[name], name)(**options | parameters)
+    options = cma_options(len(task.lower), parameters) if name == "CMAES" else parameters
+    algorithm = _class(_MODULES[name], name)(**options)
     # Its CMA-ES hands the seed to pycma, for which 0 means the clock.
     seed = task.seed + 1 if name == "CMAES" else task.seed
 
