@@ -1,31 +1,10 @@
 """`fit_budget`, against counts that are worked out by hand."""
 
 import pytest
+from support.own_algorithms import generations, points, run
 from support.trials import Spy, search_of
 
-from swarmstudy import optimize
-
 FIT = {"count": "fit_budget"}
-
-
-def run(algorithm, function="sphere", evaluations=60, **settings):
-    box = {"dimensions": 3, "bounds": [-2, 3], "stop": {"evaluations": evaluations}}
-    return optimize(algorithm, function, **(box | settings))
-
-
-def points(problem, rng, n):
-    return rng.uniform(problem.lower, problem.upper, (n, problem.dimensions))
-
-
-def generations(problem, rng, size=30, count=10**9, log=None):
-    for x in points(problem, rng, size):
-        problem(x)
-    for _ in range(count):
-        problem.next_iteration()
-        if log:
-            log(problem.progress)
-        for x in points(problem, rng, size):
-            problem(x)
 
 
 def by_evaluations(problem, rng, count):

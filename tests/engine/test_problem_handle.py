@@ -12,18 +12,10 @@ from contextlib import suppress
 
 import numpy as np
 import pytest
+from support.own_algorithms import generations, points, run
 from support.trials import Spy
 
-from swarmstudy import StudyError, optimize
-
-
-def run(algorithm, function="sphere", evaluations=60, **settings):
-    box = {"dimensions": 3, "bounds": [-2, 3], "stop": {"evaluations": evaluations}}
-    return optimize(algorithm, function, **(box | settings))
-
-
-def points(problem, rng, n):
-    return rng.uniform(problem.lower, problem.upper, (n, problem.dimensions))
+from swarmstudy import StudyError
 
 
 def slow_sphere(x):
@@ -141,17 +133,6 @@ def test_points_of_any_layout_and_type_are_read_alike():
     seen = []
     run(lambda problem, rng: seen.extend(map(problem, forms)), lambda x: x @ [1, 10, 100])
     assert seen == [21] * len(forms)
-
-
-def generations(problem, rng, size=30, count=10**9, log=None):
-    for x in points(problem, rng, size):
-        problem(x)
-    for _ in range(count):
-        problem.next_iteration()
-        if log:
-            log(problem.progress)
-        for x in points(problem, rng, size):
-            problem(x)
 
 
 def test_generations_are_the_iterations_even_if_fewer_than_the_first_population():

@@ -4,38 +4,25 @@ Their files do not say which helper files on `sys.path` they used, so we assume 
 that release's faults do not show in the files either, so each best point is evaluated again.
 """
 
-import json
 from collections import defaultdict
 from collections.abc import Callable, Sequence
-from contextlib import suppress
-from dataclasses import asdict, dataclass, field
-from pathlib import Path
-from typing import Self
+from dataclasses import dataclass, field
 
 from swarmstudy.migrations.best_points import verdicts_on
 from swarmstudy.migrations.earlier_keys import all_fingerprints
-from swarmstudy.storage.files import write_atomically
+from swarmstudy.migrations.saved_review import SavedReview, kept_if_no_answer
 from swarmstudy.trial.checks.noise import Answer
 from swarmstudy.trial.own import loading, plugins
-from swarmstudy.trial.own.other_process import NoAnswerError, call_in_other_process
+from swarmstudy.trial.own.other_process import call_in_other_process
 from swarmstudy.trial.result import Helper
 from swarmstudy.trial.settings import Plugin, TrialSettings
 from swarmstudy.trial.store import StoredTrial
 
 
 @dataclass(frozen=True)
-class Review:
+class Review(SavedReview):
     helpers: dict[str, list[Helper]] = field(default_factory=dict)  # by a plug-in's fingerprint
     sound: dict[str, bool] = field(default_factory=dict)  # by a trial's key
-
-    @classmethod
-    def read(cls, file: Path) -> Self:
-        with suppress(OSError, ValueError, TypeError):
-            return cls(**json.loads(file.read_bytes()))
-        return cls()
-
-    def write(self, file: Path) -> None:
-        write_atomically(file, json.dumps(asdict(self)).encode())
 
     def helpers_of(self, plugin: Plugin) -> list[Helper] | None:
         """None until they have been looked for."""
@@ -52,11 +39,9 @@ class Review:
             else:
                 answers[settings.plugins[-1]].append(Answer.of(trial, settings.problem))
         for plugin in dict.fromkeys(p for _, settings in trials for p in settings.plugins):
-            try:
+            with kept_if_no_answer(plugin, say):
                 self._adopt_helpers(plugin, say)
                 self.sound.update(verdicts_on(plugin, answers[plugin], say))
-            except NoAnswerError as error:
-                say(f"The trials of {plugin.reference} are kept, but could not be checked: {error}")
 
     def _adopt_helpers(self, plugin: Plugin, say: Callable[[str], None]) -> None:
         if self.helpers_of(plugin) is None:

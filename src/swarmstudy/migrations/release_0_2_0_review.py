@@ -3,25 +3,23 @@
 They ran the user's code, and it was compiled, read linked data, or had its count fitted.
 """
 
-import json
 import re
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager, suppress
-from dataclasses import asdict, dataclass, field, replace
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
 from functools import cache, partial
-from pathlib import Path
-from typing import Any, Self
+from typing import Any
 
 from swarmstudy.fingerprints import python_files
 from swarmstudy.migrations.best_points import verdicts_on
-from swarmstudy.storage.files import digest, write_atomically
+from swarmstudy.migrations.saved_review import SavedReview, kept_if_no_answer
+from swarmstudy.storage.files import digest
 from swarmstudy.text.wording import FEW_NAMES, listed
 from swarmstudy.trial.checks.noise import Answer, differences
 from swarmstudy.trial.keys.trial_keys import settings_key
 from swarmstudy.trial.own import plugins
-from swarmstudy.trial.own.fit_budget import parameter_to_fit, with_fitted_count
-from swarmstudy.trial.own.other_process import NoAnswerError, call_in_other_process
+from swarmstudy.trial.own.fit_budget import parameter_to_fit, with_fitted_count, with_stored_count
+from swarmstudy.trial.own.other_process import call_in_other_process
 from swarmstudy.trial.own.stand_in import on_stand_in
 from swarmstudy.trial.runner.run_trial import run_trial
 from swarmstudy.trial.settings import Code, Plugin, TrialSettings
@@ -65,27 +63,18 @@ def _has(plugin: Plugin, pattern: re.Pattern[bytes]) -> bool:
 
 
 @dataclass(frozen=True)
-class Review:
+class Review(SavedReview):
     """Both are by a trial's key."""
 
     faults: dict[str, str] = field(default_factory=dict)  # empty text if the trial is sound
     linked_data: dict[str, str] = field(default_factory=dict)  # as it was when first seen
-
-    @classmethod
-    def read(cls, file: Path) -> Self:
-        with suppress(OSError, ValueError, TypeError):
-            return cls(**json.loads(file.read_bytes()))
-        return cls()
-
-    def write(self, file: Path) -> None:
-        write_atomically(file, json.dumps(asdict(self)).encode())
 
     def extend(self, trials: Sequence[Stored], say: Callable[[str], None]) -> None:
         self._adopt_linked_data(trials, say)
         found = {trial["key"]: "" for trial, _ in trials}
         unchecked = set()
         for plugin, group in _grouped(trials, _own_function):
-            with _or_kept(plugin, say):
+            with kept_if_no_answer(plugin, say):
                 answers = [Answer.of(t, s.problem) for t, s in group if t["best_x"] is not None]
                 verdicts = verdicts_on(plugin, answers, say)
                 unchecked |= {answer.key for answer in answers} - verdicts.keys()
@@ -94,12 +83,12 @@ class Review:
                     found |= {trial["key"]: STALE_FUNCTION for trial, _ in group}
         sound = [(trial, settings) for trial, settings in trials if not found[trial["key"]]]
         for _, group in _grouped(sound, _own_algorithm):
-            with _or_kept(group[0][1].algorithm.type, say):
+            with kept_if_no_answer(group[0][1].algorithm.type, say):
                 if _one_runs_otherwise(group):
                     found |= {trial["key"]: STALE_ALGORITHM for trial, _ in group}
         for _, group in _grouped(sound, _fitted_settings):
             settings = group[0][1]
-            with _or_kept(settings.algorithm.type, say):
+            with kept_if_no_answer(settings.algorithm.type, say):
                 name, count = _in_other_process(fitted_count, settings)
                 found |= {t["key"]: WRONG_COUNT for t, _ in group if _is_off(t, name, count)}
         self.faults.update({key: why for key, why in found.items() if why or key not in unchecked})
@@ -138,14 +127,6 @@ def _grouped(
     return [(name, group) for name, group in groups.items() if name is not None]
 
 
-@contextmanager
-def _or_kept(code: Code, say: Callable[[str], None]) -> Iterator[None]:
-    try:
-        yield
-    except NoAnswerError as error:
-        say(f"The trials of {code} are kept, but could not be checked: {error}")
-
-
 _in_other_process = partial(call_in_other_process, seconds=SECONDS_FOR_AN_ALGORITHM)
 
 
@@ -159,10 +140,9 @@ def _one_runs_otherwise(group: list[Stored]) -> bool:
 
 def runs_otherwise(trial: StoredTrial, settings: TrialSettings) -> bool:
     """Whether it now ends elsewhere. That tells nothing unless it does so twice alike."""
-    fitted = replace(settings.algorithm, parameters=trial["parameters"])
 
     def end_of_new_run() -> list[float]:
-        return run_trial(replace(settings, algorithm=fitted), trial["seed"])["best_x"] or []
+        return run_trial(with_stored_count(settings, trial), trial["seed"])["best_x"] or []
 
     again = end_of_new_run()
     return any(differences(again, trial["best_x"] or [])) and again == end_of_new_run()

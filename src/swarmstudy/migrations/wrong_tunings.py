@@ -1,7 +1,7 @@
 """Which tunings an earlier release got wrong. Their files hold too little to tell by themselves."""
 
 from collections.abc import Iterable
-from dataclasses import astuple, replace
+from dataclasses import replace
 from pathlib import Path
 
 from swarmstudy.migrations import KnownFault
@@ -29,9 +29,9 @@ def _with_whole_ranges(tuning: Tuning) -> Tuning:
     code, ranges = tuning.problems[0].settings.algorithm.type, dict(tuning.ranges)
     if not isinstance(code, Rival):
         return tuning
-    for name, (low, high, _, log, choices) in ((n, astuple(r)) for n, r in tuning.ranges.items()):
-        if not (
-            choices or low % 1 or high % 1 or isinstance(kind_of(code).defaults()[name], float)
-        ):
-            ranges[name] = Range(int(low), int(high), True, log)
+    defaults = kind_of(code).defaults()
+    for name, each in tuning.ranges.items():
+        has_whole_ends = not each.choices and each.low % 1 == each.high % 1 == 0
+        if has_whole_ends and not isinstance(defaults[name], float):
+            ranges[name] = Range(int(each.low), int(each.high), whole=True, log=each.log)
     return replace(tuning, ranges=ranges)

@@ -10,7 +10,7 @@ from swarmstudy.trial.settings import ProblemSettings
 from swarmstudy.trial.single_points import probe
 from swarmstudy.trial.store import StoredTrial
 
-Values = list[float]  # the function's, and then those of the inequalities and the equalities
+PointValues = list[float]  # the function's, and then those of the inequalities and the equalities
 
 
 class Answer(NamedTuple):
@@ -20,7 +20,7 @@ class Answer(NamedTuple):
     problem: ProblemSettings
     seed: int
     x: list[float]
-    values: Values
+    values: PointValues
 
     @classmethod
     def of(cls, trial: StoredTrial, problem: ProblemSettings) -> Self:
@@ -30,7 +30,7 @@ class Answer(NamedTuple):
 
 
 class Difference(NamedTuple):
-    place: int  # in the `Values`
+    place: int  # in the `PointValues`
     first: float
     second: float
 
@@ -41,7 +41,7 @@ class Noise(NamedTuple):
     reseeds: list[str]  # the global generators that it seeds itself
 
 
-def values_at(answer: Answer) -> Values:
+def values_at(answer: Answer) -> PointValues:
     # A vectorised function gets several rows, and not as many as columns.
     rows = 1
     if answer.problem.vectorized:
@@ -50,7 +50,7 @@ def values_at(answer: Answer) -> Values:
     return [*map(float, (found.values[0], *found.inequalities[0], *found.equalities[0]))]
 
 
-def differences(first: Values, second: Values) -> Iterator[Difference]:
+def differences(first: PointValues, second: PointValues) -> Iterator[Difference]:
     """Beyond what summing in another order can change. A failure equals any other."""
     for place, pair in enumerate(zip(first, second, strict=False)):
         if any(map(math.isfinite, pair)) and not math.isclose(*pair, rel_tol=1e-7, abs_tol=1e-10):
@@ -60,7 +60,7 @@ def differences(first: Values, second: Values) -> Iterator[Difference]:
 def noise_at(answer: Answer) -> Noise:
     """This takes two calls, or three if the code uses a global generator."""
 
-    def call(seed: int) -> tuple[Values, dict[str, float]]:
+    def call(seed: int) -> tuple[PointValues, dict[str, float]]:
         with seeded_globals(seed):
             return values_at(answer), next_draws()
 

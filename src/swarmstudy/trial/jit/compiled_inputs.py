@@ -15,7 +15,7 @@ import numpy as np
 from swarmstudy.fingerprints import python_files
 from swarmstudy.fingerprints.our_code import fingerprint
 from swarmstudy.storage.files import digest
-from swarmstudy.trial.own.used_names import is_users, named_in, nested_code
+from swarmstudy.trial.own.used_names import is_users_module, named_in, nested_code
 
 # What these have is compiled alike for as long as their versions stay.
 _LIBRARIES = ("builtins", "math", "cmath", "operator", "random", "heapq", "numpy", "numba")
@@ -97,10 +97,9 @@ class _Inputs:
 
 def _module(module: ModuleType) -> str:
     """`named_in` lists what a function takes from one of the user's modules, but from no other."""
-    file = vars(module).get("__file__")
-    is_followed = is_users(file) if file else "__path__" in vars(module)
+    is_followed = is_users_module(module) and "__getattr__" not in vars(module)
     is_library = module.__name__.partition(".")[0] in _LIBRARIES
-    if not (is_library or (is_followed and "__getattr__" not in vars(module))):
+    if not (is_library or is_followed):
         raise _UnknownError
     return module.__name__
 

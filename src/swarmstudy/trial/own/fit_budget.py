@@ -15,6 +15,7 @@ from swarmstudy.trial.keys.trial_keys import settings_key
 from swarmstudy.trial.own import count_search
 from swarmstudy.trial.own.stand_in import on_stand_in
 from swarmstudy.trial.settings import FIT_BUDGET, TrialSettings
+from swarmstudy.trial.store import StoredTrial
 
 T = TypeVar("T")
 
@@ -38,6 +39,12 @@ def with_fitted_count(settings: TrialSettings) -> TrialSettings:
     if (name := parameter_to_fit(settings)) is None:
         return settings
     return count_search.with_count(settings, name, _once(_count, settings, name))
+
+
+def with_stored_count(settings: TrialSettings, trial: StoredTrial) -> TrialSettings:
+    """As this trial ran, so that nothing is fitted again."""
+    name = parameter_to_fit(settings)
+    return count_search.with_count(settings, name, trial["parameters"][name]) if name else settings
 
 
 def _count(settings: TrialSettings, name: str) -> int:

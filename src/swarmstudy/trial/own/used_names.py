@@ -23,6 +23,12 @@ def is_users(file: str) -> bool:
     return not (is_installed(path) or path.is_relative_to(PACKAGE) or file.startswith("<frozen"))
 
 
+def is_users_module(module: ModuleType) -> bool:
+    """A folder without an __init__.py has no file to go by, and counts as the user's."""
+    file = vars(module).get("__file__")
+    return is_users(file) if file else "__path__" in vars(module)
+
+
 def reachable(start: Any) -> list[Any]:
     """The start and all that it refers to, in a fixed order. Libraries are not entered."""
     found: dict[int, Any] = {}
@@ -77,7 +83,6 @@ def named_in(function: FunctionType) -> list[Any]:
     for module in values:
         if isinstance(module, ModuleType) and id(module) not in entered:
             entered.add(id(module))
-            file = vars(module).get("__file__")
-            if is_users(file) if file else "__path__" in vars(module):
+            if is_users_module(module):
                 values += [vars(module)[name] for name in names if name in vars(module)]
     return values

@@ -5,7 +5,6 @@ import sys
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
-from dataclasses import replace
 from functools import cache
 from typing import Any
 
@@ -20,6 +19,7 @@ from swarmstudy.study.run_here import RunHere
 from swarmstudy.study.runs import AllRuns, Runs
 from swarmstudy.trial.checks import Checks, noise, schedule, seeding
 from swarmstudy.trial.own import plugins
+from swarmstudy.trial.own.fit_budget import with_stored_count
 from swarmstudy.trial.own.other_process import NoAnswerError, call_in_other_process
 from swarmstudy.trial.own.stand_in import begin_alike, shared_start
 from swarmstudy.trial.settings import FIT_BUDGET, Plugin, TrialSettings
@@ -83,10 +83,8 @@ def _check_seeding(study: Study, algorithm: RunHere, runs: AllRuns, found: Check
         by_parameters.setdefault(repr(settings.algorithm), []).append(problem)
     for problems in by_parameters.values():
         cells = [(algorithm.label, problem.label) for problem in problems]
-        trial, settings = next(_trials(study, algorithm, problems[0])), study.settings[cells[0]]
-        # The trial has the count that `fit_budget` found.
-        fitted = replace(settings.algorithm, parameters=trial["parameters"])
-        settings = replace(settings, algorithm=fitted)
+        trial = next(_trials(study, algorithm, problems[0]))
+        settings = with_stored_count(study.settings[cells[0]], trial)
         # Seed 1 runs once after another trial, and once in a new process. So it also differs if
         # the code keeps a generator, or anything else, from one trial to the next.
         both, alone = (_kept(study, trial, seeding.searches, settings, s) for s in ([0, 1], [1]))
