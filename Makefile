@@ -4,7 +4,7 @@ PYTHON ?= python3
 STUDY ?= config.yaml
 RUN := .venv/bin/python -m
 
-.PHONY: run test lint test-slow test-slurm test-floors bench vouch
+.PHONY: run test lint test-slow test-octave test-slurm test-floors bench vouch
 
 run: .venv/requirements.installed
 	$(RUN) swarmstudy run "$(STUDY)"
@@ -22,6 +22,9 @@ lint: .venv/test.installed
 test-slow: .venv/test.installed
 	$(RUN) pytest --numprocesses auto --dist worksteal -m slow
 
+test-octave: .venv/test.installed
+	$(RUN) pytest --numprocesses auto --dist worksteal -m octave
+
 test-slurm: .venv/test.installed
 	tests/slurm/isolated.sh $(RUN) pytest -m slurm tests/slurm
 
@@ -30,7 +33,7 @@ test-floors:
 	$(PYTHON) -m venv --clear .venv-floors
 	$(PYTHON) envs/floors.py >.venv-floors/pins.txt
 	.venv-floors/bin/python -m pip install --quiet --requirement .venv-floors/pins.txt --editable .
-	.venv-floors/bin/python -m pytest --numprocesses auto --dist worksteal -m 'not slurm' \
+	.venv-floors/bin/python -m pytest --numprocesses auto --dist worksteal -m 'not slurm and not octave' \
 		--ignore tests/upgrade -k 'not sbatch'
 
 bench: .venv/bench.installed

@@ -10,10 +10,10 @@ def main(names: list[str]) -> None:
     os.environ["OPENBLAS_NUM_THREADS"] = os.environ["OMP_NUM_THREADS"] = "1"
     if hasattr(os, "sched_setaffinity"):
         os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
-    from benchmarks import cec, own_code, sections
+    from benchmarks import cec, other_languages, own_code, sections
     from swarmstudy.native.library import cpu
 
-    known = sections.SECTIONS | own_code.SECTIONS | cec.SECTIONS
+    known = sections.SECTIONS | own_code.SECTIONS | other_languages.SECTIONS | cec.SECTIONS
     if unknown := set(names) - set(known):
         sys.exit(f"no section {', '.join(unknown)}; there are {', '.join(known)}")
     peers = ("numba", "pygmo", "scipy", "pymoo", "cma", "niapy", "minionpy")

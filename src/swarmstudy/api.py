@@ -8,9 +8,10 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
+from swarmstudy.study_file.matlab_files import Surroundings
 from swarmstudy.study_file.named_code import check_imports, find_algorithm
 from swarmstudy.study_file.schema import CallSection, StopSection
-from swarmstudy.study_file.sections.algorithms.libraries import check_suits
+from swarmstudy.study_file.sections.algorithms.fair_terms import check_suits
 from swarmstudy.study_file.sections.algorithms.parameters import signature_of
 from swarmstudy.study_file.sections.problems.expansion import ProblemReader
 from swarmstudy.study_file.sections.problems.notices import notices_on
@@ -79,10 +80,11 @@ def optimize(
     ----------
     algorithm : str or callable
         A built-in's name, such as "de"; another library's, such as "scipy.dual_annealing"; or your
-        own, as "file.py:name" or as a callable ``f(problem, rng, **parameters)``.
+        own, as "file.py:name", as "file.m" (run in Octave) or as a callable. It is called as
+        ``f(problem, rng, **parameters)``, or by its arguments' names, as ``f(fobj, lb, ub, dim)``.
     function : str or callable
-        A built-in's name, such as "sphere" or "cec2017.f5"; or your own, as "file.py:name" or as a
-        callable from a point to a number.
+        A built-in's name, such as "sphere" or "cec2017.f5"; or your own, as "file.py:name", as
+        "file.m" or as a callable from a point to a number.
     stop : dict
         At least one of "evaluations", "evaluations_per_dimension" and "iterations", and perhaps
         "error", which needs a known optimum. The first rule that is met ends the trial.
@@ -138,7 +140,7 @@ def optimize(
     True
     """
     loading.forget_edited()
-    faults, here = Faults(), Path.cwd()
+    faults, here = Faults(), Surroundings(Path.cwd())
     own = {"seed": seed, "parameters": parameters, "dimensions": dimensions}
     call = parse(CallSection, _plain(own), (), faults)
     entry = {

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from swarmstudy import functions
+from swarmstudy.study_file.matlab_files import Surroundings, names_matlab_file
 from swarmstudy.study_file.named_code import find_function
 from swarmstudy.study_file.schema import StopSection
 from swarmstudy.study_file.sections.problems.expansion import ProblemReader
@@ -84,8 +85,8 @@ def evaluate(function: str, x: ArrayLike, *, instance: int | None = None) -> Eva
 
 
 def _built_in(given: str, dimensions: int, instance: int | None) -> ProblemSettings:
-    faults, here = Faults(), Path.cwd()
-    if not isinstance(given, str) or ":" in given:
+    faults, here = Faults(), Surroundings(Path.cwd())
+    if not isinstance(given, str) or ":" in given or names_matlab_file(given):
         faults.refuse(("function",), given, "the name of a built-in function")
     elif isinstance(name := find_function(given, here, ("function",), faults), str):
         sizes = functions.lookup(name).dimensions

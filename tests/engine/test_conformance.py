@@ -189,7 +189,16 @@ def test_it_beats_random_search(name):
 def test_no_index_is_out_of_range():
     """This file and the twins again, with compiled code that raises on a bad index."""
     files = [__file__, Path(__file__).with_name("test_twins.py")]
-    command = [sys.executable, "-m", "pytest", "-q", "-p", "no:cacheprovider", "-m", "not slow"]
+    command = [
+        sys.executable,
+        "-m",
+        "pytest",
+        "-q",
+        "-p",
+        "no:cacheprovider",
+        "-m",
+        "not slow and not octave",
+    ]
     environment = os.environ | {"SWARMSTUDY_CHECK_INDICES": "1"}
     done = subprocess.run([*command, *files], env=environment, capture_output=True, text=True)
     assert done.returncode == 0, done.stdout[-5000:]

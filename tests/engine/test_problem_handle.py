@@ -15,8 +15,6 @@ import pytest
 from support.own_algorithms import generations, points, run
 from support.trials import Spy
 
-from swarmstudy import StudyError
-
 
 def slow_sphere(x):
     time.sleep(0.0005)  # lets other threads in
@@ -106,17 +104,6 @@ def test_an_algorithm_that_never_calls_is_an_error():
 
     with pytest.raises(RuntimeError, match="never called `problem`"):
         run(Wolves)
-
-
-def test_the_usual_signature_is_shown_its_wrapper():
-    def wolves(fobj, lb, ub, dim, size=30):
-        fobj(lb + (ub - lb) * np.arange(dim) / size)
-
-    with pytest.raises(StudyError) as caught:
-        run(wolves)
-    namespace = {"wolves": wolves}
-    exec("if True:\n" + str(caught.value).split("\n", 1)[1], namespace)
-    assert run(namespace["run"], parameters={"size": 4}).best_x == [-2, -0.75, 0.5]
 
 
 def test_points_of_any_layout_and_type_are_read_alike():

@@ -175,5 +175,5 @@ def test_a_new_kind_that_is_run_here(tmp_path, monkeypatch):
     findings = reported(study)
     assert "DE is a program for Babel 9.1." in paragraph(study, findings)
     (row,) = shown_tables(study, findings)["parameters"].rows
-    assert [cell.text for cell in row] == ["DE", "Program", "speed = 3"]
+    assert [cell.text for cell in row] == ["DE", "Program()", "speed = 3"]
     assert any("75% of its budget unspent" in caution.fact for caution in findings.cautions)

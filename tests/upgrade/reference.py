@@ -22,6 +22,8 @@ STUDIES = {
     "study.yaml": "made_by_0_2_0/study.yaml",
     "recorded.yaml": "made_by_0_2_0/recorded.yaml",
     "rare_cases": "rare_cases/study.yaml",
+    "by_name": "other_languages/by_name.yaml",
+    "octave": "other_languages/octave.yaml",
 }
 OPTIONS = [
     ("ga", {"mutation": "gaussian", "mutation_rate": 0.5, "local_search": 2}),
@@ -49,6 +51,10 @@ def own_algorithm(problem, rng):
 
 def own_function(x):
     return abs(x[0] - 1) + x[1] * x[1]
+
+
+def needs_octave(case):
+    return case.startswith("octave ")
 
 
 def cases():
@@ -109,7 +115,7 @@ def _studies():
         study = load_study(HERE / path)
         for (algorithm, problem), settings in study.settings.items():
             if algorithm not in study.tunings:
-                exact = algorithm != "pycma"
+                exact = algorithm != "pycma" and file != "octave"
                 yield f"{file} {algorithm} {problem}", partial(_study_trial, settings, exact)
         for tuned in study.tunings.values():
             yield f"{file} tuning of {tuned.original}", partial(_tuning, tuned.tuning)

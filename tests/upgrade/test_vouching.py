@@ -26,10 +26,16 @@ def test_built_in_code_is_vouched_for():
     assert not edited, "users' stored trials would be computed again; see `make vouch`"
 
 
-def test_every_piece_has_a_stored_result_and_gives_it_again(vouch):
-    digests, pieces = vouch.run_cases()
-    assert digests == json.loads(vouch.reference.STORED.read_text())
-    assert set().union(*pieces.values()) == {" ".join(piece) for piece in released.pieces()}
+@pytest.mark.parametrize("in_octave", [False, pytest.param(True, marks=pytest.mark.octave)])
+def test_every_piece_has_a_stored_result_and_gives_it_again(vouch, in_octave):
+    def wanted(case):
+        return vouch.reference.needs_octave(case) == in_octave
+
+    digests, pieces = vouch.run_cases(wanted)
+    stored = json.loads(vouch.reference.STORED.read_text())
+    assert digests == {case: stored[case] for case in filter(wanted, stored)}
+    others = {" ".join(piece) for piece in released.pieces()} - {"child matlab"}
+    assert set().union(*pieces.values()) >= ({"child matlab"} if in_octave else others)
 
 
 USUAL = {

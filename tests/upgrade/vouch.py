@@ -30,10 +30,12 @@ def hushed():
         os.dup2(kept, 2)
 
 
-def run_cases():
+def run_cases(wanted=lambda case: True):
     """By case: its digest, and the pieces that went into its key."""
     digests, pieces = {}, {}
     for name, run in reference.cases().items():
+        if not wanted(name):
+            continue
         with mock.patch.object(released, "identity", wraps=released.identity) as identity:
             digests[name] = run()
         pieces[name] = {" ".join(call.args) for call in identity.call_args_list}

@@ -18,10 +18,10 @@ from swarmstudy.text.wording import FEW_NAMES, listed
 from swarmstudy.trial.checks.noise import Answer, differences
 from swarmstudy.trial.keys.trial_keys import settings_key
 from swarmstudy.trial.own import plugins
-from swarmstudy.trial.own.fit_budget import parameter_to_fit, with_fitted_count, with_stored_count
+from swarmstudy.trial.own.fit_budget import parameter_to_fit, with_fitted_count
 from swarmstudy.trial.own.other_process import call_in_other_process
 from swarmstudy.trial.own.stand_in import on_stand_in
-from swarmstudy.trial.runner.run_trial import run_trial
+from swarmstudy.trial.runner.run_trial import as_it_ran, run_trial
 from swarmstudy.trial.settings import Code, Plugin, TrialSettings
 from swarmstudy.trial.store import StoredTrial
 
@@ -142,7 +142,7 @@ def runs_otherwise(trial: StoredTrial, settings: TrialSettings) -> bool:
     """Whether it now ends elsewhere. That tells nothing unless it does so twice alike."""
 
     def end_of_new_run() -> list[float]:
-        return run_trial(with_stored_count(settings, trial), trial["seed"])["best_x"] or []
+        return run_trial(as_it_ran(settings, trial), trial["seed"])["best_x"] or []
 
     again = end_of_new_run()
     return any(differences(again, trial["best_x"] or [])) and again == end_of_new_run()

@@ -1,6 +1,6 @@
 """The contestant whose trials are run here, whatever kind of algorithm it is."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 from swarmstudy.study.contestant import Contestant
@@ -27,4 +27,9 @@ class RunHere(Contestant):
             if not helpers_unchanged(helpers, plugins):
                 names = " or ".join(helper["path"] for helper in helpers)
                 raise SystemExit(f"{names} was edited after this run began. Run the study again.")
-        return gather(problem, trials)
+        runs, by_name = gather(problem, trials), "form" in trials[0]
+        # Code that gives whole populations is taken to give one in each generation, as the manual
+        # says. Code that was not written for us cannot have read that.
+        one_at_a_time = (runs.evaluations == runs.iterations).all()
+        counts_calls = study.kind_on(self, problem).calls_problem and (by_name or one_at_a_time)
+        return replace(runs, counts_calls=bool(counts_calls), by_name=by_name)

@@ -79,6 +79,9 @@ class Runs:
     timed_targets: tuple[float, ...] = TARGETS  # those whose `hits` are exact
     stopped_at_target: bool = True  # so a successful run's evaluations are those that it needed
     has_values: bool = True  # False if there are errors, and the optimum to add to them is unknown
+    # Its `iterations` are only its calls of the function, and do not stand for generations.
+    counts_calls: bool = False
+    by_name: bool = False  # it was called by its arguments' names, and `parameters` has them all
     summary: Summary | None = None  # if this is all that is known, the arrays have no rows
 
     @property

@@ -2,10 +2,10 @@
 
 import re
 from collections.abc import Sequence
-from pathlib import Path
 from typing import Any
 
 from swarmstudy import algorithms, functions, rivals
+from swarmstudy.study_file.matlab_files import Surroundings, find_matlab_file, names_matlab_file
 from swarmstudy.study_file.sections.algorithms.libraries import find_rival, library_of
 from swarmstudy.text.faults import Faults, Where, closest
 from swarmstudy.text.spelling import as_name
@@ -14,24 +14,27 @@ from swarmstudy.trial.own import plugins
 from swarmstudy.trial.settings import Code, Plugin
 
 
-def find_algorithm(given: Any, directory: Path, where: Where, faults: Faults) -> Code | None:
+def find_algorithm(given: Any, around: Surroundings, where: Where, faults: Faults) -> Code | None:
     if library := library_of(given):
         return find_rival(library, given, where, faults)
-    return _find(given, "algorithm", algorithms.names(), directory, where, faults)
+    return _find(given, "algorithm", algorithms.names(), around, where, faults)
 
 
-def find_function(given: Any, directory: Path, where: Where, faults: Faults) -> Code | None:
+def find_function(given: Any, around: Surroundings, where: Where, faults: Faults) -> Code | None:
     in_suites = (name for suite in functions.SUITES.values() for name in suite)
-    return _find(given, "function", [*functions.names(), *in_suites], directory, where, faults)
+    return _find(given, "function", [*functions.names(), *in_suites], around, where, faults)
 
 
-def find_own(given: Any, directory: Path, where: Where, faults: Faults) -> Code | None:
+def find_own(given: Any, around: Surroundings, where: Where, faults: Faults) -> Code | None:
     """For a key that takes no built-in. None if it is left out."""
     if given is None:
         return None
-    if callable(given) or (isinstance(given, str) and ":" in given and "\0" not in given):
-        return _find(given, "function", (), directory, where, faults)
-    faults.refuse(where, given, "one function, as 'file.py:name', that returns all the values")
+    is_python = isinstance(given, str) and ":" in given and "\0" not in given
+    if callable(given) or is_python or names_matlab_file(given):
+        return _find(given, "function", (), around, where, faults)
+    faults.refuse(
+        where, given, "one function, as 'file.py:name' or 'file.m', that returns all the values"
+    )
     return None
 
 
@@ -44,20 +47,29 @@ def check_imports(used: Sequence[Plugin], where: Where, faults: Faults) -> None:
 
 
 def _find(
-    given: Any, kind: str, built_in: Sequence[str], directory: Path, where: Where, faults: Faults
+    given: Any,
+    kind: str,
+    built_in: Sequence[str],
+    around: Surroundings,
+    where: Where,
+    faults: Faults,
 ) -> Code | None:
     if callable(given):
         own: Code = given
         return own
     if not isinstance(given, str) or "\0" in given:
-        faults.refuse(where, given, f"a built-in {kind}, or 'file.py:name'")
+        faults.refuse(where, given, f"a built-in {kind}, 'file.py:name' or 'file.m'")
         return None
+    if names_matlab_file(given):
+        return find_matlab_file(given, kind, around, where, faults)
     if ":" in given:
-        plugin = Plugin(given.strip(), str(directory))
+        plugin = Plugin(given.strip(), str(around.directory))
         try:
             plugins.locate(plugin)
         except plugins.PluginError as error:
-            faults.add(where, str(error))
+            file = plugins.split(plugin)[0]
+            only_file = f"name a .m file alone, as '{file}'"
+            faults.add(where, only_file if names_matlab_file(file) else str(error))
             return None
         return plugin
     name = str(given) if given in built_in else as_name(given, built_in)
@@ -69,6 +81,6 @@ def _find(
         faults.add(
             where,
             f"unknown {kind} {shown(given)}.{f' Did you mean {shown(guess)}?' if guess else ''} "
-            f"Allowed: {comma_list(list(families))}, or your own as 'file.py:name'",
+            f"Allowed: {comma_list(list(families))}, or your own as 'file.py:name' or 'file.m'",
         )
     return name

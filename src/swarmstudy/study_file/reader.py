@@ -8,7 +8,9 @@ from typing import Any
 from swarmstudy.study.model import Resources, Study
 from swarmstudy.study.run_here import RunHere
 from swarmstudy.study_file import schema
+from swarmstudy.study_file.matlab_files import Surroundings
 from swarmstudy.study_file.named_code import check_imports
+from swarmstudy.study_file.sections.algorithms.fair_terms import check_suits
 from swarmstudy.study_file.sections.algorithms.imported import (
     imports_only,
     in_typed_order,
@@ -16,7 +18,6 @@ from swarmstudy.study_file.sections.algorithms.imported import (
     join_imports,
     takes_files_problems,
 )
-from swarmstudy.study_file.sections.algorithms.libraries import check_suits
 from swarmstudy.study_file.sections.algorithms.variants import Variant, expand_algorithm
 from swarmstudy.study_file.sections.audit import moved_copy
 from swarmstudy.study_file.sections.comparison import read_comparison
@@ -41,7 +42,7 @@ from swarmstudy.study_file.yaml_document import read_document
 from swarmstudy.text import limits
 from swarmstudy.text.faults import Faults, Where
 from swarmstudy.text.labels import check_folders, find_label, folder_name, is_label
-from swarmstudy.trial.settings import Recording, TrialSettings
+from swarmstudy.trial.settings import Command, Recording, TrialSettings
 
 
 def load_study(path: str | os.PathLike[str]) -> Study:
@@ -51,14 +52,16 @@ def load_study(path: str | os.PathLike[str]) -> Study:
     top = parse(section, data, (), faults)
     output = Path(os.path.expanduser(top.output))  # noqa: PTH111 (Path's may raise)
     resources = parse(schema.ResourcesSection, top.resources, ("resources",), faults)
+    shared_data = read_data(top.data, file.parent, ("data",), faults)
+    around = Surroundings(file.parent, top.interpreter, shared_data)
 
-    problems = [] if takes_files_problems(top) else _problems(top, file.parent, faults)
+    problems = [] if takes_files_problems(top) else _problems(top, around, faults)
     imported = join_imports(top, problems, file.parent, output, faults)
     problems = imported.problems
     moved = _moved_problems(problems, faults) if top.audit else []
     check_folders(((p.problem.label, ("problems", p.entry)) for p in problems + moved), faults)
     memory_mb = max(resources.memory_mb, limits.MEMORY_MB)
-    variants = _algorithms(top.algorithms or {}, file.parent, memory_mb, faults)
+    variants = _algorithms(top.algorithms or {}, around, memory_mb, faults)
     tuning = TuningReader(top.tuning, faults)
     variants = tuning.with_tuned(variants, list(top.algorithms or ()))
     places = [(a.label, ("algorithms", a.entry)) for a in imported.algorithms]
@@ -76,7 +79,6 @@ def load_study(path: str | os.PathLike[str]) -> Study:
     algorithms = in_typed_order([*to_run, *imported.algorithms], top)
     figures = read_figures(top.figures, problems, problem_names, algorithms, faults)
     exports = read_exports(top.export or (), algorithms, [p.problem for p in problems], faults)
-    shared_data = read_data(top.data, file.parent, ("data",), faults)
     overrides = {variant.label: _overrides(variant, problem_names, faults) for variant in variants}
 
     def cell_of(variant: Variant, expanded: Expanded) -> TuningCell:
@@ -90,8 +92,9 @@ def load_study(path: str | os.PathLike[str]) -> Study:
             Recording() if problem.moved_from else recording(figures, exports, problem),
         )
         check_suits(cell, problem.label, variant.where, faults)
-        if cell.plugins:
-            cell = replace(cell, data=shared_data + expanded.data)
+        if cell.has_own_code:
+            program = code.files if isinstance(code := cell.algorithm.type, Command) else ()
+            cell = replace(cell, data=shared_data + expanded.data + program)
             check_imports(cell.plugins, variant.where, faults)
         return cell, variant.given(applied)
 
@@ -100,7 +103,7 @@ def load_study(path: str | os.PathLike[str]) -> Study:
         for variant in variants
         for expanded in problems + moved
     }
-    tuned_on = tuning.problems(problems, _problem_reader(top, file.parent, faults))
+    tuned_on = tuning.problems(problems, _problem_reader(top, around, faults))
     tunings = tuning.tunings(variants, tuned_on, problems + moved, cell_of)
     notices = [notice for each in problems for notice in notices_on(each.problem)]
     notices += shared_instances([each.problem for each in problems], tunings)
@@ -127,14 +130,16 @@ def load_study(path: str | os.PathLike[str]) -> Study:
     return study
 
 
-def _problem_reader(top: schema.StudySection, directory: Path, faults: Faults) -> ProblemReader:
+def _problem_reader(
+    top: schema.StudySection, around: Surroundings, faults: Faults
+) -> ProblemReader:
     stop = parse(schema.StopSection, top.stop, ("stop",), faults)
     runs_trials = not isinstance(top, schema.ImportsOnlySection)
-    return ProblemReader(directory, tuple(top.seeds or ()), stop, faults, runs_trials)
+    return ProblemReader(around, tuple(top.seeds or ()), stop, faults, runs_trials)
 
 
-def _problems(top: schema.StudySection, directory: Path, faults: Faults) -> list[Expanded]:
-    reader = _problem_reader(top, directory, faults)
+def _problems(top: schema.StudySection, around: Surroundings, faults: Faults) -> list[Expanded]:
+    reader = _problem_reader(top, around, faults)
     problems: list[Expanded] = []
     trials = 0
     for label, data in (top.problems or {}).items():
@@ -161,13 +166,13 @@ def _moved_problems(problems: list[Expanded], faults: Faults) -> list[Expanded]:
 
 
 def _algorithms(
-    entries: dict[str, Any], directory: Path, memory_mb: int, faults: Faults
+    entries: dict[str, Any], around: Surroundings, memory_mb: int, faults: Faults
 ) -> list[Variant]:
     variants: list[Variant] = []
     for label, data in entries.items():
         where = ("algorithms", label)
         if is_label(label, where, faults) and not is_imported(data):
-            expanded = expand_algorithm(label, data, where, directory, memory_mb, faults)
+            expanded = expand_algorithm(label, data, where, around, memory_mb, faults)
             variants += [variant for variant in expanded if is_label(variant.label, where, faults)]
         if len(variants) > limits.VARIANTS:
             faults.add(where, f"over the limit of {limits.VARIANTS:,} algorithms")

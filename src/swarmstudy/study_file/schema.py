@@ -42,6 +42,7 @@ from swarmstudy.study_file.field_types import (
     as_published,
 )
 from swarmstudy.text import limits
+from swarmstudy.trial.settings import Interpreter
 
 _COUNT = f"a whole number from 1 to {limits.BUDGET:.0e}"
 _SEEDS = f"a count of at least 1, or a list of whole numbers from 0 to {limits.SEED}"
@@ -77,6 +78,9 @@ class StudySection(Section):
     )
     names: dict[str, Text] | None = _key("a name to show for each label, such as {DE: DE/rand/1}")
     data: Texts | None = _key(_FILES)
+    interpreter: Annotated[Interpreter, any_spelling(Interpreter)] = _key(
+        "octave, matlab", "octave"
+    )
     comparison: Keys | None = _key("keys such as {test: welch, alpha: 0.05}")
     tuning: Keys | None = _key("keys such as {runs: 1000, ranges: {DE: {F: [0.1, 1.0]}}}")
     figures: Keys | None = _key("keys such as {surfaces: true}")
@@ -106,11 +110,18 @@ class StopSection(Section):
 class AlgorithmSection(Section):
     """Every other key of the entry is a parameter."""
 
-    type: Any = _required("a built-in algorithm, or 'file.py:name'")
     per_problem: dict[str, Keys] | None = _key("entries such as 'sphere: {population: 100}'")
     grid: dict[str, Annotated[list[Any], Field(min_length=1)]] | None = _key(
         "a list of values for each parameter, such as {F: [0.5, 0.9]}"
     )
+
+
+class TypeSection(AlgorithmSection):
+    type: Any = _required("a built-in algorithm, 'file.py:name' or 'file.m'; or else `command`")
+
+
+class CommandSection(AlgorithmSection):
+    command: Any = _required("a program and its arguments")
 
 
 class ResultsSection(Section):
@@ -141,7 +152,7 @@ class FileProblemSection(Section):
 
 
 class ProblemSection(Section):
-    function: Any = _key("a built-in function, or 'file.py:name'")
+    function: Any = _key("a built-in function, 'file.py:name' or 'file.m'")
     suite: Text | None = _key("the name of a suite, such as bbob")
     functions: Members | None = _key("the numbers or names of a suite's functions, such as [1, 2]")
     dimensions: Counts | None = _key("a whole number, at least 1, or a list of them")

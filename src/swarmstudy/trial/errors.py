@@ -1,6 +1,7 @@
 """What goes wrong in code that is not ours, and what we can add to explain it."""
 
 from swarmstudy.native.language import Vector
+from swarmstudy.trial.settings import PointsIn
 
 
 class ExplainedError(Exception):
@@ -17,6 +18,18 @@ class MisuseError(ExplainedError, RuntimeError):
 
 class LibraryError(ExplainedError, RuntimeError):
     """Another library's algorithm crashed."""
+
+
+class ChildError(ExplainedError, RuntimeError):
+    """Code in another process failed, or broke the protocol."""
+
+
+class PointsInMatrixError(ExplainedError, ValueError):
+    """An algorithm gave a matrix that holds points, but not as it was known to."""
+
+    def __init__(self, message: str, points: PointsIn | None = None) -> None:
+        super().__init__(message)
+        self.points = points  # where its shape says that they are, unless it is square
 
 
 class CannotCompileError(ExplainedError, TypeError):

@@ -62,6 +62,7 @@ class Result(TypedDict):
     failures: NotRequired[int]  # evaluations with no finite value, or with a NaN constraint
     # The constraints, if any, that only ever gave 0 or 1. Counted from 0, with equalities last.
     zero_or_one: NotRequired[list[int]]
+    form: NotRequired[dict[str, Any]]  # of an algorithm that was called by its arguments' names
     history: NotRequired[History]
     samples: NotRequired[Samples]
     fingerprint: str  # of the code that ran

@@ -1,8 +1,9 @@
 """Everything that decides a trial apart from its seed. Labels are deliberately absent."""
 
+import shlex
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, Literal, NamedTuple
 
 from swarmstudy import functions
 from swarmstudy.fingerprints.code_text import Spelling
@@ -52,15 +53,47 @@ class DataFile:
     through_link: bool = False  # it is reached by a link to a folder, within a listed folder
 
 
-# A built-in's name, a plug-in, a rival, or (from `swarmstudy.optimize` only) the callable itself.
-Code = str | Plugin | Rival | Callable[..., Any]
+Interpreter = Literal["octave", "matlab"]
+
+
+class Source(NamedTuple):
+    name: str  # relative to the folder of the file that the study names
+    text: str
+
+
+@dataclass(frozen=True)
+class MatlabFile:
+    """The user's own function in a `.m` file, as it was when the study was read."""
+
+    reference: str  # as typed
+    path: str  # absolute
+    interpreter: Interpreter
+    sources: tuple[Source, ...] = field(repr=False)  # its own, and then those of its helpers
+    data: tuple[DataFile, ...] = ()  # the other files that it may read
+
+    def __str__(self) -> str:
+        return self.reference
+
+
+@dataclass(frozen=True)
+class Command:
+    """A program, with its arguments."""
+
+    words: tuple[str, ...]
+    directory: str  # absolute; it is started there
+    files: tuple[DataFile, ...]  # those that its words name
+
+    def __str__(self) -> str:
+        return shlex.join(self.words)
+
+
+# A built-in's name, one of the above, or (from `swarmstudy.optimize` only) the callable itself.
+Code = str | Plugin | Rival | MatlabFile | Command | Callable[..., Any]
 
 
 def name_of(code: Code) -> str:
     """As a study file names it."""
-    if isinstance(code, str | Plugin | Rival):
-        return str(code)
-    return getattr(code, "__name__", type(code).__name__)
+    return getattr(code, "__name__", type(code).__name__) if callable(code) else str(code)
 
 
 @dataclass(frozen=True)
@@ -72,10 +105,24 @@ class Stop:
     error: float | None = None  # needs a known optimum; met when error <= this
 
 
+BoundsAs = Literal["array", "list", "row", "column", "number"]
+PointsIn = Literal["rows", "columns"]
+
+
+@dataclass(frozen=True)
+class Form:
+    """How code that is called by its arguments' names takes its bounds, and gives its points."""
+
+    bounds: BoundsAs
+    points: PointsIn | None  # of a matrix. None if it gives one point at a time.
+
+
 @dataclass(frozen=True)
 class AlgorithmSettings:
     type: Code
     parameters: Values = field(default_factory=dict)  # checked, defaults filled in
+    # A rehearsal finds it, just before the trials. It follows from the rest, and so is in no key.
+    form: Form | None = None
 
 
 @dataclass(frozen=True)
@@ -101,8 +148,13 @@ class ProblemSettings:
     step: Coordinates | None = field(default=None, metadata=ADDED)
 
     @property
+    def codes_by_key(self) -> dict[str, Code]:
+        codes = {key: getattr(self, key) for key in ("function", "constraints", "equalities")}
+        return {key: code for key, code in codes.items() if code is not None}
+
+    @property
     def codes(self) -> list[Code]:
-        return [c for c in (self.function, self.constraints, self.equalities) if c is not None]
+        return list(self.codes_by_key.values())
 
     @property
     def sign(self) -> float:
@@ -154,3 +206,8 @@ class TrialSettings:
     @property
     def plugins(self) -> list[Plugin]:
         return [code for code in self.codes if isinstance(code, Plugin)]
+
+    @property
+    def has_own_code(self) -> bool:
+        """In files, and so perhaps reading others."""
+        return any(isinstance(code, Plugin | MatlabFile | Command) for code in self.codes)

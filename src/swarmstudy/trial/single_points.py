@@ -11,7 +11,8 @@ from swarmstudy.functions.kernels import Kernel
 from swarmstudy.native import library
 from swarmstudy.native.language import Matrix, Vector
 from swarmstudy.trial.runner.buffers import Buffers
-from swarmstudy.trial.runner.load_problem import load_problem
+from swarmstudy.trial.runner.load_problem import loaded_problem
+from swarmstudy.trial.runner.objective import Objective
 from swarmstudy.trial.settings import ProblemSettings
 
 
@@ -33,12 +34,16 @@ def probe(problem: ProblemSettings, points: ArrayLike, seed: int = 0) -> Probe:
     """The points are taken as they are: neither clipped nor rounded."""
     x = np.array(np.asarray(points, float) - (problem.offset or 0.0), order="C")
     x = x.reshape(-1, problem.dimensions)
-    function, _ = load_problem(problem, seed)
+    with loaded_problem(problem, seed) as (function, _):
+        return _probe(function, x)
+
+
+def _probe(function: Kernel | Objective, x: Matrix) -> Probe:
     if isinstance(function, Kernel):
         values, constraints = function.evaluate(x)
         return Probe(values, *np.hsplit(constraints, [function.constraint_counts[0]]))
     size = 1 if function.one_at_a_time else len(x)
-    buffers = Buffers(np.empty((size, problem.dimensions)), np.empty(size))
+    buffers = Buffers(np.empty((size, x.shape[1])), np.empty(size))
     fill, values, constraints = function.bind(buffers), np.empty(len(x)), np.empty((len(x), 0))
     for first in range(0, len(x), size):
         buffers.points[:] = x[first : first + size]

@@ -5,13 +5,14 @@ import os
 import secrets
 from collections.abc import Callable, Sequence
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import IO, Any
 
 from swarmstudy.storage import records
 from swarmstudy.storage.files import content_digest, write_atomically
 from swarmstudy.study.model import Study
 from swarmstudy.trial.jit import numba_cache
-from swarmstudy.trial.own import plugins
+from swarmstudy.trial.own import plugins, shared_answers
 from swarmstudy.workflow import shipped, snapshot
 from swarmstudy.workflow.chosen_study import chosen_study
 from swarmstudy.workflow.console import messages
@@ -26,6 +27,7 @@ from swarmstudy.workflow.jobs.workers import Workers
 from swarmstudy.workflow.plan import tunings
 from swarmstudy.workflow.plan.packs import Pack
 from swarmstudy.workflow.plan.planner import Plan, make_plan
+from swarmstudy.workflow.plan.rehearsals import due_in, rehearse
 from swarmstudy.workflow.plan.tunings import PlannedTuning
 from swarmstudy.workflow.snakemake_internals import Console, Snakemake
 
@@ -137,22 +139,24 @@ class Run:
 
     def start(self) -> None:
         packs, to_tune = self._packs_to_run(), self._tunings_to_run()
-        with errors_as_messages():
+        with errors_as_messages(), TemporaryDirectory() as rehearsed:
             if self._snakemake.only_touches:
                 raise RefusedError("--touch has no use here: trials do not go by their dates.")
+            calls = rehearse(due_in(packs, to_tune), Path(rehearsed))
             self._take_folder()
             if self.snapshot_due:  # it stays due, even if this run's targets do not need it
                 self.folder.snapshot.unlink(missing_ok=True)
             self.folder.clear_earlier_runs()
             for release in self._migrations.releases:
                 release.clear_leftovers()
+            shared_answers.hand_over(Path(rehearsed), self._directory)
             self._write_jobs(packs, to_tune)
             tunings.clear_for_new_start(to_tune, self._snakemake.forces_all)
             due = {path for pack in packs if pack.due for path in pack.paths}
             outdated = {path for path in due if self.folder.set_aside(path)}
             if self._snakemake.forces_all:
                 self.folder.forget_checks()
-        self._announce()
+        self._announce(calls)
         outdated -= {place.path for places in self.plan.corrected.values() for place in places}
         for pack in packs:
             if pack.tuned_by and pack.tuned_by.planned.key in self._tuned_again:
@@ -196,11 +200,11 @@ class Run:
         rules = self._snakemake.rules_to_run()
         return [planned for planned in self.plan.tunings if planned.name in rules]
 
-    def _announce(self) -> None:
+    def _announce(self, calls: list[str]) -> None:
         anew = self._snakemake.forces_all
         runs = {p.algorithm: tunings.runs_left(p, anew) for p in self._tunings_to_run()}
         lines = *messages.announcement(self.plan, self._packs_to_run()), *messages.tunings(runs)
-        say("\n".join(lines))
+        say("\n".join([*lines, *calls]))
 
     def _write_jobs(self, packs: Sequence[Pack], to_tune: Sequence[PlannedTuning]) -> None:
         records.save(self.plan, self._directory / "plan")
@@ -239,7 +243,10 @@ class Run:
                 say(f"A job gets {retries + 1} attempts, with more memory and time for each.\n")
 
     def _report_dry_run(self) -> None:
-        self._announce()
+        # A dry run imports no Python of the user's, unless it is known to need a rehearsal.
+        due = due_in(self._packs_to_run(), self._tunings_to_run())
+        with errors_as_messages(), TemporaryDirectory() as rehearsed:
+            self._announce(rehearse([each for each in due if each.is_sure], Path(rehearsed)))
         if self.plan.copies and not self._snakemake.forces_all:
             say(messages.copies(self.plan))
 

@@ -4,7 +4,6 @@ from collections.abc import Iterator
 
 from swarmstudy.analysis.cautions import Caution, Evidence
 from swarmstudy.text.wording import count
-from swarmstudy.trial.kinds import kind_of
 
 UNEQUAL_BUDGETS = 1.1  # the larger over the smaller
 
@@ -24,10 +23,7 @@ def find(evidence: Evidence) -> Iterator[Caution]:
         f"Unequal evaluation budgets on {count(len(gaps), 'problem')}: {name(most)} may spend up "
         f"to {ratio:,.1f} times as many evaluations as {name(least)}."
     )
-    cell = runs[least, where]
-    settings = study.settings.get((least, where))  # only a contestant with trials has any
-    calls_problem = settings and kind_of(settings.algorithm.type).calls_problem
-    if calls_problem and (cell.evaluations == cell.iterations).all():
+    if runs[least, where].counts_calls and not runs[least, where].by_name:
         fact += (
             f" {name(least)} evaluates one point at a time, and each call counts as an iteration "
             "unless it begins its generations with problem.next_iteration()."

@@ -5,7 +5,7 @@ from matplotlib.figure import Figure
 
 from swarmstudy.analysis.findings import Findings
 from swarmstudy.analysis.statistics.moments import mean
-from swarmstudy.report.figures import style
+from swarmstudy.report.figures import by_iteration, style
 from swarmstudy.report.figures.scale import Scale
 from swarmstudy.report.phrases import axis_label
 from swarmstudy.study.model import Study
@@ -26,11 +26,13 @@ class Generations:
     title: str
     label: str
     curves: list[tuple[style.Look, Floats, Floats]]  # iterations, and a row for each panel
+    note: str
 
 
 def select(study: Study, findings: Findings, problem: StudyProblem) -> Generations:
     curves = []
-    for look in style.recorded_looks(study):
+    looks, note = by_iteration.looks_and_note(study, findings, problem)
+    for look in looks:
         runs = findings.runs[look.label, problem.label]
         iterations = runs.histories[int(runs.iterations.argmax())]["iteration"]
         means = [
@@ -38,10 +40,12 @@ def select(study: Study, findings: Findings, problem: StudyProblem) -> Generatio
             for name in _PANELS
         ]
         curves.append((look, iterations, in_user_sign(problem, np.array(means))))
-    return Generations(study.names.problem(problem.label), axis_label(problem), curves)
+    return Generations(study.names.problem(problem.label), axis_label(problem), curves, note)
 
 
 def draw(data: Generations) -> Figure:
+    if not data.curves:
+        return by_iteration.only_note(data.title, data.note)
     figure = style.new_figure(style.COLUMN, 3.4, [look for look, _, _ in data.curves])
     panels = style.panels(figure, len(_PANELS), 1)
     scale = Scale((means for _, _, means in data.curves), ticks=5)
@@ -51,5 +55,5 @@ def draw(data: Generations) -> Figure:
         scale.apply(axes, "y", f"{name}\n{data.label.lower()}")
         axes.grid(axis="y")
     style.title(panels[0], data.title, 36)
-    panels[-1].set_xlabel("Generation")
+    panels[-1].set_xlabel(by_iteration.axis_title("Generation", data.note))
     return figure

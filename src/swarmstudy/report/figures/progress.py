@@ -5,7 +5,7 @@ from matplotlib.figure import Figure
 
 from swarmstudy.analysis.findings import Findings
 from swarmstudy.analysis.statistics.moments import quantile
-from swarmstudy.report.figures import style
+from swarmstudy.report.figures import by_iteration, style
 from swarmstudy.report.figures.boxes import draw_boxes
 from swarmstudy.report.figures.scale import Scale
 from swarmstudy.report.phrases import axis_label
@@ -26,10 +26,11 @@ class ProgressBoxes:
     label: str
     looks: list[style.Look]
     panels: list[tuple[tuple[int, ...], Floats]]  # iterations, and [algorithm, run, iteration]
+    note: str
 
 
 def select(study: Study, findings: Findings, problem: StudyProblem) -> ProgressBoxes:
-    looks = style.recorded_looks(study)
+    looks, note = by_iteration.looks_and_note(study, findings, problem)
     cells = [findings.runs[look.label, problem.label] for look in looks]
     panels = [
         (
@@ -41,10 +42,14 @@ def select(study: Study, findings: Findings, problem: StudyProblem) -> ProgressB
         )
         for at in study.figures.boxes_at
     ]
-    return ProgressBoxes(study.names.problem(problem.label), axis_label(problem), looks, panels)
+    return ProgressBoxes(
+        study.names.problem(problem.label), axis_label(problem), looks, panels, note
+    )
 
 
 def draw(data: ProgressBoxes) -> Figure:
+    if not data.looks:
+        return by_iteration.only_note(data.title, data.note)
     crowded = len(data.looks) * max(len(iterations) for iterations, _ in data.panels) > 30
     width = style.PAGE if crowded else style.COLUMN
     figure = style.new_figure(width, 0.4 + 1.4 * len(data.panels), data.looks)
@@ -66,5 +71,5 @@ def draw(data: ProgressBoxes) -> Figure:
         scale.apply(axes, "y", data.label)
         axes.grid(axis="y")
     style.title(panels[0], data.title)
-    panels[-1].set_xlabel("Iteration")
+    panels[-1].set_xlabel(by_iteration.axis_title("Iteration", data.note))
     return figure

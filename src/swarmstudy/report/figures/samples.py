@@ -28,12 +28,14 @@ class SampledRun:
     iterations: Floats
     points: Floats
     losses: Landscape
+    counts_calls: bool
 
 
 def select(study: Study, findings: Findings, problem: StudyProblem) -> tuple[str, list[SampledRun]]:
     settings, runs = problem.settings, []
     for look in style.recorded_looks(study):
-        samples = findings.runs[look.label, problem.label].samples
+        cell = findings.runs[look.label, problem.label]
+        samples = cell.samples
         points = samples["x"].reshape(-1, 2)
         # Without bounds the map follows the points, but not the few that stray furthest.
         lower, upper = box_of(settings)
@@ -44,7 +46,7 @@ def select(study: Study, findings: Findings, problem: StudyProblem) -> tuple[str
         upper = np.minimum(upper + margin, settings.upper)
         land = survey(settings, min(problem.seeds), lower, upper, 101)
         losses = replace(land, values=problem.sign * land.values)
-        runs.append(SampledRun(look.name, samples["iteration"], points, losses))
+        runs.append(SampledRun(look.name, samples["iteration"], points, losses, cell.counts_calls))
     return study.names.problem(problem.label), runs
 
 
@@ -56,13 +58,16 @@ def draw(data: tuple[str, list[SampledRun]]) -> Figure:
     figure = style.new_figure(width, 0.9 + (width - 0.3) / columns * math.ceil(count / columns))
     figure.suptitle(style.wrapped(title, 46), x=0.015, ha="left", weight="bold", size=7.5)
     panels = style.panels(figure, count, columns)
-    last = max(run.iterations.max(initial=1) for run in runs)
+    # Calls and generations cannot share a scale, so each run then has its own length.
+    by_share = any(run.counts_calls for run in runs)
+    times = [run.iterations / (run.iterations.max(initial=1) if by_share else 1) for run in runs]
+    last = max(each.max(initial=1) for each in times)
     # Most of the movement is early, so the colours change fastest there.
     colours = ScalarMappable(PowerNorm(0.5, 0, last), "plasma")
     for index, (axes, run) in enumerate(zip(panels, runs, strict=True)):
         _contours(axes, run.losses)
         x, y = run.points.T
-        axes.scatter(x, y, s=3, c=colours.to_rgba(run.iterations), linewidths=0)
+        axes.scatter(x, y, s=3, c=colours.to_rgba(times[index]), linewidths=0)
         axes.plot(x[-1:], y[-1:], "o", color=style.INK, mfc="none", mew=0.6, ms=7)
         label = style.wrapped(run.algorithm, int(width * 13 / columns))
         axes.set_title(label, weight="normal", size=7)
@@ -72,8 +77,8 @@ def draw(data: tuple[str, list[SampledRun]]) -> Figure:
         if index >= count - columns:
             axes.set_xlabel("x₁")
     bar = figure.colorbar(colours, ax=panels, location="bottom", aspect=40, shrink=0.7, pad=0.02)
-    bar.set_label("Iteration")
-    bar.locator = MaxNLocator(5, integer=True)
+    bar.set_label("Share of the run" if by_share else "Iteration")
+    bar.locator = MaxNLocator(5, integer=not by_share)
     bar.ax.spines["outline"].set_visible(False)
     return figure
 

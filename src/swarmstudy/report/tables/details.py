@@ -11,6 +11,7 @@ from swarmstudy.report.tables.designs import printed_point
 from swarmstudy.report.tables.model import Cell, RowGroup, Table, interval, numeral
 from swarmstudy.study.model import Study
 from swarmstudy.study.problem import StudyProblem
+from swarmstudy.text.wording import FEW_NAMES, listed
 
 _TARGETS = (1e1, 1e-1, 1e-3, 1e-5, 1e-8)
 _MOST_COORDINATES = 10
@@ -71,11 +72,17 @@ def cost(name: str, study: Study, findings: Findings) -> Table:
     over = "the runs that solved the problem" if True in targets else "all runs"
     if len(targets) == 2:
         over += ", or over all runs where it has no error target"
+    note = f"Over {over}."
+    by_calls = [
+        study.names.algorithm(a) for (a, _), runs in findings.runs.items() if runs.counts_calls
+    ]
+    if name == "iterations" and by_calls:
+        note += f" For {listed(by_calls, FEW_NAMES)}, these are calls of the function."
     return Table(
         f"{name.capitalize()} per run",
         ["Algorithm", *columns],
         _sections(study, findings, "summary", cells),
-        note=f"Over {over}.",
+        note=note,
     )
 
 

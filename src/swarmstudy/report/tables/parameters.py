@@ -9,22 +9,24 @@ from swarmstudy.study.model import Study
 from swarmstudy.study.problem import StudyProblem
 from swarmstudy.study.run_here import RunHere
 from swarmstudy.text.wording import FEW_NAMES, listed
-from swarmstudy.trial.settings import name_of
+from swarmstudy.trial.by_name.usual_names import ASKS, ORIENTED
+from swarmstudy.trial.settings import Values, name_of
 
-_THEIRS = "the library's defaults"
+_LIBRARY_DEFAULTS, _CODE_DEFAULTS = "the library's defaults", "the code's own defaults"
 
 
 def parameters(study: Study, findings: Findings) -> Table:
     cells = {a.label: [a.mark, a.account] for a in study.algorithms_from_elsewhere}
-    without_defaults = []
+    without_defaults: dict[str, list[str]] = {}  # by whose they are
     for algorithm in study.algorithms_to_run:
         kind = study.kind_on(algorithm, study.problems[0])
         defaults = kind.defaults() if kind.has_known_defaults else {}
-        used = [defaults | _as_run(study, findings, algorithm, p) for p in study.problems]
+        used = [_as_run(study, findings, algorithm, p, defaults) for p in study.problems]
         text = _described(study, used)
         if not kind.has_known_defaults:
-            without_defaults.append(study.names.algorithm(algorithm.label))
-            text = f"{text}; otherwise {_THEIRS}" if any(used) else _THEIRS
+            theirs = _LIBRARY_DEFAULTS if kind.is_from_library else _CODE_DEFAULTS
+            without_defaults.setdefault(theirs, []).append(study.names.algorithm(algorithm.label))
+            text = f"{text}; otherwise {theirs}" if any(used) else theirs
         cells[algorithm.label] = [name_of(kind.code), text]
     rows = [
         [Cell(study.names.algorithm(a.label)), *map(Cell, cells[a.label])] for a in study.algorithms
@@ -38,22 +40,27 @@ def parameters(study: Study, findings: Findings) -> Table:
 
 
 def _as_run(
-    study: Study, findings: Findings, algorithm: RunHere, problem: StudyProblem
+    study: Study, findings: Findings, algorithm: RunHere, problem: StudyProblem, defaults: Values
 ) -> dict[str, Any]:
-    """With the count that `fit_budget` found."""
+    """With the count that `fit_budget` found, and without the arguments that carry the problem."""
     cell = algorithm.label, problem.label
-    given, found = study.settings[cell].algorithm.parameters, findings.runs[cell].parameters
-    return {name: found.get(name, value) for name, value in given.items()}
+    given, runs = study.settings[cell].algorithm.parameters, findings.runs[cell]
+    used = {**defaults, **{name: runs.parameters.get(name, value) for name, value in given.items()}}
+    filled = {
+        name for name, v in runs.parameters.items() if runs.by_name and v in (*ASKS, *ORIENTED)
+    }
+    return {name: value for name, value in used.items() if name not in filled}
 
 
-def _note(study: Study, without_defaults: list[str]) -> str:
+def _note(study: Study, without_defaults: dict[str, list[str]]) -> str:
     if not without_defaults:
         return "Defaults are included." if study.algorithms_to_run else ""
-    note = (
-        f"For {listed(without_defaults, FEW_NAMES)}, only the parameters that were set are shown, "
-        f"and the rest are {_THEIRS}."
+    note = " ".join(
+        f"For {listed(names, FEW_NAMES)}, only the parameters that were set are shown, "
+        f"and the rest are {theirs}."
+        for theirs, names in without_defaults.items()
     )
-    has_others = len(without_defaults) < len(study.algorithms_to_run)
+    has_others = sum(map(len, without_defaults.values())) < len(study.algorithms_to_run)
     return f"{note} For the others, defaults are included." if has_others else note
 
 

@@ -6,7 +6,7 @@ from typing import NamedTuple, Self
 
 from swarmstudy.trial.own import loading
 from swarmstudy.trial.runner.global_generators import next_draws, seeded_globals
-from swarmstudy.trial.settings import ProblemSettings
+from swarmstudy.trial.settings import Plugin, ProblemSettings
 from swarmstudy.trial.single_points import probe
 from swarmstudy.trial.store import StoredTrial
 
@@ -65,7 +65,8 @@ def noise_at(answer: Answer) -> Noise:
             return values_at(answer), next_draws()
 
     for code in answer.problem.codes:
-        loading.load(code)  # Numba's generators are seeded only once it is imported
+        if isinstance(code, Plugin):
+            loading.load(code)  # Numba's generators are seeded only once it is imported
     seed = answer.seed + 1  # not the trial's, whose first draw may be the one that was stored
     with seeded_globals(seed):
         untouched = next_draws()

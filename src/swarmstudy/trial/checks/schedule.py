@@ -1,20 +1,13 @@
 """Whether the budget cuts an algorithm's schedule short."""
 
 import inspect
-import re
 from typing import NamedTuple
 
+from swarmstudy.trial.by_name.usual_names import names_a_count
 from swarmstudy.trial.own import loading
 from swarmstudy.trial.own.count_search import ENOUGH, fit, with_count
 from swarmstudy.trial.own.stand_in import begin_alike, first_values
-from swarmstudy.trial.settings import TrialSettings
-
-# What authors call the number of times that their main loop runs.
-_COUNT = re.compile(
-    r"T|(?i:t_?max|max_?t|((max|maximum|n|num|no|total)_?)?"
-    r"(iter(ation)?s?|its?|epochs?|gen(eration)?s?|cycles?|steps|rounds|n?fes|evals|evaluations)"
-    r"(_?(max|num|count))?)"
-)
+from swarmstudy.trial.settings import Plugin, TrialSettings
 
 
 class CutOff(NamedTuple):
@@ -25,10 +18,6 @@ class CutOff(NamedTuple):
     fitting: int
 
 
-def names_a_count(parameter: str) -> bool:
-    return bool(_COUNT.fullmatch(parameter))
-
-
 def is_cut_off(given: int, fitting: float) -> bool:
     """Whether a count of iterations is well above the one that the budget allows."""
     return given > 1.1 * fitting + 1
@@ -36,9 +25,11 @@ def is_cut_off(given: int, fitting: float) -> bool:
 
 def cut_off_schedule(settings: TrialSettings) -> CutOff | None:
     """A count of iterations that shapes the search, and that the budget ends far short of."""
-    own = loading.load(settings.algorithm.type)
-    declared = inspect.signature(getattr(own, "py_func", own)).parameters.items()
-    values = {name: p.default for name, p in declared} | dict(settings.algorithm.parameters)
+    values = dict(settings.algorithm.parameters)
+    if isinstance(settings.algorithm.type, Plugin):  # also defaults that its source does not show
+        own = loading.load(settings.algorithm.type)
+        declared = inspect.signature(getattr(own, "py_func", own)).parameters.items()
+        values = {name: p.default for name, p in declared} | values
     for name, given in values.items():
         if names_a_count(name) and type(given) is int:
             fits = fit(settings, name).count

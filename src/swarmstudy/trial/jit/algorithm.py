@@ -3,13 +3,12 @@
 import ast
 import inspect
 import textwrap
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from functools import cache
 from typing import Any
 
 import numba
-import numpy as np
 
 from swarmstudy.trial.errors import CannotCompileError, note_numba_division
 from swarmstudy.trial.jit import numba_cache, numpy_calls, problem_type
@@ -20,13 +19,13 @@ numpy_calls.teach_numba()
 
 
 def prepared(
-    algorithm: Any, problem: ProblemHandle, rng: np.random.Generator, parameters: Mapping[str, Any]
+    algorithm: Any, problem: ProblemHandle, by_place: Sequence[Any], keywords: Mapping[str, Any]
 ) -> Callable[[], object]:
     """Compiled here and now, so that it is not timed."""
-    _check_suitable(algorithm)
     problem_type.open_gate(problem)
-    given = {name: _as_compiled(name, value) for name, value in parameters.items()}
-    call = inspect.signature(algorithm.py_func).bind(problem, rng, **given)
+    given = {name: _as_compiled(name, value) for name, value in keywords.items()}
+    call = inspect.signature(algorithm.py_func).bind(*by_place, **given)
+    _check_suitable(algorithm, *(name for name, v in call.arguments.items() if v is problem))
     call.apply_defaults()
     types = tuple(map(numba.typeof, call.arguments.values()))
     compiled = numba_cache.compiled(algorithm, types, check=True)
@@ -60,14 +59,14 @@ def _as_compiled(name: str, value: Any) -> Any:
 
 
 @cache
-def _check_suitable(algorithm: Any) -> None:
+def _check_suitable(algorithm: Any, problem: str = "problem") -> None:
     function = algorithm.py_func
     if algorithm.targetoptions.get("nogil"):
         place = f"{function.__code__.co_filename}, line {function.__code__.co_firstlineno}"
         raise CannotCompileError(f"{place}: an algorithm cannot have `nogil`; its helpers may")
     for part in filter(numba_cache.is_jitted, reachable(algorithm)):
         with suppress(OSError, SyntaxError):  # it has no source that can be read
-            _check_calls(part.py_func, next(iter(inspect.signature(function).parameters)))
+            _check_calls(part.py_func, problem)
 
 
 def _check_calls(function: Any, problem: str) -> None:

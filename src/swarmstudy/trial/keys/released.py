@@ -13,6 +13,9 @@ from pathlib import Path
 
 from swarmstudy import algorithms, functions, rivals
 from swarmstudy.fingerprints.our_code import fingerprint
+from swarmstudy.fingerprints.python_files import PACKAGE
+from swarmstudy.storage.files import digest
+from swarmstudy.trial.child.matlab.source import code_text
 
 LIST = Path(__file__).with_name("released.json")
 
@@ -29,9 +32,18 @@ _BOOKKEEPING = (
     "swarmstudy.trial.own.plugins",
 )
 # The runner, which is the code that runs a trial, imports these. They are pieces of their own.
-_OTHER_PIECES = ("swarmstudy.algorithms", "swarmstudy.functions", "swarmstudy.rivals")
+_OTHER_PIECES = (
+    *("swarmstudy.algorithms", "swarmstudy.functions", "swarmstudy.rivals"),
+    *("swarmstudy.trial.child", "swarmstudy.trial.kinds.matlab", "swarmstudy.trial.kinds.program"),
+)
+# For code in another process: all that the runner of other code does not have already.
+_CHILD_MODULES = {
+    "command": ("swarmstudy.trial.kinds.program",),
+    "matlab": ("swarmstudy.trial.kinds.matlab", "swarmstudy.trial.child.matlab.function"),
+}
 # The runner needs these only for an algorithm that is not built in.
 _FOR_OWN_ALGORITHMS = (
+    "swarmstudy.trial.by_name",
     "swarmstudy.trial.kinds.from_library",
     "swarmstudy.trial.kinds.own_python",
     "swarmstudy.trial.own.fit_budget",
@@ -48,6 +60,7 @@ _RUNNING_TRIALS = (
 def pieces() -> Iterator[tuple[str, str]]:
     """The kind and name of each."""
     yield from (("runner", "built_in"), ("runner", "own"), ("tuning", "search"))
+    yield from (("child", name) for name in _CHILD_MODULES)
     yield from (("algorithm", name) for name in algorithms.names())
     yield from (("rival", library) for library in rivals.libraries())
     in_suites = (name for members in functions.SUITES.values() for name in members)
@@ -60,6 +73,8 @@ def source_fingerprint(kind: str, name: str) -> str:
         return _of(("swarmstudy.trial.runner.run_trial", "swarmstudy.native.compiler"), skipped)
     if kind == "tuning":
         return _of(("swarmstudy.tuning.search",), _RUNNING_TRIALS)
+    if kind == "child":
+        return _of_child(name)
     if kind == "algorithm":
         return _of((f"swarmstudy.algorithms.{name}",))
     if kind == "rival":
@@ -72,6 +87,14 @@ def source_fingerprint(kind: str, name: str) -> str:
     named = [*functions.names(), *functions.SUITES["design"]]
     others = frozenset((family, other) for other in named if other != name)
     return _of((family, "swarmstudy.functions.kernels", *function.sources), without=others)
+
+
+def _of_child(name: str) -> str:
+    modules = _CHILD_MODULES[name]
+    ours = ("swarmstudy.trial.child", *modules)
+    python = fingerprint(modules, lambda module: not module.startswith(ours))
+    bridge = sorted((PACKAGE / "trial/child" / name).glob("*/*.m"))
+    return digest(python, *(code_text(file.read_text("utf-8")) for file in bridge))
 
 
 @cache

@@ -9,11 +9,13 @@ from dataclasses import fields, replace
 from typing import Any
 
 from swarmstudy.storage.files import digest
+from swarmstudy.trial.child.matlab import files as matlab_files
 from swarmstudy.trial.keys import released
 from swarmstudy.trial.kinds import kind_of
 from swarmstudy.trial.own import plugins
 from swarmstudy.trial.settings import (
     Code,
+    MatlabFile,
     Plugin,
     ProblemSettings,
     Recording,
@@ -26,6 +28,8 @@ def _function_fingerprint(code: Code) -> str:
     """A callable given from Python counts by its name: nothing is stored under it."""
     if isinstance(code, Plugin):
         return plugins.source_fingerprint(code)
+    if isinstance(code, MatlabFile):
+        return digest(released.identity("child", "matlab"), matlab_files.fingerprint(code))
     return released.identity("function", code) if isinstance(code, str) else name_of(code)
 
 

@@ -7,7 +7,8 @@ from importlib.metadata import PackageNotFoundError, version
 from swarmstudy import __version__
 from swarmstudy.functions import uses_package
 from swarmstudy.functions.suites import PACKAGES
-from swarmstudy.trial.settings import ProblemSettings
+from swarmstudy.trial.child.matlab import interpreter
+from swarmstudy.trial.settings import MatlabFile, ProblemSettings
 
 
 @cache
@@ -25,4 +26,8 @@ def versions_for(problem: ProblemSettings) -> dict[str, str]:
         _, distribution = PACKAGES[problem.built_in.extra]
         distributions.append(distribution)
     ours = {"python": platform.python_version(), "swarmstudy": __version__}
-    return ours | {name: installed_version(name) for name in distributions}
+    versions = ours | {name: installed_version(name) for name in distributions}
+    for code in problem.codes:
+        if isinstance(code, MatlabFile):
+            versions |= interpreter.versions(code.interpreter)
+    return versions

@@ -19,7 +19,7 @@ from swarmstudy.trial.settings import Rival, TrialSettings
 
 
 class FromLibrary(Kind):
-    has_known_defaults = False
+    has_known_defaults, is_from_library = False, True
 
     def __init__(self, rival: Rival) -> None:
         super().__init__(rival)

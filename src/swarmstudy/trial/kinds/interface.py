@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from swarmstudy.trial.runner.host import Host
-from swarmstudy.trial.settings import FIT_BUDGET, Code, TrialSettings, Values
+from swarmstudy.trial.settings import FIT_BUDGET, AlgorithmSettings, Code, TrialSettings, Values
 
 Search = Callable[[], None]
 
@@ -16,6 +16,7 @@ class Kind:
     calls_problem = True  # if not, it is compiled with the evaluator, and counts its iterations
     restarts = False  # it is begun again if it ends with budget left
     has_known_defaults = True  # `defaults` has all of them
+    is_from_library = False
     subjects: tuple[str, ...] = ()  # the keywords under which bibliography.bib has its papers
     unspent_budget_advice = f"Set its count of iterations to {FIT_BUDGET}, with no other stop rule."
     # A parameter that the study has set to the length of its schedule, where it could have left
@@ -30,6 +31,17 @@ class Kind:
     def accepted(self) -> dict[str, bool] | None:
         """The names of its parameters, and whether each is required. None if any name may do."""
         raise NotImplementedError
+
+    def by_name(self, given: Values) -> Values | None:
+        """What its arguments get, if it is sure to be called by their names.
+
+        Raises ArgumentError if they cannot be filled.
+        """
+        return None
+
+    def may_be_called_by_name(self, given: Values) -> bool:
+        """As far as that can be told without running its code."""
+        return self.by_name(given) is not None
 
     def defaults(self) -> dict[str, Any]:
         """Those that can be found out, beyond what its settings have filled in already."""
@@ -59,11 +71,19 @@ class Kind:
         """Whose algorithm it is, if that must be said. `versions` are those that its trials met."""
         return None
 
+    def ignored_seeding(self) -> list[str]:
+        """The places where its code would seed a generator, and is not let."""
+        return []
+
     # For running it.
 
     def preload(self) -> None:
         """Load what all of its jobs need, in the worker that they are forked from."""
         raise NotImplementedError
+
+    def ways_to_call(self, settings: TrialSettings) -> list[AlgorithmSettings]:
+        """Those for a rehearsal to try, in order. None are listed if there is nothing to find."""
+        return []
 
     def load_search(self, settings: TrialSettings, seed: int, host: Host) -> Search:
         """Import and compile here, since only the search that is returned is timed."""
@@ -73,7 +93,7 @@ class Kind:
         """Whether its code has a call of `problem.next_iteration`."""
         return False
 
-    def may_read_budget(self) -> bool:
+    def may_read_budget(self, parameters: Values) -> bool:
         """Whether its search may follow the budget, or how much of that is spent."""
         return False
 

@@ -109,7 +109,8 @@ def costs_the_same(settings: TrialSettings, name: str, run: Spent) -> bool:
 def fit(settings: TrialSettings, name: str) -> Fit:
     """The least value of this parameter with which the algorithm goes on until a stop rule."""
     runs = _Runs(settings, name)
-    count = _least_count(runs, name, kind_of(settings.algorithm.type).may_read_budget())
+    reads_budget = kind_of(settings.algorithm.type).may_read_budget(settings.algorithm.parameters)
+    count = _least_count(runs, name, reads_budget)
     if count == 1:
         _check_that_it_ends(settings, name)
     return Fit(count, runs.longest_short_run())

@@ -68,6 +68,11 @@ def _as_a_script(plugin: Plugin) -> Iterator[None]:
     """Import it as a script would run: with its folder first on the path, and no arguments."""
     roots = list(dict.fromkeys(map(str, plugins.import_roots(plugin))))
     sys.path[:] = roots + [entry for entry in sys.path if entry not in roots]
+    # A file within a package may import that package by its name.
+    folders = plugins.find(plugin).resolve().parents
+    above = next(folder for folder in folders if not (folder / "__init__.py").is_file())
+    if above != folders[0] and str(above) not in sys.path:
+        sys.path.append(str(above))
     importlib.invalidate_caches()
     # Another plug-in's `utils` must not stand in for this one's.
     for name, path in plugins.top_level_helpers(plugin).items():

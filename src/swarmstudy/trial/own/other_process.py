@@ -4,9 +4,12 @@ That code may print, change folder, hang or crash, and none of it may reach the 
 """
 
 import importlib
+import os
 import subprocess
 import sys
 import tempfile
+import threading
+import time
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar
@@ -29,7 +32,7 @@ def call_in_other_process(
         records.save([function.__module__, function.__name__, list(arguments)], file)
         try:
             with log.open("wb") as output:
-                command = [sys.executable, "-P", "-m", __name__, str(file)]
+                command = [sys.executable, "-P", "-m", __name__, str(file), str(os.getpid())]
                 streams = {"stdin": subprocess.DEVNULL, "stdout": output, "stderr": output}
                 subprocess.run(command, timeout=seconds, **streams)  # type: ignore[call-overload]
             answer: T = records.load(file.with_name("answer"))
@@ -41,7 +44,14 @@ def call_in_other_process(
     return answer
 
 
-def _answer(file: Path) -> None:
+def _end_with(caller: int) -> None:
+    while os.getppid() == caller:
+        time.sleep(0.2)
+    os._exit(1)
+
+
+def _answer(file: Path, caller: int) -> None:
+    threading.Thread(target=_end_with, args=[caller], daemon=True).start()
     del sys.argv[1:]
     loading.watch_imports()
     module, name, arguments = records.load(file)
@@ -50,4 +60,4 @@ def _answer(file: Path) -> None:
 
 
 if __name__ == "__main__":
-    _answer(Path(sys.argv[1]))
+    _answer(Path(sys.argv[1]), int(sys.argv[2]))

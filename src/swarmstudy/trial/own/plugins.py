@@ -4,8 +4,8 @@ import ast
 import importlib.machinery
 import importlib.util
 from collections.abc import Sequence
-from contextlib import suppress
 from functools import cache
+from inspect import Parameter, Signature
 from itertools import combinations
 from pathlib import Path
 from typing import Any
@@ -16,6 +16,8 @@ from swarmstudy.fingerprints.python_files import Import, module_file, statements
 from swarmstudy.storage.files import digest
 from swarmstudy.trial.errors import ExplainedError
 from swarmstudy.trial.settings import Plugin
+
+COMPUTED = object()  # stands for a default that only running the code would tell
 
 _files: dict[Plugin, list[Path]] = {}
 
@@ -86,44 +88,48 @@ def locate(plugin: Plugin) -> Path:
     return path
 
 
-def arguments(plugin: Plugin) -> ast.arguments | None:
-    """Those of a function. None if its source does not tell which it takes."""
+def definition(plugin: Plugin) -> ast.FunctionDef | None:
+    """None if its source does not tell which arguments it takes."""
     tree, (_, name) = _tree(find(plugin)), split(plugin)
     found = [n for n in statements(tree) if getattr(n, "name", None) == name] if tree else []
     if len(found) != 1 or not isinstance(found[0], ast.FunctionDef):
         return None
     # Any decorator but Numba's may change the arguments.
     decorators = {ast.unparse(d).partition("(")[0].split(".")[-1] for d in found[0].decorator_list}
-    return found[0].args if decorators <= {"njit", "jit"} else None
+    return found[0] if decorators <= {"njit", "jit"} else None
 
 
-def accepted_parameters(plugin: Plugin) -> dict[str, bool] | None:
-    """Whether each of an algorithm's parameters after `problem` and `rng` is required.
-
-    None if its source does not tell which it takes.
-    """
-    given = arguments(plugin)
-    if given is None or given.kwarg:
+def signature(plugin: Plugin) -> Signature | None:
+    """From its `definition`."""
+    if (found := definition(plugin)) is None:
         return None
-    return {name: default is None for name, default in _parameters(given).items()}
+    given = found.args
+    kinds = {
+        Parameter.POSITIONAL_ONLY: given.posonlyargs,
+        Parameter.POSITIONAL_OR_KEYWORD: given.args,
+        Parameter.VAR_POSITIONAL: [given.vararg] if given.vararg else [],
+        Parameter.KEYWORD_ONLY: given.kwonlyargs,
+        Parameter.VAR_KEYWORD: [given.kwarg] if given.kwarg else [],
+    }
+    last_first = reversed(given.posonlyargs + given.args)
+    defaults: dict[ast.arg, ast.expr | None] = {
+        **dict(zip(last_first, reversed(given.defaults), strict=False)),
+        **dict(zip(given.kwonlyargs, given.kw_defaults, strict=True)),
+    }
+    return Signature(
+        [
+            Parameter(argument.arg, kind, default=_default(defaults.get(argument)))
+            for kind, arguments in kinds.items()
+            for argument in arguments
+        ]
+    )
 
 
-def _parameters(given: ast.arguments) -> dict[str, ast.expr | None]:
-    """Those after `problem` and `rng`, each with its default."""
-    ordered = given.posonlyargs + given.args
-    defaults = [None] * (len(ordered) - len(given.defaults)) + given.defaults + given.kw_defaults
-    pairs = list(zip(ordered + given.kwonlyargs, defaults, strict=True))[min(2, len(ordered)) :]
-    return {argument.arg: default for argument, default in pairs}
-
-
-def simple_defaults(plugin: Plugin) -> dict[str, Any]:
-    """An algorithm's default values, where its source gives them as numbers, text or the like."""
-    given, defaults = arguments(plugin), {}
-    if given:
-        for name, default in _parameters(given).items():
-            with suppress(ValueError, TypeError):
-                defaults[name] = ast.literal_eval(default)  # type: ignore[arg-type]
-    return defaults
+def _default(written: ast.expr | None) -> Any:
+    try:
+        return Parameter.empty if written is None else ast.literal_eval(written)
+    except (ValueError, TypeError):
+        return COMPUTED
 
 
 def import_roots(plugin: Plugin) -> list[Path]:

@@ -21,7 +21,7 @@ from swarmstudy.native.language import Matrix, Vector
 from swarmstudy.native.python_call import as_builtin
 from swarmstudy.search import calls
 from swarmstudy.search.evaluator import progress
-from swarmstudy.trial.errors import MisuseError
+from swarmstudy.trial.errors import MisuseError, PointsInMatrixError
 from swarmstudy.trial.runner.host import Host
 from swarmstudy.trial.settings import TrialSettings, name_of
 
@@ -41,7 +41,7 @@ AFTER_TRIAL = (
 )
 NEVER_CALLED = (
     "the algorithm returned, but never called `problem`. `type` must name a function "
-    "f(problem, rng, ...) that runs the search; for a class, write one that makes it and runs it"
+    "that runs the search; for a class, write one that makes it and runs it"
 )
 
 
@@ -134,7 +134,8 @@ class ProblemHandle:
         """A copy that may be clipped, and whether a single point was given."""
         given, d = np.array(x, dtype=np.float64, order="C"), self.dimensions
         if given.ndim not in (1, 2) or given.shape[-1] != d or not given.size:
-            raise ValueError(
+            in_columns = given.ndim == 2 and len(given) == d
+            raise (PointsInMatrixError if in_columns else ValueError)(
                 f"problem(x) takes a point of shape ({d},) or a matrix of shape (n, {d}), n > 0; "
                 f"the algorithm gave shape {given.shape}"
             )

@@ -13,11 +13,20 @@ import numpy as np
 
 from swarmstudy.native.language import Matrix, Vector
 from swarmstudy.trial.runner.run_search import run_search
-from swarmstudy.trial.settings import ProblemSettings, Recording, TrialSettings
+from swarmstudy.trial.settings import Coordinates, ProblemSettings, Recording, TrialSettings
+
+USUAL_BOUND = 100.0
 
 
 class _SeenEnough(BaseException):
     """Ends a run early, without a stop rule that the algorithm could see."""
+
+
+def in_box(settings: TrialSettings, lower: Coordinates, upper: Coordinates) -> TrialSettings:
+    """Only for a stand-in, since the problem's own function may not take that box."""
+    ends = {"lower": lower, "upper": upper, "start_lower": lower, "start_upper": upper}
+    problem = replace(settings.problem, dimensions=len(lower), **ends)  # type: ignore[arg-type]
+    return replace(settings, problem=problem)
 
 
 def on_stand_in(

@@ -1,12 +1,14 @@
 """A problem's function and constraints, of whatever kind, in the form that the host takes."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
 from typing import Any
 
 from swarmstudy.functions import cec2006, suites
 from swarmstudy.functions.definition import Function
 from swarmstudy.functions.kernels import Kernel, load_kernel
+from swarmstudy.trial.child.matlab import function as matlab_function
 from swarmstudy.trial.jit.numba_cache import is_jitted
 from swarmstudy.trial.own import loading
 from swarmstudy.trial.result import optimum_slack
@@ -16,31 +18,41 @@ from swarmstudy.trial.runner.vectorised import vectorised
 from swarmstudy.trial.settings import ProblemSettings
 
 
-def load_problem(
+@contextmanager
+def loaded_problem(
     problem: ProblemSettings, seed: int, target: float | None = None
-) -> tuple[Kernel | Objective, float | None]:
-    """The objective, and its optimum."""
+) -> Iterator[tuple[Kernel | Objective, float | None]]:
+    """The objective, and its optimum. Any interpreter that it needs runs until the block ends."""
     if problem.built_in:
-        return _built_in(problem.built_in, problem, seed)
-    function = loading.load(problem.function)
-    limits = [loading.load(c) if c else None for c in (problem.constraints, problem.equalities)]
-    in_use = [own for own in (function, *limits) if own]
+        yield load_built_in(problem.built_in, problem, seed)
+        return
+    with ExitStack() as interpreters:
+        own = matlab_function.started(problem, seed, interpreters)
+        for key, code in problem.codes_by_key.items():
+            own[key] = own.get(key) or loading.load(code)
+        yield _own(own, problem, target), problem.optimum
+
+
+def _own(
+    by_key: dict[str, Callable[..., Any]], problem: ProblemSettings, target: float | None
+) -> Objective:
+    function, limits = by_key["function"], [by_key.get("constraints"), by_key.get("equalities")]
     if problem.vectorized:
-        for own in filter(is_jitted, in_use):
+        for own in filter(is_jitted, by_key.values()):
             from swarmstudy.trial.jit import function as jitted
 
             jitted.compile_vectorised(own)
-        return vectorised(function, *limits), problem.optimum
+        return vectorised(function, *limits)
     values = _values(function, problem, target)
     if not problem.constrained:
-        return values, problem.optimum
+        return values
     # Plain functions take turns at each point, since they often share one simulation of it.
-    plain = not all(map(is_jitted, in_use))
+    plain = not all(map(is_jitted, by_key.values()))
     inequalities, equalities = (_constraints(own) if own else None for own in limits)
-    return objective.constrained(values, inequalities, equalities, plain), problem.optimum
+    return objective.constrained(values, inequalities, equalities, plain)
 
 
-def _built_in(
+def load_built_in(
     function: Function, problem: ProblemSettings, seed: int
 ) -> tuple[Kernel | Objective, float | None]:
     if function.kernel:

@@ -4,11 +4,13 @@ import time
 from contextlib import nullcontext
 from dataclasses import dataclass, replace
 
+from swarmstudy.functions.kernels import Kernel
 from swarmstudy.search.problem import AWAITING_GENERATION, BY_CALLS
 from swarmstudy.trial.kinds import kind_of
 from swarmstudy.trial.runner.global_generators import seeded_globals
 from swarmstudy.trial.runner.host import Host
-from swarmstudy.trial.runner.load_problem import load_problem
+from swarmstudy.trial.runner.load_problem import loaded_problem
+from swarmstudy.trial.runner.objective import Objective
 from swarmstudy.trial.runner.recorder import Recorder
 from swarmstudy.trial.settings import TrialSettings
 
@@ -43,7 +45,17 @@ def _is_watched(settings: TrialSettings, seed: int) -> bool:
 
 
 def _run(settings: TrialSettings, seed: int, counting: int) -> Finished:
-    function, optimum = load_problem(settings.problem, seed, settings.stop.error)
+    with loaded_problem(settings.problem, seed, settings.stop.error) as (function, optimum):
+        return _search(settings, seed, counting, function, optimum)
+
+
+def _search(
+    settings: TrialSettings,
+    seed: int,
+    counting: int,
+    function: Kernel | Objective,
+    optimum: float | None,
+) -> Finished:
     problem = replace(settings.problem, optimum=optimum)
     host = Host(problem, settings.stop, seed, function, settings.recording.checkpoints)
     host.state.counting = counting

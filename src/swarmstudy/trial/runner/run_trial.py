@@ -1,7 +1,9 @@
 """Run one trial, and describe its result."""
 
 import math
+from dataclasses import asdict, replace
 
+from swarmstudy.trial.by_name.rehearsal import as_called
 from swarmstudy.trial.keys import trial_keys
 from swarmstudy.trial.keys.versions import versions_for
 from swarmstudy.trial.kinds import kind_of
@@ -9,11 +11,24 @@ from swarmstudy.trial.own import loading
 from swarmstudy.trial.own.fit_budget import with_fitted_count
 from swarmstudy.trial.result import FORMAT, Result, error_of
 from swarmstudy.trial.runner.run_search import run_search
-from swarmstudy.trial.settings import TrialSettings, name_of
+from swarmstudy.trial.settings import Form, TrialSettings, name_of
+from swarmstudy.trial.store import StoredTrial
+
+
+def ready_to_run(settings: TrialSettings) -> TrialSettings:
+    """With all that runs on a stand-in must find first."""
+    return with_fitted_count(as_called(settings))
+
+
+def as_it_ran(settings: TrialSettings, trial: StoredTrial) -> TrialSettings:
+    """The same from a stored trial, so that nothing is found again."""
+    form = Form(**trial["form"]) if "form" in trial else None
+    found = replace(settings.algorithm, parameters=trial["parameters"], form=form)
+    return replace(settings, algorithm=found)
 
 
 def run_trial(settings: TrialSettings, seed: int) -> Result:
-    fitted = with_fitted_count(settings)
+    fitted = ready_to_run(settings)
     finished = run_search(fitted, seed)
     host, recorder, optimum = finished.host, finished.recorder, finished.optimum
     best, error = host.best_value, None
@@ -46,6 +61,8 @@ def run_trial(settings: TrialSettings, seed: int) -> Result:
     if settings.problem.constrained and best is not None:
         values, count = list(map(_finite, host.best_constraints.tolist())), host.state.inequalities
         result["constraints"], result["equalities"] = values[:count], values[count:]
+    if form := fitted.algorithm.form:
+        result["form"] = asdict(form)
     if finished.zero_or_one:
         result["zero_or_one"] = finished.zero_or_one
     if recorder and settings.recording.history:

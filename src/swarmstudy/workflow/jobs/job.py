@@ -12,7 +12,7 @@ from pathlib import Path
 
 from swarmstudy.storage.files import content_digest
 from swarmstudy.trial.jit import numba_cache
-from swarmstudy.trial.own import fit_budget, loading, plugins
+from swarmstudy.trial.own import loading, plugins, shared_answers
 from swarmstudy.trial.settings import DataFile, TrialSettings
 
 EDITED = "was edited after this run began. Run the study again."
@@ -63,7 +63,7 @@ class Job:
         if any(settings.plugins for settings in self.all_settings):
             loading.watch_imports()
         # The job's file is in a folder of the run's own.
-        fit_budget.share_between_jobs(file.parent / "fitted")
+        shared_answers.share_between_jobs(file.parent)
         if self.forced:
             numba_cache.distrust_earlier_runs(file.parent.name)
         if not self.has_planned_code():

@@ -17,12 +17,13 @@ from swarmstudy.study.model import Study
 from swarmstudy.study.problem import StudyProblem
 from swarmstudy.study.run_here import RunHere
 from swarmstudy.study.runs import AllRuns, Runs
+from swarmstudy.trial.by_name.usual_names import names_a_count
 from swarmstudy.trial.checks import Checks, noise, schedule, seeding
 from swarmstudy.trial.own import plugins
-from swarmstudy.trial.own.fit_budget import with_stored_count
 from swarmstudy.trial.own.other_process import NoAnswerError, call_in_other_process
 from swarmstudy.trial.own.stand_in import begin_alike, shared_start
-from swarmstudy.trial.settings import FIT_BUDGET, Plugin, TrialSettings
+from swarmstudy.trial.runner.run_trial import as_it_ran
+from swarmstudy.trial.settings import FIT_BUDGET, Plugin, Rival, TrialSettings
 from swarmstudy.trial.store import StoredTrial, read_trial
 from swarmstudy.workflow.folder import OutputFolder
 
@@ -33,7 +34,7 @@ LONG_START = 10  # points. A single one, such as the centre of the box, is usual
 def check_own_code(study: Study, runs: AllRuns, threads: int = 1) -> Checks:
     found = Checks()
     for problem in study.problems:
-        if isinstance(problem.settings.function, Plugin) and (answer := _noise(study, problem)):
+        if not problem.settings.built_in and (answer := _noise(study, problem)):
             found.noise[problem.label] = answer
 
     def check(algorithm: RunHere) -> Checks:
@@ -71,7 +72,9 @@ def _check_schedule(study: Study, algorithm: RunHere, found: Checks) -> None:
         alike = repr([settings.algorithm, settings.stop, problem.settings.dimensions])
         if trial := next(filter(_ran_out_of_budget, _trials(study, algorithm, problem)), None):
             if alike not in answers:
-                answers[alike] = _kept(study, trial, schedule.cut_off_schedule, settings)
+                answers[alike] = _kept(
+                    study, trial, schedule.cut_off_schedule, as_it_ran(settings, trial)
+                )
             if cut_off := answers[alike]:
                 found.cut_off[algorithm.label, problem.label] = cut_off
 
@@ -84,7 +87,7 @@ def _check_seeding(study: Study, algorithm: RunHere, runs: AllRuns, found: Check
     for problems in by_parameters.values():
         cells = [(algorithm.label, problem.label) for problem in problems]
         trial = next(_trials(study, algorithm, problems[0]))
-        settings = with_stored_count(study.settings[cells[0]], trial)
+        settings = as_it_ran(study.settings[cells[0]], trial)
         # Seed 1 runs once after another trial, and once in a new process. So it also differs if
         # the code keeps a generator, or anything else, from one trial to the next.
         both, alone = (_kept(study, trial, seeding.searches, settings, s) for s in ([0, 1], [1]))
@@ -128,11 +131,10 @@ def _trials(study: Study, algorithm: RunHere, problem: StudyProblem) -> Iterator
 
 def _may_have_schedule(settings: TrialSettings) -> bool:
     code, given = settings.algorithm.type, settings.algorithm.parameters
-    if not isinstance(code, Plugin) or FIT_BUDGET in given.values():
+    if isinstance(code, Rival) or FIT_BUDGET in given.values():
         return False
-    declared = plugins.arguments(code)
-    names = [a.arg for a in declared.args + declared.kwonlyargs] if declared else []
-    return any(map(schedule.names_a_count, [*given, *names]))
+    declared = plugins.signature(code) if isinstance(code, Plugin) else None
+    return any(map(names_a_count, [*given, *(declared.parameters if declared else ())]))
 
 
 @cache

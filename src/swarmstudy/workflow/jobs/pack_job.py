@@ -8,9 +8,9 @@ from pathlib import Path
 
 from swarmstudy.storage.files import content_digest, write_atomically
 from swarmstudy.trial.keys.trial_keys import trial_key
-from swarmstudy.trial.own.fit_budget import parameter_to_fit, with_fitted_count
+from swarmstudy.trial.own.fit_budget import parameter_to_fit
 from swarmstudy.trial.result import Result
-from swarmstudy.trial.runner.run_trial import run_trial
+from swarmstudy.trial.runner.run_trial import ready_to_run, run_trial
 from swarmstudy.trial.settings import TrialSettings
 from swarmstudy.trial.store import read_if_whole, write_trial
 from swarmstudy.workflow.jobs.job import Job, JobError
@@ -46,7 +46,7 @@ class PackJob(Job):
             after_imports = Path.cwd()
             if name := parameter_to_fit(settings):  # so that no seed is blamed if this fails
                 stage = f"while fitting {name} to the budget"
-                with_fitted_count(settings)
+                ready_to_run(settings)
             for trial in pack.trials:
                 stage = f"seed {trial.seed}"
                 if not self.has_done(trial, home):

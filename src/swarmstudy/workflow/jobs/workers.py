@@ -7,6 +7,7 @@ starts in milliseconds, and whatever a user's code does to its process ends with
 import gc
 import json
 import os
+import signal
 import subprocess
 import sys
 from collections import defaultdict
@@ -18,7 +19,7 @@ from swarmstudy.trial.keys import released
 from swarmstudy.trial.keys.versions import versions_for
 from swarmstudy.trial.kinds import kind_of
 from swarmstudy.trial.runner import global_generators
-from swarmstudy.trial.runner.load_problem import load_problem
+from swarmstudy.trial.runner.load_problem import load_built_in
 from swarmstudy.trial.settings import TrialSettings
 from swarmstudy.workflow.jobs.job import Job
 
@@ -27,6 +28,7 @@ THREAD_LIMITS = (
     *(f"{library}_NUM_THREADS" for library in ("OMP", "GOTO", "OPENBLAS", "MKL", "NUMEXPR")),
     "VECLIB_MAXIMUM_THREADS",
 )
+LOOK_SECONDS = 0.2
 
 
 class Workers:
@@ -59,6 +61,7 @@ class Workers:
 
 def serve() -> None:
     """Answer each line of standard input, which names a job, with that job's exit status."""
+    run = os.getppid()
     while line := sys.stdin.readline():
         file, log, with_numba = json.loads(line)
         job: Job = records.load(file)
@@ -68,7 +71,23 @@ def serve() -> None:
         gc.freeze()  # or the job's first collection would copy all of this memory
         if not (child := os.fork()):
             _run_and_exit(job, Path(file), log)
-        print(os.waitstatus_to_exitcode(os.waitpid(child, 0)[1]), flush=True)
+        print(_exit_status(child, run), flush=True)
+
+
+def _exit_status(job: int, run: int) -> int:
+    """Wait for the job. If the run is killed meanwhile, the job must not go on without it."""
+
+    def look_for_run(*_: object) -> None:
+        if os.getppid() != run:
+            os.kill(job, signal.SIGKILL)
+            os._exit(1)
+
+    before = signal.signal(signal.SIGALRM, look_for_run)
+    signal.setitimer(signal.ITIMER_REAL, LOOK_SECONDS, LOOK_SECONDS)
+    status = os.waitpid(job, 0)[1]
+    signal.setitimer(signal.ITIMER_REAL, 0)
+    signal.signal(signal.SIGALRM, before)
+    return os.waitstatus_to_exitcode(status)
 
 
 def _load_built_in_code(settings: TrialSettings, with_numba: bool) -> None:
@@ -79,7 +98,7 @@ def _load_built_in_code(settings: TrialSettings, with_numba: bool) -> None:
     kind.preload()
     if function := settings.problem.built_in:
         released.identity("function", function.name)
-        load_problem(settings.problem, seed=0)
+        load_built_in(function, settings.problem, seed=0)
     if with_numba:
         global_generators.numba_seeder()
 

@@ -1,6 +1,5 @@
 """Check an entry that names another library's algorithm: its name, parameters and problems."""
 
-import math
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
@@ -10,7 +9,7 @@ from swarmstudy.text.faults import Faults, Where, closest
 from swarmstudy.text.spelling import as_name
 from swarmstudy.text.wording import MOST_NAMES_SHOWN, comma_list, shown
 from swarmstudy.trial.kinds.library_rehearsal import objection
-from swarmstudy.trial.settings import FIT_BUDGET, AlgorithmSettings, Rival, TrialSettings
+from swarmstudy.trial.settings import FIT_BUDGET, AlgorithmSettings, Rival
 
 
 def library_of(given: Any) -> str | None:
@@ -84,22 +83,3 @@ def resolve(
         settings = "these parameters" if given else "its defaults"
         faults.add(where, f"{rival} does not run with {settings} in {dimensions}-D. {reason}")
     return AlgorithmSettings(rival, values)
-
-
-def check_suits(trial: TrialSettings, label: str, where: Where, faults: Faults) -> None:
-    """Refuse a problem on which a library's algorithm cannot be given fair terms."""
-    rival, problem = trial.algorithm.type, trial.problem
-    if not isinstance(rival, Rival) or faults.under(("stop",)) or faults.under(("problems",)):
-        return
-    box, start = (problem.lower, problem.upper), (problem.start_lower, problem.start_upper)
-    if trial.stop.evaluations is None or trial.stop.iterations is not None:
-        reason = "must stop on evaluations, not iterations, which libraries count in their own ways"
-    elif problem.lower == problem.upper:
-        reason = "has no coordinate that is free to vary"
-    elif rivals.adapter(rival.library).LIBRARY.takes_start or box == start:
-        return
-    elif all(map(math.isfinite, problem.lower + problem.upper)):
-        reason = "must have no `start`, since the library starts anywhere within the bounds"
-    else:
-        reason = "must have finite bounds"
-    faults.add(where, f"{rival} cannot run on {shown(label)}: the problem {reason}")

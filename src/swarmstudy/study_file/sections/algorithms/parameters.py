@@ -1,9 +1,7 @@
 """Check given parameters against what an algorithm takes, whatever its kind."""
 
-import inspect
 import json
 import math
-import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -15,17 +13,9 @@ from swarmstudy.study_file.validation import unknown_key
 from swarmstudy.text.faults import Faults, Where, unknown_name
 from swarmstudy.text.spelling import Unquoted, as_name, as_truth, spelled_number
 from swarmstudy.text.wording import shown
+from swarmstudy.trial.by_name.arguments import ArgumentError
 from swarmstudy.trial.kinds import kind_of
-from swarmstudy.trial.own import plugins
-from swarmstudy.trial.settings import FIT_BUDGET, AlgorithmSettings, Code, Plugin, Rival, name_of
-
-# What is passed for the arguments that published algorithms commonly take.
-_USUAL = {
-    "problem": r"f|fn|fobj|fun|func|function|obj_?f(un|unc)?|objective|fitness|cost(_?func)?",
-    "problem.lower": r"lb|low|lower(_bounds?)?|x_?min",
-    "problem.upper": r"ub|high|upper(_bounds?)?|x_?max",
-    "problem.dimensions": r"d|n?_?dims?|dimensions?|n_?vars?",
-}
+from swarmstudy.trial.settings import FIT_BUDGET, AlgorithmSettings, Code, Rival
 
 
 @dataclass(frozen=True)
@@ -80,16 +70,23 @@ class Signature:
     ) -> AlgorithmSettings:
         """All parameters for a problem of this size, checked together."""
         values = _values(given)
-        required = [name for name, needed in (self.names or {}).items() if needed]
-        absent = [name for name in required if name not in given]
-        if absent and not self.faults.under(where):
-            message = f"missing; required by your algorithm: {', '.join(absent)}"
-            self.faults.add(where, message + _wrapper(self.code))
+        if not self.faults.under(where) and (fault := self._unfilled(values)):
+            self.faults.add(where, fault)
         fitted = [name for name, value in values.items() if value == FIT_BUDGET]
         if len(fitted) > 1:
             found = f"found {FIT_BUDGET} for {fitted[0]} too; allowed: for one parameter"
             self.faults.add(given[fitted[1]].where, found)
         return AlgorithmSettings(self.code, values)
+
+    def _unfilled(self, values: Mapping[str, Any]) -> str | None:
+        try:
+            if kind_of(self.code).by_name(values):
+                return None
+        except ArgumentError as error:
+            return str(error)
+        required = [name for name, needed in (self.names or {}).items() if needed]
+        absent = [name for name in required if name not in values]
+        return f"missing; required by your algorithm: {', '.join(absent)}" if absent else None
 
     def is_real(self, name: str) -> bool | None:
         """Whether the parameter takes fractions. None if that is not known."""
@@ -158,31 +155,6 @@ class _OfBuiltIn(Signature):
 
 def _values(given: Mapping[str, Given]) -> dict[str, Any]:
     return {name: parameter.value for name, parameter in given.items()}
-
-
-def _wrapper(code: Any) -> str:
-    """How to call an algorithm that was written for `(fobj, lb, ub, dim)` or the like."""
-    if isinstance(code, Plugin):
-        declared = plugins.arguments(code)
-        names = [argument.arg for argument in declared.args] if declared else []
-        function = plugins.split(code)[1]
-    else:
-        names, function = list(inspect.signature(code).parameters), name_of(code)
-    known = {
-        name: use
-        for name in names
-        for use, rule in _USUAL.items()
-        if re.fullmatch(rule, name.lower())
-    }
-    if not known or names[1:2] == ["rng"]:
-        return ""
-    passed = ", ".join(f"{name}={use}" for name, use in known.items())
-    return (
-        f". An algorithm is called with (problem, rng), and {function} takes ({', '.join(names)}). "
-        "Add this to its file, and name `run` in `type`:\n"
-        "    def run(problem, rng, **parameters):\n"
-        f"        {function}({passed}, **parameters)"
-    )
 
 
 def _as_json(typed: Any) -> Any:

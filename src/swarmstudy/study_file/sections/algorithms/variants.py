@@ -4,18 +4,19 @@ import itertools
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from pathlib import Path
 from typing import Any
 
 from swarmstudy.search.parameters import PRESET
+from swarmstudy.study_file.matlab_files import Surroundings
 from swarmstudy.study_file.named_code import find_algorithm
-from swarmstudy.study_file.schema import AlgorithmSection
+from swarmstudy.study_file.schema import AlgorithmSection, CommandSection, TypeSection
+from swarmstudy.study_file.sections.algorithms.commands import find_command
 from swarmstudy.study_file.sections.algorithms.parameters import Given, Signature, signature_of
 from swarmstudy.study_file.validation import parse
 from swarmstudy.text import limits
 from swarmstudy.text.faults import Faults, Where
 from swarmstudy.text.wording import shown
-from swarmstudy.trial.settings import AlgorithmSettings
+from swarmstudy.trial.settings import AlgorithmSettings, Code
 
 
 @dataclass(frozen=True)
@@ -52,14 +53,20 @@ class Variant:
 
 
 def expand_algorithm(
-    label: str, data: Any, where: Where, directory: Path, memory_mb: int, faults: Faults
+    label: str, data: Any, where: Where, around: Surroundings, memory_mb: int, faults: Faults
 ) -> list[Variant]:
     if not isinstance(data, dict):
         faults.refuse(where, data, "a type and its parameters, such as {type: de, F: 0.5}")
         return []
-    own = {key: value for key, value in data.items() if key in AlgorithmSection.model_fields}
-    entry = parse(AlgorithmSection, own, where, faults)
-    code = find_algorithm(entry.type, directory, (*where, "type"), faults)
+    # Beside `type`, `command` is a parameter like any other.
+    section = CommandSection if "command" in data and "type" not in data else TypeSection
+    own = {key: value for key, value in data.items() if key in section.model_fields}
+    entry: AlgorithmSection = parse(section, own, where, faults)
+    code: Code | None
+    if section is CommandSection:
+        code = find_command(own["command"], around.directory, (*where, "command"), faults)
+    else:
+        code = find_algorithm(own.get("type"), around, (*where, "type"), faults)
     if code is None:
         return []
     signature = signature_of(code, memory_mb, faults)

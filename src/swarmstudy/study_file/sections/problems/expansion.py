@@ -2,14 +2,14 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
-from pathlib import Path
+from dataclasses import dataclass, replace
 from typing import Any
 
 from swarmstudy import functions
 from swarmstudy.functions import classic
 from swarmstudy.functions.definition import Function
 from swarmstudy.study.problem import StudyProblem
+from swarmstudy.study_file.matlab_files import Surroundings, check_outputs
 from swarmstudy.study_file.named_code import find_function, find_own
 from swarmstudy.study_file.schema import ProblemSection, StopSection
 from swarmstudy.study_file.sections.data import read_data
@@ -42,7 +42,7 @@ class Expanded:
 
 @dataclass
 class ProblemReader:
-    directory: Path
+    around: Surroundings
     seeds: tuple[int, ...]
     stop: StopSection
     faults: Faults
@@ -57,16 +57,17 @@ class ProblemReader:
         seeds = tuple(entry.seeds or self.seeds)
         # A list of one size is named like a longer list, so that adding a size renames nothing.
         sized = isinstance(data, dict) and isinstance(data.get("dimensions"), list)
-        data_files = read_data(entry.data, self.directory, (*where, "data"), self.faults)
+        data_files = read_data(entry.data, self.around.directory, (*where, "data"), self.faults)
+        around = replace(self.around, data=self.around.data + data_files)
         expanded = []
-        for suffix, code in self._functions(entry, where).items():
+        for suffix, code in self._functions(entry, around, where).items():
             function = functions.lookup(code) if isinstance(code, str) else None
             self._check_keys_apply(entry, function, where)
             for size in self._sizes(entry, function, where):
                 self._count(size, where)
                 if function and (message := functions.data_fault(function, size)):
                     self.faults.add((*where, "suite" if entry.suite else "function"), message)
-                settings, known = self._settings(entry, code, function, size, where)
+                settings, known = self._settings(entry, code, size, around, where)
                 if settings is None:
                     continue
                 name = label + suffix + (f"_{size}d" if sized else "")
@@ -79,7 +80,9 @@ class ProblemReader:
                 expanded.append(Expanded(problem, label, location, data_files))
         return [] if self.faults.under(where) else expanded
 
-    def _functions(self, entry: ProblemSection, where: Where) -> dict[str, Code]:
+    def _functions(
+        self, entry: ProblemSection, around: Surroundings, where: Where
+    ) -> dict[str, Code]:
         """By the suffix that each adds to the label."""
         if entry.suite is not None:
             if entry.function is not None:
@@ -92,7 +95,7 @@ class ProblemReader:
             return {}
         if entry.functions:
             self.faults.add((*where, "functions"), "allowed only with suite")
-        code = find_function(entry.function, self.directory, place, self.faults)
+        code = find_function(entry.function, around, place, self.faults)
         return {"": code} if code is not None else {}
 
     def _suite(self, given: str, numbers: list[int | str] | None, where: Where) -> dict[str, Code]:
@@ -155,9 +158,10 @@ class ProblemReader:
             raise self.faults.error()
 
     def _settings(
-        self, entry: ProblemSection, code: Code, function: Function | None, size: int, where: Where
+        self, entry: ProblemSection, code: Code, size: int, around: Surroundings, where: Where
     ) -> tuple[ProblemSettings | None, bool]:
         """The settings, and whether the optimum is known."""
+        function = functions.lookup(code) if isinstance(code, str) else None
         boxes = space.boxes(entry, function, size, where, self.faults)
         if boxes is None:
             return None, False
@@ -165,7 +169,7 @@ class ProblemReader:
         offset = space.offset_of(entry, space.measuring_box(bounds, start), where, self.faults)
         step = discrete.steps_of(entry, function, bounds, where, self.faults)
         constraints, equalities = (
-            find_own(getattr(entry, key), self.directory, (*where, key), self.faults)
+            find_own(getattr(entry, key), around, (*where, key), self.faults)
             for key in ("constraints", "equalities")
         )
         tolerance = TOLERANCE if entry.tolerance is None else float(entry.tolerance)
@@ -198,6 +202,7 @@ class ProblemReader:
             tolerance=tolerance,
             step=step,
         )
+        check_outputs(settings, where, self.faults)
         return settings, known
 
     def _stop(self, own: StopSection, size: int, optimum_known: bool, where: Where) -> Stop:

@@ -1,0 +1,68 @@
+"""What it costs to have an algorithm or a function in another process."""
+
+import resource
+import shutil
+import subprocess
+import tempfile
+import time
+from pathlib import Path
+from statistics import median
+
+from benchmarks.sections import row, table
+from swarmstudy.study_file.reader import load_study
+from swarmstudy.trial.runner.run_search import run_search
+from swarmstudy.trial.runner.run_trial import ready_to_run
+
+EXAMPLE = Path(__file__).parents[1] / "examples" / "c_algorithm" / "search.c"
+FILES = {
+    "one.m": "function one(fobj, dim)\nx = ones(1, dim);\nwhile 1\nfobj(x);\nend\nend\n",
+    "many.m": "function many(fobj, dim)\nx = ones(50, dim);\nwhile 1\nfobj(x);\nend\nend\n",
+    "first.m": "function f = first(x)\nf = x(1);\nend\n",
+}
+# The algorithm's entry, the function, and the evaluations of a long trial.
+CASES = {
+    "the C example, with its own search": ("{command: [./search]}", "sphere", 200_000),
+    "Octave asks for one point": ("{type: one.m}", "sphere", 40_000),
+    "Octave asks for 50 points": ("{type: many.m}", "sphere", 400_000),
+    "a function in Octave": ("{type: random_search}", "first.m", 40_000),
+}
+
+
+def _cpu_seconds() -> float:
+    whose = resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN
+    return sum(sum(resource.getrusage(each)[:2]) for each in whose)
+
+
+def _timed(folder: Path, entry: str, function: str, evaluations: int) -> tuple[float, float]:
+    """The medians of a trial's CPU time, in all processes, and of its time by the clock."""
+    (folder / "study.yaml").write_text(
+        f"seeds: 1\nstop: {{evaluations: {evaluations}}}\nalgorithms: {{A: {entry}}}\n"
+        f"problems: {{p: {{function: {function}, dimensions: 30, bounds: [-5, 5]}}}}\n"
+    )
+    settings = ready_to_run(load_study(folder / "study.yaml").settings["A", "p"])
+    times = []
+    for seed in range(7):
+        before = _cpu_seconds(), time.perf_counter()
+        assert run_search(settings, seed).host.state.evaluations == evaluations
+        times.append((_cpu_seconds() - before[0], time.perf_counter() - before[1]))
+    cpu, clock = map(median, zip(*times, strict=True))
+    return cpu, clock
+
+
+def other_languages() -> None:
+    if missing := [program for program in ("octave-cli", "cc") if not shutil.which(program)]:
+        print(f"\nOther languages are left out, for want of {' and '.join(missing)}.")
+        return
+    table("In another process, 30-D", ["case", "CPU for a value, µs", "a trial's start, s"])
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        subprocess.run(["cc", "-O2", "-o", folder / "search", EXAMPLE], check=True)
+        for file, text in FILES.items():
+            (folder / file).write_text(text)
+        for case, (entry, function, evaluations) in CASES.items():
+            start_cpu, start = _timed(folder, entry, function, 1)
+            cpu, _ = _timed(folder, entry, function, evaluations)
+            row([case, f"{1e6 * (cpu - start_cpu) / evaluations:.1f}", f"{start:.3f}"])
+
+
+SECTIONS = {"other_languages": other_languages}

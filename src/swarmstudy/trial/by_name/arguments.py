@@ -1,0 +1,89 @@
+"""Which argument gets what: the entry's own value, or else what its name stands for."""
+
+import math
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from swarmstudy.text.faults import unknown_name
+from swarmstudy.text.wording import comma_list, listed
+from swarmstudy.trial.by_name.usual_names import (
+    ASKS,
+    BOUNDS,
+    FUNCTION,
+    ORIENTED,
+    asked_by_name,
+)
+from swarmstudy.trial.errors import ExplainedError
+from swarmstudy.trial.settings import TrialSettings, Values
+
+Declared = Mapping[str, bool]  # the arguments in order, and whether each is required
+
+
+class ArgumentError(ExplainedError, ValueError):
+    pass
+
+
+def asks_in(value: Any) -> Iterator[str]:
+    """What a value asks for, or seems to, also within lists and mappings."""
+    if isinstance(value, str) and value.lower().partition(".")[0] == FUNCTION:
+        yield value
+    elif isinstance(value, list | Mapping):
+        for member in value.values() if isinstance(value, Mapping) else value:
+            yield from asks_in(member)
+
+
+def filled(
+    declared: Declared, given: Values, code: str, allowed: tuple[str, ...] = ASKS
+) -> dict[str, Any]:
+    """The entry's parameters, and what the other arguments ask for by their names.
+
+    `code` names the function and its place, for a message.
+    """
+    if unknown := [ask for ask in asks_in(given) if ask not in allowed]:
+        raise ArgumentError(unknown_name("value", unknown[0], allowed))
+    asked = {FUNCTION if ask in ORIENTED else ask for ask in asks_in(given)}
+    parameters = dict(given)
+    for ask in (ask for ask in ASKS if ask not in asked):
+        names = [name for name in declared if name not in given and asked_by_name(name) == ask]
+        names = [name for name in names if declared[name]] or names
+        if len(names) > 1:
+            raise ArgumentError(
+                f"{_quoted(names)} of {code} could each be `{ask}`. "
+                f"Say which is in the entry, as in `{names[0]}: {ask}`"
+            )
+        parameters |= dict.fromkeys(names, ask)
+    if unfilled := [name for name in declared if declared[name] and name not in parameters]:
+        never = " A one-letter name is never guessed." if min(map(len, unfilled)) == 1 else ""
+        raise ArgumentError(
+            f"nothing fills {_quoted(unfilled)} of {code}.{never} In the entry, give "
+            f"{'each' if len(unfilled) > 1 else 'it'} a value, or fit_budget for a count of "
+            f"iterations, or one of {comma_list(ASKS)}"
+        )
+    if not {FUNCTION, *ORIENTED} & set(asks_in(parameters)):
+        raise ArgumentError(
+            f"no argument of {code} gets the function. Name it in the entry, as in `f: problem`. "
+            "If the code calls a fixed function, add an argument `fobj`, and call that instead"
+        )
+    return {name: parameters[name] for name in [*declared, *given] if name in parameters}
+
+
+def takes_bounds(parameters: Values) -> bool:
+    return any(ask in BOUNDS for ask in asks_in(parameters))
+
+
+def unfair_terms(settings: TrialSettings, parameters: Values) -> str | None:
+    """What must change about a problem, for code that knows only what its arguments tell it."""
+    problem = settings.problem
+    if settings.stop.evaluations is None or settings.stop.iterations is not None:
+        return "must stop on evaluations, since the iterations of such code cannot be seen"
+    if not takes_bounds(parameters):
+        return None
+    if not all(map(math.isfinite, problem.lower + problem.upper)):
+        return "must have finite bounds"
+    if (problem.lower, problem.upper) != (problem.start_lower, problem.start_upper):
+        return "must have no `start`, since such code starts anywhere within the bounds"
+    return None
+
+
+def _quoted(names: list[str]) -> str:
+    return listed(f"`{name}`" for name in names)

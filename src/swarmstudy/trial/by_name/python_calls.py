@@ -1,0 +1,72 @@
+"""Whether a Python function is called as `f(problem, rng, ...)`, or by its arguments' names.
+
+An entry that can run in the first way keeps that meaning, whatever its names and texts.
+"""
+
+import inspect
+from collections.abc import Mapping
+from typing import Any
+
+from swarmstudy.trial.by_name.arguments import Declared, asks_in
+from swarmstudy.trial.by_name.usual_names import FUNCTION, asked_by_name
+from swarmstudy.trial.settings import Values
+
+GENERATOR = "rng"  # an argument of this name gets the trial's generator, in either way
+
+
+def named(signature: inspect.Signature) -> list[inspect.Parameter]:
+    """Without *args and **kwargs."""
+    parameters = signature.parameters.values()
+    return [p for p in parameters if p.kind not in (p.VAR_POSITIONAL, p.VAR_KEYWORD)]
+
+
+def takes_any_name(signature: inspect.Signature) -> bool:
+    return any(p.kind == p.VAR_KEYWORD for p in signature.parameters.values())
+
+
+def first_two(signature: inspect.Signature) -> list[str]:
+    """The arguments that would get `problem` and `rng`."""
+    return [p.name for p in named(signature) if p.kind != p.KEYWORD_ONLY][:2]
+
+
+def settable(signature: inspect.Signature) -> list[inspect.Parameter]:
+    """The arguments that an entry may give."""
+    ours = [GENERATOR] if may_go_by_name(signature) else first_two(signature)
+    return [p for p in named(signature) if p.name not in ours]
+
+
+def declared(signature: inspect.Signature) -> Declared:
+    return {p.name: p.default is p.empty for p in named(signature) if p.name != GENERATOR}
+
+
+def fits_problem_and_rng(signature: inspect.Signature, given: Values) -> bool:
+    try:
+        signature.bind(None, None, **given)
+    except TypeError:
+        return False
+    return True
+
+
+def may_go_by_name(signature: inspect.Signature) -> bool:
+    """Any may, unless it begins as the manual's does. An entry can ask for all that it needs."""
+    return first_two(signature) != [FUNCTION, GENERATOR]
+
+
+def suggests_names(signature: inspect.Signature, given: Values) -> bool:
+    """Whether the function or its entry shows any sign of being meant that way."""
+    names = [p.name for p in named(signature)]
+    if names[1:2] == [GENERATOR] and fits_problem_and_rng(signature, given):
+        return False
+    usual = [asked_by_name(name) for name in names]
+    in_function = any(usual[1:]) or any(ask != FUNCTION for ask in usual[:1] if ask)
+    in_entry = any(asks_in(given)) or any(name in given for name in first_two(signature))
+    return may_go_by_name(signature) and (in_function or in_entry)
+
+
+def arguments_for(
+    signature: inspect.Signature, values: Mapping[str, Any], rng: Any
+) -> tuple[list[Any], dict[str, Any]]:
+    """Those that must go by place, and the others."""
+    keywords = ({GENERATOR: rng} if GENERATOR in signature.parameters else {}) | dict(values)
+    by_place = [p for p in named(signature) if p.kind == p.POSITIONAL_ONLY]
+    return [keywords.pop(p.name, p.default) for p in by_place], keywords

@@ -1,0 +1,1 @@
+"""Algorithms and functions that run in another process. Python keeps the evaluator."""

@@ -1,0 +1,155 @@
+"""The two named pipes to a child process, which its own printing cannot disturb.
+
+All that passes is doubles. The child sends a message, which is `count`, `length` and then `count`
+runs of `length` numbers, and waits for the answer. docs/other-languages.md has the protocol.
+"""
+
+import io
+import os
+import select
+import struct
+import time
+from contextlib import ExitStack
+
+import numpy as np
+
+from swarmstudy.native.language import Matrix
+from swarmstudy.trial.child.one_core import share_core
+from swarmstudy.trial.child.process import Process
+from swarmstudy.trial.errors import ChildError
+
+HEADER, NUMBER = struct.Struct("dd"), struct.Struct("d")
+MOST_NUMBERS = 2**28  # in a message
+PIPE_BYTES = 2**16
+POLL_SECONDS = 0.01
+# A child that owes the rest of a message, or its first, and does nothing for so long, is stuck.
+PATIENCE_SECONDS = 15.0
+# So many messages within so long are quick turns.
+QUICK_MESSAGES, QUICK_SECONDS = 100, 0.2
+
+
+class Channel:
+    """`first_is_due` is for a child that has no reason to rest before its first message."""
+
+    def __init__(self, process: Process, first_is_due: bool) -> None:
+        self._process, self._first_is_due = process, first_is_due
+        self._requests, answers = process.folder / "requests", process.folder / "answers"
+        self.variables = {
+            "SWARMSTUDY_REQUESTS": str(self._requests),
+            "SWARMSTUDY_ANSWERS": str(answers),
+        }
+        self._open = ExitStack()
+        os.mkfifo(self._requests)
+        os.mkfifo(answers)
+        # Neither end is left to wait for the other as it opens a pipe, in whatever order.
+        self._reader = self._file(os.open(self._requests, os.O_RDONLY | os.O_NONBLOCK), "r")
+        os.set_blocking(self._reader.fileno(), True)
+        self._writer = self._file(os.open(answers, os.O_RDWR | os.O_NONBLOCK), "w")
+
+        self._buffer = bytearray(PIPE_BYTES)
+        # Of the last message. Most are shaped like the one before.
+        self._header, self._size, self._numbers = b"", -1, np.empty((0, 0))
+        self._received, self._began = 0, 0.0
+
+    def _file(self, descriptor: int, mode: str) -> io.FileIO:
+        return self._open.enter_context(io.FileIO(descriptor, mode))
+
+    def close(self) -> None:
+        self._open.close()
+
+    def hang_up(self) -> None:
+        """The child then finds that no answer will come."""
+        self._writer.close()
+
+    def receive(self) -> Matrix | None:
+        """A row for each run of numbers, valid until the next message. None if the child ended."""
+        self._received += 1
+        if self._received <= QUICK_MESSAGES:
+            if self._received == 1:
+                return self._complete(0, self._first_is_due)
+            self._watch_pace()
+        size = self._reader.readinto(self._buffer)
+        if size == self._size and self._buffer.startswith(self._header):
+            return self._numbers
+        return self._complete(size or 0, False)
+
+    def send(self, content: bytes) -> None:
+        sent = self._writer.write(content) or 0
+        while sent < len(content) and self._process.status is None:
+            select.select([], [self._writer], [], POLL_SECONDS)
+            sent += self._writer.write(memoryview(content)[sent:]) or 0
+
+    def _watch_pace(self) -> None:
+        if self._received == 2:
+            self._began = time.monotonic()
+        elif self._received == QUICK_MESSAGES and time.monotonic() < self._began + QUICK_SECONDS:
+            share_core([member.pid for member in self._process.family()], self._open)
+
+    def _complete(self, size: int, is_due: bool) -> Matrix | None:
+        """Read the rest of the message that the buffer has `size` bytes of."""
+        size = self._read_to(HEADER.size, size, is_due)
+        if not size:
+            return None
+        count, length = self._shape()
+        whole = HEADER.size + 8 * count * length
+        if whole >= len(self._buffer):
+            self._buffer = self._buffer[:size] + bytes(whole + PIPE_BYTES - size)
+        if self._read_to(whole, size, True) > whole:
+            raise self._process.error(
+                f"sent more than the {count} × {length} numbers that it announced, "
+                "or did not wait for the answer"
+            )
+        numbers = np.frombuffer(self._buffer, float, count * length, HEADER.size)
+        self._header, self._size = bytes(self._buffer[: HEADER.size]), whole
+        self._numbers = numbers.reshape(count, length)
+        return self._numbers
+
+    def _shape(self) -> tuple[int, int]:
+        count, length = shape = HEADER.unpack_from(self._buffer)
+        if all(n.is_integer() and 0 <= n <= MOST_NUMBERS for n in (*shape, count * length)):
+            return int(count), int(length)
+        start = bytes(self._buffer[: HEADER.size])
+        is_text = start.isascii() and start.decode().replace("\n", " ").isprintable()
+        found = f"the text {start.decode()!r}" if is_text else f"{count:g} and {length:g}"
+        raise self._process.error(
+            f"began a request with {found}. It must begin with the number of points and their "
+            "length, each as the 8 bytes of a double"
+        )
+
+    def _read_to(self, wanted: int, size: int, is_due: bool) -> int:
+        """Until the buffer has that many bytes or more. 0 if the child ended between messages."""
+        while size < wanted:
+            if not self._wait_for_bytes(is_due or size > 0):
+                if self._process.status is None:
+                    raise self._stuck(wanted, size)
+                if not size:
+                    return 0
+                if self._process.status:
+                    raise self._process.death()
+                raise self._process.error("ended in the middle of a request")
+            size += self._reader.readinto(memoryview(self._buffer)[size:]) or 0
+        return size
+
+    def _stuck(self, wanted: int, size: int) -> ChildError:
+        sent = f"{size} of the {wanted} bytes of a request" if size else "no request"
+        return self._process.error(
+            f"has sent {sent}, and has done nothing for {PATIENCE_SECONDS:g} s. It must write a "
+            "whole request and flush it, before it reads the answer"
+        )
+
+    def _wait_for_bytes(self, is_due: bool) -> bool:
+        """False if the child has ended, or rests for too long while they are due."""
+        # While this end is open too, a child may close its own between requests, or open it late.
+        with self._requests.open("wb", buffering=0):
+            polls, worked = 0, -1.0
+            while True:
+                has_ended = self._process.status is not None
+                if select.select([self._reader], [], [], 0 if has_ended else POLL_SECONDS)[0]:
+                    return True
+                polls += 1
+                if has_ended:
+                    return False
+                if is_due and polls % round(PATIENCE_SECONDS / POLL_SECONDS) == 0:
+                    before, worked = worked, self._process.cpu_seconds()
+                    if worked == before:
+                        return False

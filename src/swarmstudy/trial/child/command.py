@@ -1,0 +1,52 @@
+"""Any program as an algorithm: tell it the problem, and answer its requests."""
+
+import json
+import math
+from contextlib import closing
+from pathlib import Path
+
+import numpy as np
+
+from swarmstudy.trial.child.channel import NUMBER, Channel
+from swarmstudy.trial.child.process import Process
+from swarmstudy.trial.own.problem_handle import ProblemHandle
+from swarmstudy.trial.settings import Command, Values
+
+
+def search(command: Command, parameters: Values, problem: ProblemHandle, seed: int) -> None:
+    process = Process(f"`{command}`")
+    with closing(process), closing(Channel(process, first_is_due=True)) as channel:
+        process.start(
+            command.words, Path(command.directory), channel.variables | _variables(parameters)
+        )
+        sizes = [problem.dimensions, problem.budget or math.inf, seed]
+        ends = problem.lower, problem.upper, problem.start_lower, problem.start_upper
+        channel.send(np.concatenate([sizes, *ends]).tobytes())
+        _answer(process, channel, problem)
+        if process.status:
+            raise process.death()
+        if not problem.evaluations:
+            raise process.error("ended, but never asked for a value")
+
+
+def _variables(parameters: Values) -> dict[str, str]:
+    return {
+        f"SWARMSTUDY_PARAMETER_{name}": value if isinstance(value, str) else json.dumps(value)
+        for name, value in parameters.items()
+    }
+
+
+def _answer(process: Process, channel: Channel, problem: ProblemHandle) -> None:
+    one_point = 1, problem.dimensions
+    while (points := channel.receive()) is not None:
+        if points.shape == one_point:
+            channel.send(NUMBER.pack(problem(points[0])))
+        elif not len(points):
+            channel.send(NUMBER.pack(problem.next_iteration()))
+        elif points.shape[1] == problem.dimensions:
+            channel.send(problem(points).tobytes())
+        else:
+            raise process.error(
+                f"sent points of length {points.shape[1]}, "
+                f"but the problem has {problem.dimensions} dimensions"
+            )

@@ -1,0 +1,3 @@
+function a = logsig(n)
+a = 1 ./ (1 + exp(-n));
+end

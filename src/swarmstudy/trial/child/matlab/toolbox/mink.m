@@ -1,0 +1,11 @@
+function [least, places] = mink(x, k, dim)
+% The k smallest along a dimension, in rising order. NaN comes last.
+if nargin < 3
+    dim = max([1, find(size(x) > 1, 1)]);
+end
+[least, places] = sort(x, dim);
+kept = repmat({':'}, 1, max(dim, ndims(x)));
+kept{dim} = 1:min(k, size(x, dim));
+least = least(kept{:});
+places = places(kept{:});
+end

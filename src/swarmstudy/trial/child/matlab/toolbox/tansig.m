@@ -1,0 +1,3 @@
+function a = tansig(n)
+a = tanh(n);
+end

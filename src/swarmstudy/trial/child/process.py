@@ -1,0 +1,104 @@
+"""Start a program beside the trial, and see that nothing of it outlives the trial."""
+
+import os
+import shutil
+import signal
+import subprocess
+import sys
+import tempfile
+import weakref
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from swarmstudy.trial.errors import ChildError
+
+# The guard waits on a pipe that only this process holds open. So it wakes however this process
+# ends, even by SIGKILL. It then kills its process group, which has the program and all it started.
+_GUARD = 'read nothing; rm -rf -- "$1"; kill -s KILL 0'
+LAST_LINES = 10  # of its standard error, in a message
+
+
+class Process:
+    """It has a temporary `folder` from the start, which can be filled before `start`."""
+
+    def __init__(self, name: str) -> None:
+        self.name = name  # for messages
+        self.folder = Path(tempfile.mkdtemp(prefix="swarmstudy-")).resolve()
+        self._errors = self.folder / "standard_error"
+        command = ["/bin/sh", "-c", _GUARD, "guard", str(self.folder)]
+        self._guard = subprocess.Popen(command, stdin=subprocess.PIPE, process_group=0)
+        self._started = [self._guard]
+        self.close = weakref.finalize(self, _end, os.getpid(), self._started, self._errors)
+
+    def start(self, command: Sequence[str], directory: Path, variables: Mapping[str, str]) -> None:
+        sys.stdout.flush()
+        try:
+            with self._errors.open("wb") as errors:
+                self._program = subprocess.Popen(
+                    command,
+                    cwd=directory,
+                    env=os.environ | dict(variables),
+                    stdin=subprocess.DEVNULL,
+                    stderr=errors,
+                    process_group=self._guard.pid,
+                )
+        except OSError as error:
+            raise ChildError(f"{self.name} cannot be started: {error.strerror}") from None
+        self._started.append(self._program)
+
+    @property
+    def status(self) -> int | None:
+        """None while it runs."""
+        return self._program.poll()
+
+    def wait(self, seconds: float) -> None:
+        with suppress(subprocess.TimeoutExpired):
+            self._program.wait(seconds)
+
+    def family(self) -> list[Any]:
+        """The program and all that it has started, as psutil's processes."""
+        import psutil
+
+        try:
+            program = psutil.Process(self._program.pid)
+            return [program, *program.children(recursive=True)]
+        except psutil.Error:
+            return []
+
+    def cpu_seconds(self) -> float:
+        import psutil
+
+        seconds = 0.0
+        for member in self.family():
+            with suppress(psutil.Error):
+                seconds += sum(member.cpu_times()[:4])  # with its children that have ended
+        return seconds
+
+    def error(self, what: str) -> ChildError:
+        """With the last that it said."""
+        said = self._errors.read_text(errors="replace").strip().splitlines()[-LAST_LINES:]
+        return ChildError("\n".join([f"{self.name} {what}", *(f"  {line}" for line in said)]))
+
+    def death(self) -> ChildError:
+        status = self.status or 0
+        if status < 0:
+            return self.error(f"was ended by signal {-status} ({signal.strsignal(-status)})")
+        return self.error(f"ended with exit status {status}")
+
+
+def _end(owner: int, started: list[subprocess.Popen[bytes]], errors: Path) -> None:
+    if os.getpid() != owner:  # a forked copy of this process is exiting
+        return
+    guard = started[0]
+    with suppress(ProcessLookupError, PermissionError):
+        os.killpg(guard.pid, signal.SIGKILL)
+    for process in started:
+        process.kill()  # in case it has left the group
+        process.wait()
+    assert guard.stdin
+    guard.stdin.close()
+    with suppress(OSError), errors.open(errors="replace") as said:
+        shutil.copyfileobj(said, sys.stderr)
+    shutil.rmtree(errors.parent, ignore_errors=True)

@@ -1,0 +1,141 @@
+"""Before any trial: see that code from elsewhere can be called, and say how it will be."""
+
+import json
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, suppress
+from pathlib import Path
+from typing import NamedTuple
+
+from swarmstudy.text.wording import FEW_NAMES, listed
+from swarmstudy.trial.by_name.arguments import takes_bounds
+from swarmstudy.trial.by_name.rehearsal import as_called
+from swarmstudy.trial.child.matlab import function as matlab_function
+from swarmstudy.trial.child.matlab import interpreter
+from swarmstudy.trial.errors import ChildError
+from swarmstudy.trial.kinds import kind_of
+from swarmstudy.trial.own import loading, shared_answers
+from swarmstudy.trial.own.other_process import NoAnswerError, call_in_other_process
+from swarmstudy.trial.settings import AlgorithmSettings, Code, MatlabFile, Plugin, TrialSettings
+from swarmstudy.workflow.errors import RefusedError
+from swarmstudy.workflow.jobs.tracebacks import describe
+from swarmstudy.workflow.plan.packs import Pack
+from swarmstudy.workflow.plan.tunings import PlannedTuning
+
+SECONDS = 300  # for one algorithm. After that, its jobs try for themselves.
+_BOUNDS = {
+    "array": "NumPy arrays",
+    "list": "lists",
+    "row": "rows",
+    "column": "columns",
+    "number": "one number each",
+}
+
+
+class Due(NamedTuple):
+    algorithm: str
+    problem: str
+    settings: TrialSettings
+
+    @property
+    def is_sure(self) -> bool:
+        """Whether it is known how it is called, or that it goes by its arguments' names."""
+        kind, given = kind_of(self.settings.algorithm.type), self.settings.algorithm.parameters
+        return bool(kind.by_name(given)) or not kind.may_be_called_by_name(given)
+
+
+class Rehearsed(NamedTuple):
+    algorithm: str
+    problem: str
+    call: str | None  # None if it is called as the manual's own are, or has failed
+    failure: str | None
+
+
+def rehearse(due: list[Due], folder: Path) -> list[str]:
+    """Returns the lines to say. What is found stays in the folder, for the jobs."""
+    _check_matlab_code(due)
+    by_code: dict[Code, list[Due]] = {}
+    for each in due:
+        algorithm = each.settings.algorithm
+        if kind_of(algorithm.type).may_be_called_by_name(algorithm.parameters):
+            by_code.setdefault(algorithm.type, []).append(each)
+    found: list[Rehearsed] = []
+    for cells in by_code.values():
+        with suppress(NoAnswerError):
+            found += call_in_other_process(rehearse_one_code, cells, folder, seconds=SECONDS)
+    if failed := [each for each in found if each.failure]:
+        lines = (
+            f"{each.algorithm} cannot run on {each.problem}: {each.failure}" for each in failed
+        )
+        raise RefusedError("\n\n".join(lines))
+    return list(_calls(found))
+
+
+def _check_matlab_code(due: list[Due]) -> None:
+    """That its interpreter is there, and can read each problem's files."""
+    files = {code for each in due for code in each.settings.codes if isinstance(code, MatlabFile)}
+    problems = {tuple(each.settings.problem.codes): each.settings.problem for each in due}
+    try:
+        for name in {file.interpreter for file in files}:
+            interpreter.command(name)
+        for problem in problems.values():
+            with ExitStack() as interpreters:
+                matlab_function.started(problem, 0, interpreters)
+    except ChildError as error:
+        raise RefusedError(str(error)) from None
+
+
+def rehearse_one_code(cells: list[Due], folder: Path) -> list[Rehearsed]:
+    """Up to its first failure."""
+    if isinstance(code := cells[0].settings.algorithm.type, Plugin):
+        loading.load(code)  # if this fails, there is no answer: it may need a cluster's node
+    shared_answers.share_between_jobs(folder)
+    found = []
+    for algorithm, problem, settings in cells:
+        try:
+            way = as_called(settings).algorithm
+        except (Exception, SystemExit) as error:
+            return [Rehearsed(algorithm, problem, None, describe(error, settings).rstrip())]
+        found.append(Rehearsed(algorithm, problem, _described(way), None))
+    return found
+
+
+def due_in(packs: Sequence[Pack], tunings: Sequence[PlannedTuning]) -> list[Due]:
+    """A tuned algorithm's values are not known yet, so its tuning stands for it."""
+    return [
+        *(Due(p.algorithm, p.problem, p.settings) for p in packs if not p.tuned_by),
+        *(
+            Due(planned.algorithm, "the problems of its tuning", problem.settings)
+            for planned in tunings
+            for problem in planned.tuning.problems
+        ),
+    ]
+
+
+def _described(way: AlgorithmSettings) -> str | None:
+    if way.form is None:
+        return None
+    arguments = ", ".join(
+        f"{name}={value if isinstance(value, str) else json.dumps(value)}"
+        for name, value in way.parameters.items()
+    )
+    facts = [f"{way.type}({arguments})."]
+    if takes_bounds(way.parameters):
+        facts.append(f"It takes its bounds as {_BOUNDS[way.form.bounds]}.")
+    else:
+        facts.append("No argument gets the problem's bounds.")
+    if way.form.points == "columns":
+        facts.append("It gives its points as columns.")
+    if places := kind_of(way.type).ignored_seeding():
+        facts.append(f"Its own seeding is ignored ({'; '.join(places)}).")
+    return " ".join(facts)
+
+
+def _calls(found: list[Rehearsed]) -> Iterator[str]:
+    by_algorithm: dict[str, dict[str, list[str]]] = {}
+    for algorithm, problem, call, _ in found:
+        if call:
+            by_algorithm.setdefault(algorithm, {}).setdefault(call, []).append(problem)
+    for algorithm, calls in by_algorithm.items():
+        for call, problems in calls.items():
+            where = f" on {listed(problems, FEW_NAMES)}" if len(calls) > 1 else ""
+            yield f"{algorithm} is called{where} as {call}"
