@@ -14,14 +14,29 @@ from swarmstudy.trial.runner.run_search import run_search
 from swarmstudy.trial.runner.run_trial import ready_to_run
 
 EXAMPLE = Path(__file__).parents[1] / "examples" / "c_algorithm" / "search.c"
+ONE_POINT_IN_C = """
+#include <stdio.h>
+#include <stdlib.h>
+int main(void) {
+    FILE *requests = fopen(getenv("SWARMSTUDY_REQUESTS"), "wb");
+    FILE *answers = fopen(getenv("SWARMSTUDY_ANSWERS"), "rb");
+    double request[2 + 30] = {1, 30}, numbers[3 + 4 * 30];
+    for (size_t due = 3 + 4 * 30; fread(numbers, 8, due, answers) == due; due = 1) {
+        fwrite(request, 8, 2 + 30, requests);
+        fflush(requests);
+    }
+}
+"""
 FILES = {
+    "one.c": ONE_POINT_IN_C,
     "one.m": "function one(fobj, dim)\nx = ones(1, dim);\nwhile 1\nfobj(x);\nend\nend\n",
     "many.m": "function many(fobj, dim)\nx = ones(50, dim);\nwhile 1\nfobj(x);\nend\nend\n",
     "first.m": "function f = first(x)\nf = x(1);\nend\n",
 }
 # The algorithm's entry, the function, and the evaluations of a long trial.
 CASES = {
-    "the C example, with its own search": ("{command: [./search]}", "sphere", 200_000),
+    "the C example, its search included": ("{command: [./search]}", "sphere", 1_000_000),
+    "C asks for one point": ("{command: [./one]}", "sphere", 200_000),
     "Octave asks for one point": ("{type: one.m}", "sphere", 40_000),
     "Octave asks for 50 points": ("{type: many.m}", "sphere", 400_000),
     "a function in Octave": ("{type: random_search}", "first.m", 40_000),
@@ -56,9 +71,10 @@ def other_languages() -> None:
     table("In another process, 30-D", ["case", "CPU for a value, µs", "a trial's start, s"])
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        subprocess.run(["cc", "-O2", "-o", folder / "search", EXAMPLE], check=True)
         for file, text in FILES.items():
             (folder / file).write_text(text)
+        for source in (EXAMPLE, folder / "one.c"):
+            subprocess.run(["cc", "-O2", "-o", folder / source.stem, source], check=True)
         for case, (entry, function, evaluations) in CASES.items():
             start_cpu, start = _timed(folder, entry, function, 1)
             cpu, _ = _timed(folder, entry, function, evaluations)

@@ -65,7 +65,7 @@ int main(void) {
     receive(lower, 4 * d);
 
     double *x = malloc(n * d * sizeof(double)), *f = malloc(n * sizeof(double));
-    double *child = malloc(d * sizeof(double)), value;
+    double *children = malloc(n * d * sizeof(double)), *values = malloc(n * sizeof(double));
     for (size_t k = 0; k < n * d; k++)
         x[k] = start_lower[k % d] + uniform() * (start_upper[k % d] - start_lower[k % d]);
     evaluate(x, n, d, f);
@@ -80,12 +80,14 @@ int main(void) {
             for (size_t j = 0; j < d; j++) {
                 double mutant = x[a * d + j] + F * (x[b * d + j] - x[c * d + j]);
                 mutant = mutant < lower[j] ? lower[j] : mutant > upper[j] ? upper[j] : mutant;
-                child[j] = j == forced || uniform() < CR ? mutant : x[i * d + j];
+                children[i * d + j] = j == forced || uniform() < CR ? mutant : x[i * d + j];
             }
-            evaluate(child, 1, d, &value);
-            if (value <= f[i]) {
-                memcpy(x + i * d, child, d * sizeof(double));
-                f[i] = value;
+        }
+        evaluate(children, n, d, values);
+        for (size_t i = 0; i < n; i++) {
+            if (values[i] <= f[i]) {
+                memcpy(x + i * d, children + i * d, d * sizeof(double));
+                f[i] = values[i];
             }
         }
     }

@@ -5,7 +5,7 @@ seeds: 15
 stop: {evaluations: 20000}
 algorithms:
   DE in C: {command: [./search], population: 50, F: 0.5, CR: 0.9}
-  DE: {type: de, population: 50, F: 0.5, CR: 0.9, updates: one_by_one}
+  DE: {type: de, population: 50, F: 0.5, CR: 0.9}
   Random: {type: random_search}
 problems:
   sphere: {function: sphere, dimensions: 10}

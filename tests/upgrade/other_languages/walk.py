@@ -26,7 +26,7 @@ def as_program(requests, answers):
     d, budget, seed = map(int, receive(3))
     lower, upper, *_ = (receive(d) for _ in range(4))
     random.seed(seed)
-    by_name(objf, lower, upper, d, budget, float(os.environ["SWARMSTUDY_PARAMETER_size"]))
+    by_name(objf, lower, upper, d, budget, float(os.environ["SWARMSTUDY_PARAMETER_F"]))
 
 
 if __name__ == "__main__":

@@ -9,11 +9,12 @@ import os
 import select
 import struct
 import time
+from collections.abc import Callable
 from contextlib import ExitStack
 
 import numpy as np
 
-from swarmstudy.native.language import Matrix
+from swarmstudy.native.language import Matrix, Vector
 from swarmstudy.trial.child.one_core import share_core
 from swarmstudy.trial.child.process import Process
 from swarmstudy.trial.errors import ChildError
@@ -72,6 +73,20 @@ class Channel:
         if size == self._size and self._buffer.startswith(self._header):
             return self._numbers
         return self._complete(size or 0, False)
+
+    def answer_point(self, value_of: Callable[[Vector], float]) -> Matrix | None:
+        """Answer the last message, which was one point, and `receive` the next.
+
+        Once the pace is known, further messages of that shape are answered in this short loop.
+        """
+        point, buffer, header, size = self._numbers.ravel(), self._buffer, self._header, self._size
+        self.send(NUMBER.pack(value_of(point)))
+        if self._received < QUICK_MESSAGES:
+            return self.receive()
+        read, write, pack = self._reader.readinto, self._writer.write, NUMBER.pack
+        while (found := read(buffer)) == size and buffer.startswith(header):
+            write(pack(value_of(point)))
+        return self._complete(found or 0, False)
 
     def send(self, content: bytes) -> None:
         sent = self._writer.write(content) or 0

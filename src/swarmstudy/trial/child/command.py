@@ -37,11 +37,12 @@ def _variables(parameters: Values) -> dict[str, str]:
 
 
 def _answer(process: Process, channel: Channel, problem: ProblemHandle) -> None:
-    one_point = 1, problem.dimensions
-    while (points := channel.receive()) is not None:
-        if points.shape == one_point:
-            channel.send(NUMBER.pack(problem(points[0])))
-        elif not len(points):
+    points = channel.receive()
+    while points is not None:
+        if points.shape == (1, problem.dimensions):
+            points = channel.answer_point(problem)
+            continue
+        if not len(points):
             channel.send(NUMBER.pack(problem.next_iteration()))
         elif points.shape[1] == problem.dimensions:
             channel.send(problem(points).tobytes())
@@ -50,3 +51,4 @@ def _answer(process: Process, channel: Channel, problem: ProblemHandle) -> None:
                 f"sent points of length {points.shape[1]}, "
                 f"but the problem has {problem.dimensions} dimensions"
             )
+        points = channel.receive()

@@ -8,7 +8,6 @@ import numpy as np
 
 from swarmstudy.native.language import Matrix
 from swarmstudy.trial.by_name import values
-from swarmstudy.trial.child.channel import NUMBER
 from swarmstudy.trial.child.matlab import source
 from swarmstudy.trial.child.matlab.interpreter import Session
 from swarmstudy.trial.child.matlab.values import Objective
@@ -47,12 +46,13 @@ def _in_order(file: MatlabFile, given: Mapping[str, Any]) -> tuple[Any, ...]:
 
 
 def _answer(session: Session, form: Form, problem: ProblemHandle) -> None:
-    one_point = 1, problem.dimensions
-    while (transposed := session.receive()) is not None:
-        if transposed.shape == one_point:
-            session.send(NUMBER.pack(problem(transposed[0])))
+    transposed = session.receive()
+    while transposed is not None:
+        if transposed.shape == (1, problem.dimensions):
+            transposed = session.receive(answering=problem)
         else:
             session.send(problem(_points(transposed, session, form, problem.dimensions)).tobytes())
+            transposed = session.receive()
 
 
 def _points(transposed: Matrix, session: Session, form: Form, d: int) -> Matrix:

@@ -63,20 +63,21 @@ class _Calls:
 
         def function(x: Any) -> Any:
             if place == 0:
-                self._call(x)
+                # A first row says how many follow.
+                rows = np.vstack([np.full(x.shape[1], len(x)), x]) if self._vectorized else x
+                self.session.send(rows.tobytes())
+                numbers = self.session.expect()
+                if numbers.size == 1:  # a lone value comes without its size
+                    return numbers.item()
+                self._keep(numbers)
             output = self._outputs[place]
-            if not self._vectorized:
-                return output.item() if key == "function" and output.size == 1 else output
-            return self._for_each_row(output, len(x), key)
+            return self._for_each_row(output, len(x), key) if self._vectorized else output
 
         function.__name__ = Path(self._file.path).name
         return function
 
-    def _call(self, x: Any) -> None:
-        if self._vectorized:  # a first row says how many follow
-            x = np.vstack([np.full(x.shape[1], len(x)), x])
-        self.session.send(x.tobytes())
-        self._outputs = list(_split(self.session.expect().ravel().copy()))
+    def _keep(self, numbers: Matrix) -> None:
+        self._outputs = list(_split(numbers.ravel().copy()))
         if any(output.any() for output in self._outputs[len(self._keys) :]):
             raise ChildError(
                 f"{self._file} returns more values than `{'` and `'.join(self._keys)}` can take. "

@@ -1,12 +1,12 @@
 """Start Octave or MATLAB on a job."""
 
 import shutil
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from contextlib import ExitStack, closing
 from functools import cache
 from typing import Any
 
-from swarmstudy.native.language import Matrix
+from swarmstudy.native.language import Matrix, Vector
 from swarmstudy.trial.child.channel import Channel
 from swarmstudy.trial.child.matlab import reports, staging
 from swarmstudy.trial.child.matlab.values import encoded
@@ -72,12 +72,12 @@ class Session:
     def begin(self) -> None:
         self.send(bytes(8))
 
-    def receive(self) -> Matrix | None:
-        """The next matrix, transposed. None if the code has returned."""
-        try:
-            message = self._channel.receive()
-        except ChildError as error:
-            raise self._reported() or error from None
+    def receive(self, answering: Callable[[Vector], float] | None = None) -> Matrix | None:
+        """The next matrix, transposed, or None if the code has returned.
+
+        If the last one was a point, `answering` may give its value, as for `Channel.answer_point`.
+        """
+        message = self._channel.answer_point(answering) if answering else self._channel.receive()
         if message is None and (self._process.status or self._report.exists()):
             raise self._reported() or self._process.death()
         return message

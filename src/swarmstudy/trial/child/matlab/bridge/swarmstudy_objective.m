@@ -1,31 +1,35 @@
 function f = swarmstudy_objective(x, varargin)
 % The function that an algorithm is given. Further arguments, such as a function's number, are
-% ignored. Each call of another function costs microseconds, so a single point takes few of them.
-persistent requests answers is_octave d header
-if d
-    % This is not the first call.
-else
-    pipes = swarmstudy_pipes();
-    requests = pipes.requests;
-    answers = pipes.answers;
-    is_octave = pipes.is_octave;
-    d = pipes.dimensions;
-    header = [1; d];
-end
-[rows, columns] = size(x);
-if (rows == 1 || columns == 1) && rows * columns == d && isreal(x)
-    try
-        fwrite(requests, [header; x(:)], 'double');
-    catch
-        swarmstudy_send(swarmstudy_pipes(), as_doubles(x));
+% ignored. In Octave, each call of another function costs microseconds, so one point takes few.
+persistent requests answers is_octave header ones_to_match is_column
+if requests
+    if is_column
+        point = x.';
+    else
+        point = x;
     end
-    if is_octave
-        fflush(requests);
+    if isreal(point)
+        try
+            % Quicker than asking for its size: this fails unless it is a row of the right length.
+            fwrite(requests, [header, point] .* ones_to_match, 'double');
+            if is_octave
+                fflush(requests);
+            end
+            f = fread(answers, 1, 'double');
+            return
+        catch
+        end
     end
-    f = fread(answers, 1, 'double');
-else
-    f = values_of_matrix(swarmstudy_pipes(), as_doubles(x));
 end
+pipes = swarmstudy_pipes();
+requests = pipes.requests;
+answers = pipes.answers;
+is_octave = pipes.is_octave;
+header = [1, pipes.dimensions];
+ones_to_match = ones(1, 2 + pipes.dimensions);
+x = as_doubles(x);
+is_column = iscolumn(x);
+f = values_of_matrix(pipes, x);
 end
 
 function f = values_of_matrix(pipes, x)

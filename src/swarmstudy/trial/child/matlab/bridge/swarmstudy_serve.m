@@ -1,38 +1,53 @@
 function swarmstudy_serve(pipes, job)
-% Evaluate the user's function on each matrix of points that comes, and send back its outputs.
-% Each output is its size and then its numbers.
+% Evaluate the user's function on each point or matrix that comes, and send back its outputs.
+if job.outputs == 1 && ~job.vectorized && ~job.is_constraint
+    serve_values(pipes, job);
+end
 d = job.dimensions;
+outputs = cell(1, job.outputs);
+while true
+    x = fread(pipes.answers, [1, d], 'double');
+    if job.vectorized
+        x = fread(pipes.answers, [d, x(1)], 'double').';
+    end
+    [outputs{:}] = swarmstudy_entry(x);
+    send_outputs(pipes, outputs, job.is_constraint);
+end
+end
+
+function serve_values(pipes, job)
+% The usual case, with as few calls as can be: in Octave, each costs microseconds.
 answers = pipes.answers;
 requests = pipes.requests;
 is_octave = pipes.is_octave;
-outputs = cell(1, job.outputs);
-is_constraint = job.is_constraint;
+row = [1, job.dimensions];
 while true
-    x = fread(answers, [1, d], 'double');
-    if job.vectorized
-        x = reshape(fread(answers, x(1) * d, 'double'), d, x(1)).';
-    end
-    [outputs{:}] = swarmstudy_entry(x);
-    numbers = [];
-    k = 0;
-    for each = outputs
-        k = k + 1;
-        y = each{1};
-        if ~(isa(y, 'double') && isreal(y))
-            y = as_doubles(y, k, is_constraint(k));
+    f = swarmstudy_entry(fread(answers, row, 'double'));
+    if isa(f, 'double') && isreal(f)
+        try
+            fwrite(requests, [1, 1, f] .* [1, 1, 1], 'double');  % fails unless f is one number
+            if is_octave
+                fflush(requests);
+            end
+            continue
+        catch
         end
-        [rows, columns] = size(y);
-        numbers = [numbers; rows; columns; y(:)];
     end
-    try
-        fwrite(requests, [1; numel(numbers); numbers], 'double');
-    catch
-        swarmstudy_send(pipes, full(numbers));  % it was sparse
-    end
-    if is_octave
-        fflush(requests);
-    end
+    send_outputs(pipes, {f}, 0);
 end
+end
+
+function send_outputs(pipes, outputs, is_constraint)
+% Each is its size, and then its numbers.
+for k = 1:numel(outputs)
+    y = outputs{k};
+    if ~(isa(y, 'double') && isreal(y))
+        y = as_doubles(y, k, is_constraint(k));
+    end
+    [rows, columns] = size(y);
+    outputs{k} = [rows; columns; y(:)];
+end
+swarmstudy_send(pipes, full(vertcat(outputs{:})));
 end
 
 function y = as_doubles(y, k, is_constraint)
