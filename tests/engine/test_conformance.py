@@ -1,4 +1,7 @@
-"""What every built-in algorithm must do. A new algorithm is tested here by being in the folder."""
+"""What every algorithm must do. A new built-in one is tested here by being in the folder.
+
+So is one algorithm in each form that code from elsewhere takes.
+"""
 
 import json
 import math
@@ -10,9 +13,10 @@ from pathlib import Path
 import numpy as np
 import pytest
 from support.formulas import FORMULAS
+from support.other_kinds import in_each_form, optimize_any
 from support.trials import Spy, search_of, values_of
 
-from swarmstudy import algorithms, optimize
+from swarmstudy import StudyError, algorithms, optimize
 
 VARIANTS = [
     ("ga", {"mutation": "gaussian", "mutation_rate": 0.5, "local_search": 2}),
@@ -34,18 +38,30 @@ VARIANTS = [
     ("spc_pnx", {"children": 4}),
     ("lshade", {"archive": 0}),
 ]
-CASES = [(name, {}) for name in algorithms.names()] + VARIANTS
+BY_NAME = ("by_name", "one_by_one", "in_columns")
+CASES = [
+    *((name, {}) for name in [*algorithms.names(), "by_name"]),
+    *VARIANTS,
+    *(pytest.param((form, {}), marks=pytest.mark.octave) for form in (*BY_NAME[1:], "c")),
+]
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    return tmp_path_factory.mktemp("conformance")
 
 
 @pytest.fixture(params=CASES, ids=lambda case: "-".join([case[0], *case[1]]))
-def run(request):
+def run(request, folder):
     name, parameters = request.param
+    algorithm = name if name in algorithms.names() else in_each_form(name, folder)
 
     def run(function, evaluations=600, parameters=parameters, **settings):
         if "dimensions" not in settings and "bounds" not in settings:
             settings |= {"dimensions": 3, "bounds": [-2, 3]}
         settings.setdefault("stop", {"evaluations": evaluations})
-        return optimize(name, function, parameters={"population": 20} | parameters, **settings)
+        parameters = {"population": 20} | parameters
+        return optimize_any(algorithm, function, parameters=parameters, **settings)
 
     run.name, run.parameters = name, parameters
     return run
@@ -61,7 +77,17 @@ def test_the_budget_is_exact(run, budget):
     assert run("sphere", budget).evaluations == budget
 
 
+def is_refused(run, reason, **settings):
+    """Code that is called by its arguments' names is, where it could not keep a rule."""
+    if run.name in BY_NAME:
+        with pytest.raises(StudyError, match=reason):
+            run(Spy(), **settings)
+    return run.name in BY_NAME
+
+
 def test_the_iterations_are_exact(run):
+    if is_refused(run, "must stop on evaluations", stop={"iterations": 4}):
+        return
     trial = run("sphere", stop={"iterations": 4})
     assert (trial.iterations, trial.stop_reason) == (4, "iterations")
 
@@ -123,6 +149,8 @@ def test_one_dimension(run):
 
 
 def test_without_bounds_the_search_starts_in_the_start_range(run):
+    if is_refused(run, "must have finite bounds", dimensions=4, bounds="none", start=[-10, -5]):
+        return
     spy = Spy()
     run(spy, dimensions=4, bounds="none", start=[-10, -5])
     assert -12 < np.mean(spy.points[:10]) < -3 or np.std(spy.points[:10]) > 20  # or sigma is 50
@@ -144,6 +172,8 @@ def test_a_value_that_is_not_finite_is_worst(run, failure):
 
 
 def test_a_slope_without_end_gives_strict_json(run):
+    if run.name in BY_NAME:
+        pytest.skip("it needs bounds")
     trial = run(lambda x: -abs(x[0]), 20_000, dimensions=1, bounds="none", start=[0, 1e150])
     json.dumps(trial, allow_nan=False)
     assert trial.best_value == -abs(trial.best_x[0])

@@ -98,3 +98,19 @@ def test_a_refused_submission_is_explained(cluster, tmp_path):
     options = ("--retries=0", "--default-resources", "slurm_partition=nowhere")
     outcome = project.run_trials(*ON_SLURM, *options, succeeds=False)
     assert "invalid partition" in outcome.output.lower()
+
+
+def test_matlab_code_gives_the_local_trials(cluster, tmp_path):
+    study = {
+        "algorithms": {"Cloud": {"type": "ShrinkingCloud.m", "N": 10, "T": "fit_budget"}},
+        "problems": {"fence": {"function": "fence.m", "dimensions": 2, "bounds": [1, 50]}},
+    }
+    local, project = Project(tmp_path / "local", **study), project_on(cluster, tmp_path, **study)
+    for file in (CHECKOUT / "examples/matlab_algorithm").glob("*.m"):
+        for each in (local, project):
+            each.write(file.name, file.read_text())
+    local.run_trials()
+    before = cluster.last_job()
+    project.run_trials(*ON_SLURM)
+    assert [job["state"] for job in cluster.jobs(after=before)] == ["COMPLETED"]
+    assert project.trials() == local.trials()

@@ -40,12 +40,12 @@ def find_matlab_file(
             where, f"there is no file {path}" + (f". Did you mean '{guess}'?" if guess else "")
         )
         return None
+    place = path.parent.resolve() / path.name
     try:
-        sources = files.sources_of(path)
+        sources = files.sources_of(place, around.data)
     except StudyError as error:
         faults.add(where, str(error))
         return None
-    place = path.parent.resolve() / path.name
     file = MatlabFile(reference, str(place), around.interpreter, sources, around.data)
     header = source.header(sources[0].text)
     if role == "algorithm" and not (header and header.inputs):

@@ -105,7 +105,7 @@ class Stop:
     error: float | None = None  # needs a known optimum; met when error <= this
 
 
-BoundsAs = Literal["array", "list", "row", "column", "number"]
+BoundsAs = Literal["array", "list", "row", "column", "two rows", "number"]
 PointsIn = Literal["rows", "columns"]
 
 

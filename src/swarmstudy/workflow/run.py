@@ -243,10 +243,9 @@ class Run:
                 say(f"A job gets {retries + 1} attempts, with more memory and time for each.\n")
 
     def _report_dry_run(self) -> None:
-        # A dry run imports no Python of the user's, unless it is known to need a rehearsal.
         due = due_in(self._packs_to_run(), self._tunings_to_run())
         with errors_as_messages(), TemporaryDirectory() as rehearsed:
-            self._announce(rehearse([each for each in due if each.is_sure], Path(rehearsed)))
+            self._announce(rehearse(due, Path(rehearsed), is_dry_run=True))
         if self.plan.copies and not self._snakemake.forces_all:
             say(messages.copies(self.plan))
 

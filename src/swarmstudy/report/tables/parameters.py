@@ -9,7 +9,7 @@ from swarmstudy.study.model import Study
 from swarmstudy.study.problem import StudyProblem
 from swarmstudy.study.run_here import RunHere
 from swarmstudy.text.wording import FEW_NAMES, listed
-from swarmstudy.trial.by_name.usual_names import ASKS, ORIENTED
+from swarmstudy.trial.by_name.arguments import asks_in
 from swarmstudy.trial.settings import Values, name_of
 
 _LIBRARY_DEFAULTS, _CODE_DEFAULTS = "the library's defaults", "the code's own defaults"
@@ -46,10 +46,21 @@ def _as_run(
     cell = algorithm.label, problem.label
     given, runs = study.settings[cell].algorithm.parameters, findings.runs[cell]
     used = {**defaults, **{name: runs.parameters.get(name, value) for name, value in given.items()}}
-    filled = {
-        name for name, v in runs.parameters.items() if runs.by_name and v in (*ASKS, *ORIENTED)
-    }
-    return {name: value for name, value in used.items() if name not in filled}
+    if not runs.by_name:
+        return used
+    asked = {name: value for name, value in runs.parameters.items() if any(asks_in(value))}
+    return _without_asks(used | asked)
+
+
+def _without_asks(values: Values) -> dict[str, Any]:
+    """The fields of a struct become parameters of their own."""
+    kept = {}
+    for name, value in values.items():
+        if isinstance(value, dict):
+            kept |= {f"{name}.{field}": each for field, each in _without_asks(value).items()}
+        elif not any(asks_in(value)):
+            kept[name] = value
+    return kept
 
 
 def _note(study: Study, without_defaults: dict[str, list[str]]) -> str:

@@ -8,7 +8,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from swarmstudy.trial.by_name.arguments import Declared, asks_in
-from swarmstudy.trial.by_name.usual_names import FUNCTION, asked_by_name
+from swarmstudy.trial.by_name.usual_names import FUNCTION, SEED, asked_by_name
 from swarmstudy.trial.settings import Values
 
 GENERATOR = "rng"  # an argument of this name gets the trial's generator, in either way
@@ -31,7 +31,9 @@ def first_two(signature: inspect.Signature) -> list[str]:
 
 def settable(signature: inspect.Signature) -> list[inspect.Parameter]:
     """The arguments that an entry may give."""
-    ours = [GENERATOR] if may_go_by_name(signature) else first_two(signature)
+    ours = first_two(signature)
+    if not _is_as_in_the_manual(signature):
+        ours = [name for name in ours if name == GENERATOR]
     return [p for p in named(signature) if p.name not in ours]
 
 
@@ -47,20 +49,19 @@ def fits_problem_and_rng(signature: inspect.Signature, given: Values) -> bool:
     return True
 
 
-def may_go_by_name(signature: inspect.Signature) -> bool:
-    """Any may, unless it begins as the manual's does. An entry can ask for all that it needs."""
-    return first_two(signature) != [FUNCTION, GENERATOR]
+def _is_as_in_the_manual(signature: inspect.Signature) -> bool:
+    return first_two(signature) == [FUNCTION, GENERATOR]
 
 
 def suggests_names(signature: inspect.Signature, given: Values) -> bool:
     """Whether the function or its entry shows any sign of being meant that way."""
-    names = [p.name for p in named(signature)]
-    if names[1:2] == [GENERATOR] and fits_problem_and_rng(signature, given):
+    first, second, *_ = *first_two(signature), "", ""
+    takes_chance = second == GENERATOR or (first == FUNCTION and asked_by_name(second) == SEED)
+    if _is_as_in_the_manual(signature) or (takes_chance and fits_problem_and_rng(signature, given)):
         return False
-    usual = [asked_by_name(name) for name in names]
-    in_function = any(usual[1:]) or any(ask != FUNCTION for ask in usual[:1] if ask)
-    in_entry = any(asks_in(given)) or any(name in given for name in first_two(signature))
-    return may_go_by_name(signature) and (in_function or in_entry)
+    usual = [asked_by_name(p.name) for p in named(signature)]
+    in_function = any(usual[1:]) or asked_by_name(first) not in (None, FUNCTION)
+    return in_function or any(asks_in(given)) or first in given or second in given
 
 
 def arguments_for(

@@ -4,7 +4,7 @@ import re
 
 from swarmstudy.trial.settings import PointsIn
 
-FUNCTION = "problem"
+FUNCTION, SEED = "problem", "problem.seed"
 # For a .m file alone: the function, where a matrix has a point in each row, or in each column.
 ORIENTED: dict[str, PointsIn] = {"problem.rows": "rows", "problem.columns": "columns"}
 BOUNDS = ("problem.lower", "problem.upper", "problem.bounds")
@@ -20,13 +20,13 @@ _USUAL = {
         rf"|{_FUNCTION}|fhd|fhandle|fname|funfcn|fitness|cost|prob|problem"
     ),
     "problem.lower": rf"(l|low|lower){_BOUND}|low|lower|xl|{_SPACE}min|minx|minvalues",
-    "problem.upper": rf"(u|up|upper){_BOUND}|high|upper|xu|{_SPACE}max|maxx|maxvalues",
+    "problem.upper": rf"(u|up|upper){_BOUND}|up|high|upper|xu|{_SPACE}max|maxx|maxvalues",
     "problem.bounds": r"bounds",
     "problem.dimensions": (
-        r"(n|num)?(dims?|dimensions?)|nd|(n|num)(vars?|variables)|(problem|individual)size"
+        r"(n|num)?(dims?|dimensions?)|nd|(n|num)(vars?|variables)|variablesno|(problem|individual)size"
     ),
     "problem.budget": rf"max{_EVALUATIONS}|{_EVALUATIONS}max|budget",
-    "problem.seed": r"(random|rand|rng)?seed|randomstate",
+    SEED: r"(random|rand|rng)?seed|randomstate",
 }
 ASKS = tuple(_USUAL)
 

@@ -6,6 +6,7 @@ import signal
 import subprocess
 import sys
 import tempfile
+import threading
 import weakref
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
@@ -29,7 +30,7 @@ class Process:
         self._errors = self.folder / "standard_error"
         command = ["/bin/sh", "-c", _GUARD, "guard", str(self.folder)]
         self._guard = subprocess.Popen(command, stdin=subprocess.PIPE, process_group=0)
-        self._started = [self._guard]
+        self._started: list[Any] = [self._guard]
         self.close = weakref.finalize(self, _end, os.getpid(), self._started, self._errors)
 
     def start(self, command: Sequence[str], directory: Path, variables: Mapping[str, str]) -> None:
@@ -46,7 +47,10 @@ class Process:
                 )
         except OSError as error:
             raise ChildError(f"{self.name} cannot be started: {error.strerror}") from None
-        self._started.append(self._program)
+        waiter = threading.Thread(target=_end_group_with, args=(self._program, self._guard))
+        waiter.daemon = True
+        waiter.start()
+        self._started += [self._program, waiter]
 
     @property
     def status(self) -> int | None:
@@ -88,17 +92,28 @@ class Process:
         return self.error(f"ended with exit status {status}")
 
 
-def _end(owner: int, started: list[subprocess.Popen[bytes]], errors: Path) -> None:
+def _end(owner: int, started: list[Any], errors: Path) -> None:
+    """`started` has the guard, and perhaps the program and the thread that waits for it."""
     if os.getpid() != owner:  # a forked copy of this process is exiting
         return
-    guard = started[0]
-    with suppress(ProcessLookupError, PermissionError):
-        os.killpg(guard.pid, signal.SIGKILL)
-    for process in started:
-        process.kill()  # in case it has left the group
-        process.wait()
-    assert guard.stdin
-    guard.stdin.close()
+    guard, *running = started
+    _kill_group(guard)
+    if running:
+        program, waiter = running
+        program.kill()  # in case it has left the group
+        waiter.join()
+    guard.communicate()
     with suppress(OSError), errors.open(errors="replace") as said:
         shutil.copyfileobj(said, sys.stderr)
     shutil.rmtree(errors.parent, ignore_errors=True)
+
+
+def _end_group_with(program: subprocess.Popen[bytes], guard: subprocess.Popen[bytes]) -> None:
+    """A process that it leaves behind would hold the pipes open, and we would wait for ever."""
+    program.wait()
+    _kill_group(guard)
+
+
+def _kill_group(guard: subprocess.Popen[bytes]) -> None:
+    with suppress(ProcessLookupError, PermissionError):
+        os.killpg(guard.pid, signal.SIGKILL)

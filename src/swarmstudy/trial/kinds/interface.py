@@ -32,16 +32,16 @@ class Kind:
         """The names of its parameters, and whether each is required. None if any name may do."""
         raise NotImplementedError
 
-    def by_name(self, given: Values) -> Values | None:
+    def filled_arguments(self, given: Values) -> Values | None:
         """What its arguments get, if it is sure to be called by their names.
 
         Raises ArgumentError if they cannot be filled.
         """
         return None
 
-    def may_be_called_by_name(self, given: Values) -> bool:
+    def needs_rehearsal(self, given: Values) -> bool:
         """As far as that can be told without running its code."""
-        return self.by_name(given) is not None
+        return self.filled_arguments(given) is not None
 
     def defaults(self) -> dict[str, Any]:
         """Those that can be found out, beyond what its settings have filled in already."""

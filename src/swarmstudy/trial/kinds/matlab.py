@@ -5,7 +5,7 @@ from dataclasses import replace
 from functools import partial
 
 from swarmstudy.storage.files import digest
-from swarmstudy.trial.by_name import arguments
+from swarmstudy.trial.by_name import arguments, values
 from swarmstudy.trial.by_name.usual_names import ASKS, ORIENTED, asked_by_name
 from swarmstudy.trial.child.matlab import advice, algorithm, files, interpreter, own_seeding, source
 from swarmstudy.trial.keys import released
@@ -34,7 +34,7 @@ class InMatlab(Kind):
     def accepted(self) -> dict[str, bool]:
         return {name: False for name in self._header.inputs if name != "~"}
 
-    def by_name(self, given: Values) -> Values:
+    def filled_arguments(self, given: Values) -> Values:
         declared = self._declared(given)
         unset = (name for name in declared if declared[name] and name not in given)
         if structs := [name for name in unset if advice.fields_of(self._file, name)]:
@@ -70,11 +70,11 @@ class InMatlab(Kind):
         problem_handle.calls_library()
 
     def ways_to_call(self, settings: TrialSettings) -> list[AlgorithmSettings]:
-        parameters = self.by_name(settings.algorithm.parameters)
+        parameters = self.filled_arguments(settings.algorithm.parameters)
         points = next(filter(None, map(ORIENTED.get, arguments.asks_in(parameters))), None)
         return [
             replace(settings.algorithm, parameters=parameters, form=Form(bounds, points))
-            for bounds in (_BOUNDS_AS if arguments.takes_bounds(parameters) else _BOUNDS_AS[:1])
+            for bounds in values.forms_to_try(parameters, _BOUNDS_AS)
         ]
 
     def load_search(self, settings: TrialSettings, seed: int, host: Host) -> Search:

@@ -58,13 +58,13 @@ class _OwnPython(Kind):
             for p in python_calls.settable(signature)
         }
 
-    def by_name(self, given: Values) -> Values | None:
+    def filled_arguments(self, given: Values) -> Values | None:
         signature = self._known_signature()
         if signature is None or python_calls.fits_problem_and_rng(signature, given):
             return None
         return self._filled(signature, given)
 
-    def may_be_called_by_name(self, given: Values) -> bool:
+    def needs_rehearsal(self, given: Values) -> bool:
         signature = self._known_signature()
         return signature is None or python_calls.suggests_names(signature, given)
 
@@ -99,7 +99,7 @@ class _OwnPython(Kind):
             raise ArgumentError(f"{name_of(self.code)} cannot run here: the problem {reason}")
         return [
             replace(settings.algorithm, parameters=parameters, form=Form(bounds, "rows"))
-            for bounds in (_BOUNDS_AS if arguments.takes_bounds(parameters) else _BOUNDS_AS[:1])
+            for bounds in values.forms_to_try(parameters, _BOUNDS_AS)
         ]
 
     def load_search(self, settings: TrialSettings, seed: int, host: Host) -> Search:

@@ -5,7 +5,7 @@ import traceback
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
-from swarmstudy.native.language import Vector
+from swarmstudy.native.language import Matrix, Vector
 from swarmstudy.trial.errors import CannotCompileError, MisuseError
 from swarmstudy.trial.kinds import kind_of
 from swarmstudy.trial.own.stand_in import on_stand_in
@@ -92,7 +92,7 @@ class _Runs:
         shares.append(state.iterations / (stop.iterations or math.inf))
         return Spent(count, 1.0 if state.stopped else max(shares), state.evaluations)
 
-    def _count_evaluations(self, values: Vector) -> None:
+    def _count_evaluations(self, _: Matrix, values: Vector) -> None:
         self._evaluations += len(values)
 
 

@@ -18,7 +18,7 @@ from swarmstudy.trial.settings import Coordinates, ProblemSettings, Recording, T
 USUAL_BOUND = 100.0
 
 
-class _SeenEnough(BaseException):
+class SeenEnough(BaseException):
     """Ends a run early, without a stop rule that the algorithm could see."""
 
 
@@ -30,16 +30,16 @@ def in_box(settings: TrialSettings, lower: Coordinates, upper: Coordinates) -> T
 
 
 def on_stand_in(
-    settings: TrialSettings, watch: Callable[[Vector], None] = lambda _: None
+    settings: TrialSettings, watch: Callable[[Matrix, Vector], None] = lambda *_: None
 ) -> TrialSettings:
-    """`watch` is given the values of all points, as they are evaluated."""
+    """`watch` is given all points and their values, as they are evaluated."""
     problem = settings.problem
     lower, upper = np.array(problem.start_lower), np.array(problem.start_upper)
     centre, width = 0.3 * lower + 0.7 * upper, np.where(upper > lower, upper - lower, 1.0)
 
     def bowl(points: Matrix) -> Vector:
         values: Vector = (((points - centre) / width) ** 2).sum(axis=1)
-        watch(values)
+        watch(points, values)
         return values
 
     def always_met(points: Matrix) -> Matrix:
@@ -73,16 +73,16 @@ def first_values(
     met: list[float] = []
     deadline = math.inf
 
-    def watch(values: Vector) -> None:
+    def watch(_: Matrix, values: Vector) -> None:
         nonlocal deadline
         if not met:  # importing and compiling do not count
             deadline = time.monotonic() + seconds
         met.extend(values.tolist())
         after_each()
         if len(met) >= most or time.monotonic() > deadline:
-            raise _SeenEnough
+            raise SeenEnough
 
-    with suppress(_SeenEnough):
+    with suppress(SeenEnough):
         run_search(on_stand_in(settings, watch), seed)
     return np.array(met[:most])
 

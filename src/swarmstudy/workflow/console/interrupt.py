@@ -3,6 +3,7 @@
 import os
 import signal
 import threading
+import time
 from collections.abc import Callable
 from contextlib import suppress
 from types import FrameType
@@ -11,6 +12,23 @@ import psutil
 
 # Long enough to cancel cluster jobs. The executor would then sleep on until its next status check.
 GRACE_SECONDS = 3
+TIDYING_SECONDS = 0.2
+
+
+def _kill_children() -> None:
+    """Those in process groups of their own come last, so that a trial's guard can tidy up."""
+    apart = []
+    for child in psutil.Process().children(recursive=True):
+        with suppress(psutil.Error, ProcessLookupError):
+            if os.getpgid(child.pid) == os.getpgrp():
+                child.kill()
+            else:
+                apart.append(child)
+    if apart:
+        time.sleep(TIDYING_SECONDS)
+    for child in apart:
+        with suppress(psutil.Error):
+            child.kill()
 
 
 def stop_on_signals(notify: Callable[[], str]) -> None:
@@ -23,9 +41,7 @@ def stop_on_signals(notify: Callable[[], str]) -> None:
         deadline = threading.Timer(GRACE_SECONDS, os._exit, [128 + number])
         deadline.daemon = True
         deadline.start()
-        for child in psutil.Process().children(recursive=True):
-            with suppress(psutil.Error):
-                child.kill()
+        _kill_children()
         raise KeyboardInterrupt
 
     signal.signal(signal.SIGINT, stop)

@@ -27,6 +27,7 @@ _BOUNDS = {
     "list": "lists",
     "row": "rows",
     "column": "columns",
+    "two rows": "two rows",
     "number": "one number each",
 }
 
@@ -36,12 +37,6 @@ class Due(NamedTuple):
     problem: str
     settings: TrialSettings
 
-    @property
-    def is_sure(self) -> bool:
-        """Whether it is known how it is called, or that it goes by its arguments' names."""
-        kind, given = kind_of(self.settings.algorithm.type), self.settings.algorithm.parameters
-        return bool(kind.by_name(given)) or not kind.may_be_called_by_name(given)
-
 
 class Rehearsed(NamedTuple):
     algorithm: str
@@ -50,14 +45,17 @@ class Rehearsed(NamedTuple):
     failure: str | None
 
 
-def rehearse(due: list[Due], folder: Path) -> list[str]:
-    """Returns the lines to say. What is found stays in the folder, for the jobs."""
+def rehearse(due: list[Due], folder: Path, is_dry_run: bool = False) -> list[str]:
+    """Returns the lines to say. What is found stays in the folder, for the jobs.
+
+    A dry run imports no Python that may turn out to be an ordinary `f(problem, rng)`.
+    """
     _check_matlab_code(due)
     by_code: dict[Code, list[Due]] = {}
     for each in due:
-        algorithm = each.settings.algorithm
-        if kind_of(algorithm.type).may_be_called_by_name(algorithm.parameters):
-            by_code.setdefault(algorithm.type, []).append(each)
+        kind, given = kind_of(each.settings.algorithm.type), each.settings.algorithm.parameters
+        if kind.filled_arguments(given) if is_dry_run else kind.needs_rehearsal(given):
+            by_code.setdefault(kind.code, []).append(each)
     found: list[Rehearsed] = []
     for cells in by_code.values():
         with suppress(NoAnswerError):

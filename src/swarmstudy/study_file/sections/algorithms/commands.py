@@ -23,8 +23,8 @@ def find_command(given: Any, directory: Path, where: Where, faults: Faults) -> C
     if fault := _fault_of_program(words[0], directory):
         faults.add(where, fault)
         return None
-    is_on_path = "/" not in words[0]
-    named = [word for word in words[is_on_path:] if os.path.isfile(directory / word)]  # noqa: PTH113
+    local = words if "/" in words[0] else words[1:]  # a program on the PATH is not watched
+    named = [word for word in local if os.path.isfile(directory / word)]  # noqa: PTH113
     return Command(tuple(words), str(directory), read_data(named, directory, where, faults))
 
 

@@ -21,7 +21,7 @@ def check_suits(trial: TrialSettings, label: str, where: Where, faults: Faults) 
 
 def _by_name(trial: TrialSettings) -> str | None:
     with suppress(ArgumentError):  # it was told with the entry's parameters
-        if parameters := kind_of(trial.algorithm.type).by_name(trial.algorithm.parameters):
+        if parameters := kind_of(trial.algorithm.type).filled_arguments(trial.algorithm.parameters):
             return unfair_terms(trial, parameters)
     return None
 

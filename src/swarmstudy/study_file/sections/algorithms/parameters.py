@@ -80,7 +80,7 @@ class Signature:
 
     def _unfilled(self, values: Mapping[str, Any]) -> str | None:
         try:
-            if kind_of(self.code).by_name(values):
+            if kind_of(self.code).filled_arguments(values):
                 return None
         except ArgumentError as error:
             return str(error)

@@ -19,7 +19,9 @@ def for_script(file: MatlabFile) -> str:
     text, header = file.sources[0].text, source.header(file.sources[0].text)
     settings: dict[str, tuple[int, str]] = {}
     for line, name, value in source.assignments(text):
-        if _is_setting(name, value) or (value.startswith("@") and not settings):
+        # A later name for the same thing is of something else, such as a distance `dmax`.
+        is_new = asked_by_name(name) not in filter(None, map(asked_by_name, settings))
+        if is_new and (_is_setting(name, value) or (value.startswith("@") and not settings)):
             settings.setdefault(name, (line, value))
     names = list(settings) or ["fobj", "lb", "ub", "dim"]
     first_line = f"function {_function_name(file)}({', '.join(names)})"

@@ -1,6 +1,7 @@
 """Find a `.m` file and the helpers that it calls."""
 
-from collections.abc import Iterator
+import os
+from collections.abc import Collection, Iterator, Sequence
 from functools import cache
 from pathlib import Path
 
@@ -8,32 +9,39 @@ from swarmstudy.storage.files import digest
 from swarmstudy.text.decoding import read_text
 from swarmstudy.text.faults import StudyError
 from swarmstudy.trial.child.matlab import source
-from swarmstudy.trial.settings import MatlabFile, Source
+from swarmstudy.trial.settings import DataFile, MatlabFile, Source
 
 _BEYOND_WESTERN = "gb18030"  # what MATLAB saves on a Chinese Windows
 
 
-def sources_of(path: Path) -> tuple[Source, ...]:
-    """The file, and then all that it calls beside it, directly or not."""
-    texts, folder = {path: _read(path)}, path.parent
-    while True:
-        names = {name for text in texts.values() for name in source.called_names(text)}
-        new = [file for file in _files_named(names, folder) if file not in texts]
-        if not new:
-            break
+def sources_of(path: Path, data: Sequence[DataFile] = ()) -> tuple[Source, ...]:
+    """The file, and then all that it calls, directly or not. Any `.m` file in `data` counts too."""
+    listed = (Path(os.path.normpath(each.path)) for each in data if each.name.endswith(".m"))
+    texts, folder = {file: _read(file) for file in (path, *listed)}, path.parent
+    while new := [file for file in _files_called(texts.values(), folder) if file not in texts]:
         texts |= {file: _read(file) for file in new}
     in_order = [path, *sorted(texts.keys() - {path})]
-    return tuple(Source(file.relative_to(folder).as_posix(), texts[file]) for file in in_order)
+    return tuple(Source(os.path.relpath(file, folder), texts[file]) for file in in_order)
 
 
-def _files_named(names: set[str], folder: Path) -> Iterator[Path]:
+def _files_called(texts: Collection[str], folder: Path) -> Iterator[Path]:
     """Where MATLAB would look. Other folders count only for code that adds them to its path."""
-    places = ["**/*.m"] if "addpath" in names else ["*.m", "private/*.m"]
-    for place in places:
-        yield from (file for file in folder.glob(place) if file.stem in names and file.is_file())
+    names = {name for text in texts for name in source.called_names(text)}
+    files = [*folder.glob("*.m"), *folder.glob("private/*.m")]
+    if "addpath" in names:
+        for added in {".", *(t for text in texts for t in source.texts_after("addpath", text))}:
+            place = Path(os.path.normpath(folder / _as_path(added)))
+            if os.path.isdir(place):  # noqa: PTH112 (Path's may raise)
+                # A text such as '/' or '..' is only a part of a path, and too large to search.
+                files += place.glob("*.m" if place in folder.parents else "**/*.m")
+    yield from (file for file in files if file.stem in names and file.is_file())
     for package_or_class in folder.glob("[+@]*"):
         if package_or_class.name[1:] in names:
             yield from package_or_class.rglob("*.m")
+
+
+def _as_path(text: str) -> str:
+    return os.path.expanduser(text.replace("\\", "/"))  # noqa: PTH111 (Path's may raise)
 
 
 def _read(path: Path) -> str:
@@ -56,4 +64,4 @@ def fingerprint(file: MatlabFile) -> str:
 
 def shown_path(file: MatlabFile, name: str) -> str:
     """Of a file in its folder, as the study file would name it."""
-    return (Path(file.reference.replace("\\", "/")).parent / name).as_posix()
+    return os.path.normpath(Path(file.reference.replace("\\", "/")).parent / name)

@@ -1,5 +1,6 @@
 """From the report of bridge/swarmstudy_fail.m to a message with the user's own files and lines."""
 
+import os
 import re
 from pathlib import Path
 
@@ -25,7 +26,7 @@ def explained(report: str, file: MatlabFile, folder: Path) -> str:
     if found := _PARSE_ERROR.search(message):
         frames[:0] = _frames(f"{found[1]} {found[2]}", file, folder)
         message, advice = found[3], _ONLY_MATLAB
-    message = message.replace(str(folder / "copy"), "")
+    message = message.replace(str(staging.copy_of("/", folder)), "")
     message = message.replace(Path(staging.ENTRY).stem, Path(file.path).stem)
     first, *callers = frames or [str(file)]
     lines = [f"{first}: {message}", *(f"  called from {caller}" for caller in callers), advice]
@@ -37,8 +38,8 @@ def _frames(report: str, file: MatlabFile, folder: Path) -> list[str]:
     work, frames = staging.copy_of(Path(file.path).parent, folder), []
     for frame in f"\n{report}".partition("\n\n")[0].split("\n"):
         line, _, path = frame.partition(" ")
-        if Path(path).is_relative_to(work):
-            name = Path(path).relative_to(work).as_posix()
+        if Path(path).is_relative_to(staging.copy_of("/", folder)):
+            name = os.path.relpath(path, work)
             shown = shown_path(file, file.sources[0].name if name == staging.ENTRY else name)
             frames.append(f"{shown}, line {line}" if int(line) > 0 else shown)
     return frames
@@ -69,10 +70,9 @@ def _advice(message: str, file: MatlabFile) -> str:
         return ""
     return (
         f"The code runs in a copy of its folder. List {_shown(candidates[0], file)} under `data`, "
-        "and it will be there too."
+        "at the top of the study, and it will be there too."
     )
 
 
 def _shown(path: Path, file: MatlabFile) -> str:
-    home = Path(file.path).parent
-    return shown_path(file, str(path.relative_to(home) if path.is_relative_to(home) else path))
+    return shown_path(file, os.path.relpath(path, Path(file.path).parent))

@@ -4,12 +4,18 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cache
+from itertools import pairwise
 
 from swarmstudy.trial.settings import MatlabFile
 
 # A quote that directly follows a value transposes it. Any other begins a text.
 _TEXT = r"""(?<![\w)\]}.'"])'(?:[^'\n]|'')*'|"(?:[^"\n]|"")*\""""
 _TEXT_OR_COMMENT = re.compile(rf"(?P<text>{_TEXT})|(?P<comment>[%#].*|(?<=\.\.\.).+)")
+_DOUBTFUL_QUOTE = re.compile(r"""[\w)\]}'] +'|\b(case|if|while)'|\\["]""")
+# In these, a text is only shown, even if it is the name of a file.
+_SHOWING = re.compile(
+    r"\b(legend|title|[xyz]label|disp|display|fprintf|figure|plot|semilog[xy])\b[^;\n]*"
+)
 NAME = r"(?<![\w.])[A-Za-z]\w*"
 _HEADER = re.compile(
     r"^[ \t]*function\b\s*(?:(?P<outputs>\[[^\]]*\]|\w+)\s*=\s*)?(?P<name>[\w.]+)"
@@ -38,18 +44,20 @@ def _lines(text: str) -> Iterator[str]:
     """With those of block comments made empty."""
     depth = 0
     for line in text.split("\n"):
-        depth += line.strip() in ("%{", "#{")
+        if line.strip() in ("%{", "#{"):
+            depth += 1
         yield "" if depth else line
-        depth -= depth > 0 and line.strip() in ("%}", "#}")
+        if depth and line.strip() in ("%}", "#}"):
+            depth -= 1
 
 
 def code_text(text: str) -> str:
     """Without comments, empty lines and indentation, for a key."""
 
     def without_comment(found: re.Match[str]) -> str:
-        # A quote can be misread, and a text then passes for a comment. In doubt it stays.
-        before = found.string[: found.start()]
-        may_be_text = any(quote in before and quote in found[0] for quote in "'\"")
+        # After a misread quote, the rest of a text passes for a comment. In doubt it stays.
+        in_doubt = _DOUBTFUL_QUOTE.search(found.string, 0, found.start())
+        may_be_text = in_doubt and re.search("['\"]", found[0])
         return found[0] if found["text"] or may_be_text else ""
 
     lines = (_TEXT_OR_COMMENT.sub(without_comment, line).strip() for line in _lines(text))
@@ -92,7 +100,7 @@ def header_of_function(file: MatlabFile) -> Header:
 @cache
 def called_names(text: str) -> frozenset[str]:
     """Those that may be of functions from elsewhere: all but its variables and own functions."""
-    code = _joined(text)
+    code = _SHOWING.sub(lambda shown: re.sub(r"""(['"])\w+\1""", "", shown[0]), _joined(text))
     headers = list(_HEADER.finditer(code))
     ends = [*(found.start() for found in headers), len(code)]
     names = _undefined(code[: ends[0]])
@@ -128,6 +136,24 @@ def assignments(text: str) -> Iterator[tuple[int, str, str]]:
 def lines_with(pattern: str, text: str) -> list[int]:
     lines = enumerate(bare(text).split("\n"), 1)
     return [number for number, line in lines if re.search(pattern, line)]
+
+
+def functions_in(text: str) -> list[str]:
+    """The text in parts, each of which has variables of its own."""
+    lines = text.split("\n")
+    starts = sorted({0, len(lines), *(n - 1 for n in lines_with(r"^\s*function\b", text))})
+    return ["\n".join(lines[start:end]) for start, end in pairwise(starts)]
+
+
+def texts_after(name: str, text: str) -> list[str]:
+    """What is quoted on the lines that have this name, and the words of a command `name a b`."""
+    lines = text.split("\n")
+    found = []
+    for line in (lines[number - 1] for number in lines_with(rf"\b{name}\b", text)):
+        found += [quoted[1:-1] for quoted in re.findall(_TEXT, line)]
+        if command := re.match(rf"\s*{name} +([^(;%]+)", line):
+            found += command[1].split()
+    return found
 
 
 def replaced_in_code(pattern: str, replacement: str, text: str) -> str:

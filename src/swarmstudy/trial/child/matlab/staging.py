@@ -4,6 +4,7 @@ So it runs the very text that is in the trial's key, meets no other algorithm's 
 no file over one of the user's. Lines keep their numbers.
 """
 
+import os
 import shutil
 from pathlib import Path
 
@@ -13,55 +14,71 @@ from swarmstudy.trial.settings import MatlabFile
 HERE = Path(__file__).parent
 # The file goes by this name, since its own may have a hyphen, or hide one of the interpreter's.
 ENTRY = "swarmstudy_entry.m"
+LARGEST_COPY = 10**7  # in bytes. A larger file of data is linked.
 
 _DRAWING = """
-    addpoints animatedline annotation area axes axis bar bar3 barh box boxplot camlight caxis cla
-    clabel clf clim close colorbar colormap contour contour3 contourf daspect drawnow errorbar
-    exportgraphics ezplot figure fill fplot gca gcf get getframe grid histogram hold image imagesc
+    addpoints animatedline annotation area axes bar bar3 barh box boxplot camlight cla
+    clabel clf close colorbar colormap contour contour3 contourf daspect drawnow errorbar
+    exportgraphics ezplot figure fill fplot gca gcf getframe grid histogram hold image imagesc
     imshow legend lighting line loglog mesh meshc movegui msgbox nexttile patch pbaspect pcolor plot
     plot3 polarplot print quiver rectangle refreshdata saveas savefig scatter scatter3 semilogx
     semilogy set sgtitle shading shg stairs stem subplot subtitle surf surfc text tiledlayout title
-    view waitbar xlabel xlim xline xticklabels xticks ylabel ylim yline yticklabels yticks yyaxis
-    zlabel zlim
+    view waitbar xlabel xline xticklabels xticks ylabel yline yticklabels yticks yyaxis
+    zlabel
 """
 _WAITING = "beep clc keyboard pause sound uiwait waitforbuttonpress"
 _EXPORTING = "writecell writematrix writetable xlswrite"
-DOES_NOTHING = frozenset(f"{_DRAWING} {_WAITING} {_EXPORTING}".split())
+_MEASURING = "axis caxis clim get xlim ylim zlim"
+# The bridge's function that takes the place of each.
+_STAND_INS = {
+    **dict.fromkeys(f"{_DRAWING} {_WAITING} {_EXPORTING}".split(), "swarmstudy_nothing"),
+    **dict.fromkeys(_MEASURING.split(), "swarmstudy_limits"),
+    "delete": "swarmstudy_delete",
+    "fclose": "swarmstudy_fclose",
+}
 
 
 def copy_of(path: str | Path, folder: Path) -> Path:
     """The whole path is kept, so that relative paths lead where they did."""
-    return folder / "copy" / Path(path).relative_to("/")
+    return folder / "copy" / os.path.normpath(path).lstrip("/")
 
 
 def stage_bridge(folder: Path) -> dict[str, str]:
     """Returns the folders that the bridge puts on its path."""
     shutil.copytree(HERE / "bridge", folder / "bridge")
     (folder / "stand_ins").mkdir()
-    return {"toolbox": str(HERE / "toolbox"), "stand_ins": str(folder / "stand_ins")}
+    return {
+        "toolbox": str(HERE / "toolbox"),
+        "stand_ins": str(folder / "stand_ins"),
+        "copy": str(copy_of("/", folder)),
+    }
 
 
 def stage_code(file: MatlabFile, folder: Path, may_seed: bool) -> Path:
     """Returns the folder to work in."""
-    work = copy_of(Path(file.path).parent, folder)
-    entry, *helpers = file.sources
+    home, (entry, *helpers) = Path(file.path).parent, file.sources
     called = {name for each in file.sources for name in source.called_names(each.text)}
-    texts = {ENTRY: entry.text} | {each.name: each.text for each in helpers}
+    texts = {ENTRY: entry.text} | dict(helpers)
     if Path(entry.name).stem in called:
         texts[entry.name] = entry.text
     for name, text in texts.items():
-        (work / name).parent.mkdir(parents=True, exist_ok=True)
-        (work / name).write_text(text if may_seed else own_seeding.disarmed(text), encoding="utf-8")
+        # No folder of the user's may get on the path, since its files would be in no key.
+        text = source.replaced_in_code(r"(?<![\w.])addpath\b", "swarmstudy_addpath", text)
+        text = text if may_seed else own_seeding.disarmed(text)
+        _new_copy(home / name, folder).write_text(text, encoding="utf-8")
     for data in file.data:
-        link = copy_of(Path(data.path).absolute(), folder)
-        link.parent.mkdir(parents=True, exist_ok=True)
-        if not link.exists():
-            link.symlink_to(data.path)
-
-    stand_ins = dict.fromkeys(called & DOES_NOTHING, "swarmstudy_nothing")
-    for name, ours in (stand_ins | {"fclose": "swarmstudy_fclose"}).items():
+        if not (copy := _new_copy(data.path, folder)).exists():
+            is_large = Path(data.path).stat().st_size > LARGEST_COPY
+            (os.symlink if is_large else shutil.copy)(data.path, copy)
+    for name in (called | {"fclose"}) & _STAND_INS.keys():
         (folder / "stand_ins" / f"{name}.m").write_text(
             f"function varargout = {name}(varargin)\n"
-            f"[varargout{{1:nargout}}] = {ours}(varargin{{:}});\nend\n"
+            f"[varargout{{1:nargout}}] = {_STAND_INS[name]}(varargin{{:}});\nend\n"
         )
-    return work
+    return copy_of(home, folder)
+
+
+def _new_copy(path: str | Path, folder: Path) -> Path:
+    copy = copy_of(path, folder)
+    copy.parent.mkdir(parents=True, exist_ok=True)
+    return copy

@@ -7,6 +7,9 @@ pipes.is_octave = exist('OCTAVE_VERSION', 'builtin') > 0;
 swarmstudy_pipes(pipes);
 try
     job = swarmstudy_read(pipes.answers);
+    pipes = swarmstudy_pipes();
+    pipes.copy = job.copy;
+    swarmstudy_pipes(pipes);
     releases = prepare(job, pipes.is_octave);
     if ~isempty(job.folder)
         cd(job.folder);

@@ -1,5 +1,5 @@
 function pipes = swarmstudy_pipes(opened)
-% Keeps the pipes, even through `clear all`.
+% Keeps the pipes, and the few facts that go with them, even through `clear all`.
 persistent kept
 if nargin > 0
     kept = opened;

@@ -5,8 +5,9 @@ is_state = @(given) isstruct(given) || (isnumeric(given) && numel(given) > 30);
 if ~isempty(varargin) && is_state(varargin{end})
     feval(generator, varargin{:});
 end
-if nargout > 0
-    query = varargin(1:~strcmp(generator, 'rng'));
-    state = feval(generator, query{:});
+if nargout > 0 && strcmp(generator, 'rng')
+    state = rng();
+elseif nargout > 0
+    state = feval(generator, varargin{1});
 end
 end
