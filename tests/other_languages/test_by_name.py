@@ -83,6 +83,13 @@ def test_an_entry_that_suits_only_the_problems_size(run):
     assert run(search, parameters={"x0": [1, 0, -5]}).best_x == [1, 0, -2]
 
 
+def test_code_that_needs_an_even_size(run):
+    def search(func, lb, ub, dim):
+        func(np.random.uniform(lb, ub).reshape(2, dim // 2).ravel())
+
+    assert run(search, dimensions=4).evaluations == 1
+
+
 def test_fit_budget(run):
     def search(fobj, lb, ub, dim, T):
         for _ in range(7 * T):
@@ -179,7 +186,7 @@ def test_two_arguments_that_cannot_be_problem_and_rng(run):
         ("fhd, func, lb", {}, "`fhd` and `func` of a.py, line 2 could each be `problem`"),
         ("fobj, a, b", {"a": "problem.lowr", "b": 1}, "Did you mean 'problem.lower'"),
         ("fobj, s", {"s": {"T": "fit_budget"}}, "allowed: fit_budget, as the whole value"),
-        ("fobj, lb, T", {"T": "Fit-Budget"}, "found 'Fit-Budget' in `T`"),
+        ("fobj, lb, ub, T", {"T": "Fit-Budget"}, "found 'Fit-Budget' in `T`"),
         ("fobj, lb, N", {"n": 3}, "unknown parameter 'n'. Did you mean 'N'"),
         ("problem, rng, lb", {}, "missing; required by your algorithm: lb"),
         ("problem, generator, size", {}, "missing; required by your algorithm: size"),

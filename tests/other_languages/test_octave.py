@@ -45,6 +45,11 @@ assert(f, [fobj(X(1, :)); fobj(X(2, :)'); fobj(sparse(X(3, :)))]);"""
     assert np.array_equal(spy.points, [lower + (upper - lower) * k / 4 for k in (1, 2, 3) * 2])
 
 
+def test_columns_are_seen_in_code_that_cannot_run_in_13_dimensions(algorithm):
+    code = "assert(mod(dim, 3) == 0); fobj(lb' + rand(dim, 3));"
+    assert algorithm(code).form["points"] == "columns"
+
+
 def test_with_only_square_matrices_it_asks(algorithm):
     code, spy = "fobj(zeros(dim) + lb' + (1:dim) / 100);", Spy()
     with pytest.raises(ExplainedError, match=r"A.m, line 2: .* 13 × 13 matrix.*`problem.columns`"):

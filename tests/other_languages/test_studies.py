@@ -75,7 +75,7 @@ def test_tuning_and_the_report(tmp_path):
     version = project.trials()["A/sphere/0"]["versions"]["Octave"]
     page = (project.results / "report.html").read_text(encoding="utf-8")
     assert f"A is the MATLAB code A/A.m, run in Octave {version}, with our seeds" in page
-    assert "N = 5, T = 500" in page.replace("\xa0", " ")
+    assert "N = 5, T = 500" in page
     assert set(load(project.results).trials["evaluations"]) == {300}
 
 
@@ -108,15 +108,20 @@ def test_interpreter_matlab(tmp_path):
 
 @pytest.mark.octave
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGKILL])
-@pytest.mark.parametrize("hangs_in", ["dim == 13", "dim == 3"], ids=["rehearsal", "trial"])
+@pytest.mark.parametrize("hangs_in", ["rehearsal", "trial", "tuning"])
 def test_no_child_outlives_the_run(tmp_path, number, hangs_in):
-    project = Project(tmp_path, algorithms={"A": {"type": "A.m", "mark": str(tmp_path / "hung")}})
-    hang = f"if {hangs_in}, fclose(fopen(mark, 'w')); while true, end, end"
-    project.write("A.m", f"function A(fobj, dim, mark)\nfobj(zeros(1, dim));\n{hang}")
+    entry = {"type": "A.m", "mark": str(tmp_path / "hung"), "N": 5}
+    project = Project(tmp_path, algorithms={"A": entry})
+    if hangs_in == "tuning":
+        project.save(tuning={"runs": 12, "ranges": {"A": {"N": [4, 9]}}})
+    size = 13 if hangs_in == "rehearsal" else 3
+    hang = f"if dim == {size}, fclose(fopen(mark, 'w')); while true, end, end"
+    project.write("A.m", f"function A(fobj, dim, mark, N)\nfobj(zeros(1, dim));\n{hang}")
     (temporary := tmp_path / "tmp").mkdir()
     project.environment["TMPDIR"] = str(temporary)
-    with project.started(SWARMSTUDY, "run", "study.yaml") as process:
+    with project.started(SWARMSTUDY, "run", "study.yaml", "--cores", "2") as process:
         wait_until((tmp_path / "hung").exists, process)
+        time.sleep(1)  # for the other core's job to begin
         family = psutil.Process(process.pid).children(recursive=True)
         assert any("octave" in member.name() for member in family)
         (os.killpg if number == signal.SIGINT else os.kill)(process.pid, number)

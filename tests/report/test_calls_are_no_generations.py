@@ -34,7 +34,7 @@ def done(tmp_path_factory):
     names = "named", "wrapped", "marked", "in_batches"
     keys = {
         "seeds": 2,
-        "stop": {"evaluations": 60},
+        "stop": {"evaluations": 1500},
         "algorithms": {name: {"type": f"a.py:{name}"} for name in names},
         "problems": {"p": {"function": "sphere", "dimensions": 2}},
         "figures": {"boxes_at": [2, 5], "generations": True, "samples": True},
@@ -52,7 +52,9 @@ def test_figures_by_iteration_leave_it_out_and_say_so(done):
 
 
 def test_its_samples_are_coloured_by_the_share_of_the_run(done):
-    figure = samples.draw(samples.select(*done, done[0].problems[0]))
+    title, runs = samples.select(*done, done[0].problems[0])
+    assert len(runs[0].points) == 1500
+    figure = samples.draw((title, runs))
     assert figure.axes[-1].get_xlabel() == "Share of the run"
 
 

@@ -13,7 +13,6 @@ import io
 import json
 import multiprocessing
 import os
-import threading
 import warnings
 from collections.abc import Container, Iterator, Mapping
 from concurrent.futures import ProcessPoolExecutor
@@ -37,6 +36,7 @@ from swarmstudy.report.figures import style
 from swarmstudy.storage.files import write_atomically
 from swarmstudy.study.model import Study
 from swarmstudy.study.problem import StudyProblem
+from swarmstudy.trial.own.other_process import end_with
 
 # Notes in a PNG of ours: the digest of its data and code, its own name, and its PDF's digest.
 _DIGEST, _NAME, _PDF = "swarmstudy digest", "swarmstudy name", "swarmstudy pdf"
@@ -62,7 +62,7 @@ def draw_figures(study: Study, findings: Findings, processes: int = 1) -> dict[s
     if processes > 1 and len(due) > 2 and "fork" in multiprocessing.get_all_start_methods():
         fonts.families()
         forking = multiprocessing.get_context("fork")
-        with ProcessPoolExecutor(processes, forking, _end_with_parent) as pool:
+        with ProcessPoolExecutor(processes, forking, end_with, (os.getpid(),)) as pool:
             list(pool.map(_draw, *zip(*due, strict=True)))
     else:
         for job in due:
@@ -87,17 +87,6 @@ def _remove_old_figures(folder: Path, current: Container[str]) -> None:
 
 def _is_its_pdf(pdf: Path, notes: Mapping[Any, Any]) -> bool:
     return pdf.is_file() and hashlib.sha256(pdf.read_bytes()).hexdigest() == notes.get(_PDF)
-
-
-def _end_with_parent() -> None:
-    """A worker would otherwise wait for ever if the job were killed."""
-
-    def watch() -> None:
-        if parent := multiprocessing.parent_process():
-            parent.join()
-            os._exit(1)
-
-    threading.Thread(target=watch, daemon=True).start()
 
 
 def _module(kind: str) -> ModuleType:

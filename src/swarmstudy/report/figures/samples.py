@@ -18,7 +18,7 @@ from swarmstudy.study.runs import Floats
 DRAWN_FOR = "problems_with_samples"
 CAPTION = (
     "The points that each algorithm tried with the first seed, over a contour map in which "
-    "lighter is better. The ring marks the last point."
+    "lighter is better. The ring marks the last point. A long run is thinned."
 )
 
 

@@ -54,7 +54,7 @@ def _as_run(
 
 def _without_asks(values: Values) -> dict[str, Any]:
     """The fields of a struct become parameters of their own."""
-    kept = {}
+    kept: dict[str, Any] = {}
     for name, value in values.items():
         if isinstance(value, dict):
             kept |= {f"{name}.{field}": each for field, each in _without_asks(value).items()}

@@ -49,7 +49,7 @@ def _way_on_problem(settings: TrialSettings) -> AlgorithmSettings:
 
 
 def _way_by_name(settings: TrialSettings) -> AlgorithmSettings:
-    unusual = _at_unusual_size(settings, _is_cube(settings))
+    unusual = _at_size(settings, UNUSUAL_SIZES, _is_cube(settings))
     if way := once(_sound_way, unusual):
         return way
     # Only a way can be shared between jobs, so the others are tried again here for their errors.
@@ -58,10 +58,12 @@ def _way_by_name(settings: TrialSettings) -> AlgorithmSettings:
         error = _furthest(tried).error
         found = f". With a bound for each of {unusual.problem.dimensions} coordinates:\n{error}"
         raise ArgumentError(ONLY_NUMBERS + (found if error else ""))
-    # An entry may suit only the problem's size, as with a first point. But in that size, a matrix
-    # of the wrong shape might pass.
-    if all(each.error and not isinstance(each.error, PointsInMatrixError) for each in tried):
-        tried += _attempts(settings)
+    # The code may need a size that something divides, or the entry may suit only the problem's own
+    # size, as with a first point. But there, a matrix of the wrong shape might pass.
+    multiples = [k * settings.problem.dimensions for k in (2, 3, 5)]
+    for other in (_at_size(settings, multiples, _is_cube(settings)), settings):
+        if all(each.error and not isinstance(each.error, PointsInMatrixError) for each in tried):
+            tried += _attempts(other)
     best = _furthest(tried)
     if best.error:
         raise best.error
@@ -89,7 +91,7 @@ def _attempts(settings: TrialSettings, only_numbers: bool = False) -> Iterator[A
 
 
 def _takes_numbers(settings: TrialSettings) -> bool:
-    cube = _at_unusual_size(settings, is_cube=True)
+    cube = _at_size(settings, UNUSUAL_SIZES, is_cube=True)
     return any(each.is_sound for each in _attempts(cube, only_numbers=True))
 
 
@@ -104,9 +106,10 @@ def _is_cube(settings: TrialSettings) -> bool:
     return len(set(zip(settings.problem.lower, settings.problem.upper, strict=True))) == 1
 
 
-def _at_unusual_size(settings: TrialSettings, is_cube: bool) -> TrialSettings:
+def _at_size(settings: TrialSettings, sizes: Sequence[int], is_cube: bool) -> TrialSettings:
+    """The first of the sizes that is not the value of a parameter."""
     taken = list(settings.algorithm.parameters.values())
-    size = next((size for size in UNUSUAL_SIZES if size not in taken), UNUSUAL_SIZES[0])
+    size = next((size for size in sizes if size not in taken), sizes[0])
     centres = [0 if is_cube else j * SHIFT for j in range(size)]
     lower, upper = (tuple(c + end for c in centres) for end in (-USUAL_BOUND, USUAL_BOUND))
     return in_box(settings, lower, upper)

@@ -44,14 +44,19 @@ def call_in_other_process(
     return answer
 
 
-def _end_with(caller: int) -> None:
-    while os.getppid() == caller:
-        time.sleep(0.2)
-    os._exit(1)
+def end_with(parent: int) -> None:
+    """For a process that would otherwise go on, or wait for ever, if its parent were killed."""
+
+    def watch() -> None:
+        while os.getppid() == parent:
+            time.sleep(0.2)
+        os._exit(1)
+
+    threading.Thread(target=watch, daemon=True).start()
 
 
 def _answer(file: Path, caller: int) -> None:
-    threading.Thread(target=_end_with, args=[caller], daemon=True).start()
+    end_with(caller)
     del sys.argv[1:]
     loading.watch_imports()
     module, name, arguments = records.load(file)

@@ -25,7 +25,11 @@ def _read(address: int, length: int) -> Vector:
 
 
 class Recorder:
-    def __init__(self, host: Host, recording: Recording, keep_samples: bool) -> None:
+    def __init__(
+        self, host: Host, recording: Recording, keep_samples: bool, in_every_call: bool
+    ) -> None:
+        """With `in_every_call`, samples are also taken where the history skips an iteration."""
+        self._in_every_call = keep_samples and in_every_call
         self._host, self._wanted = host, sorted([*recording.iterations, host.state.max_iterations])
         self._scheduled = 0
         self._sum, self._count, self._least = 0.0, 0, math.inf
@@ -53,12 +57,13 @@ class Recorder:
 
     def _watch(self, points: int, values: int, length: int) -> int:
         started, state = time.perf_counter(), self._host.state
-        state.watched_iteration = self._next_recorded(state.iterations)
-        if state.watched_iteration == state.iterations:
+        recorded = self._next_recorded(state.iterations)
+        state.watched_iteration = state.iterations if self._in_every_call else recorded
+        if recorded == state.iterations:
             unusable = INFEASIBLE if state.constrained else math.inf
             self._record([v for v in _read(values, length).tolist() if v < unusable])
-            if self.samples is not None:
-                self._sample(self.samples, _read(points, length * state.dimensions))
+        if self.samples is not None and state.watched_iteration == state.iterations:
+            self._sample(self.samples, _read(points, length * state.dimensions))
         self.seconds += time.perf_counter() - started
         return 0
 

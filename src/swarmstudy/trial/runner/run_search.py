@@ -61,7 +61,8 @@ def _search(
     host.state.counting = counting
     keep_samples = seed == settings.recording.samples_seed
     watched = _is_watched(settings, seed)
-    recorder = Recorder(host, settings.recording, keep_samples) if watched else None
+    by_name = settings.algorithm.form is not None
+    recorder = Recorder(host, settings.recording, keep_samples, by_name) if watched else None
     kind = kind_of(settings.algorithm.type)
     search = kind.load_search(settings, seed, host)
     all_built_in = not kind.calls_problem and problem.built_in

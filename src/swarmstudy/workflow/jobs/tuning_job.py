@@ -16,6 +16,7 @@ from pathlib import Path
 from typing import Any
 
 from swarmstudy.trial.own import loading
+from swarmstudy.trial.own.other_process import end_with
 from swarmstudy.trial.settings import TrialSettings, Values
 from swarmstudy.tuning.history import RunOutcome
 from swarmstudy.tuning.model import tuning_key
@@ -108,6 +109,7 @@ class _Runs:
 
 def _serve(job: TuningJob, job_file: Path, pipe: Connection, other_end: Connection) -> None:
     other_end.close()  # or this process would never see that the job has ended
+    end_with(os.getppid())
     with suppress(EOFError, ConnectionError):
         try:
             for answer in _answers(job, job_file, pipe):

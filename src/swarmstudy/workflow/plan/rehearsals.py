@@ -129,11 +129,10 @@ def _described(way: AlgorithmSettings) -> str | None:
 
 
 def _calls(found: list[Rehearsed]) -> Iterator[str]:
-    by_algorithm: dict[str, dict[str, list[str]]] = {}
+    by_algorithm: dict[str, dict[str | None, list[str]]] = {}
     for algorithm, problem, call, _ in found:
-        if call:
-            by_algorithm.setdefault(algorithm, {}).setdefault(call, []).append(problem)
+        by_algorithm.setdefault(algorithm, {}).setdefault(call, []).append(problem)
     for algorithm, calls in by_algorithm.items():
-        for call, problems in calls.items():
-            where = f" on {listed(problems, FEW_NAMES)}" if len(calls) > 1 else ""
+        for call in filter(None, calls):
+            where = f" on {listed(calls[call], FEW_NAMES)}" if len(calls) > 1 else ""
             yield f"{algorithm} is called{where} as {call}"

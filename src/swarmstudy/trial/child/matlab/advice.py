@@ -20,7 +20,7 @@ def for_script(file: MatlabFile) -> str:
     settings: dict[str, tuple[int, str]] = {}
     for line, name, value in source.assignments(text):
         # A later name for the same thing is of something else, such as a distance `dmax`.
-        is_new = asked_by_name(name) not in filter(None, map(asked_by_name, settings))
+        is_new = asked_by_name(name) not in set(map(asked_by_name, settings)) - {None}
         if is_new and (_is_setting(name, value) or (value.startswith("@") and not settings)):
             settings.setdefault(name, (line, value))
     names = list(settings) or ["fobj", "lb", "ub", "dim"]

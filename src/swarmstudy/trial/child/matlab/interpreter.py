@@ -101,7 +101,7 @@ class Session:
         if not (report := self._read_report()):
             return None
         if self._file is None:
-            return self._process.error(f"could not be prepared: {report.rpartition(chr(10))[2]}")
+            return self._process.error(f"could not be prepared: {reports.message_of(report)}")
         return ChildError(reports.explained(report, self._file, self._process.folder))
 
 

@@ -16,12 +16,17 @@ _ONLY_MATLAB = (
 )
 
 
+def message_of(report: str) -> str:
+    """It follows an empty line. Each line before that is a frame's line and file."""
+    return f"\n{report}".partition("\n\n")[2].strip()
+
+
 def place(report: str, file: MatlabFile, folder: Path) -> str:
     return next(iter(_frames(report, file, folder)), str(file))
 
 
 def explained(report: str, file: MatlabFile, folder: Path) -> str:
-    frames, message = _frames(report, file, folder), f"\n{report}".partition("\n\n")[2].strip()
+    frames, message = _frames(report, file, folder), message_of(report)
     advice = _advice(message, file)
     if found := _PARSE_ERROR.search(message):
         frames[:0] = _frames(f"{found[1]} {found[2]}", file, folder)

@@ -17,14 +17,13 @@ ENTRY = "swarmstudy_entry.m"
 LARGEST_COPY = 10**7  # in bytes. A larger file of data is linked.
 
 _DRAWING = """
-    addpoints animatedline annotation area axes bar bar3 barh box boxplot camlight cla
-    clabel clf close colorbar colormap contour contour3 contourf daspect drawnow errorbar
-    exportgraphics ezplot figure fill fplot gca gcf getframe grid histogram hold image imagesc
-    imshow legend lighting line loglog mesh meshc movegui msgbox nexttile patch pbaspect pcolor plot
-    plot3 polarplot print quiver rectangle refreshdata saveas savefig scatter scatter3 semilogx
-    semilogy set sgtitle shading shg stairs stem subplot subtitle surf surfc text tiledlayout title
-    view waitbar xlabel xline xticklabels xticks ylabel yline yticklabels yticks yyaxis
-    zlabel
+    addpoints animatedline annotation area axes bar bar3 barh box boxplot camlight cla clabel clf
+    close colorbar colormap contour contour3 contourf daspect drawnow errorbar exportgraphics ezplot
+    figure fill fplot gca gcf getframe grid histogram hold image imagesc imshow legend lighting line
+    loglog mesh meshc movegui msgbox nexttile patch pbaspect pcolor plot plot3 polarplot print
+    quiver rectangle refreshdata saveas savefig scatter scatter3 semilogx semilogy set sgtitle
+    shading shg stairs stem subplot subtitle surf surfc text tiledlayout title view waitbar xlabel
+    xline xticklabels xticks ylabel yline yticklabels yticks yyaxis zlabel
 """
 _WAITING = "beep clc keyboard pause sound uiwait waitforbuttonpress"
 _EXPORTING = "writecell writematrix writetable xlswrite"
