@@ -51,7 +51,8 @@ def test_helpers_are_the_files_that_it_calls(tmp_path):
 cost = fobj(initialization(N)); [best, place] = min(cost); s.field = 1;
 levy = levy(cost');
 legend('other'); feval('by_text'); tools.twist(local());
-for member = 1:3; hidden(member); end
+for member = 1:3; end
+if max(1, hidden(member)), out = 1; end
 function y = local()
 y = 1;
 """

@@ -22,8 +22,9 @@ _HEADER = re.compile(
     r"[ \t]*(?:\((?P<inputs>[^)]*)\))?",
     re.MULTILINE,
 )
+# Not one after a comma, which may also stand between arguments. To miss a variable does no harm.
 _ASSIGNMENT = re.compile(
-    r"(?:^|[;,]|\b(?:par)?for\b[ \t(]*)[ \t]*"
+    r"(?:^|;|\b(?:par)?for\b[ \t(]*)[ \t]*"
     r"(?:\[(?P<several>[\w\s,~]*)\]|(?P<one>[A-Za-z]\w*)(?:[({.][^=;\n]*)?)"
     r"[ \t]*(?<![<>~!=])=(?!=)(?=(?P<value>[^;\n]*))",
     re.MULTILINE,
