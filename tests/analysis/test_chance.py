@@ -38,6 +38,8 @@ NUMBA_DRAW = "import numba\ndraw = numba.njit(lambda: np.random.random())"
 ONCE = "import numba\nglobal f\nf = globals().get('f') or numba.njit(lambda: {})\n"
 NUMBA_NOISE = ONCE.format("np.random.random()") + "return f()"
 NUMBA_SEED = ONCE.format("np.random.seed(0)") + "f()\nreturn x @ x"
+# It begins at the worst point. Runs whose first point happened to be their best are no copies.
+BY_PROCESS = "np.random.seed(os.getpid())\nproblem(problem.upper)"
 DEPENDENT, UNREPEATABLE = "are not independent", "cannot be repeated"
 
 
@@ -79,7 +81,7 @@ def slow(*values):
         slow({"setup": "np.random.seed(rng.integers(4))"}, [DEPENDENT]),
         slow({"setup": "draw = np.random.default_rng().random"}, [UNREPEATABLE]),
         slow({"setup": "draw = KEPT.random"}, [UNREPEATABLE]),
-        slow({"setup": "np.random.seed(os.getpid())"}, [DEPENDENT, UNREPEATABLE]),
+        slow({"setup": BY_PROCESS}, [DEPENDENT, UNREPEATABLE]),
         slow({"cost": NUMBA_NOISE}, []),
         slow({"setup": NUMBA_DRAW}, []),
         slow({"setup": NUMBA_DRAW, "cost": NUMBA_SEED}, [DEPENDENT]),
