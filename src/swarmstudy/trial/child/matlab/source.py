@@ -22,10 +22,11 @@ _HEADER = re.compile(
     r"[ \t]*(?:\((?P<inputs>[^)]*)\))?",
     re.MULTILINE,
 )
-# Not one after a comma, which may also stand between arguments. To miss a variable does no harm.
+# An index must close its own brackets, or `max(1, f(x)), y = 2` would pass for setting f.
+_INDEX = r"(?:\((?:[^()\n]|\([^()\n]*\))*\)|\{[^{}\n]*\}|\.\w+)"
 _ASSIGNMENT = re.compile(
-    r"(?:^|;|\b(?:par)?for\b[ \t(]*)[ \t]*"
-    r"(?:\[(?P<several>[\w\s,~]*)\]|(?P<one>[A-Za-z]\w*)(?:[({.][^=;\n]*)?)"
+    r"(?:^|[;,]|\b(?:par)?for\b[ \t(]*)[ \t]*"
+    rf"(?:\[(?P<several>[\w\s,~]*)\]|(?P<one>[A-Za-z]\w*){_INDEX}*)"
     r"[ \t]*(?<![<>~!=])=(?!=)(?=(?P<value>[^;\n]*))",
     re.MULTILINE,
 )
