@@ -4,7 +4,7 @@ import openpyxl
 import pytest
 from support.results import imported
 
-from swarmstudy.tabular.rounding import Rounding, rounding_of
+from swarmstudy.tabular.rounding import Places, rounding_of
 from swarmstudy.text import limits
 
 ONE = {("A", "F1"): [0.5, 1.25, 2.75], ("A", "F2"): [1500.5, 2.5e-09, 4.125]}
@@ -173,16 +173,20 @@ def test_limits(desk, monkeypatch, limit):
 @pytest.mark.parametrize(
     ("cells", "rounding"),
     [
-        ("4.97e+00 1.30e+01 0.00e+00", Rounding(digits=3)),
-        ("0.994959 1.98992 11.2 229.284", Rounding(digits=6)),
-        ("0.0001 12.3456 1500.25 0.0312", Rounding(decimals=4)),
-        ("3 5 0.5", Rounding(decimals=1)),
-        ("0 12 7542", Rounding()),
-        ("0.5 0.30000000000000004", Rounding()),
+        ("4.97e+00 1.30e+01 0.00e+00", Places(digits=3)),
+        ("0.994959 1.98992 11.2 229.284", Places(digits=6)),
+        ("0.0001 12.3456 1500.25 0.0312", Places(decimals=4)),
+        ("3 5 0.5", Places(decimals=1)),
+        ("3.00e+02 4.12e+02", Places(digits=3)),
+        ("0.0000 0.0000", Places(decimals=4)),
+        ("383499465.53864181 0.00000016", Places(decimals=8)),
+        ("1.100909999999999940e+02 1.320800000000000125e+02", Places(digits=6)),
+        ("0 12 7542", Places()),
+        ("0.5 0.30000000000000004", Places()),
     ],
 )
 def test_the_digits_that_a_file_keeps(cells, rounding):
-    assert rounding_of(cells.split(), ".") == rounding
+    assert rounding_of(cells.split(), ".").likely == rounding
 
 
 @pytest.mark.parametrize("other", ["192.168.100.101", "1.000.000"])

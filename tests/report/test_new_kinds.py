@@ -21,13 +21,14 @@ from swarmstudy.study.contestant import Contestant, Provenance
 from swarmstudy.study.gathering import only_summary
 from swarmstudy.study.runs import Summary
 from swarmstudy.study_file.reader import load_study
-from swarmstudy.tabular.rounding import Rounding
+from swarmstudy.tabular.rounding import Places, Rounding
 from swarmstudy.trial import kinds
 from swarmstudy.trial.kinds.interface import Kind
 from swarmstudy.trial.own import problem_handle
 from swarmstudy.trial.settings import AlgorithmSettings
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
+THREE_DIGITS = Rounding(Places(digits=3), Places(digits=3))
 
 
 @dataclass(frozen=True)
@@ -39,7 +40,7 @@ class PaperTable(Contestant):
     methods_note = "Of {names}, only a table of means is known."
 
     def runs_on(self, study, problem):
-        return only_summary(problem, self.summaries[problem.label], rounding=Rounding(digits=3))
+        return only_summary(problem, self.summaries[problem.label], rounding=THREE_DIGITS)
 
     def provenance_on(self, problem):
         return Provenance("paper.csv", problem.label, "errors", "")

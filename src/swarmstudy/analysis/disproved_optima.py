@@ -16,7 +16,10 @@ def is_disproved(cells: Iterable[Runs]) -> bool:
     A trial records that by leaving out its error, though it is feasible and has a value.
     """
     return any(
-        (np.isnan(c.error) & c.feasible & ~np.isnan(c.best_value + c.optimum)).any() for c in cells
+        c.summary.beats_optimum
+        if c.summary
+        else (np.isnan(c.error) & c.feasible & ~np.isnan(c.best_value + c.optimum)).any()
+        for c in cells
     )
 
 

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from swarmstudy.analysis.averages import average_loss
-from swarmstudy.analysis.rounding import rounded_alike, rounded_as_either
-from swarmstudy.analysis.statistics.moments import mean
+from swarmstudy.analysis.rounding import averages_alike, rounded_alike
+from swarmstudy.analysis.statistics.moments import mean, median
 from swarmstudy.study.model import Average
 from swarmstudy.study.runs import Floats, Runs
 from swarmstudy.trial.ordering import FEASIBLE, places
@@ -25,18 +25,19 @@ class AverageStanding(NamedTuple):
 
 
 def average_standing(runs: Runs, average: Average) -> AverageStanding:
-    """While the median is finite, failed runs have no other effect on it."""
-    if runs.summary or average == "median":
+    """Infeasible runs always count. Those without a value do not while the median is finite."""
+    if runs.summary or (average == "median" and runs.feasible.all()):
         if math.isfinite(loss := average_loss(runs, average)):
             return AverageStanding(0.0, 0.0, loss)
         if runs.summary:  # it does not tell how many runs failed
             return AverageStanding(1.0, math.inf, 0.0)
-    losses = [run.amount for run in runs.standings if run.tier == FEASIBLE]
+    losses = np.array([run.amount for run in runs.standings if run.tier == FEASIBLE])
     violations = np.array([run.violation for run in runs.standings])
+    middle = median if average == "median" and not runs.feasible.all() else mean
     return AverageStanding(
         1 - len(losses) / len(violations),
         to_digits(mean(violations), SURE_DIGITS),
-        mean(np.array(losses)) if losses else 0.0,
+        middle(losses) if losses.size else 0.0,
     )
 
 
@@ -45,8 +46,8 @@ def average_standings(first: Runs, second: Runs, average: Average) -> list[Avera
     if not (first.summary or second.summary):
         return [average_standing(runs, average) for runs in rounded_alike(first, second)]
     pair = [average_standing(runs, average) for runs in (first, second)]
-    losses = rounded_as_either(np.array([each.loss for each in pair]), first, second)
-    return [each._replace(loss=loss) for each, loss in zip(pair, losses.tolist(), strict=True)]
+    losses = averages_alike([each.loss for each in pair], first, second)
+    return [each._replace(loss=loss) for each, loss in zip(pair, losses, strict=True)]
 
 
 def samples_to_test(first: Runs, second: Runs) -> tuple[Floats, Floats]:

@@ -72,7 +72,7 @@ def looks_like_values(sample: Sample, problem: StudyProblem) -> bool:
 
 def slack(sample: Sample, optimum: float) -> float:
     """How far one of its values may beat the optimum: both may have been rounded."""
-    return max(optimum_slack(optimum, None), sample.rounding.half_step(optimum))
+    return max(optimum_slack(optimum, None), sample.rounding.likely.half_step(optimum))
 
 
 def hides_failures(sample: Sample, problem: StudyProblem) -> bool:
@@ -83,7 +83,7 @@ def hides_failures(sample: Sample, problem: StudyProblem) -> bool:
     best = 0.0 if sample.holds == "errors" else optimum
     sign = 1 if sample.holds == "errors" else problem.sign
     has_successes = (sign * (sample.results - best) <= target).any()
-    return bool(has_successes and sample.rounding.half_step(best) > target)
+    return bool(has_successes and sample.rounding.likely.half_step(best) > target)
 
 
 def _beat(values: Floats, sample: Sample, problem: StudyProblem, optimum: float) -> bool:

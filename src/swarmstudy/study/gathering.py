@@ -89,6 +89,7 @@ def gather(problem: StudyProblem, trials: Sequence[Mapping[str, Any]]) -> Runs:
         samples=next((_columns(trial["samples"]) for trial in trials if "samples" in trial), {}),
         versions=frozenset(item for trial in trials for item in trial["versions"].items()),
         budget=_budget(problem.stop, evaluations, iterations, stop_reasons),
+        error_target=_error_target(problem),
     )
 
 
@@ -115,6 +116,7 @@ def only_summary(problem: StudyProblem, summary: Summary, **known: Any) -> Runs:
         samples={},
         versions=frozenset(),
         budget=None,
+        error_target=_error_target(problem),
         trace="none",
         timed_targets=(),
         has_values=not (problem.optimum_known and math.isnan(summary.optimum)),
@@ -123,11 +125,15 @@ def only_summary(problem: StudyProblem, summary: Summary, **known: Any) -> Runs:
     return replace(runs, **known)
 
 
+def _error_target(problem: StudyProblem) -> float:
+    return (problem.stop.error or 0.0) if problem.optimum_known else 0.0
+
+
 def _like_runs(problem: StudyProblem, summary: Summary) -> Summary:
     """Apply the rules of `loss_of`, or else a summary would be set against something unlike it."""
     losses: dict[str, Any] = summary.losses
     if problem.optimum_known:
-        target = problem.stop.error or 0.0
+        target = _error_target(problem)
         losses = {name: 0.0 if error <= target else error for name, error in losses.items()}
     elif not math.isnan(summary.optimum):  # a run has disproved it, so values are compared
         losses = {name: problem.sign * summary.optimum + error for name, error in losses.items()}

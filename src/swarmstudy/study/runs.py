@@ -31,6 +31,7 @@ class Summary:
     worst: float = math.nan
     count: int | None = None  # of the runs
     optimum: float = math.nan  # that errors are measured from
+    beats_optimum: bool = False  # by more than rounding explains
 
     @property
     def losses(self) -> dict[str, float]:
@@ -72,9 +73,11 @@ class Runs:
     samples: Columns  # empty unless recorded
     versions: frozenset[tuple[str, str]]  # library and version
     budget: float | None  # the evaluations that a run was allowed; None if that cannot be told
+    error_target: float  # errors up to this have a `final_loss` of 0
 
     # How much is known. The defaults hold for trial files. Counts that are unknown are NaN.
     rounding: Rounding = NO_ROUNDING  # what a file's way of writing the results has lost
+    violation_rounding: Rounding = NO_ROUNDING
     trace: Literal["whole", "checkpoints", "none"] = "whole"  # with none, maybe no `checkpoints`
     timed_targets: tuple[float, ...] = TARGETS  # those whose `hits` are exact
     stopped_at_target: bool = True  # so a successful run's evaluations are those that it needed
@@ -91,7 +94,7 @@ class Runs:
 
     @property
     def is_rounded(self) -> bool:
-        return self.rounding != NO_ROUNDING
+        return {self.rounding, self.violation_rounding} != {NO_ROUNDING}
 
     @property
     def has_result(self) -> bool:

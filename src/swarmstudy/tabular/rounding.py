@@ -1,50 +1,94 @@
 """How far a file rounded its numbers when it was written."""
 
+import math
 from collections.abc import Iterable
 from dataclasses import dataclass
+from decimal import Decimal
 
 from swarmstudy.tabular.numbers import exact, is_blank
+
+_ALL_DIGITS = 16  # that a float has
+_MOST_DECIMALS = 12  # that people round to; a number with more is small, and has all its digits
+_FEWEST_TELLING_DIGITS = 5
+
+
+@dataclass(frozen=True)
+class Places:
+    """How much of a number was written down. By default, all of it."""
+
+    digits: int | None = None  # significant ones
+    decimals: int | None = None
+
+    def half_step(self, number: float) -> float:
+        """The most by which a number of this size may have been changed."""
+        steps = [] if self.decimals is None else [0.5 * 10.0**-self.decimals]
+        if self.digits is not None and number and math.isfinite(number):
+            steps.append(float(f"5e{Decimal(repr(float(number))).adjusted() - self.digits}"))
+        return max(steps, default=0.0)
 
 
 @dataclass(frozen=True)
 class Rounding:
     """What a file's way of writing numbers has lost. By default, nothing."""
 
-    digits: int | None = None  # significant ones
-    decimals: int | None = None
+    likely: Places = Places()  # by digits or by decimals
+    # Programs drop the zeros at a number's end, so a file may fit both rules. These are the fewest
+    # places that it can have kept.
+    at_worst: Places = Places()
     floor: float = 0.0  # errors up to this are not told apart
     origin: float = 0.0  # added to an error before rounding, if the file has values
-
-    def half_step(self, number: float) -> float:
-        """The most by which a number of about this size may have been changed."""
-        if self.digits is not None:
-            return abs(number) * 5 * 10.0**-self.digits
-        return 0.0 if self.decimals is None else 0.5 * 10.0**-self.decimals
-
-
-_ALL_DIGITS = 16  # that a float has
 
 
 NO_ROUNDING = Rounding()
 
 
 def rounding_of(cells: Iterable[str], mark: str | None) -> Rounding:
-    """How the file rounded its numbers: to significant digits, or to decimals.
+    """Only the longest numbers show the rule, and the rule that more of them reach is likely."""
+    written = {cell: exact(cell, mark) for cell in set(cells) if not is_blank(cell)}
+    written = {text: number for text, number in written.items() if number.is_finite()}
+    powers = ["e" in text.lower() for text in written]
+    all_decimals = {_decimals(number) for number in written.values()}
+    numbers = [number for number in written.values() if number]
+    if not numbers:
+        places = Places(decimals=None if any(powers) else max(all_decimals, default=0) or None)
+        return Rounding(places, places)
+    if not any(powers) and len(all_decimals) == 1 and _pads_with_zeros(written.values()):
+        return Rounding(*[Places(decimals=max(all_decimals))] * 2)
 
-    Programs drop the zeros at a number's end, so only the longest numbers show the rule, and the
-    rule that more numbers reach is chosen. Whole numbers that are written in full are taken as
-    exact.
-    """
-    texts = {cell for cell in cells if not is_blank(cell)}
-    shapes = [n.as_tuple() for text in texts if (n := exact(text, mark)).is_finite() and n]
-    digits = [len(shape.digits) for shape in shapes]
-    decimals = [-int(shape.exponent) for shape in shapes]
-    if not any(decimals) or max(digits) >= _ALL_DIGITS:
-        return NO_ROUNDING
-    by_digits = digits.count(max(digits)) >= decimals.count(max(decimals))
-    has_powers = any("e" in text.lower() for text in texts)
+    numbers = _without_noise(numbers)
+    digits, decimals = list(map(_digits, numbers)), list(map(_decimals, numbers))
+    by_digits = Places(digits=max(digits) if max(digits) < _ALL_DIGITS else None)
+    if all(powers) and any(abs(number) >= 1e-4 or not number for number in written.values()):
+        return Rounding(by_digits, by_digits)  # no program that rounds to decimals writes these so
+    at_worst = Places(by_digits.digits, max(decimals) if max(decimals) <= _MOST_DECIMALS else None)
+    if by_digits.digits is None or not (any(decimals) or any(powers)):
+        return Rounding(at_worst=at_worst)  # with all digits, or whole numbers that may be exact
+    more_reach_digits = digits.count(max(digits)) >= decimals.count(max(decimals))
     # With two digits at most and no exponents, as in 3 and 0.5, the numbers may simply be short.
     # Taking that for significant digits would round the other side's results far too much.
-    if by_digits and (has_powers or max(digits) > 2):
-        return Rounding(digits=max(digits))
-    return Rounding(decimals=max(decimals))
+    if more_reach_digits and (any(powers) or max(digits) > 2):
+        return Rounding(by_digits, at_worst)
+    return Rounding(Places(decimals=max(decimals)), at_worst)
+
+
+def _digits(number: Decimal) -> int:
+    return len(number.as_tuple().digits)
+
+
+def _decimals(number: Decimal) -> int:
+    return -int(number.as_tuple().exponent)
+
+
+def _pads_with_zeros(numbers: Iterable[Decimal]) -> bool:
+    """Whether numbers with equally many decimals show that the program always writes so many."""
+    listed = list(numbers)
+    has_padding = any(number.as_tuple().digits[-1] == 0 for number in listed)
+    return _decimals(listed[0]) > 0 and (has_padding or len({*map(_digits, listed)}) > 1)
+
+
+def _without_noise(numbers: list[Decimal]) -> list[Decimal]:
+    """NumPy's savetxt writes 110.091, from a rounded file, as 1.100909999999999940e+02."""
+    if max(map(_digits, numbers)) <= _ALL_DIGITS:
+        return numbers
+    shortest = [Decimal(repr(float(number))).normalize() for number in numbers]
+    return shortest if _FEWEST_TELLING_DIGITS <= max(map(_digits, shortest)) < 15 else numbers

@@ -13,7 +13,10 @@ def find(evidence: Evidence) -> Iterator[Caution]:
     study, runs, comparisons = evidence.study, evidence.runs, evidence.comparisons
     if not any(cell.is_rounded for cell in runs.values()):
         return
-    as_written = {cell: replace(each, rounding=NO_ROUNDING) for cell, each in runs.items()}
+    as_written = {
+        cell: replace(each, rounding=NO_ROUNDING, violation_rounding=NO_ROUNDING)
+        for cell, each in runs.items()
+    }
     unrounded = verdicts(study, as_written, study.comparison.test)
     changed = comparisons[unrounded["winner"] != comparisons["winner"]]
     if len(changed):

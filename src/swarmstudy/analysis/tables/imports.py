@@ -41,7 +41,7 @@ def imported_tables(study: Study, runs: AllRuns) -> dict[str, pd.DataFrame]:
             labels = algorithm.label, problem.label
             file, name, holds, digest = algorithm.provenance_on(problem)
             cell = runs[labels]
-            rounding = cell.rounding.digits, cell.rounding.decimals
+            rounding = cell.rounding.likely.digits, cell.rounding.likely.decimals
             read.append((*labels, file, name, cell.count, holds, *rounding, cell.budget, digest))
             points += [(*labels, *point) for point in algorithm.curve_points_on(problem)]
     whole = dict.fromkeys(["runs", "digits", "decimals", "budget"], "Int64")

@@ -35,16 +35,27 @@ def differences_of(study: Study, runs: AllRuns, average: Average, kind: Differen
         cells = [runs[algorithm.label, problem.label] for algorithm in study.algorithms]
         unrounded = [average_standing(cell, average) for cell in cells]
         for i, j in combinations(range(size), 2):
-            first, second = unrounded[i], unrounded[j]
+            difference = _difference(unrounded[i], unrounded[j], kind)
             if cells[i].is_rounded or cells[j].is_rounded:
                 first, second = average_standings(cells[i], cells[j], average)
-            differences[row, i, j] = _difference(first, second, kind)
+                rounded = _difference(first, second, kind)
+                # Rounding each run can turn the averages round. It may only ever make a tie.
+                difference = rounded if np.sign(rounded) == np.sign(difference) else 0.0
+            differences[row, i, j] = difference
     return differences - differences.transpose(0, 2, 1)
 
 
 def ranks_of(differences: Floats) -> Floats:
-    """[problem, algorithm]: 1 is best, and ties share the mean of their ranks."""
-    return np.asarray((np.sign(differences) + 1).sum(axis=2) / 2 + 0.5)
+    """[problem, algorithm]: 1 is best, and ties share the mean of their ranks.
+
+    A file with few digits can tie with two algorithms that differ from each other. All three then
+    share a rank, since any order among them would set the file apart from one of the two.
+    """
+    is_no_worse = differences <= 0
+    for middle in range(differences.shape[1]):  # Warshall's transitive closure
+        is_no_worse |= is_no_worse[:, :, [middle]] & is_no_worse[:, [middle], :]
+    beaten_by, beats = (~is_no_worse).sum(axis=2), (~is_no_worse).sum(axis=1)
+    return np.asarray((differences.shape[1] + 1 + beaten_by - beats) / 2)
 
 
 def mean_ranks(study: Study, ranks: Floats) -> pd.DataFrame:

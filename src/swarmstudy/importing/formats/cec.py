@@ -175,6 +175,6 @@ def _fits(used: Floats, curves: Floats, checkpoints: tuple[int, ...], rounding: 
     settled = (curves == curves[:, -1:]).argmax(axis=1)
     earliest = np.append(0, counts)[settled]
     # With few decimals, an error reads as 0 well before the run is over.
-    is_solved = (curves[:, -1] == 0) & (rounding.half_step(SOLVED_ERROR) <= SOLVED_ERROR)
+    is_solved = (curves[:, -1] == 0) & (rounding.likely.half_step(SOLVED_ERROR) <= SOLVED_ERROR)
     latest = np.where(is_solved, counts[settled], counts[-1])
     return bool(((used * _LATE >= earliest) & (used <= latest * _LATE) & (used % 1 == 0)).all())
