@@ -57,7 +57,8 @@ class FinishedStudy(Tables):
             steps = _steps(folder / f"{seed}.json", best_value)
             rows += [(algorithm, problem, seed, *step) for step in steps]
         if has_imports:
-            rows += self.imported_convergence.itertuples(index=False, name=None)
+            known = self.imported_convergence.dropna(subset="evaluations")[list(_CONVERGENCE)]
+            rows += known.astype({"evaluations": int}).itertuples(index=False, name=None)
         return pd.DataFrame(rows, columns=_CONVERGENCE)
 
 

@@ -133,8 +133,8 @@ def test_a_short_column_has_fewer_runs_but_a_gap_is_told(desk):
         ("F1;F2\n1,500;2,250\n", "which may mean 1.500 or 1500"),
         ("F1;F2\n0,5;0.5\n1,500;2.25\n", "which may mean 1.500 or 1500"),
         ("F1,F1\n1.5,2.5\n", "found 'F1' 2 times"),
-        ("Function,Best,Mean,Std\nF1,0.5,1.5,0.25\n", "only summaries"),
-        ("Function,GWO,PSO\nF1,0.5,1.5\nF2,2.5,3.5\n", "nothing says which are the runs"),
+        ("Function,Best,Median\nF1,0.5,1.5\n", "only summaries"),
+        ("Function,Mine,Yours\nF1,0.5,1.5\nF2,2.5,3.5\n", "nothing says which are the runs"),
     ],
 )
 def test_what_is_ambiguous_or_wrong_is_refused_with_its_place(desk, text, message):

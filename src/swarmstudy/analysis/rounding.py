@@ -26,8 +26,8 @@ def rounded_alike(first: Runs, second: Runs) -> tuple[Runs, Runs]:
     if not (first.is_rounded or second.is_rounded):
         return first, second
     target = max(first.error_target, second.error_target)
-    losses = _alike(*(_Written(r.final_loss, r.rounding) for r in (first, second)), floor=target)
-    violations = _alike(*(_Written(r.violation, r.violation_rounding) for r in (first, second)))
+    losses = _alike([_Written(r.final_loss, r.rounding) for r in (first, second)], target)
+    violations = _alike([_Written(r.violation, r.violation_rounding) for r in (first, second)], 0.0)
     first, second = (
         # A small violation must not be rounded away, or its run would become feasible.
         replace(runs, final_loss=loss, violation=np.where(violation > 0, violation, runs.violation))
@@ -40,18 +40,19 @@ def averages_alike(averages: list[float], first: Runs, second: Runs) -> list[flo
     """The averages of both, of which at least one is a summary's, rounded as either's file."""
     floor = _floor_of(max(first.error_target, second.error_target), first.rounding, second.rounding)
     reaches = []
-    for runs, own, other in (first, *averages), (second, *averages[::-1]):
+    for runs, own, other in zip((first, second), averages, averages[::-1], strict=True):
         # The mean of rounded runs may be off by the mean of what each of them may be off by.
         losses = runs.final_loss[np.isfinite(runs.final_loss)].tolist()
         pairs = [(loss, loss) for loss in losses] or [(own, other)]
-        reaches.append(mean(np.array([_reach(*pair, runs.rounding, floor) for pair in pairs])))
+        reaches.append(mean(np.array([_reach(a, b, runs.rounding, floor) for a, b in pairs])))
     if _within(abs(averages[0] - averages[1]), *reaches):
         return [min(averages)] * 2
     return [float(n) for n in _as_either(np.array(averages), first.rounding, second.rounding)]
 
 
-def _alike(first: _Written, second: _Written, floor: float = 0.0) -> list[Floats]:
-    if copies := _as_copies(first, second, floor):
+def _alike(pair: list[_Written], target: float) -> list[Floats]:
+    first, second = pair
+    if copies := _as_copies(first, second, target):
         return copies
     return [_as_either(each.numbers, first.rounding, second.rounding) for each in (first, second)]
 

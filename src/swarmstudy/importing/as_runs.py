@@ -7,10 +7,11 @@ from typing import Any
 import numpy as np
 
 from swarmstudy.importing.sample import Sample
-from swarmstudy.importing.values_or_errors import slack
-from swarmstudy.study.gathering import gather
+from swarmstudy.importing.values_or_errors import beats_optimum, slack
+from swarmstudy.study.gathering import gather, only_summary
 from swarmstudy.study.problem import StudyProblem
-from swarmstudy.study.runs import Floats, Runs, loss_of, targets_of
+from swarmstudy.study.runs import Floats, Runs, Summary, loss_of, targets_of
+from swarmstudy.tabular.rounding import Rounding
 
 
 def imported_runs(problem: StudyProblem, sample: Sample) -> Runs:
@@ -25,7 +26,9 @@ def imported_runs(problem: StudyProblem, sample: Sample) -> Runs:
         return origin[0] + sign * numbers if sample.holds == "errors" else numbers
 
     values = as_values(sample.results)
-    curves = None if sample.curves is None else as_values(sample.curves)
+    curves = as_values(sample.curves) if sample.curves is not None and sample.checkpoints else None
+    traces = (np.column_stack([each[:, 0], as_values(each[:, 1])]) for each in sample.traces)
+    sample = replace(sample, traces=tuple(traces))
     trials = [_trial(problem, sample, run, values, origin, curves) for run in range(size)]
     runs = gather(problem, trials)
     costs = {name: _counts(getattr(sample, name), size) for name in ("evaluations", "iterations")}
@@ -36,21 +39,61 @@ def imported_runs(problem: StudyProblem, sample: Sample) -> Runs:
     if not sample.traces:
         runs = _without_traces(problem, sample, runs, budget, curves, origin)
 
-    # The floor is one of errors, so it does not hold where values are compared.
-    rounding = sample.rounding if problem.optimum_known else replace(sample.rounding, floor=0.0)
-    if sample.holds == "values" and problem.optimum_known:
-        rounding = replace(rounding, origin=sign * float(optimum[0]))
-    elif sample.holds == "errors" and not problem.optimum_known:  # the optimum is disproved
-        rounding = replace(rounding, origin=-sign * float(optimum[0]))
     return replace(
         runs,
-        rounding=rounding,
+        rounding=_rounding(problem, sample, float(optimum[0])),
+        violation_rounding=sample.violation_rounding,
         budget=budget,
         trace="whole" if sample.traces else "checkpoints" if sample.checkpoints else "none",
         timed_targets=_timed(problem, sample),
-        stopped_at_target=_stopped_at_target(problem, sample, runs),
+        stopped_at_target=_stopped_at_target(problem, sample, runs, origin),
         has_values=has_optimum or not from_zero,
     )
+
+
+def summary_as_runs(problem: StudyProblem, sample: Sample) -> Runs:
+    assert sample.summary is not None
+    figures, sign, stated = sample.summary.figures, problem.sign, problem.settings.optimum
+    optimum = math.nan if stated is None else stated
+    has_errors = sample.holds == "errors"
+
+    def loss(name: str) -> float:
+        if name not in figures:
+            return math.nan
+        if math.isnan(figures[name]):  # printed as NaN or Inf, so some run met no finite value
+            return math.inf
+        origin = optimum if problem.optimum_known else 0.0
+        return figures[name] if has_errors else sign * (figures[name] - origin)
+
+    extremes = ("min", "max") if has_errors or sign > 0 else ("max", "min")
+    best, worst = (
+        loss(name if name in figures else extreme)
+        for name, extreme in zip(("best", "worst"), extremes, strict=True)
+    )
+    summary = Summary(
+        loss("mean"),
+        figures.get("sd", math.nan),
+        best,
+        loss("median"),
+        worst,
+        sample.summary.count,
+        # Once the optimum is disproved, it is needed only to turn errors into values.
+        optimum if has_errors or problem.optimum_known else math.nan,
+        beats_optimum=not has_errors and stated is not None and beats_optimum(sample, problem),
+    )
+    rounding = _rounding(problem, sample, stated or 0.0)
+    return only_summary(problem, summary, rounding=rounding, budget=sample.budget)
+
+
+def _rounding(problem: StudyProblem, sample: Sample, optimum: float) -> Rounding:
+    """As it applies to the losses, which need not be the numbers that the file has."""
+    # The floor is one of errors, so it does not hold where values are compared.
+    rounding = sample.rounding if problem.optimum_known else replace(sample.rounding, floor=0.0)
+    if sample.holds == "values" and problem.optimum_known:
+        return replace(rounding, origin=problem.sign * optimum)
+    if sample.holds == "errors" and not problem.optimum_known:  # the optimum is disproved
+        return replace(rounding, origin=-problem.sign * optimum)
+    return rounding
 
 
 def _trial(
@@ -148,12 +191,12 @@ def _timed(problem: StudyProblem, sample: Sample) -> tuple[float, ...]:
     return targets[-1:] if all_known and targets[-1:] == (sample.target,) else ()
 
 
-def _stopped_at_target(problem: StudyProblem, sample: Sample, runs: Runs) -> bool:
+def _stopped_at_target(problem: StudyProblem, sample: Sample, runs: Runs, origin: Floats) -> bool:
     if not sample.traces or problem.stop.error is None:
         return sample.target == problem.stop.error
     for run in np.flatnonzero(runs.success):
         counts, values = sample.traces[run].T
-        reached = problem.sign * (values - runs.optimum[run]) <= problem.stop.error
+        reached = problem.sign * (values - origin[run]) <= problem.stop.error
         if counts[reached.argmax()] != runs.evaluations[run]:
             return False
     return True

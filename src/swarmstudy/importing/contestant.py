@@ -1,11 +1,12 @@
-"""The contestant whose runs were read from other people's files."""
+"""The contestants that were read from other people's files: with runs, or with summaries."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
 
-from swarmstudy.importing.as_runs import imported_runs
+from swarmstudy.importing.account import first_results
+from swarmstudy.importing.as_runs import imported_runs, summary_as_runs
 from swarmstudy.importing.sample import Sample
 from swarmstudy.study.contestant import Contestant, CurvePoint, Provenance
 from swarmstudy.study.model import Study
@@ -30,13 +31,16 @@ class ImportedRuns(Contestant):
         sample = self.samples[problem.label]
         return Provenance(sample.file, sample.problem, str(sample.holds), self.digest)
 
+    def as_understood_on(self, problem: StudyProblem) -> str:
+        return first_results(self.samples[problem.label])
+
     def curve_points_on(self, problem: StudyProblem) -> list[CurvePoint]:
         sample = self.samples[problem.label]
         sign, stated = problem.sign, problem.settings.optimum
         points: list[CurvePoint] = []
         for run, seed in enumerate(sample.seeds):
             if sample.traces:
-                counts, results = sample.traces[run].T
+                counts, results = sample.traces[run][:, 0].astype(int), sample.traces[run][:, 1]
             elif sample.curves is not None:
                 counts, results = np.array(sample.checkpoints), sample.curves[run]
             else:
@@ -48,6 +52,18 @@ class ImportedRuns(Contestant):
             else:
                 values, errors = results, sign * (results - optimum)
             errors = np.maximum(errors, 0) if problem.optimum_known else errors * np.nan
-            columns = counts.astype(int).tolist(), values.tolist(), errors.tolist()
+            unknown = [None] * len(results)
+            iterations = sample.curve_iterations or unknown
+            columns = counts.tolist() or unknown, values.tolist(), errors.tolist(), iterations
             points += [CurvePoint(seed, *point) for point in zip(*columns, strict=True)]
         return points
+
+
+@dataclass(frozen=True)
+class ImportedSummaries(ImportedRuns):
+    has_runs = False
+    mark = "summary"
+    methods_note = "Of {names}, only summaries of the runs were known, and not the runs themselves."
+
+    def runs_on(self, study: Study, problem: StudyProblem) -> Runs:
+        return summary_as_runs(problem, self.samples[problem.label])

@@ -1,26 +1,28 @@
 """From an entry with `results` to the algorithms that its files have, with all their runs."""
 
-import os
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import NamedTuple
 
-from swarmstudy.importing import formats, patterns
+from swarmstudy.importing import cec_rules, formats, logs, study_folder
 from swarmstudy.importing.files import tables_in
-from swarmstudy.importing.formats import cec, study_folder
+from swarmstudy.importing.pooling import pooled
 from swarmstudy.importing.problem_names import problem_name
+from swarmstudy.importing.proposals import unclear_folder, with_proposals
 from swarmstudy.importing.sample import Sample
-from swarmstudy.importing.source import EntryKeys, Source
+from swarmstudy.importing.source import EntryKeys, Expected, Source
+from swarmstudy.importing.sources import sources_of
 from swarmstudy.importing.table import COMMON_FILTERS
+from swarmstudy.importing.unclear import UnclearError
 from swarmstudy.storage.files import content_digest, digest
 from swarmstudy.text import limits
 from swarmstudy.text.faults import StudyError, unknown_name
 from swarmstudy.text.labels import find_label, folded
-from swarmstudy.text.wording import comma_list
+from swarmstudy.text.wording import comma_list, count
 
 UNNAMED = "problem"  # of a file that names none
-_TABLE_ENDINGS = (".txt", ".csv", ".tsv", ".dat", ".xlsx")
 
 
 @dataclass
@@ -46,70 +48,71 @@ class Found:
     samples: list[Sample]
 
 
-def read_entry(label: str, keys: EntryKeys, directory: Path, output: Path) -> list[Found]:
+def read_entry(
+    label: str, keys: EntryKeys, expected: Expected, directory: Path, output: Path
+) -> list[Found]:
     """Raises StudyError or OSError. `output` is the study's own folder, which is not to be read."""
     entry = Entry(label, keys)
-    _read_files(entry, directory, output)
+    whole = Source(
+        directory, keys.results, keys, expected, remarks=entry.remarks, doubts=entry.doubts
+    )
+    _read_files(entry, whole, output)
     return _by_algorithm(entry)
 
 
-def _read_files(entry: Entry, directory: Path, output: Path) -> None:
+def _read_files(entry: Entry, whole: Source, output: Path) -> None:
     runs = 0
-    for source in _sources(entry, directory):
+    # Samples are put together only if a pattern's {run} sets their files apart.
+    parts: dict[tuple[object, ...], list[Sample]] = defaultdict(list)
+    for source in sources_of(whole):
         path, own = source.path.resolve(), output.resolve()
         if (path == own and path.is_dir()) or path.parent == own / "tables":
             raise source.error("this study writes there itself; give it another `output`")
-        for name, samples, files in _read(source):
+        for name, samples, files, run in _read(source):
             entry.formats.append(name)
-            entry.samples += samples
             entry.files += files
+            for sample in samples:
+                names = folded(sample.algorithm), folded(sample.problem), sample.dimensions
+                parts[names if run else (len(parts),)].append(sample)
             if (runs := runs + sum(sample.results.size for sample in samples)) > limits.TRIALS:
                 raise source.error(f"the runs are over the limit of {limits.TRIALS:,}")
+    entry.samples = cec_rules.completed([pooled(each) for each in parts.values()], entry.remarks)
     entry.files = [*dict.fromkeys(entry.files)]
     entry.digest = digest(*map(content_digest, entry.files))
-    is_stated = entry.keys.evaluations or entry.keys.evaluations_per_dimension
-    if not is_stated and (message := cec.check_names(entry.samples)):
-        raise StudyError(message)
+    if not (entry.keys.evaluations or entry.keys.evaluations_per_dimension):
+        cec_rules.check_order_in_names(entry.samples)
 
 
-def _sources(entry: Entry, directory: Path) -> Iterator[Source]:
-    for path, parts in patterns.find(entry.keys.results, directory):
-        found = [(path, parts)]
-        if path.is_dir() and not study_folder.table_in(path).is_file():
-            found = _cec_files(path, parts)
-        for file, named in found:
-            name = os.path.relpath(file, directory) if file.is_relative_to(directory) else str(file)
-            source = Source(file, name, entry.keys, remarks=entry.remarks, doubts=entry.doubts)
-            if not (file.is_file() or file.is_dir()):
-                raise source.error("this is neither a file nor a folder")
-            yield source.named(named)
+class _Read(NamedTuple):
+    format: str
+    samples: list[Sample]
+    files: list[Path]  # that they come from
+    run: str  # what a pattern's {run} stood for
 
 
-def _cec_files(folder: Path, parts: patterns.Parts) -> list[tuple[Path, patterns.Parts]]:
-    files = [folder / name for name in patterns.names_in(folder)]
-    tables = [file for file in files if file.suffix.lower() in _TABLE_ENDINGS]
-    named = [(file, patterns.match(cec.USUAL_NAME, file.stem, {})) for file in tables]
-    if found := [(file, more | parts) for file, more in named if more is not None]:
-        if len(found) > limits.RESULTS_FILES:
-            raise StudyError(f"{folder} has over the limit of {limits.RESULTS_FILES:,} files")
-        return found
-    raise StudyError(
-        f"the folder {folder} has neither the tables/trials.csv of a finished study, nor files "
-        'with names such as jSO_5_10.txt. Name a file, or a pattern such as "runs/{algorithm}.csv"'
-    )
+def _read(source: Source) -> Iterator[_Read]:
+    if study_folder.table_in(source.path).is_file():
+        yield _Read(study_folder.NAME, *study_folder.read(source), source.run)
+    elif not source.keys.columns and (logged := logs.read(source)):
+        yield _Read(*logged, source.run)
+    elif source.path.is_dir():
+        raise unclear_folder(source)
+    else:
+        for cells, table in tables_in(source):
+            try:
+                name, samples = formats.read(cells, table)
+                _check_run_count(samples, table)
+            except UnclearError as error:
+                raise with_proposals(error, cells, table) from None
+            yield _Read(name, samples, [source.path], table.run)
 
 
-def _read(source: Source) -> Iterator[tuple[str, list[Sample], list[Path]]]:
-    """The name of the format, the samples, and the files that they come from."""
-    if source.path.is_dir():
-        yield study_folder.NAME, *study_folder.read(source)
-        return
-    for table in tables_in(source):
-        kept = table.filtered()
-        for module in formats.of_tables():
-            if (samples := module.read(kept)) is not None:
-                yield module.NAME, samples, [source.path]
-                break
+def _check_run_count(samples: list[Sample], source: Source) -> None:
+    stated = source.keys.run_count
+    for sample in samples if stated and not source.run else ():
+        if not sample.summary and sample.results.size != stated:
+            found = f"{count(sample.results.size, 'run')} on {problem_name(sample)}"
+            raise UnclearError(source.error(f"found {found}, but `run_count` is {stated}"))
 
 
 def _by_algorithm(entry: Entry) -> list[Found]:
@@ -129,13 +132,19 @@ def _by_algorithm(entry: Entry) -> list[Found]:
         entry.remarks[f"the other algorithms are left out ({others})"] = []
         by_name = {own: by_name[own]}
     for samples in by_name.values():
+        if len(kinds := {bool(sample.summary): sample.file for sample in samples}) > 1:
+            raise StudyError(
+                f"{kinds[True]} has summaries, and {kinds[False]} runs. A contestant can have only "
+                "one kind, so name the files of that with a pattern"
+            )
         seen: dict[tuple[str, int | None], Sample] = {}
         for sample in samples:
             problem = problem_name(sample)
             if (first := seen.setdefault((problem.key, problem.dimensions), sample)) is not sample:
                 raise StudyError(
                     f"found {problem} twice: as '{first.problem}' in {first.file}, and as "
-                    f"'{sample.problem}' in {sample.file}"
+                    f"'{sample.problem}' in {sample.file}. If a part of their paths names the "
+                    "algorithm or the run, put {algorithm} or {run} there in a pattern"
                 )
     return [
         Found(name if len(by_name) > 1 else entry.label, entry, samples)

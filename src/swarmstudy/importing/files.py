@@ -1,48 +1,88 @@
-"""The tables in a file of results: its one table, or those of a workbook's chosen sheets."""
+"""The tables in a file of results: its one table, or a workbook's sheets, or MATLAB's matrices."""
 
 from collections.abc import Iterator
 from dataclasses import replace
 
 from swarmstudy.importing import patterns
+from swarmstudy.importing.formats.summaries.labels import printed_in
+from swarmstudy.importing.run_limit import check_runs_in
 from swarmstudy.importing.source import Source
-from swarmstudy.importing.table import FileTable, table_of
+from swarmstudy.tabular.file import Cells
+from swarmstudy.tabular.mat_file import is_mat_file, read_matrix, variables_in
 from swarmstudy.tabular.numbers import is_number
-from swarmstudy.tabular.text_file import read_text_file
+from swarmstudy.tabular.text_file import cells_of
 from swarmstudy.tabular.workbook import is_workbook, read_workbook
 from swarmstudy.text import limits
-from swarmstudy.text.wording import comma_list, shown
+from swarmstudy.text.decoding import read_text
+from swarmstudy.text.wording import comma_list, few, shown
 
 
-def tables_in(source: Source) -> list[FileTable]:
+def tables_in(source: Source) -> Iterator[tuple[Cells, Source]]:
     if is_workbook(source):
-        return list(_chosen_sheets(source))
-    if source.keys.sheet:
+        yield from _sheets(source)
+    elif is_mat_file(source):
+        yield from _matrices(source)
+    elif source.keys.sheet:
         raise source.error("`sheet` is given, but the file is no workbook")
-    return [table_of(read_text_file(source, limits.RESULTS_BYTES), source)]
+    else:
+        lines = read_text(source.path, limits.RESULTS_BYTES).split("\n")
+        check_runs_in(lines, source)
+        yield cells_of(source, lines), source
 
 
-def _chosen_sheets(source: Source) -> Iterator[FileTable]:
+def _sheets(source: Source) -> Iterator[tuple[Cells, Source]]:
     sheets = read_workbook(source)
-    pattern, names = source.keys.sheet, list(sheets)
-    filled = [
-        n for n in names if any(is_number(c) for row in sheets[n].rows for c in row.cells)
-    ] or names
-    if pattern is None and len(filled) > 1:
+    if not sheets:
+        raise source.error("the workbook is empty")
+    filled = [name for name, cells in sheets.items() if _has_figures(cells)] or list(sheets)
+    for name, sheet in _chosen(source, "sheet", {name: name for name in sheets}, filled):
+        if unsaved := sheets[name].unsaved:
+            advice = "open the workbook in a spreadsheet program, and save it"
+            message = f"formulas without a saved result ({few(unsaved)})"
+            if not any(is_number(cell) for row in sheets[name].rows for cell in row.cells):
+                raise sheet.error(f"found only {message}; {advice}")
+            sheet.doubt(f"{message} are left out; {advice}")
+        yield sheets[name], sheet
+
+
+def _has_figures(cells: Cells) -> bool:
+    texts = (cell for row in cells.rows for cell in row.cells)
+    return bool(cells.unsaved) or any(map(printed_in, texts))
+
+
+def _matrices(source: Source) -> Iterator[tuple[Cells, Source]]:
+    variables = {variable.name: variable for variable in variables_in(source)}
+    described = {name: str(variable) for name, variable in variables.items()}
+    matrices = [name for name, variable in variables.items() if variable.is_matrix]
+    if not matrices:
         raise source.error(
-            f"found the sheets {comma_list(filled)}. Choose one with `sheet: {filled[0]}`, "
-            "or say what their names are with such as "
+            f"found no plain matrix of numbers among {comma_list(described.values())}. Save the "
+            "results as one, or write them with writematrix or writetable"
+        )
+    # Beside a matrix, single numbers are settings such as the size.
+    larger = [name for name in matrices if variables[name].shape != (1, 1)]
+    eligible = matrices if source.keys.sheet or not larger else larger
+    for name, matrix in _chosen(source, "variable", described, eligible):
+        yield read_matrix(source, variables[name]), matrix
+
+
+def _chosen(
+    source: Source, kind: str, described: dict[str, str], eligible: list[str]
+) -> Iterator[tuple[str, Source]]:
+    """Those that the key `sheet` asks for. `described` has all that there are, by name."""
+    pattern = source.keys.sheet
+    if pattern is None and len(eligible) > 1:
+        raise source.error(
+            f"found the {kind}s {comma_list(described[name] for name in eligible)}. Choose one "
+            f"with `sheet: {eligible[0]}`, or say what their names are with such as "
             '`sheet: "{algorithm}"` or `sheet: "{dimensions}D"`'
         )
-    parts = {name: patterns.match(pattern, name, {}) if pattern else {} for name in filled}
+    parts = {name: patterns.match(pattern, name, {}) if pattern else {} for name in eligible}
     chosen = {name: found for name, found in parts.items() if found is not None}
     if not chosen:
-        raise source.error(
-            f"found no sheet {shown(pattern)} with cells; there is: {comma_list(names)}"
-            if names
-            else "the workbook is empty"
-        )
-    if others := [name for name in names if name not in chosen]:
-        source.remark(f"the other sheets are left out ({comma_list(others)})")
+        there = comma_list(described.values())
+        raise source.error(f"found no {kind} {shown(pattern)} with numbers; there is: {there}")
+    if others := [name for name in described if name not in chosen]:
+        source.remark(f"the other {kind}s are left out ({few(others)})")
     for name, found in chosen.items():
-        sheet = replace(source.named(found), name=f"{source.name} [{name}]")
-        yield table_of(sheets[name], sheet)
+        yield name, replace(source.named(found), name=f"{source.name} [{name}]", sheet=name)

@@ -1,39 +1,65 @@
 """What the headings of tables mean, in the spellings that people and libraries use."""
 
 import re
+from functools import lru_cache
 
 from swarmstudy.text.labels import folded
 
 _WORDS = {
-    "algorithm": "algorithm alg algo optimizer optimiser method solver model",
-    "problem": "problem function func fun fn fid benchmark testfunction objectivefunction",
+    "algorithm": "algorithm algorithms alg algo optimizer optimiser method methods solver model",
+    "problem": "problem problems function functions func fun fn fid benchmark testfunction "
+    "objectivefunction objf",
     "instance": "instance iid",  # names the problem, unless another column does
     "dimensions": "dimensions dimension dim dims d ndim nvar",
     "run": "run runs trial seed execution rep repeat repetition replicate",
     "metric": "metric indicator measure",
-    "errors": "error errors err errorvalue regret",
+    "errors": "error errors err errorvalue errorval regret",
     "values": "fitness fit fbest fmin fval fx objective objectivevalue obj cost functionvalue "
     "bestvalue",
-    "results": "value result score metricvalue best f y",  # values or errors
+    "results": "value result score metricvalue indicatorvalue best f y",  # values or errors
     "evaluations": "evaluations evals fes nfe nfes nfev fevals functionevaluations",
     "iterations": "iterations iteration iter generations generation epoch",
     "seconds": "seconds",
-    "violation": "violation constraintviolation",
-    "feasible": "feasible",
+    "violation": "violation violations constraintviolation constraintviolations",
+    "feasible": "feasible isfeasible feasibility",
 }
 _ROLES = {word: role for role, words in _WORDS.items() for word in words.split()}
 RESULT_ROLES = ("errors", "values", "results")
 
-_RUN = re.compile(r"(run|trial|seed|rep|execution|r)(no)?[0-9]+")
-_NAMELESS = re.compile(r"(var|column|col|unnamed|v)[0-9]+")  # of MATLAB, Excel, pandas and R
-_SUMMARY = re.compile(
-    r"mean|average|avg|ave|median|best|worst|min|max|minimum|maximum|sd|std|stdev|stddev"
-    r"|standarddeviation|var|variance|rank|sum|total|count"
+_STATISTICS = {
+    "mean": "mean means average avg ave aver",
+    "sd": "sd std stdev stddev stdv stdeviation stddeviation standarddeviation standarddev",
+    "median": "median med",
+    "best": "best",
+    "worst": "worst",
+    "min": "min minimum",
+    "max": "max maximum",
+}
+STATISTIC_OF = {word: name for name, words in _STATISTICS.items() for word in words.split()}
+_OTHER_SUMMARIES = ("var", "variance", "rank", "sum", "total", "count")
+
+# What tables report beside the results.
+_MEASURE_WORDS = (
+    "time times runtime cpu seconds sec evaluations evals fes nfe nfes nfev fevals iter iteration "
+    "iterations generation generations epoch milestone step rank ranks ranking averank pvalue "
+    "wilcoxon friedman ttest sr success successes rate ratio wins ties losses optimum optimal "
+    "ideal bias iqr sem variance population popsize diversity"
 )
+_OTHER_MEASURES = frozenset(_MEASURE_WORDS.split())
+_RUN = re.compile(r"(run|trial|seed|rep|execution|r)(no)?[0-9]+")
+_ITERATION = re.compile(r"(?:iter|iteration|it|gen|generation|epoch)([0-9]{1,9})")
+_NAMELESS = re.compile(r"(var|column|col|unnamed|v)[0-9]+")  # of MATLAB, Excel, pandas and R
+WORD = re.compile(r"(?:[A-Z]+(?![a-z])|[A-Z]?[a-z]+|[^\W\d_]+)[0-9]*|[0-9]+")  # also in camelCase
 
 
+@lru_cache(maxsize=4096)
 def bare(heading: str) -> str:
     return re.sub(r"[\W_]+", "", folded(heading))
+
+
+def words_of(heading: str) -> list[str]:
+    """In lower case, and without the digits at a word's end."""
+    return [folded(word).rstrip("0123456789") for word in WORD.findall(heading)]
 
 
 def role_of(heading: str) -> str | None:
@@ -50,13 +76,38 @@ def names_a_run(heading: str) -> bool:
     return bool(_RUN.fullmatch(bare(heading)))
 
 
+def iteration_of(heading: str) -> int | None:
+    """The number in such as "Iter12"."""
+    found = _ITERATION.fullmatch(bare(heading))
+    return int(found[1]) if found else None
+
+
 def names_nothing(heading: str) -> bool:
     return not heading or bool(_NAMELESS.fullmatch(bare(heading)))
 
 
+def names_an_index(heading: str) -> bool:
+    return bare(heading) in ("", "no", "id", "index", "unnamed0")
+
+
 def names_a_summary(heading: str) -> bool:
-    return bool(_SUMMARY.fullmatch(bare(heading)))
+    return bare(heading) in STATISTIC_OF or bare(heading) in _OTHER_SUMMARIES
+
+
+def names_another_measure(heading: str) -> bool:
+    """Such as "Time (s)", "mean rank" or "p"."""
+    is_whole = bare(heading) in ("p", "h", "se", "var", "pval", *_OTHER_MEASURES)
+    return is_whole or not _OTHER_MEASURES.isdisjoint(words_of(heading))
 
 
 def names_notes(heading: str) -> bool:
     return bare(heading).removesuffix("s") in ("note", "remark", "comment")
+
+
+def hints_at_feasibility(heading: str) -> bool:
+    return bare(heading) in ("cv", "valid") or bool(re.search("feas|viol", bare(heading)))
+
+
+def names_a_winner(heading: str) -> bool:
+    """Of a column of text, which then says nothing of whose results its row has."""
+    return not {"best", "winner", "worst"}.isdisjoint(words_of(heading))

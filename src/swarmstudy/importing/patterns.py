@@ -7,17 +7,19 @@ from pathlib import Path
 
 from swarmstudy.text import limits
 from swarmstudy.text.faults import StudyError, closest, unknown_name
-from swarmstudy.text.wording import comma_list
+from swarmstudy.text.wording import comma_list, shown
 
 Parts = dict[str, str]  # what each placeholder stood for
 
 _PLACEHOLDERS = {
-    "algorithm": r"[^/]+",
-    "problem": r"[^/]+",
+    "algorithm": r".+",
+    "problem": r".+",
     "function": r"[0-9]{1,6}",
     "dimensions": r"0*[1-9][0-9]{0,5}",
+    "run": r".+",
 }
 _PLACEHOLDER = re.compile(r"\{(\w*)\}")
+_MOST_GAPS = 8  # each placeholder or * multiplies the ways in which a name may fit
 
 
 def match(pattern: str, name: str, parts: Parts) -> Parts | None:
@@ -27,8 +29,10 @@ def match(pattern: str, name: str, parts: Parts) -> Parts | None:
     for placeholder in names:
         if placeholder not in _PLACEHOLDERS:
             raise StudyError(unknown_name("placeholder", placeholder, _PLACEHOLDERS))
+    if len(names) + len(re.findall(r"\*+", pattern)) > _MOST_GAPS:
+        raise StudyError(f"found over {_MOST_GAPS} placeholders and stars in {shown(pattern)}")
     expression = "".join(
-        f"({_PLACEHOLDERS[piece]})" if index % 2 else re.escape(piece)
+        f"({_PLACEHOLDERS[piece]})" if index % 2 else _with_stars(piece)
         for index, piece in enumerate(pieces)
     )
     if not (found := re.fullmatch(expression, name, re.IGNORECASE)):
@@ -36,6 +40,15 @@ def match(pattern: str, name: str, parts: Parts) -> Parts | None:
     parts = dict(parts)
     pairs = zip(names, found.groups(), strict=True)
     return parts if all(parts.setdefault(key, text) == text for key, text in pairs) else None
+
+
+def is_pattern(text: str) -> bool:
+    return "*" in text or bool(_PLACEHOLDER.search(text))
+
+
+def _with_stars(piece: str) -> str:
+    """A star takes as little as it can, so in "*_{function}" the number keeps all its digits."""
+    return ".*?".join(map(re.escape, re.split(r"\*+", piece)))
 
 
 def find(pattern: str, directory: Path) -> list[tuple[Path, Parts]]:
@@ -47,7 +60,7 @@ def find(pattern: str, directory: Path) -> list[tuple[Path, Parts]]:
         found = [each for path, parts in found for each in _step(path, step, parts)]
         if not found:
             near = [name for folder in folders[:20] for name in names_in(folder)]
-            guess = None if _PLACEHOLDER.search(step) else closest(step, near)
+            guess = None if is_pattern(step) else closest(step, near)
             hint = f"Did you mean '{guess}'?" if guess else f"It has: {comma_list(near[:6])}"
             raise StudyError(f"found nothing named '{step}' in {folders[0]}. {hint}")
         if len(found) > limits.RESULTS_FILES:

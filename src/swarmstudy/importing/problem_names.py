@@ -3,13 +3,15 @@
 import re
 from typing import NamedTuple
 
+from swarmstudy.importing.familiar_names import is_familiar_problem
 from swarmstudy.importing.sample import Sample
 from swarmstudy.text.labels import folded
 
 _SIZE = re.compile(r"(.+?)[\s_(-]+(?:([1-9][0-9]{0,5})[\s-]?d|d[\s=]?([1-9][0-9]{0,5}))\)?", re.I)
 _MEMBER = re.compile(
     r"(?:(?P<suite>cec[\s_-]?[0-9]{4}|bbob|classic)[\s_.:-]+)?"
-    r"(?:function|func|fun|f|g)?[\s_]?(?P<number>[0-9]{1,6})(?:\s*:.*|\s+\(?[^\W\d].*)?"
+    r"(?P<prefix>function|func|fun|f|g)?[\s_]?(?P<number>[0-9]{1,6})"
+    r"(?:\s*:.*|\s+\([^\W\d].*|\s+(?P<words>[^\W\d].*))?"
 )
 
 
@@ -30,12 +32,21 @@ class ProblemName(NamedTuple):
 
 
 def problem_name(sample: Sample) -> ProblemName:
-    stem, size = sample.problem, sample.dimensions
+    return name_in(sample.problem, sample.dimensions)
+
+
+def name_in(stem: str, size: int | None = None) -> ProblemName:
     if sized := _SIZE.fullmatch(stem):
         stated = int(sized[2] or sized[3])
         if size in (None, stated):
             stem, size = sized[1], stated
-    if member := _MEMBER.fullmatch(folded(stem)):
+    if (member := _MEMBER.fullmatch(folded(stem))) and not _counts_something(member):
         suite = member["suite"] and re.sub(r"[\s_-]", "", member["suite"])
         return ProblemName(stem, size, suite, int(member["number"]))
     return ProblemName(stem, size, None, None)
+
+
+def _counts_something(member: re.Match[str]) -> bool:
+    """The number in "10 bar truss" is not a function's, as that in "5 Rastrigin" is."""
+    words = member["words"]
+    return bool(words and not (member["suite"] or member["prefix"] or is_familiar_problem(words)))

@@ -10,6 +10,14 @@ Holds = Literal["values", "errors"]
 Direction = Literal["rows", "columns"]
 
 
+@dataclass(frozen=True)
+class PrintedSummary:
+    """What a table prints of some runs."""
+
+    figures: dict[str, float]  # "mean", and any of "sd", "median", "best", "worst", "min", "max"
+    count: int | None  # of the runs
+
+
 @dataclass(frozen=True, eq=False)
 class Sample:
     """The runs of one algorithm on one problem. What the file does not tell is None or empty."""
@@ -22,6 +30,9 @@ class Sample:
     results: Floats  # NaN for a run that met no finite value
     seeds: tuple[int, ...]  # or else the runs' numbers, from 1
     rounding: Rounding = NO_ROUNDING
+    violation_rounding: Rounding = NO_ROUNDING
+    # If only this is known of the runs, `results` has their mean alone.
+    summary: PrintedSummary | None = None
     budget: int | None = None  # the evaluations that a run was allowed
     target: float | None = None  # the error at which a run stopped
     # With an entry for each run, which is NaN if only that one is unknown.
@@ -33,7 +44,8 @@ class Sample:
     # The results on the way: either at counts of evaluations that all runs share,
     checkpoints: tuple[int, ...] = ()
     curves: Floats | None = None  # [run, checkpoint]
-    # or as our own trials have them, with rows of evaluations and value.
+    curve_iterations: tuple[int, ...] = ()  # without a budget, the curves may have only these
+    # or as our own trials have them, with rows of evaluations and result.
     traces: tuple[Floats, ...] = ()
     points: tuple[Floats, ...] = ()  # each run's best
     # What else tells which problem this is.
@@ -43,4 +55,5 @@ class Sample:
 
     @property
     def has_progress(self) -> bool:
+        """By evaluations, as figures need it."""
         return bool(self.checkpoints or self.traces)

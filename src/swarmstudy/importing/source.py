@@ -1,12 +1,14 @@
 """One file or sheet of results: what is known of it beforehand, and what is to be said of it."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from swarmstudy.importing.familiar_names import is_familiar_algorithm, is_familiar_problem
+from swarmstudy.importing.headings import bare
 from swarmstudy.importing.sample import Direction, Holds, Sample
 from swarmstudy.tabular.file import TableFile
 
@@ -21,18 +23,31 @@ class EntryKeys:
     sheet: str | None = None
     only: Mapping[str, list[str]] | None = None
     maximize: bool | None = None
+    columns: Mapping[str, str | int] | None = None  # by role: a heading, a pattern or a number
+    run_count: int | None = None
     # Its budget.
     evaluations: int | None = None
     evaluations_per_dimension: int | None = None
 
 
 @dataclass(frozen=True)
+class Expected:
+    """What the rest of the study file tells of the results."""
+
+    problems: frozenset[str] = frozenset()  # their labels, as `headings.bare` spells them
+    maximises: bool = False  # any of them
+
+
+@dataclass(frozen=True)
 class Source(TableFile):
     keys: EntryKeys
+    expected: Expected = Expected()
     # What the name of the file or sheet says.
     algorithm: str = ""
     problem: str = ""
     dimensions: int | None = None
+    run: str = ""  # if it has only some of the runs, and other files the rest
+    sheet: str = ""
     # Shared by all sources of an entry. A remark goes into the account of what was read, and a
     # doubt among the cautions. Each has the names of the files that it is about.
     remarks: dict[str, list[str]] = field(default_factory=dict)
@@ -44,6 +59,16 @@ class Source(TableFile):
     def doubt(self, text: str) -> None:
         self.doubts.setdefault(text, []).append(self.name)
 
+    def with_own_remarks(self) -> Self:
+        """For a reading that may be given up."""
+        return replace(self, remarks={}, doubts={})
+
+    def take_remarks(self, other: "Source") -> None:
+        for text in other.remarks:
+            self.remark(text)
+        for text in other.doubts:
+            self.doubt(text)
+
     def named(self, parts: dict[str, str]) -> Self:
         """With what the placeholders of a pattern found."""
         size = parts.get("dimensions")
@@ -52,7 +77,23 @@ class Source(TableFile):
             algorithm=parts.get("algorithm", self.algorithm),
             problem=parts.get("problem") or parts.get("function", self.problem),
             dimensions=int(size) if size else self.dimensions,
+            run=parts.get("run", self.run),
         )
+
+    @property
+    def may_maximise(self) -> bool:
+        return bool(self.keys.maximize or self.expected.maximises)
+
+    def is_a_problem(self, name: str) -> bool:
+        """Whether the name is familiar as a problem's, or the study has such a problem."""
+        return is_familiar_problem(name) or bare(name) in self.expected.problems
+
+    def are_familiar(self, names: Collection[str]) -> bool:
+        """Whether a column with these names seems to give the problem or the algorithm."""
+        return all(map(self.is_a_problem, names)) or any(map(self.is_an_algorithm, names))
+
+    def is_an_algorithm(self, name: str) -> bool:
+        return is_familiar_algorithm(name) and not self.is_a_problem(name)
 
     def budget(self, dimensions: int | None) -> int | None:
         """As the study states it."""

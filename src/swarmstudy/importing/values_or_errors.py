@@ -41,8 +41,8 @@ def settled(sample: Sample, problem: StudyProblem, is_stated: bool) -> Sample:
             f"{sample.file} does not say whether it has values or errors, and the optimum of "
             f"{problem.label} {its}. Add `holds: values` or `holds: errors`"
         )
-    results = sample.results if sample.violation is None else sample.results[sample.violation == 0]
     if sample.holds == "errors":
+        results = _feasible_results(sample)
         if (results < -optimum_slack(optimum or 0.0, None)).any():
             raise StudyError(
                 f"{place} has the error {np.nanmin(results):.6g}, but an error is never negative. "
@@ -54,7 +54,7 @@ def settled(sample: Sample, problem: StudyProblem, is_stated: bool) -> Sample:
             f"{place} has values, but each instance of {problem.label} has an optimum of its own. "
             "Import the errors"
         )
-    if not is_stated and sample.holds and _beat(results, sample, problem, optimum):
+    if not is_stated and sample.holds and beats_optimum(sample, problem):
         raise StudyError(
             f"{place} has values far better than {optimum:.12g}, the optimum of {problem.label}. "
             "If they are errors, add `holds: errors`; if not, `holds: values`"
@@ -78,7 +78,7 @@ def slack(sample: Sample, optimum: float) -> float:
 def hides_failures(sample: Sample, problem: StudyProblem) -> bool:
     """Whether the file has so few digits that a near miss could pass for a success."""
     target, optimum = problem.stop.error, problem.settings.optimum or 0.0
-    if target is None or not problem.optimum_known:
+    if target is None or not problem.optimum_known or sample.summary:
         return False
     best = 0.0 if sample.holds == "errors" else optimum
     sign = 1 if sample.holds == "errors" else problem.sign
@@ -86,5 +86,12 @@ def hides_failures(sample: Sample, problem: StudyProblem) -> bool:
     return bool(has_successes and sample.rounding.likely.half_step(best) > target)
 
 
-def _beat(values: Floats, sample: Sample, problem: StudyProblem, optimum: float) -> bool:
-    return bool((problem.sign * (values - optimum) < -slack(sample, optimum)).any())
+def beats_optimum(sample: Sample, problem: StudyProblem) -> bool:
+    """Whether any of its values is better than the stated optimum by more than rounding."""
+    optimum = problem.settings.optimum or 0.0
+    excess = problem.sign * (_feasible_results(sample) - optimum)
+    return bool((excess < -slack(sample, optimum)).any())
+
+
+def _feasible_results(sample: Sample) -> Floats:
+    return sample.results if sample.violation is None else sample.results[sample.violation == 0]

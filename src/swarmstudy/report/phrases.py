@@ -34,7 +34,9 @@ def axis_label(problem: StudyProblem) -> str:
 def test_used(study: Study) -> str:
     how = study.comparison
     test = TESTS[how.test]
-    if how.test != "welch" and study.algorithms_with_runs != study.algorithms:
+    if not study.algorithms_with_runs:
+        test = TESTS["welch"]
+    elif how.test != "welch" and study.algorithms_with_runs != study.algorithms:
         test += f", or {TESTS['welch']} against a summary"
     return f"{test}, {CORRECTIONS[how.correction]}, α = {how.alpha:g}"
 

@@ -25,12 +25,13 @@ class Provenance(NamedTuple):
 
 
 class CurvePoint(NamedTuple):
-    """How far a run had got. What is unknown is NaN."""
+    """How far a run had got. What is unknown is NaN, or None for a count."""
 
     seed: int
-    evaluations: int
+    evaluations: int | None
     best_value: float
     error: float
+    iterations: int | None = None
 
 
 @dataclass(frozen=True)
@@ -58,6 +59,10 @@ class Contestant:
 
     def provenance_on(self, problem: StudyProblem) -> Provenance:
         raise NotImplementedError
+
+    def as_understood_on(self, problem: StudyProblem) -> str:
+        """Its first results, for the user to hold against the file."""
+        return ""
 
     def curve_points_on(self, problem: StudyProblem) -> list[CurvePoint]:
         return []

@@ -91,6 +91,7 @@ Steps = Annotated[
     list[Annotated[Number, Field(ge=0)]], Field(min_length=1), BeforeValidator(as_list)
 ]
 Texts = Annotated[list[Text], BeforeValidator(as_list)]
+Column = Annotated[Count | Text, Field(union_mode="left_to_right")] | None
 Counts = Annotated[
     list[Count], Field(min_length=1), BeforeValidator(as_list), AfterValidator(_distinct)
 ]

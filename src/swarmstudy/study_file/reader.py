@@ -12,12 +12,12 @@ from swarmstudy.study_file.matlab_files import Surroundings
 from swarmstudy.study_file.named_code import check_imports
 from swarmstudy.study_file.sections.algorithms.fair_terms import check_suits
 from swarmstudy.study_file.sections.algorithms.imported import (
-    imports_only,
+    check_averages,
     in_typed_order,
-    is_imported,
     join_imports,
     takes_files_problems,
 )
+from swarmstudy.study_file.sections.algorithms.results_entry import imports_only, is_imported
 from swarmstudy.study_file.sections.algorithms.variants import Variant, expand_algorithm
 from swarmstudy.study_file.sections.audit import moved_copy
 from swarmstudy.study_file.sections.comparison import read_comparison
@@ -56,21 +56,22 @@ def load_study(path: str | os.PathLike[str]) -> Study:
     around = Surroundings(file.parent, top.interpreter, shared_data)
 
     problems = [] if takes_files_problems(top) else _problems(top, around, faults)
-    imported = join_imports(top, problems, file.parent, output, faults)
-    problems = imported.problems
-    moved = _moved_problems(problems, faults) if top.audit else []
-    check_folders(((p.problem.label, ("problems", p.entry)) for p in problems + moved), faults)
     memory_mb = max(resources.memory_mb, limits.MEMORY_MB)
     variants = _algorithms(top.algorithms or {}, around, memory_mb, faults)
     tuning = TuningReader(top.tuning, faults)
     variants = tuning.with_tuned(variants, list(top.algorithms or ()))
+    run_here = [variant.label for variant in variants]
+    imported = join_imports(top, problems, file.parent, output, run_here, faults)
+    problems = imported.problems
+    moved = _moved_problems(problems, faults) if top.audit else []
+    check_folders(((p.problem.label, ("problems", p.entry)) for p in problems + moved), faults)
     places = [(a.label, ("algorithms", a.entry)) for a in imported.algorithms]
     check_folders([*((variant.label, variant.where) for variant in variants), *places], faults)
     _check_size(variants, problems + moved, faults)
 
     # A name is also looked for among the entries at fault, which have not been expanded.
     problem_names = [*dict.fromkeys([*(top.problems or ()), *(p.problem.label for p in problems)])]
-    labels = [variant.label for variant in variants] + [a.label for a in imported.algorithms]
+    labels = run_here + [a.label for a in imported.algorithms]
     unread = [label for label in top.algorithms or () if faults.under(("algorithms", label))]
     to_run = [
         RunHere(v.label, folder_name(v.label), str(v.where[-1]), v.grid, bare=v.bare)
@@ -126,6 +127,7 @@ def load_study(path: str | os.PathLike[str]) -> Study:
         tunings=tunings,
         exports=exports.problems,
     )
+    check_averages(imported.algorithms, study.comparison.rank_by, faults)
     faults.raise_if_any()
     return study
 

@@ -20,6 +20,7 @@ from swarmstudy.study.model import (
 from swarmstudy.study_file.field_types import (
     Audit,
     BoundPair,
+    Column,
     Count,
     Counts,
     ExportFormats,
@@ -51,6 +52,7 @@ _PAIRS = "[lower, upper], or a list with such a pair for each coordinate"
 _VECTOR = "a number, or a list with one for each coordinate"
 _FILES = "a list of files or folders, relative to the study file"
 _TRUTH = "true or false"
+_COLUMN = "a heading, or a column's number from 1"
 
 
 def _key(allowed: str, default: Any = None, **limit: Any) -> Any:
@@ -130,12 +132,29 @@ class ResultsSection(Section):
     results: Text | None = _required("the path of a file or folder, or a pattern of paths")
     holds: Annotated[Holds, any_spelling(Holds)] | None = _key("values, errors")
     runs: Annotated[Direction, any_spelling(Direction)] | None = _key("rows, columns")
-    sheet: Text | None = _key("the name of a workbook's sheet, or a pattern of names")
+    sheet: Text | None = _key("the name of a sheet or MATLAB variable, or a pattern of names")
     only: dict[str, Texts] | None = _key("the rows to keep, such as {algorithm: [DE, PSO]}")
     budget: Annotated[Keys | None, BeforeValidator(as_budget)] = _key(
         "a number of evaluations, or such as {evaluations_per_dimension: 10000}"
     )
     maximize: Truth | None = _key(_TRUTH)
+    columns: Keys | None = _key("what the columns are, such as {problem: Task, result: Gap}")
+    run_count: Count | None = _key(_COUNT)
+
+
+class ColumnsSection(Section):
+    algorithm: Column = _key(_COLUMN)
+    problem: Column = _key(_COLUMN)
+    dimensions: Column = _key(_COLUMN)
+    run: Column = _key(_COLUMN)
+    evaluations: Column = _key(_COLUMN)
+    iterations: Column = _key(_COLUMN)
+    seconds: Column = _key(_COLUMN)
+    result: Column = _key(_COLUMN)
+    feasible: Column = _key(_COLUMN)
+    violation: Column = _key(_COLUMN)
+    mean: Column = _key(_COLUMN)
+    sd: Column = _key(_COLUMN)
 
 
 class BudgetSection(Section):

@@ -17,6 +17,7 @@ class Cells(NamedTuple):
 
     rows: list[FileRow]
     separator: str  # a tab for a sheet
+    unsaved: tuple[str, ...] = ()  # the cells, such as "B3", whose formula has no saved result
 
 
 @dataclass(frozen=True)

@@ -27,7 +27,7 @@ class NamedColumns:
 
 def read_named_columns(path: Path, required: tuple[str, ...], faults: Faults) -> NamedColumns:
     """The table whose header is the first line with all of the `required` columns."""
-    (header, *rest), separator = read_text_file(
+    (header, *rest), separator, _ = read_text_file(
         TableFile(path, str(path)), limits.FILE_BYTES, required
     )
     columns = [_column(cell) for cell in header.cells]

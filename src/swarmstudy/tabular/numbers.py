@@ -15,7 +15,8 @@ _ANY = re.compile(
     r"[-+−–]?(?=[.,]?[0-9])([0-9.,'’]|(?<=[0-9])\s(?=[0-9]{3}(?![0-9])))+([eE][-+−–]?[0-9]{1,3})?"
 )
 _NUMBER = re.compile(r"(?P<about>[~≈])?(?P<digits>[-+]?[0-9.,]+)(?P<power>[eE][-+]?[0-9]{1,3})?")
-_NOT_FINITE = re.compile(r"[-+−]?(nan|inf|infinity|∞)", re.IGNORECASE)
+# The longer spellings are those of Microsoft's C.
+_NOT_FINITE = re.compile(r"[-+−]?(nan(\(ind\))?|inf|infinity|∞|1\.#(inf|ind|qnan)0*)", re.I)
 _BLANK = {"", "-", "–", "—", "na", "n/a", "#n/a", "null", "none"}
 
 

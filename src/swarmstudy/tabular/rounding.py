@@ -53,7 +53,8 @@ def rounding_of(cells: Iterable[str], mark: str | None) -> Rounding:
         places = Places(decimals=None if any(powers) else max(all_decimals, default=0) or None)
         return Rounding(places, places)
     if not any(powers) and len(all_decimals) == 1 and _pads_with_zeros(written.values()):
-        return Rounding(*[Places(decimals=max(all_decimals))] * 2)
+        places = Places(decimals=max(all_decimals))
+        return Rounding(places, places)
 
     numbers = _without_noise(numbers)
     digits, decimals = list(map(_digits, numbers)), list(map(_decimals, numbers))

@@ -17,25 +17,35 @@ _LONGEST_HEADER = 10_000
 _LINES_TO_JUDGE = 200
 _WORDS_TO_JUDGE = 8
 _NUMBERS = re.compile(r"[-+.,\deE]+(\s+[-+.,\deE]+)+")  # several, with spaces between
+_SPREAD = re.compile(r" *± *[-+.,0-9eE]+| *\([0-9][-+.,0-9eE]*\)")
+# The spaces within "1.5 ± 0.2" and "1.5 (0.2)", which do not end a cell.
+_BEFORE_SPREAD = re.compile(r" +(?=±)|(?<=±) +|(?<=[0-9]) +(?=\([0-9][-+.,0-9eE]*\))")
 
 
 def read_text_file(file: TableFile, limit: int, headings: Sequence[str] = ()) -> Cells:
-    """`limit` is in bytes. If the table must have some `headings`, its rows begin with theirs.
+    """`limit` is in bytes."""
+    return cells_of(file, read_text(file.path, limit).split("\n"), headings)
+
+
+def cells_of(file: TableFile, lines: list[str], headings: Sequence[str] = ()) -> Cells:
+    """If the table must have some `headings`, its rows begin with theirs.
 
     Their line also shows the separator. Without headings, the numbers have to show it.
     """
-    lines = read_text(file.path, limit).split("\n")
     if headings:
         header, separator = _header_line(file, lines, headings)
         lines = [""] * header + lines[header:]
     else:
         if re.fullmatch(r'"?sep=."?\W*', lines[0], re.IGNORECASE):  # a hint for Excel
-            lines[0] = ""
+            lines = ["", *lines[1:]]
         # NumPy writes its header as a comment.
         lines = [re.sub(r"^[#%] +(?=[^\W\d])", "", line) for line in lines]
-        separator = _separator([line for line in lines if line.strip()][:_LINES_TO_JUDGE])
+        separator = _separator(_first_rows(lines))
     if separator == _SPACES:
         lines = [line.strip().replace("\t", " ") for line in lines]
+        lines = [
+            _BEFORE_SPREAD.sub("", each) if "±" in each or "(" in each else each for each in lines
+        ]
     return Cells(_rows(file, lines, separator), separator)
 
 
@@ -51,7 +61,9 @@ def _rows(file: TableFile, lines: list[str], separator: str) -> list[FileRow]:
     cells, line = 0, 1
     try:
         for record in reader:
-            has_swallowed_rows = any(separator in cell.partition("\n")[2] for cell in record)
+            has_swallowed_rows = any(
+                separator in cell.partition("\n")[2] and not _is_array(cell) for cell in record
+            )
             is_open_at_end = reader.line_num > max(line, len(lines))
             lacks_cells = bool(rows) and len(record) < len(rows[-1].cells)
             if has_swallowed_rows or (is_open_at_end and lacks_cells and separator in record[-1]):
@@ -64,6 +76,10 @@ def _rows(file: TableFile, lines: list[str], separator: str) -> list[FileRow]:
     except csv.Error:
         raise file.error('found a cell too long to read; is a " not closed?', line) from None
     return rows
+
+
+def _is_array(cell: str) -> bool:
+    return cell.startswith("[") and cell.endswith("]")
 
 
 def _header_line(file: TableFile, lines: list[str], headings: Sequence[str]) -> tuple[int, str]:
@@ -81,23 +97,31 @@ def _header_line(file: TableFile, lines: list[str], headings: Sequence[str]) -> 
     )
 
 
+def _first_rows(lines: list[str]) -> list[str]:
+    """With a 0 for each cell in quotes. That of an array may go on for many lines."""
+    text = re.sub(r'"[^"\n]*"|"\[[^"]*"', "0", "\n".join(lines[: _LINES_TO_JUDGE * 50]))
+    return [line for line in text.split("\n") if line.strip()][:_LINES_TO_JUDGE]
+
+
 def _separator(lines: list[str]) -> str:
     """The first separator that occurs in most of the lines with numbers."""
-    unquoted = [re.sub(r'"[^"]*"', "0", line) for line in lines]
-    unquoted = [line for line in unquoted if re.search("[0-9]", line)]
+    unquoted = [line for line in lines if re.search("[0-9]", line)]
 
     def most(found: list[bool]) -> bool:
         return 2 * sum(found) > len(found)
 
     # Such as "1,5 2,5", but not "1, 2".
-    words = [line.split()[:_WORDS_TO_JUDGE] for line in unquoted]
+    # Of "1,5 ± 0,2", the first number stands for both.
+    plain = [_SPREAD.sub("", each) if "±" in each or "(" in each else each for each in unquoted]
+    words = [line.split(maxsplit=_WORDS_TO_JUDGE)[:_WORDS_TO_JUDGE] for line in plain]
     spaced = most([len(w) > 1 and all(is_number(n) and n[-1] != "," for n in w[1:]) for w in words])
     for separator in SEPARATORS:
         if most([separator in line for line in unquoted]):
-            cells = (cell for line in unquoted for cell in line.split(separator))
+            cells = (cell for line in plain for cell in line.split(separator))
             if not (spaced and separator in "\t," and any(map(_NUMBERS.fullmatch, cells))):
                 return separator
-    if spaced:
+    ends = [line.split() for line in plain]  # names may fill several columns before the numbers
+    if spaced or most([len(w) > 2 and is_number(w[-1]) and "," not in "".join(w) for w in ends]):
         return _SPACES
     # One column. With decimal commas, it is taken as from a program that would use semicolons.
     return ";" if most(["," in line for line in lines]) else "\t"

@@ -32,6 +32,11 @@ def read_text(path: Path, limit: int = limits.FILE_BYTES) -> str:
         raise StudyError(f"{path}: cannot be read: {error.strerror}") from None
     if len(data) > limit:
         raise StudyError(f"{path}: the file is over the limit of {limit:,} bytes")
+    return decoded(data, path)
+
+
+def decoded(data: bytes, path: Path | str) -> str:
+    """`path` is only for messages."""
     for start, kind in _OTHER_FORMATS.items():
         if data.startswith(start):
             raise StudyError(f"{path}: the file is {kind}; save it as plain text")

@@ -246,6 +246,8 @@ class Run:
         due = due_in(self._packs_to_run(), self._tunings_to_run())
         with errors_as_messages(), TemporaryDirectory() as rehearsed:
             self._announce(rehearse(due, Path(rehearsed), is_dry_run=True))
+        for line in messages.imports_as_understood(self.plan.study):
+            say(line)
         if self.plan.copies and not self._snakemake.forces_all:
             say(messages.copies(self.plan))
 

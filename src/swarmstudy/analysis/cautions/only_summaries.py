@@ -22,5 +22,5 @@ def find(evidence: Evidence) -> Iterator[Caution]:
         yield Caution(
             f"There is no test of {listed(pairs, FEW_NAMES)} on {problems}.",
             "To test against a summary, both sides need a finite mean, a standard deviation and "
-            "the number of runs.",
+            "the number of runs, which an entry can state as `run_count`.",
         )

@@ -49,5 +49,5 @@ def imported_tables(study: Study, runs: AllRuns) -> dict[str, pd.DataFrame]:
         "imports": pd.DataFrame(read, columns=_READ).astype(whole),
         "imported_convergence": pd.DataFrame(
             points, columns=["algorithm", "problem", *CurvePoint._fields]
-        ),
+        ).astype(dict.fromkeys(["evaluations", "iterations"], "Int64")),
     }

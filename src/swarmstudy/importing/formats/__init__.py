@@ -1,7 +1,7 @@
 """One module for each format of results. To add a format of tables, write its module here.
 
 It has a `NAME` and `read(table)`, which gives the table's samples, or None if the table is of
-another format.
+another format. A format whose files have no single header has `read_cells(cells, source)` instead.
 """
 
 import importlib
@@ -9,14 +9,33 @@ import pkgutil
 from functools import cache
 from types import ModuleType
 
-# These accept many tables, so any other format is tried before them. The last takes any table, or
-# says what is wrong with it.
+from swarmstudy.importing.sample import Sample
+from swarmstudy.importing.source import Source
+from swarmstudy.importing.table import table_of
+from swarmstudy.tabular.file import Cells
+
+_TRIED_FIRST = ("described",)  # the entry knows best
+# These accept many tables, so any other format is tried before them.
 _TRIED_LAST = ("long_table", "cec", "wide_table")
 
 
+def read(cells: Cells, source: Source) -> tuple[str, list[Sample]]:
+    """The name of the format of a text file, sheet or matrix, and its samples."""
+    for module in _modules("read_cells"):
+        if (samples := module.read_cells(cells, source)) is not None:
+            return module.NAME, samples
+    table = table_of(cells, source).filtered()
+    for module in _modules("read"):
+        if (samples := module.read(table)) is not None:
+            return module.NAME, samples
+    raise table.unclear("the table is of no format that we know")
+
+
 @cache
-def of_tables() -> list[ModuleType]:
-    """The formats that a text file or a workbook's sheet may have, in the order to try them in."""
+def _modules(function: str) -> list[ModuleType]:
+    """Those that have this function, in the order to try them in."""
     files = {module.name for module in pkgutil.iter_modules(__path__)}
-    others = sorted(name for name in files - {*_TRIED_LAST, "study_folder"} if name[0] != "_")
-    return [importlib.import_module(f"{__name__}.{name}") for name in (*others, *_TRIED_LAST)]
+    others = sorted(name for name in files - {*_TRIED_FIRST, *_TRIED_LAST} if name[0] != "_")
+    names = (*_TRIED_FIRST, *others, *_TRIED_LAST)
+    modules = (importlib.import_module(f"{__name__}.{name}") for name in names)
+    return [module for module in modules if hasattr(module, function)]

@@ -1,112 +1,128 @@
 """The matrices of the CEC competitions: one problem, with a column for each run.
 
-CEC 2014 and 2017 have 14 rows: the error after 1, 2, 3, 5, 10, 20, ... 100% of the budget.
-CEC 2022 has 16 rows of errors, and a 17th with the evaluations that each run used.
+A row has the errors at a checkpoint. A last row may have the evaluations that each run used.
 """
 
 import re
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
-from swarmstudy.functions.cec import competition
-from swarmstudy.functions.cec.competition import PERCENTS, SOLVED_ERROR
-from swarmstudy.importing import patterns
+from swarmstudy.functions.cec.competition import SOLVED_ERROR
+from swarmstudy.importing import cec_names, cec_rules, headings
+from swarmstudy.importing.cec_rules import RULES_BY_ROWS, Rules
+from swarmstudy.importing.problem_names import name_in
 from swarmstudy.importing.sample import Sample
 from swarmstudy.importing.source import Source
 from swarmstudy.importing.table import FileTable
 from swarmstudy.study.runs import Floats
 from swarmstudy.tabular import numbers
-from swarmstudy.tabular.file import FileRow
 from swarmstudy.tabular.rounding import Rounding, rounding_of
 
 NAME = "CEC's layout"
-USUAL_NAME = "{algorithm}_{function}_{dimensions}"  # the organisers ask for it
 
-_ROWS_2017, _ROWS_2022 = 14, 17
-_SIZES = (2, 10, 20, 30, 50, 100)
 _LATE = 1.05  # a program may note its count only at the end of a generation
 
 
+class _Matrix(NamedTuple):
+    labels: list[str]  # of the rows
+    numbers: Floats  # with a column for each run
+    rounding: Rounding
+
+
 def read(table: FileTable) -> list[Sample] | None:
-    found = _matrix(table)
-    if found is None:
+    source = table.source
+    if not source.problem and (parts := cec_names.parts_of(source.path.stem)):
+        source = source.named(parts)
+    if (matrix := _matrix(table, source)) is None:
         return None
-    labels, matrix, cells = found
-    source = _named(table.source)
-    size = source.dimensions
-    is_2022 = len(matrix) == _ROWS_2022
-    checkpoints = _checkpoints(source, labels, is_2022)
-    curves = matrix[: len(checkpoints)].T
-    are_errors = source.keys.holds != "values"
-    rounding = rounding_of(cells, table.mark)
-    evaluations = None
-    if are_errors:
-        # A success is written as 0, as 1e-8, or as it was.
+    if not source.problem:
+        raise table.unclear(
+            "the file has CEC's layout, but its name does not say of which problem. Give a "
+            'pattern, such as results: "jSO_{function}_{dimensions}.txt"'
+        )
+    rules = RULES_BY_ROWS[len(matrix.numbers)]
+    if rules is cec_rules.OF_2020_OR_2021 and (of_2021 := cec_names.with_setting(source)):
+        source, rules = of_2021, cec_rules.OF_2021
+    elif rules is cec_rules.OF_2020_OR_2021 and source.dimensions in cec_rules.SIZES_ONLY_OF_2020:
+        rules = cec_rules.OF_2020
+    return [_sample(source, matrix, rules)]
+
+
+def _sample(source: Source, matrix: _Matrix, rules: Rules) -> Sample:
+    errors, used = matrix.numbers[: rules.rows], matrix.numbers[rules.rows :]
+    if rules is cec_rules.OF_2024 and len(used) and (used <= errors[-1]).all():
+        errors, used = matrix.numbers[1:], used[:0]  # the first row is of the first population
+    is_2024_by_name = source.path.stem.lower().endswith("_min_ev")
+    is_certain = rules is not cec_rules.OF_2024 or len(used) or is_2024_by_name
+    curves, are_errors = errors.T, source.keys.holds != "values"
+    if not (is_certain or (source.keys.holds and source.budget(source.dimensions))):
+        source.doubt(
+            "the 1,000 rows are taken as CEC 2024's: errors, over 10,000·D evaluations. If they "
+            "are something else, such as iterations, state `holds` and `budget`"
+        )
+    # A success is written as 0, as 1e-8, or as it was. Other programs go on far below that.
+    has_floor = are_errors and (is_certain or not ((curves > 0) & (curves < 1e-15)).any())
+    if has_floor:
         curves = np.where(np.abs(curves) <= SOLVED_ERROR, 0.0, curves)
-        evaluations = np.where(curves[:, -1] == 0, np.nan, checkpoints[-1])
-    if is_2022 and are_errors and _fits(matrix[-1], curves, checkpoints, rounding):
-        evaluations = matrix[-1]
-    elif is_2022 and are_errors:
-        source.doubt("row 17 is not the evaluations used, since the errors above it disagree, "
-                     "so it is left out")  # fmt: skip
     sample = source.sample(
         curves[:, -1],
-        dimensions=size,
         holds="errors",
-        rounding=replace(rounding, floor=SOLVED_ERROR if are_errors else 0.0),
-        budget=checkpoints[-1],
-        target=SOLVED_ERROR if are_errors else None,
-        evaluations=evaluations,
-        checkpoints=checkpoints,
+        rounding=replace(matrix.rounding, floor=SOLVED_ERROR if has_floor else 0.0),
+        target=SOLVED_ERROR if has_floor else None,
         curves=curves,
-        suites=("cec2022",) if is_2022 else ("cec2014", "cec2017"),
+        suites=rules.suites,
     )
-    return [sample]
-
-
-def check_names(samples: list[Sample]) -> str | None:
-    """What is wrong if the files' names have the size first, as those of some entries do."""
-    pairs = [(s.algorithm, s.problem, s.dimensions) for s in samples if s.suites]
-    sound = {who for who, name, _ in pairs if not (name.isdecimal() and int(name) in _SIZES)}
-    if odd := [
-        (name, n) for who, name, n in pairs if who not in sound and n not in (*_SIZES, None)
-    ]:
-        return (
-            f"the names say function {odd[0][0]} in {odd[0][1]} dimensions, a size that CEC does "
-            'not have. If the size comes first, write "..._{dimensions}_{function}.txt"; '
-            "if not, state the `budget`"
+    checkpoints = _stated_checkpoints(matrix.labels[: rules.rows], rules)
+    sample = cec_rules.at_checkpoints(sample, checkpoints or rules.checkpoints(source))
+    if len(used) and are_errors and _fits(used[0], sample):
+        return replace(sample, evaluations=used[0])
+    if len(used) and are_errors:
+        source.doubt(
+            f"row {rules.rows + 1} is not the evaluations used, since the errors above it "
+            "disagree, so it is left out"
         )
-    return None
+    return sample
 
 
-def _matrix(table: FileTable) -> tuple[list[str], Floats, list[str]] | None:
-    """The rows' labels, the numbers with a column for each run, and some cells as written.
-
-    None unless the table has CEC's shape, and its errors fall from checkpoint to checkpoint.
-    """
-    if len(table.rows) - 1 in (_ROWS_2017, _ROWS_2022) and _numbers_runs(table.rows[0].cells):
+def _matrix(table: FileTable, source: Source) -> _Matrix | None:
+    """None unless the table has CEC's shape, and its errors fall from checkpoint to checkpoint."""
+    if any(source.is_a_problem(text) or source.is_an_algorithm(text) for text in table.header[1:]):
+        return None
+    shapes = _shapes_for(source)
+    if len(table.rows) - 1 in shapes and _numbers_runs(table.rows[0].cells):
         table = replace(table, header=table.rows[0].cells, rows=table.rows[1:])
+    if not {len(table.rows), table.width, table.width - 1} & shapes:
+        return None
     labels = table.column(0)
-    has_labels = not any(map(numbers.is_number, labels)) or _rises(table)
-    first = int(has_labels)
-    rows = [FileRow(line, cells[first:]) for line, cells in table.rows]
-    if not {len(rows), table.width - first} & {_ROWS_2017, _ROWS_2022} or table.width == first:
+    first = int(not any(map(numbers.is_number, labels)) or _rises(table))
+    if not {len(table.rows), table.width - first} & shapes or table.width == first:
         return None
+    if first and headings.role_of(table.heading(0)) == "iterations" and len(table.rows) > 17:
+        return None
+    cells = np.array([row.cells[first:] for row in table.rows], dtype=object)
     # In a file that is plainly meant as CEC's, a cell that is no number is a fault.
-    is_plain = table.source.problem or (_has_usual_name(table.source) and not table.header)
-    if not is_plain and not all(numbers.is_number(c) for r in rows for c in r.cells):
+    is_plain = table.source.problem or (source.problem and not table.header)
+    if not is_plain and not all(map(numbers.is_number, cells.flat)):
         return None
-    matrix = np.array([[table.number(r, i) for i in range(first, table.width)] for r in table.rows])
-    cells = np.array([row.cells for row in rows])
+    matrix = table.matrix(range(first, table.width))
     for runs, errors, written in ("columns", matrix, cells), ("rows", matrix.T, cells.T):
-        if table.source.keys.runs in (None, runs) and _falls(errors, table.source):
+        if source.keys.runs in (None, runs) and len(errors) in shapes and _falls(errors, source):
             if runs == "rows":
-                table.source.remark("each run is a row")
-            last = len(PERCENTS) - 1 if len(errors) == _ROWS_2017 else -2
-            ends = [*written[0].tolist(), *written[last].tolist()]
-            return labels if has_labels and runs == "columns" else [], errors, ends
+                source.remark("each run is a row")
+            last = RULES_BY_ROWS[len(errors)].rows - 1
+            telling = written[[0, last // 2, last]].flatten().tolist()
+            rounding = rounding_of(telling, table.mark)
+            return _Matrix(labels if first and runs == "columns" else [], errors, rounding)
     return None
+
+
+def _shapes_for(source: Source) -> set[int]:
+    """Many other matrices have 16 or 1,000 rows, so those need a function's number and a size."""
+    name = name_in(source.problem, source.dimensions)
+    is_named_as_cecs = name.number is not None and name.dimensions is not None
+    return set(RULES_BY_ROWS) if is_named_as_cecs else {14, 17}
 
 
 def _numbers_runs(cells: list[str]) -> bool:
@@ -119,62 +135,36 @@ def _rises(table: FileTable) -> bool:
     """Whether the first column counts up, as no run's errors do."""
     if len(table.rows) < 3 or not all(map(numbers.is_number, table.column(0))):
         return False
-    return bool((np.diff([table.number(row, 0) for row in table.rows][:16]) > 0).all())
+    return bool((np.diff([table.number(row, 0) for row in table.rows[:16]]) > 0).all())
 
 
 def _falls(matrix: Floats, source: Source) -> bool:
-    if len(matrix) not in (_ROWS_2017, _ROWS_2022):
+    errors = matrix[: RULES_BY_ROWS[len(matrix)].rows]
+    steps = np.diff(errors, axis=0)
+    if len(matrix) not in (14, 17) and source.keys.holds != "values" and (errors < -1e-4).any():
         return False
-    steps = np.diff(matrix[:16], axis=0)
     # Constant columns show no direction: they may as well be 14 runs with one result.
-    is_named = source.problem or _has_usual_name(source)
-    shows = (steps < 0).any() or (is_named and matrix.shape[1] > 1)
+    shows = (steps < 0).any() or (source.problem and matrix.shape[1] > 1)
     return bool(shows and (steps > 0).mean() < 0.05)
 
 
-def _has_usual_name(source: Source) -> bool:
-    return patterns.match(USUAL_NAME, source.path.stem, {}) is not None
-
-
-def _named(source: Source) -> Source:
-    if source.problem:
-        return source
-    parts = patterns.match(USUAL_NAME, source.path.stem, {})
-    if parts is None:
-        raise source.error(
-            "the file has CEC's layout, but its name does not say of which problem. Give a "
-            'pattern, such as results: "jSO_{function}_{dimensions}.txt"'
-        )
-    return source.named(parts)
-
-
-def _checkpoints(source: Source, labels: list[str], is_2022: bool) -> tuple[int, ...]:
-    """By the competition's rules, unless the study or the rows' labels state another budget."""
-    size, budget = source.dimensions, source.budget(source.dimensions)
-    if not size and (is_2022 or not budget):
-        raise source.error(
-            "CEC's checkpoints depend on the number of dimensions; put {dimensions} in the pattern"
-        )
-    if is_2022 and size:
-        if not (budget := budget or competition.official_budget(size, is_2022)):
-            raise source.error(f"CEC 2022 has no budget for {size} dimensions; state the `budget`")
-        return tuple(competition.checkpoints(budget, size, is_2022))
+def _stated_checkpoints(labels: list[str], rules: Rules) -> tuple[int, ...]:
+    """The counts of evaluations at the end of the rows' labels, if that is what they are."""
     counts = [int(found[1]) for text in labels if (found := re.search(r"(?<![.\d])(\d+)$", text))]
-    if len(counts) == len(PERCENTS) and counts[-1] > 100 and counts == sorted(set(counts)):
-        return tuple(counts)
-    budget = budget or competition.official_budget(size or 0, is_2022) or 0
-    return tuple(competition.checkpoints(budget, size or 0, is_2022))
+    are_counts = len(counts) == rules.rows and counts[-1] > max(100, rules.rows)
+    return tuple(counts) if are_counts and counts == sorted(set(counts)) else ()
 
 
-def _fits(used: Floats, curves: Floats, checkpoints: tuple[int, ...], rounding: Rounding) -> bool:
-    """Whether row 17 can be the evaluations that each run used.
+def _fits(used: Floats, sample: Sample) -> bool:
+    """Whether the last row can be the evaluations that each run used.
 
     No run can have ended before its error last changed, and a solved run ends once it is solved.
     """
-    counts = np.array(checkpoints)
+    counts, curves = np.array(sample.checkpoints), sample.curves
+    assert curves is not None
     settled = (curves == curves[:, -1:]).argmax(axis=1)
     earliest = np.append(0, counts)[settled]
     # With few decimals, an error reads as 0 well before the run is over.
-    is_solved = (curves[:, -1] == 0) & (rounding.likely.half_step(SOLVED_ERROR) <= SOLVED_ERROR)
-    latest = np.where(is_solved, counts[settled], counts[-1])
+    shows_target = sample.rounding.likely.half_step(SOLVED_ERROR) <= SOLVED_ERROR
+    latest = np.where((curves[:, -1] == 0) & shows_target, counts[settled], counts[-1])
     return bool(((used * _LATE >= earliest) & (used <= latest * _LATE) & (used % 1 == 0)).all())

@@ -1,35 +1,44 @@
 """A table with a row for each run, and columns such as algorithm, problem, run and error."""
 
-from collections import defaultdict
+from collections import Counter
 from dataclasses import replace
-from typing import Any
-
-import numpy as np
 
 from swarmstudy.importing import headings
-from swarmstudy.importing.sample import Holds, Sample
+from swarmstudy.importing.layout import COSTS, FEASIBILITY, Layout, ResultColumn, holds_of
+from swarmstudy.importing.sample import Sample
 from swarmstudy.importing.table import FileTable
-from swarmstudy.study.runs import Floats
+from swarmstudy.importing.table_runs import read_runs
 from swarmstudy.tabular import numbers
 from swarmstudy.tabular.file import FileRow
-from swarmstudy.tabular.rounding import rounding_of
-from swarmstudy.text import limits
-from swarmstudy.text.spelling import as_truth
-from swarmstudy.text.wording import comma_list, shown
+from swarmstudy.text.wording import FEW_NAMES, comma_list, few, listed, shown
 
 NAME = "a long table"
-OUR_COLUMNS = ("algorithm", "problem", "seed", "best_value", "error", "success")
+_OUR_FIRST_COLUMNS = ("algorithm", "problem", "seed")
 
-_COSTS = ("evaluations", "iterations", "seconds")
-_OTHER_ROLES = ("algorithm", "dimensions", "metric", *_COSTS, "violation", "feasible")
+
+_KEYS = ("algorithm", "problem", "dimensions")
+_ROLES = ("algorithm", "dimensions", *COSTS, *FEASIBILITY)
 
 
 def read(table: FileTable) -> list[Sample] | None:
     table = _with_our_failures(table)
-    result = _result_column(table)
-    if result is None:
+    if (result := _result_column(table)) is None:
         return None
-    return _Reader(table, *result).samples()
+    table.check_one_metric()
+    table = _without_totals(table)
+    found = {role: table.column_for(role) for role in _ROLES} | {"problem": problem_column(table)}
+    roles = {role: index for role, index in found.items() if index is not None}
+    instances = [index for index in table.columns_for("instance") if index != found["problem"]]
+    run = table.columns_for("run") + instances
+    used = {result, *run, *roles.values(), *table.columns_for("metric")}
+    unused = [index for index in range(table.width) if index not in used]
+    for index in unused:
+        _check_may_be_ignored(table, index, roles, has_runs=bool(run))
+    table.source.remark(f"the results are those under {shown(table.header[result])}")
+    if names := [table.header[index] for index in unused if table.header[index]]:
+        table.source.remark(f"these columns are not used: {comma_list(names)}")
+    layout = Layout([ResultColumn(result)], roles, run, holds_of(table.header[result]))
+    return read_runs(table, layout)
 
 
 def problem_column(table: FileTable) -> int | None:
@@ -39,18 +48,19 @@ def problem_column(table: FileTable) -> int | None:
 
 def _with_our_failures(table: FileTable) -> FileTable:
     """In our own trials.csv, a run with neither value nor error is one that met no finite value."""
-    if tuple(table.header[: len(OUR_COLUMNS)]) != OUR_COLUMNS:
+    results = [index for index, text in enumerate(table.header) if text in ("best_value", "error")]
+    if tuple(table.header[:3]) != _OUR_FIRST_COLUMNS or "success" not in table.header[3:6]:
         return table
     rows = [
         row
-        if any(row.cells[3:5])
-        else FileRow(row.line, [*row.cells[:3], "NaN", "NaN", *row.cells[5:]])
+        if any(row.cells[index] for index in results)
+        else FileRow(row.line, ["NaN" if i in results else c for i, c in enumerate(row.cells)])
         for row in table.rows
     ]
     return replace(table, rows=rows)
 
 
-def _result_column(table: FileTable) -> tuple[int, Holds | None] | None:
+def _result_column(table: FileTable) -> int | None:
     if any(map(headings.names_a_run, table.header)):
         return None
     found = {role: table.columns_for(role) for role in headings.RESULT_ROLES}
@@ -66,120 +76,46 @@ def _result_column(table: FileTable) -> tuple[int, Holds | None] | None:
         if len(columns) > 1:
             table.column_for(role)  # refuses them
         if columns:
-            holds: dict[str, Holds] = {"errors": "errors", "values": "values"}
-            return columns[0], holds.get(role)
+            return columns[0]
     return None
 
 
-class _Reader:
-    def __init__(self, table: FileTable, result: int, holds: Holds | None) -> None:
-        self.table, self.source, self.result, self.holds = table, table.source, result, holds
-        self.at = {role: table.column_for(role) for role in _OTHER_ROLES}
-        self.problem = problem_column(table)
-        instances = [index for index in table.columns_for("instance") if index != self.problem]
-        self.run = table.columns_for("run") + instances
+def _without_totals(table: FileTable) -> FileTable:
+    """Without rows that have such as "Mean" in place of a run's number."""
+    run = table.columns_for("run") or ([0] if headings.names_an_index(table.header[0]) else [])
+    totals = [row for row in table.rows if any(headings.names_a_summary(row.cells[i]) for i in run)]
+    if not totals or len(totals) == len(table.rows):
+        return table
+    table.source.remark(f"summaries are left out (line {few(str(row.line) for row in totals)})")
+    lines = {row.line for row in totals}
+    return replace(table, rows=[row for row in table.rows if row.line not in lines])
 
-    def samples(self) -> list[Sample]:
-        table = self.table
-        table.check_one_metric()
-        used = {self.result, self.problem, *self.run, *self.at.values()}
-        self.source.remark(f"the results are those under {shown(table.header[self.result])}")
-        if unused := [
-            text for index, text in enumerate(table.header) if text and index not in used
-        ]:
-            self.source.remark(f"these columns are not used: {comma_list(unused)}")
-        groups: dict[tuple[str, str, int | None], list[FileRow]] = defaultdict(list)
-        written: dict[str, list[str]] = defaultdict(list)
-        blank = []
-        for row in table.rows:
-            if numbers.is_blank(row.cells[self.result]):
-                blank.append(str(row.line))
-                continue
-            table.number(row, self.result)
-            algorithm, problem = (table.name(row, i) for i in (self.at["algorithm"], self.problem))
-            groups[algorithm, problem, table.size(row, self.at["dimensions"])].append(row)
-            written[algorithm].append(row.cells[self.result])
-        if blank:
-            self.source.doubt(f"rows without a result are left out (line {comma_list(blank)})")
-        rounding = {name: rounding_of(cells, table.mark) for name, cells in written.items()}
-        return [
-            self._sample(
-                rows, algorithm=name, problem=problem, dimensions=size, rounding=rounding[name]
-            )
-            for (name, problem, size), rows in groups.items()
-        ]
 
-    def _sample(self, rows: list[FileRow], **facts: Any) -> Sample:
-        runs = self._runs(rows)
-        last = [run[-1] for run in runs]
-        ids = [row.cells[self.run[-1]] for row in last] if self.run else []
-        if ids and all(n.isdecimal() and len(n) < 19 for n in ids) and len({*ids}) == len(ids):
-            facts["seeds"] = tuple(map(int, ids))
-        facts |= {cost: self._numbers(last, self.at[cost]) for cost in _COSTS}
-        if any(len(run) > 1 for run in runs):
-            facts |= self._progress(runs)
-        results = [self.table.number(row, self.result) for row in last]
-        return self.source.sample(
-            results, holds=self.holds, violation=self._violation(last), **facts
+def _check_may_be_ignored(
+    table: FileTable, index: int, roles: dict[str, int], has_runs: bool
+) -> None:
+    """Refuse a column that sets rows apart, which would otherwise be pooled as runs of one kind."""
+    heading, source = table.header[index], table.source
+    times = Counter(table.column(index))
+    if headings.hints_at_feasibility(heading) and not any(role in roles for role in FEASIBILITY):
+        source.doubt(
+            f"column {table.shown(index)} is not used, so all runs count as feasible; if it tells "
+            "which are, name it in `columns` as `feasible` or `violation`"
         )
-
-    def _runs(self, rows: list[FileRow]) -> list[list[FileRow]]:
-        """A run has several rows only if they are its progress, by evaluations or iterations."""
-        runs: dict[tuple[Any, ...], list[FileRow]] = defaultdict(list)
-        for row in rows:
-            runs[tuple(row.cells[index] for index in self.run) or (row.line,)].append(row)
-        clock = self.at["iterations"] if self.at["evaluations"] is None else self.at["evaluations"]
-        for run in (run for run in runs.values() if len(run) > 1):
-            if clock is None or len({row.cells[clock] for row in run}) < len(run):
-                raise self._repeated(*run[:2])
-            run.sort(key=lambda row: self.table.number(row, clock))
-            steps = np.diff([self.table.number(row, self.result) for row in run])
-            if (steps > 0).any() and (steps < 0).any():
-                raise self._repeated(*run[:2])
-        return list(runs.values())
-
-    def _repeated(self, first: FileRow, second: FileRow) -> Exception:
-        cells = zip(self.table.header, first.cells, second.cells, strict=True)
-        differing = [(name, a) for name, a, b in cells if a != b and not headings.role_of(name)]
-        advice = "give each run one row, or rows with its best result so far, by evaluations"
-        if differing:
-            advice = "choose among them with such as `only: {{{}: {}}}`".format(*differing[0])
-        return self.source.error(f"this run is on line {first.line} too; {advice}", second.line)
-
-    def _progress(self, runs: list[list[FileRow]]) -> dict[str, Any]:
-        columns = [self._numbers(run, self.at["evaluations"]) for run in runs]
-        counts = {() if column is None else tuple(column.tolist()) for column in columns}
-        shared = counts.pop()
-        if counts or not shared or not all(count >= 1 for count in shared):
-            self.source.remark(
-                "only each run's last row is used, since the runs share no counts of evaluations"
-            )
-            return {}
-        curves = np.array([self._numbers(run, self.result) for run in runs])
-        return {"checkpoints": tuple(map(int, shared)), "curves": curves}
-
-    def _numbers(self, rows: list[FileRow], index: int | None) -> Floats | None:
-        if index is None:
-            return None
-        found = []
-        for row in rows:
-            cell = row.cells[index]
-            found.append(np.nan if numbers.is_blank(cell) else self.table.number(row, index))
-            is_cost = index not in (self.result, self.at["violation"])
-            if is_cost and (found[-1] < 0 or found[-1] > limits.BUDGET):
-                message = f"found {cell} under {shown(self.table.header[index])}"
-                raise self.source.error(f"{message}; allowed: 0 to {limits.BUDGET:.0e}", row.line)
-        return np.array(found)
-
-    def _violation(self, rows: list[FileRow]) -> Floats | None:
-        """Infinite for a run that is infeasible by an unknown amount."""
-        violation, index = self._numbers(rows, self.at["violation"]), self.at["feasible"]
-        if index is None:
-            return None if violation is None else np.fmax(violation, 0)
-        feasible = [{"1": True, "0": False}.get(c := r.cells[index], as_truth(c)) for r in rows]
-        for row, truth in zip(rows, feasible, strict=True):
-            if not isinstance(truth, bool):
-                message = f"found {shown(truth)} under 'feasible'; allowed: true, false, 1 or 0"
-                raise self.source.error(message, row.line)
-        amount = np.inf if violation is None else np.where(violation > 0, violation, np.inf)
-        return np.where(feasible, 0.0, amount)
+    if has_runs or len(times) == 1 or source.keys.runs:
+        return  # pooled rows would then show as a run that occurs twice
+    keys = {tuple(row.cells[roles[r]] for r in _KEYS if r in roles) for row in table.rows}
+    pairs = {
+        tuple(row.cells[i] for i in (index, *(roles[r] for r in _KEYS if r in roles)))
+        for row in table.rows
+    }
+    if len(pairs) == len(keys):
+        return  # it only repeats what the other columns say
+    is_factor = len({*times.values()}) == 1 and len(pairs) < len(table.rows)
+    if is_factor or source.are_familiar(times):
+        choice = [{"only": {heading: next(iter(times))}}] if heading else []
+        raise table.unclear(
+            f"column {table.shown(index)} sorts the rows into {listed(times, FEW_NAMES)}, and "
+            "nothing says what those are",
+            *choice,
+        )

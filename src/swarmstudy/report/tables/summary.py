@@ -13,6 +13,7 @@ from swarmstudy.report.tables.grids import grouped, reference_column
 from swarmstudy.report.tables.model import Cell, Row, RowGroup, Table, numeral
 from swarmstudy.study.model import Study
 from swarmstudy.study.runs import Runs
+from swarmstudy.text.wording import FEW_NAMES, listed
 
 _FEWEST_DIGITS, _MOST_DIGITS = 3, 6
 _CROWDED = 8  # with more algorithms, one digit less keeps the table on one page
@@ -162,6 +163,12 @@ def _note(study: Study, has_gaps: bool, has_infeasible: bool) -> str:
                 "significantly different from, or significantly worse than this"
             )
         notes.append(f"Bold: the best {average}. {marks} ({test_used(study)}).")
+    if names := [study.names.algorithm(a.label) for a in study.algorithms if not a.has_runs]:
+        who = listed(names, FEW_NAMES) if study.algorithms_with_runs else "these algorithms"
+        notes.append(
+            f"Only summaries of the runs are known of {who}; one without a deviation or a number "
+            "of runs is not tested."
+        )
     if has_gaps:
         notes.append(f"Δ: how much worse this is than the best {average} with the same digits.")
     if has_infeasible:

@@ -40,6 +40,8 @@ def read_sources(
                 ("published",),
                 f"no row is about this study. Left out: {'; '.join(used.left_out[:6]) or 'all'}. "
                 f"Allowed: the algorithms {comma_list(algorithms)}; "
-                f"the problems {comma_list(labels)}",
+                f"the problems {comma_list(labels)}. "
+                "To compare with another algorithm's figures, name the file in an entry under "
+                f"`algorithms`, as in `Paper: {{results: {files[0].name}}}`",
             )
     return Published(files, given.source)

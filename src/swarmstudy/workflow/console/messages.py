@@ -2,9 +2,12 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 
-from swarmstudy.text.wording import FEW_NAMES, count, listed
+from swarmstudy.study.model import Study
+from swarmstudy.text.wording import FEW_NAMES, MOST_NAMES_SHOWN, count, listed
 from swarmstudy.workflow.plan.packs import Pack
 from swarmstudy.workflow.plan.planner import Plan
+
+_PROBLEMS_SHOWN = 2
 
 
 def announcement(plan: Plan, packs: Sequence[Pack]) -> Iterator[str]:
@@ -35,6 +38,15 @@ def _imports(plan: Plan) -> Iterator[str]:
     for algorithm in plan.study.algorithms_from_elsewhere:
         accounts.setdefault(algorithm.account, []).append(algorithm.label)
     yield from (f"Read for {listed(labels)}: {account}" for account, labels in accounts.items())
+
+
+def imports_as_understood(study: Study) -> Iterator[str]:
+    """For a dry run: the first results of the first contestants, on their first problems."""
+    if contestants := study.algorithms_from_elsewhere:
+        yield "The first results, as they were understood:"
+    for algorithm in contestants[:MOST_NAMES_SHOWN]:
+        for problem in study.problems[:_PROBLEMS_SHOWN]:
+            yield f"  {algorithm.label} on {problem.label}: {algorithm.as_understood_on(problem)}"
 
 
 def tunings(to_run: Mapping[str, int]) -> Iterator[str]:

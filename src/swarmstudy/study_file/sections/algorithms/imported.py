@@ -1,20 +1,27 @@
-"""The entries with `results`: read them, and join their contestants to the study's problems."""
+"""Join the contestants of the entries with `results` to the study's problems."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from swarmstudy.importing.account import account, doubts
-from swarmstudy.importing.contestant import ImportedRuns
-from swarmstudy.importing.entry import Found, kept_apart, read_entry
+from swarmstudy.importing.account import account, doubts, of_other_competitions
+from swarmstudy.importing.contestant import ImportedRuns, ImportedSummaries
+from swarmstudy.importing.entry import Found, kept_apart
+from swarmstudy.importing.headings import bare
 from swarmstudy.importing.matching import match
 from swarmstudy.importing.sample import Sample
-from swarmstudy.importing.source import EntryKeys
+from swarmstudy.importing.source import Expected
 from swarmstudy.importing.values_or_errors import settled
 from swarmstudy.study.contestant import Contestant
+from swarmstudy.study.model import Average
 from swarmstudy.study.problem import StudyProblem
 from swarmstudy.study_file import schema
+from swarmstudy.study_file.sections.algorithms.results_entry import (
+    EntryReader,
+    is_imported,
+    place_of,
+)
 from swarmstudy.study_file.sections.problems.expansion import Expanded
 from swarmstudy.study_file.sections.problems.from_results import (
     Matched,
@@ -23,9 +30,10 @@ from swarmstudy.study_file.sections.problems.from_results import (
 )
 from swarmstudy.study_file.validation import parse
 from swarmstudy.text import limits
-from swarmstudy.text.faults import Faults, StudyError, Where, closest
+from swarmstudy.text.faults import Faults, StudyError
 from swarmstudy.text.labels import folder_name, is_label
 from swarmstudy.text.spelling import as_truth
+from swarmstudy.text.wording import few
 
 
 @dataclass
@@ -51,20 +59,26 @@ def join_imports(
     problems: list[Expanded],
     directory: Path,
     output: Path,
+    run_here: list[str],
     faults: Faults,
 ) -> Joined:
-    """`problems` are those that the study lists. If it lists none, the files' own come back."""
+    """`problems` are those that the study lists. If it lists none, the files' own come back.
+
+    `run_here` has the labels of the algorithms that are run, with their grids expanded.
+    """
     runs_nothing = isinstance(top, schema.ImportsOnlySection)
     stop = parse(schema.StopSection, top.stop, ("stop",), faults)  # a fault is told only once
     # Where nothing is run, `stop` can only be about the imported runs.
     budget = stop.model_dump(include={*schema.BudgetSection.model_fields}) if runs_nothing else None
-    contestants = _read_entries(top.algorithms or {}, directory, output, budget, faults)
+    listed = [expanded.problem for expanded in problems]
+    reader = EntryReader(directory, output, budget, _expected(top, listed), listed)
+    contestants = _contestants(top.algorithms or {}, reader, run_here, faults)
     joined = Joined(problems)
     if takes_files_problems(top):
         found = file_problems(contestants, top.problems or {}, stop, faults)
         joined.problems, matched, joined.notices = found
     else:
-        matched = _matched(contestants, [each.problem for each in problems], faults)
+        matched = _matched(contestants, listed, faults)
     if len(contestants) * len(joined.problems) > limits.PAIRS or len(contestants) > limits.VARIANTS:
         limit = f"{limits.VARIANTS:,} algorithms or {limits.PAIRS:,} pairs of algorithm and problem"
         faults.add(("algorithms",), f"the imported results are over the limit of {limit}")
@@ -74,8 +88,28 @@ def join_imports(
         joined.problems = [_as_run(expanded, matched) for expanded in joined.problems]
     for contestant in contestants:
         _add(joined, contestant, matched.get(contestant.label, {}), faults)
+    joined.notices += of_other_competitions(matched)
     joined.notices = [*dict.fromkeys(joined.notices)]
     return joined
+
+
+def _expected(top: schema.StudySection, listed: list[StudyProblem]) -> Expected:
+    typed = top.problems or {}
+    said = (as_truth(each.get("maximize")) for each in typed.values() if isinstance(each, dict))
+    maximises = True in said or any(problem.settings.maximize for problem in listed)
+    return Expected(frozenset(map(bare, [*typed, *(p.label for p in listed)])), maximises)
+
+
+def _contestants(
+    entries: Mapping[str, Any], reader: EntryReader, run_here: list[str], faults: Faults
+) -> list[Found]:
+    found: list[Found] = []
+    for label, data in entries.items():
+        if is_imported(data) and is_label(label, ("algorithms", label), faults):
+            found += reader.read(label, data, faults)
+    typed = [label for label, data in entries.items() if not is_imported(data)]
+    found = kept_apart(found, [*dict.fromkeys(typed + run_here)])
+    return [each for each in found if is_label(each.label, place_of(each.entry.label), faults)]
 
 
 def _matched(contestants: list[Found], problems: list[StudyProblem], faults: Faults) -> Matched:
@@ -88,7 +122,7 @@ def _matched(contestants: list[Found], problems: list[StudyProblem], faults: Fau
             if problems and not faults.under(("problems",)):
                 matched[contestant.label] = match(contestant, problems)
         except StudyError as error:
-            faults.add(_where(contestant.entry.label), str(error))
+            faults.add(place_of(contestant.entry.label), str(error))
     return matched
 
 
@@ -113,13 +147,14 @@ def _as_run(expanded: Expanded, matched: Matched) -> Expanded:
 def _add(joined: Joined, found: Found, used: dict[str, Sample], faults: Faults) -> None:
     """A contestant that is at fault is added too, so that other keys can still name it."""
     entry, problems = found.entry, [expanded.problem for expanded in joined.problems]
-    contestant = ImportedRuns(found.label, folder_name(found.label), entry.label)
+    kind = ImportedSummaries if found.samples[0].summary else ImportedRuns
+    contestant = kind(found.label, folder_name(found.label), entry.label)
     if used:
         try:
             is_stated = entry.keys.holds is not None
             samples = {p.label: settled(used[p.label], p, is_stated) for p in problems}
         except StudyError as error:
-            faults.add(_where(entry.label), str(error))
+            faults.add(place_of(entry.label), str(error))
         else:
             told = account(found, used)
             contestant = replace(contestant, account=told, digest=entry.digest, samples=samples)
@@ -127,45 +162,13 @@ def _add(joined: Joined, found: Found, used: dict[str, Sample], faults: Faults) 
     joined.algorithms.append(contestant)
 
 
-def _read_entries(
-    entries: Mapping[str, Any], directory: Path, output: Path, budget: Any, faults: Faults
-) -> list[Found]:
-    """`budget` is for the entries that state none."""
-    found: list[Found] = []
-    for label, data in entries.items():
-        where = ("algorithms", label)
-        if not (is_imported(data) and is_label(label, where, faults)):
-            continue
-        given = parse(schema.ResultsSection, data, where, faults)
-        stated = parse(schema.BudgetSection, given.budget or budget, (*where, "budget"), faults)
-        if faults.under(where):
-            continue
-        keys = EntryKeys(**given.model_dump(exclude={"budget"}), **stated.model_dump())
-        try:
-            found += read_entry(label, keys, directory, output)
-        except StudyError as error:
-            faults.add(_where(label), str(error))
-        except OSError as error:
-            faults.add(_where(label), f"cannot read {error.filename}: {error.strerror}")
-    found = kept_apart(found, [label for label in entries if not is_imported(entries[label])])
-    return [each for each in found if is_label(each.label, _where(each.entry.label), faults)]
-
-
-def _where(entry: str) -> Where:
-    return ("algorithms", entry, "results")
-
-
-def is_imported(data: Any) -> bool:
-    """Whether an entry under `algorithms` names imported results.
-
-    An entry with `type` never does: there, `results` is a parameter of the algorithm. A misspelt
-    `results` counts, so that the misspelling is reported when the entry is read.
-    """
-    if not isinstance(data, dict) or "type" in data:
-        return False
-    return any(closest(str(key), ["results"]) for key in data)
-
-
-def imports_only(study: Any) -> bool:
-    entries = study.get("algorithms") if isinstance(study, dict) else None
-    return isinstance(entries, dict) and bool(entries) and all(map(is_imported, entries.values()))
+def check_averages(algorithms: Sequence[Contestant], rank_by: Average, faults: Faults) -> None:
+    for algorithm in algorithms if rank_by == "median" else ():
+        samples = algorithm.samples if isinstance(algorithm, ImportedSummaries) else {}
+        if lacking := [
+            k for k, s in samples.items() if s.summary and "median" not in s.summary.figures
+        ]:
+            faults.add(
+                ("comparison", "rank_by"),
+                f"the summaries of {algorithm.label} have no median on {few(lacking)}",
+            )

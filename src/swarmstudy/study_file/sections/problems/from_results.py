@@ -9,7 +9,7 @@ import numpy as np
 
 from swarmstudy.importing.entry import Found
 from swarmstudy.importing.problem_names import ProblemName, problem_name
-from swarmstudy.importing.sample import Sample
+from swarmstudy.importing.sample import Holds, Sample
 from swarmstudy.study.problem import NamedOnly, StudyProblem
 from swarmstudy.study_file.schema import FileProblemSection, StopSection
 from swarmstudy.study_file.sections.problems.expansion import Expanded
@@ -71,6 +71,13 @@ def file_problems(
         if not is_label(label, where, faults):
             continue
         given = facts.get(label) or facts.get(stems[key]) or FileProblemSection()
+        if given.optimum is None and (kind := _kind_of_silent_summaries(cells[key])):
+            silent = [who for who, sample in cells[key].items() if sample.holds is None]
+            cells[key] |= {who: replace(cells[key][who], holds=kind) for who in silent}
+            notices.append(
+                f"The table of {few(silent)} does not say whether it has values or errors, and is "
+                f"taken to have {kind}, as the other results do. Check that, and state `holds`."
+            )
         try:
             _check_comparable(contestants, cells[key], given, label)
             problem = _problem(label, stems[key], key[1], contestants, cells[key], given, stop)
@@ -112,6 +119,21 @@ def _facts(
         elif not faults.under(("algorithms",)):
             faults.unknown(("problems", typed), "problem", typed, known)
     return facts
+
+
+def _kind_of_silent_summaries(cell: dict[str, Sample]) -> Holds | None:
+    """That of the other results, for a paper's table that only says "Mean". None if in doubt.
+
+    Values differ from errors by the optimum, which in the usual suites is 0, negative, or at least
+    100. So there is doubt if the results do not all lie between 0 and 100.
+    """
+    kinds = {sample.holds for sample in cell.values()}
+    if len(kinds) != 2 or None not in kinds:
+        return None
+    if not all(sample.summary for sample in cell.values() if sample.holds is None):
+        return None
+    results = np.concatenate([sample.results for sample in cell.values()])
+    return next(filter(None, kinds)) if ((results >= 0) & (results < 100)).all() else None
 
 
 def _check_comparable(

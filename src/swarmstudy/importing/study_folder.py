@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 
 from swarmstudy.importing.formats import long_table
-from swarmstudy.importing.formats.long_table import OUR_COLUMNS
 from swarmstudy.importing.sample import Sample
 from swarmstudy.importing.source import Source
 from swarmstudy.importing.table import table_of
@@ -19,6 +18,7 @@ from swarmstudy.text.labels import FORMULA_GUARD, folder_name
 from swarmstudy.trial.store import DamagedTrialError, NewerFormatError, read_trial
 
 NAME = "a study's output folder"
+_NEEDED = ("algorithm", "problem", "seed")  # a table keeps no column that is empty throughout
 
 
 def table_in(folder: Path) -> Path:
@@ -31,8 +31,8 @@ def read(source: Source) -> tuple[list[Sample], list[Path]]:
     path = table_in(source.path)
     listing = replace(source, path=path, name=f"{source.name}/tables/trials.csv", remarks={})
     table = table_of(read_text_file(listing, limits.RESULTS_BYTES), listing).filtered()
-    if not set(OUR_COLUMNS) <= set(table.header):
-        raise listing.error(f"found no header with {', '.join(OUR_COLUMNS)}; run that study again")
+    if not set(_NEEDED) <= set(table.header):
+        raise listing.error(f"found no header with {', '.join(_NEEDED)}; run that study again")
     cells: dict[tuple[str, str], list[dict[str, str]]] = {}
     elsewhere = []
     for row in table.rows:
@@ -69,8 +69,9 @@ def _trial(path: Path, row: dict[str, str], source: Source) -> dict[str, Any]:
         raise source.error(f"cannot read {path}: {error.strerror}. {advice}") from None
     except (DamagedTrialError, NewerFormatError) as error:
         raise source.error(str(error)) from None
+    listed = row.get("best_value")
     try:
-        agrees = trial["best_value"] == (float(row["best_value"]) if row["best_value"] else None)
+        agrees = trial["best_value"] == (float(listed) if listed else None)
     except ValueError:
         agrees = False
     if not agrees:

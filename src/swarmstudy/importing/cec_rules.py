@@ -1,0 +1,109 @@
+"""Each CEC competition's checkpoints, and what only all the files of an entrant together tell."""
+
+from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from swarmstudy.functions.cec import competition
+from swarmstudy.importing.cec_names import MOST_FUNCTIONS, SIZES
+from swarmstudy.importing.problem_names import problem_name
+from swarmstudy.importing.sample import Sample
+from swarmstudy.importing.source import Source
+from swarmstudy.text.faults import StudyError
+
+
+@dataclass(frozen=True)
+class Rules:
+    suites: tuple[str, ...]
+    rows: int  # of errors
+    budgets: Mapping[int, int] | None = None  # by size; otherwise 10,000 for each dimension
+
+    def checkpoints(self, source: Source) -> tuple[int, ...]:
+        """For the budget that the study states, or else the official one. Empty if unsure."""
+        size, budget = source.dimensions, source.budget(source.dimensions)
+        if not size and (self.budgets is not None or not budget):
+            raise source.error(
+                "CEC's checkpoints depend on the number of dimensions; put {dimensions} in the "
+                "pattern"
+            )
+        counts = self.counts(size or 0, budget)
+        if not counts and self is OF_2022:
+            raise source.error(f"CEC 2022 has no budget for {size} dimensions; state the `budget`")
+        return counts
+
+    def counts(self, size: int, budget: int | None = None) -> tuple[int, ...]:
+        budget = budget or (10_000 * size if self.budgets is None else self.budgets.get(size))
+        if not budget:
+            return ()
+        if self is OF_2024:
+            return tuple(max(budget * row // self.rows, 1) for row in range(1, self.rows + 1))
+        return tuple(competition.checkpoints(budget, size, is_2022=self.budgets is not None))
+
+
+OF_2017 = Rules(("cec2014", "cec2017"), 14)
+OF_2020 = Rules(("cec2020",), 16, {5: 50_000, 10: 1_000_000, 15: 3_000_000, 20: 10_000_000})
+OF_2021 = Rules(("cec2021",), 16, {10: 200_000, 20: 1_000_000})
+OF_2022 = replace(OF_2021, suites=("cec2022",))
+OF_2024 = Rules(("cec2017", "cec2024"), 1000)  # on the functions of 2017
+# Their files look alike in 10-D and 20-D, as do those of 2022 without the last row.
+OF_2020_OR_2021 = Rules(("cec2020", "cec2021", "cec2022"), 16, {})
+SIZES_ONLY_OF_2020 = (5, 15)
+RULES_BY_ROWS = {14: OF_2017, 16: OF_2020_OR_2021, 17: OF_2022, 1000: OF_2024, 1001: OF_2024}
+
+
+def at_checkpoints(sample: Sample, checkpoints: tuple[int, ...]) -> Sample:
+    if not checkpoints:
+        return sample
+    # A solved run may have stopped at any time before.
+    spent = np.where(sample.results == 0, np.nan, checkpoints[-1]) if sample.target else None
+    budget = sample.budget or checkpoints[-1]
+    return replace(sample, checkpoints=checkpoints, budget=budget, evaluations=spent)
+
+
+def completed(samples: list[Sample], remarks: dict[str, list[str]]) -> list[Sample]:
+    """With what each algorithm's other files tell of a sample."""
+    by_algorithm: dict[str, list[Sample]] = defaultdict(list)
+    for sample in samples:
+        by_algorithm[sample.algorithm].append(sample)
+    of_2020 = {s.algorithm for s in samples if s.suites == OF_2020.suites}
+    to_29 = {name for name, own in by_algorithm.items() if _counts_to_29(own)}
+
+    def complete(sample: Sample) -> Sample:
+        name = problem_name(sample)
+        if sample.suites == OF_2024.suites and sample.algorithm in to_29 and name.number:
+            remarks["numbered from 1 to 29, so F2 is CEC 2017's F3, and so on"] = []
+            return replace(sample, function=f"cec2017.f{name.number + (name.number > 1)}")
+        if sample.suites != OF_2020_OR_2021.suites:
+            return sample
+        if sample.algorithm in of_2020:
+            counts = sample.checkpoints or OF_2020.counts(name.dimensions or 0)
+            sample = at_checkpoints(replace(sample, suites=OF_2020.suites), counts)
+        if not sample.checkpoints:
+            remarks[
+                "CEC 2020 and 2021 have this layout and other budgets, so the curves are drawn "
+                "only if `budget` is stated"
+            ] = []
+        return sample
+
+    return list(map(complete, samples))
+
+
+def _counts_to_29(samples: list[Sample]) -> bool:
+    """CEC 2024 leaves out the withdrawn F2 and closes the gap, though not all entrants do."""
+    numbers = {problem_name(s).number for s in samples if s.suites == OF_2024.suites}
+    return {2, MOST_FUNCTIONS - 1} <= numbers and MOST_FUNCTIONS not in numbers
+
+
+def check_order_in_names(samples: list[Sample]) -> None:
+    """Some entrants put the size before the function."""
+    older = [s for s in samples if s.suites in (OF_2017.suites, OF_2022.suites)]
+    sound = {s.algorithm for s in older if not (s.problem.isdecimal() and int(s.problem) in SIZES)}
+    for sample in older:
+        if sample.algorithm not in sound and sample.dimensions not in (*SIZES, None):
+            raise StudyError(
+                f"the names say function {sample.problem} in {sample.dimensions} dimensions, a "
+                "size that CEC does not have. If the size comes first, write "
+                '"..._{dimensions}_{function}.txt"; if not, state the `budget`'
+            )

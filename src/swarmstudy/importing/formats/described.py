@@ -1,0 +1,36 @@
+"""A table of runs whose columns the entry names, with `columns`."""
+
+from swarmstudy.importing import headings
+from swarmstudy.importing.layout import Layout, holds_of, stated_figures, stated_roles
+from swarmstudy.importing.margins import with_header, without_summary_rows
+from swarmstudy.importing.sample import Sample
+from swarmstudy.importing.table import FileTable
+from swarmstudy.importing.table_runs import read_runs
+from swarmstudy.text.wording import few
+
+NAME = "a table with stated columns"
+
+
+def read(table: FileTable) -> list[Sample] | None:
+    if not table.source.keys.columns:
+        return None
+    table = without_summary_rows(with_header(table))
+    roles = stated_roles(table)
+    results = stated_figures(table, "result", set(roles.values()))
+    if len(results) > 1:  # a pattern is not meant to fit a column of means or of times
+        results = [each for each in results if _may_be_results(table, each.position)]
+    if not results:
+        raise table.source.error("columns.result: no column that fits it has runs")
+    used = {*roles.values(), *(column.position for column in results)}
+    if unused := [table.shown(index) for index in range(table.width) if index not in used]:
+        table.source.remark(f"these columns are not used: {few(unused)}")
+    run = [roles.pop("run")] if "run" in roles else []
+    holds = holds_of(table.heading(results[0].position)) if len(results) == 1 else None
+    says_runs = all(headings.names_a_run(table.heading(column.position)) for column in results)
+    return read_runs(table, Layout(results, roles, run, holds, says_runs))
+
+
+def _may_be_results(table: FileTable, index: int) -> bool:
+    heading = table.heading(index)
+    is_other = headings.names_a_summary(heading) or headings.names_another_measure(heading)
+    return not is_other or table.source.is_a_problem(heading)

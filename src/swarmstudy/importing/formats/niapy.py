@@ -1,0 +1,37 @@
+"""The workbook of NiaPy's runner, in which a cell has the text of a list of runs.
+
+A row is a problem and a column an algorithm. Each run is written as (array([…]), value).
+"""
+
+import re
+
+from swarmstudy.importing.sample import Sample
+from swarmstudy.importing.source import Source
+from swarmstudy.tabular import numbers
+from swarmstudy.tabular.file import Cells
+
+NAME = "NiaPy's export"
+
+_START = "[(array("
+_VALUE = re.compile(r"\)\s*,\s*(?:np\.float[0-9]+\()?([^\s(),=]+)\)+\s*(?:,|\]$)")
+
+
+def read_cells(cells: Cells, source: Source) -> list[Sample] | None:
+    if len(cells.rows) < 2 or not any(text.startswith(_START) for text in cells.rows[1].cells):
+        return None
+    (_, header), *rows = cells.rows
+    samples = []
+    for line, (problem, *lists) in rows:
+        for algorithm, text in zip(header[1:], lists, strict=False):
+            values = _VALUE.findall(text)
+            is_whole = text.endswith(")]") and len(values) == text.count("(array(")
+            if text and not (is_whole and all(map(numbers.is_number, values))):
+                raise source.error(
+                    f"the runs of {algorithm} are cut off or damaged. Excel keeps only 32,767 "
+                    "characters of a cell, so save the values alone, with a row for each run",
+                    line,
+                )
+            if results := [numbers.number(value, ".") for value in values]:
+                names = {"algorithm": algorithm, "problem": problem}
+                samples.append(source.sample(results, holds="values", **names))
+    return samples

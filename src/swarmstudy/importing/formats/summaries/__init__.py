@@ -1,0 +1,178 @@
+"""A table of means, with or without deviations, in any of the layouts that papers print.
+
+Such layouts differ only in where a number's labels stand: above it, beside it, or in the title of
+its block. So each number gets its labels (`figures.py`), and equal labels make one summary.
+"""
+
+import math
+from collections import defaultdict
+from dataclasses import replace
+
+from swarmstudy.importing.formats.summaries.blocks import blocks_in, may_have_summaries
+from swarmstudy.importing.formats.summaries.figures import Figure, figures_in
+from swarmstudy.importing.formats.summaries.labels import NoSummariesError
+from swarmstudy.importing.sample import PrintedSummary, Sample
+from swarmstudy.importing.source import Source
+from swarmstudy.importing.table import decimal_mark_of
+from swarmstudy.importing.unclear import Addition, UnclearError
+from swarmstudy.tabular import numbers
+from swarmstudy.tabular.file import Cells
+from swarmstudy.tabular.rounding import Rounding, rounding_of
+from swarmstudy.text import limits
+from swarmstudy.text.labels import folded
+from swarmstudy.text.wording import few, shown
+
+NAME = "a table of summaries"
+
+_Key = tuple[str, str, int | None]  # algorithm, problem and dimensions
+_CELLS_TO_JUDGE = 5000
+_FEWEST_DIGITS = 3  # a shorter number may have lost zeros at its end
+
+
+def read_cells(cells: Cells, source: Source) -> list[Sample] | None:
+    stated = source.keys.columns or {}
+    if "mean" not in stated and (stated or not may_have_summaries(cells, source)):
+        return None
+    # Nothing is to be said of a table that turns out to hold runs.
+    tentative = source.with_own_remarks()
+    try:
+        _check_start(cells, source)
+        summaries = _grouped(_of_the_results(_figures(cells, tentative), tentative), tentative)
+    except NoSummariesError as error:
+        if stated:
+            raise source.error(f"columns.mean: {error}") from None
+        return None
+    source.take_remarks(tentative)
+    mark = decimal_mark_of((f.text for each in summaries for f in each.values()), cells.separator)
+    columns: dict[str, list[str]] = defaultdict(list)
+    for summary in summaries:
+        columns[summary["mean"].algorithm] += [summary["mean"].text]
+    values = [{name: _number(f, mark, source) for name, f in each.items()} for each in summaries]
+    roundings = {name: rounding_of(texts, mark) for name, texts in columns.items()}
+    return [
+        _sample(summary["mean"], found, _rounding(summary["mean"], roundings, mark), source)
+        for summary, found in zip(summaries, values, strict=True)
+    ]
+
+
+def _figures(cells: Cells, source: Source) -> list[Figure]:
+    return [figure for block in blocks_in(cells, source) for figure in figures_in(block, source)]
+
+
+def _check_start(cells: Cells, source: Source) -> None:
+    """The first rows of a large table show much sooner than all of them that it holds runs."""
+    rows = max(_CELLS_TO_JUDGE // max((len(row.cells) for row in cells.rows[:10]), default=1), 10)
+    if len(cells.rows) > 4 * rows:
+        unfiltered = replace(source.with_own_remarks(), keys=replace(source.keys, only=None))
+        _figures(cells._replace(rows=cells.rows[:rows]), unfiltered)
+
+
+def _of_the_results(figures: list[Figure], source: Source) -> list[Figure]:
+    """Of a table with both errors and values, one kind. A bare "Std" goes with either."""
+    kinds = {figure.holds for figure in figures if figure.statistic == "mean"}
+    if not kinds:
+        raise NoSummariesError("found no means")
+    order = ("values", None, "errors") if source.keys.holds == "values" else ("errors", "values")
+    kind = next((kind for kind in order if kind in kinds), None)
+    wanted = {kind} if None in kinds else {kind, None}
+    if others := {
+        f.holds or "results" for f in figures if f.holds not in wanted and f.statistic != "count"
+    }:
+        source.remark(f"figures of {few(sorted(others))} are left out")
+    return [figure for figure in figures if figure.holds in wanted or figure.statistic == "count"]
+
+
+def _grouped(figures: list[Figure], source: Source) -> list[dict[str, Figure]]:
+    """Each summary's figures, by statistic."""
+    summaries, clash = _by_labels(figures)
+    if clash and len({figure.place.title for figure in figures}) > 1:
+        # The titles of the blocks may name what the rows and columns do not.
+        for role in ("algorithm", "problem"):
+            if not any(getattr(figure, role) for figure in figures):
+                titled = [figure.with_title_as(role) for figure in figures]
+                if role == "problem" or not any(
+                    source.is_a_problem(f.place.title) for f in figures
+                ):
+                    summaries, clash = _by_labels(titled)
+                    break
+    if clash:
+        raise _twice(*clash, figures, source)
+    if lacking := [each for each in summaries if "mean" not in each and {*each} != {"count"}]:
+        lines = sorted({figure.place.line for each in lacking for figure in each.values()})
+        source.doubt(f"figures without a mean are left out (line {few(map(str, lines))})")
+    return [each for each in summaries if "mean" in each]
+
+
+def _twice(first: Figure, second: Figure, figures: list[Figure], source: Source) -> Exception:
+    here, there = first.place, second.place
+    if here.line == there.line and first.algorithm:
+        both = f"{shown(here.heading)} and {shown(there.heading)}"
+        return source.error(f"the columns {both} name the same figure; rename one", here.line)
+    reason = f"found a second {second.statistic} for what line {here.line} has already"
+    examples = {
+        figure.statistic: figure for figure in figures if figure.statistic in ("mean", "sd")
+    }
+    if "sd" not in examples and not source.keys.columns:
+        return NoSummariesError(reason)  # such as runs, each with its population's mean
+    stated = dict(here.keys)
+    for name, figure in examples.items():
+        pattern = figure.place.heading.replace(figure.algorithm or "\0", "{algorithm}")
+        if pattern and pattern not in stated.values():
+            stated[name] = pattern
+    differing = [name for name, cell in here.beside.items() if cell != there.beside.get(name)]
+    lacking = [role for role in ("problem", "algorithm") if not getattr(first, role)]
+    additions: list[Addition] = [
+        {"columns": {role: name} | stated} for name in differing[:1] for role in lacking
+    ]
+    additions += [{"only": {n: here.beside[n]}} for n in differing[:1] if isinstance(n, str)]
+    return UnclearError(source.error(reason, there.line), *additions, {"columns": stated})
+
+
+def _by_labels(
+    figures: list[Figure],
+) -> tuple[list[dict[str, Figure]], tuple[Figure, Figure] | None]:
+    """Also the first two figures that have the same labels, if any do."""
+    summaries: dict[_Key, dict[str, Figure]] = defaultdict(dict)
+    for figure in figures:
+        summary = summaries[folded(figure.algorithm), folded(figure.problem), figure.dimensions]
+        first = summary.setdefault(figure.statistic, figure)
+        if first is not figure and (figure.statistic, figure.text) != ("count", first.text):
+            return [], (first, figure)
+    return list(summaries.values()), None
+
+
+def _number(figure: Figure, mark: str | None, source: Source) -> float:
+    try:
+        number = numbers.number(figure.text, mark)
+    except ValueError as error:
+        raise source.error(str(error), figure.place.line) from None
+    if figure.statistic == "sd" and number < 0:
+        raise source.error(f"found {shown(figure.text)} as a standard deviation", figure.place.line)
+    if figure.statistic == "count" and not (1 <= number <= limits.TRIALS and number % 1 == 0):
+        raise source.error(f"found {shown(figure.text)} as the number of runs", figure.place.line)
+    return number
+
+
+def _rounding(mean: Figure, by_algorithm: dict[str, Rounding], mark: str | None) -> Rounding:
+    """Papers mix formats, as in 0.398 above -10.1532, so a mean goes by its own digits."""
+    shared, number = by_algorithm[mean.algorithm], numbers.exact(mean.text, mark)
+    is_short = not number.is_finite() or len(number.as_tuple().digits) < _FEWEST_DIGITS
+    has_all_digits = shared.likely == Rounding().likely and shared.at_worst.digits is None
+    return shared if is_short or has_all_digits else rounding_of([mean.text], mark)
+
+
+def _sample(mean: Figure, figures: dict[str, float], rounding: Rounding, source: Source) -> Sample:
+    stated, printed = source.keys.run_count, figures.pop("count", math.nan)
+    if stated and printed != stated and not math.isnan(printed):
+        raise source.error(
+            f"found {printed:.0f} runs, but `run_count` is {stated}", mean.place.line
+        )
+    return source.sample(
+        [figures["mean"]],
+        algorithm=mean.algorithm,
+        problem=mean.problem,
+        dimensions=mean.dimensions,
+        holds=mean.holds,
+        rounding=rounding,
+        summary=PrintedSummary(figures, stated if math.isnan(printed) else int(printed)),
+    )

@@ -1,0 +1,106 @@
+"""Cut a sheet into blocks: rows of figures, with the headers and the title that stand over them."""
+
+from dataclasses import dataclass, field
+
+from swarmstudy.importing import headings
+from swarmstudy.importing.formats.summaries.labels import (
+    NoSummariesError,
+    label_in,
+    printed_in,
+    size_in,
+)
+from swarmstudy.importing.source import Source
+from swarmstudy.importing.table import trimmed
+from swarmstudy.tabular.file import Cells, FileRow
+from swarmstudy.tabular.numbers import is_blank, is_number
+from swarmstudy.text.wording import few
+
+_ROWS_TO_JUDGE = 40
+_MOST_ROWS = 100_000
+_LONGEST_LABEL = 60  # a row that begins with more is a caption, whatever stands beside it
+
+
+@dataclass
+class Block:
+    title: str
+    dimensions: int | None  # as this title or an earlier one says
+    headers: list[list[str]]
+    rows: list[FileRow] = field(default_factory=list)
+
+
+def may_have_summaries(cells: Cells, source: Source) -> bool:
+    """A quick look, which spares most tables of runs a reading as summaries."""
+    texts = {cell for row in cells.rows[:_ROWS_TO_JUDGE] for cell in row.cells[:200]}
+    return len(cells.rows) <= _MOST_ROWS and any(
+        source.keys.run_count
+        or printed_in(text)
+        or label_in(text).statistic == "mean"
+        or source.is_an_algorithm(text)
+        for text in texts
+        if text and len(text) < 200 and not is_number(text)
+    )
+
+
+def blocks_in(cells: Cells, source: Source) -> list[Block]:
+    blocks: list[Block] = []
+    current, left_out = Block("", None, []), []
+    rows = [FileRow(line, trimmed(texts)) for line, texts in cells.rows if any(texts)]
+    for row in _aligned(rows) if cells.separator == " " else rows:
+        filled = [text for text in row.cells if text]
+        if any(map(printed_in, filled)):
+            if not current.rows:
+                blocks.append(current)
+            current.rows.append(row)
+        elif (len(filled) == 1 and not is_blank(filled[0])) or len(filled[0]) > _LONGEST_LABEL:
+            current = Block(filled[0], size_in(filled[0]) or current.dimensions, current.headers)
+        elif not _is_header(row, current.headers, blocks, source):
+            left_out.append(row.line)
+        elif any(block.headers is current.headers for block in blocks):
+            current = Block(current.title, current.dimensions, [row.cells])
+        else:
+            current.headers.append(row.cells)
+    # Figures above the first header are settings, such as "Population, 30".
+    if any(block.headers for block in blocks):
+        left_out += [row.line for block in blocks if not block.headers for row in block.rows]
+        blocks = [block for block in blocks if block.headers]
+    if left_out:
+        source.remark(f"text is left out on line {few(map(str, sorted(left_out)))}")
+    return [_padded(block) for block in blocks]
+
+
+def _is_header(row: FileRow, last: list[list[str]], blocks: list[Block], source: Source) -> bool:
+    """Below some figures, a row of text may as well hold a test's marks, or remarks."""
+    words = [text for text in row.cells[1:] if any(map(str.isalpha, text)) and not is_blank(text)]
+    if not (words and last and any(block.headers is last for block in blocks)):
+        return bool(words)
+    if headings.names_another_measure(next(text for text in row.cells if text)):
+        return False
+    earlier = {text for header in last for text in header if text}
+    return any(text in earlier or source.is_an_algorithm(text) for text in row.cells) or all(
+        map(source.is_a_problem, words)
+    )
+
+
+def _aligned(rows: list[FileRow]) -> list[FileRow]:
+    """With spaces between cells, an empty cell cannot be seen, so each row must be whole."""
+    widths = [len(row.cells) for row in rows if any(map(printed_in, row.cells[-1:]))]
+    width = max(widths, default=0)
+    aligned = []
+    for line, cells in rows:
+        has_figures = bool(printed_in(cells[-1]))
+        if len(cells) == width:
+            aligned.append(FileRow(line, cells))
+        elif len(cells) == width - 1 and (label_in(cells[0]).statistic or not has_figures):
+            aligned.append(FileRow(line, ["", *cells]))  # a header, or a block's later row
+        elif has_figures and sum(map(bool, map(printed_in, cells))) > 1:
+            raise NoSummariesError(f"with spaces between cells, line {line} is not whole")
+        else:
+            aligned.append(FileRow(line, [" ".join(cells)]))
+    return aligned
+
+
+def _padded(block: Block) -> Block:
+    width = max(len(cells) for cells in (*block.headers, *(row.cells for row in block.rows)))
+    headers = [cells + [""] * (width - len(cells)) for cells in block.headers]
+    rows = [FileRow(line, cells + [""] * (width - len(cells))) for line, cells in block.rows]
+    return Block(block.title, block.dimensions, headers, rows)

@@ -1,0 +1,127 @@
+"""The folders in which COCO and IOHprofiler log runs, and archives of them.
+
+Both have a .dat file for each function and size, with one run's progress after another's, and
+index files that say more about those. Without an index, the .dat files' names and headers do.
+"""
+
+import posixpath
+import re
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from swarmstudy.functions.cec.competition import SOLVED_ERROR
+from swarmstudy.importing.logs.bundle import Bundle, bundle_of
+from swarmstudy.importing.logs.dat_file import Log, read_dat
+from swarmstudy.importing.logs.index import Listing, listings_in
+from swarmstudy.importing.sample import Sample
+from swarmstudy.importing.source import Source
+from swarmstudy.tabular.rounding import rounding_of
+from swarmstudy.text.wording import few
+
+_IN_NAME = re.compile(r"_f([^_]+)_DIM0*([1-9][0-9]{0,5})", re.IGNORECASE)
+_BBOB_FUNCTIONS = range(1, 25)
+
+
+def read(source: Source) -> tuple[str, list[Sample], list[Path]] | None:
+    """The name of the format, the samples and their files. None if the source has no such logs."""
+    if (bundle := bundle_of(source)) is None:
+        return None
+    found: dict[tuple[str, str, int | None], list[tuple[Listing, Log]]] = defaultdict(list)
+    for listing in _listings(bundle, source):
+        log = _log(bundle, listing, source)
+        if log.runs:
+            found[listing.algorithm, listing.function, listing.dimensions].append((listing, log))
+    if not found:
+        raise source.error("found no .dat file of COCO or IOHprofiler with a run in it")
+    if any(len(each) > 1 for each in found.values()):
+        source.remark("the runs of several files for one function and size are put together")
+    formats = {log.format for each in found.values() for _, log in each}
+    ordered = sorted(found, key=lambda key: (key[0], key[1].zfill(9), key[2] or 0))
+    return " and ".join(sorted(formats)), [_sample(source, found[k]) for k in ordered], bundle.files
+
+
+def _listings(bundle: Bundle, source: Source) -> Iterator[Listing]:
+    """One for each .dat file that is to be read."""
+    listed: dict[str, Listing] = {}
+    for name in bundle.indexes:
+        for listing in listings_in(bundle, name):
+            path = bundle.find(listing.path)
+            if bundle.only and path != bundle.only:
+                continue
+            if path is None:
+                source.doubt(f"an index lists {listing.path}, which is missing")
+            elif path in listed:  # a later batch has added to the file
+                listed[path] = replace(listed[path], runs=listed[path].runs + listing.runs)
+            else:
+                listed[path] = replace(listing, path=path)
+    unlisted = [
+        name for name in ([bundle.only] if bundle.only else bundle.data) if name not in listed
+    ]
+    if listed and unlisted:
+        source.remark(f"not in the index, and left out: {few(unlisted)}")
+    yield from listed.values()
+    for name in () if listed else unlisted:
+        named = _IN_NAME.search(posixpath.basename(name))
+        folders = [part for part in name.split("/")[:-1] if not part.lower().startswith("data_f")]
+        function, size = (named[1], int(named[2])) if named else ("", None)
+        yield Listing(name, "/".join(folders), function, size)
+
+
+def _log(bundle: Bundle, listing: Listing, source: Source) -> Log:
+    maximize = source.keys.maximize if listing.maximize is None else listing.maximize
+    log = read_dat(bundle, listing.path, maximize)
+    # COCO's .dat has the hits of targets, and its .tdat the results at set counts of evaluations.
+    if timed := bundle.find(posixpath.splitext(listing.path)[0] + ".tdat"):
+        more = read_dat(bundle, timed, log.maximize).runs
+        for run, again in zip(log.runs, more, strict=True) if len(more) == len(log.runs) else ():
+            run.add(again)
+    log.runs[:] = [run for run in log.runs if run.steps]  # one that was begun and never evaluated
+    if len(listing.runs) == len(log.runs):
+        for run, evaluations in zip(log.runs, listing.runs, strict=True):
+            run.evaluations = max(run.evaluations, evaluations)
+    elif listing.runs:
+        counts = f"{len(log.runs)} runs, and its index lists {len(listing.runs)}"
+        source.doubt(f"{listing.path} has {counts}; one of them may be cut off")
+    return log
+
+
+def _sample(source: Source, files: list[tuple[Listing, Log]]) -> Sample:
+    listing, log = files[0]
+    runs = [run for _, each in files for run in each.runs]
+    size, sign = listing.dimensions or source.dimensions, -1 if log.maximize else 1
+    budget = source.budget(size)
+    if budget and any(run.evaluations > budget for run in runs):
+        source.remark("runs that went on beyond the budget are cut off there")
+    traces = [run.trace(sign, budget) for run in runs]
+    finals = np.array([trace[-1, 1] if len(trace) else np.nan for trace in traces])
+
+    is_bbob = (listing.suite or ("bbob" if log.has_errors else "")).lower() == "bbob"
+    is_bbob = is_bbob and listing.function.isdecimal() and int(listing.function) in _BBOB_FUNCTIONS
+    # Since it writes raw_y, IOHprofiler leaves out the offset that BBOB adds to an instance.
+    are_errors = log.has_errors or (is_bbob and log.is_raw)
+    rounding = rounding_of([text for run in runs for text in run.texts], ".")
+    if log.has_errors:  # COCO's runs end at this target
+        finals[finals <= SOLVED_ERROR], rounding = 0.0, replace(rounding, floor=SOLVED_ERROR)
+        for trace in traces:
+            trace[trace[:, 1] <= SOLVED_ERROR, 1] = 0.0
+    optima = np.array([run.optimum for run in runs])
+    sample = source.sample(
+        finals,
+        algorithm=source.algorithm or listing.algorithm,
+        problem=listing.function if is_bbob else listing.name or listing.function,
+        dimensions=size,
+        holds="errors" if are_errors else None,
+        rounding=rounding,
+        target=SOLVED_ERROR if log.has_errors else None,
+        evaluations=np.minimum([float(run.evaluations) for run in runs], budget or np.inf),
+        optimum=None if np.isnan(optima).any() else optima,
+        traces=tuple(traces),
+        function=f"bbob.f{int(listing.function)}" if is_bbob else None,
+        # Errors fall whichever way the function is optimised.
+        maximize=None if are_errors or source.keys.holds == "errors" else log.maximize,
+    )
+    return replace(sample, holds="errors") if log.has_errors else sample

@@ -1,0 +1,87 @@
+"""The files that list the .dat files: COCO's and the older IOHprofiler's .info, and the JSON."""
+
+import json
+import posixpath
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from swarmstudy.importing.logs.bundle import Bundle
+from swarmstudy.tabular.file import TableFile
+from swarmstudy.text.faults import StudyError
+
+_FIELD = re.compile(r"(\w+)\s*=\s*(?:'([^']*)'|\"([^\"]*)\"|([^,]*))")
+_RUN = re.compile(r"[0-9]+:\s*([0-9.e+]+)\|")  # the instance, the evaluations, and then a result
+# What the logs of these suites measure is no single objective.
+_NOT_READ = re.compile("biobj|constrained", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Listing:
+    """What is known of one .dat file."""
+
+    path: str  # within the bundle
+    algorithm: str
+    function: str  # its number
+    dimensions: int | None
+    name: str = ""  # of the function
+    suite: str = ""
+    maximize: bool | None = None
+    runs: tuple[int, ...] = ()  # the evaluations that each used
+
+
+def listings_in(bundle: Bundle, name: str) -> list[Listing]:
+    file, text = bundle.file(name), bundle.readers[name]()
+    read = _of_json if name.lower().endswith(".json") else _of_info
+    try:
+        return list(read(text, file))
+    except StudyError:
+        raise
+    except (KeyError, TypeError, AttributeError, OverflowError, ValueError) as error:
+        raise file.error(f"this index is damaged ({type(error).__name__}: {error})") from None
+
+
+def _beside(file: TableFile, path: str) -> str:
+    relative = path.strip().replace("\\", "/")
+    return posixpath.normpath(posixpath.join(file.path.parent.as_posix(), relative))
+
+
+def _of_info(text: str, file: TableFile) -> Iterator[Listing]:
+    """A line of fields, a comment, and then a line with the .dat file and its runs."""
+    fields: dict[str, str] = {}
+    for line in (line.strip() for line in text.split("\n")):
+        if line.startswith("%") or not line:
+            continue
+        if found := _FIELD.findall(line):
+            fields = {key.lower(): "".join(values).strip() for key, *values in found}
+            if _NOT_READ.search(suite := fields.get("suite", "") + fields.get("logger", "")):
+                raise file.error(
+                    f"only suites with one objective and no constraints are read: {suite}"
+                )
+            continue
+        direction = fields.get("maximization", "").upper()[:1]
+        yield Listing(
+            _beside(file, line.partition(",")[0]),
+            fields.get("algid", ""),
+            fields["funcid"],
+            int(fields["dim"]),
+            suite=fields.get("suite", ""),
+            maximize={"T": True, "F": False}.get(direction),
+            runs=tuple(int(float(count)) for count in _RUN.findall(line)),
+        )
+
+
+def _of_json(text: str, file: TableFile) -> Iterator[Listing]:
+    # IOHprofiler writes numbers that are not finite as C does.
+    index = json.loads(re.sub(r'("y":\s*)-?(inf|nan)\b', r"\1null", text), strict=False)
+    for scenario in index["scenarios"]:
+        yield Listing(
+            _beside(file, scenario["path"]),
+            str(index["algorithm"]["name"]),
+            str(index["function_id"]),
+            int(scenario["dimension"]),
+            str(index.get("function_name", "")),
+            str(index.get("suite", "")),
+            bool(index["maximization"]),
+            tuple(int(run["evals"]) for run in scenario["runs"]),
+        )

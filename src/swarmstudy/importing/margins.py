@@ -1,0 +1,87 @@
+"""What stands around a table's results: numbers as headings, labels, summaries and notes."""
+
+from dataclasses import replace
+from itertools import pairwise
+
+from swarmstudy.importing import headings
+from swarmstudy.importing.table import FileTable
+from swarmstudy.tabular import numbers
+from swarmstudy.text.wording import comma_list, shown
+
+
+def without_summary_rows(table: FileTable) -> FileTable:
+    dropped, rows = [], []
+    for row in table.rows:
+        labels = [cell for cell in row.cells[:3] if headings.names_a_summary(cell)]
+        dropped += labels
+        if not labels:
+            rows.append(row)
+    if not rows:
+        raise table.unclear(f"found only summaries ({comma_list(dict.fromkeys(dropped))})")
+    if dropped:
+        table.source.remark(f"summaries are left out ({comma_list(dict.fromkeys(dropped))})")
+    table = replace(table, rows=rows)
+    # The labels of summaries may have had a column to themselves.
+    return table if table.header[0] or any(table.column(0)) else table.without_column(0)
+
+
+def without_other_columns(table: FileTable) -> FileTable:
+    """Without those of notes and summaries."""
+    summaries = [heading for heading in table.header if headings.names_a_summary(heading)]
+    if summaries and all(map(_is_no_result, table.header[1:])):
+        raise table.unclear(f"found only summaries ({comma_list(dict.fromkeys(summaries))})")
+    if summaries:
+        table.source.remark(f"summaries are left out ({comma_list(dict.fromkeys(summaries))})")
+    for index in reversed(range(table.width)):
+        if headings.names_notes(table.header[index]) and table.width > 1:
+            table.source.remark(f"the column {shown(table.header[index])} is not used")
+            table = table.without_column(index)
+        elif headings.names_a_summary(table.header[index]):
+            table = table.without_column(index)
+    return table
+
+
+def _is_no_result(heading: str) -> bool:
+    return bool(headings.names_a_summary(heading) or headings.role_of(heading))
+
+
+def with_header(table: FileTable) -> FileTable:
+    """A first row that only counts up is a header. Without one, every heading is empty."""
+    if table.header:
+        return table
+    first, *rest = table.rows
+    cells = [cell for cell in first.cells if not headings.names_a_summary(cell)]
+    if cells and not numbers.is_number(cells[0]):  # the heading of a column of labels
+        del cells[0]
+    results = [cell for row in rest for cell in row.cells[1:]]
+    if rest and _counts_up(cells, results):
+        table.source.remark(f"line {first.line} is taken as a header")
+        return replace(table, header=first.cells, rows=rest)
+    return replace(table, header=[""] * table.width)
+
+
+def has_labels(table: FileTable) -> bool:
+    """Whether the first column names or numbers the rows."""
+    cells = table.column(0)
+    if table.width == 1:
+        return False
+    if not any(map(numbers.is_number, cells)):
+        return True
+    corner = table.header[0]
+    if any(table.header[1:]) and headings.names_an_index(corner):
+        return True
+    results = [cell for row in table.rows for cell in row.cells[1:]]
+    if headings.names_nothing(corner) and _counts_up(cells, results):
+        table.source.remark("the first column is taken to number the rows")
+        return True
+    return False
+
+
+def _counts_up(cells: list[str], results: list[str]) -> bool:
+    """Such as 1, 2, 3. Or such as 1, 3, 4, if the results are not whole numbers too."""
+    if len(cells) < 2 or not all(cell.isdecimal() and len(cell) < 7 for cell in cells):
+        return False
+    counts = [int(cell) for cell in cells]
+    if all(cell.lstrip("-").isdecimal() or not cell for cell in results):
+        return len(counts) > 2 and counts[0] <= 1 and all(b == a + 1 for a, b in pairwise(counts))
+    return (len(counts) > 2 or counts == [1, 2]) and all(a < b for a, b in pairwise(counts))

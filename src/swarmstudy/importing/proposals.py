@@ -1,0 +1,238 @@
+"""Keys that might make an unclear table readable. They are only ever shown, and never applied."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+
+from swarmstudy.importing import cec_names, headings, patterns
+from swarmstudy.importing.formats.summaries.labels import label_in, printed_in
+from swarmstudy.importing.margins import with_header
+from swarmstudy.importing.progress import look_like_progress
+from swarmstudy.importing.source import Source
+from swarmstudy.importing.sources import TABLE_ENDINGS
+from swarmstudy.importing.table import FileTable, table_of
+from swarmstudy.importing.unclear import Addition, UnclearError
+from swarmstudy.tabular import numbers
+from swarmstudy.tabular.file import Cells, FileRow
+from swarmstudy.text.faults import StudyError
+from swarmstudy.text.wording import few, shortened
+
+_ROWS_SHOWN = 4
+_ROWS_TO_JUDGE = 2000
+_RESULTS_TO_TRY = 3
+_KEYS = ("algorithm", "problem", "dimensions", "run", "evaluations", "iterations")
+_Columns = dict[str, str | int]
+
+
+def with_proposals(error: UnclearError, cells: Cells, source: Source) -> UnclearError:
+    rows = [row for row in cells.rows if any(row.cells)][:_ROWS_SHOWN]
+    error.first_rows = [shortened(" | ".join(row.cells[:40])) for row in rows]
+    if table := _plain_table(cells._replace(rows=cells.rows[:_ROWS_TO_JUDGE]), source):
+        error.additions += _proposals(table)
+    return error
+
+
+def unclear_folder(source: Source) -> UnclearError:
+    names = patterns.names_in(source.path)
+    reason = source.error(
+        "the folder is not that of a finished study, of COCO or of IOHprofiler, and has no files "
+        f"named like jSO_5_10.txt. It has: {few(names)}. Name a file, or a pattern such as "
+        '"runs/{algorithm}_F{function}.csv"'
+    )
+    folders = [name for name in names if (source.path / name).is_dir()]
+    with_files = [
+        name
+        for name in folders
+        if any(
+            cec_names.parts_of(file.rpartition(".")[0])
+            for file in patterns.names_in(source.path / name)
+        )
+    ]
+    endings = [end for end in TABLE_ENDINGS if any(name.lower().endswith(end) for name in names)]
+    rests = ["*", "{algorithm}", *with_files[:2]] if with_files else []
+    rests += [f"*{end}" for end in endings[:1]]
+    results = source.keys.results.rstrip("/\\")
+    return UnclearError(reason, *({"results": f"{results}/{rest}"} for rest in rests))
+
+
+def _plain_table(cells: Cells, source: Source) -> FileTable | None:
+    """With the first number in place of a pair such as "1.5 ± 0.2"."""
+    quiet = source.with_own_remarks()
+    rows = [
+        FileRow(line, [(each.number or "0") if (each := printed_in(c)) else c for c in texts])
+        for line, texts in cells.rows
+    ]
+    try:
+        return with_header(table_of(cells._replace(rows=rows), quiet))
+    except StudyError:
+        return None
+
+
+def _proposals(table: FileTable) -> Iterator[Addition]:
+    """The likeliest first."""
+    figures = [index for index in range(table.width) if _is_numeric(table.column(index))]
+    roles = _roles(table, figures)
+    keys: _Columns = {role: table.reference_to(index) for role, index in roles.items()}
+    figures = [index for index in figures if index not in roles.values()]
+    if not (results := [index for index in figures if not _is_other(table, index)] or figures):
+        return
+    above = [table.header[index] for index in results]
+    directions = ["rows", "columns"]
+    if len(table.rows) < len(results) or _falls(table, results):
+        directions.reverse()
+    if not (keys or any(above)):  # a bare matrix
+        yield from ({"runs": each} for each in directions)
+        if len(results) > 1:
+            yield {"columns": {"result": "{algorithm}"}}
+        return
+    said = {label_in(table.header[index]).statistic: index for index in reversed(results)}
+    if "mean" in said:
+        spread = {"sd": table.reference_to(said["sd"])} if "sd" in said else {}
+        yield from _of_means(keys, mean=table.reference_to(said["mean"]), **spread)
+
+    is_one_each = "run" not in keys and _is_one_row_each(table, roles)
+    wide: list[Addition] = []
+    for pattern in _patterns(table, keys, above) if len(results) > 1 else ():
+        of_runs: list[Addition] = [{"columns": keys | {"result": pattern}}]
+        of_means = [] if pattern == "*" else _of_means(keys, mean=pattern)
+        says_means = is_one_each or label_in(table.source.sheet).statistic == "mean"
+        wide += of_means + of_runs if says_means else of_runs + of_means
+    source = table.source
+    if len(results) > 1 and any(
+        source.is_a_problem(h) or source.is_an_algorithm(h) or headings.names_a_run(h)
+        for h in above
+    ):
+        yield from wide
+        return
+    single = [
+        {"columns": keys | {"result": table.reference_to(i)}}
+        for i in _by_likelihood(table, results)
+    ]
+    is_long = any(map(_hints_at_results, above)) or "algorithm" in keys
+    yield from single + wide if is_long else wide + single
+    if len(results) == 1 and is_one_each:
+        yield from _of_means(keys, mean=table.reference_to(results[0]))
+    yield from ({"runs": each} for each in directions)
+
+
+def _patterns(table: FileTable, keys: _Columns, above: list[str]) -> list[str]:
+    """What the headings of several columns of results may stand for. A star is for runs."""
+    source = table.source
+    if any(map(source.is_a_problem, above)):
+        return ["{problem}"]
+    if any(map(source.is_an_algorithm, above)):
+        return ["{algorithm}"]
+    if all(map(headings.names_a_run, above)):
+        return ["*"]
+    names = [] if "problem" in keys or source.problem else ["{problem}"]
+    names += [] if "algorithm" in keys else ["{algorithm}"]
+    return ["*", *names] if all(map(headings.names_nothing, above)) else [*names, "*"]
+
+
+def _is_numeric(cells: list[str]) -> bool:
+    filled = [cell for cell in cells if not numbers.is_blank(cell)]
+    return 2 * sum(map(numbers.is_number, filled)) > len(filled)
+
+
+def _of_means(keys: _Columns, **figures: str | int) -> list[Addition]:
+    if {"run", "evaluations", "iterations"} & set(keys):
+        return []
+    return [{"columns": keys | figures}]
+
+
+def _is_other(table: FileTable, index: int) -> bool:
+    heading = table.header[index]
+    return headings.names_another_measure(heading) and not table.source.is_a_problem(heading)
+
+
+def _hints_at_results(heading: str) -> bool:
+    words = headings.words_of(heading)
+    return any(headings.role_of(w) in headings.RESULT_ROLES or w in ("gap", "loss") for w in words)
+
+
+def _by_likelihood(table: FileTable, results: list[int]) -> list[int]:
+    def unlikelihood(index: int) -> tuple[bool, bool]:
+        return not _hints_at_results(table.header[index]), _are_whole(table.column(index))
+
+    return sorted(results, key=unlikelihood)[:_RESULTS_TO_TRY]
+
+
+def _are_whole(cells: list[str]) -> bool:
+    return all(cell.isdecimal() and len(cell) < 16 for cell in cells if numbers.is_number(cell))
+
+
+def _is_one_row_each(table: FileTable, roles: dict[str, int]) -> bool:
+    names = [tuple(row.cells[index] for index in roles.values()) for row in table.rows]
+    return bool(roles) and len(set(names)) == len(names)
+
+
+def _numbers(table: FileTable, index: int) -> Any:
+    found = []
+    for cell in table.column(index):
+        with suppress(ValueError):
+            found.append(numbers.number(cell, table.mark))
+    return np.array(found)
+
+
+def _falls(table: FileTable, columns: list[int]) -> bool:
+    return look_like_progress([_numbers(table, i) for i in columns], table.source.may_maximise)
+
+
+def _roles(table: FileTable, figures: list[int]) -> dict[str, int]:
+    """What each column that does not hold results is likely to be."""
+    source = table.source
+    roles: dict[str, int] = {}
+    for index, heading in enumerate(table.header):
+        role = headings.role_of(heading)
+        if (
+            role in (*_KEYS, "seconds", "feasible", "violation")
+            and label_in(heading).statistic is None
+        ):
+            roles.setdefault(role, index)
+        elif role == "instance":
+            roles.setdefault("problem", index)
+    taken = {*figures, *roles.values()}
+    texts = [i for i in range(table.width) if i not in taken and _may_be_names(table, i)]
+    for role, is_one in ("algorithm", source.is_an_algorithm), ("problem", source.is_a_problem):
+        for index in texts:
+            if index not in roles.values() and any(map(is_one, set(table.column(index)))):
+                roles.setdefault(role, index)
+    has_problems_above = any(map(source.is_a_problem, table.header))
+    for index in texts:
+        lacking = [r for r in ("problem", "algorithm") if r not in roles]
+        lacking = [
+            r for r in lacking if r != "problem" or not (source.problem or has_problems_above)
+        ]
+        if lacking and index not in roles.values():
+            roles[lacking[0]] = index
+    for index in (index for index in figures[:-1] if index not in roles.values()):
+        if _are_whole(table.column(index)) and (
+            role := _role_of_counts(table, index, figures, roles)
+        ):
+            roles.setdefault(role, index)
+    return dict(sorted(roles.items(), key=lambda pair: pair[1]))
+
+
+def _may_be_names(table: FileTable, index: int) -> bool:
+    """A column headed "Best" names each row's winner, and one with "Mean" in it, statistics."""
+    cells = table.column(index)
+    has_statistics = "mean" in {label_in(cell).statistic for cell in cells[:5]}
+    return any(cells) and not (has_statistics or headings.names_a_winner(table.header[index]))
+
+
+def _role_of_counts(
+    table: FileTable, index: int, figures: list[int], roles: dict[str, int]
+) -> str | None:
+    """Of a column of whole numbers: a clock if the results improve along it, or else the runs."""
+    counts, words = _numbers(table, index), headings.words_of(table.header[index])
+    steps = np.diff(counts)
+    if not steps.any():
+        return None
+    of_evaluations = any(w.startswith(("eval", "call", "budget", "fe", "nf")) for w in words)
+    later = [each for each in figures if each > index]
+    if (steps > 0).mean() >= 0.5 and (_falls(table, later) or "run" in roles or of_evaluations):
+        is_dense = (steps[steps > 0] == 1).all()
+        return "iterations" if is_dense and not of_evaluations else "evaluations"
+    return "run" if counts.min() <= 1 and counts.max() <= len(set(counts.tolist())) else None
