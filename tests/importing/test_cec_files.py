@@ -128,3 +128,73 @@ def test_values_in_place_of_errors_are_doubted_and_can_be_declared(desk, falling
 def test_a_damaged_matrix_is_refused(desk, falling, change, message):
     desk.write("A_5_10.txt", change(falling().tolist()), " ")
     assert message in desk.refusal(PATTERN)
+
+
+def test_cec_2020_is_told_from_2021_by_its_sizes_or_a_budget(desk, falling):
+    desk.write("runs/A_1_10.txt", falling(16))
+    unsure = only_sample(desk.study({"A": {"results": "runs"}}))
+    assert (unsure.results.tolist(), unsure.checkpoints) == (falling(16)[-1].tolist(), ())
+    stated = only_sample(desk.study({"A": {"results": "runs", "budget": 200_000}}))
+    assert stated.checkpoints == CHECKPOINTS_2022
+    desk.write("runs/A_1_5.txt", falling(16))
+    samples = imported(desk.study({"A": {"results": "runs"}}))["A"].samples
+    assert [sample.budget for sample in samples.values()] == [50_000, 1_000_000]
+    assert samples["F1_5d"].checkpoints[:3] == (400, 551, 761)
+
+
+def test_each_setting_of_cec_2021_is_a_problem(desk, falling):
+    (
+        desk.write("runs/A_(000)_1_10.txt", falling(16)),
+        desk.write("runs/A_(111)_1_10.txt", falling(16)),
+    )
+    samples = imported(desk.study({"A": {"results": "runs"}}))["A"].samples
+    assert list(samples) == ["F1 (000)", "F1 (111)"]
+    assert samples["F1 (111)"].checkpoints == CHECKPOINTS_2022
+
+
+@pytest.mark.parametrize(
+    "layout",
+    [
+        lambda errors: errors[1:],
+        lambda errors: errors,
+        lambda errors: [*errors[1:], [300_000] * 3],
+        lambda errors: np.vstack([errors[1:], [300_000] * 3]).T,
+    ],
+    ids=["bare", "with the first population", "with the evaluations used", "turned"],
+)
+def test_cec_2024(desk, falling, layout):
+    errors = falling(1001, 3)
+    sample = only_sample(desk.study({"A": {"results": desk.write("A_F1_D30.txt", layout(errors))}}))
+    assert np.array_equal(sample.curves, errors[1:].T)
+    assert sample.checkpoints == tuple(range(300, 300_001, 300))
+
+
+def test_a_thousand_rows_may_be_iterations(desk, falling):
+    entry = {"results": desk.write("A_F1_D30.txt", falling(1000, 3) * 1e-40)}
+    study = desk.study({"A": entry})
+    assert "such as iterations" in study.notices[0]
+    assert only_sample(study).results.all()
+    assert desk.study({"A": entry | {"holds": "values", "budget": 30_000}}).notices == ()
+
+
+def test_cec_2024_counts_without_the_withdrawn_function(desk, falling):
+    for number in (2, 29):
+        desk.write(f"runs/A_F{number}_D10.txt", [*falling(1000, 2, number), [100_000] * 2])
+    problems = {"cec": {"suite": "cec2017", "functions": [3, 30], "dimensions": 10}}
+    samples = imported(desk.study({"A": {"results": "runs"}}, problems=problems))["A"].samples
+    assert {label: sample.problem for label, sample in samples.items()} == {
+        "cec_f3": "2",
+        "cec_f30": "29",
+    }
+    desk.write("B_29_10.txt", falling())
+    notices = desk.study({"A": {"results": "runs"}, "B": {"results": "B_29_10.txt"}}).notices
+    assert "number the functions differently, on F29" in notices[-1]
+
+
+def test_many_entries_folders_in_one_and_what_they_leave_out(desk, falling):
+    for name in ("x/A_5_10", "x/A_5_50", "x/A_5_10_old", "y/B_10_5", "y/B_50_5"):
+        desk.write(f"data/{name}.txt", falling())
+    contestants = imported(desk.study({"All": {"results": "data/*"}}))
+    assert [list(each.samples) for each in contestants.values()] == [["F5_10d", "F5_50d"]] * 2
+    assert "data/x/A_5_10_old.txt" in contestants["A"].account
+    assert 'All: {results: "data/*"}' in desk.refusal({"All": {"results": "data"}})

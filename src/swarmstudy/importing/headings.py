@@ -96,7 +96,7 @@ def names_a_summary(heading: str) -> bool:
 
 def names_another_measure(heading: str) -> bool:
     """Such as "Time (s)", "mean rank" or "p"."""
-    is_whole = bare(heading) in ("p", "h", "se", "var", "pval", *_OTHER_MEASURES)
+    is_whole = heading in ("p", "h") or bare(heading) in ("se", "var", "pval", *_OTHER_MEASURES)
     return is_whole or not _OTHER_MEASURES.isdisjoint(words_of(heading))
 
 

@@ -105,6 +105,7 @@ def _proposals(table: FileTable) -> Iterator[Addition]:
         for h in above
     ):
         yield from wide
+        yield from ({"runs": each} for each in directions if _falls(table, results))
         return
     single = [
         {"columns": keys | {"result": table.reference_to(i)}}
@@ -186,6 +187,8 @@ def _roles(table: FileTable, figures: list[int]) -> dict[str, int]:
     roles: dict[str, int] = {}
     for index, heading in enumerate(table.header):
         role = headings.role_of(heading)
+        if role == "dimensions" and not _are_whole(table.column(index)):
+            continue  # an algorithm D
         if (
             role in (*_KEYS, "seconds", "feasible", "violation")
             and label_in(heading).statistic is None

@@ -121,7 +121,11 @@ def _separator(lines: list[str]) -> str:
             if not (spaced and separator in "\t," and any(map(_NUMBERS.fullmatch, cells))):
                 return separator
     ends = [line.split() for line in plain]  # names may fill several columns before the numbers
-    if spaced or most([len(w) > 2 and is_number(w[-1]) and "," not in "".join(w) for w in ends]):
+    if spaced or most([len(w) > 1 and is_number(w[-1]) and "," not in "".join(w) for w in ends]):
         return _SPACES
+    for separator in SEPARATORS:  # a short table under titles, which have numbers too
+        in_header = {line.count(separator) for line in lines if not re.search("[0-9]", line)}
+        if (in_header - {0}) & {line.count(separator) for line in unquoted}:
+            return separator
     # One column. With decimal commas, it is taken as from a program that would use semicolons.
     return ";" if most(["," in line for line in lines]) else "\t"

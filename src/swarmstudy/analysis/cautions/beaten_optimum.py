@@ -23,6 +23,17 @@ def find(evidence: Evidence) -> Iterator[Caution]:
             "Those are no successes, and such a problem is compared by value, not by error. "
             "Check the optimum, direction and bounds.",
         )
+    study, runs = evidence.study, evidence.runs
+    for algorithm in (each for each in study.algorithms if not each.has_runs):
+        if beaten := [
+            p.label for p in study.problems if is_disproved([runs[algorithm.label, p.label]])
+        ]:
+            yield Caution(
+                f"The mean of {study.names.algorithm(algorithm.label)} is far better than the "
+                f"stated optimum on {evidence.named_problems(beaten)}.",
+                "Such a problem is compared by value. Check that the table is of the same "
+                "function, and that it has values, of feasible designs.",
+            )
     if where := evidence.where(slightly):
         yield Caution(
             f"Some runs found values better than the stated optimum ({where}).",

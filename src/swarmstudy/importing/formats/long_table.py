@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from swarmstudy.importing import headings
 from swarmstudy.importing.layout import COSTS, FEASIBILITY, Layout, ResultColumn, holds_of
+from swarmstudy.importing.progress import look_like_progress
 from swarmstudy.importing.sample import Sample
 from swarmstudy.importing.table import FileTable
 from swarmstudy.importing.table_runs import read_runs
@@ -24,6 +25,12 @@ def read(table: FileTable) -> list[Sample] | None:
     table = _with_our_failures(table)
     if (result := _result_column(table)) is None:
         return None
+    if (
+        table.source.keys.runs == "columns"
+        and table.width == 1
+        and all(map(numbers.is_number, table.column(0)))
+    ):
+        table = _with_steps_if_progress(table)
     table.check_one_metric()
     table = _without_totals(table)
     found = {role: table.column_for(role) for role in _ROLES} | {"problem": problem_column(table)}
@@ -78,6 +85,16 @@ def _result_column(table: FileTable) -> int | None:
         if columns:
             return columns[0]
     return None
+
+
+def _with_steps_if_progress(table: FileTable) -> FileTable:
+    """A lone column, which the entry calls one run, has that run's result after each iteration."""
+    numbered = table.with_column([str(step) for step in range(1, len(table.rows) + 1)])
+    keys = replace(table.source.keys, runs=None)
+    if not look_like_progress([table.matrix([0])[:, 0]], table.source.may_maximise):
+        return table
+    header = [table.header[0], "iteration"]
+    return replace(numbered, header=header, source=replace(table.source, keys=keys))
 
 
 def _without_totals(table: FileTable) -> FileTable:

@@ -16,6 +16,7 @@ from swarmstudy.importing.progress import is_best_so_far, look_like_progress
 from swarmstudy.importing.sample import Direction, Sample
 from swarmstudy.importing.table import FileTable
 from swarmstudy.importing.table_runs import read_runs
+from swarmstudy.study.runs import Floats
 from swarmstudy.tabular import numbers
 from swarmstudy.tabular.rounding import rounding_of
 from swarmstudy.text.labels import folded
@@ -40,10 +41,12 @@ def read(table: FileTable) -> list[Sample]:
 
     direction = _direction(table, across, down)
     of_runs, of_samples = (down, across) if direction == "rows" else (across, down)
+    if not (keys or _are_names(of_samples)) and (
+        curves := _curves(table, columns, direction, of_runs)
+    ):
+        return curves
     if _are_names(of_runs) and not all(map(headings.names_a_run, of_runs)):
         _check_may_be_runs(table, of_runs, of_samples)
-    if not (keys or _are_names(of_samples)) and (curves := _curves(table, columns, direction)):
-        return [curves]
     table.source.remark(f"each run is a {direction.removesuffix('s')}")
 
     found = {role: table.column_for(role) for role in ("algorithm", "dimensions")}
@@ -120,8 +123,13 @@ def _check_may_be_runs(table: FileTable, of_runs: list[str], of_samples: list[st
         raise table.unclear(f"cannot tell what such as {shown(next(filter(None, of_runs)))} names")
 
 
-def _curves(table: FileTable, columns: list[int], direction: Direction) -> Sample | None:
-    """A matrix in which each run's numbers, which have no names, are its progress."""
+def _curves(
+    table: FileTable, columns: list[int], direction: Direction, names: list[str]
+) -> list[Sample] | None:
+    """A matrix in which each run's numbers, which have no names, are its progress.
+
+    If the runs have the `names` of problems or algorithms, each of those has one run.
+    """
     cells = [[row.cells[index] for index in columns] for row in table.rows]
     if not all(numbers.is_number(cell) for row in cells for cell in row):
         return None
@@ -137,7 +145,17 @@ def _curves(table: FileTable, columns: list[int], direction: Direction) -> Sampl
     steps = tuple(range(1, curves.shape[1] + 1))
     ends = [row[-1] for row in cells] if direction == "rows" else cells[-1]
     rounding = rounding_of([*ends, *cells[0]], table.mark)
-    return source.sample(curves[:, -1], rounding=rounding, **by_iteration(source, curves, steps))
+    parts: list[tuple[dict[str, str], Floats]] = [({}, curves)]
+    if _are_names(names) and not all(map(headings.names_a_run, names)):
+        are_problems = not (source.problem or any(map(source.is_an_algorithm, names)))
+        role = "problem" if are_problems else "algorithm"
+        parts = [
+            ({role: name}, curves[[at]]) for at, name in enumerate(_names(table, names, role, {}))
+        ]
+    return [
+        source.sample(each[:, -1], rounding=rounding, **named, **by_iteration(source, each, steps))
+        for named, each in parts
+    ]
 
 
 def _are_names(cells: list[str]) -> bool:

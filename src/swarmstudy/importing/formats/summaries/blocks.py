@@ -1,5 +1,6 @@
 """Cut a sheet into blocks: rows of figures, with the headers and the title that stand over them."""
 
+import re
 from dataclasses import dataclass, field
 
 from swarmstudy.importing import headings
@@ -17,6 +18,7 @@ from swarmstudy.text.wording import few
 
 _ROWS_TO_JUDGE = 40
 _MOST_ROWS = 100_000
+_MISTYPED = re.compile(r"[-+]?[0-9]+[.,][0-9][^/]*")  # its row is one of figures, with a fault
 _LONGEST_LABEL = 60  # a row that begins with more is a caption, whatever stands beside it
 
 
@@ -47,7 +49,7 @@ def blocks_in(cells: Cells, source: Source) -> list[Block]:
     rows = [FileRow(line, trimmed(texts)) for line, texts in cells.rows if any(texts)]
     for row in _aligned(rows) if cells.separator == " " else rows:
         filled = [text for text in row.cells if text]
-        if any(map(printed_in, filled)):
+        if any(map(printed_in, filled)) or (blocks and any(map(_MISTYPED.fullmatch, filled[1:]))):
             if not current.rows:
                 blocks.append(current)
             current.rows.append(row)
