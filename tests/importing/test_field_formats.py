@@ -101,10 +101,8 @@ def test_what_else_a_mat_file_may_be(desk):
 
 def test_a_star_says_nothing_and_run_puts_files_together(desk):
     for run, end in enumerate([1.5, 2.5]):
-        desk.write(
-            f"GWO_May_F12_{run}.csv",
-            [["evals", "error"], *([n, 20 - n] for n in range(1, 7)), [7, end]],
-        )
+        steps = [["evals", "error"], *([n, 20 - n] for n in range(1, 7)), [7, end]]
+        desk.write(f"GWO_May_F12_{run}.csv", steps)
     desk.write("notes.csv", "nothing")
     sample = sample_of(desk, "*_F{function}_{run}.csv")
     assert (sample.problem, sample.curves[:, -1].tolist()) == ("12", [1.5, 2.5])

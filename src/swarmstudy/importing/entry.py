@@ -17,7 +17,6 @@ from swarmstudy.importing.sources import sources_of
 from swarmstudy.importing.table import COMMON_FILTERS
 from swarmstudy.importing.unclear import UnclearError
 from swarmstudy.storage.files import content_digest, digest
-from swarmstudy.text import limits
 from swarmstudy.text.faults import StudyError, unknown_name
 from swarmstudy.text.labels import find_label, folded
 from swarmstudy.text.wording import comma_list, count
@@ -74,8 +73,8 @@ def _read_files(entry: Entry, whole: Source, output: Path) -> None:
             for sample in samples:
                 names = folded(sample.algorithm), folded(sample.problem), sample.dimensions
                 parts[names if run else (len(parts),)].append(sample)
-            if (runs := runs + sum(sample.results.size for sample in samples)) > limits.TRIALS:
-                raise source.error(f"the runs are over the limit of {limits.TRIALS:,}")
+            runs += sum(sample.results.size for sample in samples)
+            source.check_limit(runs)
     entry.samples = cec_rules.completed([pooled(each) for each in parts.values()], entry.remarks)
     entry.files = [*dict.fromkeys(entry.files)]
     entry.digest = digest(*map(content_digest, entry.files))

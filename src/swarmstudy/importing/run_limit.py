@@ -33,5 +33,4 @@ def check_runs_in(lines: list[str], source: Source) -> None:
         return  # reading the whole file gives the message with the right line
     # A file whose lines each add whole runs is the only kind that two ends can speak for.
     in_a_line = (both - first) // at_each_end
-    if (runs := first + in_a_line * (len(filled) - at_each_end)) > limits.TRIALS:
-        raise source.error(f"its {runs:,} runs or so are over the limit of {limits.TRIALS:,}")
+    source.check_limit(first + in_a_line * (len(filled) - at_each_end))

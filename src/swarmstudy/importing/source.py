@@ -11,6 +11,7 @@ from swarmstudy.importing.familiar_names import is_familiar_algorithm, is_famili
 from swarmstudy.importing.headings import bare
 from swarmstudy.importing.sample import Direction, Holds, Sample
 from swarmstudy.tabular.file import TableFile
+from swarmstudy.text import limits
 
 
 @dataclass(frozen=True)
@@ -94,6 +95,10 @@ class Source(TableFile):
 
     def is_an_algorithm(self, name: str) -> bool:
         return is_familiar_algorithm(name) and not self.is_a_problem(name)
+
+    def check_limit(self, runs: int) -> None:
+        if runs > limits.TRIALS:
+            raise self.error(f"{runs:,} runs or so are over the limit of {limits.TRIALS:,}")
 
     def budget(self, dimensions: int | None) -> int | None:
         """As the study states it."""

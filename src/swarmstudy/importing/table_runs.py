@@ -41,6 +41,11 @@ _Run = list[_Cell]  # its progress, which ends with its final result
 
 
 def read_runs(table: FileTable, layout: Layout) -> list[Sample]:
+    # Without a clock, each result is a run, and they can be counted before any is read.
+    cells = (row.cells[column.position] for row in table.rows for column in layout.results)
+    is_large = len(table.rows) * len(layout.results) > limits.TRIALS
+    if is_large and {"evaluations", "iterations"}.isdisjoint(layout.roles):
+        table.source.check_limit(sum(not numbers.is_blank(cell) for cell in cells))
     return _Reader(table, layout).samples()
 
 
