@@ -114,16 +114,20 @@ def test_a_star_says_nothing_and_run_puts_files_together(desk):
 
 
 @pytest.mark.parametrize(
-    "lucky",
-    ["0.5,Inf,", "0.5,NaN,", ",2.5,", ",,false", "0.5,,0.0"],
+    ("role", "cells"),
+    [
+        ("violation", "0.5,Inf"),
+        ("violation", "0.5,NaN"),
+        ("violation", ",2.5"),
+        ("feasible", ",false"),
+        ("feasible", "0.5,0.0"),
+    ],
 )
 @pytest.mark.parametrize("rank_by", ["mean", "median"])
-def test_an_infeasible_run_stays_in_and_ranks_worse(desk, lucky, rank_by):
-    role, cells = (
-        ("violation", lucky[:-1]) if lucky.endswith(",") else ("feasible", lucky.replace(",,", ","))
-    )
+def test_an_infeasible_run_stays_in_and_ranks_worse(desk, role, cells, rank_by):
     fine = "0" if role == "violation" else "true"
-    text = f"algorithm,fitness,{role}\nSure,7.5,{fine}\nLucky,1.5,{fine}\nLucky,2.5,{fine}\nLucky,{cells}\n"
+    text = f"algorithm,fitness,{role}\nSure,7.5,{fine}\n"
+    text += f"Lucky,1.5,{fine}\nLucky,2.5,{fine}\nLucky,{cells}\n"
     found = desk.findings(
         {"R": {"results": desk.write("t.csv", text)}}, comparison={"rank_by": rank_by}
     )

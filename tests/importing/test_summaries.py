@@ -161,7 +161,7 @@ def test_values_become_errors_and_the_report_marks_the_summary(desk):
     assert (row["mean"], row["error_mean"], row["error_best"]) == (700.25, 800.25, 601.5)
     table = shown_tables(study, findings)["summary"]
     assert table.header[-1] == "Paper (summary)"
-    assert "Only summaries of the runs are known of Paper" in table.note
+    assert "For Paper (summary), only summaries" in table.note
     assert "Of Paper, only summaries" in paragraph(study, findings)
 
 

@@ -20,6 +20,7 @@ FORMATS = {
         for spec in (".2e", ".3e", ".6e", ".18e", ".2f", ".4f", ".8f", ".3g", ".6g", ".15g")
     },
     "repr": repr,
+    "single precision": lambda x: str(np.float32(x)),
     "round to 2": lambda x: repr(round(x, 2)),
     "round to 6": lambda x: repr(round(x, 6)),
 }
@@ -52,7 +53,8 @@ def judged(folder, files, **keys):
 
 
 def written(problems, spec, offset=0.0):
-    return [[FORMATS[spec](offset + x) for x in errors] for errors in problems]
+    """Nothing but "0.0" counts as exact, so a last problem gives the file another number."""
+    return [[FORMATS[spec](offset + x) for x in errors] for errors in (*problems, [0.7123456789])]
 
 
 @pytest.fixture(scope="module")
@@ -77,11 +79,11 @@ def test_a_copy_ties_and_ranks_follow_the_averages(
         "Copy": ("fitness" if optimum else "error", written(own, specs[1], optimum or 0.0)),
         "Other": ("error", written(other, specs[2])),
     }
-    problems = {name: {"optimum": optimum or 0.0} for name in ("F1", "F2")}
+    problems = {name: {"optimum": optimum or 0.0} for name in ("F1", "F2", "F3")}
     found, ranks, tests = judged(
         folder, files, problems=problems, comparison={"rank_by": rank_by}, **stop
     )
-    assert tests.query("algorithm == 'A' and other == 'Copy'")["p"].tolist() == [1, 1]
+    assert tests.query("algorithm == 'A' and other == 'Copy'")["p"].tolist() == [1, 1, 1]
     assert (ranks[:, 0] == ranks[:, 1]).all()
     for problem, row in zip(problems, ranks, strict=True):
         averages = [average_loss(found[label, problem], rank_by) for label in files]
@@ -98,7 +100,7 @@ def test_a_papers_mean_ties_with_its_runs(folder, own, of_runs, of_means):
         "A": ("error", written(own, of_runs)),
         "Paper": ("mean error", written(means, of_means)),
     }
-    assert judged(folder, files)[1].tolist() == [[1.5, 1.5]] * 2
+    assert judged(folder, files)[1].tolist() == [[1.5, 1.5]] * 3
 
 
 def test_rounded_violations_make_no_winner(folder):
@@ -119,6 +121,8 @@ def test_rounded_violations_make_no_winner(folder):
         ("0.00e+00", "1.00e-30"),
         ("7542", "7543"),
         ("0", "0.3"),
+        ("0.0", "0.02"),
+        ("3", "3.25"),
     ],
 )
 def test_a_difference_in_the_last_digit_is_kept(folder, better, worse):

@@ -14,7 +14,7 @@ from swarmstudy.text.wording import FEW_NAMES, count_range, listed
 
 _MOST_SHOWN, _MOST_TRIED = 3, 12
 _IF_SORTED = "but only if you sorted them from worst to best"
-_PLAIN = re.compile(r"(?!(true|false|null|yes|no|on|off|e[0-9]+)$)[a-z][\w./-]*", re.I | re.ASCII)
+_PLAIN = re.compile(r"(?!null$)[a-z0-9][\w./-]*", re.IGNORECASE | re.ASCII)
 
 Reader = Callable[[Mapping[str, Any]], list[Found]]  # raises StudyError if the entry does not work
 
@@ -82,7 +82,8 @@ def _gives(contestants: list[Found]) -> str:
     where = "one problem" if where == UNNAMED else where
     if IN_ORDER in contestants[0].entry.doubts:
         return f"{what} of {who} on {where}, {_IF_SORTED}"
-    return f"{what} of {who} on {where}; the first result is {first.results[0]:.6g}"
+    beginning = ", ".join(f"{result:.6g}" for result in first.results[:2])
+    return f"{what} of {who} on {where}, beginning {beginning}"
 
 
 def _as_yaml(value: Any) -> str:

@@ -1,5 +1,6 @@
 """The tables in a file of results: its one table, or a workbook's sheets, or MATLAB's matrices."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -72,10 +73,12 @@ def _chosen(
     """Those that the key `sheet` asks for. `described` has all that there are, by name."""
     pattern = source.keys.sheet
     if pattern is None and len(eligible) > 1:
+        is_numbered = all(len(re.findall("[0-9]+", name)) == 1 for name in eligible)
+        by_size = re.sub("[0-9]+", "{dimensions}", eligible[0]) if is_numbered else "{dimensions}D"
         raise source.error(
             f"found the {kind}s {comma_list(described[name] for name in eligible)}. Choose one "
             f"with `sheet: {eligible[0]}`, or say what their names are with such as "
-            '`sheet: "{algorithm}"` or `sheet: "{dimensions}D"`'
+            f'`sheet: "{{algorithm}}"` or `sheet: "{by_size}"`'
         )
     parts = {name: patterns.match(pattern, name, {}) if pattern else {} for name in eligible}
     chosen = {name: found for name, found in parts.items() if found is not None}

@@ -3,6 +3,7 @@
 import re
 from functools import lru_cache
 
+from swarmstudy.importing.sample import Holds
 from swarmstudy.text.labels import folded
 
 _WORDS = {
@@ -27,8 +28,8 @@ _ROLES = {word: role for role, words in _WORDS.items() for word in words.split()
 RESULT_ROLES = ("errors", "values", "results")
 
 _STATISTICS = {
-    "mean": "mean means average avg ave aver",
-    "sd": "sd std stdev stddev stdv stdeviation stddeviation standarddeviation standarddev",
+    "mean": "mean means average avg ave aver moyenne media promedio mittelwert 均值 平均值",
+    "sd": "sd std stdev stddev stdv stdeviation stddeviation standarddeviation standarddev 标准差",
     "median": "median med",
     "best": "best",
     "worst": "worst",
@@ -36,16 +37,24 @@ _STATISTICS = {
     "max": "max maximum",
 }
 STATISTIC_OF = {word: name for name, words in _STATISTICS.items() for word in words.split()}
+MOST_STATISTICS = 7  # that a table prints of one set of runs
 _OTHER_SUMMARIES = ("var", "variance", "rank", "sum", "total", "count")
 
-# What tables report beside the results.
-_MEASURE_WORDS = (
-    "time times runtime cpu seconds sec evaluations evals fes nfe nfes nfev fevals iter iteration "
-    "iterations generation generations epoch milestone step rank ranks ranking averank pvalue "
-    "wilcoxon friedman ttest sr success successes rate ratio wins ties losses optimum optimal "
-    "ideal bias iqr sem variance population popsize diversity"
+# What tables report beside the results. The first kind is a measure even after a name, as in
+# "GWO time". The second may be part of a name, as in "Gear ratio" or "SR-GWO".
+_MEASURES = (
+    "time times runtime seconds evaluations evals fe fes nfe nfes nfev fevals iter iteration "
+    "iterations generation generations epoch milestone rank ranks ranking averank pvalue pval"
 )
-_OTHER_MEASURES = frozenset(_MEASURE_WORDS.split())
+_MEASURES_IF_ALONE = (
+    "cpu sec step wilcoxon friedman ttest sr success successes rate ratio wins ties losses "
+    "optimum optimal fopt ideal bias iqr se sem var variance population popsize diversity duration "
+    "bks"
+)
+_FILLERS = (
+    "of no number num per in s ms f p value values total final overall all score size test sum "
+    "function used run error errors count"
+)
 _RUN = re.compile(r"(run|trial|seed|rep|execution|r)(no)?[0-9]+")
 _ITERATION = re.compile(r"(?:iter|iteration|it|gen|generation|epoch)([0-9]{1,9})")
 _NAMELESS = re.compile(r"(var|column|col|unnamed|v)[0-9]+")  # of MATLAB, Excel, pandas and R
@@ -94,10 +103,42 @@ def names_a_summary(heading: str) -> bool:
     return bare(heading) in STATISTIC_OF or bare(heading) in _OTHER_SUMMARIES
 
 
+@lru_cache(maxsize=4096)
 def names_another_measure(heading: str) -> bool:
-    """Such as "Time (s)", "mean rank" or "p"."""
-    is_whole = heading in ("p", "h") or bare(heading) in ("se", "var", "pval", *_OTHER_MEASURES)
-    return is_whole or not _OTHER_MEASURES.isdisjoint(words_of(heading))
+    """Such as "Time (s)", "mean rank", "GWO_time" or "p", but not "Time-varying PSO"."""
+    words, measures = words_of(heading), _MEASURES.split()
+    if heading in ("p", "h", "n") or bare(heading) in ("pvalue", "pvalues", "ttest"):
+        return True
+    if not (telling := _without_fillers(words)):
+        return False
+    is_before_a_name = len(telling) == 2 and re.search(r"[ _(][a-z]?[A-Z]", heading)
+    return bool(
+        {*telling} <= {*measures, *_MEASURES_IF_ALONE.split()}
+        or telling[-1] in measures
+        or (telling[0] in measures and is_before_a_name)
+    )
+
+
+def names_a_total(label: str) -> bool:
+    """Whether a row with this label is about all problems, such as "Average" or "No. of best"."""
+    words = words_of(label)
+    is_numbered = any(map(str.isdigit, label))
+    is_only_fillers = not (_without_fillers(words) or is_numbered or len(label) == 1)
+    return is_only_fillers or bare(label) == "wtl" or names_another_measure(label)
+
+
+def _without_fillers(words: list[str]) -> list[str]:
+    return [word for word in words if word and word not in (*_FILLERS.split(), *STATISTIC_OF)]
+
+
+def holds_of(heading: str) -> Holds | None:
+    kinds: dict[str | None, Holds] = {"errors": "errors", "values": "values"}
+    return kinds.get(role_of(heading))
+
+
+def hints_at_results(heading: str) -> bool:
+    words = (word for word in words_of(heading) if len(word) > 1)
+    return any(role_of(word) in RESULT_ROLES or word in ("gap", "loss") for word in words)
 
 
 def names_notes(heading: str) -> bool:

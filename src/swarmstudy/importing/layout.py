@@ -33,11 +33,6 @@ class Layout:
     says_runs: bool = False  # labels such as "Run 1" do, even without a column for the run
 
 
-def holds_of(heading: str) -> Holds | None:
-    kinds: dict[str | None, Holds] = {"errors": "errors", "values": "values"}
-    return kinds.get(headings.role_of(heading))
-
-
 def stated_roles(table: FileTable) -> dict[str, int]:
     """The column of each role that `columns` names, apart from the figures."""
     stated = table.source.keys.columns or {}

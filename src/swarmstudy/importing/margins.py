@@ -53,6 +53,8 @@ def with_header(table: FileTable) -> FileTable:
     cells = [cell for cell in first.cells if not headings.names_a_summary(cell)]
     if cells and not numbers.is_number(cells[0]):  # the heading of a column of labels
         del cells[0]
+    while cells and headings.role_of(cells[0]):
+        del cells[0]
     results = [cell for row in rest for cell in row.cells[1:]]
     if rest and _counts_up(cells, results):
         table.source.remark(f"line {first.line} is taken as a header")

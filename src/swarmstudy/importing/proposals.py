@@ -8,6 +8,7 @@ import numpy as np
 
 from swarmstudy.importing import cec_names, headings, patterns
 from swarmstudy.importing.formats.summaries.labels import label_in, printed_in
+from swarmstudy.importing.headings import MOST_STATISTICS
 from swarmstudy.importing.margins import with_header
 from swarmstudy.importing.progress import look_like_progress
 from swarmstudy.importing.source import Source
@@ -76,7 +77,12 @@ def _proposals(table: FileTable) -> Iterator[Addition]:
     roles = _roles(table, figures)
     keys: _Columns = {role: table.reference_to(index) for role, index in roles.items()}
     figures = [index for index in figures if index not in roles.values()]
-    if not (results := [index for index in figures if not _is_other(table, index)] or figures):
+    if not (
+        results := [
+            index for index in figures if not table.source.is_another_measure(table.header[index])
+        ]
+        or figures
+    ):
         return
     above = [table.header[index] for index in results]
     directions = ["rows", "columns"]
@@ -86,11 +92,18 @@ def _proposals(table: FileTable) -> Iterator[Addition]:
         yield from ({"runs": each} for each in directions)
         if len(results) > 1:
             yield {"columns": {"result": "{algorithm}"}}
+            yield {"columns": {"result": table.reference_to(results[0])}}
         return
     said = {label_in(table.header[index]).statistic: index for index in reversed(results)}
+    if len(results) > 1 and not any(above):  # tables of statistics tend to end with these two
+        said = {"mean": results[-2], "sd": results[-1]} if len(results) <= MOST_STATISTICS else {}
+    elif said.get("sd", results[0]) != results[0]:  # the mean may be named in another language
+        said.setdefault("mean", results[results.index(said["sd"]) - 1])
     if "mean" in said:
         spread = {"sd": table.reference_to(said["sd"])} if "sd" in said else {}
         yield from _of_means(keys, mean=table.reference_to(said["mean"]), **spread)
+        results = [index for index in results if index != said.get("sd") or not any(above)]
+        above = [table.header[index] for index in results]
 
     is_one_each = "run" not in keys and _is_one_row_each(table, roles)
     wide: list[Addition] = []
@@ -104,14 +117,16 @@ def _proposals(table: FileTable) -> Iterator[Addition]:
         source.is_a_problem(h) or source.is_an_algorithm(h) or headings.names_a_run(h)
         for h in above
     ):
+        if _falls(table, results) and not {"evaluations", "iterations"} & {*keys}:
+            yield {"runs": "columns"}
         yield from wide
-        yield from ({"runs": each} for each in directions if _falls(table, results))
         return
     single = [
         {"columns": keys | {"result": table.reference_to(i)}}
         for i in _by_likelihood(table, results)
     ]
-    is_long = any(map(_hints_at_results, above)) or "algorithm" in keys
+    is_long = any(map(headings.hints_at_results, above)) or "algorithm" in keys
+    is_long = is_long or ("run" in keys and all(map(str.isdecimal, above)))
     yield from single + wide if is_long else wide + single
     if len(results) == 1 and is_one_each:
         yield from _of_means(keys, mean=table.reference_to(results[0]))
@@ -129,7 +144,9 @@ def _patterns(table: FileTable, keys: _Columns, above: list[str]) -> list[str]:
         return ["*"]
     names = [] if "problem" in keys or source.problem else ["{problem}"]
     names += [] if "algorithm" in keys else ["{algorithm}"]
-    return ["*", *names] if all(map(headings.names_nothing, above)) else [*names, "*"]
+    if all(map(headings.names_nothing, above)):
+        return ["*", *names]
+    return names if "run" in keys else [*names, "*"]
 
 
 def _is_numeric(cells: list[str]) -> bool:
@@ -143,21 +160,12 @@ def _of_means(keys: _Columns, **figures: str | int) -> list[Addition]:
     return [{"columns": keys | figures}]
 
 
-def _is_other(table: FileTable, index: int) -> bool:
-    heading = table.header[index]
-    return headings.names_another_measure(heading) and not table.source.is_a_problem(heading)
-
-
-def _hints_at_results(heading: str) -> bool:
-    words = headings.words_of(heading)
-    return any(headings.role_of(w) in headings.RESULT_ROLES or w in ("gap", "loss") for w in words)
-
-
 def _by_likelihood(table: FileTable, results: list[int]) -> list[int]:
     def unlikelihood(index: int) -> tuple[bool, bool]:
-        return not _hints_at_results(table.header[index]), _are_whole(table.column(index))
+        return not headings.hints_at_results(table.header[index]), _are_whole(table.column(index))
 
-    return sorted(results, key=unlikelihood)[:_RESULTS_TO_TRY]
+    are_counts = all(table.header[index].isdecimal() for index in results)  # of evaluations
+    return sorted(results[::-1] if are_counts else results, key=unlikelihood)[:_RESULTS_TO_TRY]
 
 
 def _are_whole(cells: list[str]) -> bool:

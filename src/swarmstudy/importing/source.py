@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from swarmstudy.importing.familiar_names import is_familiar_algorithm, is_familiar_problem
-from swarmstudy.importing.headings import bare
+from swarmstudy.importing.headings import bare, names_another_measure
 from swarmstudy.importing.sample import Direction, Holds, Sample
 from swarmstudy.tabular.file import TableFile
 from swarmstudy.text import limits
@@ -88,6 +88,9 @@ class Source(TableFile):
     def is_a_problem(self, name: str) -> bool:
         """Whether the name is familiar as a problem's, or the study has such a problem."""
         return is_familiar_problem(name) or bare(name) in self.expected.problems
+
+    def is_another_measure(self, label: str) -> bool:
+        return names_another_measure(label) and not self.is_a_problem(label)
 
     def are_familiar(self, names: Collection[str]) -> bool:
         """Whether a column with these names seems to give the problem or the algorithm."""

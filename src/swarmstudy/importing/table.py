@@ -48,7 +48,7 @@ class FileTable:
     def reference_to(self, index: int) -> str | int:
         """How `columns` can name a column: by its heading, or else by its number."""
         heading = self.heading(index)
-        is_usable = heading and self.header.count(heading) == 1
+        is_usable = heading and not heading.isdecimal() and self.header.count(heading) == 1
         return heading if is_usable else self.positions[index]
 
     def unclear(self, reason: str, *additions: Addition, line: int | None = None) -> UnclearError:
@@ -162,13 +162,19 @@ def table_of(found: Cells, source: Source) -> FileTable:
     with_numbers = [row for row in rows if any(map(numbers.is_number, row.cells))]
     if not with_numbers:
         start = f"starts with {shown(' '.join(rows[0].cells))}" if rows else "is empty"
-        raise UnclearError(source.error(f"found no numbers in a file that {start}"))
+        raise source.error(
+            f"found no numbers in a file that {start}. Each needs a cell of its own, as in a "
+            "table with a row for each run, headed algorithm, problem, run, result"
+        )
     usual = Counter(len(row.cells) for row in with_numbers).most_common(1)[0][0]
     first = next(index for index, row in enumerate(rows) if _is_data(row, usual, separator))
     above = [row for row in rows[:first] if not (_is_note(row, usual) or _has_units(row))]
     header = above[-1].cells if above else []
     body = [row for row in rows[first:] if row.cells != header and not _is_note(row, usual)]
     used = {row.line for row in body + above[-1:]}
+    if len(above) > 1 and _goes_on_below(above[-2].cells, header):
+        header = [" ".join(pair).strip() for pair in zip(above[-2].cells, header, strict=True)]
+        used.add(above[-2].line)
     if notes := [str(row.line) for row in rows if row.line not in used]:
         source.remark(f"text is left out on line {comma_list(notes)}")
     if header and separator == " " and len(header) == usual - 1:
@@ -222,6 +228,12 @@ def _is_note(row: FileRow, usual: int) -> bool:
     return len(filled) == 1 and _is_text(filled[0])
 
 
+def _goes_on_below(upper: list[str], header: list[str]) -> bool:
+    """As "average" does over "fitness", which alone would be taken for each run's result."""
+    is_whole = len(upper) == len(header) > 1 and all(upper)
+    return is_whole and any(headings.bare(text) in headings.STATISTIC_OF for text in upper)
+
+
 def _has_units(row: FileRow) -> bool:
     return all(numbers.is_blank(cell) or re.fullmatch(r"[(\[].*[)\]]", cell) for cell in row.cells)
 
@@ -238,7 +250,8 @@ def _check_widths(
         if separator == " " and len(cells) != (len(header) or usual):
             raise source.error(
                 f"found {len(cells)} cells where {len(header) or usual} were expected. With spaces "
-                "between cells, every row must be whole, and a heading must be one word",
+                "between cells, every row must be whole, and a heading must be one word. If "
+                f"{shown(' '.join(cells))} is a note, take it out",
                 line,
             )
         if header and len(cells) > len(header):

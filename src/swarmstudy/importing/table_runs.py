@@ -1,7 +1,7 @@
 """Read the runs in a table, once its layout is settled."""
 
 import math
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable
 from itertools import pairwise
 from typing import Any, NamedTuple
@@ -12,7 +12,12 @@ from swarmstudy.importing import headings
 from swarmstudy.importing.curves import by_iteration
 from swarmstudy.importing.feasibility import says_infeasible, violation_in
 from swarmstudy.importing.layout import COSTS, FEASIBILITY, Layout
-from swarmstudy.importing.progress import IN_ORDER, is_best_so_far, look_like_progress
+from swarmstudy.importing.progress import (
+    IN_ORDER,
+    is_best_so_far,
+    look_like_progress,
+    only_improves,
+)
 from swarmstudy.importing.sample import Sample
 from swarmstudy.importing.table import FileTable
 from swarmstudy.study.runs import Floats
@@ -37,6 +42,8 @@ class _Cell(NamedTuple):
     result: float
 
 
+_ODDS_OF_A_LOG = 1000  # against both counts and results being in order by chance
+_MOST_RUNS_SORTED = 19  # that pass without a doubt: people do sort them from best to worst
 _Run = list[_Cell]  # its progress, which ends with its final result
 
 
@@ -53,11 +60,11 @@ class _Reader:
     def __init__(self, table: FileTable, layout: Layout) -> None:
         self.table, self.source, self.layout, self.at = table, table.source, layout, layout.roles
         self.clock = self.at.get("evaluations", self.at.get("iterations"))
+        self.may_rise = self.source.may_maximise and layout.holds != "errors"
 
     def samples(self) -> list[Sample]:
         groups = self._groups()
-        is_log = self._is_log(groups.values())
-        runs = {key: self._runs(cells, is_log) for key, cells in groups.items()}
+        runs = self._as_logs(groups) or {key: self._runs(cells) for key, cells in groups.items()}
         self._check_are_runs(runs.values())
         written: dict[str, list[_Cell]] = defaultdict(list)
         for key, cells in groups.items():
@@ -102,12 +109,65 @@ class _Reader:
             )
         return groups
 
-    def _is_log(self, groups: Iterable[list[_Cell]]) -> bool:
-        """Whether rows that name no run count up in evaluations or iterations, as progress does."""
+    def _as_logs(self, groups: dict[_Key, list[_Cell]]) -> dict[_Key, list[_Run]] | None:
+        """Rows that name no run are runs' progress if the results improve as the clock goes on."""
         if self.clock is None or self.layout.run or self.source.keys.runs:
+            return None
+        columns = {key: self._by_run(cells) for key, cells in groups.items()}
+        for split in self._one_after_another, self._side_by_side:
+            runs = {
+                key: [run for column in each for run in split(column)]
+                for key, each in columns.items()
+            }
+            if self._are_progress([run for each in runs.values() for run in each]):
+                return runs
+        clocks = [self._numbers(column, self.clock) for each in columns.values() for column in each]
+        times = [set(np.unique(clock, return_counts=True)[1].tolist()) for clock in clocks]
+        if all(
+            len(each) == 1 and 1 < min(each) < len(clock)
+            for each, clock in zip(times, clocks, strict=True)
+        ):
+            last = max(
+                groups[next(iter(groups))],
+                key=lambda cell: self._numbers([cell], self.clock or 0)[0],
+            )
+            choice = {"only": {self.table.heading(self.clock): last.row.cells[self.clock]}}
+            reason = f"the same few counts recur in column {self.table.shown(self.clock)}"
+            raise self.table.unclear(
+                f"{reason}, so the rows do not seem to be runs of one budget", choice
+            )
+        if look_like_progress([-clock for clock in clocks]):
+            self.source.doubt(
+                f"the rows are taken as runs, though column {self.table.shown(self.clock)} counts "
+                "up as in a log; if they are runs, add `runs: rows`"
+            )
+        return None
+
+    def _are_progress(self, runs: list[_Run]) -> bool:
+        assert self.clock is not None
+        results = [np.array([cell.result for cell in run]) for run in runs]
+        clocks = [self._numbers(run, self.clock) for run in runs]
+        has_steps = any(np.unique(each).size > 1 for each in results)
+        if not (has_steps and all(only_improves(each, self.may_rise) for each in results)):
             return False
-        columns = [each for cells in groups for each in self._by_run(cells)]
-        return look_like_progress([-self._numbers(each, self.clock) for each in columns])
+        # A few rows can improve by chance, but runs do not share their counts by chance.
+        share_counts = len(runs) > 1 and len({tuple(clock) for clock in clocks}) == 1
+        lengths = [math.lgamma(len(run) + 1) for run in runs]
+        return share_counts or (
+            min(map(len, runs)) > 1 and 2 * sum(lengths) > math.log(_ODDS_OF_A_LOG)
+        )
+
+    def _side_by_side(self, cells: list[_Cell]) -> list[_Run]:
+        """All runs at one count, and then all at the next."""
+        assert self.clock is not None
+        counts, times = self._numbers(cells, self.clock), Counter[float]()
+        runs: dict[int, _Run] = defaultdict(list)
+        for at in counts.argsort(kind="stable"):
+            times[counts[at]] += 1
+            runs[times[counts[at]]].append(cells[at])
+        # Sorting puts any rows in order, so only runs with the same counts say anything.
+        is_even = len(runs) > 1 and len(set(times.values())) == 1
+        return list(runs.values()) if is_even else [[cell] for cell in cells]
 
     def _by_run(self, cells: list[_Cell]) -> list[_Run]:
         runs: dict[tuple[Any, ...], _Run] = defaultdict(list)
@@ -115,16 +175,11 @@ class _Reader:
             runs[(cell.column, *(cell.row.cells[index] for index in self.layout.run))].append(cell)
         return list(runs.values())
 
-    def _runs(self, cells: list[_Cell], is_log: bool) -> list[_Run]:
+    def _runs(self, cells: list[_Cell]) -> list[_Run]:
         """A run has several rows only if they are its progress, by evaluations or iterations."""
-        if is_log:
-            runs = [
-                run for column in self._by_run(cells) for run in self._one_after_another(column)
-            ]
-        elif self.layout.run:
-            runs = self._by_run(cells)
-        else:
+        if not self.layout.run:
             return [[cell] for cell in cells]
+        runs = self._by_run(cells)
         for run in (run for run in runs if len(run) > 1):
             if (clock := self.clock) is None or len({c.row.cells[clock] for c in run}) < len(run):
                 raise self._repeated(run[0].row, run[1].row)
@@ -161,10 +216,16 @@ class _Reader:
 
     def _check_are_runs(self, samples: Iterable[list[_Run]]) -> None:
         finals = [np.array([run[-1].result for run in runs]) for runs in samples]
-        may_rise = self.source.may_maximise and self.layout.holds != "errors"
-        if not look_like_progress(finals, may_rise):
+        is_said = self.layout.run or self.layout.says_runs or self.source.keys.runs
+        if not look_like_progress(finals, self.may_rise):
+            long = [-each for each in finals if each.size > _MOST_RUNS_SORTED]
+            if not is_said and self.layout.holds != "errors" and look_like_progress(long):
+                self.source.doubt(
+                    "the results rise in order. If they are sorted runs, add `runs`; if they are "
+                    "progress, add `maximize: true`"
+                )
             return
-        if not (self.layout.run or self.layout.says_runs or self.source.keys.runs):
+        if not is_said:
             raise self.table.unclear(
                 "each result is better than the one before, so these look like a run's progress, "
                 "and not like independent runs"

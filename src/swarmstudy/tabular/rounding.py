@@ -2,14 +2,18 @@
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
+
+import numpy as np
 
 from swarmstudy.tabular.numbers import exact, is_blank
 
 _ALL_DIGITS = 16  # that a float has
 _MOST_DECIMALS = 12  # that people round to; a number with more is small, and has all its digits
-_FEWEST_TELLING_DIGITS = 5
+_FEWEST_TO_TELL = 5  # numbers or digits; fewer may be short by chance
+_FEWEST_USUAL_DIGITS = 3
+_SURE_IN_SINGLE = 6  # the digits that single precision keeps
 
 
 @dataclass(frozen=True)
@@ -50,18 +54,27 @@ def rounding_of(cells: Iterable[str], mark: str | None) -> Rounding:
     all_decimals = {_decimals(number) for number in written.values()}
     numbers = [number for number in written.values() if number]
     if not numbers:
-        places = Places(decimals=None if any(powers) else max(all_decimals, default=0) or None)
+        decimals_of_zero = 0 if any(powers) else max(all_decimals, default=0)
+        places = Places(decimals=decimals_of_zero if decimals_of_zero > 1 else None)  # not "0.0"
         return Rounding(places, places)
     if not any(powers) and len(all_decimals) == 1 and _pads_with_zeros(written.values()):
         places = Places(decimals=max(all_decimals))
-        return Rounding(places, places)
+        return Rounding(
+            places, replace(places, digits=_SURE_IN_SINGLE) if _are_singles(numbers) else places
+        )
 
     numbers = _without_noise(numbers)
     digits, decimals = list(map(_digits, numbers)), list(map(_decimals, numbers))
     by_digits = Places(digits=max(digits) if max(digits) < _ALL_DIGITS else None)
     if all(powers) and any(abs(number) >= 1e-4 or not number for number in written.values()):
         return Rounding(by_digits, by_digits)  # no program that rounds to decimals writes these so
-    at_worst = Places(by_digits.digits, max(decimals) if max(decimals) <= _MOST_DECIMALS else None)
+    at_worst = Places(
+        _SURE_IN_SINGLE if _are_singles(numbers) else by_digits.digits,
+        max(decimals) if max(decimals) <= _MOST_DECIMALS else None,
+    )
+    if not (any(decimals) or any(powers)) and by_digits.digits and len(numbers) < _FEWEST_TO_TELL:
+        # A few whole numbers are exact, unless they are long enough to have been cut short.
+        at_worst = Places(digits=max(*digits, _FEWEST_USUAL_DIGITS))
     if by_digits.digits is None or not (any(decimals) or any(powers)):
         return Rounding(at_worst=at_worst)  # with all digits, or whole numbers that may be exact
     more_reach_digits = digits.count(max(digits)) >= decimals.count(max(decimals))
@@ -80,6 +93,15 @@ def _decimals(number: Decimal) -> int:
     return -int(number.as_tuple().exponent)
 
 
+def _are_singles(numbers: list[Decimal]) -> bool:
+    """Whether they were kept in single precision, which has fewer digits than are written."""
+    if max(map(_digits, numbers)) <= _SURE_IN_SINGLE:
+        return False
+    with np.errstate(over="ignore"):
+        singles = ((float(number), np.float32(number)) for number in numbers)
+        return all(number in (float(single), float(str(single))) for number, single in singles)
+
+
 def _pads_with_zeros(numbers: Iterable[Decimal]) -> bool:
     """Whether numbers with equally many decimals show that the program always writes so many."""
     listed = list(numbers)
@@ -92,4 +114,4 @@ def _without_noise(numbers: list[Decimal]) -> list[Decimal]:
     if max(map(_digits, numbers)) <= _ALL_DIGITS:
         return numbers
     shortest = [Decimal(repr(float(number))).normalize() for number in numbers]
-    return shortest if _FEWEST_TELLING_DIGITS <= max(map(_digits, shortest)) < 15 else numbers
+    return shortest if _FEWEST_TO_TELL <= max(map(_digits, shortest)) < 15 else numbers

@@ -1,7 +1,8 @@
 """A table of runs whose columns the entry names, with `columns`."""
 
 from swarmstudy.importing import headings
-from swarmstudy.importing.layout import Layout, holds_of, stated_figures, stated_roles
+from swarmstudy.importing.headings import holds_of
+from swarmstudy.importing.layout import Layout, stated_figures, stated_roles
 from swarmstudy.importing.margins import with_header, without_summary_rows
 from swarmstudy.importing.sample import Sample
 from swarmstudy.importing.table import FileTable
@@ -32,5 +33,4 @@ def read(table: FileTable) -> list[Sample] | None:
 
 def _may_be_results(table: FileTable, index: int) -> bool:
     heading = table.heading(index)
-    is_other = headings.names_a_summary(heading) or headings.names_another_measure(heading)
-    return not is_other or table.source.is_a_problem(heading)
+    return not (headings.names_a_summary(heading) or table.source.is_another_measure(heading))

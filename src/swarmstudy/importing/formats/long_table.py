@@ -1,23 +1,23 @@
 """A table with a row for each run, and columns such as algorithm, problem, run and error."""
 
-from collections import Counter
 from dataclasses import replace
 
 from swarmstudy.importing import headings
-from swarmstudy.importing.layout import COSTS, FEASIBILITY, Layout, ResultColumn, holds_of
+from swarmstudy.importing.headings import holds_of
+from swarmstudy.importing.layout import COSTS, FEASIBILITY, Layout, ResultColumn
 from swarmstudy.importing.progress import look_like_progress
 from swarmstudy.importing.sample import Sample
 from swarmstudy.importing.table import FileTable
 from swarmstudy.importing.table_runs import read_runs
+from swarmstudy.importing.unused_columns import check_unused
 from swarmstudy.tabular import numbers
 from swarmstudy.tabular.file import FileRow
-from swarmstudy.text.wording import FEW_NAMES, comma_list, few, listed, shown
+from swarmstudy.text.wording import few, shown
 
 NAME = "a long table"
 _OUR_FIRST_COLUMNS = ("algorithm", "problem", "seed")
 
 
-_KEYS = ("algorithm", "problem", "dimensions")
 _ROLES = ("algorithm", "dimensions", *COSTS, *FEASIBILITY)
 
 
@@ -38,12 +38,9 @@ def read(table: FileTable) -> list[Sample] | None:
     instances = [index for index in table.columns_for("instance") if index != found["problem"]]
     run = table.columns_for("run") + instances
     used = {result, *run, *roles.values(), *table.columns_for("metric")}
-    unused = [index for index in range(table.width) if index not in used]
-    for index in unused:
-        _check_may_be_ignored(table, index, roles, has_runs=bool(run))
+    _check_is_the_result(table, result, used)
     table.source.remark(f"the results are those under {shown(table.header[result])}")
-    if names := [table.header[index] for index in unused if table.header[index]]:
-        table.source.remark(f"these columns are not used: {comma_list(names)}")
+    check_unused(table, used, roles)
     layout = Layout([ResultColumn(result)], roles, run, holds_of(table.header[result]))
     return read_runs(table, layout)
 
@@ -97,42 +94,22 @@ def _with_steps_if_progress(table: FileTable) -> FileTable:
     return replace(numbered, header=header, source=replace(table.source, keys=keys))
 
 
+def _check_is_the_result(table: FileTable, result: int, used: set[int]) -> None:
+    """A lone "y" or "F" may as well be a coordinate or a parameter."""
+    others = (text for index, text in enumerate(table.header) if index not in used)
+    if len(table.header[result]) == 1 and (
+        rival := next(filter(headings.hints_at_results, others), None)
+    ):
+        raise table.unclear(f"{table.shown(result)} and {shown(rival)} may each give the results")
+
+
 def _without_totals(table: FileTable) -> FileTable:
-    """Without rows that have such as "Mean" in place of a run's number."""
+    """Without rows that have such as "Mean" in place of a run's number or a problem."""
     run = table.columns_for("run") or ([0] if headings.names_an_index(table.header[0]) else [])
-    totals = [row for row in table.rows if any(headings.names_a_summary(row.cells[i]) for i in run)]
+    labels = run + table.columns_for("problem")
+    totals = [r for r in table.rows if any(headings.names_a_summary(r.cells[i]) for i in labels)]
     if not totals or len(totals) == len(table.rows):
         return table
     table.source.remark(f"summaries are left out (line {few(str(row.line) for row in totals)})")
     lines = {row.line for row in totals}
     return replace(table, rows=[row for row in table.rows if row.line not in lines])
-
-
-def _check_may_be_ignored(
-    table: FileTable, index: int, roles: dict[str, int], has_runs: bool
-) -> None:
-    """Refuse a column that sets rows apart, which would otherwise be pooled as runs of one kind."""
-    heading, source = table.header[index], table.source
-    times = Counter(table.column(index))
-    if headings.hints_at_feasibility(heading) and not any(role in roles for role in FEASIBILITY):
-        source.doubt(
-            f"column {table.shown(index)} is not used, so all runs count as feasible; if it tells "
-            "which are, name it in `columns` as `feasible` or `violation`"
-        )
-    if has_runs or len(times) == 1 or source.keys.runs:
-        return  # pooled rows would then show as a run that occurs twice
-    keys = {tuple(row.cells[roles[r]] for r in _KEYS if r in roles) for row in table.rows}
-    pairs = {
-        tuple(row.cells[i] for i in (index, *(roles[r] for r in _KEYS if r in roles)))
-        for row in table.rows
-    }
-    if len(pairs) == len(keys):
-        return  # it only repeats what the other columns say
-    is_factor = len({*times.values()}) == 1 and len(pairs) < len(table.rows)
-    if is_factor or source.are_familiar(times):
-        choice = [{"only": {heading: next(iter(times))}}] if heading else []
-        raise table.unclear(
-            f"column {table.shown(index)} sorts the rows into {listed(times, FEW_NAMES)}, and "
-            "nothing says what those are",
-            *choice,
-        )

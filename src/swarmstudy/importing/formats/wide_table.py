@@ -5,6 +5,7 @@ from collections import Counter
 from swarmstudy.importing import headings
 from swarmstudy.importing.curves import by_iteration
 from swarmstudy.importing.formats.long_table import problem_column
+from swarmstudy.importing.headings import MOST_STATISTICS
 from swarmstudy.importing.layout import Layout, ResultColumn
 from swarmstudy.importing.margins import (
     has_labels,
@@ -12,7 +13,7 @@ from swarmstudy.importing.margins import (
     without_other_columns,
     without_summary_rows,
 )
-from swarmstudy.importing.progress import is_best_so_far, look_like_progress
+from swarmstudy.importing.progress import are_in_one_order, is_best_so_far, look_like_progress
 from swarmstudy.importing.sample import Direction, Sample
 from swarmstudy.importing.table import FileTable
 from swarmstudy.importing.table_runs import read_runs
@@ -47,6 +48,8 @@ def read(table: FileTable) -> list[Sample]:
         return curves
     if _are_names(of_runs) and not all(map(headings.names_a_run, of_runs)):
         _check_may_be_runs(table, of_runs, of_samples)
+    if not (_are_names(of_runs) or any(of_runs) or table.columns_for("run")):
+        _check_are_no_statistics(table, columns, direction, of_samples)
     table.source.remark(f"each run is a {direction.removesuffix('s')}")
 
     found = {role: table.column_for(role) for role in ("algorithm", "dimensions")}
@@ -79,6 +82,8 @@ def _check_are_results(table: FileTable, columns: list[int], labels: list[str]) 
         words = headings.words_of(label)
         is_measure = headings.names_another_measure(label) or bool(headings.role_of(label))
         is_measure = is_measure or any(word in ("mean", "std", "avg", "sd") for word in words)
+        if table.source.keys.runs and headings.iteration_of(label) is not None:
+            continue  # some call their runs so; progress under such headings is EvoloPy's format
         is_name = table.source.is_a_problem(label) or (len(words) == 1 and len(label) == 1)
         if is_measure and not is_name and not headings.names_a_run(label):
             raise table.unclear(f"{shown(label)} does not seem to name a run, problem or algorithm")
@@ -158,6 +163,25 @@ def _curves(
     ]
 
 
+def _check_are_no_statistics(
+    table: FileTable, columns: list[int], direction: Direction, of_samples: list[str]
+) -> None:
+    """A few numbers for each problem, without labels, may be its best, worst, mean and so on."""
+    size, source = len(columns) if direction == "columns" else len(table.rows), table.source
+    if not 1 < size <= MOST_STATISTICS or source.keys.run_count == size:
+        return
+    cells = [row.cells[index] for row in table.rows for index in columns]
+    is_ordered = False
+    if all(map(numbers.is_number, cells)):
+        matrix = table.matrix(columns)
+        is_ordered = are_in_one_order(matrix if direction == "columns" else matrix.T)
+    reason = f"the {size} {direction} have no labels, and may be statistics such as best and mean"
+    if is_ordered and not source.keys.runs:
+        raise table.unclear(f"{reason}: they are in the same order throughout")
+    if is_ordered or (direction == "columns" and not source.keys.runs and len(of_samples) > 1):
+        source.doubt(f"{reason}; they are taken as runs, which `columns` can confirm or correct")
+
+
 def _are_names(cells: list[str]) -> bool:
     return any(not (numbers.is_number(cell) or headings.names_nothing(cell)) for cell in cells)
 
@@ -182,15 +206,19 @@ def _names(
     if named in roles:
         raise table.unclear(f"cannot tell which of {names} has the results")
     if named == "algorithm":
-        return cells
-    if not any(map(source.is_a_problem, cells)) and _are_names(cells):
+        if not _are_names(cells):
+            raise table.unclear(f"cannot tell what {names} count")
+        if not any(map(source.is_an_algorithm, cells)):
+            source.doubt(_unfamiliar(names, "algorithms"))
+    elif not any(map(source.is_a_problem, cells)) and _are_names(cells):
         if any(map(source.is_an_algorithm, cells)) and "algorithm" not in roles:
             raise table.unclear(f"{names} seem to be algorithms, but nothing names a problem")
-        source.doubt(
-            f"the names {names} are taken for problems; if they are something else, such as "
-            "algorithms, say so with `columns`"
-        )
+        source.doubt(_unfamiliar(names, "problems"))
     return cells
+
+
+def _unfamiliar(names: str, role: str) -> str:
+    return f"the names {names} are taken for {role}; confirm or correct that with `columns`"
 
 
 def _check_rows_once(table: FileTable, roles: dict[str, int]) -> None:

@@ -108,18 +108,21 @@ def _statistics(study: Study, findings: Findings) -> Iterator[str]:
             if how.reference
             else "all pairs of algorithms"
         )
-        article = "the " if how.test == "mann_whitney" else ""
+        has_runs = findings.tables["comparisons"]["a12"].notna().any()
+        test = how.test if has_runs else "welch"
+        article = "the " if test == "mann_whitney" else ""
+        effect = ", and Vargha and Delaney's A₁₂ as the effect size" if has_runs else ""
         yield (
             f"On each problem we compared {who} by the final {measure(study.problems)}, using "
-            f"{article}{TESTS[how.test]} (two-sided, α = {how.alpha:g}) with "
-            f"{CORRECTIONS[how.correction]} over the problems of each pair, and Vargha and "
-            "Delaney's A₁₂ as the effect size."
+            f"{article}{TESTS[test]} (two-sided, α = {how.alpha:g}) with "
+            f"{CORRECTIONS[how.correction]} over the problems of each pair{effect}."
         )
         tests = other_tests(study, findings)
         if "mann_whitney" in tests:
             yield "Where a run had no finite, feasible value, we used the Mann-Whitney U test."
         if "welch" in tests:
             yield "Where only a summary of the runs was known, we used Welch's t-test."
+            yield "A summary gives no effect size."
     if len(findings.tables["friedman"]):
         yield (
             f"Across problems we ranked the algorithms by their {how.rank_by} results, and used "

@@ -166,8 +166,8 @@ def _note(study: Study, has_gaps: bool, has_infeasible: bool) -> str:
     if names := [study.names.algorithm(a.label) for a in study.algorithms if not a.has_runs]:
         who = listed(names, FEW_NAMES) if study.algorithms_with_runs else "these algorithms"
         notes.append(
-            f"Only summaries of the runs are known of {who}; one without a deviation or a number "
-            "of runs is not tested."
+            f"For {who}, only summaries of the runs are known; one without a deviation or a "
+            "number of runs is not tested."
         )
     if has_gaps:
         notes.append(f"Δ: how much worse this is than the best {average} with the same digits.")

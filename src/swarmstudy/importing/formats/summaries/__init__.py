@@ -10,8 +10,8 @@ from dataclasses import replace
 
 from swarmstudy.importing.formats.summaries.blocks import blocks_in, may_have_summaries
 from swarmstudy.importing.formats.summaries.figures import Figure, figures_in
-from swarmstudy.importing.formats.summaries.labels import NoSummariesError
-from swarmstudy.importing.sample import PrintedSummary, Sample
+from swarmstudy.importing.formats.summaries.labels import NoSummariesError, printed_in
+from swarmstudy.importing.sample import Holds, PrintedSummary, Sample
 from swarmstudy.importing.source import Source
 from swarmstudy.importing.table import decimal_mark_of
 from swarmstudy.importing.unclear import Addition, UnclearError
@@ -25,7 +25,7 @@ from swarmstudy.text.wording import few, shown
 NAME = "a table of summaries"
 
 _Key = tuple[str, str, int | None]  # algorithm, problem and dimensions
-_CELLS_TO_JUDGE = 5000
+_CELLS_TO_JUDGE, _ROWS_TO_JUDGE = 5000, 40
 _FEWEST_DIGITS = 3  # a shorter number may have lost zeros at its end
 
 
@@ -41,6 +41,11 @@ def read_cells(cells: Cells, source: Source) -> list[Sample] | None:
     except NoSummariesError as error:
         if stated:
             raise source.error(f"columns.mean: {error}") from None
+        printed = (printed_in(cell) for row in cells.rows[:_ROWS_TO_JUDGE] for cell in row.cells)
+        are_pairs = [bool(each.spread) for each in printed if each]
+        if 2 * sum(are_pairs) > len(are_pairs):  # no other format has so many
+            reason = "; ".join([str(error), *tentative.remarks])
+            raise UnclearError(source.error(reason)) from None
         return None
     source.take_remarks(tentative)
     mark = decimal_mark_of((f.text for each in summaries for f in each.values()), cells.separator)
@@ -72,33 +77,37 @@ def _of_the_results(figures: list[Figure], source: Source) -> list[Figure]:
     kinds = {figure.holds for figure in figures if figure.statistic == "mean"}
     if not kinds:
         raise NoSummariesError("found no means")
-    order = ("values", None, "errors") if source.keys.holds == "values" else ("errors", "values")
-    kind = next((kind for kind in order if kind in kinds), None)
+    order: list[Holds | None] = ["errors", "values"]
+    if source.keys.holds == "values":
+        order = ["values", None, "errors"]
+    choices: list[Holds | None] = [kind for kind in (*order, None) if kind in kinds]
+    with_spread = {figure.holds for figure in figures if figure.statistic == "sd"}
+    if not (source.keys.holds or None in with_spread - kinds):  # a test needs the deviations
+        choices.sort(key=lambda kind: kind not in with_spread)
+    kind = choices[0]
     wanted = {kind} if None in kinds else {kind, None}
-    if others := {
-        f.holds or "results" for f in figures if f.holds not in wanted and f.statistic != "count"
-    }:
-        source.remark(f"figures of {few(sorted(others))} are left out")
+    if any(figure.holds not in wanted and figure.statistic != "count" for figure in figures):
+        source.remark(
+            f"it has figures of several kinds, and those of {kind or 'results'} are taken"
+        )
     return [figure for figure in figures if figure.holds in wanted or figure.statistic == "count"]
 
 
 def _grouped(figures: list[Figure], source: Source) -> list[dict[str, Figure]]:
     """Each summary's figures, by statistic."""
     summaries, clash = _by_labels(figures)
-    if clash and len({figure.place.title for figure in figures}) > 1:
+    titles = {figure.place.title for figure in figures}
+    if len(titles) > 1 and (clash or any(map(source.is_an_algorithm, titles))):
         # The titles of the blocks may name what the rows and columns do not.
-        for role in ("algorithm", "problem"):
-            if not any(getattr(figure, role) for figure in figures):
-                titled = [figure.with_title_as(role) for figure in figures]
-                if role == "problem" or not any(
-                    source.is_a_problem(f.place.title) for f in figures
-                ):
-                    summaries, clash = _by_labels(titled)
-                    break
+        lacking = [r for r in ("algorithm", "problem") if not any(getattr(f, r) for f in figures)]
+        if any(map(source.is_a_problem, titles)) and "algorithm" in lacking:
+            lacking.remove("algorithm")
+        if lacking:
+            summaries, clash = _by_labels([figure.with_title_as(lacking[0]) for figure in figures])
     if clash:
         raise _twice(*clash, figures, source)
-    if lacking := [each for each in summaries if "mean" not in each and {*each} != {"count"}]:
-        lines = sorted({figure.place.line for each in lacking for figure in each.values()})
+    if meanless := [each for each in summaries if "mean" not in each and {*each} != {"count"}]:
+        lines = sorted({figure.place.line for each in meanless for figure in each.values()})
         source.doubt(f"figures without a mean are left out (line {few(map(str, lines))})")
     return [each for each in summaries if "mean" in each]
 

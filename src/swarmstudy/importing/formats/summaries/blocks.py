@@ -1,7 +1,7 @@
 """Cut a sheet into blocks: rows of figures, with the headers and the title that stand over them."""
 
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from swarmstudy.importing import headings
 from swarmstudy.importing.formats.summaries.labels import (
@@ -9,6 +9,7 @@ from swarmstudy.importing.formats.summaries.labels import (
     label_in,
     printed_in,
     size_in,
+    without_size,
 )
 from swarmstudy.importing.source import Source
 from swarmstudy.importing.table import trimmed
@@ -24,8 +25,9 @@ _LONGEST_LABEL = 60  # a row that begins with more is a caption, whatever stands
 
 @dataclass
 class Block:
-    title: str
-    dimensions: int | None  # as this title or an earlier one says
+    title: str  # the last that is more than a size
+    dimensions: int | None  # as the last title with a size says
+    captions: list[str]  # the title, and any lines of text just above it
     headers: list[list[str]]
     rows: list[FileRow] = field(default_factory=list)
 
@@ -45,20 +47,22 @@ def may_have_summaries(cells: Cells, source: Source) -> bool:
 
 def blocks_in(cells: Cells, source: Source) -> list[Block]:
     blocks: list[Block] = []
-    current, left_out = Block("", None, []), []
+    current, left_out = Block("", None, [], []), []
     rows = [FileRow(line, trimmed(texts)) for line, texts in cells.rows if any(texts)]
     for row in _aligned(rows) if cells.separator == " " else rows:
         filled = [text for text in row.cells if text]
-        if any(map(printed_in, filled)) or (blocks and any(map(_MISTYPED.fullmatch, filled[1:]))):
+        if any(map(printed_in, filled)) or (
+            current.headers and any(map(_MISTYPED.fullmatch, filled[1:]))
+        ):
             if not current.rows:
                 blocks.append(current)
             current.rows.append(row)
         elif (len(filled) == 1 and not is_blank(filled[0])) or len(filled[0]) > _LONGEST_LABEL:
-            current = Block(filled[0], size_in(filled[0]) or current.dimensions, current.headers)
+            current = _under(filled[0], current)
         elif not _is_header(row, current.headers, blocks, source):
             left_out.append(row.line)
         elif any(block.headers is current.headers for block in blocks):
-            current = Block(current.title, current.dimensions, [row.cells])
+            current = replace(current, headers=[row.cells], rows=[])
         else:
             current.headers.append(row.cells)
     # Figures above the first header are settings, such as "Population, 30".
@@ -67,7 +71,14 @@ def blocks_in(cells: Cells, source: Source) -> list[Block]:
         blocks = [block for block in blocks if block.headers]
     if left_out:
         source.remark(f"text is left out on line {few(map(str, sorted(left_out)))}")
-    return [_padded(block) for block in blocks]
+    return [_padded(block, source) for block in blocks]
+
+
+def _under(text: str, last: Block) -> Block:
+    """The block that begins with this line of text."""
+    title = without_size(text)
+    captions = [text] if title and last.rows else [*last.captions, text]
+    return Block(title or last.title, size_in(text) or last.dimensions, captions, last.headers)
 
 
 def _is_header(row: FileRow, last: list[list[str]], blocks: list[Block], source: Source) -> bool:
@@ -101,8 +112,19 @@ def _aligned(rows: list[FileRow]) -> list[FileRow]:
     return aligned
 
 
-def _padded(block: Block) -> Block:
+def _padded(block: Block, source: Source) -> Block:
     width = max(len(cells) for cells in (*block.headers, *(row.cells for row in block.rows)))
-    headers = [cells + [""] * (width - len(cells)) for cells in block.headers]
+    headers = block.headers
+    if len(headers) == 1 and _may_lack_a_corner(headers[0], block.rows[0].cells):
+        first = headers[0][0]
+        if not (source.are_familiar([first]) or label_in(first).statistic):
+            raise NoSummariesError("the header is shorter than the rows")
+        headers = [["", *headers[0]]]  # R leaves the names of its rows without a heading
+    headers = [cells + [""] * (width - len(cells)) for cells in headers]
     rows = [FileRow(line, cells + [""] * (width - len(cells))) for line, cells in block.rows]
-    return Block(block.title, block.dimensions, headers, rows)
+    return replace(block, headers=headers, rows=rows)
+
+
+def _may_lack_a_corner(header: list[str], row: list[str]) -> bool:
+    is_short = len(header) == len(row) - 1 and printed_in(row[-1])
+    return bool(is_short and header[0] and not headings.role_of(header[0]))

@@ -13,14 +13,13 @@ from swarmstudy.importing.formats.summaries.labels import (
     printed_in,
     size_in,
 )
-from swarmstudy.importing.layout import holds_of, stated_figures, stated_roles
+from swarmstudy.importing.headings import holds_of
+from swarmstudy.importing.layout import stated_figures, stated_roles
 from swarmstudy.importing.sample import Holds
 from swarmstudy.importing.source import Source
 from swarmstudy.importing.table import FileTable
 from swarmstudy.tabular.numbers import is_blank
 from swarmstudy.text.wording import FEW_NAMES, few, listed
-
-_MOST_WORDS_OF_A_MEASURE = 5
 
 
 class FigureColumn(NamedTuple):
@@ -32,6 +31,7 @@ class FigureColumn(NamedTuple):
     algorithm: str = ""
     problem: str = ""
     dimensions: int | None = None
+    second: str | None = "sd"  # see `Label`
 
 
 @dataclass
@@ -65,6 +65,8 @@ def columns_of(block: Block, source: Source) -> Columns:
     if len(found) > 1 and found[0] == columns.first and _is_an_index(table, found[0]):
         del found[0]
     _find_figures(columns, {index: labels[index] for index in found})
+    for index in (i for i in range(table.width) if headings.hints_at_feasibility(header[i])):
+        source.doubt(f"column {table.shown(index)} is not used: a summary counts as feasible")
     _settle_names(columns, [index for index in texts if found and index < found[0]])
     return columns
 
@@ -120,19 +122,16 @@ def _as_stated(columns: Columns) -> Columns:
             cells, heading = table.column(index), table.header[index]
             is_pattern = any(names)
             if any(map(printed_in, cells)) and not (
-                is_pattern and is_another_measure(heading, table.source)
+                is_pattern and table.source.is_another_measure(heading)
             ):
                 said = None if "statistic" in columns.roles else statistic
-                holds = label_in(heading).holds or holds_of(heading)
-                columns.figures.append(FigureColumn(index, said, holds, *names))
+                holds, second = (
+                    label_in(heading).holds or holds_of(heading),
+                    label_in(heading).second,
+                )
+                columns.figures.append(FigureColumn(index, said, holds, *names, second))
                 taken.add(index)
     return columns
-
-
-def is_another_measure(label: str, source: Source) -> bool:
-    """A long heading describes a variant, even if it has such a word as "iterations"."""
-    is_short = len(headings.words_of(label)) <= _MOST_WORDS_OF_A_MEASURE
-    return is_short and headings.names_another_measure(label) and not source.is_a_problem(label)
 
 
 def _find_roles(
@@ -166,10 +165,7 @@ def _find_roles(
 
 
 def sums_up(label: str) -> bool:
-    """Whether a row with this name is about all problems, such as "Average" or "Mean rank"."""
-    is_total = headings.names_a_summary(label) or headings.bare(label) in ("overall", "all", "wtl")
-    is_other = headings.names_another_measure(label) and not is_familiar_problem(label)
-    return is_total or is_other or not headings.bare(label)
+    return headings.names_a_total(label) and not is_familiar_problem(label)
 
 
 def _are_algorithms(names: set[str], source: Source) -> bool:
@@ -183,9 +179,7 @@ def _find_figures(columns: Columns, labels: dict[int, list[str]]) -> None:
     found, left_out = [], []
     for index, texts in labels.items():
         parts = [
-            label_in(text)
-            for text in texts
-            if not _is_key(text) or is_another_measure(text, source)
+            label_in(text) for text in texts if not _is_key(text) or source.is_another_measure(text)
         ]
         names = [part.name for part in parts if part.name and not is_a_size(part.name)]
         names = [name for name in names if name not in shared] or names
@@ -193,16 +187,20 @@ def _find_figures(columns: Columns, labels: dict[int, list[str]]) -> None:
         names = [
             n for n in names if len(n) == 1 or headings.role_of(n) not in headings.RESULT_ROLES
         ]
-        if any(map(headings.names_a_run, names)):
+        is_bare_step = any(headings.iteration_of(text) is not None for text in texts)
+        if is_bare_step or any(map(headings.names_a_run, names)):
             raise NoSummariesError("the columns are runs")
-        if any(is_another_measure(name, source) for name in names):
+        if any(source.is_another_measure(name) for name in names):
             left_out.append(index)
             continue
         statistic = next(filter(None, (part.statistic for part in reversed(parts))), None)
         size = next(filter(None, (size_in(text) for text in texts if is_a_size(text))), None)
         problems = [name for name in names if source.is_a_problem(name)]
         others = " ".join(name for name in names if name not in problems)
-        found.append(FigureColumn(index, statistic, holds, others, " ".join(problems), size))
+        second = next((part.second for part in parts if part.second != "sd"), "sd")
+        found.append(
+            FigureColumn(index, statistic, holds, others, " ".join(problems), size, second)
+        )
 
     def is_bare(column: FigureColumn) -> bool:
         return headings.names_nothing(table.header[column.position])
@@ -217,6 +215,8 @@ def _find_figures(columns: Columns, labels: dict[int, list[str]]) -> None:
             raise NoSummariesError("the means stand beside other results")
     else:
         spare = [column for column in found if is_bare(column) and not all(map(is_bare, found))]
+        if any(_is_named(column, source) for column in found):  # "fmin" is then the optimum
+            spare = [column for column in found if not (column.algorithm or column.problem)]
         if any(map(has_pairs, found)):
             spare = [c for c in found if c in spare or not (has_pairs(c) or _is_named(c, source))]
     columns.figures = [column for column in found if column not in spare]

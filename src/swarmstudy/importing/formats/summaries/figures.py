@@ -7,10 +7,14 @@ from typing import NamedTuple
 
 from swarmstudy.importing import headings
 from swarmstudy.importing.formats.summaries.blocks import Block
+from swarmstudy.importing.formats.summaries.captions import (
+    is_about_another_measure,
+    says_another_spread,
+    statistics_in,
+)
 from swarmstudy.importing.formats.summaries.columns import (
     Columns,
     columns_of,
-    is_another_measure,
     sums_up,
 )
 from swarmstudy.importing.formats.summaries.labels import (
@@ -30,6 +34,7 @@ from swarmstudy.tabular.numbers import is_blank
 from swarmstudy.text.wording import few, shown
 
 _NAMES = ("algorithm", "problem", "dimensions")
+_MOST_IN_BRACKETS = 100  # of a rank, or a count of runs
 
 
 class Place(NamedTuple):
@@ -59,9 +64,9 @@ class Figure:
 
 
 def figures_in(block: Block, source: Source) -> Iterator[Figure]:
-    title = label_in(block.title)
-    if is_another_measure(block.title, source) and not source.is_an_algorithm(block.title):
-        source.remark(f"the rows under {shown(block.title)} are left out")
+    if not source.keys.columns and any(map(is_about_another_measure, _captions(block, source))):
+        caption = next(filter(is_about_another_measure, _captions(block, source)))
+        source.remark(f"the figures of {shown(caption)} are left out, as no results")
         return
     try:
         columns = columns_of(block, source)
@@ -69,11 +74,11 @@ def figures_in(block: Block, source: Source) -> Iterator[Figure]:
         if _says_what_figures_are(block, source):
             raise
         raise NoSummariesError("nothing says that the numbers are means") from None
-    default = _default_label(block, columns, title)
+    default = _default_label(block, columns)
     table = _with_names_filled_in(columns).filtered()
     roles, left_out = columns.roles, []
     positions = {column.position for column in columns.figures}
-    are_ranks = _brackets_hold_ranks(columns)
+    has_seconds = _has_use_for_seconds(block, columns)
     in_corner = size_in(" ".join(table.header[: min(positions, default=0)]))
     keys = {role: table.reference_to(roles[role]) for role in _NAMES if role in roles}
     for row in table.rows:
@@ -108,12 +113,22 @@ def figures_in(block: Block, source: Source) -> Iterator[Figure]:
             )
             if printed.number:
                 yield figure
-            if printed.spread and figure.statistic in ("mean", "sd") and not are_ranks:
-                yield replace(figure, text=printed.spread, statistic="sd")
+            second = label.second if column.second == "sd" else column.second
+            # The deviation of anything but the runs, as after a best result, is of no use.
+            is_of_use = second != "sd" or figure.statistic in ("mean", "sd")
+            if printed.spread and has_seconds and second and is_of_use:
+                yield replace(figure, text=printed.spread, statistic=second)
             if columns.count is not None and not is_blank(row.cells[columns.count]):
                 yield replace(figure, text=row.cells[columns.count], statistic="count", holds=None)
     if left_out:
         source.remark(f"other rows are left out (line {few(left_out)})")
+
+
+def _captions(block: Block, source: Source) -> list[str]:
+    corner = next((text for text in block.headers[0] if text), "") if block.headers else ""
+    is_corner = corner and not printed_in(block.rows[0].cells[block.headers[0].index(corner)])
+    texts = [*block.captions, corner if is_corner else "", source.sheet, source.path.stem]
+    return [text for text in texts if text]
 
 
 def _says_what_figures_are(block: Block, source: Source) -> bool:
@@ -124,43 +139,51 @@ def _says_what_figures_are(block: Block, source: Source) -> bool:
     return has_pairs or has_means or bool(source.keys.run_count)
 
 
-def _default_label(block: Block, columns: Columns, title: Label) -> Label:
+def _default_label(block: Block, columns: Columns) -> Label:
     """For figures whose row and column name no statistic."""
     table, roles, source = columns.table, columns.roles, columns.table.source
-    if (
-        "statistic" in roles
-        or source.keys.columns
-        or any(c.statistic == "mean" for c in columns.figures)
-    ):
+    has_means = any(column.statistic == "mean" for column in columns.figures)
+    if has_means or "statistic" in roles or source.keys.columns:
         return Label("mean", None, "")
-    for label in title, label_in(table.header[columns.first]), label_in(source.sheet):
+    for label in map(label_in, (block.title, table.header[columns.first], source.sheet)):
         if label.statistic and label.statistic != "count" and not label.name:
             return label
+    # The caption that is nearest to the figures, of those that name any statistic.
+    captions = _captions(replace(block, captions=block.captions[::-1]), source)
+    said = next(filter(None, map(statistics_in, captions)), {"mean"})
     cells = (cell for column in columns.figures for cell in table.column(column.position))
     if any(each and each.spread for each in map(printed_in, cells)):
-        is_median = "median" in headings.words_of(
-            f"{block.title} {source.sheet} {source.path.stem}"
-        )
-        return Label("median" if is_median else "mean", None, "")
-
-    # One number for each algorithm and problem is a mean, unless anything says otherwise.
-    words = headings.words_of(f"{source.sheet} {source.path.stem}")
-    is_other = any(
-        headings.STATISTIC_OF.get(word, "mean") != "mean" or headings.names_another_measure(word)
-        for word in words
-        if len(word) > 1
-    )
-    has_algorithms = any(source.is_an_algorithm(column.algorithm) for column in columns.figures)
-    is_grid = "problem" in roles and (has_algorithms or source.keys.run_count)
-    if "algorithm" in roles:  # under its heading, the same table has always been read as one run
-        has_problems = all(column.problem for column in columns.figures)
-        is_headed = headings.role_of(table.header[roles["algorithm"]]) == "algorithm"
-        is_grid = has_problems and (source.keys.run_count or not is_headed)
-    is_named = all(column.algorithm or column.problem for column in columns.figures)
-    if is_other or not (is_grid and is_named) or (source.keys.runs and not source.keys.run_count):
+        return Label("median" if "median" in said and "mean" not in said else "mean", None, "")
+    if not _is_one_number_for_each(columns) or _are_ranks(columns):
         raise NoSummariesError("nothing says that the numbers are means")
+    if "mean" not in said:
+        return Label(min(said), None, "")
     source.remark("each number is taken as a mean")
     return Label("mean", None, "")
+
+
+def _is_one_number_for_each(columns: Columns) -> bool:
+    """Whether algorithms stand on one side and problems on the other."""
+    table, roles, keys = columns.table, columns.roles, columns.table.source.keys
+    has_algorithms = any(table.source.is_an_algorithm(each.algorithm) for each in columns.figures)
+    is_grid = "problem" in roles and (has_algorithms or keys.run_count)
+    if "algorithm" in roles:  # under that heading, the same table is a wide one with one run
+        is_headed = headings.role_of(table.header[roles["algorithm"]]) == "algorithm"
+        is_grid = all(c.problem for c in columns.figures) and (keys.run_count or not is_headed)
+    is_named = all(column.algorithm or column.problem for column in columns.figures)
+    return bool(is_grid and is_named and (keys.run_count or not keys.runs))
+
+
+def _are_ranks(columns: Columns) -> bool:
+    """Whether each row but a last one, with the totals, is some order of 1, 2, 3, and so on."""
+    places = _places(len(columns.figures))
+    rows = [[row.cells[each.position] for each in columns.figures] for row in columns.table.rows]
+    ranked = [row for row in rows if {cell.removesuffix(".0") for cell in row} <= places]
+    return len(ranked) >= max(len(rows) - 2, 2)
+
+
+def _places(count: int) -> set[str]:
+    return {f"{halves / 2:g}" for halves in range(2, 2 * count + 1)}
 
 
 def _row_label(row: FileRow, columns: Columns) -> Label | None:
@@ -169,7 +192,7 @@ def _row_label(row: FileRow, columns: Columns) -> Label | None:
         return None
     text, source = row.cells[columns.roles["statistic"]], columns.table.source
     label = label_in(text)
-    if headings.names_another_measure(label.name) and not source.is_a_problem(label.name):
+    if source.is_another_measure(label.name):
         return Label(None, None, "")
     if label.statistic:
         return label
@@ -218,14 +241,15 @@ def _with_names_filled_in(columns: Columns) -> FileTable:
     return replace(table, rows=rows)
 
 
-def _brackets_hold_ranks(columns: Columns) -> bool:
-    """As in "1.2e-03 (2)"."""
-    cells = (cell for each in columns.figures for cell in columns.table.column(each.position))
-    inside = {each.spread for each in map(printed_in, cells) if each and each.in_brackets}
-    ranks = {
-        f"{halves / 2:g}"
-        for halves in range(2, 2 * max(len(columns.figures), len(columns.table.rows)) + 1)
-    }
-    if are_ranks := "1" in inside and inside <= ranks:
-        columns.table.source.remark("the numbers in brackets are taken as ranks, and left out")
-    return are_ranks
+def _has_use_for_seconds(block: Block, columns: Columns) -> bool:
+    """Not for a rank or count, as in "1.2e-03 (2)", or for half a confidence interval."""
+    table, source = columns.table, columns.table.source
+    cells = (cell for each in columns.figures for cell in table.column(each.position))
+    pairs = [each for each in map(printed_in, cells) if each and each.spread]
+    places = _places(_MOST_IN_BRACKETS)
+    inside = {each.spread if each.in_brackets else "" for each in pairs}
+    are_counts = bool(inside & places) and inside <= {"0", *places}
+    if pairs and (are_counts or any(map(says_another_spread, block.captions))):
+        source.remark("the second number of each cell is not taken as a deviation")
+        return False
+    return True

@@ -5,6 +5,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from swarmstudy.importing import headings
+from swarmstudy.importing.formats.summaries.captions import says_another_spread
 from swarmstudy.importing.sample import Holds
 from swarmstudy.tabular.numbers import is_number
 
@@ -25,14 +26,16 @@ class Label(NamedTuple):
     statistic: str | None  # such as "mean"
     holds: Holds | None
     name: str  # the rest
+    second: str | None = "sd"  # the statistic after ± or in brackets; None if it is of no use
 
 
 # What tests add to a figure, and what makes it bold in Markdown.
 _MARK = r"[-+−–=≈~∼†‡*§↑↓▲▼•]"
 _MARKS = re.compile(rf"^[*_]+|(?<=[0-9)fFnN*])(\s*({_MARK}|_|\({_MARK}\)))+$|\*\*")
 _POWER = re.compile(
-    r"\s*[×x*]\s*10\s*\^\s*\{?([-+−–]?[0-9]+)\}?|(?<=[0-9])\s?[eE]\s?([-+−–])\s?(?=[0-9])"
+    r"\s*[×x*]\s*10\s*\^?\s*\{?([-+−–]?[0-9]+)\}?|(?<=[0-9])\s?[eE]\s?([-+−–])\s?(?=[0-9])"
 )
+_RAISED = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺", "0123456789-+")
 _PAIR = re.compile(r"(.+?)\s*(?:±|\+/-|\+-|\\pm)\s*(.+)")
 _BRACKETS = re.compile(r"(.*?)\s*\(\s*±?\s*([^()]+?)\s*\)")
 _SIZE = re.compile(
@@ -42,7 +45,6 @@ _SIZE = re.compile(
 )
 _COUNTS = (
     "runs",
-    "n",
     "nruns",
     "numruns",
     "numberofruns",
@@ -55,7 +57,7 @@ _COUNTS = (
 
 @lru_cache(maxsize=4096)
 def printed_in(cell: str) -> Printed | None:
-    text = _POWER.sub(lambda m: f"e{m[1] or m[2]}", _MARKS.sub("", cell)).strip()
+    text = _POWER.sub(lambda m: f"e{m[1] or m[2]}", _MARKS.sub("", _raised_as_power(cell))).strip()
     if is_number(text):
         return Printed(text)
     if (pair := _PAIR.fullmatch(text)) and is_number(pair[1]) and is_number(pair[2]):
@@ -65,10 +67,19 @@ def printed_in(cell: str) -> Printed | None:
     return None
 
 
+def _raised_as_power(cell: str) -> str:
+    """Other raised digits are footnotes, which must not become part of the number."""
+    return re.sub("(?<=10)[⁻⁺]?[⁰¹²³⁴⁵⁶⁷⁸⁹]+", lambda m: "^" + m[0].translate(_RAISED), cell)
+
+
 def size_in(text: str) -> int | None:
     """The number of dimensions that a title such as "Results for D = 30" gives."""
     sizes = {int(found[1] or found[2]) for found in _SIZE.finditer(text)}
     return sizes.pop() if len(sizes) == 1 else None
+
+
+def without_size(title: str) -> str:
+    return re.sub(r"\(\s*\)", "", _SIZE.sub("", title)).strip(" ,:-_")
 
 
 def is_a_size(text: str) -> bool:
@@ -80,6 +91,10 @@ def label_in(text: str) -> Label:
     """A statistic is looked for only at either end, so "DE/best/1" is just a name."""
     if headings.bare(text) in _COUNTS:
         return Label("count", None, "")
+    if two := _PAIR.fullmatch(text) or _BRACKETS.fullmatch(text):  # such as "Best (Mean)"
+        first, second = (_statistic(headings.bare(part), is_whole=True) for part in two.groups())
+        if first and (second or says_another_spread(two[2])):
+            return Label(*first, "", second[0] if second else None)
     if whole := _statistic(headings.bare(text), is_whole=True):
         return Label(*whole, "")
     words = list(headings.WORD.finditer(text))
@@ -103,7 +118,6 @@ def _without_punctuation(name: str) -> str:
 
 def _statistic(word: str, is_whole: bool = False) -> tuple[str, Holds | None] | None:
     """Of a bare word such as "mean", "meanstd", "avgbestfitness" or "errorsd"."""
-    kinds: dict[str | None, Holds] = {"errors": "errors", "values": "values"}
     for name, statistic in sorted(
         headings.STATISTIC_OF.items(), key=lambda pair: pair[1] == "best"
     ):
@@ -118,5 +132,5 @@ def _statistic(word: str, is_whole: bool = False) -> tuple[str, Holds | None] | 
                 is_whole or rest not in ("best", "f", "y")
             )
             if not rest or is_result:
-                return statistic, kinds.get(role)
+                return statistic, headings.holds_of(rest)
     return None
