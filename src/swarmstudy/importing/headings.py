@@ -22,7 +22,7 @@ _WORDS = {
     "iterations": "iterations iteration iter generations generation epoch",
     "seconds": "seconds",
     "violation": "violation violations constraintviolation constraintviolations",
-    "feasible": "feasible isfeasible feasibility",
+    "feasible": "feasible isfeasible",
 }
 _ROLES = {word: role for role, words in _WORDS.items() for word in words.split()}
 RESULT_ROLES = ("errors", "values", "results")

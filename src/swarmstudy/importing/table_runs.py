@@ -137,6 +137,12 @@ class _Reader:
                 f"{reason}, so the rows do not seem to be runs of one budget", choice
             )
         if look_like_progress([-clock for clock in clocks]):
+            rising = [-np.array([cell.result for cell in cells]) for cells in groups.values()]
+            if self.layout.holds != "errors" and all(
+                np.unique(each).size > 2 and only_improves(each, False) for each in rising
+            ):
+                reason = "the rows look like a run's progress, but their results rise"
+                raise self.table.unclear(reason, {"maximize": True})
             self.source.doubt(
                 f"the rows are taken as runs, though column {self.table.shown(self.clock)} counts "
                 "up as in a log; if they are runs, add `runs: rows`"

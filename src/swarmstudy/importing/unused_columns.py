@@ -10,8 +10,11 @@ from swarmstudy.tabular.numbers import is_number
 from swarmstudy.text.wording import FEW_NAMES, comma_list, listed
 
 _KEYS = ("algorithm", "problem", "dimensions")
-# How a run ended, which is no reason to keep it apart from the others.
-_OUTCOMES = {"stop", "reason", "status", "success", "solved", "converged", "exit", "termination"}
+# How a run ended, and where or when it was made, are no reasons to keep it apart from the others.
+_CIRCUMSTANCES = {
+    *("stop", "reason", "status", "success", "solved", "converged", "exit", "termination"),
+    *("machine", "host", "worker", "node", "core", "thread", "batch", "date", "day"),
+}
 
 
 def check_unused(table: FileTable, used: Collection[int], roles: Mapping[str, int]) -> None:
@@ -42,7 +45,7 @@ def _check_sorts_nothing(table: FileTable, index: int, keys: list[int]) -> None:
     is_factor = set(times.values()) == {max(times.values())} != {1}
     names = list(dict.fromkeys(table.column(index)))
     if table.source.are_familiar(names) or (
-        is_factor and _OUTCOMES.isdisjoint(headings.words_of(heading))
+        is_factor and _CIRCUMSTANCES.isdisjoint(headings.words_of(heading))
     ):
         choice = [{"only": {heading: names[0]}}] if heading else []
         raise table.unclear(

@@ -84,8 +84,8 @@ def _check_steps_once(table: FileTable, last: int) -> None:
 
 
 def _improve(curves: Floats, may_rise: bool) -> bool:
-    is_one_way = all(only_improves(curve, may_rise) for curve in curves)
-    return is_one_way or look_like_progress(list(curves), may_rise=True)
+    is_one_way = all(only_improves(curve, may_rise) for curve in curves) and np.diff(curves).any()
+    return bool(is_one_way) or look_like_progress(list(curves), may_rise=True)
 
 
 def _roles(table: FileTable) -> dict[str, int]:

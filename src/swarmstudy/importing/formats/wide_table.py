@@ -81,7 +81,8 @@ def _check_are_results(table: FileTable, columns: list[int], labels: list[str]) 
     for label in dict.fromkeys(labels):
         words = headings.words_of(label)
         is_measure = headings.names_another_measure(label) or bool(headings.role_of(label))
-        is_measure = is_measure or any(word in ("mean", "std", "avg", "sd") for word in words)
+        if not table.columns_for("run"):  # one run has no mean, so "Mean shift" is a name there
+            is_measure = is_measure or any(word in ("mean", "std", "avg", "sd") for word in words)
         if table.source.keys.runs and headings.iteration_of(label) is not None:
             continue  # some call their runs so; progress under such headings is EvoloPy's format
         is_name = table.source.is_a_problem(label) or (len(words) == 1 and len(label) == 1)

@@ -121,14 +121,18 @@ def _twice(first: Figure, second: Figure, figures: list[Figure], source: Source)
     examples = {
         figure.statistic: figure for figure in figures if figure.statistic in ("mean", "sd")
     }
-    if "sd" not in examples and not source.keys.columns:
-        return NoSummariesError(reason)  # such as runs, each with its population's mean
+    differing = [name for name, cell in here.beside.items() if cell != there.beside.get(name)]
+    differing = [name for name in differing if not source.is_another_measure(str(name))]
+    # Runs look like this if each has the mean of its last population beside its best result.
+    bests = [f for f in figures if f.statistic == "best" and _labels(f) == _labels(first)]
+    may_be_runs = len(bests) > 2 and not differing and all(f.statistic != "count" for f in figures)
+    if (may_be_runs or "sd" not in examples) and not source.keys.columns:
+        return NoSummariesError(reason)
     stated = dict(here.keys)
     for name, figure in examples.items():
         pattern = figure.place.heading.replace(figure.algorithm or "\0", "{algorithm}")
         if pattern and pattern not in stated.values():
             stated[name] = pattern
-    differing = [name for name, cell in here.beside.items() if cell != there.beside.get(name)]
     lacking = [role for role in ("problem", "algorithm") if not getattr(first, role)]
     additions: list[Addition] = [
         {"columns": {role: name} | stated} for name in differing[:1] for role in lacking
@@ -137,13 +141,17 @@ def _twice(first: Figure, second: Figure, figures: list[Figure], source: Source)
     return UnclearError(source.error(reason, there.line), *additions, {"columns": stated})
 
 
+def _labels(figure: Figure) -> _Key:
+    return folded(figure.algorithm), folded(figure.problem), figure.dimensions
+
+
 def _by_labels(
     figures: list[Figure],
 ) -> tuple[list[dict[str, Figure]], tuple[Figure, Figure] | None]:
     """Also the first two figures that have the same labels, if any do."""
     summaries: dict[_Key, dict[str, Figure]] = defaultdict(dict)
     for figure in figures:
-        summary = summaries[folded(figure.algorithm), folded(figure.problem), figure.dimensions]
+        summary = summaries[_labels(figure)]
         first = summary.setdefault(figure.statistic, figure)
         if first is not figure and (figure.statistic, figure.text) != ("count", first.text):
             return [], (first, figure)
