@@ -205,3 +205,39 @@ def test_ranking_by_the_median_needs_one(desk):
     assert "GWO have no median on F1, F2" in desk.refusal(entries, comparison={"rank_by": "median"})
     desk.write("table.csv", "Algorithm,Mean,Median\nA,1.5,3.5\nB,2.5,2.25\n")
     assert desk.findings(entries, comparison={"rank_by": "median"}).ranks.tolist() == [[2, 1]]
+
+
+@pytest.mark.parametrize(
+    "title",
+    [
+        "Table 4. Standard deviation of the results",
+        "Table 6. p-values of the test",
+        "CPU time (s)\nD = 30",
+        "Best results over 30 runs",
+    ],
+)
+def test_a_title_may_say_that_the_numbers_are_no_means(desk, title):
+    text = "Function,GWO,PSO\nF1,1.25,3.5\nF2,4.75,2.25\n"
+    assert "It begins" in desk.refusal({"A": {"results": desk.write("t.csv", f"{title}\n{text}")}})
+    assert len(figures(desk, f"Results after 500 iterations\n{text}")) == 4
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("Function,Best (Mean)\nF1,1.25 (2.5)\n", {"best": 1.25, "mean": 2.5}),
+        ("Mean ± 95% confidence interval\nFunction,GWO\nF1,1.25 ± 0.5\n", {"mean": 1.25}),
+        ("Function,n,Mean\nF1,100,1.25 × 10⁻³\n", {"mean": 1.25e-3}),
+        ("Mean,Std\nF1,1.25,0.5\n", {"mean": 1.25, "sd": 0.5}),
+    ],
+)
+def test_what_each_number_is(desk, text, expected):
+    assert figures(desk, text) == {("Paper", "F1"): expected}
+
+
+def test_a_name_may_have_a_measures_word_in_it(desk):
+    text = "Problem,SR-GWO,Time-varying PSO,GWO time\nGear ratio,1.5,2.5,60.5\nScore,1.5,2.5,9.5\n"
+    assert list(figures(desk, text)) == [
+        ("SR-GWO", "Gear ratio"),
+        ("Time-varying PSO", "Gear ratio"),
+    ]

@@ -182,3 +182,39 @@ def test_the_limit_on_runs_is_told_from_the_ends_of_a_file(desk, monkeypatch):
     name = desk.write("t.csv", rows("run,error", range(40_000), errors))
     assert "40,000 runs or so are over the limit" in desk.refusal({"A": {"results": name}})
     assert max(sizes) < 10_000
+
+
+@pytest.mark.parametrize(
+    "order", [lambda rows: rows, lambda rows: sorted(rows, key=lambda row: row[0])]
+)
+def test_a_few_checkpoints_without_a_run_column(desk, order):
+    log = [
+        (count, error + run)
+        for run in range(4)
+        for count, error in [(10, 90.5), (100, 40.5), (1000, 0.5)]
+    ]
+    name = desk.write("t.csv", [["FEs", "error"], *order(log)])
+    assert desk.read(name) == {("A", "problem"): [0.5, 1.5, 2.5, 3.5]}
+
+
+def test_runs_that_are_sorted_by_their_cost_stay_runs(desk):
+    name = desk.write("t.csv", rows("evaluations,error", range(100, 900, 100), [0] * 7 + [3.5]))
+    assert desk.read(name) == {("A", "problem"): [0] * 7 + [3.5]}
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        (rows("error", np.repeat([9.5, 4.5, 2.5, 1.5], 20)), "like a run's progress"),
+        (rows("error", np.linspace(9, 1, 90) + np.tile([0, 0.5], 45)), "like a run's progress"),
+        (rows("iteration,fitness", range(8), FALLING[::-1]), "their results rise"),
+        ("FEs,error\n10,1.5\n10,9.5\n99,2.5\n99,0.5\n", "only: {FEs: 99}"),
+        ([[f"F{n}", 1.5, 9.5 + n, 3.5, 4.5, 2.5] for n in range(1, 21)], "mean: 5, sd: 6"),
+        ("Optimizer,Iter1,Iter2,Iter1,Iter2\nGWO,9.5,1.5,70,60\n", "found 'Iter2' 2 times"),
+        ("Optimizer,Iter1,Iter2\nGWO,9.5,1.5\nGWO,8.5,failed\n", "line 3: column 'Iter2'"),
+        ("run,x,y,loss\n1,0.5,0.25,7.5\n", "'y' and 'loss' may each give the results"),
+        ("function,run,100,500,900\nF1,1,9.5,5.5,1.5\n", "cannot tell what 100, 500 and 900 count"),
+    ],
+)
+def test_what_only_looks_like_runs(desk, content, message):
+    assert message in desk.refusal({"A": {"results": desk.write("t.csv", content)}})

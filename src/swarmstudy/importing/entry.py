@@ -7,10 +7,10 @@ from pathlib import Path
 from typing import NamedTuple
 
 from swarmstudy.importing import cec_rules, formats, logs, study_folder
+from swarmstudy.importing.advice.proposals import unclear_folder, with_proposals
 from swarmstudy.importing.files import tables_in
 from swarmstudy.importing.pooling import pooled
 from swarmstudy.importing.problem_names import problem_name
-from swarmstudy.importing.proposals import unclear_folder, with_proposals
 from swarmstudy.importing.sample import Sample
 from swarmstudy.importing.source import EntryKeys, Expected, Source
 from swarmstudy.importing.sources import sources_of

@@ -51,10 +51,8 @@ _MEASURES_IF_ALONE = (
     "optimum optimal fopt ideal bias iqr se sem var variance population popsize diversity duration "
     "bks"
 )
-_FILLERS = (
-    "of no number num per in s ms f p value values total final overall all score size test sum "
-    "function used run error errors count"
-)
+_TOTALS = ("total", "final", "overall", "all", "score", "sum", "count")
+_FILLERS = "of no number num per in s ms f p value values size test function used run error errors"
 _RUN = re.compile(r"(run|trial|seed|rep|execution|r)(no)?[0-9]+")
 _ITERATION = re.compile(r"(?:iter|iteration|it|gen|generation|epoch)([0-9]{1,9})")
 _NAMELESS = re.compile(r"(var|column|col|unnamed|v)[0-9]+")  # of MATLAB, Excel, pandas and R
@@ -122,13 +120,15 @@ def names_another_measure(heading: str) -> bool:
 def names_a_total(label: str) -> bool:
     """Whether a row with this label is about all problems, such as "Average" or "No. of best"."""
     words = words_of(label)
-    is_numbered = any(map(str.isdigit, label))
-    is_only_fillers = not (_without_fillers(words) or is_numbered or len(label) == 1)
-    return is_only_fillers or bare(label) == "wtl" or names_another_measure(label)
+    has_total = any(word in _TOTALS or word in STATISTIC_OF for word in words)
+    is_only_that = not (_without_fillers(words) or any(map(str.isdigit, label)))
+    is_tally = bare(label) in ("", "wtl")  # "+/=/-" has no letters
+    return (has_total and is_only_that) or is_tally or names_another_measure(label)
 
 
 def _without_fillers(words: list[str]) -> list[str]:
-    return [word for word in words if word and word not in (*_FILLERS.split(), *STATISTIC_OF)]
+    ignored = {*_FILLERS.split(), *_TOTALS, *STATISTIC_OF}
+    return [word for word in words if word and word not in ignored]
 
 
 def holds_of(heading: str) -> Holds | None:

@@ -9,7 +9,7 @@ import numpy as np
 from swarmstudy.importing.formats import long_table
 from swarmstudy.importing.sample import Sample
 from swarmstudy.importing.source import Source
-from swarmstudy.importing.table import table_of
+from swarmstudy.importing.table_finding import table_of
 from swarmstudy.study.runs import Floats
 from swarmstudy.tabular.rounding import Rounding
 from swarmstudy.tabular.text_file import read_text_file

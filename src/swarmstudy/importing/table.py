@@ -1,9 +1,6 @@
-"""A file's cells as a table: with its header found, and without titles, notes and empty columns."""
+"""A file's cells as a table, with a header and rows of equal length."""
 
-import re
-import unicodedata
-from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Self
@@ -15,7 +12,7 @@ from swarmstudy.importing.source import Source
 from swarmstudy.importing.unclear import Addition, UnclearError
 from swarmstudy.study.runs import Floats
 from swarmstudy.tabular import numbers
-from swarmstudy.tabular.file import Cells, FileRow
+from swarmstudy.tabular.file import FileRow
 from swarmstudy.text.faults import unknown_name
 from swarmstudy.text.labels import folded
 from swarmstudy.text.wording import comma_list, shown
@@ -23,7 +20,6 @@ from swarmstudy.text.wording import comma_list, shown
 # Keys of `only` that every format has. Any other is the heading of a column.
 COMMON_FILTERS = ("algorithm", "problem", "dimensions")
 _HIGHER_IS_BETTER = ("hv", "hypervolume", "accuracy")
-_NOT_PLAIN = re.compile(r"[^-+.0-9eE]")
 
 
 @dataclass(frozen=True)
@@ -73,7 +69,7 @@ class FileTable:
     def matrix(self, columns: Sequence[int]) -> Floats:
         """The numbers in these columns, as [row, column]."""
         cells = [[row.cells[index] for index in columns] for row in self.rows]
-        if self.mark == "." and not any(_NOT_PLAIN.search("".join(row)) for row in cells):
+        if self.mark == "." and not any(numbers.NOT_PLAIN.search("".join(row)) for row in cells):
             with suppress(ValueError):  # the slow way then says where the fault is
                 found = np.array(cells, dtype=float)
                 return np.where(np.isfinite(found), found, np.nan)
@@ -154,109 +150,3 @@ class FileTable:
             rows = [row for row in table.rows if folded(row.cells[index]) in kept]
             table = replace(table, rows=rows)
         return table
-
-
-def table_of(found: Cells, source: Source) -> FileTable:
-    separator = found.separator
-    rows = [FileRow(line, trimmed(cells)) for line, cells in found.rows if any(cells)]
-    with_numbers = [row for row in rows if any(map(numbers.is_number, row.cells))]
-    if not with_numbers:
-        start = f"starts with {shown(' '.join(rows[0].cells))}" if rows else "is empty"
-        raise source.error(
-            f"found no numbers in a file that {start}. Each needs a cell of its own, as in a "
-            "table with a row for each run, headed algorithm, problem, run, result"
-        )
-    usual = Counter(len(row.cells) for row in with_numbers).most_common(1)[0][0]
-    first = next(index for index, row in enumerate(rows) if _is_data(row, usual, separator))
-    above = [row for row in rows[:first] if not (_is_note(row, usual) or _has_units(row))]
-    header = above[-1].cells if above else []
-    body = [row for row in rows[first:] if row.cells != header and not _is_note(row, usual)]
-    used = {row.line for row in body + above[-1:]}
-    if len(above) > 1 and _goes_on_below(above[-2].cells, header):
-        header = [" ".join(pair).strip() for pair in zip(above[-2].cells, header, strict=True)]
-        used.add(above[-2].line)
-    if notes := [str(row.line) for row in rows if row.line not in used]:
-        source.remark(f"text is left out on line {comma_list(notes)}")
-    if header and separator == " " and len(header) == usual - 1:
-        header = ["", *header]  # R leaves the names of its rows without a heading
-    _check_widths(header, body, usual, separator, source)
-
-    width = max(len(header), *(len(row.cells) for row in body))
-    header, *cells = [c + [""] * (width - len(c)) for c in (header, *(row.cells for row in body))]
-    filled = [i for i in range(width) if any(row[i] for row in cells)]
-    # An empty column among others without headings must keep its place, which is its name.
-    kept = filled if above else range(filled[0], width)
-    if empty := [header[i] for i in range(width) if header[i] and i not in kept]:
-        source.remark(f"nothing stands under {comma_list(empty)}")
-    body = [
-        FileRow(row.line, [full[i] for i in kept]) for row, full in zip(body, cells, strict=True)
-    ]
-    mark = decimal_mark_of((cell for row in body for cell in row.cells), separator)
-    header = [header[i] for i in kept] if above else []
-    return FileTable(source, header, body, mark, tuple(index + 1 for index in kept))
-
-
-def decimal_mark_of(texts: Iterable[str], separator: str) -> str | None:
-    """Columns of anything may stand beside the results, so only a comma speaks for commas.
-
-    An address such as 192.168.100.101 would otherwise pass for grouped thousands.
-    """
-    cells = set(texts)
-    if separator != ";" and not any("," in cell and numbers.is_number(cell) for cell in cells):
-        return "."
-    return numbers.decimal_mark(filter(numbers.is_number, cells), separator)
-
-
-def trimmed(cells: list[str]) -> list[str]:
-    """On one line each, and without the empty cells at the end."""
-    if _NOT_PLAIN.search("".join(cells)):
-        cells = [" ".join(unicodedata.normalize("NFC", cell).split()) for cell in cells]
-    cells = list(cells)
-    while cells and not cells[-1]:
-        cells.pop()
-    return cells
-
-
-def _is_data(row: FileRow, usual: int, separator: str) -> bool:
-    """Whether the row holds results. A title that spaces split up may have a year in it."""
-    is_title = separator == " " and len(row.cells) != usual and not numbers.is_number(row.cells[0])
-    return not is_title and any(map(numbers.is_number, row.cells))
-
-
-def _is_note(row: FileRow, usual: int) -> bool:
-    filled = [cell for cell in row.cells if cell] if len(row.cells) < usual else []
-    return len(filled) == 1 and _is_text(filled[0])
-
-
-def _goes_on_below(upper: list[str], header: list[str]) -> bool:
-    """As "average" does over "fitness", which alone would be taken for each run's result."""
-    is_whole = len(upper) == len(header) > 1 and all(upper)
-    return is_whole and any(headings.bare(text) in headings.STATISTIC_OF for text in upper)
-
-
-def _has_units(row: FileRow) -> bool:
-    return all(numbers.is_blank(cell) or re.fullmatch(r"[(\[].*[)\]]", cell) for cell in row.cells)
-
-
-def _is_text(cell: str) -> bool:
-    """False if it is mostly digits, as a row of numbers with another separator would be."""
-    return sum(map(str.isdigit, cell)) < len(cell) / 2
-
-
-def _check_widths(
-    header: list[str], body: list[FileRow], usual: int, separator: str, source: Source
-) -> None:
-    for line, cells in body:
-        if separator == " " and len(cells) != (len(header) or usual):
-            raise source.error(
-                f"found {len(cells)} cells where {len(header) or usual} were expected. With spaces "
-                "between cells, every row must be whole, and a heading must be one word. If "
-                f"{shown(' '.join(cells))} is a note, take it out",
-                line,
-            )
-        if header and len(cells) > len(header):
-            raise source.error(
-                f"found {len(cells)} cells under a header of {len(header)}; give each column a "
-                f"heading, and put double quotes around a cell that holds {shown(separator)}",
-                line,
-            )

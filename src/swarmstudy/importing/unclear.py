@@ -9,7 +9,7 @@ Addition = Mapping[str, Any]  # keys to add to the entry
 
 
 class UnclearError(StudyError):
-    """`advice.py` tries the `additions`, and shows the user those that work."""
+    """`advice/message.py` tries the `additions`, and shows the user those that work."""
 
     def __init__(self, reason: StudyError, *additions: Addition) -> None:
         super().__init__(str(reason))

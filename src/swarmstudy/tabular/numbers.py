@@ -10,6 +10,7 @@ from swarmstudy.text.spelling import DASHES
 from swarmstudy.text.wording import shown
 
 _PLAIN = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]{1,3})?")
+NOT_PLAIN = re.compile(r"[^-+.0-9eE]")  # a character that a plain number never has
 # A space counts as part of a number only before a group of three digits.
 _ANY = re.compile(
     r"[-+−–]?(?=[.,]?[0-9])([0-9.,'’]|(?<=[0-9])\s(?=[0-9]{3}(?![0-9])))+([eE][-+−–]?[0-9]{1,3})?"

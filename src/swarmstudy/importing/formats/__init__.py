@@ -11,7 +11,7 @@ from types import ModuleType
 
 from swarmstudy.importing.sample import Sample
 from swarmstudy.importing.source import Source
-from swarmstudy.importing.table import table_of
+from swarmstudy.importing.table_finding import table_of
 from swarmstudy.tabular.file import Cells
 
 _TRIED_FIRST = ("described",)  # the entry knows best

@@ -2,11 +2,11 @@
 
 from swarmstudy.importing import headings
 from swarmstudy.importing.headings import holds_of
-from swarmstudy.importing.layout import Layout, stated_figures, stated_roles
-from swarmstudy.importing.margins import with_header, without_summary_rows
 from swarmstudy.importing.sample import Sample
 from swarmstudy.importing.table import FileTable
-from swarmstudy.importing.table_runs import read_runs
+from swarmstudy.importing.table_runs.layout import Layout, stated_figures, stated_roles
+from swarmstudy.importing.table_runs.margins import with_header, without_summary_rows
+from swarmstudy.importing.table_runs.reading import read_runs
 from swarmstudy.text.wording import few
 
 NAME = "a table with stated columns"

@@ -8,17 +8,17 @@ from typing import Any
 import numpy as np
 
 from swarmstudy.importing import headings
-from swarmstudy.importing.curves import by_iteration
-from swarmstudy.importing.feasibility import violation_in
 from swarmstudy.importing.formats.long_table import problem_column
 from swarmstudy.importing.headings import holds_of
-from swarmstudy.importing.layout import FEASIBILITY
-from swarmstudy.importing.margins import without_summary_rows
 from swarmstudy.importing.progress import is_best_so_far, look_like_progress, only_improves
 from swarmstudy.importing.sample import PrintedSummary, Sample
 from swarmstudy.importing.source import Source
 from swarmstudy.importing.table import FileTable
-from swarmstudy.importing.unused_columns import check_unused
+from swarmstudy.importing.table_runs.curves import by_iteration
+from swarmstudy.importing.table_runs.feasibility import violation_in
+from swarmstudy.importing.table_runs.layout import FEASIBILITY
+from swarmstudy.importing.table_runs.margins import without_summary_rows
+from swarmstudy.importing.table_runs.unused_columns import check_unused
 from swarmstudy.study.runs import Floats
 from swarmstudy.tabular import numbers
 from swarmstudy.tabular.file import FileRow

@@ -4,20 +4,18 @@ from dataclasses import replace
 
 from swarmstudy.importing import headings
 from swarmstudy.importing.headings import holds_of
-from swarmstudy.importing.layout import COSTS, FEASIBILITY, Layout, ResultColumn
 from swarmstudy.importing.progress import look_like_progress
 from swarmstudy.importing.sample import Sample
 from swarmstudy.importing.table import FileTable
-from swarmstudy.importing.table_runs import read_runs
-from swarmstudy.importing.unused_columns import check_unused
+from swarmstudy.importing.table_runs.layout import COSTS, FEASIBILITY, Layout, ResultColumn
+from swarmstudy.importing.table_runs.reading import read_runs
+from swarmstudy.importing.table_runs.unused_columns import check_unused
 from swarmstudy.tabular import numbers
 from swarmstudy.tabular.file import FileRow
 from swarmstudy.text.wording import few, shown
 
 NAME = "a long table"
 _OUR_FIRST_COLUMNS = ("algorithm", "problem", "seed")
-
-
 _ROLES = ("algorithm", "dimensions", *COSTS, *FEASIBILITY)
 
 
@@ -25,11 +23,7 @@ def read(table: FileTable) -> list[Sample] | None:
     table = _with_our_failures(table)
     if (result := _result_column(table)) is None:
         return None
-    if (
-        table.source.keys.runs == "columns"
-        and table.width == 1
-        and all(map(numbers.is_number, table.column(0)))
-    ):
+    if table.source.keys.runs == "columns" and table.width == 1:
         table = _with_steps_if_progress(table)
     table.check_one_metric()
     table = _without_totals(table)
@@ -86,10 +80,11 @@ def _result_column(table: FileTable) -> int | None:
 
 def _with_steps_if_progress(table: FileTable) -> FileTable:
     """A lone column, which the entry calls one run, has that run's result after each iteration."""
+    is_whole = all(map(numbers.is_number, table.column(0)))
+    if not (is_whole and look_like_progress([table.matrix([0])[:, 0]], table.source.may_maximise)):
+        return table
     numbered = table.with_column([str(step) for step in range(1, len(table.rows) + 1)])
     keys = replace(table.source.keys, runs=None)
-    if not look_like_progress([table.matrix([0])[:, 0]], table.source.may_maximise):
-        return table
     header = [table.header[0], "iteration"]
     return replace(numbered, header=header, source=replace(table.source, keys=keys))
 
@@ -97,9 +92,8 @@ def _with_steps_if_progress(table: FileTable) -> FileTable:
 def _check_is_the_result(table: FileTable, result: int, used: set[int]) -> None:
     """A lone "y" or "F" may as well be a coordinate or a parameter."""
     others = (text for index, text in enumerate(table.header) if index not in used)
-    if len(table.header[result]) == 1 and (
-        rival := next(filter(headings.hints_at_results, others), None)
-    ):
+    rival = next(filter(headings.hints_at_results, others), None)
+    if rival and len(table.header[result]) == 1:
         raise table.unclear(f"{table.shown(result)} and {shown(rival)} may each give the results")
 
 

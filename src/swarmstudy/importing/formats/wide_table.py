@@ -3,20 +3,20 @@
 from collections import Counter
 
 from swarmstudy.importing import headings
-from swarmstudy.importing.curves import by_iteration
 from swarmstudy.importing.formats.long_table import problem_column
 from swarmstudy.importing.headings import MOST_STATISTICS
-from swarmstudy.importing.layout import Layout, ResultColumn
-from swarmstudy.importing.margins import (
+from swarmstudy.importing.progress import are_in_one_order, is_best_so_far, look_like_progress
+from swarmstudy.importing.sample import Direction, Sample
+from swarmstudy.importing.table import FileTable
+from swarmstudy.importing.table_runs.curves import by_iteration
+from swarmstudy.importing.table_runs.layout import Layout, ResultColumn
+from swarmstudy.importing.table_runs.margins import (
     has_labels,
     with_header,
     without_other_columns,
     without_summary_rows,
 )
-from swarmstudy.importing.progress import are_in_one_order, is_best_so_far, look_like_progress
-from swarmstudy.importing.sample import Direction, Sample
-from swarmstudy.importing.table import FileTable
-from swarmstudy.importing.table_runs import read_runs
+from swarmstudy.importing.table_runs.reading import read_runs
 from swarmstudy.study.runs import Floats
 from swarmstudy.tabular import numbers
 from swarmstudy.tabular.rounding import rounding_of

@@ -12,7 +12,7 @@ from swarmstudy.importing.formats.summaries.labels import (
     without_size,
 )
 from swarmstudy.importing.source import Source
-from swarmstudy.importing.table import trimmed
+from swarmstudy.importing.table_finding import trimmed
 from swarmstudy.tabular.file import Cells, FileRow
 from swarmstudy.tabular.numbers import is_blank, is_number
 from swarmstudy.text.wording import few

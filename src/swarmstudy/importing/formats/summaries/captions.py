@@ -30,8 +30,9 @@ def statistics_in(caption: str) -> set[str]:
 def is_about_another_measure(caption: str) -> bool:
     """Not if it only adds that to the results, as in "Mean errors and ranks"."""
     text = _spaced(caption)
-    is_of_results = _RESULTS.search(text) and "mean" in statistics_in(caption)
-    return bool(_OTHER_MEASURE.search(text)) and not is_of_results
+    has_mean_results = _RESULTS.search(text) and "mean" in statistics_in(caption)
+    has_results = has_mean_results or re.search(r"\bresults (and|with)\b", text)
+    return bool(_OTHER_MEASURE.search(text)) and not has_results
 
 
 def says_another_spread(caption: str) -> bool:

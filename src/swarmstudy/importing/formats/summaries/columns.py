@@ -14,12 +14,12 @@ from swarmstudy.importing.formats.summaries.labels import (
     size_in,
 )
 from swarmstudy.importing.headings import holds_of
-from swarmstudy.importing.layout import stated_figures, stated_roles
 from swarmstudy.importing.sample import Holds
 from swarmstudy.importing.source import Source
 from swarmstudy.importing.table import FileTable
+from swarmstudy.importing.table_runs.layout import stated_figures, stated_roles
 from swarmstudy.tabular.numbers import is_blank
-from swarmstudy.text.wording import FEW_NAMES, few, listed
+from swarmstudy.text.wording import few
 
 
 class FigureColumn(NamedTuple):
@@ -41,6 +41,7 @@ class Columns:
     # Those that label the rows: "algorithm", "problem", "dimensions" and "statistic".
     roles: dict[str, int] = field(default_factory=dict)
     count: int | None = None  # the column with the number of runs of a whole row
+    texts: list[int] = field(default_factory=list)  # those of text, to the left of the figures
 
     @property
     def first(self) -> int:
@@ -67,7 +68,7 @@ def columns_of(block: Block, source: Source) -> Columns:
     _find_figures(columns, {index: labels[index] for index in found})
     for index in (i for i in range(table.width) if headings.hints_at_feasibility(header[i])):
         source.doubt(f"column {table.shown(index)} is not used: a summary counts as feasible")
-    _settle_names(columns, [index for index in texts if found and index < found[0]])
+    columns.texts = [index for index in texts if found and index < found[0]]
     return columns
 
 
@@ -120,16 +121,12 @@ def _as_stated(columns: Columns) -> Columns:
         for each in stated_figures(table, statistic, taken) if statistic in stated else ():
             index, names = each.position, (each.algorithm, each.problem, each.dimensions)
             cells, heading = table.column(index), table.header[index]
-            is_pattern = any(names)
-            if any(map(printed_in, cells)) and not (
-                is_pattern and table.source.is_another_measure(heading)
-            ):
+            fits_by_chance = any(names) and table.source.is_another_measure(heading)
+            if any(map(printed_in, cells)) and not fits_by_chance:
                 said = None if "statistic" in columns.roles else statistic
-                holds, second = (
-                    label_in(heading).holds or holds_of(heading),
-                    label_in(heading).second,
-                )
-                columns.figures.append(FigureColumn(index, said, holds, *names, second))
+                label = label_in(heading)
+                holds = label.holds or holds_of(heading)
+                columns.figures.append(FigureColumn(index, said, holds, *names, label.second))
                 taken.add(index)
     return columns
 
@@ -154,7 +151,7 @@ def _find_roles(
         is_text, is_first = index in texts, index == columns.first
         if "dimensions" in said or (is_text and all(map(is_a_size, cells))):
             roles.setdefault("dimensions", index)
-        elif is_text and ("algorithm" in said or (is_first and _are_algorithms(cells, source))):
+        elif is_text and ("algorithm" in said or (is_first and are_algorithms(cells, source))):
             roles.setdefault("algorithm", index)
         elif (
             said & {"problem", "instance"}
@@ -164,43 +161,48 @@ def _find_roles(
             roles.setdefault("problem", index)
 
 
-def sums_up(label: str) -> bool:
-    return headings.names_a_total(label) and not is_familiar_problem(label)
-
-
-def _are_algorithms(names: set[str], source: Source) -> bool:
-    return any(map(source.is_an_algorithm, names)) and not any(map(source.is_a_problem, names))
-
-
 def _find_figures(columns: Columns, labels: dict[int, list[str]]) -> None:
-    """The name in a heading is put down as an algorithm's, until `_settle_names` knows better."""
+    """The name in a heading is put down as an algorithm's, until `names.py` knows better."""
     table, source = columns.table, columns.table.source
     shared = set.intersection(*map(set, labels.values())) if len(labels) > 1 else set()
-    found, left_out = [], []
-    for index, texts in labels.items():
-        parts = [
-            label_in(text) for text in texts if not _is_key(text) or source.is_another_measure(text)
-        ]
-        names = [part.name for part in parts if part.name and not is_a_size(part.name)]
-        names = [name for name in names if name not in shared] or names
-        holds = next(filter(None, [p.holds for p in parts] + list(map(holds_of, names))), None)
-        names = [
-            n for n in names if len(n) == 1 or headings.role_of(n) not in headings.RESULT_ROLES
-        ]
-        is_bare_step = any(headings.iteration_of(text) is not None for text in texts)
-        if is_bare_step or any(map(headings.names_a_run, names)):
-            raise NoSummariesError("the columns are runs")
-        if any(source.is_another_measure(name) for name in names):
-            left_out.append(index)
-            continue
-        statistic = next(filter(None, (part.statistic for part in reversed(parts))), None)
-        size = next(filter(None, (size_in(text) for text in texts if is_a_size(text))), None)
-        problems = [name for name in names if source.is_a_problem(name)]
-        others = " ".join(name for name in names if name not in problems)
-        second = next((part.second for part in parts if part.second != "sd"), "sd")
-        found.append(
-            FigureColumn(index, statistic, holds, others, " ".join(problems), size, second)
-        )
+    found = [each for i in labels if (each := _figure_column(i, labels[i], shared, source))]
+    spare = _spare_columns(table, found)
+    columns.figures = [column for column in found if column not in spare]
+    if unused := sorted(labels.keys() - {column.position for column in columns.figures}):
+        source.remark(f"these columns are not used: {few(map(table.shown, unused))}")
+
+
+def _figure_column(
+    index: int, labels: list[str], shared: set[str], source: Source
+) -> FigureColumn | None:
+    """None for one of another measure. Labels that are `shared` by all columns say little."""
+    is_a_step = any(headings.iteration_of(text) is not None for text in labels)
+    if is_a_step or any(map(headings.names_a_run, labels)):
+        raise NoSummariesError("the columns are runs")
+    parts = [
+        label_in(text) for text in labels if not _is_key(text) or source.is_another_measure(text)
+    ]
+    names = [part.name for part in parts if part.name and not is_a_size(part.name)]
+    names = [name for name in names if name not in shared] or names
+    if any(map(source.is_another_measure, names)):
+        return None
+    kinds = [part.holds for part in parts] + list(map(holds_of, names))
+    names = [n for n in names if len(n) == 1 or headings.role_of(n) not in headings.RESULT_ROLES]
+    problems = [name for name in names if source.is_a_problem(name)]
+    return FigureColumn(
+        index,
+        statistic=next(filter(None, (part.statistic for part in reversed(parts))), None),
+        holds=next(filter(None, kinds), None),
+        algorithm=" ".join(name for name in names if name not in problems),
+        problem=" ".join(problems),
+        dimensions=next((size_in(text) for text in labels if is_a_size(text)), None),
+        second=next((part.second for part in parts if part.second != "sd"), "sd"),
+    )
+
+
+def _spare_columns(table: FileTable, found: list[FigureColumn]) -> list[FigureColumn]:
+    """Those that are unlike the figures: without a statistic, a name or pairs, as those have."""
+    source = table.source
 
     def is_bare(column: FigureColumn) -> bool:
         return headings.names_nothing(table.header[column.position])
@@ -219,59 +221,16 @@ def _find_figures(columns: Columns, labels: dict[int, list[str]]) -> None:
             spare = [column for column in found if not (column.algorithm or column.problem)]
         if any(map(has_pairs, found)):
             spare = [c for c in found if c in spare or not (has_pairs(c) or _is_named(c, source))]
-    columns.figures = [column for column in found if column not in spare]
-    if left_out := sorted(left_out + [column.position for column in spare]):
-        source.remark(f"these columns are not used: {few(map(table.shown, left_out))}")
+    return spare
 
 
 def _is_named(column: FigureColumn, source: Source) -> bool:
     return bool(column.problem) or source.is_an_algorithm(column.algorithm)
 
 
-def _settle_names(columns: Columns, texts: list[int]) -> None:
-    """Whether the names above the figures, and any beside them, are of algorithms or problems."""
-    table, roles, source = columns.table, columns.roles, columns.table.source
-    has_problems = any(column.problem for column in columns.figures)
-    if has_problems and "problem" not in roles:  # the others are just less familiar
-        columns.figures = [
-            c if c.problem else c._replace(algorithm="", problem=c.algorithm)
-            for c in columns.figures
-        ]
-    elif has_problems:  # such as "Shifted DE"
-        columns.figures = [
-            c._replace(algorithm=f"{c.algorithm} {c.problem}".strip(), problem="")
-            for c in columns.figures
-        ]
-        has_problems = False
-    for index in (index for index in texts if index not in roles.values()):
-        cells = {cell for cell in table.column(index) if cell and not sums_up(cell)}
-        if _are_algorithms(cells, source):
-            roles.setdefault("algorithm", index)
-        elif any(map(source.is_a_problem, cells)) and not has_problems:
-            roles.setdefault("problem", index)
-    spare = [index for index in texts if index not in roles.values()]
-    names = list(dict.fromkeys(c.algorithm for c in columns.figures if c.statistic != "count"))
-    if len(spare) == 1 and has_problems and not any(names):
-        roles.setdefault("algorithm", spare[0])
-    elif len(spare) == 1 and not has_problems and any(map(source.is_an_algorithm, names)):
-        roles.setdefault("problem", spare[0])
-    if len(names) < 2:
-        if "algorithm" in roles and any(names):
-            columns.figures = [column._replace(algorithm="") for column in columns.figures]
-        return
+def are_algorithms(names: set[str], source: Source) -> bool:
+    return any(map(source.is_an_algorithm, names)) and not any(map(source.is_a_problem, names))
 
-    knows_problem = has_problems or "problem" in roles or bool(source.problem)
-    is_familiar = any(map(source.is_an_algorithm, names))
-    has_plain_mean = any(c.statistic == "mean" and not c.algorithm for c in columns.figures)
-    if has_plain_mean and not is_familiar:  # such as mean_gap beside mean
-        others = [table.shown(column.position) for column in columns.figures if column.algorithm]
-        source.remark(f"these columns are not used: {few(others)}")
-        columns.figures = [column for column in columns.figures if not column.algorithm]
-    elif "algorithm" in roles and not knows_problem and all(names) and not is_familiar:
-        columns.figures = [c._replace(algorithm="", problem=c.algorithm) for c in columns.figures]
-    elif (
-        "algorithm" in roles or not all(names) or (not is_familiar and all(map(str.islower, names)))
-    ):
-        raise table.unclear(f"cannot tell what {listed(filter(None, names), FEW_NAMES)} are")
-    elif not (knows_problem or is_familiar or "statistic" in roles):
-        raise table.unclear(f"cannot tell if {listed(names, FEW_NAMES)} are algorithms or problems")
+
+def sums_up(label: str) -> bool:
+    return headings.names_a_total(label) and not is_familiar_problem(label)

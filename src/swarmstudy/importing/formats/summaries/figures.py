@@ -9,8 +9,6 @@ from swarmstudy.importing import headings
 from swarmstudy.importing.formats.summaries.blocks import Block
 from swarmstudy.importing.formats.summaries.captions import (
     is_about_another_measure,
-    says_another_spread,
-    statistics_in,
 )
 from swarmstudy.importing.formats.summaries.columns import (
     Columns,
@@ -25,6 +23,13 @@ from swarmstudy.importing.formats.summaries.labels import (
     printed_in,
     size_in,
 )
+from swarmstudy.importing.formats.summaries.names import settle_names
+from swarmstudy.importing.formats.summaries.unlabelled import (
+    captions_of,
+    default_label,
+    has_use_for_seconds,
+    says_what_figures_are,
+)
 from swarmstudy.importing.sample import Holds
 from swarmstudy.importing.source import Source
 from swarmstudy.importing.table import FileTable
@@ -34,7 +39,6 @@ from swarmstudy.tabular.numbers import is_blank
 from swarmstudy.text.wording import few, shown
 
 _NAMES = ("algorithm", "problem", "dimensions")
-_MOST_IN_BRACKETS = 100  # of a rank, or a count of runs
 
 
 class Place(NamedTuple):
@@ -64,21 +68,23 @@ class Figure:
 
 
 def figures_in(block: Block, source: Source) -> Iterator[Figure]:
-    if not source.keys.columns and any(map(is_about_another_measure, _captions(block, source))):
-        caption = next(filter(is_about_another_measure, _captions(block, source)))
+    caption = next(filter(is_about_another_measure, captions_of(block, source)), None)
+    if caption and not source.keys.columns:
         source.remark(f"the figures of {shown(caption)} are left out, as no results")
         return
     try:
         columns = columns_of(block, source)
+        if not source.keys.columns:
+            settle_names(columns)
     except UnclearError:
-        if _says_what_figures_are(block, source):
+        if says_what_figures_are(block, source):
             raise
         raise NoSummariesError("nothing says that the numbers are means") from None
-    default = _default_label(block, columns)
+    default = default_label(block, columns)
     table = _with_names_filled_in(columns).filtered()
     roles, left_out = columns.roles, []
     positions = {column.position for column in columns.figures}
-    has_seconds = _has_use_for_seconds(block, columns)
+    has_seconds = has_use_for_seconds(block, columns)
     in_corner = size_in(" ".join(table.header[: min(positions, default=0)]))
     keys = {role: table.reference_to(roles[role]) for role in _NAMES if role in roles}
     for row in table.rows:
@@ -88,9 +94,8 @@ def figures_in(block: Block, source: Source) -> Iterator[Figure]:
             left_out.append(str(row.line))
             continue
         if label.name:  # as in "F1 mean"
-            names.setdefault(
-                "algorithm" if _is_algorithm(label.name, columns) else "problem", label.name
-            )
+            role = "algorithm" if _is_algorithm(label.name, columns) else "problem"
+            names.setdefault(role, label.name)
         if not all(names.get(role, "absent") for role in ("algorithm", "problem")):
             raise table.unclear("found figures without a name beside them", line=row.line)
         size = _size(table, row, roles.get("dimensions")) or in_corner or block.dimensions
@@ -122,68 +127,6 @@ def figures_in(block: Block, source: Source) -> Iterator[Figure]:
                 yield replace(figure, text=row.cells[columns.count], statistic="count", holds=None)
     if left_out:
         source.remark(f"other rows are left out (line {few(left_out)})")
-
-
-def _captions(block: Block, source: Source) -> list[str]:
-    corner = next((text for text in block.headers[0] if text), "") if block.headers else ""
-    is_corner = corner and not printed_in(block.rows[0].cells[block.headers[0].index(corner)])
-    texts = [*block.captions, corner if is_corner else "", source.sheet, source.path.stem]
-    return [text for text in texts if text]
-
-
-def _says_what_figures_are(block: Block, source: Source) -> bool:
-    cells = [cell for row in block.rows for cell in row.cells]
-    above = [cell for header in block.headers for cell in header]
-    has_pairs = any(each and each.spread for each in map(printed_in, cells))
-    has_means = any(label_in(text).statistic == "mean" for text in above + block.rows[0].cells)
-    return has_pairs or has_means or bool(source.keys.run_count)
-
-
-def _default_label(block: Block, columns: Columns) -> Label:
-    """For figures whose row and column name no statistic."""
-    table, roles, source = columns.table, columns.roles, columns.table.source
-    has_means = any(column.statistic == "mean" for column in columns.figures)
-    if has_means or "statistic" in roles or source.keys.columns:
-        return Label("mean", None, "")
-    for label in map(label_in, (block.title, table.header[columns.first], source.sheet)):
-        if label.statistic and label.statistic != "count" and not label.name:
-            return label
-    # The caption that is nearest to the figures, of those that name any statistic.
-    captions = _captions(replace(block, captions=block.captions[::-1]), source)
-    said = next(filter(None, map(statistics_in, captions)), {"mean"})
-    cells = (cell for column in columns.figures for cell in table.column(column.position))
-    if any(each and each.spread for each in map(printed_in, cells)):
-        return Label("median" if "median" in said and "mean" not in said else "mean", None, "")
-    if not _is_one_number_for_each(columns) or _are_ranks(columns):
-        raise NoSummariesError("nothing says that the numbers are means")
-    if "mean" not in said:
-        return Label(min(said), None, "")
-    source.remark("each number is taken as a mean")
-    return Label("mean", None, "")
-
-
-def _is_one_number_for_each(columns: Columns) -> bool:
-    """Whether algorithms stand on one side and problems on the other."""
-    table, roles, keys = columns.table, columns.roles, columns.table.source.keys
-    has_algorithms = any(table.source.is_an_algorithm(each.algorithm) for each in columns.figures)
-    is_grid = "problem" in roles and (has_algorithms or keys.run_count)
-    if "algorithm" in roles:  # under that heading, the same table is a wide one with one run
-        is_headed = headings.role_of(table.header[roles["algorithm"]]) == "algorithm"
-        is_grid = all(c.problem for c in columns.figures) and (keys.run_count or not is_headed)
-    is_named = all(column.algorithm or column.problem for column in columns.figures)
-    return bool(is_grid and is_named and (keys.run_count or not keys.runs))
-
-
-def _are_ranks(columns: Columns) -> bool:
-    """Whether each row but a last one, with the totals, is some order of 1, 2, 3, and so on."""
-    places = _places(len(columns.figures))
-    rows = [[row.cells[each.position] for each in columns.figures] for row in columns.table.rows]
-    ranked = [row for row in rows if {cell.removesuffix(".0") for cell in row} <= places]
-    return len(ranked) >= max(len(rows) - 2, 2)
-
-
-def _places(count: int) -> set[str]:
-    return {f"{halves / 2:g}" for halves in range(2, 2 * count + 1)}
 
 
 def _row_label(row: FileRow, columns: Columns) -> Label | None:
@@ -227,10 +170,8 @@ def _with_names_filled_in(columns: Columns) -> FileTable:
     for index in (roles[role] for role in _NAMES if role in roles):
         last = ""
         for group in (rows[start:end] for start, end in pairwise([*starts, len(rows)])):
-            last = next(
-                (r.cells[index] for r in group if r.cells[index] and not sums_up(r.cells[index])),
-                last,
-            )
+            names = (row.cells[index] for row in group)
+            last = next((name for name in names if name and not sums_up(name)), last)
             for row in group:
                 last = row.cells[index] = row.cells[index] or last
     is_numbered = table.source.keys.columns and not (roles or table.source.problem)
@@ -239,17 +180,3 @@ def _with_names_filled_in(columns: Columns) -> FileTable:
         roles["problem"] = table.width
         return replace(table, rows=rows).with_column([f"F{n + 1}" for n in range(len(rows))])
     return replace(table, rows=rows)
-
-
-def _has_use_for_seconds(block: Block, columns: Columns) -> bool:
-    """Not for a rank or count, as in "1.2e-03 (2)", or for half a confidence interval."""
-    table, source = columns.table, columns.table.source
-    cells = (cell for each in columns.figures for cell in table.column(each.position))
-    pairs = [each for each in map(printed_in, cells) if each and each.spread]
-    places = _places(_MOST_IN_BRACKETS)
-    inside = {each.spread if each.in_brackets else "" for each in pairs}
-    are_counts = bool(inside & places) and inside <= {"0", *places}
-    if pairs and (are_counts or any(map(says_another_spread, block.captions))):
-        source.remark("the second number of each cell is not taken as a deviation")
-        return False
-    return True

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from swarmstudy.importing.advice import with_advice
+from swarmstudy.importing.advice.message import with_advice
 from swarmstudy.importing.entry import Found, read_entry
 from swarmstudy.importing.matching import match
 from swarmstudy.importing.source import EntryKeys, Expected

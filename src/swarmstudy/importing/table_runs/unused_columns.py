@@ -4,8 +4,8 @@ from collections import Counter
 from collections.abc import Collection, Mapping
 
 from swarmstudy.importing import headings
-from swarmstudy.importing.layout import FEASIBILITY
 from swarmstudy.importing.table import FileTable
+from swarmstudy.importing.table_runs.layout import FEASIBILITY
 from swarmstudy.tabular.numbers import is_number
 from swarmstudy.text.wording import FEW_NAMES, comma_list, listed
 

@@ -1,19 +1,16 @@
 """Keys that might make an unclear table readable. They are only ever shown, and never applied."""
 
 from collections.abc import Iterator
-from contextlib import suppress
-from typing import Any
-
-import numpy as np
 
 from swarmstudy.importing import cec_names, headings, patterns
+from swarmstudy.importing.advice.likely_roles import are_whole, fall_down, likely_roles
 from swarmstudy.importing.formats.summaries.labels import label_in, printed_in
 from swarmstudy.importing.headings import MOST_STATISTICS
-from swarmstudy.importing.margins import with_header
-from swarmstudy.importing.progress import look_like_progress
 from swarmstudy.importing.source import Source
 from swarmstudy.importing.sources import TABLE_ENDINGS
-from swarmstudy.importing.table import FileTable, table_of
+from swarmstudy.importing.table import FileTable
+from swarmstudy.importing.table_finding import table_of
+from swarmstudy.importing.table_runs.margins import with_header
 from swarmstudy.importing.unclear import Addition, UnclearError
 from swarmstudy.tabular import numbers
 from swarmstudy.tabular.file import Cells, FileRow
@@ -23,7 +20,6 @@ from swarmstudy.text.wording import few, shortened
 _ROWS_SHOWN = 4
 _ROWS_TO_JUDGE = 2000
 _RESULTS_TO_TRY = 3
-_KEYS = ("algorithm", "problem", "dimensions", "run", "evaluations", "iterations")
 _Columns = dict[str, str | int]
 
 
@@ -74,19 +70,17 @@ def _plain_table(cells: Cells, source: Source) -> FileTable | None:
 def _proposals(table: FileTable) -> Iterator[Addition]:
     """The likeliest first."""
     figures = [index for index in range(table.width) if _is_numeric(table.column(index))]
-    roles = _roles(table, figures)
+    roles = likely_roles(table, figures)
     keys: _Columns = {role: table.reference_to(index) for role, index in roles.items()}
     figures = [index for index in figures if index not in roles.values()]
-    if not (
-        results := [
-            index for index in figures if not table.source.is_another_measure(table.header[index])
-        ]
-        or figures
-    ):
+    results = [
+        i for i in figures if not table.source.is_another_measure(table.header[i])
+    ] or figures
+    if not results:
         return
     above = [table.header[index] for index in results]
     directions = ["rows", "columns"]
-    if len(table.rows) < len(results) or _falls(table, results):
+    if len(table.rows) < len(results) or fall_down(table, results):
         directions.reverse()
     if not (keys or any(above)):  # a bare matrix
         yield from ({"runs": each} for each in directions)
@@ -117,7 +111,7 @@ def _proposals(table: FileTable) -> Iterator[Addition]:
         source.is_a_problem(h) or source.is_an_algorithm(h) or headings.names_a_run(h)
         for h in above
     ):
-        if _falls(table, results) and not {"evaluations", "iterations"} & {*keys}:
+        if fall_down(table, results) and not {"evaluations", "iterations"} & {*keys}:
             yield {"runs": "columns"}
         yield from wide
         return
@@ -162,88 +156,12 @@ def _of_means(keys: _Columns, **figures: str | int) -> list[Addition]:
 
 def _by_likelihood(table: FileTable, results: list[int]) -> list[int]:
     def unlikelihood(index: int) -> tuple[bool, bool]:
-        return not headings.hints_at_results(table.header[index]), _are_whole(table.column(index))
+        return not headings.hints_at_results(table.header[index]), are_whole(table.column(index))
 
     are_counts = all(table.header[index].isdecimal() for index in results)  # of evaluations
     return sorted(results[::-1] if are_counts else results, key=unlikelihood)[:_RESULTS_TO_TRY]
 
 
-def _are_whole(cells: list[str]) -> bool:
-    return all(cell.isdecimal() and len(cell) < 16 for cell in cells if numbers.is_number(cell))
-
-
 def _is_one_row_each(table: FileTable, roles: dict[str, int]) -> bool:
     names = [tuple(row.cells[index] for index in roles.values()) for row in table.rows]
     return bool(roles) and len(set(names)) == len(names)
-
-
-def _numbers(table: FileTable, index: int) -> Any:
-    found = []
-    for cell in table.column(index):
-        with suppress(ValueError):
-            found.append(numbers.number(cell, table.mark))
-    return np.array(found)
-
-
-def _falls(table: FileTable, columns: list[int]) -> bool:
-    return look_like_progress([_numbers(table, i) for i in columns], table.source.may_maximise)
-
-
-def _roles(table: FileTable, figures: list[int]) -> dict[str, int]:
-    """What each column that does not hold results is likely to be."""
-    source = table.source
-    roles: dict[str, int] = {}
-    for index, heading in enumerate(table.header):
-        role = headings.role_of(heading)
-        if role == "dimensions" and not _are_whole(table.column(index)):
-            continue  # an algorithm D
-        if (
-            role in (*_KEYS, "seconds", "feasible", "violation")
-            and label_in(heading).statistic is None
-        ):
-            roles.setdefault(role, index)
-        elif role == "instance":
-            roles.setdefault("problem", index)
-    taken = {*figures, *roles.values()}
-    texts = [i for i in range(table.width) if i not in taken and _may_be_names(table, i)]
-    for role, is_one in ("algorithm", source.is_an_algorithm), ("problem", source.is_a_problem):
-        for index in texts:
-            if index not in roles.values() and any(map(is_one, set(table.column(index)))):
-                roles.setdefault(role, index)
-    has_problems_above = any(map(source.is_a_problem, table.header))
-    for index in texts:
-        lacking = [r for r in ("problem", "algorithm") if r not in roles]
-        lacking = [
-            r for r in lacking if r != "problem" or not (source.problem or has_problems_above)
-        ]
-        if lacking and index not in roles.values():
-            roles[lacking[0]] = index
-    for index in (index for index in figures[:-1] if index not in roles.values()):
-        if _are_whole(table.column(index)) and (
-            role := _role_of_counts(table, index, figures, roles)
-        ):
-            roles.setdefault(role, index)
-    return dict(sorted(roles.items(), key=lambda pair: pair[1]))
-
-
-def _may_be_names(table: FileTable, index: int) -> bool:
-    """A column headed "Best" names each row's winner, and one with "Mean" in it, statistics."""
-    cells = table.column(index)
-    has_statistics = "mean" in {label_in(cell).statistic for cell in cells[:5]}
-    return any(cells) and not (has_statistics or headings.names_a_winner(table.header[index]))
-
-
-def _role_of_counts(
-    table: FileTable, index: int, figures: list[int], roles: dict[str, int]
-) -> str | None:
-    """Of a column of whole numbers: a clock if the results improve along it, or else the runs."""
-    counts, words = _numbers(table, index), headings.words_of(table.header[index])
-    steps = np.diff(counts)
-    if not steps.any():
-        return None
-    of_evaluations = any(w.startswith(("eval", "call", "budget", "fe", "nf")) for w in words)
-    later = [each for each in figures if each > index]
-    if (steps > 0).mean() >= 0.5 and (_falls(table, later) or "run" in roles or of_evaluations):
-        is_dense = (steps[steps > 0] == 1).all()
-        return "iterations" if is_dense and not of_evaluations else "evaluations"
-    return "run" if counts.min() <= 1 and counts.max() <= len(set(counts.tolist())) else None

@@ -32,6 +32,15 @@ class Layout:
     holds: Holds | None = None
     says_runs: bool = False  # labels such as "Run 1" do, even without a column for the run
 
+    @property
+    def clock(self) -> int | None:
+        """The column by which the rows of one run's progress would count up."""
+        return self.roles.get("evaluations", self.roles.get("iterations"))
+
+    def may_rise(self, table: FileTable) -> bool:
+        """Whether better results may be higher."""
+        return table.source.may_maximise and self.holds != "errors"
+
 
 def stated_roles(table: FileTable) -> dict[str, int]:
     """The column of each role that `columns` names, apart from the figures."""

@@ -1,0 +1,143 @@
+"""Which results make one run. It has several only if they are its progress."""
+
+import math
+from collections import Counter, defaultdict
+from itertools import pairwise
+
+import numpy as np
+
+from swarmstudy.importing import headings
+from swarmstudy.importing.progress import is_best_so_far, look_like_progress, only_improves
+from swarmstudy.importing.table import FileTable
+from swarmstudy.importing.table_runs.cells import ResultCell, SampleKey, costs_beside, results_of
+from swarmstudy.importing.table_runs.layout import Layout
+from swarmstudy.importing.unclear import UnclearError
+from swarmstudy.study.runs import Floats
+from swarmstudy.tabular.file import FileRow
+
+Run = list[ResultCell]  # its progress, which ends with its final result
+
+_ODDS_OF_A_LOG = 1000  # against both counts and results being in order by chance
+
+
+def as_runs(
+    table: FileTable, layout: Layout, samples: dict[SampleKey, list[ResultCell]]
+) -> dict[SampleKey, list[Run]]:
+    if layout.run:
+        return {key: _numbered(table, layout, cells) for key, cells in samples.items()}
+    if layout.clock is not None and not table.source.keys.runs:
+        columns = {key: _by_labels(cells, []) for key, cells in samples.items()}
+        if logged := _Log(table, layout, layout.clock).runs(columns):
+            return logged
+    return {key: [[cell] for cell in cells] for key, cells in samples.items()}
+
+
+def _by_labels(cells: list[ResultCell], run_columns: list[int]) -> list[Run]:
+    runs: dict[tuple[int | str, ...], Run] = defaultdict(list)
+    for cell in cells:
+        runs[(cell.column, *(cell.row.cells[index] for index in run_columns))].append(cell)
+    return list(runs.values())
+
+
+def _numbered(table: FileTable, layout: Layout, cells: list[ResultCell]) -> list[Run]:
+    runs, clock = _by_labels(cells, layout.run), layout.clock
+    for run in (run for run in runs if len(run) > 1):
+        if clock is None or len({cell.row.cells[clock] for cell in run}) < len(run):
+            raise _repeated(table, layout, run[0].row, run[1].row)
+        run.sort(key=lambda cell: table.number(cell.row, clock))
+        if not is_best_so_far(results_of(run)):
+            raise table.unclear(
+                f"the rows look like a run's progress, but column {table.shown(run[0].column)} "
+                "both rises and falls, so it is not the best result so far",
+                line=run[0].row.line,
+            )
+    return runs
+
+
+def _repeated(table: FileTable, layout: Layout, first: FileRow, second: FileRow) -> UnclearError:
+    message = f"this run is on line {first.line} too"
+    results = {column.position for column in layout.results}
+    for index, (name, a, b) in enumerate(
+        zip(table.header, first.cells, second.cells, strict=False)
+    ):
+        if name and a != b and index not in results and not headings.role_of(name):
+            message += f"; choose among them with such as `only: {{{name}: {a}}}`"
+            return table.unclear(message, {"only": {name: a}}, line=second.line)
+    return table.unclear(message, line=second.line)
+
+
+class _Log:
+    """Rows that name no run. They are progress if the results improve as the clock goes on."""
+
+    def __init__(self, table: FileTable, layout: Layout, clock: int) -> None:
+        self.table, self.layout, self.clock = table, layout, clock
+
+    def runs(
+        self, samples: dict[SampleKey, list[list[ResultCell]]]
+    ) -> dict[SampleKey, list[Run]] | None:
+        """Each sample has the cells of one column or more. None if each row is a run."""
+        columns = [column for each in samples.values() for column in each]
+        if any(np.isnan(self._counts(column)).any() for column in columns):
+            return None
+        for split in self._one_after_another, self._side_by_side:
+            runs = {key: [run for c in each for run in split(c)] for key, each in samples.items()}
+            if self._are_progress([run for each in runs.values() for run in each]):
+                return runs
+        self._check_one_budget(columns)
+        self._check_order(columns)
+        return None
+
+    def _counts(self, cells: list[ResultCell]) -> Floats:
+        return costs_beside(self.table, cells, self.clock)
+
+    def _one_after_another(self, cells: list[ResultCell]) -> list[Run]:
+        """The next run begins where the count begins again."""
+        starts = np.flatnonzero(np.diff(self._counts(cells)) <= 0) + 1
+        return [cells[start:end] for start, end in pairwise([0, *starts, len(cells)])]
+
+    def _side_by_side(self, cells: list[ResultCell]) -> list[Run]:
+        """All runs at one count, and then all at the next."""
+        counts, times = self._counts(cells), Counter[float]()
+        runs: dict[int, Run] = defaultdict(list)
+        for at in counts.argsort(kind="stable"):
+            times[counts[at]] += 1
+            runs[times[counts[at]]].append(cells[at])
+        # Sorting puts any rows in order, so only runs with the same counts say anything.
+        is_even = len(runs) > 1 and len(set(times.values())) == 1
+        return list(runs.values()) if is_even else [[cell] for cell in cells]
+
+    def _are_progress(self, runs: list[Run]) -> bool:
+        results, may_rise = list(map(results_of, runs)), self.layout.may_rise(self.table)
+        if not all(only_improves(each, may_rise) for each in results if each.size > 1):
+            return False
+        if not any(each.size > 1 and np.unique(each).size > 1 for each in results):
+            return False
+        # A few rows can improve by chance, but runs do not share their counts by chance.
+        if len(runs) > 1 and len({tuple(self._counts(run)) for run in runs}) == 1:
+            return True
+        log_of_orders = sum(math.lgamma(len(run) + 1) for run in runs)
+        return min(map(len, runs)) > 1 and 2 * log_of_orders > math.log(_ODDS_OF_A_LOG)
+
+    def _check_one_budget(self, columns: list[list[ResultCell]]) -> None:
+        """A few counts that recur equally often are budgets, whose runs must not be pooled."""
+        times = [list(Counter(self._counts(column).tolist()).values()) for column in columns]
+        if all(len(each) > 1 and 1 < min(each) == max(each) for each in times):
+            longest = columns[0][int(self._counts(columns[0]).argmax())]
+            raise self.table.unclear(
+                f"the same few counts recur in column {self.table.shown(self.clock)}, so the rows "
+                "do not seem to be runs of one budget",
+                {"only": {self.table.heading(self.clock): longest.row.cells[self.clock]}},
+            )
+
+    def _check_order(self, columns: list[list[ResultCell]]) -> None:
+        if not look_like_progress([-self._counts(column) for column in columns]):
+            return
+        negated = [-results_of(column) for column in columns]
+        rise = all(np.unique(each).size > 2 and only_improves(each, False) for each in negated)
+        if rise and self.layout.holds != "errors":
+            reason = "the rows look like a run's progress, but their results rise"
+            raise self.table.unclear(reason, {"maximize": True})
+        self.table.source.doubt(
+            f"the rows are taken as runs, though column {self.table.shown(self.clock)} counts up "
+            "as in a log; if they are runs, add `runs: rows`"
+        )

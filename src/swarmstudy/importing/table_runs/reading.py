@@ -1,0 +1,98 @@
+"""Read the runs in a table, once its layout is settled."""
+
+from collections import defaultdict
+from typing import Any
+
+import numpy as np
+
+from swarmstudy.importing.progress import IN_ORDER, look_like_progress
+from swarmstudy.importing.sample import Sample
+from swarmstudy.importing.table import FileTable
+from swarmstudy.importing.table_runs.cells import (
+    ResultCell,
+    SampleKey,
+    cells_by_sample,
+    costs_beside,
+    results_of,
+)
+from swarmstudy.importing.table_runs.curves import by_iteration
+from swarmstudy.importing.table_runs.feasibility import violation_in
+from swarmstudy.importing.table_runs.grouping import Run, as_runs
+from swarmstudy.importing.table_runs.layout import COSTS, FEASIBILITY, Layout
+from swarmstudy.study.runs import Floats
+from swarmstudy.tabular.rounding import Rounding, rounding_of
+
+_MOST_RUNS_SORTED = 19  # that pass without a doubt: people do sort them from best to worst
+
+
+def read_runs(table: FileTable, layout: Layout) -> list[Sample]:
+    cells = cells_by_sample(table, layout)
+    samples = as_runs(table, layout, cells)
+    _check_order(
+        table, layout, [np.array([run[-1].result for run in runs]) for runs in samples.values()]
+    )
+    by_algorithm: dict[str, list[ResultCell]] = defaultdict(list)
+    for key, each in cells.items():
+        by_algorithm[key.algorithm] += each
+    roundings = {name: _roundings(table, layout, each) for name, each in by_algorithm.items()}
+    return [
+        _sample(table, layout, key, runs, roundings[key.algorithm]) for key, runs in samples.items()
+    ]
+
+
+def _check_order(table: FileTable, layout: Layout, finals: list[Floats]) -> None:
+    are_said_to_be_runs = layout.run or layout.says_runs or table.source.keys.runs
+    if look_like_progress(finals, layout.may_rise(table)):
+        if not are_said_to_be_runs:
+            raise table.unclear(
+                "each result is better than the one before, so these look like a run's progress, "
+                "and not like independent runs"
+            )
+        table.source.doubt(IN_ORDER)
+    elif not are_said_to_be_runs and layout.holds != "errors":
+        negated = [-each for each in finals if each.size > _MOST_RUNS_SORTED]
+        if look_like_progress(negated):
+            table.source.doubt(
+                "the results rise in order. If they are sorted runs, add `runs`; if they are "
+                "progress, add `maximize: true`"
+            )
+
+
+def _roundings(table: FileTable, layout: Layout, cells: list[ResultCell]) -> dict[str, Rounding]:
+    found = {"rounding": rounding_of((cell.row.cells[cell.column] for cell in cells), table.mark)}
+    if (index := layout.roles.get("violation")) is not None:
+        violations = (cell.row.cells[index] for cell in cells)
+        found["violation_rounding"] = rounding_of(violations, table.mark)
+    return found
+
+
+def _sample(
+    table: FileTable,
+    layout: Layout,
+    key: SampleKey,
+    runs: list[Run],
+    roundings: dict[str, Rounding],
+) -> Sample:
+    last, roles = [run[-1] for run in runs], layout.roles
+    facts: dict[str, Any] = key._asdict() | roundings
+    if seeds := table.run_numbers([cell.row for cell in last], layout.run):
+        facts["seeds"] = seeds
+    facts |= {cost: costs_beside(table, last, roles[cost]) for cost in COSTS if cost in roles}
+    if not roles.keys().isdisjoint(FEASIBILITY):
+        facts["violation"] = np.array([violation_in(table, roles, cell.row) for cell in last])
+    if any(len(run) > 1 for run in runs):
+        facts |= _curves(table, layout, runs, key.dimensions)
+    return table.source.sample(results_of(last), holds=layout.holds, **facts)
+
+
+def _curves(table: FileTable, layout: Layout, runs: list[Run], size: int | None) -> dict[str, Any]:
+    assert layout.clock is not None
+    counts = {tuple(costs_beside(table, run, layout.clock).tolist()) for run in runs}
+    shared, by_evaluations = counts.pop(), "evaluations" in layout.roles
+    if counts or not all(count >= (1 if by_evaluations else 0) for count in shared):
+        table.source.remark("only each run's last row is used, since the runs share no counts")
+        return {}
+    curves = np.array(list(map(results_of, runs)))
+    if by_evaluations:
+        return {"checkpoints": tuple(map(int, shared)), "curves": curves}
+    return by_iteration(table.source, curves, tuple(map(int, shared)), size)
