@@ -1,18 +1,13 @@
 """Imported runs beside the study's problems, its own trials and each other."""
 
-import csv
-import shutil
-
 import numpy as np
 import pytest
 from scipy import stats
-from support.project import CHECKOUT
-from support.results import imported, really_run
+from support.results import imported, really_run, write_tables
 
 import swarmstudy
-from swarmstudy.analysis.aggregate import read_runs, trials_table
+from swarmstudy.analysis.aggregate import read_runs
 from swarmstudy.analysis.analyse import analyse
-from swarmstudy.analysis.csv_files import write_table
 from swarmstudy.report import contents
 from swarmstudy.report.drawing import _module, draw_figures
 from swarmstudy.report.methods import paragraph
@@ -30,11 +25,6 @@ def entry(desk, name, heading, numbers, problem="F5", **keys):
 
 def facts(findings):
     return " ".join(caution.fact for caution in findings.cautions)
-
-
-def write_tables(study, findings):
-    for name, table in {**findings.tables, "trials": trials_table(study, findings.runs)}.items():
-        write_table(table, study.output / "tables" / f"{name}.csv")
 
 
 def test_unequal_numbers_of_runs_are_tested_as_scipy_does(desk):
@@ -203,47 +193,6 @@ def test_results_is_a_parameter_where_there_is_a_type(desk):
 def test_what_needs_trials_is_refused_where_none_are_run(desk):
     message = desk.refusal({"A": entry(desk, "a", "error", [1.5])}, figures={"generations": True})
     assert "figures.generations: needs trials that are run here" in message
-
-
-def test_a_study_folder_gives_back_every_number_of_that_study(desk):
-    design = {
-        "seeds": 4,
-        "stop": {"evaluations": 1500, "error": 1e-3},
-        "problems": {
-            "=bowl": {"function": "sphere", "dimensions": [2, 5]},
-            "peak": {"function": "sphere", "dimensions": 2, "maximize": True},
-            "spring": {"function": "spring"},
-        },
-    }
-    (desk.folder / "old").mkdir()
-    algorithms = {"DE/1": {"type": "de", "population": 10}, "B": {"type": "de"}}
-    old, made = really_run(desk.folder / "old", algorithms=algorithms, **design)
-    write_tables(old, made)
-    entries = {"Old": {"results": "old/results"}}
-    again = desk.findings(entries, **design)
-    for name in ("summary", "comparisons", "ert", "ecdf", "ranks", "scores"):
-        assert again.tables[name][made.tables[name].columns].equals(made.tables[name]), name
-
-    alone = desk.study(entries)
-    assert [p.settings.maximize for p in alone.problems] == [False, False, True, False]
-    assert np.array_equal(analyse(alone, read_runs(alone)).ranks, made.ranks)
-    other = {"peak": {"function": "sphere", "dimensions": 2}}
-    assert "was maximised, but peak is not" in desk.refusal(entries, problems=other)
-    assert "writes there itself" in desk.refusal(entries, output=str(old.output))
-    next(old.output.glob("trials/B/peak/*")).unlink()
-    assert "import its tables/trials.csv alone" in desk.refusal(entries)
-
-
-def test_a_folder_of_the_first_release(desk):
-    folder = shutil.copytree(CHECKOUT / "tests/upgrade/made_by_0_1_0/results", desk.folder / "old")
-    found = desk.findings({"Old": {"results": "old"}}).indexed("summary", "algorithm", "problem")
-    with (folder / "tables/summary.csv").open() as file:
-        rows = list(csv.DictReader(file))
-    assert len(rows) == len(found) == 24
-    for row in rows:
-        ours = found[row["algorithm"], row["problem"].removesuffix("_3d")]
-        for name in ("mean", "error_mean", "evaluations_mean"):
-            assert ours[name] == pytest.approx(float(row[name] or ours[name]), abs=1e-8)
 
 
 def test_imported_and_run_contestants_share_the_whole_report(desk, falling):

@@ -175,7 +175,9 @@ def test_a_mean_that_beats_the_optimum_disproves_it(desk):
 def test_a_table_that_does_not_say_what_it_holds_is_doubted_or_asked(desk):
     mine = {"results": desk.write("mine.csv", "problem,error\nF1,1.5\nF1,2.5\n")}
     entries = {"Mine": mine, "Paper": {"results": desk.write("t.csv", "Function,Mean\nF1,3.5\n")}}
-    assert "is taken to have errors" in desk.study(entries).notices[0]
+    study = desk.study(entries)
+    assert "is taken to have errors" in study.notices[0]
+    assert "left out" not in imported(study)["Paper"].account
     desk.write("t.csv", "Function,Mean\nF1,103.5\n")
     assert "Add `holds: values` or `holds: errors`" in desk.refusal(entries)
 

@@ -10,8 +10,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from swarmstudy.analysis.aggregate import read_runs
+from swarmstudy.analysis.aggregate import read_runs, trials_table
 from swarmstudy.analysis.analyse import analyse
+from swarmstudy.analysis.csv_files import write_table
 from swarmstudy.study.gathering import gather
 from swarmstudy.study.model import Comparison, Study
 from swarmstudy.study.problem import StudyProblem
@@ -158,3 +159,8 @@ def _trial(problem, seed, run):
 def imported(study):
     """The contestants that were not run here, by label."""
     return {algorithm.label: algorithm for algorithm in study.algorithms_from_elsewhere}
+
+
+def write_tables(study, findings):
+    for name, table in {**findings.tables, "trials": trials_table(study, findings.runs)}.items():
+        write_table(table, study.output / "tables" / f"{name}.csv")

@@ -24,7 +24,8 @@ def account(contestant: Found, used: Mapping[str, Sample]) -> str:
     where = f"each of {len(used):,} problems ({names})" if len(used) > 1 else names
     source = f"{entry.keys.results} ({comma_list([*dict.fromkeys(entry.formats)])})"
     parts = [f"{runs} on {where}, as {kinds}, from {source}"]
-    if spare := [sample for sample in contestant.samples if sample not in samples]:
+    taken = set(map(problem_name, samples))
+    if spare := [sample for sample in contestant.samples if problem_name(sample) not in taken]:
         parts.append(f"left out, as no problem of the study: {_named(spare)}")
     return "; ".join([*parts, *entry.remarks]) + "."
 

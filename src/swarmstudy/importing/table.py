@@ -1,6 +1,6 @@
 """A file's cells as a table, with a header and rows of equal length."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Self
@@ -13,6 +13,7 @@ from swarmstudy.importing.unclear import Addition, UnclearError
 from swarmstudy.study.runs import Floats
 from swarmstudy.tabular import numbers
 from swarmstudy.tabular.file import FileRow
+from swarmstudy.text import limits
 from swarmstudy.text.faults import unknown_name
 from swarmstudy.text.labels import folded
 from swarmstudy.text.wording import comma_list, shown
@@ -74,6 +75,17 @@ class FileTable:
                 found = np.array(cells, dtype=float)
                 return np.where(np.isfinite(found), found, np.nan)
         return np.array([[self.number(row, index) for index in columns] for row in self.rows])
+
+    def costs(self, rows: Iterable[FileRow], index: int) -> Floats:
+        """From a column of evaluations, iterations or seconds. A blank is NaN."""
+        found = []
+        for row in rows:
+            text = row.cells[index]
+            found.append(np.nan if numbers.is_blank(text) else self.number(row, index))
+            if found[-1] < 0 or found[-1] > limits.BUDGET:
+                message = f"found {text} under {self.shown(index)}"
+                raise self.source.error(f"{message}; allowed: 0 to {limits.BUDGET:.0e}", row.line)
+        return np.array(found)
 
     def shown(self, index: int) -> str:
         """A column, by its heading or else by its number."""

@@ -106,7 +106,7 @@ def _of_each_run(runs: FileTable, roles: dict[str, int], run: list[int]) -> dict
     if seeds := runs.run_numbers(runs.rows, run):
         facts["seeds"] = seeds
     if "seconds" in roles:
-        facts["seconds"] = runs.matrix([roles["seconds"]])[:, 0]
+        facts["seconds"] = runs.costs(runs.rows, roles["seconds"])
     if not roles.keys().isdisjoint(FEASIBILITY):
         facts["violation"] = np.array([violation_in(runs, roles, row) for row in runs.rows])
     return facts

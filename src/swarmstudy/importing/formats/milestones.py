@@ -14,6 +14,7 @@ from swarmstudy.importing import headings
 from swarmstudy.importing.familiar_names import is_numbered_problem
 from swarmstudy.importing.sample import Sample
 from swarmstudy.importing.table import FileTable
+from swarmstudy.importing.table_runs.unused_columns import check_unused
 from swarmstudy.tabular import numbers
 from swarmstudy.tabular.file import FileRow
 from swarmstudy.tabular.rounding import Rounding, rounding_of
@@ -30,8 +31,10 @@ def read(table: FileTable) -> list[Sample] | None:
     if "milestone" not in words:
         return None
     milestone, size = words.index("milestone"), table.column_for("dimensions")
-    if sorted(words) == ["dim", "error", "funcid", "milestone"]:
+    if {"dim", "error", "funcid"} <= set(words) and not table.columns_for("algorithm"):
         function, columns = words.index("funcid"), [words.index("error")]
+        keys = {"problem": function, "dimensions": words.index("dim")}
+        check_unused(table, {milestone, *columns, *keys.values()}, keys)
     else:
         function = None
         columns = [index for index, text in enumerate(table.header) if is_numbered_problem(text)]

@@ -69,15 +69,3 @@ def _check_limit(table: FileTable, layout: Layout) -> None:
 
 def results_of(cells: list[ResultCell]) -> Floats:
     return np.array([cell.result for cell in cells])
-
-
-def costs_beside(table: FileTable, cells: list[ResultCell], index: int) -> Floats:
-    """What the rows of these cells have in a column of evaluations, iterations or seconds."""
-    found = []
-    for row, _, _ in cells:
-        text = row.cells[index]
-        found.append(np.nan if numbers.is_blank(text) else table.number(row, index))
-        if found[-1] < 0 or found[-1] > limits.BUDGET:
-            message = f"found {text} under {table.shown(index)}"
-            raise table.source.error(f"{message}; allowed: 0 to {limits.BUDGET:.0e}", row.line)
-    return np.array(found)

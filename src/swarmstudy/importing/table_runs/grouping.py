@@ -9,7 +9,7 @@ import numpy as np
 from swarmstudy.importing import headings
 from swarmstudy.importing.progress import is_best_so_far, look_like_progress, only_improves
 from swarmstudy.importing.table import FileTable
-from swarmstudy.importing.table_runs.cells import ResultCell, SampleKey, costs_beside, results_of
+from swarmstudy.importing.table_runs.cells import ResultCell, SampleKey, results_of
 from swarmstudy.importing.table_runs.layout import Layout
 from swarmstudy.importing.unclear import UnclearError
 from swarmstudy.study.runs import Floats
@@ -88,7 +88,7 @@ class _Log:
         return None
 
     def _counts(self, cells: list[ResultCell]) -> Floats:
-        return costs_beside(self.table, cells, self.clock)
+        return self.table.costs((cell.row for cell in cells), self.clock)
 
     def _one_after_another(self, cells: list[ResultCell]) -> list[Run]:
         """The next run begins where the count begins again."""

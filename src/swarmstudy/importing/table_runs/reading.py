@@ -12,7 +12,6 @@ from swarmstudy.importing.table_runs.cells import (
     ResultCell,
     SampleKey,
     cells_by_sample,
-    costs_beside,
     results_of,
 )
 from swarmstudy.importing.table_runs.curves import by_iteration
@@ -75,11 +74,12 @@ def _sample(
 ) -> Sample:
     last, roles = [run[-1] for run in runs], layout.roles
     facts: dict[str, Any] = key._asdict() | roundings
-    if seeds := table.run_numbers([cell.row for cell in last], layout.run):
+    rows = [cell.row for cell in last]
+    if seeds := table.run_numbers(rows, layout.run):
         facts["seeds"] = seeds
-    facts |= {cost: costs_beside(table, last, roles[cost]) for cost in COSTS if cost in roles}
+    facts |= {cost: table.costs(rows, roles[cost]) for cost in COSTS if cost in roles}
     if not roles.keys().isdisjoint(FEASIBILITY):
-        facts["violation"] = np.array([violation_in(table, roles, cell.row) for cell in last])
+        facts["violation"] = np.array([violation_in(table, roles, row) for row in rows])
     if any(len(run) > 1 for run in runs):
         facts |= _curves(table, layout, runs, key.dimensions)
     return table.source.sample(results_of(last), holds=layout.holds, **facts)
@@ -87,7 +87,7 @@ def _sample(
 
 def _curves(table: FileTable, layout: Layout, runs: list[Run], size: int | None) -> dict[str, Any]:
     assert layout.clock is not None
-    counts = {tuple(costs_beside(table, run, layout.clock).tolist()) for run in runs}
+    counts = {tuple(table.costs((cell.row for cell in run), layout.clock).tolist()) for run in runs}
     shared, by_evaluations = counts.pop(), "evaluations" in layout.roles
     if counts or not all(count >= (1 if by_evaluations else 0) for count in shared):
         table.source.remark("only each run's last row is used, since the runs share no counts")

@@ -104,7 +104,12 @@ def figures_in(block: Block, source: Source) -> Iterator[Figure]:
         for column in columns.figures:
             if is_blank(cell := row.cells[column.position]):
                 continue
-            if (printed := printed_in(cell)) is None:
+            printed = printed_in(cell)
+            # Alone in brackets, it is a deviation only in a row of such, under that of the means.
+            is_mean = (column.statistic or label.statistic) == "mean"
+            if not printed or (
+                is_mean and not printed.number and not _is_all_in_brackets(row, columns)
+            ):
                 message = f"found {shown(cell)}; allowed: such as 1.5e-3, or 1.5e-3 ± 2e-4"
                 raise source.error(f"column {table.shown(column.position)}: {message}", row.line)
             figure = Figure(
@@ -121,7 +126,7 @@ def figures_in(block: Block, source: Source) -> Iterator[Figure]:
             second = label.second if column.second == "sd" else column.second
             # The deviation of anything but the runs, as after a best result, is of no use.
             is_of_use = second != "sd" or figure.statistic in ("mean", "sd")
-            if printed.spread and has_seconds and second and is_of_use:
+            if printed.spread and second and is_of_use and (has_seconds or second != "sd"):
                 yield replace(figure, text=printed.spread, statistic=second)
             if columns.count is not None and not is_blank(row.cells[columns.count]):
                 yield replace(figure, text=row.cells[columns.count], statistic="count", holds=None)
@@ -139,13 +144,17 @@ def _row_label(row: FileRow, columns: Columns) -> Label | None:
         return Label(None, None, "")
     if label.statistic:
         return label
-    figures = [printed_in(row.cells[column.position]) for column in columns.figures]
-    if not text and all(each is None or not each.number for each in figures):
+    if not text and _is_all_in_brackets(row, columns):
         return Label("sd", None, "")  # in brackets, under the mean
     is_total = any(cell and sums_up(cell) for cell in row.cells[: columns.roles["statistic"]])
     if not is_total and (not text or printed_in(text) or headings.names_a_run(text)):
         raise NoSummariesError(f"line {row.line} seems to be a run")
     return label
+
+
+def _is_all_in_brackets(row: FileRow, columns: Columns) -> bool:
+    figures = (printed_in(row.cells[column.position]) for column in columns.figures)
+    return all(each is None or not each.number for each in figures)
 
 
 def _is_algorithm(name: str, columns: Columns) -> bool:

@@ -67,7 +67,7 @@ def has_use_for_seconds(block: Block, columns: Columns) -> bool:
     pairs = [each for each in map(printed_in, cells) if each and each.spread]
     places = _places(_MOST_IN_BRACKETS)
     inside = {each.spread if each.in_brackets else "" for each in pairs}
-    are_counts = bool(inside & places) and inside <= {"0", *places}
+    are_counts = any(map(str.isdecimal, inside & places)) and inside <= {"0", *places}
     if pairs and (are_counts or any(map(says_another_spread, block.captions))):
         source.remark("the second number of each cell is not taken as a deviation")
         return False
