@@ -43,8 +43,8 @@ def test_a_study_folder_gives_back_every_number_of_that_study(desk):
 
 def test_a_study_folder_without_any_optimum(desk):
     (desk.folder / "old").mkdir()
-    desk.write("old/own.py", "def f(x): return float(x @ x)")
-    own = {"own": {"function": "own.py:f", "dimensions": 2, "bounds": [-1, 1]}}
+    desk.write("old/bowl.py", "def f(x): return float(x @ x)")
+    own = {"own": {"function": "bowl.py:f", "dimensions": 2, "bounds": [-1, 1]}}
     keys = {"seeds": 2, "stop": {"evaluations": 200}, "algorithms": {"DE": {"type": "de"}}}
     old, made = really_run(desk.folder / "old", problems=own, **keys)
     write_tables(old, made)
