@@ -130,3 +130,19 @@ def test_a_difference_in_the_last_digit_is_kept(folder, better, worse):
         folder, {"A": ("error", [[better] * 8]), "B": ("error", [[worse] * 8])}
     )
     assert (ranks.tolist(), tests["winner"].item()) == ([[1, 2]], "A")
+
+
+def test_a_coarse_file_between_two_fine_ones_is_never_ranked_below_a_worse_mean(folder):
+    cells = {"A": "1.00000e+02", "B": "1.00000002000e+02", "C": "1.00000004000e+02"}
+    _, ranks, tests = judged(folder, {k: ("error", [[cell] * 8]) for k, cell in cells.items()})
+    assert ranks.tolist() == [[2, 2, 2]]
+    assert tests["winner"].tolist() == ["", "", "B"]
+
+
+def test_rounding_each_run_cannot_turn_the_means_round(folder):
+    # Rounded to one decimal, A's runs have the mean 1.4, against B's 1.37. Their own is 1.353.
+    files = {
+        "A": ("error", [["1.3511111", "1.3522222", "1.3555555"]]),
+        "B": ("error", [["1.2", "1.4", "1.5"]]),
+    }
+    assert judged(folder, files)[1].tolist() == [[1.5, 1.5]]
