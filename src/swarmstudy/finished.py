@@ -50,7 +50,9 @@ class FinishedStudy(Tables):
         """A row for each recorded improvement of each trial, and each imported checkpoint."""
         rows: list[tuple[Any, ...]] = []
         has_imports = "imported" in self.trials
-        run_here = self.trials[~self.trials["imported"]] if has_imports else self.trials
+        run_here = (
+            self.trials[~self.trials["imported"].astype(bool)] if has_imports else self.trials
+        )
         keys = run_here[["algorithm", "problem", "seed", "best_value"]]
         for algorithm, problem, seed, best_value in keys.itertuples(index=False):
             folder = self._output / "trials" / folder_name(algorithm) / folder_name(problem)

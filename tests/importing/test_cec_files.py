@@ -198,3 +198,17 @@ def test_many_entries_folders_in_one_and_what_they_leave_out(desk, falling):
     assert [list(each.samples) for each in contestants.values()] == [["F5_10d", "F5_50d"]] * 2
     assert "data/x/A_5_10_old.txt" in contestants["A"].account
     assert 'All: {results: "data/*"}' in desk.refusal({"All": {"results": "data"}})
+
+
+def test_a_part_of_cec_2024_does_not_show_its_numbering(desk, falling):
+    name = desk.write("A_F5_D10.txt", [*falling(1000, 2), [100_000] * 2])
+    assert "whose F2 is 2017's F3" in desk.study({"A": {"results": name}}).notices[0]
+
+
+def test_means_beside_the_runs_and_copies_beside_the_file_are_left_out(desk, falling):
+    errors = falling(14, 2)
+    desk.write(
+        "runs/A_5_10.txt", [["Run 1", "Run 2", "Mean"], *([*row, row.mean()] for row in errors)]
+    )
+    desk.write("runs/A_F5_D10.txt", errors)
+    assert desk.read("runs") == {("A", "F5"): errors[-1].tolist()}

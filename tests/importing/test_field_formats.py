@@ -91,6 +91,8 @@ def test_what_else_a_mat_file_may_be(desk):
     path, entries = desk.folder / "a.mat", {"A": {"results": "a.mat"}}
     savemat(path, {"s": {"best": 1.5}})
     assert "no plain matrix of numbers among s (1×1 struct)" in desk.refusal(entries)
+    savemat(path, {"Best_score": 1.5, "Best_pos": np.ones(3)})
+    assert "Choose one with `sheet: Best_score`" in desk.refusal(entries)
     savemat(path, {"z": np.array([1j, 2])})
     assert "not real" in desk.refusal(entries)
     path.write_bytes(path.read_bytes()[:150])

@@ -116,3 +116,38 @@ def test_the_older_iohprofiler_shows_its_direction_in_its_lines(desk):
 def test_a_damaged_line_is_told(desk):
     name = desk.write("IOHprofiler_f1_DIM2.dat", IOH_DAT.replace("7 3.5", "7"))
     assert "IOHprofiler_f1_DIM2.dat, line 3: found '7'" in desk.refusal({"A": {"results": name}})
+
+
+def write_ioh(desk, folder, **fields):
+    runs = [{"evals": 100, "best": {"evals": 55, "y": 0.25}}, {"evals": 100}]
+    index = {
+        "suite": "unknown_suite",
+        "function_id": 1,
+        "function_name": "Sphere",
+        "maximization": False,
+        "algorithm": {"name": "algorithm_name"},
+        "scenarios": [{"dimension": 2, "path": "data_f1/IOHprofiler_f1_DIM2.dat", "runs": runs}],
+    }
+    desk.write(f"log/{folder}/IOHprofiler_f1.json", json.dumps(index | fields))
+    desk.write(f"log/{folder}/data_f1/IOHprofiler_f1_DIM2.dat", IOH_DAT)
+
+
+def test_nameless_algorithms_stay_apart_and_the_index_has_a_best_that_was_not_logged(desk):
+    write_ioh(desk, "HC"), write_ioh(desk, "RS")
+    contestants = imported(desk.study({"A": {"results": "log"}}, problems=BBOB))
+    assert list(contestants) == ["HC", "RS"]
+    assert contestants["HC"].samples["bbob_f1"].results.tolist() == [0.25, 2.25]
+    assert "but `run_count` is 30" in desk.refusal({"A": {"results": "log", "run_count": 30}})
+
+
+@pytest.mark.parametrize(
+    "fields",
+    [
+        {"function_name": "Mine"},
+        {"suite": "bbob-mixint"},
+        {"suite": "BBOB", "function_name": "all_f5"},
+    ],
+)
+def test_another_function_with_that_number_is_not_bbobs(desk, fields):
+    write_ioh(desk, "HC", **fields)
+    assert "no runs on bbob_f1" in desk.refusal({"A": {"results": "log"}}, problems=BBOB)

@@ -3,8 +3,11 @@
 import numpy as np
 import pytest
 from scipy import stats
-from support.results import imported, really_run
+from support.results import imported, really_run, write_tables
 
+import swarmstudy
+from swarmstudy.analysis.aggregate import read_runs
+from swarmstudy.analysis.analyse import analyse
 from swarmstudy.report.methods.paragraph import paragraph
 from swarmstudy.report.tables import shown_tables
 
@@ -82,6 +85,7 @@ def test_every_layout_gives_the_same_summaries(desk, layout, saved):
     [
         "| Function | GWO |\n|---|---|\n| F1 | **1.25** ± 0.11 |\n",
         "Function GWO\nF1 1.25 ± 0.11\n",
+        "=======\nFunc   GWO mean   GWO std\nF1     1.25       0.11\n",
         "Function Stat GWO\nF1 Mean 1.25\nStd 0.11\n",
         "Function,GWO\nF1,1.25×10^0 ± 1.1E−01\n",
     ],
@@ -243,3 +247,10 @@ def test_a_name_may_have_a_measures_word_in_it(desk):
         ("SR-GWO", "Gear ratio"),
         ("Time-varying PSO", "Gear ratio"),
     ]
+
+
+def test_a_finished_study_of_summaries_alone_can_be_loaded(desk):
+    study = desk.study({"Paper": {"results": desk.write("table.csv", LAYOUTS["pairs"])}})
+    write_tables(study, analyse(study, read_runs(study)))
+    loaded = swarmstudy.load(study.output)
+    assert (len(loaded.summary), len(loaded.convergence)) == (4, 0)

@@ -37,6 +37,17 @@ def read(desk, entry):
     ("content", "entry", "truth"),
     [
         (LOG, {}, {("A", "beam"): [2.5, 1.5]}),
+        (
+            rows("seed,eval_count,best_f", [1] * 8, np.arange(1.0, 9) * 10, FALLING),
+            {},
+            {("A", "problem"): [1.5]},
+        ),
+        (rows("iteration,revenue", range(8), FALLING[::-1]), {}, {("A", "problem"): [90.5]}),
+        (
+            "run,GA_gap,DE_gap,GA_cost,DE_cost\n1,1.5,2.5,70,80\n",
+            {},
+            {("GA", "problem"): [1.5], ("DE", "problem"): [2.5]},
+        ),
         (rows("error", FALLING), {}, {("A", "problem"): [1.5]}),
         (rows("k,error", range(8), FALLING), {}, {("A", "problem"): [1.5]}),
         (rows("F1,F2", FALLING, FALLING), {}, {("A", "F1"): [1.5], ("A", "F2"): [1.5]}),
@@ -209,7 +220,10 @@ def test_runs_that_are_sorted_by_their_cost_stay_runs(desk):
         (rows("error", np.linspace(9, 1, 90) + np.tile([0, 0.5], 45)), "like a run's progress"),
         (rows("iteration,fitness", range(8), FALLING[::-1]), "their results rise"),
         ("FEs,error\n10,1.5\n10,9.5\n99,2.5\n99,0.5\n", "only: {FEs: 99}"),
-        ([[f"F{n}", 1.5, 9.5 + n, 3.5, 4.5, 2.5] for n in range(1, 21)], "mean: 5, sd: 6"),
+        (
+            [[f"F{n}", *(n * x for x in (1.5, 9.5, 3.5, 4.5, 2.5))] for n in range(1, 21)],
+            "mean: 5, sd: 6",
+        ),
         ("Optimizer,Iter1,Iter2,Iter1,Iter2\nGWO,9.5,1.5,70,60\n", "found 'Iter2' 2 times"),
         ("Optimizer,Iter1,Iter2\nGWO,9.5,1.5\nGWO,8.5,failed\n", "line 3: column 'Iter2'"),
         ("run,x,y,loss\n1,0.5,0.25,7.5\n", "'y' and 'loss' may each give the results"),
@@ -218,3 +232,9 @@ def test_runs_that_are_sorted_by_their_cost_stay_runs(desk):
 )
 def test_what_only_looks_like_runs(desk, content, message):
     assert message in desk.refusal({"A": {"results": desk.write("t.csv", content)}})
+
+
+def test_a_setting_named_best_is_no_summary(desk):
+    name = desk.write("t.csv", "pivot,gap\nfirst,1.5\nbest,2.5\nfirst,3.5\nbest,4.5\n")
+    found = desk.read(name, columns={"algorithm": "pivot", "result": "gap"})
+    assert found == {("first", "problem"): [1.5, 3.5], ("best", "problem"): [2.5, 4.5]}

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import replace
+from pathlib import Path
 
 from swarmstudy.importing.patterns import Parts
 from swarmstudy.importing.source import Source
@@ -24,6 +25,10 @@ def parts_of(stem: str) -> Parts | None:
     """What a name such as jSO_5_10 or L-SRTDE_F5_D30 says, or None if it is no such name."""
     found = next(filter(None, (name.fullmatch(stem) for name in _NAMES)), None)
     return found and {"dimensions": _ONLY_SIZE_OF_2024} | found.groupdict()
+
+
+def is_the_usual(file: Path) -> bool:
+    return file.suffix.lower() != ".mat" and bool(_NAMES[0].fullmatch(file.stem))
 
 
 def in_right_order(names: Sequence[Parts]) -> list[Parts]:

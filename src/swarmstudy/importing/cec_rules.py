@@ -62,29 +62,35 @@ def at_checkpoints(sample: Sample, checkpoints: tuple[int, ...]) -> Sample:
     return replace(sample, checkpoints=checkpoints, budget=budget, evaluations=spent)
 
 
-def completed(samples: list[Sample], remarks: dict[str, list[str]]) -> list[Sample]:
+def completed(samples: list[Sample], entry: Source) -> list[Sample]:
     """With what each algorithm's other files tell of a sample."""
     by_algorithm: dict[str, list[Sample]] = defaultdict(list)
     for sample in samples:
         by_algorithm[sample.algorithm].append(sample)
     of_2020 = {s.algorithm for s in samples if s.suites == OF_2020.suites}
     to_29 = {name for name, own in by_algorithm.items() if _counts_to_29(own)}
+    to_30 = {s.algorithm for s in samples if problem_name(s).number == MOST_FUNCTIONS}
 
     def complete(sample: Sample) -> Sample:
         name = problem_name(sample)
         if sample.suites == OF_2024.suites and sample.algorithm in to_29 and name.number:
-            remarks["numbered from 1 to 29, so F2 is CEC 2017's F3, and so on"] = []
+            entry.remark("numbered from 1 to 29, so F2 is CEC 2017's F3, and so on")
             return replace(sample, function=f"cec2017.f{name.number + (name.number > 1)}")
+        if sample.suites == OF_2024.suites and sample.algorithm not in to_30 and name.number != 1:
+            replace(entry, name=sample.file).doubt(
+                "the numbers may be CEC 2017's, or CEC 2024's, whose F2 is 2017's F3, and so on; "
+                "name the folder with all the functions to settle it"
+            )
         if sample.suites != OF_2020_OR_2021.suites:
             return sample
         if sample.algorithm in of_2020:
             counts = sample.checkpoints or OF_2020.counts(name.dimensions or 0)
             sample = at_checkpoints(replace(sample, suites=OF_2020.suites), counts)
         if not sample.checkpoints:
-            remarks[
+            entry.remark(
                 "CEC 2020 and 2021 have this layout and other budgets, so the curves are drawn "
                 "only if `budget` is stated"
-            ] = []
+            )
         return sample
 
     return list(map(complete, samples))

@@ -75,7 +75,9 @@ def _read_files(entry: Entry, whole: Source, output: Path) -> None:
                 parts[names if run else (len(parts),)].append(sample)
             runs += sum(sample.results.size for sample in samples)
             source.check_limit(runs)
-    entry.samples = cec_rules.completed([pooled(each) for each in parts.values()], entry.remarks)
+    entry.samples = cec_rules.completed([pooled(each) for each in parts.values()], whole)
+    if message := _wrong_count(entry.samples, entry.keys):
+        raise whole.error(message)
     entry.files = [*dict.fromkeys(entry.files)]
     entry.digest = digest(*map(content_digest, entry.files))
     if not (entry.keys.evaluations or entry.keys.evaluations_per_dimension):
@@ -100,18 +102,19 @@ def _read(source: Source) -> Iterator[_Read]:
         for cells, table in tables_in(source):
             try:
                 name, samples = formats.read(cells, table)
-                _check_run_count(samples, table)
+                if not table.run and (message := _wrong_count(samples, table.keys)):
+                    raise UnclearError(table.error(message))  # each number may be a mean
             except UnclearError as error:
                 raise with_proposals(error, cells, table) from None
             yield _Read(name, samples, [source.path], table.run)
 
 
-def _check_run_count(samples: list[Sample], source: Source) -> None:
-    stated = source.keys.run_count
-    for sample in samples if stated and not source.run else ():
-        if not sample.summary and sample.results.size != stated:
+def _wrong_count(samples: list[Sample], keys: EntryKeys) -> str | None:
+    for sample in samples if keys.run_count else ():
+        if not sample.summary and sample.results.size != keys.run_count:
             found = f"{count(sample.results.size, 'run')} on {problem_name(sample)}"
-            raise UnclearError(source.error(f"found {found}, but `run_count` is {stated}"))
+            return f"found {found}, but `run_count` is {keys.run_count}"
+    return None
 
 
 def _by_algorithm(entry: Entry) -> list[Found]:

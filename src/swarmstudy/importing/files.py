@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import replace
 
-from swarmstudy.importing import patterns
+from swarmstudy.importing import headings, patterns
 from swarmstudy.importing.formats.summaries.labels import printed_in
 from swarmstudy.importing.run_limit import check_runs_in
 from swarmstudy.importing.source import Source
@@ -60,8 +60,8 @@ def _matrices(source: Source) -> Iterator[tuple[Cells, Source]]:
             f"found no plain matrix of numbers among {comma_list(described.values())}. Save the "
             "results as one, or write them with writematrix or writetable"
         )
-    # Beside a matrix, single numbers are settings such as the size.
-    larger = [name for name in matrices if variables[name].shape != (1, 1)]
+    # Beside a matrix, single numbers are settings such as the size, unless named like Best_score.
+    larger = [n for n in matrices if variables[n].shape != (1, 1) or headings.hints_at_results(n)]
     eligible = matrices if source.keys.sheet or not larger else larger
     for name, matrix in _chosen(source, "variable", described, eligible):
         yield read_matrix(source, variables[name]), matrix

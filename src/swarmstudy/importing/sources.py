@@ -67,6 +67,8 @@ def _cec_files(
     files = [folder.path / name for name in patterns.names_in(folder.path)]
     tables = (file for file in files if file.suffix.lower() in TABLE_ENDINGS and not file.is_dir())
     named = {file: found for file in tables if (found := cec_names.parts_of(file.stem))}
+    # Copies, and other data, often lie beside the text files that the organisers ask for.
+    named = {file: found for file, found in named.items() if cec_names.is_the_usual(file)} or named
     if len(named) > limits.RESULTS_FILES:
         raise folder.error(f"the folder has over the limit of {limits.RESULTS_FILES:,} files")
     if named:

@@ -17,6 +17,7 @@ _LONGEST_HEADER = 10_000
 _LINES_TO_JUDGE = 200
 _WORDS_TO_JUDGE = 8
 _NUMBERS = re.compile(r"[-+.,\deE]+(\s+[-+.,\deE]+)+")  # several, with spaces between
+_GAP = re.compile(" {2,}")
 _SPREAD = re.compile(r" *± *[-+.,0-9eE]+| *\([0-9][-+.,0-9eE]*\)")
 # The spaces within "1.5 ± 0.2" and "1.5 (0.2)", which do not end a cell.
 _BEFORE_SPREAD = re.compile(r" +(?=±)|(?<=±) +|(?<=[0-9]) +(?=\([0-9][-+.,0-9eE]*\))")
@@ -40,6 +41,8 @@ def cells_of(file: TableFile, lines: list[str], headings: Sequence[str] = ()) ->
             lines = ["", *lines[1:]]
         # NumPy writes its header as a comment.
         lines = [re.sub(r"^[#%] +(?=[^\W\d])", "", line) for line in lines]
+        if _are_aligned(_first_rows(lines)):
+            lines = [_GAP.sub("\t", line.strip()) for line in lines]
         separator = _separator(_first_rows(lines))
     if separator == _SPACES:
         lines = [line.strip().replace("\t", " ") for line in lines]
@@ -101,6 +104,28 @@ def _first_rows(lines: list[str]) -> list[str]:
     """With a 0 for each cell in quotes. That of an array may go on for many lines."""
     text = re.sub(r'"[^"\n]*"|"\[[^"]*"', "0", "\n".join(lines[: _LINES_TO_JUDGE * 50]))
     return [line for line in text.split("\n") if line.strip()][:_LINES_TO_JUDGE]
+
+
+def _are_aligned(lines: list[str]) -> bool:
+    """Whether wide gaps set the cells apart, while single spaces stand within some of them."""
+    rows = [_GAP.split(line.strip()) for line in lines if "\t" not in line]
+    widths = [len(cells) for cells in rows if len(cells) > 1 and any(map(is_number, cells[1:]))]
+    if 2 * len(widths) <= sum(bool(re.search("[0-9]", line)) for line in lines):
+        return False
+    cells = [cell for row in rows if len(row) in widths for cell in row]
+    # An empty cell shows as no gap of its own, so the numbers must stand alike in all rows.
+    places = {
+        tuple(at for at, cell in enumerate(row) if is_number(cell))
+        for row in rows
+        if len(row) in widths
+    }
+    has_separators = any(cell[-1] in SEPARATORS or cell[0] in SEPARATORS for cell in cells)
+    has_names = any(" " in cell and not _NUMBERS.fullmatch(cell) for cell in cells)
+    return (
+        len(places - {()}) == 1
+        and has_names
+        and not (has_separators or any(map(_NUMBERS.fullmatch, cells)))
+    )
 
 
 def _separator(lines: list[str]) -> str:

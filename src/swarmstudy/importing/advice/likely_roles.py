@@ -41,7 +41,8 @@ def likely_roles(table: FileTable, figures: list[int]) -> dict[str, int]:
         lacking = [
             r for r in lacking if r != "problem" or not (source.problem or has_problems_above)
         ]
-        if lacking and index not in roles.values():
+        repeats_the_problem = "problem" in roles and source.is_a_problem(table.column(index)[0])
+        if lacking and index not in roles.values() and not repeats_the_problem:
             roles[lacking[0]] = index
     for index in (index for index in figures[:-1] if index not in roles.values()):
         if are_whole(table.column(index)) and (
@@ -75,7 +76,8 @@ def _role_of_counts(
 
 
 def are_whole(cells: list[str]) -> bool:
-    return all(cell.isdecimal() and len(cell) < 16 for cell in cells if numbers.is_number(cell))
+    written = (cell.removesuffix(".0") for cell in cells if numbers.is_number(cell))
+    return all(cell.isdecimal() and len(cell) < 16 for cell in written)
 
 
 def _numbers(table: FileTable, index: int) -> Floats:

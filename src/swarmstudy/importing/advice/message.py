@@ -44,8 +44,10 @@ def with_advice(error: UnclearError, label: str, entry: Mapping[str, Any], read:
             lines += [f"    # {outcome}", f"    {_as_yaml(label)}: {_as_yaml(works)}"]
     if error.first_rows:
         lines.append(
-            "  Otherwise, name its columns in the entry, as in `columns: {problem: Task, result: "
-            "Gap}`, or save it with a row for each run, headed algorithm, problem, run, result."
+            f"  {'Otherwise, name' if working else 'Name'} its columns in the entry, as in "
+            "`columns: {problem: Task, result: Gap}`, with `mean` and `sd` in place of `result` "
+            "for summaries. Or save it with a row for each run, headed algorithm, problem, run, "
+            "result."
         )
     return "\n".join(lines)
 
@@ -59,7 +61,9 @@ def _outcomes(entry: Mapping[str, Any], read: Reader) -> list[tuple[str, Mapping
         for choice in choices:
             try:
                 told = _gives(read({**entry, **choice}))
-            except UnclearError:
+            except UnclearError as error:
+                if {"maximize": True} in error.additions and "maximize" not in entry:
+                    return _outcomes({**entry, "maximize": True}, read)
                 return []
             except (StudyError, OSError):
                 continue

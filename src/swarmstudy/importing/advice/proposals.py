@@ -1,5 +1,7 @@
 """Keys that might make an unclear table readable. They are only ever shown, and never applied."""
 
+import re
+from collections import Counter
 from collections.abc import Iterator
 
 from swarmstudy.importing import cec_names, headings, patterns
@@ -24,7 +26,9 @@ _Columns = dict[str, str | int]
 
 
 def with_proposals(error: UnclearError, cells: Cells, source: Source) -> UnclearError:
-    rows = [row for row in cells.rows if any(row.cells)][:_ROWS_SHOWN]
+    rows = [row for row in cells.rows[:_ROWS_TO_JUDGE] if any(row.cells)]
+    first = next((at for at, row in enumerate(rows) if any(map(printed_in, row.cells))), 0)
+    rows = rows[max(first - 2, 0) :][:_ROWS_SHOWN]  # a long preamble would hide the header
     error.first_rows = [shortened(" | ".join(row.cells[:40])) for row in rows]
     if table := _plain_table(cells._replace(rows=cells.rows[:_ROWS_TO_JUDGE]), source):
         error.additions += _proposals(table)
@@ -73,6 +77,7 @@ def _proposals(table: FileTable) -> Iterator[Addition]:
     roles = likely_roles(table, figures)
     keys: _Columns = {role: table.reference_to(index) for role, index in roles.items()}
     figures = [index for index in figures if index not in roles.values()]
+    figures = [index for index in figures if len(set(table.column(index))) > 1] or figures
     results = [
         i for i in figures if not table.source.is_another_measure(table.header[i])
     ] or figures
@@ -96,7 +101,11 @@ def _proposals(table: FileTable) -> Iterator[Addition]:
     if "mean" in said:
         spread = {"sd": table.reference_to(said["sd"])} if "sd" in said else {}
         yield from _of_means(keys, mean=table.reference_to(said["mean"]), **spread)
-        results = [index for index in results if index != said.get("sd") or not any(above)]
+        is_log = "iterations" in keys or "evaluations" in keys
+        if any(above) and not (is_log and fall_down(table, [said["mean"]])):
+            results = [index for index in results if index not in (said["mean"], said.get("sd"))]
+        if not results:
+            return
         above = [table.header[index] for index in results]
 
     is_one_each = "run" not in keys and _is_one_row_each(table, roles)
@@ -121,19 +130,26 @@ def _proposals(table: FileTable) -> Iterator[Addition]:
     ]
     is_long = any(map(headings.hints_at_results, above)) or "algorithm" in keys
     is_long = is_long or ("run" in keys and all(map(str.isdecimal, above)))
+    is_long = is_long or (not any(above) and len(results) <= _RESULTS_TO_TRY)
     yield from single + wide if is_long else wide + single
     if len(results) == 1 and is_one_each:
         yield from _of_means(keys, mean=table.reference_to(results[0]))
+    elif len(results) == 1 and list(keys) == ["run"]:  # its numbers may as well be the problems'
+        yield from _of_means({"problem": keys["run"]}, mean=table.reference_to(results[0]))
     yield from ({"runs": each} for each in directions)
 
 
 def _patterns(table: FileTable, keys: _Columns, above: list[str]) -> list[str]:
     """What the headings of several columns of results may stand for. A star is for runs."""
     source = table.source
-    if any(map(source.is_a_problem, above)):
-        return ["{problem}"]
-    if any(map(source.is_an_algorithm, above)):
-        return ["{algorithm}"]
+    # Each name may have a column for each of several measures, as in GWO_gap and GWO_score.
+    endings = Counter(found[0] for text in above if (found := re.search(r"[ _][^ _]+$", text)))
+    role = "{problem}" if any(map(source.is_a_problem, above)) else "{algorithm}"
+    shared = [ending for ending, times in endings.items() if 1 < times < len(above)]
+    if shared and not all(map(source.is_a_problem, above)):
+        return [role + ending for ending in shared]
+    if any(source.is_a_problem(text) or source.is_an_algorithm(text) for text in above):
+        return [role]
     if all(map(headings.names_a_run, above)):
         return ["*"]
     names = [] if "problem" in keys or source.problem else ["{problem}"]
@@ -149,9 +165,10 @@ def _is_numeric(cells: list[str]) -> bool:
 
 
 def _of_means(keys: _Columns, **figures: str | int) -> list[Addition]:
-    if {"run", "evaluations", "iterations"} & set(keys):
+    if "run" in keys:
         return []
-    return [{"columns": keys | figures}]
+    names = {role: keys[role] for role in ("algorithm", "problem", "dimensions") if role in keys}
+    return [{"columns": names | figures}] if names or not keys else []
 
 
 def _by_likelihood(table: FileTable, results: list[int]) -> list[int]:

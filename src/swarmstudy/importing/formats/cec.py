@@ -33,8 +33,11 @@ class _Matrix(NamedTuple):
 
 def read(table: FileTable) -> list[Sample] | None:
     source = table.source
-    if not source.problem and (parts := cec_names.parts_of(source.path.stem)):
+    parts = cec_names.parts_of(source.path.stem)
+    if parts and not source.problem:
         source = source.named(parts)
+    elif parts and not source.dimensions and parts["function"] == source.problem:
+        source = source.named({"dimensions": parts["dimensions"]})
     if (matrix := _matrix(table, source)) is None:
         return None
     if not source.problem:
@@ -90,6 +93,9 @@ def _matrix(table: FileTable, source: Source) -> _Matrix | None:
     """None unless the table has CEC's shape, and its errors fall from checkpoint to checkpoint."""
     if any(source.is_a_problem(text) or source.is_an_algorithm(text) for text in table.header[1:]):
         return None
+    summaries = [i for i, text in enumerate(table.header) if i and headings.names_a_summary(text)]
+    for index in reversed(summaries):
+        table = table.without_column(index)
     shapes = _shapes_for(source)
     if len(table.rows) - 1 in shapes and _numbers_runs(table.rows[0].cells):
         table = replace(table, header=table.rows[0].cells, rows=table.rows[1:])
@@ -109,6 +115,8 @@ def _matrix(table: FileTable, source: Source) -> _Matrix | None:
     matrix = table.matrix(range(first, table.width))
     for runs, errors, written in ("columns", matrix, cells), ("rows", matrix.T, cells.T):
         if source.keys.runs in (None, runs) and len(errors) in shapes and _falls(errors, source):
+            if summaries:
+                source.remark("columns of summaries are left out")
             if runs == "rows":
                 source.remark("each run is a row")
             last = RULES_BY_ROWS[len(errors)].rows - 1

@@ -28,19 +28,21 @@ _Runs = dict[tuple[str, int | None, int], list[list[FileRow]]]  # by problem, si
 
 def read(table: FileTable) -> list[Sample] | None:
     words = [headings.bare(heading) for heading in table.header]
-    if "milestone" not in words:
+    if "milestone" not in words or table.columns_for("algorithm"):
         return None
     milestone, size = words.index("milestone"), table.column_for("dimensions")
-    if {"dim", "error", "funcid"} <= set(words) and not table.columns_for("algorithm"):
+    if {"dim", "error", "funcid"} <= set(words):
         function, columns = words.index("funcid"), [words.index("error")]
-        keys = {"problem": function, "dimensions": words.index("dim")}
-        check_unused(table, {milestone, *columns, *keys.values()}, keys)
     else:
         function = None
         columns = [index for index, text in enumerate(table.header) if is_numbered_problem(text)]
     percents = [table.number(row, milestone) for row in table.rows] if columns else []
     if not percents or max(percents) > PERCENTS[-1]:
         return None
+    keys = {
+        role: at for role, at in {"problem": function, "dimensions": size}.items() if at is not None
+    }
+    check_unused(table, {milestone, *columns, *keys.values()}, keys)
     runs: _Runs = defaultdict(list)
     for row, percent in zip(table.rows, percents, strict=True):
         for column in (index for index in columns if not numbers.is_blank(row.cells[index])):

@@ -5,7 +5,12 @@ from collections import Counter
 from swarmstudy.importing import headings
 from swarmstudy.importing.formats.long_table import problem_column
 from swarmstudy.importing.headings import MOST_STATISTICS
-from swarmstudy.importing.progress import are_in_one_order, is_best_so_far, look_like_progress
+from swarmstudy.importing.progress import (
+    are_in_one_order,
+    is_best_so_far,
+    look_like_progress,
+    only_improves,
+)
 from swarmstudy.importing.sample import Direction, Sample
 from swarmstudy.importing.table import FileTable
 from swarmstudy.importing.table_runs.curves import by_iteration
@@ -141,7 +146,10 @@ def _curves(
         return None
     matrix = table.matrix(columns)
     curves, source = matrix if direction == "rows" else matrix.T, table.source
-    if not look_like_progress(list(curves), source.may_maximise):
+    # A file of one problem leaves these numbers nothing else to be, even if a run stalls early.
+    is_asked = source.keys.runs and source.problem and curves.shape[1] > 1 and not _are_names(names)
+    improve = all(only_improves(curve, source.may_maximise) for curve in curves)
+    if not ((is_asked and improve) or look_like_progress(list(curves), source.may_maximise)):
         return None
     if not (source.keys.runs and all(map(is_best_so_far, curves))):
         raise table.unclear("the numbers of each run look like its progress")

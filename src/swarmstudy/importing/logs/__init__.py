@@ -17,22 +17,29 @@ from swarmstudy.functions.cec.competition import SOLVED_ERROR
 from swarmstudy.importing.logs.bundle import Bundle, bundle_of
 from swarmstudy.importing.logs.dat_file import Log, read_dat
 from swarmstudy.importing.logs.index import Listing, listings_in
+from swarmstudy.importing.logs.suites import bbob_suite_of
 from swarmstudy.importing.sample import Sample
 from swarmstudy.importing.source import Source
+from swarmstudy.importing.table import COMMON_FILTERS
 from swarmstudy.tabular.rounding import rounding_of
+from swarmstudy.text.faults import unknown_name
 from swarmstudy.text.wording import few
 
 _IN_NAME = re.compile(r"_f([^_]+)_DIM0*([1-9][0-9]{0,5})", re.IGNORECASE)
-_BBOB_FUNCTIONS = range(1, 25)
+_DEFAULT_NAMES = ("", "algorithm_name", "ALG")  # what the loggers write if they are given none
 
 
 def read(source: Source) -> tuple[str, list[Sample], list[Path]] | None:
     """The name of the format, the samples and their files. None if the source has no such logs."""
     if (bundle := bundle_of(source)) is None:
         return None
+    if others := [key for key in source.keys.only or () if key.lower() not in COMMON_FILTERS]:
+        raise source.error(f"only: {unknown_name('key for logs', others[0], COMMON_FILTERS)}")
     found: dict[tuple[str, str, int | None], list[tuple[Listing, Log]]] = defaultdict(list)
     for listing in _listings(bundle, source):
         log = _log(bundle, listing, source)
+        if listing.algorithm in _DEFAULT_NAMES:  # so its folder is all that tells it from others
+            listing = replace(listing, algorithm=_folder_of(listing.path))
         if log.runs:
             found[listing.algorithm, listing.function, listing.dimensions].append((listing, log))
     if not found:
@@ -66,9 +73,12 @@ def _listings(bundle: Bundle, source: Source) -> Iterator[Listing]:
     yield from listed.values()
     for name in () if listed else unlisted:
         named = _IN_NAME.search(posixpath.basename(name))
-        folders = [part for part in name.split("/")[:-1] if not part.lower().startswith("data_f")]
         function, size = (named[1], int(named[2])) if named else ("", None)
-        yield Listing(name, "/".join(folders), function, size)
+        yield Listing(name, "", function, size)
+
+
+def _folder_of(path: str) -> str:
+    return "/".join(part for part in path.split("/")[:-1] if not part.lower().startswith("data_f"))
 
 
 def _log(bundle: Bundle, listing: Listing, source: Source) -> Log:
@@ -81,8 +91,13 @@ def _log(bundle: Bundle, listing: Listing, source: Source) -> Log:
             run.add(again)
     log.runs[:] = [run for run in log.runs if run.steps]  # one that was begun and never evaluated
     if len(listing.runs) == len(log.runs):
-        for run, evaluations in zip(log.runs, listing.runs, strict=True):
-            run.evaluations = max(run.evaluations, evaluations)
+        for run, listed in zip(log.runs, listing.runs, strict=True):
+            run.evaluations = max(run.evaluations, listed.evaluations)
+            # A logger can be set to write only every so often, and then misses the best.
+            if listed.best and log.is_raw and listed.best[0] not in dict(run.steps):
+                run.steps.append(listed.best)
+    elif log.is_raw and not listing.runs and any(run.has_gaps(log.maximize) for run in log.runs):
+        source.doubt(f"{listing.path} does not log every improvement, so it may lack the best")
     elif listing.runs:
         counts = f"{len(log.runs)} runs, and its index lists {len(listing.runs)}"
         source.doubt(f"{listing.path} has {counts}; one of them may be cut off")
@@ -99,10 +114,9 @@ def _sample(source: Source, files: list[tuple[Listing, Log]]) -> Sample:
     traces = [run.trace(sign, budget) for run in runs]
     finals = np.array([trace[-1, 1] if len(trace) else np.nan for trace in traces])
 
-    is_bbob = (listing.suite or ("bbob" if log.has_errors else "")).lower() == "bbob"
-    is_bbob = is_bbob and listing.function.isdecimal() and int(listing.function) in _BBOB_FUNCTIONS
+    suite = bbob_suite_of(listing, is_cocos=log.has_errors)
     # Since it writes raw_y, IOHprofiler leaves out the offset that BBOB adds to an instance.
-    are_errors = log.has_errors or (is_bbob and log.is_raw)
+    are_errors = log.has_errors or (suite == "bbob" and log.is_raw)
     rounding = rounding_of([text for run in runs for text in run.texts], ".")
     if log.has_errors:  # COCO's runs end at this target
         finals[finals <= SOLVED_ERROR], rounding = 0.0, replace(rounding, floor=SOLVED_ERROR)
@@ -112,7 +126,7 @@ def _sample(source: Source, files: list[tuple[Listing, Log]]) -> Sample:
     sample = source.sample(
         finals,
         algorithm=source.algorithm or listing.algorithm,
-        problem=listing.function if is_bbob else listing.name or listing.function,
+        problem=listing.function if suite else listing.name or listing.function,
         dimensions=size,
         holds="errors" if are_errors else None,
         rounding=rounding,
@@ -120,7 +134,8 @@ def _sample(source: Source, files: list[tuple[Listing, Log]]) -> Sample:
         evaluations=np.minimum([float(run.evaluations) for run in runs], budget or np.inf),
         optimum=None if np.isnan(optima).any() else optima,
         traces=tuple(traces),
-        function=f"bbob.f{int(listing.function)}" if is_bbob else None,
+        function=f"{suite}.f{int(listing.function)}" if suite else None,
+        suites=(suite,) if suite else (),
         # Errors fall whichever way the function is optimised.
         maximize=None if are_errors or source.keys.holds == "errors" else log.maximize,
     )

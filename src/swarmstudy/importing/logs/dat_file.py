@@ -8,6 +8,7 @@ from itertools import pairwise
 import numpy as np
 
 from swarmstudy.importing.logs.bundle import Bundle
+from swarmstudy.importing.progress import only_improves
 from swarmstudy.study.runs import Floats
 from swarmstudy.tabular import numbers
 from swarmstudy.text import limits
@@ -30,6 +31,11 @@ class LoggedRun:
         """The steps of another log of this run."""
         self.steps += again.steps
         self.evaluations = max(self.evaluations, again.evaluations)
+
+    def has_gaps(self, maximize: bool) -> bool:
+        """Whether its lines are neither all its evaluations nor only its improvements."""
+        counts, results = np.array(self.steps[:-1]).reshape(-1, 2).T
+        return bool((np.diff(counts) > 1).any()) and not only_improves(results, maximize)
 
     def trace(self, sign: int, budget: int | None) -> Floats:
         """Only the improvements, since a log may have other evaluations too."""

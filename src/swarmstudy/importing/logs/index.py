@@ -5,6 +5,7 @@ import posixpath
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Any, NamedTuple
 
 from swarmstudy.importing.logs.bundle import Bundle
 from swarmstudy.tabular.file import TableFile
@@ -14,6 +15,11 @@ _FIELD = re.compile(r"(\w+)\s*=\s*(?:'([^']*)'|\"([^\"]*)\"|([^,]*))")
 _RUN = re.compile(r"[0-9]+:\s*([0-9.e+]+)\|")  # the instance, the evaluations, and then a result
 # What the logs of these suites measure is no single objective.
 _NOT_READ = re.compile("biobj|constrained", re.IGNORECASE)
+
+
+class ListedRun(NamedTuple):
+    evaluations: int
+    best: tuple[int, float] | None = None  # when it was found, and the result
 
 
 @dataclass(frozen=True)
@@ -27,7 +33,7 @@ class Listing:
     name: str = ""  # of the function
     suite: str = ""
     maximize: bool | None = None
-    runs: tuple[int, ...] = ()  # the evaluations that each used
+    runs: tuple[ListedRun, ...] = ()
 
 
 def listings_in(bundle: Bundle, name: str) -> list[Listing]:
@@ -67,7 +73,7 @@ def _of_info(text: str, file: TableFile) -> Iterator[Listing]:
             int(fields["dim"]),
             suite=fields.get("suite", ""),
             maximize={"T": True, "F": False}.get(direction),
-            runs=tuple(int(float(count)) for count in _RUN.findall(line)),
+            runs=tuple(ListedRun(int(float(count))) for count in _RUN.findall(line)),
         )
 
 
@@ -83,5 +89,11 @@ def _of_json(text: str, file: TableFile) -> Iterator[Listing]:
             str(index.get("function_name", "")),
             str(index.get("suite", "")),
             bool(index["maximization"]),
-            tuple(int(run["evals"]) for run in scenario["runs"]),
+            tuple(map(_listed_run, scenario["runs"])),
         )
+
+
+def _listed_run(run: dict[str, Any]) -> ListedRun:
+    best = run.get("best", {})
+    found = None if best.get("y") is None else (int(best["evals"]), float(best["y"]))
+    return ListedRun(int(run["evals"]), found)

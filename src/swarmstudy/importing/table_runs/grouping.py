@@ -13,11 +13,11 @@ from swarmstudy.importing.table_runs.cells import ResultCell, SampleKey, results
 from swarmstudy.importing.table_runs.layout import Layout
 from swarmstudy.importing.unclear import UnclearError
 from swarmstudy.study.runs import Floats
-from swarmstudy.tabular.file import FileRow
 
 Run = list[ResultCell]  # its progress, which ends with its final result
 
 _ODDS_OF_A_LOG = 1000  # against both counts and results being in order by chance
+_MOST_SETTINGS_IN_ORDER = 3  # more rows of one run that only improve are hardly other settings
 
 
 def as_runs(
@@ -43,7 +43,7 @@ def _numbered(table: FileTable, layout: Layout, cells: list[ResultCell]) -> list
     runs, clock = _by_labels(cells, layout.run), layout.clock
     for run in (run for run in runs if len(run) > 1):
         if clock is None or len({cell.row.cells[clock] for cell in run}) < len(run):
-            raise _repeated(table, layout, run[0].row, run[1].row)
+            raise _repeated(table, layout, run)
         run.sort(key=lambda cell: table.number(cell.row, clock))
         if not is_best_so_far(results_of(run)):
             raise table.unclear(
@@ -54,8 +54,13 @@ def _numbered(table: FileTable, layout: Layout, cells: list[ResultCell]) -> list
     return runs
 
 
-def _repeated(table: FileTable, layout: Layout, first: FileRow, second: FileRow) -> UnclearError:
+def _repeated(table: FileTable, layout: Layout, run: Run) -> UnclearError:
+    first, second = run[0].row, run[1].row
     message = f"this run is on line {first.line} too"
+    if len(run) > _MOST_SETTINGS_IN_ORDER and only_improves(
+        results_of(run), layout.may_rise(table)
+    ):
+        return table.unclear(f"{message}; its rows look like its progress", line=second.line)
     results = {column.position for column in layout.results}
     for index, (name, a, b) in enumerate(
         zip(table.header, first.cells, second.cells, strict=False)

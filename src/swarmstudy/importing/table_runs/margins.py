@@ -1,5 +1,7 @@
 """What stands around a table's results: numbers as headings, labels, summaries and notes."""
 
+import re
+from collections import Counter
 from dataclasses import replace
 from itertools import pairwise
 
@@ -11,8 +13,9 @@ from swarmstudy.text.wording import comma_list, shown
 
 def without_summary_rows(table: FileTable) -> FileTable:
     dropped, rows = [], []
+    columns = [index for index in range(min(table.width, 3)) if _may_label_summaries(table, index)]
     for row in table.rows:
-        labels = [cell for cell in row.cells[:3] if headings.names_a_summary(cell)]
+        labels = [row.cells[i] for i in columns if headings.names_a_summary(row.cells[i])]
         dropped += labels
         if not labels:
             rows.append(row)
@@ -23,6 +26,15 @@ def without_summary_rows(table: FileTable) -> FileTable:
     table = replace(table, rows=rows)
     # The labels of summaries may have had a column to themselves.
     return table if table.header[0] or any(table.column(0)) else table.without_column(0)
+
+
+def _may_label_summaries(table: FileTable, index: int) -> bool:
+    """Not if "best" or "max" is one of a few settings, as beside "first" or "random"."""
+    times = Counter(filter(None, table.column(index)))
+    others = [cell for cell in times if not headings.names_a_summary(cell)]
+    words = {headings.STATISTIC_OF.get(headings.bare(cell)) for cell in times.keys() - others}
+    are_settings = any(times[cell] > 1 and not re.search("[0-9]", cell) for cell in others)
+    return not (are_settings and words <= {"best", "worst", "min", "max"})
 
 
 def without_other_columns(table: FileTable) -> FileTable:

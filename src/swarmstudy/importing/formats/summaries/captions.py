@@ -6,13 +6,13 @@ from swarmstudy.importing import headings
 
 # "After 500 iterations" and "run 30 times" describe results, so no number may come first.
 _OTHER_MEASURE = re.compile(
-    r"\b(?<![0-9] )(run ?times?|cpu|times?|seconds|p ?val\w*|ranks?(?! sum)|rankings?"
+    r"\b(?<![0-9] )(run ?times?|cpu|times?|seconds|p ?val\w*|(?<!signed )ranks?(?! sum)|rankings?"
     r"|success rates?|(fes|nfes?|evaluations|iterations) (used|needed|required)"
     r"|number of (function )?(evaluations|iterations))\b"
 )
 _RESULTS = re.compile(r"\b(errors?|fitness|objective|solutions?|costs?|function values?)\b")
 _OTHER_SPREAD = re.compile(
-    r"\b(confidence|ci|standard errors?|se|sem|iqr|interquartile|var|variance|ranks?(?! sum))\b"
+    r"\b(confidence|ci|standard errors?|se|sem|iqr|interquartile|var|variance|(?<!signed )ranks?(?! sum))\b"
 )
 
 

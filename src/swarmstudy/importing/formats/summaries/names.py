@@ -60,6 +60,11 @@ def _settle_other_names_above(columns: Columns) -> None:
     """They stay those of algorithms, unless something speaks against that."""
     table, roles, source = columns.table, columns.roles, columns.table.source
     names, has_algorithms = _names_above(columns), "algorithm" in roles
+    statistics = [column.statistic for column in columns.figures]
+    if len(names) == 2 and "" in names and len({*statistics}) == len(statistics):
+        # One set of figures, of which only some repeat the name: GWO_mean, GWO_std, worst.
+        columns.figures = [c._replace(algorithm=max(names)) for c in columns.figures]
+        names = [max(names)]
     if len(names) < 2:
         if has_algorithms:  # the one name is that of the measure, as in mean_gap
             columns.figures = [column._replace(algorithm="") for column in columns.figures]

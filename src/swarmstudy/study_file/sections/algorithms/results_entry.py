@@ -8,6 +8,7 @@ from typing import Any
 from swarmstudy.importing.advice.message import with_advice
 from swarmstudy.importing.entry import Found, read_entry
 from swarmstudy.importing.matching import match
+from swarmstudy.importing.problem_names import problem_name
 from swarmstudy.importing.source import EntryKeys, Expected
 from swarmstudy.importing.unclear import UnclearError
 from swarmstudy.importing.values_or_errors import settled
@@ -64,6 +65,9 @@ class EntryReader:
             if (keys := self._keys(label, dict(entry), faults)) is None:
                 raise faults.error()
             contestants = self._read(label, keys)
+            names = [{problem_name(each).key for each in c.samples} for c in contestants]
+            if not set.intersection(*names):
+                raise StudyError("no problem has results of every algorithm")
             for contestant in contestants if self.problems else ():
                 matched = match(contestant, self.problems)
                 for problem in self.problems:

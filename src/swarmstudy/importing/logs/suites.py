@@ -1,0 +1,30 @@
+"""Whether a log is of one of BBOB's functions, so that its number says which."""
+
+import re
+
+from swarmstudy.importing.logs.index import Listing
+
+# IOHprofiler names no suite unless it runs a whole one, but it has these names for f1 to f24.
+_NAMES = (
+    "Sphere Ellipsoid Rastrigin BuecheRastrigin LinearSlope AttractiveSector StepEllipsoid "
+    "Rosenbrock RosenbrockRotated EllipsoidRotated Discus BentCigar SharpRidge DifferentPowers "
+    "RastriginRotated Weierstrass Schaffers10 Schaffers1000 GriewankRosenbrock Schwefel "
+    "Gallagher101 Gallagher21 Katsuura LunacekBiRastrigin"
+)
+
+
+def bbob_suite_of(listing: Listing, is_cocos: bool) -> str | None:
+    """Such as "bbob" or "bbob-mixint"."""
+    if not listing.function.isdecimal():
+        return None
+    number, suite, names = int(listing.function), listing.suite.lower(), _NAMES.split()
+    if suite.startswith("bbob-"):
+        return suite
+    if not 1 <= number <= len(names):
+        return None
+    if suite == "unknown_suite":
+        return "bbob" if listing.name.lower() == names[number - 1].lower() else None
+    # Release 0.2.0 exported a renumbered function with its suite, and its own number in its name.
+    in_name = re.search(r"_f([0-9]+)", listing.name)
+    is_bbob = suite == "bbob" or (is_cocos and not suite)
+    return "bbob" if is_bbob and (not in_name or int(in_name[1]) == number) else None
