@@ -12,7 +12,8 @@ _OTHER_MEASURE = re.compile(
 )
 _RESULTS = re.compile(r"\b(errors?|fitness|objective|solutions?|costs?|function values?)\b")
 _OTHER_SPREAD = re.compile(
-    r"\b(confidence|ci|standard errors?|se|sem|iqr|interquartile|var|variance|(?<!signed )ranks?(?! sum))\b"
+    r"\b(confidence|ci|standard errors?|se|sem|iqr|interquartile|var|variance"
+    r"|(?<!signed )ranks?(?! sum))\b"
 )
 
 
