@@ -1,7 +1,7 @@
 """How far a file rounded its numbers when it was written."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass, replace
 from decimal import Decimal
 
@@ -57,7 +57,7 @@ def rounding_of(cells: Iterable[str], mark: str | None) -> Rounding:
         decimals_of_zero = 0 if any(powers) else max(all_decimals, default=0)
         places = Places(decimals=decimals_of_zero if decimals_of_zero > 1 else None)  # not "0.0"
         return Rounding(places, places)
-    if not any(powers) and len(all_decimals) == 1 and _pads_with_zeros(written.values()):
+    if not any(powers) and len(all_decimals) == 1 and _shows_fixed_decimals(written.values()):
         places = Places(decimals=max(all_decimals))
         return Rounding(
             places, replace(places, digits=_SURE_IN_SINGLE) if _are_singles(numbers) else places
@@ -102,11 +102,10 @@ def _are_singles(numbers: list[Decimal]) -> bool:
         return all(number in (float(single), float(str(single))) for number, single in singles)
 
 
-def _pads_with_zeros(numbers: Iterable[Decimal]) -> bool:
-    """Whether numbers with equally many decimals show that the program always writes so many."""
-    listed = list(numbers)
-    has_padding = any(number.as_tuple().digits[-1] == 0 for number in listed)
-    return _decimals(listed[0]) > 0 and (has_padding or len({*map(_digits, listed)}) > 1)
+def _shows_fixed_decimals(numbers: Collection[Decimal]) -> bool:
+    """Of numbers with equally many decimals. If their digits are equally many too, it is either."""
+    digits = {*map(_digits, numbers)}
+    return _decimals(next(iter(numbers))) > 0 and len(digits) > 1
 
 
 def _without_noise(numbers: list[Decimal]) -> list[Decimal]:
