@@ -73,29 +73,12 @@ def test_batches_are_put_together_and_gaps_are_told(desk, errors):
 
 
 def test_iohprofilers_last_line_need_not_be_the_best(desk):
-    index = {
-        "suite": "BBOB",
-        "function_id": 1,
-        "function_name": "Sphere",
-        "maximization": False,
-        "algorithm": {"name": "RS"},
-        "scenarios": [
-            {
-                "dimension": 2,
-                "path": "data_f1/IOHprofiler_f1_DIM2.dat",
-                "runs": [{"evals": 100}] * 2,
-            }
-        ],
-    }
-    desk.write("log/IOHprofiler_f1_Sphere.json", json.dumps(index))
-    desk.write(
-        "log/data_f1/IOHprofiler_f1_DIM2.dat",
-        IOH_DAT.upper().replace("\n", "\r\n"),
-        encoding="utf-16",
-    )
+    write_ioh(desk, "RS", suite="BBOB")
+    text = IOH_DAT.upper().replace("\n", "\r\n")
+    desk.write("log/RS/data_f1/IOHprofiler_f1_DIM2.dat", text, encoding="utf-16")
     [runs] = desk.findings({"A": {"results": "log"}}, problems=BBOB).runs.values()
     assert (runs.final_loss.tolist(), runs.evaluations.tolist()) == ([3.5, 2.25], [100, 100])
-    desk.write("log/IOHprofiler_f1_Sphere.json", json.dumps(index)[:-9])
+    desk.write("log/RS/IOHprofiler_f1.json", "{")
     assert "this index is damaged" in desk.refusal({"A": {"results": "log"}})
 
 
@@ -118,8 +101,8 @@ def test_a_damaged_line_is_told(desk):
     assert "IOHprofiler_f1_DIM2.dat, line 3: found '7'" in desk.refusal({"A": {"results": name}})
 
 
-def write_ioh(desk, folder, **fields):
-    runs = [{"evals": 100, "best": {"evals": 55, "y": 0.25}}, {"evals": 100}]
+def write_ioh(desk, folder, best=(7, 3.5), **fields):
+    runs = [{"evals": 100, "best": {"evals": best[0], "y": best[1]}}, {"evals": 100}]
     index = {
         "suite": "unknown_suite",
         "function_id": 1,
@@ -133,7 +116,7 @@ def write_ioh(desk, folder, **fields):
 
 
 def test_nameless_algorithms_stay_apart_and_the_index_has_a_best_that_was_not_logged(desk):
-    write_ioh(desk, "HC"), write_ioh(desk, "RS")
+    write_ioh(desk, "HC", best=(55, 0.25)), write_ioh(desk, "RS")
     contestants = imported(desk.study({"A": {"results": "log"}}, problems=BBOB))
     assert list(contestants) == ["HC", "RS"]
     assert contestants["HC"].samples["bbob_f1"].results.tolist() == [0.25, 2.25]

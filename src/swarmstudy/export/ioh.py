@@ -67,11 +67,10 @@ def _index(study: Study, algorithm: Contestant, group: list[StudyProblem], numbe
         }
         for problem in group
     ]
-    suite, own_number = suite_and_number(group[0])
     # No `experiment_attributes`: iohinspector would run their text as Python.
     index = {
         "version": FORMAT_VERSION,
-        "suite": suite.upper() if number == own_number else "unknown_suite",
+        "suite": suite_and_number(group[0])[0].upper() or "unknown_suite",
         "function_id": number,
         "function_name": _without_size(group[0]) if len(group) > 1 else group[0].label,
         "maximization": group[0].settings.maximize and not errors,

@@ -22,9 +22,10 @@ def bbob_suite_of(listing: Listing, is_cocos: bool) -> str | None:
         return suite
     if not 1 <= number <= len(names):
         return None
-    if suite == "unknown_suite":
-        return "bbob" if listing.name.lower() == names[number - 1].lower() else None
-    # Release 0.2.0 exported a renumbered function with its suite, and its own number in its name.
-    in_name = re.search(r"_f([0-9]+)", listing.name)
-    is_bbob = suite == "bbob" or (is_cocos and not suite)
-    return "bbob" if is_bbob and (not in_name or int(in_name[1]) == number) else None
+    if is_cocos or not listing.name:
+        return "bbob" if suite == "bbob" or (is_cocos and not suite) else None
+    if listing.name.lower() == names[number - 1].lower():
+        return "bbob" if suite in ("bbob", "unknown_suite") else None
+    # Our own export may number the functions anew, so there the name must have the number too.
+    has_number = re.search(rf"_f{number}(?![0-9])", listing.name)
+    return "bbob" if suite == "bbob" and has_number else None
