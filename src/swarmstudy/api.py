@@ -58,7 +58,7 @@ def optimize(
     dimensions: int | None = None,
     bounds: ArrayLike | Literal["none"] | None = None,
     start: ArrayLike | None = None,
-    shift: ArrayLike | None = None,
+    shift: ArrayLike | str | None = None,
     offset: ArrayLike | None = None,
     maximize: bool | None = None,
     optimum: float | None = None,
@@ -101,6 +101,7 @@ def optimize(
         The range that first points are drawn from, written like `bounds`. By default, the bounds.
     shift, offset : float or array_like, optional
         Move the function, by a fraction of the box's width or by a distance. Give one at most.
+        A `shift` of "scattered" moves each coordinate by a fraction of its own.
     maximize : bool, optional
         By default your own function is minimised, and a built-in keeps its own direction.
     optimum : float, optional

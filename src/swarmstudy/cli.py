@@ -24,6 +24,8 @@ def main(argv: Sequence[str] | None = None) -> None:
     with errors_as_messages():
         if arguments.command == "run":
             _run(arguments.study, arguments.options)
+        elif arguments.command == "check":
+            _check(arguments.study, arguments.labels)
         elif arguments.command == "init":
             _init(arguments.directory)
         else:
@@ -51,6 +53,13 @@ def _parser() -> argparse.ArgumentParser:
         "options",
         nargs=argparse.REMAINDER,
         help="passed to Snakemake, such as --cores 4 (default: all), --dry-run or --profile slurm",
+    )
+    check = commands.add_parser("check", help="find out what is wrong with an algorithm")
+    check.add_argument(
+        "study", metavar="STUDY", help="a study file, or one that ships with swarmstudy"
+    )
+    check.add_argument(
+        "labels", metavar="LABEL", nargs="*", help="the algorithms to examine (default: your own)"
     )
     init = commands.add_parser("init", help="create a small study to start from")
     init.add_argument("directory", metavar="DIR", type=Path)
@@ -113,6 +122,12 @@ def _with_shipped_profile(options: list[str]) -> list[str]:
         if not which("sbatch"):
             raise RefusedError("--profile slurm needs SLURM, but `sbatch` is not on the PATH.")
     return result
+
+
+def _check(study: str, labels: list[str]) -> None:
+    from swarmstudy.probes.command import check
+
+    check(_find_study(study), labels)
 
 
 def _init(directory: Path) -> None:

@@ -14,7 +14,7 @@ LAYERS = [
     *("storage", "fingerprints", "text", "tabular"),
     *("native", "search", "algorithms", "functions", "rivals", "trial", "tuning"),
     *("study", "importing", "study_file", "analysis", "export", "report"),
-    *("migrations", "workflow"),
+    *("migrations", "workflow", "probes"),
 ]
 PAGES = [CHECKOUT / "README.md", *sorted(CHECKOUT.glob("docs/*.md"))]
 

@@ -56,7 +56,7 @@ _ONLY_IF: dict[str, Callable[[Study], object]] = {
 _FIRST_FIGURES = (
     *("overview", "ranks", "sensitivity", "panels", "ecdf", "mean_error", "replication", "bias"),
     *("tuning", "convergence", "boxes", "progress", "generations", "coordinates", "samples"),
-    *("path", "surface"),
+    *("diversity", "exploration", "path", "surface"),
 )
 
 

@@ -95,7 +95,7 @@ def _module(kind: str) -> ModuleType:
 
 def _draw(kind: str, data: Any, digest: str, folder: Path, name: str) -> None:
     pdf, png = io.BytesIO(), io.BytesIO()
-    with _house_style():
+    with house_style():
         figure = _module(kind).draw(data)
         canvas: Any = FigureCanvasAgg(figure)
         canvas.draw()
@@ -114,7 +114,7 @@ def _draw(kind: str, data: Any, digest: str, folder: Path, name: str) -> None:
 
 
 @contextmanager
-def _house_style() -> Iterator[None]:
+def house_style() -> Iterator[None]:
     """Our settings, whatever the user's own matplotlibrc says."""
     with matplotlib.rc_context(), warnings.catch_warnings():
         matplotlib.rcdefaults()

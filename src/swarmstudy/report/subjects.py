@@ -97,6 +97,10 @@ def problems_with_coordinates(study: Study) -> list[StudyProblem]:
     return _recorded(study) if study.figures.coordinates else []
 
 
+def problems_with_diversity(study: Study) -> list[StudyProblem]:
+    return _recorded(study) if study.figures.diversity else []
+
+
 def problems_with_samples(study: Study) -> list[StudyProblem]:
     return [p for p in _recorded(study) if study.figures.samples and p.settings.dimensions == 2]
 

@@ -41,6 +41,7 @@ class Figures:
     coordinates: bool = False
     samples: bool = False
     surfaces: bool = False
+    diversity: bool = False
     mean_error_without: tuple[str, ...] = ()  # a second mean-error panel omits these problems
     evaluations_axis: AxisScale = "log"
     curves: Average = "median"

@@ -71,6 +71,7 @@ class Runs:
     best_path: Columns  # its history, with `best_x` if coordinates were recorded
     histories: tuple[Columns, ...]  # empty unless recorded
     samples: Columns  # empty unless recorded
+    diversities: tuple[Columns, ...]  # empty unless recorded
     versions: frozenset[tuple[str, str]]  # library and version
     budget: float | None  # the evaluations that a run was allowed; None if that cannot be told
     error_target: float  # errors up to this have a `final_loss` of 0

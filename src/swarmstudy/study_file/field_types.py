@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from typing import Annotated, Any, Literal, get_args
+from typing import TYPE_CHECKING, Annotated, Any, Literal, get_args
 
 from pydantic import AfterValidator, BeforeValidator, Field, WrapValidator
 
@@ -87,6 +87,18 @@ Number = Annotated[
     float, Field(ge=-limits.MAGNITUDE, le=limits.MAGNITUDE), BeforeValidator(spelled_number)
 ]
 Numbers = Annotated[list[Number], Field(min_length=1), BeforeValidator(as_list)]
+Scattered = Literal["scattered"]
+
+
+def _as_shift(value: Any, as_numbers: Callable[[Any], list[float]]) -> Any:
+    is_scattered = isinstance(value, str) and as_name(value, get_args(Scattered))
+    return "scattered" if is_scattered else as_numbers(value)
+
+
+if TYPE_CHECKING:
+    Shift = list[float] | Scattered
+else:  # as a union, a fault in a list would be told once for each member
+    Shift = Annotated[Numbers, WrapValidator(_as_shift)]
 Steps = Annotated[
     list[Annotated[Number, Field(ge=0)]], Field(min_length=1), BeforeValidator(as_list)
 ]

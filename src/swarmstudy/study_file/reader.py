@@ -42,7 +42,9 @@ from swarmstudy.study_file.yaml_document import read_document
 from swarmstudy.text import limits
 from swarmstudy.text.faults import Faults, Where
 from swarmstudy.text.labels import check_folders, find_label, folder_name, is_label
-from swarmstudy.trial.settings import Command, Recording, TrialSettings
+from swarmstudy.trial.own.stand_in import USUAL_BOUND
+from swarmstudy.trial.settings import Command, ProblemSettings, Recording, Stop, TrialSettings
+from swarmstudy.tuning.model import Tunable
 
 
 def load_study(path: str | os.PathLike[str]) -> Study:
@@ -130,6 +132,31 @@ def load_study(path: str | os.PathLike[str]) -> Study:
     check_averages(imported.algorithms, study.comparison.rank_by, faults)
     faults.raise_if_any()
     return study
+
+
+def untuned_settings(path: str | os.PathLike[str], dimensions: int) -> dict[str, Tunable]:
+    """Each entry that is run, by label, on a stand-in for a problem of this size.
+
+    Defaults may follow the size, so the study's own settings do not serve for another.
+    """
+    data, faults = read_document(Path(path))
+    top = parse(schema.StudySection, data, (), faults)
+    directory = Path(path).resolve().parent
+    files = read_data(top.data, directory, ("data",), faults)
+    around = Surroundings(directory, top.interpreter, files)
+    box = (-USUAL_BOUND,) * dimensions, (USUAL_BOUND,) * dimensions
+    problem, found = ProblemSettings("sphere", dimensions, *box, *box), {}
+    for variant in _algorithms(top.algorithms or {}, around, limits.MEMORY_MB, faults):
+        algorithm = variant.settings((), dimensions)
+        program = algorithm.type.files if isinstance(algorithm.type, Command) else ()
+        settings = TrialSettings(algorithm, problem, Stop(), data=files + program)
+        given = {
+            name: algorithm.parameters[name]
+            for name in variant.given(())
+            if name in algorithm.parameters
+        }
+        found[variant.label] = Tunable(settings, given)
+    return found
 
 
 def _problem_reader(

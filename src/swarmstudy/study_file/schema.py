@@ -31,6 +31,7 @@ from swarmstudy.study_file.field_types import (
     Numbers,
     Seed,
     Seeds,
+    Shift,
     Steps,
     Text,
     Texts,
@@ -177,7 +178,7 @@ class ProblemSection(Section):
     dimensions: Counts | None = _key("a whole number, at least 1, or a list of them")
     bounds: Annotated[list[BoundPair], BeforeValidator(as_bounds)] = _key(f"{_PAIRS}, or none", [])
     start: Annotated[list[BoundPair], BeforeValidator(as_nested_list)] | None = _key(_PAIRS)
-    shift: Numbers | None = _key(_VECTOR)
+    shift: Shift | None = _key(f"scattered, or {_VECTOR}")
     offset: Numbers | None = _key(_VECTOR)
     maximize: Truth | None = _key(_TRUTH)
     optimum: Number | None = _key("a number: the best value")
@@ -231,6 +232,7 @@ class FiguresSection(Section):
     generations: Truth = _key(_TRUTH, False)
     coordinates: Truth = _key(_TRUTH, False)
     samples: Truth = _key(_TRUTH, False)
+    diversity: Truth = _key(_TRUTH, False)
     surfaces: Truth = _key(_TRUTH, False)
     mean_error_without: Texts | None = _key("a list of problems' labels")
     evaluations_axis: Annotated[AxisScale, any_spelling(AxisScale)] = _key(

@@ -25,6 +25,11 @@ class Samples(TypedDict):
     x: list[list[float]]
 
 
+class Diversity(TypedDict):
+    evaluations: list[int]  # at the end of each window of points
+    spread: list[float | None]  # as a share of the box's width
+
+
 class Helper(TypedDict):
     """A file of the user's that a trial ran, though no import statement shows where it is."""
 
@@ -65,6 +70,7 @@ class Result(TypedDict):
     form: NotRequired[dict[str, Any]]  # of an algorithm that was called by its arguments' names
     history: NotRequired[History]
     samples: NotRequired[Samples]
+    diversity: NotRequired[Diversity]
     fingerprint: str  # of the code that ran
     key: str  # of code and settings: a stored trial is current while this is
     versions: dict[str, str]

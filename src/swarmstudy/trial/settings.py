@@ -189,6 +189,7 @@ class Recording:
     samples_seed: int | None = None  # this seed's trial keeps the points it tried (2-D only)
     # Further counts of evaluations at which the trace must be exact.
     checkpoints: tuple[int, ...] = field(default=(), metadata=ADDED)
+    diversity: bool = field(default=False, metadata=ADDED)  # the spread of the points tried
 
 
 @dataclass(frozen=True)

@@ -38,6 +38,11 @@ class OutputFolder:
         return self.state / "checks"
 
     @property
+    def probes(self) -> Path:
+        """Holds the findings of `swarmstudy check`."""
+        return self.state / "probes"
+
+    @property
     def replaced(self) -> Path:
         """Where trials wait after an edit has outdated them, in case the edit is undone."""
         return self.state / "replaced"

@@ -16,6 +16,6 @@ algorithms:
 problems:
   Decay fit: {function: "my_model.py:cost", bounds: [[0, 10], [0, 5], [0, 10]], optimum: 0}
   sphere: {function: sphere, dimensions: 10}
-  rastrigin: {function: rastrigin, dimensions: 5, shift: 0.1} # its optimum moved off centre
+  rastrigin: {function: rastrigin, dimensions: 5, shift: scattered} # its optimum moved off centre
 
 comparison: {reference: Mine, test: mann_whitney, differences: plain}

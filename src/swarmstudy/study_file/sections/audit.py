@@ -8,11 +8,11 @@ from swarmstudy.study_file.sections.problems.space import (
     added,
     keeps_optimum,
     measuring_box,
+    scattered,
 )
 from swarmstudy.text.labels import folder_name
 
-SHIFT = 0.1  # of the box's width, as in Kudela's audit
-NEAR_CENTRE = 0.01  # likewise of the width
+NEAR_CENTRE = 0.01  # of the box's width
 
 
 def moved_copy(original: Expanded) -> Expanded | None:
@@ -27,7 +27,8 @@ def moved_copy(original: Expanded) -> Expanded | None:
     sides = zip(added(original.location, settings.offset), box.lower, box.upper, strict=True)
     if any(abs(x - (low + high) / 2) > NEAR_CENTRE * (high - low) for x, low, high in sides):
         return None
-    offset = added(box.part_of_width((SHIFT,) * settings.dimensions), settings.offset)
+    # Kudela moves every coordinate alike, which leaves the optimum on the box's diagonal.
+    offset = added(box.part_of_width(scattered(settings.dimensions)), settings.offset)
     if (function := settings.built_in) and (
         settings.maximize != function.maximize or not keeps_optimum(function, bounds, offset)
     ):

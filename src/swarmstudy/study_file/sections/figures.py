@@ -41,6 +41,7 @@ def read_figures(
         coordinates=given.coordinates,
         samples=given.samples,
         surfaces=given.surfaces,
+        diversity=given.diversity,
         mean_error_without=tuple(dict.fromkeys(left_out)),
         evaluations_axis=given.evaluations_axis,
         curves=given.curves,
@@ -67,4 +68,5 @@ def recording(figures: Figures, exports: Exports, problem: StudyProblem) -> Reco
         coordinates=figures.coordinates,
         samples_seed=min(problem.seeds, default=None) if sampled else None,
         checkpoints=exports.checkpoints(problem),
+        diversity=figures.diversity,
     )

@@ -11,8 +11,9 @@ import numpy as np
 from swarmstudy.native.language import Vector
 from swarmstudy.search.feasibility import INFEASIBLE
 from swarmstudy.trial.result import History, Samples
+from swarmstudy.trial.runner.diversity import DiversityRecorder
 from swarmstudy.trial.runner.host import Host
-from swarmstudy.trial.settings import Recording
+from swarmstudy.trial.settings import TrialSettings
 
 # Every iteration is recorded up to this one. After it, each recorded iteration is 2% later than the
 # one before.
@@ -26,9 +27,11 @@ def _read(address: int, length: int) -> Vector:
 
 class Recorder:
     def __init__(
-        self, host: Host, recording: Recording, keep_samples: bool, in_every_call: bool
+        self, host: Host, settings: TrialSettings, keep_samples: bool, in_every_call: bool
     ) -> None:
         """With `in_every_call`, samples are also taken where the history skips an iteration."""
+        recording = settings.recording
+        self.diversity = DiversityRecorder(settings.problem) if recording.diversity else None
         self._in_every_call = keep_samples and in_every_call
         self._host, self._wanted = host, sorted([*recording.iterations, host.state.max_iterations])
         self._scheduled = 0
@@ -58,12 +61,16 @@ class Recorder:
     def _watch(self, points: int, values: int, length: int) -> int:
         started, state = time.perf_counter(), self._host.state
         recorded = self._next_recorded(state.iterations)
-        state.watched_iteration = state.iterations if self._in_every_call else recorded
+        sees_all = self._in_every_call or self.diversity
+        state.watched_iteration = state.iterations if sees_all else recorded
         if recorded == state.iterations:
             unusable = INFEASIBLE if state.constrained else math.inf
             self._record([v for v in _read(values, length).tolist() if v < unusable])
-        if self.samples is not None and state.watched_iteration == state.iterations:
+        if self.samples is not None and (self._in_every_call or recorded == state.iterations):
             self._sample(self.samples, _read(points, length * state.dimensions))
+        if self.diversity:
+            tried = _read(points, length * state.dimensions).reshape(-1, state.dimensions)
+            self.diversity.add(self._host.rounded(tried))
         self.seconds += time.perf_counter() - started
         return 0
 

@@ -32,7 +32,8 @@ def run_search(settings: TrialSettings, seed: int) -> Finished:
     `next_iteration`, nothing counts until it calls that. If it never does, the trial is run again,
     counting calls.
     """
-    iterations_matter = settings.stop.iterations is not None or _is_watched(settings, seed)
+    is_drawn = settings.recording.history or seed == settings.recording.samples_seed
+    iterations_matter = settings.stop.iterations is not None or is_drawn
     if iterations_matter and kind_of(settings.algorithm.type).may_begin_generations():
         finished = _run(settings, seed, AWAITING_GENERATION)
         if finished.host.state.counting != AWAITING_GENERATION:
@@ -41,7 +42,8 @@ def run_search(settings: TrialSettings, seed: int) -> Finished:
 
 
 def _is_watched(settings: TrialSettings, seed: int) -> bool:
-    return settings.recording.history or seed == settings.recording.samples_seed
+    recording = settings.recording
+    return recording.history or recording.diversity or seed == recording.samples_seed
 
 
 def _run(settings: TrialSettings, seed: int, counting: int) -> Finished:
@@ -62,7 +64,7 @@ def _search(
     keep_samples = seed == settings.recording.samples_seed
     watched = _is_watched(settings, seed)
     by_name = settings.algorithm.form is not None
-    recorder = Recorder(host, settings.recording, keep_samples, by_name) if watched else None
+    recorder = Recorder(host, settings, keep_samples, by_name) if watched else None
     kind = kind_of(settings.algorithm.type)
     search = kind.load_search(settings, seed, host)
     all_built_in = not kind.calls_problem and problem.built_in

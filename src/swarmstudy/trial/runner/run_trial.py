@@ -69,6 +69,8 @@ def run_trial(settings: TrialSettings, seed: int) -> Result:
         result["history"] = recorder.finish()
     if recorder and recorder.samples is not None:
         result["samples"] = recorder.samples
+    if recorder and recorder.diversity:
+        result["diversity"] = recorder.diversity.finish()
     if helpers := loading.unlisted_helpers(settings.plugins):
         result["helpers"] = helpers
     return result

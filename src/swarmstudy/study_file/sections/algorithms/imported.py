@@ -130,7 +130,7 @@ def _check_needs_no_trials(top: schema.StudySection, faults: Faults) -> None:
     message = "needs trials that are run here, but all results of this study are imported"
     if top.audit:
         faults.add(("audit",), message)
-    for key in ("boxes_at", "generations", "coordinates", "samples"):
+    for key in ("boxes_at", "generations", "coordinates", "samples", "diversity"):
         if as_truth((top.figures or {}).get(key)):
             faults.add(("figures", key), message)
 

@@ -129,7 +129,10 @@ class ProblemReader:
     def _sizes(self, entry: ProblemSection, function: Function | None, where: Where) -> list[int]:
         place = (*where, "dimensions")
         defined = function.dimensions if function else range(1, limits.DIMENSIONS + 1)
-        lengths = {key: len(getattr(entry, key) or ()) for key in _PER_COORDINATE}
+        typed = {key: getattr(entry, key) for key in _PER_COORDINATE}
+        lengths = {
+            key: len(value) for key, value in typed.items() if isinstance(value, list | tuple)
+        }
         lengths = {key: length for key, length in lengths.items() if length > 1}
         only = list(defined) if len(defined) == 1 else list(lengths.values())[:1]
         sizes = entry.dimensions or only

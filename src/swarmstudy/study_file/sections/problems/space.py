@@ -83,13 +83,27 @@ def boxes(
     return None
 
 
+def scattered(dimensions: int) -> Coordinates:
+    """Shares of the box from 0.05 to 0.2 in size, of either sign, with no pattern to exploit.
+
+    Multiples of an irrational number spread evenly, and are the same on every machine.
+    """
+    golden, root = (1 + math.sqrt(5)) / 2, math.sqrt(2)
+    return tuple(
+        (0.05 + 0.15 * (j * golden % 1)) * (1 if j * root % 1 < 0.5 else -1)
+        for j in range(1, dimensions + 1)
+    )
+
+
 def offset_of(
     entry: ProblemSection, box: SearchBox, where: Where, faults: Faults
 ) -> Coordinates | None:
     dimensions = len(box.lower)
     if entry.shift and entry.offset:
         faults.add((*where, "offset"), "found both shift and offset; allowed: one of them")
-    if entry.shift:
+    if entry.shift == "scattered":
+        offset = box.part_of_width(scattered(dimensions))
+    elif entry.shift:
         if max(map(abs, entry.shift)) > 1:
             allowed = "a fraction of the box's width, from -1 to 1; use offset for a distance"
             faults.refuse((*where, "shift"), max(entry.shift, key=abs), allowed)

@@ -1,0 +1,1 @@
+"""`swarmstudy check`: examine an algorithm as a black box, on functions of our own."""

@@ -1,0 +1,131 @@
+"""`swarmstudy check`, from the study file to the lines that it prints and the files it writes."""
+
+import os
+import textwrap
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+import pandas as pd
+
+from swarmstudy import algorithms
+from swarmstudy.analysis.csv_files import write_table
+from swarmstudy.probes.examination import PROBES, Findings, examine, kept_findings
+from swarmstudy.probes.landscapes import BUDGET, DIMENSIONS
+from swarmstudy.probes.page import render_page
+from swarmstudy.probes.probe import Finding, Probe
+from swarmstudy.storage.files import write_atomically
+from swarmstudy.study.model import Study
+from swarmstudy.study_file.reader import load_study, untuned_settings
+from swarmstudy.text.faults import unknown_name
+from swarmstudy.text.labels import find_label
+from swarmstudy.text.wording import listed
+from swarmstudy.trial.settings import AlgorithmSettings, Stop, TrialSettings
+from swarmstudy.workflow.errors import RefusedError
+from swarmstudy.workflow.folder import OutputFolder, check_writable
+from swarmstudy.workflow.plan.tunings import with_histories
+
+SOUND_TYPE, SOUND_NAME = "cma_es", "CMA-ES"  # no probe finds anything in it
+
+
+def check(file: Path, names: Sequence[str]) -> None:
+    study = load_study(file)
+    chosen = _settings(study, names)
+    output = OutputFolder(study.output)
+    output.check_owner(study.file)
+    check_writable(output.path)
+    output.claim(study.file)
+    cores = (
+        len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    )
+
+    results: dict[str, Findings] = {}
+    for label, settings in chosen.items():
+        if (kept := kept_findings(settings, output.probes)) is None:
+            print(f"Examining {label}.", flush=True)
+        results[label] = kept or examine(settings, output.probes, cores)
+        print("\n".join(lines_about(label, results[label])), end="\n\n", flush=True)
+    sound = _sound(next(iter(chosen.values())))
+    beside = kept_findings(sound, output.probes) or examine(sound, output.probes, cores)
+
+    write_table(table_of(results), output.path / "tables" / "check.csv")
+    page = render_page(study, results, SOUND_NAME, beside)
+    write_atomically(output.path / "check.html", page.encode())
+    print(f"The evidence is in {output.path / 'check.html'}")
+
+
+def lines_about(label: str, findings: Findings) -> Iterator[str]:
+    for probe in (probe for probe in PROBES if findings[probe.name].found):
+        yield f"{label}, {probe.name}: {detail(probe, findings[probe.name])}"
+    unmade: dict[tuple[str, str], list[str]] = {}
+    for name, finding in findings.items():
+        if finding.found is None:
+            unmade.setdefault((finding.saw, finding.traceback), []).append(name)
+    for (reason, traceback), names in unmade.items():
+        yield f"{label}, {listed(names)}: could not be probed. {reason}"
+        if traceback:
+            yield textwrap.indent(traceback, "    ")
+    if clear := sum(finding.found is False for finding in findings.values()):
+        yield f"{label}: {clear} of the {len(findings)} probes found nothing."
+
+
+def detail(probe: Probe, finding: Finding) -> str:
+    if finding.found:
+        return f"{probe.title}. {finding.saw} {probe.meaning} Usual cause: {probe.cause}"
+    return "\n".join(filter(None, [finding.saw, finding.traceback]))
+
+
+def table_of(results: dict[str, Findings]) -> pd.DataFrame:
+    rows = [
+        (label, probe.name, findings[probe.name].found, detail(probe, findings[probe.name]))
+        for label, findings in results.items()
+        for probe in PROBES
+    ]
+    return pd.DataFrame(rows, columns=["algorithm", "probe", "found", "detail"], dtype=object)
+
+
+def _settings(study: Study, names: Sequence[str]) -> dict[str, TrialSettings]:
+    """On the probes' size and budget, by label."""
+    labels = _labels(study, names)
+    untuned, tunings = untuned_settings(study.file, DIMENSIONS), with_histories(study).tunings
+    found = {}
+    for label in labels:
+        if tuned := tunings.get(label):
+            if not tuned.history or (values := tuned.history.chosen_values()) is None:
+                raise RefusedError(f"{label} has no values yet. Run the study first, to tune it.")
+            settings = untuned[tuned.original].with_values(values)
+        else:
+            settings = untuned[label].settings
+        found[label] = replace(settings, stop=Stop(evaluations=BUDGET))
+    return found
+
+
+def _labels(study: Study, names: Sequence[str]) -> list[str]:
+    """Those that are named, where a grid's entry stands for its points. Or else the user's own."""
+    if not study.algorithms_to_run:
+        raise RefusedError("All results of this study are imported, so it has no code to examine.")
+    if not names:
+        untuned = [each for each in study.algorithms_to_run if each.label not in study.tunings]
+        kinds = {each.label: study.kind_on(each, study.problems[0]) for each in untuned}
+        own = [
+            label
+            for label, kind in kinds.items()
+            if kind.calls_problem and not kind.is_from_library
+        ]
+        return own or list(kinds)
+    known = [*dict.fromkeys(text for each in study.algorithms for text in (each.label, each.entry))]
+    labels: list[str] = []
+    for typed in names:
+        if (name := find_label(typed, known)) is None:
+            raise RefusedError(f"{study.file.name}: {unknown_name('algorithm', typed, known)}")
+        named = [each for each in study.algorithms if each.label == name]
+        named = named or [each for each in study.algorithms if each.entry == name]
+        if not all(each.has_trials for each in named):
+            raise RefusedError(f"The results of {name} are imported, so it has no code to examine.")
+        labels += [each.label for each in named]
+    return list(dict.fromkeys(labels))
+
+
+def _sound(like: TrialSettings) -> TrialSettings:
+    parameters = algorithms.load(SOUND_TYPE).Parameters.resolve({}, DIMENSIONS)
+    return replace(like, algorithm=AlgorithmSettings(SOUND_TYPE, parameters), data=())

@@ -1,0 +1,59 @@
+"""Make all probes of one algorithm, and keep the findings while its code stays the same."""
+
+from contextlib import suppress
+from pathlib import Path
+
+from swarmstudy.fingerprints.our_code import fingerprint
+from swarmstudy.probes import habits, performance, same_search
+from swarmstudy.probes.probe import Finding, Probe
+from swarmstudy.probes.processes import Made, make_runs
+from swarmstudy.probes.watching import Failed, Watched
+from swarmstudy.storage import records
+from swarmstudy.storage.files import digest
+from swarmstudy.trial.keys.trial_keys import settings_key
+from swarmstudy.trial.own.loading import helpers_unchanged
+from swarmstudy.trial.settings import TrialSettings
+
+PROBES = (*same_search.PROBES, *performance.PROBES, *habits.PROBES)
+
+Findings = dict[str, Finding]  # by the probe's name
+
+
+def file_for(settings: TrialSettings, folder: Path) -> Path:
+    ours = fingerprint([__name__], skip=lambda name: not name.startswith(__package__))
+    return folder / f"{digest(settings_key(settings), ours)}.json"
+
+
+def kept_findings(settings: TrialSettings, folder: Path) -> Findings | None:
+    with suppress(OSError, ValueError):
+        findings, helpers = records.load(file_for(settings, folder))
+        if helpers_unchanged(helpers, settings.plugins):
+            return dict(findings)
+    return None
+
+
+def examine(settings: TrialSettings, folder: Path, cores: int) -> Findings:
+    file = file_for(settings, folder)
+    made = make_runs(settings, [*dict.fromkeys(run for p in PROBES for run in p.runs)], cores)
+    findings = judged(made)
+    # A failure may be mended without an edit, as by installing a package.
+    if not any(isinstance(run, Failed) for run in made.runs.values()):
+        records.save([findings, made.helpers], file)
+    return findings
+
+
+def judged(made: Made) -> Findings:
+    findings: Findings = {}
+    for probe in PROBES:
+        findings[probe.name] = _finding(probe, made, findings)
+    return findings
+
+
+def _finding(probe: Probe, made: Made, so_far: Findings) -> Finding:
+    answers = [made.runs[run] for run in probe.runs]
+    if failure := next((each for each in answers if isinstance(each, Failed)), None):
+        line, _, traceback = failure.reason.partition("\n")
+        return Finding(None, f"The algorithm failed: {line}", traceback=traceback.rstrip())
+    if probe.needs_repeatable and so_far["unrepeatable"].found is not False:
+        return Finding(None, "It compares two runs with one seed, so they must be repeatable.")
+    return probe.judge({run: each for run, each in made.runs.items() if isinstance(each, Watched)})

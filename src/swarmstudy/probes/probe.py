@@ -1,0 +1,39 @@
+"""What a probe is, and what it finds."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Literal
+
+from swarmstudy.native.language import Vector
+from swarmstudy.probes.watching import Run, Watched
+
+Seen = Mapping[Run, Watched]
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """Curves by evaluations, or samples of final errors, each with its name."""
+
+    kind: Literal["distances", "shares", "samples"]
+    series: dict[str, Vector]
+    evaluations: Vector | None = None  # of the curves
+
+
+@dataclass(frozen=True)
+class Finding:
+    found: bool | None  # None if the probe could not be made
+    saw: str  # or why it could not be made
+    evidence: Evidence | None = None
+    traceback: str = ""
+
+
+@dataclass(frozen=True)
+class Probe:
+    name: str
+    title: str
+    meaning: str  # for a comparison
+    cause: str  # in the code, usually
+    picture: str  # its caption
+    runs: tuple[Run, ...]
+    judge: Callable[[Seen], Finding]
+    needs_repeatable: bool = False  # it compares two runs with one seed, point by point

@@ -1,0 +1,64 @@
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from swarmstudy.analysis.findings import Findings
+from swarmstudy.report.figures import style
+from swarmstudy.report.figures.scale import Scale, budget_scale
+from swarmstudy.study.model import Study
+from swarmstudy.study.problem import StudyProblem
+from swarmstudy.study.runs import Floats, Runs
+from swarmstudy.trial.runner.diversity import WINDOW
+
+DRAWN_FOR = "problems_with_diversity"
+CAPTION = (
+    f"The spread of the points tried: of each {WINDOW} in a row, the mean distance of a coordinate "
+    "from its median, as a share of the box's width. It is of evaluated points, not of a "
+    "population. Medians over the runs; one that has ended keeps its last."
+)
+
+
+@dataclass(frozen=True)
+class Spreads:
+    title: str
+    curves: list[tuple[style.Look, Floats, Floats]]  # evaluations, and the figure at each
+
+
+def spreads_of(runs: Runs) -> tuple[Floats, Floats]:
+    """The evaluations of the longest run's windows, and the spreads as [run, window]."""
+    counts = max((each["evaluations"] for each in runs.diversities), key=lambda each: each[-1])
+    rows = []
+    for each in runs.diversities:
+        at = np.maximum(each["evaluations"].searchsorted(counts, "right") - 1, 0)
+        rows.append(np.nan_to_num(each["spread"], nan=np.inf)[at])
+    return counts, np.array(rows)
+
+
+def select_with(
+    study: Study, findings: Findings, problem: StudyProblem, of_runs: Callable[[Floats], Floats]
+) -> Spreads:
+    curves = []
+    for look in style.recorded_looks(study):
+        counts, spreads = spreads_of(findings.runs[look.label, problem.label])
+        curves.append((look, counts, of_runs(spreads)))
+    return Spreads(study.names.problem(problem.label), curves)
+
+
+def select(study: Study, findings: Findings, problem: StudyProblem) -> Spreads:
+    return select_with(study, findings, problem, lambda spreads: np.median(spreads, axis=0))
+
+
+def draw(data: Spreads) -> Figure:
+    x = budget_scale([counts for _, counts, _ in data.curves], 5, True)
+    y = Scale((spreads for _, _, spreads in data.curves), ticks=7)
+    looks = [look for look, _, _ in data.curves]
+    figure, axes = style.single_plot(1.75, 0.3 + 0.06 * y.longest_label(), data.title, looks)
+    for look, counts, spreads in data.curves:
+        axes.plot(x(counts), y(spreads), **look.line(markevery=look.marked_points(x(counts))))
+    x.apply(axes, "x")
+    y.apply(axes, "y")
+    axes.set(xlabel="Evaluations", ylabel="Spread of the points tried")
+    axes.grid(axis="y")
+    return figure
