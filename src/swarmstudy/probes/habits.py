@@ -6,13 +6,14 @@ from functools import partial
 import numpy as np
 from numpy.typing import NDArray
 
+from swarmstudy.native.language import Matrix
 from swarmstudy.probes.landscapes import BOWL, RASTRIGIN, WIDTH, Landscape
 from swarmstudy.probes.probe import Evidence, Finding, Probe, Seen
 from swarmstudy.probes.same_search import APART, SEEDS, SOLVED
 from swarmstudy.probes.watching import Run, Watched
 from swarmstudy.trial.own.stand_in import USUAL_BOUND
 
-WINDOW = 100  # a search has converged while so many points in a row all but coincide
+WINDOW = 100  # the points in a row that show whether a search has converged
 SPOT = 0.05  # its radius, as a share of its distance from the optimum
 _POINTS_DRAWN = 100
 
@@ -24,13 +25,21 @@ def _repeats(run: Watched) -> tuple[float, Truths]:
     is_repeat = np.ones(len(run.points), bool)
     is_repeat[np.unique(run.points, axis=0, return_index=True)[1]] = False
     is_searching = np.fmin.accumulate(run.errors) >= SOLVED
-    for start in range(0, len(run.points), WINDOW):
-        window = run.points[start : start + WINDOW]
-        # Trying a single point over and over is no convergence, but the plainest repetition.
-        if 0 < np.ptp(window, axis=0).max() < APART * WIDTH:
-            is_searching[start:] = False
+    for end in range(WINDOW, len(run.points), WINDOW):
+        if _has_converged(run.points[end - WINDOW : end]):
+            is_searching[end:] = False
     counted = is_repeat & is_searching
     return float(counted.sum() / max(is_searching.sum(), WINDOW)), counted
+
+
+def _has_converged(window: Matrix) -> bool:
+    """Whether most of its different points agree in most coordinates, as a few mutants leave them.
+
+    Trying a single point over and over is no convergence, but the plainest repetition.
+    """
+    points = np.unique(window, axis=0)
+    spread = np.median(np.abs(points - np.median(points, axis=0)), axis=0)
+    return len(points) > WINDOW // 10 and bool(np.median(spread) < APART * WIDTH)
 
 
 def _outside(run: Watched) -> tuple[float, Truths]:

@@ -55,12 +55,13 @@ def _make(
     while due := [run for run in files if run not in found]:
         batches = _batches(due, cores)
         statuses = _in_processes(partial(_work, settings, each, files) for each in batches)
-        for batch, status in zip(batches, statuses, strict=True):
-            found |= {run: answer for run in batch if (answer := _answer(files[run]))}
-            if last := next((run for run in batch if run not in found), None):
-                failure = found[last] = _ended(status, SILENT_SECONDS)
+        found |= {run: answer for run in due if (answer := _answer(files[run]))}
+        unfinished = [[run for run in batch if run not in found] for batch in batches]
+        for rest, status in zip(unfinished, statuses, strict=True):
+            if rest:
+                failure = found[rest[0]] = _ended(status, SILENT_SECONDS)
                 if failure.is_hung:
-                    found = dict.fromkeys(_like(last, due, found), failure) | found
+                    found = dict.fromkeys(_like(rest[0], due, found), failure) | found
     return found
 
 
@@ -103,6 +104,7 @@ def _apart(task: Callable[[], None], parent: int) -> None:
     nothing = os.open(os.devnull, os.O_RDWR)
     for stream in (0, 1, 2):
         os.dup2(nothing, stream)
+    sys.stdout = sys.stderr = os.fdopen(nothing, "w", errors="replace")
     del sys.argv[1:]
     loading.watch_imports()
     task()
