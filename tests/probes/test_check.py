@@ -103,6 +103,29 @@ def test_the_thesiss_abc_does_far_worse_on_negative_values(examined):
     assert set(table["found"]["CMA"]) == {"False"}  # the page shows it as the sound one
 
 
+def test_a_search_that_has_hardly_begun_is_not_cleared(examined, tmp_path):
+    (tmp_path / "brief.py").write_text(
+        "def search(problem, rng):\n"
+        "    for _ in range(5): problem(rng.uniform(problem.lower, problem.upper))"
+    )
+    entries = {"Brief": {"type": "brief.py:search"}, "Crowd": {"type": "gwo", "population": 3000}}
+    table = examined(entries, *entries)
+    assert with_(table, "False") == set()
+    details = table.set_index(["algorithm", "probe"])["detail"]
+    assert "at most 5 of its 3,000" in details["Brief", "ignores_seed"]
+    assert "3,000 points at once" in details["Crowd", "ignores_seed"]
+
+
+@pytest.mark.slow
+def test_our_rounding_does_not_disturb_a_search_by_gradients(examined):
+    assert "origin" in with_(examined({"Gradients": {"type": "scipy.l_bfgs_b"}}), "False")
+
+
+def test_values_for_single_problems_are_said_to_be_left_out(examined, capfd):
+    examined({"DE": {"type": "de", "per_problem": {"own": {"F": 0.9}}}})
+    assert "none of `per_problem`" in capfd.readouterr().out
+
+
 def test_what_cannot_be_examined_is_refused(examined, tmp_path):
     (tmp_path / "runs.csv").write_text("problem,fitness\nown,1.5\n")
     entries = {"Mine": {"type": OWN}, "Old": {"results": "runs.csv"}}

@@ -23,13 +23,18 @@ def search(problem, rng):
 def test_each_coordinate_has_a_share_of_its_own():
     shares = np.array(scattered(1000))
     assert shares[:3].round(4).tolist() == [0.1427, -0.0854, 0.1781]  # as the manual has them
-    assert 0.05 <= np.abs(shares).min() and np.abs(shares).max() <= 0.2
+    assert np.abs(shares).min() >= 0.05 and np.abs(shares).max() <= 0.2
     assert len(set(shares)) == 1000 and 450 < (shares > 0).sum() < 550
 
 
 def test_the_optimum_moves_by_those_shares():
     found = swarmstudy.optimize(
-        "cma_es", "sphere", dimensions=3, bounds=[-5, 5], shift="scattered", evaluations=2000
+        "cma_es",
+        "sphere",
+        dimensions=3,
+        bounds=[-5, 5],
+        shift="scattered",
+        stop={"evaluations": 2000},
     )
     assert found.best_x == pytest.approx(10 * np.array(scattered(3)), abs=1e-6)
 

@@ -43,6 +43,8 @@ def check(file: Path, names: Sequence[str]) -> None:
     for label, settings in chosen.items():
         if (kept := kept_findings(settings, output.probes)) is None:
             print(f"Examining {label}.", flush=True)
+        else:
+            print(f"{label} is unchanged. To examine it anew, delete {output.probes}")
         results[label] = kept or examine(settings, output.probes, cores)
         print("\n".join(lines_about(label, results[label])), end="\n\n", flush=True)
     sound = _sound(next(iter(chosen.values())))
@@ -87,9 +89,11 @@ def table_of(results: dict[str, Findings]) -> pd.DataFrame:
 def _settings(study: Study, names: Sequence[str]) -> dict[str, TrialSettings]:
     """On the probes' size and budget, by label."""
     labels = _labels(study, names)
-    untuned, tunings = untuned_settings(study.file, DIMENSIONS), with_histories(study).tunings
-    found = {}
+    untuned, with_per_problem = untuned_settings(study.file, DIMENSIONS)
+    tunings, found = with_histories(study).tunings, {}
     for label in labels:
+        if label in with_per_problem:
+            print(f"{label} is examined with its entry's own values, and none of `per_problem`.")
         if tuned := tunings.get(label):
             if not tuned.history or (values := tuned.history.chosen_values()) is None:
                 raise RefusedError(f"{label} has no values yet. Run the study first, to tune it.")

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from swarmstudy.fingerprints.our_code import fingerprint
 from swarmstudy.probes import habits, performance, same_search
+from swarmstudy.probes.landscapes import BUDGET
 from swarmstudy.probes.probe import Finding, Probe
 from swarmstudy.probes.processes import Made, make_runs
 from swarmstudy.probes.watching import Failed, Watched
@@ -15,6 +16,7 @@ from swarmstudy.trial.own.loading import helpers_unchanged
 from swarmstudy.trial.settings import TrialSettings
 
 PROBES = (*same_search.PROBES, *performance.PROBES, *habits.PROBES)
+_FEWEST_POINTS = BUDGET // 10
 
 Findings = dict[str, Finding]  # by the probe's name
 
@@ -56,4 +58,17 @@ def _finding(probe: Probe, made: Made, so_far: Findings) -> Finding:
         return Finding(None, f"The algorithm failed: {line}", traceback=traceback.rstrip())
     if probe.needs_repeatable and so_far["unrepeatable"].found is not False:
         return Finding(None, "It compares two runs with one seed, so they must be repeatable.")
-    return probe.judge({run: each for run, each in made.runs.items() if isinstance(each, Watched)})
+    seen = {run: each for run in probe.runs if isinstance(each := made.runs[run], Watched)}
+    finding = probe.judge(seen)
+    if not finding.found and (doubt := _why_too_short(list(seen.values()))):
+        return Finding(None, doubt)
+    return finding
+
+
+def _why_too_short(runs: list[Watched]) -> str | None:
+    """To find nothing means nothing, if the search had hardly begun."""
+    if (most := max(len(run.points) for run in runs)) < _FEWEST_POINTS:
+        return f"It ended after at most {most} of its {BUDGET:,} evaluations, too few to judge."
+    if all(run.calls == 1 for run in runs):
+        return f"It asked for {most:,} points at once, and no more. Try a smaller population."
+    return None

@@ -96,8 +96,8 @@ PROBES = (
     Probe(
         "stalls",
         "It stalls",
-        "A larger budget does not help it, so its rank depends on the budget that you choose.",
-        "Steps that shrink too fast, or a population that collapses onto its best point.",
+        "It has stopped or it creeps, so its rank depends on the budget that you choose.",
+        "Steps that are too small or shrink too fast, or a population that collapses.",
         "The share of the points so far that lay in the spot where the run ended.",
         _runs_on(BOWL),
         partial(_judge, _stalls, BOWL, 0.5, "on a bowl lay in one spot that is no optimum"),

@@ -13,8 +13,9 @@ from swarmstudy.trial.own.stand_in import USUAL_BOUND
 DIMENSIONS, BUDGET = 10, 3000
 WIDTH = 2 * USUAL_BOUND
 _TO_RASTRIGINS_BOX = 5.12 / USUAL_BOUND
-# Values are multiples of this. So adding a power of two to them loses no digit, and an algorithm
-# cannot tell two such functions apart by rounding alone.
+# Rounded values are multiples of this. So adding a power of two to them loses no digit, and an
+# algorithm cannot tell two such functions apart by rounding alone. Only the probe that adds one
+# rounds them, since rounding is noise to an algorithm that estimates gradients.
 _VALUE_STEP = 2.0**-36
 
 Shape = Literal["bowl", "rastrigin", "ellipsoid", "rotated ellipsoid"]
@@ -30,6 +31,7 @@ class Landscape:
     stretched_by: float = 1.0  # likewise
     value_offset: float = 0.0
     value_scale: float = 1.0
+    is_rounded: bool = False
 
     def bound(self, side: int) -> tuple[float, ...]:
         return (side * USUAL_BOUND * self.stretched_by + self.moved_by,) * DIMENSIONS
@@ -49,7 +51,8 @@ class Landscape:
             terms += 10 - 10 * np.cos(2 * np.pi * z)
         elif self.shape != "bowl":
             terms *= _ELLIPSOID_WEIGHTS
-        return np.asarray(np.rint(terms.sum(axis=1) / _VALUE_STEP) * _VALUE_STEP)
+        errors = np.asarray(terms.sum(axis=1))
+        return np.rint(errors / _VALUE_STEP) * _VALUE_STEP if self.is_rounded else errors
 
     def values(self, errors: Vector) -> Vector:
         return errors * self.value_scale + self.value_offset

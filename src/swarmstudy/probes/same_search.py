@@ -71,6 +71,11 @@ class _Change(NamedTuple):
         return [Run(each, seed) for each in (self.before, self.after, *controls) for seed in SEEDS]
 
 
+def _lowered(landscape: Landscape, by: float, words: str) -> _Change:
+    rounded = replace(landscape, is_rounded=True)
+    return _Change(rounded, replace(rounded, value_offset=-by), words)
+
+
 class _Outcome(NamedTuple):
     is_changed: bool
     worse_by: float
@@ -100,8 +105,11 @@ def _outcome(change: _Change, seen: Seen) -> _Outcome:
     )
     worse_by = max(changed, SOLVED) / max(usual, SOLVED)
     saw = f"When {change.words}, it tried other points from point {at:,} on. "
-    saw += f"Its median error was {changed:.3g}, against {usual:.3g}"
-    saw += f": {worse_by:,.0f} times as large." if 2 <= worse_by < np.inf else "."
+    saw += f"Its median error was {changed:.3g} with that change and {usual:.3g} without"
+    if 2 <= worse_by < np.inf:
+        saw += f": {worse_by:,.0f} times as large."
+    else:
+        saw += ", so here it mattered little." if 0.5 < worse_by < 2 else "."
     return _Outcome(True, worse_by, Finding(True, saw, _evidence(distances)))
 
 
@@ -141,8 +149,8 @@ PROBES = (
             RASTRIGIN, replace(RASTRIGIN, moved_by=256.0), "box and function were moved together"
         ),
         title="It depends on where 0 is",
-        meaning="Such searches mostly drift to 0, so an optimum there flatters them. Compare on "
-        "functions with `shift: scattered`.",
+        meaning="Many such searches drift to 0, and then an optimum there flatters them. Compare "
+        "on functions with `shift: scattered`.",
         cause="A position that is multiplied by a number, as in C * best - x, where only "
         "differences of positions should be.",
     ),
@@ -159,15 +167,9 @@ PROBES = (
     ),
     _of_changes(
         "value_offset",
-        _Change(
-            RASTRIGIN, replace(RASTRIGIN, value_offset=-1024.0), "all values were made negative"
-        ),
+        _lowered(RASTRIGIN, 1024.0, "all values were made negative"),
         # Some formulas work on either side of 0, and fail only on the way across.
-        _Change(
-            BOWL,
-            replace(BOWL, value_offset=-16.0),
-            "the values near the optimum were made negative",
-        ),
+        _lowered(BOWL, 16.0, "the values near the optimum were made negative"),
         title="It depends on the level of the values",
         meaning="Its rank can change with a constant that is added to a function, as CEC's and "
         "BBOB's have. That may be by design; say so, and include functions with negative values.",

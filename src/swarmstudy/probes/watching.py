@@ -26,6 +26,7 @@ class Watched:
     errors: Vector
     result: float  # the error of the algorithm's answer
     clipped: int  # points that it asked for outside the box
+    calls: int  # of the function, each with one point or many
 
 
 @dataclass(frozen=True)
@@ -54,4 +55,5 @@ def watch(settings: TrialSettings, run: Run, on_call: Callable[[], object]) -> W
         np.concatenate(errors)[:spent],
         np.inf if best is None else landscape.unchanged_value(best),
         int(host.state.clipped),
+        len(points) - 1,
     )

@@ -134,10 +134,13 @@ def load_study(path: str | os.PathLike[str]) -> Study:
     return study
 
 
-def untuned_settings(path: str | os.PathLike[str], dimensions: int) -> dict[str, Tunable]:
+def untuned_settings(
+    path: str | os.PathLike[str], dimensions: int
+) -> tuple[dict[str, Tunable], set[str]]:
     """Each entry that is run, by label, on a stand-in for a problem of this size.
 
     Defaults may follow the size, so the study's own settings do not serve for another.
+    Also returns the labels whose `per_problem` values this leaves out.
     """
     data, faults = read_document(Path(path))
     top = parse(schema.StudySection, data, (), faults)
@@ -146,7 +149,8 @@ def untuned_settings(path: str | os.PathLike[str], dimensions: int) -> dict[str,
     around = Surroundings(directory, top.interpreter, files)
     box = (-USUAL_BOUND,) * dimensions, (USUAL_BOUND,) * dimensions
     problem, found = ProblemSettings("sphere", dimensions, *box, *box), {}
-    for variant in _algorithms(top.algorithms or {}, around, limits.MEMORY_MB, faults):
+    variants = _algorithms(top.algorithms or {}, around, limits.MEMORY_MB, faults)
+    for variant in variants:
         algorithm = variant.settings((), dimensions)
         program = algorithm.type.files if isinstance(algorithm.type, Command) else ()
         settings = TrialSettings(algorithm, problem, Stop(), data=files + program)
@@ -156,7 +160,7 @@ def untuned_settings(path: str | os.PathLike[str], dimensions: int) -> dict[str,
             if name in algorithm.parameters
         }
         found[variant.label] = Tunable(settings, given)
-    return found
+    return found, {variant.label for variant in variants if any(variant.per_problem.values())}
 
 
 def _problem_reader(
