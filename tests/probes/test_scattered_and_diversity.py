@@ -92,3 +92,22 @@ def test_the_figures_of_diversity_change_no_result(tmp_path):
     assert shares.curves[0][2].min() > 0.8 and shares.curves[1][2][-1] < 0.001
     assert spreads.curves[2][1].tolist() == list(range(WINDOW, 1001, WINDOW))
     assert len(diversity.draw(spreads).axes[0].lines) == len(exploration.draw(shares).axes) == 3
+
+
+def test_the_spread_misses_no_point_of_code_that_marks_its_generations(tmp_path):
+    (tmp_path / "marking.py").write_text(
+        "def search(problem, rng):\n"
+        "    while True:\n"
+        "        for _ in range(20): problem(rng.uniform(problem.lower, problem.upper))\n"
+        "        problem.next_iteration()\n"
+    )
+    _, findings = really_run(
+        tmp_path,
+        seeds=2,
+        stop={"evaluations": 1000},
+        algorithms={"Own": {"type": "marking.py:search"}},
+        problems={"ball": {"function": "sphere", "dimensions": 4}},
+        figures={"diversity": True},
+    )
+    counts, _ = diversity.spreads_of(findings.runs["Own", "ball"])
+    assert counts.tolist() == list(range(WINDOW, 1001, WINDOW))

@@ -22,6 +22,7 @@ STUDIES = {
     "study.yaml": "made_by_0_2_0/study.yaml",
     "recorded.yaml": "made_by_0_2_0/recorded.yaml",
     "rare_cases": "rare_cases/study.yaml",
+    "diversity": "rare_cases/diversity.yaml",
     "by_name": "other_languages/by_name.yaml",
     "octave": "other_languages/octave.yaml",
 }
@@ -149,6 +150,7 @@ def digest_of_tuning(file, chosen):
 def digest_of_trial(trial, exact, more_keys=()):
     """Another library's last bits vary with the CPU, so unless `exact`, nine digits count."""
     keys = [*KEYS, *(LATER_KEYS if "constraints" in trial else ()), *more_keys]
+    keys += ["diversity"] if "diversity" in trial else []
     values = [trial.get(key) for key in keys]
     if not exact:
         values = json.loads(json.dumps(values), parse_float=lambda text: f"{float(text):.8e}")

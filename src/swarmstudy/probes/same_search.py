@@ -109,7 +109,7 @@ def _outcome(change: _Change, seen: Seen) -> _Outcome:
     if 2 <= worse_by < np.inf:
         saw += f": {worse_by:,.0f} times as large."
     else:
-        saw += ", so here it mattered little." if 0.5 < worse_by < 2 else "."
+        saw += ", within a factor of 2." if 0.5 < worse_by < 2 else "."
     return _Outcome(True, worse_by, Finding(True, saw, _evidence(distances)))
 
 

@@ -61,8 +61,9 @@ class Recorder:
     def _watch(self, points: int, values: int, length: int) -> int:
         started, state = time.perf_counter(), self._host.state
         recorded = self._next_recorded(state.iterations)
-        sees_all = self._in_every_call or self.diversity
-        state.watched_iteration = state.iterations if sees_all else recorded
+        # The spread needs every point, even when a first `next_iteration` sets the count back to 0.
+        if not self.diversity:
+            state.watched_iteration = state.iterations if self._in_every_call else recorded
         if recorded == state.iterations:
             unusable = INFEASIBLE if state.constrained else math.inf
             self._record([v for v in _read(values, length).tolist() if v < unusable])
