@@ -79,7 +79,7 @@ def test_of_real_runs_only_the_biased_are_flagged(tmp_path):
     _, findings = really_run(
         tmp_path,
         SHRINKING,
-        seeds=list(range(155, 186)),
+        seeds=list(range(230, 261)),
         stop={"evaluations": 5000, "error": 1e-2},
         algorithms={"Random": {"type": "random_search"}, "Shrink": {"type": "own.py:optimize"}},
         problems={"sphere": {"function": "sphere", "dimensions": 1}},

@@ -184,7 +184,10 @@ def test_the_audit_moves_the_centred_problems_only(load):
         audit: [centre_bias]
     """)
     offsets = {p.moved_from: p.settings.offset for p in study.moved_problems}
-    assert offsets == {"ball": (20, 20), "recentred": (5, 5), "own": (0.2, 0.2)}
+    assert offsets == {
+        label: pytest.approx((before + 0.14270510 * width, before - 0.08541020 * width))
+        for label, before, width in [("ball", 0, 200), ("recentred", 4, 10), ("own", 0, 2)]
+    }
     assert study.settings["DE", "ball (moved)"].algorithm.parameters["F"] == 0.25
     assert len(study.problems) == 7
 
