@@ -143,10 +143,8 @@ def test_cec_2020_is_told_from_2021_by_its_sizes_or_a_budget(desk, falling):
 
 
 def test_each_setting_of_cec_2021_is_a_problem(desk, falling):
-    (
-        desk.write("runs/A_(000)_1_10.txt", falling(16)),
-        desk.write("runs/A_(111)_1_10.txt", falling(16)),
-    )
+    desk.write("runs/A_(000)_1_10.txt", falling(16))
+    desk.write("runs/A_(111)_1_10.txt", falling(16))
     samples = imported(desk.study({"A": {"results": "runs"}}))["A"].samples
     assert list(samples) == ["F1 (000)", "F1 (111)"]
     assert samples["F1 (111)"].checkpoints == CHECKPOINTS_2022
@@ -167,6 +165,21 @@ def test_cec_2024(desk, falling, layout):
     sample = only_sample(desk.study({"A": {"results": desk.write("A_F1_D30.txt", layout(errors))}}))
     assert np.array_equal(sample.curves, errors[1:].T)
     assert sample.checkpoints == tuple(range(300, 300_001, 300))
+
+
+def test_evaluations_below_larger_errors_are_not_the_results(desk, falling):
+    errors = falling(1000, 3) + 1e9
+    name = desk.write("A_F1_D30.txt", [*errors, [300_000, 300_000, 300_040]])
+    sample = only_sample(desk.study({"A": {"results": name}}))
+    assert sample.results.tolist() == errors[-1].tolist()
+    assert sample.evaluations.tolist() == [300_000, 300_000, 300_040]
+
+
+def test_the_count_of_the_first_population_is_no_checkpoint(desk, falling):
+    counts = [50, *range(300, 300_001, 300)]
+    rows = [[count, *row] for count, row in zip(counts, falling(1001, 3), strict=True)]
+    sample = only_sample(desk.study({"A": {"results": desk.write("A_F1_D30.txt", rows)}}))
+    assert (sample.checkpoints, sample.budget) == (tuple(counts[1:]), 300_000)
 
 
 def test_a_thousand_rows_may_be_iterations(desk, falling):

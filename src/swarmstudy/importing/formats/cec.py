@@ -55,8 +55,9 @@ def read(table: FileTable) -> list[Sample] | None:
 
 def _sample(source: Source, matrix: _Matrix, rules: Rules) -> Sample:
     errors, used = matrix.numbers[: rules.rows], matrix.numbers[rules.rows :]
-    if rules is cec_rules.OF_2024 and len(used) and (used <= errors[-1]).all():
-        errors, used = matrix.numbers[1:], used[:0]  # the first row is of the first population
+    labels = matrix.labels[: rules.rows]
+    if rules is cec_rules.OF_2024 and _has_first_population(matrix.numbers, source):
+        errors, used, labels = matrix.numbers[1:], used[:0], matrix.labels[1:]
     is_2024_by_name = source.path.stem.lower().endswith("_min_ev")
     is_certain = rules is not cec_rules.OF_2024 or len(used) or is_2024_by_name
     curves, are_errors = errors.T, source.keys.holds != "values"
@@ -77,7 +78,7 @@ def _sample(source: Source, matrix: _Matrix, rules: Rules) -> Sample:
         curves=curves,
         suites=rules.suites,
     )
-    checkpoints = _stated_checkpoints(matrix.labels[: rules.rows], rules)
+    checkpoints = _stated_checkpoints(labels, rules)
     sample = cec_rules.at_checkpoints(sample, checkpoints or rules.checkpoints(source))
     if len(used) and are_errors and _fits(used[0], sample):
         return replace(sample, evaluations=used[0])
@@ -87,6 +88,20 @@ def _sample(source: Source, matrix: _Matrix, rules: Rules) -> Sample:
             "disagree, so it is left out"
         )
     return sample
+
+
+def _has_first_population(matrix: Floats, source: Source) -> bool:
+    """Whether CEC 2024's 1,000 rows have one more before them, and not the evaluations after.
+
+    Errors go on falling in the last row. So do evaluations after errors that exceed the budget,
+    but such runs are unsolved, and have all spent that budget.
+    """
+    rules, before, last = cec_rules.OF_2024, matrix[-2], matrix[-1]
+    if len(matrix) == rules.rows or not (last <= before).all():
+        return False
+    budget = max(rules.counts(source.dimensions or 0, source.budget(source.dimensions)), default=0)
+    is_the_budget = (last % 1 == 0) & (last * _LATE >= budget) & (last <= budget * _LATE)
+    return not (budget and (is_the_budget & (last < before)).all())
 
 
 def _matrix(table: FileTable, source: Source) -> _Matrix | None:
