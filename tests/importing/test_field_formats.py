@@ -101,6 +101,13 @@ def test_what_else_a_mat_file_may_be(desk):
     assert "save it again with the option -v7" in desk.refusal(entries)
 
 
+@pytest.mark.parametrize("short", ["0", "4", "NaN"])
+def test_one_short_result_does_not_hide_how_the_other_runs_files_were_rounded(desk, short):
+    for run, result in enumerate(["3.98658", short, "3.98658"]):
+        desk.write(f"F1_{run}.csv", [["error"], [result]])
+    assert sample_of(desk, "F{function}_{run}.csv").rounding.likely.digits == 6
+
+
 def test_a_star_says_nothing_and_run_puts_files_together(desk):
     for run, end in enumerate([1.5, 2.5]):
         steps = [["evals", "error"], *([n, 20 - n] for n in range(1, 7)), [7, end]]

@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 
 from swarmstudy.importing.sample import Sample
-from swarmstudy.tabular.rounding import Places
+from swarmstudy.study.runs import Floats
+from swarmstudy.tabular.rounding import Places, Rounding
 from swarmstudy.text.faults import StudyError
 
 _BY_RUN = ("evaluations", "iterations", "seconds", "optimum")
@@ -34,10 +35,7 @@ def pooled(samples: list[Sample]) -> Sample:
         first,
         results=results,
         seeds=tuple(range(1, results.size + 1)),
-        # One program wrote them all, and the longest numbers show its rule.
-        rounding=min(
-            (sample.rounding for sample in samples), key=lambda r: _coarseness(r.likely, results)
-        ),
+        rounding=_shared_rounding(samples, results),
         budget=max(filter(None, budgets)) if all(budgets) else None,
         violation=_joined(samples, "violation", 0.0),
         **joined,
@@ -57,5 +55,16 @@ def _joined(samples: list[Sample], name: str, unknown: float) -> Any:
     )
 
 
-def _coarseness(places: Places, results: Any) -> float:
-    return sum(map(places.half_step, results[:100].tolist()))
+def _shared_rounding(samples: list[Sample], results: Floats) -> Rounding:
+    """One program wrote them all, and the longest numbers show its rule."""
+    telling = [sample for sample in samples if _shows_its_rounding(sample)] or samples
+    some = results[:100].tolist()
+    return min(
+        (sample.rounding for sample in telling),
+        key=lambda rounding: sum(map(rounding.likely.half_step, some)),
+    )
+
+
+def _shows_its_rounding(sample: Sample) -> bool:
+    """A file with only such as 0 or NaN looks exact, however few digits its program writes."""
+    return sample.rounding.likely != Places() or bool((sample.results % 1 > 0).any())
