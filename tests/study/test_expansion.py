@@ -192,6 +192,11 @@ def test_the_audit_moves_the_centred_problems_only(load):
     assert len(study.problems) == 7
 
 
+def test_a_programs_parameter_is_no_misspelling_of_results(load):
+    study = load("algorithms: {Mine: {command: [sh], restarts: 3}}")
+    assert study.settings["Mine", "sphere"].algorithm.parameters == {"restarts": 3}
+
+
 def test_the_manuals_example(load):
     manual = (Path(__file__).parents[2] / "docs" / "study-file.md").read_text(encoding="utf-8")
     study = load(manual.split("```yaml")[1].split("```")[0])

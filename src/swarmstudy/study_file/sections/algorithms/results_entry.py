@@ -91,10 +91,10 @@ def _check_columns(columns: Mapping[str, Any], where: Where, faults: Faults) -> 
 def is_imported(data: Any) -> bool:
     """Whether an entry under `algorithms` names imported results.
 
-    An entry with `type` never does: there, `results` is a parameter of the algorithm. A misspelt
-    `results` counts, so that the misspelling is reported when the entry is read.
+    An entry with `type` or `command` never does: its other keys are the algorithm's parameters.
+    A misspelt `results` counts, so that the misspelling is reported when the entry is read.
     """
-    if not isinstance(data, dict) or "type" in data:
+    if not isinstance(data, dict) or "type" in data or "command" in data:
         return False
     return any(closest(str(key), ["results"]) for key in data)
 
