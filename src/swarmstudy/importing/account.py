@@ -63,7 +63,7 @@ def _named(samples: list[Sample]) -> str:
     """Such as "F1, F3 in 10-D; F1, F3 in 30-D"."""
     by_size: dict[int | None, list[str]] = {}
     for name in map(problem_name, samples):
-        by_size.setdefault(name.dimensions, []).append(str(name._replace(dimensions=None)))
+        by_size.setdefault(name.dimensions, []).append(name.without_size)
     lists = {size: few(names) for size, names in by_size.items()}
     return "; ".join(f"{names} in {size}-D" if size else names for size, names in lists.items())
 

@@ -11,10 +11,9 @@ from swarmstudy.importing.advice.proposals import unclear_folder, with_proposals
 from swarmstudy.importing.files import tables_in
 from swarmstudy.importing.pooling import pooled
 from swarmstudy.importing.problem_names import problem_name
-from swarmstudy.importing.sample import Sample
+from swarmstudy.importing.sample import SAMPLE_KEYS, Sample
 from swarmstudy.importing.source import EntryKeys, Expected, Source
 from swarmstudy.importing.sources import sources_of
-from swarmstudy.importing.table import COMMON_FILTERS
 from swarmstudy.importing.unclear import UnclearError
 from swarmstudy.storage.files import content_digest, digest
 from swarmstudy.text.faults import StudyError, unknown_name
@@ -158,7 +157,7 @@ def _wanted(entry: Entry) -> list[Sample]:
     """Those that `only` asks for."""
     samples = entry.samples
     for typed, wanted in (entry.keys.only or {}).items():
-        if (key := typed.lower()) not in COMMON_FILTERS:
+        if (key := typed.lower()) not in SAMPLE_KEYS:
             continue
         spelled = [_spellings(sample, key) for sample in samples]
         present = [*dict.fromkeys(names[0] for names in spelled)]

@@ -29,9 +29,14 @@ class ProblemName(NamedTuple):
         """The same for two spellings of one function."""
         return folded(self.stem) if self.number is None else f"{self.suite or ''} {self.number}"
 
+    @property
+    def without_size(self) -> str:
+        """As it is shown: a bare 5 is F5."""
+        return f"F{int(self.stem)}" if self.stem.isdecimal() and self.number else self.stem
+
     def __str__(self) -> str:
-        stem = f"F{int(self.stem)}" if self.stem.isdecimal() and self.number else self.stem
-        return f"{stem} in {self.dimensions}-D" if self.dimensions else stem
+        size = f" in {self.dimensions}-D" if self.dimensions else ""
+        return self.without_size + size
 
 
 def problem_name(sample: Sample) -> ProblemName:

@@ -8,6 +8,8 @@ from swarmstudy.tabular.rounding import NO_ROUNDING, Rounding
 
 Holds = Literal["values", "errors"]
 Direction = Literal["rows", "columns"]
+# The fields that tell one sample from another. A column or a file's name may give each.
+SAMPLE_KEYS = ("algorithm", "problem", "dimensions")
 
 
 @dataclass(frozen=True)

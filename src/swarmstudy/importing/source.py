@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from swarmstudy.importing.familiar_names import is_familiar_algorithm, is_familiar_problem
 from swarmstudy.importing.headings import bare, names_another_measure
-from swarmstudy.importing.sample import Direction, Holds, Sample
+from swarmstudy.importing.sample import SAMPLE_KEYS, Direction, Holds, Sample
 from swarmstudy.tabular.file import TableFile
 from swarmstudy.text import limits
 
@@ -117,11 +117,8 @@ class Source(TableFile):
     def sample(self, results: ArrayLike, **facts: Any) -> Sample:
         """A sample of these results. What `facts` leave empty is taken from the file's name."""
         numbers = np.asarray(results, dtype=float)
-        known = {name: facts.pop(name, None) or getattr(self, name) for name in _IN_NAMES}
+        known = {name: facts.pop(name, None) or getattr(self, name) for name in SAMPLE_KEYS}
         holds = facts.pop("holds", None)
         facts.setdefault("seeds", tuple(range(1, numbers.size + 1)))
         facts["budget"] = self.budget(known["dimensions"]) or facts.get("budget")
         return Sample(self.name, holds=self.keys.holds or holds, results=numbers, **known, **facts)
-
-
-_IN_NAMES = ("algorithm", "problem", "dimensions")

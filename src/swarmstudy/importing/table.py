@@ -8,6 +8,7 @@ from typing import Self
 import numpy as np
 
 from swarmstudy.importing import headings
+from swarmstudy.importing.sample import SAMPLE_KEYS
 from swarmstudy.importing.source import Source
 from swarmstudy.importing.unclear import Addition, UnclearError
 from swarmstudy.study.runs import Floats
@@ -18,8 +19,6 @@ from swarmstudy.text.faults import unknown_name
 from swarmstudy.text.labels import folded
 from swarmstudy.text.wording import comma_list, shown
 
-# Keys of `only` that every format has. Any other is the heading of a column.
-COMMON_FILTERS = ("algorithm", "problem", "dimensions")
 _HIGHER_IS_BETTER = ("hv", "hypervolume", "accuracy")
 
 
@@ -142,14 +141,14 @@ class FileTable:
         return replace(self, header=header, rows=rows, positions=positions)
 
     def filtered(self) -> Self:
-        """The rows that the key `only` asks for."""
+        """The rows that `only` asks for by headings. Its other keys choose among the samples."""
         table = self
         for key, wanted in (self.source.keys.only or {}).items():
-            if key.lower() in COMMON_FILTERS:
+            if key.lower() in SAMPLE_KEYS:
                 continue
             columns = [headings.bare(heading) for heading in table.header]
             if headings.bare(key) not in columns:
-                allowed = [*COMMON_FILTERS, *filter(None, table.header)]
+                allowed = [*SAMPLE_KEYS, *filter(None, table.header)]
                 raise self.source.error(f"only: {unknown_name('column', key, allowed)}")
             index = columns.index(headings.bare(key))
             present = list(dict.fromkeys(table.column(index)))

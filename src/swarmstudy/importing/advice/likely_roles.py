@@ -7,11 +7,13 @@ import numpy as np
 from swarmstudy.importing import headings
 from swarmstudy.importing.formats.summaries.labels import label_in
 from swarmstudy.importing.progress import look_like_progress
+from swarmstudy.importing.sample import SAMPLE_KEYS
 from swarmstudy.importing.table import FileTable
+from swarmstudy.importing.table_runs.layout import COSTS, FEASIBILITY
 from swarmstudy.study.runs import Floats
 from swarmstudy.tabular import numbers
 
-_KEYS = ("algorithm", "problem", "dimensions", "run", "evaluations", "iterations")
+_ROLES = (*SAMPLE_KEYS, "run", *COSTS, *FEASIBILITY)
 
 
 def likely_roles(table: FileTable, figures: list[int]) -> dict[str, int]:
@@ -22,10 +24,7 @@ def likely_roles(table: FileTable, figures: list[int]) -> dict[str, int]:
         role = headings.role_of(heading)
         if role == "dimensions" and not are_whole(table.column(index)):
             continue  # an algorithm D
-        if (
-            role in (*_KEYS, "seconds", "feasible", "violation")
-            and label_in(heading).statistic is None
-        ):
+        if role in _ROLES and label_in(heading).statistic is None:
             roles.setdefault(role, index)
         elif role == "instance":
             roles.setdefault("problem", index)

@@ -8,6 +8,7 @@ from swarmstudy.importing import cec_names, headings, patterns
 from swarmstudy.importing.advice.likely_roles import are_whole, fall_down, likely_roles
 from swarmstudy.importing.formats.summaries.labels import label_in, printed_in
 from swarmstudy.importing.headings import MOST_STATISTICS
+from swarmstudy.importing.sample import SAMPLE_KEYS
 from swarmstudy.importing.source import Source
 from swarmstudy.importing.sources import TABLE_ENDINGS
 from swarmstudy.importing.table import FileTable
@@ -167,7 +168,7 @@ def _is_numeric(cells: list[str]) -> bool:
 def _of_means(keys: _Columns, **figures: str | int) -> list[Addition]:
     if "run" in keys:
         return []
-    names = {role: keys[role] for role in ("algorithm", "problem", "dimensions") if role in keys}
+    names = {role: keys[role] for role in SAMPLE_KEYS if role in keys}
     return [{"columns": names | figures}] if names or not keys else []
 
 

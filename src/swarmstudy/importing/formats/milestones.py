@@ -10,7 +10,7 @@ from dataclasses import replace
 import numpy as np
 
 from swarmstudy.functions.cec.competition import PERCENTS, SOLVED_ERROR
-from swarmstudy.importing import headings
+from swarmstudy.importing import cec_rules, headings
 from swarmstudy.importing.familiar_names import is_numbered_problem
 from swarmstudy.importing.sample import Sample
 from swarmstudy.importing.table import FileTable
@@ -22,7 +22,6 @@ from swarmstudy.text.wording import few
 
 NAME = "cec2017real's milestones"
 
-_BUDGET_PER_DIMENSION = 10_000
 _Runs = dict[tuple[str, int | None, int], list[list[FileRow]]]  # by problem, size and column
 
 
@@ -87,8 +86,8 @@ def _sample(
     if not curves:
         return None
     size = size or source.dimensions
-    budget = source.budget(size) or (size or 0) * _BUDGET_PER_DIMENSION
-    if not budget:
+    checkpoints = cec_rules.OF_2017.counts(size or 0, source.budget(size))
+    if not checkpoints:
         source.remark("the curves are drawn only if `budget` is stated")
     return source.sample(
         np.array(curves)[:, -1],
@@ -96,9 +95,9 @@ def _sample(
         dimensions=size,
         holds="errors",
         rounding=replace(rounding, floor=SOLVED_ERROR),
-        budget=budget or None,
+        budget=max(checkpoints, default=None),
         target=SOLVED_ERROR,
-        checkpoints=tuple(max(budget * p // 100, 1) for p in PERCENTS) if budget else (),
+        checkpoints=checkpoints,
         curves=np.array(curves),
         suites=("cec2017",),
     )

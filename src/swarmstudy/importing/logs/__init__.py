@@ -18,9 +18,8 @@ from swarmstudy.importing.logs.bundle import Bundle, bundle_of
 from swarmstudy.importing.logs.dat_file import Log, read_dat
 from swarmstudy.importing.logs.index import Listing, listings_in
 from swarmstudy.importing.logs.suites import bbob_suite_of
-from swarmstudy.importing.sample import Sample
+from swarmstudy.importing.sample import SAMPLE_KEYS, Sample
 from swarmstudy.importing.source import Source
-from swarmstudy.importing.table import COMMON_FILTERS
 from swarmstudy.tabular.rounding import rounding_of
 from swarmstudy.text.faults import unknown_name
 from swarmstudy.text.wording import few
@@ -33,8 +32,8 @@ def read(source: Source) -> tuple[str, list[Sample], list[Path]] | None:
     """The name of the format, the samples and their files. None if the source has no such logs."""
     if (bundle := bundle_of(source)) is None:
         return None
-    if others := [key for key in source.keys.only or () if key.lower() not in COMMON_FILTERS]:
-        raise source.error(f"only: {unknown_name('key for logs', others[0], COMMON_FILTERS)}")
+    if others := [key for key in source.keys.only or () if key.lower() not in SAMPLE_KEYS]:
+        raise source.error(f"only: {unknown_name('key for logs', others[0], SAMPLE_KEYS)}")
     found: dict[tuple[str, str, int | None], list[tuple[Listing, Log]]] = defaultdict(list)
     for listing in _listings(bundle, source):
         log = _log(bundle, listing, source)

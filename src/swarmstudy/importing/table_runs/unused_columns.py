@@ -4,12 +4,12 @@ from collections import Counter
 from collections.abc import Collection, Mapping
 
 from swarmstudy.importing import headings
+from swarmstudy.importing.sample import SAMPLE_KEYS
 from swarmstudy.importing.table import FileTable
 from swarmstudy.importing.table_runs.layout import FEASIBILITY
 from swarmstudy.tabular.numbers import is_number
 from swarmstudy.text.wording import FEW_NAMES, comma_list, listed
 
-_KEYS = ("algorithm", "problem", "dimensions")
 # How a run ended, and where or when it was made, are no reasons to keep it apart from the others.
 _CIRCUMSTANCES = {
     *("stop", "reason", "status", "success", "solved", "converged", "exit", "termination"),
@@ -31,7 +31,7 @@ def check_unused(table: FileTable, used: Collection[int], roles: Mapping[str, in
             )
         # With a column for the run, rows that do not belong together show as a run twice.
         if not (table.columns_for("run") or source.keys.runs):
-            _check_sorts_nothing(table, index, [roles[role] for role in _KEYS if role in roles])
+            _check_sorts_nothing(table, index, [roles[key] for key in SAMPLE_KEYS if key in roles])
     if names := [table.header[index] for index in unused if table.header[index]]:
         source.remark(f"these columns are not used: {comma_list(names)}")
 

@@ -30,15 +30,13 @@ from swarmstudy.importing.formats.summaries.unlabelled import (
     has_use_for_seconds,
     says_what_figures_are,
 )
-from swarmstudy.importing.sample import Holds
+from swarmstudy.importing.sample import SAMPLE_KEYS, Holds
 from swarmstudy.importing.source import Source
 from swarmstudy.importing.table import FileTable
 from swarmstudy.importing.unclear import UnclearError
 from swarmstudy.tabular.file import FileRow
 from swarmstudy.tabular.numbers import is_blank
 from swarmstudy.text.wording import few, shown
-
-_NAMES = ("algorithm", "problem", "dimensions")
 
 
 class Place(NamedTuple):
@@ -86,9 +84,9 @@ def figures_in(block: Block, source: Source) -> Iterator[Figure]:
     positions = {column.position for column in columns.figures}
     has_seconds = has_use_for_seconds(block, columns)
     in_corner = size_in(" ".join(table.header[: min(positions, default=0)]))
-    keys = {role: table.reference_to(roles[role]) for role in _NAMES if role in roles}
+    keys = {role: table.reference_to(roles[role]) for role in SAMPLE_KEYS if role in roles}
     for row in table.rows:
-        names = {role: row.cells[roles[role]] for role in _NAMES if role in roles}
+        names = {role: row.cells[roles[role]] for role in SAMPLE_KEYS if role in roles}
         label = _row_label(row, columns) or default
         if label.statistic is None or any(name and sums_up(name) for name in names.values()):
             left_out.append(str(row.line))
@@ -176,7 +174,7 @@ def _with_names_filled_in(columns: Columns) -> FileTable:
     if "statistic" in roles:
         said = [label_in(cell).statistic for cell in table.column(roles["statistic"])]
         starts = [0, *(at for at in starts[1:] if said[at] == next(filter(None, said)))]
-    for index in (roles[role] for role in _NAMES if role in roles):
+    for index in (roles[role] for role in SAMPLE_KEYS if role in roles):
         last = ""
         for group in (rows[start:end] for start, end in pairwise([*starts, len(rows)])):
             names = (row.cells[index] for row in group)

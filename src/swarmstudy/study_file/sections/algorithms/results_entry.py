@@ -9,6 +9,7 @@ from swarmstudy.importing.advice.message import with_advice
 from swarmstudy.importing.entry import Found, read_entry
 from swarmstudy.importing.matching import match
 from swarmstudy.importing.problem_names import problem_name
+from swarmstudy.importing.sample import SAMPLE_KEYS
 from swarmstudy.importing.source import EntryKeys, Expected
 from swarmstudy.importing.unclear import UnclearError
 from swarmstudy.importing.values_or_errors import settled
@@ -17,7 +18,7 @@ from swarmstudy.study_file import schema
 from swarmstudy.study_file.validation import parse
 from swarmstudy.text.faults import Faults, StudyError, Where, closest
 
-_OF_SUMMARIES = ("algorithm", "problem", "dimensions", "mean", "sd")
+_OF_SUMMARIES = (*SAMPLE_KEYS, "mean", "sd")
 
 
 @dataclass(frozen=True)

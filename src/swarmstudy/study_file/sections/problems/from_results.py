@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from swarmstudy.importing.entry import Found
-from swarmstudy.importing.problem_names import ProblemName, problem_name
+from swarmstudy.importing.problem_names import problem_name
 from swarmstudy.importing.sample import Holds, Sample
 from swarmstudy.study.problem import NamedOnly, StudyProblem
 from swarmstudy.study_file.schema import FileProblemSection, StopSection
@@ -58,7 +58,7 @@ def file_problems(
 
     sizes = Counter(name for name, _ in shared)
     spelled: dict[str, str] = {}
-    stems = {key: spelled.setdefault(key[0], _stem(names[key])) for key in shared}
+    stems = {key: spelled.setdefault(key[0], names[key].without_size) for key in shared}
     labels = {
         key: f"{stem}_{key[1]}d" if sizes[key[0]] > 1 and key[1] else stem
         for key, stem in stems.items()
@@ -102,10 +102,6 @@ def _by_problem(contestants: Sequence[Found]) -> dict[_Key, dict[str, Sample]]:
         cells.setdefault((name.key, name.dimensions or only), {}).setdefault(label, sample)
     order = {key: place for place, key in enumerate(sizes)}
     return dict(sorted(cells.items(), key=lambda cell: (order[cell[0][0]], cell[0][1] or 0)))
-
-
-def _stem(name: ProblemName) -> str:
-    return str(name._replace(dimensions=None))
 
 
 def _facts(
