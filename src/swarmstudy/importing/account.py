@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from itertools import combinations
 
 from swarmstudy.importing.entry import Found
-from swarmstudy.importing.patterns import counted
+from swarmstudy.importing.patterns import in_counting_order
 from swarmstudy.importing.problem_names import name_in, problem_name
 from swarmstudy.importing.sample import Sample
 from swarmstudy.importing.values_or_errors import hides_failures, looks_like_values
@@ -126,7 +126,7 @@ def of_other_competitions(matched: Mapping[str, Mapping[str, Sample]]) -> Iterat
     """`matched` is by contestant and problem. F5 of one competition is not F5 of another."""
     for (first, own), (second, other) in combinations(matched.items(), 2):
         pairs = ((label, own[label], other[label]) for label in own.keys() & other.keys())
-        if differing := counted(label for label, a, b in pairs if _may_differ(a, b)):
+        if differing := in_counting_order(label for label, a, b in pairs if _may_differ(a, b)):
             yield (
                 f"The files of {first} and {second} follow other competitions, or number the "
                 f"functions differently, on {few(differing)}. Check that they mean the same "

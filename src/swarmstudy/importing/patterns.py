@@ -74,10 +74,10 @@ def names_in(folder: Path) -> list[str]:
         names = [path.name for path in folder.iterdir()]
     except OSError:
         return []
-    return counted(name for name in names if not name.startswith((".", "~$")))
+    return in_counting_order(name for name in names if not name.startswith((".", "~$")))
 
 
-def counted(names: Iterable[str]) -> list[str]:
+def in_counting_order(names: Iterable[str]) -> list[str]:
     """Sorted so that F2 comes before F10."""
     return sorted(names, key=lambda name: re.sub(r"[0-9]+", lambda n: n[0].zfill(12), name))
 

@@ -12,7 +12,7 @@ from swarmstudy.study_file.matlab_files import Surroundings
 from swarmstudy.study_file.named_code import check_imports
 from swarmstudy.study_file.sections.algorithms.fair_terms import check_suits
 from swarmstudy.study_file.sections.algorithms.imported import (
-    check_averages,
+    check_have_medians,
     in_typed_order,
     join_imports,
     takes_files_problems,
@@ -129,7 +129,7 @@ def load_study(path: str | os.PathLike[str]) -> Study:
         tunings=tunings,
         exports=exports.problems,
     )
-    check_averages(imported.algorithms, study.comparison.rank_by, faults)
+    check_have_medians(imported.algorithms, study.comparison.rank_by, faults)
     faults.raise_if_any()
     return study
 

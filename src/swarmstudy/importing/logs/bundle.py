@@ -11,7 +11,7 @@ from functools import cached_property, partial
 from pathlib import Path
 from typing import IO
 
-from swarmstudy.importing.patterns import counted
+from swarmstudy.importing.patterns import in_counting_order
 from swarmstudy.importing.source import Source
 from swarmstudy.tabular.file import TableFile
 from swarmstudy.text import limits
@@ -34,11 +34,11 @@ class Bundle:
 
     @property
     def indexes(self) -> list[str]:
-        return counted(n for n in self.readers if _INDEX.fullmatch(posixpath.basename(n)))
+        return in_counting_order(n for n in self.readers if _INDEX.fullmatch(posixpath.basename(n)))
 
     @property
     def data(self) -> list[str]:
-        return counted(name for name in self.readers if name.lower().endswith(".dat"))
+        return in_counting_order(name for name in self.readers if name.lower().endswith(".dat"))
 
     def find(self, name: str) -> str | None:
         """As the bundle spells it. Indexes that were written on Windows may have another case."""

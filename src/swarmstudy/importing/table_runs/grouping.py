@@ -20,7 +20,7 @@ _ODDS_OF_A_LOG = 1000  # against both counts and results being in order by chanc
 _MOST_SETTINGS_IN_ORDER = 3  # more rows of one run that only improve are hardly other settings
 
 
-def as_runs(
+def grouped_into_runs(
     table: FileTable, layout: Layout, samples: dict[SampleKey, list[ResultCell]]
 ) -> dict[SampleKey, list[Run]]:
     if layout.run:

@@ -16,7 +16,7 @@ from swarmstudy.importing.table_runs.cells import (
 )
 from swarmstudy.importing.table_runs.curves import by_iteration
 from swarmstudy.importing.table_runs.feasibility import violation_in
-from swarmstudy.importing.table_runs.grouping import Run, as_runs
+from swarmstudy.importing.table_runs.grouping import Run, grouped_into_runs
 from swarmstudy.importing.table_runs.layout import COSTS, FEASIBILITY, Layout
 from swarmstudy.study.runs import Floats
 from swarmstudy.tabular.rounding import Rounding, rounding_of
@@ -26,7 +26,7 @@ _MOST_RUNS_SORTED = 19  # that pass without a doubt: people do sort them from be
 
 def read_runs(table: FileTable, layout: Layout) -> list[Sample]:
     cells = cells_by_sample(table, layout)
-    samples = as_runs(table, layout, cells)
+    samples = grouped_into_runs(table, layout, cells)
     _check_order(
         table, layout, [np.array([run[-1].result for run in runs]) for runs in samples.values()]
     )

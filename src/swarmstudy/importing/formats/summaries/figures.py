@@ -27,8 +27,8 @@ from swarmstudy.importing.formats.summaries.names import settle_names
 from swarmstudy.importing.formats.summaries.unlabelled import (
     captions_of,
     default_label,
-    has_use_for_seconds,
     says_what_figures_are,
+    second_numbers_are_of_use,
 )
 from swarmstudy.importing.sample import SAMPLE_KEYS, Holds
 from swarmstudy.importing.source import Source
@@ -82,7 +82,7 @@ def figures_in(block: Block, source: Source) -> Iterator[Figure]:
     table = _with_names_filled_in(columns).filtered()
     roles, left_out = columns.roles, []
     positions = {column.position for column in columns.figures}
-    has_seconds = has_use_for_seconds(block, columns)
+    uses_second = second_numbers_are_of_use(block, columns)
     in_corner = size_in(" ".join(table.header[: min(positions, default=0)]))
     keys = {role: table.reference_to(roles[role]) for role in SAMPLE_KEYS if role in roles}
     for row in table.rows:
@@ -124,7 +124,7 @@ def figures_in(block: Block, source: Source) -> Iterator[Figure]:
             second = label.second if column.second == "sd" else column.second
             # The deviation of anything but the runs, as after a best result, is of no use.
             is_of_use = second != "sd" or figure.statistic in ("mean", "sd")
-            if printed.spread and second and is_of_use and (has_seconds or second != "sd"):
+            if printed.spread and second and is_of_use and (uses_second or second != "sd"):
                 yield replace(figure, text=printed.spread, statistic=second)
             if columns.count is not None and not is_blank(row.cells[columns.count]):
                 yield replace(figure, text=row.cells[columns.count], statistic="count", holds=None)

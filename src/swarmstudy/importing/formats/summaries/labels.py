@@ -14,7 +14,7 @@ class NoSummariesError(Exception):
     """The table is of another format."""
 
 
-class Printed(NamedTuple):
+class FigureCell(NamedTuple):
     """A cell with a number, or with two, as in "1.5 ± 0.2" and "1.5 (0.2)"."""
 
     number: str  # empty in "(0.2)"
@@ -56,14 +56,14 @@ _COUNTS = (
 
 
 @lru_cache(maxsize=4096)
-def printed_in(cell: str) -> Printed | None:
+def printed_in(cell: str) -> FigureCell | None:
     text = _POWER.sub(lambda m: f"e{m[1] or m[2]}", _MARKS.sub("", _raised_as_power(cell))).strip()
     if is_number(text):
-        return Printed(text)
+        return FigureCell(text)
     if (pair := _PAIR.fullmatch(text)) and is_number(pair[1]) and is_number(pair[2]):
-        return Printed(pair[1], pair[2])
+        return FigureCell(pair[1], pair[2])
     if (pair := _BRACKETS.fullmatch(text)) and is_number(pair[2]) and is_number(pair[1] or "0"):
-        return Printed(pair[1], pair[2], in_brackets=True)
+        return FigureCell(pair[1], pair[2], in_brackets=True)
     return None
 
 

@@ -60,7 +60,7 @@ def default_label(block: Block, columns: Columns) -> Label:
     return Label("mean", None, "")
 
 
-def has_use_for_seconds(block: Block, columns: Columns) -> bool:
+def second_numbers_are_of_use(block: Block, columns: Columns) -> bool:
     """Not for a rank or count, as in "1.2e-03 (2)", or for half a confidence interval."""
     table, source = columns.table, columns.table.source
     cells = (cell for each in columns.figures for cell in table.column(each.position))

@@ -162,7 +162,7 @@ def _add(joined: Joined, found: Found, used: dict[str, Sample], faults: Faults) 
     joined.algorithms.append(contestant)
 
 
-def check_averages(algorithms: Sequence[Contestant], rank_by: Average, faults: Faults) -> None:
+def check_have_medians(algorithms: Sequence[Contestant], rank_by: Average, faults: Faults) -> None:
     for algorithm in algorithms if rank_by == "median" else ():
         samples = algorithm.samples if isinstance(algorithm, ImportedSummaries) else {}
         if lacking := [
