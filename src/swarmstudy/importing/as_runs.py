@@ -167,7 +167,7 @@ def _without_traces(
     """Results are known at the file's checkpoints, or else only at the end of the budget."""
     if curves is None:
         checkpoints = [budget] if budget else []
-        losses = runs.final_loss[:, None][:, : len(checkpoints)]
+        losses = runs.final_loss[:, None] if budget else np.empty((runs.final_loss.size, 0))
     else:
         checkpoints = list(sample.checkpoints)
         losses = np.where(runs.feasible[:, None], loss_of(problem, curves, origin[:, None]), np.inf)

@@ -12,10 +12,12 @@ SIZES = (2, 10, 20, 30, 50, 100)  # of CEC 2014, 2017 and 2022
 MOST_FUNCTIONS = 30
 
 _FUNCTION, _SIZE = "(?P<function>[0-9]{1,6})", "(?P<dimensions>0*[1-9][0-9]{0,5})"
-_NAMES = [
-    re.compile(f"(?P<algorithm>.+)_{rest}", re.IGNORECASE)
-    for rest in (f"{_FUNCTION}_{_SIZE}", f"F#?{_FUNCTION}_D#?{_SIZE}", f"F{_FUNCTION}_Min_EV")
-]
+_USUAL_NAME = re.compile(f"(?P<algorithm>.+)_{_FUNCTION}_{_SIZE}")
+_NAMES = (
+    _USUAL_NAME,
+    re.compile(f"(?P<algorithm>.+)_F#?{_FUNCTION}_D#?{_SIZE}", re.IGNORECASE),
+    re.compile(f"(?P<algorithm>.+)_F{_FUNCTION}_Min_EV", re.IGNORECASE),
+)
 _ONLY_SIZE_OF_2024 = "30"
 # CEC 2021 runs each function in eight settings: with or without bias, shift and rotation.
 _SETTING = re.compile(r"_(\([01]{3}\))")
@@ -24,11 +26,11 @@ _SETTING = re.compile(r"_(\([01]{3}\))")
 def parts_of(stem: str) -> Parts | None:
     """What a name such as jSO_5_10 or L-SRTDE_F5_D30 says, or None if it is no such name."""
     found = next(filter(None, (name.fullmatch(stem) for name in _NAMES)), None)
-    return found and {"dimensions": _ONLY_SIZE_OF_2024} | found.groupdict()
+    return {"dimensions": _ONLY_SIZE_OF_2024, **found.groupdict()} if found else None
 
 
 def is_the_usual(file: Path) -> bool:
-    return file.suffix.lower() != ".mat" and bool(_NAMES[0].fullmatch(file.stem))
+    return file.suffix.lower() != ".mat" and bool(_USUAL_NAME.fullmatch(file.stem))
 
 
 def in_right_order(names: Sequence[Parts]) -> list[Parts]:

@@ -71,7 +71,8 @@ def _read_files(entry: Entry, whole: Source, output: Path) -> None:
             entry.files += files
             for sample in samples:
                 names = folded(sample.algorithm), folded(sample.problem), sample.dimensions
-                parts[names if run else (len(parts),)].append(sample)
+                on_its_own = (len(parts),)
+                parts[names if run else on_its_own].append(sample)
             runs += sum(sample.results.size for sample in samples)
             source.check_limit(runs)
     entry.samples = cec_rules.completed([pooled(each) for each in parts.values()], whole)
@@ -109,8 +110,8 @@ def _read(source: Source) -> Iterator[_Read]:
 
 
 def _wrong_count(samples: list[Sample], keys: EntryKeys) -> str | None:
-    for sample in samples if keys.run_count else ():
-        if not sample.summary and sample.results.size != keys.run_count:
+    for sample in samples:
+        if keys.run_count and not sample.summary and sample.results.size != keys.run_count:
             found = f"{count(sample.results.size, 'run')} on {problem_name(sample)}"
             return f"found {found}, but `run_count` is {keys.run_count}"
     return None

@@ -26,8 +26,10 @@ from swarmstudy.trial.store import StoredTrial
 _STALE = "compiled code was out of date, or data behind a link had changed"
 _FOUND_IN_REVIEW = {
     STALE_FUNCTION: Fault(f"the function now gives other values: {_STALE}"),
-    STALE_ALGORITHM: Fault(f"the algorithm now searches otherwise: {_STALE}", True),
-    WRONG_COUNT: Fault("`fit_budget` was fitted to another budget than the trial's", True),
+    STALE_ALGORITHM: Fault(f"the algorithm now searches otherwise: {_STALE}", of_algorithm=True),
+    WRONG_COUNT: Fault(
+        "`fit_budget` was fitted to another budget than the trial's", of_algorithm=True
+    ),
 }
 
 

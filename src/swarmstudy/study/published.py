@@ -27,7 +27,8 @@ _LABELS = ("algorithm", "problem")
 _COSTS = ("iterations_", "evaluations_")
 _COUNTS = ("runs", "successes", "target_hits")
 _SUMMARIES = tuple(prefix + name for prefix in QUANTITIES for name in (*STATISTICS, "sd"))
-_SUMMARY_NUMBERS = (*_COUNTS, "target", *_SUMMARIES)
+_FIGURES = ("successes", "target_hits", "target", *_SUMMARIES)
+_SUMMARY_NUMBERS = ("runs", *_FIGURES)
 _WHOLE = (*_COUNTS, *(cost + name for cost in _COSTS for name in ("best", "median", "worst")))
 _PAIR_COLUMNS = ("other", "winner", "better", "t")
 _OTHER_NAMES = {
@@ -185,8 +186,8 @@ def _check_header(table: NamedColumns, of_pairs: bool, faults: Faults) -> list[s
             messages.append("required for pairs: the column other, and one of winner and better")
         if not of_pairs and "runs" in lacking:
             messages.append("missing the column runs: how many runs each row sums up")
-        if not of_pairs and set(columns).isdisjoint(_SUMMARY_NUMBERS[1:]):
-            messages.append(f"found no figures; allowed: {', '.join(_SUMMARY_NUMBERS[1:])}")
+        if not of_pairs and set(columns).isdisjoint(_FIGURES):
+            messages.append(f"found no figures; allowed: {', '.join(_FIGURES)}")
     for message in messages:
         faults.add_at_line(table.header_line, message)
     if messages:

@@ -54,9 +54,10 @@ def with_advice(error: UnclearError, label: str, entry: Mapping[str, Any], read:
 
 def _outcomes(entry: Mapping[str, Any], read: Reader) -> list[tuple[str, Mapping[str, Any]]]:
     """The entry if it works. If not, it may only lack `holds`, so then those with that which do."""
-    kinds = () if "holds" in entry else ("errors", "values")
-    unchanged: list[dict[str, str]] = [{}]
-    for choices in unchanged, [{"holds": kind} for kind in kinds]:
+    rounds: list[list[dict[str, str]]] = [[{}]]  # of keys to add: first none
+    if "holds" not in entry:
+        rounds.append([{"holds": "errors"}, {"holds": "values"}])
+    for choices in rounds:
         found: list[tuple[str, Mapping[str, Any]]] = []
         for choice in choices:
             try:

@@ -23,6 +23,7 @@ from swarmstudy.tabular.rounding import Rounding, rounding_of
 NAME = "CEC's layout"
 
 _LATE = 1.05  # a program may note its count only at the end of a generation
+_TELLING_SHAPES = {14, 17}  # the numbers of rows that few matrices but CEC's have
 
 
 class _Matrix(NamedTuple):
@@ -120,7 +121,8 @@ def _matrix(table: FileTable, source: Source) -> _Matrix | None:
     first = int(not any(map(numbers.is_number, labels)) or _rises(table))
     if not {len(table.rows), table.width - first} & shapes or table.width == first:
         return None
-    if first and headings.role_of(table.heading(0)) == "iterations" and len(table.rows) > 17:
+    is_long = len(table.rows) > max(_TELLING_SHAPES)
+    if first and is_long and headings.role_of(table.heading(0)) == "iterations":
         return None
     cells = np.array([row.cells[first:] for row in table.rows], dtype=object)
     # In a file that is plainly meant as CEC's, a cell that is no number is a fault.
@@ -145,7 +147,7 @@ def _shapes_for(source: Source) -> set[int]:
     """Many other matrices have 16 or 1,000 rows, so those need a function's number and a size."""
     name = name_in(source.problem, source.dimensions)
     is_named_as_cecs = name.number is not None and name.dimensions is not None
-    return set(RULES_BY_ROWS) if is_named_as_cecs else {14, 17}
+    return set(RULES_BY_ROWS) if is_named_as_cecs else _TELLING_SHAPES
 
 
 def _numbers_runs(cells: list[str]) -> bool:
@@ -164,7 +166,8 @@ def _rises(table: FileTable) -> bool:
 def _falls(matrix: Floats, source: Source) -> bool:
     errors = matrix[: RULES_BY_ROWS[len(matrix)].rows]
     steps = np.diff(errors, axis=0)
-    if len(matrix) not in (14, 17) and source.keys.holds != "values" and (errors < -1e-4).any():
+    may_be_values = len(matrix) in _TELLING_SHAPES or source.keys.holds == "values"
+    if not may_be_values and (errors < -1e-4).any():
         return False
     # Constant columns show no direction: they may as well be 14 runs with one result.
     shows = (steps < 0).any() or (source.problem and matrix.shape[1] > 1)

@@ -47,6 +47,7 @@ def problem_column(table: FileTable) -> int | None:
 def _with_our_failures(table: FileTable) -> FileTable:
     """In our own trials.csv, a run with neither value nor error is one that met no finite value."""
     results = [index for index, text in enumerate(table.header) if text in ("best_value", "error")]
+    # `success` comes after those two, but a table keeps no column that is empty throughout.
     if tuple(table.header[:3]) != _OUR_FIRST_COLUMNS or "success" not in table.header[3:6]:
         return table
     rows = [
@@ -68,7 +69,7 @@ def _result_column(table: FileTable) -> int | None:
     order = list(headings.RESULT_ROLES)
     lacks_errors = any(any(map(numbers.is_blank, table.column(i))) for i in found["errors"])
     if table.source.keys.holds == "values" or lacks_errors:
-        order.append(order.pop(0))
+        order.sort(key=lambda role: role == "errors")  # errors last
     for role in order:
         columns = [i for i in found[role] if any(map(numbers.is_number, table.column(i)))]
         if len(columns) > 1:

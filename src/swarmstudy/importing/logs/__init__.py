@@ -69,8 +69,10 @@ def _listings(bundle: Bundle, source: Source) -> Iterator[Listing]:
     ]
     if listed and unlisted:
         source.remark(f"not in the index, and left out: {few(unlisted)}")
-    yield from listed.values()
-    for name in () if listed else unlisted:
+    if listed:
+        yield from listed.values()
+        return
+    for name in unlisted:
         named = _IN_NAME.search(posixpath.basename(name))
         function, size = (named[1], int(named[2])) if named else ("", None)
         yield Listing(name, "", function, size)
@@ -86,8 +88,9 @@ def _log(bundle: Bundle, listing: Listing, source: Source) -> Log:
     # COCO's .dat has the hits of targets, and its .tdat the results at set counts of evaluations.
     if timed := bundle.find(posixpath.splitext(listing.path)[0] + ".tdat"):
         more = read_dat(bundle, timed, log.maximize).runs
-        for run, again in zip(log.runs, more, strict=True) if len(more) == len(log.runs) else ():
-            run.add(again)
+        if len(more) == len(log.runs):
+            for run, again in zip(log.runs, more, strict=True):
+                run.add(again)
     log.runs[:] = [run for run in log.runs if run.steps]  # one that was begun and never evaluated
     if len(listing.runs) == len(log.runs):
         for run, listed in zip(log.runs, listing.runs, strict=True):

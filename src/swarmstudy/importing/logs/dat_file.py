@@ -79,7 +79,8 @@ def read_dat(bundle: Bundle, name: str, maximize: bool | None) -> Log:
         if not count <= limits.BUDGET:
             raise file.error(f"found {cells[0]} evaluations; allowed: {limits.BUDGET:.0e}", line)
         run.steps.append((int(count), result))
-        run.evaluations, run.texts[1:] = max(run.evaluations, int(count)), [written]
+        run.evaluations = max(run.evaluations, int(count))
+        run.texts = [run.texts[0] if run.texts else written, written]
     if kind == _COCO:
         return Log("COCO's logs", runs, has_errors=True, is_raw=False, maximize=False)
     maximize = _only_rise(runs) if maximize is None else maximize

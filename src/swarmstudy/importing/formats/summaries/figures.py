@@ -7,14 +7,8 @@ from typing import NamedTuple
 
 from swarmstudy.importing import headings
 from swarmstudy.importing.formats.summaries.blocks import Block
-from swarmstudy.importing.formats.summaries.captions import (
-    is_about_another_measure,
-)
-from swarmstudy.importing.formats.summaries.columns import (
-    Columns,
-    columns_of,
-    sums_up,
-)
+from swarmstudy.importing.formats.summaries.captions import is_about_another_measure
+from swarmstudy.importing.formats.summaries.columns import Columns, columns_of, sums_up
 from swarmstudy.importing.formats.summaries.labels import (
     Label,
     NoSummariesError,
@@ -94,7 +88,7 @@ def figures_in(block: Block, source: Source) -> Iterator[Figure]:
         if label.name:  # as in "F1 mean"
             role = "algorithm" if _is_algorithm(label.name, columns) else "problem"
             names.setdefault(role, label.name)
-        if not all(names.get(role, "absent") for role in ("algorithm", "problem")):
+        if "" in (names.get("algorithm"), names.get("problem")):
             raise table.unclear("found figures without a name beside them", line=row.line)
         size = _size(table, row, roles.get("dimensions")) or in_corner or block.dimensions
         others = (index for index in range(table.width) if index not in positions)

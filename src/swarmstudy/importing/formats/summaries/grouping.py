@@ -71,7 +71,9 @@ def _twice(first: Figure, second: Figure, figures: list[Figure], source: Source)
         return NoSummariesError(reason)
     stated = dict(here.keys)
     for name, figure in examples.items():
-        pattern = figure.place.heading.replace(figure.algorithm or "\0", "{algorithm}")
+        pattern = figure.place.heading
+        if figure.algorithm:
+            pattern = pattern.replace(figure.algorithm, "{algorithm}")
         if pattern and pattern not in stated.values():
             stated[name] = pattern
     lacking = [role for role in ("problem", "algorithm") if not getattr(first, role)]

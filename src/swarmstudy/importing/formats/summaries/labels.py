@@ -102,10 +102,11 @@ def label_in(text: str) -> Label:
     cuts = [(text[word.start() :], text[: word.start()]) for word in words[1:]]
     cuts += [(text[: word.end()], text[word.end() :]) for word in reversed(words[:-1])]
     found = [(each, rest) for part, rest in cuts if (each := _statistic(headings.bare(part)))]
+    if not found:
+        return Label(None, None, text)
     # In "mean_DE_best", the mean is the statistic.
-    for each, rest in sorted(found, key=lambda pair: pair[0][0] not in ("mean", "sd")):
-        return Label(*each, _without_punctuation(rest))
-    return Label(None, None, text)
+    said, name = min(found, key=lambda pair: pair[0][0] not in ("mean", "sd"))
+    return Label(*said, _without_punctuation(name))
 
 
 def _without_punctuation(name: str) -> str:

@@ -63,8 +63,8 @@ def _settle_other_names_above(columns: Columns) -> None:
     statistics = [column.statistic for column in columns.figures]
     if len(names) == 2 and "" in names and len({*statistics}) == len(statistics):
         # One set of figures, of which only some repeat the name: GWO_mean, GWO_std, worst.
-        columns.figures = [c._replace(algorithm=max(names)) for c in columns.figures]
-        names = [max(names)]
+        names.remove("")
+        columns.figures = [c._replace(algorithm=names[0]) for c in columns.figures]
     if len(names) < 2:
         if has_algorithms:  # the one name is that of the measure, as in mean_gap
             columns.figures = [column._replace(algorithm="") for column in columns.figures]

@@ -163,7 +163,9 @@ def _add(joined: Joined, found: Found, used: dict[str, Sample], faults: Faults) 
 
 
 def check_have_medians(algorithms: Sequence[Contestant], rank_by: Average, faults: Faults) -> None:
-    for algorithm in algorithms if rank_by == "median" else ():
+    if rank_by != "median":
+        return
+    for algorithm in algorithms:
         samples = algorithm.samples if isinstance(algorithm, ImportedSummaries) else {}
         if lacking := [
             k for k, s in samples.items() if s.summary and "median" not in s.summary.figures

@@ -1,6 +1,6 @@
 """The `tuning` block: which algorithms get a tuned variant, and how each is to be tuned."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from importlib.util import find_spec
 from typing import Any
@@ -142,7 +142,7 @@ class TuningReader:
         return ranges
 
 
-def _values_met(names: Any, cells: list[TuningCell]) -> dict[str, list[Any]]:
+def _values_met(names: Iterable[str], cells: list[TuningCell]) -> dict[str, list[Any]]:
     """For each of these parameters, its distinct values on these problems."""
     unlike = {repr(settings.algorithm): settings.algorithm for settings, _ in cells}
     found = [own_values(algorithm) for algorithm in unlike.values()]
@@ -169,12 +169,14 @@ def shared_instances(
     problems: Sequence[StudyProblem], tunings: Mapping[str, Tuned]
 ) -> Iterator[str]:
     """A notice if the study's seeds reach the instances of BBOB that the tuning's seeds give."""
-    for tuned in list(tunings.values())[:1]:  # all have the same seeds and problems
-        seen = {case for p in tuned.problems for case in _instances(p, tuned.tuning.seeds)}
-        for problem in problems:
-            if not seen.isdisjoint(_instances(problem, problem.seeds)):
-                yield f"The tuning sees an instance of {problem.label} that the study is run on."
-                return
+    if not tunings:
+        return
+    tuned = next(iter(tunings.values()))  # all have the same seeds and problems
+    seen = {case for p in tuned.problems for case in _instances(p, tuned.tuning.seeds)}
+    for problem in problems:
+        if not seen.isdisjoint(_instances(problem, problem.seeds)):
+            yield f"The tuning sees an instance of {problem.label} that the study is run on."
+            return
 
 
 def _instances(problem: StudyProblem, seeds: Sequence[int]) -> set[tuple[str, int, int]]:
