@@ -1,4 +1,9 @@
-"""Each CEC competition's checkpoints, and what only all the files of an entrant together tell."""
+"""Each CEC competition's checkpoints, and what only all the files of an entrant together tell.
+
+A file's number of rows tells its competition. 2014 and 2017 have 14 rows of errors. 2020 and 2021
+have 16, and 2022 those and a row with the evaluations used. 2024 has 1,000, perhaps with the first
+population before them or the evaluations after.
+"""
 
 from collections import defaultdict
 from dataclasses import dataclass, replace

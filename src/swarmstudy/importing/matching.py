@@ -83,6 +83,7 @@ def _keys(problem: StudyProblem) -> set[str]:
 
 
 def _candidates(sample: Sample, index: dict[str, list[StudyProblem]]) -> list[StudyProblem]:
+    """By label, or else by function, or else by number in a suite."""
     name = problem_name(sample)
     keys = [f"label {folded(sample.problem)}", f"label {folded(name.stem)}"]
     keys += [f"function {bare(sample.function or name.stem)}"]

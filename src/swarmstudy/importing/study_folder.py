@@ -1,4 +1,8 @@
-"""The output folder of another study, of this release or of 0.1.0."""
+"""The output folder of another study, of this release or an earlier one.
+
+Its trials are taken as they are, without the checks of `migrations/`. Their files have no bounds
+or shifts, so a problem can be checked only by its function, size, direction and optimum.
+"""
 
 from dataclasses import replace
 from pathlib import Path

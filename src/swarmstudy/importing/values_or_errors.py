@@ -15,6 +15,8 @@ def settled(sample: Sample, problem: StudyProblem, is_stated: bool) -> Sample:
     """The sample, with `holds` decided. Raises StudyError if it cannot be of this problem.
 
     `is_stated` is whether the study file gives `holds`, which is trusted more than a heading.
+    A file may leave it unsaid only where that changes nothing: if the optimum is a minimum of 0,
+    or is unknown.
     """
     settings, place = problem.settings, f"{sample.problem} in {sample.file}"
     if sample.maximize not in (None, settings.maximize):

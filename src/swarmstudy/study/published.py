@@ -1,4 +1,9 @@
-"""The figures of a paper, read from CSV files, for a study to be set beside."""
+"""The figures of a paper, read from CSV files, for a study to be set beside.
+
+Each stands for any number that would be printed the same, and one such as ~1e-6 for any within a
+factor of ten. Costs are those of the successful runs if the row gives `successes`, else of all.
+`analysis/replication/` tests them.
+"""
 
 import difflib
 from collections.abc import Iterable, Sequence

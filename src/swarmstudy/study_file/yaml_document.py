@@ -1,4 +1,8 @@
-"""YAML as nested dicts and lists of text, with the line of every value."""
+"""YAML as nested dicts and lists of text, with the line of every value.
+
+Scalars stay text, so labels such as NO and 1.0 are kept as typed. Where a key takes a number or a
+truth value, `text/spelling.py` reads it: 1e5, 50_000 and 010 (ten) are numbers there.
+"""
 
 import re
 from collections.abc import Iterator

@@ -47,7 +47,11 @@ NO_ROUNDING = Rounding()
 
 
 def rounding_of(cells: Iterable[str], mark: str | None) -> Rounding:
-    """Only the longest numbers show the rule, and the rule that more of them reach is likely."""
+    """Only the longest numbers show the rule, and the rule that more of them reach is likely.
+
+    So pass all that were written alike, such as one algorithm's results. Results that are all 0 or
+    0.0 count as exact. `analysis/rounding.py` applies the rule to both sides of a comparison.
+    """
     written = {cell: exact(cell, mark) for cell in set(cells) if not is_blank(cell)}
     written = {text: number for text, number in written.items() if number.is_finite()}
     powers = ["e" in text.lower() for text in written]

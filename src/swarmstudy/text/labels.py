@@ -19,7 +19,10 @@ FORMULA_GUARD = re.compile(f"^'(?={FORMULA.pattern})")  # that added apostrophe
 
 
 def folder_name(label: str) -> str:
-    """The label if it is plain; else its letters and digits, and a hash to tell it apart."""
+    """The label if it is plain; else its letters and digits, and a hash to tell it apart.
+
+    It depends on that label alone, so that adding another entry moves no stored trial.
+    """
     if _PLAIN.fullmatch(label) and not _WINDOWS_DEVICE.fullmatch(label):
         return label
     letters = unicodedata.normalize("NFKD", label).encode("ascii", "ignore").decode()

@@ -60,6 +60,7 @@ def _with_our_failures(table: FileTable) -> FileTable:
 
 
 def _result_column(table: FileTable) -> int | None:
+    """Errors are preferred to values, unless some are missing or `holds` asks for values."""
     if any(map(headings.names_a_run, table.header)):
         return None
     found = {role: table.columns_for(role) for role in headings.RESULT_ROLES}

@@ -1,7 +1,7 @@
 """The files of Daniel Molina's cec2017real package, whose milestones are percents of the budget.
 
 Its text files have one run's milestones after another's. Its workbook has the mean error of each
-function at each milestone, and no longer the runs.
+function at each milestone, and no longer the runs, so that curve counts as one run.
 """
 
 from collections import defaultdict

@@ -38,7 +38,11 @@ class LoggedRun:
         return bool((np.diff(counts) > 1).any()) and not only_improves(results, maximize)
 
     def trace(self, sign: int, budget: int | None) -> Floats:
-        """Only the improvements, since a log may have other evaluations too."""
+        """Only the improvements, since a log may have other evaluations too.
+
+        Cut off at the budget, it ends with the last result that was logged by then, which may be
+        worse than the run's true best. COCO logs five targets a decade, so by a factor below 1.6.
+        """
         steps = np.array(self.steps).reshape(-1, 2)
         steps = steps[(steps[:, 0] <= (budget or np.inf)) & ~np.isnan(steps[:, 1])]
         steps = steps[np.lexsort((sign * steps[:, 1], steps[:, 0]))]

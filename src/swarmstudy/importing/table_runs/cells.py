@@ -29,6 +29,7 @@ class ResultCell(NamedTuple):
 
 
 def cells_by_sample(table: FileTable, layout: Layout) -> dict[SampleKey, list[ResultCell]]:
+    """NaN or Inf is a run that met no finite value. A blank is no run, unless it is infeasible."""
     _check_limit(table, layout)
     roles = layout.roles
     found: dict[SampleKey, list[ResultCell]] = defaultdict(list)

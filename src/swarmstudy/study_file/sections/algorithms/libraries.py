@@ -1,4 +1,4 @@
-"""Check an entry that names another library's algorithm: its name, parameters and problems."""
+"""Check an entry that names another library's algorithm: its name and its parameters."""
 
 from collections.abc import Mapping
 from dataclasses import replace

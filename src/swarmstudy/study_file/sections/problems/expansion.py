@@ -171,7 +171,11 @@ class ProblemReader:
     def _settings(
         self, entry: ProblemSection, code: Code, size: int, around: Surroundings, where: Where
     ) -> tuple[ProblemSettings | None, bool]:
-        """The settings, and whether the optimum is known."""
+        """The settings, and whether the optimum is known.
+
+        A built-in's own optimum holds only while the entry cannot have changed the best value,
+        by its bounds, offset, direction, steps or tolerance. A stated `optimum` always holds.
+        """
         function = functions.lookup(code) if isinstance(code, str) else None
         boxes = space.boxes(entry, function, size, where, self.faults)
         if boxes is None:
