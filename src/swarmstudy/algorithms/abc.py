@@ -2,7 +2,8 @@
 
 An iteration makes one employed and one onlooker move per source, so it costs twice the
 population in evaluations. As in Matamalas (2012), onlookers are placed by stochastic universal
-sampling, and every exhausted source is redrawn. Moves are clipped to the bounds.
+sampling, and every exhausted source is redrawn. Moves are clipped to the bounds. They are judged
+by f itself, since the paper's fitness loses all differences below 1e-16.
 
 The thesis's reciprocal fitness rejects a move from f > −1 to f < −1. With it, the answer is the
 best source, as in the thesis, and not the best point that the colony tried and rejected.
@@ -154,8 +155,7 @@ def settle(problem: Problem, p: Parameters, colony: Colony, waiting: int) -> Non
     for move in range(waiting):
         i, new = colony.source_of[move], colony.f_v[move]
         colony.move_of[i] = -1
-        # Karaboga's fitness orders as f does, but loses all differences below 1e-16.
-        better = new < colony.f[i]
+        better = new < colony.f[i]  # Karaboga's fitness orders as f does
         if p.fitness == Fitness.reciprocal:
             better = fitness(p, new) > fitness(p, colony.f[i])
         if better:

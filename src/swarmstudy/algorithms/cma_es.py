@@ -1,8 +1,11 @@
 """CMA-ES with active covariance updates (Hansen 2016), and IPOP restarts (Auger and Hansen 2005).
 
 It samples through the Cholesky factor of C in place of an eigendecomposition (Krause, Arbonès
-and Igel 2016), and c_σ is pycma's. Points are mirrored into the bounds for evaluation. A run
-ends when C collapses; while restarts remain, also when it stalls.
+and Igel 2016), and c_σ is pycma's. Points are mirrored into the bounds for evaluation, and σ is
+capped so that no standard deviation exceeds half of the box.
+
+A run ends when C collapses; while restarts remain, also when it stalls. Only the first nine
+restarts double the population. If the last run ends, so does the trial, with budget left.
 """
 
 import math

@@ -5,7 +5,8 @@ cut, mutation, and elitism. The thesis leaves the pairing open: here the pool is
 read in pairs, avoiding a parent's own copy.
 
 Simulated binary crossover (Deb and Agrawal 1995) and polynomial mutation (Deb and Goyal 1996)
-have their first, unbounded forms. They and Gaussian mutation are clipped to the bounds.
+have their first, unbounded forms. They and Gaussian mutation are clipped to the bounds. As in
+Deb's code, SBX crosses only half of the genes.
 """
 
 from enum import IntEnum
@@ -197,7 +198,7 @@ def root(x: float, degree: float) -> float:
 def sbx(
     problem: Problem, rng: Random, eta: float, p1: Vector, p2: Vector, c1: Vector, c2: Vector
 ) -> None:
-    """As in Deb's code, half of the genes are crossed, and half of those change child."""
+    """Half of the genes are crossed, and half of those change child."""
     d = len(p1)
     r = uniforms(rng, 3 * d)
     crosses, u, swaps = r[:d], r[d : 2 * d], r[2 * d :]

@@ -2,8 +2,9 @@
 
 The share p falls linearly to half its first value. Bounds are repaired as in L-SHADE.
 
-It follows Brest's C++ code: a terminal memory of CR can recover, and in the first half of the
-budget a member is never its own pbest.
+It follows Brest's C++ code, in that fall of p and in these: the memory of F starts at 0.3, a
+terminal memory of CR can recover, and in the first half of the budget a member is never its own
+pbest.
 """
 
 import math

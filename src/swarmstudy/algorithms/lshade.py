@@ -4,7 +4,8 @@ The population falls linearly to 4 over the budget. A gene that leaves the bound
 between its parent's and the bound.
 
 It follows Tanabe's C++ release 1.0.1 where that departs from the paper: the memory is 5 and the
-archive 1.4, and a memory of CR that has become terminal recovers at its next update.
+archive 1.4, and a memory of CR that has become terminal recovers at its next update. The paper's
+6 and 2.6 are those of release 1.0.0, which archived the child in place of its parent by mistake.
 """
 
 from swarmstudy.algorithms import _shade as shade

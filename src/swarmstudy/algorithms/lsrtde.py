@@ -3,6 +3,9 @@
 It keeps two sets of points, the most recent successes and the best ones, which both fall
 linearly to 4 over the budget. The last generation's success rate sets F and how greedy pbest is.
 Children are made and judged one at a time. A gene that leaves the bounds is redrawn uniformly.
+
+It follows its authors' code, but keeps every success as a candidate for the best set. Theirs
+overlooks the last few of a generation in which the population shrinks.
 """
 
 from collections.abc import Mapping
