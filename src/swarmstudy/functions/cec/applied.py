@@ -54,7 +54,10 @@ def _excess(height: Lanes) -> Lanes:
 
 @compiled
 def hilbert(z: Vector, width: int) -> Lanes:
-    """Σ |HZ − I| for Hilbert's matrix H of 4 × 4. The coordinates fill Z by rows."""
+    """Σ |HZ − I| for Hilbert's matrix H of 4 × 4.
+
+    As in the code, the coordinates fill Z by rows. The report has them by columns.
+    """
     total = spread(0.0)
     for i in range(4):
         for k in range(4):

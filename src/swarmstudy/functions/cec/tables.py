@@ -2,6 +2,7 @@
 
 A hybrid's part is (share of the coordinates, function). A composition's component is
 (function, σ, λ, bias). Where code and report differ, these follow the code, which papers ran.
+Beyond the comments here, `applied` has such differences, and `plan` one for a hybrid's Schaffer F7.
 """
 
 from swarmstudy.functions.cec.recipes import (
@@ -226,6 +227,7 @@ CEC_2017: dict[int, Recipe] = {
     ),
 }
 
+# F4 to F10 are scaled as in the other years, which the report omits or gives otherwise.
 CEC_2019: dict[int, Recipe] = {
     1: CHEBYSHEV,
     2: HILBERT,
