@@ -1,5 +1,6 @@
 """Python -> Numba -> one optimised LLVM module -> an object file in the cache.
 
+An algorithm and its helpers are optimised as one program, so a small helper costs no call.
 `library` runs this as a program: FACTORY_MODULE FACTORY MODULE.
 """
 

@@ -1,4 +1,8 @@
-"""What all libraries need done for them: fixed coordinates, failures, and the rest of a budget."""
+"""What all libraries need done for them: fixed coordinates, failures, and the rest of a budget.
+
+So that each gets the whole budget, an adapter turns off its library's limits and tolerances, or
+makes them relative. An algorithm's own constants stay, such as the step of a finite difference.
+"""
 
 from dataclasses import replace
 from typing import Any

@@ -23,6 +23,7 @@ class Library:
     # For a library that only warns of a bad parameter: a pattern for that on standard error.
     complaint: str | None = None
     # Its local searches that would stay in one spot for ever, so that we have to end them.
+    # Other populations are left to go on when they have converged, as their authors' would.
     never_ending: tuple[str, ...] = ()
     full_name: Callable[[str], str] | None = None  # where its own names say too little
     # For a paper's table, by algorithm: what stands for a default that would mislead there.

@@ -1,7 +1,9 @@
 """The one gate that every evaluation passes.
 
 It counts, ends the trial at the very evaluation that meets a stop rule, ranks what is not
-finite as worst, and keeps the best point and the trace.
+finite as worst, and keeps the best point and the trace. It ends the trial by unwinding it, so no
+algorithm checks a budget. A function in Python is reached through a callback, and an algorithm that
+is not built in comes through `calls`, so these rules are written once.
 """
 
 import math

@@ -1,6 +1,8 @@
 """Random numbers, made in blocks: xoshiro256++ (Blackman and Vigna 2021) in parallel lanes.
 
 The lanes are part of the definition of the stream, so the CPU's vector width does not matter.
+All built-in algorithms get the same stream for a seed, so those that start alike share their first
+population.
 """
 
 import math

@@ -1,4 +1,7 @@
-"""The cache folder. Its files are named by what they were made from, so none is ever stale."""
+"""The cache folder. Its files are named by what they were made from, so none is ever stale.
+
+It is never pruned, and may be deleted between runs.
+"""
 
 import hashlib
 import os

@@ -2,6 +2,8 @@
 
 A run's *loss* is its result as a number that is lower for better: its error, or its value times
 the problem's `sign`. `standing` turns that and the run's feasibility into its place in the order.
+Callers differ only in what they give it. Within a trial, `search.evaluator` orders points by the
+same rules in compiled code, so a change to them must be made there too.
 """
 
 import math

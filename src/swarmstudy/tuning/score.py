@@ -1,4 +1,7 @@
-"""Scores that only ask which of two runs did better, so that no problem's units matter."""
+"""Scores that only ask which of two runs did better, so that no problem's units matter.
+
+They need no optimum either, but do not see how large a win is.
+"""
 
 from bisect import bisect_left
 from collections.abc import Sequence

@@ -6,7 +6,7 @@ keep-going: true
 keep-incomplete: true
 
 # A trial's own file says whether it is current, and it is written atomically. Snakemake's
-# records would only repeat that, slowly.
+# records would only repeat that, slowly, and could disagree with it after a crash.
 drop-metadata: true
 ignore-incomplete: true
 rerun-triggers: [mtime, code]

@@ -62,10 +62,11 @@ def _run(settings: TrialSettings, count: int) -> Attempt:
             f"{settings.problem.dimensions} dimensions, to find how the code is to be called."
         )
         return Attempt(way, evaluations, error, is_sound=False)
-    return Attempt(way, evaluations, None, _fill_the_box(np.array(first_points), settings.problem))
+    is_sound = _are_spread_in_box(np.array(first_points), settings.problem)
+    return Attempt(way, evaluations, None, is_sound)
 
 
-def _fill_the_box(points: Matrix, problem: ProblemSettings) -> bool:
+def _are_spread_in_box(points: Matrix, problem: ProblemSettings) -> bool:
     """Bounds that were misread give points that had to be clipped, or that lie on the diagonal."""
     on_a_bound = ((points <= problem.lower) | (points >= problem.upper)).any(axis=1)
     on_diagonal = (points == points[:, :1]).all(axis=1) & (problem.dimensions > 1)

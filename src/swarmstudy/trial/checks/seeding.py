@@ -5,7 +5,7 @@ from swarmstudy.trial.own.stand_in import begin_alike, first_values
 from swarmstudy.trial.runner import global_generators
 from swarmstudy.trial.settings import TrialSettings
 
-# Each run is watched for so many evaluations, or so long.
+# Each run is watched for so many evaluations, or so long. What it does later is not seen.
 EVALUATIONS, SECONDS = 10_000, 1.0
 
 

@@ -24,6 +24,7 @@ MOST_NUMBERS = 2**28  # in a message
 PIPE_BYTES = 2**16
 POLL_SECONDS = 0.01
 # A child that owes the rest of a message, or its first, and does nothing for so long, is stuck.
+# Its CPU time is first read after one such wait, so it takes two to find that out.
 PATIENCE_SECONDS = 15.0
 # So many messages within so long are quick turns.
 QUICK_MESSAGES, QUICK_SECONDS = 100, 0.2

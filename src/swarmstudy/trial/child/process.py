@@ -1,4 +1,7 @@
-"""Start a program beside the trial, and see that nothing of it outlives the trial."""
+"""Start a program beside the trial, and see that nothing of it outlives the trial.
+
+That includes the processes that it starts, unless they leave its process group.
+"""
 
 import os
 import shutil

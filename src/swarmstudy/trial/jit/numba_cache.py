@@ -2,6 +2,7 @@
 
 Numba's own cache notices neither an edited helper nor a changed constant, though it builds both
 into the code. So each version of all that goes into the code gets a cache folder of its own.
+Code that reaches a value which `compiled_inputs` does not know is compiled in every job.
 """
 
 import os

@@ -1,1 +1,1 @@
-"""The user's own Python: find it, load it, hand it `problem`, and check it."""
+"""The user's own Python: find it, load it, hand it `problem`, and fit it to the budget."""

@@ -1,4 +1,9 @@
-"""Find the count of iterations with which an algorithm spends its budget, by runs on a stand-in."""
+"""Find the count of iterations with which an algorithm spends its budget, by runs on a stand-in.
+
+They spend none of the budget, and never call the user's function. So where the evaluations of an
+iteration depend on the function, the count is only an estimate. A count on which the code crashes
+is passed over for the next that works, even if the budget then cuts that one off.
+"""
 
 import math
 import traceback

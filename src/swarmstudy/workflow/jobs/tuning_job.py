@@ -1,7 +1,7 @@
 """One job: tune one algorithm.
 
 The runs are made in a second process, so that a setting which crashes the user's code is only a
-failed setting.
+failed setting. There is no time limit for a setting that hangs.
 """
 
 import multiprocessing

@@ -1,4 +1,8 @@
-"""A pack: the trials that one job runs."""
+"""A pack: the trials that one job runs.
+
+Most trials take less time than starting a process. Snakemake's job groups would not do: they start
+each member apart, and delete good outputs when one fails.
+"""
 
 import math
 import os
