@@ -225,7 +225,7 @@ def test_a_key_covers_tables_and_checksums_and_no_other_family():
     sources = functions.lookup("cec2017.f5").sources
     for module in ("cec.tables", "cec.checksums", "cec.basic"):
         assert fingerprint([*sources, f"swarmstudy.functions.{module}"]) == fingerprint(sources)
-    for module in ("suites", "multimodal"):
+    for module in ("bbob", "multimodal"):
         assert fingerprint([*sources, f"swarmstudy.functions.{module}"]) != fingerprint(sources)
 
 

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from swarmstudy.functions.suites import BBOB_INSTANCES
+from swarmstudy.functions.bbob import BBOB_INSTANCES
 from swarmstudy.study.contestant import Contestant
 from swarmstudy.study.model import Study
 from swarmstudy.study.problem import StudyProblem

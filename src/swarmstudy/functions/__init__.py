@@ -8,10 +8,17 @@ import importlib
 import pkgutil
 from importlib.util import find_spec
 
-from swarmstudy.functions import suites
+from swarmstudy.functions import bbob
 from swarmstudy.functions.cec import files as cec_files
 from swarmstudy.functions.cec import members as cec
 from swarmstudy.functions.definition import DataError, Function
+
+# By extra: the module to import, and the distribution that brings it.
+PACKAGES = {
+    "bbob": ("cocoex", "coco-experiment"),
+    "cec": ("minionpy", "minionpy"),
+    "cec2006": ("pygmo", "pygmo"),
+}
 
 # Functions are listed in the order of these files, and then of any others by name.
 _FIRST_FILES = (
@@ -24,22 +31,13 @@ _FIRST_FILES = (
     "classic",
     "design",
 )
-_NOT_FAMILIES = (
-    "cec",
-    "definition",
-    "design_problem",
-    "entries",
-    "kernels",
-    "noise",
-    "rows",
-    "suites",
-)
+_NOT_FAMILIES = ("cec", "definition", "design_problem", "entries", "kernels", "noise", "rows")
 
 
 def _find() -> tuple[list[Function], dict[str, list[Function]]]:
     """The functions outside any suite, and the members of each suite."""
     alone: list[Function] = []
-    members = suites.MEMBERS | cec.MEMBERS
+    members = {"bbob": bbob.MEMBERS} | cec.MEMBERS  # these suites are listed first
     files = [m.name for m in pkgutil.iter_modules(__path__) if m.name not in _NOT_FAMILIES]
     for file in dict.fromkeys([*_FIRST_FILES, *files]):
         defined = vars(importlib.import_module(f"{__name__}.{file}"))
@@ -59,14 +57,14 @@ def _by_name(*groups: list[Function]) -> dict[str, Function]:
 
 
 _ALONE, _MEMBERS = _find()
-_COMPILED, _ALL = _by_name(_ALONE), _by_name(_ALONE, *_MEMBERS.values())
+_ALL = _by_name(_ALONE, *_MEMBERS.values())
 
 SUITES = {suite: tuple(f.name for f in members) for suite, members in _MEMBERS.items()}
 
 
 def names() -> list[str]:
     """Of the functions outside any suite; the others are in SUITES."""
-    return list(_COMPILED)
+    return list(_by_name(_ALONE))
 
 
 def all_names() -> list[str]:
@@ -86,7 +84,7 @@ def missing_extra(function: Function) -> str | None:
     """What to install, if the function needs a package that is absent."""
     if function.extra is None or not uses_package(function):
         return None
-    module, distribution = suites.PACKAGES[function.extra]
+    module, distribution = PACKAGES[function.extra]
     if find_spec(module):
         return None
     other_way = f". {cec_files.OTHER_WAY}" if function.extra == "cec" else ""

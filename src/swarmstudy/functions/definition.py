@@ -43,7 +43,7 @@ class Function:
     instances: bool = False  # BBOB: takes `instance`, and each trial learns its optimum
     extra: str | None = None  # the optional extra that it needs
     group: str | None = None
-    kernel: Callable[..., Any] | None = None  # None for BBOB
+    kernel: Callable[..., Any] | None = None  # None if another library computes it
     variables: tuple[Variable, ...] = ()  # only a design problem has them
     constraint_counts: tuple[int, int] = (0, 0)  # of inequalities and of equalities
     sources: tuple[str, ...] = ()  # modules that decide its values, beyond those the kernel imports

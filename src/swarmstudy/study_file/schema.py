@@ -4,7 +4,7 @@ from typing import Annotated, Any, get_args
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
 
-from swarmstudy.functions.suites import BBOB_INSTANCES
+from swarmstudy.functions.bbob import BBOB_INSTANCES
 from swarmstudy.importing.sample import Direction, Holds
 from swarmstudy.study.model import (
     Average,

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
-from swarmstudy.functions.suites import BBOB_INSTANCES
+from swarmstudy.functions.bbob import BBOB_INSTANCES
 from swarmstudy.storage.files import digest
 from swarmstudy.trial.keys import released
 from swarmstudy.trial.keys.trial_keys import settings_key

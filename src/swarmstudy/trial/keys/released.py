@@ -80,7 +80,7 @@ def source_fingerprint(kind: str, name: str) -> str:
         return _of((f"swarmstudy.rivals.{name}", "swarmstudy.rivals._driver"))
     function = functions.lookup(name)
     if function.kernel is None:
-        return _of(function.sources or ("swarmstudy.functions.suites",))
+        return _of(function.sources)
     # A family's file counts without the other functions in it.
     family = function.kernel.__module__
     named = [*functions.names(), *functions.SUITES["engineering"]]

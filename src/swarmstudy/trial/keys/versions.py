@@ -5,8 +5,7 @@ from functools import cache
 from importlib.metadata import PackageNotFoundError, version
 
 from swarmstudy import __version__
-from swarmstudy.functions import uses_package
-from swarmstudy.functions.suites import PACKAGES
+from swarmstudy.functions import PACKAGES, uses_package
 from swarmstudy.trial.child.matlab import interpreter
 from swarmstudy.trial.settings import MatlabFile, ProblemSettings
 

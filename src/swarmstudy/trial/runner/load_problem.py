@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from typing import Any
 
-from swarmstudy.functions import cec2006, suites
+from swarmstudy.functions import bbob, cec2006
 from swarmstudy.functions.definition import Function
 from swarmstudy.functions.kernels import Kernel, load_kernel
 from swarmstudy.trial.child.matlab import function as matlab_function
@@ -61,7 +61,7 @@ def load_built_in(
         evaluate = cec2006.instantiate(function)
         return objective.with_constraints(evaluate, function.constraint_counts), problem.optimum
     instance = seed + 1 if problem.instance is None else problem.instance
-    member, own_optimum = suites.instantiate(function.name, problem.dimensions, instance)
+    member, own_optimum = bbob.instantiate(function.name, problem.dimensions, instance)
     optimum = own_optimum if problem.optimum_of_instance else problem.optimum
     return objective.blockwise(member), optimum
 

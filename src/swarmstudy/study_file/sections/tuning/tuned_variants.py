@@ -5,7 +5,7 @@ from dataclasses import replace
 from importlib.util import find_spec
 from typing import Any
 
-from swarmstudy.functions.suites import BBOB_INSTANCES
+from swarmstudy.functions.bbob import BBOB_INSTANCES
 from swarmstudy.study.model import TUNED_SUFFIX, Tuned
 from swarmstudy.study.problem import StudyProblem
 from swarmstudy.study_file.schema import TuningSection

@@ -1,4 +1,4 @@
-"""BBOB, from its reference code, and the optional packages that the suites need."""
+"""The 24 functions of BBOB, computed by COCO's own code."""
 
 from collections.abc import Callable
 from typing import Any
@@ -6,23 +6,23 @@ from typing import Any
 from swarmstudy.functions.definition import Function
 from swarmstudy.native.language import Matrix
 
-# By extra: the module to import, and the distribution that brings it.
-PACKAGES = {
-    "bbob": ("cocoex", "coco-experiment"),
-    "cec": ("minionpy", "minionpy"),
-    "cec2006": ("pygmo", "pygmo"),
-}
-
 # COCO multiplies an instance by 10,000 in a C int.
 BBOB_INSTANCES = 200_000
 
 
-def _bbob(number: int) -> Function:
-    name, formula = f"bbob.f{number}", f"function {number} of BBOB"
-    return Function(name, formula, (-5, 5), dimensions=range(2, 41), instances=True, extra="bbob")
+def _member(number: int) -> Function:
+    return Function(
+        f"bbob.f{number}",
+        f"function {number} of BBOB",
+        (-5, 5),
+        dimensions=range(2, 41),
+        instances=True,
+        extra="bbob",
+        sources=(__name__,),
+    )
 
 
-MEMBERS = {"bbob": [_bbob(number) for number in range(1, 25)]}
+MEMBERS = [_member(number) for number in range(1, 25)]
 
 
 def instantiate(name: str, dimensions: int, instance: int) -> tuple[Callable[[Matrix], Any], float]:
