@@ -14,7 +14,7 @@ from swarmstudy.study_file.sections.problems.expansion import ProblemReader
 from swarmstudy.text.faults import Faults, StudyError
 from swarmstudy.trial.runner.steps import AllowedValues
 from swarmstudy.trial.settings import ProblemSettings
-from swarmstudy.trial.single_points import probe
+from swarmstudy.trial.single_points import evaluate_points
 
 
 @dataclass(frozen=True)
@@ -64,7 +64,7 @@ def evaluate(function: str, x: ArrayLike, *, instance: int | None = None) -> Eva
     if point.ndim != 1 or not point.size or not np.isfinite(point).all():
         raise StudyError(f"x: found {x!r:.80}; allowed: one point, as a list of finite numbers")
     problem = _built_in(function, point.size, instance)
-    found = probe(problem, point)
+    found = evaluate_points(problem, point)
     g, h = found.inequalities[0].tolist(), found.equalities[0].tolist()
     inside = np.clip(point, problem.lower, problem.upper)
     allowed = AllowedValues.of(problem).rounded(inside[None])[0]

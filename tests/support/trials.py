@@ -21,7 +21,7 @@ class Spy:
 def values_of(function, points, seed=0, **settings):
     points = np.atleast_2d(points)
     problem = ProblemSettings(function, points.shape[1], (), (), (), (), **settings)
-    return evaluate_points(problem, points, seed)
+    return evaluate_points(problem, points, seed).values
 
 
 def search_of(trial):

@@ -17,7 +17,7 @@ from swarmstudy.trial.settings import ProblemSettings
 
 
 @dataclass(frozen=True)
-class Probe:
+class Evaluated:
     """A row for each point. Values are in the user's sign, and NaN is kept."""
 
     values: Vector
@@ -30,18 +30,18 @@ class Probe:
         return total
 
 
-def probe(problem: ProblemSettings, points: ArrayLike, seed: int = 0) -> Probe:
+def evaluate_points(problem: ProblemSettings, points: ArrayLike, seed: int = 0) -> Evaluated:
     """The points are taken as they are: neither clipped nor rounded."""
     x = np.array(np.asarray(points, float) - (problem.offset or 0.0), order="C")
     x = x.reshape(-1, problem.dimensions)
     with loaded_problem(problem, seed) as (function, _):
-        return _probe(function, x)
+        return _evaluate(function, x)
 
 
-def _probe(function: Kernel | Objective, x: Matrix) -> Probe:
+def _evaluate(function: Kernel | Objective, x: Matrix) -> Evaluated:
     if isinstance(function, Kernel):
         values, constraints = function.evaluate(x)
-        return Probe(values, *np.hsplit(constraints, [function.constraint_counts[0]]))
+        return Evaluated(values, *np.hsplit(constraints, [function.constraint_counts[0]]))
     size = 1 if function.one_at_a_time else len(x)
     buffers = Buffers(np.empty((size, x.shape[1])), np.empty(size))
     fill, values, constraints = function.bind(buffers), np.empty(len(x)), np.empty((len(x), 0))
@@ -52,11 +52,7 @@ def _probe(function: Kernel | Objective, x: Matrix) -> Probe:
             constraints = np.full((len(x), sum(buffers.counts)), np.nan)
         values[first : first + size] = buffers.values
         constraints[first : first + size] = buffers.constraints
-    return Probe(values, *np.hsplit(constraints, [buffers.counts[0]]))
-
-
-def evaluate_points(problem: ProblemSettings, points: ArrayLike, seed: int = 0) -> Vector:
-    return probe(problem, points, seed).values
+    return Evaluated(values, *np.hsplit(constraints, [buffers.counts[0]]))
 
 
 def robot_path(gains: ArrayLike) -> Matrix:

@@ -40,5 +40,5 @@ def survey(
 ) -> Landscape:
     x, y = np.linspace(lower, upper, size).T
     points = np.stack(np.meshgrid(x, y), axis=-1).reshape(-1, 2)
-    values = np.asarray(evaluate_points(settings, points, seed)).reshape(size, size)
+    values = evaluate_points(settings, points, seed).values.reshape(size, size)
     return Landscape(x, y, np.where(np.isfinite(values), values, np.nan))

@@ -13,7 +13,7 @@ from swarmstudy.study.problem import StudyProblem
 from swarmstudy.study.runs import Runs
 from swarmstudy.text.wording import listed
 from swarmstudy.trial.settings import ProblemSettings
-from swarmstudy.trial.single_points import probe
+from swarmstudy.trial.single_points import evaluate_points
 
 _LARGEST_G, _LARGEST_H = WithSymbols("max ", Symbol("g")), WithSymbols("max |", Symbol("h"), "|")
 _MEANINGS: dict[str, str] = {
@@ -103,7 +103,7 @@ def _worst_constraints(problem: ProblemSettings, runs: Runs, texts: list[str]) -
     """By heading. tables/best_points.csv has every constraint."""
     g, h = runs.best_constraints
     if runs.feasible[runs.best] and problem.built_in:  # those of the point as it is printed
-        again = probe(problem, [float(text) for text in texts])
+        again = evaluate_points(problem, [float(text) for text in texts])
         g, h = again.inequalities[0], again.equalities[0]
     worst = {kind: v.max() for kind, v in ((_LARGEST_G, g), (_LARGEST_H, np.abs(h))) if v.size}
     return {kind: "NaN or ∞" if np.isnan(v) else number(v) for kind, v in worst.items()}

@@ -5,7 +5,7 @@ import numpy as np
 from swarmstudy.report.numbers import number
 from swarmstudy.study.runs import Floats, Runs
 from swarmstudy.trial.settings import ProblemSettings
-from swarmstudy.trial.single_points import probe
+from swarmstudy.trial.single_points import evaluate_points
 
 _VALUE_DIGITS, _FEWEST_DIGITS, _ALL_DIGITS = 7, 6, 17
 _MOST_NUDGE, _NEIGHBOURS = 3, 2000  # in units of the last digit; and how many are tried
@@ -64,6 +64,6 @@ def _that_hold(problem: ProblemSettings, points: Floats, value: str) -> list[Flo
     points = points[((problem.lower <= points) & (points <= problem.upper)).all(axis=1)]
     if not len(points):
         return []
-    again = probe(problem, points)
+    again = evaluate_points(problem, points)
     feasible = np.flatnonzero(again.violations(problem.tolerance) == 0)
     return [points[i] for i in feasible if printed_value(again.values[i]) == value]

@@ -7,7 +7,7 @@ from typing import NamedTuple, Self
 from swarmstudy.trial.own import loading
 from swarmstudy.trial.runner.global_generators import next_draws, seeded_globals
 from swarmstudy.trial.settings import Plugin, ProblemSettings
-from swarmstudy.trial.single_points import probe
+from swarmstudy.trial.single_points import evaluate_points
 from swarmstudy.trial.store import StoredTrial
 
 PointValues = list[float]  # the function's, and then those of the inequalities and the equalities
@@ -46,7 +46,7 @@ def values_at(answer: Answer) -> PointValues:
     rows = 1
     if answer.problem.vectorized:
         rows = 3 if answer.problem.dimensions == 2 else 2
-    found = probe(answer.problem, [answer.x] * rows, answer.seed)
+    found = evaluate_points(answer.problem, [answer.x] * rows, answer.seed)
     return [*map(float, (found.values[0], *found.inequalities[0], *found.equalities[0]))]
 
 
