@@ -5,12 +5,11 @@ numbers and `structures` that returns nothing.
 """
 
 import ctypes
-import fcntl
 import os
 import subprocess
 import sys
 from collections.abc import Callable, Sequence
-from contextlib import suppress
+from contextlib import ExitStack
 from functools import cache, partial
 from importlib.metadata import version
 from pathlib import Path
@@ -23,7 +22,7 @@ import llvmlite.binding as llvm
 from swarmstudy.fingerprints.our_code import fingerprint
 from swarmstudy.fingerprints.python_files import PACKAGE
 from swarmstudy.storage.cache import cache_path, stored
-from swarmstudy.storage.files import digest
+from swarmstudy.storage.files import digest, locked
 
 Entries = dict[str, Callable[..., None]]
 Factory = Callable[[ModuleType], Entries]
@@ -69,16 +68,13 @@ def cache_paths(factory: Factory, module: str) -> tuple[Path, Path]:
 
 
 def _build(factory: Factory, module: str, path: Path) -> bytes:
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        lock = path.with_suffix(".lock").open("w")
-    except OSError as error:
-        advice = "set SWARMSTUDY_CACHE to a folder that can be written"
-        raise OSError(error.errno, f"{error.strerror}; {advice}", str(path.parent)) from None
-    with lock:
-        # The lock only saves work. Where the file system has none, each job compiles for itself.
-        with suppress(OSError):
-            fcntl.flock(lock, fcntl.LOCK_EX)
+    with ExitStack() as held:
+        try:
+            # The lock only saves work. Where the file system has none, each job compiles alone.
+            held.enter_context(locked(path.with_suffix(".lock")))
+        except OSError as error:
+            advice = "set SWARMSTUDY_CACHE to a folder that can be written"
+            raise OSError(error.errno, f"{error.strerror}; {advice}", str(path.parent)) from None
         if code := stored(path):
             return code
         arguments = factory.__module__, factory.__name__, module
@@ -100,7 +96,12 @@ def _run(
 
 
 def _compiler_environment() -> dict[str, str]:
-    kept = {k: v for k, v in os.environ.items() if k[:6] != "NUMBA_" or k[:10] == "NUMBA_CPU_"}
+    """Of the user's switches for Numba, only those that choose the CPU are passed on."""
+    kept = {
+        name: value
+        for name, value in os.environ.items()
+        if not name.startswith("NUMBA_") or name.startswith("NUMBA_CPU_")
+    }
     paths = [str(PACKAGE.parent), *filter(None, [os.environ.get("PYTHONPATH")])]
     # Numba would optimise each helper again in every caller; we optimise once, at the end.
     return kept | {
