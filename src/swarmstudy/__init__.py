@@ -11,7 +11,12 @@ if TYPE_CHECKING:
 
 __version__ = "0.3.0"
 __all__ = ["StudyError", "evaluate", "load", "optimize"]
-_MODULES = {"StudyError": "api", "evaluate": "evaluation", "load": "finished", "optimize": "api"}
+_MODULES = {
+    "StudyError": "text.faults",
+    "evaluate": "evaluation",
+    "load": "finished",
+    "optimize": "api",
+}
 
 
 def __getattr__(name: str) -> Any:

@@ -17,12 +17,10 @@ from swarmstudy.study_file.sections.problems.expansion import ProblemReader
 from swarmstudy.study_file.sections.problems.notices import notices_on
 from swarmstudy.study_file.validation import parse
 from swarmstudy.text import limits
-from swarmstudy.text.faults import Faults, StudyError
+from swarmstudy.text.faults import Faults
 from swarmstudy.trial.own import loading
 from swarmstudy.trial.runner.run_trial import run_trial
 from swarmstudy.trial.settings import TrialSettings
-
-__all__ = ["Outcome", "StudyError", "optimize"]
 
 
 class Outcome(dict[str, Any]):

@@ -18,7 +18,7 @@ def sphere(points: Matrix, values: Vector, work: Matrix) -> None:
 def inverted_sphere(points: Matrix, values: Vector, work: Matrix) -> None:
     sums_of_squares(points, work[0], values)
     for i in range(len(values)):
-        values[i] = 0 - values[i]
+        values[i] = 0 - values[i]  # a bare minus would make the optimum −0
 
 
 @function("Σ⌊x + 0.5⌋²", (-100, 100), group=SEPARABLE)

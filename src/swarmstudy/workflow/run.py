@@ -23,7 +23,7 @@ from swarmstudy.workflow.errors import RefusedError, errors_as_messages
 from swarmstudy.workflow.folder import OutputFolder, check_writable
 from swarmstudy.workflow.jobs import steps
 from swarmstudy.workflow.jobs.compile_ahead import compile_all, not_yet_compiled
-from swarmstudy.workflow.jobs.pack_job import PackJob, start_mark
+from swarmstudy.workflow.jobs.pack_job import PackJob, start_mark, start_marks
 from swarmstudy.workflow.jobs.tuning_job import TuningJob
 from swarmstudy.workflow.jobs.workers import GC_THRESHOLD, Workers
 from swarmstudy.workflow.plan import tunings
@@ -182,7 +182,7 @@ class Run:
         if cores > 1 and (lacking := not_yet_compiled(d.settings for d in due_in(packs, to_tune))):
             say("Compiling built-in code, which is kept for later runs.")
             compile_all(lacking, cores)
-        self._progress = Progress(packs, start_mark(self._directory / "any").parent, to_tune)
+        self._progress = Progress(packs, start_marks(self._directory), to_tune)
 
     def succeed(self) -> None:
         self._stop_progress()

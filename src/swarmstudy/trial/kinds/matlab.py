@@ -45,7 +45,7 @@ class InMatlab(Kind):
     def _declared(self, given: Values) -> arguments.Declared:
         """Arguments go by place, so only the last ones can be left out."""
         names = list(self.accepted())
-        required = len(names) - (names[-1:] == ["varargin"])
+        required = len(names) - 1 if names[-1:] == ["varargin"] else len(names)
         if _COUNTS_ARGUMENTS & source.called_names(self._file.sources[0].text):
             filled = (n for n, name in enumerate(names, 1) if name in given or asked_by_name(name))
             required = min(required, max(filled, default=0))

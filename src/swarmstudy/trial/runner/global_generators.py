@@ -54,7 +54,8 @@ def seed_one(name: str, number: int) -> None:
 def seeded_globals(seed: int | None) -> Iterator[None]:
     """For a trial, or (None) for importing a plug-in. They are put back afterwards."""
     saved = random.getstate(), np.random.get_state()
-    sequence = np.random.SeedSequence(seed or 0, spawn_key=(int(seed is not None),))
+    entropy, stream = (0, 0) if seed is None else (seed, 1)  # so an import is unlike seed 0
+    sequence = np.random.SeedSequence(entropy, spawn_key=(stream,))
     for_python, for_numpy, for_numba = sequence.generate_state(3).tolist()
     random.seed(for_python)
     np.random.seed(for_numpy)

@@ -20,7 +20,8 @@ def _as_typed(number: float) -> Fraction:
 
 def outermost_multiples(lower: float, upper: float, step: float) -> tuple[float, float]:
     """The least and greatest multiple within the bounds. Out of order if there is none."""
-    return 0.0 - _greatest_multiple(-lower, step), _greatest_multiple(upper, step)
+    least = 0.0 - _greatest_multiple(-lower, step)  # a bare minus would turn 0 into −0
+    return least, _greatest_multiple(upper, step)
 
 
 def _greatest_multiple(bound: float, step: float) -> float:

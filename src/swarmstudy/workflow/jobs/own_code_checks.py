@@ -108,7 +108,7 @@ def _beginnings(study: Study, algorithm: RunHere, pool: Executor) -> Iterator[_B
 def _check_seeding(
     study: Study, runs: AllRuns, noises: dict[str, noise.Noise], begun: _Beginnings
 ) -> Checks:
-    found, label = Checks(noises), begun.algorithm.label
+    found, label = Checks(), begun.algorithm.label
     both, alone = begun.both.result(), begun.alone.result()
     cells = [(label, problem.label) for problem in begun.problems]
     repeated = [cell for cell in cells if runs[cell].seed.size > 1]
@@ -116,7 +116,7 @@ def _check_seeding(
         found.unrepeatable.extend(cells)
     elif both:
         # The check sees only how runs begin. The trials may show that they part later on.
-        part_later = any(_runs_differ(p, runs[label, p.label], found) for p in begun.problems)
+        part_later = any(_runs_differ(p, runs[label, p.label], noises) for p in begun.problems)
         if begin_alike(*both) and not part_later:
             found.ignores_seed.extend(repeated)
         elif (length := shared_start(*both)) >= LONG_START:
@@ -128,9 +128,9 @@ def _check_seeding(
     return found
 
 
-def _runs_differ(problem: StudyProblem, runs: Runs, found: Checks) -> bool:
+def _runs_differ(problem: StudyProblem, runs: Runs, noises: dict[str, noise.Noise]) -> bool:
     """Not where the function may be the cause, by its noise or its instances."""
-    function, own_noise = problem.settings.built_in, found.noise.get(problem.label)
+    function, own_noise = problem.settings.built_in, noises.get(problem.label)
     has_instances = function and function.instances and problem.settings.instance is None
     if has_instances or (own_noise and own_noise.differences):
         return False
@@ -175,7 +175,8 @@ def _kept(
     None if the check gives no answer, as when it crashes or runs out of time.
     """
     made_from = json.dumps([trial["key"], trial.get("helpers"), trial["best_value"], options])
-    name = digest(check.__name__, fingerprint([check.__module__], lambda _: True), made_from)
+    own_source = fingerprint([check.__module__], skip=lambda _: True)  # without what it imports
+    name = digest(check.__name__, own_source, made_from)
     file = OutputFolder(study.output).checks / f"{name}.json"
     with suppress(FileNotFoundError, ValueError):
         return records.load(file)

@@ -76,9 +76,13 @@ def failure_file(job_file: Path) -> Path:
     return job_file.with_suffix(".failed")
 
 
+def start_marks(run_folder: Path) -> Path:
+    return run_folder / "started"
+
+
 def start_mark(job_file: Path) -> Path:
     """A file that a job makes as it begins its first trial."""
-    return job_file.parent / "started" / job_file.name
+    return start_marks(job_file.parent) / job_file.name
 
 
 def _store(result: Result, trial: Trial, home: Path) -> None:

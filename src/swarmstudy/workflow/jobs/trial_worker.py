@@ -20,7 +20,8 @@ from swarmstudy.workflow.jobs.workers import in_own_process, in_this_process, wr
 
 def handle(file: str, log: str, with_numba: bool) -> int:
     job: Job = records.load(file)
-    os.environ.update(job.variables | os.environ)
+    for name, value in job.variables.items():
+        os.environ.setdefault(name, value)
     with suppress(Exception):  # the job will meet the same fault, and report it
         _load_built_in_code(job.all_settings[0])
         if with_numba:
@@ -33,7 +34,7 @@ def handle(file: str, log: str, with_numba: bool) -> int:
     # A fork takes as long as 20 short trials, and our own compiled code needs none.
     if isinstance(job, PackJob) and _is_all_compiled(job.pack.settings):
         return in_this_process(run)
-    return in_own_process(run, any(settings.plugins for settings in job.all_settings))
+    return in_own_process(run, ends_gently=any(settings.plugins for settings in job.all_settings))
 
 
 def _is_all_compiled(settings: TrialSettings) -> bool:

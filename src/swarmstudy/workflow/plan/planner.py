@@ -82,7 +82,8 @@ def make_plan(study: Study) -> tuple[Plan, Migrations]:
         for trial in trials:
             for place in trial.places:
                 stored = on_disk.read(place.path)
-                has_labels = stored and (stored["algorithm"], stored["problem"]) == place[1:]
+                labels = place.algorithm, place.problem
+                has_labels = stored and (stored["algorithm"], stored["problem"]) == labels
                 if not (stored and has_labels and on_disk.will_do(stored, trial, settings)):
                     unfilled[trial.key][place] = stored
 
