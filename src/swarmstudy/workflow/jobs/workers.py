@@ -34,7 +34,7 @@ class Workers:
 
     def __init__(self, script: Path) -> None:
         """The script calls `serve`."""
-        self._command = [sys.executable, "-P", str(script)]
+        self._command = [sys.executable, "-P", str(script), str(os.getpid())]
         self._idle: list[subprocess.Popen[str]] = []
 
     def start_ahead(self, *arguments: str) -> None:
@@ -64,7 +64,7 @@ class Workers:
 
 def serve(handle: Callable[..., int]) -> None:
     """Answer each line of standard input, which is a request, with its job's exit status."""
-    run = os.getppid()
+    run = int(sys.argv[1])  # not `getppid`: the run may have been killed during the imports
 
     def look_for_run(*_: object) -> None:
         """If the run is killed, a job must not go on without it.
