@@ -1,11 +1,14 @@
 """The design problems, CEC 2006, and `swarmstudy.evaluate`."""
 
+from dataclasses import replace
+
 import numpy as np
 import pygmo
 import pytest
 from support import design_formulas
 
 from swarmstudy import StudyError, evaluate, functions, optimize
+from swarmstudy.functions.kernels import load_kernel
 
 # The best values in the literature, to the digits on which SLSQP, enumeration or a proof agree.
 BEST = {
@@ -57,6 +60,11 @@ def test_the_best_value_is_reached_and_never_beaten(name):
     again = evaluate(name, best.best_x)
     assert (again.feasible, again.value) == (True, best.best_value)
     assert again.constraints == best.get("constraints", [])
+
+
+def test_a_kernel_has_room_for_any_number_of_constraints():
+    kernel = load_kernel(replace(functions.lookup("spring"), constraint_counts=(40, 0)), 3)
+    assert kernel.work_length >= 40 * kernel.block_size
 
 
 def test_the_suites_have_the_first_eight_and_all_sixteen():

@@ -56,6 +56,6 @@ def load_kernel(function: Function, dimensions: int) -> Kernel:
         family.function(function.name, 6),
         np.empty(0),
         block_size,
-        WORK_ROWS * block_size * dimensions,
+        block_size * max(WORK_ROWS * dimensions, sum(function.constraint_counts)),
         function.constraint_counts,
     )
