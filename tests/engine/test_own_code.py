@@ -11,8 +11,7 @@ import pytest
 from scipy.optimize import differential_evolution, minimize
 from support.trials import Spy, search_of
 
-from swarmstudy import algorithms, optimize
-from swarmstudy.api import StudyError
+from swarmstudy import StudyError, algorithms, optimize
 
 BOX = {"dimensions": 3, "bounds": [-2, 3]}
 
