@@ -7,6 +7,7 @@ from pathlib import Path
 
 from swarmstudy.report import subjects
 from swarmstudy.report.subjects import Part, Subject
+from swarmstudy.storage.modules import module_names
 from swarmstudy.study.contestant import Contestant
 from swarmstudy.study.model import TUNED_SUFFIX, Study
 from swarmstudy.study.parts import folder_of, sizes_of
@@ -68,10 +69,11 @@ def find_figures(folder: Path) -> dict[str, Callable[[Study], Iterable[Subject]]
     The line `DRAWN_FOR = "..."` is read as text, since importing a figure imports Matplotlib.
     """
     found = {}
-    for file in sorted(folder.glob("*.py")):
-        if line := re.search(r'^DRAWN_FOR = "(\w+)"', file.read_text("utf-8"), re.MULTILINE):
-            found[file.stem] = getattr(subjects, line[1])
-    return {kind: found[kind] for kind in (*_FIRST_FIGURES, *found) if kind in found}
+    for kind in module_names(folder, first=_FIRST_FIGURES):
+        source = (folder / f"{kind}.py").read_text("utf-8")
+        if line := re.search(r'^DRAWN_FOR = "(\w+)"', source, re.MULTILINE):
+            found[kind] = getattr(subjects, line[1])
+    return found
 
 
 FIGURES = find_figures(Path(__file__).with_name("figures"))

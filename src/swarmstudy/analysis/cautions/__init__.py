@@ -4,11 +4,9 @@ Each file here whose name has no leading underscore is one reason. It has a func
 `find(evidence)`, which yields a `Caution` for each thing that it has to say.
 """
 
-import importlib
-import pkgutil
-
 from swarmstudy.analysis.cautions._evidence import Evidence
 from swarmstudy.analysis.findings import Caution
+from swarmstudy.storage.modules import modules_of
 
 __all__ = ["Caution", "Evidence", "cautions"]
 
@@ -25,7 +23,5 @@ _BY_GRAVITY = (
 
 
 def cautions(evidence: Evidence) -> tuple[Caution, ...]:
-    files = [module.name for module in pkgutil.iter_modules(__path__) if module.name[0] != "_"]
-    in_order = dict.fromkeys([*_BY_GRAVITY, *sorted(files)])
-    modules = (importlib.import_module(f"{__name__}.{name}") for name in in_order)
+    modules = modules_of(__name__, first=_BY_GRAVITY).values()
     return tuple(caution for module in modules for caution in module.find(evidence))
