@@ -13,7 +13,7 @@ from swarmstudy.study_file.reader import load_study
 LAYERS = [
     *("storage", "fingerprints", "text", "tabular"),
     *("native", "search", "algorithms", "functions", "rivals", "trial", "tuning"),
-    *("study", "importing", "study_file", "analysis", "export", "report"),
+    *("study", "importing", "export", "study_file", "analysis", "report"),
     *("migrations", "workflow", "probes"),
 ]
 PAGES = [CHECKOUT / "README.md", *sorted(CHECKOUT.glob("docs/*.md"))]

@@ -4,12 +4,11 @@ import json
 from contextlib import suppress
 from pathlib import Path
 
-from swarmstudy.export import cec, coco, ioh
-from swarmstudy.export.runs import Files
+from swarmstudy.export.format import Files
+from swarmstudy.export.formats import FORMATS
 from swarmstudy.storage.files import content_digest, write_atomically
 from swarmstudy.study.model import Study
 
-FORMATS = {"coco": coco.files, "ioh": ioh.files, "cec": cec.files}
 
 
 def planned_files(study: Study) -> Files:
@@ -18,7 +17,7 @@ def planned_files(study: Study) -> Files:
     for name, labels in study.exports.items():
         problems = [problem for problem in study.problems if problem.label in labels]
         for algorithm in study.algorithms_to_run:
-            for path, make in FORMATS[name](study, algorithm, problems).items():
+            for path, make in FORMATS[name].files(study, algorithm, problems).items():
                 planned[f"{name}/{algorithm.folder}/{path}"] = make
     return planned
 

@@ -1,7 +1,7 @@
 """The stored trials, as the formats need them."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -32,14 +32,10 @@ class ExportedRun:
         return [(count, self.result_at(count)) for count in counts]
 
 
-# For each path within an algorithm's folder, a function that makes the file's text. So the paths
-# can be listed without reading any trial.
-Files = dict[str, Callable[[], str]]
-
-
 def runs_to_export(
     study: Study, algorithm: Contestant, problems: Sequence[StudyProblem], errors: bool = True
 ) -> list[ExportedRun]:
+    """With `errors`, which needs a known optimum, the results are errors, and else values."""
     return [
         _run(problem, read_trial(study.trial_path(algorithm, problem, seed)), errors)
         for problem in problems

@@ -18,7 +18,6 @@ Test = Literal["t", "welch", "mann_whitney"]
 Correction = Literal["holm", "bonferroni", "none"]
 Average = Literal["mean", "median"]
 Differences = Literal["relative", "plain"]
-ExportFormat = Literal["coco", "ioh", "cec"]
 AxisScale = Literal["log", "linear"]
 
 
@@ -114,7 +113,7 @@ class Study:
     notices: tuple[str, ...] = ()  # warnings of settings that are allowed, but may be mistakes
     tunings: Mapping[str, Tuned] = field(default_factory=dict)  # by the tuned contestant's label
     # The labels of the problems that each format holds.
-    exports: Mapping[ExportFormat, tuple[str, ...]] = field(default_factory=dict)
+    exports: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
 
     @property
     def algorithms_to_run(self) -> tuple[RunHere, ...]:

@@ -6,9 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal, get_args
 
 from pydantic import AfterValidator, BeforeValidator, Field, WrapValidator
 
-from swarmstudy.study.model import (
-    ExportFormat,
-)
+from swarmstudy.export.formats import FORMATS
 from swarmstudy.text import limits
 from swarmstudy.text.spelling import as_name, as_truth, as_whole, spelled_number
 
@@ -118,6 +116,10 @@ Seeds = Annotated[list[Seed], Field(min_length=1), AfterValidator(_distinct), Wr
 Bound = Annotated[float, BeforeValidator(spelled_number), AfterValidator(_bound)]
 BoundPair = Annotated[list[Bound], Field(min_length=2, max_length=2), AfterValidator(_ordered)]
 Iterations = Annotated[list[Annotated[Whole, Field(ge=0)]], Field(min_length=1)]
+if TYPE_CHECKING:
+    ExportFormat = str
+else:
+    ExportFormat = Literal[tuple(FORMATS)]
 ExportFormats = Annotated[
     list[Annotated[ExportFormat, any_spelling(ExportFormat)]], BeforeValidator(as_list)
 ]

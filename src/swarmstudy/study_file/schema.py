@@ -5,6 +5,7 @@ from typing import Annotated, Any, get_args
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
 
 from swarmstudy.functions.bbob import BBOB_INSTANCES
+from swarmstudy.export.formats import FORMATS
 from swarmstudy.importing.sample import Direction, Holds
 from swarmstudy.study.model import (
     Average,
@@ -12,7 +13,6 @@ from swarmstudy.study.model import (
     Comparison,
     Correction,
     Differences,
-    ExportFormat,
     Figures,
     Resources,
     Test,
@@ -92,7 +92,7 @@ class StudySection(Section):
     audit: (
         Annotated[list[Annotated[Audit, any_spelling(Audit)]], BeforeValidator(as_list)] | None
     ) = _key("[centre_bias]")
-    export: ExportFormats | None = _key(", ".join(get_args(ExportFormat)))
+    export: ExportFormats | None = _key(", ".join(FORMATS))
 
 
 class ImportsOnlySection(StudySection):

@@ -10,7 +10,8 @@ from functools import partial
 from typing import Any
 
 from swarmstudy import __version__
-from swarmstudy.export.runs import ExportedRun, Files, runs_to_export
+from swarmstudy.export.format import Files, Format
+from swarmstudy.export.runs import ExportedRun, runs_to_export
 from swarmstudy.study.contestant import Contestant
 from swarmstudy.study.model import Study
 from swarmstudy.study.problem import StudyProblem, suite_and_number
@@ -19,7 +20,7 @@ FORMAT_VERSION = "0.3.3"
 LARGEST_ID = 2**16 - 1  # that iohinspector holds
 
 
-def files(study: Study, algorithm: Contestant, problems: list[StudyProblem]) -> Files:
+def _files(study: Study, algorithm: Contestant, problems: list[StudyProblem]) -> Files:
     groups = _by_function(problems)
     numbers = [suite_and_number(group[0])[1] for group in groups]
     if 0 in numbers or len(set(numbers)) < len(numbers):
@@ -95,3 +96,6 @@ def _data(study: Study, algorithm: Contestant, problem: StudyProblem, errors: bo
     for run in runs_to_export(study, algorithm, [problem], errors):
         lines += ["evaluations raw_y", *(f"{count} {y!r}" for count, y in run.rows())]
     return "\n".join(lines) + "\n"
+
+
+FORMAT = Format(_files)

@@ -1,15 +1,18 @@
 """COCO's format, as cocopp reads it: for each function and size an .info, a .dat and a .tdat."""
 
+from dataclasses import replace
 from functools import partial
 
 from swarmstudy import __version__
-from swarmstudy.export.runs import Files, runs_to_export
+from swarmstudy.export.format import Files, Format
+from swarmstudy.export.formats._suites import PLACE_IS_TAKEN, in_same_place, is_changed
+from swarmstudy.export.runs import runs_to_export
 from swarmstudy.study.contestant import Contestant
 from swarmstudy.study.model import Study
 from swarmstudy.study.problem import StudyProblem, suite_and_number
 
 
-def files(study: Study, algorithm: Contestant, problems: list[StudyProblem]) -> Files:
+def _files(study: Study, algorithm: Contestant, problems: list[StudyProblem]) -> Files:
     groups: dict[tuple[int, int], list[StudyProblem]] = {}
     for problem in problems:
         place = suite_and_number(problem)[1], problem.settings.dimensions
@@ -51,3 +54,19 @@ def _data(study: Study, algorithm: Contestant, group: list[StudyProblem]) -> str
             value = f"{run.optimum + error:+.16e}"
             lines.append(f"{count} 0 {error:+.16e} {value} {value}")
     return "\n".join(lines) + "\n"
+
+
+def _obstacle(problem: StudyProblem, held: list[StudyProblem]) -> str | None:
+    if suite_and_number(problem)[0] != "bbob":
+        return "not of BBOB"
+    if is_changed(problem, 5) or not problem.settings.optimum_of_instance:
+        return "changed from BBOB's own"
+    for other in in_same_place(problem, held):
+        instances = {problem.settings.instance, other.settings.instance}
+        alike = replace(problem.settings, instance=other.settings.instance) == other.settings
+        if not (alike and problem.stop == other.stop and len(instances - {None}) == 2):
+            return PLACE_IS_TAKEN
+    return None
+
+
+FORMAT = Format(_files, _obstacle)

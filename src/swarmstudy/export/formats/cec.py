@@ -1,0 +1,70 @@
+"""The CEC competitions' matrices: a row for each checkpoint, and a column for each run."""
+
+from collections.abc import Iterator
+from functools import partial
+
+from swarmstudy.export.format import Files, Format
+from swarmstudy.export.formats._suites import PLACE_IS_TAKEN, in_same_place, is_changed
+from swarmstudy.export.runs import ExportedRun, runs_to_export
+from swarmstudy.functions.cec.competition import SOLVED_ERROR, SUITES, official_budget
+from swarmstudy.study.contestant import Contestant
+from swarmstudy.study.model import Study
+from swarmstudy.study.problem import StudyProblem, cec_checkpoints, suite_and_number
+from swarmstudy.text.wording import FEW_NAMES, comma_list
+
+
+def _files(study: Study, algorithm: Contestant, problems: list[StudyProblem]) -> Files:
+    several_suites = len({suite_and_number(problem)[0] for problem in problems}) > 1
+    made: Files = {}
+    for problem in problems:
+        suite, number = suite_and_number(problem)
+        name = f"{algorithm.folder}_{number}_{problem.settings.dimensions}.txt"
+        path = f"{suite}/{name}" if several_suites else name
+        made[path] = partial(_matrix, study, algorithm, problem)
+    return made
+
+
+def _matrix(study: Study, algorithm: Contestant, problem: StudyProblem) -> str:
+    runs = runs_to_export(study, algorithm, [problem])
+    is_2022 = suite_and_number(problem)[0] == "cec2022"
+    solved = SOLVED_ERROR if is_2022 else 0.0  # how each competition has a success written
+    rows = []
+    for count in cec_checkpoints(problem):
+        errors = (run.result_at(count) for run in runs)
+        rows.append([f"{error if error > SOLVED_ERROR else solved:.16e}" for error in errors])
+    if is_2022:
+        rows.append([str(_evaluations_used(run, problem)) for run in runs])
+    return "".join(" ".join(row) + "\n" for row in rows)
+
+
+def _evaluations_used(run: ExportedRun, problem: StudyProblem) -> int | None:
+    """A run that fails counts as the whole budget, even if it gave up sooner."""
+    return next((at for at, error in run.steps if error <= SOLVED_ERROR), problem.stop.evaluations)
+
+
+def _obstacle(problem: StudyProblem, held: list[StudyProblem]) -> str | None:
+    if suite_and_number(problem)[0] not in SUITES:
+        return "not of CEC 2014, 2017, 2020 or 2022"
+    if is_changed(problem, 100):
+        return "changed from CEC's own"
+    if problem.stop.evaluations is None or problem.stop.iterations is not None:
+        return "its budget is not one of evaluations alone"
+    if (problem.stop.error or 0) > SOLVED_ERROR:
+        return f"its runs stop at an error above {SOLVED_ERROR:g}"
+    return PLACE_IS_TAKEN if in_same_place(problem, held) else None
+
+
+def _notices(held: list[StudyProblem]) -> Iterator[str]:
+    if odd := [problem.label for problem in held if not _has_official_budget(problem)]:
+        yield (
+            f"The budget of {comma_list(odd, FEW_NAMES)} is not the competition's, so the "
+            "rows of the export to cec are at shares of the study's own budget."
+        )
+
+
+def _has_official_budget(problem: StudyProblem) -> bool:
+    suite, size = suite_and_number(problem)[0], problem.settings.dimensions
+    return problem.stop.evaluations == official_budget(suite, size)
+
+
+FORMAT = Format(_files, _obstacle, _notices, cec_checkpoints)
