@@ -11,10 +11,10 @@ from support.project import CHECKOUT, SWARMSTUDY
 
 from swarmstudy.probes import processes
 from swarmstudy.probes.command import check
-from swarmstudy.probes.examination import PROBES
+from swarmstudy.probes.traits import PROBES
 from swarmstudy.workflow.errors import RefusedError
 
-NAMES = [probe.name for probe in PROBES]
+NAMES = list(PROBES)
 OWN = "planted.py:search"
 
 

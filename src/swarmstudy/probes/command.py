@@ -10,10 +10,11 @@ import pandas as pd
 
 from swarmstudy import algorithms
 from swarmstudy.analysis.csv_files import write_table
-from swarmstudy.probes.examination import PROBES, Findings, examine, kept_findings
+from swarmstudy.probes.examination import Findings, examine, kept_findings
 from swarmstudy.probes.landscapes import BUDGET, DIMENSIONS
 from swarmstudy.probes.page import render_page
 from swarmstudy.probes.probe import Finding, Probe
+from swarmstudy.probes.traits import PROBES
 from swarmstudy.storage.files import write_atomically
 from swarmstudy.study.model import Study
 from swarmstudy.study_file.reader import load_study, untuned_settings
@@ -57,8 +58,9 @@ def check(file: Path, names: Sequence[str]) -> None:
 
 
 def lines_about(label: str, findings: Findings) -> Iterator[str]:
-    for probe in (probe for probe in PROBES if findings[probe.name].found):
-        yield f"{label}, {probe.name}: {detail(probe, findings[probe.name])}"
+    for name, probe in PROBES.items():
+        if findings[name].found:
+            yield f"{label}, {name}: {detail(probe, findings[name])}"
     unmade: dict[tuple[str, str], list[str]] = {}
     for name, finding in findings.items():
         if finding.found is None:
@@ -79,9 +81,9 @@ def detail(probe: Probe, finding: Finding) -> str:
 
 def table_of(results: dict[str, Findings]) -> pd.DataFrame:
     rows = [
-        (label, probe.name, findings[probe.name].found, detail(probe, findings[probe.name]))
+        (label, name, findings[name].found, detail(probe, findings[name]))
         for label, findings in results.items()
-        for probe in PROBES
+        for name, probe in PROBES.items()
     ]
     return pd.DataFrame(rows, columns=["algorithm", "probe", "found", "detail"], dtype=object)
 

@@ -4,10 +4,11 @@ from contextlib import suppress
 from pathlib import Path
 
 from swarmstudy.fingerprints.our_code import fingerprint
-from swarmstudy.probes import habits, performance, same_search
+from swarmstudy.probes import traits
 from swarmstudy.probes.landscapes import BUDGET
 from swarmstudy.probes.probe import Finding, Probe
 from swarmstudy.probes.processes import Made, make_runs
+from swarmstudy.probes.traits import PROBES
 from swarmstudy.probes.watching import Failed, Watched
 from swarmstudy.storage import records
 from swarmstudy.storage.files import digest
@@ -15,15 +16,15 @@ from swarmstudy.trial.keys.trial_keys import settings_key
 from swarmstudy.trial.own.loading import helpers_unchanged
 from swarmstudy.trial.settings import TrialSettings
 
-PROBES = (*same_search.PROBES, *performance.PROBES, *habits.PROBES)
 _FEWEST_POINTS = BUDGET // 10
 
 Findings = dict[str, Finding]  # by the probe's name
 
 
 def file_for(settings: TrialSettings, folder: Path) -> Path:
-    ours = fingerprint([__name__], skip=lambda name: not name.startswith(__package__))
-    return folder / f"{digest(settings_key(settings), ours)}.json"
+    probes = [f"{traits.__name__}.{name}" for name in PROBES]  # no import statement shows them
+    ours = fingerprint([__name__, *probes], skip=lambda name: not name.startswith(__package__))
+    return folder / f"{digest(settings_key(settings), ours, *PROBES)}.json"
 
 
 def kept_findings(settings: TrialSettings, folder: Path) -> Findings | None:
@@ -36,7 +37,8 @@ def kept_findings(settings: TrialSettings, folder: Path) -> Findings | None:
 
 def examine(settings: TrialSettings, folder: Path, cores: int) -> Findings:
     file = file_for(settings, folder)
-    made = make_runs(settings, [*dict.fromkeys(run for p in PROBES for run in p.runs)], cores)
+    runs = dict.fromkeys(run for probe in PROBES.values() for run in probe.runs)
+    made = make_runs(settings, list(runs), cores)
     findings = judged(made)
     # A failure may be mended without an edit, as by installing a package.
     if not any(isinstance(run, Failed) for run in made.runs.values()):
@@ -46,8 +48,8 @@ def examine(settings: TrialSettings, folder: Path, cores: int) -> Findings:
 
 def judged(made: Made) -> Findings:
     findings: Findings = {}
-    for probe in PROBES:
-        findings[probe.name] = _finding(probe, made, findings)
+    for name, probe in PROBES.items():
+        findings[name] = _finding(probe, made, findings)
     return findings
 
 

@@ -8,9 +8,10 @@ from jinja2 import ChoiceLoader, Environment, PackageLoader, StrictUndefined
 from matplotlib.axes import Axes
 from matplotlib.ticker import PercentFormatter
 
-from swarmstudy.probes.examination import PROBES, Findings
+from swarmstudy.probes.examination import Findings
 from swarmstudy.probes.landscapes import BUDGET, DIMENSIONS
 from swarmstudy.probes.probe import Evidence
+from swarmstudy.probes.traits import PROBES
 from swarmstudy.report.drawing import house_style
 from swarmstudy.report.figures import style
 from swarmstudy.study.model import Study

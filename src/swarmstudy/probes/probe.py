@@ -29,11 +29,10 @@ class Finding:
 
 @dataclass(frozen=True)
 class Probe:
-    name: str
     title: str
     meaning: str  # for a comparison
     cause: str  # in the code, usually
-    picture: str  # its caption
     runs: tuple[Run, ...]
     judge: Callable[[Seen], Finding]
+    caption: str = ""  # of the picture, if its findings have evidence
     needs_repeatable: bool = False  # it compares two runs with one seed, point by point

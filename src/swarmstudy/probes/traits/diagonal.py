@@ -1,0 +1,19 @@
+"""It does better where the optimum's coordinates are all equal."""
+
+from functools import partial
+
+from swarmstudy.probes.landscapes import on_or_off_diagonal
+from swarmstudy.probes.traits._performance import probe_of_sides
+
+PROBE = probe_of_sides(
+    "Rastrigin's function",
+    {
+        "with the optimum on the diagonal": partial(on_or_off_diagonal, is_on=True),
+        "with it off the diagonal": partial(on_or_off_diagonal, is_on=False),
+    },
+    title="It favours the diagonal",
+    meaning="Functions whose optimum has equal coordinates flatter it, even with `shift: 0.1`. "
+    "Compare with `shift: scattered`, or on CEC's or BBOB's functions.",
+    cause="One random number that serves all coordinates, as in lower + rand() * (upper - "
+    "lower), or coordinates that are copied or averaged into one another.",
+)

@@ -1,0 +1,32 @@
+"""Two seeds give the same points."""
+
+from swarmstudy.probes.landscapes import RASTRIGIN
+from swarmstudy.probes.probe import Finding, Probe, Seen
+from swarmstudy.probes.traits._same_search import (
+    CAPTION,
+    as_evidence,
+    distances_between,
+    first_true,
+)
+from swarmstudy.probes.watching import Run
+
+_RUNS = Run(RASTRIGIN, 0), Run(RASTRIGIN, 1)
+
+
+def _judge(seen: Seen) -> Finding:
+    distances = distances_between(*(seen[run] for run in _RUNS))
+    if distances[-1] == 0:
+        saw = f"Two seeds gave the same {len(distances):,} points."
+    else:
+        saw = f"Two seeds gave other points from point {first_true(distances > 0):,} on."
+    return Finding(bool(distances[-1] == 0), saw, as_evidence(distances))
+
+
+PROBE = Probe(
+    title="It ignores the seed",
+    meaning="Its runs on a problem are one run over again, so every test claims far too much.",
+    cause="A fixed seed, such as np.random.seed(1) or default_rng(0), or no use of chance at all.",
+    runs=_RUNS,
+    judge=_judge,
+    caption=CAPTION,
+)

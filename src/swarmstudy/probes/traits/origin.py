@@ -1,0 +1,15 @@
+"""It tries other points when box and function are moved together."""
+
+from dataclasses import replace
+
+from swarmstudy.probes.landscapes import RASTRIGIN
+from swarmstudy.probes.traits._same_search import Change, probe_of_changes
+
+PROBE = probe_of_changes(
+    Change(RASTRIGIN, replace(RASTRIGIN, moved_by=256.0), "box and function were moved together"),
+    title="It depends on where 0 is",
+    meaning="Many such searches drift to 0, and then an optimum there flatters them. Compare "
+    "on functions with `shift: scattered`.",
+    cause="A position that is multiplied by a number, as in C * best - x, where only "
+    "differences of positions should be.",
+)

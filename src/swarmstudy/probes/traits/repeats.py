@@ -1,0 +1,45 @@
+"""It spends its budget on points that it has tried before."""
+
+import numpy as np
+
+from swarmstudy.native.language import Matrix
+from swarmstudy.probes.landscapes import RASTRIGIN, WIDTH
+from swarmstudy.probes.traits._habits import Truths, probe_of_habit
+from swarmstudy.probes.traits._same_search import APART, SOLVED
+from swarmstudy.probes.watching import Watched
+
+WINDOW = 100  # the points in a row that show whether a search has converged
+
+
+def _repeats(run: Watched) -> tuple[float, Truths]:
+    is_repeat = np.ones(len(run.points), bool)
+    is_repeat[np.unique(run.points, axis=0, return_index=True)[1]] = False
+    is_searching = np.fmin.accumulate(run.errors) >= SOLVED
+    for end in range(WINDOW, len(run.points), WINDOW):
+        if _has_converged(run.points[end - WINDOW : end]):
+            is_searching[end:] = False
+    counted = is_repeat & is_searching
+    return float(counted.sum() / max(is_searching.sum(), WINDOW)), counted
+
+
+def _has_converged(window: Matrix) -> bool:
+    """Whether most of its different points agree in most coordinates, as a few mutants leave them.
+
+    Trying a single point over and over is no convergence, but the plainest repetition.
+    """
+    points = np.unique(window, axis=0)
+    spread = np.median(np.abs(points - np.median(points, axis=0)), axis=0)
+    return len(points) > WINDOW // 10 and bool(np.median(spread) < APART * WIDTH)
+
+
+PROBE = probe_of_habit(
+    _repeats,
+    RASTRIGIN,
+    most=0.1,
+    words="had been tried before, while it had not converged",
+    title="It tries points again",
+    meaning="That part of its budget is wasted, and a comparison by iterations hides it.",
+    cause="Evaluating the whole population though only some have moved, or asking for a value that "
+    "it has already.",
+    caption="The share of the points so far that had been tried before.",
+)

@@ -1,0 +1,18 @@
+"""It does worse on an ellipsoid once that is rotated."""
+
+from functools import partial
+
+from swarmstudy.probes.landscapes import ellipsoid
+from swarmstudy.probes.traits._performance import probe_of_sides
+
+PROBE = probe_of_sides(
+    "an ellipsoid",
+    {
+        "along the axes": partial(ellipsoid, is_rotated=False),
+        "when it was rotated": partial(ellipsoid, is_rotated=True),
+    },
+    title="It does worse on rotated functions",
+    meaning="Separable functions flatter it. That is often by design; include rotated ones, "
+    "such as CEC's or BBOB's.",
+    cause="Changing one coordinate at a time, crossover, or a step size for each coordinate.",
+)

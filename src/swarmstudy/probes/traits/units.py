@@ -1,0 +1,15 @@
+"""It tries other points when box and function are stretched together."""
+
+from dataclasses import replace
+
+from swarmstudy.probes.landscapes import RASTRIGIN
+from swarmstudy.probes.traits._same_search import Change, probe_of_changes
+
+_STRETCHED = replace(RASTRIGIN, stretched_by=1024.0)
+
+PROBE = probe_of_changes(
+    Change(RASTRIGIN, _STRETCHED, "box and function were 1,024 times as wide"),
+    title="It depends on the units of the variables",
+    meaning="It suits boxes of one size. Compare on problems with boxes of several sizes.",
+    cause="A step, speed or distance that is a fixed number, and not a share of upper - lower.",
+)

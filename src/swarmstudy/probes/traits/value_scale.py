@@ -1,0 +1,16 @@
+"""It tries other points when all values are multiplied by a constant."""
+
+from dataclasses import replace
+
+from swarmstudy.probes.landscapes import RASTRIGIN
+from swarmstudy.probes.traits._same_search import Change, probe_of_changes
+
+_STEEPER = replace(RASTRIGIN, value_scale=2.0**20)
+
+PROBE = probe_of_changes(
+    Change(RASTRIGIN, _STEEPER, "the values were 2²⁰ times as large"),
+    title="It depends on the units of the values",
+    meaning="It suits functions of one steepness. That may be by design; say so, and compare "
+    "on functions of several scales.",
+    cause="A temperature, threshold or 1 + f, which sets a value against a fixed number.",
+)
