@@ -1,10 +1,8 @@
 """check.html: each finding in words, with its evidence beside that of a sound algorithm."""
 
-import base64
 import io
 
 import numpy as np
-from jinja2 import ChoiceLoader, Environment, PackageLoader, StrictUndefined
 from matplotlib.axes import Axes
 from matplotlib.ticker import PercentFormatter
 
@@ -14,6 +12,8 @@ from swarmstudy.probes.probe import Evidence
 from swarmstudy.probes.traits import PROBES
 from swarmstudy.report.drawing import house_style
 from swarmstudy.report.figures import style
+from swarmstudy.report.page.embedding import address_of
+from swarmstudy.report.page.templates import environment_for
 from swarmstudy.study.model import Study
 
 _SIZE, _DPI = (5.0, 1.8), 200  # in inches
@@ -31,15 +31,8 @@ def render_page(
         )
         return _picture([(name, evidence) for name, evidence in sides if evidence])
 
-    loaders = [PackageLoader(__package__, "."), PackageLoader("swarmstudy.report.page", ".")]
-    environment = Environment(
-        loader=ChoiceLoader(loaders),
-        autoescape=True,
-        undefined=StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
-    return environment.get_template("check.html").render(
+    template = environment_for(__package__).get_template("check.html")
+    return template.render(
         name=study.name,
         shown=study.names.algorithm,
         results=results,
@@ -62,7 +55,7 @@ def _picture(sides: list[tuple[str, Evidence]]) -> str:
             axes.grid(axis="y")
             axes.label_outer()
         figure.savefig(content, format="png", dpi=_DPI)
-    return f"data:image/png;base64,{base64.b64encode(content.getvalue()).decode()}"
+    return address_of(content.getvalue())
 
 
 def _draw_curve(axes: Axes, evidence: Evidence, colour: str) -> None:

@@ -4,8 +4,6 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-from jinja2 import Environment, PackageLoader, StrictUndefined
-
 from swarmstudy.analysis.findings import Findings
 from swarmstudy.analysis.sizes import in_size
 from swarmstudy.report.answer import Answer, problem_verdict
@@ -14,6 +12,7 @@ from swarmstudy.report.methods.problems import describe
 from swarmstudy.report.page.embedding import sources_of
 from swarmstudy.report.page.fitting import is_dense, parts_that_fit
 from swarmstudy.report.page.rows import row_html, with_code
+from swarmstudy.report.page.templates import environment_for
 from swarmstudy.report.pictures import Picture
 from swarmstudy.report.references import Reference
 from swarmstudy.report.tables.model import Series, Table
@@ -45,13 +44,7 @@ def render_page(
     runs = int(findings.tables["summary"]["runs"].sum())
     size = (len(study.algorithms), "algorithm"), (len(study.problems), "problem"), (runs, "run")
     all_imported = "" if study.algorithms_to_run else ", all imported"
-    environment = Environment(
-        loader=PackageLoader(__name__, "."),
-        autoescape=True,
-        undefined=StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
+    environment = environment_for()
     environment.globals |= {"row_html": row_html, "fitted": parts_that_fit, "is_dense": is_dense}
     environment.filters["with_code"] = with_code
     return environment.get_template("report.html").render(

@@ -21,9 +21,13 @@ def sources_of(pictures: Sequence[Picture]) -> dict[str, str]:
     else:
         contents = [picture.png.read_bytes() for picture in pictures]
     return {
-        picture.name: f"data:image/png;base64,{base64.b64encode(content).decode()}"
+        picture.name: address_of(content)
         for picture, content in zip(pictures, contents, strict=True)
     }
+
+
+def address_of(png: bytes) -> str:
+    return f"data:image/png;base64,{base64.b64encode(png).decode()}"
 
 
 def _shrunk(picture: Picture) -> bytes:
