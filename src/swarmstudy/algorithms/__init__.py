@@ -5,12 +5,14 @@ start with an underscore hold what a family of algorithms shares.
 """
 
 import importlib
-import pkgutil
+from pathlib import Path
 from types import ModuleType
+
+from swarmstudy.storage.modules import module_names
 
 
 def names() -> list[str]:
-    return sorted(m.name for m in pkgutil.iter_modules(__path__) if not m.name.startswith("_"))
+    return module_names(Path(__file__).parent)
 
 
 def load(name: str) -> ModuleType:

@@ -10,7 +10,6 @@ from swarmstudy.storage.files import content_digest, write_atomically
 from swarmstudy.study.model import Study
 
 
-
 def planned_files(study: Study) -> Files:
     """By path within the folder."""
     planned: Files = {}

@@ -5,13 +5,14 @@ A new file here is a family: each `@function` in it is a built-in. If the file h
 """
 
 import importlib
-import pkgutil
 from importlib.util import find_spec
+from pathlib import Path
 
 from swarmstudy.functions import bbob
 from swarmstudy.functions.cec import files as cec_files
 from swarmstudy.functions.cec import members as cec
 from swarmstudy.functions.definition import DataError, Function
+from swarmstudy.storage.modules import module_names
 
 # By extra: the module to import, and the distribution that brings it.
 PACKAGES = {
@@ -38,8 +39,8 @@ def _find() -> tuple[list[Function], dict[str, list[Function]]]:
     """The functions outside any suite, and the members of each suite."""
     alone: list[Function] = []
     members = {"bbob": bbob.MEMBERS} | cec.MEMBERS  # these suites are listed first
-    files = [m.name for m in pkgutil.iter_modules(__path__) if m.name not in _NOT_FAMILIES]
-    for file in dict.fromkeys([*_FIRST_FILES, *files]):
+    files = module_names(Path(__file__).parent, first=_FIRST_FILES)
+    for file in (name for name in files if name not in _NOT_FAMILIES):
         defined = vars(importlib.import_module(f"{__name__}.{file}"))
         if "MEMBERS" in defined:
             members[file] = defined["MEMBERS"]

@@ -5,18 +5,18 @@ Each file here whose name has no leading underscore is the adapter of one librar
 """
 
 import importlib
-import pkgutil
 from functools import cache
 from importlib.util import find_spec
+from pathlib import Path
 from typing import cast
 
 from swarmstudy.rivals._interface import Adapter
+from swarmstudy.storage.modules import module_names
 
 
 @cache
 def libraries() -> tuple[str, ...]:
-    files = (module.name for module in pkgutil.iter_modules(__path__))
-    return tuple(sorted(name for name in files if not name.startswith("_")))
+    return tuple(module_names(Path(__file__).parent))
 
 
 def adapter(library: str) -> Adapter:

@@ -1,1 +1,1 @@
-"""Files that are written whole, values kept as JSON, the cache folder, and our modules by folder."""
+"""Files that are written whole, values as JSON, the cache folder, and our modules by folder."""

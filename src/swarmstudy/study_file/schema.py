@@ -4,8 +4,8 @@ from typing import Annotated, Any, get_args
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
 
-from swarmstudy.functions.bbob import BBOB_INSTANCES
 from swarmstudy.export.formats import FORMATS
+from swarmstudy.functions.bbob import BBOB_INSTANCES
 from swarmstudy.importing.sample import Direction, Holds
 from swarmstudy.study.model import (
     Average,

@@ -4,14 +4,13 @@ It has a `NAME` and `read(table)`, which gives the table's samples, or None if t
 another format. A format whose files have no single header has `read_cells(cells, source)` instead.
 """
 
-import importlib
-import pkgutil
 from functools import cache
 from types import ModuleType
 
 from swarmstudy.importing.sample import Sample
 from swarmstudy.importing.source import Source
 from swarmstudy.importing.table_finding import table_of
+from swarmstudy.storage.modules import modules_of
 from swarmstudy.tabular.file import Cells
 
 _TRIED_FIRST = ("described",)  # the entry knows best
@@ -34,8 +33,6 @@ def read(cells: Cells, source: Source) -> tuple[str, list[Sample]]:
 @cache
 def _modules(function: str) -> list[ModuleType]:
     """Those that have this function, in the order to try them in."""
-    files = {module.name for module in pkgutil.iter_modules(__path__)}
-    others = sorted(name for name in files - {*_TRIED_FIRST, *_TRIED_LAST} if name[0] != "_")
-    names = (*_TRIED_FIRST, *others, *_TRIED_LAST)
-    modules = (importlib.import_module(f"{__name__}.{name}") for name in names)
-    return [module for module in modules if hasattr(module, function)]
+    modules = modules_of(__name__, first=_TRIED_FIRST)
+    last = [modules.pop(name) for name in _TRIED_LAST]
+    return [module for module in (*modules.values(), *last) if hasattr(module, function)]
