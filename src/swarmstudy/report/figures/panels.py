@@ -45,7 +45,8 @@ def draw(problems: list[convergence.Convergence]) -> Figure:
             ticks = convergence.value_scale(problem, ticks=4).longest_label()
             for_label = 0.14 if column == 0 or not one_measure else 0
             left = 0.1 + 0.06 * max(ticks, 4) + for_label
-            title = style.wrapped(problem.title, int((cell - left) / 0.072))
+            overhang = 0.2 if column < columns - 1 else 0  # above the next panel's tick labels
+            title = style.wrapped(problem.title, int((cell - left + overhang) / 0.072))
             top = 0.08 + 0.13 * (title.count("\n") + 1)
             x, y = column * cell + left, height - (row + 1) * tall + 0.2
             width, plot_height = cell - left - 0.08, max(tall - 0.2 - top, 0.2)
