@@ -41,7 +41,7 @@ def describe() -> str:
     lines += ["", "SUITES, as in {suite: bbob, dimensions: 10} or {function: bbob.f1, ...}", ""]
     for name, members in functions.SUITES.items():
         lines += _suite(name, members)
-    lines += ["", 'Your own algorithm or function is named as "file.py:name".']
+    lines += ["", 'Your own algorithm or function is named as "file.py:name" or "file.m".']
     return "\n".join(lines)
 
 

@@ -200,5 +200,5 @@ def test_a_programs_parameter_is_no_misspelling_of_results(load):
 def test_the_manuals_example(load):
     manual = (Path(__file__).parents[2] / "docs" / "study-file.md").read_text(encoding="utf-8")
     study = load(manual.split("```yaml")[1].split("```")[0])
-    assert labels(study.algorithms) == ["ABC", "DE (F=0.5)", "DE (F=0.9)", "GSA"]
-    assert labels(study.moved_problems) == ["sphere (moved)"]
+    assert labels(study.algorithms) == ["ABC", "DE"]
+    assert labels(study.problems) == ["ball", "moved"]

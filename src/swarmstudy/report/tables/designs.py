@@ -68,7 +68,9 @@ def _designs_for(study: Study, findings: Findings, problem: StudyProblem) -> Tab
     worst = {a: _worst_constraints(settings, cells[a], texts) for a, texts in points.items()}
     kinds = [*dict.fromkeys(kind for own in worst.values() for kind in own)]
     rows = []
-    for label in cells if points else ():
+    # Imported runs have no points. A table of those alone would show no design.
+    listed_labels = list(cells) if points else []
+    for label in listed_labels:
         texts = points.get(label, [MISSING] * settings.dimensions)  # of imported runs
         limits = [worst.get(label, {}).get(kind, MISSING) for kind in kinds]
         value = printed_value(values[label])
