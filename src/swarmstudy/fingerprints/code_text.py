@@ -2,6 +2,7 @@
 
 `ast.unparse` does that for all but f-strings. Where Python 3.11 writes f"{a['b']}", Python 3.12
 writes f'{a['b']}', and later versions differ again. So f-strings are spelled here.
+Only a string with a character that the older of two Pythons does not know still differs.
 """
 
 import ast
