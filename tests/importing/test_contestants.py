@@ -155,6 +155,19 @@ def test_cautions_about_identical_runs_copies_and_budgets(desk):
     assert "unknown" not in told
 
 
+def test_cautions_about_copies_and_digits_use_the_studys_names(desk):
+    errors = np.repeat([0.9949590570932898, 1.9899181141865796, 2.9848771712798694], [40, 9, 1])
+    entries = {
+        "A": entry(desk, "a", "error", errors),
+        "B": entry(desk, "b", "error", errors),
+        "C": entry(desk, "c", "error", map("{:.2f}".format, errors)),
+    }
+    names = {"A": "Ant", "B": "Bee", "f": "Rastrigin"}
+    told = facts(desk.findings(entries, problems=F5, comparison=RANK_TEST, names=names))
+    assert "Ant and Bee have the same result in every run." in told
+    assert "changed 2 verdicts, on Rastrigin." in told
+
+
 def test_infeasible_runs_rank_last(desk):
     text = "alg,problem,fitness,feasible\nA,spring,0.001,0\nA,spring,0.014,1\nB,spring,0.015,1\n"
     assert desk.findings({"all": {"results": desk.write("a.csv", text)}}).ranks.tolist() == [[2, 1]]

@@ -10,13 +10,12 @@ from swarmstudy.study.runs import Runs
 
 
 def find(evidence: Evidence) -> Iterator[Caution]:
-    study, runs = evidence.study, evidence.runs
+    study, runs, name = evidence.study, evidence.runs, evidence.study.names.algorithm
     labels = [a.label for a in study.algorithms_from_elsewhere if a.has_runs]
     for label in labels:
         if same := [p.label for p in study.problems if _are_identical(runs[label, p.label])]:
             yield Caution(
-                f"All runs of {study.names.algorithm(label)} are identical "
-                f"on {evidence.named_problems(same)}.",
+                f"All runs of {name(label)} are identical on {evidence.named_problems(same)}.",
                 "If they shared a seed, they are one run, and the tests claim far too much. "
                 "Runs that end in one local optimum can look like this too.",
             )
@@ -27,7 +26,7 @@ def find(evidence: Evidence) -> Iterator[Caution]:
         ]
         if all(np.array_equal(*pair) for pair in pairs) and any(len({*a}) > 2 for a, _ in pairs):
             yield Caution(
-                f"{first} and {second} have the same result in every run.",
+                f"{name(first)} and {name(second)} have the same result in every run.",
                 "Check that they were not read from the same file or the same rows.",
             )
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 from swarmstudy.analysis.cautions import Caution, Evidence
 from swarmstudy.analysis.tables.comparisons import verdicts
 from swarmstudy.tabular.rounding import NO_ROUNDING
-from swarmstudy.text.wording import FEW_NAMES, count, listed
+from swarmstudy.text.wording import count
 
 
 def find(evidence: Evidence) -> Iterator[Caution]:
@@ -22,7 +22,7 @@ def find(evidence: Evidence) -> Iterator[Caution]:
     if len(changed):
         yield Caution(
             f"Imported results have limited digits, and rounding both sides alike changed "
-            f"{count(len(changed), 'verdict')}, on {listed(changed['problem'], FEW_NAMES)}.",
+            f"{count(len(changed), 'verdict')}, on {evidence.named_problems(changed['problem'])}.",
             "A smaller difference than the files can show cannot be told from rounding. "
             "tables/imports.csv has the digits of each file.",
         )
