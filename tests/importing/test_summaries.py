@@ -8,7 +8,9 @@ from support.results import imported, really_run, write_tables
 import swarmstudy
 from swarmstudy.analysis.aggregate import read_runs
 from swarmstudy.analysis.analyse import analyse
+from swarmstudy.report.answer import answer
 from swarmstudy.report.methods.paragraph import paragraph
+from swarmstudy.report.references import references_of
 from swarmstudy.report.tables import shown_tables
 
 PRINTED = {
@@ -131,6 +133,24 @@ def test_means_alone_need_a_familiar_algorithm_or_a_count_of_runs(desk):
 )
 def test_runs_with_means_beside_them_stay_runs(desk, text):
     assert list(desk.read(desk.write("runs.csv", text)).values()) == [[1.5, 2.5]]
+
+
+def summaries_alone(desk, test):
+    table = desk.write("table.csv", "Function,GWO,PSO\nF1,1.25 ± 0.11,10.5 ± 0.02\n")
+    study = desk.study({"Paper": {"results": table, "run_count": 3}}, comparison={"test": test})
+    return study, analyse(study, read_runs(study))
+
+
+def test_summaries_alone_cite_no_method_that_needs_runs(desk):
+    references = references_of(*summaries_alone(desk, "mann_whitney"))
+    assert {each.key for each in references} == {"welch1947", "holm1979"}
+
+
+def test_summaries_alone_are_told_the_power_of_welchs_test(desk):
+    """Three runs a side are too few for the rank test, which was not made."""
+    [remark] = answer(*summaries_alone(desk, "mann_whitney")).remarks
+    assert "80% chance" in remark
+    assert [remark] == answer(*summaries_alone(desk, "welch")).remarks
 
 
 def test_welchs_test_needs_mean_deviation_and_count(desk):

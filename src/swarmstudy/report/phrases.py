@@ -6,7 +6,7 @@ from swarmstudy import functions
 from swarmstudy.analysis.clones import is_clone
 from swarmstudy.analysis.findings import Findings
 from swarmstudy.report.numbers import chance, number
-from swarmstudy.study.model import Average, Differences, Study
+from swarmstudy.study.model import Average, Differences, Study, Test
 from swarmstudy.study.parts import grids_of, sizes_of
 from swarmstudy.study.problem import StudyProblem, suite_of
 from swarmstudy.text.wording import FEW_NAMES, count, listed
@@ -122,6 +122,16 @@ def audited_problems(study: Study, findings: Findings, most: int) -> str:
             skipped.setdefault(why, []).append(name)
     left_out = "; ".join(f"{listed(names, most)} ({why})" for why, names in skipped.items())
     return f"The audit used {listed(used, most) or 'no problem'}, and skipped {left_out or 'none'}."
+
+
+def has_tests_of_runs(findings: Findings) -> bool:
+    """Whether some test had runs on both sides. Only such a test has an effect size."""
+    return bool(findings.tables["comparisons"]["a12"].notna().any())
+
+
+def main_test(study: Study, findings: Findings) -> Test:
+    """The study's own test, unless every comparison was with a summary."""
+    return study.comparison.test if has_tests_of_runs(findings) else "welch"
 
 
 def other_tests(study: Study, findings: Findings) -> set[str]:

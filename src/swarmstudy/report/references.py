@@ -15,7 +15,7 @@ from pybtex.style.names.plain import NameStyle
 from pybtex.style.sorting.none import SortingStyle
 
 from swarmstudy.analysis.findings import Findings
-from swarmstudy.report.phrases import CORRECTIONS, TESTS, other_tests
+from swarmstudy.report.phrases import CORRECTIONS, TESTS, has_tests_of_runs, main_test, other_tests
 from swarmstudy.study.model import Study
 from swarmstudy.study.problem import suite_of
 from swarmstudy.trial.kinds import kind_of
@@ -101,7 +101,9 @@ def _methods(study: Study, findings: Findings) -> Iterator[str]:
     if study.tunings:
         yield "tuning"
     if len(findings.tables["comparisons"]):
-        yield from (study.comparison.test, study.comparison.correction, "a12")
+        yield from (main_test(study, findings), study.comparison.correction)
+        if has_tests_of_runs(findings):
+            yield "a12"
         yield from sorted(other_tests(study, findings))
     if len(findings.tables["friedman"]):
         yield from ("friedman", "wilcoxon", "holm")

@@ -11,7 +11,7 @@ from swarmstudy.report.answer import across_problems
 from swarmstudy.report.answer.audits import audits
 from swarmstudy.report.answer.one_problem import mean_result, problem_verdict
 from swarmstudy.report.numbers import fixed, number, percent
-from swarmstudy.report.phrases import counted_once
+from swarmstudy.report.phrases import counted_once, main_test
 from swarmstudy.report.tables.answer import answer_table, friedman
 from swarmstudy.report.tables.model import Table
 from swarmstudy.study.model import Study
@@ -152,14 +152,15 @@ def _sensitivity(study: Study, findings: Findings) -> Iterator[str]:
         return
     how = study.comparison
     cells = (findings.runs[a.label, p.label] for a in study.algorithms for p in study.problems)
-    sizes = {cell.count for cell in cells if cell.count}
+    run_counts = {cell.count for cell in cells if cell.count}
+    fewest = min(run_counts)
     family = max(
         (len(of_size(study, n).problems) for n in sizes_of(study)), default=len(study.problems)
     )
     alpha = how.alpha / (1 if how.correction == "none" else family)
-    shift = detectable_shift(min(sizes), min(sizes), how.test, alpha)
-    as_few_as = "as few as " if len(sizes) > 1 else ""
-    runs = f"With {as_few_as}{count(min(sizes), 'run')} each"
+    shift = detectable_shift(fewest, fewest, main_test(study, findings), alpha)
+    as_few_as = "as few as " if len(run_counts) > 1 else ""
+    runs = f"With {as_few_as}{count(fewest, 'run')} each"
     if math.isinf(shift):
         yield f"{runs}, even a very large difference on a problem is likely to be missed."
     else:

@@ -9,7 +9,16 @@ from swarmstudy.analysis.statistics.bootstrap import RESAMPLES
 from swarmstudy.report.methods.imports import imported_design
 from swarmstudy.report.methods.problems import stop_rules
 from swarmstudy.report.methods.tuning import tuning_methods
-from swarmstudy.report.phrases import CORRECTIONS, TESTS, differences, measure, other_tests, scope
+from swarmstudy.report.phrases import (
+    CORRECTIONS,
+    TESTS,
+    differences,
+    has_tests_of_runs,
+    main_test,
+    measure,
+    other_tests,
+    scope,
+)
 from swarmstudy.study.model import Study
 from swarmstudy.study.parts import sizes_of
 from swarmstudy.study.runs import versions_met
@@ -108,8 +117,7 @@ def _statistics(study: Study, findings: Findings) -> Iterator[str]:
             if how.reference
             else "all pairs of algorithms"
         )
-        has_runs = findings.tables["comparisons"]["a12"].notna().any()
-        test = how.test if has_runs else "welch"
+        test, has_runs = main_test(study, findings), has_tests_of_runs(findings)
         article = "the " if test == "mann_whitney" else ""
         effect = ", and Vargha and Delaney's A₁₂ as the effect size" if has_runs else ""
         yield (
