@@ -169,6 +169,15 @@ def test_the_rule_makes_renews_and_removes_the_files(tmp_path):
     assert not (project.results / "export").exists()
 
 
+def test_files_are_still_known_as_ours_after_an_export_that_failed(tmp_path):
+    study = exported(tmp_path, problems={"p": SPHERE}, export="ioh")
+    study.trial_path(study.algorithms[0], study.problems[0], 0).unlink()
+    with pytest.raises(FileNotFoundError):
+        write_exports(study, tmp_path / "ledger.json")
+    exported(tmp_path, problems={"p": SPHERE})
+    assert not (study.output / "export").exists()
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize("export", ["coco", "ioh"])
 def test_the_formats_own_reader_gets_our_ert(tmp_path, export):

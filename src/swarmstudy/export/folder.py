@@ -34,7 +34,8 @@ def write_exports(study: Study, ledger: Path) -> None:
             for parent in Path("export", name).parents[:-1]:
                 with suppress(OSError):  # it is not empty
                     (study.output / parent).rmdir()
-    written = {}
+    # If writing is cut short, the files that it did not reach are still ours.
+    written = {name: earlier[name] for name in planned if name in earlier}
     try:
         for name, make in planned.items():
             write_atomically(folder / name, make().encode())
