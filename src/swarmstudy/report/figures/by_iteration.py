@@ -29,6 +29,6 @@ def axis_title(name: str, note: str) -> str:
 def only_note(title: str, note: str) -> Figure:
     """For a figure that would have nothing to show."""
     figure = style.new_figure(style.COLUMN, 0.7)
-    figure.suptitle(style.wrapped(title, 46), x=0.015, ha="left", weight="bold", size=7.5)
+    style.figure_title(figure, title)
     figure.supxlabel(note, x=0.015, ha="left", size=7)
     return figure

@@ -45,6 +45,6 @@ def draw(data: diversity.Spreads) -> Figure:
             major_locator=MaxNLocator(3, integer=True), major_formatter=EngFormatter(sep="")
         )
         axes.yaxis.set_major_formatter(PercentFormatter(1))
-    figure.suptitle(style.wrapped(data.title, 46), x=0.015, ha="left", weight="bold", size=7.5)
+    style.figure_title(figure, data.title)
     figure.supxlabel("Evaluations. Solid: exploration; dashed: exploitation")
     return figure

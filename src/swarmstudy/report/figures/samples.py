@@ -56,7 +56,7 @@ def draw(data: tuple[str, list[SampledRun]]) -> Figure:
     columns = 1 if count == 1 else 2 if count in (2, 4) else 3 if count in (3, 5, 6, 9) else 4
     width = style.COLUMN if columns <= 2 else style.PAGE
     figure = style.new_figure(width, 0.9 + (width - 0.3) / columns * math.ceil(count / columns))
-    figure.suptitle(style.wrapped(title, 46), x=0.015, ha="left", weight="bold", size=7.5)
+    style.figure_title(figure, title)
     panels = style.panels(figure, count, columns)
     # Calls and generations cannot share a scale, so each run then has its own length.
     by_share = any(run.counts_calls for run in runs)

@@ -64,7 +64,7 @@ def draw(data: Sensitivity) -> Figure:
         return figure
     columns = min(count, 3)
     figure = style.new_figure(style.COLUMN, 0.3 + 1.5 * -(-count // columns))
-    figure.suptitle(style.wrapped(data.title, 46), x=0.015, ha="left", weight="bold", size=7.5)
+    style.figure_title(figure, data.title)
     for index, axes in enumerate(style.panels(figure, count, columns)):
         _effect(axes, data, index, room=40 // columns)
         if index % columns == 0:

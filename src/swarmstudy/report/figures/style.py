@@ -207,6 +207,11 @@ def title(axes: Axes, text: str, width: int = 42) -> None:
     axes.set_title(wrapped(text, width))
 
 
+def figure_title(figure: Figure, text: str) -> None:
+    """Above all of its panels, in the type of a plot's own title."""
+    figure.suptitle(wrapped(text, 46), x=0.015, ha="left", weight="bold", size=7.5)
+
+
 def note(axes: Axes, text: str) -> None:
     """In place of a plot that has nothing to show."""
     axes.set_axis_off()

@@ -53,7 +53,7 @@ def draw(data: Tried) -> Figure:
     columns = 3 if count in (5, 6, 9) else min(count, 4)
     width = style.COLUMN if columns < 3 else style.PAGE
     figure = style.new_figure(width, 0.3 + 1.55 * -(-count // columns))
-    figure.suptitle(style.wrapped(data.title, 46), x=0.015, ha="left", weight="bold", size=7.5)
+    style.figure_title(figure, data.title)
     panels = style.panels(figure, count, columns)
     for index, (name, allowed) in enumerate(data.ranges.items()):
         axes, room = panels[index], int(12 * width / columns)
