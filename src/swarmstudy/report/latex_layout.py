@@ -107,11 +107,11 @@ def _column_groups(table: Table, page: Page, type_size: int) -> list[list[Column
         if _fits(columns, page.width):
             return [columns]
     columns = _columns(table, texts, _WRAP_WHEN_SPLIT, type_size)
-    keys = [c for c in columns if c.index < table.keys or c.index == table.repeated]
-    rest = [column for column in columns if column not in keys]
+    kept = [column for column in columns if table.is_in_every_part(column.index)]
+    rest = [column for column in columns if column not in kept]
     groups = [columns]
     for size in sorted({-(-len(rest) // count) for count in range(1, len(rest) + 1)}, reverse=True):
-        groups = [keys + rest[start : start + size] for start in range(0, len(rest), size)]
+        groups = [kept + rest[start : start + size] for start in range(0, len(rest), size)]
         if all(_fits(group, page.width) for group in groups):
             break
     return groups

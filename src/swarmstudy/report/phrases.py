@@ -9,6 +9,7 @@ from swarmstudy.report.numbers import chance, number
 from swarmstudy.study.model import Average, Differences, Study, Test
 from swarmstudy.study.parts import grids_of, sizes_of
 from swarmstudy.study.problem import StudyProblem, suite_of
+from swarmstudy.study.runs import versions_met
 from swarmstudy.text.wording import FEW_NAMES, count, listed
 
 TESTS = {"t": "Student's t-test", "welch": "Welch's t-test", "mann_whitney": "Mann-Whitney U test"}
@@ -132,6 +133,11 @@ def has_tests_of_runs(findings: Findings) -> bool:
 def main_test(study: Study, findings: Findings) -> Test:
     """The study's own test, unless every comparison was with a summary."""
     return study.comparison.test if has_tests_of_runs(findings) else "welch"
+
+
+def versions_used(findings: Findings) -> dict[str, str]:
+    """By library, such as "2.1", or "2.1/2.2" if the trials differ."""
+    return {name: "/".join(met) for name, met in versions_met(findings.runs).items()}
 
 
 def other_tests(study: Study, findings: Findings) -> set[str]:

@@ -18,10 +18,10 @@ from swarmstudy.report.phrases import (
     measure,
     other_tests,
     scope,
+    versions_used,
 )
 from swarmstudy.study.model import Study
 from swarmstudy.study.parts import sizes_of
-from swarmstudy.study.runs import versions_met
 from swarmstudy.text.wording import FEW_NAMES, count, count_range, listed
 from swarmstudy.trial.checks import Cell
 
@@ -94,7 +94,7 @@ def _constraints(study: Study) -> Iterator[str]:
 
 
 def _origins(study: Study, findings: Findings) -> Iterator[str]:
-    versions = {name: "/".join(met) for name, met in versions_met(findings.runs).items()}
+    versions = versions_used(findings)
     sources, restarted = [], []
     for algorithm in study.algorithms_to_run:
         kind = study.kind_on(algorithm, study.problems[0])
@@ -150,14 +150,12 @@ def _statistics(study: Study, findings: Findings) -> Iterator[str]:
 
 
 def _software(findings: Findings) -> str:
-    libraries = versions_met(findings.runs)
+    libraries = versions_used(findings)
     releases = Counter(release for runs in findings.runs.values() for release in runs.releases)
-    ours = (
-        [f"swarmstudy {'/'.join(libraries.pop('swarmstudy'))}"] if "swarmstudy" in libraries else []
-    )
+    ours = [f"swarmstudy {libraries.pop('swarmstudy')}"] if "swarmstudy" in libraries else []
     if len(releases) > 1:
         ours = [f"swarmstudy {name} ({count(n, 'trial')})" for name, n in sorted(releases.items())]
-    trials = [*ours, *(f"{name} {'/'.join(met)}" for name, met in libraries.items())]
+    trials = [*ours, *(f"{name} {version}" for name, version in libraries.items())]
     statistics = [f"{name} {version}" for name, version in findings.versions.items()]
     if not trials:
         return f"The results were analysed with {listed(statistics)}."

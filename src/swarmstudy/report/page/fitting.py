@@ -23,7 +23,7 @@ def parts_that_fit(table: Table) -> list[Table]:
         _PADDING + _MARK * marked + _CHARACTER * max(6, *(len(cell.text) for cell in column))
         for column, marked in zip(zip(*table.rows, strict=True), table.marked, strict=True)
     ]
-    kept = [i for i in range(len(widths)) if i < table.keys or i == table.repeated]
+    kept = [i for i in range(len(widths)) if table.is_in_every_part(i)]
     rest = [i for i in range(len(widths)) if i not in kept]
     for parts in range(1, len(rest) + 1):
         size = math.ceil(len(rest) / parts)

@@ -1,6 +1,6 @@
 """Tables with a row for each problem and a column for each algorithm or pair."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from itertools import groupby
 
 import numpy as np
@@ -47,15 +47,10 @@ def winners(study: Study, findings: Findings) -> Table:
         test = tests.get((algorithm, other, problem))
         return Cell((names.algorithm(test["winner"]) or MISSING) if test else "no test")
 
-    rows = {
-        p.label: [Cell(names.problem(p.label)), *(cell(*pair, p.label) for pair in pairs)]
-        for p in study.problems
-        if pairs
-    }
     return Table(
         "The winner of each comparison",
         ["Problem", *(versus(study, *pair) for pair in pairs)],
-        grouped(study, rows),
+        _by_pair(study, cell),
         note=f"{test_used(study)}. A dash: no significant difference.",
         why_empty=why_no_tests(study),
     )
@@ -71,22 +66,28 @@ def p_values(study: Study, findings: Findings) -> Table:
         mark = {algorithm: BETTER, "": ALIKE, other: WORSE}[test["winner"]]
         return Cell(p_value(test["p_adjusted"]), True, bool(test["winner"]), mark)
 
-    rows = {
-        p.label: [Cell(names.problem(p.label)), *(cell(*pair, p.label) for pair in pairs)]
-        for p in study.problems
-        if pairs
-    }
     first = "the first" if reference is None else names.algorithm(reference)
     header = [names.algorithm(pair[1]) if reference else versus(study, *pair) for pair in pairs]
     kind = "P-values" if study.comparison.correction == "none" else "Adjusted p-values"
     return Table(
         f"{kind} of {'each pair' if reference is None else f'{first} against each rival'}",
         ["Problem", *header],
-        grouped(study, rows),
+        _by_pair(study, cell),
         note=f"{test_used(study)}. Bold: significant. Marks: {first} is significantly better "
         f"({BETTER}), not significantly different ({ALIKE}), or significantly worse ({WORSE}).",
         why_empty=why_no_tests(study),
     )
+
+
+def _by_pair(study: Study, cell: Callable[[str, str, str], Cell]) -> list[RowGroup]:
+    """`cell` takes the labels of a pair and of a problem."""
+    pairs = pairs_of(study)
+    rows = {
+        p.label: [Cell(study.names.problem(p.label)), *(cell(*pair, p.label) for pair in pairs)]
+        for p in study.problems
+        if pairs
+    }
+    return grouped(study, rows)
 
 
 def versus(study: Study, algorithm: str, other: str) -> str:

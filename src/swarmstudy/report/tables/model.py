@@ -17,7 +17,7 @@ class Cell:
     bold: bool = False
     mark: str = ""  # of significance
     below: str = ""  # a second, quieter line
-    gap: str = ""  # a third line: how much worse it is than a number that is printed alike
+    gap: str = ""  # a third: the gap to a number printed alike, or the feasible runs
 
 
 Row = Sequence[Cell]
@@ -54,6 +54,10 @@ class Table:
         """Whether each column needs room for marks."""
         rows = self.rows
         return [any(row[column].mark for row in rows) for column in range(len(self.header))]
+
+    def is_in_every_part(self, column: int) -> bool:
+        """If the table is split by width."""
+        return column < self.keys or column == self.repeated
 
     def only(self, heading: str) -> "Table":
         return replace(

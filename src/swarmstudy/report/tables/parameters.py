@@ -6,13 +6,13 @@ from types import SimpleNamespace
 from typing import Any
 
 from swarmstudy.analysis.findings import Findings
+from swarmstudy.report.phrases import versions_used
 from swarmstudy.report.symbols import Symbol, WithSymbols
 from swarmstudy.report.tables.model import Cell, RowGroup, Table
 from swarmstudy.search.parameters import Parameter
 from swarmstudy.study.model import Study
 from swarmstudy.study.problem import StudyProblem
 from swarmstudy.study.run_here import RunHere
-from swarmstudy.study.runs import versions_met
 from swarmstudy.text.wording import FEW_NAMES, listed
 from swarmstudy.trial.by_name.arguments import asks_in
 from swarmstudy.trial.by_name.usual_names import names_a_population, names_iterations
@@ -28,7 +28,7 @@ _DIGITS = 6  # tables/tuning.csv has all those of a tuned value
 
 
 def parameters(study: Study, findings: Findings) -> Table:
-    versions = {name: "/".join(met) for name, met in versions_met(findings.runs).items()}
+    versions = versions_used(findings)
     cells = {
         a.label: ["imported" if a.has_runs else "imported summary", "as in the source"]
         for a in study.algorithms_from_elsewhere

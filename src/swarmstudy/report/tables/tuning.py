@@ -1,7 +1,5 @@
 """What each tuning cost, chose and gained."""
 
-import math
-
 from swarmstudy.analysis.findings import Findings
 from swarmstudy.report.methods.tuning import range_text, tuned_on
 from swarmstudy.report.numbers import MISSING, amount, percent
@@ -34,7 +32,7 @@ def gains(study: Study, findings: Findings) -> Table:
         [
             Cell(study.names.algorithm(row["algorithm"])),
             *(numeral(row[key], amount) for key in ("settings", "failed", "runs", "evaluations")),
-            *(numeral(row[key], _share) for key in ("wins_in_tuning", "wins_in_study")),
+            *(numeral(row[key], percent) for key in ("wins_in_tuning", "wins_in_study")),
         ]
         for row in findings.tables["tuning_gains"].to_dict("records")
     ]
@@ -48,7 +46,3 @@ def gains(study: Study, findings: Findings) -> Table:
         "its runs in tuning, so only the share in the study is free of that luck. The tuning used "
         f"{tuned_on(study)}.",
     )
-
-
-def _share(share: float) -> str:
-    return MISSING if math.isnan(share) else percent(share)
