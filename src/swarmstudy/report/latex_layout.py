@@ -110,7 +110,9 @@ def _column_groups(table: Table, page: Page, type_size: int) -> list[list[Column
     kept = [column for column in columns if table.is_in_every_part(column.index)]
     rest = [column for column in columns if column not in kept]
     groups = [columns]
-    for size in sorted({-(-len(rest) // count) for count in range(1, len(rest) + 1)}, reverse=True):
+    for size in sorted(
+        {math.ceil(len(rest) / count) for count in range(1, len(rest) + 1)}, reverse=True
+    ):
         groups = [kept + rest[start : start + size] for start in range(0, len(rest), size)]
         if all(_fits(group, page.width) for group in groups):
             break

@@ -1,3 +1,4 @@
+import math
 from dataclasses import dataclass
 from typing import Any
 
@@ -98,7 +99,7 @@ def draw(data: Overview) -> Figure:
             pad=0.02,
         )
         bar.set_label("Place on the problem" + (f", in {data.size}-D" if data.size else ""))
-        bar.set_ticks(range(1, size + 1, -(-size // 12)))
+        bar.set_ticks(range(1, size + 1, math.ceil(size / 12)))
         bar.ax.tick_params(which="both", length=0)
         bar.ax.spines["outline"].set_visible(False)
     return figure
@@ -148,7 +149,7 @@ def _compact(data: Overview, colours: Colorizer) -> tuple[Figure, Axes]:
         f"{look.name}  {fixed(rank)}"
         for look, rank in zip(data.looks, data.mean_ranks, strict=True)
     ]
-    every = -(-len(data.problems) // 50)
+    every = math.ceil(len(data.problems) / 50)
     problems = [style.wrapped(label, 30) for label in data.problems[::every]]
     foot = 0.055 * min(max(map(len, problems)), 30)
     figure = style.new_figure(style.PAGE, 0.9 + foot + style.rows_height(names, 0.19))

@@ -1,3 +1,4 @@
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -62,7 +63,7 @@ def draw(data: ProgressBoxes) -> Figure:
             samples = [(look, sample) for sample in runs.T]
             draw_boxes(axes, scale, samples, places, step * 0.75, upright=True)
             axes.plot(places, scale(quantile(runs, 0.5)), **look.point(markersize=3.2, zorder=3))
-        every = -(-len(iterations) // 11)
+        every = math.ceil(len(iterations) / 11)
         axes.set_xticks(range(0, len(iterations), every), map(str, iterations[::every]))
         for between in np.arange(0.5, len(iterations) - 1) if len(data.looks) > 1 else ():
             axes.axvline(between, color=style.FAINT, linewidth=0.5, zorder=0)

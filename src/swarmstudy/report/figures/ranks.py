@@ -1,3 +1,4 @@
+import math
 from dataclasses import dataclass
 from itertools import combinations
 from typing import Any
@@ -102,7 +103,7 @@ def draw(data: Diagram) -> Figure:
         bar: dict[str, Any] = {"lw": 1.6, "solid_capstyle": "butt", "marker": "o", "ms": 2.2}
         axes.plot(joined, [0.19 + 0.07 * level] * len(joined), c=style.INK, clip_on=False, **bar)
     axes.set(xlim=(1, worst), ylim=(depth, 0), yticks=[], xlabel=data.label)
-    axes.set_xticks(range(1, worst + 1, -(-worst // 20)))
+    axes.set_xticks(range(1, worst + 1, math.ceil(worst / 20)))
     axes.xaxis.set_ticks_position("top")
     axes.xaxis.set_label_position("top")
     axes.tick_params(length=4)

@@ -1,3 +1,4 @@
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -63,7 +64,7 @@ def draw(data: Sensitivity) -> Figure:
         style.title(axes, f"{data.title}: mean rank")
         return figure
     columns = min(count, 3)
-    figure = style.new_figure(style.COLUMN, 0.3 + 1.5 * -(-count // columns))
+    figure = style.new_figure(style.COLUMN, 0.3 + 1.5 * math.ceil(count / columns))
     style.figure_title(figure, data.title)
     for index, axes in enumerate(style.panels(figure, count, columns)):
         _effect(axes, data, index, room=40 // columns)
@@ -98,7 +99,7 @@ def _effect(axes: Axes, data: Sensitivity, index: int, room: int) -> None:
     if ranks.shape[1] > 1:
         axes.plot(places.repeat(ranks.shape[1]), ranks.ravel(), "o", color="#aab2bd", ms=2.2)
     axes.plot(places, ranks.mean(axis=1), "o-", color="#17456b")
-    every = -(-len(values) // (room // 2))
+    every = math.ceil(len(values) / (room // 2))
     labels = [style.wrapped(value, 14) for value in values[::every]]
     axes.set_xticks(places[::every], labels, rotation=90 if len(" ".join(labels)) > room else 0)
     margin = (data.ranks.size - 1) / 15

@@ -1,3 +1,4 @@
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -52,7 +53,7 @@ def draw(data: Tried) -> Figure:
     count = len(data.ranges)
     columns = 3 if count in (5, 6, 9) else min(count, 4)
     width = style.COLUMN if columns < 3 else style.PAGE
-    figure = style.new_figure(width, 0.3 + 1.55 * -(-count // columns))
+    figure = style.new_figure(width, 0.3 + 1.55 * math.ceil(count / columns))
     style.figure_title(figure, data.title)
     panels = style.panels(figure, count, columns)
     for index, (name, allowed) in enumerate(data.ranges.items()):
