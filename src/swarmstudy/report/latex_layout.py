@@ -170,8 +170,9 @@ def _total_width(columns: Sequence[Column], gap: float) -> float:
 
 def _fits(columns: Sequence[Column], room: float) -> bool:
     """The room for a mark keeps two columns apart already."""
-    marked = sum(column.marked for column in columns) >= len(columns) - 2 > 0
-    return _total_width(columns, 1.5 if marked else _LEAST_GAP) <= room
+    unmarked = sum(not column.marked for column in columns)
+    is_mostly_marked = len(columns) > 2 and unmarked <= 2
+    return _total_width(columns, 1.5 if is_mostly_marked else _LEAST_GAP) <= room
 
 
 def _distinct_cells(table: Table) -> list[set[Cell]]:

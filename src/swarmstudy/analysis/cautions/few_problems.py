@@ -13,6 +13,7 @@ def find(evidence: Evidence) -> Iterator[Caution]:
     study = evidence.study
     counts = {size: len(of_size(study, size).problems) for size in sizes_of(study) or (None,)}
     pairs = len(pairs_of(study))
+    # At best, a signed-rank test of n problems has p = 2 / 2**n. Holm multiplies that by the pairs.
     few = [
         f"{problems} in {size}-D" if size else str(problems)
         for size, problems in counts.items()

@@ -25,6 +25,8 @@ def find(evidence: Evidence) -> Iterator[Caution]:
 
 
 def _what_it_gave(evidence: Evidence, found: list[tuple[str, Difference]]) -> str:
-    _, first, second = found[0][1]
+    _, example = found[0]
     problems = evidence.named_problems(problem for problem, _ in found)
-    return f"{problems} gave two values at one point ({first:.8g} and {second:.8g})."
+    return (
+        f"{problems} gave two values at one point ({example.first:.8g} and {example.second:.8g})."
+    )

@@ -83,7 +83,8 @@ def distance_p(
     if len(ours) == 0:
         return 0.0
     levels = 1 + np.sum(~np.isclose(ours[1:], ours[:-1], rtol=1e-9, atol=0))
-    if beyond == 1 < runs and levels < 0.75 * len(ours):
+    is_their_extreme = beyond == 1 and runs > 1
+    if is_their_extreme and levels < 0.75 * len(ours):
         # The test is skipped for their single best or worst run if many of our runs share a few
         # values. Those are local optima, and their spread says nothing of how far away one unusual
         # run may end.

@@ -181,7 +181,12 @@ def _statistics(summary: PublishedRow, ours: _Ours) -> Iterator[tuple[str, float
                 p = noise.rank_p(sample, low, high, position, runs)
                 if not spread_is_given:
                     p = min(p, noise.distance_p(sample, low, high, position, runs, floor))
-            yield prefix + statistic, sign * mine + 0.0, theirs.value, p
+            yield (
+                prefix + statistic,
+                sign * mine + 0.0,
+                theirs.value,
+                p,
+            )  # + 0.0 makes -0.0 into 0.0
 
 
 def _order(pair: Pair, own: Runs, other: Runs) -> tuple[str, float]:
@@ -190,7 +195,8 @@ def _order(pair: Pair, own: Runs, other: Runs) -> tuple[str, float]:
     first, second = samples_to_test(own, other)
     # If many runs all gave one value, the tie is certain and contradicts their order.
     if standings[0] == standings[1]:
-        return "", float(len(first) == 1 or np.unique([*first, *second]).size > 1)
+        is_certain = len(first) > 1 and np.unique([*first, *second]).size == 1
+        return "", 0.0 if is_certain else 1.0
     ours = pair.algorithm if standings[0] < standings[1] else pair.other
     return ours, 1.0 if ours == pair.first else compare(first, second, "t").p
 

@@ -60,7 +60,7 @@ def a12_interval(first: Floats, second: Floats) -> Interval:
 
 def _interval(estimates: Floats) -> Interval:
     ordered = np.sort(estimates)
-    tail = RESAMPLES // 40
+    tail = RESAMPLES // 40  # 2.5% at each end
     return float(ordered[tail - 1]), float(ordered[-tail])
 
 

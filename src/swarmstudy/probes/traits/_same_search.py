@@ -92,7 +92,8 @@ def _outcome(change: Change, seen: Seen) -> _Outcome:
 
 def _judge(changes: tuple[Change, ...], seen: Seen) -> Finding:
     """Of several changes, the one that harms the algorithm most."""
-    return max((_outcome(change, seen) for change in changes), key=lambda each: each[:2]).finding
+    outcomes = (_outcome(change, seen) for change in changes)
+    return max(outcomes, key=lambda each: (each.is_changed, each.worse_by)).finding
 
 
 def probe_of_changes(*changes: Change, title: str, meaning: str, cause: str) -> Probe:

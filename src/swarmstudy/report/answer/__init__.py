@@ -82,13 +82,13 @@ def _by_size(study: Study, findings: Findings) -> Answer:
     tables, remarks = [], list[str]()
     for size in sizes:
         part, found = in_size(study, findings, size)
-        first = across_problems.first_place(part, found) or "all algorithms rank alike"
-        outcomes.setdefault(first, []).append(f"{size}-D")
+        first = across_problems.first_place(part, found)
+        outcomes.setdefault(first or "all algorithms rank alike", []).append(f"{size}-D")
         if len(part.problems) == 1:
             name = part.names.problem(part.problems[0].label)
             verdict = f"On {name}: {problem_verdict(part, found, 0)}"
         else:
-            headline = across_problems.first_place(part, found) or "All algorithms rank alike"
+            headline = first or "All algorithms rank alike"
             verdict = f"{headline}. {across_problems.how_sure(part, found)}".strip()
             remarks += across_problems.other_losses(part, found, f" in {size}-D")
         table = answer_table(part, found)

@@ -60,9 +60,9 @@ def select(study: Study, findings: Findings, _: None) -> Replication:
     for row in findings.tables["replication"].to_dict("records"):
         problem, differs = problems[row["problem"]], row["verdict"] != "agrees"
         if isinstance(row["ours"], str):
-            first, second = sorted((row["algorithm"], row["other"]), key=row["theirs"].__ne__)
-            is_order = row["measure"] == "better"
-            sides = (first, second) if is_order else (row["algorithm"], row["other"])
+            sides, is_order = [row["algorithm"], row["other"]], row["measure"] == "better"
+            if is_order and row["theirs"] == row["other"]:
+                sides.reverse()  # the published winner comes first
             pair = (" beats " if is_order else " vs ").join(map(study.names.algorithm, sides))
             data.claims.append(Claim(pair, study.names.problem(problem.label), differs))
         else:

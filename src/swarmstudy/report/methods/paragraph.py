@@ -58,9 +58,11 @@ def _trials(study: Study, findings: Findings) -> Iterator[str]:
         yield f"The runs of {whose} cannot be repeated from their seeds."
     rules = _grouped((stop_rules(p.stop), study.names.problem(p.label)) for p in study.problems)
     by_size = {(p.settings.dimensions, stop_rules(p.stop)) for p in study.problems}
+    sizes = {size for size, _ in by_size}
+    has_each_size_its_own_rule = len(sizes) == len(by_size) == len(rules)
     if len(rules) == 1:
         yield f"A run stopped {next(iter(rules))}."
-    elif len(dict(by_size)) == len(by_size) == len(rules):
+    elif has_each_size_its_own_rule:
         yield f"A run stopped {'; '.join(f'{rule} in {n}-D' for n, rule in sorted(by_size))}."
     else:
         each = (f"{rule} on {listed(problems, FEW_NAMES)}" for rule, problems in rules.items())
