@@ -72,7 +72,7 @@ def test_a_study_without_a_feasible_run_has_no_winner(tmp_path):
     assert told.remarks[0].startswith("Mean violations on p: DE (1) and Random (1.0")
     tables = shown_tables(study, findings)
     assert {row[1].below for row in tables["designs"].rows} == {"infeasible"}
-    assert [cell.gap for cell in tables["summary"].rows[0][1:]] == ["0/3 feas."] * 2
+    assert [cell.aside for cell in tables["summary"].rows[0][1:]] == ["0/3 feas."] * 2
 
 
 def test_printed_designs_stay_feasible_and_impossible_claims_are_named(tmp_path):

@@ -182,7 +182,7 @@ def test_a_suite_keeps_its_order_and_no_number_beats_its_equal(usual):
     assert [row[0].text for row in rows] == [f"F{n}" for n in (1, *range(3, 31))]
     assert all(re.fullmatch(r"\d\.\d{4}e[-+]\d\d", cell.text) for row in rows for cell in row[1:])
     (best,) = (cell for cell in rows[7] if cell.bold)
-    alike = [cell.gap for cell in rows[7] if cell.text == best.text]
+    alike = [cell.aside for cell in rows[7] if cell.text == best.text]
     assert alike[:2] + alike[-1:] == ["Δ1.0e-03", "Δ1.0e-04", ""]
 
 

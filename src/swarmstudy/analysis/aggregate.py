@@ -5,7 +5,7 @@ from dataclasses import replace
 import pandas as pd
 
 from swarmstudy.analysis.disproved_optima import is_disproved
-from swarmstudy.analysis.tables.imports import marked
+from swarmstudy.analysis.tables.imports import with_imports_marked
 from swarmstudy.study.model import Study
 from swarmstudy.study.problem import StudyProblem
 from swarmstudy.study.runs import AllRuns, Runs
@@ -39,7 +39,9 @@ def trials_table(study: Study, runs: AllRuns) -> pd.DataFrame:
         for cell in cells
         for row in zip(*(getattr(runs[cell], name).tolist() for name in _COLUMNS), strict=True)
     ]
-    table = marked(study, runs, pd.DataFrame(rows, columns=["algorithm", "problem", *_COLUMNS]))
+    table = with_imports_marked(
+        study, runs, pd.DataFrame(rows, columns=["algorithm", "problem", *_COLUMNS])
+    )
     # After `imported`, so that the columns of earlier releases keep their places.
     failures = [count for cell in cells for count in runs[cell].failures.tolist()]
     return table.assign(failures=pd.array(failures, dtype="Int64"))

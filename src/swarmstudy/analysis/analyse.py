@@ -12,7 +12,7 @@ from swarmstudy.analysis.replication import verdicts
 from swarmstudy.analysis.replication.comparable import comparable_figures
 from swarmstudy.analysis.tables import anytime, comparisons, ranking, scores, summary
 from swarmstudy.analysis.tables.centre_bias import centre_bias
-from swarmstudy.analysis.tables.imports import imported_tables, marked
+from swarmstudy.analysis.tables.imports import imported_tables, with_imports_marked
 from swarmstudy.analysis.tables.tuning import tuning_tables
 from swarmstudy.study.model import Study
 from swarmstudy.study.parts import folder_of, of_size, sizes_of
@@ -22,12 +22,12 @@ from swarmstudy.trial.checks import Checks
 
 def analyse(study: Study, runs: AllRuns, checks: Checks | None = None) -> Findings:
     study = as_analysed(study, runs)
-    described = marked(study, runs, summary.summarise(study, runs))
+    described = with_imports_marked(study, runs, summary.summarise(study, runs))
     compared = comparisons.comparisons_table(study, runs)
     ranks = ranking.ranks_of(ranking.differences_of(study, runs, study.comparison.rank_by, "plain"))
     tables = {
         **_across_problems(study, runs, described, compared),
-        "best_points": marked(study, runs, summary.best_points(study, runs)),
+        "best_points": with_imports_marked(study, runs, summary.best_points(study, runs)),
         "ert": anytime.expected_running_times(study, runs),
         "ecdf": anytime.runtime_distributions(study, runs),
         **imported_tables(study, runs),

@@ -10,7 +10,7 @@ import pandas as pd
 
 from swarmstudy import algorithms
 from swarmstudy.analysis.csv_files import write_table
-from swarmstudy.probes.examination import Findings, examine, kept_findings
+from swarmstudy.probes.examination import FindingsByProbe, examine, kept_findings
 from swarmstudy.probes.landscapes import BUDGET, DIMENSIONS
 from swarmstudy.probes.page import render_page
 from swarmstudy.probes.probe import Finding, Probe
@@ -40,7 +40,7 @@ def check(file: Path, names: Sequence[str]) -> None:
         len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     )
 
-    results: dict[str, Findings] = {}
+    results: dict[str, FindingsByProbe] = {}
     for label, settings in chosen.items():
         if (kept := kept_findings(settings, output.probes)) is None:
             print(f"Examining {label}.", flush=True)
@@ -57,7 +57,7 @@ def check(file: Path, names: Sequence[str]) -> None:
     print(f"The evidence is in {output.path / 'check.html'}")
 
 
-def lines_about(label: str, findings: Findings) -> Iterator[str]:
+def lines_about(label: str, findings: FindingsByProbe) -> Iterator[str]:
     for name, probe in PROBES.items():
         if findings[name].found:
             yield f"{label}, {name}: {detail(probe, findings[name])}"
@@ -79,7 +79,7 @@ def detail(probe: Probe, finding: Finding) -> str:
     return "\n".join(filter(None, [finding.saw, finding.traceback]))
 
 
-def table_of(results: dict[str, Findings]) -> pd.DataFrame:
+def table_of(results: dict[str, FindingsByProbe]) -> pd.DataFrame:
     rows = [
         (label, name, findings[name].found, detail(probe, findings[name]))
         for label, findings in results.items()

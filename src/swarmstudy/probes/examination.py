@@ -18,7 +18,7 @@ from swarmstudy.trial.settings import TrialSettings
 
 _FEWEST_POINTS = BUDGET // 10
 
-Findings = dict[str, Finding]  # by the probe's name
+FindingsByProbe = dict[str, Finding]
 
 
 def file_for(settings: TrialSettings, folder: Path) -> Path:
@@ -27,7 +27,7 @@ def file_for(settings: TrialSettings, folder: Path) -> Path:
     return folder / f"{digest(settings_key(settings), ours, *PROBES)}.json"
 
 
-def kept_findings(settings: TrialSettings, folder: Path) -> Findings | None:
+def kept_findings(settings: TrialSettings, folder: Path) -> FindingsByProbe | None:
     with suppress(OSError, ValueError):
         findings, helpers = records.load(file_for(settings, folder))
         if helpers_unchanged(helpers, settings.plugins):
@@ -35,7 +35,7 @@ def kept_findings(settings: TrialSettings, folder: Path) -> Findings | None:
     return None
 
 
-def examine(settings: TrialSettings, folder: Path, cores: int) -> Findings:
+def examine(settings: TrialSettings, folder: Path, cores: int) -> FindingsByProbe:
     file = file_for(settings, folder)
     runs = dict.fromkeys(run for probe in PROBES.values() for run in probe.runs)
     made = make_runs(settings, list(runs), cores)
@@ -46,14 +46,14 @@ def examine(settings: TrialSettings, folder: Path, cores: int) -> Findings:
     return findings
 
 
-def judged(made: Made) -> Findings:
-    findings: Findings = {}
+def judged(made: Made) -> FindingsByProbe:
+    findings: FindingsByProbe = {}
     for name, probe in PROBES.items():
         findings[name] = _finding(probe, made, findings)
     return findings
 
 
-def _finding(probe: Probe, made: Made, so_far: Findings) -> Finding:
+def _finding(probe: Probe, made: Made, so_far: FindingsByProbe) -> Finding:
     answers = [made.runs[run] for run in probe.runs]
     if failure := next((each for each in answers if isinstance(each, Failed)), None):
         line, _, traceback = failure.reason.partition("\n")

@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import PercentFormatter
 
-from swarmstudy.probes.examination import Findings
+from swarmstudy.probes.examination import FindingsByProbe
 from swarmstudy.probes.landscapes import BUDGET, DIMENSIONS
 from swarmstudy.probes.probe import Evidence
 from swarmstudy.probes.traits import PROBES
@@ -22,7 +22,7 @@ _COLOURS = "#d55e00", "#0072b2"  # of the algorithm that is examined, and of the
 
 
 def render_page(
-    study: Study, results: dict[str, Findings], sound_name: str, sound: Findings
+    study: Study, results: dict[str, FindingsByProbe], sound_name: str, sound: FindingsByProbe
 ) -> str:
     def picture(label: str, probe: str) -> str:
         sides = (

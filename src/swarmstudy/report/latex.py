@@ -144,7 +144,7 @@ def _tabular(table: Table, part: TablePart) -> Iterator[str]:
 def _lines(row: Row, part: TablePart) -> Iterator[str]:
     cells = [(row[column.index], column) for column in part.columns]
     lines = [[_cell(cell, column, part, "t") for cell, column in cells]]
-    for texts in ([cell.below for cell, _ in cells], [cell.gap for cell, _ in cells]):
+    for texts in ([cell.below for cell, _ in cells], [cell.aside for cell, _ in cells]):
         if any(texts):
             lines.append([_quiet(text, c) for text, c in zip(texts, part.columns, strict=True)])
     is_tall = len(lines) > 1 or any(text.startswith(r"\parbox") for text in lines[0])

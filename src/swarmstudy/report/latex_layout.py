@@ -29,7 +29,7 @@ _TYPE_SIZE, _SMALL_TYPE_SIZE = 8, 7
 _LEAST_GAP, _MOST_GAP = 5, 14
 _WRAP_AT = (380, 300, 250, 200, 170, 140, 120, 100, 85, 70, 55, 40, 30)  # tried in turn
 _WRAP_WHEN_SPLIT = 70
-_ALIKE = {
+_GROUP_WIDTHS = {
     ".,:;il[]": 2.45,
     " -": 2.85,
     "()": 3.35,
@@ -38,7 +38,7 @@ _ALIKE = {
     "mw−+=<>&∞…": 6.65,
     "MW%": 8.2,
 }
-_WIDTHS = {character: width for alike, width in _ALIKE.items() for character in alike}
+_WIDTHS = {character: width for group, width in _GROUP_WIDTHS.items() for character in group}
 
 
 @dataclass(frozen=True)
@@ -160,7 +160,7 @@ def _height(row: Row, part: TablePart) -> float:
         cell = row[column.index]
         if not cell.numeric and (width := width_of(cell.text, part.type_size)) > column.width:
             lines = max(lines, math.ceil(1.1 * width / column.width))
-    extra = any(cell.below for cell in row) + any(cell.gap for cell in row)
+    extra = any(cell.below for cell in row) + any(cell.aside for cell in row)
     return (lines + extra) * leading(part.type_size) + (ROW_GAP if extra or lines > 1 else 0)
 
 
@@ -189,7 +189,7 @@ def _columns(table: Table, cells: list[set[Cell]], wrap_at: float, type_size: in
         widths = [wrapped(table.header[index])]
         for cell in column:
             width = _number_width(cell.text, type_size) if cell.numeric else wrapped(cell.text)
-            quiet = (_number_width(text, _SMALL_TYPE_SIZE) for text in (cell.below, cell.gap))
+            quiet = (_number_width(text, _SMALL_TYPE_SIZE) for text in (cell.below, cell.aside))
             widths += [width, *quiet]
         numeric, marked = any(c.numeric for c in column), any(c.mark for c in column)
         columns.append(Column(index, max(widths), numeric, marked))

@@ -10,12 +10,12 @@ ENOUGH_SEEDS = 10
 
 def find(evidence: Evidence) -> Iterator[Caution]:
     study, runs = evidence.study, evidence.runs
-    sizes = {
+    run_counts = {
         p.label: min(runs[a.label, p.label].count or math.inf for a in study.algorithms)
         for p in study.problems
     }
-    fewest = min(sizes.values())
-    few = [label for label, size in sizes.items() if size < ENOUGH_SEEDS]
+    fewest = min(run_counts.values())
+    few = [label for label, run_count in run_counts.items() if run_count < ENOUGH_SEEDS]
     if few:
         where = "" if len(few) == len(study.problems) else f" on {evidence.named_problems(few)}"
         effect = (

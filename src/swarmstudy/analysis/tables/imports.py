@@ -17,7 +17,7 @@ _OF_VALUES = (
 )
 
 
-def marked(study: Study, runs: AllRuns, table: pd.DataFrame) -> pd.DataFrame:
+def with_imports_marked(study: Study, runs: AllRuns, table: pd.DataFrame) -> pd.DataFrame:
     """The table with a column `imported`, and with blanks for what the files do not give."""
     if not (elsewhere := [algorithm.label for algorithm in study.algorithms_from_elsewhere]):
         return table

@@ -12,7 +12,7 @@ from swarmstudy.report.answer.audits import audits
 from swarmstudy.report.answer.one_problem import mean_result, problem_verdict
 from swarmstudy.report.numbers import fixed, number, percent
 from swarmstudy.report.phrases import counted_once, main_test
-from swarmstudy.report.tables.answer import answer_table, friedman
+from swarmstudy.report.tables.answer import answer_table, friedman_verdict
 from swarmstudy.report.tables.model import Table
 from swarmstudy.study.model import Study
 from swarmstudy.study.parts import of_size, sizes_of
@@ -93,7 +93,7 @@ def _by_size(study: Study, findings: Findings) -> Answer:
             remarks += across_problems.other_losses(part, found, f" in {size}-D")
         table = answer_table(part, found)
         # How to read them is said once, below the last.
-        note = table.note if size == sizes[-1] else friedman(part, found)
+        note = table.note if size == sizes[-1] else friedman_verdict(part, found)
         caption = f"{table.caption} in {size}-D"
         tables.append(replace(table, caption=caption, note=f"{verdict} {note}".strip()))
     others = [(i, p) for i, p in enumerate(study.problems) if p.settings.dimensions not in sizes]

@@ -30,7 +30,7 @@ class Overview:
     mean_ranks: list[float]
     problems: list[str]
     places: Floats  # [problem, algorithm]; equals share the better place
-    means: list[list[str]]
+    averages: list[list[str]]
     size: int | None
     shown: str  # what the cells' numbers are
 
@@ -43,7 +43,7 @@ def caption(data: Overview) -> str:
     sentences = ["Each algorithm's place on each problem.", "Darker is better."]
     if data.is_roomy:
         sentences += [f"A cell gives the {data.shown}."]
-        if any(text.endswith("*") for row in data.means for text in row):
+        if any(text.endswith("*") for row in data.averages for text in row):
             sentences += ["With a *, it covers only the feasible runs, which are not all."]
     return " ".join(sentences)
 
@@ -56,20 +56,22 @@ def select(study: Study, findings: Findings, part: Part) -> Overview:
     ranks = findings.ranks[:, [look.position for look in looks]]
     places = 1.0 + (ranks[:, None, :] < ranks[:, :, None]).sum(axis=2)
     summary = findings.indexed("summary", "algorithm", "problem")
-    means = []
+    averages = []
     for row, problem in enumerate(study.problems):
         average = study.comparison.rank_by
         name, digits = (f"error_{average}", 3) if problem.optimum_known else (average, 6)
         cells = [summary[look.label, problem.label] for look in looks]
         texts = _written([cell[name] for cell in cells], places[row], digits)
         marks = ["*" if cell["feasible_rate"] < 1 else "" for cell in cells]
-        means.append([text + mark for text, mark in zip(texts, marks, strict=True)])
+        averages.append([text + mark for text, mark in zip(texts, marks, strict=True)])
         # An algorithm that found nothing shares the last place, even if all did.
         found_nothing = [not findings.runs[look.label, problem.label].has_result for look in looks]
         places[row, found_nothing] = len(looks)
     labels = [study.names.problem(problem.label) for problem in study.problems]
     shown = f"{study.comparison.rank_by} final {measure(study.problems)}"
-    return Overview(looks, ranking["mean_rank"].tolist(), labels, places, means, part.size, shown)
+    return Overview(
+        looks, ranking["mean_rank"].tolist(), labels, places, averages, part.size, shown
+    )
 
 
 def _written(values: list[float], places: Floats, fewest: int) -> list[str]:
@@ -127,7 +129,7 @@ def _with_numbers(data: Overview, colours: Colorizer) -> tuple[Figure, Axes]:
     for (row, column), place in np.ndenumerate(data.places):
         dark = (place - 1) / max(size - 1, 1) < 0.22
         axes.text(
-            column, row, data.means[row][column], color="white" if dark else style.INK, **text
+            column, row, data.averages[row][column], color="white" if dark else style.INK, **text
         )
     for column, (look, rank) in enumerate(zip(data.looks, data.mean_ranks, strict=True)):
         axes.text(column, len(rows) - 1, fixed(rank), weight="bold", **text)

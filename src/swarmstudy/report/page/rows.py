@@ -14,7 +14,7 @@ def row_html(row: Row, numeric: Sequence[bool], marked: Sequence[bool]) -> Marku
     for cell, is_numeric, is_marked in zip(row, numeric, marked, strict=True):
         html += "<td class=m>" if is_marked else "<td>" if is_numeric else "<td class=t>"
         html += f"<strong>{escape(cell.text)}</strong>" if cell.bold else f"{escape(cell.text)}"
-        for tag, text in (("span", cell.mark), ("small", cell.below), ("small", cell.gap)):
+        for tag, text in (("span", cell.mark), ("small", cell.below), ("small", cell.aside)):
             if text:
                 html += f"<{tag}>{escape(text)}</{tag}>"
     return Markup(html)

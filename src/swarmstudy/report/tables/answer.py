@@ -40,7 +40,7 @@ def answer_table(study: Study, findings: Findings) -> Table:
         f"Each algorithm against {against}",
         ["Algorithm", "Mean rank", "Wins", "Ties", "Losses", "Verdict", *shares],
         [RowGroup(rows if len(rows) > 1 else [])],
-        note=" ".join(filter(None, [_key(study, bool(shares)), friedman(study, findings)])),
+        note=" ".join(filter(None, [_key(study, bool(shares)), friedman_verdict(study, findings)])),
         why_empty=why_no_tests(study),
     )
 
@@ -57,7 +57,7 @@ def _key(study: Study, has_shares: bool) -> str:
     return " ".join(parts)
 
 
-def friedman(study: Study, findings: Findings) -> str:
+def friedman_verdict(study: Study, findings: Findings) -> str:
     if findings.tables["friedman"].empty:
         return ""
     p = findings.tables["friedman"]["p"].item()

@@ -17,7 +17,7 @@ class Cell:
     bold: bool = False
     mark: str = ""  # of significance
     below: str = ""  # a second, quieter line
-    gap: str = ""  # a third: the gap to a number printed alike, or the feasible runs
+    aside: str = ""  # a third: the gap to a number printed alike, or the count of feasible runs
 
 
 Row = Sequence[Cell]

@@ -57,7 +57,7 @@ def summary(study: Study, findings: Findings) -> Table:
         }
         heading = Cell(f"{BETTER}/{ALIKE}/{WORSE}")
         totals.insert(0, [heading, *(Cell(counts.get(a, ""), True) for a in labels)])
-    has_gaps = any(cell.gap.startswith("Δ") for row in rows.values() for cell in row)
+    has_gaps = any(cell.aside.startswith("Δ") for row in rows.values() for cell in row)
     has_infeasible = any(result.feasible for row in results.values() for result in row)
     return Table(
         f"{study.comparison.rank_by.capitalize()} final {measure(study.problems)}",
@@ -130,7 +130,7 @@ def _digits(study: Study, results: Mapping[str, list[SummaryResult]]) -> int:
         return most  # values, unlike errors, share their first digits
 
     def unsettled(digits: int) -> int:
-        return sum("Δ" in c.gap for row in results.values() for c in _cells(study, row, digits))
+        return sum("Δ" in c.aside for row in results.values() for c in _cells(study, row, digits))
 
     return min(range(_FEWEST_DIGITS, most + 1), key=unsettled)
 
@@ -146,9 +146,9 @@ def _cells(study: Study, row: list[SummaryResult], digits: int) -> list[Cell]:
             if first.rank != result.rank:
                 gap = f"Δ{scientific(abs(result.average - first.average), 2)}"
         below = "" if math.isnan(result.spread) else f"({scientific(result.spread)})"
-        gap = f"{result.feasible} feas." if result.feasible else gap
+        aside = f"{result.feasible} feas." if result.feasible else gap
         bold = result.is_best and math.isfinite(result.average)
-        cells.append(Cell(text, True, bold, result.mark, below, gap))
+        cells.append(Cell(text, True, bold, result.mark, below, aside))
     return cells
 
 
