@@ -9,7 +9,10 @@ from support.results import AWKWARD_LABELS, invented, made_up, program, read_tab
 from swarmstudy.analysis.analyse import analyse
 from swarmstudy.report import latex
 from swarmstudy.report.contents import latex_tables
+from swarmstudy.report.figures import ecdf
+from swarmstudy.report.latex_figure import float_of
 from swarmstudy.report.latex_text import escape
+from swarmstudy.report.pictures import Picture
 from swarmstudy.report.tables import TABLES, shown_tables
 
 
@@ -201,3 +204,14 @@ def test_the_best_aocc_is_printed_apart_from_the_next():
     study, runs = made_up({"p": runs})
     table = TABLES["scores"](study, analyse(study, runs))
     assert [row[1].text for row in table.rows] == ["0.20000", "0.19996"]
+
+
+def test_the_float_of_a_runtime_distribution_counts_the_problems_that_it_pools(tmp_path):
+    sphere = {"function": "sphere", "dimensions": 2}
+    # Its runs stop before the first of the error targets.
+    problems = {"a": sphere, "b": sphere, "coarse": sphere | {"stop": {"error": 1000}}}
+    keys = {"seeds": 2, "stop": {"evaluations": 1000}, "algorithms": {"DE": {"type": "de"}}}
+    study, findings = invented(tmp_path, lambda *_: 1.0, problems=problems, **keys)
+    picture = Picture("ecdf", "ecdf_2d", 2, ecdf.CAPTION, tmp_path / "ecdf_2d.png", (3.4, 2.3))
+    assert ecdf.select(study, findings, 2).title == "2 problems in 2-D"
+    assert "2 problems in 2-D" in float_of(study, picture)

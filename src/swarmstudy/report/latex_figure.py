@@ -11,6 +11,7 @@ from swarmstudy.study.contestant import Contestant
 from swarmstudy.study.model import Study
 from swarmstudy.study.parts import of_size
 from swarmstudy.study.problem import StudyProblem
+from swarmstudy.study.runs import targets_of
 
 _POINTS_PER_INCH = 72.27
 _LEAST_SCALE = 0.85  # to which a figure is shrunk to stay in one column
@@ -44,7 +45,7 @@ def _about(study: Study, picture: Picture) -> str:
         return study.names.problem(subject.label)
     if isinstance(subject, Contestant):
         return study.names.algorithm(subject.label)
-    if isinstance(subject, int):  # of a runtime distribution, which needs a known optimum
-        pooled = tuple(p for p in of_size(study, subject).problems if p.optimum_known)
+    if isinstance(subject, int):  # of a runtime distribution, which needs error targets
+        pooled = tuple(p for p in of_size(study, subject).problems if targets_of(p))
         return scope(replace(study, problems=pooled)) or f"{subject}-D"
     return scope(of_size(study, subject.size if isinstance(subject, Part) else None))
