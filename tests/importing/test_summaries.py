@@ -153,6 +153,24 @@ def test_summaries_alone_are_told_the_power_of_welchs_test(desk):
     assert [remark] == answer(*summaries_alone(desk, "welch")).remarks
 
 
+def test_runs_that_meet_only_summaries_are_said_to_get_welchs_test(desk):
+    entries = {
+        "Ours": {"results": desk.write("runs.csv", "function,error\nF1,2.5\nF1,0.5\nF1,1.5\n")},
+        "Paper": {
+            "results": desk.write("table.csv", "Function,GWO,PSO\nF1,1.25 ± 0.11,10.5 ± 0.02\n"),
+            "run_count": 3,
+            "holds": "errors",
+        },
+    }
+    study = desk.study(entries, comparison={"test": "mann_whitney", "reference": "Ours"})
+    note = shown_tables(study, analyse(study, read_runs(study)))["p_values"].note
+    assert note.startswith("Welch's t-test, Holm")
+    entries["More"] = {"results": desk.write("more.csv", "function,error\nF1,4.5\nF1,3.5\nF1,7\n")}
+    study = desk.study(entries, comparison={"test": "mann_whitney", "reference": "Ours"})
+    note = shown_tables(study, analyse(study, read_runs(study)))["p_values"].note
+    assert note.startswith("Mann-Whitney U test, or Welch's t-test against a summary")
+
+
 def test_welchs_test_needs_mean_deviation_and_count(desk):
     ours = np.random.default_rng(0).normal(4, 1, 12)
     mine = {"results": desk.write("mine.csv", [["F1"], *zip(ours, strict=True)]), "holds": "errors"}

@@ -102,7 +102,7 @@ def test_summaries_beside_runs(tmp_path):
     main_table = shown_tables(study, findings)["summary"]
     assert [cell.mark for cell in main_table.rows[0][1:]] == ["", "", "●"]
     assert (main_table.rows[0][3].text, main_table.rows[0][3].below) == ("5.00e+03", "(9.00e+02)")
-    assert "Welch's t-test against a summary" in main_table.note
+    assert "Welch's t-test" in main_table.note
     answer = (study.output / "answer.txt").read_text()
     assert "Worse 3.00 0 0 3" in " ".join(answer.split())
     assert "There is no test of DE against Same on ball, truss and hill." in answer

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 from swarmstudy import functions
 from swarmstudy.analysis.clones import is_clone
 from swarmstudy.analysis.findings import Findings
+from swarmstudy.analysis.tables.comparisons import pairs_of
 from swarmstudy.report.numbers import chance, number
 from swarmstudy.study.model import Average, Differences, Study, Test
 from swarmstudy.study.parts import grids_of, sizes_of
@@ -36,8 +37,10 @@ def axis_label(problem: StudyProblem) -> str:
 def test_used(study: Study) -> str:
     how = study.comparison
     test = TESTS[how.test]
-    if not study.algorithms_with_runs:
-        test = TESTS["welch"]
+    with_runs = {algorithm.label for algorithm in study.algorithms_with_runs}
+    pairs = pairs_of(study)
+    if not with_runs or (pairs and not any(with_runs.issuperset(pair) for pair in pairs)):
+        test = TESTS["welch"]  # every comparison is with a summary
     elif how.test != "welch" and study.algorithms_with_runs != study.algorithms:
         test += f", or {TESTS['welch']} against a summary"
     return f"{test}, {CORRECTIONS[how.correction]}, α = {how.alpha:g}"
