@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from swarmstudy.functions.bbob import BBOB_INSTANCES
+from swarmstudy.functions.bbob import instance_of
 from swarmstudy.study.contestant import Contestant
 from swarmstudy.study.model import Study
 from swarmstudy.study.problem import StudyProblem
@@ -48,6 +48,6 @@ def _run(problem: StudyProblem, trial: dict[str, Any], errors: bool) -> Exported
     steps = [(at, max(sign * (y - optimum), 0.0) if errors else y) for at, y in trial["trace"]]
     instance = 1
     if str(settings.function).startswith("bbob."):
-        instance = settings.instance or trial["seed"] % BBOB_INSTANCES + 1
+        instance = settings.instance or instance_of(trial["seed"])
     worst = math.inf if errors else sign * math.inf
     return ExportedRun(instance, trial["evaluations"], optimum, trial["best_x"] or [], steps, worst)

@@ -25,10 +25,14 @@ def _member(number: int) -> Function:
 MEMBERS = [_member(number) for number in range(1, 25)]
 
 
+def instance_of(seed: int) -> int:
+    """The one that a trial runs, unless its problem fixes the instance."""
+    return seed % BBOB_INSTANCES + 1
+
+
 def instantiate(name: str, dimensions: int, instance: int) -> tuple[Callable[[Matrix], Any], float]:
     """A BBOB function of a matrix of points, and the optimum of that instance."""
     import cocoex
 
-    number, wrapped = int(name.removeprefix("bbob.f")), (instance - 1) % BBOB_INSTANCES + 1
-    problem = cocoex.BareProblem("bbob", number, dimensions, wrapped)
+    problem = cocoex.BareProblem("bbob", int(name.removeprefix("bbob.f")), dimensions, instance)
     return problem, problem.best_value()

@@ -1,6 +1,5 @@
 """`swarmstudy check`, from the study file to the lines that it prints and the files it writes."""
 
-import os
 import textwrap
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -22,6 +21,7 @@ from swarmstudy.text.faults import unknown_name
 from swarmstudy.text.labels import find_label
 from swarmstudy.text.wording import listed
 from swarmstudy.trial.settings import AlgorithmSettings, Stop, TrialSettings
+from swarmstudy.workflow.cores import usable_cores
 from swarmstudy.workflow.errors import RefusedError
 from swarmstudy.workflow.folder import OutputFolder, check_writable
 from swarmstudy.workflow.plan.tunings import with_histories
@@ -36,9 +36,7 @@ def check(file: Path, names: Sequence[str]) -> None:
     output.check_owner(study.file)
     check_writable(output.path)
     output.claim(study.file)
-    cores = (
-        len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    )
+    cores = usable_cores()
 
     results: dict[str, FindingsByProbe] = {}
     for label, settings in chosen.items():

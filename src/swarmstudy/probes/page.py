@@ -8,7 +8,7 @@ from matplotlib.ticker import PercentFormatter
 
 from swarmstudy.probes.examination import FindingsByProbe
 from swarmstudy.probes.landscapes import BUDGET, DIMENSIONS
-from swarmstudy.probes.probe import Evidence
+from swarmstudy.probes.probe import Plot
 from swarmstudy.probes.traits import PROBES
 from swarmstudy.report.drawing import house_style
 from swarmstudy.report.figures import style
@@ -43,7 +43,7 @@ def render_page(
     )
 
 
-def _picture(sides: list[tuple[str, Evidence]]) -> str:
+def _picture(sides: list[tuple[str, Plot]]) -> str:
     """As an address that holds it."""
     content = io.BytesIO()
     with house_style():
@@ -58,7 +58,7 @@ def _picture(sides: list[tuple[str, Evidence]]) -> str:
     return address_of(content.getvalue())
 
 
-def _draw_curve(axes: Axes, evidence: Evidence, colour: str) -> None:
+def _draw_curve(axes: Axes, evidence: Plot, colour: str) -> None:
     [curve] = evidence.series.values()
     if evidence.kind == "shares":
         axes.set(ylim=(-0.03, 1.03), ylabel="Share of the points")
@@ -73,7 +73,7 @@ def _draw_curve(axes: Axes, evidence: Evidence, colour: str) -> None:
     axes.set(xlim=(1, BUDGET), xlabel="Points tried")
 
 
-def _draw_samples(axes: Axes, evidence: Evidence, colour: str) -> None:
+def _draw_samples(axes: Axes, evidence: Plot, colour: str) -> None:
     for place, errors in enumerate(evidence.series.values()):
         axes.plot(
             place + np.linspace(-0.15, 0.15, errors.size), errors, "o", color=colour, markersize=3

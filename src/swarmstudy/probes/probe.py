@@ -11,7 +11,7 @@ Seen = Mapping[Run, Watched]
 
 
 @dataclass(frozen=True)
-class Evidence:
+class Plot:
     """Curves by evaluations, or samples of final errors, each with its name."""
 
     kind: Literal["distances", "shares", "samples"]
@@ -23,7 +23,7 @@ class Evidence:
 class Finding:
     found: bool | None  # None if the probe could not be made
     saw: str  # or why it could not be made
-    evidence: Evidence | None = None
+    evidence: Plot | None = None
     traceback: str = ""
 
 

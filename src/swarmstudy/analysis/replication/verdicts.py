@@ -181,12 +181,8 @@ def _statistics(summary: PublishedRow, ours: _Ours) -> Iterator[tuple[str, float
                 p = noise.rank_p(sample, low, high, position, runs)
                 if not spread_is_given:
                     p = min(p, noise.distance_p(sample, low, high, position, runs, floor))
-            yield (
-                prefix + statistic,
-                sign * mine + 0.0,
-                theirs.value,
-                p,
-            )  # + 0.0 makes -0.0 into 0.0
+            shown = sign * mine + 0.0  # adding 0.0 turns −0 into 0
+            yield prefix + statistic, shown, theirs.value, p
 
 
 def _order(pair: Pair, own: Runs, other: Runs) -> tuple[str, float]:

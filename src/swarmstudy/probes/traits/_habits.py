@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from swarmstudy.probes.landscapes import Landscape
-from swarmstudy.probes.probe import Evidence, Finding, Probe, Seen
+from swarmstudy.probes.probe import Finding, Plot, Probe, Seen
 from swarmstudy.probes.traits._same_search import SEEDS
 from swarmstudy.probes.watching import Run, Watched
 
@@ -38,6 +38,6 @@ def probe_of_habit(
     return Probe(title, meaning, cause, runs, judge, caption)
 
 
-def _as_evidence(points: Truths) -> Evidence:
+def _as_evidence(points: Truths) -> Plot:
     counts = np.unique(np.linspace(1, len(points), _POINTS_DRAWN).astype(int))
-    return Evidence("shares", {"": points.cumsum()[counts - 1] / counts}, counts.astype(float))
+    return Plot("shares", {"": points.cumsum()[counts - 1] / counts}, counts.astype(float))

@@ -7,7 +7,7 @@ import numpy as np
 from scipy import stats
 
 from swarmstudy.probes.landscapes import Landscape
-from swarmstudy.probes.probe import Evidence, Finding, Probe, Seen
+from swarmstudy.probes.probe import Finding, Plot, Probe, Seen
 from swarmstudy.probes.watching import Run
 
 SEEDS = range(9)
@@ -29,7 +29,7 @@ def _judge(sides: _Sides, function: str, seen: Seen) -> Finding:
     test = f"{len(SEEDS)} seeds, p = {p:.2g}"
     saw = f"Its median error on {function} was {' and '.join(medians)} ({test})."
     is_clear = p <= LEVEL and np.median(hard) >= TIMES * np.median(easy)
-    return Finding(bool(is_clear), saw, Evidence("samples", samples))
+    return Finding(bool(is_clear), saw, Plot("samples", samples))
 
 
 def probe_of_sides(function: str, sides: _Sides, title: str, meaning: str, cause: str) -> Probe:

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from swarmstudy.native.language import Vector
 from swarmstudy.probes.landscapes import BUDGET, RASTRIGIN, WIDTH, Landscape
-from swarmstudy.probes.probe import Evidence, Finding, Probe, Seen
+from swarmstudy.probes.probe import Finding, Plot, Probe, Seen
 from swarmstudy.probes.watching import Run, Watched
 
 SEEDS = (0, 1, 2)
@@ -37,9 +37,9 @@ def first_true(truths: NDArray[np.bool_]) -> int:
     return int(truths.argmax()) + 1
 
 
-def as_evidence(distances: Vector) -> Evidence:
+def as_evidence(distances: Vector) -> Plot:
     at = _POINTS_DRAWN[: _POINTS_DRAWN.searchsorted(len(distances), "right")]
-    return Evidence("distances", {"": distances[at - 1]}, at.astype(float))
+    return Plot("distances", {"": distances[at - 1]}, at.astype(float))
 
 
 class Change(NamedTuple):

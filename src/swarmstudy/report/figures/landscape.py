@@ -10,7 +10,7 @@ from swarmstudy.trial.single_points import evaluate_points
 
 
 @dataclass(frozen=True)
-class Landscape:
+class Survey:
     x: Floats
     y: Floats
     values: Floats  # [y, x], with NaN where the value is not finite
@@ -35,10 +35,8 @@ def box_of(settings: ProblemSettings) -> tuple[Floats, Floats]:
     return lower, upper
 
 
-def survey(
-    settings: ProblemSettings, seed: int, lower: Floats, upper: Floats, size: int
-) -> Landscape:
+def survey(settings: ProblemSettings, seed: int, lower: Floats, upper: Floats, size: int) -> Survey:
     x, y = np.linspace(lower, upper, size).T
     points = np.stack(np.meshgrid(x, y), axis=-1).reshape(-1, 2)
     values = evaluate_points(settings, points, seed).values.reshape(size, size)
-    return Landscape(x, y, np.where(np.isfinite(values), values, np.nan))
+    return Survey(x, y, np.where(np.isfinite(values), values, np.nan))

@@ -10,7 +10,7 @@ from matplotlib.ticker import MaxNLocator
 
 from swarmstudy.analysis.findings import Findings
 from swarmstudy.report.figures import style
-from swarmstudy.report.figures.landscape import Landscape, box_of, survey
+from swarmstudy.report.figures.landscape import Survey, box_of, survey
 from swarmstudy.study.model import Study
 from swarmstudy.study.problem import StudyProblem
 from swarmstudy.study.runs import Floats
@@ -27,7 +27,7 @@ class SampledRun:
     algorithm: str
     iterations: Floats
     points: Floats
-    losses: Landscape
+    losses: Survey
     counts_calls: bool
 
 
@@ -83,7 +83,7 @@ def draw(data: tuple[str, list[SampledRun]]) -> Figure:
     return figure
 
 
-def _contours(axes: Axes, land: Landscape) -> None:
+def _contours(axes: Axes, land: Survey) -> None:
     finite = land.values[~np.isnan(land.values)]
     levels = np.unique(np.quantile(finite, np.linspace(0, 1, 9))) if finite.size else finite
     if levels.size > 1:

@@ -9,7 +9,7 @@ from mpl_toolkits.mplot3d.art3d import Poly3DCollection  # type: ignore[import-u
 
 from swarmstudy.analysis.findings import Findings
 from swarmstudy.report.figures import style
-from swarmstudy.report.figures.landscape import Landscape, box_of, in_two_dimensions, survey
+from swarmstudy.report.figures.landscape import Survey, box_of, in_two_dimensions, survey
 from swarmstudy.study.model import Study
 from swarmstudy.study.problem import StudyProblem
 
@@ -27,7 +27,7 @@ _MOST_ZOOMS = 4
 @dataclass(frozen=True)
 class Surface:
     title: str
-    landscape: Landscape
+    landscape: Survey
 
 
 def select(study: Study, findings: Findings, problem: StudyProblem) -> Surface:
@@ -70,7 +70,7 @@ def draw(data: Surface) -> Figure:
     return figure
 
 
-def _facets(land: Landscape) -> Poly3DCollection:
+def _facets(land: Survey) -> Poly3DCollection:
     """Coloured by height and lit from one side, which `plot_surface` does only slowly."""
     grid = np.stack([*np.meshgrid(land.x, land.y), land.values], axis=-1)
     corners = np.stack([grid[:-1, :-1], grid[:-1, 1:], grid[1:, 1:], grid[1:, :-1]], axis=2)
@@ -86,7 +86,7 @@ def _facets(land: Landscape) -> Poly3DCollection:
     )
 
 
-def _too_fine(landscape: Landscape) -> bool:
+def _too_fine(landscape: Survey) -> bool:
     """Whether a point is typically far from the mean of its two neighbours."""
     values = landscape.values
     if np.isnan(values).any():

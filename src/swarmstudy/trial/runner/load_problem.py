@@ -60,7 +60,7 @@ def load_built_in(
     if function in cec2006.MEMBERS:
         evaluate = cec2006.instantiate(function)
         return objective.with_constraints(evaluate, function.constraint_counts), problem.optimum
-    instance = seed + 1 if problem.instance is None else problem.instance
+    instance = problem.instance or bbob.instance_of(seed)
     member, own_optimum = bbob.instantiate(function.name, problem.dimensions, instance)
     optimum = own_optimum if problem.optimum_of_instance else problem.optimum
     return objective.blockwise(member), optimum

@@ -12,6 +12,7 @@ import traceback
 from contextlib import suppress
 from functools import cache
 
+from swarmstudy.workflow.cores import usable_cores
 from swarmstudy.workflow.jobs.workers import THREAD_LIMITS, Workers, in_own_process, write_to
 from swarmstudy.workflow.shipped import SCRIPTS
 
@@ -30,8 +31,7 @@ _WORKERS = Workers(SCRIPTS / "run_steps.py")
 @cache
 def start_worker() -> None:
     """Not with a single core, where it would hold up a run that may have no step to do."""
-    cores = len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count()
-    if cores != 1:
+    if usable_cores() > 1:
         _WORKERS.start_ahead("--ahead")
 
 

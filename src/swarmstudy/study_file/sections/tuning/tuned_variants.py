@@ -5,7 +5,7 @@ from dataclasses import replace
 from importlib.util import find_spec
 from typing import Any
 
-from swarmstudy.functions.bbob import BBOB_INSTANCES
+from swarmstudy.functions.bbob import instance_of
 from swarmstudy.study.model import TUNED_SUFFIX, Tuned
 from swarmstudy.study.problem import StudyProblem
 from swarmstudy.study_file.schema import TuningSection
@@ -184,4 +184,4 @@ def _instances(problem: StudyProblem, seeds: Sequence[int]) -> set[tuple[str, in
     if not name.startswith("bbob."):
         return set()
     fixed = settings.instance
-    return {(name, settings.dimensions, fixed or seed % BBOB_INSTANCES + 1) for seed in seeds}
+    return {(name, settings.dimensions, fixed or instance_of(seed)) for seed in seeds}
