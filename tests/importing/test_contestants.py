@@ -9,6 +9,7 @@ import swarmstudy
 from swarmstudy.analysis.aggregate import read_runs
 from swarmstudy.analysis.analyse import analyse
 from swarmstudy.report import contents
+from swarmstudy.report.answer.one_problem import problem_verdict
 from swarmstudy.report.drawing import _module, draw_figures
 from swarmstudy.report.methods import paragraph
 from swarmstudy.report.publish import publish
@@ -166,6 +167,17 @@ def test_cautions_about_copies_and_digits_use_the_studys_names(desk):
     told = facts(desk.findings(entries, problems=F5, comparison=RANK_TEST, names=names))
     assert "Ant and Bee have the same result in every run." in told
     assert "changed 2 verdicts, on Rastrigin." in told
+
+
+def test_a_tie_by_rounding_is_not_given_as_one_mean(desk):
+    study = desk.study(
+        {
+            "A": entry(desk, "a", "error", ["1.2", "1.3"]),
+            "B": entry(desk, "b", "error", ["1.2345678", "1.3345678"]),
+        }
+    )
+    verdict = problem_verdict(study, analyse(study, read_runs(study)), 0)
+    assert verdict == "All algorithms tie (mean error 1.25 to 1.28)."
 
 
 def test_infeasible_runs_rank_last(desk):

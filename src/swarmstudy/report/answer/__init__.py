@@ -61,7 +61,7 @@ def _alone(study: Study, findings: Findings) -> Iterator[str]:
     yield f"{names.algorithm(label)} is the only algorithm, so nothing is compared."
     if len(study.problems) <= _MOST_PROBLEMS:
         results = (
-            f"{names.problem(p.label)}, {mean_result(findings, label, p)}" for p in study.problems
+            f"{names.problem(p.label)}, {mean_result(findings, [label], p)}" for p in study.problems
         )
         yield f"Its results: {'; '.join(results)}."
 

@@ -1,5 +1,7 @@
 """The verdict on a single problem."""
 
+from collections.abc import Sequence
+
 from swarmstudy.analysis.averages import average_and_spread
 from swarmstudy.analysis.findings import Findings
 from swarmstudy.analysis.statistics.moments import mean
@@ -22,7 +24,7 @@ def problem_verdict(study: Study, findings: Findings, index: int) -> str:
         least = number(mean(cells[best[0]].violation))
         nearest = f" The least mean violation is {least}, of {listed(map(name, best), FEW_NAMES)}."
         return "No run found a feasible point." + (nearest if len(best) < len(labels) else "")
-    result = mean_result(findings, best[0], problem, study.comparison.rank_by)
+    result = mean_result(findings, best, problem, study.comparison.rank_by)
     if all(cells[label].success.all() and not cells[label].summary for label in best):
         result = "solved in every run"
     if len(labels) == 1:
@@ -53,17 +55,20 @@ def problem_verdict(study: Study, findings: Findings, index: int) -> str:
 
 
 def mean_result(
-    findings: Findings, algorithm: str, problem: StudyProblem, average: Average = "mean"
+    findings: Findings, tied: Sequence[str], problem: StudyProblem, average: Average = "mean"
 ) -> str:
-    runs = findings.runs[algorithm, problem.label]
+    """Of one algorithm or several that tie. A file's rounding can tie results that differ."""
+    cells = [findings.runs[algorithm, problem.label] for algorithm in tied]
+    runs = cells[0]
     if not runs.has_feasible:
         return "no feasible run"
     covered = ""
     if not runs.feasible.all():
         covered = f" in its {runs.feasible.sum()} feasible runs of {runs.feasible.size}"
-    value, _ = average_and_spread(problem, runs, average)
+    values = [average_and_spread(problem, cell, average)[0] for cell in cells]
     digits = 3 if problem.optimum_known else 6
-    return f"{average} {measure([problem])} {number(value, digits)}{covered}"
+    ends = dict.fromkeys(number(end(values), digits) for end in (min, max))
+    return f"{average} {measure([problem])} {' to '.join(ends)}{covered}"
 
 
 def _against_the_rest(
