@@ -39,7 +39,6 @@ test-floors:
 bench: .venv/bench.installed
 	$(RUN) benchmarks
 	$(RUN) benchmarks.starter
-	$(RUN) benchmarks.scale
 
 vouch: .venv/test.installed
 	SWARMSTUDY_CACHE=.compiled_cache .venv/bin/python tests/upgrade/vouch.py --new $(NEW) --corrected $(CORRECTED)
