@@ -65,6 +65,16 @@ def test_forceall_brings_back_no_earlier_trial(tmp_path):
     project.run_trials("--forceall")
     assert [trial["best_value"] for trial in project.trials().values()] == [2, 2]
 
+    # Nor does one come back whose label was missing from the study during a forced run.
+    both = project.study["algorithms"]
+    project.write("data", "3")
+    project.save(algorithms={"DE": both["DE"]})
+    assert "1 stored trial of seeds or labels" in project.run_trials("--forceall").output
+    assert (project.results / ".swarmstudy/retired/trials/PSO/model/0.json").is_file()
+    project.save(algorithms=both)
+    assert project.run_trials().written == {"PSO/model/0"}
+    assert [trial["best_value"] for trial in project.trials().values()] == [3, 3]
+
 
 @pytest.mark.slow
 def test_a_new_grid_value_runs_only_its_variant(tmp_path):

@@ -6,7 +6,7 @@ import hashlib
 import os
 import shutil
 import tempfile
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import IO, Any
@@ -48,6 +48,11 @@ class OutputFolder:
         return self.state / "replaced"
 
     @property
+    def retired(self) -> Path:
+        """Trials that --forceall has put in doubt. They are the user's, and are never read."""
+        return self.state / "retired"
+
+    @property
     def logs(self) -> Path:
         return self.path / "logs"
 
@@ -83,6 +88,15 @@ class OutputFolder:
 
     def forget_replaced(self) -> None:
         shutil.rmtree(self.replaced, ignore_errors=True)
+
+    def retire_all_but(self, trials: Iterable[str]) -> int:
+        """Move away the trials that the study has no place for now. Returns how many."""
+        others = {*self.path.glob("trials/*/*/*.json")} - {*map(Path, trials)}
+        for file in others:
+            new_place = self.retired / file.relative_to(self.path)
+            new_place.parent.mkdir(parents=True, exist_ok=True)
+            file.replace(new_place)
+        return len(others)
 
     def forget_checks(self) -> None:
         shutil.rmtree(self.checks, ignore_errors=True)

@@ -2,6 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterator, Mapping, Sequence
+from pathlib import Path
 
 from tabulate import tabulate
 
@@ -104,3 +105,10 @@ def wrong_tunings(plan: Plan) -> Iterator[str]:
 
 def copies(plan: Plan) -> str:
     return f"{count(len(plan.copies), 'trial')} taken from equal ones that are stored already."
+
+
+def retired(trials: int, folder: Path) -> str:
+    return (
+        f"Moved to {folder}: {count(trials, 'stored trial')} of seeds or labels that the study "
+        "does not have now. --forceall did not renew them, so they will not be used again."
+    )
