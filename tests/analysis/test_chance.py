@@ -1,5 +1,6 @@
 """Runs that are not independent or cannot be repeated, and functions that are noisy or fail."""
 
+import os
 import re
 from textwrap import indent
 
@@ -154,3 +155,13 @@ def test_the_manual_tells_how_to_draw_a_trials_random_numbers():
     draws(lambda _: None, names["rng"])
     optimize(draws, "sphere", dimensions=2, seed=names["seed"], stop={"evaluations": 1})
     assert drawn[0] == drawn[1]
+
+
+def test_a_check_that_was_killed_is_told_and_made_again(tmp_path, capsys):
+    dies = f"if os.path.exists({str(tmp_path / 'die')!r}) and os.getpid() != {os.getpid()}:"
+    cost = f"{dies}\n    os.kill(os.getpid(), 9)\nreturn np.random.random()"
+    (tmp_path / "die").touch()
+    assert "gave two values" not in examined(tmp_path, cost=cost, algorithm="de")[0]
+    assert "A check of p gave no answer" in capsys.readouterr().out
+    (tmp_path / "die").unlink()
+    assert "gave two values" in examined(tmp_path, cost=cost, algorithm="de")[0]

@@ -8,6 +8,11 @@ import pytest
 from support.project import SWARMSTUDY, Project
 
 STORED = Path(__file__).with_name("made_by_0_2_0_wrongly")
+DIES_IN_A_CHECK = """
+import os, sys
+if "swarmstudy.trial.own.other_process" in sys.orig_argv:
+    os._exit(1)
+"""
 
 
 class Upgraded(Project):
@@ -53,6 +58,19 @@ def test_algorithms(tmp_path):
     assert "(Stale on sphere)" in output and "(Shrinking on sphere)" in output
     assert project.trials()["Shrinking/sphere/0"]["parameters"] == {"rounds": 167}
     assert "Nothing to be done" in project.upgrade()[0]
+
+
+@pytest.mark.slow
+def test_a_review_that_crashed_is_made_again(tmp_path):
+    project = Upgraded(tmp_path, "algorithms")
+    (tmp_path / "broken").mkdir()
+    project.write("broken/sitecustomize.py", DIES_IN_A_CHECK)
+    project.environment["PYTHONPATH"] = str(tmp_path / "broken")
+    output, redone = project.upgrade()
+    assert "could not be checked" in output and not redone
+
+    del project.environment["PYTHONPATH"]
+    assert {algorithm for algorithm, _ in project.upgrade()[1]} == {"Stale", "Shrinking"}
 
 
 @pytest.mark.slow

@@ -5,7 +5,8 @@ They ran the user's code, and it was compiled, read linked data, or had its coun
 
 import re
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import cache, partial
 from typing import Any
@@ -19,7 +20,7 @@ from swarmstudy.trial.checks.noise import Answer, differences
 from swarmstudy.trial.keys.trial_keys import settings_key
 from swarmstudy.trial.own import plugins
 from swarmstudy.trial.own.fit_budget import parameter_to_fit, with_fitted_count
-from swarmstudy.trial.own.other_process import call_in_other_process
+from swarmstudy.trial.own.other_process import NoAnswerError, OutOfTimeError, call_in_other_process
 from swarmstudy.trial.own.stand_in import on_stand_in
 from swarmstudy.trial.runner.run_trial import as_it_ran, run_trial
 from swarmstudy.trial.settings import Code, Plugin, TrialSettings
@@ -72,23 +73,34 @@ class Review(SavedReview):
     def extend(self, trials: Sequence[Stored], say: Callable[[str], None]) -> None:
         self._adopt_linked_data(trials, say)
         found = {trial["key"]: "" for trial, _ in trials}
-        unchecked = set()
+        unchecked: set[str] = set()  # the next run looks at these again
+
+        @contextmanager
+        def checking(code: Code, group: list[Stored]) -> Iterator[None]:
+            with kept_if_no_answer(code, say):
+                try:
+                    yield
+                except NoAnswerError as error:
+                    if not isinstance(error, OutOfTimeError):
+                        unchecked.update(trial["key"] for trial, _ in group)
+                    raise
+
         for plugin, group in _grouped(trials, _own_function):
-            with kept_if_no_answer(plugin, say):
+            with checking(plugin, group):
                 answers = [Answer.of(t, s.problem) for t, s in group if t["best_x"] is not None]
                 verdicts = verdicts_on(plugin, answers, say)
-                unchecked |= {answer.key for answer in answers} - verdicts.keys()
+                unchecked.update({answer.key for answer in answers} - verdicts.keys())
                 # One wrong value condemns them all, since all ran the same code.
                 if not all(verdicts.values()) or _one_runs_otherwise(group):
                     found |= {trial["key"]: STALE_FUNCTION for trial, _ in group}
         sound = [(trial, settings) for trial, settings in trials if not found[trial["key"]]]
         for _, group in _grouped(sound, _own_algorithm):
-            with kept_if_no_answer(group[0][1].algorithm.type, say):
+            with checking(group[0][1].algorithm.type, group):
                 if _one_runs_otherwise(group):
                     found |= {trial["key"]: STALE_ALGORITHM for trial, _ in group}
         for _, group in _grouped(sound, _fitted_settings):
             settings = group[0][1]
-            with kept_if_no_answer(settings.algorithm.type, say):
+            with checking(settings.algorithm.type, group):
                 name, count = _in_other_process(fitted_count, settings)
                 found |= {t["key"]: WRONG_COUNT for t, _ in group if _is_off(t, name, count)}
         self.faults.update({key: why for key, why in found.items() if why or key not in unchecked})

@@ -24,6 +24,10 @@ class NoAnswerError(Exception):
     """The message is the last thing that the process said."""
 
 
+class OutOfTimeError(NoAnswerError):
+    """Unlike a crash, whose cause may pass, this is too costly to meet again in every run."""
+
+
 def call_in_other_process(
     function: Callable[..., T], *arguments: Any, seconds: float | None = None
 ) -> T:
@@ -37,7 +41,7 @@ def call_in_other_process(
                 subprocess.run(command, timeout=seconds, **streams)  # type: ignore[call-overload]
             answer: T = records.load(file.with_name("answer"))
         except subprocess.TimeoutExpired:
-            raise NoAnswerError(f"no answer within {seconds:g} s") from None
+            raise OutOfTimeError(f"no answer within {seconds:g} s") from None
         except FileNotFoundError:
             said = log.read_text(errors="replace").strip().splitlines()
             raise NoAnswerError(said[-1] if said else "the process crashed") from None

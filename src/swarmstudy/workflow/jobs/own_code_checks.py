@@ -1,7 +1,6 @@
 """Run the checks of code that is not ours, after its trials. Each answer is kept for later runs."""
 
 import json
-import sys
 from collections.abc import Callable, Iterator
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from contextlib import suppress
@@ -20,7 +19,7 @@ from swarmstudy.study.runs import AllRuns, Runs
 from swarmstudy.trial.by_name.usual_names import names_a_count
 from swarmstudy.trial.checks import Checks, noise, schedule, seeding
 from swarmstudy.trial.own import plugins
-from swarmstudy.trial.own.other_process import NoAnswerError, call_in_other_process
+from swarmstudy.trial.own.other_process import NoAnswerError, OutOfTimeError, call_in_other_process
 from swarmstudy.trial.own.stand_in import begin_alike, shared_start
 from swarmstudy.trial.runner.run_trial import as_it_ran
 from swarmstudy.trial.settings import FIT_BUDGET, Plugin, Rival, TrialSettings
@@ -172,7 +171,8 @@ def _kept(
 ) -> Any:
     """Run a check in another process, and keep its answer until this trial changes.
 
-    None if the check gives no answer, as when it crashes or runs out of time.
+    None if the check gives no answer, as when it crashes or runs out of time. One that crashed or
+    was killed is made again with the next tables.
     """
     made_from = json.dumps([trial["key"], trial.get("helpers"), trial["best_value"], options])
     own_source = fingerprint([check.__module__], skip=lambda _: True)  # without what it imports
@@ -185,10 +185,9 @@ def _kept(
     try:
         answer = call_in_other_process(check, subject, *options, seconds=seconds)
     except NoAnswerError as error:
-        print(
-            f"{check.__name__}: {trial['algorithm']} on {trial['problem']}: {error}",
-            file=sys.stderr,
-        )
+        _say_once(f"A check of {label} gave no answer, so a caution may be missing: {error}")
+        if not isinstance(error, OutOfTimeError):
+            return None
         answer = None
     records.save(answer, file)
     return answer
