@@ -23,6 +23,8 @@ class LibraryError(ExplainedError, RuntimeError):
 class ChildError(ExplainedError, RuntimeError):
     """Code in another process failed, or broke the protocol."""
 
+    signal: int | None = None  # that ended it
+
 
 class PointsInMatrixError(ExplainedError, ValueError):
     """An algorithm gave a matrix that holds points, but not as it was known to."""

@@ -91,7 +91,9 @@ class Process:
     def death(self) -> ChildError:
         status = self.status or 0
         if status < 0:
-            return self.error(f"was ended by signal {-status} ({signal.strsignal(-status)})")
+            error = self.error(f"was ended by signal {-status} ({signal.strsignal(-status)})")
+            error.signal = -status
+            return error
         return self.error(f"ended with exit status {status}")
 
 

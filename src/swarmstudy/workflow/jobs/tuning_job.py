@@ -15,6 +15,7 @@ from multiprocessing.connection import Connection
 from pathlib import Path
 from typing import Any
 
+from swarmstudy.trial.errors import ChildError
 from swarmstudy.trial.own import loading
 from swarmstudy.trial.own.other_process import end_with
 from swarmstudy.trial.settings import TrialSettings, Values
@@ -28,6 +29,7 @@ from swarmstudy.workflow.plan.tunings import PlannedTuning
 # These signals mean that the code crashed, so the setting counts as failed. Any other signal comes
 # from outside, and says nothing about the setting.
 CRASHES = (signal.SIGSEGV, signal.SIGABRT, signal.SIGFPE, signal.SIGBUS, signal.SIGILL)
+_KILLED = "a run was killed, perhaps for want of memory."
 
 
 @dataclass(frozen=True)
@@ -75,7 +77,7 @@ class _Runs:
             self._process.join()
             status = self._process.exitcode
             if status < 0 and -status not in CRASHES:
-                raise JobError("a run was killed, perhaps for want of memory.") from None
+                raise JobError(_KILLED) from None
             how = signal.Signals(-status).name if status < 0 else f"exit status {status}"
             outcome = {"failure": f"a crash ({how})"}
         check_run_goes_on(self._job_file)
@@ -135,6 +137,8 @@ def _answers(job: TuningJob, job_file: Path, pipe: Connection) -> Iterator[RunOu
         except MemoryError:
             raise  # another attempt may get more
         except BaseException as error:  # also `sys.exit()` in the user's code
+            if isinstance(error, ChildError) and error.signal not in (None, *CRASHES):
+                raise JobError(_KILLED) from None
             print(f"With {values or 'the entry’s own values'}:", file=sys.stderr)
             outcome = {"failure": _logged(error, untuned)}
         check_still_wanted()
