@@ -1,6 +1,6 @@
 """Keep Python values in a file, as JSON. Unlike a pickle, such a file can run no code.
 
-It holds what JSON does, and tuples, sets, dicts with any keys, paths, arrays of numbers,
+It holds what JSON does, and tuples, frozensets, dicts with any keys, paths, arrays of numbers,
 DataFrames, and this package's dataclasses and named tuples.
 """
 

@@ -23,6 +23,10 @@ _OTHER_FORMATS = {
 }
 
 
+class UnknownEncodingError(StudyError):
+    """The file is text, but in none of the encodings that can be told from its bytes."""
+
+
 def read_text(path: Path, limit: int = limits.FILE_BYTES) -> str:
     """The file's text, with plain line feeds and no byte-order mark."""
     try:
@@ -45,7 +49,7 @@ def decoded(data: bytes, path: Path | str) -> str:
         text = data.decode(encoding) if encoding else _western(data)
     except UnicodeDecodeError as error:
         line = data.count(b"\n", 0, error.start) + 1
-        raise StudyError(
+        raise UnknownEncodingError(
             f"{path}, line {line}: the text is not UTF-8, UTF-16 or Windows-1252; save it as UTF-8"
         ) from None
     text = text.lstrip("\ufeff").rstrip("\x00\x1a")  # DOS tools end a file with Ctrl-Z

@@ -1,7 +1,6 @@
 """The kinds of algorithm that are run here, one file each. `interface` says what a kind must do.
 
-Whatever plans, runs, analyses or reports trials asks `kind_of(code)`. The code's type is tested
-only to read its entry, in study_file/sections/algorithms/, and to check users' Python.
+To learn what an algorithm can do or needs, ask `kind_of(code)` rather than test the code's type.
 """
 
 from collections.abc import Callable

@@ -2,12 +2,12 @@
 
 import os
 from collections.abc import Collection, Iterator, Sequence
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 
 from swarmstudy.storage.files import digest
-from swarmstudy.text.decoding import read_text
-from swarmstudy.text.faults import StudyError
+from swarmstudy.text.decoding import UnknownEncodingError, read_text
 from swarmstudy.trial.child.matlab import source
 from swarmstudy.trial.settings import DataFile, MatlabFile, Source
 
@@ -45,11 +45,8 @@ def _as_path(text: str) -> str:
 
 
 def _read(path: Path) -> str:
-    try:
+    with suppress(UnknownEncodingError):
         return read_text(path)
-    except StudyError as error:
-        if "Windows-1252" not in str(error):
-            raise
     # Whatever the code page is, such text stands in comments and messages, and changes no number.
     text = path.read_bytes().decode(_BEYOND_WESTERN, errors="replace")
     return text.replace("\r\n", "\n").replace("\r", "\n")
