@@ -193,3 +193,16 @@ def test_the_digits_that_a_file_keeps(cells, rounding):
 def test_several_points_in_another_column_do_not_make_results_thousands(desk, other):
     text = f"problem,run,error,host\nF1,1,1.234,{other}\nF1,2,2.345,{other}\n"
     assert desk.read(desk.write("runs.csv", text)) == {("A", "F1"): [1.234, 2.345]}
+
+
+def test_text_for_a_violation_is_refused_with_its_line(desk):
+    message = refusal(desk, "problem,run,error,violation\nF1,1,0.5,0\nF1,2,1.5,True\n")
+    assert "runs.csv, line 3" in message and "'True'" in message
+
+
+def test_g1_is_not_f1(desk):
+    name = desk.write("runs.csv", "problem,error\nF1,0.5\nF1,1.5\nG1,2.5\nG1,3.5\n")
+    assert desk.read(name) == {("A", "F1"): [0.5, 1.5], ("A", "G1"): [2.5, 3.5]}
+    entry = {"results": name, "only": {"problem": "G1"}}
+    problems = {"c": {"suite": "classic", "functions": [1]}}
+    assert "G1 fit no problem" in desk.refusal({"A": entry}, problems=problems)

@@ -143,10 +143,15 @@ def _by_algorithm(entry: Entry) -> list[Found]:
         for sample in samples:
             problem = problem_name(sample)
             if (first := seen.setdefault((problem.key, problem.dimensions), sample)) is not sample:
+                advice = (
+                    "If they are two problems, give one a name without that number"
+                    if first.file == sample.file
+                    else "If a part of their paths names the algorithm or the run, put "
+                    "{algorithm} or {run} there in a pattern"
+                )
                 raise StudyError(
                     f"found {problem} twice: as '{first.problem}' in {first.file}, and as "
-                    f"'{sample.problem}' in {sample.file}. If a part of their paths names the "
-                    "algorithm or the run, put {algorithm} or {run} there in a pattern"
+                    f"'{sample.problem}' in {sample.file}. {advice}"
                 )
     return [
         Found(name if len(by_name) > 1 else entry.label, entry, samples)

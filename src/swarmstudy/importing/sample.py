@@ -52,7 +52,7 @@ class Sample:
     points: tuple[Floats, ...] = ()  # each run's best
     # What else tells which problem this is.
     function: str | None = None  # such as "cec2017.f5"
-    suites: tuple[str, ...] = ()  # those of CEC that have this layout
+    suites: tuple[str, ...] = ()  # those that the file's layout or index allows
     maximize: bool | None = None
 
     @property

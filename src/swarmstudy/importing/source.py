@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from swarmstudy.importing.familiar_names import is_familiar_algorithm, is_familiar_problem
 from swarmstudy.importing.headings import bare, names_another_measure
 from swarmstudy.importing.sample import SAMPLE_KEYS, Direction, Holds, Sample
+from swarmstudy.study.runs import UNEQUAL_BUDGETS, Floats
 from swarmstudy.tabular.file import TableFile
 from swarmstudy.text import limits
 
@@ -120,5 +121,20 @@ class Source(TableFile):
         known = {name: facts.pop(name, None) or getattr(self, name) for name in SAMPLE_KEYS}
         holds = facts.pop("holds", None)
         facts.setdefault("seeds", tuple(range(1, numbers.size + 1)))
-        facts["budget"] = self.budget(known["dimensions"]) or facts.get("budget")
+        budget = self._budget_beside(facts.get("evaluations"), known["dimensions"])
+        facts["budget"] = budget or facts.get("budget")
         return Sample(self.name, holds=self.keys.holds or holds, results=numbers, **known, **facts)
+
+    def _budget_beside(self, evaluations: Floats | None, dimensions: int | None) -> int | None:
+        """The stated one, unless runs went well beyond it, as their results then did too."""
+        stated = self.budget(dimensions)
+        if stated is None or evaluations is None:
+            return stated
+        most = np.nan_to_num(evaluations).max(initial=0)
+        if most <= UNEQUAL_BUDGETS * stated:
+            return stated
+        self.doubt(
+            "runs used more evaluations than the stated budget, and their results are those of "
+            "the whole runs"
+        )
+        return int(most)

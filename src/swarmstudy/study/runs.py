@@ -19,6 +19,8 @@ Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Columns = dict[str, Floats]  # a trial's history or samples, with NaN for null
 
+UNEQUAL_BUDGETS = 1.1  # two budgets are unequal if the larger is over so many times the smaller
+
 
 @dataclass(frozen=True)
 class Summary:

@@ -7,7 +7,7 @@ from decimal import Decimal
 
 import numpy as np
 
-from swarmstudy.tabular.numbers import exact, is_blank
+from swarmstudy.tabular.numbers import exact, is_number
 
 _ALL_DIGITS = 16  # that a float has
 _MOST_DECIMALS = 12  # that people round to; a number with more is small, and has all its digits
@@ -52,7 +52,7 @@ def rounding_of(cells: Iterable[str], mark: str | None) -> Rounding:
     So pass all that were written alike, such as one algorithm's results. Results that are all 0 or
     0.0 count as exact. `analysis/rounding.py` applies the rule to both sides of a comparison.
     """
-    written = {cell: exact(cell, mark) for cell in set(cells) if not is_blank(cell)}
+    written = {cell: exact(cell, mark) for cell in set(cells) if is_number(cell)}
     written = {text: number for text, number in written.items() if number.is_finite()}
     powers = ["e" in text.lower() for text in written]
     all_decimals = {_decimals(number) for number in written.values()}

@@ -130,18 +130,18 @@ def _are_aligned(lines: list[str]) -> bool:
 
 def _separator(lines: list[str]) -> str:
     """The first separator that occurs in most of the lines with numbers."""
-    unquoted = [line for line in lines if re.search("[0-9]", line)]
+    with_digits = [line for line in lines if re.search("[0-9]", line)]
 
     def most(found: list[bool]) -> bool:
         return 2 * sum(found) > len(found)
 
     # Such as "1,5 2,5", but not "1, 2".
     # Of "1,5 ± 0,2", the first number stands for both.
-    plain = [_SPREAD.sub("", each) if "±" in each or "(" in each else each for each in unquoted]
+    plain = [_SPREAD.sub("", each) if "±" in each or "(" in each else each for each in with_digits]
     words = [line.split(maxsplit=_WORDS_TO_JUDGE)[:_WORDS_TO_JUDGE] for line in plain]
     spaced = most([len(w) > 1 and all(is_number(n) and n[-1] != "," for n in w[1:]) for w in words])
     for separator in SEPARATORS:
-        if most([separator in line for line in unquoted]):
+        if most([separator in line for line in with_digits]):
             cells = (cell for line in plain for cell in line.split(separator))
             if not (spaced and separator in "\t," and any(map(_NUMBERS.fullmatch, cells))):
                 return separator
@@ -150,7 +150,7 @@ def _separator(lines: list[str]) -> str:
         return _SPACES
     for separator in SEPARATORS:  # a short table under titles, which have numbers too
         in_header = {line.count(separator) for line in lines if not re.search("[0-9]", line)}
-        if (in_header - {0}) & {line.count(separator) for line in unquoted}:
+        if (in_header - {0}) & {line.count(separator) for line in with_digits}:
             return separator
     # One column. With decimal commas, it is taken as from a program that would use semicolons.
     return ";" if most(["," in line for line in lines]) else "\t"

@@ -3,9 +3,8 @@
 from collections.abc import Iterator
 
 from swarmstudy.analysis.cautions import Caution, Evidence
+from swarmstudy.study.runs import UNEQUAL_BUDGETS
 from swarmstudy.text.wording import count
-
-UNEQUAL_BUDGETS = 1.1  # the larger over the smaller
 
 
 def find(evidence: Evidence) -> Iterator[Caution]:

@@ -14,7 +14,7 @@ from swarmstudy.importing.progress import is_best_so_far, look_like_progress, on
 from swarmstudy.importing.sample import PrintedSummary, Sample
 from swarmstudy.importing.source import Source
 from swarmstudy.importing.table import FileTable
-from swarmstudy.importing.table_runs.curves import by_iteration
+from swarmstudy.importing.table_runs.curves import by_iteration, check_direction
 from swarmstudy.importing.table_runs.feasibility import violation_in
 from swarmstudy.importing.table_runs.layout import FEASIBILITY
 from swarmstudy.importing.table_runs.margins import without_summary_rows
@@ -55,6 +55,7 @@ def read(table: FileTable) -> list[Sample] | None:
     roundings = _roundings(table, groups, stated or [steps[min(steps)], steps[max(steps)]])
     samples = []
     for (algorithm, problem, size), at in groups.items():
+        check_direction(table, curves[at], problem)
         runs = replace(table, rows=[table.rows[index] for index in at])
         facts: dict[str, Any] = {"algorithm": algorithm, "problem": problem, "dimensions": size}
         if are_means:

@@ -1,9 +1,25 @@
-"""Curves whose file counts iterations, where our figures count evaluations."""
+"""The curves in a table: which way they go, and where their iterations lie among evaluations."""
 
+from collections.abc import Iterable
 from typing import Any
 
+import numpy as np
+
 from swarmstudy.importing.source import Source
+from swarmstudy.importing.table import FileTable
 from swarmstudy.study.runs import Floats
+
+
+def check_direction(table: FileTable, curves: Iterable[Floats], problem: str) -> None:
+    """Runs that only climb were maximised. Taken as they are, the worse algorithm would win."""
+    if table.source.may_maximise:
+        return
+    steps = [np.diff(curve[np.isfinite(curve)]) for curve in curves]
+    # A single rise may be from a first cell that the program left at 0.
+    if any((each > 0).sum() > 1 for each in steps) and not any((each < 0).any() for each in steps):
+        where = f" on {problem}" if problem else ""
+        reason = f"the results{where} only rise as each run goes on, as if higher were better"
+        raise table.unclear(reason, {"maximize": True})
 
 
 def by_iteration(

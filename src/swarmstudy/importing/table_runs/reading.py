@@ -14,7 +14,7 @@ from swarmstudy.importing.table_runs.cells import (
     cells_by_sample,
     results_of,
 )
-from swarmstudy.importing.table_runs.curves import by_iteration
+from swarmstudy.importing.table_runs.curves import by_iteration, check_direction
 from swarmstudy.importing.table_runs.feasibility import violation_in
 from swarmstudy.importing.table_runs.grouping import Run, grouped_into_runs
 from swarmstudy.importing.table_runs.layout import COSTS, FEASIBILITY, Layout
@@ -81,6 +81,7 @@ def _sample(
     if not roles.keys().isdisjoint(FEASIBILITY):
         facts["violation"] = np.array([violation_in(table, roles, row) for row in rows])
     if any(len(run) > 1 for run in runs):
+        check_direction(table, map(results_of, runs), key.problem)
         facts |= _curves(table, layout, runs, key.dimensions)
     return table.source.sample(results_of(last), holds=layout.holds, **facts)
 
@@ -89,10 +90,11 @@ def _curves(table: FileTable, layout: Layout, runs: list[Run], size: int | None)
     assert layout.clock is not None
     counts = {tuple(table.costs((cell.row for cell in run), layout.clock).tolist()) for run in runs}
     shared, by_evaluations = counts.pop(), "evaluations" in layout.roles
-    if counts or not all(count >= (1 if by_evaluations else 0) for count in shared):
+    if counts or not all(count >= 0 for count in shared):
         table.source.remark("only each run's last row is used, since the runs share no counts")
         return {}
     curves = np.array(list(map(results_of, runs)))
     if by_evaluations:
-        return {"checkpoints": tuple(map(int, shared)), "curves": curves}
+        first = 1 if shared[0] < 1 else 0  # a row before any evaluation has no place on the axis
+        return {"checkpoints": tuple(map(int, shared[first:])), "curves": curves[:, first:]}
     return by_iteration(table.source, curves, tuple(map(int, shared)), size)
