@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from swarmstudy.study_file.matlab_files import Surroundings
 from swarmstudy.study_file.named_code import check_imports, find_algorithm
 from swarmstudy.study_file.schema import CallSection, StopSection
-from swarmstudy.study_file.sections.algorithms.fair_terms import check_suits
+from swarmstudy.study_file.sections.algorithms.fair_terms import check_fair_terms
 from swarmstudy.study_file.sections.algorithms.parameters import signature_of
 from swarmstudy.study_file.sections.problems.expansion import ProblemReader
 from swarmstudy.study_file.sections.problems.notices import notices_on
@@ -172,7 +172,7 @@ def optimize(
     problem = problems[0].problem
     settings = signature.resolve(values, problem.settings.dimensions, ("parameters",))
     trial = TrialSettings(settings, problem.settings, problem.stop, data=problems[0].data)
-    check_suits(trial, problem.label, ("algorithm",), faults)
+    check_fair_terms(trial, problem.label, ("algorithm",), faults)
     check_imports(trial.plugins, ("algorithm",), faults)
     faults.raise_if_any()
     for notice in notices_on(problem):

@@ -33,7 +33,7 @@ def find_matlab_file(
 ) -> MatlabFile | None:
     """`role` is "algorithm" or "function"."""
     reference = given.strip()
-    path = around.directory / Path(reference.replace("\\", "/")).expanduser()
+    path = around.directory / files.as_path(reference)
     if not path.is_file():
         guess = closest(path.name, (near.name for near in path.parent.glob("*.[mM]")))
         faults.add(

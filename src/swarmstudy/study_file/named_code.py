@@ -21,8 +21,7 @@ def find_algorithm(given: Any, around: Surroundings, where: Where, faults: Fault
 
 
 def find_function(given: Any, around: Surroundings, where: Where, faults: Faults) -> Code | None:
-    in_suites = (name for suite in functions.SUITES.values() for name in suite)
-    return _find(given, "function", [*functions.names(), *in_suites], around, where, faults)
+    return _find(given, "function", functions.all_names(), around, where, faults)
 
 
 def find_own(given: Any, around: Surroundings, where: Where, faults: Faults) -> Code | None:

@@ -10,7 +10,7 @@ from swarmstudy.study.run_here import RunHere
 from swarmstudy.study_file import schema
 from swarmstudy.study_file.matlab_files import Surroundings
 from swarmstudy.study_file.named_code import check_imports
-from swarmstudy.study_file.sections.algorithms.fair_terms import check_suits
+from swarmstudy.study_file.sections.algorithms.fair_terms import check_fair_terms
 from swarmstudy.study_file.sections.algorithms.imported import (
     check_have_medians,
     in_typed_order,
@@ -94,7 +94,7 @@ def load_study(path: str | os.PathLike[str]) -> Study:
             problem.stop,
             Recording() if problem.moved_from else recording(figures, exports, problem),
         )
-        check_suits(cell, problem.label, variant.where, faults)
+        check_fair_terms(cell, problem.label, variant.where, faults)
         if cell.has_own_code:
             program = code.files if isinstance(code := cell.algorithm.type, Command) else ()
             cell = replace(cell, data=shared_data + expanded.data + program)

@@ -134,7 +134,9 @@ class ResultsSection(Section):
     holds: Annotated[Holds, any_spelling(Holds)] | None = _key("values, errors")
     runs: Annotated[Direction, any_spelling(Direction)] | None = _key("rows, columns")
     sheet: Text | None = _key("the name of a sheet or MATLAB variable, or a pattern of names")
-    only: dict[str, Texts] | None = _key("the rows to keep, such as {algorithm: [DE, PSO]}")
+    only: dict[str, Annotated[Texts, Field(min_length=1)]] | None = _key(
+        "the rows to keep, such as {algorithm: [DE, PSO]}"
+    )
     budget: Annotated[Keys | None, BeforeValidator(as_budget)] = _key(
         "a number of evaluations, or such as {evaluations_per_dimension: 10000}"
     )

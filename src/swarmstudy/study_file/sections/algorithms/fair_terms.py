@@ -11,7 +11,7 @@ from swarmstudy.trial.kinds import kind_of
 from swarmstudy.trial.settings import Rival, TrialSettings, name_of
 
 
-def check_suits(trial: TrialSettings, label: str, where: Where, faults: Faults) -> None:
+def check_fair_terms(trial: TrialSettings, label: str, where: Where, faults: Faults) -> None:
     if faults.under(("stop",)) or faults.under(("problems",)):
         return
     code = trial.algorithm.type

@@ -114,7 +114,9 @@ class ProblemReader:
         # Such as f5, g05 or spring, by what `functions` calls each: 5, 5 or spring.
         members = {name.rpartition(".")[2]: name for name in functions.SUITES[suite]}
         short = {re.sub(r"^[fg]0*(?=\d+$)", "", member): member for member in members}
-        chosen = [short.get(as_name(str(n), short) or "") for n in numbers or short]
+        # Only words may be spelled freely. Without its hyphen, the range 1-5 would be 15.
+        words = [name for name in short if not name.isdecimal()]
+        chosen = [short.get(as_name(str(n), words) or str(n)) for n in numbers or short]
         if absent := [n for n, found in zip(numbers or short, chosen, strict=True) if not found]:
             self.faults.refuse((*where, "functions"), absent, comma_list(list(short)))
             return {}

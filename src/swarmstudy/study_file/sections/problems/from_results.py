@@ -12,6 +12,7 @@ from swarmstudy.importing.problem_names import problem_name
 from swarmstudy.importing.sample import Holds, Sample
 from swarmstudy.study.problem import NamedOnly, StudyProblem
 from swarmstudy.study_file.schema import FileProblemSection, StopSection
+from swarmstudy.study_file.sections.algorithms.results_entry import place_of
 from swarmstudy.study_file.sections.problems.expansion import Expanded
 from swarmstudy.study_file.validation import parse
 from swarmstudy.text.faults import Faults, StudyError
@@ -67,7 +68,7 @@ def file_problems(
     problems = []
     matched: Matched = {contestant.label: {} for contestant in contestants}
     for key, label in labels.items():
-        where = ("algorithms", contestants[0].entry.label, "results")
+        where = place_of(contestants[0].entry.label)
         if not is_label(label, where, faults):
             continue
         given = facts.get(label) or facts.get(stems[key]) or FileProblemSection()

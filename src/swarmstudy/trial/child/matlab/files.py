@@ -30,7 +30,7 @@ def _files_called(texts: Collection[str], folder: Path) -> Iterator[Path]:
     files = [*folder.glob("*.m"), *folder.glob("private/*.m")]
     if "addpath" in names:
         for added in {".", *(t for text in texts for t in source.texts_after("addpath", text))}:
-            place = Path(os.path.normpath(folder / _as_path(added)))
+            place = Path(os.path.normpath(folder / as_path(added)))
             if os.path.isdir(place):  # noqa: PTH112 (Path's may raise)
                 # A text such as '/' or '..' is only a part of a path, and too large to search.
                 files += place.glob("*.m" if place in folder.parents else "**/*.m")
@@ -40,7 +40,7 @@ def _files_called(texts: Collection[str], folder: Path) -> Iterator[Path]:
             yield from package_or_class.rglob("*.m")
 
 
-def _as_path(text: str) -> str:
+def as_path(text: str) -> str:
     return os.path.expanduser(text.replace("\\", "/"))  # noqa: PTH111 (Path's may raise)
 
 
