@@ -98,3 +98,29 @@ def test_too_few_problems_are_counted_by_size_and_by_family(tmp_path, reference,
         comparison={"reference": reference} if reference else {},
     )
     assert any("only 7 in 10-D and 7 in 20-D" in c.fact for c in findings.cautions) == cautioned
+
+
+def test_a_win_that_only_one_size_shows_is_cautioned_and_replicated(tmp_path):
+    def result(algorithm, problem, seed):
+        if problem.label != "sphere10":
+            return 1 + seed
+        return 1e-20 * (1 + (seed + (3.5 if algorithm.label == "B" else 0)) / 100)
+
+    (tmp_path / "paper.csv").write_text("algorithm,other,problem,winner\nA,B,sphere10,A\n")
+    _, findings = invented(
+        tmp_path,
+        result,
+        seeds=10,
+        stop={"evaluations": 1000},
+        algorithms={"A": {"type": "de"}, "B": {"type": "pso"}},
+        problems={
+            f"{function}{size}": {"function": function, "dimensions": size}
+            for function in ("sphere", "rastrigin")
+            for size in (10, 20)
+        },
+        published="paper.csv",
+    )
+    assert set(findings.tables["comparisons"]["winner"]) == {""}
+    assert set(findings.tables["10d/comparisons"]["winner"]) == {"", "A"}
+    assert any("sphere10 rest only on errors below" in c.fact for c in findings.cautions)
+    assert findings.tables["replication"]["verdict"].tolist() == ["agrees"]

@@ -33,21 +33,23 @@ def analyse(study: Study, runs: AllRuns, checks: Checks | None = None) -> Findin
         **imported_tables(study, runs),
     }
     tables |= tuning_tables(study, runs)
-    notes = []
-    if study.published:
-        tables["replication"] = verdicts.replicate(study, runs, compared)
-        notes.append(verdicts.RULE)
-        if left_out := comparable_figures(study, runs).left_out:
-            notes.append(f"Not compared: {'; '.join(left_out)}.")
     for size in sizes_of(study):
         part = of_size(study, size)
         rows = described[described["problem"].isin([problem.label for problem in part.problems])]
         tests = comparisons.narrowed(part, runs, compared)
         found = _across_problems(part, runs, rows.reset_index(drop=True), tests)
         tables |= {folder_of(size) + name: table for name, table in found.items()}
+    of_sizes = (tables[f"{folder_of(size)}comparisons"] for size in sizes_of(study))
+    shown = comparisons.as_shown(compared, of_sizes)
+    notes = []
+    if study.published:
+        tables["replication"] = verdicts.replicate(study, runs, shown)
+        notes.append(verdicts.RULE)
+        if left_out := comparable_figures(study, runs).left_out:
+            notes.append(f"Not compared: {'; '.join(left_out)}.")
     versions = {"swarmstudy": __version__, "scipy": version("scipy")}
     checks = checks or Checks()
-    doubts = cautions(Evidence(study, runs, compared, checks))
+    doubts = cautions(Evidence(study, runs, shown, checks))
     return Findings(runs, tables, ranks, doubts, versions, tuple(notes), checks)
 
 

@@ -16,7 +16,7 @@ from swarmstudy.trial.checks import Checks
 class Evidence:
     study: Study
     runs: AllRuns
-    comparisons: pd.DataFrame  # as in tables/comparisons.csv
+    comparisons: pd.DataFrame  # as in tables/comparisons.csv, or in a size's own
     checks: Checks  # of the user's code
 
     def named_problems(self, labels: Iterable[str]) -> str:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from swarmstudy.analysis.cautions import Caution, Evidence
-from swarmstudy.analysis.tables.comparisons import verdicts
+from swarmstudy.analysis.tables.comparisons import verdicts_as_shown
 from swarmstudy.tabular.rounding import NO_ROUNDING
 from swarmstudy.text.wording import count
 
@@ -17,7 +17,7 @@ def find(evidence: Evidence) -> Iterator[Caution]:
         cell: replace(each, rounding=NO_ROUNDING, violation_rounding=NO_ROUNDING)
         for cell, each in runs.items()
     }
-    unrounded = verdicts(study, as_written, study.comparison.test)
+    unrounded = verdicts_as_shown(study, as_written, study.comparison.test)
     changed = comparisons[unrounded["winner"] != comparisons["winner"]]
     if len(changed):
         yield Caution(

@@ -7,7 +7,7 @@ from scipy import stats
 
 from swarmstudy.analysis.cautions import Caution, Evidence
 from swarmstudy.analysis.statistics.moments import unit_of
-from swarmstudy.analysis.tables.comparisons import verdicts
+from swarmstudy.analysis.tables.comparisons import verdicts_as_shown
 from swarmstudy.study.runs import Floats
 from swarmstudy.text.wording import count
 
@@ -26,7 +26,7 @@ def find(evidence: Evidence) -> Iterator[Caution]:
         for cell in zip(by_means[side], by_means["problem"], strict=True)
     }
     if skewed := sum(_far_from_normal(runs[cell].final_loss) for cell in cells):
-        by_ranks = verdicts(study, runs, "mann_whitney")
+        by_ranks = verdicts_as_shown(study, runs, "mann_whitney")
         changed = int((by_ranks["winner"] != comparisons["winner"]).sum())
         yield Caution(
             f"The t-test assumes normal samples, and {skewed:,} of the {len(cells):,} are far "

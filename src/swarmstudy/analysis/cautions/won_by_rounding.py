@@ -7,7 +7,7 @@ import numpy as np
 
 from swarmstudy.analysis.cautions import Caution, Evidence
 from swarmstudy.analysis.statistics.moments import mean
-from swarmstudy.analysis.tables.comparisons import verdicts
+from swarmstudy.analysis.tables.comparisons import verdicts_as_shown
 from swarmstudy.study.runs import Runs
 
 ROUNDING = 1e-12  # relative to the values compared, or to 1 where they are near 0
@@ -46,7 +46,8 @@ def _won_by_tiny_errors(evidence: Evidence) -> list[str]:
     in_doubt = [bool(won and {(a, p), (b, p)} & changed) for a, b, p, won in rows]
     if not any(in_doubt):
         return []
-    is_gone = verdicts(study, floored, study.comparison.test)["winner"] != comparisons["winner"]
+    again = verdicts_as_shown(study, floored, study.comparison.test)
+    is_gone = again["winner"] != comparisons["winner"]
     return list(comparisons["problem"][is_gone & np.array(in_doubt)])
 
 

@@ -1,5 +1,6 @@
 """Compare pairs of algorithms problem by problem. A family is one pair over all problems."""
 
+from collections.abc import Iterable
 from itertools import combinations
 from typing import Any
 
@@ -13,6 +14,7 @@ from swarmstudy.analysis.statistics.bootstrap import a12_interval
 from swarmstudy.analysis.statistics.corrections import adjust
 from swarmstudy.analysis.statistics.two_samples import Significance, a12, compare_all, t_test
 from swarmstudy.study.model import Study, Test
+from swarmstudy.study.parts import of_size, sizes_of
 from swarmstudy.study.runs import AllRuns, Runs
 
 _VERDICT = ["algorithm", "other", "problem", "statistic", "p", "p_adjusted", "winner"]
@@ -60,6 +62,25 @@ def narrowed(study: Study, runs: AllRuns, comparisons: pd.DataFrame) -> pd.DataF
     kept = comparisons["problem"].isin([problem.label for problem in study.problems])
     effects = comparisons.loc[kept, _EFFECT].reset_index(drop=True)
     return verdicts(study, runs, study.comparison.test).join(effects)
+
+
+def as_shown(pooled: pd.DataFrame, of_sizes: Iterable[pd.DataFrame]) -> pd.DataFrame:
+    """The pooled rows, but each size's own where it has them: those are what the answer shows.
+
+    A size's correction runs over fewer problems, so it can have wins that the pool lacks.
+    """
+    own = [
+        part.set_axis(pooled.index[pooled["problem"].isin(part["problem"])])
+        for part in of_sizes
+        if len(part)
+    ]
+    rows = pd.concat([*own, pooled])
+    return rows[~rows.index.duplicated()].sort_index()
+
+
+def verdicts_as_shown(study: Study, runs: AllRuns, test: Test) -> pd.DataFrame:
+    of_sizes = (verdicts(of_size(study, size), runs, test) for size in sizes_of(study))
+    return as_shown(verdicts(study, runs, test), of_sizes)
 
 
 def comparisons_table(study: Study, runs: AllRuns) -> pd.DataFrame:
