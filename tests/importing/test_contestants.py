@@ -9,10 +9,13 @@ import swarmstudy
 from swarmstudy.analysis.aggregate import read_runs
 from swarmstudy.analysis.analyse import analyse
 from swarmstudy.report import contents
+from swarmstudy.report.answer import answer
 from swarmstudy.report.answer.one_problem import problem_verdict
+from swarmstudy.report.answer.text import as_text
 from swarmstudy.report.drawing import _module, draw_figures
 from swarmstudy.report.methods import paragraph
 from swarmstudy.report.publish import publish
+from swarmstudy.report.tables import shown_tables
 from swarmstudy.workflow import snapshot
 
 F5 = {"f": {"function": "cec2017.f5", "dimensions": 10}}  # its optimum is 500
@@ -280,3 +283,19 @@ def test_final_results_alone_are_drawn_and_published(desk):
     assert "5d/ranks" in captions
     assert not any(name.startswith(("convergence", "ecdf", "panels")) for name in captions)
     assert "A ranks first" in (study.output / "answer.txt").read_text()
+
+
+def test_more_runs_do_not_make_the_best_score(desk):
+    rng = np.random.default_rng(0)
+    samples = {"A": rng.normal(5, 1, 10), "B": rng.normal(5, 1, 10), "C": rng.normal(5.5, 1, 90)}
+    study = desk.study({name: entry(desk, name, "error", runs) for name, runs in samples.items()})
+    table = shown_tables(study, analyse(study, read_runs(study)))["scores"]
+    assert not any(row[2].bold for row in table.rows)
+    assert "The numbers of runs differ" in table.note
+
+
+def test_runs_that_are_only_taken_for_feasible_are_not_said_to_be(desk):
+    text = "alg,problem,fitness\nA,spring,0.014\nA,spring,0.016\nB,spring,0.015\nB,spring,0.017\n"
+    entries = {"All": {"results": desk.write("runs.csv", text)}}
+    study = desk.study(entries, problems={"spring": {"function": "spring"}})
+    assert "found a feasible" not in as_text(answer(study, analyse(study, read_runs(study))))

@@ -153,6 +153,13 @@ def test_summaries_alone_are_told_the_power_of_welchs_test(desk):
     assert [remark] == answer(*summaries_alone(desk, "welch")).remarks
 
 
+def test_summaries_alone_have_no_second_test_in_table_or_methods(desk):
+    study, findings = summaries_alone(desk, "mann_whitney")
+    table = shown_tables(study, findings)["comparisons"]
+    assert (table.header[1], table.rows[0][1].mark) == ("t", "")
+    assert paragraph(study, findings).count("Welch") == 1
+
+
 def test_runs_that_meet_only_summaries_are_said_to_get_welchs_test(desk):
     entries = {
         "Ours": {"results": desk.write("runs.csv", "function,error\nF1,2.5\nF1,0.5\nF1,1.5\n")},
@@ -169,6 +176,8 @@ def test_runs_that_meet_only_summaries_are_said_to_get_welchs_test(desk):
     study = desk.study(entries, comparison={"test": "mann_whitney", "reference": "Ours"})
     note = shown_tables(study, analyse(study, read_runs(study)))["p_values"].note
     assert note.startswith("Mann-Whitney U test, or Welch's t-test against a summary")
+    methods = paragraph(study, analyse(study, read_runs(study)))
+    assert "Where only a summary of the runs was known, we used Welch's t-test." in methods
 
 
 def test_welchs_test_needs_mean_deviation_and_count(desk):

@@ -114,6 +114,7 @@ def test_a_search_that_has_hardly_begun_is_not_cleared(examined, tmp_path):
     details = table.set_index(["algorithm", "probe"])["detail"]
     assert "at most 5 of its 3,000" in details["Brief", "ignores_seed"]
     assert "3,000 points at once" in details["Crowd", "ignores_seed"]
+    assert "No probe found anything" not in (tmp_path / "out/check.html").read_text()
 
 
 @pytest.mark.slow

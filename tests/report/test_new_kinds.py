@@ -108,7 +108,7 @@ def test_summaries_beside_runs(tmp_path):
     assert "There is no test of DE against Same on ball, truss and hill." in answer
     methods = paragraph(study, findings)
     assert "Of Same and Worse, only a table of means is known." in methods
-    assert "Where only a summary of the runs was known, we used Welch's t-test." in methods
+    assert "using Welch's t-test" in methods and "A summary gives no effect size." in methods
 
 
 def test_summaries_alone(tmp_path):
@@ -123,7 +123,7 @@ def test_summaries_alone(tmp_path):
     assert "On each problem we compared" not in paragraph(study, findings)
     answer = (study.output / "answer.txt").read_text()
     assert answer.startswith("B ranks first over the 3 problems.")
-    assert "On no problem" not in answer and "error target" not in answer
+    assert "error target" not in answer
 
 
 @pytest.mark.parametrize(

@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
+from support.stored import store_all_trials
 
 from swarmstudy.analysis.aggregate import read_runs, trials_table
 from swarmstudy.analysis.analyse import analyse
@@ -19,9 +20,7 @@ from swarmstudy.study.problem import StudyProblem
 from swarmstudy.study.run_here import RunHere
 from swarmstudy.study_file.reader import load_study
 from swarmstudy.text.labels import folder_name
-from swarmstudy.trial.runner.run_trial import run_trial
 from swarmstudy.trial.settings import AlgorithmSettings, ProblemSettings, Stop, TrialSettings
-from swarmstudy.trial.store import write_trial
 
 AWKWARD_LABELS = ("DE/rand/1", "(μ,λ)-ES", "a_b & 50% $x$", "<b>", "=1+1", "NA", "null", "1e3")
 
@@ -116,12 +115,7 @@ def really_run(folder, code="", **study):
     """Run a study's trials in this process. `code` becomes own.py."""
     (folder / "own.py").write_text(code, encoding="utf-8")
     study = _written(folder, study)
-    for algorithm in study.algorithms_to_run:
-        for problem in study.problems + study.moved_problems:
-            for seed in problem.seeds:
-                result = run_trial(study.settings[algorithm.label, problem.label], seed)
-                path = study.trial_path(algorithm, problem, seed)
-                write_trial(path, result, algorithm.label, problem.label)
+    store_all_trials(study)
     return study, analyse(study, read_runs(study))
 
 

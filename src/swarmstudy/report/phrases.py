@@ -36,12 +36,8 @@ def axis_label(problem: StudyProblem) -> str:
 
 def test_used(study: Study) -> str:
     how = study.comparison
-    test = TESTS[how.test]
-    with_runs = {algorithm.label for algorithm in study.algorithms_with_runs}
-    pairs = pairs_of(study)
-    if not with_runs or (pairs and not any(with_runs.issuperset(pair) for pair in pairs)):
-        test = TESTS["welch"]  # every comparison is with a summary
-    elif how.test != "welch" and study.algorithms_with_runs != study.algorithms:
+    test = TESTS[main_test(study)]
+    if main_test(study) != "welch" and study.algorithms_with_runs != study.algorithms:
         test += f", or {TESTS['welch']} against a summary"
     return f"{test}, {CORRECTIONS[how.correction]}, α = {how.alpha:g}"
 
@@ -128,14 +124,16 @@ def audited_problems(study: Study, findings: Findings, most: int) -> str:
     return f"The audit used {listed(used, most) or 'no problem'}, and skipped {left_out or 'none'}."
 
 
-def has_tests_of_runs(findings: Findings) -> bool:
-    """Whether some test had runs on both sides. Only such a test has an effect size."""
-    return bool(findings.tables["comparisons"]["a12"].notna().any())
+def has_tests_of_runs(study: Study) -> bool:
+    """Whether some test has runs on both sides. Only such a test has an effect size."""
+    with_runs = {algorithm.label for algorithm in study.algorithms_with_runs}
+    return any(with_runs.issuperset(pair) for pair in pairs_of(study))
 
 
-def main_test(study: Study, findings: Findings) -> Test:
-    """The study's own test, unless every comparison was with a summary."""
-    return study.comparison.test if has_tests_of_runs(findings) else "welch"
+def main_test(study: Study) -> Test:
+    """The study's own test, unless every comparison is with a summary."""
+    has_summaries = study.algorithms_with_runs != study.algorithms
+    return "welch" if has_summaries and not has_tests_of_runs(study) else study.comparison.test
 
 
 def versions_used(findings: Findings) -> dict[str, str]:
@@ -144,5 +142,5 @@ def versions_used(findings: Findings) -> dict[str, str]:
 
 
 def other_tests(study: Study, findings: Findings) -> set[str]:
-    """Those that stood in for the study's own test on some problem."""
-    return set(findings.tables["comparisons"]["test"]) - {study.comparison.test}
+    """Those that stood in for the main test on some problem."""
+    return set(findings.tables["comparisons"]["test"]) - {main_test(study)}

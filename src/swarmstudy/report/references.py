@@ -101,8 +101,8 @@ def _methods(study: Study, findings: Findings) -> Iterator[str]:
     if study.tunings:
         yield "tuning"
     if len(findings.tables["comparisons"]):
-        yield from (main_test(study, findings), study.comparison.correction)
-        if has_tests_of_runs(findings):
+        yield from (main_test(study), study.comparison.correction)
+        if has_tests_of_runs(study):
             yield "a12"
         yield from sorted(other_tests(study, findings))
     if len(findings.tables["friedman"]):

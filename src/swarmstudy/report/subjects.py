@@ -77,12 +77,12 @@ def problems(study: Study) -> list[StudyProblem]:
 
 def problems_with_curves(study: Study) -> list[StudyProblem]:
     """Not those on which every algorithm that is drawn has final results alone."""
-    return [p for p in study.problems if any(a.has_curve_on(p) for a in _drawn(study))]
+    return [p for p in study.problems if any(a.has_curve_on(p) for a in drawn_algorithms(study))]
 
 
 def problems_with_runs(study: Study) -> list[StudyProblem]:
     """No problem, if all that is drawn has only summaries."""
-    return problems(study) if any(algorithm.has_runs for algorithm in _drawn(study)) else []
+    return problems(study) if any(a.has_runs for a in drawn_algorithms(study)) else []
 
 
 def problems_with_boxes_at(study: Study) -> list[StudyProblem]:
@@ -117,7 +117,7 @@ def _parts_where(study: Study, wanted: Callable[[Study], object]) -> list[Part]:
     return [part for part in parts(study) if wanted(of_size(study, part.size))]
 
 
-def _drawn(study: Study) -> list[Contestant]:
+def drawn_algorithms(study: Study) -> list[Contestant]:
     """The algorithms that curves and boxes show."""
     chosen = study.figures.algorithms
     return [algorithm for algorithm in study.algorithms if algorithm.label in chosen or not chosen]
@@ -125,7 +125,7 @@ def _drawn(study: Study) -> list[Contestant]:
 
 def _recorded(study: Study) -> list[StudyProblem]:
     """No problem, unless something that is drawn has trials, which alone record such details."""
-    return problems(study) if any(algorithm.has_trials for algorithm in _drawn(study)) else []
+    return problems(study) if any(a.has_trials for a in drawn_algorithms(study)) else []
 
 
 def _has_plane(problem: StudyProblem) -> bool:

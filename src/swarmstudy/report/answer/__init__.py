@@ -127,10 +127,12 @@ def _feasibility(study: Study, findings: Findings) -> Iterator[str]:
         return
     cells = (findings.runs[a.label, p.label] for a in study.algorithms_with_runs for p in problems)
     if all(cell.feasible.all() for cell in cells):
-        # If the constraints are in doubt, a caution speaks instead.
+        # If the constraints are in doubt, a caution speaks instead. Imported runs may only be
+        # taken for feasible.
         noise = findings.checks.noise.values()
         is_noisy = any(each.place > 0 for one in noise for each in one.differences)
-        if not (is_noisy or any(runs.zero_or_one for runs in findings.runs.values())):
+        is_two_valued = any(runs.zero_or_one for runs in findings.runs.values())
+        if not (is_noisy or is_two_valued or study.algorithms_from_elsewhere):
             yield "Every run found a feasible point."
         return
     never = [
@@ -158,7 +160,7 @@ def _sensitivity(study: Study, findings: Findings) -> Iterator[str]:
         (len(of_size(study, n).problems) for n in sizes_of(study)), default=len(study.problems)
     )
     alpha = how.alpha / (1 if how.correction == "none" else family)
-    shift = detectable_shift(fewest, fewest, main_test(study, findings), alpha)
+    shift = detectable_shift(fewest, fewest, main_test(study), alpha)
     as_few_as = "as few as " if len(run_counts) > 1 else ""
     runs = f"With {as_few_as}{count(fewest, 'run')} each"
     if math.isinf(shift):

@@ -103,7 +103,7 @@ def _comparable(measure: str, problem: StudyProblem, *figures: float) -> tuple[s
     """Final values become errors where they can, so that problems can share an axis."""
     if kind := _KINDS.get(measure.partition("_")[0]):
         return kind, list(figures)
-    if problem.settings.optimum is None:
+    if problem.settings.optimum is None or not problem.optimum_known:
         return "Final value", list(figures)
     errors = loss_of(problem, np.array(figures, dtype=float), problem.settings.optimum)
     return "Final error", errors.tolist()

@@ -12,6 +12,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
+from swarmstudy.report.subjects import drawn_algorithms
 from swarmstudy.study.model import Study
 from swarmstudy.study.runs import Floats
 
@@ -105,8 +106,8 @@ def looks_of(study: Study) -> list[Look]:
 
 def chosen_looks(study: Study) -> list[Look]:
     """Of the algorithms that curves and boxes show."""
-    chosen = study.figures.algorithms
-    return [look for look in looks_of(study) if look.label in chosen or not chosen]
+    chosen = {algorithm.label for algorithm in drawn_algorithms(study)}
+    return [look for look in looks_of(study) if look.label in chosen]
 
 
 def recorded_looks(study: Study) -> list[Look]:

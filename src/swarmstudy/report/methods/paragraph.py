@@ -119,7 +119,7 @@ def _statistics(study: Study, findings: Findings) -> Iterator[str]:
             if how.reference
             else "all pairs of algorithms"
         )
-        test, has_runs = main_test(study, findings), has_tests_of_runs(findings)
+        test, has_runs = main_test(study), has_tests_of_runs(study)
         article = "the " if test == "mann_whitney" else ""
         effect = ", and Vargha and Delaney's A₁₂ as the effect size" if has_runs else ""
         yield (
@@ -132,6 +132,7 @@ def _statistics(study: Study, findings: Findings) -> Iterator[str]:
             yield "Where a run had no finite, feasible value, we used the Mann-Whitney U test."
         if "welch" in tests:
             yield "Where only a summary of the runs was known, we used Welch's t-test."
+        if study.algorithms_with_runs != study.algorithms:
             yield "A summary gives no effect size."
     if len(findings.tables["friedman"]):
         yield (

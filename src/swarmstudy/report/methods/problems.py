@@ -21,8 +21,10 @@ def describe(problem: StudyProblem) -> str:
     facts += ["discrete variables"] if settings.discrete_coordinates else []
     facts += ["optimum moved"] if settings.offset else []
     if settings.optimum is not None:
-        facts.append(f"optimum {settings.optimum:.12g}")
-    facts += [] if problem.optimum_known else ["optimum unknown"]
+        beaten = "" if problem.optimum_known else " as stated, which runs beat"
+        facts.append(f"optimum {settings.optimum:.12g}{beaten}")
+    elif not problem.optimum_known:
+        facts.append("optimum unknown")
     if not problem.seeds:  # nothing was run here
         return " · ".join(facts)
     return " · ".join(

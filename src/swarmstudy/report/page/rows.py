@@ -22,4 +22,5 @@ def row_html(row: Row, numeric: Sequence[bool], marked: Sequence[bool]) -> Marku
 
 def with_code(text: str) -> Markup:
     """Advice is written for the terminal too, where backticks mark what is to be typed."""
-    return Markup(re.sub(r"`([^`]+)`", r"<code>\1</code>", str(escape(text))))
+    # One that touches a word from outside is part of a user's label.
+    return Markup(re.sub(r"(?<!\w)`([^`]+)`(?!\w)", r"<code>\1</code>", str(escape(text))))

@@ -56,6 +56,13 @@ def control(study: Study, findings: Findings) -> Table:
 def scores(study: Study, findings: Findings) -> Table:
     table = findings.tables["scores"]
     compared = len(table) > 1
+    # The score counts pairs of runs, so it ranks only algorithms that have equally many.
+    runs_are_equal = all(
+        len({findings.runs[a.label, problem.label].count for a in study.algorithms_with_runs}) < 2
+        for problem in study.problems
+    )
+    best_score = table["cec_score"].max() if compared and runs_are_equal else None
+    unfair = " The numbers of runs differ, and more runs win more pairs, so scores do not compare."
     highest = set(table["aocc"].drop_duplicates().nlargest(2))
     decimals = next(
         (n for n in range(3, 8) if len({fixed(x, n) for x in highest}) == len(highest)), 8
@@ -68,7 +75,7 @@ def scores(study: Study, findings: Findings) -> Table:
                 partial(fixed, decimals=decimals),
                 compared and 0 < aocc == table["aocc"].max(),
             ),
-            numeral(score, _half, compared and score == table["cec_score"].max()),
+            numeral(score, _half, score == best_score),
         ]
         for label, aocc, score in table.to_numpy().tolist()
     ]
@@ -78,7 +85,8 @@ def scores(study: Study, findings: Findings) -> Table:
         [RowGroup(rows)],
         note="Higher is better. AOCC: the area over the convergence curve, from 0 to 1, for errors "
         "from 1e2 to 1e-8 on a logarithmic scale. Score: the pairs of runs won against all the "
-        "others, by error and then by evaluations to reach 1e-8.",
+        "others, by error and then by evaluations to reach 1e-8."
+        + ("" if runs_are_equal else unfair),
     )
 
 

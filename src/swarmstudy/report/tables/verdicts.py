@@ -5,7 +5,7 @@ from typing import Any
 
 from swarmstudy.analysis.findings import Findings
 from swarmstudy.report.numbers import MISSING, fixed, number, p_value
-from swarmstudy.report.phrases import other_tests, test_used
+from swarmstudy.report.phrases import main_test, other_tests, test_used
 from swarmstudy.report.tables.grids import versus, why_no_tests
 from swarmstudy.report.tables.model import Cell, Row, RowGroup, Table, interval, numeral
 from swarmstudy.study.model import Study
@@ -86,11 +86,11 @@ def tally(study: Study, findings: Findings) -> Table:
 
 
 def _symbol(study: Study) -> str:
-    return "U" if study.comparison.test == "mann_whitney" else "t"
+    return "U" if main_test(study) == "mann_whitney" else "t"
 
 
 def _statistic(study: Study, row: Mapping[Any, Any]) -> Cell:
-    mark = "" if row["test"] == study.comparison.test else _OTHER_TESTS[row["test"]][0]
+    mark = "" if row["test"] == main_test(study) else _OTHER_TESTS[row["test"]][0]
     statistic = row["statistic"]
     text = fixed(statistic, 1 if row["test"] == "mann_whitney" else 2)
     return Cell(number(statistic) if abs(statistic) >= 1e6 else text, numeric=True, mark=mark)

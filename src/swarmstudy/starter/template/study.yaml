@@ -11,7 +11,7 @@ algorithms:
   Mine: {type: "my_optimizer.py:optimize", step: 0.2, max_iter: fit_budget} # passed to your function
   DE: {type: de, preset: standard} # the field's usual settings; any parameter overrides them
   Random search: {type: random_search}
-  # Tuned: {type: de, preset: standard, grid: {CR: [0.1, 0.9]}} # one contestant for each value
+  # Variants: {type: de, preset: standard, grid: {CR: [0.1, 0.9]}} # one contestant for each value
 
 problems:
   Decay fit: {function: "my_model.py:cost", bounds: [[0, 10], [0, 5], [0, 10]], optimum: 0}
