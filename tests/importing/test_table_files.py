@@ -200,9 +200,13 @@ def test_text_for_a_violation_is_refused_with_its_line(desk):
     assert "runs.csv, line 3" in message and "'True'" in message
 
 
-def test_g1_is_not_f1(desk):
-    name = desk.write("runs.csv", "problem,error\nF1,0.5\nF1,1.5\nG1,2.5\nG1,3.5\n")
-    assert desk.read(name) == {("A", "F1"): [0.5, 1.5], ("A", "G1"): [2.5, 3.5]}
-    entry = {"results": name, "only": {"problem": "G1"}}
+def test_g1_is_no_other_suites_f1(desk):
+    entries = {"A": {"results": desk.write("a.csv", "problem,error\nG1,2.5\nG1,3.5\n")}}
     problems = {"c": {"suite": "classic", "functions": [1]}}
-    assert "G1 fit no problem" in desk.refusal({"A": entry}, problems=problems)
+    assert "G1 fit no problem" in desk.refusal(entries, problems=problems)
+    assert desk.study(entries, problems={"c": {"suite": "cec2006", "functions": [1]}}).problems
+
+    entries["B"] = {"results": desk.write("b.csv", "problem,error\n1,0.5\n1,1.5\n")}
+    assert [problem.label for problem in desk.study(entries).problems] == ["G1"]
+    both = "problem,error\nF1,0.5\nF1,1.5\nG1,2.5\nG1,3.5\n"
+    assert "give one a name without that number" in refusal(desk, both)

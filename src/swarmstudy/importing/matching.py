@@ -88,7 +88,8 @@ def _candidates(sample: Sample, index: dict[str, list[StudyProblem]]) -> list[St
     keys = [f"label {folded(sample.problem)}", f"label {folded(name.stem)}"]
     keys += [f"function {bare(sample.function or name.stem)}"]
     if name.number is not None and not sample.function:
-        keys.append(f"member {name.key}")
+        is_of_cec_2006 = folded(name.stem).startswith("g")  # no other suite has a G1
+        keys.append(f"member cec2006 {name.number}" if is_of_cec_2006 else f"member {name.key}")
         if name.suite != "cec":  # a table with CEC01 often has an F1 of another suite too
             keys.append(f"label f{name.number}")
     for key in keys:

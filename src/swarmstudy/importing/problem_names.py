@@ -51,8 +51,6 @@ def name_in(stem: str, size: int | None = None) -> ProblemName:
     if (member := _MEMBER.fullmatch(folded(stem))) and not _counts_something(member):
         suite = member["suite"] and re.sub(r"[\s_-]", "", member["suite"])
         suite = suite and re.sub(r"^cec(?=..$)", "cec20", suite)  # CEC19 is CEC 2019
-        if member["prefix"] == "g":  # G1 is not F1
-            suite = suite or "cec2006"
         return ProblemName(stem, size, suite, int(member["number"]))
     if member := _OF_SOME_CEC.fullmatch(folded(stem)):
         return ProblemName(stem, size, "cec", int(member[1]))
