@@ -1,6 +1,7 @@
 # The built-in algorithms and twenty of mealpy's, for `swarmstudy check`. See docs/check.md.
 # It needs the extra `mealpy`. The check uses no seeds, stop rules or problems of the study.
 name: Well-known algorithms
+output: results-check
 seeds: 2
 stop: {evaluations: 500}
 problems:

@@ -76,3 +76,10 @@ def test_links_lead_somewhere(page):
 def test_every_shipped_study_loads_and_has_an_output_of_its_own():
     files = [CHECKOUT / "config.yaml", *CHECKOUT.glob("studies/*.yaml")]
     assert len({load_study(file).output for file in files}) == len(files) > 5
+
+
+def test_no_example_takes_the_output_of_the_main_study():
+    """They are run from the checkout, as `make run` is. Only the paper is made in its folder."""
+    files = [file for file in CHECKOUT.glob("examples/*/*.yaml") if file.parent.name != "paper"]
+    outputs = [re.findall(r"^output: (results-.*)", file.read_text(), re.M) for file in files]
+    assert len({name for found in outputs for name in found}) == len(files) > 5
