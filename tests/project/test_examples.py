@@ -94,7 +94,7 @@ def test_imported_results_make_a_report_and_a_changed_file_renews_it(tmp_path):
         )
     assert "Nothing to be done" in project.run().output
     project.edit("runs.csv", "\nDE,", "\nDE,sphere,10,99,0.5\nDE,")
-    project.run("results/tables/trials.csv")
+    project.run("results-imported/tables/trials.csv")
     assert len(rows(project, "trials.csv")) == len(runs) + 1
     assert len(load_study(tmp_path / "against_cma_es.yaml").algorithms) == 4
 
