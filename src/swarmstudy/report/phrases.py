@@ -37,7 +37,7 @@ def axis_label(problem: StudyProblem) -> str:
 def test_used(study: Study) -> str:
     how = study.comparison
     test = TESTS[main_test(study)]
-    if main_test(study) != "welch" and study.algorithms_with_runs != study.algorithms:
+    if main_test(study) != "welch" and has_summaries(study):
         test += f", or {TESTS['welch']} against a summary"
     return f"{test}, {CORRECTIONS[how.correction]}, α = {how.alpha:g}"
 
@@ -124,6 +124,10 @@ def audited_problems(study: Study, findings: Findings, most: int) -> str:
     return f"The audit used {listed(used, most) or 'no problem'}, and skipped {left_out or 'none'}."
 
 
+def has_summaries(study: Study) -> bool:
+    return study.algorithms_with_runs != study.algorithms
+
+
 def has_tests_of_runs(study: Study) -> bool:
     """Whether some test has runs on both sides. Only such a test has an effect size."""
     with_runs = {algorithm.label for algorithm in study.algorithms_with_runs}
@@ -132,8 +136,8 @@ def has_tests_of_runs(study: Study) -> bool:
 
 def main_test(study: Study) -> Test:
     """The study's own test, unless every comparison is with a summary."""
-    has_summaries = study.algorithms_with_runs != study.algorithms
-    return "welch" if has_summaries and not has_tests_of_runs(study) else study.comparison.test
+    only_with_summaries = has_summaries(study) and not has_tests_of_runs(study)
+    return "welch" if only_with_summaries else study.comparison.test
 
 
 def versions_used(findings: Findings) -> dict[str, str]:

@@ -13,6 +13,7 @@ from swarmstudy.report.phrases import (
     CORRECTIONS,
     TESTS,
     differences,
+    has_summaries,
     has_tests_of_runs,
     main_test,
     measure,
@@ -132,7 +133,7 @@ def _statistics(study: Study, findings: Findings) -> Iterator[str]:
             yield "Where a run had no finite, feasible value, we used the Mann-Whitney U test."
         if "welch" in tests:
             yield "Where only a summary of the runs was known, we used Welch's t-test."
-        if study.algorithms_with_runs != study.algorithms:
+        if has_summaries(study):
             yield "A summary gives no effect size."
     if len(findings.tables["friedman"]):
         yield (
