@@ -75,6 +75,18 @@ def test_forceall_brings_back_no_earlier_trial(tmp_path):
     assert project.run_trials().written == {"PSO/model/0"}
     assert [trial["best_value"] for trial in project.trials().values()] == [3, 3]
 
+    # Nor one that the user has moved to a deeper folder, where a run would find it too.
+    (project.results / "trials/old").mkdir()
+    (project.results / "trials/PSO").rename(project.results / "trials/old/PSO")
+    project.write("data", "4")
+    project.save(algorithms={"DE": both["DE"]})
+    (notes := project.results / "trials/old/notes.json").write_text("{}")
+    project.run_trials("--forceall")
+    assert notes.is_file()
+    project.save(algorithms=both)
+    project.run_trials()
+    assert [trial["best_value"] for trial in project.trials().values()] == [4, 4]
+
 
 @pytest.mark.slow
 def test_a_new_grid_value_runs_only_its_variant(tmp_path):

@@ -6,13 +6,20 @@ import hashlib
 import os
 import shutil
 import tempfile
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterator, Mapping, Set
 from dataclasses import dataclass
 from pathlib import Path
 from typing import IO, Any
 
 from swarmstudy.storage.files import digest, write_atomically
-from swarmstudy.trial.store import DamagedTrialError, read_trial, write_trial
+from swarmstudy.trial.store import (
+    DamagedTrialError,
+    NewerFormatError,
+    StoredTrial,
+    read_if_whole,
+    read_trial,
+    write_trial,
+)
 from swarmstudy.workflow.errors import RefusedError
 
 
@@ -89,9 +96,21 @@ class OutputFolder:
     def forget_replaced(self) -> None:
         shutil.rmtree(self.replaced, ignore_errors=True)
 
-    def retire_all_but(self, trials: Iterable[str]) -> int:
-        """Move away the trials that the study has no place for now. Returns how many."""
-        others = {*self.path.glob("trials/*/*/*.json")} - {*map(Path, trials)}
+    def trials_other_than(self, wanted: Set[str]) -> Iterator[tuple[str, StoredTrial]]:
+        """The whole trials that the study has no place for now, each with its path."""
+        for folder, _, names in os.walk(self.path / "trials"):
+            paths = (f"{folder}/{name}" for name in sorted(names) if name.endswith(".json"))
+            for path in (path for path in paths if path not in wanted):
+                try:
+                    trial = read_if_whole(path)
+                except (NewerFormatError, OSError):
+                    continue
+                if trial:
+                    yield path, trial
+
+    def retire_all_but(self, wanted: Set[str]) -> int:
+        """Move the other trials to where no later run takes them from. Returns how many."""
+        others = [Path(path) for path, _ in self.trials_other_than(wanted)]
         for file in others:
             new_place = self.retired / file.relative_to(self.path)
             new_place.parent.mkdir(parents=True, exist_ok=True)

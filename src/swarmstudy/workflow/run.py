@@ -189,7 +189,7 @@ class Run:
         if self._snakemake.forces_all:  # the user knows of a change that keys miss
             self.folder.forget_replaced()
             tunings.forget_other_tunings(self.plan.study)
-            if retired := self.folder.retire_all_but(self.plan.trials):
+            if retired := self.folder.retire_all_but(set(self.plan.trials)):
                 say(messages.retired(retired, self.folder.retired))
         self.folder.forget_runs()
         self.folder.remove_empty_logs()

@@ -1,17 +1,12 @@
 """The trials that an output folder holds, and which of them will do for today's study."""
 
-import os
 from collections import defaultdict
-from collections.abc import Iterator, Set
+from collections.abc import Set
 from functools import cached_property
 
 from swarmstudy.migrations import KnownFault, Migrations
 from swarmstudy.trial.settings import TrialSettings
-from swarmstudy.trial.store import (
-    NewerFormatError,
-    StoredTrial,
-    read_if_whole,
-)
+from swarmstudy.trial.store import StoredTrial, read_if_whole
 from swarmstudy.workflow.folder import OutputFolder
 from swarmstudy.workflow.plan.packs import Trial
 
@@ -60,18 +55,9 @@ class StoredTrials:
     def _left_over(self) -> dict[str, list[str]]:
         """By key, the trials under labels and seeds that the study no longer has."""
         paths = defaultdict(list)
-        for path in self._other_paths():
-            try:
-                if trial := read_if_whole(path):
-                    paths[trial["key"]].append(path)
-            except (NewerFormatError, OSError):
-                continue
+        for path, trial in self._folder.trials_other_than(self._wanted_paths):
+            paths[trial["key"]].append(path)
         return paths
-
-    def _other_paths(self) -> Iterator[str]:
-        for folder, _, names in os.walk(self._folder.path / "trials"):
-            paths = (f"{folder}/{name}" for name in sorted(names) if name.endswith(".json"))
-            yield from (path for path in paths if path not in self._wanted_paths)
 
     @cached_property
     def _set_aside(self) -> dict[str, list[str]]:
