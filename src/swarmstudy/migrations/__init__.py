@@ -6,23 +6,16 @@ users the same. `earlier_keys` has the keys under which a trial or tuning may ha
 
 from collections.abc import Iterable
 from pathlib import Path
-from typing import NamedTuple
 
 from swarmstudy.migrations import release_0_1_0, release_0_2_0
-from swarmstudy.migrations.release import Release
+from swarmstudy.migrations.release import KnownFault, Release
 from swarmstudy.trial.settings import TrialSettings
 from swarmstudy.trial.store import StoredTrial
 
 _RELEASES: dict[str, type[Release]] = {
-    "0.1.0": release_0_1_0.FirstRelease,
-    "0.2.0": release_0_2_0.SecondRelease,
+    release_0_1_0.VERSION: release_0_1_0.FirstRelease,
+    release_0_2_0.VERSION: release_0_2_0.SecondRelease,
 }
-
-
-class KnownFault(NamedTuple):
-    release: str
-    reason: str
-    of_algorithm: bool = False  # so it may have struck on any problem
 
 
 class Migrations:
@@ -42,7 +35,7 @@ class Migrations:
         return list(dict.fromkeys(keys))
 
     def release_of(self, trial: StoredTrial) -> Release:
-        return self._by_version.get(_version(trial), self._any_other)
+        return self._by_version.get(str(trial["versions"].get("swarmstudy")), self._any_other)
 
     def known_fault(
         self, trial: StoredTrial, settings: TrialSettings, has_key: bool
@@ -50,9 +43,4 @@ class Migrations:
         """For a trial that is to be replaced: the fault of its release, if that is why."""
         release = self.release_of(trial)
         why = release.why_wrong if has_key else release.why_replaced
-        fault = why(trial, settings)
-        return KnownFault(_version(trial), *fault) if fault else None
-
-
-def _version(trial: StoredTrial) -> str:
-    return str(trial["versions"].get("swarmstudy"))
+        return why(trial, settings)

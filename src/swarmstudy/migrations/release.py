@@ -10,7 +10,8 @@ from swarmstudy.trial.settings import TrialSettings
 from swarmstudy.trial.store import StoredTrial
 
 
-class Fault(NamedTuple):
+class KnownFault(NamedTuple):
+    release: str
     reason: str
     of_algorithm: bool = False  # so it may have struck on any problem
 
@@ -25,11 +26,11 @@ class Release:
         """Those that it may have given this trial, besides today's."""
         return earlier_trial_keys(settings, seed)
 
-    def why_wrong(self, trial: StoredTrial, settings: TrialSettings) -> Fault | None:
+    def why_wrong(self, trial: StoredTrial, settings: TrialSettings) -> KnownFault | None:
         """Why the trial is wrong though it has today's key, if it is."""
         return None
 
-    def why_replaced(self, trial: StoredTrial, settings: TrialSettings) -> Fault | None:
+    def why_replaced(self, trial: StoredTrial, settings: TrialSettings) -> KnownFault | None:
         """For a trial with another key: the correction that changed the key, if one did."""
         return None
 

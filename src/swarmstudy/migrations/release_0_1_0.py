@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from swarmstudy.fingerprints import python_files
-from swarmstudy.migrations.release import Fault, Release
+from swarmstudy.migrations.release import KnownFault, Release
 from swarmstudy.migrations.release_0_1_0_review import Review
 from swarmstudy.trial.own import plugins
 from swarmstudy.trial.own.loading import helpers_unchanged
@@ -14,6 +14,7 @@ from swarmstudy.trial.result import error_of
 from swarmstudy.trial.settings import Plugin, TrialSettings
 from swarmstudy.trial.store import StoredTrial
 
+VERSION = "0.1.0"
 _NOT_ITS_VALUE = (
     "the stored best value is not the function's value at the best point. Release 0.1.0 could "
     "store that with threads, masked values, or a vectorised function that sums columns, and it "
@@ -27,13 +28,15 @@ class FirstRelease(Release):
         self._state, self._review = state, Review.read(state / "review.json")
         self._unreviewed: dict[str, tuple[StoredTrial, TrialSettings]] = {}  # by key
 
-    def why_wrong(self, trial: StoredTrial, settings: TrialSettings) -> Fault | None:
+    def why_wrong(self, trial: StoredTrial, settings: TrialSettings) -> KnownFault | None:
         if self._review.sound.get(trial["key"]) is False:
-            return Fault(_NOT_ITS_VALUE)
-        return Fault(reason) if (reason := _fault_in_its_file(trial, settings)) else None
+            return KnownFault(VERSION, _NOT_ITS_VALUE)
+        reason = _fault_in_its_file(trial, settings)
+        return KnownFault(VERSION, reason) if reason else None
 
-    def why_replaced(self, trial: StoredTrial, settings: TrialSettings) -> Fault | None:
-        return Fault(reason) if (reason := _corrected_algorithm(trial, settings)) else None
+    def why_replaced(self, trial: StoredTrial, settings: TrialSettings) -> KnownFault | None:
+        reason = _corrected_algorithm(trial, settings)
+        return KnownFault(VERSION, reason) if reason else None
 
     def inputs_unchanged(self, trial: StoredTrial, settings: TrialSettings) -> bool:
         helpers = [each for p in settings.plugins for each in self._review.helpers_of(p) or ()]

@@ -7,7 +7,7 @@ from functools import cache
 from pathlib import Path
 
 from swarmstudy.migrations.earlier_keys import keys_without_linked_data
-from swarmstudy.migrations.release import Fault, Release
+from swarmstudy.migrations.release import KnownFault, Release
 from swarmstudy.migrations.release_0_2_0_review import (
     STALE_ALGORITHM,
     STALE_FUNCTION,
@@ -23,12 +23,15 @@ from swarmstudy.trial.runner.steps import outermost_multiples
 from swarmstudy.trial.settings import TrialSettings
 from swarmstudy.trial.store import StoredTrial
 
+VERSION = "0.2.0"
 _STALE = "compiled code was out of date, or data behind a link had changed"
 _FOUND_IN_REVIEW = {
-    STALE_FUNCTION: Fault(f"the function now gives other values: {_STALE}"),
-    STALE_ALGORITHM: Fault(f"the algorithm now searches otherwise: {_STALE}", of_algorithm=True),
-    WRONG_COUNT: Fault(
-        "`fit_budget` was fitted to another budget than the trial's", of_algorithm=True
+    STALE_FUNCTION: KnownFault(VERSION, f"the function now gives other values: {_STALE}"),
+    STALE_ALGORITHM: KnownFault(
+        VERSION, f"the algorithm now searches otherwise: {_STALE}", of_algorithm=True
+    ),
+    WRONG_COUNT: KnownFault(
+        VERSION, "`fit_budget` was fitted to another budget than the trial's", of_algorithm=True
     ),
 }
 
@@ -42,14 +45,15 @@ class SecondRelease(Release):
     def other_keys(self, settings: TrialSettings, seed: int) -> list[str]:
         return super().other_keys(settings, seed) + keys_without_linked_data(settings, seed)
 
-    def why_wrong(self, trial: StoredTrial, settings: TrialSettings) -> Fault | None:
+    def why_wrong(self, trial: StoredTrial, settings: TrialSettings) -> KnownFault | None:
         if reason := fault_of_rival(trial, settings):
-            return Fault(reason, of_algorithm=True)
+            return KnownFault(VERSION, reason, of_algorithm=True)
         if trial["function"].startswith("cec2006.") and _has_value_for_constraints(trial):
-            return Fault("pygmo gave the objective's value in place of each constraint's")
+            reason = "pygmo gave the objective's value in place of each constraint's"
+            return KnownFault(VERSION, reason)
         problem = settings.problem
         if any(map(_missed_bound, problem.lower, problem.upper, problem.step or ())):
-            return Fault("the last step fell short of a bound, by a rounding error")
+            return KnownFault(VERSION, "the last step fell short of a bound, by a rounding error")
         return _FOUND_IN_REVIEW.get(self._review.faults.get(trial["key"], ""))
 
     def inputs_unchanged(self, trial: StoredTrial, settings: TrialSettings) -> bool:

@@ -4,12 +4,13 @@ from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
 
-from swarmstudy.migrations import KnownFault
+from swarmstudy.migrations import release_0_2_0
+from swarmstudy.migrations.release import KnownFault
 from swarmstudy.trial.kinds import kind_of
 from swarmstudy.trial.settings import ProblemSettings, Rival
 from swarmstudy.tuning.model import Range, Tuning, tuning_key
 
-_MADE_WHOLE = KnownFault("0.2.0", "it tried only whole numbers for a real parameter")
+_MADE_WHOLE = KnownFault(release_0_2_0.VERSION, "it tried only whole numbers for a real parameter")
 
 
 def fault_of_tuning(

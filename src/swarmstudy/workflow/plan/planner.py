@@ -12,7 +12,8 @@ from itertools import product
 from pathlib import Path
 from typing import NamedTuple
 
-from swarmstudy.migrations import KnownFault, Migrations
+from swarmstudy.migrations import Migrations
+from swarmstudy.migrations.release import KnownFault
 from swarmstudy.migrations.wrong_tunings import fault_of_tuning
 from swarmstudy.study.model import Study
 from swarmstudy.trial.keys.trial_keys import trial_key

@@ -4,7 +4,8 @@ from collections import defaultdict
 from collections.abc import Set
 from functools import cached_property
 
-from swarmstudy.migrations import KnownFault, Migrations
+from swarmstudy.migrations import Migrations
+from swarmstudy.migrations.release import KnownFault
 from swarmstudy.trial.settings import TrialSettings
 from swarmstudy.trial.store import StoredTrial, read_if_whole
 from swarmstudy.workflow.folder import OutputFolder
