@@ -48,6 +48,6 @@ def _run(problem: StudyProblem, trial: dict[str, Any], errors: bool) -> Exported
     steps = [(at, max(sign * (y - optimum), 0.0) if errors else y) for at, y in trial["trace"]]
     instance = 1
     if str(settings.function).startswith("bbob."):
-        instance = settings.instance or instance_of(trial["seed"])
+        instance = instance_of(trial["seed"], settings.instance)
     worst = math.inf if errors else sign * math.inf
     return ExportedRun(instance, trial["evaluations"], optimum, trial["best_x"] or [], steps, worst)

@@ -25,9 +25,9 @@ def _member(number: int) -> Function:
 MEMBERS = [_member(number) for number in range(1, 25)]
 
 
-def instance_of(seed: int) -> int:
-    """The one that a trial runs, unless its problem fixes the instance."""
-    return seed % BBOB_INSTANCES + 1
+def instance_of(seed: int, fixed: int | None) -> int:
+    """The one that a trial runs. `fixed` is its problem's `instance`."""
+    return fixed or seed % BBOB_INSTANCES + 1
 
 
 def instantiate(name: str, dimensions: int, instance: int) -> tuple[Callable[[Matrix], Any], float]:

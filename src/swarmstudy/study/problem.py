@@ -23,6 +23,11 @@ class StudyProblem:
         return self.settings.sign
 
     @property
+    def label_without_size(self) -> str:
+        """An entry with several sizes ends each label in one, as in sphere_10d."""
+        return self.label.removesuffix(f"_{self.settings.dimensions}d")
+
+    @property
     def is_named_only(self) -> bool:
         """Whether imported results are all that is known of it."""
         return isinstance(self.settings.function, NamedOnly)

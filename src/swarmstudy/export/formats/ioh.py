@@ -39,15 +39,11 @@ def _by_function(problems: list[StudyProblem]) -> list[list[StudyProblem]]:
     taken: Counter[tuple[Any, ...]] = Counter()
     groups: dict[tuple[Any, ...], list[StudyProblem]] = {}
     for problem in problems:
-        key = _without_size(problem), problem.settings.function, problem.settings.maximize
+        key = problem.label_without_size, problem.settings.function, problem.settings.maximize
         place = key, problem.settings.dimensions
         taken[place] += 1
         groups.setdefault((key, taken[place]), []).append(problem)
     return list(groups.values())
-
-
-def _without_size(problem: StudyProblem) -> str:
-    return problem.label.removesuffix(f"_{problem.settings.dimensions}d")
 
 
 def _has_errors(group: list[StudyProblem]) -> bool:
@@ -73,7 +69,7 @@ def _index(study: Study, algorithm: Contestant, group: list[StudyProblem], numbe
         "version": FORMAT_VERSION,
         "suite": suite_and_number(group[0])[0].upper() or "unknown_suite",
         "function_id": number,
-        "function_name": _without_size(group[0]) if len(group) > 1 else group[0].label,
+        "function_name": group[0].label_without_size if len(group) > 1 else group[0].label,
         "maximization": group[0].settings.maximize and not errors,
         "algorithm": {"name": algorithm.label, "info": f"exported by swarmstudy {__version__}"},
         "attributes": ["evaluations", "raw_y"],

@@ -97,9 +97,8 @@ def _problem_name(expanded: Expanded, given: Mapping[str, str], several_suites: 
 
 
 def _without_size(expanded: Expanded) -> str:
-    label = expanded.problem.label
-    size = f"_{expanded.problem.settings.dimensions}d"
-    return label if label == expanded.entry else label.removesuffix(size)
+    problem = expanded.problem
+    return problem.label if problem.label == expanded.entry else problem.label_without_size
 
 
 def _keep_apart(

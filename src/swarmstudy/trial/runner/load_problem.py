@@ -60,7 +60,7 @@ def load_built_in(
     if function in cec2006.MEMBERS:
         evaluate = cec2006.instantiate(function)
         return objective.with_constraints(evaluate, function.constraint_counts), problem.optimum
-    instance = problem.instance or bbob.instance_of(seed)
+    instance = bbob.instance_of(seed, problem.instance)
     member, own_optimum = bbob.instantiate(function.name, problem.dimensions, instance)
     optimum = own_optimum if problem.optimum_of_instance else problem.optimum
     return objective.blockwise(member), optimum

@@ -183,5 +183,4 @@ def _instances(problem: StudyProblem, seeds: Sequence[int]) -> set[tuple[str, in
     settings, name = problem.settings, name_of(problem.settings.function)
     if not name.startswith("bbob."):
         return set()
-    fixed = settings.instance
-    return {(name, settings.dimensions, fixed or instance_of(seed)) for seed in seeds}
+    return {(name, settings.dimensions, instance_of(seed, settings.instance)) for seed in seeds}
