@@ -10,6 +10,7 @@ from swarmstudy.analysis.analyse import analyse
 from swarmstudy.report.contents import planned_figures
 from swarmstudy.report.drawing import draw_figures
 from swarmstudy.report.our_files import why_not_replaceable
+from swarmstudy.report.page.rows import with_code
 from swarmstudy.report.publish import publish
 
 OPEN_ALL = "document.querySelectorAll('details').forEach(details => details.open = true)"
@@ -62,6 +63,11 @@ def test_labels_are_text(page, finished):
     assert page.title() == page.inner_text("h1") == finished[0].name
     assert page.locator("#table-summary thead th").all_inner_texts()[1:] == list(AWKWARD_LABELS)
     assert page.locator("b, i, script").count() == 0
+
+
+def test_backticks_make_code_of_advice_but_not_of_labels():
+    text = with_code("Give A`1 and B`2 a `budget`.")
+    assert text == "Give A`1 and B`2 a <code>budget</code>."
 
 
 def test_the_numbers_are_those_of_the_csv(page, finished):
