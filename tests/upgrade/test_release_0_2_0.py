@@ -73,7 +73,7 @@ def test_the_other_studies_have_nothing_to_do(study, tmp_path):
     assert "Nothing to be done" in output
 
 
-@pytest.mark.parametrize("study", ["study", "recorded"])
+@pytest.mark.parametrize("study", [pytest.param("study", marks=pytest.mark.slow), "recorded"])
 def test_run_anew_it_gives_the_same_bits_under_the_same_keys(study, tmp_path):
     project = copy_of(study, tmp_path)
     trials, tuned = project.trials(), tunings(project)
@@ -91,6 +91,7 @@ def test_run_anew_it_gives_the_same_bits_under_the_same_keys(study, tmp_path):
             assert {key: anew[name][key] for key in same} == {key: trial[key] for key in same}
 
 
+@pytest.mark.slow
 def test_keys_of_python_3_13_serve_until_the_code_is_edited(tmp_path):
     project, command = copy_of("python_3_13", tmp_path), (SWARMSTUDY, "run", "python_3_13.yaml")
     stored = project.trials()

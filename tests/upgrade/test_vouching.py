@@ -26,7 +26,10 @@ def test_built_in_code_is_vouched_for():
     assert not edited, "users' stored trials would be computed again; see `make vouch`"
 
 
-@pytest.mark.parametrize("in_octave", [False, pytest.param(True, marks=pytest.mark.octave)])
+@pytest.mark.parametrize(
+    "in_octave",
+    [pytest.param(False, marks=pytest.mark.slow), pytest.param(True, marks=pytest.mark.octave)],
+)
 def test_every_piece_has_a_stored_result_and_gives_it_again(vouch, in_octave):
     def wanted(case):
         return vouch.reference.needs_octave(case) == in_octave

@@ -34,6 +34,7 @@ class Upgraded(Project):
         return self.trials()[trial]["best_value"]
 
 
+@pytest.mark.slow
 def test_functions(tmp_path):
     project = Upgraded(tmp_path, "functions")
     output, redone = project.upgrade()

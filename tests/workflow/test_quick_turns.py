@@ -27,6 +27,7 @@ def test_what_is_compiled_ahead_is_what_a_trial_loads(tmp_path, monkeypatch, alg
     assert len({library.load(*source) for source in lacking}) == 2
 
 
+@pytest.mark.slow
 def test_stored_trials_have_rules_only_if_the_command_may_need_them(tmp_path):
     project = Project(tmp_path)
     project.run_trials()
