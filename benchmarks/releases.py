@@ -15,7 +15,7 @@ from pathlib import Path
 import psutil
 
 CHECKOUT = Path(__file__).parents[1]
-EARLIER, ITS_COMMIT = "0.2.0", "505305d"
+EARLIER, ITS_COMMIT = "0.3.0", "7c8e0f3"
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,4 @@
-"""Wall time and peak memory of the workflow itself, beside release 0.2.0.
+"""Wall time and peak memory of the workflow itself, beside release 0.3.0.
 
     python -m benchmarks.scale [--functions 30] [--target trials] [--alone]
 

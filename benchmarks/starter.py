@@ -1,4 +1,4 @@
-"""From an edit to the answer, on the study of `swarmstudy init`, beside release 0.2.0.
+"""From an edit to the answer, on the study of `swarmstudy init`, beside release 0.3.0.
 
     python -m benchmarks.starter [--rounds 3] [--alone]
 

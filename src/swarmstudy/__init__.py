@@ -8,10 +8,12 @@ if TYPE_CHECKING:
     from swarmstudy.evaluation import evaluate
     from swarmstudy.finished import load
     from swarmstudy.text.faults import StudyError
+    from swarmstudy.workflow.shipped import SNAKEFILE
 
-__version__ = "0.3.0"
-__all__ = ["StudyError", "evaluate", "load", "optimize"]
+__version__ = "0.4.0"
+__all__ = ["SNAKEFILE", "StudyError", "evaluate", "load", "optimize"]
 _MODULES = {
+    "SNAKEFILE": "workflow.shipped",
     "StudyError": "text.faults",
     "evaluate": "evaluation",
     "load": "finished",

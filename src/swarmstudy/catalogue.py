@@ -11,10 +11,10 @@ from swarmstudy.functions.definition import Function
 from swarmstudy.study_file.sections.algorithms.libraries import library_of
 from swarmstudy.study_file.sections.problems.expansion import described_sizes
 from swarmstudy.study_file.sections.problems.space import default_box
+from swarmstudy.system.errors import SwarmstudyError
 from swarmstudy.text.faults import unknown_name
 from swarmstudy.text.spelling import as_name
 from swarmstudy.trial.settings import FIT_BUDGET
-from swarmstudy.workflow.errors import RefusedError
 
 WIDTH = 100
 
@@ -60,12 +60,12 @@ def describe_one(typed: str) -> str:
         *functions.names(),
         *functions.SUITES["engineering"],
     ]
-    raise RefusedError(f"{unknown_name('library, suite or function', typed, known)}.")
+    raise SwarmstudyError(f"{unknown_name('library, suite or function', typed, known)}.")
 
 
 def _library(library: str) -> str:
     if reason := rivals.why_unusable(library):
-        raise RefusedError(reason)
+        raise SwarmstudyError(reason)
     adapter = rivals.adapter(library)
     package = adapter.LIBRARY.distribution
     lines = [f"ALGORITHMS of {package} {version(package)}, with their parameters' defaults", ""]

@@ -2,19 +2,37 @@
 
 import argparse
 import gc
+import json
 import os
+import runpy
 import sys
 from collections.abc import Sequence
 from importlib.util import find_spec
 from pathlib import Path
 from shutil import which
 
+import platformdirs
+
 from swarmstudy import __version__
-from swarmstudy.workflow import shipped
-from swarmstudy.workflow.errors import RefusedError, errors_as_messages
+from swarmstudy.storage.files import checksum, write_atomically
+from swarmstudy.system.errors import SwarmstudyError, errors_as_messages
+from swarmstudy.system.processes import GC_THRESHOLD
+from swarmstudy.workflow import scripts, shipped
+from swarmstudy.workflow import snakemake_internals as internals
+from swarmstudy.workflow.command_line import CommandLine
 from swarmstudy.workflow.folder import check_writable
-from swarmstudy.workflow.jobs import steps
-from swarmstudy.workflow.jobs.workers import GC_THRESHOLD
+
+# These suit a workflow that has only our rules. Plain `snakemake` keeps its own defaults.
+_SNAKEMAKE_OPTIONS = (
+    "--workflow-profile=none",
+    "--keep-going",  # one failing algorithm does not stop the others
+    # After a kill, the same command must go on. Our checksums find what is half written, and the
+    # output folder has a lock of its own, which ends with the process that holds it.
+    *("--nolock", "--ignore-incomplete"),
+    # For speed. Jobs take one core each, so there is nothing for the ILP solver to solve, and we
+    # know what is due without Snakemake's records.
+    *("--scheduler=greedy", "--drop-metadata", "--rerun-triggers=mtime"),
+)
 
 
 def main(argv: Sequence[str] | None = None) -> None:
@@ -78,22 +96,35 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def _run(study: str, options: list[str]) -> None:
+    """Run Snakemake in this process, on the study and with our options."""
     file = _find_study(study)
     options = _with_shipped_profile(options)
+    if CommandLine(options).config_files:
+        raise SwarmstudyError(f"A run takes one study file, so {file} needs no --configfile.")
     check_writable(Path(".snakemake"))
-
-    steps.start_worker()  # now, since Snakemake takes as long to start as the worker does
+    _find_writable_cache()
+    scripts.start_results_worker()  # now, since Snakemake takes as long to start as the worker does
     gc.set_threshold(GC_THRESHOLD)
 
-    from swarmstudy.workflow.chosen_study import STUDY_VARIABLE
-    from swarmstudy.workflow.snakemake_internals import run_snakemake
+    config = json.dumps({shipped.STUDY_KEY: str(file.absolute())}).encode()
+    write_atomically(config_file := Path(shipped.STATE, f"{checksum(config)}.json"), config)
+    ours = [f"--snakefile={shipped.MAIN_SNAKEFILE}", f"--configfile={config_file.absolute()}"]
+    sys.argv[1:] = [*ours, *_SNAKEMAKE_OPTIONS, *options]
+    if not (CommandLine(options).limits_cores or internals.limits_cores(sys.argv[1:])):
+        sys.argv.insert(1, "--cores=all")
+    try:
+        runpy.run_module("snakemake", run_name="__main__")
+    finally:
+        gc.freeze()  # or Python would take all that it has made apart before it ends
 
-    os.environ[STUDY_VARIABLE] = str(file.absolute())
-    profile = shipped.PROFILES / "default"
-    ours = [f"--snakefile={shipped.SNAKEFILE}", f"--workflow-profile={profile}"]
-    went_well = run_snakemake(ours, options)
-    gc.freeze()  # or Python would take all that it has made apart before it ends
-    sys.exit(0 if went_well else 1)
+
+def _find_writable_cache() -> None:
+    """Use a cache in the working directory if the user's is read-only. Snakemake needs one."""
+    try:
+        check_writable(platformdirs.user_cache_path("snakemake"))
+    except SwarmstudyError:
+        os.environ["XDG_CACHE_HOME"] = str(Path(shipped.STATE, "cache").absolute())
+        check_writable(platformdirs.user_cache_path("snakemake"))
 
 
 def _find_study(name: str) -> Path:
@@ -106,8 +137,8 @@ def _find_study(name: str) -> Path:
         return studies[wanted]
     if Path(name).is_dir():
         found = ", ".join(map(str, sorted(Path(name).glob("*.y*ml")))) or "it has none"
-        raise RefusedError(f"{name} is a folder. Name a study file in it: {found}.")
-    raise RefusedError(
+        raise SwarmstudyError(f"{name} is a folder. Name a study file in it: {found}.")
+    raise SwarmstudyError(
         f"There is no study file {name}. `swarmstudy init DIR` creates one, and these can be run "
         f"by name: {', '.join(studies)}."
     )
@@ -124,12 +155,12 @@ def _with_shipped_profile(options: list[str]) -> list[str]:
             result.append(ours if option == "--profile=slurm" else option)
     if ours in result:
         if not find_spec("snakemake_executor_plugin_slurm"):
-            raise RefusedError(
+            raise SwarmstudyError(
                 "--profile slurm needs the optional extra 'slurm'; install it with: "
                 "pip install snakemake-executor-plugin-slurm"
             )
         if not which("sbatch"):
-            raise RefusedError("--profile slurm needs SLURM, but `sbatch` is not on the PATH.")
+            raise SwarmstudyError("--profile slurm needs SLURM, but `sbatch` is not on the PATH.")
     return result
 
 

@@ -4,6 +4,7 @@ import json
 import math
 import os
 import re
+import warnings
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -12,6 +13,7 @@ import pandas as pd
 
 from swarmstudy.analysis.csv_files import read_table
 from swarmstudy.text.labels import folder_name
+from swarmstudy.workflow.receipts import changed_files, receipt_file
 
 _CONVERGENCE = ["algorithm", "problem", "seed", "evaluations", "best_value", "error"]
 
@@ -84,6 +86,11 @@ def load(output: str | os.PathLike[str]) -> FinishedStudy:
     FileNotFoundError
         If the folder has no tables/trials.csv.
 
+    Warns
+    -----
+    UserWarning
+        If a trial or a table has changed since the tables were made.
+
     Examples
     --------
     >>> study = swarmstudy.load("results")
@@ -95,6 +102,13 @@ def load(output: str | os.PathLike[str]) -> FinishedStudy:
             f"found no tables/trials.csv in {folder}; "
             "give the output folder of a study whose run has finished"
         )
+    if receipt_file(folder, "aggregate").exists():  # releases before 0.4.0 wrote none
+        changed = [*changed_files(folder, "aggregate"), *changed_files(folder, "test")]
+        if changed:
+            message = (
+                f"the tables may be outdated, as {changed[0]} has changed; run the study again"
+            )
+            warnings.warn(message, stacklevel=2)
     return FinishedStudy(folder)
 
 

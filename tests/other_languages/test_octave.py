@@ -7,7 +7,7 @@ import pytest
 from support.trials import Spy, search_of
 
 from swarmstudy import StudyError
-from swarmstudy.trial.errors import ExplainedError
+from swarmstudy.system.errors import SwarmstudyError
 
 pytestmark = pytest.mark.octave
 
@@ -52,7 +52,7 @@ def test_columns_are_seen_in_code_that_cannot_run_in_13_dimensions(algorithm):
 
 def test_with_only_square_matrices_it_asks(algorithm):
     code, spy = "fobj(zeros(dim) + lb' + (1:dim) / 100);", Spy()
-    with pytest.raises(ExplainedError, match=r"A.m, line 2: .* 13 × 13 matrix.*`problem.columns`"):
+    with pytest.raises(SwarmstudyError, match=r"A.m, line 2: .* 13 × 13 matrix.*`problem.columns`"):
         algorithm(code)
     algorithm(code, spy, bounds=UNEVEN, parameters={"fobj": "problem.columns"})
     assert spy.points[0].tolist() == [0.01, 10.01, -6.99]
@@ -152,7 +152,7 @@ def test_a_folder_that_it_adds_to_its_path_is_watched_or_not_found(run, tmp_path
         return run("a/A.m", files=files)
 
     if "fullfile" in place:
-        with pytest.raises(ExplainedError, match="'far' undefined"):
+        with pytest.raises(SwarmstudyError, match="'far' undefined"):
             trial(1)
     else:
         one, two = trial(1), trial(2)
@@ -187,7 +187,7 @@ def test_odd_names_of_files_and_folders(run):
 )
 def test_errors_name_the_users_file_and_line(algorithm, code, message):
     files = {"broken.m": "function broken()\n\nx = ];", "utils/deep.m": "", "table.txt": "1"}
-    with pytest.raises(ExplainedError, match=message) as caught:
+    with pytest.raises(SwarmstudyError, match=message) as caught:
         algorithm(code, files=files)
     assert "swarmstudy" not in str(caught.value)
 
@@ -264,7 +264,7 @@ if numel(calls) == 100, dlmwrite('../tables/shift.txt', 0); end"""
     ],
 )
 def test_a_function_that_fails(run, body, settings, message):
-    with pytest.raises(ExplainedError, match=message):
+    with pytest.raises(SwarmstudyError, match=message):
         run(
             "de", files={"F.m": f"function [f, h] = F(x)\n{body}"}, **{"function": "F.m"} | settings
         )

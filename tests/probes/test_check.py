@@ -12,7 +12,7 @@ from support.project import CHECKOUT, SWARMSTUDY
 from swarmstudy.probes import processes
 from swarmstudy.probes.command import check
 from swarmstudy.probes.traits import PROBES
-from swarmstudy.workflow.errors import RefusedError
+from swarmstudy.system.errors import SwarmstudyError
 
 NAMES = list(PROBES)
 OWN = "planted.py:search"
@@ -130,9 +130,9 @@ def test_values_for_single_problems_are_said_to_be_left_out(examined, capfd):
 def test_what_cannot_be_examined_is_refused(examined, tmp_path):
     (tmp_path / "runs.csv").write_text("problem,fitness\nown,1.5\n")
     entries = {"Mine": {"type": OWN}, "Old": {"results": "runs.csv"}}
-    with pytest.raises(RefusedError, match="Did you mean 'Mine'"):
+    with pytest.raises(SwarmstudyError, match="Did you mean 'Mine'"):
         examined(entries, "Mien")
-    with pytest.raises(RefusedError, match="Old are imported"):
+    with pytest.raises(SwarmstudyError, match="Old are imported"):
         examined(entries, "Old")
 
 

@@ -11,7 +11,7 @@ from swarmstudy.study_file.reader import load_study
 
 # Each may import from those before it. The table in docs/architecture.md has the same order.
 LAYERS = [
-    *("storage", "fingerprints", "text", "tabular"),
+    *("system", "storage", "fingerprints", "text", "tabular"),
     *("native", "search", "algorithms", "functions", "rivals", "trial", "tuning"),
     *("study", "importing", "export", "study_file", "analysis", "report"),
     *("migrations", "workflow", "probes"),

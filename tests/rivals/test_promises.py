@@ -5,8 +5,8 @@ import pytest
 from support.trials import Spy
 
 from swarmstudy import optimize, rivals
+from swarmstudy.trial.checks.library_parameters import objection
 from swarmstudy.trial.errors import LibraryError
-from swarmstudy.trial.kinds.library_rehearsal import objection
 from swarmstudy.trial.runner.global_generators import seeded_globals
 from swarmstudy.trial.settings import Rival
 

@@ -12,13 +12,13 @@ from swarmstudy.fingerprints import our_code
 from swarmstudy.report.methods.paragraph import paragraph
 from swarmstudy.storage import records
 from swarmstudy.study_file.reader import load_study
+from swarmstudy.system.errors import SwarmstudyError
 from swarmstudy.text.faults import StudyError
 from swarmstudy.trial.checks import Checks
 from swarmstudy.trial.keys import released, trial_keys
 from swarmstudy.trial.kinds import from_library
 from swarmstudy.trial.runner.run_trial import run_trial
 from swarmstudy.trial.store import write_trial
-from swarmstudy.workflow.errors import RefusedError
 
 BOX, BUDGET, SEED = [(-2.0, 3.0)] * 3, 400, 7
 ONE_OF_EACH = ["mealpy.OriginalGWO", "minion.RDEX", "pymoo.PSO", "scipy.direct", "pycma.bipop"]
@@ -164,7 +164,7 @@ def test_a_missing_library_is_told_with_what_to_install(monkeypatch):
     monkeypatch.setattr(rivals, "find_spec", lambda module: None)
     with pytest.raises(StudyError, match="pip install minionpy"):
         ours("minion.RDEX")
-    with pytest.raises(RefusedError, match="pip install cma"):
+    with pytest.raises(SwarmstudyError, match="pip install cma"):
         catalogue.describe_one("pycma")
 
 
@@ -173,7 +173,7 @@ def test_the_list_has_names_and_defaults():
     assert "mealpy.OriginalHHO epoch=fit_budget, pop_size=100" in text
     assert "mealpy.OriginalSSA Sparrow Search Algorithm" in text
     assert "mealpy.OriginalFA Fireworks Algorithm" in text
-    with pytest.raises(RefusedError, match="Did you mean 'pymoo'"):
+    with pytest.raises(SwarmstudyError, match="Did you mean 'pymoo'"):
         catalogue.describe_one("pymo")
 
 

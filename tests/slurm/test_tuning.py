@@ -24,7 +24,7 @@ def test_a_cancelled_tuning_goes_on_and_gives_the_local_trials(cluster, tmp_path
         output, _ = process.communicate(timeout=600)
 
     assert process.returncode == 0, output
-    tunings = [job for job in cluster.jobs(after=before) if "tune_1_Own" in job["rule"]]
+    tunings = [job for job in cluster.jobs(after=before) if "rule_tune_" in job["rule"]]
     assert [job["state"] for job in tunings] == ["CANCELLED", "COMPLETED"]
     assert project.trials() == local.trials()
     assert len((project.folder / "begun").read_text()) == 12 + 1 + 6  # the stalled run began twice

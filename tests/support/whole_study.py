@@ -2,8 +2,10 @@
 
 import json
 from dataclasses import dataclass
+from pathlib import Path
 
 from support.stored import store_all_trials
+from support.tunings import runner
 
 from swarmstudy.analysis.aggregate import read_runs, trials_table
 from swarmstudy.analysis.analyse import analyse
@@ -12,7 +14,7 @@ from swarmstudy.analysis.disproved_optima import as_found
 from swarmstudy.export.folder import write_exports
 from swarmstudy.study.model import Study
 from swarmstudy.study_file.reader import load_study
-from swarmstudy.workflow.jobs.tuning_job import TuningJob
+from swarmstudy.tuning.search import tune
 from swarmstudy.workflow.plan.tunings import plan_tunings, with_histories
 
 
@@ -31,7 +33,7 @@ def carry_out(folder, keys, files=None):
         (folder / name).write_text(text)
 
     for planned in plan_tunings(with_histories(load_study(file))).values():
-        assert TuningJob({}, planned).work(file) == 0
+        tune(planned.tuning, Path(planned.path), runner(planned.tuning))
     study = with_histories(load_study(file))
     store_all_trials(study)
     runs = read_runs(study)

@@ -16,6 +16,7 @@ from swarmstudy.report.methods.tuning import tuned_on
 from swarmstudy.report.publish import publish
 from swarmstudy.report.references import references_of
 from swarmstudy.report.tables import shown_tables
+from swarmstudy.trial.errors import EditedError
 from swarmstudy.workflow.plan.planner import make_plan
 from swarmstudy.workflow.plan.tunings import check_tuned_trials, with_histories
 
@@ -50,7 +51,7 @@ def test_tuned_trials_are_current_only_with_the_values_that_their_tuning_chose(t
     (tmp_path / "best").write_text("0.1")
     tune_all(study)
     assert due(study) == ["Own (tuned)"]
-    with pytest.raises(SystemExit, match="tuning of Own changed"):
+    with pytest.raises(EditedError, match="tuning of Own was edited"):
         check_tuned_trials(with_histories(study))
 
 

@@ -10,7 +10,7 @@ from support.project import SWARMSTUDY, Project
 STORED = Path(__file__).with_name("made_by_0_2_0_wrongly")
 DIES_IN_A_CHECK = """
 import os, sys
-if "swarmstudy.trial.own.other_process" in sys.orig_argv:
+if "swarmstudy.system.processes" in " ".join(sys.orig_argv):
     os._exit(1)
 """
 

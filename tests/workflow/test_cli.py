@@ -57,7 +57,7 @@ def test_a_wheel_runs_the_starter_and_finds_the_shipped_studies(tmp_path):
     swarmstudy = (sys.executable, "-m", "swarmstudy")
     project.call(*swarmstudy, "init", ".")
     outcome = project.call(*swarmstudy, "run", "study.yaml", "--verbose")
-    assert str(site) in outcome.output  # where Snakemake says that it found the profile
+    assert str(site) in outcome.output  # where Snakemake says that it found the Snakefile
     assert (project.results / "answer.txt").read_text().strip() in outcome.output
     assert (project.results / "report.html").stat().st_size > 0
     assert "@article{holm1979," in (project.results / "references.bib").read_text()

@@ -43,4 +43,4 @@ def test_a_dry_run_tells_by_algorithm_what_would_run_within_a_screen(tmp_path):
     assert {"DE 3 of 3 sphere", "20 more 60 of 60 sphere", "Up to date: PSO."} <= {*lines}
     assert lines[-1].startswith("The tables, figures and report would be brought up to date.")
     verbose = project.run("--dry-run", "--verbose").output
-    assert "workflow specific profile" in verbose and "trials/DE/sphere/2.json" in verbose
+    assert "wildcards: algorithm=DE, problem=sphere, seeds=0-2" in verbose

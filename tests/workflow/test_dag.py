@@ -1,9 +1,11 @@
 """What the workflow declares, and that a trial depends on nothing but its settings and seed."""
 
 import json
+import re
+from itertools import product
 
 import pytest
-from support.project import CHECKOUT, SWARMSTUDY, Project, grid
+from support.project import CHECKOUT, SWARMSTUDY, Project
 
 SNAKEFILE = ("--snakefile", str(CHECKOUT / "Snakefile"))
 
@@ -20,14 +22,14 @@ def test_a_single_trial_is_a_target_and_a_job_of_its_own(tmp_path):
     assert project.run(target, "--force").written == {"PSO/sphere/1"}
 
 
-def test_a_verbose_dry_run_names_every_trial_of_that_study_alone_and_writes_nothing(tmp_path):
+def test_a_verbose_dry_run_names_every_job_of_that_study_alone_and_writes_nothing(tmp_path):
     project = Project(tmp_path, seeds=5, seeds_per_job=2)
     project.write("config.yaml", (CHECKOUT / "config.yaml").read_text())
     options = "--dry-run", "--verbose", "--configfile", "study.yaml"
     output = project.snakemake(*SNAKEFILE, *options).output
     assert "10 of 10 trials to run, in 6 jobs" in output
-    for trial in grid("DE PSO", "sphere", range(5)):
-        assert f"results/trials/{trial}.json" in output
+    jobs = re.findall(r"wildcards: algorithm=(\w+), problem=sphere, seeds=(\S+)", output)
+    assert sorted(jobs) == list(product(["DE", "PSO"], ["0-1", "2-3", "4"]))
     assert "rastrigin" not in output
     assert not project.results.exists()
 

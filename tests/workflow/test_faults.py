@@ -5,7 +5,6 @@ import os
 import shutil
 import signal
 import subprocess
-import sys
 import time
 
 import psutil
@@ -102,28 +101,6 @@ def test_compiled_code_does_not_outlive_a_killed_run(tmp_path):
         process.communicate(timeout=30)  # until the workers, which share its output, are gone
         psutil.wait_procs(jobs, timeout=2)
         assert not [job for job in jobs if is_alive(job)]
-
-
-SLOW_WORKER = """
-import os, pathlib, time
-from swarmstudy.workflow.jobs.workers import serve
-
-run = os.getppid()
-pathlib.Path("importing").touch()
-while os.getppid() == run:
-    time.sleep(0.01)
-serve(lambda: time.sleep(600))
-"""
-
-
-def test_a_worker_that_is_still_starting_does_not_outlive_a_killed_run(tmp_path):
-    project = Project(tmp_path)
-    project.write("worker.py", SLOW_WORKER)
-    run = "from swarmstudy.workflow.jobs.workers import Workers; Workers('worker.py').run()"
-    with project.started(sys.executable, "-c", run) as process:
-        wait_until((tmp_path / "importing").exists, process)
-        process.kill()
-        process.communicate(timeout=10)  # until the worker, which shares its output, is gone
 
 
 def is_alive(process):

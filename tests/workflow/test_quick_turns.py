@@ -28,12 +28,14 @@ def test_what_is_compiled_ahead_is_what_a_trial_loads(tmp_path, monkeypatch, alg
 
 
 @pytest.mark.slow
-def test_stored_trials_have_rules_only_if_the_command_may_need_them(tmp_path):
+def test_a_pack_computes_its_stored_trials_only_if_it_is_forced(tmp_path):
     project = Project(tmp_path)
     project.run_trials()
     project.path("DE/sphere/1").unlink()
     assert project.run_trials("--cores", "2").written == {"DE/sphere/1"}
     assert project.run_trials("--forceall").written == grid("DE PSO", "sphere")
+    project.path("DE/sphere/1").unlink()
+    assert project.run_trials("-R", "run_trials").written == grid("DE PSO", "sphere")
 
 
 def test_a_users_file_with_the_name_of_a_float_is_not_replaced(tmp_path):

@@ -136,8 +136,7 @@ def checkout(tmp_path):
     """A copy of the checkout whose source can be edited, with a small study as its config.yaml."""
     for name in ("src", "workflow", "envs"):
         shutil.copytree(CHECKOUT / name, tmp_path / name)
-    for name in ("Snakefile", "profiles"):
-        shutil.copy(CHECKOUT / name, tmp_path / name, follow_symlinks=False)
+    shutil.copy(CHECKOUT / "Snakefile", tmp_path)
     project = Project(tmp_path)
     project.environment["PYTHONPATH"] = str(tmp_path / "src")
     (tmp_path / "config.yaml").symlink_to("study.yaml")

@@ -7,9 +7,9 @@ from snakemake.utils import available_cpu_count
 from support.project import CHECKOUT, Project, grid
 
 from swarmstudy.native import compiler
+from swarmstudy.system.errors import SwarmstudyError
 from swarmstudy.workflow.console.progress import seconds_left
 from swarmstudy.workflow.plan.packs import Pack, Trial
-from swarmstudy.workflow.snakemake_internals import Snakemake
 
 
 @pytest.mark.slow
@@ -44,12 +44,10 @@ def test_use_as_a_module_is_refused_by_name(tmp_path):
     assert "Traceback" not in output
 
 
-def test_a_hook_that_is_gone_is_named(monkeypatch):
-    with pytest.raises(SystemExit, match=r"relies on `modifier_stack`, which snakemake \d"):
-        Snakemake(SimpleNamespace(is_main_process=True))
+def test_a_hook_of_the_compiler_that_is_gone_is_named(monkeypatch):
     assert compiler.masking_option()
     monkeypatch.setattr(compiler, "MASKING_OPTIONS", {"renamed-again": "yes"})
-    with pytest.raises(SystemExit, match=r"renamed-again, which llvmlite \d"):
+    with pytest.raises(SwarmstudyError, match=r"renamed-again, which llvmlite \d"):
         compiler.masking_option()
 
 
@@ -57,7 +55,7 @@ def test_the_time_left_goes_by_each_algorithms_own_pace():
     def pack(algorithm, trials):
         stop, problem = SimpleNamespace(evaluations=10), SimpleNamespace(dimensions=1)
         settings = SimpleNamespace(stop=stop, problem=problem)
-        return Pack("", algorithm, "p", settings, (Trial(0, "", []),) * trials, True, "")
+        return Pack("", algorithm, "p", settings, (Trial(0, "", []),) * trials)
 
     assert seconds_left([(pack("slow", 10), 0, 0.0)], elapsed=10) is None
     # Two cores have been busy for 10 s. 8 slow trials of 5 s and 100 quick ones of 0.1 s are left.

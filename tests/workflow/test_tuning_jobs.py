@@ -87,7 +87,7 @@ def test_a_killed_tuning_goes_on_and_is_redone_only_for_its_own_changes(tmp_path
 def test_a_forced_tuning_takes_its_trials_and_the_report_along(tmp_path):
     project = planted_project(tmp_path)
     project.run_trials()
-    for best, force in [(0.1, ["--forceall"]), (0.7, ["--forcerun", "tune_1_Own"])]:
+    for best, force in [(0.1, ["--forceall"]), (0.7, ["--forcerun", "tune"])]:
         project.write("best", str(best))
         project.run_trials(*force)
         assert aim(project) == pytest.approx(best, abs=0.1)

@@ -1,121 +1,113 @@
-# From the trials to the results: aggregate, test, draw, publish.
-# The snapshot changes with the code of these rules, so an edit redoes them and no trial.
-
-import sys
-from pathlib import Path
-
-from swarmstudy.report import contents
-from swarmstudy.report.our_files import why_not_replaceable
-
-OUTPUT = this_run.folder
-REFERENCES = study.output / "references.bib"
-
-CSV_TABLES = [f"{study.output}/tables/{name}.csv" for name in contents.csv_tables(study)]
-LATEX_TABLES = [f"{study.output}/tables/{name}.tex" for name in contents.latex_tables(study)]
-PNG_FIGURES, PDF_FIGURES, LATEX_FIGURES = (
-    [
-        f"{study.output}/figures/{figure.name}.{extension}"
-        for figure in contents.planned_figures(study)
-    ]
-    for extension in ("png", "pdf", "tex")
-)
-
-# Checked here, since Snakemake deletes a rule's outputs before it runs the rule.
-for path in [REFERENCES, *LATEX_FIGURES]:
-    if refusal := why_not_replaceable(Path(path)):
-        sys.exit(refusal)
+# From the trials to the results. Each rule writes a receipt with the checksums of its files, and is
+# due again once one of them differs.
 
 
 rule aggregate:
     """Read every trial into one table, and check the user's own code."""
     input:
-        TRIALS,
-        study=STUDY_SNAPSHOT,
+        study_run.all_trials,
+        trigger=study_run.trigger("aggregate"),
     output:
-        table=report(study.output / "tables" / "trials.csv", category="Tables"),
-        runs=OUTPUT.state / "runs.json",
+        study=study_run.folder.snapshot,
+        runs=study_run.folder.state / "runs.json",
+        table=report(study_run.folder.path / "tables/trials.csv", category="Tables"),
     log:
-        OUTPUT.logs / "aggregate.log",
+        study_run.folder.logs / "aggregate.log",
     localrule: True
+    conda:
+        study_run.environment
     threads: 4
-    run:
-        run_step("aggregate", log, input.study, *output, threads, speaks=True)
+    params:
+        folder=study_run.for_results,
+        study=study_run.for_aggregate,
+    script:
+        "../scripts/aggregate.py"
 
 
 rule test:
     """Compute the statistics, and write them as CSV."""
     input:
-        study=STUDY_SNAPSHOT,
+        trigger=study_run.trigger("test"),
+        study=rules.aggregate.output.study,
         runs=rules.aggregate.output.runs,
     output:
-        [report(path, category="Tables") for path in CSV_TABLES],
-        findings=OUTPUT.state / "findings.json",
+        findings=study_run.folder.state / "findings.json",
+        tables=[report(path, category="Tables") for path in study_run.tables("csv")],
     log:
-        OUTPUT.logs / "test.log",
+        study_run.folder.logs / "test.log",
     localrule: True
-    run:
-        run_step("analyse", log, input.study, input.runs, output.findings)
-
-
-DRAWN_FIGURES = [path for path in PNG_FIGURES + PDF_FIGURES if Path(path).exists()]
-
-
-rule keep_figures:
-    """Declare the figures that exist, for --delete-all-output and the like. `draw` renews them."""
-    input:
-        this_run.force_if(False, []),
-    output:
-        [update(path) for path in DRAWN_FIGURES],
-    log:
-        OUTPUT.logs / "keep_figures.log",
-    localrule: True
-    run:
-        pass
+    conda:
+        study_run.environment
+    params:
+        folder=study_run.for_results,
+    script:
+        "../scripts/analyse.py"
 
 
 rule draw:
-    """Draw the figures whose data or code have changed."""
+    """Draw the figures whose data or code have changed. `update` keeps the others in place."""
     input:
-        ancient(DRAWN_FIGURES),
-        study=STUDY_SNAPSHOT,
+        trigger=study_run.trigger("draw"),
+        study=rules.aggregate.output.study,
         findings=rules.test.output.findings,
     output:
-        # Only the missing ones: Snakemake deletes or touches every output that is declared.
-        [path for path in PNG_FIGURES + PDF_FIGURES if path not in DRAWN_FIGURES],
-        captions=OUTPUT.state / "captions.json",
+        captions=study_run.folder.state / "captions.json",
+        figures=[
+            *(update(report(path, category="Figures")) for path in study_run.figures("png")),
+            *(update(path) for path in study_run.figures("pdf")),
+        ],
     log:
-        OUTPUT.logs / "draw.log",
+        study_run.folder.logs / "draw.log",
     localrule: True
+    conda:
+        study_run.environment
     threads: 4
-    run:
-        run_step("draw", log, input.study, input.findings, output.captions, threads)
+    params:
+        folder=study_run.for_results,
+    script:
+        "../scripts/draw.py"
 
 
 rule publish:
     """Write the LaTeX files, the page, the references and the answer."""
     input:
-        [report(path, category="Figures") for path in PNG_FIGURES],
-        study=STUDY_SNAPSHOT,
+        trigger=study_run.trigger("publish"),
+        study=rules.aggregate.output.study,
         findings=rules.test.output.findings,
         captions=rules.draw.output.captions,
     output:
-        LATEX_TABLES,
-        LATEX_FIGURES,
-        study.output / "tables.tex",
-        report(REFERENCES, category="Report"),
-        report(study.output / "report.html", category="Report"),
-        report(study.output / "answer.txt", category="Report"),
+        study_run.tables("tex"),
+        study_run.figures("tex"),
+        study_run.folder.path / "tables.tex",
+        report(study_run.folder.path / "references.bib", category="Report"),
+        report(study_run.folder.path / "report.html", category="Report"),
+        report(study_run.folder.path / "answer.txt", category="Report"),
     log:
-        OUTPUT.logs / "publish.log",
+        study_run.folder.logs / "publish.log",
     localrule: True
-    run:
-        run_step("publish", log, input.study, input.findings, input.captions)
+    conda:
+        study_run.environment
+    params:
+        folder=study_run.for_results,
+    script:
+        "../scripts/publish.py"
 
 
-RESULTS = [
-    str(rules.aggregate.output.table),
-    *CSV_TABLES,
-    *PNG_FIGURES,
-    *PDF_FIGURES,
-    *map(str, rules.publish.output),
-]
+rule export:
+    """Write the runs in other tools' formats, and remove the exports that are no longer asked for."""
+    input:
+        trigger=study_run.trigger("export"),
+        study=rules.aggregate.output.study,
+        runs=rules.aggregate.output.runs,
+    output:
+        study_run.exports(),
+        ledger=update(study_run.folder.export_ledger),
+    log:
+        study_run.folder.logs / "export.log",
+    localrule: True
+    conda:
+        study_run.environment
+    params:
+        folder=study_run.for_results,
+    script:
+        "../scripts/export.py"

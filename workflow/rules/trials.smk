@@ -1,55 +1,90 @@
-# One rule for each pack of seeds, with every trial's file as a declared output.
+# From the study to its trials.
 
-for pack in this_run.packs_with_rules:
-    paths = [path for path in pack.paths if path not in this_run.pending_copies]
-
-    rule:
-        name:
-            pack.name
-        input:
-            this_run.force_if(pack.due, paths),
-            tuning_of(pack),
-        output:
-            # Flagged so that Snakemake does not delete them before the job.
-            [update(path) for path in paths],
-        log:
-            pack.log,
-        priority: pack.priority
-        resources:
-            mem_mb=lambda _, attempt: study.resources.memory_mb * 2 ** (attempt - 1),
-            runtime=lambda _, attempt: study.resources.minutes * 2 ** (attempt - 1),
-        run:
-            this_run.run_job(rule)
+from swarmstudy.workflow.plan.packs import PACK_NAME
+from swarmstudy.workflow.plan.tunings import TUNING_NAME
 
 
-# Only in a dry run, to show what a real one copies from equal stored trials before its jobs.
-if this_run.pending_copies:
-
-    rule copy_equal_trials:
-        input:
-            this_run.force_if(True, this_run.pending_copies),
-        output:
-            sorted(this_run.pending_copies),
-        log:
-            this_run.folder.logs / "copy_equal_trials.log",
-        run:
-            raise AssertionError("a real run has no such job")
-
-
-# The trials alone, with no tables or figures.
-rule trials:
+rule prepare:
+    """Try the user's code, move outdated trials aside, compile, and write a file for each job."""
     input:
-        lambda _: TRIALS,
-    localrule: True
-
-
-rule snapshot:
-    input:
-        this_run.force_if(this_run.snapshot_due, [STUDY_SNAPSHOT]),
+        trigger=study_run.trigger("prepare"),
     output:
-        STUDY_SNAPSHOT,
+        touch(study_run.prepared),
     log:
-        study.output / "logs" / "snapshot.log",
+        study_run.folder.logs / "prepare.log",
     localrule: True
-    run:
-        this_run.save_snapshot()
+    conda:
+        study_run.environment
+    threads: 8
+    params:
+        preparation=study_run.for_prepare,
+    script:
+        "../scripts/prepare.py"
+
+
+rule tune:
+    """Search one algorithm's parameters. Its file in .swarmstudy/tunings grows with each run."""
+    input:
+        study_run.before_tuning,
+    output:
+        touch(study_run.markers.marker(TUNING_NAME)),
+    log:
+        study_run.folder.logs / f"{TUNING_NAME}.log",
+    priority: 1e15  # trials wait for it
+    conda:
+        study_run.environment
+    resources:
+        mem_mb=study_run.memory,
+        runtime=study_run.minutes,
+    params:
+        job=str(study_run.folder.job_file(TUNING_NAME)),
+    script:
+        "../scripts/run_job.py"
+
+
+rule run_trials:
+    """Run a pack: up to `seeds_per_job` seeds of one algorithm on one problem.
+
+    Each trial is written to trials/ as it ends, and one that is stored already is passed over.
+    """
+    input:
+        study_run.before_pack,
+    output:
+        touch(study_run.markers.marker(PACK_NAME)),
+    log:
+        study_run.folder.logs / f"{PACK_NAME}.log",
+    priority: study_run.priority
+    conda:
+        study_run.environment
+    resources:
+        mem_mb=study_run.memory,
+        runtime=study_run.minutes,
+    params:
+        job=str(study_run.folder.job_file(PACK_NAME)),
+    script:
+        "../scripts/run_job.py"
+
+
+rule trials:
+    """The trials alone, with no tables or figures."""
+    input:
+        study_run.all_trials,
+    localrule: True
+
+
+rule trial_file:
+    """Lead from a trial's file to the job that writes it, for whoever asks for the file."""
+    input:
+        study_run.pack_of_trial,
+    output:
+        study_run.folder.path / "trials/{algorithm}/{problem}/{seed,[0-9]+}.json",
+    localrule: True
+
+
+rule tuning_file:
+    """Lead from a tuning's file to the job that writes it."""
+    input:
+        study_run.tuning_of_file,
+    output:
+        study_run.folder.state / "tunings/{key}.jsonl",
+    localrule: True

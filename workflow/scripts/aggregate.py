@@ -1,17 +1,23 @@
 """Read every trial into tables/trials.csv and into arrays, and check the user's own code."""
 
-import sys
+from contextlib import redirect_stdout
+from pathlib import Path
 
 from swarmstudy.analysis.aggregate import read_runs, trials_table
 from swarmstudy.analysis.csv_files import write_table
 from swarmstudy.storage import records
 from swarmstudy.workflow import snapshot
 from swarmstudy.workflow.jobs.own_code_checks import check_own_code
-from swarmstudy.workflow.plan.tunings import check_tuned_trials
+from swarmstudy.workflow.plan.tunings import check_tuned_trials, plan_tunings
+from swarmstudy.workflow.scripts import making_results
 
-study_file, table_file, runs_file, threads = sys.argv[1:]
-study = snapshot.load(study_file)
-check_tuned_trials(study)
-runs = read_runs(study)
-write_table(trials_table(study, runs), table_file)
-records.save([runs, check_own_code(study, runs, int(threads))], runs_file)
+with making_results(snakemake) as step:
+    Path(snakemake.output.study).write_bytes(snakemake.params.study)
+    study = snapshot.load(snakemake.output.study)
+    step.note_files([*study.trial_files, *(each.path for each in plan_tunings(study).values())])
+    check_tuned_trials(study)
+    runs = read_runs(study)
+    write_table(trials_table(study, runs), snakemake.output.table)
+    with redirect_stdout(step.terminal):
+        checks = check_own_code(study, runs, snakemake.threads)
+    records.save([runs, checks], snakemake.output.runs)

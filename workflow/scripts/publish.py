@@ -1,10 +1,10 @@
 """Write the LaTeX tables, report.html, references.bib and answer.txt."""
 
-import sys
-
 from swarmstudy.report.publish import publish
 from swarmstudy.storage import records
 from swarmstudy.workflow import snapshot
+from swarmstudy.workflow.scripts import making_results
 
-study_file, findings_file, captions_file = sys.argv[1:]
-publish(snapshot.load(study_file), records.load(findings_file), records.load(captions_file))
+with making_results(snakemake):
+    study, findings = snapshot.load(snakemake.input.study), records.load(snakemake.input.findings)
+    publish(study, findings, records.load(snakemake.input.captions))

@@ -50,13 +50,14 @@ def fingerprint(
     modules: Iterable[str],
     skip: Callable[[str], bool] | None = None,
     without: Container[tuple[str, str]] = (),
+    statements_of: Callable[[Path], list[tuple[str, str]]] = lambda path: outline(path).code,
 ) -> str:
-    """A hash of the code of `modules_used`. `without` has (module, name) pairs to leave out."""
+    """Hash the code of `modules_used`, except the (module, name) pairs in `without`."""
     return digest(
         *(
             code
             for module in modules_used(modules, skip)
-            for name, code in outline(file_of(module)).code
+            for name, code in statements_of(file_of(module))
             if (module, name) not in without
         )
     )

@@ -9,15 +9,15 @@ import json
 import sys
 import sysconfig
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import suppress
 from functools import cache
 from importlib.machinery import SourceFileLoader
 from pathlib import Path
 from types import CodeType
 from typing import Any, NamedTuple
 
-from swarmstudy.storage.cache import cache_path, store, stored
+from swarmstudy.storage.cache import cache_path, cached
 from swarmstudy.storage.files import digest
+from swarmstudy.system.errors import SwarmstudyError
 
 PACKAGE = Path(__file__).resolve().parents[1]
 INSTALL_FOLDERS = ("site-packages", "dist-packages")
@@ -109,7 +109,7 @@ def outline(path: Path) -> Outline:
         raise SourceError(path, error) from None
 
 
-class SourceError(ValueError):
+class SourceError(SwarmstudyError, ValueError):
     def __init__(self, path: Path, error: SyntaxError | ValueError) -> None:
         content = path.read_bytes()
         is_utf8 = b"\0" not in content and content.decode(errors="replace").encode() == content
@@ -119,17 +119,20 @@ class SourceError(ValueError):
 
 @cache
 def _outline(source: bytes) -> Outline:
-    """Kept on disk by content, since parsing would be a fifth of a short job's time."""
-    kept = cache_path(f"outlines/{digest(source.hex(), _own_digest(), sys.version)}")
-    if content := stored(kept):
-        imports, code = json.loads(content)
-        return Outline([Import(*found) for found in imports], code)
-    tree = parse(source)
-    code = [(getattr(s, "name", ""), digest(repr(_plain(s)))) for s in tree.body]
-    made = Outline(list(_imports(tree)), code)
-    with suppress(OSError):
-        store(kept, json.dumps(made).encode())
-    return made
+    """Return the outline from the cache, since parsing would be a fifth of a short job's time."""
+
+    def compute() -> bytes:
+        tree = parse(source)
+        return json.dumps([list(_imports(tree)), statement_digests(tree)]).encode()
+
+    file = cache_path(f"outlines/{digest(source.hex(), _own_digest(), sys.version)}")
+    imports, code = json.loads(cached(file, compute))
+    return Outline([Import(*found) for found in imports], code)
+
+
+def statement_digests(tree: ast.Module) -> list[tuple[str, str]]:
+    """Return the name, if any, and the digest of each top-level statement."""
+    return [(getattr(each, "name", ""), digest(repr(_plain(each)))) for each in tree.body]
 
 
 @cache

@@ -5,13 +5,14 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from swarmstudy.native.language import compiled
+from swarmstudy.system.errors import SwarmstudyError
 
 Box = tuple[float, float]
 WORK_ROWS = 3
 TWO_OR_MORE = range(2, 100_001)
 
 
-class DataError(Exception):
+class DataError(SwarmstudyError):
     """A file that a built-in function reads is missing or damaged."""
 
 

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 
 from swarmstudy.trial.checks.noise import Answer, differences, values_at
 from swarmstudy.trial.errors import UnusableValueError
-from swarmstudy.trial.own.other_process import call_in_other_process
+from swarmstudy.trial.own.loading import call_users_code
 from swarmstudy.trial.runner.global_generators import seeded_globals
 from swarmstudy.trial.settings import Plugin
 
@@ -17,7 +17,7 @@ def verdicts_on(
 ) -> dict[str, bool]:
     """By key, whether each stored value can be right. Those that time left over are missing."""
     waiting = sorted(answers, key=lambda answer: answer.seed)
-    verdicts = call_in_other_process(verify, waiting, SECONDS_FOR_A_FUNCTION) if waiting else {}
+    verdicts = call_users_code(verify, waiting, SECONDS_FOR_A_FUNCTION) if waiting else {}
     if left := len({answer.key for answer in waiting} - verdicts.keys()):
         say(f"{plugin.reference} is slow, so later runs will check {left:,} more.")
     return verdicts

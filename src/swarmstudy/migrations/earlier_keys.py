@@ -1,24 +1,32 @@
 """The keys that earlier releases gave to the same settings. They count, so that results are kept.
 
 For a user's code, 0.1.0 and 0.2.0 went by `ast.unparse`, whose f-strings differ between Pythons.
-Today's keys are those that Python 3.11 gave.
+Today's keys are those that Python 3.11 gave. Up to 0.3.0, files such as Thumbs.db counted as data.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import replace
+from functools import cache, partial
+from itertools import product
+from pathlib import Path
 from typing import Any
 
 from swarmstudy.fingerprints.code_text import Spelling
+from swarmstudy.storage.files import content_digest
+from swarmstudy.study_file.sections.data import CLUTTER
 from swarmstudy.trial.keys.trial_keys import trial_key
 from swarmstudy.trial.own import plugins
-from swarmstudy.trial.settings import Plugin, TrialSettings
+from swarmstudy.trial.settings import DataFile, Plugin, TrialSettings
 from swarmstudy.tuning.model import Tuning, tuning_key
 
 _EARLIER: tuple[Spelling, ...] = ("3.12", "this Python's")
 
 
 def earlier_trial_keys(settings: TrialSettings, seed: int) -> list[str]:
-    return [trial_key(_respelled(settings, way), seed) for way in _spellings(settings.plugins)]
+    """Return the other keys under which this trial may have been stored."""
+    ways = _earlier_ways(settings.plugins, settings.data)
+    return [trial_key(as_it_was(settings), seed) for as_it_was in ways]
 
 
 def keys_without_linked_data(settings: TrialSettings, seed: int) -> list[str]:
@@ -30,11 +38,37 @@ def keys_without_linked_data(settings: TrialSettings, seed: int) -> list[str]:
 
 
 def earlier_tuning_keys(tuning: Tuning) -> list[str]:
-    def respelled(way: Spelling) -> Tuning:
-        problems = (replace(p, settings=_respelled(p.settings, way)) for p in tuning.problems)
-        return replace(tuning, problems=tuple(problems))
+    """Return the other keys under which this tuning may have been stored."""
+    keys, data = [], [file for each in tuning.problems for file in each.settings.data]
+    for as_it_was in _earlier_ways(tuning.plugins, data):
+        problems = (replace(each, settings=as_it_was(each.settings)) for each in tuning.problems)
+        keys.append(tuning_key(replace(tuning, problems=tuple(problems))))
+    return keys
 
-    return [tuning_key(respelled(way)) for way in _spellings(tuning.plugins)]
+
+def _earlier_ways(
+    used: Sequence[Plugin], data: Sequence[DataFile]
+) -> list[Callable[[TrialSettings], TrialSettings]]:
+    """Return a function for each way in which an earlier release saw such settings otherwise."""
+
+    def as_it_was(way: Spelling, with_clutter: bool, settings: TrialSettings) -> TrialSettings:
+        clutter = _clutter_beside(settings.data) if with_clutter else ()
+        return replace(_respelled(settings, way), data=settings.data + clutter)
+
+    clutter = [False, True] if _clutter_beside(tuple(data)) else [False]
+    _today, *ways = product(["3.11", *_spellings(used)], clutter)
+    return [partial(as_it_was, *way) for way in ways]
+
+
+@cache
+def _clutter_beside(data: tuple[DataFile, ...]) -> tuple[DataFile, ...]:
+    """Return the files that are now passed over in the folders that hold the data."""
+    found = []
+    for listed_as, folder in {(Path(each.name).parent, Path(each.path).parent) for each in data}:
+        for file in (file for file in folder.glob("*") if CLUTTER.fullmatch(file.name)):
+            with suppress(OSError):  # Office keeps others out of its lock files
+                found.append(DataFile(str(listed_as / file.name), str(file), content_digest(file)))
+    return tuple(found)
 
 
 def all_fingerprints(plugin: Plugin) -> list[str]:

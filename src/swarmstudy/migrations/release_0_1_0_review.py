@@ -13,7 +13,7 @@ from swarmstudy.migrations.earlier_keys import all_fingerprints
 from swarmstudy.migrations.saved_review import SavedReview, kept_if_no_answer
 from swarmstudy.trial.checks.noise import Answer
 from swarmstudy.trial.own import loading, plugins
-from swarmstudy.trial.own.other_process import call_in_other_process
+from swarmstudy.trial.own.loading import call_users_code
 from swarmstudy.trial.result import Helper
 from swarmstudy.trial.settings import Plugin, TrialSettings
 from swarmstudy.trial.store import StoredTrial
@@ -45,7 +45,7 @@ class Review(SavedReview):
 
     def _adopt_helpers(self, plugin: Plugin, say: Callable[[str], None]) -> None:
         if self.helpers_of(plugin) is None:
-            found = call_in_other_process(find_helpers, plugin)
+            found = call_users_code(find_helpers, plugin)
             self.helpers[plugins.source_fingerprint(plugin)] = found
             if found:
                 say(

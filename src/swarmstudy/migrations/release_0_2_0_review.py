@@ -15,13 +15,13 @@ from swarmstudy.fingerprints import python_files
 from swarmstudy.migrations.best_points import verdicts_on
 from swarmstudy.migrations.saved_review import SavedReview, kept_if_no_answer
 from swarmstudy.storage.files import digest
+from swarmstudy.system.processes import CallError, OutOfTimeError
 from swarmstudy.text.wording import FEW_NAMES, listed
 from swarmstudy.trial.checks.noise import Answer, differences
-from swarmstudy.trial.keys.trial_keys import settings_key
 from swarmstudy.trial.own import plugins
+from swarmstudy.trial.own.dummy_objective import dummy_key
 from swarmstudy.trial.own.fit_budget import parameter_to_fit, with_fitted_count
-from swarmstudy.trial.own.other_process import NoAnswerError, OutOfTimeError, call_in_other_process
-from swarmstudy.trial.own.stand_in import on_stand_in
+from swarmstudy.trial.own.loading import call_users_code
 from swarmstudy.trial.runner.run_trial import as_it_ran, run_trial
 from swarmstudy.trial.settings import Code, Plugin, TrialSettings
 from swarmstudy.trial.store import StoredTrial
@@ -80,7 +80,7 @@ class Review(SavedReview):
             with kept_if_no_answer(code, say):
                 try:
                     yield
-                except NoAnswerError as error:
+                except CallError as error:
                     if not isinstance(error, OutOfTimeError):
                         unchecked.update(trial["key"] for trial, _ in group)
                     raise
@@ -124,9 +124,7 @@ def _own_algorithm(settings: TrialSettings) -> str | None:
 
 
 def _fitted_settings(settings: TrialSettings) -> str | None:
-    if not _may_have_wrong_count(settings):
-        return None
-    return settings_key(on_stand_in(settings))
+    return dummy_key(settings) if _may_have_wrong_count(settings) else None
 
 
 def _grouped(
@@ -139,7 +137,7 @@ def _grouped(
     return [(name, group) for name, group in groups.items() if name is not None]
 
 
-_in_other_process = partial(call_in_other_process, seconds=SECONDS_FOR_AN_ALGORITHM)
+_in_other_process = partial(call_users_code, seconds=SECONDS_FOR_AN_ALGORITHM)
 
 
 def _one_runs_otherwise(group: list[Stored]) -> bool:

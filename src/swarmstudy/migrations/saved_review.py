@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Self
 
 from swarmstudy.storage.files import write_atomically
-from swarmstudy.trial.own.other_process import NoAnswerError
+from swarmstudy.system.processes import CallError
 from swarmstudy.trial.settings import Code
 
 
@@ -30,5 +30,5 @@ class SavedReview:
 def kept_if_no_answer(code: Code, say: Callable[[str], None]) -> Iterator[None]:
     try:
         yield
-    except NoAnswerError as error:
+    except CallError as error:
         say(f"The trials of {code} are kept, but could not be checked: {error}")

@@ -1,7 +1,7 @@
 """Python -> Numba -> one optimised LLVM module -> an object file in the cache.
 
 An algorithm and its helpers are optimised as one program, so a small helper costs no call.
-`library` runs this as a program: FACTORY_MODULE FACTORY MODULE.
+`library` calls `compile_module` in a new process.
 """
 
 import gc
@@ -10,6 +10,7 @@ import inspect
 import re
 import subprocess
 import sys
+from pathlib import Path
 from typing import Any
 
 import llvmlite.binding as llvm
@@ -18,11 +19,17 @@ from numba.core import codegen
 from numba.extending import register_jitable
 
 from swarmstudy.fingerprints import python_files
-from swarmstudy.native.hooks import missing_hook, require
+from swarmstudy.native.hooks import MissingHookError, require
 from swarmstudy.native.language import COMPILED, DISJOINT
-from swarmstudy.native.library import NEEDS_RUN_TIME, Entries, cache_paths, target_machine
+from swarmstudy.native.library import (
+    NEEDS_RUN_TIME,
+    CompileError,
+    Entries,
+    cache_paths,
+    target_machine,
+)
 from swarmstudy.native.structure_lowering import Structure
-from swarmstudy.storage.cache import store, stored
+from swarmstudy.storage.cache import cached
 
 OPTIONS = {"error_model": "numpy", "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
 # LLVM has renamed this option, so both of its names are listed.
@@ -61,7 +68,7 @@ def translate(entries: Entries) -> Any:
         symbol = jitted.overloads[arguments].fndesc.mangled_name
         # Places for the result and the exception come first, and then the entry's own arguments.
         if len(list(module.get_function(symbol).arguments)) != 2 + len(arguments):
-            sys.exit(missing_hook("numba", "its calling convention"))
+            raise MissingHookError("numba", "its calling convention")
         module.get_function(symbol).name = f"entry_{name}"
         program.triple, program.data_layout = module.triple, module.data_layout
         program.link_in(module)
@@ -77,7 +84,7 @@ def mangled(function: Any) -> str:
 def mark_disjoint(assembly: str) -> str:
     """Put `noalias` on the pointers that those functions take; Numba has no option for it."""
     if "@_ZN10swarmstudy" not in assembly or " %arg." not in assembly:
-        sys.exit(missing_hook("numba", "its names for functions and their arguments"))
+        raise MissingHookError("numba", "its names for functions and their arguments")
     return re.sub(
         rf"^define .*? @_ZN(?:{'|'.join(map(mangled, DISJOINT))})B.*$",
         lambda line: line[0].replace("ptr %arg.", "ptr noalias %arg."),
@@ -93,7 +100,7 @@ def masking_option() -> str:
     for name, value in MASKING_OPTIONS.items():
         if f"-{name}=" in known and f"={value} " in known:
             return f"-{name}={value}"
-    sys.exit(missing_hook("llvmlite", f"one of LLVM's options {', '.join(MASKING_OPTIONS)}"))
+    raise MissingHookError("llvmlite", f"one of LLVM's options {', '.join(MASKING_OPTIONS)}")
 
 
 def optimise(program: Any, machine: Any) -> None:
@@ -112,7 +119,7 @@ def optimise(program: Any, machine: Any) -> None:
 def check_self_contained(program: Any) -> None:
     for function in program.functions:
         if function.is_declaration and function.name.startswith(("numba", "NRT")):
-            sys.exit(f"{NEEDS_RUN_TIME} ({function.name})")
+            raise CompileError(f"{NEEDS_RUN_TIME} ({function.name})")
 
 
 def object_code(program: Any) -> bytes:
@@ -122,21 +129,16 @@ def object_code(program: Any) -> bytes:
     return bytes(machine.emit_object(program))
 
 
-def main(factory_module: str, factory_name: str, module: str) -> None:
+def compile_module(factory_module: str, factory_name: str, module: str, wanted: Path) -> bytes:
+    """Return the object code that belongs in the cache's file `wanted`."""
+    gc.disable()  # a fifth of the time, in a process that is soon over
+    sys.modules["scipy.linalg"] = None  # type: ignore[assignment]  # Numba imports it, for BLAS
     python_files.import_by_content(lambda path: path.is_relative_to(python_files.PACKAGE))
     factory = getattr(importlib.import_module(factory_module), factory_name)
     translated, path = cache_paths(factory, module)
+    if path != wanted:
+        raise CompileError("its source changed meanwhile; run again")
     skip_numbas_machine_code()
-    bitcode = stored(translated) or translate(factory(importlib.import_module(module))).as_bitcode()
-    code = object_code(llvm.parse_bitcode(bitcode))
-    try:
-        store(translated, bitcode)
-        store(path, code)
-    except OSError as error:
-        sys.exit(f"cannot write to {path.parent}: {error.strerror}")
-
-
-if __name__ == "__main__":
-    gc.disable()  # a fifth of the time, in a process that is soon over
-    sys.modules["scipy.linalg"] = None  # type: ignore[assignment]  # Numba imports it, for BLAS
-    main(*sys.argv[1:])
+    entries = factory(importlib.import_module(module))
+    bitcode = cached(translated, lambda: translate(entries).as_bitcode())
+    return object_code(llvm.parse_bitcode(bitcode))

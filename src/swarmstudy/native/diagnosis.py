@@ -1,13 +1,12 @@
 """Find the lines of ours that make compiled code need Numba's run-time library.
 
-`library` runs this as a program, with the compiler's arguments, after the compiler has refused.
+`library` calls `explain` in a new process, after the compiler has refused the code.
 Line numbers slow the compiler, so it does not keep them itself.
 """
 
 import importlib
 import linecache
 import re
-import sys
 from collections import defaultdict
 
 from swarmstudy.native import compiler
@@ -54,13 +53,10 @@ def offending_lines(assembly: str, entries: Entries) -> list[tuple[str, int]]:
     return sorted(found)
 
 
-def main(factory_module: str, factory_name: str, module: str) -> None:
+def explain(factory_module: str, factory_name: str, module: str) -> str:
+    """Return those lines, each with its place, and advice on how to rewrite them."""
     factory = getattr(importlib.import_module(factory_module), factory_name)
     entries = factory(importlib.import_module(module))
-    for file, line in offending_lines(str(compiler.translate(entries)), entries):
-        print(f"{file}, line {line}: {linecache.getline(file, line).strip()}")
-    print(REMEDY)
-
-
-if __name__ == "__main__":
-    main(*sys.argv[1:])
+    places = offending_lines(str(compiler.translate(entries)), entries)
+    lines = (f"{file}, line {n}: {linecache.getline(file, n).strip()}" for file, n in places)
+    return "\n".join([*lines, REMEDY])

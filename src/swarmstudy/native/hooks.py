@@ -1,22 +1,24 @@
 """Say at once if something private that we rely on in another library is gone."""
 
-import sys
 from importlib.metadata import version
+from operator import attrgetter
 from typing import Any
 
+from swarmstudy.system.errors import SwarmstudyError
 
-def missing_hook(library: str, what: str) -> str:
-    return (
-        f"swarmstudy relies on {what}, which {library} {version(library)} does not have. "
-        f"Install a version of {library} that swarmstudy allows; `pip check` names the range."
-    )
+
+class MissingHookError(SwarmstudyError):
+    def __init__(self, library: str, what: str) -> None:
+        super().__init__(
+            f"swarmstudy relies on {what}, which {library} {version(library)} does not have. "
+            f"Install a version of {library} that swarmstudy allows; `pip check` names the range."
+        )
 
 
 def require(library: str, owner: Any, *paths: str) -> None:
-    """End the program unless each dotted path leads to an attribute of the owner."""
+    """Raise `MissingHookError` unless each dotted path leads to an attribute of the owner."""
     for path in paths:
-        found = owner
-        for name in path.split("."):
-            if not hasattr(found, name):
-                sys.exit(missing_hook(library, f"`{path}`"))
-            found = getattr(found, name)
+        try:
+            attrgetter(path)(owner)
+        except AttributeError:
+            raise MissingHookError(library, f"`{path}`") from None

@@ -6,10 +6,7 @@ numbers and `structures` that returns nothing.
 
 import ctypes
 import os
-import subprocess
-import sys
-from collections.abc import Callable, Sequence
-from contextlib import ExitStack
+from collections.abc import Callable
 from functools import cache, partial
 from importlib.metadata import version
 from pathlib import Path
@@ -20,9 +17,10 @@ import llvmlite
 import llvmlite.binding as llvm
 
 from swarmstudy.fingerprints.our_code import fingerprint
-from swarmstudy.fingerprints.python_files import PACKAGE
-from swarmstudy.storage.cache import cache_path, stored
-from swarmstudy.storage.files import digest, locked
+from swarmstudy.storage.cache import cache_path, cached
+from swarmstudy.storage.files import digest
+from swarmstudy.system.errors import SwarmstudyError
+from swarmstudy.system.processes import CallError, Worker
 
 Entries = dict[str, Callable[..., None]]
 Factory = Callable[[ModuleType], Entries]
@@ -31,7 +29,7 @@ COMPILER, DIAGNOSIS = "swarmstudy.native.compiler", "swarmstudy.native.diagnosis
 NEEDS_RUN_TIME = "it needs Numba's run-time library"
 
 
-class CompileError(RuntimeError):
+class CompileError(SwarmstudyError, RuntimeError):
     pass
 
 
@@ -68,31 +66,16 @@ def cache_paths(factory: Factory, module: str) -> tuple[Path, Path]:
 
 
 def _build(factory: Factory, module: str, path: Path) -> bytes:
-    with ExitStack() as held:
-        try:
-            # The lock only saves work. Where the file system has none, each job compiles alone.
-            held.enter_context(locked(path.with_suffix(".lock")))
-        except OSError as error:
-            advice = "set SWARMSTUDY_CACHE to a folder that can be written"
-            raise OSError(error.errno, f"{error.strerror}; {advice}", str(path.parent)) from None
-        if code := stored(path):
-            return code
-        arguments = factory.__module__, factory.__name__, module
-        done = _run(COMPILER, arguments)
-    if code := stored(path):
-        return code
-    cause = done.stderr.strip() if done.returncode else "its source changed meanwhile; run again"
+    names, environment = (factory.__module__, factory.__name__, module), _compiler_environment()
+    try:
+        with Worker(environment=environment) as compiler:
+            return compiler.call(f"{COMPILER}:compile_module", *names, path)
+    except CallError as error:
+        cause = str(error)
     if NEEDS_RUN_TIME in cause:
-        cause += "\n" + _run(DIAGNOSIS, arguments, NUMBA_DEBUGINFO="1").stdout.strip()
+        with Worker(environment=environment | {"NUMBA_DEBUGINFO": "1"}) as compiler:
+            cause += "\n" + compiler.call(f"{DIAGNOSIS}:explain", *names)
     raise CompileError(f"could not compile {module}: {cause}")
-
-
-def _run(
-    program: str, arguments: Sequence[str], **switches: str
-) -> subprocess.CompletedProcess[str]:
-    command = [sys.executable, "-P", "-m", program, *arguments]
-    environment = _compiler_environment() | switches
-    return subprocess.run(command, env=environment, capture_output=True, text=True)
 
 
 def _compiler_environment() -> dict[str, str]:
@@ -102,13 +85,8 @@ def _compiler_environment() -> dict[str, str]:
         for name, value in os.environ.items()
         if not name.startswith("NUMBA_") or name.startswith("NUMBA_CPU_")
     }
-    paths = [str(PACKAGE.parent), *filter(None, [os.environ.get("PYTHONPATH")])]
     # Numba would optimise each helper again in every caller; we optimise once, at the end.
-    return kept | {
-        "NUMBA_OPT": "0",
-        "NUMBA_BOUNDSCHECK": str(int(checks_indices())),
-        "PYTHONPATH": os.pathsep.join(paths),
-    }
+    return kept | {"NUMBA_OPT": "0", "NUMBA_BOUNDSCHECK": str(int(checks_indices()))}
 
 
 class Library:
@@ -133,7 +111,7 @@ class Library:
 
 def stored_or_built(factory: Factory, module: str) -> bytes:
     _, path = cache_paths(factory, module)
-    return stored(path) or _build(factory, module, path)
+    return cached(path, partial(_build, factory, module, path), lock=True)
 
 
 @cache

@@ -17,12 +17,12 @@ from swarmstudy.probes.traits import PROBES
 from swarmstudy.storage.files import write_atomically
 from swarmstudy.study.model import Study
 from swarmstudy.study_file.reader import load_study, untuned_settings
+from swarmstudy.system.errors import SwarmstudyError
+from swarmstudy.system.processes import usable_cores
 from swarmstudy.text.faults import unknown_name
 from swarmstudy.text.labels import find_label
 from swarmstudy.text.wording import listed
 from swarmstudy.trial.settings import AlgorithmSettings, Stop, TrialSettings
-from swarmstudy.workflow.cores import usable_cores
-from swarmstudy.workflow.errors import RefusedError
 from swarmstudy.workflow.folder import OutputFolder, check_writable
 from swarmstudy.workflow.plan.tunings import with_histories
 
@@ -96,7 +96,9 @@ def _settings(study: Study, names: Sequence[str]) -> dict[str, TrialSettings]:
             print(f"{label} is examined with its entry's own values, and none of `per_problem`.")
         if tuned := tunings.get(label):
             if not tuned.history or (values := tuned.history.chosen_values()) is None:
-                raise RefusedError(f"{label} has no values yet. Run the study first, to tune it.")
+                raise SwarmstudyError(
+                    f"{label} has no values yet. Run the study first, to tune it."
+                )
             settings = untuned[tuned.original].with_values(values)
         else:
             settings = untuned[label].settings
@@ -107,7 +109,9 @@ def _settings(study: Study, names: Sequence[str]) -> dict[str, TrialSettings]:
 def _labels(study: Study, names: Sequence[str]) -> list[str]:
     """Those that are named, where a grid's entry stands for its points. Or else the user's own."""
     if not study.algorithms_to_run:
-        raise RefusedError("All results of this study are imported, so it has no code to examine.")
+        raise SwarmstudyError(
+            "All results of this study are imported, so it has no code to examine."
+        )
     if not names:
         untuned = [each for each in study.algorithms_to_run if each.label not in study.tunings]
         kinds = {each.label: study.kind_on(each, study.problems[0]) for each in untuned}
@@ -121,11 +125,13 @@ def _labels(study: Study, names: Sequence[str]) -> list[str]:
     labels: list[str] = []
     for typed in names:
         if (name := find_label(typed, known)) is None:
-            raise RefusedError(f"{study.file.name}: {unknown_name('algorithm', typed, known)}")
+            raise SwarmstudyError(f"{study.file.name}: {unknown_name('algorithm', typed, known)}")
         named = [each for each in study.algorithms if each.label == name]
         named = named or [each for each in study.algorithms if each.entry == name]
         if not all(each.has_trials for each in named):
-            raise RefusedError(f"The results of {name} are imported, so it has no code to examine.")
+            raise SwarmstudyError(
+                f"The results of {name} are imported, so it has no code to examine."
+            )
         labels += [each.label for each in named]
     return list(dict.fromkeys(labels))
 

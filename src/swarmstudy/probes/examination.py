@@ -1,6 +1,5 @@
 """Make all probes of one algorithm, and keep the findings while its code stays the same."""
 
-from contextlib import suppress
 from pathlib import Path
 
 from swarmstudy.fingerprints.our_code import fingerprint
@@ -11,6 +10,7 @@ from swarmstudy.probes.processes import Made, make_runs
 from swarmstudy.probes.traits import PROBES
 from swarmstudy.probes.watching import Failed, Watched
 from swarmstudy.storage import records
+from swarmstudy.storage.cache import read_cached, write_cached
 from swarmstudy.storage.files import digest
 from swarmstudy.trial.keys.trial_keys import settings_key
 from swarmstudy.trial.own.loading import helpers_unchanged
@@ -28,8 +28,8 @@ def file_for(settings: TrialSettings, folder: Path) -> Path:
 
 
 def kept_findings(settings: TrialSettings, folder: Path) -> FindingsByProbe | None:
-    with suppress(OSError, ValueError):
-        findings, helpers = records.load(file_for(settings, folder))
+    if content := read_cached(file_for(settings, folder)):
+        findings, helpers = records.loads(content)
         if helpers_unchanged(helpers, settings.plugins):
             return dict(findings)
     return None
@@ -42,7 +42,7 @@ def examine(settings: TrialSettings, folder: Path, cores: int) -> FindingsByProb
     findings = judged(made)
     # A failure may be mended without an edit, as by installing a package.
     if not any(isinstance(run, Failed) for run in made.runs.values()):
-        records.save([findings, made.helpers], file)
+        write_cached(file, records.dumps([findings, made.helpers]))
     return findings
 
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from swarmstudy.native.language import Matrix, Vector
 from swarmstudy.study_file.sections.problems.space import scattered
-from swarmstudy.trial.own.stand_in import USUAL_BOUND
+from swarmstudy.trial.own.dummy_objective import USUAL_BOUND
 
 DIMENSIONS, BUDGET = 10, 3000
 WIDTH = 2 * USUAL_BOUND

@@ -1,15 +1,15 @@
 """One run of an algorithm on a landscape, with every point that it tries."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
 from swarmstudy.native.language import Matrix, Vector
 from swarmstudy.probes.landscapes import DIMENSIONS, Landscape
-from swarmstudy.trial.runner.run_search import run_search
-from swarmstudy.trial.settings import ProblemSettings, TrialSettings
+from swarmstudy.trial.own.dummy_objective import in_box, run_on_dummy
+from swarmstudy.trial.settings import TrialSettings
 
 
 class Run(NamedTuple):
@@ -46,9 +46,10 @@ def watch(settings: TrialSettings, run: Run, on_call: Callable[[], object]) -> W
         errors.append(landscape.errors(points[-1]))
         return landscape.values(errors[-1])
 
-    box = landscape.bound(-1), landscape.bound(1)
-    problem = ProblemSettings(function, DIMENSIONS, *box, *box, vectorized=True)
-    host = run_search(replace(settings, problem=problem), run.seed).host
+    settings = in_box(settings, landscape.bound(-1), landscape.bound(1))
+    finished = run_on_dummy(settings, run.seed, objective=function)
+    if not (host := finished.host):
+        raise finished.error or AssertionError
     best, spent = host.best_value, host.state.evaluations
     return Watched(
         np.concatenate(points)[:spent],

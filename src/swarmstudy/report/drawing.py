@@ -11,11 +11,9 @@ import hashlib
 import importlib
 import io
 import json
-import multiprocessing
-import os
 import warnings
 from collections.abc import Container, Iterator, Mapping
-from concurrent.futures import ProcessPoolExecutor
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
@@ -37,7 +35,7 @@ from swarmstudy.report.our_files import is_ours
 from swarmstudy.storage.files import write_atomically
 from swarmstudy.study.model import Study
 from swarmstudy.study.problem import StudyProblem
-from swarmstudy.trial.own.other_process import end_with
+from swarmstudy.system.processes import Worker
 
 # Notes in a PNG of ours: the digest of its data and code, its own name, and its PDF's digest.
 _DIGEST, _NAME, _PDF = "swarmstudy digest", "swarmstudy name", "swarmstudy pdf"
@@ -62,16 +60,25 @@ def draw_figures(study: Study, findings: Findings, processes: int = 1) -> dict[s
             due.append((figure.kind, data, digest, folder, figure.name))
     _remove_old_figures(folder, captions.keys())
 
-    # Forked workers inherit the imports and fonts, which take longer than a figure does.
-    if processes > 1 and len(due) > 2 and "fork" in multiprocessing.get_all_start_methods():
-        fonts.families()
-        forking = multiprocessing.get_context("fork")
-        with ProcessPoolExecutor(processes, forking, end_with, (os.getpid(),)) as pool:
-            list(pool.map(_draw, *zip(*due, strict=True)))
+    if processes > 1 and len(due) > 2:
+        _draw_in_workers(due, processes)
     else:
         for job in due:
             _draw(*job)
     return captions
+
+
+def _draw_in_workers(due: list[Any], processes: int) -> None:
+    def draw_until_done(worker: Worker) -> None:
+        with worker:
+            for job in jobs:
+                worker.call(_draw, *job)
+
+    jobs = iter(due)
+    fonts.families()  # first, since a forked worker inherits them
+    workers = [Worker() for _ in range(processes)]
+    with ThreadPoolExecutor(processes) as threads:
+        list(threads.map(draw_until_done, workers))
 
 
 def _remove_old_figures(folder: Path, current: Container[str]) -> None:
@@ -157,9 +164,10 @@ def _code(module: str) -> str:
 
 
 def _notes_in(path: Path) -> Mapping[Any, Any]:
-    """Empty for a picture that is missing or unreadable."""
+    """Return the notes in a PNG, or none if it is missing or damaged."""
     try:
         with Image.open(path) as image:
+            image.verify()
             return dict(image.info)
-    except OSError:
+    except (OSError, SyntaxError):
         return {}

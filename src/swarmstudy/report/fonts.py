@@ -13,7 +13,7 @@ from pathlib import Path
 from fontTools import subset  # type: ignore[import-untyped]
 from matplotlib import font_manager
 
-from swarmstudy.storage.cache import cache_path, store, stored
+from swarmstudy.storage.cache import cache_path, cached
 from swarmstudy.storage.files import content_digest, digest, write_atomically
 
 _WHOLE, _COMMON = "DejaVu Sans", "swarmstudy sans"
@@ -41,11 +41,10 @@ def families() -> list[str]:
 
 
 def _with_common_characters(whole: Path) -> Path:
-    kept = cache_path(f"font-{digest(content_digest(whole), content_digest(Path(__file__)))}")
-    if not (content := stored(kept)):
-        store(kept, content := _cut_down(whole))
-    # Matplotlib needs a plain file, without the checksum that shows the kept one to be whole.
-    plain = kept.with_suffix(".ttf")
+    file = cache_path(f"font-{digest(content_digest(whole), content_digest(Path(__file__)))}")
+    content = cached(file, lambda: _cut_down(whole))
+    # Matplotlib needs a plain file, without the checksum that shows the cached one to be whole.
+    plain = file.with_suffix(".ttf")
     if not plain.is_file() or plain.read_bytes() != content:
         write_atomically(plain, content)
     return plain

@@ -2,6 +2,8 @@
 
 from pathlib import Path
 
+from swarmstudy.system.errors import SwarmstudyError
+
 MARK = "% Written by swarmstudy, and replaced with each report."
 
 
@@ -9,10 +11,10 @@ def is_ours(path: Path) -> bool:
     return path.is_file() and MARK.encode() in path.read_bytes()
 
 
-def why_not_replaceable(path: Path) -> str | None:
-    if not path.is_file() or is_ours(path):
-        return None
-    return (
-        f"{path} was not written by swarmstudy, and the report would replace it.\n"
-        "Move or rename it, or give the study another `output`."
-    )
+def check_replaceable(path: Path) -> None:
+    """Refuse to go on if the report would replace a file of the user's."""
+    if path.is_file() and path.stat().st_size and not is_ours(path):
+        raise SwarmstudyError(
+            f"{path} was not written by swarmstudy, and the report would replace it.\n"
+            "Move or rename it, or give the study another `output`."
+        )

@@ -8,8 +8,10 @@ from functools import cache
 from types import SimpleNamespace
 from typing import Any, get_args, get_type_hints
 
+from swarmstudy.system.errors import SwarmstudyError
 
-class ParameterError(ValueError):
+
+class ParameterError(SwarmstudyError, ValueError):
     """A value that the algorithm cannot take. The message names what was found and is allowed."""
 
     def __init__(self, name: str, message: str) -> None:

@@ -1,35 +1,51 @@
-"""The cache folder. Its files are named by what they were made from, so none is ever stale.
+"""Results that are cached on disk. A file is named by what it was made from, so none goes stale.
 
-It is never pruned, and may be deleted between runs.
+The user's cache folder is never pruned, and may be deleted between runs.
 """
 
-import hashlib
 import os
-from contextlib import suppress
+from collections.abc import Callable
+from contextlib import ExitStack, suppress
 from pathlib import Path
 
 import platformdirs
 
-from swarmstudy.storage.files import write_atomically
+from swarmstudy.storage.files import checksum, locked, write_atomically
 
 
 def cache_path(name: str) -> Path:
+    """Return the path of a file in the user's cache folder."""
     folder = os.environ.get("SWARMSTUDY_CACHE") or platformdirs.user_cache_dir("swarmstudy")
     return Path(folder).absolute() / name
 
 
-def _checksum(content: bytes) -> bytes:
-    return hashlib.sha256(content).hexdigest().encode()
+def cached(file: Path, compute: Callable[[], bytes], lock: bool = False) -> bytes:
+    """Return the content that is cached in the file, or else compute it and cache it.
+
+    With `lock`, one process computes it while the others wait. A cache that cannot be written
+    only costs time.
+    """
+    if content := read_cached(file):
+        return content
+    with ExitStack() as held:
+        with suppress(OSError):
+            if lock:
+                held.enter_context(locked(file.with_suffix(".lock")))
+        if not (content := read_cached(file)):
+            write_cached(file, content := compute())
+    return content
 
 
-def stored(path: Path) -> bytes | None:
-    """None if it is missing or damaged: loading half of an object file would crash."""
+def read_cached(file: Path) -> bytes | None:
+    """Return the cached content, or None if it is missing or damaged."""
     with suppress(OSError):
-        checksum, _, content = path.read_bytes().partition(b"\n")
-        if checksum == _checksum(content):
+        recorded, _, content = file.read_bytes().partition(b"\n")
+        if recorded == checksum(content).encode():
             return content
     return None
 
 
-def store(path: Path, content: bytes) -> None:
-    write_atomically(path, _checksum(content) + b"\n" + content)
+def write_cached(file: Path, content: bytes) -> None:
+    """Cache the content with its checksum, since loading half of an object file would crash."""
+    with suppress(OSError):
+        write_atomically(file, checksum(content).encode() + b"\n" + content)

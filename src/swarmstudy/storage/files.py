@@ -22,13 +22,26 @@ def write_atomically(path: Path, content: bytes) -> None:
         partial.unlink(missing_ok=True)
 
 
-def content_digest(path: Path) -> str:
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()[:20]
+def read_bytes(path: str | os.PathLike[str]) -> bytes:
+    with open(path, "rb", buffering=0) as file:  # noqa: PTH123 (a plan reads many thousands)
+        return file.read()
+
+
+def checksum(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()[:20]
+
+
+def content_digest(path: str | os.PathLike[str]) -> str:
+    """Return the `checksum` of a file, which may be too large to hold in memory."""
+    hashed = hashlib.sha256()
+    with open(path, "rb", buffering=0) as file:  # noqa: PTH123
+        while part := file.read(65536):
+            hashed.update(part)
+    return hashed.hexdigest()[:20]
 
 
 def digest(*parts: str) -> str:
-    return hashlib.sha256("\0".join(parts).encode("utf-8", "surrogatepass")).hexdigest()[:20]
+    return checksum("\0".join(parts).encode("utf-8", "surrogatepass"))
 
 
 @contextmanager

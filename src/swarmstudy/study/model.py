@@ -136,5 +136,14 @@ class Study:
     def kind_on(self, algorithm: RunHere, problem: StudyProblem) -> Kind:
         return kind_of(self.settings[algorithm.label, problem.label].algorithm.type)
 
+    @property
+    def trial_files(self) -> list[str]:
+        return [
+            f"{self.output / 'trials'}/{algorithm.folder}/{problem.folder}/{seed}.json"
+            for algorithm in self.algorithms_to_run
+            for problem in self.problems + self.moved_problems
+            for seed in problem.seeds
+        ]
+
     def trial_path(self, algorithm: Contestant, problem: StudyProblem, seed: int) -> Path:
         return self.output / "trials" / algorithm.folder / problem.folder / f"{seed}.json"

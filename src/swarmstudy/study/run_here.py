@@ -7,6 +7,7 @@ from swarmstudy.study.contestant import Contestant
 from swarmstudy.study.gathering import gather
 from swarmstudy.study.problem import StudyProblem
 from swarmstudy.study.runs import Runs
+from swarmstudy.trial.errors import EditedError
 from swarmstudy.trial.own.loading import helpers_unchanged
 from swarmstudy.trial.store import read_trial
 
@@ -26,7 +27,7 @@ class RunHere(Contestant):
         for helpers in (trial["helpers"] for trial in trials if "helpers" in trial):
             if not helpers_unchanged(helpers, plugins):
                 names = " or ".join(helper["path"] for helper in helpers)
-                raise SystemExit(f"{names} was edited after this run began. Run the study again.")
+                raise EditedError(names)
         runs, by_name = gather(problem, trials), "form" in trials[0]
         # Code that gives whole populations is taken to give one in each generation, as the manual
         # says. Code that was not written for us cannot have read that.

@@ -7,11 +7,12 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal, get_args
 from pydantic import AfterValidator, BeforeValidator, Field, WrapValidator
 
 from swarmstudy.export.formats import FORMATS
+from swarmstudy.system.errors import SwarmstudyError
 from swarmstudy.text import limits
 from swarmstudy.text.spelling import as_name, as_truth, as_whole, spelled_number
 
 
-class Refusal(ValueError):
+class Refusal(SwarmstudyError, ValueError):
     """A validator's own message, in place of the field's description."""
 
 

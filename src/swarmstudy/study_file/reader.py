@@ -42,7 +42,7 @@ from swarmstudy.study_file.yaml_document import read_document
 from swarmstudy.text import limits
 from swarmstudy.text.faults import Faults, Where
 from swarmstudy.text.labels import check_folders, find_label, folder_name, is_label
-from swarmstudy.trial.own.stand_in import USUAL_BOUND
+from swarmstudy.trial.own.dummy_objective import USUAL_BOUND
 from swarmstudy.trial.settings import Command, ProblemSettings, Recording, Stop, TrialSettings
 from swarmstudy.tuning.model import Tunable
 

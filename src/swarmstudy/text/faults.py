@@ -5,6 +5,7 @@ import re
 from collections.abc import Collection, Iterable, Mapping
 from typing import Any
 
+from swarmstudy.system.errors import SwarmstudyError
 from swarmstudy.text.wording import comma_list, shortened, shown
 
 Where = tuple[str | int, ...]  # the keys and list positions that lead to a value
@@ -12,7 +13,7 @@ Where = tuple[str | int, ...]  # the keys and list positions that lead to a valu
 MOST_FAULTS = 50
 
 
-class StudyError(ValueError):
+class StudyError(SwarmstudyError, ValueError):
     """A study that cannot run. `str()` is the whole message, for the user."""
 
 

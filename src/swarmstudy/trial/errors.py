@@ -1,32 +1,29 @@
 """What goes wrong in code that is not ours, and what we can add to explain it."""
 
 from swarmstudy.native.language import Vector
+from swarmstudy.system.errors import SwarmstudyError
 from swarmstudy.trial.settings import PointsIn
 
 
-class ExplainedError(Exception):
-    """Our message explains it, so a job shows it without our frames."""
-
-
-class UnusableValueError(ExplainedError, TypeError):
+class UnusableValueError(SwarmstudyError, TypeError):
     """A function returned something other than the numbers asked for."""
 
 
-class MisuseError(ExplainedError, RuntimeError):
+class MisuseError(SwarmstudyError, RuntimeError):
     """An algorithm broke the rules for `problem`."""
 
 
-class LibraryError(ExplainedError, RuntimeError):
+class LibraryError(SwarmstudyError, RuntimeError):
     """Another library's algorithm crashed."""
 
 
-class ChildError(ExplainedError, RuntimeError):
+class ChildError(SwarmstudyError, RuntimeError):
     """Code in another process failed, or broke the protocol."""
 
     signal: int | None = None  # that ended it
 
 
-class PointsInMatrixError(ExplainedError, ValueError):
+class PointsInMatrixError(SwarmstudyError, ValueError):
     """An algorithm gave a matrix that holds points, but not as it was known to."""
 
     def __init__(self, message: str, points: PointsIn | None = None) -> None:
@@ -34,8 +31,15 @@ class PointsInMatrixError(ExplainedError, ValueError):
         self.points = points  # where its shape says that they are, unless it is square
 
 
-class CannotCompileError(ExplainedError, TypeError):
+class CannotCompileError(SwarmstudyError, TypeError):
     """Numba refused the user's code."""
+
+
+class EditedError(SwarmstudyError):
+    """The code or data of a trial changed while the study was running."""
+
+    def __init__(self, what: str) -> None:
+        super().__init__(f"{what} was edited after this run began. Run the study again.")
 
 
 def note_point(error: BaseException, x: Vector) -> None:

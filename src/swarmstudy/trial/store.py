@@ -6,7 +6,8 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from swarmstudy.storage.files import write_atomically
+from swarmstudy.storage.files import read_bytes, write_atomically
+from swarmstudy.system.errors import SwarmstudyError
 from swarmstudy.trial.result import FORMAT, Result
 
 StoredTrial = Mapping[str, Any]
@@ -14,11 +15,11 @@ StoredTrial = Mapping[str, Any]
 REQUIRED_KEYS = Result.__required_keys__ | {"algorithm", "problem"}
 
 
-class DamagedTrialError(Exception):
+class DamagedTrialError(SwarmstudyError):
     """The file is empty, cut short, or not a trial at all."""
 
 
-class NewerFormatError(Exception):
+class NewerFormatError(SwarmstudyError):
     """The file was written by a later version, so it can be neither trusted nor replaced."""
 
 
@@ -31,9 +32,12 @@ def write_trial(path: Path, result: Result | dict[str, Any], algorithm: str, pro
 
 
 def read_trial(path: str | os.PathLike[str]) -> dict[str, Any]:
+    return parse_trial(read_bytes(path), path)
+
+
+def parse_trial(content: bytes, path: str | os.PathLike[str]) -> dict[str, Any]:
     try:
-        with open(path, "rb", buffering=0) as file:  # noqa: PTH123 (a plan reads many thousands)
-            trial = _parsed(file.read())
+        trial = _parsed(content)
     except ValueError as error:
         raise DamagedTrialError(f"{path} is not valid JSON: {error}") from None
     if not isinstance(trial, dict) or not isinstance(trial.get("format"), int):

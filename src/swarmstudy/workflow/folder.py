@@ -3,15 +3,17 @@
 import errno
 import fcntl
 import hashlib
+import json
 import os
 import shutil
 import tempfile
 from collections.abc import Iterator, Mapping, Set
 from dataclasses import dataclass
 from pathlib import Path
-from typing import IO, Any
+from typing import IO, TYPE_CHECKING, Any
 
 from swarmstudy.storage.files import digest, write_atomically
+from swarmstudy.system.errors import SwarmstudyError
 from swarmstudy.trial.store import (
     DamagedTrialError,
     NewerFormatError,
@@ -20,7 +22,9 @@ from swarmstudy.trial.store import (
     read_trial,
     write_trial,
 )
-from swarmstudy.workflow.errors import RefusedError
+
+if TYPE_CHECKING:  # jobs import this module, and need no study
+    from swarmstudy.study.model import Study
 
 
 @dataclass(frozen=True)
@@ -33,12 +37,32 @@ class OutputFolder:
 
     @property
     def runs(self) -> Path:
-        """Holds the job files of a run. Only a run that ends well removes it."""
+        """Holds what the jobs of a run share, until the next run or the end of a good one."""
         return self.state / "runs"
+
+    @property
+    def start_marks(self) -> Path:
+        """Holds a file for each job that has begun its first trial."""
+        return self.runs / "started"
+
+    def job_file(self, job: str) -> Path:
+        """Return the file that says what the job has to do. It is removed once that is done."""
+        return self.runs / "jobs" / f"{job}.json"
+
+    def failure_file(self, job: str) -> Path:
+        """Return the file in which a failed job says why: a line, and then any traceback."""
+        return self.runs / "failures" / job
+
+    def has_unfinished_jobs(self) -> bool:
+        return any(self.runs.glob("jobs/*.json"))
 
     @property
     def snapshot(self) -> Path:
         return self.state / "study.json"
+
+    @property
+    def export_ledger(self) -> Path:
+        return self.state / "exported.json"
 
     @property
     def checks(self) -> Path:
@@ -93,9 +117,6 @@ class OutputFolder:
             self.set_aside(path)
             write_trial(Path(path), trials[source], algorithm, problem)
 
-    def forget_replaced(self) -> None:
-        shutil.rmtree(self.replaced, ignore_errors=True)
-
     def trials_other_than(self, wanted: Set[str]) -> Iterator[tuple[str, StoredTrial]]:
         """The whole trials that the study has no place for now, each with its path."""
         for folder, _, names in os.walk(self.path / "trials"):
@@ -109,16 +130,29 @@ class OutputFolder:
                     yield path, trial
 
     def retire_all_but(self, wanted: Set[str]) -> int:
-        """Move the other trials to where no later run takes them from. Returns how many."""
+        """Move all other trials to where no run takes them from, and forget the cached checks.
+
+        Return how many of them were of seeds or labels that the study does not have.
+        """
+        shutil.rmtree(self.checks, ignore_errors=True)
         others = [Path(path) for path, _ in self.trials_other_than(wanted)]
-        for file in others:
-            new_place = self.retired / file.relative_to(self.path)
+        for file in [*others, *self.replaced.glob("*.json")]:
+            within = self.state if file.is_relative_to(self.state) else self.path
+            new_place = self.retired / file.relative_to(within)
             new_place.parent.mkdir(parents=True, exist_ok=True)
             file.replace(new_place)
         return len(others)
 
-    def forget_checks(self) -> None:
-        shutil.rmtree(self.checks, ignore_errors=True)
+    def note_data(self, study: "Study") -> None:
+        write_atomically(self.state / "data.json", json.dumps(_data_digests(study)).encode())
+
+    def changed_data(self, study: "Study") -> list[str]:
+        """Return the names of the data files that are new, changed or gone since `note_data`."""
+        try:
+            before = json.loads((self.state / "data.json").read_bytes()).items()
+            return sorted({name for name, _ in before ^ _data_digests(study).items()})
+        except (OSError, ValueError, AttributeError, TypeError):
+            return []
 
     def check_owner(self, study_file: Path) -> None:
         """Refuse a folder that holds the results of another study file which still exists."""
@@ -126,7 +160,7 @@ class OutputFolder:
             return
         owner = (self.path.resolve() / os.fsdecode(self._owner.read_bytes())).resolve()
         if owner.is_file() and not owner.samefile(study_file):
-            raise RefusedError(
+            raise SwarmstudyError(
                 f"{self.path} holds the results of another study, {owner}.\n"
                 f"Give {study_file.name} an `output` of its own. If it is to take over that "
                 f"folder, delete {self._owner}."
@@ -146,7 +180,7 @@ class OutputFolder:
             fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
         except BlockingIOError:
             file.close()
-            raise RefusedError(
+            raise SwarmstudyError(
                 f"Another run is writing to {self.path}. Wait for it to end, or stop it."
             ) from None
         except OSError as error:
@@ -155,15 +189,12 @@ class OutputFolder:
                 raise
         return file
 
-    def forget_runs(self) -> None:
-        """Jobs that have outlived their run stop once their job file is gone."""
-        shutil.rmtree(self.runs, ignore_errors=True)
-
     def clear_earlier_runs(self) -> None:
-        if self.runs.exists():
-            self.forget_runs()
+        """Remove their files. A job that has outlived its run stops once they are gone."""
+        if self.has_unfinished_jobs():
             for partial in self.path.glob("trials/*/*/.*.partial"):
                 partial.unlink(missing_ok=True)
+        shutil.rmtree(self.runs, ignore_errors=True)
 
     def remove_empty_logs(self) -> None:
         for log in self.logs.glob("*.log"):
@@ -171,7 +202,11 @@ class OutputFolder:
                 log.unlink()
 
 
-def check_writable(folder: Path) -> None:
+def _data_digests(study: "Study") -> dict[str, str]:
+    return {file.name: file.digest for each in study.settings.values() for file in each.data}
+
+
+def check_writable(folder: Path, advice: str = "") -> None:
     """Find a full disk or a read-only folder by writing to it."""
     try:
         folder.mkdir(parents=True, exist_ok=True)
@@ -179,4 +214,5 @@ def check_writable(folder: Path) -> None:
             for _ in range(16):
                 probe.write(bytes(4096))
     except OSError as error:
-        raise RefusedError(f"Cannot write to {folder.absolute()}: {error.strerror}.") from None
+        message = f"Cannot write to {folder.absolute()}: {error.strerror}.{advice}"
+        raise SwarmstudyError(message) from None

@@ -1,286 +1,259 @@
-"""One run of the workflow: the object that the Snakefile builds its rules and handlers from."""
+"""One run of the workflow: the object that the Snakefile builds its rules from."""
 
 import gc
 import os
-import secrets
-from collections.abc import Callable, Sequence
+import sys
+from collections.abc import Callable, Mapping
+from contextlib import suppress
 from pathlib import Path
-from tempfile import TemporaryDirectory
+from types import SimpleNamespace
 from typing import IO, Any
 
-from swarmstudy.storage import records
-from swarmstudy.storage.files import content_digest, write_atomically
-from swarmstudy.study.model import Study
-from swarmstudy.trial.jit import numba_cache
-from swarmstudy.trial.own import plugins, shared_answers
-from swarmstudy.workflow import shipped, snapshot
-from swarmstudy.workflow.chosen_study import chosen_study
-from swarmstudy.workflow.console import messages
-from swarmstudy.workflow.console.failures import Failures
-from swarmstudy.workflow.console.interrupt import stop_on_signals
-from swarmstudy.workflow.console.progress import Progress, say
-from swarmstudy.workflow.errors import RefusedError, errors_as_messages
-from swarmstudy.workflow.folder import OutputFolder, check_writable
-from swarmstudy.workflow.jobs import steps
-from swarmstudy.workflow.jobs.compile_ahead import compile_all, not_yet_compiled
-from swarmstudy.workflow.jobs.pack_job import PackJob, start_mark, start_marks
-from swarmstudy.workflow.jobs.tuning_job import TuningJob
-from swarmstudy.workflow.jobs.workers import GC_THRESHOLD, Workers
-from swarmstudy.workflow.plan import tunings
-from swarmstudy.workflow.plan.packs import Pack
-from swarmstudy.workflow.plan.planner import Plan, make_plan
-from swarmstudy.workflow.plan.rehearsals import due_in, rehearse
-from swarmstudy.workflow.plan.tunings import PlannedTuning
-from swarmstudy.workflow.snakemake_internals import Console, Snakemake
+from snakemake.io import ancient
 
-AS_MODULE = (
-    "swarmstudy's Snakefile cannot be used as a Snakemake `module`: it plans and locks a whole "
-    "run. Call it from a rule instead, with the shell command `swarmstudy run study.yaml --cores "
-    "{threads}` and results/report.html as the output."
+from swarmstudy.export.folder import planned_files
+from swarmstudy.report import contents
+from swarmstudy.report.our_files import check_replaceable
+from swarmstudy.storage import records
+from swarmstudy.system.errors import SwarmstudyError, errors_as_messages
+from swarmstudy.system.processes import GC_THRESHOLD
+from swarmstudy.workflow import scripts, shipped, snapshot
+from swarmstudy.workflow import snakemake_internals as internals
+from swarmstudy.workflow.command_line import CommandLine, chosen_study
+from swarmstudy.workflow.console import messages
+from swarmstudy.workflow.console.terminal import Terminal
+from swarmstudy.workflow.folder import OutputFolder, check_writable
+from swarmstudy.workflow.jobs.job import uses_numba
+from swarmstudy.workflow.markers import Markers
+from swarmstudy.workflow.plan.packs import PACK_NAME, Pack
+from swarmstudy.workflow.plan.planner import Plan, make_plan
+from swarmstudy.workflow.plan.tunings import TUNING_NAME, PlannedTuning
+from swarmstudy.workflow.preparation import Preparation
+from swarmstudy.workflow.receipts import changed_files
+
+# In a job that reads the Snakefile again: where its run keeps the study, so that it need not plan.
+_JOB_KEY = "swarmstudy_run"
+_AS_MODULE = (
+    "swarmstudy's Snakefile cannot be used as a Snakemake `module`. "
+    "Write `include: swarmstudy.SNAKEFILE` instead."
 )
 
 
-class Run:
-    plan: Plan
+class StudyRun:
+    """Reads the study, finds what is due, and gives the rules their inputs."""
 
-    def __init__(self, workflow: Any) -> None:
+    def __init__(self, workflow: Any, config: Mapping[str, Any]) -> None:
         gc.set_threshold(GC_THRESHOLD)
-        self._snakemake = Snakemake(workflow)
-        # Jobs that use Numba have workers of their own, since it would slow the others.
-        trial_worker = shipped.SCRIPTS / "run_trials.py"
-        self._workers = {with_numba: Workers(trial_worker) for with_numba in (False, True)}
-        self._failures = Failures()
-        self._progress: Progress | None = None
+        self._workflow, self._is_command = workflow, shipped.STUDY_KEY in config
+        self._options, self._is_job = CommandLine(sys.argv[1:]), _JOB_KEY in config
         self._lock: IO[bytes] | None = None
-        self._interrupted = False
-        self.snapshot_due = False
+        self._due: set[str] = set()  # the names of jobs
+        self._notices: list[str] = []
         with errors_as_messages():
-            if self._snakemake.is_module:
-                raise RefusedError(AS_MODULE)
-            if self._snakemake.is_main_process:
-                self._begin(chosen_study(self._snakemake))
-            else:  # a cluster job, which parses the Snakefile again
-                self._directory = self._snakemake.run_folder()
-                numba_cache.confine_numbas_own(self._directory)
-                self.plan = records.load(self._directory / "plan")
-                self.folder = OutputFolder(self.plan.study.output)
-        self._packs = {pack.name: pack for pack in self.plan.packs}
-        self._tunings = {planned.name: planned for planned in self.plan.tunings}
-        # Stored trials that are still to be copied to new labels. A real run has copied them by
-        # now, so this is empty except in a dry run.
-        self.pending_copies = {place.path for place in self.plan.copies}
+            if internals.is_module(workflow):
+                raise SwarmstudyError(_AS_MODULE)
+            self._read_study(config)
+            self.folder, self.markers = OutputFolder(self.study.output), Markers(self.study.output)
+            self.prepared = self.markers.marker("prepare")
+            plan = Plan(self.study) if self._is_job else make_plan(self.study)[0]
+            self.preparation = Preparation(plan)
+            jobs: list[Pack | PlannedTuning] = [*plan.tunings, *plan.packs]
+            self._jobs = {job.name: job for job in jobs}
+            self._pack_of = {path: pack for pack in plan.packs for path in pack.paths}
+            self._copied = {place.path for place in plan.copies}
+            if not self._is_job:
+                self.folder.check_owner(self.study.file)
+                self._find_forced_jobs()
+                self._find_due_jobs()
+                self._find_due_results()
+                self._terminal = Terminal(workflow, self.preparation)
 
-    def _begin(self, study: Study) -> None:
-        self.folder = OutputFolder(study.output)
-        self.folder.check_owner(study.file)
-        self._directory = self.folder.runs / secrets.token_hex(4)
-        self._snakemake.tell_jobs(self._directory)
-        numba_cache.confine_numbas_own(self._directory)
-        self.plan, self._migrations = make_plan(study)
-        dry_run = self._snakemake.is_dry_run
-        # Checking old trials and copying equal ones both decide which jobs there are, so they
-        # cannot be jobs themselves.
-        unreviewed = [release for release in self._migrations.releases if release.needs_review]
-        if unreviewed and not dry_run:
-            self._take_folder()
-            for release in unreviewed:
-                release.review(say)
-            self.plan, _ = make_plan(study)
-        self._tuned_again = {wrong.planned.key for wrong in self.plan.wrong_tunings}
-        for line in messages.wrong_tunings(self.plan):
-            say(line)
-        if self.plan.wrong_tunings and not dry_run:
-            self._take_folder()
-            for _, _, file in self.plan.wrong_tunings:
-                file.replace(file.with_suffix(".wrong"))
-            self.plan, _ = make_plan(study)
-        if self.plan.copies and not dry_run:
-            self._take_folder()
-            self.folder.copy_trials(self.plan.copies)
-            say(messages.copies(self.plan))
-            self.plan.copies.clear()
+    def _read_study(self, config: Mapping[str, Any]) -> None:
+        saved = Path(os.fsdecode(bytes.fromhex(config.get(_JOB_KEY, "x")[1:])))
+        if saved.is_file():
+            self.study = records.load(saved)
+            return
+        files = internals.config_files(self._workflow) or self._options.config_files
+        default = Path("config.yaml")
+        default = default if default.exists() else Path(str(self._workflow.basedir), default)
+        self.study = chosen_study(config, files, self._options.config_keys, default)
 
-        self._snapshot = snapshot.dumps(study)
-        saved = self.folder.snapshot
-        unchanged = saved.is_file() and saved.read_bytes() == self._snapshot
-        # A run that did not end well may have left a table or a figure half written.
-        self.snapshot_due = not unchanged or self.folder.runs.exists()
-        if not dry_run and (self.snapshot_due or any(pack.due for pack in self.plan.packs)):
-            steps.start_worker()
-        Console(dry_run, self._report_dry_run, self._report_idle, self._report_job_error).attach()
+    def _find_forced_jobs(self) -> None:
+        """Go by the options alone, so that no other reason to run a job repeats a stored trial."""
+        preparation, named = self.preparation, self._options.forced
+        forces_all = self._options.forces_all or bool(internals.forces_all(self._workflow))
+        preparation.forces_all = forces_all
+        for name, job in self._jobs.items():
+            names = ["run_trials", *job.paths] if isinstance(job, Pack) else ["tune", job.path]
+            if (
+                forces_all
+                or not named.isdisjoint(names)
+                or self._tuning_of(job) in preparation.forced
+            ):
+                preparation.forced.add(name)
 
-    def _take_folder(self) -> None:
-        if not self._lock:
-            check_writable(self.folder.path)
-            self._lock = self.folder.lock()
-            self.folder.claim(self.plan.study.file)
+    def _find_due_jobs(self) -> None:
+        plan = self.preparation.plan
+        wrong_tunings = {wrong.planned.name for wrong in plan.wrong_tunings}
+        self._due = self.preparation.forced | wrong_tunings
+        for name, job in self._jobs.items():
+            # The review of an earlier release's trials may yet find that they are wrong.
+            if job.due or self._tuning_of(job) in self._due or (plan.needs_review and job.plugins):
+                self._due.add(name)
+        if self._due or plan.copies or self.folder.has_unfinished_jobs():
+            self._due.add("prepare")
+        self.markers.set_trigger("prepare", "prepare" in self._due)
+        for name in ["prepare", *(self._jobs.keys() - self._due)]:
+            self.markers.mark_done(name)
+        # In hexadecimal after a letter, since the value passes through a shell and then YAML.
+        saved = os.fsencode(self.preparation.run_folder / "study.json").hex()
+        internals.tell_jobs(self._workflow, _JOB_KEY, f"x{saved}")
 
-    @property
-    def packs_with_rules(self) -> list[Pack]:
-        """Stored trials need rules only to be forced, deleted, listed or the like.
+    def _find_due_results(self) -> None:
+        # Snakemake deletes a rule's outputs before it runs the rule, so this cannot wait.
+        for path in [self.study.output / "references.bib", *self.figures("tex")]:
+            check_replaceable(Path(path))
+        self.snapshot, saved = snapshot.dumps(self.study), self.folder.snapshot
+        is_outdated = bool(self._due) or not saved.is_file() or saved.read_bytes() != self.snapshot
+        for rule in ("aggregate", "test", "draw", "publish", "export"):
+            checksums = self.preparation.plan.checksums
+            changed = [] if is_outdated else changed_files(self.folder.path, rule, checksums)
+            self.markers.set_trigger(rule, is_outdated or bool(changed))
+            self._notices += [path for path in changed if ".swarmstudy" not in Path(path).parts]
+            is_outdated |= rule == "aggregate" and bool(changed)
 
-        A plain run takes them as files that are there, which halves its time in a large study.
-        """
-        is_plain = self._snakemake.is_plain_run
-        return [pack for pack in self.plan.packs if pack.due or not is_plain]
+    def _tuning_of(self, job: Pack | PlannedTuning | None) -> str | None:
+        return job.tuned_by.planned.name if isinstance(job, Pack) and job.tuned_by else None
 
-    def force_if(self, due: bool, outputs: Sequence[str]) -> Callable[[Any], list[str]]:
-        """An input function that adds no input, but has outdated outputs made again."""
+    # What the rules use.
 
-        def force(_: Any) -> list[str]:
-            self._snakemake.prepare_for_packs()
-            self._snakemake.force(outputs if due else ())
-            return []
+    def tables(self, extension: str) -> list[str]:
+        names = (contents.csv_tables if extension == "csv" else contents.latex_tables)(self.study)
+        return [f"{self.study.output / 'tables'}/{name}.{extension}" for name in names]
 
-        return force
+    def figures(self, extension: str) -> list[str]:
+        figures = contents.planned_figures(self.study)
+        return [f"{self.study.output / 'figures'}/{each.name}.{extension}" for each in figures]
 
-    def run_job(self, rule: str) -> None:
-        """Of a pack or of a tuning."""
-        work = self._packs.get(rule) or self._tunings[rule]
-        with_numba = any(plugins.imports(plugin, "numba") for plugin in work.plugins)
-        self._workers[with_numba].run(self._directory / rule, work.log, with_numba)
+    def exports(self) -> list[str]:
+        return [str(self.study.output / "export" / path) for path in planned_files(self.study)]
 
-    @property
-    def forces_any(self) -> bool:
-        return self._snakemake.forces_any
+    def has_exports(self) -> bool:
+        """Tell whether there are any to write, or any to remove."""
+        return bool(self.study.exports) or self.folder.export_ledger.exists()
 
-    def save_snapshot(self) -> None:
-        content = (
-            self._snapshot if self._snakemake.is_main_process else snapshot.dumps(self.plan.study)
+    def all_trials(self, _: Any) -> list[str]:
+        """Return the markers of all packs, and the files themselves for --delete-all-output."""
+        plan = self.preparation.plan
+        files = (
+            [*plan.trials, *(t.path for t in plan.tunings)] if self._options.lists_outputs else []
         )
-        write_atomically(self.folder.snapshot, content)
+        return [ancient(self.prepared), *(self.markers.marker(p.name) for p in plan.packs), *files]
+
+    def trigger(self, rule: str) -> Callable[[Any], str]:
+        """Return an input function for the file that makes the rule run if it is due."""
+
+        def note_wanted(_: Any) -> str:
+            self.preparation.wanted.add(rule)
+            return self.markers.trigger(rule)
+
+        return note_wanted
+
+    def before_pack(self, wildcards: Any) -> list[str]:
+        return self._before(PACK_NAME.format_map(wildcards))
+
+    def before_tuning(self, wildcards: Any) -> list[str]:
+        return self._before(TUNING_NAME.format_map(wildcards))
+
+    def _before(self, name: str) -> list[str]:
+        """Return a job's inputs. A run of `prepare` makes it run only if it is due."""
+        self.preparation.wanted.add(name)
+        prepared = self.prepared if name in self._due else ancient(self.prepared)
+        tuning = self._tuning_of(self._jobs.get(name))
+        return [prepared, self.markers.marker(tuning)] if tuning else [prepared]
+
+    def pack_of_trial(self, wildcards: Any) -> list[str]:
+        """Return the markers of the trial's pack and of `prepare`, which may copy the trial."""
+        path = f"{self.study.output / 'trials'}/{'/'.join(wildcards)}.json"
+        if not (pack := self._pack_of.get(path)):
+            if self._is_job or Path(path).exists():
+                return []
+            sys.exit(f"{path} is not a trial of {self.study.file.name}.")
+        prepared = self.prepared if path in self._copied else ancient(self.prepared)
+        return [prepared, self.markers.marker(pack.name)]
+
+    def tuning_of_file(self, wildcards: Any) -> list[str]:
+        tunings = self.preparation.plan.tunings
+        return [self.markers.marker(t.name) for t in tunings if Path(t.path).stem == wildcards.key]
+
+    def priority(self, wildcards: Any) -> int:
+        """Start long packs first, so that no core idles at the end."""
+        pack = self._jobs.get(PACK_NAME.format_map(wildcards))
+        return pack.priority if isinstance(pack, Pack) else 0
+
+    def memory(self, _: Any, attempt: int) -> int:
+        return int(self.study.resources.memory_mb * 2 ** (attempt - 1))
+
+    def minutes(self, _: Any, attempt: int) -> int:
+        return int(self.study.resources.minutes * 2 ** (attempt - 1))
+
+    def environment(self, _: Any) -> None:
+        """Name no conda environment: jobs need the one that has swarmstudy and the user's code."""
+
+    # Snakemake neither records nor compares a parameter whose function takes `output`.
+
+    def for_prepare(self, _: Any, output: Any) -> Preparation:
+        return self.preparation
+
+    def for_aggregate(self, _: Any, output: Any) -> bytes:
+        return self.snapshot
+
+    def for_results(self, _: Any, output: Any) -> str:
+        return str(self.study.output)
+
+    def use_warm_workers(self) -> None:
+        internals.run_scripts_with(self._workflow, self._run_script)
+
+    def _run_script(self, script: Path, job: SimpleNamespace) -> None:
+        if job.rule == "prepare":  # in this process, which has the plan and the imports already
+            self.start()
+            scripts.run_script(script, job, None)
+            self._terminal.show_progress()
+        elif job.rule in ("run_trials", "tune"):
+            # Jobs that use Numba have workers of their own, since it would slow the others.
+            planned = self._jobs.get(Path(job.params.job).stem)
+            kind = "numba" if planned and uses_numba(planned.plugins) else "trials"
+            scripts.run_script(script, job, kind)
+        else:
+            scripts.run_script(script, job, "results")
+
+    # The handlers. No result depends on them, since a workflow that includes ours may replace them.
 
     def start(self) -> None:
-        packs, to_tune = self._packs_to_run(), self._tunings_to_run()
-        with errors_as_messages(), TemporaryDirectory() as rehearsed:
-            if self._snakemake.only_touches:
-                raise RefusedError("--touch has no use here: trials do not go by their dates.")
-            calls = rehearse(due_in(packs, to_tune), Path(rehearsed))
-            self._take_folder()
-            if self.snapshot_due:  # it stays due, even if this run's targets do not need it
-                self.folder.snapshot.unlink(missing_ok=True)
-            self.folder.clear_earlier_runs()
-            for release in self._migrations.releases:
-                release.clear_leftovers()
-            shared_answers.hand_over(Path(rehearsed), self._directory)
-            self._write_jobs(packs, to_tune)
-            tunings.clear_for_new_start(to_tune, self._snakemake.forces_all)
-            due = {path for pack in packs if pack.due for path in pack.paths}
-            outdated = {path for path in due if self.folder.set_aside(path)}
-            if self._snakemake.forces_all:
-                self.folder.forget_checks()
-        self._announce(calls)
-        outdated -= {place.path for places in self.plan.corrected.values() for place in places}
-        for pack in packs:
-            if pack.tuned_by and pack.tuned_by.planned.key in self._tuned_again:
-                outdated -= set(pack.paths)
-        if outdated and not self._snakemake.forces_all:
-            say(f"An edit has outdated {len(outdated):,} of them. They come back if it is undone.")
-        self._snakemake.quicken_scheduler()
-        stop_on_signals(self._note_interrupt)
-        cores = self._snakemake.cores_for_jobs
-        if cores > 1 and (lacking := not_yet_compiled(d.settings for d in due_in(packs, to_tune))):
-            say("Compiling built-in code, which is kept for later runs.")
-            compile_all(lacking, cores)
-        self._progress = Progress(packs, start_marks(self._directory), to_tune)
+        if self._lock:
+            return
+        with errors_as_messages():
+            if internals.only_touches(self._workflow):
+                raise SwarmstudyError("--touch has no use here: trials do not go by their dates.")
+            if not self.preparation.wanted:
+                return
+            check_writable(self.folder.path)
+            self._lock = self.folder.lock()
+            self.folder.claim(self.study.file)
+        self._terminal.start(self._is_command)
+        if "aggregate" in self.preparation.wanted:
+            scripts.start_results_worker()
+        if "prepare" not in self._due and "aggregate" in self.preparation.wanted:
+            self.preparation.announce(list(messages.changed_results(self._notices)))
+            self.folder.note_data(self.study)
 
     def succeed(self) -> None:
-        self._stop_progress()
-        if self._snakemake.forces_all:  # the user knows of a change that keys miss
-            self.folder.forget_replaced()
-            tunings.forget_other_tunings(self.plan.study)
-            if retired := self.folder.retire_all_but(set(self.plan.trials)):
-                say(messages.retired(retired, self.folder.retired))
-        self.folder.forget_runs()
-        self.folder.remove_empty_logs()
-        self._report_answer()
+        if self._lock:
+            self.folder.clear_earlier_runs()
+            self.folder.remove_empty_logs()
+        self._terminal.succeed()
 
     def fail(self) -> None:
-        self._stop_progress()
-        if self._interrupted:
-            return
-        if summary := self._failures.summary():
-            say(summary)
-        try:
-            check_writable(self.folder.path)
+        self._terminal.fail()
+        with suppress(OSError):
             self.folder.remove_empty_logs()
-        except RefusedError as error:
-            say(str(error))
-        say("Finished trials are kept for the next run. Tables and figures are not up to date.")
-        if self._snakemake.forces_all:
-            say("The other trials keep their earlier results, until --forceall is given again.")
-        say(f"The logs are in {self.folder.logs}.")
-
-    def _packs_to_run(self) -> list[Pack]:
-        rules = self._snakemake.rules_to_run()
-        return [pack for pack in self.plan.packs if pack.name in rules]
-
-    def _tunings_to_run(self) -> list[PlannedTuning]:
-        rules = self._snakemake.rules_to_run()
-        return [planned for planned in self.plan.tunings if planned.name in rules]
-
-    def _announce(self, calls: list[str]) -> None:
-        anew = self._snakemake.forces_all
-        runs = {p.algorithm: tunings.runs_left(p, anew) for p in self._tunings_to_run()}
-        lines = *messages.announcement(self.plan, self._packs_to_run()), *messages.tunings(runs)
-        say("\n".join([*lines, *calls]))
-
-    def _write_jobs(self, packs: Sequence[Pack], to_tune: Sequence[PlannedTuning]) -> None:
-        records.save(self.plan, self._directory / "plan")
-        variables = {name: v for name, v in os.environ.items() if name.startswith("SWARMSTUDY_")}
-        forced = self._snakemake.forces_any
-        for pack in packs:
-            stored = {} if pack.due else {path: content_digest(Path(path)) for path in pack.paths}
-            job = PackJob(variables, pack, stored, forced=forced)
-            records.save(job, self._directory / pack.name)
-        for planned in to_tune:
-            records.save(
-                TuningJob(variables, planned, forced=forced), self._directory / planned.name
-            )
-
-    def _note_interrupt(self) -> str:
-        self._interrupted = True
-        if self._snakemake.forces_all:
-            return "Stopped. Trials that were not computed again keep their earlier results."
-        return "Stopped. Finished trials are kept, and the same command goes on from here."
-
-    def _stop_progress(self) -> None:
-        if self._progress:
-            self._progress.stop()
-
-    def _report_job_error(self, rule: str, logs: list[str], executor_message: str | None) -> None:
-        if self._interrupted:
-            return
-        if pack := self._packs.get(rule):
-            start_mark(self._directory / rule).unlink(missing_ok=True)
-            news = self._failures.add_pack(pack, self._directory / rule, executor_message)
-        else:
-            news = self._failures.add_step(rule, logs)
-        if news:
-            say(news)
-            if retries := self._snakemake.retries:
-                say(f"A job gets {retries + 1} attempts, with more memory and time for each.\n")
-
-    def _report_dry_run(self) -> None:
-        due = due_in(self._packs_to_run(), self._tunings_to_run())
-        with errors_as_messages(), TemporaryDirectory() as rehearsed:
-            self._announce(rehearse(due, Path(rehearsed), is_dry_run=True))
-        for line in messages.imports_as_understood(self.plan.study):
-            say(line)
-        if self.plan.copies and not self._snakemake.forces_all:
-            say(messages.copies(self.plan))
-        if packs := self._packs_to_run():
-            say(f"\n{messages.by_algorithm(self.plan, packs)}\n")
-        say(messages.end_of_dry_run(self._snakemake.rules_to_run()))
-
-    def _report_idle(self) -> None:
-        say(f"{self.plan.study.name}: Nothing to be done.")
-        self._report_answer()
-
-    def _report_answer(self) -> None:
-        """After a run for a single target, the answer on disk may be of an earlier study."""
-        answer = self.folder.path / "answer.txt"
-        if self._snakemake.has_output(answer):
-            print(f"\n{answer.read_text(encoding='utf-8').rstrip()}\n")
-            report = answer.with_name("report.html")
-            print(f"The results are in {self.folder.path}; start with {report}")

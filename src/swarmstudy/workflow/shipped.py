@@ -6,9 +6,14 @@ _PACKAGE = Path(__file__).resolve().parents[1]
 
 # A wheel carries them inside the package; an editable install leaves them in the checkout.
 ROOT = _PACKAGE / "project" if (_PACKAGE / "project").is_dir() else _PACKAGE.parents[1]
-SNAKEFILE = ROOT / "Snakefile"
+MAIN_SNAKEFILE = ROOT / "Snakefile"
+SNAKEFILE = str(ROOT / "workflow" / "Snakefile")  # without the rule `all`, for others to include
 SCRIPTS = ROOT / "workflow" / "scripts"
 PROFILES = ROOT / "workflow" / "profiles"
+
+STATE = ".snakemake/swarmstudy"  # our files in the working directory
+# How `swarmstudy run` names its study in `config`. Snakemake itself would read only UTF-8.
+STUDY_KEY = "swarmstudy_file"
 
 
 def studies() -> dict[str, Path]:

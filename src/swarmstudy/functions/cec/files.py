@@ -2,7 +2,6 @@
 
 import os
 import zlib
-from contextlib import suppress
 from importlib.util import find_spec
 from pathlib import Path
 from typing import NamedTuple
@@ -12,7 +11,7 @@ import numpy as np
 from swarmstudy.functions.cec.checksums import ROTATIONS, SHIFTS, SHUFFLES, SIZES
 from swarmstudy.functions.definition import DataError
 from swarmstudy.native.language import Integers, Matrix, Vector
-from swarmstudy.storage.cache import cache_path, store, stored
+from swarmstudy.storage.cache import cache_path, cached
 
 VARIABLE = "SWARMSTUDY_CEC_DATA"
 OTHER_WAY = f"Or set {VARIABLE} to a folder with the competition's own data files"
@@ -110,10 +109,4 @@ def _numbers(path: Path, expected: str) -> Vector:
 def _parse_or_recall(text: bytes) -> bytes:
     if len(text) < WORTH_CACHING:
         return parse(text)
-    kept = cache_path(f"cec/{len(text)}-{checksum(text)}")
-    if numbers := stored(kept):
-        return numbers
-    numbers = parse(text)
-    with suppress(OSError):
-        store(kept, numbers)
-    return numbers
+    return cached(cache_path(f"cec/{len(text)}-{checksum(text)}"), lambda: parse(text))

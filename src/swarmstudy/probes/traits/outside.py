@@ -5,7 +5,7 @@ import numpy as np
 from swarmstudy.probes.landscapes import RASTRIGIN
 from swarmstudy.probes.traits._habits import Truths, probe_of_habit
 from swarmstudy.probes.watching import Watched
-from swarmstudy.trial.own.stand_in import USUAL_BOUND
+from swarmstudy.trial.own.dummy_objective import USUAL_BOUND
 
 
 def _outside(run: Watched) -> tuple[float, Truths]:

@@ -1,12 +1,16 @@
 """The `data` key: files whose content the user's code depends on."""
 
 import os
+import re
 from collections.abc import Sequence
 from pathlib import Path
 
 from swarmstudy.storage.files import content_digest
 from swarmstudy.text.faults import Faults, Where, closest
 from swarmstudy.trial.settings import DataFile
+
+# Office's lock files, and what Windows keeps about a folder.
+CLUTTER = re.compile(r"~\$.*|(eh)?thumbs\.db|desktop\.ini", re.IGNORECASE)
 
 
 def read_data(
@@ -37,7 +41,7 @@ def _data_file(file: Path, listed: Path, listed_as: str) -> DataFile:
 
 
 def _files_at(path: Path, way_here: tuple[Path, ...] = ()) -> list[Path]:
-    """A folder stands for all files in it but the hidden ones, which file managers leave.
+    """Return the file, or all files in the folder but hidden ones and those that programs leave.
 
     Links are followed, unless they lead back up to a folder that holds them.
     """
@@ -47,4 +51,5 @@ def _files_at(path: Path, way_here: tuple[Path, ...] = ()) -> list[Path]:
     if any(folder.is_relative_to(real) for folder in way_here) or not os.access(real, os.R_OK):
         return []
     inside = (each for each in sorted(path.iterdir()) if not each.name.startswith("."))
+    inside = (each for each in inside if not CLUTTER.fullmatch(each.name))
     return [file for each in inside for file in _files_at(each, (*way_here, real))]

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+from swarmstudy.system.errors import SwarmstudyError
 from swarmstudy.text.faults import unknown_name
 from swarmstudy.text.spelling import as_name
 from swarmstudy.text.wording import comma_list, listed
@@ -14,13 +15,12 @@ from swarmstudy.trial.by_name.usual_names import (
     ORIENTED,
     asked_by_name,
 )
-from swarmstudy.trial.errors import ExplainedError
 from swarmstudy.trial.settings import FIT_BUDGET, TrialSettings, Values
 
 Declared = Mapping[str, bool]  # the arguments in order, and whether each is required
 
 
-class ArgumentError(ExplainedError, ValueError):
+class ArgumentError(SwarmstudyError, ValueError):
     pass
 
 

@@ -1,6 +1,5 @@
-"""One way of calling an algorithm, tried in a short run on the stand-in."""
+"""One way of calling an algorithm, tried in a short run on the dummy objective."""
 
-from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -8,9 +7,8 @@ import numpy as np
 from swarmstudy.native.language import Matrix, Vector
 from swarmstudy.trial.errors import PointsInMatrixError
 from swarmstudy.trial.own.count_search import with_count
+from swarmstudy.trial.own.dummy_objective import run_on_dummy
 from swarmstudy.trial.own.fit_budget import parameter_to_fit
-from swarmstudy.trial.own.stand_in import SeenEnough, on_stand_in
-from swarmstudy.trial.runner.run_search import run_search
 from swarmstudy.trial.settings import AlgorithmSettings, ProblemSettings, Stop, TrialSettings
 
 EVALUATIONS = 1500
@@ -37,21 +35,15 @@ def attempt(way: AlgorithmSettings, settings: TrialSettings, is_short: bool) -> 
 
 
 def _run(settings: TrialSettings, count: int) -> Attempt:
-    evaluations, way, name = 0, settings.algorithm, parameter_to_fit(settings)
+    way, name = settings.algorithm, parameter_to_fit(settings)
     first_points: list[Vector] = []
 
     def watch(points: Matrix, _: Vector) -> None:
-        nonlocal evaluations
-        evaluations += len(points)
         first_points.extend(points[: FIRST_POINTS - len(first_points)].copy())
-        if evaluations >= EVALUATIONS:
-            raise SeenEnough
 
-    run = on_stand_in(settings, watch)
-    try:
-        with suppress(SeenEnough):
-            run_search(with_count(run, name, count) if name else run, seed=0)
-    except (Exception, SystemExit) as error:
+    counted = with_count(settings, name, count) if name else settings
+    run = run_on_dummy(counted, evaluations=EVALUATIONS, watch=watch)
+    if error := run.error:
         points = error.points if isinstance(error, PointsInMatrixError) else None
         if points and way.form and not way.form.points:
             oriented = replace(way, form=replace(way.form, points=points))
@@ -61,9 +53,9 @@ def _run(settings: TrialSettings, count: int) -> Attempt:
             f"This was a short run{with_value} on a bowl-shaped function in "
             f"{settings.problem.dimensions} dimensions, to find how the code is to be called."
         )
-        return Attempt(way, evaluations, error, is_sound=False)
+        return Attempt(way, run.evaluations, error, is_sound=False)
     is_sound = _are_spread_in_box(np.array(first_points), settings.problem)
-    return Attempt(way, evaluations, None, is_sound)
+    return Attempt(way, run.evaluations, None, is_sound)
 
 
 def _are_spread_in_box(points: Matrix, problem: ProblemSettings) -> bool:

@@ -1,7 +1,7 @@
 """Find the form in which an algorithm takes its bounds and gives its points, by trying each.
 
-It is tried on a stand-in of another size than any of its parameters. In 30 dimensions, a population
-of 30 would let a wrong form pass, and would not show whether its points are rows or columns.
+The dummy objective has another size than any of its parameters. In 30 dimensions, a population of
+30 would let a wrong form pass, and would not show whether its points are rows or columns.
 """
 
 import math
@@ -12,8 +12,7 @@ from swarmstudy.trial.by_name.arguments import ArgumentError
 from swarmstudy.trial.by_name.attempt import Attempt, attempt
 from swarmstudy.trial.errors import PointsInMatrixError
 from swarmstudy.trial.kinds import kind_of
-from swarmstudy.trial.own.shared_answers import once
-from swarmstudy.trial.own.stand_in import USUAL_BOUND, in_box
+from swarmstudy.trial.own.dummy_objective import USUAL_BOUND, in_box, once
 from swarmstudy.trial.settings import AlgorithmSettings, TrialSettings
 
 UNUSUAL_SIZES = (13, 17, 19, 23, 29, 31, 37)
@@ -43,7 +42,7 @@ def _way_on_problem(settings: TrialSettings) -> AlgorithmSettings:
     try:
         return _way_by_name(settings)
     except (Exception, SystemExit):
-        if as_given and as_given[0].evaluations:  # it may only dislike the stand-in
+        if as_given and as_given[0].evaluations:  # it may only dislike the dummy objective
             return as_given[0].way
         raise
 

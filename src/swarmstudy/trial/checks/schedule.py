@@ -6,7 +6,7 @@ from typing import NamedTuple
 from swarmstudy.trial.by_name.usual_names import names_a_count
 from swarmstudy.trial.own import loading
 from swarmstudy.trial.own.count_search import ENOUGH, fit, with_count
-from swarmstudy.trial.own.stand_in import begin_alike, first_values
+from swarmstudy.trial.own.dummy_objective import begin_alike, first_values
 from swarmstudy.trial.settings import Plugin, TrialSettings
 
 

@@ -1,7 +1,7 @@
 """Whether an algorithm's search follows from its seed, whatever generator it draws from."""
 
 from swarmstudy.native.language import Vector
-from swarmstudy.trial.own.stand_in import begin_alike, first_values
+from swarmstudy.trial.own.dummy_objective import begin_alike, first_values
 from swarmstudy.trial.runner import global_generators
 from swarmstudy.trial.settings import TrialSettings
 

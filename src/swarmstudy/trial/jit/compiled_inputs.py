@@ -15,6 +15,7 @@ import numpy as np
 from swarmstudy.fingerprints import python_files
 from swarmstudy.fingerprints.our_code import fingerprint
 from swarmstudy.storage.files import digest
+from swarmstudy.system.errors import SwarmstudyError
 from swarmstudy.trial.own.used_names import is_users_module, named_in, nested_code
 
 # What these have is compiled alike for as long as their versions stay.
@@ -23,7 +24,7 @@ _LIBRARIES = ("builtins", "math", "cmath", "operator", "random", "heapq", "numpy
 _EXTENDS_NUMBA = re.compile(rb"numba.*\b(extending|structref)\b", re.DOTALL)
 
 
-class _UnknownError(Exception):
+class _UnknownError(SwarmstudyError):
     """We cannot tell what Numba takes from this value."""
 
 

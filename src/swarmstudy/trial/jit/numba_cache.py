@@ -41,12 +41,18 @@ def distrust_earlier_runs(this_run: str) -> None:
     _forced_run = this_run
 
 
-def confine_numbas_own(run_folder: Path) -> None:
-    """For the processes that a run starts: what has `cache=True` is kept for that run alone.
+@contextmanager
+def confine_numbas_own(run_folder: Path) -> Iterator[None]:
+    """Have code with `cache=True` cached for this run alone, here and in the processes started.
 
     Such code may be compiled as it is imported, or from plain Python, where we never see it.
     """
+    before = os.environ.get("NUMBA_CACHE_DIR", "")
     os.environ["NUMBA_CACHE_DIR"] = str(run_folder.absolute() / "numba")
+    try:
+        yield
+    finally:
+        os.environ["NUMBA_CACHE_DIR"] = before
 
 
 def is_jitted(function: Any) -> bool:

@@ -1,6 +1,6 @@
 """The name under which each piece of built-in code goes into the key of a trial or tuning.
 
-That name is the fingerprint of its source, with one exception. `released.json` lists source that
+That name is the fingerprint of its logic, with one exception. `released.json` lists source that
 is known to give the same results as an earlier release's, and such source keeps the earlier name.
 So a new release recomputes nothing, while an edit in a checkout still reruns what it touches.
 `make vouch` renews the list, once the tests have reproduced that release's results.
@@ -12,6 +12,7 @@ from functools import cache
 from pathlib import Path
 
 from swarmstudy import algorithms, functions, rivals
+from swarmstudy.fingerprints.logic import logic_of
 from swarmstudy.fingerprints.our_code import fingerprint
 from swarmstudy.fingerprints.python_files import PACKAGE
 from swarmstudy.storage.files import digest
@@ -24,6 +25,7 @@ LIST = Path(__file__).with_name("released.json")
 _BOOKKEEPING = (
     "swarmstudy.fingerprints",
     "swarmstudy.storage",
+    "swarmstudy.system",
     "swarmstudy.native.hooks",
     "swarmstudy.trial.errors",
     "swarmstudy.trial.jit.numba_cache",
@@ -91,7 +93,7 @@ def source_fingerprint(kind: str, name: str) -> str:
 def _of_child(name: str) -> str:
     modules = _CHILD_MODULES[name]
     ours = ("swarmstudy.trial.child", *modules)
-    python = fingerprint(modules, lambda module: not module.startswith(ours))
+    python = fingerprint(modules, lambda module: not module.startswith(ours), (), logic_of)
     bridge = sorted((PACKAGE / "trial/child" / name).glob("*/*.m"))
     return digest(python, *(code_text(file.read_text("utf-8")) for file in bridge))
 
@@ -102,7 +104,8 @@ def _of(
     skipped: tuple[str, ...] = (),
     without: frozenset[tuple[str, str]] = frozenset(),
 ) -> str:
-    return fingerprint(modules, lambda module: module.startswith(_BOOKKEEPING + skipped), without)
+    skipped += _BOOKKEEPING
+    return fingerprint(modules, lambda module: module.startswith(skipped), without, logic_of)
 
 
 @cache

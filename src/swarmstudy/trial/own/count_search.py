@@ -1,4 +1,4 @@
-"""Find the count of iterations with which an algorithm spends its budget, by runs on a stand-in.
+"""Find the count of iterations that spends an algorithm's budget, by runs on a dummy objective.
 
 They spend none of the budget, and never call the user's function. So where the evaluations of an
 iteration depend on the function, the count is only an estimate. A count on which the code crashes
@@ -6,16 +6,13 @@ is passed over for the next that works, even if the budget then cuts that one of
 """
 
 import math
-import traceback
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
-from swarmstudy.native.language import Matrix, Vector
 from swarmstudy.native.library import CompileError
 from swarmstudy.trial.errors import CannotCompileError, MisuseError
 from swarmstudy.trial.kinds import kind_of
-from swarmstudy.trial.own.stand_in import on_stand_in
-from swarmstudy.trial.runner.run_search import run_search
+from swarmstudy.trial.own.dummy_objective import run_on_dummy
 from swarmstudy.trial.settings import FIT_BUDGET, Stop, TrialSettings
 
 FIRST_COUNT, GROWTH = 3, 3
@@ -50,9 +47,8 @@ class _Runs:
 
     def __init__(self, settings: TrialSettings, name: str) -> None:
         once = kind_of(settings.algorithm.type).without_restarts()
-        settings = replace(settings, algorithm=replace(settings.algorithm, type=once))
-        self._settings, self._name = on_stand_in(settings, self._count_evaluations), name
-        self._evaluations = 0
+        self._settings = replace(settings, algorithm=replace(settings.algorithm, type=once))
+        self._name = name
         self._spent: dict[int, Spent | None] = {}
         self._crashes: list[tuple[int, int, BaseException]] = []  # evaluations, count and error
 
@@ -80,26 +76,21 @@ class _Runs:
 
     def _with(self, count: int) -> Spent | None:
         if count not in self._spent:
-            self._evaluations, self._spent[count] = 0, None
-            try:
-                self._spent[count] = self._run(count)
-            except (CannotCompileError, CompileError):
-                raise
-            except (Exception, SystemExit) as error:
-                # Without its frames' variables, or every crashed run's memory would be kept.
-                traceback.clear_frames(error.__traceback__)
-                self._crashes.append((self._evaluations, count, error))
+            self._spent[count] = self._run(count)
         return self._spent[count]
 
-    def _run(self, count: int) -> Spent:
-        stop = self._settings.stop
-        state = run_search(with_count(self._settings, self._name, count), seed=0).host.state
+    def _run(self, count: int) -> Spent | None:
+        run = run_on_dummy(with_count(self._settings, self._name, count))
+        if isinstance(run.error, CannotCompileError | CompileError):
+            raise run.error
+        if run.error:
+            self._crashes.append((run.evaluations, count, run.error))
+        if not run.host:
+            return None
+        stop, state = self._settings.stop, run.host.state
         shares = [state.evaluations / (stop.evaluations or math.inf)]
         shares.append(state.iterations / (stop.iterations or math.inf))
         return Spent(count, 1.0 if state.stopped else max(shares), state.evaluations)
-
-    def _count_evaluations(self, _: Matrix, values: Vector) -> None:
-        self._evaluations += len(values)
 
 
 def with_count(settings: TrialSettings, name: str, count: int) -> TrialSettings:
@@ -138,7 +129,9 @@ def _least_count(runs: _Runs, name: str, reads_budget: bool) -> int:
         if spent := runs.near(count):
             tried.append(spent)
             _check_that_it_grows(tried, name)
-        elif guess:  # the crash may be the stand-in's fault. If not, the trials will show it.
+        elif (
+            guess
+        ):  # the crash may be the dummy objective's fault. If not, the trials will show it.
             return guess
         elif tried or count > LARGEST_COUNT_REFUSED:
             raise runs.likeliest_fault()

@@ -6,8 +6,7 @@
 from contextlib import suppress
 
 from swarmstudy.trial.own import count_search
-from swarmstudy.trial.own.shared_answers import once
-from swarmstudy.trial.own.stand_in import USUAL_BOUND, in_box
+from swarmstudy.trial.own.dummy_objective import USUAL_BOUND, in_box, once
 from swarmstudy.trial.settings import FIT_BUDGET, TrialSettings
 
 

@@ -10,10 +10,11 @@ from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
 from types import ModuleType
-from typing import Any
+from typing import Any, TypeVar
 
 from swarmstudy.fingerprints import python_files
 from swarmstudy.storage.files import digest
+from swarmstudy.system.processes import call_in_process, output_to
 from swarmstudy.trial.jit import numba_cache
 from swarmstudy.trial.own import plugins
 from swarmstudy.trial.own.plugins import PluginError
@@ -21,6 +22,8 @@ from swarmstudy.trial.own.used_names import is_users
 from swarmstudy.trial.result import Helper
 from swarmstudy.trial.runner.global_generators import seeded_globals
 from swarmstudy.trial.settings import Code, Plugin
+
+T = TypeVar("T")
 
 _imported: Sequence[Path] = ()
 _loaded: dict[Plugin, Callable[..., Any]] = {}
@@ -33,6 +36,18 @@ def watch_imports() -> None:
     numba_cache.share_between_jobs(_imported)
     # No .pyc is left for a worker process of the user's to trust after an edit.
     sys.dont_write_bytecode, os.environ["PYTHONDONTWRITEBYTECODE"] = True, "1"
+
+
+def call_users_code(function: Callable[..., T], *arguments: Any, seconds: float | None = None) -> T:
+    """Call a function that runs users' code in another process, and discard what it prints."""
+    result: T = call_in_process(_call_quietly, function, arguments, seconds=seconds)
+    return result
+
+
+def _call_quietly(function: Callable[..., T], arguments: Sequence[Any]) -> T:
+    watch_imports()
+    with output_to(os.devnull):
+        return function(*arguments)
 
 
 def load(code: Code) -> Callable[..., Any]:

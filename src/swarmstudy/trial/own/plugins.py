@@ -14,7 +14,7 @@ from swarmstudy.fingerprints import python_files
 from swarmstudy.fingerprints.code_text import code_text
 from swarmstudy.fingerprints.python_files import Import, module_file, statements
 from swarmstudy.storage.files import digest
-from swarmstudy.trial.errors import ExplainedError
+from swarmstudy.system.errors import SwarmstudyError
 from swarmstudy.trial.settings import Plugin
 
 COMPUTED = object()  # stands for a default that only running the code would tell
@@ -22,7 +22,7 @@ COMPUTED = object()  # stands for a default that only running the code would tel
 _files: dict[Plugin, list[Path]] = {}
 
 
-class PluginError(ExplainedError, ValueError):
+class PluginError(SwarmstudyError, ValueError):
     pass
 
 

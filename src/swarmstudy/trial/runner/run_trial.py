@@ -16,7 +16,7 @@ from swarmstudy.trial.store import StoredTrial
 
 
 def ready_to_run(settings: TrialSettings) -> TrialSettings:
-    """With all that runs on a stand-in must find first."""
+    """Resolve the calling convention and `fit_budget` on a dummy objective."""
     return with_fitted_count(as_called(settings))
 
 

@@ -4,7 +4,8 @@ from collections.abc import Callable, Iterator
 from itertools import pairwise
 
 from swarmstudy.native.language import Matrix
-from swarmstudy.trial.errors import ExplainedError, note_point
+from swarmstudy.system.errors import SwarmstudyError
+from swarmstudy.trial.errors import note_point
 from swarmstudy.trial.own import returned_values
 from swarmstudy.trial.own.returned_values import Function
 from swarmstudy.trial.runner.buffers import Buffers
@@ -78,7 +79,7 @@ def _explain(
             return type(again) is type(error)
         return False
 
-    if isinstance(error, ExplainedError):  # its message is about the whole matrix
+    if isinstance(error, SwarmstudyError):  # its message is about the whole matrix
         return
     if isinstance(error, IndexError | ValueError):
         error.add_note(f"A vectorised function gets any number of rows, here {end - first}.")

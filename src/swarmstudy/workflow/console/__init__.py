@@ -1,1 +1,1 @@
-"""What a run says in the terminal, and how it stops on Ctrl-C."""
+"""What a run says in the terminal."""

@@ -2,14 +2,14 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 from swarmstudy.storage import records
 from swarmstudy.text.wording import count
-from swarmstudy.workflow.jobs.pack_job import PackJob, failure_file
-from swarmstudy.workflow.plan.packs import Pack
+from swarmstudy.workflow.folder import OutputFolder
+from swarmstudy.workflow.jobs.pack_job import PackJob
 
 LOG_LINES = 25
 LISTED_PER_CAUSE = 3
@@ -21,55 +21,52 @@ class Failure:
     place: str
     cause: str
     details: str
-    is_mended: Callable[[], bool] = lambda: False  # a retry may yet complete a pack
+    job_file: Path | None = None  # it is gone if a retry has completed the job
 
     def __str__(self) -> str:
         return f"Failed: {self.place}: {self.cause}\n{self.details}".rstrip() + "\n"
 
 
 class Failures:
-    """The `add` methods return what to tell the user now, if anything."""
+    def __init__(self, folder: OutputFolder) -> None:
+        self._folder = folder
+        self._by_log: dict[Path | None, Failure] = {}
 
-    def __init__(self) -> None:
-        self._by_rule: dict[str, Failure] = {}
-
-    def add_pack(self, pack: Pack, job_file: Path, executor_message: str | None) -> str | None:
-        return self._add(pack.name, _failure_of_pack(pack, job_file, executor_message))
-
-    def add_step(self, rule: str, logs: Sequence[str]) -> str | None:
-        details = "\n".join(_tail(log) for log in logs).strip()
-        cause = details.splitlines()[-1] if details else "see the messages above"
-        return self._add(rule, Failure(f"the step `{rule}`", cause, details))
-
-    def _add(self, rule: str, failure: Failure) -> str | None:
+    def add(self, rule: str, log: Path | None, executor_message: str | None) -> str | None:
+        """Note a failed job, and return what to tell the user now, if anything."""
+        if rule == "prepare" and (refusal := _read(log).strip()):
+            return refusal
+        job_file = self._folder.job_file(log.stem) if log else None
+        if rule == "run_trials" and job_file and job_file.exists():
+            failure = _failure_of_pack(records.load(job_file), log, executor_message)
+        else:
+            details = _tail(log).strip()
+            cause = details.splitlines()[-1] if details else "see the messages above"
+            failure = Failure(f"the step `{rule}`", executor_message or cause, details)
         # A broken algorithm fails on every problem, and one traceback is enough.
-        causes = {other.cause for other in self._by_rule.values()}
-        self._by_rule[rule] = failure
+        causes = {other.cause for other in self._by_log.values()}
+        self._by_log[log] = failure
         return str(failure) if failure.cause not in causes and len(causes) < LISTED_CAUSES else None
 
     def summary(self) -> str | None:
-        lasting = [failure for failure in self._by_rule.values() if not failure.is_mended()]
+        lasting = [f for f in self._by_log.values() if not f.job_file or f.job_file.exists()]
         return _summarise(lasting) if lasting else None
 
 
-def _failure_of_pack(pack: Pack, job_file: Path, executor_message: str | None) -> Failure:
-    job: PackJob = records.load(job_file)
-
-    def unfinished() -> list[int]:
-        return [trial.seed for trial in pack.trials if not job.has_done(trial, Path.cwd())]
-
-    place = f"{pack.algorithm} on {pack.problem}"
-    if report := _read(failure_file(job_file)):
+def _failure_of_pack(job: PackJob, log: Path | None, executor_message: str | None) -> Failure:
+    (job.folder.start_marks / job.name).unlink(missing_ok=True)  # it is no longer running
+    place = f"{job.pack.algorithm} on {job.pack.problem}"
+    if report := _read(job.folder.failure_file(job.name)):
         summary, _, details = report.partition("\n")
         stage, _, cause = summary.partition(": ")
-        return Failure(f"{place}, {stage}", cause, details, lambda: not unfinished())
-    if seeds := unfinished():
+        return Failure(f"{place}, {stage}", cause, details, job.file)
+    if seeds := [trial.seed for trial in job.pack.trials if not job.has_done(trial, Path.cwd())]:
         place += f", seed {seeds[0]}"
     cause = "the job crashed, was killed, or could not write"
     if executor_message:
         # Without its job number, so that jobs which ended alike are listed together.
         cause = re.sub(r" '\d+'|For further error.*", "", executor_message.splitlines()[0])
-    return Failure(place, cause, _tail(pack.log), lambda: not unfinished())
+    return Failure(place, cause, _tail(log), job.file)
 
 
 def _summarise(failures: Sequence[Failure]) -> str:
@@ -87,9 +84,9 @@ def _summarise(failures: Sequence[Failure]) -> str:
     return "\n".join(lines)
 
 
-def _tail(log: str) -> str:
-    return "\n".join(_read(Path(log)).splitlines()[-LOG_LINES:])
+def _tail(log: Path | None) -> str:
+    return "\n".join(_read(log).splitlines()[-LOG_LINES:])
 
 
-def _read(file: Path) -> str:
-    return file.read_text(errors="replace") if file.is_file() else ""
+def _read(file: Path | None) -> str:
+    return file.read_text(encoding="utf-8", errors="replace") if file and file.is_file() else ""

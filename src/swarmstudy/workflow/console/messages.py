@@ -103,6 +103,16 @@ def wrong_tunings(plan: Plan) -> Iterator[str]:
         )
 
 
+def changed_data(names: Sequence[str]) -> Iterator[str]:
+    if names:
+        yield f"Data that is new, changed or gone since the last run: {listed(names, FEW_NAMES)}."
+
+
+def changed_results(paths: Sequence[str]) -> Iterator[str]:
+    if paths:
+        yield f"The results are made again, as these files changed: {listed(paths, FEW_NAMES)}."
+
+
 def copies(plan: Plan) -> str:
     return f"{count(len(plan.copies), 'trial')} taken from equal ones that are stored already."
 

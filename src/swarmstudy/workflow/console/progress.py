@@ -56,9 +56,7 @@ class Progress:
         self, packs: Sequence[Pack], start_marks: Path, tunings: Sequence[PlannedTuning] = ()
     ) -> None:
         self._packs = {
-            pack.name: _Watched(
-                pack, [None if pack.due else _written_at(t.places[-1].path) for t in pack.trials]
-            )
+            pack.name: _Watched(pack, [_written_at(t.places[-1].path) for t in pack.trials])
             for pack in packs
         }
         self._start_marks = start_marks

@@ -13,7 +13,9 @@ from swarmstudy.functions.entries import family_entries
 from swarmstudy.native import library
 from swarmstudy.search import calls
 from swarmstudy.search.entries import algorithm_entries
+from swarmstudy.storage.cache import cache_path
 from swarmstudy.trial.settings import TrialSettings
+from swarmstudy.workflow.folder import check_writable
 
 Source = tuple[library.Factory, str]  # as `library.load` takes it
 
@@ -38,7 +40,8 @@ def _sources(settings: TrialSettings) -> Iterator[Source]:
 
 
 def compile_all(sources: Iterable[Source], cores: int) -> None:
-    """It gives up at the first fault, which a job will meet again and report, or at Ctrl-C."""
+    """Compile until the first fault, which a job will meet again and report, or until Ctrl-C."""
+    check_writable(cache_path(""), " Set SWARMSTUDY_CACHE to a folder that can be written.")
     failed = threading.Event()
 
     def compile_one(source: Source) -> None:

@@ -4,70 +4,82 @@ Every job imports this module, so it keeps clear of Snakemake, pydantic and pand
 """
 
 import faulthandler
-import signal
-import sys
-from collections.abc import Callable
-from dataclasses import dataclass, field
+import os
+from collections.abc import Callable, Iterable
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from pathlib import Path
 
+import numpy.random  # noqa: F401 (NumPy loads it on first use, which would be in every job)
+
+from swarmstudy.storage import records
 from swarmstudy.storage.files import content_digest
+from swarmstudy.system.errors import SwarmstudyError
+from swarmstudy.system.processes import call_in_process, output_to
+from swarmstudy.trial.errors import EditedError
 from swarmstudy.trial.jit import numba_cache
-from swarmstudy.trial.own import loading, plugins, shared_answers
-from swarmstudy.trial.settings import DataFile, TrialSettings
-
-EDITED = "was edited after this run began. Run the study again."
-
-
-class JobError(Exception):
-    """A failure that a traceback would not explain."""
+from swarmstudy.trial.keys import released
+from swarmstudy.trial.keys.versions import versions_for
+from swarmstudy.trial.kinds import kind_of
+from swarmstudy.trial.own import dummy_objective, loading, plugins
+from swarmstudy.trial.runner import global_generators
+from swarmstudy.trial.runner.load_problem import load_built_in
+from swarmstudy.trial.settings import DataFile, Plugin, TrialSettings
+from swarmstudy.workflow.folder import OutputFolder
 
 
 @dataclass(frozen=True)
 class Job:
+    name: str
+    folder: OutputFolder
+    run_name: str
     # The run's own variables, such as SWARMSTUDY_CACHE, for an executor that passes none on.
     variables: dict[str, str]
-    forced: bool = field(default=False, kw_only=True)  # by --forceall or the like
+    is_forced: bool  # by --forceall or the like
+    uses_numba: bool
+
+    @property
+    def file(self) -> Path:
+        return self.folder.job_file(self.name)
+
+    @property
+    def run_folder(self) -> Path:
+        return self.folder.runs / self.run_name
 
     @property
     def all_settings(self) -> list[TrialSettings]:
-        """One for each problem that it runs on."""
+        """Return the settings for each problem that the job runs on."""
         raise NotImplementedError
+
+    @property
+    def needs_own_process(self) -> bool:
+        return True
 
     def has_planned_code(self) -> bool:
-        """Whether its key is still the one in the plan."""
+        """Tell whether the job's key is still the one in the plan."""
         raise NotImplementedError
 
-    def work(self, file: Path) -> int:
+    def work(self) -> None:
         raise NotImplementedError
 
-    def run(self, file: Path) -> int:
-        """In a worker or its fork. `file` is the job's. Returns the exit status."""
-        # Let Ctrl-C kill the process outright. Compiled code could delay a KeyboardInterrupt, and
-        # an `except` in the user's code could swallow it.
-        signal.signal(signal.SIGINT, signal.SIG_DFL)
-        faulthandler.enable()
-        # The user's code may parse the command line, and may change the working directory.
-        del sys.argv[1:]
-        return self.work(file.absolute())
-
-    def prepare(self, file: Path) -> Callable[[], None]:
+    def load_code(self) -> Callable[[], None]:
         """See that code and data are those of the plan, and import the code.
 
-        Returns a check for after each trial, which raises JobError if its result is not wanted.
+        Return a check for after each trial, which raises an error if its result is not wanted.
         """
+        faulthandler.enable()
         data = [*dict.fromkeys(each for settings in self.all_settings for each in settings.data)]
         stamps = list(map(_stamp, data))
         for each in data:
-            if content_digest(Path(each.path)) != each.digest:
-                raise JobError(f"{each.name} {EDITED}")
+            if content_digest(each.path) != each.digest:
+                raise EditedError(each.name)
         if any(settings.plugins for settings in self.all_settings):
             loading.watch_imports()
-        # The job's file is in a folder of the run's own.
-        shared_answers.share_between_jobs(file.parent)
-        if self.forced:
-            numba_cache.distrust_earlier_runs(file.parent.name)
+        dummy_objective.share_between_jobs(self.run_folder)
+        if self.is_forced:
+            numba_cache.distrust_earlier_runs(self.run_name)
         if not self.has_planned_code():
-            raise JobError(f"its code {EDITED}")
+            raise EditedError("its code")
         for settings in self.all_settings:
             for plugin in reversed(settings.plugins):
                 loading.load(plugin)
@@ -76,18 +88,50 @@ class Job:
         def check_still_wanted() -> None:
             for each, before in zip(data, stamps, strict=True):
                 if _stamp(each) != before:
-                    raise JobError(f"{each.name} {EDITED}")
-            check_run_goes_on(file)
+                    raise EditedError(each.name)
+            if not (self.run_folder / "study.json").exists():
+                raise SwarmstudyError("the run that started this job has ended.")
 
         return check_still_wanted
 
 
-def check_run_goes_on(job_file: Path) -> None:
-    if not job_file.exists():
-        raise JobError("the run that started this job has ended.")
+def run_job(file: str, log: str) -> None:
+    """Do the job that `prepare` wrote to the file, if it wrote one, and remove the file."""
+    if not Path(file).exists():
+        return
+    job: Job = records.load(file)
+    job = replace(job, folder=OutputFolder(job.folder.path.absolute()))  # code may change folder
+    for name, value in job.variables.items():
+        os.environ.setdefault(name, value)
+    with output_to(log), numba_cache.confine_numbas_own(job.run_folder):
+        with suppress(Exception):  # the job will meet the same fault, and report it
+            _preload(job.all_settings[0])
+            if job.uses_numba:
+                global_generators.numba_seeder()
+        if job.needs_own_process:
+            call_in_process(job.work)
+        else:
+            job.work()
+    Path(file).unlink(missing_ok=True)
+
+
+def uses_numba(used: Iterable[Plugin]) -> bool:
+    return any(plugins.imports(plugin, "numba") for plugin in used)
+
+
+def _preload(settings: TrialSettings) -> None:
+    """Load built-in code in this process, so that later jobs that are forked from it have it."""
+    kind = kind_of(settings.algorithm.type)
+    versions_for(settings.problem)
+    released.identity("runner", kind.runner)
+    kind.versions()
+    kind.preload()
+    if function := settings.problem.built_in:
+        released.identity("function", function.name)
+        load_built_in(function, settings.problem, seed=0)
 
 
 def _stamp(file: DataFile) -> tuple[int, ...]:
-    """Facts about it that change with any write, even one that is undone."""
+    """Return facts about the file that change with any write, even one that is undone."""
     state = Path(file.path).stat()
     return state.st_size, state.st_mtime_ns, state.st_ctime_ns

@@ -4,30 +4,34 @@ import json
 from collections.abc import Callable, Iterator
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from contextlib import suppress
-from functools import cache, partial
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from swarmstudy.fingerprints.our_code import fingerprint
 from swarmstudy.storage import records
+from swarmstudy.storage.cache import cached
 from swarmstudy.storage.files import digest
 from swarmstudy.study.model import Study
 from swarmstudy.study.problem import StudyProblem
 from swarmstudy.study.run_here import RunHere
 from swarmstudy.study.runs import AllRuns, Runs
+from swarmstudy.system.processes import CallError, OutOfTimeError
 from swarmstudy.trial.by_name.usual_names import names_a_count
 from swarmstudy.trial.checks import Checks, noise, schedule, seeding
 from swarmstudy.trial.own import plugins
-from swarmstudy.trial.own.other_process import NoAnswerError, OutOfTimeError, call_in_other_process
-from swarmstudy.trial.own.stand_in import begin_alike, shared_start
+from swarmstudy.trial.own.dummy_objective import begin_alike, shared_start
+from swarmstudy.trial.own.loading import call_users_code
 from swarmstudy.trial.runner.run_trial import as_it_ran
 from swarmstudy.trial.settings import FIT_BUDGET, Plugin, Rival, TrialSettings
 from swarmstudy.trial.store import StoredTrial, read_trial
 from swarmstudy.workflow.folder import OutputFolder
 
-STAND_IN_SECONDS = 120
+SECONDS_FOR_A_CHECK = 120
 LONG_START = 10  # points. A single one, such as the centre of the box, is usual.
+
+_said: set[str] = set()
 
 
 class _Beginnings(NamedTuple):
@@ -67,12 +71,12 @@ def _noise(study: Study, problem: StudyProblem) -> noise.Noise | None:
     if trial is None:
         return None
     answer = noise.Answer.of(trial, problem.settings)
-    found: noise.Noise | None = _kept(study, trial, noise.noise_at, answer, seconds=None)
+    found: noise.Noise | None = _cached_check(study, trial, noise.noise_at, answer, seconds=None)
     return found
 
 
 def _check_schedule(study: Study, algorithm: RunHere) -> Checks:
-    # The check runs on a stand-in function. So one answer serves all problems with the same
+    # The check runs on a dummy objective. So one answer serves all problems with the same
     # parameters, stop rules and size.
     answers: dict[str, schedule.CutOff | None] = {}
     found = Checks()
@@ -83,7 +87,7 @@ def _check_schedule(study: Study, algorithm: RunHere) -> Checks:
         alike = repr([settings.algorithm, settings.stop, problem.settings.dimensions])
         if trial := next(filter(_ran_out_of_budget, _trials(study, algorithm, problem)), None):
             if alike not in answers:
-                answers[alike] = _kept(
+                answers[alike] = _cached_check(
                     study, trial, schedule.cut_off_schedule, as_it_ran(settings, trial)
                 )
             if cut_off := answers[alike]:
@@ -99,7 +103,7 @@ def _beginnings(study: Study, algorithm: RunHere, pool: Executor) -> Iterator[_B
     for problems in by_parameters.values():
         trial = next(_trials(study, algorithm, problems[0]))
         settings = as_it_ran(study.settings[algorithm.label, problems[0].label], trial)
-        search = partial(_kept, study, trial, seeding.searches, settings)
+        search = partial(_cached_check, study, trial, seeding.searches, settings)
         both, alone = pool.submit(search, [0, 1]), pool.submit(search, [1])
         yield _Beginnings(algorithm, problems, trial, settings, both, alone)
 
@@ -122,7 +126,9 @@ def _check_seeding(
             found.same_start.update(dict.fromkeys(repeated, length))
     for cell in cells:
         reseeds = noises[cell[1]].reseeds if cell[1] in noises else []
-        if reseeds and _kept(study, begun.trial, seeding.draws_from, begun.settings, reseeds):
+        if reseeds and _cached_check(
+            study, begun.trial, seeding.draws_from, begun.settings, reseeds
+        ):
             found.reseeded.append(cell)
     return found
 
@@ -155,39 +161,42 @@ def _may_have_schedule(settings: TrialSettings) -> bool:
     return any(map(names_a_count, [*given, *(declared.parameters if declared else ())]))
 
 
-@cache
 def _say_once(line: str) -> None:
-    """On the terminal, where many checks would otherwise look like a hang."""
-    print(f"{line}\n", end="", flush=True)
+    """Print the line, without which many checks would look like a hang."""
+    if line not in _said:
+        _said.add(line)
+        print(f"{line}\n", end="", flush=True)
 
 
-def _kept(
+def _cached_check(
     study: Study,
     trial: StoredTrial,
     check: Callable[..., Any],
     subject: Any,
     *options: Any,
-    seconds: float | None = STAND_IN_SECONDS,
+    seconds: float | None = SECONDS_FOR_A_CHECK,
 ) -> Any:
-    """Run a check in another process, and keep its answer until this trial changes.
+    """Run a check in another process, and cache its answer until this trial changes.
 
-    None if the check gives no answer, as when it crashes or runs out of time. One that crashed or
-    was killed is made again with the next tables.
+    Return None if it gives no answer. A check that ran out of time is too costly to repeat, but
+    one that crashed is made again with the next tables.
     """
+    label = trial["problem" if check is noise.noise_at else "algorithm"]
+
+    def compute() -> bytes:
+        _say_once(f"Checking the code of {label}.")
+        try:
+            return records.dumps(call_users_code(check, subject, *options, seconds=seconds))
+        except CallError as error:
+            cause = str(error).partition("\n")[0]
+            _say_once(f"A check of {label} gave no answer, so a caution may be missing: {cause}")
+            if not isinstance(error, OutOfTimeError):
+                raise
+            return records.dumps(None)
+
     made_from = json.dumps([trial["key"], trial.get("helpers"), trial["best_value"], options])
     own_source = fingerprint([check.__module__], skip=lambda _: True)  # without what it imports
-    name = digest(check.__name__, own_source, made_from)
-    file = OutputFolder(study.output).checks / f"{name}.json"
-    with suppress(FileNotFoundError, ValueError):
-        return records.load(file)
-    label = trial["problem" if check is noise.noise_at else "algorithm"]
-    _say_once(f"Checking the code of {label}.")
-    try:
-        answer = call_in_other_process(check, subject, *options, seconds=seconds)
-    except NoAnswerError as error:
-        _say_once(f"A check of {label} gave no answer, so a caution may be missing: {error}")
-        if not isinstance(error, OutOfTimeError):
-            return None
-        answer = None
-    records.save(answer, file)
-    return answer
+    file = OutputFolder(study.output).checks / digest(check.__name__, own_source, made_from)
+    with suppress(CallError):
+        return records.loads(cached(file, compute))
+    return None

@@ -1,19 +1,20 @@
 """One job: run a pack's trials in turn and store each as soon as it ends."""
 
 import os
-import sys
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
 from swarmstudy.storage.files import content_digest, write_atomically
+from swarmstudy.system.errors import SwarmstudyError
 from swarmstudy.trial.keys.trial_keys import trial_key
+from swarmstudy.trial.kinds import kind_of
 from swarmstudy.trial.own.fit_budget import parameter_to_fit
 from swarmstudy.trial.result import Result
 from swarmstudy.trial.runner.run_trial import ready_to_run, run_trial
 from swarmstudy.trial.settings import TrialSettings
 from swarmstudy.trial.store import read_if_whole, write_trial
-from swarmstudy.workflow.jobs.job import Job, JobError
+from swarmstudy.workflow.jobs.job import Job
 from swarmstudy.workflow.jobs.tracebacks import describe
 from swarmstudy.workflow.plan.packs import Pack, Trial
 
@@ -29,20 +30,28 @@ class PackJob(Job):
     def all_settings(self) -> list[TrialSettings]:
         return [self.pack.settings]
 
+    @property
+    def needs_own_process(self) -> bool:
+        """Starting one takes as long as 20 short trials, and our own compiled code needs none."""
+        settings = self.pack.settings
+        function = settings.problem.built_in
+        is_ours = not (settings.plugins or kind_of(settings.algorithm.type).calls_problem)
+        return not (is_ours and function and function.kernel)
+
     def has_planned_code(self) -> bool:
         first = self.pack.trials[0]
         return trial_key(self.pack.settings, first.seed) == first.key
 
-    def work(self, file: Path) -> int:
-        pack, home = self.pack, Path.cwd()
+    def work(self) -> None:
+        pack, home, failure = self.pack, Path.cwd(), self.folder.failure_file(self.name)
         stage = f"seed {pack.trials[0].seed}"
         try:
-            failure_file(file).unlink(missing_ok=True)
-            write_atomically(start_mark(file), b"")
-            check_still_wanted = self.prepare(file)
+            failure.unlink(missing_ok=True)
+            write_atomically(self.folder.start_marks / self.name, b"")
+            check_still_wanted = self.load_code()
             settings = pack.tuned_by.settings(home) if pack.tuned_by else pack.settings
             if settings is None:
-                raise JobError("its tuning is not finished, or its code was edited since.")
+                raise SwarmstudyError("its tuning is not finished, or its code was edited since.")
             after_imports = Path.cwd()
             if name := parameter_to_fit(settings):  # so that no seed is blamed if this fails
                 stage = f"while fitting {name} to the budget"
@@ -55,15 +64,13 @@ class PackJob(Job):
                     check_still_wanted()
                     _store(result, trial, home)
         except BaseException as error:  # also `sys.exit()` in the user's code
-            report = f"{stage}: {describe(error, pack.settings)}"
+            report = f"{stage}: {describe(error, pack.settings)}".rstrip()
             with suppress(OSError):  # the disk may be full
-                write_atomically(failure_file(file), report.encode(errors="replace"))
-            print(f"{pack.algorithm} on {pack.problem}, {report}", file=sys.stderr)
-            return 1
-        return 0
+                write_atomically(failure, report.encode(errors="replace"))
+            raise SwarmstudyError(f"{pack.algorithm} on {pack.problem}, {report}") from None
 
     def has_done(self, trial: Trial, home: Path) -> bool:
-        """Whether this attempt or an earlier one ran the trial. Paths are relative to `home`."""
+        """Tell whether any attempt at this job ran the trial. Paths are relative to `home`."""
         for place in trial.places:
             path = home / place.path
             if not read_if_whole(path) or content_digest(path) == self.to_replace.get(place.path):
@@ -71,23 +78,9 @@ class PackJob(Job):
         return True
 
 
-def failure_file(job_file: Path) -> Path:
-    """Where a failed job says why: a line of summary, then any traceback."""
-    return job_file.with_suffix(".failed")
-
-
-def start_marks(run_folder: Path) -> Path:
-    return run_folder / "started"
-
-
-def start_mark(job_file: Path) -> Path:
-    """A file that a job makes as it begins its first trial."""
-    return start_marks(job_file.parent) / job_file.name
-
-
 def _store(result: Result, trial: Trial, home: Path) -> None:
     for path, algorithm, problem in trial.places:
         try:
             write_trial(home / path, result, algorithm, problem)
         except OSError as error:
-            raise JobError(f"cannot write {path}: {error.strerror}.") from None
+            raise SwarmstudyError(f"cannot write {path}: {error.strerror}.") from None

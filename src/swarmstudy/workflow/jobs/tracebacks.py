@@ -5,25 +5,23 @@ import traceback
 from pathlib import Path
 
 from swarmstudy.fingerprints.python_files import PACKAGE
-from swarmstudy.trial.errors import ExplainedError
+from swarmstudy.system.errors import SwarmstudyError
 from swarmstudy.trial.own import plugins
 from swarmstudy.trial.settings import TrialSettings
-from swarmstudy.workflow.jobs.job import JobError
 
 
 def describe(error: BaseException, settings: TrialSettings) -> str:
-    if isinstance(error, JobError):
-        return str(error)
+    """Return a line about the error, and then the part of its traceback that is the user's."""
     details = traceback.TracebackException.from_exception(error)
     ours = (f"{PACKAGE}/", "<frozen importlib")
     theirs = [frame for frame in details.stack if not frame.filename.startswith(ours)]
     notes = getattr(error, "__notes__", [])
     # With no frame of the user's and nothing to explain it, the fault may be ours. Then our frames
     # are what is needed.
-    if theirs or notes or isinstance(error, ExplainedError):
+    if theirs or notes or isinstance(error, SwarmstudyError):
         details.stack = traceback.StackSummary.from_list(theirs)
     summary, _, more = str(error).partition("\n")
-    if isinstance(error, ExplainedError):
+    if isinstance(error, SwarmstudyError):
         more = "\n".join(filter(None, [more, *notes]))
         return f"{summary}\n{''.join(details.stack.format())}{more}"
     summary = f"{type(error).__name__}: {summary}".removesuffix(": ")

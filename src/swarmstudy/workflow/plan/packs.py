@@ -4,8 +4,6 @@ Most trials take less time than starting a process. Snakemake's job groups would
 each member apart, and delete good outputs when one fails.
 """
 
-import math
-import os
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -13,13 +11,7 @@ from swarmstudy.trial.settings import Plugin, TrialSettings
 from swarmstudy.workflow.plan.tunings import TunedBy
 
 TYPICAL_POPULATION = 50
-
-
-def _date_or_future(path: str) -> float:
-    try:
-        return os.stat(path).st_mtime  # noqa: PTH116 (much quicker)
-    except FileNotFoundError:  # a dry run has not copied it
-        return math.inf
+PACK_NAME = "trials_{algorithm}+{problem}+{seeds}"  # no label's folder has a plus sign
 
 
 class Place(NamedTuple):
@@ -40,13 +32,12 @@ class Trial(NamedTuple):
 class Pack:
     """The trials of one job: some seeds of one algorithm on one problem."""
 
-    name: str  # of its rule
+    name: str  # of its marker, its job file and its log
     algorithm: str
     problem: str
     settings: TrialSettings
     trials: tuple[Trial, ...]
-    due: bool  # all of its trials are to run; otherwise all are stored
-    log: str
+    due: tuple[Trial, ...] = ()  # those that are not stored yet
     tuned_by: TunedBy | None = None  # if set, the job takes its tuned values from there
 
     @property
@@ -57,13 +48,6 @@ class Pack:
     def plugins(self) -> list[Plugin]:
         return self.settings.plugins
 
-    def latest_path(self) -> str:
-        """The one file that stands for the pack as another rule's input.
-
-        Snakemake spends a millisecond on each input, and only the newest can outdate a result.
-        """
-        return self.paths[-1] if self.due else max(self.paths, key=_date_or_future)
-
     @property
     def work(self) -> int:
         """A guess at how much work one trial is."""
@@ -73,5 +57,4 @@ class Pack:
 
     @property
     def priority(self) -> int:
-        """Long packs go first, so that no core idles at the end."""
-        return self.work * len(self.trials)
+        return self.work * len(self.due or self.trials)

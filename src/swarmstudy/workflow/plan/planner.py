@@ -4,7 +4,6 @@ The trial files are the only record. A trial is current if its file is whole and
 of today's settings and code.
 """
 
-import re
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -21,7 +20,7 @@ from swarmstudy.trial.settings import TrialSettings
 from swarmstudy.trial.store import StoredTrial
 from swarmstudy.tuning.model import Tunable
 from swarmstudy.workflow.folder import OutputFolder
-from swarmstudy.workflow.plan.packs import Pack, Place, Trial
+from swarmstudy.workflow.plan.packs import PACK_NAME, Pack, Place, Trial
 from swarmstudy.workflow.plan.stored_trials import StoredTrials
 from swarmstudy.workflow.plan.tunings import PlannedTuning, TunedBy, plan_tunings, with_histories
 
@@ -29,7 +28,7 @@ from swarmstudy.workflow.plan.tunings import PlannedTuning, TunedBy, plan_tuning
 class _Cell(NamedTuple):
     """One algorithm on one problem."""
 
-    words: str  # for its rules
+    folders: dict[str, str]  # of the algorithm and the problem
     settings: TrialSettings
     trials: list[Trial]
     tuned_by: TunedBy | None
@@ -48,7 +47,7 @@ class WrongTuning(NamedTuple):
     file: Path
 
 
-@dataclass(frozen=True)
+@dataclass
 class Plan:
     study: Study
     packs: list[Pack] = field(default_factory=list)
@@ -58,11 +57,8 @@ class Plan:
     corrected: dict[KnownFault, list[Place]] = field(default_factory=dict)
     tunings: list[PlannedTuning] = field(default_factory=list)
     wrong_tunings: list[WrongTuning] = field(default_factory=list)
-
-    @property
-    def highest_priority(self) -> int:
-        """The priority for jobs that others wait for."""
-        return 1 + max((pack.priority for pack in self.packs), default=0)
+    needs_review: bool = False  # it counts on trials of an earlier release that may be wrong
+    checksums: dict[str, str] = field(default_factory=dict)  # of the trials' files, by path
 
     @property
     def trials(self) -> list[str]:
@@ -89,28 +85,27 @@ def make_plan(study: Study) -> tuple[Plan, Migrations]:
                     unfilled[trial.key][place] = stored
 
     for cell in cells:
-        words, settings, trials, tuned_by = cell
-        # Due and stored trials never share a pack, so a job leaves stored files untouched.
-        groups: dict[bool, list[Trial]] = {True: [], False: []}
+        folders, settings, trials, tuned_by = cell
+        due_seeds = set()
         for trial in trials:
             places = {} if cell.awaits_tuning else unfilled.get(trial.key, {})
             source = on_disk.find(trial, settings) if places else None
             plan.copies.update(dict.fromkeys(places, source) if source else {})
-            is_due = cell.awaits_tuning or (bool(places) and not source)
-            groups[is_due].append(trial)
+            if cell.awaits_tuning or (places and not source):
+                due_seeds.add(trial.seed)
             for place, stored in places.items():
                 if stored and not source and (why := on_disk.known_fault(stored, trial, settings)):
                     plan.corrected.setdefault(why, []).append(place)
-        for due, group in groups.items():
-            for first in range(0, len(group), study.seeds_per_job):
-                name = f"trials_{len(plan.packs) + 1}_{words}"
-                _, algorithm, problem = group[0].places[0]
-                packed = tuple(group[first : first + study.seeds_per_job])
-                log = f"{folder.logs}/{name}.log"
-                plan.packs.append(
-                    Pack(name, algorithm, problem, settings, packed, due, log, tuned_by)
-                )
+        for first in range(0, len(trials), study.seeds_per_job):
+            packed = tuple(trials[first : first + study.seeds_per_job])
+            seeds = "-".join(dict.fromkeys([str(packed[0].seed), str(packed[-1].seed)]))
+            name = PACK_NAME.format(**folders, seeds=seeds)
+            _, algorithm, problem = packed[0].places[0]
+            due = tuple(trial for trial in packed if trial.seed in due_seeds)
+            plan.packs.append(Pack(name, algorithm, problem, settings, packed, due, tuned_by))
     plan.wrong_tunings.extend(_wrong_tunings(plan, tunings))
+    plan.needs_review = any(release.needs_review for release in on_disk.migrations.releases)
+    plan.checksums = on_disk.checksums
     return plan, on_disk.migrations
 
 
@@ -150,5 +145,5 @@ def _cells(study: Study, tunings: dict[str, PlannedTuning]) -> Iterator[_Cell]:
             by_key[key].places.append(
                 Place(f"{folder}/{seed}.json", algorithm.label, problem.label)
             )
-        words = re.sub(r"\W+", "_", f"{algorithm.folder} {problem.folder}", flags=re.ASCII)
-        yield _Cell(words[:60], settings, trials, tuned_by)
+        folders = {"algorithm": algorithm.folder, "problem": problem.folder}
+        yield _Cell(folders, settings, trials, tuned_by)

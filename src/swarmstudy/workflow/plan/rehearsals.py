@@ -6,17 +6,17 @@ from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import NamedTuple
 
+from swarmstudy.system.errors import SwarmstudyError
+from swarmstudy.system.processes import CallError
 from swarmstudy.text.wording import FEW_NAMES, listed
 from swarmstudy.trial.by_name.arguments import takes_bounds
 from swarmstudy.trial.by_name.rehearsal import as_called
 from swarmstudy.trial.child.matlab import function as matlab_function
 from swarmstudy.trial.child.matlab import interpreter
-from swarmstudy.trial.errors import ChildError
 from swarmstudy.trial.kinds import kind_of
-from swarmstudy.trial.own import loading, shared_answers
-from swarmstudy.trial.own.other_process import NoAnswerError, call_in_other_process
+from swarmstudy.trial.own import dummy_objective, loading
+from swarmstudy.trial.own.loading import call_users_code
 from swarmstudy.trial.settings import AlgorithmSettings, Code, MatlabFile, Plugin, TrialSettings
-from swarmstudy.workflow.errors import RefusedError
 from swarmstudy.workflow.jobs.tracebacks import describe
 from swarmstudy.workflow.plan.packs import Pack
 from swarmstudy.workflow.plan.tunings import PlannedTuning
@@ -58,13 +58,13 @@ def rehearse(due: list[Due], folder: Path, is_dry_run: bool = False) -> list[str
             by_code.setdefault(kind.code, []).append(each)
     found: list[Rehearsed] = []
     for cells in by_code.values():
-        with suppress(NoAnswerError):
-            found += call_in_other_process(rehearse_one_code, cells, folder, seconds=SECONDS)
+        with suppress(CallError):
+            found += call_users_code(rehearse_one_code, cells, folder, seconds=SECONDS)
     if failed := [each for each in found if each.failure]:
         lines = (
             f"{each.algorithm} cannot run on {each.problem}: {each.failure}" for each in failed
         )
-        raise RefusedError("\n\n".join(lines))
+        raise SwarmstudyError("\n\n".join(lines))
     return list(_calls(found))
 
 
@@ -72,21 +72,18 @@ def _check_matlab_code(due: list[Due]) -> None:
     """That its interpreter is there, and can read each problem's files."""
     files = {code for each in due for code in each.settings.codes if isinstance(code, MatlabFile)}
     problems = {tuple(each.settings.problem.codes): each.settings.problem for each in due}
-    try:
-        for name in {file.interpreter for file in files}:
-            interpreter.command(name)
-        for problem in problems.values():
-            with ExitStack() as interpreters:
-                matlab_function.started(problem, 0, interpreters)
-    except ChildError as error:
-        raise RefusedError(str(error)) from None
+    for name in {file.interpreter for file in files}:
+        interpreter.command(name)
+    for problem in problems.values():
+        with ExitStack() as interpreters:
+            matlab_function.started(problem, 0, interpreters)
 
 
 def rehearse_one_code(cells: list[Due], folder: Path) -> list[Rehearsed]:
     """Up to its first failure."""
     if isinstance(code := cells[0].settings.algorithm.type, Plugin):
         loading.load(code)  # if this fails, there is no answer: it may need a cluster's node
-    shared_answers.share_between_jobs(folder)
+    dummy_objective.share_between_jobs(folder)
     found = []
     for algorithm, problem, settings in cells:
         try:

@@ -6,8 +6,9 @@ from functools import cached_property
 
 from swarmstudy.migrations import Migrations
 from swarmstudy.migrations.release import KnownFault
+from swarmstudy.storage.files import checksum, read_bytes
 from swarmstudy.trial.settings import TrialSettings
-from swarmstudy.trial.store import StoredTrial, read_if_whole
+from swarmstudy.trial.store import DamagedTrialError, StoredTrial, parse_trial, read_if_whole
 from swarmstudy.workflow.folder import OutputFolder
 from swarmstudy.workflow.plan.packs import Trial
 
@@ -19,10 +20,15 @@ class StoredTrials:
         self._folder, self._wanted_paths = folder, wanted_paths
         self._paths: dict[str, list[str]] = defaultdict(list)  # by key, of the files read so far
         self.migrations = Migrations(folder.state)
+        self.checksums: dict[str, str] = {}  # of the files read so far, by path
 
     def read(self, path: str) -> StoredTrial | None:
-        if trial := read_if_whole(path):
-            self._paths[trial["key"]].append(path)
+        try:
+            trial = parse_trial(content := read_bytes(path), path)
+        except (FileNotFoundError, DamagedTrialError):
+            return None
+        self._paths[trial["key"]].append(path)
+        self.checksums[path] = checksum(content)
         return trial
 
     def will_do(self, stored: StoredTrial, wanted: Trial, settings: TrialSettings) -> bool:

@@ -5,14 +5,14 @@ undone. A tuned trial is stored under the ordinary key of the values that it ran
 only if its tuning is finished and has chosen those values, and otherwise it is due.
 """
 
-import re
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 from swarmstudy.migrations import Migrations
 from swarmstudy.migrations.earlier_keys import earlier_tuning_keys
 from swarmstudy.study.model import Study, Tuned
+from swarmstudy.text.labels import folder_name
+from swarmstudy.trial.errors import EditedError
 from swarmstudy.trial.keys.trial_keys import trial_key
 from swarmstudy.trial.settings import Plugin, TrialSettings
 from swarmstudy.trial.store import read_trial
@@ -20,17 +20,18 @@ from swarmstudy.tuning.history import read_history
 from swarmstudy.tuning.model import Tunable, Tuning
 from swarmstudy.workflow.folder import OutputFolder
 
+TUNING_NAME = "tune_{algorithm}"
+
 
 @dataclass(frozen=True)
 class PlannedTuning:
-    name: str  # of its rule
+    name: str  # of its marker, its job file and its log
     algorithm: str
     tuning: Tuning
     key: str
     path: str
     done: int  # of its runs
     due: bool
-    log: str
 
     @property
     def plugins(self) -> list[Plugin]:
@@ -39,6 +40,11 @@ class PlannedTuning:
     def position(self) -> int:
         """How many of its runs are done now."""
         return read_history(self.tuning, Path(self.path)).position
+
+    def runs_left(self, is_forced: bool) -> int:
+        """Return how many runs are left. It starts over if it is forced, or if all failed."""
+        left = self.tuning.runs - self.done
+        return self.tuning.runs if is_forced or not left else left
 
 
 @dataclass(frozen=True)
@@ -87,31 +93,16 @@ def plan_tunings(study: Study) -> dict[str, PlannedTuning]:
     for tuned in study.tunings.values():
         if tuned.key not in by_key:
             assert tuned.history
-            words = re.sub(r"\W+", "_", tuned.original, flags=re.ASCII)[:60]
-            name = f"tune_{len(by_key) + 1}_{words}"
             by_key[tuned.key] = PlannedTuning(
-                name,
+                TUNING_NAME.format(algorithm=folder_name(tuned.original)),
                 tuned.original,
                 tuned.tuning,
                 tuned.key,
                 path=str(_file(study, tuned)),
                 done=tuned.history.position,
                 due=tuned.history.chosen() is None,
-                log=f"{OutputFolder(study.output).logs}/{name}.log",
             )
     return {label: by_key[tuned.key] for label, tuned in study.tunings.items()}
-
-
-def runs_left(planned: PlannedTuning, forces_all: bool) -> int:
-    """How many runs a due tuning has left. It starts over if it is forced, or all of it failed."""
-    left = planned.tuning.runs - planned.done
-    return planned.tuning.runs if forces_all or not left else left
-
-
-def clear_for_new_start(tunings: Sequence[PlannedTuning], forces_all: bool) -> None:
-    for planned in tunings:
-        if runs_left(planned, forces_all) == planned.tuning.runs:
-            Path(planned.path).unlink(missing_ok=True)
 
 
 def forget_other_tunings(study: Study) -> None:
@@ -133,7 +124,4 @@ def check_tuned_trials(study: Study) -> None:
                     keys = trial_key(settings, seed), *migrations.other_keys(settings, seed)
                     is_current &= stored["key"] in keys
             if not is_current:
-                raise SystemExit(
-                    f"The code or tuning of {tuned.original} changed after this run began. "
-                    "Run the study again."
-                )
+                raise EditedError(f"The code or tuning of {tuned.original}")

@@ -7,10 +7,11 @@ from typing import NamedTuple
 from swarmstudy.importing import headings
 from swarmstudy.importing.formats.summaries.captions import says_another_spread
 from swarmstudy.importing.sample import Holds
+from swarmstudy.system.errors import SwarmstudyError
 from swarmstudy.tabular.numbers import is_number
 
 
-class NoSummariesError(Exception):
+class NoSummariesError(SwarmstudyError):
     """The table is of another format."""
 
 

@@ -8,7 +8,7 @@ from swarmstudy import rivals
 from swarmstudy.text.faults import Faults, Where, closest
 from swarmstudy.text.spelling import as_name
 from swarmstudy.text.wording import MOST_NAMES_SHOWN, comma_list, shown
-from swarmstudy.trial.kinds.library_rehearsal import objection
+from swarmstudy.trial.checks.library_parameters import objection
 from swarmstudy.trial.settings import FIT_BUDGET, AlgorithmSettings, Rival
 
 

@@ -1,0 +1,43 @@
+"""Try a library's algorithm for a moment, so that it refuses its parameters before any trial."""
+
+import re
+import warnings
+from dataclasses import replace
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+from swarmstudy import rivals
+from swarmstudy.system.processes import output_to
+from swarmstudy.trial.own.dummy_objective import run_on_dummy
+from swarmstudy.trial.settings import (
+    FIT_BUDGET,
+    AlgorithmSettings,
+    ProblemSettings,
+    Rival,
+    Stop,
+    TrialSettings,
+)
+
+EVALUATIONS = 300  # the first generations, for the usual sizes of a population
+SOME_COUNT, SOME_BUDGET = 100, 10_000
+
+
+def objection(rival: Rival, parameters: dict[str, Any], dimensions: int) -> str | None:
+    """Return what the library has against these parameters, if anything."""
+    values = {key: SOME_COUNT if v == FIT_BUDGET else v for key, v in parameters.items()}
+    box = (-1.0,) * dimensions, (2.0,) * dimensions
+    settings = TrialSettings(
+        AlgorithmSettings(replace(rival, restarts=False), values),
+        ProblemSettings("sphere", dimensions, *box, *box),
+        Stop(SOME_BUDGET),
+    )
+    with TemporaryDirectory() as folder, warnings.catch_warnings(action="ignore"):
+        with output_to(log := Path(folder, "output")):  # a C++ library may only print its complaint
+            error = run_on_dummy(settings, evaluations=EVALUATIONS).error
+        lines = log.read_text(errors="replace").splitlines()
+    if error:
+        error = error.__cause__ or error
+        return f"{type(error).__name__}: {str(error).strip()}".splitlines()[0]
+    pattern = rivals.adapter(rival.library).LIBRARY.complaint
+    return next((line for line in lines if pattern and re.search(pattern, line)), None)

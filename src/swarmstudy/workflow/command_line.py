@@ -1,0 +1,86 @@
+"""What the user asked Snakemake for: which study, and what to compute again.
+
+A Snakefile has no public way to ask for its options, so they are read from the command line.
+"""
+
+import os
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from itertools import takewhile
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from swarmstudy.system.errors import SwarmstudyError
+from swarmstudy.workflow.shipped import STUDY_KEY
+
+if TYPE_CHECKING:
+    from swarmstudy.study.model import Study
+
+_FLAGS = "-[npktfFSD]*"  # one-letter options can be joined, as in -nF
+
+
+class CommandLine:
+    def __init__(self, arguments: Sequence[str]) -> None:
+        self._words = [
+            word
+            for each in arguments
+            for word in (each.split("=", 1) if each[:2] == "--" else [each])
+        ]
+        self.forces_all = self._has(rf"--forceal?l?|{_FLAGS}F.*")
+        self.lists_outputs = self._has(r"--delete-all.*|--(detailed-)?summary|-[SD]")
+        self.limits_cores = self._has(rf"--cores|--jobs|{_FLAGS}[cj].*")
+        self.config_files = self._values_of("--configfiles?")
+        self.config_keys = {each.partition("=")[0] for each in self._values_of("--config|-C")}
+        forced = self._values_of(rf"--forcer(un?)?|{_FLAGS}R")
+        if self._has(rf"--force|{_FLAGS}f[npk]*"):
+            forced += self._words
+        self.forced = set(map(os.path.normpath, forced))  # names of rules, and paths
+
+    def _has(self, option: str) -> bool:
+        return any(re.fullmatch(option, word) for word in self._words)
+
+    def _values_of(self, option: str) -> list[str]:
+        return [
+            value
+            for index, word in enumerate(self._words)
+            if re.fullmatch(option, word)
+            for value in takewhile(lambda each: each[:1] != "-", self._words[index + 1 :])
+        ]
+
+
+def chosen_study(
+    config: Mapping[str, Any], config_files: Sequence[str], given_keys: set[str], default: Path
+) -> "Study":
+    """Read the study from its file, since Snakemake's `config` has neither its folder nor lines.
+
+    `given_keys` are those of --config. A workflow that includes ours may have keys of its own.
+    """
+    # Imported late, because cluster jobs read the Snakefile too and have no need of pydantic.
+    from swarmstudy.study_file.reader import load_study
+    from swarmstudy.study_file.schema import StudySection
+
+    files = list(dict.fromkeys(Path(file).absolute() for file in config_files))
+    if len(files) > 1:
+        files = [file for file in files if b"algorithms" in file.read_bytes()]
+    if len(files) > 1:
+        raise SwarmstudyError(f"A run takes one study file, but got {files[0]} and {files[1]}.")
+    if STUDY_KEY in config:
+        file, refused = Path(config[STUDY_KEY]), given_keys
+    elif not files and "algorithms" in config:
+        raise SwarmstudyError("Name the study file with --configfile.")
+    else:
+        file, refused = (*files, default)[0], given_keys & StudySection.model_fields.keys()
+    if refused := {key for key in refused if key != "output" and not key.startswith("swarmstudy")}:
+        keys = ", ".join(sorted(refused))
+        raise SwarmstudyError(f"--config can set only `output`. Put {keys} in {file.name}.")
+
+    study = load_study(file)
+    if "output" in given_keys or isinstance(config.get("output"), str):
+        study = replace(study, output=Path(str(config["output"])).expanduser())
+    if set("{}<>") & set(str(study.output)):
+        raise SwarmstudyError(
+            f"The output folder {study.output} has one of {{ }} < > in its name, which Snakemake "
+            "would take for a placeholder. Choose another `output`."
+        )
+    return study

@@ -1,0 +1,126 @@
+"""The work of the rule `prepare`: all that must happen in the output folder before any trial."""
+
+import os
+import secrets
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from pathlib import Path
+
+from swarmstudy.migrations import Migrations
+from swarmstudy.storage import records
+from swarmstudy.storage.files import content_digest
+from swarmstudy.trial.jit import numba_cache
+from swarmstudy.workflow.console import messages
+from swarmstudy.workflow.console.progress import say
+from swarmstudy.workflow.folder import OutputFolder
+from swarmstudy.workflow.jobs.compile_ahead import compile_all, not_yet_compiled
+from swarmstudy.workflow.jobs.job import uses_numba
+from swarmstudy.workflow.jobs.pack_job import PackJob
+from swarmstudy.workflow.jobs.tuning_job import TuningJob
+from swarmstudy.workflow.plan import tunings
+from swarmstudy.workflow.plan.packs import Pack
+from swarmstudy.workflow.plan.planner import Plan, make_plan
+from swarmstudy.workflow.plan.rehearsals import due_in, rehearse
+from swarmstudy.workflow.plan.tunings import PlannedTuning
+
+
+@dataclass
+class Preparation:
+    plan: Plan
+    forces_all: bool = False
+    forced: set[str] = field(default_factory=set)  # jobs that compute even what is stored
+    wanted: set[str] = field(default_factory=set)  # jobs that the run's targets depend on
+    run_name: str = field(default_factory=lambda: secrets.token_hex(4))
+
+    @cached_property
+    def folder(self) -> OutputFolder:
+        return OutputFolder(self.plan.study.output)
+
+    @property
+    def run_folder(self) -> Path:
+        return self.folder.runs / self.run_name
+
+    def packs(self) -> list[Pack]:
+        """Return the packs that this run computes, each with only the trials that it computes."""
+        wanted = (pack for pack in self.plan.packs if pack.name in self.wanted)
+        packs = (p if p.name in self.forced else replace(p, trials=p.due) for p in wanted)
+        return [pack for pack in packs if pack.trials]
+
+    def tunings(self) -> list[PlannedTuning]:
+        wanted = (each for each in self.plan.tunings if each.name in self.wanted)
+        return [each for each in wanted if each.due or each.name in self.forced]
+
+    def rehearse(self, folder: Path, is_dry_run: bool = False) -> list[str]:
+        return rehearse(due_in(self.packs(), self.tunings()), folder, is_dry_run)
+
+    def announce(self, calls: list[str]) -> None:
+        runs = {t.algorithm: t.runs_left(t.name in self.forced) for t in self.tunings()}
+        lines = *messages.announcement(self.plan, self.packs()), *messages.tunings(runs), *calls
+        say("\n".join([*lines, *messages.changed_data(self.folder.changed_data(self.plan.study))]))
+
+    def carry_out(self, cores: int) -> None:
+        self.folder.clear_earlier_runs()
+        with numba_cache.confine_numbas_own(self.run_folder):
+            self._migrate()
+            calls = self.rehearse(self.run_folder)
+        if self.plan.copies:
+            self.folder.copy_trials(self.plan.copies)
+            say(messages.copies(self.plan))
+        self.announce(calls)
+        self._set_aside_outdated()
+        self._write_jobs()
+        due = due_in(self.packs(), self.tunings())
+        if lacking := not_yet_compiled(each.settings for each in due):
+            say("Compiling built-in code, which is kept for later runs.")
+            compile_all(lacking, cores)
+
+    def _migrate(self) -> None:
+        """Find the trials and tunings that earlier releases got wrong, and plan to redo them."""
+        study = self.plan.study
+        if self.plan.needs_review:
+            for release in make_plan(study)[1].releases:
+                if release.needs_review:
+                    release.review(say)
+            self.plan, _ = make_plan(study)
+        for line in messages.wrong_tunings(self.plan):
+            say(line)
+        if wrong := self.plan.wrong_tunings:
+            for _, _, file in wrong:
+                file.replace(file.with_suffix(".wrong"))
+            self.plan = replace(make_plan(study)[0], wrong_tunings=wrong)
+        for release in Migrations(self.folder.state).releases:
+            release.clear_leftovers()
+
+    def _set_aside_outdated(self) -> None:
+        plan, folder = self.plan, self.folder
+        for planned in self.tunings():
+            if planned.runs_left(planned.name in self.forced) == planned.tuning.runs:
+                Path(planned.path).unlink(missing_ok=True)
+        wrong_tunings = {wrong.planned.key for wrong in plan.wrong_tunings}
+        wrong_trials = {place.path for places in plan.corrected.values() for place in places}
+        edited = 0
+        for pack in self.packs():
+            was_tuned_wrongly = pack.tuned_by and pack.tuned_by.planned.key in wrong_tunings
+            for path in (place.path for trial in pack.due for place in trial.places):
+                edited += folder.set_aside(path) and not (was_tuned_wrongly or path in wrong_trials)
+        folder.note_data(plan.study)
+        if self.forces_all:  # the user knows of a change that the keys miss
+            tunings.forget_other_tunings(plan.study)
+            if retired := folder.retire_all_but(set(plan.trials)):
+                say(messages.retired(retired, folder.retired))
+        elif edited:
+            say(f"An edit has outdated {edited:,} of them. They come back if it is undone.")
+
+    def _write_jobs(self) -> None:
+        variables = {name: v for name, v in os.environ.items() if name.startswith("SWARMSTUDY_")}
+        shared = self.folder, self.run_name, variables, bool(self.forced)
+        records.save(self.plan.study, self.run_folder / "study.json")
+        for pack in self.packs():
+            stored = {path: content_digest(path) for path in pack.paths if Path(path).exists()}
+            job = PackJob(
+                pack.name, *shared, uses_numba(pack.plugins), replace(pack, due=()), stored
+            )
+            records.save(job, job.file)
+        for planned in self.tunings():
+            tuning = TuningJob(planned.name, *shared, uses_numba(planned.plugins), planned)
+            records.save(tuning, tuning.file)

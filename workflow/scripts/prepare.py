@@ -1,0 +1,8 @@
+"""Make the output folder ready for the jobs of this run."""
+
+from swarmstudy.workflow.markers import reset_trigger
+from swarmstudy.workflow.scripts import errors_logged
+
+with errors_logged(snakemake.log[0]):
+    snakemake.params.preparation.carry_out(snakemake.threads)
+    reset_trigger(snakemake.input.trigger)

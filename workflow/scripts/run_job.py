@@ -1,0 +1,7 @@
+"""Run a pack of trials, or a tuning."""
+
+from swarmstudy.workflow.jobs.job import run_job
+from swarmstudy.workflow.scripts import errors_logged
+
+with errors_logged(snakemake.log[0]):
+    run_job(snakemake.params.job, snakemake.log[0])
