@@ -4,7 +4,7 @@ PYTHON ?= python3
 STUDY ?= config.yaml
 RUN := .venv/bin/python -m
 
-.PHONY: run test lint test-slow test-octave test-slurm test-floors bench vouch
+.PHONY: run quick test lint test-slow test-octave test-slurm test-floors bench vouch
 
 run: .venv/requirements.installed
 	$(RUN) swarmstudy run "$(STUDY)"
@@ -16,7 +16,7 @@ lint: .venv/test.installed
 	$(RUN) ruff check
 	$(RUN) ruff format --check
 	$(RUN) mypy
-	$(RUN) snakefmt --check Snakefile workflow
+	$(RUN) snakefmt --check Snakefile workflow examples
 	$(RUN) snakemake --lint --config output=.snakemake/lint
 
 test-slow: .venv/test.installed

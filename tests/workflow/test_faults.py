@@ -103,6 +103,32 @@ def test_compiled_code_does_not_outlive_a_killed_run(tmp_path):
         assert not [job for job in jobs if is_alive(job)]
 
 
+SIMULATOR = """
+import subprocess, pathlib
+def cost(x):
+    program = subprocess.Popen(["sleep", "200"])
+    pathlib.Path("simulating").touch()
+    return program.wait()
+"""
+
+
+@pytest.mark.parametrize("number", [signal.SIGKILL, signal.SIGHUP])
+def test_a_program_that_the_objective_started_ends_with_the_run(tmp_path, number):
+    problems = {"p": {"function": "m.py:cost", "dimensions": 2, "bounds": [-5, 5]}}
+    project = Project(tmp_path, algorithms={"DE": {"type": "de"}}, problems=problems)
+    project.write("m.py", SIMULATOR)
+    with project.started(*RUN_TRIALS) as process:
+        wait_until((tmp_path / "simulating").exists, process)
+        jobs = psutil.Process(process.pid).children(recursive=True)
+        assert "sleep" in [job.name() for job in jobs]
+        process.send_signal(number)
+        psutil.wait_procs(jobs, timeout=2)
+        process.kill()  # in case the tests run with SIGHUP ignored
+        process.communicate(timeout=30)
+        psutil.wait_procs(jobs, timeout=2)
+        assert not [job for job in jobs if is_alive(job)]
+
+
 def is_alive(process):
     try:
         return process.status() != psutil.STATUS_ZOMBIE
@@ -218,6 +244,14 @@ def test_a_disk_that_takes_no_more_gives_a_clear_message(tmp_path, mount_options
     output = on_own_disk(project, mount_options).output
     assert f"Cannot write to {tmp_path}/disk/results: {cause}" in output
     assert "Traceback" not in output
+
+
+def test_a_home_folder_that_cannot_be_written_does_not_stop_a_run(tmp_path):
+    project = Project(tmp_path)
+    project.write("home", "a file, in which not even root can make a folder")
+    project.environment["HOME"] = str(tmp_path / "home")
+    project.environment.pop("XDG_CACHE_HOME", None)
+    assert project.run_trials().written == grid("DE PSO", "sphere")
 
 
 def test_a_bibliography_of_the_users_is_not_replaced(tmp_path):
