@@ -8,8 +8,7 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from swarmstudy.study_file.matlab_files import Surroundings
-from swarmstudy.study_file.named_code import check_imports, find_algorithm
+from swarmstudy.study_file.named_code import Surroundings, check_imports, find_algorithm
 from swarmstudy.study_file.schema import CallSection, StopSection
 from swarmstudy.study_file.sections.algorithms.fair_terms import check_fair_terms
 from swarmstudy.study_file.sections.algorithms.parameters import signature_of

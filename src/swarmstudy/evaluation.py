@@ -7,8 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from swarmstudy import functions
-from swarmstudy.study_file.matlab_files import Surroundings, names_matlab_file
-from swarmstudy.study_file.named_code import find_function
+from swarmstudy.study_file.named_code import Surroundings, find_function, names_matlab_file
 from swarmstudy.study_file.schema import StopSection
 from swarmstudy.study_file.sections.problems.expansion import ProblemReader
 from swarmstudy.text.faults import Faults, StudyError

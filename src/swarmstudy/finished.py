@@ -13,7 +13,7 @@ import pandas as pd
 
 from swarmstudy.analysis.csv_files import read_table
 from swarmstudy.text.labels import folder_name
-from swarmstudy.workflow.receipts import changed_files, receipt_file
+from swarmstudy.workflow.markers import changed_files, receipt_file
 
 _CONVERGENCE = ["algorithm", "problem", "seed", "evaluations", "best_value", "error"]
 

@@ -6,8 +6,7 @@ from scipy import stats
 from support.results import invented, really_run
 
 from swarmstudy.analysis.analyse import analyse
-from swarmstudy.report.answer import answer
-from swarmstudy.report.answer.text import as_text
+from swarmstudy.report.answer import answer, as_text
 
 SPHERE = {"sphere": {"function": "sphere", "dimensions": 2}}
 

@@ -13,8 +13,7 @@ from support.trials import Spy
 from swarmstudy import optimize
 from swarmstudy.analysis.aggregate import trials_table
 from swarmstudy.analysis.analyse import analyse
-from swarmstudy.report.answer import answer
-from swarmstudy.report.answer.text import as_text
+from swarmstudy.report.answer import answer, as_text
 from swarmstudy.report.methods.paragraph import paragraph
 from swarmstudy.workflow.jobs.own_code_checks import check_own_code
 

@@ -7,8 +7,7 @@ from support.project import CHECKOUT
 from support.results import found, really_run
 
 from swarmstudy import evaluate
-from swarmstudy.report.answer import answer
-from swarmstudy.report.answer.text import as_text
+from swarmstudy.report.answer import answer, as_text
 from swarmstudy.report.tables import shown_tables
 
 

@@ -8,7 +8,7 @@ from statsmodels.stats.power import TTestIndPower
 from support.results import found, made_up
 
 from swarmstudy.analysis.analyse import analyse
-from swarmstudy.analysis.statistics.power import detectable_shift
+from swarmstudy.analysis.statistics.two_samples import detectable_shift
 from swarmstudy.study.gathering import gather
 from swarmstudy.trial.runner.run_trial import run_trial
 from swarmstudy.trial.settings import AlgorithmSettings, TrialSettings

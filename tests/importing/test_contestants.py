@@ -9,9 +9,8 @@ import swarmstudy
 from swarmstudy.analysis.aggregate import read_runs
 from swarmstudy.analysis.analyse import analyse
 from swarmstudy.report import contents
-from swarmstudy.report.answer import answer
-from swarmstudy.report.answer.one_problem import problem_verdict
-from swarmstudy.report.answer.text import as_text
+from swarmstudy.report.answer import answer, as_text
+from swarmstudy.report.answer.verdicts import problem_verdict
 from swarmstudy.report.drawing import _module, draw_figures
 from swarmstudy.report.methods import paragraph
 from swarmstudy.report.publish import publish

@@ -9,7 +9,7 @@ from support.results import made_up
 from swarmstudy.analysis.analyse import analyse
 from swarmstudy.study.model import Published
 from swarmstudy.trial.ordering import standing_of_trial
-from swarmstudy.tuning.score import scores
+from swarmstudy.tuning.history import scores
 
 OPTIMUM = 3.0
 

@@ -6,8 +6,7 @@ import pytest
 from support.trials import Spy, search_of
 
 from swarmstudy import StudyError
-from swarmstudy.trial.by_name.arguments import ArgumentError
-from swarmstudy.trial.by_name.usual_names import asked_by_name
+from swarmstudy.trial.by_name.arguments import ArgumentError, asked_by_name
 
 UNEVEN = [[0, 1], [10, 12], [-7, -4]]
 

@@ -4,7 +4,7 @@ import pytest
 from support.other_kinds import written
 
 from swarmstudy import StudyError
-from swarmstudy.trial.child.matlab import files, own_seeding, source
+from swarmstudy.trial.child.matlab import files, source, staging
 from swarmstudy.trial.errors import ChildError
 
 
@@ -85,7 +85,7 @@ def test_files_as_people_save_them(tmp_path, encoding, line_end):
     ],
 )
 def test_what_does_not_seed_is_left_alone(text):
-    assert own_seeding.disarmed(text) == text
+    assert staging.disarmed(text) == text
 
 
 SCRIPT = """clc; clear;

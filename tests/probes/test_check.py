@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 from support.project import CHECKOUT, SWARMSTUDY
 
-from swarmstudy.probes import processes
+from swarmstudy.probes import examination
 from swarmstudy.probes.command import check
 from swarmstudy.probes.traits import PROBES
 from swarmstudy.system.errors import SwarmstudyError
@@ -88,7 +88,7 @@ def test_a_planted_trait_is_found(examined, trait, tmp_path):
     ],
 )
 def test_a_probe_that_fails_says_why_and_the_others_go_on(examined, monkeypatch, trait, reason):
-    monkeypatch.setattr(processes, "SILENT_SECONDS", 2 if trait == "hangs" else 60)
+    monkeypatch.setattr(examination, "SILENT_SECONDS", 2 if trait == "hangs" else 60)
     table = examined({"Mine": {"type": OWN, "trait": trait}})
     assert (with_(table, ""), with_(table, "True")) == ({"value_offset"}, set())
     assert reason in table.set_index("probe")["detail"]["value_offset"]

@@ -7,7 +7,7 @@ from support.results import really_run
 import swarmstudy
 from swarmstudy.report.figures import diversity, exploration
 from swarmstudy.study_file.sections.problems.space import scattered
-from swarmstudy.trial.runner.diversity import MOST_WINDOWS, WINDOW, DiversityRecorder
+from swarmstudy.trial.runner.recorder import MOST_WINDOWS, WINDOW, DiversityRecorder
 from swarmstudy.trial.settings import ProblemSettings
 
 ON_THE_DIAGONAL = """

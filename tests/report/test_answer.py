@@ -3,8 +3,7 @@ import pytest
 from support.results import invented, made_up
 
 from swarmstudy.analysis.analyse import analyse
-from swarmstudy.report.answer import answer
-from swarmstudy.report.answer.text import as_text
+from swarmstudy.report.answer import answer, as_text
 from swarmstudy.report.numbers import amount, number, percent
 
 LOW = np.linspace(1, 2, 10)

@@ -3,10 +3,10 @@
 import pytest
 from support.results import really_run
 
+from swarmstudy.analysis.aggregate import as_found
 from swarmstudy.analysis.analyse import analyse
-from swarmstudy.analysis.disproved_optima import as_found
 from swarmstudy.report.figures import replication
-from swarmstudy.report.methods.problems import describe
+from swarmstudy.report.subjects import describe
 
 
 @pytest.mark.parametrize(

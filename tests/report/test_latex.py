@@ -10,9 +10,8 @@ from swarmstudy.analysis.analyse import analyse
 from swarmstudy.report import latex
 from swarmstudy.report.contents import latex_tables
 from swarmstudy.report.figures import ecdf
-from swarmstudy.report.latex_figure import float_of
-from swarmstudy.report.latex_text import escape
-from swarmstudy.report.pictures import Picture
+from swarmstudy.report.latex import escape
+from swarmstudy.report.pictures import Picture, float_of
 from swarmstudy.report.tables import TABLES, shown_tables
 
 

@@ -9,8 +9,8 @@ from support.results import AWKWARD_LABELS, made_up, program, read_table
 from swarmstudy.analysis.analyse import analyse
 from swarmstudy.report.contents import planned_figures
 from swarmstudy.report.drawing import draw_figures
-from swarmstudy.report.our_files import why_not_replaceable
-from swarmstudy.report.page.rows import with_code
+from swarmstudy.report.page.tables import with_code
+from swarmstudy.report.pictures import why_not_replaceable
 from swarmstudy.report.publish import publish
 
 OPEN_ALL = "document.querySelectorAll('details').forEach(details => details.open = true)"

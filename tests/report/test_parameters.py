@@ -3,7 +3,7 @@
 import pytest
 from support.results import invented, really_run
 
-from swarmstudy.report.latex_text import escape
+from swarmstudy.report.latex import escape
 from swarmstudy.report.symbols import Symbol
 from swarmstudy.report.tables.parameters import parameters
 

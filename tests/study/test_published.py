@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 from support.results import with_errors
 
-from swarmstudy.analysis.replication.comparable import comparable_figures
+from swarmstudy.analysis.replication.verdicts import comparable_figures
 from swarmstudy.study.published import read_published
 from swarmstudy.tabular.numbers import read_number
 from swarmstudy.text.faults import StudyError

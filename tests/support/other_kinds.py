@@ -7,7 +7,7 @@ from unittest import mock
 from support.project import CHECKOUT
 
 from swarmstudy import api, optimize
-from swarmstudy.study_file.sections.algorithms.commands import find_command
+from swarmstudy.study_file.sections.algorithms.variants import find_command
 
 PYTHON = """
 import numpy as np

@@ -14,10 +14,10 @@ from support.stored import store_all_trials
 from swarmstudy.analysis.aggregate import read_runs, trials_table
 from swarmstudy.analysis.analyse import analyse
 from swarmstudy.analysis.csv_files import write_table
+from swarmstudy.study.contestant import RunHere
 from swarmstudy.study.gathering import gather
 from swarmstudy.study.model import Comparison, Study
 from swarmstudy.study.problem import StudyProblem
-from swarmstudy.study.run_here import RunHere
 from swarmstudy.study_file.reader import load_study
 from swarmstudy.text.labels import folder_name
 from swarmstudy.trial.settings import AlgorithmSettings, ProblemSettings, Stop, TrialSettings

@@ -7,10 +7,9 @@ from pathlib import Path
 from support.stored import store_all_trials
 from support.tunings import runner
 
-from swarmstudy.analysis.aggregate import read_runs, trials_table
+from swarmstudy.analysis.aggregate import as_found, read_runs, trials_table
 from swarmstudy.analysis.analyse import analyse
 from swarmstudy.analysis.csv_files import write_table
-from swarmstudy.analysis.disproved_optima import as_found
 from swarmstudy.export.folder import write_exports
 from swarmstudy.study.model import Study
 from swarmstudy.study_file.reader import load_study

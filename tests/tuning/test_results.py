@@ -12,10 +12,10 @@ from swarmstudy.analysis.clones import with_clones
 from swarmstudy.report.contents import csv_tables, latex_tables
 from swarmstudy.report.drawing import draw_figures
 from swarmstudy.report.methods import paragraph
-from swarmstudy.report.methods.tuning import tuned_on
 from swarmstudy.report.publish import publish
 from swarmstudy.report.references import references_of
 from swarmstudy.report.tables import shown_tables
+from swarmstudy.report.tables.tuning import tuned_on
 from swarmstudy.trial.errors import EditedError
 from swarmstudy.workflow.plan.planner import make_plan
 from swarmstudy.workflow.plan.tunings import check_tuned_trials, with_histories

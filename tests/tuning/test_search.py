@@ -8,9 +8,8 @@ from support.tunings import planted, runner, tune_all
 
 from swarmstudy.text import limits
 from swarmstudy.trial.ordering import FEASIBLE, SOLVED, Standing, standing_of_trial
-from swarmstudy.tuning.history import read_history
+from swarmstudy.tuning.history import merits, read_history, scores
 from swarmstudy.tuning.model import MOST_SEEDS, Tuning
-from swarmstudy.tuning.score import merits, scores
 from swarmstudy.tuning.search import tune
 
 

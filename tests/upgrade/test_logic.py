@@ -6,7 +6,7 @@ import sys
 
 import pytest
 
-from swarmstudy.fingerprints.logic import logic_of
+from swarmstudy.fingerprints.our_code import logic_of
 from swarmstudy.fingerprints.python_files import PACKAGE
 
 SOURCE = """

@@ -6,7 +6,7 @@ from support.project import Project, grid
 from swarmstudy.native import library
 from swarmstudy.study_file.reader import load_study
 from swarmstudy.trial.runner.run_trial import run_trial
-from swarmstudy.workflow.jobs import compile_ahead
+from swarmstudy.workflow import preparation
 
 
 @pytest.mark.parametrize(
@@ -17,9 +17,9 @@ def test_what_is_compiled_ahead_is_what_a_trial_loads(tmp_path, monkeypatch, alg
     Project(tmp_path, algorithms={"A": {"type": algorithm}}, problems=problems)
     settings = load_study(tmp_path / "study.yaml").settings["A", "p"]
     run_trial(settings, 0)
-    assert compile_ahead.not_yet_compiled([settings]) == []
+    assert preparation.not_yet_compiled([settings]) == []
     monkeypatch.setenv("SWARMSTUDY_CACHE", str(tmp_path / "empty"))
-    lacking = compile_ahead.not_yet_compiled([settings])
+    lacking = preparation.not_yet_compiled([settings])
     # All that the trial loaded is in this process's memory, and nothing else could be found.
     monkeypatch.setattr(
         library, "stored_or_built", lambda *source: pytest.fail(f"unused: {source}")

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from swarmstudy.analysis.disproved_optima import as_found
+from swarmstudy.analysis.aggregate import as_found
 from swarmstudy.export.folder import write_exports
 from swarmstudy.storage import records
 from swarmstudy.workflow import snapshot

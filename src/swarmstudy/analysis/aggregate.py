@@ -1,10 +1,11 @@
-"""Gather all contestants' runs, and make the table with a row for each."""
+"""Gather all contestants' runs, drop any optimum that they disprove, and make their table."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 
+import numpy as np
 import pandas as pd
 
-from swarmstudy.analysis.disproved_optima import is_disproved
 from swarmstudy.analysis.tables.imports import with_imports_marked
 from swarmstudy.study.model import Study
 from swarmstudy.study.problem import StudyProblem
@@ -45,3 +46,28 @@ def trials_table(study: Study, runs: AllRuns) -> pd.DataFrame:
     # After `imported`, so that the columns of earlier releases keep their places.
     failures = [count for cell in cells for count in runs[cell].failures.tolist()]
     return table.assign(failures=pd.array(failures, dtype="Int64"))
+
+
+def is_disproved(cells: Iterable[Runs]) -> bool:
+    """Whether some run clearly beat the stated optimum.
+
+    A trial records that by leaving out its error, though it is feasible and has a value.
+    """
+    return any(
+        c.summary.beats_optimum
+        if c.summary
+        else (np.isnan(c.error) & c.feasible & ~np.isnan(c.best_value + c.optimum)).any()
+        for c in cells
+    )
+
+
+def as_found(study: Study, runs: AllRuns) -> Study:
+    """The study, with each disproved optimum as unknown. Those problems are compared by value."""
+
+    def checked(problem: StudyProblem) -> StudyProblem:
+        algorithms = study.algorithms_on(problem)
+        disproved = is_disproved(runs[a.label, problem.label] for a in algorithms)
+        return replace(problem, optimum_known=False) if disproved else problem
+
+    problems, moved = (tuple(map(checked, each)) for each in (study.problems, study.moved_problems))
+    return replace(study, problems=problems, moved_problems=moved)

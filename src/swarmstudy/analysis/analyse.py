@@ -9,13 +9,12 @@ from swarmstudy.analysis.cautions import Evidence, cautions
 from swarmstudy.analysis.clones import as_analysed
 from swarmstudy.analysis.findings import Findings
 from swarmstudy.analysis.replication import verdicts
-from swarmstudy.analysis.replication.comparable import comparable_figures
-from swarmstudy.analysis.tables import anytime, comparisons, ranking, scores, summary
+from swarmstudy.analysis.replication.verdicts import comparable_figures
+from swarmstudy.analysis.tables import anytime, comparisons, ranking, summary
 from swarmstudy.analysis.tables.centre_bias import centre_bias
 from swarmstudy.analysis.tables.imports import imported_tables, with_imports_marked
 from swarmstudy.analysis.tables.tuning import tuning_tables
-from swarmstudy.study.model import Study
-from swarmstudy.study.parts import folder_of, of_size, sizes_of
+from swarmstudy.study.model import Study, folder_of, of_size, sizes_of
 from swarmstudy.study.runs import AllRuns
 from swarmstudy.trial.checks import Checks
 
@@ -69,7 +68,7 @@ def _across_problems(
         "ranks": ranking.mean_ranks(study, ranks),
         "friedman": ranking.friedman(ranks),
         "wilcoxon": ranking.wilcoxon(study, differences),
-        "scores": scores.totals(described),
+        "scores": anytime.total_scores(described),
     }
     if how.reference is not None:
         tables["control"] = ranking.control(study, runs)

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import pandas as pd
 
-from swarmstudy.analysis.disproved_optima import as_found
+from swarmstudy.analysis.aggregate import as_found
 from swarmstudy.analysis.tables.comparisons import pairs_of
 from swarmstudy.study.model import Study
 from swarmstudy.study.runs import AllRuns

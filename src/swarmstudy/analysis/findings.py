@@ -1,11 +1,12 @@
 """All that the analysis found. Tables, figures and the page are made from this alone."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 import pandas as pd
 
+from swarmstudy.study.model import Study, folder_of, of_size
 from swarmstudy.study.runs import AllRuns, Floats
 from swarmstudy.trial.checks import Checks
 
@@ -34,3 +35,17 @@ class Findings:
         """A table's rows, by their values in these columns."""
         rows = self.tables[table].to_dict("records")
         return {tuple(row[key] for key in keys): row for row in rows}
+
+
+def in_size(study: Study, findings: Findings, size: int | None) -> tuple[Study, Findings]:
+    """None stands for the whole study."""
+    if size is None:
+        return study, findings
+    folder = folder_of(size)
+    tables = {
+        name.removeprefix(folder): table
+        for name, table in findings.tables.items()
+        if name.startswith(folder)
+    }
+    rows = [problem.settings.dimensions == size for problem in study.problems]
+    return of_size(study, size), replace(findings, tables=tables, ranks=findings.ranks[rows])

@@ -1,15 +1,20 @@
-"""What a format to export is."""
+"""What a format to export is, and the stored trials as the formats need them."""
 
-from collections.abc import Callable, Iterable
+import math
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
+from typing import Any
 
+from swarmstudy.functions.bbob import instance_of
 from swarmstudy.study.contestant import Contestant
 from swarmstudy.study.model import Study
 from swarmstudy.study.problem import StudyProblem
+from swarmstudy.trial.store import read_trial
 
 # For each path within an algorithm's folder, a function that makes the file's text. So the paths
 # can be listed without reading any trial.
 Files = dict[str, Callable[[], str]]
+PLACE_IS_TAKEN = "an earlier problem has its function and size"
 
 
 @dataclass(frozen=True)
@@ -22,3 +27,61 @@ class Format:
     notices: Callable[[list[StudyProblem]], Iterable[str]] = lambda held: ()
     # The counts of evaluations at which a problem's trials must record their best result.
     checkpoints: Callable[[StudyProblem], Iterable[int]] = lambda problem: ()
+
+
+@dataclass(frozen=True)
+class ExportedRun:
+    instance: int  # 1 outside BBOB
+    evaluations: int
+    optimum: float | None
+    best_x: list[float]
+    # The evaluations and the new best result, which is an error or else a value in the user's sign.
+    steps: list[tuple[int, float]]
+    worst: float  # the result before there is one
+
+    def result_at(self, evaluations: int) -> float:
+        """Exact where the trace is: at its checkpoints, and at the end."""
+        return next((y for at, y in reversed(self.steps) if at <= evaluations), self.worst)
+
+    def rows(self) -> list[tuple[int, float]]:
+        """The steps, and the first and last evaluation, which readers count on."""
+        counts = sorted({1, self.evaluations, *(at for at, _ in self.steps)})
+        return [(count, self.result_at(count)) for count in counts]
+
+
+def runs_to_export(
+    study: Study, algorithm: Contestant, problems: Sequence[StudyProblem], errors: bool = True
+) -> list[ExportedRun]:
+    """With `errors`, which needs a known optimum, the results are errors, and else values."""
+    return [
+        _run(problem, read_trial(study.trial_path(algorithm, problem, seed)), errors)
+        for problem in problems
+        for seed in sorted(problem.seeds)
+    ]
+
+
+def _run(problem: StudyProblem, trial: dict[str, Any], errors: bool) -> ExportedRun:
+    settings, sign, optimum = problem.settings, problem.sign, trial["optimum"]
+    steps = [(at, max(sign * (y - optimum), 0.0) if errors else y) for at, y in trial["trace"]]
+    instance = 1
+    if str(settings.function).startswith("bbob."):
+        instance = instance_of(trial["seed"], settings.instance)
+    worst = math.inf if errors else sign * math.inf
+    return ExportedRun(instance, trial["evaluations"], optimum, trial["best_x"] or [], steps, worst)
+
+
+def is_changed(problem: StudyProblem, bound: float) -> bool:
+    """Whether it is no longer the suite's own. Both suites allow a search without bounds."""
+    settings = problem.settings
+    sides = set(zip(settings.lower, settings.upper, strict=True))
+    box_is_kept = sides in ({(-bound, bound)}, {(-math.inf, math.inf)})
+    is_altered = any(settings.offset or ()) or any(settings.step or ()) or settings.maximize
+    return is_altered or not (box_is_kept and problem.optimum_known)
+
+
+def in_same_place(problem: StudyProblem, held: list[StudyProblem]) -> list[StudyProblem]:
+    """Both have one file for a function and size."""
+    place = problem.settings.function, problem.settings.dimensions
+    return [
+        other for other in held if (other.settings.function, other.settings.dimensions) == place
+    ]

@@ -1,18 +1,44 @@
-"""Load a compiled built-in function, together with the numbers that it reads."""
+"""Load a compiled built-in function, with its entry points and the numbers that it reads."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
+from types import ModuleType
 
 import numpy as np
 
 from swarmstudy.functions.definition import WORK_ROWS, Function
-from swarmstudy.functions.entries import family_entries
 from swarmstudy.native import library
-from swarmstudy.native.language import Matrix, Vector
+from swarmstudy.native.language import Matrix, Vector, array_at
+from swarmstudy.native.library import Entries
 
 # Coordinates in one call, few enough that a function's passes stay in the first-level cache.
 BLOCK_COORDINATES = 1024
+
+
+def family_entries(family: ModuleType) -> Entries:
+    functions = [value for value in vars(family).values() if isinstance(value, Function)]
+    return {function.name: _entry(function.kernel) for function in functions if function.kernel}
+
+
+def _entry(kernel: Callable[..., None]) -> Callable[..., None]:
+    def entry(points: int, values: int, work: int, data: int, count: int, dimensions: int) -> None:
+        kernel(
+            array_at(points, (count, dimensions), np.float64),
+            array_at(values, count, np.float64),
+            array_at(work, (WORK_ROWS, count * dimensions), np.float64),
+        )
+
+    return entry
+
+
+def path_entries(robot: ModuleType) -> Entries:
+    drive, steps = robot.drive, robot.STEPS
+
+    def entry(gains: int, path: int) -> None:
+        drive(array_at(gains, 4, np.float64), array_at(path, (steps, 2), np.float64))
+
+    return {"path": entry}
 
 
 @dataclass(frozen=True)

@@ -1,9 +1,14 @@
-"""What a problem's name in a file says: "F5", "f05_10D", "CEC2017-F5" or "F5: Rastrigin"."""
+"""What a problem's name in a file says, such as "f05_10D", and whether a name is familiar.
+
+An unfamiliar name may be a problem's or an algorithm's, so a table's layout counts first.
+"""
 
 import re
+from functools import cache
 from typing import NamedTuple
 
-from swarmstudy.importing.familiar_names import is_familiar_problem
+from swarmstudy import functions
+from swarmstudy.importing.headings import bare
 from swarmstudy.importing.sample import Sample
 from swarmstudy.text.labels import folded
 
@@ -16,6 +21,26 @@ _MEMBER = re.compile(
 
 # How papers on CEC 2019 name its functions. Higher numbers could be years.
 _OF_SOME_CEC = re.compile(r"cec[\s_-]?(0?[1-9]|10)(?:\s*:.*|\s+\([^\W\d].*)?")
+_NUMBERED = re.compile(
+    r"(cec[\s_-]?[0-9]{2,4}[\s_.:-]*|bbob[\s_.:-]*)?"
+    r"(function|func|fun|problem|cec|tf|f|g|zdt|dtlz|wfg)[\s_#-]?[0-9]+(?![0-9a-z]).*"
+)
+_IN_PROBLEMS = re.compile(
+    r"sphere|rastrigin|ackley|griewank|rosenbrock|schwefel|levy(?!.?flight)|zakharov|ellip|cigar"
+    r"|discus|weierstrass|katsuura|happy.?cat|hgbat|scha?ffer|lunacek|shekel|hartman|branin"
+    r"|penali[sz]ed|quartic|michalewicz|kowalik|camel|goldstein|foxhole|step\b|shifted|rotated"
+    r"|expanded|hybrid (func|[0-9])|composit|(?<!objective )(?<!fitness )(?<=. )function$"
+)
+_ACRONYMS = (
+    "abc aco acor alo ao aoa ba bbo bfo bo boa clpso cma cmaes coa code cs csa cso da dbo de "
+    "ebowithcmar eda eo es fa fda foa fpa ga gbo goa gsa gto gwo hba hc hgs hho hs ica jade jaya "
+    "jde jso lshade lsrtde mfo mpa mvo neldermead ngo nsga nsgaii moead pso random randomsearch "
+    "rime rs rsa sa sade sca shade sma sos ssa tlbo ts tsa woa"
+)
+_ALGORITHMS = frozenset(_ACRONYMS.split())
+# These functions share their names with variants of algorithms, such as exponential crossover.
+_ALSO_OF_ALGORITHMS = frozenset({"bird", "brown", "exponential", "periodic"})
+_LONG_ENOUGH_FOR_AN_ENDING = 3  # so that IGWO is an algorithm, and "mode" is none
 
 
 class ProblemName(NamedTuple):
@@ -61,3 +86,29 @@ def _counts_something(member: re.Match[str]) -> bool:
     """The number in "10 bar truss" is not a function's, as that in "5 Rastrigin" is."""
     words = member["words"]
     return bool(words and not (member["suite"] or member["prefix"] or is_familiar_problem(words)))
+
+
+def is_familiar_problem(name: str) -> bool:
+    text = folded(name)
+    return bool(_NUMBERED.fullmatch(text) or _IN_PROBLEMS.search(text) or bare(text) in _built_in())
+
+
+def is_numbered_problem(name: str) -> bool:
+    """Such as "F5" or "f5: Rastrigin"."""
+    return bool(_NUMBERED.fullmatch(folded(name)))
+
+
+def is_familiar_algorithm(name: str) -> bool:
+    """Also a variant, such as "DE/rand/1", "L-SHADE" or "OriginalPSO"."""
+    if is_familiar_problem(name):
+        return False
+    words = {bare(name), *re.findall(r"[a-z]+", folded(name))}
+    endings = tuple(each for each in _ALGORITHMS if len(each) >= _LONG_ENOUGH_FOR_AN_ENDING)
+    return bool(words & _ALGORITHMS) or any(
+        word.endswith(endings) and word[-3:].upper() in name for word in words
+    )
+
+
+@cache
+def _built_in() -> frozenset[str]:
+    return frozenset(map(bare, functions.names())) - _ALSO_OF_ALGORITHMS

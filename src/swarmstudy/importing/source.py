@@ -7,8 +7,8 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from swarmstudy.importing.familiar_names import is_familiar_algorithm, is_familiar_problem
 from swarmstudy.importing.headings import bare, names_another_measure
+from swarmstudy.importing.problem_names import is_familiar_algorithm, is_familiar_problem
 from swarmstudy.importing.sample import SAMPLE_KEYS, Direction, Holds, Sample
 from swarmstudy.study.runs import UNEQUAL_BUDGETS, Floats
 from swarmstudy.tabular.file import TableFile

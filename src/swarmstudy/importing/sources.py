@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
-from swarmstudy.importing import cec_names, patterns, study_folder
+from swarmstudy.importing import cec_rules, patterns, study_folder
 from swarmstudy.importing.source import Source
 from swarmstudy.text import limits
 from swarmstudy.text.wording import few
@@ -66,14 +66,14 @@ def _cec_files(
     """If there are any, the folder's other files are added to `skipped`."""
     files = [folder.path / name for name in patterns.names_in(folder.path)]
     tables = (file for file in files if file.suffix.lower() in TABLE_ENDINGS and not file.is_dir())
-    named = {file: found for file in tables if (found := cec_names.parts_of(file.stem))}
+    named = {file: found for file in tables if (found := cec_rules.parts_of(file.stem))}
     # Copies, and other data, often lie beside the text files that the organisers ask for.
-    named = {file: found for file, found in named.items() if cec_names.is_the_usual(file)} or named
+    named = {file: found for file, found in named.items() if cec_rules.is_the_usual(file)} or named
     if len(named) > limits.RESULTS_FILES:
         raise folder.error(f"the folder has over the limit of {limits.RESULTS_FILES:,} files")
     if named:
         skipped += [f"{folder.name}/{file.name}" for file in files if file not in named]
-    ordered = cec_names.in_right_order(list(named.values()))
+    ordered = cec_rules.in_right_order(list(named.values()))
     if ordered != list(named.values()):
         folder.remark(f"the names in {folder.name} have the size before the function")
     return [(file, found | parts) for file, found in zip(named, ordered, strict=True)]

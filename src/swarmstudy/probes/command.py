@@ -10,9 +10,8 @@ import pandas as pd
 from swarmstudy import algorithms
 from swarmstudy.analysis.csv_files import write_table
 from swarmstudy.probes.examination import FindingsByProbe, examine, kept_findings
-from swarmstudy.probes.landscapes import BUDGET, DIMENSIONS
 from swarmstudy.probes.page import render_page
-from swarmstudy.probes.probe import Finding, Probe
+from swarmstudy.probes.probe import BUDGET, DIMENSIONS, Finding, Probe
 from swarmstudy.probes.traits import PROBES
 from swarmstudy.storage.files import write_atomically
 from swarmstudy.study.model import Study

@@ -7,13 +7,11 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import PercentFormatter
 
 from swarmstudy.probes.examination import FindingsByProbe
-from swarmstudy.probes.landscapes import BUDGET, DIMENSIONS
-from swarmstudy.probes.probe import Plot
+from swarmstudy.probes.probe import BUDGET, DIMENSIONS, Plot
 from swarmstudy.probes.traits import PROBES
 from swarmstudy.report.drawing import house_style
 from swarmstudy.report.figures import style
-from swarmstudy.report.page.embedding import address_of
-from swarmstudy.report.page.templates import environment_for
+from swarmstudy.report.page import address_of, environment_for
 from swarmstudy.study.model import Study
 
 _SIZE, _DPI = (5.0, 1.8), 200  # in inches

@@ -9,8 +9,7 @@ from swarmstudy.report import subjects
 from swarmstudy.report.subjects import Part, Subject
 from swarmstudy.storage.modules import module_names
 from swarmstudy.study.contestant import Contestant
-from swarmstudy.study.model import TUNED_SUFFIX, Study
-from swarmstudy.study.parts import folder_of, sizes_of
+from swarmstudy.study.model import TUNED_SUFFIX, Study, folder_of, sizes_of
 from swarmstudy.study.problem import StudyProblem
 from swarmstudy.text.labels import folder_name
 

@@ -11,10 +11,11 @@ import hashlib
 import importlib
 import io
 import json
+import logging
 import warnings
 from collections.abc import Container, Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import cache
 from pathlib import Path
 from types import ModuleType
@@ -22,17 +23,19 @@ from typing import Any
 
 import matplotlib
 import numpy as np
+from fontTools import subset  # type: ignore[import-untyped]
+from matplotlib import font_manager
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from PIL import Image, PngImagePlugin
 
 from swarmstudy.analysis.clones import as_analysed
 from swarmstudy.analysis.findings import Findings
 from swarmstudy.fingerprints.our_code import fingerprint
-from swarmstudy.report import fonts
 from swarmstudy.report.contents import planned_figures
 from swarmstudy.report.figures import style
-from swarmstudy.report.our_files import is_ours
-from swarmstudy.storage.files import write_atomically
+from swarmstudy.report.pictures import is_ours
+from swarmstudy.storage.cache import cache_path, cached
+from swarmstudy.storage.files import content_digest, digest, write_atomically
 from swarmstudy.study.model import Study
 from swarmstudy.study.problem import StudyProblem
 from swarmstudy.system.processes import Worker
@@ -40,6 +43,11 @@ from swarmstudy.system.processes import Worker
 # Notes in a PNG of ours: the digest of its data and code, its own name, and its PDF's digest.
 _DIGEST, _NAME, _PDF = "swarmstudy digest", "swarmstudy name", "swarmstudy pdf"
 _PACKING = 3  # of a PNG: a tenth larger than at the usual level, in 60% of the time
+_WHOLE, _COMMON = "DejaVu Sans", "swarmstudy sans"
+_LETTERS = [*range(0x20, 0x180), *range(0x391, 0x3CA)]  # Latin and Greek
+_SIGNS = "−–∞→⁻⁰⁴⁵⁶⁷⁸⁹₀₁₂₃₄₅₆₇₈₉"
+# For scripts that DejaVu lacks, where one of these is installed.
+_FALLBACKS = ("Noto Sans CJK JP", "Noto Sans CJK SC", "Droid Sans Fallback", "Arial Unicode MS")
 
 
 def draw_figures(study: Study, findings: Findings, processes: int = 1) -> dict[str, str]:
@@ -75,7 +83,7 @@ def _draw_in_workers(due: list[Any], processes: int) -> None:
                 worker.call(_draw, *job)
 
     jobs = iter(due)
-    fonts.families()  # first, since a forked worker inherits them
+    font_families()  # first, since a forked worker inherits them
     workers = [Worker() for _ in range(processes)]
     with ThreadPoolExecutor(processes) as threads:
         list(threads.map(draw_until_done, workers))
@@ -131,7 +139,7 @@ def house_style() -> Iterator[None]:
     """Our settings, whatever the user's own matplotlibrc says."""
     with matplotlib.rc_context(), warnings.catch_warnings():
         matplotlib.rcdefaults()
-        matplotlib.rcParams.update(style.SETTINGS | {"font.family": fonts.families()})
+        matplotlib.rcParams.update(style.SETTINGS | {"font.family": font_families()})
         warnings.filterwarnings("ignore", "Glyph .* missing from font")
         yield
 
@@ -171,3 +179,47 @@ def _notes_in(path: Path) -> Mapping[Any, Any]:
             return dict(image.info)
     except (OSError, SyntaxError):
         return {}
+
+
+@cache
+def font_families() -> list[str]:
+    """Return the fonts for `font.family`. A character is taken from the first that has it.
+
+    Cutting DejaVu's 6,000 glyphs down to those in use takes most of a PDF's time. So a copy with
+    only the common characters comes first, and the whole font serves for the rest.
+    """
+    # Both chatter about tables and weights that a font lacks.
+    for name in ("fontTools", "matplotlib.font_manager"):
+        logging.getLogger(name).setLevel(logging.ERROR)
+    manager, common = font_manager.fontManager, []
+    with suppress(OSError):  # without a cache to write to, figures only take longer
+        for weight in ("normal", "bold"):
+            whole = manager.findfont(font_manager.FontProperties(family=_WHOLE, weight=weight))
+            copy = str(_with_common_characters(Path(whole)))
+            manager.ttflist.append(font_manager.FontEntry(copy, name=_COMMON, weight=weight))
+        common = [_COMMON]
+    installed = manager.get_font_names()
+    return [*common, _WHOLE, *(name for name in _FALLBACKS if name in installed)]
+
+
+def _with_common_characters(whole: Path) -> Path:
+    file = cache_path(f"font-{digest(content_digest(whole), content_digest(Path(__file__)))}")
+    content = cached(file, lambda: _cut_down(whole))
+    # Matplotlib needs a plain file, without the checksum that shows the cached one to be whole.
+    plain = file.with_suffix(".ttf")
+    if not plain.is_file() or plain.read_bytes() != content:
+        write_atomically(plain, content)
+    return plain
+
+
+def _cut_down(whole: Path) -> bytes:
+    options = subset.Options(glyph_names=True, legacy_kern=True, name_IDs=[0, 1, 2, 4, 6])
+    # The plain `kern` table spaces letters as well as these, and is far quicker to cut down.
+    options.drop_tables += ["GPOS", "GSUB", "GDEF", "MATH"]
+    copy = io.BytesIO()
+    with subset.load_font(str(whole), options) as font:
+        subsetter = subset.Subsetter(options)
+        subsetter.populate(unicodes=_LETTERS, text=_SIGNS)
+        subsetter.subset(font)
+        font.save(copy)
+    return copy.getvalue()

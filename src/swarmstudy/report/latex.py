@@ -5,7 +5,9 @@ comes in parts. Where a large page needs fewer, the file has both layouts and La
 """
 
 import re
+import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
+from functools import lru_cache
 
 from swarmstudy.report.latex_layout import (
     LARGE_PAGE,
@@ -18,7 +20,7 @@ from swarmstudy.report.latex_layout import (
     parts_of,
     width_of,
 )
-from swarmstudy.report.latex_text import escape
+from swarmstudy.report.symbols import Symbol, WithSymbols
 from swarmstudy.report.tables.model import ALIKE, Cell, Row, Series, Table
 from swarmstudy.text.labels import folder_name
 
@@ -29,6 +31,46 @@ SHARED_LABELS = [
     r"\providecommand{\swarmlabel}[1]{\ifcsname swarm:#1\endcsname\else",
     r"  \global\expandafter\let\csname swarm:#1\endcsname\relax\label{#1}\fi}%",
 ]
+_ASCII = {
+    **{character: "\\" + character for character in "&%#{}"},
+    "\u00a0": "~",
+    "$": r"\ensuremath{\$}",  # in text, it may come from a bitmap font
+    "\\": r"\textbackslash{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "|": r"\textbar{}",
+    # LaTeX's default text font lacks these, and prints a rule or an accent instead.
+    **{character: rf"\texttt{{\char{ord(character)}}}" for character in '_^~"'},
+    "`": r"\textasciigrave{}",
+    # After a row's end, these would be read as its arguments.
+    "[": "{[}",
+    "*": "{*}",
+}
+_GREEK = "αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΥΦΨΩ"
+_MATH = {
+    **{
+        letter: "\\" + (name.title() if letter.isupper() else name.lower())
+        for letter in _GREEK
+        for name in [unicodedata.name(letter).split()[-1].replace("LAMDA", "LAMBDA")]
+    },
+    **{digit: f"{{}}^{n}" for n, digit in enumerate("⁰¹²³⁴⁵⁶⁷⁸⁹")},
+    **{digit: f"{{}}_{n}" for n, digit in enumerate("₀₁₂₃₄₅₆₇₈₉")},
+    **{"µ": r"\mu", "ε": r"\varepsilon", "ϵ": r"\epsilon", "ς": r"\varsigma", "ϕ": r"\phi"},
+    **{"−": "-", "±": r"\pm", "×": r"\times", "·": r"\cdot", "÷": r"\div", "√": r"\surd"},
+    **{"≤": r"\leq", "≥": r"\geq", "≠": r"\neq", "≈": r"\approx", "∞": r"\infty", "∑": r"\Sigma"},
+    **{"→": r"\to", "←": r"\gets", "†": r"\dagger", "°": r"{}^\circ", "′": "{}'", "⁻": "{}^-"},
+    **{"∈": r"\in", "∂": r"\partial", "∇": r"\nabla", "ℓ": r"\ell", "⁺": "{}^+"},
+    **{"●": r"\bullet", "○": r"\circ", "⌊": r"\lfloor", "⌋": r"\rfloor"},
+}
+_LOOK_ALIKES = str.maketrans("ΑΒΕΖΗΙΚΜΝΟΡΤΧο", "ABEZHIKMNOPTXo")
+_ACCENTS = {
+    **{"\u0300": "`", "\u0301": "'", "\u0302": "^", "\u0303": "~", "\u0304": "=", "\u0306": "u"},
+    **{"\u0307": ".", "\u0308": '"', "\u030a": "r", "\u030b": "H", "\u030c": "v", "\u0323": "d"},
+    **{"\u0326": "textcommabelow", "\u0327": "c"},
+}
+_BUILT_IN = "ßæÆœŒøØłŁı¡¿–—‘’“”…§¶£€©®™\u00a0"  # LaTeX reads these from UTF-8 by itself
+_ONLY_IN_T1 = "ąĄęĘįĮųŲðÐþÞđĐŋŊ«»‹›„‚"
+_LIGATURE = re.compile(r"(?<=-)(?=-)|(?<=')(?=')|(?<=,)(?=,)")
 
 
 def document(title: str, names: Iterable[str]) -> str:
@@ -184,3 +226,43 @@ def _mark(mark: str, column: Column) -> str:
         sign = r"$\scriptstyle\approx$" if mark == ALIKE else escape(mark)
         return rf"\makebox[{MARK_WIDTH}pt][c]{{\kern1.6pt{sign}}}"
     return rf"\kern{MARK_WIDTH}pt" if column.marked else ""
+
+
+def escape(text: str) -> str:
+    """A character that pdflatex has no font for becomes its code, such as [U+4E2D]."""
+    if isinstance(text, WithSymbols):
+        return "".join(_symbol(p) if isinstance(p, Symbol) else _plain(p) for p in text.parts)
+    return _plain(text)
+
+
+def _symbol(symbol: Symbol) -> str:
+    """Several letters are one name, such as CR. An index of several is a word, such as max."""
+    letters, index = _plain(symbol.letters), _plain(symbol.subscript)
+    letters = rf"\mathit{{{letters}}}" if len(symbol.letters) > 1 else letters
+    index = rf"\mathrm{{{index}}}" if len(symbol.subscript) > 1 else index
+    return f"${letters}_{{{index}}}$" if index else f"${letters}$"
+
+
+@lru_cache(maxsize=4096)
+def _plain(text: str) -> str:
+    composed = unicodedata.normalize("NFC", text).translate(_LOOK_ALIKES)
+    return _LIGATURE.sub("{}", "".join(map(_character, composed)))
+
+
+def _character(character: str) -> str:
+    if character in _ASCII:
+        return _ASCII[character]
+    if " " <= character <= "~" or character in _BUILT_IN:
+        return character
+    if character.isspace():
+        return " "
+    if character in _MATH:
+        return rf"\ensuremath{{{{{_MATH[character]}}}}}"
+    if character in _ONLY_IN_T1:
+        return rf"{{\fontencoding{{T1}}\selectfont {character}}}"
+    letter, *accents = list(unicodedata.normalize("NFD", character))
+    if letter.isascii() and letter.isalpha() and set(accents) <= _ACCENTS.keys():
+        for accent in accents:
+            letter = f"\\{_ACCENTS[accent]}{{{letter}}}"
+        return letter
+    return f"{{[}}U+{ord(character):04X}]"

@@ -7,8 +7,7 @@ from swarmstudy.analysis.clones import is_clone
 from swarmstudy.analysis.findings import Findings
 from swarmstudy.analysis.tables.comparisons import pairs_of
 from swarmstudy.report.numbers import chance, number
-from swarmstudy.study.model import Average, Differences, Study, Test
-from swarmstudy.study.parts import grids_of, sizes_of
+from swarmstudy.study.model import Average, Differences, Study, Test, grids_of, sizes_of
 from swarmstudy.study.problem import StudyProblem, suite_of
 from swarmstudy.study.runs import versions_met
 from swarmstudy.text.wording import FEW_NAMES, count, listed

@@ -1,17 +1,25 @@
-"""The figures that were drawn, with what the page and a paper must know to show them."""
+"""The figures that were drawn, as the page and a paper's LaTeX floats show them."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from PIL import Image
 
 from swarmstudy.report.contents import PlannedFigure
+from swarmstudy.report.latex import SHARED_LABELS, caption, labels_of
+from swarmstudy.report.phrases import scope
 from swarmstudy.report.subjects import Part, Subject
-from swarmstudy.study.model import Study
+from swarmstudy.study.contestant import Contestant
+from swarmstudy.study.model import Study, of_size
 from swarmstudy.study.problem import StudyProblem
+from swarmstudy.study.runs import targets_of
+from swarmstudy.system.errors import SwarmstudyError
 
 _PIXELS_PER_INCH = 145  # on the screen; makes the figures' text as large as the page's small print
+_POINTS_PER_INCH = 72.27
+_LEAST_SCALE = 0.85  # to which a figure is shrunk to stay in one column
+MARK = "% Written by swarmstudy, and replaced with each report."
 
 
 @dataclass(frozen=True)
@@ -55,3 +63,52 @@ def pictures_of(
             Picture(figure.kind, name, figure.subject, captions[name], png, (width, height))
         ]
     return pictures
+
+
+def float_of(study: Study, picture: Picture) -> str:
+    """Return a LaTeX float. Only the paper knows how wide its columns are, so LaTeX chooses."""
+    width = picture.inches[0] * _POINTS_PER_INCH
+    file = picture.name.rpartition("/")[2]
+    title, *rest = picture.caption.removesuffix(".").split(". ")
+    text = ". ".join([f"{title}: {_about(study, picture)}", *rest]) + "."
+    lines = [
+        MARK,
+        r"% Needs \usepackage{graphicx}, and LaTeX of 2020-10 or later.",
+        *SHARED_LABELS,
+        rf"\edef\swarmfloat{{figure\ifdim{_LEAST_SCALE * width:.0f}pt>\columnwidth*\fi}}%",
+        # The PDF lies beside this file, wherever the paper has put the two.
+        rf"\edef\swarmfile{{\ifx\CurrentFilePath\empty\else\CurrentFilePath/\fi {file}.pdf}}%",
+        r"\begin{\swarmfloat}[!tp]\centering",
+        rf"\includegraphics[width=\ifdim{width:.1f}pt>\linewidth\linewidth\else{width:.1f}pt\fi,",
+        r"  height=0.85\textheight,keepaspectratio]{\swarmfile}",
+        caption(text, labels_of("fig", picture.name, study.name)),
+        r"\end{\swarmfloat}",
+    ]
+    return "\n".join(lines) + "\n"
+
+
+def _about(study: Study, picture: Picture) -> str:
+    """On the page, the heading above a figure tells this."""
+    subject = picture.subject
+    if isinstance(subject, StudyProblem):
+        return study.names.problem(subject.label)
+    if isinstance(subject, Contestant):
+        return study.names.algorithm(subject.label)
+    if isinstance(subject, int):  # of a runtime distribution, which needs error targets
+        pooled = tuple(p for p in of_size(study, subject).problems if targets_of(p))
+        return scope(replace(study, problems=pooled)) or f"{subject}-D"
+    return scope(of_size(study, subject.size if isinstance(subject, Part) else None))
+
+
+def is_ours(path: Path) -> bool:
+    """Tell our file from a user's, as many a paper has its own references.bib or float."""
+    return path.is_file() and MARK.encode() in path.read_bytes()
+
+
+def check_replaceable(path: Path) -> None:
+    """Refuse to go on if the report would replace a file of the user's."""
+    if path.is_file() and path.stat().st_size and not is_ours(path):
+        raise SwarmstudyError(
+            f"{path} was not written by swarmstudy, and the report would replace it.\n"
+            "Move or rename it, or give the study another `output`."
+        )

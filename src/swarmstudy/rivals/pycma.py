@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from swarmstudy.rivals._cma_options import cma_options
+from swarmstudy.rivals._convergence import cma_options
 from swarmstudy.rivals._interface import Library, Search, Task
 
 LIBRARY = Library(

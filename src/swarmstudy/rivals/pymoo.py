@@ -3,7 +3,7 @@
 import importlib
 from typing import Any
 
-from swarmstudy.rivals._cma_options import NO_TOLERANCES, cma_options
+from swarmstudy.rivals._convergence import NO_TOLERANCES, cma_options
 from swarmstudy.rivals._interface import (
     Library,
     Search,

@@ -5,11 +5,10 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from swarmstudy.study.contestant import RunHere
 from swarmstudy.study.model import Resources, Study
-from swarmstudy.study.run_here import RunHere
 from swarmstudy.study_file import schema
-from swarmstudy.study_file.matlab_files import Surroundings
-from swarmstudy.study_file.named_code import check_imports
+from swarmstudy.study_file.named_code import Surroundings, check_imports
 from swarmstudy.study_file.sections.algorithms.fair_terms import check_fair_terms
 from swarmstudy.study_file.sections.algorithms.imported import (
     check_have_medians,
@@ -20,18 +19,16 @@ from swarmstudy.study_file.sections.algorithms.imported import (
 from swarmstudy.study_file.sections.algorithms.results_entry import imports_only, is_imported
 from swarmstudy.study_file.sections.algorithms.variants import Variant, expand_algorithm
 from swarmstudy.study_file.sections.audit import moved_copy
-from swarmstudy.study_file.sections.comparison import read_comparison
+from swarmstudy.study_file.sections.comparison import read_comparison, read_sources
 from swarmstudy.study_file.sections.data import read_data
-from swarmstudy.study_file.sections.export import read_exports
-from swarmstudy.study_file.sections.figures import read_figures, recording
 from swarmstudy.study_file.sections.names import read_names
+from swarmstudy.study_file.sections.outputs import read_exports, read_figures, recording
 from swarmstudy.study_file.sections.problems.expansion import (
     Expanded,
     ProblemReader,
     unknown_problem,
 )
 from swarmstudy.study_file.sections.problems.notices import notices_on
-from swarmstudy.study_file.sections.published import read_sources
 from swarmstudy.study_file.sections.tuning.tuned_variants import (
     TuningCell,
     TuningReader,

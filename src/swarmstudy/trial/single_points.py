@@ -6,13 +6,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from swarmstudy.functions import line_follower
-from swarmstudy.functions.entries import path_entries
-from swarmstudy.functions.kernels import Kernel
+from swarmstudy.functions.kernels import Kernel, path_entries
 from swarmstudy.native import library
 from swarmstudy.native.language import Matrix, Vector
-from swarmstudy.trial.runner.buffers import Buffers
 from swarmstudy.trial.runner.load_problem import loaded_problem
-from swarmstudy.trial.runner.objective import Objective
+from swarmstudy.trial.runner.objective import Buffers, Objective
 from swarmstudy.trial.settings import ProblemSettings
 
 

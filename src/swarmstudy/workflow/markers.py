@@ -7,14 +7,18 @@ We decide that by content, as the Snakefile is read. The verdict goes into small
   fails, and so must not own the trials. The marker is there from the start if the work is done.
 - Any other job has a *trigger* as an input. It is dated in the future if the job is due, and
   otherwise in the past. The job's script resets that date.
+  Its *receipt* has the checksums of the files that it read and wrote.
 """
 
+import json
 import os
 import secrets
 import time
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from pathlib import Path
 
-from swarmstudy.storage.files import digest
+from swarmstudy.storage.files import content_digest, digest
 from swarmstudy.workflow.shipped import SCRIPTS, STATE
 
 _PAST = 1e9
@@ -50,3 +54,32 @@ def reset_trigger(trigger: str) -> None:
     for file in [Path(trigger), *Path(trigger).parent.glob("*.done")]:
         if file.stat().st_mtime > time.time():
             file.touch()
+
+
+def receipt_file(output: Path, rule: str) -> Path:
+    return output / ".swarmstudy" / "receipts" / f"{rule}.json"
+
+
+def checksums_of(output: Path, files: Iterable[str | Path]) -> dict[str, str]:
+    """Return the checksums of these files, by their paths within the output folder."""
+    prefix = f"{output}/".replace(os.sep, "/")
+    paths = (str(file).replace(os.sep, "/") for file in files)
+    return {path.removeprefix(prefix): content_digest(path) for path in paths}
+
+
+def changed_files(output: Path, rule: str, known: Mapping[str, str] = {}) -> list[str]:
+    """Return the files that differ from the rule's receipt, or else a receipt that is unreadable.
+
+    `known` has the checksums of files that have been read already, by path.
+    """
+
+    def checksum(path: str) -> str | None:
+        with suppress(OSError):
+            return known.get(path) or content_digest(path)
+        return None
+
+    try:
+        recorded = json.loads(receipt_file(output, rule).read_bytes()).items()
+    except (OSError, ValueError, AttributeError):
+        return [str(receipt_file(output, rule))]
+    return [path for name, then in recorded if checksum(path := f"{output}/{name}") != then]

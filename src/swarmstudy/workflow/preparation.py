@@ -2,18 +2,27 @@
 
 import os
 import secrets
+import threading
+from collections.abc import Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 
+from swarmstudy import algorithms
+from swarmstudy.functions.kernels import family_entries
 from swarmstudy.migrations import Migrations
+from swarmstudy.native import library
+from swarmstudy.search import calls
+from swarmstudy.search.entries import algorithm_entries
 from swarmstudy.storage import records
+from swarmstudy.storage.cache import cache_path
 from swarmstudy.storage.files import content_digest
 from swarmstudy.trial.jit import numba_cache
+from swarmstudy.trial.settings import TrialSettings
 from swarmstudy.workflow.console import messages
 from swarmstudy.workflow.console.progress import say
-from swarmstudy.workflow.folder import OutputFolder
-from swarmstudy.workflow.jobs.compile_ahead import compile_all, not_yet_compiled
+from swarmstudy.workflow.folder import OutputFolder, check_writable
 from swarmstudy.workflow.jobs.job import uses_numba
 from swarmstudy.workflow.jobs.pack_job import PackJob
 from swarmstudy.workflow.jobs.tuning_job import TuningJob
@@ -22,6 +31,8 @@ from swarmstudy.workflow.plan.packs import Pack
 from swarmstudy.workflow.plan.planner import Plan, make_plan
 from swarmstudy.workflow.plan.rehearsals import due_in, rehearse
 from swarmstudy.workflow.plan.tunings import PlannedTuning
+
+Source = tuple[library.Factory, str]  # as `library.load` takes it
 
 
 @dataclass
@@ -124,3 +135,41 @@ class Preparation:
         for planned in self.tunings():
             tuning = TuningJob(planned.name, *shared, uses_numba(planned.plugins), planned)
             records.save(tuning, tuning.file)
+
+
+def not_yet_compiled(trials: Iterable[TrialSettings]) -> list[Source]:
+    needed = dict.fromkeys(source for settings in trials for source in _sources(settings))
+    return [source for source in needed if not library.cache_paths(*source)[1].exists()]
+
+
+def _sources(settings: TrialSettings) -> Iterator[Source]:
+    code, function = settings.algorithm.type, settings.problem.built_in
+    if isinstance(code, str):
+        yield algorithm_entries, algorithms.load(code).__name__
+    else:
+        yield calls.call_entries, calls.__name__
+    if function and function.load:
+        from swarmstudy.functions.cec import kernel, loading
+
+        yield loading.cec_entries, kernel.__name__
+    elif function and function.kernel:
+        yield family_entries, function.kernel.__module__
+
+
+def compile_all(sources: Iterable[Source], cores: int) -> None:
+    """Compile on all cores, since jobs that start together would wait for the same code.
+
+    Stop at the first fault, which a job will meet again and report.
+    """
+    check_writable(cache_path(""), " Set SWARMSTUDY_CACHE to a folder that can be written.")
+    failed = threading.Event()
+
+    def compile_one(source: Source) -> None:
+        try:
+            if not failed.is_set():
+                library.stored_or_built(*source)
+        except (library.CompileError, OSError):
+            failed.set()
+
+    with ThreadPoolExecutor(cores) as pool:  # each only waits for a process
+        list(pool.map(compile_one, sources))

@@ -13,7 +13,7 @@ from snakemake.io import ancient
 
 from swarmstudy.export.folder import planned_files
 from swarmstudy.report import contents
-from swarmstudy.report.our_files import check_replaceable
+from swarmstudy.report.pictures import check_replaceable
 from swarmstudy.storage import records
 from swarmstudy.system.errors import SwarmstudyError, errors_as_messages
 from swarmstudy.system.processes import GC_THRESHOLD
@@ -24,12 +24,11 @@ from swarmstudy.workflow.console import messages
 from swarmstudy.workflow.console.terminal import Terminal
 from swarmstudy.workflow.folder import OutputFolder, check_writable
 from swarmstudy.workflow.jobs.job import uses_numba
-from swarmstudy.workflow.markers import Markers
+from swarmstudy.workflow.markers import Markers, changed_files
 from swarmstudy.workflow.plan.packs import PACK_NAME, Pack
 from swarmstudy.workflow.plan.planner import Plan, make_plan
 from swarmstudy.workflow.plan.tunings import TUNING_NAME, PlannedTuning
 from swarmstudy.workflow.preparation import Preparation
-from swarmstudy.workflow.receipts import changed_files
 
 # In a job that reads the Snakefile again: where its run keeps the study, so that it need not plan.
 _JOB_KEY = "swarmstudy_run"

@@ -18,8 +18,7 @@ from typing import Any, TextIO
 from swarmstudy.storage.files import write_atomically
 from swarmstudy.system.errors import SwarmstudyError, errors_as_messages
 from swarmstudy.system.processes import Worker, output_to, usable_cores
-from swarmstudy.workflow.markers import reset_trigger
-from swarmstudy.workflow.receipts import checksums_of, receipt_file
+from swarmstudy.workflow.markers import checksums_of, receipt_file, reset_trigger
 
 _USED_FOR_RESULTS = (
     "swarmstudy.workflow.snapshot",

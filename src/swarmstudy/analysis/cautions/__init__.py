@@ -4,9 +4,18 @@ Each file here whose name has no leading underscore is one reason. It has a func
 `find(evidence)`, which yields a `Caution` for each thing that it has to say.
 """
 
-from swarmstudy.analysis.cautions._evidence import Evidence
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+
+import pandas as pd
+
 from swarmstudy.analysis.findings import Caution
 from swarmstudy.storage.modules import modules_of
+from swarmstudy.study.model import Study
+from swarmstudy.study.problem import StudyProblem
+from swarmstudy.study.runs import AllRuns, Runs
+from swarmstudy.text.wording import FEW_NAMES, listed
+from swarmstudy.trial.checks import Checks
 
 __all__ = ["Caution", "Evidence", "cautions"]
 
@@ -20,6 +29,41 @@ _BY_GRAVITY = (
     *("identical_runs", "limited_digits", "only_summaries", "tuning"),
     *("not_normal", "averages_disagree", "won_by_rounding", "clipped_points", "mixed_versions"),
 )
+
+
+@dataclass(frozen=True)
+class Evidence:
+    study: Study
+    runs: AllRuns
+    comparisons: pd.DataFrame  # as in tables/comparisons.csv, or in a size's own
+    checks: Checks  # of the user's code
+
+    def named_problems(self, labels: Iterable[str]) -> str:
+        return listed(map(self.study.names.problem, labels), FEW_NAMES)
+
+    def where(self, holds: Callable[[StudyProblem, Runs], object]) -> str:
+        """Such as "DE and PSO on F1", for the runs of which this holds. Empty if there are none."""
+        cells = [
+            (algorithm.label, problem.label)
+            for algorithm in self.study.algorithms_with_runs
+            for problem in self.study.problems
+            if holds(problem, self.runs[algorithm.label, problem.label])
+        ]
+        return self.named_cells(cells) if cells else ""
+
+    def named_cells(self, cells: Iterable[tuple[str, str]]) -> str:
+        """From pairs of an algorithm's and a problem's label."""
+        algorithms, problems = zip(*cells, strict=True)
+        names = listed(map(self.study.names.algorithm, algorithms), FEW_NAMES)
+        return f"{names} on {self.named_problems(problems)}"
+
+    def wins(self) -> Iterator[tuple[str, Runs, Runs]]:
+        """The problem, the winner's runs and the loser's, of each comparison that has a winner."""
+        columns = ["algorithm", "other", "problem", "winner"]
+        for algorithm, other, problem, winner in self.comparisons[columns].to_numpy():
+            if winner:
+                loser = other if winner == algorithm else algorithm
+                yield problem, self.runs[winner, problem], self.runs[loser, problem]
 
 
 def cautions(evidence: Evidence) -> tuple[Caution, ...]:

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from swarmstudy.analysis.aggregate import is_disproved
 from swarmstudy.analysis.cautions import Caution, Evidence
-from swarmstudy.analysis.disproved_optima import is_disproved
 from swarmstudy.study.problem import StudyProblem
 from swarmstudy.study.runs import Runs
 

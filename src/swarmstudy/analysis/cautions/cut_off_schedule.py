@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from swarmstudy.analysis.cautions import Caution, Evidence
+from swarmstudy.study.contestant import RunHere
 from swarmstudy.study.problem import StudyProblem
-from swarmstudy.study.run_here import RunHere
 from swarmstudy.trial.checks.schedule import CutOff, is_cut_off
 from swarmstudy.trial.settings import FIT_BUDGET
 

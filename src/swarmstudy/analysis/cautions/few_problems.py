@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from swarmstudy.analysis.cautions import Caution, Evidence
 from swarmstudy.analysis.tables.comparisons import pairs_of
-from swarmstudy.study.parts import of_size, sizes_of
+from swarmstudy.study.model import of_size, sizes_of
 from swarmstudy.text.wording import FEW_NAMES, listed
 
 

@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from swarmstudy.analysis.clones import clones_of
 from swarmstudy.analysis.replication import noise
-from swarmstudy.analysis.replication.comparable import comparable_figures
 from swarmstudy.analysis.standings import average_standing, samples_to_test
 from swarmstudy.analysis.statistics import moments
 from swarmstudy.analysis.statistics.corrections import adjust
@@ -19,7 +19,10 @@ from swarmstudy.study.published import (
     QUANTITIES,
     STATISTICS,
     Pair,
+    PublishedFigures,
     PublishedRow,
+    read_published,
+    within_study,
 )
 from swarmstudy.study.runs import AllRuns, Floats, Runs, value_losses
 
@@ -39,6 +42,65 @@ RULE = (
     "about one time in twenty or less (more often if means come without standard deviations). "
     "“Agrees” means that no difference was shown, which says little where the runs are few."
 )
+
+
+def comparable_figures(study: Study, runs: AllRuns) -> PublishedFigures:
+    """Its `left_out` says what else the files hold, and why that is not compared."""
+    figures = read_published(study.published.files if study.published else ())
+    figures = _without_clones(figures, clones_of(study))
+    algorithms = [algorithm.label for algorithm in study.algorithms]
+    figures = within_study(figures, algorithms, study.problems, study.comparison.reference)
+    kept = PublishedFigures(left_out=list(figures.left_out))
+
+    def lacks(algorithm: str, problem: str, quantity: str) -> bool:
+        if found := not _is_known(runs[algorithm, problem], quantity):
+            kept.left_out.append(f"{quantity} of '{algorithm}', which its files do not give")
+        return found
+
+    for row in figures.summaries:
+        numbers = {
+            column: number
+            for column, number in row.numbers.items()
+            if not lacks(row.algorithm, row.problem, _quantity_of(column))
+        }
+        kept.summaries.append(replace(row, numbers=numbers))
+    for pair in figures.pairs:
+        if not any(
+            lacks(side, pair.problem, "best_value") for side in (pair.algorithm, pair.other)
+        ):
+            kept.pairs.append(pair)
+    kept.left_out = list(dict.fromkeys(kept.left_out))
+    return kept
+
+
+def _without_clones(figures: PublishedFigures, twins: dict[str, str]) -> PublishedFigures:
+    """What is published of a label that is counted with its twin is held against that twin."""
+
+    def kept(label: str) -> str:
+        return twins.get(label, label)
+
+    summaries = [replace(row, algorithm=kept(row.algorithm)) for row in figures.summaries]
+    pairs = [
+        replace(
+            p, algorithm=kept(p.algorithm), other=kept(p.other), first=p.first and kept(p.first)
+        )
+        for p in figures.pairs
+    ]
+    alike = [f"'{p.algorithm}' against its tuned twin" for p in pairs if p.algorithm == p.other]
+    pairs = [pair for pair in pairs if pair.algorithm != pair.other]
+    return PublishedFigures(summaries, pairs, figures.left_out + alike)
+
+
+def _quantity_of(column: str) -> str:
+    if column in ("runs", "successes"):
+        return column
+    return QUANTITIES[max((prefix for prefix in QUANTITIES if column.startswith(prefix)), key=len)]
+
+
+def _is_known(runs: Runs, quantity: str) -> bool:
+    if quantity in ("iterations", "evaluations"):
+        return runs.knows(quantity)
+    return not runs.summary and (runs.has_values or quantity != "best_value")
 
 
 class _Row(NamedTuple):

@@ -13,8 +13,7 @@ from swarmstudy.analysis.standings import average_standings, samples_to_test
 from swarmstudy.analysis.statistics.bootstrap import a12_interval
 from swarmstudy.analysis.statistics.corrections import adjust
 from swarmstudy.analysis.statistics.two_samples import Significance, a12, compare_all, t_test
-from swarmstudy.study.model import Study, Test
-from swarmstudy.study.parts import of_size, sizes_of
+from swarmstudy.study.model import Study, Test, of_size, sizes_of
 from swarmstudy.study.runs import AllRuns, Runs
 
 _VERDICT = ["algorithm", "other", "problem", "statistic", "p", "p_adjusted", "winner"]

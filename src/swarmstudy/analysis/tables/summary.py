@@ -11,7 +11,7 @@ import pandas as pd
 
 from swarmstudy.analysis.statistics.bootstrap import mean_interval, median_interval
 from swarmstudy.analysis.statistics.moments import mean, median, sd
-from swarmstudy.analysis.tables import scores
+from swarmstudy.analysis.tables import anytime
 from swarmstudy.study.model import Study
 from swarmstudy.study.problem import StudyProblem
 from swarmstudy.study.runs import AllRuns, Floats, Runs, Summary, value_losses
@@ -30,7 +30,7 @@ def summarise(study: Study, runs: AllRuns) -> pd.DataFrame:
         for problem in study.problems
         for algorithm in study.algorithms
     ).astype(dict.fromkeys(_COUNTS, "Int64"))
-    return described.join([scores.by_problem(study, runs), _grid_columns(study)])
+    return described.join([anytime.scores_by_problem(study, runs), _grid_columns(study)])
 
 
 def success_grid(study: Study, summary: pd.DataFrame) -> pd.DataFrame:

@@ -10,8 +10,7 @@ import pandas as pd
 from swarmstudy.study.model import Study, Tuned
 from swarmstudy.study.runs import AllRuns
 from swarmstudy.trial.ordering import Standing, standing_of_trial
-from swarmstudy.tuning.history import TuningHistory
-from swarmstudy.tuning.score import scores
+from swarmstudy.tuning.history import TuningHistory, scores
 
 _VALUES = ["algorithm", "parameter", "default", "tuned"]
 _TRIED = ["algorithm", "setting", "parameter", "value", "score", "failure"]

@@ -3,9 +3,15 @@
 from collections.abc import Iterator
 from functools import partial
 
-from swarmstudy.export.format import Files, Format
-from swarmstudy.export.formats._suites import PLACE_IS_TAKEN, in_same_place, is_changed
-from swarmstudy.export.runs import ExportedRun, runs_to_export
+from swarmstudy.export.format import (
+    PLACE_IS_TAKEN,
+    ExportedRun,
+    Files,
+    Format,
+    in_same_place,
+    is_changed,
+    runs_to_export,
+)
 from swarmstudy.functions.cec.competition import SOLVED_ERROR, SUITES, official_budget
 from swarmstudy.study.contestant import Contestant
 from swarmstudy.study.model import Study

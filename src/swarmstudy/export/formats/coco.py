@@ -4,9 +4,14 @@ from dataclasses import replace
 from functools import partial
 
 from swarmstudy import __version__
-from swarmstudy.export.format import Files, Format
-from swarmstudy.export.formats._suites import PLACE_IS_TAKEN, in_same_place, is_changed
-from swarmstudy.export.runs import runs_to_export
+from swarmstudy.export.format import (
+    PLACE_IS_TAKEN,
+    Files,
+    Format,
+    in_same_place,
+    is_changed,
+    runs_to_export,
+)
 from swarmstudy.study.contestant import Contestant
 from swarmstudy.study.model import Study
 from swarmstudy.study.problem import StudyProblem, suite_and_number

@@ -10,8 +10,7 @@ from functools import partial
 from typing import Any
 
 from swarmstudy import __version__
-from swarmstudy.export.format import Files, Format
-from swarmstudy.export.runs import ExportedRun, runs_to_export
+from swarmstudy.export.format import ExportedRun, Files, Format, runs_to_export
 from swarmstudy.study.contestant import Contestant
 from swarmstudy.study.model import Study
 from swarmstudy.study.problem import StudyProblem, suite_and_number

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from swarmstudy.functions.cec.competition import SOLVED_ERROR
-from swarmstudy.importing import cec_names, cec_rules, headings
+from swarmstudy.importing import cec_rules, headings
 from swarmstudy.importing.cec_rules import RULES_BY_ROWS, Rules
 from swarmstudy.importing.problem_names import name_in
 from swarmstudy.importing.sample import Sample
@@ -34,7 +34,7 @@ class _Matrix(NamedTuple):
 
 def read(table: FileTable) -> list[Sample] | None:
     source = table.source
-    parts = cec_names.parts_of(source.path.stem)
+    parts = cec_rules.parts_of(source.path.stem)
     if parts and not source.problem:
         source = source.named(parts)
     elif parts and not source.dimensions and parts["function"] == source.problem:
@@ -47,7 +47,7 @@ def read(table: FileTable) -> list[Sample] | None:
             'pattern, such as results: "jSO_{function}_{dimensions}.txt"'
         )
     rules = RULES_BY_ROWS[len(matrix.numbers)]
-    if rules is cec_rules.OF_2020_OR_2021 and (of_2021 := cec_names.with_setting(source)):
+    if rules is cec_rules.OF_2020_OR_2021 and (of_2021 := cec_rules.with_setting(source)):
         source, rules = of_2021, cec_rules.OF_2021
     elif rules is cec_rules.OF_2020_OR_2021 and source.dimensions in cec_rules.SIZES_ONLY_OF_2020:
         rules = cec_rules.OF_2020

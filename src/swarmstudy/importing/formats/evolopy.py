@@ -14,11 +14,10 @@ from swarmstudy.importing.progress import is_best_so_far, look_like_progress, on
 from swarmstudy.importing.sample import PrintedSummary, Sample
 from swarmstudy.importing.source import Source
 from swarmstudy.importing.table import FileTable
-from swarmstudy.importing.table_runs.curves import by_iteration, check_direction
-from swarmstudy.importing.table_runs.feasibility import violation_in
-from swarmstudy.importing.table_runs.layout import FEASIBILITY
+from swarmstudy.importing.table_runs.grouping import violation_in
+from swarmstudy.importing.table_runs.layout import FEASIBILITY, check_unused
 from swarmstudy.importing.table_runs.margins import without_summary_rows
-from swarmstudy.importing.table_runs.unused_columns import check_unused
+from swarmstudy.importing.table_runs.reading import by_iteration, check_direction
 from swarmstudy.study.runs import Floats
 from swarmstudy.tabular import numbers
 from swarmstudy.tabular.file import FileRow

@@ -7,9 +7,14 @@ from swarmstudy.importing.headings import holds_of
 from swarmstudy.importing.progress import look_like_progress
 from swarmstudy.importing.sample import Sample
 from swarmstudy.importing.table import FileTable
-from swarmstudy.importing.table_runs.layout import COSTS, FEASIBILITY, Layout, ResultColumn
+from swarmstudy.importing.table_runs.layout import (
+    COSTS,
+    FEASIBILITY,
+    Layout,
+    ResultColumn,
+    check_unused,
+)
 from swarmstudy.importing.table_runs.reading import read_runs
-from swarmstudy.importing.table_runs.unused_columns import check_unused
 from swarmstudy.tabular import numbers
 from swarmstudy.tabular.file import FileRow
 from swarmstudy.text.wording import few, shown

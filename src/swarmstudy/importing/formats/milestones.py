@@ -11,10 +11,10 @@ import numpy as np
 
 from swarmstudy.functions.cec.competition import PERCENTS, SOLVED_ERROR
 from swarmstudy.importing import cec_rules, headings
-from swarmstudy.importing.familiar_names import is_numbered_problem
+from swarmstudy.importing.problem_names import is_numbered_problem
 from swarmstudy.importing.sample import Sample
 from swarmstudy.importing.table import FileTable
-from swarmstudy.importing.table_runs.unused_columns import check_unused
+from swarmstudy.importing.table_runs.layout import check_unused
 from swarmstudy.tabular import numbers
 from swarmstudy.tabular.file import FileRow
 from swarmstudy.tabular.rounding import Rounding, rounding_of

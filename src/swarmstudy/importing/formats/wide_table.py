@@ -13,7 +13,6 @@ from swarmstudy.importing.progress import (
 )
 from swarmstudy.importing.sample import Direction, Sample
 from swarmstudy.importing.table import FileTable
-from swarmstudy.importing.table_runs.curves import by_iteration
 from swarmstudy.importing.table_runs.layout import Layout, ResultColumn
 from swarmstudy.importing.table_runs.margins import (
     has_labels,
@@ -21,7 +20,7 @@ from swarmstudy.importing.table_runs.margins import (
     without_other_columns,
     without_summary_rows,
 )
-from swarmstudy.importing.table_runs.reading import read_runs
+from swarmstudy.importing.table_runs.reading import by_iteration, read_runs
 from swarmstudy.study.runs import Floats
 from swarmstudy.tabular import numbers
 from swarmstudy.tabular.rounding import rounding_of

@@ -15,6 +15,13 @@ _FIELD = re.compile(r"(\w+)\s*=\s*(?:'([^']*)'|\"([^\"]*)\"|([^,]*))")
 _RUN = re.compile(r"[0-9]+:\s*([0-9.e+]+)\|")  # the instance, the evaluations, and then a result
 # What the logs of these suites measure is no single objective.
 _NOT_READ = re.compile("biobj|constrained", re.IGNORECASE)
+# IOHprofiler names no suite unless it runs a whole one, but it has these names for f1 to f24.
+_NAMES = (
+    "Sphere Ellipsoid Rastrigin BuecheRastrigin LinearSlope AttractiveSector StepEllipsoid "
+    "Rosenbrock RosenbrockRotated EllipsoidRotated Discus BentCigar SharpRidge DifferentPowers "
+    "RastriginRotated Weierstrass Schaffers10 Schaffers1000 GriewankRosenbrock Schwefel "
+    "Gallagher101 Gallagher21 Katsuura LunacekBiRastrigin"
+)
 
 
 class ListedRun(NamedTuple):
@@ -97,3 +104,21 @@ def _listed_run(run: dict[str, Any]) -> ListedRun:
     best = run.get("best", {})
     found = None if best.get("y") is None else (int(best["evals"]), float(best["y"]))
     return ListedRun(int(run["evals"]), found)
+
+
+def bbob_suite_of(listing: Listing, is_cocos: bool) -> str | None:
+    """Such as "bbob" or "bbob-mixint"."""
+    if not listing.function.isdecimal():
+        return None
+    number, suite, names = int(listing.function), listing.suite.lower(), _NAMES.split()
+    if suite.startswith("bbob-"):
+        return suite
+    if not 1 <= number <= len(names):
+        return None
+    if is_cocos or not listing.name:
+        return "bbob" if suite == "bbob" or (is_cocos and not suite) else None
+    if listing.name.lower() == names[number - 1].lower():
+        return "bbob" if suite in ("bbob", "unknown_suite") else None
+    # Our own export may number the functions anew, so there the name must have the number too.
+    has_number = re.search(rf"_f{number}(?![0-9])", listing.name)
+    return "bbob" if suite == "bbob" and has_number else None

@@ -1,23 +1,111 @@
-"""Which results make one run. It has several only if they are its progress."""
+"""Gather a table's results into runs. A run has several only if they are its progress."""
 
 import math
 from collections import Counter, defaultdict
+from collections.abc import Mapping
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
 from swarmstudy.importing import headings
 from swarmstudy.importing.progress import is_best_so_far, look_like_progress, only_improves
 from swarmstudy.importing.table import FileTable
-from swarmstudy.importing.table_runs.cells import ResultCell, SampleKey, results_of
 from swarmstudy.importing.table_runs.layout import Layout
 from swarmstudy.importing.unclear import UnclearError
 from swarmstudy.study.runs import Floats
-
-Run = list[ResultCell]  # its progress, which ends with its final result
+from swarmstudy.tabular import numbers
+from swarmstudy.tabular.file import FileRow
+from swarmstudy.text import limits
+from swarmstudy.text.spelling import as_truth
+from swarmstudy.text.wording import comma_list, shown
 
 _ODDS_OF_A_LOG = 1000  # against both counts and results being in order by chance
 _MOST_SETTINGS_IN_ORDER = 3  # more rows of one run that only improve are hardly other settings
+
+
+class SampleKey(NamedTuple):
+    algorithm: str
+    problem: str
+    dimensions: int | None
+
+
+class ResultCell(NamedTuple):
+    row: FileRow
+    column: int
+    result: float
+
+
+Run = list[ResultCell]  # its progress, which ends with its final result
+
+
+def cells_by_sample(table: FileTable, layout: Layout) -> dict[SampleKey, list[ResultCell]]:
+    """NaN or Inf is a run that met no finite value. A blank is no run, unless it is infeasible."""
+    _check_limit(table, layout)
+    roles = layout.roles
+    found: dict[SampleKey, list[ResultCell]] = defaultdict(list)
+    blank: dict[SampleKey, list[int]] = defaultdict(list)
+    gaps: list[int] = []
+    for row in table.rows:
+        are_blank = [numbers.is_blank(row.cells[column.position]) for column in layout.results]
+        stays = any(are_blank) and says_infeasible(table, roles, row)
+        if all(are_blank) and not stays:
+            gaps.append(row.line)
+            continue
+        algorithm, problem = (table.name(row, roles.get(r)) for r in ("algorithm", "problem"))
+        size = table.size(row, roles.get("dimensions"))
+        for column, is_blank in zip(layout.results, are_blank, strict=True):
+            key = SampleKey(
+                column.algorithm or algorithm, column.problem or problem, column.dimensions or size
+            )
+            if is_blank and not stays:
+                blank[key].append(row.line)
+                continue
+            # Blanks at the end only say that this one has fewer runs. Others are gaps.
+            gaps += blank.pop(key, ())
+            result = math.nan if is_blank else table.number(row, column.position)
+            found[key].append(ResultCell(row, column.position, result))
+    if gaps:
+        what = "empty cells among the runs" if len(layout.results) > 1 else "rows without a result"
+        lines = comma_list(str(line) for line in sorted(set(gaps)))
+        table.source.doubt(f"{what} are left out (line {lines}); write NaN for a run that failed")
+    return found
+
+
+def _check_limit(table: FileTable, layout: Layout) -> None:
+    """Without a clock, each result is a run, and they can be counted before any is read."""
+    if layout.clock is None and len(table.rows) * len(layout.results) > limits.TRIALS:
+        cells = (row.cells[column.position] for row in table.rows for column in layout.results)
+        table.source.check_limit(sum(not numbers.is_blank(cell) for cell in cells))
+
+
+def results_of(cells: list[ResultCell]) -> Floats:
+    return np.array([cell.result for cell in cells])
+
+
+def violation_in(table: FileTable, roles: Mapping[str, int], row: FileRow) -> float:
+    """0 for a feasible run, and infinite for one that is infeasible by an unknown amount."""
+    amount = 0.0
+    if "violation" in roles and not numbers.is_blank(cell := row.cells[roles["violation"]]):
+        amount = table.number(row, roles["violation"])
+        if math.isnan(amount):
+            amount = 0.0 if cell.lower().startswith("-inf") else math.inf
+    if "feasible" not in roles:
+        return max(amount, 0.0)
+    cell = row.cells[roles["feasible"]]
+    truth = {"1": True, "0": False}.get(cell.removesuffix(".0"), as_truth(cell))
+    if not isinstance(truth, bool):
+        place = f"in column {table.shown(roles['feasible'])}"
+        raise table.source.error(
+            f"found {shown(cell)} {place}; allowed: true, false, 1 or 0", row.line
+        )
+    return 0.0 if truth else amount if amount > 0 else math.inf
+
+
+def says_infeasible(table: FileTable, roles: Mapping[str, int], row: FileRow) -> bool:
+    """Such a run counts even if its result is blank, as programs often leave it."""
+    is_silent = "feasible" in roles and numbers.is_blank(row.cells[roles["feasible"]])
+    return not is_silent and violation_in(table, roles, row) > 0
 
 
 def grouped_into_runs(

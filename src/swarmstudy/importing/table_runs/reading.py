@@ -1,22 +1,24 @@
 """Read the runs in a table, once its layout is settled."""
 
 from collections import defaultdict
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 
 from swarmstudy.importing.progress import IN_ORDER, look_like_progress
 from swarmstudy.importing.sample import Sample
+from swarmstudy.importing.source import Source
 from swarmstudy.importing.table import FileTable
-from swarmstudy.importing.table_runs.cells import (
+from swarmstudy.importing.table_runs.grouping import (
     ResultCell,
+    Run,
     SampleKey,
     cells_by_sample,
+    grouped_into_runs,
     results_of,
+    violation_in,
 )
-from swarmstudy.importing.table_runs.curves import by_iteration, check_direction
-from swarmstudy.importing.table_runs.feasibility import violation_in
-from swarmstudy.importing.table_runs.grouping import Run, grouped_into_runs
 from swarmstudy.importing.table_runs.layout import COSTS, FEASIBILITY, Layout
 from swarmstudy.study.runs import Floats
 from swarmstudy.tabular.rounding import Rounding, rounding_of
@@ -98,3 +100,29 @@ def _curves(table: FileTable, layout: Layout, runs: list[Run], size: int | None)
         first = 1 if shared[0] < 1 else 0  # a row before any evaluation has no place on the axis
         return {"checkpoints": tuple(map(int, shared[first:])), "curves": curves[:, first:]}
     return by_iteration(table.source, curves, tuple(map(int, shared)), size)
+
+
+def check_direction(table: FileTable, curves: Iterable[Floats], problem: str) -> None:
+    """Runs that only climb were maximised. Taken as they are, the worse algorithm would win."""
+    if table.source.may_maximise:
+        return
+    steps = [np.diff(curve[np.isfinite(curve)]) for curve in curves]
+    # A single rise may be from a first cell that the program left at 0.
+    if any((each > 0).sum() > 1 for each in steps) and not any((each < 0).any() for each in steps):
+        where = f" on {problem}" if problem else ""
+        reason = f"the results{where} only rise as each run goes on, as if higher were better"
+        raise table.unclear(reason, {"maximize": True})
+
+
+def by_iteration(
+    source: Source, curves: Floats, iterations: tuple[int, ...], dimensions: int | None = None
+) -> dict[str, Any]:
+    """The fields of a sample for these curves, which are [run, iteration]."""
+    fields = {"curves": curves, "curve_iterations": iterations}
+    if not (budget := source.budget(dimensions or source.dimensions)):
+        source.remark("the curves go by iterations, so they are drawn only if `budget` is stated")
+        return fields
+    source.remark("each iteration is taken to use an equal share of the budget")
+    before = 1 if iterations[0] == 0 else 0  # a first population that is counted as iteration 0
+    shares = [(each + before) / (iterations[-1] + before) for each in iterations]
+    return fields | {"checkpoints": tuple(max(round(share * budget), 1) for share in shares)}

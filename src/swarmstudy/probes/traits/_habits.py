@@ -5,10 +5,8 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import NDArray
 
-from swarmstudy.probes.landscapes import Landscape
-from swarmstudy.probes.probe import Finding, Plot, Probe, Seen
+from swarmstudy.probes.probe import Finding, Landscape, Plot, Probe, Run, Seen, Watched
 from swarmstudy.probes.traits._same_search import SEEDS
-from swarmstudy.probes.watching import Run, Watched
 
 _POINTS_DRAWN = 100
 

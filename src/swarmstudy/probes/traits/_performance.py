@@ -6,9 +6,7 @@ from functools import partial
 import numpy as np
 from scipy import stats
 
-from swarmstudy.probes.landscapes import Landscape
-from swarmstudy.probes.probe import Finding, Plot, Probe, Seen
-from swarmstudy.probes.watching import Run
+from swarmstudy.probes.probe import Finding, Landscape, Plot, Probe, Run, Seen
 
 SEEDS = range(9)
 ERROR_FLOOR = 1e-8

@@ -8,9 +8,18 @@ import numpy as np
 from numpy.typing import NDArray
 
 from swarmstudy.native.language import Vector
-from swarmstudy.probes.landscapes import BUDGET, RASTRIGIN, WIDTH, Landscape
-from swarmstudy.probes.probe import Finding, Plot, Probe, Seen
-from swarmstudy.probes.watching import Run, Watched
+from swarmstudy.probes.probe import (
+    BUDGET,
+    RASTRIGIN,
+    WIDTH,
+    Finding,
+    Landscape,
+    Plot,
+    Probe,
+    Run,
+    Seen,
+    Watched,
+)
 
 SEEDS = (0, 1, 2)
 APART = 1e-6  # of the box's width

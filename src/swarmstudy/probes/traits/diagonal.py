@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from swarmstudy.probes.landscapes import on_or_off_diagonal
+from swarmstudy.probes.probe import on_or_off_diagonal
 from swarmstudy.probes.traits._performance import probe_of_sides
 
 PROBE = probe_of_sides(

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from swarmstudy.probes.landscapes import RASTRIGIN
+from swarmstudy.probes.probe import RASTRIGIN
 from swarmstudy.probes.traits._same_search import Change, probe_of_changes
 
 PROBE = probe_of_changes(

@@ -2,9 +2,8 @@
 
 import numpy as np
 
-from swarmstudy.probes.landscapes import RASTRIGIN
+from swarmstudy.probes.probe import RASTRIGIN, Watched
 from swarmstudy.probes.traits._habits import Truths, probe_of_habit
-from swarmstudy.probes.watching import Watched
 from swarmstudy.trial.own.dummy_objective import USUAL_BOUND
 
 

@@ -3,10 +3,9 @@
 import numpy as np
 
 from swarmstudy.native.language import Matrix
-from swarmstudy.probes.landscapes import RASTRIGIN, WIDTH
+from swarmstudy.probes.probe import RASTRIGIN, WIDTH, Watched
 from swarmstudy.probes.traits._habits import Truths, probe_of_habit
 from swarmstudy.probes.traits._same_search import APART, SOLVED
-from swarmstudy.probes.watching import Watched
 
 WINDOW = 100  # the points in a row that show whether a search has converged
 

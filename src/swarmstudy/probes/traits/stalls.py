@@ -2,10 +2,9 @@
 
 import numpy as np
 
-from swarmstudy.probes.landscapes import BOWL
+from swarmstudy.probes.probe import BOWL, Watched
 from swarmstudy.probes.traits._habits import Truths, probe_of_habit
 from swarmstudy.probes.traits._same_search import SOLVED
-from swarmstudy.probes.watching import Watched
 
 SPOT = 0.05  # its radius, as a share of its distance from the optimum
 

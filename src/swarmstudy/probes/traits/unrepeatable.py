@@ -1,14 +1,12 @@
 """One seed gives other points when it is run again."""
 
-from swarmstudy.probes.landscapes import RASTRIGIN
-from swarmstudy.probes.probe import Finding, Probe, Seen
+from swarmstudy.probes.probe import RASTRIGIN, Finding, Probe, Run, Seen
 from swarmstudy.probes.traits._same_search import (
     CAPTION,
     as_evidence,
     distances_between,
     first_true,
 )
-from swarmstudy.probes.watching import Run
 
 _RUNS = Run(RASTRIGIN, 0), Run(RASTRIGIN, 0, is_repeat=True)
 

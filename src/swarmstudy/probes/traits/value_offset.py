@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from swarmstudy.probes.landscapes import BOWL, RASTRIGIN, Landscape
+from swarmstudy.probes.probe import BOWL, RASTRIGIN, Landscape
 from swarmstudy.probes.traits._same_search import Change, probe_of_changes
 
 

@@ -1,27 +1,29 @@
 """Who won: a sentence or two and a table, which claim no more than the tests do."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
-from swarmstudy.analysis.findings import Findings
-from swarmstudy.analysis.sizes import in_size
-from swarmstudy.analysis.statistics.power import POWER, a12_of, detectable_shift
-from swarmstudy.report.answer import across_problems
-from swarmstudy.report.answer.audits import audits
-from swarmstudy.report.answer.one_problem import mean_result, problem_verdict
+from tabulate import tabulate
+
+from swarmstudy.analysis.findings import Caution, Findings, in_size
+from swarmstudy.analysis.replication.verdicts import ABOVE_OPTIMUM, BELOW_OPTIMUM
+from swarmstudy.analysis.statistics.two_samples import POWER, a12_of, detectable_shift
+from swarmstudy.analysis.tables.centre_bias import BIASED_ABOVE
+from swarmstudy.report.answer import verdicts
+from swarmstudy.report.answer.verdicts import mean_result, problem_verdict
 from swarmstudy.report.numbers import fixed, number, percent
-from swarmstudy.report.phrases import counted_once, main_test
+from swarmstudy.report.phrases import audited_problems, counted_once, main_test
 from swarmstudy.report.tables.answer import answer_table, friedman_verdict
 from swarmstudy.report.tables.model import Table
-from swarmstudy.study.model import Study
-from swarmstudy.study.parts import of_size, sizes_of
-from swarmstudy.text.wording import count, listed
+from swarmstudy.study.model import Study, of_size, sizes_of
+from swarmstudy.text.wording import FEW_NAMES, count, listed
 
 __all__ = ["Answer", "answer", "problem_verdict"]
 
 _MOST_PROBLEMS = 6  # that get a sentence each
 _MOST_NAMED = 11
+_FAR_WORSE = "results are far worse once the optimum leaves the centre of the box."
 
 
 @dataclass(frozen=True)
@@ -67,12 +69,12 @@ def _alone(study: Study, findings: Findings) -> Iterator[str]:
 
 
 def _over_all_problems(study: Study, findings: Findings) -> Answer:
-    first = across_problems.first_place(study, findings) or "No algorithm ranks ahead of another"
+    first = verdicts.first_place(study, findings) or "No algorithm ranks ahead of another"
     headline = f"{first} over the {count(len(study.problems), 'problem')}."
     return Answer(
-        [headline, *filter(None, [across_problems.how_sure(study, findings)])],
+        [headline, *filter(None, [verdicts.how_sure(study, findings)])],
         [answer_table(study, findings)],
-        [*across_problems.other_losses(study, findings)],
+        [*verdicts.other_losses(study, findings)],
     )
 
 
@@ -82,15 +84,15 @@ def _by_size(study: Study, findings: Findings) -> Answer:
     tables, remarks = [], list[str]()
     for size in sizes:
         part, found = in_size(study, findings, size)
-        first = across_problems.first_place(part, found)
+        first = verdicts.first_place(part, found)
         outcomes.setdefault(first or "all algorithms rank alike", []).append(f"{size}-D")
         if len(part.problems) == 1:
             name = part.names.problem(part.problems[0].label)
             verdict = f"On {name}: {problem_verdict(part, found, 0)}"
         else:
             headline = first or "All algorithms rank alike"
-            verdict = f"{headline}. {across_problems.how_sure(part, found)}".strip()
-            remarks += across_problems.other_losses(part, found, f" in {size}-D")
+            verdict = f"{headline}. {verdicts.how_sure(part, found)}".strip()
+            remarks += verdicts.other_losses(part, found, f" in {size}-D")
         table = answer_table(part, found)
         # How to read them is said once, below the last.
         note = table.note if size == sizes[-1] else friedman_verdict(part, found)
@@ -186,3 +188,69 @@ def _successes(study: Study, findings: Findings) -> Iterator[str]:
     elif len(study.algorithms) == 1:
         share = sum(cell.success.sum() for cell in cells) / sum(cell.success.size for cell in cells)
         yield f"Runs that reached the error target: {percent(share)}."
+
+
+def as_text(answer: Answer, cautions: Iterable[Caution] = ()) -> str:
+    paragraphs = [
+        " ".join(answer.lead),
+        *(f"{table.caption}:\n{_columns(table)}\n{table.note}".rstrip() for table in answer.tables),
+        "\n".join(answer.remarks),
+        "\n".join(f"Caution: {caution.fact}" for caution in cautions),
+    ]
+    return "\n\n".join(filter(None, paragraphs)) + "\n"
+
+
+def _columns(table: Table) -> str:
+    return tabulate(
+        [[cell.text for cell in row] for row in table.rows],
+        table.header,
+        colalign=["right" if numeric else "left" for numeric in table.numeric],
+        disable_numparse=True,  # a label such as 1e3 stays as it was typed
+    )
+
+
+def audits(study: Study, findings: Findings) -> Iterator[str]:
+    if (verdicts := findings.tables.get("replication")) is not None and len(verdicts):
+        agree = int((verdicts["verdict"] == "agrees").sum())
+        yield f"Published figures that agree with ours: {agree:,} of {len(verdicts):,}."
+        for verdict in (BELOW_OPTIMUM, ABOVE_OPTIMUM):
+            if len(rows := verdicts[verdicts["verdict"] == verdict]):
+                where = (
+                    f"{study.names.algorithm(algorithm)} on {study.names.problem(problem)}"
+                    for algorithm, problem in zip(rows["algorithm"], rows["problem"], strict=True)
+                )
+                yield (
+                    f"Published values lie {verdict} for {listed(where, FEW_NAMES)}. They come "
+                    "from infeasible points, or from another form of the problem."
+                )
+    if "bias" in findings.tables:
+        yield from _centre_bias(study, findings)
+        yield audited_problems(study, findings, most=6)
+
+
+def _centre_bias(study: Study, findings: Findings) -> Iterator[str]:
+    name, table = study.names.algorithm, findings.tables["bias"]
+    if table["ratio"].isna().all():
+        yield "Centre bias could not be tested: it needs a central optimum and finite errors."
+        return
+    biased = {label: name(label) for label in table[table["biased"]]["algorithm"]}
+    sizes: dict[str, list[str]] = {}
+    for size in sizes_of(study):
+        part = in_size(study, findings, size)[1].tables["bias"]
+        for label in part[part["biased"]]["algorithm"]:
+            sizes.setdefault(label, []).append(f"{size}-D")
+    biased |= {label: f"{name(label)} ({listed(at)})" for label, at in sizes.items()}
+    rest = table[~table["algorithm"].isin(biased)]
+    unsure = listed(map(name, rest[rest["ratio"] > BIASED_ABOVE]["algorithm"]))
+    untested = listed(map(name, rest[rest["ratio"].isna()]["algorithm"]))
+    if biased:
+        yield f"Centre bias found in {listed(biased.values())}: {_FAR_WORSE}"
+    else:
+        yield "No algorithm shows a significant bias towards the centre of the box."
+    if unsure:
+        yield (
+            f"For {unsure}, errors were over {BIASED_ABOVE:g} times as large with the optimum "
+            "moved, but that may be chance: more seeds would tell."
+        )
+    if untested:
+        yield f"The audit could not test {untested}."

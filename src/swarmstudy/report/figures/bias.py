@@ -2,8 +2,7 @@ import math
 
 from matplotlib.figure import Figure
 
-from swarmstudy.analysis.findings import Findings
-from swarmstudy.analysis.sizes import in_size
+from swarmstudy.analysis.findings import Findings, in_size
 from swarmstudy.analysis.tables.centre_bias import BIASED_ABOVE
 from swarmstudy.report.figures import style
 from swarmstudy.report.figures.scale import Scale

@@ -10,7 +10,7 @@ from swarmstudy.report.figures.scale import Scale, budget_scale
 from swarmstudy.study.model import Study
 from swarmstudy.study.problem import StudyProblem
 from swarmstudy.study.runs import Floats, Runs
-from swarmstudy.trial.runner.diversity import WINDOW
+from swarmstudy.trial.runner.recorder import WINDOW
 
 DRAWN_FOR = "problems_with_diversity"
 CAPTION = (

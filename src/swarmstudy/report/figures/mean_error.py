@@ -2,8 +2,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from swarmstudy.analysis.averages import average_loss
-from swarmstudy.analysis.findings import Findings
-from swarmstudy.analysis.sizes import in_size
+from swarmstudy.analysis.findings import Findings, in_size
 from swarmstudy.analysis.statistics.moments import mean
 from swarmstudy.report.figures import style
 from swarmstudy.report.figures.scale import Scale

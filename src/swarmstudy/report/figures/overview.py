@@ -8,8 +8,7 @@ from matplotlib.colorizer import Colorizer, ColorizingArtist
 from matplotlib.colors import BoundaryNorm, LinearSegmentedColormap
 from matplotlib.figure import Figure
 
-from swarmstudy.analysis.findings import Findings
-from swarmstudy.analysis.sizes import in_size
+from swarmstudy.analysis.findings import Findings, in_size
 from swarmstudy.report.figures import style
 from swarmstudy.report.numbers import fixed, number
 from swarmstudy.report.phrases import measure

@@ -3,8 +3,7 @@ import math
 import matplotlib
 from matplotlib.figure import Figure
 
-from swarmstudy.analysis.findings import Findings
-from swarmstudy.analysis.sizes import in_size
+from swarmstudy.analysis.findings import Findings, in_size
 from swarmstudy.report.figures import convergence, style
 from swarmstudy.report.subjects import Part
 from swarmstudy.study.model import Study

@@ -7,13 +7,11 @@ from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.figure import Figure
 from scipy import stats
 
-from swarmstudy.analysis.findings import Findings
-from swarmstudy.analysis.sizes import in_size
+from swarmstudy.analysis.findings import Findings, in_size
 from swarmstudy.report.figures import style
 from swarmstudy.report.numbers import fixed
 from swarmstudy.report.subjects import Part
-from swarmstudy.study.model import Study
-from swarmstudy.study.parts import grids_of
+from swarmstudy.study.model import Study, grids_of
 from swarmstudy.study.runs import Floats
 
 DRAWN_FOR = "grids"

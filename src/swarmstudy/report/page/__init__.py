@@ -1,24 +1,25 @@
 """The report as one HTML file, with its pictures and style inside and no script."""
 
-from collections.abc import Mapping
+import base64
+import io
+from collections.abc import Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from typing import Any
 
-from swarmstudy.analysis.findings import Findings
-from swarmstudy.analysis.sizes import in_size
+from jinja2 import ChoiceLoader, Environment, PackageLoader, StrictUndefined
+from PIL import Image
+
+from swarmstudy.analysis.findings import Findings, in_size
 from swarmstudy.report.answer import Answer, problem_verdict
 from swarmstudy.report.methods import paragraph
 from swarmstudy.report.methods.problems import describe
-from swarmstudy.report.page.embedding import sources_of
-from swarmstudy.report.page.fitting import is_dense, parts_that_fit
-from swarmstudy.report.page.rows import row_html, with_code
-from swarmstudy.report.page.templates import environment_for
+from swarmstudy.report.page.tables import is_dense, parts_that_fit, row_html, with_code
 from swarmstudy.report.pictures import Picture
 from swarmstudy.report.references import Reference
 from swarmstudy.report.tables.model import Series, Table
 from swarmstudy.report.tables.verdicts import comparisons_by_problem
-from swarmstudy.study.model import Study
-from swarmstudy.study.parts import folder_of, sizes_of
+from swarmstudy.study.model import Study, folder_of, sizes_of
 from swarmstudy.text.wording import FEW_NAMES, count, listed
 
 _MOST_UNFOLDED = 20  # with more problems, each starts folded
@@ -31,6 +32,8 @@ _PROBLEM_TABLES = (
     "ert",
     "best_points",
 )
+_ROOM = 3_000_000  # bytes; if the PNG files take more, the page gets smaller copies
+_COLOURS = 64
 
 
 def render_page(
@@ -93,3 +96,43 @@ def _problems(
         }
         for problem in study.problems
     ]
+
+
+def environment_for(*packages: str) -> Environment:
+    """It has the templates of these packages, and of this one."""
+    return Environment(
+        loader=ChoiceLoader([PackageLoader(name, ".") for name in (*packages, __package__)]),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+
+
+def sources_of(pictures: Sequence[Picture]) -> dict[str, str]:
+    """By name, the address that holds each picture."""
+    if sum(picture.png.stat().st_size for picture in pictures) > _ROOM:
+        with ThreadPoolExecutor(4) as pool:  # Pillow lets other threads run meanwhile
+            contents = list(pool.map(_shrunk, pictures))
+    else:
+        contents = [picture.png.read_bytes() for picture in pictures]
+    return {
+        picture.name: address_of(content)
+        for picture, content in zip(pictures, contents, strict=True)
+    }
+
+
+def address_of(png: bytes) -> str:
+    return f"data:image/png;base64,{base64.b64encode(png).decode()}"
+
+
+def _shrunk(picture: Picture) -> bytes:
+    with Image.open(picture.png) as image:
+        small = image.resize((picture.width, picture.height), Image.Resampling.HAMMING)
+    few = small.quantize(_COLOURS, Image.Quantize.FASTOCTREE)
+    # White must stay white, though its nearest neighbours share its entry in the palette.
+    palette = few.getpalette() or []
+    few.putpalette([255 if level > 250 else level for level in palette])
+    copy = io.BytesIO()
+    few.save(copy, "png")
+    return copy.getvalue()

@@ -4,8 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
-from swarmstudy.analysis.findings import Findings
-from swarmstudy.analysis.sizes import in_size
+from swarmstudy.analysis.findings import Findings, in_size
 from swarmstudy.report.contents import latex_tables
 from swarmstudy.report.phrases import scope
 from swarmstudy.report.tables import (

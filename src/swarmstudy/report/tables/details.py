@@ -7,8 +7,8 @@ from typing import Any
 from swarmstudy.analysis.findings import Findings
 from swarmstudy.report.numbers import MISSING, amount, number, scientific
 from swarmstudy.report.phrases import measure
+from swarmstudy.report.tables.designs import printed_point
 from swarmstudy.report.tables.model import Cell, RowGroup, Table, interval, numeral
-from swarmstudy.report.tables.printed_points import printed_point
 from swarmstudy.study.model import Study
 from swarmstudy.study.problem import StudyProblem
 from swarmstudy.text.wording import FEW_NAMES, listed

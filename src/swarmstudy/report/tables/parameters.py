@@ -10,12 +10,11 @@ from swarmstudy.report.phrases import versions_used
 from swarmstudy.report.symbols import Symbol, WithSymbols
 from swarmstudy.report.tables.model import Cell, RowGroup, Table
 from swarmstudy.search.parameters import Parameter
+from swarmstudy.study.contestant import RunHere
 from swarmstudy.study.model import Study
 from swarmstudy.study.problem import StudyProblem
-from swarmstudy.study.run_here import RunHere
 from swarmstudy.text.wording import FEW_NAMES, listed
-from swarmstudy.trial.by_name.arguments import asks_in
-from swarmstudy.trial.by_name.usual_names import names_a_population, names_iterations
+from swarmstudy.trial.by_name.arguments import asks_in, names_a_population, names_iterations
 from swarmstudy.trial.settings import Values
 
 _POPULATION, _ITERATIONS = Symbol("N"), Symbol("T")

@@ -1,10 +1,16 @@
-"""What each tuning cost, chose and gained."""
+"""What each tuning cost, chose and gained, for the tables and the methods paragraph."""
+
+from collections.abc import Iterator
+from dataclasses import replace
 
 from swarmstudy.analysis.findings import Findings
-from swarmstudy.report.methods.tuning import range_text, tuned_on
+from swarmstudy.analysis.tables.tuning import outcome, value_in, written
 from swarmstudy.report.numbers import MISSING, amount, percent
+from swarmstudy.report.phrases import counted_once, scope
 from swarmstudy.report.tables.model import Cell, RowGroup, Table, numeral
-from swarmstudy.study.model import Study
+from swarmstudy.study.model import Names, Study
+from swarmstudy.text.wording import count, listed
+from swarmstudy.tuning.model import Range
 
 
 def chosen_values(study: Study, findings: Findings) -> Table:
@@ -46,3 +52,59 @@ def gains(study: Study, findings: Findings) -> Table:
         "its runs in tuning, so only the share in the study is free of that luck. The tuning used "
         f"{tuned_on(study)}.",
     )
+
+
+def range_text(allowed: Range) -> str:
+    if allowed.choices:
+        return "{" + ", ".join(map(written, allowed.choices)) + "}"
+    text = f"[{allowed.low:.12g}, {allowed.high:.12g}]"
+    if allowed.whole:
+        text += ", whole"
+    return f"{text}, logarithmic" if allowed.log else text
+
+
+def tuned_on(study: Study) -> str:
+    """Which problems the tunings saw, and whether the study has them too."""
+    problems = next(iter(study.tunings.values())).problems
+    shared = [p for p in study.problems if any(p.settings == q.settings for q in problems)]
+    if len(shared) == len(problems) == len(study.problems):
+        return "the study's own problems" if len(shared) > 1 else "the study's own problem"
+    if len(shared) == len(problems):
+        names = listed((study.names.problem(problem.label) for problem in shared), 8)
+        return f"{len(shared)} of the study's {len(study.problems)} problems ({names})"
+    what = scope(replace(study, problems=problems, names=Names()))
+    overlap = f"{len(shared)} of them in the study too" if shared else "none of them in the study"
+    return f"problems of its own ({what}; {overlap})"
+
+
+def tuning_methods(study: Study) -> Iterator[str]:
+    if not study.tunings:
+        return
+    all_tuned, name = list(study.tunings.values()), study.names.algorithm
+    tuning, each = all_tuned[0].tuning, " each" if len(all_tuned) > 1 else ""
+    versions = sorted({v for tuned in all_tuned for v in outcome(tuned)[0].optuna_versions})
+    yield (
+        f"We tuned {listed(name(tuned.original) for tuned in all_tuned)} with a budget of "
+        f"{count(tuning.runs, 'run')}{each}: {count(tuning.settings_to_try, 'setting')}, with "
+        f"{count(len(tuning.seeds), 'run')} of a setting on each problem. The tuning used "
+        f"{tuned_on(study)}, and seeds that the study does not use. The first setting was the "
+        "untuned one, and the others were drawn by the tree-structured Parzen estimator of Optuna "
+        f"{'/'.join(versions)}. We kept the setting whose runs most often beat the other settings' "
+        "on the same problem and seed, by feasibility and then by final value. Runs that reached "
+        "the error target tied, and their evaluations decided only between equal scores."
+    )
+    for tuned in all_tuned:
+        history, chosen = outcome(tuned)
+        ranges = tuned.tuning.ranges.items()
+        if chosen:
+            values = (
+                f"{n} = {value_in(tuned, chosen, n)} (from {range_text(r)})" for n, r in ranges
+            )
+            result = f"it chose {listed(values)}"
+        else:
+            searched = listed(f"{n} ({range_text(r)})" for n, r in ranges)
+            result = f"it varied {searched}, and kept the untuned setting"
+        failed = len(history.failures)
+        failures = f"; {count(failed, 'setting')} failed and scored worst" if failed else ""
+        yield f"For {name(tuned.original)} {result}{failures}."
+    yield from counted_once(study)

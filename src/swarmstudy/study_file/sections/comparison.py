@@ -1,12 +1,17 @@
-"""The key `comparison`."""
+"""The keys `comparison` and `published`, which say what the results are compared with."""
 
+import os
+from pathlib import Path
 from typing import Any
 
-from swarmstudy.study.model import Comparison
+from swarmstudy.study.model import Comparison, Published
+from swarmstudy.study.published import read_published, within_study
 from swarmstudy.study_file import schema
+from swarmstudy.study_file.sections.problems.expansion import Expanded
 from swarmstudy.study_file.validation import parse
-from swarmstudy.text.faults import Faults
+from swarmstudy.text.faults import Faults, StudyError, closest
 from swarmstudy.text.labels import find_label
+from swarmstudy.text.wording import comma_list
 
 
 def read_comparison(data: Any, algorithms: list[str], faults: Faults) -> Comparison:
@@ -20,3 +25,37 @@ def read_comparison(data: Any, algorithms: list[str], faults: Faults) -> Compari
     return Comparison(
         reference, given.test, given.correction, given.alpha, given.rank_by, given.differences
     )
+
+
+def read_sources(
+    data: Any, directory: Path, algorithms: list[str], problems: list[Expanded], faults: Faults
+) -> Published | None:
+    if data is None:
+        return None
+    given = parse(schema.PublishedSection, data, ("published",), faults)
+    files = tuple(dict.fromkeys(directory / name for name in given.files or ()))
+    labels = [expanded.problem.label for expanded in problems]
+    labels_are_sure = not (faults.under(("algorithms",)) or faults.under(("problems",)))
+    absent = [path for path in files if not os.path.isfile(path)]  # noqa: PTH113 (never raises)
+    for path in absent:
+        guess = closest(path.name, (near.name for near in path.parent.glob("*.csv")))
+        faults.add_at_line(
+            faults.line(("published", "files")),
+            f"published: found no file {path}" + (f". Did you mean '{guess}'?" if guess else ""),
+        )
+    try:
+        figures = read_published(path for path in files if path not in absent)
+    except StudyError as error:
+        faults.include(("published",), error)
+    else:
+        used = within_study(figures, algorithms, [p.problem for p in problems], reference=None)
+        if labels_are_sure and files and not (absent or used.summaries or used.pairs):
+            faults.add(
+                ("published",),
+                f"no row is about this study. Left out: {'; '.join(used.left_out[:6]) or 'all'}. "
+                f"Allowed: the algorithms {comma_list(algorithms)}; "
+                f"the problems {comma_list(labels)}. "
+                "To compare with another algorithm's figures, name the file in an entry under "
+                f"`algorithms`, as in `Paper: {{results: {files[0].name}}}`",
+            )
+    return Published(files, given.source)

@@ -1,23 +1,87 @@
-"""Which argument gets what: the entry's own value, or else what its name stands for."""
+"""Which argument gets what: the entry's own value, or else what its usual name stands for."""
 
 import math
-from collections.abc import Iterator, Mapping
+import re
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
+import numpy as np
+
+from swarmstudy.native.language import Matrix, Vector
 from swarmstudy.system.errors import SwarmstudyError
 from swarmstudy.text.faults import unknown_name
 from swarmstudy.text.spelling import as_name
 from swarmstudy.text.wording import comma_list, listed
-from swarmstudy.trial.by_name.usual_names import (
-    ASKS,
-    BOUNDS,
-    FUNCTION,
-    ORIENTED,
-    asked_by_name,
-)
-from swarmstudy.trial.settings import FIT_BUDGET, TrialSettings, Values
+from swarmstudy.trial.own.problem_handle import ProblemHandle
+from swarmstudy.trial.settings import FIT_BUDGET, BoundsAs, Form, PointsIn, TrialSettings, Values
 
+FUNCTION, SEED = "problem", "problem.seed"
+# For a .m file alone: the function, where a matrix has a point in each row, or in each column.
+ORIENTED: dict[str, PointsIn] = {"problem.rows": "rows", "problem.columns": "columns"}
+BOUNDS = ("problem.lower", "problem.upper", "problem.bounds")
+
+_FUNCTION = "(f|fn|fun|func|function|fcn)"
+_BOUND = "(b|bounds?|limits?)"
+_SPACE = "(x|d|vr|var|pop|pos)"
+_EVALUATIONS = "(n?fes?|n?fev|(fun|func)?evals?|evaluations)"
+# By what an entry would write to ask for it. Names are compared in lower case, without underscores.
+_USUAL = {
+    FUNCTION: (
+        rf"f?obj(ective)?{_FUNCTION}?|(cost|fit|fitness|target|eval|test|benchmark){_FUNCTION}"
+        rf"|{_FUNCTION}|fhd|fhandle|fname|funfcn|fitness|cost|prob|problem"
+    ),
+    "problem.lower": rf"(l|low|lower){_BOUND}|low|lower|xl|{_SPACE}min|minx|minvalues",
+    "problem.upper": rf"(u|up|upper){_BOUND}|up|high|upper|xu|{_SPACE}max|maxx|maxvalues",
+    "problem.bounds": r"bounds",
+    "problem.dimensions": (
+        r"(n|num)?(dims?|dimensions?)|nd|(n|num)(vars?|variables)|variablesno|(problem|individual)size"
+    ),
+    "problem.budget": rf"max{_EVALUATIONS}|{_EVALUATIONS}max|budget",
+    SEED: r"(random|rand|rng)?seed|randomstate",
+}
+ASKS = tuple(_USUAL)
+
+# What authors call the number of times that their main loop runs.
+_COUNT = re.compile(
+    r"T|(?i:t_?max|max_?t|((max|maximum|n|num|no|total)_?)?"
+    r"(iter(ation)?s?|ite|its?|epochs?|gen(eration)?s?|cycles?|steps|rounds|n?fes|evals|evaluations)"
+    r"(_?(max|num|count|total))?)"
+)
+_POPULATION = re.compile(r"n?pop(ulation)?(size)?|np|searchagents(no)?|swarmsize|particles?no")
 Declared = Mapping[str, bool]  # the arguments in order, and whether each is required
+# How to give one bound, and how to give `problem.bounds`, from a row for each coordinate.
+_BOUNDS_AS: dict[BoundsAs, tuple[Callable[[Vector], Any], Callable[[Matrix], Any]]] = {
+    "array": (np.copy, np.copy),
+    "list": (np.ndarray.tolist, lambda pairs: list(map(tuple, pairs.tolist()))),
+    "row": (np.copy, np.copy),
+    "column": (lambda bound: bound[:, None], np.copy),
+    "two rows": (np.copy, np.transpose),
+    "number": (lambda bound: bound.item(0), lambda pairs: pairs[0]),
+}
+
+
+def asked_by_name(name: str) -> str | None:
+    """A one-letter name is never guessed: `d` is a bound in one paper and the size in the next."""
+    bare = _bare(name)
+    usual = (ask for ask, pattern in _USUAL.items() if re.fullmatch(pattern, bare))
+    return next(usual, None) if len(bare) > 1 else None
+
+
+def names_a_count(name: str) -> bool:
+    return bool(_COUNT.fullmatch(name))
+
+
+def names_iterations(name: str) -> bool:
+    """A count that is plainly of iterations, and not of evaluations or of some inner loop."""
+    return names_a_count(name) and bool(re.search("ite|epoch|gen", name.lower()))
+
+
+def names_a_population(name: str) -> bool:
+    return bool(_POPULATION.fullmatch(_bare(name)))
+
+
+def _bare(name: str) -> str:
+    return name.replace("_", "").lower()
 
 
 class ArgumentError(SwarmstudyError, ValueError):
@@ -110,3 +174,35 @@ def unfair_terms(settings: TrialSettings, parameters: Values) -> str | None:
 
 def _quoted(names: list[str]) -> str:
     return listed(f"`{name}`" for name in names)
+
+
+def forms_to_try(parameters: Values, usual: tuple[BoundsAs, ...]) -> tuple[BoundsAs, ...]:
+    """`usual` are those of the language, for a lower and an upper bound."""
+    if "problem.bounds" in asks_in(parameters):
+        return (*usual, "two rows")
+    return usual if takes_bounds(parameters) else usual[:1]
+
+
+def for_trial(
+    parameters: Values, form: Form, problem: ProblemHandle, seed: int, function: Any
+) -> dict[str, Any]:
+    """A copy of the parameters, with all that they ask for."""
+    one, both = _BOUNDS_AS[form.bounds]
+    pairs = np.column_stack([problem.lower, problem.upper])
+    answers = dict.fromkeys([FUNCTION, *ORIENTED], function) | {
+        "problem.lower": one(problem.lower),
+        "problem.upper": one(problem.upper),
+        "problem.bounds": both(pairs),
+        "problem.dimensions": problem.dimensions,
+        "problem.budget": problem.budget,
+        "problem.seed": seed,
+    }
+
+    def answered(value: Any) -> Any:
+        if isinstance(value, dict):
+            return {key: answered(member) for key, member in value.items()}
+        if isinstance(value, list):
+            return list(map(answered, value))
+        return answers.get(value, value) if isinstance(value, str) else value
+
+    return {name: answered(value) for name, value in parameters.items()}

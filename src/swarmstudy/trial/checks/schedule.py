@@ -3,10 +3,10 @@
 import inspect
 from typing import NamedTuple
 
-from swarmstudy.trial.by_name.usual_names import names_a_count
+from swarmstudy.trial.by_name.arguments import names_a_count
 from swarmstudy.trial.own import loading
-from swarmstudy.trial.own.count_search import ENOUGH, fit, with_count
 from swarmstudy.trial.own.dummy_objective import begin_alike, first_values
+from swarmstudy.trial.own.fit_budget import ENOUGH, fit, with_count
 from swarmstudy.trial.settings import Plugin, TrialSettings
 
 

@@ -13,8 +13,7 @@ from swarmstudy.storage.files import digest
 from swarmstudy.trial.errors import note_numba_division, note_point
 from swarmstudy.trial.jit import numba_cache
 from swarmstudy.trial.own import returned_values
-from swarmstudy.trial.runner.buffers import Buffers
-from swarmstudy.trial.runner.objective import Constraints, Fill, Objective
+from swarmstudy.trial.runner.objective import Buffers, Constraints, Fill, Objective
 
 POINT, POINTS, ROW = numba.float64[::1], numba.float64[:, ::1], numba.int64[::1]
 REAL = numba.types.Float | numba.types.Integer

@@ -12,8 +12,7 @@ from functools import cache
 from pathlib import Path
 
 from swarmstudy import algorithms, functions, rivals
-from swarmstudy.fingerprints.logic import logic_of
-from swarmstudy.fingerprints.our_code import fingerprint
+from swarmstudy.fingerprints.our_code import fingerprint, logic_of
 from swarmstudy.fingerprints.python_files import PACKAGE
 from swarmstudy.storage.files import digest
 from swarmstudy.trial.child.matlab.source import code_text

@@ -1,12 +1,20 @@
 """The user's own algorithm as any program, which speaks our protocol."""
 
+import json
+import math
 from collections.abc import Mapping
+from contextlib import closing
 from functools import partial
+from pathlib import Path
 
-from swarmstudy.trial.child import command
+import numpy as np
+
+from swarmstudy.trial.child.channel import NUMBER, Channel
+from swarmstudy.trial.child.process import Process
 from swarmstudy.trial.keys import released
 from swarmstudy.trial.kinds.interface import Kind, Search
 from swarmstudy.trial.own import problem_handle
+from swarmstudy.trial.own.problem_handle import ProblemHandle
 from swarmstudy.trial.runner.host import Host
 from swarmstudy.trial.settings import Command, TrialSettings, Values
 
@@ -33,9 +41,7 @@ class Program(Kind):
 
     def load_search(self, settings: TrialSettings, seed: int, host: Host) -> Search:
         problem = problem_handle.ProblemHandle(host, settings)
-        search = partial(
-            command.search, self._command, settings.algorithm.parameters, problem, seed
-        )
+        search = partial(_search, self._command, settings.algorithm.parameters, problem, seed)
         return partial(problem_handle.run, search, problem)
 
     def may_begin_generations(self) -> bool:
@@ -43,3 +49,44 @@ class Program(Kind):
 
     def may_read_budget(self, parameters: Values) -> bool:
         return True
+
+
+def _search(command: Command, parameters: Values, problem: ProblemHandle, seed: int) -> None:
+    process = Process(f"`{command}`")
+    with closing(process), closing(Channel(process, first_is_due=True)) as channel:
+        process.start(
+            command.words, Path(command.directory), channel.variables | _variables(parameters)
+        )
+        sizes = [problem.dimensions, problem.budget or math.inf, seed]
+        ends = problem.lower, problem.upper, problem.start_lower, problem.start_upper
+        channel.send(np.concatenate([sizes, *ends]).tobytes())
+        _answer(process, channel, problem)
+        if process.status:
+            raise process.death()
+        if not problem.evaluations:
+            raise process.error("ended, but never asked for a value")
+
+
+def _variables(parameters: Values) -> dict[str, str]:
+    return {
+        f"SWARMSTUDY_PARAMETER_{name}": value if isinstance(value, str) else json.dumps(value)
+        for name, value in parameters.items()
+    }
+
+
+def _answer(process: Process, channel: Channel, problem: ProblemHandle) -> None:
+    points = channel.receive()
+    while points is not None:
+        if points.shape == (1, problem.dimensions):
+            points = channel.answer_point(problem)
+            continue
+        if not len(points):
+            channel.send(NUMBER.pack(problem.next_iteration()))
+        elif points.shape[1] == problem.dimensions:
+            channel.send(problem(points).tobytes())
+        else:
+            raise process.error(
+                f"sent points of length {points.shape[1]}, "
+                f"but the problem has {problem.dimensions} dimensions"
+            )
+        points = channel.receive()

@@ -14,8 +14,7 @@ from swarmstudy.search import grid
 from swarmstudy.search import problem as shared
 from swarmstudy.search.random import Random, pool_length, seeded_state
 from swarmstudy.trial.result import StopReason, optimum_slack
-from swarmstudy.trial.runner.buffers import Buffers, aligned_zeros
-from swarmstudy.trial.runner.objective import Objective
+from swarmstudy.trial.runner.objective import Buffers, Objective, aligned_zeros
 from swarmstudy.trial.runner.steps import AllowedValues
 from swarmstudy.trial.settings import ProblemSettings, Stop
 

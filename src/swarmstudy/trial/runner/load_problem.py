@@ -13,8 +13,7 @@ from swarmstudy.trial.jit.numba_cache import is_jitted
 from swarmstudy.trial.own import loading
 from swarmstudy.trial.result import optimum_slack
 from swarmstudy.trial.runner import objective
-from swarmstudy.trial.runner.objective import Constraints, Objective
-from swarmstudy.trial.runner.vectorised import vectorised
+from swarmstudy.trial.runner.objective import Constraints, Objective, vectorised
 from swarmstudy.trial.settings import ProblemSettings
 
 

@@ -13,12 +13,12 @@ from swarmstudy.fingerprints.our_code import fingerprint
 from swarmstudy.storage import records
 from swarmstudy.storage.cache import cached
 from swarmstudy.storage.files import digest
+from swarmstudy.study.contestant import RunHere
 from swarmstudy.study.model import Study
 from swarmstudy.study.problem import StudyProblem
-from swarmstudy.study.run_here import RunHere
 from swarmstudy.study.runs import AllRuns, Runs
 from swarmstudy.system.processes import CallError, OutOfTimeError
-from swarmstudy.trial.by_name.usual_names import names_a_count
+from swarmstudy.trial.by_name.arguments import names_a_count
 from swarmstudy.trial.checks import Checks, noise, schedule, seeding
 from swarmstudy.trial.own import plugins
 from swarmstudy.trial.own.dummy_objective import begin_alike, shared_start

@@ -14,8 +14,7 @@ from swarmstudy.trial.result import Result
 from swarmstudy.trial.runner.run_trial import ready_to_run, run_trial
 from swarmstudy.trial.settings import TrialSettings
 from swarmstudy.trial.store import read_if_whole, write_trial
-from swarmstudy.workflow.jobs.job import Job
-from swarmstudy.workflow.jobs.tracebacks import describe
+from swarmstudy.workflow.jobs.job import Job, describe
 from swarmstudy.workflow.plan.packs import Pack, Trial
 
 

@@ -20,8 +20,7 @@ from swarmstudy.trial.settings import TrialSettings, Values
 from swarmstudy.tuning.history import RunOutcome
 from swarmstudy.tuning.model import tuning_key
 from swarmstudy.tuning.search import run_once, tune
-from swarmstudy.workflow.jobs.job import Job
-from swarmstudy.workflow.jobs.tracebacks import describe
+from swarmstudy.workflow.jobs.job import Job, describe
 from swarmstudy.workflow.plan.tunings import PlannedTuning
 
 _KILLED = "a run was killed, perhaps for want of memory."

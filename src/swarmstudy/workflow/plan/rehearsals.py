@@ -17,7 +17,7 @@ from swarmstudy.trial.kinds import kind_of
 from swarmstudy.trial.own import dummy_objective, loading
 from swarmstudy.trial.own.loading import call_users_code
 from swarmstudy.trial.settings import AlgorithmSettings, Code, MatlabFile, Plugin, TrialSettings
-from swarmstudy.workflow.jobs.tracebacks import describe
+from swarmstudy.workflow.jobs.job import describe
 from swarmstudy.workflow.plan.packs import Pack
 from swarmstudy.workflow.plan.tunings import PlannedTuning
 

@@ -4,7 +4,6 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from swarmstudy.importing import headings
-from swarmstudy.importing.familiar_names import is_familiar_problem, is_numbered_problem
 from swarmstudy.importing.formats.summaries.blocks import Block
 from swarmstudy.importing.formats.summaries.labels import (
     NoSummariesError,
@@ -14,6 +13,7 @@ from swarmstudy.importing.formats.summaries.labels import (
     size_in,
 )
 from swarmstudy.importing.headings import holds_of
+from swarmstudy.importing.problem_names import is_familiar_problem, is_numbered_problem
 from swarmstudy.importing.sample import Holds
 from swarmstudy.importing.source import Source
 from swarmstudy.importing.table import FileTable

@@ -4,13 +4,14 @@ from dataclasses import replace
 
 from swarmstudy.importing import headings
 from swarmstudy.importing.formats.summaries.blocks import Block
-from swarmstudy.importing.formats.summaries.captions import says_another_spread, statistics_in
 from swarmstudy.importing.formats.summaries.columns import Columns
 from swarmstudy.importing.formats.summaries.labels import (
     Label,
     NoSummariesError,
     label_in,
     printed_in,
+    says_another_spread,
+    statistics_in,
 )
 from swarmstudy.importing.source import Source
 

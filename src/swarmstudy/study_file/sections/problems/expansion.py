@@ -9,11 +9,10 @@ from swarmstudy import functions
 from swarmstudy.functions import classic
 from swarmstudy.functions.definition import Function
 from swarmstudy.study.problem import StudyProblem
-from swarmstudy.study_file.matlab_files import Surroundings, check_outputs
-from swarmstudy.study_file.named_code import find_function, find_own
+from swarmstudy.study_file.named_code import Surroundings, check_outputs, find_function, find_own
 from swarmstudy.study_file.schema import ProblemSection, StopSection
 from swarmstudy.study_file.sections.data import read_data
-from swarmstudy.study_file.sections.problems import discrete, space
+from swarmstudy.study_file.sections.problems import space
 from swarmstudy.study_file.validation import parse
 from swarmstudy.text import limits
 from swarmstudy.text.faults import Faults, Where
@@ -184,7 +183,7 @@ class ProblemReader:
             return None, False
         bounds, start = boxes
         offset = space.offset_of(entry, space.measuring_box(bounds, start), where, self.faults)
-        step = discrete.steps_of(entry, function, bounds, where, self.faults)
+        step = space.steps_of(entry, function, bounds, where, self.faults)
         constraints, equalities = (
             find_own(getattr(entry, key), around, (*where, key), self.faults)
             for key in ("constraints", "equalities")
@@ -195,7 +194,7 @@ class ProblemReader:
         optimum, known = entry.optimum, entry.optimum is not None
         intact = function and maximize == usual and space.keeps_optimum(function, bounds, offset)
         if function and step and step != function.step:
-            intact = intact and discrete.is_allowed(space.optimum_location(function, size), step)
+            intact = intact and space.is_allowed(space.optimum_location(function, size), step)
         if function and function.constraint_counts[1] and tolerance != TOLERANCE:
             intact = False
         if function and intact and not known:

@@ -4,7 +4,7 @@ import re
 from pathlib import Path
 
 from swarmstudy.text.wording import listed
-from swarmstudy.trial.by_name.usual_names import asked_by_name, names_a_count, names_a_population
+from swarmstudy.trial.by_name.arguments import asked_by_name, names_a_count, names_a_population
 from swarmstudy.trial.child.matlab import source
 from swarmstudy.trial.settings import FIT_BUDGET, MatlabFile
 

@@ -6,9 +6,10 @@ no file over one of the user's. Lines keep their numbers.
 
 import os
 import shutil
+from collections.abc import Iterator
 from pathlib import Path
 
-from swarmstudy.trial.child.matlab import own_seeding, source
+from swarmstudy.trial.child.matlab import source
 from swarmstudy.trial.settings import MatlabFile
 
 HERE = Path(__file__).parent
@@ -35,6 +36,22 @@ _STAND_INS = {
     "delete": "swarmstudy_delete",
     "fclose": "swarmstudy_fclose",
 }
+_KIND = "(?i:seed|state|twister)"
+_STATEMENT = r"(?:^|(?<=[;,]))[ \t]*"
+# By the name that is called: how it seeds, and what takes the place of that.
+_CALLS = [
+    *(
+        call
+        for name in ("rand", "randn", "rande", "randg", "randp")
+        for call in (
+            (name, rf"\b{name} *\((?= *['\"]{_KIND}['\"] *,)", f"swarmstudy_seeding('{name}', "),
+            (name, rf"{_STATEMENT}{name} +{_KIND} +\d+", ""),
+        )
+    ),
+    ("rng", r"(?<![\w.])rng *\((?! *\)|[^;\n]*\) *=[^=])", "swarmstudy_seeding('rng', "),
+    ("rng", rf"{_STATEMENT}rng( +['\w]+)+", ""),
+    ("RandStream", r"\bRandStream\.set(Global|Default)Stream\b", "swarmstudy_nothing"),
+]
 
 
 def copy_of(path: str | Path, folder: Path) -> Path:
@@ -63,7 +80,7 @@ def stage_code(file: MatlabFile, folder: Path, may_seed: bool) -> Path:
     for name, text in texts.items():
         # No folder of the user's may get on the path, since its files would be in no key.
         text = source.replaced_in_code(r"(?<![\w.])addpath\b", "swarmstudy_addpath", text)
-        text = text if may_seed else own_seeding.disarmed(text)
+        text = text if may_seed else disarmed(text)
         _new_copy(home / name, folder).write_text(text, encoding="utf-8")
     for data in file.data:
         if not (copy := _new_copy(data.path, folder)).exists():
@@ -81,3 +98,26 @@ def _new_copy(path: str | Path, folder: Path) -> Path:
     copy = copy_of(path, folder)
     copy.parent.mkdir(parents=True, exist_ok=True)
     return copy
+
+
+def disarmed(text: str) -> str:
+    """Replace the code's own seeding, which would make its runs all alike or unrepeatable.
+
+    To hide `rand` itself would slow every draw.
+    """
+    return "\n".join(map(_disarmed_function, source.functions_in(text)))
+
+
+def _disarmed_function(text: str) -> str:
+    called = source.called_names(text)  # `rng` may also be a variable, such as a range
+    for name, pattern, replacement in _CALLS:
+        if name in called:
+            text = source.replaced_in_code(pattern, replacement, text)
+    return text
+
+
+def seeding_places(file: MatlabFile) -> Iterator[tuple[str, int]]:
+    """Yield the file and line of each call with which the code seeds its generator."""
+    for name, text in file.sources:
+        before, after = (source.bare(each).split("\n") for each in (text, disarmed(text)))
+        yield from ((name, n) for n, line in enumerate(before, 1) if line != after[n - 1])

@@ -2,8 +2,7 @@
 
 from functools import partial
 
-from swarmstudy.export.format import Files, Format
-from swarmstudy.export.runs import runs_to_export
+from swarmstudy.export.format import Files, Format, runs_to_export
 from swarmstudy.study.contestant import Contestant
 from swarmstudy.study.model import Study
 from swarmstudy.study.problem import StudyProblem

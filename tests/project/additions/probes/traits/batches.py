@@ -1,8 +1,6 @@
 """It evaluates many points at once."""
 
-from swarmstudy.probes.landscapes import BOWL
-from swarmstudy.probes.probe import Finding, Probe, Seen
-from swarmstudy.probes.watching import Run
+from swarmstudy.probes.probe import BOWL, Finding, Probe, Run, Seen
 
 _RUN = Run(BOWL, seed=0)
 

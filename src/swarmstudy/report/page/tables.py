@@ -1,13 +1,35 @@
-"""Fit a table of many columns to a window of 1,280 pixels: by smaller type, and then in parts."""
+"""The page's tables: their rows as terse HTML, and how they fit a window of 1,280 pixels."""
 
 import math
+import re
+from collections.abc import Sequence
 from dataclasses import replace
 
-from swarmstudy.report.tables.model import Table
+from markupsafe import Markup, escape
+
+from swarmstudy.report.tables.model import Row, Table
 
 _MOST_AT_USUAL_SIZE = 8  # columns
 # In pixels, as the class `dense` of report.css has them, in the widest of the usual fonts.
 _ROOM, _CHARACTER, _PADDING, _MARK = 1184, 7.5, 12, 10
+
+
+def row_html(row: Row, numeric: Sequence[bool], marked: Sequence[bool]) -> Markup:
+    """HTML lets a row and a cell go without their end tags."""
+    html = "<tr>"
+    for cell, is_numeric, is_marked in zip(row, numeric, marked, strict=True):
+        html += "<td class=m>" if is_marked else "<td>" if is_numeric else "<td class=t>"
+        html += f"<strong>{escape(cell.text)}</strong>" if cell.bold else f"{escape(cell.text)}"
+        for tag, text in (("span", cell.mark), ("small", cell.below), ("small", cell.aside)):
+            if text:
+                html += f"<{tag}>{escape(text)}</{tag}>"
+    return Markup(html)
+
+
+def with_code(text: str) -> Markup:
+    """Advice is written for the terminal too, where backticks mark what is to be typed."""
+    # One that touches a word from outside is part of a user's label.
+    return Markup(re.sub(r"(?<!\w)`([^`]+)`(?!\w)", r"<code>\1</code>", str(escape(text))))
 
 
 def is_dense(table: Table) -> bool:
