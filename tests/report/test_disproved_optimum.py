@@ -6,7 +6,7 @@ from support.results import really_run
 from swarmstudy.analysis.aggregate import as_found
 from swarmstudy.analysis.analyse import analyse
 from swarmstudy.report.figures import replication
-from swarmstudy.report.subjects import describe
+from swarmstudy.report.methods.problems import describe
 
 
 @pytest.mark.parametrize(

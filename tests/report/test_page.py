@@ -9,8 +9,8 @@ from support.results import AWKWARD_LABELS, made_up, program, read_table
 from swarmstudy.analysis.analyse import analyse
 from swarmstudy.report.contents import planned_figures
 from swarmstudy.report.drawing import draw_figures
+from swarmstudy.report.our_files import is_ours
 from swarmstudy.report.page.tables import with_code
-from swarmstudy.report.pictures import why_not_replaceable
 from swarmstudy.report.publish import publish
 
 OPEN_ALL = "document.querySelectorAll('details').forEach(details => details.open = true)"
@@ -117,7 +117,7 @@ def test_the_references_are_those_of_the_bib_file(page, finished):
     keys = page.locator("#references code").all_inner_texts()
     entries = (finished[0].output / "references.bib").read_text("ascii")
     assert keys == re.findall(r"@\w+\{(\w+),", entries)
-    assert why_not_replaceable(finished[0].output / "references.bib") is None
+    assert is_ours(finished[0].output / "references.bib")
     assert "Student's t-test: Student. The probable error" in page.inner_text("#references")
 
 

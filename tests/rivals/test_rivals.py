@@ -208,10 +208,10 @@ def test_a_new_version_outdates_only_that_librarys_trials(study, monkeypatch):
 
 
 def test_an_edit_to_an_adapter_outdates_only_its_trials(study, monkeypatch, tmp_path):
-    before, real = keys_of(study), our_code.outline
+    before, real = keys_of(study), released.logic_of
     original = our_code.file_of("swarmstudy.rivals.scipy")
     (edited := tmp_path / "scipy.py").write_text(original.read_text() + "\nEDIT = 1\n")
-    monkeypatch.setattr(our_code, "outline", lambda p: real(edited if p == original else p))
+    monkeypatch.setattr(released, "logic_of", lambda p: real(edited if p == original else p))
     monkeypatch.setattr(released, "_of", released._of.__wrapped__)
     monkeypatch.setattr(released, "identity", released.identity.__wrapped__)
     assert {label for label, key in keys_of(study).items() if key != before[label]} == {"S"}

@@ -42,12 +42,12 @@ def due(study):
 
 def test_tuned_trials_are_current_only_with_the_values_that_their_tuning_chose(tmp_path):
     study = planted(tmp_path)
-    assert due(study) == ["tune_1_Own", "Own", "Own (tuned)"]
+    assert due(study) == ["tune_Own", "Own", "Own (tuned)"]
     check_tuned_trials(finished(study))
     assert due(study) == []
 
     Path(make_plan(study)[0].tunings[0].path).unlink()
-    assert due(study) == ["tune_1_Own", "Own (tuned)"]
+    assert due(study) == ["tune_Own", "Own (tuned)"]
     (tmp_path / "best").write_text("0.1")
     tune_all(study)
     assert due(study) == ["Own (tuned)"]

@@ -85,4 +85,4 @@ def test_such_edits_to_the_engine_leave_every_piece_as_it_was(tmp_path):
     edit("native/language.py", "def bits_of(x: float) -> Any", "def bits_of(x: float) -> int")
     assert fingerprints() == before
     edit("native/language.py", "DISJOINT.append(function)", "pass")
-    assert len(set(before) - set(fingerprints())) > 200
+    assert sum(old != new for old, new in zip(before, fingerprints(), strict=True)) > 200

@@ -90,7 +90,7 @@ def test_a_mistake_is_explained_before_any_job(tmp_path, study, options, message
     outcome = Project(tmp_path, **study).run(*options, succeeds=False)
     assert message.lower() in outcome.output.lower()
     assert "Traceback" not in outcome.output
-    assert not list(tmp_path.rglob("*.json"))
+    assert [p for p in tmp_path.rglob("*.json") if ".snakemake" not in p.parts] == []
 
 
 def test_output_can_be_given_on_the_command_line(tmp_path):

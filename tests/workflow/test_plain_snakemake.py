@@ -105,7 +105,7 @@ def test_no_other_module_imports_more_of_snakemake_than_a_snakefile_has():
         "-npF --cores 2",
         "-Fn -j4",
         "--forcea -c all",
-        "--force-use-threads --force-incomplete --cores=1",
+        "--force-use-threads --ignore-incomplete --cores=1",
         "--forcerun tune run_trials --dry-run",
         "trials -R run_trials",
         "--configfile a.yaml b.yaml --config output=x=y seeds=3",

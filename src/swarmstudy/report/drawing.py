@@ -33,7 +33,7 @@ from swarmstudy.analysis.findings import Findings
 from swarmstudy.fingerprints.our_code import fingerprint
 from swarmstudy.report.contents import planned_figures
 from swarmstudy.report.figures import style
-from swarmstudy.report.pictures import is_ours
+from swarmstudy.report.our_files import is_ours
 from swarmstudy.storage.cache import cache_path, cached
 from swarmstudy.storage.files import content_digest, digest, write_atomically
 from swarmstudy.study.model import Study

@@ -8,18 +8,17 @@ from PIL import Image
 
 from swarmstudy.report.contents import PlannedFigure
 from swarmstudy.report.latex import SHARED_LABELS, caption, labels_of
+from swarmstudy.report.our_files import MARK
 from swarmstudy.report.phrases import scope
 from swarmstudy.report.subjects import Part, Subject
 from swarmstudy.study.contestant import Contestant
 from swarmstudy.study.model import Study, of_size
 from swarmstudy.study.problem import StudyProblem
 from swarmstudy.study.runs import targets_of
-from swarmstudy.system.errors import SwarmstudyError
 
 _PIXELS_PER_INCH = 145  # on the screen; makes the figures' text as large as the page's small print
 _POINTS_PER_INCH = 72.27
 _LEAST_SCALE = 0.85  # to which a figure is shrunk to stay in one column
-MARK = "% Written by swarmstudy, and replaced with each report."
 
 
 @dataclass(frozen=True)
@@ -98,17 +97,3 @@ def _about(study: Study, picture: Picture) -> str:
         pooled = tuple(p for p in of_size(study, subject).problems if targets_of(p))
         return scope(replace(study, problems=pooled)) or f"{subject}-D"
     return scope(of_size(study, subject.size if isinstance(subject, Part) else None))
-
-
-def is_ours(path: Path) -> bool:
-    """Tell our file from a user's, as many a paper has its own references.bib or float."""
-    return path.is_file() and MARK.encode() in path.read_bytes()
-
-
-def check_replaceable(path: Path) -> None:
-    """Refuse to go on if the report would replace a file of the user's."""
-    if path.is_file() and path.stat().st_size and not is_ours(path):
-        raise SwarmstudyError(
-            f"{path} was not written by swarmstudy, and the report would replace it.\n"
-            "Move or rename it, or give the study another `output`."
-        )

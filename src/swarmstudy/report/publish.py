@@ -9,8 +9,9 @@ from swarmstudy.analysis.findings import Findings
 from swarmstudy.report import contents, latex
 from swarmstudy.report.answer import answer, as_text
 from swarmstudy.report.contents import planned_figures
+from swarmstudy.report.our_files import MARK
 from swarmstudy.report.page import render_page
-from swarmstudy.report.pictures import MARK, float_of, pictures_of
+from swarmstudy.report.pictures import float_of, pictures_of
 from swarmstudy.report.references import references_of
 from swarmstudy.report.tables import shown_tables
 from swarmstudy.storage.files import write_atomically

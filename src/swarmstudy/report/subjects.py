@@ -8,8 +8,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from swarmstudy.study.contestant import Contestant
-from swarmstudy.study.model import Study
-from swarmstudy.study.parts import grids_of, of_size, sizes_of
+from swarmstudy.study.model import Study, grids_of, of_size, sizes_of
 from swarmstudy.study.problem import StudyProblem
 
 MOST_PANELS = 30

@@ -29,6 +29,7 @@ class CommandLine:
         ]
         self.forces_all = self._has(rf"--forceal?l?|{_FLAGS}F.*")
         self.lists_outputs = self._has(r"--delete-all.*|--(detailed-)?summary|-[SD]")
+        self.shows_jobs = self.lists_outputs or self._has(r"--(\w*dag|\w+graph|report|list).*")
         self.limits_cores = self._has(rf"--cores|--jobs|{_FLAGS}[cj].*")
         self.config_files = self._values_of("--configfiles?")
         self.config_keys = {each.partition("=")[0] for each in self._values_of("--config|-C")}

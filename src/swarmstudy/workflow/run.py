@@ -13,7 +13,7 @@ from snakemake.io import ancient
 
 from swarmstudy.export.folder import planned_files
 from swarmstudy.report import contents
-from swarmstudy.report.pictures import check_replaceable
+from swarmstudy.report.our_files import check_replaceable
 from swarmstudy.storage import records
 from swarmstudy.system.errors import SwarmstudyError, errors_as_messages
 from swarmstudy.system.processes import GC_THRESHOLD
@@ -142,12 +142,13 @@ class StudyRun:
         return bool(self.study.exports) or self.folder.export_ledger.exists()
 
     def all_trials(self, _: Any) -> list[str]:
-        """Return the markers of all packs, and the files themselves for --delete-all-output."""
-        plan = self.preparation.plan
-        files = (
-            [*plan.trials, *(t.path for t in plan.tunings)] if self._options.lists_outputs else []
-        )
-        return [ancient(self.prepared), *(self.markers.marker(p.name) for p in plan.packs), *files]
+        """Return the markers of the packs, and the files themselves for --delete-all-output."""
+        plan, options = self.preparation.plan, self._options
+        packs = [pack.name for pack in plan.packs]
+        if self._is_command and not (self._is_job or options.shows_jobs):
+            packs = [name for name in packs if name in self._due]  # the others only cost time
+        files = [*plan.trials, *(t.path for t in plan.tunings)] if options.lists_outputs else []
+        return [ancient(path) for path in [*map(self.markers.marker, ["prepare", *packs]), *files]]
 
     def trigger(self, rule: str) -> Callable[[Any], str]:
         """Return an input function for the file that makes the rule run if it is due."""

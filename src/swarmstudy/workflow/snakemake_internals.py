@@ -16,6 +16,7 @@ from pathlib import Path
 from types import SimpleNamespace
 from typing import Any, ParamSpec, TypeVar
 
+from swarmstudy.system.errors import SwarmstudyError
 from swarmstudy.workflow.scripts import Items
 from swarmstudy.workflow.shipped import SCRIPTS
 
@@ -92,6 +93,7 @@ def tell_jobs(workflow: Any, key: str, value: str) -> None:
 @_optional
 def run_scripts_with(workflow: Any, run: Callable[[Path, SimpleNamespace], None]) -> None:
     """Have `run` run the scripts of our rules, which Snakemake would each give a new Python."""
+    from snakemake.exceptions import RuleException
 
     def items(named: Any) -> Items:
         copy = Items(named)
@@ -99,16 +101,17 @@ def run_scripts_with(workflow: Any, run: Callable[[Path, SimpleNamespace], None]
         return copy
 
     def replacement(rule: Any) -> Callable[..., None]:
-        script, names = (
-            SCRIPTS / Path(rule.script).name,
-            inspect.signature(rule.run_func).parameters,
-        )
-        lists = {name: list(names).index(name) for name in ("input", "output", "params", "log")}
-        threads = list(names).index("threads")
+        script = SCRIPTS / Path(rule.script).name
+        names = list(inspect.signature(rule.run_func).parameters)
+        lists = {name: names.index(name) for name in ("input", "output", "params", "log")}
+        threads = names.index("threads")
 
         def run_job(*arguments: Any) -> None:
             job = {name: items(arguments[index]) for name, index in lists.items()}
-            run(script, SimpleNamespace(**job, threads=arguments[threads], rule=rule.name))
+            try:
+                run(script, SimpleNamespace(**job, threads=arguments[threads], rule=rule.name))
+            except SwarmstudyError as error:  # which Snakemake would show with its own traceback
+                raise RuleException(str(error)) from None
 
         return run_job
 

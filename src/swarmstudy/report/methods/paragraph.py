@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator
 from swarmstudy.analysis.findings import Findings
 from swarmstudy.analysis.independence import seed_faults
 from swarmstudy.analysis.statistics.bootstrap import RESAMPLES
+from swarmstudy.report.methods.problems import stop_rules
 from swarmstudy.report.phrases import (
     CORRECTIONS,
     TESTS,
@@ -18,7 +19,6 @@ from swarmstudy.report.phrases import (
     scope,
     versions_used,
 )
-from swarmstudy.report.subjects import stop_rules
 from swarmstudy.report.tables.tuning import tuning_methods
 from swarmstudy.study.model import Study, sizes_of
 from swarmstudy.text.wording import FEW_NAMES, count, count_range, listed

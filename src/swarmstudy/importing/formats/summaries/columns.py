@@ -162,7 +162,7 @@ def _find_roles(
 
 
 def _find_figures(columns: Columns, labels: dict[int, list[str]]) -> None:
-    """The name in a heading is put down as an algorithm's, until `names.py` knows better."""
+    """The name in a heading is put down as an algorithm's, until `settle_names` knows better."""
     table, source = columns.table, columns.table.source
     shared = set.intersection(*map(set, labels.values())) if len(labels) > 1 else set()
     found = [each for i in labels if (each := _figure_column(i, labels[i], shared, source))]

@@ -1,5 +1,5 @@
 function value = swarmstudy_read(pipe)
-% One value, as values.py writes it.
+% One value, as interpreter.py writes it.
 header = fread(pipe, 3, 'double');
 rows = header(2);
 columns = header(3);
