@@ -12,6 +12,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
+from swarmstudy.fingerprints.python_files import PACKAGE
 from swarmstudy.storage import records
 from swarmstudy.system.errors import SwarmstudyError, errors_as_messages
 from swarmstudy.system.processes import stop_on_signals
@@ -34,6 +35,8 @@ _NOISE = re.compile(
     r"Missing metadata for file|\d+ jobs have missing provenance|Assuming unrestricted shared"
     r"|Warning: the following output files of rule (trial|tuning)_file "
 )
+# What Python lists after a crash, apart from the user's own lines.
+_CRASH_CLUTTER = re.compile(rf'  File "{re.escape(str(PACKAGE))}.*\d in |Extension modules:')
 LOG_LINES = 25
 LISTED_PER_CAUSE = 3
 LISTED_CAUSES = 8
@@ -203,7 +206,8 @@ def _summarise(failures: Sequence[Failure]) -> str:
 
 
 def _tail(log: Path | None) -> str:
-    return "\n".join(_read(log).splitlines()[-LOG_LINES:])
+    lines = [line for line in _read(log).splitlines() if not _CRASH_CLUTTER.match(line)]
+    return "\n".join(lines[-LOG_LINES:])
 
 
 def _read(file: Path | None) -> str:

@@ -69,7 +69,7 @@ class Job:
 
         Return a check for after each trial, which raises an error if its result is not wanted.
         """
-        faulthandler.enable()
+        faulthandler.enable(all_threads=False)
         data = [*dict.fromkeys(each for settings in self.all_settings for each in settings.data)]
         stamps = list(map(_stamp, data))
         for each in data:
