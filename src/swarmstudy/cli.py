@@ -99,7 +99,7 @@ def _run(study: str, options: list[str]) -> None:
     """Run Snakemake in this process, on the study and with our options."""
     file = _find_study(study)
     options = _with_shipped_profile(options)
-    if CommandLine(options).config_files:
+    if (given := CommandLine(options)).config_files:
         raise SwarmstudyError(f"A run takes one study file, so {file} needs no --configfile.")
     check_writable(Path(".snakemake"))
     _find_writable_cache()
@@ -110,7 +110,8 @@ def _run(study: str, options: list[str]) -> None:
     write_atomically(config_file := Path(shipped.STATE, f"{checksum(config)}.json"), config)
     ours = [f"--snakefile={shipped.MAIN_SNAKEFILE}", f"--configfile={config_file.absolute()}"]
     sys.argv[1:] = [*ours, *_SNAKEMAKE_OPTIONS, *options]
-    if not (CommandLine(options).limits_cores or internals.limits_cores(sys.argv[1:])):
+    has_profile = "SNAKEMAKE_PROFILE" in os.environ or any("-prof" in each for each in options)
+    if not (given.limits_cores or (has_profile and internals.limits_cores(sys.argv[1:]))):
         sys.argv.insert(1, "--cores=all")
     try:
         runpy.run_module("snakemake", run_name="__main__")

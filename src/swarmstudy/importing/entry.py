@@ -15,7 +15,7 @@ from swarmstudy.importing.problem_names import problem_name
 from swarmstudy.importing.sample import SAMPLE_KEYS, Sample
 from swarmstudy.importing.source import EntryKeys, Expected, Source
 from swarmstudy.importing.sources import sources_of
-from swarmstudy.importing.unclear import UnclearError
+from swarmstudy.importing.table import UnclearError
 from swarmstudy.storage.files import content_digest, digest
 from swarmstudy.study.runs import Floats
 from swarmstudy.tabular.rounding import Places, Rounding

@@ -1,25 +1,34 @@
 """A file's cells as a table, with a header and rows of equal length."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 
 from swarmstudy.importing import headings
 from swarmstudy.importing.sample import SAMPLE_KEYS
 from swarmstudy.importing.source import Source
-from swarmstudy.importing.unclear import Addition, UnclearError
 from swarmstudy.study.runs import Floats
 from swarmstudy.tabular import numbers
 from swarmstudy.tabular.file import FileRow
 from swarmstudy.text import limits
-from swarmstudy.text.faults import unknown_name
+from swarmstudy.text.faults import StudyError, unknown_name
 from swarmstudy.text.labels import folded
 from swarmstudy.text.wording import comma_list, shown
 
+Addition = Mapping[str, Any]  # keys to add to the entry
 _HIGHER_IS_BETTER = ("hv", "hypervolume", "accuracy")
+
+
+class UnclearError(StudyError):
+    """A table has several readings. The user is shown those of the `additions` that work."""
+
+    def __init__(self, reason: StudyError, *additions: Addition) -> None:
+        super().__init__(str(reason))
+        self.additions: list[Addition] = list(additions)  # the likeliest first
+        self.first_rows: Sequence[str] = ()
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ from typing import Any
 from swarmstudy.importing.entry import UNNAMED, Found
 from swarmstudy.importing.problem_names import problem_name
 from swarmstudy.importing.progress import IN_ORDER
-from swarmstudy.importing.unclear import UnclearError
+from swarmstudy.importing.table import UnclearError
 from swarmstudy.text.faults import StudyError
 from swarmstudy.text.wording import FEW_NAMES, count_range, listed
 

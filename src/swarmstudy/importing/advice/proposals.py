@@ -14,11 +14,10 @@ from swarmstudy.importing.progress import look_like_progress
 from swarmstudy.importing.sample import SAMPLE_KEYS
 from swarmstudy.importing.source import Source
 from swarmstudy.importing.sources import TABLE_ENDINGS
-from swarmstudy.importing.table import FileTable
+from swarmstudy.importing.table import Addition, FileTable, UnclearError
 from swarmstudy.importing.table_finding import table_of
 from swarmstudy.importing.table_runs.layout import COSTS, FEASIBILITY
 from swarmstudy.importing.table_runs.margins import with_header
-from swarmstudy.importing.unclear import Addition, UnclearError
 from swarmstudy.study.runs import Floats
 from swarmstudy.tabular import numbers
 from swarmstudy.tabular.file import Cells, FileRow

@@ -10,9 +10,8 @@ import numpy as np
 
 from swarmstudy.importing import headings
 from swarmstudy.importing.progress import is_best_so_far, look_like_progress, only_improves
-from swarmstudy.importing.table import FileTable
+from swarmstudy.importing.table import FileTable, UnclearError
 from swarmstudy.importing.table_runs.layout import Layout
-from swarmstudy.importing.unclear import UnclearError
 from swarmstudy.study.runs import Floats
 from swarmstudy.tabular import numbers
 from swarmstudy.tabular.file import FileRow

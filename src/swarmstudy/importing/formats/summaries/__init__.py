@@ -13,8 +13,8 @@ from swarmstudy.importing.formats.summaries.figures import Figure, figures_in
 from swarmstudy.importing.formats.summaries.labels import NoSummariesError, printed_in
 from swarmstudy.importing.sample import Holds, PrintedSummary, Sample
 from swarmstudy.importing.source import Source
+from swarmstudy.importing.table import Addition, UnclearError
 from swarmstudy.importing.table_finding import decimal_mark_of
-from swarmstudy.importing.unclear import Addition, UnclearError
 from swarmstudy.tabular import numbers
 from swarmstudy.tabular.file import Cells
 from swarmstudy.tabular.rounding import Rounding, rounding_of

@@ -31,8 +31,7 @@ from swarmstudy.importing.formats.summaries.unlabelled import (
 )
 from swarmstudy.importing.sample import SAMPLE_KEYS, Holds
 from swarmstudy.importing.source import Source
-from swarmstudy.importing.table import FileTable
-from swarmstudy.importing.unclear import UnclearError
+from swarmstudy.importing.table import FileTable, UnclearError
 from swarmstudy.tabular.file import FileRow
 from swarmstudy.tabular.numbers import is_blank
 from swarmstudy.text.wording import FEW_NAMES, few, listed, shown

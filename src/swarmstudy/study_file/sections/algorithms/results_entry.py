@@ -11,7 +11,7 @@ from swarmstudy.importing.matching import match
 from swarmstudy.importing.problem_names import problem_name
 from swarmstudy.importing.sample import SAMPLE_KEYS
 from swarmstudy.importing.source import EntryKeys, Expected
-from swarmstudy.importing.unclear import UnclearError
+from swarmstudy.importing.table import UnclearError
 from swarmstudy.importing.values_or_errors import settled
 from swarmstudy.study.problem import StudyProblem
 from swarmstudy.study_file import schema
