@@ -9,6 +9,15 @@ RUN := .venv/bin/python -m
 run: .venv/requirements.installed
 	$(RUN) swarmstudy run "$(STUDY)"
 
+# Without the tests that run many whole studies, or a browser.
+quick: .venv/test.installed
+	$(RUN) ruff check
+	$(RUN) ruff format --check
+	$(RUN) pytest --numprocesses auto --dist worksteal --quiet \
+		--ignore tests/upgrade --ignore tests/workflow --ignore tests/laws \
+		--ignore tests/probes/test_check.py --ignore tests/report/test_page.py \
+		--ignore tests/engine/test_processes.py --ignore tests/engine/test_published.py
+
 test: lint
 	$(RUN) pytest --numprocesses auto --dist worksteal
 
