@@ -87,7 +87,7 @@ def test_faults_stop_the_run_before_any_trial(tmp_path, options):
     result = project.run(*options, succeeds=False)
     assert "B cannot run on sphere: B/initialization.m, line 2: 'random_numbers'" in result.output
     assert "Traceback" not in result.output
-    assert not project.results.exists()
+    assert not (project.results if options else project.results / "trials").exists()
 
 
 @pytest.mark.octave

@@ -1,5 +1,7 @@
 """The rules of results.smk, through real runs."""
 
+import os
+import shutil
 import subprocess
 import sys
 import zipfile
@@ -20,19 +22,19 @@ def test_results_follow_the_study(tmp_path):
     assert list(read_table(tables / "bias.csv"))[:3] == ["algorithm", "ratio", "biased"]
     assert set(read_table(tables / "trials.csv")["problem"]) == {"sphere", "step"}
 
-    def times():
-        pictures = [*figures.glob("*.pdf"), *figures.glob("*.png")]
-        return {path.name: path.stat().st_mtime_ns for path in pictures}
+    # Snakemake dates every output anew, but a figure that is drawn again is another file.
+    before = shutil.copytree(figures, tmp_path / "before", copy_function=os.link)
 
-    before, texts = times(), {path: path.read_bytes() for path in tables.iterdir()}
+    def redrawn():
+        pictures = [*figures.glob("*.pdf"), *figures.glob("*.png")]
+        return {path.name for path in pictures if not path.samefile(before / path.name)}
+
+    texts = {path: path.read_bytes() for path in tables.iterdir()}
     (figures / "boxes_step.pdf").unlink()
     (tables / "ranks.csv").unlink()
     project.environment["PYTHONHASHSEED"] = "2"
     assert not project.run().written
-    assert {name for name, _ in times().items() - before.items()} == {
-        "boxes_step.pdf",
-        "boxes_step.png",
-    }
+    assert redrawn() == {"boxes_step.pdf", "boxes_step.png"}
     assert {path: path.read_bytes() for path in tables.iterdir()} == texts
 
     project.save(problems=sphere, audit=[], comparison={"alpha": 0.01, "test": "welch"})
@@ -42,7 +44,7 @@ def test_results_follow_the_study(tmp_path):
         ["sphere", "welch", 0.01]
     ]
     assert not [*figures.glob("*step*"), *project.results.glob("*/bias.*")]
-    assert times()["convergence_sphere.pdf"] == before["convergence_sphere.pdf"]
+    assert "convergence_sphere.pdf" not in redrawn()
 
     project.run("--report", "run.zip")
     with zipfile.ZipFile(tmp_path / "run.zip") as report:

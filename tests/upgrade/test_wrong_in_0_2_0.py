@@ -11,7 +11,8 @@ STORED = Path(__file__).with_name("made_by_0_2_0_wrongly")
 DIES_IN_A_CHECK = """
 import os, sys
 if "swarmstudy.system.processes" in " ".join(sys.orig_argv):
-    os._exit(1)
+    is_review = lambda event, what: event == "import" and "swarmstudy.migrations" in what[0]
+    sys.addaudithook(lambda *call: is_review(*call) and os._exit(1))
 """
 
 

@@ -4,7 +4,7 @@ import os
 import warnings
 
 import pytest
-from support.project import Project, grid
+from support.project import CHECKOUT, Project, grid
 from support.results import read_table
 
 import swarmstudy
@@ -45,6 +45,19 @@ def test_tables_follow_trials_that_changed_under_the_same_keys(tmp_path, date):
     assert lowest(project) > 200
     assert not project.run(table).written
     assert lowest(project) < 3
+
+
+@pytest.mark.parametrize("command", ["ours", pytest.param("plain", marks=pytest.mark.slow)])
+def test_one_run_updates_the_tables_after_an_edit_and_after_its_undoing(tmp_path, command):
+    def evaluations_after_a_run(budget):
+        project.save(stop={"evaluations": budget})
+        table = "results/tables/trials.csv"
+        plain = f"--snakefile={CHECKOUT / 'Snakefile'}", "--configfile=study.yaml", "--cores=2"
+        project.run(table) if command == "ours" else project.snakemake(table, *plain)
+        return set(read_table(tmp_path / table).evaluations)
+
+    project = Project(tmp_path)
+    assert [evaluations_after_a_run(n) for n in (300, 100, 300)] == [{300}, {100}, {300}]
 
 
 def test_results_that_were_cut_short_are_written_again(tmp_path):

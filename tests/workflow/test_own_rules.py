@@ -60,6 +60,19 @@ def test_a_rule_gets_every_trial_and_runs_again_when_it_should(tmp_path):
     assert sum('"population":12' in line for line in listed(project)) == 3
 
 
+def test_a_rule_on_stored_trials_is_not_affected_by_others_that_are_due(tmp_path):
+    project = including(tmp_path)
+    project.edit("Snakefile", "input: TRIALS", 'input: [t for t in TRIALS if "/DE/" in t]')
+    assert snakemake(project).written == grid("DE", "sphere")
+    assert "rule list_trials" not in snakemake(project).output
+    project.edit("Snakefile", '"first"', '"second"')
+    assert not snakemake(project).written
+    assert listed(project)[0] == "second"
+    assert snakemake(project, "trials").written == grid("PSO", "sphere")
+    assert "Nothing to be done" in snakemake(project).output
+    assert not snakemake(project, "results/trials/DE/sphere/1.json").written
+
+
 def test_a_rule_that_fails_shows_its_error_and_leaves_no_output(tmp_path):
     project = including(tmp_path)
     output = snakemake(project, "half.txt", succeeds=False).output

@@ -27,6 +27,7 @@ class CommandLine:
             for each in arguments
             for word in (each.split("=", 1) if each[:2] == "--" else [each])
         ]
+        self.paths = {Path(word).absolute() for word in self._words}  # among them, the targets
         self.forces_all = self._has(rf"--forceal?l?|{_FLAGS}F.*")
         self.lists_outputs = self._has(r"--delete-all.*|--(detailed-)?summary|-[SD]")
         self.shows_jobs = self.lists_outputs or self._has(r"--(\w*dag|\w+graph|report|list).*")

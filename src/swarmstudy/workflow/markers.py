@@ -21,8 +21,7 @@ from pathlib import Path
 from swarmstudy.storage.files import content_digest, digest
 from swarmstudy.workflow.shipped import SCRIPTS, STATE
 
-_PAST = 1e9
-_SECONDS_IN_A_YEAR = 365 * 86400
+_PAST, _FUTURE = 1e9, 4.3e9  # the years 2001 and 2106, which even FAT can store
 
 
 class Markers:
@@ -45,7 +44,7 @@ class Markers:
         file = Path(self.trigger(rule))
         file.parent.mkdir(parents=True, exist_ok=True)
         file.write_text(secrets.token_hex())  # Snakemake ignores a new date on the same content
-        date = time.time() + 10 * _SECONDS_IN_A_YEAR if is_due else _PAST
+        date = _FUTURE if is_due else _PAST
         os.utime(file, (date, date))
 
 

@@ -144,11 +144,11 @@ class StudyRun:
     def all_trials(self, _: Any) -> list[str]:
         """Return the markers of the packs, and the files themselves for --delete-all-output."""
         plan, options = self.preparation.plan, self._options
-        packs = [pack.name for pack in plan.packs]
+        jobs = ["prepare", *(pack.name for pack in plan.packs)]
         if self._is_command and not (self._is_job or options.shows_jobs):
-            packs = [name for name in packs if name in self._due]  # the others only cost time
+            jobs = [name for name in jobs if name in self._due]  # the others only cost time
         files = [*plan.trials, *(t.path for t in plan.tunings)] if options.lists_outputs else []
-        return [ancient(path) for path in [*map(self.markers.marker, ["prepare", *packs]), *files]]
+        return [*map(self.markers.marker, jobs), *files] or [ancient(self.prepared)]
 
     def trigger(self, rule: str) -> Callable[[Any], str]:
         """Return an input function for the file that makes the rule run if it is due."""
@@ -175,12 +175,16 @@ class StudyRun:
     def pack_of_trial(self, wildcards: Any) -> list[str]:
         """Return the markers of the trial's pack and of `prepare`, which may copy the trial."""
         path = f"{self.study.output / 'trials'}/{'/'.join(wildcards)}.json"
-        if not (pack := self._pack_of.get(path)):
-            if self._is_job or Path(path).exists():
-                return []
+        pack = self._pack_of.get(path)
+        if pack and (pack.name in self._due or path in self._copied or self._options.shows_jobs):
+            return [self.prepared, self.markers.marker(pack.name)]
+        if not (self._is_job or Path(path).exists()):
             sys.exit(f"{path} is not a trial of {self.study.file.name}.")
-        prepared = self.prepared if path in self._copied else ancient(self.prepared)
-        return [prepared, self.markers.marker(pack.name)]
+        # Snakemake examines no job downstream of one that runs, even past an `ancient` input. So
+        # a stored trial must be a plain file to a user's rule, and a missing input makes it one.
+        return (
+            [] if self._is_job or Path(path).absolute() in self._options.paths else ["no such file"]
+        )
 
     def tuning_of_file(self, wildcards: Any) -> list[str]:
         tunings = self.preparation.plan.tunings

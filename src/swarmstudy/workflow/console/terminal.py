@@ -37,9 +37,8 @@ _NOISE = re.compile(
 )
 # What Python lists after a crash, apart from the user's own lines.
 _CRASH_CLUTTER = re.compile(rf'  File "{re.escape(str(PACKAGE))}.*\d in |Extension modules:')
-LOG_LINES = 25
-LISTED_PER_CAUSE = 3
-LISTED_CAUSES = 8
+_NO_REPORT = "the job crashed, was killed, or could not write"
+LOG_LINES, LISTED_PER_CAUSE, LISTED_CAUSES = 25, 3, 8
 
 
 class Terminal:
@@ -162,7 +161,11 @@ class Failures:
             failure = _failure_of_pack(records.load(job_file), log, executor_message)
         else:
             details = _tail(log).strip()
-            cause = details.splitlines()[-1] if details else "see the messages above"
+            cause = (
+                details.splitlines()[-1]
+                if details
+                else "it crashed, was killed, or could not write"
+            )
             failure = Failure(f"the step `{rule}`", executor_message or cause, details)
         # A broken algorithm fails on every problem, and one traceback is enough.
         causes = {other.cause for other in self._by_log.values()}
@@ -183,7 +186,7 @@ def _failure_of_pack(job: PackJob, log: Path | None, executor_message: str | Non
         return Failure(f"{place}, {stage}", cause, details, job.file)
     if seeds := [trial.seed for trial in job.pack.trials if not job.has_done(trial, Path.cwd())]:
         place += f", seed {seeds[0]}"
-    cause = "the job crashed, was killed, or could not write"
+    cause = _NO_REPORT
     if executor_message:
         # Without its job number, so that jobs which ended alike are listed together.
         cause = re.sub(r" '\d+'|For further error.*", "", executor_message.splitlines()[0])
