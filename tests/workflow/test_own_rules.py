@@ -70,7 +70,7 @@ def test_a_rule_on_stored_trials_is_not_affected_by_others_that_are_due(tmp_path
     assert listed(project)[0] == "second"
     assert snakemake(project, "trials").written == grid("PSO", "sphere")
     assert "Nothing to be done" in snakemake(project).output
-    assert not snakemake(project, "results/trials/DE/sphere/1.json").written
+    assert "run_trials" not in snakemake(project, "results/trials/DE/sphere/1.json").output
 
 
 def test_a_rule_that_fails_shows_its_error_and_leaves_no_output(tmp_path):

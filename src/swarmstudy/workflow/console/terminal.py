@@ -161,11 +161,7 @@ class Failures:
             failure = _failure_of_pack(records.load(job_file), log, executor_message)
         else:
             details = _tail(log).strip()
-            cause = (
-                details.splitlines()[-1]
-                if details
-                else "it crashed, was killed, or could not write"
-            )
+            cause = details.splitlines()[-1] if details else _NO_REPORT
             failure = Failure(f"the step `{rule}`", executor_message or cause, details)
         # A broken algorithm fails on every problem, and one traceback is enough.
         causes = {other.cause for other in self._by_log.values()}
