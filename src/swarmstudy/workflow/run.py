@@ -182,9 +182,8 @@ class StudyRun:
             sys.exit(f"{path} is not a trial of {self.study.file.name}.")
         # Snakemake examines no job downstream of one that runs, even past an `ancient` input. So
         # a stored trial must be a plain file to a user's rule, and a missing input makes it one.
-        return (
-            [] if self._is_job or Path(path).absolute() in self._options.paths else ["no such file"]
-        )
+        is_target = Path(path).absolute() in self._options.paths
+        return [] if self._is_job or is_target else ["no such file"]
 
     def tuning_of_file(self, wildcards: Any) -> list[str]:
         tunings = self.preparation.plan.tunings
