@@ -125,6 +125,7 @@ def _find_writable_cache() -> None:
         check_writable(platformdirs.user_cache_path("snakemake"))
     except SwarmstudyError:
         os.environ["XDG_CACHE_HOME"] = str(Path(shipped.STATE, "cache").absolute())
+        os.environ.setdefault("MPLCONFIGDIR", os.environ["XDG_CACHE_HOME"])  # or it complains
         check_writable(platformdirs.user_cache_path("snakemake"))
 
 
