@@ -51,6 +51,7 @@ _PR_SET_CHILD_SUBREAPER = 36
 
 _parent: Any = None  # in a worker: the connection to its parent
 _last_heartbeat = 0.0
+_is_orphan = threading.Event()
 
 
 class CallError(SwarmstudyError):
@@ -105,6 +106,8 @@ class Worker:
             while (reply := self._receive(seconds)) is None:
                 continue
         except (EOFError, ConnectionError):
+            if _is_orphan.is_set():  # we killed it ourselves, and must not go on as after a crash
+                threading.Event().wait()
             status = self._process.wait()
             self.kill()
             raise ProcessEndedError(1 if status is None else int(status)) from None
@@ -334,6 +337,7 @@ def _end_with_parent(parent_id: int) -> None:
     else:
         while os.getppid() == parent_id:
             time.sleep(POLL_SECONDS)
+    _is_orphan.set()
     _kill_own_descendants()
     psutil.Process().kill()
 
