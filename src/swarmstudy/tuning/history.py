@@ -120,9 +120,9 @@ def _lines(file: Path) -> Iterator[tuple[Line, int]]:
 
 
 def scores(settings: Sequence[Sequence[Standing]]) -> list[float]:
-    """Score each setting by which of two runs did better, so that no problem's units matter.
+    """Score each setting by which of two runs did better, which no units or optimum can alter.
 
-    Runs that reach the target tie, as they do in a study's tests and ranks.
+    The size of a win does not count. Runs that reach the target tie, as in a study's tests.
     If the quicker one won, speed on easy problems would outweigh failure on hard ones.
     """
     return _shares_of_wins([[run.without_speed() for run in runs] for runs in settings])

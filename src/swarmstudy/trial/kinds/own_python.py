@@ -1,4 +1,7 @@
-"""The user's own algorithm in Python, plain or under `numba.njit`."""
+"""The user's own algorithm in Python, plain or under `numba.njit`.
+
+An entry that can be called as `f(problem, rng, ...)` always is, whatever its arguments' names.
+"""
 
 import copy
 import inspect
