@@ -130,9 +130,7 @@ def _least_count(runs: _Runs, name: str, reads_budget: bool) -> int:
         if spent := runs.near(count):
             tried.append(spent)
             _check_that_it_grows(tried, name)
-        elif (
-            guess
-        ):  # the crash may be the dummy objective's fault. If not, the trials will show it.
+        elif guess:  # the dummy objective may be to blame. If not, the trials will show it.
             return guess
         elif tried or count > LARGEST_COUNT_REFUSED:
             raise runs.likeliest_fault()
