@@ -60,6 +60,7 @@ def test_a_rule_gets_every_trial_and_runs_again_when_it_should(tmp_path):
     assert sum('"population":12' in line for line in listed(project)) == 3
 
 
+@pytest.mark.slow
 def test_a_rule_on_stored_trials_is_not_affected_by_others_that_are_due(tmp_path):
     project = including(tmp_path)
     project.edit("Snakefile", "input: TRIALS", 'input: [t for t in TRIALS if "/DE/" in t]')
