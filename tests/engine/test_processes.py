@@ -5,9 +5,11 @@ import signal
 import subprocess
 import sys
 import time
+from contextlib import suppress
 
 import psutil
 import pytest
+from support.project import is_alive
 
 from swarmstudy.system.processes import (
     CallError,
@@ -35,17 +37,14 @@ def start_method(request, monkeypatch, tmp_path):
 
 
 def survivors(folder, seconds=5):
-    def is_alive(number):
-        try:
-            return psutil.Process(number).status() != psutil.STATUS_ZOMBIE
-        except psutil.NoSuchProcess:
-            return False
-
-    deadline, numbers = time.monotonic() + seconds, (folder / "ids").read_text().split()
-    while (alive := [n for n in map(int, numbers) if is_alive(n)]) and time.monotonic() < deadline:
+    deadline, started = time.monotonic() + seconds, []
+    for number in (folder / "ids").read_text().split():
+        with suppress(psutil.NoSuchProcess):
+            started.append(psutil.Process(int(number)))
+    while (alive := list(filter(is_alive, started))) and time.monotonic() < deadline:
         time.sleep(0.02)
-    for number in alive:
-        os.kill(number, signal.SIGKILL)
+    for process in alive:
+        process.kill()
     return alive
 
 

@@ -10,7 +10,7 @@ import time
 import psutil
 import pytest
 from support.other_kinds import PYTHON, written
-from support.project import CHECKOUT, SWARMSTUDY, Project, grid, wait_until
+from support.project import CHECKOUT, SWARMSTUDY, Project, grid, is_alive, wait_until
 
 from swarmstudy import load
 
@@ -130,13 +130,6 @@ def test_no_child_outlives_the_run(tmp_path, number, hangs_in):
             assert time.monotonic() < deadline, living
             time.sleep(0.05)
     assert not list(temporary.glob("swarmstudy-*"))
-
-
-def is_alive(process):
-    try:
-        return process.status() != psutil.STATUS_ZOMBIE
-    except psutil.NoSuchProcess:
-        return False
 
 
 @pytest.mark.slow

@@ -12,6 +12,8 @@ from dataclasses import dataclass
 from itertools import product
 from pathlib import Path
 
+import psutil
+
 CHECKOUT = Path(__file__).parents[2]
 SWARMSTUDY = str(Path(sys.executable).with_name("swarmstudy"))
 
@@ -126,6 +128,13 @@ class Project:
 
 def grid(algorithms: str, problems: str, seeds: Iterable[int] = range(3)) -> set[str]:
     return {f"{a}/{p}/{s}" for a, p, s in product(algorithms.split(), problems.split(), seeds)}
+
+
+def is_alive(process: psutil.Process) -> bool:
+    try:
+        return process.status() != psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return False
 
 
 def wait_until(condition: Callable[[], object], process: subprocess.Popen) -> None:

@@ -9,7 +9,7 @@ import time
 
 import psutil
 import pytest
-from support.project import STALLING_ALGORITHM, SWARMSTUDY, Project, grid, wait_until
+from support.project import STALLING_ALGORITHM, SWARMSTUDY, Project, grid, is_alive, wait_until
 
 RUN_TRIALS = (SWARMSTUDY, "run", "study.yaml", "trials")
 
@@ -127,13 +127,6 @@ def test_a_program_that_the_objective_started_ends_with_the_run(tmp_path, number
         process.communicate(timeout=30)
         psutil.wait_procs(jobs, timeout=2)
         assert not [job for job in jobs if is_alive(job)]
-
-
-def is_alive(process):
-    try:
-        return process.status() != psutil.STATUS_ZOMBIE
-    except psutil.NoSuchProcess:
-        return False
 
 
 FAILING = """
