@@ -49,7 +49,7 @@ def trials_table(study: Study, runs: AllRuns) -> pd.DataFrame:
 
 
 def is_disproved(cells: Iterable[Runs]) -> bool:
-    """Whether some run clearly beat the stated optimum.
+    """Tell whether some run clearly beat the stated optimum.
 
     A trial records that by leaving out its error, though it is feasible and has a value.
     """

@@ -52,7 +52,7 @@ class ExportedRun:
 def runs_to_export(
     study: Study, algorithm: Contestant, problems: Sequence[StudyProblem], errors: bool = True
 ) -> list[ExportedRun]:
-    """With `errors`, which needs a known optimum, the results are errors, and else values."""
+    """Read the algorithm's trials as values, or with `errors` as errors from a known optimum."""
     return [
         _run(problem, read_trial(study.trial_path(algorithm, problem, seed)), errors)
         for problem in problems
@@ -71,7 +71,7 @@ def _run(problem: StudyProblem, trial: dict[str, Any], errors: bool) -> Exported
 
 
 def is_changed(problem: StudyProblem, bound: float) -> bool:
-    """Whether it is no longer the suite's own. Both suites allow a search without bounds."""
+    """Tell whether the problem differs from COCO's or CEC's own. Both allow infinite bounds."""
     settings = problem.settings
     sides = set(zip(settings.lower, settings.upper, strict=True))
     box_is_kept = sides in ({(-bound, bound)}, {(-math.inf, math.inf)})
@@ -80,7 +80,7 @@ def is_changed(problem: StudyProblem, bound: float) -> bool:
 
 
 def in_same_place(problem: StudyProblem, held: list[StudyProblem]) -> list[StudyProblem]:
-    """Both have one file for a function and size."""
+    """Return the held problems with this function and size, which would share its file."""
     place = problem.settings.function, problem.settings.dimensions
     return [
         other for other in held if (other.settings.function, other.settings.dimensions) == place

@@ -62,7 +62,7 @@ def in_right_order(names: Sequence[Parts]) -> list[Parts]:
 
 
 def with_setting(source: Source) -> Source | None:
-    """For a file of CEC 2021, whose setting is a part of its problem. None for any other."""
+    """Move the setting in a CEC 2021 file's name to its problem, or return None for other files."""
     if not (found := _SETTING.search(source.path.stem)):
         return None
     problem = f"F{int(source.problem)}" if source.problem.isdecimal() else source.problem

@@ -42,7 +42,7 @@ class Evidence:
         return listed(map(self.study.names.problem, labels), FEW_NAMES)
 
     def where(self, holds: Callable[[StudyProblem, Runs], object]) -> str:
-        """Such as "DE and PSO on F1", for the runs of which this holds. Empty if there are none."""
+        """Name the runs of which this holds, as in "DE and PSO on F1", or return "" if none."""
         cells = [
             (algorithm.label, problem.label)
             for algorithm in self.study.algorithms_with_runs

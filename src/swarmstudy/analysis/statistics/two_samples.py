@@ -84,7 +84,7 @@ def _mann_whitney(first: Floats, second: Floats) -> Significance:
 
 
 def detectable_shift(first: int, second: int, test: Test, alpha: float) -> float:
-    """In standard deviations, for normal samples of these sizes. Infinite if none is enough."""
+    """Return the least shift that the test is likely to find, in standard deviations, or inf."""
     if min(first, second) < 2:
         return math.inf
     power = (_rank_power if test == "mann_whitney" else _t_power)(first, second, alpha)

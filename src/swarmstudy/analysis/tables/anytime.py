@@ -106,7 +106,7 @@ def _tells_speed(runs: Runs) -> bool:
 
 
 def _standings(problem: StudyProblem, runs: Runs) -> list[Standing]:
-    """By the competition's rule, which has an error target of its own and counts speed."""
+    """Return the runs' standings by CEC's rule, which has its own error target and counts speed."""
     spent = runs.evaluations.astype(float)
     if targets_of(problem)[-1:] == (SOLVED_ERROR,):  # a run may have gone on after it got there
         spent = np.fmin(spent, runs.hits[:, -1])

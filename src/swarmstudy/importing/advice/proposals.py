@@ -235,7 +235,7 @@ def _may_be_names(table: FileTable, index: int) -> bool:
 def _role_of_counts(
     table: FileTable, index: int, figures: list[int], roles: dict[str, int]
 ) -> str | None:
-    """Of a column of whole numbers: a clock if the results improve along it, or else the runs."""
+    """Guess whether a column of whole numbers counts iterations, evaluations or runs."""
     counts, words = _numbers(table, index), headings.words_of(table.header[index])
     steps = np.diff(counts)
     if not steps.any():

@@ -110,7 +110,7 @@ def _sample(mean: Figure, figures: dict[str, float], rounding: Rounding, source:
 
 
 def of_the_results(figures: list[Figure], source: Source) -> list[Figure]:
-    """Of a table with both errors and values, one kind. A bare "Std" goes with either."""
+    """Keep either the errors or the values of a table with both. A bare "Std" goes with either."""
     kinds = {figure.holds for figure in figures if figure.statistic == "mean"}
     if not kinds:
         raise NoSummariesError("found no means")
@@ -187,7 +187,7 @@ def _labels(figure: Figure) -> _Key:
 def _by_labels(
     figures: list[Figure],
 ) -> tuple[list[dict[str, Figure]], tuple[Figure, Figure] | None]:
-    """Also the first two figures that have the same labels, if any do."""
+    """Group the figures by their labels, or else return the first two whose labels clash."""
     summaries: dict[_Key, dict[str, Figure]] = defaultdict(dict)
     for figure in figures:
         summary = summaries[_labels(figure)]

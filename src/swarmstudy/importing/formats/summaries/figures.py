@@ -218,7 +218,7 @@ def _settle_problems_above(columns: Columns) -> None:
 
 
 def _settle_names_beside(columns: Columns) -> None:
-    """Of the columns of text whose headings have not told."""
+    """Decide by their cells which columns of text name algorithms or problems."""
     table, roles, source = columns.table, columns.roles, columns.table.source
     has_problems, above = _has_problems_above(columns), _names_above(columns)
     for index in (index for index in columns.texts if index not in roles.values()):
@@ -235,7 +235,7 @@ def _settle_names_beside(columns: Columns) -> None:
 
 
 def _settle_other_names_above(columns: Columns) -> None:
-    """They stay those of algorithms, unless something speaks against that."""
+    """Take the names above the figures for algorithms, unless something speaks against that."""
     table, roles, source = columns.table, columns.roles, columns.table.source
     names, has_algorithms = _names_above(columns), "algorithm" in roles
     statistics = [column.statistic for column in columns.figures]
