@@ -16,6 +16,7 @@ import platformdirs
 from swarmstudy import __version__
 from swarmstudy.storage.files import checksum, write_atomically
 from swarmstudy.system.errors import SwarmstudyError, errors_as_messages
+from swarmstudy.system.output import discard_if_closed
 from swarmstudy.system.processes import GC_THRESHOLD
 from swarmstudy.workflow import scripts, shipped
 from swarmstudy.workflow import snakemake_internals as internals
@@ -36,6 +37,8 @@ _SNAKEMAKE_OPTIONS = (
 
 
 def main(argv: Sequence[str] | None = None) -> None:
+    for stream in (sys.stdout, sys.stderr):
+        discard_if_closed(stream)
     parser = _parser()
     arguments, misplaced = parser.parse_known_args(argv)
     if misplaced:
@@ -44,6 +47,8 @@ def main(argv: Sequence[str] | None = None) -> None:
     with errors_as_messages():
         if arguments.command == "run":
             _run(arguments.study, arguments.options)
+        elif arguments.command == "report":
+            _report(arguments.study, arguments.output)
         elif arguments.command == "check":
             _check(arguments.study, arguments.labels)
         elif arguments.command == "init":
@@ -73,6 +78,15 @@ def _parser() -> argparse.ArgumentParser:
         "options",
         nargs=argparse.REMAINDER,
         help="passed to Snakemake, such as --cores 4 (default: all), --dry-run or --profile slurm",
+    )
+    report = commands.add_parser(
+        "report", help="make a partial report from the trials that are finished, also during a run"
+    )
+    report.add_argument(
+        "study", metavar="STUDY", help="a study file, or one that ships with swarmstudy"
+    )
+    report.add_argument(
+        "--output", metavar="DIR", type=Path, help="for a run with --config output=DIR"
     )
     check = commands.add_parser("check", help="find out what is wrong with an algorithm")
     check.add_argument(
@@ -166,6 +180,12 @@ def _with_shipped_profile(options: list[str]) -> list[str]:
     return result
 
 
+def _report(study: str, output: Path | None) -> None:
+    from swarmstudy.workflow.partial_report import report
+
+    report(_find_study(study), output)
+
+
 def _check(study: str, labels: list[str]) -> None:
     from swarmstudy.probes.command import check
 
@@ -181,8 +201,4 @@ def _init(directory: Path) -> None:
 def _list(name: str | None) -> None:
     from swarmstudy import catalogue
 
-    text = catalogue.describe() if name is None else catalogue.describe_one(name)
-    try:
-        print(text, flush=True)
-    except BrokenPipeError:  # as in `swarmstudy list | head`; Python would try again at exit
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    print(catalogue.describe() if name is None else catalogue.describe_one(name), flush=True)

@@ -46,7 +46,10 @@ def test_the_result_is_that_of_a_study(
         stop={"evaluations_per_dimension": 1e2},
         parameters=parameters,
     )
-    assert outcome | {"seconds": 0} == run_trial(study.settings["A", "p"], 4) | {"seconds": 0}
+    assert outcome | {"seconds": 0, "cpu_seconds": 0} == run_trial(study.settings["A", "p"], 4) | {
+        "seconds": 0,
+        "cpu_seconds": 0,
+    }
 
 
 def test_callables():

@@ -77,7 +77,7 @@ class Project:
     def trials(self) -> dict[str, dict]:
         """Every stored trial, without its timing."""
         return {
-            name: json.loads(path.read_text()) | {"seconds": None}
+            name: json.loads(path.read_text()) | {"seconds": None, "cpu_seconds": None}
             for name, path in self._files().items()
         }
 

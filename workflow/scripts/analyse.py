@@ -1,8 +1,6 @@
 """Compute the statistics, and write each table as CSV."""
 
-from swarmstudy.analysis.analyse import analyse
-from swarmstudy.analysis.clones import with_clones
-from swarmstudy.analysis.csv_files import write_table
+from swarmstudy.analysis.analyse import analyse, write_tables
 from swarmstudy.storage import records
 from swarmstudy.workflow import snapshot
 from swarmstudy.workflow.scripts import making_results
@@ -10,6 +8,5 @@ from swarmstudy.workflow.scripts import making_results
 with making_results(snakemake):
     study = snapshot.load(snakemake.input.study)
     findings = analyse(study, *records.load(snakemake.input.runs))
-    for name, table in findings.tables.items():
-        write_table(with_clones(study, name, table), study.output / "tables" / f"{name}.csv")
+    write_tables(study, findings)
     records.save(findings, snakemake.output.findings)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -9,7 +10,7 @@ import pandas as pd
 from swarmstudy.analysis.tables.imports import with_imports_marked
 from swarmstudy.study.model import Study
 from swarmstudy.study.problem import StudyProblem
-from swarmstudy.study.runs import AllRuns, Runs
+from swarmstudy.study.runs import AllRuns, FailedRun, Runs
 
 _COLUMNS = (
     *("seed", "best_value", "error", "success", "evaluations", "iterations", "seconds"),
@@ -43,9 +44,27 @@ def trials_table(study: Study, runs: AllRuns) -> pd.DataFrame:
     table = with_imports_marked(
         study, runs, pd.DataFrame(rows, columns=["algorithm", "problem", *_COLUMNS])
     )
+
+    def joined(name: str) -> list[Any]:
+        return [value for cell in cells for value in getattr(runs[cell], name).tolist()]
+
     # After `imported`, so that the columns of earlier releases keep their places.
-    failures = [count for cell in cells for count in runs[cell].failures.tolist()]
-    return table.assign(failures=pd.array(failures, dtype="Int64"))
+    table["failures"] = pd.array(joined("failures"), dtype="Int64")
+    table["cpu_seconds"] = joined("cpu_seconds")
+    if any(failed := joined("failed")):
+        table = table.astype({"evaluations": "Int64", "iterations": "Int64"})
+        table.loc[failed, ["evaluations", "iterations"]] = pd.NA
+    return table
+
+
+def failures_table(study: Study, runs: AllRuns) -> pd.DataFrame:
+    rows = [
+        (algorithm.label, problem.label, *each)
+        for algorithm in study.algorithms_to_run
+        for problem in study.problems + study.moved_problems
+        for each in runs[algorithm.label, problem.label].failed_trials
+    ]
+    return pd.DataFrame(rows, columns=["algorithm", "problem", *FailedRun._fields])
 
 
 def is_disproved(cells: Iterable[Runs]) -> bool:

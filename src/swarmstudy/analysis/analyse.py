@@ -5,8 +5,10 @@ from importlib.metadata import version
 import pandas as pd
 
 from swarmstudy import __version__
+from swarmstudy.analysis.aggregate import failures_table
 from swarmstudy.analysis.cautions import Evidence, cautions
-from swarmstudy.analysis.clones import as_analysed
+from swarmstudy.analysis.clones import as_analysed, with_clones
+from swarmstudy.analysis.csv_files import write_table
 from swarmstudy.analysis.findings import Findings
 from swarmstudy.analysis.replication import verdicts
 from swarmstudy.analysis.replication.verdicts import comparable_figures
@@ -32,6 +34,8 @@ def analyse(study: Study, runs: AllRuns, checks: Checks | None = None) -> Findin
         **imported_tables(study, runs),
     }
     tables |= tuning_tables(study, runs)
+    if study.on_failure == "worst":
+        tables["failures"] = failures_table(study, runs)
     for size in sizes_of(study):
         part = of_size(study, size)
         rows = described[described["problem"].isin([problem.label for problem in part.problems])]
@@ -50,6 +54,12 @@ def analyse(study: Study, runs: AllRuns, checks: Checks | None = None) -> Findin
     checks = checks or Checks()
     doubts = cautions(Evidence(study, runs, shown, checks))
     return Findings(runs, tables, ranks, doubts, versions, tuple(notes), checks)
+
+
+def write_tables(study: Study, findings: Findings) -> None:
+    for name, table in findings.tables.items():
+        file = study.output / "tables" / f"{name}.csv"
+        write_table(with_clones(study, name, table), file, is_partial=bool(study.partial))
 
 
 def _across_problems(

@@ -13,7 +13,7 @@ from swarmstudy.study.model import Study
 from swarmstudy.study.runs import AllRuns
 
 # The tables that describe each contestant by itself. In these a clone counts against nobody.
-_BY_ROW = ("summary", "best_points", "ert", "ecdf", "bias", "bias_problems")
+_BY_ROW = ("summary", "best_points", "ert", "ecdf", "bias", "bias_problems", "failures")
 _BY_COLUMN = ("success",)
 
 

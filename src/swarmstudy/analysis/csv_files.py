@@ -10,13 +10,17 @@ from swarmstudy.text.labels import FORMULA, FORMULA_GUARD
 
 _TEXT = (
     *("algorithm", "other", "problem", "winner", "group", "parameter", "skipped"),
-    *("file", "name_in_file", "digest"),
+    *("file", "name_in_file", "digest", "detail"),
 )
 # Until 3.1, pandas may misread a number's last bit unless it is told not to.
 _EXACT: dict[str, Any] = {"float_precision": "round_trip"} if pd.__version__[:4] == "3.0." else {}
 
 
-def write_table(table: pd.DataFrame, path: str | Path) -> None:
+def write_table(table: pd.DataFrame, path: str | Path, is_partial: bool = False) -> None:
+    """Write the table. That of a partial report says so in a last column."""
+    if is_partial:
+        table = table.copy()
+        table.insert(table.shape[1], "partial", True, allow_duplicates=True)
     Path(path).parent.mkdir(parents=True, exist_ok=True)
     with Path(path).open("w", encoding="utf-8", newline="") as file:
         writer = csv.writer(file, lineterminator="\n")

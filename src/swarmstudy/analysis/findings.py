@@ -31,6 +31,10 @@ class Findings:
         """A bootstrap needs several runs."""
         return any(cell.final_loss.size > 1 for cell in self.runs.values())
 
+    @property
+    def has_failed_trials(self) -> bool:
+        return any(cell.failed_trials for cell in self.runs.values())
+
     def indexed(self, table: str, *keys: str) -> dict[tuple[Any, ...], dict[Any, Any]]:
         """A table's rows, by their values in these columns."""
         rows = self.tables[table].to_dict("records")

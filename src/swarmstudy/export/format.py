@@ -67,7 +67,8 @@ def _run(problem: StudyProblem, trial: dict[str, Any], errors: bool) -> Exported
     if str(settings.function).startswith("bbob."):
         instance = instance_of(trial["seed"], settings.instance)
     worst = math.inf if errors else sign * math.inf
-    return ExportedRun(instance, trial["evaluations"], optimum, trial["best_x"] or [], steps, worst)
+    evaluations = trial["evaluations"] or problem.stop.evaluations or 1  # all, if it failed
+    return ExportedRun(instance, evaluations, optimum, trial["best_x"] or [], steps, worst)
 
 
 def is_changed(problem: StudyProblem, bound: float) -> bool:

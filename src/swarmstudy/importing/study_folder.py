@@ -90,6 +90,8 @@ def _sample(trials: list[dict[str, Any]], source: Source) -> Sample:
     first = trials[0]
     if any(trial["versions"].get("swarmstudy") == "0.1.0" for trial in trials):
         source.remark("trials of release 0.1.0 are taken as they are, without later corrections")
+    if any("failure" in trial for trial in trials):
+        source.remark("failed trials are taken as runs without a value")
     points = tuple(np.array(trial["best_x"] or [], dtype=float) for trial in trials)
     spent = [t["evaluations"] for t in trials if t["stop_reason"] in ("evaluations", "iterations")]
     # The files do not have the error at which runs stopped, but it was at least this.
@@ -106,9 +108,7 @@ def _sample(trials: list[dict[str, Any]], source: Source) -> Sample:
         evaluations=column("evaluations"),
         iterations=column("iterations"),
         seconds=column("seconds"),
-        violation=np.array(
-            [0.0 if t.get("feasible", True) else t.get("violation") or np.inf for t in trials]
-        ),
+        violation=np.array(list(map(_violation, trials))),
         optimum=None if np.isnan(optimum).any() else optimum,
         traces=tuple(np.array(trial["trace"], dtype=float).reshape(-1, 2) for trial in trials),
         points=points,
@@ -116,6 +116,11 @@ def _sample(trials: list[dict[str, Any]], source: Source) -> Sample:
         maximize=_is_maximised(trials),
     )
     return replace(sample, holds="values")
+
+
+def _violation(trial: dict[str, Any]) -> float:
+    is_infeasible = not (trial.get("feasible", True) or "failure" in trial)
+    return (trial.get("violation") or np.inf) if is_infeasible else 0.0
 
 
 def _is_maximised(trials: list[dict[str, Any]]) -> bool | None:

@@ -15,7 +15,8 @@ from swarmstudy.probes.traits import PROBES
 from swarmstudy.storage import records
 from swarmstudy.storage.cache import read_cached, write_cached
 from swarmstudy.storage.files import digest
-from swarmstudy.system.processes import CallError, OutOfTimeError, Worker, heartbeat, output_to
+from swarmstudy.system.output import output_to
+from swarmstudy.system.processes import CallError, OutOfTimeError, Worker, heartbeat
 from swarmstudy.trial.jit import numba_cache
 from swarmstudy.trial.keys.trial_keys import settings_key
 from swarmstudy.trial.kinds import kind_of
@@ -24,7 +25,7 @@ from swarmstudy.trial.own.loading import helpers_unchanged
 from swarmstudy.trial.result import Helper
 from swarmstudy.trial.runner.run_trial import ready_to_run
 from swarmstudy.trial.settings import TrialSettings
-from swarmstudy.workflow.jobs.job import describe
+from swarmstudy.workflow.jobs.failure import of_exception
 
 SILENT_SECONDS = 60  # without asking for a point, after which a run counts as hung
 SECONDS_TO_PREPARE = 600  # for importing, compiling, the rehearsal and `fit_budget`
@@ -102,14 +103,14 @@ def _prepare(settings: TrialSettings) -> TrialSettings | Failed:
     try:
         return ready_to_run(settings)
     except BaseException as error:
-        return Failed(describe(error, settings))
+        return Failed(str(of_exception(error, settings)))
 
 
 def _make_run(settings: TrialSettings, run: Run) -> Watched | Failed:
     try:
         return watch(settings, run, on_call=heartbeat)
     except BaseException as error:  # also `sys.exit()` in the user's code
-        return Failed(describe(error, settings))
+        return Failed(str(of_exception(error, settings)))
 
 
 def _failure(error: CallError, seconds: float) -> Failed:

@@ -23,6 +23,7 @@ CSV_ONCE = (
     "ert",
     "best_points",
     "ecdf",
+    "failures",
     "replication",
     "imports",
     "imported_convergence",
@@ -45,6 +46,7 @@ _ONLY_IF: dict[str, Callable[[Study], object]] = {
     "designs": lambda study: any(
         p.settings.constrained or p.settings.discrete_coordinates for p in study.problems
     ),
+    "failures": lambda study: study.on_failure == "worst",
     "replication": lambda study: study.published,
     "imports": lambda study: study.algorithms_from_elsewhere,
     "imported_convergence": lambda study: study.algorithms_from_elsewhere,

@@ -43,6 +43,10 @@ from swarmstudy.system.processes import Worker
 # Notes in a PNG of ours: the digest of its data and code, its own name, and its PDF's digest.
 _DIGEST, _NAME, _PDF = "swarmstudy digest", "swarmstudy name", "swarmstudy pdf"
 _PACKING = 3  # of a PNG: a tenth larger than at the usual level, in 60% of the time
+_STAMP: dict[str, Any] = {
+    **{"size": 34, "weight": "bold", "color": "#b00020", "alpha": 0.16, "rotation": 15},
+    **{"ha": "center", "va": "center", "in_layout": False, "zorder": 100},
+}
 _WHOLE, _COMMON = "DejaVu Sans", "swarmstudy sans"
 _LETTERS = [*range(0x20, 0x180), *range(0x391, 0x3CA)]  # Latin and Greek
 _SIGNS = "−–∞→⁻⁰⁴⁵⁶⁷⁸⁹₀₁₂₃₄₅₆₇₈₉"
@@ -55,17 +59,20 @@ def draw_figures(study: Study, findings: Findings, processes: int = 1) -> dict[s
     folder = (study.output / "figures").absolute()  # a user's function may change directory
     found = as_analysed(study, findings.runs)
     problems = {problem.label: problem for problem in found.problems}
-    captions, due = {}, []
+    captions, due, is_partial = {}, [], bool(study.partial)
     for figure in planned_figures(study):
         module, subject = _module(figure.kind), figure.subject
         subject = problems[subject.label] if isinstance(subject, StudyProblem) else subject
         data = module.select(found, findings, subject)
-        digest, notes = _digest(module, data), _notes_in(folder / f"{figure.name}.png")
+        digest, notes = (
+            _digest(module, [data, is_partial]),
+            _notes_in(folder / f"{figure.name}.png"),
+        )
         captions[figure.name] = (
             module.caption(data) if hasattr(module, "caption") else module.CAPTION
         )
         if notes.get(_DIGEST) != digest or not _is_its_pdf(folder / f"{figure.name}.pdf", notes):
-            due.append((figure.kind, data, digest, folder, figure.name))
+            due.append((figure.kind, data, digest, folder, figure.name, is_partial))
     _remove_old_figures(folder, captions.keys())
 
     if processes > 1 and len(due) > 2:
@@ -114,10 +121,12 @@ def _module(kind: str) -> ModuleType:
     return importlib.import_module(f"swarmstudy.report.figures.{kind}")
 
 
-def _draw(kind: str, data: Any, digest: str, folder: Path, name: str) -> None:
+def _draw(kind: str, data: Any, digest: str, folder: Path, name: str, is_partial: bool) -> None:
     pdf, png = io.BytesIO(), io.BytesIO()
     with house_style():
         figure = _module(kind).draw(data)
+        if is_partial:
+            figure.text(0.5, 0.5, "PARTIAL", **_STAMP)
         canvas: Any = FigureCanvasAgg(figure)
         canvas.draw()
         pixels = Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")

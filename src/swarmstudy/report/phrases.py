@@ -18,6 +18,8 @@ CORRECTIONS = {
     "bonferroni": "Bonferroni's correction",
     "none": "no correction",
 }
+PARTIAL = "(Partial) "  # goes before every caption of a partial report
+FINISHED_ONLY = "Failed trials are left out."
 
 
 def measure(problems: Iterable[StudyProblem]) -> str:

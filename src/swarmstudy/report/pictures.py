@@ -9,7 +9,7 @@ from PIL import Image
 from swarmstudy.report.contents import PlannedFigure
 from swarmstudy.report.latex import SHARED_LABELS, caption, labels_of
 from swarmstudy.report.our_files import MARK
-from swarmstudy.report.phrases import scope
+from swarmstudy.report.phrases import PARTIAL, scope
 from swarmstudy.report.subjects import Part, Subject
 from swarmstudy.study.contestant import Contestant
 from swarmstudy.study.model import Study, of_size
@@ -58,9 +58,8 @@ def pictures_of(
         name, png = figure.name, study.output / "figures" / f"{figure.name}.png"
         with Image.open(png) as image:
             width, height = (pixels / image.info["dpi"][0] for pixels in image.size)
-        pictures += [
-            Picture(figure.kind, name, figure.subject, captions[name], png, (width, height))
-        ]
+        text = PARTIAL + captions[name] if study.partial else captions[name]
+        pictures.append(Picture(figure.kind, name, figure.subject, text, png, (width, height)))
     return pictures
 
 

@@ -31,7 +31,7 @@ def publish(study: Study, findings: Findings, captions: Mapping[str, str]) -> No
         "tables.tex": latex.document(study.name, (n for n, table in tables.items() if table.rows)),
         "report.html": render_page(study, findings, found, tables, pictures, references),
         "references.bib": "\n".join([_OF_REFERENCES, *(each.bibtex for each in references)]),
-        "answer.txt": as_text(found, findings.cautions),
+        "answer.txt": as_text(found, findings.cautions, study.partial),
     }
     for name, text in files.items():
         write_atomically(study.output / name, text.encode())

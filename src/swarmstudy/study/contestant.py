@@ -17,8 +17,6 @@ from swarmstudy.trial.store import read_trial
 
 if TYPE_CHECKING:
     from swarmstudy.study.model import Study
-if TYPE_CHECKING:
-    from swarmstudy.study.model import Study
 
 
 class Provenance(NamedTuple):
@@ -90,6 +88,6 @@ class RunHere(Contestant):
         runs, by_name = gather(problem, trials), "form" in trials[0]
         # Code that gives whole populations is taken to give one in each generation, as the manual
         # says. Code that was not written for us cannot have read that.
-        one_at_a_time = (runs.evaluations == runs.iterations).all()
+        one_at_a_time = (runs.evaluations == runs.iterations)[~runs.failed].all()
         counts_calls = study.kind_on(self, problem).calls_problem and (by_name or one_at_a_time)
         return replace(runs, counts_calls=bool(counts_calls), by_name=by_name)

@@ -11,6 +11,7 @@ from swarmstudy.search.grid import CHECKPOINTS
 from swarmstudy.study.problem import StudyProblem
 from swarmstudy.study.runs import (
     Columns,
+    FailedRun,
     Floats,
     Ints,
     Runs,
@@ -31,7 +32,14 @@ def gather(problem: StudyProblem, trials: Sequence[Mapping[str, Any]]) -> Runs:
         return np.array([trial[name] for trial in trials], dtype=kind)
 
     best_value, optimum = column("best_value"), column("optimum")
-    evaluations = column("evaluations", np.int64)
+    failed = np.array(["failure" in trial for trial in trials])
+    evaluations, iterations = (
+        np.array([trial[name] or 0 for trial in trials], np.int64)
+        for name in ("evaluations", "iterations")
+    )
+    stop_reasons = tuple(trial["stop_reason"] for trial in trials)
+    budget = _budget(problem.stop, evaluations, iterations, np.array(stop_reasons))
+    evaluations[failed] = budget or max(evaluations.max(), 1)
     longest = max(int(evaluations.max()), 1)
     checkpoints = np.array([count for count in CHECKPOINTS if count < longest] + [longest])
     feasible = np.array([trial.get("feasible", True) for trial in trials])
@@ -51,10 +59,8 @@ def gather(problem: StudyProblem, trials: Sequence[Mapping[str, Any]]) -> Runs:
     held_for = np.diff(np.minimum(counts, evaluations[:, None] + 1), axis=1)
     area = (closeness(traced[:, :-1]) * held_for).sum(axis=1)
 
-    ranked = list(zip(standings_of(loss, violation), evaluations.tolist(), strict=True))
+    ranked = list(zip(failed, standings_of(loss, violation), evaluations.tolist(), strict=True))
     best = ranked.index(min(ranked))  # of equals, the quickest
-    iterations = column("iterations", np.int64)
-    stop_reasons = tuple(trial["stop_reason"] for trial in trials)
     return Runs(
         seed=column("seed", np.int64),
         best_value=best_value,
@@ -64,6 +70,7 @@ def gather(problem: StudyProblem, trials: Sequence[Mapping[str, Any]]) -> Runs:
         evaluations=evaluations,
         iterations=iterations,
         seconds=column("seconds"),
+        cpu_seconds=np.array([trial.get("cpu_seconds") for trial in trials], dtype=float),
         clipped=column("clipped", np.int64),
         failures=np.array([trial.get("failures") for trial in trials], dtype=float),
         stop_reason=stop_reasons,
@@ -89,8 +96,14 @@ def gather(problem: StudyProblem, trials: Sequence[Mapping[str, Any]]) -> Runs:
         samples=next((_columns(trial["samples"]) for trial in trials if "samples" in trial), {}),
         diversities=tuple(_columns(trial["diversity"]) for trial in trials if "diversity" in trial),
         versions=frozenset(item for trial in trials for item in trial["versions"].items()),
-        budget=_budget(problem.stop, evaluations, iterations, stop_reasons),
+        budget=budget,
         error_target=_error_target(problem),
+        failed_trials=tuple(
+            FailedRun(trial["seed"], trial["failure"]["cause"], trial["failure"]["detail"])
+            for trial in trials
+            if "failure" in trial
+        ),
+        processors=frozenset(trial["cpu"] for trial in trials if "cpu" in trial),
     )
 
 
@@ -101,7 +114,7 @@ def only_summary(problem: StudyProblem, summary: Summary, **known: Any) -> Runs:
     runs = Runs(
         **dict.fromkeys(("seed", "evaluations", "iterations", "clipped", "checkpoints"), ints),
         **dict.fromkeys(("best_value", "optimum", "error", "seconds", "violation"), floats),
-        **dict.fromkeys(("final_loss", "area", "best_x", "failures"), floats),
+        **dict.fromkeys(("final_loss", "area", "best_x", "failures", "cpu_seconds"), floats),
         **dict.fromkeys(("success", "feasible"), truths),
         stop_reason=(),
         parameters={},
@@ -171,16 +184,15 @@ def _copies(problem: StudyProblem, trials: Sequence[Mapping[str, Any]]) -> int:
     return len(ways) - len(set(ways))
 
 
-def _budget(
-    stop: Stop, evaluations: Ints, iterations: Ints, reasons: Sequence[str]
-) -> float | None:
+def _budget(stop: Stop, evaluations: Ints, iterations: Ints, reasons: Any) -> float | None:
     """The evaluations that the stop rules allow, or None if the runs don't tell."""
     exhausted = np.isin(reasons, ["evaluations", "iterations"])
     if exhausted.any():
         return float(evaluations[exhausted].mean())
     if stop.iterations is None:
         return stop.evaluations
-    if iterations.min() < 20:  # the first population would distort the rate
+    evaluations, iterations = evaluations[reasons != "failure"], iterations[reasons != "failure"]
+    if not iterations.size or iterations.min() < 20:  # the first population would distort the rate
         return None
     allowed = evaluations.sum() / (iterations + 1).sum() * (stop.iterations + 1)
     return float(min(allowed, stop.evaluations or np.inf))

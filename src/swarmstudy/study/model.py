@@ -18,6 +18,7 @@ Test = Literal["t", "welch", "mann_whitney"]
 Correction = Literal["holm", "bonferroni", "none"]
 Average = Literal["mean", "median"]
 Differences = Literal["relative", "plain"]
+OnFailure = Literal["stop", "worst"]
 AxisScale = Literal["log", "linear"]
 
 
@@ -114,6 +115,9 @@ class Study:
     tunings: Mapping[str, Tuned] = field(default_factory=dict)  # by the tuned contestant's label
     # The labels of the problems that each format holds.
     exports: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    on_failure: OnFailure = "stop"
+    # If it is cut down to the trials that are finished: sentences on what is missing.
+    partial: tuple[str, ...] = ()
 
     @property
     def algorithms_to_run(self) -> tuple[RunHere, ...]:

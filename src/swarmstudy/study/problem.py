@@ -17,6 +17,7 @@ class StudyProblem:
     optimum_known: bool
     group: str | None = None  # such as "unimodal, separable"
     moved_from: str | None = None  # in the centre-bias audit, the label of the original
+    timeout: float | None = None  # for one trial, in seconds
 
     @property
     def sign(self) -> float:

@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -13,7 +13,8 @@ from numpy.typing import ArrayLike, NDArray
 from swarmstudy.search.grid import TARGETS
 from swarmstudy.study.problem import StudyProblem
 from swarmstudy.tabular.rounding import NO_ROUNDING, Rounding
-from swarmstudy.trial.ordering import Standing, standing
+from swarmstudy.trial.ordering import OF_FAILED_TRIAL, Standing, standing
+from swarmstudy.trial.result import Cause
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
@@ -40,9 +41,16 @@ class Summary:
         return {name: getattr(self, name) for name in ("mean", "best", "median", "worst")}
 
 
+class FailedRun(NamedTuple):
+    seed: int
+    cause: Cause
+    detail: str
+
+
 @dataclass(frozen=True)
 class Runs:
-    # As the trials have them, with NaN for null.
+    # As the trials have them, with NaN for null. A failed trial is not feasible, and is charged the
+    # whole budget of evaluations.
     seed: Ints
     best_value: Floats
     optimum: Floats
@@ -51,6 +59,7 @@ class Runs:
     evaluations: Ints
     iterations: Ints
     seconds: Floats
+    cpu_seconds: Floats
     clipped: Ints
     failures: Floats  # NaN if they were not counted
     stop_reason: tuple[str, ...]
@@ -71,12 +80,14 @@ class Runs:
     best_x: Floats  # its best point; empty if it has none
     best_constraints: tuple[Floats, Floats]  # the inequalities and equalities at that point
     best_path: Columns  # its history, with `best_x` if coordinates were recorded
-    histories: tuple[Columns, ...]  # empty unless recorded
+    histories: tuple[Columns, ...]  # of the finished runs; empty unless recorded
     samples: Columns  # empty unless recorded
     diversities: tuple[Columns, ...]  # empty unless recorded
     versions: frozenset[tuple[str, str]]  # library and version
     budget: float | None  # the evaluations that a run was allowed; None if that cannot be told
     error_target: float  # errors up to this have a `final_loss` of 0
+    failed_trials: tuple[FailedRun, ...] = ()
+    processors: frozenset[str] = frozenset()
 
     # How much is known. The defaults hold for trial files. Counts that are unknown are NaN.
     rounding: Rounding = NO_ROUNDING  # what a file's way of writing the results has lost
@@ -115,7 +126,21 @@ class Runs:
 
     @cached_property
     def standings(self) -> list[Standing]:
-        return standings_of(self.final_loss, self.violation)
+        return self.with_failed_last(standings_of(self.final_loss, self.violation))
+
+    def with_failed_last(self, standings: list[Standing]) -> list[Standing]:
+        """Return these standings of the runs, with that of a failed trial where there is one."""
+        pairs = zip(standings, self.failed.tolist(), strict=True)
+        return [OF_FAILED_TRIAL if has_failed else each for each, has_failed in pairs]
+
+    @cached_property
+    def failed(self) -> NDArray[np.bool_]:
+        return np.isin(self.seed, [each.seed for each in self.failed_trials])
+
+    @property
+    def infeasible(self) -> NDArray[np.bool_]:
+        """Tell which runs finished without a feasible point."""
+        return ~(self.feasible | self.failed)
 
 
 AllRuns = Mapping[tuple[str, str], Runs]  # by algorithm and problem label
@@ -164,16 +189,19 @@ def closeness(errors: Floats) -> Floats:
 def losses_by_iteration(
     problem: StudyProblem, runs: Runs, name: str, iterations: ArrayLike
 ) -> Floats:
-    """A column of the histories, as [run, iteration]. A run that has ended keeps its last entry."""
-    rows = []
-    for history, optimum in zip(runs.histories, runs.optimum, strict=True):
+    """Return a column of the histories, as [run, iteration].
+
+    A run that has ended keeps its last entry, and a failed trial is infinite throughout.
+    """
+    rows = np.full((runs.seed.size, np.size(iterations)), np.inf)
+    for row, history in zip(np.flatnonzero(~runs.failed), runs.histories, strict=True):
         values = np.append(np.nan, history[name])
         # A trial's last iteration may be off the recording's schedule, and then has no generation.
         if values.size > 1 and np.isnan(values[-1]):
             values[-1] = values[-2]
         at = history["iteration"].searchsorted(np.asarray(iterations), "right")
-        rows.append(loss_of(problem, values[at], optimum))
-    return np.array(rows)
+        rows[row] = loss_of(problem, values[at], runs.optimum[row])
+    return rows
 
 
 def versions_met(runs: AllRuns) -> dict[str, list[str]]:

@@ -90,6 +90,7 @@ def load_study(path: str | os.PathLike[str]) -> Study:
             problem.settings,
             problem.stop,
             Recording() if problem.moved_from else recording(figures, exports, problem),
+            timeout=problem.timeout,
         )
         check_fair_terms(cell, problem.label, variant.where, faults)
         if cell.has_own_code:
@@ -125,6 +126,7 @@ def load_study(path: str | os.PathLike[str]) -> Study:
         notices=(*notices, *imported.notices, *exports.notices),
         tunings=tunings,
         exports=exports.problems,
+        on_failure=top.on_failure,
     )
     check_have_medians(imported.algorithms, study.comparison.rank_by, faults)
     faults.raise_if_any()
@@ -165,7 +167,7 @@ def _problem_reader(
 ) -> ProblemReader:
     stop = parse(schema.StopSection, top.stop, ("stop",), faults)
     runs_trials = not isinstance(top, schema.ImportsOnlySection)
-    return ProblemReader(around, tuple(top.seeds or ()), stop, faults, runs_trials)
+    return ProblemReader(around, tuple(top.seeds or ()), stop, faults, runs_trials, top.timeout)
 
 
 def _problems(top: schema.StudySection, around: Surroundings, faults: Faults) -> list[Expanded]:

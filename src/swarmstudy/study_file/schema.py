@@ -14,6 +14,7 @@ from swarmstudy.study.model import (
     Correction,
     Differences,
     Figures,
+    OnFailure,
     Resources,
     Test,
 )
@@ -53,6 +54,8 @@ _PAIRS = "[lower, upper], or a list with such a pair for each coordinate"
 _VECTOR = "a number, or a list with one for each coordinate"
 _FILES = "a list of files or folders, relative to the study file"
 _TRUTH = "true or false"
+_TIMEOUT = f"the seconds that one trial may take: above 0, and at most {limits.TIMEOUT:.0e}"
+Timeout = Annotated[Number, Field(gt=0, le=limits.TIMEOUT)]
 _COLUMN = "a heading, or a column's number from 1"
 
 
@@ -75,6 +78,8 @@ class StudySection(Section):
     seeds: Seeds | None = _required(_SEEDS)
     seeds_per_job: Count = _key(_COUNT, 32)
     stop: Keys | None = _required(_STOP)
+    timeout: Timeout | None = _key(_TIMEOUT)
+    on_failure: Annotated[OnFailure, any_spelling(OnFailure)] = _key("stop, worst", "stop")
     algorithms: Keys | None = _required("entries such as 'DE: {type: de}'", min_length=1)
     problems: Keys | None = _required(
         "entries such as 'sphere: {function: sphere, dimensions: 10}'", min_length=1
@@ -198,6 +203,7 @@ class ProblemSection(Section):
     group: Text | None = _key("text")
     seeds: Seeds | None = _key(_SEEDS)
     stop: Keys | None = _key(_STOP)
+    timeout: Timeout | None = _key(_TIMEOUT)
 
 
 class ComparisonSection(Section):

@@ -15,25 +15,30 @@ import importlib
 import io
 import os
 import pkgutil
+import platform
 import signal
 import subprocess
 import sys
 import threading
 import time
 import traceback
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
+from functools import cache
 from multiprocessing import Pipe, connection
 from pathlib import Path
-from typing import Any, NoReturn, Self, TextIO, TypeVar
+from typing import Any, NoReturn, Self, TypeVar
 
 import psutil
 
 from swarmstudy.system.errors import SwarmstudyError
+from swarmstudy.system.output import flush_output
 
 T = TypeVar("T")
 
 POLL_SECONDS = 0.2
+# A poll that takes longer shows that we were suspended, as by Ctrl-Z or a cluster's scheduler.
+LONGEST_POLL = 1.0
 SECONDS_TO_EXIT = 5  # for the exit handlers of a user's code
 SECONDS_TO_CANCEL = 3  # for Snakemake to cancel its cluster jobs, after Ctrl-C
 # Modules and plans are millions of small objects that stay. At its usual pace, the garbage
@@ -45,7 +50,7 @@ _THREAD_LIMITS = (
     "VECLIB_MAXIMUM_THREADS",
 )
 # These signals mean that the code itself crashed. Any other signal came from outside.
-_CRASH_SIGNALS = ("SIGSEGV", "SIGABRT", "SIGFPE", "SIGBUS", "SIGILL")
+_CRASH_SIGNALS = ("SIGSEGV", "SIGABRT", "SIGFPE", "SIGBUS", "SIGILL", "SIGTRAP")
 _STOP_SIGNALS = [each for each in signal.Signals if each.name in ("SIGINT", "SIGTERM", "SIGHUP")]
 _PR_SET_CHILD_SUBREAPER = 36
 
@@ -68,7 +73,9 @@ class ProcessEndedError(CallError):
     def __init__(self, status: int) -> None:
         super().__init__(status)
         self.status = status
-        self.cause = signal.Signals(-status).name if status < 0 else f"exit status {status}"
+        self.cause = f"exit status {status}"
+        if status < 0:
+            self.cause = next((s.name for s in signal.Signals if s == -status), f"signal {-status}")
 
     def __str__(self) -> str:
         return f"its process ended with {self.cause}"
@@ -95,15 +102,21 @@ class Worker:
         atexit.register(self.kill)
 
     def call(
-        self, function: Callable[..., T] | str, *arguments: Any, seconds: float | None = None
+        self,
+        function: Callable[..., T] | str,
+        *arguments: Any,
+        seconds: float | None = None,
+        watch: Callable[[float], None] = lambda seconds: None,
     ) -> T:
         """Return the function's result, or raise `CallError`.
 
         The function may be named as "module:name". Each `heartbeat` starts the time limit again.
+        `watch` gets the seconds of each poll, and may end the process by raising an error.
+        Time in which this process was suspended counts for neither.
         """
         try:
             self._connection.send((function, arguments))
-            while (reply := self._receive(seconds)) is None:
+            while (reply := self._receive(seconds, watch)) is None:
                 continue
         except (EOFError, ConnectionError):
             if _is_orphan.is_set():  # we killed it ourselves, and must not go on as after a crash
@@ -120,13 +133,16 @@ class Worker:
             raise error
         return result
 
-    def _receive(self, seconds: float | None) -> Any:
-        started = time.monotonic()
+    def _receive(self, seconds: float | None, watch: Callable[[float], None]) -> Any:
+        waited, before = 0.0, time.monotonic()
         while not self._connection.poll(POLL_SECONDS):
             # A process that it has started may hold the connection open after a crash.
             if self._has_ended(0) and not self._connection.poll():
                 raise EOFError
-            if seconds is not None and time.monotonic() - started > seconds:
+            passed, before = min(time.monotonic() - before, LONGEST_POLL), time.monotonic()
+            watch(passed)
+            waited += passed
+            if seconds is not None and waited > seconds:
                 raise OutOfTimeError(f"no answer within {seconds:g} s")
         return self._connection.recv()
 
@@ -145,8 +161,7 @@ class Worker:
         if not self._has_ended(0):
             with suppress(psutil.Error):
                 self._process.suspend()  # or it could start more meanwhile
-                _kill_descendants(self._process)
-                self._process.kill()
+                _kill([self._process, *self._process.children(recursive=True)])
             self._process.wait()
         self._connection.close()
         atexit.unregister(self.kill)
@@ -165,22 +180,28 @@ class Worker:
 
 def call_in_process(function: Callable[..., T], *arguments: Any, seconds: float | None = None) -> T:
     """Call the function in a process of its own, which may crash or hang as it likes."""
+    result: T = supervise(_call_in_worker, function, arguments, seconds)
+    return result
+
+
+def _call_in_worker(function: Callable[..., T], arguments: Sequence[Any], seconds: Any) -> T:
+    with Worker() as worker:
+        return worker.call(function, *arguments, seconds=seconds)
+
+
+def supervise(function: Callable[..., T], *arguments: Any) -> T:
+    """Call a function that starts workers, in a process that ends them whatever happens.
+
+    Code that is stuck cannot notice that we were killed, so a worker in between watches it.
+    """
     if _parent is None or threading.active_count() > 2:
-        # Code that is stuck cannot notice that we were killed, so a worker in between watches it.
         with Worker() as supervisor:
-            result: T = supervisor.call(_call_supervised, function, arguments, seconds)
+            result: T = supervisor.call(supervise, function, *arguments)
             return result
-    return _call_supervised(function, arguments, seconds)
-
-
-def _call_supervised(
-    function: Callable[..., T], arguments: Sequence[Any], seconds: float | None
-) -> T:
     try:
-        with Worker() as worker:
-            return worker.call(function, *arguments, seconds=seconds)
+        return function(*arguments)
     finally:
-        _kill_own_descendants()  # those that a crash has left to us
+        kill_own_descendants()  # those that a crash has left to us
 
 
 def heartbeat() -> None:
@@ -191,22 +212,30 @@ def heartbeat() -> None:
         _parent.send(None)
 
 
-@contextmanager
-def output_to(file: str | Path) -> Iterator[TextIO]:
-    """Send all output of this process and its children to the file, and yield the terminal."""
-    _flush_output()
-    saved = {stream: os.dup(stream) for stream in (1, 2)}
-    with Path(file).open("ab") as opened:
-        for stream in saved:
-            os.dup2(opened.fileno(), stream)
-    try:
-        with os.fdopen(os.dup(saved[2]), "w", buffering=1, errors="replace") as terminal:
-            yield terminal
-    finally:
-        _flush_output()
-        for stream, original in saved.items():
-            os.dup2(original, stream)
-            os.close(original)
+def cpu_seconds() -> float:
+    """Return the processor time of this process and all that it has started.
+
+    Windows does not tell that of children which have ended.
+    """
+    own = os.times()
+    seconds = time.process_time() + own.children_user + own.children_system
+    with suppress(ChildProcessError):
+        if sys.platform == "linux":  # having no child is usual, and this finds it out quickly
+            os.waitid(os.P_ALL, 0, os.WEXITED | os.WNOHANG | os.WNOWAIT)
+        for child in psutil.Process().children(recursive=True):
+            with suppress(psutil.Error):
+                seconds += sum(child.cpu_times()[:4])  # with its own children that have ended
+    return seconds
+
+
+@cache
+def processor_name() -> str:
+    """Return the processor's model, or its architecture where the system tells no more."""
+    with suppress(OSError), Path("/proc/cpuinfo").open(encoding="utf-8", errors="replace") as lines:
+        for line in lines:
+            if line.startswith("model name"):
+                return " ".join(line.partition(":")[2].split())
+    return platform.processor() or platform.machine()
 
 
 def usable_cores() -> int:
@@ -225,12 +254,13 @@ def stop_on_signals(notify: Callable[[], str], hurry: bool) -> None:
     def stop(number: int, _: object) -> None:
         for ignored in (signal.SIGINT, signal.SIGTERM):
             signal.signal(ignored, signal.SIG_IGN)
-        os.write(2, f"\n{notify()}\n".encode())
+        with suppress(OSError):  # the terminal may have closed
+            os.write(2, f"\n{notify()}\n".encode())
         if hurry:
             deadline = threading.Timer(SECONDS_TO_CANCEL, os._exit, [128 + number])
             deadline.daemon = True
             deadline.start()
-        _kill_descendants(psutil.Process())
+        _kill(psutil.Process().children(recursive=True))
         raise KeyboardInterrupt
 
     signal.signal(signal.SIGINT, stop)
@@ -244,7 +274,7 @@ def _can_fork() -> bool:
 
 
 def _fork(parent: Any, imports: Sequence[str]) -> psutil.Process:
-    _flush_output()
+    flush_output()
     gc.freeze()  # or the child's first collection would copy all of this memory
     parent_id = os.getpid()
     if child_id := os.fork():
@@ -309,8 +339,8 @@ def _serve(parent: Any, parent_id: int, imports: Sequence[str]) -> NoReturn:
         with suppress(Exception):
             if issubclass(type(file), io.IOBase):
                 file.flush()
-    _flush_output()
-    _kill_own_descendants()
+    flush_output()
+    kill_own_descendants()
     os._exit(0)
 
 
@@ -327,7 +357,7 @@ def _answer(function: Any, arguments: Sequence[Any]) -> tuple[Any, CallError | N
         failure.add_note(traceback.format_exc())
         return None, failure
     finally:
-        _flush_output()
+        flush_output()
 
 
 def _end_with_parent(parent_id: int) -> None:
@@ -338,32 +368,33 @@ def _end_with_parent(parent_id: int) -> None:
         while os.getppid() == parent_id:
             time.sleep(POLL_SECONDS)
     _is_orphan.set()
-    _kill_own_descendants()
+    kill_own_descendants()
     psutil.Process().kill()
 
 
 def _end_by_signal(number: int, _: object) -> None:
     """End this process by the signal, with its descendants. No `except` can prevent that."""
-    _kill_own_descendants()
+    kill_own_descendants()
     signal.signal(number, signal.SIG_DFL)
     signal.raise_signal(number)
 
 
-def _kill_own_descendants() -> None:
+def kill_own_descendants() -> None:
+    """End all processes that this one has started, and on Linux those that they left behind."""
     if sys.platform != "linux":
-        return _kill_descendants(psutil.Process())
+        return _kill(psutil.Process().children(recursive=True))
     with suppress(ChildProcessError):  # no child is left, which is usual and quick to find out
         while True:
             if not os.waitpid(-1, os.WNOHANG)[0]:
-                _kill_descendants(psutil.Process())
+                _kill(psutil.Process().children(recursive=True))
                 time.sleep(0.001)
     return None
 
 
-def _kill_descendants(root: psutil.Process) -> None:
+def _kill(processes: Sequence[psutil.Process]) -> None:
     """Kill those in other process groups last, so that a program's guard can remove its files."""
     apart = []
-    for child in root.children(recursive=True):
+    for child in processes:
         with suppress(psutil.Error, ProcessLookupError):
             if sys.platform == "win32" or os.getpgid(child.pid) == os.getpgrp():
                 child.kill()
@@ -374,9 +405,3 @@ def _kill_descendants(root: psutil.Process) -> None:
     for child in apart:
         with suppress(psutil.Error):
             child.kill()
-
-
-def _flush_output() -> None:
-    for stream in (sys.stdout, sys.stderr):
-        with suppress(OSError, ValueError):
-            stream.flush()

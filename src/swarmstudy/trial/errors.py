@@ -4,6 +4,8 @@ from swarmstudy.native.language import Vector
 from swarmstudy.system.errors import SwarmstudyError
 from swarmstudy.trial.settings import PointsIn
 
+POINT_NOTE = "The point was x = "
+
 
 class UnusableValueError(SwarmstudyError, TypeError):
     """A function returned something other than the numbers asked for."""
@@ -20,7 +22,7 @@ class LibraryError(SwarmstudyError, RuntimeError):
 class ChildError(SwarmstudyError, RuntimeError):
     """Code in another process failed, or broke the protocol."""
 
-    signal: int | None = None  # that ended it
+    status: int = 0  # with which it ended, if that is the error. A negative one is a signal
 
 
 class PointsInMatrixError(SwarmstudyError, ValueError):
@@ -44,7 +46,7 @@ class EditedError(SwarmstudyError):
 
 def note_point(error: BaseException, x: Vector) -> None:
     """With every digit, so that the user can call their function with it."""
-    error.add_note(f"The point was x = {x.tolist()}")
+    error.add_note(f"{POINT_NOTE}{x.tolist()}")
 
 
 def note_numba_division(error: BaseException) -> None:

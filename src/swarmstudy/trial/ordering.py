@@ -12,7 +12,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 # The tiers, the best first. Tunings' files hold these numbers, so they must not change.
-BEAT_OPTIMUM, SOLVED, FEASIBLE, INFEASIBLE, NO_VALUE = range(5)
+BEAT_OPTIMUM, SOLVED, FEASIBLE, INFEASIBLE, NO_VALUE, FAILED = range(6)
 
 
 class Standing(NamedTuple):
@@ -23,12 +23,17 @@ class Standing(NamedTuple):
 
     @property
     def violation(self) -> float:
-        """A run without a value counts as violating without limit."""
-        return {INFEASIBLE: self.amount, NO_VALUE: math.inf}.get(self.tier, 0.0)
+        """Return the violation. A run that failed or has no value violates without limit."""
+        if self.tier == INFEASIBLE:
+            return self.amount
+        return math.inf if self.tier in (NO_VALUE, FAILED) else 0.0
 
     def without_speed(self) -> "Standing":
         """So that all solved runs tie."""
         return Standing(SOLVED, 0) if self.tier == SOLVED else self
+
+
+OF_FAILED_TRIAL = Standing(FAILED, 0)  # it raised an error, crashed or ran past the timeout
 
 
 def standing(

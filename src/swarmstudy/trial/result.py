@@ -5,6 +5,7 @@ from typing import Any, Literal, NotRequired, TypedDict
 FORMAT = 1
 
 StopReason = Literal["error", "evaluations", "iterations", "returned"]
+Cause = Literal["exception", "crash", "timeout"]
 
 
 class History(TypedDict):
@@ -38,6 +39,14 @@ class Helper(TypedDict):
     digest: str
 
 
+class StoredFailure(TypedDict):
+    """What the file of a failed trial has under `failure`. See `run_trial.failed_result`."""
+
+    cause: Cause
+    detail: str  # one line, with the point if one is known
+    timeout: float | None  # the trial is tried again once this changes
+
+
 class Result(TypedDict):
     """A trial's file holds this and the labels `algorithm` and `problem`."""
 
@@ -53,7 +62,7 @@ class Result(TypedDict):
     success: bool  # the stop rule `error` was met
     evaluations: int
     iterations: int
-    seconds: float
+    seconds: float  # of wall time
     stop_reason: StopReason
     clipped: int  # points of a user's algorithm that were moved into the bounds
     # (evaluations, best value) of those improvements that `search.grid` needs, and the last.
@@ -67,6 +76,9 @@ class Result(TypedDict):
     failures: NotRequired[int]  # evaluations with no finite value, or with a NaN constraint
     # The constraints, if any, that only ever gave 0 or 1. Counted from 0, with equalities last.
     zero_or_one: NotRequired[list[int]]
+    # Files of releases before 0.4.0 lack these two.
+    cpu_seconds: NotRequired[float]
+    cpu: NotRequired[str]
     form: NotRequired[dict[str, Any]]  # of an algorithm that was called by its arguments' names
     history: NotRequired[History]
     samples: NotRequired[Samples]

@@ -208,6 +208,7 @@ class TrialSettings:
     stop: Stop
     recording: Recording = Recording()
     data: tuple[DataFile, ...] = ()
+    timeout: float | None = None  # in wall seconds. It is in no key, as it shapes no finished trial
 
     @property
     def codes(self) -> list[Code]:
@@ -221,3 +222,8 @@ class TrialSettings:
     def has_own_code(self) -> bool:
         """In files, and so perhaps reading others."""
         return any(isinstance(code, Plugin | MatlabFile | Command) for code in self.codes)
+
+
+def seconds_outside_search(timeout: float) -> float:
+    """Return the limit that a timeout sets on the user's code elsewhere, as when it is imported."""
+    return 60 + 10 * timeout

@@ -23,7 +23,7 @@ class NewerFormatError(SwarmstudyError):
     """The file was written by a later version, so it can be neither trusted nor replaced."""
 
 
-def write_trial(path: Path, result: Result | dict[str, Any], algorithm: str, problem: str) -> None:
+def write_trial(path: Path, result: Mapping[str, Any], algorithm: str, problem: str) -> None:
     labels = {"algorithm": algorithm, "problem": problem}
     # Labels lead the file, and win over any that the result already has.
     trial = {"format": FORMAT, **labels, **result, **labels}

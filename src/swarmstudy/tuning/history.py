@@ -18,6 +18,7 @@ class RunOutcome(TypedDict, total=False):
     """Of one run. It has `failure` or `standing`."""
 
     failure: str
+    timeout: float | None  # if that is what it failed by
     standing: Standing
     evaluations: int
     helpers: list[Helper]
@@ -86,10 +87,16 @@ class TuningHistory:
 
 
 def read_history(tuning: Tuning, file: Path) -> TuningHistory:
-    """As far as the file is whole. Empty if a helper of the user's was edited since."""
+    """Read the file as far as it is whole, and has no run that ran past another timeout.
+
+    The history is empty if a helper of the user's was edited since.
+    """
     history = TuningHistory(tuning)
     for line, length in _lines(file):
         if history.position == tuning.runs or line.get("position") != history.position:
+            break
+        problem = tuning.problems[history.position % tuning.runs_per_setting // len(tuning.seeds)]
+        if "timeout" in line and line["timeout"] != problem.settings.timeout:
             break
         if not helpers_unchanged(line.get("helpers", []), tuning.plugins):
             return TuningHistory(tuning)

@@ -51,7 +51,12 @@ class OutputFolder:
 
     def failure_file(self, job: str) -> Path:
         """Return the file in which a failed job says why: a line, and then any traceback."""
-        return self.runs / "failures" / job
+        return self.runs / "failed_jobs" / job
+
+    @property
+    def failed_trials(self) -> Path:
+        """Holds a note for each trial that has failed in this run."""
+        return self.runs / "failed_trials"
 
     def has_unfinished_jobs(self) -> bool:
         return any(self.runs.glob("jobs/*.json"))

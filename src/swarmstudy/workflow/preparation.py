@@ -21,7 +21,7 @@ from swarmstudy.storage.files import content_digest
 from swarmstudy.trial.jit import numba_cache
 from swarmstudy.trial.settings import TrialSettings
 from swarmstudy.workflow.console import messages
-from swarmstudy.workflow.console.progress import say
+from swarmstudy.workflow.console.speech import say, waiting_for
 from swarmstudy.workflow.folder import OutputFolder, check_writable
 from swarmstudy.workflow.jobs.job import uses_numba
 from swarmstudy.workflow.jobs.pack_job import PackJob
@@ -72,18 +72,21 @@ class Preparation:
     def carry_out(self, cores: int) -> None:
         self.folder.clear_earlier_runs()
         with numba_cache.confine_numbas_own(self.run_folder):
-            self._migrate()
+            with waiting_for("the check of an earlier release's trials"):
+                self._migrate()
             calls = self.rehearse(self.run_folder)
-        if self.plan.copies:
-            self.folder.copy_trials(self.plan.copies)
-            say(messages.copies(self.plan))
-        self.announce(calls)
-        self._set_aside_outdated()
-        self._write_jobs()
+        with waiting_for("the output folder to be made ready"):
+            if self.plan.copies:
+                self.folder.copy_trials(self.plan.copies)
+                say(messages.copies(self.plan))
+            self.announce(calls)
+            self._set_aside_outdated()
+            self._write_jobs()
         due = due_in(self.packs(), self.tunings())
         if lacking := not_yet_compiled(each.settings for each in due):
             say("Compiling built-in code, which is kept for later runs.")
-            compile_all(lacking, cores)
+            with waiting_for("the compiler"):
+                compile_all(lacking, cores)
 
     def _migrate(self) -> None:
         """Find the trials and tunings that earlier releases got wrong, and plan to redo them."""
@@ -113,7 +116,8 @@ class Preparation:
         for pack in self.packs():
             was_tuned_wrongly = pack.tuned_by and pack.tuned_by.planned.key in wrong_tunings
             for path in (place.path for trial in pack.due for place in trial.places):
-                edited += folder.set_aside(path) and not (was_tuned_wrongly or path in wrong_trials)
+                was_finished = folder.set_aside(path) and path not in plan.failed
+                edited += was_finished and not (was_tuned_wrongly or path in wrong_trials)
         folder.note_data(plan.study)
         if self.forces_all:  # the user knows of a change that the keys miss
             tunings.forget_other_tunings(plan.study)
@@ -126,10 +130,20 @@ class Preparation:
         variables = {name: v for name, v in os.environ.items() if name.startswith("SWARMSTUDY_")}
         shared = self.folder, self.run_name, variables, bool(self.forced)
         records.save(self.plan.study, self.run_folder / "study.json")
+        with_stored_seeds = {
+            (pack.algorithm, pack.problem)
+            for pack in self.plan.packs
+            if len(pack.due) < len(pack.trials) and pack.name not in self.forced
+        }
         for pack in self.packs():
-            stored = {path: content_digest(path) for path in pack.paths if Path(path).exists()}
             job = PackJob(
-                pack.name, *shared, uses_numba(pack.plugins), replace(pack, due=()), stored
+                pack.name,
+                *shared,
+                uses_numba(pack.plugins),
+                replace(pack, due=()),
+                to_replace={p: content_digest(p) for p in pack.paths if Path(p).exists()},
+                stores_failures=self.plan.study.on_failure == "worst",
+                has_stored_seeds=(pack.algorithm, pack.problem) in with_stored_seeds,
             )
             records.save(job, job.file)
         for planned in self.tunings():

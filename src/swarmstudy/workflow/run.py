@@ -16,16 +16,18 @@ from swarmstudy.report import contents
 from swarmstudy.report.our_files import check_replaceable
 from swarmstudy.storage import records
 from swarmstudy.system.errors import SwarmstudyError, errors_as_messages
+from swarmstudy.system.output import discard_if_closed
 from swarmstudy.system.processes import GC_THRESHOLD
 from swarmstudy.workflow import scripts, shipped, snapshot
 from swarmstudy.workflow import snakemake_internals as internals
 from swarmstudy.workflow.command_line import CommandLine, chosen_study
 from swarmstudy.workflow.console import messages
+from swarmstudy.workflow.console.speech import waiting_for
 from swarmstudy.workflow.console.terminal import Terminal
 from swarmstudy.workflow.folder import OutputFolder, check_writable
 from swarmstudy.workflow.jobs.job import uses_numba
 from swarmstudy.workflow.markers import Markers, changed_files
-from swarmstudy.workflow.plan.packs import PACK_NAME, Pack
+from swarmstudy.workflow.plan.packs import PACK_NAME, Pack, priorities
 from swarmstudy.workflow.plan.planner import Plan, make_plan
 from swarmstudy.workflow.plan.tunings import TUNING_NAME, PlannedTuning
 from swarmstudy.workflow.preparation import Preparation
@@ -36,6 +38,13 @@ _AS_MODULE = (
     "swarmstudy's Snakefile cannot be used as a Snakemake `module`. "
     "Write `include: swarmstudy.SNAKEFILE` instead."
 )
+_AWAITED = {  # by the rule that does it
+    "aggregate": "the trials to be read, and the checks of your code",
+    "test": "the statistics",
+    "draw": "the figures",
+    "publish": "the tables and the page",
+    "export": "the exports",
+}
 
 
 class StudyRun:
@@ -48,7 +57,9 @@ class StudyRun:
         self._lock: IO[bytes] | None = None
         self._due: set[str] = set()  # the names of jobs
         self._notices: list[str] = []
-        with errors_as_messages():
+        for stream in (sys.stdout, sys.stderr):
+            discard_if_closed(stream)
+        with errors_as_messages(), waiting_for("the study and its stored trials to be read"):
             if internals.is_module(workflow):
                 raise SwarmstudyError(_AS_MODULE)
             self._read_study(config)
@@ -58,6 +69,7 @@ class StudyRun:
             self.preparation = Preparation(plan)
             jobs: list[Pack | PlannedTuning] = [*plan.tunings, *plan.packs]
             self._jobs = {job.name: job for job in jobs}
+            self._priorities = priorities(plan.packs)
             self._pack_of = {path: pack for pack in plan.packs for path in pack.paths}
             self._copied = {place.path for place in plan.copies}
             if not self._is_job:
@@ -189,10 +201,8 @@ class StudyRun:
         tunings = self.preparation.plan.tunings
         return [self.markers.marker(t.name) for t in tunings if Path(t.path).stem == wildcards.key]
 
-    def priority(self, wildcards: Any) -> int:
-        """Start long packs first, so that no core idles at the end."""
-        pack = self._jobs.get(PACK_NAME.format_map(wildcards))
-        return pack.priority if isinstance(pack, Pack) else 0
+    def priority(self, wildcards: Any) -> float:
+        return self._priorities.get(PACK_NAME.format_map(wildcards), 0)
 
     def memory(self, _: Any, attempt: int) -> int:
         return int(self.study.resources.memory_mb * 2 ** (attempt - 1))
@@ -228,7 +238,9 @@ class StudyRun:
             kind = "numba" if planned and uses_numba(planned.plugins) else "trials"
             scripts.run_script(script, job, kind)
         else:
-            scripts.run_script(script, job, "results")
+            self._terminal.stop_progress()
+            with waiting_for(_AWAITED[job.rule]):
+                scripts.run_script(script, job, "results")
 
     # The handlers. No result depends on them, since a workflow that includes ours may replace them.
 
@@ -244,17 +256,22 @@ class StudyRun:
             self._lock = self.folder.lock()
             self.folder.claim(self.study.file)
         self._terminal.start(self._is_command)
+        internals.make_slurm_patient(self._workflow, self._note_preempted)
         if "aggregate" in self.preparation.wanted:
             scripts.start_results_worker()
         if "prepare" not in self._due and "aggregate" in self.preparation.wanted:
             self.preparation.announce(list(messages.changed_results(self._notices)))
             self.folder.note_data(self.study)
 
+    def _note_preempted(self, job: Any) -> None:
+        if job_file := job.params.get("job"):
+            (self.folder.start_marks / Path(job_file).stem).unlink(missing_ok=True)
+
     def succeed(self) -> None:
+        self._terminal.succeed()
         if self._lock:
             self.folder.clear_earlier_runs()
             self.folder.remove_empty_logs()
-        self._terminal.succeed()
 
     def fail(self) -> None:
         self._terminal.fail()

@@ -9,6 +9,7 @@ import inspect
 import io
 import logging
 import os
+import sys
 from collections.abc import Callable, Collection, Sequence
 from contextlib import redirect_stderr, suppress
 from functools import partial, wraps
@@ -19,6 +20,7 @@ from typing import Any, ParamSpec, TypeVar
 from swarmstudy.system.errors import SwarmstudyError
 from swarmstudy.workflow.scripts import Items
 from swarmstudy.workflow.shipped import SCRIPTS
+from swarmstudy.workflow.slurm import PatientSlurm
 
 P = ParamSpec("P")
 T = TypeVar("T")
@@ -133,6 +135,14 @@ def quicken_scheduler(workflow: Any) -> None:
         select = scheduler.job_selector
         first = partial(heapq.nlargest, 2 * workflow.cores, key=workflow.dag.priority)
         scheduler.job_selector = lambda jobs: select(set(first(jobs)))
+
+
+@_optional
+def make_slurm_patient(workflow: Any, on_preempted: Callable[[Any], None]) -> None:
+    """Keep SLURM's plug-in, if it runs the jobs, from losing them or waiting for ever."""
+    executor = workflow.scheduler._executor
+    if (module := type(executor).__module__) == "snakemake_executor_plugin_slurm":
+        PatientSlurm(sys.modules[module], executor, on_preempted)
 
 
 @_optional

@@ -21,6 +21,7 @@ __all__ = ["Caution", "Evidence", "cautions"]
 
 # The gravest come first. Any other file follows these, by its name.
 _BY_GRAVITY = (
+    "failed_trials",
     *("dependent_runs", "other_cec_2019", "other_cec_2020", "notices", "true_or_false"),
     *("noisy_function", "unrepeatable_runs"),
     *("same_start", "infeasible_runs", "missing_values", "failed_evaluations", "beaten_optimum"),
@@ -28,6 +29,7 @@ _BY_GRAVITY = (
     *("unequal_budgets", "unspent_budget", "cut_off_schedule", "unknown_budget"),
     *("identical_runs", "limited_digits", "only_summaries", "tuning"),
     *("not_normal", "averages_disagree", "won_by_rounding", "clipped_points", "mixed_versions"),
+    "wall_times",
 )
 
 

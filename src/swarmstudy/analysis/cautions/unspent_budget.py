@@ -33,5 +33,6 @@ def _share_left(problem: StudyProblem, runs: Runs) -> float:
         runs.evaluations / (stop.evaluations or np.inf),
         runs.iterations / (stop.iterations or np.inf),
     )
-    left = np.where(np.array(runs.stop_reason) == "returned", 1 - spent, 0.0)[~runs.success]
+    left = np.where(np.array(runs.stop_reason) == "returned", 1 - spent, 0.0)
+    left = left[~(runs.success | runs.failed)]
     return float(left.mean()) if left.size else 0.0

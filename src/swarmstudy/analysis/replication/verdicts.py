@@ -131,7 +131,7 @@ class _Ours:
     def sample(self, quantity: str) -> Floats:
         """Signed so that smaller is better. A run without a feasible value is the worst."""
         if quantity in _COSTS:
-            return np.asarray(getattr(self.runs, quantity), float)
+            return np.asarray(getattr(self.runs, quantity), float)[~self.runs.failed]
         return self.runs.final_loss if quantity == "error" else self.by_value.final_loss
 
     def described(self, quantity: str) -> Floats:

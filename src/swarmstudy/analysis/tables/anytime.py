@@ -111,7 +111,8 @@ def _standings(problem: StudyProblem, runs: Runs) -> list[Standing]:
     if targets_of(problem)[-1:] == (SOLVED_ERROR,):  # a run may have gone on after it got there
         spent = np.fmin(spent, runs.hits[:, -1])
     columns = runs.final_loss.tolist(), runs.violation.tolist(), spent.tolist()
-    return [
+    standings = [
         standing(loss, violation, after if problem.optimum_known and loss <= SOLVED_ERROR else None)
         for loss, violation, after in zip(*columns, strict=True)
     ]
+    return runs.with_failed_last(standings)

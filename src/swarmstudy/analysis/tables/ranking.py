@@ -26,7 +26,7 @@ def differences_of(study: Study, runs: AllRuns, average: Average, kind: Differen
     """[problem, i, j]: by how much algorithm i is worse than j.
 
     For average losses a and b it is a − b if plain, and (a − b) / (|a| + |b|) if relative, so
-    that no problem weighs more for its units. More runs that are infeasible or without a
+    that no problem weighs more for its units. More runs that are infeasible, failed or without a
     value is worse outright, and with equally many, so is a larger mean violation.
     """
     size = len(study.algorithms)
@@ -124,7 +124,7 @@ def _signed_ranks(differences: Floats) -> tuple[float, float, float]:
 
 
 def _difference(first: AverageStanding, second: AverageStanding, kind: Differences) -> float:
-    if (first.failed, first.violation) != (second.failed, second.violation):
+    if first._replace(loss=0.0) != second._replace(loss=0.0):
         largest = math.inf if kind == "plain" else 1.0
         return largest if first > second else -largest
     if to_digits(first.loss, SURE_DIGITS) == to_digits(second.loss, SURE_DIGITS):

@@ -80,7 +80,7 @@ def _row(problem: StudyProblem, runs: Runs) -> dict[str, Any]:
     has_target = problem.stop.error is not None
     figures = _describe(values, problem.sign) | _intervals(values)
     figures |= _prefixed("error", _describe(errors) | _intervals(errors))
-    counted = runs.success if has_target else slice(None)
+    counted = runs.success if has_target else ~runs.failed
     for cost in ("evaluations", "iterations", "seconds"):
         figures |= _prefixed(cost, _describe(getattr(runs, cost)[counted].astype(float)))
 
@@ -94,7 +94,7 @@ def _counted(runs: Runs, has_target: bool) -> dict[str, float]:
         "runs_without_value": int(np.isnan(runs.best_value).sum()),
         "feasible_runs": int(runs.feasible.sum()),
         "feasible_rate": float(runs.feasible.mean()),
-        "violation_mean": mean(runs.violation),
+        "violation_mean": mean(runs.violation[~runs.failed]) if not runs.failed.all() else math.nan,
     }
     if has_target:
         successes = counts["successes"] = int(runs.success.sum())

@@ -34,6 +34,8 @@ class Answer:
 
 
 def answer(study: Study, findings: Findings) -> Answer:
+    if all(runs.failed_trials and runs.failed.all() for runs in findings.runs.values()):
+        return Answer(["Every trial failed, so there is no winner."])
     if not any(runs.has_result for runs in findings.runs.values()):
         return Answer(["No run met a finite value, so there is no winner."])
     if not any(runs.has_feasible for runs in findings.runs.values()):
@@ -190,8 +192,9 @@ def _successes(study: Study, findings: Findings) -> Iterator[str]:
         yield f"Runs that reached the error target: {percent(share)}."
 
 
-def as_text(answer: Answer, cautions: Iterable[Caution] = ()) -> str:
+def as_text(answer: Answer, cautions: Iterable[Caution] = (), partial: Sequence[str] = ()) -> str:
     paragraphs = [
+        "\n".join(partial),
         " ".join(answer.lead),
         *(f"{table.caption}:\n{_columns(table)}\n{table.note}".rstrip() for table in answer.tables),
         "\n".join(answer.remarks),

@@ -10,7 +10,7 @@ from swarmstudy.report.phrases import measure
 from swarmstudy.report.tables.answer import Duel, duels, duels_in, leaders
 from swarmstudy.study.model import Average, Study
 from swarmstudy.study.problem import StudyProblem
-from swarmstudy.text.wording import FEW_NAMES, listed
+from swarmstudy.text.wording import FEW_NAMES, count, listed
 
 
 def first_place(study: Study, findings: Findings) -> str:
@@ -72,6 +72,8 @@ def problem_verdict(study: Study, findings: Findings, index: int) -> str:
     labels = [algorithm.label for algorithm in study.algorithms]
     cells = {label: findings.runs[label, problem.label] for label in labels}
     best = [label for label, rank in zip(labels, ranks, strict=True) if rank == ranks.min()]
+    if all(cell.failed_trials and cell.failed.all() for cell in cells.values()):
+        return "Every trial failed."
     if not cells[best[0]].has_result:
         return "No run met a finite value."
     if not any(cell.has_feasible for cell in cells.values()):
@@ -115,10 +117,13 @@ def mean_result(
     cells = [findings.runs[algorithm, problem.label] for algorithm in tied]
     runs = cells[0]
     if not runs.has_feasible:
-        return "no feasible run"
+        return "every trial failed" if runs.failed.all() else "no feasible run"
     covered = ""
     if not runs.feasible.all():
-        covered = f" in its {runs.feasible.sum()} feasible runs of {runs.feasible.size}"
+        which = "feasible" if runs.infeasible.any() else "finished"
+        covered = (
+            f" in its {count(int(runs.feasible.sum()), f'{which} run')} of {runs.feasible.size}"
+        )
     values = [average_and_spread(problem, cell, average)[0] for cell in cells]
     digits = 3 if problem.optimum_known else 6
     ends = dict.fromkeys(number(end(values), digits) for end in (min, max))

@@ -39,11 +39,16 @@ def select(study: Study, findings: Findings, problem: StudyProblem) -> Boxes:
     cells = [(look, findings.runs[look.label, problem.label]) for look in style.chosen_looks(study)]
     cells = [(look, runs) for look, runs in cells if not runs.summary]
     title = study.names.problem(problem.label)
-    if not any(runs.feasible.any() for _, runs in cells):
+    has_failed = any(runs.failed_trials for _, runs in cells)
+    has_infeasible = any(runs.infeasible.any() for _, runs in cells)
+    if has_infeasible and not any(runs.feasible.any() for _, runs in cells):
         samples = [(look, runs.violation) for look, runs in cells]
-        return Boxes(title, "Final violation (no run is feasible)", samples, "")
+        return Boxes(title, "Final violation (no run is feasible)", samples, "failed" * has_failed)
     samples = [(look, in_user_sign(problem, runs.final_loss)) for look, runs in cells]
     infinity = "infeas." if problem.settings.constrained else ""
+    if has_failed:
+        is_mixed = any(np.isinf(runs.final_loss[~runs.failed]).any() for _, runs in cells)
+        infinity = "none" if is_mixed else "failed"
     return Boxes(title, f"Final {axis_label(problem).lower()}", samples, infinity)
 
 

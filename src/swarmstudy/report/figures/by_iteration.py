@@ -8,6 +8,7 @@ from swarmstudy.study.model import Study
 from swarmstudy.study.problem import StudyProblem
 from swarmstudy.text.wording import FEW_NAMES, listed
 
+ALL_FAILED = "Every trial failed."
 _NOTE_WIDTH = 50  # in characters
 
 
@@ -15,11 +16,22 @@ def looks_and_note(
     study: Study, findings: Findings, problem: StudyProblem
 ) -> tuple[list[style.Look], str]:
     """Those to draw, and a note on the others, if there are any."""
-    looks = style.recorded_looks(study)
-    left_out = [look for look in looks if findings.runs[look.label, problem.label].counts_calls]
-    names = listed((look.name for look in left_out), FEW_NAMES)
-    note = f"Left out, as the code marks no generations: {names}." if left_out else ""
-    return [look for look in looks if look not in left_out], style.wrapped(note, _NOTE_WIDTH)
+    cells = [
+        (look, findings.runs[look.label, problem.label]) for look in style.recorded_looks(study)
+    ]
+    by_reason = {
+        "every trial failed": [look for look, runs in cells if runs.failed.all()],
+        "the code marks no generations": [
+            look for look, runs in cells if runs.counts_calls and not runs.failed.all()
+        ],
+    }
+    note = " ".join(
+        f"Left out, as {reason}: {listed((look.name for look in looks), FEW_NAMES)}."
+        for reason, looks in by_reason.items()
+        if looks
+    )
+    kept = [look for look, runs in cells if not (runs.counts_calls or runs.failed.all())]
+    return kept, style.wrapped(note, _NOTE_WIDTH)
 
 
 def axis_title(name: str, note: str) -> str:

@@ -8,7 +8,7 @@ from swarmstudy.analysis.findings import Findings
 from swarmstudy.analysis.statistics.moments import mean, quantile
 from swarmstudy.report.figures import style
 from swarmstudy.report.figures.scale import Scale, budget_scale
-from swarmstudy.report.phrases import axis_label
+from swarmstudy.report.phrases import FINISHED_ONLY, axis_label
 from swarmstudy.study.model import Study
 from swarmstudy.study.problem import StudyProblem
 from swarmstudy.study.runs import Floats, Ints, in_user_sign
@@ -34,6 +34,7 @@ class Convergence:
     curves: list[Curve]
     is_linear: bool  # the axis of evaluations
     is_constrained: bool
+    has_failed_trials: bool
 
     def has_band(self, curve: Curve) -> bool:
         has_room = len(self.curves) <= _MOST_BANDS or curve.look.is_reference
@@ -47,12 +48,14 @@ def caption(*problems: Convergence) -> str:
         sentences += [f"The band round the median{whose} lies between the quartiles."]
     if any(problem.is_constrained for problem in problems):
         sentences += ["Only feasible points count."]
+    if any(problem.has_failed_trials for problem in problems):
+        sentences += [FINISHED_ONLY]
     return " ".join(sentences)
 
 
 def select(study: Study, findings: Findings, problem: StudyProblem) -> Convergence:
-    counts = [findings.runs[a.label, problem.label].checkpoints for a in study.algorithms]
-    shortest = min(each[-1] for each in counts if each.size)
+    cells = [findings.runs[a.label, problem.label] for a in study.algorithms]
+    shortest = min(runs.checkpoints[-1] for runs in cells if runs.checkpoints.size)
     # In long runs, the first few evaluations would only take up room.
     start = 100 if shortest >= 20_000 else 10 if shortest >= 500 else 1
     average, curves = study.figures.curves, []
@@ -60,12 +63,13 @@ def select(study: Study, findings: Findings, problem: StudyProblem) -> Convergen
         runs = findings.runs[look.label, problem.label]
         if not runs.checkpoints.size:  # final results alone, of an unknown budget
             continue
+        shown = (
+            runs.checkpoint_losses if runs.failed.all() else runs.checkpoint_losses[~runs.failed]
+        )
         if average == "mean":
-            quartiles = np.array([[mean(losses) for losses in runs.checkpoint_losses.T]] * 3)
+            quartiles = np.array([[mean(losses) for losses in shown.T]] * 3)
         else:
-            quartiles = np.array(
-                [quantile(runs.checkpoint_losses, share) for share in (0.25, 0.5, 0.75)]
-            )
+            quartiles = np.array([quantile(shown, share) for share in (0.25, 0.5, 0.75)])
         kept = runs.checkpoints >= start
         if problem.settings.constrained:
             # The curve begins once enough runs are feasible to have an average.
@@ -81,6 +85,7 @@ def select(study: Study, findings: Findings, problem: StudyProblem) -> Convergen
         curves,
         study.figures.evaluations_axis == "linear",
         problem.settings.constrained,
+        any(runs.failed_trials for runs in cells),
     )
 
 

@@ -5,7 +5,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from swarmstudy.analysis.findings import Findings
-from swarmstudy.report.figures import style
+from swarmstudy.report.figures import by_iteration, style
 from swarmstudy.report.figures.scale import Scale
 from swarmstudy.study.model import Study
 from swarmstudy.study.problem import StudyProblem
@@ -29,14 +29,16 @@ class BestCoordinates:
 def select(study: Study, findings: Findings, problem: StudyProblem) -> BestCoordinates:
     paths = []
     for look in style.recorded_looks(study):
-        path = findings.runs[look.label, problem.label].best_path
-        paths.append((look, path["evaluations"], path["best_x"][:, :_MOST]))
+        if path := findings.runs[look.label, problem.label].best_path:  # unless all trials failed
+            paths.append((look, path["evaluations"], path["best_x"][:, :_MOST]))
     return BestCoordinates(
         study.names.problem(problem.label), min(problem.settings.dimensions, _MOST), paths
     )
 
 
 def draw(data: BestCoordinates) -> Figure:
+    if not data.paths:
+        return by_iteration.only_note(data.title, by_iteration.ALL_FAILED)
     columns, width = (1, style.COLUMN) if data.count <= 4 else (3, style.PAGE)
     height = 0.6 + 0.9 * math.ceil(data.count / columns)
     figure = style.new_figure(width, height, [look for look, _, _ in data.paths])

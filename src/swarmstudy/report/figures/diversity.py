@@ -5,7 +5,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from swarmstudy.analysis.findings import Findings
-from swarmstudy.report.figures import style
+from swarmstudy.report.figures import by_iteration, style
 from swarmstudy.report.figures.scale import Scale, budget_scale
 from swarmstudy.study.model import Study
 from swarmstudy.study.problem import StudyProblem
@@ -41,8 +41,9 @@ def select_with(
 ) -> Spreads:
     curves = []
     for look in style.recorded_looks(study):
-        counts, spreads = spreads_of(findings.runs[look.label, problem.label])
-        curves.append((look, counts, of_runs(spreads)))
+        if (runs := findings.runs[look.label, problem.label]).diversities:  # unless all failed
+            counts, spreads = spreads_of(runs)
+            curves.append((look, counts, of_runs(spreads)))
     return Spreads(study.names.problem(problem.label), curves)
 
 
@@ -51,6 +52,8 @@ def select(study: Study, findings: Findings, problem: StudyProblem) -> Spreads:
 
 
 def draw(data: Spreads) -> Figure:
+    if not data.curves:
+        return by_iteration.only_note(data.title, by_iteration.ALL_FAILED)
     x = budget_scale([counts for _, counts, _ in data.curves], 5, True)
     y = Scale((spreads for _, _, spreads in data.curves), ticks=7)
     looks = [look for look, _, _ in data.curves]

@@ -5,7 +5,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import EngFormatter, MaxNLocator, PercentFormatter
 
 from swarmstudy.analysis.findings import Findings
-from swarmstudy.report.figures import diversity, style
+from swarmstudy.report.figures import by_iteration, diversity, style
 from swarmstudy.study.model import Study
 from swarmstudy.study.problem import StudyProblem
 from swarmstudy.study.runs import Floats
@@ -31,6 +31,8 @@ def select(study: Study, findings: Findings, problem: StudyProblem) -> diversity
 
 
 def draw(data: diversity.Spreads) -> Figure:
+    if not data.curves:
+        return by_iteration.only_note(data.title, by_iteration.ALL_FAILED)
     columns = min(len(data.curves), 2)
     figure = style.new_figure(style.COLUMN, 0.55 + 1.1 * math.ceil(len(data.curves) / columns))
     panels = style.panels(figure, len(data.curves), columns)

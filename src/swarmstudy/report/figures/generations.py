@@ -34,11 +34,10 @@ def select(study: Study, findings: Findings, problem: StudyProblem) -> Generatio
     looks, note = by_iteration.looks_and_note(study, findings, problem)
     for look in looks:
         runs = findings.runs[look.label, problem.label]
-        iterations = runs.histories[int(runs.iterations.argmax())]["iteration"]
-        means = [
-            [mean(losses) for losses in losses_by_iteration(problem, runs, name, iterations).T]
-            for name in _PANELS
-        ]
+        finished = ~runs.failed
+        iterations = runs.histories[int(runs.iterations[finished].argmax())]["iteration"]
+        panels = (losses_by_iteration(problem, runs, name, iterations) for name in _PANELS)
+        means = [[mean(losses) for losses in panel[finished].T] for panel in panels]
         curves.append((look, iterations, in_user_sign(problem, np.array(means))))
     return Generations(study.names.problem(problem.label), axis_label(problem), curves, note)
 

@@ -4,8 +4,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from swarmstudy.study.model import Study
 from swarmstudy.study.runs import Floats
-from swarmstudy.trial.settings import ProblemSettings
+from swarmstudy.system.processes import CallError
+from swarmstudy.trial.own.loading import call_users_code
+from swarmstudy.trial.settings import ProblemSettings, seconds_outside_search
 from swarmstudy.trial.single_points import evaluate_points
 
 
@@ -14,6 +17,7 @@ class Survey:
     x: Floats
     y: Floats
     values: Floats  # [y, x], with NaN where the value is not finite
+    why_empty: str = "No finite value to draw"
 
 
 def in_two_dimensions(settings: ProblemSettings) -> ProblemSettings:
@@ -35,8 +39,21 @@ def box_of(settings: ProblemSettings) -> tuple[Floats, Floats]:
     return lower, upper
 
 
-def survey(settings: ProblemSettings, seed: int, lower: Floats, upper: Floats, size: int) -> Survey:
+def survey(
+    study: Study, settings: ProblemSettings, seed: int, lower: Floats, upper: Floats, size: int
+) -> Survey:
+    """Evaluate a grid. With `on_failure: worst`, a function that fails there leaves it empty."""
     x, y = np.linspace(lower, upper, size).T
     points = np.stack(np.meshgrid(x, y), axis=-1).reshape(-1, 2)
-    values = evaluate_points(settings, points, seed).values.reshape(size, size)
-    return Survey(x, y, np.where(np.isfinite(values), values, np.nan))
+    if settings.built_in or study.on_failure == "stop":
+        values = evaluate_points(settings, points, seed).values
+    else:
+        timeout = max(problem.timeout or 0.0 for problem in study.problems)
+        seconds = seconds_outside_search(timeout) if timeout else None
+        try:
+            values = call_users_code(
+                evaluate_points, settings, points, seed, seconds=seconds
+            ).values
+        except CallError:
+            return Survey(x, y, np.full((size, size), np.nan), "The function failed on the grid")
+    return Survey(x, y, np.where(np.isfinite(values), values, np.nan).reshape(size, size))

@@ -29,7 +29,7 @@ def select(study: Study, findings: Findings, part: Part) -> tuple[list[style.Loo
     cells = [(p, findings.runs[look.label, p]) for p in known for look in looks]
     if infeasible := {p for p, runs in cells if not runs.feasible.all()}:  # they have no error
         known = [p for p in known if p not in infeasible]
-        where += " without infeasible runs"
+        where += f" without {'failed or ' * findings.has_failed_trials}infeasible runs"
     groups = {f"Over {count(len(known), 'problem')}{where}": known} if known else {}
     left_out = [label for label in known if label in study.figures.mean_error_without]
     if 0 < len(left_out) < len(known):

@@ -32,6 +32,7 @@ class Overview:
     averages: list[list[str]]
     size: int | None
     shown: str  # what the cells' numbers are
+    covered: str  # the runs that they cover
 
     @property
     def is_roomy(self) -> bool:
@@ -43,7 +44,7 @@ def caption(data: Overview) -> str:
     if data.is_roomy:
         sentences += [f"A cell gives the {data.shown}."]
         if any(text.endswith("*") for row in data.averages for text in row):
-            sentences += ["With a *, it covers only the feasible runs, which are not all."]
+            sentences += [f"With a *, it covers only the {data.covered} runs, which are not all."]
     return " ".join(sentences)
 
 
@@ -68,8 +69,12 @@ def select(study: Study, findings: Findings, part: Part) -> Overview:
         places[row, found_nothing] = len(looks)
     labels = [study.names.problem(problem.label) for problem in study.problems]
     shown = f"{study.comparison.rank_by} final {measure(study.problems)}"
+    covered = "feasible"
+    if findings.has_failed_trials:
+        has_infeasible = any(runs.infeasible.any() for runs in findings.runs.values())
+        covered = "finished, feasible" if has_infeasible else "finished"
     return Overview(
-        looks, ranking["mean_rank"].tolist(), labels, places, averages, part.size, shown
+        looks, ranking["mean_rank"].tolist(), labels, places, averages, part.size, shown, covered
     )
 
 

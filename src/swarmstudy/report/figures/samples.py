@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from swarmstudy.analysis.findings import Findings
-from swarmstudy.report.figures import style
+from swarmstudy.report.figures import by_iteration, style
 from swarmstudy.report.figures.landscape import Survey, box_of, survey
 from swarmstudy.study.model import Study
 from swarmstudy.study.problem import StudyProblem
@@ -35,7 +35,8 @@ def select(study: Study, findings: Findings, problem: StudyProblem) -> tuple[str
     settings, runs = problem.settings, []
     for look in style.recorded_looks(study):
         cell = findings.runs[look.label, problem.label]
-        samples = cell.samples
+        if not (samples := cell.samples):  # its trial failed
+            continue
         points = samples["x"].reshape(-1, 2)
         # Without bounds the map follows the points, but not the few that stray furthest.
         lower, upper = box_of(settings)
@@ -44,7 +45,7 @@ def select(study: Study, findings: Findings, problem: StudyProblem) -> tuple[str
         margin = (upper - lower) / 20
         lower = np.maximum(lower - margin, settings.lower)
         upper = np.minimum(upper + margin, settings.upper)
-        land = survey(settings, min(problem.seeds), lower, upper, 101)
+        land = survey(study, settings, min(problem.seeds), lower, upper, 101)
         losses = replace(land, values=problem.sign * land.values)
         runs.append(SampledRun(look.name, samples["iteration"], points, losses, cell.counts_calls))
     return study.names.problem(problem.label), runs
@@ -52,7 +53,8 @@ def select(study: Study, findings: Findings, problem: StudyProblem) -> tuple[str
 
 def draw(data: tuple[str, list[SampledRun]]) -> Figure:
     title, runs = data
-    count = len(runs)
+    if not (count := len(runs)):
+        return by_iteration.only_note(title, "The trials that were to be shown have failed.")
     columns = 1 if count == 1 else 2 if count in (2, 4) else 3 if count in (3, 5, 6, 9) else 4
     width = style.COLUMN if columns <= 2 else style.PAGE
     figure = style.new_figure(width, 0.9 + (width - 0.3) / columns * math.ceil(count / columns))

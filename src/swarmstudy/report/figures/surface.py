@@ -34,7 +34,7 @@ def select(study: Study, findings: Findings, problem: StudyProblem) -> Surface:
     settings, seed = in_two_dimensions(problem.settings), min(problem.seeds, default=0)
     name = study.names.problem(problem.label)
     lower, upper = box_of(settings)
-    landscape, title = survey(settings, seed, lower, upper, _SIZE), name
+    landscape, title = survey(study, settings, seed, lower, upper, _SIZE), name
     for _ in range(_MOST_ZOOMS):
         if not _too_fine(landscape):
             break
@@ -42,7 +42,7 @@ def select(study: Study, findings: Findings, problem: StudyProblem) -> Surface:
         width = (upper - lower) / 2
         lower = np.clip([landscape.x[column], landscape.y[row]] - width / 2, lower, upper - width)
         upper = lower + width
-        landscape, title = survey(settings, seed, lower, upper, _SIZE), f"{name} (detail)"
+        landscape, title = survey(study, settings, seed, lower, upper, _SIZE), f"{name} (detail)"
     return Surface(title, landscape)
 
 
@@ -51,7 +51,7 @@ def draw(data: Surface) -> Figure:
     figure.text(0.02, 0.98, style.wrapped(data.title, 46), va="top", weight="bold", size=7.5)
     land = data.landscape
     if np.isnan(land.values).all():
-        style.note(figure.add_subplot(), "No finite value to draw")
+        style.note(figure.add_subplot(), land.why_empty)
         return figure
     axes: Any = figure.add_axes((0.0, 0.02, 0.94, 0.99), projection="3d")
     axes.add_collection3d(_facets(land))

@@ -24,10 +24,16 @@ from swarmstudy.study.model import Study, sizes_of
 from swarmstudy.text.wording import FEW_NAMES, count, count_range, listed
 from swarmstudy.trial.checks import Cell
 
+_PARTIAL = (
+    "These results are partial: on each problem we used only the seeds that every algorithm had "
+    "finished."
+)
+
 
 def paragraph(study: Study, findings: Findings) -> str:
     design = *_design(study, findings), *_origins(study, findings), *tuning_methods(study)
-    return " ".join([*design, *_statistics(study, findings), _software(findings)])
+    partial = [_PARTIAL] if study.partial else []
+    return " ".join([*partial, *design, *_statistics(study, findings), _software(findings)])
 
 
 def _design(study: Study, findings: Findings) -> Iterator[str]:
@@ -37,7 +43,27 @@ def _design(study: Study, findings: Findings) -> Iterator[str]:
         yield from imported_design(study, findings)
     if any(problem.stop.error is not None for problem in study.problems):
         yield "A run that reached the error target counts as a success, with an error of 0."
+    yield from _failed_trials(study, findings)
     yield from _constraints(study)
+
+
+def _failed_trials(study: Study, findings: Findings) -> Iterator[str]:
+    limits = [problem.timeout for problem in study.problems if problem.timeout]
+    if limits and study.algorithms_to_run:
+        seconds = " to ".join(dict.fromkeys(f"{end(limits):,g}" for end in (min, max)))
+        some = " on some problems" if len(limits) < len(study.problems) else ""
+        yield f"Each run{some} had a limit of {seconds} s of wall time."
+    cells = [
+        findings.runs[a.label, p.label] for a in study.algorithms_to_run for p in study.problems
+    ]
+    if failed := sum(len(cell.failed_trials) for cell in cells):
+        total = sum(cell.seed.size for cell in cells)
+        causes = "an error, a crash or that limit" if limits else "an error or a crash"
+        yield (
+            f"Of these {total:,} runs, {failed:,} failed through {causes}. We ranked a failed run "
+            "below every other run and charged it the whole budget; statistics of value, error and "
+            "cost cover the finished runs."
+        )
 
 
 def _trials(study: Study, findings: Findings) -> Iterator[str]:
@@ -128,7 +154,8 @@ def _statistics(study: Study, findings: Findings) -> Iterator[str]:
         )
         tests = other_tests(study, findings)
         if "mann_whitney" in tests:
-            yield "Where a run had no finite, feasible value, we used the Mann-Whitney U test."
+            had = "failed or had" if findings.has_failed_trials else "had"
+            yield f"Where a run {had} no finite, feasible value, we used the Mann-Whitney U test."
         if "welch" in tests:
             yield "Where only a summary of the runs was known, we used Welch's t-test."
         if has_summaries(study):

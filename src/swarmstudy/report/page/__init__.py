@@ -15,6 +15,7 @@ from swarmstudy.report.answer import Answer, problem_verdict
 from swarmstudy.report.methods import paragraph
 from swarmstudy.report.methods.problems import describe
 from swarmstudy.report.page.tables import is_dense, parts_that_fit, row_html, with_code
+from swarmstudy.report.phrases import PARTIAL
 from swarmstudy.report.pictures import Picture
 from swarmstudy.report.references import Reference
 from swarmstudy.report.tables.model import Series, Table
@@ -52,6 +53,8 @@ def render_page(
     environment.filters["with_code"] = with_code
     return environment.get_template("report.html").render(
         name=study.name,
+        partial=study.partial,
+        mark=PARTIAL,
         size=" · ".join(count(*part) for part in size) + all_imported,
         answer=answer,
         sources=sources_of(pictures),
@@ -79,6 +82,7 @@ def _problems(
             if size or problem.settings.dimensions not in sizes
         ]:
             tests = comparisons_by_problem(part, found)
+            tests = replace(tests, caption=PARTIAL + tests.caption) if study.partial else tests
             for index, label in places:
                 tested[label] = problem_verdict(part, found, index), tests.only(label)
     # Within a problem, a caption need not name the suite.

@@ -3,10 +3,11 @@
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 from swarmstudy.analysis.findings import Findings, in_size
 from swarmstudy.report.contents import latex_tables
-from swarmstudy.report.phrases import scope
+from swarmstudy.report.phrases import PARTIAL, scope
 from swarmstudy.report.tables import (
     across_problems,
     answer,
@@ -60,5 +61,12 @@ def shown_tables(study: Study, findings: Findings) -> dict[str, Table | Series]:
         table = TABLES[kind](part, found)
         if isinstance(table, Table):
             table = replace(table, caption=f"{table.caption}: {scope(part)}")
-        tables[name] = table
+        tables[name] = _marked_partial(table) if study.partial else table
     return tables
+
+
+def _marked_partial(shown: Table | Series) -> Any:
+    if isinstance(shown, Table):
+        return replace(shown, caption=PARTIAL + shown.caption)
+    tables = {ending: _marked_partial(table) for ending, table in shown.tables.items()}
+    return Series(tables, _marked_partial(shown.if_none))

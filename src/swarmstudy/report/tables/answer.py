@@ -122,5 +122,7 @@ def _shares(study: Study, findings: Findings) -> dict[str, dict[str, float]]:
 
     feasible = share([p for p in study.problems if p.settings.constrained], lambda r: r.feasible)
     solved = share([p for p in study.problems if p.stop.error is not None], lambda r: r.success)
+    failed = share(list(study.problems), lambda r: r.failed)
     columns = {"Feasible": feasible} if min(feasible.values(), default=1) < 1 else {}
+    columns |= {"Failed": failed} if any(failed.values()) else {}
     return columns | ({"Solved": solved} if any(solved.values()) else {})

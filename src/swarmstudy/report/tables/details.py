@@ -15,7 +15,6 @@ from swarmstudy.text.wording import FEW_NAMES, listed
 
 _TARGETS = (1e1, 1e-1, 1e-3, 1e-5, 1e-8)
 _MOST_COORDINATES = 10
-_FEASIBLE_ONLY = "The figures cover the feasible runs only."
 _precise = partial(scientific, digits=6)
 
 Record = Mapping[str, Any]
@@ -39,7 +38,8 @@ def values(study: Study, findings: Findings) -> Table:
         "A run that solved the problem counts as exactly the optimum."
     )
     if constrained:
-        header, note = [*header, "Feasible"], f"{note} {_FEASIBLE_ONLY}"
+        header = [*header, "Feasible"]
+    note = f"{note} {_coverage(study, findings)}".rstrip()
     return Table("Final value", header, _sections(study, findings, "summary", cells), note=note)
 
 
@@ -56,8 +56,14 @@ def intervals(study: Study, findings: Findings) -> Table:
         f"Final {measure(study.problems)}, with 95% bootstrap confidence intervals",
         ["Algorithm", "Mean", "95% interval", "Median", "95% interval"],
         _sections(study, findings, "summary", cells),
-        note=_FEASIBLE_ONLY if any(p.settings.constrained for p in study.problems) else "",
+        note=_coverage(study, findings),
     )
+
+
+def _coverage(study: Study, findings: Findings) -> str:
+    if any(problem.settings.constrained for problem in study.problems):
+        return "The figures cover the feasible runs only."
+    return "The figures cover the finished runs only." if findings.has_failed_trials else ""
 
 
 def cost(name: str, study: Study, findings: Findings) -> Table:
@@ -69,10 +75,11 @@ def cost(name: str, study: Study, findings: Findings) -> Table:
         return [numeral(row[f"{name}_{column.lower()}"], written) for column in columns]
 
     targets = {problem.stop.error is not None for problem in study.problems}
-    over = "the runs that solved the problem" if True in targets else "all runs"
+    every = "all finished runs" if findings.has_failed_trials else "all runs"
+    over = "the runs that solved the problem" if True in targets else every
     if len(targets) == 2:
-        over += ", or over all runs where it has no error target"
-    note = f"Over {over}."
+        over += f", or over {every} where it has no error target"
+    note = f"Wall time, over {over}." if name == "seconds" else f"Over {over}."
     by_calls = [
         study.names.algorithm(a) for (a, _), runs in findings.runs.items() if runs.counts_calls
     ]

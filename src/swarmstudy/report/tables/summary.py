@@ -22,6 +22,10 @@ _INFEASIBLE = (
     "Feas.: the feasible runs, if not all. The figures cover those alone, and fewer feasible runs "
     "rank worse whatever the figures."
 )
+_FAILED = (
+    "Fin.: the finished runs, if some failed. The figures cover those alone, but ranks, bold type "
+    "and tests count a failed run as the worst."
+)
 
 
 @dataclass(frozen=True)
@@ -31,7 +35,7 @@ class SummaryResult:
     rank: float
     is_best: bool
     mark: str
-    feasible: str  # such as "25/30" if some runs are not; the average covers those alone
+    covered: str  # such as "25/30 feas." if the average covers only some of the runs
 
 
 def summary(study: Study, findings: Findings) -> Table:
@@ -58,12 +62,12 @@ def summary(study: Study, findings: Findings) -> Table:
         heading = Cell(f"{BETTER}/{ALIKE}/{WORSE}")
         totals.insert(0, [heading, *(Cell(counts.get(a, ""), True) for a in labels)])
     has_gaps = any(cell.aside.startswith("Δ") for row in rows.values() for cell in row)
-    has_infeasible = any(result.feasible for row in results.values() for result in row)
+    cells = [findings.runs[label, problem.label] for label in labels for problem in study.problems]
     return Table(
         f"{study.comparison.rank_by.capitalize()} final {measure(study.problems)}",
         ["Problem", *map(study.names.algorithm, labels)],
         [*grouped(study, rows), RowGroup(totals)],
-        note=_note(study, has_gaps, has_infeasible),
+        note=_note(study, has_gaps, cells),
         repeated=reference_column(study),
     )
 
@@ -81,15 +85,16 @@ def _results(study: Study, findings: Findings) -> dict[str, list[SummaryResult]]
                 rank,
                 label in best and len(labels) > 1,
                 _mark(verdicts, problem.label, label, study.comparison.reference, best),
-                _feasible(findings.runs[label, problem.label]),
+                _covered(findings.runs[label, problem.label]),
             )
             for label, rank in zip(labels, ranks, strict=True)
         ]
     return results
 
 
-def _feasible(runs: Runs) -> str:
-    return "" if runs.feasible.all() else f"{runs.feasible.sum()}/{runs.feasible.size}"
+def _covered(runs: Runs) -> str:
+    word = "feas." if runs.infeasible.any() else "fin."
+    return "" if runs.feasible.all() else f"{runs.feasible.sum()}/{runs.feasible.size} {word}"
 
 
 def _mark(
@@ -117,7 +122,7 @@ def _confused(study: Study, row: list[SummaryResult], digits: int) -> set[str]:
         scientific(first.average, digits)
         for first, second in pairs
         if first.rank != second.rank
-        and not (first.feasible or second.feasible)
+        and not (first.covered or second.covered)
         and math.isfinite(first.average)
         and scientific(first.average, digits) == scientific(second.average, digits)
     }
@@ -140,19 +145,19 @@ def _cells(study: Study, row: list[SummaryResult], digits: int) -> list[Cell]:
     cells = []
     for result in row:
         text, gap = scientific(result.average, digits), ""
-        if text in confused and not result.feasible:
+        if text in confused and not result.covered:
             alike = [other for other in row if scientific(other.average, digits) == text]
             first = min(alike, key=lambda other: other.rank)
             if first.rank != result.rank:
                 gap = f"Δ{scientific(abs(result.average - first.average), 2)}"
         below = "" if math.isnan(result.spread) else f"({scientific(result.spread)})"
-        aside = f"{result.feasible} feas." if result.feasible else gap
+        aside = result.covered or gap
         bold = result.is_best and math.isfinite(result.average)
         cells.append(Cell(text, True, bold, result.mark, below, aside))
     return cells
 
 
-def _note(study: Study, has_gaps: bool, has_infeasible: bool) -> str:
+def _note(study: Study, has_gaps: bool, cells: list[Runs]) -> str:
     average, reference = study.comparison.rank_by, study.comparison.reference
     spread = "standard deviation" if average == "mean" else "interquartile range"
     notes = [f"In brackets: the {spread}."]
@@ -173,6 +178,8 @@ def _note(study: Study, has_gaps: bool, has_infeasible: bool) -> str:
         )
     if has_gaps:
         notes.append(f"Δ: how much worse this is than the best {average} with the same digits.")
-    if has_infeasible:
+    if any(runs.infeasible.any() for runs in cells):
         notes.append(_INFEASIBLE)
+    if any(runs.failed_trials for runs in cells):
+        notes.append(_FAILED)
     return " ".join([*notes, grid_key(study)]).strip()

@@ -14,7 +14,7 @@ _CAPTION = "Comparisons of final results"
 _A12 = "A₁₂: the chance that a run of the first algorithm beats one of the second."
 # The mark and note of a test that stands in for the study's own.
 _OTHER_TESTS = {
-    "mann_whitney": ("*", "Mann-Whitney's U, because some runs had no finite, feasible value"),
+    "mann_whitney": ("*", "Mann-Whitney's U, because some runs gave no finite, feasible value"),
     "welch": ("†", "Welch's t, because only a summary of the runs is known"),
 }
 

@@ -8,7 +8,7 @@ from tempfile import TemporaryDirectory
 from typing import Any
 
 from swarmstudy import rivals
-from swarmstudy.system.processes import output_to
+from swarmstudy.system.output import output_to
 from swarmstudy.trial.own.dummy_objective import run_on_dummy
 from swarmstudy.trial.settings import (
     FIT_BUDGET,

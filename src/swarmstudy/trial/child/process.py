@@ -16,6 +16,8 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+from swarmstudy.system.output import read_end, shorten
+from swarmstudy.system.processes import POLL_SECONDS
 from swarmstudy.trial.errors import ChildError
 
 # The guard waits on a pipe that only this process holds open. So it wakes however this process
@@ -39,7 +41,7 @@ class Process:
     def start(self, command: Sequence[str], directory: Path, variables: Mapping[str, str]) -> None:
         sys.stdout.flush()
         try:
-            with self._errors.open("wb") as errors:
+            with self._errors.open("ab") as errors:
                 self._program = subprocess.Popen(
                     command,
                     cwd=directory,
@@ -54,6 +56,7 @@ class Process:
         waiter.daemon = True
         waiter.start()
         self._started += [self._program, waiter]
+        threading.Thread(target=_keep_short, args=(self._errors, waiter), daemon=True).start()
 
     @property
     def status(self) -> int | None:
@@ -85,16 +88,17 @@ class Process:
 
     def error(self, what: str) -> ChildError:
         """With the last that it said."""
-        said = self._errors.read_text(errors="replace").strip().splitlines()[-LAST_LINES:]
+        said = read_end(self._errors).decode(errors="replace").strip().splitlines()[-LAST_LINES:]
         return ChildError("\n".join([f"{self.name} {what}", *(f"  {line}" for line in said)]))
 
     def death(self) -> ChildError:
         status = self.status or 0
         if status < 0:
             error = self.error(f"was ended by signal {-status} ({signal.strsignal(-status)})")
-            error.signal = -status
-            return error
-        return self.error(f"ended with exit status {status}")
+        else:
+            error = self.error(f"ended with exit status {status}")
+        error.status = status
+        return error
 
 
 def _end(owner: int, started: list[Any], errors: Path) -> None:
@@ -117,6 +121,13 @@ def _end_group_with(program: subprocess.Popen[bytes], guard: subprocess.Popen[by
     """A process that it leaves behind would hold the pipes open, and we would wait for ever."""
     program.wait()
     _kill_group(guard)
+
+
+def _keep_short(errors: Path, waiter: threading.Thread) -> None:
+    """Limit the size of the file for as long as the program runs."""
+    while waiter.is_alive():
+        waiter.join(POLL_SECONDS)
+        shorten(errors)
 
 
 def _kill_group(guard: subprocess.Popen[bytes]) -> None:

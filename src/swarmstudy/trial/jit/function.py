@@ -13,6 +13,7 @@ from swarmstudy.storage.files import digest
 from swarmstudy.trial.errors import note_numba_division, note_point
 from swarmstudy.trial.jit import numba_cache
 from swarmstudy.trial.own import returned_values
+from swarmstudy.trial.runner.activity import NO_ROW
 from swarmstudy.trial.runner.objective import Buffers, Constraints, Fill, Objective
 
 POINT, POINTS, ROW = numba.float64[::1], numba.float64[:, ::1], numba.int64[::1]
@@ -26,6 +27,7 @@ def _fill_values(points: Matrix, values: Vector, n: int, row: Integers) -> int:
     for i in range(n):
         row[0] = i
         values[i] = function(points[i])
+    row[0] = NO_ROW
     return n
 
 
@@ -48,7 +50,8 @@ def _fill_constraints(points: Matrix, rows: Matrix, row: Integers) -> int:
 
 def _around(loop: Any, own: Any, *types: Any) -> Callable[..., Any]:
     """The loop, compiled to call this function. A closure would do, but Numba cannot cache one."""
-    copy = FunctionType(loop.__code__, {"__name__": __name__, "np": np, "function": own})
+    names = {"__name__": __name__, "np": np, "NO_ROW": NO_ROW, "function": own}
+    copy = FunctionType(loop.__code__, names)
     # Machine code is found by this name, so loops round different functions must differ in it.
     copy.__qualname__ += digest(own.py_func.__module__, own.py_func.__qualname__)
     return numba_cache.compiled(numba.njit(copy), types)
@@ -67,7 +70,7 @@ def objective(own: Any) -> Objective:
     loop = _around(_fill_values, own, POINTS, POINT, numba.int64, ROW)
 
     def bind(buffers: Buffers) -> Fill:
-        points, values, row = buffers.points, buffers.values, np.zeros(1, np.int64)
+        points, values, row = buffers.points, buffers.values, buffers.position
 
         def fill(n: int) -> int:
             try:

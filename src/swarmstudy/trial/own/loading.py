@@ -14,7 +14,8 @@ from typing import Any, TypeVar
 
 from swarmstudy.fingerprints import python_files
 from swarmstudy.storage.files import digest
-from swarmstudy.system.processes import call_in_process, output_to
+from swarmstudy.system.output import output_to
+from swarmstudy.system.processes import call_in_process
 from swarmstudy.trial.jit import numba_cache
 from swarmstudy.trial.own import plugins
 from swarmstudy.trial.own.plugins import PluginError
@@ -142,6 +143,11 @@ def _module(plugin: Plugin) -> ModuleType:
 def folders_on_path() -> list[Path]:
     """Those of the user's own in `sys.path`, as their code has left it."""
     return [Path(entry).resolve() for entry in sys.path if entry and is_users(entry)]
+
+
+def imported_files() -> list[Path]:
+    """Return the user's files that this process has imported since `watch_imports`."""
+    return list(_imported)
 
 
 def unlisted_helpers(used: Sequence[Plugin], also: Iterable[Path] = ()) -> list[Helper]:

@@ -14,6 +14,7 @@ from swarmstudy.search import grid
 from swarmstudy.search import problem as shared
 from swarmstudy.search.random import Random, pool_length, seeded_state
 from swarmstudy.trial.result import StopReason, optimum_slack
+from swarmstudy.trial.runner.activity import Activity
 from swarmstudy.trial.runner.objective import Buffers, Objective, aligned_zeros
 from swarmstudy.trial.runner.steps import AllowedValues
 from swarmstudy.trial.settings import ProblemSettings, Stop
@@ -46,6 +47,7 @@ class Host:
         seed: int,
         objective: Kernel | Objective,
         more_checkpoints: tuple[int, ...] = (),
+        activity: Activity | None = None,
     ) -> None:
         d = problem.dimensions
         if isinstance(objective, Kernel):
@@ -61,7 +63,10 @@ class Host:
         self.best_constraints: Vector = np.empty(0)
         self.buffers: Buffers | None = None  # of a function in Python
         self._allowed = AllowedValues.of(problem)
-        block = aligned_zeros(block_size * d).reshape(block_size, d)
+        if activity and not problem.built_in and d <= PYTHON_BLOCK:
+            block, position = activity.block(block_size, d), activity.position
+        else:
+            block, position = aligned_zeros(block_size * d).reshape(block_size, d), None
         work = aligned_zeros(work_length)
         bounds = np.array([problem.lower, problem.upper], float)
         start = np.array([problem.start_lower, problem.start_upper], float)
@@ -104,7 +109,7 @@ class Host:
             self.state.kernel_data = self._span(objective.data)
             self._size_constraints(work, *objective.constraint_counts)
         else:
-            self.buffers = Buffers(block, work, self._size_constraints)
+            self.buffers = Buffers(block, work, self._size_constraints, position)
             self.state.objective = self.callback(objective.bind(self.buffers))
         self.address = ctypes.addressof(self.state)
 

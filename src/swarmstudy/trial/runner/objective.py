@@ -7,11 +7,12 @@ from itertools import pairwise
 
 import numpy as np
 
-from swarmstudy.native.language import Matrix, Vector
+from swarmstudy.native.language import Integers, Matrix, Vector
 from swarmstudy.system.errors import SwarmstudyError
 from swarmstudy.trial.errors import UnusableValueError, note_point
 from swarmstudy.trial.own import returned_values
 from swarmstudy.trial.own.returned_values import Function
+from swarmstudy.trial.runner.activity import NO_ROW, new_position
 
 # Evaluates the first n points of its buffers, and returns n.
 Fill = Callable[[int], int]
@@ -35,8 +36,11 @@ class Buffers:
         points: Matrix,
         values: Vector,
         on_sized: Callable[[Matrix, int, int], None] | None = None,
+        position: Integers | None = None,
     ) -> None:
         self.points, self.values = points, values
+        # The rows that are in the user's function, so that a crash or a hang can name the point.
+        self.position = new_position() if position is None else position
         self.counts = 0, 0  # of inequalities and of equalities
         # A row for each point: its inequalities, and then its equalities.
         self.constraints: Matrix = np.empty((len(points), 0))
@@ -105,11 +109,12 @@ def pointwise(function: Function, ends_trial: Callable[[float], bool] | None = N
 
     def bind(buffers: Buffers) -> Fill:
         points, values = buffers.points, buffers.values
-        first = points[0]
+        first, position = points[0], buffers.position.data
 
         def fill(n: int) -> int:
             # Copies, which the function may keep or alter. A lone point skips NumPy's iterator.
             for i, x in enumerate((first.copy(),) if n == 1 else points[:n].copy()):
+                position[0] = i
                 try:
                     value = function(x)
                     if not isinstance(value, float):
@@ -121,6 +126,7 @@ def pointwise(function: Function, ends_trial: Callable[[float], bool] | None = N
                 if ends_trial and ends_trial(value):
                     values[i + 1 : n] = math.nan
                     break
+            position[0] = NO_ROW
             return n
 
         return fill
@@ -179,14 +185,16 @@ def constrained(
     one_at_a_time: bool,
 ) -> Objective:
     def bind(buffers: Buffers) -> Fill:
-        fill_values = objective.bind(buffers)
+        fill_values, position = objective.bind(buffers), buffers.position.data
 
         def fill(n: int) -> int:
             # A compiled objective may alter the buffer's points.
             points = buffers.points[:n].copy()
             fill_values(n)
+            position[0], position[1] = 0, n
             g = inequalities(points) if inequalities else points[:, :0]
             h = equalities(points) if equalities else points[:, :0]
+            position[0], position[1] = NO_ROW, 1
             buffers.store_constraints(0, g, h)
             return n
 
@@ -202,15 +210,17 @@ def vectorised(
     constrained = bool(inequalities or equalities)
 
     def bind(buffers: Buffers) -> Fill:
-        shapes_proved = False
+        shapes_proved, position = False, buffers.position.data
 
         def fill_rows(first: int, end: int) -> None:
             points = buffers.points[first:end]
+            position[0], position[1] = first, end - first
             values = function(points.copy())
             buffers.values[first:end] = returned_values.as_values(function, values, points)
             if constrained:
                 g, h = _constraints(inequalities, points), _constraints(equalities, points)
                 buffers.store_constraints(first, g, h)
+            position[0] = NO_ROW
 
         def first_parts(n: int) -> Iterator[tuple[int, int]]:
             """A function that has columns where we have rows would pass on a square matrix.

@@ -80,7 +80,7 @@ class Recorder:
         self._scheduled = 0
         self._sum, self._count, self._least = 0.0, 0, math.inf
         self._seen, self._stride = 0, 1
-        self.seconds = 0.0  # spent here, which is not the search's time
+        self.seconds = self.cpu_seconds = 0.0  # spent here, which is not the search's time
         self.samples: Samples | None = {"iteration": [], "x": []} if keep_samples else None
         self.history: History = {
             "iteration": [],
@@ -102,7 +102,7 @@ class Recorder:
         return min([self._scheduled, *wanted[:1]])
 
     def _watch(self, points: int, values: int, length: int) -> int:
-        started, state = time.perf_counter(), self._host.state
+        started, cpu_started, state = time.perf_counter(), time.process_time(), self._host.state
         recorded = self._next_recorded(state.iterations)
         # The spread needs every point, even when a first `next_iteration` sets the count back to 0.
         if not self.diversity:
@@ -115,6 +115,7 @@ class Recorder:
         if self.diversity:
             tried = _read(points, length * state.dimensions).reshape(-1, state.dimensions)
             self.diversity.add(self._host.rounded(tried))
+        self.cpu_seconds += time.process_time() - cpu_started
         self.seconds += time.perf_counter() - started
         return 0
 

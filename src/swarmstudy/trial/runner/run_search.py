@@ -6,7 +6,9 @@ from dataclasses import dataclass, replace
 
 from swarmstudy.functions.kernels import Kernel
 from swarmstudy.search.problem import AWAITING_GENERATION, BY_CALLS
+from swarmstudy.system.processes import cpu_seconds
 from swarmstudy.trial.kinds import kind_of
+from swarmstudy.trial.runner.activity import Activity, claimed
 from swarmstudy.trial.runner.global_generators import seeded_globals
 from swarmstudy.trial.runner.host import Host
 from swarmstudy.trial.runner.load_problem import loaded_problem
@@ -21,6 +23,7 @@ class Finished:
     recorder: Recorder | None
     optimum: float | None
     seconds: float
+    cpu_seconds: float
     zero_or_one: list[int]  # the constraints that gave no other values
 
 
@@ -47,8 +50,11 @@ def _is_watched(settings: TrialSettings, seed: int) -> bool:
 
 
 def _run(settings: TrialSettings, seed: int, counting: int) -> Finished:
-    with loaded_problem(settings.problem, seed, settings.stop.error) as (function, optimum):
-        return _search(settings, seed, counting, function, optimum)
+    with (
+        claimed() as activity,
+        loaded_problem(settings.problem, seed, settings.stop.error) as (function, optimum),
+    ):
+        return _search(settings, seed, counting, function, optimum, activity)
 
 
 def _search(
@@ -57,9 +63,10 @@ def _search(
     counting: int,
     function: Kernel | Objective,
     optimum: float | None,
+    activity: Activity | None,
 ) -> Finished:
     problem = replace(settings.problem, optimum=optimum)
-    host = Host(problem, settings.stop, seed, function, settings.recording.checkpoints)
+    host = Host(problem, settings.stop, seed, function, settings.recording.checkpoints, activity)
     host.state.counting = counting
     keep_samples = seed == settings.recording.samples_seed
     watched = _is_watched(settings, seed)
@@ -68,10 +75,15 @@ def _search(
     kind = kind_of(settings.algorithm.type)
     search = kind.load_search(settings, seed, host)
     all_built_in = not kind.calls_problem and problem.built_in
-    with nullcontext() if all_built_in else seeded_globals(seed):
-        started = time.perf_counter()
+    cpu_clock = cpu_seconds if settings.has_own_code else time.process_time
+    with (
+        nullcontext() if all_built_in else seeded_globals(seed),
+        activity.searching(settings.timeout) if activity else nullcontext(),
+    ):
+        cpu_started, started = cpu_clock(), time.perf_counter()
         search()
         seconds = time.perf_counter() - started - (recorder.seconds if recorder else 0)
+        cpu = cpu_clock() - cpu_started - (recorder.cpu_seconds if recorder else 0)
     zero_or_one = host.buffers.zero_or_one if host.buffers else []
     host.release()
-    return Finished(host, recorder, optimum, seconds, zero_or_one)
+    return Finished(host, recorder, optimum, seconds, max(cpu, 0.0), zero_or_one)

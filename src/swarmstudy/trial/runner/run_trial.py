@@ -1,15 +1,20 @@
 """Run one trial, and describe its result."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import asdict, replace
+from pathlib import Path
+from typing import Any
 
+from swarmstudy.system.processes import processor_name
 from swarmstudy.trial.by_name.rehearsal import as_called
 from swarmstudy.trial.keys import trial_keys
 from swarmstudy.trial.keys.versions import versions_for
 from swarmstudy.trial.kinds import kind_of
 from swarmstudy.trial.own import loading
 from swarmstudy.trial.own.fit_budget import with_fitted_count
-from swarmstudy.trial.result import FORMAT, Result, error_of
+from swarmstudy.trial.result import FORMAT, Result, StoredFailure, error_of
+from swarmstudy.trial.runner.load_problem import load_built_in
 from swarmstudy.trial.runner.run_search import run_search
 from swarmstudy.trial.settings import Form, TrialSettings, name_of
 from swarmstudy.trial.store import StoredTrial
@@ -35,11 +40,7 @@ def run_trial(settings: TrialSettings, seed: int) -> Result:
     if best is not None and optimum is not None and host.feasible:
         error = error_of(host.sign * (best - optimum), optimum, settings.stop.error)
     result: Result = {
-        "format": FORMAT,
-        "seed": seed,
-        "type": name_of(settings.algorithm.type),
-        "parameters": dict(fitted.algorithm.parameters),
-        "function": name_of(settings.problem.function),
+        **_identity(settings, fitted, seed),  # type: ignore[typeddict-item]
         "best_value": best,
         "best_x": None if best is None else host.best_x.tolist(),
         "optimum": optimum,
@@ -48,12 +49,10 @@ def run_trial(settings: TrialSettings, seed: int) -> Result:
         "evaluations": host.state.evaluations,
         "iterations": host.state.iterations,
         "seconds": finished.seconds,
+        "cpu_seconds": finished.cpu_seconds,
         "stop_reason": host.stop_reason,
         "clipped": host.state.clipped,
         "trace": host.trace,
-        "fingerprint": trial_keys.code_fingerprint(settings),
-        "key": trial_keys.trial_key(settings, seed),
-        "versions": versions_for(settings.problem) | kind_of(settings.algorithm.type).versions(),
         "feasible": host.feasible,
         "violation": _finite(host.violation),
         "failures": host.state.failures,
@@ -61,8 +60,6 @@ def run_trial(settings: TrialSettings, seed: int) -> Result:
     if settings.problem.constrained and best is not None:
         values, count = list(map(_finite, host.best_constraints.tolist())), host.state.inequalities
         result["constraints"], result["equalities"] = values[:count], values[count:]
-    if form := fitted.algorithm.form:
-        result["form"] = asdict(form)
     if finished.zero_or_one:
         result["zero_or_one"] = finished.zero_or_one
     if recorder and settings.recording.history:
@@ -71,9 +68,53 @@ def run_trial(settings: TrialSettings, seed: int) -> Result:
         result["samples"] = recorder.samples
     if recorder and recorder.diversity:
         result["diversity"] = recorder.diversity.finish()
-    if helpers := loading.unlisted_helpers(settings.plugins):
-        result["helpers"] = helpers
     return result
+
+
+def failed_result(
+    settings: TrialSettings, seed: int, failure: StoredFailure, files: Iterable[Path]
+) -> dict[str, Any]:
+    """Return what is stored for a failed trial: the keys of a result, with None for the unknown.
+
+    `files` are the user's files that the trial is known to have run.
+    """
+    problem, optimum = settings.problem, settings.problem.optimum
+    if problem.built_in:
+        optimum = load_built_in(problem.built_in, problem, seed)[1]
+    unknown = "best_value", "best_x", "error", "violation", "evaluations", "iterations", "seconds"
+    return {
+        **_identity(settings, ready_to_run(settings), seed, files),
+        "failure": failure,
+        **dict.fromkeys(unknown),
+        "optimum": optimum,
+        "success": False,
+        "feasible": False,
+        "stop_reason": "failure",
+        "clipped": 0,
+        "trace": [],
+    }
+
+
+def _identity(
+    settings: TrialSettings, fitted: TrialSettings, seed: int, files: Iterable[Path] = ()
+) -> dict[str, Any]:
+    """Return the keys of a result that say which trial it is, and what ran it."""
+    identity = {
+        "format": FORMAT,
+        "seed": seed,
+        "type": name_of(settings.algorithm.type),
+        "parameters": dict(fitted.algorithm.parameters),
+        "function": name_of(settings.problem.function),
+        "fingerprint": trial_keys.code_fingerprint(settings),
+        "key": trial_keys.trial_key(settings, seed),
+        "versions": versions_for(settings.problem) | kind_of(settings.algorithm.type).versions(),
+        "cpu": processor_name(),
+    }
+    if form := fitted.algorithm.form:
+        identity["form"] = asdict(form)
+    if helpers := loading.unlisted_helpers(settings.plugins, files):
+        identity["helpers"] = helpers
+    return identity
 
 
 def _finite(number: float) -> float | None:

@@ -5,23 +5,19 @@ It is used only if all rules are ours. A workflow with rules of the user's repor
 
 import logging
 import re
-from collections import defaultdict
-from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Iterator
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
-from swarmstudy.fingerprints.python_files import PACKAGE
-from swarmstudy.storage import records
 from swarmstudy.system.errors import SwarmstudyError, errors_as_messages
 from swarmstudy.system.processes import stop_on_signals
-from swarmstudy.text.wording import count
 from swarmstudy.workflow import snakemake_internals as internals
 from swarmstudy.workflow.console import messages
-from swarmstudy.workflow.console.progress import Progress, say
-from swarmstudy.workflow.folder import OutputFolder, check_writable
-from swarmstudy.workflow.jobs.pack_job import PackJob
+from swarmstudy.workflow.console.failures import Failures
+from swarmstudy.workflow.console.progress import Progress
+from swarmstudy.workflow.console.speech import say
+from swarmstudy.workflow.folder import check_writable
 from swarmstudy.workflow.preparation import Preparation
 
 OUR_RULES = (
@@ -35,10 +31,6 @@ _NOISE = re.compile(
     r"Missing metadata for file|\d+ jobs have missing provenance|Assuming unrestricted shared"
     r"|Warning: the following output files of rule (trial|tuning)_file "
 )
-# What Python lists after a crash, apart from the user's own lines.
-_CRASH_CLUTTER = re.compile(rf'  File "{re.escape(str(PACKAGE))}.*\d in |Extension modules:')
-_NO_REPORT = "the job crashed, was killed, or could not write"
-LOG_LINES, LISTED_PER_CAUSE, LISTED_CAUSES = 25, 3, 8
 
 
 class Terminal:
@@ -59,23 +51,29 @@ class Terminal:
     def show_progress(self) -> None:
         if self._is_ours:
             packs, tunings = self._preparation.packs(), self._preparation.tunings()
-            self._progress = Progress(packs, self._folder.start_marks, tunings)
+            marks = self._folder.start_marks
+            self._progress = Progress(packs, tunings, marks, self._failures.failed_trials)
+
+    def stop_progress(self) -> None:
+        if self._progress:
+            self._progress.stop()
 
     def succeed(self) -> None:
         """Show the answer, unless the run was for another target and so it may be outdated."""
-        if self._progress:
-            self._progress.stop()
+        self.stop_progress()
+        if self._progress and self._failures.failed_trials():
+            say("\n".join(self._failures.summary()))
+            say("They rank last. They run again once their code, settings or `timeout` change.")
         if "publish" in self._preparation.wanted:
             output = self._folder.path
             print(f"\n{(output / 'answer.txt').read_text(encoding='utf-8').rstrip()}\n")
             print(f"The results are in {output}; start with {output / 'report.html'}")
 
     def fail(self) -> None:
-        if self._progress:
-            self._progress.stop()
-        if self._interrupted or not (summary := self._failures.summary()):
+        self.stop_progress()
+        if self._interrupted or not (summary := list(self._failures.summary())):
             return
-        say(summary)
+        say("\n".join(summary))
         try:
             check_writable(self._folder.path)
         except SwarmstudyError as error:
@@ -84,6 +82,22 @@ class Terminal:
         if self._preparation.forces_all:
             say("The other trials keep their earlier results, until --forceall is given again.")
         say(f"The logs are in {self._folder.logs}.")
+        say("\n".join(self._next_steps()))
+
+    def _next_steps(self) -> Iterator[str]:
+        study = self._preparation.plan.study
+        failures = [note.failure for note in self._failures.failed_trials()]
+        yield "What you can do next:"
+        yield "  Mend the cause, and give the same command again."
+        if any(failure.is_machines_fault for failure in failures):
+            yield "    A kill, or a lack of memory or disk space, never ranks as a failed trial."
+        if any(failure.cause == "timeout" for failure in failures):
+            yield "  Raise `timeout`, if those trials are only slow."
+        if study.on_failure == "stop" and any(not each.is_machines_fault for each in failures):
+            yield "  Add `on_failure: worst` to the study, for tables that rank failed trials last."
+        if failures or self._preparation.packs():
+            command = f"swarmstudy report {_as_typed(study.file)}"
+            yield f"  Run `{command}`, for tables of what is finished."
 
     def _note_interrupt(self) -> str:
         self._interrupted = True
@@ -116,10 +130,9 @@ class Terminal:
         if self._interrupted:
             return
         log = Path(record.log[0]) if getattr(record, "log", None) else None
-        if news := self._failures.add(record.rule_name, log, getattr(record, "rule_msg", None)):
-            say(news)
-            if retries := internals.retries(self._workflow):
-                say(f"A job gets {retries + 1} attempts, with more memory and time for each.\n")
+        is_news = self._failures.add_job(record.rule_name, log, getattr(record, "rule_msg", None))
+        if is_news and (retries := internals.retries(self._workflow)):
+            say(f"A job gets {retries + 1} attempts, with more memory and time for each.\n")
 
     def _report_dry_run(self, rules: Collection[str]) -> None:
         preparation, plan = self._preparation, self._preparation.plan
@@ -136,78 +149,7 @@ class Terminal:
         say(messages.end_of_dry_run(rules))
 
 
-@dataclass(frozen=True)
-class Failure:
-    place: str
-    cause: str
-    details: str
-    job_file: Path | None = None  # it is gone if a retry has completed the job
-
-    def __str__(self) -> str:
-        return f"Failed: {self.place}: {self.cause}\n{self.details}".rstrip() + "\n"
-
-
-class Failures:
-    def __init__(self, folder: OutputFolder) -> None:
-        self._folder = folder
-        self._by_log: dict[Path | None, Failure] = {}
-
-    def add(self, rule: str, log: Path | None, executor_message: str | None) -> str | None:
-        """Note a failed job, and return what to tell the user now, if anything."""
-        if rule == "prepare" and (refusal := _read(log).strip()):
-            return refusal
-        job_file = self._folder.job_file(log.stem) if log else None
-        if rule == "run_trials" and job_file and job_file.exists():
-            failure = _failure_of_pack(records.load(job_file), log, executor_message)
-        else:
-            details = _tail(log).strip()
-            cause = details.splitlines()[-1] if details else _NO_REPORT
-            failure = Failure(f"the step `{rule}`", executor_message or cause, details)
-        # A broken algorithm fails on every problem, and one traceback is enough.
-        causes = {other.cause for other in self._by_log.values()}
-        self._by_log[log] = failure
-        return str(failure) if failure.cause not in causes and len(causes) < LISTED_CAUSES else None
-
-    def summary(self) -> str | None:
-        lasting = [f for f in self._by_log.values() if not f.job_file or f.job_file.exists()]
-        return _summarise(lasting) if lasting else None
-
-
-def _failure_of_pack(job: PackJob, log: Path | None, executor_message: str | None) -> Failure:
-    (job.folder.start_marks / job.name).unlink(missing_ok=True)  # it is no longer running
-    place = f"{job.pack.algorithm} on {job.pack.problem}"
-    if report := _read(job.folder.failure_file(job.name)):
-        summary, _, details = report.partition("\n")
-        stage, _, cause = summary.partition(": ")
-        return Failure(f"{place}, {stage}", cause, details, job.file)
-    if seeds := [trial.seed for trial in job.pack.trials if not job.has_done(trial, Path.cwd())]:
-        place += f", seed {seeds[0]}"
-    cause = _NO_REPORT
-    if executor_message:
-        # Without its job number, so that jobs which ended alike are listed together.
-        cause = re.sub(r" '\d+'|For further error.*", "", executor_message.splitlines()[0])
-    return Failure(place, cause, _tail(log), job.file)
-
-
-def _summarise(failures: Sequence[Failure]) -> str:
-    places = defaultdict(list)
-    for failure in failures:
-        places[failure.cause].append(failure.place)
-    lines = [f"{count(len(failures), 'job')} failed:"]
-    for cause, found in list(places.items())[:LISTED_CAUSES]:
-        lines.append(f"  {cause}")
-        lines.extend(f"    in {place}" for place in sorted(found)[:LISTED_PER_CAUSE])
-        if len(found) > LISTED_PER_CAUSE:
-            lines.append(f"    and in {len(found) - LISTED_PER_CAUSE} more")
-    if len(places) > LISTED_CAUSES:
-        lines.append(f"  and {len(places) - LISTED_CAUSES} more causes")
-    return "\n".join(lines)
-
-
-def _tail(log: Path | None) -> str:
-    lines = [line for line in _read(log).splitlines() if not _CRASH_CLUTTER.match(line)]
-    return "\n".join(lines[-LOG_LINES:])
-
-
-def _read(file: Path | None) -> str:
-    return file.read_text(encoding="utf-8", errors="replace") if file and file.is_file() else ""
+def _as_typed(file: Path) -> str:
+    """Return the path as it could be typed here, in any of the usual shells."""
+    text = str(file.relative_to(Path.cwd()) if file.is_relative_to(Path.cwd()) else file)
+    return f'"{text}"' if " " in text else text

@@ -1,11 +1,9 @@
-"""What a pack's job and a tuning's job share, including how they describe an error.
+"""What a pack's job and a tuning's job share.
 
 Every job imports this module, so it keeps clear of Snakemake, pydantic and pandas.
 """
 
-import faulthandler
 import os
-import traceback
 from collections.abc import Callable, Iterable
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -13,11 +11,10 @@ from pathlib import Path
 
 import numpy.random  # noqa: F401 (NumPy loads it on first use, which would be in every job)
 
-from swarmstudy.fingerprints.python_files import PACKAGE
 from swarmstudy.storage import records
 from swarmstudy.storage.files import content_digest
 from swarmstudy.system.errors import SwarmstudyError
-from swarmstudy.system.processes import call_in_process, output_to
+from swarmstudy.system.output import output_to
 from swarmstudy.trial.errors import EditedError
 from swarmstudy.trial.jit import numba_cache
 from swarmstudy.trial.keys import released
@@ -53,28 +50,36 @@ class Job:
         """Return the settings for each problem that the job runs on."""
         raise NotImplementedError
 
-    @property
-    def needs_own_process(self) -> bool:
-        return True
-
     def has_planned_code(self) -> bool:
         """Tell whether the job's key is still the one in the plan."""
         raise NotImplementedError
 
-    def work(self) -> None:
+    def run(self, log: Path) -> None:
+        """Do the work. All output goes to that log already."""
         raise NotImplementedError
 
-    def load_code(self) -> Callable[[], None]:
-        """See that code and data are those of the plan, and import the code.
+    def check_data(self) -> Callable[[], None]:
+        """See that the data is that of the plan.
 
         Return a check for after each trial, which raises an error if its result is not wanted.
         """
-        faulthandler.enable(all_threads=False)
         data = [*dict.fromkeys(each for settings in self.all_settings for each in settings.data)]
         stamps = list(map(_stamp, data))
         for each in data:
             if content_digest(each.path) != each.digest:
                 raise EditedError(each.name)
+
+        def check_still_wanted() -> None:
+            for each, before in zip(data, stamps, strict=True):
+                if _stamp(each) != before:
+                    raise EditedError(each.name)
+            if not (self.run_folder / "study.json").exists():
+                raise SwarmstudyError("the run that started this job has ended.")
+
+        return check_still_wanted
+
+    def load_code(self) -> None:
+        """See that the code is that of the plan, and import it."""
         if any(settings.plugins for settings in self.all_settings):
             loading.watch_imports()
         dummy_objective.share_between_jobs(self.run_folder)
@@ -86,15 +91,6 @@ class Job:
             for plugin in reversed(settings.plugins):
                 loading.load(plugin)
             plugins.check_no_clash(settings.plugins, loading.folders_on_path())
-
-        def check_still_wanted() -> None:
-            for each, before in zip(data, stamps, strict=True):
-                if _stamp(each) != before:
-                    raise EditedError(each.name)
-            if not (self.run_folder / "study.json").exists():
-                raise SwarmstudyError("the run that started this job has ended.")
-
-        return check_still_wanted
 
 
 def run_job(file: str, log: str) -> None:
@@ -110,10 +106,7 @@ def run_job(file: str, log: str) -> None:
             _preload(job.all_settings[0])
             if job.uses_numba:
                 global_generators.numba_seeder()
-        if job.needs_own_process:
-            call_in_process(job.work)
-        else:
-            job.work()
+        job.run(Path(log).absolute())
     Path(file).unlink(missing_ok=True)
 
 
@@ -137,42 +130,3 @@ def _stamp(file: DataFile) -> tuple[int, ...]:
     """Return facts about the file that change with any write, even one that is undone."""
     state = Path(file.path).stat()
     return state.st_size, state.st_mtime_ns, state.st_ctime_ns
-
-
-def describe(error: BaseException, settings: TrialSettings) -> str:
-    """Return a line about the error, and then the part of its traceback that is the user's."""
-    details = traceback.TracebackException.from_exception(error)
-    ours = (f"{PACKAGE}/", "<frozen importlib")
-    theirs = [frame for frame in details.stack if not frame.filename.startswith(ours)]
-    notes = getattr(error, "__notes__", [])
-    # With no frame of the user's and nothing to explain it, the fault may be ours. Then our frames
-    # are what is needed.
-    if theirs or notes or isinstance(error, SwarmstudyError):
-        details.stack = traceback.StackSummary.from_list(theirs)
-    summary, _, more = str(error).partition("\n")
-    if isinstance(error, SwarmstudyError):
-        more = "\n".join(filter(None, [more, *notes]))
-        return f"{summary}\n{''.join(details.stack.format())}{more}"
-    summary = f"{type(error).__name__}: {summary}".removesuffix(": ")
-    return f"{summary}{_where_the_file_is(error, settings)}\n{''.join(details.format())}"
-
-
-def _where_the_file_is(error: BaseException, settings: TrialSettings) -> str:
-    """Advice for code that opens a file beside it by a relative path, from another folder."""
-    if not isinstance(error, OSError):
-        return ""
-    # Not every library fills in `filename`.
-    names = [error.filename] if isinstance(error.filename, str) else str(error).split()
-    for plugin in settings.plugins:
-        for name in (name.strip("'\":,") for name in names):
-            places = (root / name for root in plugins.import_roots(plugin))
-            found = next((path for path in places if os.path.isfile(path)), None)  # noqa: PTH113
-            if found and not Path(name).exists():
-                beside = os.path.relpath(found, plugins.find(plugin).parent)
-                owner = "the study" if found == Path(plugin.directory, name) else "your code"
-                return (
-                    f" (There is a {name} beside {owner}, but a relative path starts from where "
-                    f"the command was given. Open Path(__file__).parent / {beside!r}, and list "
-                    "it under `data`.)"
-                )
-    return ""

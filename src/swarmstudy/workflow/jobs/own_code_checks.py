@@ -24,7 +24,13 @@ from swarmstudy.trial.own import plugins
 from swarmstudy.trial.own.dummy_objective import begin_alike, shared_start
 from swarmstudy.trial.own.loading import call_users_code
 from swarmstudy.trial.runner.run_trial import as_it_ran
-from swarmstudy.trial.settings import FIT_BUDGET, Plugin, Rival, TrialSettings
+from swarmstudy.trial.settings import (
+    FIT_BUDGET,
+    Plugin,
+    Rival,
+    TrialSettings,
+    seconds_outside_search,
+)
 from swarmstudy.trial.store import StoredTrial, read_trial
 from swarmstudy.workflow.folder import OutputFolder
 
@@ -71,7 +77,8 @@ def _noise(study: Study, problem: StudyProblem) -> noise.Noise | None:
     if trial is None:
         return None
     answer = noise.Answer.of(trial, problem.settings)
-    found: noise.Noise | None = _cached_check(study, trial, noise.noise_at, answer, seconds=None)
+    seconds = problem.timeout and seconds_outside_search(problem.timeout)
+    found: noise.Noise | None = _cached_check(study, trial, noise.noise_at, answer, seconds=seconds)
     return found
 
 
@@ -139,7 +146,7 @@ def _runs_differ(problem: StudyProblem, runs: Runs, noises: dict[str, noise.Nois
     has_instances = function and function.instances and problem.settings.instance is None
     if has_instances or (own_noise and own_noise.differences):
         return False
-    return len(np.unique(runs.best_value)) > 1
+    return len(np.unique(runs.best_value[~runs.failed])) > 1
 
 
 def _ran_out_of_budget(trial: StoredTrial) -> bool:

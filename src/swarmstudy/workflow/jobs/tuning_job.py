@@ -1,31 +1,21 @@
-"""One job: tune one algorithm.
+"""One job: tune one algorithm. A run that raises, crashes or times out is a failed setting."""
 
-The runs are made in a second process, so that a setting which crashes the user's code is only a
-failed setting. There is no time limit for a setting that hangs.
-"""
-
-import os
 import sys
-from collections.abc import Callable
-from contextlib import ExitStack
 from dataclasses import dataclass
-from functools import cache
 from pathlib import Path
 
+from swarmstudy.storage.files import write_atomically
 from swarmstudy.system.errors import SwarmstudyError
-from swarmstudy.system.processes import CallError, ProcessEndedError, Worker
-from swarmstudy.trial.errors import ChildError
+from swarmstudy.system.processes import call_in_process, supervise
 from swarmstudy.trial.own import loading
+from swarmstudy.trial.result import Helper
 from swarmstudy.trial.settings import TrialSettings, Values
 from swarmstudy.tuning.history import RunOutcome
-from swarmstudy.tuning.model import tuning_key
+from swarmstudy.tuning.model import Tuning, tuning_key
 from swarmstudy.tuning.search import run_once, tune
-from swarmstudy.workflow.jobs.job import Job, describe
+from swarmstudy.workflow.jobs.job import Job
+from swarmstudy.workflow.jobs.trial_process import TrialFailedError, TrialProcess
 from swarmstudy.workflow.plan.tunings import PlannedTuning
-
-_KILLED = "a run was killed, perhaps for want of memory."
-
-_make_run: Callable[[int, Values, int], RunOutcome]  # in the second process, once it has the code
 
 
 @dataclass(frozen=True)
@@ -39,76 +29,66 @@ class TuningJob(Job):
     def has_planned_code(self) -> bool:
         return tuning_key(self.planned.tuning) == self.planned.key
 
-    def work(self) -> None:
-        planned, workers = self.planned, ExitStack()
+    def run(self, log: Path) -> None:
+        """Tune in a process of its own, so that later jobs do not inherit the sampler's imports."""
+        call_in_process(supervise, self._tune, log)
 
-        @cache
-        def worker() -> Worker:
-            started = workers.enter_context(Worker())
-            try:
-                started.call(_load_code, self)
-            except ProcessEndedError:
-                raise SwarmstudyError("its code crashed as it was imported.") from None
-            return started
-
-        def run(problem: int, values: Values, seed: int) -> RunOutcome:
-            try:
-                return worker().call(_call_make_run, problem, values, seed)
-            except ProcessEndedError as error:
-                if error.was_killed:
-                    raise CallError(_KILLED) from None
-                worker.cache_clear()
-                return {"failure": f"a crash ({error.cause})"}
-
+    def _tune(self, log: Path) -> None:
+        planned = self.planned
         try:
-            with workers:
-                worker()  # before the sampler is imported, which it need not inherit
-                history = tune(planned.tuning, Path(planned.path), run)
+            write_atomically(self.folder.start_marks / self.name, b"")
+            with TrialProcess(self._load, self.all_settings[0], log) as process:
+                runner = _Runner(self, process)
+                process.start()  # before the sampler is imported, which it need not inherit
+                history = tune(planned.tuning, Path(planned.path), runner.run)
             if history.chosen() is None:
                 Path(planned.path).unlink()  # the cause may lie outside the code, and be mended
                 tried, first = len(history.settings), history.settings[0].failure
                 raise SwarmstudyError(f"all {tried} settings failed, the entry's own with {first}")
+        except TrialFailedError as error:
+            print(error, file=sys.stderr, flush=True)
+            summary = error.failure.summary
+            raise SwarmstudyError(f"Cannot tune {planned.algorithm}: {summary}") from None
         except (SwarmstudyError, OSError) as error:
             raise SwarmstudyError(f"Cannot tune {planned.algorithm}: {error}") from None
 
+    def _load(self) -> Tuning:
+        self.load_code()
+        return self.planned.tuning
 
-def _load_code(job: TuningJob) -> None:
-    global _make_run
-    try:
-        check_still_wanted = job.load_code()
-    except BaseException as error:
-        raise SwarmstudyError(_logged(error, job.all_settings[0])) from None
-    after_imports = Path.cwd()
-    told: set[str] = set()  # the helpers that earlier outcomes have named
 
-    def make_run(problem: int, values: Values, seed: int) -> RunOutcome:
-        tunable = job.planned.tuning.problems[problem]
-        os.chdir(after_imports)
+class _Runner:
+    """Makes a tuning's runs in the process of the trials."""
+
+    def __init__(self, job: TuningJob, process: TrialProcess[Tuning]) -> None:
+        self._job, self._process = job, process
+        self._check_still_wanted = job.check_data()
+        self._told: set[str] = set()  # the helpers that earlier outcomes have named
+
+    def run(self, problem: int, values: Values, seed: int) -> RunOutcome:
+        settings, files = self._job.all_settings[problem], list[Path]()
+        self._process.start()  # here, since code that cannot be loaded is no failed setting
         try:
-            outcome = run_once(tunable.with_values(values), seed)
-        except MemoryError:
-            raise  # another attempt may get more
-        except BaseException as error:  # also `sys.exit()` in the user's code
-            if isinstance(error, ChildError) and ProcessEndedError(-(error.signal or 0)).was_killed:
-                raise SwarmstudyError(_KILLED) from None
-            print(f"With {values or 'the entry’s own values'}:", file=sys.stderr)
-            outcome = {"failure": _logged(error, tunable.settings)}
-        check_still_wanted()
-        helpers = loading.unlisted_helpers(tunable.settings.plugins)
-        if new := [helper for helper in helpers if helper["path"] not in told]:
+            outcome = self._process.call(settings, _run_once, problem, values, seed)
+        except TrialFailedError as error:
+            failure = error.failure
+            if failure.is_machines_fault:  # another attempt may get more memory
+                raise SwarmstudyError(f"a run could not finish: {failure.summary}") from None
+            print(f"With {values or 'the entry’s own values'}: {failure}\n", file=sys.stderr)
+            outcome, files = {"failure": failure.summary}, list(failure.files)
+            if failure.cause == "timeout":
+                outcome["timeout"] = settings.timeout
+        self._check_still_wanted()
+        helpers = self._process.call(settings, _helpers, problem, files)
+        if new := [helper for helper in helpers if helper["path"] not in self._told]:
             outcome["helpers"] = new
-            told.update(helper["path"] for helper in new)
+            self._told.update(helper["path"] for helper in new)
         return outcome
 
-    _make_run = make_run
+
+def _run_once(tuning: Tuning, problem: int, values: Values, seed: int) -> RunOutcome:
+    return run_once(tuning.problems[problem].with_values(values), seed)
 
 
-def _call_make_run(problem: int, values: Values, seed: int) -> RunOutcome:
-    return _make_run(problem, values, seed)
-
-
-def _logged(error: BaseException, settings: TrialSettings) -> str:
-    """Write any traceback to the log, and return one line about it."""
-    summary, _, details = describe(error, settings).partition("\n")
-    print(details, end="", file=sys.stderr, flush=True)
-    return summary
+def _helpers(tuning: Tuning, problem: int, files: list[Path]) -> list[Helper]:
+    return loading.unlisted_helpers(tuning.problems[problem].settings.plugins, files)

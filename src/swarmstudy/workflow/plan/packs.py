@@ -4,6 +4,7 @@ Most trials take less time than starting a process. Snakemake's job groups would
 each member apart, and delete good outputs when one fails.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -55,6 +56,13 @@ class Pack:
         evaluations = stop.evaluations or (stop.iterations or 1) * TYPICAL_POPULATION
         return evaluations * self.settings.problem.dimensions
 
-    @property
-    def priority(self) -> int:
-        return self.work * len(self.due or self.trials)
+
+def priorities(packs: Sequence[Pack]) -> dict[str, float]:
+    """Return each pack's priority, by name. Long packs start first, so no core idles at the end.
+
+    Of equals, those of one problem go together, since a partial report needs every algorithm's.
+    """
+    return {
+        pack.name: pack.work * len(pack.due or pack.trials) + 1 - index / len(packs)
+        for index, pack in enumerate(packs)
+    }

@@ -1,7 +1,8 @@
 """Which trials a study has, which of them are still to run, and how they are packed into jobs.
 
 The trial files are the only record. A trial is current if its file is whole and bears the key
-of today's settings and code.
+of today's settings and code. That of a failed trial must also have today's timeout, and counts only
+with `on_failure: worst`.
 """
 
 from collections import defaultdict
@@ -60,6 +61,7 @@ class Plan:
     wrong_tunings: list[WrongTuning] = field(default_factory=list)
     needs_review: bool = False  # it counts on trials of an earlier release that may be wrong
     checksums: dict[str, str] = field(default_factory=dict)  # of the trials' files, by path
+    failed: dict[str, StoredTrial] = field(default_factory=dict)  # the failed ones among those
 
     @property
     def trials(self) -> list[str]:
@@ -72,10 +74,9 @@ def make_plan(study: Study) -> tuple[Plan, Migrations]:
     tunings = plan_tunings(tuned_study := with_histories(study))
     plan.tunings.extend({planned.key: planned for planned in tunings.values()}.values())
     cells = list(_cells(tuned_study, tunings))
-    on_disk = StoredTrials(
-        folder, {p.path for cell in cells for t in cell.trials for p in t.places}
-    )
-    unfilled: dict[str, dict[Place, StoredTrial | None]] = defaultdict(dict)
+    paths = {place.path for cell in cells for trial in cell.trials for place in trial.places}
+    on_disk = StoredTrials(folder, paths, keeps_failures=study.on_failure == "worst")
+    unfilled: dict[tuple[str, float | None], dict[Place, StoredTrial | None]] = defaultdict(dict)
     for _, settings, trials, _ in (cell for cell in cells if not cell.awaits_tuning):
         for trial in trials:
             for place in trial.places:
@@ -83,13 +84,13 @@ def make_plan(study: Study) -> tuple[Plan, Migrations]:
                 labels = place.algorithm, place.problem
                 has_labels = stored and (stored["algorithm"], stored["problem"]) == labels
                 if not (stored and has_labels and on_disk.will_do(stored, trial, settings)):
-                    unfilled[trial.key][place] = stored
+                    unfilled[trial.key, settings.timeout][place] = stored
 
     for cell in cells:
         folders, settings, trials, tuned_by = cell
         due_seeds = set()
         for trial in trials:
-            places = {} if cell.awaits_tuning else unfilled.get(trial.key, {})
+            places = {} if cell.awaits_tuning else unfilled.get((trial.key, settings.timeout), {})
             source = on_disk.find(trial, settings) if places else None
             plan.copies.update(dict.fromkeys(places, source) if source else {})
             if cell.awaits_tuning or (places and not source):
@@ -106,7 +107,7 @@ def make_plan(study: Study) -> tuple[Plan, Migrations]:
             plan.packs.append(Pack(name, algorithm, problem, settings, packed, due, tuned_by))
     plan.wrong_tunings.extend(_wrong_tunings(plan, tunings))
     plan.needs_review = any(release.needs_review for release in on_disk.migrations.releases)
-    plan.checksums = on_disk.checksums
+    plan.checksums, plan.failed = on_disk.checksums, on_disk.failed
     return plan, on_disk.migrations
 
 
@@ -127,19 +128,21 @@ def _cells(study: Study, tunings: dict[str, PlannedTuning]) -> Iterator[_Cell]:
     """Each algorithm on each problem, with its trials.
 
     Equal trials are run once, and stored in the place of each. Trials with different tunings never
-    count as equal, since the tunings may yet choose different values.
+    count as equal, since the tunings may yet choose different values. Nor do those with different
+    timeouts, of which only one may fail.
     """
-    by_tuning: dict[str, dict[str, Trial]] = defaultdict(dict)
+    groups: dict[str, dict[str, Trial]] = defaultdict(dict)
     problems = study.problems + study.moved_problems
     for problem, algorithm in product(problems, study.algorithms_to_run):
         settings, trials = study.settings[algorithm.label, problem.label], []
         folder = str(study.trial_path(algorithm, problem, 0).parent)
-        tuned_by, by_key = None, by_tuning[""]
+        tuned_by, by_key = None, groups[str(settings.timeout)]
         if planned := tunings.get(algorithm.label):
             tuned = study.tunings[algorithm.label]
             given = tuned.given[problem.label]
             untuned = Tunable(study.settings[tuned.original, problem.label], given)
-            tuned_by, by_key = TunedBy(planned, untuned), by_tuning[f"{planned.key} {given}"]
+            tuned_by = TunedBy(planned, untuned)
+            by_key = groups[f"{settings.timeout} {planned.key} {given}"]
         for seed in problem.seeds:
             if (key := trial_key(settings, seed)) not in by_key:
                 trials.append(by_key.setdefault(key, Trial(seed, key, [])))
@@ -153,11 +156,13 @@ def _cells(study: Study, tunings: dict[str, PlannedTuning]) -> Iterator[_Cell]:
 class StoredTrials:
     """Reads, and changes nothing."""
 
-    def __init__(self, folder: OutputFolder, wanted_paths: Set[str]) -> None:
+    def __init__(self, folder: OutputFolder, wanted_paths: Set[str], keeps_failures: bool) -> None:
+        self._keeps_failures = keeps_failures
         self._folder, self._wanted_paths = folder, wanted_paths
         self._paths: dict[str, list[str]] = defaultdict(list)  # by key, of the files read so far
         self.migrations = Migrations(folder.state)
         self.checksums: dict[str, str] = {}  # of the files read so far, by path
+        self.failed: dict[str, StoredTrial] = {}  # likewise
 
     def read(self, path: str) -> StoredTrial | None:
         try:
@@ -166,9 +171,14 @@ class StoredTrials:
             return None
         self._paths[trial["key"]].append(path)
         self.checksums[path] = checksum(content)
+        if "failure" in trial:
+            self.failed[path] = trial
         return trial
 
     def will_do(self, stored: StoredTrial, wanted: Trial, settings: TrialSettings) -> bool:
+        failure = stored.get("failure")
+        if failure and not (self._keeps_failures and failure["timeout"] == settings.timeout):
+            return False
         release = self.migrations.release_of(stored)
         if not self._has_key(stored, wanted, settings) or release.why_wrong(stored, settings):
             return False

@@ -3,11 +3,14 @@
 import json
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, suppress
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
 from swarmstudy.system.errors import SwarmstudyError
-from swarmstudy.system.processes import CallError
+from swarmstudy.system.output import output_to
+from swarmstudy.system.processes import CallError, call_in_process, supervise
 from swarmstudy.text.wording import FEW_NAMES, listed
 from swarmstudy.trial.by_name.arguments import takes_bounds
 from swarmstudy.trial.by_name.rehearsal import as_called
@@ -15,13 +18,14 @@ from swarmstudy.trial.child.matlab import function as matlab_function
 from swarmstudy.trial.child.matlab import interpreter
 from swarmstudy.trial.kinds import kind_of
 from swarmstudy.trial.own import dummy_objective, loading
-from swarmstudy.trial.own.loading import call_users_code
 from swarmstudy.trial.settings import AlgorithmSettings, Code, MatlabFile, Plugin, TrialSettings
-from swarmstudy.workflow.jobs.job import describe
+from swarmstudy.workflow.console.speech import TIMEOUT_ADVICE, waiting_for
+from swarmstudy.workflow.jobs.trial_process import TrialFailedError, TrialProcess
 from swarmstudy.workflow.plan.packs import Pack
 from swarmstudy.workflow.plan.tunings import PlannedTuning
 
-SECONDS = 300  # for one algorithm. After that, its jobs try for themselves.
+SECONDS = 300  # for one algorithm without a timeout. After that, its jobs try for themselves.
+_IN_REHEARSAL = "This was a short run on a bowl-shaped function, to find how to call the code."
 _BOUNDS = {
     "array": "NumPy arrays",
     "list": "lists",
@@ -58,8 +62,17 @@ def rehearse(due: list[Due], folder: Path, is_dry_run: bool = False) -> list[str
             by_code.setdefault(kind.code, []).append(each)
     found: list[Rehearsed] = []
     for cells in by_code.values():
-        with suppress(CallError):
-            found += call_users_code(rehearse_one_code, cells, folder, seconds=SECONDS)
+        has_timeout = all(each.settings.timeout for each in cells)
+        names = listed((each.algorithm for each in cells), FEW_NAMES)
+        advice = "" if has_timeout else TIMEOUT_ADVICE
+        with suppress(CallError), waiting_for(f"the rehearsal of {names}", advice):
+            found += call_in_process(
+                supervise,
+                _rehearse_one_code,
+                cells,
+                folder,
+                seconds=None if has_timeout else SECONDS,
+            )
     if failed := [each for each in found if each.failure]:
         lines = (
             f"{each.algorithm} cannot run on {each.problem}: {each.failure}" for each in failed
@@ -75,23 +88,43 @@ def _check_matlab_code(due: list[Due]) -> None:
     for name in {file.interpreter for file in files}:
         interpreter.command(name)
     for problem in problems.values():
-        with ExitStack() as interpreters:
+        with waiting_for(f"the interpreter of {problem.function}"), ExitStack() as interpreters:
             matlab_function.started(problem, 0, interpreters)
 
 
-def rehearse_one_code(cells: list[Due], folder: Path) -> list[Rehearsed]:
-    """Up to its first failure."""
-    if isinstance(code := cells[0].settings.algorithm.type, Plugin):
-        loading.load(code)  # if this fails, there is no answer: it may need a cluster's node
-    dummy_objective.share_between_jobs(folder)
-    found = []
-    for algorithm, problem, settings in cells:
+def _rehearse_one_code(cells: list[Due], folder: Path) -> list[Rehearsed]:
+    """Rehearse up to the first failure. Code that cannot run here may yet run on a cluster."""
+    folder.mkdir(parents=True, exist_ok=True)
+    log, found = folder.absolute() / "rehearsal.log", []
+    load = partial(_load, cells[0].settings.algorithm.type, folder.absolute())
+    with output_to(log), TrialProcess(load, cells[0].settings, log) as process:
         try:
-            way = as_called(settings).algorithm
-        except (Exception, SystemExit) as error:
-            return [Rehearsed(algorithm, problem, None, describe(error, settings).rstrip())]
-        found.append(Rehearsed(algorithm, problem, _described(way), None))
+            process.start()
+        except TrialFailedError:
+            return []
+        for algorithm, problem, settings in cells:
+            try:
+                call = process.call(settings, _rehearse_one, settings)
+            except TrialFailedError as error:
+                failure = error.failure
+                if failure.cause == "crash":
+                    return []
+                if failure.cause == "timeout":  # its point is one of the dummy objective
+                    failure = replace(failure, point=_IN_REHEARSAL)
+                return [Rehearsed(algorithm, problem, None, str(failure))]
+            found.append(Rehearsed(algorithm, problem, call, None))
     return found
+
+
+def _load(code: Code, folder: Path) -> None:
+    loading.watch_imports()
+    if isinstance(code, Plugin):
+        loading.load(code)
+    dummy_objective.share_between_jobs(folder)
+
+
+def _rehearse_one(_: None, settings: TrialSettings) -> str | None:
+    return _described(as_called(settings).algorithm)
 
 
 def due_in(packs: Sequence[Pack], tunings: Sequence[PlannedTuning]) -> list[Due]:

@@ -47,6 +47,7 @@ class ProblemReader:
     stop: StopSection
     faults: Faults
     needs_budget: bool = True  # not so if no trial is run
+    timeout: float | None = None
     problems: int = 0
     coordinates: int = 0
 
@@ -79,6 +80,7 @@ class ProblemReader:
                 stop = self._stop(own_stop, size, known, where)
                 group = entry.group or (function.group if function else None)
                 problem = StudyProblem(name, folder_name(name), settings, stop, seeds, known, group)
+                problem = replace(problem, timeout=entry.timeout or self.timeout)
                 location = space.optimum_location(function, size)
                 if entry.optimum_x:
                     location = space.for_each(entry.optimum_x, size)

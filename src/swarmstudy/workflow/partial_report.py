@@ -1,0 +1,200 @@
+"""`swarmstudy report`: the tables, figures and page of the trials that are finished.
+
+The study is cut down to those trials, and gets `partial/` as its output folder. From there on, the
+code is that of the final results. It runs none of the user's code, and never holds up a run.
+"""
+
+import shutil
+import time
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+from typing import NamedTuple
+
+import pandas as pd
+
+from swarmstudy.analysis.aggregate import read_runs, trials_table
+from swarmstudy.analysis.analyse import analyse, write_tables
+from swarmstudy.analysis.csv_files import write_table
+from swarmstudy.report.drawing import draw_figures
+from swarmstudy.report.our_files import check_replaceable
+from swarmstudy.report.publish import publish
+from swarmstudy.storage.files import checksum, read_bytes
+from swarmstudy.study.model import Study
+from swarmstudy.study.problem import StudyProblem
+from swarmstudy.study_file.reader import load_study
+from swarmstudy.system.errors import SwarmstudyError
+from swarmstudy.system.processes import supervise, usable_cores
+from swarmstudy.text.wording import FEW_NAMES, count, count_range, listed
+from swarmstudy.trial.errors import POINT_NOTE
+from swarmstudy.trial.store import parse_trial, write_trial
+from swarmstudy.workflow.console.speech import waiting_for
+from swarmstudy.workflow.folder import OutputFolder, check_writable
+from swarmstudy.workflow.jobs.pack_job import read_failed_trials
+from swarmstudy.workflow.plan.packs import Pack, Place
+from swarmstudy.workflow.plan.planner import Plan, make_plan
+from swarmstudy.workflow.plan.tunings import with_histories
+
+_MOST_PROCESSES = 4  # that draw, as in the rule `draw`
+
+
+class Missing(NamedTuple):
+    """A row of tables/missing.csv."""
+
+    algorithm: str
+    problem: str
+    seed: int
+    reason: str
+    detail: str = ""
+
+
+def report(file: Path, output: Path | None = None) -> None:
+    with waiting_for("the study and its stored trials to be read"):
+        study = load_study(file)
+        study = replace(study, output=output.expanduser()) if output else study
+        OutputFolder(study.output).check_owner(study.file)
+        study = with_histories(study)
+        plan, _ = make_plan(study)
+        missing = list(_missing_trials(plan))
+    part = _finished_part(study, missing)
+    check_writable(part.output)
+    check_replaceable(part.output / "references.bib")
+    with OutputFolder(part.output).lock():
+        with waiting_for("the finished trials to be read"):
+            _take_trials(plan, part)
+            runs = read_runs(part)
+            write_table(
+                trials_table(part, runs), part.output / "tables/trials.csv", is_partial=True
+            )
+            table = pd.DataFrame(missing, columns=list(Missing._fields))
+            write_table(table, part.output / "tables/missing.csv", is_partial=True)
+        with waiting_for("the statistics"):
+            findings = analyse(part, runs)
+            write_tables(part, findings)
+        with waiting_for("the figures"):
+            captions = supervise(draw_figures, part, findings, min(usable_cores(), _MOST_PROCESSES))
+        with waiting_for("the tables and the page"):
+            publish(part, findings, captions)
+    print((part.output / "answer.txt").read_text(encoding="utf-8"))
+    print(f"The partial results are in {part.output}; start with {part.output / 'report.html'}")
+
+
+def _missing_trials(plan: Plan) -> Iterator[Missing]:
+    folder = OutputFolder(plan.study.output)
+    failures = {note.key: note.failure.one_line for note in read_failed_trials(folder)}
+    for pack in plan.packs:
+        is_unchecked = plan.needs_review and pack.plugins
+        for trial in pack.trials if is_unchecked else pack.due:
+            for place in trial.places:
+                if is_unchecked:
+                    reason = "awaiting a check", "an earlier release may have got it wrong"
+                elif trial.key in failures:
+                    reason = "failed", failures[trial.key]
+                elif (stored := plan.failed.get(place.path)) and stored["key"] == trial.key:
+                    reason = "failed", stored["failure"]["detail"]
+                else:
+                    reason = _why_not_run(pack, place, plan)
+                yield Missing(place.algorithm, place.problem, trial.seed, *reason)
+
+
+def _why_not_run(pack: Pack, place: Place, plan: Plan) -> tuple[str, str]:
+    if pack.tuned_by and pack.tuned_by.planned.due:
+        return "awaiting a tuning", ""
+    with suppress(OSError):
+        if text := OutputFolder(plan.study.output).failure_file(pack.name).read_bytes():
+            return "in a job that failed", text.decode(errors="replace").partition("\n")[0]
+    return ("outdated by a change" if place.path in plan.checksums else "not run yet"), ""
+
+
+def _finished_part(study: Study, missing: list[Missing]) -> Study:
+    """Return the study with only the seeds that every algorithm has finished on each problem.
+
+    Quick and lucky runs finish first, so any others would favour the algorithm that is behind.
+    """
+    lacking = {(each.problem, each.seed) for each in missing}
+
+    def cut(problems: tuple[StudyProblem, ...]) -> tuple[StudyProblem, ...]:
+        kept = (
+            replace(p, seeds=tuple(seed for seed in p.seeds if (p.label, seed) not in lacking))
+            for p in problems
+        )
+        return tuple(p for p in kept if p.seeds or not study.algorithms_to_run)
+
+    if not (problems := cut(study.problems)):
+        raise SwarmstudyError(
+            "There is nothing to report yet: on no problem has every algorithm finished the same "
+            f"seed.\n{' '.join(_what_is_missing(study, missing))}\n"
+            "Wait for the run, or take the algorithms that are behind out of the study for now."
+        )
+    labels = {problem.label for problem in problems}
+    wanted = tuple(moved for moved in study.moved_problems if moved.moved_from in labels)
+    has_audit = bool(wanted) and len(cut(wanted)) == len(wanted)
+    figures = study.figures
+    if not all(problem.settings.built_in for problem in problems):  # these call the function
+        figures = replace(figures, surfaces=False, samples=False)
+    part = replace(
+        study,
+        output=study.output / "partial",
+        problems=problems,
+        moved_problems=cut(wanted) if has_audit else (),
+        audits=study.audits if has_audit else (),
+        figures=figures,
+        exports={},
+    )
+    return replace(part, partial=tuple(_account(study, part, missing)))
+
+
+def _account(study: Study, part: Study, missing: list[Missing]) -> Iterator[str]:
+    total, used = len(study.trial_files), len(part.trial_files)
+    yield (
+        f"Partial report of {time.strftime('%Y-%m-%d %H:%M')}: it uses {used:,} of the study's "
+        f"{count(total, 'trial')}."
+    )
+    yield from _what_is_missing(study, missing)
+    if unused := total - used - len(missing):
+        seeds = count_range((len(problem.seeds) for problem in part.problems), "seed")
+        yield (
+            f"Quick and lucky runs finish first, so each problem has only the {seeds} that every "
+            f"algorithm has finished. That leaves out {count(unused, 'finished trial')}."
+        )
+    kept = {problem.label for problem in part.problems}
+    if left_out := [study.names.problem(p.label) for p in study.problems if p.label not in kept]:
+        yield f"Left out, since no seed is finished by all: {listed(left_out, FEW_NAMES)}."
+    if study.audits != part.audits:
+        yield "The audit of centre bias is left out, since its trials are not finished."
+    if study.figures != part.figures:
+        yield "Figures that call your function are left out."
+    if any(settings.has_own_code for settings in study.settings.values()):
+        yield "Your code has not been checked for noise or seeding."
+    if missing:
+        yield "tables/missing.csv lists the missing trials. The verdicts may yet change."
+
+
+def _what_is_missing(study: Study, missing: list[Missing]) -> Iterator[str]:
+    by_reason: dict[str, list[Missing]] = {}
+    for each in missing:
+        by_reason.setdefault(each.reason, []).append(each)
+    for reason, alike in by_reason.items():
+        counts = Counter(study.names.algorithm(each.algorithm) for each in alike)
+        whose = listed((f"{n:,} of {name}" for name, n in counts.most_common()), FEW_NAMES)
+        first = alike[0]
+        example = f"{first.algorithm} on {first.problem}, seed {first.seed}: {first.detail}"
+        such_as = f", such as {example.partition(f'. {POINT_NOTE}')[0]}" if first.detail else ""
+        yield f"{reason.capitalize()}: {whose}{such_as.rstrip('.')}."
+
+
+def _take_trials(plan: Plan, part: Study) -> None:
+    """Put the trials into the partial folder, so that a run which starts now cannot move them."""
+    shutil.rmtree(part.output / "trials", ignore_errors=True)
+    copies = {place.path: source for place, source in plan.copies.items()}
+    for algorithm in part.algorithms_to_run:
+        for problem in part.problems + part.moved_problems:
+            folder = plan.study.trial_path(algorithm, problem, 0).parent
+            for seed in problem.seeds:
+                path, target = f"{folder}/{seed}.json", part.trial_path(algorithm, problem, seed)
+                content = read_bytes(source := copies.get(path, path))
+                if path not in copies and checksum(content) != plan.checksums[path]:
+                    raise SwarmstudyError(f"{path} has just been replaced. Try again.")
+                write_trial(target, parse_trial(content, source), algorithm.label, problem.label)
