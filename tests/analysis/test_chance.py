@@ -135,7 +135,7 @@ def test_failures_get_a_caution_and_a_column(tmp_path):
         spy = Spy()
         optimize("random_search", spy, seed=seed, dimensions=1, bounds=[0, 1], stop=keys["stop"])
         failed.append(np.count_nonzero(np.array(spy.points) > 0.5))
-    assert trials_table(study, findings.runs).iloc[:, -1].to_dict() == dict(enumerate(failed))
+    assert trials_table(study, findings.runs)["failures"].to_dict() == dict(enumerate(failed))
     assert [c.fact for c in findings.cautions] == [
         f"{sum(failed)} of 200 evaluations failed (R on p)."
     ]

@@ -36,6 +36,12 @@ SlurmdParameters=config_overrides
 NodeName=localhost CPUs=2 RealMemory=8000
 PartitionName=usual Nodes=ALL Default=YES
 PartitionName=chosen Nodes=ALL
+PartitionName=hidden Nodes=ALL Hidden=YES
+
+PreemptType=preempt/partition_prio
+PreemptMode=CANCEL
+PartitionName=urgent Nodes=ALL PriorityTier=9
+PartitionName=requeued Nodes=ALL PreemptMode=REQUEUE
 """
 
 

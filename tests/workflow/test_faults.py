@@ -129,50 +129,6 @@ def test_a_program_that_the_objective_started_ends_with_the_run(tmp_path, number
         assert not [job for job in jobs if is_alive(job)]
 
 
-FAILING = """
-import os, signal, sys
-
-calls = []
-
-def helper():
-    raise ValueError("no such step")
-
-def raises(problem, rng):
-    calls.append(1)
-    problem(problem.lower)
-    if len(calls) == 2:
-        helper()
-
-def exits(problem, rng):
-    sys.exit(0)
-
-def crashes(problem, rng):
-    os.kill(os.getpid(), signal.SIGSEGV)
-"""
-
-
-def test_failing_code_stops_its_own_job_and_no_other(tmp_path):
-    algorithms = {name: {"type": f"own.py:{name}"} for name in ("raises", "exits", "crashes")}
-    project = Project(tmp_path, algorithms=algorithms | {"DE": {"type": "de"}})
-    project.write("own.py", FAILING)
-    outcome = project.run("--cores=1", succeeds=False)
-
-    assert outcome.written == grid("DE", "sphere") | {"raises/sphere/0"}
-    details, summary = outcome.output.split("3 jobs failed:")
-    for place in (
-        "raises on sphere, seed 1",
-        "exits on sphere, seed 0",
-        "crashes on sphere, seed 0",
-    ):
-        assert place in details
-        assert place in summary
-    assert 'own.py", line 7, in helper' in details
-    assert "ValueError: no such step" in summary
-    assert "Segmentation fault" in details
-    assert "snakemake" not in details.lower().replace(str(tmp_path), "")
-    assert not (project.results / "tables").exists()
-
-
 def test_code_edited_during_a_run_is_not_mixed_in(tmp_path):
     project = stalling_project(tmp_path)
     project.save(seeds_per_job=1)

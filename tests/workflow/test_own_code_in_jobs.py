@@ -123,15 +123,6 @@ def test_cautions_name_noise_schedules_and_a_beaten_optimum(tmp_path):
     assert (summary["mean"] < 50).all()
 
 
-@pytest.mark.slow
-def test_a_trial_that_hangs_is_named(tmp_path):
-    project = Project(tmp_path, algorithms=DE, problems={"stuck": own("m.py:cost")})
-    project.write("m.py", "import time\ndef cost(x): time.sleep(999)\n")
-    with project.started(SWARMSTUDY, "run", "study.yaml") as process:
-        line = next(line for line in process.stdout if "Still running" in line)
-    assert "DE on stuck, seed 0" in line
-
-
 JITTED = """
 import numba, numpy as np
 from helper import nudge

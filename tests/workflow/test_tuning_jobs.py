@@ -115,7 +115,7 @@ def test_the_run_fails_if_all_settings_do(tmp_path):
 def test_a_program_that_was_killed_is_no_failed_setting(tmp_path):
     entry = {"command": ["sh", "-c", "kill -9 $$"], "aim": 0.9}
     project = planted_project(tmp_path, algorithms={"Own": entry})
-    assert "a run was killed" in project.run_trials(succeeds=False).output
+    assert "a run could not finish" in project.run_trials(succeeds=False).output
     assert not any(tunings(project).values())
 
 

@@ -34,7 +34,7 @@ class Convergence:
     curves: list[Curve]
     is_linear: bool  # the axis of evaluations
     is_constrained: bool
-    has_failed_trials: bool
+    has_failed_trials: bool = False
 
     def has_band(self, curve: Curve) -> bool:
         has_room = len(self.curves) <= _MOST_BANDS or curve.look.is_reference
