@@ -6,6 +6,7 @@ from scipy import stats
 from support.results import found, made_up
 
 from swarmstudy.analysis.aggregate import trials_table
+from swarmstudy.analysis.tables.ranking import differences_of
 
 FAILED = {
     "failure": {"cause": "crash", "detail": "a crash (SIGSEGV)", "timeout": None},
@@ -44,10 +45,18 @@ def test_the_test_is_mann_whitneys_with_failed_trials_last_and_means_leave_them_
     assert "feasible" not in facts(findings) and "finite" not in facts(findings)
 
 
-@pytest.mark.parametrize(("rank_by", "first"), [("mean", "Steady"), ("median", "Lucky")])
-def test_one_failed_trial_decides_a_mean_but_not_a_median(rank_by, first):
-    findings = found({"p": {"Lucky": [1.0, 2.0, FAILED], "Steady": [3.0] * 3}}, rank_by=rank_by)
+@pytest.mark.parametrize(("failed", "first"), [(1, "Lucky"), (2, "Lucky"), (3, "Steady")])
+def test_ranks_go_by_pairs_of_runs_and_not_by_failures_or_survivors(failed, first):
+    lucky = [1.0] * (5 - failed) + [FAILED] * failed
+    findings = found({"p": {"Lucky": lucky, "Steady": [3.0] * 5}})
     assert findings.tables["ranks"]["algorithm"][0] == first
+
+
+def test_the_differences_across_problems():
+    study, runs = made_up({"p": {"A": [1.0, 2.0, 6.0, FAILED], "B": [5.0, 7.0, 8.0, 10.0]}})
+    won = 4 + 4 + 3 + 0
+    assert differences_of(study, runs, "mean", "relative")[0, 0, 1] == 1 - 2 * won / 16
+    assert differences_of(study, runs, "mean", "plain")[0, 0, 1] == 3 - 7.5
 
 
 def test_a_failed_trial_is_charged_the_budget_but_its_own_cost_is_blank():

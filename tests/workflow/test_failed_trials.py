@@ -213,7 +213,7 @@ def raises(x):
 
 def crashes_after_a_search_of_its_own(x):
     import swarmstudy
-    swarmstudy.optimize("de", lambda y: y @ y, bounds=[[7, 8]] * 2, evaluations=20)
+    swarmstudy.optimize("de", lambda y: y @ y, bounds=[7, 8], dimensions=2, stop={"evaluations": 9})
     return crashes(x)
 
 def calm(x):

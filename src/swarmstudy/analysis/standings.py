@@ -21,24 +21,22 @@ class AverageStanding(NamedTuple):
 
     lacking: float  # the share of runs that are infeasible, failed or without a value
     violation: float  # the mean, in which a run without a value counts as infinite
-    failed: float  # the share of failed trials
     loss: float  # the average over the other runs
 
 
 def average_standing(runs: Runs, average: Average) -> AverageStanding:
-    """Count infeasible runs always, and others without a value unless the median is finite."""
-    if runs.summary or (average == "median" and not runs.infeasible.any()):
+    """Infeasible runs always count. Those without a value do not while the median is finite."""
+    if runs.summary or (average == "median" and runs.feasible.all()):
         if math.isfinite(loss := average_loss(runs, average)):
-            return AverageStanding(0.0, 0.0, 0.0, loss)
+            return AverageStanding(0.0, 0.0, loss)
         if runs.summary:  # it does not tell how many runs failed
-            return AverageStanding(1.0, math.inf, 0.0, 0.0)
+            return AverageStanding(1.0, math.inf, 0.0)
     losses = np.array([run.amount for run in runs.standings if run.tier == FEASIBLE])
     violations = np.array([run.violation for run in runs.standings])
     middle = median if average == "median" and not runs.feasible.all() else mean
     return AverageStanding(
         1 - len(losses) / len(violations),
         to_digits(mean(violations), SURE_DIGITS),
-        float(runs.failed.mean()),
         middle(losses) if losses.size else 0.0,
     )
 

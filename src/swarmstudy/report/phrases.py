@@ -40,6 +40,8 @@ def test_used(study: Study) -> str:
     test = TESTS[main_test(study)]
     if main_test(study) != "welch" and has_summaries(study):
         test += f", or {TESTS['welch']} against a summary"
+    if main_test(study) != "mann_whitney" and study.on_failure == "worst":
+        test += f", or {TESTS['mann_whitney']} where a trial failed"
     return f"{test}, {CORRECTIONS[how.correction]}, α = {how.alpha:g}"
 
 

@@ -138,6 +138,10 @@ class Runs:
         return np.isin(self.seed, [each.seed for each in self.failed_trials])
 
     @property
+    def all_failed(self) -> bool:
+        return bool(self.failed_trials) and len(self.failed_trials) == self.seed.size
+
+    @property
     def infeasible(self) -> NDArray[np.bool_]:
         """Tell which runs finished without a feasible point."""
         return ~(self.feasible | self.failed)

@@ -156,8 +156,8 @@ def _account(study: Study, part: Study, missing: list[Missing]) -> Iterator[str]
     if unused := total - used - len(missing):
         seeds = count_range((len(problem.seeds) for problem in part.problems), "seed")
         yield (
-            f"Quick and lucky runs finish first, so each problem has only the {seeds} that every "
-            f"algorithm has finished. That leaves out {count(unused, 'finished trial')}."
+            "Quick and lucky runs finish first, so it uses only seeds that every algorithm has "
+            f"finished: {seeds} on each problem. That leaves out {count(unused, 'finished trial')}."
         )
     kept = {problem.label for problem in part.problems}
     if left_out := [study.names.problem(p.label) for p in study.problems if p.label not in kept]:

@@ -27,6 +27,6 @@ def find(evidence: Evidence) -> Iterator[Caution]:
             "every other run; tables/failures.csv lists them.",
             "So the results also tell which code fails least, whether the fault lies in the "
             "algorithm or in the function. Comparisons with a failed trial use the Mann-Whitney U "
-            "test. Statistics of value and error cover the finished runs only, and can flatter an "
-            "algorithm that has few.",
+            "test, and its pairs of runs decide the ranks. Statistics of value and error cover the "
+            "finished runs only, and can flatter an algorithm that has few.",
         )

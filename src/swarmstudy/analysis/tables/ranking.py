@@ -1,23 +1,27 @@
 """Compare algorithms across problems: mean ranks, Friedman's test and Wilcoxon's."""
 
 import math
+import sys
 from itertools import combinations
 
 import numpy as np
 import pandas as pd
 from scipy import stats
 
+from swarmstudy.analysis.rounding import rounded_alike
 from swarmstudy.analysis.standings import (
     SURE_DIGITS,
     AverageStanding,
     average_standing,
     average_standings,
+    samples_to_test,
     to_digits,
 )
 from swarmstudy.analysis.statistics.corrections import adjust
+from swarmstudy.analysis.statistics.two_samples import a12
 from swarmstudy.analysis.tables.comparisons import pairs_of
 from swarmstudy.study.model import Average, Differences, Study
-from swarmstudy.study.runs import AllRuns, Floats
+from swarmstudy.study.runs import AllRuns, Floats, Runs
 
 _MOST_EXACT = 50
 
@@ -26,8 +30,9 @@ def differences_of(study: Study, runs: AllRuns, average: Average, kind: Differen
     """[problem, i, j]: by how much algorithm i is worse than j.
 
     For average losses a and b it is a − b if plain, and (a − b) / (|a| + |b|) if relative, so
-    that no problem weighs more for its units. More runs that are infeasible, failed or without a
+    that no problem weighs more for its units. More runs that are infeasible or without a
     value is worse outright, and with equally many, so is a larger mean violation.
+    Where a trial failed, see `_difference_by_pairs`.
     """
     size = len(study.algorithms)
     differences = np.zeros((len(study.problems), size, size))
@@ -36,7 +41,9 @@ def differences_of(study: Study, runs: AllRuns, average: Average, kind: Differen
         unrounded = [average_standing(cell, average) for cell in cells]
         for i, j in combinations(range(size), 2):
             difference = _difference(unrounded[i], unrounded[j], kind)
-            if cells[i].is_rounded or cells[j].is_rounded:
+            if _go_by_pairs_of_runs(cells[i], cells[j]):
+                difference = _difference_by_pairs(cells[i], cells[j], kind)
+            elif cells[i].is_rounded or cells[j].is_rounded:
                 first, second = average_standings(cells[i], cells[j], average)
                 rounded = _difference(first, second, kind)
                 # Rounding each run can turn the averages round. It may only ever make a tie.
@@ -123,8 +130,27 @@ def _signed_ranks(differences: Floats) -> tuple[float, float, float]:
     return won, lost, min(1.0, 2 * float(chances[: round(2 * min(won, lost)) + 1].sum()))
 
 
+def _go_by_pairs_of_runs(first: Runs, second: Runs) -> bool:
+    has_failed = first.failed_trials or second.failed_trials
+    return bool(has_failed and not (first.summary or second.summary))
+
+
+def _difference_by_pairs(first: Runs, second: Runs, kind: Differences) -> float:
+    """Return by how much the first is worse, where the one that wins fewer pairs of runs is worse.
+
+    A failed trial has no value to average. To rank by the count of failures instead would let one
+    chance crash outweigh all results, and contradict the test on that problem.
+    """
+    excess = 1 - 2 * a12(*samples_to_test(*rounded_alike(first, second)))
+    if kind == "relative" or not excess:
+        return to_digits(excess, 10)
+    own, other = (average_standing(runs, "mean") for runs in (first, second))
+    gap = math.inf if 1 in (own.lacking, other.lacking) else abs(own.loss - other.loss)
+    return math.copysign(max(gap, sys.float_info.min), excess)
+
+
 def _difference(first: AverageStanding, second: AverageStanding, kind: Differences) -> float:
-    if first._replace(loss=0.0) != second._replace(loss=0.0):
+    if (first.lacking, first.violation) != (second.lacking, second.violation):
         largest = math.inf if kind == "plain" else 1.0
         return largest if first > second else -largest
     if to_digits(first.loss, SURE_DIGITS) == to_digits(second.loss, SURE_DIGITS):

@@ -94,7 +94,7 @@ def _counted(runs: Runs, has_target: bool) -> dict[str, float]:
         "runs_without_value": int(np.isnan(runs.best_value).sum()),
         "feasible_runs": int(runs.feasible.sum()),
         "feasible_rate": float(runs.feasible.mean()),
-        "violation_mean": mean(runs.violation[~runs.failed]) if not runs.failed.all() else math.nan,
+        "violation_mean": mean(runs.violation[~runs.failed]) if not runs.all_failed else math.nan,
     }
     if has_target:
         successes = counts["successes"] = int(runs.success.sum())

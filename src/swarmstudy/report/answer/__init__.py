@@ -34,7 +34,7 @@ class Answer:
 
 
 def answer(study: Study, findings: Findings) -> Answer:
-    if all(runs.failed_trials and runs.failed.all() for runs in findings.runs.values()):
+    if all(runs.all_failed for runs in findings.runs.values()):
         return Answer(["Every trial failed, so there is no winner."])
     if not any(runs.has_result for runs in findings.runs.values()):
         return Answer(["No run met a finite value, so there is no winner."])

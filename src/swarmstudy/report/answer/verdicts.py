@@ -72,7 +72,7 @@ def problem_verdict(study: Study, findings: Findings, index: int) -> str:
     labels = [algorithm.label for algorithm in study.algorithms]
     cells = {label: findings.runs[label, problem.label] for label in labels}
     best = [label for label, rank in zip(labels, ranks, strict=True) if rank == ranks.min()]
-    if all(cell.failed_trials and cell.failed.all() for cell in cells.values()):
+    if all(cell.all_failed for cell in cells.values()):
         return "Every trial failed."
     if not cells[best[0]].has_result:
         return "No run met a finite value."
@@ -117,7 +117,7 @@ def mean_result(
     cells = [findings.runs[algorithm, problem.label] for algorithm in tied]
     runs = cells[0]
     if not runs.has_feasible:
-        return "every trial failed" if runs.failed.all() else "no feasible run"
+        return "every trial failed" if runs.all_failed else "no feasible run"
     covered = ""
     if not runs.feasible.all():
         which = "feasible" if runs.infeasible.any() else "finished"

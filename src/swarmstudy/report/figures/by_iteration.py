@@ -20,9 +20,9 @@ def looks_and_note(
         (look, findings.runs[look.label, problem.label]) for look in style.recorded_looks(study)
     ]
     by_reason = {
-        "every trial failed": [look for look, runs in cells if runs.failed.all()],
+        "every trial failed": [look for look, runs in cells if runs.all_failed],
         "the code marks no generations": [
-            look for look, runs in cells if runs.counts_calls and not runs.failed.all()
+            look for look, runs in cells if runs.counts_calls and not runs.all_failed
         ],
     }
     note = " ".join(
@@ -30,7 +30,7 @@ def looks_and_note(
         for reason, looks in by_reason.items()
         if looks
     )
-    kept = [look for look, runs in cells if not (runs.counts_calls or runs.failed.all())]
+    kept = [look for look, runs in cells if not (runs.counts_calls or runs.all_failed)]
     return kept, style.wrapped(note, _NOTE_WIDTH)
 
 

@@ -63,9 +63,7 @@ def select(study: Study, findings: Findings, problem: StudyProblem) -> Convergen
         runs = findings.runs[look.label, problem.label]
         if not runs.checkpoints.size:  # final results alone, of an unknown budget
             continue
-        shown = (
-            runs.checkpoint_losses if runs.failed.all() else runs.checkpoint_losses[~runs.failed]
-        )
+        shown = runs.checkpoint_losses if runs.all_failed else runs.checkpoint_losses[~runs.failed]
         if average == "mean":
             quartiles = np.array([[mean(losses) for losses in shown.T]] * 3)
         else:

@@ -9,7 +9,7 @@ from swarmstudy.report.figures.scale import Scale
 from swarmstudy.report.numbers import number
 from swarmstudy.report.subjects import Part
 from swarmstudy.study.model import Study
-from swarmstudy.study.runs import Floats
+from swarmstudy.study.runs import Floats, Runs
 from swarmstudy.text.wording import count, listed
 
 DRAWN_FOR = "parts_with_known_optima"
@@ -21,15 +21,22 @@ CAPTION = (
 Panels = list[tuple[str, Floats]]  # a title, and an error for each algorithm
 
 
+def _mean_error(runs: Runs) -> float:
+    return mean(runs.final_loss[~runs.failed]) if runs.failed_trials else average_loss(runs, "mean")
+
+
 def select(study: Study, findings: Findings, part: Part) -> tuple[list[style.Look], Panels]:
     study, findings = in_size(study, findings, part.size)
     looks = style.chosen_looks(study)
     known = [problem.label for problem in study.problems if problem.optimum_known]
     where = f" in {part.size}-D" if part.size else ""
     cells = [(p, findings.runs[look.label, p]) for p in known for look in looks]
-    if infeasible := {p for p, runs in cells if not runs.feasible.all()}:  # they have no error
-        known = [p for p in known if p not in infeasible]
-        where += f" without {'failed or ' * findings.has_failed_trials}infeasible runs"
+    if lacking := {p for p, runs in cells if runs.infeasible.any() or runs.all_failed}:
+        known = [p for p in known if p not in lacking]
+        is_infeasible = any(runs.infeasible.any() for _, runs in cells)
+        where += " without infeasible runs" if is_infeasible else " that all could run"
+    if any(runs.failed_trials for p, runs in cells if p in known):
+        where += "; finished runs only"
     groups = {f"Over {count(len(known), 'problem')}{where}": known} if known else {}
     left_out = [label for label in known if label in study.figures.mean_error_without]
     if 0 < len(left_out) < len(known):
@@ -38,7 +45,7 @@ def select(study: Study, findings: Findings, part: Part) -> tuple[list[style.Loo
         ]
 
     def error(algorithm: str, problems: list[str]) -> float:
-        return mean(np.array([average_loss(findings.runs[algorithm, p], "mean") for p in problems]))
+        return mean(np.array([_mean_error(findings.runs[algorithm, p]) for p in problems]))
 
     return looks, [
         (title, np.array([error(look.label, problems) for look in looks]))

@@ -62,7 +62,8 @@ def _failed_trials(study: Study, findings: Findings) -> Iterator[str]:
         yield (
             f"Of these {total:,} runs, {failed:,} failed through {causes}. We ranked a failed run "
             "below every other run and charged it the whole budget; statistics of value, error and "
-            "cost cover the finished runs."
+            "cost cover the finished runs. Where either of two algorithms had a failed run on a "
+            "problem, the one that won more pairs of runs ranked better there."
         )
 
 

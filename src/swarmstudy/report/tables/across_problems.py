@@ -21,7 +21,11 @@ def ranks(study: Study, findings: Findings) -> Table:
         [Cell(study.names.algorithm(label)), numeral(rank, fixed, rank == ranking[0][1])]
         for label, rank in ranking
     ]
-    notes = [f"Ranks of the {study.comparison.rank_by}s; 1 is best.", friedman_result(findings)]
+    failed = ", or of the pairs of runs won where a trial failed" * findings.has_failed_trials
+    notes = [
+        f"Ranks of the {study.comparison.rank_by}s{failed}; 1 is best.",
+        friedman_result(findings),
+    ]
     note = " ".join(filter(None, [*notes, pooling(study)]))
     return Table("Mean ranks", ["Algorithm", "Mean rank"], [RowGroup(rows)], note=note)
 

@@ -23,8 +23,8 @@ _INFEASIBLE = (
     "rank worse whatever the figures."
 )
 _FAILED = (
-    "Fin.: the finished runs, if some failed. The figures cover those alone, but ranks, bold type "
-    "and tests count a failed run as the worst."
+    "Fin.: the finished runs, if some failed. The figures cover those alone, but ranks and bold "
+    "type then go by the pairs of runs won, with a failed run as the worst."
 )
 
 
