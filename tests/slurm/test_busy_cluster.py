@@ -138,3 +138,11 @@ def test_a_thousand_trials_with_random_failures_give_the_local_tables(cluster, t
         }
 
     assert tables(remote) == tables(local)
+
+
+def test_a_job_that_slurm_has_forgotten_is_not_awaited_or_taken_as_done(cluster, tmp_path):
+    wrappers = {"sbatch": '[ -e once ] && exec $real "$@"; touch once; echo 999999'}
+    project = project_on(cluster, tmp_path, wrappers, algorithms={"DE": {"type": "de"}})
+    outcome = project.run_trials(*ON_SLURM, "--slurm-array-jobs=all")
+    assert outcome.written == grid("DE", "sphere")
+    assert "no longer knows" in outcome.output and "--slurm-array-jobs is ignored" in outcome.output

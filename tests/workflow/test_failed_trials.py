@@ -38,6 +38,13 @@ def optimize(problem, rng, **fates):
             raise OSError(errno.ENOSPC, "No space left on device")
         except OSError as error:
             raise RuntimeError("cannot save") from error
+    if fate == "killed in a shell":
+        subprocess.run("sh -c 'kill -9 $$'; exit $?", shell=True, check=True)
+    if fate == "missing":
+        import not_on_this_node
+    if fate == "busy":
+        import numpy
+        while True: numpy.mean(problem.lower); numpy.std(problem.lower)
     if fate == "terminated program":
         subprocess.run(["sh", "-c", "kill -TERM $$"], check=True)
     while True:
@@ -143,24 +150,31 @@ def test_what_else_makes_a_failed_trial_run_again(tmp_path):
 
 
 @pytest.mark.slow
-def test_an_edit_to_a_helper_that_crashed_makes_the_trial_run_again(tmp_path):
+def test_an_edit_to_the_helper_behind_a_crash_makes_the_trial_run_again(tmp_path):
     project = Project(tmp_path, algorithms={"Own": {"type": "own.py:go"}}, on_failure="worst")
-    late = "__import__('sys').path.append('lib'); __import__('sol' + 'ver').step()"
-    project.write("own.py", f"def go(problem, rng):\n    problem(problem.lower)\n    {late}\n")
+    late = "__import__('sys').path.append('lib'); __import__('sol' + 'ver').FINE or os.abort()"
+    project.write(
+        "own.py", f"import os\ndef go(problem, rng):\n    problem(problem.lower)\n    {late}\n"
+    )
     (tmp_path / "lib").mkdir()
-    project.write("lib/solver.py", "import os\ndef step(): os.abort()\n")
+    project.write("lib/solver.py", "FINE = False\n")
     project.run_trials()
     assert project.run_trials().written == set()
-    project.write("lib/solver.py", "def step(): pass\n")
+    project.write("lib/solver.py", "FINE = True\n")
     project.run_trials()
     assert [trial["stop_reason"] for trial in project.trials().values()] == ["returned"] * 3
 
 
 def test_a_kill_or_a_full_disk_is_not_the_algorithms_failure(tmp_path):
-    fates = {"seed_0": "kill", "seed_1": "disk", "seed_2": "terminated program"}
-    project = unreliable(tmp_path, fates, seeds=4, on_failure="worst")
+    fates = {
+        "seed_0": "kill",
+        "seed_1": "disk",
+        "seed_2": "terminated program",
+        "seed_4": "killed in a shell",
+    }
+    project = unreliable(tmp_path, fates, seeds=5, on_failure="worst")
     outcome = project.run(succeeds=False)
-    assert outcome.written == {"Own/sphere/3"} | grid("RS", "sphere", range(4))
+    assert outcome.written == {"Own/sphere/3"} | grid("RS", "sphere", range(5))
     assert "never ranks as a failed trial" in outcome.output
 
 
@@ -183,6 +197,44 @@ def test_code_that_cannot_be_imported_is_no_failed_trial(tmp_path):
     outcome = project.run(succeeds=False)
     assert "Own on sphere, while its code was loaded: ZeroDivisionError" in outcome.output
     assert outcome.written == grid("RS", "sphere", range(6))
+
+    project = unreliable(tmp_path, {"always": "missing"}, on_failure="worst")
+    outcome = project.run(succeeds=False)
+    assert "ModuleNotFoundError" in outcome.output and outcome.written == set()
+
+
+@pytest.mark.slow
+def test_a_busy_hang_is_always_a_timeout(tmp_path):
+    project = unreliable(tmp_path, {"always": "busy"}, seeds=25, timeout=0.05, on_failure="worst")
+    project.run_trials()
+    causes = [
+        trial["failure"]["cause"] for trial in project.trials().values() if "failure" in trial
+    ]
+    assert causes == ["timeout"] * 25
+
+
+BY_NAME = """
+import os, numpy as np
+
+def go(fobj, lb, ub, dim, iterations):
+    if np.random.random() == UNLUCKY: os.abort()
+    for _ in range(iterations):
+        fobj(np.random.uniform(lb, ub))
+"""
+
+
+@pytest.mark.slow
+def test_with_worst_a_fault_of_the_rehearsals_seed_costs_only_that_seed(tmp_path):
+    algorithms = {"Own": {"type": "own.py:go", "iterations": "fit_budget"}}
+    project = Project(tmp_path, algorithms=algorithms, on_failure="worst", seeds=[0])
+    spy = "open('first', 'w').write(str(np.random.random()))"
+    project.write("own.py", BY_NAME.replace("if np.random.random() == UNLUCKY: os.abort()", spy))
+    project.run_trials()
+    project.write("own.py", BY_NAME.replace("UNLUCKY", (tmp_path / "first").read_text()))
+    project.save(seeds=3)
+    project.run_trials()
+    spent = {trial["seed"]: trial["evaluations"] for trial in project.trials().values()}
+    assert spent == {0: None, 1: 300, 2: 300}
 
 
 # Each gets stuck, or crashes, at the first point whose second coordinate is over 3.
@@ -341,11 +393,11 @@ def test_a_setting_that_hangs_fails_and_is_tried_again_with_another_timeout(tmp_
     code = (
         "import time\ndef go(problem, rng, pause=0):\n    time.sleep(pause); problem(problem.lower)"
     )
-    tuning = {"runs": 4, "ranges": {"Own": {"pause": ["0", "2"]}}}
+    tuning = {"runs": 4, "ranges": {"Own": {"pause": [1, 2]}}}
     project = Project(
         tmp_path, algorithms={"Own": {"type": "own.py:go"}}, tuning=tuning, timeout=0.5
     )
-    project.write("own.py", code.replace("(pause)", "(float(pause))"))
+    project.write("own.py", code)
 
     def failures():
         (file,) = project.results.glob(".swarmstudy/tunings/*")
@@ -369,7 +421,7 @@ EVERY_OUTPUT = {
 }
 PICKY = """
 def optimize(problem, rng, bad):
-    if rng.bit_generator.seed_seq.entropy in bad: raise ValueError("=1+1 <b>")
+    if rng.bit_generator.seed_seq.entropy in bad: raise ValueError("=1+1 <b> \\udce9")
     while problem.next_iteration():
         problem(rng.uniform(problem.lower, problem.upper, (10, problem.dimensions)))
 
@@ -401,4 +453,7 @@ def test_every_output_is_made_though_some_or_all_trials_fail(tmp_path, stop):
         "All",
     ]
     assert "=1+1 <b>" not in (project.results / "report.html").read_text()
+    for file in project.results.glob("export/ioh/Some/**/*.json"):
+        runs = [run for each in json.loads(file.read_text())["scenarios"] for run in each["runs"]]
+        assert runs[0]["evals"] >= max(run["evals"] for run in runs) or "broken" in file.name
     assert "Partial report" in project.call(SWARMSTUDY, "report", "study.yaml").output

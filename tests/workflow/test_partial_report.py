@@ -81,3 +81,17 @@ def test_a_report_uses_no_outdated_trial_and_says_why_others_are_missing(tmp_pat
     project.run(succeeds=False)
     assert "seed 1: AssertionError: unlucky" in project.call(*REPORT).output
     assert read_table(project.results / "partial/tables/trials.csv")["seed"].tolist() == [0, 2] * 2
+
+
+@pytest.mark.slow
+def test_a_report_during_a_forced_run_uses_only_the_new_trials(tmp_path):
+    project = Project(tmp_path, algorithms=ALGORITHMS)
+    project.write("own.py", STALLING_ALGORITHM)
+    project.run_trials()
+    project.write("begun", "")
+    project.write("hold", "")
+    command = SWARMSTUDY, "run", "study.yaml", "--forceall", "--cores=1"
+    with project.started(*command) as process:
+        wait_until((tmp_path / "stalled").exists, process)
+        output = project.call(*REPORT).output
+    assert "it uses 4 of the study's 6 trials" in output and "--forceall: 1 of Own" in output

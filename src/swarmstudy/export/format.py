@@ -7,6 +7,7 @@ from typing import Any
 
 from swarmstudy.functions.bbob import instance_of
 from swarmstudy.study.contestant import Contestant
+from swarmstudy.study.gathering import gather
 from swarmstudy.study.model import Study
 from swarmstudy.study.problem import StudyProblem
 from swarmstudy.trial.store import read_trial
@@ -54,10 +55,21 @@ def runs_to_export(
 ) -> list[ExportedRun]:
     """Read the algorithm's trials as values, or with `errors` as errors from a known optimum."""
     return [
-        _run(problem, read_trial(study.trial_path(algorithm, problem, seed)), errors)
+        _run(problem, trial, errors)
         for problem in problems
-        for seed in sorted(problem.seeds)
+        for trial in _trials(study, algorithm, problem)
     ]
+
+
+def _trials(study: Study, algorithm: Contestant, problem: StudyProblem) -> list[dict[str, Any]]:
+    """Read the trials, and give a failed one the evaluations that the tables charge it."""
+    trials = [read_trial(study.trial_path(algorithm, problem, s)) for s in sorted(problem.seeds)]
+    if any("failure" in trial for trial in trials):
+        for trial, charged in zip(
+            trials, gather(problem, trials).evaluations.tolist(), strict=True
+        ):
+            trial["evaluations"] = charged
+    return trials
 
 
 def _run(problem: StudyProblem, trial: dict[str, Any], errors: bool) -> ExportedRun:
@@ -67,8 +79,7 @@ def _run(problem: StudyProblem, trial: dict[str, Any], errors: bool) -> Exported
     if str(settings.function).startswith("bbob."):
         instance = instance_of(trial["seed"], settings.instance)
     worst = math.inf if errors else sign * math.inf
-    evaluations = trial["evaluations"] or problem.stop.evaluations or 1  # all, if it failed
-    return ExportedRun(instance, evaluations, optimum, trial["best_x"] or [], steps, worst)
+    return ExportedRun(instance, trial["evaluations"], optimum, trial["best_x"] or [], steps, worst)
 
 
 def is_changed(problem: StudyProblem, bound: float) -> bool:

@@ -53,9 +53,12 @@ def _standard_library() -> Path:
     return Path(sysconfig.get_path("stdlib")).resolve()
 
 
-def import_by_content(wanted: Callable[[Path], bool]) -> list[Path]:
+def import_by_content(
+    wanted: Callable[[Path], bool], tell: Callable[[Path], None] = lambda path: None
+) -> list[Path]:
     """From now on, import the wanted files from `read`. The list returned gains each of them.
 
+    `tell` gets each before it runs.
     Python would trust a .pyc whose source has the same size and date, even after an edit.
     """
     # Finding this folder imports a module on Python 3.13, which must not happen inside the hook.
@@ -66,6 +69,7 @@ def import_by_content(wanted: Callable[[Path], bool]) -> list[Path]:
         if not wanted(path := Path(loader.path).resolve()):
             return usual(loader, name)
         imported.append(path)
+        tell(path)
         return compile(read(path), loader.path, "exec", dont_inherit=True)
 
     SourceFileLoader.get_code = get_code  # type: ignore[method-assign, assignment]

@@ -92,6 +92,7 @@ def _sample(trials: list[dict[str, Any]], source: Source) -> Sample:
         source.remark("trials of release 0.1.0 are taken as they are, without later corrections")
     if any("failure" in trial for trial in trials):
         source.remark("failed trials are taken as runs without a value")
+    has_constraints = any("constraints" in trial for trial in trials)
     points = tuple(np.array(trial["best_x"] or [], dtype=float) for trial in trials)
     spent = [t["evaluations"] for t in trials if t["stop_reason"] in ("evaluations", "iterations")]
     # The files do not have the error at which runs stopped, but it was at least this.
@@ -108,7 +109,7 @@ def _sample(trials: list[dict[str, Any]], source: Source) -> Sample:
         evaluations=column("evaluations"),
         iterations=column("iterations"),
         seconds=column("seconds"),
-        violation=np.array(list(map(_violation, trials))),
+        violation=np.array([_violation(trial, has_constraints) for trial in trials]),
         optimum=None if np.isnan(optimum).any() else optimum,
         traces=tuple(np.array(trial["trace"], dtype=float).reshape(-1, 2) for trial in trials),
         points=points,
@@ -118,8 +119,8 @@ def _sample(trials: list[dict[str, Any]], source: Source) -> Sample:
     return replace(sample, holds="values")
 
 
-def _violation(trial: dict[str, Any]) -> float:
-    is_infeasible = not (trial.get("feasible", True) or "failure" in trial)
+def _violation(trial: dict[str, Any], has_constraints: bool) -> float:
+    is_infeasible = has_constraints if "failure" in trial else not trial.get("feasible", True)
     return (trial.get("violation") or np.inf) if is_infeasible else 0.0
 
 

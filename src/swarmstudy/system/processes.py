@@ -10,6 +10,7 @@ Python with the working directory on its path, where a user's random.py would re
 
 import atexit
 import ctypes
+import faulthandler
 import gc
 import importlib
 import io
@@ -52,6 +53,7 @@ _THREAD_LIMITS = (
 # These signals mean that the code itself crashed. Any other signal came from outside.
 _CRASH_SIGNALS = ("SIGSEGV", "SIGABRT", "SIGFPE", "SIGBUS", "SIGILL", "SIGTRAP")
 _STOP_SIGNALS = [each for each in signal.Signals if each.name in ("SIGINT", "SIGTERM", "SIGHUP")]
+_STACK_SIGNAL = getattr(signal, "SIGUSR2", None)  # Windows has none
 _PR_SET_CHILD_SUBREAPER = 36
 
 _parent: Any = None  # in a worker: the connection to its parent
@@ -156,6 +158,13 @@ class Worker:
     def is_open(self) -> bool:
         return not self._connection.closed
 
+    def ask_for_stack(self) -> None:
+        """Have a process that is to be killed print where it is. See `print_stack_on_faults`."""
+        if _STACK_SIGNAL:
+            with suppress(psutil.Error):
+                self._process.send_signal(_STACK_SIGNAL)
+            time.sleep(POLL_SECONDS / 2)
+
     def kill(self) -> None:
         """End the process at once, with all that it has started."""
         if not self._has_ended(0):
@@ -210,6 +219,16 @@ def heartbeat() -> None:
     if time.monotonic() - _last_heartbeat > POLL_SECONDS:
         _last_heartbeat = time.monotonic()
         _parent.send(None)
+
+
+def print_stack_on_faults() -> None:
+    """Make this worker print where it is if it crashes, or if its caller asks.
+
+    `faulthandler`'s timer would do without a signal, but can crash the thread that it looks at.
+    """
+    faulthandler.enable(all_threads=False)
+    if _STACK_SIGNAL and sys.platform != "win32":
+        faulthandler.register(_STACK_SIGNAL, all_threads=False)
 
 
 def cpu_seconds() -> float:

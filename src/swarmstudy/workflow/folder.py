@@ -42,7 +42,7 @@ class OutputFolder:
 
     @property
     def start_marks(self) -> Path:
-        """Holds a file for each job that has begun its first trial."""
+        """Holds a file for each job that has begun."""
         return self.runs / "started"
 
     def job_file(self, job: str) -> Path:

@@ -21,6 +21,7 @@ from swarmstudy.analysis.csv_files import write_table
 from swarmstudy.report.drawing import draw_figures
 from swarmstudy.report.our_files import check_replaceable
 from swarmstudy.report.publish import publish
+from swarmstudy.storage import records
 from swarmstudy.storage.files import checksum, read_bytes
 from swarmstudy.study.model import Study
 from swarmstudy.study.problem import StudyProblem
@@ -32,8 +33,8 @@ from swarmstudy.trial.errors import POINT_NOTE
 from swarmstudy.trial.store import parse_trial, write_trial
 from swarmstudy.workflow.console.speech import waiting_for
 from swarmstudy.workflow.folder import OutputFolder, check_writable
-from swarmstudy.workflow.jobs.pack_job import read_failed_trials
-from swarmstudy.workflow.plan.packs import Pack, Place
+from swarmstudy.workflow.jobs.pack_job import FailedTrial, PackJob, read_failed_trials
+from swarmstudy.workflow.plan.packs import Pack, Place, Trial
 from swarmstudy.workflow.plan.planner import Plan, make_plan
 from swarmstudy.workflow.plan.tunings import with_histories
 
@@ -83,25 +84,42 @@ def report(file: Path, output: Path | None = None) -> None:
 
 def _missing_trials(plan: Plan) -> Iterator[Missing]:
     folder = OutputFolder(plan.study.output)
-    failures = {note.key: note.failure.one_line for note in read_failed_trials(folder)}
+    notes = {note.trial: note for note in read_failed_trials(folder)}
     for pack in plan.packs:
-        is_unchecked = plan.needs_review and pack.plugins
-        for trial in pack.trials if is_unchecked else pack.due:
+        due_seeds, to_replace = {trial.seed for trial in pack.due}, _to_replace(pack, folder)
+        for trial in pack.trials:
+            note = notes.get((pack.algorithm, pack.problem, trial.seed))
             for place in trial.places:
-                if is_unchecked:
+                if trial.seed in due_seeds:
+                    reason = _why_due(pack, trial, place, plan, note)
+                elif place.path in to_replace and to_replace[place.path] == plan.checksums.get(
+                    place.path
+                ):
+                    reason = "to be computed again by --forceall", ""
+                elif plan.needs_review and pack.plugins:
                     reason = "awaiting a check", "an earlier release may have got it wrong"
-                elif trial.key in failures:
-                    reason = "failed", failures[trial.key]
-                elif (stored := plan.failed.get(place.path)) and stored["key"] == trial.key:
-                    reason = "failed", stored["failure"]["detail"]
                 else:
-                    reason = _why_not_run(pack, place, plan)
+                    continue
                 yield Missing(place.algorithm, place.problem, trial.seed, *reason)
 
 
-def _why_not_run(pack: Pack, place: Place, plan: Plan) -> tuple[str, str]:
+def _to_replace(pack: Pack, folder: OutputFolder) -> dict[str, str]:
+    """Return the digests of the trials that an unfinished job was forced to compute again."""
+    with suppress(OSError, ValueError):  # the job is done, or an earlier release wrote it
+        job: PackJob = records.load(folder.job_file(pack.name))
+        return job.to_replace
+    return {}
+
+
+def _why_due(
+    pack: Pack, trial: Trial, place: Place, plan: Plan, note: FailedTrial | None
+) -> tuple[str, str]:
     if pack.tuned_by and pack.tuned_by.planned.due:
         return "awaiting a tuning", ""
+    if note and (note.key == trial.key or pack.tuned_by):
+        return "failed", note.failure.one_line
+    if (stored := plan.failed.get(place.path)) and stored["key"] == trial.key:
+        return "failed", stored["failure"]["detail"]
     with suppress(OSError):
         if text := OutputFolder(plan.study.output).failure_file(pack.name).read_bytes():
             return "in a job that failed", text.decode(errors="replace").partition("\n")[0]

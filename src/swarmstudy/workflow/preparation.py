@@ -62,7 +62,8 @@ class Preparation:
         return [each for each in wanted if each.due or each.name in self.forced]
 
     def rehearse(self, folder: Path, is_dry_run: bool = False) -> list[str]:
-        return rehearse(due_in(self.packs(), self.tunings()), folder, is_dry_run)
+        due = due_in(self.packs(), self.tunings())
+        return rehearse(due, folder, is_dry_run, is_patient=self.plan.study.on_failure == "worst")
 
     def announce(self, calls: list[str]) -> None:
         runs = {t.algorithm: t.runs_left(t.name in self.forced) for t in self.tunings()}

@@ -40,6 +40,9 @@ class PatientSlurm:
         self._waiting: deque[Any] = deque()  # Snakemake's jobs that are to be submitted
         self._was_refused = threading.Event()
         self._said: set[str] = set()
+        if executor.array_jobs:  # it would run the first job in every task, and report all as done
+            say("--slurm-array-jobs is ignored, since the plug-in's arrays lose jobs.")
+            executor.array_jobs = set()
         plugin.query_job_status = self._query_states
         executor.check_active_jobs = self._check_jobs
         executor.report_job_error = self._report_unless_no_place
@@ -59,8 +62,9 @@ class PatientSlurm:
             self._unlisted.update(self._active - listed.keys())
         # `sacct` writes "CANCELLED by 1000".
         self._states = {number: state.partition(" ")[0] for number, state in listed.items()}
-        # In this state, a job is judged by whether it has left its output.
-        lost = {n: "UNKNOWN" for n, times in self._unlisted.items() if times >= CHECKS_BEFORE_LOST}
+        lost = {n: "FAILED" for n in self._active if self._unlisted[n] >= CHECKS_BEFORE_LOST}
+        if lost.keys() - listed.keys():
+            self._say_once("SLURM no longer knows some jobs, so they count as failed attempts.")
         return lost | {n: s for n, s in self._states.items() if s != "PREEMPTED"}, seconds
 
     async def _check_jobs(self, active_jobs: list[Any]) -> AsyncIterator[Any]:

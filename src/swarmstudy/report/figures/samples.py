@@ -54,7 +54,7 @@ def select(study: Study, findings: Findings, problem: StudyProblem) -> tuple[str
 def draw(data: tuple[str, list[SampledRun]]) -> Figure:
     title, runs = data
     if not (count := len(runs)):
-        return by_iteration.only_note(title, "The trials that were to be shown have failed.")
+        return by_iteration.only_note(title, "No finished trial has recorded its points.")
     columns = 1 if count == 1 else 2 if count in (2, 4) else 3 if count in (3, 5, 6, 9) else 4
     width = style.COLUMN if columns <= 2 else style.PAGE
     figure = style.new_figure(width, 0.9 + (width - 0.3) / columns * math.ceil(count / columns))

@@ -26,6 +26,7 @@ T = TypeVar("T")
 USUAL_BOUND = 100.0
 
 _shared_folder: Path | None = None
+_seed_shift = 0
 
 
 class _SeenEnough(BaseException):
@@ -67,7 +68,7 @@ def run_on_dummy(
         return values
 
     try:
-        run.host = run_search(_with_objective(settings, bowl), seed).host
+        run.host = run_search(_with_objective(settings, bowl), seed + _seed_shift).host
     except _SeenEnough:
         pass
     except (Exception, SystemExit) as error:
@@ -106,11 +107,17 @@ def share_between_jobs(run_folder: Path) -> None:
     _shared_folder = run_folder / "answers"
 
 
+def shift_seeds(shift: int) -> None:
+    """Add this to the seed of every later run on the dummy objective, for code that failed."""
+    global _seed_shift
+    _seed_shift = shift
+
+
 def once(find: Callable[..., T], settings: TrialSettings, *more: Any) -> T:
     """Call a function that makes runs on the dummy objective, unless another job has done so."""
     if _shared_folder is None:
         return find(settings, *more)
-    file = _shared_folder / f"{find.__name__}-{dummy_key(settings)}"
+    file = _shared_folder / f"{find.__name__}-{dummy_key(settings)}-{_seed_shift}"
     found: T = records.loads(cached(file, lambda: records.dumps(find(settings, *more)), lock=True))
     return found
 

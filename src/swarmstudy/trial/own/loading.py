@@ -21,6 +21,7 @@ from swarmstudy.trial.own import plugins
 from swarmstudy.trial.own.plugins import PluginError
 from swarmstudy.trial.own.used_names import is_users
 from swarmstudy.trial.result import Helper
+from swarmstudy.trial.runner.activity import note_import
 from swarmstudy.trial.runner.global_generators import seeded_globals
 from swarmstudy.trial.settings import Code, Plugin
 
@@ -33,7 +34,7 @@ _loaded: dict[Plugin, Callable[..., Any]] = {}
 def watch_imports() -> None:
     """For a process of ours that runs users' code: import it by content, and note each file."""
     global _imported
-    _imported = python_files.import_by_content(lambda path: is_users(str(path)))
+    _imported = python_files.import_by_content(lambda path: is_users(str(path)), note_import)
     numba_cache.share_between_jobs(_imported)
     # No .pyc is left for a worker process of the user's to trust after an edit.
     sys.dont_write_bytecode, os.environ["PYTHONDONTWRITEBYTECODE"] = True, "1"
@@ -143,11 +144,6 @@ def _module(plugin: Plugin) -> ModuleType:
 def folders_on_path() -> list[Path]:
     """Those of the user's own in `sys.path`, as their code has left it."""
     return [Path(entry).resolve() for entry in sys.path if entry and is_users(entry)]
-
-
-def imported_files() -> list[Path]:
-    """Return the user's files that this process has imported since `watch_imports`."""
-    return list(_imported)
 
 
 def unlisted_helpers(used: Sequence[Plugin], also: Iterable[Path] = ()) -> list[Helper]:

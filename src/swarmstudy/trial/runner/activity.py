@@ -3,7 +3,6 @@
 The points for the user's function lie in that memory too, so telling them costs no copy.
 """
 
-import faulthandler
 import mmap
 import os
 import threading
@@ -17,7 +16,8 @@ from swarmstudy.native.language import Integers, Matrix, Vector
 
 NO_ROW = -1
 _HEADER_BYTES = 64  # a cache line, so that the points begin on one
-_SEARCHES, _IS_SEARCHING, _DIMENSIONS, _ROW, _ROW_COUNT = range(5)
+_NAMES_BYTES = 2**16
+_NAMES_LENGTH, _SEARCHES, _IS_SEARCHING, _DIMENSIONS, _ROW, _ROW_COUNT = range(6)
 
 _shared: "tuple[Activity, int] | None" = None  # and the process that may write to it
 _in_use = threading.Lock()
@@ -35,14 +35,17 @@ class Activity:
         with file.open("r+b") as opened:
             memory = mmap.mmap(opened.fileno(), 0)
         self._header = np.frombuffer(memory, np.int64, _ROW_COUNT + 1)
-        self._coordinates: Vector = np.frombuffer(memory, float, offset=_HEADER_BYTES)
+        self._names = memoryview(memory)[_HEADER_BYTES:][:_NAMES_BYTES]
+        self._coordinates: Vector = np.frombuffer(
+            memory, float, offset=_HEADER_BYTES + _NAMES_BYTES
+        )
         self.position: Integers = self._header[_ROW:]
         self.reset()
 
     @staticmethod
     def create(file: Path, coordinates: int) -> None:
         """Write every byte now, since a full disk would later crash the trial."""
-        file.write_bytes(bytes(_HEADER_BYTES + 8 * coordinates))
+        file.write_bytes(bytes(_HEADER_BYTES + _NAMES_BYTES + 8 * coordinates))
 
     def reset(self) -> None:
         self._header[_IS_SEARCHING], self.position[:] = False, new_position()
@@ -70,24 +73,33 @@ class Activity:
         return self.block(row + count, dimensions)[row:].copy()
 
     @contextmanager
-    def searching(self, timeout: float | None) -> Iterator[None]:
-        """Note that a search is on. If it outlasts the timeout, print where it is stuck."""
-        if timeout:
-            faulthandler.dump_traceback_later(timeout, file=2)
+    def searching(self) -> Iterator[None]:
         self._header[_SEARCHES] += 1
         self._header[_IS_SEARCHING] = True
-        try:
-            yield
-            self.reset()
-        finally:
-            if timeout:
-                faulthandler.cancel_dump_traceback_later()
+        yield
+        self.reset()  # not after an error, so that the supervisor sees where that arose
+
+    def add_file(self, file: Path) -> None:
+        """Note a file of the user's that is about to run, as far as there is room."""
+        name, start = os.fsencode(file) + b"\0", int(self._header[_NAMES_LENGTH])
+        if start + len(name) <= _NAMES_BYTES:
+            self._names[start : start + len(name)] = name
+            self._header[_NAMES_LENGTH] += len(name)
+
+    def files(self) -> tuple[Path, ...]:
+        names = bytes(self._names[: self._header[_NAMES_LENGTH]]).split(b"\0")[:-1]
+        return tuple(Path(os.fsdecode(name)) for name in names)
 
 
 def share(activity: Activity) -> None:
     """Have the trials of this process tell there what they are doing."""
     global _shared
     _shared = activity, os.getpid()
+
+
+def note_import(file: Path) -> None:
+    if _shared and _shared[1] == os.getpid():
+        _shared[0].add_file(file)
 
 
 @contextmanager

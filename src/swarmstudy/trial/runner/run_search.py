@@ -78,7 +78,7 @@ def _search(
     cpu_clock = cpu_seconds if settings.has_own_code else time.process_time
     with (
         nullcontext() if all_built_in else seeded_globals(seed),
-        activity.searching(settings.timeout) if activity else nullcontext(),
+        activity.searching() if activity else nullcontext(),
     ):
         cpu_started, started = cpu_clock(), time.perf_counter()
         search()

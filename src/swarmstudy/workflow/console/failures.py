@@ -46,7 +46,7 @@ class Failures:
                 for name in names
             }
             trials = [note for notes in self._trials.values() for note in notes]
-            trials.sort(key=lambda note: (note.algorithm, note.problem, note.seed))
+            trials.sort(key=lambda note: note.trial)
             for note in trials:
                 self._tell_once(note.place, note.failure)
             return trials
@@ -76,9 +76,10 @@ class Failures:
 
     def _of_pack(self, job: PackJob, log: Path | None, message: str | None) -> _FailedJob | None:
         """Return None if the job went wrong only in single trials, which have their own notes."""
-        failed_keys = {note.key for note in self.failed_trials()}
-        lacking = [t for t in job.pack.trials if not job.has_done(t, Path.cwd())]
-        seeds = [trial.seed for trial in lacking if trial.key not in failed_keys]
+        cell = job.pack.algorithm, job.pack.problem
+        lacking = [t.seed for t in job.pack.trials if not job.has_done(t, Path.cwd())]
+        noted = {note.trial for note in self.failed_trials()}
+        seeds = [seed for seed in lacking if (*cell, seed) not in noted]
         place = f"{job.pack.algorithm} on {job.pack.problem}"
         report = self._folder.failure_file(job.name)
         if text := _read(report):

@@ -31,13 +31,13 @@ class _Watched:
     began: float | None = None  # by the file system's clock, like `seconds`
     seconds: float = 0.0  # that its finished trials took
 
-    def look(self, failed_keys: Container[str]) -> None:
+    def look(self, failed: Container[tuple[str, str, int]]) -> None:
         for trial, before in zip(
             self.pack.trials[self.done :], self.before[self.done :], strict=True
         ):
             if (written := _written_at(trial.places[-1].path)) not in (None, before):
                 self.seconds = max(0.0, (written or 0.0) - (self.began or 0.0))
-            elif trial.key not in failed_keys:
+            elif (self.pack.algorithm, self.pack.problem, trial.seed) not in failed:
                 return  # a job runs its trials in order
             self.done += 1
 
@@ -114,13 +114,13 @@ class Progress:
                 if planned.name in marked and position < planned.tuning.runs:
                     place = f"run {position + 1:,} of the tuning of {planned.algorithm}"
                     running[place] = planned.tuning.problems[0].settings.timeout
-        failed_keys = {note.key for note in self._failed_trials()}
+        failed = {note.trial for note in self._failed_trials()}
         for name, watched in self._packs.items():
             pack = watched.pack
             if name in marked and watched.began is None:
                 watched.began = _written_at(self._start_marks / name)
-            if watched.began is not None or failed_keys or self._stopped.is_set():
-                watched.look(failed_keys)
+            if watched.began is not None or failed or self._stopped.is_set():
+                watched.look(failed)
             if name in marked and watched.done < len(pack.trials):
                 place = f"{pack.algorithm} on {pack.problem}, seed {pack.trials[watched.done].seed}"
                 running[place] = pack.settings.timeout
@@ -129,7 +129,7 @@ class Progress:
             place: self._going_on.get(place) or (now, "" if timeout else TIMEOUT_ADVICE)
             for place, timeout in running.items()
         }
-        self._failed = len(failed_keys)
+        self._failed = len(failed)
         return sum(watched.done for watched in self._packs.values())
 
     def _name_long_wait(self) -> None:

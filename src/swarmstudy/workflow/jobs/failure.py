@@ -14,15 +14,20 @@ from swarmstudy.native.language import Matrix
 from swarmstudy.system.errors import SwarmstudyError
 from swarmstudy.system.processes import ProcessEndedError
 from swarmstudy.trial.errors import POINT_NOTE, ChildError
-from swarmstudy.trial.own import loading, plugins
+from swarmstudy.trial.own import plugins
 from swarmstudy.trial.own.used_names import is_users
 from swarmstudy.trial.result import Cause
 from swarmstudy.trial.settings import TrialSettings
 from swarmstudy.workflow.folder import check_writable
 
 _DISK_FULL = (errno.ENOSPC, errno.EDQUOT)
+# A shell's exit statuses for a program that is missing, and for one that was stopped from outside.
+_NOT_STARTED, _STOPPED = (126, 127), (129, 130, 137, 143)
+_OCTAVE_STOPPED = re.compile("fatal: caught signal (Terminated|Hangup|Interrupt)")
 # How `faulthandler` begins a dump, and lists a frame.
-_DUMP = re.compile(r"^(?:Fatal Python error|Windows fatal exception|Timeout \().*", re.MULTILINE)
+_DUMP = re.compile(
+    r"(?:Fatal Python error|Windows fatal exception).*|Stack \(most recent call first"
+)
 _FRAME = re.compile(r'^  File "(.+)", line \d+ in .*', re.MULTILINE)
 _NUMBER = re.compile(r"0x\w+|[-+]?\d[\d.]*(e[-+]?\d+)?")
 _PRINTED_LINES = 10
@@ -34,8 +39,9 @@ class Failure:
     summary: str  # one line
     details: str = ""  # such as the user's part of a traceback
     point: str = ""  # a sentence on the point that the function was evaluating
-    files: tuple[Path, ...] = ()  # those of the user's that are known to have run
-    in_search: bool = False  # as opposed to while its code was loaded, compiled or started
+    files: tuple[Path, ...] = ()  # the user's Python files that its process had imported
+    # It arose in the search. Otherwise some code could not be loaded, compiled or started.
+    in_search: bool = True
     # It was killed, or ran out of memory or disk space. That says nothing about the code.
     is_machines_fault: bool = False
 
@@ -71,10 +77,10 @@ def of_exception(error: BaseException, settings: TrialSettings) -> Failure:
         summary, text = summary + _where_the_file_is(error, settings), "".join(details.format())
     return Failure(
         "crash" if isinstance(error, ChildError) and error.status < 0 else "exception",
-        summary,
+        summary.encode(errors="backslashreplace").decode(),  # it may have a file's raw name
         text.replace(point, "").rstrip(),
         point,
-        tuple(loading.imported_files()),
+        in_search=not (isinstance(error, ImportError) or _status_of(error) in _NOT_STARTED),
         is_machines_fault=_comes_from_machine(error),
     )
 
@@ -94,7 +100,7 @@ def of_timeout(summary: str, printed: str, points: Matrix) -> Failure:
 
 def _with_stack(failure: Failure, printed: str, points: Matrix) -> Failure:
     """Add the last lines that the code printed, and its own frames in `faulthandler`'s dump."""
-    dump = max(_DUMP.finditer(printed), key=lambda found: found.start(), default=None)
+    dump = _DUMP.search(printed)
     before, after = (printed[: dump.start()], printed[dump.start() :]) if dump else (printed, "")
     # The most recent call comes first. Beyond `trial_process._attempt` is only the workflow.
     in_worker = after.partition(" in _attempt")[0]
@@ -107,8 +113,7 @@ def _with_stack(failure: Failure, printed: str, points: Matrix) -> Failure:
     point = f"{POINT_NOTE}{points[0].tolist()}" if len(points) else ""
     if len(points) > 1:
         point += f", or one of the {len(points) - 1:,} that the function got with it"
-    files = tuple(Path(frame[1]).resolve() for frame in frames if Path(frame[1]).is_file())
-    return replace(failure, details="\n".join(lines), point=point, files=files)
+    return replace(failure, details="\n".join(lines), point=point)
 
 
 def _comes_from_machine(error: BaseException | None) -> bool:
@@ -116,15 +121,21 @@ def _comes_from_machine(error: BaseException | None) -> bool:
     seen = set()
     while error is not None and id(error) not in seen:
         seen.add(id(error))
-        status = error.status if isinstance(error, ChildError) else 0
-        if isinstance(error, subprocess.CalledProcessError):
-            status = error.returncode
         if isinstance(error, MemoryError | KeyboardInterrupt) or _is_full_disk(error):
             return True
-        if ProcessEndedError(status).was_killed:
+        if (status := _status_of(error)) in _STOPPED or ProcessEndedError(status).was_killed:
+            return True
+        if isinstance(error, ChildError) and _OCTAVE_STOPPED.search(str(error)):
             return True
         error = error.__cause__ or error.__context__
     return False
+
+
+def _status_of(error: BaseException) -> int:
+    """Return the exit status of the program that this error is about, or else 0."""
+    if isinstance(error, subprocess.CalledProcessError):
+        return error.returncode
+    return error.status if isinstance(error, ChildError) else 0
 
 
 def _is_full_disk(error: BaseException) -> bool:

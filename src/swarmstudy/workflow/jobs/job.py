@@ -12,7 +12,7 @@ from pathlib import Path
 import numpy.random  # noqa: F401 (NumPy loads it on first use, which would be in every job)
 
 from swarmstudy.storage import records
-from swarmstudy.storage.files import content_digest
+from swarmstudy.storage.files import content_digest, write_atomically
 from swarmstudy.system.errors import SwarmstudyError
 from swarmstudy.system.output import output_to
 from swarmstudy.trial.errors import EditedError
@@ -101,6 +101,7 @@ def run_job(file: str, log: str) -> None:
     job = replace(job, folder=OutputFolder(job.folder.path.absolute()))  # code may change folder
     for name, value in job.variables.items():
         os.environ.setdefault(name, value)
+    write_atomically(job.folder.start_marks / job.name, b"")
     with output_to(log), numba_cache.confine_numbas_own(job.run_folder):
         with suppress(Exception):  # the job will meet the same fault, and report it
             _preload(job.all_settings[0])

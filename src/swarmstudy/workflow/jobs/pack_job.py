@@ -16,7 +16,7 @@ from swarmstudy.text.wording import count
 from swarmstudy.trial.keys.trial_keys import trial_key
 from swarmstudy.trial.kinds import kind_of
 from swarmstudy.trial.own.fit_budget import parameter_to_fit
-from swarmstudy.trial.result import Helper, StoredFailure
+from swarmstudy.trial.result import StoredFailure
 from swarmstudy.trial.runner.run_trial import failed_result, ready_to_run, run_trial
 from swarmstudy.trial.settings import TrialSettings
 from swarmstudy.trial.store import read_if_whole, write_trial
@@ -38,6 +38,11 @@ class FailedTrial:
     seed: int
     key: str
     failure: Failure
+
+    @property
+    def trial(self) -> tuple[str, str, int]:
+        """Return what tells it from the others. A tuned trial's key is not known in advance."""
+        return self.algorithm, self.problem, self.seed
 
     @property
     def place(self) -> str:
@@ -103,7 +108,6 @@ def _make_attempt(job: PackJob, log: Path, is_separate: bool = True) -> None:
     attempt = _Attempt(job, process)
     try:
         report.unlink(missing_ok=True)
-        write_atomically(job.folder.start_marks / job.name, b"")
         with process:
             lacking = attempt.run_all()
     except (TrialFailedError, SwarmstudyError, OSError) as error:
@@ -123,7 +127,6 @@ class _Attempt:
     def __init__(self, job: PackJob, process: TrialProcess[TrialSettings]) -> None:
         self._job, self._pack, self._process, self._home = job, job.pack, process, Path.cwd()
         self._prefix = digest(job.pack.algorithm, job.pack.problem)  # of its notes of failed trials
-        self._helpers: list[Helper] = []  # that earlier trials ran
         self.stage = "while its code was loaded"
 
     def run_all(self) -> int:
@@ -132,7 +135,8 @@ class _Attempt:
         check_still_wanted = job.check_data()
         name = self._process.call(settings, parameter_to_fit)
         self.stage = f"while fitting {name} to the budget" if name else "in its rehearsal"
-        self._process.call(settings, _get_ready)  # so that no seed is blamed if this fails
+        # First, so that no seed is blamed if this fails.
+        self._process.rehearse(settings, _get_ready, is_patient=job.stores_failures)
 
         # More memory or time would not help a trial that failed by itself in an earlier attempt.
         earlier = {note.seed: note.failure.is_machines_fault for note in self._notes()}
@@ -167,7 +171,6 @@ class _Attempt:
             failure = error.failure
         else:
             check_still_wanted()
-            self._helpers = result.get("helpers", self._helpers)
             return result
         note = FailedTrial(pack.algorithm, pack.problem, trial.seed, trial.key, failure)
         print(f"Failed: {note.place}: {failure}\n", file=sys.stderr, flush=True)
@@ -176,10 +179,7 @@ class _Attempt:
             return None
         timeout = pack.settings.timeout
         stored = StoredFailure(cause=failure.cause, detail=failure.one_line, timeout=timeout)
-        record = process.call(pack.settings, failed_result, trial.seed, stored, failure.files)
-        if helpers := {each["path"]: each for each in [*self._helpers, *record.get("helpers", ())]}:
-            record["helpers"] = list(helpers.values())
-        return record
+        return process.call(pack.settings, failed_result, trial.seed, stored, failure.files)
 
     def _is_hopeless(self) -> bool:
         """Tell whether the algorithm's seeds on this problem, in any job, have all failed alike."""

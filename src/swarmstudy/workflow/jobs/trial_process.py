@@ -3,7 +3,6 @@
 Packs, tunings and rehearsals all use it, from a function that `processes.supervise` has called.
 """
 
-import faulthandler
 import os
 import tempfile
 import time
@@ -15,12 +14,13 @@ from typing import Any, Generic, Self, TypeVar
 
 from swarmstudy.system.output import read_end, shorten
 from swarmstudy.system.processes import (
-    POLL_SECONDS,
     OutOfTimeError,
     ProcessEndedError,
     Worker,
     kill_own_descendants,
+    print_stack_on_faults,
 )
+from swarmstudy.trial.own import dummy_objective
 from swarmstudy.trial.runner import activity
 from swarmstudy.trial.runner.activity import Activity
 from swarmstudy.trial.runner.host import PYTHON_BLOCK
@@ -34,6 +34,7 @@ T = TypeVar("T")
 # When a job is stopped, its processes get the signal one after another. So what looks like a
 # failure counts only if the supervisor is still there this much later.
 SECONDS_TO_BE_STOPPED = 0.1
+OTHER_SEED_SHIFTS = (1000, 2000)
 
 # These are set in the process of the trials.
 _settings: TrialSettings  # for advice on errors
@@ -66,7 +67,7 @@ class TrialProcess(Generic[Loaded]):
         """
         self._load, self._settings, self._log = load, settings, log
         self._is_separate, self._is_loaded = is_separate, False
-        self._opened = ExitStack()
+        self._opened, self._seed_shift = ExitStack(), 0
 
     def start(self) -> None:
         """Start the process and load the code, unless that is done. Raise `TrialFailedError`."""
@@ -82,6 +83,25 @@ class TrialProcess(Generic[Loaded]):
         result: T = self._call(settings, _call_here, function, *arguments)
         return result
 
+    def rehearse(
+        self, settings: TrialSettings, function: Callable[[Loaded], T], is_patient: bool
+    ) -> T:
+        """Call a function that runs the algorithm on the dummy objective.
+
+        If `is_patient`, code that fails there gets other seeds too. Later calls keep them.
+        """
+        self.start()
+        try:
+            return self.call(settings, function)
+        except TrialFailedError as error:
+            for shift in (
+                OTHER_SEED_SHIFTS if is_patient and not error.failure.is_machines_fault else ()
+            ):
+                self._seed_shift = shift
+                with suppress(TrialFailedError):
+                    return self.call(settings, function)
+            raise
+
     def _start_worker(self) -> None:
         folder = tempfile.TemporaryDirectory(prefix="swarmstudy-", ignore_cleanup_errors=True)
         file = Path(self._opened.enter_context(folder), "activity")
@@ -90,7 +110,7 @@ class TrialProcess(Generic[Loaded]):
         self._opened.callback(delattr, self, "_activity")  # Windows cannot remove a mapped file
         self._opened.callback(kill_own_descendants)
         self._worker = self._opened.enter_context(Worker())
-        self._worker.call(_prepare_here, file, self._settings)
+        self._worker.call(_prepare_here, file, self._settings, self._seed_shift)
         with suppress(OSError):  # where the system allows it, so that not even a kill leaves it
             file.unlink()
             file.parent.rmdir()
@@ -100,6 +120,8 @@ class TrialProcess(Generic[Loaded]):
             outcome = self._call_worker(settings.timeout, function, arguments)
         else:
             outcome = _attempt(function, arguments, settings)
+            if isinstance(outcome, Failure):  # our own code is at fault, and not one seed
+                outcome = replace(outcome, in_search=False)
         if isinstance(outcome, Failure):
             self.close()
             time.sleep(SECONDS_TO_BE_STOPPED)
@@ -111,7 +133,10 @@ class TrialProcess(Generic[Loaded]):
     ) -> Any:
         self._activity.reset()
         shorten(self._log)
-        size_before, watch = self._log_size(), _Watch(self._activity, timeout, self._log)
+        size_before, watch = (
+            self._log_size(),
+            _Watch(self._worker, self._activity, timeout, self._log),
+        )
         try:
             outcome = self._worker.call(_attempt, function, arguments, watch=watch)
         except (ProcessEndedError, OutOfTimeError) as error:
@@ -123,7 +148,8 @@ class TrialProcess(Generic[Loaded]):
             else:
                 outcome = failure.of_timeout(str(error), *evidence)
         if isinstance(outcome, Failure):
-            return replace(outcome, in_search=self._activity.is_searching)
+            in_search = outcome.in_search and (watch.ended_search or self._activity.is_searching)
+            return replace(outcome, in_search=in_search, files=self._activity.files())
         return outcome
 
     def _log_size(self) -> int:
@@ -144,30 +170,33 @@ class TrialProcess(Generic[Loaded]):
 class _Watch:
     """Called at each poll. It keeps the log short, and ends a search that outlasts the timeout."""
 
-    def __init__(self, watched: Activity, timeout: float | None, log: Path) -> None:
-        self._activity, self._timeout, self._log = watched, timeout, log
+    def __init__(self, worker: Worker, watched: Activity, timeout: float | None, log: Path) -> None:
+        self._worker, self._activity, self._timeout, self._log = worker, watched, timeout, log
         self._phase, self._seconds = watched.phase, 0.0
+        self.ended_search = False
 
     def __call__(self, seconds: float) -> None:
         shorten(self._log)
-        phase = self._activity.phase
+        _, is_searching = phase = self._activity.phase
         self._phase, self._seconds = phase, self._seconds + seconds if phase == self._phase else 0.0
         if self._timeout is None:
             return
-        if self._activity.is_searching:
-            if self._seconds > self._timeout + POLL_SECONDS / 2:  # so it has said where it is
-                raise OutOfTimeError(f"it ran past the timeout of {self._timeout:g} s")
-        elif self._seconds > (limit := seconds_outside_search(self._timeout)):
-            raise OutOfTimeError(f"its code was still loading after {limit:g} s")
+        limit = self._timeout if is_searching else seconds_outside_search(self._timeout)
+        if self._seconds >= limit:
+            self.ended_search = is_searching
+            self._worker.ask_for_stack()
+            what = "it ran past the timeout of" if is_searching else "it was still loading after"
+            raise OutOfTimeError(f"{what} {limit:g} s")
 
 
 # The rest runs in the process of the trials.
 
 
-def _prepare_here(file: Path, settings: TrialSettings) -> None:
+def _prepare_here(file: Path, settings: TrialSettings, seed_shift: int) -> None:
     global _settings
     _settings = settings
-    faulthandler.enable(all_threads=False)
+    print_stack_on_faults()
+    dummy_objective.shift_seeds(seed_shift)
     activity.share(Activity(file))
 
 

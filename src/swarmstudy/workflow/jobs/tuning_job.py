@@ -4,7 +4,6 @@ import sys
 from dataclasses import dataclass
 from pathlib import Path
 
-from swarmstudy.storage.files import write_atomically
 from swarmstudy.system.errors import SwarmstudyError
 from swarmstudy.system.processes import call_in_process, supervise
 from swarmstudy.trial.own import loading
@@ -36,7 +35,6 @@ class TuningJob(Job):
     def _tune(self, log: Path) -> None:
         planned = self.planned
         try:
-            write_atomically(self.folder.start_marks / self.name, b"")
             with TrialProcess(self._load, self.all_settings[0], log) as process:
                 runner = _Runner(self, process)
                 process.start()  # before the sampler is imported, which it need not inherit

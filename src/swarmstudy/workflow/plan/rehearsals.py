@@ -49,10 +49,11 @@ class Rehearsed(NamedTuple):
     failure: str | None
 
 
-def rehearse(due: list[Due], folder: Path, is_dry_run: bool = False) -> list[str]:
+def rehearse(due: list[Due], folder: Path, is_dry_run: bool, is_patient: bool) -> list[str]:
     """Returns the lines to say. What is found stays in the folder, for the jobs.
 
     A dry run imports no Python that may turn out to be an ordinary `f(problem, rng)`.
+    If `is_patient`, code that fails is tried with other seeds before it is refused.
     """
     _check_matlab_code(due)
     by_code: dict[Code, list[Due]] = {}
@@ -66,13 +67,8 @@ def rehearse(due: list[Due], folder: Path, is_dry_run: bool = False) -> list[str
         names = listed((each.algorithm for each in cells), FEW_NAMES)
         advice = "" if has_timeout else TIMEOUT_ADVICE
         with suppress(CallError), waiting_for(f"the rehearsal of {names}", advice):
-            found += call_in_process(
-                supervise,
-                _rehearse_one_code,
-                cells,
-                folder,
-                seconds=None if has_timeout else SECONDS,
-            )
+            work = partial(supervise, _rehearse_one_code, cells, folder, is_patient)
+            found += call_in_process(work, seconds=None if has_timeout else SECONDS)
     if failed := [each for each in found if each.failure]:
         lines = (
             f"{each.algorithm} cannot run on {each.problem}: {each.failure}" for each in failed
@@ -92,7 +88,7 @@ def _check_matlab_code(due: list[Due]) -> None:
             matlab_function.started(problem, 0, interpreters)
 
 
-def _rehearse_one_code(cells: list[Due], folder: Path) -> list[Rehearsed]:
+def _rehearse_one_code(cells: list[Due], folder: Path, is_patient: bool) -> list[Rehearsed]:
     """Rehearse up to the first failure. Code that cannot run here may yet run on a cluster."""
     folder.mkdir(parents=True, exist_ok=True)
     log, found = folder.absolute() / "rehearsal.log", []
@@ -104,7 +100,7 @@ def _rehearse_one_code(cells: list[Due], folder: Path) -> list[Rehearsed]:
             return []
         for algorithm, problem, settings in cells:
             try:
-                call = process.call(settings, _rehearse_one, settings)
+                call = process.rehearse(settings, partial(_rehearse_one, settings), is_patient)
             except TrialFailedError as error:
                 failure = error.failure
                 if failure.cause == "crash":
@@ -123,7 +119,7 @@ def _load(code: Code, folder: Path) -> None:
     dummy_objective.share_between_jobs(folder)
 
 
-def _rehearse_one(_: None, settings: TrialSettings) -> str | None:
+def _rehearse_one(settings: TrialSettings, _: None) -> str | None:
     return _described(as_called(settings).algorithm)
 
 
