@@ -393,7 +393,7 @@ def test_a_setting_that_hangs_fails_and_is_tried_again_with_another_timeout(tmp_
     code = (
         "import time\ndef go(problem, rng, pause=0):\n    time.sleep(pause); problem(problem.lower)"
     )
-    tuning = {"runs": 4, "ranges": {"Own": {"pause": [1, 2]}}}
+    tuning = {"runs": 4, "ranges": {"Own": {"pause": [1.0, 1.5]}}}
     project = Project(
         tmp_path, algorithms={"Own": {"type": "own.py:go"}}, tuning=tuning, timeout=0.5
     )

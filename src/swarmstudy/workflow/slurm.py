@@ -27,10 +27,8 @@ class PatientSlurm:
     def __init__(self, plugin: Any, executor: Any, on_preempted: Callable[[Any], None]) -> None:
         """Read all that is needed first, so that nothing is changed if a part is missing."""
         self._executor, self._on_preempted = executor, on_preempted
-        self._clusters, self._pool = (
-            executor._submitted_job_clusters,
-            executor._job_submission_executor,
-        )
+        self._clusters = executor._submitted_job_clusters
+        self._pool = executor._job_submission_executor
         self._query, self._check = plugin.query_job_status, executor.check_active_jobs
         self._sacct_command, self._job_name = plugin.query_job_status_sacct, executor.run_uuid
         self._report_error = executor.report_job_error

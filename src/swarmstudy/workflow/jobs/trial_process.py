@@ -94,9 +94,9 @@ class TrialProcess(Generic[Loaded]):
         try:
             return self.call(settings, function)
         except TrialFailedError as error:
-            for shift in (
-                OTHER_SEED_SHIFTS if is_patient and not error.failure.is_machines_fault else ()
-            ):
+            if not is_patient or error.failure.is_machines_fault:
+                raise
+            for shift in OTHER_SEED_SHIFTS:
                 self._seed_shift = shift
                 with suppress(TrialFailedError):
                     return self.call(settings, function)
@@ -133,16 +133,12 @@ class TrialProcess(Generic[Loaded]):
     ) -> Any:
         self._activity.reset()
         shorten(self._log)
-        size_before, watch = (
-            self._log_size(),
-            _Watch(self._worker, self._activity, timeout, self._log),
-        )
+        size_before = self._log_size()
+        watch = _Watch(self._worker, self._activity, timeout, self._log)
         try:
             outcome = self._worker.call(_attempt, function, arguments, watch=watch)
         except (ProcessEndedError, OutOfTimeError) as error:
-            added = self._log_size() - size_before  # negative if the log was shortened
-            printed = read_end(self._log)[-added if added > 0 else 0 :] if added else b""
-            evidence = printed.decode(errors="replace"), self._activity.points_in_function()
+            evidence = self._printed_since(size_before), self._activity.points_in_function()
             if isinstance(error, ProcessEndedError):
                 outcome = failure.of_ended_process(error, *evidence)
             else:
@@ -151,6 +147,12 @@ class TrialProcess(Generic[Loaded]):
             in_search = outcome.in_search and (watch.ended_search or self._activity.is_searching)
             return replace(outcome, in_search=in_search, files=self._activity.files())
         return outcome
+
+    def _printed_since(self, size_before: int) -> str:
+        end, added = read_end(self._log), self._log_size() - size_before
+        if 0 <= added < len(end):  # it is negative if the log was shortened
+            end = end[len(end) - added :]
+        return end.decode(errors="replace")
 
     def _log_size(self) -> int:
         return self._log.stat().st_size if self._log.exists() else 0
