@@ -51,6 +51,9 @@ class Scale:
         ends = self._place(np.array([finite.min(), finite.max()] if finite.size else [0.0, 0.0]))
         self._low, self._high = ends.tolist()
         self._has_zero = bool(finite.size) and self._low <= 0 <= self._high
+        has_few_decades = self._log and not self._round_numbers and len(self._decades) <= 3
+        if has_few_decades and np.isinf(everything).any():  # infinity lies beyond the last tick
+            self._low, self._high = self._whole_decades(self._low, self._high)
         self._span = self._high - self._low or abs(self._high) * 0.2 or 1.0
         self._span = max(self._span, abs(self._high) * 1e-11)  # what an axis can still resolve
         self._infinite = {
