@@ -364,12 +364,13 @@ def test_suspended_time_counts_neither_for_the_timeout_nor_as_processor_time(tmp
     problems = {"slow": own_problem("m.py:cost")}
     study = {"algorithms": {"RS": {"type": "random_search"}}, "stop": {"evaluations": 20}}
     project = Project(tmp_path, problems=problems, timeout=6, **study)
+    project.write("on", "")
     project.write(
         "m.py",
-        "import time\ndef cost(x):\n    open('on', 'a').close(); time.sleep(0.05); return 0.0",
+        "import time\ndef cost(x):\n    open('on', 'a').write('x'); time.sleep(0.05); return 0.0",
     )
     with project.started(SWARMSTUDY, "run", "study.yaml") as process:
-        wait_until((tmp_path / "on").exists, process)
+        wait_until(lambda: len((tmp_path / "on").read_text()) >= 10, process)
         os.killpg(process.pid, signal.SIGSTOP)
         psutil.wait_procs([psutil.Process(process.pid)], timeout=9)
         os.killpg(process.pid, signal.SIGCONT)

@@ -88,7 +88,9 @@ class Scale:
         elif self._log:
             if len(self._decades) <= 3:  # out to whole decades, or there might be no tick
                 low, high = self._whole_decades(low, high)
-            ticks |= self._powers(low, high)
+            # No power may stand beyond a break, where it would run into the label of infinity.
+            first = self._low if -math.inf in self._infinite else low
+            ticks |= self._powers(first, self._high if math.inf in self._infinite else high)
             if self._has_zero:
                 ticks[0.0] = "0"
                 breaks += [side * self._gap / 2 for side in (-1, 1)]
