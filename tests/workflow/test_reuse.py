@@ -61,7 +61,7 @@ def test_forceall_replaces_a_trial_only_with_a_finished_one(tmp_path):
 
     project.write("broken", "")
     outcome = project.run_trials("--forceall", succeeds=False)
-    assert "1 trial failed" in outcome.output
+    assert "2 trials failed" in outcome.output
     assert (outcome.written, project.trials()) == ({"A/sphere/0"}, before)
 
 

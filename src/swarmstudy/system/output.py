@@ -37,12 +37,14 @@ def flush_output() -> None:
             stream.flush()
 
 
-def discard_if_closed(stream: TextIO) -> None:
+def discard_if_closed(stream: TextIO | None) -> None:
     """Make the stream drop its text once it cannot be written, as after `| head`.
 
     The stream is changed in place, since Snakemake's logger holds it too. An error there would end
     a thread that the run then waits for.
     """
+    if stream is None:  # it was closed before Python started
+        return
 
     def guarded(method: Callable[..., Any]) -> Callable[..., Any]:
         def call(*arguments: Any) -> Any:

@@ -56,6 +56,7 @@ class ProblemReader:
         entry = parse(ProblemSection, data, where, self.faults)
         own_stop = parse(StopSection, entry.stop, (*where, "stop"), self.faults)
         seeds = tuple(entry.seeds or self.seeds)
+        timeout = entry.timeout if "timeout" in entry.model_fields_set else self.timeout
         # A list of one size is named like a longer list, so that adding a size renames nothing.
         sized = isinstance(data, dict) and isinstance(data.get("dimensions"), list)
         data_files = read_data(entry.data, self.around.directory, (*where, "data"), self.faults)
@@ -80,7 +81,7 @@ class ProblemReader:
                 stop = self._stop(own_stop, size, known, where)
                 group = entry.group or (function.group if function else None)
                 problem = StudyProblem(name, folder_name(name), settings, stop, seeds, known, group)
-                problem = replace(problem, timeout=entry.timeout or self.timeout)
+                problem = replace(problem, timeout=timeout)
                 location = space.optimum_location(function, size)
                 if entry.optimum_x:
                     location = space.for_each(entry.optimum_x, size)
