@@ -42,6 +42,7 @@ def exports(output):
     }
 
 
+@pytest.mark.slow
 def test_it_opens_whole_with_no_trial_and_no_tuning_done_again(tmp_path, monkeypatch):
     project = copy_of("study", tmp_path)
     before = tunings(project)

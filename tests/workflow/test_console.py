@@ -8,6 +8,7 @@ import subprocess
 import termios
 from contextlib import suppress
 
+import pytest
 from support.project import SWARMSTUDY, Project
 
 
@@ -33,6 +34,7 @@ def test_progress_is_a_bar_in_a_terminal_and_lines_in_a_log(tmp_path):
     assert "profile" not in shown + logged
 
 
+@pytest.mark.slow
 def test_a_dry_run_tells_by_algorithm_what_would_run_within_a_screen(tmp_path):
     project = Project(tmp_path)
     project.run_trials()

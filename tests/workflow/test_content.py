@@ -60,6 +60,7 @@ def test_one_run_updates_the_tables_after_an_edit_and_after_its_undoing(tmp_path
     assert [evaluations_after_a_run(n) for n in (300, 100, 300)] == [{300}, {100}, {300}]
 
 
+@pytest.mark.slow
 def test_results_that_were_cut_short_are_written_again(tmp_path):
     project = Project(tmp_path, export=["ioh"])
     project.run()
@@ -94,6 +95,7 @@ def test_only_a_real_change_to_data_counts_and_it_is_named(tmp_path):
     assert "since the last run: inputs/b.csv." in outcome.output
 
 
+@pytest.mark.slow
 def test_a_dry_run_leaves_a_folder_with_work_to_do_as_it_is(tmp_path):
     def state():
         return {path: path.stat().st_mtime_ns for path in project.results.rglob("*")}

@@ -105,6 +105,7 @@ def test_seeds_are_not_given_up_beside_one_that_finished(tmp_path):
     assert begun(project) == list(range(1, 9))
 
 
+@pytest.mark.slow
 def test_worst_ranks_failed_trials_and_tries_them_again_only_after_a_change(tmp_path):
     project = unreliable(tmp_path, FOUR_WAYS, timeout=1, on_failure="worst")
     assert "4 trials of Own failed" in project.run().output

@@ -205,6 +205,7 @@ def run(problem, rng, rounds):
 """
 
 
+@pytest.mark.slow
 def test_a_count_is_fitted_once_for_all_jobs_and_boxes_of_one_size(tmp_path):
     problems = {name: {"function": name, "dimensions": 3} for name in ("ackley", "rastrigin")}
     algorithms = {"Own": {"type": "own.py:run", "rounds": "fit_budget"}}

@@ -34,6 +34,7 @@ def computed(project):
     return count
 
 
+@pytest.mark.slow
 def test_labels_and_equal_entries_compute_nothing(tmp_path):
     project = counting_project(tmp_path, algorithms={"A": OWN, "Twin": OWN, "B": OWN | {"step": 2}})
     assert project.run_trials().written == grid("A Twin B", "sphere")
