@@ -52,6 +52,12 @@ def test_ranks_go_by_pairs_of_runs_and_not_by_failures_or_survivors(failed, firs
     assert findings.tables["ranks"]["algorithm"][0] == first
 
 
+def test_a_winner_with_a_failed_trial_is_not_said_to_have_the_worse_mean():
+    findings = found({"p": {"A": [1.0] * 9 + [FAILED], "B": [3.0] * 10}})
+    assert findings.tables["comparisons"]["winner"].item() == "A"
+    assert "worse mean" not in facts(findings)
+
+
 def test_the_differences_across_problems():
     study, runs = made_up({"p": {"A": [1.0, 2.0, 6.0, FAILED], "B": [5.0, 7.0, 8.0, 10.0]}})
     won = 4 + 4 + 3 + 0

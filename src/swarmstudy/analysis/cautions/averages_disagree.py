@@ -10,7 +10,10 @@ def find(evidence: Evidence) -> Iterator[Caution]:
     study = evidence.study
     kind = study.comparison.rank_by
     if problems := [
-        p for p, won, lost in evidence.wins() if average_loss(won, kind) > average_loss(lost, kind)
+        problem
+        for problem, won, lost in evidence.wins()
+        if not (won.failed_trials or lost.failed_trials)  # then ranks go by the pairs of runs too
+        and average_loss(won, kind) > average_loss(lost, kind)
     ]:
         why = "It does better in most runs and far worse in a few. " if kind == "mean" else ""
         yield Caution(
