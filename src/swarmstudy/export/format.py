@@ -10,7 +10,6 @@ from swarmstudy.study.contestant import Contestant
 from swarmstudy.study.gathering import gather
 from swarmstudy.study.model import Study
 from swarmstudy.study.problem import StudyProblem
-from swarmstudy.trial.store import read_trial
 
 # For each path within an algorithm's folder, a function that makes the file's text. So the paths
 # can be listed without reading any trial.
@@ -63,12 +62,11 @@ def runs_to_export(
 
 def _trials(study: Study, algorithm: Contestant, problem: StudyProblem) -> list[dict[str, Any]]:
     """Read the trials, and give a failed one the evaluations that the tables charge it."""
-    trials = [read_trial(study.trial_path(algorithm, problem, s)) for s in sorted(problem.seeds)]
+    trials = list(study.read_trials(algorithm, problem))
     if any("failure" in trial for trial in trials):
-        for trial, charged in zip(
-            trials, gather(problem, trials).evaluations.tolist(), strict=True
-        ):
-            trial["evaluations"] = charged
+        charged = gather(problem, trials).evaluations.tolist()
+        for trial, evaluations in zip(trials, charged, strict=True):
+            trial["evaluations"] = evaluations
     return trials
 
 

@@ -13,7 +13,6 @@ from swarmstudy.study.problem import StudyProblem
 from swarmstudy.study.runs import Runs
 from swarmstudy.trial.errors import EditedError
 from swarmstudy.trial.own.loading import helpers_unchanged
-from swarmstudy.trial.store import read_trial
 
 if TYPE_CHECKING:
     from swarmstudy.study.model import Study
@@ -79,7 +78,7 @@ class RunHere(Contestant):
     has_trials = True
 
     def runs_on(self, study: "Study", problem: StudyProblem) -> Runs:
-        trials = [read_trial(study.trial_path(self, problem, s)) for s in sorted(problem.seeds)]
+        trials = list(study.read_trials(self, problem))
         plugins = study.settings[self.label, problem.label].plugins
         for helpers in (trial["helpers"] for trial in trials if "helpers" in trial):
             if not helpers_unchanged(helpers, plugins):

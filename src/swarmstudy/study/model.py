@@ -1,7 +1,7 @@
 """A study, checked and expanded: what the workflow, the analysis and the report work from."""
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, Literal
@@ -11,6 +11,7 @@ from swarmstudy.study.problem import StudyProblem
 from swarmstudy.trial.kinds import kind_of
 from swarmstudy.trial.kinds.interface import Kind
 from swarmstudy.trial.settings import TrialSettings, Values
+from swarmstudy.trial.store import read_trial
 from swarmstudy.tuning.history import TuningHistory
 from swarmstudy.tuning.model import Tuning
 
@@ -151,6 +152,11 @@ class Study:
 
     def trial_path(self, algorithm: Contestant, problem: StudyProblem, seed: int) -> Path:
         return self.output / "trials" / algorithm.folder / problem.folder / f"{seed}.json"
+
+    def read_trials(self, algorithm: Contestant, problem: StudyProblem) -> Iterator[dict[str, Any]]:
+        """Yield the algorithm's stored trials on the problem, in the order of their seeds."""
+        for seed in sorted(problem.seeds):
+            yield read_trial(self.trial_path(algorithm, problem, seed))
 
 
 def sizes_of(study: Study) -> list[int]:

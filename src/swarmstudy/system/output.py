@@ -71,6 +71,11 @@ def shorten(log: Path) -> None:
                 opened.write(_LEFT_OUT + end)
 
 
+def last_lines(log: Path, count: int) -> list[str]:
+    """Return the last lines of the log, without any blank space at its end."""
+    return read_end(log).decode(errors="replace").strip().splitlines()[-count:]
+
+
 def read_end(log: Path, size: int = 2**16) -> bytes:
     """Return the last bytes of the log, or none if there is no log."""
     with suppress(OSError), log.open("rb") as opened:

@@ -241,9 +241,16 @@ def cpu_seconds() -> float:
     with suppress(ChildProcessError):
         if sys.platform == "linux":  # having no child is usual, and this finds it out quickly
             os.waitid(os.P_ALL, 0, os.WEXITED | os.WNOHANG | os.WNOWAIT)
-        for child in psutil.Process().children(recursive=True):
-            with suppress(psutil.Error):
-                seconds += sum(child.cpu_times()[:4])  # with its own children that have ended
+        seconds += cpu_seconds_of(psutil.Process().children(recursive=True))
+    return seconds
+
+
+def cpu_seconds_of(processes: Sequence[psutil.Process]) -> float:
+    """Return the processor time of these processes, with that of their children that have ended."""
+    seconds = 0.0
+    for process in processes:
+        with suppress(psutil.Error):
+            seconds += sum(process.cpu_times()[:4])
     return seconds
 
 

@@ -1,6 +1,7 @@
 """Small pieces of English for messages, cautions, captions and the answer."""
 
 import re
+from collections import Counter
 from collections.abc import Iterable
 from typing import Any
 
@@ -19,6 +20,11 @@ def listed(names: Iterable[str], most: int | None = None) -> str:
     if _too_many(items, most):
         return comma_list(items, most)
     return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
+
+
+def tallied(names: Iterable[str]) -> str:
+    """Return how often each name occurs, the commonest first, as in "3 of DE and 1 of PSO"."""
+    return listed((f"{n:,} of {name}" for name, n in Counter(names).most_common()), FEW_NAMES)
 
 
 def comma_list(names: Iterable[str], most: int | None = MOST_NAMES_SHOWN) -> str:

@@ -45,6 +45,10 @@ class OutputFolder:
         """Holds a file for each job that has begun."""
         return self.runs / "started"
 
+    def note_stopped(self, job: str) -> None:
+        """Remove the mark of a job that has stopped before its end."""
+        (self.start_marks / job).unlink(missing_ok=True)
+
     def job_file(self, job: str) -> Path:
         """Return the file that says what the job has to do. It is removed once that is done."""
         return self.runs / "jobs" / f"{job}.json"

@@ -6,7 +6,6 @@ code is that of the final results. It runs none of the user's code, and never ho
 
 import shutil
 import time
-from collections import Counter
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
@@ -28,7 +27,7 @@ from swarmstudy.study.problem import StudyProblem
 from swarmstudy.study_file.reader import load_study
 from swarmstudy.system.errors import SwarmstudyError
 from swarmstudy.system.processes import supervise, usable_cores
-from swarmstudy.text.wording import FEW_NAMES, count, count_range, listed
+from swarmstudy.text.wording import FEW_NAMES, count, count_range, listed, tallied
 from swarmstudy.trial.errors import POINT_NOTE
 from swarmstudy.trial.store import parse_trial, write_trial
 from swarmstudy.workflow.console.speech import waiting_for
@@ -195,8 +194,7 @@ def _what_is_missing(study: Study, missing: list[Missing]) -> Iterator[str]:
     for each in missing:
         by_reason.setdefault(each.reason, []).append(each)
     for reason, alike in by_reason.items():
-        counts = Counter(study.names.algorithm(each.algorithm) for each in alike)
-        whose = listed((f"{n:,} of {name}" for name, n in counts.most_common()), FEW_NAMES)
+        whose = tallied(study.names.algorithm(each.algorithm) for each in alike)
         first = alike[0]
         example = f"{first.algorithm} on {first.problem}, seed {first.seed}: {first.detail}"
         such_as = f", such as {example.partition(f'. {POINT_NOTE}')[0]}" if first.detail else ""

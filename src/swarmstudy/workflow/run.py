@@ -265,7 +265,7 @@ class StudyRun:
 
     def _note_preempted(self, job: Any) -> None:
         if job_file := job.params.get("job"):
-            (self.folder.start_marks / Path(job_file).stem).unlink(missing_ok=True)
+            self.folder.note_stopped(Path(job_file).stem)
 
     def succeed(self) -> None:
         self._terminal.succeed()

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterator
 
 from swarmstudy.analysis.cautions import Caution, Evidence
-from swarmstudy.text.wording import FEW_NAMES, count, listed
+from swarmstudy.text.wording import count, listed, tallied
 
 _CAUSES = {"exception": "raised an error", "crash": "crashed", "timeout": "ran past the timeout"}
 
@@ -18,10 +18,9 @@ def find(evidence: Evidence) -> Iterator[Caution]:
         for each in evidence.runs[algorithm.label, problem.label].failed_trials
     ]
     if failures:
-        names, causes = map(Counter, zip(*failures, strict=True))
-        whose = listed((f"{n:,} of {name}" for name, n in names.most_common()), FEW_NAMES)
-        whose = f"of {next(iter(names))} failed" if len(names) == 1 else f"failed ({whose})"
-        how = listed(f"{n:,} {_CAUSES[cause]}" for cause, n in causes.most_common())
+        names, causes = zip(*failures, strict=True)
+        whose = f"of {names[0]} failed" if len(set(names)) == 1 else f"failed ({tallied(names)})"
+        how = listed(f"{n:,} {_CAUSES[cause]}" for cause, n in Counter(causes).most_common())
         yield Caution(
             f"{count(len(failures), 'trial')} {whose}: {how}. A failed trial ranks below "
             "every other run; tables/failures.csv lists them.",

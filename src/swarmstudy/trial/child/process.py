@@ -16,8 +16,8 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from swarmstudy.system.output import read_end, shorten
-from swarmstudy.system.processes import POLL_SECONDS
+from swarmstudy.system.output import last_lines, shorten
+from swarmstudy.system.processes import POLL_SECONDS, cpu_seconds_of
 from swarmstudy.trial.errors import ChildError
 
 # The guard waits on a pipe that only this process holds open. So it wakes however this process
@@ -78,17 +78,11 @@ class Process:
             return []
 
     def cpu_seconds(self) -> float:
-        import psutil
-
-        seconds = 0.0
-        for member in self.family():
-            with suppress(psutil.Error):
-                seconds += sum(member.cpu_times()[:4])  # with its children that have ended
-        return seconds
+        return cpu_seconds_of(self.family())
 
     def error(self, what: str) -> ChildError:
         """With the last that it said."""
-        said = read_end(self._errors).decode(errors="replace").strip().splitlines()[-LAST_LINES:]
+        said = last_lines(self._errors, LAST_LINES)
         return ChildError("\n".join([f"{self.name} {what}", *(f"  {line}" for line in said)]))
 
     def death(self) -> ChildError:

@@ -4,11 +4,11 @@ import re
 import threading
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 
 from swarmstudy.storage import records
-from swarmstudy.system.output import read_end
+from swarmstudy.system.output import last_lines
 from swarmstudy.text.wording import count
 from swarmstudy.workflow.console.speech import say
 from swarmstudy.workflow.folder import OutputFolder
@@ -35,12 +35,12 @@ class Failures:
         self._trials: dict[str, list[FailedTrial]] = {}  # by the name of the note, if it is whole
         self._told: set[str] = set()  # the kinds
         self._lock = threading.RLock()
-        self.untried: dict[str, int] = {}  # by job: the trials that it gave up on
+        self._untried: dict[str, int] = {}  # by job: the trials that it gave up on
 
     def failed_trials(self) -> list[FailedTrial]:
         """Return the trials that have failed in this run, and tell of any new kind of failure."""
         with self._lock:
-            names = sorted(file.name for file in self._folder.failed_trials.glob("*.json"))
+            names = [file.name for file in self._folder.failed_trials.glob("*.json")]
             self._trials = {
                 name: self._trials.get(name) or read_failed_trials(self._folder, name)
                 for name in names
@@ -58,7 +58,7 @@ class Failures:
             return False
         job_file = self._folder.job_file(log.stem) if log else None
         if job_file:
-            (self._folder.start_marks / job_file.stem).unlink(missing_ok=True)  # it has stopped
+            self._folder.note_stopped(job_file.stem)
         with self._lock:
             self._jobs.pop(log, None)
             if rule == "run_trials" and job_file and job_file.exists():
@@ -67,8 +67,8 @@ class Failures:
                 details = _tail(log)
                 summary = details.splitlines()[-1] if details else _NO_REPORT
                 failure = Failure("exception", executor_message or summary, details)
-                failed = _FailedJob(f"the step `{rule}`", failure)
-                failed = replace(failed, job_file=job_file) if rule == "tune" else failed
+                own_file = job_file if rule == "tune" else None  # the other rules have none
+                failed = _FailedJob(f"the step `{rule}`", failure, own_file)
             if failed is None:
                 return False
             self._jobs[log] = failed
@@ -87,7 +87,7 @@ class Failures:
             stage, _, summary = first.partition(": ")
             return _FailedJob(f"{place}, {stage}", Failure("exception", summary, details), job.file)
         if report.exists():
-            self.untried[job.name] = len(seeds)
+            self._untried[job.name] = len(seeds)
             return None
         summary = _NO_REPORT
         if message:
@@ -106,7 +106,7 @@ class Failures:
     def summary(self) -> Iterator[str]:
         """Yield the lines that list what has failed and was not mended by another attempt."""
         yield from _by_kind(self.failed_trials(), "trial")
-        if untried := sum(self.untried.values()):
+        if untried := sum(self._untried.values()):
             yield f"Every seed so far failed in the same way, so {untried:,} more were not tried."
         lasting = [job for job in self._jobs.values() if not job.job_file or job.job_file.exists()]
         yield from _by_kind(sorted(lasting, key=lambda job: job.place), "job")
@@ -128,8 +128,7 @@ def _by_kind(failed: Sequence[FailedTrial | _FailedJob], noun: str) -> Iterator[
 
 
 def _tail(log: Path | None) -> str:
-    lines = read_end(log).decode(errors="replace").strip().splitlines() if log else []
-    return "\n".join(lines[-LOG_LINES:])
+    return "\n".join(last_lines(log, LOG_LINES)) if log else ""
 
 
 def _read(file: Path | None) -> str:

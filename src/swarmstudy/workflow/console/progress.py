@@ -115,11 +115,13 @@ class Progress:
                     place = f"run {position + 1:,} of the tuning of {planned.algorithm}"
                     running[place] = planned.tuning.problems[0].settings.timeout
         failed = {note.trial for note in self._failed_trials()}
+        with_failures = {(algorithm, problem) for algorithm, problem, _ in failed}
         for name, watched in self._packs.items():
             pack = watched.pack
             if name in marked and watched.began is None:
                 watched.began = _written_at(self._start_marks / name)
-            if watched.began is not None or failed or self._stopped.is_set():
+            may_have_lost_mark = (pack.algorithm, pack.problem) in with_failures
+            if watched.began is not None or may_have_lost_mark or self._stopped.is_set():
                 watched.look(failed)
             if name in marked and watched.done < len(pack.trials):
                 place = f"{pack.algorithm} on {pack.problem}, seed {pack.trials[watched.done].seed}"

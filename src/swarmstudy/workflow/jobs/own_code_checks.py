@@ -31,7 +31,7 @@ from swarmstudy.trial.settings import (
     TrialSettings,
     seconds_outside_search,
 )
-from swarmstudy.trial.store import StoredTrial, read_trial
+from swarmstudy.trial.store import StoredTrial
 from swarmstudy.workflow.folder import OutputFolder
 
 SECONDS_FOR_A_CHECK = 120
@@ -72,7 +72,7 @@ def _noise(study: Study, problem: StudyProblem) -> noise.Noise | None:
     """The point is a trial's best. At an untried point the function might never return."""
     # A built-in's first, so that the answer outlasts edits to the user's algorithm.
     order = sorted(study.algorithms_to_run, key=lambda a: study.kind_on(a, problem).calls_problem)
-    trials = (trial for algorithm in order for trial in _trials(study, algorithm, problem))
+    trials = (trial for algorithm in order for trial in study.read_trials(algorithm, problem))
     trial = next((trial for trial in trials if trial["best_x"] is not None), None)
     if trial is None:
         return None
@@ -92,7 +92,7 @@ def _check_schedule(study: Study, algorithm: RunHere) -> Checks:
         if not _may_have_schedule(settings):
             continue
         alike = repr([settings.algorithm, settings.stop, problem.settings.dimensions])
-        if trial := next(filter(_ran_out_of_budget, _trials(study, algorithm, problem)), None):
+        if trial := next(filter(_ran_out_of_budget, study.read_trials(algorithm, problem)), None):
             if alike not in answers:
                 answers[alike] = _cached_check(
                     study, trial, schedule.cut_off_schedule, as_it_ran(settings, trial)
@@ -108,7 +108,7 @@ def _beginnings(study: Study, algorithm: RunHere, pool: Executor) -> Iterator[_B
         settings = study.settings[algorithm.label, problem.label]
         by_parameters.setdefault(repr(settings.algorithm), []).append(problem)
     for problems in by_parameters.values():
-        trial = next(_trials(study, algorithm, problems[0]))
+        trial = next(study.read_trials(algorithm, problems[0]))
         settings = as_it_ran(study.settings[algorithm.label, problems[0].label], trial)
         search = partial(_cached_check, study, trial, seeding.searches, settings)
         both, alone = pool.submit(search, [0, 1]), pool.submit(search, [1])
@@ -154,10 +154,6 @@ def _ran_out_of_budget(trial: StoredTrial) -> bool:
     if trial["stop_reason"] == "iterations":
         return bool(trial["evaluations"] != trial["iterations"])
     return bool(trial["stop_reason"] == "evaluations")
-
-
-def _trials(study: Study, algorithm: RunHere, problem: StudyProblem) -> Iterator[StoredTrial]:
-    return (read_trial(study.trial_path(algorithm, problem, s)) for s in sorted(problem.seeds))
 
 
 def _may_have_schedule(settings: TrialSettings) -> bool:

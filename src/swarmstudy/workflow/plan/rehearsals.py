@@ -83,7 +83,7 @@ def _check_matlab_code(due: list[Due]) -> None:
     problems = {tuple(each.settings.problem.codes): each.settings.problem for each in due}
     for name in {file.interpreter for file in files}:
         interpreter.command(name)
-    for problem in problems.values():
+    for problem in filter(matlab_function.keys_by_file, problems.values()):
         with waiting_for(f"the interpreter of {problem.function}"), ExitStack() as interpreters:
             matlab_function.started(problem, 0, interpreters)
 
