@@ -25,6 +25,7 @@ lint: .venv/test.installed
 	$(RUN) ruff check
 	$(RUN) ruff format --check
 	$(RUN) mypy
+	$(RUN) mypy --platform win32 --cache-dir .mypy_cache/windows
 	$(RUN) snakefmt --check Snakefile workflow examples
 	$(RUN) snakemake --lint --config output=.snakemake/lint
 

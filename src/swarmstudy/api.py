@@ -17,6 +17,7 @@ from swarmstudy.study_file.sections.problems.notices import notices_on
 from swarmstudy.study_file.validation import parse
 from swarmstudy.text import limits
 from swarmstudy.text.faults import Faults
+from swarmstudy.trial.child.matlab import interpreter
 from swarmstudy.trial.own import loading
 from swarmstudy.trial.runner.run_trial import run_trial
 from swarmstudy.trial.settings import TrialSettings
@@ -176,7 +177,10 @@ def optimize(
     faults.raise_if_any()
     for notice in notices_on(problem):
         warnings.warn(notice, stacklevel=2)
-    return Outcome(run_trial(trial, call.seed))
+    try:
+        return Outcome(run_trial(trial, call.seed))
+    finally:
+        interpreter.close_idle()
 
 
 def _plain(value: Any) -> Any:

@@ -16,7 +16,8 @@ import platformdirs
 from swarmstudy import __version__
 from swarmstudy.storage.files import checksum, write_atomically
 from swarmstudy.system.errors import SwarmstudyError, errors_as_messages
-from swarmstudy.system.output import discard_if_closed
+from swarmstudy.system.output import prepare_streams
+from swarmstudy.system.portable import own_descendants
 from swarmstudy.system.processes import GC_THRESHOLD
 from swarmstudy.workflow import scripts, shipped
 from swarmstudy.workflow import snakemake_internals as internals
@@ -37,8 +38,8 @@ _SNAKEMAKE_OPTIONS = (
 
 
 def main(argv: Sequence[str] | None = None) -> None:
-    for stream in (sys.stdout, sys.stderr):
-        discard_if_closed(stream)
+    prepare_streams()
+    own_descendants(is_worker=False)
     parser = _parser()
     arguments, misplaced = parser.parse_known_args(argv)
     if misplaced:
@@ -170,13 +171,13 @@ def _with_shipped_profile(options: list[str]) -> list[str]:
         else:
             result.append(ours if option == "--profile=slurm" else option)
     if ours in result:
+        if not which("sbatch"):
+            raise SwarmstudyError("--profile slurm needs SLURM, but `sbatch` is not on the PATH.")
         if not find_spec("snakemake_executor_plugin_slurm"):
             raise SwarmstudyError(
                 "--profile slurm needs the optional extra 'slurm'; install it with: "
                 "pip install snakemake-executor-plugin-slurm"
             )
-        if not which("sbatch"):
-            raise SwarmstudyError("--profile slurm needs SLURM, but `sbatch` is not on the PATH.")
     return result
 
 

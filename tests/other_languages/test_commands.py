@@ -96,7 +96,7 @@ assert receive(20000) == [3 * (i / 20000) for i in range(20000)]
     ("code", "message"),
     [
         ("1 / 0", r"(?s)ended with exit status 1\n.*main.py\", line 16.*ZeroDivisionError"),
-        ("send(1, 3, 0, 0, 0); receive(1); os.abort()", r"ended by signal 6 \(Abort"),
+        ("send(1, 3, 0, 0, 0); receive(1); os.abort()", "was ended by (SIGABRT|an abort)"),
         ("pass", "never asked for a value"),
         ("requests.write(b'1 3 0.5 0.25 0.125'); receive(1)", "with the text '1 3 0.5 0.25 0.1'"),
         ("send(0.5, -3); receive(1)", "began a request with 0.5 and -3"),

@@ -181,7 +181,7 @@ def test_odd_names_of_files_and_folders(run):
         ("fobj(ub); fobj([]);", r"A.m, line 2: .* 0 × 0 matrix"),
         ("fobj(ub); fobj({ub});", "A.m, line 2: .* a cell in place of a point"),
         ("fobj(ub); x = input('How many?');", "A.m, line 2: "),
-        ("fobj(ub); kill(getpid(), 9);", "running A.m, was ended by signal 9"),
+        ("fobj(ub); kill(getpid(), 9);", "running A.m, was ended by SIGKILL"),
         ("x = 1;", "never called the function"),
     ],
 )

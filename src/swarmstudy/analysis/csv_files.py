@@ -1,11 +1,13 @@
 """Tables as CSV that a spreadsheet opens without taking a label for a formula."""
 
 import csv
+import io
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
+from swarmstudy.storage.files import write_atomically
 from swarmstudy.text.labels import FORMULA, FORMULA_GUARD
 
 _TEXT = (
@@ -21,11 +23,10 @@ def write_table(table: pd.DataFrame, path: str | Path, is_partial: bool = False)
     if is_partial:
         table = table.copy()
         table.insert(table.shape[1], "partial", True, allow_duplicates=True)
-    Path(path).parent.mkdir(parents=True, exist_ok=True)
-    with Path(path).open("w", encoding="utf-8", newline="") as file:
-        writer = csv.writer(file, lineterminator="\n")
-        writer.writerow(map(_field, table.columns))
-        writer.writerows(map(_field, row) for row in table.to_numpy(dtype=object))
+    writer = csv.writer(text := io.StringIO(), lineterminator="\n")
+    writer.writerow(map(_field, table.columns))
+    writer.writerows(map(_field, row) for row in table.to_numpy(dtype=object))
+    write_atomically(Path(path), text.getvalue().encode())
 
 
 def read_table(path: Path) -> pd.DataFrame:

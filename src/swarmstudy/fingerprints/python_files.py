@@ -6,6 +6,7 @@ bytes, even if the file is edited meanwhile.
 
 import ast
 import json
+import os
 import sys
 import sysconfig
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -167,7 +168,15 @@ def _imports(tree: ast.Module) -> Iterator[Import]:
 def module_file(root: Path, dotted: str) -> Path | None:
     base = root.joinpath(*dotted.split("."))
     candidates = (base / "__init__.py", base.parent / f"{base.name}.py")
-    return next((path for path in candidates if path.is_file()), None)
+    return next((path for path in candidates if path.is_file() and _has_case(path, root)), None)
+
+
+def _has_case(path: Path, root: Path) -> bool:
+    """Tell whether the path is spelled as on disk. Imports heed case, even if the disk does not."""
+    if path == root or not path.is_relative_to(root):
+        return True
+    is_sure = not path.with_name(path.name.swapcase()).exists()  # this disk heeds it too
+    return is_sure or (path.name in os.listdir(path.parent) and _has_case(path.parent, root))  # noqa: PTH208
 
 
 # Gives the files that an import stands for, from the folders that it is looked for in.

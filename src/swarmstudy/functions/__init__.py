@@ -88,7 +88,10 @@ def missing_extra(function: Function) -> str | None:
     module, distribution = PACKAGES[function.extra]
     if find_spec(module):
         return None
-    other_way = f". {cec_files.OTHER_WAY}" if function.extra == "cec" else ""
+    other_way = {
+        "cec": f". {cec_files.OTHER_WAY}",
+        "cec2006": ". On Windows and macOS, get it from conda-forge",
+    }.get(function.extra, "")
     return (
         f"{function.name} needs the optional extra '{function.extra}'; "
         f"install it with: pip install {distribution}{other_way}"

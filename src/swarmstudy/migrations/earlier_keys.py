@@ -1,7 +1,8 @@
 """The keys that earlier releases gave to the same settings. They count, so that results are kept.
 
 For a user's code, 0.1.0 and 0.2.0 went by `ast.unparse`, whose f-strings differ between Pythons.
-Today's keys are those that Python 3.11 gave. Up to 0.3.0, files such as Thumbs.db counted as data.
+Today's keys are those that Python 3.11 gave. Up to 0.3.0, files such as Thumbs.db counted as data,
+and so did a text's line ends.
 """
 
 from collections.abc import Callable, Sequence
@@ -51,23 +52,34 @@ def _earlier_ways(
 ) -> list[Callable[[TrialSettings], TrialSettings]]:
     """Return a function for each way in which an earlier release saw such settings otherwise."""
 
-    def as_it_was(way: Spelling, with_clutter: bool, settings: TrialSettings) -> TrialSettings:
-        clutter = _clutter_beside(settings.data) if with_clutter else ()
-        return replace(_respelled(settings, way), data=settings.data + clutter)
+    def as_it_was(way: Spelling, as_in_0_3_0: bool, settings: TrialSettings) -> TrialSettings:
+        seen = _data_in_0_3_0(settings.data) if as_in_0_3_0 else settings.data
+        return replace(_respelled(settings, way), data=seen)
 
-    clutter = [False, True] if _clutter_beside(tuple(data)) else [False]
-    _today, *ways = product(["3.11", *_spellings(used)], clutter)
+    data_ways = [False] if _data_in_0_3_0(tuple(data)) == tuple(data) else [False, True]
+    _today, *ways = product(["3.11", *_spellings(used)], data_ways)
     return [partial(as_it_was, *way) for way in ways]
 
 
 @cache
+def _data_in_0_3_0(data: tuple[DataFile, ...]) -> tuple[DataFile, ...]:
+    return (*(replace(file, digest=byte_digest(file)) for file in data), *_clutter_beside(data))
+
+
+@cache
+def byte_digest(file: DataFile) -> str:
+    """Return the digest that the file had in a key, when its line ends counted."""
+    return content_digest(file.path)
+
+
 def _clutter_beside(data: tuple[DataFile, ...]) -> tuple[DataFile, ...]:
     """Return the files that are now passed over in the folders that hold the data."""
     found = []
     for listed_as, folder in {(Path(each.name).parent, Path(each.path).parent) for each in data}:
         for file in (file for file in folder.glob("*") if CLUTTER.fullmatch(file.name)):
+            name = (listed_as / file.name).as_posix()
             with suppress(OSError):  # Office keeps others out of its lock files
-                found.append(DataFile(str(listed_as / file.name), str(file), content_digest(file)))
+                found.append(DataFile(name, str(file), content_digest(file)))
     return tuple(found)
 
 

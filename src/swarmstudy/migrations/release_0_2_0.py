@@ -19,7 +19,7 @@ from typing import Any
 
 from swarmstudy import rivals
 from swarmstudy.fingerprints import python_files
-from swarmstudy.migrations.earlier_keys import keys_without_linked_data
+from swarmstudy.migrations.earlier_keys import byte_digest, keys_without_linked_data
 from swarmstudy.migrations.release import (
     KnownFault,
     Release,
@@ -206,7 +206,8 @@ def _with_whole_ranges(tuning: Tuning) -> Tuning:
 
 def linked_data(settings: TrialSettings) -> str:
     """A digest of the data files that 0.2.0 did not watch. Empty if there are none."""
-    files = sorted(f"{file.name} {file.digest}" for file in settings.data if file.through_link)
+    linked = (file for file in settings.data if file.through_link)
+    files = sorted(f"{file.name} {byte_digest(file)}" for file in linked)
     return digest(*files) if files else ""
 
 

@@ -17,11 +17,12 @@ from swarmstudy.storage.files import write_atomically
 from swarmstudy.study.model import Study
 from swarmstudy.study_file.reader import load_study, untuned_settings
 from swarmstudy.system.errors import SwarmstudyError
-from swarmstudy.system.processes import usable_cores
+from swarmstudy.system.portable import usable_cores
 from swarmstudy.text.faults import unknown_name
 from swarmstudy.text.labels import find_label
 from swarmstudy.text.wording import listed
 from swarmstudy.trial.settings import AlgorithmSettings, Stop, TrialSettings
+from swarmstudy.workflow.console.speech import waiting_for
 from swarmstudy.workflow.folder import OutputFolder, check_writable
 from swarmstudy.workflow.plan.tunings import with_histories
 
@@ -43,7 +44,8 @@ def check(file: Path, names: Sequence[str]) -> None:
             print(f"Examining {label}.", flush=True)
         else:
             print(f"{label} is unchanged. To examine it anew, delete {output.probes}")
-        results[label] = kept or examine(settings, output.probes, cores)
+        with waiting_for(f"the runs of {label}"):
+            results[label] = kept or examine(settings, output.probes, cores)
         print("\n".join(lines_about(label, results[label])), end="\n\n", flush=True)
     sound = _sound(next(iter(chosen.values())))
     beside = kept_findings(sound, output.probes) or examine(sound, output.probes, cores)

@@ -49,7 +49,8 @@ def _supervise(
     settings: TrialSettings, runs: Sequence[Run], cores: int, folder: Path, seconds: float
 ) -> Made:
     """Give each process many runs in turn, as a job has. If one ends it, another takes the rest."""
-    kind_of(settings.algorithm.type).preload()  # once, for all the processes that are forked
+    kind = kind_of(settings.algorithm.type)
+    kind.preload()  # once, for all the processes that are forked
     made = Made({}, [])
 
     def make_batch(worker: Worker, batch: list[Run]) -> None:
@@ -63,25 +64,31 @@ def _supervise(
             made.helpers.extend(worker.call(loading.unlisted_helpers, settings.plugins))
 
     with output_to(os.devnull), numba_cache.confine_numbas_own(folder):
+        workers = [_new_worker()]
         try:
-            ready = loading.call_users_code(_prepare, settings, seconds=SECONDS_TO_PREPARE)
+            ready = workers[0].call(_prepare, settings, seconds=SECONDS_TO_PREPARE)
         except CallError as error:
             ready = _failure(error, SECONDS_TO_PREPARE)
         if isinstance(ready, Failed):
             return Made(dict.fromkeys(runs, ready), [])
         settings = ready
         while due := [run for run in runs if run not in made.runs]:
-            batches = _batches(due, cores)
-            workers = [Worker() for _ in batches]
-            for worker in workers:
-                worker.call(loading.watch_imports)
+            batches = [due] if kind.starts_slowly else _batches(due, cores)
+            workers += [_new_worker() for _ in batches[len(workers) :]]
             with ThreadPoolExecutor(len(batches)) as threads:
                 list(threads.map(make_batch, workers, batches))
+            workers = []
             for run, answer in list(made.runs.items()):
                 if run in due and isinstance(answer, Failed) and answer.is_hung:
                     for other in _like(run, due, made.runs):
                         made.runs.setdefault(other, answer)
     return made
+
+
+def _new_worker() -> Worker:
+    worker = Worker()
+    worker.call(loading.watch_imports)
+    return worker
 
 
 def _like(hung: Run, due: list[Run], found: dict[Run, Watched | Failed]) -> list[Run]:

@@ -2,8 +2,9 @@
 
 import errno
 import os
-import shlex
 from pathlib import Path
+
+from swarmstudy.system.portable import as_typed
 
 TEMPLATE = Path(__file__).parent / "template"
 FILES = ("study.yaml", "my_optimizer.py", "my_model.py")
@@ -21,5 +22,5 @@ def create(directory: Path) -> None:
             file.write((TEMPLATE / name).read_bytes())
     print(f"Created {', '.join(FILES)} in {directory}. To run the study:\n")
     if directory.resolve() != Path.cwd():
-        print(f"    cd {shlex.quote(str(directory))}")
+        print(f"    cd {as_typed(str(directory))}")
     print(f"    swarmstudy run {FILES[0]}")

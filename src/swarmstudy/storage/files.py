@@ -1,12 +1,13 @@
 """Write a file whole or not at all, and tell files and texts by their content."""
 
-import fcntl
 import hashlib
 import os
 import secrets
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from pathlib import Path
+
+from swarmstudy.system import portable
 
 
 def write_atomically(path: Path, content: bytes) -> None:
@@ -15,11 +16,24 @@ def write_atomically(path: Path, content: bytes) -> None:
     partial = path.with_name(f".{secrets.token_hex(8)}.partial")
     try:
         partial.write_bytes(content)
-        partial.replace(path)
+        portable.when_released(partial.replace, path)
     except OSError as error:
         raise OSError(error.errno, error.strerror, os.fspath(path)) from None
     finally:
         partial.unlink(missing_ok=True)
+
+
+def remove(path: Path) -> None:
+    """Remove the file if it is there, even though another process may be reading it just now."""
+    portable.when_released(path.unlink, True)
+
+
+def relative_path(path: str | Path, start: str | Path) -> str:
+    """Return the way from a folder to the path, with the slashes that every system takes."""
+    try:
+        return Path(os.path.relpath(path, start)).as_posix()
+    except ValueError:  # they are on different drives
+        return Path(path).as_posix()
 
 
 def read_bytes(path: str | os.PathLike[str]) -> bytes:
@@ -40,6 +54,22 @@ def content_digest(path: str | os.PathLike[str]) -> str:
     return hashed.hexdigest()[:20]
 
 
+def text_digest(path: str | os.PathLike[str]) -> str:
+    """Return the `content_digest` of a file, and for a text that of its form with LF line ends.
+
+    Git changes the line ends of any file without a zero byte, so that is what counts as a text.
+    """
+    hashed, held_back = hashlib.sha256(), b""
+    with Path(path).open("rb") as file:
+        while part := file.read(65536):
+            if b"\0" in part:
+                return content_digest(path)
+            part, held_back = held_back + part, b"\r" if part.endswith(b"\r") else b""
+            hashed.update(part.removesuffix(held_back).replace(b"\r\n", b"\n"))
+    hashed.update(held_back)
+    return hashed.hexdigest()[:20]
+
+
 def digest(*parts: str) -> str:
     return checksum("\0".join(parts).encode("utf-8", "surrogatepass"))
 
@@ -49,6 +79,5 @@ def locked(file: Path) -> Iterator[None]:
     """Let processes take turns. Some cluster file systems have no locks, and there they don't."""
     file.parent.mkdir(parents=True, exist_ok=True)
     with file.open("ab") as opened:
-        with suppress(OSError):
-            fcntl.flock(opened, fcntl.LOCK_EX)
+        portable.lock(opened, wait=True)
         yield

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
+from itertools import product
 from pathlib import Path
 from typing import Any, Literal
 
@@ -143,15 +144,18 @@ class Study:
 
     @property
     def trial_files(self) -> list[str]:
-        return [
-            f"{self.output / 'trials'}/{algorithm.folder}/{problem.folder}/{seed}.json"
-            for algorithm in self.algorithms_to_run
-            for problem in self.problems + self.moved_problems
-            for seed in problem.seeds
-        ]
+        problems, files = self.problems + self.moved_problems, []
+        for algorithm, problem in product(self.algorithms_to_run, problems):
+            folder = self.trial_folder(algorithm, problem)
+            files += [f"{folder}/{seed}.json" for seed in problem.seeds]
+        return files
+
+    def trial_folder(self, algorithm: Contestant, problem: StudyProblem) -> str:
+        """Return the folder of the trials, with forward slashes as in Snakemake's paths."""
+        return (self.output / "trials" / algorithm.folder / problem.folder).as_posix()
 
     def trial_path(self, algorithm: Contestant, problem: StudyProblem, seed: int) -> Path:
-        return self.output / "trials" / algorithm.folder / problem.folder / f"{seed}.json"
+        return Path(self.trial_folder(algorithm, problem), f"{seed}.json")
 
     def read_trials(self, algorithm: Contestant, problem: StudyProblem) -> Iterator[dict[str, Any]]:
         """Yield the algorithm's stored trials on the problem, in the order of their seeds."""

@@ -43,6 +43,8 @@ from swarmstudy.trial.own.dummy_objective import USUAL_BOUND
 from swarmstudy.trial.settings import Command, ProblemSettings, Recording, Stop, TrialSettings
 from swarmstudy.tuning.model import Tunable
 
+MATLAB_MEMORY_MB = 4000  # for a cluster's job, unless the study says otherwise
+
 
 def load_study(path: str | os.PathLike[str]) -> Study:
     data, faults = read_document(Path(path))
@@ -108,6 +110,8 @@ def load_study(path: str | os.PathLike[str]) -> Study:
     tunings = tuning.tunings(variants, tuned_on, problems + moved, cell_of)
     notices = [notice for each in problems for notice in (*each.notices, *notices_on(each.problem))]
     notices += shared_instances([each.problem for each in problems], tunings)
+    runs_matlab = any("matlab" in each.interpreters for each in settings.values())
+    needs_more = runs_matlab and "memory_mb" not in resources.model_fields_set
     study = Study(
         file=file,
         name=str(top.name or file.stem),
@@ -119,7 +123,9 @@ def load_study(path: str | os.PathLike[str]) -> Study:
         settings=settings,
         comparison=read_comparison(top.comparison, [*dict.fromkeys(labels + unread)], faults),
         figures=figures,
-        resources=Resources(resources.memory_mb, resources.minutes),
+        resources=Resources(
+            MATLAB_MEMORY_MB if needs_more else resources.memory_mb, resources.minutes
+        ),
         published=read_sources(top.published, file.parent, labels, problems, faults),
         audits=tuple(dict.fromkeys(top.audit or ())),
         names=read_names(top.names or {}, algorithms, problems, faults, tunings),

@@ -1,1 +1,1 @@
-"""What every package shares: the base class of our errors, and the use of other processes."""
+"""What every package shares: our base error, other processes, and the operating system."""

@@ -3,6 +3,11 @@
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
+from pathlib import Path
+
+from swarmstudy.system.portable import is_held_open
+
+HELD_OPEN = "{} is open in another program. Close it, and give the same command again."
 
 
 class SwarmstudyError(Exception):
@@ -22,6 +27,13 @@ def errors_as_messages() -> Iterator[None]:
     except KeyboardInterrupt:
         sys.exit(130)
     except OSError as error:
-        sys.exit(
-            f"Cannot use {error.filename}: {error.strerror}." if error.filename else str(error)
-        )
+        sys.exit(explained(error))
+
+
+def explained(error: OSError) -> str:
+    """Return one line that names the file and the cause."""
+    if not error.filename:
+        return str(error)
+    if isinstance(error, PermissionError) and is_held_open(error.filename):
+        return HELD_OPEN.format(Path(error.filename))
+    return f"Cannot use {error.filename}: {error.strerror}."

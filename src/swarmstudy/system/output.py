@@ -7,6 +7,8 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, TextIO
 
+from swarmstudy.system import portable
+
 LARGEST_LOG = 8 * 2**20  # bytes
 KEPT_AT_EACH_END = 2**20
 _LEFT_OUT = b"\n[The output was too long, so its middle is left out.]\n"
@@ -17,12 +19,15 @@ def output_to(file: str | Path) -> Iterator[TextIO]:
     """Send all output of this process and its children to the file, and yield the terminal."""
     flush_output()
     saved = {stream: os.dup(stream) for stream in (1, 2)}
-    with Path(file).open("ab") as opened:
+    with portable.open_log(file) as opened:
         for stream in saved:
             os.dup2(opened.fileno(), stream)
     try:
-        with os.fdopen(os.dup(saved[2]), "w", buffering=1, errors="replace") as terminal:
-            discard_if_closed(terminal)
+        with (
+            os.fdopen(os.dup(saved[2]), "w", buffering=1, errors="replace") as terminal,
+            portable.streams_for_file(),
+        ):
+            _make_safe(terminal)
             yield terminal
     finally:
         flush_output()
@@ -37,14 +42,21 @@ def flush_output() -> None:
             stream.flush()
 
 
-def discard_if_closed(stream: TextIO | None) -> None:
-    """Make the stream drop its text once it cannot be written, as after `| head`.
+def prepare_streams() -> None:
+    """Make sure that printing a message cannot fail."""
+    _make_safe(sys.stdout)
+    _make_safe(sys.stderr)
+
+
+def _make_safe(stream: TextIO | None) -> None:
+    """Make the stream take any text, and drop it once it cannot be written, as after `| head`.
 
     The stream is changed in place, since Snakemake's logger holds it too. An error there would end
     a thread that the run then waits for.
     """
     if stream is None:  # it was closed before Python started
         return
+    portable.use_unicode(stream)
 
     def guarded(method: Callable[..., Any]) -> Callable[..., Any]:
         def call(*arguments: Any) -> Any:
@@ -62,7 +74,7 @@ def discard_if_closed(stream: TextIO | None) -> None:
 
 
 def shorten(log: Path) -> None:
-    """Cut the middle out of a log that is too large. Its writers must have opened it to append."""
+    """Cut the middle out of a log that is too large. Its writers must have used `open_log`."""
     with suppress(OSError):
         if log.stat().st_size > LARGEST_LOG:
             end = read_end(log, KEPT_AT_EACH_END)

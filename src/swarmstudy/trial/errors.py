@@ -25,6 +25,10 @@ class ChildError(SwarmstudyError, RuntimeError):
     status: int = 0  # with which it ended, if that is the error. A negative one is a signal
 
 
+class NoConnectionError(ChildError):
+    """An interpreter has started, but its messages do not arrive."""
+
+
 class PointsInMatrixError(SwarmstudyError, ValueError):
     """An algorithm gave a matrix that holds points, but not as it was known to."""
 

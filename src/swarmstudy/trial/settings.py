@@ -219,6 +219,10 @@ class TrialSettings:
         return [code for code in self.codes if isinstance(code, Plugin)]
 
     @property
+    def interpreters(self) -> set[Interpreter]:
+        return {code.interpreter for code in self.codes if isinstance(code, MatlabFile)}
+
+    @property
     def has_own_code(self) -> bool:
         """In files, and so perhaps reading others."""
         return any(isinstance(code, Plugin | MatlabFile | Command) for code in self.codes)

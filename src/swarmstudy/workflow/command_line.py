@@ -37,7 +37,9 @@ class CommandLine:
         forced = self._values_of(rf"--forcer(un?)?|{_FLAGS}R")
         if self._has(rf"--force|{_FLAGS}f[npk]*"):
             forced += self._words
-        self.forced = set(map(os.path.normpath, forced))  # names of rules, and paths
+        self.forced = {
+            Path(os.path.normpath(each)).as_posix() for each in forced
+        }  # rules and paths
 
     def _has(self, option: str) -> bool:
         return any(re.fullmatch(option, word) for word in self._words)

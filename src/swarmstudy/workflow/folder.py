@@ -1,19 +1,19 @@
 """A study's output folder: who owns it, who is writing to it, and the state kept inside."""
 
-import errno
-import fcntl
 import hashlib
 import json
 import os
 import shutil
 import tempfile
-from collections.abc import Iterator, Mapping, Set
+from collections.abc import Iterable, Iterator, Mapping, Set
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import IO, TYPE_CHECKING, Any
 
-from swarmstudy.storage.files import digest, write_atomically
-from swarmstudy.system.errors import SwarmstudyError
+from swarmstudy.storage.files import digest, relative_path, remove, write_atomically
+from swarmstudy.system import portable
+from swarmstudy.system.errors import HELD_OPEN, SwarmstudyError
 from swarmstudy.trial.store import (
     DamagedTrialError,
     NewerFormatError,
@@ -110,12 +110,13 @@ class OutputFolder:
         try:
             trial = read_trial(path)
         except (FileNotFoundError, DamagedTrialError):
-            Path(path).unlink(missing_ok=True)
+            remove(Path(path))
             return False
         # Trials with one key can differ in the helpers that they ran.
         variant = f"-{digest(repr(trial['helpers']))}" if "helpers" in trial else ""
         self.replaced.mkdir(parents=True, exist_ok=True)
-        Path(path).replace(self.replaced / f"{self.name_of_key(str(trial['key']))}{variant}.json")
+        new_place = self.replaced / f"{self.name_of_key(str(trial['key']))}{variant}.json"
+        portable.when_released(Path(path).replace, new_place)
         return True
 
     def copy_trials(self, copies: Mapping[Any, str]) -> None:
@@ -128,11 +129,16 @@ class OutputFolder:
 
     def trials_other_than(self, wanted: Set[str]) -> Iterator[tuple[str, StoredTrial]]:
         """The whole trials that the study has no place for now, each with its path."""
+        in_lower_case = {path.lower(): path for path in wanted}
         for folder, _, names in os.walk(self.path / "trials"):
-            paths = (f"{folder}/{name}" for name in sorted(names) if name.endswith(".json"))
+            prefix = Path(folder).as_posix()
+            paths = (f"{prefix}/{name}" for name in sorted(names) if name.endswith(".json"))
             for path in (path for path in paths if path not in wanted):
+                # On a disk that ignores case, a folder keeps the spelling of an earlier label.
+                alike = in_lower_case.get(path.lower())
                 try:
-                    trial = read_if_whole(path)
+                    is_wanted = alike and Path(alike).exists() and Path(alike).samefile(path)
+                    trial = None if is_wanted else read_if_whole(path)
                 except (NewerFormatError, OSError):
                     continue
                 if trial:
@@ -149,7 +155,7 @@ class OutputFolder:
             within = self.state if file.is_relative_to(self.state) else self.path
             new_place = self.retired / file.relative_to(within)
             new_place.parent.mkdir(parents=True, exist_ok=True)
-            file.replace(new_place)
+            portable.when_released(file.replace, new_place)
         return len(others)
 
     def note_data(self, study: "Study") -> None:
@@ -178,24 +184,18 @@ class OutputFolder:
     def claim(self, study_file: Path) -> None:
         self.check_owner(study_file)
         # Relative, so that a project can be moved or copied together with its results.
-        relative = os.path.relpath(study_file.resolve(), self.path.resolve())
+        relative = relative_path(study_file.resolve(), self.path.resolve())
         write_atomically(self._owner, os.fsencode(relative))
 
     def lock(self) -> IO[bytes]:
         """Hold the folder until the file returned is closed, or this process dies."""
         self.state.mkdir(parents=True, exist_ok=True)
         file = (self.state / "lock").open("ab")
-        try:
-            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except BlockingIOError:
+        if not portable.lock(file, wait=False):
             file.close()
             raise SwarmstudyError(
                 f"Another run is writing to {self.path}. Wait for it to end, or stop it."
-            ) from None
-        except OSError as error:
-            # Some cluster file systems are mounted without locks, and must still be usable.
-            if error.errno not in (errno.ENOSYS, errno.ENOLCK, errno.EOPNOTSUPP):
-                raise
+            )
         return file
 
     def clear_earlier_runs(self) -> None:
@@ -207,12 +207,29 @@ class OutputFolder:
 
     def remove_empty_logs(self) -> None:
         for log in self.logs.glob("*.log"):
-            if log.stat().st_size == 0:
-                log.unlink()
+            with suppress(OSError):  # it may be open in an editor
+                if log.stat().st_size == 0:
+                    log.unlink()
 
 
 def _data_digests(study: "Study") -> dict[str, str]:
     return {file.name: file.digest for each in study.settings.values() for file in each.data}
+
+
+def check_not_held_open(files: Iterable[str | Path]) -> None:
+    """Refuse to go on if a program such as Excel keeps one of these from being replaced."""
+    if held := next(filter(portable.is_held_open, files), None):
+        raise SwarmstudyError(HELD_OPEN.format(Path(held)))
+
+
+def check_path_lengths(files: Iterable[str | Path]) -> None:
+    """Refuse to go on if the system cannot open one of these, for the length of its path."""
+    longest = Path(max(map(str, files), key=len)).absolute()
+    if (excess := len(str(longest)) - portable.longest_path()) > 0:
+        raise SwarmstudyError(
+            f"The path of {longest} would be {excess} characters too long for Windows. Use a "
+            "shorter folder, `output` or labels, or have LongPathsEnabled set in the registry."
+        )
 
 
 def check_writable(folder: Path, advice: str = "") -> None:

@@ -61,7 +61,7 @@ def receipt_file(output: Path, rule: str) -> Path:
 
 def checksums_of(output: Path, files: Iterable[str | Path]) -> dict[str, str]:
     """Return the checksums of these files, by their paths within the output folder."""
-    prefix = f"{output}/".replace(os.sep, "/")
+    prefix = f"{output.as_posix()}/"
     paths = (str(file).replace(os.sep, "/") for file in files)
     return {path.removeprefix(prefix): content_digest(path) for path in paths}
 
@@ -81,4 +81,5 @@ def changed_files(output: Path, rule: str, known: Mapping[str, str] = {}) -> lis
         recorded = json.loads(receipt_file(output, rule).read_bytes()).items()
     except (OSError, ValueError, AttributeError):
         return [str(receipt_file(output, rule))]
-    return [path for name, then in recorded if checksum(path := f"{output}/{name}") != then]
+    prefix = f"{output.as_posix()}/"
+    return [path for name, then in recorded if checksum(path := prefix + name) != then]

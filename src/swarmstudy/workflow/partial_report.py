@@ -26,12 +26,13 @@ from swarmstudy.study.model import Study
 from swarmstudy.study.problem import StudyProblem
 from swarmstudy.study_file.reader import load_study
 from swarmstudy.system.errors import SwarmstudyError
-from swarmstudy.system.processes import supervise, usable_cores
+from swarmstudy.system.portable import usable_cores
+from swarmstudy.system.processes import supervise
 from swarmstudy.text.wording import FEW_NAMES, count, count_range, listed, tallied
 from swarmstudy.trial.errors import POINT_NOTE
 from swarmstudy.trial.store import parse_trial, write_trial
 from swarmstudy.workflow.console.speech import waiting_for
-from swarmstudy.workflow.folder import OutputFolder, check_writable
+from swarmstudy.workflow.folder import OutputFolder, check_not_held_open, check_writable
 from swarmstudy.workflow.jobs.pack_job import FailedTrial, PackJob, read_failed_trials
 from swarmstudy.workflow.plan.packs import Pack, Place, Trial
 from swarmstudy.workflow.plan.planner import Plan, make_plan
@@ -61,6 +62,9 @@ def report(file: Path, output: Path | None = None) -> None:
     part = _finished_part(study, missing)
     check_writable(part.output)
     check_replaceable(part.output / "references.bib")
+    check_not_held_open(
+        file for name in ("tables", "figures") for file in part.output.glob(f"{name}/**/*.*")
+    )
     with OutputFolder(part.output).lock():
         with waiting_for("the finished trials to be read"):
             _take_trials(plan, part)
@@ -207,7 +211,7 @@ def _take_trials(plan: Plan, part: Study) -> None:
     copies = {place.path: source for place, source in plan.copies.items()}
     for algorithm in part.algorithms_to_run:
         for problem in part.problems + part.moved_problems:
-            folder = plan.study.trial_path(algorithm, problem, 0).parent
+            folder = plan.study.trial_folder(algorithm, problem)
             for seed in problem.seeds:
                 path, target = f"{folder}/{seed}.json", part.trial_path(algorithm, problem, seed)
                 content = read_bytes(source := copies.get(path, path))

@@ -4,7 +4,6 @@ import gc
 import os
 import sys
 from collections.abc import Callable, Mapping
-from contextlib import suppress
 from pathlib import Path
 from types import SimpleNamespace
 from typing import IO, Any
@@ -16,7 +15,7 @@ from swarmstudy.report import contents
 from swarmstudy.report.our_files import check_replaceable
 from swarmstudy.storage import records
 from swarmstudy.system.errors import SwarmstudyError, errors_as_messages
-from swarmstudy.system.output import discard_if_closed
+from swarmstudy.system.output import prepare_streams
 from swarmstudy.system.processes import GC_THRESHOLD
 from swarmstudy.workflow import scripts, shipped, snapshot
 from swarmstudy.workflow import snakemake_internals as internals
@@ -24,7 +23,12 @@ from swarmstudy.workflow.command_line import CommandLine, chosen_study
 from swarmstudy.workflow.console import messages
 from swarmstudy.workflow.console.speech import waiting_for
 from swarmstudy.workflow.console.terminal import Terminal
-from swarmstudy.workflow.folder import OutputFolder, check_writable
+from swarmstudy.workflow.folder import (
+    OutputFolder,
+    check_not_held_open,
+    check_path_lengths,
+    check_writable,
+)
 from swarmstudy.workflow.jobs.job import uses_numba
 from swarmstudy.workflow.markers import Markers, changed_files
 from swarmstudy.workflow.plan.packs import PACK_NAME, Pack, priorities
@@ -34,6 +38,7 @@ from swarmstudy.workflow.preparation import Preparation
 
 # In a job that reads the Snakefile again: where its run keeps the study, so that it need not plan.
 _JOB_KEY = "swarmstudy_run"
+_LONGEST_CACHED_NAME = 60  # of what jobs share in the folder of their run
 _AS_MODULE = (
     "swarmstudy's Snakefile cannot be used as a Snakemake `module`. "
     "Write `include: swarmstudy.SNAKEFILE` instead."
@@ -57,8 +62,7 @@ class StudyRun:
         self._lock: IO[bytes] | None = None
         self._due: set[str] = set()  # the names of jobs
         self._notices: list[str] = []
-        for stream in (sys.stdout, sys.stderr):
-            discard_if_closed(stream)
+        prepare_streams()
         with errors_as_messages(), waiting_for("the study and its stored trials to be read"):
             if internals.is_module(workflow):
                 raise SwarmstudyError(_AS_MODULE)
@@ -186,7 +190,7 @@ class StudyRun:
 
     def pack_of_trial(self, wildcards: Any) -> list[str]:
         """Return the markers of the trial's pack and of `prepare`, which may copy the trial."""
-        path = f"{self.study.output / 'trials'}/{'/'.join(wildcards)}.json"
+        path = f"{(self.study.output / 'trials').as_posix()}/{'/'.join(wildcards)}.json"
         pack = self._pack_of.get(path)
         if pack and (pack.name in self._due or path in self._copied or self._options.shows_jobs):
             return [self.prepared, self.markers.marker(pack.name)]
@@ -239,6 +243,8 @@ class StudyRun:
             scripts.run_script(script, job, kind)
         else:
             self._terminal.stop_progress()
+            if job.rule == "aggregate":  # again, since Snakemake will delete one file after another
+                check_not_held_open(self._result_files())
             with waiting_for(_AWAITED[job.rule]):
                 scripts.run_script(script, job, "results")
 
@@ -252,7 +258,10 @@ class StudyRun:
                 raise SwarmstudyError("--touch has no use here: trials do not go by their dates.")
             if not self.preparation.wanted:
                 return
+            check_path_lengths(self._longest_paths())
             check_writable(self.folder.path)
+            if "aggregate" in self.preparation.wanted:
+                check_not_held_open(self._result_files())
             self._lock = self.folder.lock()
             self.folder.claim(self.study.file)
         self._terminal.start(self._is_command)
@@ -262,6 +271,21 @@ class StudyRun:
         if "prepare" not in self._due and "aggregate" in self.preparation.wanted:
             self.preparation.announce(list(messages.changed_results(self._notices)))
             self.folder.note_data(self.study)
+
+    def _result_files(self) -> list[str]:
+        pages = "tables/trials.csv", "tables.tex", "references.bib", "report.html", "answer.txt"
+        return [
+            *(f"{self.study.output}/{name}" for name in pages),
+            *(path for kind in ("csv", "tex") for path in self.tables(kind)),
+            *(path for kind in ("pdf", "png", "tex") for path in self.figures(kind)),
+            *self.exports(),
+        ]
+
+    def _longest_paths(self) -> list[str | Path]:
+        """Return paths that are as long as any which the run will use."""
+        job = max(self._jobs, key=len, default="prepare")
+        cached = self.preparation.run_folder / ("x" * _LONGEST_CACHED_NAME)
+        return [cached, self.folder.failure_file(job), *self._result_files()]
 
     def _note_preempted(self, job: Any) -> None:
         if job_file := job.params.get("job"):
@@ -275,5 +299,4 @@ class StudyRun:
 
     def fail(self) -> None:
         self._terminal.fail()
-        with suppress(OSError):
-            self.folder.remove_empty_logs()
+        self.folder.remove_empty_logs()

@@ -18,7 +18,8 @@ from typing import Any, TextIO
 from swarmstudy.storage.files import write_atomically
 from swarmstudy.system.errors import SwarmstudyError, errors_as_messages
 from swarmstudy.system.output import output_to
-from swarmstudy.system.processes import Worker, usable_cores
+from swarmstudy.system.portable import usable_cores
+from swarmstudy.system.processes import Worker
 from swarmstudy.workflow.markers import checksums_of, receipt_file, reset_trigger
 
 _USED_FOR_RESULTS = (

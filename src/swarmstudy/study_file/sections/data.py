@@ -5,7 +5,7 @@ import re
 from collections.abc import Sequence
 from pathlib import Path
 
-from swarmstudy.storage.files import content_digest
+from swarmstudy.storage.files import text_digest
 from swarmstudy.text.faults import Faults, Where, closest
 from swarmstudy.trial.settings import DataFile
 
@@ -36,8 +36,8 @@ def read_data(
 def _data_file(file: Path, listed: Path, listed_as: str) -> DataFile:
     within = file.relative_to(listed)
     through_link = any((listed / folder).is_symlink() for folder in within.parents[:-1])
-    name = os.path.normpath(listed_as / within)
-    return DataFile(name, str(file), content_digest(file), through_link)
+    name = Path(os.path.normpath(listed_as / within)).as_posix()
+    return DataFile(name, str(file), text_digest(file), through_link)
 
 
 def _files_at(path: Path, way_here: tuple[Path, ...] = ()) -> list[Path]:

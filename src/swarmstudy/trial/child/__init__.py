@@ -1,5 +1,5 @@
 """Algorithms and functions that run in another process. Python keeps the evaluator.
 
-Each trial has a process of its own. A stop rule kills it, which no `try` in its code can catch, and
-nothing of it is left for the next trial.
+Once a stop rule is met, no more is evaluated, whatever the code goes on to ask for. A program is
+then killed. An interpreter of MATLAB code is reset for the next trial, or killed if in doubt.
 """

@@ -1,27 +1,25 @@
-"""The two named pipes to a child process, which its own printing cannot disturb.
+"""The exchange of messages with a child process, which its own printing cannot disturb.
 
 All that passes is doubles. The child sends a message, which is `count`, `length` and then `count`
 runs of `length` numbers, and waits for the answer. docs/other-languages.md has the protocol.
 """
 
-import io
-import os
-import select
+import math
 import struct
 import time
-from collections.abc import Callable
-from contextlib import ExitStack
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
 
 import numpy as np
 
 from swarmstudy.native.language import Matrix, Vector
-from swarmstudy.trial.child.one_core import share_core
+from swarmstudy.system.portable import PIPE_BYTES, Pipes, share_core
+from swarmstudy.trial.child.file_transport import Files
 from swarmstudy.trial.child.process import Process
 from swarmstudy.trial.errors import ChildError
 
 HEADER, NUMBER = struct.Struct("dd"), struct.Struct("d")
 MOST_NUMBERS = 2**28  # in a message
-PIPE_BYTES = 2**16
 POLL_SECONDS = 0.01
 # A child that owes the rest of a message, or its first, and does nothing for so long, is stuck.
 # Its CPU time is first read after one such wait, so it takes two to find that out.
@@ -33,35 +31,33 @@ QUICK_MESSAGES, QUICK_SECONDS = 100, 0.2
 class Channel:
     """`first_is_due` is for a child that has no reason to rest before its first message."""
 
-    def __init__(self, process: Process, first_is_due: bool) -> None:
+    def __init__(self, process: Process, first_is_due: bool, uses_files: bool = False) -> None:
         self._process, self._first_is_due = process, first_is_due
-        self._requests, answers = process.folder / "requests", process.folder / "answers"
+        self._transport = (Files if uses_files else Pipes)(process.folder)
         self.variables = {
-            "SWARMSTUDY_REQUESTS": str(self._requests),
-            "SWARMSTUDY_ANSWERS": str(answers),
+            "SWARMSTUDY_REQUESTS": self._transport.requests,
+            "SWARMSTUDY_ANSWERS": self._transport.answers,
         }
-        self._open = ExitStack()
-        os.mkfifo(self._requests)
-        os.mkfifo(answers)
-        # Neither end is left to wait for the other as it opens a pipe, in whatever order.
-        self._reader = self._file(os.open(self._requests, os.O_RDONLY | os.O_NONBLOCK), "r")
-        os.set_blocking(self._reader.fileno(), True)
-        self._writer = self._file(os.open(answers, os.O_RDWR | os.O_NONBLOCK), "w")
-
+        self._shared_core = ExitStack()
+        self._deadline = math.inf
         self._buffer = bytearray(PIPE_BYTES)
         # Of the last message. Most are shaped like the one before.
         self._header, self._size, self._numbers = b"", -1, np.empty((0, 0))
         self._received, self._began = 0, 0.0
 
-    def _file(self, descriptor: int, mode: str) -> io.FileIO:
-        return self._open.enter_context(io.FileIO(descriptor, mode))
-
     def close(self) -> None:
-        self._open.close()
+        self._shared_core.close()
+        self._transport.close()
 
-    def hang_up(self) -> None:
-        """The child then finds that no answer will come."""
-        self._writer.close()
+    @contextmanager
+    def time_limit(self, seconds: float) -> Iterator[None]:
+        """Raise an error if the block's one exchange takes longer. The pace is then found anew."""
+        self._shared_core.close()
+        self._deadline, self._received = time.monotonic() + seconds, 0
+        try:
+            yield
+        finally:
+            self._deadline = math.inf
 
     def receive(self) -> Matrix | None:
         """A row for each run of numbers, valid until the next message. None if the child ended."""
@@ -70,7 +66,7 @@ class Channel:
             if self._received == 1:
                 return self._complete(0, self._first_is_due)
             self._watch_pace()
-        size = self._reader.readinto(self._buffer)
+        size = self._transport.read_into(self._buffer)
         if size == self._size and self._buffer.startswith(self._header):
             return self._numbers
         return self._complete(size or 0, False)
@@ -84,22 +80,31 @@ class Channel:
         self.send(NUMBER.pack(value_of(point)))
         if self._received < QUICK_MESSAGES:
             return self.receive()
-        read, write, pack = self._reader.readinto, self._writer.write, NUMBER.pack
+        read, write, pack = self._transport.read_into, self._transport.write, NUMBER.pack
         while (found := read(buffer)) == size and buffer.startswith(header):
             write(pack(value_of(point)))
         return self._complete(found or 0, False)
 
     def send(self, content: bytes) -> None:
-        sent = self._writer.write(content) or 0
+        sent = self._transport.write(content) or 0
+
+        def send_more(seconds: float) -> bool:
+            nonlocal sent
+            self._transport.wait_to_write(seconds)
+            before, sent = sent, sent + (self._transport.write(memoryview(content)[sent:]) or 0)
+            return sent > before
+
         while sent < len(content) and self._process.status is None:
-            select.select([], [self._writer], [], POLL_SECONDS)
-            sent += self._writer.write(memoryview(content)[sent:]) or 0
+            if not self._wait(send_more, self._first_is_due) and self._process.status is None:
+                raise self._stuck("has not read what it was sent")
 
     def _watch_pace(self) -> None:
-        if self._received == 2:
+        if self._received == 3:  # past the messages with which a session begins
             self._began = time.monotonic()
-        elif self._received == QUICK_MESSAGES and time.monotonic() < self._began + QUICK_SECONDS:
-            share_core([member.pid for member in self._process.family()], self._open)
+        elif self._received == QUICK_MESSAGES:
+            is_quick = time.monotonic() < self._began + QUICK_SECONDS
+            if is_quick and isinstance(self._transport, Pipes):  # to poll files takes two cores
+                share_core([member.pid for member in self._process.family()], self._shared_core)
 
     def _complete(self, size: int, is_due: bool) -> Matrix | None:
         """Read the rest of the message that the buffer has `size` bytes of."""
@@ -135,37 +140,37 @@ class Channel:
     def _read_to(self, wanted: int, size: int, is_due: bool) -> int:
         """Until the buffer has that many bytes or more. 0 if the child ended between messages."""
         while size < wanted:
-            if not self._wait_for_bytes(is_due or size > 0):
+            if not self._wait(self._transport.wait_to_read, is_due or size > 0):
                 if self._process.status is None:
-                    raise self._stuck(wanted, size)
+                    sent = f"{size} of the {wanted} bytes of a request" if size else "no request"
+                    raise self._stuck(f"has sent {sent}")
                 if not size:
                     return 0
                 if self._process.status:
                     raise self._process.death()
                 raise self._process.error("ended in the middle of a request")
-            size += self._reader.readinto(memoryview(self._buffer)[size:]) or 0
+            size += self._transport.read_into(memoryview(self._buffer)[size:]) or 0
         return size
 
-    def _stuck(self, wanted: int, size: int) -> ChildError:
-        sent = f"{size} of the {wanted} bytes of a request" if size else "no request"
+    def _stuck(self, what: str) -> ChildError:
         return self._process.error(
-            f"has sent {sent}, and has done nothing for {PATIENCE_SECONDS:g} s. It must write a "
+            f"{what}, and has done nothing for {PATIENCE_SECONDS:g} s. It must write a "
             "whole request and flush it, before it reads the answer"
         )
 
-    def _wait_for_bytes(self, is_due: bool) -> bool:
-        """False if the child has ended, or rests for too long while they are due."""
-        # While this end is open too, a child may close its own between requests, or open it late.
-        with self._requests.open("wb", buffering=0):
-            polls, worked = 0, -1.0
-            while True:
-                has_ended = self._process.status is not None
-                if select.select([self._reader], [], [], 0 if has_ended else POLL_SECONDS)[0]:
-                    return True
-                polls += 1
-                if has_ended:
+    def _wait(self, wait_until_ready: Callable[[float], bool], is_due: bool) -> bool:
+        """Return False if the child has ended, or rests for too long while something is due."""
+        worked, next_look = -1.0, time.monotonic() + PATIENCE_SECONDS
+        while True:
+            has_ended = self._process.status is not None
+            if wait_until_ready(0 if has_ended else POLL_SECONDS):
+                return True
+            if has_ended:
+                return False
+            if (now := time.monotonic()) > self._deadline:
+                raise self._process.error("has not answered")
+            if is_due and now > next_look:
+                before, worked = worked, self._process.cpu_seconds()
+                if worked == before:
                     return False
-                if is_due and polls % round(PATIENCE_SECONDS / POLL_SECONDS) == 0:
-                    before, worked = worked, self._process.cpu_seconds()
-                    if worked == before:
-                        return False
+                next_look = now + PATIENCE_SECONDS

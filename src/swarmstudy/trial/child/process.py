@@ -1,14 +1,12 @@
-"""Start a program beside the trial, and see that nothing of it outlives the trial.
+"""Start a program beside the trial, and see that nothing of it outlives this process.
 
 That includes the processes that it starts, unless they leave its process group.
 """
 
 import os
 import shutil
-import signal
 import subprocess
 import sys
-import tempfile
 import threading
 import weakref
 from collections.abc import Mapping, Sequence
@@ -16,13 +14,13 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+import psutil
+
+from swarmstudy.system import portable
 from swarmstudy.system.output import last_lines, shorten
-from swarmstudy.system.processes import POLL_SECONDS, cpu_seconds_of
+from swarmstudy.system.portable import POLL_SECONDS, ProcessTree
 from swarmstudy.trial.errors import ChildError
 
-# The guard waits on a pipe that only this process holds open. So it wakes however this process
-# ends, even by SIGKILL. It then kills its process group, which has the program and all it started.
-_GUARD = 'read nothing; rm -rf -- "$1"; kill -s KILL 0'
 LAST_LINES = 10  # of its standard error, in a message
 
 
@@ -31,28 +29,28 @@ class Process:
 
     def __init__(self, name: str) -> None:
         self.name = name  # for messages
-        self.folder = Path(tempfile.mkdtemp(prefix="swarmstudy-")).resolve()
+        self.folder = portable.temporary_folder()
         self._errors = self.folder / "standard_error"
-        command = ["/bin/sh", "-c", _GUARD, "guard", str(self.folder)]
-        self._guard = subprocess.Popen(command, stdin=subprocess.PIPE, process_group=0)
-        self._started: list[Any] = [self._guard]
-        self.close = weakref.finalize(self, _end, os.getpid(), self._started, self._errors)
+        self._tree = ProcessTree(self.folder)
+        self._started: list[Any] = []
+        self.close = weakref.finalize(
+            self, _end, os.getpid(), self._tree, self._started, self._errors
+        )
 
     def start(self, command: Sequence[str], directory: Path, variables: Mapping[str, str]) -> None:
         sys.stdout.flush()
         try:
-            with self._errors.open("ab") as errors:
-                self._program = subprocess.Popen(
+            with portable.open_log(self._errors) as errors:
+                self._program = self._tree.start(
                     command,
                     cwd=directory,
                     env=os.environ | dict(variables),
                     stdin=subprocess.DEVNULL,
                     stderr=errors,
-                    process_group=self._guard.pid,
                 )
         except OSError as error:
             raise ChildError(f"{self.name} cannot be started: {error.strerror}") from None
-        waiter = threading.Thread(target=_end_group_with, args=(self._program, self._guard))
+        waiter = threading.Thread(target=_end_tree_with, args=(self._program, self._tree))
         waiter.daemon = True
         waiter.start()
         self._started += [self._program, waiter]
@@ -63,14 +61,12 @@ class Process:
         """None while it runs."""
         return self._program.poll()
 
-    def wait(self, seconds: float) -> None:
-        with suppress(subprocess.TimeoutExpired):
-            self._program.wait(seconds)
+    def pass_on_errors(self) -> None:
+        """Print what it has written to its standard error so far, and forget that."""
+        _pass_on(self._errors)
 
-    def family(self) -> list[Any]:
-        """The program and all that it has started, as psutil's processes."""
-        import psutil
-
+    def family(self) -> list[psutil.Process]:
+        """Return the program and all that it has started."""
         try:
             program = psutil.Process(self._program.pid)
             return [program, *program.children(recursive=True)]
@@ -78,7 +74,7 @@ class Process:
             return []
 
     def cpu_seconds(self) -> float:
-        return cpu_seconds_of(self.family())
+        return portable.cpu_seconds_of(self.family())
 
     def error(self, what: str) -> ChildError:
         """With the last that it said."""
@@ -87,34 +83,36 @@ class Process:
 
     def death(self) -> ChildError:
         status = self.status or 0
-        if status < 0:
-            error = self.error(f"was ended by signal {-status} ({signal.strsignal(-status)})")
-        else:
-            error = self.error(f"ended with exit status {status}")
+        how = "was ended by" if portable.has_crashed(status) else "ended with"
+        error = self.error(f"{how} {portable.cause_of_ending(status)}")
         error.status = status
         return error
 
 
-def _end(owner: int, started: list[Any], errors: Path) -> None:
-    """`started` has the guard, and perhaps the program and the thread that waits for it."""
+def _end(owner: int, tree: ProcessTree, started: list[Any], errors: Path) -> None:
+    """`started` has the program and the thread that waits for it, unless it was never started."""
     if os.getpid() != owner:  # a forked copy of this process is exiting
         return
-    guard, *running = started
-    _kill_group(guard)
-    if running:
-        program, waiter = running
+    tree.kill()
+    if started:
+        program, waiter = started
         program.kill()  # in case it has left the group
         waiter.join()
-    guard.communicate()
-    with suppress(OSError), errors.open(errors="replace") as said:
-        shutil.copyfileobj(said, sys.stderr)
+    tree.close()
+    _pass_on(errors)
     shutil.rmtree(errors.parent, ignore_errors=True)
 
 
-def _end_group_with(program: subprocess.Popen[bytes], guard: subprocess.Popen[bytes]) -> None:
+def _pass_on(errors: Path) -> None:
+    with suppress(OSError), errors.open("r+", errors="replace") as said:
+        shutil.copyfileobj(said, sys.stderr)
+        said.truncate(0)
+
+
+def _end_tree_with(program: subprocess.Popen[bytes], tree: ProcessTree) -> None:
     """A process that it leaves behind would hold the pipes open, and we would wait for ever."""
     program.wait()
-    _kill_group(guard)
+    tree.kill()
 
 
 def _keep_short(errors: Path, waiter: threading.Thread) -> None:
@@ -122,8 +120,3 @@ def _keep_short(errors: Path, waiter: threading.Thread) -> None:
     while waiter.is_alive():
         waiter.join(POLL_SECONDS)
         shorten(errors)
-
-
-def _kill_group(guard: subprocess.Popen[bytes]) -> None:
-    with suppress(ProcessLookupError, PermissionError):
-        os.killpg(guard.pid, signal.SIGKILL)

@@ -93,7 +93,7 @@ def _of_child(name: str) -> str:
     modules = _CHILD_MODULES[name]
     ours = ("swarmstudy.trial.child", *modules)
     python = fingerprint(modules, lambda module: not module.startswith(ours), (), logic_of)
-    bridge = sorted((PACKAGE / "trial/child" / name).glob("*/*.m"))
+    bridge = sorted((PACKAGE / "trial/child" / name).glob("*/*.m"), key=Path.as_posix)
     return digest(python, *(code_text(file.read_text("utf-8")) for file in bridge))
 
 

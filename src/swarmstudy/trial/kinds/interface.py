@@ -18,6 +18,7 @@ class Kind:
     restarts = False  # it is begun again if it ends with budget left
     has_known_defaults = True  # `defaults` has all of them
     is_from_library = False
+    starts_slowly = False  # its interpreter takes many seconds to start, and perhaps a licence
     subjects: tuple[str, ...] = ()  # the keywords under which bibliography.bib has its papers
     unspent_budget_advice = f"Set its count of iterations to {FIT_BUDGET}, with no other stop rule."
     # A parameter that the study has set to the length of its schedule, where it could have left

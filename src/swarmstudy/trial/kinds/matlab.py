@@ -1,7 +1,7 @@
 """The user's own algorithm in a `.m` file."""
 
 from collections.abc import Callable, Mapping
-from contextlib import closing
+from contextlib import ExitStack
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -13,7 +13,8 @@ from swarmstudy.storage.files import digest
 from swarmstudy.trial.by_name import arguments
 from swarmstudy.trial.by_name.arguments import ASKS, ORIENTED, asked_by_name
 from swarmstudy.trial.child.matlab import advice, files, interpreter, source, staging
-from swarmstudy.trial.child.matlab.interpreter import Objective, Session
+from swarmstudy.trial.child.matlab.session import Session
+from swarmstudy.trial.child.matlab.values import Objective
 from swarmstudy.trial.errors import ChildError, PointsInMatrixError
 from swarmstudy.trial.keys import released
 from swarmstudy.trial.kinds.interface import Kind, Search
@@ -38,6 +39,7 @@ class InMatlab(Kind):
     def __init__(self, file: MatlabFile) -> None:
         super().__init__(file)
         self._file, self._header = file, source.header_of_function(file)
+        self.starts_slowly = file.interpreter == "matlab"
 
     def accepted(self) -> dict[str, bool]:
         return {name: False for name in self._header.inputs if name != "~"}
@@ -88,7 +90,7 @@ class InMatlab(Kind):
     def load_search(self, settings: TrialSettings, seed: int, host: Host) -> Search:
         problem, way = problem_handle.ProblemHandle(host, settings), settings.algorithm
         assert way.form
-        search = prepared(self._file, way.parameters, way.form, problem, seed)
+        search = prepared(self._file, way.parameters, way.form, problem, seed, host.cleanup)
         return partial(problem_handle.run, search, problem)
 
     def may_read_budget(self, parameters: Values) -> bool:
@@ -96,18 +98,30 @@ class InMatlab(Kind):
 
 
 def prepared(
-    file: MatlabFile, parameters: Values, form: Form, problem: ProblemHandle, seed: int
+    file: MatlabFile,
+    parameters: Values,
+    form: Form,
+    problem: ProblemHandle,
+    seed: int,
+    cleanup: ExitStack,
 ) -> Callable[[], None]:
-    """The interpreter is started here and now, so that it is not timed."""
-    objective = Objective(problem.dimensions, form.points == "columns")
-    given = arguments.for_trial(parameters, form, problem, seed, objective)
-    job = {"task": "algorithm", "seed": seed, "arguments": _in_order(file, given)}
-    session = Session(file.interpreter, file, job)
+    """Return the search. Its session starts here and ends in `cleanup`, so neither is timed."""
+    if file.interpreter == "matlab":
+        seed %= 2**32  # MATLAB takes no larger one. A tuning's stay far from the usual seeds
+    given = arguments.for_trial(parameters, form, problem, seed, Objective())
+    job = {
+        "task": "algorithm",
+        "seed": seed,
+        "dimensions": problem.dimensions,
+        "points_in_columns": form.points == "columns",
+        "arguments": _in_order(file, given),
+    }
+    session = Session(file, job)
+    cleanup.callback(session.close)
 
     def search() -> None:
-        with closing(session):
-            session.begin()
-            _answer(session, form, problem)
+        session.begin()
+        _answer(session, form, problem)
         if not problem.evaluations:
             raise ChildError(f"{file} returned, but never called the function that it was given")
 

@@ -9,8 +9,10 @@ from pathlib import Path
 
 import numpy as np
 
+from swarmstudy.system.portable import IS_WINDOWS, find_program
 from swarmstudy.trial.child.channel import NUMBER, Channel
 from swarmstudy.trial.child.process import Process
+from swarmstudy.trial.errors import ChildError
 from swarmstudy.trial.keys import released
 from swarmstudy.trial.kinds.interface import Kind, Search
 from swarmstudy.trial.own import problem_handle
@@ -41,7 +43,11 @@ class Program(Kind):
 
     def load_search(self, settings: TrialSettings, seed: int, host: Host) -> Search:
         problem = problem_handle.ProblemHandle(host, settings)
-        search = partial(_search, self._command, settings.algorithm.parameters, problem, seed)
+        variables = _variables(self._command, settings.algorithm.parameters)
+        program = find_program(self._command.words[0], self._command.directory)
+        if program is None:
+            raise ChildError(f"`{self._command}` cannot be started: its program is gone")
+        search = partial(_search, self._command, program, variables, problem, seed)
         return partial(problem_handle.run, search, problem)
 
     def may_begin_generations(self) -> bool:
@@ -51,12 +57,13 @@ class Program(Kind):
         return True
 
 
-def _search(command: Command, parameters: Values, problem: ProblemHandle, seed: int) -> None:
+def _search(
+    command: Command, program: str, variables: dict[str, str], problem: ProblemHandle, seed: int
+) -> None:
     process = Process(f"`{command}`")
     with closing(process), closing(Channel(process, first_is_due=True)) as channel:
-        process.start(
-            command.words, Path(command.directory), channel.variables | _variables(parameters)
-        )
+        words = [program, *command.words[1:]]
+        process.start(words, Path(command.directory), channel.variables | variables)
         sizes = [problem.dimensions, problem.budget or math.inf, seed]
         ends = problem.lower, problem.upper, problem.start_lower, problem.start_upper
         channel.send(np.concatenate([sizes, *ends]).tobytes())
@@ -67,7 +74,12 @@ def _search(command: Command, parameters: Values, problem: ProblemHandle, seed: 
             raise process.error("ended, but never asked for a value")
 
 
-def _variables(parameters: Values) -> dict[str, str]:
+def _variables(command: Command, parameters: Values) -> dict[str, str]:
+    if IS_WINDOWS and len({name.upper() for name in parameters}) < len(parameters):
+        raise ChildError(
+            f"`{command}` has two parameters whose names differ only in case. Windows cannot tell "
+            "their variables apart: rename one"
+        )
     return {
         f"SWARMSTUDY_PARAMETER_{name}": value if isinstance(value, str) else json.dumps(value)
         for name, value in parameters.items()

@@ -13,7 +13,7 @@ from types import ModuleType
 from typing import Any, TypeVar
 
 from swarmstudy.fingerprints import python_files
-from swarmstudy.storage.files import digest
+from swarmstudy.storage.files import digest, relative_path
 from swarmstudy.system.output import output_to
 from swarmstudy.system.processes import call_in_process
 from swarmstudy.trial.jit import numba_cache
@@ -156,7 +156,7 @@ def unlisted_helpers(used: Sequence[Plugin], also: Iterable[Path] = ()) -> list[
 
 
 def _as_helper(path: Path, directory: Path) -> Helper:
-    helper: Helper = {"path": os.path.relpath(path, directory), "digest": _digest_of(path)}
+    helper: Helper = {"path": relative_path(path, directory), "digest": _digest_of(path)}
     if not path.is_relative_to(directory):
         helper["absolute"] = str(path)
     return helper

@@ -2,12 +2,10 @@
 
 import ctypes
 import os
-import signal
 import sys
 import threading
 import weakref
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from functools import cache
 from types import FrameType
 from typing import Any, NoReturn, Self
@@ -21,6 +19,7 @@ from swarmstudy.native.language import Matrix, Vector
 from swarmstudy.native.python_call import as_builtin
 from swarmstudy.search import calls
 from swarmstudy.search.evaluator import progress
+from swarmstudy.system import portable
 from swarmstudy.trial.errors import MisuseError, PointsInMatrixError
 from swarmstudy.trial.runner.host import Host
 from swarmstudy.trial.settings import TrialSettings, name_of
@@ -28,8 +27,6 @@ from swarmstudy.trial.settings import TrialSettings, name_of
 # A bare `except:` in a loop can swallow TrialOver for ever. After this many calls past the trial's
 # end, the algorithm is stopped by force.
 PATIENCE = 100
-# A forked process that calls `problem` sends this to the trial's process. By default it is ignored.
-CALLED_ELSEWHERE = signal.SIGURG
 
 OTHER_PROCESS = (
     "`problem` cannot be pickled, or called from another process: those evaluations would not be "
@@ -167,7 +164,7 @@ class ProblemHandle:
     def _end(self) -> NoReturn:
         if os.getpid() != self._process:
             if not self._calls_after_end:
-                os.kill(self._process, CALLED_ELSEWHERE)
+                portable.alert(self._process)
             self._calls_after_end += 1
             raise MisuseError(OTHER_PROCESS)
         if self._closed:
@@ -179,6 +176,16 @@ class ProblemHandle:
             elif self._calls_after_end % PATIENCE == 1:
                 _raise_in_thread(self._thread, TrialOver)
         raise TrialOver
+
+    def _end_for_other_process(self) -> None:
+        """End the trial, since a forked process has called `problem`.
+
+        The exception in that process is not enough: it may be swallowed, or leave the algorithm
+        waiting.
+        """
+        if self._open and os.getpid() == self._process:
+            self._failure, self._open = MisuseError(OTHER_PROCESS), False
+            raise TrialOver
 
     def __copy__(self) -> Self:
         return self
@@ -206,7 +213,7 @@ def _shut_handles_in_child() -> None:
         handle._open, handle._lock, handle._calls_after_end = False, threading.Lock(), 0
 
 
-os.register_at_fork(after_in_child=_shut_handles_in_child)
+portable.after_fork(_shut_handles_in_child)
 
 
 def _raise_in_callers() -> None:
@@ -238,35 +245,12 @@ def _raise_in_thread(thread: int, kind: type[BaseException] | None) -> None:
     ctypes.pythonapi.PyThreadState_SetAsyncExc(ctypes.c_ulong(thread), exception)
 
 
-@contextmanager
-def _hearing_other_processes(problem: ProblemHandle) -> Iterator[None]:
-    """End the trial if a forked process signals that it has called `problem`.
-
-    The exception in that process is not enough: it may be swallowed, or leave the algorithm
-    waiting.
-    """
-
-    def on_call(*_: Any) -> None:
-        if problem._open and os.getpid() == problem._process:
-            problem._failure, problem._open = MisuseError(OTHER_PROCESS), False
-            raise TrialOver
-
-    if threading.current_thread() is not threading.main_thread():
-        yield
-        return
-    previous = signal.signal(CALLED_ELSEWHERE, on_call)
-    try:
-        yield
-    finally:
-        signal.signal(CALLED_ELSEWHERE, previous or signal.SIG_DFL)
-
-
 def run(search: Callable[[], object], problem: ProblemHandle) -> None:
     """Call the algorithm, which has been given this `problem`, and see that it kept the rules."""
     tracer = sys.gettrace()
     try:
         try:
-            with _hearing_other_processes(problem):
+            with portable.on_alert(problem._end_for_other_process):
                 search()
         finally:
             problem._open = False

@@ -2,6 +2,7 @@
 
 import ctypes
 import math
+from contextlib import ExitStack
 from functools import cache
 from typing import Any
 
@@ -55,6 +56,7 @@ class Host:
         else:
             block_size = work_length = 1 if objective.one_at_a_time else max(1, PYTHON_BLOCK // d)
         self._kept: list[Any] = []  # all that compiled code holds an address of
+        self.cleanup = ExitStack()  # is closed after the search, and is not timed
         self.sign = problem.sign
         checkpoints = _checkpoints(more_checkpoints)
         self.best_x = np.zeros(d)

@@ -21,7 +21,7 @@ from swarmstudy.trial.settings import ProblemSettings
 def loaded_problem(
     problem: ProblemSettings, seed: int, target: float | None = None
 ) -> Iterator[tuple[Kernel | Objective, float | None]]:
-    """The objective, and its optimum. Any interpreter that it needs runs until the block ends."""
+    """Yield the objective and its optimum. Any interpreter is held until the block ends."""
     if problem.built_in:
         yield load_built_in(problem.built_in, problem, seed)
         return

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 from swarmstudy.functions.kernels import Kernel
 from swarmstudy.search.problem import AWAITING_GENERATION, BY_CALLS
-from swarmstudy.system.processes import cpu_seconds
+from swarmstudy.system.portable import cpu_seconds
 from swarmstudy.trial.kinds import kind_of
 from swarmstudy.trial.runner.activity import Activity, claimed
 from swarmstudy.trial.runner.global_generators import seeded_globals
@@ -73,17 +73,18 @@ def _search(
     by_name = settings.algorithm.form is not None
     recorder = Recorder(host, settings, keep_samples, by_name) if watched else None
     kind = kind_of(settings.algorithm.type)
-    search = kind.load_search(settings, seed, host)
     all_built_in = not kind.calls_problem and problem.built_in
     cpu_clock = cpu_seconds if settings.has_own_code else time.process_time
-    with (
-        nullcontext() if all_built_in else seeded_globals(seed),
-        activity.searching() if activity else nullcontext(),
-    ):
-        cpu_started, started = cpu_clock(), time.perf_counter()
-        search()
-        seconds = time.perf_counter() - started - (recorder.seconds if recorder else 0)
-        cpu = cpu_clock() - cpu_started - (recorder.cpu_seconds if recorder else 0)
+    with host.cleanup:
+        search = kind.load_search(settings, seed, host)
+        with (
+            nullcontext() if all_built_in else seeded_globals(seed),
+            activity.searching() if activity else nullcontext(),
+        ):
+            cpu_started, started = cpu_clock(), time.perf_counter()
+            search()
+            seconds = time.perf_counter() - started - (recorder.seconds if recorder else 0)
+            cpu = cpu_clock() - cpu_started - (recorder.cpu_seconds if recorder else 0)
     zero_or_one = host.buffers.zero_or_one if host.buffers else []
     host.release()
     return Finished(host, recorder, optimum, seconds, max(cpu, 0.0), zero_or_one)

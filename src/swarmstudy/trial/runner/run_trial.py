@@ -6,7 +6,7 @@ from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
-from swarmstudy.system.processes import processor_name
+from swarmstudy.system.portable import processor_name
 from swarmstudy.trial.by_name.rehearsal import as_called
 from swarmstudy.trial.keys import trial_keys
 from swarmstudy.trial.keys.versions import versions_for

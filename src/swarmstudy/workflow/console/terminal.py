@@ -11,6 +11,7 @@ from tempfile import TemporaryDirectory
 from typing import Any
 
 from swarmstudy.system.errors import SwarmstudyError, errors_as_messages
+from swarmstudy.system.portable import as_typed
 from swarmstudy.system.processes import stop_on_signals
 from swarmstudy.workflow import snakemake_internals as internals
 from swarmstudy.workflow.console import messages
@@ -150,6 +151,5 @@ class Terminal:
 
 
 def _as_typed(file: Path) -> str:
-    """Return the path as it could be typed here, in any of the usual shells."""
-    text = str(file.relative_to(Path.cwd()) if file.is_relative_to(Path.cwd()) else file)
-    return f'"{text}"' if " " in text else text
+    """Return the path as it could be typed here."""
+    return as_typed(str(file.relative_to(Path.cwd()) if file.is_relative_to(Path.cwd()) else file))

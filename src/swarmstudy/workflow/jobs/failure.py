@@ -11,7 +11,9 @@ from pathlib import Path
 
 from swarmstudy.fingerprints.python_files import PACKAGE
 from swarmstudy.native.language import Matrix
+from swarmstudy.storage.files import relative_path
 from swarmstudy.system.errors import SwarmstudyError
+from swarmstudy.system.portable import NOT_STARTED, has_crashed, was_stopped
 from swarmstudy.system.processes import ProcessEndedError
 from swarmstudy.trial.errors import POINT_NOTE, ChildError
 from swarmstudy.trial.own import plugins
@@ -21,13 +23,9 @@ from swarmstudy.trial.settings import TrialSettings
 from swarmstudy.workflow.folder import check_writable
 
 _DISK_FULL = (errno.ENOSPC, errno.EDQUOT)
-# A shell's exit statuses for a program that is missing, and for one that was stopped from outside.
-_NOT_STARTED, _STOPPED = (126, 127), (129, 130, 137, 143)
 _OCTAVE_STOPPED = re.compile("fatal: caught signal (Terminated|Hangup|Interrupt)")
 # How `faulthandler` begins a dump, and lists a frame.
-_DUMP = re.compile(
-    r"(?:Fatal Python error|Windows fatal exception).*|Stack \(most recent call first"
-)
+_DUMP = re.compile(r"(?:Fatal Python error|Windows fatal exception).*|.*\(most recent call first\)")
 _FRAME = re.compile(r'^  File "(.+)", line \d+ in .*', re.MULTILINE)
 _NUMBER = re.compile(r"0x\w+|[-+]?\d[\d.]*(e[-+]?\d+)?")
 _PRINTED_LINES = 10
@@ -76,11 +74,11 @@ def of_exception(error: BaseException, settings: TrialSettings) -> Failure:
         summary = f"{type(error).__name__}: {summary}".removesuffix(": ")
         summary, text = summary + _where_the_file_is(error, settings), "".join(details.format())
     return Failure(
-        "crash" if isinstance(error, ChildError) and error.status < 0 else "exception",
+        "crash" if isinstance(error, ChildError) and has_crashed(error.status) else "exception",
         summary.encode(errors="backslashreplace").decode(),  # it may have a file's raw name
         text.replace(point, "").rstrip(),
         point,
-        in_search=not (isinstance(error, ImportError) or _status_of(error) in _NOT_STARTED),
+        in_search=not (isinstance(error, ImportError) or _status_of(error) in NOT_STARTED),
         is_machines_fault=_comes_from_machine(error),
     )
 
@@ -123,7 +121,7 @@ def _comes_from_machine(error: BaseException | None) -> bool:
         seen.add(id(error))
         if isinstance(error, MemoryError | KeyboardInterrupt) or _is_full_disk(error):
             return True
-        if (status := _status_of(error)) in _STOPPED or ProcessEndedError(status).was_killed:
+        if was_stopped(_status_of(error)):
             return True
         if isinstance(error, ChildError) and _OCTAVE_STOPPED.search(str(error)):
             return True
@@ -164,7 +162,7 @@ def _where_the_file_is(error: BaseException, settings: TrialSettings) -> str:
             places = (root / name for root in plugins.import_roots(plugin))
             found = next((path for path in places if os.path.isfile(path)), None)  # noqa: PTH113
             if found and not Path(name).exists():
-                beside = os.path.relpath(found, plugins.find(plugin).parent)
+                beside = relative_path(found, plugins.find(plugin).parent)
                 owner = "the study" if found == Path(plugin.directory, name) else "your code"
                 return (
                     f" (There is a {name} beside {owner}, but a relative path starts from where "

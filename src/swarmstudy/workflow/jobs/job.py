@@ -12,7 +12,7 @@ from pathlib import Path
 import numpy.random  # noqa: F401 (NumPy loads it on first use, which would be in every job)
 
 from swarmstudy.storage import records
-from swarmstudy.storage.files import content_digest, write_atomically
+from swarmstudy.storage.files import remove, text_digest, write_atomically
 from swarmstudy.system.errors import SwarmstudyError
 from swarmstudy.system.output import output_to
 from swarmstudy.trial.errors import EditedError
@@ -66,7 +66,7 @@ class Job:
         data = [*dict.fromkeys(each for settings in self.all_settings for each in settings.data)]
         stamps = list(map(_stamp, data))
         for each in data:
-            if content_digest(each.path) != each.digest:
+            if text_digest(each.path) != each.digest:
                 raise EditedError(each.name)
 
         def check_still_wanted() -> None:
@@ -108,7 +108,7 @@ def run_job(file: str, log: str) -> None:
             if job.uses_numba:
                 global_generators.numba_seeder()
         job.run(Path(log).absolute())
-    Path(file).unlink(missing_ok=True)
+    remove(Path(file))
 
 
 def uses_numba(used: Iterable[Plugin]) -> bool:
@@ -118,9 +118,10 @@ def uses_numba(used: Iterable[Plugin]) -> bool:
 def _preload(settings: TrialSettings) -> None:
     """Load built-in code in this process, so that later jobs that are forked from it have it."""
     kind = kind_of(settings.algorithm.type)
-    versions_for(settings.problem)
+    if not settings.interpreters:  # to ask for their versions would start them
+        versions_for(settings.problem)
+        kind.versions()
     released.identity("runner", kind.runner)
-    kind.versions()
     kind.preload()
     if function := settings.problem.built_in:
         released.identity("function", function.name)

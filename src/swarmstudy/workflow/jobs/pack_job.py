@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from swarmstudy.storage import records
-from swarmstudy.storage.files import content_digest, digest, write_atomically
+from swarmstudy.storage.files import content_digest, digest, remove, write_atomically
 from swarmstudy.system.errors import SwarmstudyError
 from swarmstudy.system.processes import supervise
 from swarmstudy.text.wording import count
@@ -107,7 +107,7 @@ def _make_attempt(job: PackJob, log: Path, is_separate: bool = True) -> None:
     process = TrialProcess(partial(job.load, Path.cwd()), pack.settings, log, is_separate)
     attempt = _Attempt(job, process)
     try:
-        report.unlink(missing_ok=True)
+        remove(report)
         with process:
             lacking = attempt.run_all()
     except (TrialFailedError, SwarmstudyError, OSError) as error:
@@ -150,7 +150,7 @@ class _Attempt:
                 if not earlier.get(trial.seed, True):
                     continue
             if trial.seed in earlier:
-                self._note_file(trial).unlink(missing_ok=True)
+                remove(self._note_file(trial))
             result = self._run_one(trial, check_still_wanted)
             if result is not None:
                 _store(result, trial, self._home)

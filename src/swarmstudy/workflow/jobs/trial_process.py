@@ -4,7 +4,7 @@ Packs, tunings and rehearsals all use it, from a function that `processes.superv
 """
 
 import os
-import tempfile
+import shutil
 import time
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack, suppress
@@ -13,13 +13,8 @@ from pathlib import Path
 from typing import Any, Generic, Self, TypeVar
 
 from swarmstudy.system.output import read_end, shorten
-from swarmstudy.system.processes import (
-    OutOfTimeError,
-    ProcessEndedError,
-    Worker,
-    kill_own_descendants,
-    print_stack_on_faults,
-)
+from swarmstudy.system.portable import kill_own_descendants, print_stack_on_faults, temporary_folder
+from swarmstudy.system.processes import OutOfTimeError, ProcessEndedError, Worker
 from swarmstudy.trial.own import dummy_objective
 from swarmstudy.trial.runner import activity
 from swarmstudy.trial.runner.activity import Activity
@@ -103,8 +98,8 @@ class TrialProcess(Generic[Loaded]):
             raise
 
     def _start_worker(self) -> None:
-        folder = tempfile.TemporaryDirectory(prefix="swarmstudy-", ignore_cleanup_errors=True)
-        file = Path(self._opened.enter_context(folder), "activity")
+        file = temporary_folder() / "activity"
+        self._opened.callback(shutil.rmtree, file.parent, ignore_errors=True)
         Activity.create(file, PYTHON_BLOCK)
         self._activity = Activity(file)
         self._opened.callback(delattr, self, "_activity")  # Windows cannot remove a mapped file

@@ -135,7 +135,7 @@ def _cells(study: Study, tunings: dict[str, PlannedTuning]) -> Iterator[_Cell]:
     problems = study.problems + study.moved_problems
     for problem, algorithm in product(problems, study.algorithms_to_run):
         settings, trials = study.settings[algorithm.label, problem.label], []
-        folder = str(study.trial_path(algorithm, problem, 0).parent)
+        folder = study.trial_folder(algorithm, problem)
         tuned_by, by_key = None, groups[str(settings.timeout)]
         if planned := tunings.get(algorithm.label):
             tuned = study.tunings[algorithm.label]

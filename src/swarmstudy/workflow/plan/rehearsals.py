@@ -18,7 +18,7 @@ from swarmstudy.trial.child.matlab import function as matlab_function
 from swarmstudy.trial.child.matlab import interpreter
 from swarmstudy.trial.kinds import kind_of
 from swarmstudy.trial.own import dummy_objective, loading
-from swarmstudy.trial.settings import AlgorithmSettings, Code, MatlabFile, Plugin, TrialSettings
+from swarmstudy.trial.settings import AlgorithmSettings, Code, Plugin, TrialSettings
 from swarmstudy.workflow.console.speech import TIMEOUT_ADVICE, waiting_for
 from swarmstudy.workflow.jobs.trial_process import TrialFailedError, TrialProcess
 from swarmstudy.workflow.plan.packs import Pack
@@ -78,14 +78,17 @@ def rehearse(due: list[Due], folder: Path, is_dry_run: bool, is_patient: bool) -
 
 
 def _check_matlab_code(due: list[Due]) -> None:
-    """That its interpreter is there, and can read each problem's files."""
-    files = {code for each in due for code in each.settings.codes if isinstance(code, MatlabFile)}
+    """Check that the interpreter answers, and can read each problem's files."""
     problems = {tuple(each.settings.problem.codes): each.settings.problem for each in due}
-    for name in {file.interpreter for file in files}:
-        interpreter.command(name)
-    for problem in filter(matlab_function.keys_by_file, problems.values()):
-        with waiting_for(f"the interpreter of {problem.function}"), ExitStack() as interpreters:
-            matlab_function.started(problem, 0, interpreters)
+    try:
+        for name in {name for each in due for name in each.settings.interpreters}:
+            with waiting_for(f"{interpreter.NAMES[name]}, which has not answered yet"):
+                interpreter.take(name).keep()
+        for problem in filter(matlab_function.keys_by_file, problems.values()):
+            with waiting_for(f"the interpreter of {problem.function}"), ExitStack() as sessions:
+                matlab_function.started(problem, 0, sessions)
+    finally:
+        interpreter.close_idle()
 
 
 def _rehearse_one_code(cells: list[Due], folder: Path, is_patient: bool) -> list[Rehearsed]:

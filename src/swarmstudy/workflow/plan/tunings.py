@@ -98,7 +98,7 @@ def plan_tunings(study: Study) -> dict[str, PlannedTuning]:
                 tuned.original,
                 tuned.tuning,
                 tuned.key,
-                path=str(_file(study, tuned)),
+                path=_file(study, tuned).as_posix(),
                 done=tuned.history.position,
                 due=tuned.history.chosen() is None,
             )

@@ -3,7 +3,6 @@
 import itertools
 import math
 import os
-import shutil
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -15,6 +14,7 @@ from swarmstudy.study_file.schema import AlgorithmSection, CommandSection, TypeS
 from swarmstudy.study_file.sections.algorithms.parameters import Given, Signature, signature_of
 from swarmstudy.study_file.sections.data import read_data
 from swarmstudy.study_file.validation import parse
+from swarmstudy.system.portable import IS_WINDOWS, characters_for_shell, find_program, names_a_path
 from swarmstudy.text import limits
 from swarmstudy.text.faults import Faults, Where
 from swarmstudy.text.wording import shown
@@ -124,27 +124,32 @@ def find_command(given: Any, directory: Path, where: Where, faults: Faults) -> C
         faults.refuse(where, given, _ALLOWED)
         return None
     words = [os.path.expanduser(words[0]), *map(str, words[1:])]  # noqa: PTH111 (Path's may raise)
-    if fault := _fault_of_program(words[0], directory):
-        faults.add(where, fault)
+    if (program := find_program(words[0], directory)) is None:
+        faults.add(where, _why_not_found(words[0], directory))
         return None
-    local = words if "/" in words[0] else words[1:]  # a program on the PATH is not watched
-    named = [word for word in local if os.path.isfile(directory / word)]  # noqa: PTH113
+    if unsafe := set("".join(words[1:])) & set(characters_for_shell(program)):
+        faults.add(
+            where,
+            f"{words[0]} is a batch file, whose shell would act on the {shown(min(unsafe))} in its "
+            "arguments. Give that text as a parameter of the entry",
+        )
+        return None
+    named = [word for word in words[1:] if os.path.isfile(directory / word)]  # noqa: PTH113
+    if names_a_path(words[0]):  # a program on the PATH is not watched
+        named.insert(0, words[0] + program.removeprefix(os.path.join(directory, words[0])))  # noqa: PTH118
     return Command(tuple(words), str(directory), read_data(named, directory, where, faults))
 
 
-def _fault_of_program(program: str, directory: Path) -> str | None:
+def _why_not_found(program: str, directory: Path) -> str:
     beside = directory / program
-    if shutil.which(beside if "/" in program else program):
-        return None
-    if not os.path.isfile(beside):  # noqa: PTH113 (Path's may raise)
-        if " " in program:
-            return f"found {shown(program)}; allowed: {_ALLOWED}"
-        if "/" in program:
-            return f"there is no program {beside}. If it is compiled, build it first"
-        return f"there is no program {shown(program)} on the PATH"
-    if "/" not in program and os.access(beside, os.X_OK):
+    if not names_a_path(program) and find_program(f"./{program}", directory):
         return f"there is no program {shown(program)} on the PATH. Did you mean './{program}'?"
-    return (
-        f"{beside} may not be run. Allow that with `chmod +x`, or put its interpreter first, "
-        "as in [python3, search.py]"
-    )
+    if os.path.isfile(beside):  # noqa: PTH113 (Path's may raise)
+        remedy = "Build it for Windows" if IS_WINDOWS else "Allow that with `chmod +x`"
+        example = f"[{'python' if IS_WINDOWS else 'python3'}, search.py]"
+        return f"{beside} may not be run. {remedy}, or put its interpreter first, as in {example}"
+    if " " in program:
+        return f"found {shown(program)}; allowed: {_ALLOWED}"
+    if names_a_path(program):
+        return f"there is no program {beside}. If it is compiled, build it first"
+    return f"there is no program {shown(program)} on the PATH"

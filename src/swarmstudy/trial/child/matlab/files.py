@@ -1,12 +1,13 @@
 """Find a `.m` file and the helpers that it calls."""
 
 import os
+import posixpath
 from collections.abc import Collection, Iterator, Sequence
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
 
-from swarmstudy.storage.files import digest
+from swarmstudy.storage.files import digest, relative_path
 from swarmstudy.text.decoding import UnknownEncodingError, read_text
 from swarmstudy.trial.child.matlab import source
 from swarmstudy.trial.settings import DataFile, MatlabFile, Source
@@ -20,8 +21,8 @@ def sources_of(path: Path, data: Sequence[DataFile] = ()) -> tuple[Source, ...]:
     texts, folder = {file: _read(file) for file in (path, *listed)}, path.parent
     while new := [file for file in _files_called(texts.values(), folder) if file not in texts]:
         texts |= {file: _read(file) for file in new}
-    in_order = [path, *sorted(texts.keys() - {path})]
-    return tuple(Source(os.path.relpath(file, folder), texts[file]) for file in in_order)
+    in_order = [path, *sorted(texts.keys() - {path}, key=lambda file: file.parts)]  # with case
+    return tuple(Source(relative_path(file, folder), texts[file]) for file in in_order)
 
 
 def _files_called(texts: Collection[str], folder: Path) -> Iterator[Path]:
@@ -61,4 +62,4 @@ def fingerprint(file: MatlabFile) -> str:
 
 def shown_path(file: MatlabFile, name: str) -> str:
     """Of a file in its folder, as the study file would name it."""
-    return os.path.normpath(Path(file.reference.replace("\\", "/")).parent / name)
+    return posixpath.normpath((Path(file.reference.replace("\\", "/")).parent / name).as_posix())

@@ -9,7 +9,7 @@ import numpy as np
 
 from swarmstudy.native.language import Matrix
 from swarmstudy.trial.child.matlab import source
-from swarmstudy.trial.child.matlab.interpreter import Session
+from swarmstudy.trial.child.matlab.session import Session
 from swarmstudy.trial.errors import ChildError, UnusableValueError
 from swarmstudy.trial.settings import MatlabFile, ProblemSettings
 
@@ -25,7 +25,7 @@ def keys_by_file(problem: ProblemSettings) -> dict[MatlabFile, list[str]]:
 
 
 def started(problem: ProblemSettings, seed: int, opened: ExitStack) -> dict[str, Any]:
-    """By key. Their interpreters end when `opened` is closed."""
+    """By key. Their sessions end when `opened` is closed."""
     functions: dict[str, Any] = {}
     for number, (file, keys) in enumerate(keys_by_file(problem).items(), 1):
         # Noise must not follow the draws of the algorithm, which has the seed itself.
@@ -53,7 +53,7 @@ class _Calls:
             "outputs": count,
             "is_constraint": [place > 0 or keys[0] != "function" for place in range(count)],
         }
-        self.session = Session(file.interpreter, file, job)
+        self.session = Session(file, job)
         self.session.begin()
         self._outputs: list[Matrix] = []
 

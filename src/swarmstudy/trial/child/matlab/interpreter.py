@@ -1,238 +1,167 @@
-"""Start Octave or MATLAB on a job, send it values, and explain its reports of errors.
+"""Start Octave or MATLAB, test the connection, and keep it for one session after another.
 
-bridge/swarmstudy_read.m reads each value as a tag, its rows, its columns, and its numbers or
-members. bridge/swarmstudy_fail.m writes the reports.
+MATLAB takes many seconds to start, so a process keeps the interpreters that it has used. The bridge
+resets one after each session, and says when it is ready. One that does not say so is killed.
 """
 
 import os
-import re
 import shutil
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import ExitStack, closing
-from dataclasses import dataclass
-from functools import cache
+import sys
+import time
+from contextlib import ExitStack, closing, suppress
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
-from swarmstudy.native.language import Matrix, Vector
+from swarmstudy.native.language import Matrix
+from swarmstudy.system import portable
+from swarmstudy.system.processes import heartbeat
 from swarmstudy.trial.child.channel import Channel
-from swarmstudy.trial.child.matlab import staging
-from swarmstudy.trial.child.matlab.files import shown_path
 from swarmstudy.trial.child.process import Process
-from swarmstudy.trial.errors import ChildError
-from swarmstudy.trial.settings import Interpreter, MatlabFile
+from swarmstudy.trial.errors import ChildError, NoConnectionError
+from swarmstudy.trial.settings import Interpreter
 
 NAMES = {"octave": "Octave", "matlab": "MATLAB"}
+TRANSPORT = "SWARMSTUDY_TRANSPORT"  # a variable. If it is `files`, named pipes are not tried
+SECONDS_TO_START = 300  # MATLAB may wait for a licence
+SECONDS_TO_ANSWER = 10  # in the test of the connection
+SECONDS_TO_RESET = {"octave": 3, "matlab": 30}  # then it is quicker to start another
+
+# In place of a value or a point, this number ends a session. The bridge's own notices are 2 × 2
+# matrices that begin with it, and end with one of the next two.
+STOP = -1.2345678987654321e308
+ENDED, READY = 0, 1
+
 _PROGRAMS = {"octave": ("octave-cli", "octave"), "matlab": ("matlab",)}
 _OPTIONS = {
     "octave": ("--norc", "--no-history", "--no-window-system", "--quiet", "--eval"),
-    "matlab": ("-singleCompThread", "-batch"),
+    "matlab": (*(["-wait"] if portable.IS_WINDOWS else []), "-singleCompThread", "-batch"),
 }
+# A user's startup.m may leave the folder that the interpreter was started in.
+_STATEMENT = "cd(getenv('SWARMSTUDY_BRIDGE')); swarmstudy_main"
 _HOW_TO_GET = {
     "octave": (
         "GNU Octave is needed for .m files, and there is no `octave` on the PATH. Install it with "
-        "`apt install octave octave-statistics` on Debian or Ubuntu, with `brew install octave` on "
-        "macOS, or from octave.org. If you have MATLAB, write `interpreter: matlab` in the study"
+        "`apt install octave octave-statistics` on Debian or Ubuntu, or `brew install octave` on "
+        "macOS. On Windows, get it from octave.org and add its folder mingw64\\bin to the PATH. If "
+        "you have MATLAB, write `interpreter: matlab` in the study"
     ),
     "matlab": (
         "the study has `interpreter: matlab`, and there is no `matlab` on the PATH. Add the folder "
         "`bin` of MATLAB R2019a or later to it, or write `interpreter: octave`, which is free"
     ),
 }
-SECONDS_TO_REPORT = 10
-_UNDEFINED = re.compile(r"'(\w+)' undefined|(?:Undefined|Unrecognized) function[ a-z]*'(\w+)'")
-_PARSE_ERROR = re.compile(r"parse error near line (\d+) of file ([^\n]+)\s+(.*)", re.DOTALL)
-_ONLY_MATLAB = (
-    "If MATLAB takes this line: Octave does not know x--y or x++y (write x - -y), "
-    "or defaults in an `arguments` block."
-)
-NUMBERS, TRUTHS, TEXT, CELLS, STRUCT, OBJECTIVE = range(1, 7)
+
+_idle: dict[Interpreter, list["Running"]] = {"octave": [], "matlab": []}
+_versions: dict[Interpreter, dict[str, str]] = {}
 
 
-def command(interpreter: Interpreter) -> list[str]:
-    """The one piece of code on it is a fixed name."""
-    program = next(filter(None, map(shutil.which, _PROGRAMS[interpreter])), None)
-    if program is None:
-        raise ChildError(_HOW_TO_GET[interpreter])
-    return [program, *_OPTIONS[interpreter], "swarmstudy_main"]
+class Running:
+    """An interpreter that has answered, and waits for a session."""
 
-
-class Session:
-    """An interpreter that has read the file, and waits for `begin`. Close it after use.
-
-    Each trial gets its own, so that no global or persistent variable passes to the next.
-    """
-
-    def __init__(
-        self, interpreter: Interpreter, file: MatlabFile | None, job: Mapping[str, Any]
-    ) -> None:
-        name = NAMES[interpreter]
-        self._file = file
+    def __init__(self, interpreter: Interpreter, uses_files: bool) -> None:
+        command = _command(interpreter)
+        self._interpreter = interpreter
         with ExitStack() as opened:
-            self._process = Process(f"{name}, running {file}," if file else name)
-            opened.enter_context(closing(self._process))
-            # MATLAB may wait for a licence.
-            channel = opened.enter_context(closing(Channel(self._process, first_is_due=False)))
-            self._channel, self.send, folder = channel, channel.send, self._process.folder
-            self._report = folder / "report"
-            places = staging.stage_bridge(folder)
-            work = staging.stage_code(file, folder, job["task"] == "function") if file else ""
-            variables = channel.variables | {"SWARMSTUDY_REPORT": str(self._report)}
-            self._process.start(command(interpreter), folder / "bridge", variables)
-            self.send(encoded({**job, **places, "folder": str(work)}))
-            lines = bytes(map(int, self.expect().flat)).decode().splitlines()
-            self.versions = dict(line.split(" ", 1) for line in lines)
+            self.process = opened.enter_context(closing(Process(NAMES[interpreter])))
+            self.channel = opened.enter_context(closing(Channel(self.process, False, uses_files)))
+            for name in "bridge", "toolbox":
+                shutil.copytree(Path(__file__).with_name(name), self.process.folder / name)
+            bridge = self.process.folder / "bridge"
+            variables = {"SWARMSTUDY_BRIDGE": str(bridge), TRANSPORT: "files" * uses_files}
+            self.process.start(command, bridge, self.channel.variables | variables)
+            self._wait_for_start()
+            _versions[interpreter] = self._test_connection("files" if uses_files else "named pipes")
             self.close = opened.pop_all().close
 
-    def begin(self) -> None:
-        self.send(bytes(8))
+    def _wait_for_start(self) -> None:
+        deadline = time.monotonic() + SECONDS_TO_START
+        while not portable.wait_until((self.process.folder / "started").exists, 0.05):
+            heartbeat()  # no time limit on the user's code includes this wait
+            if self.process.status is not None:
+                raise self.process.death()
+            if time.monotonic() > deadline:
+                raise self.process.error(
+                    f"has not answered in {SECONDS_TO_START} s since it was started. See whether "
+                    "it starts by itself, and gets a licence"
+                )
 
-    def receive(self, answering: Callable[[Vector], float] | None = None) -> Matrix | None:
-        """The next matrix, transposed, or None if the code has returned.
+    def _test_connection(self, transport: str) -> dict[str, str]:
+        """Send a number, and return the versions that the bridge sends back."""
+        try:
+            with self.channel.time_limit(SECONDS_TO_ANSWER):
+                self.channel.send(bytes(8))
+                if (answer := self.channel.receive()) is None:
+                    raise self.process.death()
+        except ChildError as error:
+            printed = str(error).partition("\n")[2]
+            text = f"{self.process.name} has not answered through {transport}.\n{printed}"
+            raise NoConnectionError(text.strip()) from None
+        lines = bytes(map(int, answer.flat)).decode().splitlines()
+        return dict(line.split(" ", 1) for line in lines)
 
-        If the last one was a point, `answering` may give its value, as for `Channel.answer_point`.
-        """
-        message = self._channel.answer_point(answering) if answering else self._channel.receive()
-        if message is None and (self._process.status or self._report.exists()):
-            raise self._reported() or self._process.death()
-        return message
+    def stop_session(self, numbers: int) -> bool:
+        """Send it STOP for each number that it awaits, and return whether it is ready again."""
+        with suppress(ChildError), self.channel.time_limit(SECONDS_TO_RESET[self._interpreter]):
+            self.channel.send(np.full(numbers, STOP).tobytes())
+            return is_notice(self.channel.receive(), READY)
+        return False
 
-    def expect(self) -> Matrix:
-        if (message := self.receive()) is None:
-            raise self._process.error("ended before its work was done")
-        return message
-
-    def place_of_call(self) -> str:
-        """Of the request that it waits with. This ends the session."""
-        self._channel.hang_up()
-        self._process.wait(SECONDS_TO_REPORT)
-        assert self._file
-        return _place_in(self._read_report(), self._file, self._process.folder)
-
-    def _read_report(self) -> str:
-        return self._report.read_text("utf-8", "replace") if self._report.exists() else ""
-
-    def _reported(self) -> ChildError | None:
-        if not (report := self._read_report()):
-            return None
-        if self._file is None:
-            return self._process.error(f"could not be prepared: {message_of(report)}")
-        return ChildError(explained(report, self._file, self._process.folder))
+    def keep(self) -> None:
+        self.process.pass_on_errors()
+        _idle[self._interpreter].append(self)
 
 
-@cache
+def _command(interpreter: Interpreter) -> list[str]:
+    program = next(filter(None, map(portable.find_program, _PROGRAMS[interpreter])), None)
+    if program is None:
+        raise ChildError(_HOW_TO_GET[interpreter])
+    return [str(Path(program).absolute()), *_OPTIONS[interpreter], _STATEMENT]
+
+
+def is_notice(message: Matrix | None, kind: int) -> bool:
+    if message is None or message.shape != (2, 2):
+        return False
+    return bool(message[0, 0] == STOP and message[1, 1] == kind)
+
+
+def take(interpreter: Interpreter) -> Running:
+    """Return one that is idle, or else a new one. The caller must `keep` or `close` it."""
+    while _idle[interpreter]:
+        if (running := _idle[interpreter].pop()).process.status is None:
+            return running
+        running.close()
+    if os.environ.get(TRANSPORT) != "files":
+        try:
+            return Running(interpreter, uses_files=False)
+        except NoConnectionError as error:
+            print(
+                f"{error}\nOrdinary files are used instead, which is slower. To go straight to "
+                f"those, set the variable {TRANSPORT}=files.",
+                file=sys.stderr,
+                flush=True,
+            )
+            os.environ[TRANSPORT] = "files"  # for the jobs too
+    return Running(interpreter, uses_files=True)
+
+
+def close_idle() -> None:
+    """End the interpreters that are kept, as the end of this process would."""
+    for kept in _idle.values():
+        while kept:
+            kept.pop().close()
+
+
+def _forget_idle() -> None:
+    for kept in _idle.values():
+        kept.clear()
+
+
+portable.after_fork(_forget_idle)
+
+
 def versions(interpreter: Interpreter) -> dict[str, str]:
-    """Of the interpreter, and of Octave's statistics package."""
-    with closing(Session(interpreter, None, {"task": "versions", "seed": 0})) as session:
-        return session.versions
-
-
-def message_of(report: str) -> str:
-    """It follows an empty line. Each line before that is a frame's line and file."""
-    return f"\n{report}".partition("\n\n")[2].strip()
-
-
-def _place_in(report: str, file: MatlabFile, folder: Path) -> str:
-    return next(iter(_frames(report, file, folder)), str(file))
-
-
-def explained(report: str, file: MatlabFile, folder: Path) -> str:
-    frames, message = _frames(report, file, folder), message_of(report)
-    advice = _advice(message, file)
-    if found := _PARSE_ERROR.search(message):
-        frames[:0] = _frames(f"{found[1]} {found[2]}", file, folder)
-        message, advice = found[3], _ONLY_MATLAB
-    message = message.replace(str(staging.copy_of("/", folder)), "")
-    message = message.replace(Path(staging.ENTRY).stem, Path(file.path).stem)
-    first, *callers = frames or [str(file)]
-    lines = [f"{first}: {message}", *(f"  called from {caller}" for caller in callers), advice]
-    return re.sub(r"\n\s*\n", "\n", "\n".join(lines)).strip()
-
-
-def _frames(report: str, file: MatlabFile, folder: Path) -> list[str]:
-    """Those in the user's code, innermost first."""
-    work, frames = staging.copy_of(Path(file.path).parent, folder), []
-    for frame in f"\n{report}".partition("\n\n")[0].split("\n"):
-        line, _, path = frame.partition(" ")
-        if Path(path).is_relative_to(staging.copy_of("/", folder)):
-            name = os.path.relpath(path, work)
-            shown = shown_path(file, file.sources[0].name if name == staging.ENTRY else name)
-            frames.append(f"{shown}, line {line}" if int(line) > 0 else shown)
-    return frames
-
-
-def _advice(message: str, file: MatlabFile) -> str:
-    """For a function or a file that the code cannot find."""
-    home = Path(file.path).parent
-    if found := _UNDEFINED.search(message):
-        name = found[1] or found[2]
-        if "statistics package" in message:
-            return "Install it with `apt install octave-statistics`, or `pkg install -forge`."
-        candidates = [
-            *home.glob(f"{name}.*"),
-            *home.glob(f"*/{name}.m"),
-            *home.glob(f"../{name}.m"),
-        ]
-        if not candidates:
-            return f"If `{name}` is a function, put {name}.m beside {file}."
-        if candidates[0].parent != home:
-            return f"There is {_shown(candidates[0], file)}. Copy it beside {file}."
-    else:
-        words = [word.strip(".") for word in re.findall(r"[\w./-]+", message)]
-        named = (home / f"{word}{end}" for word in filter(None, words) for end in ("", ".mat"))
-        candidates = [path for path in named if len(path.name) < 200 and path.is_file()]
-        candidates = [path for path in candidates if path.suffix != ".m"]
-    if not candidates:
-        return ""
-    return (
-        f"The code runs in a copy of its folder. List {_shown(candidates[0], file)} under `data`, "
-        "at the top of the study, and it will be there too."
-    )
-
-
-def _shown(path: Path, file: MatlabFile) -> str:
-    return shown_path(file, os.path.relpath(path, Path(file.path).parent))
-
-
-@dataclass(frozen=True)
-class Objective:
-    """Becomes the handle of the function."""
-
-    dimensions: int
-    points_in_columns: bool
-
-
-def encoded(value: Any) -> bytes:
-    return np.concatenate([np.asarray(part, float) for part in _parts(value)]).tobytes()
-
-
-def _parts(value: Any) -> Iterator[Any]:
-    if isinstance(value, Objective):
-        yield OBJECTIVE, value.dimensions, value.points_in_columns
-    elif isinstance(value, str):
-        text = list(value.encode(errors="surrogateescape"))
-        yield TEXT, 1, len(text), *text
-    elif isinstance(value, dict):
-        yield STRUCT, 1, len(value)
-        yield from (part for pair in value.items() for each in pair for part in _parts(each))
-    elif (matrix := _as_matrix(value)) is not None:
-        yield TRUTHS if matrix.dtype == bool else NUMBERS, *matrix.shape
-        yield matrix.ravel(order="F")
-    else:
-        yield CELLS, 1, len(value)
-        yield from (part for member in value for part in _parts(member))
-
-
-def _as_matrix(value: Any) -> Any:
-    """A list of numbers is a row, and a list of such lists a matrix. None for anything else."""
-    if isinstance(value, tuple):  # always a cell array
-        return None
-    if value is None or (isinstance(value, list) and not value):
-        return np.empty((0, 0))
-    try:
-        matrix = np.array(float(value) if type(value) is int else value, ndmin=2)
-    except ValueError:  # rows of unlike lengths
-        return None
-    return matrix if matrix.ndim == 2 and matrix.dtype.kind in "fiub" else None
+    """Return those of the interpreter, and of Octave's statistics package."""
+    if interpreter not in _versions:
+        take(interpreter).keep()
+    return _versions[interpreter]

@@ -5,14 +5,18 @@ no file over one of the user's. Lines keep their numbers.
 """
 
 import os
+import re
 import shutil
 from collections.abc import Iterator
+from contextlib import suppress
+from functools import cache
 from pathlib import Path
+from typing import Any
 
 from swarmstudy.trial.child.matlab import source
 from swarmstudy.trial.settings import MatlabFile
 
-HERE = Path(__file__).parent
+COPY = "copy"  # the folder that stands for the root of the disk
 # The file goes by this name, since its own may have a hyphen, or hide one of the interpreter's.
 ENTRY = "swarmstudy_entry.m"
 LARGEST_COPY = 10**7  # in bytes. A larger file of data is linked.
@@ -28,10 +32,11 @@ _DRAWING = """
 """
 _WAITING = "beep clc keyboard pause sound uiwait waitforbuttonpress"
 _EXPORTING = "writecell writematrix writetable xlswrite"
+_POOLS = "gcp matlabpool parpool"  # their workers could not reach us, and a job has one core
 _MEASURING = "axis caxis clim get xlim ylim zlim"
 # The bridge's function that takes the place of each.
 _STAND_INS = {
-    **dict.fromkeys(f"{_DRAWING} {_WAITING} {_EXPORTING}".split(), "swarmstudy_nothing"),
+    **dict.fromkeys(f"{_DRAWING} {_WAITING} {_EXPORTING} {_POOLS}".split(), "swarmstudy_nothing"),
     **dict.fromkeys(_MEASURING.split(), "swarmstudy_limits"),
     "delete": "swarmstudy_delete",
     "fclose": "swarmstudy_fclose",
@@ -51,47 +56,79 @@ _CALLS = [
     ("rng", r"(?<![\w.])rng *\((?! *\)|[^;\n]*\) *=[^=])", "swarmstudy_seeding('rng', "),
     ("rng", rf"{_STATEMENT}rng( +['\w]+)+", ""),
     ("RandStream", r"\bRandStream\.set(Global|Default)Stream\b", "swarmstudy_nothing"),
+    ("RandStream", r"(?<![\w.])reset *(?=\()|[\w.()]+\.reset\b", "swarmstudy_nothing"),
 ]
+# `parfor (k = 1:n, workers)`, up to its comma and from there on.
+_PARFOR_WITH_WORKERS = re.compile(
+    r"(?m)^([ \t]*parfor *\((?:[^(),\n]|\([^()\n]*\))+),(?:[^()\n]|\([^()\n]*\))+\)"
+)
+# With these, code can leave something in the interpreter that the bridge does not reset.
+_LASTING = """
+    actxserver atexit autoload classdef dbstop diary digits dos fftw javaMethod javaObject java
+    javaaddpath load_system loadlibrary maxNumCompThreads mlock NET parfeval popen popen2 putenv py
+    setappdata setenv sim spparms svd_driver system timer unix
+"""
 
 
 def copy_of(path: str | Path, folder: Path) -> Path:
     """The whole path is kept, so that relative paths lead where they did."""
-    return folder / "copy" / os.path.normpath(path).lstrip("/")
+    drive, within = os.path.splitdrive(os.path.normpath(path))
+    return folder.joinpath(COPY, *re.findall(r"[^\\/:?]+", drive), within.lstrip(os.sep))
 
 
-def stage_bridge(folder: Path) -> dict[str, str]:
-    """Returns the folders that the bridge puts on its path."""
-    shutil.copytree(HERE / "bridge", folder / "bridge")
-    (folder / "stand_ins").mkdir()
-    return {
-        "toolbox": str(HERE / "toolbox"),
-        "stand_ins": str(folder / "stand_ins"),
-        "copy": str(copy_of("/", folder)),
-    }
-
-
-def stage_code(file: MatlabFile, folder: Path, may_seed: bool) -> Path:
-    """Returns the folder to work in."""
+def stage(file: MatlabFile, folder: Path, may_seed: bool) -> dict[str, Any]:
+    """Fill a new folder, and return what the bridge must know about it."""
     home, (entry, *helpers) = Path(file.path).parent, file.sources
-    called = {name for each in file.sources for name in source.called_names(each.text)}
+    called = _called_names(file)
     texts = {ENTRY: entry.text} | dict(helpers)
     if Path(entry.name).stem in called:
         texts[entry.name] = entry.text
     for name, text in texts.items():
-        # No folder of the user's may get on the path, since its files would be in no key.
-        text = source.replaced_in_code(r"(?<![\w.])addpath\b", "swarmstudy_addpath", text)
-        text = text if may_seed else disarmed(text)
-        _new_copy(home / name, folder).write_text(text, encoding="utf-8")
+        _new_copy(home / name, folder).write_bytes(_as_it_runs(text, may_seed).encode())
     for data in file.data:
         if not (copy := _new_copy(data.path, folder)).exists():
-            is_large = Path(data.path).stat().st_size > LARGEST_COPY
-            (os.symlink if is_large else shutil.copy)(data.path, copy)
+            if Path(data.path).stat().st_size > LARGEST_COPY:
+                with suppress(OSError):  # Windows lets few users make links
+                    copy.symlink_to(data.path)
+            if not copy.exists():
+                shutil.copy(data.path, copy)
+    (folder / "stand_ins").mkdir()
     for name in (called | {"fclose"}) & _STAND_INS.keys():
         (folder / "stand_ins" / f"{name}.m").write_text(
             f"function varargout = {name}(varargin)\n"
             f"[varargout{{1:nargout}}] = {_STAND_INS[name]}(varargin{{:}});\nend\n"
         )
-    return copy_of(home, folder)
+    compiled = (Path(data.path) for data in file.data if re.search(r"\.(mex\w*|oct)$", data.path))
+    return {
+        "folder": str(copy_of(home, folder)),
+        "stand_ins": str(folder / "stand_ins"),
+        "copy": str(folder / COPY),
+        "compiled": tuple(path.stem for path in compiled),
+    }
+
+
+def _called_names(file: MatlabFile) -> set[str]:
+    return {name for each in file.sources for name in source.called_names(each.text)}
+
+
+@cache
+def _as_it_runs(text: str, may_seed: bool) -> str:
+    # No folder of the user's may get on the path, since its files would be in no key.
+    text = source.replaced_in_code(r"(?<![\w.])addpath\b", "swarmstudy_addpath", text)
+    text = _PARFOR_WITH_WORKERS.sub(r"\1)", text)
+    text = source.replaced_in_code(r"(?<![\w.])endparfor\b", "end", text)
+    text = source.replaced_in_code(r"(?<![\w.])parfor\b", "for", text)
+    return text if may_seed else disarmed(text)
+
+
+@cache
+def may_leave_state(file: MatlabFile) -> bool:
+    """Tell whether the code could change the interpreter in a way that outlasts a reset."""
+    names = _called_names(file)
+    if names & {"eval", "evalc", "evalin"}:  # any text may then be code
+        code = "\n".join(source.code_text(each.text) for each in file.sources)
+        names |= set(re.findall(source.NAME, code))
+    return not names.isdisjoint(_LASTING.split())
 
 
 def _new_copy(path: str | Path, folder: Path) -> Path:

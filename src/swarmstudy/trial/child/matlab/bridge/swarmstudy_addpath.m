@@ -1,10 +1,11 @@
 function before = swarmstudy_addpath(varargin)
-% Takes the place of addpath. A folder of the user's stands for its copy.
-pipes = swarmstudy_pipes();
+% Takes the place of addpath. A folder of the user's stands for its copy, as in staging.py.
+state = swarmstudy_state();
+copy = strrep(state.job.copy, '\', '/');
 if nargout > 0
     before = path();
 end
-given = varargin(cellfun(@ischar, varargin));
+given = swarmstudy_texts(varargin);
 options = given(strncmp(given, '-', 1));
 folders = strsplit(strjoin(given(~strncmp(given, '-', 1)), pathsep), pathsep);
 for k = numel(folders):-1:1
@@ -12,8 +13,9 @@ for k = numel(folders):-1:1
     if strncmp(folder, '~', 1)
         folder = [getenv('HOME') folder(2:end)];
     end
-    if strncmp(folder, '/', 1) && ~strncmp(folder, pipes.copy, numel(pipes.copy))
-        folder = [pipes.copy folder];
+    is_absolute = ~isempty(regexp(folder, '^([A-Za-z]:)?/', 'once'));
+    if is_absolute && ~strncmpi(folder, copy, numel(copy))
+        folder = [copy regexprep(folder, '^([A-Za-z]):', '/$1')];
     end
     if isfolder(folder)
         addpath(folder, options{:});

@@ -1,16 +1,16 @@
 function status = swarmstudy_fclose(which)
-% Takes the place of fclose, so that `fclose all` leaves the pipes open.
+% Takes the place of fclose, so that `fclose all` leaves the connection open.
 if isnumeric(which)
     status = builtin('fclose', which);
     return
 end
-pipes = swarmstudy_pipes();
-if pipes.is_octave || exist('openedFiles') == 0
+state = swarmstudy_state();
+if state.is_octave || exist('openedFiles') == 0
     files = fopen('all');
 else
     files = openedFiles();
 end
-for file = reshape(setdiff(files, [pipes.answers, pipes.requests]), 1, [])
+for file = reshape(setdiff(files, [state.answers, state.requests]), 1, [])
     builtin('fclose', file);
 end
 status = 0;

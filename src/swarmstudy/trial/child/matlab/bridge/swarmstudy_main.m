@@ -1,55 +1,124 @@
 function swarmstudy_main()
-% Where the interpreter begins. Everything about the job comes through the pipe, as data.
+% Where the interpreter begins. It runs one session after another, each of which comes as data.
 % All files in this folder keep to what both MATLAB and Octave accept.
-pipes.answers = fopen(getenv('SWARMSTUDY_ANSWERS'), 'r');
-pipes.requests = fopen(getenv('SWARMSTUDY_REQUESTS'), 'w');
-pipes.is_octave = exist('OCTAVE_VERSION', 'builtin') > 0;
-swarmstudy_pipes(pipes);
-try
-    job = swarmstudy_read(pipes.answers);
-    pipes = swarmstudy_pipes();
-    pipes.copy = job.copy;
-    swarmstudy_pipes(pipes);
-    releases = prepare(job, pipes.is_octave);
-    if ~isempty(job.folder)
-        cd(job.folder);
-        nargin('swarmstudy_entry');  % parses it
-    end
-    swarmstudy_send(pipes, double(releases));
-    fread(pipes.answers, 1, 'double');
-    if strcmp(job.task, 'algorithm')
-        swarmstudy_entry(job.arguments{:});
-    elseif strcmp(job.task, 'function')
-        swarmstudy_serve(pipes, job);
-    end
-catch failure
-    swarmstudy_fail(failure.message, failure.stack);
+mlock();
+state.is_octave = exist('OCTAVE_VERSION', 'builtin') > 0;
+state.stop = -1.2345678987654321e308;  % STOP in interpreter.py
+software = prepare(state.is_octave);
+original = struct('folder', pwd(), 'path', path(), 'warnings', warning());
+fclose(fopen(fullfile('..', 'started'), 'w'));
+
+state.uses_files = strcmp(getenv('SWARMSTUDY_TRANSPORT'), 'files');
+state.answers = -1;
+state.requests = -1;
+if ~state.uses_files
+    state.answers = fopen(getenv('SWARMSTUDY_ANSWERS'), 'r');
+    state.requests = fopen(getenv('SWARMSTUDY_REQUESTS'), 'w');
+end
+swarmstudy_state(state);
+swarmstudy_receive(1);
+swarmstudy_send(double(software));
+
+while run_session(original)
+    swarmstudy_send([state.stop, 0; 0, 1]);  % READY
 end
 end
 
-function releases = prepare(job, is_octave)
-% Returns a line for each piece of software, with its name and version.
+function software = prepare(is_octave)
+% Sets the path, and returns a line for each piece of software, with its name and version.
 warnings = warning('off', 'all');  % of functions that hide others
 if is_octave
     crash_dumps_octave_core(false);
-    releases = ['Octave ' OCTAVE_VERSION];
+    software = ['Octave ' OCTAVE_VERSION];
     statistics = pkg('list', 'statistics');
     if ~isempty(statistics)
         pkg('load', 'statistics');
-        releases = sprintf('%s\noctave-statistics %s', releases, statistics{1}.version);
+        software = sprintf('%s\noctave-statistics %s', software, statistics{1}.version);
     end
-    addpath(job.toolbox, '-end');
+else
+    software = ['MATLAB R' version('-release')];
+    % A helper on the user's own path would run without being in any key.
+    folders = strsplit(path(), pathsep());
+    is_matlabs = strncmpi(folders, matlabroot(), numel(matlabroot())) | strcmp(folders, '.') ...
+                 | strcmp(folders, fileparts(which('version')));
+    if ~all(is_matlabs)
+        rmpath(folders{~is_matlabs});
+    end
+end
+addpath(fullfile(fileparts(pwd()), 'toolbox'), '-end');
+addpath(pwd());
+warning(warnings);
+if is_octave
+    warning('off', 'Octave:function-name-clash');
+    warning('off', 'Octave:shadowed-function');
+end
+end
+
+function is_reset = run_session(original)
+job = swarmstudy_read();
+state = swarmstudy_state();
+state.job = job;
+state.is_over = false;
+state.calls_since_end = 0;
+swarmstudy_state(state);
+try
+    warnings = warning('off', 'all');
+    addpath(job.stand_ins);
+    warning(warnings);
+    seed_generators(job.seed, state.is_octave);
+    cd(job.folder);
+    nargin('swarmstudy_entry');  % parses it
+    swarmstudy_send(0);
+    first = swarmstudy_receive(job.width);
+    if first(1) == state.stop
+        swarmstudy_end('stopped');
+    elseif strcmp(job.task, 'algorithm')
+        swarmstudy_entry(job.arguments{:});
+    else
+        swarmstudy_serve(job);
+    end
+    swarmstudy_end('returned');
+catch failure
+    swarmstudy_end('failed', failure.message, failure.stack);
+end
+is_reset = ~any(cellfun(@mislocked, job.compiled)) && reset_to(original, state.is_octave);
+end
+
+function seed_generators(seed, is_octave)
+if is_octave
     % Each distribution has a generator of its own.
     generators = {'rand', 'randn', 'rande', 'randg', 'randp'};
     for k = 1:numel(generators)
-        feval(generators{k}, 'state', [floor(job.seed / 65536); mod(job.seed, 65536); k]);
+        feval(generators{k}, 'state', [floor(seed / 65536); mod(seed, 65536); k]);
     end
 else
-    releases = ['MATLAB R' version('-release')];
-    rng(job.seed, 'twister');
+    rng(seed, 'twister');
 end
-addpath(pwd, job.stand_ins);
-warning(warnings);
-warning('off', 'Octave:function-name-clash');
-warning('off', 'Octave:shadowed-function');
+end
+
+function is_reset = reset_to(original, is_octave)
+% Undoes what code may have changed. staging.py lists what this cannot undo.
+cd(original.folder);
+warning('off', 'all');
+added = setdiff(strsplit(path(), pathsep()), strsplit(original.path, pathsep()));
+if ~isempty(added)
+    rmpath(added{:});
+end
+is_reset = strcmp(path(), original.path);
+clear_everything();
+swarmstudy_fclose('all');
+format();
+lasterr('');
+lastwarn('');
+warning('on', 'all');
+warning(original.warnings);
+if is_octave
+    fflush(stdout());
+end
+end
+
+function clear_everything()
+% Removes global and persistent variables, and unloads the user's functions.
+evalin('base', 'clear');
+clear('all');
 end

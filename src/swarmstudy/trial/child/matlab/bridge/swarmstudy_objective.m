@@ -1,7 +1,7 @@
 function f = swarmstudy_objective(x, varargin)
 % The function that an algorithm is given. Further arguments, such as a function's number, are
 % ignored. In Octave, each call of another function costs microseconds, so one point takes few.
-persistent requests answers is_octave header ones_to_match is_column
+persistent requests answers is_octave stop header ones_to_match is_column
 if requests
     if is_column
         point = x.';
@@ -16,41 +16,61 @@ if requests
                 fflush(requests);
             end
             f = fread(answers, 1, 'double');
-            return
+            if f ~= stop
+                return
+            end
+            swarmstudy_end('stopped', '', dbstack('-completenames'));
         catch
         end
     end
 end
-pipes = swarmstudy_pipes();
-requests = pipes.requests;
-answers = pipes.answers;
-is_octave = pipes.is_octave;
-header = [1, pipes.dimensions];
-ones_to_match = ones(1, 2 + pipes.dimensions);
-x = as_doubles(x);
-is_column = iscolumn(x);
-f = values_of_matrix(pipes, x);
+requests = [];  % so that no call takes the short way once the session is over
+state = swarmstudy_state();
+if ~state.is_over
+    f = values_of_matrix(state, x);
 end
-
-function f = values_of_matrix(pipes, x)
-swarmstudy_send(pipes, x);
-% If the shape is refused, Python hangs up, and wants to know where the call was.
-f = fread(pipes.answers, max(1, floor(numel(x) / pipes.dimensions)), 'double');
-if isempty(f)
-    swarmstudy_fail('', dbstack('-completenames'));
-elseif pipes.points_in_columns
-    f = f.';
+leave_if_over();
+if ~state.uses_files
+    requests = state.requests;
+    answers = state.answers;
+    is_octave = state.is_octave;
+    stop = state.stop;
+    header = [1, state.job.dimensions];
+    ones_to_match = ones(1, 2 + state.job.dimensions);
+    is_column = iscolumn(x);
 end
 end
 
-function x = as_doubles(x)
+function f = values_of_matrix(state, x)
+f = [];
 if ~(isnumeric(x) || islogical(x))
     message = ['the function was given a ' class(x) ' in place of a point'];
-    swarmstudy_fail(message, dbstack('-completenames'));
+    swarmstudy_end('failed', message, dbstack('-completenames'));
 elseif ~isreal(x)
     message = ['the function was given a complex point, ' ...
                'as from a root, power or logarithm of a negative number'];
-    swarmstudy_fail(message, dbstack('-completenames'));
+    swarmstudy_end('failed', message, dbstack('-completenames'));
+else
+    swarmstudy_send(full(double(x)));
+    f = swarmstudy_receive(max(1, floor(numel(x) / state.job.dimensions)));
+    if f(1) == state.stop
+        % If Python has refused the shape, it wants to know where the call was.
+        swarmstudy_end('stopped', '', dbstack('-completenames'));
+    elseif state.job.points_in_columns
+        f = f.';
+    end
 end
-x = full(double(x));
+end
+
+function leave_if_over()
+% Code that catches this error gets no more values. If it keeps asking, the interpreter ends.
+state = swarmstudy_state();
+if state.is_over
+    state.calls_since_end = state.calls_since_end + 1;
+    swarmstudy_state(state);
+    if state.calls_since_end > 1000
+        builtin('exit', 0);
+    end
+    error('swarmstudy:over', 'The trial is over.');
+end
 end

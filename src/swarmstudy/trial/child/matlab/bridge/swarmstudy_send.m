@@ -1,8 +1,14 @@
-function swarmstudy_send(pipes, matrix)
-% A message whose runs of numbers are the columns.
+function swarmstudy_send(matrix)
+% Sends a message whose runs of numbers are the columns.
+state = swarmstudy_state();
 [rows, columns] = size(matrix);
-fwrite(pipes.requests, [columns; rows; matrix(:)], 'double');
-if pipes.is_octave  % MATLAB has no fflush, and needs none
-    fflush(pipes.requests);
+numbers = [columns; rows; matrix(:)];
+if state.uses_files
+    swarmstudy_stream('requests', numbers);
+    return
+end
+fwrite(state.requests, numbers, 'double');
+if state.is_octave  % MATLAB has no fflush, and needs none
+    fflush(state.requests);
 end
 end

@@ -1,28 +1,42 @@
-function swarmstudy_serve(pipes, job)
-% Evaluate the user's function on each point or matrix that comes, and send back its outputs.
-if job.outputs == 1 && ~job.vectorized && ~job.is_constraint
-    serve_values(pipes, job);
+function swarmstudy_serve(job)
+% Evaluates the user's function on each point or matrix that comes, and sends back its outputs.
+state = swarmstudy_state();
+if job.outputs == 1 && ~job.vectorized && ~job.is_constraint && ~state.uses_files
+    serve_values(state, job);
+else
+    serve_outputs(state, job);
 end
+swarmstudy_end('stopped');
+end
+
+function serve_outputs(state, job)
 d = job.dimensions;
 outputs = cell(1, job.outputs);
 while true
-    x = fread(pipes.answers, [1, d], 'double');
-    if job.vectorized
-        x = fread(pipes.answers, [d, x(1)], 'double').';
+    x = swarmstudy_receive(d).';
+    if x(1) == state.stop
+        return
+    elseif job.vectorized
+        x = reshape(swarmstudy_receive(d * x(1)), d, []).';
     end
     [outputs{:}] = swarmstudy_entry(x);
-    send_outputs(pipes, outputs, job.is_constraint);
+    send_outputs(outputs, job.is_constraint);
 end
 end
 
-function serve_values(pipes, job)
+function serve_values(state, job)
 % The usual case, with as few calls as can be: in Octave, each costs microseconds.
-answers = pipes.answers;
-requests = pipes.requests;
-is_octave = pipes.is_octave;
+answers = state.answers;
+requests = state.requests;
+is_octave = state.is_octave;
+stop = state.stop;
 row = [1, job.dimensions];
 while true
-    f = swarmstudy_entry(fread(answers, row, 'double'));
+    x = fread(answers, row, 'double');
+    if x == stop
+        return
+    end
+    f = swarmstudy_entry(x);
     if isa(f, 'double') && isreal(f)
         try
             fwrite(requests, [1, 1, f] .* [1, 1, 1], 'double');  % fails unless f is one number
@@ -33,11 +47,11 @@ while true
         catch
         end
     end
-    send_outputs(pipes, {f}, 0);
+    send_outputs({f}, 0);
 end
 end
 
-function send_outputs(pipes, outputs, is_constraint)
+function send_outputs(outputs, is_constraint)
 % Each is its size, and then its numbers.
 for k = 1:numel(outputs)
     y = outputs{k};
@@ -47,7 +61,7 @@ for k = 1:numel(outputs)
     [rows, columns] = size(y);
     outputs{k} = [rows; columns; y(:)];
 end
-swarmstudy_send(pipes, full(vertcat(outputs{:})));
+swarmstudy_send(full(vertcat(outputs{:})));
 end
 
 function y = as_doubles(y, k, is_constraint)

@@ -1,4 +1,4 @@
 function stream = RandStream(varargin)
-% Enough for code that makes a stream only to seed the global one. Nothing can be drawn from it.
-stream = 'a RandStream';
+% Enough for code that makes or gets a stream only to seed it. Nothing can be drawn from it.
+stream = struct('getGlobalStream', @() 'a RandStream', 'getDefaultStream', @() 'a RandStream');
 end
