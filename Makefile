@@ -4,7 +4,7 @@ PYTHON ?= python3
 STUDY ?= config.yaml
 RUN := .venv/bin/python -m
 
-.PHONY: run quick test lint test-slow test-octave test-slurm test-floors bench vouch
+.PHONY: run quick test lint test-slow test-octave test-slurm test-windows lint-actions test-floors bench vouch
 
 run: .venv/requirements.installed
 	$(RUN) swarmstudy run "$(STUDY)"
@@ -37,6 +37,14 @@ test-octave: .venv/test.installed
 
 test-slurm: .venv/test.installed
 	tests/slurm/isolated.sh $(RUN) pytest -m slurm tests/slurm
+
+test-windows:
+	tests/windows/wine.sh -m pytest @tests/windows/main_tests.txt
+
+lint-actions:
+	test -x .venv-actionlint/bin/actionlint || \
+		micromamba create --quiet --yes --prefix ./.venv-actionlint --channel conda-forge actionlint
+	.venv-actionlint/bin/actionlint .github/workflows/*.yml
 
 # Without the stored results, which hold for the pinned libraries, and without SLURM's plug-in.
 test-floors:

@@ -136,6 +136,7 @@ def test_every_size_agrees_in_the_box_outside_it_and_at_each_shift(name):
 
 
 @pytest.mark.parametrize("name", IN_MINIONPY)
+@pytest.mark.posix  # minionpy's build for Windows has other last digits here
 def test_errors_far_below_1e_8_agree_near_the_optimum(name):
     function = functions.lookup(name)
     for d in sizes_in_minionpy(name):

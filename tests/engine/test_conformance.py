@@ -8,15 +8,16 @@ import math
 import os
 import subprocess
 import sys
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 import pytest
 from support.formulas import FORMULAS
-from support.other_kinds import in_each_form, optimize_any
+from support.other_kinds import in_each_form, optimize_any, with_stand_in
 from support.trials import Spy, search_of, values_of
 
-from swarmstudy import StudyError, algorithms, optimize
+from swarmstudy import StudyError, algorithms, api, optimize
 
 VARIANTS = [
     ("ga", {"mutation": "gaussian", "mutation_rate": 0.5, "local_search": 2}),
@@ -43,6 +44,10 @@ CASES = [
     *((name, {}) for name in [*algorithms.names(), "by_name"]),
     *VARIANTS,
     *(pytest.param((form, {}), marks=pytest.mark.octave) for form in (*BY_NAME[1:], "c")),
+    # Through ordinary files in place of pipes, and then also on the bridge's MATLAB branch.
+    pytest.param(("one_by_one", {}, "files"), marks=pytest.mark.octave),
+    pytest.param(("in_columns", {}, "files", "matlab"), marks=pytest.mark.octave),
+    pytest.param(("one_by_one", {}, "matlab"), marks=pytest.mark.octave),
 ]
 
 
@@ -51,9 +56,14 @@ def folder(tmp_path_factory):
     return tmp_path_factory.mktemp("conformance")
 
 
-@pytest.fixture(params=CASES, ids=lambda case: "-".join([case[0], *case[1]]))
-def run(request, folder):
-    name, parameters = request.param
+@pytest.fixture(params=CASES, ids=lambda case: "-".join([case[0], *case[1], *case[2:]]))
+def run(request, folder, monkeypatch):
+    name, parameters, *ways = request.param
+    if "files" in ways:
+        monkeypatch.setenv("SWARMSTUDY_TRANSPORT", "files")
+    if "matlab" in ways:
+        with_stand_in(monkeypatch)
+        monkeypatch.setattr(api, "Surroundings", partial(api.Surroundings, interpreter="matlab"))
     algorithm = name if name in algorithms.names() else in_each_form(name, folder)
 
     def run(function, evaluations=600, parameters=parameters, **settings):

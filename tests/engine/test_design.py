@@ -3,7 +3,6 @@
 from dataclasses import replace
 
 import numpy as np
-import pygmo
 import pytest
 from support import design_formulas
 
@@ -155,6 +154,7 @@ def test_a_point_that_cannot_be_evaluated_is_explained(name, x, message):
 
 @pytest.mark.parametrize("number", range(1, 25))
 def test_cec_2006_is_as_pygmo_has_it(number):
+    pygmo = pytest.importorskip("pygmo")
     name, original = f"cec2006.g{number:02}", pygmo.cec2006(number)
     function, peer = functions.lookup(name), pygmo.problem(original)
     assert np.array_equal(np.transpose(function.bounds), peer.get_bounds())

@@ -111,6 +111,7 @@ def test_an_index_or_a_shape_out_of_range_is_an_error():
         run(probes, parameters={"length": 3, "index": 0})
 
 
+@pytest.mark.posix
 def test_ctrl_c_gets_in():
     parameters = {"length": 4, "index": 1}
     run(probes, parameters=parameters)  # compiled before the clock starts

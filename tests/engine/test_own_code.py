@@ -185,6 +185,7 @@ def test_global_generators_are_seeded_and_then_put_back():
 
 
 @pytest.mark.parametrize(("name", "parameters"), [("de", {}), ("gsa", {"population": 200_000})])
+@pytest.mark.posix
 def test_signals_get_into_compiled_code(name, parameters):
     run(name, "rastrigin")  # compiled before the clock starts
     previous = signal.signal(signal.SIGALRM, signal.default_int_handler)

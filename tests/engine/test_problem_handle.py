@@ -66,7 +66,9 @@ def pickles_it(problem, rng):
     problem(problem.lower)
 
 
-@pytest.mark.parametrize("algorithm", [forks_a_pool, pickles_it])
+@pytest.mark.parametrize(
+    "algorithm", [pytest.param(forks_a_pool, marks=pytest.mark.posix), pickles_it]
+)
 def test_another_process_cannot_evaluate_for_free(algorithm):
     with pytest.raises(RuntimeError, match=r"another process.*Pass a matrix"):
         run(algorithm)

@@ -9,7 +9,7 @@ from contextlib import suppress
 
 import psutil
 import pytest
-from support.project import is_alive
+from support.project import WINDOWS, is_alive
 
 from swarmstudy.system.processes import (
     CallError,
@@ -21,16 +21,18 @@ from swarmstudy.system.processes import (
 
 # Code for `exec`, since a worker cannot import a test's functions.
 STARTS_A_PROGRAM = """
-import ctypes, os, pathlib, signal, subprocess, sys, time
+import os, pathlib, signal, subprocess, sys, time
 sleeper = [sys.executable, "-c", "import time; time.sleep(200)"]
 program = subprocess.Popen(sleeper, start_new_session=True)
 pathlib.Path("ids.partial").write_text(f"{os.getpid()} {program.pid}")
 os.rename("ids.partial", "ids")
 """
-STUCK_IN_C = "ctypes.PyDLL(None).sleep(200)"  # it keeps the GIL
+STUCK_IN_C = "import re; re.match('(a+)+$', 'a' * 99 + 'b')"  # it keeps the GIL
 
 
-@pytest.fixture(autouse=True, params=["", "1"], ids=["fork", "no fork"])
+@pytest.fixture(
+    autouse=True, params=[pytest.param("", marks=pytest.mark.posix), "1"], ids=["fork", "no fork"]
+)
 def start_method(request, monkeypatch, tmp_path):
     monkeypatch.setenv("SWARMSTUDY_NO_FORK", request.param)
     monkeypatch.chdir(tmp_path)
@@ -70,9 +72,14 @@ def test_a_worker_keeps_its_state_and_outlasts_an_error():
     ("then", "seconds", "error"),
     [
         ("", None, None),
-        ("os.kill(os.getpid(), signal.SIGSEGV)", None, ProcessEndedError),
-        ("os.fork() and os._exit(3); time.sleep(200)", None, ProcessEndedError),
-        (STUCK_IN_C, 2, OutOfTimeError),
+        ("os.abort()", None, ProcessEndedError),
+        pytest.param(
+            "os.fork() and os._exit(3); time.sleep(200)",
+            None,
+            ProcessEndedError,
+            marks=pytest.mark.posix,
+        ),
+        (STUCK_IN_C, 8 if WINDOWS else 2, OutOfTimeError),
     ],
     ids=["returns", "crashes", "its copy holds the pipe", "hangs"],
 )
@@ -85,14 +92,15 @@ def test_nothing_is_left_however_the_call_ends(tmp_path, then, seconds, error):
     assert not survivors(tmp_path, seconds=0)
 
 
-@pytest.mark.parametrize("number", [signal.SIGKILL, signal.SIGHUP])
-def test_nothing_is_left_if_the_caller_is_killed(tmp_path, number):
+@pytest.mark.parametrize("hangs_up", [False, pytest.param(True, marks=pytest.mark.posix)])
+def test_nothing_is_left_if_the_caller_is_killed(tmp_path, hangs_up):
     code = "from swarmstudy.system.processes import *; call_in_process(exec, sys.argv[1], {})"
     with subprocess.Popen([sys.executable, "-c", code, STARTS_A_PROGRAM + STUCK_IN_C]) as caller:
         while not (tmp_path / "ids").exists():
             assert caller.poll() is None
             time.sleep(0.02)
-        caller.send_signal(number)
+        if hangs_up:
+            caller.send_signal(signal.SIGHUP)
         caller.kill()  # in case the tests run with SIGHUP ignored
     assert not survivors(tmp_path)
 

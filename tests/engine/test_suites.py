@@ -41,7 +41,7 @@ def test_a_bbob_problem_with_narrowed_bounds_has_no_optimum():
 
 
 def test_a_pygmo_that_gives_the_objective_for_each_constraint_is_refused(monkeypatch):
-    import pygmo
+    pygmo = pytest.importorskip("pygmo")
 
     broken = SimpleNamespace(fitness=lambda x: np.full(3, (x[0] - 10) ** 3 + (x[1] - 20) ** 3))
     monkeypatch.setattr(pygmo, "problem", lambda _: broken)

@@ -201,6 +201,7 @@ def test_text_for_a_violation_is_refused_with_its_line(desk):
 
 
 def test_g1_is_no_other_suites_f1(desk):
+    pytest.importorskip("pygmo")
     entries = {"A": {"results": desk.write("a.csv", "problem,error\nG1,2.5\nG1,3.5\n")}}
     problems = {"c": {"suite": "classic", "functions": [1]}}
     assert "G1 fit no problem" in desk.refusal(entries, problems=problems)

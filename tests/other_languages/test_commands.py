@@ -8,11 +8,13 @@ import sys
 import numpy as np
 import psutil
 import pytest
-from support.project import CHECKOUT
+from support.project import CHECKOUT, WINDOWS, is_alive
 from support.trials import Spy
 
 from swarmstudy import StudyError
+from swarmstudy.system.portable import usable_cores
 from swarmstudy.trial.child import channel
+from swarmstudy.trial.child.process import Process
 from swarmstudy.trial.errors import ChildError
 
 BEGINNING = """
@@ -45,17 +47,17 @@ def program(run):
 def test_the_manuals_program_runs(run):
     page = (CHECKOUT / "docs/other-languages.md").read_text(encoding="utf-8")
     files = {"main.py": re.search(r"```python\n(.*?)```", page, re.DOTALL)[1]}
-    spy, cores = Spy(), os.sched_getaffinity(0)
+    spy, cores = Spy(), usable_cores()
     trial = run([sys.executable, "main.py"], spy, files, evaluations=500)
     assert (len(spy.points), trial.best_value) == (500, min(spy.values))
     assert len(np.unique(spy.points, axis=0)) == 500
-    assert os.sched_getaffinity(0) == cores
+    assert usable_cores() == cores
 
 
 def test_what_it_is_told_and_that_its_words_stay_text(program, tmp_path):
     code = """
 print("noise", flush=True)
-given = {name: value for name, value in os.environ.items() if "_PARAMETER_" in name}
+given = {name: os.environ[f"SWARMSTUDY_PARAMETER_{name}"] for name in ("F", "name", "sizes", "on")}
 send(2, 2, 0, 5, 9, 9)
 open("told", "w").write(repr([d, budget, seed, ends, sys.argv[1:], given, receive(2)]))
 """
@@ -63,7 +65,6 @@ open("told", "w").write(repr([d, budget, seed, ends, sys.argv[1:], given, receiv
     box = {"bounds": [[0, 1], [2, 6]], "start": [[0, 0.5], [3, 4]], "stop": {"iterations": 9}}
     trial = program(code, "$(touch x) *", seed=2**32 - 1, parameters=parameters, **box)
     variables = {"F": "0.5", "name": "a; $(b)", "sizes": "[1, null]", "on": "true"}
-    variables = {f"SWARMSTUDY_PARAMETER_{name}": value for name, value in variables.items()}
     told = [2, math.inf, 2**32 - 1, [0, 2, 1, 6, 0, 3, 0.5, 4], ["$(touch x) *"], variables]
     assert eval((tmp_path / "told").read_text(), {"inf": math.inf}) == [*told, [25, 37]]
     assert (trial.clipped, trial.stop_reason) == (1, "returned")
@@ -82,9 +83,10 @@ def test_messages_longer_than_a_pipe_and_in_pieces(program):
 for number in 1, 3, 1, 1, 1:
     send(number); time.sleep(0.02)
 receive(1)
-requests.close()
-time.sleep(0.05)
-requests = open(os.environ["SWARMSTUDY_REQUESTS"], "wb", buffering=0)
+if os.name == "posix":
+    requests.close()
+    time.sleep(0.05)
+    requests = open(os.environ["SWARMSTUDY_REQUESTS"], "wb", buffering=0)
 send(20000, 3, *[i / 20000 for i in range(20000) for _ in range(3)])
 assert receive(20000) == [3 * (i / 20000) for i in range(20000)]
 """
@@ -109,16 +111,19 @@ assert receive(20000) == [3 * (i / 20000) for i in range(20000)]
 )
 def test_a_program_that_dies_or_talks_nonsense(program, monkeypatch, code, message):
     if message.startswith("has sent"):
-        monkeypatch.setattr(channel, "PATIENCE_SECONDS", 0.5)
+        monkeypatch.setattr(channel, "PATIENCE_SECONDS", 2 if WINDOWS else 0.5)
+        if WINDOWS:  # for another process, Wine tells the processor time of the one that asks
+            monkeypatch.setattr(Process, "cpu_seconds", lambda _: 0.0)
     with pytest.raises(ChildError, match=message):
         program(code)
 
 
 def test_nothing_of_it_outlives_the_trial(program, tmp_path):
     code = """
-if child := os.fork():
-    open("left", "w").write(f"{os.getpid()} {child} {os.environ['SWARMSTUDY_ANSWERS']}")
-    send(1, 3, 0, 0, 0)
+import subprocess
+child = subprocess.Popen([sys.executable, "-c", "import time; time.sleep(60)"])
+open("left", "w").write(f"{os.getpid()} {child.pid} {os.environ['SWARMSTUDY_ANSWERS']}")
+send(1, 3, 0, 0, 0)
 time.sleep(60)
 """
     program(code, evaluations=1)
@@ -128,6 +133,7 @@ time.sleep(60)
     assert not os.path.lexists(pipe)
 
 
+@pytest.mark.posix
 def test_a_process_that_it_leaves_behind_does_not_hold_up_the_trial(program, tmp_path):
     code = "send(1, 3, 0, 0, 0); receive(1)\nif not os.fork(): time.sleep(20); open('late', 'w')"
     assert program(code).stop_reason == "returned"
@@ -137,7 +143,7 @@ def test_a_process_that_it_leaves_behind_does_not_hold_up_the_trial(program, tmp
 def ends(pid):
     try:
         process = psutil.Process(pid)
-        return any(process.status() == psutil.STATUS_ZOMBIE for _ in range(100_000))
+        return any(not is_alive(process) for _ in range(100_000))
     except psutil.NoSuchProcess:
         return True
 

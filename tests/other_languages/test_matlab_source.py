@@ -124,7 +124,7 @@ def test_code_that_cannot_be_called_is_told_what_to_change(run, text, message):
 @pytest.mark.parametrize(
     ("algorithm", "settings", "message"),
     [
-        ("a.m", {}, "there is no file .*a.m. Did you mean 'A.m'"),
+        ("AA.m", {}, "there is no file .*AA.m. Did you mean 'A.m'"),
         ("A.m:A", {}, "name a .m file alone, as 'A.m'"),
         ("de", {"function": "script.m"}, "must begin with a function of a point"),
         ("de", {"function": "A.m", "constraints": "A.m"}, "has 1 output, and needs one for each"),

@@ -9,7 +9,7 @@ import time
 
 import psutil
 import pytest
-from support.other_kinds import PYTHON, written
+from support.other_kinds import PYTHON, with_stand_in, written
 from support.project import CHECKOUT, SWARMSTUDY, Project, grid, is_alive, wait_until
 
 from swarmstudy import load
@@ -91,17 +91,13 @@ def test_faults_stop_the_run_before_any_trial(tmp_path, options):
 
 
 @pytest.mark.octave
-def test_interpreter_matlab(tmp_path):
-    """Only how it is started: a script that hands over to Octave stands in for it."""
+def test_interpreter_matlab(tmp_path, monkeypatch):
     project = two_folders(tmp_path, interpreter="MATLAB")
-    octave = shutil.which("octave-cli")
     hide_interpreters(project)
     assert "there is no `matlab` on the PATH" in project.run(succeeds=False).output
-    project.write("matlab", f'#!/bin/sh\necho "$@" >"{tmp_path}/said"\n{octave} --eval "$3"\n')
-    (tmp_path / "matlab").chmod(0o755)
-    assert len(project.run_trials().written) == 4
-    assert (tmp_path / "said").read_text() == "-singleCompThread -batch swarmstudy_main\n"
+    with_stand_in(monkeypatch)
     project.environment["PATH"] = os.environ["PATH"]
+    assert len(project.run_trials().written) == 4
     project.save(interpreter="octave")
     assert len(project.run_trials().written) == 4
 

@@ -42,6 +42,13 @@ def test_results_are_made_without_knowing_the_kinds_of_contestant(layer):
     assert {name for name in names if name.startswith(kinds)} <= {"trial.kinds.kind_of"}
 
 
+def test_one_module_knows_the_operating_system():
+    marks = r"sys\.platform|os\.name\b|import (signal|fcntl|select|msvcrt|_winapi)|shell=True"
+    marks += r"|os\.(fork|kill|killpg|mkfifo|register_at_fork|sched_\w+)\b"
+    found = [f.name for f in PACKAGE.rglob("*.py") if re.search(marks, f.read_text("utf-8"))]
+    assert found == ["portable.py"]
+
+
 def test_the_architecture_shows_the_tree_as_it_is():
     page = (CHECKOUT / "docs/architecture.md").read_text(encoding="utf-8")
     assert re.findall(r"^(\w+)/ ", page, re.MULTILINE) == LAYERS

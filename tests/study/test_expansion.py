@@ -2,6 +2,7 @@
 
 import math
 import pickle
+import sys
 from pathlib import Path
 
 import pytest
@@ -193,7 +194,7 @@ def test_the_audit_moves_the_centred_problems_only(load):
 
 
 def test_a_programs_parameter_is_no_misspelling_of_results(load):
-    study = load("algorithms: {Mine: {command: [sh], restarts: 3}}")
+    study = load(f"algorithms: {{Mine: {{command: ['{sys.executable}'], restarts: 3}}}}")
     assert study.settings["Mine", "sphere"].algorithm.parameters == {"restarts": 3}
 
 

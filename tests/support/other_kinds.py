@@ -1,5 +1,6 @@
 """One differential evolution in each form that code from elsewhere takes, and ways to run them."""
 
+import os
 import subprocess
 from pathlib import Path
 from unittest import mock
@@ -64,6 +65,12 @@ def written(folder, files):
     for name, text in files.items():
         (folder / name).parent.mkdir(parents=True, exist_ok=True)
         (folder / name).write_text(text, encoding="utf-8")
+
+
+def with_stand_in(monkeypatch):
+    """Make `matlab` start Octave, in a way that takes the bridge's MATLAB branch."""
+    stand_in = CHECKOUT / "tests/other_languages/matlab_stand_in"
+    monkeypatch.setenv("PATH", str(stand_in), prepend=os.pathsep)
 
 
 def built_example(folder):

@@ -15,6 +15,7 @@ from pathlib import Path
 import psutil
 
 CHECKOUT = Path(__file__).parents[2]
+WINDOWS = sys.platform == "win32"
 SWARMSTUDY = str(Path(sys.executable).with_name("swarmstudy"))
 
 SMALL_STUDY = {
@@ -77,7 +78,7 @@ class Project:
     def trials(self) -> dict[str, dict]:
         """Every stored trial, without its timing."""
         return {
-            name: json.loads(path.read_text()) | {"seconds": None, "cpu_seconds": None}
+            name: json.loads(path.read_bytes()) | {"seconds": None, "cpu_seconds": None}
             for name, path in self._files().items()
         }
 
@@ -101,21 +102,21 @@ class Project:
 
     @contextmanager
     def started(self, *command: str) -> Iterator[subprocess.Popen]:
-        """Start a command in a process group of its own, as a terminal would."""
+        """Start a command with a process group or a console of its own, as a terminal would."""
         with subprocess.Popen(
             command,
             cwd=self.folder,
             env=self.environment,
             stdout=subprocess.PIPE,
             stderr=subprocess.STDOUT,
-            text=True,
+            encoding="utf-8",
             start_new_session=True,
+            creationflags=subprocess.CREATE_NO_WINDOW if WINDOWS else 0,
         ) as process:
             try:
                 yield process
             finally:
-                with suppress(ProcessLookupError):
-                    os.killpg(process.pid, signal.SIGKILL)
+                kill(process)
 
     def _files(self) -> dict[str, Path]:
         files = self.results.glob("trials/*/*/*.json")
@@ -130,9 +131,30 @@ def grid(algorithms: str, problems: str, seeds: Iterable[int] = range(3)) -> set
     return {f"{a}/{p}/{s}" for a, p, s in product(algorithms.split(), problems.split(), seeds)}
 
 
+def kill(process: subprocess.Popen) -> None:
+    """Kill a command that `started` began. On Windows, that is to take all else along."""
+    if WINDOWS:
+        process.kill()
+    else:
+        with suppress(ProcessLookupError):
+            os.killpg(process.pid, signal.SIGKILL)
+
+
+def press_ctrl_c(process: subprocess.Popen) -> None:
+    if not WINDOWS:
+        return os.killpg(process.pid, signal.SIGINT)
+    code = f"""import ctypes
+kernel = ctypes.windll.kernel32
+kernel.FreeConsole()
+assert kernel.AttachConsole({process.pid}) and kernel.SetConsoleCtrlHandler(None, True)
+assert kernel.GenerateConsoleCtrlEvent(0, 0)"""
+    subprocess.run([sys.executable, "-c", code], check=True, timeout=60)
+    return None
+
+
 def is_alive(process: psutil.Process) -> bool:
     try:
-        return process.status() != psutil.STATUS_ZOMBIE
+        return process.is_running() and process.status() != psutil.STATUS_ZOMBIE
     except psutil.NoSuchProcess:
         return False
 

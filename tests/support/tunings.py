@@ -10,7 +10,7 @@ from swarmstudy.workflow.plan.planner import make_plan
 # the best value on any function that rises from the origin. The files in the working directory let
 # a test count its runs, stall the fifth, and move the best value behind the keys' back.
 PLANTED = """
-import os, signal, time
+import os, time
 from pathlib import Path
 
 def optimize(problem, rng, aim=0.9, mode="good"):
@@ -22,7 +22,7 @@ def optimize(problem, rng, aim=0.9, mode="good"):
     if mode == "raise":
         raise ValueError("a bad mode")
     if mode == "crash":
-        os.kill(os.getpid(), signal.SIGSEGV)
+        os.abort()
     best = float(Path("best").read_text()) if Path("best").exists() else 0.37
     miss = abs(aim - best) + (mode != "good") + 0.001 * rng.random()
     problem([miss] * problem.dimensions)

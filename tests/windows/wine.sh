@@ -14,8 +14,9 @@ for program in wine x86_64-w64-mingw32-ld micromamba; do
 done
 
 # Python's own C library comes first. Wine's wbemprox crashes `platform`, and its debugger waits.
+# Without its mount manager, a file opens three times as fast.
 export WINEPREFIX=$home/prefix WINEDEBUG=-all
-export WINEDLLOVERRIDES='ucrtbase=n,b;wbemprox=d;winedbg.exe=d'
+export WINEDLLOVERRIDES='ucrtbase=n,b;wbemprox=d;winedbg.exe=d;mountmgr.sys=d'
 export LC_ALL=C.UTF-8 # for names with accents
 unset PYTHONDONTWRITEBYTECODE # imports are slow enough
 
@@ -40,7 +41,7 @@ build() {
     # Wine 8 also lacks CopyFile2. Without it, shutil copies as it did before Python 3.12.
     echo 'import _winapi; del _winapi.CopyFile2' >python/Lib/sitecustomize.py
 
-    wineboot --init >/dev/null 2>&1
+    WINEDLLOVERRIDES='' wineboot --init >/dev/null 2>&1
     windows winecfg -v win10
     windows python/python.exe -m venv venv
     tools/bin/uv pip install --quiet --no-deps --requirement "$checkout/envs/test.txt" \

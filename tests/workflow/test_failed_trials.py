@@ -6,14 +6,14 @@ import signal
 
 import psutil
 import pytest
-from support.project import SWARMSTUDY, Project, grid, is_alive, wait_until
+from support.project import SWARMSTUDY, WINDOWS, Project, grid, is_alive, press_ctrl_c, wait_until
 from support.results import read_table
 
 import swarmstudy
 
 # It notes each seed that it begins. Its argument says how each seed fails.
 UNRELIABLE = """
-import ctypes, errno, os, signal, subprocess, sys, time
+import faulthandler, errno, os, signal, subprocess, sys, time
 
 def optimize(problem, rng, **fates):
     seed = rng.bit_generator.seed_seq.entropy
@@ -24,7 +24,7 @@ def optimize(problem, rng, **fates):
     if fate == "raise":
         raise ValueError(f"step {seed} is wrong")
     if fate == "crash":
-        ctypes.string_at(0)
+        faulthandler._read_null()
     if fate == "exit":
         os._exit(0)
     if fate == "hang":
@@ -76,13 +76,14 @@ def test_a_failed_trial_costs_only_itself_and_the_message_says_what_next(tmp_pat
     assert outcome.written == grid("Own", "sphere", [1, 5]) | grid("RS", "sphere", range(6))
     details, summary = outcome.output.split("4 trials failed:")
     assert "Own on sphere, seed 0: ValueError: step 0 is wrong" in details
-    assert "Own on sphere, seed 2: a crash (SIGSEGV)" in details
+    cause = "an access violation" if WINDOWS else "SIGSEGV"
+    assert f"Own on sphere, seed 2: a crash ({cause})" in details
     assert "Own on sphere, seed 3: it ran past the timeout of 1 s" in details
     assert "Own on sphere, seed 4: a crash (exit status 0)" in details
     assert [line for line in details.splitlines() if "File" in line] == [
-        f'  File "{tmp_path}/own.py", line 11, in optimize',
-        f'  File "{tmp_path}/own.py", line 13 in optimize',
-        f'  File "{tmp_path}/own.py", line 17 in optimize',
+        f'  File "{tmp_path / "own.py"}", line 11, in optimize',
+        f'  File "{tmp_path / "own.py"}", line 13 in optimize',
+        f'  File "{tmp_path / "own.py"}", line 17 in optimize',
     ]
     assert "on_failure: worst" in summary and "swarmstudy report study.yaml" in summary
     assert not (project.results / "tables").exists()
@@ -166,6 +167,7 @@ def test_an_edit_to_the_helper_behind_a_crash_makes_the_trial_run_again(tmp_path
     assert [trial["stop_reason"] for trial in project.trials().values()] == ["returned"] * 3
 
 
+@pytest.mark.posix
 def test_a_kill_or_a_full_disk_is_not_the_algorithms_failure(tmp_path):
     fates = {
         "seed_0": "kill",
@@ -179,14 +181,18 @@ def test_a_kill_or_a_full_disk_is_not_the_algorithms_failure(tmp_path):
     assert "never ranks as a failed trial" in outcome.output
 
 
+def terminate(process):
+    os.killpg(process.pid, signal.SIGTERM)
+
+
 @pytest.mark.slow
-@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
-def test_a_stopped_run_stores_no_failure(tmp_path, number):
+@pytest.mark.parametrize("stop", [press_ctrl_c, pytest.param(terminate, marks=pytest.mark.posix)])
+def test_a_stopped_run_stores_no_failure(tmp_path, stop):
     project = unreliable(tmp_path, {"seed_1": "hang"}, on_failure="worst")
     with project.started(SWARMSTUDY, "run", "study.yaml") as process:
         wait_until(lambda: project.path("Own/sphere/0").exists(), process)
         wait_until(lambda: "1" in (tmp_path / "begun").read_text(), process)
-        os.killpg(process.pid, number)
+        stop(process)
         process.communicate(timeout=30)
     assert not [name for name, trial in project.trials().items() if "failure" in trial]
 
@@ -240,7 +246,7 @@ def test_with_worst_a_fault_of_the_rehearsals_seed_costs_only_that_seed(tmp_path
 
 # Each gets stuck, or crashes, at the first point whose second coordinate is over 3.
 FUNCTIONS = """
-import ctypes, os, re, subprocess, numpy as np
+import ctypes, os, re, subprocess, sys, numpy as np
 
 def in_python(x):
     while x[1] > 3: pass
@@ -252,7 +258,8 @@ def in_c_with_the_lock(x):
 
 def in_a_program(x):
     if x[1] > 3:
-        program = subprocess.Popen(["sleep", "999"], start_new_session=True)
+        sleeper = [sys.executable, "-c", "import time; time.sleep(999)"]
+        program = subprocess.Popen(sleeper, start_new_session=True)
         with open("programs", "a") as notes: notes.write(f"{program.pid} ")
         program.wait()
     return 0.0
@@ -361,6 +368,7 @@ def test_a_timeout_ends_built_in_code_and_equal_problems_keep_their_own(tmp_path
 
 
 @pytest.mark.slow
+@pytest.mark.posix
 def test_suspended_time_counts_neither_for_the_timeout_nor_as_processor_time(tmp_path):
     problems = {"slow": own_problem("m.py:cost")}
     study = {"algorithms": {"RS": {"type": "random_search"}}, "stop": {"evaluations": 20}}

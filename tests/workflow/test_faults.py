@@ -9,7 +9,16 @@ import time
 
 import psutil
 import pytest
-from support.project import STALLING_ALGORITHM, SWARMSTUDY, Project, grid, is_alive, wait_until
+from support.project import (
+    STALLING_ALGORITHM,
+    SWARMSTUDY,
+    Project,
+    grid,
+    is_alive,
+    kill,
+    press_ctrl_c,
+    wait_until,
+)
 
 RUN_TRIALS = (SWARMSTUDY, "run", "study.yaml", "trials")
 
@@ -46,7 +55,7 @@ def test_a_killed_run_is_finished_by_the_same_command(tmp_path):
         second = project.run_trials(succeeds=False)
         assert "Another run is writing to results" in second.output
         assert set(project.trials()) == grid("Own", "sphere", [0, 1])
-        os.killpg(process.pid, signal.SIGKILL)
+        kill(process)
 
     assert project.run_trials().written == grid("Own", "sphere", [2, 3])
     assert project.trials() == unbroken.trials()
@@ -73,7 +82,13 @@ def endless_project(folder):
     return Project(folder, algorithms={"DE": {"type": "de"}}, problems=problems, seeds=1)
 
 
-@pytest.mark.parametrize("send", [os.killpg, os.kill], ids=["terminal", "main process only"])
+def interrupt_only_the_main_process(process):
+    process.send_signal(signal.SIGINT)
+
+
+@pytest.mark.parametrize(
+    "send", [press_ctrl_c, pytest.param(interrupt_only_the_main_process, marks=pytest.mark.posix)]
+)
 def test_ctrl_c_ends_compiled_code_within_five_seconds(tmp_path, send):
     project = endless_project(tmp_path)
     with project.started(*RUN_TRIALS, "--cores=2") as process:
@@ -81,7 +96,7 @@ def test_ctrl_c_ends_compiled_code_within_five_seconds(tmp_path, send):
         time.sleep(2)
         jobs = psutil.Process(process.pid).children(recursive=True)
         assert jobs
-        send(process.pid, signal.SIGINT)
+        send(process)
         output, _ = process.communicate(timeout=5)
         assert process.returncode != 0
         assert not [job for job in jobs if is_alive(job)]
@@ -104,24 +119,35 @@ def test_compiled_code_does_not_outlive_a_killed_run(tmp_path):
 
 
 SIMULATOR = """
-import subprocess, pathlib
+import subprocess, pathlib, sys
 def cost(x):
-    program = subprocess.Popen(["sleep", "200"])
-    pathlib.Path("simulating").touch()
+    program = subprocess.Popen([sys.executable, "-c", "import time; time.sleep(200)"])
+    pathlib.Path(f"simulating {program.pid}").touch()
     return program.wait()
 """
 
 
-@pytest.mark.parametrize("number", [signal.SIGKILL, signal.SIGHUP])
-def test_a_program_that_the_objective_started_ends_with_the_run(tmp_path, number):
+def hang_up(process):
+    process.send_signal(signal.SIGHUP)
+
+
+@pytest.mark.parametrize(
+    "end",
+    [
+        subprocess.Popen.kill,
+        pytest.param(hang_up, marks=pytest.mark.posix),
+        pytest.param(press_ctrl_c, marks=pytest.mark.slow),
+    ],
+)
+def test_a_program_that_the_objective_started_ends_with_the_run(tmp_path, end):
     problems = {"p": {"function": "m.py:cost", "dimensions": 2, "bounds": [-5, 5]}}
     project = Project(tmp_path, algorithms={"DE": {"type": "de"}}, problems=problems)
     project.write("m.py", SIMULATOR)
     with project.started(*RUN_TRIALS) as process:
-        wait_until((tmp_path / "simulating").exists, process)
+        wait_until(lambda: any(tmp_path.glob("simulating *")), process)
         jobs = psutil.Process(process.pid).children(recursive=True)
-        assert "sleep" in [job.name() for job in jobs]
-        process.send_signal(number)
+        assert any((tmp_path / f"simulating {job.pid}").exists() for job in jobs)
+        end(process)
         psutil.wait_procs(jobs, timeout=2)
         process.kill()  # in case the tests run with SIGHUP ignored
         process.communicate(timeout=30)

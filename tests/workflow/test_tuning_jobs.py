@@ -1,11 +1,9 @@
 """Tunings as jobs, through the real commands."""
 
 import json
-import os
-import signal
 
 import pytest
-from support.project import SWARMSTUDY, Project, grid, wait_until
+from support.project import SWARMSTUDY, WINDOWS, Project, grid, kill, wait_until
 from support.results import read_table
 from support.tunings import PLANTED, PLANTED_STUDY
 
@@ -49,7 +47,7 @@ def test_settings_that_raise_or_crash_are_counted_and_the_best_is_run(tmp_path):
         (None, None),
         ("good", None),
         ("raise", "ValueError: a bad mode"),
-        ("crash", "a crash (SIGSEGV)"),
+        ("crash", f"a crash ({'an abort' if WINDOWS else 'SIGABRT'})"),
     }
     tried = [line["values"]["aim"] for line in lines[1:] if "failure" not in line]
     assert aim(project) == min(tried, key=lambda value: abs(value - 0.37))
@@ -63,7 +61,7 @@ def test_a_killed_tuning_goes_on_and_is_redone_only_for_its_own_changes(tmp_path
     project.write("hold", "")
     with project.started(SWARMSTUDY, "run", "study.yaml", "trials", "--cores", "1") as process:
         wait_until((project.folder / "stalled").exists, process)
-        os.killpg(process.pid, signal.SIGKILL)
+        kill(process)
     (project.folder / "hold").unlink()
     assert "8 runs to tune Own" in project.run_trials().output
     assert runs_begun(project) == 12 + 1 + 6
@@ -112,6 +110,7 @@ def test_the_run_fails_if_all_settings_do(tmp_path):
 
 
 @pytest.mark.slow
+@pytest.mark.posix
 def test_a_program_that_was_killed_is_no_failed_setting(tmp_path):
     entry = {"command": ["sh", "-c", "kill -9 $$"], "aim": 0.9}
     project = planted_project(tmp_path, algorithms={"Own": entry})

@@ -1,6 +1,5 @@
 """The files and folders that an entry's `results` stands for."""
 
-import os
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
@@ -8,6 +7,7 @@ from pathlib import Path
 
 from swarmstudy.importing import cec_rules, patterns, study_folder
 from swarmstudy.importing.source import Source
+from swarmstudy.storage.files import relative_path
 from swarmstudy.text import limits
 from swarmstudy.text.wording import few
 
@@ -44,7 +44,7 @@ def sources_of(entry: Source) -> Iterator[Source]:
 
 
 def _at(entry: Source, path: Path) -> Source:
-    name = os.path.relpath(path, entry.path) if path.is_relative_to(entry.path) else str(path)
+    name = relative_path(path, entry.path) if path.is_relative_to(entry.path) else path.as_posix()
     return replace(entry, path=path, name=name)
 
 

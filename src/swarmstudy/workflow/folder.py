@@ -14,6 +14,7 @@ from typing import IO, TYPE_CHECKING, Any
 from swarmstudy.storage.files import digest, relative_path, remove, write_atomically
 from swarmstudy.system import portable
 from swarmstudy.system.errors import HELD_OPEN, SwarmstudyError
+from swarmstudy.text.wording import count
 from swarmstudy.trial.store import (
     DamagedTrialError,
     NewerFormatError,
@@ -224,11 +225,12 @@ def check_not_held_open(files: Iterable[str | Path]) -> None:
 
 def check_path_lengths(files: Iterable[str | Path]) -> None:
     """Refuse to go on if the system cannot open one of these, for the length of its path."""
-    longest = Path(max(map(str, files), key=len)).absolute()
-    if (excess := len(str(longest)) - portable.longest_path()) > 0:
+    longest = max(len(str(Path(file).absolute())) for file in files)
+    if (excess := longest - portable.longest_path()) > 0:
         raise SwarmstudyError(
-            f"The path of {longest} would be {excess} characters too long for Windows. Use a "
-            "shorter folder, `output` or labels, or have LongPathsEnabled set in the registry."
+            f"Some paths of this run would be too long for Windows, by "
+            f"{count(int(excess), 'character')}. Use a shorter folder, `output` or labels, or have "
+            "LongPathsEnabled set in the registry."
         )
 
 

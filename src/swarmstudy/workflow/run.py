@@ -3,6 +3,7 @@
 import gc
 import os
 import sys
+from base64 import urlsafe_b64encode
 from collections.abc import Callable, Mapping
 from pathlib import Path
 from types import SimpleNamespace
@@ -284,8 +285,14 @@ class StudyRun:
     def _longest_paths(self) -> list[str | Path]:
         """Return paths that are as long as any which the run will use."""
         job = max(self._jobs, key=len, default="prepare")
-        cached = self.preparation.run_folder / ("x" * _LONGEST_CACHED_NAME)
-        return [cached, self.folder.failure_file(job), *self._result_files()]
+        output = max([self.markers.marker(job), *self._result_files()], key=len)
+        return [
+            self.preparation.run_folder / ("x" * _LONGEST_CACHED_NAME),
+            self.folder.job_file(job),
+            output,
+            # Snakemake's note on an unfinished output has that path as its name, in base 64.
+            f".snakemake/incomplete/{urlsafe_b64encode(os.fsencode(output)).decode()}",
+        ]
 
     def _note_preempted(self, job: Any) -> None:
         if job_file := job.params.get("job"):

@@ -13,6 +13,7 @@ from typing import IO
 
 from swarmstudy.importing.patterns import in_counting_order
 from swarmstudy.importing.source import Source
+from swarmstudy.storage.files import relative_path
 from swarmstudy.tabular.file import TableFile
 from swarmstudy.text import limits
 from swarmstudy.text.decoding import decoded, read_text
@@ -72,7 +73,7 @@ def bundle_of(source: Source) -> Bundle | None:
     root = path.parent.parent if path.parent.name.lower().startswith("data_f") else path.parent
     near = [each for each in root.iterdir() if _INDEX.fullmatch(each.name)]
     timed = [each for each in [path.with_suffix(".tdat")] if each.is_file()]
-    bundle = _of_files(f"{source.name}/{os.path.relpath(root, path)}", root, [*near, path, *timed])
+    bundle = _of_files(f"{source.name}/{relative_path(root, path)}", root, [*near, path, *timed])
     bundle.only = path.relative_to(root).as_posix()
     return bundle
 

@@ -13,14 +13,14 @@ from contextlib import ExitStack, contextmanager
 import numpy as np
 
 from swarmstudy.native.language import Matrix, Vector
-from swarmstudy.system.portable import PIPE_BYTES, Pipes, share_core
+from swarmstudy.system.portable import PIPE_BYTES, POLL_SECONDS, Pipes, share_core
 from swarmstudy.trial.child.file_transport import Files
 from swarmstudy.trial.child.process import Process
 from swarmstudy.trial.errors import ChildError
 
 HEADER, NUMBER = struct.Struct("dd"), struct.Struct("d")
 MOST_NUMBERS = 2**28  # in a message
-POLL_SECONDS = 0.01
+FIRST_POLL_SECONDS = 0.01
 # A child that owes the rest of a message, or its first, and does nothing for so long, is stuck.
 # Its CPU time is first read after one such wait, so it takes two to find that out.
 PATIENCE_SECONDS = 15.0
@@ -161,10 +161,12 @@ class Channel:
     def _wait(self, wait_until_ready: Callable[[float], bool], is_due: bool) -> bool:
         """Return False if the child has ended, or rests for too long while something is due."""
         worked, next_look = -1.0, time.monotonic() + PATIENCE_SECONDS
+        seconds = FIRST_POLL_SECONDS
         while True:
             has_ended = self._process.status is not None
-            if wait_until_ready(0 if has_ended else POLL_SECONDS):
+            if wait_until_ready(0 if has_ended else seconds):
                 return True
+            seconds = min(1.2 * seconds, POLL_SECONDS)
             if has_ended:
                 return False
             if (now := time.monotonic()) > self._deadline:

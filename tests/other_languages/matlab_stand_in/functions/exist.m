@@ -1,0 +1,3 @@
+function found = exist(varargin)
+found = builtin('exist', varargin{:}) * ~strcmp(varargin{1}, 'OCTAVE_VERSION');
+end

@@ -1,0 +1,3 @@
+function fflush(~)
+error('MATLAB has no fflush');
+end

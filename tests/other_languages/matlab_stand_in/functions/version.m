@@ -1,0 +1,3 @@
+function release = version(~)
+release = '2099a';
+end
