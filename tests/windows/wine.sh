@@ -17,6 +17,7 @@ done
 # Without its mount manager, a file opens three times as fast.
 export WINEPREFIX=$home/prefix WINEDEBUG=-all
 export WINEDLLOVERRIDES='ucrtbase=n,b;wbemprox=d;winedbg.exe=d;mountmgr.sys=d'
+export WINEPATH=Z:$home/venv/Scripts # as when the environment is activated
 export LC_ALL=C.UTF-8 # for names with accents
 unset PYTHONDONTWRITEBYTECODE # imports are slow enough
 

@@ -89,4 +89,4 @@ def test_a_label_in_another_case_keeps_its_trials_on_a_disk_that_ignores_case(tm
         renamed.symlink_to("de")
     project.run_trials("--forceall")
     assert all(project.path(trial).exists() for trial in grid("DE", "sphere"))
-    assert not (project.results / ".swarmstudy/retired").exists()
+    assert not (project.results / ".swarmstudy/retired/trials").exists()

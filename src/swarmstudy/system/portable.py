@@ -171,11 +171,12 @@ def names_a_path(word: str) -> bool:
 
 def find_program(word: str, directory: str | Path = ".") -> str | None:
     """Return the program's file, if it can be run. On Windows, `./search` finds search.exe."""
-    if names_a_path(word):
-        word = os.path.join(directory, word)  # noqa: PTH118 (a Path would drop a leading "./")
+    places = [str(directory)] if names_a_path(word) else os.get_exec_path()
     suffixes = _SUFFIXES if IS_WINDOWS and not word.lower().endswith(_SUFFIXES) else [""]
-    places = [""] if names_a_path(word) else os.get_exec_path()
-    files = (os.path.join(place, word + end) for place in places for end in suffixes)  # noqa: PTH118
+    names = [word + suffix for suffix in suffixes]
+    if IS_WINDOWS and word == "python3":  # so that a study from Linux needs no edit
+        names.append("python.exe")
+    files = (os.path.join(place, name) for place in places for name in names)  # noqa: PTH118
     return next((f for f in files if os.path.isfile(f) and os.access(f, os.X_OK)), None)  # noqa: PTH113
 
 
@@ -386,6 +387,12 @@ def inherited_connection(handle: int) -> Any:
         return connection.PipeConnection(handle)
     os.set_inheritable(handle, False)
     return connection.Connection(handle)
+
+
+def exit_status(worker: psutil.Process) -> int:
+    """Wait for the worker's end, and return its status as `subprocess` would."""
+    status = 1 if (found := worker.wait()) is None else int(found)
+    return status & 0xFFFFFFFF if IS_WINDOWS else status
 
 
 def kill_worker(process: psutil.Process, has_ended: bool) -> None:

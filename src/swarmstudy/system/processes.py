@@ -106,9 +106,9 @@ class Worker:
         except (EOFError, ConnectionError):
             if _is_orphan.is_set():  # we killed it ourselves, and must not go on as after a crash
                 threading.Event().wait()
-            status = self._process.wait()
+            status = portable.exit_status(self._process)
             self.kill()
-            raise ProcessEndedError(1 if status is None else int(status)) from None
+            raise ProcessEndedError(status) from None
         except BaseException:
             self.kill()
             raise

@@ -82,7 +82,7 @@ class StudyRun:
                 self._find_forced_jobs()
                 self._find_due_jobs()
                 self._find_due_results()
-                self._terminal = Terminal(workflow, self.preparation)
+                self._terminal = Terminal(workflow, self.preparation, self._result_files)
 
     def _read_study(self, config: Mapping[str, Any]) -> None:
         saved = Path(os.fsdecode(bytes.fromhex(config.get(_JOB_KEY, "x")[1:])))

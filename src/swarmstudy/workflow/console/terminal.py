@@ -5,7 +5,7 @@ It is used only if all rules are ours. A workflow with rules of the user's repor
 
 import logging
 import re
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection, Iterator
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -18,7 +18,7 @@ from swarmstudy.workflow.console import messages
 from swarmstudy.workflow.console.failures import Failures
 from swarmstudy.workflow.console.progress import Progress
 from swarmstudy.workflow.console.speech import say
-from swarmstudy.workflow.folder import check_writable
+from swarmstudy.workflow.folder import check_not_held_open, check_writable
 from swarmstudy.workflow.preparation import Preparation
 
 OUR_RULES = (
@@ -35,7 +35,10 @@ _NOISE = re.compile(
 
 
 class Terminal:
-    def __init__(self, workflow: Any, preparation: Preparation) -> None:
+    def __init__(
+        self, workflow: Any, preparation: Preparation, result_files: Callable[[], list[str]]
+    ) -> None:
+        self._result_files = result_files
         self._workflow, self._preparation = workflow, preparation
         self._folder = preparation.folder
         self._failures = Failures(self._folder)
@@ -122,10 +125,18 @@ class Terminal:
         elif event == "job_error" and hasattr(record, "rule_name"):
             self._report_job_error(record)
         elif getattr(record, "exception", None) in ("OSError", "PermissionError"):
-            say(f"The run cannot go on: {text.splitlines()[-1]}")
+            self._report_file_error(text.splitlines()[-1])
         elif record.levelno >= logging.WARNING:
             return not _ECHOES.match(text)
         return event == "shellcmd"
+
+    def _report_file_error(self, text: str) -> None:
+        """Snakemake meets it as it removes a job's old outputs, which a user may have opened."""
+        try:
+            check_not_held_open(self._result_files())
+            say(f"The run cannot go on: {text}")
+        except SwarmstudyError as error:
+            say(str(error))
 
     def _report_job_error(self, record: Any) -> None:
         if self._interrupted:
