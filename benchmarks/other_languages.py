@@ -1,6 +1,6 @@
 """What it costs to have an algorithm or a function in another process."""
 
-import resource
+import os
 import shutil
 import subprocess
 import tempfile
@@ -10,6 +10,8 @@ from statistics import median
 
 from benchmarks.sections import row, table
 from swarmstudy.study_file.reader import load_study
+from swarmstudy.system.portable import cpu_seconds
+from swarmstudy.trial.child.matlab import interpreter
 from swarmstudy.trial.runner.run_search import run_search
 from swarmstudy.trial.runner.run_trial import ready_to_run
 
@@ -39,13 +41,9 @@ CASES = {
     "C asks for one point": ("{command: [./one]}", "sphere", 200_000),
     "Octave asks for one point": ("{type: one.m}", "sphere", 40_000),
     "Octave asks for 50 points": ("{type: many.m}", "sphere", 400_000),
+    "Octave asks for one point, through files": ("{type: one.m}", "sphere", 10_000),
     "a function in Octave": ("{type: random_search}", "first.m", 40_000),
 }
-
-
-def _cpu_seconds() -> float:
-    whose = resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN
-    return sum(sum(resource.getrusage(each)[:2]) for each in whose)
 
 
 def _timed(folder: Path, entry: str, function: str, evaluations: int) -> tuple[float, float]:
@@ -57,9 +55,9 @@ def _timed(folder: Path, entry: str, function: str, evaluations: int) -> tuple[f
     settings = ready_to_run(load_study(folder / "study.yaml").settings["A", "p"])
     times = []
     for seed in range(7):
-        before = _cpu_seconds(), time.perf_counter()
+        before = cpu_seconds(), time.perf_counter()
         assert run_search(settings, seed).host.state.evaluations == evaluations
-        times.append((_cpu_seconds() - before[0], time.perf_counter() - before[1]))
+        times.append((cpu_seconds() - before[0], time.perf_counter() - before[1]))
     cpu, clock = map(median, zip(*times, strict=True))
     return cpu, clock
 
@@ -76,9 +74,12 @@ def other_languages() -> None:
         for source in (EXAMPLE, folder / "one.c"):
             subprocess.run(["cc", "-O2", "-o", folder / source.stem, source], check=True)
         for case, (entry, function, evaluations) in CASES.items():
+            interpreter.close_idle()
+            os.environ[interpreter.TRANSPORT] = "files" if case.endswith("files") else ""
             start_cpu, start = _timed(folder, entry, function, 1)
             cpu, _ = _timed(folder, entry, function, evaluations)
             row([case, f"{1e6 * (cpu - start_cpu) / evaluations:.1f}", f"{start:.3f}"])
+    interpreter.close_idle()
 
 
 SECTIONS = {"other_languages": other_languages}

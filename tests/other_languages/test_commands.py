@@ -70,6 +70,17 @@ open("told", "w").write(repr([d, budget, seed, ends, sys.argv[1:], given, receiv
     assert (trial.clipped, trial.stop_reason) == (1, "returned")
 
 
+def test_it_may_look_at_the_pipes_before_it_opens_them(run):
+    """Octave does, and on Windows that opens and closes them."""
+    look = """import os, time
+for name, mode in ("ANSWERS", "rb"), ("REQUESTS", "wb"):
+    with open(os.environ[f"SWARMSTUDY_{name}"], mode): time.sleep(0.3)
+"""
+    files = {"main.py": look + BEGINNING + "while True: send(1, 3, 1, 1, d); receive(1)"}
+    trial = run([sys.executable, "main.py"], files=files)
+    assert (trial.evaluations, trial.best_value) == (100, 11)
+
+
 def test_generations(program):
     code = (
         "while True:\n for _ in range(3): send(1, 3, 1, 1, 1); receive(1)\n send(0, 0); receive(1)"
@@ -83,10 +94,9 @@ def test_messages_longer_than_a_pipe_and_in_pieces(program):
 for number in 1, 3, 1, 1, 1:
     send(number); time.sleep(0.02)
 receive(1)
-if os.name == "posix":
-    requests.close()
-    time.sleep(0.05)
-    requests = open(os.environ["SWARMSTUDY_REQUESTS"], "wb", buffering=0)
+requests.close()
+time.sleep(0.05)
+requests = open(os.environ["SWARMSTUDY_REQUESTS"], "wb", buffering=0)
 send(20000, 3, *[i / 20000 for i in range(20000) for _ in range(3)])
 assert receive(20000) == [3 * (i / 20000) for i in range(20000)]
 """

@@ -84,6 +84,7 @@ def test_one_interpreter_serves_all_and_nothing_passes(tmp_path, monkeypatch, na
         "setenv('SEEN', [getenv('SEEN') 'x']); seen = numel(getenv('SEEN'));",
         """eval('putenv("SEEN", [getenv("SEEN") "x"]);'); seen = numel(getenv('SEEN'));""",
         "setappdata(0, 'n', [getappdata(0, 'n'), 1]); seen = numel(getappdata(0, 'n'));",
+        "seen = max_recursion_depth(); max_recursion_depth(seen + 1);",
         "seen = 1 + ~exist('primes'); rmpath(fileparts(which('primes')));",
     ],
 )

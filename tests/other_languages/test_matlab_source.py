@@ -82,6 +82,7 @@ def test_files_as_people_save_them(tmp_path, encoding, line_end):
         "x = rand(3, 'single'); s = rand('state'); s = rng;",
         "disp('rng(1)') % rng(2)",
         "s.rng(1); rng",
+        "s = RandStream.getGlobalStream; reset = [0 0]; reset(2) = 5; if(o.reset > 1), end",
     ],
 )
 def test_what_does_not_seed_is_left_alone(text):

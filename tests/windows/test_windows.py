@@ -74,10 +74,11 @@ def test_a_path_that_is_too_long_is_refused(tmp_path, monkeypatch):
 
 
 def test_a_crash_is_told_from_a_kill():
+    """The Task Manager ends a process in the same way."""
     with pytest.raises(ProcessEndedError, match="an access violation") as crash, Worker() as worker:
         worker.call(faulthandler._read_null)
     with pytest.raises(ProcessEndedError) as kill, Worker() as worker:
-        worker.call(os.kill, worker.call(os.getpid), 1)  # as the Task Manager does
+        worker.call(exec, "import _winapi as w; w.TerminateProcess(w.GetCurrentProcess(), 1)")
     assert (crash.value.was_killed, kill.value.was_killed) == (False, True)
 
 

@@ -8,7 +8,7 @@ home=$checkout/.venv-windows
 for program in wine x86_64-w64-mingw32-ld micromamba; do
     if ! command -v $program >/dev/null; then
         echo "$program is missing. This needs micromamba, and:" >&2
-        echo "    apt-get install wine wine64 binutils-mingw-w64-x86-64" >&2
+        echo "    apt-get install wine wine64 wine64-preloader binutils-mingw-w64-x86-64" >&2
         exit 1
     fi
 done

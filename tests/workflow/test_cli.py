@@ -18,6 +18,12 @@ def test_version(capsys):
     assert capsys.readouterr().out == f"swarmstudy {version('swarmstudy')}\n"
 
 
+def test_as_a_module_it_takes_no_file_of_the_users_for_pythons(tmp_path):
+    project = Project(tmp_path)
+    project.write("select.py", "raise SystemExit('mine')")
+    assert "swarmstudy" in project.call(sys.executable, "-m", "swarmstudy", "--version").output
+
+
 def test_list(capsys):
     main(["list"])
     listing = capsys.readouterr().out

@@ -47,7 +47,7 @@ def test_settings_that_raise_or_crash_are_counted_and_the_best_is_run(tmp_path):
         (None, None),
         ("good", None),
         ("raise", "ValueError: a bad mode"),
-        ("crash", f"a crash ({'an abort' if WINDOWS else 'SIGABRT'})"),
+        ("crash", f"a crash ({'exit status 3' if WINDOWS else 'SIGABRT'})"),
     }
     tried = [line["values"]["aim"] for line in lines[1:] if "failure" not in line]
     assert aim(project) == min(tried, key=lambda value: abs(value - 0.37))

@@ -52,18 +52,19 @@ def _earlier_ways(
 ) -> list[Callable[[TrialSettings], TrialSettings]]:
     """Return a function for each way in which an earlier release saw such settings otherwise."""
 
-    def as_it_was(way: Spelling, as_in_0_3_0: bool, settings: TrialSettings) -> TrialSettings:
-        seen = _data_in_0_3_0(settings.data) if as_in_0_3_0 else settings.data
-        return replace(_respelled(settings, way), data=seen)
+    def as_it_was(
+        way: Spelling, by_bytes: bool, with_clutter: bool, settings: TrialSettings
+    ) -> TrialSettings:
+        seen = settings.data
+        if by_bytes:
+            seen = tuple(replace(file, digest=byte_digest(file)) for file in seen)
+        clutter = _clutter_beside(settings.data) if with_clutter else ()
+        return replace(_respelled(settings, way), data=seen + clutter)
 
-    data_ways = [False] if _data_in_0_3_0(tuple(data)) == tuple(data) else [False, True]
-    _today, *ways = product(["3.11", *_spellings(used)], data_ways)
+    by_bytes = [False, True] if any(byte_digest(file) != file.digest for file in data) else [False]
+    clutter = [False, True] if _clutter_beside(tuple(data)) else [False]
+    _today, *ways = product(["3.11", *_spellings(used)], by_bytes, clutter)
     return [partial(as_it_was, *way) for way in ways]
-
-
-@cache
-def _data_in_0_3_0(data: tuple[DataFile, ...]) -> tuple[DataFile, ...]:
-    return (*(replace(file, digest=byte_digest(file)) for file in data), *_clutter_beside(data))
 
 
 @cache
@@ -72,6 +73,7 @@ def byte_digest(file: DataFile) -> str:
     return content_digest(file.path)
 
 
+@cache
 def _clutter_beside(data: tuple[DataFile, ...]) -> tuple[DataFile, ...]:
     """Return the files that are now passed over in the folders that hold the data."""
     found = []

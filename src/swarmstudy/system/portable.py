@@ -38,7 +38,8 @@ if sys.platform == "win32":
     import msvcrt
     import winreg
 
-    _kernel = ctypes.WinDLL("kernel32")  # handles fit in the 32 bits of ctypes' default type
+    # Handles fit in the 32 bits of ctypes' default type.
+    _kernel = ctypes.WinDLL("kernel32", use_last_error=True)
 else:
     import fcntl
 
@@ -50,25 +51,38 @@ PIPE_BYTES = 2**16
 
 # Files
 
-_SHARE_ALL, _DELETE, _APPEND, _OPEN_ALWAYS = 7, 0x10000, 0x100084, 4
 _SECONDS_TO_RELEASE = 2.0
+
+if sys.platform == "win32":
+    _DELETE, _APPEND, _OPEN_EXISTING, _OPEN_ALWAYS = 0x10000, 0x100084, 3, 4
+    _SHARING_VIOLATION, _LOCK_VIOLATION = 32, 33
+
+    def _open_shared(path: str | os.PathLike[str], access: int, how: int) -> int:
+        """Return a handle that leaves others free to read, write and delete the file."""
+        if (handle := int(_kernel.CreateFileW(os.fspath(path), access, 7, None, how, 0, None))) < 0:
+            code = ctypes.get_last_error()
+            raise OSError(0, ctypes.FormatError(code), os.fspath(path), code)
+        return handle
 
 
 def lock(file: IO[bytes], wait: bool) -> bool:
     """Lock the file until it is closed or this process ends. Return False if another has it.
 
-    Some cluster file systems have no locks, and there it is always granted.
+    Some network file systems have no locks, and there it is always granted.
     """
     if sys.platform == "win32":
-        handle, flags, start = msvcrt.get_osfhandle(file.fileno()), 2 if wait else 3, bytes(32)
-        return bool(_kernel.LockFileEx(handle, flags, 0, 1, 0, ctypes.create_string_buffer(start)))
-    try:
-        fcntl.flock(file, fcntl.LOCK_EX | (0 if wait else fcntl.LOCK_NB))
-    except OSError as error:
-        if error.errno not in (errno.EAGAIN, errno.ENOSYS, errno.ENOLCK, errno.EOPNOTSUPP):
-            raise
-        return error.errno != errno.EAGAIN
-    return True
+        handle, exclusive, at_once = msvcrt.get_osfhandle(file.fileno()), 2, int(not wait)
+        first_byte = 0, 1, 0, ctypes.create_string_buffer(32)
+        is_locked = _kernel.LockFileEx(handle, exclusive | at_once, *first_byte)
+        return bool(is_locked) or ctypes.get_last_error() != _LOCK_VIOLATION
+    else:  # noqa: RET505 (mypy needs it)
+        try:
+            fcntl.flock(file, fcntl.LOCK_EX | (0 if wait else fcntl.LOCK_NB))
+        except OSError as error:
+            if error.errno not in (errno.EAGAIN, errno.ENOSYS, errno.ENOLCK, errno.EOPNOTSUPP):
+                raise
+            return error.errno != errno.EAGAIN
+        return True
 
 
 def when_released(change: Callable[..., T], *arguments: Any) -> T:
@@ -84,11 +98,10 @@ def when_released(change: Callable[..., T], *arguments: Any) -> T:
 def is_held_open(path: str | os.PathLike[str]) -> bool:
     """Tell whether a program such as Excel keeps the file from being replaced."""
     if sys.platform == "win32":
-        how = _DELETE, _SHARE_ALL, 0, _winapi.OPEN_EXISTING, 0, 0
         try:
-            _winapi.CloseHandle(when_released(_winapi.CreateFile, os.fspath(path), *how))
+            _winapi.CloseHandle(when_released(_open_shared, path, _DELETE, _OPEN_EXISTING))
         except OSError as error:
-            return error.winerror == 32  # a sharing violation
+            return error.winerror == _SHARING_VIOLATION
     return False
 
 
@@ -103,8 +116,8 @@ def longest_path() -> float:
 def open_log(path: str | Path) -> IO[bytes]:
     """Open a file so that every process which inherits it appends, even after it is cut short."""
     if sys.platform == "win32" and path != os.devnull:
-        handle = _winapi.CreateFile(os.fspath(path), _APPEND, _SHARE_ALL, 0, _OPEN_ALWAYS, 0, 0)
-        return os.fdopen(msvcrt.open_osfhandle(handle, os.O_APPEND), "ab")
+        handle = _open_shared(path, _APPEND, _OPEN_ALWAYS)
+        return os.fdopen(msvcrt.open_osfhandle(handle, os.O_APPEND | os.O_NOINHERIT), "ab")
     return Path(path).open("ab")
 
 
@@ -255,27 +268,58 @@ if sys.platform == "win32":
     _workers: dict[int, tuple[ProcessTree, Any]] = {}  # by process number
 
     class Pipes:
-        """Two named pipes, which a program opens as files. Each can be opened once."""
+        """Two named pipes, which a program opens as files.
+
+        Each open uses up an instance of a pipe, and some programs, such as Octave, first open a
+        file only to look at it. So there are several, and every one that is opened gets the first
+        message. The program's first request shows which of them it has kept.
+        """
+
+        _INSTANCES = 8
 
         def __init__(self, folder: Path) -> None:
             token = secrets.token_hex(16)
             self.requests, self.answers = (rf"\\.\pipe\swarmstudy-{token}-{n}" for n in "12")
-            self._reader, self._writer = self._create(self.requests), self._create(self.answers)
+            self._readers, self._writers = self._create(self.requests), self._create(self.answers)
+            self._reader = self._readers[0]
+            self._writer: io.FileIO | None = None
+            self._first_message = b""
+            self._greeted: list[io.FileIO] = []
 
-        def _create(self, name: str) -> io.FileIO:
-            access = _winapi.PIPE_ACCESS_DUPLEX | _winapi.FILE_FLAG_FIRST_PIPE_INSTANCE
-            only_local, size = 8, PIPE_BYTES
-            handle = _winapi.CreateNamedPipe(name, access, only_local, 1, size, size, 0, 0)
-            return io.FileIO(msvcrt.open_osfhandle(handle, 0), "r+")
+        def _create(self, name: str) -> list[io.FileIO]:
+            access, only_local, count = _winapi.PIPE_ACCESS_DUPLEX, 8, self._INSTANCES
+            how = access, only_local, count, PIPE_BYTES, PIPE_BYTES, 0, 0
+            handles = (_winapi.CreateNamedPipe(name, *how) for _ in range(count))
+            return [io.FileIO(msvcrt.open_osfhandle(handle, 0), "r+") for handle in handles]
 
-        # Until the program has opened a pipe, and once it has closed it, every use is an error.
+        def _waiting(self, pipe: io.FileIO) -> int | None:
+            """Return how many bytes can be read, or None unless the program has the pipe open."""
+            with suppress(OSError):
+                return int(_winapi.PeekNamedPipe(msvcrt.get_osfhandle(pipe.fileno()))[0])
+            return None
+
+        def _has_bytes(self) -> bool:
+            for pipe in () if self._writer else self._writers:
+                if pipe not in self._greeted and self._waiting(pipe) is not None:
+                    self._greeted.append(pipe)
+                    with suppress(OSError):
+                        pipe.write(self._first_message)
+            if not (reader := next(filter(self._waiting, [self._reader, *self._readers]), None)):
+                return False
+            still_open = (pipe for pipe in self._greeted if self._waiting(pipe) is not None)
+            self._reader, self._writer = reader, self._writer or next(still_open, None)
+            return True
 
         def read_into(self, buffer: Any) -> int | None:
-            with suppress(OSError):
-                return self._reader.readinto(buffer)
+            with suppress(OSError):  # the program has closed it
+                if self._writer or self._has_bytes():
+                    return self._reader.readinto(buffer)
             return 0
 
         def write(self, content: Any) -> int | None:
+            if self._writer is None:
+                self._first_message += content
+                return len(content)
             with suppress(OSError):
                 return self._writer.write(content)
             return 0
@@ -283,17 +327,12 @@ if sys.platform == "win32":
         def wait_to_read(self, seconds: float) -> bool:
             return wait_until(self._has_bytes, seconds)
 
-        def _has_bytes(self) -> bool:
-            with suppress(OSError):
-                return bool(_winapi.PeekNamedPipe(msvcrt.get_osfhandle(self._reader.fileno()))[0])
-            return False
-
         def wait_to_write(self, seconds: float) -> None:
             time.sleep(seconds)
 
         def close(self) -> None:
-            self._reader.close()
-            self._writer.close()
+            for pipe in self._readers + self._writers:
+                pipe.close()
 
 else:
 

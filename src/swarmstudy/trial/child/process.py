@@ -104,7 +104,7 @@ def _end(owner: int, tree: ProcessTree, started: list[Any], errors: Path) -> Non
 
 
 def _pass_on(errors: Path) -> None:
-    with suppress(OSError), errors.open("r+", errors="replace") as said:
+    with suppress(OSError), errors.open("r+", encoding="utf-8", errors="replace") as said:
         shutil.copyfileobj(said, sys.stderr)
         said.truncate(0)
 

@@ -7,6 +7,7 @@ no file over one of the user's. Lines keep their numbers.
 import os
 import re
 import shutil
+import stat
 from collections.abc import Iterator
 from contextlib import suppress
 from functools import cache
@@ -56,17 +57,19 @@ _CALLS = [
     ("rng", r"(?<![\w.])rng *\((?! *\)|[^;\n]*\) *=[^=])", "swarmstudy_seeding('rng', "),
     ("rng", rf"{_STATEMENT}rng( +['\w]+)+", ""),
     ("RandStream", r"\bRandStream\.set(Global|Default)Stream\b", "swarmstudy_nothing"),
-    ("RandStream", r"(?<![\w.])reset *(?=\()|[\w.()]+\.reset\b", "swarmstudy_nothing"),
 ]
+_GLOBAL_STREAM = r"RandStream\.get(?:Global|Default)Stream(?:\(\))?"
 # `parfor (k = 1:n, workers)`, up to its comma and from there on.
 _PARFOR_WITH_WORKERS = re.compile(
     r"(?m)^([ \t]*parfor *\((?:[^(),\n]|\([^()\n]*\))+),(?:[^()\n]|\([^()\n]*\))+\)"
 )
 # With these, code can leave something in the interpreter that the bridge does not reset.
 _LASTING = """
-    actxserver atexit autoload classdef dbstop diary digits dos fftw javaMethod javaObject java
-    javaaddpath load_system loadlibrary maxNumCompThreads mlock NET parfeval popen popen2 putenv py
-    setappdata setenv sim spparms svd_driver system timer unix
+    actxserver atexit autoload classdef dbstop diary digits dos fftw java javaaddpath javaMethod
+    javaObject load_system loadlibrary max_recursion_depth max_stack_depth maxNumCompThreads mlock
+    NET optimize_diagonal_matrix optimize_permutation_matrix optimize_range parfeval popen popen2
+    putenv py save_default_options save_precision setappdata setenv sim sparse_auto_mutate spparms
+    string_fill_char svd_driver system timer unix
 """
 
 
@@ -92,6 +95,7 @@ def stage(file: MatlabFile, folder: Path, may_seed: bool) -> dict[str, Any]:
                     copy.symlink_to(data.path)
             if not copy.exists():
                 shutil.copy(data.path, copy)
+                copy.chmod(copy.stat().st_mode | stat.S_IWUSR)  # or Windows would not remove it
     (folder / "stand_ins").mkdir()
     for name in (called | {"fclose"}) & _STAND_INS.keys():
         (folder / "stand_ins" / f"{name}.m").write_text(
@@ -150,6 +154,11 @@ def _disarmed_function(text: str) -> str:
     for name, pattern, replacement in _CALLS:
         if name in called:
             text = source.replaced_in_code(pattern, replacement, text)
+    if "RandStream" in called:
+        variables = re.findall(rf"(\w+) *= *{_GLOBAL_STREAM} *(?:[;,]|$)", source.bare(text), re.M)
+        stream = "|".join([_GLOBAL_STREAM, *variables])
+        resets = rf"(?<![\w.])(?:reset *(?=\( *(?:{stream}) *[,)])|(?:{stream})\.reset\b)"
+        text = source.replaced_in_code(resets, "swarmstudy_nothing", text)
     return text
 
 
