@@ -25,6 +25,7 @@ def starts(tmp_path, monkeypatch):
     with_stand_in(monkeypatch)
     monkeypatch.setenv("STAND_IN_STARTS", str(file := tmp_path / "starts"))
     monkeypatch.setenv(interpreter.TRANSPORT, "")
+    monkeypatch.setenv("NUMBERS", str(tmp_path / "numbers"))
     yield lambda: len(file.read_text().split())
     interpreter.close_idle()
 
@@ -49,10 +50,7 @@ def process_numbers(folder):
     return (folder / "numbers").read_text().split()
 
 
-def noting_its_process(folder):
-    return f"n = fopen('{folder}/numbers', 'a'); fprintf(n, '%d ', getpid()); fclose(n);\n"
-
-
+NOTES_ITS_PROCESS = "n = fopen(getenv('NUMBERS'), 'a'); fprintf(n, '%d ', getpid()); fclose(n);\n"
 LEAVES_STATE = """global seen
 persistent here
 assert(isempty(seen) && isempty(here) && counted() == 1 && isempty(evalin('base', 'who')));
@@ -71,7 +69,7 @@ HELPERS = {
 @pytest.mark.parametrize("name", ["octave", "matlab"])
 def test_one_interpreter_serves_all_and_nothing_passes(tmp_path, monkeypatch, name, transport):
     monkeypatch.setenv(interpreter.TRANSPORT, transport)
-    code = noting_its_process(tmp_path) + LEAVES_STATE
+    code = NOTES_ITS_PROCESS + LEAVES_STATE
     in_turn, apart = in_turn_and_apart(settings_of(tmp_path, code, HELPERS, interpreter=name))
     assert in_turn == apart and in_turn[0] != in_turn[1]
     assert len(set(process_numbers(tmp_path))) == 1 + 3
@@ -106,7 +104,7 @@ def test_the_budget_is_exact_whatever_the_code_catches(tmp_path, monkeypatch, lo
     if not is_kept:
         monkeypatch.setitem(interpreter.SECONDS_TO_RESET, "octave", 0.3)
     plain = settings_of(tmp_path / "plain", f"while true, {DRAW} end")
-    catching = settings_of(tmp_path, noting_its_process(tmp_path) + loop)
+    catching = settings_of(tmp_path, NOTES_ITS_PROCESS + loop)
     for seed in range(2):
         assert search_of(run_trial(catching, seed)) == search_of(run_trial(plain, seed))
     assert (len(set(process_numbers(tmp_path))) == 1) == is_kept

@@ -12,7 +12,9 @@ from swarmstudy.trial.child.matlab.files import shown_path
 from swarmstudy.trial.settings import MatlabFile
 
 _UNDEFINED = re.compile(r"'(\w+)' undefined|(?:Undefined|Unrecognized) function[ a-z]*'(\w+)'")
-_PARSE_ERROR = re.compile(r"parse error near line (\d+) of file ([^\n]+)\s+(.*)", re.DOTALL)
+_PARSE_ERROR = re.compile(  # as Octave 7 and Octave 10 word it
+    r"error near line (\d+)(?: of|, column \d+ in) file ([^\n]+)\s*(.*)", re.DOTALL
+)
 _ONLY_MATLAB = (
     "If MATLAB takes this line: Octave does not know x--y or x++y (write x - -y), "
     "or defaults in an `arguments` block."
@@ -30,7 +32,7 @@ def explained(report: str, file: MatlabFile, folder: Path) -> str:
     advice = _advice(message, file)
     if found := _PARSE_ERROR.search(message):
         frames[:0] = _frames(f"{found[1]} {found[2]}", file, folder)
-        message, advice = found[3], _ONLY_MATLAB
+        message, advice = found[3] or "syntax error", _ONLY_MATLAB
     message = message.replace(str(folder / staging.COPY), "")
     message = message.replace(Path(staging.ENTRY).stem, Path(file.path).stem)
     first, *callers = frames or [str(file)]
