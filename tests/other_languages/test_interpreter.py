@@ -169,7 +169,7 @@ def test_the_users_startup_file_moves_and_adds_nothing(tmp_path, monkeypatch):
 def test_strings_parfor_and_the_global_stream(tmp_path):
     code = f"""addpath(string('lib')); far(); pool = parpool(4);
 reset(RandStream.getGlobalStream, 1); stream = RandStream.getGlobalStream(); stream.reset(2);
-parfor (k = 1:min(2, 9), max(1, 4))\n{DRAW}\nend\nparfor k = 1:2, {DRAW} end\ndelete(pool);"""
+parfor (k = 1:min(2, 9), max(1, 4))\n{DRAW}\nend\nparfor (k = [1, 2]), {DRAW} end\ndelete(pool);"""
     habits = settings_of(tmp_path, code, HELPERS, interpreter="matlab")
     plain = settings_of(tmp_path / "plain", f"for k = 1:4, {DRAW} end", interpreter="matlab")
     assert search_of(run_trial(habits, 0)) == search_of(run_trial(plain, 0))

@@ -41,6 +41,17 @@ def test_every_piece_has_a_stored_result_and_gives_it_again(vouch, in_octave):
     assert set().union(*pieces.values()) >= ({"child matlab"} if in_octave else others)
 
 
+@pytest.mark.windows
+def test_windows_gives_the_results_that_linux_stored(vouch):
+    """Windows has no wheel of pygmo. What other libraries compute is compared to nine digits."""
+
+    def wanted(case):
+        return not (vouch.reference.needs_octave(case) or "cec2006" in case)
+
+    stored = json.loads(vouch.reference.STORED.read_text())
+    assert vouch.run_cases(wanted)[0] == {case: stored[case] for case in filter(wanted, stored)}
+
+
 USUAL = {
     "sources": {"algorithm a": "edited", "function f": "same", "function g": "same"},
     "vouched": dict.fromkeys(["algorithm a", "function f", "function g"], ("same", "name")),

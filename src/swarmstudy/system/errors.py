@@ -27,10 +27,10 @@ def errors_as_messages() -> Iterator[None]:
     except KeyboardInterrupt:
         sys.exit(130)
     except OSError as error:
-        sys.exit(explained(error))
+        sys.exit(_explained(error))
 
 
-def explained(error: OSError) -> str:
+def _explained(error: OSError) -> str:
     """Return one line that names the file and the cause."""
     if not error.filename:
         return str(error)

@@ -61,7 +61,7 @@ _CALLS = [
 _GLOBAL_STREAM = r"RandStream\.get(?:Global|Default)Stream(?:\(\))?"
 # `parfor (k = 1:n, workers)`, up to its comma and from there on.
 _PARFOR_WITH_WORKERS = re.compile(
-    r"(?m)^([ \t]*parfor *\((?:[^(),\n]|\([^()\n]*\))+),(?:[^()\n]|\([^()\n]*\))+\)"
+    r"(?m)^([ \t]*parfor *\((?:[^(),[\n]|\([^()\n]*\)|\[[^]\n]*\])+),(?:[^()\n]|\([^()\n]*\))+\)"
 )
 # With these, code can leave something in the interpreter that the bridge does not reset.
 _LASTING = """
