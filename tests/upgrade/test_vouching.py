@@ -43,10 +43,14 @@ def test_every_piece_has_a_stored_result_and_gives_it_again(vouch, in_octave):
 
 @pytest.mark.windows
 def test_windows_gives_the_results_that_linux_stored(vouch):
-    """Windows has no wheel of pygmo. What other libraries compute is compared to nine digits."""
+    """Of the main study's algorithms, every function, and three libraries, which get nine digits.
+
+    Under Wine, each further algorithm would take 20 s to compile. Windows has no wheel of pygmo.
+    """
 
     def wanted(case):
-        return not (vouch.reference.needs_octave(case) or "cec2006" in case)
+        starts = ("abc ", "de ", "ga ", "pso ", "own_algorithm ", "scipy.", "pycma.", "pymoo.")
+        return case.startswith(starts) and "cec2006" not in case
 
     stored = json.loads(vouch.reference.STORED.read_text())
     assert vouch.run_cases(wanted)[0] == {case: stored[case] for case in filter(wanted, stored)}
