@@ -38,7 +38,7 @@ while done < numel(numbers)
         builtin('fclose', state.(name));
         state.(name) = -1;
         swarmstudy_state(state);
-    elseif count == 0 && toc(began) > 0.005
+    elseif count == 0 && toc(began) > 0.0005  % a longer spin starves Python on a busy machine
         builtin('pause', min(toc(began) / 4, 0.05));
     end
 end
