@@ -190,7 +190,7 @@ def supervise(function: Callable[..., T], *arguments: Any) -> T:
 
 
 def heartbeat() -> None:
-    """In a worker, tell its caller that the function is getting on, and so is not hung."""
+    """Restart the time limit of this worker's current call. Outside a worker, do nothing."""
     global _last_heartbeat
     if _parent and time.monotonic() - _last_heartbeat > POLL_SECONDS:
         _last_heartbeat = time.monotonic()

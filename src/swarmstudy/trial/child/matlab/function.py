@@ -25,7 +25,7 @@ def keys_by_file(problem: ProblemSettings) -> dict[MatlabFile, list[str]]:
 
 
 def started(problem: ProblemSettings, seed: int, opened: ExitStack) -> dict[str, Any]:
-    """By key. Their sessions end when `opened` is closed."""
+    """Start a session for each .m file until `opened` closes, and return the functions by key."""
     functions: dict[str, Any] = {}
     for number, (file, keys) in enumerate(keys_by_file(problem).items(), 1):
         # Noise must not follow the draws of the algorithm, which has the seed itself.

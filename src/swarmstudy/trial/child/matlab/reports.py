@@ -41,7 +41,7 @@ def explained(report: str, file: MatlabFile, folder: Path) -> str:
 
 
 def _frames(report: str, file: MatlabFile, folder: Path) -> list[str]:
-    """Those in the user's code, innermost first."""
+    """Return the file and line of each frame in the user's code, innermost first."""
     work, frames = staging.copy_of(Path(file.path).parent, folder), []
     for frame in f"\n{report}".partition("\n\n")[0].split("\n"):
         line, _, path = frame.partition(" ")
@@ -53,7 +53,7 @@ def _frames(report: str, file: MatlabFile, folder: Path) -> list[str]:
 
 
 def _advice(message: str, file: MatlabFile) -> str:
-    """For a function or a file that the code cannot find."""
+    """Return advice if the message is about a missing function or file, or else an empty text."""
     home = Path(file.path).parent
     if found := _UNDEFINED.search(message):
         name = found[1] or found[2]
