@@ -64,6 +64,10 @@ def test_a_budget_cuts_longer_runs(desk, errors):
 
 def test_batches_are_put_together_and_gaps_are_told(desk, errors):
     shutil.copytree(desk.folder / "exdata/rs", desk.folder / "exdata/more")
+    assert sample_of(desk, "exdata").results.size == 3
+    assert "left out as copies" in desk.study({"A": {"results": "exdata"}}).notices[0]
+    for log in (desk.folder / "exdata/more/data_f1").iterdir():
+        log.write_text(log.read_text(encoding="utf-8").replace("e-0", "e-1"), encoding="utf-8")
     assert sample_of(desk, "exdata").results.size == 6
     shutil.rmtree(desk.folder / "exdata/more/data_f1")
     assert "which is missing" in desk.study({"A": {"results": "exdata"}}).notices[0]

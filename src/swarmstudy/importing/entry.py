@@ -8,16 +8,19 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from swarmstudy.importing import cec_rules, formats, logs, study_folder
+from swarmstudy.importing import cec_rules, formats, logs, patterns, study_folder
 from swarmstudy.importing.advice.proposals import unclear_folder, with_proposals
+from swarmstudy.importing.check import check_table, gaps, pooling
+from swarmstudy.importing.check.contestants import DroppedContestantError
 from swarmstudy.importing.files import tables_in
 from swarmstudy.importing.problem_names import problem_name
-from swarmstudy.importing.sample import SAMPLE_KEYS, Sample
+from swarmstudy.importing.sample import SAMPLE_KEYS, OtherColumn, Sample
 from swarmstudy.importing.source import EntryKeys, Expected, Source
 from swarmstudy.importing.sources import sources_of
 from swarmstudy.importing.table import UnclearError
 from swarmstudy.storage.files import content_digest, digest
 from swarmstudy.study.runs import Floats
+from swarmstudy.tabular.file import Cells
 from swarmstudy.tabular.rounding import Places, Rounding
 from swarmstudy.text.faults import StudyError, unknown_name
 from swarmstudy.text.labels import find_label, folded
@@ -59,7 +62,9 @@ def read_entry(
         directory, keys.results, keys, expected, remarks=entry.remarks, doubts=entry.doubts
     )
     _read_files(entry, whole, output)
-    return _by_algorithm(entry)
+    wanted = _wanted(entry)
+    gaps.check_same_statistics(wanted, whole)
+    return _by_algorithm(entry, wanted)
 
 
 def _read_files(entry: Entry, whole: Source, output: Path) -> None:
@@ -76,16 +81,29 @@ def _read_files(entry: Entry, whole: Source, output: Path) -> None:
             for sample in samples:
                 names = folded(sample.algorithm), folded(sample.problem), sample.dimensions
                 on_its_own = (len(parts),)
-                parts[names if run else on_its_own].append(sample)
+                parts[names if run else on_its_own].append(_with_rest_of_name(sample, source))
             runs += sum(sample.results.size for sample in samples)
             source.check_limit(runs)
-    entry.samples = cec_rules.completed([pooled(each) for each in parts.values()], whole)
+    samples = [pooled(pooling.without_copies(each, whole)) for each in parts.values()]
+    of_several_files = [s for s, each in zip(samples, parts.values(), strict=True) if len(each) > 1]
+    pooling.check_runs_belong_together(of_several_files, whole)
+    checked = [replace(sample, cells=(), other_columns={}) for sample in samples]
+    entry.samples = cec_rules.completed(checked, whole)
     if message := _wrong_count(entry.samples, entry.keys):
         raise whole.error(message)
     entry.files = [*dict.fromkeys(entry.files)]
     entry.digest = digest(*map(content_digest, entry.files))
     if not (entry.keys.evaluations or entry.keys.evaluations_per_dimension):
         cec_rules.check_order_in_names(entry.samples)
+
+
+def _with_rest_of_name(sample: Sample, source: Source) -> Sample:
+    """Return the sample, with what the pattern's stars stood for as one more column."""
+    if not (source.run and "*" in source.keys.results):
+        return sample
+    pattern = patterns.with_stars_filled_in(source.keys.results, source.path)
+    column = {OtherColumn("", 0, has_run_column=True): [pattern] * sample.results.size}
+    return replace(sample, other_columns={**sample.other_columns, **column})
 
 
 class _Read(NamedTuple):
@@ -105,12 +123,26 @@ def _read(source: Source) -> Iterator[_Read]:
     else:
         for cells, table in tables_in(source):
             try:
-                name, samples = formats.read(cells, table)
+                name, samples = _read_table(cells, table)
                 if not table.run and (message := _wrong_count(samples, table.keys)):
                     raise UnclearError(table.error(message))  # each number may be a mean
             except UnclearError as error:
                 raise with_proposals(error, cells, table) from None
             yield _Read(name, samples, [source.path], table.run)
+
+
+def _read_table(cells: Cells, source: Source) -> tuple[str, list[Sample]]:
+    """Return the name of the table's format and its samples, once they have passed the check."""
+    name, samples, attempt = formats.read(cells, source)
+    try:
+        samples = check_table(samples, cells, attempt)
+    except DroppedContestantError as error:
+        if error.name in source.known_algorithms:
+            raise
+        known = (*source.known_algorithms, error.name)
+        return _read_table(cells, replace(source, known_algorithms=known))
+    source.take_remarks(attempt)
+    return name, samples
 
 
 def _wrong_count(samples: list[Sample], keys: EntryKeys) -> str | None:
@@ -121,11 +153,11 @@ def _wrong_count(samples: list[Sample], keys: EntryKeys) -> str | None:
     return None
 
 
-def _by_algorithm(entry: Entry) -> list[Found]:
+def _by_algorithm(entry: Entry, wanted: list[Sample]) -> list[Found]:
     """One for each algorithm of the files. If the entry's label is one of them, just that."""
     spellings: dict[str, str] = {}
     by_name: dict[str, list[Sample]] = {}
-    for sample in _wanted(entry):
+    for sample in wanted:
         if not sample.problem:
             sample = replace(sample, problem=UNNAMED)
         name = spellings.setdefault(folded(sample.algorithm), sample.algorithm)
@@ -188,7 +220,7 @@ def _spellings(sample: Sample, key: str) -> list[str]:
     if key == "dimensions":
         return [str(name.dimensions or "")]
     numbered = [] if name.number is None else [f"F{name.number}", str(name.number)]
-    return [sample.problem, name.stem, *numbered]
+    return [sample.problem, name.stem, str(name), *numbered]
 
 
 def kept_apart(contestants: list[Found], others: list[str]) -> list[Found]:
@@ -222,10 +254,15 @@ def pooled(samples: list[Sample]) -> Sample:
     for name in ("traces", "points"):
         parts = [getattr(sample, name) for sample in samples]
         joined[name] = sum(parts, ()) if all(parts) else ()
+    shared = [key for key in first.other_columns if all(key in s.other_columns for s in samples)]
+    joined["other_columns"] = {
+        key: [cell for sample in samples for cell in sample.other_columns[key]] for key in shared
+    }
     budgets = [sample.budget for sample in samples]
     return replace(
         first,
         results=results,
+        cells=(),
         seeds=tuple(range(1, results.size + 1)),
         rounding=_shared_rounding(samples, results),
         budget=max(filter(None, budgets)) if all(budgets) else None,

@@ -1,4 +1,4 @@
-"""The tables in a file of results: its one table, or a workbook's sheets, or MATLAB's matrices."""
+"""The tables in a file of results: its only one, or those that the key `sheet` chooses."""
 
 import re
 from collections.abc import Iterator
@@ -7,11 +7,14 @@ from dataclasses import replace
 from swarmstudy.importing import formats, headings, patterns
 from swarmstudy.importing.formats.summaries.labels import printed_in
 from swarmstudy.importing.source import Source
+from swarmstudy.tabular.array_files import read_matrix, read_npy, variables_in
 from swarmstudy.tabular.file import Cells
-from swarmstudy.tabular.mat_file import is_mat_file, read_matrix, variables_in
+from swarmstudy.tabular.json_file import LEVEL, read_json_table
+from swarmstudy.tabular.kinds import binary_kind_of, text_kind_of
+from swarmstudy.tabular.latex_file import read_latex_tables
 from swarmstudy.tabular.numbers import is_number
 from swarmstudy.tabular.text_file import cells_of
-from swarmstudy.tabular.workbook import is_workbook, read_workbook
+from swarmstudy.tabular.workbook import read_workbook
 from swarmstudy.text import limits
 from swarmstudy.text.decoding import read_text
 from swarmstudy.text.faults import StudyError
@@ -22,16 +25,61 @@ _FEWEST_CHARACTERS = 2  # of a run: a digit and a separator
 
 
 def tables_in(source: Source) -> Iterator[tuple[Cells, Source]]:
-    if is_workbook(source):
+    """Yield each table that the entry asks for, with a source that names it."""
+    kind: str | None = binary_kind_of(source)
+    text = "" if kind else read_text(source.path, limits.RESULTS_BYTES)
+    kind = kind or text_kind_of(source, text)
+    if kind == "workbook":
         yield from _sheets(source)
-    elif is_mat_file(source):
+    elif kind == "matlab":
         yield from _matrices(source)
+    elif kind == "latex":
+        yield from _latex_tables(source, text)
     elif source.keys.sheet:
         raise source.error("`sheet` is given, but the file is no workbook")
+    elif kind == "numpy":
+        yield read_npy(source), source
+    elif kind == "json":
+        yield _json_table(source, text), replace(source, row_noun="record")
     else:
-        lines = read_text(source.path, limits.RESULTS_BYTES).split("\n")
+        lines = text.split("\n")
         check_runs_in(lines, source)
         yield cells_of(source, lines), source
+
+
+def _latex_tables(source: Source, text: str) -> Iterator[tuple[Cells, Source]]:
+    tables = {str(n): cells for n, cells in enumerate(read_latex_tables(source, text), 1)}
+    filled = [number for number, cells in tables.items() if _has_figures(cells)]
+    if not filled:
+        raise source.error("found no LaTeX table with numbers in cells of their own")
+    if len(tables) == 1 and not source.keys.sheet:
+        yield tables["1"], source
+        return
+    described = {
+        number: f"{number} ({shown(' '.join(cells.rows[0].cells))})" if cells.rows else number
+        for number, cells in tables.items()
+    }
+    for number, table in _chosen(source, "table", described, filled):
+        yield tables[number], table
+
+
+def _json_table(source: Source, text: str) -> Cells:
+    """Return the records. A level of familiar names is headed as the problem or the algorithm."""
+    cells = read_json_table(source, text, _names_results)
+    if cells.omitted:
+        source.remark(f"these lists and objects are not used: {few(map(shown, cells.omitted))}")
+    header = cells.rows[0].cells if cells.rows else []
+    for index in (index for index, heading in enumerate(header) if heading.startswith(LEVEL)):
+        names = {row.cells[index] for row in cells.rows[1:]}
+        for role, is_one in ("problem", source.is_a_problem), ("algorithm", source.is_an_algorithm):
+            if any(map(is_one, names)) and role not in map(headings.role_of, header):
+                header[index] = role
+                break
+    return cells
+
+
+def _names_results(field: str) -> bool:
+    return headings.hints_at_results(field) or headings.bare(field) in headings.STATISTIC_OF
 
 
 def _sheets(source: Source) -> Iterator[tuple[Cells, Source]]:
@@ -76,13 +124,18 @@ def _chosen(
     """Those that the key `sheet` asks for. `described` has all that there are, by name."""
     pattern = source.keys.sheet
     if pattern is None and len(eligible) > 1:
-        is_numbered = all(len(re.findall("[0-9]+", name)) == 1 for name in eligible)
-        by_size = re.sub("[0-9]+", "{dimensions}", eligible[0]) if is_numbered else "{dimensions}D"
-        raise source.error(
-            f"found the {kind}s {comma_list(described[name] for name in eligible)}. Choose one "
-            f"with `sheet: {eligible[0]}`, or say what their names are with such as "
-            f'`sheet: "{{algorithm}}"` or `sheet: "{by_size}"`'
-        )
+        advice = f"Choose one with `sheet: {eligible[0]}`"
+        if kind != "table":  # LaTeX's have only numbers
+            is_numbered = all(len(re.findall("[0-9]+", name)) == 1 for name in eligible)
+            sized = (
+                re.sub("[0-9]+", "{dimensions}", eligible[0]) if is_numbered else "{dimensions}D"
+            )
+            advice += (
+                ', or say what their names are with such as `sheet: "{algorithm}"` or '
+                f'`sheet: "{sized}"`'
+            )
+        there = comma_list(described[name] for name in eligible)
+        raise source.error(f"found the {kind}s {there}. {advice}")
     parts = {name: patterns.match(pattern, name, {}) if pattern else {} for name in eligible}
     chosen = {name: found for name, found in parts.items() if found is not None}
     if not chosen:
@@ -106,7 +159,7 @@ def check_runs_in(lines: list[str], source: Source) -> None:
         return  # the file is small, or its lines are too few to tell what they are
 
     def runs_in(some: list[str]) -> int:
-        _, samples = formats.read(cells_of(source, some), source.with_own_remarks())
+        _, samples, _ = formats.read(cells_of(source, some), source)
         return sum(sample.results.size for sample in samples)
 
     try:

@@ -24,22 +24,37 @@ _MOST_GAPS = 8  # each placeholder or * multiplies the ways in which a name may 
 
 def match(pattern: str, name: str, parts: Parts) -> Parts | None:
     """`parts` and what this name adds to them, or None if it does not fit. Case is ignored."""
-    pieces = _PLACEHOLDER.split(pattern)
-    names = pieces[1::2]
+    names = _PLACEHOLDER.findall(pattern)
     for placeholder in names:
         if placeholder not in _PLACEHOLDERS:
             raise StudyError(unknown_name("placeholder", placeholder, _PLACEHOLDERS))
     if len(names) + len(re.findall(r"\*+", pattern)) > _MOST_GAPS:
         raise StudyError(f"found over {_MOST_GAPS} placeholders and stars in {shown(pattern)}")
-    expression = "".join(
-        f"({_PLACEHOLDERS[piece]})" if index % 2 else _with_stars(piece)
-        for index, piece in enumerate(pieces)
-    )
-    if not (found := re.fullmatch(expression, name, re.IGNORECASE)):
+    if not (found := re.fullmatch(_expression(pattern), name, re.IGNORECASE)):
         return None
     parts = dict(parts)
     pairs = zip(names, found.groups(), strict=True)
     return parts if all(parts.setdefault(key, text) == text for key, text in pairs) else None
+
+
+def with_stars_filled_in(pattern: str, path: Path) -> str:
+    """Return the pattern, with what each star stands for in the path of a file that it fits."""
+    steps = pattern.replace("\\", "/").rstrip("/").split("/")
+    for index, name in zip(reversed(range(len(steps))), reversed(path.parts), strict=False):
+        pieces = re.split(r"\*+", steps[index])
+        # Stars are the only groups that capture.
+        expression = "(.*?)".join(_expression(piece, "(?:") for piece in pieces)
+        if found := re.fullmatch(expression, name, re.IGNORECASE):
+            steps[index] = "".join(map(str.__add__, pieces, (*found.groups(), "")))
+    return "/".join(steps)
+
+
+def _expression(pattern: str, bracket: str = "(") -> str:
+    """Return the regular expression, in which each placeholder is a group that opens so."""
+    return "".join(
+        f"{bracket}{_PLACEHOLDERS[piece]})" if index % 2 else _with_stars(piece)
+        for index, piece in enumerate(_PLACEHOLDER.split(pattern))
+    )
 
 
 def is_pattern(text: str) -> bool:

@@ -38,6 +38,9 @@ _ACRONYMS = (
     "rime rs rsa sa sade sca shade sma sos ssa tlbo ts tsa woa"
 )
 _ALGORITHMS = frozenset(_ACRONYMS.split())
+# In capitals, these are the Runge-Kutta optimiser and fast evolution strategies, if real numbers
+# stand under them.
+OPTIMISERS_NAMED_LIKE_MEASURES = ("RUN", "FES")
 # These functions share their names with variants of algorithms, such as exponential crossover.
 _ALSO_OF_ALGORITHMS = frozenset({"bird", "brown", "exponential", "periodic"})
 _LONG_ENOUGH_FOR_AN_ENDING = 3  # so that IGWO is an algorithm, and "mode" is none

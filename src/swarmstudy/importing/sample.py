@@ -1,8 +1,10 @@
 """Imported runs as the study holds them. A changed file thus makes a changed study."""
 
-from dataclasses import dataclass
-from typing import Literal
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Literal, NamedTuple
 
+from swarmstudy.importing.ledger import CellAddress
 from swarmstudy.study.runs import Floats
 from swarmstudy.tabular.rounding import NO_ROUNDING, Rounding
 
@@ -18,6 +20,16 @@ class PrintedSummary:
 
     figures: dict[str, float]  # "mean", and any of "sd", "median", "best", "worst", "min", "max"
     count: int | None  # of the runs
+    marked_as_missing: frozenset[str] = frozenset()  # the statistics whose cell has such as "NA"
+
+
+class OtherColumn(NamedTuple):
+    """A column beside the runs that gives neither their result nor their labels."""
+
+    heading: str
+    number: int  # in the file, from 1. 0 stands for the part of its name that a * fits.
+    is_count: bool = False  # it was read as the evaluations or iterations
+    has_run_column: bool = False  # another column numbers the runs
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,6 +66,11 @@ class Sample:
     function: str | None = None  # such as "cec2017.f5"
     suites: tuple[str, ...] = ()  # those that the file's layout or index allows
     maximize: bool | None = None
+    is_our_export: bool = False  # in IOHprofiler's format, which does not say if it has errors
+    # For the check alone: the cell of each result, or of each figure with the mean first,
+    cells: tuple[CellAddress, ...] = ()
+    # and each run's cells in the other columns.
+    other_columns: Mapping[OtherColumn, list[str]] = field(default_factory=dict)
 
     @property
     def has_progress(self) -> bool:

@@ -1,18 +1,22 @@
 """One file or sheet of results: what is known of it beforehand, and what is to be said of it."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from swarmstudy.importing.headings import bare, names_another_measure
+from swarmstudy.importing.headings import bare, names_a_summary, names_another_measure, role_of
+from swarmstudy.importing.ledger import Ledger
 from swarmstudy.importing.problem_names import is_familiar_algorithm, is_familiar_problem
 from swarmstudy.importing.sample import SAMPLE_KEYS, Direction, Holds, Sample
 from swarmstudy.study.runs import UNEQUAL_BUDGETS, Floats
 from swarmstudy.tabular.file import TableFile
 from swarmstudy.text import limits
+from swarmstudy.text.labels import folded
+
+ColumnReference = str | int  # a heading, a pattern or a number
 
 
 @dataclass(frozen=True)
@@ -25,7 +29,7 @@ class EntryKeys:
     sheet: str | None = None
     only: Mapping[str, list[str]] | None = None
     maximize: bool | None = None
-    columns: Mapping[str, str | int] | None = None  # by role: a heading, a pattern or a number
+    columns: Mapping[str, ColumnReference | list[ColumnReference]] | None = None  # by role
     run_count: int | None = None
     # Its budget.
     evaluations: int | None = None
@@ -54,6 +58,20 @@ class Source(TableFile):
     # doubt among the cautions. Each has the names of the files that it is about.
     remarks: dict[str, list[str]] = field(default_factory=dict)
     doubts: dict[str, list[str]] = field(default_factory=dict)
+    ledger: Ledger = field(default_factory=Ledger)  # of the table that is being read
+    known_algorithms: tuple[str, ...] = ()  # names that the check has found to be contestants
+
+    def leave_out(
+        self, lines: Iterable[int], reason: str, is_doubt: bool = False, for_label: bool = False
+    ) -> None:
+        """Record that these lines are not used, and show the reason as a remark or a doubt.
+
+        With `for_label`, only a row's label speaks against it, so the check looks at its numbers.
+        """
+        lines = list(lines)
+        self.ledger.left_out.update(lines)
+        self.ledger.left_out_for_label.update(lines if for_label else ())
+        (self.doubt if is_doubt else self.remark)(reason)
 
     def remark(self, text: str) -> None:
         self.remarks.setdefault(text, []).append(self.name)
@@ -62,8 +80,8 @@ class Source(TableFile):
         self.doubts.setdefault(text, []).append(self.name)
 
     def with_own_remarks(self) -> Self:
-        """For a reading that may be given up."""
-        return replace(self, remarks={}, doubts={})
+        """Return a copy with empty remarks and ledger, for a reading that may be given up."""
+        return replace(self, remarks={}, doubts={}, ledger=Ledger())
 
     def take_remarks(self, other: "Source") -> None:
         for text in other.remarks:
@@ -91,14 +109,31 @@ class Source(TableFile):
         return is_familiar_problem(name) or bare(name) in self.expected.problems
 
     def is_another_measure(self, label: str) -> bool:
-        return names_another_measure(label) and not self.is_a_problem(label)
+        is_a_name = self.is_a_problem(label) or self.is_chosen(label)
+        return names_another_measure(label) and not is_a_name
+
+    def is_a_summary(self, label: str) -> bool:
+        return names_a_summary(label) and not self.is_chosen(label)
+
+    @property
+    def chosen_algorithms(self) -> list[str]:
+        """Return the names that the entry lists under `only: {algorithm: ...}`."""
+        only = self.keys.only or {}
+        return [name for key in only if key.lower() == "algorithm" for name in only[key]]
+
+    def is_chosen(self, name: str) -> bool:
+        """Return whether the name is known to be an algorithm's, whatever else it could mean."""
+        # "RUN" may stand beside a column "run", so its letter case counts.
+        chosen = self.chosen_algorithms
+        is_listed = name in chosen if role_of(name) else folded(name) in map(folded, chosen)
+        return is_listed or name in self.known_algorithms
 
     def are_familiar(self, names: Collection[str]) -> bool:
         """Whether a column with these names seems to give the problem or the algorithm."""
         return all(map(self.is_a_problem, names)) or any(map(self.is_an_algorithm, names))
 
     def is_an_algorithm(self, name: str) -> bool:
-        return is_familiar_algorithm(name) and not self.is_a_problem(name)
+        return self.is_chosen(name) or (is_familiar_algorithm(name) and not self.is_a_problem(name))
 
     def check_limit(self, runs: int) -> None:
         if runs > limits.TRIALS:

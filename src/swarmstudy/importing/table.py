@@ -1,5 +1,6 @@
 """A file's cells as a table, with a header and rows of equal length."""
 
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
@@ -8,6 +9,7 @@ from typing import Any, Self
 import numpy as np
 
 from swarmstudy.importing import headings
+from swarmstudy.importing.ledger import CellAddress, UsedTable
 from swarmstudy.importing.sample import SAMPLE_KEYS
 from swarmstudy.importing.source import Source
 from swarmstudy.study.runs import Floats
@@ -19,6 +21,7 @@ from swarmstudy.text.labels import folded
 from swarmstudy.text.wording import comma_list, shown
 
 Addition = Mapping[str, Any]  # keys to add to the entry
+_ROWS_TO_JUDGE = 200
 _HIGHER_IS_BETTER = ("hv", "hypervolume", "accuracy")
 
 
@@ -27,7 +30,8 @@ class UnclearError(StudyError):
 
     def __init__(self, reason: StudyError, *additions: Addition) -> None:
         super().__init__(str(reason))
-        self.additions: list[Addition] = list(additions)  # the likeliest first
+        self.own_additions = additions  # those that answer this very reason
+        self.additions: list[Addition] = list(additions)  # with any guesses, the likeliest first
         self.first_rows: Sequence[str] = ()
 
 
@@ -38,6 +42,7 @@ class FileTable:
     rows: list[FileRow]  # all equally long, and never none
     mark: str | None  # the decimal mark
     positions: tuple[int, ...] = ()  # of the columns in the file, from 1
+    removed: Mapping[int, str] = field(default_factory=dict)  # the headings of other positions
     _spellings: dict[str, str] = field(default_factory=dict)
 
     @property
@@ -50,6 +55,20 @@ class FileTable:
     def heading(self, index: int) -> str:
         return self.header[index] if self.header else ""
 
+    def address(self, row: FileRow, index: int) -> CellAddress:
+        return CellAddress(row.line, self.positions[index])
+
+    def use(self, roles: Mapping[int, str]) -> None:
+        """Record in the ledger that the rows are read, and what these columns are used as."""
+        headings_by_position = {at: self.heading(index) for index, at in enumerate(self.positions)}
+        self.source.ledger.tables.append(
+            UsedTable(
+                [row.line for row in self.rows],
+                {**self.removed, **headings_by_position},
+                {self.positions[index]: role for index, role in roles.items()},
+            )
+        )
+
     def reference_to(self, index: int) -> str | int:
         """How `columns` can name a column: by its heading, or else by its number."""
         heading = self.heading(index)
@@ -60,7 +79,17 @@ class FileTable:
         return UnclearError(self.source.error(reason, line), *additions)
 
     def columns_for(self, role: str) -> list[int]:
-        return [i for i, heading in enumerate(self.header) if headings.role_of(heading) == role]
+        found = [i for i, heading in enumerate(self.header) if headings.role_of(heading) == role]
+        return [index for index in found if not self._has_results_despite_heading(index, role)]
+
+    def _has_results_despite_heading(self, index: int, role: str) -> bool:
+        """Return whether the column is an algorithm's, such as RUN with its real numbers."""
+        if self.source.is_chosen(self.header[index]):
+            return True
+        if role not in ("run", "dimensions"):
+            return False
+        cells = [cell for cell in self.column(index)[:_ROWS_TO_JUDGE] if numbers.is_number(cell)]
+        return any(re.search(r"[.,]0*[1-9]|[eE]-", cell) and "+" not in cell for cell in cells)
 
     def column_for(self, role: str) -> int | None:
         found = self.columns_for(role)
@@ -147,7 +176,8 @@ class FileTable:
         rows = [FileRow(line, cells[:index] + cells[index + 1 :]) for line, cells in self.rows]
         header = self.header[:index] + self.header[index + 1 :]
         positions = self.positions[:index] + self.positions[index + 1 :]
-        return replace(self, header=header, rows=rows, positions=positions)
+        removed = {**self.removed, self.positions[index]: self.heading(index)}
+        return replace(self, header=header, rows=rows, positions=positions, removed=removed)
 
     def filtered(self) -> Self:
         """The rows that `only` asks for by headings. Its other keys choose among the samples."""
@@ -166,7 +196,10 @@ class FileTable:
                     raise self.source.error(f"only: {unknown_name(key, text, present)}")
             kept = set(map(folded, wanted))
             if others := [text for text in present if folded(text) not in kept]:
-                self.source.remark(f"rows whose {key} is {comma_list(others)} are left out")
+                self.source.leave_out(
+                    (row.line for row in table.rows if folded(row.cells[index]) not in kept),
+                    f"rows whose {key} is {comma_list(others)} are left out",
+                )
             rows = [row for row in table.rows if folded(row.cells[index]) in kept]
             table = replace(table, rows=rows)
         return table

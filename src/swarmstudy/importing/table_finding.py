@@ -32,8 +32,8 @@ def table_of(found: Cells, source: Source) -> FileTable:
     if len(above) > 1 and _goes_on_below(above[-2].cells, header):
         header = [" ".join(pair).strip() for pair in zip(above[-2].cells, header, strict=True)]
         used.add(above[-2].line)
-    if notes := [str(row.line) for row in rows if row.line not in used]:
-        source.remark(f"text is left out on line {comma_list(notes)}")
+    if notes := [row.line for row in rows if row.line not in used]:
+        source.leave_out(notes, f"text is left out on line {comma_list(map(str, notes))}")
     if header and separator == " " and len(header) == usual - 1:
         header = ["", *header]  # R leaves the names of its rows without a heading
     _check_widths(header, body, usual, separator, source)

@@ -19,6 +19,9 @@ def settled(sample: Sample, problem: StudyProblem, is_stated: bool) -> Sample:
     or is unknown.
     """
     settings, place = problem.settings, f"{sample.problem} in {sample.file}"
+    if sample.is_our_export and settings.maximize and problem.optimum_known and not sample.holds:
+        # We export errors where the optimum is known, and errors are minimised.
+        sample = sample if sample.maximize else replace(sample, holds="errors", maximize=None)
     if sample.maximize not in (None, settings.maximize):
         direction = "maximised" if sample.maximize else "minimised"
         raise StudyError(f"{place} was {direction}, but {problem.label} is not")

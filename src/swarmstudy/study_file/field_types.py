@@ -103,6 +103,7 @@ Steps = Annotated[
 ]
 Texts = Annotated[list[Text], BeforeValidator(as_list)]
 Column = Annotated[Count | Text, Field(union_mode="left_to_right")] | None
+ColumnList = Column | Annotated[list[Count | Text], Field(min_length=1)]
 Counts = Annotated[
     list[Count], Field(min_length=1), BeforeValidator(as_list), AfterValidator(_distinct)
 ]

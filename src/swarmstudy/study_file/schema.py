@@ -22,6 +22,7 @@ from swarmstudy.study_file.field_types import (
     Audit,
     BoundPair,
     Column,
+    ColumnList,
     Count,
     Counts,
     ExportFormats,
@@ -151,8 +152,8 @@ class ResultsSection(Section):
 
 
 class ColumnsSection(Section):
-    algorithm: Column = _key(_COLUMN)
-    problem: Column = _key(_COLUMN)
+    algorithm: ColumnList = _key(f"{_COLUMN}, or a list of those")
+    problem: ColumnList = _key(f"{_COLUMN}, or a list of those")
     dimensions: Column = _key(_COLUMN)
     run: Column = _key(_COLUMN)
     evaluations: Column = _key(_COLUMN)

@@ -1,6 +1,6 @@
 """A file that holds a table, and its rows as they stand in it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
 
@@ -18,13 +18,15 @@ class Cells(NamedTuple):
     rows: list[FileRow]
     separator: str  # a tab for a sheet
     unsaved: tuple[str, ...] = ()  # the cells, such as "B3", whose formula has no saved result
+    omitted: tuple[str, ...] = ()  # the fields of a JSON file that are in no row
 
 
 @dataclass(frozen=True)
 class TableFile:
     path: Path
     name: str  # as shown to the user
+    row_noun: str = field(default="line", kw_only=True)  # what a row's number counts
 
     def error(self, message: str, line: int | None = None) -> StudyError:
-        place = f"{self.name}, line {line}" if line else self.name
+        place = f"{self.name}, {self.row_noun} {line}" if line else self.name
         return StudyError(f"{place}: {message}")

@@ -27,9 +27,8 @@ class NamedColumns:
 
 def read_named_columns(path: Path, required: tuple[str, ...], faults: Faults) -> NamedColumns:
     """The table whose header is the first line with all of the `required` columns."""
-    (header, *rest), separator, _ = read_text_file(
-        TableFile(path, str(path)), limits.FILE_BYTES, required
-    )
+    table = read_text_file(TableFile(path, str(path)), limits.FILE_BYTES, required)
+    (header, *rest), separator = table.rows, table.separator
     columns = [_column(cell) for cell in header.cells]
     body = [row for row in rest if _holds_data(row, columns)]
     # A separator at the end of every row is harmless. In some rows only, a cell has been split.

@@ -29,6 +29,11 @@ def is_number(cell: str) -> bool:
     return bool(_PLAIN.fullmatch(cell) or _ANY.fullmatch(cell) or _NOT_FINITE.fullmatch(cell))
 
 
+def is_written_whole(cell: str) -> bool:
+    """Return whether the cell is like 30 or 30.0, and unlike 3.00E+01, which is a rounded real."""
+    return bool(re.fullmatch(r"[-+]?[0-9]{1,15}([.,]0)?", cell))
+
+
 def exact(cell: str, mark: str | None) -> Decimal:
     """With the digits as they were written. NaN if not finite. Raises ValueError with advice."""
     if mark == "." and _PLAIN.fullmatch(cell):

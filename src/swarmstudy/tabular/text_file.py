@@ -16,7 +16,8 @@ SEPARATORS = "\t;|,"  # the comma comes last, since it may be a decimal mark
 _LONGEST_HEADER = 10_000
 _LINES_TO_JUDGE = 200
 _WORDS_TO_JUDGE = 8
-_NUMBERS = re.compile(r"[-+.,\deE]+(\s+[-+.,\deE]+)+")  # several, with spaces between
+_NUMBER = r"[-+.,]*\d[-+.,\deE]*"
+_NUMBERS = re.compile(rf"{_NUMBER}(\s+{_NUMBER})+")  # several, with spaces between
 _GAP = re.compile(" {2,}")
 _SPREAD = re.compile(r" *± *[-+.,0-9eE]+| *\([0-9][-+.,0-9eE]*\)")
 # The spaces within "1.5 ± 0.2" and "1.5 (0.2)", which do not end a cell.

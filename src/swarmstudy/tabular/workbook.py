@@ -11,17 +11,7 @@ from swarmstudy.tabular.file import Cells, FileRow, TableFile
 from swarmstudy.text import limits
 from swarmstudy.text.faults import StudyError
 
-_XLSX, _XLS = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _FORMULA = re.compile(rb"<(\w+:)?f[ >/]")
-
-
-def is_workbook(file: TableFile) -> bool:
-    """By its content, since files get renamed."""
-    with file.path.open("rb") as opened:
-        start = opened.read(4)
-    if start == _XLS:
-        raise file.error("the workbook is an old .xls, or has a password; save it as plain .xlsx")
-    return start == _XLSX
 
 
 def read_workbook(file: TableFile) -> dict[str, Cells]:
@@ -35,8 +25,6 @@ def read_workbook(file: TableFile) -> dict[str, Cells]:
 
 
 def _sheets(file: TableFile) -> dict[str, Cells]:
-    if file.path.stat().st_size > limits.RESULTS_BYTES:
-        raise file.error(f"the file is over the limit of {limits.RESULTS_BYTES:,} bytes")
     with zipfile.ZipFile(file.path) as archive:
         # zipfile never unpacks more of a member than this, whatever the member holds.
         if sum(member.file_size for member in archive.infolist()) > limits.UNPACKED_BYTES:

@@ -2,21 +2,23 @@
 
 import json
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
+from swarmstudy.importing.check.pooling import POOLED_ANYWAY
 from swarmstudy.importing.entry import UNNAMED, Found
 from swarmstudy.importing.problem_names import problem_name
 from swarmstudy.importing.progress import IN_ORDER
-from swarmstudy.importing.table import UnclearError
+from swarmstudy.importing.table import Addition, UnclearError
 from swarmstudy.text.faults import StudyError
 from swarmstudy.text.wording import FEW_NAMES, count_range, listed
 
-_MOST_SHOWN, _MOST_TRIED = 3, 12
+_MOST_SHOWN, _MOST_TRIED = 3, 24
 _IF_SORTED = "but only if you sorted them from worst to best"
 _PLAIN = re.compile(r"(?!null$)[a-z0-9][\w./-]*", re.IGNORECASE | re.ASCII)
 
-Reader = Callable[[Mapping[str, Any]], list[Found]]  # raises StudyError if the entry does not work
+Entry = Mapping[str, Any]  # as it is typed
+Reader = Callable[[Entry], list[Found]]  # raises StudyError if the entry does not work
 
 
 def with_advice(error: UnclearError, label: str, entry: Mapping[str, Any], read: Reader) -> str:
@@ -25,17 +27,9 @@ def with_advice(error: UnclearError, label: str, entry: Mapping[str, Any], read:
     if error.first_rows:
         lines += ["  It begins:", *(f"    {row}" for row in error.first_rows)]
     working: dict[str, Mapping[str, Any]] = {}  # by what each gives
-    for addition in error.additions[:_MOST_TRIED]:
-        # `columns` says what `runs` did.
-        kept = {
-            key: value for key, value in entry.items() if key != "runs" or "columns" not in addition
-        }
-        tried = kept | dict(addition)
-        if "only" in addition:
-            tried["only"] = (entry.get("only") or {}) | addition["only"]
-        for outcome, works in _outcomes(tried, read):
-            working.setdefault(outcome, works)
-        if len(working) >= _MOST_SHOWN:
+    for outcome, works in _working_entries(entry, error.additions, read):
+        working.setdefault(outcome, works)
+        if len(working) >= _MOST_SHOWN and not outcome.endswith(", as errors"):
             break
     if working:
         which = "this is" if len(working) == 1 else "one of these is"
@@ -52,22 +46,51 @@ def with_advice(error: UnclearError, label: str, entry: Mapping[str, Any], read:
     return "\n".join(lines)
 
 
-def _outcomes(entry: Mapping[str, Any], read: Reader) -> list[tuple[str, Mapping[str, Any]]]:
-    """The entry if it works. If not, it may only lack `holds`, so then those with that which do."""
+def _working_entries(
+    entry: Entry, additions: list[Addition], read: Reader
+) -> Iterator[tuple[str, Entry]]:
+    """Yield what each entry gives that is read and passes the check, the likeliest first.
+
+    If an entry is refused in its turn, the keys that its refusal proposes are added to it.
+    """
+    pending = [_extended(entry, addition) for addition in reversed(additions)]
+    tried = [entry]
+    while pending and len(tried) <= _MOST_TRIED:
+        if (candidate := pending.pop()) in tried:
+            continue
+        tried.append(candidate)
+        try:
+            yield from _outcomes(candidate, read)
+        except UnclearError as error:
+            pending += [_extended(candidate, each) for each in reversed(error.own_additions)]
+
+
+def _extended(entry: Entry, addition: Addition) -> Entry:
+    # `columns` says what `runs` did.
+    kept = {key: entry[key] for key in entry if key != "runs" or "columns" not in addition}
+    extended = kept | dict(addition)
+    if "only" in addition:
+        extended["only"] = (entry.get("only") or {}) | addition["only"]
+    return extended
+
+
+def _outcomes(entry: Entry, read: Reader) -> list[tuple[str, Entry]]:
+    """Return the entry if it works. If it only lacks `holds`, return those with that which do."""
     rounds: list[list[dict[str, str]]] = [[{}]]  # of keys to add: first none
     if "holds" not in entry:
         rounds.append([{"holds": "errors"}, {"holds": "values"}])
     for choices in rounds:
-        found: list[tuple[str, Mapping[str, Any]]] = []
+        found: list[tuple[str, Entry]] = []
         for choice in choices:
             try:
-                told = _gives(read({**entry, **choice}))
-            except UnclearError as error:
-                if {"maximize": True} in error.additions and "maximize" not in entry:
-                    return _outcomes({**entry, "maximize": True}, read)
-                return []
+                contestants = read({**entry, **choice})
+            except UnclearError:
+                raise
             except (StudyError, OSError):
                 continue
+            if any(doubt.endswith(POOLED_ANYWAY) for doubt in contestants[0].entry.doubts):
+                return []
+            told = _gives(contestants)
             found.append((f"{told}, as {choice['holds']}" if choice else told, {**entry, **choice}))
         if found:
             return found

@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import suppress
+from itertools import groupby
 
 import numpy as np
 
@@ -24,6 +25,7 @@ from swarmstudy.tabular.file import Cells, FileRow
 from swarmstudy.text.faults import StudyError
 from swarmstudy.text.wording import few, shortened
 
+_ENDINGS = (*TABLE_ENDINGS, ".npy", ".json")
 _ROWS_SHOWN = 4
 _ROWS_TO_JUDGE = 2000
 _RESULTS_TO_TRY = 3
@@ -57,7 +59,7 @@ def unclear_folder(source: Source) -> UnclearError:
             for file in patterns.names_in(source.path / name)
         )
     ]
-    endings = [end for end in TABLE_ENDINGS if any(name.lower().endswith(end) for name in names)]
+    endings = [end for end in _ENDINGS if any(name.lower().endswith(end) for name in names)]
     rests = ["*", "{algorithm}", *with_files[:2]] if with_files else []
     rests += [f"*{end}" for end in endings[:1]]
     results = source.keys.results.rstrip("/\\")
@@ -84,6 +86,8 @@ def _proposals(table: FileTable) -> Iterator[Addition]:
     keys: _Columns = {role: table.reference_to(index) for role, index in roles.items()}
     figures = [index for index in figures if index not in roles.values()]
     figures = [index for index in figures if len(set(table.column(index))) > 1] or figures
+    settings = [index for index in figures[:-1] if _is_a_setting(table, index)]
+    figures = [index for index in figures if index not in settings]
     results = [
         i for i in figures if not table.source.is_another_measure(table.header[i])
     ] or figures
@@ -130,10 +134,14 @@ def _proposals(table: FileTable) -> Iterator[Addition]:
             yield {"runs": "columns"}
         yield from wide
         return
-    single = [
+    single: list[Addition] = [
         {"columns": keys | {"result": table.reference_to(i)}}
         for i in _by_likelihood(table, results)
     ]
+    if settings:  # each of their combinations may be a problem
+        labels = [roles["problem"], *settings] if "problem" in roles else settings
+        joined = {"problem": [table.reference_to(index) for index in labels]}
+        single += [{"columns": each["columns"] | joined} for each in single]
     is_long = any(map(headings.hints_at_results, above)) or "algorithm" in keys
     is_long = is_long or ("run" in keys and all(map(str.isdecimal, above)))
     is_long = is_long or (not any(above) and len(results) <= _RESULTS_TO_TRY)
@@ -163,6 +171,12 @@ def _patterns(table: FileTable, keys: _Columns, above: list[str]) -> list[str]:
     if all(map(headings.names_nothing, above)):
         return ["*", *names]
     return names if "run" in keys else [*names, "*"]
+
+
+def _is_a_setting(table: FileTable, index: int) -> bool:
+    """Return whether the column changes only from one block of rows to the next."""
+    lengths = [len(list(block)) for _, block in groupby(table.column(index))]
+    return min(lengths[:-1], default=0) > 2 and not fall_down(table, [index])
 
 
 def _is_numeric(cells: list[str]) -> bool:

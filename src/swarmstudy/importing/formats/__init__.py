@@ -2,6 +2,8 @@
 
 It has a `NAME` and `read(table)`, which gives the table's samples, or None if the table is of
 another format. A format whose files have no single header has `read_cells(cells, source)` instead.
+A reader accounts for what it does: each sample names the `cells` of its results, `table.use` the
+other columns that it read, and `source.leave_out` any rows that it skips.
 """
 
 from functools import cache
@@ -18,15 +20,19 @@ _TRIED_FIRST = ("described",)  # the entry knows best
 _TRIED_LAST = ("long_table", "cec", "wide_table")
 
 
-def read(cells: Cells, source: Source) -> tuple[str, list[Sample]]:
-    """The name of the format of a text file, sheet or matrix, and its samples."""
+def read(cells: Cells, source: Source) -> tuple[str, list[Sample], Source]:
+    """Return the name of the table's format, its samples, and the reader's copy of the source.
+
+    That copy has the remarks and the ledger, which the samples are still to be checked against.
+    """
     for module in _modules("read_cells"):
-        if (samples := module.read_cells(cells, source)) is not None:
-            return module.NAME, samples
-    table = table_of(cells, source).filtered()
+        attempt = source.with_own_remarks()
+        if (samples := module.read_cells(cells, attempt)) is not None:
+            return module.NAME, samples, attempt
+    table = table_of(cells, source.with_own_remarks()).filtered()
     for module in _modules("read"):
         if (samples := module.read(table)) is not None:
-            return module.NAME, samples
+            return module.NAME, samples, table.source
     raise table.unclear("the table is of no format that we know")
 
 

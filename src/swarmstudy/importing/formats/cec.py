@@ -12,6 +12,7 @@ import numpy as np
 from swarmstudy.functions.cec.competition import SOLVED_ERROR
 from swarmstudy.importing import cec_rules, headings
 from swarmstudy.importing.cec_rules import RULES_BY_ROWS, Rules
+from swarmstudy.importing.ledger import CellAddress
 from swarmstudy.importing.problem_names import name_in
 from swarmstudy.importing.sample import Sample
 from swarmstudy.importing.source import Source
@@ -30,6 +31,7 @@ class _Matrix(NamedTuple):
     labels: list[str]  # of the rows
     numbers: Floats  # with a column for each run
     rounding: Rounding
+    finals: tuple[CellAddress, ...]  # the cell of each run's last error
 
 
 def read(table: FileTable) -> list[Sample] | None:
@@ -73,6 +75,7 @@ def _sample(source: Source, matrix: _Matrix, rules: Rules) -> Sample:
         curves = np.where(np.abs(curves) <= SOLVED_ERROR, 0.0, curves)
     sample = source.sample(
         curves[:, -1],
+        cells=matrix.finals,
         holds="errors",
         rounding=replace(matrix.rounding, floor=SOLVED_ERROR if has_floor else 0.0),
         target=SOLVED_ERROR if has_floor else None,
@@ -112,8 +115,9 @@ def _matrix(table: FileTable, source: Source) -> _Matrix | None:
     summaries = [i for i, text in enumerate(table.header) if i and headings.names_a_summary(text)]
     for index in reversed(summaries):
         table = table.without_column(index)
-    shapes = _shapes_for(source)
+    shapes, header_line = _shapes_for(source), None
     if len(table.rows) - 1 in shapes and _numbers_runs(table.rows[0].cells):
+        header_line = table.rows[0].line
         table = replace(table, header=table.rows[0].cells, rows=table.rows[1:])
     if not {len(table.rows), table.width, table.width - 1} & shapes:
         return None
@@ -132,14 +136,22 @@ def _matrix(table: FileTable, source: Source) -> _Matrix | None:
     matrix = table.matrix(range(first, table.width))
     for runs, errors, written in ("columns", matrix, cells), ("rows", matrix.T, cells.T):
         if source.keys.runs in (None, runs) and len(errors) in shapes and _falls(errors, source):
-            if summaries:
-                source.remark("columns of summaries are left out")
+            if header_line is not None:
+                source.leave_out([header_line], f"line {header_line} is taken as a header")
             if runs == "rows":
                 source.remark("each run is a row")
             last = RULES_BY_ROWS[len(errors)].rows - 1
             telling = written[[0, last // 2, last]].flatten().tolist()
             rounding = rounding_of(telling, table.mark)
-            return _Matrix(labels if first and runs == "columns" else [], errors, rounding)
+            table.use(dict.fromkeys(range(table.width), "progress"))
+            finals = (
+                [table.address(table.rows[last], at) for at in range(first, table.width)]
+                if runs == "columns"
+                else [table.address(row, first + last) for row in table.rows]
+            )
+            return _Matrix(
+                labels if first and runs == "columns" else [], errors, rounding, tuple(finals)
+            )
     return None
 
 

@@ -15,7 +15,7 @@ from swarmstudy.importing.sample import PrintedSummary, Sample
 from swarmstudy.importing.source import Source
 from swarmstudy.importing.table import FileTable
 from swarmstudy.importing.table_runs.grouping import violation_in
-from swarmstudy.importing.table_runs.layout import FEASIBILITY, check_unused
+from swarmstudy.importing.table_runs.layout import FEASIBILITY
 from swarmstudy.importing.table_runs.margins import without_summary_rows
 from swarmstudy.importing.table_runs.reading import by_iteration, check_direction
 from swarmstudy.study.runs import Floats
@@ -46,7 +46,9 @@ def read(table: FileTable) -> list[Sample] | None:
     stated = [index for role in headings.RESULT_ROLES for index in table.columns_for(role)][:1]
     run = table.columns_for("run")
     points = [index for index, word in enumerate(words) if word.endswith("individual")]
-    check_unused(table, {*steps.values(), *roles.values(), *stated, *run, *points}, roles)
+    used = dict.fromkeys(steps.values(), "progress") | dict.fromkeys(run, "run")
+    table.use(used | {index: role for role, index in roles.items()})
+    final = stated[0] if stated else steps[max(steps)]
     holds = "values" if is_evolopy else holds_of(table.header[stated[0]]) if stated else None
     finals = table.matrix(stated)[:, 0] if stated else curves[:, -1]
     groups = _groups(table, roles)
@@ -57,6 +59,7 @@ def read(table: FileTable) -> list[Sample] | None:
         check_direction(table, curves[at], problem)
         runs = replace(table, rows=[table.rows[index] for index in at])
         facts: dict[str, Any] = {"algorithm": algorithm, "problem": problem, "dimensions": size}
+        facts["cells"] = tuple(table.address(row, final) for row in runs.rows)
         if are_means:
             facts["summary"] = PrintedSummary({"mean": finals[at].item()}, source.keys.run_count)
         else:

@@ -7,13 +7,7 @@ from swarmstudy.importing.headings import holds_of
 from swarmstudy.importing.progress import look_like_progress
 from swarmstudy.importing.sample import Sample
 from swarmstudy.importing.table import FileTable
-from swarmstudy.importing.table_runs.layout import (
-    COSTS,
-    FEASIBILITY,
-    Layout,
-    ResultColumn,
-    check_unused,
-)
+from swarmstudy.importing.table_runs.layout import COSTS, FEASIBILITY, Layout, ResultColumn
 from swarmstudy.importing.table_runs.reading import read_runs
 from swarmstudy.tabular import numbers
 from swarmstudy.tabular.file import FileRow
@@ -39,9 +33,8 @@ def read(table: FileTable) -> list[Sample] | None:
     used = {result, *run, *roles.values(), *table.columns_for("metric")}
     _check_is_the_result(table, result, used)
     table.source.remark(f"the results are those under {shown(table.header[result])}")
-    check_unused(table, used, roles)
-    layout = Layout([ResultColumn(result)], roles, run, holds_of(table.header[result]))
-    return read_runs(table, layout)
+    holds, labels = holds_of(table.header[result]), table.columns_for("metric")
+    return read_runs(table, Layout([ResultColumn(result)], roles, run, holds, labels=labels))
 
 
 def problem_column(table: FileTable) -> int | None:
@@ -111,6 +104,6 @@ def _without_totals(table: FileTable) -> FileTable:
     totals = [r for r in table.rows if any(headings.names_a_summary(r.cells[i]) for i in labels)]
     if not totals or len(totals) == len(table.rows):
         return table
-    table.source.remark(f"summaries are left out (line {few(str(row.line) for row in totals)})")
     lines = {row.line for row in totals}
+    table.source.leave_out(lines, f"summaries are left out (line {few(map(str, sorted(lines)))})")
     return replace(table, rows=[row for row in table.rows if row.line not in lines])

@@ -14,7 +14,6 @@ from swarmstudy.importing import cec_rules, headings
 from swarmstudy.importing.problem_names import is_numbered_problem
 from swarmstudy.importing.sample import Sample
 from swarmstudy.importing.table import FileTable
-from swarmstudy.importing.table_runs.layout import check_unused
 from swarmstudy.tabular import numbers
 from swarmstudy.tabular.file import FileRow
 from swarmstudy.tabular.rounding import Rounding, rounding_of
@@ -38,10 +37,9 @@ def read(table: FileTable) -> list[Sample] | None:
     percents = [table.number(row, milestone) for row in table.rows] if columns else []
     if not percents or max(percents) > PERCENTS[-1]:
         return None
-    keys = {
-        role: at for role, at in {"problem": function, "dimensions": size}.items() if at is not None
-    }
-    check_unused(table, {milestone, *columns, *keys.values()}, keys)
+    roles = {function: "problem", size: "dimensions"}
+    roles |= dict.fromkeys([milestone, *columns], "progress")
+    table.use({index: role for index, role in roles.items() if index is not None})
     runs: _Runs = defaultdict(list)
     for row, percent in zip(table.rows, percents, strict=True):
         for column in (index for index in columns if not numbers.is_blank(row.cells[index])):
@@ -69,7 +67,7 @@ def _sample(
     milestone: int,
     rounding: Rounding,
 ) -> Sample | None:
-    source, curves, unfinished = table.source, [], []
+    source, curves, cells, unfinished = table.source, [], [], []
     for run in runs:
         # The package writes the percent that was reached, which may be past a milestone.
         percents = np.array([table.number(row, milestone) for row in run])
@@ -77,6 +75,7 @@ def _sample(
         if percents[-1] < PERCENTS[-1] and not errors[-1] <= SOLVED_ERROR:
             unfinished.append(str(run[-1].line))
             continue
+        cells.append(table.address(run[-1], column))
         at = np.minimum(percents.searchsorted(PERCENTS), len(run) - 1)
         curves.append(np.where(np.abs(errors[at]) <= SOLVED_ERROR, 0.0, errors[at]))
     if unfinished:
@@ -91,6 +90,7 @@ def _sample(
         source.remark("the curves are drawn only if `budget` is stated")
     return source.sample(
         np.array(curves)[:, -1],
+        cells=tuple(cells),
         problem=problem,
         dimensions=size,
         holds="errors",

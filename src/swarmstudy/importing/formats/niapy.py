@@ -4,7 +4,9 @@ A row is a problem and a column an algorithm. Each run is written as (array([…
 """
 
 import re
+from dataclasses import replace
 
+from swarmstudy.importing.ledger import CellAddress, UsedTable
 from swarmstudy.importing.sample import Sample
 from swarmstudy.importing.source import Source
 from swarmstudy.tabular import numbers
@@ -22,7 +24,7 @@ def read_cells(cells: Cells, source: Source) -> list[Sample] | None:
     (_, header), *rows = cells.rows
     samples = []
     for line, (problem, *lists) in rows:
-        for algorithm, text in zip(header[1:], lists, strict=False):
+        for column, (algorithm, text) in enumerate(zip(header[1:], lists, strict=False), 2):
             values = _VALUE.findall(text)
             is_whole = text.endswith(")]") and len(values) == text.count("(array(")
             if text and not (is_whole and all(map(numbers.is_number, values))):
@@ -33,5 +35,7 @@ def read_cells(cells: Cells, source: Source) -> list[Sample] | None:
                 )
             if results := [numbers.number(value, ".") for value in values]:
                 names = {"algorithm": algorithm, "problem": problem}
-                samples.append(source.sample(results, holds="values", **names))
+                sample = source.sample(results, holds="values", **names)
+                samples.append(replace(sample, cells=(CellAddress(line, column),)))
+    source.ledger.tables.append(UsedTable([row.line for row in rows], {}, {1: "problem"}))
     return samples

@@ -1,10 +1,12 @@
 """A table with many results in a row: one for each problem, for each run or for each algorithm."""
 
 from collections import Counter
+from typing import Any
 
 from swarmstudy.importing import headings
 from swarmstudy.importing.formats.long_table import problem_column
 from swarmstudy.importing.headings import MOST_STATISTICS
+from swarmstudy.importing.problem_names import OPTIMISERS_NAMED_LIKE_MEASURES
 from swarmstudy.importing.progress import (
     are_in_one_order,
     is_best_so_far,
@@ -34,7 +36,7 @@ _KEY_ROLES = ("algorithm", "problem", "instance", "dimensions", "run", "metric")
 
 def read(table: FileTable) -> list[Sample]:
     table = without_summary_rows(without_other_columns(with_header(table)))
-    keys = [i for i, heading in enumerate(table.header) if headings.role_of(heading) in _KEY_ROLES]
+    keys = [index for role in _KEY_ROLES for index in table.columns_for(role)]
     labels = 0 if 0 not in keys and has_labels(table) else None
     columns = [i for i in range(table.width) if i not in keys and i != labels]
     if not columns:
@@ -46,9 +48,11 @@ def read(table: FileTable) -> list[Sample]:
 
     direction = _direction(table, across, down)
     of_runs, of_samples = (down, across) if direction == "rows" else (across, down)
+    labelling = table.columns_for("metric") + ([] if labels is None else [labels])
     if not (keys or _are_names(of_samples)) and (
         curves := _curves(table, columns, direction, of_runs)
     ):
+        table.use(dict.fromkeys(labelling, "label") | dict.fromkeys(columns, "progress"))
         return curves
     if _are_names(of_runs) and not all(map(headings.names_a_run, of_runs)):
         _check_may_be_runs(table, of_runs, of_samples)
@@ -71,13 +75,16 @@ def read(table: FileTable) -> list[Sample]:
         ]
         run = table.columns_for("run")
         run += [i for i in table.columns_for("instance") if run and i != roles.get("problem")]
-        return read_runs(table, Layout(results, roles, run, says_runs=says_runs))
+        return read_runs(table, Layout(results, roles, run, None, says_runs, labelling))
     if (labels is not None or "problem" not in roles) and any(
         names := _names(table, down, named, roles, unique=not keys)
     ):
-        table, roles = table.with_column(names), roles | {named: table.width}
+        if labels is None or names != down:
+            table, labels = table.with_column(names), table.width
+        roles[named] = labels
     _check_rows_once(table, roles)
-    return read_runs(table, Layout([*map(ResultColumn, columns)], roles, says_runs=says_runs))
+    results = [*map(ResultColumn, columns)]
+    return read_runs(table, Layout(results, roles, [], None, says_runs, labelling))
 
 
 def _check_are_results(table: FileTable, columns: list[int], labels: list[str]) -> None:
@@ -90,6 +97,9 @@ def _check_are_results(table: FileTable, columns: list[int], labels: list[str]) 
         if table.source.keys.runs and headings.iteration_of(label) is not None:
             continue  # some call their runs so; progress under such headings is EvoloPy's format
         is_name = table.source.is_a_problem(label) or (len(words) == 1 and len(label) == 1)
+        is_name = (
+            is_name or table.source.is_chosen(label) or label in OPTIMISERS_NAMED_LIKE_MEASURES
+        )
         if is_measure and not is_name and not headings.names_a_run(label):
             raise table.unclear(f"{shown(label)} does not seem to name a run, problem or algorithm")
     for index in columns:
@@ -158,12 +168,16 @@ def _curves(
     steps = tuple(range(1, curves.shape[1] + 1))
     ends = [row[-1] for row in cells] if direction == "rows" else cells[-1]
     rounding = rounding_of([*ends, *cells[0]], table.mark)
-    parts: list[tuple[dict[str, str], Floats]] = [({}, curves)]
+    finals = [table.address(table.rows[-1], index) for index in columns]
+    if direction == "rows":
+        finals = [table.address(row, columns[-1]) for row in table.rows]
+    parts: list[tuple[dict[str, Any], Floats]] = [({"cells": tuple(finals)}, curves)]
     if _are_names(names) and not all(map(headings.names_a_run, names)):
         are_problems = not (source.problem or any(map(source.is_an_algorithm, names)))
         role = "problem" if are_problems else "algorithm"
         parts = [
-            ({role: name}, curves[[at]]) for at, name in enumerate(_names(table, names, role, {}))
+            ({role: name, "cells": (finals[at],)}, curves[[at]])
+            for at, name in enumerate(_names(table, names, role, {}))
         ]
     return [
         source.sample(each[:, -1], rounding=rounding, **named, **by_iteration(source, each, steps))

@@ -16,6 +16,7 @@ from pathlib import Path
 import numpy as np
 
 from swarmstudy.functions.cec.competition import SOLVED_ERROR
+from swarmstudy.importing.check.pooling import without_copies
 from swarmstudy.importing.logs.bundle import Bundle, bundle_of
 from swarmstudy.importing.logs.index import Listing, bbob_suite_of, listings_in
 from swarmstudy.importing.progress import only_improves
@@ -130,11 +131,20 @@ def read(source: Source) -> tuple[str, list[Sample], list[Path]] | None:
             found[listing.algorithm, listing.function, listing.dimensions].append((listing, log))
     if not found:
         raise source.error("found no .dat file of COCO or IOHprofiler with a run in it")
-    if any(len(each) > 1 for each in found.values()):
-        source.remark("the runs of several files for one function and size are put together")
+    for key, files in found.items():
+        if len(files) > 1:
+            source.remark("the runs of several files for one function and size are put together")
+            found[key] = _without_copied_files(source, files)
     formats = {log.format for each in found.values() for _, log in each}
     ordered = sorted(found, key=lambda key: (key[0], key[1].zfill(9), key[2] or 0))
     return " and ".join(sorted(formats)), [_sample(source, found[k]) for k in ordered], bundle.files
+
+
+def _without_copied_files(
+    source: Source, files: list[tuple[Listing, Log]]
+) -> list[tuple[Listing, Log]]:
+    samples = {replace(_sample(source, [file]), file=file[0].path): file for file in files}
+    return [samples[sample] for sample in without_copies(list(samples), source)]
 
 
 def _listings(bundle: Bundle, source: Source) -> Iterator[Listing]:
@@ -227,5 +237,6 @@ def _sample(source: Source, files: list[tuple[Listing, Log]]) -> Sample:
         suites=(suite,) if suite else (),
         # Errors fall whichever way the function is optimised.
         maximize=None if are_errors or source.keys.holds == "errors" else log.maximize,
+        is_our_export=listing.is_our_export,
     )
     return replace(sample, holds="errors") if log.has_errors else sample

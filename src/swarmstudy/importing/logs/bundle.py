@@ -111,14 +111,22 @@ def _of_archive(source: Source, is_zip: bool) -> Bundle | None:
             if (unpacked := unpacked + size) > limits.UNPACKED_BYTES:
                 limit = f"the limit of {limits.UNPACKED_BYTES:,} bytes"
                 raise source.error(f"unpacked, it is over {limit}; unpack it, and name the folder")
-            if _is_wanted(posixpath.basename(name)) and (member := opened()):
-                shown = f"{source.name}/{name}"
-                readers[posixpath.normpath(name)] = partial(decoded, member.read(size), shown)
+            if not (_is_wanted(posixpath.basename(name)) and (member := opened())):
+                continue
+            shown = f"{source.name}/{name}"
+            if size > limits.RESULTS_BYTES:
+                limit = f"the limit of {limits.RESULTS_BYTES:,} bytes"
+                raise StudyError(f"{shown}: unpacked, the file is over {limit}")
+            readers[posixpath.normpath(name)] = partial(decoded, member.read(size), shown)
+            if len(readers) > limits.RESULTS_FILES:
+                raise source.error(f"it has over the limit of {limits.RESULTS_FILES:,} files")
     except StudyError:
         raise
     except Exception as error:  # each decompressor has errors of its own
-        message = f"cannot read it as a zip or tar archive ({shortened(str(error))}); unpack it"
-        raise source.error(message) from None
+        reason = shortened(str(error))
+        raise source.error(
+            f"the file is compressed, but is no whole zip or tar archive ({reason}); unpack it"
+        ) from None
     if not readers:
         raise source.error(
             "only archives of COCO and IOHprofiler are read as they are. Unpack this one, and name "

@@ -41,6 +41,7 @@ class Listing:
     suite: str = ""
     maximize: bool | None = None
     runs: tuple[ListedRun, ...] = ()
+    is_our_export: bool = False
 
 
 def listings_in(bundle: Bundle, name: str) -> list[Listing]:
@@ -97,6 +98,7 @@ def _of_json(text: str, file: TableFile) -> Iterator[Listing]:
             str(index.get("suite", "")),
             bool(index["maximization"]),
             tuple(map(_listed_run, scenario["runs"])),
+            str(index["algorithm"].get("info")).startswith("exported by swarmstudy"),
         )
 
 

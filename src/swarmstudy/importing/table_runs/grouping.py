@@ -175,7 +175,6 @@ class _Log:
             runs = {key: [run for c in each for run in split(c)] for key, each in samples.items()}
             if self._are_progress([run for each in runs.values() for run in each]):
                 return runs
-        self._check_one_budget(columns)
         self._check_order(columns)
         return None
 
@@ -209,17 +208,6 @@ class _Log:
             return True
         log_of_orders = sum(math.lgamma(len(run) + 1) for run in runs)
         return min(map(len, runs)) > 1 and 2 * log_of_orders > math.log(_ODDS_OF_A_LOG)
-
-    def _check_one_budget(self, columns: list[list[ResultCell]]) -> None:
-        """A few counts that recur equally often are budgets, whose runs must not be pooled."""
-        times = [list(Counter(self._counts(column).tolist()).values()) for column in columns]
-        if all(len(each) > 1 and 1 < min(each) == max(each) for each in times):
-            longest = columns[0][int(self._counts(columns[0]).argmax())]
-            raise self.table.unclear(
-                f"the same few counts recur in column {self.table.shown(self.clock)}, so the rows "
-                "do not seem to be runs of one budget",
-                {"only": {self.table.heading(self.clock): longest.row.cells[self.clock]}},
-            )
 
     def _check_order(self, columns: list[list[ResultCell]]) -> None:
         if not look_like_progress([-self._counts(column) for column in columns]):

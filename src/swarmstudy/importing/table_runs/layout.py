@@ -1,25 +1,19 @@
 """What each column of a table of runs is, as its headings or the entry's `columns` say."""
 
-from collections import Counter
-from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from swarmstudy.importing import headings, patterns
-from swarmstudy.importing.sample import SAMPLE_KEYS, Holds
+from swarmstudy.importing.sample import Holds
 from swarmstudy.importing.table import FileTable
+from swarmstudy.tabular.file import FileRow
 from swarmstudy.tabular.numbers import is_number
 from swarmstudy.text.faults import unknown_name
-from swarmstudy.text.wording import FEW_NAMES, comma_list, listed, shown
+from swarmstudy.text.wording import shown
 
 COSTS = ("evaluations", "iterations", "seconds")
 FEASIBILITY = ("violation", "feasible")
 FIGURES = ("result", "mean", "sd")  # these may each have several columns
-# How a run ended, and where or when it was made, are no reasons to keep it apart from the others.
-_CIRCUMSTANCES = {
-    *("stop", "reason", "status", "success", "solved", "converged", "exit", "termination"),
-    *("machine", "host", "worker", "node", "core", "thread", "batch", "date", "day"),
-}
 
 
 class ResultColumn(NamedTuple):
@@ -38,6 +32,7 @@ class Layout:
     run: list[int] = field(default_factory=list)  # the columns that together tell a run
     holds: Holds | None = None
     says_runs: bool = False  # labels such as "Run 1" do, even without a column for the run
+    labels: list[int] = field(default_factory=list)  # other columns that name or number the rows
 
     @property
     def clock(self) -> int | None:
@@ -49,20 +44,47 @@ class Layout:
         return table.source.may_maximise and self.holds != "errors"
 
 
-def stated_roles(table: FileTable) -> dict[str, int]:
-    """The column of each role that `columns` names, apart from the figures."""
-    stated = table.source.keys.columns or {}
-    roles = {role: _find(table, role, name) for role, name in stated.items() if role not in FIGURES}
+def with_stated_roles(table: FileTable) -> tuple[FileTable, dict[str, int]]:
+    """Return the table, and the column of each role that `columns` names, apart from the figures.
+
+    If a role has a list of columns, the table gains one in which their cells are joined.
+    """
+    roles: dict[str, int] = {}
     owners: dict[int, str] = {}
-    for role, index in roles.items():
-        if (first := owners.setdefault(index, role)) != role:
-            raise table.source.error(f"columns: {table.shown(index)} is both {first} and {role}")
-    return roles
+    for role, indexes in _stated(table).items():
+        for index in indexes:
+            if (first := owners.setdefault(index, role)) != role:
+                message = f"columns: {table.shown(index)} is both {first} and {role}"
+                raise table.source.error(message)
+        roles[role] = indexes[0] if len(indexes) == 1 else table.width
+        if len(indexes) > 1:
+            table = table.with_column([_joined(table, row, indexes) for row in table.rows])
+    return table, roles
+
+
+def stated_columns(table: FileTable) -> set[int]:
+    """Return the columns that `columns` names, apart from the figures."""
+    return {index for indexes in _stated(table).values() for index in indexes}
+
+
+def _stated(table: FileTable) -> dict[str, list[int]]:
+    return {
+        role: [_find(table, role, each) for each in (names if isinstance(names, list) else [names])]
+        for role, names in (table.source.keys.columns or {}).items()
+        if role not in FIGURES
+    }
+
+
+def _joined(table: FileTable, row: FileRow, indexes: list[int]) -> str:
+    """Return a name such as "PSO swarm=30", in which each number has its heading."""
+    parts = [(table.heading(index), row.cells[index]) for index in indexes if row.cells[index]]
+    return " ".join(f"{key}={cell}" if key and is_number(cell) else cell for key, cell in parts)
 
 
 def stated_figures(table: FileTable, role: str, taken: set[int]) -> list[ResultColumn]:
     """The column that `columns` names for "result", "mean" or "sd", or all that fit its pattern."""
     name = (table.source.keys.columns or {})[role]
+    assert not isinstance(name, list)  # the schema allows lists for labels alone
     if isinstance(name, int) or name in table.header or not patterns.is_pattern(name):
         if (index := _find(table, role, name)) in taken:
             raise table.source.error(f"columns: {table.shown(index)} is named twice")
@@ -99,41 +121,3 @@ def _find(table: FileTable, role: str, name: str | int) -> int:
     raise table.source.error(
         f"columns.{role}: {unknown_name('column', name, filter(None, table.header))}"
     )
-
-
-def check_unused(table: FileTable, used: Collection[int], roles: Mapping[str, int]) -> None:
-    source = table.source
-    unused = [index for index in range(table.width) if index not in used]
-    for index in unused:
-        heading = table.header[index]
-        if source.is_an_algorithm(heading) and is_number(table.rows[0].cells[index]):
-            raise table.unclear(f"column {table.shown(index)} may hold an algorithm's results")
-        if headings.hints_at_feasibility(heading) and roles.keys().isdisjoint(FEASIBILITY):
-            source.doubt(
-                f"column {table.shown(index)} is not used, so all runs count as feasible; if it "
-                "tells which are, head it `feasible` or `violation`"
-            )
-        # With a column for the run, rows that do not belong together show as a run twice.
-        if not (table.columns_for("run") or source.keys.runs):
-            _check_sorts_nothing(table, index, [roles[key] for key in SAMPLE_KEYS if key in roles])
-    if names := [table.header[index] for index in unused if table.header[index]]:
-        source.remark(f"these columns are not used: {comma_list(names)}")
-
-
-def _check_sorts_nothing(table: FileTable, index: int, keys: list[int]) -> None:
-    """Rows with another setting, algorithm or problem would be pooled as runs of one kind."""
-    heading = table.header[index]
-    times = Counter(tuple(row.cells[each] for each in (index, *keys)) for row in table.rows)
-    if len(times) == len({cells[1:] for cells in times}):
-        return  # it only repeats what the other columns say
-    is_factor = set(times.values()) == {max(times.values())} != {1}
-    names = list(dict.fromkeys(table.column(index)))
-    if table.source.are_familiar(names) or (
-        is_factor and _CIRCUMSTANCES.isdisjoint(headings.words_of(heading))
-    ):
-        choice = [{"only": {heading: names[0]}}] if heading else []
-        raise table.unclear(
-            f"column {table.shown(index)} sorts the rows into {listed(names, FEW_NAMES)}, and "
-            "nothing says what those are",
-            *choice,
-        )

@@ -8,21 +8,24 @@ from itertools import pairwise
 from swarmstudy.importing import headings
 from swarmstudy.importing.table import FileTable
 from swarmstudy.tabular import numbers
-from swarmstudy.text.wording import comma_list, shown
+from swarmstudy.text.wording import comma_list
 
 
 def without_summary_rows(table: FileTable) -> FileTable:
-    dropped, rows = [], []
+    dropped, lines, rows = [], [], []
     columns = [index for index in range(min(table.width, 3)) if _may_label_summaries(table, index)]
     for row in table.rows:
-        labels = [row.cells[i] for i in columns if headings.names_a_summary(row.cells[i])]
+        labels = [row.cells[i] for i in columns if table.source.is_a_summary(row.cells[i])]
         dropped += labels
-        if not labels:
+        if labels:
+            lines.append(row.line)
+        else:
             rows.append(row)
     if not rows:
         raise table.unclear(f"found only summaries ({comma_list(dict.fromkeys(dropped))})")
     if dropped:
-        table.source.remark(f"summaries are left out ({comma_list(dict.fromkeys(dropped))})")
+        reason = f"summaries are left out ({comma_list(dict.fromkeys(dropped))})"
+        table.source.leave_out(lines, reason, for_label=True)
     table = replace(table, rows=rows)
     # The labels of summaries may have had a column to themselves.
     return table if table.header[0] or any(table.column(0)) else table.without_column(0)
@@ -42,13 +45,9 @@ def without_other_columns(table: FileTable) -> FileTable:
     summaries = [heading for heading in table.header if headings.names_a_summary(heading)]
     if summaries and all(map(_is_no_result, table.header[1:])):
         raise table.unclear(f"found only summaries ({comma_list(dict.fromkeys(summaries))})")
-    if summaries:
-        table.source.remark(f"summaries are left out ({comma_list(dict.fromkeys(summaries))})")
     for index in reversed(range(table.width)):
-        if headings.names_notes(table.header[index]) and table.width > 1:
-            table.source.remark(f"the column {shown(table.header[index])} is not used")
-            table = table.without_column(index)
-        elif headings.names_a_summary(table.header[index]):
+        is_a_note = headings.names_notes(table.header[index]) and table.width > 1
+        if is_a_note or table.source.is_a_summary(table.header[index]):
             table = table.without_column(index)
     return table
 
@@ -69,7 +68,7 @@ def with_header(table: FileTable) -> FileTable:
         del cells[0]
     results = [cell for row in rest for cell in row.cells[1:]]
     if rest and _counts_up(cells, results):
-        table.source.remark(f"line {first.line} is taken as a header")
+        table.source.leave_out([first.line], f"line {first.line} is taken as a header")
         return replace(table, header=first.cells, rows=rest)
     return replace(table, header=[""] * table.width)
 

@@ -32,6 +32,7 @@ def read_runs(table: FileTable, layout: Layout) -> list[Sample]:
     _check_order(
         table, layout, [np.array([run[-1].result for run in runs]) for runs in samples.values()]
     )
+    _record_use(table, layout, any(len(run) > 1 for runs in samples.values() for run in runs))
     by_algorithm: dict[str, list[ResultCell]] = defaultdict(list)
     for key, each in cells.items():
         by_algorithm[key.algorithm] += each
@@ -39,6 +40,15 @@ def read_runs(table: FileTable, layout: Layout) -> list[Sample]:
     return [
         _sample(table, layout, key, runs, roundings[key.algorithm]) for key, runs in samples.items()
     ]
+
+
+def _record_use(table: FileTable, layout: Layout, has_progress: bool) -> None:
+    roles = dict.fromkeys(layout.labels, "label") | dict.fromkeys(layout.run, "run")
+    roles |= {index: role for role, index in layout.roles.items()}
+    if has_progress and layout.clock is not None:
+        progress = [layout.clock, *(column.position for column in layout.results)]
+        roles |= dict.fromkeys(progress, "progress")
+    table.use(roles)
 
 
 def _check_order(table: FileTable, layout: Layout, finals: list[Floats]) -> None:
@@ -76,6 +86,7 @@ def _sample(
 ) -> Sample:
     last, roles = [run[-1] for run in runs], layout.roles
     facts: dict[str, Any] = key._asdict() | roundings
+    facts["cells"] = tuple(table.address(cell.row, cell.column) for cell in last)
     rows = [cell.row for cell in last]
     if seeds := table.run_numbers(rows, layout.run):
         facts["seeds"] = seeds

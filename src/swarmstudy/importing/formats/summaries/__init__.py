@@ -11,6 +11,7 @@ from dataclasses import replace
 from swarmstudy.importing.formats.summaries.blocks import blocks_in, may_have_summaries
 from swarmstudy.importing.formats.summaries.figures import Figure, figures_in
 from swarmstudy.importing.formats.summaries.labels import NoSummariesError, printed_in
+from swarmstudy.importing.ledger import CellAddress
 from swarmstudy.importing.sample import Holds, PrintedSummary, Sample
 from swarmstudy.importing.source import Source
 from swarmstudy.importing.table import Addition, UnclearError
@@ -33,21 +34,20 @@ def read_cells(cells: Cells, source: Source) -> list[Sample] | None:
     stated = source.keys.columns or {}
     if "mean" not in stated and (stated or not may_have_summaries(cells, source)):
         return None
-    # Nothing is to be said of a table that turns out to hold runs.
-    tentative = source.with_own_remarks()
     try:
         _check_start(cells, source)
-        summaries = grouped(of_the_results(_figures(cells, tentative), tentative), tentative)
+        summaries = grouped(of_the_results(_figures(cells, source), source), source)
     except NoSummariesError as error:
         if stated:
             raise source.error(f"columns.mean: {error}") from None
         printed = (printed_in(cell) for row in cells.rows[:_ROWS_TO_JUDGE] for cell in row.cells)
         are_pairs = [bool(each.spread) for each in printed if each]
         if 2 * sum(are_pairs) > len(are_pairs):  # no other format has so many
-            reason = "; ".join([str(error), *tentative.remarks])
+            reason = "; ".join([str(error), *source.remarks])
             raise UnclearError(source.error(reason)) from None
         return None
-    source.take_remarks(tentative)
+    missing = [{name for name, f in each.items() if not f.text} for each in summaries]
+    summaries = [{name: f for name, f in each.items() if f.text} for each in summaries]
     mark = decimal_mark_of((f.text for each in summaries for f in each.values()), cells.separator)
     columns: dict[str, list[str]] = defaultdict(list)
     for summary in summaries:
@@ -55,8 +55,8 @@ def read_cells(cells: Cells, source: Source) -> list[Sample] | None:
     values = [{name: _number(f, mark, source) for name, f in each.items()} for each in summaries]
     roundings = {name: rounding_of(texts, mark) for name, texts in columns.items()}
     return [
-        _sample(summary["mean"], found, _rounding(summary["mean"], roundings, mark), source)
-        for summary, found in zip(summaries, values, strict=True)
+        _sample(summary, found, marked, _rounding(summary["mean"], roundings, mark), source)
+        for summary, found, marked in zip(summaries, values, missing, strict=True)
     ]
 
 
@@ -92,7 +92,15 @@ def _rounding(mean: Figure, by_algorithm: dict[str, Rounding], mark: str | None)
     return shared if is_short or has_all_digits else rounding_of([mean.text], mark)
 
 
-def _sample(mean: Figure, figures: dict[str, float], rounding: Rounding, source: Source) -> Sample:
+def _sample(
+    summary: dict[str, Figure],
+    figures: dict[str, float],
+    marked_as_missing: set[str],
+    rounding: Rounding,
+    source: Source,
+) -> Sample:
+    mean = summary["mean"]
+    places = (figure.place for figure in (mean, *summary.values()))
     stated, printed = source.keys.run_count, figures.pop("count", math.nan)
     if stated and printed != stated and not math.isnan(printed):
         raise source.error(
@@ -100,12 +108,15 @@ def _sample(mean: Figure, figures: dict[str, float], rounding: Rounding, source:
         )
     return source.sample(
         [figures["mean"]],
+        cells=tuple(dict.fromkeys(CellAddress(place.line, place.column) for place in places)),
         algorithm=mean.algorithm,
         problem=mean.problem,
         dimensions=mean.dimensions,
         holds=mean.holds,
         rounding=rounding,
-        summary=PrintedSummary(figures, stated if math.isnan(printed) else int(printed)),
+        summary=PrintedSummary(
+            figures, stated if math.isnan(printed) else int(printed), frozenset(marked_as_missing)
+        ),
     )
 
 
@@ -118,14 +129,15 @@ def of_the_results(figures: list[Figure], source: Source) -> list[Figure]:
     if source.keys.holds == "values":
         order = ["values", None, "errors"]
     choices: list[Holds | None] = [kind for kind in (*order, None) if kind in kinds]
-    with_spread = {figure.holds for figure in figures if figure.statistic == "sd"}
+    with_spread = {figure.holds for figure in figures if figure.statistic == "sd" and figure.text}
     if not (source.keys.holds or None in with_spread - kinds):  # a test needs the deviations
         choices.sort(key=lambda kind: kind not in with_spread)
     kind = choices[0]
     wanted = {kind} if None in kinds else {kind, None}
-    if any(figure.holds not in wanted and figure.statistic != "count" for figure in figures):
-        source.remark(
-            f"it has figures of several kinds, and those of {kind or 'results'} are taken"
+    if others := [f for f in figures if f.holds not in wanted and f.statistic != "count"]:
+        source.leave_out(
+            (figure.place.line for figure in others),
+            f"it has figures of several kinds, and those of {kind or 'results'} are taken",
         )
     return [figure for figure in figures if figure.holds in wanted or figure.statistic == "count"]
 
@@ -137,15 +149,19 @@ def grouped(figures: list[Figure], source: Source) -> list[dict[str, Figure]]:
     if len(titles) > 1 and (clash or any(map(source.is_an_algorithm, titles))):
         # The titles of the blocks may name what the rows and columns do not.
         lacking = [r for r in ("algorithm", "problem") if not any(getattr(f, r) for f in figures)]
+        if clash and not all(figure.problem for figure in figures):
+            lacking.append("problem")  # a few headings only sound like one, as "Penalized" does
         if any(map(source.is_a_problem, titles)) and "algorithm" in lacking:
             lacking.remove("algorithm")
         if lacking:
             summaries, clash = _by_labels([figure.with_title_as(lacking[0]) for figure in figures])
     if clash:
         raise _twice(*clash, figures, source)
-    if meanless := [each for each in summaries if "mean" not in each and {*each} != {"count"}]:
-        lines = sorted({figure.place.line for each in meanless for figure in each.values()})
-        source.doubt(f"figures without a mean are left out (line {few(map(str, lines))})")
+    meanless = [f for each in summaries if "mean" not in each for f in each.values() if f.text]
+    if lines := sorted({figure.place.line for figure in meanless}):
+        is_doubt = any(figure.statistic != "count" for figure in meanless)
+        reason = f"figures without a mean are left out (line {few(map(str, lines))})"
+        source.leave_out(lines, reason, is_doubt)
     return [each for each in summaries if "mean" in each]
 
 
@@ -173,9 +189,13 @@ def _twice(first: Figure, second: Figure, figures: list[Figure], source: Source)
         if pattern and pattern not in stated.values():
             stated[name] = pattern
     lacking = [role for role in ("problem", "algorithm") if not getattr(first, role)]
+    if differing and here.beside[differing[0]].isdecimal() and not first.dimensions:
+        lacking.append("dimensions")
     additions: list[Addition] = [
         {"columns": {role: name} | stated} for name in differing[:1] for role in lacking
     ]
+    if differing and "problem" in stated:
+        additions.append({"columns": stated | {"problem": [stated["problem"], differing[0]]}})
     additions += [{"only": {n: here.beside[n]}} for n in differing[:1] if isinstance(n, str)]
     return UnclearError(source.error(reason, there.line), *additions, {"columns": stated})
 
@@ -192,6 +212,8 @@ def _by_labels(
     for figure in figures:
         summary = summaries[_labels(figure)]
         first = summary.setdefault(figure.statistic, figure)
-        if first is not figure and (figure.statistic, figure.text) != ("count", first.text):
+        if not (first.text and figure.text):
+            summary[figure.statistic] = first if first.text else figure
+        elif first is not figure and (figure.statistic, figure.text) != ("count", first.text):
             return [], (first, figure)
     return list(summaries.values()), None

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass, field, replace
+from itertools import dropwhile, pairwise
 
 from swarmstudy.importing import headings
 from swarmstudy.importing.formats.summaries.labels import (
@@ -20,6 +21,7 @@ from swarmstudy.text.wording import few
 _ROWS_TO_JUDGE = 40
 _MOST_ROWS = 100_000
 _MISTYPED = re.compile(r"[-+]?[0-9]+[.,][0-9][^/]*")  # its row is one of figures, with a fault
+_BEFORE_TITLE = re.compile(r"^#* *((problem|function|algorithm|method) *: *)?", re.IGNORECASE)
 _LONGEST_LABEL = 60  # a row that begins with more is a caption, whatever stands beside it
 
 
@@ -49,7 +51,9 @@ def blocks_in(cells: Cells, source: Source) -> list[Block]:
     blocks: list[Block] = []
     current, left_out = Block("", None, [], []), []
     rows = [FileRow(line, trimmed(texts)) for line, texts in cells.rows if any(texts)]
-    for row in _aligned(rows) if cells.separator == " " else rows:
+    if cells.separator == " ":
+        rows = source.ledger.aligned_rows = _aligned(rows)
+    for row in rows:
         filled = [text for text in row.cells if text]
         if any(map(printed_in, filled)) or (
             current.headers and any(map(_MISTYPED.fullmatch, filled[1:]))
@@ -57,6 +61,10 @@ def blocks_in(cells: Cells, source: Source) -> list[Block]:
             if not current.rows:
                 blocks.append(current)
             current.rows.append(row)
+        elif not any(map(str.isalnum, "".join(filled))):  # a test's marks, or a rule
+            continue
+        elif _names_the_rows(row, current):
+            current.headers[-1] = [row.cells[0], *current.headers[-1][1:]]
         elif (len(filled) == 1 and not is_blank(filled[0])) or len(filled[0]) > _LONGEST_LABEL:
             current = _under(filled[0], current)
         elif not _is_header(row, current.headers, blocks, source):
@@ -70,13 +78,19 @@ def blocks_in(cells: Cells, source: Source) -> list[Block]:
         left_out += [row.line for block in blocks if not block.headers for row in block.rows]
         blocks = [block for block in blocks if block.headers]
     if left_out:
-        source.remark(f"text is left out on line {few(map(str, sorted(left_out)))}")
+        source.leave_out(left_out, f"text is left out on line {few(map(str, sorted(left_out)))}")
     return [_padded(block, source) for block in blocks]
+
+
+def _names_the_rows(row: FileRow, block: Block) -> bool:
+    """Return whether the row only heads the first column, as pandas writes an index's name."""
+    is_under_header = bool(block.headers) and not block.rows and len(row.cells) == 1
+    return is_under_header and headings.role_of(row.cells[0]) in ("problem", "algorithm")
 
 
 def _under(text: str, last: Block) -> Block:
     """The block that begins with this line of text."""
-    title = without_size(text)
+    title = without_size(_BEFORE_TITLE.sub("", text))
     captions = [text] if title and last.rows else [*last.captions, text]
     return Block(title or last.title, size_in(text) or last.dimensions, captions, last.headers)
 
@@ -99,9 +113,11 @@ def _aligned(rows: list[FileRow]) -> list[FileRow]:
     widths = [len(row.cells) for row in rows if any(map(printed_in, row.cells[-1:]))]
     width = max(widths, default=0)
     aligned = []
-    for line, cells in rows:
+    for (line, cells), (_, below) in pairwise([*rows, FileRow(0, [])]):
         has_figures = bool(printed_in(cells[-1]))
-        if len(cells) == width:
+        if spanning := _spread_over(cells, below, width):
+            aligned.append(FileRow(line, spanning))
+        elif len(cells) == width:
             aligned.append(FileRow(line, cells))
         elif len(cells) == width - 1 and (label_in(cells[0]).statistic or not has_figures):
             aligned.append(FileRow(line, ["", *cells]))  # a header, or a block's later row
@@ -110,6 +126,19 @@ def _aligned(rows: list[FileRow]) -> list[FileRow]:
         else:
             aligned.append(FileRow(line, [" ".join(cells)]))
     return aligned
+
+
+def _spread_over(names: list[str], below: list[str], width: int) -> list[str] | None:
+    """Return a header such as "F Ant Bee" with each name over its own "ave std" below."""
+    statistics = list(dropwhile(lambda text: not label_in(text).statistic, below))
+    group = len(set(statistics))  # the columns of one name
+    if not 1 < group < len(statistics) or any(map(printed_in, names + below)):
+        return None
+    count, labels = len(statistics) // group, width - len(statistics)
+    if statistics != statistics[:group] * count or len(names) - count not in (0, labels):
+        return None
+    spanning = [cell for name in names[-count:] for cell in (name, *[""] * (group - 1))]
+    return (names[:-count] or [""] * labels) + spanning
 
 
 def _padded(block: Block, source: Source) -> Block:

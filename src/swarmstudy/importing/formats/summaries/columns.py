@@ -6,6 +6,7 @@ from typing import NamedTuple
 from swarmstudy.importing import headings
 from swarmstudy.importing.formats.summaries.blocks import Block
 from swarmstudy.importing.formats.summaries.labels import (
+    Label,
     NoSummariesError,
     is_a_size,
     label_in,
@@ -13,13 +14,16 @@ from swarmstudy.importing.formats.summaries.labels import (
     size_in,
 )
 from swarmstudy.importing.headings import holds_of
-from swarmstudy.importing.problem_names import is_familiar_problem, is_numbered_problem
+from swarmstudy.importing.problem_names import (
+    OPTIMISERS_NAMED_LIKE_MEASURES,
+    is_familiar_problem,
+    is_numbered_problem,
+)
 from swarmstudy.importing.sample import Holds
 from swarmstudy.importing.source import Source
 from swarmstudy.importing.table import FileTable
-from swarmstudy.importing.table_runs.layout import stated_figures, stated_roles
+from swarmstudy.importing.table_runs.layout import stated_columns, stated_figures, with_stated_roles
 from swarmstudy.tabular.numbers import is_blank
-from swarmstudy.text.wording import few
 
 
 class FigureColumn(NamedTuple):
@@ -42,6 +46,7 @@ class Columns:
     roles: dict[str, int] = field(default_factory=dict)
     count: int | None = None  # the column with the number of runs of a whole row
     texts: list[int] = field(default_factory=list)  # those of text, to the left of the figures
+    labels: list[int] = field(default_factory=list)  # those that `columns` names for the rows
 
     @property
     def first(self) -> int:
@@ -50,13 +55,14 @@ class Columns:
 
 
 def columns_of(block: Block, source: Source) -> Columns:
-    labels = _labels_above(block)
+    labels = _labels_above(block, source)
     header = [" ".join(each) for each in labels]
     table = FileTable(source, header, block.rows, None, tuple(range(1, len(header) + 1)))
     columns = Columns(table)
-    texts = [index for index in range(table.width) if _is_text(table.column(index))]
+    within = range(_width_without_side_notes(table))
+    texts = [index for index in within if _is_text(table.column(index))]
     texts = [index for index in texts if not headings.names_a_winner(header[index])]
-    numeric = [index for index in range(table.width) if _has_figures(table.column(index))]
+    numeric = [index for index in within if _has_figures(table.column(index))]
     if not any(label_in(text).statistic == "mean" for index in numeric for text in labels[index]):
         columns.roles = _statistic_column(table, texts)
     if source.keys.columns:
@@ -66,20 +72,27 @@ def columns_of(block: Block, source: Source) -> Columns:
     if len(found) > 1 and found[0] == columns.first and _is_an_index(table, found[0]):
         del found[0]
     _find_figures(columns, {index: labels[index] for index in found})
-    for index in (i for i in range(table.width) if headings.hints_at_feasibility(header[i])):
-        source.doubt(f"column {table.shown(index)} is not used: a summary counts as feasible")
     columns.texts = [index for index in texts if found and index < found[0]]
     return columns
 
 
-def _labels_above(block: Block) -> list[list[str]]:
+def _width_without_side_notes(table: FileTable) -> int:
+    """Return where the table ends: at the first empty column after its last heading."""
+    after = max((index + 1 for index, text in enumerate(table.header) if text), default=table.width)
+    return next((i for i in range(after, table.width) if not any(table.column(i))), table.width)
+
+
+def _labels_above(block: Block, source: Source) -> list[list[str]]:
     """For each column. A heading in an upper row goes on over the empty cells to its right."""
     labels: list[list[str]] = [[] for _ in block.rows[0].cells]
     for header in block.headers:
         spanning = ""
         for index, text in enumerate(header):
             if text:
-                spanning = "" if header is block.headers[-1] or _is_key(text) else text
+                is_key = _is_key(text) and not (
+                    source.is_chosen(text) or text in OPTIMISERS_NAMED_LIKE_MEASURES
+                )
+                spanning = "" if header is block.headers[-1] or is_key else text
             if label := text or spanning:
                 labels[index].append(label)
     return labels
@@ -114,9 +127,11 @@ def _statistic_column(table: FileTable, texts: list[int]) -> dict[str, int]:
 
 
 def _as_stated(columns: Columns) -> Columns:
-    table, stated = columns.table, columns.table.source.keys.columns or {}
-    columns.roles |= stated_roles(table)
-    taken = set(columns.roles.values())
+    table, roles = with_stated_roles(columns.table)
+    stated = table.source.keys.columns or {}
+    columns.table, columns.labels = table, sorted(stated_columns(table))
+    columns.roles |= roles
+    taken = {*columns.labels, *columns.roles.values()}
     for statistic in ("sd", "mean"):  # "{algorithm}" fits the heading "GWO_sd" too
         for each in stated_figures(table, statistic, taken) if statistic in stated else ():
             index, names = each.position, (each.algorithm, each.problem, each.dimensions)
@@ -137,8 +152,8 @@ def _find_roles(
     """Of the columns that label the rows, by their headings or else by what stands in them."""
     table, roles, source = columns.table, columns.roles, columns.table.source
     for index in sorted({*texts, *numeric} - set(roles.values())):
-        said = {headings.role_of(label) for label in labels[index]}
-        cells = {cell for cell in table.column(index) if cell and not sums_up(cell)}
+        said = {headings.role_of(label) for label in labels[index] if not source.is_chosen(label)}
+        cells = {cell for cell in table.column(index) if cell and not sums_up(cell, source)}
         is_whole = all(cell.isdecimal() or not printed_in(cell) for cell in cells)
         is_count = len(labels[index]) == 1 and label_in(labels[index][0]).statistic == "count"
         if is_count and is_whole and not {"1", "2"} <= cells:  # "Runs" may number them too
@@ -149,6 +164,9 @@ def _find_roles(
         if not (cells and is_whole):
             continue
         is_text, is_first = index in texts, index == columns.first
+        # Names such as de_F1_10d are no algorithms if the heading says that they are problems.
+        words = {word for cell in cells for word in cell.split("_")}
+        is_first = is_first and not ("problem" in said and any(map(source.is_a_problem, words)))
         if "dimensions" in said or (is_text and all(map(is_a_size, cells))):
             roles.setdefault("dimensions", index)
         elif is_text and ("algorithm" in said or (is_first and are_algorithms(cells, source))):
@@ -168,8 +186,6 @@ def _find_figures(columns: Columns, labels: dict[int, list[str]]) -> None:
     found = [each for i in labels if (each := _figure_column(i, labels[i], shared, source))]
     spare = _spare_columns(table, found)
     columns.figures = [column for column in found if column not in spare]
-    if unused := sorted(labels.keys() - {column.position for column in columns.figures}):
-        source.remark(f"these columns are not used: {few(map(table.shown, unused))}")
 
 
 def _figure_column(
@@ -180,22 +196,29 @@ def _figure_column(
     if is_a_step or any(map(headings.names_a_run, labels)):
         raise NoSummariesError("the columns are runs")
     parts = [
-        label_in(text) for text in labels if not _is_key(text) or source.is_another_measure(text)
+        Label(None, None, text) if source.is_chosen(text) else label_in(text)
+        for text in labels
+        if not _is_key(text) or source.is_another_measure(text) or source.is_chosen(text)
     ]
     names = [part.name for part in parts if part.name and not is_a_size(part.name)]
     names = [name for name in names if name not in shared] or names
     if any(map(source.is_another_measure, names)):
         return None
-    kinds = [part.holds for part in parts] + list(map(holds_of, names))
-    names = [n for n in names if len(n) == 1 or headings.role_of(n) not in headings.RESULT_ROLES]
+    of_results = [name for name in names if not source.is_chosen(name)]
+    kinds = [part.holds for part in parts] + list(map(holds_of, of_results))
+    of_results = [
+        n for n in of_results if len(n) > 1 and headings.role_of(n) in headings.RESULT_ROLES
+    ]
+    names = [name for name in names if name not in of_results]
     problems = [name for name in names if source.is_a_problem(name)]
+    sizes = [*labels, *(part.name for part in parts)]
     return FigureColumn(
         index,
         statistic=next(filter(None, (part.statistic for part in reversed(parts))), None),
         holds=next(filter(None, kinds), None),
         algorithm=" ".join(name for name in names if name not in problems),
         problem=" ".join(problems),
-        dimensions=next((size_in(text) for text in labels if is_a_size(text)), None),
+        dimensions=next((size_in(text) for text in sizes if is_a_size(text)), None),
         second=next((part.second for part in parts if part.second != "sd"), "sd"),
     )
 
@@ -232,5 +255,6 @@ def are_algorithms(names: set[str], source: Source) -> bool:
     return any(map(source.is_an_algorithm, names)) and not any(map(source.is_a_problem, names))
 
 
-def sums_up(label: str) -> bool:
-    return headings.names_a_total(label) and not is_familiar_problem(label)
+def sums_up(label: str, source: Source) -> bool:
+    is_a_name = is_familiar_problem(label) or source.is_chosen(label)
+    return headings.names_a_total(label) and not is_a_name

@@ -15,6 +15,7 @@ from swarmstudy.importing.formats.summaries.columns import (
     sums_up,
 )
 from swarmstudy.importing.formats.summaries.labels import (
+    FigureCell,
     Label,
     NoSummariesError,
     is_a_size,
@@ -41,6 +42,7 @@ class Place(NamedTuple):
     """Where a figure stands. Columns go by their heading or number, as in `columns`."""
 
     line: int
+    column: int  # from 1
     title: str  # of its block
     heading: str
     keys: Mapping[str, str | int]  # the columns that label its row, by role
@@ -49,7 +51,7 @@ class Place(NamedTuple):
 
 @dataclass(frozen=True)
 class Figure:
-    text: str
+    text: str  # empty where the table has such as "NA"
     statistic: str  # as `headings.STATISTIC_OF` has them, or "count" for the number of runs
     holds: Holds | None
     algorithm: str
@@ -66,7 +68,8 @@ class Figure:
 def figures_in(block: Block, source: Source) -> Iterator[Figure]:
     caption = next(filter(is_about_another_measure, captions_of(block, source)), None)
     if caption and not source.keys.columns:
-        source.remark(f"the figures of {shown(caption)} are left out, as no results")
+        lines = (row.line for row in block.rows)
+        source.leave_out(lines, f"the figures of {shown(caption)} are left out, as no results")
         return
     try:
         columns = columns_of(block, source)
@@ -78,7 +81,9 @@ def figures_in(block: Block, source: Source) -> Iterator[Figure]:
         raise NoSummariesError("nothing says that the numbers are means") from None
     default = default_label(block, columns)
     table = _with_names_filled_in(columns).filtered()
-    roles, left_out = columns.roles, []
+    roles, left_out = columns.roles, {}
+    used = dict.fromkeys(columns.labels, "label") | {index: role for role, index in roles.items()}
+    table.use(used if columns.count is None else used | {columns.count: "count"})
     positions = {column.position for column in columns.figures}
     uses_second = second_numbers_are_of_use(block, columns)
     in_corner = size_in(" ".join(table.header[: min(positions, default=0)]))
@@ -86,8 +91,9 @@ def figures_in(block: Block, source: Source) -> Iterator[Figure]:
     for row in table.rows:
         names = {role: row.cells[roles[role]] for role in SAMPLE_KEYS if role in roles}
         label = _row_label(row, columns) or default
-        if label.statistic is None or any(name and sums_up(name) for name in names.values()):
-            left_out.append(str(row.line))
+        totals = [name for name in names.values() if name and sums_up(name, source)]
+        if label.statistic is None or totals:
+            left_out[row.line] = totals[0] if totals else row.cells[roles["statistic"]]
             continue
         if label.name:  # as in "F1 mean"
             role = "algorithm" if _is_algorithm(label.name, columns) else "problem"
@@ -98,11 +104,12 @@ def figures_in(block: Block, source: Source) -> Iterator[Figure]:
         others = (index for index in range(table.width) if index not in positions)
         beside = {table.reference_to(index): row.cells[index] for index in others}
         for column in columns.figures:
-            if is_blank(cell := row.cells[column.position]):
-                continue
-            printed = printed_in(cell)
-            # Alone in brackets, it is a deviation only in a row of such, under that of the means.
+            cell = row.cells[column.position]
             is_mean = (column.statistic or label.statistic) == "mean"
+            if not cell or (is_blank(cell) and is_mean):
+                continue
+            printed = FigureCell("") if is_blank(cell) else printed_in(cell)
+            # Alone in brackets, it is a deviation only in a row of such, under that of the means.
             if not printed or (
                 is_mean and not printed.number and not _is_all_in_brackets(row, columns)
             ):
@@ -115,9 +122,16 @@ def figures_in(block: Block, source: Source) -> Iterator[Figure]:
                 column.algorithm or names.get("algorithm", ""),
                 column.problem or names.get("problem", ""),
                 column.dimensions or size,
-                Place(row.line, block.title, table.header[column.position], keys, beside),
+                Place(
+                    row.line,
+                    column.position + 1,
+                    block.title,
+                    table.header[column.position],
+                    keys,
+                    beside,
+                ),
             )
-            if printed.number:
+            if printed.number or not printed.spread:
                 yield figure
             second = label.second if column.second == "sd" else column.second
             # The deviation of anything but the runs, as after a best result, is of no use.
@@ -127,7 +141,8 @@ def figures_in(block: Block, source: Source) -> Iterator[Figure]:
             if columns.count is not None and not is_blank(row.cells[columns.count]):
                 yield replace(figure, text=row.cells[columns.count], statistic="count", holds=None)
     if left_out:
-        source.remark(f"other rows are left out (line {few(left_out)})")
+        labels = few(map(shown, dict.fromkeys(left_out.values())))
+        source.leave_out(left_out, f"these rows are not used: {labels}", for_label=True)
 
 
 def _row_label(row: FileRow, columns: Columns) -> Label | None:
@@ -142,7 +157,9 @@ def _row_label(row: FileRow, columns: Columns) -> Label | None:
         return label
     if not text and _is_all_in_brackets(row, columns):
         return Label("sd", None, "")  # in brackets, under the mean
-    is_total = any(cell and sums_up(cell) for cell in row.cells[: columns.roles["statistic"]])
+    is_total = any(
+        cell and sums_up(cell, source) for cell in row.cells[: columns.roles["statistic"]]
+    )
     if not is_total and (not text or printed_in(text) or headings.names_a_run(text)):
         raise NoSummariesError(f"line {row.line} seems to be a run")
     return label
@@ -176,7 +193,7 @@ def _with_names_filled_in(columns: Columns) -> FileTable:
         last = ""
         for group in (rows[start:end] for start, end in pairwise([*starts, len(rows)])):
             names = (row.cells[index] for row in group)
-            last = next((name for name in names if name and not sums_up(name)), last)
+            last = next((name for name in names if name and not sums_up(name, table.source)), last)
             for row in group:
                 last = row.cells[index] = row.cells[index] or last
     is_numbered = table.source.keys.columns and not (roles or table.source.problem)
@@ -222,7 +239,7 @@ def _settle_names_beside(columns: Columns) -> None:
     table, roles, source = columns.table, columns.roles, columns.table.source
     has_problems, above = _has_problems_above(columns), _names_above(columns)
     for index in (index for index in columns.texts if index not in roles.values()):
-        cells = {cell for cell in table.column(index) if cell and not sums_up(cell)}
+        cells = {cell for cell in table.column(index) if cell and not sums_up(cell, source)}
         if are_algorithms(cells, source):
             roles.setdefault("algorithm", index)
         elif any(map(source.is_a_problem, cells)) and not has_problems:
@@ -252,8 +269,6 @@ def _settle_other_names_above(columns: Columns) -> None:
     may_be_measures = not is_familiar and all(map(str.islower, names))
     has_plain_mean = any(c.statistic == "mean" and not c.algorithm for c in columns.figures)
     if has_plain_mean and not is_familiar:  # such as mean_gap beside mean
-        others = [table.shown(column.position) for column in columns.figures if column.algorithm]
-        source.remark(f"these columns are not used: {few(others)}")
         columns.figures = [column for column in columns.figures if not column.algorithm]
     elif has_algorithms and not knows_problem and all(names) and not is_familiar:
         columns.figures = list(map(_as_problem, columns.figures))

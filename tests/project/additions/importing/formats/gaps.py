@@ -1,5 +1,6 @@
 """A table with the columns Task and Gap.
 
+`table.use` and `cells` tell the check which numbers were read. It refuses a table with any other.
 If a file may have dropped digits, pass `rounding=rounding_of(cells, table.mark)` too. For a fault,
 raise `table.source.error(message, row.line)`. If the table could mean several things, raise
 `table.unclear(reason)`, and the user gets entries to choose from.
@@ -7,6 +8,7 @@ raise `table.source.error(message, row.line)`. If the table could mean several t
 
 from swarmstudy.importing.sample import Sample
 from swarmstudy.importing.table import FileTable
+from swarmstudy.tabular.file import FileRow
 
 NAME = "a table of gaps"  # as the run tells the user
 
@@ -14,7 +16,16 @@ NAME = "a table of gaps"  # as the run tells the user
 def read(table: FileTable) -> list[Sample] | None:
     if table.header != ["Task", "Gap"]:
         return None  # it is of another format
-    gaps: dict[str, list[float]] = {}
+    table.use({0: "problem"})
+    by_task: dict[str, list[FileRow]] = {}
     for row in table.rows:
-        gaps.setdefault(table.name(row, 0), []).append(table.number(row, 1))
-    return [table.source.sample(each, problem=task, holds="errors") for task, each in gaps.items()]
+        by_task.setdefault(table.name(row, 0), []).append(row)
+    return [
+        table.source.sample(
+            [table.number(row, 1) for row in rows],
+            cells=tuple(table.address(row, 1) for row in rows),
+            problem=task,
+            holds="errors",
+        )
+        for task, rows in by_task.items()
+    ]

@@ -1,15 +1,19 @@
-"""The plain numeric matrices in a MATLAB file, each as the cells of a sheet."""
+"""The numeric matrices in a file of MATLAB or NumPy, each as the cells of a sheet."""
 
 import math
 import warnings
 from collections.abc import Callable
+from tokenize import TokenError
 from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
 
 from swarmstudy.tabular.file import Cells, FileRow, TableFile
 from swarmstudy.text import limits
+from swarmstudy.text.faults import StudyError
 
 _NUMERIC = {"double", "single", *(f"{u}int{bits}" for u in ("", "u") for bits in (8, 16, 32, 64))}
-_SAVE_AGAIN = "load it, and save it again with the option -v7"
 
 
 class Variable(NamedTuple):
@@ -26,22 +30,9 @@ class Variable(NamedTuple):
         return f"{self.name} ({size}{'' if self.kind in _NUMERIC else f' {self.kind}'})"
 
 
-def is_mat_file(file: TableFile) -> bool:
-    """By its content, since `save -ascii` writes plain text under the same ending."""
-    with file.path.open("rb") as opened:
-        start = opened.read(19)
-    if start.startswith(b"MATLAB 7.3"):
-        raise file.error(f"the file is in MATLAB's format 7.3; {_SAVE_AGAIN}")
-    if start == b"# Created by Octave":
-        raise file.error(f"the file is in Octave's own format; {_SAVE_AGAIN}")
-    return start == b"MATLAB 5.0 MAT-file"
-
-
 def variables_in(file: TableFile) -> list[Variable]:
     from scipy.io import whosmat  # slow to import, and few studies need it
 
-    if file.path.stat().st_size > limits.RESULTS_BYTES:
-        raise file.error(f"the file is over the limit of {limits.RESULTS_BYTES:,} bytes")
     found = [Variable(*each) for each in _by_scipy(file, whosmat)]
     return [variable for variable in found if not variable.name.startswith("__")]
 
@@ -54,6 +45,41 @@ def read_matrix(file: TableFile, variable: Variable) -> Cells:
     matrix = _by_scipy(file, loadmat, variable_names=[variable.name])[variable.name]
     if getattr(matrix, "dtype", None) is None or matrix.dtype.kind not in "fiu":
         raise file.error(f"{variable} has numbers that are not real")
+    return _as_cells(matrix)
+
+
+def read_npy(file: TableFile) -> Cells:
+    """Return the array's cells. A vector becomes a column. Pickles are never loaded."""
+    with file.path.open("rb") as opened:
+        try:
+            is_first_version = np.lib.format.read_magic(opened) == (1, 0)
+            read_header = np.lib.format.read_array_header_2_0
+            if is_first_version:
+                read_header = np.lib.format.read_array_header_1_0
+            shape, _, kind = read_header(opened)
+            _check_array(file, shape, kind)
+            opened.seek(0)
+            array = np.load(opened, allow_pickle=False).squeeze()
+        except StudyError:
+            raise
+        except (ValueError, EOFError, TokenError) as error:
+            raise file.error(f"the NumPy file is damaged ({error})") from None
+    return _as_cells(array if array.ndim == 2 else array.reshape(-1, 1))
+
+
+def _check_array(file: TableFile, shape: tuple[int, ...], kind: np.dtype[Any]) -> None:
+    advice = "save the final results alone, as a vector or matrix of numbers"
+    if kind.hasobject:
+        raise file.error(f"the array has Python objects, whose loading could run code; {advice}")
+    if kind.kind not in "fiu":
+        raise file.error(f"the array is of type {kind}; {advice}")
+    if sum(length > 1 for length in shape) > 2:
+        raise file.error(f"the array has the shape {'×'.join(map(str, shape))}; {advice}")
+    if math.prod(shape) > limits.CELLS:
+        raise file.error(f"the file is over the limit of {limits.CELLS:,} cells")
+
+
+def _as_cells(matrix: NDArray[Any]) -> Cells:
     rows = ([str(number).removesuffix(".0") for number in row] for row in matrix)
     return Cells([FileRow(line, cells) for line, cells in enumerate(rows, 1)], "\t")
 

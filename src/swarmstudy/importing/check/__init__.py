@@ -1,0 +1,31 @@
+"""The check that every reading must pass, whichever reader made it.
+
+A reader decides what a table means, mostly by its headings. It records the cells that it used in a
+ledger, and this package holds that against the file's numbers:
+
+cells.py        Each number is used, or left out for a reason that is shown.
+contestants.py  What varies like the results is a contestant, and a setting is not.
+pooling.py      The runs of one sample belong together, and none is a copy.
+gaps.py         Every contestant has the same statistics on every problem.
+
+The last two also apply across an entry's files, so `entry.py` calls them once it has read all.
+"""
+
+from swarmstudy.importing.check import cells, contestants, pooling
+from swarmstudy.importing.check.reading import Reading
+from swarmstudy.importing.sample import Sample
+from swarmstudy.importing.source import Source
+from swarmstudy.tabular.file import Cells
+
+
+def check_table(samples: list[Sample], table: Cells, source: Source) -> list[Sample]:
+    """Return the samples that are results. Raise StudyError if the reading fails the check."""
+    reading = Reading(samples, table, source)
+    cells.check_numbers_are_used(reading)
+    cells.check_trailing_minus(reading)
+    contestants.check_none_is_dropped(reading)
+    settings = contestants.settings_among(reading)
+    samples = [s for s in pooling.with_other_columns(reading) if s.algorithm not in settings]
+    pooling.check_runs_belong_together(samples, source)
+    cells.report_unused_columns(reading)
+    return samples

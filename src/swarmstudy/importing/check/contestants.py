@@ -1,0 +1,317 @@
+"""Check that the contestants are those columns or rows whose numbers behave like results.
+
+A name is weak evidence: RUN and FES are optimisers, and M is the number of objectives. So a name
+must agree with the numbers under it. Where the two disagree, the entry's `only` has to decide.
+"""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from swarmstudy.importing import headings, patterns
+from swarmstudy.importing.check.pooling import is_designed
+from swarmstudy.importing.check.reading import Column, Reading
+from swarmstudy.importing.formats.summaries.labels import label_in
+from swarmstudy.importing.ledger import CellAddress
+from swarmstudy.importing.problem_names import OPTIMISERS_NAMED_LIKE_MEASURES
+from swarmstudy.importing.sample import Sample
+from swarmstudy.importing.table import UnclearError
+from swarmstudy.study.runs import Floats
+from swarmstudy.tabular.numbers import is_written_whole
+from swarmstudy.text.wording import shown
+
+_MOST_CELLS_JUDGED = 500
+_NEAR = 10  # the factor within which two results are of one size
+_LEAST_CORRELATION = 0.5
+_ROUNDING = 0.02  # the relative difference that a printed statistic may have from ours
+_OPTIMUM = re.compile(r"opt|bks|ideal|known|exact|global|target|bias|bound|^f?\W?(min|best|\*)$")
+_TEST = re.compile(r"^p\b|p\W?val|wilcoxon|friedman|t\W?test|rank\W?sum")
+
+
+class DroppedContestantError(UnclearError):
+    """A known optimiser was left out for its name. The table can be read again with it."""
+
+    name: str
+
+
+@dataclass(frozen=True)
+class Series:
+    """The numbers under one name, each with the contestants' results on the same problem."""
+
+    name: str
+    texts: list[str]
+    values: Floats
+    peers: list[Floats]
+    peers_are_real: bool  # and not whole numbers
+
+    @property
+    def is_zero(self) -> bool:
+        return not self.values.any()
+
+    @property
+    def is_constant_or_whole(self) -> bool:
+        """Return whether the series differs in that way from real-valued results."""
+        is_constant = self.values.size > 1 and np.ptp(self.values) == 0
+        peers_vary = len({tuple(each) for each in self.peers}) > 1
+        is_whole = all(map(is_written_whole, self.texts))
+        return self.peers_are_real and (is_whole or bool(is_constant and peers_vary))
+
+    @property
+    def varies_like_results(self) -> bool:
+        """Return whether it is mostly near some result, or rises and falls with them."""
+        sizes = np.abs(self.values)
+        near = [
+            ((np.abs(peers) <= _NEAR * size) & (size <= _NEAR * np.abs(peers))).any()
+            for size, peers in zip(sizes, self.peers, strict=True)
+        ]
+        typical = np.array([np.median(peers) for peers in self.peers])
+        if np.mean(near) > 0.5:
+            return True
+        if sizes.size < 3 or np.ptp(self.values) == 0 or np.ptp(typical) == 0:
+            return False
+        ranks = [np.unique(each, return_inverse=True)[1] for each in (self.values, typical)]
+        return bool(np.corrcoef(ranks[0], ranks[1])[0, 1] > _LEAST_CORRELATION)
+
+
+def check_none_is_dropped(reading: Reading) -> None:
+    """Refuse a reading that leaves out what may be a contestant's results."""
+    source = reading.source
+    taken = list(dict.fromkeys(sample.algorithm for sample in reading.samples))
+    if not (source.keys.columns or reading.samples[0].summary or any(_names_algorithms(reading))):
+        for column in reading.unused_columns:
+            if source.is_an_algorithm(column.heading) and reading.number_text(column.addresses[0]):
+                message = f"column {shown(column.heading)} may hold an algorithm's results"
+                raise UnclearError(source.error(message))
+    for series in (*_unused_columns(reading), *_rows_left_out(reading)):
+        if series.name in taken or not _may_be_results(series):
+            continue
+        if source.chosen_algorithms and not source.is_chosen(series.name):
+            continue
+        message = f"{shown(series.name)} varies like the results, so it may be an algorithm"
+        choices = ({"only": {"algorithm": names}} for names in ([*taken, series.name], taken))
+        if series.name in OPTIMISERS_NAMED_LIKE_MEASURES:
+            error = DroppedContestantError(source.error(message), *choices)
+            error.name = series.name
+            raise error
+        raise UnclearError(source.error(message), *choices)
+
+
+def _may_be_results(series: Series) -> bool:
+    """Return False if the numbers are what the name says, or are unlike the results."""
+    name = series.name
+    if name in OPTIMISERS_NAMED_LIKE_MEASURES and series.is_zero:
+        return True
+    if series.is_constant_or_whole or _agrees_with_name(series):
+        return False
+    is_acronym = name.isalpha() and name.isupper()  # as most optimisers' names are
+    return is_acronym or series.varies_like_results
+
+
+def _agrees_with_name(series: Series) -> bool:
+    """Return whether the name is that of a test, a rank, an optimum or a statistic, and fits."""
+    name, values = series.name.lower(), series.values
+    if _TEST.search(name) and ((values >= 0) & (values <= 1)).all():
+        return True
+    if "rank" in name and ((values >= 1) & (values <= max(map(len, series.peers)) + 1)).all():
+        return True
+    pairs = list(zip(values, series.peers, strict=True))
+    if _OPTIMUM.search(name):
+        slack = [_ROUNDING * abs(value) for value in values]
+        below = [v <= p.min() + s for (v, p), s in zip(pairs, slack, strict=True)]
+        above = [v >= p.max() - s for (v, p), s in zip(pairs, slack, strict=True)]
+        if max(np.mean(below), np.mean(above)) >= 0.8:
+            return True
+    if not headings.names_a_total(series.name):
+        return False
+    matches = [np.isclose(value, _statistics(peers), _ROUNDING, 0) for value, peers in pairs]
+    return bool(np.mean(matches, axis=0).max() >= 0.8)
+
+
+def _statistics(results: Floats) -> list[float]:
+    with np.errstate(all="ignore"):
+        variances = [results.var(), results.var() * results.size / max(results.size - 1, 1)]
+        usual = results.mean(), np.median(results), results.min(), results.max(), results.sum()
+        return [*usual, *variances, *np.sqrt(variances)]
+
+
+def _names_algorithms(reading: Reading) -> Iterator[Column]:
+    """Yield the columns of results whose heading names their algorithm."""
+    names = {sample.algorithm for sample in reading.samples} - {"", reading.source.algorithm}
+    if not any(column.role == "algorithm" for column in reading.columns):
+        for column in reading.columns:
+            if column.role == "result" and any(name in column.heading for name in names):
+                yield column
+
+
+def _unused_columns(reading: Reading) -> Iterator[Series]:
+    """Yield the unused columns that are headed in the same way as the contestants' columns."""
+    if not (peers := list(_names_algorithms(reading))):
+        return
+    stated = reading.source.keys.columns or {}
+    pattern = stated.get("result", stated.get("mean"))
+    statistics = {label_in(column.heading).statistic for column in peers}
+    taken = {headings.bare(sample.algorithm) for sample in reading.samples}
+    by_line: dict[int, list[CellAddress]] = defaultdict(list)
+    for sample in reading.samples:
+        for address in _main_cells(sample):
+            by_line[address.line].append(address)
+    for column in reading.unused_columns:
+        label = label_in(column.heading)
+        name = label.name if label.statistic in statistics and label.name else column.heading
+        if stated:
+            parts = patterns.match(str(pattern), column.heading, {})
+            name = (parts or {}).get("algorithm", "")
+        elif None not in statistics and not (label.statistic == "mean" and label.name):
+            continue
+        if name and not _is_about_one_of(name, taken):
+            cells = [(at, by_line[at.line]) for at in column.addresses if at.line in by_line]
+            yield from _series(reading, name, cells)
+
+
+def _is_about_one_of(name: str, algorithms: set[str]) -> bool:
+    """Return whether the name is like "GWO time", with an algorithm's name at either end."""
+    words = re.split(r"[\s_(]+", name)
+    ends = [part for cut in range(1, len(words)) for part in (words[:cut], words[cut:])]
+    return any(headings.bare("".join(part)) in algorithms for part in ends)
+
+
+def _rows_left_out(reading: Reading) -> Iterator[Series]:
+    """Yield the rows that were left out for a label that stands where the algorithms' names do."""
+    columns = {column.number for column in reading.columns if column.role == "algorithm"}
+    if len(columns) != 1 or not reading.ledger.left_out_for_label:
+        return
+    owners = {address: sample for sample in reading.samples for address in _main_cells(sample)}
+    used_lines = np.array(sorted({address.line for address in owners}))
+    by_label: dict[str, list[tuple[CellAddress, list[CellAddress]]]] = defaultdict(list)
+    peers = _cells_by_problem(reading.samples)
+    for line in sorted(reading.ledger.left_out_for_label)[:_MOST_CELLS_JUDGED]:
+        nearest = int(used_lines[np.abs(used_lines - line).argmin()])
+        label = reading.text(CellAddress(line, min(columns)))
+        for column in reading.results[nearest] if label else ():
+            if sample := owners.get(CellAddress(nearest, column)):
+                same = peers[sample.problem, sample.dimensions]
+                in_column = [address for address in same if address.column == column]
+                by_label[label].append((CellAddress(line, column), in_column))
+    for label, cells in by_label.items():
+        yield from _series(reading, label, cells)
+
+
+def settings_among(reading: Reading) -> list[str]:
+    """Return the contestants that are settings, such as a column M. Refuse those in doubt."""
+    _check_problems_are_no_settings(reading)
+    source, by_name = reading.source, defaultdict(list)
+    for sample in reading.samples:
+        by_name[sample.algorithm].append(sample)
+    is_headed = any(headings.role_of(each.heading) == "algorithm" for each in reading.columns)
+    in_columns = any(_names_algorithms(reading))
+    is_turned = sum(column.role == "result" for column in reading.columns) > 1 and not is_headed
+    if len(by_name) < 2 or not (in_columns or (is_turned and reading.samples[0].summary)):
+        return []
+    suspects = {
+        name: series
+        for name, samples in by_name.items()
+        for series in _contestant_series(reading, name, samples)
+        if series.is_constant_or_whole or _is_a_factor(samples)
+    }
+    others = [name for name in by_name if name not in suspects]
+    settings = []
+    for name, series in suspects.items():
+        is_familiar = source.is_an_algorithm(name)
+        is_constant = np.ptp(series.values) == 0 and len(by_name[name]) > 1
+        is_like = series.is_zero or (series.varies_like_results and not is_constant)
+        if source.is_chosen(name) or _has_deviations(by_name[name]) or (is_familiar and is_like):
+            continue
+        # A setting stands before the results, and is the same for all runs on a problem.
+        is_first = all(list(by_name).index(name) < list(by_name).index(each) for each in others)
+        is_fixed = all(np.ptp(sample.results) == 0 for sample in by_name[name])
+        is_setting = is_first and is_fixed and len(others) > 1 and not (is_like or is_familiar)
+        if source.chosen_algorithms or is_setting:
+            settings.append(name)
+            continue
+        message = (
+            f"{shown(name)} is constant or has only whole numbers, unlike the other results, so it "
+            "may be a setting or the optimum, and no algorithm"
+        )
+        choices = ({"only": {"algorithm": names}} for names in (others, list(by_name)) if names)
+        raise UnclearError(source.error(message), *choices)
+    for name in settings if not source.chosen_algorithms else ():
+        source.doubt(
+            f"{shown(name)} is constant or has only whole numbers, and is left out as a setting; "
+            "if it is an algorithm, list all of those in `only: {algorithm: [...]}`"
+        )
+    return settings
+
+
+def _check_problems_are_no_settings(reading: Reading) -> None:
+    """Refuse a column that was taken for an unfamiliar problem, but looks like a setting."""
+    source = reading.source
+    names = {column.heading for column in reading.columns if column.role == "result"}
+    by_name: dict[str, list[Sample]] = defaultdict(list)
+    for sample in reading.samples:
+        if sample.problem in names and not sample.problem.isdecimal():
+            by_name[sample.problem].append(sample)
+    are_whole = {
+        name: all(is_written_whole(reading.number_text(at)) for s in samples for at in s.cells)
+        for name, samples in by_name.items()
+    }
+    is_confirmed = source.keys.columns or any(map(source.is_a_problem, by_name))
+    for name, samples in by_name.items():
+        is_odd = are_whole[name] and not all(are_whole.values()) and not is_confirmed
+        if (is_odd or _is_a_factor(samples)) and not source.is_a_problem(name):
+            message = f"column {shown(name)} looks like a setting, and not like a problem's results"
+            raise UnclearError(source.error(message))
+
+
+def _is_a_factor(samples: list[Sample]) -> bool:
+    """Return whether each sample's runs take the same few values equally often."""
+    levels = [sample.results.tolist() for sample in samples]
+    are_alike = len({frozenset(each) for each in levels}) == 1
+    return are_alike and len(levels[0]) >= 3 * len(set(levels[0])) and is_designed(levels)
+
+
+def _has_deviations(samples: list[Sample]) -> bool:
+    """Return whether there are any. A setting repeated in the row of deviations has none."""
+    figures = [sample.summary.figures for sample in samples if sample.summary]
+    return any("sd" in each and (each["sd"] != each["mean"] or not each["sd"]) for each in figures)
+
+
+def _contestant_series(reading: Reading, name: str, own: list[Sample]) -> Iterator[Series]:
+    others = _cells_by_problem([each for each in reading.samples if each.algorithm != name])
+    cells = [
+        (address, others[sample.problem, sample.dimensions][:_MOST_CELLS_JUDGED])
+        for sample in own
+        for address in _main_cells(sample)[:_MOST_CELLS_JUDGED]
+    ]
+    return _series(reading, name, cells)
+
+
+def _cells_by_problem(samples: list[Sample]) -> dict[tuple[str, int | None], list[CellAddress]]:
+    cells: dict[tuple[str, int | None], list[CellAddress]] = defaultdict(list)
+    for sample in samples:
+        cells[sample.problem, sample.dimensions] += _main_cells(sample)
+    return cells
+
+
+def _main_cells(sample: Sample) -> tuple[CellAddress, ...]:
+    """Return the cells of the runs, or that of a summary's mean."""
+    return sample.cells[:1] if sample.summary else sample.cells
+
+
+def _series(
+    reading: Reading, name: str, cells: list[tuple[CellAddress, list[CellAddress]]]
+) -> Iterator[Series]:
+    """Yield the series of these cells, each with its peers, if it has any numbers."""
+    texts, values, peers, are_real = [], [], [], []
+    for address, others in cells[:: len(cells) // _MOST_CELLS_JUDGED + 1]:
+        others = others[:: len(others) // 20 + 1]
+        results = np.array([reading.value(other) for other in others])
+        if np.isfinite(value := reading.value(address)) and np.isfinite(results).any():
+            texts.append(reading.number_text(address))
+            values.append(value)
+            peers.append(results[np.isfinite(results)])
+            are_real.append(not all(is_written_whole(reading.number_text(at)) for at in others))
+    if values:
+        yield Series(name, texts, np.array(values), peers, bool(np.mean(are_real) > 0.5))

@@ -1,0 +1,239 @@
+"""Check that the runs of a sample belong together: no setting splits them, and none is a copy."""
+
+import re
+from collections import Counter
+from collections.abc import Hashable, Iterator, Sequence
+from dataclasses import replace
+from itertools import groupby
+
+import numpy as np
+
+from swarmstudy.importing import headings
+from swarmstudy.importing.check.reading import Reading
+from swarmstudy.importing.ledger import CellAddress
+from swarmstudy.importing.patterns import in_counting_order
+from swarmstudy.importing.sample import OtherColumn, Sample
+from swarmstudy.importing.source import Source
+from swarmstudy.importing.table import Addition, UnclearError
+from swarmstudy.study.runs import Floats
+from swarmstudy.tabular.numbers import is_written_whole
+from swarmstudy.text.spelling import as_truth
+from swarmstudy.text.wording import FEW_NAMES, few, listed, shown
+
+POOLED_ANYWAY = "they are pooled"  # ends a doubt. No entry that raises it is offered.
+# The p-values below which groups differ: if their pattern shows a setting, and otherwise.
+_LEVEL_IF_DESIGNED, _LEVEL_IF_SWEPT, _LEVEL = 0.05, 0.01, 1e-3
+_MOST_GROUPS = 10  # of a column whose pattern is irregular
+_UNEVEN = 1.2  # the ratio of group sizes that a few lost runs may cause
+_FEWEST_VALUES = 3  # that two sets of runs, or two curves, do not share by chance
+# How a run ended is a consequence of its result, and cannot be a reason to keep it apart.
+_OUTCOMES = {"stop", "reason", "status", "success", "solved", "converged", "exit", "termination"}
+# Where and when it was made should not matter, so only a clear difference counts.
+_CIRCUMSTANCES = {"machine", "host", "worker", "node", "core", "thread", "batch", "date", "day"}
+_SETTINGS = {"budget", "limit", "pop", "popsize", "population", "swarm", "particles", "agents"}
+_BUDGET = re.compile("budget|eval|fes|iter|gen", re.IGNORECASE)  # the largest is offered first
+
+Groups = list[tuple[list[str], Floats]]  # for each sample, its runs' cells and results
+
+
+def with_other_columns(reading: Reading) -> list[Sample]:
+    """Return the samples, each with the cells beside its runs that might tell them apart."""
+    counts = [each for each in reading.columns if each.role in ("evaluations", "iterations")]
+    has_run_column = any(column.role == "run" for column in reading.columns)
+    columns = {
+        OtherColumn(column.heading, column.number, column in counts, has_run_column): column.number
+        for column in (*reading.unused_columns, *counts)
+    }
+    return [
+        replace(
+            sample,
+            other_columns={
+                column: [reading.text(CellAddress(cell.line, number)) for cell in sample.cells]
+                for column, number in columns.items()
+            },
+        )
+        # Runs side by side in one row have the same cells beside them.
+        if not sample.summary and len({cell.line for cell in sample.cells}) == len(sample.cells)
+        else sample
+        for sample in reading.samples
+    ]
+
+
+def check_runs_belong_together(samples: list[Sample], source: Source) -> None:
+    """Refuse runs that some other column sorts into groups that differ, or that are there twice."""
+    for sample in samples:
+        first, second = np.array_split(sample.results, 2)
+        if np.array_equal(first, second) and np.unique(first).size >= _FEWEST_VALUES:
+            raise source.error(
+                f"the runs from line {sample.cells[first.size].line} on repeat those before them; "
+                "delete the copy"
+                if sample.cells
+                else "the second half of the runs repeats the first; delete the copy"
+            )
+    splitting = []
+    for column in dict.fromkeys(each for sample in samples for each in sample.other_columns):
+        groups = [
+            (s.other_columns[column], s.results) for s in samples if column in s.other_columns
+        ]
+        groups = [(cells, results) for cells, results in groups if len(set(cells)) > 1]
+        if groups and (verdict := _verdict(column, groups, source)):
+            names = in_counting_order({cell for cells, _ in groups for cell in cells})
+            sorts = f"{_named(column)} sorts the runs into {listed(names, FEW_NAMES)}"
+            if verdict == "doubtful" or source.keys.runs:
+                source.doubt(f"{sorts}; {POOLED_ANYWAY}")
+            else:
+                splitting.append((column, names, f"{sorts}, {verdict}"))
+    if splitting:
+        # Of two columns that say the same, such as elapsed_budget and budget, show the plainer.
+        column, names, message = min(splitting, key=lambda each: len(each[0].heading) or 99)
+        choices = _choices(column, names, [each[0] for each in splitting], samples, source)
+        raise UnclearError(source.error(message), *choices)
+
+
+def _named(column: OtherColumn) -> str:
+    if not column.number:
+        return "the rest of the files' names"
+    return f"column {shown(column.heading or column.number)}"
+
+
+def _verdict(column: OtherColumn, groups: Groups, source: Source) -> str | None:
+    """Return why the groups must not be pooled, or "doubtful", or None if they may be."""
+    words, cells = set(headings.words_of(column.heading)), [each for each, _ in groups]
+    names = {name for each in cells for name in each}
+    if words & _OUTCOMES or headings.names_notes(column.heading):
+        return None
+    if source.are_familiar(names):
+        return "which seem to be algorithms or problems"
+    if column.is_count and not all(map(_is_balanced, cells)):
+        return None
+    if is_designed(cells) and not words & _CIRCUMSTANCES:
+        if _p_value(groups) < _LEVEL_IF_DESIGNED:
+            return "whose results differ"
+        is_confirmed = column.has_run_column or source.keys.columns
+        return "doubtful" if is_confirmed else "and nothing says what those are"
+    if _is_a_sweep(cells) and not words & _CIRCUMSTANCES:
+        ranks = [
+            np.unique(results, return_inverse=True)[1] for _, results in groups if np.ptp(results)
+        ]
+        together = [(cells[0] * len(ranks), np.concatenate([[], *ranks]))]
+        is_named = words & _SETTINGS and all(map(is_written_whole, names))
+        if is_named or _p_value(together) < _LEVEL_IF_SWEPT:
+            return "each with one result"
+    is_measured = headings.names_another_measure(column.heading) and not words & {*_SETTINGS, "max"}
+    are_truths = all(isinstance(as_truth(name), bool) or name in ("0", "1") for name in names)
+    if is_measured or are_truths or headings.hints_at_results(column.heading):
+        return None
+    if len(names) > _MOST_GROUPS or any(2 * len(set(each)) > len(each) for each in cells):
+        return None
+    restates_results = all(len({*zip(*each, strict=True)}) == len({*each[0]}) for each in groups)
+    return None if restates_results or _p_value(groups) >= _LEVEL else "whose results differ"
+
+
+def _is_a_sweep(samples: list[list[str]]) -> bool:
+    """Return whether each sample has one run for each of the same values, in the same order."""
+    first = samples[0]
+    return len(set(first)) == len(first) and all(cells == first for cells in samples)
+
+
+def is_designed(samples: Sequence[Sequence[Hashable]]) -> bool:
+    """Return whether values recur as settings do: equally often, or in one block each."""
+
+    def is_regular(values: Sequence[Hashable]) -> bool:
+        times = Counter(values)
+        in_blocks = sum(1 for _ in groupby(values)) == len(times)
+        return len(times) > 1 and min(times.values()) > 1 and (in_blocks or _is_balanced(values))
+
+    return all(map(is_regular, samples))
+
+
+def _is_balanced(values: Sequence[Hashable]) -> bool:
+    times = Counter(values).values()
+    return min(times) > 1 and max(times) <= _UNEVEN * min(times)
+
+
+def _p_value(groups: Groups) -> float:
+    """Return that of Kruskal and Wallis's test, for all samples together or for the clearest."""
+    from scipy import stats  # slow to import, and few files get this far
+
+    statistics, degrees = [], []
+    for cells, results in groups:
+        results = np.nan_to_num(results, nan=np.inf)
+        if np.unique(results).size > 1:
+            labels = np.array(cells)
+            parts = [results[labels == label] for label in np.unique(labels)]
+            statistics.append(stats.kruskal(*parts).statistic)
+            degrees.append(len(parts) - 1)
+    if not statistics:
+        return 1.0
+    clearest = np.min(stats.chi2.sf(statistics, degrees)) * len(statistics)
+    return float(min(stats.chi2.sf(sum(statistics), sum(degrees)), clearest))
+
+
+def _choices(
+    column: OtherColumn,
+    names: list[str],
+    splitting: list[OtherColumn],
+    samples: list[Sample],
+    source: Source,
+) -> Iterator[Addition]:
+    """Yield keys that keep the groups apart, or that choose one of them."""
+    if not column.number:
+        yield from ({"results": pattern} for pattern in reversed(names))
+        return
+    stated = dict(source.keys.columns or {})
+    # Of two columns that sort the runs in the same way, one is enough.
+    by_cells = {
+        tuple(cell for sample in samples for cell in sample.other_columns.get(each, ())): each
+        for each in splitting
+    }
+    references = [each.heading or each.number for each in by_cells.values()]
+    apart = [
+        {"columns": stated | {role: [*_as_list(stated.get(role)), *references]}}
+        for role in (("problem", "algorithm") if stated else ())
+    ]
+    likeliest = names[::-1] if _BUDGET.search(column.heading) else names
+    chosen = [{"only": {column.heading: name}} for name in likeliest[:2] if column.heading]
+    yield from chosen + apart if samples[0].problem else apart[:1] + chosen
+
+
+def _as_list(reference: object) -> list[object]:
+    return reference if isinstance(reference, list) else [reference] if reference else []
+
+
+def without_copies(samples: list[Sample], source: Source) -> list[Sample]:
+    """Return the samples, which are from the files of one contestant, without copied files.
+
+    Two runs may well end with the same result. So a file with one number is a copy only if its
+    name says so too, as "run1 (1)" does beside "run1".
+    """
+    originals: dict[bytes, list[Sample]] = {}
+    contents = [_content(sample) for sample in samples]
+    is_deterministic = len({each.tobytes() for each in contents}) == 1
+    copies = []
+    for sample, numbers in sorted(
+        zip(samples, contents, strict=True), key=lambda p: len(p[0].file)
+    ):
+        same = originals.setdefault(numbers.tobytes(), [])
+        is_telling = np.unique(numbers).size >= _FEWEST_VALUES
+        is_telling &= sample.results.size > 1 or not is_deterministic
+        if same and (is_telling or any(_extends(sample.file, each.file) for each in same)):
+            copies.append(sample)
+        else:
+            same.append(sample)
+    if copies:
+        names = few(sample.file for sample in copies)
+        source.doubt(f"these files only repeat others, and are left out as copies: {names}")
+    return [sample for sample in samples if sample not in copies]
+
+
+def _content(sample: Sample) -> Floats:
+    progress = [] if sample.curves is None else [sample.curves]
+    return np.concatenate([each.ravel() for each in (sample.results, *progress, *sample.traces)])
+
+
+def _extends(name: str, original: str) -> bool:
+    """Return whether the name is the original's with more words, as a copy's is."""
+    words, original_words = (re.findall(r"[0-9]+|[^\W\d_]+", each) for each in (name, original))
+    remaining = iter(words)
+    is_numbered = any(map(str.isdecimal, re.findall(r"\w", original.rpartition("/")[2])))
+    return is_numbered and all(word in remaining for word in original_words)

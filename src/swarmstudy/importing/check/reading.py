@@ -1,0 +1,84 @@
+"""A reader's samples and ledger, laid beside the cells of the table that they came from."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator
+from functools import cached_property
+from typing import NamedTuple
+
+from swarmstudy.importing.formats.summaries.labels import printed_in
+from swarmstudy.importing.ledger import CellAddress, UsedTable
+from swarmstudy.importing.sample import Sample
+from swarmstudy.importing.source import Source
+from swarmstudy.importing.table_finding import decimal_mark_of
+from swarmstudy.tabular import numbers
+from swarmstudy.tabular.file import Cells
+
+
+class Column(NamedTuple):
+    """One column of a used table, without the rows that are left out."""
+
+    number: int  # in the file, from 1
+    heading: str
+    role: str | None  # "result" if any result comes from it, and None if it is unused
+    lines: list[int]
+
+    @property
+    def addresses(self) -> list[CellAddress]:
+        return [CellAddress(line, self.number) for line in self.lines]
+
+
+class Reading:
+    def __init__(self, samples: list[Sample], table: Cells, source: Source) -> None:
+        self.samples, self.source, self.ledger = samples, source, source.ledger
+        self.rows = dict(table.rows) | dict(source.ledger.aligned_rows)
+        self._separator = table.separator
+        # By line, the columns that some sample's figures come from.
+        self.results: dict[int, set[int]] = defaultdict(set)
+        for sample in samples:
+            for line, column in sample.cells:
+                self.results[line].add(column)
+
+    def text(self, address: CellAddress) -> str:
+        cells = self.rows[address.line]
+        return " ".join(cells[address.column - 1].split()) if address.column <= len(cells) else ""
+
+    def number_text(self, address: CellAddress) -> str:
+        """Return the cell's first number as it is written, or "" if it has none."""
+        text = self.text(address)
+        if numbers.is_number(text):
+            return text
+        printed = printed_in(text)
+        return (printed.number or printed.spread) if printed else ""
+
+    def value(self, address: CellAddress) -> float:
+        """Return the cell's first number, or NaN if it has none."""
+        try:
+            return numbers.number(self.number_text(address), self._decimal_mark)
+        except ValueError:
+            return math.nan
+
+    @cached_property
+    def columns(self) -> list[Column]:
+        """Return the columns of all used tables, including any to the right of the header."""
+        return [column for table in self.ledger.tables for column in self._columns_of(table)]
+
+    @cached_property
+    def unused_columns(self) -> list[Column]:
+        return [
+            column
+            for column in self.columns
+            if column.role is None and any(map(self.text, column.addresses))
+        ]
+
+    def _columns_of(self, table: UsedTable) -> Iterator[Column]:
+        lines = [n for n in table.lines if n in self.results or n not in self.ledger.left_out]
+        with_results = set().union(*(self.results.get(line, ()) for line in lines))
+        for number in range(1, max((len(self.rows[line]) for line in lines), default=0) + 1):
+            role = table.roles.get(number, "result" if number in with_results else None)
+            yield Column(number, table.headings.get(number, ""), role, lines)
+
+    @cached_property
+    def _decimal_mark(self) -> str | None:
+        addresses = (address for sample in self.samples for address in sample.cells)
+        return decimal_mark_of(map(self.number_text, addresses), self._separator)
