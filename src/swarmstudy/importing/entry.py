@@ -175,6 +175,13 @@ def _by_algorithm(entry: Entry, wanted: list[Sample]) -> list[Found]:
                 f"{kinds[True]} has summaries, and {kinds[False]} runs. A contestant can have only "
                 "one kind, so name the files of that with a pattern"
             )
+        sized = {sample.problem: sample for sample in samples if sample.dimensions}
+        for sample in samples:
+            if not sample.dimensions and (other := sized.get(sample.problem)):
+                raise StudyError(
+                    f"found {problem_name(other)} in {other.file}, and {sample.problem} without a "
+                    f"size in {sample.file}. Give the size of both, or name them differently"
+                )
         seen: dict[tuple[str, int | None], Sample] = {}
         for sample in samples:
             problem = problem_name(sample)

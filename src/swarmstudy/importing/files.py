@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from swarmstudy.importing import formats, headings, patterns
 from swarmstudy.importing.formats.summaries.labels import printed_in
+from swarmstudy.importing.problem_names import is_familiar_algorithm
 from swarmstudy.importing.source import Source
 from swarmstudy.tabular.array_files import read_matrix, read_npy, variables_in
 from swarmstudy.tabular.file import Cells
@@ -79,7 +80,8 @@ def _json_table(source: Source, text: str) -> Cells:
 
 
 def _names_results(field: str) -> bool:
-    return headings.hints_at_results(field) or headings.bare(field) in headings.STATISTIC_OF
+    is_a_name = is_familiar_algorithm(field)  # such as DE/best/1
+    return not is_a_name and (headings.hints_at_results(field) or headings.names_a_summary(field))
 
 
 def _sheets(source: Source) -> Iterator[tuple[Cells, Source]]:

@@ -1,6 +1,5 @@
 """A file's cells as a table, with a header and rows of equal length."""
 
-import re
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
@@ -86,10 +85,12 @@ class FileTable:
         """Return whether the column is an algorithm's, such as RUN with its real numbers."""
         if self.source.is_chosen(self.header[index]):
             return True
-        if role not in ("run", "dimensions"):
+        heading = self.header[index]
+        if role not in ("run", "dimensions") or not (heading.isupper() and len(heading) <= 3):
             return False
         cells = [cell for cell in self.column(index)[:_ROWS_TO_JUDGE] if numbers.is_number(cell)]
-        return any(re.search(r"[.,]0*[1-9]|[eE]-", cell) and "+" not in cell for cell in cells)
+        counts = (cell for cell in cells if numbers.is_written_whole(cell) and cell.strip("0.,"))
+        return bool(cells) and not any(counts) and len(self.rows) > 1
 
     def column_for(self, role: str) -> int | None:
         found = self.columns_for(role)

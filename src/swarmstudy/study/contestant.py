@@ -17,6 +17,8 @@ from swarmstudy.trial.own.loading import helpers_unchanged
 if TYPE_CHECKING:
     from swarmstudy.study.model import Study
 
+PROBLEMS_TO_SHOW = 2  # on which the user is shown how an import's first results were understood
+
 
 class Provenance(NamedTuple):
     """Where the results on one problem were read."""

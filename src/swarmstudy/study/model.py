@@ -131,6 +131,14 @@ class Study:
         return tuple(each for each in self.algorithms if not each.has_trials)
 
     @property
+    def imports_by_account(self) -> dict[str, list[Contestant]]:
+        """Return the imported contestants, grouped by the account of what was read for them."""
+        groups: dict[str, list[Contestant]] = {}
+        for contestant in self.algorithms_from_elsewhere:
+            groups.setdefault(contestant.account, []).append(contestant)
+        return groups
+
+    @property
     def algorithms_with_runs(self) -> tuple[Contestant, ...]:
         """All but those of which only summaries are known."""
         return tuple(each for each in self.algorithms if each.has_runs)

@@ -5,6 +5,7 @@ becomes a column, headed "level 1", "level 2" and so on. A row's line is its rec
 """
 
 import json
+from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from typing import Any
@@ -74,63 +75,73 @@ class _Flattener:
                     yield from self.records(item, outer, name, level)
         elif not isinstance(node, dict):
             yield outer | {name or "result": _as_text(node)}
-        elif self._has_names_as_keys(node):
-            for key, child in node.items():
-                yield from self.records(child, outer | {f"{LEVEL} {level}": key}, name, level + 1)
         else:
-            yield from self._of_record(node, outer, level)
+            yield from self._of_object(node, outer, name, level)
 
-    def _has_names_as_keys(self, node: dict[str, Any]) -> bool:
-        """Return whether the keys name things of one kind, such as problems, and are no fields."""
-        shapes = {_shape(child) for child in node.values()}
-        if len(shapes) != 1 or any(map(self._is_field, node)):
-            return False
-        if shapes != {"object"}:
-            return shapes != {"single"}
-        # A record's parts, such as {"config": {...}, "data": {...}}, differ in their keys.
-        first, *others = node.values()
-        return all(first.keys() & other.keys() for other in others)
+    def _of_object(
+        self, node: dict[str, Any], outer: Record, name: str, level: int
+    ) -> Iterator[Record]:
+        """Yield the object as a record, or else the records of its parts that hold the results."""
+        parts = {key: child for key, child in node.items() if _shape(child) != "single"}
+        has_result = any(self.names_results(key) for key in node.keys() - parts.keys())
+        chosen = [] if has_result else self._parts_with_results(parts, is_sole=len(node) == 1)
+        fields = _fields({key: child for key, child in node.items() if key not in chosen})
+        self.omitted |= {
+            key: None for key in parts if key not in chosen and not _is_flat(node[key])
+        }
+        # A field that an outer record has too must not hide the outer one.
+        record = outer | {f"{key} (inner)" if key in outer else key: fields[key] for key in fields}
+        if not chosen:
+            yield record
+        for key in chosen:
+            if len(chosen) > 1 or (len(node) == 1 and not self._is_field(key)):
+                yield from self.records(
+                    node[key], record | {f"{LEVEL} {level}": key}, name, level + 1
+                )
+            else:
+                heading = key if self.names_results(key) else ""
+                yield from self.records(node[key], record, heading, level)
+
+    def _parts_with_results(self, parts: dict[str, Any], is_sole: bool) -> list[str]:
+        """Return the likeliest part with all that are like it, such as one for each algorithm."""
+
+        def likelihood(key: str) -> tuple[bool, int, bool]:
+            is_field = self._is_field(key)
+            return is_field and not _is_flat(parts[key]), _count_records(parts[key]), is_field
+
+        if not parts:
+            return []
+        main = max(parts, key=likelihood)
+        alike = [key for key in parts if _are_alike(parts[key], parts[main])]
+        return alike if len(alike) > 1 or is_sole or any(likelihood(main)[:2]) else []
 
     def _is_field(self, key: str) -> bool:
         return self.names_results(key) or key.lower() in ("runs", "trials", "results", "data")
 
-    def _of_record(self, node: dict[str, Any], outer: Record, level: int) -> Iterator[Record]:
-        """Yield the record itself, or those of its one part that holds the results."""
-        fields, parts = _fields_and_parts(node)
-        # A field that an outer record has too must not hide the outer one.
-        record = outer | {f"{key} (inner)" if key in outer else key: fields[key] for key in fields}
-        chosen = self._part_with_results(parts, any(map(self.names_results, fields)))
-        self.omitted |= dict.fromkeys(key for key in parts if key != chosen)
-        if chosen is None:
-            yield record
-        else:
-            name = chosen if _is_series(parts[chosen]) or self.names_results(chosen) else ""
-            yield from self.records(parts[chosen], record, name, level)
 
-    def _part_with_results(self, parts: dict[str, Any], has_result: bool) -> str | None:
-        if has_result:
-            return None
-        named = [key for key in parts if self.names_results(key) or self._is_field(key)]
-        nested = [key for key in parts if _count_records(parts[key])]
-        if len(named) == 1:
-            return named[0]
-        return max(nested, key=lambda key: _count_records(parts[key]), default=None)
+def _fields(node: dict[str, Any]) -> Record:
+    """Return the single values, with those of flat objects such as {"stats": {"mean": 1}}."""
+    fields = {key: _as_text(child) for key, child in node.items() if _shape(child) == "single"}
+    inner = [
+        (key, *pair) for key, child in node.items() if _is_flat(child) for pair in child.items()
+    ]
+    uses = Counter([*fields, *(name for _, name, _ in inner)])
+    return fields | {
+        f"{key} {name}" if uses[name] > 1 else name: _as_text(value) for key, name, value in inner
+    }
 
 
-def _fields_and_parts(node: dict[str, Any]) -> tuple[Record, dict[str, Any]]:
-    """Return the single values, with those of plain objects such as {"stats": {"mean": 1}}."""
-    fields: Record = {}
-    parts: dict[str, Any] = {}
-    for key, child in node.items():
-        if _shape(child) == "single":
-            fields[key] = _as_text(child)
-        elif isinstance(child, dict) and all(_shape(each) == "single" for each in child.values()):
-            for inner, value in child.items():
-                is_taken = inner in node or inner in fields
-                fields[f"{key} {inner}" if is_taken else inner] = _as_text(value)
-        else:
-            parts[key] = child
-    return fields, parts
+def _are_alike(first: Any, second: Any) -> bool:
+    """Return whether two parts are of one kind. Objects are if they have any key in common."""
+    if _shape(first) != _shape(second):
+        return False
+    if isinstance(first, dict):
+        return first is second or bool(first.keys() & second.keys())
+    return _is_series(first) == _is_series(second)
+
+
+def _is_flat(node: Any) -> bool:
+    return isinstance(node, dict) and all(_shape(each) == "single" for each in node.values())
 
 
 def _count_records(node: Any) -> int:

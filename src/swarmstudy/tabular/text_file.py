@@ -18,6 +18,7 @@ _LINES_TO_JUDGE = 200
 _WORDS_TO_JUDGE = 8
 _NUMBER = r"[-+.,]*\d[-+.,\deE]*"
 _NUMBERS = re.compile(rf"{_NUMBER}(\s+{_NUMBER})+")  # several, with spaces between
+_RULE = re.compile(r"[|+: ]*[-=]{3}[-=|+: ]*")  # as under the header in Markdown
 _GAP = re.compile(" {2,}")
 _SPREAD = re.compile(r" *± *[-+.,0-9eE]+| *\([0-9][-+.,0-9eE]*\)")
 # The spaces within "1.5 ± 0.2" and "1.5 (0.2)", which do not end a cell.
@@ -42,6 +43,7 @@ def cells_of(file: TableFile, lines: list[str], headings: Sequence[str] = ()) ->
             lines = ["", *lines[1:]]
         # NumPy writes its header as a comment.
         lines = [re.sub(r"^[#%] +(?=[^\W\d])", "", line) for line in lines]
+        lines = ["" if _RULE.fullmatch(line) else line for line in lines]
         if _are_aligned(_first_rows(lines)):
             lines = [_GAP.sub("\t", line.strip()) for line in lines]
         separator = _separator(_first_rows(lines))

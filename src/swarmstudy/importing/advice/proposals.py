@@ -86,8 +86,10 @@ def _proposals(table: FileTable) -> Iterator[Addition]:
     keys: _Columns = {role: table.reference_to(index) for role, index in roles.items()}
     figures = [index for index in figures if index not in roles.values()]
     figures = [index for index in figures if len(set(table.column(index))) > 1] or figures
-    settings = [index for index in figures[:-1] if _is_a_setting(table, index)]
-    figures = [index for index in figures if index not in settings]
+    settings = [index for index in figures if _is_a_setting(table, index)]
+    settings = settings[:-1] if settings == figures else settings
+    numbering = [0] if table.header[0] and headings.names_an_index(table.header[0]) else []
+    figures = [index for index in figures if index not in (*settings, *numbering)]
     results = [
         i for i in figures if not table.source.is_another_measure(table.header[i])
     ] or figures

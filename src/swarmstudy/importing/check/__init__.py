@@ -20,6 +20,8 @@ from swarmstudy.tabular.file import Cells
 
 def check_table(samples: list[Sample], table: Cells, source: Source) -> list[Sample]:
     """Return the samples that are results. Raise StudyError if the reading fails the check."""
+    if not samples:
+        return []
     reading = Reading(samples, table, source)
     cells.check_numbers_are_used(reading)
     cells.check_trailing_minus(reading)
@@ -27,5 +29,7 @@ def check_table(samples: list[Sample], table: Cells, source: Source) -> list[Sam
     settings = contestants.settings_among(reading)
     samples = [s for s in pooling.with_other_columns(reading) if s.algorithm not in settings]
     pooling.check_runs_belong_together(samples, source)
+    pooling.check_runs_are_no_progress(reading)
+    pooling.check_runs_are_there_once(reading)
     cells.report_unused_columns(reading)
     return samples

@@ -18,6 +18,7 @@ from swarmstudy.importing.formats.summaries.labels import label_in
 from swarmstudy.importing.ledger import CellAddress
 from swarmstudy.importing.problem_names import OPTIMISERS_NAMED_LIKE_MEASURES
 from swarmstudy.importing.sample import Sample
+from swarmstudy.importing.source import Source
 from swarmstudy.importing.table import UnclearError
 from swarmstudy.study.runs import Floats
 from swarmstudy.tabular.numbers import is_written_whole
@@ -80,33 +81,63 @@ def check_none_is_dropped(reading: Reading) -> None:
     """Refuse a reading that leaves out what may be a contestant's results."""
     source = reading.source
     taken = list(dict.fromkeys(sample.algorithm for sample in reading.samples))
-    if not (source.keys.columns or reading.samples[0].summary or any(_names_algorithms(reading))):
-        for column in reading.unused_columns:
-            if source.is_an_algorithm(column.heading) and reading.number_text(column.addresses[0]):
-                message = f"column {shown(column.heading)} may hold an algorithm's results"
-                raise UnclearError(source.error(message))
+    _check_heading_is_no_name(reading)
     for series in (*_unused_columns(reading), *_rows_left_out(reading)):
-        if series.name in taken or not _may_be_results(series):
-            continue
-        if source.chosen_algorithms and not source.is_chosen(series.name):
-            continue
-        message = f"{shown(series.name)} varies like the results, so it may be an algorithm"
-        choices = ({"only": {"algorithm": names}} for names in ([*taken, series.name], taken))
-        if series.name in OPTIMISERS_NAMED_LIKE_MEASURES:
-            error = DroppedContestantError(source.error(message), *choices)
-            error.name = series.name
-            raise error
-        raise UnclearError(source.error(message), *choices)
+        is_rejected = source.chosen_algorithms and not source.is_chosen(series.name)
+        if series.name not in taken and not is_rejected and _may_be_results(series):
+            raise _may_be_an_algorithm(series.name, source, [*taken, series.name], taken)
+
+
+def _may_be_an_algorithm(name: str, source: Source, *choices: list[str]) -> UnclearError:
+    reason = source.error(f"{shown(name)} may be an algorithm, whose results would be left out")
+    additions = ({"only": {"algorithm": names}} for names in choices)
+    if name not in OPTIMISERS_NAMED_LIKE_MEASURES:
+        return UnclearError(reason, *additions)
+    error = DroppedContestantError(reason, *additions)
+    error.name = name
+    return error
+
+
+def _check_heading_is_no_name(reading: Reading) -> None:
+    """Refuse to take one column for the only results, if those beside it may be algorithms' too.
+
+    They may if one has a familiar name, or if the column's own heading is a weak reason: an
+    acronym such as COST among ordinary words, or a statistic such as Best.
+    """
+    source = reading.source
+    if source.keys.columns or any(_names_algorithms(reading)):
+        return
+    names = []
+    for column in reading.unused_columns:
+        numbers = list(
+            filter(None, map(reading.number_text, column.addresses[:_MOST_CELLS_JUDGED]))
+        )
+        if numbers and source.is_an_algorithm(column.heading) and not reading.samples[0].summary:
+            raise _may_be_an_algorithm(column.heading, source)
+        name = label_in(column.heading).name
+        is_explained = headings.hints_at_results(name) or headings.names_another_measure(name)
+        is_a_name = re.match(r"[^a-z]", name) and not re.fullmatch(r"[A-Z]_?[0-9]*", name)
+        if is_a_name and not is_explained and not all(map(is_written_whole, numbers)):
+            names += [name] if len(set(numbers)) > 1 else []
+    if not names or any(column.role == "algorithm" for column in reading.columns):
+        return
+    heading = next((each.heading for each in reading.columns if each.role == "result"), "")
+    are_capitals = all(column.heading == column.heading.upper() for column in reading.columns)
+    acronym = re.match(r"[A-Z]+\b|[A-Z]+(?=_)", heading)
+    if acronym and not are_capitals:
+        name = acronym[0] if acronym[0] in OPTIMISERS_NAMED_LIKE_MEASURES else names[0]
+        raise _may_be_an_algorithm(name, source, [*dict.fromkeys([acronym[0], *names])])
+    if headings.names_a_summary(heading) and not reading.samples[0].summary and len(names) > 1:
+        raise _may_be_an_algorithm(names[0], source)
 
 
 def _may_be_results(series: Series) -> bool:
     """Return False if the numbers are what the name says, or are unlike the results."""
-    name = series.name
-    if name in OPTIMISERS_NAMED_LIKE_MEASURES and series.is_zero:
-        return True
+    is_acronym = series.name.isalpha() and series.name.isupper()  # as most optimisers' names are
+    if series.is_zero:  # as the results of one that solves every problem
+        return is_acronym and not _OPTIMUM.search(series.name.lower())
     if series.is_constant_or_whole or _agrees_with_name(series):
         return False
-    is_acronym = name.isalpha() and name.isupper()  # as most optimisers' names are
     return is_acronym or series.varies_like_results
 
 
@@ -205,11 +236,12 @@ def settings_among(reading: Reading) -> list[str]:
     source, by_name = reading.source, defaultdict(list)
     for sample in reading.samples:
         by_name[sample.algorithm].append(sample)
-    is_headed = any(headings.role_of(each.heading) == "algorithm" for each in reading.columns)
     in_columns = any(_names_algorithms(reading))
-    is_turned = sum(column.role == "result" for column in reading.columns) > 1 and not is_headed
+    problems = {sample.problem for sample in reading.samples}
+    is_turned = any(each.role == "result" and each.heading in problems for each in reading.columns)
     if len(by_name) < 2 or not (in_columns or (is_turned and reading.samples[0].summary)):
         return []
+    is_headed = any(headings.role_of(each.heading) == "algorithm" for each in reading.columns)
     suspects = {
         name: series
         for name, samples in by_name.items()
@@ -219,7 +251,7 @@ def settings_among(reading: Reading) -> list[str]:
     others = [name for name in by_name if name not in suspects]
     settings = []
     for name, series in suspects.items():
-        is_familiar = source.is_an_algorithm(name)
+        is_familiar = source.is_an_algorithm(name) or (is_headed and not in_columns)
         is_constant = np.ptp(series.values) == 0 and len(by_name[name]) > 1
         is_like = series.is_zero or (series.varies_like_results and not is_constant)
         if source.is_chosen(name) or _has_deviations(by_name[name]) or (is_familiar and is_like):
@@ -248,6 +280,8 @@ def settings_among(reading: Reading) -> list[str]:
 def _check_problems_are_no_settings(reading: Reading) -> None:
     """Refuse a column that was taken for an unfamiliar problem, but looks like a setting."""
     source = reading.source
+    if "problem" in map(str.lower, source.keys.only or {}):
+        return
     names = {column.heading for column in reading.columns if column.role == "result"}
     by_name: dict[str, list[Sample]] = defaultdict(list)
     for sample in reading.samples:
@@ -258,11 +292,20 @@ def _check_problems_are_no_settings(reading: Reading) -> None:
         for name, samples in by_name.items()
     }
     is_confirmed = source.keys.columns or any(map(source.is_a_problem, by_name))
+    suspects = []
     for name, samples in by_name.items():
+        results = np.concatenate([sample.results for sample in samples])
+        is_constant = results.size > 2 and results[0] != 0 and np.ptp(results) == 0
         is_odd = are_whole[name] and not all(are_whole.values()) and not is_confirmed
-        if (is_odd or _is_a_factor(samples)) and not source.is_a_problem(name):
-            message = f"column {shown(name)} looks like a setting, and not like a problem's results"
-            raise UnclearError(source.error(message))
+        if (is_constant or is_odd or _is_a_factor(samples)) and not source.is_a_problem(name):
+            suspects.append(name)
+    if suspects and len(by_name) > 1:
+        others = [name for name in by_name if name not in suspects]
+        # If a column is a setting, unfamiliar headings beside it are hardly problems.
+        are_problems = len(others) > 1 and not any(map(_is_a_factor, by_name.values()))
+        choices = [others, list(by_name)] if are_problems else []
+        message = f"column {shown(suspects[0])} looks like a setting, and not like results"
+        raise UnclearError(source.error(message), *({"only": {"problem": c}} for c in choices))
 
 
 def _is_a_factor(samples: list[Sample]) -> bool:

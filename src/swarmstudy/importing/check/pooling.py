@@ -12,6 +12,7 @@ from swarmstudy.importing import headings
 from swarmstudy.importing.check.reading import Reading
 from swarmstudy.importing.ledger import CellAddress
 from swarmstudy.importing.patterns import in_counting_order
+from swarmstudy.importing.progress import IN_ORDER, look_like_progress
 from swarmstudy.importing.sample import OtherColumn, Sample
 from swarmstudy.importing.source import Source
 from swarmstudy.importing.table import Addition, UnclearError
@@ -26,6 +27,7 @@ _LEVEL_IF_DESIGNED, _LEVEL_IF_SWEPT, _LEVEL = 0.05, 0.01, 1e-3
 _MOST_GROUPS = 10  # of a column whose pattern is irregular
 _UNEVEN = 1.2  # the ratio of group sizes that a few lost runs may cause
 _FEWEST_VALUES = 3  # that two sets of runs, or two curves, do not share by chance
+_MOST_RUNS_SORTED = 19  # that pass without a doubt: people do sort them from best to worst
 # How a run ended is a consequence of its result, and cannot be a reason to keep it apart.
 _OUTCOMES = {"stop", "reason", "status", "success", "solved", "converged", "exit", "termination"}
 # Where and when it was made should not matter, so only a clear difference counts.
@@ -60,16 +62,7 @@ def with_other_columns(reading: Reading) -> list[Sample]:
 
 
 def check_runs_belong_together(samples: list[Sample], source: Source) -> None:
-    """Refuse runs that some other column sorts into groups that differ, or that are there twice."""
-    for sample in samples:
-        first, second = np.array_split(sample.results, 2)
-        if np.array_equal(first, second) and np.unique(first).size >= _FEWEST_VALUES:
-            raise source.error(
-                f"the runs from line {sample.cells[first.size].line} on repeat those before them; "
-                "delete the copy"
-                if sample.cells
-                else "the second half of the runs repeats the first; delete the copy"
-            )
+    """Refuse runs that some other column sorts into groups that differ."""
     splitting = []
     for column in dict.fromkeys(each for sample in samples for each in sample.other_columns):
         groups = [
@@ -88,6 +81,47 @@ def check_runs_belong_together(samples: list[Sample], source: Source) -> None:
         column, names, message = min(splitting, key=lambda each: len(each[0].heading) or 99)
         choices = _choices(column, names, [each[0] for each in splitting], samples, source)
         raise UnclearError(source.error(message), *choices)
+
+
+def check_runs_are_no_progress(reading: Reading) -> None:
+    """Refuse runs of which each is better than the one before, unless they are labelled as runs."""
+    source, samples = reading.source, reading.samples
+    if samples[0].summary or any(column.role == "progress" for column in reading.columns):
+        return
+    labels = [
+        [column.heading for column in reading.columns if column.role == "result"],
+        *(map(reading.text, each.addresses) for each in reading.columns if each.role == "label"),
+    ]
+    are_labelled = (
+        source.keys.runs
+        or len(samples[0].cells) < samples[0].results.size  # a cell has a list of runs
+        or any(column.role == "run" for column in reading.columns)
+        or any(all(map(headings.names_a_run, each)) for each in labels)
+    )
+    results, has_errors = [sample.results for sample in samples], samples[0].holds == "errors"
+    if look_like_progress(results, source.may_maximise and not has_errors):
+        if not are_labelled:
+            reason = (
+                "each result is better than the one before, so these look like a run's progress, "
+                "and not like independent runs"
+            )
+            raise UnclearError(source.error(reason))
+        source.doubt(IN_ORDER)
+    long_samples = [-each for each in results if each.size > _MOST_RUNS_SORTED]
+    if not (are_labelled or has_errors) and look_like_progress(long_samples):
+        source.doubt(
+            "the results rise in order. If they are sorted runs, add `runs`; if they are "
+            "progress, add `maximize: true`"
+        )
+
+
+def check_runs_are_there_once(reading: Reading) -> None:
+    """Refuse a sample whose second half repeats its first, as after pasting its rows twice."""
+    for sample in reading.samples:
+        first, second = np.array_split(sample.results, 2)
+        if np.array_equal(first, second) and np.unique(first).size >= _FEWEST_VALUES:
+            message = "from here on, the runs repeat those before them; delete the copy"
+            raise reading.source.error(message, sample.cells[len(sample.cells) // 2].line)
 
 
 def _named(column: OtherColumn) -> str:

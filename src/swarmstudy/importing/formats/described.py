@@ -1,6 +1,5 @@
 """A table of runs whose columns the entry names, with `columns`."""
 
-from swarmstudy.importing import headings
 from swarmstudy.importing.headings import holds_of
 from swarmstudy.importing.sample import Sample
 from swarmstudy.importing.table import FileTable
@@ -29,9 +28,8 @@ def read(table: FileTable) -> list[Sample] | None:
         raise table.source.error("columns.result: no column that fits it has runs")
     run = [roles.pop("run")] if "run" in roles else []
     holds = holds_of(table.heading(results[0].position)) if len(results) == 1 else None
-    says_runs = all(headings.names_a_run(table.heading(column.position)) for column in results)
     labels = sorted(taken - {*roles.values(), *run})
-    return read_runs(table, Layout(results, roles, run, holds, says_runs, labels))
+    return read_runs(table, Layout(results, roles, run, holds, labels))
 
 
 def _may_be_results(table: FileTable, index: int) -> bool:

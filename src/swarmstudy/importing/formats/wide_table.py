@@ -64,7 +64,6 @@ def read(table: FileTable) -> list[Sample]:
     roles = {r: i for r, i in (found | {"problem": problem_column(table)}).items() if i is not None}
     # What is not a run is a problem, or an algorithm if the problem is known from elsewhere.
     named = "algorithm" if "problem" in roles or table.source.problem else "problem"
-    says_runs = all(map(headings.names_a_run, of_runs))
     if direction == "rows":
         names = _names(table, across, named, roles)
         results = [
@@ -75,7 +74,7 @@ def read(table: FileTable) -> list[Sample]:
         ]
         run = table.columns_for("run")
         run += [i for i in table.columns_for("instance") if run and i != roles.get("problem")]
-        return read_runs(table, Layout(results, roles, run, None, says_runs, labelling))
+        return read_runs(table, Layout(results, roles, run, labels=labelling))
     if (labels is not None or "problem" not in roles) and any(
         names := _names(table, down, named, roles, unique=not keys)
     ):
@@ -84,7 +83,7 @@ def read(table: FileTable) -> list[Sample]:
         roles[named] = labels
     _check_rows_once(table, roles)
     results = [*map(ResultColumn, columns)]
-    return read_runs(table, Layout(results, roles, [], None, says_runs, labelling))
+    return read_runs(table, Layout(results, roles, labels=labelling))
 
 
 def _check_are_results(table: FileTable, columns: list[int], labels: list[str]) -> None:

@@ -31,7 +31,6 @@ class Layout:
     roles: dict[str, int] = field(default_factory=dict)  # such as "problem" or "evaluations"
     run: list[int] = field(default_factory=list)  # the columns that together tell a run
     holds: Holds | None = None
-    says_runs: bool = False  # labels such as "Run 1" do, even without a column for the run
     labels: list[int] = field(default_factory=list)  # other columns that name or number the rows
 
     @property

@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 
-from swarmstudy.importing.progress import IN_ORDER, look_like_progress
 from swarmstudy.importing.sample import Sample
 from swarmstudy.importing.source import Source
 from swarmstudy.importing.table import FileTable
@@ -23,15 +22,10 @@ from swarmstudy.importing.table_runs.layout import COSTS, FEASIBILITY, Layout
 from swarmstudy.study.runs import Floats
 from swarmstudy.tabular.rounding import Rounding, rounding_of
 
-_MOST_RUNS_SORTED = 19  # that pass without a doubt: people do sort them from best to worst
-
 
 def read_runs(table: FileTable, layout: Layout) -> list[Sample]:
     cells = cells_by_sample(table, layout)
     samples = grouped_into_runs(table, layout, cells)
-    _check_order(
-        table, layout, [np.array([run[-1].result for run in runs]) for runs in samples.values()]
-    )
     _record_use(table, layout, any(len(run) > 1 for runs in samples.values() for run in runs))
     by_algorithm: dict[str, list[ResultCell]] = defaultdict(list)
     for key, each in cells.items():
@@ -49,24 +43,6 @@ def _record_use(table: FileTable, layout: Layout, has_progress: bool) -> None:
         progress = [layout.clock, *(column.position for column in layout.results)]
         roles |= dict.fromkeys(progress, "progress")
     table.use(roles)
-
-
-def _check_order(table: FileTable, layout: Layout, finals: list[Floats]) -> None:
-    are_said_to_be_runs = layout.run or layout.says_runs or table.source.keys.runs
-    if look_like_progress(finals, layout.may_rise(table)):
-        if not are_said_to_be_runs:
-            raise table.unclear(
-                "each result is better than the one before, so these look like a run's progress, "
-                "and not like independent runs"
-            )
-        table.source.doubt(IN_ORDER)
-    elif not are_said_to_be_runs and layout.holds != "errors":
-        negated = [-each for each in finals if each.size > _MOST_RUNS_SORTED]
-        if look_like_progress(negated):
-            table.source.doubt(
-                "the results rise in order. If they are sorted runs, add `runs`; if they are "
-                "progress, add `maximize: true`"
-            )
 
 
 def _roundings(table: FileTable, layout: Layout, cells: list[ResultCell]) -> dict[str, Rounding]:

@@ -18,10 +18,11 @@ from swarmstudy.report.page.tables import is_dense, parts_that_fit, row_html, wi
 from swarmstudy.report.phrases import PARTIAL
 from swarmstudy.report.pictures import Picture
 from swarmstudy.report.references import Reference
-from swarmstudy.report.tables.model import Series, Table
+from swarmstudy.report.tables.model import Cell, RowGroup, Series, Table
 from swarmstudy.report.tables.verdicts import comparisons_by_problem
+from swarmstudy.study.contestant import PROBLEMS_TO_SHOW
 from swarmstudy.study.model import Study, folder_of, sizes_of
-from swarmstudy.text.wording import FEW_NAMES, count, listed
+from swarmstudy.text.wording import FEW_NAMES, MOST_NAMES_SHOWN, count, listed
 
 _MOST_UNFOLDED = 20  # with more problems, each starts folded
 _PROBLEM_TABLES = (
@@ -59,6 +60,7 @@ def render_page(
         answer=answer,
         sources=sources_of(pictures),
         findings=findings,
+        imports=_imports(study),
         tables=tables,
         pictures=[picture for picture in pictures if picture.problem is None],
         folders={size: folder_of(size) for size in sizes_of(study)},
@@ -67,6 +69,21 @@ def render_page(
         methods=paragraph.paragraph(study, findings),
         references=[(listed(each.behind, FEW_NAMES), each) for each in references],
     )
+
+
+def _imports(study: Study) -> list[tuple[str, Table]]:
+    """Return each account of what was read, with a table of the first results."""
+    sections = []
+    for account, contestants in study.imports_by_account.items():
+        rows = [
+            [Cell(each.label), Cell(problem.label), Cell(each.as_understood_on(problem))]
+            for each in contestants[:MOST_NAMES_SHOWN]
+            for problem in study.problems[:PROBLEMS_TO_SHOW]
+        ]
+        header = "Algorithm", "Problem", "First results, as they were understood"
+        names = listed((each.label for each in contestants), FEW_NAMES)
+        sections.append((f"Read for {names}: {account}", Table("", header, [RowGroup(rows)])))
+    return sections
 
 
 def _problems(

@@ -6,12 +6,12 @@ from pathlib import Path
 
 from tabulate import tabulate
 
+from swarmstudy.study.contestant import PROBLEMS_TO_SHOW
 from swarmstudy.study.model import Study
 from swarmstudy.text.wording import FEW_NAMES, MOST_NAMES_SHOWN, count, listed
 from swarmstudy.workflow.plan.packs import Pack
 from swarmstudy.workflow.plan.planner import Plan
 
-_PROBLEMS_SHOWN = 2
 _ALGORITHMS_SHOWN = 12  # so that a dry run fits a screen
 _STEPS = {"test": "tables", "draw": "figures", "publish": "report", "export": "exports"}
 
@@ -73,10 +73,8 @@ def end_of_dry_run(rules: Collection[str]) -> str:
 
 
 def _imports(plan: Plan) -> Iterator[str]:
-    accounts: dict[str, list[str]] = {}
-    for algorithm in plan.study.algorithms_from_elsewhere:
-        accounts.setdefault(algorithm.account, []).append(algorithm.label)
-    yield from (f"Read for {listed(labels)}: {account}" for account, labels in accounts.items())
+    for account, contestants in plan.study.imports_by_account.items():
+        yield f"Read for {listed(each.label for each in contestants)}: {account}"
 
 
 def imports_as_understood(study: Study) -> Iterator[str]:
@@ -84,7 +82,7 @@ def imports_as_understood(study: Study) -> Iterator[str]:
     if contestants := study.algorithms_from_elsewhere:
         yield "The first results, as they were understood:"
     for algorithm in contestants[:MOST_NAMES_SHOWN]:
-        for problem in study.problems[:_PROBLEMS_SHOWN]:
+        for problem in study.problems[:PROBLEMS_TO_SHOW]:
             yield f"  {algorithm.label} on {problem.label}: {algorithm.as_understood_on(problem)}"
 
 

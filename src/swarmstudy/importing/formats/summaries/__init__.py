@@ -158,7 +158,7 @@ def grouped(figures: list[Figure], source: Source) -> list[dict[str, Figure]]:
     if clash:
         raise _twice(*clash, figures, source)
     meanless = [f for each in summaries if "mean" not in each for f in each.values() if f.text]
-    if lines := sorted({figure.place.line for figure in meanless}):
+    if lines := _lines(meanless):
         is_doubt = any(figure.statistic != "count" for figure in meanless)
         reason = f"figures without a mean are left out (line {few(map(str, lines))})"
         source.leave_out(lines, reason, is_doubt)
@@ -175,12 +175,16 @@ def _twice(first: Figure, second: Figure, figures: list[Figure], source: Source)
         figure.statistic: figure for figure in figures if figure.statistic in ("mean", "sd")
     }
     differing = [name for name, cell in here.beside.items() if cell != there.beside.get(name)]
-    differing = [name for name in differing if not source.is_another_measure(str(name))]
+    measures = [name for name in differing if source.is_another_measure(str(name))]
+    differing = [name for name in differing if name not in measures]
     # Runs look like this if each has the mean of its last population beside its best result.
     bests = [f for f in figures if f.statistic == "best" and _labels(f) == _labels(first)]
     may_be_runs = len(bests) > 2 and not differing and all(f.statistic != "count" for f in figures)
     if (may_be_runs or "sd" not in examples) and not source.keys.columns:
         return NoSummariesError(reason)
+    for name in measures:  # a budget has few values, and a measured count has many
+        if 2 * len({figure.place.beside.get(name) for figure in figures}) <= len(_lines(figures)):
+            differing.append(name)
     stated = dict(here.keys)
     for name, figure in examples.items():
         pattern = figure.place.heading
@@ -189,7 +193,8 @@ def _twice(first: Figure, second: Figure, figures: list[Figure], source: Source)
         if pattern and pattern not in stated.values():
             stated[name] = pattern
     lacking = [role for role in ("problem", "algorithm") if not getattr(first, role)]
-    if differing and here.beside[differing[0]].isdecimal() and not first.dimensions:
+    is_a_count = differing and here.beside[differing[0]].isdecimal()
+    if is_a_count and differing[0] not in measures and not first.dimensions:
         lacking.append("dimensions")
     additions: list[Addition] = [
         {"columns": {role: name} | stated} for name in differing[:1] for role in lacking
@@ -198,6 +203,10 @@ def _twice(first: Figure, second: Figure, figures: list[Figure], source: Source)
         additions.append({"columns": stated | {"problem": [stated["problem"], differing[0]]}})
     additions += [{"only": {n: here.beside[n]}} for n in differing[:1] if isinstance(n, str)]
     return UnclearError(source.error(reason, there.line), *additions, {"columns": stated})
+
+
+def _lines(figures: list[Figure]) -> list[int]:
+    return sorted({figure.place.line for figure in figures})
 
 
 def _labels(figure: Figure) -> _Key:

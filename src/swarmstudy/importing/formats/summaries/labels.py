@@ -164,7 +164,9 @@ def is_about_another_measure(caption: str) -> bool:
     """Not if it only adds that to the results, as in "Mean errors and ranks"."""
     text = _spaced(caption)
     has_mean_results = _RESULTS.search(text) and "mean" in statistics_in(caption)
-    has_results = has_mean_results or re.search(r"\bresults (and|with)\b", text)
+    has_results = has_mean_results or re.search(
+        r"\bresults (and|with)\b|\b(sd|std) (and )?rank", text
+    )
     return bool(_OTHER_MEASURE.search(text)) and not has_results
 
 

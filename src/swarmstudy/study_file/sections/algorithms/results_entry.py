@@ -66,8 +66,10 @@ class EntryReader:
             if (keys := self._keys(label, dict(entry), faults)) is None:
                 raise faults.error()
             contestants = self._read(label, keys)
-            names = [{problem_name(each).key for each in c.samples} for c in contestants]
-            if not set.intersection(*names):
+            names = [list(map(problem_name, each.samples)) for each in contestants]
+            are_sized = all(name.dimensions for each in names for name in each)
+            keyed = [{(n.key, are_sized and n.dimensions) for n in each} for each in names]
+            if not set.intersection(*keyed):
                 raise StudyError("no problem has results of every algorithm")
             for contestant in contestants if self.problems else ():
                 matched = match(contestant, self.problems)
