@@ -17,7 +17,7 @@ from swarmstudy.importing.source import Source
 from swarmstudy.importing.sources import TABLE_ENDINGS
 from swarmstudy.importing.table import Addition, FileTable, UnclearError
 from swarmstudy.importing.table_finding import table_of
-from swarmstudy.importing.table_runs.layout import COSTS, FEASIBILITY
+from swarmstudy.importing.table_runs.layout import COSTS, FEASIBILITY, FIGURES
 from swarmstudy.importing.table_runs.margins import with_header
 from swarmstudy.study.runs import Floats
 from swarmstudy.tabular import numbers
@@ -39,7 +39,10 @@ def with_proposals(error: UnclearError, cells: Cells, source: Source) -> Unclear
     rows = rows[max(first - 2, 0) :][:_ROWS_SHOWN]  # a long preamble would hide the header
     error.first_rows = [shortened(" | ".join(row.cells[:40])) for row in rows]
     if table := _plain_table(cells._replace(rows=cells.rows[:_ROWS_TO_JUDGE]), source):
-        error.additions += _proposals(table)
+        proposals = list(_proposals(table))
+        if _has_only_unfamiliar_names(table):
+            proposals[1:1] = map(_with_roles_swapped, proposals[:1])
+        error.additions += proposals
     return error
 
 
@@ -64,6 +67,25 @@ def unclear_folder(source: Source) -> UnclearError:
     rests += [f"*{end}" for end in endings[:1]]
     results = source.keys.results.rstrip("/\\")
     return UnclearError(reason, *({"results": f"{results}/{rest}"} for rest in rests))
+
+
+def _has_only_unfamiliar_names(table: FileTable) -> bool:
+    """Return whether nothing tells which names are the problems, and which the algorithms."""
+    source = table.source
+    if table.columns_for("problem") or table.columns_for("algorithm"):
+        return False
+    texts = {*table.header, *(cell for row in table.rows[:100] for cell in row.cells[:5])}
+    return not any(source.is_a_problem(text) or source.is_an_algorithm(text) for text in texts)
+
+
+def _with_roles_swapped(addition: Addition) -> Addition:
+    other = {"problem": "algorithm", "algorithm": "problem"}
+    other |= {f"{{{role}}}": f"{{{swapped}}}" for role, swapped in other.items()}
+    columns = {
+        other.get(role, role): other.get(name, name) if role in FIGURES else name
+        for role, name in addition.get("columns", {}).items()
+    }
+    return {"columns": columns} if columns else addition
 
 
 def _plain_table(cells: Cells, source: Source) -> FileTable | None:

@@ -25,7 +25,6 @@ def check_table(samples: list[Sample], table: Cells, source: Source) -> list[Sam
     reading = Reading(samples, table, source)
     cells.check_numbers_are_used(reading)
     cells.check_trailing_minus(reading)
-    contestants.check_none_is_dropped(reading)
     settings = contestants.settings_among(reading)
     samples = [s for s in pooling.with_other_columns(reading) if s.algorithm not in settings]
     pooling.check_runs_belong_together(samples, source)

@@ -8,6 +8,7 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import takewhile
 
 import numpy as np
 
@@ -54,11 +55,12 @@ class Series:
 
     @property
     def is_constant_or_whole(self) -> bool:
-        """Return whether the series differs in that way from real-valued results."""
-        is_constant = self.values.size > 1 and np.ptp(self.values) == 0
+        """Return whether the series differs from the results in one of these two ways."""
         peers_vary = len({tuple(each) for each in self.peers}) > 1
-        is_whole = all(map(is_written_whole, self.texts))
-        return self.peers_are_real and (is_whole or bool(is_constant and peers_vary))
+        is_constant = peers_vary and np.ptp(self.values) == 0
+        if self.peers_are_real:
+            return is_constant or all(map(is_written_whole, self.texts))
+        return is_constant and not (self.is_zero or self.varies_like_results)
 
     @property
     def varies_like_results(self) -> bool:
@@ -77,15 +79,49 @@ class Series:
         return bool(np.corrcoef(ranks[0], ranks[1])[0, 1] > _LEAST_CORRELATION)
 
 
-def check_none_is_dropped(reading: Reading) -> None:
-    """Refuse a reading that leaves out what may be a contestant's results."""
+def settings_among(reading: Reading) -> list[str]:
+    """Return the names that were read as contestants, but are settings, such as a column M.
+
+    Refuse the reading if it is in doubt whether something is a contestant.
+    """
     source = reading.source
-    taken = list(dict.fromkeys(sample.algorithm for sample in reading.samples))
+    _check_problems_are_no_settings(reading)
     _check_heading_is_no_name(reading)
-    for series in (*_unused_columns(reading), *_rows_left_out(reading)):
-        is_rejected = source.chosen_algorithms and not source.is_chosen(series.name)
-        if series.name not in taken and not is_rejected and _may_be_results(series):
-            raise _may_be_an_algorithm(series.name, source, [*taken, series.name], taken)
+    taken = list(dict.fromkeys(sample.algorithm for sample in reading.samples))
+    settings, doubtful = _unlike_results(reading)
+    dropped = [
+        series.name
+        for series in (*_unused_columns(reading), *_rows_left_out(reading))
+        if series.name not in taken and _may_be_results(series)
+    ]
+    if source.chosen_algorithms:  # the entry has decided
+        doubtful, dropped = [], list(filter(source.is_chosen, dropped))
+    in_doubt = list(dict.fromkeys(doubtful + dropped))
+    certain = [name for name in taken if name not in (*settings, *in_doubt)]
+    choices = _selections(certain, in_doubt)
+    if dropped:
+        name = next(
+            (each for each in dropped if each in OPTIMISERS_NAMED_LIKE_MEASURES), dropped[0]
+        )
+        raise _may_be_an_algorithm(name, source, *choices)
+    if doubtful:
+        message = (
+            f"{shown(doubtful[0])} is constant or has only whole numbers, unlike the other "
+            "results, so it may be a setting or the optimum, and no algorithm"
+        )
+        raise UnclearError(source.error(message), *({"only": {"algorithm": c}} for c in choices))
+    for name in settings if not source.chosen_algorithms else ():
+        source.doubt(
+            f"{shown(name)} is constant or has only whole numbers, and is left out as a setting; "
+            "if it is an algorithm, list all of those in `only: {algorithm: [...]}`"
+        )
+    return settings
+
+
+def _selections(certain: list[str], in_doubt: list[str]) -> list[list[str]]:
+    """Return the lists of algorithms to offer: first the likeliest, then with none or all."""
+    likely = [n for n in in_doubt if n.isupper() or not headings.names_a_total(n)]
+    return [certain + more for more in (likely, [], in_doubt) if certain + more]
 
 
 def _may_be_an_algorithm(name: str, source: Source, *choices: list[str]) -> UnclearError:
@@ -230,9 +266,8 @@ def _rows_left_out(reading: Reading) -> Iterator[Series]:
         yield from _series(reading, label, cells)
 
 
-def settings_among(reading: Reading) -> list[str]:
-    """Return the contestants that are settings, such as a column M. Refuse those in doubt."""
-    _check_problems_are_no_settings(reading)
+def _unlike_results(reading: Reading) -> tuple[list[str], list[str]]:
+    """Return the contestants that are constant or whole: the settings, and those in doubt."""
     source, by_name = reading.source, defaultdict(list)
     for sample in reading.samples:
         by_name[sample.algorithm].append(sample)
@@ -240,41 +275,29 @@ def settings_among(reading: Reading) -> list[str]:
     problems = {sample.problem for sample in reading.samples}
     is_turned = any(each.role == "result" and each.heading in problems for each in reading.columns)
     if len(by_name) < 2 or not (in_columns or (is_turned and reading.samples[0].summary)):
-        return []
+        return [], []
     is_headed = any(headings.role_of(each.heading) == "algorithm" for each in reading.columns)
     suspects = {
         name: series
         for name, samples in by_name.items()
         for series in _contestant_series(reading, name, samples)
         if series.is_constant_or_whole or _is_a_factor(samples)
+        if not (source.is_chosen(name) or _has_deviations(samples))
     }
-    others = [name for name in by_name if name not in suspects]
-    settings = []
+    before_results = list(takewhile(suspects.__contains__, by_name))
+    settings, doubtful = [], []
     for name, series in suspects.items():
-        is_familiar = source.is_an_algorithm(name) or (is_headed and not in_columns)
+        is_named = source.is_an_algorithm(name) or (is_headed and not in_columns)
         is_constant = np.ptp(series.values) == 0 and len(by_name[name]) > 1
         is_like = series.is_zero or (series.varies_like_results and not is_constant)
-        if source.is_chosen(name) or _has_deviations(by_name[name]) or (is_familiar and is_like):
-            continue
         # A setting stands before the results, and is the same for all runs on a problem.
-        is_first = all(list(by_name).index(name) < list(by_name).index(each) for each in others)
         is_fixed = all(np.ptp(sample.results) == 0 for sample in by_name[name])
-        is_setting = is_first and is_fixed and len(others) > 1 and not (is_like or is_familiar)
-        if source.chosen_algorithms or is_setting:
+        is_placed = name in before_results and len(by_name) - len(suspects) > 1
+        if is_fixed and is_placed and not (is_like or source.is_an_algorithm(name)):
             settings.append(name)
-            continue
-        message = (
-            f"{shown(name)} is constant or has only whole numbers, unlike the other results, so it "
-            "may be a setting or the optimum, and no algorithm"
-        )
-        choices = ({"only": {"algorithm": names}} for names in (others, list(by_name)) if names)
-        raise UnclearError(source.error(message), *choices)
-    for name in settings if not source.chosen_algorithms else ():
-        source.doubt(
-            f"{shown(name)} is constant or has only whole numbers, and is left out as a setting; "
-            "if it is an algorithm, list all of those in `only: {algorithm: [...]}`"
-        )
-    return settings
+        elif not (is_named and is_like):
+            doubtful.append(name)
+    return settings, doubtful
 
 
 def _check_problems_are_no_settings(reading: Reading) -> None:

@@ -227,7 +227,10 @@ def _choices(
     ]
     likeliest = names[::-1] if _BUDGET.search(column.heading) else names
     chosen = [{"only": {column.heading: name}} for name in likeliest[:2] if column.heading]
-    yield from chosen + apart if samples[0].problem else apart[:1] + chosen
+    if samples[0].problem:
+        yield from chosen + apart
+    elif len(references) == 1 or stated:  # several may be the problem and the algorithm
+        yield from apart[:1] + chosen
 
 
 def _as_list(reference: object) -> list[object]:

@@ -119,13 +119,17 @@ def _aligned(rows: list[FileRow]) -> list[FileRow]:
             aligned.append(FileRow(line, spanning))
         elif len(cells) == width:
             aligned.append(FileRow(line, cells))
-        elif len(cells) == width - 1 and (label_in(cells[0]).statistic or not has_figures):
+        elif len(cells) == width - 1 and (_labels_a_later_row(cells[0]) or not has_figures):
             aligned.append(FileRow(line, ["", *cells]))  # a header, or a block's later row
         elif has_figures and sum(map(bool, map(printed_in, cells))) > 1:
             raise NoSummariesError(f"with spaces between cells, line {line} is not whole")
         else:
             aligned.append(FileRow(line, [" ".join(cells)]))
     return aligned
+
+
+def _labels_a_later_row(text: str) -> bool:
+    return bool(label_in(text).statistic) or headings.bare(text) == "rank"
 
 
 def _spread_over(names: list[str], below: list[str], width: int) -> list[str] | None:

@@ -140,7 +140,7 @@ def _as_stated(columns: Columns) -> Columns:
             if any(map(printed_in, cells)) and not fits_by_chance:
                 said = None if "statistic" in columns.roles else statistic
                 label = label_in(heading)
-                holds = label.holds or holds_of(heading)
+                holds = None if holds_of(each.algorithm) else label.holds or holds_of(heading)
                 columns.figures.append(FigureColumn(index, said, holds, *names, label.second))
                 taken.add(index)
     return columns
