@@ -106,6 +106,8 @@ def is_familiar_algorithm(name: str) -> bool:
     if is_familiar_problem(name):
         return False
     words = {bare(name), *re.findall(r"[a-z]+", folded(name))}
+    if name != name.lower():  # the "de" in "Tasa de acierto" is only a word
+        words -= set(re.findall(r"(?<= )[a-z]+(?= )", name))
     endings = tuple(each for each in _ALGORITHMS if len(each) >= _LONG_ENOUGH_FOR_AN_ENDING)
     return bool(words & _ALGORITHMS) or any(
         word.endswith(endings) and word[-3:].upper() in name for word in words

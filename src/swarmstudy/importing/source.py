@@ -1,6 +1,6 @@
 """One file or sheet of results: what is known of it beforehand, and what is to be said of it."""
 
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
@@ -34,6 +34,16 @@ class EntryKeys:
     # Its budget.
     evaluations: int | None = None
     evaluations_per_dimension: int | None = None
+
+    def with_labels(self, more: Sequence[ColumnReference]) -> list[dict[str, Any]]:
+        """Return `columns` with these columns added to the problem's, and to the algorithm's."""
+        choices = []
+        for role in ("problem", "algorithm") if self.columns else ():
+            stated = dict(self.columns or {})
+            given = stated.get(role, [])
+            stated[role] = [*(given if isinstance(given, list) else [given]), *more]
+            choices.append({"columns": stated})
+        return choices
 
 
 @dataclass(frozen=True)

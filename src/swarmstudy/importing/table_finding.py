@@ -27,7 +27,7 @@ def table_of(found: Cells, source: Source) -> FileTable:
     first = next(index for index, row in enumerate(rows) if _is_data(row, usual, separator))
     above = [row for row in rows[:first] if not (_is_note(row, usual) or _has_units(row))]
     header = above[-1].cells if above else []
-    body = [row for row in rows[first:] if row.cells != header and not _is_note(row, usual)]
+    body = [row for row in rows[first:] if not _repeats(row, header) and not _is_note(row, usual)]
     used = {row.line for row in body + above[-1:]}
     if len(above) > 1 and _goes_on_below(above[-2].cells, header):
         header = [" ".join(pair).strip() for pair in zip(above[-2].cells, header, strict=True)]
@@ -78,6 +78,11 @@ def _is_data(row: FileRow, usual: int, separator: str) -> bool:
     """Whether the row holds results. A title that spaces split up may have a year in it."""
     is_title = separator == " " and len(row.cells) != usual and not numbers.is_number(row.cells[0])
     return not is_title and any(map(numbers.is_number, row.cells))
+
+
+def _repeats(row: FileRow, header: list[str]) -> bool:
+    """Return whether the row is the header again. Its corner may differ, as over a second block."""
+    return row.cells == header or (len(header) > 2 and row.cells[1:] == header[1:])
 
 
 def _is_note(row: FileRow, usual: int) -> bool:

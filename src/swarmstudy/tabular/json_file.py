@@ -85,10 +85,10 @@ class _Flattener:
         parts = {key: child for key, child in node.items() if _shape(child) != "single"}
         has_result = any(self.names_results(key) for key in node.keys() - parts.keys())
         chosen = [] if has_result else self._parts_with_results(parts, is_sole=len(node) == 1)
-        fields = _fields({key: child for key, child in node.items() if key not in chosen})
-        self.omitted |= {
-            key: None for key in parts if key not in chosen and not _is_flat(node[key])
-        }
+        # Above the runs, an object of single values has settings or sums them up.
+        merged = [] if chosen else [key for key in parts if _is_flat(parts[key])]
+        fields = _fields({key: node[key] for key in node if key in merged or key not in parts})
+        self.omitted |= dict.fromkeys(key for key in parts if key not in (*chosen, *merged))
         # A field that an outer record has too must not hide the outer one.
         record = outer | {f"{key} (inner)" if key in outer else key: fields[key] for key in fields}
         if not chosen:
@@ -113,6 +113,8 @@ class _Flattener:
             return []
         main = max(parts, key=likelihood)
         alike = [key for key in parts if _are_alike(parts[key], parts[main])]
+        if self.names_results(main) and main.islower():  # the others are such as the times
+            alike = [key for key in alike if self.names_results(key)]
         return alike if len(alike) > 1 or is_sole or any(likelihood(main)[:2]) else []
 
     def _is_field(self, key: str) -> bool:

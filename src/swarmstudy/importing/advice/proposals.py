@@ -29,6 +29,7 @@ _ENDINGS = (*TABLE_ENDINGS, ".npy", ".json")
 _ROWS_SHOWN = 4
 _ROWS_TO_JUDGE = 2000
 _RESULTS_TO_TRY = 3
+_MOST_PROBLEMS = 1000  # that a table numbers
 _Columns = dict[str, str | int]
 _ROLES = (*SAMPLE_KEYS, "run", *COSTS, *FEASIBILITY)
 
@@ -72,7 +73,7 @@ def unclear_folder(source: Source) -> UnclearError:
 def _has_only_unfamiliar_names(table: FileTable) -> bool:
     """Return whether nothing tells which names are the problems, and which the algorithms."""
     source = table.source
-    if table.columns_for("problem") or table.columns_for("algorithm"):
+    if {"problem", "algorithm"} & {*map(headings.role_of, " ".join(table.header).split())}:
         return False
     texts = {*table.header, *(cell for row in table.rows[:100] for cell in row.cells[:5])}
     return not any(source.is_a_problem(text) or source.is_an_algorithm(text) for text in texts)
@@ -169,7 +170,7 @@ def _proposals(table: FileTable) -> Iterator[Addition]:
     is_long = any(map(headings.hints_at_results, above)) or "algorithm" in keys
     is_long = is_long or ("run" in keys and all(map(str.isdecimal, above)))
     is_long = is_long or (not any(above) and len(results) <= _RESULTS_TO_TRY)
-    yield from single + wide if is_long else wide + single
+    yield from single + wide if is_long else wide[:1] + single[:1] + wide[1:] + single[1:]
     if len(results) == 1 and is_one_each:
         yield from _of_means(keys, mean=table.reference_to(results[0]))
     elif len(results) == 1 and list(keys) == ["run"]:  # its numbers may as well be the problems'
@@ -236,6 +237,12 @@ def likely_roles(table: FileTable, figures: list[int]) -> dict[str, int]:
         role = headings.role_of(heading)
         if role == "dimensions" and not are_whole(table.column(index)):
             continue  # an algorithm D
+        if (
+            role == "problem"
+            and index in figures
+            and _numbers(table, index).max(initial=0) > _MOST_PROBLEMS
+        ):
+            continue  # "Objective function" heads its values
         if role in _ROLES and label_in(heading).statistic is None:
             roles.setdefault(role, index)
         elif role == "instance":

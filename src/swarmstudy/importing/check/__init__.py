@@ -25,8 +25,8 @@ def check_table(samples: list[Sample], table: Cells, source: Source) -> list[Sam
     reading = Reading(samples, table, source)
     cells.check_numbers_are_used(reading)
     cells.check_trailing_minus(reading)
-    settings = contestants.settings_among(reading)
-    samples = [s for s in pooling.with_other_columns(reading) if s.algorithm not in settings]
+    left_out = contestants.non_contestants(reading)
+    samples = [s for s in pooling.with_other_columns(reading) if s.algorithm not in left_out]
     pooling.check_runs_belong_together(samples, source)
     pooling.check_runs_are_no_progress(reading)
     pooling.check_runs_are_there_once(reading)

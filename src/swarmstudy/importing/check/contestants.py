@@ -23,7 +23,7 @@ from swarmstudy.importing.source import Source
 from swarmstudy.importing.table import UnclearError
 from swarmstudy.study.runs import Floats
 from swarmstudy.tabular.numbers import is_written_whole
-from swarmstudy.text.wording import shown
+from swarmstudy.text.wording import few, shown
 
 _MOST_CELLS_JUDGED = 500
 _NEAR = 10  # the factor within which two results are of one size
@@ -79,8 +79,8 @@ class Series:
         return bool(np.corrcoef(ranks[0], ranks[1])[0, 1] > _LEAST_CORRELATION)
 
 
-def settings_among(reading: Reading) -> list[str]:
-    """Return the names that were read as contestants, but are settings, such as a column M.
+def non_contestants(reading: Reading) -> list[str]:
+    """Return the names that were read as contestants, but are settings or other measures.
 
     Refuse the reading if it is in doubt whether something is a contestant.
     """
@@ -88,7 +88,8 @@ def settings_among(reading: Reading) -> list[str]:
     _check_problems_are_no_settings(reading)
     _check_heading_is_no_name(reading)
     taken = list(dict.fromkeys(sample.algorithm for sample in reading.samples))
-    settings, doubtful = _unlike_results(reading)
+    measures = [name for name in taken if _is_measure_of_another(name, taken, source)]
+    settings, doubtful = _unlike_results(reading, measures)
     dropped = [
         series.name
         for series in (*_unused_columns(reading), *_rows_left_out(reading))
@@ -97,7 +98,7 @@ def settings_among(reading: Reading) -> list[str]:
     if source.chosen_algorithms:  # the entry has decided
         doubtful, dropped = [], list(filter(source.is_chosen, dropped))
     in_doubt = list(dict.fromkeys(doubtful + dropped))
-    certain = [name for name in taken if name not in (*settings, *in_doubt)]
+    certain = [name for name in taken if name not in (*measures, *settings, *in_doubt)]
     choices = _selections(certain, in_doubt)
     if dropped:
         name = next(
@@ -115,7 +116,16 @@ def settings_among(reading: Reading) -> list[str]:
             f"{shown(name)} is constant or has only whole numbers, and is left out as a setting; "
             "if it is an algorithm, list all of those in `only: {algorithm: [...]}`"
         )
-    return settings
+    if measures:
+        source.remark(f"these are left out, as other measures: {few(map(shown, measures))}")
+    return measures + settings
+
+
+def _is_measure_of_another(name: str, contestants: list[str], source: Source) -> bool:
+    """Return whether the name is like rank_pso, beside a contestant pso."""
+    measure, _, other = name.partition("_")
+    is_a_measure = headings.names_another_measure(f"{other} {measure}")
+    return other in contestants and is_a_measure and not source.is_chosen(name)
 
 
 def _selections(certain: list[str], in_doubt: list[str]) -> list[list[str]]:
@@ -266,10 +276,10 @@ def _rows_left_out(reading: Reading) -> Iterator[Series]:
         yield from _series(reading, label, cells)
 
 
-def _unlike_results(reading: Reading) -> tuple[list[str], list[str]]:
+def _unlike_results(reading: Reading, ignored: list[str]) -> tuple[list[str], list[str]]:
     """Return the contestants that are constant or whole: the settings, and those in doubt."""
     source, by_name = reading.source, defaultdict(list)
-    for sample in reading.samples:
+    for sample in (sample for sample in reading.samples if sample.algorithm not in ignored):
         by_name[sample.algorithm].append(sample)
     in_columns = any(_names_algorithms(reading))
     problems = {sample.problem for sample in reading.samples}

@@ -214,27 +214,19 @@ def _choices(
     if not column.number:
         yield from ({"results": pattern} for pattern in reversed(names))
         return
-    stated = dict(source.keys.columns or {})
     # Of two columns that sort the runs in the same way, one is enough.
     by_cells = {
         tuple(cell for sample in samples for cell in sample.other_columns.get(each, ())): each
         for each in splitting
     }
     references = [each.heading or each.number for each in by_cells.values()]
-    apart = [
-        {"columns": stated | {role: [*_as_list(stated.get(role)), *references]}}
-        for role in (("problem", "algorithm") if stated else ())
-    ]
+    apart = source.keys.with_labels(references)
     likeliest = names[::-1] if _BUDGET.search(column.heading) else names
     chosen = [{"only": {column.heading: name}} for name in likeliest[:2] if column.heading]
     if samples[0].problem:
         yield from chosen + apart
-    elif len(references) == 1 or stated:  # several may be the problem and the algorithm
+    elif len(references) == 1 or apart:  # several may be the problem and the algorithm
         yield from apart[:1] + chosen
-
-
-def _as_list(reference: object) -> list[object]:
-    return reference if isinstance(reference, list) else [reference] if reference else []
 
 
 def without_copies(samples: list[Sample], source: Source) -> list[Sample]:

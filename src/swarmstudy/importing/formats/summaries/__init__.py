@@ -159,6 +159,8 @@ def grouped(figures: list[Figure], source: Source) -> list[dict[str, Figure]]:
         raise _twice(*clash, figures, source)
     meanless = [f for each in summaries if "mean" not in each for f in each.values() if f.text]
     if lines := _lines(meanless):
+        if sum("mean" in each for each in summaries) < len(summaries) / 2:
+            raise NoSummariesError(f"most figures have no mean (line {few(map(str, lines))})")
         is_doubt = any(figure.statistic != "count" for figure in meanless)
         reason = f"figures without a mean are left out (line {few(map(str, lines))})"
         source.leave_out(lines, reason, is_doubt)
@@ -182,9 +184,7 @@ def _twice(first: Figure, second: Figure, figures: list[Figure], source: Source)
     may_be_runs = len(bests) > 2 and not differing and all(f.statistic != "count" for f in figures)
     if (may_be_runs or "sd" not in examples) and not source.keys.columns:
         return NoSummariesError(reason)
-    for name in measures:  # a budget has few values, and a measured count has many
-        if 2 * len({figure.place.beside.get(name) for figure in figures}) <= len(_lines(figures)):
-            differing.append(name)
+    differing += [name for name in measures if _has_few_values(name, figures)]
     stated = dict(here.keys)
     for name, figure in examples.items():
         pattern = figure.place.heading
@@ -201,8 +201,15 @@ def _twice(first: Figure, second: Figure, figures: list[Figure], source: Source)
     ]
     if differing and "problem" in stated:
         additions.append({"columns": stated | {"problem": [stated["problem"], differing[0]]}})
-    additions += [{"only": {n: here.beside[n]}} for n in differing[:1] if isinstance(n, str)]
+    choosable = [n for n in differing[:1] if isinstance(n, str) and _has_few_values(n, figures)]
+    additions += [{"only": {name: here.beside[name]}} for name in choosable]
     return UnclearError(source.error(reason, there.line), *additions, {"columns": stated})
+
+
+def _has_few_values(column: str | int, figures: list[Figure]) -> bool:
+    """Return whether the column is like a setting, and unlike a measure, which seldom repeats."""
+    values = {figure.place.beside.get(column) for figure in figures}
+    return len(values) <= max(len(_lines(figures)) / 2, 2)
 
 
 def _lines(figures: list[Figure]) -> list[int]:
