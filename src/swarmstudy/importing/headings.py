@@ -51,6 +51,7 @@ _MEASURES_IF_ALONE = (
     "optimum optimal fopt ideal bias iqr se sem var variance population popsize diversity duration "
     "bks"
 )
+_RESULT_HINTS = ("gap", "loss", "acc", "accuracy", "mse", "rmse", "mae", "makespan")
 _TOTALS = ("total", "final", "overall", "all", "score", "sum", "count")
 _FILLERS = "of no number num per in s ms f p value values size test function used run error errors"
 _RUN = re.compile(r"(run|trial|seed|rep|execution|r)(no)?[0-9]+")
@@ -138,7 +139,7 @@ def holds_of(heading: str) -> Holds | None:
 
 def hints_at_results(heading: str) -> bool:
     words = (word for word in words_of(heading) if len(word) > 1)
-    return any(role_of(word) in RESULT_ROLES or word in ("gap", "loss") for word in words)
+    return any(role_of(word) in RESULT_ROLES or word in _RESULT_HINTS for word in words)
 
 
 def names_notes(heading: str) -> bool:

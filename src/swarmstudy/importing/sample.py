@@ -73,6 +73,11 @@ class Sample:
     other_columns: Mapping[OtherColumn, list[str]] = field(default_factory=dict)
 
     @property
+    def result_cells(self) -> tuple[CellAddress, ...]:
+        """Return the cells of the runs, or that of a summary's mean."""
+        return self.cells[:1] if self.summary else self.cells
+
+    @property
     def has_progress(self) -> bool:
         """By evaluations, as figures need it."""
         return bool(self.checkpoints or self.traces)

@@ -125,16 +125,15 @@ class Source(TableFile):
     def is_a_summary(self, label: str) -> bool:
         return names_a_summary(label) and not self.is_chosen(label)
 
-    @property
-    def chosen_algorithms(self) -> list[str]:
-        """Return the names that the entry lists under `only: {algorithm: ...}`."""
+    def chosen(self, role: str) -> list[str]:
+        """Return the algorithms or the problems that the entry lists under `only`."""
         only = self.keys.only or {}
-        return [name for key in only if key.lower() == "algorithm" for name in only[key]]
+        return [name for key in only if key.lower() == role for name in only[key]]
 
     def is_chosen(self, name: str) -> bool:
         """Return whether the name is known to be an algorithm's, whatever else it could mean."""
         # "RUN" may stand beside a column "run", so its letter case counts.
-        chosen = self.chosen_algorithms
+        chosen = self.chosen("algorithm")
         is_listed = name in chosen if role_of(name) else folded(name) in map(folded, chosen)
         return is_listed or name in self.known_algorithms
 

@@ -195,7 +195,8 @@ def _patterns(table: FileTable, keys: _Columns, above: list[str]) -> list[str]:
     names += [] if "algorithm" in keys else ["{algorithm}"]
     if all(map(headings.names_nothing, above)):
         return ["*", *names]
-    return names if "run" in keys else [*names, "*"]
+    are_numbered = len({re.sub("[0-9]+", "", text) for text in above}) == 1  # such as Lauf1, Lauf2
+    return [*names, "*"] if are_numbered and "run" not in keys else names
 
 
 def _is_a_setting(table: FileTable, index: int) -> bool:

@@ -5,13 +5,14 @@ ledger, and this package holds that against the file's numbers:
 
 cells.py        Each number is used, or left out for a reason that is shown.
 contestants.py  What varies like the results is a contestant, and a setting is not.
+problems.py     A problem is no setting, other measure or total.
 pooling.py      The runs of one sample belong together, and none is a copy.
 gaps.py         Every contestant has the same statistics on every problem.
 
 The last two also apply across an entry's files, so `entry.py` calls them once it has read all.
 """
 
-from swarmstudy.importing.check import cells, contestants, pooling
+from swarmstudy.importing.check import cells, contestants, pooling, problems
 from swarmstudy.importing.check.reading import Reading
 from swarmstudy.importing.sample import Sample
 from swarmstudy.importing.source import Source
@@ -25,10 +26,16 @@ def check_table(samples: list[Sample], table: Cells, source: Source) -> list[Sam
     reading = Reading(samples, table, source)
     cells.check_numbers_are_used(reading)
     cells.check_trailing_minus(reading)
-    left_out = contestants.non_contestants(reading)
-    samples = [s for s in pooling.with_other_columns(reading) if s.algorithm not in left_out]
+    problems.check_columns_are_problems(reading)
+    settings, totals = contestants.non_contestants(reading), problems.totals_among(reading)
+    samples = [
+        sample
+        for sample in pooling.with_other_columns(reading)
+        if sample.algorithm not in settings and sample.problem not in totals
+    ]
     pooling.check_runs_belong_together(samples, source)
     pooling.check_runs_are_no_progress(reading)
     pooling.check_runs_are_there_once(reading)
+    pooling.check_no_run_is_a_mean(reading)
     cells.report_unused_columns(reading)
     return samples

@@ -32,7 +32,7 @@ def check_numbers_are_used(reading: Reading) -> None:
 def check_trailing_minus(reading: Reading) -> None:
     """Refuse "3.125-", as some programs write -3.125, unless the table shows it to be a mark."""
     summaries = [sample for sample in reading.samples if sample.summary]
-    texts = [(sample, reading.text(cell)) for sample in summaries for cell in sample.cells[:1]]
+    texts = [(sample, reading.text(cell)) for sample in summaries for cell in sample.result_cells]
     doubtful = [(sample, text) for sample, text in texts if _TRAILING_MINUS.fullmatch(text)]
     if not doubtful or any(_OTHER_MARK.search(text) for _, text in texts):
         return

@@ -10,6 +10,7 @@ import numpy as np
 
 from swarmstudy.importing import headings
 from swarmstudy.importing.check.reading import Reading
+from swarmstudy.importing.headings import MOST_STATISTICS
 from swarmstudy.importing.ledger import CellAddress
 from swarmstudy.importing.patterns import in_counting_order
 from swarmstudy.importing.progress import IN_ORDER, look_like_progress
@@ -28,6 +29,7 @@ _MOST_GROUPS = 10  # of a column whose pattern is irregular
 _UNEVEN = 1.2  # the ratio of group sizes that a few lost runs may cause
 _FEWEST_VALUES = 3  # that two sets of runs, or two curves, do not share by chance
 _MOST_RUNS_SORTED = 19  # that pass without a doubt: people do sort them from best to worst
+_FEWEST_TO_AVERAGE = 5
 # How a run ended is a consequence of its result, and cannot be a reason to keep it apart.
 _OUTCOMES = {"stop", "reason", "status", "success", "solved", "converged", "exit", "termination"}
 # Where and when it was made should not matter, so only a clear difference counts.
@@ -124,6 +126,29 @@ def check_runs_are_there_once(reading: Reading) -> None:
             raise reading.source.error(message, sample.cells[len(sample.cells) // 2].line)
 
 
+def check_no_run_is_a_mean(reading: Reading) -> None:
+    """Refuse runs among the last of which is the mean of those before, whatever its label."""
+    samples = [
+        each for each in reading.samples if np.unique(each.results).size >= _FEWEST_TO_AVERAGE
+    ]
+    # The fewer the samples, the likelier is a match by chance.
+    tolerance = 0.02 if len(samples) > 2 else 1e-4
+    for place in range(-1, -MOST_STATISTICS, -1) if samples else ():
+        if all(_is_mean_of_earlier(sample.results, place, tolerance) for sample in samples):
+            line, column = samples[0].cells[max(place, -len(samples[0].cells))]
+            message = f"the number in column {column} is the mean of the runs before it"
+            raise reading.source.error(f"{message}; label it 'Mean', or take it out", line)
+
+
+def _is_mean_of_earlier(results: Floats, place: int, tolerance: float) -> bool:
+    earlier = results[:place]
+    if earlier.size < _FEWEST_TO_AVERAGE or not (results % 1).any():
+        return False
+    with np.errstate(all="ignore"):
+        typical_distance = np.median(np.abs(earlier - np.median(earlier)))
+        return bool(abs(results[place] - earlier.mean()) < tolerance * typical_distance)
+
+
 def _named(column: OtherColumn) -> str:
     if not column.number:
         return "the rest of the files' names"
@@ -178,6 +203,13 @@ def is_designed(samples: Sequence[Sequence[Hashable]]) -> bool:
         return len(times) > 1 and min(times.values()) > 1 and (in_blocks or _is_balanced(values))
 
     return all(map(is_regular, samples))
+
+
+def is_a_factor(samples: list[Sample]) -> bool:
+    """Return whether the results are the same few values in each sample, as a setting's are."""
+    levels = [sample.results.tolist() for sample in samples]
+    are_alike = len({frozenset(each) for each in levels}) == 1
+    return are_alike and len(levels[0]) >= 3 * len(set(levels[0])) and is_designed(levels)
 
 
 def _is_balanced(values: Sequence[Hashable]) -> bool:

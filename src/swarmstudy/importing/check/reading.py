@@ -71,6 +71,21 @@ class Reading:
             if column.role is None and any(map(self.text, column.addresses))
         ]
 
+    @cached_property
+    def algorithm_columns(self) -> list[Column]:
+        """Return the columns of results whose heading names their algorithm."""
+        if any(column.role == "algorithm" for column in self.columns):
+            return []
+        names = {sample.algorithm for sample in self.samples} - {"", self.source.algorithm}
+        results = (column for column in self.columns if column.role == "result")
+        return [column for column in results if any(name in column.heading for name in names)]
+
+    @cached_property
+    def problem_columns(self) -> list[Column]:
+        """Return the columns of results whose heading is the name of their problem."""
+        names = {sample.problem for sample in self.samples} - {""}
+        return [each for each in self.columns if each.role == "result" and each.heading in names]
+
     def _columns_of(self, table: UsedTable) -> Iterator[Column]:
         lines = [n for n in table.lines if n in self.results or n not in self.ledger.left_out]
         with_results = set().union(*(self.results.get(line, ()) for line in lines))
