@@ -197,3 +197,13 @@ def test_the_formats_own_reader_gets_our_ert(tmp_path, export):
     for problem, rows in ours.groupby("problem"):
         expected = rows["ert"].tolist()[: {"coco": 51, "ioh": 50}[export]]
         assert theirs[problem] == pytest.approx(expected, rel=1e-12), problem
+
+
+def test_a_maximised_problem_comes_back_from_ioh_with_the_same_errors(tmp_path):
+    problems = {"p": {"function": "inverted_schaffer", "dimensions": 2}}
+    first = exported(tmp_path, problems=problems, export="ioh")
+    entry = {"results": str(first.output / "export" / "ioh" / "DE")}
+    again = loaded(tmp_path, "again", problems=problems, algorithms={"DE": entry})
+    errors = [read_runs(study)["DE", "p"].final_loss for study in (first, again)]
+    assert errors[0].min() > 0
+    assert errors[1] == pytest.approx(errors[0], rel=1e-12)

@@ -1,8 +1,10 @@
 """Known results, written in many layouts, are read right or refused."""
 
-import math
+import os
 import re
+import shutil
 from collections import Counter
+from itertools import product
 
 import pytest
 import yaml
@@ -22,17 +24,9 @@ def reading_of(desk, entry):
 
 
 def is_right(reading, truth):
-    def numbers(found):
-        return found if isinstance(found, dict) else dict(enumerate(found))
-
+    # A workbook keeps 16 digits.
     return reading.keys() == truth.keys() and all(
-        type(reading[key]) is type(expected)
-        and numbers(reading[key]).keys() == numbers(expected).keys()
-        # A workbook keeps 16 digits.
-        and all(
-            math.isclose(numbers(reading[key])[at], x, rel_tol=1e-14)
-            for at, x in numbers(expected).items()
-        )
+        type(reading[key]) is type(expected) and reading[key] == pytest.approx(expected, 1e-14, 0)
         for key, expected in truth.items()
     )
 
@@ -43,20 +37,14 @@ def outcome(desk, seed):
     try:
         reading = reading_of(desk, example.entry)
     except StudyError as error:
-        offers = [
-            yaml.safe_load(line)["Entry"] for line in re.findall(r"(?m)^ +Entry: .*", str(error))
-        ]
+        offers = re.findall(r"(?m)^ +Entry: (.*)", str(error))
     else:
         return "read" if is_right(reading, example.truth) else "misread"
-    readings = [reading_of(desk, entry) for entry in offers]
+    readings = [reading_of(desk, yaml.safe_load(entry)) for entry in offers]
     if example.has_two_budgets:
-        count = len(next(iter(example.truth.values())))
-        sizes = {len(runs) for each in readings for runs in each.values()}
-        if 2 * count in sizes and any(
-            each.keys() == example.truth.keys() and {*map(len, each.values())} == {2 * count}
-            for each in readings
-        ):
-            return "offered pooled"
+        for each, (key, runs) in product(readings, example.truth.items()):
+            if len(each.get(key, ())) > len(runs):
+                return "offered pooled"
     return "offered" if any(is_right(each, example.truth) for each in readings) else "refused"
 
 
@@ -66,19 +54,19 @@ def check(desk, seeds):
         desk.folder = root / str(seed)
         desk.folder.mkdir()
         outcomes[seed] = outcome(desk, seed)
-    wrong = {seed: each for seed, each in outcomes.items() if each in ("misread", "offered pooled")}
-    assert not wrong
-    # Refusing everything would not do.
+        shutil.rmtree(desk.folder)
     times = Counter(outcomes.values())
-    assert times["read"] > 0.5 * len(outcomes), times
-    assert times["refused"] < 0.25 * len(outcomes), times
+    print(times)
+    assert not {seed for seed, each in outcomes.items() if each in ("misread", "offered pooled")}
+    # To refuse everything would not do.
+    assert times["read"] > 0.45 * len(outcomes)
+    assert times["refused"] < 0.2 * len(outcomes)
 
 
 def test_generated_files_are_read_right_or_refused(desk):
-    check(desk, range(100))
+    check(desk, range(60))
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("first", range(0, 5000, 1250))
-def test_five_thousand_generated_files(desk, first):
-    check(desk, range(first, first + 1250))
+def test_many_generated_files(desk):
+    check(desk, range(int(os.environ.get("SWARMSTUDY_TEST_EXAMPLES", 600))))

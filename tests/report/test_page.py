@@ -1,17 +1,20 @@
 import re
 import shutil
+from dataclasses import replace
 
 import numpy as np
 import pytest
 from playwright.sync_api import sync_playwright
 from support.results import AWKWARD_LABELS, made_up, program, read_table
 
+from swarmstudy.analysis.aggregate import read_runs
 from swarmstudy.analysis.analyse import analyse
 from swarmstudy.report.contents import planned_figures
 from swarmstudy.report.drawing import draw_figures
 from swarmstudy.report.our_files import is_ours
 from swarmstudy.report.page.tables import with_code
 from swarmstudy.report.publish import publish
+from swarmstudy.study_file.reader import load_study
 
 OPEN_ALL = "document.querySelectorAll('details').forEach(details => details.open = true)"
 WIDTH = "document.documentElement.scrollWidth"
@@ -139,3 +142,17 @@ def test_no_table_of_results_needs_scrolling_in_1280_pixels(browser, tmp_path, c
     assert len(hidden) > 1 and not any(hidden)
     headings = page.locator("#table-summary thead th").all_inner_texts()
     assert {*values["f0"]} <= {*headings}
+
+
+def test_it_shows_the_first_results_of_each_import(tmp_path):
+    rows = "alg,fn,error,<u>\n<b>,F1,1.5,x\n<b>,F1,0.25,x\nPSO,F1,3.5,x\nPSO,F1,2.5,x\n"
+    (tmp_path / "runs.csv").write_text(rows, encoding="utf-8")
+    (tmp_path / "study.yaml").write_text("algorithms: {R: {results: runs.csv}}", encoding="utf-8")
+    study = load_study(tmp_path / "study.yaml")
+    study = replace(study, output=tmp_path / "out")
+    findings = analyse(study, read_runs(study))
+    publish(study, findings, draw_figures(study, findings, processes=1))
+    section = (study.output / "report.html").read_text("utf-8").split('id="imports"')[1]
+    section = section.partition("</section>")[0]
+    assert "run 1: 1.5; run 2: 0.25 (errors, 2 runs from runs.csv)" in section
+    assert "&lt;b&gt;" in section and "not used: &#39;&lt;u&gt;&#39;" in section

@@ -17,7 +17,7 @@ from swarmstudy.importing.problem_names import problem_name
 from swarmstudy.importing.sample import SAMPLE_KEYS, OtherColumn, Sample
 from swarmstudy.importing.source import EntryKeys, Expected, Source
 from swarmstudy.importing.sources import sources_of
-from swarmstudy.importing.table import UnclearError
+from swarmstudy.importing.table import NoRowsChosenError, UnclearError
 from swarmstudy.storage.files import content_digest, digest
 from swarmstudy.study.runs import Floats
 from swarmstudy.tabular.file import Cells
@@ -126,6 +126,11 @@ def _read(source: Source) -> Iterator[_Read]:
                 name, samples = _read_table(cells, table)
                 if not table.run and (message := _wrong_count(samples, table.keys)):
                     raise UnclearError(table.error(message))  # each number may be a mean
+            except NoRowsChosenError:
+                if not table.run:
+                    raise
+                table.remark("files without a row that `only` asks for are left out")
+                continue
             except UnclearError as error:
                 raise with_proposals(error, cells, table) from None
             yield _Read(name, samples, [source.path], table.run)

@@ -34,6 +34,10 @@ class UnclearError(StudyError):
         self.first_rows: Sequence[str] = ()
 
 
+class NoRowsChosenError(StudyError):
+    """The entry's `only` keeps no row of a table."""
+
+
 @dataclass(frozen=True)
 class FileTable:
     source: Source
@@ -194,7 +198,9 @@ class FileTable:
             present = list(dict.fromkeys(table.column(index)))
             for text in wanted:
                 if folded(text) not in map(folded, present):
-                    raise self.source.error(f"only: {unknown_name(key, text, present)}")
+                    reason = self.source.error(f"only: {unknown_name(key, text, present)}")
+                    is_empty = set(map(folded, wanted)).isdisjoint(map(folded, present))
+                    raise NoRowsChosenError(str(reason)) if is_empty else reason
             kept = set(map(folded, wanted))
             if others := [text for text in present if folded(text) not in kept]:
                 self.source.leave_out(

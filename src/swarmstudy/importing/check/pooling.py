@@ -1,10 +1,10 @@
 """Check that the runs of a sample belong together: no setting splits them, and none is a copy."""
 
 import re
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import replace
-from itertools import groupby
+from itertools import groupby, pairwise
 
 import numpy as np
 
@@ -42,6 +42,8 @@ Groups = list[tuple[list[str], Floats]]  # for each sample, its runs' cells and 
 
 def with_other_columns(reading: Reading) -> list[Sample]:
     """Return the samples, each with the cells beside its runs that might tell them apart."""
+    if reading.samples[0].summary:
+        return reading.samples
     counts = [each for each in reading.columns if each.role in ("evaluations", "iterations")]
     has_run_column = any(column.role == "run" for column in reading.columns)
     columns = {
@@ -56,9 +58,6 @@ def with_other_columns(reading: Reading) -> list[Sample]:
                 for column, number in columns.items()
             },
         )
-        # Runs side by side in one row have the same cells beside them.
-        if not sample.summary and len({cell.line for cell in sample.cells}) == len(sample.cells)
-        else sample
         for sample in reading.samples
     ]
 
@@ -161,6 +160,8 @@ def _verdict(column: OtherColumn, groups: Groups, source: Source) -> str | None:
     names = {name for each in cells for name in each}
     if words & _OUTCOMES or headings.names_notes(column.heading):
         return None
+    if any(_repeat_each_other(*group) for group in groups):
+        return "which have the same results, as copies would"
     if source.are_familiar(names):
         return "which seem to be algorithms or problems"
     if column.is_count and not all(map(_is_balanced, cells)):
@@ -186,6 +187,15 @@ def _verdict(column: OtherColumn, groups: Groups, source: Source) -> str | None:
         return None
     restates_results = all(len({*zip(*each, strict=True)}) == len({*each[0]}) for each in groups)
     return None if restates_results or _p_value(groups) >= _LEVEL else "whose results differ"
+
+
+def _repeat_each_other(cells: list[str], results: Floats) -> bool:
+    """Return whether two groups have the same real-valued results, in the same order."""
+    by_cell = defaultdict(list)
+    for cell, result in zip(cells, results.tolist(), strict=True):
+        by_cell[cell].append(result)
+    telling = [tuple(each) for each in by_cell.values() if len(set(each)) >= _FEWEST_VALUES]
+    return len(set(telling)) < len(telling) and bool((results % 1).any())
 
 
 def _is_a_sweep(samples: list[list[str]]) -> bool:
@@ -293,8 +303,15 @@ def _content(sample: Sample) -> Floats:
 
 
 def _extends(name: str, original: str) -> bool:
-    """Return whether the name is the original's with more words, as a copy's is."""
-    words, original_words = (re.findall(r"[0-9]+|[^\W\d_]+", each) for each in (name, original))
-    remaining = iter(words)
-    is_numbered = any(map(str.isdecimal, re.findall(r"\w", original.rpartition("/")[2])))
-    return is_numbered and all(word in remaining for word in original_words)
+    """Return whether the name is the original's with more words, as a copy's is.
+
+    A number that is added must follow another, since "run (2)" beside "run" may be a second run.
+    """
+    words, wanted = (re.findall(r"[0-9]+|[^\W\d_]+", each) for each in (name, original))
+    is_marked = False
+    for before, word in pairwise(["", *words]):
+        if wanted and word == wanted[0]:
+            del wanted[0]
+        else:
+            is_marked |= before.isdecimal() or not word.isdecimal()
+    return is_marked and not wanted

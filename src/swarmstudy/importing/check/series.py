@@ -77,10 +77,11 @@ class Series:
         as_bound = max(np.mean(values <= lowest + slack), np.mean(values >= highest - slack))
         if _OPTIMUM.search(name) and (self.is_zero or as_bound >= MOST_ROWS):
             return True
+        if headings.names_another_measure(self.name) or not headings.names_a_total(self.name):
+            return False
         statistics = np.array([_statistics(peers) for peers in self.peers])
         matches = np.isclose(values[:, None], statistics, rtol=ROUNDING, atol=0).mean(axis=0)
-        is_a_statistic = matches.max() >= MOST_ROWS
-        return headings.names_a_total(self.name) and bool(is_a_statistic)
+        return bool(matches.max() >= MOST_ROWS)
 
 
 def _statistics(results: Floats) -> list[float]:

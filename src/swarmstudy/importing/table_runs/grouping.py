@@ -144,18 +144,18 @@ def _numbered(table: FileTable, layout: Layout, cells: list[ResultCell]) -> list
 def _repeated(table: FileTable, layout: Layout, run: Run) -> UnclearError:
     first, second = run[0].row, run[1].row
     message = f"this run is on line {first.line} too"
+    improves = only_improves(results_of(run), layout.may_rise(table))
+    if improves and np.unique(results_of(run)).size > _MOST_SETTINGS_IN_ORDER:
+        return table.unclear(f"{message}; its rows look like its progress", line=second.line)
     results = {column.position for column in layout.results}
     for index, (name, a, b) in enumerate(
         zip(table.header, first.cells, second.cells, strict=False)
     ):
-        is_a_setting = 2 * len(set(table.column(index))) <= len(table.rows) or len(table.rows) < 4
+        is_a_setting = len(set(table.column(index))) <= max(len(run), math.isqrt(len(table.rows)))
         if name and a != b and is_a_setting and not (index in results or headings.role_of(name)):
             message += f"; choose among them with such as `only: {{{name}: {a}}}`"
             choices = [{"only": {name: a}}, *table.source.keys.with_labels([name])]
             return table.unclear(message, *choices, line=second.line)
-    is_long = len(run) > _MOST_SETTINGS_IN_ORDER
-    if is_long and only_improves(results_of(run), layout.may_rise(table)):
-        message += "; its rows look like its progress"
     return table.unclear(message, line=second.line)
 
 

@@ -146,11 +146,12 @@ def grouped(figures: list[Figure], source: Source) -> list[dict[str, Figure]]:
     """Each summary's figures, by statistic."""
     summaries, clash = _by_labels(figures)
     titles = {figure.place.title for figure in figures}
-    if len(titles) > 1 and (clash or any(map(source.is_an_algorithm, titles))):
+    # In one block, a heading may only sound like a problem, as "Mean (Penalized)" does.
+    has_stray_problem = len({bool(figure.problem) for figure in figures}) > 1
+    if len(titles) > 1 and (clash or has_stray_problem or any(map(source.is_an_algorithm, titles))):
         # The titles of the blocks may name what the rows and columns do not.
         lacking = [r for r in ("algorithm", "problem") if not any(getattr(f, r) for f in figures)]
-        if clash and not all(figure.problem for figure in figures):
-            lacking.append("problem")  # a few headings only sound like one, as "Penalized" does
+        lacking += ["problem"] if has_stray_problem else []
         if any(map(source.is_a_problem, titles)) and "algorithm" in lacking:
             lacking.remove("algorithm")
         if lacking:

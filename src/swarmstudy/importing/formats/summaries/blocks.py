@@ -61,6 +61,8 @@ def blocks_in(cells: Cells, source: Source) -> list[Block]:
             if not current.rows:
                 blocks.append(current)
             current.rows.append(row)
+        elif current.rows and _has_only_missing_figures(filled):
+            current.rows.append(row)
         elif not any(map(str.isalnum, "".join(filled))):  # a test's marks, or a rule
             continue
         elif _names_the_rows(row, current):
@@ -80,6 +82,12 @@ def blocks_in(cells: Cells, source: Source) -> list[Block]:
     if left_out:
         source.leave_out(left_out, f"text is left out on line {few(map(str, sorted(left_out)))}")
     return [_padded(block, source) for block in blocks]
+
+
+def _has_only_missing_figures(filled: list[str]) -> bool:
+    """Return whether the row is like "Std NA NA"."""
+    labels = [text for text in filled if not is_blank(text)]
+    return 0 < len(labels) < len(filled) and label_in(labels[-1]).statistic is not None
 
 
 def _names_the_rows(row: FileRow, block: Block) -> bool:
