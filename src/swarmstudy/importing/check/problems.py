@@ -36,14 +36,17 @@ def check_columns_are_problems(reading: Reading) -> None:
     for name in (name for name in by_name if not source.is_a_problem(name)):
         results = np.concatenate([sample.results for sample in by_name[name]])
         is_constant = results.size > 2 and results[0] != 0 and np.ptp(results) == 0
-        is_odd = (name in whole and len(whole) < len(by_name)) or headings.hints_at_results(name)
-        if is_constant or is_a_factor(by_name[name]) or (is_odd and not is_confirmed):
+        is_odd = name in whole and len(whole) < len(by_name) and not is_confirmed
+        is_a_measure = headings.hints_at_results(name) and not source.keys.columns
+        if is_constant or is_a_factor(by_name[name]) or is_odd or is_a_measure:
             suspects.append(name)
     if suspects:
         others = [name for name in by_name if name not in suspects]
         # Beside a setting that varies, unfamiliar headings are hardly problems.
         are_problems = len(others) > 1 and not any(map(is_a_factor, by_name.values()))
         choices = [others, list(by_name)] if are_problems and is_confirmed else []
+        # If the columns are measures, one of them has the results.
+        choices[:0] = [[name] for name in filter(headings.hints_at_results, suspects)]
         reason = f"column {shown(suspects[0])} looks like a setting or a measure, not a problem"
         raise UnclearError(source.error(reason), *({"only": {"problem": c}} for c in choices))
 
