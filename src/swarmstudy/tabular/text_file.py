@@ -43,10 +43,11 @@ def cells_of(file: TableFile, lines: list[str], headings: Sequence[str] = ()) ->
             lines = ["", *lines[1:]]
         # NumPy writes its header as a comment.
         lines = [re.sub(r"^[#%] +(?=[^\W\d])", "", line) for line in lines]
+        is_markdown = any("|" in line and _RULE.fullmatch(line) for line in lines)
         lines = ["" if _RULE.fullmatch(line) else line for line in lines]
-        if _are_aligned(_first_rows(lines)):
+        if not is_markdown and _are_aligned(_first_rows(lines)):
             lines = [_GAP.sub("\t", line.strip()) for line in lines]
-        separator = _separator(_first_rows(lines))
+        separator = "|" if is_markdown else _separator(_first_rows(lines))
     if separator == _SPACES:
         lines = [line.strip().replace("\t", " ") for line in lines]
         lines = [

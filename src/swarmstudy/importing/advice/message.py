@@ -17,8 +17,8 @@ _MOST_SHOWN, _MOST_TRIED = 3, 24
 _IF_SORTED = "but only if you sorted them from worst to best"
 _PLAIN = re.compile(r"(?!null$)[a-z0-9][\w./-]*", re.IGNORECASE | re.ASCII)
 
-Entry = Mapping[str, Any]  # as it is typed
-Reader = Callable[[Entry], list[Found]]  # raises StudyError if the entry does not work
+TypedEntry = Mapping[str, Any]  # as it is typed
+Reader = Callable[[TypedEntry], list[Found]]  # raises StudyError if the entry does not work
 
 
 def with_advice(error: UnclearError, label: str, entry: Mapping[str, Any], read: Reader) -> str:
@@ -47,8 +47,8 @@ def with_advice(error: UnclearError, label: str, entry: Mapping[str, Any], read:
 
 
 def _working_entries(
-    entry: Entry, additions: list[Addition], read: Reader
-) -> Iterator[tuple[str, Entry]]:
+    entry: TypedEntry, additions: list[Addition], read: Reader
+) -> Iterator[tuple[str, TypedEntry]]:
     """Yield what each entry gives that is read and passes the check, the likeliest first.
 
     If an entry is refused in its turn, the keys that its refusal proposes are added to it.
@@ -65,7 +65,7 @@ def _working_entries(
             pending += [_extended(candidate, each) for each in reversed(error.own_additions)]
 
 
-def _extended(entry: Entry, addition: Addition) -> Entry:
+def _extended(entry: TypedEntry, addition: Addition) -> TypedEntry:
     # `columns` says what `runs` did.
     kept = {key: entry[key] for key in entry if key != "runs" or "columns" not in addition}
     extended = kept | dict(addition)
@@ -74,13 +74,13 @@ def _extended(entry: Entry, addition: Addition) -> Entry:
     return extended
 
 
-def _outcomes(entry: Entry, read: Reader) -> list[tuple[str, Entry]]:
+def _outcomes(entry: TypedEntry, read: Reader) -> list[tuple[str, TypedEntry]]:
     """Return the entry if it works. If it only lacks `holds`, return those with that which do."""
     rounds: list[list[dict[str, str]]] = [[{}]]  # of keys to add: first none
     if "holds" not in entry:
         rounds.append([{"holds": "errors"}, {"holds": "values"}])
     for choices in rounds:
-        found: list[tuple[str, Entry]] = []
+        found: list[tuple[str, TypedEntry]] = []
         for choice in choices:
             try:
                 contestants = read({**entry, **choice})

@@ -284,7 +284,7 @@ def _role_of_counts(
     """Guess whether a column of whole numbers counts iterations, evaluations or runs."""
     counts, words = _numbers(table, index), headings.words_of(table.header[index])
     steps = np.diff(counts)
-    if not steps.any():
+    if not steps.any() or headings.hints_at_results(table.header[index]):
         return None
     of_evaluations = any(w.startswith(("eval", "call", "budget", "fe", "nf")) for w in words)
     later = [each for each in figures if each > index]

@@ -21,7 +21,7 @@ from swarmstudy.text.wording import few
 _ROWS_TO_JUDGE = 40
 _MOST_ROWS = 100_000
 _MISTYPED = re.compile(r"[-+]?[0-9]+[.,][0-9][^/]*")  # its row is one of figures, with a fault
-_BEFORE_TITLE = re.compile(r"^#* *((problem|function|algorithm|method) *: *)?", re.IGNORECASE)
+_MARKDOWN_TITLE = re.compile(r"^#+ *((problem|function|algorithm|method) *: *)?", re.IGNORECASE)
 _LONGEST_LABEL = 60  # a row that begins with more is a caption, whatever stands beside it
 
 
@@ -98,7 +98,7 @@ def _names_the_rows(row: FileRow, block: Block) -> bool:
 
 def _under(text: str, last: Block) -> Block:
     """The block that begins with this line of text."""
-    title = without_size(_BEFORE_TITLE.sub("", text))
+    title = without_size(_MARKDOWN_TITLE.sub("", text))
     captions = [text] if title and last.rows else [*last.captions, text]
     return Block(title or last.title, size_in(text) or last.dimensions, captions, last.headers)
 

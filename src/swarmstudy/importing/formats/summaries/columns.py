@@ -159,7 +159,9 @@ def _find_roles(
         if is_count and is_whole and not {"1", "2"} <= cells:  # "Runs" may number them too
             columns.count = index
             continue
-        if "run" in said and is_whole:
+        if is_whole and (
+            "run" in said or (len(cells) > 2 and all(map(headings.names_a_run, cells)))
+        ):
             raise NoSummariesError("a column numbers the runs")
         if not (cells and is_whole):
             continue
