@@ -192,7 +192,7 @@ def test_a_copied_folder_and_rows_pasted_twice(desk):
     message = desk.refusal({"A": {"results": "*/run{run}.csv"}})
     assert offers(message)[0] == {"results": "old/run{run}.csv"}
     twice = desk.write("t.csv", "error\n" + "1.5\n0.5\n2.5\n" * 2)
-    assert "line 5: from here on, the runs repeat" in desk.refusal({"A": {"results": twice}})
+    assert "line 5: from here on, runs repeat" in desk.refusal({"A": {"results": twice}})
 
 
 def test_a_setting_that_differs_between_files(desk):
@@ -273,3 +273,51 @@ def test_headers_sections_and_side_notes(desk, text):
     found = imported(desk.study({"A": {"results": desk.write("t.txt", text)}}))
     assert list(found) == ["Ant", "Bee"]
     assert found["Bee"].samples["F2"].summary.figures == {"mean": 3.5, "sd": 0.75}
+
+
+def test_a_last_problem_of_the_same_size_is_no_mean(desk):
+    text = (
+        "Instance,ACO,GA\nWine,214.5,218.1\nZoo,223.4,227.8\nIris,208.2,213.5\nVote,214.9,219.3\n"
+    )
+    assert ("ACO", "Vote") in desk.read(desk.write("t.csv", text))
+
+
+def test_a_number_of_cities_is_no_contestant(desk):
+    text = "Instance,Cities,ACO,GA\neil51,51,433,443\nberlin52,52,7710,7776\nst70,70,690,702\n"
+    assert "'Cities'" in desk.refusal({"A": {"results": desk.write("t.csv", text)}})
+
+
+def test_a_cell_without_its_deviation_is_no_slip(desk):
+    text = "Function,PSO,Mine\nF1,0,0 ± NA\nF2,1.5±0.2,2.5±0.3\n"
+    assert deviations(desk, text)[0] == [None, 0.3]
+
+
+def test_a_factor_in_a_heading(desk):
+    name = desk.write("t.csv", "Function,GWO (×10^-3),PSO\nF1,4.75,2.25\n")
+    assert "found a factor" in desk.refusal({"A": {"results": name}})
+
+
+def test_evaluations_are_a_budget_unless_better_runs_stop_early(desk):
+    rows = runs_with("evaluations", [100, 9000], 5)
+    assert "'evaluations' sorts" in desk.refusal(
+        {"A": {"results": desk.write("t.csv", rows[:-6:] + rows[-5::2])}}
+    )
+    assert len(desk.read(desk.write("t.csv", runs_with("evaluations", [9000, 100], 5)))) == 2
+
+
+def test_a_setting_within_a_runs_name(desk):
+    for run in range(6):
+        desk.write(f"run{run}_pop10.csv", f"error\n{run * 5 % 6 + 10.5}\n")
+        desk.write(f"run{run}_pop90.csv", f"error\n{run * 5 % 6 + 0.5}\n")
+    message = desk.refusal({"A": {"results": "run{run}.csv"}})
+    assert {"results": "run{run}_pop10.csv"} in offers(message)
+
+
+def test_a_file_is_a_copy_only_as_a_whole(desk):
+    for run, (solved, other) in {"1": (0, 1.5), "1_b": (0, 2.5), "2": (0, 0.5)}.items():
+        desk.write(
+            f"run{run}.csv", f"fn,error\nF1,{solved}\nF2,{other}\nF3,{other + 4}\nF4,{other + 9}\n"
+        )
+    assert desk.read("run{run}.csv")["A", "F1"] == [0, 0, 0]
+    desk.write("run7.csv", (desk.folder / "run2.csv").read_text(encoding="utf-8"))
+    assert desk.read("run{run}.csv")["A", "F2"] == [1.5, 2.5, 0.5]

@@ -61,10 +61,36 @@ def test_an_unknown_command_never_changes_a_number(desk, cell):
     assert "\\" + cell[1:6] in desk.refusal({"A": {"results": desk.write("t.tex", text)}})
 
 
-def test_latex_that_pandas_writes_with_two_headers(desk):
+@pytest.mark.parametrize(
+    ("columns", "rows"),
+    [
+        (
+            "l*{2}{r@{e}l}",
+            r"F & \multicolumn{2}{c}{DE} & \multicolumn{2}{c}{GA} \\ F1 & 9.25 & -12 & 1 & -3",
+        ),
+        (
+            "lll",
+            r"F & \mbox{DE} & GA \\ \iffalse F0 & 1 & 2 \\ \fi F1 & 9.25e-12$^{a}$ & $10^{-3}$",
+        ),
+        (
+            "llll",
+            r"F & & DE & GA \\ & Mean & 9.25e-12 & 1.5 \\ \multirow{-2}{*}{F1} & Rank & 1 & 2",
+        ),
+    ],
+)
+def test_latex_whose_source_differs_from_its_print(desk, columns, rows):
+    text = rf"\begin{{tabular}}{{{columns}}} {rows} \end{{tabular}}"
+    assert figures(desk, text) == [{"mean": 9.25e-12}]
+
+
+@pytest.mark.parametrize("longtable", [False, True])
+def test_latex_that_pandas_writes_with_two_headers(desk, longtable):
     columns = pd.MultiIndex.from_product([["DE", "PSO"], ["Mean", "Std"]])
     table = pd.DataFrame([[1.5, 0.5, 2.5, 0.25], [3.5, 0.75, 4.5, 0.125]], ["F1", "F2"], columns)
-    assert figures(desk, table.to_latex()) == [{"mean": 1.5, "sd": 0.5}, {"mean": 3.5, "sd": 0.75}]
+    assert figures(desk, table.to_latex(longtable=longtable)) == [
+        {"mean": 1.5, "sd": 0.5},
+        {"mean": 3.5, "sd": 0.75},
+    ]
 
 
 def test_one_of_a_papers_tables_is_chosen_by_its_number(desk):
@@ -79,6 +105,17 @@ def test_one_of_a_papers_tables_is_chosen_by_its_number(desk):
     [
         json.dumps(RECORDS, indent=2),
         "\n".join(map(json.dumps, RECORDS)),
+        json.dumps({key: [record[key] for record in RECORDS] for key in RECORDS[0]}),
+        json.dumps(
+            [
+                {
+                    "config": {"algorithm": name, "function": "F1", "bounds": [-5, 5]},
+                    "best_error": min(results),
+                    "runs": [{"error": x, "best_position": [0.5, 0.25]} for x in results],
+                }
+                for (name, _), results in RUNS.items()
+            ]
+        ),
         json.dumps({"meta": {"runs": 2}, "records": RECORDS}),
         json.dumps({"F1": {name: results for (name, _), results in RUNS.items()}}),
         json.dumps(
@@ -106,9 +143,10 @@ def test_json(desk, text, encoding):
         ('[{"error": 1.5},\n{"error": 2.5,}]', "line 2: the JSON is not valid"),
         ('[{"error": 1.5}, {"error": "failed"}]', "record 2: column 'error'"),
         ('{"DE": [1.5], "DE": [2.5]}', "the key 'DE' twice"),
+        ('{"F1": {"GWO": [1.5], "PSO": [2.5], "NM": 0.5}}', "'NM' may be an algorithm"),
         ('{"a":' * 5000 + "1" + "}" * 5000, "nested too deeply"),
     ],
-    ids=["syntax", "text", "repeated key", "depth"],
+    ids=["syntax", "text", "repeated key", "other form", "depth"],
 )
 def test_faults_in_json(desk, text, message):
     assert message in desk.refusal({"A": {"results": desk.write("runs.json", text)}})

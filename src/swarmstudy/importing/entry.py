@@ -1,5 +1,6 @@
 """From an entry with `results` to the algorithms that its files have, with all their runs."""
 
+import re
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
@@ -27,6 +28,7 @@ from swarmstudy.text.labels import find_label, folded
 from swarmstudy.text.wording import comma_list, count
 
 UNNAMED = "problem"  # of a file that names none
+_RUN_NUMBER = re.compile(r"((?<![^\W_])|(?<=run)|(?<=seed))[0-9]+", re.IGNORECASE)
 _BY_RUN = ("evaluations", "iterations", "seconds", "optimum")
 
 
@@ -69,24 +71,22 @@ def read_entry(
 
 def _read_files(entry: Entry, whole: Source, output: Path) -> None:
     runs = 0
-    # Samples are put together only if a pattern's {run} sets their files apart.
-    parts: dict[tuple[object, ...], list[Sample]] = defaultdict(list)
+    files_of_runs: list[list[Sample]] = []  # those whose samples a pattern's {run} puts together
+    samples: list[Sample] = []
     for source in sources_of(whole):
         path, own = source.path.resolve(), output.resolve()
         if (path == own and path.is_dir()) or path.parent == own / "tables":
             raise source.error("this study writes there itself; give it another `output`")
-        for name, samples, files, run in _read(source):
+        for name, found, files, run in _read(source):
             entry.formats.append(name)
             entry.files += files
-            for sample in samples:
-                names = folded(sample.algorithm), folded(sample.problem), sample.dimensions
-                on_its_own = (len(parts),)
-                parts[names if run else on_its_own].append(_with_rest_of_name(sample, source))
-            runs += sum(sample.results.size for sample in samples)
+            if run and found:
+                files_of_runs.append([_with_rest_of_name(each, source, run) for each in found])
+            else:
+                samples += found
+            runs += sum(sample.results.size for sample in found)
             source.check_limit(runs)
-    samples = [pooled(pooling.without_copies(each, whole)) for each in parts.values()]
-    of_several_files = [s for s, each in zip(samples, parts.values(), strict=True) if len(each) > 1]
-    pooling.check_runs_belong_together(of_several_files, whole)
+    samples += _pooled_files(files_of_runs, whole)
     checked = [replace(sample, cells=(), other_columns={}) for sample in samples]
     entry.samples = cec_rules.completed(checked, whole)
     if message := _wrong_count(entry.samples, entry.keys):
@@ -97,11 +97,27 @@ def _read_files(entry: Entry, whole: Source, output: Path) -> None:
         cec_rules.check_order_in_names(entry.samples)
 
 
-def _with_rest_of_name(sample: Sample, source: Source) -> Sample:
-    """Return the sample, with what the pattern's stars stood for as one more column."""
-    if not (source.run and "*" in source.keys.results):
-        return sample
+def _pooled_files(files: list[list[Sample]], whole: Source) -> list[Sample]:
+    """Return one sample for each algorithm and problem, with the runs of all files but copies."""
+    copies = pooling.copies_among(files, whole)
+    parts: dict[tuple[str, str, int | None], list[Sample]] = defaultdict(list)
+    for sample in (
+        each for index, file in enumerate(files) if index not in copies for each in file
+    ):
+        parts[folded(sample.algorithm), folded(sample.problem), sample.dimensions].append(sample)
+    pooling.check_runs_belong_together([pooled(s) for s in parts.values() if len(s) > 1], whole)
+    return list(map(pooled, parts.values()))
+
+
+def _with_rest_of_name(sample: Sample, source: Source, run: str) -> Sample:
+    """Return the sample with one more column: the pattern that fits only its kind of file.
+
+    That has what the stars stood for, and any setting in the run's name, as in "3_pop50".
+    """
     pattern = patterns.with_stars_filled_in(source.keys.results, source.path)
+    narrower = _RUN_NUMBER.sub("{run}", run, count=1)
+    if "{run}" in narrower and re.search(r"[^\W\d_]{2}[0-9]", narrower):
+        pattern = pattern.replace("{run}", narrower)
     column = {OtherColumn("", 0, has_run_column=True): [pattern] * sample.results.size}
     return replace(sample, other_columns={**sample.other_columns, **column})
 

@@ -6,11 +6,10 @@ from dataclasses import replace
 
 from swarmstudy.importing import formats, headings, patterns
 from swarmstudy.importing.formats.summaries.labels import printed_in
-from swarmstudy.importing.problem_names import is_familiar_algorithm
+from swarmstudy.importing.json_table import read_json_table
 from swarmstudy.importing.source import Source
 from swarmstudy.tabular.array_files import read_matrix, read_npy, variables_in
 from swarmstudy.tabular.file import Cells
-from swarmstudy.tabular.json_file import LEVEL, read_json_table
 from swarmstudy.tabular.kinds import binary_kind_of, text_kind_of
 from swarmstudy.tabular.latex_file import read_latex_tables
 from swarmstudy.tabular.numbers import is_number
@@ -41,7 +40,7 @@ def tables_in(source: Source) -> Iterator[tuple[Cells, Source]]:
     elif kind == "numpy":
         yield read_npy(source), source
     elif kind == "json":
-        yield _json_table(source, text), replace(source, row_noun="record")
+        yield read_json_table(source, text), replace(source, row_noun="record")
     else:
         lines = text.split("\n")
         check_runs_in(lines, source)
@@ -62,26 +61,6 @@ def _latex_tables(source: Source, text: str) -> Iterator[tuple[Cells, Source]]:
     }
     for number, table in _chosen(source, "table", described, filled):
         yield tables[number], table
-
-
-def _json_table(source: Source, text: str) -> Cells:
-    """Return the records. A level of familiar names is headed as the problem or the algorithm."""
-    cells = read_json_table(source, text, _names_results)
-    if cells.omitted:
-        source.remark(f"these lists and objects are not used: {few(map(shown, cells.omitted))}")
-    header = cells.rows[0].cells if cells.rows else []
-    for index in (index for index, heading in enumerate(header) if heading.startswith(LEVEL)):
-        names = {row.cells[index] for row in cells.rows[1:]}
-        for role, is_one in ("problem", source.is_a_problem), ("algorithm", source.is_an_algorithm):
-            if any(map(is_one, names)) and role not in map(headings.role_of, header):
-                header[index] = role
-                break
-    return cells
-
-
-def _names_results(field: str) -> bool:
-    is_a_name = is_familiar_algorithm(field)  # such as DE/best/1
-    return not is_a_name and (headings.hints_at_results(field) or headings.names_a_summary(field))
 
 
 def _sheets(source: Source) -> Iterator[tuple[Cells, Source]]:

@@ -118,6 +118,11 @@ def names_another_measure(heading: str) -> bool:
     )
 
 
+def is_always_a_measure(word: str) -> bool:
+    """Return whether the word is one such as "time", which is part of no algorithm's name."""
+    return bare(word) in _MEASURES.split()
+
+
 def names_a_total(label: str) -> bool:
     """Whether a row with this label is about all problems, such as "Average" or "No. of best"."""
     words = words_of(label)

@@ -18,7 +18,6 @@ class Cells(NamedTuple):
     rows: list[FileRow]
     separator: str  # a tab for a sheet
     unsaved: tuple[str, ...] = ()  # the cells, such as "B3", whose formula has no saved result
-    omitted: tuple[str, ...] = ()  # the fields of a JSON file that are in no row
 
 
 @dataclass(frozen=True)

@@ -17,26 +17,35 @@ _TABLES = {
     **dict.fromkeys(("tabular*", "tabularx", "tabulary"), "{[{"),
 }
 _PRINT_LAST_ARGUMENT = {
-    **dict.fromkeys(("multicolumn",), "{{{"),
-    **dict.fromkeys(("multirow",), "[{[{[{"),
+    "multicolumn": "{{{",
+    "multirow": "[{[{[{",
     **dict.fromkeys(("textcolor", "colorbox", "rotatebox"), "[{{"),
-    **dict.fromkeys(("makecell", "thead", "shortstack", "num", "caption"), "*[{"),
+    **dict.fromkeys(("makecell", "thead", "shortstack", "num", "mbox", "caption"), "*[{"),
 }
 _PRINT_NOTHING = {
-    **dict.fromkeys(("cellcolor", "color", "cline", "hhline", "noalign", "label"), "[{"),
+    **dict.fromkeys(("cellcolor", "color", "cline", "hhline", "Xhline", "noalign", "label"), "[{"),
     **dict.fromkeys(("footnote", "tnote", "phantom", "hphantom", "textsuperscript"), "[{"),
     **dict.fromkeys(("cite", "citep", "citet", "hspace", "vspace", "cmidrule"), "*[{"),
-    **dict.fromkeys(("toprule", "midrule", "bottomrule", "addlinespace"), "["),
-    **dict.fromkeys(("rule", "specialrule"), "[{{"),
+    **dict.fromkeys(("toprule", "midrule", "bottomrule", "addlinespace", "bigstrut"), "["),
+    **dict.fromkeys(("extracolsep", "arrayrulecolor"), "[{"),
     "rowcolor": "[{[[",
+    "rule": "[{{",
+    "specialrule": "{{{",
 }
 _SWITCHES = re.compile(
     r"bf|it|em|rm|sc|tt|bfseries|itshape|boldmath|centering|tiny|small|(script|footnote|normal)size"
     r"|hline|hdashline|end(first)?head|end(last)?foot|displaystyle|left|right|!"
 )
 _SYMBOLS = {"textminus": "-", "\\": " ", "newline": " "}
-_TRIMMED_RULE = re.compile(r"(?<=\\cmidrule)\s*\([^()\n]*\)")  # pylatexenc knows no such arguments
-_POWER = re.compile(r"(?<=[0-9.])\s*[×·]\s*10\s*\^\s*([-+–]?[0-9]+)")
+# What pylatexenc would take for text: a rule's argument in round brackets, and lines that are
+# switched off. A long table's header for its later pages is skipped too.
+_SKIPPED = re.compile(
+    r"(?<=\\cmidrule)\s*\([^()\n]*\)|\\iffalse\b.*?\\fi\b|\\begin\{comment\}.*?\\end\{comment\}"
+    r"|(?<=\\endfirsthead)((?!\\end\{longtable).)*\\end(head|foot|lastfoot)\b",
+    re.DOTALL,
+)
+_POWER = re.compile(r"(?:(?<=[0-9.])\s*[×·]\s*|(?<![0-9.]))10\s*\^\s*([-+–]?[0-9]+)")
+_RAISED_MARK = re.compile(r"\^(?=[^\w\s](?![0-9]))|(?<=[0-9])\^[a-z]\b")  # a dagger, or a footnote
 _SUBSCRIPT = re.compile(r"^([-+]?[0-9][-+.0-9eE]*)\s*_\s*([0-9±][-+.0-9eE ]*)")
 
 
@@ -46,7 +55,8 @@ def read_latex_tables(file: TableFile, text: str) -> list[Cells]:
 
     if len(text) > limits.FILE_BYTES:
         raise file.error(f"the file is over the limit for LaTeX, of {limits.FILE_BYTES:,} bytes")
-    walker = latexwalker.LatexWalker(_TRIMMED_RULE.sub("", text), _parser_context())
+    text = _SKIPPED.sub(lambda skipped: " " + "\n" * skipped[0].count("\n"), text)
+    walker = latexwalker.LatexWalker(text, _parser_context())
     try:
         return [
             _cells(file, walker, table, caption)
@@ -92,16 +102,50 @@ def _tables(nodes: Sequence[Node], caption: str) -> Iterator[tuple[Node, str]]:
 def _cells(file: TableFile, walker: Any, table: Node, caption: str) -> Cells:
     first_line = walker.pos_to_lineno_colno(table.pos)[0]
     rows = [FileRow(first_line, [caption])] if caption else []
+    between = _printed_between_columns(_arguments(table)[-1:])
     for cells in _split(table.nodelist):
         texts: list[str] = []
         for nodes in cells:
             texts += [_cell_text(nodes), *[""] * (_span(file, nodes) - 1)]
+            above = rows[_first_row_above(nodes) :]
+            if _first_row_above(nodes) and above and len(above[0].cells) >= len(texts):
+                above[0].cells[len(texts) - 1], texts[-1] = texts[-1], ""
+        for index in reversed(range(1, min(len(texts), len(between)))):
+            if between[index]:
+                texts[index - 1 : index + 1] = [
+                    between[index].join(filter(None, texts[index - 1 : index + 1]))
+                ]
         if any(texts):
             start = cells[0][-1].pos + cells[0][-1].len if cells[0] else cells[1][0].pos
             line = walker.pos_to_lineno_colno(start)[0]
             # A line's number identifies its row, even if the source has several rows on one line.
             rows.append(FileRow(max(line, rows[-1].line + 1) if rows else line, texts))
     return Cells(rows, "\t")
+
+
+def _printed_between_columns(specification: Sequence[Node]) -> list[str]:
+    """Return what is printed before each column, as r@{.}l splits a number at its point."""
+    between, last = [""], ""
+    nodes = [each for node in specification for each in getattr(node, "nodelist", ())]
+    for index, node in enumerate(nodes):
+        if hasattr(node, "chars"):
+            letters = re.sub(r"\[.*?\]|\s", "", node.chars)
+            between += [""] * sum(map(str.isalpha, letters))
+            last = letters[-1:] or last
+            continue
+        if last in ("@", "!"):
+            between[-1] += _text([node]).strip()
+        elif last == "*" and (times := _text([node])).isdecimal() and len(times) < 4:
+            between += _printed_between_columns(nodes[index + 1 : index + 2])[1:] * int(times)
+        last = ""
+    return between
+
+
+def _first_row_above(nodes: Sequence[Node]) -> int:
+    """Return -1 for \\multirow{-2}, whose text belongs in the row before, and 0 for most cells."""
+    spanning = [node.nodeargd.argnlist[1:2] for node in nodes if _command(node) == "multirow"]
+    rows = _text(spanning[0]).strip() if spanning else ""
+    return int(rows) + 1 if re.fullmatch("-[0-9]{1,3}", rows) else 0
 
 
 def _split(nodes: Sequence[Node]) -> list[list[list[Node]]]:
@@ -128,9 +172,9 @@ def _span(file: TableFile, nodes: Sequence[Node]) -> int:
 
 def _cell_text(nodes: Sequence[Node]) -> str:
     """Return the text, with 1.5×10^-3 as 1.5e-3, and a number's subscript in brackets."""
-    text = _POWER.sub(r"e\1", " ".join(_text(nodes).split()))
-    text = re.sub(r"\^(?=[^\w\s](?![0-9]))", " ", text)  # a raised mark, such as a dagger
-    return _SUBSCRIPT.sub(r"\1 (\2)", text)
+    text = " ".join(_text(nodes).split())
+    text = _POWER.sub(lambda power: f"{'1' * power[0].startswith('10')}e{power[1]}", text)
+    return _SUBSCRIPT.sub(r"\1 (\2)", _RAISED_MARK.sub(" ", text)).strip()
 
 
 def _text(nodes: Sequence[Node]) -> str:

@@ -26,6 +26,7 @@ def check_table(samples: list[Sample], table: Cells, source: Source) -> list[Sam
     reading = Reading(samples, table, source)
     cells.check_numbers_are_used(reading)
     cells.check_trailing_minus(reading)
+    cells.check_no_scale_factor(reading)
     problems.check_columns_are_problems(reading)
     settings, totals = contestants.non_contestants(reading), problems.totals_among(reading)
     samples = [

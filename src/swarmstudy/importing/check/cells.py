@@ -7,10 +7,11 @@ from swarmstudy.importing import headings
 from swarmstudy.importing.check.reading import Column, Reading
 from swarmstudy.importing.ledger import CellAddress
 from swarmstudy.importing.table import UnclearError
+from swarmstudy.importing.table_runs.layout import FEASIBILITY
 from swarmstudy.text.wording import few, shown
 
-FEASIBILITY = {"violation", "feasible"}
 _TRAILING_MINUS = re.compile(r"[0-9.,]+([eE][-+]?[0-9]+)?[-−–]")
+_SCALE_FACTOR = re.compile(r"[×(]\s*[×x]?\s*(10\s*[\^⁻¹²³⁴⁵⁶⁷⁸⁹]|1[eE][-+−]?[0-9]+\s*\))")
 _OTHER_MARK = re.compile(r"[0-9)]\s*\(?[+=≈~∼]\)?$|[0-9)](\s+|\()[-−–]\)?$")
 
 
@@ -47,6 +48,14 @@ def check_trailing_minus(reading: Reading) -> None:
         "a minus sign before its number, or a space before a mark",
         sample.cells[0].line,
     )
+
+
+def check_no_scale_factor(reading: Reading) -> None:
+    """Refuse a name such as "F1 (×10^3)", whose factor belongs to the numbers."""
+    for name in {name for each in reading.samples for name in (each.algorithm, each.problem)}:
+        if _SCALE_FACTOR.search(name):
+            message = f"found a factor in {shown(name)}; write it into the numbers, as in 1.5e-3"
+            raise reading.source.error(message)
 
 
 def report_unused_columns(reading: Reading) -> None:

@@ -6,7 +6,7 @@ must agree with the numbers under it. Where the two disagree, the entry's `only`
 
 import re
 from collections import Counter, defaultdict
-from itertools import takewhile
+from itertools import islice, takewhile
 
 import numpy as np
 
@@ -49,16 +49,17 @@ def non_contestants(reading: Reading) -> list[str]:
     taken = list(dict.fromkeys(sample.algorithm for sample in reading.samples))
     measures = [name for name in taken if _is_measure_of_another(name, taken, source)]
     settings, doubtful = _unlike_results(reading, measures)
-    dropped = [
-        series.name
+    left_out = [
+        series
         for series in (*series_of_unused_columns(reading), *series_of_rows_left_out(reading))
         if series.name not in taken and _may_be_results(series)
     ]
+    dropped = [series.name for series in left_out]
     if source.chosen("algorithm"):  # the entry has decided
         doubtful, dropped = [], list(filter(source.is_chosen, dropped))
     in_doubt = list(dict.fromkeys(doubtful + dropped))
     certain = [name for name in taken if name not in (*measures, *settings, *in_doubt)]
-    likely = [name for name in in_doubt if name.isupper() or not headings.names_a_total(name)]
+    likely = doubtful + [s.name for s in left_out if s.name.isupper() and s.varies_like_results]
     choices = _only(certain + likely, certain, certain + in_doubt)
     if dropped:
         raise _may_be_algorithms(dropped, source, choices)
@@ -89,7 +90,10 @@ def _may_be_results(series: Series) -> bool:
     """Return False if the numbers are what the name says, or are unlike the results."""
     if series.agrees_with_name or (series.is_constant_or_whole and not series.is_zero):
         return False
-    is_acronym = series.name.isalpha() and series.name.isupper()  # as most optimisers' names are
+    # Most optimisers' names are acronyms, but TIME and NFE are none.
+    is_acronym = series.name.isalpha() and series.name.isupper()
+    if headings.is_always_a_measure(series.name):
+        is_acronym = series.name in OPTIMISERS_NAMED_LIKE_MEASURES
     return is_acronym or (series.varies_like_results and not series.is_zero)
 
 
@@ -114,7 +118,7 @@ def _check_heading_is_no_name(reading: Reading) -> None:
         return
     names = []
     for column in reading.unused_columns:
-        numbers = set(map(reading.number_text, column.addresses[:_ROWS_TO_JUDGE])) - {""}
+        numbers = set(map(reading.number_text, islice(column.addresses, _ROWS_TO_JUDGE))) - {""}
         if numbers and has_runs and source.is_an_algorithm(column.heading):
             raise _may_be_algorithms([column.heading], source, [])
         name = label_in(column.heading).name
@@ -157,8 +161,11 @@ def _check_names_are_no_runs(reading: Reading) -> None:
 def _is_measure_of_another(name: str, contestants: list[str], source: Source) -> bool:
     """Return whether the name is like rank_pso, beside a contestant pso."""
     measure, _, other = name.partition("_")
-    is_a_measure = headings.names_another_measure(f"{other} {measure}")
-    return other in contestants and is_a_measure and not source.is_chosen(name)
+    return (
+        other in contestants
+        and headings.is_always_a_measure(measure)
+        and not source.is_chosen(name)
+    )
 
 
 def _unlike_results(reading: Reading, ignored: list[str]) -> tuple[list[str], list[str]]:
@@ -179,7 +186,9 @@ def _unlike_results(reading: Reading, ignored: list[str]) -> tuple[list[str], li
         for name, samples in by_name.items()
         if not (source.is_chosen(name) or _has_deviations(samples))
         for series in series_of_contestant(reading, samples)
-        if series.is_constant_or_whole or is_a_factor(samples)
+        if series.is_constant_or_whole
+        or is_a_factor(samples)
+        or (series.is_a_size and name == next(iter(by_name)))
     }
     before_results = list(takewhile(suspects.__contains__, by_name))
     settings: list[str] = []

@@ -29,9 +29,9 @@ _MOST_GROUPS = 10  # of a column whose pattern is irregular
 _UNEVEN = 1.2  # the ratio of group sizes that a few lost runs may cause
 _FEWEST_VALUES = 3  # that two sets of runs, or two curves, do not share by chance
 _MOST_RUNS_SORTED = 19  # that pass without a doubt: people do sort them from best to worst
-_FEWEST_TO_AVERAGE = 5
+_FEWEST_BY_CHANCE = 5  # values that do not recur or average out by chance
 # How a run ended is a consequence of its result, and cannot be a reason to keep it apart.
-_OUTCOMES = {"stop", "reason", "status", "success", "solved", "converged", "exit", "termination"}
+_OUTCOMES = {"reason", "status", "success", "solved", "converged", "exit", "outcome", "message"}
 # Where and when it was made should not matter, so only a clear difference counts.
 _CIRCUMSTANCES = {"machine", "host", "worker", "node", "core", "thread", "batch", "date", "day"}
 _SETTINGS = {"budget", "limit", "pop", "popsize", "population", "swarm", "particles", "agents"}
@@ -81,6 +81,8 @@ def check_runs_belong_together(samples: list[Sample], source: Source) -> None:
         # Of two columns that say the same, such as elapsed_budget and budget, show the plainer.
         column, names, message = min(splitting, key=lambda each: len(each[0].heading) or 99)
         choices = _choices(column, names, [each[0] for each in splitting], samples, source)
+        if column.number and not _BUDGET.search(column.heading):
+            message += ". If it only tells how a run ended, add `runs: rows`"
         raise UnclearError(source.error(message), *choices)
 
 
@@ -117,18 +119,34 @@ def check_runs_are_no_progress(reading: Reading) -> None:
 
 
 def check_runs_are_there_once(reading: Reading) -> None:
-    """Refuse a sample whose second half repeats its first, as after pasting its rows twice."""
+    """Refuse runs without numbers that repeat each other, as after pasting rows twice."""
+    if any(column.role == "run" for column in reading.columns):
+        return
     for sample in reading.samples:
-        first, second = np.array_split(sample.results, 2)
-        if np.array_equal(first, second) and np.unique(first).size >= _FEWEST_VALUES:
-            message = "from here on, the runs repeat those before them; delete the copy"
-            raise reading.source.error(message, sample.cells[len(sample.cells) // 2].line)
+        if (start := _start_of_repeat(list(map(str, sample.results)))) is not None:
+            message = "from here on, runs repeat those before them; delete the copies"
+            raise reading.source.error(
+                message, sample.cells[min(start, len(sample.cells) - 1)].line
+            )
+
+
+def _start_of_repeat(results: list[str]) -> int | None:
+    """Return where the first result recurs, if results recur more regularly than ties do."""
+    times = Counter(results)
+    if len(times) < _FEWEST_VALUES or times[results[0]] == 1:
+        return None
+    start = results.index(results[0], 1)
+    first, following = results[:start], results[start : 2 * start]
+    is_long = len(set(first)) >= _FEWEST_BY_CHANCE
+    is_block = first == following and (is_long or len(results) == 2 * start)
+    is_uniform = len(times) >= _FEWEST_BY_CHANCE and len(set(times.values())) == 1
+    return start if is_block or is_uniform else None
 
 
 def check_no_run_is_a_mean(reading: Reading) -> None:
     """Refuse runs among the last of which is the mean of those before, whatever its label."""
     samples = [
-        each for each in reading.samples if np.unique(each.results).size >= _FEWEST_TO_AVERAGE
+        each for each in reading.samples if np.unique(each.results).size >= _FEWEST_BY_CHANCE
     ]
     # The fewer the samples, the likelier is a match by chance.
     tolerance = 0.02 if len(samples) > 2 else 1e-4
@@ -141,7 +159,7 @@ def check_no_run_is_a_mean(reading: Reading) -> None:
 
 def _is_mean_of_earlier(results: Floats, place: int, tolerance: float) -> bool:
     earlier = results[:place]
-    if earlier.size < _FEWEST_TO_AVERAGE or not (results % 1).any():
+    if earlier.size < _FEWEST_BY_CHANCE or not (results % 1).any():
         return False
     with np.errstate(all="ignore"):
         typical_distance = np.median(np.abs(earlier - np.median(earlier)))
@@ -164,7 +182,7 @@ def _verdict(column: OtherColumn, groups: Groups, source: Source) -> str | None:
         return "which have the same results, as copies would"
     if source.are_familiar(names):
         return "which seem to be algorithms or problems"
-    if column.is_count and not all(map(_is_balanced, cells)):
+    if column.is_count and not (all(map(_recur, cells)) and _more_is_no_worse(groups, source)):
         return None
     if is_designed(cells) and not words & _CIRCUMSTANCES:
         if _p_value(groups) < _LEVEL_IF_DESIGNED:
@@ -181,12 +199,35 @@ def _verdict(column: OtherColumn, groups: Groups, source: Source) -> str | None:
             return "each with one result"
     is_measured = headings.names_another_measure(column.heading) and not words & {*_SETTINGS, "max"}
     are_truths = all(isinstance(as_truth(name), bool) or name in ("0", "1") for name in names)
-    if is_measured or are_truths or headings.hints_at_results(column.heading):
+    if (
+        (is_measured and not column.is_count)
+        or are_truths
+        or headings.hints_at_results(column.heading)
+    ):
         return None
     if len(names) > _MOST_GROUPS or any(2 * len(set(each)) > len(each) for each in cells):
         return None
     restates_results = all(len({*zip(*each, strict=True)}) == len({*each[0]}) for each in groups)
-    return None if restates_results or _p_value(groups) >= _LEVEL else "whose results differ"
+    if restates_results or _p_value(groups) >= _LEVEL:
+        return None
+    # An outcome, such as the number of restarts, has other frequencies in each sample.
+    is_planned = len(cells) > 1 and all(Counter(each) == Counter(cells[0]) for each in cells)
+    is_a_setting = is_planned or column.is_count or words & (_SETTINGS | _CIRCUMSTANCES)
+    return "whose results differ" if is_a_setting else "doubtful"
+
+
+def _recur(cells: list[str]) -> bool:
+    return min(Counter(cells).values()) > 1
+
+
+def _more_is_no_worse(groups: Groups, source: Source) -> bool:
+    """Return False if the runs with the lowest count are the best, as those that stop early are."""
+    for cells, results in groups:
+        losses = -results if source.may_maximise else results
+        is_lowest = np.array(cells) == in_counting_order(cells)[0]
+        if np.median(losses[is_lowest]) >= np.median(losses[~is_lowest]):
+            return True
+    return False
 
 
 def _repeat_each_other(cells: list[str], results: Floats) -> bool:
@@ -271,33 +312,42 @@ def _choices(
         yield from apart[:1] + chosen
 
 
-def without_copies(samples: list[Sample], source: Source) -> list[Sample]:
-    """Return the samples, which are from the files of one contestant, without copied files.
+def copies_among(files: list[list[Sample]], source: Source) -> set[int]:
+    """Return the indexes of the files that are copies, given each file's samples.
 
-    Two runs may well end with the same result. So a file with one number is a copy only if its
-    name says so too, as "run1 (1)" does beside "run1".
+    Two runs may well end alike. So a file is a copy only if it shares several numbers with another
+    that no third has, or if its name says so too, as "run1 (1)" does beside "run1".
     """
-    originals: dict[bytes, list[Sample]] = {}
-    contents = [_content(sample) for sample in samples]
-    is_deterministic = len({each.tobytes() for each in contents}) == 1
-    copies = []
-    for sample, numbers in sorted(
-        zip(samples, contents, strict=True), key=lambda p: len(p[0].file)
-    ):
-        same = originals.setdefault(numbers.tobytes(), [])
-        is_telling = np.unique(numbers).size >= _FEWEST_VALUES
-        is_telling &= sample.results.size > 1 or not is_deterministic
-        if same and (is_telling or any(_extends(sample.file, each.file) for each in same)):
-            copies.append(sample)
-        else:
-            same.append(sample)
+    by_content: dict[tuple[tuple[Hashable, ...], bytes], list[int]] = defaultdict(list)
+    numbers = [np.concatenate(list(map(_numbers_of, samples))) for samples in files]
+    for index in sorted(range(len(files)), key=lambda index: len(files[index][0].file)):
+        labels: tuple[Hashable, ...] = tuple(
+            (each.algorithm, each.problem, each.dimensions) for each in files[index]
+        )
+        by_content[labels, numbers[index].tobytes()].append(index)
+    versions = Counter(labels for labels, _ in by_content)
+    copies: set[int] = set()
+    for (labels, _), same in (item for item in by_content.items() if len(item[1]) > 1):
+        others = [
+            numbers[each[0]]
+            for key, each in by_content.items()
+            if key[0] == labels and each is not same
+        ]
+        unshared = np.setdiff1d(numbers[same[0]], np.concatenate([[], *others]))
+        # If all files are alike and have one run, the algorithm may be deterministic.
+        may_differ = versions[labels] > 1 or files[same[0]][0].results.size > 1
+        for place, index in enumerate(same[1:], 1):
+            originals = (files[earlier][0].file for earlier in same[:place])
+            is_named_so = any(_extends(files[index][0].file, name) for name in originals)
+            if is_named_so or (may_differ and unshared.size >= _FEWEST_VALUES):
+                copies.add(index)
     if copies:
-        names = few(sample.file for sample in copies)
+        names = few(files[index][0].file for index in sorted(copies))
         source.doubt(f"these files only repeat others, and are left out as copies: {names}")
-    return [sample for sample in samples if sample not in copies]
+    return copies
 
 
-def _content(sample: Sample) -> Floats:
+def _numbers_of(sample: Sample) -> Floats:
     progress = [] if sample.curves is None else [sample.curves]
     return np.concatenate([each.ravel() for each in (sample.results, *progress, *sample.traces)])
 

@@ -7,13 +7,14 @@ import numpy as np
 from swarmstudy.importing import headings
 from swarmstudy.importing.check.pooling import is_a_factor
 from swarmstudy.importing.check.reading import Reading
-from swarmstudy.importing.check.series import MOST_ROWS, ROUNDING
+from swarmstudy.importing.check.series import MOST_ROWS
 from swarmstudy.importing.sample import Sample
 from swarmstudy.importing.table import UnclearError
 from swarmstudy.tabular.numbers import is_written_whole
 from swarmstudy.text.wording import shown
 
 _FEWEST_SUMMED = 3
+_LONGEST_SETTING = 4  # characters, as in 0.95. A longer constant is an optimum that all runs found.
 
 
 def check_columns_are_problems(reading: Reading) -> None:
@@ -35,7 +36,8 @@ def check_columns_are_problems(reading: Reading) -> None:
     suspects = []
     for name in (name for name in by_name if not source.is_a_problem(name)):
         results = np.concatenate([sample.results for sample in by_name[name]])
-        is_constant = results.size > 2 and results[0] != 0 and np.ptp(results) == 0
+        is_short = name in whole or len(f"{results[0]:g}") <= _LONGEST_SETTING
+        is_constant = results.size > 2 and results[0] > 0 and np.ptp(results) == 0 and is_short
         is_odd = name in whole and len(whole) < len(by_name) and not is_confirmed
         is_a_measure = headings.hints_at_results(name) and not source.keys.columns
         if is_constant or is_a_factor(by_name[name]) or is_odd or is_a_measure:
@@ -54,20 +56,28 @@ def check_columns_are_problems(reading: Reading) -> None:
 def totals_among(reading: Reading) -> list[str]:
     """Return the last problem's name if its numbers are the sums or means of the others'."""
     source, last = reading.source, reading.samples[-1].problem
-    if source.is_a_problem(last) or last.isdecimal() or last in source.chosen("problem"):
+    if source.is_a_problem(last) or any(map(str.isdigit, last)) or last in source.chosen("problem"):
         return []
     columns: dict[tuple[str, int | None], list[Sample]] = defaultdict(list)
     for sample in (sample for sample in reading.samples if sample.results.size == 1):
         columns[sample.algorithm, sample.dimensions].append(sample)
-    matches = []
-    for *others, total in columns.values():
-        if total.problem == last and len(others) >= _FEWEST_SUMMED and total.results[0]:
-            added = sum(float(sample.results[0]) for sample in others)
-            totals = [added, added / len(others)]
-            # The fewer the contestants, the likelier is a match by chance.
-            tolerance = ROUNDING if len(columns) > 2 else ROUNDING / 20
-            matches.append(np.isclose(total.results[0], totals, rtol=tolerance, atol=0))
+    matches = [
+        _matches_total(total, others)
+        for *others, total in columns.values()
+        if total.problem == last and len(others) >= _FEWEST_SUMMED and total.results[0]
+    ]
     if not matches or np.sum(matches, axis=0).max() < MOST_ROWS * len(columns):
         return []
     source.remark(f"{shown(last)} is left out, as the sum or mean of the other problems")
     return [last]
+
+
+def _matches_total(total: Sample, others: list[Sample]) -> tuple[bool, bool]:
+    """Return whether the number is the others' sum, and whether their mean, but for rounding."""
+    results = np.concatenate([sample.results for sample in others])
+    value = float(total.results[0])
+    slack = sum(s.rounding.likely.half_step(s.results[0]) for s in (total, *others))
+    slack += 1e-9 * abs(value)
+    # Problems of one size have similar results, so a mean must also be close for their spread.
+    slack_of_mean = min(2 * slack / results.size, 0.02 * np.ptp(results))
+    return abs(value - results.sum()) <= slack, abs(value - results.mean()) <= slack_of_mean

@@ -24,8 +24,8 @@ class Column(NamedTuple):
     lines: list[int]
 
     @property
-    def addresses(self) -> list[CellAddress]:
-        return [CellAddress(line, self.number) for line in self.lines]
+    def addresses(self) -> Iterator[CellAddress]:
+        return (CellAddress(line, self.number) for line in self.lines)
 
 
 class Reading:

@@ -16,7 +16,7 @@ from swarmstudy.importing.sample import Sample
 from swarmstudy.study.runs import Floats
 from swarmstudy.tabular.numbers import is_written_whole
 
-ROUNDING = 0.02  # the relative difference that a printed statistic may have from ours
+_ROUNDING = 0.02  # the relative difference that a printed statistic may have from ours
 MOST_ROWS = 0.8  # the share of rows in which a rule must hold, since tables have slips
 _MOST_CELLS, _MOST_PEERS = 100, 20  # that are compared, spread evenly over a larger table
 _NEAR = 10  # the factor within which two results are of one size
@@ -50,6 +50,13 @@ class Series:
         return is_constant or self.is_whole
 
     @property
+    def is_a_size(self) -> bool:
+        """Return whether it is whole and far below whole results, like a number of cities."""
+        lowest = np.array([peers.min() for peers in self.peers])
+        is_far_below = ((self.values > 0) & (2 * self.values < lowest)).all()
+        return self.is_whole and self.peers_are_whole and bool(is_far_below)
+
+    @property
     def varies_like_results(self) -> bool:
         """Return whether it is mostly near some result, or rises and falls with them."""
         near = [
@@ -73,14 +80,14 @@ class Series:
         if "rank" in name and ((values >= 1) & (values <= max(map(len, self.peers)) + 1)).all():
             return True
         lowest, highest = np.array([(peers.min(), peers.max()) for peers in self.peers]).T
-        slack = ROUNDING * np.abs(values)
+        slack = _ROUNDING * np.abs(values)
         as_bound = max(np.mean(values <= lowest + slack), np.mean(values >= highest - slack))
         if _OPTIMUM.search(name) and (self.is_zero or as_bound >= MOST_ROWS):
             return True
         if headings.names_another_measure(self.name) or not headings.names_a_total(self.name):
             return False
         statistics = np.array([_statistics(peers) for peers in self.peers])
-        matches = np.isclose(values[:, None], statistics, rtol=ROUNDING, atol=0).mean(axis=0)
+        matches = np.isclose(values[:, None], statistics, rtol=_ROUNDING, atol=0).mean(axis=0)
         return bool(matches.max() >= MOST_ROWS)
 
 

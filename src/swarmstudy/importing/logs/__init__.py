@@ -16,7 +16,7 @@ from pathlib import Path
 import numpy as np
 
 from swarmstudy.functions.cec.competition import SOLVED_ERROR
-from swarmstudy.importing.check.pooling import without_copies
+from swarmstudy.importing.check.pooling import copies_among
 from swarmstudy.importing.logs.bundle import Bundle, bundle_of
 from swarmstudy.importing.logs.index import Listing, bbob_suite_of, listings_in
 from swarmstudy.importing.progress import only_improves
@@ -143,8 +143,9 @@ def read(source: Source) -> tuple[str, list[Sample], list[Path]] | None:
 def _without_copied_files(
     source: Source, files: list[tuple[Listing, Log]]
 ) -> list[tuple[Listing, Log]]:
-    samples = {replace(_sample(source, [file]), file=file[0].path): file for file in files}
-    return [samples[sample] for sample in without_copies(list(samples), source)]
+    samples = [[replace(_sample(source, [file]), file=file[0].path)] for file in files]
+    copies = copies_among(samples, source)
+    return [file for index, file in enumerate(files) if index not in copies]
 
 
 def _listings(bundle: Bundle, source: Source) -> Iterator[Listing]:

@@ -143,7 +143,7 @@ def _numbered(table: FileTable, layout: Layout, cells: list[ResultCell]) -> list
 
 def _repeated(table: FileTable, layout: Layout, run: Run) -> UnclearError:
     first, second = run[0].row, run[1].row
-    message = f"this run is on line {first.line} too"
+    message = f"this run is on {table.source.row_noun} {first.line} too"
     improves = only_improves(results_of(run), layout.may_rise(table))
     if improves and np.unique(results_of(run)).size > _MOST_SETTINGS_IN_ORDER:
         return table.unclear(f"{message}; its rows look like its progress", line=second.line)

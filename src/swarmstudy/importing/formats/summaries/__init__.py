@@ -47,6 +47,8 @@ def read_cells(cells: Cells, source: Source) -> list[Sample] | None:
             raise UnclearError(source.error(reason)) from None
         return None
     missing = [{name for name, f in each.items() if not f.text} for each in summaries]
+    if any("sd" in each and each["sd"].place is each["mean"].place for each in summaries):
+        missing = [names | {"sd"} for names in missing]  # a cell with one number is no slip
     summaries = [{name: f for name, f in each.items() if f.text} for each in summaries]
     mark = decimal_mark_of((f.text for each in summaries for f in each.values()), cells.separator)
     columns: dict[str, list[str]] = defaultdict(list)

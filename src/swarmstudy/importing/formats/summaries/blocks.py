@@ -20,7 +20,7 @@ from swarmstudy.text.wording import few
 
 _ROWS_TO_JUDGE = 40
 _MOST_ROWS = 100_000
-_MISTYPED = re.compile(r"[-+]?[0-9]+[.,][0-9][^/]*")  # its row is one of figures, with a fault
+_MISTYPED = re.compile(r"[-+]?[0-9]+([.,][0-9]| ?±)[^/]*")  # a figure with a fault
 _MARKDOWN_TITLE = re.compile(r"^#+ *((problem|function|algorithm|method) *: *)?", re.IGNORECASE)
 _LONGEST_LABEL = 60  # a row that begins with more is a caption, whatever stands beside it
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from swarmstudy.importing import headings
 from swarmstudy.importing.sample import Holds
 from swarmstudy.system.errors import SwarmstudyError
-from swarmstudy.tabular.numbers import is_number
+from swarmstudy.tabular.numbers import is_blank, is_number
 
 # "After 500 iterations" and "run 30 times" describe results, so no number may come first.
 _OTHER_MEASURE = re.compile(
@@ -72,6 +72,9 @@ def printed_in(cell: str) -> FigureCell | None:
     text = _POWER.sub(lambda m: f"e{m[1] or m[2]}", _MARKS.sub("", _raised_as_power(cell))).strip()
     if is_number(text):
         return FigureCell(text)
+    pair = _PAIR.fullmatch(text) or _BRACKETS.fullmatch(text)
+    if pair and is_number(pair[1]) and is_blank(pair[2]):  # as in "1.5 ± NA"
+        return FigureCell(pair[1])
     if (pair := _PAIR.fullmatch(text)) and is_number(pair[1]) and is_number(pair[2]):
         return FigureCell(pair[1], pair[2])
     if (pair := _BRACKETS.fullmatch(text)) and is_number(pair[2]) and is_number(pair[1] or "0"):
