@@ -238,7 +238,10 @@ def _spare_columns(table: FileTable, found: list[FigureColumn]) -> list[FigureCo
     if any(column.statistic == "mean" for column in found):
         spare = [column for column in found if column.statistic is None]
         has_runs = source.keys.runs or sum(map(is_bare, spare)) > 1
-        if spare and (has_runs or any(c.problem or _is_named(c, source) for c in spare)):
+        # "DE Range", beside "DE Mean", is one more statistic.
+        names = tuple(f"{column.algorithm} " for column in found if column.statistic == "mean")
+        others = [column for column in spare if not column.algorithm.startswith(names)]
+        if spare and (has_runs or any(_is_named(column, source) for column in others)):
             raise NoSummariesError("the means stand beside other results")
     else:
         spare = [column for column in found if is_bare(column) and not all(map(is_bare, found))]
