@@ -321,3 +321,13 @@ def test_a_file_is_a_copy_only_as_a_whole(desk):
     assert desk.read("run{run}.csv")["A", "F1"] == [0, 0, 0]
     desk.write("run7.csv", (desk.folder / "run2.csv").read_text(encoding="utf-8"))
     assert desk.read("run{run}.csv")["A", "F2"] == [1.5, 2.5, 0.5]
+
+
+def test_an_entrys_label_says_that_its_column_is_a_contestant(desk):
+    assert list(imported(desk.study({"Mine": means(desk, Mine=[0] * 5)}))) == ["Mine"]
+
+
+def test_a_measure_among_the_contestants(desk):
+    assert "'Accuracy'" in desk.refusal({"A": means(desk, Accuracy=SCALES)})
+    name = desk.write("t.csv", "run,F1,F2,FES\n1,1.5,2.5,3000\n2,0.5,3.5,2900\n")
+    assert "'FES' does not seem" in desk.refusal({"A": {"results": name}})

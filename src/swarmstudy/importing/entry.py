@@ -1,35 +1,29 @@
 """From an entry with `results` to the algorithms that its files have, with all their runs."""
 
-import re
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-import numpy as np
-
-from swarmstudy.importing import cec_rules, formats, logs, patterns, study_folder
+from swarmstudy.importing import cec_rules, formats, logs, study_folder
 from swarmstudy.importing.advice.proposals import unclear_folder, with_proposals
-from swarmstudy.importing.check import check_table, gaps, pooling
+from swarmstudy.importing.check import check_table, gaps
 from swarmstudy.importing.check.contestants import DroppedContestantError
 from swarmstudy.importing.files import tables_in
 from swarmstudy.importing.problem_names import problem_name
-from swarmstudy.importing.sample import SAMPLE_KEYS, OtherColumn, Sample
+from swarmstudy.importing.run_files import pooled_files, with_rest_of_name
+from swarmstudy.importing.sample import SAMPLE_KEYS, Sample
 from swarmstudy.importing.source import EntryKeys, Expected, Source
 from swarmstudy.importing.sources import sources_of
 from swarmstudy.importing.table import NoRowsChosenError, UnclearError
 from swarmstudy.storage.files import content_digest, digest
-from swarmstudy.study.runs import Floats
 from swarmstudy.tabular.file import Cells
-from swarmstudy.tabular.rounding import Places, Rounding
 from swarmstudy.text.faults import StudyError, unknown_name
 from swarmstudy.text.labels import find_label, folded
 from swarmstudy.text.wording import comma_list, count
 
 UNNAMED = "problem"  # of a file that names none
-_RUN_NUMBER = re.compile(r"((?<![^\W_])|(?<=run)|(?<=seed))[0-9]+", re.IGNORECASE)
-_BY_RUN = ("evaluations", "iterations", "seconds", "optimum")
 
 
 @dataclass
@@ -61,7 +55,13 @@ def read_entry(
     """Raises StudyError or OSError. `output` is the study's own folder, which is not to be read."""
     entry = Entry(label, keys)
     whole = Source(
-        directory, keys.results, keys, expected, remarks=entry.remarks, doubts=entry.doubts
+        directory,
+        keys.results,
+        keys,
+        expected,
+        label=label,
+        remarks=entry.remarks,
+        doubts=entry.doubts,
     )
     _read_files(entry, whole, output)
     wanted = _wanted(entry)
@@ -81,12 +81,12 @@ def _read_files(entry: Entry, whole: Source, output: Path) -> None:
             entry.formats.append(name)
             entry.files += files
             if run and found:
-                files_of_runs.append([_with_rest_of_name(each, source, run) for each in found])
+                files_of_runs.append([with_rest_of_name(each, source, run) for each in found])
             else:
                 samples += found
             runs += sum(sample.results.size for sample in found)
             source.check_limit(runs)
-    samples += _pooled_files(files_of_runs, whole)
+    samples += pooled_files(files_of_runs, whole)
     checked = [replace(sample, cells=(), other_columns={}) for sample in samples]
     entry.samples = cec_rules.completed(checked, whole)
     if message := _wrong_count(entry.samples, entry.keys):
@@ -95,31 +95,6 @@ def _read_files(entry: Entry, whole: Source, output: Path) -> None:
     entry.digest = digest(*map(content_digest, entry.files))
     if not (entry.keys.evaluations or entry.keys.evaluations_per_dimension):
         cec_rules.check_order_in_names(entry.samples)
-
-
-def _pooled_files(files: list[list[Sample]], whole: Source) -> list[Sample]:
-    """Return one sample for each algorithm and problem, with the runs of all files but copies."""
-    copies = pooling.copies_among(files, whole)
-    parts: dict[tuple[str, str, int | None], list[Sample]] = defaultdict(list)
-    for sample in (
-        each for index, file in enumerate(files) if index not in copies for each in file
-    ):
-        parts[folded(sample.algorithm), folded(sample.problem), sample.dimensions].append(sample)
-    pooling.check_runs_belong_together([pooled(s) for s in parts.values() if len(s) > 1], whole)
-    return list(map(pooled, parts.values()))
-
-
-def _with_rest_of_name(sample: Sample, source: Source, run: str) -> Sample:
-    """Return the sample with one more column: the pattern that fits only its kind of file.
-
-    That has what the stars stood for, and any setting in the run's name, as in "3_pop50".
-    """
-    pattern = patterns.with_stars_filled_in(source.keys.results, source.path)
-    narrower = _RUN_NUMBER.sub("{run}", run, count=1)
-    if "{run}" in narrower and re.search(r"[^\W\d_]{2}[0-9]", narrower):
-        pattern = pattern.replace("{run}", narrower)
-    column = {OtherColumn("", 0, has_run_column=True): [pattern] * sample.results.size}
-    return replace(sample, other_columns={**sample.other_columns, **column})
 
 
 class _Read(NamedTuple):
@@ -263,65 +238,3 @@ def kept_apart(contestants: list[Found], others: list[str]) -> list[Found]:
         else each
         for each in contestants
     ]
-
-
-def pooled(samples: list[Sample]) -> Sample:
-    first = samples[0]
-    if len(samples) == 1:
-        return first
-    for other in samples[1:]:
-        if other.summary or first.summary or other.holds != first.holds:
-            raise StudyError(f"{first.file} and {other.file} do not hold runs of one kind")
-    results = np.concatenate([sample.results for sample in samples])
-    joined: dict[str, Any] = {name: _joined(samples, name, np.nan) for name in _BY_RUN}
-    counts = {(sample.checkpoints, sample.curve_iterations) for sample in samples}
-    if len(counts) == 1 and all(sample.curves is not None for sample in samples):
-        joined["curves"] = np.concatenate([s.curves for s in samples if s.curves is not None])
-    else:
-        joined |= {"curves": None, "checkpoints": (), "curve_iterations": ()}
-    for name in ("traces", "points"):
-        parts = [getattr(sample, name) for sample in samples]
-        joined[name] = sum(parts, ()) if all(parts) else ()
-    shared = [key for key in first.other_columns if all(key in s.other_columns for s in samples)]
-    joined["other_columns"] = {
-        key: [cell for sample in samples for cell in sample.other_columns[key]] for key in shared
-    }
-    budgets = [sample.budget for sample in samples]
-    return replace(
-        first,
-        results=results,
-        cells=(),
-        seeds=tuple(range(1, results.size + 1)),
-        rounding=_shared_rounding(samples, results),
-        budget=max(filter(None, budgets)) if all(budgets) else None,
-        violation=_joined(samples, "violation", 0.0),
-        **joined,
-    )
-
-
-def _joined(samples: list[Sample], name: str, unknown: float) -> Any:
-    parts = [getattr(sample, name) for sample in samples]
-    if all(part is None for part in parts):
-        return None
-    sizes = (sample.results.size for sample in samples)
-    return np.concatenate(
-        [
-            np.full(size, unknown) if part is None else part
-            for part, size in zip(parts, sizes, strict=True)
-        ]
-    )
-
-
-def _shared_rounding(samples: list[Sample], results: Floats) -> Rounding:
-    """One program wrote them all, and the longest numbers show its rule."""
-    telling = [sample for sample in samples if _shows_its_rounding(sample)] or samples
-    some = results[:100].tolist()
-    return min(
-        (sample.rounding for sample in telling),
-        key=lambda rounding: sum(map(rounding.likely.half_step, some)),
-    )
-
-
-def _shows_its_rounding(sample: Sample) -> bool:
-    """A file with only such as 0 or NaN looks exact, however few digits its program writes."""
-    return sample.rounding.likely != Places() or bool((sample.results % 1 > 0).any())

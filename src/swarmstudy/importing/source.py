@@ -64,6 +64,7 @@ class Source(TableFile):
     dimensions: int | None = None
     run: str = ""  # if it has only some of the runs, and other files the rest
     sheet: str = ""
+    label: str = ""  # of the entry
     # Shared by all sources of an entry. A remark goes into the account of what was read, and a
     # doubt among the cautions. Each has the names of the files that it is about.
     remarks: dict[str, list[str]] = field(default_factory=dict)

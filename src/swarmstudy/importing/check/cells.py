@@ -61,7 +61,7 @@ def check_no_scale_factor(reading: Reading) -> None:
 def report_unused_columns(reading: Reading) -> None:
     """Name each unused column in the account of what was read, with the reason."""
     by_reason: dict[str, dict[str, None]] = defaultdict(dict)
-    has_feasibility = any(column.role in FEASIBILITY for column in reading.columns)
+    has_feasibility = any(map(reading.has_column_for, FEASIBILITY))
     for column in reading.unused_columns:
         name = shown(column.heading or column.number)
         by_reason[_reason(reading, column)][name] = None

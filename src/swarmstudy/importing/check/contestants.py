@@ -25,6 +25,7 @@ from swarmstudy.importing.sample import Sample
 from swarmstudy.importing.source import Source
 from swarmstudy.importing.table import Addition, UnclearError
 from swarmstudy.tabular.numbers import is_written_whole
+from swarmstudy.text.labels import find_label
 from swarmstudy.text.wording import few, shown
 
 _ROWS_TO_JUDGE = 200
@@ -55,18 +56,24 @@ def non_contestants(reading: Reading) -> list[str]:
         if series.name not in taken and _may_be_results(series)
     ]
     dropped = [series.name for series in left_out]
+    if not source.chosen("algorithm") and find_label(source.label, taken):
+        return []  # the entry takes that one alone
     if source.chosen("algorithm"):  # the entry has decided
         doubtful, dropped = [], list(filter(source.is_chosen, dropped))
+    elif reading.algorithm_columns:
+        doubtful += [
+            name for name in taken if _is_named_like_a_measure(name) and name not in settings
+        ]
     in_doubt = list(dict.fromkeys(doubtful + dropped))
     certain = [name for name in taken if name not in (*measures, *settings, *in_doubt)]
     likely = doubtful + [s.name for s in left_out if s.name.isupper() and s.varies_like_results]
-    choices = _only(certain + likely, certain, certain + in_doubt)
+    choices = _only(*(list(dict.fromkeys(certain + more)) for more in (likely, [], in_doubt)))
     if dropped:
         raise _may_be_algorithms(dropped, source, choices)
     if doubtful:
         reason = source.error(
-            f"{shown(doubtful[0])} is constant or has only whole numbers, unlike the other "
-            "results, so it may be a setting, a count or the optimum, and no algorithm"
+            f"{shown(doubtful[0])} is constant, has only whole numbers or is named like a measure. "
+            "So it may be a setting, a count or the optimum, and no algorithm"
         )
         raise UnclearError(reason, *choices)
     for name in settings if not source.chosen("algorithm") else ():
@@ -124,7 +131,7 @@ def _check_heading_is_no_name(reading: Reading) -> None:
         name = label_in(column.heading).name
         if _may_name_an_algorithm(name) and len(numbers) > 1:
             names += [] if all(map(is_written_whole, numbers)) else [name]
-    if not names or any(column.role == "algorithm" for column in reading.columns):
+    if not names or reading.has_column_for("algorithm"):
         return
     heading = next((each.heading for each in reading.columns if each.role == "result"), "")
     are_capitals = all(column.heading == column.heading.upper() for column in reading.columns)
@@ -156,6 +163,13 @@ def _check_names_are_no_runs(reading: Reading) -> None:
             "that numbers the runs, give it a column of its own"
         )
         raise UnclearError(reason)
+
+
+def _is_named_like_a_measure(name: str) -> bool:
+    """Return whether the name is like Accuracy or Num_Items."""
+    words = headings.words_of(name)
+    is_one_word = len(words) == 1 and not name.isupper() and name.isalpha()
+    return headings.hints_at_results(name) if is_one_word else words[:1] in (["num"], ["number"])
 
 
 def _is_measure_of_another(name: str, contestants: list[str], source: Source) -> bool:

@@ -74,7 +74,7 @@ class Reading:
     @cached_property
     def algorithm_columns(self) -> list[Column]:
         """Return the columns of results whose heading names their algorithm."""
-        if any(column.role == "algorithm" for column in self.columns):
+        if self.has_column_for("algorithm"):
             return []
         names = {sample.algorithm for sample in self.samples} - {"", self.source.algorithm}
         results = (column for column in self.columns if column.role == "result")
@@ -85,6 +85,9 @@ class Reading:
         """Return the columns of results whose heading is the name of their problem."""
         names = {sample.problem for sample in self.samples} - {""}
         return [each for each in self.columns if each.role == "result" and each.heading in names]
+
+    def has_column_for(self, role: str) -> bool:
+        return any(column.role == role for column in self.columns)
 
     def _columns_of(self, table: UsedTable) -> Iterator[Column]:
         lines = [n for n in table.lines if n in self.results or n not in self.ledger.left_out]

@@ -96,15 +96,22 @@ def _check_are_results(table: FileTable, columns: list[int], labels: list[str]) 
         if table.source.keys.runs and headings.iteration_of(label) is not None:
             continue  # some call their runs so; progress under such headings is EvoloPy's format
         is_name = table.source.is_a_problem(label) or (len(words) == 1 and len(label) == 1)
-        is_name = (
-            is_name or table.source.is_chosen(label) or label in OPTIMISERS_NAMED_LIKE_MEASURES
-        )
+        is_name = is_name or table.source.is_chosen(label) or _is_an_optimiser(table, label)
         if is_measure and not is_name and not headings.names_a_run(label):
             raise table.unclear(f"{shown(label)} does not seem to name a run, problem or algorithm")
     for index in columns:
         cells = [cell for cell in table.column(index) if not numbers.is_blank(cell)]
         if cells and not any(map(numbers.is_number, cells)):
             raise table.unclear(f"cannot tell what the text in column {table.shown(index)} is")
+
+
+def _is_an_optimiser(table: FileTable, label: str) -> bool:
+    """Return whether the label is RUN or FES, and heads real numbers among other algorithms'."""
+    if label not in OPTIMISERS_NAMED_LIKE_MEASURES or label not in table.header:
+        return False
+    has_problem = problem_column(table) is not None or bool(table.source.problem)
+    cells = table.column(table.header.index(label))
+    return has_problem and not all(map(numbers.is_written_whole, cells))
 
 
 def _direction(table: FileTable, across: list[str], down: list[str]) -> Direction:

@@ -16,7 +16,7 @@ from pathlib import Path
 import numpy as np
 
 from swarmstudy.functions.cec.competition import SOLVED_ERROR
-from swarmstudy.importing.check.pooling import copies_among
+from swarmstudy.importing.check.independence import copies_among
 from swarmstudy.importing.logs.bundle import Bundle, bundle_of
 from swarmstudy.importing.logs.index import Listing, bbob_suite_of, listings_in
 from swarmstudy.importing.progress import only_improves
