@@ -331,3 +331,11 @@ def test_a_measure_among_the_contestants(desk):
     assert "'Accuracy'" in desk.refusal({"A": means(desk, Accuracy=SCALES)})
     name = desk.write("t.csv", "run,F1,F2,FES\n1,1.5,2.5,3000\n2,0.5,3.5,2900\n")
     assert "'FES' does not seem" in desk.refusal({"A": {"results": name}})
+
+
+def test_ties_at_local_optima_are_taken_for_neither_copies_nor_means(desk):
+    rng = np.random.default_rng(0)
+    for function in range(1, 201):
+        size = rng.choice([8, 25, 30])
+        desk.write(f"f{function}.csv", [["error"], *([0.994959 * k] for k in rng.poisson(3, size))])
+    assert len(desk.read("f{function}.csv")) == 200

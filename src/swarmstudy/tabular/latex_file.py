@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 from functools import cache
+from itertools import zip_longest
 from typing import Any
 
 from swarmstudy.tabular.file import Cells, FileRow, TableFile
@@ -107,20 +108,29 @@ def _cells(file: TableFile, walker: Any, table: Node, caption: str) -> Cells:
         texts: list[str] = []
         for nodes in cells:
             texts += [_cell_text(nodes), *[""] * (_span(file, nodes) - 1)]
-            above = rows[_first_row_above(nodes) :]
-            if _first_row_above(nodes) and above and len(above[0].cells) >= len(texts):
-                above[0].cells[len(texts) - 1], texts[-1] = texts[-1], ""
-        for index in reversed(range(1, min(len(texts), len(between)))):
-            if between[index]:
-                texts[index - 1 : index + 1] = [
-                    between[index].join(filter(None, texts[index - 1 : index + 1]))
-                ]
+            if offset := _first_row_above(nodes):
+                _move_last_cell(texts, rows[offset:])
+        texts = _joined(texts, between)
         if any(texts):
             start = cells[0][-1].pos + cells[0][-1].len if cells[0] else cells[1][0].pos
             line = walker.pos_to_lineno_colno(start)[0]
             # A line's number identifies its row, even if the source has several rows on one line.
             rows.append(FileRow(max(line, rows[-1].line + 1) if rows else line, texts))
     return Cells(rows, "\t")
+
+
+def _move_last_cell(texts: list[str], rows: list[FileRow]) -> None:
+    """Move the last of the texts to the same column in the first of the rows."""
+    if rows and len(rows[0].cells) >= len(texts):
+        rows[0].cells[len(texts) - 1], texts[-1] = texts[-1], ""
+
+
+def _joined(texts: list[str], between: list[str]) -> list[str]:
+    """Return the texts, with those joined that have something printed between them."""
+    joined = texts[:1]
+    for text, separator in zip_longest(texts[1:], between[1 : len(texts)], fillvalue=""):
+        joined += [separator.join(filter(None, [joined.pop(), text])) if separator else text]
+    return joined
 
 
 def _printed_between_columns(specification: Sequence[Node]) -> list[str]:

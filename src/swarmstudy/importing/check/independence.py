@@ -56,37 +56,45 @@ def check_runs_are_no_progress(reading: Reading) -> None:
 
 def check_runs_are_there_once(reading: Reading) -> None:
     """Refuse runs without numbers that repeat each other, as after pasting rows twice."""
-    if reading.has_column_for("run"):
+    source = reading.source
+    if reading.has_column_for("run") or reading.has_column_for("progress"):
         return
-    for sample in reading.samples:
-        if (start := _start_of_repeat(list(map(str, sample.results)))) is not None:
-            message = "from here on, runs repeat those before them; delete the copies"
-            raise reading.source.error(
-                message, sample.cells[min(start, len(sample.cells) - 1)].line
+    varied = [s for s in reading.samples if np.unique(s.results).size >= FEWEST_TO_BE_A_COPY]
+    starts = {sample: _start_of_repeat(list(map(str, sample.results))) for sample in varied}
+    for sample, start in starts.items():
+        # A few local optima may recur regularly by chance in one sample, but hardly in all.
+        if start and (start >= 2 * _FEWEST_BY_CHANCE or all(starts.values())):
+            if source.keys.runs:
+                source.doubt("some runs repeat those before them; check that they are no copies")
+                return
+            message = (
+                "from here on, runs repeat those before them. Delete the copies, or add "
+                "`runs: rows` if they only tie"
             )
+            raise source.error(message, sample.cells[min(start, len(sample.cells) - 1)].line)
 
 
 def _start_of_repeat(results: list[str]) -> int | None:
-    """Return where the first result recurs, if results recur more regularly than ties do."""
+    """Return where the first result recurs, if the results recur as a block or row by row."""
     times = Counter(results)
-    if len(times) < FEWEST_TO_BE_A_COPY or times[results[0]] == 1:
+    if times[results[0]] == 1:
         return None
     start = results.index(results[0], 1)
     first, following = results[:start], results[start : 2 * start]
     is_long = len(set(first)) >= _FEWEST_BY_CHANCE
-    is_block = first == following and (is_long or len(results) == 2 * start)
-    is_uniform = len(times) >= _FEWEST_BY_CHANCE and len(set(times.values())) == 1
-    return start if is_block or is_uniform else None
+    is_block = first == following and (is_long or len(results) == 2 * start == 2 * len(times))
+    is_row_by_row = results == [result for result in times for _ in range(times[results[0]])]
+    return start if is_block or (is_row_by_row and len(times) >= _FEWEST_BY_CHANCE) else None
 
 
 def check_no_run_is_a_mean(reading: Reading) -> None:
     """Refuse runs among the last of which is the mean of those before, whatever its label."""
-    samples = [
-        each for each in reading.samples if np.unique(each.results).size >= _FEWEST_BY_CHANCE
-    ]
-    # The fewer the samples, the likelier is a match by chance.
-    tolerance = 0.02 if len(samples) > 2 else 1e-4
-    for place in range(-1, -MOST_STATISTICS, -1) if samples else ():
+    samples = [s for s in reading.samples if np.unique(s.results).size >= _FEWEST_BY_CHANCE]
+    if not samples or reading.has_column_for("progress"):
+        return
+    # An entry may have hundreds of files with one sample, so there a match must be nearly exact.
+    tolerance = 0.02 if len(samples) > 3 else 1e-7
+    for place in range(-1, -MOST_STATISTICS, -1):
         if all(_is_mean_of_earlier(sample.results, place, tolerance) for sample in samples):
             line, column = samples[0].cells[max(place, -len(samples[0].cells))]
             message = f"the number in column {column} is the mean of the runs before it"
@@ -95,7 +103,8 @@ def check_no_run_is_a_mean(reading: Reading) -> None:
 
 def _is_mean_of_earlier(results: Floats, place: int, tolerance: float) -> bool:
     earlier = results[:place]
-    if earlier.size < _FEWEST_BY_CHANCE or not (results % 1).any():
+    # Local optima are often evenly spaced, and then the mean of some is another.
+    if earlier.size < _FEWEST_BY_CHANCE or results[place] in earlier or not (results % 1).any():
         return False
     with np.errstate(all="ignore"):
         typical_distance = np.median(np.abs(earlier - np.median(earlier)))

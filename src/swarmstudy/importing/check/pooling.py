@@ -105,7 +105,7 @@ def _objection(column: OtherColumn, groups: Groups, source: Source) -> Objection
     words, cells = set(headings.words_of(column.heading)), [each for each, _ in groups]
     if words & _OUTCOMES or headings.names_notes(column.heading):
         return None
-    if any(_repeat_each_other(*group) for group in groups):
+    if _are_regular(cells) and any(_repeat_each_other(*group) for group in groups):
         return Objection.COPIES
     if source.are_familiar({name for each in cells for name in each}):
         return Objection.NAMES
@@ -174,6 +174,8 @@ def _is_a_sweep(groups: Groups, is_named: bool) -> bool:
         return False
     if is_named and all(map(is_written_whole, values)):
         return True
+    if all(map(str.isdecimal, values)) and np.ptp(list(map(int, values))) < len(values):
+        return False  # they count up, as runs do
     ranks = [np.unique(results, return_inverse=True)[1] for _, results in groups if np.ptp(results)]
     return (
         len(ranks) > 1
