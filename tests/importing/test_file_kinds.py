@@ -217,3 +217,10 @@ def test_the_limit_on_a_file_holds_within_an_archive(desk, monkeypatch, name):
     assert desk.read(name)
     monkeypatch.setattr(limits, "RESULTS_BYTES", 5000)
     assert "unpacked, the file is over the limit" in desk.refusal({"A": {"results": name}})
+
+
+def test_a_first_record_without_a_result_is_no_header(desk):
+    text = json.dumps([RECORDS[0] | {"error": None}, *RECORDS])
+    assert desk.read(desk.write("runs.json", text)) == RUNS
+    [notice] = desk.study({"A": {"results": "runs.json"}}).notices
+    assert "rows without a result are left out" in notice

@@ -25,6 +25,8 @@ def table_of(found: Cells, source: Source) -> FileTable:
         )
     usual = Counter(len(row.cells) for row in with_numbers).most_common(1)[0][0]
     first = next(index for index, row in enumerate(rows) if _is_data(row, usual, separator))
+    while first > 1 and _lacks_only_results(rows[first - 1], rows[first]):
+        first -= 1
     above = [row for row in rows[:first] if not (_is_note(row, usual) or _has_units(row))]
     header = above[-1].cells if above else []
     body = [row for row in rows[first:] if not _repeats(row, header) and not _is_note(row, usual)]
@@ -78,6 +80,12 @@ def _is_data(row: FileRow, usual: int, separator: str) -> bool:
     """Whether the row holds results. A title that spaces split up may have a year in it."""
     is_title = separator == " " and len(row.cells) != usual and not numbers.is_number(row.cells[0])
     return not is_title and any(map(numbers.is_number, row.cells))
+
+
+def _lacks_only_results(row: FileRow, below: FileRow) -> bool:
+    """Return whether a row without numbers has the names of the row below, and so is no header."""
+    names = [cell for cell in row.cells if not numbers.is_blank(cell)]
+    return len(names) > 1 and all(name in below.cells for name in names)
 
 
 def _repeats(row: FileRow, header: list[str]) -> bool:
