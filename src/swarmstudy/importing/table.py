@@ -93,8 +93,8 @@ class FileTable:
         if role not in ("run", "dimensions") or not (heading.isupper() and len(heading) <= 3):
             return False
         cells = [cell for cell in self.column(index)[:_ROWS_TO_JUDGE] if numbers.is_number(cell)]
-        counts = (cell for cell in cells if numbers.is_written_whole(cell) and cell.strip("0.,"))
-        return bool(cells) and not any(counts) and len(self.rows) > 1
+        are_zero = len(cells) > 1 and not any(cell.strip("0.,") for cell in cells)
+        return are_zero or not all(map(numbers.is_written_whole, cells))
 
     def column_for(self, role: str) -> int | None:
         found = self.columns_for(role)
