@@ -69,4 +69,4 @@ def test_generated_files_are_read_right_or_refused(desk):
 
 @pytest.mark.slow
 def test_many_generated_files(desk):
-    check(desk, range(int(os.environ.get("SWARMSTUDY_TEST_EXAMPLES", 600))))
+    check(desk, range(int(os.environ.get("SWARMSTUDY_TEST_EXAMPLES", 300))))

@@ -14,27 +14,30 @@ _NAMES = {"sd": "deviation", "best": "best result", "worst": "worst result"}
 
 def check_same_statistics(samples: list[Sample], source: Source) -> None:
     """Add a doubt for each gap. Refuse a regular pattern, which rows out of place would cause."""
-    summaries = [(sample, sample.summary) for sample in samples if sample.summary]
-    for statistic in dict.fromkeys(name for _, each in summaries for name in each.figures):
+    summaries = {sample: sample.summary for sample in samples if sample.summary}
+    for statistic in dict.fromkeys(name for each in summaries.values() for name in each.figures):
         name = _NAMES.get(statistic, statistic)
         lacks: dict[str, dict[str, bool]] = defaultdict(dict)  # by contestant and problem
-        is_marked = True
-        for sample, summary in summaries:
-            is_missing = statistic not in summary.figures
-            lacks[sample.algorithm][str(problem_name(sample))] = is_missing
-        partial = {who: gaps for who, gaps in lacks.items() if not all(gaps.values())}
-        for sample, summary in summaries:
-            if sample.algorithm in partial:
-                is_marked &= statistic in (*summary.figures, *summary.marked_as_missing)
-        if not is_marked:
-            _refuse_regular_gaps(partial, name, source)
-        by_problems: dict[str, list[str]] = defaultdict(list)
-        for who, gaps in lacks.items():
-            if missing := [problem for problem, is_missing in gaps.items() if is_missing]:
-                by_problems[few(missing) if who in partial else "any problem"].append(who)
-        for problems, names in by_problems.items():
-            whose = f" of {listed(names, FEW_NAMES)}" if any(names) else ""
-            source.doubt(f"there is no {name}{whose} on {problems}")
+        unmarked = set()  # the contestants with a gap whose cell does not say NA
+        for sample, summary in summaries.items():
+            lacks[sample.algorithm][str(problem_name(sample))] = statistic not in summary.figures
+            if statistic not in (*summary.figures, *summary.marked_as_missing):
+                unmarked.add(sample.algorithm)
+        with_some = {who: gaps for who, gaps in lacks.items() if not all(gaps.values())}
+        if not unmarked.isdisjoint(with_some):
+            _refuse_regular_gaps(with_some, name, source)
+        _name_gaps(lacks, name, source)
+
+
+def _name_gaps(lacks: dict[str, dict[str, bool]], name: str, source: Source) -> None:
+    """Add one doubt for all contestants that lack the statistic on the same problems."""
+    by_problems: dict[str, list[str]] = defaultdict(list)
+    for who, gaps in lacks.items():
+        if missing := [problem for problem, is_missing in gaps.items() if is_missing]:
+            by_problems["any problem" if all(gaps.values()) else few(missing)].append(who)
+    for problems, contestants in by_problems.items():
+        whose = f" of {listed(contestants, FEW_NAMES)}" if any(contestants) else ""
+        source.doubt(f"there is no {name}{whose} on {problems}")
 
 
 def _refuse_regular_gaps(lacks: dict[str, dict[str, bool]], name: str, source: Source) -> None:

@@ -106,7 +106,7 @@ def _check_are_results(table: FileTable, columns: list[int], labels: list[str]) 
 
 
 def _is_an_optimiser(table: FileTable, label: str) -> bool:
-    """Return whether the label is RUN or FES, and heads real numbers among other algorithms'."""
+    """Return whether the label is RUN or FES, and heads real numbers where algorithms may."""
     if label not in OPTIMISERS_NAMED_LIKE_MEASURES or label not in table.header:
         return False
     has_problem = problem_column(table) is not None or bool(table.source.problem)
