@@ -224,3 +224,11 @@ def test_a_first_record_without_a_result_is_no_header(desk):
     assert desk.read(desk.write("runs.json", text)) == RUNS
     [notice] = desk.study({"A": {"results": "runs.json"}}).notices
     assert "rows without a result are left out" in notice
+
+
+def test_a_workbook_whose_list_of_parts_is_damaged(desk):
+    pd.DataFrame(RECORDS).to_excel(desk.folder / "runs.xlsx")
+    whole = (desk.folder / "runs.xlsx").read_bytes()
+    (desk.folder / "runs.xlsx").write_bytes(whole.replace(b"PK\x01\x02", b"PK\x01\x09"))
+    entry = {"results": "runs.xlsx", "columns": {"result": "error"}}
+    assert "damaged" in desk.refusal({"A": entry})

@@ -71,10 +71,11 @@ def text_kind_of(file: TableFile, text: str) -> TextKind:
 
 
 def _refuse_other_documents(file: TableFile) -> None:
-    if not zipfile.is_zipfile(file.path):
+    try:
+        with zipfile.ZipFile(file.path) as archive:
+            names = archive.namelist()
+    except (zipfile.BadZipFile, NotImplementedError, ValueError):
         return  # the reader of workbooks says how it is damaged
-    with zipfile.ZipFile(file.path) as archive:
-        names = archive.namelist()
     if "mimetype" in names:
         raise file.error("the file is in OpenDocument format; save it as .xlsx")
     if any(name.startswith(("word/", "ppt/")) for name in names):
