@@ -81,7 +81,7 @@ def _read_files(entry: Entry, whole: Source, output: Path) -> None:
             entry.formats.append(name)
             entry.files += files
             if run and found:
-                files_of_runs.append([with_rest_of_name(each, source, run) for each in found])
+                files_of_runs.append(with_rest_of_name(found, source, run))
             else:
                 samples += found
             runs += sum(sample.results.size for sample in found)

@@ -29,12 +29,14 @@ def pooled_files(files: list[list[Sample]], whole: Source) -> list[Sample]:
     originals = (file for index, file in enumerate(files) if index not in copies)
     for sample in chain.from_iterable(originals):
         parts[folded(sample.algorithm), folded(sample.problem), sample.dimensions].append(sample)
-    check_runs_belong_together([_pooled(s) for s in parts.values() if len(s) > 1], whole)
-    return list(map(_pooled, parts.values()))
+    pooled = list(map(_pooled, parts.values()))
+    of_several = [s for s, each in zip(pooled, parts.values(), strict=True) if len(each) > 1]
+    check_runs_belong_together(of_several, whole)
+    return pooled
 
 
-def with_rest_of_name(sample: Sample, source: Source, run: str) -> Sample:
-    """Return the sample with one more column: the pattern that fits only its kind of file.
+def with_rest_of_name(samples: list[Sample], source: Source, run: str) -> list[Sample]:
+    """Return a file's samples with one more column: the pattern that fits only its kind of file.
 
     That has what the stars stood for, and any setting in the run's name, as in "3_pop50".
     """
@@ -42,8 +44,11 @@ def with_rest_of_name(sample: Sample, source: Source, run: str) -> Sample:
     narrower = _RUN_NUMBER.sub("{run}", run, count=1)
     if "{run}" in narrower and re.search(r"[^\W\d_]{2}[0-9]", narrower):
         pattern = pattern.replace("{run}", narrower)
-    column = {OtherColumn("", 0, has_run_column=True): [pattern] * sample.results.size}
-    return replace(sample, other_columns={**sample.other_columns, **column})
+    column = OtherColumn("", 0, has_run_column=True)
+    return [
+        replace(each, other_columns={**each.other_columns, column: [pattern] * each.results.size})
+        for each in samples
+    ]
 
 
 def _pooled(samples: list[Sample]) -> Sample:

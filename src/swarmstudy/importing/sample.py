@@ -27,7 +27,7 @@ class OtherColumn(NamedTuple):
     """A column beside the runs that gives neither their result nor their labels."""
 
     heading: str
-    number: int  # in the file, from 1. 0 stands for the part of its name that a * fits.
+    number: int  # in the file, from 1. 0 stands for the rest of the file's name.
     is_count: bool = False  # it was read as the evaluations or iterations
     has_run_column: bool = False  # another column numbers the runs
 

@@ -48,6 +48,9 @@ def non_contestants(reading: Reading) -> list[str]:
     _check_heading_is_no_name(reading)
     _check_names_are_no_runs(reading)
     taken = list(dict.fromkeys(sample.algorithm for sample in reading.samples))
+    chosen = source.chosen("algorithm")
+    if not chosen and find_label(source.label, taken):
+        return []  # the entry takes that one alone
     measures = [name for name in taken if _is_measure_of_another(name, taken, source)]
     settings, doubtful = _unlike_results(reading, measures)
     left_out = [
@@ -56,9 +59,7 @@ def non_contestants(reading: Reading) -> list[str]:
         if series.name not in taken and _may_be_results(series)
     ]
     dropped = [series.name for series in left_out]
-    if not source.chosen("algorithm") and find_label(source.label, taken):
-        return []  # the entry takes that one alone
-    if source.chosen("algorithm"):  # the entry has decided
+    if chosen:  # the entry has decided
         doubtful, dropped = [], list(filter(source.is_chosen, dropped))
     elif reading.algorithm_columns:
         doubtful += [
@@ -76,7 +77,7 @@ def non_contestants(reading: Reading) -> list[str]:
             "So it may be a setting, a count or the optimum, and no algorithm"
         )
         raise UnclearError(reason, *choices)
-    for name in settings if not source.chosen("algorithm") else ():
+    for name in settings if not chosen else ():
         source.doubt(
             f"{shown(name)} is constant or has only whole numbers, and is left out as a setting; "
             "if it is an algorithm, list all of those in `only: {algorithm: [...]}`"

@@ -54,16 +54,16 @@ def with_other_columns(reading: Reading) -> list[Sample]:
         return reading.samples
     counts = [each for each in reading.columns if each.role in ("evaluations", "iterations")]
     has_run_column = reading.has_column_for("run")
-    columns = {
-        OtherColumn(column.heading, column.number, column in counts, has_run_column): column.number
+    columns = dict.fromkeys(
+        OtherColumn(column.heading, column.number, column in counts, has_run_column)
         for column in (*reading.unused_columns, *counts)
-    }
+    )
     return [
         replace(
             sample,
             other_columns={
-                column: [reading.text(CellAddress(cell.line, number)) for cell in sample.cells]
-                for column, number in columns.items()
+                column: [reading.text(CellAddress(at.line, column.number)) for at in sample.cells]
+                for column in columns
             },
         )
         for sample in reading.samples
@@ -105,13 +105,14 @@ def _objection(column: OtherColumn, groups: Groups, source: Source) -> Objection
     words, cells = set(headings.words_of(column.heading)), [each for each, _ in groups]
     if words & _OUTCOMES or headings.names_notes(column.heading):
         return None
-    if _are_regular(cells) and any(_repeat_each_other(*group) for group in groups):
+    is_regular = all(map(_is_regular, cells))
+    if is_regular and any(_repeat_each_other(*group) for group in groups):
         return Objection.COPIES
     if source.are_familiar({name for each in cells for name in each}):
         return Objection.NAMES
     if column.is_count and not (all(map(_recur, cells)) and _more_is_no_worse(groups, source)):
         return None
-    if not words & _CIRCUMSTANCES and _are_regular(cells):
+    if not words & _CIRCUMSTANCES and is_regular:
         if _p_value(groups) < _LEVEL_IF_REGULAR:
             return Objection.DIFFER
         is_confirmed = column.has_run_column or source.keys.columns
@@ -183,27 +184,19 @@ def _is_a_sweep(groups: Groups, is_named: bool) -> bool:
     )
 
 
-def _are_regular(samples: Sequence[Sequence[Hashable]]) -> bool:
-    """Return whether values recur as settings do: equally often, or in one block each."""
-
-    def is_regular(values: Sequence[Hashable]) -> bool:
-        times = Counter(values)
-        in_blocks = sum(1 for _ in groupby(values)) == len(times)
-        return len(times) > 1 and min(times.values()) > 1 and (in_blocks or _is_balanced(values))
-
-    return all(map(is_regular, samples))
+def _is_regular(values: Sequence[Hashable]) -> bool:
+    """Return whether the values recur as a setting's do: equally often, or in one block each."""
+    times = Counter(values).values()
+    in_blocks = sum(1 for _ in groupby(values)) == len(times)
+    is_balanced = max(times) <= _UNEVEN * min(times)
+    return len(times) > 1 and min(times) > 1 and (in_blocks or is_balanced)
 
 
 def is_a_factor(samples: list[Sample]) -> bool:
     """Return whether the results are the same few values in each sample, as a setting's are."""
     levels = [sample.results.tolist() for sample in samples]
     are_alike = len({frozenset(each) for each in levels}) == 1
-    return are_alike and len(levels[0]) >= 3 * len(set(levels[0])) and _are_regular(levels)
-
-
-def _is_balanced(values: Sequence[Hashable]) -> bool:
-    times = Counter(values).values()
-    return min(times) > 1 and max(times) <= _UNEVEN * min(times)
+    return are_alike and len(levels[0]) >= 3 * len(set(levels[0])) and all(map(_is_regular, levels))
 
 
 def _p_value(groups: Groups) -> float:
