@@ -5,6 +5,7 @@ import math
 import os
 import re
 import warnings
+from collections.abc import Callable
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -12,6 +13,8 @@ from typing import Any
 import pandas as pd
 
 from swarmstudy.analysis.csv_files import read_table
+from swarmstudy.study.model import with_budget
+from swarmstudy.study.stages import main_budget_in
 from swarmstudy.text.labels import folder_name
 from swarmstudy.workflow.markers import changed_files, receipt_file
 
@@ -22,7 +25,22 @@ class Tables:
     """Each CSV file of a folder as a DataFrame of that name, read when it is first used."""
 
     def __init__(self, folder: Path) -> None:
+        self._folder = folder
         self._files = {path.stem: path for path in sorted(folder.glob("*.csv"))}
+
+    @cached_property
+    def sizes(self) -> dict[int, "Tables"]:
+        """Return the tables of each size, where functions recur in several."""
+        return self._subfolders(r"(\d+)d", int)
+
+    @cached_property
+    def at(self) -> dict[float, "Tables"]:
+        """Return the tables at each share of `comparison.at`."""
+        return self._subfolders(r"at_([\d.]+(e-\d+)?)", float)
+
+    def _subfolders(self, pattern: str, number: Callable[[str], Any]) -> dict[Any, "Tables"]:
+        found = ((re.fullmatch(pattern, path.name), path) for path in self._folder.glob("*/"))
+        return dict(sorted((number(name[1]), Tables(path)) for name, path in found if name))
 
     def __getattr__(self, name: str) -> pd.DataFrame:
         files = vars(self).get("_files", {})
@@ -44,8 +62,7 @@ class FinishedStudy(Tables):
     def __init__(self, output: Path) -> None:
         super().__init__(output / "tables")
         self._output = output
-        folders = [path for path in output.glob("tables/*d/") if re.fullmatch(r"\d+d", path.name)]
-        self.sizes = dict(sorted((int(path.name[:-1]), Tables(path)) for path in folders))
+        self.by_budget = self._subfolders(r"budget_(\d+)", int)
 
     @cached_property
     def convergence(self) -> pd.DataFrame:
@@ -56,8 +73,10 @@ class FinishedStudy(Tables):
             self.trials[~self.trials["imported"].astype(bool)] if has_imports else self.trials
         )
         keys = run_here[["algorithm", "problem", "seed", "best_value"]]
+        budget = main_budget_in(self._output)
         for algorithm, problem, seed, best_value in keys.itertuples(index=False):
-            folder = self._output / "trials" / folder_name(algorithm) / folder_name(problem)
+            name = with_budget(folder_name(problem), budget)
+            folder = self._output / "trials" / folder_name(algorithm) / name
             steps = _steps(folder / f"{seed}.json", best_value)
             rows += [(algorithm, problem, seed, *step) for step in steps]
         if has_imports:
@@ -79,7 +98,8 @@ def load(output: str | os.PathLike[str]) -> FinishedStudy:
     FinishedStudy
         It has each CSV table as a DataFrame of that name, such as `trials`, `summary` and `ranks`,
         with labels as text. `convergence` has the traces in long form, and `sizes[10]` the tables
-        of one size, where functions recur in several.
+        of one size, where functions recur in several. `by_budget[5000]` has those of one listed
+        budget, and `at[0.1]` those at one share of the budget.
 
     Raises
     ------

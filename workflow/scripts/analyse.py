@@ -1,12 +1,12 @@
 """Compute the statistics, and write each table as CSV."""
 
-from swarmstudy.analysis.analyse import analyse, write_tables
+from swarmstudy.analysis.analyse import analyse_stages, write_tables
 from swarmstudy.storage import records
 from swarmstudy.workflow import snapshot
 from swarmstudy.workflow.scripts import making_results
 
 with making_results(snakemake):
     study = snapshot.load(snakemake.input.study)
-    findings = analyse(study, *records.load(snakemake.input.runs))
+    findings = analyse_stages(study, *records.load(snakemake.input.runs))
     write_tables(study, findings)
     records.save(findings, snakemake.output.findings)

@@ -1,6 +1,7 @@
 """The built-in algorithms: each module here is one, and its name is the `type`.
 
-A module declares `Parameters` and a compiled `search(problem, rng, p)`. Modules whose names
+A module declares `Parameters` and a compiled `search(problem, rng, p)`. It may also set
+`DESIGNED_BUDGET` and `IS_BLIND`, which `trial.kinds.interface.Kind` describes. Modules whose names
 start with an underscore hold what a family of algorithms shares.
 """
 

@@ -17,6 +17,8 @@ from swarmstudy.search.parameters import Declared, Derived, parameter
 from swarmstudy.search.problem import Problem
 from swarmstudy.search.random import Random, below
 
+DESIGNED_BUDGET = 10_000  # evaluations for each dimension, as in CEC's competitions
+
 FIRST_POPULATION = Derived(
     "25·ln D·√D, at least 18", lambda _, d: max(18, round(25 * math.log(d) * math.sqrt(d)))
 )

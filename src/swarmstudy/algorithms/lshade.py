@@ -16,6 +16,8 @@ from swarmstudy.search.parameters import Declared, Derived, parameter
 from swarmstudy.search.problem import Problem
 from swarmstudy.search.random import Random, below
 
+DESIGNED_BUDGET = 10_000  # evaluations for each dimension, as in CEC's competitions
+
 
 class Parameters(Declared):
     population: int = parameter(

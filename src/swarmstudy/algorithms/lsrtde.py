@@ -21,6 +21,7 @@ from swarmstudy.search.problem import Problem
 from swarmstudy.search.random import Random, below, normal, uniform, uniforms
 from swarmstudy.search.sorting import argsort
 
+DESIGNED_BUDGET = 10_000  # evaluations for each dimension, as in CEC's competitions
 SMALLEST_POPULATION = 4
 PRESSURE = 3.0  # r1 has the weight exp(−PRESSURE·rank/n)
 

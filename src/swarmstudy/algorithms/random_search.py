@@ -11,6 +11,8 @@ from swarmstudy.search.parameters import Declared, parameter
 from swarmstudy.search.problem import Problem
 from swarmstudy.search.random import Random
 
+IS_BLIND = True
+
 
 class Parameters(Declared):
     population: int = parameter(50, "points per iteration", least=1, symbol="N")

@@ -11,11 +11,23 @@ from swarmstudy.analysis.tables.imports import with_imports_marked
 from swarmstudy.study.model import Study
 from swarmstudy.study.problem import StudyProblem
 from swarmstudy.study.runs import AllRuns, FailedRun, Runs
+from swarmstudy.study.stages import Stage, at_stage
 
 _COLUMNS = (
     *("seed", "best_value", "error", "success", "evaluations", "iterations", "seconds"),
     *("feasible", "violation"),
 )
+
+
+def read_stages(study: Study) -> dict[Stage, AllRuns]:
+    """Read the runs at each listed budget, both at their end and at each share of it."""
+    runs = {}
+    for each in study.each_budget:
+        whole = runs[Stage(each.budget)] = read_runs(each)
+        for share in each.comparison.at:
+            shortened = at_stage(as_found(each, whole), Stage(share=share))
+            runs[Stage(each.budget, share)] = read_runs(shortened)
+    return runs
 
 
 def read_runs(study: Study) -> AllRuns:

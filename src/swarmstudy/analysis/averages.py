@@ -10,6 +10,13 @@ from swarmstudy.study.model import Average
 from swarmstudy.study.problem import StudyProblem
 from swarmstudy.study.runs import Runs, in_user_sign
 
+ERROR_FLOOR = 1e-8
+
+
+def error_floor(problem: StudyProblem) -> float:
+    """Return the least error that counts in a ratio of errors, which must not divide by 0."""
+    return max(problem.stop.error or 0.0, ERROR_FLOOR)
+
 
 def average_loss(runs: Runs, average: Average) -> float:
     """Over all runs, so an infeasible one counts as infinite."""

@@ -8,9 +8,11 @@ from dataclasses import replace
 import pandas as pd
 
 from swarmstudy.analysis.aggregate import as_found
+from swarmstudy.analysis.findings import Findings
 from swarmstudy.analysis.tables.comparisons import pairs_of
 from swarmstudy.study.model import Study
 from swarmstudy.study.runs import AllRuns
+from swarmstudy.study.stages import Stage, at_stage
 
 # The tables that describe each contestant by itself. In these a clone counts against nobody.
 _BY_ROW = ("summary", "best_points", "ert", "ecdf", "bias", "bias_problems", "failures")
@@ -31,6 +33,13 @@ def as_analysed(study: Study, runs: AllRuns) -> Study:
         algorithms=tuple(kept.values()),
         figures=replace(study.figures, algorithms=drawn),
     )
+
+
+def in_stage(study: Study, findings: Findings, stage: Stage) -> tuple[Study, Findings]:
+    """Return the study `as_analysed` at this stage, and what was found there."""
+    of_budget = Stage(stage.budget)
+    analysed = as_analysed(at_stage(study, of_budget), findings.at(study, of_budget).runs)
+    return at_stage(analysed, Stage(share=stage.share)), findings.at(study, stage)
 
 
 def clones_of(study: Study) -> dict[str, str]:

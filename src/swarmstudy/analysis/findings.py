@@ -8,6 +8,7 @@ import pandas as pd
 
 from swarmstudy.study.model import Study, folder_of, of_size
 from swarmstudy.study.runs import AllRuns, Floats
+from swarmstudy.study.stages import MAIN, Stage
 from swarmstudy.trial.checks import Checks
 
 
@@ -25,6 +26,8 @@ class Findings:
     versions: Mapping[str, str]  # of the libraries that computed the statistics
     replication_notes: tuple[str, ...] = ()  # the rule of the verdicts, and what was not compared
     checks: Checks = field(default_factory=Checks)  # of the user's code
+    # Of the main stage only: the findings at the others, under the budgets that the file lists.
+    stages: Mapping[Stage, "Findings"] = field(default_factory=dict)
 
     @property
     def has_intervals(self) -> bool:
@@ -34,6 +37,12 @@ class Findings:
     @property
     def has_failed_trials(self) -> bool:
         return any(cell.failed_trials for cell in self.runs.values())
+
+    def at(self, study: Study, stage: Stage) -> "Findings":
+        """Return the findings at a stage of the study whose main findings these are."""
+        if stage == MAIN:
+            return self
+        return self.stages[Stage(stage.budget or study.budget, stage.share)]
 
     def indexed(self, table: str, *keys: str) -> dict[tuple[Any, ...], dict[Any, Any]]:
         """A table's rows, by their values in these columns."""

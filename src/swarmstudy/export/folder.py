@@ -8,16 +8,19 @@ from swarmstudy.export.format import Files
 from swarmstudy.export.formats import FORMATS
 from swarmstudy.storage.files import content_digest, write_atomically
 from swarmstudy.study.model import Study
+from swarmstudy.study.stages import Stage
 
 
 def planned_files(study: Study) -> Files:
-    """By path within the folder."""
+    """Return the files by their paths within the folder, which has one for each listed budget."""
     planned: Files = {}
-    for name, labels in study.exports.items():
-        problems = [problem for problem in study.problems if problem.label in labels]
-        for algorithm in study.algorithms_to_run:
-            for path, make in FORMATS[name].files(study, algorithm, problems).items():
-                planned[f"{name}/{algorithm.folder}/{path}"] = make
+    for each in study.each_budget:
+        for name, labels in each.exports.items():
+            problems = [problem for problem in each.problems if problem.label in labels]
+            for algorithm in each.algorithms_to_run:
+                folder = f"{Stage(each.budget).folder}{name}/{algorithm.folder}"
+                files = FORMATS[name].files(each, algorithm, problems)
+                planned |= {f"{folder}/{path}": make for path, make in files.items()}
     return planned
 
 

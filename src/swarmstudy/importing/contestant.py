@@ -22,7 +22,8 @@ class ImportedRuns(Contestant):
     mark = "imported"
 
     def runs_on(self, study: Study, problem: StudyProblem) -> Runs:
-        return imported_runs(problem, self.samples[problem.label])
+        sample = self.samples[problem.label]
+        return imported_runs(problem, sample.at_share(study.share) if study.share else sample)
 
     def has_curve_on(self, problem: StudyProblem) -> bool:
         return self.samples[problem.label].has_progress

@@ -1,11 +1,14 @@
 """Imported runs as the study holds them. A changed file thus makes a changed study."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal, NamedTuple
+
+import numpy as np
 
 from swarmstudy.importing.ledger import CellAddress
 from swarmstudy.study.runs import Floats
+from swarmstudy.study.stages import share_of
 from swarmstudy.tabular.rounding import NO_ROUNDING, Rounding
 
 Holds = Literal["values", "errors"]
@@ -59,7 +62,7 @@ class Sample:
     checkpoints: tuple[int, ...] = ()
     curves: Floats | None = None  # [run, checkpoint]
     curve_iterations: tuple[int, ...] = ()  # without a budget, the curves may have only these
-    # or as our own trials have them, with rows of evaluations and result.
+    # or as our own trials have them, or both, with rows of evaluations and result.
     traces: tuple[Floats, ...] = ()
     points: tuple[Floats, ...] = ()  # each run's best
     # What else tells which problem this is.
@@ -81,3 +84,41 @@ class Sample:
     def has_progress(self) -> bool:
         """By evaluations, as figures need it."""
         return bool(self.checkpoints or self.traces)
+
+    @property
+    def full_budget(self) -> int | None:
+        """Return the stated budget, or else the last count of evaluations that all runs share."""
+        return self.budget or max(self.checkpoints, default=None)
+
+    def exact_counts(self, is_constrained: bool) -> list[int]:
+        """Return the counts of evaluations after which every run's result is known exactly.
+
+        A log's traces omit some improvements. Curves do not say which of their points are feasible,
+        except those from our own trials, which have traces too.
+        """
+        return [] if is_constrained and not self.traces else list(self.checkpoints)
+
+    def at_share(self, share: float) -> "Sample":
+        """Return the runs as they stood at this share of their budget, which must be exact."""
+        if share == 1:
+            return self
+        assert self.curves is not None and self.full_budget
+        count = share_of(self.full_budget, share)
+        kept = self.checkpoints.index(count) + 1
+        results = self.curves[:, kept - 1]
+        spent = np.full(results.size, float(count))
+        if self.evaluations is not None:
+            # A file may not say when a run met the target, and then NaN stays.
+            spent = np.where(results == self.results, np.minimum(self.evaluations, count), spent)
+        return replace(
+            self,
+            results=results,
+            budget=count,
+            evaluations=spent,
+            checkpoints=self.checkpoints[:kept],
+            curves=self.curves[:, :kept],
+            iterations=None,
+            seconds=None,
+            traces=(),
+            points=(),
+        )

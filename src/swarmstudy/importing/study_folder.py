@@ -14,11 +14,14 @@ from swarmstudy.importing.formats import long_table
 from swarmstudy.importing.sample import Sample
 from swarmstudy.importing.source import Source
 from swarmstudy.importing.table_finding import table_of
+from swarmstudy.study.model import with_budget
 from swarmstudy.study.runs import Floats
+from swarmstudy.study.stages import main_budget_in
 from swarmstudy.tabular.rounding import Rounding
 from swarmstudy.tabular.text_file import read_text_file
 from swarmstudy.text import limits
 from swarmstudy.text.labels import FORMULA_GUARD, folder_name
+from swarmstudy.trial.interim import result_after
 from swarmstudy.trial.store import DamagedTrialError, NewerFormatError, read_trial
 
 NAME = "a study's output folder"
@@ -45,10 +48,13 @@ def read(source: Source) -> tuple[list[Sample], list[Path]]:
             elsewhere.append(row)
         else:
             cells.setdefault((named["algorithm"], named["problem"]), []).append(named)
-    samples, files = [], [path]
+    samples, files, budget = [], [path], main_budget_in(source.path)
+    if budget:
+        source.remark(f"of that study's budgets, only the largest is read: {budget:,}")
     for labels, rows in cells.items():
         algorithm, problem = (_as_typed(label) for label in labels)
-        folder = source.path / "trials" / folder_name(algorithm) / folder_name(problem)
+        name = with_budget(folder_name(problem), budget)
+        folder = source.path / "trials" / folder_name(algorithm) / name
         paths = [folder / f"{folder_name(row['seed'])}.json" for row in rows]
         trials = [_trial(*each, source) for each in zip(paths, rows, strict=True)]
         samples.append(_sample(trials, source))
@@ -116,7 +122,20 @@ def _sample(trials: list[dict[str, Any]], source: Source) -> Sample:
         function=first["function"],
         maximize=_is_maximised(trials),
     )
-    return replace(sample, holds="values")
+    return replace(sample, holds="values", **_interim_curves(trials))
+
+
+def _interim_curves(trials: list[dict[str, Any]]) -> dict[str, Any]:
+    """Return the fields of a sample that give the values wherever all are known and feasible."""
+    counts = sorted({count for trial in trials for count, _, _ in trial.get("interim", ())})
+    columns = {}
+    for count in counts:
+        results = [result_after(trial, count) for trial in trials]
+        values = [each.best_value for each in results if each and each.violation == 0]
+        if len(values) == len(trials):
+            columns[count] = values
+    curves = np.array(list(columns.values()), dtype=float).T
+    return {"checkpoints": tuple(columns), "curves": curves} if columns else {}
 
 
 def _violation(trial: dict[str, Any], has_constraints: bool) -> float:

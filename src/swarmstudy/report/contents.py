@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 
 from swarmstudy.report import subjects
 from swarmstudy.report.subjects import Part, Subject
@@ -11,15 +12,20 @@ from swarmstudy.storage.modules import module_names
 from swarmstudy.study.contestant import Contestant
 from swarmstudy.study.model import TUNED_SUFFIX, Study, folder_of, sizes_of
 from swarmstudy.study.problem import StudyProblem
+from swarmstudy.study.stages import MAIN, Stage, at_stage, stages_of
 from swarmstudy.text.labels import folder_name
 
-_BOTH = ("summary", "success", "comparisons", "winners", "tally", "ranks", "wilcoxon", "scores")
+_BOTH = (
+    *("summary", "success", "comparisons", "winners", "tally", "effects", "ranks", "wilcoxon"),
+    *("scores", "budgets"),
+)
 _DETAILS = ("values", "intervals", "iterations", "evaluations", "seconds")
 _TUNING = ("tuning", "tuning_gains")
 _TUNING_CSV = (*_TUNING, "tuning_settings")
-# The tables that each size gets too, and those of the whole study alone.
+# The tables that each size and share gets too, and those of a whole budget alone.
 CSV_BY_SIZE = (*_BOTH, "friedman", "control", "bias", "bias_problems")
 CSV_ONCE = (
+    "trials",
     "ert",
     "best_points",
     "ecdf",
@@ -29,7 +35,7 @@ CSV_ONCE = (
     "imported_convergence",
     *_TUNING_CSV,
 )
-LATEX_BY_SIZE = ("answer", *_BOTH, "p_values", "control", "bias")
+LATEX_BY_SIZE = ("answer", *_BOTH, "shares", "p_values", "control", "bias")
 LATEX_ONCE = (
     "ert",
     *_DETAILS,
@@ -41,6 +47,8 @@ LATEX_ONCE = (
     *_TUNING,
 )
 _ONLY_IF: dict[str, Callable[[Study], object]] = {
+    "budgets": lambda study: study.budgets,
+    "shares": lambda study: study.comparison.at and not study.share,
     "control": lambda study: study.comparison.reference is not None,
     "feasibility": lambda study: any(p.settings.constrained for p in study.problems),
     "designs": lambda study: any(
@@ -58,8 +66,9 @@ _ONLY_IF: dict[str, Callable[[Study], object]] = {
 
 # The page shows figures in this order, and then any others by name.
 _FIRST_FIGURES = (
-    *("overview", "ranks", "sensitivity", "panels", "ecdf", "mean_error", "replication", "bias"),
-    *("tuning", "convergence", "boxes", "progress", "generations", "coordinates", "samples"),
+    *("overview", "effects", "budgets", "ranks", "sensitivity", "panels", "ecdf", "mean_error"),
+    *("replication", "bias", "tuning"),
+    *("convergence", "boxes", "progress", "generations", "coordinates", "samples"),
     *("diversity", "exploration", "path", "surface"),
 )
 
@@ -84,6 +93,7 @@ FIGURES = find_figures(Path(__file__).with_name("figures"))
 class PlannedFigure:
     kind: str
     subject: Subject
+    stage: Stage = MAIN
 
     @property
     def name(self) -> str:
@@ -95,32 +105,48 @@ class PlannedFigure:
             return f"{self.kind}_{folder_name(subject.label.removesuffix(TUNED_SUFFIX))}"
         if isinstance(subject, Part):
             grid = "" if subject.grid is None else f"_{folder_name(subject.grid)}"
-            return folder_of(subject.size) + self.kind + grid
+            return self.stage.folder + folder_of(subject.size) + self.kind + grid
         return self.kind if subject is None else f"{self.kind}_{subject}d"
 
 
 def planned_figures(study: Study) -> list[PlannedFigure]:
+    """Return the figures. Stages other than the main one get only those across problems."""
     return [
-        PlannedFigure(kind, subject)
+        PlannedFigure(kind, subject, stage)
+        for stage in stages_of(study)
         for kind, drawn_for in FIGURES.items()
-        for subject in drawn_for(study)
+        for subject in drawn_for(at_stage(study, stage))
+        if stage == MAIN or isinstance(subject, Part)
     ]
+
+
+class PlannedTable(NamedTuple):
+    kind: str
+    size: int | None
+    stage: Stage
+
+    @property
+    def name(self) -> str:
+        """Return the path of its file within `tables`, without the extension."""
+        return self.stage.folder + folder_of(self.size) + self.kind
 
 
 def csv_tables(study: Study) -> list[str]:
-    """All but `trials`, which is written before any statistics."""
-    return _tables(study, CSV_BY_SIZE, CSV_ONCE)
+    """Return their names, apart from the main `trials`, which is written before any statistics."""
+    return [each.name for each in _tables(study, CSV_BY_SIZE, CSV_ONCE) if each.name != "trials"]
 
 
-def latex_tables(study: Study) -> list[str]:
-    return _tables(study, LATEX_BY_SIZE, LATEX_ONCE)
+def latex_tables(study: Study) -> dict[str, PlannedTable]:
+    """Return the LaTeX tables by their names."""
+    return {each.name: each for each in _tables(study, LATEX_BY_SIZE, LATEX_ONCE)}
 
 
-def _tables(study: Study, by_size: tuple[str, ...], once: tuple[str, ...]) -> list[str]:
-    places = [(None, by_size + once), *((size, by_size) for size in sizes_of(study))]
-    return [
-        folder_of(size) + name
-        for size, names in places
-        for name in names
-        if name not in _ONLY_IF or _ONLY_IF[name](study)
-    ]
+def _tables(study: Study, by_size: tuple[str, ...], once: tuple[str, ...]) -> list[PlannedTable]:
+    planned = []
+    for stage in stages_of(study):
+        own = at_stage(study, stage)
+        for size in (None, *sizes_of(own)):
+            kinds = by_size if size or stage.share else by_size + once
+            wanted = (kind for kind in kinds if kind not in _ONLY_IF or _ONLY_IF[kind](own))
+            planned += [PlannedTable(kind, size, stage) for kind in wanted]
+    return planned

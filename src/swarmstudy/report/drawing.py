@@ -28,7 +28,7 @@ from matplotlib import font_manager
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from PIL import Image, PngImagePlugin
 
-from swarmstudy.analysis.clones import as_analysed
+from swarmstudy.analysis.clones import in_stage
 from swarmstudy.analysis.findings import Findings
 from swarmstudy.fingerprints.our_code import fingerprint
 from swarmstudy.report.contents import planned_figures
@@ -38,6 +38,7 @@ from swarmstudy.storage.cache import cache_path, cached
 from swarmstudy.storage.files import content_digest, digest, write_atomically
 from swarmstudy.study.model import Study
 from swarmstudy.study.problem import StudyProblem
+from swarmstudy.study.stages import MAIN, stages_of
 from swarmstudy.system.processes import Worker
 
 # Notes in a PNG of ours: the digest of its data and code, its own name, and its PDF's digest.
@@ -57,13 +58,13 @@ _FALLBACKS = ("Noto Sans CJK JP", "Noto Sans CJK SC", "Droid Sans Fallback", "Ar
 def draw_figures(study: Study, findings: Findings, processes: int = 1) -> dict[str, str]:
     """Bring the figures folder up to date, and return each figure's caption by its name."""
     folder = (study.output / "figures").absolute()  # a user's function may change directory
-    found = as_analysed(study, findings.runs)
-    problems = {problem.label: problem for problem in found.problems}
+    stages = {stage: in_stage(study, findings, stage) for stage in stages_of(study)}
+    problems = {problem.label: problem for problem in stages[MAIN][0].problems}
     captions, due, is_partial = {}, [], bool(study.partial)
     for figure in planned_figures(study):
         module, subject = _module(figure.kind), figure.subject
         subject = problems[subject.label] if isinstance(subject, StudyProblem) else subject
-        data = module.select(found, findings, subject)
+        data = module.select(*stages[figure.stage], subject)
         digest, notes = (
             _digest(module, [data, is_partial]),
             _notes_in(folder / f"{figure.name}.png"),
@@ -101,7 +102,7 @@ def _remove_old_figures(folder: Path, current: Container[str]) -> None:
 
     Each PNG of ours holds its own name, so a user's renamed copy is left alone.
     """
-    for png in [*folder.glob("*.png"), *folder.glob("*/*.png")]:
+    for png in list(folder.rglob("*.png")):
         name = png.relative_to(folder).as_posix().removesuffix(".png")
         if name not in current and (notes := _notes_in(png)).get(_NAME) == name:
             if _is_its_pdf(png.with_suffix(".pdf"), notes):
@@ -109,8 +110,9 @@ def _remove_old_figures(folder: Path, current: Container[str]) -> None:
             if is_ours(png.with_suffix(".tex")):
                 png.with_suffix(".tex").unlink()
             png.unlink()
-            if png.parent != folder and not any(png.parent.iterdir()):
-                png.parent.rmdir()
+            for parent in Path(name).parents[:-1]:
+                with suppress(OSError):  # it is not empty
+                    (folder / parent).rmdir()
 
 
 def _is_its_pdf(pdf: Path, notes: Mapping[Any, Any]) -> bool:

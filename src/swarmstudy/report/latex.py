@@ -135,8 +135,8 @@ def _floats(table: Table, parts: Sequence[TablePart], labels: Sequence[str]) -> 
         which = f" Part {number} of {len(parts)}." if len(parts) > 1 else ""
         own = labels if number == 1 else [f"{label}-{number}" for label in labels]
         content = [_above_table(f"{table.caption}.{which}", own), *_tabular(table, part)]
-        if table.note:
-            content.append(_note(table.note, part))
+        if table.text_below:
+            content.append(_note(table.text_below, part))
         yield from _float("table" if part.room < SMALL_PAGE.width else "table*", content)
         if number % _MOST_WAITING == 0:
             yield r"\clearpage"
@@ -157,6 +157,7 @@ def _font(type_size: int) -> str:
 
 def _note(text: str, part: TablePart) -> str:
     width = f"{part.note_width:.0f}pt"
+    text = re.sub(r"`(differences: \w+)`", r"“\1”", text)  # backticks mark what is to be typed
     return rf"\par\smallskip\parbox{{{width}}}{{{_font(7)}\raggedright {escape(text)}}}"
 
 

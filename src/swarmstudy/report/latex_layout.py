@@ -122,7 +122,7 @@ def _column_groups(table: Table, page: Page, type_size: int) -> list[list[Column
 def _row_groups(table: Table, part: TablePart, page: Page) -> list[list[RowGroup]]:
     header = [Cell(text) for text in table.header]
     caption = 11 * (1 + math.ceil(1.3 * width_of(table.caption, _TYPE_SIZE) / part.room))
-    note_lines = math.ceil(width_of(table.note, _SMALL_TYPE_SIZE) / part.note_width)
+    note_lines = math.ceil(width_of(table.text_below, _SMALL_TYPE_SIZE) / part.note_width)
     note = leading(_SMALL_TYPE_SIZE) * (note_lines + 1)
     room = page.height - caption - note - _height(header, part) - 30  # for rules and spaces
     pieces = list(_pieces(part, room))

@@ -24,12 +24,19 @@ def scientific(value: float, digits: int = 3) -> str:
 
 
 def p_value(p: float) -> str:
-    return "<1e-300" if p == 0 else scientific(p)
+    """Write a p-value to three digits, with an exponent only below 0.001."""
+    return "<1e-300" if p == 0 else number(p)
 
 
-def chance(p: float) -> str:
+def p_phrase(p: float) -> str:
     """A p-value within a sentence."""
     return f"p = {number(p)}" if p else "p < 1e-300"
+
+
+def factor(value: float) -> str:
+    """Write a ratio of at least 1 to two digits, such as 3.2, 45 or 1,300."""
+    rounded = float(f"{value:.2g}")
+    return f"{rounded:,.{int(rounded < 10)}f}" if rounded < 1e6 else scientific(value, 2)
 
 
 def amount(value: float) -> str:

@@ -6,7 +6,7 @@ from swarmstudy import functions
 from swarmstudy.analysis.clones import is_clone
 from swarmstudy.analysis.findings import Findings
 from swarmstudy.analysis.tables.comparisons import pairs_of
-from swarmstudy.report.numbers import chance, number
+from swarmstudy.report.numbers import number, p_phrase
 from swarmstudy.study.model import Average, Differences, Study, Test, grids_of, sizes_of
 from swarmstudy.study.problem import StudyProblem, suite_of
 from swarmstudy.study.runs import versions_met
@@ -52,7 +52,7 @@ def friedman_result(findings: Findings) -> str:
     n, k, chi2, _, f, p = findings.tables["friedman"].iloc[0]
     return (
         f"Friedman's test: χ² = {number(chi2)}; Iman-Davenport "
-        f"F({k - 1:.0f}, {(k - 1) * (n - 1):.0f}) = {number(f)}, {chance(p)}."
+        f"F({k - 1:.0f}, {(k - 1) * (n - 1):.0f}) = {number(f)}, {p_phrase(p)}."
     )
 
 
@@ -80,6 +80,40 @@ def scope(study: Study) -> str:
     return "; ".join(parts)
 
 
+def budget_text(study: Study) -> str:
+    """Return the study's listed budget, such as "5,000 evaluations"."""
+    unit = " per dimension" if study.budget_is_per_dimension else ""
+    return count(study.budget or 0, "evaluation") + unit
+
+
+def share_text(share: float) -> str:
+    """Return a share of the budget, such as "10%"."""
+    return f"{100 * share:.12g}%"
+
+
+def stage_text(study: Study) -> str:
+    """Return such as "with 5,000 evaluations" or "after 10% of the budget", or "" for neither."""
+    if study.share:
+        whole = budget_text(study) if study.budget else "the budget"
+        return f"after {share_text(study.share)} of {whole}"
+    return f"with {budget_text(study)}" if study.budget else ""
+
+
+def stage_suffix(study: Study) -> str:
+    """Return `stage_text` as the end of a caption."""
+    return f", {text}" if (text := stage_text(study)) else ""
+
+
+def name_with_direction(study: Study, problem: StudyProblem) -> str:
+    """Return the problem's name, marked if it has values among errors, or if higher is better."""
+    name = study.names.problem(problem.label)
+    if problem.optimum_known:
+        return name
+    if problem.settings.maximize:
+        return f"{name} (value; higher is better)"
+    return f"{name} (value)" if any(each.optimum_known for each in study.problems) else name
+
+
 def pooling(study: Study) -> str:
     """A warning for a test across problems, if they are not independent."""
     if not sizes_of(study):
@@ -96,7 +130,11 @@ def counted_once(study: Study) -> Iterator[str]:
             yield f"Tuning kept {own}'s own setting, so {name(label)} and {own} count once."
 
 
-def differences(kind: Differences, average: Average) -> str:
+def differences(study: Study, average: Average, kind: Differences) -> str:
+    """Return what a signed-rank test with these differences is made on."""
+    if kind == "chance":
+        otherwise = f" (with a summary, on {differences(study, average, 'relative')})"
+        return f"each problem's win chance, A₁₂ − 0.5{otherwise if has_summaries(study) else ''}"
     if kind == "plain":
         return f"the differences a − b of the {average} results"
     return f"the relative differences (a − b) / (|a| + |b|) of the {average} results"

@@ -9,12 +9,13 @@ from PIL import Image
 from swarmstudy.report.contents import PlannedFigure
 from swarmstudy.report.latex import SHARED_LABELS, caption, labels_of
 from swarmstudy.report.our_files import MARK
-from swarmstudy.report.phrases import PARTIAL, scope
+from swarmstudy.report.phrases import PARTIAL, scope, stage_suffix
 from swarmstudy.report.subjects import Part, Subject
 from swarmstudy.study.contestant import Contestant
 from swarmstudy.study.model import Study, of_size
 from swarmstudy.study.problem import StudyProblem
 from swarmstudy.study.runs import targets_of
+from swarmstudy.study.stages import MAIN, Stage, at_stage
 
 _PIXELS_PER_INCH = 145  # on the screen; makes the figures' text as large as the page's small print
 _POINTS_PER_INCH = 72.27
@@ -29,6 +30,7 @@ class Picture:
     caption: str
     png: Path
     inches: tuple[float, float]
+    stage: Stage = MAIN
 
     @property
     def problem(self) -> str | None:
@@ -59,7 +61,8 @@ def pictures_of(
         with Image.open(png) as image:
             width, height = (pixels / image.info["dpi"][0] for pixels in image.size)
         text = PARTIAL + captions[name] if study.partial else captions[name]
-        pictures.append(Picture(figure.kind, name, figure.subject, text, png, (width, height)))
+        inches = width, height
+        pictures.append(Picture(figure.kind, name, figure.subject, text, png, inches, figure.stage))
     return pictures
 
 
@@ -68,7 +71,9 @@ def float_of(study: Study, picture: Picture) -> str:
     width = picture.inches[0] * _POINTS_PER_INCH
     file = picture.name.rpartition("/")[2]
     title, *rest = picture.caption.removesuffix(".").split(". ")
-    text = ". ".join([f"{title}: {_about(study, picture)}", *rest]) + "."
+    own = at_stage(study, picture.stage)
+    stage = "" if picture.kind == "budgets" else stage_suffix(own)
+    text = ". ".join([f"{title}: {_about(own, picture)}{stage}", *rest]) + "."
     lines = [
         MARK,
         r"% Needs \usepackage{graphicx}, and LaTeX of 2020-10 or later.",

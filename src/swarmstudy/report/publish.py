@@ -7,7 +7,7 @@ from contextlib import suppress
 from swarmstudy.analysis.clones import as_analysed
 from swarmstudy.analysis.findings import Findings
 from swarmstudy.report import contents, latex
-from swarmstudy.report.answer import answer, as_text
+from swarmstudy.report.answer import all_cautions, answer, as_text
 from swarmstudy.report.contents import planned_figures
 from swarmstudy.report.our_files import MARK
 from swarmstudy.report.page import render_page
@@ -16,6 +16,7 @@ from swarmstudy.report.references import references_of
 from swarmstudy.report.tables import shown_tables
 from swarmstudy.storage.files import write_atomically
 from swarmstudy.study.model import Study
+from swarmstudy.study.stages import ANY_FOLDER
 
 _OF_REFERENCES = f"{MARK} Keep your own entries elsewhere.\n"
 
@@ -31,7 +32,7 @@ def publish(study: Study, findings: Findings, captions: Mapping[str, str]) -> No
         "tables.tex": latex.document(study.name, (n for n, table in tables.items() if table.rows)),
         "report.html": render_page(study, findings, found, tables, pictures, references),
         "references.bib": "\n".join([_OF_REFERENCES, *(each.bibtex for each in references)]),
-        "answer.txt": as_text(found, findings.cautions, study.partial),
+        "answer.txt": as_text(found, all_cautions(study, findings), study.partial),
     }
     for name, text in files.items():
         write_atomically(study.output / name, text.encode())
@@ -41,15 +42,18 @@ def publish(study: Study, findings: Findings, captions: Mapping[str, str]) -> No
 def _remove_old_tables(study: Study) -> None:
     """Remove the tables that the study no longer has, which a reader would take for current."""
     root = study.output / "tables"
-    sizes = [f"{path.name}/" for path in root.glob("*d") if re.fullmatch(r"\d+d", path.name)]
+    folders = ("".join(f"{part}/" for part in p.relative_to(root).parts) for p in root.glob("**/"))
+    # The deepest first, so that a folder is empty when its turn comes.
+    ours = sorted(filter(ANY_FOLDER.fullmatch, folders), reverse=True)
     for extension, by_size, once, current in (
         ("csv", contents.CSV_BY_SIZE, contents.CSV_ONCE, contents.csv_tables(study)),
         ("tex", contents.LATEX_BY_SIZE, contents.LATEX_ONCE, contents.latex_tables(study)),
     ):
-        ours = {*once, *(folder + name for folder in ("", *sizes) for name in by_size)}
-        for name in ours.difference(current):
-            with suppress(FileNotFoundError, NotADirectoryError):
-                (root / f"{name}.{extension}").unlink()
-    for folder in sizes:
+        names = {folder + kind for folder in ours for kind in by_size}
+        of_budgets = (folder for folder in ours if re.fullmatch(r"(budget_\d+/)?", folder))
+        names |= {folder + kind for folder in of_budgets for kind in once}
+        for name in names.difference(current, ["trials"]):
+            (root / f"{name}.{extension}").unlink(missing_ok=True)
+    for folder in ours:
         with suppress(OSError):  # it is still in use, or holds files of the user's
             (root / folder).rmdir()

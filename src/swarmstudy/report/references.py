@@ -24,6 +24,7 @@ METHODS = {
     **TESTS,
     **CORRECTIONS,
     "a12": "A₁₂",
+    "win_chance": "Win chance",
     "friedman": "Friedman's test",
     "wilcoxon": "Signed-rank tests",
     "bootstrap": "Intervals",
@@ -103,7 +104,7 @@ def _methods(study: Study, findings: Findings) -> Iterator[str]:
     if len(findings.tables["comparisons"]):
         yield from (main_test(study), study.comparison.correction)
         if has_tests_of_runs(study):
-            yield "a12"
+            yield from ("a12", "win_chance")
         yield from sorted(other_tests(study, findings))
     if len(findings.tables["friedman"]):
         yield from ("friedman", "wilcoxon", "holm")

@@ -35,6 +35,10 @@ def parts_with_comparisons(study: Study) -> list[Part]:
     return parts(study) if len(study.algorithms) > 1 else []
 
 
+def parts_with_several_budgets(study: Study) -> list[Part]:
+    return parts_with_comparisons(study) if len(study.budgets) > 1 else []
+
+
 def parts_with_known_optima(study: Study) -> list[Part]:
     return _parts_where(study, lambda part: any(p.optimum_known for p in part.problems))
 

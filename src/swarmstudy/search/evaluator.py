@@ -137,6 +137,7 @@ def _judge(problem: Problem, points: Matrix, values: Vector) -> int:
                 constraints[i], array_at(problem.best_constraints, len(constraints[i]), np.float64)
             )
             _keep_point(problem, points[i])
+            _note_interim_result(problem, value, violation, problem.evaluations + i + 1)
             if violation == 0:
                 _note_improvement(problem, value, problem.evaluations + i + 1)
             if problem.stopped:
@@ -171,6 +172,7 @@ def claim(problem: Problem, x: Vector, value: float, evaluations: int) -> None:
     if value < problem.best_value and not problem.constrained and _is_finite(x):
         problem.best_value = value
         _keep_point(problem, x)
+        _note_interim_result(problem, value, 0.0, evaluations)
         _note_improvement(problem, value, evaluations)
 
 
@@ -179,6 +181,17 @@ def _keep_point(problem: Problem, x: Vector) -> None:
     copy(x, problem.best_x)
     if len(problem.step_numerator):
         feasibility.round_discrete(problem, problem.best_x)
+
+
+@compiled
+def _note_interim_result(
+    problem: Problem, value: float, violation: float, evaluations: int
+) -> None:
+    """Keep the new best point's value and violation, as the result at the next interim count."""
+    while problem.interim_counts[problem.interim_counts_passed] < evaluations:
+        problem.interim_counts_passed += 1
+    problem.interim_values[problem.interim_counts_passed] = value
+    problem.interim_violations[problem.interim_counts_passed] = violation
 
 
 @compiled

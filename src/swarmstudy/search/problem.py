@@ -55,6 +55,12 @@ class Problem:
     trace_due: Changing[int]  # an improvement up to this count overwrites the last entry
     checkpoints_passed: Changing[int]
     targets_hit: Changing[int]
+    # Counts of evaluations at which the best point's value and violation are kept. The last is
+    # NEVER. Both stay NaN at a count if the best point has not changed since the one before.
+    interim_counts: Vector
+    interim_values: Vector
+    interim_violations: Vector
+    interim_counts_passed: Changing[int]
     failures: Changing[int]  # evaluations whose value was not finite, or that had a NaN constraint
 
     kernel: int  # the entry point of a compiled objective, or 0

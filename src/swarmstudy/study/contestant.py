@@ -6,12 +6,15 @@ it is. So a new kind is a subclass, in a file of its own. One that is run here i
 """
 
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, ClassVar, NamedTuple
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
+
+import numpy as np
 
 from swarmstudy.study.gathering import gather
 from swarmstudy.study.problem import StudyProblem
 from swarmstudy.study.runs import Runs
 from swarmstudy.trial.errors import EditedError
+from swarmstudy.trial.interim import as_it_stood
 from swarmstudy.trial.own.loading import helpers_unchanged
 
 if TYPE_CHECKING:
@@ -86,6 +89,10 @@ class RunHere(Contestant):
             if not helpers_unchanged(helpers, plugins):
                 names = " or ".join(helper["path"] for helper in helpers)
                 raise EditedError(names)
+        if study.share and (count := problem.stop.evaluations):
+            cut = [as_it_stood(trial, count, problem.sign, problem.stop.error) for trial in trials]
+            unknown: Any = np.full(len(cut), np.nan)
+            return replace(gather(problem, cut), iterations=unknown)
         runs, by_name = gather(problem, trials), "form" in trials[0]
         # Code that gives whole populations is taken to give one in each generation, as the manual
         # says. Code that was not written for us cannot have read that.

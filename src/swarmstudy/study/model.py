@@ -19,7 +19,7 @@ from swarmstudy.tuning.model import Tuning
 Test = Literal["t", "welch", "mann_whitney"]
 Correction = Literal["holm", "bonferroni", "none"]
 Average = Literal["mean", "median"]
-Differences = Literal["relative", "plain"]
+Differences = Literal["relative", "plain", "chance"]
 OnFailure = Literal["stop", "worst"]
 AxisScale = Literal["log", "linear"]
 
@@ -32,6 +32,7 @@ class Comparison:
     alpha: float = 0.05
     rank_by: Average = "mean"
     differences: Differences = "relative"  # what the signed-rank test of all pairs ranks
+    at: tuple[float, ...] = ()  # the shares of the budget at which the runs are also compared
 
 
 @dataclass(frozen=True)
@@ -120,6 +121,16 @@ class Study:
     on_failure: OnFailure = "stop"
     # If it is cut down to the trials that are finished: sentences on what is missing.
     partial: tuple[str, ...] = ()
+    # If the file lists budgets, this is the study of the largest. See `study.stages`.
+    budget: int | None = None  # as listed
+    budget_is_per_dimension: bool = False
+    budgets: Mapping[int, "Study"] = field(default_factory=dict)  # from the smallest up
+    share: float | None = None  # of the budget, if the runs are seen only up to there
+
+    @property
+    def each_budget(self) -> tuple["Study", ...]:
+        """Return the study of each listed budget, or else this study alone."""
+        return tuple(self.budgets.values()) or (self,)
 
     @property
     def algorithms_to_run(self) -> tuple[RunHere, ...]:
@@ -152,15 +163,19 @@ class Study:
 
     @property
     def trial_files(self) -> list[str]:
-        problems, files = self.problems + self.moved_problems, []
-        for algorithm, problem in product(self.algorithms_to_run, problems):
-            folder = self.trial_folder(algorithm, problem)
-            files += [f"{folder}/{seed}.json" for seed in problem.seeds]
+        """Return the paths of the trials, at all budgets."""
+        files = []
+        for study in self.each_budget:
+            problems = study.problems + study.moved_problems
+            for algorithm, problem in product(study.algorithms_to_run, problems):
+                folder = study.trial_folder(algorithm, problem)
+                files += [f"{folder}/{seed}.json" for seed in problem.seeds]
         return files
 
     def trial_folder(self, algorithm: Contestant, problem: StudyProblem) -> str:
         """Return the folder of the trials, with forward slashes as in Snakemake's paths."""
-        return (self.output / "trials" / algorithm.folder / problem.folder).as_posix()
+        name = with_budget(problem.folder, self.budget)
+        return (self.output / "trials" / algorithm.folder / name).as_posix()
 
     def trial_path(self, algorithm: Contestant, problem: StudyProblem, seed: int) -> Path:
         return Path(self.trial_folder(algorithm, problem), f"{seed}.json")
@@ -169,6 +184,11 @@ class Study:
         """Yield the algorithm's stored trials on the problem, in the order of their seeds."""
         for seed in sorted(problem.seeds):
             yield read_trial(self.trial_path(algorithm, problem, seed))
+
+
+def with_budget(name: str, budget: int | None) -> str:
+    """Return the name of a problem or a job at a listed budget, such as "sphere@5000"."""
+    return name if budget is None else f"{name}@{budget}"
 
 
 def sizes_of(study: Study) -> list[int]:

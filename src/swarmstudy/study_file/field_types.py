@@ -71,6 +71,12 @@ def as_budget(value: Any) -> Any:
     return value if value is None or isinstance(value, dict) else {"evaluations": value}
 
 
+def _not_a_list(value: Any) -> Any:
+    if isinstance(value, list):
+        raise Refusal("found a list; only the `stop` at the top of a study file may list budgets")
+    return value
+
+
 def any_spelling(choices: Any) -> BeforeValidator:
     names = get_args(choices)
     return BeforeValidator(lambda v: as_name(v, names) or v if isinstance(v, str) else v)
@@ -84,6 +90,10 @@ Whole = Annotated[int, BeforeValidator(as_whole)]
 Count = Annotated[Whole, Field(ge=1, le=limits.BUDGET)]
 Number = Annotated[
     float, Field(ge=-limits.MAGNITUDE, le=limits.MAGNITUDE), BeforeValidator(spelled_number)
+]
+OneBudget = Annotated[Count, BeforeValidator(_not_a_list)]
+Shares = Annotated[
+    list[Annotated[Number, Field(gt=0, le=1)]], BeforeValidator(as_list), AfterValidator(_distinct)
 ]
 Numbers = Annotated[list[Number], Field(min_length=1), BeforeValidator(as_list)]
 Scattered = Literal["scattered"]

@@ -7,6 +7,7 @@ from typing import Any
 
 from swarmstudy.study.contestant import RunHere
 from swarmstudy.study.model import Resources, Study
+from swarmstudy.study.stages import joined
 from swarmstudy.study_file import schema
 from swarmstudy.study_file.named_code import Surroundings, check_imports
 from swarmstudy.study_file.sections.algorithms.fair_terms import check_fair_terms
@@ -19,6 +20,11 @@ from swarmstudy.study_file.sections.algorithms.imported import (
 from swarmstudy.study_file.sections.algorithms.results_entry import imports_only, is_imported
 from swarmstudy.study_file.sections.algorithms.variants import Variant, expand_algorithm
 from swarmstudy.study_file.sections.audit import moved_copy
+from swarmstudy.study_file.sections.budgets import (
+    check_shares,
+    fixed_budget_notices,
+    listed_budgets,
+)
 from swarmstudy.study_file.sections.comparison import read_comparison, read_sources
 from swarmstudy.study_file.sections.data import read_data
 from swarmstudy.study_file.sections.names import read_names
@@ -40,7 +46,7 @@ from swarmstudy.text import limits
 from swarmstudy.text.faults import Faults, Where
 from swarmstudy.text.labels import check_folders, find_label, folder_name, is_label
 from swarmstudy.trial.own.dummy_objective import USUAL_BOUND
-from swarmstudy.trial.settings import Command, ProblemSettings, Recording, Stop, TrialSettings
+from swarmstudy.trial.settings import Command, ProblemSettings, Stop, TrialSettings
 from swarmstudy.tuning.model import Tunable
 
 MATLAB_MEMORY_MB = 4000  # for a cluster's job, unless the study says otherwise
@@ -51,6 +57,23 @@ def load_study(path: str | os.PathLike[str]) -> Study:
     file = Path(path).resolve()
     section = schema.ImportsOnlySection if imports_only(data) else schema.StudySection
     top = parse(section, data, (), faults)
+    if (listed := listed_budgets(top, faults)) is None:
+        return _read_study(top, file, faults)
+
+    key, budgets = listed
+    studies = []
+    for budget in budgets:
+        alone = top.model_copy(update={"stop": {**(top.stop or {}), key: budget}})
+        study = _read_study(alone, file, faults, len(budgets))
+        studies.append(replace(study, budget=budget, budget_is_per_dimension=key != "evaluations"))
+    notices = fixed_budget_notices(studies)
+    return joined([replace(each, notices=(*each.notices, *notices)) for each in studies])
+
+
+def _read_study(
+    top: schema.StudySection, file: Path, faults: Faults, budget_count: int = 1
+) -> Study:
+    """Return the study of one budget. `budget_count` counts towards the limit on trials."""
     output = Path(os.path.expanduser(top.output))  # noqa: PTH111 (Path's may raise)
     resources = parse(schema.ResourcesSection, top.resources, ("resources",), faults)
     shared_data = read_data(top.data, file.parent, ("data",), faults)
@@ -68,12 +91,13 @@ def load_study(path: str | os.PathLike[str]) -> Study:
     check_folders(((p.problem.label, ("problems", p.entry)) for p in problems + moved), faults)
     places = [(a.label, ("algorithms", a.entry)) for a in imported.algorithms]
     check_folders([*((variant.label, variant.where) for variant in variants), *places], faults)
-    _check_size(variants, problems + moved, faults)
+    _check_size(variants, (problems + moved) * budget_count, faults)
 
     # A name is also looked for among the entries at fault, which have not been expanded.
     problem_names = [*dict.fromkeys([*(top.problems or ()), *(p.problem.label for p in problems)])]
     labels = run_here + [a.label for a in imported.algorithms]
     unread = [label for label in top.algorithms or () if faults.under(("algorithms", label))]
+    comparison = read_comparison(top.comparison, [*dict.fromkeys(labels + unread)], faults)
     to_run = [
         RunHere(v.label, folder_name(v.label), str(v.where[-1]), v.grid, bare=v.bare)
         for v in variants
@@ -91,7 +115,7 @@ def load_study(path: str | os.PathLike[str]) -> Study:
             variant.settings(applied, problem.settings.dimensions),
             problem.settings,
             problem.stop,
-            Recording() if problem.moved_from else recording(figures, exports, problem),
+            recording(figures, exports, comparison.at, problem),
             timeout=problem.timeout,
         )
         check_fair_terms(cell, problem.label, variant.where, faults)
@@ -121,7 +145,7 @@ def load_study(path: str | os.PathLike[str]) -> Study:
         problems=tuple(expanded.problem for expanded in problems),
         moved_problems=tuple(expanded.problem for expanded in moved),
         settings=settings,
-        comparison=read_comparison(top.comparison, [*dict.fromkeys(labels + unread)], faults),
+        comparison=comparison,
         figures=figures,
         resources=Resources(
             MATLAB_MEMORY_MB if needs_more else resources.memory_mb, resources.minutes
@@ -135,6 +159,7 @@ def load_study(path: str | os.PathLike[str]) -> Study:
         on_failure=top.on_failure,
     )
     check_have_medians(imported.algorithms, study.comparison.rank_by, faults)
+    check_shares(study, faults)
     faults.raise_if_any()
     return study
 

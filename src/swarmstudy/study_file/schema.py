@@ -31,8 +31,10 @@ from swarmstudy.study_file.field_types import (
     Members,
     Number,
     Numbers,
+    OneBudget,
     Seed,
     Seeds,
+    Shares,
     Shift,
     Steps,
     Text,
@@ -49,6 +51,7 @@ from swarmstudy.text import limits
 from swarmstudy.trial.settings import Interpreter
 
 _COUNT = f"a whole number from 1 to {limits.BUDGET:.0e}"
+_BUDGETS = f"{_COUNT}, or a list of them"
 _SEEDS = f"a count of at least 1, or a list of whole numbers from 0 to {limits.SEED}"
 _STOP = "rules such as {evaluations: 10000, error: 1e-8}"
 _PAIRS = "[lower, upper], or a list with such a pair for each coordinate"
@@ -111,9 +114,16 @@ class ImportsOnlySection(StudySection):
 
 class StopSection(Section):
     iterations: Count | None = _key(_COUNT)
-    evaluations: Count | None = _key(_COUNT)
-    evaluations_per_dimension: Count | None = _key(_COUNT)
+    evaluations: OneBudget | None = _key(_COUNT)
+    evaluations_per_dimension: OneBudget | None = _key(_COUNT)
     error: Annotated[Number, Field(ge=0)] | None = _key("a number, at least 0")
+
+
+class ListedBudgetsSection(Section):
+    """The keys of the study's `stop` that may be lists."""
+
+    evaluations: Counts | None = _key(_BUDGETS)
+    evaluations_per_dimension: Counts | None = _key(_BUDGETS)
 
 
 class AlgorithmSection(Section):
@@ -218,8 +228,9 @@ class ComparisonSection(Section):
     )
     rank_by: Annotated[Average, any_spelling(Average)] = _key("mean, median", Comparison.rank_by)
     differences: Annotated[Differences, any_spelling(Differences)] = _key(
-        "relative, plain", Comparison.differences
+        ", ".join(get_args(Differences)), Comparison.differences
     )
+    at: Shares | None = _key("shares of the budget, above 0 and at most 1, such as [0.1, 0.5]")
 
 
 class TuningSection(Section):

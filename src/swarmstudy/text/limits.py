@@ -11,6 +11,7 @@ DIMENSIONS = 100_000
 COORDINATES = 2_000_000  # the dimensions of all problems together
 SEED = 2**32 - 1
 BUDGET = 10**15  # evaluations or iterations
+BUDGETS = 50  # in a list of them
 TIMEOUT = 10**8  # seconds
 MAGNITUDE = 1e300  # of a finite bound, so that a box's width is finite too
 MEMORY_MB = 8000  # of one trial, unless `resources.memory_mb` is more

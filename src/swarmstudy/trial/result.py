@@ -76,9 +76,11 @@ class Result(TypedDict):
     failures: NotRequired[int]  # evaluations with no finite value, or with a NaN constraint
     # The constraints, if any, that only ever gave 0 or 1. Counted from 0, with equalities last.
     zero_or_one: NotRequired[list[int]]
-    # Files of releases before 0.4.0 lack these two.
+    # Files of releases before 0.4.0 lack these three.
     cpu_seconds: NotRequired[float]
     cpu: NotRequired[str]
+    # (evaluations, best value, violation) at some shares of the budget, before the trial's end.
+    interim: NotRequired[list[tuple[int, float | None, float | None]]]
     form: NotRequired[dict[str, Any]]  # of an algorithm that was called by its arguments' names
     history: NotRequired[History]
     samples: NotRequired[Samples]

@@ -190,7 +190,7 @@ class ProblemSettings:
 
 @dataclass(frozen=True)
 class Recording:
-    """What a trial keeps beyond its trace, because a figure asks for it."""
+    """What a trial keeps beyond its trace, because the study asks for it."""
 
     history: bool = False  # best, generation mean and generation best, by iteration
     iterations: tuple[int, ...] = ()  # iterations that the history must include
@@ -199,6 +199,9 @@ class Recording:
     # Further counts of evaluations at which the trace must be exact.
     checkpoints: tuple[int, ...] = field(default=(), metadata=ADDED)
     diversity: bool = field(default=False, metadata=ADDED)  # the spread of the points tried
+    # The counts of evaluations at which the study compares the runs. They are in no key, since
+    # a stored trial tells by itself whether it has its result at each: see `trial.interim`.
+    interim_counts: tuple[int, ...] = field(default=(), metadata=ADDED)
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,6 @@ A Snakefile has no public way to ask for its options, so they are read from the 
 import os
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from itertools import takewhile
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -61,6 +60,7 @@ def chosen_study(
     `given_keys` are those of --config. A workflow that includes ours may have keys of its own.
     """
     # Imported late, because cluster jobs read the Snakefile too and have no need of pydantic.
+    from swarmstudy.study.stages import with_output
     from swarmstudy.study_file.reader import load_study
     from swarmstudy.study_file.schema import StudySection
 
@@ -81,7 +81,7 @@ def chosen_study(
 
     study = load_study(file)
     if "output" in given_keys or isinstance(config.get("output"), str):
-        study = replace(study, output=Path(str(config["output"])).expanduser())
+        study = with_output(study, Path(str(config["output"])))
     if set("{}<>") & set(str(study.output)):
         raise SwarmstudyError(
             f"The output folder {study.output} has one of {{ }} < > in its name, which Snakemake "

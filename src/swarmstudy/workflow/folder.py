@@ -124,9 +124,9 @@ class OutputFolder:
         """Copy trials to new places. `copies` maps each `Place` to the path of the trial for it."""
         # All are read first, since two labels may have been swapped.
         trials = {source: read_trial(source) for source in copies.values()}
-        for (path, algorithm, problem), source in copies.items():
-            self.set_aside(path)
-            write_trial(Path(path), trials[source], algorithm, problem)
+        for place, source in copies.items():
+            self.set_aside(place.path)
+            write_trial(Path(place.path), trials[source], place.algorithm, place.problem)
 
     def trials_other_than(self, wanted: Set[str]) -> Iterator[tuple[str, StoredTrial]]:
         """The whole trials that the study has no place for now, each with its path."""

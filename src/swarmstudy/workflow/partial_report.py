@@ -14,16 +14,17 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from swarmstudy.analysis.aggregate import read_runs, trials_table
-from swarmstudy.analysis.analyse import analyse, write_tables
+from swarmstudy.analysis.aggregate import read_stages, trials_table
+from swarmstudy.analysis.analyse import analyse_stages, write_tables
 from swarmstudy.analysis.csv_files import write_table
 from swarmstudy.report.drawing import draw_figures
 from swarmstudy.report.our_files import check_replaceable
 from swarmstudy.report.publish import publish
 from swarmstudy.storage import records
 from swarmstudy.storage.files import checksum, read_bytes
-from swarmstudy.study.model import Study
+from swarmstudy.study.model import Study, with_budget
 from swarmstudy.study.problem import StudyProblem
+from swarmstudy.study.stages import Stage, for_each_budget, joined, with_output
 from swarmstudy.study_file.reader import load_study
 from swarmstudy.system.errors import SwarmstudyError
 from swarmstudy.system.portable import usable_cores
@@ -49,12 +50,13 @@ class Missing(NamedTuple):
     seed: int
     reason: str
     detail: str = ""
+    budget: int | None = None  # a column only if the study lists budgets
 
 
 def report(file: Path, output: Path | None = None) -> None:
     with waiting_for("the study and its stored trials to be read"):
         study = load_study(file)
-        study = replace(study, output=output.expanduser()) if output else study
+        study = with_output(study, output) if output else study
         OutputFolder(study.output).check_owner(study.file)
         study = with_histories(study)
         plan, _ = make_plan(study)
@@ -68,14 +70,14 @@ def report(file: Path, output: Path | None = None) -> None:
     with OutputFolder(part.output).lock():
         with waiting_for("the finished trials to be read"):
             _take_trials(plan, part)
-            runs = read_runs(part)
-            write_table(
-                trials_table(part, runs), part.output / "tables/trials.csv", is_partial=True
-            )
+            runs = read_stages(part)
+            table = trials_table(part, runs[Stage(part.budget)])
+            write_table(table, part.output / "tables/trials.csv", is_partial=True)
             table = pd.DataFrame(missing, columns=list(Missing._fields))
+            table = table if study.budgets else table.drop(columns="budget")
             write_table(table, part.output / "tables/missing.csv", is_partial=True)
         with waiting_for("the statistics"):
-            findings = analyse(part, runs)
+            findings = analyse_stages(part, runs, {})
             write_tables(part, findings)
         with waiting_for("the figures"):
             captions = supervise(draw_figures, part, findings, min(usable_cores(), _MOST_PROCESSES))
@@ -103,7 +105,7 @@ def _missing_trials(plan: Plan) -> Iterator[Missing]:
                     reason = "awaiting a check", "an earlier release may have got it wrong"
                 else:
                     continue
-                yield Missing(place.algorithm, place.problem, trial.seed, *reason)
+                yield Missing(place.algorithm, place.problem, trial.seed, *reason, place.budget)
 
 
 def _to_replace(pack: Pack, folder: OutputFolder) -> dict[str, str]:
@@ -130,11 +132,30 @@ def _why_due(
 
 
 def _finished_part(study: Study, missing: list[Missing]) -> Study:
-    """Return the study with only the seeds that every algorithm has finished on each problem.
+    """Return the part of the study that can be reported.
+
+    Mean ranks over different problems cannot be compared. So it has only the budgets with the same
+    problems as the one that has most.
+    """
+    parts = [_finished_seeds(each, missing) for each in study.each_budget]
+    most = max(([p.label for p in part.problems] for part in reversed(parts)), key=len)
+    if not most:
+        raise SwarmstudyError(
+            "There is nothing to report yet: on no problem has every algorithm finished the same "
+            f"seed.\n{' '.join(_what_is_missing(study, missing))}\n"
+            "Wait for the run, or take the algorithms that are behind out of the study for now."
+        )
+    part = joined([part for part in parts if [p.label for p in part.problems] == most])
+    account = tuple(_account(study, part, missing))
+    return for_each_budget(part, lambda each: replace(each, partial=account))
+
+
+def _finished_seeds(study: Study, missing: list[Missing]) -> Study:
+    """Return one budget's study with only the seeds that every algorithm has finished.
 
     Quick and lucky runs finish first, so any others would favour the algorithm that is behind.
     """
-    lacking = {(each.problem, each.seed) for each in missing}
+    lacking = {(each.problem, each.seed) for each in missing if each.budget == study.budget}
 
     def cut(problems: tuple[StudyProblem, ...]) -> tuple[StudyProblem, ...]:
         kept = (
@@ -143,19 +164,14 @@ def _finished_part(study: Study, missing: list[Missing]) -> Study:
         )
         return tuple(p for p in kept if p.seeds or not study.algorithms_to_run)
 
-    if not (problems := cut(study.problems)):
-        raise SwarmstudyError(
-            "There is nothing to report yet: on no problem has every algorithm finished the same "
-            f"seed.\n{' '.join(_what_is_missing(study, missing))}\n"
-            "Wait for the run, or take the algorithms that are behind out of the study for now."
-        )
+    problems = cut(study.problems)
     labels = {problem.label for problem in problems}
     wanted = tuple(moved for moved in study.moved_problems if moved.moved_from in labels)
     has_audit = bool(wanted) and len(cut(wanted)) == len(wanted)
     figures = study.figures
     if not all(problem.settings.built_in for problem in problems):  # these call the function
         figures = replace(figures, surfaces=False, samples=False)
-    part = replace(
+    return replace(
         study,
         output=study.output / "partial",
         problems=problems,
@@ -164,7 +180,6 @@ def _finished_part(study: Study, missing: list[Missing]) -> Study:
         figures=figures,
         exports={},
     )
-    return replace(part, partial=tuple(_account(study, part, missing)))
 
 
 def _account(study: Study, part: Study, missing: list[Missing]) -> Iterator[str]:
@@ -175,7 +190,8 @@ def _account(study: Study, part: Study, missing: list[Missing]) -> Iterator[str]
     )
     yield from _what_is_missing(study, missing)
     if unused := total - used - len(missing):
-        seeds = count_range((len(problem.seeds) for problem in part.problems), "seed")
+        counts = (len(problem.seeds) for each in part.each_budget for problem in each.problems)
+        seeds = count_range(counts, "seed")
         yield (
             "Quick and lucky runs finish first, so it uses only seeds that every algorithm has "
             f"finished: {seeds} on each problem. That leaves out {count(unused, 'finished trial')}."
@@ -183,7 +199,9 @@ def _account(study: Study, part: Study, missing: list[Missing]) -> Iterator[str]
     kept = {problem.label for problem in part.problems}
     if left_out := [study.names.problem(p.label) for p in study.problems if p.label not in kept]:
         yield f"Left out, since no seed is finished by all: {listed(left_out, FEW_NAMES)}."
-    if study.audits != part.audits:
+    if budgets := [f"{budget:,}" for budget in study.budgets if budget not in part.budgets]:
+        yield f"Budgets that are left out, since they are further behind: {listed(budgets)}."
+    if any(study.audits != each.audits for each in part.each_budget):
         yield "The audit of centre bias is left out, since its trials are not finished."
     if study.figures != part.figures:
         yield "Figures that call your function are left out."
@@ -200,7 +218,8 @@ def _what_is_missing(study: Study, missing: list[Missing]) -> Iterator[str]:
     for reason, alike in by_reason.items():
         whose = tallied(study.names.algorithm(each.algorithm) for each in alike)
         first = alike[0]
-        example = f"{first.algorithm} on {first.problem}, seed {first.seed}: {first.detail}"
+        problem = with_budget(first.problem, first.budget)
+        example = f"{first.algorithm} on {problem}, seed {first.seed}: {first.detail}"
         such_as = f", such as {example.partition(f'. {POINT_NOTE}')[0]}" if first.detail else ""
         yield f"{reason.capitalize()}: {whose}{such_as.rstrip('.')}."
 
@@ -209,12 +228,11 @@ def _take_trials(plan: Plan, part: Study) -> None:
     """Put the trials into the partial folder, so that a run which starts now cannot move them."""
     shutil.rmtree(part.output / "trials", ignore_errors=True)
     copies = {place.path: source for place, source in plan.copies.items()}
-    for algorithm in part.algorithms_to_run:
-        for problem in part.problems + part.moved_problems:
-            folder = plan.study.trial_folder(algorithm, problem)
-            for seed in problem.seeds:
-                path, target = f"{folder}/{seed}.json", part.trial_path(algorithm, problem, seed)
-                content = read_bytes(source := copies.get(path, path))
-                if path not in copies and checksum(content) != plan.checksums[path]:
-                    raise SwarmstudyError(f"{path} has just been replaced. Try again.")
-                write_trial(target, parse_trial(content, source), algorithm.label, problem.label)
+    kept = set(with_output(part, plan.study.output).trial_files)
+    for place in (place for pack in plan.packs for trial in pack.trials for place in trial.places):
+        if (path := place.path) in kept:
+            content = read_bytes(source := copies.get(path, path))
+            if path not in copies and checksum(content) != plan.checksums[path]:
+                raise SwarmstudyError(f"{path} has just been replaced. Try again.")
+            target = part.output / Path(path).relative_to(plan.study.output)
+            write_trial(target, parse_trial(content, source), place.algorithm, place.problem)

@@ -3,6 +3,7 @@
 import os
 import secrets
 import threading
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field, replace
@@ -66,7 +67,9 @@ class Preparation:
         return rehearse(due, folder, is_dry_run, is_patient=self.plan.study.on_failure == "worst")
 
     def announce(self, calls: list[str]) -> None:
-        runs = {t.algorithm: t.runs_left(t.name in self.forced) for t in self.tunings()}
+        runs: Counter[str] = Counter()
+        for tuning in self.tunings():
+            runs[tuning.algorithm] += tuning.runs_left(tuning.name in self.forced)
         lines = *messages.announcement(self.plan, self.packs()), *messages.tunings(runs), *calls
         say("\n".join([*lines, *messages.changed_data(self.folder.changed_data(self.plan.study))]))
 
@@ -113,12 +116,13 @@ class Preparation:
                 Path(planned.path).unlink(missing_ok=True)
         wrong_tunings = {wrong.planned.key for wrong in plan.wrong_tunings}
         wrong_trials = {place.path for places in plan.corrected.values() for place in places}
+        explained = wrong_trials | plan.lacking_shares
         edited = 0
         for pack in self.packs():
             was_tuned_wrongly = pack.tuned_by and pack.tuned_by.planned.key in wrong_tunings
             for path in (place.path for trial in pack.due for place in trial.places):
                 was_finished = folder.set_aside(path) and path not in plan.failed
-                edited += was_finished and not (was_tuned_wrongly or path in wrong_trials)
+                edited += was_finished and not (was_tuned_wrongly or path in explained)
         folder.note_data(plan.study)
         if self.forces_all:  # the user knows of a change that the keys miss
             tunings.forget_other_tunings(plan.study)

@@ -11,13 +11,14 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
+from swarmstudy.analysis.averages import error_floor
 from swarmstudy.analysis.statistics.moments import mean
+from swarmstudy.analysis.statistics.strata import van_elteren_z
 from swarmstudy.study.contestant import Contestant
 from swarmstudy.study.model import Study
 from swarmstudy.study.problem import StudyProblem
 from swarmstudy.study.runs import AllRuns, Floats
 
-ERROR_FLOOR = 1e-8
 BIASED_ABOVE = 10.0
 
 Errors = tuple[Floats, Floats]  # of the centred runs, and of the moved ones
@@ -57,7 +58,7 @@ def _errors(
         return "optimum unknown"
     if moved is None:
         return "no central optimum to move"
-    floor = max(problem.stop.error or 0.0, ERROR_FLOOR)
+    floor = error_floor(problem)
     centred, shifted = (
         np.maximum(runs[algorithm.label, p.label].final_loss, floor) for p in (problem, moved)
     )
@@ -73,11 +74,6 @@ def _ratio(problems: list[Errors]) -> float:
 
 
 def _p(problems: list[Errors]) -> float:
-    """Van Elteren's one-sided test that moved runs are worse: rank sums, added over problems."""
-    excess = variance = 0.0
-    for centred, moved in problems:
-        size = centred.size + moved.size
-        ranks = stats.rankdata(np.concatenate([centred, moved])) / (size + 1) - 0.5
-        excess += ranks[centred.size :].sum()
-        variance += centred.size * moved.size / size * ranks.var(ddof=1)
-    return float(stats.norm.sf(excess / math.sqrt(variance))) if variance else 1.0
+    """Return the p-value of van Elteren's one-sided test that the moved runs are worse."""
+    z = van_elteren_z(problems)
+    return 1.0 if z is None else float(stats.norm.sf(z))

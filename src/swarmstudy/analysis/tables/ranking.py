@@ -32,7 +32,8 @@ def differences_of(study: Study, runs: AllRuns, average: Average, kind: Differen
     For average losses a and b it is a − b if plain, and (a − b) / (|a| + |b|) if relative, so
     that no problem weighs more for its units. More runs that are infeasible or without a
     value is worse outright, and with equally many, so is a larger mean violation.
-    Where a trial failed, see `_difference_by_pairs`.
+    With `chance`, and where a trial failed, see `_difference_by_pairs`. A summary has no runs to
+    pair, so with one the differences are then relative.
     """
     size = len(study.algorithms)
     differences = np.zeros((len(study.problems), size, size))
@@ -41,7 +42,7 @@ def differences_of(study: Study, runs: AllRuns, average: Average, kind: Differen
         unrounded = [average_standing(cell, average) for cell in cells]
         for i, j in combinations(range(size), 2):
             difference = _difference(unrounded[i], unrounded[j], kind)
-            if _go_by_pairs_of_runs(cells[i], cells[j]):
+            if _go_by_pairs_of_runs(cells[i], cells[j], kind):
                 difference = _difference_by_pairs(cells[i], cells[j], kind)
             elif cells[i].is_rounded or cells[j].is_rounded:
                 first, second = average_standings(cells[i], cells[j], average)
@@ -97,16 +98,24 @@ def wilcoxon(study: Study, differences: Floats) -> pd.DataFrame:
 
 
 def control(study: Study, runs: AllRuns) -> pd.DataFrame:
-    """The reference against each rival, by plain differences of means, as one family."""
+    """The reference against each rival, as one family."""
     labels = [algorithm.label for algorithm in study.algorithms]
     pairs = [(labels.index(first), labels.index(second)) for first, second in pairs_of(study)]
-    return _tested(study, differences_of(study, runs, "mean", "plain"), pairs)
+    return _tested(study, differences_of(study, runs, *verdict_basis(study)), pairs)
+
+
+def verdict_basis(study: Study) -> tuple[Average, Differences]:
+    """Return the average and the kind of differences that the answer's verdicts rest on."""
+    how = study.comparison
+    if how.reference is None:
+        return how.rank_by, how.differences
+    return "mean", "chance" if how.differences == "chance" else "plain"
 
 
 def _tested(study: Study, differences: Floats, pairs: list[tuple[int, int]]) -> pd.DataFrame:
     labels = [algorithm.label for algorithm in study.algorithms]
     pairs = pairs if len(differences) > 1 else []
-    outcomes = [_signed_ranks(differences[:, i, j]) for i, j in pairs]
+    outcomes = [signed_ranks(differences[:, i, j]) for i, j in pairs]
     adjusted = adjust([p for _, _, p in outcomes], "holm")
     rows = []
     for (i, j), (won, lost, p), p_adjusted in zip(pairs, outcomes, adjusted, strict=True):
@@ -116,7 +125,8 @@ def _tested(study: Study, differences: Floats, pairs: list[tuple[int, int]]) -> 
     return pd.DataFrame(rows, columns=columns)
 
 
-def _signed_ranks(differences: Floats) -> tuple[float, float, float]:
+def signed_ranks(differences: Floats) -> tuple[float, float, float]:
+    """Return the rank sums of the negative and the positive differences, and the two-sided p."""
     unequal = differences[differences != 0]
     ranks = stats.rankdata(np.abs(unequal))
     won, lost = float(ranks[unequal < 0].sum()), float(ranks[unequal > 0].sum())
@@ -130,9 +140,9 @@ def _signed_ranks(differences: Floats) -> tuple[float, float, float]:
     return won, lost, min(1.0, 2 * float(chances[: round(2 * min(won, lost)) + 1].sum()))
 
 
-def _go_by_pairs_of_runs(first: Runs, second: Runs) -> bool:
-    has_failed = first.failed_trials or second.failed_trials
-    return bool(has_failed and not (first.summary or second.summary))
+def _go_by_pairs_of_runs(first: Runs, second: Runs, kind: Differences) -> bool:
+    is_wanted = kind == "chance" or first.failed_trials or second.failed_trials
+    return bool(is_wanted and not (first.summary or second.summary))
 
 
 def _difference_by_pairs(first: Runs, second: Runs, kind: Differences) -> float:
@@ -142,7 +152,7 @@ def _difference_by_pairs(first: Runs, second: Runs, kind: Differences) -> float:
     chance crash outweigh all results, and contradict the test on that problem.
     """
     excess = 1 - 2 * a12(*samples_to_test(*rounded_alike(first, second)))
-    if kind == "relative" or not excess:
+    if kind != "plain" or not excess:
         return to_digits(excess, 10)
     own, other = (average_standing(runs, "mean") for runs in (first, second))
     gap = math.inf if 1 in (own.lacking, other.lacking) else abs(own.loss - other.loss)

@@ -78,11 +78,11 @@ def _row(problem: StudyProblem, runs: Runs) -> dict[str, Any]:
     values = problem.sign * value_losses(problem, runs)[runs.feasible]
     errors = runs.final_loss[runs.feasible] if problem.optimum_known else _NOTHING
     has_target = problem.stop.error is not None
-    figures = _describe(values, problem.sign) | _intervals(values)
-    figures |= _prefixed("error", _describe(errors) | _intervals(errors))
+    figures = describe(values, problem.sign) | _intervals(values)
+    figures |= _prefixed("error", describe(errors) | _intervals(errors))
     counted = runs.success if has_target else ~runs.failed
     for cost in ("evaluations", "iterations", "seconds"):
-        figures |= _prefixed(cost, _describe(getattr(runs, cost)[counted].astype(float)))
+        figures |= _prefixed(cost, describe(getattr(runs, cost)[counted].astype(float)))
 
     row = {"runs": runs.count, **dict.fromkeys(_BEFORE_FIGURES, math.nan), **figures}
     row |= dict.fromkeys(_AFTER_FIGURES, math.nan)
@@ -111,7 +111,8 @@ def _as_given(problem: StudyProblem, summary: Summary) -> dict[str, float]:
     return values | (_prefixed("error", losses | spread) if problem.optimum_known else {})
 
 
-def _describe(values: Floats, sign: float = 1.0) -> dict[str, float]:
+def describe(values: Floats, sign: float = 1.0) -> dict[str, float]:
+    """Return the mean, spread, best, median and worst. With a sign of -1, the highest is best."""
     if not values.size:
         return dict.fromkeys(_FIGURES, math.nan)
     spread = sd(values)

@@ -23,4 +23,9 @@ def checkpoints(suite: str, budget: int, dimensions: int) -> list[int]:
     if suite in LISTED_BUDGETS:
         # The small term keeps a whole number, such as 20⁻³ × 1e6, from being rounded down.
         return [max(math.floor(dimensions ** (k / 5 - 3) * budget + 1e-6), 1) for k in range(16)]
+    return fixed_checkpoints(budget)
+
+
+def fixed_checkpoints(budget: int) -> list[int]:
+    """Return the counts of evaluations at the 14 shares of the budget that 2014 and 2017 use."""
     return [max(budget * percent // 100, 1) for percent in PERCENTS]

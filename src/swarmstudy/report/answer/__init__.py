@@ -11,15 +11,16 @@ from swarmstudy.analysis.replication.verdicts import ABOVE_OPTIMUM, BELOW_OPTIMU
 from swarmstudy.analysis.statistics.two_samples import POWER, a12_of, detectable_shift
 from swarmstudy.analysis.tables.centre_bias import BIASED_ABOVE
 from swarmstudy.report.answer import verdicts
+from swarmstudy.report.answer.stages import all_cautions, other_stages
 from swarmstudy.report.answer.verdicts import mean_result, problem_verdict
 from swarmstudy.report.numbers import fixed, number, percent
-from swarmstudy.report.phrases import audited_problems, counted_once, main_test
-from swarmstudy.report.tables.answer import answer_table, friedman_verdict
+from swarmstudy.report.phrases import audited_problems, counted_once, main_test, stage_text
+from swarmstudy.report.tables.answer import BY_HOW_MUCH, answer_table, answer_tables
 from swarmstudy.report.tables.model import Table
 from swarmstudy.study.model import Study, of_size, sizes_of
 from swarmstudy.text.wording import FEW_NAMES, count, listed
 
-__all__ = ["Answer", "answer", "problem_verdict"]
+__all__ = ["Answer", "all_cautions", "answer", "problem_verdict"]
 
 _MOST_PROBLEMS = 6  # that get a sentence each
 _MOST_NAMED = 11
@@ -28,8 +29,8 @@ _FAR_WORSE = "results are far worse once the optimum leaves the centre of the bo
 
 @dataclass(frozen=True)
 class Answer:
-    lead: Sequence[str]  # one sentence or two
-    tables: Sequence[Table] = ()  # one, or one for each size
+    lead: Sequence[str]  # a few sentences
+    tables: Sequence[Table] = ()  # one, or one for each size; then any of the other stages
     remarks: Sequence[str] = ()  # sentences on what the tables cannot show
 
 
@@ -57,7 +58,14 @@ def answer(study: Study, findings: Findings) -> Answer:
         *_sensitivity(study, findings),
         *audits(study, findings),
     ]
-    return replace(found, remarks=remarks)
+    lead, tables = list(found.lead), list(found.tables)
+    if stage := stage_text(study):
+        lead[0] = f"{stage.capitalize()}: {lead[0]}"
+    if len(study.algorithms) > 1 and findings.stages:
+        for sentence, table in other_stages(study, findings):
+            lead.append(sentence)
+            tables.append(table)
+    return Answer(lead, tables, remarks)
 
 
 def _alone(study: Study, findings: Findings) -> Iterator[str]:
@@ -76,7 +84,6 @@ def _over_all_problems(study: Study, findings: Findings) -> Answer:
     return Answer(
         [headline, *filter(None, [verdicts.how_sure(study, findings)])],
         [answer_table(study, findings)],
-        [*verdicts.other_losses(study, findings)],
     )
 
 
@@ -84,22 +91,18 @@ def _by_size(study: Study, findings: Findings) -> Answer:
     sizes = sizes_of(study)
     outcomes: dict[str, list[str]] = {}
     tables, remarks = [], list[str]()
-    for size in sizes:
-        part, found = in_size(study, findings, size)
-        first = verdicts.first_place(part, found)
-        outcomes.setdefault(first or "all algorithms rank alike", []).append(f"{size}-D")
-        if len(part.problems) == 1:
-            name = part.names.problem(part.problems[0].label)
-            verdict = f"On {name}: {problem_verdict(part, found, 0)}"
-        else:
-            headline = first or "All algorithms rank alike"
-            verdict = f"{headline}. {verdicts.how_sure(part, found)}".strip()
-            remarks += verdicts.other_losses(part, found, f" in {size}-D")
-        table = answer_table(part, found)
-        # How to read them is said once, below the last.
-        note = table.note if size == sizes[-1] else friedman_verdict(part, found)
-        caption = f"{table.caption} in {size}-D"
-        tables.append(replace(table, caption=caption, note=f"{verdict} {note}".strip()))
+    for size, table in answer_tables(study, findings).items():
+        part = in_size(study, findings, size)
+        first = verdicts.first_place(*part) or "all algorithms rank alike"
+        outcomes.setdefault(first, []).append(f"{size}-D")
+        tables.append(
+            replace(
+                table,
+                caption=f"{table.caption} in {size}-D",
+                remarks=[verdicts.ranking_verdict(*part), *table.remarks],
+                note=table.note if size == sizes[-1] else "",  # once is enough
+            )
+        )
     others = [(i, p) for i, p in enumerate(study.problems) if p.settings.dimensions not in sizes]
     if len(others) > _MOST_PROBLEMS:
         remarks += [
@@ -196,20 +199,26 @@ def as_text(answer: Answer, cautions: Iterable[Caution] = (), partial: Sequence[
     paragraphs = [
         "\n".join(partial),
         " ".join(answer.lead),
-        *(f"{table.caption}:\n{_columns(table)}\n{table.note}".rstrip() for table in answer.tables),
+        *map(_table_as_text, answer.tables),
         "\n".join(answer.remarks),
         "\n".join(f"Caution: {caution.fact}" for caution in cautions),
     ]
     return "\n\n".join(filter(None, paragraphs)) + "\n"
 
 
-def _columns(table: Table) -> str:
-    return tabulate(
-        [[cell.text for cell in row] for row in table.rows],
-        table.header,
-        colalign=["right" if numeric else "left" for numeric in table.numeric],
+def _table_as_text(table: Table) -> str:
+    """Return the table for a terminal, where "By how much" needs a line of its own in each row."""
+    width = len(table.header) - (table.header[-1] == BY_HOW_MUCH)
+    heading, rule, *rows = tabulate(
+        [[cell.text for cell in row[:width]] for row in table.rows],
+        table.header[:width],
+        colalign=["right" if numeric else "left" for numeric in table.numeric[:width]],
         disable_numparse=True,  # a label such as 1e3 stays as it was typed
-    )
+    ).split("\n")
+    lines = [f"{table.caption}:", heading, rule]
+    for text, row in zip(rows, table.rows, strict=True):
+        lines += [text, *(f"    {cell.text}" for cell in row[width:] if cell.text)]
+    return "\n".join([*lines, *table.remarks, table.note]).rstrip()
 
 
 def audits(study: Study, findings: Findings) -> Iterator[str]:

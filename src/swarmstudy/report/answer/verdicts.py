@@ -1,13 +1,13 @@
 """What the tests say of the ranking over several problems, or of a single problem."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 
 from swarmstudy.analysis.averages import average_and_spread
 from swarmstudy.analysis.findings import Findings
 from swarmstudy.analysis.statistics.moments import mean
+from swarmstudy.report.duels import UNCLEAR, Duel, Verdict, duels_against, leaders
 from swarmstudy.report.numbers import number
 from swarmstudy.report.phrases import measure
-from swarmstudy.report.tables.answer import Duel, duels, duels_in, leaders
 from swarmstudy.study.model import Average, Study
 from swarmstudy.study.problem import StudyProblem
 from swarmstudy.text.wording import FEW_NAMES, count, listed
@@ -23,17 +23,25 @@ def first_place(study: Study, findings: Findings) -> str:
 
 
 def how_sure(study: Study, findings: Findings) -> str:
-    """A sentence on whether the first rank may be chance. It hides no loss of a leader."""
-    tests = {leader: duels(study, findings, leader).values() for leader in leaders(findings)}
-    if upsets := [_losses(study, a, own) for a, own in tests.items() if _beaten_by(own)]:
+    """Return a sentence on whether the first rank may be chance. It hides no loss of a leader."""
+    name = study.names.algorithm
+    tests = {leader: duels_against(study, findings, leader) for leader in leaders(findings)}
+
+    def rivals(duels: Iterable[Duel], verdict: Verdict) -> list[str]:
+        return [name(duel.algorithm) for duel in duels if duel.verdict == verdict]
+
+    if upsets := [
+        f"{name(leader)} is significantly worse than {listed(better)}"
+        for leader, own in tests.items()
+        if (better := rivals(own, "better"))
+    ]:
         return f"Despite its rank, {'; '.join(upsets)}."
     if len(tests) > 1:
-        if any(duel.winner for own in tests.values() for duel in own):
+        if any(rivals(own, "worse") for own in tests.values()):
             return ""
         return "No difference from the first rank is significant."
     (own,) = tests.values()
-    beaten = [study.names.algorithm(duel.rival) for duel in own if duel.winner]
-    close = [study.names.algorithm(duel.rival) for duel in own if not duel.winner]
+    beaten, close = rivals(own, "worse"), rivals(own, UNCLEAR)
     if not beaten:
         return "Its lead is not significant: it may be chance."
     if not close:
@@ -43,27 +51,13 @@ def how_sure(study: Study, findings: Findings) -> str:
     return f"Its lead is significant only over {listed(beaten, FEW_NAMES)}."
 
 
-def other_losses(study: Study, findings: Findings, where: str = "") -> Iterator[str]:
-    """Tell of any further loss of a leader or the reference that only the test of all pairs finds.
-
-    It may rank relative differences, where the test against the reference ranks plain ones.
-    """
-    for subject in dict.fromkeys([*leaders(findings), *filter(None, [study.comparison.reference])]):
-        told = _beaten_by(duels(study, findings, subject).values())
-        untold = [
-            d for d in duels_in(findings, "wilcoxon", subject).values() if d.rival not in told
-        ]
-        if _beaten_by(untold):
-            yield f"By the test of all pairs{where}, though, {_losses(study, subject, untold)}."
-
-
-def _beaten_by(tests: Iterable[Duel]) -> list[str]:
-    return [duel.rival for duel in tests if duel.winner == duel.rival]
-
-
-def _losses(study: Study, subject: str, tests: Iterable[Duel]) -> str:
-    name = study.names.algorithm
-    return f"{name(subject)} is significantly worse than {listed(map(name, _beaten_by(tests)))}"
+def ranking_verdict(study: Study, findings: Findings) -> str:
+    """Return who ranks first and how sure that is, or for a lone problem who is best on it."""
+    if len(study.problems) == 1:
+        name = study.names.problem(study.problems[0].label)
+        return f"On {name}: {problem_verdict(study, findings, 0)}"
+    first = first_place(study, findings) or "All algorithms rank alike"
+    return f"{first}. {how_sure(study, findings)}".strip()
 
 
 def problem_verdict(study: Study, findings: Findings, index: int) -> str:

@@ -3,6 +3,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from matplotlib.figure import Figure
+from scipy.ndimage import gaussian_filter1d
 
 from swarmstudy.analysis.findings import Findings
 from swarmstudy.report.figures import by_iteration, style
@@ -16,8 +17,10 @@ DRAWN_FOR = "problems_with_diversity"
 CAPTION = (
     f"The spread of the points tried: of each {WINDOW} in a row, the mean distance of a coordinate "
     "from its median, as a share of the box's width. It is of evaluated points, not of a "
-    "population. Medians over the runs; one that has ended keeps its last."
+    "population. Medians over the runs, each smoothed; one that has ended keeps its last."
 )
+
+_SMOOTHING = 1.5  # the standard deviation of the weights, in windows
 
 
 @dataclass(frozen=True)
@@ -33,7 +36,21 @@ def spreads_of(runs: Runs) -> tuple[Floats, Floats]:
     for each in runs.diversities:
         at = np.maximum(each["evaluations"].searchsorted(counts, "right") - 1, 0)
         rows.append(np.nan_to_num(each["spread"], nan=np.inf)[at])
-    return counts, np.array(rows)
+    return counts, smoothed(np.array(rows))
+
+
+def smoothed(spreads: Floats) -> Floats:
+    """Return each window's spread as a weighted geometric mean of those nearby. 0 and inf stay.
+
+    An algorithm with several phases in each iteration would otherwise draw a saw-tooth.
+    """
+    is_usable = (spreads > 0) & np.isfinite(spreads)
+    logs = np.log(np.where(is_usable, spreads, 1.0))
+    sums, weights = (
+        gaussian_filter1d(each, _SMOOTHING, axis=1, mode="mirror")
+        for each in (logs, 1.0 * is_usable)
+    )
+    return np.where(is_usable, np.exp(sums / np.where(is_usable, weights, 1.0)), spreads)
 
 
 def select_with(

@@ -14,7 +14,7 @@ DRAWN_FOR = "problems_with_diversity"
 CAPTION = (
     "Exploration (solid) is the spread of the points tried, as a share of the run's largest, and "
     "exploitation (dashed) is the rest. Both are of evaluated points, not of a population, and are "
-    "means over the runs. Each title has their means over the curve."
+    "smoothed means over the runs. Each title has their means over the curve."
 )
 
 

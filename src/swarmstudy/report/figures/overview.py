@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from swarmstudy.analysis.findings import Findings, in_size
 from swarmstudy.report.figures import style
 from swarmstudy.report.numbers import fixed, number
-from swarmstudy.report.phrases import measure
+from swarmstudy.report.phrases import measure, name_with_direction
 from swarmstudy.report.subjects import Part
 from swarmstudy.study.model import Study
 from swarmstudy.study.runs import Floats
@@ -67,7 +67,7 @@ def select(study: Study, findings: Findings, part: Part) -> Overview:
         # An algorithm that found nothing shares the last place, even if all did.
         found_nothing = [not findings.runs[look.label, problem.label].has_result for look in looks]
         places[row, found_nothing] = len(looks)
-    labels = [study.names.problem(problem.label) for problem in study.problems]
+    labels = [name_with_direction(study, problem) for problem in study.problems]
     shown = f"{study.comparison.rank_by} final {measure(study.problems)}"
     covered = "feasible"
     if findings.has_failed_trials:

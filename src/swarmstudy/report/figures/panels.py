@@ -7,12 +7,22 @@ from swarmstudy.analysis.findings import Findings, in_size
 from swarmstudy.report.figures import convergence, style
 from swarmstudy.report.subjects import Part
 from swarmstudy.study.model import Study
+from swarmstudy.text.wording import listed
 
 DRAWN_FOR = "parts_that_fit_panels"
 
+_TICKS = 4
+
 
 def caption(problems: list[convergence.Convergence]) -> str:
-    return convergence.caption(*problems)
+    drawn = [each for each in problems if any(curve.evaluations.size for curve in each.curves)]
+    linear = [p.title for p in drawn if not convergence.value_scale(p, _TICKS).is_logarithmic]
+    if len(linear) == len(drawn):
+        scales = "The vertical axes are linear."
+    else:
+        but = f", but linear for {listed(linear)}" if linear else ""
+        scales = f"The vertical axes are logarithmic{but}."
+    return f"{convergence.caption(*problems)} {scales}"
 
 
 def select(study: Study, findings: Findings, part: Part) -> list[convergence.Convergence]:
@@ -41,7 +51,7 @@ def draw(problems: list[convergence.Convergence]) -> Figure:
     with matplotlib.rc_context({"lines.linewidth": 0.8, "lines.markersize": 3.2}):
         for index, problem in enumerate(problems):
             row, column = divmod(index, columns)
-            ticks = convergence.value_scale(problem, ticks=4).longest_label()
+            ticks = convergence.value_scale(problem, _TICKS).longest_label()
             for_label = 0.14 if column == 0 or not one_measure else 0
             left = 0.1 + 0.06 * max(ticks, 4) + for_label
             overhang = 0.2 if column < columns - 1 else 0  # above the next panel's tick labels
@@ -52,7 +62,7 @@ def draw(problems: list[convergence.Convergence]) -> Figure:
             axes = figure.add_axes(
                 (x / style.PAGE, y / height, width / style.PAGE, plot_height / height)
             )
-            convergence.plot(axes, problem, ticks=4)
+            convergence.plot(axes, problem, _TICKS)
             axes.set_title(title)
             if column == 0 or not one_measure:
                 axes.set_ylabel(problem.label, labelpad=2)

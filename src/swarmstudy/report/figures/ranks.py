@@ -8,17 +8,14 @@ from matplotlib.figure import Figure
 from scipy.optimize import isotonic_regression
 
 from swarmstudy.analysis.findings import Findings, in_size
+from swarmstudy.report.duels import disputed_by_all_pairs
 from swarmstudy.report.figures import style
 from swarmstudy.report.numbers import fixed
 from swarmstudy.report.subjects import Part
 from swarmstudy.study.model import Study
+from swarmstudy.text.wording import FEW_NAMES, listed
 
 DRAWN_FOR = "parts_with_comparisons"
-CAPTION = (
-    "Mean ranks as a critical-difference diagram. The best is on the left. A bar joins algorithms "
-    "of which no two differ significantly (Wilcoxon signed-rank, Holm's correction over all pairs)."
-)
-
 _LABEL_WIDTH = 20
 
 
@@ -27,6 +24,21 @@ class Diagram:
     ranking: list[tuple[style.Look, float]]  # the best first
     bars: list[tuple[int, int]]  # first and last place in the ranking
     label: str = "Mean rank"
+    disputed: str = ""  # the rivals whose verdict against the reference is another
+
+
+def caption(data: Diagram) -> str:
+    text = (
+        "Mean ranks as a critical-difference diagram. The best is on the left. A bar joins "
+        "algorithms of which no two differ significantly (Wilcoxon signed-rank, Holm's correction "
+        "over all pairs)."
+    )
+    if data.disputed:
+        text += (
+            " The verdicts come from separate tests of the pairs with the reference alone, which "
+            f"decide otherwise for {data.disputed}."
+        )
+    return text
 
 
 def select(study: Study, findings: Findings, part: Part) -> Diagram:
@@ -37,7 +49,8 @@ def select(study: Study, findings: Findings, part: Part) -> Diagram:
     different = {frozenset(pair) for pair, test in tests.items() if test["winner"]}
     bars = undivided_stretches([label for label, _ in ranking], different)
     axis = f"Mean rank in {part.size}-D" if part.size else "Mean rank"
-    return Diagram([(looks[label], rank) for label, rank in ranking], bars, axis)
+    disputed = listed((looks[a].name for a in disputed_by_all_pairs(study, findings)), FEW_NAMES)
+    return Diagram([(looks[label], rank) for label, rank in ranking], bars, axis, disputed)
 
 
 def undivided_stretches(

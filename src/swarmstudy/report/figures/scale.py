@@ -61,6 +61,16 @@ class Scale:
             for value in np.unique(everything[np.isinf(everything)])
         }
 
+    @property
+    def is_logarithmic(self) -> bool:
+        return self._log
+
+    @property
+    def _has_exponents(self) -> bool:
+        """Tell whether a linear axis has very large or small values, which differ in few digits."""
+        largest = max(abs(self._low), abs(self._high))
+        return bool(largest) and not 1e-3 <= largest < 1e6 and self._span > largest / 100
+
     def __call__(self, values: ArrayLike) -> Floats:
         array = np.asarray(values, dtype=float)
         positions = self._place(array)
@@ -99,11 +109,17 @@ class Scale:
         elif ticks:
             steps = [x for x in linear.tick_values(low, high) if self._low <= x <= self._high]
             ticks |= {x: f"{x:.6g}".replace("-", "−") for x in steps or [self._low]}
+        elif self._has_exponents:  # Matplotlib would print the common one over the title
+            ticks = {
+                x: _with_exponent(x) for x in linear.tick_values(low, high) if low <= x <= high
+            }
         if ticks:
             axis.set_ticks(list(ticks), list(ticks.values()))
         else:
             axis.set_major_locator(linear)
             axis.set_major_formatter(ScalarFormatter())
+            if which == "y":  # the common digits, which on the left would run into the title
+                axes.yaxis.set_offset_position("right")
         for at in breaks:
             if low < at < high:
                 line = axes.axvline if which == "x" else axes.axhline
@@ -122,6 +138,8 @@ class Scale:
             return 3 + minus + minus_in_power + third_digit
         if self._infinite:
             return 11
+        if self._has_exponents:
+            return 7 + minus
         # Beyond so many digits Matplotlib moves the common ones to the end of the axis.
         whole = len(f"{max(abs(self._low), abs(self._high)):.0f}")
         decimals = max(1 - math.floor(math.log10(self._span)), 0)
@@ -159,6 +177,12 @@ def budget_scale(counts: Sequence[ArrayLike], ticks: int, is_linear: bool) -> Sc
     return (
         Scale([*counts, [0]], ticks - 1, log=False) if is_linear else Scale(counts, ticks, log=True)
     )
+
+
+def _with_exponent(value: float) -> str:
+    """Write a tick such as 2.5e10."""
+    digits, _, exponent = f"{value:.5e}".partition("e")
+    return f"{float(digits):g}e{int(exponent)}".replace("-", "−") if value else "0"
 
 
 def _round_numbers(finite: Floats, ticks: int) -> list[float]:

@@ -6,10 +6,12 @@ from collections.abc import Iterable, Iterator
 from swarmstudy.analysis.findings import Findings
 from swarmstudy.analysis.independence import seed_faults
 from swarmstudy.analysis.statistics.bootstrap import RESAMPLES
+from swarmstudy.analysis.tables.ranking import verdict_basis
 from swarmstudy.report.methods.problems import stop_rules
 from swarmstudy.report.phrases import (
     CORRECTIONS,
     TESTS,
+    budget_text,
     differences,
     has_summaries,
     has_tests_of_runs,
@@ -17,6 +19,7 @@ from swarmstudy.report.phrases import (
     measure,
     other_tests,
     scope,
+    share_text,
     versions_used,
 )
 from swarmstudy.report.tables.tuning import tuning_methods
@@ -43,6 +46,11 @@ def _design(study: Study, findings: Findings) -> Iterator[str]:
         yield from imported_design(study, findings)
     if any(problem.stop.error is not None for problem in study.problems):
         yield "A run that reached the error target counts as a success, with an error of 0."
+    if smaller := study.each_budget[:-1]:
+        budgets = listed([*(f"{each.budget:,}" for each in smaller[:-1]), budget_text(smaller[-1])])
+        yield f"We repeated the whole study with {budgets}, in separate runs."
+    if shares := listed(map(share_text, study.comparison.at)):
+        yield f"We also compared the best results of the same runs after {shares} of the budget."
     yield from _failed_trials(study, findings)
     yield from _constraints(study)
 
@@ -165,18 +173,28 @@ def _statistics(study: Study, findings: Findings) -> Iterator[str]:
         yield (
             f"Across problems we ranked the algorithms by their {how.rank_by} results, and used "
             "Friedman's test with Iman and Davenport's correction, and Wilcoxon signed-rank tests "
-            f"on {differences(how.differences, how.rank_by)}, with Holm's correction over all "
-            "pairs. Problems on which two algorithms tie were left out of their signed-rank test."
+            f"on {differences(study, how.rank_by, how.differences)}, with Holm's correction over "
+            "all pairs. Problems on which two algorithms tie were left out of their test."
         )
         if how.reference is not None:
             yield (
                 f"{study.names.algorithm(how.reference)} was also tested against each rival on "
-                f"{differences('plain', 'mean')}, with Holm's correction over those tests alone."
+                f"{differences(study, *verdict_basis(study))}, with Holm's correction over "
+                "those tests alone."
             )
     if sizes_of(study) and len(study.algorithms) > 1:
         yield "Each size was analysed, and its p-values corrected, on its own."
+    has_chances = findings.tables["effects"]["chance"].notna().any()
+    if has_chances:
+        yield (
+            "A pair's win chance is the mean of A₁₂ over the problems, with Wilson's 95% interval "
+            "for DeLong's variance, and the p-value of van Elteren's two-sided test."
+        )
+    if findings.tables["effects"]["error_ratio"].notna().any():
+        yield "Its ratio of errors is the geometric mean of the ratios of the median errors."
     if findings.has_intervals:
-        yield f"Intervals are 95% percentile bootstrap intervals from {RESAMPLES:,} resamples."
+        which = "Other intervals" if has_chances else "Intervals"
+        yield f"{which} are 95% percentile bootstrap intervals from {RESAMPLES:,} resamples."
 
 
 def _software(findings: Findings) -> str:

@@ -11,17 +11,18 @@ from jinja2 import ChoiceLoader, Environment, PackageLoader, StrictUndefined
 from PIL import Image
 
 from swarmstudy.analysis.findings import Findings, in_size
-from swarmstudy.report.answer import Answer, problem_verdict
+from swarmstudy.report.answer import Answer, all_cautions, problem_verdict
 from swarmstudy.report.methods import paragraph
 from swarmstudy.report.methods.problems import describe
 from swarmstudy.report.page.tables import is_dense, parts_that_fit, row_html, with_code
-from swarmstudy.report.phrases import PARTIAL
+from swarmstudy.report.phrases import PARTIAL, stage_text
 from swarmstudy.report.pictures import Picture
 from swarmstudy.report.references import Reference
 from swarmstudy.report.tables.model import Cell, RowGroup, Series, Table
 from swarmstudy.report.tables.verdicts import comparisons_by_problem
 from swarmstudy.study.contestant import PROBLEMS_TO_SHOW
 from swarmstudy.study.model import Study, folder_of, sizes_of
+from swarmstudy.study.stages import MAIN, Stage, at_stage, stages_of
 from swarmstudy.text.wording import FEW_NAMES, MOST_NAMES_SHOWN, count, listed
 
 _MOST_UNFOLDED = 20  # with more problems, each starts folded
@@ -34,6 +35,7 @@ _PROBLEM_TABLES = (
     "ert",
     "best_points",
 )
+_STAGE_FIGURES = ("overview", "effects", "ranks")
 _ROOM = 3_000_000  # bytes; if the PNG files take more, the page gets smaller copies
 _COLOURS = 64
 
@@ -46,7 +48,8 @@ def render_page(
     pictures: list[Picture],
     references: list[Reference],
 ) -> str:
-    runs = int(findings.tables["summary"]["runs"].sum())
+    of_budgets = (findings.at(study, Stage(each.budget)) for each in study.each_budget)
+    runs = sum(int(found.tables["summary"]["runs"].sum()) for found in of_budgets)
     size = (len(study.algorithms), "algorithm"), (len(study.problems), "problem"), (runs, "run")
     all_imported = "" if study.algorithms_to_run else ", all imported"
     environment = environment_for()
@@ -58,17 +61,40 @@ def render_page(
         mark=PARTIAL,
         size=" · ".join(count(*part) for part in size) + all_imported,
         answer=answer,
-        sources=sources_of(pictures),
+        sources=sources_of([each for each in pictures if _is_shown(study, each)]),
         findings=findings,
+        cautions=all_cautions(study, findings),
+        stages=_stages(study, pictures),
         imports=_imports(study),
         tables=tables,
-        pictures=[picture for picture in pictures if picture.problem is None],
+        pictures=[
+            picture for picture in pictures if picture.problem is None and picture.stage == MAIN
+        ],
         folders={size: folder_of(size) for size in sizes_of(study)},
         problems=_problems(study, findings, tables, pictures),
         unfolded=len(study.problems) <= _MOST_UNFOLDED,
         methods=paragraph.paragraph(study, findings),
         references=[(listed(each.behind, FEW_NAMES), each) for each in references],
     )
+
+
+def _is_shown(study: Study, picture: Picture) -> bool:
+    """Tell whether the page has the picture. The largest budget's folder repeats the main stage."""
+    is_repeated = picture.stage.budget is not None and picture.stage.budget == study.budget
+    return picture.stage == MAIN or (picture.kind in _STAGE_FIGURES and not is_repeated)
+
+
+def _stages(study: Study, pictures: list[Picture]) -> list[dict[str, Any]]:
+    """Return the title, folder and pictures of each stage that the main results do not show."""
+    return [
+        {
+            "title": stage_text(at_stage(study, stage)).capitalize(),
+            "folder": stage.folder,
+            "pictures": [p for p in pictures if p.stage == stage and _is_shown(study, p)],
+        }
+        for stage in stages_of(study)
+        if stage != MAIN and (stage.budget is None or stage.budget != study.budget)
+    ]
 
 
 def _imports(study: Study) -> list[tuple[str, Table]]:

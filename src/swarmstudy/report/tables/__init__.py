@@ -5,9 +5,10 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
+from swarmstudy.analysis.clones import in_stage
 from swarmstudy.analysis.findings import Findings, in_size
 from swarmstudy.report.contents import latex_tables
-from swarmstudy.report.phrases import PARTIAL, scope
+from swarmstudy.report.phrases import PARTIAL, scope, stage_suffix
 from swarmstudy.report.tables import (
     across_problems,
     answer,
@@ -21,7 +22,9 @@ from swarmstudy.report.tables import (
     verdicts,
 )
 from swarmstudy.report.tables.model import Series, Table
-from swarmstudy.study.model import Study
+from swarmstudy.report.tables.stages import budgets, by_budget, by_share, shares
+from swarmstudy.study.model import Study, of_size, sizes_of
+from swarmstudy.study.stages import stages_of
 
 TABLES: dict[str, Callable[[Study, Findings], Table | Series]] = {
     "answer": answer.answer_table,
@@ -40,6 +43,7 @@ TABLES: dict[str, Callable[[Study, Findings], Table | Series]] = {
     "designs": designs.designs,
     "comparisons": verdicts.comparisons,
     "tally": verdicts.tally,
+    "effects": across_problems.effects,
     "ranks": across_problems.ranks,
     "wilcoxon": across_problems.wilcoxon,
     "control": across_problems.control,
@@ -53,16 +57,36 @@ TABLES: dict[str, Callable[[Study, Findings], Table | Series]] = {
 
 
 def shown_tables(study: Study, findings: Findings) -> dict[str, Table | Series]:
-    """By names such as "ranks" and "10d/ranks". A lone table's caption gets its scope."""
+    """Return the tables by names such as "ranks" and "10d/ranks"."""
+    stages = {stage: in_stage(study, findings, stage) for stage in stages_of(study)}
     tables = {}
-    for name in latex_tables(study):
-        folder, _, kind = name.rpartition("/")
-        part, found = in_size(study, findings, int(folder.removesuffix("d")) if folder else None)
-        table = TABLES[kind](part, found)
-        if isinstance(table, Table):
-            table = replace(table, caption=f"{table.caption}: {scope(part)}")
+    for name, (kind, size, stage) in latex_tables(study).items():
+        part, found = in_size(*stages[stage], size)
+        table: Table | Series
+        if kind == "budgets":
+            table = _with_scope(budgets(by_budget(study, findings, size)), part)
+        elif kind == "shares":
+            table = shares(by_share(study, findings, size, stage.budget))
+            table = _with_scope(table, part, stage_suffix(part))
+        elif kind == "answer" and sizes_of(part):
+            table = _answer_by_size(part, found)
+        elif isinstance(table := TABLES[kind](part, found), Table):
+            table = _with_scope(table, part, stage_suffix(part))
         tables[name] = _marked_partial(table) if study.partial else table
     return tables
+
+
+def _with_scope(table: Table, study: Study, suffix: str = "") -> Table:
+    return replace(table, caption=f"{table.caption}: {scope(study)}{suffix}")
+
+
+def _answer_by_size(study: Study, findings: Findings) -> Series:
+    """Return the tables that the terminal shows, since a pooled one could contradict them."""
+    tables = {
+        f"{size}d": _with_scope(table, of_size(study, size), stage_suffix(study))
+        for size, table in answer.answer_tables(study, findings).items()
+    }
+    return Series(tables, next(iter(tables.values())))
 
 
 def _marked_partial(shown: Table | Series) -> Any:

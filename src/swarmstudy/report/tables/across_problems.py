@@ -3,16 +3,21 @@
 import math
 from functools import partial
 
+from swarmstudy.analysis.averages import ERROR_FLOOR
 from swarmstudy.analysis.findings import Findings
-from swarmstudy.analysis.tables.centre_bias import BIASED_ABOVE, ERROR_FLOOR
-from swarmstudy.report.numbers import MISSING, fixed, p_value, scientific
+from swarmstudy.analysis.tables.centre_bias import BIASED_ABOVE
+from swarmstudy.analysis.tables.effects import Effect
+from swarmstudy.analysis.tables.ranking import verdict_basis
+from swarmstudy.report.numbers import MISSING, fixed, number, p_value, scientific
 from swarmstudy.report.phrases import audited_problems, differences, friedman_result, pooling
-from swarmstudy.report.tables.model import Cell, Row, RowGroup, Table, numeral
+from swarmstudy.report.tables.grids import why_no_tests
+from swarmstudy.report.tables.model import Cell, Row, RowGroup, Table, interval, numeral
 from swarmstudy.study.model import Study
 
 _TOO_FEW = "This test needs two algorithms and two problems."
-_SUMS = ["R+", "R−", "p", "Adjusted p", "Winner"]
+_TEST = ["p", "Adjusted p", "Winner"]
 _half = partial(fixed, decimals=1)
+_share = partial(fixed, decimals=3)
 
 
 def ranks(study: Study, findings: Findings) -> Table:
@@ -30,15 +35,45 @@ def ranks(study: Study, findings: Findings) -> Table:
     return Table("Mean ranks", ["Algorithm", "Mean rank"], [RowGroup(rows)], note=note)
 
 
+def effects(study: Study, findings: Findings) -> Table:
+    """Return each pair's win chance and ratio of errors. A rival comes first, as in the answer."""
+    rows, name = [], study.names.algorithm
+    for first, second, *values in findings.tables["effects"].to_numpy().tolist():
+        effect, is_swapped = Effect(*values), first == study.comparison.reference
+        pair, effect = (
+            ((second, first), effect.swapped()) if is_swapped else ((first, second), effect)
+        )
+        rows.append(
+            [
+                *(Cell(name(label)) for label in pair),
+                numeral(effect.chance, _share),
+                interval(effect.chance_low, effect.chance_high, _share),
+                numeral(effect.p, p_value),
+                numeral(effect.error_ratio, number),
+            ]
+        )
+    return Table(
+        "Win chances and ratios of errors",
+        ["First", "Second", "First's win chance", "95% interval", "p", "First's error ÷ second's"],
+        [RowGroup(rows)],
+        note="On these problems alone. Win chance: the mean over the problems of A₁₂, the chance "
+        "that a run of the first beats one of the second. p: van Elteren's two-sided test, with no "
+        "correction. Errors: the geometric mean of the ratios of the medians, which count as at "
+        f"least {ERROR_FLOOR:g} or the error target. {pooling(study)}".strip(),
+        keys=2,
+        why_empty=why_no_tests(study),
+    )
+
+
 def wilcoxon(study: Study, findings: Findings) -> Table:
     how = study.comparison
     return Table(
         "Wilcoxon signed-rank tests of all pairs",
-        ["Algorithm", "Other", *_SUMS],
+        ["First", "Second", "First's R+", "First's R−", *_TEST],
         [RowGroup(_signed_ranks(study, findings, "wilcoxon"))],
-        note=f"Across problems, on {differences(how.differences, how.rank_by)}, with Holm's "
+        note=f"Across problems, on {differences(study, how.rank_by, how.differences)}, with Holm's "
         f"correction over all pairs (α = {how.alpha:g}). R+ and R−: the rank sums of the problems "
-        f"that the algorithm wins and loses. {pooling(study)}".strip(),
+        f"that the first wins and loses. {pooling(study)}".strip(),
         keys=2,
         why_empty=_TOO_FEW,
     )
@@ -48,11 +83,11 @@ def control(study: Study, findings: Findings) -> Table:
     reference = study.names.algorithm(study.comparison.reference or "")
     return Table(
         f"Wilcoxon signed-rank tests of {reference} against each rival",
-        ["Rival", *_SUMS],
+        ["Rival", f"{reference}'s R+", f"{reference}'s R−", *_TEST],
         [RowGroup([row[1:] for row in _signed_ranks(study, findings, "control")])],
-        note=f"Across problems, on {differences('plain', 'mean')}, with Holm's correction over "
-        f"these tests (α = {study.comparison.alpha:g}). R+ and R−: the rank sums of the problems "
-        f"that {reference} wins and loses. {pooling(study)}".strip(),
+        note=f"Across problems, on {differences(study, *verdict_basis(study))}, with Holm's "
+        f"correction over these tests (α = {study.comparison.alpha:g}). R+ and R−: the rank sums "
+        f"of the problems that {reference} wins and loses. {pooling(study)}".strip(),
         why_empty=_TOO_FEW,
     )
 

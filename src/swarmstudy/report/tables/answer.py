@@ -1,115 +1,134 @@
 """The answer at a glance: a row for each contestant, from the best down."""
 
-from collections.abc import Callable
-from typing import NamedTuple
+import math
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from swarmstudy.analysis.findings import Findings
-from swarmstudy.report.numbers import MISSING, chance, fixed, percent
-from swarmstudy.report.phrases import pooling, test_used
+from swarmstudy.analysis.findings import Findings, in_size
+from swarmstudy.analysis.tables.effects import Effect, log_error_ratios, meetings
+from swarmstudy.analysis.tables.ranking import verdict_basis
+from swarmstudy.report.duels import UNCLEAR, Duel, duels_against, leaders, yardstick_of
+from swarmstudy.report.explanations import explanations
+from swarmstudy.report.numbers import MISSING, factor, fixed, p_phrase, percent
+from swarmstudy.report.phrases import differences, test_used
 from swarmstudy.report.tables.grids import why_no_tests
 from swarmstudy.report.tables.model import Cell, RowGroup, Table, numeral
-from swarmstudy.study.model import Study
+from swarmstudy.study.model import Study, sizes_of
 from swarmstudy.study.problem import StudyProblem
 from swarmstudy.study.runs import Runs
 
-
-class Duel(NamedTuple):
-    rival: str
-    winner: str  # empty if neither is significantly better
+BY_HOW_MUCH = "By how much"  # the heading of the last column
 
 
-def leaders(findings: Findings) -> list[str]:
-    """Those that have the first rank."""
-    ranking = findings.tables["ranks"].to_numpy().tolist()
-    return [label for label, rank in ranking if rank == ranking[0][1]]
-
-
-def duels_in(findings: Findings, table: str, subject: str) -> dict[str, Duel]:
-    """By rival, from a table of tests with one row for each pair."""
-    found = {}
-    for pair, test in findings.indexed(table, "algorithm", "other").items():
-        if subject in pair:
-            rival = pair[1] if pair[0] == subject else pair[0]
-            found[rival] = Duel(rival, test["winner"])
-    return found
-
-
-def duels(study: Study, findings: Findings, subject: str) -> dict[str, Duel]:
-    """By rival, the strongest first. A pair that was not tested is left out.
-
-    Across problems, a pair that has the reference is judged by the control test. A lone problem
-    has only its own test.
-    """
-    if len(study.problems) == 1:
-        found = duels_in(findings, "comparisons", subject)
-    else:
-        found = duels_in(findings, "wilcoxon", subject)
-        if study.comparison.reference is not None:
-            found |= duels_in(findings, "control", subject)
-    return {a: found[a] for a in findings.tables["ranks"]["algorithm"] if a in found}
+def answer_tables(study: Study, findings: Findings) -> dict[int | None, Table]:
+    """Return the table of each size, or under None the only one. Sizes are never pooled here."""
+    return {
+        size: answer_table(*in_size(study, findings, size)) for size in sizes_of(study) or (None,)
+    }
 
 
 def answer_table(study: Study, findings: Findings) -> Table:
-    """Each is held against the reference or, in a study without one, against the first in rank."""
-    first = leaders(findings)
-    yardstick = first[0] if study.comparison.reference is None else study.comparison.reference
-    against, records = study.names.algorithm(yardstick), _records(findings, yardstick)
-    verdicts = {
-        rival: {rival: "better", yardstick: "worse", "": "no clear difference"}[duel.winner]
-        for rival, duel in duels(study, findings, yardstick).items()
-    }
-    verdicts[yardstick] = MISSING if study.comparison.reference is None else "(the reference)"
-    shares = _shares(study, findings)
-    rows = [
-        [
-            Cell(study.names.algorithm(label)),
-            numeral(rank, fixed, label in first and len(first) < len(study.algorithms)),
-            *(numeral(problems) for problems in records.get(label, [np.nan] * 3)),
-            Cell(verdicts.get(label, "not tested")),
-            *(numeral(column.get(label, np.nan), percent) for column in shares.values()),
-        ]
-        for label, rank in findings.tables["ranks"].to_numpy().tolist()
-    ]
+    """Return a table that holds each against the reference or, without one, the first in rank."""
+    first, yardstick = leaders(findings), yardstick_of(study, findings)
+    duels = duels_against(study, findings, yardstick)
+    by_label, shares = {duel.algorithm: duel for duel in duels}, _shares(study, findings)
+    own_verdict = MISSING if study.comparison.reference is None else "(the reference)"
+    rows = []
+    for label, rank in findings.tables["ranks"].to_numpy().tolist():
+        duel = by_label.get(label)
+        without_duel = own_verdict if label == yardstick else "not tested"
+        rows.append(
+            [
+                Cell(study.names.algorithm(label)),
+                numeral(rank, fixed, label in first and len(first) < len(study.algorithms)),
+                *map(numeral, (duel and duel.tally) or [np.nan] * 3),
+                Cell(duel.verdict if duel else without_duel),
+                *(numeral(column.get(label, np.nan), percent) for column in shares.values()),
+                Cell(by_how_much(duel.effect) if duel else ""),
+            ]
+        )
+    header = ["Algorithm", "Mean rank", "Own wins", "Ties", "Own losses", "Verdict"]
     return Table(
-        f"Each algorithm against {against}",
-        ["Algorithm", "Mean rank", "Wins", "Ties", "Losses", "Verdict", *shares],
+        f"Each algorithm against {study.names.algorithm(yardstick)}",
+        [*header, *shares, BY_HOW_MUCH],
         [RowGroup(rows if len(rows) > 1 else [])],
-        note=" ".join(filter(None, [_key(study, bool(shares)), friedman_verdict(study, findings)])),
+        note=_key(study, bool(shares)),
+        remarks=[
+            *explanations(study, findings, duels),
+            *_errors_left_out(study, findings, duels),
+            *_friedman(study, findings, duels),
+        ],
         why_empty=why_no_tests(study),
     )
 
 
+def by_how_much(effect: Effect) -> str:
+    """Return the win chance with its interval, and the ratio of errors, in words."""
+    runs = errors = ""
+    if not math.isnan(effect.chance):
+        runs = f"beats it in {percent(effect.chance)} of pairs of runs"
+        if not math.isnan(effect.chance_low):
+            runs += f" ({percent(effect.chance_low)} to {percent(effect.chance_high)})".replace(
+                "%", ""
+            )
+    if not math.isnan(ratio := effect.error_ratio):
+        times = factor(max(ratio, 1 / ratio))
+        if times == factor(1):
+            errors = "with about equal errors"
+        else:
+            is_surprising = (effect.chance - 0.5) * (ratio - 1) > 0
+            side = "smaller" if ratio < 1 else "larger"
+            errors = f"{'but ' if is_surprising else ''}with errors {times} times {side}"
+    return ", ".join(filter(None, [runs, errors]))
+
+
 def _key(study: Study, has_shares: bool) -> str:
-    """How to read the table."""
+    """Return how to read the table."""
     parts = [
         f"Wins and losses count the problems with a significant difference ({test_used(study)})."
     ]
     if len(study.problems) > 1:
-        parts += ["The verdict is across problems (Wilcoxon signed-rank test, Holm's correction)."]
+        parts += [
+            "The verdict is for problems like these (Wilcoxon signed-rank test on "
+            f"{differences(study, *verdict_basis(study))}, Holm's correction)."
+        ]
+    where = "these problems" if len(study.problems) > 1 else "this problem"
+    parts += [
+        f"By how much is for {where} alone: a tie counts half, brackets give a 95% interval, and "
+        "errors are medians."
+    ]
     if has_shares:
-        parts += ["Percentages are of runs."]
+        parts += ["Other percentages are of runs."]
     return " ".join(parts)
 
 
-def friedman_verdict(study: Study, findings: Findings) -> str:
+def _errors_left_out(study: Study, findings: Findings, duels: Sequence[Duel]) -> list[str]:
+    """Return a sentence if some ratio of errors does not cover all the problems."""
+    counts = {
+        len(log_error_ratios(meetings(study, findings.runs, duel.algorithm, duel.other)))
+        for duel in duels
+        if not math.isnan(duel.effect.error_ratio)
+    }
+    if min(counts, default=math.inf) >= len(study.problems):
+        return []
+    covered = " to ".join(dict.fromkeys(f"{end(counts):,}" for end in (min, max)))
+    return [
+        f"Errors are compared on {covered} of the {len(study.problems):,} problems: those with a "
+        "known optimum, and a median error for both."
+    ]
+
+
+def _friedman(study: Study, findings: Findings, duels: Sequence[Duel]) -> list[str]:
     if findings.tables["friedman"].empty:
-        return ""
+        return []
     p = findings.tables["friedman"]["p"].item()
-    finds = "finds" if p <= study.comparison.alpha else "does not find"
-    return f"Friedman's test {finds} that the ranks differ ({chance(p)}). {pooling(study)}".strip()
-
-
-def _records(findings: Findings, yardstick: str) -> dict[str, list[float]]:
-    """Each rival's own wins, ties and losses."""
-    records = {}
-    for algorithm, other, wins, ties, losses in findings.tables["tally"].to_numpy().tolist():
-        if other == yardstick:
-            records[algorithm] = [wins, ties, losses]
-        elif algorithm == yardstick:
-            records[other] = [losses, ties, wins]
-    return records
+    is_found = p <= study.comparison.alpha
+    of_leaders = (each for a in leaders(findings) for each in duels_against(study, findings, a))
+    has_verdict = any(duel.verdict != UNCLEAR for duel in (*duels, *of_leaders))
+    sentence = f"Friedman's test {'finds' if is_found else 'does not find'} that the ranks differ"
+    why = "; unlike a verdict, it takes all the algorithms at once, and only their places"
+    return [f"{sentence} ({p_phrase(p)}){'' if is_found == has_verdict else why}."]
 
 
 def _shares(study: Study, findings: Findings) -> dict[str, dict[str, float]]:

@@ -1,10 +1,12 @@
 """Tables with a section for each problem and a row for each algorithm."""
 
 from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
 from swarmstudy.analysis.findings import Findings
+from swarmstudy.analysis.tables.summary import describe
 from swarmstudy.report.numbers import MISSING, amount, number, scientific
 from swarmstudy.report.phrases import measure
 from swarmstudy.report.tables.designs import printed_point
@@ -44,6 +46,11 @@ def values(study: Study, findings: Findings) -> Table:
 
 
 def intervals(study: Study, findings: Findings) -> Table:
+    maximised = [
+        study.names.problem(p.label)
+        for p in study.problems
+        if p.settings.maximize and not p.optimum_known
+    ]
     written = scientific if all(p.optimum_known for p in study.problems) else _precise
 
     def cells(problem: StudyProblem, row: Record) -> Iterable[Cell]:
@@ -56,8 +63,12 @@ def intervals(study: Study, findings: Findings) -> Table:
         f"Final {measure(study.problems)}, with 95% bootstrap confidence intervals",
         ["Algorithm", "Mean", "95% interval", "Median", "95% interval"],
         _sections(study, findings, "summary", cells),
-        note=_coverage(study, findings),
+        note=f"{_coverage(study, findings)} {_higher_is_better(maximised)}".strip(),
     )
+
+
+def _higher_is_better(problems: list[str]) -> str:
+    return f"On {listed(problems, FEW_NAMES)}, higher is better." if problems else ""
 
 
 def _coverage(study: Study, findings: Findings) -> str:
@@ -71,8 +82,16 @@ def cost(name: str, study: Study, findings: Findings) -> Table:
     written = scientific if name == "seconds" else amount
     columns = ("Mean", "SD", "SEM", "Best", "Median", "Worst")
 
-    def cells(_: StudyProblem, row: Record) -> list[Cell]:
-        return [numeral(row[f"{name}_{column.lower()}"], written) for column in columns]
+    def is_of_all_runs(row: Record) -> bool:
+        return bool(row["successes"] == 0)
+
+    def cells(problem: StudyProblem, row: Record) -> list[Cell]:
+        if not is_of_all_runs(row):
+            return [numeral(row[f"{name}_{column.lower()}"], written) for column in columns]
+        runs = findings.runs[row["algorithm"], problem.label]
+        described = describe(getattr(runs, name)[~runs.failed].astype(float))
+        found = [numeral(described[column.lower()], written) for column in columns]
+        return [replace(cell, mark="" if cell.text == MISSING else "*") for cell in found]
 
     targets = {problem.stop.error is not None for problem in study.problems}
     every = "all finished runs" if findings.has_failed_trials else "all runs"
@@ -80,6 +99,8 @@ def cost(name: str, study: Study, findings: Findings) -> Table:
     if len(targets) == 2:
         over += f", or over {every} where it has no error target"
     note = f"Wall time, over {over}." if name == "seconds" else f"Over {over}."
+    if any(map(is_of_all_runs, findings.indexed("summary", "algorithm", "problem").values())):
+        note += f" *: over {every}, since none solved it."
     by_calls = [
         study.names.algorithm(a) for (a, _), runs in findings.runs.items() if runs.counts_calls
     ]

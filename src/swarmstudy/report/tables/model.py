@@ -37,11 +37,17 @@ class Table:
     keys: int = 1  # leading columns that name a row, repeated if the table is split by width
     repeated: int | None = None  # one more column that each part has: the reference
     note: str = ""  # how to read it
+    remarks: Sequence[str] = ()  # sentences on what it shows, which go before the note
     why_empty: str = "Nothing to show."
 
     @property
     def rows(self) -> list[Row]:
         return [row for section in self.sections for row in section.rows]
+
+    @property
+    def text_below(self) -> str:
+        """Return the remarks and the note as one paragraph."""
+        return " ".join([*self.remarks, self.note]).strip()
 
     @property
     def numeric(self) -> list[bool]:

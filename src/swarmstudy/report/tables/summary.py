@@ -8,7 +8,7 @@ from typing import Any
 from swarmstudy.analysis.averages import average_and_spread
 from swarmstudy.analysis.findings import Findings
 from swarmstudy.report.numbers import fixed, scientific
-from swarmstudy.report.phrases import grid_key, measure, test_used
+from swarmstudy.report.phrases import grid_key, measure, name_with_direction, test_used
 from swarmstudy.report.tables.grids import grouped, reference_column
 from swarmstudy.report.tables.model import ALIKE, BETTER, WORSE, Cell, Row, RowGroup, Table, numeral
 from swarmstudy.study.model import Study
@@ -43,8 +43,8 @@ def summary(study: Study, findings: Findings) -> Table:
     results = _results(study, findings)
     digits = _digits(study, results)
     rows = {
-        label: [Cell(study.names.problem(label)), *_cells(study, row, digits)]
-        for label, row in results.items()
+        p.label: [Cell(name_with_direction(study, p)), *_cells(study, results[p.label], digits)]
+        for p in study.problems
     }
     ranking = findings.indexed("ranks", "algorithm")
     ranks = [ranking[label,]["mean_rank"] for label in labels]
@@ -59,7 +59,8 @@ def summary(study: Study, findings: Findings) -> Table:
             other: "{wins}/{ties}/{losses}".format(**row)
             for (other,), row in findings.indexed("tally", "other").items()
         }
-        heading = Cell(f"{BETTER}/{ALIKE}/{WORSE}")
+        reference = study.names.algorithm(study.comparison.reference)
+        heading = Cell(f"{reference}'s {BETTER}/{ALIKE}/{WORSE}")
         totals.insert(0, [heading, *(Cell(counts.get(a, ""), True) for a in labels)])
     has_gaps = any(cell.aside.startswith("Δ") for row in rows.values() for cell in row)
     cells = [findings.runs[label, problem.label] for label in labels for problem in study.problems]

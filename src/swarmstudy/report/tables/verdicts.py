@@ -76,9 +76,9 @@ def tally(study: Study, findings: Findings) -> Table:
     ]
     return Table(
         "Wins, ties and losses",
-        ["Algorithm", "Other", "Wins", "Ties", "Losses"],
+        ["First", "Second", "First's wins", "Ties", "First's losses"],
         [RowGroup(rows)],
-        note="Problems on which the algorithm is significantly better than the other, not "
+        note="Problems on which the first is significantly better than the second, not "
         f"significantly different, or significantly worse: {test_used(study)}.",
         keys=2,
         why_empty=why_no_tests(study),

@@ -18,4 +18,4 @@ problems:
   sphere: {function: sphere, dimensions: 10}
   rastrigin: {function: rastrigin, dimensions: 5, shift: scattered} # its optimum moved off centre
 
-comparison: {reference: Mine, test: mann_whitney, differences: plain}
+comparison: {reference: Mine, test: mann_whitney, differences: chance}

@@ -22,9 +22,8 @@ def read_comparison(data: Any, algorithms: list[str], faults: Faults) -> Compari
         means_all_pairs = given.reference.lower() in ("null", "~", "none")
         if reference is None and algorithms and not means_all_pairs:
             faults.unknown(("comparison", "reference"), "algorithm", given.reference, algorithms)
-    return Comparison(
-        reference, given.test, given.correction, given.alpha, given.rank_by, given.differences
-    )
+    read: dict[str, Any] = {"reference": reference, "at": tuple(sorted(given.at or ()))}
+    return Comparison(**given.model_dump() | read)
 
 
 def read_sources(

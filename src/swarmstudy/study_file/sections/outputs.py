@@ -9,6 +9,7 @@ from swarmstudy.export.formats import FORMATS
 from swarmstudy.study.contestant import Contestant
 from swarmstudy.study.model import Figures
 from swarmstudy.study.problem import StudyProblem
+from swarmstudy.study.stages import share_of
 from swarmstudy.study_file import schema
 from swarmstudy.study_file.sections.problems.expansion import Expanded, unknown_problem
 from swarmstudy.study_file.validation import parse
@@ -107,8 +108,14 @@ def _drawn(chosen: list[str], algorithms: Sequence[Contestant], faults: Faults) 
     return tuple(a.label for a in algorithms if a.label in found or a.entry in found)
 
 
-def recording(figures: Figures, exports: Exports, problem: StudyProblem) -> Recording:
-    """What the problem's trials must keep for these figures and exports."""
+def recording(
+    figures: Figures, exports: Exports, shares: Sequence[float], problem: StudyProblem
+) -> Recording:
+    """Return what the problem's trials must keep for these figures, exports and shares."""
+    budget = problem.stop.evaluations
+    interim_counts = tuple(share_of(budget, share) for share in shares if budget)
+    if problem.moved_from:
+        return Recording(interim_counts=interim_counts)
     sampled = figures.samples and problem.settings.dimensions == 2
     return Recording(
         history=bool(figures.boxes_at) or figures.generations or figures.coordinates,
@@ -117,4 +124,5 @@ def recording(figures: Figures, exports: Exports, problem: StudyProblem) -> Reco
         samples_seed=min(problem.seeds, default=None) if sampled else None,
         checkpoints=exports.checkpoints(problem),
         diversity=figures.diversity,
+        interim_counts=interim_counts,
     )

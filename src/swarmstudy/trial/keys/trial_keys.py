@@ -66,7 +66,7 @@ def settings_key(settings: TrialSettings) -> str:
             kind_of(code).identifying(settings.algorithm.parameters),
             _described(settings.problem),
             vars(settings.stop),
-            _described(replace(settings.recording, samples_seed=None)),
+            _described(replace(settings.recording, samples_seed=None, interim_counts=())),
             *sorted({(file.name, file.digest) for file in settings.data}),
         ]
         text = json.dumps(described, sort_keys=True, default=repr)

@@ -22,7 +22,10 @@ class BuiltIn(Kind):
 
     def __init__(self, name: str) -> None:
         super().__init__(name)
-        self._name, self._declared = name, algorithms.load(name).Parameters
+        module = algorithms.load(name)
+        self._name, self._declared = name, module.Parameters
+        self.designed_budget = getattr(module, "DESIGNED_BUDGET", None)
+        self.is_blind = getattr(module, "IS_BLIND", False)
         self.subjects = (f"algorithm:{name}",)
         can_restart = "restarts" in self._declared.fields()
         self.unspent_budget_advice = "Give it `restarts`." if can_restart else ""

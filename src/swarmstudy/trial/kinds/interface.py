@@ -24,6 +24,9 @@ class Kind:
     # A parameter that the study has set to the length of its schedule, where it could have left
     # that to `fit_budget`.
     fixed_schedule: str | None = None
+    # The evaluations for each dimension that its authors chose its defaults for, if they say.
+    designed_budget: int | None = None
+    is_blind = False  # it learns nothing from one iteration to the next
 
     def __init__(self, code: Code) -> None:
         self.code = code

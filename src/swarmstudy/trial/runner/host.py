@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from swarmstudy.functions.cec.competition import fixed_checkpoints
 from swarmstudy.functions.kernels import Kernel
 from swarmstudy.native.language import Matrix, Vector
 from swarmstudy.native.structures import Span, span, structure
@@ -18,7 +19,7 @@ from swarmstudy.trial.result import StopReason, optimum_slack
 from swarmstudy.trial.runner.activity import Activity
 from swarmstudy.trial.runner.objective import Buffers, Objective, aligned_zeros
 from swarmstudy.trial.runner.steps import AllowedValues
-from swarmstudy.trial.settings import ProblemSettings, Stop
+from swarmstudy.trial.settings import ProblemSettings, Recording, Stop
 
 # Coordinates in one call of a Python function: enough for it to get whole populations.
 PYTHON_BLOCK = 2**18
@@ -40,6 +41,12 @@ def _checkpoints(more: tuple[int, ...]) -> Vector:
     return np.array([*sorted({*grid.CHECKPOINTS, *more}), shared.NEVER], float)
 
 
+@cache
+def _interim_counts(budget: int | None, more: tuple[int, ...]) -> Vector:
+    counts = {*(fixed_checkpoints(budget) if budget else ()), *more}
+    return np.array([*sorted(counts), shared.NEVER], float)
+
+
 class Host:
     def __init__(
         self,
@@ -47,8 +54,8 @@ class Host:
         stop: Stop,
         seed: int,
         objective: Kernel | Objective,
-        more_checkpoints: tuple[int, ...] = (),
-        activity: Activity | None = None,
+        recording: Recording,
+        activity: Activity | None,
     ) -> None:
         d = problem.dimensions
         if isinstance(objective, Kernel):
@@ -58,7 +65,9 @@ class Host:
         self._kept: list[Any] = []  # all that compiled code holds an address of
         self.cleanup = ExitStack()  # is closed after the search, and is not timed
         self.sign = problem.sign
-        checkpoints = _checkpoints(more_checkpoints)
+        checkpoints = _checkpoints(recording.checkpoints)
+        self._interim_counts = _interim_counts(stop.evaluations, recording.interim_counts)
+        self._interim = np.full((2, len(self._interim_counts)), np.nan)
         self.best_x = np.zeros(d)
         self._trace = np.zeros((2, len(checkpoints) + len(grid.TARGETS) + 2))
         self.verdicts: Matrix = np.empty((0, 1))
@@ -89,6 +98,9 @@ class Host:
             checkpoints=span(checkpoints),
             trace_evaluations=span(self._trace[0]),
             trace_values=span(self._trace[1]),
+            interim_counts=span(self._interim_counts),
+            interim_values=span(self._interim[0]),
+            interim_violations=span(self._interim[1]),
             block_size=block_size,
             block=self._span(block),
             work=self._span(work),
@@ -170,3 +182,14 @@ class Host:
     def trace(self) -> list[tuple[int, float]]:
         entries = self._trace.T[: self.state.trace_length].tolist()
         return [(int(evaluations), self.sign * value) for evaluations, value in entries]
+
+    @property
+    def interim_results(self) -> list[tuple[int, float, float]]:
+        """Return each interim count before the end, with the best value and violation by then."""
+        results, best = [], (math.inf, math.inf if self.state.constrained else 0.0)
+        for count, value, violation in np.vstack([self._interim_counts, self._interim]).T.tolist():
+            if not math.isnan(value):
+                best = self.sign * value, violation
+            if count < self.state.evaluations:
+                results.append((int(count), *best))
+        return results

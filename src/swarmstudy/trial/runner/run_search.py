@@ -66,7 +66,7 @@ def _search(
     activity: Activity | None,
 ) -> Finished:
     problem = replace(settings.problem, optimum=optimum)
-    host = Host(problem, settings.stop, seed, function, settings.recording.checkpoints, activity)
+    host = Host(problem, settings.stop, seed, function, settings.recording, activity)
     host.state.counting = counting
     keep_samples = seed == settings.recording.samples_seed
     watched = _is_watched(settings, seed)

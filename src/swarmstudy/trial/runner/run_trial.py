@@ -53,6 +53,10 @@ def run_trial(settings: TrialSettings, seed: int) -> Result:
         "stop_reason": host.stop_reason,
         "clipped": host.state.clipped,
         "trace": host.trace,
+        "interim": [
+            (count, _finite(value), _finite(violation))
+            for count, value, violation in host.interim_results
+        ],
         "feasible": host.feasible,
         "violation": _finite(host.violation),
         "failures": host.state.failures,

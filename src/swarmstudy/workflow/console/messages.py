@@ -31,12 +31,18 @@ def announcement(plan: Plan, packs: Sequence[Pack]) -> Iterator[str]:
     for (release, reason, _), all_places in plan.corrected.items():
         if places := [place for place in all_places if place.path in paths]:
             algorithms = listed((place.algorithm for place in places), FEW_NAMES)
-            problems = listed((place.problem for place in places), FEW_NAMES)
+            problems = listed((place.problem_at_budget for place in places), FEW_NAMES)
             yield (
                 f"Release {release} got {count(len(places), 'trial')} wrong, which will be "
                 f"computed again ({algorithms} on {problems}): {reason}."
             )
-    yield from (f"Notice: {notice}" for notice in plan.study.notices)
+    if lacking := len(paths & plan.lacking_shares):
+        yield (
+            f"{count(lacking, 'stored trial')} will be computed again, to record the results at "
+            "the shares of `comparison.at`."
+        )
+    notices = (notice for each in plan.study.each_budget for notice in each.notices)
+    yield from (f"Notice: {notice}" for notice in dict.fromkeys(notices))
 
 
 def by_algorithm(plan: Plan, packs: Sequence[Pack]) -> str:
@@ -44,10 +50,10 @@ def by_algorithm(plan: Plan, packs: Sequence[Pack]) -> str:
     total = Counter(p.algorithm for pack in plan.packs for t in pack.trials for p in t.places)
     problems = defaultdict(list)  # once for each trial
     for place in (place for pack in packs for trial in pack.trials for place in trial.places):
-        problems[place.algorithm].append(place.problem)
+        problems[place.algorithm].append(place.problem_at_budget)
     labels = [algorithm.label for algorithm in plan.study.algorithms_to_run]
     due = [label for label in labels if label in problems]
-    every = plan.study.problems + plan.study.moved_problems
+    every = [p for each in plan.study.each_budget for p in each.problems + each.moved_problems]
 
     def row(name: str, members: list[str]) -> list[str]:
         own = [problem for label in members for problem in problems[label]]

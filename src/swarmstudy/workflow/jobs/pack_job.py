@@ -204,7 +204,7 @@ def _get_ready(settings: TrialSettings) -> None:
 
 
 def _store(result: Mapping[str, Any], trial: Trial, home: Path) -> None:
-    for path, algorithm, problem in trial.places:
+    for path, algorithm, problem, _ in trial.places:
         try:
             write_trial(home / path, result, algorithm, problem)
         except OSError as error:

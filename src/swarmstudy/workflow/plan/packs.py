@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from swarmstudy.study.model import with_budget
 from swarmstudy.trial.settings import Plugin, TrialSettings
 from swarmstudy.workflow.plan.tunings import TunedBy
 
@@ -21,6 +22,12 @@ class Place(NamedTuple):
     path: str
     algorithm: str
     problem: str
+    budget: int | None = None  # if the study lists budgets
+
+    @property
+    def problem_at_budget(self) -> str:
+        """Return the problem as messages name it, such as "sphere@5000"."""
+        return with_budget(self.problem, self.budget)
 
 
 class Trial(NamedTuple):
@@ -35,7 +42,7 @@ class Pack:
 
     name: str  # of its marker, its job file and its log
     algorithm: str
-    problem: str
+    problem: str  # with any listed budget
     settings: TrialSettings
     trials: tuple[Trial, ...]
     due: tuple[Trial, ...] = ()  # those that are not stored yet

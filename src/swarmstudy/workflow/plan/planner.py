@@ -17,14 +17,21 @@ from swarmstudy.migrations import Migrations
 from swarmstudy.migrations.release import KnownFault
 from swarmstudy.migrations.release_0_2_0 import fault_of_tuning
 from swarmstudy.storage.files import checksum, read_bytes
-from swarmstudy.study.model import Study
+from swarmstudy.study.model import Study, with_budget
+from swarmstudy.trial.interim import result_after
 from swarmstudy.trial.keys.trial_keys import trial_key
 from swarmstudy.trial.settings import TrialSettings
 from swarmstudy.trial.store import DamagedTrialError, StoredTrial, parse_trial, read_if_whole
 from swarmstudy.tuning.model import Tunable
 from swarmstudy.workflow.folder import OutputFolder
 from swarmstudy.workflow.plan.packs import PACK_NAME, Pack, Place, Trial
-from swarmstudy.workflow.plan.tunings import PlannedTuning, TunedBy, plan_tunings, with_histories
+from swarmstudy.workflow.plan.tunings import (
+    PlannedTuning,
+    PlannedTunings,
+    TunedBy,
+    plan_tunings,
+    with_histories,
+)
 
 
 class _Cell(NamedTuple):
@@ -57,6 +64,8 @@ class Plan:
     copies: dict[Place, str] = field(default_factory=dict)
     # Places whose trial an earlier release got wrong.
     corrected: dict[KnownFault, list[Place]] = field(default_factory=dict)
+    # The paths of trials that are due only since they have no result at a share of `comparison.at`.
+    lacking_shares: set[str] = field(default_factory=set)
     tunings: list[PlannedTuning] = field(default_factory=list)
     wrong_tunings: list[WrongTuning] = field(default_factory=list)
     needs_review: bool = False  # it counts on trials of an earlier release that may be wrong
@@ -73,7 +82,8 @@ def make_plan(study: Study) -> tuple[Plan, Migrations]:
     plan, folder = Plan(study), OutputFolder(study.output)
     tunings = plan_tunings(tuned_study := with_histories(study))
     plan.tunings.extend({planned.key: planned for planned in tunings.values()}.values())
-    cells = list(_cells(tuned_study, tunings))
+    groups: dict[str, dict[str, Trial]] = defaultdict(dict)
+    cells = [cell for each in tuned_study.each_budget for cell in _cells(each, tunings, groups)]
     paths = {place.path for cell in cells for trial in cell.trials for place in trial.places}
     on_disk = StoredTrials(folder, paths, keeps_failures=study.on_failure == "worst")
     unfilled: dict[tuple[str, float | None], dict[Place, StoredTrial | None]] = defaultdict(dict)
@@ -96,13 +106,20 @@ def make_plan(study: Study) -> tuple[Plan, Migrations]:
             if cell.awaits_tuning or (places and not source):
                 due_seeds.add(trial.seed)
             for place, stored in places.items():
-                if stored and not source and (why := on_disk.known_fault(stored, trial, settings)):
+                if not stored or source:
+                    continue
+                if why := on_disk.known_fault(stored, trial, settings):
                     plan.corrected.setdefault(why, []).append(place)
+                elif stored["key"] == trial.key and not _has_interim_results(stored, settings):
+                    plan.lacking_shares.add(place.path)
         for first in range(0, len(trials), study.seeds_per_job):
             packed = tuple(trials[first : first + study.seeds_per_job])
             seeds = "-".join(dict.fromkeys([str(packed[0].seed), str(packed[-1].seed)]))
             name = PACK_NAME.format(**folders, seeds=seeds)
-            _, algorithm, problem = packed[0].places[0]
+            algorithm, problem = (
+                packed[0].places[0].algorithm,
+                packed[0].places[0].problem_at_budget,
+            )
             due = tuple(trial for trial in packed if trial.seed in due_seeds)
             plan.packs.append(Pack(name, algorithm, problem, settings, packed, due, tuned_by))
     plan.wrong_tunings.extend(_wrong_tunings(plan, tunings))
@@ -111,9 +128,14 @@ def make_plan(study: Study) -> tuple[Plan, Migrations]:
     return plan, on_disk.migrations
 
 
-def _wrong_tunings(plan: Plan, tunings: dict[str, PlannedTuning]) -> Iterator[WrongTuning]:
+def _has_interim_results(stored: StoredTrial, settings: TrialSettings) -> bool:
+    return all(result_after(stored, count) for count in settings.recording.interim_counts)
+
+
+def _wrong_tunings(plan: Plan, tunings: PlannedTunings) -> Iterator[WrongTuning]:
     for planned in plan.tunings:
-        labels = {planned.algorithm, *(label for label in tunings if tunings[label] is planned)}
+        labels = {label for (label, _), each in tunings.items() if each is planned}
+        labels.add(planned.algorithm)
         wrong_trials = (
             (fault, plan.study.settings[place.algorithm, place.problem].problem)
             for fault, places in plan.corrected.items()
@@ -124,20 +146,21 @@ def _wrong_tunings(plan: Plan, tunings: dict[str, PlannedTuning]) -> Iterator[Wr
             yield WrongTuning(planned, *found)
 
 
-def _cells(study: Study, tunings: dict[str, PlannedTuning]) -> Iterator[_Cell]:
-    """Each algorithm on each problem, with its trials.
+def _cells(
+    study: Study, tunings: PlannedTunings, groups: dict[str, dict[str, Trial]]
+) -> Iterator[_Cell]:
+    """Yield each algorithm on each problem of one budget, with its trials.
 
     Equal trials are run once, and stored in the place of each. Trials with different tunings never
     count as equal, since the tunings may yet choose different values. Nor do those with different
-    timeouts, of which only one may fail.
+    timeouts, of which only one may fail. `groups` collects the trials that may be equal, by key.
     """
-    groups: dict[str, dict[str, Trial]] = defaultdict(dict)
     problems = study.problems + study.moved_problems
     for problem, algorithm in product(problems, study.algorithms_to_run):
         settings, trials = study.settings[algorithm.label, problem.label], []
         folder = study.trial_folder(algorithm, problem)
         tuned_by, by_key = None, groups[str(settings.timeout)]
-        if planned := tunings.get(algorithm.label):
+        if planned := tunings.get((algorithm.label, study.budget)):
             tuned = study.tunings[algorithm.label]
             given = tuned.given[problem.label]
             untuned = Tunable(study.settings[tuned.original, problem.label], given)
@@ -147,9 +170,12 @@ def _cells(study: Study, tunings: dict[str, PlannedTuning]) -> Iterator[_Cell]:
             if (key := trial_key(settings, seed)) not in by_key:
                 trials.append(by_key.setdefault(key, Trial(seed, key, [])))
             by_key[key].places.append(
-                Place(f"{folder}/{seed}.json", algorithm.label, problem.label)
+                Place(f"{folder}/{seed}.json", algorithm.label, problem.label, study.budget)
             )
-        folders = {"algorithm": algorithm.folder, "problem": problem.folder}
+        folders = {
+            "algorithm": algorithm.folder,
+            "problem": with_budget(problem.folder, study.budget),
+        }
         yield _Cell(folders, settings, trials, tuned_by)
 
 
@@ -181,6 +207,8 @@ class StoredTrials:
             return False
         release = self.migrations.release_of(stored)
         if not self._has_key(stored, wanted, settings) or release.why_wrong(stored, settings):
+            return False
+        if not _has_interim_results(stored, settings):
             return False
         release.note_kept(stored, settings)
         return release.inputs_unchanged(stored, settings)

@@ -10,7 +10,8 @@ from pathlib import Path
 
 from swarmstudy.migrations import Migrations
 from swarmstudy.migrations.earlier_keys import earlier_tuning_keys
-from swarmstudy.study.model import Study, Tuned
+from swarmstudy.study.model import Study, Tuned, with_budget
+from swarmstudy.study.stages import for_each_budget
 from swarmstudy.text.labels import folder_name
 from swarmstudy.trial.errors import EditedError
 from swarmstudy.trial.keys.trial_keys import trial_key
@@ -61,6 +62,9 @@ class TunedBy:
         return None if values is None else self.untuned.with_values(values)
 
 
+PlannedTunings = dict[tuple[str, int | None], PlannedTuning]  # by tuned label and listed budget
+
+
 def _folder(study: Study) -> Path:
     return OutputFolder(study.output).state / "tunings"
 
@@ -76,6 +80,10 @@ def _file(study: Study, tuned: Tuned) -> Path:
 
 def with_histories(study: Study) -> Study:
     """The study with what its tunings have done, and with the values that finished ones chose."""
+    return for_each_budget(study, _with_histories)
+
+
+def _with_histories(study: Study) -> Study:
     settings, tunings = dict(study.settings), {}
     for label, tuned in study.tunings.items():
         history = read_history(tuned.tuning, _file(study, tuned))
@@ -87,14 +95,19 @@ def with_histories(study: Study) -> Study:
     return replace(study, settings=settings, tunings=tunings) if tunings else study
 
 
-def plan_tunings(study: Study) -> dict[str, PlannedTuning]:
-    """By the tuned algorithm's label, for a study `with_histories`. Equal entries share one."""
+def plan_tunings(study: Study) -> PlannedTunings:
+    """Plan the tunings of a study `with_histories`, at each budget. Equal entries share one."""
     by_key: dict[str, PlannedTuning] = {}
-    for tuned in study.tunings.values():
+    tunings = {
+        (label, each.budget): tuned
+        for each in study.each_budget
+        for label, tuned in each.tunings.items()
+    }
+    for (_, budget), tuned in tunings.items():
         if tuned.key not in by_key:
             assert tuned.history
             by_key[tuned.key] = PlannedTuning(
-                TUNING_NAME.format(algorithm=folder_name(tuned.original)),
+                TUNING_NAME.format(algorithm=with_budget(folder_name(tuned.original), budget)),
                 tuned.original,
                 tuned.tuning,
                 tuned.key,
@@ -102,11 +115,11 @@ def plan_tunings(study: Study) -> dict[str, PlannedTuning]:
                 done=tuned.history.position,
                 due=tuned.history.chosen() is None,
             )
-    return {label: by_key[tuned.key] for label, tuned in study.tunings.items()}
+    return {place: by_key[tuned.key] for place, tuned in tunings.items()}
 
 
 def forget_other_tunings(study: Study) -> None:
-    current = {_file(study, tuned) for tuned in study.tunings.values()}
+    current = {_file(study, tuned) for each in study.each_budget for tuned in each.tunings.values()}
     for file in set(_folder(study).glob("*.jsonl")) - current:
         file.unlink()
 

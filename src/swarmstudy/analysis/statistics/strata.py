@@ -1,0 +1,70 @@
+"""Compare two algorithms over several problems, each of which has its own pair of samples."""
+
+import math
+from collections.abc import Sequence
+from statistics import fmean
+from typing import NamedTuple
+
+import numpy as np
+from scipy import special, stats
+
+from swarmstudy.analysis.statistics.two_samples import a12
+from swarmstudy.study.runs import Floats
+
+Samples = tuple[Floats, Floats]  # of losses, where lower is better
+
+_Z = float(special.ndtri(0.975))
+
+
+class WinChance(NamedTuple):
+    """The mean A₁₂ of the first samples against the second, and its 95% interval."""
+
+    chance: float
+    low: float
+    high: float
+
+
+def win_chance(problems: Sequence[Samples]) -> WinChance:
+    """Return the mean A₁₂, with Wilson's interval for its jackknife variance.
+
+    A percentile bootstrap is too narrow with few runs, above all for a chance near 0 or 1.
+    """
+    chances = [a12(first, second) for first, second in problems]
+    chance = fmean(chances)
+    sizes = [min(first.size, second.size) for first, second in problems]
+    if min(sizes) < 2:
+        return WinChance(chance, math.nan, math.nan)
+    variance = math.fsum(_variance_of_a12(*samples) for samples in problems) / len(problems) ** 2
+    if not variance:
+        # Each problem is won, lost or tied in every pair of runs. Allow for a rare upset.
+        decided_runs = sum(size for size, each in zip(sizes, chances, strict=True) if each != 0.5)
+        upset = _Z**2 / (decided_runs + _Z**2) / len(problems)
+        low, high = chance - upset * chances.count(1), chance + upset * chances.count(0)
+        return WinChance(chance, low, high)
+    weight = _Z**2 * variance / (chance * (1 - chance))
+    middle, reach = chance + weight / 2, math.sqrt(_Z**2 * variance + weight**2 / 4)
+    return WinChance(chance, (middle - reach) / (1 + weight), (middle + reach) / (1 + weight))
+
+
+def _variance_of_a12(first: Floats, second: Floats) -> float:
+    """Return the variance that leaving out each run in turn gives, which is DeLong's."""
+    variance = 0.0
+    for own, other in ((first, second), (second, first)):
+        ordered = np.sort(other)
+        half_pairs_lost = ordered.searchsorted(own, "left") + ordered.searchsorted(own, "right")
+        variance += float(np.sort(half_pairs_lost).var(ddof=1)) / (2 * other.size) ** 2 / own.size
+    return variance
+
+
+def van_elteren_z(problems: Sequence[Samples]) -> float | None:
+    """Return van Elteren's normal score, which is positive if the second samples are the worse.
+
+    It adds up the problems' rank sums, corrected for ties. It is None if each has one value only.
+    """
+    excess = variance = 0.0
+    for first, second in problems:
+        size = first.size + second.size
+        ranks = stats.rankdata(np.concatenate([first, second])) - (size + 1) / 2
+        excess += ranks[first.size :].sum() / (size + 1)
+        variance += first.size * second.size / size * ranks.var(ddof=1) / (size + 1) ** 2
+    return float(excess / math.sqrt(variance)) if variance else None

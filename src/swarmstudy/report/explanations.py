@@ -1,0 +1,164 @@
+"""Sentences for wherever a verdict seems to disagree with its row, the ranks or another test."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from swarmstudy.analysis.findings import Findings
+from swarmstudy.analysis.tables.ranking import differences_of, signed_ranks, verdict_basis
+from swarmstudy.report.duels import UNCLEAR, Duel, disputed_by_all_pairs, duels_against, leaders
+from swarmstudy.report.numbers import p_phrase
+from swarmstudy.report.phrases import TESTS, main_test
+from swarmstudy.study.model import Differences, Study
+from swarmstudy.study.runs import Floats
+from swarmstudy.text.wording import FEW_NAMES, count, listed
+
+_LOPSIDED = 3  # a row leans one way with so many times as many wins as losses, or the reverse
+_SIDES = {"better": 1, "worse": -1, UNCLEAR: 0}
+
+# Each reason is one sentence, in which {} stands for the algorithms that it holds for.
+_TOO_FEW = "For {}, too few problems show a difference for any verdict, even if all agree."
+_CORRECTED = (
+    "For {}, the difference would be significant alone, but not after the correction for testing "
+    "several pairs."
+)
+_MIXED = (
+    "A verdict must hold on other problems too, and the results are too mixed for that. With even "
+    "the smallest lead counted, {}."
+)
+_SMALL_LEADS = (
+    "A verdict also counts leads that are too small for a win on one problem. With those, {}."
+)
+
+
+def explanations(study: Study, findings: Findings, duels: Sequence[Duel]) -> list[str]:
+    """Return the sentences that go with a table of these duels."""
+    if len(study.problems) == 1:
+        return [*_on_one_problem(study, duels)]
+    return [
+        *_verdicts_and_rows(study, findings, duels),
+        *_verdicts_and_ranks(study, findings, duels),
+        *_verdicts_and_diagram(study, findings),
+    ]
+
+
+def _on_one_problem(study: Study, duels: Sequence[Duel]) -> Iterator[str]:
+    differing = [
+        study.names.algorithm(duel.algorithm)
+        for duel in duels
+        if not np.isnan(duel.effect.chance_low) and _side_of_interval(duel) != _SIDES[duel.verdict]
+    ]
+    if not differing:
+        return
+    test = main_test(study)
+    if test == "mann_whitney":
+        why = "the two are computed differently, and the test is near its limit or has few runs"
+    else:
+        why = f"{TESTS[test]} compares means, whereas the interval counts pairs of runs"
+    yield f"For {listed(differing, FEW_NAMES)}, the verdict and the interval disagree: {why}."
+
+
+def _verdicts_and_rows(study: Study, findings: Findings, duels: Sequence[Duel]) -> Iterator[str]:
+    by_reason = defaultdict(list)
+    kind, alpha = verdict_basis(study)[1], study.comparison.alpha
+    pairs = len(findings.tables["control" if "control" in findings.tables else "wilcoxon"])
+    for duel in filter(_needs_explaining, duels):
+        name, leads = study.names.algorithm(duel.algorithm), _leads(study, findings, duel, kind)
+        ahead, behind = int((leads > 0).sum()), int((leads < 0).sum())
+        record = f"{name} is ahead on {count(ahead, 'problem')} and behind on {behind:,}"
+        if duel.verdict == UNCLEAR and 2.0 ** (1 - ahead - behind) > alpha:
+            by_reason[_TOO_FEW].append(name)
+        elif duel.verdict == UNCLEAR and duel.p <= alpha and pairs > 1:
+            by_reason[_CORRECTED].append(f"{name} ({p_phrase(duel.p)})")
+        elif kind != "chance" and (sentence := _decided_by_weights(study, findings, duel, leads)):
+            yield sentence
+        else:
+            by_reason[_MIXED if duel.verdict == UNCLEAR else _SMALL_LEADS].append(record)
+    for reason, parts in by_reason.items():
+        yield reason.format("; ".join(parts) if reason in (_MIXED, _SMALL_LEADS) else listed(parts))
+
+
+def _needs_explaining(duel: Duel) -> bool:
+    """Tell whether a reader of the row would expect another verdict than it has."""
+    wins, ties, losses = duel.tally or (0, 0, 0)
+    if not (side := _SIDES[duel.verdict]):
+        is_lopsided = max(wins, losses) >= max(_LOPSIDED * min(wins, losses), 2)
+        return is_lopsided or _side_of_interval(duel) != 0
+    supporting, opposing = (wins, losses) if side > 0 else (losses, wins)
+    has_interval = not np.isnan(duel.effect.chance_low)
+    return supporting <= max(ties, opposing) or (has_interval and _side_of_interval(duel) != side)
+
+
+def _side_of_interval(duel: Duel) -> int:
+    """Return 1 or -1 if the interval of the win chance is wholly above or below 50%, or else 0."""
+    return int(duel.effect.chance_low > 0.5) - int(duel.effect.chance_high < 0.5)
+
+
+def _leads(study: Study, findings: Findings, duel: Duel, kind: Differences) -> Floats:
+    """Return by how much the duel's algorithm is ahead on each problem, in such differences."""
+    by_label = {algorithm.label: algorithm for algorithm in study.algorithms}
+    pair = replace(study, algorithms=(by_label[duel.other], by_label[duel.algorithm]))
+    return differences_of(pair, findings.runs, verdict_basis(study)[0], kind)[:, 0, 1]
+
+
+def _decided_by_weights(study: Study, findings: Findings, duel: Duel, leads: Floats) -> str:
+    """Return a sentence if the win chances would have given another verdict, or else ""."""
+    lost, won, p = signed_ranks(_leads(study, findings, duel, "chance"))
+    side = _SIDES[duel.verdict]
+    side_by_chance = int(np.sign(won - lost)) if p <= study.comparison.alpha else 0
+    if side == side_by_chance:
+        return ""
+    # The deciding problems make the verdict, or else stand against the one that was expected.
+    deciding_side = side or -side_by_chance
+    is_deciding = (np.sign(leads) == deciding_side) & (np.abs(leads) >= np.median(np.abs(leads)))
+    places = sorted(np.flatnonzero(is_deciding).tolist(), key=lambda place: -abs(leads[place]))
+    if not places:
+        return ""
+    problems = listed((study.names.problem(study.problems[at].label) for at in places), FEW_NAMES)
+    name, (average, kind) = study.names.algorithm(duel.algorithm), verdict_basis(study)
+    return (
+        f"The verdict on {name} was decided by {problems}, where its {average} is the "
+        f"{'better' if deciding_side > 0 else 'worse'}: this test weighs each problem by the "
+        f"{'relative ' if kind == 'relative' else ''}difference of {average}s, significant or "
+        "not. `differences: chance` weighs them by pairs of runs instead."
+    )
+
+
+def _verdicts_and_ranks(study: Study, findings: Findings, duels: Sequence[Duel]) -> Iterator[str]:
+    ranks = dict(findings.tables["ranks"].to_numpy().tolist())
+    of_leaders = (each for a in leaders(findings) for each in duels_against(study, findings, a))
+    if any(
+        duel.verdict != UNCLEAR
+        and _SIDES[duel.verdict] * (ranks[duel.other] - ranks[duel.algorithm]) <= 0
+        for duel in (*duels, *of_leaders)
+    ):
+        yield (
+            f"The ranks and a verdict disagree, since a rank is a place among all algorithms by "
+            f"the {study.comparison.rank_by}s, whereas a verdict weighs the gaps between two."
+        )
+
+
+def _verdicts_and_diagram(study: Study, findings: Findings) -> Iterator[str]:
+    if not (disputed := disputed_by_all_pairs(study, findings)):
+        return
+    how, name = study.comparison, study.names.algorithm
+    reference, clauses = name(how.reference or ""), []
+    for verdict, words in (
+        ("better", "is significantly worse than"),
+        ("worse", "is significantly better than"),
+        (UNCLEAR, "does not clearly differ from"),
+    ):
+        if rivals := [name(label) for label, found in disputed.items() if found == verdict]:
+            clauses.append(f"{words} {listed(rivals, FEW_NAMES)}")
+    reasons = []
+    pairs, with_reference = (len(findings.tables[table]) for table in ("wilcoxon", "control"))
+    if pairs > with_reference:
+        reasons.append(f"corrects for {pairs:,} pairs instead of {with_reference:,}")
+    if how.differences != "chance" and (how.rank_by, how.differences) != verdict_basis(study):
+        reasons.append(f"takes {how.differences} differences of {how.rank_by}s")
+    yield (
+        f"By the test of all pairs, though, {reference} {', and '.join(clauses)}. The diagram of "
+        f"ranks shows that test, which {listed(reasons) or 'treats summaries otherwise'}."
+    )

@@ -1,0 +1,62 @@
+"""The figure of each algorithm's win chance against the one that the answer holds it against."""
+
+import math
+from dataclasses import dataclass
+
+from matplotlib.figure import Figure
+from matplotlib.ticker import PercentFormatter
+
+from swarmstudy.analysis.findings import Findings, in_size
+from swarmstudy.analysis.tables.effects import Effect
+from swarmstudy.report.duels import duels_against, yardstick_of
+from swarmstudy.report.figures import style
+from swarmstudy.report.numbers import percent
+from swarmstudy.report.subjects import Part
+from swarmstudy.study.model import Study
+
+DRAWN_FOR = "parts_with_comparisons"
+
+
+@dataclass(frozen=True)
+class Chances:
+    against: str
+    size: int | None
+    rows: list[tuple[style.Look, Effect]]  # the best rank first
+
+
+def caption(data: Chances) -> str:
+    return (
+        f"Win chances against {data.against}. A mark is the share of the pairs of runs that the "
+        "row's algorithm wins on these problems, and a line is its 95% interval."
+    )
+
+
+def select(study: Study, findings: Findings, part: Part) -> Chances:
+    study, findings = in_size(study, findings, part.size)
+    looks = {look.label: look for look in style.looks_of(study)}
+    yardstick = yardstick_of(study, findings)
+    rows = [(looks[d.algorithm], d.effect) for d in duels_against(study, findings, yardstick)]
+    return Chances(looks[yardstick].name, part.size, rows)
+
+
+def draw(data: Chances) -> Figure:
+    names = [look.name for look, _ in data.rows] or [""]
+    figure = style.new_figure(style.COLUMN, 0.65 + style.rows_height(names, 0.2))
+    axes = figure.add_subplot()
+    if all(math.isnan(effect.chance) for _, effect in data.rows):
+        style.note(axes, "Nothing to show: a win chance needs the runs of two algorithms")
+        return figure
+    beside = axes.get_yaxis_transform()
+    for row, (look, effect) in enumerate(data.rows):
+        interval = [effect.chance_low, effect.chance_high]
+        axes.plot(interval, [row, row], color=look.colour, marker="|", linewidth=1.3, clip_on=False)
+        axes.plot(effect.chance, row, **look.point(), markersize=4.5, clip_on=False)
+        axes.text(1.04, row, percent(effect.chance), transform=beside, va="center")
+    axes.axvline(0.5, color=style.QUIET, linewidth=0.5, zorder=1)
+    where = f", in {data.size}-D" if data.size else ""
+    label = style.wrapped(f"Pairs of runs won against {data.against}{where}", 42)
+    axes.set(xlim=(0, 1), xticks=[0, 0.25, 0.5, 0.75, 1], xlabel=label)
+    axes.xaxis.set_major_formatter(PercentFormatter(1))
+    style.name_rows(axes, names)
+    axes.grid(axis="y")
+    return figure

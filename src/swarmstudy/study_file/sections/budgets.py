@@ -1,0 +1,86 @@
+"""A list of budgets under `stop`, and the shares of the budget under `comparison.at`."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from swarmstudy.importing.contestant import ImportedRuns
+from swarmstudy.study.model import Study
+from swarmstudy.study.stages import share_of
+from swarmstudy.study_file import schema
+from swarmstudy.study_file.validation import parse
+from swarmstudy.text import limits
+from swarmstudy.text.faults import Faults
+from swarmstudy.text.wording import FEW_NAMES, count, listed
+
+
+def listed_budgets(top: schema.StudySection, faults: Faults) -> tuple[str, list[int]] | None:
+    """Return the key of `stop` that lists budgets and those in rising order, or None for no list.
+
+    After a fault there is one budget, so that the rest of the file can still be checked.
+    """
+    stop: dict[str, Any] = top.stop or {}
+    keys = schema.ListedBudgetsSection.model_fields
+    lists = {key: value for key, value in stop.items() if key in keys and isinstance(value, list)}
+    if not lists:
+        return None
+    key, *others = lists
+    budgets = getattr(parse(schema.ListedBudgetsSection, lists, ("stop",), faults), key) or []
+    if others:
+        faults.add(("stop", others[0]), f"found a list under {key} too; allowed: one list")
+    if isinstance(top, schema.ImportsOnlySection):
+        faults.add(
+            ("stop", key),
+            "each budget needs runs of its own, but all results of this study are imported. To "
+            "compare those part of the way through, use `comparison: {at: [0.1, 0.5]}`",
+        )
+    if len(budgets) > limits.BUDGETS:
+        faults.add(("stop", key), f"found {len(budgets)} budgets; the limit is {limits.BUDGETS}")
+    return key, sorted(budgets) or [limits.BUDGET // limits.DIMENSIONS]
+
+
+def fixed_budget_notices(studies: Sequence[Study]) -> list[str]:
+    """Return a notice of the problems whose budget is not different in each of these studies."""
+    labels = [
+        problems[0].label
+        for problems in zip(*(study.problems for study in studies), strict=True)
+        if len({problem.stop for problem in problems}) < len(studies)
+    ]
+    if not labels:
+        return []
+    return [
+        f"Another stop rule overrides the listed budgets on {listed(labels, FEW_NAMES)}, so the "
+        "same runs count at several of them."
+    ]
+
+
+def check_shares(study: Study, faults: Faults) -> None:
+    """Refuse `comparison.at` unless every contestant's results there can be known exactly."""
+    where = ("comparison", "at")
+    if not study.comparison.at or faults:
+        return
+    stops = {problem.label: problem.stop for problem in study.problems if study.algorithms_to_run}
+    if unfit := [label for label, stop in stops.items() if stop.iterations is not None]:
+        names = listed(unfit, FEW_NAMES)
+        faults.add(
+            where, f"needs a budget of evaluations alone, but {names} may stop on iterations"
+        )
+    for contestant in study.algorithms:
+        if isinstance(contestant, ImportedRuns):
+            _check_imported(contestant, study, faults)
+
+
+def _check_imported(contestant: ImportedRuns, study: Study, faults: Faults) -> None:
+    for problem in study.problems:
+        sample = contestant.samples[problem.label]
+        budget, counts = sample.full_budget, sample.exact_counts(problem.settings.constrained)
+        for share in study.comparison.at:
+            if share == 1 or (budget and share_of(budget, share) in counts):
+                continue
+            known = listed((f"{each / budget:.4g}" for each in counts if budget), 14)
+            when = f", after {count(share_of(budget, share), 'evaluation')}" if budget else ""
+            faults.add(
+                ("comparison", "at"),
+                f"{sample.file} does not give the exact results of {contestant.label} on "
+                f"{problem.label} at {share:g} of the budget{when}. "
+                + (f"It has them at {known}" if known else "It has them only at the end"),
+            )
