@@ -67,6 +67,11 @@ def duels_against(study: Study, findings: Findings, other: str) -> list[Duel]:
     return duels
 
 
+def duels_of_leaders(study: Study, findings: Findings) -> list[Duel]:
+    """Return the duels with the first in rank, on which the headline rests."""
+    return [duel for label in leaders(findings) for duel in duels_against(study, findings, label)]
+
+
 def disputed_by_all_pairs(study: Study, findings: Findings) -> dict[str, Verdict]:
     """Return what the test of all pairs finds for each rival whose verdict it does not share."""
     reference = study.comparison.reference

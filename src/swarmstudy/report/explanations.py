@@ -8,7 +8,7 @@ import numpy as np
 
 from swarmstudy.analysis.findings import Findings
 from swarmstudy.analysis.tables.ranking import differences_of, signed_ranks, verdict_basis
-from swarmstudy.report.duels import UNCLEAR, Duel, disputed_by_all_pairs, duels_against, leaders
+from swarmstudy.report.duels import UNCLEAR, Duel, disputed_by_all_pairs, duels_of_leaders
 from swarmstudy.report.numbers import p_phrase
 from swarmstudy.report.phrases import TESTS, main_test
 from swarmstudy.study.model import Differences, Study
@@ -66,18 +66,28 @@ def _verdicts_and_rows(study: Study, findings: Findings, duels: Sequence[Duel]) 
     pairs = len(findings.tables["control" if "control" in findings.tables else "wilcoxon"])
     for duel in filter(_needs_explaining, duels):
         name, leads = study.names.algorithm(duel.algorithm), _leads(study, findings, duel, kind)
-        ahead, behind = int((leads > 0).sum()), int((leads < 0).sum())
-        record = f"{name} is ahead on {count(ahead, 'problem')} and behind on {behind:,}"
-        if duel.verdict == UNCLEAR and 2.0 ** (1 - ahead - behind) > alpha:
+        if duel.verdict == UNCLEAR and 2.0 ** (1 - np.count_nonzero(leads)) > alpha:
             by_reason[_TOO_FEW].append(name)
         elif duel.verdict == UNCLEAR and duel.p <= alpha and pairs > 1:
             by_reason[_CORRECTED].append(f"{name} ({p_phrase(duel.p)})")
         elif kind != "chance" and (sentence := _decided_by_weights(study, findings, duel, leads)):
             yield sentence
         else:
-            by_reason[_MIXED if duel.verdict == UNCLEAR else _SMALL_LEADS].append(record)
+            by_reason[_MIXED if duel.verdict == UNCLEAR else _SMALL_LEADS].append(
+                _record(name, leads)
+            )
     for reason, parts in by_reason.items():
         yield reason.format("; ".join(parts) if reason in (_MIXED, _SMALL_LEADS) else listed(parts))
+
+
+def _record(name: str, leads: Floats) -> str:
+    """Return on how many problems it is ahead and behind, and whether the fewer weigh more."""
+    ahead, behind = leads[leads > 0], -leads[leads < 0]
+    record = f"{name} is ahead on {count(ahead.size, 'problem')} and behind on {behind.size:,}"
+    fewer, more = sorted((ahead, behind), key=len)
+    if 0 < fewer.size < more.size and np.median(fewer) > np.median(more):
+        return f"{record}, but its {'leads' if fewer is ahead else 'deficits'} are the larger"
+    return record
 
 
 def _needs_explaining(duel: Duel) -> bool:
@@ -127,16 +137,20 @@ def _decided_by_weights(study: Study, findings: Findings, duel: Duel, leads: Flo
 
 
 def _verdicts_and_ranks(study: Study, findings: Findings, duels: Sequence[Duel]) -> Iterator[str]:
-    ranks = dict(findings.tables["ranks"].to_numpy().tolist())
-    of_leaders = (each for a in leaders(findings) for each in duels_against(study, findings, a))
-    if any(
-        duel.verdict != UNCLEAR
+    ranks, name = dict(findings.tables["ranks"].to_numpy().tolist()), study.names.algorithm
+    pairs = {
+        frozenset(
+            (duel.algorithm, duel.other)
+        ): f"{name(duel.algorithm)} against {name(duel.other)}"
+        for duel in (*duels_of_leaders(study, findings), *duels)
+        if duel.verdict != UNCLEAR
         and _SIDES[duel.verdict] * (ranks[duel.other] - ranks[duel.algorithm]) <= 0
-        for duel in (*duels, *of_leaders)
-    ):
+    }
+    if pairs:
         yield (
-            f"The ranks and a verdict disagree, since a rank is a place among all algorithms by "
-            f"the {study.comparison.rank_by}s, whereas a verdict weighs the gaps between two."
+            f"For {listed(pairs.values(), FEW_NAMES)}, the ranks and the verdict disagree: a rank "
+            f"is a place among all algorithms by the {study.comparison.rank_by}s, whereas a "
+            "verdict weighs the gaps between two."
         )
 
 

@@ -17,7 +17,7 @@ from swarmstudy.study.problem import StudyProblem
 from swarmstudy.study.runs import targets_of
 from swarmstudy.study.stages import MAIN, Stage, at_stage
 
-_PIXELS_PER_INCH = 145  # on the screen; makes the figures' text as large as the page's small print
+_PIXELS_PER_INCH = 167  # on the screen, where the widest figures then fill the page
 _POINTS_PER_INCH = 72.27
 _LEAST_SCALE = 0.85  # to which a figure is shrunk to stay in one column
 

@@ -23,8 +23,8 @@ def find(evidence: Evidence) -> Iterator[Caution]:
     if facts:
         yield Caution(
             " ".join(facts),
-            "A win over a starved algorithm shows little. List a larger budget too, as in "
-            "`stop: {evaluations: [5000, 50000]}`, or give it a smaller population.",
+            "A win over a starved algorithm shows little. Give it a smaller population, or judge "
+            "it at a larger budget, which `stop` may list beside this one.",
         )
 
 

@@ -141,7 +141,9 @@ def _matrix(table: FileTable, source: Source) -> _Matrix | None:
             if runs == "rows":
                 source.remark("each run is a row")
             last = RULES_BY_ROWS[len(errors)].rows - 1
-            telling = written[[0, last // 2, last]].flatten().tolist()
+            # The least unsolved error shows best whether digits or decimals were kept.
+            least = np.where(errors > SOLVED_ERROR, errors, np.inf)[: last + 1].argmin()
+            telling = [*written[[0, last // 2, last]].flat, written.flat[least]]
             rounding = rounding_of(telling, table.mark)
             table.use(dict.fromkeys(range(table.width), "progress"))
             finals = (

@@ -29,9 +29,10 @@ _FAR_WORSE = "results are far worse once the optimum leaves the centre of the bo
 
 @dataclass(frozen=True)
 class Answer:
-    lead: Sequence[str]  # a few sentences
+    lead: Sequence[str]  # one sentence or two
     tables: Sequence[Table] = ()  # one, or one for each size; then any of the other stages
     remarks: Sequence[str] = ()  # sentences on what the tables cannot show
+    changes: Sequence[str] = ()  # sentences on whether the lead holds at the other stages
 
 
 def answer(study: Study, findings: Findings) -> Answer:
@@ -58,14 +59,14 @@ def answer(study: Study, findings: Findings) -> Answer:
         *_sensitivity(study, findings),
         *audits(study, findings),
     ]
-    lead, tables = list(found.lead), list(found.tables)
+    lead, tables, changes = list(found.lead), list(found.tables), []
     if stage := stage_text(study):
         lead[0] = f"{stage.capitalize()}: {lead[0]}"
     if len(study.algorithms) > 1 and findings.stages:
-        for sentence, table in other_stages(study, findings):
-            lead.append(sentence)
-            tables.append(table)
-    return Answer(lead, tables, remarks)
+        for sentence, own_tables in other_stages(study, findings):
+            changes.append(sentence)
+            tables += own_tables
+    return Answer(lead, tables, remarks, changes)
 
 
 def _alone(study: Study, findings: Findings) -> Iterator[str]:
@@ -198,7 +199,7 @@ def _successes(study: Study, findings: Findings) -> Iterator[str]:
 def as_text(answer: Answer, cautions: Iterable[Caution] = (), partial: Sequence[str] = ()) -> str:
     paragraphs = [
         "\n".join(partial),
-        " ".join(answer.lead),
+        "\n".join(filter(None, [" ".join(answer.lead), *answer.changes])),
         *map(_table_as_text, answer.tables),
         "\n".join(answer.remarks),
         "\n".join(f"Caution: {caution.fact}" for caution in cautions),

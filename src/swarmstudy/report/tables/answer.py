@@ -8,7 +8,14 @@ import numpy as np
 from swarmstudy.analysis.findings import Findings, in_size
 from swarmstudy.analysis.tables.effects import Effect, log_error_ratios, meetings
 from swarmstudy.analysis.tables.ranking import verdict_basis
-from swarmstudy.report.duels import UNCLEAR, Duel, duels_against, leaders, yardstick_of
+from swarmstudy.report.duels import (
+    UNCLEAR,
+    Duel,
+    duels_against,
+    duels_of_leaders,
+    leaders,
+    yardstick_of,
+)
 from swarmstudy.report.explanations import explanations
 from swarmstudy.report.numbers import MISSING, factor, fixed, p_phrase, percent
 from swarmstudy.report.phrases import differences, test_used
@@ -69,9 +76,10 @@ def by_how_much(effect: Effect) -> str:
     if not math.isnan(effect.chance):
         runs = f"beats it in {percent(effect.chance)} of pairs of runs"
         if not math.isnan(effect.chance_low):
-            runs += f" ({percent(effect.chance_low)} to {percent(effect.chance_high)})".replace(
-                "%", ""
+            low, high = (
+                percent(end).rstrip("%") for end in (effect.chance_low, effect.chance_high)
             )
+            runs += f" ({low} to {high})"
     if not math.isnan(ratio := effect.error_ratio):
         times = factor(max(ratio, 1 / ratio))
         if times == factor(1):
@@ -124,8 +132,8 @@ def _friedman(study: Study, findings: Findings, duels: Sequence[Duel]) -> list[s
         return []
     p = findings.tables["friedman"]["p"].item()
     is_found = p <= study.comparison.alpha
-    of_leaders = (each for a in leaders(findings) for each in duels_against(study, findings, a))
-    has_verdict = any(duel.verdict != UNCLEAR for duel in (*duels, *of_leaders))
+    shown = (*duels, *duels_of_leaders(study, findings))
+    has_verdict = any(duel.verdict != UNCLEAR for duel in shown)
     sentence = f"Friedman's test {'finds' if is_found else 'does not find'} that the ranks differ"
     why = "; unlike a verdict, it takes all the algorithms at once, and only their places"
     return [f"{sentence} ({p_phrase(p)}){'' if is_found == has_verdict else why}."]

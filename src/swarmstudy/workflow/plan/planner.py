@@ -116,10 +116,8 @@ def make_plan(study: Study) -> tuple[Plan, Migrations]:
             packed = tuple(trials[first : first + study.seeds_per_job])
             seeds = "-".join(dict.fromkeys([str(packed[0].seed), str(packed[-1].seed)]))
             name = PACK_NAME.format(**folders, seeds=seeds)
-            algorithm, problem = (
-                packed[0].places[0].algorithm,
-                packed[0].places[0].problem_at_budget,
-            )
+            place = packed[0].places[0]
+            algorithm, problem = place.algorithm, place.problem_at_budget
             due = tuple(trial for trial in packed if trial.seed in due_seeds)
             plan.packs.append(Pack(name, algorithm, problem, settings, packed, due, tuned_by))
     plan.wrong_tunings.extend(_wrong_tunings(plan, tunings))
