@@ -19,4 +19,4 @@ names:
   Mine (memory=true, neighbours=false): Memory
   Mine (memory=false, neighbours=true): Neighbours
   Mine (memory=false, neighbours=false): Neither
-comparison: {reference: "Mine (memory=true, neighbours=true)", test: mann_whitney, differences: plain}
+comparison: {reference: "Mine (memory=true, neighbours=true)", test: mann_whitney, differences: chance}

@@ -15,4 +15,4 @@ problems:
   design: {suite: design, functions: [pressure_vessel, welded_beam]}
 
 names: {Mine: M-GWO}
-comparison: {reference: Mine, test: mann_whitney, differences: plain}
+comparison: {reference: Mine, test: mann_whitney, differences: chance}

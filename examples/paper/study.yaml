@@ -16,4 +16,4 @@ problems:
   cec: {suite: cec2022, dimensions: [10, 20]}
 
 names: {Mine: M-GWO}
-comparison: {reference: Mine, test: mann_whitney, differences: plain}
+comparison: {reference: Mine, test: mann_whitney, differences: chance}

@@ -125,5 +125,5 @@ def test_each_size_gets_the_results_of_a_study_of_that_size_alone(tmp_path):
     assert [both.tables[f"{n}d/ranks"]["algorithm"][0] for n in (10, 20)] == ["A", "C"]
     alone = tables([20])[1].tables
     assert not any("/" in name for name in alone)
-    for name in set(CSV_BY_SIZE) - {"bias", "bias_problems"}:
+    for name in set(CSV_BY_SIZE) - {"bias", "bias_problems", "budgets"}:
         pd.testing.assert_frame_equal(both.tables[f"20d/{name}"], alone[name])

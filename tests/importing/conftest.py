@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from support.results import imported
 
-from swarmstudy.analysis.aggregate import read_runs
-from swarmstudy.analysis.analyse import analyse
+from swarmstudy.analysis.aggregate import read_stages
+from swarmstudy.analysis.analyse import analyse_stages
 from swarmstudy.study_file.reader import load_study
 from swarmstudy.text.faults import StudyError
 
@@ -44,7 +44,7 @@ class Desk:
 
     def findings(self, algorithms, **keys):
         study = self.study(algorithms, **keys)
-        return analyse(study, read_runs(study))
+        return analyse_stages(study, read_stages(study), {})
 
 
 @pytest.fixture

@@ -225,3 +225,22 @@ def test_means_beside_the_runs_and_copies_beside_the_file_are_left_out(desk, fal
     )
     desk.write("runs/A_F5_D10.txt", errors)
     assert desk.read("runs") == {("A", "F5"): errors[-1].tolist()}
+
+
+def test_cecs_checkpoints_can_be_compared_but_nothing_between_them(desk, falling):
+    desk.write("A_5_10.txt", falling())
+    keys = {"problems": {"cec": {"suite": "cec2017", "functions": [5], "dimensions": 10}}}
+    findings = desk.findings(PATTERN, comparison={"at": [0.05, 0.5]}, **keys)
+    for found, row in zip(findings.stages.values(), (3, 8), strict=True):
+        assert found.tables["summary"]["error_mean"].item() == pytest.approx(falling()[row].mean())
+    refusal = desk.refusal(PATTERN, comparison={"at": [0.25]}, **keys)
+    assert "after 25,000 evaluations. It has them at 0.01, 0.02" in refusal
+    assert "needs runs of its own" in desk.refusal(PATTERN, stop={"evaluations": [10, 20]})
+
+
+def test_a_solved_run_beats_a_near_miss_though_most_numbers_have_few_decimals(desk):
+    first = [[123.456, 23.4567, 345.678]] * 7
+    desk.write("A_1_10.txt", [*first, [4.19872e-05, 0, 0], *[[0, 0, 0]] * 6])
+    desk.write("B_1_10.txt", [*first, *[[1.12345e-07, 1.23456e-07, 1.34567e-07]] * 7])
+    findings = desk.findings(PATTERN | {"B": {"results": "B_{function}_{dimensions}.txt"}})
+    assert findings.tables["effects"]["chance"].item() == 1

@@ -62,6 +62,14 @@ def test_a_budget_cuts_longer_runs(desk, errors):
     assert sample.evaluations.tolist() == [20] * 3
 
 
+@pytest.mark.parametrize(("budget", "result"), [(6, 40.5), (7, 3.5)])
+def test_the_last_evaluation_of_a_budget_counts(desk, errors, budget, result):
+    for log in (desk.folder / "exdata/rs/data_f1").iterdir():
+        run = "% f evaluations | g evaluations | best noise-free fitness - Fopt\n"
+        log.write_text(3 * (run + "1 0 40.5\n7 0 3.5\n200 0 0.5\n"), encoding="utf-8")
+    assert sample_of(desk, "exdata", budget=budget).results[0] == result
+
+
 def test_batches_are_put_together_and_gaps_are_told(desk, errors):
     shutil.copytree(desk.folder / "exdata/rs", desk.folder / "exdata/more")
     assert sample_of(desk, "exdata").results.size == 3

@@ -61,3 +61,20 @@ def test_a_folder_of_the_first_release(desk):
         ours = found[row["algorithm"], row["problem"].removesuffix("_3d")]
         for name in ("mean", "error_mean", "evaluations_mean"):
             assert ours[name] == pytest.approx(float(row[name] or ours[name]), abs=1e-8)
+
+
+def test_a_study_folder_gives_its_largest_budget_and_the_shares_of_that(desk):
+    design = {
+        "seeds": 3,
+        "problems": {"bowl": {"function": "sphere", "dimensions": 4}},
+        "comparison": {"at": [0.3]},
+    }
+    (desk.folder / "old").mkdir()
+    algorithms, stop = {"DE": {"type": "de"}, "PSO": {"type": "pso"}}, {"evaluations": [900, 70]}
+    old, made = really_run(desk.folder / "old", algorithms=algorithms, stop=stop, **design)
+    write_tables(old, made)
+    again = desk.findings({"Old": {"results": "old/results"}}, **design)
+    (at_share,) = again.stages.values()
+    for found, share in ((again, None), (at_share, 0.3)):
+        expected = made.stages[900, share].tables["summary"]["error_mean"]
+        assert found.tables["summary"]["error_mean"].equals(expected)

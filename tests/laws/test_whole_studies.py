@@ -1,11 +1,21 @@
 """Laws that hold for any study, tried on studies that are drawn from fixed seeds."""
 
 import json
+import re
+from importlib import import_module
 
 import numpy as np
 import pandas as pd
 import pytest
+from matplotlib.text import Text
 from support.whole_study import carry_out
+
+from swarmstudy.analysis.clones import as_analysed, in_stage
+from swarmstudy.report.answer import all_cautions, answer, as_text, problem_verdict
+from swarmstudy.report.contents import planned_figures
+from swarmstudy.report.methods.paragraph import paragraph
+from swarmstudy.report.tables import shown_tables
+from swarmstudy.report.tables.model import Series
 
 SEEDS = range(4)
 OWN = """
@@ -24,19 +34,19 @@ def drawn_comparison(rng):
     return {
         "test": str(rng.choice(["t", "welch", "mann_whitney"])),
         "rank_by": str(rng.choice(["mean", "median"])),
-        "differences": str(rng.choice(["plain", "relative"])),
+        "differences": str(rng.choice(["plain", "relative", "chance"])),
         "alpha": 0.3,  # so that these few runs have winners
     }
 
 
-def drawn_study(seed, sign=1):
+def drawn_study(seed, sign=1, level=0):
     """Its keys and files. With a sign of -1, every function is negated and maximised.
 
     The problems have a target; only a known optimum; no known optimum; and a constraint that is
-    hard to meet.
+    hard to meet. Their values lie near `level`.
     """
     rng = np.random.default_rng(seed)
-    centre, least = rng.uniform(-1, 1, 2).round(2).tolist(), round(rng.uniform(-50, 50), 1)
+    centre, least = rng.uniform(-1, 1, 2).round(2).tolist(), level + round(rng.uniform(-50, 50), 1)
     model = f"""
 import numpy as np
 def cost(x): return {sign} * ({least} + np.abs(x - {centre}).sum())
@@ -122,6 +132,56 @@ def test_maximising_the_negated_function_is_minimising_it(seed, tmp_path):
             np.testing.assert_array_equal(own, other * [1, sign])
 
 
+def printed(done):
+    """Every text of the answer, the tables and the methods, and of the figures of results."""
+    study, findings = as_analysed(done.study, done.findings.runs), done.findings
+    texts = {
+        "answer": as_text(answer(study, findings), all_cautions(study, findings)),
+        "methods": paragraph(study, findings),
+        "problems": [problem_verdict(study, findings, at) for at in range(len(study.problems))],
+    }
+    for name, shown in shown_tables(study, findings).items():
+        # Times differ from run to run, and so do a file's digest and a bootstrap's resamples.
+        for table in shown.tables.values() if isinstance(shown, Series) else [shown]:
+            columns = [not re.search("(?i)seconds|interval", text) for text in table.header]
+            rows = [np.array(row)[columns].tolist() for row in table.rows if "seconds" not in name]
+            texts[name, table.caption] = [table.header, *rows, table.text_below]
+    for figure in planned_figures(study):
+        if figure.kind in ("overview", "effects", "ranks", "budgets"):
+            module = import_module(f"swarmstudy.report.figures.{figure.kind}")
+            data = module.select(*in_stage(study, findings, figure.stage), figure.subject)
+            texts[figure.name] = [text.get_text() for text in module.draw(data).findobj(Text)]
+    return {name: " ".join(str(text).replace(r"\n", " ").split()) for name, text in texts.items()}
+
+
+def as_if_minimised(text):
+    """With the values, which alone lie near 7,000 or -7,000, negated, and no word of direction."""
+    value = r"(?<![\d.])([-−]?)([67]\d{3}\b|[67]\.\d+e\+03)"
+    return without_direction(re.sub(value, lambda found: "-" * (not found[1]) + found[2], text))
+
+
+def without_direction(text):
+    text = re.sub(r"; higher is better| ?On unknown and narrow, higher is better\.", "", text)
+    return re.sub(r"-{3,}", "", text)
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_maximising_the_negated_function_prints_what_minimising_does(seed, tmp_path):
+    texts = []
+    for sign in (1, -1):
+        keys, files = drawn_study(seed, sign, level=7000)
+        keys["comparison"]["reference"] = [None, "DE"][seed % 2]
+        if seed >= 2:
+            del keys["algorithms"]["Curves"], keys["algorithms"]["Finals"]
+            keys["stop"]["evaluations"], keys["comparison"]["at"] = [30, 60], [0.35]
+        texts.append(printed(carry_out(tmp_path / str(sign), keys, files)))
+    least, most = texts
+    assert list(least) == list(most)
+    assert "higher is better" in str(most) and "higher is better" not in str(least)
+    for name, text in least.items():
+        assert as_if_minimised(most[name]) == without_direction(text), name
+
+
 def reordered(keys, files, rng):
     """The same study with its entries shuffled and renamed, and each new label's old one."""
 
@@ -152,6 +212,10 @@ def in_one_order(name, table, labels):
         opposites = [("algorithm", "other"), ("wins", "losses"), ("r_plus", "r_minus")]
         for pair in (list(pair) for pair in opposites if pair[0] in table):
             table.loc[turned, pair] = table.loc[turned, pair[::-1]].to_numpy()
+    if name == "effects":
+        turned_chances = table.loc[turned, ["chance", "chance_high", "chance_low"]].to_numpy()
+        table.loc[turned, ["chance", "chance_low", "chance_high"]] = 1 - turned_chances
+        table.loc[turned, "error_ratio"] **= -1
     if name == "comparisons":
         table.loc[turned, ["a12", "a12_low", "a12_high"]] = (
             1 - table.loc[turned, ["a12", "a12_high", "a12_low"]].to_numpy()
@@ -181,7 +245,7 @@ def test_the_order_and_labels_of_entries_change_no_number(seed, tmp_path):
 
 
 def assert_same_verdicts(found, expected, figures):
-    for name in ("comparisons", "ranks", "friedman", "wilcoxon", "tally"):
+    for name in ("comparisons", "ranks", "friedman", "wilcoxon", "tally", "effects"):
         pd.testing.assert_frame_equal(found[name], expected[name], rtol=1e-9, obj=name)
     pd.testing.assert_frame_equal(
         found["summary"][figures], expected["summary"][figures], rtol=1e-9

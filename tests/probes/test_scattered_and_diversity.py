@@ -111,3 +111,10 @@ def test_the_spread_misses_no_point_of_code_that_marks_its_generations(tmp_path)
     )
     counts, _ = diversity.spreads_of(findings.runs["Own", "ball"])
     assert counts.tolist() == list(range(WINDOW, 1001, WINDOW))
+
+
+def test_smoothing_removes_a_saw_tooth_and_keeps_the_trend():
+    trend = np.geomspace(0.25, 1e-4, 60)
+    (smooth,) = diversity.smoothed(np.array([trend * np.tile([3, 1 / 3], 30)]))
+    assert smooth[6:-6] == pytest.approx(trend[6:-6], rel=0.01)
+    assert diversity.smoothed(np.array([[2.0, 2.0, 0.0]]))[0] == pytest.approx([2, 2, 0])

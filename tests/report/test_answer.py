@@ -106,9 +106,11 @@ def test_each_has_a_row_with_its_own_record_against_the_reference():
     means = {"R": [5.0] * 3, "weak": [50.0] * 3, "mixed": [1.0, 50, 50], "strong": [1.0] * 3}
     text = told(means, reference="R")
     assert (
-        "strong 1.17 3 0 0 no clear difference R 2.33 – – – (the reference) "
-        "mixed 2.83 1 0 2 no clear difference weak 3.67 0 0 3 no clear difference"
+        "strong 1.17 3 0 0 no clear difference "
+        "beats it in 100% of pairs of runs (89 to 100), with errors 5.0 times smaller "
+        "R 2.33 – – – (the reference) mixed 2.83 1 0 2 no clear difference"
     ) in text
+    assert "weak 3.67 0 0 3 no clear difference beats it in 0%" in text
     assert "Friedman's test finds that the ranks differ (p = 0.0" in text
     assert text.count("(p = ") == 1
     assert "With 10 runs each, the test on a problem has an 80% chance" in text
@@ -134,8 +136,8 @@ def test_the_answer_speaks_by_size_and_by_name(tmp_path):
     found = answer(study, findings)
     assert found.lead == ["In 10-D, Mine ranks first; in 20-D, B ranks first."]
     in_10, in_20 = ([[cell.text for cell in row] for row in table.rows] for table in found.tables)
-    assert in_10[1] == ["B", "2.00", "0", "0", "12", "worse"]
-    assert in_20[0] == ["B", "1.00", "12", "0", "0", "better"]
+    assert in_10[1][:6] == ["B", "2.00", "0", "0", "12", "worse"]
+    assert in_20[0][:6] == ["B", "1.00", "12", "0", "0", "better"]
     assert any(line.startswith("On ball: Mine is best") for line in found.remarks)
 
 

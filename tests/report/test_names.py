@@ -45,7 +45,8 @@ def test_names_change_what_is_shown_and_nothing_else(tmp_path):
     assert (study.algorithms, study.problems) == (plain.algorithms, plain.problems)
     assert study.settings == plain.settings
     assert all(table.equals(before.tables[name]) for name, table in after.tables.items())
-    for table in shown_tables(study, after).values():
+    tables = shown_tables(study, after)
+    for table in [*tables.pop("answer").tables.values(), *tables.values()]:
         headings = [section.heading for section in table.sections]
         text = " ".join([*table.header, *headings, *(c.text for row in table.rows for c in row)])
         assert not any(label in text for label in ("PSO", "DE (", "cec_f"))

@@ -61,6 +61,7 @@ def test_problems_and_methods(tmp_path):
         *("brest2017", "mirjalili2014", "yao1999", "belegundu1982", "arora1989", "deb2000"),
         *("kudela2022", "elteren1960", "welch1947", "dunn1961", "vargha2000", "efron1993"),
         *("friedman1937", "iman1980", "wilcoxon1945", "demsar2006", "holm1979"),
+        *("agarwal2021", "delong1988", "wilson1927"),
     }
     assert found["brest2017"].behind == ("A", "BB")
     assert "J. Brest, M. S. Maučec, and B. Bošković" in found["brest2017"].text.replace("\xa0", " ")

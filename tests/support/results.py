@@ -11,8 +11,8 @@ import pandas as pd
 import pytest
 from support.stored import store_all_trials
 
-from swarmstudy.analysis.aggregate import read_runs, trials_table
-from swarmstudy.analysis.analyse import analyse
+from swarmstudy.analysis.aggregate import read_stages, trials_table
+from swarmstudy.analysis.analyse import analyse, analyse_stages
 from swarmstudy.analysis.csv_files import write_table
 from swarmstudy.study.contestant import RunHere
 from swarmstudy.study.gathering import gather
@@ -116,7 +116,7 @@ def really_run(folder, code="", **study):
     (folder / "own.py").write_text(code, encoding="utf-8")
     study = _written(folder, study)
     store_all_trials(study)
-    return study, analyse(study, read_runs(study))
+    return study, analyse_stages(study, read_stages(study), {})
 
 
 def _written(folder, study):

@@ -1,13 +1,17 @@
 """A study's trial files, made in this process and without the workflow."""
 
+from itertools import product
+
 from swarmstudy.trial.runner.run_trial import run_trial
 from swarmstudy.trial.store import write_trial
 
 
 def store_all_trials(study):
-    for algorithm in study.algorithms_to_run:
-        for problem in study.problems + study.moved_problems:
+    for each in study.each_budget:
+        for algorithm, problem in product(
+            each.algorithms_to_run, each.problems + each.moved_problems
+        ):
             for seed in problem.seeds:
-                trial = run_trial(study.settings[algorithm.label, problem.label], seed)
-                path = study.trial_path(algorithm, problem, seed)
+                trial = run_trial(each.settings[algorithm.label, problem.label], seed)
+                path = each.trial_path(algorithm, problem, seed)
                 write_trial(path, trial, algorithm.label, problem.label)

@@ -7,11 +7,13 @@ from pathlib import Path
 from support.stored import store_all_trials
 from support.tunings import runner
 
-from swarmstudy.analysis.aggregate import as_found, read_runs, trials_table
-from swarmstudy.analysis.analyse import analyse
+from swarmstudy.analysis.aggregate import as_found, read_stages, trials_table
+from swarmstudy.analysis.analyse import analyse_stages
 from swarmstudy.analysis.csv_files import write_table
+from swarmstudy.analysis.findings import Findings
 from swarmstudy.export.folder import write_exports
 from swarmstudy.study.model import Study
+from swarmstudy.study.stages import Stage, for_each_budget, stages_of
 from swarmstudy.study_file.reader import load_study
 from swarmstudy.tuning.search import tune
 from swarmstudy.workflow.plan.tunings import plan_tunings, with_histories
@@ -20,6 +22,7 @@ from swarmstudy.workflow.plan.tunings import plan_tunings, with_histories
 @dataclass
 class Done:
     study: Study
+    findings: Findings
     tables: dict  # by name, and without times, which no two runs share
 
 
@@ -35,10 +38,13 @@ def carry_out(folder, keys, files=None):
         tune(planned.tuning, Path(planned.path), runner(planned.tuning))
     study = with_histories(load_study(file))
     store_all_trials(study)
-    runs = read_runs(study)
-    write_exports(as_found(study, runs), folder / "ledger.json")
-    tables = {"trials": trials_table(study, runs), **analyse(study, runs).tables}
+    runs = read_stages(study)
+    exported = for_each_budget(study, lambda each: as_found(each, runs[Stage(each.budget)]))
+    write_exports(exported, folder / "ledger.json")
+    findings = analyse_stages(study, runs, {})
+    tables = {"trials": trials_table(study, findings.runs)}
     write_table(tables["trials"], study.output / "tables" / "trials.csv")
-    return Done(
-        study, {name: t.loc[:, ~t.columns.str.contains("seconds")] for name, t in tables.items()}
-    )
+    for stage in stages_of(study):
+        tables |= {stage.folder + n: t for n, t in findings.at(study, stage).tables.items()}
+    timeless = {name: t.loc[:, ~t.columns.str.contains("seconds")] for name, t in tables.items()}
+    return Done(study, findings, timeless)

@@ -18,7 +18,7 @@ from swarmstudy.study.runs import Floats
 
 DRAWN_FOR = "parts"
 
-_SHADES = ("#17456b", "#7fb2d6", "#d3e4f0", "#f5f7fa")
+_SHADES = ("#17456b", "#7fb2d6", "#d3e4f0", "#ebeff5")
 _MOST_DIGITS = 6
 _MOST_ROWS, _MOST_COLUMNS = 32, 12  # beyond these, cells have no room for numbers
 

@@ -83,11 +83,11 @@ def control(study: Study, findings: Findings) -> Table:
     reference = study.names.algorithm(study.comparison.reference or "")
     return Table(
         f"Wilcoxon signed-rank tests of {reference} against each rival",
-        ["Rival", f"{reference}'s R+", f"{reference}'s R−", *_TEST],
+        ["Rival", "Ref. R+", "Ref. R−", *_TEST],
         [RowGroup([row[1:] for row in _signed_ranks(study, findings, "control")])],
         note=f"Across problems, on {differences(study, *verdict_basis(study))}, with Holm's "
         f"correction over these tests (α = {study.comparison.alpha:g}). R+ and R−: the rank sums "
-        f"of the problems that {reference} wins and loses. {pooling(study)}".strip(),
+        f"of the problems that {reference} (Ref.) wins and loses. {pooling(study)}".strip(),
         why_empty=_TOO_FEW,
     )
 

@@ -59,8 +59,7 @@ def summary(study: Study, findings: Findings) -> Table:
             other: "{wins}/{ties}/{losses}".format(**row)
             for (other,), row in findings.indexed("tally", "other").items()
         }
-        reference = study.names.algorithm(study.comparison.reference)
-        heading = Cell(f"{reference}'s {BETTER}/{ALIKE}/{WORSE}")
+        heading = Cell(f"Ref. {BETTER}/{ALIKE}/{WORSE}")  # its name could make the table too wide
         totals.insert(0, [heading, *(Cell(counts.get(a, ""), True) for a in labels)])
     has_gaps = any(cell.aside.startswith("Δ") for row in rows.values() for cell in row)
     cells = [findings.runs[label, problem.label] for label in labels for problem in study.problems]
@@ -166,9 +165,9 @@ def _note(study: Study, has_gaps: bool, cells: list[Runs]) -> str:
         marks = "†: significantly worse than the best"
         if reference is not None:
             marks = (
-                f"{study.names.algorithm(reference)} is significantly better than ({BETTER}), not "
-                f"significantly different from ({ALIKE}), or significantly worse than ({WORSE}) "
-                "the marked result"
+                f"{study.names.algorithm(reference)} (Ref.) is significantly better than "
+                f"({BETTER}), not significantly different from ({ALIKE}), or significantly worse "
+                f"than ({WORSE}) the marked result"
             )
         notes.append(f"Bold: the best {average}. {marks} ({test_used(study)}).")
     if names := [study.names.algorithm(a.label) for a in study.algorithms if not a.has_runs]:
