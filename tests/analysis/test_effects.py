@@ -68,15 +68,13 @@ def test_the_interval_is_wilsons_for_the_variance_of_leaving_out_each_run():
     assert high == pytest.approx(optimize.brentq(distance, chance, 1 - 1e-9))
 
 
-def test_without_variance_the_interval_allows_for_an_upset():
+def test_where_runs_end_alike_the_interval_allows_for_unseen_upsets():
     wilson = stats.binomtest(30, 30).proportion_ci(method="wilson")
     won, lost, tied = (LOW, LOW + 5), (LOW + 5, LOW), (0 * LOW, 0 * LOW)
     assert win_chance([won] * 3) == pytest.approx((1, wilson.low, 1))
-    upset = (1 - wilson.low) / 4
-    assert win_chance([won, won, lost, tied]) == pytest.approx(
-        (0.625, 0.625 - 2 * upset, 0.625 + upset)
-    )
-    assert win_chance([tied]) == (0.5, 0.5, 0.5)
+    reach = (1 - wilson.low) / 2
+    for problems in ([won, lost, tied], [tied] * 3, [won, lost, (LOW // 2, LOW // 2)]):
+        assert win_chance(problems) == pytest.approx((0.5, 0.5 - reach, 0.5 + reach))
     assert effect_of([tied])["p"] == 1
 
 
@@ -109,6 +107,15 @@ def test_the_interval_covers_the_true_chance_95_times_in_100(seeds, problems, le
     coverage = np.mean([low <= true_chance <= high for _, low, high in intervals])
     print(f"coverage {coverage:.3f} of a true chance of {true_chance:.2f}")
     assert 0.93 <= coverage <= 0.97
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("seeds", [10, 30])
+@pytest.mark.parametrize("failing", [0.05, 0.1])
+def test_the_interval_is_not_too_narrow_if_nearly_all_runs_tie(seeds, failing):
+    failed = np.random.default_rng(seeds).random((4000, 3, seeds)) < failing
+    intervals = [win_chance([(np.zeros(seeds), 1.0 * each) for each in study]) for study in failed]
+    assert np.mean([low <= 0.5 + failing / 2 <= high for _, low, high in intervals]) >= 0.93
 
 
 @pytest.mark.parametrize(("target", "floor"), [(None, 1e-8), (1e-12, 1e-8), (1e-3, 1e-3)])

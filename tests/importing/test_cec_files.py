@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import pytest
 from support.results import imported
@@ -236,6 +238,13 @@ def test_cecs_checkpoints_can_be_compared_but_nothing_between_them(desk, falling
     refusal = desk.refusal(PATTERN, comparison={"at": [0.25]}, **keys)
     assert "after 25,000 evaluations. It has them at 0.01, 0.02" in refusal
     assert "needs runs of its own" in desk.refusal(PATTERN, stop={"evaluations": [10, 20]})
+
+
+def test_every_share_that_a_refusal_offers_is_accepted(desk, falling):
+    desk.write("A_5_10.txt", [*falling(rows=16), [200_000] * 6])
+    offered = desk.refusal(PATTERN, comparison={"at": [0.5]}).partition("It has them at ")[2]
+    shares = [float(text) for text in re.findall(r"\d[\d.]*\d", offered.splitlines()[0])]
+    assert len(desk.findings(PATTERN, comparison={"at": shares}).stages) == 15
 
 
 def test_a_solved_run_beats_a_near_miss_though_most_numbers_have_few_decimals(desk):

@@ -91,10 +91,12 @@ SWEEP = behind_by(*np.linspace(2, 3, 8)) + [
 ]
 
 
-def test_tied_problems_with_large_values_do_not_hide_a_clean_sweep():
-    row, remarks = shown(SWEEP, differences="chance")
+@pytest.mark.parametrize("reference", ["A", None])
+def test_tied_problems_with_large_values_do_not_hide_a_clean_sweep(reference):
+    row, remarks = shown(SWEEP, differences="chance", reference=reference)
     assert (row[:4], remarks) == (["0", "2", "8", "worse"], "")
-    row, remarks = shown(SWEEP, differences="plain")
+    row, remarks = shown(SWEEP, differences="plain", reference=reference)
+    assert remarks.endswith("the verdict is “worse”.")
     assert row[:4] == ["0", "2", "8", "no clear difference"]
     assert remarks.startswith(
         "The verdict on B was decided by p9 and p8, where its mean is the better"
@@ -139,6 +141,12 @@ def test_a_verdict_gets_a_sentence_only_if_its_row_suggests_another(problems, ve
     assert remark in remarks if remark else not remarks
 
 
+def test_the_weights_are_not_blamed_if_win_chances_give_the_same_verdict():
+    rivals = [problem | dict.fromkeys("CDEFGHIJKLMN", problem["A"]) for problem in SWEEP]
+    assert shown(rivals, differences="chance")[0][3] == "no clear difference"
+    assert "decided by" not in shown(rivals, differences="plain")[1]
+
+
 def test_a_verdict_against_the_ranks_is_explained():
     problems = [{"A": 10 + LOW, "B": np.array([*LOW[1:], 999])}] * 8
     row, remarks = shown(problems, differences="chance")
@@ -162,6 +170,7 @@ def test_on_one_problem_an_interval_against_the_verdict_is_explained():
     problems = [{"A": 10 + LOW, "B": np.array([*LOW[1:], 999])}]
     row, remarks = shown(problems, test="t")
     assert row[3] == "no clear difference" and "compares means" in remarks
+    assert "For B, the ranks and the win chance disagree" in remarks
     assert shown(behind_by(2), test="t")[1] == shown(behind_by(0), test="t")[1] == ""
 
 

@@ -9,10 +9,14 @@ from support.whole_study import carry_out
 from swarmstudy.report.answer import all_cautions, answer
 from swarmstudy.report.figures import budgets
 from swarmstudy.report.subjects import Part
+from swarmstudy.report.tables import shown_tables
 from swarmstudy.study.stages import Stage, share_of
 from swarmstudy.trial.store import read_trial
 
 OWN = """
+import numpy as np
+
+
 def anneal(problem, rng, rounds, step=1.0):
     x = rng.uniform(problem.lower, problem.upper)
     best = problem(x)
@@ -22,10 +26,15 @@ def anneal(problem, rng, rounds, step=1.0):
             x, best = tried, value
 
 
+def paper(fobj, lb, ub, dim, n, iters):
+    for _ in range(iters * n):
+        fobj(np.random.uniform(lb, ub, dim))
+
+
 def approach(problem, rng, start, power):
     start *= rng.uniform(1, 1.1)
     for evaluation in range(1, 10**6):
-        problem([start / evaluation**power, 0])
+        problem(np.eye(problem.dimensions)[0] * start / evaluation**power)
 """
 PROBLEMS = {name: {"function": name, "dimensions": 2} for name in ("sphere", "rastrigin")}
 
@@ -60,7 +69,8 @@ def hare_and_tortoise(folder, **keys):
         "Tortoise": {"type": "own.py:approach", "start": 1.0, "power": 1.1},
     }
     problems = {f"p{i}": {"function": "sphere", "dimensions": 2} for i in range(6)}
-    return really_run(folder, OWN, seeds=5, algorithms=algorithms, problems=problems, **keys)
+    keys = {"seeds": 5, "algorithms": algorithms, "problems": problems} | keys
+    return really_run(folder, OWN, **keys)
 
 
 def test_the_answer_and_the_figure_tell_that_the_winner_changes(tmp_path):
@@ -92,6 +102,22 @@ def test_the_answer_tells_that_the_winner_stays(tmp_path):
     assert answer(study, findings).changes == ["The first rank does not change with the budget."]
 
 
+def test_with_several_sizes_the_answer_tells_where_the_winner_changes(tmp_path):
+    problems = {
+        "ball": {"function": "sphere", "dimensions": [2, 3]},
+        "lone": {"function": "ellipsoid", "dimensions": 4},
+    }
+    hare = {"type": "own.py:approach", "start": 0.01, "power": 0.1}
+    tortoise = hare | {"start": 1.0, "power": 1.1, "per_problem": {"ball_3d": {"power": 0.1}}}
+    algorithms = {"Hare": hare, "Tortoise": tortoise}
+    study, findings = hare_and_tortoise(
+        tmp_path, stop={"evaluations": [20, 400]}, problems=problems, algorithms=algorithms
+    )
+    (sentence,) = answer(study, findings).changes
+    assert sentence == "The first rank changes with the budget in 2-D, and on lone."
+    assert shown_tables(study, findings)["answer"].tables["3d"].note.endswith("left out: lone.")
+
+
 def test_results_at_any_share_are_exact(tmp_path):
     study, findings = hare_and_tortoise(
         tmp_path, stop={"evaluations": 1000, "error": 1e-5}, comparison={"at": [0.037, 0.29]}
@@ -121,6 +147,7 @@ def starvation(study, findings):
         ({"type": "lshade"}, 360, "10 generations of its first population, and 1.8% of the"),
         ({"type": "lshade"}, 900, "its budget is only 4.5% of the evaluations"),
         ({"type": "lshade"}, 1000, None),
+        ({"type": "own.py:paper", "n": 100, "iters": "fit_budget"}, 500, "only 5 generations"),
         ({"type": "random_search", "population": 100}, 500, None),
     ],
 )
@@ -129,6 +156,7 @@ def test_a_starved_rival_gets_a_caution(tmp_path, rival, budget, words):
     facts = starvation(
         *really_run(
             tmp_path,
+            OWN,
             seeds=2,
             stop={"evaluations": budget},
             algorithms=algorithms,

@@ -7,11 +7,19 @@ from dataclasses import replace
 import numpy as np
 
 from swarmstudy.analysis.findings import Findings
-from swarmstudy.analysis.tables.ranking import differences_of, signed_ranks, verdict_basis
-from swarmstudy.report.duels import UNCLEAR, Duel, disputed_by_all_pairs, duels_of_leaders
+from swarmstudy.analysis.tables.ranking import control, differences_of, verdict_basis, wilcoxon
+from swarmstudy.report.duels import (
+    UNCLEAR,
+    Duel,
+    Verdict,
+    disputed_by_all_pairs,
+    duels_against,
+    duels_of_leaders,
+    yardstick_of,
+)
 from swarmstudy.report.numbers import p_phrase
 from swarmstudy.report.phrases import TESTS, main_test
-from swarmstudy.study.model import Differences, Study
+from swarmstudy.study.model import Study
 from swarmstudy.study.runs import Floats
 from swarmstudy.text.wording import FEW_NAMES, count, listed
 
@@ -36,10 +44,11 @@ _SMALL_LEADS = (
 def explanations(study: Study, findings: Findings, duels: Sequence[Duel]) -> list[str]:
     """Return the sentences that go with a table of these duels."""
     if len(study.problems) == 1:
-        return [*_on_one_problem(study, duels)]
+        return [*_on_one_problem(study, duels), *_ranks_and_chances(study, findings, duels)]
     return [
         *_verdicts_and_rows(study, findings, duels),
         *_verdicts_and_ranks(study, findings, duels),
+        *_ranks_and_chances(study, findings, duels),
         *_verdicts_and_diagram(study, findings),
     ]
 
@@ -64,28 +73,32 @@ def _verdicts_and_rows(study: Study, findings: Findings, duels: Sequence[Duel]) 
     by_reason = defaultdict(list)
     kind, alpha = verdict_basis(study)[1], study.comparison.alpha
     pairs = len(findings.tables["control" if "control" in findings.tables else "wilcoxon"])
-    for duel in filter(_needs_explaining, duels):
-        name, leads = study.names.algorithm(duel.algorithm), _leads(study, findings, duel, kind)
+    duels = list(filter(_needs_explaining, duels))
+    by_chance = _verdicts_by_chance(study, findings) if duels and kind != "chance" else {}
+    for duel in duels:
+        name, leads = study.names.algorithm(duel.algorithm), _leads(study, findings, duel)
         if duel.verdict == UNCLEAR and 2.0 ** (1 - np.count_nonzero(leads)) > alpha:
             by_reason[_TOO_FEW].append(name)
         elif duel.verdict == UNCLEAR and duel.p <= alpha and pairs > 1:
             by_reason[_CORRECTED].append(f"{name} ({p_phrase(duel.p)})")
-        elif kind != "chance" and (sentence := _decided_by_weights(study, findings, duel, leads)):
+        elif by_chance and (
+            sentence := _decided_by_weights(study, duel, leads, by_chance[duel.algorithm])
+        ):
             yield sentence
         else:
-            by_reason[_MIXED if duel.verdict == UNCLEAR else _SMALL_LEADS].append(
-                _record(name, leads)
-            )
+            reason = _MIXED if duel.verdict == UNCLEAR else _SMALL_LEADS
+            by_reason[reason].append(_record(name, leads, duel.verdict))
     for reason, parts in by_reason.items():
         yield reason.format("; ".join(parts) if reason in (_MIXED, _SMALL_LEADS) else listed(parts))
 
 
-def _record(name: str, leads: Floats) -> str:
+def _record(name: str, leads: Floats, verdict: Verdict) -> str:
     """Return on how many problems it is ahead and behind, and whether the fewer weigh more."""
     ahead, behind = leads[leads > 0], -leads[leads < 0]
     record = f"{name} is ahead on {count(ahead.size, 'problem')} and behind on {behind.size:,}"
     fewer, more = sorted((ahead, behind), key=len)
-    if 0 < fewer.size < more.size and np.median(fewer) > np.median(more):
+    is_for_the_more = _SIDES[verdict] * (ahead.size - behind.size) > 0
+    if not is_for_the_more and 0 < fewer.size < more.size and np.median(fewer) > np.median(more):
         return f"{record}, but its {'leads' if fewer is ahead else 'deficits'} are the larger"
     return record
 
@@ -101,39 +114,66 @@ def _needs_explaining(duel: Duel) -> bool:
     return supporting <= max(ties, opposing) or (has_interval and _side_of_interval(duel) != side)
 
 
+def _side_of_chance(duel: Duel) -> int:
+    return int(duel.effect.chance > 0.5) - int(duel.effect.chance < 0.5)
+
+
 def _side_of_interval(duel: Duel) -> int:
     """Return 1 or -1 if the interval of the win chance is wholly above or below 50%, or else 0."""
     return int(duel.effect.chance_low > 0.5) - int(duel.effect.chance_high < 0.5)
 
 
-def _leads(study: Study, findings: Findings, duel: Duel, kind: Differences) -> Floats:
-    """Return by how much the duel's algorithm is ahead on each problem, in such differences."""
+def _leads(study: Study, findings: Findings, duel: Duel) -> Floats:
+    """Return by how much the duel's algorithm is ahead on each problem, as its verdict has it."""
     by_label = {algorithm.label: algorithm for algorithm in study.algorithms}
     pair = replace(study, algorithms=(by_label[duel.other], by_label[duel.algorithm]))
-    return differences_of(pair, findings.runs, verdict_basis(study)[0], kind)[:, 0, 1]
+    return differences_of(pair, findings.runs, *verdict_basis(study))[:, 0, 1]
 
 
-def _decided_by_weights(study: Study, findings: Findings, duel: Duel, leads: Floats) -> str:
-    """Return a sentence if the win chances would have given another verdict, or else ""."""
-    lost, won, p = signed_ranks(_leads(study, findings, duel, "chance"))
-    side = _SIDES[duel.verdict]
-    side_by_chance = int(np.sign(won - lost)) if p <= study.comparison.alpha else 0
-    if side == side_by_chance:
+def _verdicts_by_chance(study: Study, findings: Findings) -> dict[str, Verdict]:
+    """Return the verdicts that `differences: chance` would give, by the rows' algorithms."""
+    study = replace(study, comparison=replace(study.comparison, differences="chance"))
+    if study.comparison.reference is None:
+        differences = differences_of(study, findings.runs, *verdict_basis(study))
+        tests = {"wilcoxon": wilcoxon(study, differences)}
+    else:
+        tests = {"control": control(study, findings.runs)}
+    findings = replace(findings, tables={**findings.tables, **tests})
+    duels = duels_against(study, findings, yardstick_of(study, findings))
+    return {duel.algorithm: duel.verdict for duel in duels}
+
+
+def _decided_by_weights(study: Study, duel: Duel, leads: Floats, by_chance: Verdict) -> str:
+    """Return a sentence on the problems that made the verdict differ from the one by chance."""
+    # They make the verdict, or else stand against the one that was expected.
+    deciding_side = _SIDES[duel.verdict] or -_SIDES[by_chance]
+    places = [at for at in np.argsort(-abs(leads)) if np.sign(leads[at]) == deciding_side]
+    if by_chance == duel.verdict or not places:
         return ""
-    # The deciding problems make the verdict, or else stand against the one that was expected.
-    deciding_side = side or -side_by_chance
-    is_deciding = (np.sign(leads) == deciding_side) & (np.abs(leads) >= np.median(np.abs(leads)))
-    places = sorted(np.flatnonzero(is_deciding).tolist(), key=lambda place: -abs(leads[place]))
-    if not places:
-        return ""
-    problems = listed((study.names.problem(study.problems[at].label) for at in places), FEW_NAMES)
+    heavy = [at for at in places if abs(leads[at]) >= np.median(abs(leads))] or places
+    problems = listed((study.names.problem(study.problems[at].label) for at in heavy), FEW_NAMES)
     name, (average, kind) = study.names.algorithm(duel.algorithm), verdict_basis(study)
     return (
         f"The verdict on {name} was decided by {problems}, where its {average} is the "
         f"{'better' if deciding_side > 0 else 'worse'}: this test weighs each problem by the "
         f"{'relative ' if kind == 'relative' else ''}difference of {average}s, significant or "
-        "not. `differences: chance` weighs them by pairs of runs instead."
+        f"not. With `differences: chance`, the verdict is “{by_chance}”."
     )
+
+
+def _ranks_and_chances(study: Study, findings: Findings, duels: Sequence[Duel]) -> Iterator[str]:
+    ranks = dict(findings.tables["ranks"].to_numpy().tolist())
+    # On one problem the headline names the best, however small its lead.
+    side = _side_of_chance if len(study.problems) == 1 else _side_of_interval
+    if names := [
+        study.names.algorithm(duel.algorithm)
+        for duel in duels
+        if side(duel) * (ranks[duel.other] - ranks[duel.algorithm]) < 0
+    ]:
+        yield (
+            f"For {listed(names, FEW_NAMES)}, the ranks and the win chance disagree: the ranks go "
+            f"by the {study.comparison.rank_by}s, whereas the win chance counts pairs of runs."
+        )
 
 
 def _verdicts_and_ranks(study: Study, findings: Findings, duels: Sequence[Duel]) -> Iterator[str]:

@@ -80,10 +80,20 @@ def scope(study: Study) -> str:
     return "; ".join(parts)
 
 
-def budget_text(study: Study) -> str:
-    """Return the study's listed budget, such as "5,000 evaluations"."""
-    unit = " per dimension" if study.budget_is_per_dimension else ""
-    return count(study.budget or 0, "evaluation") + unit
+def budget_unit(study: Study) -> str:
+    """Return what the study's listed budgets count."""
+    return "evaluations per dimension" if study.budget_is_per_dimension else "evaluations"
+
+
+def budget_text(*studies: Study) -> str:
+    """Return the listed budgets of these studies, such as "500 and 5,000 evaluations"."""
+    return f"{listed(f'{study.budget:,}' for study in studies)} {budget_unit(studies[0])}"
+
+
+def own_runs_note(study: Study) -> str:
+    """Return a sentence on which runs differ from one listed budget to the next."""
+    but = ", but imported results are the same at all" if study.algorithms_from_elsewhere else ""
+    return f"Each budget has its own runs{but}."
 
 
 def share_text(share: float) -> str:

@@ -26,10 +26,12 @@ def publish(study: Study, findings: Findings, captions: Mapping[str, str]) -> No
     study = as_analysed(study, findings.runs)
     tables, pictures = shown_tables(study, findings), pictures_of(study, figures, captions)
     found, references = answer(study, findings), references_of(study, findings)
+    planned = contents.latex_tables(study).items()
+    distinct = (name for name, table in planned if not table.stage.is_repeated_in(study))
     files = {
         **{f"tables/{n}.tex": latex.render(n, table, study.name) for n, table in tables.items()},
         **{f"figures/{p.name}.tex": float_of(study, p) for p in pictures},
-        "tables.tex": latex.document(study.name, (n for n, table in tables.items() if table.rows)),
+        "tables.tex": latex.document(study.name, (name for name in distinct if tables[name].rows)),
         "report.html": render_page(study, findings, found, tables, pictures, references),
         "references.bib": "\n".join([_OF_REFERENCES, *(each.bibtex for each in references)]),
         "answer.txt": as_text(found, all_cautions(study, findings), study.partial),

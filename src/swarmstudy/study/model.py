@@ -211,6 +211,13 @@ def of_size(study: Study, size: int | None) -> Study:
     )
 
 
+def outside_sizes(study: Study) -> dict[int, StudyProblem]:
+    """Return the problems that no size's results cover, by their places, if there are sizes."""
+    sizes = sizes_of(study)
+    problems = enumerate(study.problems)
+    return {at: p for at, p in problems if sizes and p.settings.dimensions not in sizes}
+
+
 def folder_of(size: int | None) -> str:
     """What goes before the name of a table or figure for this size."""
     return "" if size is None else f"{size}d/"

@@ -30,6 +30,10 @@ class Stage(NamedTuple):
         budget = "" if self.budget is None else f"budget_{self.budget}/"
         return budget + ("" if self.share is None else f"at_{self.share:.15g}/")
 
+    def is_repeated_in(self, study: Study) -> bool:
+        """Tell whether this is the largest listed budget, whose results are also the main ones."""
+        return self.budget is not None and self.budget == study.budget
+
 
 MAIN = Stage()
 

@@ -128,6 +128,8 @@ def _why_due(
     with suppress(OSError):
         if text := OutputFolder(plan.study.output).failure_file(pack.name).read_bytes():
             return "in a job that failed", text.decode(errors="replace").partition("\n")[0]
+    if place.path in plan.lacking_shares:
+        return "to be computed again for `comparison.at`", ""
     return ("outdated by a change" if place.path in plan.checksums else "not run yet"), ""
 
 

@@ -29,21 +29,21 @@ def win_chance(problems: Sequence[Samples]) -> WinChance:
 
     A percentile bootstrap is too narrow with few runs, above all for a chance near 0 or 1.
     """
-    chances = [a12(first, second) for first, second in problems]
-    chance = fmean(chances)
+    chance = fmean(a12(first, second) for first, second in problems)
     sizes = [min(first.size, second.size) for first, second in problems]
     if min(sizes) < 2:
         return WinChance(chance, math.nan, math.nan)
+    # Where runs end alike, the variance misses upsets that are too rare to have been seen.
+    upsets = _Z**2 / (sum(sizes) + _Z**2)
     variance = math.fsum(_variance_of_a12(*samples) for samples in problems) / len(problems) ** 2
     if not variance:
-        # Each problem is won, lost or tied in every pair of runs. Allow for a rare upset.
-        decided_runs = sum(size for size, each in zip(sizes, chances, strict=True) if each != 0.5)
-        upset = _Z**2 / (decided_runs + _Z**2) / len(problems)
-        low, high = chance - upset * chances.count(1), chance + upset * chances.count(0)
-        return WinChance(chance, low, high)
+        return WinChance(chance, chance - upsets * chance, chance + upsets * (1 - chance))
     weight = _Z**2 * variance / (chance * (1 - chance))
     middle, reach = chance + weight / 2, math.sqrt(_Z**2 * variance + weight**2 / 4)
-    return WinChance(chance, (middle - reach) / (1 + weight), (middle + reach) / (1 + weight))
+    low, high = (middle - reach) / (1 + weight), (middle + reach) / (1 + weight)
+    # Wilson's interval allows for them itself near 0 and 1, but not for many ties near a half.
+    least_reach = upsets * min(chance, 1 - chance)
+    return WinChance(chance, min(low, chance - least_reach), max(high, chance + least_reach))
 
 
 def _variance_of_a12(first: Floats, second: Floats) -> float:

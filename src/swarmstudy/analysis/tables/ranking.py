@@ -115,7 +115,7 @@ def verdict_basis(study: Study) -> tuple[Average, Differences]:
 def _tested(study: Study, differences: Floats, pairs: list[tuple[int, int]]) -> pd.DataFrame:
     labels = [algorithm.label for algorithm in study.algorithms]
     pairs = pairs if len(differences) > 1 else []
-    outcomes = [signed_ranks(differences[:, i, j]) for i, j in pairs]
+    outcomes = [_signed_ranks(differences[:, i, j]) for i, j in pairs]
     adjusted = adjust([p for _, _, p in outcomes], "holm")
     rows = []
     for (i, j), (won, lost, p), p_adjusted in zip(pairs, outcomes, adjusted, strict=True):
@@ -125,7 +125,7 @@ def _tested(study: Study, differences: Floats, pairs: list[tuple[int, int]]) -> 
     return pd.DataFrame(rows, columns=columns)
 
 
-def signed_ranks(differences: Floats) -> tuple[float, float, float]:
+def _signed_ranks(differences: Floats) -> tuple[float, float, float]:
     """Return the rank sums of the negative and the positive differences, and the two-sided p."""
     unequal = differences[differences != 0]
     ranks = stats.rankdata(np.abs(unequal))

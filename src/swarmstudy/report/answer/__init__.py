@@ -17,7 +17,7 @@ from swarmstudy.report.numbers import fixed, number, percent
 from swarmstudy.report.phrases import audited_problems, counted_once, main_test, stage_text
 from swarmstudy.report.tables.answer import BY_HOW_MUCH, answer_table, answer_tables
 from swarmstudy.report.tables.model import Table
-from swarmstudy.study.model import Study, of_size, sizes_of
+from swarmstudy.study.model import Study, of_size, outside_sizes, sizes_of
 from swarmstudy.text.wording import FEW_NAMES, count, listed
 
 __all__ = ["Answer", "all_cautions", "answer", "problem_verdict"]
@@ -104,7 +104,7 @@ def _by_size(study: Study, findings: Findings) -> Answer:
                 note=table.note if size == sizes[-1] else "",  # once is enough
             )
         )
-    others = [(i, p) for i, p in enumerate(study.problems) if p.settings.dimensions not in sizes]
+    others = outside_sizes(study)
     if len(others) > _MOST_PROBLEMS:
         remarks += [
             f"The other {len(others):,} problems count only in the tables of all sizes together."
@@ -112,7 +112,7 @@ def _by_size(study: Study, findings: Findings) -> Answer:
     else:
         remarks += [
             f"On {study.names.problem(problem.label)}: {problem_verdict(study, findings, index)}"
-            for index, problem in others
+            for index, problem in others.items()
         ]
     headline = "; in ".join(f"{listed(at)}, {first}" for first, at in outcomes.items())
     return Answer([f"In {headline}."], tables, remarks)

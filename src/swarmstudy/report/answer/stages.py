@@ -1,49 +1,59 @@
 """What the answer says of other budgets than the largest, and of shares of the budget."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import partial
 
 from swarmstudy.analysis.findings import Caution, Findings
 from swarmstudy.report.answer.verdicts import ranking_verdict
 from swarmstudy.report.duels import leaders
-from swarmstudy.report.phrases import budget_text, stage_suffix
+from swarmstudy.report.phrases import budget_text, budget_unit, stage_suffix
 from swarmstudy.report.tables import stages
 from swarmstudy.report.tables.model import Table
-from swarmstudy.study.model import Study, sizes_of
+from swarmstudy.study.model import Study, outside_sizes, sizes_of
 from swarmstudy.study.stages import Stage
 from swarmstudy.text.wording import FEW_NAMES, listed
+
+_ColumnsOfSize = Callable[[int | None], stages.Columns]
 
 
 def other_stages(study: Study, findings: Findings) -> Iterator[tuple[str, list[Table]]]:
     """Yield whether the winner changes, and each size's table, for the budgets and the shares."""
-    sizes = {size: f" in {size}-D" if size else "" for size in sizes_of(study) or (None,)}
     if len(study.budgets) > 1:
-        found = {where: stages.by_budget(study, findings, size) for size, where in sizes.items()}
-        unit = " evaluations per dimension" if study.budget_is_per_dimension else " evaluations"
-        tables = [_with_verdicts(stages.budgets(c), c, where, "At") for where, c in found.items()]
-        yield _first_ranks(found, "with the budget", "at", unit), tables
+        columns_of = partial(stages.by_budget, study, findings)
+        sentence = _first_ranks(study, columns_of, "with the budget", "at", budget_unit(study))
+        yield sentence, _tables(study, columns_of, stages.budgets, "At")
     if set(study.comparison.at) - {1}:
-        found = {where: stages.by_share(study, findings, size) for size, where in sizes.items()}
-        tables = [
-            _with_verdicts(stages.shares(columns), columns, where + stage_suffix(study), "After")
-            for where, columns in found.items()
-        ]
-        yield _first_ranks(found, "along the runs", "after", " of the budget"), tables
+        columns_of = partial(stages.by_share, study, findings)
+        sentence = _first_ranks(study, columns_of, "along the runs", "after", "of the budget")
+        yield sentence, _tables(study, columns_of, stages.shares, "After", stage_suffix(study))
 
 
 def _first_ranks(
-    by_size: Mapping[str, stages.Columns], along: str, preposition: str, unit: str
+    study: Study, columns_of: _ColumnsOfSize, along: str, preposition: str, unit: str
 ) -> str:
-    """Return whether the first rank changes and, if there is only one size, from whom to whom."""
-    changing = {where: won for where, c in by_size.items() if len(won := _stages_won(c)) > 1}
-    if not changing:
-        return f"The first rank does not change {along}."
-    if len(by_size) > 1:
-        sizes = listed(where.removeprefix(" in ") for where in changing)
-        return f"The first rank changes {along} in {sizes}."
-    (won,) = changing.values()
-    each = "; ".join(f"{who} {preposition} {listed(at)}" for who, at in won.items())
-    return f"The first rank changes {along}: {each}{unit}."
+    """Return whether the first rank changes: from whom to whom or, with several sizes, where."""
+    pooled = columns_of(None)
+    if sizes_of(study):
+        sizes = [f"{size}-D" for size in sizes_of(study) if len(_stages_won(columns_of(size))) > 1]
+        others = [
+            study.names.problem(problem.label)
+            for place, problem in outside_sizes(study).items()
+            if len({_best_on(*found, place) for found in pooled.values()}) > 1
+        ]
+        places = {"in": listed(sizes), "on": listed(others, FEW_NAMES)}
+        if where := ", and ".join(f"{word} {names}" for word, names in places.items() if names):
+            return f"The first rank changes {along} {where}."
+    elif len(won := _stages_won(pooled)) > 1:
+        each = "; ".join(f"{who} {preposition} {listed(at)}" for who, at in won.items())
+        return f"The first rank changes {along}: {each} {unit}."
+    return f"The first rank does not change {along}."
+
+
+def _best_on(study: Study, findings: Findings, place: int) -> frozenset[str]:
+    ranks = findings.ranks[place]
+    ranked = zip(study.algorithms, ranks, strict=True)
+    return frozenset(algorithm.label for algorithm, rank in ranked if rank == ranks.min())
 
 
 def _stages_won(columns: stages.Columns) -> dict[str, list[str]]:
@@ -56,11 +66,22 @@ def _stages_won(columns: stages.Columns) -> dict[str, list[str]]:
     return headings
 
 
-def _with_verdicts(table: Table, columns: stages.Columns, suffix: str, preposition: str) -> Table:
-    """Return the table with a sentence on each stage but the last, which the headline covers."""
-    *others, _ = columns.items()
-    remarks = [f"{preposition} {heading}: {ranking_verdict(*found)}" for heading, found in others]
-    return replace(table, caption=table.caption + suffix, remarks=remarks)
+def _tables(
+    study: Study,
+    columns_of: _ColumnsOfSize,
+    table_of: Callable[[stages.Columns], Table],
+    preposition: str,
+    suffix: str = "",
+) -> list[Table]:
+    """Return each size's table, with a sentence on each stage that the headline does not cover."""
+    tables = []
+    for size in sizes_of(study) or (None,):
+        columns = columns_of(size)
+        table, (*others, _) = table_of(columns), columns.items()
+        caption = table.caption + (f" in {size}-D" if size else "") + suffix
+        remarks = [f"{preposition} {at}: {ranking_verdict(*found)}" for at, found in others]
+        tables.append(replace(table, caption=caption, remarks=remarks))
+    return tables
 
 
 def all_cautions(study: Study, findings: Findings) -> list[Caution]:
@@ -71,9 +92,6 @@ def all_cautions(study: Study, findings: Findings) -> list[Caution]:
             budgets.setdefault(caution, []).insert(0, each)
     cautions = []
     for caution, where in budgets.items():
-        at = listed([*(f"{each.budget:,}" for each in where[:-1]), budget_text(where[-1])])
-        is_everywhere = len(where) == len(study.each_budget)
-        cautions.append(
-            caution if is_everywhere else caution._replace(fact=f"With {at}: {caution.fact}")
-        )
+        at = f"With {budget_text(*where)}: " if len(where) < len(study.each_budget) else ""
+        cautions.append(caution._replace(fact=at + caution.fact))
     return cautions

@@ -7,11 +7,12 @@ from matplotlib.figure import Figure
 
 from swarmstudy.analysis.findings import Findings, in_size
 from swarmstudy.report.figures import style
+from swarmstudy.report.phrases import budget_unit
 from swarmstudy.report.subjects import Part
 from swarmstudy.study.model import Study
 
 DRAWN_FOR = "parts_with_several_budgets"
-CAPTION = "Mean ranks by the budget. The best is at the top, and each budget has its own runs."
+CAPTION = "Mean ranks by the budget. The best is at the top."
 
 _MOST_LABELS = 6
 
@@ -33,8 +34,8 @@ def select(study: Study, findings: Findings, part: Part) -> RanksByBudget:
         (look, [ranks.get((budget, look.label), math.nan) for budget in study.budgets])
         for look in style.looks_of(study)
     ]
-    unit = "evaluations per dimension" if study.budget_is_per_dimension else "evaluations"
-    return RanksByBudget(f"{part.size}-D" if part.size else "", unit, list(study.budgets), curves)
+    title = f"{part.size}-D" if part.size else ""
+    return RanksByBudget(title, budget_unit(study), list(study.budgets), curves)
 
 
 def draw(data: RanksByBudget) -> Figure:

@@ -18,6 +18,7 @@ from swarmstudy.report.phrases import (
     main_test,
     measure,
     other_tests,
+    own_runs_note,
     scope,
     share_text,
     versions_used,
@@ -47,8 +48,7 @@ def _design(study: Study, findings: Findings) -> Iterator[str]:
     if any(problem.stop.error is not None for problem in study.problems):
         yield "A run that reached the error target counts as a success, with an error of 0."
     if smaller := study.each_budget[:-1]:
-        budgets = listed([*(f"{each.budget:,}" for each in smaller[:-1]), budget_text(smaller[-1])])
-        yield f"We repeated the whole study with {budgets}, in separate runs."
+        yield f"We repeated the study with {budget_text(*smaller)}. {own_runs_note(study)}"
     if shares := listed(map(share_text, study.comparison.at)):
         yield f"We also compared the best results of the same runs after {shares} of the budget."
     yield from _failed_trials(study, findings)

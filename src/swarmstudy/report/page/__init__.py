@@ -22,7 +22,7 @@ from swarmstudy.report.tables.model import Cell, RowGroup, Series, Table
 from swarmstudy.report.tables.verdicts import comparisons_by_problem
 from swarmstudy.study.contestant import PROBLEMS_TO_SHOW
 from swarmstudy.study.model import Study, folder_of, sizes_of
-from swarmstudy.study.stages import MAIN, Stage, at_stage, stages_of
+from swarmstudy.study.stages import MAIN, at_stage, stages_of
 from swarmstudy.text.wording import FEW_NAMES, MOST_NAMES_SHOWN, count, listed
 
 _MOST_UNFOLDED = 20  # with more problems, each starts folded
@@ -48,8 +48,11 @@ def render_page(
     pictures: list[Picture],
     references: list[Reference],
 ) -> str:
-    of_budgets = (findings.at(study, Stage(each.budget)) for each in study.each_budget)
-    runs = sum(int(found.tables["summary"]["runs"].sum()) for found in of_budgets)
+    runs = int(findings.tables["summary"]["runs"].sum()) + sum(
+        len(each.algorithms_to_run) * len(problem.seeds)
+        for each in study.each_budget[:-1]
+        for problem in each.problems
+    )
     size = (len(study.algorithms), "algorithm"), (len(study.problems), "problem"), (runs, "run")
     all_imported = "" if study.algorithms_to_run else ", all imported"
     environment = environment_for()
@@ -79,9 +82,9 @@ def render_page(
 
 
 def _is_shown(study: Study, picture: Picture) -> bool:
-    """Tell whether the page has the picture. The largest budget's folder repeats the main stage."""
-    is_repeated = picture.stage.budget is not None and picture.stage.budget == study.budget
-    return picture.stage == MAIN or (picture.kind in _STAGE_FIGURES and not is_repeated)
+    """Tell whether the page has the picture."""
+    stage = picture.stage
+    return stage == MAIN or (picture.kind in _STAGE_FIGURES and not stage.is_repeated_in(study))
 
 
 def _stages(study: Study, pictures: list[Picture]) -> list[dict[str, Any]]:
@@ -93,7 +96,7 @@ def _stages(study: Study, pictures: list[Picture]) -> list[dict[str, Any]]:
             "pictures": [p for p in pictures if p.stage == stage and _is_shown(study, p)],
         }
         for stage in stages_of(study)
-        if stage != MAIN and (stage.budget is None or stage.budget != study.budget)
+        if stage != MAIN and not stage.is_repeated_in(study)
     ]
 
 

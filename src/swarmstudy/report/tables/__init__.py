@@ -23,8 +23,9 @@ from swarmstudy.report.tables import (
 )
 from swarmstudy.report.tables.model import Series, Table
 from swarmstudy.report.tables.stages import budgets, by_budget, by_share, shares
-from swarmstudy.study.model import Study, of_size, sizes_of
+from swarmstudy.study.model import Study, of_size, outside_sizes, sizes_of
 from swarmstudy.study.stages import stages_of
+from swarmstudy.text.wording import FEW_NAMES, listed
 
 TABLES: dict[str, Callable[[Study, Findings], Table | Series]] = {
     "answer": answer.answer_table,
@@ -86,7 +87,12 @@ def _answer_by_size(study: Study, findings: Findings) -> Series:
         f"{size}d": _with_scope(table, of_size(study, size), stage_suffix(study))
         for size, table in answer.answer_tables(study, findings).items()
     }
-    return Series(tables, next(iter(tables.values())))
+    *_, (name, last) = tables.items()
+    if others := listed(
+        (study.names.problem(p.label) for p in outside_sizes(study).values()), FEW_NAMES
+    ):
+        tables[name] = replace(last, note=f"{last.note} Of other sizes, and left out: {others}.")
+    return Series(tables, last)
 
 
 def _marked_partial(shown: Table | Series) -> Any:

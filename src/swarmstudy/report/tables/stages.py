@@ -7,7 +7,7 @@ from swarmstudy.analysis.clones import in_stage
 from swarmstudy.analysis.findings import Findings, in_size
 from swarmstudy.report.duels import UNCLEAR, duels_against, leaders
 from swarmstudy.report.numbers import fixed
-from swarmstudy.report.phrases import share_text
+from swarmstudy.report.phrases import budget_unit, own_runs_note, share_text
 from swarmstudy.report.tables.grids import why_no_tests
 from swarmstudy.report.tables.model import Cell, RowGroup, Table, numeral
 from swarmstudy.study.model import Study
@@ -38,8 +38,7 @@ def by_share(
 def budgets(columns: Columns) -> Table:
     """Return the table of the results `by_budget`."""
     study = next(iter(columns.values()))[0]
-    unit = "evaluations per dimension" if study.budget_is_per_dimension else "evaluations"
-    return _table(f"Mean ranks by the budget, in {unit}", columns, "Each budget has its own runs.")
+    return _table(f"Mean ranks by the budget ({budget_unit(study)})", columns, own_runs_note(study))
 
 
 def shares(columns: Columns) -> Table:

@@ -1,6 +1,7 @@
 """A list of budgets under `stop`, and the shares of the budget under `comparison.at`."""
 
 from collections.abc import Sequence
+from decimal import ROUND_CEILING, Context
 from typing import Any
 
 from swarmstudy.importing.contestant import ImportedRuns
@@ -11,6 +12,8 @@ from swarmstudy.study_file.validation import parse
 from swarmstudy.text import limits
 from swarmstudy.text.faults import Faults
 from swarmstudy.text.wording import FEW_NAMES, count, listed
+
+_SHOWN = 16  # shares in a message, as many as CEC 2022 has
 
 
 def listed_budgets(top: schema.StudySection, faults: Faults) -> tuple[str, list[int]] | None:
@@ -76,7 +79,7 @@ def _check_imported(contestant: ImportedRuns, study: Study, faults: Faults) -> N
         for share in study.comparison.at:
             if share == 1 or (budget and share_of(budget, share) in counts):
                 continue
-            known = listed((f"{each / budget:.4g}" for each in counts if budget), 14)
+            known = listed((_shortest_share(each, budget) for each in counts if budget), _SHOWN)
             when = f", after {count(share_of(budget, share), 'evaluation')}" if budget else ""
             faults.add(
                 ("comparison", "at"),
@@ -84,3 +87,9 @@ def _check_imported(contestant: ImportedRuns, study: Study, faults: Faults) -> N
                 f"{problem.label} at {share:g} of the budget{when}. "
                 + (f"It has them at {known}" if known else "It has them only at the end"),
             )
+
+
+def _shortest_share(evaluations: int, budget: int) -> str:
+    """Return the share with the fewest digits that `share_of` turns into these evaluations."""
+    shares = (float(Context(n, ROUND_CEILING).divide(evaluations, budget)) for n in range(1, 17))
+    return f"{next(each for each in shares if share_of(budget, each) == evaluations):.16g}"

@@ -53,11 +53,12 @@ def by_algorithm(plan: Plan, packs: Sequence[Pack]) -> str:
         problems[place.algorithm].append(place.problem_at_budget)
     labels = [algorithm.label for algorithm in plan.study.algorithms_to_run]
     due = [label for label in labels if label in problems]
-    every = [p for each in plan.study.each_budget for p in each.problems + each.moved_problems]
+    every = plan.study.problems + plan.study.moved_problems
 
     def row(name: str, members: list[str]) -> list[str]:
         own = [problem for label in members for problem in problems[label]]
-        where = f"all {len(every):,}" if len(set(own)) == len(every) > 1 else listed(own, 2)
+        is_all = len(every) > 1 and len(set(own)) == len(every) * len(plan.study.each_budget)
+        where = f"all {len(every):,}" if is_all else listed(own, 2)
         return [name, f"{len(own):,} of {sum(total[label] for label in members):,}", where]
 
     named = due if len(due) <= _ALGORITHMS_SHOWN else due[: _ALGORITHMS_SHOWN - 1]
