@@ -1,7 +1,11 @@
 import numpy as np
 import pytest
 from scipy import stats
-from support.results import found, invented, really_run
+from support.results import found, invented, made_up, really_run
+
+from swarmstudy.analysis.analyse import analyse
+from swarmstudy.trial.checks import Checks
+from swarmstudy.trial.checks.noise import Difference, Noise
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -36,6 +40,24 @@ def test_a_sound_study_has_no_caution():
 def test_each_weakness_gets_its_caution_and_no_other(a, b, options, words):
     (caution,) = found({"p": {"A": a, "B": b}}, **options).cautions
     assert words in caution.fact
+
+
+def test_one_seed_is_said_to_support_no_test():
+    (caution,) = found({"p": {"A": [1.0], "B": [2.0]}}).cautions
+    assert "supports no test" in caution.advice
+
+
+def test_a_constraint_that_gave_only_0_or_1_is_named_whoever_met_it():
+    runs = with_fields(constraints=[-1.0, 0.0], zero_or_one=[1])
+    (caution,) = found({"p": {"A": runs, "B": with_fields(constraints=[-1.0, 0.0])}}).cautions
+    assert "(g2 of p)" in caution.fact
+
+
+@pytest.mark.parametrize(("place", "start"), [(0, "The function of p"), (1, "A constraint of p")])
+def test_noise_is_put_down_to_the_function_or_to_a_constraint(place, start):
+    checks = Checks(noise={"p": Noise([Difference(place, 1.0, 2.0)], True, [])})
+    (caution,) = analyse(*made_up({"p": {"A": NORMAL, "B": NORMAL}}), checks).cautions
+    assert caution.fact.startswith(start)
 
 
 def test_tiny_errors_that_beat_large_ones_are_no_cause_for_caution():

@@ -101,3 +101,17 @@ def test_a_mean_that_beats_the_optimum_disproves_it(desk):
     found = desk.findings({"Paper": paper}, problems=F1)
     assert found.tables["summary"]["mean"].item() == -5.5
     assert "far better than the stated optimum" in " ".join(c.fact for c in found.cautions)
+
+
+def test_no_rank_test_is_advised_against_a_summary(desk):
+    skewed = [["F1", run, 1.5**run] for run in range(30)]
+    algorithms = {
+        "Runs": {"results": desk.write("a.csv", [["problem", "run", "error"], *skewed])},
+        "Paper": {
+            "results": desk.write("b.csv", "Function,Mean,Std\nF1,1.25,0.11\n"),
+            "run_count": 30,
+        },
+    }
+    findings = desk.findings(algorithms, problems=F1)
+    assert findings.tables["comparisons"]["test"].tolist() == ["welch"]
+    assert not [each for each in findings.cautions if "far from normal" in each.fact]

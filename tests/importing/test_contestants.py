@@ -298,3 +298,14 @@ def test_runs_that_are_only_taken_for_feasible_are_not_said_to_be(desk):
     entries = {"All": {"results": desk.write("runs.csv", text)}}
     study = desk.study(entries, problems={"spring": {"function": "spring"}})
     assert "found a feasible" not in as_text(answer(study, analyse(study, read_runs(study))))
+
+
+def test_cec_2022s_score_is_not_won_by_a_files_rounding(desk):
+    def results(name, digits):
+        rows = [["F1", run, f"{1.23449876543 * (run + 1):.{digits}g}"] for run in range(7)]
+        return {"results": desk.write(name, [["problem", "run", "error"], *rows])}
+
+    algorithms = {"Short": results("a.csv", 4), "Long": results("b.csv", 12)}
+    problems = {"F1": {"function": "sphere", "dimensions": 2}}
+    scores = desk.findings(algorithms, problems=problems).tables["scores"]
+    assert scores["cec_score"].tolist() == [24.5, 24.5]

@@ -103,3 +103,11 @@ def test_the_functions_that_a_refusal_offers_have_results_in_every_size(desk):
     entry = {"suite": "cec2020", "dimensions": [5, 10]}
     assert f"`functions: {sizes[5]}`" in desk.refusal(runs, problems={"p": entry})
     assert len(desk.study(runs, problems={"p": entry | {"functions": sizes[5]}}).problems) == 16
+
+
+@pytest.mark.parametrize(("error", "is_doubted"), [(0.0, True), (0.412345, False)])
+def test_runs_that_solve_f4_of_cec_2020_are_doubted(desk, error, is_doubted):
+    rows = [["F4", run, error + 0.123456 * (run > 5)] for run in range(8)]
+    runs = {"A": {"results": desk.write("a.csv", [["problem", "run", "error"], *rows])}}
+    problems = {"cec": {"suite": "cec2020", "functions": [4], "dimensions": 10}}
+    assert bool(cautions(desk, "earlier CEC 2020", runs, problems=problems)) == is_doubted

@@ -10,7 +10,7 @@ from support.project import CHECKOUT
 from support.results import with_errors
 
 from swarmstudy.analysis.replication import noise
-from swarmstudy.analysis.replication.verdicts import replicate
+from swarmstudy.analysis.replication.verdicts import BELOW_OPTIMUM, replicate
 
 SUMMARY = "problem,algorithm,runs,"
 NO_COMPARISONS = pd.DataFrame(columns=["algorithm", "other", "problem", "winner"])
@@ -148,3 +148,17 @@ def test_false_alarms_are_rare_and_real_gaps_are_found(load, tmp_path, our_runs,
         found += "other" in differing
     assert alarms <= 0.05 * repeats
     assert found >= 0.9 * repeats
+
+
+def test_a_published_value_a_little_below_the_optimum_is_impossible(judge):
+    table = judge(f"{SUMMARY}mean\np,A,31,-0.250", 1 + BELL / 10)
+    assert list(table["verdict"]) == [BELOW_OPTIMUM]
+
+
+def test_a_published_cost_rests_on_the_successful_runs_alone(judge):
+    def p_of_cost(runs, successes):
+        paper = f"{SUMMARY}successes,evaluations_mean,evaluations_sd\np,A,{runs},{successes},520,50"
+        table = judge(paper, [0.0] * 31, evaluations=(500 + 50 * BELL).astype(int))
+        return table.query("measure == 'evaluations_mean'")["p"].item()
+
+    assert p_of_cost(100, 5) == p_of_cost(5, 5) != p_of_cost(100, 100)
