@@ -309,3 +309,30 @@ def test_cec_2022s_score_is_not_won_by_a_files_rounding(desk):
     problems = {"F1": {"function": "sphere", "dimensions": 2}}
     scores = desk.findings(algorithms, problems=problems).tables["scores"]
     assert scores["cec_score"].tolist() == [24.5, 24.5]
+
+
+def test_cec_2022s_score_counts_speed_only_if_both_sides_tell_it(desk):
+    rows = [["F1", run, 0] for run in range(3)]
+    algorithms = {
+        "File": {"results": desk.write("a.csv", [["problem", "run", "error"], *rows])},
+        "DE": {"type": "de", "population": 20},
+    }
+    problems = {"F1": {"function": "sphere", "dimensions": 2}}
+    stop = {"evaluations": 5000, "error": 1e-8}
+    _, findings = really_run(
+        desk.folder, seeds=3, stop=stop, algorithms=algorithms, problems=problems
+    )
+    assert findings.tables["scores"]["cec_score"].tolist() == [4.5, 4.5]
+
+
+def test_a_copy_ties_though_its_rounding_takes_a_run_across_the_target(desk):
+    def results(name, errors):
+        rows = [["F1", run, error] for run, error in enumerate(errors)]
+        return {"results": desk.write(name, [["problem", "run", "error"], *rows])}
+
+    algorithms = {
+        "Short": results("a.csv", ["1.00e-02", "1.23e+00", "2.35e+00"]),
+        "Long": results("b.csv", ["1.00349e-02", "1.23456e+00", "2.34567e+00"]),
+    }
+    problems = {"F1": {"function": "sphere", "dimensions": 2, "stop": {"error": 0.01}}}
+    assert desk.findings(algorithms, problems=problems).tables["effects"]["chance"].item() == 0.5

@@ -151,7 +151,9 @@ def test_false_alarms_are_rare_and_real_gaps_are_found(load, tmp_path, our_runs,
 
 
 def test_a_published_value_a_little_below_the_optimum_is_impossible(judge):
-    table = judge(f"{SUMMARY}mean\np,A,31,-0.250", 1 + BELL / 10)
+    table = judge(
+        f"{SUMMARY}mean\np,A,31,-0.250", 1 + BELL / 10, problem="optimum: 0, stop: {error: null}"
+    )
     assert list(table["verdict"]) == [BELOW_OPTIMUM]
 
 
