@@ -6,19 +6,21 @@ The releases take turns. Each round begins with a new starter and an empty cache
 """
 
 import argparse
+import re
 import tempfile
 from collections.abc import Callable
 from pathlib import Path
 from statistics import median
 
-from benchmarks.releases import Release, print_table, sources
+from benchmarks.releases import EARLIER, Release, print_table, sources
 
 
 def _edit_algorithm(folder: Path) -> None:
     file = folder / "my_optimizer.py"
     code = file.read_text()
-    assert "1e-8**" in code
-    file.write_text(code.replace("1e-8**", "1e-7**"))
+    edited, count = re.subn(r"1e-(\d)\*\*", lambda found: f"1e-{int(found[1]) - 1}**", code)
+    assert count == 1
+    file.write_text(edited)
 
 
 def _give_a_name(folder: Path) -> None:
@@ -26,11 +28,13 @@ def _give_a_name(folder: Path) -> None:
         file.write("names: {Mine: Drift}\n")
 
 
+DIFF = "`diff` after another edit, against the earlier release's whole run"
 CHANGES: dict[str, Callable[[Path], object]] = {
     "first run, with an empty cache": lambda _: None,
     "after an edit to its algorithm": _edit_algorithm,
     "after a new name": _give_a_name,
     "nothing to do": lambda _: None,
+    DIFF: _edit_algorithm,
 }
 
 
@@ -50,7 +54,8 @@ def main() -> None:
                 for case, change in CHANGES.items():
                     for n, release in releases.items():
                         change(root / n)
-                        cost = release.run(root / n, "run", "study.yaml")
+                        command = "diff" if case == DIFF and n != EARLIER else "run"
+                        cost = release.run(root / n, command, "study.yaml")
                         times[case].setdefault(n, []).append(cost.seconds)
     medians = {case: {n: median(each) for n, each in own.items()} for case, own in times.items()}
     print_table("The starter", medians)

@@ -6,7 +6,7 @@ import json
 import os
 import runpy
 import sys
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from importlib.util import find_spec
 from pathlib import Path
 from shutil import which
@@ -35,6 +35,9 @@ _SNAKEMAKE_OPTIONS = (
     # know what is due without Snakemake's records.
     *("--scheduler=greedy", "--drop-metadata", "--rerun-triggers=mtime"),
 )
+_STUDY_HELP = "a study file, or one that ships with swarmstudy"
+_OUTPUT_HELP = "for a run with --config output=DIR"
+_DIFF_USAGE = "swarmstudy diff STUDY [LABEL] [--against N] [--output DIR] [snakemake options]"
 
 
 def main(argv: Sequence[str] | None = None) -> None:
@@ -43,11 +46,19 @@ def main(argv: Sequence[str] | None = None) -> None:
     parser = _parser()
     arguments, misplaced = parser.parse_known_args(argv)
     if misplaced:
-        hint = "; Snakemake's options go after the study" if arguments.command == "run" else ""
+        hint = (
+            "; Snakemake's options go after the study"
+            if arguments.command in ("run", "diff")
+            else ""
+        )
         parser.error(f"unrecognized arguments: {' '.join(misplaced)}{hint}")
     with errors_as_messages():
         if arguments.command == "run":
-            _run(arguments.study, arguments.options)
+            _run(_find_study(arguments.study), arguments.options)
+        elif arguments.command == "diff":
+            _diff(arguments.study, arguments.options)
+        elif arguments.command == "history":
+            _history(arguments.study, arguments.label, arguments.output)
         elif arguments.command == "report":
             _report(arguments.study, arguments.output)
         elif arguments.command == "check":
@@ -80,19 +91,29 @@ def _parser() -> argparse.ArgumentParser:
         nargs=argparse.REMAINDER,
         help="passed to Snakemake, such as --cores 4 (default: all), --dry-run or --profile slurm",
     )
+    diff = commands.add_parser(
+        "diff",
+        help="run an algorithm's due trials, and say whether your edit helped",
+        usage=_DIFF_USAGE,
+    )
+    diff.add_argument("study", metavar="STUDY", help=_STUDY_HELP)
+    diff.add_argument(
+        "options",
+        nargs=argparse.REMAINDER,
+        help="LABEL is the algorithm (default: your own), and N the version to compare it with "
+        "(default: the previous one). Other options are passed to Snakemake, as by `run`",
+    )
+    history = commands.add_parser("history", help="list an algorithm's versions, and how each did")
+    history.add_argument("study", metavar="STUDY", help=_STUDY_HELP)
+    history.add_argument("label", metavar="LABEL", nargs="?", help="default: your own algorithms")
+    history.add_argument("--output", metavar="DIR", type=Path, help=_OUTPUT_HELP)
     report = commands.add_parser(
         "report", help="make a partial report from the trials that are finished, also during a run"
     )
-    report.add_argument(
-        "study", metavar="STUDY", help="a study file, or one that ships with swarmstudy"
-    )
-    report.add_argument(
-        "--output", metavar="DIR", type=Path, help="for a run with --config output=DIR"
-    )
+    report.add_argument("study", metavar="STUDY", help=_STUDY_HELP)
+    report.add_argument("--output", metavar="DIR", type=Path, help=_OUTPUT_HELP)
     check = commands.add_parser("check", help="find out what is wrong with an algorithm")
-    check.add_argument(
-        "study", metavar="STUDY", help="a study file, or one that ships with swarmstudy"
-    )
+    check.add_argument("study", metavar="STUDY", help=_STUDY_HELP)
     check.add_argument(
         "labels", metavar="LABEL", nargs="*", help="the algorithms to examine (default: your own)"
     )
@@ -110,19 +131,19 @@ def _parser() -> argparse.ArgumentParser:
     return parser
 
 
-def _run(study: str, options: list[str]) -> None:
-    """Run Snakemake in this process, on the study and with our options."""
-    file = _find_study(study)
+def _run(file: Path, options: list[str], config: Mapping[str, object] = {}) -> None:
+    """Run Snakemake in this process, on the study and with our options. It ends with an exit."""
     options = _with_shipped_profile(options)
     if (given := CommandLine(options)).config_files:
         raise SwarmstudyError(f"A run takes one study file, so {file} needs no --configfile.")
     check_writable(Path(".snakemake"))
     _find_writable_cache()
-    scripts.start_results_worker()  # now, since Snakemake takes as long to start as the worker does
+    if shipped.LABELS_KEY not in config:
+        scripts.start_results_worker()  # now, since Snakemake takes as long to start as it does
     gc.set_threshold(GC_THRESHOLD)
 
-    config = json.dumps({shipped.STUDY_KEY: str(file.absolute())}).encode()
-    write_atomically(config_file := Path(shipped.STATE, f"{checksum(config)}.json"), config)
+    text = json.dumps({shipped.STUDY_KEY: str(file.absolute()), **config}).encode()
+    write_atomically(config_file := Path(shipped.STATE, f"{checksum(text)}.json"), text)
     ours = [f"--snakefile={shipped.MAIN_SNAKEFILE}", f"--configfile={config_file.absolute()}"]
     sys.argv[1:] = [*ours, *_SNAKEMAKE_OPTIONS, *options]
     has_profile = "SNAKEMAKE_PROFILE" in os.environ or any("-prof" in each for each in options)
@@ -179,6 +200,39 @@ def _with_shipped_profile(options: list[str]) -> list[str]:
                 "pip install snakemake-executor-plugin-slurm"
             )
     return result
+
+
+def _diff(study: str, words: list[str]) -> None:
+    from swarmstudy.workflow.history.commands import diff
+
+    parser = argparse.ArgumentParser("swarmstudy diff", _DIFF_USAGE, allow_abbrev=False)
+    parser.add_argument("--against", metavar="N", type=int, help="the version to compare with")
+    parser.add_argument("--output", metavar="DIR", type=Path, help=_OUTPUT_HELP)
+    ours, options = parser.parse_known_args(words)
+    label = options.pop(0) if options and not options[0].startswith("-") else None
+    file, given = _find_study(study), CommandLine(options)
+    if options and not options[0].startswith("-"):
+        parser.error(f"it takes one label, but got {label} and {options[0]}; quote one with spaces")
+    if given.forces_all:
+        parser.error("--forceall would discard the trials of all earlier versions")
+    if "output" in given.config_keys:
+        parser.error("give the output folder as --output DIR")
+
+    def run_trials(labels: list[str]) -> None:
+        config = {shipped.LABELS_KEY: labels, "output": ours.output and str(ours.output)}
+        try:
+            _run(file, [*options, "--", "trials"], config)
+        except SystemExit as end:
+            if end.code or given.is_dry_run:
+                raise
+
+    diff(file, label, ours.against, ours.output, run_trials, given.is_dry_run)
+
+
+def _history(study: str, label: str | None, output: Path | None) -> None:
+    from swarmstudy.workflow.history.commands import history
+
+    history(_find_study(study), label, output)
 
 
 def _report(study: str, output: Path | None) -> None:

@@ -11,8 +11,8 @@ from support.results import really_run
 from support.trials import Spy
 
 from swarmstudy import optimize
-from swarmstudy.analysis.aggregate import trials_table
 from swarmstudy.analysis.analyse import analyse
+from swarmstudy.analysis.tables.trials import trials_table
 from swarmstudy.report.answer import answer, as_text
 from swarmstudy.report.methods.paragraph import paragraph
 from swarmstudy.workflow.jobs.own_code_checks import check_own_code

@@ -5,8 +5,8 @@ import pytest
 from scipy import stats
 from support.results import found, made_up
 
-from swarmstudy.analysis.aggregate import trials_table
-from swarmstudy.analysis.tables.ranking import differences_of
+from swarmstudy.analysis.differences import differences_of
+from swarmstudy.analysis.tables.trials import trials_table
 
 FAILED = {
     "failure": {"cause": "crash", "detail": "a crash (SIGSEGV)", "timeout": None},

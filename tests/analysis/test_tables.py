@@ -6,8 +6,8 @@ import pandas as pd
 import pytest
 from support.results import AWKWARD_LABELS, found, made_up, read_table
 
-from swarmstudy.analysis.aggregate import trials_table
 from swarmstudy.analysis.csv_files import write_table
+from swarmstudy.analysis.tables.trials import trials_table
 
 pytestmark = pytest.mark.filterwarnings("error")
 

@@ -7,7 +7,8 @@ from scipy import stats
 from statsmodels.stats.weightstats import ttest_ind
 
 from swarmstudy.analysis.statistics import bootstrap, moments
-from swarmstudy.analysis.statistics.two_samples import a12, compare, compare_all
+from swarmstudy.analysis.statistics.strata import a12
+from swarmstudy.analysis.statistics.two_samples import compare, compare_all
 
 pytestmark = pytest.mark.filterwarnings("error")
 

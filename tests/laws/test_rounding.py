@@ -10,8 +10,8 @@ from hypothesis import strategies as st
 
 from swarmstudy.analysis.aggregate import read_runs
 from swarmstudy.analysis.averages import average_loss
+from swarmstudy.analysis.differences import differences_of, ranks_of
 from swarmstudy.analysis.tables.comparisons import verdicts
-from swarmstudy.analysis.tables.ranking import differences_of, ranks_of
 from swarmstudy.study_file.reader import load_study
 
 FORMATS = {

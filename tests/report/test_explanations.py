@@ -7,13 +7,12 @@ import pytest
 from support.results import invented, made_up
 
 from swarmstudy.analysis.analyse import analyse
-from swarmstudy.analysis.tables.effects import Effect
+from swarmstudy.analysis.effects import Effect
 from swarmstudy.report.answer import answer
 from swarmstudy.report.figures import effects, ranks
-from swarmstudy.report.numbers import p_value
+from swarmstudy.report.numbers import by_how_much, p_value
 from swarmstudy.report.subjects import Part
 from swarmstudy.report.tables import shown_tables
-from swarmstudy.report.tables.answer import by_how_much
 
 LOW = np.linspace(1, 2, 10)
 

@@ -7,8 +7,8 @@ from support.project import CHECKOUT
 from support.results import AWKWARD_LABELS, really_run
 
 import swarmstudy
-from swarmstudy.analysis.aggregate import trials_table
 from swarmstudy.analysis.csv_files import write_table
+from swarmstudy.analysis.tables.trials import trials_table
 
 
 @pytest.fixture(scope="module")

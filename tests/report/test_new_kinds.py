@@ -9,9 +9,10 @@ import pytest
 from scipy import stats
 from support.stored import store_all_trials
 
-from swarmstudy.analysis.aggregate import read_runs, trials_table
+from swarmstudy.analysis.aggregate import read_runs
 from swarmstudy.analysis.analyse import analyse
 from swarmstudy.analysis.averages import average_loss
+from swarmstudy.analysis.tables.trials import trials_table
 from swarmstudy.report import contents
 from swarmstudy.report.drawing import draw_figures
 from swarmstudy.report.methods.paragraph import paragraph

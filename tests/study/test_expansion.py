@@ -203,3 +203,8 @@ def test_the_manuals_example(load):
     study = load(manual.split("```yaml")[1].split("```")[0])
     assert labels(study.algorithms) == ["ABC", "DE"]
     assert labels(study.problems) == ["ball", "moved"]
+
+
+def test_seeds_may_be_a_count_from_a_first_one(load):
+    assert load("seeds: {count: 3, first: 1_000}").problems[0].seeds == (1000, 1001, 1002)
+    assert load("seeds: {count: 2}").problems[0].seeds == (0, 1)

@@ -11,9 +11,10 @@ import pandas as pd
 import pytest
 from support.stored import store_all_trials
 
-from swarmstudy.analysis.aggregate import read_stages, trials_table
+from swarmstudy.analysis.aggregate import read_stages
 from swarmstudy.analysis.analyse import analyse, analyse_stages
 from swarmstudy.analysis.csv_files import write_table
+from swarmstudy.analysis.tables.trials import trials_table
 from swarmstudy.study.contestant import RunHere
 from swarmstudy.study.gathering import gather
 from swarmstudy.study.model import Comparison, Study

@@ -7,10 +7,11 @@ from pathlib import Path
 from support.stored import store_all_trials
 from support.tunings import runner
 
-from swarmstudy.analysis.aggregate import as_found, read_stages, trials_table
+from swarmstudy.analysis.aggregate import as_found, read_stages
 from swarmstudy.analysis.analyse import analyse_stages
 from swarmstudy.analysis.csv_files import write_table
 from swarmstudy.analysis.findings import Findings
+from swarmstudy.analysis.tables.trials import trials_table
 from swarmstudy.export.folder import write_exports
 from swarmstudy.study.model import Study
 from swarmstudy.study.stages import Stage, for_each_budget, stages_of

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
-from support.project import Project
+from support.project import SWARMSTUDY, Project
 
 STORED = Path(__file__).with_name("made_by_0_3_0")
 
@@ -61,3 +61,10 @@ def test_run_anew_it_gives_the_same_results(project):
     for name, trial in stored.items():
         same = trial.keys() - {"versions", "key"}
         assert {key: anew[name][key] for key in same} == {key: trial[key] for key in same}
+
+
+def test_its_replaced_trials_are_earlier_versions(project):
+    for label, change in (("DE", "population 6 to 8"), ("Walk", "the code, whose lines")):
+        output = project.call(SWARMSTUDY, "diff", "study.yaml", label).output
+        assert f"{label}, version 2 against 1: " in output and "on these 2 problems" in output
+        assert f"Changed: {change}" in output

@@ -1,15 +1,11 @@
 """Snakemake as its users use it."""
 
-from types import SimpleNamespace
-
 import pytest
 from snakemake.utils import available_cpu_count
 from support.project import CHECKOUT, Project, grid
 
 from swarmstudy.native import compiler
 from swarmstudy.system.errors import SwarmstudyError
-from swarmstudy.workflow.console.progress import seconds_left
-from swarmstudy.workflow.plan.packs import Pack, Trial
 
 
 @pytest.mark.slow
@@ -49,15 +45,3 @@ def test_a_hook_of_the_compiler_that_is_gone_is_named(monkeypatch):
     monkeypatch.setattr(compiler, "MASKING_OPTIONS", {"renamed-again": "yes"})
     with pytest.raises(SwarmstudyError, match=r"renamed-again, which llvmlite \d"):
         compiler.masking_option()
-
-
-def test_the_time_left_goes_by_each_algorithms_own_pace():
-    def pack(algorithm, trials):
-        stop, problem = SimpleNamespace(evaluations=10), SimpleNamespace(dimensions=1)
-        settings = SimpleNamespace(stop=stop, problem=problem)
-        return Pack("", algorithm, "p", settings, (Trial(0, "", []),) * trials)
-
-    assert seconds_left([(pack("slow", 10), 0, 0.0)], elapsed=10) is None
-    # Two cores have been busy for 10 s. 8 slow trials of 5 s and 100 quick ones of 0.1 s are left.
-    packs = [(pack("slow", 10), 2, 10.0), (pack("quick", 200), 100, 10.0)]
-    assert seconds_left(packs, elapsed=10) == pytest.approx(25)

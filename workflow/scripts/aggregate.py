@@ -3,8 +3,9 @@
 from contextlib import redirect_stdout
 from pathlib import Path
 
-from swarmstudy.analysis.aggregate import read_stages, trials_table
+from swarmstudy.analysis.aggregate import read_stages
 from swarmstudy.analysis.csv_files import write_table
+from swarmstudy.analysis.tables.trials import trials_table
 from swarmstudy.storage import records
 from swarmstudy.study.stages import Stage
 from swarmstudy.workflow import snapshot

@@ -1,12 +1,16 @@
 """Compute the statistics, and write each table as CSV."""
 
+from dataclasses import replace
+
 from swarmstudy.analysis.analyse import analyse_stages, write_tables
 from swarmstudy.storage import records
 from swarmstudy.workflow import snapshot
+from swarmstudy.workflow.history.comparison import stored_comparers
 from swarmstudy.workflow.scripts import making_results
 
 with making_results(snakemake):
     study = snapshot.load(snakemake.input.study)
     findings = analyse_stages(study, *records.load(snakemake.input.runs))
     write_tables(study, findings)
-    records.save(findings, snakemake.output.findings)
+    history = {label: each.against_first() for label, each in stored_comparers(study).items()}
+    records.save(replace(findings, history=history), snakemake.output.findings)

@@ -1,22 +1,15 @@
-"""Gather all contestants' runs, drop any optimum that they disprove, and make their table."""
+"""Gather all contestants' runs, and drop any optimum that they disprove."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
-from typing import Any
+from functools import partial
 
 import numpy as np
-import pandas as pd
 
-from swarmstudy.analysis.tables.imports import with_imports_marked
 from swarmstudy.study.model import Study
 from swarmstudy.study.problem import StudyProblem
-from swarmstudy.study.runs import AllRuns, FailedRun, Runs
+from swarmstudy.study.runs import AllRuns, Runs
 from swarmstudy.study.stages import Stage, at_stage
-
-_COLUMNS = (
-    *("seed", "best_value", "error", "success", "evaluations", "iterations", "seconds"),
-    *("feasible", "violation"),
-)
 
 
 def read_stages(study: Study) -> dict[Stage, AllRuns]:
@@ -33,50 +26,21 @@ def read_stages(study: Study) -> dict[Stage, AllRuns]:
 def read_runs(study: Study) -> AllRuns:
     runs: dict[tuple[str, str], Runs] = {}
     for problem in study.problems + study.moved_problems:
-        cells = _cells(study, problem)
-        if is_disproved(cells.values()):
-            cells = _cells(study, replace(problem, optimum_known=False))
-        runs.update(cells)
+        contestants = study.algorithms_on(problem)
+        _, cells = read_together(problem, [partial(each.runs_on, study) for each in contestants])
+        runs |= {(a.label, problem.label): cell for a, cell in zip(contestants, cells, strict=True)}
     return runs
 
 
-def _cells(study: Study, problem: StudyProblem) -> AllRuns:
-    return {
-        (a.label, problem.label): a.runs_on(study, problem) for a in study.algorithms_on(problem)
-    }
-
-
-def trials_table(study: Study, runs: AllRuns) -> pd.DataFrame:
-    cells = [(a.label, p.label) for a in study.algorithms for p in study.problems]
-    rows = [
-        (*cell, *row)
-        for cell in cells
-        for row in zip(*(getattr(runs[cell], name).tolist() for name in _COLUMNS), strict=True)
-    ]
-    table = with_imports_marked(
-        study, runs, pd.DataFrame(rows, columns=["algorithm", "problem", *_COLUMNS])
-    )
-
-    def joined(name: str) -> list[Any]:
-        return [value for cell in cells for value in getattr(runs[cell], name).tolist()]
-
-    # After `imported`, so that the columns of earlier releases keep their places.
-    table["failures"] = pd.array(joined("failures"), dtype="Int64")
-    table["cpu_seconds"] = joined("cpu_seconds")
-    if any(failed := joined("failed")):
-        table = table.astype({"evaluations": "Int64", "iterations": "Int64"})
-        table.loc[failed, ["evaluations", "iterations"]] = pd.NA
-    return table
-
-
-def failures_table(study: Study, runs: AllRuns) -> pd.DataFrame:
-    rows = [
-        (algorithm.label, problem.label, *each)
-        for algorithm in study.algorithms_to_run
-        for problem in study.problems + study.moved_problems
-        for each in runs[algorithm.label, problem.label].failed_trials
-    ]
-    return pd.DataFrame(rows, columns=["algorithm", "problem", *FailedRun._fields])
+def read_together(
+    problem: StudyProblem, readers: Sequence[Callable[[StudyProblem], Runs]]
+) -> tuple[StudyProblem, list[Runs]]:
+    """Return the problem, without its optimum if any run disproves that, and each reader's runs."""
+    cells = [read(problem) for read in readers]
+    if not is_disproved(cells):
+        return problem, cells
+    problem = replace(problem, optimum_known=False)
+    return problem, [read(problem) for read in readers]
 
 
 def is_disproved(cells: Iterable[Runs]) -> bool:

@@ -7,17 +7,17 @@ from importlib.metadata import version
 import pandas as pd
 
 from swarmstudy import __version__
-from swarmstudy.analysis.aggregate import failures_table, trials_table
 from swarmstudy.analysis.cautions import Evidence, cautions
 from swarmstudy.analysis.clones import as_analysed, with_clones
 from swarmstudy.analysis.csv_files import write_table
+from swarmstudy.analysis.differences import differences_of, ranks_of
 from swarmstudy.analysis.findings import Findings
 from swarmstudy.analysis.replication import verdicts
 from swarmstudy.analysis.replication.verdicts import comparable_figures
 from swarmstudy.analysis.tables import anytime, comparisons, ranking, summary
 from swarmstudy.analysis.tables.centre_bias import centre_bias
-from swarmstudy.analysis.tables.effects import effects_table
 from swarmstudy.analysis.tables.imports import imported_tables, with_imports_marked
+from swarmstudy.analysis.tables.trials import failures_table, trials_table
 from swarmstudy.analysis.tables.tuning import tuning_tables
 from swarmstudy.study.model import Study, folder_of, of_size, sizes_of
 from swarmstudy.study.runs import AllRuns, Floats
@@ -98,7 +98,7 @@ def _compared(study: Study, runs: AllRuns) -> Findings:
     """Return the tests and ranks, of all problems and of each size. Every stage has these."""
     described = with_imports_marked(study, runs, summary.summarise(study, runs))
     compared = comparisons.comparisons_table(study, runs)
-    ranks = ranking.ranks_of(ranking.differences_of(study, runs, study.comparison.rank_by, "plain"))
+    ranks = ranks_of(differences_of(study, runs, study.comparison.rank_by, "plain"))
     tables = _across_problems(study, runs, described, compared, ranks)
     for size in sizes_of(study):
         part = of_size(study, size)
@@ -115,7 +115,7 @@ def _across_problems(
 ) -> dict[str, pd.DataFrame]:
     """The tables that each size gets too."""
     how = study.comparison
-    differences = ranking.differences_of(study, runs, how.rank_by, how.differences)
+    differences = differences_of(study, runs, how.rank_by, how.differences)
     tally = comparisons.tally(compared)
     tables = {
         "summary": described,
@@ -123,7 +123,7 @@ def _across_problems(
         "comparisons": compared,
         "winners": comparisons.winners_grid(study, compared),
         "tally": tally,
-        "effects": effects_table(study, runs, tally),
+        "effects": comparisons.effects_table(study, runs, tally),
         "ranks": ranking.mean_ranks(study, ranks),
         "friedman": ranking.friedman(ranks),
         "wilcoxon": ranking.wilcoxon(study, differences),

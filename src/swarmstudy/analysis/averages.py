@@ -4,8 +4,7 @@ import math
 
 import numpy as np
 
-from swarmstudy.analysis.statistics.moments import mean, median, quantile, sd
-from swarmstudy.analysis.statistics.two_samples import Moments
+from swarmstudy.analysis.statistics.moments import Moments, mean, median, quantile, sd
 from swarmstudy.study.model import Average
 from swarmstudy.study.problem import StudyProblem
 from swarmstudy.study.runs import Runs, in_user_sign

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
+from swarmstudy.analysis.effects import Effect
 from swarmstudy.study.model import Study, folder_of, of_size
 from swarmstudy.study.runs import AllRuns, Floats
 from swarmstudy.study.stages import MAIN, Stage
@@ -28,6 +29,8 @@ class Findings:
     checks: Checks = field(default_factory=Checks)  # of the user's code
     # Of the main stage only: the findings at the others, under the budgets that the file lists.
     stages: Mapping[Stage, "Findings"] = field(default_factory=dict)
+    # Likewise: for each edited algorithm, each version's effect against the first, by its number.
+    history: Mapping[str, Mapping[int, Effect]] = field(default_factory=dict)
 
     @property
     def has_intervals(self) -> bool:

@@ -26,8 +26,12 @@ _EARLIER: tuple[Spelling, ...] = ("3.12", "this Python's")
 
 def earlier_trial_keys(settings: TrialSettings, seed: int) -> list[str]:
     """Return the other keys under which this trial may have been stored."""
-    ways = _earlier_ways(settings.plugins, settings.data)
-    return [trial_key(as_it_was(settings), seed) for as_it_was in ways]
+    return [trial_key(each, seed) for each in earlier_settings(settings)]
+
+
+def earlier_settings(settings: TrialSettings) -> list[TrialSettings]:
+    """Return these settings in each way in which an earlier release saw them otherwise."""
+    return [as_it_was(settings) for as_it_was in _earlier_ways(settings.plugins, settings.data)]
 
 
 def keys_without_linked_data(settings: TrialSettings, seed: int) -> list[str]:

@@ -14,12 +14,11 @@ from swarmstudy.probes.page import render_page
 from swarmstudy.probes.probe import BUDGET, DIMENSIONS, Finding, Probe
 from swarmstudy.probes.traits import PROBES
 from swarmstudy.storage.files import write_atomically
+from swarmstudy.study.choosing import chosen_labels
 from swarmstudy.study.model import Study
 from swarmstudy.study_file.reader import load_study, untuned_settings
 from swarmstudy.system.errors import SwarmstudyError
 from swarmstudy.system.portable import usable_cores
-from swarmstudy.text.faults import unknown_name
-from swarmstudy.text.labels import find_label
 from swarmstudy.text.wording import listed
 from swarmstudy.trial.settings import AlgorithmSettings, Stop, TrialSettings
 from swarmstudy.workflow.console.speech import waiting_for
@@ -89,7 +88,7 @@ def table_of(results: dict[str, FindingsByProbe]) -> pd.DataFrame:
 
 def _settings(study: Study, names: Sequence[str]) -> dict[str, TrialSettings]:
     """On the probes' size and budget, by label."""
-    labels = _labels(study, names)
+    labels = chosen_labels(study, names)
     untuned, with_per_problem = untuned_settings(study.file, DIMENSIONS)
     tunings, found = with_histories(study).tunings, {}
     for label in labels:
@@ -105,36 +104,6 @@ def _settings(study: Study, names: Sequence[str]) -> dict[str, TrialSettings]:
             settings = untuned[label].settings
         found[label] = replace(settings, stop=Stop(evaluations=BUDGET))
     return found
-
-
-def _labels(study: Study, names: Sequence[str]) -> list[str]:
-    """Those that are named, where a grid's entry stands for its points. Or else the user's own."""
-    if not study.algorithms_to_run:
-        raise SwarmstudyError(
-            "All results of this study are imported, so it has no code to examine."
-        )
-    if not names:
-        untuned = [each for each in study.algorithms_to_run if each.label not in study.tunings]
-        kinds = {each.label: study.kind_on(each, study.problems[0]) for each in untuned}
-        own = [
-            label
-            for label, kind in kinds.items()
-            if kind.calls_problem and not kind.is_from_library
-        ]
-        return own or list(kinds)
-    known = [*dict.fromkeys(text for each in study.algorithms for text in (each.label, each.entry))]
-    labels: list[str] = []
-    for typed in names:
-        if (name := find_label(typed, known)) is None:
-            raise SwarmstudyError(f"{study.file.name}: {unknown_name('algorithm', typed, known)}")
-        named = [each for each in study.algorithms if each.label == name]
-        named = named or [each for each in study.algorithms if each.entry == name]
-        if not all(each.has_trials for each in named):
-            raise SwarmstudyError(
-                f"The results of {name} are imported, so it has no code to examine."
-            )
-        labels += [each.label for each in named]
-    return list(dict.fromkeys(labels))
 
 
 def _sound(like: TrialSettings) -> TrialSettings:

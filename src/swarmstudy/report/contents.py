@@ -67,7 +67,7 @@ _ONLY_IF: dict[str, Callable[[Study], object]] = {
 # The page shows figures in this order, and then any others by name.
 _FIRST_FIGURES = (
     *("overview", "effects", "budgets", "ranks", "sensitivity", "panels", "ecdf", "mean_error"),
-    *("replication", "bias", "tuning"),
+    *("replication", "bias", "tuning", "history"),
     *("convergence", "boxes", "progress", "generations", "coordinates", "samples"),
     *("diversity", "exploration", "path", "surface"),
 )

@@ -5,8 +5,8 @@ The answer's headline, its table and the figure of win chances take their facts 
 
 from typing import Any, Literal, NamedTuple
 
+from swarmstudy.analysis.effects import Effect
 from swarmstudy.analysis.findings import Findings
-from swarmstudy.analysis.tables.effects import Effect
 from swarmstudy.study.model import Study
 
 Verdict = Literal["better", "worse", "no clear difference"]

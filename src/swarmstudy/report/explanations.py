@@ -6,8 +6,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from swarmstudy.analysis.differences import differences_of
 from swarmstudy.analysis.findings import Findings
-from swarmstudy.analysis.tables.ranking import control, differences_of, verdict_basis, wilcoxon
+from swarmstudy.analysis.tables.ranking import control, verdict_basis, wilcoxon
 from swarmstudy.report.duels import (
     UNCLEAR,
     Duel,

@@ -2,6 +2,8 @@
 
 import math
 
+from swarmstudy.analysis.effects import Effect
+
 MISSING = "–"
 
 
@@ -54,3 +56,33 @@ def percent(share: float) -> str:
         return MISSING
     whole = round(100 * share)
     return f"{min(max(whole, 1), 99) if 0 < share < 1 else whole}%"
+
+
+def chance_with_interval(effect: Effect, between: str = "") -> str:
+    """Write such as "71% (67 to 75)", or "" if the win chance is unknown."""
+    if math.isnan(effect.chance):
+        return ""
+    low, high = (percent(end).rstrip("%") for end in (effect.chance_low, effect.chance_high))
+    interval = "" if math.isnan(effect.chance_low) else f" ({low} to {high})"
+    return percent(effect.chance) + between + interval
+
+
+def errors_compared(effect: Effect) -> str:
+    """Write such as "3.2 times smaller" or "about equal", or "" if the ratio is unknown."""
+    if math.isnan(ratio := effect.error_ratio):
+        return ""
+    if (times := factor(max(ratio, 1 / ratio))) == factor(1):
+        return "about equal"
+    return f"{times} times {'smaller' if ratio < 1 else 'larger'}"
+
+
+def by_how_much(effect: Effect, verb: str = "beats it in") -> str:
+    """Return the win chance with its interval, and the ratio of errors, in words."""
+    chance, errors = chance_with_interval(effect, " of pairs of runs"), errors_compared(effect)
+    parts = [f"{verb} {chance}"] if chance else []
+    if errors == "about equal":
+        parts.append("with about equal errors")
+    elif errors:
+        is_surprising = (effect.chance - 0.5) * (effect.error_ratio - 1) > 0
+        parts.append(f"{'but ' if is_surprising else ''}with errors {errors}")
+    return ", ".join(parts)

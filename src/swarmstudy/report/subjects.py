@@ -74,6 +74,10 @@ def tuned_algorithms(study: Study) -> list[Contestant]:
     return [algorithm for algorithm in study.algorithms if algorithm.label in study.tunings]
 
 
+def edited_algorithms(study: Study) -> list[Contestant]:
+    return [algorithm for algorithm in study.algorithms if algorithm.label in study.edits]
+
+
 def problems(study: Study) -> list[StudyProblem]:
     return list(study.problems)
 

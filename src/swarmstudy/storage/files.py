@@ -36,6 +36,13 @@ def relative_path(path: str | Path, start: str | Path) -> str:
         return Path(path).as_posix()
 
 
+def path_within(path: Path, folder: Path) -> str:
+    """Return the path from the folder to a file or, for one outside it, the last two parts."""
+    path, folder = path.resolve(), folder.resolve()
+    start = folder if path.is_relative_to(folder) else path.parent.parent
+    return path.relative_to(start).as_posix()
+
+
 def read_bytes(path: str | os.PathLike[str]) -> bytes:
     with open(path, "rb", buffering=0) as file:  # noqa: PTH123 (a plan reads many thousands)
         return file.read()

@@ -80,6 +80,16 @@ class Published:
     source: str | None = None  # whom the figures are credited to
 
 
+@dataclass(frozen=True)
+class Edits:
+    """What the output folder's history says of an algorithm that has several versions."""
+
+    versions: int
+    current: int  # the number of today's version
+    tried: int  # how many of the versions ran on some of the study's problems and seeds
+    fresh_seed: int  # no version has had this seed, or any higher
+
+
 TUNED_SUFFIX = " (tuned)"
 
 
@@ -126,6 +136,7 @@ class Study:
     budget_is_per_dimension: bool = False
     budgets: Mapping[int, "Study"] = field(default_factory=dict)  # from the smallest up
     share: float | None = None  # of the budget, if the runs are seen only up to there
+    edits: Mapping[str, Edits] = field(default_factory=dict)  # by label; a run fills it in
 
     @property
     def each_budget(self) -> tuple["Study", ...]:

@@ -37,10 +37,14 @@ def _distinct(values: list[Any]) -> list[Any]:
 
 
 def _seeds(value: Any, validated: Callable[[Any], list[int]]) -> list[int]:
-    count = as_whole(value)
+    given = value if isinstance(value, dict) else {"count": value}
+    count, first = as_whole(given.get("count")), as_whole(given.get("first", 0))
     if type(count) is int and count > limits.TRIALS:
         raise Refusal(f"found {count:,} seeds; the limit is {limits.TRIALS:,} trials")
-    return list(range(count)) if type(count) is int and count > 0 else validated(value)
+    are_whole = type(count) is int and type(first) is int and given.keys() <= {"count", "first"}
+    if are_whole and count > 0 and 0 <= first <= limits.SEED + 1 - count:
+        return list(range(first, first + count))
+    return validated(value)
 
 
 def as_bounds(value: Any) -> Any:

@@ -52,7 +52,10 @@ from swarmstudy.trial.settings import Interpreter
 
 _COUNT = f"a whole number from 1 to {limits.BUDGET:.0e}"
 _BUDGETS = f"{_COUNT}, or a list of them"
-_SEEDS = f"a count of at least 1, or a list of whole numbers from 0 to {limits.SEED}"
+_SEEDS = (
+    "a count of at least 1, such as 30 or {count: 30, first: 1000}, or a list of whole numbers; "
+    f"seeds go from 0 to {limits.SEED}"
+)
 _STOP = "rules such as {evaluations: 10000, error: 1e-8}"
 _PAIRS = "[lower, upper], or a list with such a pair for each coordinate"
 _VECTOR = "a number, or a list with one for each coordinate"

@@ -66,3 +66,8 @@ def read_if_whole(path: str | Path) -> StoredTrial | None:
         return read_trial(path)
     except (FileNotFoundError, DamagedTrialError):
         return None
+
+
+def helpers_of(trial: StoredTrial) -> dict[str, str]:
+    """Return the digests of the files that the trial imported beyond those in its key."""
+    return {helper["path"]: helper["digest"] for helper in trial.get("helpers", ())}

@@ -28,6 +28,7 @@ class CommandLine:
         ]
         self.paths = {Path(word).absolute() for word in self._words}  # among them, the targets
         self.forces_all = self._has(rf"--forceal?l?|{_FLAGS}F.*")
+        self.is_dry_run = self._has(rf"--dry-?r?u?n?|{_FLAGS}n.*")
         self.lists_outputs = self._has(r"--delete-all.*|--(detailed-)?summary|-[SD]")
         self.shows_jobs = self.lists_outputs or self._has(r"--(\w*dag|\w+graph|report|list).*")
         self.limits_cores = self._has(rf"--cores|--jobs|{_FLAGS}[cj].*")

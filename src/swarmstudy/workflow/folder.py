@@ -5,6 +5,7 @@ import json
 import os
 import shutil
 import tempfile
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Set
 from contextlib import suppress
 from dataclasses import dataclass
@@ -89,6 +90,11 @@ class OutputFolder:
         return self.state / "replaced"
 
     @property
+    def history(self) -> Path:
+        """Holds the versions of each algorithm, which say whose trials are in `replaced`."""
+        return self.state / "history"
+
+    @property
     def retired(self) -> Path:
         """Trials that --forceall has put in doubt. They are the user's, and are never read."""
         return self.state / "retired"
@@ -105,6 +111,14 @@ class OutputFolder:
     def name_of_key(key: str) -> str:
         """How the file name of a replaced trial begins. Hashed, as the key may come from a file."""
         return hashlib.sha256(key.encode()).hexdigest()[:32]
+
+    def replaced_by_key(self) -> dict[str, list[str]]:
+        """Return the paths of the replaced trials, by `name_of_key`."""
+        paths, folder = defaultdict(list), self.replaced
+        for name in sorted(os.listdir(folder)) if folder.is_dir() else ():  # noqa: PTH208 (quicker)
+            if name.endswith(".json"):
+                paths[name.removesuffix(".json").partition("-")[0]].append(f"{folder}/{name}")
+        return paths
 
     def set_aside(self, path: str) -> bool:
         """Move a trial out of the way. Returns whether there was a whole one to keep."""

@@ -14,9 +14,10 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from swarmstudy.analysis.aggregate import read_stages, trials_table
+from swarmstudy.analysis.aggregate import read_stages
 from swarmstudy.analysis.analyse import analyse_stages, write_tables
 from swarmstudy.analysis.csv_files import write_table
+from swarmstudy.analysis.tables.trials import trials_table
 from swarmstudy.report.drawing import draw_figures
 from swarmstudy.report.our_files import check_replaceable
 from swarmstudy.report.publish import publish

@@ -24,6 +24,7 @@ from swarmstudy.trial.settings import TrialSettings
 from swarmstudy.workflow.console import messages
 from swarmstudy.workflow.console.speech import say, waiting_for
 from swarmstudy.workflow.folder import OutputFolder, check_writable
+from swarmstudy.workflow.history.recording import VersionRecorder
 from swarmstudy.workflow.jobs.job import uses_numba
 from swarmstudy.workflow.jobs.pack_job import PackJob
 from swarmstudy.workflow.jobs.tuning_job import TuningJob
@@ -73,6 +74,15 @@ class Preparation:
         lines = *messages.announcement(self.plan, self.packs()), *messages.tunings(runs), *calls
         say("\n".join([*lines, *messages.changed_data(self.folder.changed_data(self.plan.study))]))
 
+    def record_versions(self) -> None:
+        """Record each algorithm's version, unless this run leaves out all its due trials."""
+        due = [pack for pack in self.plan.packs if pack.due]
+        lacking, running = (
+            {place.algorithm for pack in packs for trial in pack.due for place in trial.places}
+            for packs in (due, [pack for pack in due if pack.name in self.wanted])
+        )
+        VersionRecorder(self.plan).save(skipped=lacking - running)
+
     def carry_out(self, cores: int) -> None:
         self.folder.clear_earlier_runs()
         with numba_cache.confine_numbas_own(self.run_folder):
@@ -80,12 +90,17 @@ class Preparation:
                 self._migrate()
             calls = self.rehearse(self.run_folder)
         with waiting_for("the output folder to be made ready"):
+            self.record_versions()
             if self.plan.copies:
                 self.folder.copy_trials(self.plan.copies)
                 say(messages.copies(self.plan))
             self.announce(calls)
             self._set_aside_outdated()
             self._write_jobs()
+        self.compile(cores)
+
+    def compile(self, cores: int) -> None:
+        """Compile the built-in code that this run needs, unless that is in the cache."""
         due = due_in(self.packs(), self.tunings())
         if lacking := not_yet_compiled(each.settings for each in due):
             say("Compiling built-in code, which is kept for later runs.")

@@ -15,6 +15,7 @@ from swarmstudy.export.folder import planned_files
 from swarmstudy.report import contents
 from swarmstudy.report.our_files import check_replaceable
 from swarmstudy.storage import records
+from swarmstudy.study.model import Study
 from swarmstudy.system.errors import SwarmstudyError, errors_as_messages
 from swarmstudy.system.output import prepare_streams
 from swarmstudy.system.processes import GC_THRESHOLD
@@ -30,6 +31,7 @@ from swarmstudy.workflow.folder import (
     check_path_lengths,
     check_writable,
 )
+from swarmstudy.workflow.history.recording import VersionRecorder
 from swarmstudy.workflow.jobs.job import uses_numba
 from swarmstudy.workflow.markers import Markers, changed_files
 from swarmstudy.workflow.plan.packs import PACK_NAME, Pack, priorities
@@ -56,10 +58,13 @@ _AWAITED = {  # by the rule that does it
 class StudyRun:
     """Reads the study, finds what is due, and gives the rules their inputs."""
 
+    study: Study
+
     def __init__(self, workflow: Any, config: Mapping[str, Any]) -> None:
         gc.set_threshold(GC_THRESHOLD)
         self._workflow, self._is_command = workflow, shipped.STUDY_KEY in config
         self._options, self._is_job = CommandLine(sys.argv[1:]), _JOB_KEY in config
+        self._labels: list[str] | None = config.get(shipped.LABELS_KEY)  # of `swarmstudy diff`
         self._lock: IO[bytes] | None = None
         self._due: set[str] = set()  # the names of jobs
         self._notices: list[str] = []
@@ -79,10 +84,14 @@ class StudyRun:
             self._copied = {place.path for place in plan.copies}
             if not self._is_job:
                 self.folder.check_owner(self.study.file)
+                if self._labels is None:
+                    self.study = VersionRecorder(plan).study_with_edits()
                 self._find_forced_jobs()
                 self._find_due_jobs()
                 self._find_due_results()
-                self._terminal = Terminal(workflow, self.preparation, self._result_files)
+                self._terminal = Terminal(
+                    workflow, self.study, self.preparation, self._result_files
+                )
 
     def _read_study(self, config: Mapping[str, Any]) -> None:
         saved = Path(os.fsdecode(bytes.fromhex(config.get(_JOB_KEY, "x")[1:])))
@@ -127,8 +136,8 @@ class StudyRun:
 
     def _find_due_results(self) -> None:
         # Snakemake deletes a rule's outputs before it runs the rule, so this cannot wait.
-        for path in [self.study.output / "references.bib", *self.figures("tex")]:
-            check_replaceable(Path(path))
+        for file in [self.study.output / "references.bib", *map(Path, self.figures("tex"))]:
+            check_replaceable(file)
         self.snapshot, saved = snapshot.dumps(self.study), self.folder.snapshot
         is_outdated = bool(self._due) or not saved.is_file() or saved.read_bytes() != self.snapshot
         for rule in ("aggregate", "test", "draw", "publish", "export"):
@@ -161,7 +170,8 @@ class StudyRun:
     def all_trials(self, _: Any) -> list[str]:
         """Return the markers of the packs, and the files themselves for --delete-all-output."""
         plan, options = self.preparation.plan, self._options
-        jobs = ["prepare", *(pack.name for pack in plan.packs)]
+        packs = plan.packs if self._labels is None else plan.packs_to_compare(self._labels)
+        jobs = ["prepare", *(pack.name for pack in packs)]
         if self._is_command and not (self._is_job or options.shows_jobs):
             jobs = [name for name in jobs if name in self._due]  # the others only cost time
         files = [*plan.trials, *(t.path for t in plan.tunings)] if options.lists_outputs else []
@@ -272,6 +282,7 @@ class StudyRun:
         if "prepare" not in self._due and "aggregate" in self.preparation.wanted:
             self.preparation.announce(list(messages.changed_results(self._notices)))
             self.folder.note_data(self.study)
+            self.preparation.record_versions()
 
     def _result_files(self) -> list[str]:
         pages = "tables/trials.csv", "tables.tex", "references.bib", "report.html", "answer.txt"

@@ -76,6 +76,11 @@ def is_dry_run(workflow: Any) -> bool:
 
 
 @_optional
+def cores(workflow: Any) -> int:
+    return int(workflow.resource_settings.cores or 0)
+
+
+@_optional
 def retries(workflow: Any) -> int:
     return int(workflow.execution_settings.retries)
 

@@ -25,7 +25,7 @@ _BY_GRAVITY = (
     *("dependent_runs", "other_cec_2019", "other_cec_2020", "notices", "true_or_false"),
     *("noisy_function", "unrepeatable_runs"),
     *("same_start", "infeasible_runs", "missing_values", "failed_evaluations", "beaten_optimum"),
-    *("few_seeds", "few_problems", "starved", "plain_defaults"),
+    *("few_seeds", "few_problems", "many_versions", "starved", "plain_defaults"),
     *("unequal_budgets", "unspent_budget", "cut_off_schedule", "unknown_budget"),
     *("identical_runs", "limited_digits", "only_summaries", "tuning"),
     *("not_normal", "averages_disagree", "won_by_rounding", "clipped_points", "mixed_versions"),

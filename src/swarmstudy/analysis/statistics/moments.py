@@ -1,10 +1,17 @@
 """Means, deviations and quantiles that hold at any scale and with infinite values."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
 from swarmstudy.study.runs import Floats
+
+
+class Moments(NamedTuple):
+    mean: float
+    sd: float
+    size: int
 
 
 def unit_of(values: Floats) -> float:

@@ -1,19 +1,20 @@
-"""Compare two algorithms over several problems, each of which has its own pair of samples."""
+"""Compare two algorithms over several problems, each of which has its own pair of samples.
+
+`swarmstudy diff` uses this module, so it does without SciPy's statistics, which are slow to import.
+"""
 
 import math
 from collections.abc import Sequence
-from statistics import fmean
+from statistics import NormalDist, fmean
 from typing import NamedTuple
 
 import numpy as np
-from scipy import special, stats
 
-from swarmstudy.analysis.statistics.two_samples import a12
 from swarmstudy.study.runs import Floats
 
 Samples = tuple[Floats, Floats]  # of losses, where lower is better
 
-_Z = float(special.ndtri(0.975))
+_Z = NormalDist().inv_cdf(0.975)
 
 
 class WinChance(NamedTuple):
@@ -22,6 +23,13 @@ class WinChance(NamedTuple):
     chance: float
     low: float
     high: float
+
+
+def a12(first: Floats, second: Floats) -> float:
+    """Vargha and Delaney's chance that a run of `first` beats one of `second`; a tie is half."""
+    ordered = np.sort(first)
+    wins = ordered.searchsorted(second, "left") + ordered.searchsorted(second, "right")
+    return float(wins.sum()) / (2 * first.size * second.size)
 
 
 def win_chance(problems: Sequence[Samples]) -> WinChance:
@@ -64,7 +72,10 @@ def van_elteren_z(problems: Sequence[Samples]) -> float | None:
     excess = variance = 0.0
     for first, second in problems:
         size = first.size + second.size
-        ranks = stats.rankdata(np.concatenate([first, second])) - (size + 1) / 2
+        ordered = np.sort(both := np.concatenate([first, second]))
+        ranks = (
+            ordered.searchsorted(both, "left") + ordered.searchsorted(both, "right") - size
+        ) / 2
         excess += ranks[first.size :].sum() / (size + 1)
         variance += first.size * second.size / size * ranks.var(ddof=1) / (size + 1) ** 2
     return float(excess / math.sqrt(variance)) if variance else None

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import optimize, special, stats
 
-from swarmstudy.analysis.statistics.moments import mean, sd, unit_of
+from swarmstudy.analysis.statistics.moments import Moments, mean, sd, unit_of
 from swarmstudy.study.model import Test
 from swarmstudy.study.runs import Floats
 
@@ -22,12 +22,6 @@ class Significance(NamedTuple):
     statistic: float  # NaN if a single run leaves nothing to test
     p: float
     first_is_better: bool  # by the measure that this test compares
-
-
-class Moments(NamedTuple):
-    mean: float
-    sd: float
-    size: int
 
 
 def compare(first: Floats, second: Floats, test: Test) -> Significance:
@@ -66,13 +60,6 @@ def compare_all(pairs: Sequence[tuple[Floats, Floats]], test: Test) -> list[Sign
         Significance(test, u, 1.0 if u == even else p, u < even)
         for u, p in zip(us.tolist(), ps.tolist(), strict=True)
     ]
-
-
-def a12(first: Floats, second: Floats) -> float:
-    """Vargha and Delaney's chance that a run of `first` beats one of `second`; a tie is half."""
-    ordered = np.sort(first)
-    wins = ordered.searchsorted(second, "left") + ordered.searchsorted(second, "right")
-    return float(wins.sum()) / (2 * first.size * second.size)
 
 
 def _mann_whitney(first: Floats, second: Floats) -> Significance:

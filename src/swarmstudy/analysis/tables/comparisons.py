@@ -8,11 +8,13 @@ import numpy as np
 import pandas as pd
 
 from swarmstudy.analysis.averages import moments_of
+from swarmstudy.analysis.effects import Effect, effect_of, meetings
 from swarmstudy.analysis.rounding import rounded_alike
 from swarmstudy.analysis.standings import average_standings, samples_to_test
 from swarmstudy.analysis.statistics.bootstrap import a12_interval
 from swarmstudy.analysis.statistics.corrections import adjust
-from swarmstudy.analysis.statistics.two_samples import Significance, a12, compare_all, t_test
+from swarmstudy.analysis.statistics.strata import a12
+from swarmstudy.analysis.statistics.two_samples import Significance, compare_all, t_test
 from swarmstudy.study.model import Study, Test, of_size, sizes_of
 from swarmstudy.study.runs import AllRuns, Runs
 
@@ -97,6 +99,15 @@ def _effect(first: Runs, second: Runs) -> tuple[float, float, float]:
         return np.nan, np.nan, np.nan
     samples = samples_to_test(*rounded_alike(first, second))
     return a12(*samples), *a12_interval(*samples)
+
+
+def effects_table(study: Study, runs: AllRuns, tally: pd.DataFrame) -> pd.DataFrame:
+    """Return the effect of each pair that the tally has."""
+    rows = [
+        (first, second, *effect_of(meetings(study, runs, first, second)))
+        for first, second in tally[["algorithm", "other"]].to_numpy()
+    ]
+    return pd.DataFrame(rows, columns=["algorithm", "other", *Effect._fields])
 
 
 def tally(comparisons: pd.DataFrame) -> pd.DataFrame:

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
+from swarmstudy.analysis.effects import Effect
 from swarmstudy.analysis.findings import Findings, in_size
-from swarmstudy.analysis.tables.effects import Effect
 from swarmstudy.report.duels import duels_against, yardstick_of
 from swarmstudy.report.figures import style
 from swarmstudy.report.numbers import percent

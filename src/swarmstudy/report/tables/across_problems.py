@@ -4,9 +4,9 @@ import math
 from functools import partial
 
 from swarmstudy.analysis.averages import ERROR_FLOOR
+from swarmstudy.analysis.effects import Effect
 from swarmstudy.analysis.findings import Findings
 from swarmstudy.analysis.tables.centre_bias import BIASED_ABOVE
-from swarmstudy.analysis.tables.effects import Effect
 from swarmstudy.analysis.tables.ranking import verdict_basis
 from swarmstudy.report.numbers import MISSING, fixed, number, p_value, scientific
 from swarmstudy.report.phrases import audited_problems, differences, friedman_result, pooling

@@ -5,8 +5,8 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
+from swarmstudy.analysis.effects import log_error_ratios, meetings
 from swarmstudy.analysis.findings import Findings, in_size
-from swarmstudy.analysis.tables.effects import Effect, log_error_ratios, meetings
 from swarmstudy.analysis.tables.ranking import verdict_basis
 from swarmstudy.report.duels import (
     UNCLEAR,
@@ -17,7 +17,7 @@ from swarmstudy.report.duels import (
     yardstick_of,
 )
 from swarmstudy.report.explanations import explanations
-from swarmstudy.report.numbers import MISSING, factor, fixed, p_phrase, percent
+from swarmstudy.report.numbers import MISSING, by_how_much, fixed, p_phrase, percent
 from swarmstudy.report.phrases import differences, test_used
 from swarmstudy.report.tables.grids import why_no_tests
 from swarmstudy.report.tables.model import Cell, RowGroup, Table, numeral
@@ -68,27 +68,6 @@ def answer_table(study: Study, findings: Findings) -> Table:
         ],
         why_empty=why_no_tests(study),
     )
-
-
-def by_how_much(effect: Effect) -> str:
-    """Return the win chance with its interval, and the ratio of errors, in words."""
-    runs = errors = ""
-    if not math.isnan(effect.chance):
-        runs = f"beats it in {percent(effect.chance)} of pairs of runs"
-        if not math.isnan(effect.chance_low):
-            low, high = (
-                percent(end).rstrip("%") for end in (effect.chance_low, effect.chance_high)
-            )
-            runs += f" ({low} to {high})"
-    if not math.isnan(ratio := effect.error_ratio):
-        times = factor(max(ratio, 1 / ratio))
-        if times == factor(1):
-            errors = "with about equal errors"
-        else:
-            is_surprising = (effect.chance - 0.5) * (ratio - 1) > 0
-            side = "smaller" if ratio < 1 else "larger"
-            errors = f"{'but ' if is_surprising else ''}with errors {times} times {side}"
-    return ", ".join(filter(None, [runs, errors]))
 
 
 def _key(study: Study, has_shares: bool) -> str:

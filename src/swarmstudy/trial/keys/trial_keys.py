@@ -15,13 +15,17 @@ from swarmstudy.trial.kinds import kind_of
 from swarmstudy.trial.own import plugins
 from swarmstudy.trial.settings import (
     Code,
+    Command,
+    DataFile,
     MatlabFile,
     Plugin,
     ProblemSettings,
     Recording,
     TrialSettings,
+    Values,
     name_of,
 )
+from swarmstudy.trial.store import StoredTrial
 
 
 def _function_fingerprint(code: Code) -> str:
@@ -52,6 +56,32 @@ def _described(settings: ProblemSettings | Recording) -> dict[str, Any]:
     return described
 
 
+def algorithm_data(settings: TrialSettings) -> tuple[DataFile, ...]:
+    """Return the data files that the problem's code cannot have read."""
+    if all(isinstance(code, str) for code in settings.problem.codes):
+        return settings.data
+    return settings.algorithm.type.files if isinstance(settings.algorithm.type, Command) else ()
+
+
+def problem_key(settings: TrialSettings) -> str:
+    """Return a hash of the problem alone. Results are comparable if it and the stop rules agree."""
+    data = {(file.name, file.digest) for file in {*settings.data} - {*algorithm_data(settings)}}
+    text = json.dumps([_described(settings.problem), *sorted(data)], sort_keys=True, default=repr)
+    return digest(*map(_function_fingerprint, settings.problem.codes), text)
+
+
+def _settings_text(settings: TrialSettings, code: str, parameters: Values) -> str:
+    described = [
+        code,
+        parameters,
+        _described(settings.problem),
+        vars(settings.stop),
+        _described(replace(settings.recording, samples_seed=None, interim_counts=())),
+        *sorted({(file.name, file.digest) for file in settings.data}),
+    ]
+    return json.dumps(described, sort_keys=True, default=repr)
+
+
 _last: tuple[TrialSettings, str] | None = None
 
 
@@ -61,19 +91,22 @@ def settings_key(settings: TrialSettings) -> str:
     global _last
     if _last is None or _last[0] is not settings:
         code = settings.algorithm.type
-        described = [
-            name_of(code),
-            kind_of(code).identifying(settings.algorithm.parameters),
-            _described(settings.problem),
-            vars(settings.stop),
-            _described(replace(settings.recording, samples_seed=None, interim_counts=())),
-            *sorted({(file.name, file.digest) for file in settings.data}),
-        ]
-        text = json.dumps(described, sort_keys=True, default=repr)
+        parameters = kind_of(code).identifying(settings.algorithm.parameters)
+        text = _settings_text(settings, name_of(code), parameters)
         _last = settings, digest(code_fingerprint(settings), text)
     return _last[1]
 
 
 def trial_key(settings: TrialSettings, seed: int) -> str:
     """Changes when the trial has to be run again."""
-    return digest(settings_key(settings), str(seed), str(seed == settings.recording.samples_seed))
+    return _with_seed(settings_key(settings), settings, seed)
+
+
+def key_of_other_version(settings: TrialSettings, trial: StoredTrial, parameters: Values) -> str:
+    """Return the key of a trial with these settings, but that trial's code and these parameters."""
+    text = _settings_text(settings, trial["type"], parameters)
+    return _with_seed(digest(trial["fingerprint"], text), settings, trial["seed"])
+
+
+def _with_seed(key: str, settings: TrialSettings, seed: int) -> str:
+    return digest(key, str(seed), str(seed == settings.recording.samples_seed))

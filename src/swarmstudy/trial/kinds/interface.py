@@ -72,6 +72,10 @@ class Kind:
         """Changes with its code."""
         raise NotImplementedError
 
+    def sources(self) -> dict[str, bytes]:
+        """Return the user's files of its code, by relative paths that stay within one folder."""
+        return {}
+
     def identifying(self, parameters: Values) -> dict[str, Any]:
         """The parameters that go into a key."""
         return dict(parameters)

@@ -4,12 +4,13 @@ from collections.abc import Callable, Mapping
 from contextlib import ExitStack
 from dataclasses import replace
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from swarmstudy.native.language import Matrix
-from swarmstudy.storage.files import digest
+from swarmstudy.storage.files import digest, path_within
 from swarmstudy.trial.by_name import arguments
 from swarmstudy.trial.by_name.arguments import ASKS, ORIENTED, asked_by_name
 from swarmstudy.trial.child.matlab import advice, files, interpreter, source, staging
@@ -63,6 +64,12 @@ class InMatlab(Kind):
 
     def fingerprint(self) -> str:
         return digest(released.identity("child", "matlab"), files.fingerprint(self._file))
+
+    def sources(self) -> dict[str, bytes]:
+        folder = Path(self._file.path).parent
+        return {
+            path_within(folder / name, folder): text.encode() for name, text in self._file.sources
+        }
 
     def versions(self) -> dict[str, str]:
         return interpreter.versions(self._file.interpreter)

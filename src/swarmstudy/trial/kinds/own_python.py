@@ -167,6 +167,9 @@ class OwnFile(_OwnPython):
     def fingerprint(self) -> str:
         return plugins.source_fingerprint(self._plugin)
 
+    def sources(self) -> dict[str, bytes]:
+        return plugins.source_contents(self._plugin)
+
 
 class OwnCallable(_OwnPython):
     """One that was passed to `swarmstudy.optimize`."""

@@ -9,6 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
+from swarmstudy.storage.files import path_within
 from swarmstudy.system.portable import IS_WINDOWS, find_program
 from swarmstudy.trial.child.channel import NUMBER, Channel
 from swarmstudy.trial.child.process import Process
@@ -19,6 +20,8 @@ from swarmstudy.trial.own import problem_handle
 from swarmstudy.trial.own.problem_handle import ProblemHandle
 from swarmstudy.trial.runner.host import Host
 from swarmstudy.trial.settings import Command, TrialSettings, Values
+
+_LARGEST_SOURCE = 200_000  # bytes; a larger file is a compiled program, or data
 
 
 class Program(Kind):
@@ -34,6 +37,11 @@ class Program(Kind):
     def fingerprint(self) -> str:
         """Its own files go into a key as `data` does."""
         return released.identity("child", "command")
+
+    def sources(self) -> dict[str, bytes]:
+        paths, folder = (Path(file.path) for file in self._command.files), self._command.directory
+        small = (path for path in paths if path.stat().st_size <= _LARGEST_SOURCE)
+        return {path_within(path, Path(folder)): path.read_bytes() for path in small}
 
     def origin(self, versions: Mapping[str, str]) -> str:
         return f"the program {self._command}"

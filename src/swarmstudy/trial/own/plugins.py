@@ -13,7 +13,7 @@ from typing import Any
 from swarmstudy.fingerprints import python_files
 from swarmstudy.fingerprints.code_text import code_text
 from swarmstudy.fingerprints.python_files import Import, module_file, statements
-from swarmstudy.storage.files import digest
+from swarmstudy.storage.files import digest, path_within
 from swarmstudy.system.errors import SwarmstudyError
 from swarmstudy.trial.settings import Plugin
 
@@ -181,6 +181,12 @@ def source_fingerprint(plugin: Plugin) -> str:
         for path in source_files(plugin)
     )
     return digest(*texts)
+
+
+def source_contents(plugin: Plugin) -> dict[str, bytes]:
+    """Return what its fingerprint was made from, by paths within the study's folder."""
+    paths = (path for path in source_files(plugin) if is_file(path.name))
+    return {path_within(path, Path(plugin.directory)): python_files.read(path) for path in paths}
 
 
 def forget_edited() -> set[Path]:

@@ -9,10 +9,13 @@ from tabulate import tabulate
 from swarmstudy.study.contestant import PROBLEMS_TO_SHOW
 from swarmstudy.study.model import Study
 from swarmstudy.text.wording import FEW_NAMES, MOST_NAMES_SHOWN, count, listed
+from swarmstudy.workflow.console.speech import clock
+from swarmstudy.workflow.plan.forecast import Forecast
 from swarmstudy.workflow.plan.packs import Pack
 from swarmstudy.workflow.plan.planner import Plan
 
 _ALGORITHMS_SHOWN = 12  # so that a dry run fits a screen
+_SECONDS_TO_START, _SECONDS_FOR_TABLES, _SECONDS_FOR_A_FIGURE = 2.0, 2.0, 0.4
 _STEPS = {"test": "tables", "draw": "figures", "publish": "report", "export": "exports"}
 
 
@@ -69,6 +72,25 @@ def by_algorithm(plan: Plan, packs: Sequence[Pack]) -> str:
     table = tabulate(rows, heading, colalign=sides, disable_numparse=True)
     current = listed((label for label in labels if label not in due), FEW_NAMES)
     return f"{table}\nUp to date: {current}." if current else table
+
+
+def cost(expected: Forecast, cores: int, figures: int) -> str:
+    """Return what a dry run says of the evaluations and the time, with that for these figures."""
+    how_many = "at most" if expected.is_exact else "about"
+    evaluations = f"That is {how_many} {count(round(expected.evaluations), 'evaluation')}"
+    if expected.seconds is None:
+        return f"{evaluations}. Their time is unknown, since a short sample of them failed."
+    results = (
+        _SECONDS_FOR_TABLES + figures * _SECONDS_FOR_A_FIGURE / min(cores, 4) if figures else 0
+    )
+    seconds = _SECONDS_TO_START + expected.seconds + results
+    basis = "a short sample" if expected.is_sampled else "stored timings"
+    hours = expected.core_seconds / 3600
+    in_all = f" The trials need {hours:,.1f} core-hours." if hours >= 1 else ""
+    return (
+        f"{evaluations}. By {basis}, the run takes about {clock(seconds)} on "
+        f"{count(cores, 'core')} of this machine.{in_all}"
+    )
 
 
 def end_of_dry_run(rules: Collection[str]) -> str:

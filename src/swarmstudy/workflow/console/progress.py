@@ -4,7 +4,6 @@ import os
 import sys
 import threading
 import time
-from collections import defaultdict
 from collections.abc import Callable, Container, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
@@ -16,6 +15,7 @@ from tqdm import tqdm
 from swarmstudy.text.wording import count
 from swarmstudy.workflow.console.speech import FIRST_NOTICE, TIMEOUT_ADVICE, clock, next_notice, say
 from swarmstudy.workflow.jobs.pack_job import FailedTrial
+from swarmstudy.workflow.plan.forecast import TimeLeft
 from swarmstudy.workflow.plan.packs import Pack
 from swarmstudy.workflow.plan.tunings import PlannedTuning
 
@@ -57,7 +57,9 @@ class Progress:
         tunings: Sequence[PlannedTuning],
         start_marks: Path,
         failed_trials: Callable[[], list[FailedTrial]],
+        time_left: TimeLeft,
     ) -> None:
+        self._time_left = time_left
         self._packs = {
             pack.name: _Watched(pack, [_written_at(t.places[-1].path) for t in pack.trials])
             for pack in packs
@@ -182,30 +184,8 @@ class Progress:
         since, busy_since = elapsed - self._while_tuning[0], busy - self._while_tuning[1]
         if since < SECONDS_BEFORE_ESTIMATE or busy_since <= 0:
             return None
-        tallies = [(w.pack, w.done, w.seconds) for w in self._packs.values()]
-        return seconds_left(tallies, since * busy / busy_since)
-
-
-def seconds_left(packs: Sequence[tuple[Pack, int, float]], elapsed: float) -> float | None:
-    """From each pack's finished trials and the seconds that they took. None if it is too early.
-
-    Algorithms differ a hundredfold in speed, so each has a pace of its own once it has been seen.
-    """
-    seconds: dict[str, float] = defaultdict(float)
-    work_done: dict[str, int] = defaultdict(int)
-    work_left: dict[str, int] = defaultdict(int)
-    for pack, done, spent in packs:
-        seconds[pack.algorithm] += spent
-        work_done[pack.algorithm] += done * pack.work
-        work_left[pack.algorithm] += (len(pack.trials) - done) * pack.work
-    if not (busy := sum(seconds.values())):
-        return None
-    usual_pace = busy / sum(work_done.values())
-    remaining = sum(
-        work * (seconds[name] / work_done[name] if work_done[name] else usual_pace)
-        for name, work in work_left.items()
-    )
-    return remaining * elapsed / busy  # the jobs share as many cores as they have so far
+        tallies = [(watched.done, watched.seconds) for watched in self._packs.values()]
+        return self._time_left.seconds(tallies, cores=busy_since / since)
 
 
 def _new_bar(total: int) -> "tqdm[NoReturn] | None":

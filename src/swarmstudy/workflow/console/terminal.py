@@ -10,15 +10,20 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
+from swarmstudy.report.contents import planned_figures
+from swarmstudy.study.model import Study
 from swarmstudy.system.errors import SwarmstudyError, errors_as_messages
-from swarmstudy.system.portable import as_typed
+from swarmstudy.system.portable import as_typed, usable_cores
 from swarmstudy.system.processes import stop_on_signals
 from swarmstudy.workflow import snakemake_internals as internals
 from swarmstudy.workflow.console import messages
 from swarmstudy.workflow.console.failures import Failures
 from swarmstudy.workflow.console.progress import Progress
-from swarmstudy.workflow.console.speech import say
+from swarmstudy.workflow.console.speech import say, waiting_for
 from swarmstudy.workflow.folder import check_not_held_open, check_writable
+from swarmstudy.workflow.history.comparison import stored_comparers
+from swarmstudy.workflow.history.wording import last_edit
+from swarmstudy.workflow.plan.forecast import TimeLeft, forecast
 from swarmstudy.workflow.preparation import Preparation
 
 OUR_RULES = (
@@ -36,9 +41,13 @@ _NOISE = re.compile(
 
 class Terminal:
     def __init__(
-        self, workflow: Any, preparation: Preparation, result_files: Callable[[], list[str]]
+        self,
+        workflow: Any,
+        study: Study,
+        preparation: Preparation,
+        result_files: Callable[[], list[str]],
     ) -> None:
-        self._result_files = result_files
+        self._study, self._result_files = study, result_files
         self._workflow, self._preparation = workflow, preparation
         self._folder = preparation.folder
         self._failures = Failures(self._folder)
@@ -55,8 +64,9 @@ class Terminal:
     def show_progress(self) -> None:
         if self._is_ours:
             packs, tunings = self._preparation.packs(), self._preparation.tunings()
-            marks = self._folder.start_marks
-            self._progress = Progress(packs, tunings, marks, self._failures.failed_trials)
+            time_left = TimeLeft(self._preparation.plan, packs)
+            marks, failed_trials = self._folder.start_marks, self._failures.failed_trials
+            self._progress = Progress(packs, tunings, marks, failed_trials, time_left)
 
     def stop_progress(self) -> None:
         if self._progress:
@@ -71,6 +81,8 @@ class Terminal:
         if "publish" in self._preparation.wanted:
             output = self._folder.path
             print(f"\n{(output / 'answer.txt').read_text(encoding='utf-8').rstrip()}\n")
+            for line in last_edit(stored_comparers(self._study)):
+                print(line)
             print(f"The results are in {output}; start with {output / 'report.html'}")
 
     def fail(self) -> None:
@@ -150,14 +162,21 @@ class Terminal:
         preparation, plan = self._preparation, self._preparation.plan
         for line in messages.wrong_tunings(plan):
             say(line)
+        packs, tunings = preparation.packs(), preparation.tunings()
+        cores = min(internals.cores(self._workflow) or usable_cores(), usable_cores())
         with errors_as_messages(), TemporaryDirectory() as folder:
             preparation.announce(preparation.rehearse(Path(folder), is_dry_run=True))
+            preparation.compile(cores)
+            with waiting_for("a short sample of the trials"):
+                expected = forecast(plan, packs, tunings, cores, Path(folder))
         for line in messages.imports_as_understood(plan.study):
             say(line)
         if plan.copies and not preparation.forces_all:
             say(messages.copies(plan))
-        if packs := preparation.packs():
+        if packs:
             say(f"\n{messages.by_algorithm(plan, packs)}\n")
+            figures = len(planned_figures(self._study)) if "draw" in rules else 0
+            say(messages.cost(expected, cores, figures))
         say(messages.end_of_dry_run(rules))
 
 

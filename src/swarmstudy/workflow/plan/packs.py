@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 from swarmstudy.study.model import with_budget
 from swarmstudy.trial.settings import Plugin, TrialSettings
+from swarmstudy.workflow.plan.costs import Work, allowed_evaluations
 from swarmstudy.workflow.plan.tunings import TunedBy
 
-TYPICAL_POPULATION = 50
 PACK_NAME = "trials_{algorithm}+{problem}+{seeds}"  # no label's folder has a plus sign
 
 
@@ -59,9 +59,11 @@ class Pack:
     @property
     def work(self) -> int:
         """A guess at how much work one trial is."""
-        stop = self.settings.stop
-        evaluations = stop.evaluations or (stop.iterations or 1) * TYPICAL_POPULATION
-        return evaluations * self.settings.problem.dimensions
+        return allowed_evaluations(self.settings) * self.settings.problem.dimensions
+
+    @property
+    def as_work(self) -> Work:
+        return Work(self.algorithm, self.problem, self.settings, len(self.trials))
 
 
 def priorities(packs: Sequence[Pack]) -> dict[str, float]:

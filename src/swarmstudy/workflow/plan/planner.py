@@ -6,7 +6,7 @@ with `on_failure: worst`.
 """
 
 from collections import defaultdict
-from collections.abc import Iterator, Set
+from collections.abc import Container, Iterator, Set
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import product
@@ -21,9 +21,16 @@ from swarmstudy.study.model import Study, with_budget
 from swarmstudy.trial.interim import result_after
 from swarmstudy.trial.keys.trial_keys import trial_key
 from swarmstudy.trial.settings import TrialSettings
-from swarmstudy.trial.store import DamagedTrialError, StoredTrial, parse_trial, read_if_whole
+from swarmstudy.trial.store import (
+    DamagedTrialError,
+    StoredTrial,
+    helpers_of,
+    parse_trial,
+    read_if_whole,
+)
 from swarmstudy.tuning.model import Tunable
 from swarmstudy.workflow.folder import OutputFolder
+from swarmstudy.workflow.plan.costs import Cost, Timing, cost_by, timing_of
 from swarmstudy.workflow.plan.packs import PACK_NAME, Pack, Place, Trial
 from swarmstudy.workflow.plan.tunings import (
     PlannedTuning,
@@ -46,6 +53,14 @@ class _Cell(NamedTuple):
     def awaits_tuning(self) -> bool:
         """Whether its tuning is unfinished. If so, no stored trial can count as one of its own."""
         return self.tuned_by is not None and self.tuned_by.planned.due
+
+
+class FoundTrial(NamedTuple):
+    """What a plan keeps of a trial that it has read, whether that is current or not."""
+
+    key: str
+    helpers: dict[str, str]
+    timing: Timing | None
 
 
 class WrongTuning(NamedTuple):
@@ -71,10 +86,37 @@ class Plan:
     needs_review: bool = False  # it counts on trials of an earlier release that may be wrong
     checksums: dict[str, str] = field(default_factory=dict)  # of the trials' files, by path
     failed: dict[str, StoredTrial] = field(default_factory=dict)  # the failed ones among those
+    found: dict[str, FoundTrial] = field(default_factory=dict)  # all of those
 
     @property
     def trials(self) -> list[str]:
         return [path for pack in self.packs for path in pack.paths]
+
+    def packs_to_compare(self, labels: Container[str]) -> list[Pack]:
+        """Return the packs of these algorithms on the study's problems, at its largest budget."""
+        return [
+            pack
+            for pack in self.packs
+            if any(
+                p.algorithm in labels and self.is_compared(p) for t in pack.trials for p in t.places
+            )
+        ]
+
+    def is_compared(self, place: Place) -> bool:
+        """Tell whether a comparison of versions needs this trial."""
+        return place.budget == self.study.budget and place.problem in self._problem_labels
+
+    @cached_property
+    def _problem_labels(self) -> set[str]:
+        return {problem.label for problem in self.study.problems}
+
+    def stored_costs(self) -> dict[tuple[str, str], Cost]:
+        """Return what the trials in place say of each cell's cost, even if they are outdated."""
+        timings, settings = defaultdict[tuple[str, str], list[Timing | None]](list), {}
+        for pack in self.packs:
+            settings[cell := pack.as_work.cell] = pack.settings
+            timings[cell] += [self.found[path].timing for path in pack.paths if path in self.found]
+        return {cell: cost for cell in timings if (cost := cost_by(timings[cell], settings[cell]))}
 
 
 def make_plan(study: Study) -> tuple[Plan, Migrations]:
@@ -122,7 +164,7 @@ def make_plan(study: Study) -> tuple[Plan, Migrations]:
             plan.packs.append(Pack(name, algorithm, problem, settings, packed, due, tuned_by))
     plan.wrong_tunings.extend(_wrong_tunings(plan, tunings))
     plan.needs_review = any(release.needs_review for release in on_disk.migrations.releases)
-    plan.checksums, plan.failed = on_disk.checksums, on_disk.failed
+    plan.checksums, plan.failed, plan.found = on_disk.checksums, on_disk.failed, on_disk.found
     return plan, on_disk.migrations
 
 
@@ -187,6 +229,7 @@ class StoredTrials:
         self.migrations = Migrations(folder.state)
         self.checksums: dict[str, str] = {}  # of the files read so far, by path
         self.failed: dict[str, StoredTrial] = {}  # likewise
+        self.found: dict[str, FoundTrial] = {}  # likewise
 
     def read(self, path: str) -> StoredTrial | None:
         try:
@@ -195,6 +238,7 @@ class StoredTrials:
             return None
         self._paths[trial["key"]].append(path)
         self.checksums[path] = checksum(content)
+        self.found[path] = FoundTrial(trial["key"], helpers_of(trial), timing_of(trial))
         if "failure" in trial:
             self.failed[path] = trial
         return trial
@@ -241,7 +285,4 @@ class StoredTrials:
 
     @cached_property
     def _set_aside(self) -> dict[str, list[str]]:
-        paths = defaultdict(list)
-        for path in sorted(self._folder.replaced.glob("*.json")):
-            paths[path.stem.partition("-")[0]].append(str(path))
-        return paths
+        return self._folder.replaced_by_key()

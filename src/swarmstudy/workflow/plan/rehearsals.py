@@ -95,7 +95,7 @@ def _rehearse_one_code(cells: list[Due], folder: Path, is_patient: bool) -> list
     """Rehearse up to the first failure. Code that cannot run here may yet run on a cluster."""
     folder.mkdir(parents=True, exist_ok=True)
     log, found = folder.absolute() / "rehearsal.log", []
-    load = partial(_load, cells[0].settings.algorithm.type, folder.absolute())
+    load = partial(load_for_trying, cells[0].settings.algorithm.type, folder.absolute())
     with output_to(log), TrialProcess(load, cells[0].settings, log) as process:
         try:
             process.start()
@@ -115,7 +115,8 @@ def _rehearse_one_code(cells: list[Due], folder: Path, is_patient: bool) -> list
     return found
 
 
-def _load(code: Code, folder: Path) -> None:
+def load_for_trying(code: Code, folder: Path) -> None:
+    """Load the algorithm. What its rehearsals find is kept in the folder."""
     loading.watch_imports()
     if isinstance(code, Plugin):
         loading.load(code)

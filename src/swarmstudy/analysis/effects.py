@@ -5,9 +5,6 @@ from collections.abc import Sequence
 from statistics import fmean
 from typing import NamedTuple
 
-import pandas as pd
-from scipy import stats
-
 from swarmstudy.analysis.averages import error_floor
 from swarmstudy.analysis.rounding import rounded_alike
 from swarmstudy.analysis.standings import samples_to_test
@@ -35,15 +32,6 @@ class Effect(NamedTuple):
         return Effect(*chances, self.p, 1 / self.error_ratio)
 
 
-def effects_table(study: Study, runs: AllRuns, tally: pd.DataFrame) -> pd.DataFrame:
-    """Return the effect of each pair that the tally has."""
-    rows = [
-        (first, second, *effect_of(meetings(study, runs, first, second)))
-        for first, second in tally[["algorithm", "other"]].to_numpy()
-    ]
-    return pd.DataFrame(rows, columns=["algorithm", "other", *Effect._fields])
-
-
 def meetings(study: Study, runs: AllRuns, first: str, second: str) -> list[Meeting]:
     """Return the runs of these two algorithms on each problem."""
     return [(p, runs[first, p.label], runs[second, p.label]) for p in study.problems]
@@ -57,7 +45,7 @@ def effect_of(problems: Sequence[Meeting]) -> Effect:
         return Effect(error_ratio=ratio)
     samples = [samples_to_test(*rounded_alike(first, second)) for _, first, second in problems]
     z = van_elteren_z(samples)
-    p = 1.0 if z is None else 2 * float(stats.norm.sf(abs(z)))
+    p = 1.0 if z is None else math.erfc(abs(z) / math.sqrt(2))
     return Effect(*win_chance(samples), p, ratio)
 
 

@@ -1,0 +1,57 @@
+"""The figure of how each version of an algorithm did against the first."""
+
+import math
+from dataclasses import dataclass
+
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator, PercentFormatter
+
+from swarmstudy.analysis.effects import Effect
+from swarmstudy.analysis.findings import Findings
+from swarmstudy.report.figures import style
+from swarmstudy.study.contestant import Contestant
+from swarmstudy.study.model import TUNED_SUFFIX, Study
+
+DRAWN_FOR = "edited_algorithms"
+CAPTION = (
+    "Each version's win chance against the first. Lines are 95% intervals, and the ring marks the "
+    "version that this report is about."
+)
+
+
+@dataclass(frozen=True)
+class Versions:
+    look: style.Look
+    current: int
+    effects: dict[int, Effect]  # by the version's number; the first is the one compared with
+
+
+def select(study: Study, findings: Findings, algorithm: Contestant) -> Versions:
+    label = algorithm.label
+    looks = {look.label: look for look in style.looks_of(study)}
+    # An algorithm may be left out in favour of its tuned self, if the two are the same.
+    look = looks.get(label) or looks[label + TUNED_SUFFIX]
+    return Versions(look, study.edits[label].current, dict(findings.history.get(label, {})))
+
+
+def draw(data: Versions) -> Figure:
+    figure = style.new_figure(style.COLUMN, 1.7)
+    axes = figure.add_subplot()
+    axes.set_title(f"Versions of {data.look.name}")
+    if len(data.effects) < 2:
+        style.note(axes, "No two versions ran on these problems as they are now")
+        return figure
+    first = min(data.effects)
+    axes.axhline(0.5, color=style.QUIET, linewidth=0.5, zorder=1)
+    for number, effect in data.effects.items():
+        chance = 0.5 if math.isnan(effect.chance) else effect.chance
+        interval = [effect.chance_low, effect.chance_high]
+        axes.plot([number, number], interval, color=data.look.colour, linewidth=1, clip_on=False)
+        axes.plot(number, chance, **data.look.point(), markersize=4, clip_on=False)
+        if number == data.current:
+            axes.plot(number, chance, "ko", markersize=9, markerfacecolor="none", clip_on=False)
+    axes.set(xlabel="Version", ylabel=f"Wins against {first}", ylim=(0, 1), yticks=[0, 0.5, 1])
+    axes.set_xlim(first - 0.5, max(data.effects) + 0.5)
+    axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+    axes.yaxis.set_major_formatter(PercentFormatter(1))
+    return figure

@@ -1,0 +1,222 @@
+"""Compare two versions of an algorithm, on those of the study's problems that both ran alike."""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from statistics import NormalDist, harmonic_mean
+from typing import Literal, NamedTuple
+
+from swarmstudy.analysis.aggregate import read_together
+from swarmstudy.analysis.differences import differences_of, ranks_of
+from swarmstudy.analysis.effects import Effect, Meeting, effect_of
+from swarmstudy.analysis.statistics.corrections import adjust
+from swarmstudy.study.contestant import Contestant
+from swarmstudy.study.gathering import gather
+from swarmstudy.study.model import Study
+from swarmstudy.study.problem import StudyProblem
+from swarmstudy.study.runs import Runs
+from swarmstudy.trial.keys.trial_keys import problem_key
+from swarmstudy.trial.own.loading import helpers_unchanged
+from swarmstudy.trial.store import StoredTrial, helpers_of
+from swarmstudy.workflow.folder import OutputFolder
+from swarmstudy.workflow.history.versions import History, Version, by_last_use
+
+Change = Literal["better", "worse", "unclear", "identical"]
+POWER = 0.8  # the chance that the suggested number of seeds shows a difference
+
+
+class Outcome(NamedTuple):
+    """How the newer version does against the older, on one problem or on all."""
+
+    effect: Effect
+    change: Change
+
+
+@dataclass(frozen=True)
+class VersionComparison:
+    version: Version
+    against: Version
+    meetings: list[Meeting]  # with the runs of `version` first
+    left_out: dict[str, list[str]]  # the labels of problems, by the reason
+    overall: Outcome | None  # None if all problems are left out
+    by_problem: dict[str, Outcome]
+
+
+class Comparer:
+    """Compares the versions of one algorithm, at the study's only or largest budget."""
+
+    def __init__(self, study: Study, label: str, versions: Sequence[Version]) -> None:
+        self.study, self.label, self.versions = study, label, versions
+        self.current, *self._earlier = by_last_use(versions)
+        self.history = History(OutputFolder(study.output))
+        self._trials: dict[tuple[int, str], list[StoredTrial] | str] = {}
+
+    def previous(self) -> Version | None:
+        """Return the last version before the current one that finished all it can be compared on.
+
+        If none did, return the last that finished anything, or else simply the last.
+        """
+
+        def is_finished(version: Version) -> bool:
+            found = [self._trials_on(version, problem) for problem in self.study.problems]
+            return self._has_runs(version) and _unfinished(version) not in found
+
+        for is_suitable in (is_finished, self._has_runs):
+            if version := next(filter(is_suitable, self._earlier), None):
+                return version
+        return next(iter(self._earlier), None)
+
+    def against_first(self) -> dict[int, Effect]:
+        """Return each version's effect against the first that ran on any of the study's problems.
+
+        That one has an unknown effect, and those that share no problem with it are left out.
+        """
+        first = next(filter(self._has_runs, self.versions), None)
+        if first is None:
+            return {}
+        effects = {first.number: Effect()}
+        for version in (each for each in self.versions if each.number > first.number):
+            if meetings := self._meetings(version, first)[0]:
+                effects[version.number] = effect_of(meetings)
+        return effects
+
+    def compare(self, against: Version) -> VersionComparison:
+        """Return the comparison of the current version with this one."""
+        how = self.study.comparison
+        meetings, left_out = self._meetings(self.current, against)
+        effects = [effect_of([each]) for each in meetings]
+        adjusted = adjust([effect.p for effect in effects], how.correction)
+        by_problem = {
+            each[0].label: Outcome(effect, _change([each], effect, p <= how.alpha))
+            for each, effect, p in zip(meetings, effects, adjusted, strict=True)
+        }
+        overall = None
+        if meetings:
+            effect = effect_of(meetings)
+            overall = Outcome(effect, _change(meetings, effect, effect.p <= how.alpha))
+        return VersionComparison(self.current, against, meetings, left_out, overall, by_problem)
+
+    def mean_ranks(
+        self, comparison: VersionComparison, rivals: Sequence[Contestant]
+    ) -> list[dict[str, float]]:
+        """Return the mean ranks by label, with the older version among the rivals and the newer."""
+        study, versions = self.study, (comparison.against, comparison.version)
+        algorithms = (next(each for each in study.algorithms if each.label == self.label), *rivals)
+        labels = [algorithm.label for algorithm in algorithms]
+        problems = tuple(p for p in study.problems if p.label in comparison.by_problem)
+        runs: list[dict[tuple[str, str], Runs]] = [{}, {}]
+        for problem in problems:
+            readers = [self._reader(version, problem) for version in versions]
+            _, cells = read_together(
+                problem, [*readers, *(partial(a.runs_on, study) for a in rivals)]
+            )
+            for own, cell in zip(runs, cells[:2], strict=True):
+                own |= {
+                    (a, problem.label): c for a, c in zip(labels, [cell, *cells[2:]], strict=True)
+                }
+        part = replace(study, algorithms=algorithms, problems=problems)
+        differences = (differences_of(part, own, study.comparison.rank_by, "plain") for own in runs)
+        means = (ranks_of(each).mean(axis=0).tolist() for each in differences)
+        return [dict(zip(labels, each, strict=True)) for each in means]
+
+    def _meetings(self, *pair: Version) -> tuple[list[Meeting], dict[str, list[str]]]:
+        meetings, left_out = [], dict[str, list[str]]()
+        for problem in self.study.problems:
+            first, second = (self._trials_on(version, problem) for version in pair)
+            if isinstance(first, str) or isinstance(second, str):
+                reason = first if isinstance(first, str) else str(second)
+            elif _may_differ_in_helpers(problem, first[0], second[0]):
+                reason = "a module has changed that the problem's code may use"
+            else:
+                readers = [self._reader(version, problem) for version in pair]
+                found, (own, other) = read_together(problem, readers)
+                meetings.append((found, own, other))
+                continue
+            left_out.setdefault(reason, []).append(problem.label)
+        return meetings, left_out
+
+    def _reader(self, version: Version, problem: StudyProblem) -> Callable[[StudyProblem], Runs]:
+        trials = self._trials_on(version, problem)
+        assert isinstance(trials, list)
+        return partial(gather, trials=trials)
+
+    def _has_runs(self, version: Version) -> bool:
+        return any(isinstance(self._trials_on(version, p), list) for p in self.study.problems)
+
+    def _trials_on(self, version: Version, problem: StudyProblem) -> list[StoredTrial] | str:
+        """Return the version's trials on today's problem, or else why it has none."""
+        if (place := (version.number, problem.label)) not in self._trials:
+            self._trials[place] = self._read(version, problem)
+        return self._trials[place]
+
+    def _read(self, version: Version, problem: StudyProblem) -> list[StoredTrial] | str:
+        settings, seeds = self.study.settings[self.label, problem.label], sorted(problem.seeds)
+
+        def is_its_own(trial: StoredTrial) -> bool:
+            if version is self.current:  # whose helpers are recorded only by the next run
+                return helpers_unchanged(trial.get("helpers", ()), settings.plugins)
+            return helpers_of(trial).items() <= version.helpers.items()
+
+        key = problem_key(settings)
+        on_problem = [batch for batch in version.batches if batch.problem_key == key]
+        alike = [batch for batch in on_problem if batch.stop == vars(problem.stop)]
+        alike.sort(key=lambda b: (b.problem != problem.label, b.seeds != seeds, -len(b.seeds)))
+        if trials := next(filter(None, (self.history.trials(b, is_its_own) for b in alike)), None):
+            return trials
+        if alike:
+            return _unfinished(version)
+        if on_problem:
+            return f"version {version.number} had another budget or stop rule"
+        if any(batch.problem == problem.label for batch in version.batches):
+            return f"the problem has changed since version {version.number}"
+        return f"version {version.number} has no runs on it as it is now"
+
+
+def _unfinished(version: Version) -> str:
+    return f"not all trials of version {version.number} are stored"
+
+
+def _may_differ_in_helpers(problem: StudyProblem, *trials: StoredTrial) -> bool:
+    """Tell whether they ran different files that neither fingerprint covers, as by `sys.path`."""
+    is_own = not all(isinstance(code, str) for code in problem.settings.codes)
+    first, second = map(helpers_of, trials)
+    return is_own and any(first[path] != second[path] for path in first.keys() & second.keys())
+
+
+def _change(meetings: Sequence[Meeting], effect: Effect, is_significant: bool) -> Change:
+    if all(_is_identical(first, second) for _, first, second in meetings):
+        return "identical"
+    if not is_significant:
+        return "unclear"
+    return "better" if effect.chance > 0.5 else "worse"
+
+
+def _is_identical(first: Runs, second: Runs) -> bool:
+    """Tell whether each seed that both have gives the same result, or else all runs do."""
+    own, other = (dict(zip(r.seed.tolist(), r.standings, strict=True)) for r in (first, second))
+    if shared := own.keys() & other.keys():
+        return all(own[seed] == other[seed] for seed in shared)
+    return len({*own.values(), *other.values()}) == 1
+
+
+def seeds_to_settle(meetings: Sequence[Meeting], effect: Effect, alpha: float) -> float:
+    """Return the seeds that each version would need, if the true effect were the one that is seen.
+
+    The test's normal score grows with the square root of the number of runs.
+    """
+    quantile = NormalDist().inv_cdf
+    score = -quantile(effect.p / 2)
+    runs = harmonic_mean([runs.seed.size for _, *pair in meetings for runs in pair])
+    return runs * ((quantile(1 - alpha / 2) + quantile(POWER)) / score) ** 2 if score else math.inf
+
+
+def stored_comparers(study: Study) -> Mapping[str, Comparer]:
+    """Return a comparer for each algorithm that has been edited, once its run has recorded that."""
+    history = History(OutputFolder(study.output))
+    found = {
+        a.label: history.versions_in(a.folder) for a in study.algorithms if a.label in study.edits
+    }
+    return {
+        label: Comparer(study, label, versions) for label, versions in found.items() if versions
+    }

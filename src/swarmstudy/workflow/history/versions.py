@@ -1,0 +1,159 @@
+"""A version: an algorithm's code and parameters, as they were when some of its trials ran.
+
+Its file holds no results, only the keys of those trials. The trial files remain the one record.
+"""
+
+import json
+import os
+import shutil
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import asdict, dataclass, field
+from functools import cached_property
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from swarmstudy.storage.files import write_atomically
+from swarmstudy.study.contestant import RunHere
+from swarmstudy.study.model import Study
+from swarmstudy.study.problem import StudyProblem
+from swarmstudy.text.labels import folder_name
+from swarmstudy.trial.keys.trial_keys import algorithm_data, problem_key
+from swarmstudy.trial.settings import TrialSettings, Values
+from swarmstudy.trial.store import StoredTrial, read_if_whole
+from swarmstudy.workflow.folder import OutputFolder
+
+DATA = "the file "  # goes before a data file's name among the parameters
+
+
+class Batch(NamedTuple):
+    """A version's trials on one problem, for one set of seeds."""
+
+    problem: str  # its label
+    problem_key: str
+    stop: dict[str, Any]
+    folder: str  # within `trials`, where they were written
+    seeds: list[int]
+    keys: list[str]
+
+
+@dataclass
+class Version:
+    number: int
+    date: str  # when it was first run, in ISO format
+    type: str
+    code: str  # its fingerprint, or "" for code of which only the trials are left
+    # By the problem's label. Data that only the algorithm can read counts as a parameter.
+    parameters: dict[str, dict[str, Any]]
+    batches: list[Batch] = field(default_factory=list)
+    # The digests of files that its trials imported, though no import statement shows them.
+    helpers: dict[str, str] = field(default_factory=dict)
+    based_on: int | None = None  # the version that was edited to give this one
+    last_use: int = 0  # the version that was current most recently has the highest
+
+
+def by_last_use(versions: Sequence[Version]) -> list[Version]:
+    """Return the versions with the current one first, and then the one before it."""
+    return sorted(versions, key=lambda version: -version.last_use)
+
+
+class History:
+    """The stored versions of an output folder: `3.json` for version 3, and its code in `3/`."""
+
+    def __init__(self, folder: OutputFolder) -> None:
+        self._folder = folder
+
+    def algorithm_folders(self) -> set[str]:
+        """Return the folder's name of each algorithm that has versions."""
+        return {path.name for path in self._folder.history.glob("*/")}
+
+    def versions_in(self, algorithm_folder: str) -> list[Version]:
+        """Return the versions in the order of their numbers, without any that is damaged."""
+        versions = []
+        for file in (self._folder.history / algorithm_folder).glob("*.json"):
+            with suppress(OSError, ValueError, TypeError, KeyError):
+                fields = json.loads(file.read_bytes())
+                fields["batches"] = [Batch(*each) for each in fields["batches"]]
+                versions.append(Version(**fields | {"number": int(file.stem)}))
+        return sorted(versions, key=lambda version: version.number)
+
+    def code_folder(self, label: str, number: int) -> Path:
+        """Return the folder that has a copy of the version's source files."""
+        return self._folder.history / folder_name(label) / str(number)
+
+    def sources(self, label: str, number: int) -> dict[str, bytes]:
+        """Return the content of the version's source files, by their names."""
+        folder = self.code_folder(label, number)
+        files = (path for path in sorted(folder.rglob("*")) if path.is_file())
+        return {path.relative_to(folder).as_posix(): path.read_bytes() for path in files}
+
+    def save(self, label: str, versions: Sequence[Version], sources: Mapping[str, bytes]) -> None:
+        """Make these the algorithm's versions. `sources` are those of the current one."""
+        folder = self._folder.history / folder_name(label)
+        stored = {version.number: version for version in self.versions_in(folder.name)}
+        codes = {version.number: version.code for version in versions}
+        for number in (
+            each.number for each in stored.values() if codes.get(each.number) != each.code
+        ):
+            (folder / f"{number}.json").unlink()
+            shutil.rmtree(self.code_folder(label, number), ignore_errors=True)
+        if not (code := self.code_folder(label, by_last_use(versions)[0].number)).exists():
+            for name, content in sources.items():
+                write_atomically(code / name, content)
+        for version in versions:
+            if version != stored.get(version.number):
+                content = json.dumps(asdict(version), separators=(",", ":")).encode()
+                write_atomically(folder / f"{version.number}.json", content)
+
+    def rename(self, algorithm_folder: str, label: str) -> None:
+        """Give the versions in this folder to an algorithm that has none."""
+        (self._folder.history / algorithm_folder).rename(self._folder.history / folder_name(label))
+
+    def trials(
+        self, batch: Batch, is_wanted: Callable[[StoredTrial], bool]
+    ) -> list[StoredTrial] | None:
+        """Return the batch's trials, or None unless all are stored.
+
+        `is_wanted` chooses among trials with one key, which may differ in their helpers.
+        """
+        trials = []
+        for seed, key in zip(batch.seeds, batch.keys, strict=True):
+            in_place = self._folder.path / "trials" / batch.folder / f"{seed}.json"
+            paths = in_place, *self._replaced.get(OutputFolder.name_of_key(key), ())
+            stored = (each for each in map(read_if_whole, paths) if each and each["key"] == key)
+            if (trial := next(filter(is_wanted, stored), None)) is None:
+                return None
+            trials.append(trial)
+        return trials
+
+    def has_replaced(self, version: Version) -> bool:
+        """Tell whether any of the version's trials is among those that edits have replaced."""
+        keys = (key for batch in version.batches for key in batch.keys)
+        return any(OutputFolder.name_of_key(key) in self._replaced for key in keys)
+
+    @cached_property
+    def _replaced(self) -> dict[str, list[str]]:
+        return self._folder.replaced_by_key()
+
+    def megabytes(self) -> float:
+        """Return the size of the versions, with all trials that edits have replaced."""
+        size = 0
+        for top in (self._folder.history, self._folder.replaced):
+            for folder, _, names in os.walk(top):
+                size += sum(Path(folder, name).stat().st_size for name in names)
+        return size / 1e6
+
+
+def parameters_of(settings: TrialSettings, given: Values) -> dict[str, Any]:
+    """Return these parameters and the algorithm's data, as a version's file has them."""
+    data = {DATA + file.name: file.digest for file in algorithm_data(settings)}
+    return dict(json.loads(json.dumps({**given, **data}, default=repr)))
+
+
+def batch_of(
+    study: Study, algorithm: RunHere, problem: StudyProblem, keys: Mapping[int, str]
+) -> Batch:
+    """Return the batch of the trials on this problem that have these keys, which are by seed."""
+    key, seeds = problem_key(study.settings[algorithm.label, problem.label]), sorted(keys)
+    folder = "/".join(study.trial_folder(algorithm, problem).split("/")[-2:])
+    return Batch(problem.label, key, vars(problem.stop), folder, seeds, [keys[s] for s in seeds])

@@ -1,0 +1,180 @@
+"""The cost of a run, before it starts and as it goes.
+
+Both go by the stored trials' timings. Where there are none, a dry run takes short samples, which
+it does not store, and a run learns from the trials that it finishes.
+"""
+
+import random
+import time
+from collections import defaultdict
+from collections.abc import Container, Iterator, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import NamedTuple
+
+from swarmstudy.system.output import output_to
+from swarmstudy.system.processes import CallError, call_in_process, supervise
+from swarmstudy.trial.by_name.rehearsal import as_called
+from swarmstudy.trial.runner.run_search import run_search
+from swarmstudy.trial.settings import FIT_BUDGET, Code, Stop, TrialSettings, name_of
+from swarmstudy.workflow.jobs.trial_process import TrialFailedError, TrialProcess
+from swarmstudy.workflow.plan.costs import (
+    Cost,
+    Timing,
+    Work,
+    allowed_evaluations,
+    cost_by,
+    seconds_of,
+    seconds_on_cores,
+    with_unknown_costs,
+)
+from swarmstudy.workflow.plan.packs import Pack, priorities
+from swarmstudy.workflow.plan.planner import Plan
+from swarmstudy.workflow.plan.rehearsals import load_for_trying
+from swarmstudy.workflow.plan.tunings import PlannedTuning
+
+SECONDS_TO_SAMPLE = 8.0  # for all algorithms together, but each gets at least one sample
+_TIMEOUT = 20.0  # for one short run
+# A sample is long enough once it takes so many seconds with so many evaluations.
+_ENOUGH = ((0.03, 2000), (0.3, 200), (1.0, 1))
+
+
+class Forecast(NamedTuple):
+    evaluations: float
+    is_exact: bool  # no trial can make more evaluations, since each has a budget of them
+    seconds: float | None  # on the cores; None if some code could not be timed
+    core_seconds: float
+    is_sampled: bool
+
+
+def forecast(
+    plan: Plan, packs: Sequence[Pack], tunings: Sequence[PlannedTuning], cores: int, folder: Path
+) -> Forecast:
+    """Return the cost of these jobs. The samples keep their files in the folder."""
+    order = priorities(packs)
+    jobs = [list(_work_of(planned)) for planned in tunings]
+    jobs += [[pack.as_work] for pack in sorted(packs, key=lambda pack: -order[pack.name])]
+    work, known = [each for job in jobs for each in job], plan.stored_costs()
+    sampled = _sample([each for each in work if each.cell not in known], folder)
+    costs = with_unknown_costs([*work, *_timed_work(plan, known)], known | sampled)
+    is_exact = all(each.settings.stop.evaluations for each in work)
+    evaluations = sum(
+        each.trials
+        * (
+            costs[each.cell].evaluations
+            if costs and not each.settings.stop.evaluations
+            else allowed_evaluations(each.settings)
+        )
+        for each in work
+    )
+    if costs is None:
+        return Forecast(evaluations, is_exact, None, 0, False)
+    seconds = [sum(seconds_of(each, costs[each.cell]) for each in job) for job in jobs]
+    return Forecast(
+        evaluations, is_exact, seconds_on_cores(seconds, cores), sum(seconds), bool(sampled)
+    )
+
+
+class TimeLeft:
+    """Estimates how long the rest of these packs will take."""
+
+    def __init__(self, plan: Plan, packs: Sequence[Pack]) -> None:
+        self._work, self._stored = [pack.as_work for pack in packs], plan.stored_costs()
+        self._timed = _timed_work(plan, self._stored)
+
+    def seconds(self, finished: Sequence[tuple[int, float]], cores: float) -> float | None:
+        """Take each pack's finished trials with their seconds, and how many cores were busy."""
+        spent: dict[tuple[str, str], list[float]] = defaultdict(lambda: [0, 0])
+        for work, (trials, seconds) in zip(self._work, finished, strict=True):
+            if trials:
+                spent[work.cell][0] += trials
+                spent[work.cell][1] += seconds
+        # An edit may have made an algorithm quicker or slower than its stored trials were.
+        took, expected = defaultdict[str, float](float), defaultdict[str, float](float)
+        for cell in spent.keys() & self._stored.keys():
+            took[cell[0]] += spent[cell][1]
+            expected[cell[0]] += spent[cell][0] * self._stored[cell].seconds
+        factors = {label: took[label] / each for label, each in expected.items() if each}
+        known = {
+            cell: cost._replace(seconds=cost.seconds * factors.get(cell[0], 1))
+            for cell, cost in self._stored.items()
+        }
+        for work in (work for work in self._work if work.cell in spent):
+            count, seconds = spent[work.cell]
+            known[work.cell] = Cost(seconds / count, allowed_evaluations(work.settings))
+        if (costs := with_unknown_costs([*self._work, *self._timed], known)) is None:
+            return None
+        left = [
+            seconds_of(work._replace(trials=work.trials - trials), costs[work.cell])
+            for work, (trials, _) in zip(self._work, finished, strict=True)
+        ]
+        return max(sum(left) / cores, *left)
+
+
+def _timed_work(plan: Plan, known: Container[tuple[str, str]]) -> list[Work]:
+    return [work for pack in plan.packs if (work := pack.as_work).cell in known]
+
+
+def _work_of(planned: PlannedTuning) -> Iterator[Work]:
+    problems = planned.tuning.problems
+    runs = -(-planned.runs_left(not planned.due) // len(problems))
+    for number, problem in enumerate(problems):
+        yield Work(planned.algorithm, f"{planned.name} {number}", problem.settings, runs)
+
+
+def _sample(work: Sequence[Work], folder: Path) -> dict[tuple[str, str], Cost]:
+    by_code: dict[Code, list[Work]] = defaultdict(list)
+    cells = list({each.cell: each for each in work}.values())
+    random.Random(0).shuffle(cells)
+    # The user's functions go first, since nothing else tells what they cost.
+    for each in sorted(cells, key=lambda each: each.settings.problem.built_in is not None):
+        by_code[each.settings.algorithm.type].append(each)
+    costs: dict[tuple[str, str], Cost] = {}
+    for own in by_code.values():
+        seconds = SECONDS_TO_SAMPLE / len(by_code)
+        with suppress(CallError):
+            costs |= call_in_process(partial(supervise, _sample_one_code, own, seconds, folder))
+    return costs
+
+
+def _sample_one_code(work: list[Work], seconds: float, folder: Path) -> dict[tuple[str, str], Cost]:
+    log, costs, ends = folder.absolute() / "sample.log", {}, None
+    load = partial(load_for_trying, work[0].settings.algorithm.type, folder.absolute())
+    limited = [replace(each.settings, timeout=_TIMEOUT) for each in work]
+    with output_to(log), TrialProcess(load, limited[0], log) as process, suppress(TrialFailedError):
+        for each, settings in zip(work, limited, strict=True):
+            timing = process.call(settings, partial(_time_short_runs, settings))
+            if cost := cost_by([timing], settings):
+                costs[each.cell] = cost
+            ends = ends or time.monotonic() + seconds  # the first may have had to compile
+            if time.monotonic() > ends:
+                break
+    return costs
+
+
+def _time_short_runs(settings: TrialSettings, _: None) -> Timing:
+    """Return the timing of ever longer runs, once one is long enough."""
+    called, budget, evaluations = as_called(settings), allowed_evaluations(settings), 1
+    problem, given = settings.problem, called.algorithm.parameters
+    what = name_of(settings.algorithm.type), name_of(problem.function), problem.dimensions
+    while True:
+        # To fit the count would take longer than the sample, and any that is large enough will do.
+        count = max(evaluations // 5, 100)
+        parameters = {
+            name: count if value == FIT_BUDGET else value for name, value in given.items()
+        }
+        stop = Stop(evaluations, settings.stop.iterations, settings.stop.error)
+        short = replace(
+            called, algorithm=replace(called.algorithm, parameters=parameters), stop=stop
+        )
+        finished = run_search(short, 0)
+        state, seconds = finished.host.state, finished.seconds
+        # The very first run may be slow for its imports.
+        is_enough = evaluations > 1 and any(seconds >= s and evaluations >= n for s, n in _ENOUGH)
+        if is_enough or evaluations >= budget or state.evaluations < evaluations:
+            reason = finished.host.stop_reason
+            return Timing(what, seconds, max(state.evaluations, 1), state.iterations, reason)
+        growth = min(max(0.35 / max(seconds, 1e-6), 2), 30)
+        evaluations = min(round(evaluations * growth), budget)
