@@ -41,6 +41,7 @@ _DIFF_USAGE = "swarmstudy diff STUDY [LABEL] [--against N] [--output DIR] [snake
 
 
 def main(argv: Sequence[str] | None = None) -> None:
+    gc.set_threshold(GC_THRESHOLD)
     prepare_streams()
     own_descendants(is_worker=False)
     parser = _parser()
@@ -140,14 +141,13 @@ def _run(file: Path, options: list[str], config: Mapping[str, object] = {}) -> N
     _find_writable_cache()
     if shipped.LABELS_KEY not in config:
         scripts.start_results_worker()  # now, since Snakemake takes as long to start as it does
-    gc.set_threshold(GC_THRESHOLD)
+    internals.defer_slow_imports()
 
     text = json.dumps({shipped.STUDY_KEY: str(file.absolute()), **config}).encode()
     write_atomically(config_file := Path(shipped.STATE, f"{checksum(text)}.json"), text)
     ours = [f"--snakefile={shipped.MAIN_SNAKEFILE}", f"--configfile={config_file.absolute()}"]
     sys.argv[1:] = [*ours, *_SNAKEMAKE_OPTIONS, *options]
-    has_profile = "SNAKEMAKE_PROFILE" in os.environ or any("-prof" in each for each in options)
-    if not (given.limits_cores or (has_profile and internals.limits_cores(sys.argv[1:]))):
+    if not (given.limits_cores or (given.has_profile and internals.limits_cores(sys.argv[1:]))):
         sys.argv.insert(1, "--cores=all")
     try:
         runpy.run_module("snakemake", run_name="__main__")

@@ -18,6 +18,7 @@ from swarmstudy.storage import records
 from swarmstudy.study.model import Study
 from swarmstudy.system.errors import SwarmstudyError, errors_as_messages
 from swarmstudy.system.output import prepare_streams
+from swarmstudy.system.portable import usable_cores
 from swarmstudy.system.processes import GC_THRESHOLD
 from swarmstudy.workflow import scripts, shipped, snapshot
 from swarmstudy.workflow import snakemake_internals as internals
@@ -34,7 +35,7 @@ from swarmstudy.workflow.folder import (
 from swarmstudy.workflow.history.recording import VersionRecorder
 from swarmstudy.workflow.jobs.job import uses_numba
 from swarmstudy.workflow.markers import Markers, changed_files
-from swarmstudy.workflow.plan.packs import PACK_NAME, Pack, priorities
+from swarmstudy.workflow.plan.packs import PACK_NAME, Pack, priorities, with_even_packs
 from swarmstudy.workflow.plan.planner import Plan, make_plan
 from swarmstudy.workflow.plan.tunings import TUNING_NAME, PlannedTuning
 from swarmstudy.workflow.preparation import Preparation
@@ -102,6 +103,9 @@ class StudyRun:
         default = Path("config.yaml")
         default = default if default.exists() else Path(str(self._workflow.basedir), default)
         self.study = chosen_study(config, files, self._options.config_keys, default)
+        if self._labels and not self._options.may_use_cluster:
+            cells, cores = len(self._labels) * len(self.study.problems), usable_cores()
+            self.study = with_even_packs(self.study, cells, cores)
 
     def _find_forced_jobs(self) -> None:
         """Go by the options alone, so that no other reason to run a job repeats a stored trial."""

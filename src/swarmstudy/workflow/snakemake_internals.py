@@ -13,8 +13,9 @@ import sys
 from collections.abc import Callable, Collection, Sequence
 from contextlib import redirect_stderr, suppress
 from functools import partial, wraps
+from importlib import import_module
 from pathlib import Path
-from types import SimpleNamespace
+from types import ModuleType, SimpleNamespace
 from typing import Any, ParamSpec, TypeVar
 
 from swarmstudy.system.errors import SwarmstudyError
@@ -35,6 +36,26 @@ def _optional(function: Callable[P, T]) -> Callable[P, T | None]:
         return None
 
     return guarded
+
+
+@_optional
+def defer_slow_imports() -> None:
+    """Keep SLURM's plug-in, which Snakemake loads for every run, from importing pandas at once."""
+    name = "snakemake_executor_plugin_slurm.efficiency_report"
+    stand_in = ModuleType(name)
+
+    def real(attribute: str) -> Any:
+        if attribute.startswith("__"):
+            raise AttributeError(attribute)
+        if sys.modules.get(name) is stand_in:
+            del sys.modules[name]
+        return getattr(import_module(name), attribute)
+
+    def create_efficiency_report(*arguments: Any, **keywords: Any) -> Any:
+        return real("create_efficiency_report")(*arguments, **keywords)
+
+    vars(stand_in).update(__getattr__=real, create_efficiency_report=create_efficiency_report)
+    sys.modules.setdefault(name, stand_in)
 
 
 @_optional

@@ -4,11 +4,13 @@ Most trials take less time than starting a process. Snakemake's job groups would
 each member apart, and delete good outputs when one fails.
 """
 
+import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import count
 from typing import NamedTuple
 
-from swarmstudy.study.model import with_budget
+from swarmstudy.study.model import Study, with_budget
 from swarmstudy.trial.settings import Plugin, TrialSettings
 from swarmstudy.workflow.plan.costs import Work, allowed_evaluations
 from swarmstudy.workflow.plan.tunings import TunedBy
@@ -66,12 +68,23 @@ class Pack:
         return Work(self.algorithm, self.problem, self.settings, len(self.trials))
 
 
+def with_even_packs(study: Study, cells: int, cores: int) -> Study:
+    """Return the study with smaller packs, if so few algorithms and problems would idle a core."""
+    parts = next(n for n in count(1) if n * cells % cores == 0 or n * cells >= 4 * cores)
+    seeds = math.ceil(max(len(problem.seeds) for problem in study.problems) / parts)
+    return replace(study, seeds_per_job=min(study.seeds_per_job, seeds))
+
+
 def priorities(packs: Sequence[Pack]) -> dict[str, float]:
     """Return each pack's priority, by name. Long packs start first, so no core idles at the end.
 
     Of equals, those of one problem go together, since a partial report needs every algorithm's.
+    An algorithm's first pack on each problem goes before any second one, which would only wait
+    for the first one's rehearsal.
     """
-    return {
-        pack.name: pack.work * len(pack.due or pack.trials) + 1 - index / len(packs)
-        for index, pack in enumerate(packs)
-    }
+    sizes = {pack.name: pack.work * len(pack.due or pack.trials) for pack in packs}
+    firsts = {(pack.algorithm, pack.problem): pack.name for pack in reversed(packs) if pack.due}
+    largest = max(sizes.values(), default=0)
+    for name in firsts.values():
+        sizes[name] += largest
+    return {pack.name: sizes[pack.name] + 1 - at / len(packs) for at, pack in enumerate(packs)}
