@@ -112,10 +112,18 @@ def test_an_edit_that_changes_no_result_is_identical(user):
 
 
 def test_the_suggested_seeds_give_the_test_a_power_of_80_percent(user):
-    text = user.edit({"F": 1.6}).run().edit({"F": 1.9}).diff()
+    text = user.edit({"F": 1.6}, problems={"p": PROBLEMS["sphere"]}).run().edit({"F": 1.9}).diff()
     score = stats.norm.isf(user.changes["p"][0] / 2)
     seeds = int(text.partition(", about ")[2].split()[0])
     assert stats.norm.sf(1.96 - score * np.sqrt(seeds / 10)) == pytest.approx(0.8, abs=0.02)
+
+
+def test_a_seeds_luck_is_not_counted_once_for_each_problem(user):
+    copies = {f"copy {number}": PROBLEMS["sphere"] for number in range(30)}
+    text = user.edit({"F": 1.6}, problems=copies).run().edit({"F": 1.9}).diff()
+    overall, single = user.changes.iloc[0], user.changes.iloc[1]
+    assert overall["p"] < 0.05 < single["p"] and overall["change"] == "unclear"
+    assert f"With that allowed for, p = {single['p']:.3g}" in text
 
 
 def test_only_the_same_problem_under_the_same_stop_rules_is_compared(user):

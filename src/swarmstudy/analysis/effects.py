@@ -9,7 +9,13 @@ from swarmstudy.analysis.averages import error_floor
 from swarmstudy.analysis.rounding import rounded_alike
 from swarmstudy.analysis.standings import samples_to_test
 from swarmstudy.analysis.statistics.moments import median
-from swarmstudy.analysis.statistics.strata import van_elteren_z, win_chance
+from swarmstudy.analysis.statistics.strata import (
+    Samples,
+    two_sided_p,
+    van_elteren_z,
+    win_chance,
+    z_by_seed,
+)
 from swarmstudy.study.model import Study
 from swarmstudy.study.problem import StudyProblem
 from swarmstudy.study.runs import AllRuns, Runs
@@ -43,10 +49,18 @@ def effect_of(problems: Sequence[Meeting]) -> Effect:
     ratio = 10 ** min(max(fmean(logs), -308), 308) if logs else math.nan
     if any(first.summary or second.summary for _, first, second in problems):
         return Effect(error_ratio=ratio)
-    samples = [samples_to_test(*rounded_alike(first, second)) for _, first, second in problems]
-    z = van_elteren_z(samples)
-    p = 1.0 if z is None else math.erfc(abs(z) / math.sqrt(2))
-    return Effect(*win_chance(samples), p, ratio)
+    samples = _samples(problems)
+    return Effect(*win_chance(samples), two_sided_p(van_elteren_z(samples)), ratio)
+
+
+def p_by_seed(problems: Sequence[Meeting]) -> float:
+    """Return a p-value which allows for a seed that is lucky on several problems at once."""
+    seeds = [(first.seed, second.seed) for _, first, second in problems]
+    return two_sided_p(z_by_seed(_samples(problems), seeds))
+
+
+def _samples(problems: Sequence[Meeting]) -> list[Samples]:
+    return [samples_to_test(*rounded_alike(first, second)) for _, first, second in problems]
 
 
 def log_error_ratios(problems: Sequence[Meeting]) -> list[float]:

@@ -4,13 +4,14 @@
 """
 
 import math
+from collections import defaultdict
 from collections.abc import Sequence
 from statistics import NormalDist, fmean
 from typing import NamedTuple
 
 import numpy as np
 
-from swarmstudy.study.runs import Floats
+from swarmstudy.study.runs import Floats, Ints
 
 Samples = tuple[Floats, Floats]  # of losses, where lower is better
 
@@ -71,11 +72,36 @@ def van_elteren_z(problems: Sequence[Samples]) -> float | None:
     """
     excess = variance = 0.0
     for first, second in problems:
-        size = first.size + second.size
-        ordered = np.sort(both := np.concatenate([first, second]))
-        ranks = (
-            ordered.searchsorted(both, "left") + ordered.searchsorted(both, "right") - size
-        ) / 2
-        excess += ranks[first.size :].sum() / (size + 1)
-        variance += first.size * second.size / size * ranks.var(ddof=1) / (size + 1) ** 2
+        scores = _rank_scores(first, second)
+        excess += scores[first.size :].sum()
+        variance += first.size * second.size / scores.size * scores.var(ddof=1)
     return float(excess / math.sqrt(variance)) if variance else None
+
+
+def z_by_seed(problems: Sequence[Samples], seeds: Sequence[tuple[Ints, Ints]]) -> float | None:
+    """Return van Elteren's score, with a seed's runs on all problems taken as one observation.
+
+    His test takes the problems as independent. But a seed gives the same first points on each,
+    and on similar problems its luck is then counted several times.
+    """
+    sums: dict[tuple[int, int], float] = defaultdict(float)
+    for (first, second), own_seeds in zip(problems, seeds, strict=True):
+        scores = _rank_scores(first, second)
+        parts = -scores[: first.size] * second.size, scores[first.size :] * first.size
+        for side in (0, 1):
+            for seed, score in zip(own_seeds[side].tolist(), parts[side].tolist(), strict=True):
+                sums[side, seed] += score / scores.size
+    variance = math.fsum(each**2 for each in sums.values()) * len(sums) / (len(sums) - 1)
+    return math.fsum(sums.values()) / math.sqrt(variance) if variance else None
+
+
+def two_sided_p(z: float | None) -> float:
+    """Return the p-value of a normal score, or 1 without one."""
+    return 1.0 if z is None else math.erfc(abs(z) / math.sqrt(2))
+
+
+def _rank_scores(first: Floats, second: Floats) -> Floats:
+    """Return the ranks of all runs, less their mean, over the number of runs plus one."""
+    ordered = np.sort(both := np.concatenate([first, second]))
+    twice = ordered.searchsorted(both, "left") + ordered.searchsorted(both, "right") - both.size
+    return np.asarray(twice / 2 / (both.size + 1))

@@ -9,7 +9,7 @@ from typing import Literal, NamedTuple
 
 from swarmstudy.analysis.aggregate import read_together
 from swarmstudy.analysis.differences import differences_of, ranks_of
-from swarmstudy.analysis.effects import Effect, Meeting, effect_of
+from swarmstudy.analysis.effects import Effect, Meeting, effect_of, p_by_seed
 from swarmstudy.analysis.statistics.corrections import adjust
 from swarmstudy.study.contestant import Contestant
 from swarmstudy.study.gathering import gather
@@ -40,6 +40,7 @@ class VersionComparison:
     meetings: list[Meeting]  # with the runs of `version` first
     left_out: dict[str, list[str]]  # the labels of problems, by the reason
     overall: Outcome | None  # None if all problems are left out
+    deciding_p: float  # the larger of van Elteren's and that which takes each seed as a whole
     by_problem: dict[str, Outcome]
 
 
@@ -91,11 +92,12 @@ class Comparer:
             each[0].label: Outcome(effect, _change([each], effect, p <= how.alpha))
             for each, effect, p in zip(meetings, effects, adjusted, strict=True)
         }
-        overall = None
+        overall, p = None, math.nan
         if meetings:
             effect = effect_of(meetings)
-            overall = Outcome(effect, _change(meetings, effect, effect.p <= how.alpha))
-        return VersionComparison(self.current, against, meetings, left_out, overall, by_problem)
+            p = max(effect.p, p_by_seed(meetings))
+            overall = Outcome(effect, _change(meetings, effect, p <= how.alpha))
+        return VersionComparison(self.current, against, meetings, left_out, overall, p, by_problem)
 
     def mean_ranks(
         self, comparison: VersionComparison, rivals: Sequence[Contestant]
@@ -200,14 +202,14 @@ def _is_identical(first: Runs, second: Runs) -> bool:
     return len({*own.values(), *other.values()}) == 1
 
 
-def seeds_to_settle(meetings: Sequence[Meeting], effect: Effect, alpha: float) -> float:
+def seeds_to_settle(comparison: VersionComparison, alpha: float) -> float:
     """Return the seeds that each version would need, if the true effect were the one that is seen.
 
     The test's normal score grows with the square root of the number of runs.
     """
     quantile = NormalDist().inv_cdf
-    score = -quantile(effect.p / 2)
-    runs = harmonic_mean([runs.seed.size for _, *pair in meetings for runs in pair])
+    score = -quantile(comparison.deciding_p / 2)
+    runs = harmonic_mean([runs.seed.size for _, *pair in comparison.meetings for runs in pair])
     return runs * ((quantile(1 - alpha / 2) + quantile(POWER)) / score) ** 2 if score else math.inf
 
 

@@ -48,11 +48,16 @@ def headline(study: Study, label: str, comparison: VersionComparison) -> str:
 
 
 def how_to_settle(study: Study, comparison: VersionComparison) -> Iterator[str]:
-    """Yield a sentence on the seeds that an unclear answer needs."""
+    """Yield why an answer is unclear, if its p-value does not tell, and the seeds it needs."""
     if comparison.overall is None or comparison.overall.change != "unclear":
         return
     effect = comparison.overall.effect
-    seeds = seeds_to_settle(comparison.meetings, effect, study.comparison.alpha)
+    if effect.p <= study.comparison.alpha:
+        yield (
+            "A seed's luck carries over from one problem to the next. With that allowed for, "
+            f"{p_phrase(comparison.deciding_p)}."
+        )
+    seeds = seeds_to_settle(comparison, study.comparison.alpha)
     if seeds > _MOST_SEEDS:
         yield f"A difference as small as this would take over {_MOST_SEEDS:,} seeds to settle."
     else:
