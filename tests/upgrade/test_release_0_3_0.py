@@ -68,3 +68,5 @@ def test_its_replaced_trials_are_earlier_versions(project):
         output = project.call(SWARMSTUDY, "diff", "study.yaml", label).output
         assert f"{label}, version 2 against 1: " in output and "on these 2 problems" in output
         assert f"Changed: {change}" in output
+    project.edit("walk.py", "0.2 * size", "0.3 * size")
+    assert "version 1 against 2" in project.call(SWARMSTUDY, "diff", "study.yaml", "Walk").output

@@ -80,5 +80,10 @@ def test_a_dry_run_samples_what_has_no_timing_and_stores_nothing(tmp_path):
     assert "at most 1,800 evaluations. By a short sample" in project.run("--dry-run").output
     assert not project.results.exists()
     project.run_trials()
+    project.write("own.py", "def optimize(problem, rng): 1 / 0")
+    usual = project.study["algorithms"]
+    project.save(algorithms={"Mine": {"type": "own.py:optimize"}})
+    assert "failed, of Mine on sphere: ZeroDivisionError" in project.run("--dry-run").output
+    project.save(algorithms=usual)
     project.save(seeds=5)
     assert "at most 1,200 evaluations. By stored timings" in project.run("--dry-run").output

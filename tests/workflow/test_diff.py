@@ -95,6 +95,16 @@ def test_an_edit_to_the_function_is_not_put_down_to_the_algorithm(tmp_path):
 
 
 @pytest.mark.slow
+def test_a_version_that_only_failed_is_no_baseline(tmp_path):
+    project = project_in(tmp_path, on_failure="worst")
+    diff(project)
+    project.edit("own.py", "0.001", "1 / 0")
+    assert "worst runs: 6 trials of version 2." in diff(project).output
+    project.edit("own.py", "1 / 0", "2.0")
+    assert "version 3 against 1: better" in diff(project).output
+
+
+@pytest.mark.slow
 def test_options_are_understood_or_refused_before_any_work(tmp_path):
     project = project_in(tmp_path)
     for words, message in (

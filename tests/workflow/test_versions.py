@@ -105,6 +105,12 @@ def test_going_back_costs_no_trial_and_the_next_edit_is_compared_with_that_versi
         user.diff(against=4)
 
 
+def test_an_edit_on_top_of_an_unseen_undo_gets_a_hint(user):
+    assert "--against" not in user.edit(GOOD).run().edit(BAD).diff()
+    text = user.edit(GOOD | {"CR": 0.5}).diff()
+    assert text.startswith("DE, version 3 against 2") and text.endswith("add --against 1.")
+
+
 def test_an_edit_that_changes_no_result_is_identical(user):
     assert "only one version" in user.edit(GOOD).diff()
     assert "identical on these 3 problems" in user.edit(GOOD | {"stall": 99}).diff()
@@ -177,6 +183,13 @@ def test_replaced_trials_without_a_history_are_versions_if_their_terms_were_toda
     shutil.rmtree(user.results / ".swarmstudy/history")
     user.computed = 0
     assert user.diff() == expected and user.computed == 0
+
+
+def test_recovered_versions_are_kept_when_another_algorithm_runs_first(user):
+    user.edit(BAD).run().edit(GOOD).run()
+    shutil.rmtree(user.results / ".swarmstudy/history")
+    user.edit({"F": 0.6}).run(["Rival"])
+    assert user.diff().startswith("DE, version 3 against 2")
 
 
 def test_a_damaged_or_deleted_history_costs_no_trial(user):

@@ -74,15 +74,6 @@ class Preparation:
         lines = *messages.announcement(self.plan, self.packs()), *messages.tunings(runs), *calls
         say("\n".join([*lines, *messages.changed_data(self.folder.changed_data(self.plan.study))]))
 
-    def record_versions(self) -> None:
-        """Record each algorithm's version, unless this run leaves out all its due trials."""
-        due = [pack for pack in self.plan.packs if pack.due]
-        lacking, running = (
-            {place.algorithm for pack in packs for trial in pack.due for place in trial.places}
-            for packs in (due, [pack for pack in due if pack.name in self.wanted])
-        )
-        VersionRecorder(self.plan).save(skipped=lacking - running)
-
     def carry_out(self, cores: int) -> None:
         self.folder.clear_earlier_runs()
         with numba_cache.confine_numbas_own(self.run_folder):
@@ -90,7 +81,7 @@ class Preparation:
                 self._migrate()
             calls = self.rehearse(self.run_folder)
         with waiting_for("the output folder to be made ready"):
-            self.record_versions()
+            VersionRecorder(self.plan).save()
             if self.plan.copies:
                 self.folder.copy_trials(self.plan.copies)
                 say(messages.copies(self.plan))

@@ -286,7 +286,7 @@ class StudyRun:
         if "prepare" not in self._due and "aggregate" in self.preparation.wanted:
             self.preparation.announce(list(messages.changed_results(self._notices)))
             self.folder.note_data(self.study)
-            self.preparation.record_versions()
+            VersionRecorder(self.preparation.plan).save()
 
     def _result_files(self) -> list[str]:
         pages = "tables/trials.csv", "tables.tex", "references.bib", "report.html", "answer.txt"

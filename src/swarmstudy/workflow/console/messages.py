@@ -79,7 +79,7 @@ def cost(expected: Forecast, cores: int, figures: int) -> str:
     how_many = "at most" if expected.is_exact else "about"
     evaluations = f"That is {how_many} {count(round(expected.evaluations), 'evaluation')}"
     if expected.seconds is None:
-        return f"{evaluations}. Their time is unknown, since a short sample of them failed."
+        return f"{evaluations}. Their time is unknown, for lack of a sample."
     results = (
         _SECONDS_FOR_TABLES + figures * _SECONDS_FOR_A_FIGURE / min(cores, 4) if figures else 0
     )

@@ -176,6 +176,8 @@ class Terminal:
         if packs:
             say(f"\n{messages.by_algorithm(plan, packs)}\n")
             figures = len(planned_figures(self._study)) if "draw" in rules else 0
+            for failure in expected.failures:
+                say(f"A short sample failed, of {failure}")
             say(messages.cost(expected, cores, figures))
         say(messages.end_of_dry_run(rules))
 

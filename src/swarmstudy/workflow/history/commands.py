@@ -17,7 +17,7 @@ from swarmstudy.workflow.folder import OutputFolder, check_not_held_open
 from swarmstudy.workflow.history import wording
 from swarmstudy.workflow.history.comparison import Comparer, VersionComparison
 from swarmstudy.workflow.history.recording import VersionRecorder
-from swarmstudy.workflow.history.versions import History
+from swarmstudy.workflow.history.versions import History, by_last_use
 from swarmstudy.workflow.plan.planner import Plan, make_plan
 from swarmstudy.workflow.plan.tunings import with_histories
 
@@ -41,12 +41,12 @@ def diff(
     recorder, table = VersionRecorder(plan), study.output / "tables" / "changes.csv"
     _check_against(recorder, labels, against)
     check_not_held_open([table])
-    if is_dry_run or plan.needs_review or _unfinished(plan) & set(labels):
+    if is_dry_run or plan.needs_review or _labels_with_due_trials(plan) & set(labels):
         run_trials(labels)
     else:
         with folder.lock():
             folder.claim(study.file)
-            recorder.save(skipped=_unfinished(plan))
+            recorder.save()
     study, history = with_histories(recorder.study_with_edits()), History(folder)
     paragraphs, rows = list[str](), []
     for algorithm in (each for each in study.algorithms_to_run if each.label in labels):
@@ -56,7 +56,8 @@ def diff(
             paragraphs.append(_first_version(comparer))
             continue
         comparison = comparer.compare(earlier)
-        paragraphs += _screen(comparer, comparison, _unfinished(plan) - set(labels))
+        paragraphs += _screen(comparer, comparison, _labels_with_due_trials(plan) - set(labels))
+        paragraphs += [] if against else wording.closer_version(comparer, earlier)
         overall = {"": comparison.overall} if comparison.overall else {}
         rows += [
             (algorithm.label, comparer.current.number, earlier.number, problem, *effect, change)
@@ -74,7 +75,7 @@ def history(file: Path, label: str | None, output: Path | None) -> None:
     for each in labels:
         comparer = Comparer(study, each, recorder.versions[each])
         print(f"Versions of {study.names.algorithm(each)} (* is the current one):")
-        table = wording.history_table(comparer, each in _unfinished(plan))
+        table = wording.history_table(comparer, each in _labels_with_due_trials(plan))
         print(table, *_caution(study, each), sep="\n", end="\n\n")
     print(
         f"Each version's code is in {folder.history}. With the replaced trials, the history takes "
@@ -106,9 +107,11 @@ def _check_against(recorder: VersionRecorder, labels: Sequence[str], against: in
     if against not in numbers:
         known = f"versions 1 to {numbers[-1]}" if len(numbers) > 1 else f"only version {numbers[0]}"
         raise SwarmstudyError(f"{labels[0]} has no version {against}. It has {known}.")
+    if against == by_last_use(recorder.versions[labels[0]])[0].number:
+        raise SwarmstudyError(f"Version {against} of {labels[0]} is the current one. Name another.")
 
 
-def _unfinished(plan: Plan) -> set[str]:
+def _labels_with_due_trials(plan: Plan) -> set[str]:
     """Return the labels that lack some trial at the only or largest budget."""
     due = (place for pack in plan.packs for trial in pack.due for place in trial.places)
     return {place.algorithm for place in (*due, *plan.copies) if plan.is_compared(place)}
@@ -125,16 +128,15 @@ def _screen(comparer: Comparer, comparison: VersionComparison, unfinished: set[s
     """Return the paragraphs on one algorithm. The `unfinished` rivals cannot be ranked."""
     study, label = comparer.study, comparer.label
     first = [wording.headline(study, label, comparison), *wording.how_to_settle(study, comparison)]
-    if comparison.version is not comparison.against:
-        changes = wording.what_changed(comparer, comparison.version, comparison.against)
-        first.append("Changed: " + "\n         ".join(changes))
+    changes = wording.what_changed(comparer, comparison.version, comparison.against)
+    first += ["Changed: " + "\n         ".join(changes), *wording.failures(comparison)]
     last = []
     others = [each for each in study.algorithms if each.label != label]
     rivals = [each for each in others if each.label not in unfinished]
     if rivals and comparison.overall and comparison.overall.change != "identical":
         last.append(wording.rank_change(study, label, comparer.mean_ranks(comparison, rivals)))
     if names := [study.names.algorithm(each.label) for each in others if each not in rivals]:
-        last.append(f"Not ranked, since they have trials still to run: {listed(names, FEW_NAMES)}.")
+        last.append(f"Not ranked until `swarmstudy run` has finished: {listed(names, FEW_NAMES)}.")
     last += [*wording.left_out(study, comparison), *_caution(study, label)]
     paragraphs = first, wording.problems(study, comparison), last
     return list(filter(None, map("\n".join, paragraphs)))

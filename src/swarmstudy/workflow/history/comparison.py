@@ -18,6 +18,8 @@ from swarmstudy.study.problem import StudyProblem
 from swarmstudy.study.runs import Runs
 from swarmstudy.trial.keys.trial_keys import problem_key
 from swarmstudy.trial.own.loading import helpers_unchanged
+from swarmstudy.trial.own.plugins import source_files
+from swarmstudy.trial.settings import Plugin, TrialSettings
 from swarmstudy.trial.store import StoredTrial, helpers_of
 from swarmstudy.workflow.folder import OutputFolder
 from swarmstudy.workflow.history.versions import History, Version, by_last_use
@@ -54,14 +56,16 @@ class Comparer:
         self._trials: dict[tuple[int, str], list[StoredTrial] | str] = {}
 
     def previous(self) -> Version | None:
-        """Return the last version before the current one that finished all it can be compared on.
+        """Return the last version before the current one whose run went to its end.
 
-        If none did, return the last that finished anything, or else simply the last.
+        One in which every trial failed does not count. If there is none, return the last that can
+        be compared at all, or else simply the last.
         """
 
         def is_finished(version: Version) -> bool:
             found = [self._trials_on(version, problem) for problem in self.study.problems]
-            return self._has_runs(version) and _unfinished(version) not in found
+            trials = (trial for each in found if isinstance(each, list) for trial in each)
+            return _lacks_trials(version) not in found and any("failure" not in t for t in trials)
 
         for is_suitable in (is_finished, self._has_runs):
             if version := next(filter(is_suitable, self._earlier), None):
@@ -167,16 +171,27 @@ class Comparer:
         if trials := next(filter(None, (self.history.trials(b, is_its_own) for b in alike)), None):
             return trials
         if alike:
-            return _unfinished(version)
+            return _lacks_trials(version)
         if on_problem:
             return f"version {version.number} had another budget or stop rule"
-        if any(batch.problem == problem.label for batch in version.batches):
-            return f"the problem has changed since version {version.number}"
-        return f"version {version.number} has no runs on it as it is now"
+        if all(batch.problem != problem.label for batch in version.batches):
+            return f"version {version.number} has no runs on it as it is now"
+        if _shares_a_file(settings):
+            return "the problem's code has the same file as the algorithm's (give it its own)"
+        data = ", or data that it may read," if settings.data else ""
+        return f"the problem{data} has changed since version {version.number}"
 
 
-def _unfinished(version: Version) -> str:
+def _lacks_trials(version: Version) -> str:
     return f"not all trials of version {version.number} are stored"
+
+
+def _shares_a_file(settings: TrialSettings) -> bool:
+    """Tell whether an edit to the algorithm's Python may be one to the problem's too."""
+    if not isinstance(settings.algorithm.type, Plugin):
+        return False
+    own, *others = (set(source_files(plugin)) for plugin in settings.plugins)
+    return any(own & files for files in others)
 
 
 def _may_differ_in_helpers(problem: StudyProblem, *trials: StoredTrial) -> bool:

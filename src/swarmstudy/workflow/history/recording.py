@@ -1,10 +1,9 @@
 """Find which version each algorithm of a plan is, and record that before its trials run."""
 
-from collections.abc import Container, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from datetime import datetime
 
-from swarmstudy.storage.files import digest
 from swarmstudy.study.contestant import RunHere
 from swarmstudy.study.model import Edits, Study
 from swarmstudy.study.stages import for_each_budget
@@ -60,14 +59,13 @@ class VersionRecorder:
         }
         return for_each_budget(self._study, lambda each: replace(each, edits=edits))
 
-    def save(self, skipped: Container[str] = ()) -> None:
-        """Store the versions, apart from those of these labels, whose trials will not run."""
+    def save(self) -> None:
+        """Store the versions. A new one whose trials never run is dropped by the next edit."""
         for label, versions in self.versions.items():
-            if label not in skipped:
-                if label in self._renamed:
-                    self._history.rename(self._renamed.pop(label), label)
-                kind = kind_of(self._settings(label).algorithm.type)
-                self._history.save(label, versions, kind.sources())
+            if label in self._renamed:
+                self._history.rename(self._renamed.pop(label), label)
+            kind = kind_of(self._settings(label).algorithm.type)
+            self._history.save(label, versions, kind.sources())
 
     def _settings(self, label: str) -> TrialSettings:
         return self._study.settings[label, self._study.problems[0].label]
@@ -81,8 +79,7 @@ class VersionRecorder:
         )
         if versions:
             last = by_last_use(versions)[0]
-            keys = (key for batch in last.batches for key in batch.keys)
-            finished = [self._in_place[key] for key in keys if key in self._in_place]
+            finished = [self._in_place[key] for key in last.keys if key in self._in_place]
             last.helpers |= {path: code for each in finished for path, code in each.helpers.items()}
             is_same = self._is_same(last, today, algorithm)
             if (
@@ -98,7 +95,7 @@ class VersionRecorder:
             versions.append(current)
         if earlier and current is not earlier[0]:
             current.last_use = earlier[0].last_use + 1
-        current.parameters |= today.parameters
+        current.code, current.parameters = today.code, current.parameters | today.parameters
         renewed = {_identity(batch) for batch in today.batches}
         kept = [batch for batch in current.batches if _identity(batch) not in renewed]
         current.batches = [*kept, *today.batches]
@@ -116,7 +113,9 @@ class VersionRecorder:
 
     def _is_same(self, version: Version, today: Version, algorithm: RunHere) -> bool:
         """Tell whether the version has today's code, and today's parameters wherever it ran."""
-        if (version.type, version.code) != (today.type, today.code):
+        # Where only its trials are left of the code, their keys tell.
+        has_code = version.code == today.code if version.code else version.keys & today.keys
+        if version.type != today.type or not has_code:
             return False
         if shared := version.parameters.keys() & today.parameters.keys():
             agrees = all(version.parameters[each] == today.parameters[each] for each in shared)
@@ -140,9 +139,9 @@ class VersionRecorder:
         return version
 
 
-def _identity(batch: Batch) -> str:
+def _identity(batch: Batch) -> tuple[str, ...]:
     """Return what a batch is of. Its keys also change with what the trials record."""
-    return digest(batch.problem, batch.problem_key, str(batch.stop), str(batch.seeds))
+    return batch.problem, batch.problem_key, str(batch.stop), str(batch.seeds)
 
 
 def with_versions(study: Study) -> list[RunHere]:

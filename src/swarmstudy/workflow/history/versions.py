@@ -51,6 +51,11 @@ class Version:
     based_on: int | None = None  # the version that was edited to give this one
     last_use: int = 0  # the version that was current most recently has the highest
 
+    @property
+    def keys(self) -> set[str]:
+        """Return the keys of all its trials."""
+        return {key for batch in self.batches for key in batch.keys}
+
 
 def by_last_use(versions: Sequence[Version]) -> list[Version]:
     """Return the versions with the current one first, and then the one before it."""
@@ -128,8 +133,7 @@ class History:
 
     def has_replaced(self, version: Version) -> bool:
         """Tell whether any of the version's trials is among those that edits have replaced."""
-        keys = (key for batch in version.batches for key in batch.keys)
-        return any(OutputFolder.name_of_key(key) in self._replaced for key in keys)
+        return any(OutputFolder.name_of_key(key) in self._replaced for key in version.keys)
 
     @cached_property
     def _replaced(self) -> dict[str, list[str]]:

@@ -18,18 +18,19 @@ from swarmstudy.report.numbers import (
     percent,
 )
 from swarmstudy.study.model import Study
-from swarmstudy.text.wording import FEW_NAMES, count, listed, shortened, shown
+from swarmstudy.text.wording import FEW_NAMES, count, count_range, listed, shortened, shown
 from swarmstudy.workflow.history.comparison import (
     Comparer,
     Outcome,
     VersionComparison,
     seeds_to_settle,
 )
-from swarmstudy.workflow.history.versions import DATA, Version
+from swarmstudy.workflow.history.versions import DATA, Version, by_last_use
 
 _MOST_ROWS = 10  # of problems, so that all fits one screen
 _MOST_CHANGES = 3
-_MOST_SEEDS = 1000  # that are worth suggesting
+_RECENT_VERSIONS = 12  # among which a closer one is looked for
+_FEWEST_SEEDS, _MOST_SEEDS = 4, 1000  # that are worth suggesting
 
 
 def headline(study: Study, label: str, comparison: VersionComparison) -> str:
@@ -37,7 +38,7 @@ def headline(study: Study, label: str, comparison: VersionComparison) -> str:
     versions = f"version {comparison.version.number} against {comparison.against.number}"
     start = f"{study.names.algorithm(label)}, {versions}"
     if comparison.overall is None:
-        return f"{start}: they have no problem in common, so nothing can be compared."
+        return f"{start}: nothing can be compared, since {listed(comparison.left_out, 2)}."
     (effect, change), problems = comparison.overall, len(comparison.meetings)
     where = f"these {problems:,} problems" if problems > 1 else "this problem"
     if change == "identical":
@@ -48,8 +49,14 @@ def headline(study: Study, label: str, comparison: VersionComparison) -> str:
 
 
 def how_to_settle(study: Study, comparison: VersionComparison) -> Iterator[str]:
-    """Yield why an answer is unclear, if its p-value does not tell, and the seeds it needs."""
-    if comparison.overall is None or comparison.overall.change != "unclear":
+    """Yield why there is no clear answer, if the p-value does not tell, and how to get one."""
+    if comparison.overall is None:
+        yield "To compare them, undo the edit and run `diff`; then redo it and run `diff` again."
+        return
+    if comparison.overall.change != "unclear":
+        return
+    if min(runs.seed.size for _, *pair in comparison.meetings for runs in pair) < _FEWEST_SEEDS:
+        yield f"So few runs can settle nothing. Use {_FEWEST_SEEDS} seeds or more."
         return
     effect = comparison.overall.effect
     if effect.p <= study.comparison.alpha:
@@ -101,14 +108,27 @@ def problems(study: Study, comparison: VersionComparison) -> Iterator[str]:
             yield f"{start} {listed(names, FEW_NAMES)}."
 
 
+def failures(comparison: VersionComparison) -> Iterator[str]:
+    """Yield a line if either version has failed trials."""
+    counts = [
+        f"{count(failed, 'trial')} of version {version.number}"
+        for side, version in enumerate((comparison.version, comparison.against))
+        if (failed := sum(len(pair[side].failed_trials) for _, *pair in comparison.meetings))
+    ]
+    if counts:
+        yield f"Failed, and so counted as the worst runs: {listed(counts)}."
+
+
 def left_out(study: Study, comparison: VersionComparison) -> Iterator[str]:
     """Yield a line for each reason why something was not compared."""
     for reason, labels in comparison.left_out.items():
         yield f"Left out, since {reason}: {listed(map(study.names.problem, labels), FEW_NAMES)}."
     if any(set(first.seed) != set(second.seed) for _, first, second in comparison.meetings):
-        _, *pair = comparison.meetings[0]
-        own, other = (count(runs.seed.size, "run") for runs in pair)
-        yield f"The versions ran on different seeds, such as {own} against {other}."
+        own, other = (
+            count_range((meeting[1:][side].seed.size for meeting in comparison.meetings), "run")
+            for side in (0, 1)
+        )
+        yield f"The versions ran on different seeds: {own} against {other} on each problem."
     if smaller := [f"{budget:,}" for budget in list(study.budgets)[:-1]]:
         yield f"This is at the largest budget, {study.budget:,}, and not at {listed(smaller)}."
 
@@ -116,8 +136,12 @@ def left_out(study: Study, comparison: VersionComparison) -> Iterator[str]:
 def rank_change(study: Study, label: str, ranks: Sequence[Mapping[str, float]]) -> str:
     """Return how the algorithm's place among its rivals moved, from their mean ranks."""
     before, after = ranks
-    old, new = (1 + sum(rank < each[label] for rank in each.values()) for each in ranks)
-    move = f"stays in place {new}" if old == new else f"moves from place {old} to place {new}"
+    old, new = (
+        "a shared " * (list(each.values()).count(each[label]) > 1)
+        + f"place {1 + sum(rank < each[label] for rank in each.values())}"
+        for each in ranks
+    )
+    move = f"stays in {new}" if old == new else f"moves from {old} to {new}"
     means = " to ".join(dict.fromkeys(fixed(each[label]) for each in ranks))
     sentence = f"Among {len(after)} algorithms it {move} (mean rank {means})"
     passed = [a for a in after if before[a] <= before[label] and after[a] > after[label]]
@@ -130,18 +154,34 @@ def rank_change(study: Study, label: str, ranks: Sequence[Mapping[str, float]]) 
 
 def what_changed(comparer: Comparer, version: Version, before: Version) -> list[str]:
     """Return the parameters and lines in which the two versions differ, or the first few."""
-    changes = [f"type {before.type} to {version.type}"] if version.type != before.type else []
-    changes += _changed_parameters(version, before)
-    if version.code != before.code or not version.code:
-        new, old = (comparer.history.sources(comparer.label, v.number) for v in (version, before))
-        if new and old:
-            changes += _changed_lines(new, old)
-        elif not changes or version.code != before.code:
-            changes.append("the code, whose lines were not kept")
-    shared = version.helpers.keys() & before.helpers.keys()
-    changes += [path for path in sorted(shared) if version.helpers[path] != before.helpers[path]]
+    changes = _changes(comparer, version, before)
     if len(changes) > _MOST_CHANGES + 1:
         return [*changes[:_MOST_CHANGES], f"and {len(changes) - _MOST_CHANGES:,} more changes"]
+    return changes
+
+
+def closer_version(comparer: Comparer, previous: Version) -> Iterator[str]:
+    """Yield a hint if the user seems to have undone one edit and made another at once."""
+    current, *recent = by_last_use(comparer.versions)[:_RECENT_VERSIONS]
+    known = [previous, *(each for each in recent if each.code)]
+    closest = min(known, key=lambda each: len(_changes(comparer, current, each)))
+    if closest is not previous:
+        number = closest.number
+        yield f"It is more like version {number}. To compare with that, add --against {number}."
+
+
+def _changes(comparer: Comparer, version: Version, before: Version) -> list[str]:
+    changes = [f"type {before.type} to {version.type}"] if version.type != before.type else []
+    changes += _changed_parameters(version, before)
+    new, old = (comparer.history.sources(comparer.label, v.number) for v in (version, before))
+    # A program's files count as its data, so its code has no fingerprint of its own.
+    others = [each for each in changes if each.removeprefix(DATA) not in new]
+    if new and old and (version.code != before.code or others != changes):
+        changes = [*others, *_changed_lines(new, old)] or changes
+    elif version.code != before.code or not (version.code or changes):
+        changes.append("the code, whose lines were not kept")
+    shared = version.helpers.keys() & before.helpers.keys()
+    changes += [path for path in sorted(shared) if version.helpers[path] != before.helpers[path]]
     return changes or ["a module that it imports"]
 
 

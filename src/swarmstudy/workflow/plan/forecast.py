@@ -15,7 +15,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from swarmstudy.system.output import output_to
-from swarmstudy.system.processes import CallError, call_in_process, supervise
+from swarmstudy.system.processes import CallError, supervise
 from swarmstudy.trial.by_name.rehearsal import as_called
 from swarmstudy.trial.runner.run_search import run_search
 from swarmstudy.trial.settings import FIT_BUDGET, Code, Stop, TrialSettings, name_of
@@ -40,6 +40,8 @@ _TIMEOUT = 20.0  # for one short run
 # A sample is long enough once it takes so many seconds with so many evaluations.
 _ENOUGH = ((0.03, 2000), (0.3, 200), (1.0, 1))
 
+_Costs = dict[tuple[str, str], Cost]
+
 
 class Forecast(NamedTuple):
     evaluations: float
@@ -47,6 +49,7 @@ class Forecast(NamedTuple):
     seconds: float | None  # on the cores; None if some code could not be timed
     core_seconds: float
     is_sampled: bool
+    failures: list[str]  # a line for each sample that failed
 
 
 def forecast(
@@ -57,7 +60,7 @@ def forecast(
     jobs = [list(_work_of(planned)) for planned in tunings]
     jobs += [[pack.as_work] for pack in sorted(packs, key=lambda pack: -order[pack.name])]
     work, known = [each for job in jobs for each in job], plan.stored_costs()
-    sampled = _sample([each for each in work if each.cell not in known], folder)
+    sampled, failures = _sample([each for each in work if each.cell not in known], folder)
     costs = with_unknown_costs([*work, *_timed_work(plan, known)], known | sampled)
     is_exact = all(each.settings.stop.evaluations for each in work)
     evaluations = sum(
@@ -70,10 +73,15 @@ def forecast(
         for each in work
     )
     if costs is None:
-        return Forecast(evaluations, is_exact, None, 0, False)
+        return Forecast(evaluations, is_exact, None, 0, False, failures)
     seconds = [sum(seconds_of(each, costs[each.cell]) for each in job) for job in jobs]
     return Forecast(
-        evaluations, is_exact, seconds_on_cores(seconds, cores), sum(seconds), bool(sampled)
+        evaluations,
+        is_exact,
+        seconds_on_cores(seconds, cores),
+        sum(seconds),
+        bool(sampled),
+        failures,
     )
 
 
@@ -124,34 +132,40 @@ def _work_of(planned: PlannedTuning) -> Iterator[Work]:
         yield Work(planned.algorithm, f"{planned.name} {number}", problem.settings, runs)
 
 
-def _sample(work: Sequence[Work], folder: Path) -> dict[tuple[str, str], Cost]:
+def _sample(work: Sequence[Work], folder: Path) -> tuple[_Costs, list[str]]:
     by_code: dict[Code, list[Work]] = defaultdict(list)
     cells = list({each.cell: each for each in work}.values())
     random.Random(0).shuffle(cells)
     # The user's functions go first, since nothing else tells what they cost.
     for each in sorted(cells, key=lambda each: each.settings.problem.built_in is not None):
         by_code[each.settings.algorithm.type].append(each)
-    costs: dict[tuple[str, str], Cost] = {}
+    costs, failures = _Costs(), []
     for own in by_code.values():
         seconds = SECONDS_TO_SAMPLE / len(by_code)
         with suppress(CallError):
-            costs |= call_in_process(partial(supervise, _sample_one_code, own, seconds, folder))
-    return costs
+            found, failure = supervise(_sample_one_code, own, seconds, folder)
+            costs |= found
+            failures += [failure] if failure else []
+    return costs, failures
 
 
-def _sample_one_code(work: list[Work], seconds: float, folder: Path) -> dict[tuple[str, str], Cost]:
-    log, costs, ends = folder.absolute() / "sample.log", {}, None
+def _sample_one_code(work: list[Work], seconds: float, folder: Path) -> tuple[_Costs, str]:
+    """Return the costs of as much of the work as there is time for, and a line on any failure."""
+    log, costs, ends = folder.absolute() / "sample.log", _Costs(), None
     load = partial(load_for_trying, work[0].settings.algorithm.type, folder.absolute())
     limited = [replace(each.settings, timeout=_TIMEOUT) for each in work]
-    with output_to(log), TrialProcess(load, limited[0], log) as process, suppress(TrialFailedError):
+    with output_to(log), TrialProcess(load, limited[0], log) as process:
         for each, settings in zip(work, limited, strict=True):
-            timing = process.call(settings, partial(_time_short_runs, settings))
+            try:
+                timing = process.call(settings, partial(_time_short_runs, settings))
+            except TrialFailedError as error:
+                return costs, f"{each.algorithm} on {each.problem}: {error.failure.one_line}"
             if cost := cost_by([timing], settings):
                 costs[each.cell] = cost
             ends = ends or time.monotonic() + seconds  # the first may have had to compile
             if time.monotonic() > ends:
                 break
-    return costs
+    return costs, ""
 
 
 def _time_short_runs(settings: TrialSettings, _: None) -> Timing:
