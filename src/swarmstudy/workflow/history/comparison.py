@@ -169,6 +169,7 @@ class Comparer:
         alike = [batch for batch in on_problem if batch.stop == vars(problem.stop)]
         alike.sort(key=lambda b: (b.problem != problem.label, b.seeds != seeds, -len(b.seeds)))
         if trials := next(filter(None, (self.history.trials(b, is_its_own) for b in alike)), None):
+            version.helpers |= helpers_of(trials[0])  # so that a changed one can be named
             return trials
         if alike:
             return _lacks_trials(version)

@@ -56,6 +56,14 @@ def unrecorded_versions(plan: Plan, algorithms: Sequence[RunHere]) -> dict[str, 
             continue
         if trial and trial["versions"].get("swarmstudy") not in _DOUBTED_RELEASES:
             trials[trial["algorithm"], trial["problem"]].append(_Dated(trial, written))
+    # If a tuning kept the entry's own values, its trials share their files, under either label.
+    for label, tuned in study.tunings.items():
+        own = [t["parameters"] for p in study.problems for t, _ in trials[tuned.original, p.label]]
+        for problem in study.problems:
+            alike = [
+                each for each in trials[label, problem.label] if each.trial["parameters"] in own
+            ]
+            trials[tuned.original, problem.label] += alike
     groups: dict[str, list[_Group]] = {each.label: [] for each in algorithms}
     for problem in study.problems:
         cells = {a: (study.settings[a, problem.label], trials[a, problem.label]) for a in groups}
