@@ -114,3 +114,15 @@ def test_matlab_code_gives_the_local_trials(cluster, tmp_path):
     project.run_trials(*ON_SLURM)
     assert [job["state"] for job in cluster.jobs(after=before)] == ["COMPLETED"]
     assert project.trials() == local.trials()
+
+
+def test_diff_submits_only_the_edited_algorithms_trials(cluster, tmp_path):
+    project = project_on(cluster, tmp_path)
+    project.run_trials()
+    project.study["algorithms"]["DE"]["population"] = 12
+    project.study["algorithms"]["PSO"]["population"] = 12
+    project.save()
+    before = cluster.last_job()
+    outcome = project.call(SWARMSTUDY, "diff", "study.yaml", "DE", *ON_SLURM)
+    assert outcome.written == grid("DE", "sphere") and len(cluster.jobs(after=before)) == 1
+    assert "DE, version 2 against 1" in outcome.output

@@ -76,7 +76,7 @@ def by_algorithm(plan: Plan, packs: Sequence[Pack]) -> str:
 
 def cost(expected: Forecast, cores: int, figures: int) -> str:
     """Return what a dry run says of the evaluations and the time, with that for these figures."""
-    how_many = "at most" if expected.is_exact else "about"
+    how_many = "at most" if expected.has_budgets else "about"
     evaluations = f"That is {how_many} {count(round(expected.evaluations), 'evaluation')}"
     if expected.seconds is None:
         return f"{evaluations}. Their time is unknown, for lack of a sample."

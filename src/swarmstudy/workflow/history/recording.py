@@ -30,7 +30,7 @@ class VersionRecorder:
     """Works out the versions as they will be once the plan is carried out. Only `save` writes."""
 
     def __init__(self, plan: Plan) -> None:
-        self._plan, self._study = plan, plan.study
+        self._study = plan.study
         folder = OutputFolder(plan.study.output)
         self._history = History(folder)
         self._keys: dict[str, str] = {}  # of each place, by its path
@@ -43,7 +43,8 @@ class VersionRecorder:
                     self._keys[place.path] = plan.found[place.path].key if is_current else trial.key
         self._in_place = {each.key: each for each in plan.found.values()}
         self._renamed: dict[str, str] = {}  # the folder that a new label's versions are in
-        algorithms = with_versions(plan.study)
+        # A tuned algorithm's values are no edit of the user's, so it has no versions.
+        algorithms = [a for a in plan.study.algorithms_to_run if a.label not in plan.study.tunings]
         unrecorded = {} if folder.history.exists() else unrecorded_versions(plan, algorithms)
         self.versions = {
             each.label: self._versions_of(each, unrecorded.get(each.label, []))
@@ -53,7 +54,7 @@ class VersionRecorder:
     def study_with_edits(self) -> Study:
         """Return the study, with what its report needs to know of the edited algorithms."""
         edits = {
-            label: edits_of(self._study, versions)
+            label: _edits_of(self._study, versions)
             for label, versions in self.versions.items()
             if len(versions) > 1
         }
@@ -81,11 +82,8 @@ class VersionRecorder:
             last = by_last_use(versions)[0]
             finished = [self._in_place[key] for key in last.keys if key in self._in_place]
             last.helpers |= {path: code for each in finished for path, code in each.helpers.items()}
-            is_same = self._is_same(last, today, algorithm)
-            if (
-                not (finished or is_same or self._history.has_replaced(last))
-                and last is versions[-1]
-            ):
+            has_trials = finished or self._history.has_replaced(last)
+            if last is versions[-1] and not (has_trials or self._is_same(last, today, algorithm)):
                 versions.pop()  # an edit that failed at once is no version
         earlier = by_last_use(versions)
         current = next((each for each in earlier if self._is_same(each, today, algorithm)), None)
@@ -144,12 +142,7 @@ def _identity(batch: Batch) -> tuple[str, ...]:
     return batch.problem, batch.problem_key, str(batch.stop), str(batch.seeds)
 
 
-def with_versions(study: Study) -> list[RunHere]:
-    """Return the algorithms that have versions. A tuned one's values are no edit of the user's."""
-    return [each for each in study.algorithms_to_run if each.label not in study.tunings]
-
-
-def edits_of(study: Study, versions: Sequence[Version]) -> Edits:
+def _edits_of(study: Study, versions: Sequence[Version]) -> Edits:
     """Return how many versions there are, and how many of them ran on the study's own seeds."""
     seeds = {problem.label: set(problem.seeds) for problem in study.problems}
     tried = sum(

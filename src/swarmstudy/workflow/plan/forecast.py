@@ -17,8 +17,9 @@ from typing import NamedTuple
 from swarmstudy.system.output import output_to
 from swarmstudy.system.processes import CallError, supervise
 from swarmstudy.trial.by_name.rehearsal import as_called
+from swarmstudy.trial.own.fit_budget import parameter_to_fit, with_count
 from swarmstudy.trial.runner.run_search import run_search
-from swarmstudy.trial.settings import FIT_BUDGET, Code, Stop, TrialSettings, name_of
+from swarmstudy.trial.settings import Code, TrialSettings, name_of
 from swarmstudy.workflow.jobs.trial_process import TrialFailedError, TrialProcess
 from swarmstudy.workflow.plan.costs import (
     Cost,
@@ -36,6 +37,7 @@ from swarmstudy.workflow.plan.rehearsals import load_for_trying
 from swarmstudy.workflow.plan.tunings import PlannedTuning
 
 SECONDS_TO_SAMPLE = 8.0  # for all algorithms together, but each gets at least one sample
+_USABLE_BUDGET = 500  # any algorithm should run with so many evaluations
 _TIMEOUT = 20.0  # for one short run
 # A sample is long enough once it takes so many seconds with so many evaluations.
 _ENOUGH = ((0.03, 2000), (0.3, 200), (1.0, 1))
@@ -45,7 +47,7 @@ _Costs = dict[tuple[str, str], Cost]
 
 class Forecast(NamedTuple):
     evaluations: float
-    is_exact: bool  # no trial can make more evaluations, since each has a budget of them
+    has_budgets: bool  # all trials have one, so they cannot make more evaluations
     seconds: float | None  # on the cores; None if some code could not be timed
     core_seconds: float
     is_sampled: bool
@@ -62,26 +64,20 @@ def forecast(
     work, known = [each for job in jobs for each in job], plan.stored_costs()
     sampled, failures = _sample([each for each in work if each.cell not in known], folder)
     costs = with_unknown_costs([*work, *_timed_work(plan, known)], known | sampled)
-    is_exact = all(each.settings.stop.evaluations for each in work)
-    evaluations = sum(
-        each.trials
-        * (
-            costs[each.cell].evaluations
-            if costs and not each.settings.stop.evaluations
-            else allowed_evaluations(each.settings)
-        )
-        for each in work
-    )
-    if costs is None:
-        return Forecast(evaluations, is_exact, None, 0, False, failures)
-    seconds = [sum(seconds_of(each, costs[each.cell]) for each in job) for job in jobs]
+    evaluations = 0.0
+    for each in work:
+        if costs and not each.settings.stop.evaluations:
+            evaluations += each.trials * costs[each.cell].evaluations
+        else:
+            evaluations += each.trials * allowed_evaluations(each.settings)
+    seconds = [sum(seconds_of(each, costs[each.cell]) for each in job) for job in jobs if costs]
     return Forecast(
         evaluations,
-        is_exact,
-        seconds_on_cores(seconds, cores),
-        sum(seconds),
-        bool(sampled),
-        failures,
+        has_budgets=all(each.settings.stop.evaluations for each in work),
+        seconds=seconds_on_cores(seconds, cores) if costs else None,
+        core_seconds=sum(seconds),
+        is_sampled=bool(sampled),
+        failures=failures,
     )
 
 
@@ -171,24 +167,34 @@ def _sample_one_code(work: list[Work], seconds: float, folder: Path) -> tuple[_C
 def _time_short_runs(settings: TrialSettings, _: None) -> Timing:
     """Return the timing of ever longer runs, once one is long enough."""
     called, budget, evaluations = as_called(settings), allowed_evaluations(settings), 1
-    problem, given = settings.problem, called.algorithm.parameters
+    problem = settings.problem
     what = name_of(settings.algorithm.type), name_of(problem.function), problem.dimensions
     while True:
-        # To fit the count would take longer than the sample, and any that is large enough will do.
-        count = max(evaluations // 5, 100)
-        parameters = {
-            name: count if value == FIT_BUDGET else value for name, value in given.items()
-        }
-        stop = Stop(evaluations, settings.stop.iterations, settings.stop.error)
-        short = replace(
-            called, algorithm=replace(called.algorithm, parameters=parameters), stop=stop
-        )
-        finished = run_search(short, 0)
-        state, seconds = finished.host.state, finished.seconds
-        # The very first run may be slow for its imports.
-        is_enough = evaluations > 1 and any(seconds >= s and evaluations >= n for s, n in _ENOUGH)
-        if is_enough or evaluations >= budget or state.evaluations < evaluations:
-            reason = finished.host.stop_reason
-            return Timing(what, seconds, max(state.evaluations, 1), state.iterations, reason)
-        growth = min(max(0.35 / max(seconds, 1e-6), 2), 30)
+        began, is_tiny = time.monotonic(), evaluations < min(_USABLE_BUDGET, budget)
+        try:
+            finished = run_search(_shortened(called, evaluations), 0)
+        except Exception:
+            if not is_tiny:  # code may fail for a budget that is smaller than its population
+                raise
+        else:
+            state, seconds, reason = (
+                finished.host.state,
+                finished.seconds,
+                finished.host.stop_reason,
+            )
+            # Code that plans by its budget returns just before that is spent.
+            if reason == "returned" and (is_tiny or 2 * state.evaluations > evaluations):
+                reason = "evaluations"
+            # The very first run may be slow for its imports.
+            is_long = evaluations > 1 and any(seconds >= s and evaluations >= n for s, n in _ENOUGH)
+            if is_long or evaluations >= budget or reason != "evaluations":
+                return Timing(what, seconds, max(state.evaluations, 1), state.iterations, reason)
+        growth = min(max(0.35 / max(time.monotonic() - began, 1e-6), 2), 30)
         evaluations = min(round(evaluations * growth), budget)
+
+
+def _shortened(settings: TrialSettings, evaluations: int) -> TrialSettings:
+    """Return the settings with this budget. To fit a count to it would take longer than the run."""
+    if name := parameter_to_fit(settings):
+        settings = with_count(settings, name, max(evaluations, 100))
+    return replace(settings, stop=replace(settings.stop, evaluations=evaluations))
