@@ -43,7 +43,7 @@ def test_results_are_made_without_knowing_the_kinds_of_contestant(layer):
 
 
 def test_one_module_knows_the_operating_system():
-    marks = r"sys\.platform|os\.name\b|import (signal|fcntl|select|msvcrt|_winapi)|shell=True"
+    marks = r"sys\.platform|os\.name\b|import (signal|fcntl|select|msvcrt|_winapi)\b|shell=True"
     marks += r"|os\.(fork|kill|killpg|mkfifo|register_at_fork|sched_\w+)\b"
     found = [f.name for f in PACKAGE.rglob("*.py") if re.search(marks, f.read_text("utf-8"))]
     assert found == ["portable.py"]
