@@ -30,6 +30,7 @@ class _Watched:
     done: int = 0  # those that failed among them
     began: float | None = None  # by the file system's clock, like `seconds`
     seconds: float = 0.0  # that its finished trials took
+    first_seconds: float = 0.0  # of those, up to the end of the first
 
     def look(self, failed: Container[tuple[str, str, int]]) -> None:
         for trial, before in zip(
@@ -37,9 +38,17 @@ class _Watched:
         ):
             if (written := _written_at(trial.places[-1].path)) not in (None, before):
                 self.seconds = max(0.0, (written or 0.0) - (self.began or 0.0))
+                self.first_seconds = self.first_seconds or self.seconds
             elif (self.pack.algorithm, self.pack.problem, trial.seed) not in failed:
                 return  # a job runs its trials in order
             self.done += 1
+
+    @property
+    def pace(self) -> tuple[int, float]:
+        """Return its finished trials and their seconds, without the job's start and rehearsal."""
+        if self.done < 2:
+            return (self.done, self.seconds) if len(self.pack.trials) == 1 else (0, 0.0)
+        return self.done, (self.seconds - self.first_seconds) * self.done / (self.done - 1)
 
 
 def _written_at(path: str | Path) -> float | None:
@@ -184,8 +193,8 @@ class Progress:
         since, busy_since = elapsed - self._while_tuning[0], busy - self._while_tuning[1]
         if since < SECONDS_BEFORE_ESTIMATE or busy_since <= 0:
             return None
-        tallies = [(watched.done, watched.seconds) for watched in self._packs.values()]
-        return self._time_left.seconds(tallies, cores=busy_since / since)
+        paces = [watched.pace for watched in self._packs.values()]
+        return self._time_left.seconds(paces, cores=max(busy_since / since, len(self._going_on)))
 
 
 def _new_bar(total: int) -> "tqdm[NoReturn] | None":
