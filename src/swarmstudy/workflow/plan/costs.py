@@ -60,6 +60,12 @@ def allowed_evaluations(settings: TrialSettings) -> int:
     return stop.evaluations or (stop.iterations or 1) * TYPICAL_POPULATION
 
 
+def what_runs(settings: TrialSettings) -> tuple[str, str, int]:
+    """Return what a timing must be of, to tell anything about these settings."""
+    problem = settings.problem
+    return name_of(settings.algorithm.type), name_of(problem.function), problem.dimensions
+
+
 def timing_of(trial: StoredTrial) -> Timing | None:
     """Return the timing of a stored trial, unless it failed or found nothing."""
     if not (trial["best_x"] and trial["evaluations"]):
@@ -70,8 +76,7 @@ def timing_of(trial: StoredTrial) -> Timing | None:
 
 def cost_by(timings: Iterable[Timing | None], settings: TrialSettings) -> Cost | None:
     """Return a trial's cost under these settings, from the timings that are of the same code."""
-    problem, stop, costs = settings.problem, settings.stop, []
-    what = name_of(settings.algorithm.type), name_of(problem.function), problem.dimensions
+    what, stop, costs = what_runs(settings), settings.stop, []
     is_fitted = FIT_BUDGET in settings.algorithm.parameters.values()
     for timing in (each for each in timings if each and each.what == what):
         limits = (stop.evaluations, timing.evaluations), (stop.iterations, timing.iterations)

@@ -19,7 +19,7 @@ from swarmstudy.system.processes import CallError, supervise
 from swarmstudy.trial.by_name.rehearsal import as_called
 from swarmstudy.trial.own.fit_budget import parameter_to_fit, with_count
 from swarmstudy.trial.runner.run_search import run_search
-from swarmstudy.trial.settings import Code, TrialSettings, name_of
+from swarmstudy.trial.settings import Code, TrialSettings
 from swarmstudy.workflow.jobs.trial_process import TrialFailedError, TrialProcess
 from swarmstudy.workflow.plan.costs import (
     Cost,
@@ -29,6 +29,7 @@ from swarmstudy.workflow.plan.costs import (
     cost_by,
     seconds_of,
     seconds_on_cores,
+    what_runs,
     with_unknown_costs,
 )
 from swarmstudy.workflow.plan.packs import Pack, priorities
@@ -62,6 +63,7 @@ def forecast(
     jobs = [list(_work_of(planned)) for planned in tunings]
     jobs += [[pack.as_work] for pack in sorted(packs, key=lambda pack: -order[pack.name])]
     work, known = [each for job in jobs for each in job], plan.stored_costs()
+    known |= _costs_from_other_places(plan, [each for each in work if each.cell not in known])
     sampled, failures = _sample([each for each in work if each.cell not in known], folder)
     costs = with_unknown_costs([*work, *_timed_work(plan, known)], known | sampled)
     evaluations = 0.0
@@ -117,6 +119,15 @@ class TimeLeft:
         return max(sum(left) / cores, *left)
 
 
+def _costs_from_other_places(plan: Plan, work: Sequence[Work]) -> _Costs:
+    """Return costs from the same code's trials under any label or budget, as for a tuning."""
+    timings = defaultdict(list)
+    for timing in filter(None, (found.timing for found in plan.found.values())):
+        timings[timing.what].append(timing)
+    costs = {each.cell: cost_by(timings[what_runs(each.settings)], each.settings) for each in work}
+    return {cell: cost for cell, cost in costs.items() if cost}
+
+
 def _timed_work(plan: Plan, known: Container[tuple[str, str]]) -> list[Work]:
     return [work for pack in plan.packs if (work := pack.as_work).cell in known]
 
@@ -167,8 +178,7 @@ def _sample_one_code(work: list[Work], seconds: float, folder: Path) -> tuple[_C
 def _time_short_runs(settings: TrialSettings, _: None) -> Timing:
     """Return the timing of ever longer runs, once one is long enough."""
     called, budget, evaluations = as_called(settings), allowed_evaluations(settings), 1
-    problem = settings.problem
-    what = name_of(settings.algorithm.type), name_of(problem.function), problem.dimensions
+    what = what_runs(settings)
     while True:
         began, is_tiny = time.monotonic(), evaluations < min(_USABLE_BUDGET, budget)
         try:
