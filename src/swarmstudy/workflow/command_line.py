@@ -32,8 +32,10 @@ class CommandLine:
         self.lists_outputs = self._has(r"--delete-all.*|--(detailed-)?summary|-[SD]")
         self.shows_jobs = self.lists_outputs or self._has(r"--(\w*dag|\w+graph|report|list).*")
         self.limits_cores = self._has(rf"--cores|--jobs|{_FLAGS}[cj].*")
-        self.has_profile = "SNAKEMAKE_PROFILE" in os.environ or self._has(r"--prof.*")
-        self.may_use_cluster = self.has_profile or self._has(rf"--exe.*|{_FLAGS}e.*")
+        has_main_profile = "SNAKEMAKE_PROFILE" in os.environ or self._has(r"--prof.*")
+        self.has_profile = has_main_profile or self._has(r"--workflow-prof.*")
+        # Not by a workflow profile, since `swarmstudy run` itself gives --workflow-profile=none.
+        self.may_use_cluster = has_main_profile or self._has(rf"--exe.*|{_FLAGS}e.*")
         self.config_files = self._values_of("--configfiles?")
         self.config_keys = {each.partition("=")[0] for each in self._values_of("--config|-C")}
         forced = self._values_of(rf"--forcer(un?)?|{_FLAGS}R")
