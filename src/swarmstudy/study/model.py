@@ -84,7 +84,7 @@ class Published:
 class Edits:
     """What the output folder's history says of an algorithm that has several versions."""
 
-    versions: int
+    versions: int  # how many; a change in it has the report made again
     current: int  # the number of today's version
     tried: int  # how many of the versions ran on some of the study's problems and seeds
     fresh_seed: int  # no version has had this seed, or any higher

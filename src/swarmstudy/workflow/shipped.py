@@ -13,8 +13,8 @@ PROFILES = ROOT / "workflow" / "profiles"
 
 STATE = ".snakemake/swarmstudy"  # our files in the working directory
 # How `swarmstudy run` names its study in `config`. Snakemake itself would read only UTF-8.
-LABELS_KEY = "swarmstudy_labels"  # in the config of `swarmstudy diff`: whose trials are wanted
 STUDY_KEY = "swarmstudy_file"
+LABELS_KEY = "swarmstudy_labels"  # in the config of `swarmstudy diff`: whose trials are wanted
 
 
 def studies() -> dict[str, Path]:

@@ -10,7 +10,7 @@ from swarmstudy.study.contestant import RunHere
 from swarmstudy.study.problem import StudyProblem
 from swarmstudy.study.runs import Runs
 from swarmstudy.text.wording import count
-from swarmstudy.trial.settings import FIT_BUDGET, Values
+from swarmstudy.trial.own.fit_budget import parameter_to_fit
 
 ENOUGH_GENERATIONS = 20
 TINY_SHARE = 0.05  # of the budget that an algorithm was designed for
@@ -39,8 +39,8 @@ def _fact(evidence: Evidence, algorithm: RunHere) -> str:
         is_cut_short = np.isin(runs.stop_reason, ["evaluations", "iterations"])
         if 2 * is_cut_short.sum() <= is_cut_short.size:  # most of its runs had enough
             continue
-        given = study.settings[algorithm.label, problem.label].algorithm.parameters
-        if (made := _generations(runs, is_cut_short, given)) < ENOUGH_GENERATIONS:
+        fitted = parameter_to_fit(study.settings[algorithm.label, problem.label])
+        if (made := _generations(runs, is_cut_short, fitted)) < ENOUGH_GENERATIONS:
             generations[problem.label] = made
         if (share := _share_of_design(kind.designed_budget, problem, runs)) < TINY_SHARE:
             shares[problem.label] = share
@@ -60,11 +60,11 @@ def _fact(evidence: Evidence, algorithm: RunHere) -> str:
     )
 
 
-def _generations(runs: Runs, is_cut_short: np.ndarray, given: Values) -> int:
+def _generations(runs: Runs, is_cut_short: np.ndarray, fitted: str | None) -> int:
     """Return how many generations the budget buys, with a shrinking population at its largest."""
     counts = [float(np.median(runs.iterations[is_cut_short]))]
-    if runs.counts_calls:  # then the count that `fit_budget` found tells more
-        counts += [runs.parameters[name] for name, value in given.items() if value == FIT_BUDGET]
+    if runs.counts_calls and fitted:  # then the count that `fit_budget` found tells more
+        counts.append(runs.parameters[fitted])
     population = runs.parameters.get("population")
     if type(population) is int and population > 0 and runs.budget:
         counts.append(runs.budget / population)

@@ -15,6 +15,7 @@ from swarmstudy.study.runs import Floats, Ints
 
 Samples = tuple[Floats, Floats]  # of losses, where lower is better
 
+POWER = 0.8  # the chance of finding a difference, wherever we say what a test can find
 _Z = NormalDist().inv_cdf(0.975)
 
 

@@ -9,11 +9,11 @@ import numpy as np
 from scipy import optimize, special, stats
 
 from swarmstudy.analysis.statistics.moments import Moments, mean, sd, unit_of
+from swarmstudy.analysis.statistics.strata import POWER
 from swarmstudy.study.model import Test
 from swarmstudy.study.runs import Floats
 
 _MOST_EXACT = 8  # up to this size of sample, SciPy may use the exact distribution of U
-POWER = 0.8
 _LARGEST = 10.0  # standard deviations; by then two samples no longer overlap
 
 

@@ -8,7 +8,8 @@ from tabulate import tabulate
 
 from swarmstudy.analysis.findings import Caution, Findings, in_size
 from swarmstudy.analysis.replication.verdicts import ABOVE_OPTIMUM, BELOW_OPTIMUM
-from swarmstudy.analysis.statistics.two_samples import POWER, a12_of, detectable_shift
+from swarmstudy.analysis.statistics.strata import POWER
+from swarmstudy.analysis.statistics.two_samples import a12_of, detectable_shift
 from swarmstudy.analysis.tables.centre_bias import BIASED_ABOVE
 from swarmstudy.report.answer import verdicts
 from swarmstudy.report.answer.stages import all_cautions, other_stages

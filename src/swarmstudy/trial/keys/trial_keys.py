@@ -56,9 +56,14 @@ def _described(settings: ProblemSettings | Recording) -> dict[str, Any]:
     return described
 
 
+def is_built_in(problem: ProblemSettings) -> bool:
+    """Tell whether the function and any constraints are all ours, so that no user edits them."""
+    return all(isinstance(code, str) for code in problem.codes)
+
+
 def algorithm_data(settings: TrialSettings) -> tuple[DataFile, ...]:
     """Return the data files that the problem's code cannot have read."""
-    if all(isinstance(code, str) for code in settings.problem.codes):
+    if is_built_in(settings.problem):
         return settings.data
     return settings.algorithm.type.files if isinstance(settings.algorithm.type, Command) else ()
 

@@ -41,7 +41,8 @@ def diff(
     recorder, table = VersionRecorder(plan), study.output / "tables" / "changes.csv"
     _check_against(recorder, labels, against)
     check_not_held_open([table])
-    if is_dry_run or plan.needs_review or _labels_with_due_trials(plan) & set(labels):
+    unfinished = _labels_with_due_trials(plan)
+    if is_dry_run or plan.needs_review or unfinished & set(labels):
         run_trials(labels)
     else:
         with folder.lock():
@@ -56,7 +57,7 @@ def diff(
             paragraphs.append(_first_version(comparer))
             continue
         comparison = comparer.compare(earlier)
-        paragraphs += _screen(comparer, comparison, _labels_with_due_trials(plan) - set(labels))
+        paragraphs += _screen(comparer, comparison, unfinished - set(labels))
         paragraphs += [] if against else wording.closer_version(comparer, earlier)
         overall = {"": comparison.overall} if comparison.overall else {}
         rows += [
@@ -71,11 +72,11 @@ def history(file: Path, label: str | None, output: Path | None) -> None:
     """Print the versions of each chosen algorithm. This runs nothing, and writes nothing."""
     plan, labels = _plan_and_labels(file, label, output)
     recorder, folder = VersionRecorder(plan), OutputFolder(plan.study.output)
-    study = recorder.study_with_edits()
+    study, unfinished = recorder.study_with_edits(), _labels_with_due_trials(plan)
     for each in labels:
         comparer = Comparer(study, each, recorder.versions[each])
         print(f"Versions of {study.names.algorithm(each)} (* is the current one):")
-        table = wording.history_table(comparer, each in _labels_with_due_trials(plan))
+        table = wording.history_table(comparer, each in unfinished)
         print(table, *_caution(study, each), sep="\n", end="\n\n")
     print(
         f"Each version's code is in {folder.history}. With the replaced trials, the history takes "

@@ -11,12 +11,13 @@ from swarmstudy.analysis.aggregate import read_together
 from swarmstudy.analysis.differences import differences_of, ranks_of
 from swarmstudy.analysis.effects import Effect, Meeting, effect_of, p_by_seed
 from swarmstudy.analysis.statistics.corrections import adjust
+from swarmstudy.analysis.statistics.strata import POWER
 from swarmstudy.study.contestant import Contestant
 from swarmstudy.study.gathering import gather
 from swarmstudy.study.model import Study
 from swarmstudy.study.problem import StudyProblem
 from swarmstudy.study.runs import Runs
-from swarmstudy.trial.keys.trial_keys import problem_key
+from swarmstudy.trial.keys.trial_keys import is_built_in, problem_key
 from swarmstudy.trial.own.loading import helpers_unchanged
 from swarmstudy.trial.own.plugins import source_files
 from swarmstudy.trial.settings import Plugin, TrialSettings
@@ -25,7 +26,6 @@ from swarmstudy.workflow.folder import OutputFolder
 from swarmstudy.workflow.history.versions import History, Version, by_last_use
 
 Change = Literal["better", "worse", "unclear", "identical"]
-POWER = 0.8  # the chance that the suggested number of seeds shows a difference
 
 
 class Outcome(NamedTuple):
@@ -197,7 +197,7 @@ def _shares_a_file(settings: TrialSettings) -> bool:
 
 def _may_differ_in_helpers(problem: StudyProblem, *trials: StoredTrial) -> bool:
     """Tell whether they ran different files that neither fingerprint covers, as by `sys.path`."""
-    is_own = not all(isinstance(code, str) for code in problem.settings.codes)
+    is_own = not is_built_in(problem.settings)
     first, second = map(helpers_of, trials)
     return is_own and any(first[path] != second[path] for path in first.keys() & second.keys())
 

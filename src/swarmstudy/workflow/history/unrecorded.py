@@ -16,7 +16,7 @@ from swarmstudy.migrations.earlier_keys import earlier_settings
 from swarmstudy.study.contestant import RunHere
 from swarmstudy.study.model import Study
 from swarmstudy.study.problem import StudyProblem
-from swarmstudy.trial.keys.trial_keys import code_fingerprint, key_of_other_version
+from swarmstudy.trial.keys.trial_keys import code_fingerprint, is_built_in, key_of_other_version
 from swarmstudy.trial.kinds import kind_of
 from swarmstudy.trial.settings import FIT_BUDGET, TrialSettings
 from swarmstudy.trial.store import NewerFormatError, StoredTrial, helpers_of, read_if_whole
@@ -68,7 +68,7 @@ def unrecorded_versions(plan: Plan, algorithms: Sequence[RunHere]) -> dict[str, 
     for problem in study.problems:
         cells = {a: (study.settings[a, problem.label], trials[a, problem.label]) for a in groups}
         # An edit to the problem's code would have outdated every algorithm's trials.
-        is_unedited = all(isinstance(code, str) for code in problem.settings.codes) or any(
+        is_unedited = is_built_in(problem.settings) or any(
             {each.trial["fingerprint"] for each in stored} == {code_fingerprint(settings)}
             for settings, stored in cells.values()
         )

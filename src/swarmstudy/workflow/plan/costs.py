@@ -8,7 +8,8 @@ from statistics import fmean, median
 from typing import NamedTuple
 
 from swarmstudy.trial.kinds import kind_of
-from swarmstudy.trial.settings import FIT_BUDGET, TrialSettings, name_of
+from swarmstudy.trial.own.fit_budget import parameter_to_fit
+from swarmstudy.trial.settings import TrialSettings, name_of
 from swarmstudy.trial.store import StoredTrial
 
 TYPICAL_POPULATION = 50
@@ -77,7 +78,7 @@ def timing_of(trial: StoredTrial) -> Timing | None:
 def cost_by(timings: Iterable[Timing | None], settings: TrialSettings) -> Cost | None:
     """Return a trial's cost under these settings, from the timings that are of the same code."""
     what, stop, costs = what_runs(settings), settings.stop, []
-    is_fitted = FIT_BUDGET in settings.algorithm.parameters.values()
+    is_fitted = parameter_to_fit(settings) is not None
     for timing in (each for each in timings if each and each.what == what):
         limits = (stop.evaluations, timing.evaluations), (stop.iterations, timing.iterations)
         scale = min(limit / max(used, 1) for limit, used in limits if limit)
@@ -96,7 +97,7 @@ def with_unknown_costs(
     less than the quickest algorithm does there, since that time goes to the function.
     """
     cells = {each.cell: each for each in work}
-    rates: dict[str | None, list[tuple[int, float]]] = defaultdict(list)
+    rates: dict[str, list[tuple[int, float]]] = defaultdict(list)
     floors: dict[str, float] = {}
     for cell, each in cells.items():
         if cost := known.get(cell):
