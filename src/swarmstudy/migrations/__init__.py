@@ -7,7 +7,7 @@ users the same. `earlier_keys` has the keys under which a trial or tuning may ha
 from collections.abc import Iterable
 from pathlib import Path
 
-from swarmstudy.migrations import release_0_1_0, release_0_2_0
+from swarmstudy.migrations import release_0_1_0, release_0_2_0, release_0_3_0
 from swarmstudy.migrations.release import KnownFault, Release
 from swarmstudy.trial.settings import TrialSettings
 from swarmstudy.trial.store import StoredTrial
@@ -15,6 +15,7 @@ from swarmstudy.trial.store import StoredTrial
 _RELEASES: dict[str, type[Release]] = {
     release_0_1_0.VERSION: release_0_1_0.FirstRelease,
     release_0_2_0.VERSION: release_0_2_0.SecondRelease,
+    release_0_3_0.VERSION: release_0_3_0.ThirdRelease,
 }
 
 

@@ -98,4 +98,10 @@ class RunHere(Contestant):
         # says. Code that was not written for us cannot have read that.
         one_at_a_time = (runs.evaluations == runs.iterations)[~runs.failed].all()
         counts_calls = study.kind_on(self, problem).calls_problem and (by_name or one_at_a_time)
-        return replace(runs, counts_calls=bool(counts_calls), by_name=by_name)
+        return replace(
+            runs,
+            counts_calls=bool(counts_calls),
+            by_name=by_name,
+            misses_box=trials[0].get("form", {}).get("misses_box", False),
+            adaptations=tuple(trials[0].get("adaptations", ())),
+        )

@@ -99,6 +99,8 @@ class Runs:
     # Its `iterations` are only its calls of the function, and do not stand for generations.
     counts_calls: bool = False
     by_name: bool = False  # it was called by its arguments' names, and `parameters` has them all
+    misses_box: bool = False  # its first points neither follow the bounds nor fill them
+    adaptations: tuple[str, ...] = ()  # as in a trial's file
     summary: Summary | None = None  # if this is all that is known, the arrays have no rows
 
     @property

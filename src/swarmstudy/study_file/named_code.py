@@ -11,7 +11,7 @@ from swarmstudy.study_file.sections.algorithms.libraries import find_rival, libr
 from swarmstudy.text.faults import Faults, StudyError, Where, closest, did_you_mean
 from swarmstudy.text.spelling import as_name
 from swarmstudy.text.wording import comma_list, count, listed, shown
-from swarmstudy.trial.child.matlab import advice, files, source
+from swarmstudy.trial.child.matlab import files, source
 from swarmstudy.trial.child.matlab.function import keys_by_file
 from swarmstudy.trial.own import plugins
 from swarmstudy.trial.settings import (
@@ -61,14 +61,9 @@ def find_matlab_file(
         return None
     file = MatlabFile(reference, str(place), around.interpreter, sources, around.data)
     header = source.header(sources[0].text)
-    if role == "algorithm" and not (header and header.inputs):
-        faults.add(where, advice.for_script(file))
-    elif not (header and header.inputs and (header.outputs or role == "algorithm")):
-        faults.add(
-            where, f"{file} must begin with a function of a point, as in `function f = cost(x)`"
-        )
-    else:
+    if role == "algorithm" or (header and header.inputs and header.outputs):
         return file
+    faults.add(where, f"{file} must begin with a function of a point, as in `function f = cost(x)`")
     return None
 
 
@@ -130,8 +125,8 @@ def _find(
         return None
     if names_matlab_file(given):
         return find_matlab_file(given, kind, around, where, faults)
-    if ":" in given:
-        plugin = Plugin(given.strip(), str(around.directory))
+    plugin = Plugin(given.strip(), str(around.directory))
+    if (kind == "algorithm") if plugins.is_script(plugin) else (":" in given):
         try:
             plugins.locate(plugin)
         except plugins.PluginError as error:

@@ -4,6 +4,7 @@ from typing import Any, Literal, NotRequired, TypedDict
 
 FORMAT = 1
 
+Adaptation = Literal["scaled_variables", "seeding_ignored", "numpy_1_names"]
 StopReason = Literal["error", "evaluations", "iterations", "returned"]
 Cause = Literal["exception", "crash", "timeout"]
 
@@ -82,6 +83,7 @@ class Result(TypedDict):
     # (evaluations, best value, violation) at some shares of the budget, before the trial's end.
     interim: NotRequired[list[tuple[int, float | None, float | None]]]
     form: NotRequired[dict[str, Any]]  # of an algorithm that was called by its arguments' names
+    adaptations: NotRequired[list[Adaptation]]
     history: NotRequired[History]
     samples: NotRequired[Samples]
     diversity: NotRequired[Diversity]

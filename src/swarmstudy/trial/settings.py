@@ -19,9 +19,31 @@ TOLERANCE = 1e-4
 ADDED = {"added": True}
 
 
+def flattened(values: Values) -> dict[str, Any]:
+    """Return the values with each field under a key of its own, such as `options.size`."""
+    flat: dict[str, Any] = {}
+    for name, value in values.items():
+        if isinstance(value, dict) and value:
+            flat |= {f"{name}.{field}": each for field, each in flattened(value).items()}
+        else:
+            flat[name] = value
+    return flat
+
+
+def with_changes(values: Values, changes: Values) -> dict[str, Any]:
+    """Return a copy of the values with these changes, whose keys may name fields."""
+    changed = dict(values)
+    for key, value in sorted(changes.items(), key=lambda change: "." in change[0]):
+        name, _, rest = key.partition(".")
+        before = changed.get(name)
+        fields = before if isinstance(before, dict) else {}
+        changed[name] = with_changes(fields, {rest: value}) if rest else value
+    return changed
+
+
 @dataclass(frozen=True)
 class Plugin:
-    """The user's own callable, `file.py:name` or `module:name`."""
+    """The user's own callable, `file.py:name` or `module:name`, or their script, `file.py`."""
 
     reference: str  # as typed
     directory: str  # absolute; files are relative to it, and modules are looked for there first
@@ -63,7 +85,7 @@ class Source(NamedTuple):
 
 @dataclass(frozen=True)
 class MatlabFile:
-    """The user's own function in a `.m` file, as it was when the study was read."""
+    """The user's own function or script in a `.m` file, as it was when the study was read."""
 
     reference: str  # as typed
     path: str  # absolute
@@ -105,7 +127,8 @@ class Stop:
     error: float | None = None  # needs a known optimum; met when error <= this
 
 
-BoundsAs = Literal["array", "list", "row", "column", "two rows", "number"]
+# Code with "scaled" bounds gets the numbers 0 and 1, and its points are mapped into the box.
+BoundsAs = Literal["array", "list", "row", "column", "two rows", "number", "scaled"]
 PointsIn = Literal["rows", "columns"]
 
 
@@ -115,6 +138,7 @@ class Form:
 
     bounds: BoundsAs
     points: PointsIn | None  # of a matrix. None if it gives one point at a time.
+    misses_box: bool = False  # its first points neither follow the bounds nor fill them
 
 
 @dataclass(frozen=True)

@@ -63,9 +63,9 @@ class Preparation:
         wanted = (each for each in self.plan.tunings if each.name in self.wanted)
         return [each for each in wanted if each.due or each.name in self.forced]
 
-    def rehearse(self, folder: Path, is_dry_run: bool = False) -> list[str]:
+    def rehearse(self, folder: Path) -> list[str]:
         due = due_in(self.packs(), self.tunings())
-        return rehearse(due, folder, is_dry_run, is_patient=self.plan.study.on_failure == "worst")
+        return rehearse(due, folder, is_patient=self.plan.study.on_failure == "worst")
 
     def announce(self, calls: list[str]) -> None:
         runs: Counter[str] = Counter()

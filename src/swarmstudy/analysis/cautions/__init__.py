@@ -23,7 +23,7 @@ __all__ = ["Caution", "Evidence", "cautions"]
 _BY_GRAVITY = (
     "failed_trials",
     *("dependent_runs", "other_cec_2019", "other_cec_2020", "notices", "true_or_false"),
-    *("noisy_function", "unrepeatable_runs"),
+    *("own_bounds", "noisy_function", "unrepeatable_runs"),
     *("same_start", "infeasible_runs", "missing_values", "failed_evaluations", "beaten_optimum"),
     *("few_seeds", "few_problems", "many_versions", "starved", "plain_defaults"),
     *("unequal_budgets", "unspent_budget", "cut_off_schedule", "unknown_budget"),

@@ -11,6 +11,7 @@ from swarmstudy.study.problem import StudyProblem
 from swarmstudy.study.runs import Runs
 from swarmstudy.text.wording import count
 from swarmstudy.trial.own.fit_budget import parameter_to_fit
+from swarmstudy.trial.settings import flattened
 
 ENOUGH_GENERATIONS = 20
 TINY_SHARE = 0.05  # of the budget that an algorithm was designed for
@@ -64,7 +65,7 @@ def _generations(runs: Runs, is_cut_short: np.ndarray, fitted: str | None) -> in
     """Return how many generations the budget buys, with a shrinking population at its largest."""
     counts = [float(np.median(runs.iterations[is_cut_short]))]
     if runs.counts_calls and fitted:  # then the count that `fit_budget` found tells more
-        counts.append(runs.parameters[fitted])
+        counts.append(flattened(runs.parameters)[fitted])
     population = runs.parameters.get("population")
     if type(population) is int and population > 0 and runs.budget:
         counts.append(runs.budget / population)

@@ -1,7 +1,8 @@
 """The methods paragraph."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
+from itertools import chain
 
 from swarmstudy.analysis.findings import Findings
 from swarmstudy.analysis.independence import seed_faults
@@ -28,6 +29,14 @@ from swarmstudy.study.model import Study, sizes_of
 from swarmstudy.text.wording import FEW_NAMES, count, count_range, listed
 from swarmstudy.trial.checks import Cell
 
+_ADAPTATIONS = {
+    "scaled_variables": (
+        "For {}, whose code takes one number for each bound, every variable was scaled linearly "
+        "to the range from 0 to 1; results are in the problem's own units."
+    ),
+    "seeding_ignored": "For {}, our seeds took the place of the code's own.",
+    "numpy_1_names": "For {}, names that NumPy 1 had and later releases lack were supplied.",
+}
 _PARTIAL = (
     "These results are partial: on each problem we used only the seeds that every algorithm had "
     "finished."
@@ -35,7 +44,8 @@ _PARTIAL = (
 
 
 def paragraph(study: Study, findings: Findings) -> str:
-    design = *_design(study, findings), *_origins(study, findings), *tuning_methods(study)
+    parts = (part(study, findings) for part in (_design, _origins, _adaptations))
+    design = *chain(*parts), *tuning_methods(study)
     partial = [_PARTIAL] if study.partial else []
     return " ".join([*partial, *design, *_statistics(study, findings), _software(findings)])
 
@@ -143,6 +153,21 @@ def _origins(study: Study, findings: Findings) -> Iterator[str]:
         yield f"{'; '.join(sources)}."
     if restarted:
         yield f"Any run of {listed(restarted)} that ended with budget left was restarted."
+
+
+def _adaptations(study: Study, findings: Findings) -> Iterator[str]:
+    for adaptation, sentence in _ADAPTATIONS.items():
+        problems_by_name = defaultdict(list)
+        for algorithm in study.algorithms_to_run:
+            name = study.names.algorithm(algorithm.label)
+            for problem in study.problems:
+                if adaptation in findings.runs[algorithm.label, problem.label].adaptations:
+                    problems_by_name[name].append(study.names.problem(problem.label))
+        if parts := [
+            name if len(problems) == len(study.problems) else f"{name} on {listed(problems)}"
+            for name, problems in problems_by_name.items()
+        ]:
+            yield sentence.format(listed(parts))
 
 
 def _statistics(study: Study, findings: Findings) -> Iterator[str]:

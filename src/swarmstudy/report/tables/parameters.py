@@ -15,7 +15,7 @@ from swarmstudy.study.model import Study
 from swarmstudy.study.problem import StudyProblem
 from swarmstudy.text.wording import FEW_NAMES, listed
 from swarmstudy.trial.by_name.arguments import asks_in, names_a_population, names_iterations
-from swarmstudy.trial.settings import Values
+from swarmstudy.trial.settings import Values, flattened
 
 _POPULATION, _ITERATIONS = Symbol("N"), Symbol("T")
 _MEANINGS = {
@@ -85,13 +85,7 @@ def _as_run(
 
 def _without_asks(values: Values) -> dict[str, Any]:
     """The fields of a struct become parameters of their own."""
-    kept: dict[str, Any] = {}
-    for name, value in values.items():
-        if isinstance(value, dict):
-            kept |= {f"{name}.{field}": each for field, each in _without_asks(value).items()}
-        elif not any(asks_in(value)):
-            kept[name] = value
-    return kept
+    return {name: value for name, value in flattened(values).items() if not any(asks_in(value))}
 
 
 def _names(parameters: list[str], declared: Mapping[str, Parameter]) -> dict[str, Symbol | str]:

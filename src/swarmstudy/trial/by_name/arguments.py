@@ -13,12 +13,21 @@ from swarmstudy.text.faults import unknown_name
 from swarmstudy.text.spelling import as_name
 from swarmstudy.text.wording import comma_list, listed
 from swarmstudy.trial.own.problem_handle import ProblemHandle
-from swarmstudy.trial.settings import FIT_BUDGET, BoundsAs, Form, PointsIn, TrialSettings, Values
+from swarmstudy.trial.settings import (
+    FIT_BUDGET,
+    BoundsAs,
+    Form,
+    PointsIn,
+    TrialSettings,
+    Values,
+    flattened,
+)
 
-FUNCTION, SEED = "problem", "problem.seed"
+FUNCTION, SEED, START = "problem", "problem.seed", "problem.start"
+LOWER, UPPER = "problem.lower", "problem.upper"
 # For a .m file alone: the function, where a matrix has a point in each row, or in each column.
 ORIENTED: dict[str, PointsIn] = {"problem.rows": "rows", "problem.columns": "columns"}
-BOUNDS = ("problem.lower", "problem.upper", "problem.bounds")
+BOUNDS = (LOWER, UPPER, "problem.bounds")
 
 _FUNCTION = "(f|fn|fun|func|function|fcn)"
 _BOUND = "(b|bounds?|limits?)"
@@ -30,8 +39,8 @@ _USUAL = {
         rf"f?obj(ective)?{_FUNCTION}?|(cost|fit|fitness|target|eval|test|benchmark){_FUNCTION}"
         rf"|{_FUNCTION}|fhd|fhandle|fname|funfcn|fitness|cost|prob|problem"
     ),
-    "problem.lower": rf"(l|low|lower){_BOUND}|low|lower|xl|{_SPACE}min|minx|minvalues",
-    "problem.upper": rf"(u|up|upper){_BOUND}|up|high|upper|xu|{_SPACE}max|maxx|maxvalues",
+    LOWER: rf"(l|low|lower){_BOUND}|low|lower|xl|{_SPACE}min|minx|minvalues",
+    UPPER: rf"(u|up|upper){_BOUND}|up|high|upper|xu|{_SPACE}max|maxx|maxvalues",
     "problem.bounds": r"bounds",
     "problem.dimensions": (
         r"(n|num)?(dims?|dimensions?)|nd|(n|num)(vars?|variables)|variablesno|(problem|individual)size"
@@ -39,7 +48,9 @@ _USUAL = {
     "problem.budget": rf"max{_EVALUATIONS}|{_EVALUATIONS}max|budget",
     SEED: r"(random|rand|rng)?seed|randomstate",
 }
-ASKS = tuple(_USUAL)
+ASKS = (*_USUAL, START)
+# Only an argument without a default is filled by these names.
+_START = re.compile(r"x0|x(start|init)|(start|initial)(x|point|guess)")
 
 # What authors call the number of times that their main loop runs.
 _COUNT = re.compile(
@@ -57,6 +68,7 @@ _BOUNDS_AS: dict[BoundsAs, tuple[Callable[[Vector], Any], Callable[[Matrix], Any
     "column": (lambda bound: bound[:, None], np.copy),
     "two rows": (np.copy, np.transpose),
     "number": (lambda bound: bound.item(0), lambda pairs: pairs[0]),
+    "scaled": (lambda bound: bound.item(0), lambda pairs: pairs[0]),
 }
 
 
@@ -68,7 +80,7 @@ def asked_by_name(name: str) -> str | None:
 
 
 def names_a_count(name: str) -> bool:
-    return bool(_COUNT.fullmatch(name))
+    return bool(_COUNT.fullmatch(name.rpartition(".")[2]))
 
 
 def names_iterations(name: str) -> bool:
@@ -103,25 +115,29 @@ def asks_in(value: Any) -> Iterator[str]:
 
 
 def filled(
-    declared: Declared, given: Values, code: str, allowed: tuple[str, ...] = ASKS
+    declared: Declared,
+    given: Values,
+    code: str,
+    propose: Callable[[Values], str],
+    allowed: tuple[str, ...] = ASKS,
 ) -> dict[str, Any]:
-    """The entry's parameters, and what the other arguments ask for by their names.
+    """Return the entry's parameters, and what the other arguments ask for by their names.
 
-    `code` names the function and its place, for a message.
+    For a message, `code` names the function and its place, and `propose` gives an entry to try.
     """
     if unknown := [ask for ask in asks_in(given) if ask not in allowed]:
         raise ArgumentError(unknown_name("value", unknown[0], allowed))
-    for name, value in given.items():
+    for name, value in flattened(given).items():
         # Passed on as text, it would be a count to MATLAB: that of its first letter's code.
         for text in _texts_in(value):
             if value != FIT_BUDGET and as_name(text, [FIT_BUDGET]):
                 raise ArgumentError(
-                    f"found '{text}' in `{name}`; allowed: {FIT_BUDGET}, as the whole value of an "
-                    "argument. For a field, write a function that takes it and sets the field"
+                    f"found '{text}' in `{name}`; allowed: {FIT_BUDGET}, as the whole value of a "
+                    "key or of a field"
                 )
     # Where the entry has said which of two likely arguments is meant, the other is not guessed.
     settled = {ask for name in given if given[name] == (ask := asked_by_name(name))}
-    settled |= {FUNCTION} if _gets_function(given) else set()
+    settled |= {FUNCTION} if gets_function(given) else set()
     # Beside `bounds`, a `low` that has a default is likelier to be of some parameter's range.
     needed = {asked_by_name(name) for name in declared if declared[name]}
     settled |= set(BOUNDS) - needed if "problem.bounds" in needed else set()
@@ -135,23 +151,31 @@ def filled(
                 f"Say which is in the entry, as in `{names[0]}: {ask}`"
             )
         parameters |= dict.fromkeys(names, ask)
+    starts = (name for name in declared if declared[name] and _START.fullmatch(_bare(name)))
+    parameters = dict.fromkeys(starts, START) | parameters
     if unfilled := [name for name in declared if declared[name] and name not in parameters]:
         never = " A one-letter name is never guessed." if min(map(len, unfilled)) == 1 else ""
         raise ArgumentError(
             f"nothing fills {_quoted(unfilled)} of {code}.{never} In the entry, give "
             f"{'each' if len(unfilled) > 1 else 'it'} a value, or fit_budget for a count of "
-            f"iterations, or one of {comma_list(ASKS)}"
+            f"iterations, or one of {comma_list(ASKS)}{propose(parameters)}"
         )
-    if not _gets_function(parameters):
+    if not gets_function(parameters):
+        lacking = f"no argument of {code} gets" if declared else f"nothing gives {code}"
         raise ArgumentError(
-            f"no argument of {code} gets the function. Name it in the entry, as in `f: problem`. "
-            "If the code calls a fixed function, add an argument `fobj`, and call that instead"
+            f"{lacking} the function. In the entry, set the name by which the code knows its "
+            f"objective to `problem`, as in `cost: problem`{propose(parameters)}"
         )
     return {name: parameters[name] for name in [*declared, *given] if name in parameters}
 
 
-def _gets_function(parameters: Values) -> bool:
-    return any(ask == FUNCTION or ask in ORIENTED for ask in asks_in(parameters))
+def is_function(value: Any) -> bool:
+    """Tell whether this value of a key asks for the problem's function."""
+    return isinstance(value, str) and (value == FUNCTION or value in ORIENTED)
+
+
+def gets_function(parameters: Values) -> bool:
+    return any(map(is_function, asks_in(parameters)))
 
 
 def takes_bounds(parameters: Values) -> bool:
@@ -167,7 +191,8 @@ def unfair_terms(settings: TrialSettings, parameters: Values) -> str | None:
         return None
     if not all(map(math.isfinite, problem.lower + problem.upper)):
         return "must have finite bounds"
-    if (problem.lower, problem.upper) != (problem.start_lower, problem.start_upper):
+    has_start = (problem.lower, problem.upper) != (problem.start_lower, problem.start_upper)
+    if has_start and START not in asks_in(parameters):
         return "must have no `start`, since such code starts anywhere within the bounds"
     return None
 
@@ -180,7 +205,7 @@ def forms_to_try(parameters: Values, usual: tuple[BoundsAs, ...]) -> tuple[Bound
     """`usual` are those of the language, for a lower and an upper bound."""
     if "problem.bounds" in asks_in(parameters):
         return (*usual, "two rows")
-    return usual if takes_bounds(parameters) else usual[:1]
+    return usual if takes_bounds(parameters) or START in asks_in(parameters) else usual[:1]
 
 
 def for_trial(
@@ -189,13 +214,17 @@ def for_trial(
     """A copy of the parameters, with all that they ask for."""
     one, both = _BOUNDS_AS[form.bounds]
     pairs = np.column_stack([problem.lower, problem.upper])
+    # The start must not follow the draws of the algorithm, which has the seed itself.
+    generator = np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(3,)))
+    start = generator.uniform(problem.start_lower, problem.start_upper)
     answers = dict.fromkeys([FUNCTION, *ORIENTED], function) | {
-        "problem.lower": one(problem.lower),
-        "problem.upper": one(problem.upper),
+        LOWER: one(problem.lower),
+        UPPER: one(problem.upper),
+        START: start if form.bounds in ("number", "scaled") else one(start),
         "problem.bounds": both(pairs),
         "problem.dimensions": problem.dimensions,
         "problem.budget": problem.budget,
-        "problem.seed": seed,
+        SEED: seed,
     }
 
     def answered(value: Any) -> Any:

@@ -11,12 +11,28 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from swarmstudy.native.language import Matrix, Vector
-from swarmstudy.trial.by_name.arguments import ArgumentError
+from swarmstudy.trial.by_name import own_problem
+from swarmstudy.trial.by_name.arguments import BOUNDS
+from swarmstudy.trial.by_name.proposal import proposal
 from swarmstudy.trial.errors import PointsInMatrixError
 from swarmstudy.trial.kinds import kind_of
-from swarmstudy.trial.own.dummy_objective import USUAL_BOUND, in_box, once, run_on_dummy
-from swarmstudy.trial.own.fit_budget import parameter_to_fit, with_count
-from swarmstudy.trial.settings import AlgorithmSettings, ProblemSettings, Stop, TrialSettings
+from swarmstudy.trial.own.dummy_objective import (
+    USUAL_BOUND,
+    begin_alike,
+    first_values,
+    in_box,
+    once,
+    run_on_dummy,
+)
+from swarmstudy.trial.own.fit_budget import parameter_to_fit, with_any_count
+from swarmstudy.trial.settings import (
+    AlgorithmSettings,
+    ProblemSettings,
+    Stop,
+    TrialSettings,
+    flattened,
+    name_of,
+)
 
 EVALUATIONS = 1500
 SHORT_COUNT, LONG_COUNT = 20, 2000  # for `fit_budget`
@@ -24,10 +40,7 @@ FIRST_POINTS = 20
 NEARLY_ALL = 0.9
 UNUSUAL_SIZES = (13, 17, 19, 23, 29, 31, 37)
 SHIFT = 10.0  # from each coordinate's range to the next, in a box that is no cube
-ONLY_NUMBERS = (
-    "the code works only with one number for each bound, and this problem's coordinates have "
-    "bounds of their own. Scale its variables to one range, or mend the code"
-)
+SAME_POINTS = 200  # that must agree, if two forms of the bounds are to count as the same
 
 
 @dataclass(frozen=True)
@@ -54,8 +67,7 @@ def _run(settings: TrialSettings, count: int) -> Attempt:
     def watch(points: Matrix, _: Vector) -> None:
         first_points.extend(points[: FIRST_POINTS - len(first_points)].copy())
 
-    counted = with_count(settings, name, count) if name else settings
-    run = run_on_dummy(counted, evaluations=EVALUATIONS, watch=watch)
+    run = run_on_dummy(with_any_count(settings, count), evaluations=EVALUATIONS, watch=watch)
     if error := run.error:
         points = error.points if isinstance(error, PointsInMatrixError) else None
         if points and way.form and not way.form.points:
@@ -95,23 +107,27 @@ def _way_on_problem(settings: TrialSettings) -> AlgorithmSettings:
     if as_given and not as_given[0].error:
         return as_given[0].way
     try:
-        return _way_by_name(settings)
-    except (Exception, SystemExit):
+        own_problem.check_names(settings)
+        return own_problem.checked(replace(settings, algorithm=_way_by_name(settings)))
+    except (Exception, SystemExit) as error:
         if as_given and as_given[0].evaluations:  # it may only dislike the dummy objective
             return as_given[0].way
+        code, given = settings.algorithm.type, settings.algorithm.parameters
+        filled = _ways(settings)[-1].parameters
+        if lines := proposal(name_of(code), kind_of(code).outline(), given, filled):
+            error.add_note(lines.lstrip())
         raise
 
 
 def _way_by_name(settings: TrialSettings) -> AlgorithmSettings:
     unusual = _at_size(settings, UNUSUAL_SIZES, _is_cube(settings))
-    if way := once(_sound_way, unusual):
+    way = once(_sound_way, unusual)
+    if not _is_cube(settings) and (scaled := _scaled_way(settings, way)):
+        return scaled
+    if way:
         return way
     # Only a way can be shared between jobs, so the others are tried again here for their errors.
     tried = list(_attempts(unusual))
-    if not _is_cube(settings) and _takes_numbers(settings):
-        error = _furthest(tried).error
-        found = f". With a bound for each of {unusual.problem.dimensions} coordinates:\n{error}"
-        raise ArgumentError(ONLY_NUMBERS + (found if error else ""))
     # The code may need a size that something divides, or the entry may suit only the problem's own
     # size, as with a first point. But there, a matrix of the wrong shape might pass.
     multiples = [k * settings.problem.dimensions for k in (2, 3, 5)]
@@ -135,6 +151,8 @@ def _attempts(settings: TrialSettings, only_numbers: bool = False) -> Iterator[A
         for way in _ways(settings)
         if way.form and (_is_cube(settings) if way.form.bounds == "number" else not only_numbers)
     ]
+    if _is_written_for_numbers(settings):
+        ways.sort(key=lambda way: bool(way.form and way.form.bounds != "number"))
     for is_short in (True, False):
         all_failed = True
         for way in ways:
@@ -144,9 +162,41 @@ def _attempts(settings: TrialSettings, only_numbers: bool = False) -> Iterator[A
             return
 
 
-def _takes_numbers(settings: TrialSettings) -> bool:
+def _is_written_for_numbers(settings: TrialSettings) -> bool:
+    """Tell whether the entry sets bounds that the code itself gives as one number each."""
+    given = settings.algorithm.parameters
+    overrides = kind_of(settings.algorithm.type).overrides(given)
+    own = [each.definition for each in overrides if flattened(given)[each.key] in BOUNDS]
+    return bool(own) and all(each.number is not None for each in own)
+
+
+def _scaled_way(
+    settings: TrialSettings, with_vectors: AlgorithmSettings | None
+) -> AlgorithmSettings | None:
+    """Return the way on scaled variables, if the code only understands one number for each bound.
+
+    Code that was written for numbers may run with vectors too, but compute something else.
+    """
+    if with_vectors and not _is_written_for_numbers(settings):
+        return None
     cube = _at_size(settings, UNUSUAL_SIZES, is_cube=True)
-    return any(each.is_sound for each in _attempts(cube, only_numbers=True))
+    way = next((each.way for each in _attempts(cube, only_numbers=True) if each.is_sound), None)
+    if way is None or (with_vectors and _search_alike(cube, way, with_vectors)):
+        return None
+    assert way.form
+    scaled = replace(way, form=replace(way.form, bounds="scaled"))
+    if attempt(scaled, settings, True).error and (error := attempt(scaled, settings, False).error):
+        error.add_note("The code takes one number for each bound, so it was given 0 and 1.")
+        raise error
+    return scaled
+
+
+def _search_alike(settings: TrialSettings, *ways: AlgorithmSettings) -> bool:
+    runs = (with_any_count(replace(settings, algorithm=way)) for way in ways)
+    try:
+        return begin_alike(*(first_values(each, 0, SAME_POINTS) for each in runs))
+    except Exception:
+        return False
 
 
 def _furthest(tried: Sequence[Attempt]) -> Attempt:
@@ -162,7 +212,7 @@ def _is_cube(settings: TrialSettings) -> bool:
 
 def _at_size(settings: TrialSettings, sizes: Sequence[int], is_cube: bool) -> TrialSettings:
     """The first of the sizes that is not the value of a parameter."""
-    taken = list(settings.algorithm.parameters.values())
+    taken = list(flattened(settings.algorithm.parameters).values())
     size = next((size for size in sizes if size not in taken), sizes[0])
     centres = [0 if is_cube else j * SHIFT for j in range(size)]
     lower, upper = (tuple(c + end for c in centres) for end in (-USUAL_BOUND, USUAL_BOUND))

@@ -4,8 +4,17 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from swarmstudy.search.parameters import Parameter
+from swarmstudy.trial.by_name.definitions import Outline, Override
 from swarmstudy.trial.runner.host import Host
-from swarmstudy.trial.settings import FIT_BUDGET, AlgorithmSettings, Code, TrialSettings, Values
+from swarmstudy.trial.settings import (
+    FIT_BUDGET,
+    AlgorithmSettings,
+    Code,
+    TrialSettings,
+    Values,
+    name_of,
+    with_changes,
+)
 
 Search = Callable[[], None]
 
@@ -37,6 +46,18 @@ class Kind:
         """The names of its parameters, and whether each is required. None if any name may do."""
         raise NotImplementedError
 
+    def outline(self) -> Outline:
+        """Return the names in its code that an entry may set, beside its arguments."""
+        return Outline()
+
+    def overrides(self, given: Values) -> list[Override]:
+        """Return where the keys that are no arguments take effect, or raise ArgumentError."""
+        return []
+
+    def is_adapted(self, given: Values) -> bool:
+        """Tell whether it is a script or a class, or has overrides, and so is no plain call."""
+        return False
+
     def filled_arguments(self, given: Values) -> Values | None:
         """What its arguments get, if it is sure to be called by their names.
 
@@ -64,7 +85,7 @@ class Kind:
         self, changes: Values, given: Values, before: Values, dimensions: int
     ) -> Values:
         """All its parameters after these changes. Of those `before`, the entry set `given`."""
-        return {**before, **changes}
+        return with_changes(before, changes)
 
     # For a trial's key and file, and for the methods paragraph.
 
@@ -96,8 +117,12 @@ class Kind:
         """Whose code it is, in a few words for a paper's table."""
         return "own code"
 
-    def ignored_seeding(self) -> list[str]:
-        """The places where its code would seed a generator, and is not let."""
+    def called_name(self) -> str:
+        """Return the name of what a trial calls, which for a class includes its method."""
+        return name_of(self.code)
+
+    def ignored_seeding(self, given: Values) -> list[str]:
+        """Return the places where its code would seed a generator, and is not let."""
         return []
 
     # For running it.

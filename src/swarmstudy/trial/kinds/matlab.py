@@ -1,7 +1,6 @@
 """The user's own algorithm in a `.m` file."""
 
-from collections.abc import Callable, Mapping
-from contextlib import ExitStack
+from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -13,7 +12,9 @@ from swarmstudy.native.language import Matrix
 from swarmstudy.storage.files import digest, path_within
 from swarmstudy.trial.by_name import arguments
 from swarmstudy.trial.by_name.arguments import ASKS, ORIENTED, asked_by_name
-from swarmstudy.trial.child.matlab import advice, files, interpreter, source, staging
+from swarmstudy.trial.by_name.definitions import Outline, Override
+from swarmstudy.trial.by_name.proposal import proposal
+from swarmstudy.trial.child.matlab import files, interpreter, names, source, staging
 from swarmstudy.trial.child.matlab.session import Session
 from swarmstudy.trial.child.matlab.values import Objective
 from swarmstudy.trial.errors import ChildError, PointsInMatrixError
@@ -29,6 +30,7 @@ from swarmstudy.trial.settings import (
     MatlabFile,
     TrialSettings,
     Values,
+    flattened,
 )
 
 _BOUNDS_AS: tuple[BoundsAs, ...] = ("row", "number", "column")
@@ -39,28 +41,40 @@ _COUNTS_ARGUMENTS = {"nargin", "exist"}
 class InMatlab(Kind):
     def __init__(self, file: MatlabFile) -> None:
         super().__init__(file)
-        self._file, self._header = file, source.header_of_function(file)
+        self._file, self._header = file, source.header(file.sources[0].text)
+        self._inputs = self._header.inputs if self._header else ()
         self.starts_slowly = file.interpreter == "matlab"
 
     def accepted(self) -> dict[str, bool]:
-        return {name: False for name in self._header.inputs if name != "~"}
+        return {name: False for name in self._inputs if name != "~"}
+
+    def outline(self) -> Outline:
+        return names.outline(self._file)
+
+    def overrides(self, given: Values) -> list[Override]:
+        others = {name: value for name, value in given.items() if name not in self._inputs}
+        return self.outline().overrides(others, self._inputs) if others else []
+
+    def is_adapted(self, given: Values) -> bool:
+        return not given.keys() <= set(self._inputs)
 
     def filled_arguments(self, given: Values) -> Values:
-        declared = self._declared(given)
-        unset = (name for name in declared if declared[name] and name not in given)
-        if structs := [name for name in unset if advice.fields_of(self._file, name)]:
-            raise arguments.ArgumentError(advice.for_structs(self._file, structs))
-        code = f"{self._file}, line {self._header.line}"
-        return arguments.filled(declared, given, code, (*ASKS, *ORIENTED))
+        self.overrides(given)
+        code = f"{self._file}, line {self._header.line}" if self._header else str(self._file)
+
+        def propose(filled: Values) -> str:
+            return proposal(str(self._file), self.outline(), given, filled)
+
+        return arguments.filled(self._declared(given), given, code, propose, (*ASKS, *ORIENTED))
 
     def _declared(self, given: Values) -> arguments.Declared:
         """Arguments go by place, so only the last ones can be left out."""
-        names = list(self.accepted())
-        required = len(names) - 1 if names[-1:] == ["varargin"] else len(names)
+        inputs = list(self.accepted())
+        required = len(inputs) - 1 if inputs[-1:] == ["varargin"] else len(inputs)
         if _COUNTS_ARGUMENTS & source.called_names(self._file.sources[0].text):
-            filled = (n for n, name in enumerate(names, 1) if name in given or asked_by_name(name))
+            filled = (n for n, name in enumerate(inputs, 1) if name in given or asked_by_name(name))
             required = min(required, max(filled, default=0))
-        return {name: place < required for place, name in enumerate(names)}
+        return {name: place < required for place, name in enumerate(inputs)}
 
     def fingerprint(self) -> str:
         return digest(released.identity("child", "matlab"), files.fingerprint(self._file))
@@ -76,10 +90,10 @@ class InMatlab(Kind):
 
     def origin(self, versions: Mapping[str, str]) -> str:
         name = interpreter.NAMES[self._file.interpreter]
-        seeding = ", with our seeds in place of its own" if self.ignored_seeding() else ""
+        seeding = ", with our seeds in place of its own" if self.ignored_seeding({}) else ""
         return f"the MATLAB code {self._file}, run in {name} {versions[name]}{seeding}"
 
-    def ignored_seeding(self) -> list[str]:
+    def ignored_seeding(self, given: Values) -> list[str]:
         places = staging.seeding_places(self._file)
         return [f"{files.shown_path(self._file, name)}, line {line}" for name, line in places]
 
@@ -95,54 +109,44 @@ class InMatlab(Kind):
         ]
 
     def load_search(self, settings: TrialSettings, seed: int, host: Host) -> Search:
-        problem, way = problem_handle.ProblemHandle(host, settings), settings.algorithm
-        assert way.form
-        search = prepared(self._file, way.parameters, way.form, problem, seed, host.cleanup)
+        """Return the search. Its session starts here and ends in `host.cleanup`, both untimed."""
+        problem, way = problem_handle.handle_for(host, settings), settings.algorithm
+        form, overrides = way.form, self.overrides(way.parameters)
+        assert form
+        if self._file.interpreter == "matlab":
+            seed %= 2**32  # MATLAB takes no larger one. A tuning's stay far from the usual seeds
+        given = arguments.for_trial(way.parameters, form, problem, seed, Objective())
+        job = {
+            "task": "algorithm",
+            "seed": seed,
+            "dimensions": problem.dimensions,
+            "points_in_columns": form.points == "columns",
+            "arguments": self._in_order(given),
+            "values": tuple(flattened(given)[each.key] for each in overrides),
+        }
+        session = Session(self._file, job, overrides)
+        host.cleanup.callback(session.close)
+
+        def search() -> None:
+            session.begin()
+            _answer(session, form, problem)
+            if not problem.evaluations:
+                raise ChildError(
+                    f"{self._file} returned, but never called the function that it was given"
+                )
+
         return partial(problem_handle.run, search, problem)
+
+    def _in_order(self, given: Values) -> tuple[Any, ...]:
+        """Return the values of the arguments. Any that are left out are at the end."""
+        count = max((n for n, name in enumerate(self._inputs, 1) if name in given), default=0)
+        values = [given.get(name) for name in self._inputs[:count]]
+        if self._inputs[:count][-1:] == ("varargin",) and isinstance(values[-1], list):
+            values[-1:] = values[-1]
+        return tuple(values)
 
     def may_read_budget(self, parameters: Values) -> bool:
         return "problem.budget" in arguments.asks_in(parameters)
-
-
-def prepared(
-    file: MatlabFile,
-    parameters: Values,
-    form: Form,
-    problem: ProblemHandle,
-    seed: int,
-    cleanup: ExitStack,
-) -> Callable[[], None]:
-    """Return the search. Its session starts here and ends in `cleanup`, so neither is timed."""
-    if file.interpreter == "matlab":
-        seed %= 2**32  # MATLAB takes no larger one. A tuning's stay far from the usual seeds
-    given = arguments.for_trial(parameters, form, problem, seed, Objective())
-    job = {
-        "task": "algorithm",
-        "seed": seed,
-        "dimensions": problem.dimensions,
-        "points_in_columns": form.points == "columns",
-        "arguments": _in_order(file, given),
-    }
-    session = Session(file, job)
-    cleanup.callback(session.close)
-
-    def search() -> None:
-        session.begin()
-        _answer(session, form, problem)
-        if not problem.evaluations:
-            raise ChildError(f"{file} returned, but never called the function that it was given")
-
-    return search
-
-
-def _in_order(file: MatlabFile, given: Mapping[str, Any]) -> tuple[Any, ...]:
-    """Any that are left out are at the end."""
-    inputs = source.header_of_function(file).inputs
-    count = max(place for place, name in enumerate(inputs, 1) if name in given)
-    arguments = [given.get(name) for name in inputs[:count]]
-    if inputs[count - 1] == "varargin" and isinstance(arguments[-1], list):
-        arguments[-1:] = arguments[-1]
-    return tuple(arguments)
 
 
 def _answer(session: Session, form: Form, problem: ProblemHandle) -> None:

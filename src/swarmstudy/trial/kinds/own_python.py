@@ -1,4 +1,4 @@
-"""The user's own algorithm in Python, plain or under `numba.njit`.
+"""The user's own algorithm in Python: a function, plain or under `numba.njit`, a class or a script.
 
 An entry that can be called as `f(problem, rng, ...)` always is, whatever its arguments' names.
 """
@@ -13,6 +13,7 @@ from typing import Any
 
 import numpy as np
 
+from swarmstudy.text.wording import few
 from swarmstudy.trial.by_name import arguments
 from swarmstudy.trial.by_name.arguments import (
     FUNCTION,
@@ -22,9 +23,13 @@ from swarmstudy.trial.by_name.arguments import (
     asked_by_name,
     asks_in,
 )
+from swarmstudy.trial.by_name.definitions import Outline, Override
+from swarmstudy.trial.by_name.proposal import proposal
 from swarmstudy.trial.jit.numba_cache import is_jitted
 from swarmstudy.trial.kinds.interface import Kind, Search
-from swarmstudy.trial.own import loading, plugins, problem_handle
+from swarmstudy.trial.own import loading, names, plugins, problem_handle
+from swarmstudy.trial.own.classes import ClassRun, as_function, other_methods
+from swarmstudy.trial.own.fresh_import import imported_anew
 from swarmstudy.trial.own.used_names import uses_name
 from swarmstudy.trial.runner.host import Host
 from swarmstudy.trial.settings import (
@@ -38,9 +43,9 @@ from swarmstudy.trial.settings import (
 )
 
 _BOUNDS_AS: tuple[BoundsAs, ...] = ("array", "list", "number")
-_FOR_A_CLASS = (
-    "Add a function to its file that makes it and runs it, such as `def run(fobj, lb, ub, dim, "
-    "max_iter)`, and name that in `type`"
+_NOT_SCALED = (
+    "the code works only with one number for each bound, and this problem's coordinates have "
+    "bounds of their own. Compiled code cannot run on scaled variables: take out `numba.njit`"
 )
 GENERATOR = "rng"  # an argument of this name gets the trial's generator, in either way
 
@@ -68,31 +73,71 @@ class _OwnPython(Kind):
             p.name: p.default is p.empty and p.name not in first_two for p in _settable(signature)
         }
 
+    def overrides(self, given: Values) -> list[Override]:
+        signature = self._signature()
+        others = _split(signature, given)[1]
+        settable = [p.name for p in _settable(signature)] if signature else []
+        return self.outline().overrides(others, settable) if others else []
+
+    def _signature(self) -> inspect.Signature | None:
+        """Return its signature, and import its code if the source does not tell."""
+        return self._known_signature() or _signature_of(self._loaded())
+
+    def _loaded(self) -> Callable[..., Any]:
+        own: Callable[..., Any] = as_function(loading.load(self.code))
+        return own
+
+    def is_adapted(self, given: Values) -> bool:
+        if isinstance(self.code, Plugin) and plugins.is_script(self.code):
+            return True
+        return bool(self._method() or _split(self._signature(), given)[1])
+
+    def _method(self) -> str | None:
+        """Return the method that a trial calls, if the code is a class."""
+        own = None if isinstance(self.code, Plugin) and self._known_signature() else self._loaded()
+        return own.method if isinstance(own, ClassRun) and own.calls_method else None
+
     def filled_arguments(self, given: Values) -> Values | None:
-        signature = self._known_signature()
-        if signature is None or fits_problem_and_rng(signature, given):
+        if (signature := self._known_signature()) is None:
+            return None
+        if not self.overrides(given) and fits_problem_and_rng(signature, given):
             return None
         return self._filled(signature, given)
 
     def needs_rehearsal(self, given: Values) -> bool:
         signature = self._known_signature()
-        return signature is None or suggests_names(signature, given)
+        return signature is None or suggests_names(signature, given) or self.is_adapted(given)
 
     def _filled(self, signature: inspect.Signature, given: Values) -> Values | None:
+        def propose(filled: Values) -> str:
+            return proposal(name_of(self.code), self.outline(), given, filled) + self._other_types()
+
         if not suggests_names(signature, given):
             return None
-        return arguments.filled(declared(signature), given, self._place())
+        return arguments.filled(declared(signature), given, self._place(), propose)
+
+    def _other_types(self) -> str:
+        """Return a further line for a message, on what else in the code `type` could name."""
+        own = None if self._known_signature() else self._loaded()
+        if isinstance(own, ClassRun) and not own.calls_method:
+            methods = [f"{own.__name__}.{name}" for name in other_methods(own.__wrapped__)]
+            return f"\nIf a method runs it, name that in `type`: {few(methods)}" if methods else ""
+        return ""
+
+    def called_name(self) -> str:
+        name, method = name_of(self.code), self._method()
+        return f"{name.removesuffix(f'.{method}')}.{method}" if method else name
 
     def preload(self) -> None:
         problem_handle.calls_library()
 
     def ways_to_call(self, settings: TrialSettings) -> list[AlgorithmSettings]:
-        signature, as_given = _signature_of(loading.load(self.code)), settings.algorithm
+        signature, as_given = _signature_of(self._loaded()), settings.algorithm
         if signature is None:
             return []
-        if not fits_problem_and_rng(signature, as_given.parameters):
-            if inspect.isclass(loading.load(self.code)):
-                raise ArgumentError(f"{name_of(self.code)} is a class. {_FOR_A_CLASS}")
+        if self.overrides(as_given.parameters) or not fits_problem_and_rng(
+            signature, as_given.parameters
+        ):
             return self._ways_by_name(signature, settings)
         with suppress(ArgumentError):
             if by_name := self._ways_by_name(signature, settings):
@@ -113,18 +158,35 @@ class _OwnPython(Kind):
         ]
 
     def load_search(self, settings: TrialSettings, seed: int, host: Host) -> Search:
-        problem, way = problem_handle.ProblemHandle(host, settings), settings.algorithm
-        own, rng = loading.load(self.code), np.random.default_rng(seed)
-        by_place, keywords = [problem, rng], copy.deepcopy(dict(way.parameters))
-        if way.form and (signature := _signature_of(own)):
-            given = arguments.for_trial(way.parameters, way.form, problem, seed, problem)
+        problem, way = problem_handle.handle_for(host, settings), settings.algorithm
+        signature = _signature_of(self._loaded())
+        rng, form = np.random.default_rng(seed), way.form or Form("array", "rows")
+        keywords, others = _split(signature, way.parameters)
+        if way.form and signature:
+            given = arguments.for_trial(keywords, form, problem, seed, problem)
             by_place, keywords = arguments_for(signature, given, rng)
-        if is_jitted(own):
+        else:
+            by_place, keywords = [problem, rng], copy.deepcopy(keywords)
+
+        def ready(own: Callable[..., Any]) -> Callable[[], Any]:
+            if not is_jitted(own):
+                return partial(as_function(own), *by_place, **keywords)
+            if form.bounds == "scaled":
+                raise ArgumentError(_NOT_SCALED)
             from swarmstudy.trial.jit.algorithm import prepared
 
-            search = prepared(own, problem, by_place, keywords)
-        else:
-            search = partial(own, *by_place, **keywords)
+            return prepared(own, problem, by_place, keywords)
+
+        if not (isinstance(self.code, Plugin) and self.is_adapted(way.parameters)):
+            return partial(problem_handle.run, ready(self._loaded()), problem)
+        values = arguments.for_trial(others, form, problem, seed, problem)
+        code = imported_anew(self.code, self.overrides(way.parameters), values, settings.data)
+
+        def search() -> None:
+            """Import as part of the search, since that may draw random numbers and evaluate."""
+            with code as own:
+                ready(own)()
+
         return partial(problem_handle.run, search, problem)
 
     def may_begin_generations(self) -> bool:
@@ -158,6 +220,18 @@ class OwnFile(_OwnPython):
         found = plugins.definition(self._plugin)
         return f"{source}, line {found.lineno}" if found else str(self._plugin)
 
+    def outline(self) -> Outline:
+        return names.outline(self._plugin)
+
+    def _other_types(self) -> str:
+        found = plugins.callables(self._plugin) if plugins.is_script(self._plugin) else []
+        if not found:
+            return super()._other_types()
+        return f"\nOr name one of {few(found)} in `type`, as in {self._plugin}:{found[-1]}"
+
+    def ignored_seeding(self, given: Values) -> list[str]:
+        return names.seeding_places(self._plugin) if self.is_adapted(given) else []
+
     def defaults(self) -> dict[str, Any]:
         """Where its source gives them as numbers, text or the like."""
         signature = self._known_signature()
@@ -175,7 +249,7 @@ class OwnCallable(_OwnPython):
     """One that was passed to `swarmstudy.optimize`."""
 
     def _known_signature(self) -> inspect.Signature | None:
-        signature = _signature_of(loading.load(self.code))
+        signature = _signature_of(self._loaded())
         kinds = [p.kind for p in signature.parameters.values()] if signature else []
         return None if inspect.Parameter.VAR_POSITIONAL in kinds else signature
 
@@ -207,6 +281,15 @@ def _settable(signature: inspect.Signature) -> list[inspect.Parameter]:
     return [p for p in named(signature) if p.name not in ours]
 
 
+def _split(signature: inspect.Signature | None, given: Values) -> tuple[dict[str, Any], Values]:
+    """Return the values that go to arguments, and the others."""
+    if signature is None or takes_any_name(signature):
+        return dict(given), {}
+    known = {p.name for p in named(signature)}
+    others = {name: value for name, value in given.items() if name not in known}
+    return {name: value for name, value in given.items() if name in known}, others
+
+
 def declared(signature: inspect.Signature) -> Declared:
     return {p.name: p.default is p.empty for p in named(signature) if p.name != GENERATOR}
 
@@ -227,8 +310,11 @@ def suggests_names(signature: inspect.Signature, given: Values) -> bool:
     """Whether the function or its entry shows any sign of being meant that way."""
     first, second, *_ = *_first_two(signature), "", ""
     takes_chance = second == GENERATOR or (first == FUNCTION and asked_by_name(second) == SEED)
-    if _is_as_in_the_manual(signature) or (takes_chance and fits_problem_and_rng(signature, given)):
+    fits = fits_problem_and_rng(signature, _split(signature, given)[0])
+    if _is_as_in_the_manual(signature) or (takes_chance and fits):
         return False
+    if not (second or fits):
+        return True
     usual = [asked_by_name(p.name) for p in named(signature)]
     in_function = any(usual[1:]) or asked_by_name(first) not in (None, FUNCTION)
     return in_function or any(asks_in(given)) or first in given or second in given

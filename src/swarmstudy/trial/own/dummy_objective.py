@@ -96,6 +96,12 @@ def in_box(settings: TrialSettings, lower: Coordinates, upper: Coordinates) -> T
     return replace(settings, problem=problem)
 
 
+def in_usual_box(settings: TrialSettings) -> TrialSettings:
+    """Return the settings with a box that is the same for all problems of their size."""
+    lower, upper = ((end,) * settings.problem.dimensions for end in (-USUAL_BOUND, USUAL_BOUND))
+    return in_box(settings, lower, upper)
+
+
 def dummy_key(settings: TrialSettings) -> str:
     """Return a key that is equal for all settings whose runs on the dummy objective are equal."""
     return settings_key(_with_objective(settings, run_on_dummy))

@@ -13,8 +13,8 @@ from itertools import pairwise
 from swarmstudy.native.library import CompileError
 from swarmstudy.trial.errors import CannotCompileError, MisuseError
 from swarmstudy.trial.kinds import kind_of
-from swarmstudy.trial.own.dummy_objective import USUAL_BOUND, in_box, once, run_on_dummy
-from swarmstudy.trial.settings import FIT_BUDGET, Stop, TrialSettings
+from swarmstudy.trial.own.dummy_objective import in_usual_box, once, run_on_dummy
+from swarmstudy.trial.settings import FIT_BUDGET, Stop, TrialSettings, flattened, with_changes
 
 FIRST_COUNT, GROWTH = 3, 3
 # Evaluations of a short run from which the cost of a count is measured well enough.
@@ -95,8 +95,14 @@ class _Runs:
 
 
 def with_count(settings: TrialSettings, name: str, count: int) -> TrialSettings:
-    parameters = {**settings.algorithm.parameters, name: count}
+    parameters = with_changes(settings.algorithm.parameters, {name: count})
     return replace(settings, algorithm=replace(settings.algorithm, parameters=parameters))
+
+
+def with_any_count(settings: TrialSettings, count: int = USUAL_COUNT) -> TrialSettings:
+    """Return the settings with this count in place of any `fit_budget`."""
+    name = parameter_to_fit(settings)
+    return with_count(settings, name, count) if name else settings
 
 
 def costs_the_same(settings: TrialSettings, name: str, run: Spent) -> bool:
@@ -204,7 +210,7 @@ def _cannot_fit(name: str, found: str) -> MisuseError:
 
 
 def parameter_to_fit(settings: TrialSettings) -> str | None:
-    parameters = settings.algorithm.parameters
+    parameters = flattened(settings.algorithm.parameters)
     return next((name for name, value in parameters.items() if value == FIT_BUDGET), None)
 
 
@@ -219,8 +225,7 @@ def _count(settings: TrialSettings, name: str) -> int:
 
     To share that of whichever problem came first would make a trial depend on the order of jobs.
     """
-    lower, upper = ((end,) * settings.problem.dimensions for end in (-USUAL_BOUND, USUAL_BOUND))
-    usual = in_box(settings, lower, upper)
+    usual = in_usual_box(settings)
     if usual.problem != settings.problem:
         with suppress(Exception):  # it may need its own box. If not, it will fail there too.
             shared = once(fit, usual, name)

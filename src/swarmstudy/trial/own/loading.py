@@ -17,7 +17,8 @@ from swarmstudy.storage.files import digest, relative_path
 from swarmstudy.system.output import output_to
 from swarmstudy.system.processes import call_in_process
 from swarmstudy.trial.jit import numba_cache
-from swarmstudy.trial.own import plugins
+from swarmstudy.trial.own import numpy_1, plugins
+from swarmstudy.trial.own.classes import ClassRun, is_method
 from swarmstudy.trial.own.plugins import PluginError
 from swarmstudy.trial.own.used_names import is_users
 from swarmstudy.trial.result import Helper
@@ -38,6 +39,9 @@ def watch_imports() -> None:
     numba_cache.share_between_jobs(_imported)
     # No .pyc is left for a worker process of the user's to trust after an edit.
     sys.dont_write_bytecode, os.environ["PYTHONDONTWRITEBYTECODE"] = True, "1"
+    os.environ["MPLBACKEND"] = "agg"  # or `plt.show()` would wait for its window to be closed
+    if matplotlib := sys.modules.get("matplotlib"):
+        matplotlib.use("agg")
 
 
 def call_users_code(function: Callable[..., T], *arguments: Any, seconds: float | None = None) -> T:
@@ -53,6 +57,7 @@ def _call_quietly(function: Callable[..., T], arguments: Sequence[Any]) -> T:
 
 
 def load(code: Code) -> Callable[..., Any]:
+    """Return the function or class, which is imported once. A script is left to its trials."""
     if not isinstance(code, Plugin):
         assert callable(code)
         return code
@@ -61,14 +66,32 @@ def load(code: Code) -> Callable[..., Any]:
             # Its generators are seeded only if it is there before the trial, and the code may
             # import it late.
             importlib.import_module("numba")
-        with _as_a_script(code), seeded_globals(None):
-            found: Any = _module(code)
-        for part in plugins.split(code)[1].split("."):
-            found = getattr(found, part)
-        if not callable(found):
-            raise PluginError(f"{code.reference} is not a function but a {type(found).__name__}")
-        _loaded[code] = found
+        numpy_1.supply(code)
+        with as_a_script(code), seeded_globals(None):
+            _loaded[code] = _nothing if plugins.is_script(code) else import_target(code)
     return _loaded[code]
+
+
+def _nothing() -> None:
+    """Stand for a script, which has done all its work once it is imported."""
+
+
+def import_target(plugin: Plugin) -> Callable[..., Any]:
+    """Import the plug-in's module, and return what it names there. A method gets an instance."""
+    if plugins.is_script(plugin):
+        try:
+            _module_from_file("__main__", plugins.find(plugin).absolute(), is_registered=False)
+        except SystemExit as ending:
+            if ending.code:
+                raise
+        return _nothing
+    found: Any = _module(plugin)
+    for part in plugins.split(plugin)[1].split("."):
+        found = ClassRun(found, part) if is_method(found, part) else getattr(found, part)
+    if not callable(found):
+        raise PluginError(f"{plugin.reference} is not a function but a {type(found).__name__}")
+    own: Callable[..., Any] = found
+    return own
 
 
 def forget_edited() -> None:
@@ -76,12 +99,12 @@ def forget_edited() -> None:
     if edited := plugins.forget_edited():
         _loaded.clear()
         for name, module in list(sys.modules.items()):
-            if (path := _file_of(module)) and path in edited:
+            if (path := file_of(module)) and path in edited:
                 del sys.modules[name]
 
 
 @contextmanager
-def _as_a_script(plugin: Plugin) -> Iterator[None]:
+def as_a_script(plugin: Plugin) -> Iterator[None]:
     """Import it as a script would run: with its folder first on the path, and no arguments."""
     roots = list(dict.fromkeys(map(str, plugins.import_roots(plugin))))
     sys.path[:] = roots + [entry for entry in sys.path if entry not in roots]
@@ -93,7 +116,7 @@ def _as_a_script(plugin: Plugin) -> Iterator[None]:
     importlib.invalidate_caches()
     # Another plug-in's `utils` must not stand in for this one's.
     for name, path in plugins.top_level_helpers(plugin).items():
-        taken = _file_of(sys.modules.get(name))
+        taken = file_of(sys.modules.get(name))
         if taken and taken != path and is_users(str(taken)) and name != "__main__":
             for known in [known for known in sys.modules if known.partition(".")[0] == name]:
                 del sys.modules[known]
@@ -106,7 +129,8 @@ def _as_a_script(plugin: Plugin) -> Iterator[None]:
         sys.argv, sys.dont_write_bytecode = before
 
 
-def _file_of(module: Any) -> Path | None:
+def file_of(module: Any) -> Path | None:
+    """Return the file that a module came from, if it has one."""
     file = vars(module).get("__file__") if isinstance(module, ModuleType) else None
     return _resolved(file) if isinstance(file, str) else None
 
@@ -120,6 +144,10 @@ def _module(plugin: Plugin) -> ModuleType:
     (source, _), path = plugins.split(plugin), plugins.find(plugin)
     if not plugins.is_file(source):
         return importlib.import_module(source)
+    if depth := max(
+        (each.dots for each in python_files.outline(path.resolve()).imports), default=0
+    ):
+        return _module_in_package(path.resolve(), depth)
     # Under its own name where that is free, so that its siblings import the same module.
     taken = (
         None if path.stem in sys.modules else importlib.machinery.PathFinder.find_spec(path.stem)
@@ -129,16 +157,36 @@ def _module(plugin: Plugin) -> ModuleType:
     for known in (path.stem, name):
         if getattr(sys.modules.get(known), "__file__", None) == str(path):
             return sys.modules[known]
+    return _module_from_file(name, path)
+
+
+def _module_from_file(name: str, path: Path, is_registered: bool = True) -> ModuleType:
     loader = importlib.machinery.SourceFileLoader(name, str(path))
     spec = importlib.util.spec_from_file_location(name, path, loader=loader)
     assert spec is not None
-    module = sys.modules[name] = importlib.util.module_from_spec(spec)
+    module, modules = importlib.util.module_from_spec(spec), sys.modules if is_registered else {}
+    modules[name] = module
     try:
         loader.exec_module(module)
     except BaseException:
-        del sys.modules[name]
+        del modules[name]
         raise
     return module
+
+
+def _module_in_package(path: Path, depth: int) -> ModuleType:
+    """Import a file whose relative imports reach so many folders up, with its package."""
+    root = next(f for f in path.parents[depth - 1 :] if not (f.parent / "__init__.py").is_file())
+    other = list(getattr(sys.modules.get(root.name), "__path__", [None])) != [str(root)]
+    is_taken = root.name in sys.stdlib_module_names or (root.name in sys.modules and other)
+    name = f"swarmstudy_plugin_{digest(str(root))}" if is_taken or "." in root.name else root.name
+    if name not in sys.modules and (root / "__init__.py").is_file():
+        _module_from_file(name, root / "__init__.py")
+    elif name not in sys.modules:
+        sys.modules[name] = ModuleType(name)
+        sys.modules[name].__path__ = [str(root)]
+    parts = path.relative_to(root).with_suffix("").parts
+    return importlib.import_module(".".join([name, *parts]).removesuffix(".__init__"))
 
 
 def folders_on_path() -> list[Path]:

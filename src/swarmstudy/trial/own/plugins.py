@@ -26,7 +26,16 @@ class PluginError(SwarmstudyError, ValueError):
     pass
 
 
+def is_script(plugin: Plugin) -> bool:
+    """Tell whether it names a file alone, and nothing in it."""
+    last_part = plugin.reference.replace("\\", "/").rpartition("/")[2]
+    return is_file(last_part) and ":" not in last_part
+
+
 def split(plugin: Plugin) -> tuple[str, str]:
+    """Return its file or module, and the name within that. A script has an empty name."""
+    if is_script(plugin):
+        return plugin.reference, ""
     source, _, name = plugin.reference.rpartition(":")
     return source.strip(), name.strip()
 
@@ -82,10 +91,21 @@ def locate(plugin: Plugin) -> Path:
     path, (_, name) = find(plugin), split(plugin)
     source_files(plugin)  # finds what is not valid Python, in its local imports too
     tree = _tree(path)
-    if tree is not None and not _may_define(tree, name.partition(".")[0]):
-        defined = [node.name for node in tree.body if isinstance(node, ast.FunctionDef)]
-        raise PluginError(f"{path} has no {name!r}; its functions: {', '.join(defined) or 'none'}")
+    if tree is not None and not (is_script(plugin) or _may_define(tree, name.partition(".")[0])):
+        defined = ", ".join(callables(plugin)) or "none"
+        raise PluginError(f"{path} has no {name!r}; its functions and classes: {defined}")
     return path
+
+
+def top_level(plugin: Plugin) -> list[ast.stmt]:
+    """Return the outermost statements of the plug-in's file."""
+    tree = _tree(find(plugin))
+    return tree.body if tree else []
+
+
+def callables(plugin: Plugin) -> list[str]:
+    """Return the names of the functions and classes in the plug-in's file."""
+    return [n.name for n in top_level(plugin) if isinstance(n, ast.FunctionDef | ast.ClassDef)]
 
 
 def definition(plugin: Plugin) -> ast.FunctionDef | None:
@@ -100,7 +120,9 @@ def definition(plugin: Plugin) -> ast.FunctionDef | None:
 
 
 def signature(plugin: Plugin) -> Signature | None:
-    """From its `definition`."""
+    """Return the signature that its `definition` shows. A script takes no arguments."""
+    if is_script(plugin):
+        return Signature()
     if (found := definition(plugin)) is None:
         return None
     given = found.args

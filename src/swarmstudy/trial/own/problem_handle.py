@@ -37,8 +37,8 @@ AFTER_TRIAL = (
     "this `problem` belongs to a trial that has ended; use the one that this call was given"
 )
 NEVER_CALLED = (
-    "the algorithm returned, but never called `problem`. `type` must name a function "
-    "that runs the search; for a class, write one that makes it and runs it"
+    "the algorithm returned, but never called `problem`. `type` must name the function or the "
+    "method that runs the search, as in `hive.py:Hive.evolve`"
 )
 
 
@@ -99,8 +99,10 @@ class ProblemHandle:
                 self._end()
             return not _entry("generation", 1)(self._host.address)
 
-    def __call__(self, x: ArrayLike) -> Any:
-        """The value of a point, or of each row of a matrix."""
+    def __call__(self, x: ArrayLike, *more: Any) -> Any:
+        """Return the value of a point, or of each row of a matrix."""
+        if more:
+            x = _point_among(x, *more)
         with self._lock:
             if self._open and type(x) is ndarray:
                 try:
@@ -109,6 +111,10 @@ class ProblemHandle:
                 except BaseException as error:
                     self._fail(error)
             return self._guarded(self._values_of, x)
+
+    def evaluate(self, x: ArrayLike) -> Any:
+        """Return the same as a call, for code that was written for opfunu's functions."""
+        return self(x)
 
     def with_constraints(self, x: ArrayLike) -> tuple[Any, Vector]:
         """The true value of a point and its violation of each constraint, or of each row."""
@@ -197,6 +203,43 @@ class ProblemHandle:
     def __reduce__(self) -> NoReturn:
         self._failure, self._open = self._failure or MisuseError(OTHER_PROCESS), False
         raise MisuseError(OTHER_PROCESS)
+
+
+class ScaledHandle(ProblemHandle):
+    """The `problem` for code that takes one number for each bound. Its box is the unit cube."""
+
+    def __init__(self, host: Host, settings: TrialSettings) -> None:
+        super().__init__(host, settings)
+        self._lower, self._upper, self._width = self.lower, self.upper, self.upper - self.lower
+        divisor = np.where(self._width > 0, self._width, 1.0)
+        self.start_lower = (self.start_lower - self._lower) / divisor
+        self.start_upper = (self.start_upper - self._lower) / divisor
+        self.lower, self.upper = np.zeros(self.dimensions), np.ones(self.dimensions)
+
+    def __call__(self, x: ArrayLike, *more: Any) -> Any:
+        return super().__call__(self._unscaled(_point_among(x, *more) if more else x))
+
+    def with_constraints(self, x: ArrayLike) -> tuple[Any, Vector]:
+        return super().with_constraints(self._unscaled(x))
+
+    def _unscaled(self, x: ArrayLike) -> ArrayLike:
+        shares = np.asarray(x, float)
+        if shares.shape[-1:] != (self.dimensions,):
+            return x  # which is then refused
+        points: Matrix = self._lower + shares * self._width
+        # Rounding must not put a point of the cube outside the box.
+        return np.minimum(points, self._upper, out=points, where=shares <= 1)
+
+
+def handle_for(host: Host, settings: TrialSettings) -> ProblemHandle:
+    """Return the `problem` that suits the form in which the algorithm takes its bounds."""
+    form = settings.algorithm.form
+    return (ScaledHandle if form and form.bounds == "scaled" else ProblemHandle)(host, settings)
+
+
+def _point_among(*arguments: Any) -> Any:
+    """Return the first array of a call such as `f(size, x)`, or else all, as for `f(x, y)`."""
+    return next((each for each in arguments if isinstance(each, ndarray | list | tuple)), arguments)
 
 
 def _widened(verdicts: Matrix, width: int) -> Matrix:

@@ -11,12 +11,12 @@ from swarmstudy.trial.by_name.rehearsal import as_called
 from swarmstudy.trial.keys import trial_keys
 from swarmstudy.trial.keys.versions import versions_for
 from swarmstudy.trial.kinds import kind_of
-from swarmstudy.trial.own import loading
+from swarmstudy.trial.own import loading, numpy_1
 from swarmstudy.trial.own.fit_budget import with_fitted_count
-from swarmstudy.trial.result import FORMAT, Result, StoredFailure, error_of
+from swarmstudy.trial.result import FORMAT, Adaptation, Result, StoredFailure, error_of
 from swarmstudy.trial.runner.load_problem import load_built_in
 from swarmstudy.trial.runner.run_search import run_search
-from swarmstudy.trial.settings import Form, TrialSettings, name_of
+from swarmstudy.trial.settings import Form, Plugin, TrialSettings, name_of
 from swarmstudy.trial.store import StoredTrial
 
 
@@ -115,10 +115,24 @@ def _identity(
         "cpu": processor_name(),
     }
     if form := fitted.algorithm.form:
-        identity["form"] = asdict(form)
+        identity["form"] = {k: value for k, value in asdict(form).items() if value is not False}
+    if adaptations := _adaptations(fitted):
+        identity["adaptations"] = adaptations
     if helpers := loading.unlisted_helpers(settings.plugins, files):
         identity["helpers"] = helpers
     return identity
+
+
+def _adaptations(settings: TrialSettings) -> list[Adaptation]:
+    """Return what was done to make the user's code run, where a paper's methods must say so."""
+    way, found = settings.algorithm, list[Adaptation]()
+    if way.form and way.form.bounds == "scaled":
+        found.append("scaled_variables")
+    if isinstance(way.type, Plugin) and kind_of(way.type).ignored_seeding(way.parameters):
+        found.append("seeding_ignored")
+    if any(map(numpy_1.names_used, settings.plugins)):
+        found.append("numpy_1_names")
+    return found
 
 
 def _finite(number: float) -> float | None:

@@ -165,7 +165,7 @@ class Terminal:
         packs, tunings = preparation.packs(), preparation.tunings()
         cores = min(internals.cores(self._workflow) or usable_cores(), usable_cores())
         with errors_as_messages(), TemporaryDirectory() as folder:
-            preparation.announce(preparation.rehearse(Path(folder), is_dry_run=True))
+            preparation.announce(preparation.rehearse(Path(folder)))
             preparation.compile(cores)
             with waiting_for("a short sample of the trials"):
                 expected = forecast(plan, packs, tunings, cores, Path(folder))

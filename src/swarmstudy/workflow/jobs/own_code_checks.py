@@ -29,6 +29,7 @@ from swarmstudy.trial.settings import (
     Plugin,
     Rival,
     TrialSettings,
+    flattened,
     seconds_outside_search,
 )
 from swarmstudy.trial.store import StoredTrial
@@ -157,7 +158,7 @@ def _ran_out_of_budget(trial: StoredTrial) -> bool:
 
 
 def _may_have_schedule(settings: TrialSettings) -> bool:
-    code, given = settings.algorithm.type, settings.algorithm.parameters
+    code, given = settings.algorithm.type, flattened(settings.algorithm.parameters)
     if isinstance(code, Rival) or FIT_BUDGET in given.values():
         return False
     declared = plugins.signature(code) if isinstance(code, Plugin) else None

@@ -17,7 +17,7 @@ from typing import NamedTuple
 from swarmstudy.system.output import output_to
 from swarmstudy.system.processes import CallError, supervise
 from swarmstudy.trial.by_name.rehearsal import as_called
-from swarmstudy.trial.own.fit_budget import parameter_to_fit, with_count
+from swarmstudy.trial.own.fit_budget import with_any_count
 from swarmstudy.trial.runner.run_search import run_search
 from swarmstudy.trial.settings import Code, TrialSettings
 from swarmstudy.workflow.jobs.trial_process import TrialFailedError, TrialProcess
@@ -205,6 +205,5 @@ def _time_short_runs(settings: TrialSettings, _: None) -> Timing:
 
 def _shortened(settings: TrialSettings, evaluations: int) -> TrialSettings:
     """Return the settings with this budget. To fit a count to it would take longer than the run."""
-    if name := parameter_to_fit(settings):
-        settings = with_count(settings, name, max(evaluations, 100))
+    settings = with_any_count(settings, max(evaluations, 100))
     return replace(settings, stop=replace(settings.stop, evaluations=evaluations))

@@ -12,12 +12,12 @@ from swarmstudy.system.errors import SwarmstudyError
 from swarmstudy.system.output import output_to
 from swarmstudy.system.processes import CallError, call_in_process, supervise
 from swarmstudy.text.wording import FEW_NAMES, listed
-from swarmstudy.trial.by_name.arguments import takes_bounds
+from swarmstudy.trial.by_name.arguments import START, asks_in, takes_bounds
 from swarmstudy.trial.by_name.rehearsal import as_called
 from swarmstudy.trial.child.matlab import function as matlab_function
 from swarmstudy.trial.child.matlab import interpreter
 from swarmstudy.trial.kinds import kind_of
-from swarmstudy.trial.own import dummy_objective, loading
+from swarmstudy.trial.own import dummy_objective, loading, numpy_1
 from swarmstudy.trial.settings import AlgorithmSettings, Code, Plugin, TrialSettings
 from swarmstudy.workflow.console.speech import TIMEOUT_ADVICE, waiting_for
 from swarmstudy.workflow.jobs.trial_process import TrialFailedError, TrialProcess
@@ -33,6 +33,7 @@ _BOUNDS = {
     "column": "columns",
     "two rows": "two rows",
     "number": "one number each",
+    "scaled": "one number each, so its variables are scaled to lie between 0 and 1",
 }
 
 
@@ -49,17 +50,16 @@ class Rehearsed(NamedTuple):
     failure: str | None
 
 
-def rehearse(due: list[Due], folder: Path, is_dry_run: bool, is_patient: bool) -> list[str]:
+def rehearse(due: list[Due], folder: Path, is_patient: bool) -> list[str]:
     """Returns the lines to say. What is found stays in the folder, for the jobs.
 
-    A dry run imports no Python that may turn out to be an ordinary `f(problem, rng)`.
     If `is_patient`, code that fails is tried with other seeds before it is refused.
     """
     _check_matlab_code(due)
     by_code: dict[Code, list[Due]] = {}
     for each in due:
         kind, given = kind_of(each.settings.algorithm.type), each.settings.algorithm.parameters
-        if kind.filled_arguments(given) if is_dry_run else kind.needs_rehearsal(given):
+        if kind.needs_rehearsal(given):
             by_code.setdefault(kind.code, []).append(each)
     found: list[Rehearsed] = []
     for cells in by_code.values():
@@ -140,21 +140,31 @@ def due_in(packs: Sequence[Pack], tunings: Sequence[PlannedTuning]) -> list[Due]
 
 
 def _described(way: AlgorithmSettings) -> str | None:
-    if way.form is None:
+    """Return how the code is called, unless that is just as the manual's own algorithms are."""
+    kind = kind_of(way.type)
+    overrides = kind.overrides(way.parameters)
+    if way.form is None and not overrides:
         return None
     arguments = ", ".join(
         f"{name}={value if isinstance(value, str) else json.dumps(value)}"
         for name, value in way.parameters.items()
     )
-    facts = [f"{way.type}({arguments})."]
-    if takes_bounds(way.parameters):
+    facts = [f"{kind.called_name()}({arguments})."]
+    places = {key: f"{key} ({definition.place})" for key, definition in reversed(overrides)}
+    if places:
+        facts.append(f"These are set in its code: {', '.join(reversed(places.values()))}.")
+    if way.form and takes_bounds(way.parameters):
         facts.append(f"It takes its bounds as {_BOUNDS[way.form.bounds]}.")
-    else:
+    elif way.form and START not in asks_in(way.parameters):
         facts.append("No argument gets the problem's bounds.")
-    if way.form.points == "columns":
+    if way.form and way.form.misses_box:
+        facts.append("Its first points neither follow the bounds nor fill them.")
+    if way.form and way.form.points == "columns":
         facts.append("It gives its points as columns.")
-    if places := kind_of(way.type).ignored_seeding():
-        facts.append(f"Its own seeding is ignored ({'; '.join(places)}).")
+    if seeding := kind.ignored_seeding(way.parameters):
+        facts.append(f"Its own seeding is ignored ({'; '.join(seeding)}).")
+    if isinstance(way.type, Plugin) and (removed := numpy_1.names_used(way.type)):
+        facts.append(f"It gets NumPy 1's {listed(f'np.{name}' for name in removed)}.")
     return " ".join(facts)
 
 

@@ -15,7 +15,14 @@ from swarmstudy.text.spelling import Unquoted, as_name, as_truth, spelled_number
 from swarmstudy.text.wording import shown
 from swarmstudy.trial.by_name.arguments import ArgumentError
 from swarmstudy.trial.kinds import kind_of
-from swarmstudy.trial.settings import FIT_BUDGET, AlgorithmSettings, Code, Rival
+from swarmstudy.trial.settings import (
+    FIT_BUDGET,
+    AlgorithmSettings,
+    Code,
+    Rival,
+    flattened,
+    with_changes,
+)
 
 
 @dataclass(frozen=True)
@@ -34,6 +41,8 @@ def signature_of(code: Code, memory_mb: int, faults: Faults) -> "Signature":
 class Signature:
     """That of the user's own algorithm, whose values may be of any kind."""
 
+    takes_fields = True  # a key such as `options.size` sets one field of a parameter
+
     def __init__(self, code: Code, faults: Faults) -> None:
         self.code, self.faults = code, faults
         self.names = kind_of(code).accepted()
@@ -50,10 +59,15 @@ class Signature:
         return read
 
     def name(self, key: str, where: Where, also_allowed: tuple[str, ...] = ()) -> str | None:
-        key = str(key)
-        if key.isidentifier() if self.names is None else key in self.names:
+        key, outline = str(key), kind_of(self.code).outline
+        parts = key.split(".") if self.takes_fields else [key]
+        if all(map(str.isidentifier, parts)) and (
+            self.names is None or parts[0] in self.names or outline().defines(parts[0])
+        ):
             return key
-        names = ["any name that Python allows"] if self.names is None else self.names
+        names = ["any name that Python allows"]
+        if self.names is not None:
+            names = [*self.names, *outline().usual_keys()]
         unknown_key("parameter", key, [*names, *also_allowed], where, self.faults)
         return None
 
@@ -69,13 +83,13 @@ class Signature:
         self, given: Mapping[str, Given], dimensions: int, where: Where
     ) -> AlgorithmSettings:
         """All parameters for a problem of this size, checked together."""
-        values = _values(given)
+        values = with_changes({}, _values(given))
         if not self.faults.under(where) and (fault := self._unfilled(values)):
             self.faults.add(where, fault)
-        fitted = [name for name, value in values.items() if value == FIT_BUDGET]
+        fitted = [name for name, value in flattened(values).items() if value == FIT_BUDGET]
         if len(fitted) > 1:
             found = f"found {FIT_BUDGET} for {fitted[0]} too; allowed: for one parameter"
-            self.faults.add(given[fitted[1]].where, found)
+            self.faults.add(given[fitted[1]].where if fitted[1] in given else where, found)
         return AlgorithmSettings(self.code, values)
 
     def _unfilled(self, values: Mapping[str, Any]) -> str | None:
@@ -99,6 +113,7 @@ class Signature:
 
 class _OfLibrary(Signature):
     code: Rival
+    takes_fields = False
 
     def resolve(
         self, given: Mapping[str, Given], dimensions: int, where: Where
@@ -113,6 +128,8 @@ class _OfLibrary(Signature):
 
 
 class _OfBuiltIn(Signature):
+    takes_fields = False
+
     def __init__(self, name: str, memory_mb: int, faults: Faults) -> None:
         super().__init__(name, faults)
         self._declared, self._memory_mb = algorithms.load(name).Parameters, memory_mb

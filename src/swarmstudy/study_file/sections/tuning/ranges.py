@@ -3,7 +3,7 @@
 import itertools
 import math
 import random
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -14,7 +14,7 @@ from swarmstudy.text.faults import Faults, Where
 from swarmstudy.text.spelling import as_name, spelled_number
 from swarmstudy.text.wording import shown
 from swarmstudy.trial.kinds import kind_of
-from swarmstudy.trial.settings import AlgorithmSettings
+from swarmstudy.trial.settings import AlgorithmSettings, flattened
 from swarmstudy.tuning.model import Range
 
 FORMS = "[low, high], {log: [low, high]} or {choices: [a, b, c]}"
@@ -87,11 +87,15 @@ def _between(
     return None
 
 
-def own_values(algorithm: AlgorithmSettings) -> dict[str, Any]:
-    """What it runs with. A default of the user's function counts if it is written out."""
-    defaults = kind_of(algorithm.type).defaults()
-    plain = {name: v for name, v in defaults.items() if isinstance(v, int | float | str | None)}
-    return plain | dict(algorithm.parameters)
+def own_values(algorithm: AlgorithmSettings, names: Iterable[str]) -> dict[str, Any]:
+    """Return what it runs with. A value in the user's code counts if it is written out."""
+    kind = kind_of(algorithm.type)
+    plain = {n: v for n, v in kind.defaults().items() if isinstance(v, int | float | str | None)}
+    arguments = kind.accepted()
+    others = [name for name in names if arguments is not None and name not in arguments]
+    numbers = {name: kind.outline().own_number(name) for name in others}
+    in_code = {name: number for name, number in numbers.items() if number is not None}
+    return in_code | plain | flattened(algorithm.parameters) | dict(algorithm.parameters)
 
 
 def check_corners(

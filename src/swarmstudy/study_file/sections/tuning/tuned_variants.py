@@ -1,6 +1,6 @@
 """The `tuning` block: which algorithms get a tuned variant, and how each is to be tuned."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
 from importlib.util import find_spec
 from typing import Any
@@ -142,10 +142,10 @@ class TuningReader:
         return ranges
 
 
-def _values_met(names: Iterable[str], cells: list[TuningCell]) -> dict[str, list[Any]]:
+def _values_met(names: Collection[str], cells: list[TuningCell]) -> dict[str, list[Any]]:
     """For each of these parameters, its distinct values on these problems."""
     unlike = {repr(settings.algorithm): settings.algorithm for settings, _ in cells}
-    found = [own_values(algorithm) for algorithm in unlike.values()]
+    found = [own_values(algorithm, names) for algorithm in unlike.values()]
     return {
         name: [*{repr(own[name]): own[name] for own in found if name in own}.values()]
         for name in names

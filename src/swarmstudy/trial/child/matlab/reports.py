@@ -9,6 +9,7 @@ from pathlib import Path
 from swarmstudy.storage.files import relative_path
 from swarmstudy.trial.child.matlab import staging
 from swarmstudy.trial.child.matlab.files import shown_path
+from swarmstudy.trial.own.working_copy import COPY, copy_of
 from swarmstudy.trial.settings import MatlabFile
 
 _UNDEFINED = re.compile(r"'(\w+)' undefined|(?:Undefined|Unrecognized) function[ a-z]*'(\w+)'")
@@ -33,7 +34,7 @@ def explained(report: str, file: MatlabFile, folder: Path) -> str:
     if found := _PARSE_ERROR.search(message):
         frames[:0] = _frames(f"{found[1]} {found[2]}", file, folder)
         message, advice = found[3] or "syntax error", _ONLY_MATLAB
-    message = message.replace(str(folder / staging.COPY), "")
+    message = message.replace(str(folder / COPY), "")
     message = message.replace(Path(staging.ENTRY).stem, Path(file.path).stem)
     first, *callers = frames or [str(file)]
     lines = [f"{first}: {message}", *(f"  called from {caller}" for caller in callers), advice]
@@ -42,10 +43,10 @@ def explained(report: str, file: MatlabFile, folder: Path) -> str:
 
 def _frames(report: str, file: MatlabFile, folder: Path) -> list[str]:
     """Return the file and line of each frame in the user's code, innermost first."""
-    work, frames = staging.copy_of(Path(file.path).parent, folder), []
+    work, frames = copy_of(Path(file.path).parent, folder), []
     for frame in f"\n{report}".partition("\n\n")[0].split("\n"):
         line, _, path = frame.partition(" ")
-        if Path(path).is_relative_to(folder / staging.COPY):
+        if Path(path).is_relative_to(folder / COPY):
             name = relative_path(path, work)
             shown = shown_path(file, file.sources[0].name if name == staging.ENTRY else name)
             frames.append(f"{shown}, line {line}" if int(line) > 0 else shown)

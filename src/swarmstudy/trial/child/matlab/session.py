@@ -2,10 +2,11 @@
 
 import secrets
 import shutil
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from swarmstudy.native.language import Matrix, Vector
+from swarmstudy.trial.by_name.definitions import Override
 from swarmstudy.trial.child.matlab import interpreter, reports, staging
 from swarmstudy.trial.child.matlab.values import encoded
 from swarmstudy.trial.errors import ChildError
@@ -15,7 +16,9 @@ from swarmstudy.trial.settings import MatlabFile
 class Session:
     """An interpreter that has read a new copy of the file, and waits for `begin`. Close it."""
 
-    def __init__(self, file: MatlabFile, job: Mapping[str, Any]) -> None:
+    def __init__(
+        self, file: MatlabFile, job: Mapping[str, Any], overrides: Sequence[Override] = ()
+    ) -> None:
         self._file, self._running = file, interpreter.take(file.interpreter)
         self._process, self._channel = self._running.process, self._running.channel
         self._process.name = f"{interpreter.NAMES[file.interpreter]}, running {file},"
@@ -28,7 +31,7 @@ class Session:
         self._last: Matrix | None = None
         self._dimensions: int = job["dimensions"]
         try:
-            places = staging.stage(file, self._folder, may_seed=self._is_function)
+            places = staging.stage(file, self._folder, overrides, may_seed=self._is_function)
             report = {"report": str(self._folder / "report"), "width": self._width}
             self.send(encoded({**job, **places, **report}))
             self.expect()

@@ -128,11 +128,15 @@ def _undefined(body: str) -> set[str]:
     return first_use.keys() - variables
 
 
-def assignments(text: str) -> Iterator[tuple[int, str, str]]:
-    """The line, name and value of each that begins a line and sets a whole variable."""
-    for number, line in enumerate(bare(text).split("\n"), 1):
-        if found := re.match(r"\s*([A-Za-z]\w*)\s*=(?!=)\s*([^;]*)", line):
-            yield number, found[1], found[2].strip()
+def masked(text: str) -> str:
+    """Return code of the same length, with comments, continuations and quoted texts blanked out."""
+
+    def blank(found: re.Match[str]) -> str:
+        return ("0" if found["text"] else " ") * len(found[0])
+
+    lines = zip(_lines(text), text.split("\n"), strict=True)
+    code = "\n".join(_TEXT_OR_COMMENT.sub(blank, line).ljust(len(whole)) for line, whole in lines)
+    return re.sub(r"\.\.\. *\n", lambda found: " " * len(found[0]), code)
 
 
 def lines_with(pattern: str, text: str) -> list[int]:

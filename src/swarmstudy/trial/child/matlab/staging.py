@@ -1,26 +1,22 @@
 """Lay out a copy of the user's code for the interpreter, in a temporary folder.
 
-So it runs the very text that is in the trial's key, meets no other algorithm's helpers, and saves
+So it runs the text that is in the trial's key, meets no other algorithm's helpers, and saves
 no file over one of the user's. Lines keep their numbers.
 """
 
-import os
 import re
-import shutil
-import stat
-from collections.abc import Iterator
-from contextlib import suppress
+from collections.abc import Iterator, Sequence
 from functools import cache
 from pathlib import Path
 from typing import Any
 
-from swarmstudy.trial.child.matlab import source
+from swarmstudy.trial.by_name.definitions import Override
+from swarmstudy.trial.child.matlab import names, source
+from swarmstudy.trial.own.working_copy import COPY, copy_data, copy_folders, copy_of, new_copy
 from swarmstudy.trial.settings import MatlabFile
 
-COPY = "copy"  # the folder that stands for the root of the disk
 # The file goes by this name, since its own may have a hyphen, or hide one of the interpreter's.
 ENTRY = "swarmstudy_entry.m"
-LARGEST_COPY = 10**7  # in bytes. A larger file of data is linked.
 
 _DRAWING = """
     addpoints animatedline annotation area axes bar bar3 barh box boxplot camlight cla clabel clf
@@ -73,41 +69,31 @@ _LASTING = """
 """
 
 
-def copy_of(path: str | Path, folder: Path) -> Path:
-    """The whole path is kept, so that relative paths lead where they did."""
-    drive, within = os.path.splitdrive(os.path.normpath(path))
-    return folder.joinpath(COPY, *re.findall(r"[^\\/:?]+", drive), within.lstrip(os.sep))
-
-
-def stage(file: MatlabFile, folder: Path, may_seed: bool) -> dict[str, Any]:
+def stage(
+    file: MatlabFile, folder: Path, overrides: Sequence[Override], may_seed: bool
+) -> dict[str, Any]:
     """Fill a new folder, and return what the bridge must know about it."""
-    home, (entry, *helpers) = Path(file.path).parent, file.sources
-    called = _called_names(file)
-    texts = {ENTRY: entry.text} | dict(helpers)
-    if Path(entry.name).stem in called:
-        texts[entry.name] = entry.text
+    home, entry, called = Path(file.path).parent, file.sources[0], _called_names(file)
+    texts = names.with_overrides(file, overrides)
+    texts[ENTRY] = texts[entry.name] if Path(entry.name).stem in called else texts.pop(entry.name)
     for name, text in texts.items():
-        _new_copy(home / name, folder).write_bytes(_as_it_runs(text, may_seed).encode())
-    for data in file.data:
-        if not (copy := _new_copy(data.path, folder)).exists():
-            if Path(data.path).stat().st_size > LARGEST_COPY:
-                with suppress(OSError):  # Windows lets few users make links
-                    copy.symlink_to(data.path)
-            if not copy.exists():
-                shutil.copy(data.path, copy)
-                copy.chmod(copy.stat().st_mode | stat.S_IWUSR)  # or Windows would not remove it
+        new_copy(home / name, folder).write_bytes(_as_it_runs(text, may_seed).encode())
+    compiled = {data for data in file.data if re.search(r"\.(mex\w*|oct)$", data.path)}
+    replaced = {d for d in compiled if Path(d.path).stem in names.replaced_functions(overrides)}
+    copy_data([data for data in file.data if data not in replaced], folder)
+    if not source.header(entry.text):
+        copy_folders(file.path, folder)
     (folder / "stand_ins").mkdir()
     for name in (called | {"fclose"}) & _STAND_INS.keys():
         (folder / "stand_ins" / f"{name}.m").write_text(
             f"function varargout = {name}(varargin)\n"
             f"[varargout{{1:nargout}}] = {_STAND_INS[name]}(varargin{{:}});\nend\n"
         )
-    compiled = (Path(data.path) for data in file.data if re.search(r"\.(mex\w*|oct)$", data.path))
     return {
         "folder": str(copy_of(home, folder)),
         "stand_ins": str(folder / "stand_ins"),
         "copy": str(folder / COPY),
-        "compiled": tuple(path.stem for path in compiled),
+        "compiled": tuple(Path(data.path).stem for data in compiled - replaced),
     }
 
 
@@ -128,17 +114,11 @@ def _as_it_runs(text: str, may_seed: bool) -> str:
 @cache
 def may_leave_state(file: MatlabFile) -> bool:
     """Tell whether the code could change the interpreter in a way that outlasts a reset."""
-    names = _called_names(file)
-    if names & {"eval", "evalc", "evalin"}:  # any text may then be code
+    called = _called_names(file)
+    if called & {"eval", "evalc", "evalin"}:  # any text may then be code
         code = "\n".join(source.code_text(each.text) for each in file.sources)
-        names |= set(re.findall(source.NAME, code))
-    return not names.isdisjoint(_LASTING.split())
-
-
-def _new_copy(path: str | Path, folder: Path) -> Path:
-    copy = copy_of(path, folder)
-    copy.parent.mkdir(parents=True, exist_ok=True)
-    return copy
+        called |= set(re.findall(source.NAME, code))
+    return not called.isdisjoint(_LASTING.split())
 
 
 def disarmed(text: str) -> str:

@@ -1,0 +1,170 @@
+"""Find where a key of the entry takes effect, if the code has no argument of that name.
+
+Each language has a reader that lists a code's *definitions*: the places where a name first gets a
+value. A later assignment, as to a loop's counter, is no definition. This module chooses among them.
+"""
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from enum import IntEnum
+from typing import Any, Literal, NamedTuple
+
+from swarmstudy.text.faults import unknown_name
+from swarmstudy.text.wording import listed
+from swarmstudy.trial.by_name.arguments import ArgumentError, asks_in, is_function
+from swarmstudy.trial.settings import Values, flattened
+
+Role = Literal[
+    "variable",
+    "loop",  # the variable of a `for` loop
+    "global",  # a declaration in MATLAB, which gives no value
+    "field",  # one that the code reads from a struct among its arguments
+    "function",  # one of the user's
+    "external",  # a function that MATLAB code calls, and that is in none of its files
+    "free",  # a name that the code imports, or expects to be there
+]
+# For each `if`, `switch` or `try` around a statement: a number for it, and which of its arms.
+Branch = tuple[tuple[int, int], ...]
+
+
+class Scope(IntEnum):
+    """Where a name is defined. Of several definitions, the one that is listed first here counts."""
+
+    MAIN = 0  # a script, or the top level of the Python file that the entry names
+    ENTRY = 1  # the function or class that the entry names
+    HELPER_FILE = 2  # the top level of another module or script
+    HELPER_FUNCTION = 3
+    OUTSIDE = 4
+
+
+@dataclass(frozen=True)
+class Definition:
+    name: str  # a field has a dot, as in `options.size`
+    role: Role
+    scope: Scope
+    file: str  # relative to the study file
+    line: int
+    value: str = ""  # as it is written, if the statement sets this name alone
+    owner: str = ""  # the function or class that it is in
+    position: int = 0  # of the statement, in the reader's own terms
+
+    @property
+    def place(self) -> str:
+        return f"{self.file}, line {self.line}"
+
+    @property
+    def number(self) -> int | float | None:
+        """The value, if it is written as one number."""
+        if not re.fullmatch(r"[-+]? *(\d+\.?\d*|\.\d+)(e[-+]?\d+)?", self.value, re.IGNORECASE):
+            return None
+        text = self.value.replace(" ", "")
+        return int(text) if text.lstrip("+-").isdecimal() else float(text)
+
+    @property
+    def is_constant(self) -> bool:
+        """Whether the value is written out, and follows from no other name."""
+        unquoted = re.sub(r"""'[^']*'|"[^"]*\"""", "0", self.value)
+        words = set(re.findall(r"(?<![\w.])[^\W\d]\w*", unquoted.lower()))
+        return bool(self.value) and words <= {"true", "false", "none", "inf", "pi", "range"}
+
+
+class Override(NamedTuple):
+    """A key of the entry, at one of its definitions."""
+
+    key: str  # it is longer than the definition's name if it sets a field of that
+    definition: Definition
+
+
+@dataclass(frozen=True)
+class Outline:
+    """The names in an algorithm's files, as far as they can be read without running them."""
+
+    definitions: Sequence[Definition] = ()
+    uses: Mapping[str, Sequence[str]] = field(default_factory=dict)  # each word's places
+
+    def defines(self, key: str) -> bool:
+        """Tell whether the code has this name, or fields of it."""
+        return any(f"{each.name}.".startswith(f"{key}.") for each in self.definitions)
+
+    def usual_keys(self) -> list[str]:
+        """Return the names that a user is likely to set, for a message."""
+        near = (each for each in self.definitions if each.scope == Scope.MAIN)
+        return list(dict.fromkeys(e.name for e in near if e.is_constant or e.role == "global"))
+
+    def own_number(self, key: str) -> int | float | None:
+        """Return the number that the code itself gives this name, if that is plain."""
+        numbers = {each.number for each in self._nearest(key, 0)}
+        return numbers.pop() if len(numbers) == 1 else None
+
+    def overrides(self, values: Values, arguments: Sequence[str]) -> list[Override]:
+        """Return where these values take effect. The arguments' names are for a message."""
+        return [
+            Override(key, definition)
+            for key, value in flattened(values).items()
+            for definition in self._definitions_for(key, value, arguments)
+        ]
+
+    def _definitions_for(self, key: str, value: Any, arguments: Sequence[str]) -> list[Definition]:
+        name = key
+        while not (found := self._nearest(name, value, is_field="." in key)) and "." in name:
+            name = name.rpartition(".")[0]
+        if not found or key.rpartition(".")[2] not in {name, *self.uses}:
+            raise ArgumentError(self._why_not_settable(key, arguments))
+        places = {(e.file, e.owner): e for e in found if e.role in ("variable", "loop")}
+        if len(places) > 1:
+            raise ArgumentError(
+                f"`{key}` could mean the one at {listed(e.place for e in places.values())}. Only "
+                "a name that is defined once can be set"
+            )
+        return found
+
+    def _nearest(self, name: str, value: Any, is_field: bool = False) -> list[Definition]:
+        """Return the nearest definitions that can take the value, and any `global` declarations."""
+        named = [each for each in self.definitions if each.name == name and each.role != "field"]
+        declarations = [each for each in named if each.role == "global"]
+        able = [e for e in named if e.role != "global" and _can_take(e, value, is_field)]
+        nearest = min((each.scope for each in able), default=None)
+        return [each for each in able if each.scope == nearest] + declarations
+
+    def _why_not_settable(self, key: str, arguments: Sequence[str]) -> str:
+        for each in (each for each in self.definitions if each.name == key):
+            if each.role in ("function", "external"):
+                return f"`{key}` is a function ({each.place}), so it can only be set to `problem`"
+            return f"`{key}` is no argument, and the code computes it as it runs ({each.place})"
+        parent = key.rpartition(".")[0]
+        fields = (each.name for each in self.definitions if each.name.startswith(f"{parent}."))
+        allowed = dict.fromkeys(fields) if parent else [*arguments, *self.usual_keys()]
+        return unknown_name("parameter", key, allowed)
+
+
+def _can_take(definition: Definition, value: Any, is_field: bool) -> bool:
+    """Tell whether a key with this value may mean this definition.
+
+    A function's working variables take no plain value, or a misspelt argument could match one.
+    """
+    if definition.role in ("function", "external"):
+        return is_function(value) and not is_field
+    is_local = definition.scope in (Scope.ENTRY, Scope.HELPER_FUNCTION)
+    return is_field or not is_local or definition.is_constant or any(asks_in(value))
+
+
+class FirstMentions:
+    """Follows the statements of one scope, and tells which mention of a name can be the first."""
+
+    def __init__(self) -> None:
+        self._branches: dict[str, list[Branch]] = {}
+
+    def add(self, name: str, branch: Branch) -> bool:
+        """Note a mention, and return whether all earlier ones are in other arms than this."""
+        arms, earlier = dict(branch), self._branches.setdefault(name, [])
+        is_first = all(any(arms.get(block, arm) != arm for block, arm in each) for each in earlier)
+        if is_first:
+            earlier.append(branch)
+        return is_first
+
+
+def prefixes(name: str) -> Iterator[str]:
+    """Yield `a`, `a.b` and `a.b.c` for the last."""
+    parts = name.split(".")
+    return (".".join(parts[:length]) for length in range(1, len(parts) + 1))

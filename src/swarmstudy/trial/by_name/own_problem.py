@@ -1,0 +1,157 @@
+"""Notice code that still works on a problem of its own, because its entry has forgotten a name."""
+
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
+from swarmstudy.native.language import Matrix, Vector
+from swarmstudy.text.wording import listed
+from swarmstudy.trial.by_name.arguments import (
+    LOWER,
+    START,
+    UPPER,
+    ArgumentError,
+    asks_in,
+    is_function,
+)
+from swarmstudy.trial.by_name.definitions import Outline, Override
+from swarmstudy.trial.by_name.proposal import repetitions, wrapped_function
+from swarmstudy.trial.kinds import kind_of
+from swarmstudy.trial.own.dummy_objective import in_box, in_usual_box, run_on_dummy
+from swarmstudy.trial.own.fit_budget import parameter_to_fit, with_any_count, with_count
+from swarmstudy.trial.settings import AlgorithmSettings, TrialSettings, Values, flattened
+
+FIRST_POINTS, SEEDS = 10, 20
+# Of n uniform numbers, none falls within GAP / n of an end with a chance of one in a million.
+GAP = 14
+MOST_ON_BOUNDS = 0.05  # the share of coordinates that may have been clipped
+_COUNTS, _EVALUATIONS = (10, 300), 1000  # to see whether the main loop evaluates
+
+
+def check_names(settings: TrialSettings) -> None:
+    """Refuse an entry that leaves the code's repetitions, or calls of its own objective."""
+    kind, parameters = kind_of(settings.algorithm.type), settings.algorithm.parameters
+    if not kind.is_adapted(parameters):
+        return
+    outline = kind.outline()
+    _check_for_own_objective(outline, kind.overrides(parameters), flattened(parameters))
+    # Code that is told the budget spends it in its first run.
+    if "problem.budget" not in asks_in(parameters) and (found := repetitions(outline, parameters)):
+        raise ArgumentError(
+            f"the code seems to repeat its search for `{found[0].name}` ({found[0].place}), and a "
+            f"trial is one search. Write `{found[0].name}: 1` in the entry, or the code's own "
+            "value if it means something else"
+        )
+
+
+def _check_for_own_objective(outline: Outline, overrides: list[Override], values: Values) -> None:
+    replaced = [each.definition for each in overrides if is_function(values[each.key])]
+    for name in {wrapped_function(each) for each in replaced} - values.keys():
+        own = [e for e in outline.definitions if e.name == name and e.role == "function"]
+        known = {each.place for each in (*replaced, *own)}
+        if own and (places := [place for place in outline.uses[name] if place not in known]):
+            raise ArgumentError(
+                f"the code also calls its own function `{name}` directly ({places[0]}). Write "
+                f"`{name}: problem` in the entry too"
+            )
+
+
+def checked(settings: TrialSettings) -> AlgorithmSettings:
+    """Return the way of calling, with a mark if its points miss the box. Or refuse it.
+
+    Code that only has its arguments filled is never refused, since release 0.3.0 ran it.
+    """
+    way = settings.algorithm
+    assert way.form
+    is_adapted = kind_of(way.type).is_adapted(way.parameters)
+    if is_adapted:
+        _check_that_loop_evaluates(settings)
+    settings = with_any_count(settings)
+    ignored, span = _ignored_bounds(settings), None
+    if not ignored or (span := _span_unless_whole_box(settings)) is None:
+        return way
+    if is_adapted and (unset := [ask for ask in ignored if not _is_given(ask, way.parameters)]):
+        raise ArgumentError(
+            "the code still has bounds of its own. Its first points do not follow when the box is "
+            f"moved, and {span}. Give it {listed(f'`{ask}`' for ask in unset)}, by the names that "
+            f"it has for them, or `{START}` if it only needs a point to start from"
+        )
+    return replace(way, form=replace(way.form, misses_box=True))
+
+
+def _check_that_loop_evaluates(settings: TrialSettings) -> None:
+    if (name := parameter_to_fit(settings)) is None:
+        return
+    runs = (with_count(settings, name, count) for count in _COUNTS)
+    short, long = (run_on_dummy(each, evaluations=_EVALUATIONS) for each in runs)
+    if short.host and long.host and not long.host.state.stopped:
+        # A count of evaluations may be below the size of the population both times.
+        again = run_on_dummy(with_count(settings, name, _EVALUATIONS), evaluations=_EVALUATIONS)
+        if short.evaluations == again.evaluations and again.host:
+            raise ArgumentError(
+                f"the code calls `problem` {short.evaluations:,} times, whether `{name}` is "
+                f"{_COUNTS[0]} or {_EVALUATIONS:,}. Either that is not its count of iterations, or "
+                "its main loop calls a function of its own, which the entry must set to `problem`"
+            )
+
+
+def _is_given(bound: str, parameters: Values) -> bool:
+    return not {bound, "problem.bounds", START}.isdisjoint(asks_in(parameters))
+
+
+def _ignored_bounds(settings: TrialSettings) -> list[str]:
+    """Return the bounds that can be moved outwards without any change to the first points."""
+    way = settings.algorithm
+    if way.form and way.form.bounds == "scaled":  # then we move the points, whatever the code does
+        unscaled = replace(way, form=replace(way.form, bounds="number"))
+        settings = in_usual_box(replace(settings, algorithm=unscaled))
+    lower, upper = np.array(settings.problem.start_lower), np.array(settings.problem.start_upper)
+
+    def first_points(low: Vector, high: Vector) -> Matrix:
+        moved = in_box(settings, tuple(low.tolist()), tuple(high.tolist()))
+        return _first_points(moved, 0, lower, upper).clip(lower, upper)
+
+    with suppress(Exception):  # code that cannot run in another box has at least noticed it
+        usual = first_points(lower, upper)
+        if not np.array_equal(usual, first_points(lower, upper)):  # it does not follow its seed
+            return [ask for ask in (LOWER, UPPER) if not _is_given(ask, way.parameters)]
+        boxes = {LOWER: (2 * lower - upper, upper), UPPER: (lower, 2 * upper - lower)}
+        return [ask for ask, box in boxes.items() if np.array_equal(usual, first_points(*box))]
+    return []
+
+
+def _span_unless_whole_box(settings: TrialSettings) -> str | None:
+    """Say where the first points lie, or return None if the code's own box seems to be this one."""
+    lower, upper = np.array(settings.problem.start_lower), np.array(settings.problem.start_upper)
+    points = np.vstack([_first_points(settings, seed, lower, upper) for seed in range(SEEDS)])
+    free = upper > lower
+    points, lower, upper = points[:, free], lower[free], upper[free]
+    shares = (points - lower) / (upper - lower)
+    if (clipped := np.mean((shares <= 0) | (shares >= 1))) > MOST_ON_BOUNDS:
+        return f"{clipped:.0%} of their coordinates are not within the problem's bounds"
+    is_cube = len(set(zip(lower, upper, strict=True))) == 1
+    if is_cube:
+        points, shares = points.reshape(-1, 1), shares.reshape(-1, 1)
+    gaps = np.maximum(shares.min(axis=0), 1 - shares.max(axis=0))
+    if gaps[worst := gaps.argmax()] < min(GAP / len(shares), 0.25):
+        return None
+    return (
+        f"{'they lie' if is_cube else 'one coordinate lies'} between {points[:, worst].min():.3g} "
+        f"and {points[:, worst].max():.3g}, where the problem has {lower[worst]:g} to "
+        f"{upper[worst]:g}"
+    )
+
+
+def _first_points(settings: TrialSettings, seed: int, lower: Vector, upper: Vector) -> Matrix:
+    """Return the first points of a run whose values depend on these bounds, and not on its box."""
+    seen: list[Vector] = []
+
+    def objective(points: Matrix) -> Vector:
+        seen.extend(points[: FIRST_POINTS - len(seen)].copy())
+        values: Vector = 1 + ((points.clip(lower, upper) - lower) ** 2).sum(axis=1)
+        return values
+
+    if error := run_on_dummy(settings, seed, FIRST_POINTS, objective=objective).error:
+        raise error
+    return np.array(seen)
