@@ -29,7 +29,15 @@ class NoConnectionError(ChildError):
     """An interpreter has started, but its messages do not arrive."""
 
 
-class PointsInMatrixError(SwarmstudyError, ValueError):
+class WrongShapeError(SwarmstudyError, ValueError):
+    """An algorithm gave something other than points of the problem's size."""
+
+
+class WrongShapeInChildError(ChildError, WrongShapeError):
+    """Code in another process did so."""
+
+
+class PointsInMatrixError(WrongShapeError):
     """An algorithm gave a matrix that holds points, but not as it was known to."""
 
     def __init__(self, message: str, points: PointsIn | None = None) -> None:

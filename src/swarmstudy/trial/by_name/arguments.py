@@ -118,7 +118,7 @@ def filled(
     declared: Declared,
     given: Values,
     code: str,
-    propose: Callable[[Values], str],
+    propose: Callable[[Values, list[str]], str],
     allowed: tuple[str, ...] = ASKS,
 ) -> dict[str, Any]:
     """Return the entry's parameters, and what the other arguments ask for by their names.
@@ -158,13 +158,13 @@ def filled(
         raise ArgumentError(
             f"nothing fills {_quoted(unfilled)} of {code}.{never} In the entry, give "
             f"{'each' if len(unfilled) > 1 else 'it'} a value, or fit_budget for a count of "
-            f"iterations, or one of {comma_list(ASKS)}{propose(parameters)}"
+            f"iterations, or one of {comma_list(ASKS)}{propose(parameters, unfilled)}"
         )
     if not gets_function(parameters):
         lacking = f"no argument of {code} gets" if declared else f"nothing gives {code}"
         raise ArgumentError(
             f"{lacking} the function. In the entry, set the name by which the code knows its "
-            f"objective to `problem`, as in `cost: problem`{propose(parameters)}"
+            f"objective to `problem`, as in `cost: problem`{propose(parameters, [])}"
         )
     return {name: parameters[name] for name in [*declared, *given] if name in parameters}
 

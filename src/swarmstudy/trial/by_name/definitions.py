@@ -8,11 +8,11 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import IntEnum
-from typing import Any, Literal, NamedTuple
+from typing import Literal, NamedTuple
 
 from swarmstudy.text.faults import unknown_name
 from swarmstudy.text.wording import listed
-from swarmstudy.trial.by_name.arguments import ArgumentError, asks_in, is_function
+from swarmstudy.trial.by_name.arguments import ArgumentError, is_function
 from swarmstudy.trial.settings import Values, flattened
 
 Role = Literal[
@@ -24,6 +24,7 @@ Role = Literal[
     "external",  # a function that MATLAB code calls, and that is in none of its files
     "free",  # a name that the code imports, or expects to be there
 ]
+_FUNCTIONS = ("function", "external")
 # For each `if`, `switch` or `try` around a statement: a number for it, and which of its arms.
 Branch = tuple[tuple[int, int], ...]
 
@@ -76,6 +77,14 @@ class Override(NamedTuple):
     definition: Definition
 
 
+def where_set(overrides: Sequence[Override]) -> str:
+    """Return a sentence that gives each key's first place."""
+    places: dict[str, str] = {}
+    for key, definition in overrides:
+        places.setdefault(key, f"{key} ({definition.place})")
+    return f"The entry sets these in the code: {', '.join(places.values())}."
+
+
 @dataclass(frozen=True)
 class Outline:
     """The names in an algorithm's files, as far as they can be read without running them."""
@@ -94,22 +103,29 @@ class Outline:
 
     def own_number(self, key: str) -> int | float | None:
         """Return the number that the code itself gives this name, if that is plain."""
-        numbers = {each.number for each in self._nearest(key, 0)}
+        numbers = {each.number for each in self._nearest(key, takes_function=False)}
         return numbers.pop() if len(numbers) == 1 else None
 
     def overrides(self, values: Values, arguments: Sequence[str]) -> list[Override]:
-        """Return where these values take effect. The arguments' names are for a message."""
+        """Return where these values take effect. The code's arguments have other names."""
         return [
             Override(key, definition)
             for key, value in flattened(values).items()
-            for definition in self._definitions_for(key, value, arguments)
+            for definition in self._definitions_for(key, is_function(value), arguments)
         ]
 
-    def _definitions_for(self, key: str, value: Any, arguments: Sequence[str]) -> list[Definition]:
-        name = key
-        while not (found := self._nearest(name, value, is_field="." in key)) and "." in name:
-            name = name.rpartition(".")[0]
-        if not found or key.rpartition(".")[2] not in {name, *self.uses}:
+    def _definitions_for(
+        self, key: str, takes_function: bool, arguments: Sequence[str]
+    ) -> list[Definition]:
+        name, found = key, self._nearest(key, takes_function)
+        while not found and "." in name and key.rpartition(".")[2] in self.uses:
+            name = name.rpartition(".")[0]  # the field is set where its owner is defined
+            found = self._nearest(name, takes_function=False)
+        # A working variable `n` is less likely to be meant than an argument `N`.
+        is_misspelt = all(each.scope > Scope.MAIN for each in found) and any(
+            each.lower().replace("_", "") == key.lower().replace("_", "") for each in arguments
+        )
+        if not found or is_misspelt:
             raise ArgumentError(self._why_not_settable(key, arguments))
         places = {(e.file, e.owner): e for e in found if e.role in ("variable", "loop")}
         if len(places) > 1:
@@ -119,34 +135,20 @@ class Outline:
             )
         return found
 
-    def _nearest(self, name: str, value: Any, is_field: bool = False) -> list[Definition]:
-        """Return the nearest definitions that can take the value, and any `global` declarations."""
-        named = [each for each in self.definitions if each.name == name and each.role != "field"]
-        declarations = [each for each in named if each.role == "global"]
-        able = [e for e in named if e.role != "global" and _can_take(e, value, is_field)]
-        nearest = min((each.scope for each in able), default=None)
-        return [each for each in able if each.scope == nearest] + declarations
+    def _nearest(self, name: str, takes_function: bool) -> list[Definition]:
+        """Return the nearest definitions of a name, and any declarations of it as a global."""
+        named = [each for each in self.definitions if each.name == name]
+        roles = ("variable", "loop", "free", *(_FUNCTIONS if takes_function else ()))
+        nearest = min((each.scope for each in named if each.role in roles), default=None)
+        return [e for e in named if e.role == "global" or (e.role in roles and e.scope == nearest)]
 
     def _why_not_settable(self, key: str, arguments: Sequence[str]) -> str:
-        for each in (each for each in self.definitions if each.name == key):
-            if each.role in ("function", "external"):
-                return f"`{key}` is a function ({each.place}), so it can only be set to `problem`"
-            return f"`{key}` is no argument, and the code computes it as it runs ({each.place})"
+        if found := [e for e in self.definitions if e.name == key and e.role in _FUNCTIONS]:
+            return f"`{key}` is a function ({found[0].place}), so it can only be set to `problem`"
         parent = key.rpartition(".")[0]
         fields = (each.name for each in self.definitions if each.name.startswith(f"{parent}."))
         allowed = dict.fromkeys(fields) if parent else [*arguments, *self.usual_keys()]
         return unknown_name("parameter", key, allowed)
-
-
-def _can_take(definition: Definition, value: Any, is_field: bool) -> bool:
-    """Tell whether a key with this value may mean this definition.
-
-    A function's working variables take no plain value, or a misspelt argument could match one.
-    """
-    if definition.role in ("function", "external"):
-        return is_function(value) and not is_field
-    is_local = definition.scope in (Scope.ENTRY, Scope.HELPER_FUNCTION)
-    return is_field or not is_local or definition.is_constant or any(asks_in(value))
 
 
 class FirstMentions:

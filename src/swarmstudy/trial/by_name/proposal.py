@@ -5,7 +5,8 @@ The guesses go by names and are often right. They are only ever shown.
 
 import json
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain, pairwise
 from typing import Any
 
 from swarmstudy.trial.by_name.arguments import (
@@ -18,17 +19,20 @@ from swarmstudy.trial.by_name.arguments import (
     gets_function,
     names_a_count,
 )
-from swarmstudy.trial.by_name.definitions import Definition, Outline, Scope
+from swarmstudy.trial.by_name.definitions import Definition, Outline, Scope, prefixes
 from swarmstudy.trial.settings import FIT_BUDGET, Values, flattened, with_changes
 
 UNKNOWN = "?"
-_SIZE, _BUDGET = "problem.dimensions", "problem.budget"
+_PAIRS, _SIZE, _BUDGET = "problem.bounds", "problem.dimensions", "problem.budget"
+_BOUND = "(bounds?|limits?|range|val|values?)?"
 # These are looser than the names by which an argument is filled. Case and underscores are ignored.
 _ALSO_NAMED = {
-    LOWER: r"(var|x|pos|range)?(l|lb|lo|low|lower|down|min)(bound|limit|range|val|value)?s?",
-    UPPER: r"(var|x|pos|range)?(u|ub|hi|high|upper|up|max)(bound|limit|range|val|value)?s?",
+    LOWER: rf"(var|x|pos|range)?(lb|lo|low|lower|down|min){_BOUND}",
+    UPPER: rf"(var|x|pos|range)?(ub|hi|high|upper|up|max){_BOUND}",
+    _PAIRS: r"lu|(var|search|x)?(bounds?|range|limits|space)",
     _SIZE: r"d|(n|num|problem|prob)?(dim|dimension)(size|num)?|(var|dim)(num|count)|chromlength",
     _BUDGET: r"max(n?fes?|eval(uation)?s?|nfev)(num)?|(n?fes?|evals?)(max|limit)",
+    FIT_BUDGET: r"(iter|gen)(ation)?s?(max|limit|no|num)|(max|num|no)(of)?(iter|gen)\w*",
 }
 # The likeliest names of an objective come first.
 _OBJECTIVES = (
@@ -36,7 +40,9 @@ _OBJECTIVES = (
     r"obj(?!ect$)|cost",
     r"fitness|benchmark|^fit(fun|$)|^(test_?)?f(un|unc|unction)?_?\d*$",
 )
-_ITERATIONS = re.compile(r"(iter|gen)(ation)?s?(max|limit|no)|(max|num|no)(of)?(iter|gen)\w*")
+_ALSO_OF_VALUES = ("obj", "objective", "cost", "fitness", "prob", "problem")
+_HANDLE = re.compile(r"@|lambda\b")
+_WRITTEN_OUT = re.compile(r"(np\.(array|full|ones)\()?[-+[(\d]")
 _RUNS = re.compile(
     r"(n|num|no|max|total|trial|independent)?(of)?(run|trial|repeat|repetition|experiment)s?"
     r"(no|num|number|times|count|id|index|max)?"
@@ -45,7 +51,9 @@ _FUNCTION_NUMBERS = re.compile(r"(n|i)?(f|fn|fun|func|function|problem)(no|num|i
 _Guesses = dict[Definition, Any]
 
 
-def proposal(code: str, outline: Outline, entry: Values, filled: Values) -> str:
+def proposal(
+    code: str, outline: Outline, entry: Values, filled: Values, unfilled: Sequence[str] = ()
+) -> str:
     """Return further lines for a message that propose an entry, if there is anything to add.
 
     `filled` has the entry's keys, and also the arguments that their names fill.
@@ -53,65 +61,64 @@ def proposal(code: str, outline: Outline, entry: Values, filled: Values) -> str:
     guesses = _guesses(outline, filled)
     if not guesses:
         return ""
-    proposed = with_changes(entry, {each.name: value for each, value in guesses.items()})
+    changes = {each.name: value for each, value in guesses.items()}
+    proposed = with_changes({**entry, **dict.fromkeys(unfilled, UNKNOWN)}, changes)
+    in_order = sorted(guesses, key=lambda each: (each.scope, each.file, each.line))
     lines = [
         "\nThis entry is a guess from the code's names. Check it, and paste it into the study:",
         f"    {_as_yaml({'type': code, **proposed})}",
-        *(f"  {_as_written(each)}" for each in guesses if each.role != "field"),
+        *(f"  {_as_written(each)}" for each in in_order if each.role != "field"),
     ]
-    if UNKNOWN in guesses.values():
+    if UNKNOWN in flattened(proposed).values():
         lines.append(f"Put a value in place of each {UNKNOWN}, such as 30 or problem.lower.")
     return "\n".join(lines)
 
 
 def _guesses(outline: Outline, filled: Values) -> _Guesses:
-    given, asked = flattened(filled), set(asks_in(filled))
+    given = flattened(filled)
     in_order = sorted(outline.definitions, key=lambda each: each.scope)
-    unset = [each for each in in_order if each.name not in given and each.name not in filled]
-    variables = [each for each in unset if _may_be_a_setting(each)]
+    unset = [each for each in in_order if given.keys().isdisjoint(prefixes(each.name))]
+    variables = [each for each in unset if _may_be_a_setting(each, outline)]
     guesses: _Guesses = {}
 
-    def guess(value: Any, *tests: Callable[[Definition], object]) -> None:
+    def lacks(*values: str) -> bool:
+        return {*asks_in(filled), *map(str, given.values()), *guesses.values()}.isdisjoint(values)
+
+    def guess(value: str, *further: Iterable[Definition]) -> None:
         taken = {each.name for each in guesses}
-        found = (e for test in tests for e in variables if e.name not in taken and test(e))
-        if value not in asked and (first := next(found, None)):
+        found = (e for e in chain(_named_for(value, variables), *further) if e.name not in taken)
+        if lacks(value) and (first := next(found, None)):
             guesses[first] = value
 
-    if not gets_function(filled) and (objective := _objective(unset)):
+    if not gets_function(filled) and (objective := next(_objectives(unset, variables), None)):
         guesses[objective] = FUNCTION
-    if "problem.bounds" not in asked:
-        guess(LOWER, _is_named_for(LOWER), _is_loosely_named_for(LOWER))
-        guess(UPPER, _is_named_for(UPPER), _is_loosely_named_for(UPPER))
-    if not {*asked, *guesses.values()} & set(BOUNDS):
-        guess("problem.bounds", _is_named_for("problem.bounds"))
-    guess(
-        _SIZE, _is_named_for(_SIZE), _is_loosely_named_for(_SIZE), _sizes_bounds(outline, guesses)
-    )
-    guess(_BUDGET, _is_named_for(_BUDGET), _is_loosely_named_for(_BUDGET))
-    if not {_BUDGET, FIT_BUDGET} & {*asked, *map(str, given.values()), *guesses.values()}:
-        guess(FIT_BUDGET, _counts_iterations)
+    if lacks(_PAIRS):
+        opposites = [(a, b) for a, b in pairwise(variables) if a.value == f"-{b.value}"]
+        guess(LOWER, (lower for lower, _ in opposites))
+        guess(UPPER, (upper for lower, upper in opposites if lower in guesses or not lacks(LOWER)))
+    if lacks(*BOUNDS):
+        guess(_PAIRS)
+    # The size may also be what a bound is made from, as `n` in `-5 * ones(1, n)`.
+    words = re.findall(r"[\w.]+", " ".join(e.value for e in guesses if guesses[e] in BOUNDS))
+    guess(_SIZE, (each for each in variables if each.name in words and type(each.number) is int))
+    guess(_BUDGET)
+    if lacks(_BUDGET):
+        guess(FIT_BUDGET)
     guesses |= dict.fromkeys(repetitions(outline, filled), 1)
     taken = {each.name for each in guesses}
-    needed = {each.name: each for each in unset if _has_no_value(each, outline)}
-    return guesses | {each: UNKNOWN for name, each in needed.items() if name not in taken}
+    needed = {e.name: e for e in reversed(variables) if e.role in ("global", "field")}
+    return guesses | {e: UNKNOWN for name, e in reversed(needed.items()) if name not in taken}
 
 
-def _may_be_a_setting(definition: Definition) -> bool:
-    """Tell whether it is a variable that no function computes for its own work."""
-    if definition.scope in (Scope.ENTRY, Scope.HELPER_FUNCTION) and definition.role == "variable":
-        is_written_out = re.match(r"(np\.array\()?[-+[(\d]|@|lambda\b", definition.value)
-        return bool(is_written_out) and definition.number != 0
-    if definition.role == "loop":
-        return definition.scope == Scope.MAIN and asked_by_name(_word(definition)) == _SIZE
-    return definition.role in ("variable", "global", "field")
-
-
-def _has_no_value(definition: Definition, outline: Outline) -> bool:
-    """Tell whether it is a field or a global that the code reads, and never sets."""
-    if definition.role not in ("global", "field"):
-        return False
-    assigned = (each.name for each in outline.definitions if each.role in ("variable", "loop"))
-    return not any(f"{name}.".startswith(f"{definition.name}.") for name in assigned)
+def _may_be_a_setting(definition: Definition, outline: Outline) -> bool:
+    """Tell whether it is no working variable of a function, and gets no value elsewhere."""
+    if definition.role in ("global", "field"):
+        assigned = (each.name for each in outline.definitions if each.role == "variable")
+        return not any(definition.name in prefixes(name) for name in assigned)
+    if definition.scope in (Scope.MAIN, Scope.HELPER_FILE):
+        return definition.role in ("variable", "loop")
+    is_written_out = _WRITTEN_OUT.match(definition.value) or _HANDLE.match(definition.value)
+    return definition.role == "variable" and bool(is_written_out) and definition.number != 0
 
 
 def _word(definition: Definition) -> str:
@@ -122,51 +129,39 @@ def _bare(definition: Definition) -> str:
     return _word(definition).replace("_", "").lower()
 
 
-def _is_named_for(ask: str) -> Callable[[Definition], object]:
-    return lambda each: asked_by_name(_word(each)) == ask
+def _named_for(value: str, variables: list[Definition]) -> Iterator[Definition]:
+    """Yield those with a usual name for this value, and then those with a looser one."""
+    if value in (FIT_BUDGET, _SIZE, _BUDGET):  # 0 and 1 are where counters start
+        variables = [each for each in variables if each.number is None or each.number > 1]
+    if value != _SIZE:
+        variables = [each for each in variables if each.role != "loop"]
+    if value == _SIZE:  # a list has the sizes of an experiment
+        variables = [e for e in variables if e.role == "loop" or not e.value.startswith("[")]
+    plain = [each for each in variables if _WRITTEN_OUT.match(each.value) or not each.value]
+    if value == FIT_BUDGET:
+        yield from (each for each in plain if names_a_count(each.name))
+    yield from (each for each in variables if asked_by_name(_word(each)) == value)
+    for each in plain:
+        # In `I_itermax`, the first part only tells the type.
+        without_type = re.sub(r"^[A-Z]\w{0,2}_", "", _word(each)).lower()
+        if any(re.fullmatch(_ALSO_NAMED[value], name) for name in (_bare(each), without_type)):
+            yield each
 
 
-def _is_loosely_named_for(ask: str) -> Callable[[Definition], object]:
-    """A loose name counts only beside a value that is written out, and is no counter's start."""
-    return lambda each: (
-        re.fullmatch(_ALSO_NAMED[ask], _bare(each))
-        and (
-            each.role != "variable"
-            or (
-                re.match(r"(np\.array\()?[-+[(\d]", each.value)
-                and (len(each.name) > 1 or each.number)
-            )
-        )
-    )
-
-
-def _sizes_bounds(outline: Outline, guesses: _Guesses) -> Callable[[Definition], object]:
-    """Return a test for a number that a bound is made from, as `n` in `-5 * ones(1, n)`."""
-    bounds = " ".join(each.value for each, value in guesses.items() if value in BOUNDS)
-    words = re.findall(r"[\w.]+", bounds)
-    return lambda each: each.name in words and isinstance(each.number, int)
-
-
-def _counts_iterations(definition: Definition) -> bool:
-    is_named = names_a_count(_word(definition)) or _ITERATIONS.fullmatch(_bare(definition))
-    return bool(is_named) and (definition.role != "variable" or (definition.number or 0) > 1)
-
-
-def _objective(unset: list[Definition]) -> Definition | None:
-    return next(_possible_objectives(unset), None)
-
-
-def _possible_objectives(unset: list[Definition]) -> Iterator[Definition]:
-    """Yield variables that hold a function, and then functions, each with the likeliest first."""
-    variables = [each for each in unset if _may_be_a_setting(each) and not each.is_constant]
-    yield from filter(_is_named_for(FUNCTION), variables)
+def _objectives(unset: list[Definition], variables: list[Definition]) -> Iterator[Definition]:
+    """Yield the variables and functions that could be the objective, with the likeliest first."""
+    variables = [each for each in variables if each.role != "loop" and not each.is_constant]
+    for each in (each for each in variables if asked_by_name(_word(each)) == FUNCTION):
+        if _bare(each) not in _ALSO_OF_VALUES or each.role == "field" or _HANDLE.match(each.value):
+            yield each
+    handles = [each for each in variables if _HANDLE.match(each.value)]
     for pattern in _OBJECTIVES:
-        named = [each for each in unset if re.search(pattern, _word(each), re.IGNORECASE)]
-        for function in (each for each in named if each.role in ("function", "external", "free")):
-            yield from (each for each in variables if wrapped_function(each) == function.name)
-            if function.role == "function" or pattern == _OBJECTIVES[0]:
-                yield function
-    yield from (each for each in variables if re.match(r"@|lambda\b", each.value))
+        roles = ("function", "external", "free") if pattern == _OBJECTIVES[0] else ("function",)
+        for each in unset:
+            if each.role in roles and re.search(pattern, each.name, re.IGNORECASE):
+                yield from (handle for handle in handles if wrapped_function(handle) == each.name)
+                yield each
+    yield from handles
 
 
 def wrapped_function(definition: Definition) -> str:

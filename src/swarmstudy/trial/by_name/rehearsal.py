@@ -12,9 +12,10 @@ import numpy as np
 
 from swarmstudy.native.language import Matrix, Vector
 from swarmstudy.trial.by_name import own_problem
-from swarmstudy.trial.by_name.arguments import BOUNDS
+from swarmstudy.trial.by_name.arguments import BOUNDS, asks_in
+from swarmstudy.trial.by_name.definitions import where_set
 from swarmstudy.trial.by_name.proposal import proposal
-from swarmstudy.trial.errors import PointsInMatrixError
+from swarmstudy.trial.errors import PointsInMatrixError, WrongShapeError
 from swarmstudy.trial.kinds import kind_of
 from swarmstudy.trial.own.dummy_objective import (
     USUAL_BOUND,
@@ -112,11 +113,20 @@ def _way_on_problem(settings: TrialSettings) -> AlgorithmSettings:
     except (Exception, SystemExit) as error:
         if as_given and as_given[0].evaluations:  # it may only dislike the dummy objective
             return as_given[0].way
-        code, given = settings.algorithm.type, settings.algorithm.parameters
-        filled = _ways(settings)[-1].parameters
-        if lines := proposal(name_of(code), kind_of(code).outline(), given, filled):
-            error.add_note(lines.lstrip())
+        _explain(error, settings)
         raise
+
+
+def _explain(error: BaseException, settings: TrialSettings) -> None:
+    """Add what the entry has set in the code, and what it may have forgotten."""
+    code, given = settings.algorithm.type, settings.algorithm.parameters
+    kind, filled = kind_of(code), _ways(settings)[-1].parameters
+    if overrides := kind.overrides(given):
+        error.add_note(where_set(overrides))
+    if isinstance(error, WrongShapeError) and "problem.dimensions" not in asks_in(filled):
+        error.add_note("If the code has a size of its own, set that name to `problem.dimensions`.")
+    if lines := proposal(name_of(code), kind.outline(), given, filled):
+        error.add_note(lines.lstrip())
 
 
 def _way_by_name(settings: TrialSettings) -> AlgorithmSettings:
@@ -137,7 +147,16 @@ def _way_by_name(settings: TrialSettings) -> AlgorithmSettings:
     best = _furthest(tried)
     if best.error:
         raise best.error
+    # It may have passed only because its own size was among those tried.
+    error = _error_of(best.way, settings)
+    if isinstance(error, WrongShapeError):
+        raise error
     return best.way
+
+
+def _error_of(way: AlgorithmSettings, settings: TrialSettings) -> BaseException | None:
+    """Return the error of a long run, if a short one fails too."""
+    return attempt(way, settings, True).error and attempt(way, settings, False).error
 
 
 def _sound_way(settings: TrialSettings) -> AlgorithmSettings | None:
@@ -185,7 +204,7 @@ def _scaled_way(
         return None
     assert way.form
     scaled = replace(way, form=replace(way.form, bounds="scaled"))
-    if attempt(scaled, settings, True).error and (error := attempt(scaled, settings, False).error):
+    if error := _error_of(scaled, settings):
         error.add_note("The code takes one number for each bound, so it was given 0 and 1.")
         raise error
     return scaled

@@ -121,6 +121,10 @@ class Kind:
         """Return the name of what a trial calls, which for a class includes its method."""
         return name_of(self.code)
 
+    def remarks(self, given: Values) -> list[str]:
+        """Return sentences on what else is done to make its code run."""
+        return []
+
     def ignored_seeding(self, given: Values) -> list[str]:
         """Return the places where its code would seed a generator, and is not let."""
         return []

@@ -17,7 +17,7 @@ from swarmstudy.trial.by_name.proposal import proposal
 from swarmstudy.trial.child.matlab import files, interpreter, names, source, staging
 from swarmstudy.trial.child.matlab.session import Session
 from swarmstudy.trial.child.matlab.values import Objective
-from swarmstudy.trial.errors import ChildError, PointsInMatrixError
+from swarmstudy.trial.errors import ChildError, PointsInMatrixError, WrongShapeInChildError
 from swarmstudy.trial.keys import released
 from swarmstudy.trial.kinds.interface import Kind, Search
 from swarmstudy.trial.own import problem_handle
@@ -62,8 +62,8 @@ class InMatlab(Kind):
         self.overrides(given)
         code = f"{self._file}, line {self._header.line}" if self._header else str(self._file)
 
-        def propose(filled: Values) -> str:
-            return proposal(str(self._file), self.outline(), given, filled)
+        def propose(filled: Values, unfilled: list[str]) -> str:
+            return proposal(str(self._file), self.outline(), given, filled, unfilled)
 
         return arguments.filled(self._declared(given), given, code, propose, (*ASKS, *ORIENTED))
 
@@ -92,6 +92,13 @@ class InMatlab(Kind):
         name = interpreter.NAMES[self._file.interpreter]
         seeding = ", with our seeds in place of its own" if self.ignored_seeding({}) else ""
         return f"the MATLAB code {self._file}, run in {name} {versions[name]}{seeding}"
+
+    def remarks(self, given: Values) -> list[str]:
+        return [
+            f"The first output of {name} is the value, and any others are 0."
+            for name in sorted(names.replaced_functions(self.overrides(given)))
+            if names.has_further_outputs(self._file, name)
+        ]
 
     def ignored_seeding(self, given: Values) -> list[str]:
         places = staging.seeding_places(self._file)
@@ -169,7 +176,7 @@ def _points(transposed: Matrix, session: Session, form: Form, d: int) -> Matrix:
     given = f"{session.place_of_call()}: the function was given a {rows} × {columns} matrix"
     if form.points or not transposed.size or d not in (rows, columns):
         several = f", or a matrix with one in each of its {form.points or 'rows or columns'}"
-        raise ChildError(f"{given}. It takes a point of {d} numbers{several}")
+        raise WrongShapeInChildError(f"{given}. It takes a point of {d} numbers{several}")
     raise PointsInMatrixError(
         f"{given}, and its points could be the rows or the columns. Say which in the entry, by "
         "giving the function's argument as `problem.rows` or as `problem.columns`",

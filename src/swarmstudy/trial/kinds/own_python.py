@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from swarmstudy.text.wording import few
+from swarmstudy.text.wording import few, listed
 from swarmstudy.trial.by_name import arguments
 from swarmstudy.trial.by_name.arguments import (
     FUNCTION,
@@ -27,7 +27,7 @@ from swarmstudy.trial.by_name.definitions import Outline, Override
 from swarmstudy.trial.by_name.proposal import proposal
 from swarmstudy.trial.jit.numba_cache import is_jitted
 from swarmstudy.trial.kinds.interface import Kind, Search
-from swarmstudy.trial.own import loading, names, plugins, problem_handle
+from swarmstudy.trial.own import loading, names, numpy_1, plugins, problem_handle
 from swarmstudy.trial.own.classes import ClassRun, as_function, other_methods
 from swarmstudy.trial.own.fresh_import import imported_anew
 from swarmstudy.trial.own.used_names import uses_name
@@ -109,8 +109,9 @@ class _OwnPython(Kind):
         return signature is None or suggests_names(signature, given) or self.is_adapted(given)
 
     def _filled(self, signature: inspect.Signature, given: Values) -> Values | None:
-        def propose(filled: Values) -> str:
-            return proposal(name_of(self.code), self.outline(), given, filled) + self._other_types()
+        def propose(filled: Values, unfilled: list[str]) -> str:
+            entry = proposal(name_of(self.code), self.outline(), given, filled, unfilled)
+            return entry + self._other_types()
 
         if not suggests_names(signature, given):
             return None
@@ -228,6 +229,10 @@ class OwnFile(_OwnPython):
         if not found:
             return super()._other_types()
         return f"\nOr name one of {few(found)} in `type`, as in {self._plugin}:{found[-1]}"
+
+    def remarks(self, given: Values) -> list[str]:
+        removed = [f"np.{name}" for name in numpy_1.names_used(self._plugin)]
+        return [f"It gets NumPy 1's {listed(removed)}."] if removed else []
 
     def ignored_seeding(self, given: Values) -> list[str]:
         return names.seeding_places(self._plugin) if self.is_adapted(given) else []

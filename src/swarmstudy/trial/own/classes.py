@@ -6,7 +6,7 @@ from types import FunctionType
 from typing import Any
 
 from swarmstudy.system.errors import SwarmstudyError
-from swarmstudy.text.wording import listed
+from swarmstudy.text.wording import comma_list
 from swarmstudy.trial.own.used_names import nested_code
 
 CONSTRUCTOR = "__init__"
@@ -21,8 +21,8 @@ class UnclearMethodError(SwarmstudyError, ValueError):
     def __init__(self, kind: type, candidates: list[str]) -> None:
         name = kind.__name__
         super().__init__(
-            f"it is unclear which method runs {name}: {listed(f'`{each}`' for each in candidates)} "
-            f"could. Name it in `type` after the class, as in {name}.{candidates[0]}, or write "
+            f"it is unclear which method runs {name}. Candidates: {comma_list(candidates)}. "
+            f"Name it in `type` after the class, as in {name}.{candidates[0]}, or write "
             f"{name}.{CONSTRUCTOR} if the constructor runs the whole search"
         )
 
@@ -76,20 +76,19 @@ def as_function(own: Any) -> Any:
 
 
 def _usual_method(kind: type) -> str | None:
-    """Return the one method with a usual name that neither the constructor nor another calls."""
-    methods = _methods(kind)
-    usual = [name for name in USUAL_METHODS if name in methods]
-    # One that only passes on its arguments is another name for a method.
-    usual = [name for name in usual if not _only_forwards(methods[name])] or usual
-    candidates = _outermost(kind, usual)
-    if len(candidates) > 1:
-        raise UnclearMethodError(kind, candidates)
-    return candidates[0] if candidates else None
+    """Return the most usual of its methods, if that calls any others that have a usual name."""
+    methods, constructing = _methods(kind), _names_used(kind, CONSTRUCTOR)
+    usual = [name for name in USUAL_METHODS if name in methods and name not in constructing]
+    usual = [name for name in usual if not _is_alias(name, methods[name])] or usual
+    if usual and not set(usual[1:]) <= _names_used(kind, usual[0]):
+        raise UnclearMethodError(kind, usual)
+    return usual[0] if usual else None
 
 
-def _only_forwards(method: FunctionType) -> bool:
+def _is_alias(name: str, method: FunctionType) -> bool:
+    """Tell whether a method is another under a second name, or only passes on its arguments."""
     kinds = [p.kind for p in inspect.signature(method).parameters.values()]
-    return tuple(kinds[1:]) == _VARIABLE
+    return method.__name__ != name or tuple(kinds[1:]) == _VARIABLE
 
 
 def _evaluating_methods(instance: Any) -> list[str]:

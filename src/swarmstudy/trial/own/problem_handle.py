@@ -20,7 +20,7 @@ from swarmstudy.native.python_call import as_builtin
 from swarmstudy.search import calls
 from swarmstudy.search.evaluator import progress
 from swarmstudy.system import portable
-from swarmstudy.trial.errors import MisuseError, PointsInMatrixError
+from swarmstudy.trial.errors import MisuseError, PointsInMatrixError, WrongShapeError
 from swarmstudy.trial.runner.host import Host
 from swarmstudy.trial.settings import TrialSettings, name_of
 
@@ -138,7 +138,7 @@ class ProblemHandle:
         given, d = np.array(x, dtype=np.float64, order="C"), self.dimensions
         if given.ndim not in (1, 2) or given.shape[-1] != d or not given.size:
             in_columns = given.ndim == 2 and len(given) == d
-            raise (PointsInMatrixError if in_columns else ValueError)(
+            raise (PointsInMatrixError if in_columns else WrongShapeError)(
                 f"problem(x) takes a point of shape ({d},) or a matrix of shape (n, {d}), n > 0; "
                 f"the algorithm gave shape {given.shape}"
             )
@@ -228,7 +228,8 @@ class ScaledHandle(ProblemHandle):
             return x  # which is then refused
         points: Matrix = self._lower + shares * self._width
         # Rounding must not put a point of the cube outside the box.
-        return np.minimum(points, self._upper, out=points, where=shares <= 1)
+        np.minimum(points, self._upper, out=points, where=shares <= 1)
+        return points
 
 
 def handle_for(host: Host, settings: TrialSettings) -> ProblemHandle:

@@ -30,13 +30,17 @@ def new_copy(path: str | Path, folder: Path) -> Path:
 def copy_data(data: Sequence[DataFile], folder: Path) -> None:
     """Copy those of the files that have no copy yet."""
     for file in data:
-        if not (copy := new_copy(file.path, folder)).exists():
-            if Path(file.path).stat().st_size > LARGEST_COPY:
-                with suppress(OSError):  # Windows lets few users make links
-                    copy.symlink_to(file.path)
-            if not copy.exists():
-                shutil.copy(file.path, copy)
-                copy.chmod(copy.stat().st_mode | stat.S_IWUSR)  # or Windows would not remove it
+        copy_file(file.path, new_copy(file.path, folder))
+
+
+def copy_file(path: str, copy: Path) -> None:
+    """Copy or link the file, unless the copy exists."""
+    if not copy.exists() and Path(path).stat().st_size > LARGEST_COPY:
+        with suppress(OSError):  # Windows lets few users make links
+            copy.symlink_to(path)
+    if not copy.exists():
+        shutil.copy(path, copy)
+        copy.chmod(copy.stat().st_mode | stat.S_IWUSR)  # or Windows would not remove it
 
 
 def copy_folders(script: str | Path, folder: Path) -> Path:

@@ -13,11 +13,12 @@ from swarmstudy.system.output import output_to
 from swarmstudy.system.processes import CallError, call_in_process, supervise
 from swarmstudy.text.wording import FEW_NAMES, listed
 from swarmstudy.trial.by_name.arguments import START, asks_in, takes_bounds
+from swarmstudy.trial.by_name.definitions import where_set
 from swarmstudy.trial.by_name.rehearsal import as_called
 from swarmstudy.trial.child.matlab import function as matlab_function
 from swarmstudy.trial.child.matlab import interpreter
 from swarmstudy.trial.kinds import kind_of
-from swarmstudy.trial.own import dummy_objective, loading, numpy_1
+from swarmstudy.trial.own import dummy_objective, loading
 from swarmstudy.trial.settings import AlgorithmSettings, Code, Plugin, TrialSettings
 from swarmstudy.workflow.console.speech import TIMEOUT_ADVICE, waiting_for
 from swarmstudy.workflow.jobs.trial_process import TrialFailedError, TrialProcess
@@ -150,9 +151,8 @@ def _described(way: AlgorithmSettings) -> str | None:
         for name, value in way.parameters.items()
     )
     facts = [f"{kind.called_name()}({arguments})."]
-    places = {key: f"{key} ({definition.place})" for key, definition in reversed(overrides)}
-    if places:
-        facts.append(f"These are set in its code: {', '.join(reversed(places.values()))}.")
+    if overrides:
+        facts.append(where_set(overrides))
     if way.form and takes_bounds(way.parameters):
         facts.append(f"It takes its bounds as {_BOUNDS[way.form.bounds]}.")
     elif way.form and START not in asks_in(way.parameters):
@@ -163,9 +163,7 @@ def _described(way: AlgorithmSettings) -> str | None:
         facts.append("It gives its points as columns.")
     if seeding := kind.ignored_seeding(way.parameters):
         facts.append(f"Its own seeding is ignored ({'; '.join(seeding)}).")
-    if isinstance(way.type, Plugin) and (removed := numpy_1.names_used(way.type)):
-        facts.append(f"It gets NumPy 1's {listed(f'np.{name}' for name in removed)}.")
-    return " ".join(facts)
+    return " ".join(facts + kind.remarks(way.parameters))
 
 
 def _calls(found: list[Rehearsed]) -> Iterator[str]:

@@ -33,6 +33,11 @@ _ASSIGNMENT = re.compile(
     r"|\[(?P<several>[\w\s,.~]*)\])\s*=(?!=)\s*"
 )
 _STAND_IN = "function f = {name}(x, varargin)\nf = swarmstudy_objective(x);\nend\n"
+_WITH_FURTHER_OUTPUTS = """function [f, varargout] = {name}(x, varargin)
+f = swarmstudy_objective(x);
+varargout = repmat({{0}}, 1, nargout - 1);
+end
+"""
 
 
 @dataclass
@@ -175,8 +180,15 @@ def with_overrides(file: MatlabFile, overrides: Sequence[Override]) -> dict[str,
         texts[each.name] = _edited(each.text, own, is_script) if own or is_script else each.text
     for name in replaced_functions(overrides):
         files = [each for each in list(texts)[1:] if PurePosixPath(each).stem == name]
-        texts |= dict.fromkeys([f"{name}.m", *files], _STAND_IN.format(name=name))
+        stand_in = _WITH_FURTHER_OUTPUTS if has_further_outputs(file, name) else _STAND_IN
+        texts |= dict.fromkeys([f"{name}.m", *files], stand_in.format(name=name))
     return texts
+
+
+def has_further_outputs(file: MatlabFile, name: str) -> bool:
+    """Tell whether the code takes more than one output from a call of this function."""
+    call = rf"^(?!\s*function\b).*\[ *[^][]*[\w~)][, ]+[\w~][^][]*\] *= *{name}\b"
+    return any(source.lines_with(call, each.text) for each in file.sources)
 
 
 def replaced_functions(overrides: Sequence[Override]) -> set[str]:

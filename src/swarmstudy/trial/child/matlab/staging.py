@@ -10,9 +10,17 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
+from swarmstudy.storage.files import relative_path
 from swarmstudy.trial.by_name.definitions import Override
 from swarmstudy.trial.child.matlab import names, source
-from swarmstudy.trial.own.working_copy import COPY, copy_data, copy_folders, copy_of, new_copy
+from swarmstudy.trial.own.working_copy import (
+    COPY,
+    copy_data,
+    copy_file,
+    copy_folders,
+    copy_of,
+    new_copy,
+)
 from swarmstudy.trial.settings import MatlabFile
 
 # The file goes by this name, since its own may have a hyphen, or hide one of the interpreter's.
@@ -81,6 +89,10 @@ def stage(
     compiled = {data for data in file.data if re.search(r"\.(mex\w*|oct)$", data.path)}
     replaced = {d for d in compiled if Path(d.path).stem in names.replaced_functions(overrides)}
     copy_data([data for data in file.data if data not in replaced], folder)
+    for data in file.data:  # outside Windows, `tables\a.txt` is the name of one file
+        on_windows = relative_path(data.path, home).replace("/", "\\")
+        if "\\" in on_windows and any(on_windows in text for text in texts.values()):
+            copy_file(data.path, copy_of(home, folder) / on_windows)
     if not source.header(entry.text):
         copy_folders(file.path, folder)
     (folder / "stand_ins").mkdir()
