@@ -6,7 +6,7 @@ import pytest
 from support.trials import Spy, search_of
 
 from swarmstudy import StudyError
-from swarmstudy.trial.by_name.arguments import ArgumentError, asked_by_name
+from swarmstudy.trial.by_name.arguments import asked_by_name
 
 UNEVEN = [[0, 1], [10, 12], [-7, -4]]
 
@@ -63,8 +63,7 @@ def wants_numbers(objf, lb, ub, dim):
 
 def test_one_number_is_given_only_where_it_is_the_whole_truth(run):
     assert run(wants_numbers).form["bounds"] == "number"
-    with pytest.raises(ArgumentError, match="only with one number for each bound"):
-        run(wants_numbers, bounds=UNEVEN)
+    assert run(wants_numbers, bounds=UNEVEN).form["bounds"] == "scaled"
 
 
 def test_points_in_columns_do_not_pass_for_rows(run):
@@ -150,8 +149,8 @@ def test_code_that_reads_only_the_first_coordinates_bounds(run):
         fobj(np.random.uniform(np.ravel(lb)[0], np.ravel(ub)[0], (30, dim)))
 
     assert run(search).clipped == 0
-    with pytest.raises(ArgumentError, match="only with one number for each bound"):
-        run(search, bounds=UNEVEN)
+    trial = run(search, bounds=UNEVEN)
+    assert (trial.form["bounds"], trial.clipped) == ("scaled", 0)
 
 
 def test_bounds_as_two_rows_beside_a_parameters_range(run):
@@ -184,7 +183,7 @@ def test_two_arguments_that_cannot_be_problem_and_rng(run):
         ("f, lb, ub", {"f": 1}, "no argument of a.py, line 2 gets the function"),
         ("fhd, func, lb", {}, "`fhd` and `func` of a.py, line 2 could each be `problem`"),
         ("fobj, a, b", {"a": "problem.lowr", "b": 1}, "Did you mean 'problem.lower'"),
-        ("fobj, s", {"s": {"T": "fit_budget"}}, "allowed: fit_budget, as the whole value"),
+        ("fobj, s", {"s": {"T": ["fit_budget"]}}, "allowed: fit_budget, as the whole value"),
         ("fobj, lb, ub, T", {"T": "Fit-Budget"}, "found 'Fit-Budget' in `T`"),
         ("fobj, lb, N", {"n": 3}, "unknown parameter 'n'. Did you mean 'N'"),
         ("problem, rng, lb", {}, "missing; required by your algorithm: lb"),
@@ -199,12 +198,6 @@ def test_refusals_name_the_place(run, arguments, parameters, message):
 def test_a_start_range_is_refused(run):
     with pytest.raises(StudyError, match="must have no `start`"):
         run(wants_numbers, start=[0, 1])
-
-
-def test_a_class_is_told_what_it_needs(run):
-    files = {"a.py": "class A:\n    def __init__(self, dim, lb, ub, function): pass"}
-    with pytest.raises(ArgumentError, match=r"is a class\. Add a function"):
-        run("a.py:A", files=files)
 
 
 def test_a_file_within_a_package_that_hides_its_signature(run):

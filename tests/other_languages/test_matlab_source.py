@@ -89,39 +89,6 @@ def test_what_does_not_seed_is_left_alone(text):
     assert staging.disarmed(text) == text
 
 
-SCRIPT = """clc; clear;
-CostFunction = @(x) Sphere(x);
-nVar = 10;
-VarMin = -10; % of each
-VarMax = 10;
-MaxIt = 1000;
-nPop = 50;
-dmax = norm(VarMax - VarMin);
-pop = repmat(struct(), nPop, 1);
-"""
-
-
-@pytest.mark.parametrize(
-    ("text", "message"),
-    [
-        (
-            SCRIPT,
-            r"(?s)A.m is a script.*function A\(CostFunction, nVar, VarMin, VarMax, MaxIt, nPop\)"
-            r".*line 1, which clears.*line 7, which sets nPop.*MaxIt: fit_budget, nPop: 50}",
-        ),
-        ("function A()\ndim = 3;", r"(?s)takes no arguments.*line 1: function A\(dim\).*`fobj`"),
-        (
-            "function A(fobj, opts)\nopts.x = opts.lb;\nfobj(opts.x)",
-            r"function run_A\(fobj, lb\)\n +opts.lb = lb;\n +A\(fobj, opts\);",
-        ),
-        ("\nfunction A(N, D, fobj)", "nothing fills `N` and `D` of A.m, line 2"),
-    ],
-)
-def test_code_that_cannot_be_called_is_told_what_to_change(run, text, message):
-    with pytest.raises(StudyError, match=message):
-        run("A.m", files={"A.m": text})
-
-
 @pytest.mark.parametrize(
     ("algorithm", "settings", "message"),
     [

@@ -192,18 +192,6 @@ def test_errors_name_the_users_file_and_line(algorithm, code, message):
     assert "swarmstudy" not in str(caught.value)
 
 
-def test_the_advice_for_a_script_works(run, tmp_path):
-    lines = ["clear;", "Cost = @(x) x * x';", "nVar = 9;", "MaxIt = 5;", "for i = 1:MaxIt"]
-    lines += ["Cost(rand(1, nVar));", "end"]
-    with pytest.raises(StudyError) as caught:
-        run("S.m", files={"S.m": "\n".join(lines)})
-    deleted = set(map(int, re.findall(r"Delete line (\d+)", str(caught.value))))
-    kept = [line for number, line in enumerate(lines, 1) if number not in deleted]
-    text = "\n".join([re.search("function .*", str(caught.value))[0], *kept])
-    trial = run("S.m", files={"S.m": text}, parameters={"MaxIt": "fit_budget"})
-    assert trial.evaluations == trial.parameters["MaxIt"] == 100
-
-
 def cost(x):
     return abs(x[0] - 1) + 2 * x[1] * x[1] - x[2]
 

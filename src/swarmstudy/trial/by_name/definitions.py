@@ -5,6 +5,7 @@ value. A later assignment, as to a loop's counter, is no definition. This module
 """
 
 import re
+from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import IntEnum
@@ -78,11 +79,15 @@ class Override(NamedTuple):
 
 
 def where_set(overrides: Sequence[Override]) -> str:
-    """Return a sentence that gives each key's first place."""
-    places: dict[str, str] = {}
+    """Return a sentence that gives the lines at which each key takes effect."""
+    lines: dict[str, dict[str, list[str]]] = defaultdict(lambda: defaultdict(list))
     for key, definition in overrides:
-        places.setdefault(key, f"{key} ({definition.place})")
-    return f"The entry sets these in the code: {', '.join(places.values())}."
+        lines[definition.file][key].append(str(definition.line))
+    files = (
+        f"{', '.join(f'{key} (line {listed(at)})' for key, at in keys.items())} in {file}"
+        for file, keys in lines.items()
+    )
+    return f"The entry sets {'; '.join(files)}."
 
 
 @dataclass(frozen=True)

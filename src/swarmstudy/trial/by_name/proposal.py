@@ -84,23 +84,29 @@ def _guesses(outline: Outline, filled: Values) -> _Guesses:
     def lacks(*values: str) -> bool:
         return {*asks_in(filled), *map(str, given.values()), *guesses.values()}.isdisjoint(values)
 
-    def guess(value: str, *further: Iterable[Definition]) -> None:
+    def guess(
+        value: str, first: Iterable[Definition] = (), last: Iterable[Definition] = ()
+    ) -> None:
         taken = {each.name for each in guesses}
-        found = (e for e in chain(_named_for(value, variables), *further) if e.name not in taken)
-        if lacks(value) and (first := next(found, None)):
-            guesses[first] = value
+        found = (e for e in chain(first, _named_for(value, variables), last) if e.name not in taken)
+        if lacks(value) and (likeliest := next(found, None)):
+            guesses[likeliest] = value
 
     if not gets_function(filled) and (objective := next(_objectives(unset, variables), None)):
         guesses[objective] = FUNCTION
     if lacks(_PAIRS):
         opposites = [(a, b) for a, b in pairwise(variables) if a.value == f"-{b.value}"]
-        guess(LOWER, (lower for lower, _ in opposites))
-        guess(UPPER, (upper for lower, upper in opposites if lower in guesses or not lacks(LOWER)))
+        guess(LOWER, last=(lower for lower, _ in opposites))
+        guess(
+            UPPER,
+            last=(upper for lower, upper in opposites if lower in guesses or not lacks(LOWER)),
+        )
     if lacks(*BOUNDS):
         guess(_PAIRS)
-    # The size may also be what a bound is made from, as `n` in `-5 * ones(1, n)`.
+    # The likeliest size is what a bound is made from, as `n` in `-5 * ones(1, n)`.
     words = re.findall(r"[\w.]+", " ".join(e.value for e in guesses if guesses[e] in BOUNDS))
-    guess(_SIZE, (each for each in variables if each.name in words and type(each.number) is int))
+    sizes = [each for each in variables if each.name in words and type(each.number) is int]
+    guess(_SIZE, first=_named_for(_SIZE, sizes), last=sizes)
     guess(_BUDGET)
     if lacks(_BUDGET):
         guess(FIT_BUDGET)
