@@ -6,7 +6,6 @@ import numpy as np
 import pytest
 from support.trials import Spy, search_of
 
-from swarmstudy import StudyError
 from swarmstudy.system.errors import SwarmstudyError
 
 pytestmark = pytest.mark.octave

@@ -156,3 +156,36 @@ def test_the_examples(tmp_path, name):
     (own,) = (trial for trial in errors if re.match("(Cloud|DE.in.C.*)/sphere/0", trial))
     assert errors[own] < 0.01
     assert errors.get("DE/fence/0", 0) < 0.1
+
+
+OWN_BOX = """import numpy as np
+LOW, HIGH, DIM = -1, 1, 2
+class Search:
+    def __init__(self, func):
+        self.func = func
+    def run(self):
+        while True:
+            self.func(np.random.uniform(LOW, HIGH, DIM) * np.float(1))
+def search(func, dim):
+    while True:
+        func(np.random.uniform(LOW, HIGH, dim))
+"""
+
+
+@pytest.mark.slow
+def test_a_dry_run_refuses_what_the_run_refuses_and_the_report_tells_the_rest(tmp_path):
+    entry = {"type": "a.py:Search", "DIM": "problem.dimensions"}
+    project = Project(tmp_path, algorithms={"A": entry, "B": {"type": "a.py:search"}})
+    project.write("a.py", OWN_BOX)
+    for options in ["--dry-run"], []:
+        refused = project.run(*options, succeeds=False)
+        assert "A cannot run on sphere" in refused.output and not refused.written
+        assert "LOW: problem.lower, HIGH: problem.upper}" in refused.output
+    project.study["algorithms"]["A"] |= {"LOW": "problem.lower", "HIGH": "problem.upper"}
+    project.save()
+    said = " ".join(project.run().output.split())
+    assert "A is called as a.py:Search.run(" in said
+    assert "The first points of B on sphere do not follow the bounds" in said
+    assert "For A and B, names that NumPy 1 had" in (project.results / "report.html").read_text(
+        "utf-8"
+    )

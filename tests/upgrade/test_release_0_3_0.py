@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
-from support.project import SWARMSTUDY, Project
+from support.project import SWARMSTUDY, Project, grid
 
 STORED = Path(__file__).with_name("made_by_0_3_0")
 
@@ -70,3 +70,21 @@ def test_its_replaced_trials_are_earlier_versions(project):
         assert f"Changed: {change}" in output
     project.edit("walk.py", "0.2 * size", "0.3 * size")
     assert "version 1 against 2" in project.call(SWARMSTUDY, "diff", "study.yaml", "Walk").output
+
+
+@pytest.mark.slow
+def test_a_class_that_was_only_constructed_is_run_again(tmp_path):
+    classes = {"Idle": "", "Busy": "self.run()"}
+    project = Project(tmp_path, algorithms={name: {"type": f"a.py:{name}"} for name in classes})
+    text = "class Base:\n    def run(self): self.problem(self.problem.upper)\n"
+    for name, more in classes.items():
+        text += f"class {name}(Base):\n    def __init__(self, problem, rng):\n"
+        text += f"        self.problem = problem; problem(problem.lower); {more}\n"
+    project.write("a.py", text)
+    project.run_trials()
+    for name in project.trials():
+        trial = json.loads(project.path(name).read_bytes())
+        trial["versions"]["swarmstudy"] = "0.3.0"
+        project.path(name).write_text(json.dumps(trial), "utf-8")
+    outcome = project.run_trials()
+    assert outcome.written == grid("Idle", "sphere") and "never run" in outcome.output

@@ -83,10 +83,10 @@ def where_set(overrides: Sequence[Override]) -> str:
     lines: dict[str, dict[str, list[str]]] = defaultdict(lambda: defaultdict(list))
     for key, definition in overrides:
         lines[definition.file][key].append(str(definition.line))
-    files = (
-        f"{', '.join(f'{key} (line {listed(at)})' for key, at in keys.items())} in {file}"
-        for file, keys in lines.items()
-    )
+    files = []
+    for file, keys in lines.items():
+        places = (f"{k} (line{'s' * (len(at) > 1)} {listed(at)})" for k, at in keys.items())
+        files.append(f"{', '.join(places)} in {file}")
     return f"The entry sets {'; '.join(files)}."
 
 

@@ -1,14 +1,12 @@
 """Whether the budget cuts an algorithm's schedule short."""
 
-import inspect
 from typing import NamedTuple
 
 from swarmstudy.trial.by_name.arguments import names_a_count
-from swarmstudy.trial.own import loading
-from swarmstudy.trial.own.classes import as_function
+from swarmstudy.trial.kinds import kind_of
 from swarmstudy.trial.own.dummy_objective import begin_alike, first_values
 from swarmstudy.trial.own.fit_budget import ENOUGH, fit, with_count
-from swarmstudy.trial.settings import Plugin, TrialSettings, flattened
+from swarmstudy.trial.settings import TrialSettings, flattened
 
 
 class CutOff(NamedTuple):
@@ -26,11 +24,8 @@ def is_cut_off(given: int, fitting: float) -> bool:
 
 def cut_off_schedule(settings: TrialSettings) -> CutOff | None:
     """A count of iterations that shapes the search, and that the budget ends far short of."""
-    values = flattened(settings.algorithm.parameters)
-    if isinstance(settings.algorithm.type, Plugin):  # also defaults that its source does not show
-        own = as_function(loading.load(settings.algorithm.type))
-        declared = inspect.signature(getattr(own, "py_func", own)).parameters.items()
-        values = {name: p.default for name, p in declared} | values
+    parameters = settings.algorithm.parameters
+    values = kind_of(settings.algorithm.type).loaded_defaults(parameters) | flattened(parameters)
     for name, given in values.items():
         if names_a_count(name) and type(given) is int:
             fits = fit(settings, name).count

@@ -15,7 +15,7 @@ from swarmstudy.trial.kinds.interface import Kind, Search
 from swarmstudy.trial.own import problem_handle
 from swarmstudy.trial.own.used_names import uses_name
 from swarmstudy.trial.runner.host import Host
-from swarmstudy.trial.settings import Rival, TrialSettings
+from swarmstudy.trial.settings import Rival, TrialSettings, Values
 
 
 class FromLibrary(Kind):
@@ -87,7 +87,7 @@ class FromLibrary(Kind):
             f"some of its algorithms cannot take {likely}. Leave it out, or try other parameters."
         )
 
-    def may_begin_generations(self) -> bool:
+    def may_begin_generations(self, parameters: Values) -> bool:
         return uses_name(self._adapter.prepare, "next_iteration")
 
     def without_restarts(self) -> Rival:

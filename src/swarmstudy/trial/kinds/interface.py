@@ -135,6 +135,13 @@ class Kind:
         """Load what all of its jobs need, in the worker that they are forked from."""
         raise NotImplementedError
 
+    def import_code(self, given: Values) -> None:
+        """Import any Python of the user's that all its trials share."""
+
+    def loaded_defaults(self, given: Values) -> dict[str, Any]:
+        """Return the defaults of the user's arguments, also those that its source does not show."""
+        return {}
+
     def ways_to_call(self, settings: TrialSettings) -> list[AlgorithmSettings]:
         """Those for a rehearsal to try, in order. None are listed if there is nothing to find."""
         return []
@@ -143,7 +150,7 @@ class Kind:
         """Import and compile here, since only the search that is returned is timed."""
         raise NotImplementedError
 
-    def may_begin_generations(self) -> bool:
+    def may_begin_generations(self, parameters: Values) -> bool:
         """Whether its code has a call of `problem.next_iteration`."""
         return False
 

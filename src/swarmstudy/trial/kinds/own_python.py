@@ -29,7 +29,8 @@ from swarmstudy.trial.jit.numba_cache import is_jitted
 from swarmstudy.trial.kinds.interface import Kind, Search
 from swarmstudy.trial.own import loading, names, numpy_1, plugins, problem_handle
 from swarmstudy.trial.own.classes import ClassRun, as_function, other_methods
-from swarmstudy.trial.own.fresh_import import imported_anew
+from swarmstudy.trial.own.fresh_import import imported_anew, imported_to_inspect
+from swarmstudy.trial.own.problem_handle import ProblemHandle
 from swarmstudy.trial.own.used_names import uses_name
 from swarmstudy.trial.runner.host import Host
 from swarmstudy.trial.settings import (
@@ -83,14 +84,17 @@ class _OwnPython(Kind):
         """Return its signature, and import its code if the source does not tell."""
         return self._known_signature() or _signature_of(self._loaded())
 
+    def _signature_to_call(self, given: Values) -> inspect.Signature | None:
+        """Return that of the very function, unless each trial imports the code for itself."""
+        return self._signature() if self.is_adapted(given) else _signature_of(self._loaded())
+
     def _loaded(self) -> Callable[..., Any]:
-        own: Callable[..., Any] = as_function(loading.load(self.code))
-        return own
+        """Return what the entry names, to look at. A class comes as a function."""
+        return as_function(loading.load(self.code))
 
     def is_adapted(self, given: Values) -> bool:
-        if isinstance(self.code, Plugin) and plugins.is_script(self.code):
-            return True
-        return bool(self._method() or _split(self._signature(), given)[1])
+        is_script = isinstance(self.code, Plugin) and plugins.is_script(self.code)
+        return bool(is_script or self._method() or _split(self._signature(), given)[1])
 
     def _method(self) -> str | None:
         """Return the method that a trial calls, if the code is a class."""
@@ -133,8 +137,8 @@ class _OwnPython(Kind):
         problem_handle.calls_library()
 
     def ways_to_call(self, settings: TrialSettings) -> list[AlgorithmSettings]:
-        signature, as_given = _signature_of(self._loaded()), settings.algorithm
-        if signature is None:
+        as_given = settings.algorithm
+        if (signature := self._signature_to_call(as_given.parameters)) is None:
             return []
         if self.overrides(as_given.parameters) or not fits_problem_and_rng(
             signature, as_given.parameters
@@ -159,44 +163,44 @@ class _OwnPython(Kind):
         ]
 
     def load_search(self, settings: TrialSettings, seed: int, host: Host) -> Search:
-        problem, way = problem_handle.handle_for(host, settings), settings.algorithm
-        signature = _signature_of(self._loaded())
-        rng, form = np.random.default_rng(seed), way.form or Form("array", "rows")
-        keywords, others = _split(signature, way.parameters)
-        if way.form and signature:
-            given = arguments.for_trial(keywords, form, problem, seed, problem)
-            by_place, keywords = arguments_for(signature, given, rng)
-        else:
-            by_place, keywords = [problem, rng], copy.deepcopy(keywords)
-
-        def ready(own: Callable[..., Any]) -> Callable[[], Any]:
-            if not is_jitted(own):
-                return partial(as_function(own), *by_place, **keywords)
-            if form.bounds == "scaled":
-                raise ArgumentError(_NOT_SCALED)
-            from swarmstudy.trial.jit.algorithm import prepared
-
-            return prepared(own, problem, by_place, keywords)
-
-        if not (isinstance(self.code, Plugin) and self.is_adapted(way.parameters)):
-            return partial(problem_handle.run, ready(self._loaded()), problem)
-        values = arguments.for_trial(others, form, problem, seed, problem)
-        code = imported_anew(self.code, self.overrides(way.parameters), values, settings.data)
-
-        def search() -> None:
-            """Import as part of the search, since that may draw random numbers and evaluate."""
-            with code as own:
-                ready(own)()
-
+        problem = problem_handle.handle_for(host, settings)
+        search = _with_arguments(loading.load(self.code), settings.algorithm, problem, seed)
         return partial(problem_handle.run, search, problem)
 
-    def may_begin_generations(self) -> bool:
-        return uses_name(loading.load(self.code), "next_iteration")
+    def _uses_name(self, name: str, given: Values) -> bool:
+        return uses_name(loading.load(self.code), name)
+
+    def may_begin_generations(self, parameters: Values) -> bool:
+        return self._uses_name("next_iteration", parameters)
 
     def may_read_budget(self, parameters: Values) -> bool:
-        own = loading.load(self.code)
-        reads_it = any(uses_name(own, name) for name in ("budget", "progress", "evaluations"))
+        reads_it = any(
+            self._uses_name(n, parameters) for n in ("budget", "progress", "evaluations")
+        )
         return reads_it or "problem.budget" in arguments.asks_in(parameters)
+
+    def loaded_defaults(self, given: Values) -> dict[str, Any]:
+        signature = self._signature_to_call(given)
+        return {p.name: p.default for p in named(signature)} if signature else {}
+
+
+def _with_arguments(
+    own: Callable[..., Any], way: AlgorithmSettings, problem: ProblemHandle, seed: int
+) -> Callable[[], Any]:
+    """Return the call of the user's function or class for one trial, compiled if it is Numba's."""
+    own, rng = as_function(own), np.random.default_rng(seed)
+    signature = _signature_of(own)
+    by_place, keywords = [problem, rng], copy.deepcopy(_split(signature, way.parameters)[0])
+    if way.form and signature:
+        given = arguments.for_trial(keywords, way.form, problem, seed, problem)
+        by_place, keywords = arguments_for(signature, given, rng)
+    if not is_jitted(own):
+        return partial(own, *by_place, **keywords)
+    if way.form and way.form.bounds == "scaled":
+        raise ArgumentError(_NOT_SCALED)
+    from swarmstudy.trial.jit.algorithm import prepared
+
+    return prepared(own, problem, by_place, keywords)
 
 
 def _signature_of(own: Callable[..., Any]) -> inspect.Signature | None:
@@ -220,6 +224,41 @@ class OwnFile(_OwnPython):
         source, _ = plugins.split(self._plugin)
         found = plugins.definition(self._plugin)
         return f"{source}, line {found.lineno}" if found else str(self._plugin)
+
+    def _loaded(self) -> Callable[..., Any]:
+        if plugins.names_class(self._plugin):
+            return as_function(imported_to_inspect(self._plugin, self.fingerprint()))
+        return super()._loaded()
+
+    def _uses_name(self, name: str, given: Values) -> bool:
+        if self.is_adapted(given):
+            return name in self.outline().uses
+        return super()._uses_name(name, given)
+
+    def import_code(self, given: Values) -> None:
+        if self.is_adapted(given):
+            loading.import_libraries(self._plugin)
+        else:
+            loading.load(self._plugin)
+
+    def load_search(self, settings: TrialSettings, seed: int, host: Host) -> Search:
+        way = settings.algorithm
+        if not self.is_adapted(way.parameters):
+            return super().load_search(settings, seed, host)
+        self.import_code(way.parameters)
+        problem, overrides = (
+            problem_handle.handle_for(host, settings),
+            self.overrides(way.parameters),
+        )
+        form = way.form or Form("array", "rows")
+        values = arguments.for_trial(way.parameters, form, problem, seed, problem)
+
+        def search() -> None:
+            """Import as part of the search, since that may draw random numbers and evaluate."""
+            with imported_anew(self._plugin, overrides, values, settings.data) as own:
+                _with_arguments(own, way, problem, seed)()
+
+        return partial(problem_handle.run, search, problem)
 
     def outline(self) -> Outline:
         return names.outline(self._plugin)

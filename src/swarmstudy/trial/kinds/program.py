@@ -58,7 +58,7 @@ class Program(Kind):
         search = partial(_search, self._command, program, variables, problem, seed)
         return partial(problem_handle.run, search, problem)
 
-    def may_begin_generations(self) -> bool:
+    def may_begin_generations(self, parameters: Values) -> bool:
         return True
 
     def may_read_budget(self, parameters: Values) -> bool:

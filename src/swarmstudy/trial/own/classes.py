@@ -1,6 +1,7 @@
 """Call a class like a function: construct it, and call the method that runs the search."""
 
 import inspect
+from collections.abc import Callable
 from inspect import Parameter, Signature
 from types import FunctionType
 from typing import Any
@@ -70,7 +71,7 @@ def is_method(owner: Any, name: str) -> bool:
     ]
 
 
-def as_function(own: Any) -> Any:
+def as_function(own: Callable[..., Any]) -> Callable[..., Any]:
     """Return a class as a `ClassRun` with its usual method, and any other callable as it is."""
     return ClassRun(own, _usual_method(own)) if inspect.isclass(own) else own
 

@@ -4,6 +4,7 @@ import copy
 import sys
 from collections.abc import Callable, Iterator, MutableMapping, Sequence
 from contextlib import ExitStack, chdir, contextmanager
+from functools import cache
 from importlib.machinery import SourceFileLoader
 from pathlib import Path
 from shutil import rmtree
@@ -15,6 +16,7 @@ from swarmstudy.system.portable import temporary_folder
 from swarmstudy.trial.by_name.definitions import Override, Scope
 from swarmstudy.trial.own import loading, names, plugins, working_copy
 from swarmstudy.trial.own.used_names import is_users
+from swarmstudy.trial.runner.global_generators import seeded_globals
 from swarmstudy.trial.settings import DataFile, Plugin, Values, flattened
 
 
@@ -32,13 +34,21 @@ def imported_anew(
     with ExitStack() as opened:
         opened.enter_context(loading.as_a_script(plugin))
         opened.enter_context(_other_modules(set(files)))
-        opened.enter_context(_rewritten(files, flattened(values)))
+        opened.enter_context(_rewritten(plugin, files, flattened(values)))
         opened.callback(_close_figures)
         if plugins.is_script(plugin):  # its rehearsals must not write over the user's results
             opened.callback(rmtree, folder := temporary_folder(), ignore_errors=True)
             working_copy.copy_data(data, folder)
             opened.enter_context(chdir(working_copy.copy_folders(plugins.find(plugin), folder)))
         yield loading.import_target(plugin)
+
+
+@cache
+def imported_to_inspect(plugin: Plugin, fingerprint: str) -> Callable[..., Any]:
+    """Return what the plug-in names, without running any example that its file ends with."""
+    loading.import_libraries(plugin)
+    with seeded_globals(None), imported_anew(plugin, (), {}, ()) as own:
+        return own
 
 
 @contextmanager
@@ -65,9 +75,11 @@ def _other_modules(also: set[Path]) -> Iterator[None]:
 
 
 @contextmanager
-def _rewritten(files: dict[Path, tuple[Override, ...]], values: Values) -> Iterator[None]:
+def _rewritten(
+    plugin: Plugin, files: dict[Path, tuple[Override, ...]], values: Values
+) -> Iterator[None]:
     """Make Python run these files with their overrides, whichever module imports them."""
-    usual = SourceFileLoader.exec_module
+    usual, main = SourceFileLoader.exec_module, plugins.find(plugin).resolve()
 
     def value_of(key: str, name: str = "", owner: Any = None) -> Any:
         value = copy.deepcopy(values[key])
@@ -80,7 +92,9 @@ def _rewritten(files: dict[Path, tuple[Override, ...]], values: Values) -> Itera
         for key, definition in files[path]:  # also for one under `if __name__ == "__main__"`
             if key == definition.name and definition.scope != Scope.ENTRY and not definition.owner:
                 vars(module)[key] = value_of(key)
-        return exec(names.compiled(python_files.read(path), path, files[path]), vars(module))
+        target = plugins.split(plugin)[1].partition(".")[0] if path == main else ""
+        code = names.compiled(python_files.read(path), path, files[path], target)
+        return exec(code, vars(module))
 
     SourceFileLoader.exec_module = exec_module  # type: ignore[method-assign, assignment]
     try:

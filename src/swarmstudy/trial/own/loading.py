@@ -6,7 +6,7 @@ import importlib.util
 import os
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import cache
 from pathlib import Path
 from types import ModuleType
@@ -30,6 +30,7 @@ T = TypeVar("T")
 
 _imported: Sequence[Path] = ()
 _loaded: dict[Plugin, Callable[..., Any]] = {}
+_tried: set[str] = set()  # the modules that `import_libraries` has looked for
 
 
 def watch_imports() -> None:
@@ -57,19 +58,34 @@ def _call_quietly(function: Callable[..., T], arguments: Sequence[Any]) -> T:
 
 
 def load(code: Code) -> Callable[..., Any]:
-    """Return the function or class, which is imported once. A script is left to its trials."""
+    """Return the function or class, which is imported only once."""
     if not isinstance(code, Plugin):
         assert callable(code)
         return code
     if code not in _loaded:
-        if plugins.imports(code, "numba"):
-            # Its generators are seeded only if it is there before the trial, and the code may
-            # import it late.
-            importlib.import_module("numba")
-        numpy_1.supply(code)
+        _prepare_for(code)
         with as_a_script(code), seeded_globals(None):
-            _loaded[code] = _nothing if plugins.is_script(code) else import_target(code)
+            _loaded[code] = import_target(code)
     return _loaded[code]
+
+
+def _prepare_for(plugin: Plugin) -> None:
+    numpy_1.supply(plugin)
+    if plugins.imports(plugin, "numba"):
+        # Its generators are seeded only if it is there before the trial, and the code may
+        # import it late.
+        importlib.import_module("numba")
+
+
+def import_libraries(plugin: Plugin) -> None:
+    """Import the installed modules that the code needs, so that no trial is timed for that."""
+    _prepare_for(plugin)
+    for name in plugins.imported_modules(plugin) - sys.modules.keys() - _tried:
+        _tried.add(name)
+        with suppress(Exception), as_a_script(plugin), seeded_globals(None):
+            found = importlib.util.find_spec(name.partition(".")[0])
+            if found and found.origin and not is_users(found.origin):
+                importlib.import_module(name)
 
 
 def _nothing() -> None:

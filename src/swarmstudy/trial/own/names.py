@@ -27,6 +27,7 @@ VALUE = (
     "__swarmstudy_value__"  # compiled code calls this with a key, and for a field with its owner
 )
 _FUNCTIONS = (ast.FunctionDef, ast.AsyncFunctionDef)
+_DEFINING = (*_FUNCTIONS, ast.ClassDef, ast.Import, ast.ImportFrom)
 _START = -1  # the position of a name that no statement binds
 
 
@@ -203,8 +204,11 @@ def _seeding_lines(source: bytes) -> list[int]:
 
 
 @cache
-def compiled(source: bytes, path: Path, overrides: tuple[Override, ...]) -> CodeType:
-    """Compile a file without its own seeding, and with calls of VALUE at these definitions."""
+def compiled(source: bytes, path: Path, overrides: tuple[Override, ...], target: str) -> CodeType:
+    """Compile a file with calls of VALUE at these definitions.
+
+    Its own seeding is left out, and so is any example of the target, which is what a trial calls.
+    """
     tree = ast.parse(source)
     nodes, at_node = list(python_files.statements(tree)), defaultdict(list)
     for each in overrides:
@@ -220,8 +224,26 @@ def compiled(source: bytes, path: Path, overrides: tuple[Override, ...]) -> Code
                 return _overridden(node, at_node[node])
             return node
 
+    tree.body = _without_example(tree.body, target)
     Rewriter().visit(tree)
     return compile(ast.fix_missing_locations(tree), str(path), "exec", dont_inherit=True)
+
+
+def _without_example(body: list[ast.stmt], target: str) -> list[ast.stmt]:
+    """Return a file's statements up to its first call of the target, and its later definitions."""
+    callers, functions = {target}, [node for node in body if isinstance(node, _FUNCTIONS)]
+    while new := {each.name for each in functions if _calls(each, callers)} - callers:
+        callers |= new
+    for place, node in enumerate(body):
+        is_guarded = isinstance(node, ast.If) and "__name__" in ast.unparse(node.test)
+        if not (isinstance(node, _DEFINING) or is_guarded) and _calls(node, callers):
+            return body[:place] + [each for each in body[place:] if isinstance(each, _DEFINING)]
+    return body
+
+
+def _calls(node: ast.stmt, functions: set[str]) -> bool:
+    called = (each.func for each in ast.walk(node) if isinstance(each, ast.Call))
+    return any(isinstance(each, ast.Name) and each.id in functions for each in called)
 
 
 def _overridden(node: ast.stmt, overrides: list[Override]) -> list[ast.stmt]:

@@ -103,6 +103,12 @@ def top_level(plugin: Plugin) -> list[ast.stmt]:
     return tree.body if tree else []
 
 
+def names_class(plugin: Plugin) -> bool:
+    """Tell whether it names a class of its file, or something within one."""
+    name = split(plugin)[1].partition(".")[0]
+    return any(isinstance(node, ast.ClassDef) and node.name == name for node in top_level(plugin))
+
+
 def callables(plugin: Plugin) -> list[str]:
     """Return the names of the functions and classes in the plug-in's file."""
     return [n.name for n in top_level(plugin) if isinstance(n, ast.FunctionDef | ast.ClassDef)]
@@ -221,9 +227,14 @@ def forget_edited() -> set[Path]:
     return edited
 
 
-def _imported_names(plugin: Plugin) -> set[str]:
+def imported_modules(plugin: Plugin) -> set[str]:
+    """Return the full names in the absolute imports of the plug-in and of its helpers."""
     found = (each for path in source_files(plugin) for each in python_files.outline(path).imports)
-    return {statement.module.partition(".")[0] for statement in found if not statement.dots}
+    return {statement.module for statement in found if not statement.dots}
+
+
+def _imported_names(plugin: Plugin) -> set[str]:
+    return {module.partition(".")[0] for module in imported_modules(plugin)}
 
 
 def imports(plugin: Plugin, library: str) -> bool:

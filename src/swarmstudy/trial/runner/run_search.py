@@ -37,7 +37,8 @@ def run_search(settings: TrialSettings, seed: int) -> Finished:
     """
     is_drawn = settings.recording.history or seed == settings.recording.samples_seed
     iterations_matter = settings.stop.iterations is not None or is_drawn
-    if iterations_matter and kind_of(settings.algorithm.type).may_begin_generations():
+    kind, parameters = kind_of(settings.algorithm.type), settings.algorithm.parameters
+    if iterations_matter and kind.may_begin_generations(parameters):
         finished = _run(settings, seed, AWAITING_GENERATION)
         if finished.host.state.counting != AWAITING_GENERATION:
             return finished

@@ -88,8 +88,10 @@ class Job:
         if not self.has_planned_code():
             raise EditedError("its code")
         for settings in self.all_settings:
-            for plugin in reversed(settings.plugins):
-                loading.load(plugin)
+            for code in reversed(settings.problem.codes):
+                if isinstance(code, Plugin):
+                    loading.load(code)
+            kind_of(settings.algorithm.type).import_code(settings.algorithm.parameters)
             plugins.check_no_clash(settings.plugins, loading.folders_on_path())
 
 

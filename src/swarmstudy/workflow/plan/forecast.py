@@ -159,7 +159,7 @@ def _sample(work: Sequence[Work], folder: Path) -> tuple[_Costs, list[str]]:
 def _sample_one_code(work: list[Work], seconds: float, folder: Path) -> tuple[_Costs, str]:
     """Return the costs of as much of the work as there is time for, and a line on any failure."""
     log, costs, ends = folder.absolute() / "sample.log", _Costs(), None
-    load = partial(load_for_trying, work[0].settings.algorithm.type, folder.absolute())
+    load = partial(load_for_trying, work[0].settings.algorithm, folder.absolute())
     limited = [replace(each.settings, timeout=_TIMEOUT) for each in work]
     with output_to(log), TrialProcess(load, limited[0], log) as process:
         for each, settings in zip(work, limited, strict=True):

@@ -19,7 +19,7 @@ from swarmstudy.trial.child.matlab import function as matlab_function
 from swarmstudy.trial.child.matlab import interpreter
 from swarmstudy.trial.kinds import kind_of
 from swarmstudy.trial.own import dummy_objective, loading
-from swarmstudy.trial.settings import AlgorithmSettings, Code, Plugin, TrialSettings
+from swarmstudy.trial.settings import AlgorithmSettings, Code, TrialSettings
 from swarmstudy.workflow.console.speech import TIMEOUT_ADVICE, waiting_for
 from swarmstudy.workflow.jobs.trial_process import TrialFailedError, TrialProcess
 from swarmstudy.workflow.plan.packs import Pack
@@ -96,7 +96,7 @@ def _rehearse_one_code(cells: list[Due], folder: Path, is_patient: bool) -> list
     """Rehearse up to the first failure. Code that cannot run here may yet run on a cluster."""
     folder.mkdir(parents=True, exist_ok=True)
     log, found = folder.absolute() / "rehearsal.log", []
-    load = partial(load_for_trying, cells[0].settings.algorithm.type, folder.absolute())
+    load = partial(load_for_trying, cells[0].settings.algorithm, folder.absolute())
     with output_to(log), TrialProcess(load, cells[0].settings, log) as process:
         try:
             process.start()
@@ -116,11 +116,10 @@ def _rehearse_one_code(cells: list[Due], folder: Path, is_patient: bool) -> list
     return found
 
 
-def load_for_trying(code: Code, folder: Path) -> None:
+def load_for_trying(algorithm: AlgorithmSettings, folder: Path) -> None:
     """Load the algorithm. What its rehearsals find is kept in the folder."""
     loading.watch_imports()
-    if isinstance(code, Plugin):
-        loading.load(code)
+    kind_of(algorithm.type).import_code(algorithm.parameters)
     dummy_objective.share_between_jobs(folder)
 
 

@@ -46,11 +46,16 @@ def _frames(report: str, file: MatlabFile, folder: Path) -> list[str]:
     work, frames = copy_of(Path(file.path).parent, folder), []
     for frame in f"\n{report}".partition("\n\n")[0].split("\n"):
         line, _, path = frame.partition(" ")
-        if Path(path).is_relative_to(folder / COPY):
+        if Path(path).is_relative_to(folder / COPY) and not _is_stand_in(Path(path)):
             name = relative_path(path, work)
             shown = shown_path(file, file.sources[0].name if name == staging.ENTRY else name)
             frames.append(f"{shown}, line {line}" if int(line) > 0 else shown)
     return frames
+
+
+def _is_stand_in(path: Path) -> bool:
+    """Tell whether a staged file is ours, in place of a function that the entry has replaced."""
+    return path.is_file() and b"swarmstudy_objective" in path.read_bytes()
 
 
 def _advice(message: str, file: MatlabFile) -> str:
