@@ -18,7 +18,7 @@ UNEVEN = [[0, 1], [10, 12], [-7, -4]]
 SETTINGS = """%{
 nVar = 1;
 %}
-clc; clear all; close all
+clc; clear all; mex cost.cpp -DWINDOWS
 CostFunction = @(x) Sphere(x);   % nVar = 2
 nVar = 10; VarSize = [1 nVar];
 VarMin = ...
@@ -85,6 +85,7 @@ def test_the_proposed_entry(run, text, entry):
             {},
             r"opts: \{lb: problem.lower, w: \?\}",
         ),
+        ("function A(N, T, fobj)", {}, r"\{type: A.m, N: \?, T: fit_budget\}"),
         (SCRIPT, ENTRY | {"nPop": 3}, "unknown parameter 'nPop'"),
         (SCRIPT, ENTRY | {"rand": 3}, r"`rand` is a function \(A.m, line 14\)"),
         ("", {}, "nothing gives A.m the function"),
@@ -123,6 +124,7 @@ def test_an_error_in_a_script_has_the_users_line(run):
         ("[a, b] = deal(1, 2); c = load('missing')", {"b": 3, "c": 0}, [1, 3, 0]),
         ("if 0, a = 1; else, a = 2; a = a + 1; end, b = a; c = a;", {"a": -1}, [0, 0, 0]),
         ("switch 2\ncase 1\na = 1;\ncase 2\na = 2;\nend\nb = a; c = 0;", {"a": 3}, [3, 3, 0]),
+        ("switch 3\ncase 1\na = 1;\nend\nb = a; c = 0;", {"a": 3}, [3, 3, 0]),
         ("b = 0; c = 0;\nfor (a = [5 6])\nb = b + 1;\nend", {"a": 2}, [2, 1, 0]),
         ("o.k = 1; o.m = 2 * o.k; a = o.k; b = o.m; c = 0;", {"o": {"k": -1}}, [-1, -2, 0]),
         ("o = struct('k', 1, 'm', 2); a = o.k; b = o.m; c = 0;", {"o.k": 3}, [3, 2, 0]),
@@ -192,7 +194,8 @@ def test_a_study_with_a_script_that_is_scaled_and_tuned(tmp_path):
     assert "The entry sets lb (line 1), ub (line 1)" in said
     trials = project.trials()
     assert trials["A/spring/0"]["form"]["bounds"] == "scaled"
-    steps = re.findall(r'"o.step": ([\d.]+)', next(tmp_path.glob("**/tunings/*")).read_text())
+    tuning = next(project.results.glob(".swarmstudy/tunings/*")).read_text("utf-8")
+    steps = re.findall(r'"o.step": ?([\d.]+)', tuning)
     assert {float(step) % 1 for step in steps} - {0}  # the code's own 0.5 shows that it is real
     page = (project.results / "report.html").read_text("utf-8")
     assert re.search(r"For A on [Ss]pring.*every variable was scaled", page)

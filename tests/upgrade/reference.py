@@ -25,6 +25,8 @@ STUDIES = {
     "diversity": "rare_cases/diversity.yaml",
     "by_name": "other_languages/by_name.yaml",
     "octave": "other_languages/octave.yaml",
+    "unedited": "other_languages/unedited.yaml",
+    "octave script": "other_languages/script.yaml",
 }
 OPTIONS = [
     ("ga", {"mutation": "gaussian", "mutation_rate": 0.5, "local_search": 2}),
@@ -115,7 +117,7 @@ def _studies():
         study = load_study(HERE / path)
         for (algorithm, problem), settings in study.settings.items():
             if algorithm not in study.tunings:
-                exact = algorithm != "pycma" and file != "octave"
+                exact = algorithm != "pycma" and not file.startswith("octave")
                 yield f"{file} {algorithm} {problem}", partial(_study_trial, settings, exact)
         for tuned in study.tunings.values():
             yield f"{file} tuning of {tuned.original}", partial(_tuning, tuned.tuning)

@@ -6,7 +6,7 @@ The guesses go by names and are often right. They are only ever shown.
 import json
 import re
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import chain, pairwise
+from itertools import chain, islice, pairwise
 from typing import Any
 
 from swarmstudy.trial.by_name.arguments import (
@@ -42,7 +42,7 @@ _OBJECTIVES = (
 )
 _ALSO_OF_VALUES = ("obj", "objective", "cost", "fitness", "prob", "problem")
 _HANDLE = re.compile(r"@|lambda\b")
-_WRITTEN_OUT = re.compile(r"(np\.(array|full|ones)\()?[-+[(\d]")
+_WRITTEN_OUT = re.compile(r"[-+]?(np\.(array|full|ones)\(|ones\(|[[(\d])")
 _RUNS = re.compile(
     r"(n|num|no|max|total|trial|independent)?(of)?(run|trial|repeat|repetition|experiment)s?"
     r"(no|num|number|times|count|id|index|max)?"
@@ -59,10 +59,13 @@ def proposal(
     `filled` has the entry's keys, and also the arguments that their names fill.
     """
     guesses = _guesses(outline, filled)
-    if not guesses:
+    if not (guesses or unfilled):
         return ""
     changes = {each.name: value for each, value in guesses.items()}
-    proposed = with_changes({**entry, **dict.fromkeys(unfilled, UNKNOWN)}, changes)
+    arguments: dict[str, Any] = dict.fromkeys(unfilled, UNKNOWN)
+    if FIT_BUDGET not in [*flattened(entry).values(), *changes.values()]:
+        arguments |= dict.fromkeys(islice(filter(names_a_count, unfilled), 1), FIT_BUDGET)
+    proposed = with_changes({**entry, **arguments}, changes)
     in_order = sorted(guesses, key=lambda each: (each.scope, each.file, each.line))
     lines = [
         "\nThis entry is a guess from the code's names. Check it, and paste it into the study:",

@@ -267,7 +267,7 @@ class OwnFile(_OwnPython):
         found = plugins.callables(self._plugin) if plugins.is_script(self._plugin) else []
         if not found:
             return super()._other_types()
-        return f"\nOr name one of {few(found)} in `type`, as in {self._plugin}:{found[-1]}"
+        return f"\nOr name one of {few(found)} in `type`, as in {self._plugin}:{found[0]}"
 
     def remarks(self, given: Values) -> list[str]:
         removed = [f"np.{name}" for name in numpy_1.names_used(self._plugin)]

@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cache, partial
+from itertools import takewhile
 from pathlib import PurePosixPath
 
 from swarmstudy.trial.by_name.definitions import (
@@ -90,7 +91,8 @@ def _statements(text: str) -> Iterator[_Statement]:
             functions.append(_Function(source.header(code)))
         if word in _NEXT_ARM and blocks:
             blocks[-1] = (*blocks[-1][:2], blocks[-1][2] + 1)
-        yield _Statement(start, code, functions[-1], tuple(block[1:] for block in blocks))
+        within = takewhile(lambda block: block[0] != "function", reversed(blocks))
+        yield _Statement(start, code, functions[-1], tuple(b[1:] for b in within)[::-1])
         if word in _OPENING:
             blocks.append((word, start, 0))
         elif word and word not in _NEXT_ARM and blocks and blocks.pop()[0] == "function":
@@ -198,28 +200,31 @@ def replaced_functions(overrides: Sequence[Override]) -> set[str]:
 
 
 def _edited(text: str, overrides: dict[int, Override], is_script: bool) -> str:
-    statements = list(_statements(text))
-    by_start: dict[int, dict[int, Override]] = defaultdict(dict)
-    for number, override in overrides.items():
-        if override.definition.scope != Scope.OUTSIDE:
-            by_start[override.definition.position][number] = override
-    edits = {
-        each.start: (each.end, _overridden(text[each.start : each.end], by_start[each.start]))
-        for each in statements
-        if each.start in by_start
-    }
+    statements = {each.start: each for each in _statements(text)}
+    code = {start: text[start : each.end] for start, each in statements.items()}
+    at: dict[int, dict[int, Override]] = defaultdict(dict)  # both are by a statement's start
+    before: dict[int, dict[int, Override]] = defaultdict(dict)
+    for number, (key, definition) in overrides.items():
+        if definition.scope != Scope.OUTSIDE:
+            at[definition.position][number] = overrides[number]
+        if definition.role == "free":
+            before[min(statements)][number] = overrides[number]
+        elif definition.role == "variable" and key == definition.name:
+            # A `switch` on the size may have no arm for the problem's.
+            for block, _ in statements[definition.position].branch[:1]:
+                before[block][number] = overrides[number]
+    code |= {start: _overridden(code[start], own) for start, own in at.items()}
+    code |= {start: f"{_assignments(own)} {code[start]}" for start, own in before.items()}
     if is_script:  # within a function, it cannot clear the bridge's variables
-        body = [each for each in statements if not each.function.header]
-        first, last = body[0], body[-1]
-        end, code = edits.get(last.start, (last.end, text[last.start : last.end]))
-        edits[last.start] = end, f"{code}; end"
-        end, code = edits.get(first.start, (first.end, text[first.start : first.end]))
-        preset = {n: o for n, o in overrides.items() if o.definition.role == "free"}
-        edits[first.start] = end, f"function swarmstudy_entry(), {_assignments(preset)} {code}"
-    for start, (end, code) in sorted(edits.items(), reverse=True):
-        lost_lines = text.count("\n", start, end) - code.count("\n")
-        text = text[:start] + code + "\n" * lost_lines + text[end:]
-    return text
+        body = [start for start, each in statements.items() if not each.function.header]
+        code[body[0]] = f"function swarmstudy_entry(), {code[body[0]]}"
+        code[body[-1]] += "; end"
+    parts, end = [], 0
+    for start, each in statements.items():
+        lost_lines = text.count("\n", start, each.end) - code[start].count("\n")
+        parts += [text[end:start], code[start], "\n" * lost_lines]
+        end = each.end
+    return "".join([*parts, text[end:]])
 
 
 def _overridden(statement: str, overrides: dict[int, Override]) -> str:

@@ -46,6 +46,8 @@ _STAND_INS = {
     "delete": "swarmstudy_delete",
     "fclose": "swarmstudy_fclose",
 }
+# A script compiles the objective that the entry replaces.
+_STAND_INS_IN_SCRIPTS = {"mex": "swarmstudy_nothing"}
 _KIND = "(?i:seed|state|twister)"
 _STATEMENT = r"(?:^|(?<=[;,]))[ \t]*"
 # By the name that is called: how it seeds, and what takes the place of that.
@@ -93,13 +95,14 @@ def stage(
         on_windows = relative_path(data.path, home).replace("/", "\\")
         if "\\" in on_windows and any(on_windows in text for text in texts.values()):
             copy_file(data.path, copy_of(home, folder) / on_windows)
-    if not source.header(entry.text):
+    if is_script := not source.header(entry.text):
         copy_folders(file.path, folder)
     (folder / "stand_ins").mkdir()
-    for name in (called | {"fclose"}) & _STAND_INS.keys():
+    stand_ins = _STAND_INS | (_STAND_INS_IN_SCRIPTS if is_script else {})
+    for name in (called | {"fclose"}) & stand_ins.keys():
         (folder / "stand_ins" / f"{name}.m").write_text(
             f"function varargout = {name}(varargin)\n"
-            f"[varargout{{1:nargout}}] = {_STAND_INS[name]}(varargin{{:}});\nend\n"
+            f"[varargout{{1:nargout}}] = {stand_ins[name]}(varargin{{:}});\nend\n"
         )
     return {
         "folder": str(copy_of(home, folder)),
