@@ -60,10 +60,10 @@ BOX = {"lb": "problem.lower", "ub": "problem.upper", "dim": "problem.dimensions"
             | {"Nit": "fit_budget"},
         ),
         (
-            "fhd = @cec17_func; runs = 51;\nfor D = [10 30]\nmax_nfes = 1e4 * D;\n"
+            "fhd = @cec17_func; runs = 51; fistar = [100 200];\nfor D = [10 30]\nmax_nfes = 1e4 * D;\n"
             "a = -9 * ones(1, D); b = 9 * ones(1, D);\nfor func = 1:30\nend\nend",
             {"fhd": "problem", "a": BOX["lb"], "b": BOX["ub"], "D": BOX["dim"]}
-            | {"max_nfes": "problem.budget", "runs": 1, "func": 1},
+            | {"max_nfes": "problem.budget", "runs": 1, "func": 1, "fistar": "-1e+300"},
         ),
     ],
 )

@@ -126,13 +126,16 @@ def test_a_key_that_means_nothing_or_two_things_is_refused(run, entry, message):
         run("a.py:search", files={"a.py": text}, parameters=entry)
 
 
-def test_a_script_saves_over_no_file_and_finds_its_data(run, tmp_path):
+def test_a_script_saves_over_no_file(run, tmp_path):
     text = "f = None\nlb = 0\nub = 1\nf(lb + 0.5 * (ub - lb))\n"
     text += "for name in 'best.txt', 'out/best.txt':\n  open(name, 'w').close()\nexit()"
     files = {"a.py": text, "best.txt": "mine", "out/best.txt": "mine"}
     entry = {"f": "problem", "lb": "problem.lower", "ub": "problem.upper"}
     assert run("a.py", files=files, parameters=entry).best_x == [0.5] * 3
     assert {file.read_text("utf-8") for file in tmp_path.rglob("*.txt")} == {"mine"}
+    with pytest.raises(FileNotFoundError) as caught:
+        run("b.py", files={"b.py": f"open('best.txt')\n{text}"}, parameters=entry)
+    assert "List the files that it reads under `data`" in all_of(caught.value)
 
 
 CLASS = """

@@ -23,6 +23,7 @@ from swarmstudy.trial.by_name.definitions import Definition, Outline, Scope, pre
 from swarmstudy.trial.settings import FIT_BUDGET, Values, flattened, with_changes
 
 UNKNOWN = "?"
+NEVER_REACHED = -1e300  # for the value at which code would take its own problem for solved
 _PAIRS, _SIZE, _BUDGET = "problem.bounds", "problem.dimensions", "problem.budget"
 _BOUND = "(bounds?|limits?|range|val|values?)?"
 # These are looser than the names by which an argument is filled. Case and underscores are ignored.
@@ -42,11 +43,12 @@ _OBJECTIVES = (
 )
 _ALSO_OF_VALUES = ("obj", "objective", "cost", "fitness", "prob", "problem")
 _HANDLE = re.compile(r"@|lambda\b")
-_WRITTEN_OUT = re.compile(r"[-+]?(np\.(array|full|ones)\(|ones\(|[[(\d])")
+_WRITTEN_OUT = re.compile(r"[-+]?(np\.(array|full|ones)\(|ones\(|[(\d[])")
 _RUNS = re.compile(
     r"(n|num|no|max|total|trial|independent)?(of)?(run|trial|repeat|repetition|experiment)s?"
     r"(no|num|number|times|count|id|index|max)?"
 )
+_OPTIMA = re.compile(r"fi?star|foptimal|optimum|(optimal|target)(value|fitness)|f?vtr|stopfitness")
 _FUNCTION_NUMBERS = re.compile(r"(n|i)?(f|fn|fun|func|function|problem)(no|num|id|index)?")
 _Guesses = dict[Definition, Any]
 
@@ -113,6 +115,7 @@ def _guesses(outline: Outline, filled: Values) -> _Guesses:
     guess(_BUDGET)
     if lacks(_BUDGET):
         guess(FIT_BUDGET)
+    guesses |= {each: NEVER_REACHED for each in variables if _OPTIMA.fullmatch(_bare(each))}
     guesses |= dict.fromkeys(repetitions(outline, filled), 1)
     taken = {each.name for each in guesses}
     needed = {e.name: e for e in reversed(variables) if e.role in ("global", "field")}

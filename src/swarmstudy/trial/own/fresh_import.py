@@ -36,10 +36,8 @@ def imported_anew(
         opened.enter_context(_other_modules(set(files)))
         opened.enter_context(_rewritten(plugin, files, flattened(values)))
         opened.callback(_close_figures)
-        if plugins.is_script(plugin):  # its rehearsals must not write over the user's results
-            opened.callback(rmtree, folder := temporary_folder(), ignore_errors=True)
-            working_copy.copy_data(data, folder)
-            opened.enter_context(chdir(working_copy.copy_folders(plugins.find(plugin), folder)))
+        if plugins.is_script(plugin):
+            opened.enter_context(_in_temporary_folder(plugins.find(plugin), data))
         yield loading.import_target(plugin)
 
 
@@ -49,6 +47,24 @@ def imported_to_inspect(plugin: Plugin, fingerprint: str) -> Callable[..., Any]:
     loading.import_libraries(plugin)
     with seeded_globals(None), imported_anew(plugin, (), {}, ()) as own:
         return own
+
+
+@contextmanager
+def _in_temporary_folder(script: Path, data: Sequence[DataFile]) -> Iterator[None]:
+    """Keep a script, and its rehearsals, from writing over the user's own results."""
+    folder = temporary_folder()
+    try:
+        working_copy.copy_data(data, folder)
+        with chdir(working_copy.copy_folders(script, folder)):
+            yield
+    except FileNotFoundError as error:
+        error.add_note(
+            "A script works in a temporary folder. List the files that it reads under `data`, at "
+            "the top of the study, and they will be there too."
+        )
+        raise
+    finally:
+        rmtree(folder, ignore_errors=True)
 
 
 @contextmanager

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from swarmstudy.storage.files import relative_path
 from swarmstudy.trial.child.matlab import staging
-from swarmstudy.trial.child.matlab.files import shown_path
+from swarmstudy.trial.child.matlab.files import as_path, shown_path
 from swarmstudy.trial.own.working_copy import COPY, copy_of
 from swarmstudy.trial.settings import MatlabFile
 
@@ -78,7 +78,7 @@ def _advice(message: str, file: MatlabFile) -> str:
         if candidates[0].parent != home:
             return f"There is {_shown(candidates[0], file)}. Copy it beside {file}."
     else:
-        words = [word.strip(".") for word in re.findall(r"[\w./-]+", message)]
+        words = [word.strip(".") for word in re.findall(r"[\w./-]+", as_path(message))]
         named = (home / f"{word}{end}" for word in filter(None, words) for end in ("", ".mat"))
         candidates = [path for path in named if len(path.name) < 200 and path.is_file()]
         candidates = [path for path in candidates if path.suffix != ".m"]
