@@ -60,7 +60,8 @@ BOX = {"lb": "problem.lower", "ub": "problem.upper", "dim": "problem.dimensions"
             | {"Nit": "fit_budget"},
         ),
         (
-            "fhd = @cec17_func; runs = 51; fistar = [100 200];\nfor D = [10 30]\nmax_nfes = 1e4 * D;\n"
+            "fhd = @cec17_func; runs = 51; fistar = [100 200];\n"
+            "for D = [10 30]\nmax_nfes = 1e4 * D;\n"
             "a = -9 * ones(1, D); b = 9 * ones(1, D);\nfor func = 1:30\nend\nend",
             {"fhd": "problem", "a": BOX["lb"], "b": BOX["ub"], "D": BOX["dim"]}
             | {"max_nfes": "problem.budget", "runs": 1, "func": 1, "fistar": "-1e+300"},
@@ -87,7 +88,7 @@ def test_the_proposed_entry(run, text, entry):
         ),
         ("function A(N, T, fobj)", {}, r"\{type: A.m, N: \?, T: fit_budget\}"),
         (SCRIPT, ENTRY | {"nPop": 3}, "unknown parameter 'nPop'"),
-        (SCRIPT, ENTRY | {"rand": 3}, r"`rand` is a function \(A.m, line 14\)"),
+        (SCRIPT, ENTRY | {"rand": 3}, r"`rand` is a function or a module \(A.m, line 14\)"),
         ("", {}, "nothing gives A.m the function"),
     ],
 )
@@ -125,6 +126,9 @@ def test_an_error_in_a_script_has_the_users_line(run):
         ("if 0, a = 1; else, a = 2; a = a + 1; end, b = a; c = a;", {"a": -1}, [0, 0, 0]),
         ("switch 2\ncase 1\na = 1;\ncase 2\na = 2;\nend\nb = a; c = 0;", {"a": 3}, [3, 3, 0]),
         ("switch 3\ncase 1\na = 1;\nend\nb = a; c = 0;", {"a": 3}, [3, 3, 0]),
+        ("if (1) a = 1; else a = 2; end\nb = a; c = 0;", {"a": 3}, [3, 3, 0]),
+        ("for a=[5 6] b=a; c=0; end", {"a": 3}, [3, 3, 0]),
+        ("a = from_global(); b = own_g(); c = 0;", {"g": 3}, [3, -1, 0]),
         ("b = 0; c = 0;\nfor (a = [5 6])\nb = b + 1;\nend", {"a": 2}, [2, 1, 0]),
         ("o.k = 1; o.m = 2 * o.k; a = o.k; b = o.m; c = 0;", {"o": {"k": -1}}, [-1, -2, 0]),
         ("o = struct('k', 1, 'm', 2); a = o.k; b = o.m; c = 0;", {"o.k": 3}, [3, 2, 0]),
@@ -142,6 +146,7 @@ def test_a_value_takes_effect_at_the_first_assignment(run, code, entry, point):
         "A.m": f"{code}\n{search}\ncost([a, b, c, zeros(1, dim - 3)]);",
         "made.m": "function o = made()\no.k = 1;\no.m = 2 * o.k;",
         "from_global.m": "function v = from_global()\nglobal g\nv = g;\ng = g + 1;",
+        "own_g.m": "function g = own_g()\ng = -1;",
         "settings.m": "a = 5;",
     }
     spy = Spy()
@@ -163,6 +168,16 @@ def test_a_function_that_is_called_by_name(run, files):
     text = f"function A(lb, ub, dim)\n[y, z] = cost{DRAW}\nassert(z == 0);\n"
     text += f"feval('cost', ub, 7);{files.get('tail', '')}"
     assert run("A.m", files=files | {"A.m": text}, parameters={"cost": "problem"}).evaluations == 2
+
+
+@octave
+@pytest.mark.parametrize("bounds", [[[-2, 3]] * 3, UNEVEN])
+def test_a_forgotten_size_does_not_pass_as_a_matrix_of_points(run, bounds):
+    text = f"dim = 10; lb = -5; ub = 5;\nfor k = 1:20, f = cost{DRAW} end"
+    entry = {"cost": "problem", "lb": BOX["lb"], "ub": BOX["ub"]}
+    with pytest.raises(SwarmstudyError) as caught:
+        run("A.m", files={"A.m": text}, bounds=bounds, parameters=entry)
+    assert "dim: problem.dimensions}" in "".join(caught.value.__notes__)
 
 
 @octave

@@ -92,6 +92,18 @@ def test_the_proposed_entry_is_shown_and_works(run):
         ("class O:\n  k = 1\n  m = 2 * k\na, b, c = O.k, O.m, 0", {"k": -1}, [-1, -2, 0]),
         ("from settings import *\na, b, c = k, m, 0", {"k": -1}, [-1, -2, 0]),
         ("from math import *\na, b, c = e, given, 0", {"e": 1, "given": 2}, [1, 2, 0]),
+        ("from settings import k\nk = k - 1\na = b = c = k", {"k": 3}, [2, 2, 2]),
+        (
+            "def g():\n  return k\na = b = c = g()\nif __name__ == '__main__':\n  k = 1",
+            {"k": 2},
+            [2, 2, 2],
+        ),
+        (
+            "import dataclasses as d\n@d.dataclass(frozen=True)\nclass O:\n  k: int = 1\n"
+            "  m: int = 1\no = O()\na, b, c = O(0).k, O(0).m, o.k",
+            {"k": 2, "o": {"m": 3}},
+            [0, 1, 2],
+        ),
         ("def g():\n  w = 1\n  return w\na = b = c = g()", {"w": 2}, [2, 2, 2]),
         (
             "import argparse\np = argparse.ArgumentParser()\np.add_argument('--k', default=1)\n"
@@ -113,15 +125,20 @@ def test_a_value_takes_effect_at_the_first_assignment(run, code, entry, point):
     ("entry", "message"),
     [
         ({"SIZES": 1}, "unknown parameter 'SIZES'. Did you mean 'SIZE'"),
-        ({"helper": 3}, r"`helper` is a function \(a.py, line 3\)"),
+        ({"helper": 3}, r"`helper` is a function or a module \(a.py, line 3\)"),
         ({"w": 3}, "`w` could mean the one at a.py, line 4 and a.py, line 6"),
-        ({"OPTIONS": {"sise": 3}}, "unknown parameter 'OPTIONS.sise'"),
+        ({"OPTIONS": {"sise": 3}}, "has no field `OPTIONS.sise`"),
+        ({"size": 3}, "unknown parameter 'size'. Did you mean 'SIZE'"),
+        ({"OPTIONS.w": 3}, "has no field `OPTIONS.w`"),
+        ({"unused": 3}, "unknown parameter 'unused'"),
+        ({"os": 3}, "`os` is a function or a module"),
         ({"n": 3}, "unknown parameter 'n'. Did you mean 'N'"),
     ],
 )
 def test_a_key_that_means_nothing_or_two_things_is_refused(run, entry, message):
     text = "SIZE = 3\nOPTIONS = {'size': 1}\ndef helper():\n  w = 1\ndef other():\n  w = 2\n"
-    text += "def search(problem, rng, N=1):\n  n = 2"
+    text += "def search(problem, rng, N=1):\n  n = size = 2\nimport os\n"
+    text += "if __name__ == '__main__':\n  unused = 1"
     with pytest.raises(StudyError, match=message):
         run("a.py:search", files={"a.py": text}, parameters=entry)
 
@@ -162,6 +179,7 @@ LOOP = "(self, rounds=5):\n        for _ in range(rounds): self.draw()\n"
     [
         ("Hive", f"def run{LOOP}", 9),
         ("Hive", f"def __call__{LOOP}", 9),
+        ("Hive", f"@(lambda f: lambda *a, **k: f(*a, **k))\n    def run{LOOP}", 9),
         ("Hive.forage", f"def forage{LOOP}", 9),
         ("Hive", f"def evolve{LOOP}    def run(self, rounds): self.evolve(rounds + 1)", 10),
         ("Hive", f"def run{LOOP}    fit = run\n    def solve(self, *a, **k): 1 / 0", 9),
@@ -185,10 +203,23 @@ def test_an_attribute_is_set_in_the_constructor(run):
     assert run("a.py:Hive", files=files, parameters={"rate": 0}).best_x == [0, 0, 0]
 
 
-@pytest.mark.parametrize("name", ["Hive", "Hive.__init__"])
-def test_a_constructor_that_searches_is_not_followed_by_a_second_search(run, name):
-    text = f"{CLASS}        self.run()\n    def run{LOOP}"
-    assert run(f"a.py:{name}", files={"a.py": text}).evaluations == 8
+@pytest.mark.parametrize(
+    ("name", "rest"),
+    [
+        ("Hive.__init__", f"self.run()\n    def run{LOOP}"),
+        ("Hive", f"getattr(self, 'r' + 'un')()\n    def run{LOOP}"),
+        ("Hive", f"self._go()\n    def _go{LOOP}    def __call__(self, x): self.func(x)"),
+    ],
+)
+def test_a_constructor_that_searches_is_not_followed_by_a_second_search(run, name, rest):
+    assert run(f"a.py:{name}", files={"a.py": f"{CLASS}        {rest}"}).evaluations == 8
+
+
+def test_a_method_can_be_the_objective_and_a_misspelt_one_is_refused(run):
+    text = "class A:\n    def cost(self, x): 1 / 0\n    def run(self, lb, ub): self.cost(ub - lb)"
+    assert run("a.py:A", files={"a.py": text}, parameters={"cost": "problem"}).best_x == [3] * 3
+    with pytest.raises(SwarmstudyError, match=r"unknown method 'runn'\. Did you mean 'run'"):
+        run("a.py:A.runn")
 
 
 @pytest.mark.parametrize(
@@ -196,6 +227,7 @@ def test_a_constructor_that_searches_is_not_followed_by_a_second_search(run, nam
     [
         (f"def forage{LOOP}", "forage. Name it in `type` after the class, as in Hive.forage"),
         (f"def run{LOOP}    def solve{LOOP}", "run, solve"),
+        (f"def start{LOOP}    def main_loop(self): self.start()", "start, main_loop"),
         (f"def run{LOOP}    def solve(self): self.run()", "run, solve"),
     ],
 )
@@ -331,6 +363,12 @@ def test_a_size_of_its_own_is_refused_even_if_it_is_among_those_rehearsed(run):
     with pytest.raises(SwarmstudyError, match=r"shape \(6,\)") as caught:
         run("a.py:a", files={"a.py": text})
     assert "size of its own" in all_of(caught.value)
+
+
+def test_a_module_saves_over_no_file(run, tmp_path):
+    text = "X = 0\ndef a(problem, rng):\n    problem([X] * 3)\n    open('best.txt', 'w').close()"
+    run("a.py:a", files={"a.py": text, "best.txt": "mine"}, parameters={"X": 1})
+    assert (tmp_path / "best.txt").read_text("utf-8") == "mine"
 
 
 def test_code_whose_own_box_and_size_are_the_problems_runs(run):

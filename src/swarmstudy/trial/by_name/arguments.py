@@ -74,7 +74,7 @@ _BOUNDS_AS: dict[BoundsAs, tuple[Callable[[Vector], Any], Callable[[Matrix], Any
 
 def asked_by_name(name: str) -> str | None:
     """A one-letter name is never guessed: `d` is a bound in one paper and the size in the next."""
-    bare = _bare(name)
+    bare = bare_name(name)
     usual = (ask for ask, pattern in _USUAL.items() if re.fullmatch(pattern, bare))
     return next(usual, None) if len(bare) > 1 else None
 
@@ -89,10 +89,11 @@ def names_iterations(name: str) -> bool:
 
 
 def names_a_population(name: str) -> bool:
-    return bool(_POPULATION.fullmatch(_bare(name)))
+    return bool(_POPULATION.fullmatch(bare_name(name)))
 
 
-def _bare(name: str) -> str:
+def bare_name(name: str) -> str:
+    """Return the name in lower case, without underscores."""
     return name.replace("_", "").lower()
 
 
@@ -151,7 +152,7 @@ def filled(
                 f"Say which is in the entry, as in `{names[0]}: {ask}`"
             )
         parameters |= dict.fromkeys(names, ask)
-    starts = (name for name in declared if declared[name] and _START.fullmatch(_bare(name)))
+    starts = (name for name in declared if declared[name] and _START.fullmatch(bare_name(name)))
     parameters = dict.fromkeys(starts, START) | parameters
     if unfilled := [name for name in declared if declared[name] and name not in parameters]:
         never = " A one-letter name is never guessed." if min(map(len, unfilled)) == 1 else ""

@@ -7,13 +7,13 @@ value. A later assignment, as to a loop's counter, is no definition. This module
 import re
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from enum import IntEnum
 from typing import Literal, NamedTuple
 
 from swarmstudy.text.faults import unknown_name
 from swarmstudy.text.wording import listed
-from swarmstudy.trial.by_name.arguments import ArgumentError, is_function
+from swarmstudy.trial.by_name.arguments import ArgumentError, bare_name, is_function
 from swarmstudy.trial.settings import Values, flattened
 
 Role = Literal[
@@ -22,7 +22,8 @@ Role = Literal[
     "global",  # a declaration in MATLAB, which gives no value
     "field",  # one that the code reads from a struct among its arguments
     "function",  # one of the user's
-    "external",  # a function that MATLAB code calls, and that is in none of its files
+    "external",  # a module, or a function that MATLAB code calls and that is in none of its files
+    "later",  # an assignment of a constant that is not the first, and so is left alone
     "free",  # a name that the code imports, or expects to be there
 ]
 _FUNCTIONS = ("function", "external")
@@ -34,8 +35,8 @@ class Scope(IntEnum):
     """Where a name is defined. Of several definitions, the one that is listed first here counts."""
 
     MAIN = 0  # a script, or the top level of the Python file that the entry names
-    ENTRY = 1  # the function or class that the entry names
-    HELPER_FILE = 2  # the top level of another module or script
+    ENTRY = 1  # the function that the entry names, or the attributes of the class
+    HELPER_FILE = 2  # the top level of another module or script, or another class's attributes
     HELPER_FUNCTION = 3
     OUTSIDE = 4
 
@@ -70,6 +71,10 @@ class Definition:
         words = set(re.findall(r"(?<![\w.])[^\W\d]\w*", unquoted.lower()))
         return bool(self.value) and words <= {"true", "false", "none", "inf", "pi", "range"}
 
+    def as_later(self) -> list["Definition"]:
+        """Return it as an assignment that is not the first, if that is worth a remark."""
+        return [replace(self, role="later")] if self.role == "variable" and self.is_constant else []
+
 
 class Override(NamedTuple):
     """A key of the entry, at one of its definitions."""
@@ -95,7 +100,9 @@ class Outline:
     """The names in an algorithm's files, as far as they can be read without running them."""
 
     definitions: Sequence[Definition] = ()
-    uses: Mapping[str, Sequence[str]] = field(default_factory=dict)  # each word's places
+    # The places of each word. One that is used as a field is also there with a dot before it.
+    uses: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    is_script: bool = False
 
     def defines(self, key: str) -> bool:
         """Tell whether the code has this name, or fields of it."""
@@ -119,16 +126,21 @@ class Outline:
             for definition in self._definitions_for(key, is_function(value), arguments)
         ]
 
+    def assigned_again(self, overrides: Sequence[Override]) -> list[Definition]:
+        """Return the later assignments that could undo these overrides."""
+        names = {(each.definition.file, each.key) for each in overrides}
+        return [e for e in self.definitions if e.role == "later" and (e.file, e.name) in names]
+
     def _definitions_for(
         self, key: str, takes_function: bool, arguments: Sequence[str]
     ) -> list[Definition]:
         name, found = key, self._nearest(key, takes_function)
-        while not found and "." in name and key.rpartition(".")[2] in self.uses:
+        while not found and "." in name and f".{key.rpartition('.')[2]}" in self.uses:
             name = name.rpartition(".")[0]  # the field is set where its owner is defined
             found = self._nearest(name, takes_function=False)
-        # A working variable `n` is less likely to be meant than an argument `N`.
+        # A working variable `n` is less likely to be meant than an argument or a setting `N`.
         is_misspelt = all(each.scope > Scope.MAIN for each in found) and any(
-            each.lower().replace("_", "") == key.lower().replace("_", "") for each in arguments
+            bare_name(each) == bare_name(key) for each in (*arguments, *self.usual_keys())
         )
         if not found or is_misspelt:
             raise ArgumentError(self._why_not_settable(key, arguments))
@@ -143,16 +155,31 @@ class Outline:
     def _nearest(self, name: str, takes_function: bool) -> list[Definition]:
         """Return the nearest definitions of a name, and any declarations of it as a global."""
         named = [each for each in self.definitions if each.name == name]
+        declarations = [each for each in named if each.role == "global"]
         roles = ("variable", "loop", "free", *(_FUNCTIONS if takes_function else ()))
-        nearest = min((each.scope for each in named if each.role in roles), default=None)
-        return [e for e in named if e.role == "global" or (e.role in roles and e.scope == nearest)]
+        able = [each for each in named if each.role in roles]
+        if declared := {(each.file, each.owner) for each in declarations}:
+            able = [  # a helper may change the global as it runs, or have its own of that name
+                each
+                for each in able
+                if each.scope < Scope.HELPER_FUNCTION
+                or ((each.file, each.owner) in declared and each.is_constant)
+            ]
+        nearest = min((each.scope for each in able), default=None)
+        found = [each for each in able if each.scope == nearest]
+        if any(each.role == "function" for each in found):  # a helper may have its own copy
+            found = [each for each in able if each.role == "function"]
+        return found + declarations
 
     def _why_not_settable(self, key: str, arguments: Sequence[str]) -> str:
         if found := [e for e in self.definitions if e.name == key and e.role in _FUNCTIONS]:
-            return f"`{key}` is a function ({found[0].place}), so it can only be set to `problem`"
+            what = f"a function or a module ({found[0].place})"
+            return f"`{key}` is {what}, so it can only be set to `problem`"
         parent = key.rpartition(".")[0]
         fields = (each.name for each in self.definitions if each.name.startswith(f"{parent}."))
         allowed = dict.fromkeys(fields) if parent else [*arguments, *self.usual_keys()]
+        if parent and not allowed:
+            return f"the code has no field `{key}`"
         return unknown_name("parameter", key, allowed)
 
 

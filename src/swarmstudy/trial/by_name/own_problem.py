@@ -18,9 +18,10 @@ from swarmstudy.trial.by_name.arguments import (
 from swarmstudy.trial.by_name.definitions import Outline, Override
 from swarmstudy.trial.by_name.proposal import repetitions, wrapped_function
 from swarmstudy.trial.kinds import kind_of
+from swarmstudy.trial.own import plugins
 from swarmstudy.trial.own.dummy_objective import in_box, in_usual_box, run_on_dummy
 from swarmstudy.trial.own.fit_budget import parameter_to_fit, with_any_count, with_count
-from swarmstudy.trial.settings import AlgorithmSettings, TrialSettings, Values, flattened
+from swarmstudy.trial.settings import AlgorithmSettings, Plugin, TrialSettings, Values, flattened
 
 FIRST_POINTS, SEEDS = 10, 20
 # Of n uniform numbers, none falls within GAP / n of an end with a chance of one in a million.
@@ -78,6 +79,30 @@ def checked(settings: TrialSettings) -> AlgorithmSettings:
             f"it has for them, or `{START}` if it only needs a point to start from"
         )
     return replace(way, form=replace(way.form, misses_box=True))
+
+
+def check_that_it_searches(settings: TrialSettings) -> None:
+    """Refuse a class whose constructor only draws a population, if a method could do the rest."""
+    kind = kind_of(settings.algorithm.type)
+    is_script = isinstance(kind.code, Plugin) and plugins.is_script(kind.code)
+    if is_script or not (others := kind.other_entry_points()):
+        return
+
+    def points_for(sign: int) -> list[list[float]] | None:
+        """Return its points on a bowl or on a hill, or None if it goes on for long."""
+        seen: list[list[float]] = []
+        run = run_on_dummy(
+            with_any_count(settings),
+            evaluations=_EVALUATIONS,
+            watch=lambda points, _: seen.extend(points.tolist()),
+            objective=lambda points: sign * (points**2).sum(axis=1),
+        )
+        return seen if not seen or (run.host and not run.host.state.stopped) else None
+
+    bowl, again, hill = map(points_for, (1, 1, -1))
+    follows_values = bowl == again and bowl != hill
+    if bowl is not None and not follows_values:
+        raise ArgumentError(f"its constructor does not seem to search. {others}")
 
 
 def _check_that_loop_evaluates(settings: TrialSettings) -> None:

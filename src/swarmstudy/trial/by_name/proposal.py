@@ -16,6 +16,7 @@ from swarmstudy.trial.by_name.arguments import (
     UPPER,
     asked_by_name,
     asks_in,
+    bare_name,
     gets_function,
     names_a_count,
 )
@@ -138,7 +139,7 @@ def _word(definition: Definition) -> str:
 
 
 def _bare(definition: Definition) -> str:
-    return _word(definition).replace("_", "").lower()
+    return bare_name(_word(definition))
 
 
 def _named_for(value: str, variables: list[Definition]) -> Iterator[Definition]:
@@ -184,23 +185,26 @@ def wrapped_function(definition: Definition) -> str:
 
 def repetitions(outline: Outline, filled: Values) -> list[Definition]:
     """Return the unset names by which the code seems to repeat its whole search."""
-    given = flattened(filled)
-    return [
-        each
-        for each in outline.definitions
-        if each.scope <= Scope.HELPER_FILE and each.name not in given and _repeats(each)
-    ]
+    given, farthest = flattened(filled), Scope.OUTSIDE if outline.is_script else Scope.HELPER_FILE
+    near = (each for each in outline.definitions if each.scope <= farthest)
+    return [each for each in near if each.name not in given and _repeats(each, given)]
 
 
-def _repeats(definition: Definition) -> bool:
-    name = _bare(definition)
-    if definition.role == "variable":
-        return bool(_RUNS.fullmatch(name)) and (definition.number or 0) > 1
-    if definition.role != "loop" or definition.scope != Scope.MAIN:
-        return False
-    if _RUNS.fullmatch(name):  # with a variable for its end, that is the name to set
-        return definition.is_constant
-    return bool(_FUNCTION_NUMBERS.fullmatch(name))
+def _repeats(definition: Definition, given: Values) -> bool:
+    name, words = _bare(definition), re.findall(r"[A-Za-z][\w.]*", definition.value)
+    is_loop = definition.role == "loop" and definition.scope == Scope.MAIN
+    if _FUNCTION_NUMBERS.fullmatch(name):
+        is_range = definition.role == "variable" and re.fullmatch(
+            r"\[?\d+:\d+\]?", definition.value
+        )
+        return is_loop or bool(is_range)
+    if is_loop:  # if its end has a telling name, that is the one to set
+        has_end = any(
+            word in given or _RUNS.fullmatch(bare_name(word.rpartition(".")[2])) for word in words
+        )
+        return bool(_RUNS.fullmatch(name)) and not has_end
+    is_count = definition.role == "variable" and (definition.number or 0) > 1
+    return is_count and bool(_RUNS.fullmatch(name))
 
 
 def _as_written(definition: Definition) -> str:

@@ -28,6 +28,7 @@ from swarmstudy.trial.own.dummy_objective import (
 from swarmstudy.trial.own.fit_budget import parameter_to_fit, with_any_count
 from swarmstudy.trial.settings import (
     AlgorithmSettings,
+    Form,
     ProblemSettings,
     Stop,
     TrialSettings,
@@ -87,7 +88,9 @@ def _run(settings: TrialSettings, count: int) -> Attempt:
 def _are_spread_in_box(points: Matrix, problem: ProblemSettings) -> bool:
     """Bounds that were misread give points that had to be clipped, or that lie on the diagonal."""
     on_a_bound = ((points <= problem.lower) | (points >= problem.upper)).any(axis=1)
-    on_diagonal = (points == points[:, :1]).all(axis=1) & (problem.dimensions > 1)
+    widths = np.subtract(problem.start_upper, problem.start_lower)
+    shares = (points - problem.start_lower) / np.where(widths > 0, widths, 1)
+    on_diagonal = (np.ptp(shares, axis=1) < 1e-12) & (problem.dimensions > 1)
     return bool(np.mean(on_a_bound | on_diagonal) < NEARLY_ALL)
 
 
@@ -103,17 +106,27 @@ def _ways(settings: TrialSettings) -> list[AlgorithmSettings]:
 
 
 def _way_on_problem(settings: TrialSettings) -> AlgorithmSettings:
+    try:
+        way = _working_way(settings)
+    except (Exception, SystemExit) as error:
+        _explain(error, settings)
+        raise
+    own_problem.check_that_it_searches(replace(settings, algorithm=way))
+    return way
+
+
+def _working_way(settings: TrialSettings) -> AlgorithmSettings:
     """What runs as `f(problem, rng)` keeps that meaning, so that is tried first, as it stands."""
-    as_given = [attempt(way, settings, is_short=False) for way in _ways(settings) if not way.form]
-    if as_given and not as_given[0].error:
+    ways = _ways(settings)
+    as_given = [attempt(way, settings, is_short=False) for way in ways if not way.form]
+    if as_given and not (as_given[0].error and ways[-1].form):
         return as_given[0].way
     try:
         own_problem.check_names(settings)
         return own_problem.checked(replace(settings, algorithm=_way_by_name(settings)))
-    except (Exception, SystemExit) as error:
+    except (Exception, SystemExit):
         if as_given and as_given[0].evaluations:  # it may only dislike the dummy objective
             return as_given[0].way
-        _explain(error, settings)
         raise
 
 
@@ -127,6 +140,8 @@ def _explain(error: BaseException, settings: TrialSettings) -> None:
         error.add_note("If the code has a size of its own, set that name to `problem.dimensions`.")
     if lines := proposal(name_of(code), kind.outline(), given, filled):
         error.add_note(lines.lstrip())
+    if others := kind.other_entry_points():
+        error.add_note(others)
 
 
 def _way_by_name(settings: TrialSettings) -> AlgorithmSettings:
@@ -147,7 +162,11 @@ def _way_by_name(settings: TrialSettings) -> AlgorithmSettings:
     best = _furthest(tried)
     if best.error:
         raise best.error
-    # It may have passed only because its own size was among those tried.
+    # With a size of its own, a column of bounds can pass by making one point into a matrix.
+    is_suspect = best.way.form == Form("column", "columns") and not best.is_sound
+    if is_suspect and tried[0].error and kind_of(best.way.type).is_adapted(best.way.parameters):
+        raise tried[0].error
+    # It may also have passed only because its own size was among those tried.
     error = _error_of(best.way, settings)
     if isinstance(error, WrongShapeError):
         raise error

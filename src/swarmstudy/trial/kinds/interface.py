@@ -117,6 +117,10 @@ class Kind:
         """Whose code it is, in a few words for a paper's table."""
         return "own code"
 
+    def other_entry_points(self) -> str:
+        """Return sentences on what else in its code `type` could name, if that may be meant."""
+        return ""
+
     def called_name(self) -> str:
         """Return the name of what a trial calls, which for a class includes its method."""
         return name_of(self.code)

@@ -28,8 +28,12 @@ from swarmstudy.trial.by_name.proposal import proposal
 from swarmstudy.trial.jit.numba_cache import is_jitted
 from swarmstudy.trial.kinds.interface import Kind, Search
 from swarmstudy.trial.own import loading, names, numpy_1, plugins, problem_handle
-from swarmstudy.trial.own.classes import ClassRun, as_function, other_methods
-from swarmstudy.trial.own.fresh_import import imported_anew, imported_to_inspect
+from swarmstudy.trial.own.classes import ClassRun, as_function, candidates_text
+from swarmstudy.trial.own.fresh_import import (
+    imported_anew,
+    imported_to_inspect,
+    in_temporary_folder,
+)
 from swarmstudy.trial.own.problem_handle import ProblemHandle
 from swarmstudy.trial.own.used_names import uses_name
 from swarmstudy.trial.runner.host import Host
@@ -99,7 +103,7 @@ class _OwnPython(Kind):
     def _method(self) -> str | None:
         """Return the method that a trial calls, if the code is a class."""
         own = None if isinstance(self.code, Plugin) and self._known_signature() else self._loaded()
-        return own.method if isinstance(own, ClassRun) and own.calls_method else None
+        return own.method if isinstance(own, ClassRun) else None
 
     def filled_arguments(self, given: Values) -> Values | None:
         if (signature := self._known_signature()) is None:
@@ -115,18 +119,16 @@ class _OwnPython(Kind):
     def _filled(self, signature: inspect.Signature, given: Values) -> Values | None:
         def propose(filled: Values, unfilled: list[str]) -> str:
             entry = proposal(name_of(self.code), self.outline(), given, filled, unfilled)
-            return entry + self._other_types()
+            return f"{entry}\n{self.other_entry_points()}".rstrip()
 
         if not suggests_names(signature, given):
             return None
         return arguments.filled(declared(signature), given, self._place(), propose)
 
-    def _other_types(self) -> str:
-        """Return a further line for a message, on what else in the code `type` could name."""
-        own = None if self._known_signature() else self._loaded()
-        if isinstance(own, ClassRun) and not own.calls_method:
-            methods = [f"{own.__name__}.{name}" for name in other_methods(own.__wrapped__)]
-            return f"\nIf a method runs it, name that in `type`: {few(methods)}" if methods else ""
+    def other_entry_points(self) -> str:
+        own = None if isinstance(self.code, Plugin) and self._known_signature() else self._loaded()
+        if isinstance(own, ClassRun) and (candidates := own.unused_methods()):
+            return candidates_text(own.__wrapped__, candidates)
         return ""
 
     def called_name(self) -> str:
@@ -147,7 +149,7 @@ class _OwnPython(Kind):
         with suppress(ArgumentError):
             if by_name := self._ways_by_name(signature, settings):
                 return [as_given, *by_name]
-        return []
+        return [as_given] if self.other_entry_points() else []
 
     def _ways_by_name(
         self, signature: inspect.Signature, settings: TrialSettings
@@ -253,9 +255,11 @@ class OwnFile(_OwnPython):
         form = way.form or Form("array", "rows")
         values = arguments.for_trial(way.parameters, form, problem, seed, problem)
 
+        host.cleanup.enter_context(in_temporary_folder(self._plugin, settings))
+
         def search() -> None:
             """Import as part of the search, since that may draw random numbers and evaluate."""
-            with imported_anew(self._plugin, overrides, values, settings.data) as own:
+            with imported_anew(self._plugin, overrides, values) as own:
                 _with_arguments(own, way, problem, seed)()
 
         return partial(problem_handle.run, search, problem)
@@ -263,11 +267,10 @@ class OwnFile(_OwnPython):
     def outline(self) -> Outline:
         return names.outline(self._plugin)
 
-    def _other_types(self) -> str:
-        found = plugins.callables(self._plugin) if plugins.is_script(self._plugin) else []
-        if not found:
-            return super()._other_types()
-        return f"\nOr name one of {few(found)} in `type`, as in {self._plugin}:{found[0]}"
+    def other_entry_points(self) -> str:
+        if found := plugins.is_script(self._plugin) and plugins.callables(self._plugin):
+            return f"`type` can also name one of {few(found)}, as in {self._plugin}:{found[0]}."
+        return super().other_entry_points()
 
     def remarks(self, given: Values) -> list[str]:
         removed = [f"np.{name}" for name in numpy_1.names_used(self._plugin)]

@@ -1,113 +1,158 @@
 """Call a class like a function: construct it, and call the method that runs the search."""
 
 import inspect
-from collections.abc import Callable
+import re
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import wraps
 from inspect import Parameter, Signature
 from types import FunctionType
 from typing import Any
 
-from swarmstudy.system.errors import SwarmstudyError
 from swarmstudy.text.wording import comma_list
+from swarmstudy.trial.by_name.arguments import asked_by_name, names_a_count
+from swarmstudy.trial.own.plugins import PluginError
 from swarmstudy.trial.own.used_names import nested_code
 
 CONSTRUCTOR = "__init__"
-USUAL_METHODS = (
-    *("run", "optimize", "optimise", "solve", "minimize", "minimise", "search", "evolve"),
-    *("execute", "fit", "train", "start", "__call__"),
-)
+_SURE = ("run", "optimize", "optimise", "solve", "minimize", "minimise")
+USUAL_METHODS = (*_SURE, "search", "evolve", "execute", "fit", "train", "start", "__call__")
+_SHOWS = re.compile(r"(?i)get|plot|show|print|draw|display|save|report|animat")
 _VARIABLE = (Parameter.VAR_POSITIONAL, Parameter.VAR_KEYWORD)
 
 
-class UnclearMethodError(SwarmstudyError, ValueError):
-    def __init__(self, kind: type, candidates: list[str]) -> None:
-        name = kind.__name__
-        super().__init__(
-            f"it is unclear which method runs {name}. Candidates: {comma_list(candidates)}. "
-            f"Name it in `type` after the class, as in {name}.{candidates[0]}, or write "
-            f"{name}.{CONSTRUCTOR} if the constructor runs the whole search"
-        )
+def candidates_text(kind: type, candidates: list[str]) -> str:
+    """Return sentences that ask which method runs the search."""
+    name = kind.__name__
+    return (
+        f"It is unclear which method runs {name}. Candidates: {comma_list(candidates)}. Name it in "
+        f"`type` after the class, as in {name}.{candidates[0]}, or write {name}.{CONSTRUCTOR} if "
+        "the constructor runs the whole search."
+    )
 
 
 class ClassRun:
-    """A function with the arguments of both the constructor and the method.
+    """A function with the arguments of both the constructor and the method, if there is one."""
 
-    Without a method, it is the constructor alone, and refuses a class that could search further.
-    """
+    def __init__(self, kind: type, method: str | None, is_named: bool = True) -> None:
+        self.__wrapped__, self.__name__, self._is_named = kind, kind.__name__, is_named
+        self.method = None if method == CONSTRUCTOR else method
+        self._of_constructor = list(inspect.signature(kind).parameters.values())
+        self._of_method = _parameters(getattr(kind, self.method)) if self.method else []
+        self.__signature__ = _joined(self._of_constructor, self._of_method)
 
-    def __init__(self, kind: type, method: str | None) -> None:
-        self.__wrapped__, self.__name__, self.method = kind, kind.__name__, method
-        self.calls_method = method not in (None, CONSTRUCTOR)
-        self._parts = [list(inspect.signature(kind).parameters.values()), []]
-        if method and self.calls_method:
-            self._parts[1] = list(inspect.signature(getattr(kind, method)).parameters.values())[1:]
-        self.__signature__ = _joined(*self._parts)
+    def unused_methods(self) -> list[str]:
+        """Return those that could run the search, if none was named and none has a usual name."""
+        if self._is_named or self.method:
+            return []
+        methods = _methods(self.__wrapped__)
+        usual = [name for name in USUAL_METHODS if name in methods and _may_run(methods[name])]
+        others = (name for name in other_methods(self.__wrapped__) if not _SHOWS.match(name))
+        return [*usual, *(n for n in others if n not in usual and _may_run(methods[n]))]
 
     def __call__(self, *by_place: Any, **keywords: Any) -> None:
-        first, second = ({p.name for p in part if p.kind not in _VARIABLE} for part in self._parts)
-        takes_any_name = any(p.kind == p.VAR_KEYWORD for p in self._parts[0])
-        first |= keywords.keys() - second if takes_any_name else set()
+        parts = self._of_constructor, self._of_method
+        first, second = ({p.name for p in part if p.kind not in _VARIABLE} for part in parts)
+        if any(p.kind == p.VAR_KEYWORD for p in self._of_constructor):
+            first |= keywords.keys() - second
         second |= keywords.keys() - first
-        instance = self.__wrapped__(*by_place, **{k: v for k, v in keywords.items() if k in first})
-        if self.method and self.calls_method:
-            getattr(instance, self.method)(**{k: v for k, v in keywords.items() if k in second})
-        elif self.method is None and (candidates := _evaluating_methods(instance)):
-            raise UnclearMethodError(self.__wrapped__, candidates)
+        with _calls_of(self.__wrapped__, None if self._is_named else self.method) as calls:
+            instance = self.__wrapped__(
+                *by_place, **{k: keywords[k] for k in keywords if k in first}
+            )
+        if self.method and not calls:
+            getattr(instance, self.method)(**{k: keywords[k] for k in keywords if k in second})
+
+
+@contextmanager
+def _calls_of(kind: type, method: str | None) -> Iterator[list[None]]:
+    """Yield a list that grows with each call of the method, however the constructor finds it."""
+    calls: list[None] = []
+    if method is None:
+        yield calls
+        return
+    owner = next(base for base in kind.__mro__ if method in vars(base))
+    own = vars(owner)[method]
+
+    @wraps(own)
+    def counted(*arguments: Any, **keywords: Any) -> Any:
+        calls.append(None)
+        return own(*arguments, **keywords)
+
+    setattr(owner, method, counted)
+    try:
+        yield calls
+    finally:
+        setattr(owner, method, own)
+
+
+def _parameters(method: Callable[..., Any]) -> list[Parameter]:
+    return [p for p in inspect.signature(method).parameters.values() if p.name != "self"]
 
 
 def _joined(first: list[Parameter], second: list[Parameter]) -> Signature:
     """Return the constructor's parameters, and then the method's others as keywords."""
     named = {p.name: p for p in first if p.kind != p.VAR_KEYWORD}
     for each in (p for p in second if p.kind not in _VARIABLE):
+        if (
+            each.name in named
+            and each.default is each.empty
+            and named[each.name].default is not each.empty
+        ):
+            del named[each.name]  # the constructor's default will not do for the method
         named.setdefault(each.name, each.replace(kind=Parameter.KEYWORD_ONLY))
     any_name = [p for p in (*first, *second) if p.kind == p.VAR_KEYWORD][:1]
     return Signature([*named.values(), *any_name])
 
 
 def is_method(owner: Any, name: str) -> bool:
-    """Tell whether this attribute of a class needs an instance."""
+    """Tell whether this attribute of a class needs an instance. A decorator may hide `self`."""
     function = inspect.getattr_static(owner, name, None) if inspect.isclass(owner) else None
-    return inspect.isfunction(function) and [*inspect.signature(function).parameters][:1] == [
-        "self"
-    ]
+    if not inspect.isfunction(function):
+        return False
+    first = next(iter(inspect.signature(function).parameters.values()), None)
+    return first is not None and (first.name == "self" or first.kind == first.VAR_POSITIONAL)
 
 
 def as_function(own: Callable[..., Any]) -> Callable[..., Any]:
     """Return a class as a `ClassRun` with its usual method, and any other callable as it is."""
-    return ClassRun(own, _usual_method(own)) if inspect.isclass(own) else own
+    return ClassRun(own, _usual_method(own), is_named=False) if inspect.isclass(own) else own
 
 
 def _usual_method(kind: type) -> str | None:
-    """Return the most usual of its methods, if that calls any others that have a usual name."""
+    """Return the most usual of its methods, unless another could be the one to call."""
     methods, constructing = _methods(kind), _names_used(kind, CONSTRUCTOR)
     usual = [name for name in USUAL_METHODS if name in methods and name not in constructing]
+    usual = [name for name in usual if name in _SURE or _may_run(methods[name])]
     usual = [name for name in usual if not _is_alias(name, methods[name])] or usual
-    if usual and not set(usual[1:]) <= _names_used(kind, usual[0]):
-        raise UnclearMethodError(kind, usual)
-    return usual[0] if usual else None
+    if not usual:
+        return None
+    rivals = [name for name in usual[1:] if name not in _names_used(kind, usual[0])]
+    if usual[0] not in _SURE:  # `start` may be a step of `main_loop`
+        rivals += [n for n in other_methods(kind) if usual[0] in _names_used(kind, n)]
+    if rivals:
+        raise PluginError(candidates_text(kind, list(dict.fromkeys([usual[0], *rivals]))))
+    return usual[0]
+
+
+def _may_run(method: FunctionType) -> bool:
+    """Tell whether a method needs only arguments that a search would, and no point, say."""
+    needed = (
+        p.name for p in _parameters(method) if p.default is p.empty and p.kind not in _VARIABLE
+    )
+    return all(asked_by_name(each) or names_a_count(each) or each == "rng" for each in needed)
 
 
 def _is_alias(name: str, method: FunctionType) -> bool:
     """Tell whether a method is another under a second name, or only passes on its arguments."""
-    kinds = [p.kind for p in inspect.signature(method).parameters.values()]
-    return method.__name__ != name or tuple(kinds[1:]) == _VARIABLE
-
-
-def _evaluating_methods(instance: Any) -> list[str]:
-    """Return the outermost methods that call something which the constructor has stored."""
-    stored = {name for name, value in getattr(instance, "__dict__", {}).items() if callable(value)}
-    kind = type(instance)
-    return _outermost(kind, [name for name in _methods(kind) if stored & _names_used(kind, name)])
+    return method.__name__ != name or tuple(p.kind for p in _parameters(method)) == _VARIABLE
 
 
 def other_methods(kind: type) -> list[str]:
-    """Return the public methods that no other calls."""
-    return _outermost(kind, list(_methods(kind)))
-
-
-def _outermost(kind: type, names: list[str]) -> list[str]:
-    public = [name for name in names if not name.startswith("_") or name == "__call__"]
-    callers = {each: _names_used(kind, each) - {each} for each in (CONSTRUCTOR, *public)}
-    return [name for name in public if not any(name in used for used in callers.values())]
+    """Return the public methods that neither the constructor nor another of them calls."""
+    public = [name for name in _methods(kind) if not name.startswith("_") or name == "__call__"]
+    callers = [_names_used(kind, each) - {each} for each in (CONSTRUCTOR, *public)]
+    return [name for name in public if not any(name in used for used in callers)]
 
 
 def _methods(kind: type) -> dict[str, FunctionType]:

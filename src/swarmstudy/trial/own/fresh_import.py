@@ -13,16 +13,16 @@ from typing import Any
 
 from swarmstudy.fingerprints import python_files
 from swarmstudy.system.portable import temporary_folder
-from swarmstudy.trial.by_name.definitions import Override, Scope
+from swarmstudy.trial.by_name.definitions import Override
 from swarmstudy.trial.own import loading, names, plugins, working_copy
 from swarmstudy.trial.own.used_names import is_users
 from swarmstudy.trial.runner.global_generators import seeded_globals
-from swarmstudy.trial.settings import DataFile, Plugin, Values, flattened
+from swarmstudy.trial.settings import Plugin, TrialSettings, Values, flattened
 
 
 @contextmanager
 def imported_anew(
-    plugin: Plugin, overrides: Sequence[Override], values: Values, data: Sequence[DataFile]
+    plugin: Plugin, overrides: Sequence[Override], values: Values
 ) -> Iterator[Callable[..., Any]]:
     """Yield what the plug-in names, from modules that last for the block. A script runs at once."""
     changed = {each.definition.file for each in overrides}
@@ -36,8 +36,6 @@ def imported_anew(
         opened.enter_context(_other_modules(set(files)))
         opened.enter_context(_rewritten(plugin, files, flattened(values)))
         opened.callback(_close_figures)
-        if plugins.is_script(plugin):
-            opened.enter_context(_in_temporary_folder(plugins.find(plugin), data))
         yield loading.import_target(plugin)
 
 
@@ -45,21 +43,25 @@ def imported_anew(
 def imported_to_inspect(plugin: Plugin, fingerprint: str) -> Callable[..., Any]:
     """Return what the plug-in names, without running any example that its file ends with."""
     loading.import_libraries(plugin)
-    with seeded_globals(None), imported_anew(plugin, (), {}, ()) as own:
+    with seeded_globals(None), imported_anew(plugin, (), {}) as own:
         return own
 
 
 @contextmanager
-def _in_temporary_folder(script: Path, data: Sequence[DataFile]) -> Iterator[None]:
-    """Keep a script, and its rehearsals, from writing over the user's own results."""
-    folder = temporary_folder()
+def in_temporary_folder(plugin: Plugin, settings: TrialSettings) -> Iterator[None]:
+    """Keep the code, and its rehearsals, from writing over the user's own results."""
+    is_script = plugins.is_script(plugin)
+    if not is_script and any(isinstance(code, Plugin) for code in settings.problem.codes):
+        yield  # the user's function may need the usual folder
+        return
+    home, folder = plugins.find(plugin).parent if is_script else Path.cwd(), temporary_folder()
     try:
-        working_copy.copy_data(data, folder)
-        with chdir(working_copy.copy_folders(script, folder)):
+        working_copy.copy_data(settings.data, folder)
+        with chdir(working_copy.copy_folders(home, folder)):
             yield
     except FileNotFoundError as error:
         error.add_note(
-            "A script works in a temporary folder. List the files that it reads under `data`, at "
+            "The code works in a temporary folder. List the files that it reads under `data`, at "
             "the top of the study, and they will be there too."
         )
         raise
@@ -106,7 +108,7 @@ def _rewritten(
             return usual(loader, module)
         vars(module)[names.VALUE] = value_of
         for key, definition in files[path]:  # also for one under `if __name__ == "__main__"`
-            if key == definition.name and definition.scope != Scope.ENTRY and not definition.owner:
+            if key == definition.name and "." not in key and not definition.owner:
                 vars(module)[key] = value_of(key)
         target = plugins.split(plugin)[1].partition(".")[0] if path == main else ""
         code = names.compiled(python_files.read(path), path, files[path], target)
@@ -125,7 +127,8 @@ def _with_field(owner: Any, dotted: str, value: Any) -> Any:
     if isinstance(owner, MutableMapping):
         owner[name] = _with_field(owner[name], rest, value) if rest else value
     else:
-        setattr(owner, name, _with_field(getattr(owner, name), rest, value) if rest else value)
+        assign = setattr if isinstance(owner, type) else object.__setattr__  # it may be frozen
+        assign(owner, name, _with_field(getattr(owner, name), rest, value) if rest else value)
     return owner
 
 

@@ -16,9 +16,10 @@ from swarmstudy.fingerprints import python_files
 from swarmstudy.storage.files import digest, relative_path
 from swarmstudy.system.output import output_to
 from swarmstudy.system.processes import call_in_process
+from swarmstudy.text.faults import unknown_name
 from swarmstudy.trial.jit import numba_cache
 from swarmstudy.trial.own import numpy_1, plugins
-from swarmstudy.trial.own.classes import ClassRun, is_method
+from swarmstudy.trial.own.classes import ClassRun, is_method, other_methods
 from swarmstudy.trial.own.plugins import PluginError
 from swarmstudy.trial.own.used_names import is_users
 from swarmstudy.trial.result import Helper
@@ -95,14 +96,19 @@ def _nothing() -> None:
 def import_target(plugin: Plugin) -> Callable[..., Any]:
     """Import the plug-in's module, and return what it names there. A method gets an instance."""
     if plugins.is_script(plugin):
+        ours = sys.modules["__main__"]
         try:
-            _module_from_file("__main__", plugins.find(plugin).absolute(), is_registered=False)
+            _module_from_file("__main__", plugins.find(plugin).absolute())
         except SystemExit as ending:
             if ending.code:
                 raise
+        finally:
+            sys.modules["__main__"] = ours
         return _nothing
     found: Any = _module(plugin)
     for part in plugins.split(plugin)[1].split("."):
+        if isinstance(found, type) and not hasattr(found, part):
+            raise PluginError(f"{plugin}: {unknown_name('method', part, other_methods(found))}")
         found = ClassRun(found, part) if is_method(found, part) else getattr(found, part)
     if not callable(found):
         raise PluginError(f"{plugin.reference} is not a function but a {type(found).__name__}")
@@ -160,9 +166,7 @@ def _module(plugin: Plugin) -> ModuleType:
     (source, _), path = plugins.split(plugin), plugins.find(plugin)
     if not plugins.is_file(source):
         return importlib.import_module(source)
-    if depth := max(
-        (each.dots for each in python_files.outline(path.resolve()).imports), default=0
-    ):
+    if depth := plugins.package_depth(plugin):
         return _module_in_package(path.resolve(), depth)
     # Under its own name where that is free, so that its siblings import the same module.
     taken = (
@@ -176,16 +180,15 @@ def _module(plugin: Plugin) -> ModuleType:
     return _module_from_file(name, path)
 
 
-def _module_from_file(name: str, path: Path, is_registered: bool = True) -> ModuleType:
+def _module_from_file(name: str, path: Path) -> ModuleType:
     loader = importlib.machinery.SourceFileLoader(name, str(path))
     spec = importlib.util.spec_from_file_location(name, path, loader=loader)
     assert spec is not None
-    module, modules = importlib.util.module_from_spec(spec), sys.modules if is_registered else {}
-    modules[name] = module
+    module = sys.modules[name] = importlib.util.module_from_spec(spec)
     try:
         loader.exec_module(module)
     except BaseException:
-        del modules[name]
+        del sys.modules[name]
         raise
     return module
 

@@ -2,11 +2,15 @@
 
 import ast
 import builtins
+import re
+import symtable
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 from types import CodeType
+from typing import cast
 
 from swarmstudy.fingerprints import python_files
 from swarmstudy.storage.files import relative_path
@@ -52,14 +56,24 @@ def _outline(plugin: Plugin, sources: tuple[bytes, ...]) -> Outline:
         tree = ast.parse(source)
         definitions += _Reader(tree, file, entry if path == main else None).definitions()
         for node in ast.walk(tree):
-            word = getattr(node, "id", getattr(node, "attr", getattr(node, "value", None)))
-            if isinstance(word, str) and word.isidentifier():
+            for word in _words(node):
                 uses[word].append(f"{file}, line {node.lineno}")  # type: ignore[attr-defined]
-    return Outline(definitions, dict(uses))
+    return Outline(definitions, dict(uses), plugins.is_script(plugin))
+
+
+def _words(node: ast.AST) -> list[str]:
+    """Return the name that the node uses, and again with a dot if that may be a field."""
+    if isinstance(node, ast.Name):
+        return [node.id]
+    word = getattr(node, "attr", getattr(node, "value", None))
+    return [word, f".{word}"] if isinstance(word, str) and word.isidentifier() else []
 
 
 class _Reader:
-    """Lists the definitions of one file. `entry` is what the study names in it, if it is that."""
+    """Lists the definitions of one file.
+
+    `entry` is what the study names in it: an empty text for a script, and None for a helper.
+    """
 
     def __init__(self, tree: ast.Module, file: str, entry: str | None) -> None:
         self._tree, self._file, self._entry = tree, file, entry
@@ -67,63 +81,69 @@ class _Reader:
 
     def definitions(self) -> Iterator[Definition]:
         top = Scope.HELPER_FILE if self._entry is None else Scope.MAIN
-        yield from self._in_scope(self._tree.body, top, "", ())
-        yield from self._unbound()
-
-    def _in_scope(
-        self, body: list[ast.stmt], scope: Scope, owner: str, arguments: Sequence[str]
-    ) -> Iterator[Definition]:
-        mentions = FirstMentions()
-        for node, branch in _branched(body):
-            for name, role, value in _bindings(node, in_constructor=owner.endswith(".__init__")):
-                if role == "free":  # the module that it comes from is the place to set it
-                    yield self._at(node, name, role, Scope.OUTSIDE)
-                elif name.split(".")[0] not in arguments and not (owner and role == "function"):
-                    *_, is_first = (mentions.add(prefix, branch) for prefix in prefixes(name))
-                    if is_first:
-                        yield self._at(node, name, role, scope, value, owner)
-            if isinstance(node, (*_FUNCTIONS, ast.ClassDef)):
-                inner = f"{owner}.{node.name}".lstrip(".")
-                is_entry = inner.split(".")[0] == self._entry
-                given = [] if isinstance(node, ast.ClassDef) else ast.walk(node.args)
-                yield from self._in_scope(
-                    node.body,
-                    Scope.ENTRY if is_entry else Scope.HELPER_FUNCTION,
-                    inner,
-                    [each.arg for each in given if isinstance(each, ast.arg)],
-                )
-
-    def _unbound(self) -> Iterator[Definition]:
-        """Yield the names that the file reads and never binds, as after `from tools import *`."""
-        nodes = list(ast.walk(self._tree))
-        bound = {*dir(builtins), *(name for node in nodes for name in _names_bound_by(node))}
-        stars = [n for n in self._tree.body if isinstance(n, ast.ImportFrom) and _is_star(n)]
+        body = self._tree.body
+        skipped = [] if self._entry == "" else list(filter(_is_main_guard, body))
+        run = [node for node in body if node not in skipped]
+        yield from self._in_scope(run, top)
+        # A statement that never runs only tells the usual value of a global that the rest reads.
+        unbound = _unbound_names(run)
+        yield from (e for e in self._in_scope(skipped, top) if e.name in unbound and not e.owner)
+        stars = [n for n in run if isinstance(n, ast.ImportFrom) and n.names[0].name == "*"]
         position = self._positions[stars[-1]] if stars else _START
-        for node in nodes:
-            if isinstance(node, ast.Name) and node.id not in bound:
-                bound.add(node.id)
+        for node in ast.walk(self._tree):
+            if isinstance(node, ast.Name) and node.id in unbound:
+                unbound.remove(node.id)
                 yield Definition(
                     node.id, "free", Scope.OUTSIDE, self._file, node.lineno, position=position
                 )
 
-    def _at(
-        self, node: ast.stmt, name: str, role: Role, scope: Scope, value: str = "", owner: str = ""
-    ) -> Definition:
-        position = self._positions[node]
-        return Definition(name, role, scope, self._file, node.lineno, value, owner, position)
+    def _in_scope(
+        self, body: list[ast.stmt], scope: Scope, owner: str = "", arguments: Sequence[str] = ()
+    ) -> Iterator[Definition]:
+        mentions, global_names = FirstMentions(), set[str]()
+        for node, branch in _branched(body):
+            here = Definition("", "variable", scope, self._file, node.lineno, "", owner)
+            here = replace(here, position=self._positions[node])
+            global_names.update(node.names if isinstance(node, ast.Global) else ())
+            for name, role, value in _bindings(node, self._tree, owner.endswith(".__init__")):
+                found = replace(here, name=name, role=role, value=value)
+                if role in (
+                    "free",
+                    "external",
+                ):  # the module that it is from is the place to set it
+                    yield replace(found, scope=Scope.OUTSIDE, owner="")
+                elif name.split(".")[0] not in arguments:
+                    *_, is_first = (mentions.add(prefix, branch) for prefix in prefixes(name))
+                    if is_first and not re.search(rf"(?<![\w.]){re.escape(name)}\b(?!=)", value):
+                        yield found
+                    if not is_first or name in global_names:
+                        yield from found.as_later()
+            if isinstance(node, (*_FUNCTIONS, ast.ClassDef)):
+                inner = f"{owner}.{node.name}".lstrip(".")
+                given = [] if isinstance(node, ast.ClassDef) else ast.walk(node.args)
+                names = [each.arg for each in given if isinstance(each, ast.arg)]
+                yield from self._in_scope(node.body, self._scope_of(node, inner), inner, names)
+
+    def _scope_of(self, node: ast.stmt, name: str) -> Scope:
+        if name.removesuffix(".__init__") == self._entry:
+            return Scope.ENTRY
+        has_attributes = isinstance(node, ast.ClassDef) or name.endswith(".__init__")
+        return Scope.HELPER_FILE if has_attributes else Scope.HELPER_FUNCTION
 
 
-def _is_star(node: ast.ImportFrom) -> bool:
-    return node.names[0].name == "*"
+def _is_main_guard(node: ast.stmt) -> bool:
+    return isinstance(node, ast.If) and ast.unparse(node.test) == "__name__ == '__main__'"
 
 
-def _names_bound_by(node: ast.AST) -> list[str]:
-    if isinstance(node, ast.Name):
-        return [] if isinstance(node.ctx, ast.Load) else [node.id]
-    if isinstance(node, ast.alias):
-        return [node.asname or node.name.partition(".")[0]]
-    name = node.arg if isinstance(node, ast.arg) else getattr(node, "name", None)
-    return [name] if isinstance(name, str) else []
+def _unbound_names(body: list[ast.stmt]) -> set[str]:
+    """Return the globals that a module's statements read, and that its top level never binds."""
+    top = symtable.symtable(ast.unparse(ast.Module(body, [])), "", "exec")
+    tables, read = [top], set()
+    for table in tables:  # the list grows as it is read
+        tables += table.get_children()
+        read |= {s.get_name() for s in table.get_symbols() if s.is_referenced() and s.is_global()}
+    bound = {s.get_name() for s in top.get_symbols() if s.is_assigned() or s.is_imported()}
+    return read - bound - set(dir(builtins))
 
 
 def _branched(body: list[ast.stmt], branch: Branch = ()) -> Iterator[tuple[ast.stmt, Branch]]:
@@ -140,18 +160,32 @@ def _branched(body: list[ast.stmt], branch: Branch = ()) -> Iterator[tuple[ast.s
         yield from _branched(getattr(node, "finalbody", []), branch)
 
 
-def _bindings(node: ast.stmt, in_constructor: bool) -> Iterator[tuple[str, Role, str]]:
+def _bindings(
+    node: ast.stmt, tree: ast.Module, in_constructor: bool
+) -> Iterator[tuple[str, Role, str]]:
     """Yield each name that the statement binds, with its role and its value as written."""
     if isinstance(node, (*_FUNCTIONS, ast.ClassDef)):
         yield node.name, "function", ""
     elif isinstance(node, ast.Import | ast.ImportFrom):
-        names = (name for alias in node.names for name in _names_bound_by(alias))
-        yield from ((name, "free", "") for name in names if name != "*")
+        names = (alias.asname or alias.name.partition(".")[0] for alias in node.names)
+        role: Role = "external" if isinstance(node, ast.Import) else "free"
+        yield from ((name, role, "") for name in names if name != "*")
     for target, value in _targets(node):
-        name = _dotted(target)
+        name, text = _dotted(target), ast.unparse(value) if value else ""
         if name and (in_constructor or not name.startswith("self.")):
-            role: Role = "loop" if isinstance(node, ast.For) else "variable"
-            yield name.removeprefix("self."), role, ast.unparse(value) if value else ""
+            role = "loop" if isinstance(node, ast.For) else "variable"
+            yield name.removeprefix("self."), role, text
+            if text.endswith(".parse_args()"):
+                yield from ((f"{name}.{each}", role, default) for each, default in _options(tree))
+
+
+def _options(tree: ast.Module) -> Iterator[tuple[str, str]]:
+    """Yield the name and default of each long option that the file gives to argparse."""
+    for call in (node for node in ast.walk(tree) if isinstance(node, ast.Call)):
+        if getattr(call.func, "attr", "") == "add_argument":
+            default = "".join(ast.unparse(k.value) for k in call.keywords if k.arg == "default")
+            flags = (str(getattr(each, "value", "")) for each in call.args)
+            yield from ((f[2:].replace("-", "_"), default) for f in flags if f.startswith("--"))
 
 
 def _targets(node: ast.stmt) -> list[tuple[ast.expr, ast.expr | None]]:
@@ -235,8 +269,7 @@ def _without_example(body: list[ast.stmt], target: str) -> list[ast.stmt]:
     while new := {each.name for each in functions if _calls(each, callers)} - callers:
         callers |= new
     for place, node in enumerate(body):
-        is_guarded = isinstance(node, ast.If) and "__name__" in ast.unparse(node.test)
-        if not (isinstance(node, _DEFINING) or is_guarded) and _calls(node, callers):
+        if not (isinstance(node, _DEFINING) or _is_main_guard(node)) and _calls(node, callers):
             return body[:place] + [each for each in body[place:] if isinstance(each, _DEFINING)]
     return body
 
@@ -249,17 +282,20 @@ def _calls(node: ast.stmt, functions: set[str]) -> bool:
 def _overridden(node: ast.stmt, overrides: list[Override]) -> list[ast.stmt]:
     """Return the statements that take the place of a definition."""
     targets = {(_dotted(each) or "").removeprefix("self."): each for each, _ in _targets(node)}
-    added = []
+    added: list[ast.Assign] = []
     for key, definition in overrides:
         name = definition.name
         target = ast.unparse(targets[name]) if name in targets else name
         arguments = repr(key) if key == name else f"{key!r}, {name!r}, {target}"
-        added.append(ast.parse(f"{target} = {VALUE}({arguments})").body[0])
+        added.append(cast(ast.Assign, ast.parse(f"{target} = {VALUE}({arguments})").body[0]))
     for part in (part for each in added for part in ast.walk(each)):
         ast.copy_location(part, node)
     if isinstance(node, ast.For):
-        node.iter, node.body = ast.List([ast.Constant(0)], ast.Load()), added + node.body
+        node.iter, node.body = ast.List([ast.Constant(0)], ast.Load()), [*added, *node.body]
         return [node]
     # Its own value is not computed if nothing needs it, since that may be slow or fail.
     is_replaced = bool(targets) and targets.keys() <= {each.key for each in overrides}
-    return added if is_replaced else [node, *added]
+    if is_replaced and isinstance(node, ast.AnnAssign):  # a dataclass needs the annotation
+        node.value = added[0].value
+        return [node]
+    return [*added] if is_replaced else [node, *added]

@@ -103,6 +103,12 @@ def top_level(plugin: Plugin) -> list[ast.stmt]:
     return tree.body if tree else []
 
 
+def package_depth(plugin: Plugin) -> int:
+    """Return how many folders up its relative imports reach, of those that it cannot do without."""
+    needed = (node for node in top_level(plugin) if not isinstance(node, ast.Try))
+    return max((getattr(n, "level", 0) for node in needed for n in statements(node)), default=0)
+
+
 def names_class(plugin: Plugin) -> bool:
     """Tell whether it names a class of its file, or something within one."""
     name = split(plugin)[1].partition(".")[0]

@@ -43,9 +43,9 @@ def copy_file(path: str, copy: Path) -> None:
         copy.chmod(copy.stat().st_mode | stat.S_IWUSR)  # or Windows would not remove it
 
 
-def copy_folders(script: str | Path, folder: Path) -> Path:
-    """Return the copy of a script's folder, with an empty copy of each that it may save into."""
-    home = Path(script).resolve().parent
+def copy_folders(home: Path, folder: Path) -> Path:
+    """Return the copy of the folder `home`, with an empty copy of each folder within it."""
+    home = home.absolute()
     for each in (home, *filter(os.path.isdir, home.iterdir())):
         copy_of(each, folder).mkdir(parents=True, exist_ok=True)
     return copy_of(home, folder)

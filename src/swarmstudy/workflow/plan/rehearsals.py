@@ -119,7 +119,8 @@ def _rehearse_one_code(cells: list[Due], folder: Path, is_patient: bool) -> list
 def load_for_trying(algorithm: AlgorithmSettings, folder: Path) -> None:
     """Load the algorithm. What its rehearsals find is kept in the folder."""
     loading.watch_imports()
-    kind_of(algorithm.type).import_code(algorithm.parameters)
+    with suppress(SwarmstudyError):  # the rehearsal meets this fault again, and reports it
+        kind_of(algorithm.type).import_code(algorithm.parameters)
     dummy_objective.share_between_jobs(folder)
 
 
@@ -152,6 +153,10 @@ def _described(way: AlgorithmSettings) -> str | None:
     facts = [f"{kind.called_name()}({arguments})."]
     if overrides:
         facts.append(where_set(overrides))
+        facts += [
+            f"The code gives {each.name} another value at {each.place}, which stays."
+            for each in kind.outline().assigned_again(overrides)
+        ]
     if way.form and takes_bounds(way.parameters):
         facts.append(f"It takes its bounds as {_BOUNDS[way.form.bounds]}.")
     elif way.form and START not in asks_in(way.parameters):

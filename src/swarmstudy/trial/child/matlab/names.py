@@ -27,7 +27,10 @@ _NEXT_ARM = {"case", "catch", "else", "elseif", "otherwise"}
 _CLOSING = r"until|end(?:for|function|if|parfor|switch|while|_try_catch|_unwind_protect)?"
 _ALONE = re.compile(r"do|else|end\w*|otherwise|try|unwind_protect")  # a statement may follow these
 _KEYWORD = re.compile(rf"(?<![\w.])(?:{'|'.join(_OPENING | _NEXT_ARM)}|{_CLOSING})\b(?! *=[^=])")
-_TOKEN = re.compile(rf"[][(){{}};,\n]|{_KEYWORD.pattern}")
+# Where one value is followed by another, a statement follows its condition without a comma.
+_NEXT_VALUE = r"(?:(?<=[\w)\]}'])[ \t]+|(?<=\)))(?=[A-Za-z[])"
+_CONDITION = re.compile(r"\s*(?:(?:case|elseif|if|while)\b\s*\S|(?:par)?for\b.*=)")
+_TOKEN = re.compile(rf"(?P<gap>{_NEXT_VALUE})|[][(){{}};,\n]|{_KEYWORD.pattern}")
 _DOTTED = rf"{source.NAME}(?:\.[A-Za-z]\w*)*"
 _ASSIGNMENT = re.compile(
     rf"(?P<loop>(?:par)?for\b[\s(]*)?(?:(?P<one>{_DOTTED})(?P<index>\([^=]*\))?"
@@ -65,6 +68,10 @@ def _spans(masked: str) -> Iterator[tuple[int, int]]:
     """Yield the start and end of each statement, with the spaces around it."""
     start, brackets = 0, list[str]()
     for token in _TOKEN.finditer(masked):
+        if token["gap"] is not None:
+            if not brackets and _CONDITION.match(masked, start, token.start()):
+                yield start, (start := token.end())
+            continue
         if token[0] == "\n" and brackets[-1:] == ["("]:  # a quote has been misread
             brackets.clear()
         if token[0] in "([{":
@@ -108,7 +115,7 @@ def outline(file: MatlabFile) -> Outline:
         shown = shown_path(file, each.name)
         definitions += _definitions(each.text, shown, is_entry=each is file.sources[0])
         for number, line in enumerate(source.bare(each.text).split("\n"), 1):
-            for word in dict.fromkeys(re.findall(r"[A-Za-z]\w*", line)):
+            for word in dict.fromkeys(_words(line)):
                 uses[word].append(f"{shown}, line {number}")
     own = {each.name for each in definitions if each.role in ("function", "global")}
     for each in file.sources:
@@ -118,7 +125,13 @@ def outline(file: MatlabFile) -> Outline:
             definitions.append(called)
             if each is file.sources[0] and _may_come_from_caller(name, each.text):
                 definitions.append(replace(called, role="free"))
-    return Outline(definitions, dict(uses))
+    return Outline(definitions, dict(uses), is_script=not source.header(file.sources[0].text))
+
+
+def _words(code: str) -> list[str]:
+    """Return the names in the code, and again with a dot those that may be fields."""
+    fields = re.findall(r"""(?<=[.'"])[A-Za-z]\w*""", code)
+    return re.findall(r"[A-Za-z]\w*", code) + [f".{name}" for name in fields]
 
 
 def _may_come_from_caller(name: str, text: str) -> bool:
@@ -148,7 +161,9 @@ def _definitions(text: str, shown: str, is_entry: bool) -> Iterator[Definition]:
             yield from (replace(here, name=name, role="global") for name in names)
         elif not re.match(r"(clear(vars)?|persistent)\s", code):
             for name, role, value in _first_mentions(statement, text):
-                if role != "field" or scope == Scope.ENTRY:
+                if role == "later":
+                    yield from replace(here, name=name, value=value).as_later()
+                elif role != "field" or scope == Scope.ENTRY:
                     yield replace(here, name=name, role=role, value=value)
 
 
@@ -165,8 +180,12 @@ def _first_mentions(statement: _Statement, text: str) -> Iterator[tuple[str, Rol
         value = text[statement.start + assignment.end() : statement.end] if is_whole else ""
         for name in re.findall(_DOTTED, assignment["one"] or assignment["several"]):
             *_, is_new = map(is_first, prefixes(name))
-            if is_new and name.split(".")[0] not in inputs:
-                yield name, "loop" if assignment["loop"] else "variable", value
+            if name.split(".")[0] not in inputs:
+                yield (
+                    name,
+                    "later" if not is_new else "loop" if assignment["loop"] else "variable",
+                    value,
+                )
 
 
 def with_overrides(file: MatlabFile, overrides: Sequence[Override]) -> dict[str, str]:

@@ -96,7 +96,7 @@ def stage(
         if "\\" in on_windows and any(on_windows in text for text in texts.values()):
             copy_file(data.path, copy_of(home, folder) / on_windows)
     if is_script := not source.header(entry.text):
-        copy_folders(file.path, folder)
+        copy_folders(home, folder)
     (folder / "stand_ins").mkdir()
     stand_ins = _STAND_INS | (_STAND_INS_IN_SCRIPTS if is_script else {})
     for name in (called | {"fclose"}) & stand_ins.keys():
