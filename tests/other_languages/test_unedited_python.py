@@ -290,6 +290,10 @@ def test_a_start_point_follows_the_seed_and_fills_the_start_range(run):
     assert not np.allclose(first, np.random.default_rng(1).uniform(2, 3, 50))
 
 
+def test_a_start_point_is_not_taken_for_the_generator(run):
+    assert run(lambda func, x0: func(x0 + 0)).parameters["x0"] == "problem.start"
+
+
 def test_scaled_variables_are_mapped_into_the_box(run):
     def search(func, lb, ub, dim):
         func(np.random.rand(30, dim) * float(ub - lb) + lb)

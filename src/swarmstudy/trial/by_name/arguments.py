@@ -88,6 +88,10 @@ def names_iterations(name: str) -> bool:
     return names_a_count(name) and bool(re.search("ite|epoch|gen", name.lower()))
 
 
+def names_a_start(name: str) -> bool:
+    return bool(_START.fullmatch(bare_name(name)))
+
+
 def names_a_population(name: str) -> bool:
     return bool(_POPULATION.fullmatch(bare_name(name)))
 
@@ -152,7 +156,7 @@ def filled(
                 f"Say which is in the entry, as in `{names[0]}: {ask}`"
             )
         parameters |= dict.fromkeys(names, ask)
-    starts = (name for name in declared if declared[name] and _START.fullmatch(bare_name(name)))
+    starts = (name for name in declared if declared[name] and names_a_start(name))
     parameters = dict.fromkeys(starts, START) | parameters
     if unfilled := [name for name in declared if declared[name] and name not in parameters]:
         never = " A one-letter name is never guessed." if min(map(len, unfilled)) == 1 else ""

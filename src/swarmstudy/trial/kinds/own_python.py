@@ -22,6 +22,7 @@ from swarmstudy.trial.by_name.arguments import (
     Declared,
     asked_by_name,
     asks_in,
+    names_a_start,
 )
 from swarmstudy.trial.by_name.definitions import Outline, Override
 from swarmstudy.trial.by_name.proposal import proposal
@@ -360,7 +361,7 @@ def suggests_names(signature: inspect.Signature, given: Values) -> bool:
     fits = fits_problem_and_rng(signature, _split(signature, given)[0])
     if _is_as_in_the_manual(signature) or (takes_chance and fits):
         return False
-    if not (second or fits):
+    if not (second or fits) or names_a_start(second):
         return True
     usual = [asked_by_name(p.name) for p in named(signature)]
     in_function = any(usual[1:]) or asked_by_name(first) not in (None, FUNCTION)
