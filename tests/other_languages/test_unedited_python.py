@@ -88,6 +88,12 @@ def test_the_proposed_entry_is_shown_and_works(run):
         ("try:\n  a = x\nexcept NameError:\n  a = 1\nb = c = a", {"a": 2}, [2, 2, 2]),
         ("b = c = 0\nfor a in [5, 6]:\n  b += 1", {"a": 2}, [2, 1, 0]),
         ("o = {'k': 1, 'm': 2}\na, b, c = o['k'], o['m'], 0", {"o": {"k": 3}}, [3, 2, 0]),
+        (
+            "o = {'k': 1}\ndef g():\n  o['k'] = 3\na = o['k']\no['k'] = o['k'] - 1\n"
+            "b = o['k']\ng()\nc = o['k']",
+            {"o.k": 2},
+            [2, 1, 3],
+        ),
         ("o = {}\no['k'] = 1\na = b = c = o['k']", {"o.k": 3}, [3, 3, 3]),
         ("class O:\n  k = 1\n  m = 2 * k\na, b, c = O.k, O.m, 0", {"k": -1}, [-1, -2, 0]),
         ("from settings import *\na, b, c = k, m, 0", {"k": -1}, [-1, -2, 0]),
@@ -234,6 +240,17 @@ def test_a_method_can_be_the_objective_and_a_misspelt_one_is_refused(run):
 def test_an_unclear_method_is_never_guessed(run, methods, candidates):
     with pytest.raises(SwarmstudyError, match=f"Candidates: {candidates}"):
         run("a.py:Hive", files={"a.py": f"{CLASS}    {methods}"})
+
+
+def test_a_class_that_could_take_problem_and_rng_still_gets_the_bounds(run):
+    class Centre:
+        def __init__(self, func, seed=None, bounds=((0, 1),) * 3):
+            self.func, self.bounds = func, bounds
+
+        def run(self):
+            self.func(np.mean(self.bounds, axis=1))
+
+    assert run(Centre, bounds=UNEVEN).best_x == [0.5, 11, -5.5]
 
 
 def test_a_class_for_problem_and_rng(run):

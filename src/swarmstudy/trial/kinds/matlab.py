@@ -59,7 +59,7 @@ class InMatlab(Kind):
         return not given.keys() <= set(self._inputs)
 
     def filled_arguments(self, given: Values) -> Values:
-        self.overrides(given)
+        self.overrides(given)  # refuses a key that matches nothing
         code = f"{self._file}, line {self._header.line}" if self._header else str(self._file)
 
         def propose(filled: Values, unfilled: list[str]) -> str:

@@ -5,10 +5,10 @@ An entry that can be called as `f(problem, rng, ...)` always is, whatever its ar
 
 import copy
 import inspect
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
-from functools import partial
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -16,16 +16,22 @@ import numpy as np
 from swarmstudy.text.wording import few, listed
 from swarmstudy.trial.by_name import arguments
 from swarmstudy.trial.by_name.arguments import (
-    FUNCTION,
-    SEED,
     ArgumentError,
-    Declared,
-    asked_by_name,
-    asks_in,
-    names_a_start,
 )
 from swarmstudy.trial.by_name.definitions import Outline, Override
 from swarmstudy.trial.by_name.proposal import proposal
+from swarmstudy.trial.by_name.signatures import (
+    arguments_for,
+    declared,
+    first_two,
+    fits_problem_and_rng,
+    named,
+    settable,
+    signature_of,
+    split_keys,
+    suggests_names,
+    takes_any_name,
+)
 from swarmstudy.trial.jit.numba_cache import is_jitted
 from swarmstudy.trial.kinds.interface import Kind, Search
 from swarmstudy.trial.own import loading, names, numpy_1, plugins, problem_handle
@@ -53,7 +59,6 @@ _NOT_SCALED = (
     "the code works only with one number for each bound, and this problem's coordinates have "
     "bounds of their own. Compiled code cannot run on scaled variables: take out `numba.njit`"
 )
-GENERATOR = "rng"  # an argument of this name gets the trial's generator, in either way
 
 
 class _OwnPython(Kind):
@@ -74,42 +79,43 @@ class _OwnPython(Kind):
         signature = self._known_signature()
         if signature is None or takes_any_name(signature):
             return None
-        first_two = _first_two(signature)
-        return {
-            p.name: p.default is p.empty and p.name not in first_two for p in _settable(signature)
-        }
+        ours = first_two(signature)
+        return {p.name: p.default is p.empty and p.name not in ours for p in settable(signature)}
 
     def overrides(self, given: Values) -> list[Override]:
         signature = self._signature()
-        others = _split(signature, given)[1]
-        settable = [p.name for p in _settable(signature)] if signature else []
-        return self.outline().overrides(others, settable) if others else []
+        others = split_keys(signature, given)[1]
+        allowed = [p.name for p in settable(signature)] if signature else []
+        return self.outline().overrides(others, allowed) if others else []
 
     def _signature(self) -> inspect.Signature | None:
         """Return its signature, and import its code if the source does not tell."""
-        return self._known_signature() or _signature_of(self._loaded())
+        return self._known_signature() or signature_of(self._loaded())
 
     def _signature_to_call(self, given: Values) -> inspect.Signature | None:
         """Return that of the very function, unless each trial imports the code for itself."""
-        return self._signature() if self.is_adapted(given) else _signature_of(self._loaded())
+        return self._signature() if self.is_adapted(given) else signature_of(self._loaded())
 
     def _loaded(self) -> Callable[..., Any]:
         """Return what the entry names, to look at. A class comes as a function."""
         return as_function(loading.load(self.code))
 
-    def is_adapted(self, given: Values) -> bool:
-        is_script = isinstance(self.code, Plugin) and plugins.is_script(self.code)
-        return bool(is_script or self._method() or _split(self._signature(), given)[1])
+    def _class_run(self) -> ClassRun | None:
+        """Return how a class is run, or None for a function or a script."""
+        own = self._loaded()
+        return own if isinstance(own, ClassRun) else None
 
-    def _method(self) -> str | None:
-        """Return the method that a trial calls, if the code is a class."""
-        own = None if isinstance(self.code, Plugin) and self._known_signature() else self._loaded()
-        return own.method if isinstance(own, ClassRun) else None
+    def is_adapted(self, given: Values) -> bool:
+        run = self._class_run()
+        return bool((run and run.method) or split_keys(self._signature(), given)[1])
+
+    def _may_get_problem_and_rng(self, signature: inspect.Signature, given: Values) -> bool:
+        """Tell whether that call is to be tried first, as it was in earlier releases."""
+        return not self.is_adapted(given) and fits_problem_and_rng(signature, given)
 
     def filled_arguments(self, given: Values) -> Values | None:
-        if (signature := self._known_signature()) is None:
-            return None
-        if not self.overrides(given) and fits_problem_and_rng(signature, given):
+        signature = self._known_signature()
+        if signature is None or self._may_get_problem_and_rng(signature, given):
             return None
         return self._filled(signature, given)
 
@@ -122,19 +128,19 @@ class _OwnPython(Kind):
             entry = proposal(name_of(self.code), self.outline(), given, filled, unfilled)
             return f"{entry}\n{self.other_entry_points()}".rstrip()
 
+        self.overrides(given)  # refuses a key that matches nothing
         if not suggests_names(signature, given):
             return None
         return arguments.filled(declared(signature), given, self._place(), propose)
 
     def other_entry_points(self) -> str:
-        own = None if isinstance(self.code, Plugin) and self._known_signature() else self._loaded()
-        if isinstance(own, ClassRun) and (candidates := own.unused_methods()):
-            return candidates_text(own.__wrapped__, candidates)
+        if (run := self._class_run()) and (candidates := run.unused_methods()):
+            return candidates_text(run.__wrapped__, candidates)
         return ""
 
     def called_name(self) -> str:
-        name, method = name_of(self.code), self._method()
-        return f"{name.removesuffix(f'.{method}')}.{method}" if method else name
+        name, run = name_of(self.code), self._class_run()
+        return f"{name.removesuffix(f'.{run.method}')}.{run.method}" if run and run.method else name
 
     def preload(self) -> None:
         problem_handle.calls_library()
@@ -143,9 +149,7 @@ class _OwnPython(Kind):
         as_given = settings.algorithm
         if (signature := self._signature_to_call(as_given.parameters)) is None:
             return []
-        if self.overrides(as_given.parameters) or not fits_problem_and_rng(
-            signature, as_given.parameters
-        ):
+        if not self._may_get_problem_and_rng(signature, as_given.parameters):
             return self._ways_by_name(signature, settings)
         with suppress(ArgumentError):
             if by_name := self._ways_by_name(signature, settings):
@@ -192,8 +196,8 @@ def _with_arguments(
 ) -> Callable[[], Any]:
     """Return the call of the user's function or class for one trial, compiled if it is Numba's."""
     own, rng = as_function(own), np.random.default_rng(seed)
-    signature = _signature_of(own)
-    by_place, keywords = [problem, rng], copy.deepcopy(_split(signature, way.parameters)[0])
+    signature = signature_of(own)
+    by_place, keywords = [problem, rng], copy.deepcopy(split_keys(signature, way.parameters)[0])
     if way.form and signature:
         given = arguments.for_trial(keywords, way.form, problem, seed, problem)
         by_place, keywords = arguments_for(signature, given, rng)
@@ -206,13 +210,6 @@ def _with_arguments(
     return prepared(own, problem, by_place, keywords)
 
 
-def _signature_of(own: Callable[..., Any]) -> inspect.Signature | None:
-    try:
-        return inspect.signature(getattr(own, "py_func", own))
-    except (TypeError, ValueError):
-        return None
-
-
 class OwnFile(_OwnPython):
     """Until its trials are due, its source is only read, and is not run."""
 
@@ -221,7 +218,17 @@ class OwnFile(_OwnPython):
         self._plugin = plugin
 
     def _known_signature(self) -> inspect.Signature | None:
+        return self._written_signature
+
+    @cached_property
+    def _written_signature(self) -> inspect.Signature | None:
         return plugins.signature(self._plugin)
+
+    def _class_run(self) -> ClassRun | None:
+        return None if self._written_signature else super()._class_run()
+
+    def is_adapted(self, given: Values) -> bool:
+        return plugins.is_script(self._plugin) or super().is_adapted(given)
 
     def _place(self) -> str:
         source, _ = plugins.split(self._plugin)
@@ -249,13 +256,10 @@ class OwnFile(_OwnPython):
         if not self.is_adapted(way.parameters):
             return super().load_search(settings, seed, host)
         self.import_code(way.parameters)
-        problem, overrides = (
-            problem_handle.handle_for(host, settings),
-            self.overrides(way.parameters),
-        )
+        problem = problem_handle.handle_for(host, settings)
+        overrides = self.overrides(way.parameters)
         form = way.form or Form("array", "rows")
         values = arguments.for_trial(way.parameters, form, problem, seed, problem)
-
         host.cleanup.enter_context(in_temporary_folder(self._plugin, settings))
 
         def search() -> None:
@@ -283,8 +287,8 @@ class OwnFile(_OwnPython):
     def defaults(self) -> dict[str, Any]:
         """Where its source gives them as numbers, text or the like."""
         signature = self._known_signature()
-        settable = _settable(signature) if signature else []
-        return {p.name: p.default for p in settable if p.default not in (p.empty, plugins.COMPUTED)}
+        own = settable(signature) if signature else []
+        return {p.name: p.default for p in own if p.default not in (p.empty, plugins.COMPUTED)}
 
     def fingerprint(self) -> str:
         return plugins.source_fingerprint(self._plugin)
@@ -297,81 +301,10 @@ class OwnCallable(_OwnPython):
     """One that was passed to `swarmstudy.optimize`."""
 
     def _known_signature(self) -> inspect.Signature | None:
-        signature = _signature_of(self._loaded())
+        signature = signature_of(self._loaded())
         kinds = [p.kind for p in signature.parameters.values()] if signature else []
         return None if inspect.Parameter.VAR_POSITIONAL in kinds else signature
 
     def fingerprint(self) -> str:
         """Its name will do, since nothing is stored under it."""
         return name_of(self.code)
-
-
-def named(signature: inspect.Signature) -> list[inspect.Parameter]:
-    """Without *args and **kwargs."""
-    parameters = signature.parameters.values()
-    return [p for p in parameters if p.kind not in (p.VAR_POSITIONAL, p.VAR_KEYWORD)]
-
-
-def takes_any_name(signature: inspect.Signature) -> bool:
-    return any(p.kind == p.VAR_KEYWORD for p in signature.parameters.values())
-
-
-def _first_two(signature: inspect.Signature) -> list[str]:
-    """The arguments that would get `problem` and `rng`."""
-    return [p.name for p in named(signature) if p.kind != p.KEYWORD_ONLY][:2]
-
-
-def _settable(signature: inspect.Signature) -> list[inspect.Parameter]:
-    """The arguments that an entry may give."""
-    ours = _first_two(signature)
-    if not _is_as_in_the_manual(signature):
-        ours = [name for name in ours if name == GENERATOR]
-    return [p for p in named(signature) if p.name not in ours]
-
-
-def _split(signature: inspect.Signature | None, given: Values) -> tuple[dict[str, Any], Values]:
-    """Return the values that go to arguments, and the others."""
-    if signature is None or takes_any_name(signature):
-        return dict(given), {}
-    known = {p.name for p in named(signature)}
-    others = {name: value for name, value in given.items() if name not in known}
-    return {name: value for name, value in given.items() if name in known}, others
-
-
-def declared(signature: inspect.Signature) -> Declared:
-    return {p.name: p.default is p.empty for p in named(signature) if p.name != GENERATOR}
-
-
-def fits_problem_and_rng(signature: inspect.Signature, given: Values) -> bool:
-    try:
-        signature.bind(None, None, **given)
-    except TypeError:
-        return False
-    return True
-
-
-def _is_as_in_the_manual(signature: inspect.Signature) -> bool:
-    return _first_two(signature) == [FUNCTION, GENERATOR]
-
-
-def suggests_names(signature: inspect.Signature, given: Values) -> bool:
-    """Whether the function or its entry shows any sign of being meant that way."""
-    first, second, *_ = *_first_two(signature), "", ""
-    takes_chance = second == GENERATOR or (first == FUNCTION and asked_by_name(second) == SEED)
-    fits = fits_problem_and_rng(signature, _split(signature, given)[0])
-    if _is_as_in_the_manual(signature) or (takes_chance and fits):
-        return False
-    if not (second or fits) or names_a_start(second):
-        return True
-    usual = [asked_by_name(p.name) for p in named(signature)]
-    in_function = any(usual[1:]) or asked_by_name(first) not in (None, FUNCTION)
-    return in_function or any(asks_in(given)) or first in given or second in given
-
-
-def arguments_for(
-    signature: inspect.Signature, values: Mapping[str, Any], rng: Any
-) -> tuple[list[Any], dict[str, Any]]:
-    """Those that must go by place, and the others."""
-    keywords = ({GENERATOR: rng} if GENERATOR in signature.parameters else {}) | dict(values)
-    by_place = [p for p in named(signature) if p.kind == p.POSITIONAL_ONLY]
-    return [keywords.pop(p.name, p.default) for p in by_place], keywords

@@ -11,6 +11,7 @@ from typing import Any
 
 from swarmstudy.text.wording import comma_list
 from swarmstudy.trial.by_name.arguments import asked_by_name, names_a_count
+from swarmstudy.trial.by_name.signatures import GENERATOR
 from swarmstudy.trial.own.plugins import PluginError
 from swarmstudy.trial.own.used_names import nested_code
 
@@ -140,7 +141,7 @@ def _may_run(method: FunctionType) -> bool:
     needed = (
         p.name for p in _parameters(method) if p.default is p.empty and p.kind not in _VARIABLE
     )
-    return all(asked_by_name(each) or names_a_count(each) or each == "rng" for each in needed)
+    return all(asked_by_name(each) or names_a_count(each) or each == GENERATOR for each in needed)
 
 
 def _is_alias(name: str, method: FunctionType) -> bool:

@@ -2,7 +2,6 @@
 
 import ast
 import builtins
-import re
 import symtable
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -22,7 +21,6 @@ from swarmstudy.trial.by_name.definitions import (
     Override,
     Role,
     Scope,
-    prefixes,
 )
 from swarmstudy.trial.own import plugins
 from swarmstudy.trial.settings import Plugin
@@ -100,24 +98,25 @@ class _Reader:
     def _in_scope(
         self, body: list[ast.stmt], scope: Scope, owner: str = "", arguments: Sequence[str] = ()
     ) -> Iterator[Definition]:
-        mentions, global_names = FirstMentions(), set[str]()
+        mentions, global_names, own_names = FirstMentions(), set[str](), set[str]()
         for node, branch in _branched(body):
-            here = Definition("", "variable", scope, self._file, node.lineno, "", owner)
-            here = replace(here, position=self._positions[node])
+            position = self._positions[node]
             global_names.update(node.names if isinstance(node, ast.Global) else ())
+            for name in _names_read(node):
+                mentions.add(name, branch)
             for name, role, value in _bindings(node, self._tree, owner.endswith(".__init__")):
-                found = replace(here, name=name, role=role, value=value)
-                if role in (
-                    "free",
-                    "external",
-                ):  # the module that it is from is the place to set it
+                found = Definition(
+                    name, role, scope, self._file, node.lineno, value, owner, position
+                )
+                root = name.partition(".")[0]
+                if role in ("free", "external"):  # it is best set in the module that it is from
                     yield replace(found, scope=Scope.OUTSIDE, owner="")
-                elif name.split(".")[0] not in arguments:
-                    *_, is_first = (mentions.add(prefix, branch) for prefix in prefixes(name))
-                    if is_first and not re.search(rf"(?<![\w.]){re.escape(name)}\b(?!=)", value):
-                        yield found
-                    if not is_first or name in global_names:
-                        yield from found.as_later()
+                elif root not in arguments:
+                    own_names.add(name)
+                    # A function that sets a field of a global only changes it.
+                    is_first = mentions.add(name, branch) and (root in own_names or not owner)
+                    yield from [found] if is_first else []
+                    yield from found.as_later() if not is_first or name in global_names else []
             if isinstance(node, (*_FUNCTIONS, ast.ClassDef)):
                 inner = f"{owner}.{node.name}".lstrip(".")
                 given = [] if isinstance(node, ast.ClassDef) else ast.walk(node.args)
@@ -158,6 +157,15 @@ def _branched(body: list[ast.stmt], branch: Branch = ()) -> Iterator[tuple[ast.s
         for arm, statements in enumerate([*arms, *(each.body for each in others)]):
             yield from _branched(statements, (*branch, (id(node), arm)))
         yield from _branched(getattr(node, "finalbody", []), branch)
+
+
+def _names_read(node: ast.stmt) -> Iterator[str]:
+    """Yield the names and fields that a statement reads, apart from the statements within it."""
+    for part in ast.iter_child_nodes(node):
+        for each in ast.walk(part) if isinstance(part, ast.expr) else ():
+            is_read = isinstance(getattr(each, "ctx", None), ast.Load)
+            if is_read and (name := _dotted(each)):
+                yield name.removeprefix("self.")
 
 
 def _bindings(
@@ -207,7 +215,7 @@ def _targets(node: ast.stmt) -> list[tuple[ast.expr, ast.expr | None]]:
     return found
 
 
-def _dotted(target: ast.expr) -> str | None:
+def _dotted(target: ast.AST) -> str | None:
     """Return `options.size` for that attribute, and for `options["size"]` too."""
     if isinstance(target, ast.Name):
         return target.id
