@@ -42,7 +42,7 @@ def test_the_fingerprint_follows_local_imports_and_ignores_comments(folder, refe
     [
         ("absent.py:cost", "there is no file"),
         ("absent:cost", "there is no module absent"),
-        ("model.py:price", "has no 'price'; its functions: cost"),
+        ("model.py:price", "has no 'price'; its functions and classes: cost"),
         ("a b:cost", "neither a .py file"),
     ],
 )

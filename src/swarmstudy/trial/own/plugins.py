@@ -19,6 +19,7 @@ from swarmstudy.trial.settings import Plugin
 
 COMPUTED = object()  # stands for a default that only running the code would tell
 
+_CALLABLES = (ast.FunctionDef, ast.ClassDef)
 _files: dict[Plugin, list[Path]] = {}
 
 
@@ -91,6 +92,11 @@ def locate(plugin: Plugin) -> Path:
     path, (_, name) = find(plugin), split(plugin)
     source_files(plugin)  # finds what is not valid Python, in its local imports too
     tree = _tree(path)
+    if is_script(plugin) and tree and tree.body and isinstance(tree.body[-1], _CALLABLES):
+        last = tree.body[-1].name
+        raise PluginError(
+            f"{plugin} ends with a definition, so it is no script. Did you mean '{plugin}:{last}'?"
+        )
     if tree is not None and not (is_script(plugin) or _may_define(tree, name.partition(".")[0])):
         defined = ", ".join(callables(plugin)) or "none"
         raise PluginError(f"{path} has no {name!r}; its functions and classes: {defined}")
@@ -117,7 +123,7 @@ def names_class(plugin: Plugin) -> bool:
 
 def callables(plugin: Plugin) -> list[str]:
     """Return the names of the functions and classes in the plug-in's file."""
-    return [n.name for n in top_level(plugin) if isinstance(n, ast.FunctionDef | ast.ClassDef)]
+    return [n.name for n in top_level(plugin) if isinstance(n, _CALLABLES)]
 
 
 def definition(plugin: Plugin) -> ast.FunctionDef | None:
