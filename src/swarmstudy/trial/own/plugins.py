@@ -93,9 +93,10 @@ def locate(plugin: Plugin) -> Path:
     source_files(plugin)  # finds what is not valid Python, in its local imports too
     tree = _tree(path)
     if is_script(plugin) and tree and tree.body and isinstance(tree.body[-1], _CALLABLES):
-        last = tree.body[-1].name
+        defined = ", ".join(callables(plugin))
         raise PluginError(
-            f"{plugin} ends with a definition, so it is no script. Did you mean '{plugin}:{last}'?"
+            f"{plugin} ends with a definition, so it is no script. Did you mean '{plugin}:name'? "
+            f"Its functions and classes: {defined}"
         )
     if tree is not None and not (is_script(plugin) or _may_define(tree, name.partition(".")[0])):
         defined = ", ".join(callables(plugin)) or "none"
