@@ -15,7 +15,7 @@ UNEVEN = [[0, 1], [10, 12], [-7, -4]]
 BOX = {"LB": "problem.lower", "UB": "problem.upper", "DIM": "problem.dimensions"}
 
 MODULE = """
-import numpy as np
+import numpy as np; np.random.seed(1)
 DIM, SIZE = 10, 4
 LB = [-100] * DIM
 UB = [100] * DIM
@@ -57,7 +57,7 @@ def all_of(error):
 
 @pytest.mark.parametrize(("type_", "last_line"), [("a.py:search", ""), ("a.py", "search()")])
 def test_globals_give_the_search_of_the_edited_code(run, tmp_path, type_, last_line):
-    text = f"{MODULE}\nnp.random.seed(1)\nif __name__ == '__main__':\n    {last_line or 'exit(3)'}"
+    text = f"{MODULE}\nif __name__ == '__main__':\n    {last_line or 'exit(3)'}"
     entry = BOX | {"sphere": "problem", "ROUNDS": "fit_budget", "step": 0.25}
     for seed in (1, 2, 1):
         spy, other = Spy(), Spy()
@@ -93,6 +93,16 @@ def test_the_proposed_entry_is_shown_and_works(run):
             "b = o['k']\ng()\nc = o['k']",
             {"o.k": 2},
             [2, 1, 3],
+        ),
+        (
+            "def g():\n  v = [1]\n  v[0] += 1\n  return v[0]\na, b, c = g(), g(), 0",
+            {"v": [0]},
+            [1, 1, 0],
+        ),
+        (
+            "o = {'k': 0, 'm': 0}\na, b, c = o['k'], o['m'], 0",
+            {"o.k": 2, "o": {"k": 1, "m": 1}},
+            [2, 1, 0],
         ),
         ("o = {}\no['k'] = 1\na = b = c = o['k']", {"o.k": 3}, [3, 3, 3]),
         ("class O:\n  k = 1\n  m = 2 * k\na, b, c = O.k, O.m, 0", {"k": -1}, [-1, -2, 0]),
@@ -147,6 +157,15 @@ def test_a_key_that_means_nothing_or_two_things_is_refused(run, entry, message):
     text += "if __name__ == '__main__':\n  unused = 1"
     with pytest.raises(StudyError, match=message):
         run("a.py:search", files={"a.py": text}, parameters=entry)
+
+
+def test_a_helpers_copy_of_the_objective_is_replaced_too(run):
+    cost = "def cost(x):\n    return 0\n"
+    files = {
+        "a.py": f"from b import step\n{cost}def a(lb, ub):\n    cost(lb + ub)\n    step(ub)",
+        "b.py": f"{cost}def step(x):\n    cost(x)",
+    }
+    assert run("a.py:a", files=files, parameters={"cost": "problem"}).evaluations == 2
 
 
 def test_a_script_saves_over_no_file(run, tmp_path):
@@ -317,7 +336,7 @@ def test_scaled_variables_are_mapped_into_the_box(run):
         func(np.linspace(lb, ub, dim))
         func(np.full(dim, ub))
 
-    spy, bounds = Spy(), [[0, 1], [10, 12], [0.1, 0.3]]
+    spy, bounds = Spy(), [[0, 1], [10, 12], [-0.1, 0.3]]
     trial = run(search, spy, bounds=bounds)
     assert np.array_equal(spy.points[-2:], [[0, 11, 0.3], [1, 12, 0.3]])
     assert (trial.clipped, trial.adaptations) == (0, ["scaled_variables"])
@@ -384,6 +403,21 @@ def test_a_size_of_its_own_is_refused_even_if_it_is_among_those_rehearsed(run):
     with pytest.raises(SwarmstudyError, match=r"shape \(6,\)") as caught:
         run("a.py:a", files={"a.py": text})
     assert "size of its own" in all_of(caught.value)
+
+
+@pytest.mark.parametrize(
+    ("points", "bounds"),
+    [
+        ("np.random.default_rng().uniform(-1, UB, (30, DIM))", [-2, 3]),  # it ignores its seed
+        ("np.random.uniform(0.5, float(UB), (30, DIM))", UNEVEN),  # it runs on scaled variables
+        ("UB - np.random.rand(30, DIM) * np.resize([1, 2, 1.5], DIM)", UNEVEN),  # one is narrow
+    ],
+)
+def test_a_lower_bound_of_its_own_is_noticed_in_harder_cases(run, points, bounds):
+    text = f"import numpy as np\nUB, DIM = None, 2\ndef a(func):\n    func({points})"
+    entry = {"UB": BOX["UB"], "DIM": BOX["DIM"]}
+    with pytest.raises(SwarmstudyError, match=r"Give it `problem\.lower`, by"):
+        run("a.py:a", files={"a.py": text}, parameters=entry, bounds=bounds, dimensions=3)
 
 
 def test_a_module_saves_over_no_file(run, tmp_path):

@@ -43,6 +43,7 @@ class InMatlab(Kind):
         super().__init__(file)
         self._file, self._header = file, source.header(file.sources[0].text)
         self._inputs = self._header.inputs if self._header else ()
+        self.has_known_defaults = bool(self._inputs)  # a script's settings are in its text
         self.starts_slowly = file.interpreter == "matlab"
 
     def accepted(self) -> dict[str, bool]:

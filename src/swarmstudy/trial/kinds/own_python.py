@@ -71,9 +71,11 @@ class _OwnPython(Kind):
 
     @property
     def has_known_defaults(self) -> bool:  # type: ignore[override]
-        """Not those of whatever a wrapper passes its parameters on to."""
+        """Not those in a script, nor of whatever a wrapper passes its parameters on to."""
         signature = self._known_signature()
-        return signature is not None and not takes_any_name(signature)
+        return (
+            signature is not None and bool(signature.parameters) and not takes_any_name(signature)
+        )
 
     def accepted(self) -> dict[str, bool] | None:
         signature = self._known_signature()
