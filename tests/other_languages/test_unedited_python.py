@@ -232,11 +232,13 @@ def test_an_attribute_is_set_in_the_constructor(run):
     ("name", "rest"),
     [
         ("Hive.__init__", f"self.run()\n    def run{LOOP}"),
+        ("Hive", f"self.run()\n    def run{LOOP}"),
+        ("Hive", f"if size > 9: self.run()\n    def run{LOOP}"),
         ("Hive", f"getattr(self, 'r' + 'un')()\n    def run{LOOP}"),
         ("Hive", f"self._go()\n    def _go{LOOP}    def __call__(self, x): self.func(x)"),
     ],
 )
-def test_a_constructor_that_searches_is_not_followed_by_a_second_search(run, name, rest):
+def test_the_search_runs_once_whether_or_not_the_constructor_starts_it(run, name, rest):
     assert run(f"a.py:{name}", files={"a.py": f"{CLASS}        {rest}"}).evaluations == 8
 
 
@@ -389,7 +391,7 @@ def forgetful(run, left_out="", dimensions=3, **changes):
         ("DIM", {"dimensions": 4}, r"(?s)size of its own.*DIM: problem.dimensions"),
         ("", {"second": "sphere"}, r"calls its own function `sphere` directly \(a.py, line 16\)"),
         ("", {"second": "other"}, "calls `problem` 20 times, whether `rounds` is"),
-        ("", {"runs": 30}, r"repeat its search for `runs` \(a.py, line 10\)"),
+        ("", {"runs": 30}, r"repeats its search for `runs` \(a.py, line 10\)"),
     ],
 )
 def test_a_forgotten_name_is_refused(run, left_out, changes, message):
@@ -424,6 +426,20 @@ def test_a_module_saves_over_no_file(run, tmp_path):
     text = "X = 0\ndef a(problem, rng):\n    problem([X] * 3)\n    open('best.txt', 'w').close()"
     run("a.py:a", files={"a.py": text, "best.txt": "mine"}, parameters={"X": 1})
     assert (tmp_path / "best.txt").read_text("utf-8") == "mine"
+
+
+def test_a_name_that_only_sounds_like_a_repetition_is_not_refused(run):
+    text = "import numpy as np\ntrials = 5\nN = 9\ndef a(func, lb, ub):\n    for _ in range(N):\n"
+    text += "        for k in range(trials):\n            func(np.random.uniform(lb, ub) / (k + 1))"
+    assert run("a.py:a", files={"a.py": text}, parameters={"N": 4}).evaluations == 20
+
+
+@pytest.mark.slow
+def test_a_global_of_compiled_code(run):
+    text = "import numba, numpy as np\nX = 0.0\n@numba.njit\ndef a(problem, rng):\n"
+    text += "    problem(np.full(3, X))"
+    for x in (1.0, 2.0):
+        assert run("a.py:a", files={"a.py": text}, parameters={"X": x}).best_x == [x] * 3
 
 
 def test_code_whose_own_box_and_size_are_the_problems_runs(run):

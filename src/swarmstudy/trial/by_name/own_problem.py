@@ -1,6 +1,5 @@
 """Notice code that still works on a problem of its own, because its entry has forgotten a name."""
 
-from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -15,11 +14,16 @@ from swarmstudy.trial.by_name.arguments import (
     asks_in,
     is_function,
 )
-from swarmstudy.trial.by_name.definitions import Outline, Override
 from swarmstudy.trial.by_name.proposal import repetitions, wrapped_function
 from swarmstudy.trial.kinds import kind_of
 from swarmstudy.trial.own import plugins
-from swarmstudy.trial.own.dummy_objective import in_box, in_usual_box, run_on_dummy
+from swarmstudy.trial.own.dummy_objective import (
+    begin_alike,
+    first_values,
+    in_box,
+    in_usual_box,
+    run_on_dummy,
+)
 from swarmstudy.trial.own.fit_budget import parameter_to_fit, with_any_count, with_count
 from swarmstudy.trial.settings import AlgorithmSettings, Plugin, TrialSettings, Values, flattened
 
@@ -27,26 +31,16 @@ FIRST_POINTS, SEEDS = 10, 20
 # Of n uniform numbers, none falls within GAP / n of an end with a chance of one in a million.
 GAP = 14
 MOST_ON_BOUNDS = 0.05  # the share of coordinates that may have been clipped
-_COUNTS, _EVALUATIONS = (10, 300), 1000  # to see whether the main loop evaluates
+SMALL_COUNT, EVALUATIONS = 10, 1000  # of the runs that show whether the code searches
+LONGEST_SEARCH = 20_000  # in evaluations. One that is longer is not seen to be repeated.
 
 
-def check_names(settings: TrialSettings) -> None:
-    """Refuse an entry that leaves the code's repetitions, or calls of its own objective."""
+def check_objective(settings: TrialSettings) -> None:
+    """Refuse an entry that replaces a handle, if the code also calls the function behind that."""
     kind, parameters = kind_of(settings.algorithm.type), settings.algorithm.parameters
-    if not kind.is_adapted(parameters):
+    if not (overrides := kind.overrides(parameters)):
         return
-    outline = kind.outline()
-    _check_for_own_objective(outline, kind.overrides(parameters), flattened(parameters))
-    # Code that is told the budget spends it in its first run.
-    if "problem.budget" not in asks_in(parameters) and (found := repetitions(outline, parameters)):
-        raise ArgumentError(
-            f"the code seems to repeat its search for `{found[0].name}` ({found[0].place}), and a "
-            f"trial is one search. Write `{found[0].name}: 1` in the entry, or the code's own "
-            "value if it means something else"
-        )
-
-
-def _check_for_own_objective(outline: Outline, overrides: list[Override], values: Values) -> None:
+    outline, values = kind.outline(), flattened(parameters)
     replaced = [each.definition for each in overrides if is_function(values[each.key])]
     for name in {wrapped_function(each) for each in replaced} - values.keys():
         own = [e for e in outline.definitions if e.name == name and e.role == "function"]
@@ -68,6 +62,7 @@ def checked(settings: TrialSettings) -> AlgorithmSettings:
     is_adapted = kind_of(way.type).is_adapted(way.parameters)
     if is_adapted:
         _check_that_loop_evaluates(settings)
+        _check_that_it_runs_once(settings)
     settings = with_any_count(settings)
     ignored, span = _ignored_bounds(settings), None
     if not ignored or (span := _span_unless_whole_box(settings)) is None:
@@ -93,11 +88,11 @@ def check_that_it_searches(settings: TrialSettings) -> None:
         seen: list[list[float]] = []
         run = run_on_dummy(
             with_any_count(settings),
-            evaluations=_EVALUATIONS,
+            evaluations=EVALUATIONS,
             watch=lambda points, _: seen.extend(points.tolist()),
             objective=lambda points: sign * (points**2).sum(axis=1),
         )
-        return seen if not seen or (run.host and not run.host.state.stopped) else None
+        return seen if not seen or run.returned else None
 
     bowl, again, hill = map(points_for, (1, 1, -1))
     follows_values = bowl == again and bowl != hill
@@ -108,17 +103,37 @@ def check_that_it_searches(settings: TrialSettings) -> None:
 def _check_that_loop_evaluates(settings: TrialSettings) -> None:
     if (name := parameter_to_fit(settings)) is None:
         return
-    runs = (with_count(settings, name, count) for count in _COUNTS)
-    short, long = (run_on_dummy(each, evaluations=_EVALUATIONS) for each in runs)
-    if short.host and long.host and not long.host.state.stopped:
-        # A count of evaluations may be below the size of the population both times.
-        again = run_on_dummy(with_count(settings, name, _EVALUATIONS), evaluations=_EVALUATIONS)
-        if short.evaluations == again.evaluations and again.host:
+    runs = (with_count(settings, name, count) for count in (SMALL_COUNT, EVALUATIONS))
+    short, long = (run_on_dummy(each, evaluations=EVALUATIONS) for each in runs)
+    if short.returned and long.returned and short.evaluations == long.evaluations:
+        raise ArgumentError(
+            f"the code calls `problem` {short.evaluations:,} times, whether `{name}` is "
+            f"{SMALL_COUNT} or {EVALUATIONS:,}. Either that is not its count of iterations, or its "
+            "main loop calls a function of its own, which the entry must set to `problem`"
+        )
+
+
+def _check_that_it_runs_once(settings: TrialSettings) -> None:
+    """Refuse code with a name such as `runs`, if setting that to 1 only cuts its run short."""
+    way = settings.algorithm
+    if "problem.budget" in asks_in(way.parameters):  # then its first run spends the budget
+        return
+    settings = with_any_count(settings, SMALL_COUNT)
+    for each in repetitions(kind_of(way.type).outline(), way.parameters):
+        if _is_only_cut_short(settings, with_count(settings, each.name, 1)):
             raise ArgumentError(
-                f"the code calls `problem` {short.evaluations:,} times, whether `{name}` is "
-                f"{_COUNTS[0]} or {_EVALUATIONS:,}. Either that is not its count of iterations, or "
-                "its main loop calls a function of its own, which the entry must set to `problem`"
+                f"the code repeats its search for `{each.name}` ({each.place}), and a trial is one "
+                f"search. Write `{each.name}: 1` in the entry"
             )
+
+
+def _is_only_cut_short(settings: TrialSettings, changed: TrialSettings) -> bool:
+    try:
+        part = first_values(changed, 0, LONGEST_SEARCH)
+        whole = first_values(settings, 0, min(len(part) + 1, LONGEST_SEARCH))
+    except Exception:  # the name means something else
+        return False
+    return len(whole) > len(part) and begin_alike(part, whole)
 
 
 def _is_given(bound: str, parameters: Values) -> bool:
@@ -137,20 +152,21 @@ def _ignored_bounds(settings: TrialSettings) -> list[str]:
         moved = in_box(settings, tuple(low.tolist()), tuple(high.tolist()))
         return _first_points(moved, 0, lower, upper).clip(lower, upper)
 
-    with suppress(Exception):  # code that cannot run in another box has at least noticed it
-        usual = first_points(lower, upper)
-        if not np.array_equal(usual, first_points(lower, upper)):  # it does not follow its seed
-            return [ask for ask in (LOWER, UPPER) if not _is_given(ask, way.parameters)]
-        boxes = {LOWER: (2 * lower - upper, upper), UPPER: (lower, 2 * upper - lower)}
-        return [ask for ask, box in boxes.items() if np.array_equal(usual, first_points(*box))]
-    return []
+    usual = first_points(lower, upper)
+    if not usual.size:
+        return []
+    if not np.array_equal(usual, first_points(lower, upper)):  # it does not follow its seed
+        return [ask for ask in (LOWER, UPPER) if not _is_given(ask, way.parameters)]
+    boxes = {LOWER: (2 * lower - upper, upper), UPPER: (lower, 2 * upper - lower)}
+    return [ask for ask, box in boxes.items() if np.array_equal(usual, first_points(*box))]
 
 
 def _span_unless_whole_box(settings: TrialSettings) -> str | None:
     """Say where the first points lie, or return None if the code's own box seems to be this one."""
     lower, upper = np.array(settings.problem.start_lower), np.array(settings.problem.start_upper)
     points = np.vstack([_first_points(settings, seed, lower, upper) for seed in range(SEEDS)])
-    free = upper > lower
+    if not (free := upper > lower).any() or not points.size:
+        return None
     points, lower, upper = points[:, free], lower[free], upper[free]
     shares = (points - lower) / (upper - lower)
     if (clipped := np.mean((shares <= 0) | (shares >= 1))) > MOST_ON_BOUNDS:
@@ -177,6 +193,5 @@ def _first_points(settings: TrialSettings, seed: int, lower: Vector, upper: Vect
         values: Vector = 1 + ((points.clip(lower, upper) - lower) ** 2).sum(axis=1)
         return values
 
-    if error := run_on_dummy(settings, seed, FIRST_POINTS, objective=objective).error:
-        raise error
-    return np.array(seen)
+    run_on_dummy(settings, seed, FIRST_POINTS, objective=objective)  # an error only ends it early
+    return np.reshape(seen, (-1, len(lower)))

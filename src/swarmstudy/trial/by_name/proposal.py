@@ -103,10 +103,8 @@ def _guesses(outline: Outline, filled: Values) -> _Guesses:
     if lacks(_PAIRS):
         opposites = [(a, b) for a, b in pairwise(variables) if a.value == f"-{b.value}"]
         guess(LOWER, last=(lower for lower, _ in opposites))
-        guess(
-            UPPER,
-            last=(upper for lower, upper in opposites if lower in guesses or not lacks(LOWER)),
-        )
+        uppers = (upper for lower, upper in opposites if lower in guesses or not lacks(LOWER))
+        guess(UPPER, last=uppers)
     if lacks(*BOUNDS):
         guess(_PAIRS)
     # The likeliest size is what a bound is made from, as `n` in `-5 * ones(1, n)`.
@@ -194,15 +192,11 @@ def _repeats(definition: Definition, given: Values) -> bool:
     name, words = _bare(definition), re.findall(r"[A-Za-z][\w.]*", definition.value)
     is_loop = definition.role == "loop" and definition.scope == Scope.MAIN
     if _FUNCTION_NUMBERS.fullmatch(name):
-        is_range = definition.role == "variable" and re.fullmatch(
-            r"\[?\d+:\d+\]?", definition.value
-        )
-        return is_loop or bool(is_range)
+        is_range = re.fullmatch(r"\[?\d+:\d+\]?", definition.value)
+        return is_loop or bool(definition.role == "variable" and is_range)
     if is_loop:  # if its end has a telling name, that is the one to set
-        has_end = any(
-            word in given or _RUNS.fullmatch(bare_name(word.rpartition(".")[2])) for word in words
-        )
-        return bool(_RUNS.fullmatch(name)) and not has_end
+        ends = (word in given or _RUNS.fullmatch(bare_name(word.split(".")[-1])) for word in words)
+        return bool(_RUNS.fullmatch(name)) and not any(ends)
     is_count = definition.role == "variable" and (definition.number or 0) > 1
     return is_count and bool(_RUNS.fullmatch(name))
 

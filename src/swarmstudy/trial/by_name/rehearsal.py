@@ -122,7 +122,7 @@ def _working_way(settings: TrialSettings) -> AlgorithmSettings:
     if as_given and not (as_given[0].error and ways[-1].form):
         return as_given[0].way
     try:
-        own_problem.check_names(settings)
+        own_problem.check_objective(settings)
         return own_problem.checked(replace(settings, algorithm=_way_by_name(settings)))
     except (Exception, SystemExit):
         if as_given and as_given[0].evaluations:  # it may only dislike the dummy objective

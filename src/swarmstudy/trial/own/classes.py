@@ -16,8 +16,12 @@ from swarmstudy.trial.own.plugins import PluginError
 from swarmstudy.trial.own.used_names import nested_code
 
 CONSTRUCTOR = "__init__"
-_SURE = ("run", "optimize", "optimise", "solve", "minimize", "minimise")
-USUAL_METHODS = (*_SURE, "search", "evolve", "execute", "fit", "train", "start", "__call__")
+# A method with one of these names runs the search. The other usual names can mean a part of it.
+SURE_METHODS = ("run", "optimize", "optimise", "solve", "minimize", "minimise")
+USUAL_METHODS = (
+    *SURE_METHODS,
+    *("search", "evolve", "execute", "fit", "train", "start", "__call__"),
+)
 _SHOWS = re.compile(r"(?i)get|plot|show|print|draw|display|save|report|animat")
 _VARIABLE = (Parameter.VAR_POSITIONAL, Parameter.VAR_KEYWORD)
 
@@ -40,29 +44,32 @@ class ClassRun:
         self.method = None if method == CONSTRUCTOR else method
         self._of_constructor = list(inspect.signature(kind).parameters.values())
         self._of_method = _parameters(getattr(kind, self.method)) if self.method else []
+        # A usual method that the constructor mentions is called only if that leaves it out.
+        mentioned = (
+            n for n in USUAL_METHODS if is_method(kind, n) and not _needs(getattr(kind, n))
+        )
+        self._to_call = self.method if method or is_named else next(mentioned, None)
         self.__signature__ = _joined(self._of_constructor, self._of_method)
 
     def unused_methods(self) -> list[str]:
         """Return those that could run the search, if none was named and none has a usual name."""
-        if self._is_named or self.method:
+        if self._is_named or self._to_call:
             return []
-        methods = _methods(self.__wrapped__)
-        usual = [name for name in USUAL_METHODS if name in methods and _may_run(methods[name])]
         others = (name for name in other_methods(self.__wrapped__) if not _SHOWS.match(name))
-        return [*usual, *(n for n in others if n not in usual and _may_run(methods[n]))]
+        return [name for name in others if _may_run(getattr(self.__wrapped__, name))]
 
     def __call__(self, *by_place: Any, **keywords: Any) -> None:
-        parts = self._of_constructor, self._of_method
-        first, second = ({p.name for p in part if p.kind not in _VARIABLE} for part in parts)
-        if any(p.kind == p.VAR_KEYWORD for p in self._of_constructor):
-            first |= keywords.keys() - second
-        second |= keywords.keys() - first
-        with _calls_of(self.__wrapped__, None if self._is_named else self.method) as calls:
-            instance = self.__wrapped__(
-                *by_place, **{k: keywords[k] for k in keywords if k in first}
-            )
-        if self.method and not calls:
-            getattr(instance, self.method)(**{k: keywords[k] for k in keywords if k in second})
+        def taken_by(parameters: list[Parameter]) -> dict[str, Any]:
+            return {p.name: keywords[p.name] for p in parameters if p.name in keywords}
+
+        first, second = taken_by(self._of_constructor), taken_by(self._of_method)
+        takes_any_name = any(p.kind == p.VAR_KEYWORD for p in self._of_constructor)
+        rest = {name: value for name, value in keywords.items() if name not in first | second}
+        (first if takes_any_name else second).update(rest)
+        with _calls_of(self.__wrapped__, None if self._is_named else self._to_call) as calls:
+            instance = self.__wrapped__(*by_place, **first)
+        if self._to_call and not calls:
+            getattr(instance, self._to_call)(**second)
 
 
 @contextmanager
@@ -95,11 +102,7 @@ def _joined(first: list[Parameter], second: list[Parameter]) -> Signature:
     """Return the constructor's parameters, and then the method's others as keywords."""
     named = {p.name: p for p in first if p.kind != p.VAR_KEYWORD}
     for each in (p for p in second if p.kind not in _VARIABLE):
-        if (
-            each.name in named
-            and each.default is each.empty
-            and named[each.name].default is not each.empty
-        ):
+        if each.default is each.empty and named.get(each.name, each).default is not each.empty:
             del named[each.name]  # the constructor's default will not do for the method
         named.setdefault(each.name, each.replace(kind=Parameter.KEYWORD_ONLY))
     any_name = [p for p in (*first, *second) if p.kind == p.VAR_KEYWORD][:1]
@@ -124,24 +127,26 @@ def _usual_method(kind: type) -> str | None:
     """Return the most usual of its methods, unless another could be the one to call."""
     methods, constructing = _methods(kind), _names_used(kind, CONSTRUCTOR)
     usual = [name for name in USUAL_METHODS if name in methods and name not in constructing]
-    usual = [name for name in usual if name in _SURE or _may_run(methods[name])]
+    usual = [name for name in usual if name in SURE_METHODS or _may_run(methods[name])]
     usual = [name for name in usual if not _is_alias(name, methods[name])] or usual
     if not usual:
         return None
     rivals = [name for name in usual[1:] if name not in _names_used(kind, usual[0])]
-    if usual[0] not in _SURE:  # `start` may be a step of `main_loop`
+    if usual[0] not in SURE_METHODS:  # `start` may be a step of `main_loop`
         rivals += [n for n in other_methods(kind) if usual[0] in _names_used(kind, n)]
     if rivals:
         raise PluginError(candidates_text(kind, list(dict.fromkeys([usual[0], *rivals]))))
     return usual[0]
 
 
+def _needs(method: FunctionType) -> list[str]:
+    """Return the names of a method's arguments that have no default."""
+    return [p.name for p in _parameters(method) if p.kind not in _VARIABLE and p.default is p.empty]
+
+
 def _may_run(method: FunctionType) -> bool:
     """Tell whether a method needs only arguments that a search would, and no point, say."""
-    needed = (
-        p.name for p in _parameters(method) if p.default is p.empty and p.kind not in _VARIABLE
-    )
-    return all(asked_by_name(each) or names_a_count(each) or each == GENERATOR for each in needed)
+    return all(asked_by_name(n) or names_a_count(n) or n == GENERATOR for n in _needs(method))
 
 
 def _is_alias(name: str, method: FunctionType) -> bool:

@@ -39,6 +39,11 @@ class DummyRun:
     host: Host | None = None  # unless the run failed or was ended early
     error: BaseException | None = None
 
+    @property
+    def returned(self) -> bool:
+        """Whether the algorithm ended by itself."""
+        return self.host is not None and not self.host.state.stopped
+
 
 def run_on_dummy(
     settings: TrialSettings,

@@ -181,11 +181,8 @@ def _first_mentions(statement: _Statement, text: str) -> Iterator[tuple[str, Rol
         for name in re.findall(_DOTTED, assignment["one"] or assignment["several"]):
             *_, is_new = map(is_first, prefixes(name))
             if name.split(".")[0] not in inputs:
-                yield (
-                    name,
-                    "later" if not is_new else "loop" if assignment["loop"] else "variable",
-                    value,
-                )
+                role: Role = "loop" if assignment["loop"] else "variable"
+                yield name, role if is_new else "later", value
 
 
 def with_overrides(file: MatlabFile, overrides: Sequence[Override]) -> dict[str, str]:
