@@ -190,7 +190,7 @@ def _first_points(settings: TrialSettings, seed: int, lower: Vector, upper: Vect
 
     def objective(points: Matrix) -> Vector:
         seen.extend(points[: FIRST_POINTS - len(seen)].copy())
-        values: Vector = 1 + ((points.clip(lower, upper) - lower) ** 2).sum(axis=1)
+        values: Vector = 1 + (points.clip(lower, upper) - lower).mean(axis=1)
         return values
 
     run_on_dummy(settings, seed, FIRST_POINTS, objective=objective)  # an error only ends it early
