@@ -168,7 +168,7 @@ class Search:
     def run(self):
         while True:
             self.func(np.random.uniform(LOW, HIGH, DIM) * np.float(1))
-def search(func, dim):
+def search(func, dim, unused=0):
     while True:
         func(np.random.uniform(LOW, HIGH, dim))
 """
@@ -183,6 +183,9 @@ def test_a_dry_run_refuses_what_the_run_refuses_and_the_report_tells_the_rest(tm
         refused = project.run(*options, succeeds=False)
         assert "A cannot run on sphere" in refused.output and not refused.written
         assert "LOW: problem.lower, HIGH: problem.upper}" in refused.output
+    project.save(algorithms={"B": {"type": "a.py:search", "unused": "fit_budget"}})
+    assert "decides how long" in project.run("--dry-run", succeeds=False).output
+    project.save(algorithms={"A": entry, "B": {"type": "a.py:search"}})
     project.study["algorithms"]["A"] |= {"LOW": "problem.lower", "HIGH": "problem.upper"}
     project.save()
     said = " ".join(project.run().output.split())

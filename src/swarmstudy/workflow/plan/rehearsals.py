@@ -19,6 +19,7 @@ from swarmstudy.trial.child.matlab import function as matlab_function
 from swarmstudy.trial.child.matlab import interpreter
 from swarmstudy.trial.kinds import kind_of
 from swarmstudy.trial.own import dummy_objective, loading
+from swarmstudy.trial.own.fit_budget import with_fitted_count
 from swarmstudy.trial.settings import AlgorithmSettings, Code, TrialSettings
 from swarmstudy.workflow.console.speech import TIMEOUT_ADVICE, waiting_for
 from swarmstudy.workflow.jobs.trial_process import TrialFailedError, TrialProcess
@@ -103,8 +104,10 @@ def _rehearse_one_code(cells: list[Due], folder: Path, is_patient: bool) -> list
         except TrialFailedError:
             return []
         for algorithm, problem, settings in cells:
+            is_first = all(each.algorithm != algorithm for each in found)
             try:
-                call = process.rehearse(settings, partial(_rehearse_one, settings), is_patient)
+                work = partial(_rehearse_one, settings, is_first)
+                call = process.rehearse(settings, work, is_patient)
             except TrialFailedError as error:
                 failure = error.failure
                 if failure.cause == "crash":
@@ -124,8 +127,12 @@ def load_for_trying(algorithm: AlgorithmSettings, folder: Path) -> None:
     dummy_objective.share_between_jobs(folder)
 
 
-def _rehearse_one(settings: TrialSettings, _: None) -> str | None:
-    return _described(as_called(settings).algorithm)
+def _rehearse_one(settings: TrialSettings, fits_count: bool, _: None) -> str | None:
+    """Return how the code is called. One problem is enough to refuse a wrong `fit_budget`."""
+    called = as_called(settings)
+    if fits_count:
+        with_fitted_count(called)
+    return _described(called.algorithm)
 
 
 def due_in(packs: Sequence[Pack], tunings: Sequence[PlannedTuning]) -> list[Due]:
