@@ -96,7 +96,7 @@ def _check_matlab_code(due: list[Due]) -> None:
 def _rehearse_one_code(cells: list[Due], folder: Path, is_patient: bool) -> list[Rehearsed]:
     """Rehearse up to the first failure. Code that cannot run here may yet run on a cluster."""
     folder.mkdir(parents=True, exist_ok=True)
-    log, found = folder.absolute() / "rehearsal.log", []
+    log, found = folder.absolute() / "rehearsal.log", list[Rehearsed]()
     load = partial(load_for_trying, cells[0].settings.algorithm, folder.absolute())
     with output_to(log), TrialProcess(load, cells[0].settings, log) as process:
         try:
