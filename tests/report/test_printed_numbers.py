@@ -6,7 +6,8 @@ from scipy import stats
 from support.results import made_up, really_run
 
 from swarmstudy.analysis.analyse import analyse
-from swarmstudy.report.answer import problem_verdict
+from swarmstudy.analysis.replication.noise import mean_p
+from swarmstudy.report.answer import answer, problem_verdict
 from swarmstudy.report.tables import shown_tables
 
 LOW = np.linspace(1, 2, 10)
@@ -78,3 +79,28 @@ def test_running_times_and_best_points_are_those_of_the_csv(tmp_path):
     point = texts(tables["best_points"])[0][-1].replace("−", "-").split(", ")
     best = findings.tables["best_points"]["best_x"].item()
     assert np.array(point, float) == pytest.approx(best, rel=1e-5)
+
+
+def test_the_leader_is_bold_in_the_answer_unless_all_lead():
+    def bold_ranks(values):
+        return [row[1].bold for row in tables_of(values)["answer"].rows]
+
+    assert bold_ranks(THREE) == [True, False, False]
+    assert bold_ranks({"p": {"A": LOW, "B": LOW}}) == [False, False]
+
+
+@pytest.mark.parametrize(("correction", "alpha"), [("none", 0.05), ("holm", 0.05 / 8)])
+def test_the_difference_that_can_be_found_allows_for_the_correction(correction, alpha):
+    values = {f"p{n}": {"A": LOW, "B": LOW + 1} for n in range(8)}
+    study, runs = made_up(values, test="t", correction=correction)
+    remarks = " ".join(answer(study, analyse(study, runs)).remarks)
+    shifts = np.arange(0.5, 3, 0.001)
+    power = stats.nct.sf(stats.t.isf(alpha / 2, 18), 18, shifts * np.sqrt(10 / 2))
+    assert f"difference of {shifts[power >= 0.8][0]:.1f} standard deviations" in remarks
+
+
+@pytest.mark.parametrize(("sd", "runs"), [(None, 25), (3.0, 1)])
+def test_a_published_mean_without_a_usable_deviation_gets_students_test_with_ours(sd, runs):
+    ours = LOW.mean(), LOW.std(ddof=1), len(LOW)
+    t = stats.ttest_ind_from_stats(*ours, 2.0, ours[1], runs).statistic
+    assert mean_p(LOW, 2.0, 2.0, sd, runs) == pytest.approx(2 * stats.t.sf(abs(t), len(LOW) - 1))
