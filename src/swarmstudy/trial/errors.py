@@ -34,7 +34,7 @@ class WrongShapeError(SwarmstudyError, ValueError):
 
 
 class WrongShapeInChildError(ChildError, WrongShapeError):
-    """Code in another process did so."""
+    """Code in another process gave something other than points of the problem's size."""
 
 
 class PointsInMatrixError(WrongShapeError):

@@ -24,10 +24,11 @@ from swarmstudy.trial.settings import (
 )
 
 FUNCTION, SEED, START = "problem", "problem.seed", "problem.start"
-LOWER, UPPER = "problem.lower", "problem.upper"
+LOWER, UPPER, BOUND_PAIRS = "problem.lower", "problem.upper", "problem.bounds"
+DIMENSIONS, BUDGET = "problem.dimensions", "problem.budget"
 # For a .m file alone: the function, where a matrix has a point in each row, or in each column.
 ORIENTED: dict[str, PointsIn] = {"problem.rows": "rows", "problem.columns": "columns"}
-BOUNDS = (LOWER, UPPER, "problem.bounds")
+BOUNDS = (LOWER, UPPER, BOUND_PAIRS)
 
 _FUNCTION = "(f|fn|fun|func|function|fcn)"
 _BOUND = "(b|bounds?|limits?)"
@@ -41,11 +42,11 @@ _USUAL = {
     ),
     LOWER: rf"(l|low|lower){_BOUND}|low|lower|xl|{_SPACE}min|minx|minvalues",
     UPPER: rf"(u|up|upper){_BOUND}|up|high|upper|xu|{_SPACE}max|maxx|maxvalues",
-    "problem.bounds": r"bounds",
-    "problem.dimensions": (
+    BOUND_PAIRS: r"bounds",
+    DIMENSIONS: (
         r"(n|num)?(dims?|dimensions?)|nd|(n|num)(vars?|variables)|variablesno|(problem|individual)size"
     ),
-    "problem.budget": rf"max{_EVALUATIONS}|{_EVALUATIONS}max|budget",
+    BUDGET: rf"max{_EVALUATIONS}|{_EVALUATIONS}max|budget",
     SEED: r"(random|rand|rng)?seed|randomstate",
 }
 ASKS = (*_USUAL, START)
@@ -145,7 +146,7 @@ def filled(
     settled |= {FUNCTION} if gets_function(given) else set()
     # Beside `bounds`, a `low` that has a default is likelier to be of some parameter's range.
     needed = {asked_by_name(name) for name in declared if declared[name]}
-    settled |= set(BOUNDS) - needed if "problem.bounds" in needed else set()
+    settled |= set(BOUNDS) - needed if BOUND_PAIRS in needed else set()
     parameters = dict(given)
     for ask in (ask for ask in ASKS if ask not in settled):
         names = [name for name in declared if name not in given and asked_by_name(name) == ask]
@@ -208,7 +209,7 @@ def _quoted(names: list[str]) -> str:
 
 def forms_to_try(parameters: Values, usual: tuple[BoundsAs, ...]) -> tuple[BoundsAs, ...]:
     """`usual` are those of the language, for a lower and an upper bound."""
-    if "problem.bounds" in asks_in(parameters):
+    if BOUND_PAIRS in asks_in(parameters):
         return (*usual, "two rows")
     return usual if takes_bounds(parameters) or START in asks_in(parameters) else usual[:1]
 
@@ -226,9 +227,9 @@ def for_trial(
         LOWER: one(problem.lower),
         UPPER: one(problem.upper),
         START: start if form.bounds in ("number", "scaled") else one(start),
-        "problem.bounds": both(pairs),
-        "problem.dimensions": problem.dimensions,
-        "problem.budget": problem.budget,
+        BOUND_PAIRS: both(pairs),
+        DIMENSIONS: problem.dimensions,
+        BUDGET: problem.budget,
         SEED: seed,
     }
 

@@ -58,7 +58,7 @@ class Definition:
 
     @property
     def number(self) -> int | float | None:
-        """The value, if it is written as one number."""
+        """Return the value, if it is written as one number."""
         if not re.fullmatch(r"[-+]? *(\d+\.?\d*|\.\d+)(e[-+]?\d+)?", self.value, re.IGNORECASE):
             return None
         text = self.value.replace(" ", "")
@@ -66,7 +66,7 @@ class Definition:
 
     @property
     def is_constant(self) -> bool:
-        """Whether the value is written out, and follows from no other name."""
+        """Tell whether the value is written out, and follows from no other name."""
         unquoted = re.sub(r"""'[^']*'|"[^"]*\"""", "0", self.value)
         words = set(re.findall(r"(?<![\w.])[^\W\d]\w*", unquoted.lower()))
         return bool(self.value) and words <= {"true", "false", "none", "inf", "pi", "range"}
@@ -96,7 +96,7 @@ def where_set(overrides: Sequence[Override]) -> str:
 
 
 @dataclass(frozen=True)
-class Outline:
+class CodeNames:
     """The names in an algorithm's files, as far as they can be read without running them."""
 
     definitions: Sequence[Definition] = ()

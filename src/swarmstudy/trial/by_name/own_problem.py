@@ -7,6 +7,8 @@ import numpy as np
 from swarmstudy.native.language import Matrix, Vector
 from swarmstudy.text.wording import listed
 from swarmstudy.trial.by_name.arguments import (
+    BOUND_PAIRS,
+    BUDGET,
     LOWER,
     START,
     UPPER,
@@ -40,12 +42,12 @@ def check_objective(settings: TrialSettings) -> None:
     kind, parameters = kind_of(settings.algorithm.type), settings.algorithm.parameters
     if not (overrides := kind.overrides(parameters)):
         return
-    outline, values = kind.outline(), flattened(parameters)
+    code_names, values = kind.code_names(), flattened(parameters)
     replaced = [each.definition for each in overrides if is_function(values[each.key])]
     for name in {wrapped_function(each) for each in replaced} - values.keys():
-        own = [e for e in outline.definitions if e.name == name and e.role == "function"]
+        own = [e for e in code_names.definitions if e.name == name and e.role == "function"]
         known = {each.place for each in (*replaced, *own)}
-        if own and (places := [place for place in outline.uses[name] if place not in known]):
+        if own and (places := [place for place in code_names.uses[name] if place not in known]):
             raise ArgumentError(
                 f"the code also calls its own function `{name}` directly ({places[0]}). Write "
                 f"`{name}: problem` in the entry too"
@@ -116,10 +118,10 @@ def _check_that_loop_evaluates(settings: TrialSettings) -> None:
 def _check_that_it_runs_once(settings: TrialSettings) -> None:
     """Refuse code with a name such as `runs`, if setting that to 1 only cuts its run short."""
     way = settings.algorithm
-    if "problem.budget" in asks_in(way.parameters):  # then its first run spends the budget
+    if BUDGET in asks_in(way.parameters):  # then its first run spends the budget
         return
     settings = with_any_count(settings, SMALL_COUNT)
-    for each in repetitions(kind_of(way.type).outline(), way.parameters):
+    for each in repetitions(kind_of(way.type).code_names(), way.parameters):
         if _is_only_cut_short(settings, with_count(settings, each.name, 1)):
             raise ArgumentError(
                 f"the code repeats its search for `{each.name}` ({each.place}), and a trial is one "
@@ -137,7 +139,7 @@ def _is_only_cut_short(settings: TrialSettings, changed: TrialSettings) -> bool:
 
 
 def _is_given(bound: str, parameters: Values) -> bool:
-    return not {bound, "problem.bounds", START}.isdisjoint(asks_in(parameters))
+    return not {bound, BOUND_PAIRS, START}.isdisjoint(asks_in(parameters))
 
 
 def _ignored_bounds(settings: TrialSettings) -> list[str]:

@@ -10,7 +10,10 @@ from itertools import chain, islice, pairwise
 from typing import Any
 
 from swarmstudy.trial.by_name.arguments import (
+    BOUND_PAIRS,
     BOUNDS,
+    BUDGET,
+    DIMENSIONS,
     FUNCTION,
     LOWER,
     UPPER,
@@ -20,20 +23,21 @@ from swarmstudy.trial.by_name.arguments import (
     gets_function,
     names_a_count,
 )
-from swarmstudy.trial.by_name.definitions import Definition, Outline, Scope, prefixes
+from swarmstudy.trial.by_name.definitions import CodeNames, Definition, Scope, prefixes
 from swarmstudy.trial.settings import FIT_BUDGET, Values, flattened, with_changes
 
 UNKNOWN = "?"
 NEVER_REACHED = -1e300  # for the value at which code would take its own problem for solved
-_PAIRS, _SIZE, _BUDGET = "problem.bounds", "problem.dimensions", "problem.budget"
 _BOUND = "(bounds?|limits?|range|val|values?)?"
 # These are looser than the names by which an argument is filled. Case and underscores are ignored.
 _ALSO_NAMED = {
     LOWER: rf"(var|x|pos|range)?(lb|lo|low|lower|down|min){_BOUND}",
     UPPER: rf"(var|x|pos|range)?(ub|hi|high|upper|up|max){_BOUND}",
-    _PAIRS: r"lu|(var|search|x)?(bounds?|range|limits|space)",
-    _SIZE: r"d|(n|num|problem|prob)?(dim|dimension)(size|num)?|(var|dim)(num|count)|chromlength",
-    _BUDGET: r"max(n?fes?|eval(uation)?s?|nfev)(num)?|(n?fes?|evals?)(max|limit)",
+    BOUND_PAIRS: r"lu|(var|search|x)?(bounds?|range|limits|space)",
+    DIMENSIONS: (
+        r"d|(n|num|problem|prob)?(dim|dimension)(size|num)?|(var|dim)(num|count)|chromlength"
+    ),
+    BUDGET: r"max(n?fes?|eval(uation)?s?|nfev)(num)?|(n?fes?|evals?)(max|limit)",
     FIT_BUDGET: r"(iter|gen)(ation)?s?(max|limit|no|num)|(max|num|no)(of)?(iter|gen)\w*",
 }
 # The likeliest names of an objective come first.
@@ -55,13 +59,13 @@ _Guesses = dict[Definition, Any]
 
 
 def proposal(
-    code: str, outline: Outline, entry: Values, filled: Values, unfilled: Sequence[str] = ()
+    code: str, code_names: CodeNames, entry: Values, filled: Values, unfilled: Sequence[str] = ()
 ) -> str:
     """Return further lines for a message that propose an entry, if there is anything to add.
 
     `filled` has the entry's keys, and also the arguments that their names fill.
     """
-    guesses = _guesses(outline, filled)
+    guesses = _guesses(code_names, filled)
     if not (guesses or unfilled):
         return ""
     changes = {each.name: value for each, value in guesses.items()}
@@ -80,11 +84,11 @@ def proposal(
     return "\n".join(lines)
 
 
-def _guesses(outline: Outline, filled: Values) -> _Guesses:
+def _guesses(code_names: CodeNames, filled: Values) -> _Guesses:
     given = flattened(filled)
-    in_order = sorted(outline.definitions, key=lambda each: each.scope)
+    in_order = sorted(code_names.definitions, key=lambda each: each.scope)
     unset = [each for each in in_order if given.keys().isdisjoint(prefixes(each.name))]
-    variables = [each for each in unset if _may_be_a_setting(each, outline)]
+    variables = [each for each in unset if _may_be_a_setting(each, code_names)]
     guesses: _Guesses = {}
 
     def lacks(*values: str) -> bool:
@@ -100,31 +104,31 @@ def _guesses(outline: Outline, filled: Values) -> _Guesses:
 
     if not gets_function(filled) and (objective := next(_objectives(unset, variables), None)):
         guesses[objective] = FUNCTION
-    if lacks(_PAIRS):
+    if lacks(BOUND_PAIRS):
         opposites = [(a, b) for a, b in pairwise(variables) if a.value == f"-{b.value}"]
         guess(LOWER, last=(lower for lower, _ in opposites))
         uppers = (upper for lower, upper in opposites if lower in guesses or not lacks(LOWER))
         guess(UPPER, last=uppers)
     if lacks(*BOUNDS):
-        guess(_PAIRS)
+        guess(BOUND_PAIRS)
     # The likeliest size is what a bound is made from, as `n` in `-5 * ones(1, n)`.
     words = re.findall(r"[\w.]+", " ".join(e.value for e in guesses if guesses[e] in BOUNDS))
     sizes = [each for each in variables if each.name in words and type(each.number) is int]
-    guess(_SIZE, first=_named_for(_SIZE, sizes), last=sizes)
-    guess(_BUDGET)
-    if lacks(_BUDGET):
+    guess(DIMENSIONS, first=_named_for(DIMENSIONS, sizes), last=sizes)
+    guess(BUDGET)
+    if lacks(BUDGET):
         guess(FIT_BUDGET)
     guesses |= {each: NEVER_REACHED for each in variables if _OPTIMA.fullmatch(_bare(each))}
-    guesses |= dict.fromkeys(repetitions(outline, filled), 1)
+    guesses |= dict.fromkeys(repetitions(code_names, filled), 1)
     taken = {each.name for each in guesses}
     needed = {e.name: e for e in reversed(variables) if e.role in ("global", "field")}
     return guesses | {e: UNKNOWN for name, e in reversed(needed.items()) if name not in taken}
 
 
-def _may_be_a_setting(definition: Definition, outline: Outline) -> bool:
+def _may_be_a_setting(definition: Definition, code_names: CodeNames) -> bool:
     """Tell whether it is no working variable of a function, and gets no value elsewhere."""
     if definition.role in ("global", "field"):
-        assigned = (each.name for each in outline.definitions if each.role == "variable")
+        assigned = (each.name for each in code_names.definitions if each.role == "variable")
         return not any(definition.name in prefixes(name) for name in assigned)
     if definition.scope in (Scope.MAIN, Scope.HELPER_FILE):
         return definition.role in ("variable", "loop")
@@ -142,11 +146,11 @@ def _bare(definition: Definition) -> str:
 
 def _named_for(value: str, variables: list[Definition]) -> Iterator[Definition]:
     """Yield those with a usual name for this value, and then those with a looser one."""
-    if value in (FIT_BUDGET, _SIZE, _BUDGET):  # 0 and 1 are where counters start
+    if value in (FIT_BUDGET, DIMENSIONS, BUDGET):  # 0 and 1 are where counters start
         variables = [each for each in variables if each.number is None or each.number > 1]
-    if value != _SIZE:
+    if value != DIMENSIONS:
         variables = [each for each in variables if each.role != "loop"]
-    if value == _SIZE:  # a list has the sizes of an experiment
+    if value == DIMENSIONS:  # a list has the sizes of an experiment
         variables = [e for e in variables if e.role == "loop" or not e.value.startswith("[")]
     plain = [each for each in variables if _WRITTEN_OUT.match(each.value) or not each.value]
     if value == FIT_BUDGET:
@@ -181,10 +185,13 @@ def wrapped_function(definition: Definition) -> str:
     return found[1] if found else ""
 
 
-def repetitions(outline: Outline, filled: Values) -> list[Definition]:
+def repetitions(code_names: CodeNames, filled: Values) -> list[Definition]:
     """Return the unset names by which the code seems to repeat its whole search."""
-    given, farthest = flattened(filled), Scope.OUTSIDE if outline.is_script else Scope.HELPER_FILE
-    near = (each for each in outline.definitions if each.scope <= farthest)
+    given, farthest = (
+        flattened(filled),
+        Scope.OUTSIDE if code_names.is_script else Scope.HELPER_FILE,
+    )
+    near = (each for each in code_names.definitions if each.scope <= farthest)
     return [each for each in near if each.name not in given and _repeats(each, given)]
 
 

@@ -12,7 +12,7 @@ import numpy as np
 
 from swarmstudy.native.language import Matrix, Vector
 from swarmstudy.trial.by_name import own_problem
-from swarmstudy.trial.by_name.arguments import BOUNDS, asks_in
+from swarmstudy.trial.by_name.arguments import BOUNDS, DIMENSIONS, asks_in
 from swarmstudy.trial.by_name.definitions import where_set
 from swarmstudy.trial.by_name.proposal import proposal
 from swarmstudy.trial.errors import PointsInMatrixError, WrongShapeError
@@ -136,9 +136,9 @@ def _explain(error: BaseException, settings: TrialSettings) -> None:
     kind, filled = kind_of(code), _ways(settings)[-1].parameters
     if overrides := kind.overrides(given):
         error.add_note(where_set(overrides))
-    if isinstance(error, WrongShapeError) and "problem.dimensions" not in asks_in(filled):
+    if isinstance(error, WrongShapeError) and DIMENSIONS not in asks_in(filled):
         error.add_note("If the code has a size of its own, set that name to `problem.dimensions`.")
-    if lines := proposal(name_of(code), kind.outline(), given, filled):
+    if lines := proposal(name_of(code), kind.code_names(), given, filled):
         error.add_note(lines.lstrip())
     if others := kind.other_entry_points():
         error.add_note(others)

@@ -25,7 +25,7 @@ def signature_of(own: Callable[..., Any]) -> inspect.Signature | None:
 
 
 def named(signature: inspect.Signature) -> list[inspect.Parameter]:
-    """Without *args and **kwargs."""
+    """Return the parameters other than *args and **kwargs."""
     parameters = signature.parameters.values()
     return [p for p in parameters if p.kind not in (p.VAR_POSITIONAL, p.VAR_KEYWORD)]
 
@@ -35,12 +35,12 @@ def takes_any_name(signature: inspect.Signature) -> bool:
 
 
 def first_two(signature: inspect.Signature) -> list[str]:
-    """The arguments that would get `problem` and `rng`."""
+    """Return the names of the arguments that would get `problem` and `rng`."""
     return [p.name for p in named(signature) if p.kind != p.KEYWORD_ONLY][:2]
 
 
 def settable(signature: inspect.Signature) -> list[inspect.Parameter]:
-    """The arguments that an entry may give."""
+    """Return the arguments that an entry may give."""
     ours = first_two(signature)
     if not _is_as_in_the_manual(signature):
         ours = [name for name in ours if name == GENERATOR]
@@ -73,7 +73,7 @@ def _is_as_in_the_manual(signature: inspect.Signature) -> bool:
 
 
 def suggests_names(signature: inspect.Signature, given: Values) -> bool:
-    """Whether the function or its entry shows any sign of being meant that way."""
+    """Tell whether the function or its entry suggests that arguments are to be filled by name."""
     first, second, *_ = *first_two(signature), "", ""
     takes_chance = second == GENERATOR or (first == FUNCTION and asked_by_name(second) == SEED)
     fits = fits_problem_and_rng(signature, split_keys(signature, given)[0])
@@ -89,7 +89,7 @@ def suggests_names(signature: inspect.Signature, given: Values) -> bool:
 def arguments_for(
     signature: inspect.Signature, values: Mapping[str, Any], rng: Any
 ) -> tuple[list[Any], dict[str, Any]]:
-    """Those that must go by place, and the others."""
+    """Return the positional and the keyword arguments for a call with these values."""
     keywords = ({GENERATOR: rng} if GENERATOR in signature.parameters else {}) | dict(values)
     by_place = [p for p in named(signature) if p.kind == p.POSITIONAL_ONLY]
     return [keywords.pop(p.name, p.default) for p in by_place], keywords

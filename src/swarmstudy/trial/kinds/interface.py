@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from swarmstudy.search.parameters import Parameter
-from swarmstudy.trial.by_name.definitions import Outline, Override
+from swarmstudy.trial.by_name.definitions import CodeNames, Override
 from swarmstudy.trial.runner.host import Host
 from swarmstudy.trial.settings import (
     FIT_BUDGET,
@@ -46,9 +46,9 @@ class Kind:
         """The names of its parameters, and whether each is required. None if any name may do."""
         raise NotImplementedError
 
-    def outline(self) -> Outline:
+    def code_names(self) -> CodeNames:
         """Return the names in its code that an entry may set, beside its arguments."""
-        return Outline()
+        return CodeNames()
 
     def overrides(self, given: Values) -> list[Override]:
         """Return where the keys that are no arguments take effect, or raise ArgumentError."""

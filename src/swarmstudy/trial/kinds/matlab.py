@@ -12,7 +12,7 @@ from swarmstudy.native.language import Matrix
 from swarmstudy.storage.files import digest, path_within
 from swarmstudy.trial.by_name import arguments
 from swarmstudy.trial.by_name.arguments import ASKS, ORIENTED, asked_by_name
-from swarmstudy.trial.by_name.definitions import Outline, Override
+from swarmstudy.trial.by_name.definitions import CodeNames, Override
 from swarmstudy.trial.by_name.proposal import proposal
 from swarmstudy.trial.child.matlab import files, interpreter, names, source, staging
 from swarmstudy.trial.child.matlab.session import Session
@@ -49,12 +49,12 @@ class InMatlab(Kind):
     def accepted(self) -> dict[str, bool]:
         return {name: False for name in self._inputs if name != "~"}
 
-    def outline(self) -> Outline:
-        return names.outline(self._file)
+    def code_names(self) -> CodeNames:
+        return names.code_names(self._file)
 
     def overrides(self, given: Values) -> list[Override]:
         others = {name: value for name, value in given.items() if name not in self._inputs}
-        return self.outline().overrides(others, self._inputs) if others else []
+        return self.code_names().overrides(others, self._inputs) if others else []
 
     def is_adapted(self, given: Values) -> bool:
         return not given.keys() <= set(self._inputs)
@@ -64,7 +64,7 @@ class InMatlab(Kind):
         code = f"{self._file}, line {self._header.line}" if self._header else str(self._file)
 
         def propose(filled: Values, unfilled: list[str]) -> str:
-            return proposal(str(self._file), self.outline(), given, filled, unfilled)
+            return proposal(str(self._file), self.code_names(), given, filled, unfilled)
 
         return arguments.filled(self._declared(given), given, code, propose, (*ASKS, *ORIENTED))
 
@@ -154,7 +154,7 @@ class InMatlab(Kind):
         return tuple(values)
 
     def may_read_budget(self, parameters: Values) -> bool:
-        return "problem.budget" in arguments.asks_in(parameters)
+        return arguments.BUDGET in arguments.asks_in(parameters)
 
 
 def _answer(session: Session, form: Form, problem: ProblemHandle) -> None:

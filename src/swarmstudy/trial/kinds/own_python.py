@@ -18,7 +18,7 @@ from swarmstudy.trial.by_name import arguments
 from swarmstudy.trial.by_name.arguments import (
     ArgumentError,
 )
-from swarmstudy.trial.by_name.definitions import Outline, Override
+from swarmstudy.trial.by_name.definitions import CodeNames, Override
 from swarmstudy.trial.by_name.proposal import proposal
 from swarmstudy.trial.by_name.signatures import (
     arguments_for,
@@ -71,7 +71,7 @@ class _OwnPython(Kind):
 
     @property
     def has_known_defaults(self) -> bool:  # type: ignore[override]
-        """Not those in a script, nor of whatever a wrapper passes its parameters on to."""
+        """Tell whether its signature shows all settings. That of a script or wrapper does not."""
         signature = self._known_signature()
         return (
             signature is not None and bool(signature.parameters) and not takes_any_name(signature)
@@ -88,7 +88,7 @@ class _OwnPython(Kind):
         signature = self._signature()
         others = split_keys(signature, given)[1]
         allowed = [p.name for p in settable(signature)] if signature else []
-        return self.outline().overrides(others, allowed) if others else []
+        return self.code_names().overrides(others, allowed) if others else []
 
     def _signature(self) -> inspect.Signature | None:
         """Return its signature, and import its code if the source does not tell."""
@@ -127,7 +127,7 @@ class _OwnPython(Kind):
 
     def _filled(self, signature: inspect.Signature, given: Values) -> Values | None:
         def propose(filled: Values, unfilled: list[str]) -> str:
-            entry = proposal(name_of(self.code), self.outline(), given, filled, unfilled)
+            entry = proposal(name_of(self.code), self.code_names(), given, filled, unfilled)
             return f"{entry}\n{self.other_entry_points()}".rstrip()
 
         self.overrides(given)  # refuses a key that matches nothing
@@ -186,7 +186,7 @@ class _OwnPython(Kind):
         reads_it = any(
             self._uses_name(n, parameters) for n in ("budget", "progress", "evaluations")
         )
-        return reads_it or "problem.budget" in arguments.asks_in(parameters)
+        return reads_it or arguments.BUDGET in arguments.asks_in(parameters)
 
     def loaded_defaults(self, given: Values) -> dict[str, Any]:
         signature = self._signature_to_call(given)
@@ -244,7 +244,7 @@ class OwnFile(_OwnPython):
 
     def _uses_name(self, name: str, given: Values) -> bool:
         if self.is_adapted(given):
-            return name in self.outline().uses
+            return name in self.code_names().uses
         return super()._uses_name(name, given)
 
     def import_code(self, given: Values) -> None:
@@ -271,8 +271,8 @@ class OwnFile(_OwnPython):
 
         return partial(problem_handle.run, search, problem)
 
-    def outline(self) -> Outline:
-        return names.outline(self._plugin)
+    def code_names(self) -> CodeNames:
+        return names.code_names(self._plugin)
 
     def other_entry_points(self) -> str:
         if found := plugins.is_script(self._plugin) and plugins.callables(self._plugin):

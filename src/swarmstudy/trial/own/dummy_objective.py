@@ -41,7 +41,7 @@ class DummyRun:
 
     @property
     def returned(self) -> bool:
-        """Whether the algorithm ended by itself."""
+        """Tell whether the algorithm ended by itself, before any stop rule."""
         return self.host is not None and not self.host.state.stopped
 
 

@@ -110,7 +110,7 @@ def _rewritten(
         for key, definition in files[path]:  # also for one under `if __name__ == "__main__"`
             if key == definition.name and "." not in key and not definition.owner:
                 vars(module)[key] = value_of(key)
-        target = plugins.split(plugin)[1].partition(".")[0] if path == main else ""
+        target = plugins.top_level_name(plugin) if path == main else ""
         code = names.compiled(python_files.read(path), path, files[path], target)
         return exec(code, vars(module))
 

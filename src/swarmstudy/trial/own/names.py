@@ -15,9 +15,9 @@ from swarmstudy.fingerprints import python_files
 from swarmstudy.storage.files import relative_path
 from swarmstudy.trial.by_name.definitions import (
     Branch,
+    CodeNames,
     Definition,
     FirstMentions,
-    Outline,
     Override,
     Role,
     Scope,
@@ -25,9 +25,8 @@ from swarmstudy.trial.by_name.definitions import (
 from swarmstudy.trial.own import plugins
 from swarmstudy.trial.settings import Plugin
 
-VALUE = (
-    "__swarmstudy_value__"  # compiled code calls this with a key, and for a field with its owner
-)
+# Compiled code calls this with a key, and for a field with its owner too.
+VALUE = "__swarmstudy_value__"
 _FUNCTIONS = (ast.FunctionDef, ast.AsyncFunctionDef)
 _DEFINING = (*_FUNCTIONS, ast.ClassDef, ast.Import, ast.ImportFrom)
 _START = -1  # the position of a name that no statement binds
@@ -36,27 +35,26 @@ _START = -1  # the position of a name that no statement binds
 def files_of(plugin: Plugin) -> dict[str, Path]:
     """Return its source files by their paths from the study's folder."""
     folder = Path(plugin.directory).resolve()
-    paths = (path for path in plugins.source_files(plugin) if plugins.is_file(path.name))
-    return {relative_path(path, folder): path for path in paths}
+    return {relative_path(path, folder): path for path in plugins.python_sources(plugin)}
 
 
-def outline(plugin: Plugin) -> Outline:
+def code_names(plugin: Plugin) -> CodeNames:
     """Return the definitions in the plug-in's file, and in the user's modules that it imports."""
-    return _outline(plugin, tuple(map(python_files.read, files_of(plugin).values())))
+    return _code_names(plugin, tuple(map(python_files.read, files_of(plugin).values())))
 
 
 @cache
-def _outline(plugin: Plugin, sources: tuple[bytes, ...]) -> Outline:
+def _code_names(plugin: Plugin, sources: tuple[bytes, ...]) -> CodeNames:
     definitions: list[Definition] = []
     uses = defaultdict(list)
-    main, entry = plugins.find(plugin).resolve(), plugins.split(plugin)[1].partition(".")[0]
+    main, entry = plugins.find(plugin).resolve(), plugins.top_level_name(plugin)
     for (file, path), source in zip(files_of(plugin).items(), sources, strict=True):
         tree = ast.parse(source)
         definitions += _Reader(tree, file, entry if path == main else None).definitions()
         for node in ast.walk(tree):
             for word in _words(node):
                 uses[word].append(f"{file}, line {node.lineno}")  # type: ignore[attr-defined]
-    return Outline(definitions, dict(uses), plugins.is_script(plugin))
+    return CodeNames(definitions, dict(uses), plugins.is_script(plugin))
 
 
 def _words(node: ast.AST) -> list[str]:

@@ -33,7 +33,7 @@ _MISSING = _ALL.keys() - vars(np).keys()  # of the installed NumPy
 
 def names_used(plugin: Plugin) -> list[str]:
     """Return the removed names that the source of the plug-in and of its helpers has."""
-    paths = (path for path in plugins.source_files(plugin) if plugins.is_file(path.name))
+    paths = plugins.python_sources(plugin)
     return sorted({name for path in paths for name in _names_in(python_files.read(path))})
 
 

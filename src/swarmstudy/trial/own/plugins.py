@@ -41,6 +41,11 @@ def split(plugin: Plugin) -> tuple[str, str]:
     return source.strip(), name.strip()
 
 
+def top_level_name(plugin: Plugin) -> str:
+    """Return the function or class that it names in its file, as `Hive` for `Hive.evolve`."""
+    return split(plugin)[1].partition(".")[0]
+
+
 def is_file(source: str) -> bool:
     return source.lower().endswith(".py")
 
@@ -98,7 +103,7 @@ def locate(plugin: Plugin) -> Path:
             f"{plugin} ends with a definition, so it is no script. Did you mean '{plugin}:name'? "
             f"Its functions and classes: {defined}"
         )
-    if tree is not None and not (is_script(plugin) or _may_define(tree, name.partition(".")[0])):
+    if tree is not None and not (is_script(plugin) or _may_define(tree, top_level_name(plugin))):
         defined = ", ".join(callables(plugin)) or "none"
         raise PluginError(f"{path} has no {name!r}; its functions and classes: {defined}")
     return path
@@ -118,7 +123,7 @@ def package_depth(plugin: Plugin) -> int:
 
 def names_class(plugin: Plugin) -> bool:
     """Tell whether it names a class of its file, or something within one."""
-    name = split(plugin)[1].partition(".")[0]
+    name = top_level_name(plugin)
     return any(isinstance(node, ast.ClassDef) and node.name == name for node in top_level(plugin))
 
 
@@ -215,6 +220,11 @@ def source_files(plugin: Plugin) -> list[Path]:
     return _files[plugin]
 
 
+def python_sources(plugin: Plugin) -> list[Path]:
+    """Return those of its source files that are Python text, and not compiled modules."""
+    return [path for path in source_files(plugin) if is_file(path.name)]
+
+
 @cache
 def source_fingerprint(plugin: Plugin) -> str:
     texts = (
@@ -226,8 +236,8 @@ def source_fingerprint(plugin: Plugin) -> str:
 
 def source_contents(plugin: Plugin) -> dict[str, bytes]:
     """Return what its fingerprint was made from, by paths within the study's folder."""
-    paths = (path for path in source_files(plugin) if is_file(path.name))
-    return {path_within(path, Path(plugin.directory)): python_files.read(path) for path in paths}
+    folder = Path(plugin.directory)
+    return {path_within(path, folder): python_files.read(path) for path in python_sources(plugin)}
 
 
 def forget_edited() -> set[Path]:

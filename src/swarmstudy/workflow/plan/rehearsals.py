@@ -162,7 +162,7 @@ def _described(way: AlgorithmSettings) -> str | None:
         facts.append(where_set(overrides))
         facts += [
             f"The code gives {each.name} another value at {each.place}, which stays."
-            for each in kind.outline().assigned_again(overrides)
+            for each in kind.code_names().assigned_again(overrides)
         ]
     if way.form and takes_bounds(way.parameters):
         facts.append(f"It takes its bounds as {_BOUNDS[way.form.bounds]}.")

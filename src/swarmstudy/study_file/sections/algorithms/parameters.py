@@ -59,15 +59,15 @@ class Signature:
         return read
 
     def name(self, key: str, where: Where, also_allowed: tuple[str, ...] = ()) -> str | None:
-        key, outline = str(key), kind_of(self.code).outline
+        key, code_names = str(key), kind_of(self.code).code_names
         parts = key.split(".") if self.takes_fields else [key]
         if all(map(str.isidentifier, parts)) and (
-            self.names is None or parts[0] in self.names or outline().defines(parts[0])
+            self.names is None or parts[0] in self.names or code_names().defines(parts[0])
         ):
             return key
         names = ["any name that Python allows"]
         if self.names is not None:
-            names = [*self.names, *outline().usual_keys()]
+            names = [*self.names, *code_names().usual_keys()]
         unknown_key("parameter", key, [*names, *also_allowed], where, self.faults)
         return None
 

@@ -93,7 +93,7 @@ def own_values(algorithm: AlgorithmSettings, names: Iterable[str]) -> dict[str, 
     plain = {n: v for n, v in kind.defaults().items() if isinstance(v, int | float | str | None)}
     arguments = kind.accepted()
     others = [name for name in names if arguments is not None and name not in arguments]
-    numbers = {name: kind.outline().own_number(name) for name in others}
+    numbers = {name: kind.code_names().own_number(name) for name in others}
     in_code = {name: number for name, number in numbers.items() if number is not None}
     return in_code | plain | flattened(algorithm.parameters) | dict(algorithm.parameters)
 

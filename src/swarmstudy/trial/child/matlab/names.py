@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cache, partial
 from itertools import takewhile
@@ -10,9 +10,9 @@ from pathlib import PurePosixPath
 
 from swarmstudy.trial.by_name.definitions import (
     Branch,
+    CodeNames,
     Definition,
     FirstMentions,
-    Outline,
     Override,
     Role,
     Scope,
@@ -107,7 +107,7 @@ def _statements(text: str) -> Iterator[_Statement]:
 
 
 @cache
-def outline(file: MatlabFile) -> Outline:
+def code_names(file: MatlabFile) -> CodeNames:
     """Return the definitions in the file and its helpers."""
     definitions: list[Definition] = []
     uses = defaultdict(list)
@@ -125,7 +125,7 @@ def outline(file: MatlabFile) -> Outline:
             definitions.append(called)
             if each is file.sources[0] and _may_come_from_caller(name, each.text):
                 definitions.append(replace(called, role="free"))
-    return Outline(definitions, dict(uses), is_script=not source.header(file.sources[0].text))
+    return CodeNames(definitions, dict(uses), source.is_script(file))
 
 
 def _words(code: str) -> list[str]:
@@ -185,7 +185,8 @@ def _first_mentions(statement: _Statement, text: str) -> Iterator[tuple[str, Rol
                 yield name, role if is_new else "later", value
 
 
-def with_overrides(file: MatlabFile, overrides: Sequence[Override]) -> dict[str, str]:
+@cache
+def with_overrides(file: MatlabFile, overrides: tuple[Override, ...]) -> Mapping[str, str]:
     """Return the text of each file by its name, as a function that takes the overrides' values.
 
     It gets the value of the nth override from `swarmstudy_value(n)`. Lines keep their numbers.
@@ -194,7 +195,7 @@ def with_overrides(file: MatlabFile, overrides: Sequence[Override]) -> dict[str,
     for each in file.sources:
         shown = shown_path(file, each.name)
         own = {n: o for n, o in enumerate(overrides, 1) if o.definition.file == shown}
-        is_script = each is file.sources[0] and not source.header(each.text)
+        is_script = each is file.sources[0] and source.is_script(file)
         texts[each.name] = _edited(each.text, own, is_script) if own or is_script else each.text
     for name in replaced_functions(overrides):
         files = [each for each in list(texts)[1:] if PurePosixPath(each).stem == name]

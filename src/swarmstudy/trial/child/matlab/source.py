@@ -92,6 +92,11 @@ def header(text: str) -> Header | None:
     return Header(found["name"], inputs, outputs, 1 + code.count("\n", 0, found.start()))
 
 
+def is_script(file: MatlabFile) -> bool:
+    """Tell whether the file that the study names begins with code, and not with a function."""
+    return header(file.sources[0].text) is None
+
+
 def header_of_function(file: MatlabFile) -> Header:
     """Of a file that the study's reader has let in."""
     found = header(file.sources[0].text)

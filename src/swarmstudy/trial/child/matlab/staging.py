@@ -84,7 +84,7 @@ def stage(
 ) -> dict[str, Any]:
     """Fill a new folder, and return what the bridge must know about it."""
     home, entry, called = Path(file.path).parent, file.sources[0], _called_names(file)
-    texts = names.with_overrides(file, overrides)
+    texts = dict(names.with_overrides(file, tuple(overrides)))
     texts[ENTRY] = texts[entry.name] if Path(entry.name).stem in called else texts.pop(entry.name)
     for name, text in texts.items():
         new_copy(home / name, folder).write_bytes(_as_it_runs(text, may_seed).encode())
@@ -95,7 +95,7 @@ def stage(
         on_windows = relative_path(data.path, home).replace("/", "\\")
         if "\\" in on_windows and any(on_windows in text for text in texts.values()):
             copy_file(data.path, copy_of(home, folder) / on_windows)
-    if is_script := not source.header(entry.text):
+    if is_script := source.is_script(file):
         copy_folders(home, folder)
     (folder / "stand_ins").mkdir()
     stand_ins = _STAND_INS | (_STAND_INS_IN_SCRIPTS if is_script else {})
