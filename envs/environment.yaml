@@ -37,6 +37,7 @@ dependencies:
       - kiwisolver==1.5.1
       - latexcodec==3.0.1
       - llvmlite==0.50.0
+      - lxml==6.2.1
       - markupsafe==3.0.4
       - matplotlib==3.11.2
       - nbformat==5.11.1
@@ -57,6 +58,7 @@ dependencies:
       - pyparsing==3.3.4
       - pyreadline3==3.5.6 ; sys_platform == 'win32'
       - python-dateutil==4.0.0
+      - python-docx==1.2.0
       - pyyaml==6.0.5
       - referencing==0.37.0
       - requests==2.34.2

@@ -32,7 +32,7 @@ rule test:
         runs=rules.aggregate.output.runs,
     output:
         findings=study_run.folder.state / "findings.json",
-        tables=[report(path, category="Tables") for path in study_run.tables("csv")],
+        tables=[report(path, category="Tables") for path in study_run.files.tables("csv")],
     log:
         study_run.folder.logs / "test.log",
     localrule: True
@@ -53,8 +53,8 @@ rule draw:
     output:
         captions=study_run.folder.state / "captions.json",
         figures=[
-            *(update(report(path, category="Figures")) for path in study_run.figures("png")),
-            *(update(path) for path in study_run.figures("pdf")),
+            *(update(report(path, category="Figures")) for path in study_run.files.figures("png")),
+            *(update(path) for path in study_run.files.figures("pdf")),
         ],
     log:
         study_run.folder.logs / "draw.log",
@@ -76,8 +76,8 @@ rule publish:
         findings=rules.test.output.findings,
         captions=rules.draw.output.captions,
     output:
-        study_run.tables("tex"),
-        study_run.figures("tex"),
+        study_run.files.tables("tex"),
+        study_run.files.figures("tex"),
         study_run.folder.path / "tables.tex",
         report(study_run.folder.path / "references.bib", category="Report"),
         report(study_run.folder.path / "report.html", category="Report"),
@@ -94,13 +94,16 @@ rule publish:
 
 
 rule export:
-    """Write the runs in other tools' formats, and remove the exports that are no longer asked for."""
+    """Write the runs and tables in other tools' formats, and remove those no longer asked for."""
     input:
         trigger=study_run.trigger("export"),
         study=rules.aggregate.output.study,
         runs=rules.aggregate.output.runs,
+        findings=rules.test.output.findings if study_run.study.documents else [],
+        captions=rules.draw.output.captions if "docx" in study_run.study.documents else [],
     output:
-        study_run.exports(),
+        study_run.files.exports(),
+        [update(path) for path in study_run.files.documents()],  # the user may have edited them
         ledger=update(study_run.folder.export_ledger),
     log:
         study_run.folder.logs / "export.log",

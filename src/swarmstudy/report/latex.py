@@ -157,7 +157,6 @@ def _font(type_size: int) -> str:
 
 def _note(text: str, part: TablePart) -> str:
     width = f"{part.note_width:.0f}pt"
-    text = re.sub(r"`(differences: \w+)`", r"“\1”", text)  # backticks mark what is to be typed
     return rf"\par\smallskip\parbox{{{width}}}{{{_font(7)}\raggedright {escape(text)}}}"
 
 

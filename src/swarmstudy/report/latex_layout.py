@@ -107,16 +107,8 @@ def _column_groups(table: Table, page: Page, type_size: int) -> list[list[Column
         if _fits(columns, page.width):
             return [columns]
     columns = _columns(table, texts, _WRAP_WHEN_SPLIT, type_size)
-    kept = [column for column in columns if table.is_in_every_part(column.index)]
-    rest = [column for column in columns if column not in kept]
-    groups = [columns]
-    for size in sorted(
-        {math.ceil(len(rest) / count) for count in range(1, len(rest) + 1)}, reverse=True
-    ):
-        groups = [kept + rest[start : start + size] for start in range(0, len(rest), size)]
-        if all(_fits(group, page.width) for group in groups):
-            break
-    return groups
+    groups = table.column_groups(lambda group: _fits([columns[i] for i in group], page.width))
+    return [[columns[index] for index in group] for group in groups]
 
 
 def _row_groups(table: Table, part: TablePart, page: Page) -> list[list[RowGroup]]:

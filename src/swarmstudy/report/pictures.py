@@ -70,10 +70,6 @@ def float_of(study: Study, picture: Picture) -> str:
     """Return a LaTeX float. Only the paper knows how wide its columns are, so LaTeX chooses."""
     width = picture.inches[0] * _POINTS_PER_INCH
     file = picture.name.rpartition("/")[2]
-    title, *rest = picture.caption.removesuffix(".").split(". ")
-    own = at_stage(study, picture.stage)
-    stage = "" if picture.kind == "budgets" else stage_suffix(own)
-    text = ". ".join([f"{title}: {_about(own, picture)}{stage}", *rest]) + "."
     lines = [
         MARK,
         r"% Needs \usepackage{graphicx}, and LaTeX of 2020-10 or later.",
@@ -84,10 +80,18 @@ def float_of(study: Study, picture: Picture) -> str:
         r"\begin{\swarmfloat}[!tp]\centering",
         rf"\includegraphics[width=\ifdim{width:.1f}pt>\linewidth\linewidth\else{width:.1f}pt\fi,",
         r"  height=0.85\textheight,keepaspectratio]{\swarmfile}",
-        caption(text, labels_of("fig", picture.name, study.name)),
+        caption(paper_caption(study, picture), labels_of("fig", picture.name, study.name)),
         r"\end{\swarmfloat}",
     ]
     return "\n".join(lines) + "\n"
+
+
+def paper_caption(study: Study, picture: Picture) -> str:
+    """Return the caption with the problems and the budget that the figure is about."""
+    title, *rest = picture.caption.removesuffix(".").split(". ")
+    own = at_stage(study, picture.stage)
+    stage = "" if picture.kind == "budgets" else stage_suffix(own)
+    return ". ".join([f"{title}: {_about(own, picture)}{stage}", *rest]) + "."
 
 
 def _about(study: Study, picture: Picture) -> str:

@@ -13,7 +13,7 @@ from swarmstudy.report.our_files import MARK
 from swarmstudy.report.page import render_page
 from swarmstudy.report.pictures import float_of, pictures_of
 from swarmstudy.report.references import references_of
-from swarmstudy.report.tables import shown_tables
+from swarmstudy.report.tables import distinct_names, shown_tables
 from swarmstudy.storage.files import write_atomically
 from swarmstudy.study.model import Study
 from swarmstudy.study.stages import ANY_FOLDER
@@ -26,12 +26,10 @@ def publish(study: Study, findings: Findings, captions: Mapping[str, str]) -> No
     study = as_analysed(study, findings.runs)
     tables, pictures = shown_tables(study, findings), pictures_of(study, figures, captions)
     found, references = answer(study, findings), references_of(study, findings)
-    planned = contents.latex_tables(study).items()
-    distinct = (name for name, table in planned if not table.stage.is_repeated_in(study))
     files = {
         **{f"tables/{n}.tex": latex.render(n, table, study.name) for n, table in tables.items()},
         **{f"figures/{p.name}.tex": float_of(study, p) for p in pictures},
-        "tables.tex": latex.document(study.name, (name for name in distinct if tables[name].rows)),
+        "tables.tex": latex.document(study.name, distinct_names(study, tables)),
         "report.html": render_page(study, findings, found, tables, pictures, references),
         "references.bib": "\n".join([_OF_REFERENCES, *(each.bibtex for each in references)]),
         "answer.txt": as_text(found, all_cautions(study, findings), study.partial),

@@ -1,9 +1,11 @@
 """Write a file whole or not at all, and tell files and texts by their content."""
 
 import hashlib
+import io
 import os
 import secrets
-from collections.abc import Iterator
+import zipfile
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -11,14 +13,22 @@ from swarmstudy.system import portable
 
 
 def write_atomically(path: Path, content: bytes) -> None:
-    """Readers, on this node or another, see the old file or the new one and never a part."""
+    """Write the file, so that readers on any node see the old one or the new and never a part."""
+    try:
+        with replacing(path) as partial:
+            partial.write_bytes(content)
+    except OSError as error:
+        raise OSError(error.errno, error.strerror, os.fspath(path)) from None
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """Yield the path of a new file, which takes this one's place if the block ends well."""
     path.parent.mkdir(parents=True, exist_ok=True)
     partial = path.with_name(f".{secrets.token_hex(8)}.partial")
     try:
-        partial.write_bytes(content)
+        yield partial
         portable.when_released(partial.replace, path)
-    except OSError as error:
-        raise OSError(error.errno, error.strerror, os.fspath(path)) from None
     finally:
         partial.unlink(missing_ok=True)
 
@@ -88,3 +98,19 @@ def locked(file: Path) -> Iterator[None]:
     with file.open("ab") as opened:
         portable.lock(opened, wait=True)
         yield
+
+
+def zip_entry(name: str, is_program: bool = False) -> zipfile.ZipInfo:
+    """Return the header of a file in a zip archive, which is the same on any day and system."""
+    entry = zipfile.ZipInfo(name)
+    entry.compress_type, entry.create_system = zipfile.ZIP_DEFLATED, 3  # 3 stands for Unix
+    entry.external_attr = (0o100755 if is_program else 0o100644) << 16
+    return entry
+
+
+def zipped(files: Mapping[str, bytes]) -> bytes:
+    """Return a zip archive of these files, by their names. Equal files give equal bytes."""
+    with zipfile.ZipFile(content := io.BytesIO(), "w") as archive:
+        for name, file in files.items():
+            archive.writestr(zip_entry(name), file)
+    return content.getvalue()

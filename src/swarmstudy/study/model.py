@@ -128,6 +128,7 @@ class Study:
     tunings: Mapping[str, Tuned] = field(default_factory=dict)  # by the tuned contestant's label
     # The labels of the problems that each format holds.
     exports: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    documents: tuple[str, ...] = ()  # "docx" and "xlsx", if `export` names them
     on_failure: OnFailure = "stop"
     # If it is cut down to the trials that are finished: sentences on what is missing.
     partial: tuple[str, ...] = ()

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal, get_args
 
 from pydantic import AfterValidator, BeforeValidator, Field, WrapValidator
 
-from swarmstudy.export.formats import FORMATS
+from swarmstudy.export.formats import DOCUMENTS, FORMATS
 from swarmstudy.system.errors import SwarmstudyError
 from swarmstudy.text import limits
 from swarmstudy.text.spelling import as_name, as_truth, as_whole, spelled_number
@@ -135,7 +135,7 @@ Iterations = Annotated[list[Annotated[Whole, Field(ge=0)]], Field(min_length=1)]
 if TYPE_CHECKING:
     ExportFormat = str
 else:
-    ExportFormat = Literal[tuple(FORMATS)]
+    ExportFormat = Literal[(*FORMATS, *DOCUMENTS)]
 ExportFormats = Annotated[
     list[Annotated[ExportFormat, any_spelling(ExportFormat)]], BeforeValidator(as_list)
 ]

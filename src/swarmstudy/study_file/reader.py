@@ -156,6 +156,7 @@ def _read_study(
         notices=(*notices, *imported.notices, *exports.notices),
         tunings=tunings,
         exports=exports.problems,
+        documents=exports.documents,
         on_failure=top.on_failure,
     )
     check_have_medians(imported.algorithms, study.comparison.rank_by, faults)

@@ -4,7 +4,7 @@ from typing import Annotated, Any, get_args
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
 
-from swarmstudy.export.formats import FORMATS
+from swarmstudy.export.formats import DOCUMENTS, FORMATS
 from swarmstudy.functions.bbob import BBOB_INSTANCES
 from swarmstudy.importing.sample import Direction, Holds
 from swarmstudy.study.model import (
@@ -104,7 +104,7 @@ class StudySection(Section):
     audit: (
         Annotated[list[Annotated[Audit, any_spelling(Audit)]], BeforeValidator(as_list)] | None
     ) = _key("[centre_bias]")
-    export: ExportFormats | None = _key(", ".join(FORMATS))
+    export: ExportFormats | None = _key(", ".join([*FORMATS, *DOCUMENTS]))
 
 
 class ImportsOnlySection(StudySection):

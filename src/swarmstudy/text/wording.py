@@ -8,6 +8,7 @@ from typing import Any
 # How many names are given before the rest are only counted.
 FEW_NAMES = 4  # within a sentence
 MOST_NAMES_SHOWN = 40  # in a list of what is allowed
+_ILLEGAL_IN_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
 def count(number: int, noun: str) -> str:
@@ -70,3 +71,8 @@ def _written(value: Any) -> str:
     if isinstance(value, list | tuple):
         return "[" + ", ".join(map(_written, value)) + "]"
     return "null" if value is None else str(value)
+
+
+def legal_in_xml(text: str) -> str:
+    """Return the text with a replacement sign for each character that XML cannot hold."""
+    return _ILLEGAL_IN_XML.sub("\ufffd", text)

@@ -11,8 +11,6 @@ from typing import IO, Any
 
 from snakemake.io import ancient
 
-from swarmstudy.export.folder import planned_files
-from swarmstudy.report import contents
 from swarmstudy.report.our_files import check_replaceable
 from swarmstudy.storage import records
 from swarmstudy.study.model import Study
@@ -34,11 +32,12 @@ from swarmstudy.workflow.folder import (
 )
 from swarmstudy.workflow.history.recording import VersionRecorder
 from swarmstudy.workflow.jobs.job import uses_numba
-from swarmstudy.workflow.markers import Markers, changed_files
+from swarmstudy.workflow.markers import Markers
 from swarmstudy.workflow.plan.packs import PACK_NAME, Pack, priorities, with_even_packs
 from swarmstudy.workflow.plan.planner import Plan, make_plan
 from swarmstudy.workflow.plan.tunings import TUNING_NAME, PlannedTuning
 from swarmstudy.workflow.preparation import Preparation
+from swarmstudy.workflow.result_files import RESULT_RULES, ResultFiles
 
 # In a job that reads the Snakefile again: where its run keeps the study, so that it need not plan.
 _JOB_KEY = "swarmstudy_run"
@@ -90,9 +89,7 @@ class StudyRun:
                 self._find_forced_jobs()
                 self._find_due_jobs()
                 self._find_due_results()
-                self._terminal = Terminal(
-                    workflow, self.study, self.preparation, self._result_files
-                )
+                self._terminal = Terminal(workflow, self.study, self.preparation, self.files.all)
 
     def _read_study(self, config: Mapping[str, Any]) -> None:
         saved = Path(os.fsdecode(bytes.fromhex(config.get(_JOB_KEY, "x")[1:])))
@@ -140,36 +137,23 @@ class StudyRun:
 
     def _find_due_results(self) -> None:
         # Snakemake deletes a rule's outputs before it runs the rule, so this cannot wait.
-        for file in [self.study.output / "references.bib", *map(Path, self.figures("tex"))]:
+        for file in [self.study.output / "references.bib", *map(Path, self.files.figures("tex"))]:
             check_replaceable(file)
-        self.snapshot, saved = snapshot.dumps(self.study), self.folder.snapshot
-        is_outdated = bool(self._due) or not saved.is_file() or saved.read_bytes() != self.snapshot
-        for rule in ("aggregate", "test", "draw", "publish", "export"):
-            checksums = self.preparation.plan.checksums
-            changed = [] if is_outdated else changed_files(self.folder.path, rule, checksums)
-            self.markers.set_trigger(rule, is_outdated or bool(changed))
-            self._notices += [path for path in changed if ".swarmstudy" not in Path(path).parts]
-            is_outdated |= rule == "aggregate" and bool(changed)
+        self.snapshot = snapshot.dumps(self.study)
+        changes = self.files.changes(self.snapshot, self.preparation.plan.checksums)
+        for rule in RESULT_RULES:
+            self.markers.set_trigger(rule, bool(self._due) or rule in changes)
+        changed = () if self._due else (path for paths in changes.values() for path in paths)
+        self._notices = [path for path in changed if ".swarmstudy" not in Path(path).parts]
 
     def _tuning_of(self, job: Pack | PlannedTuning | None) -> str | None:
         return job.tuned_by.planned.name if isinstance(job, Pack) and job.tuned_by else None
 
     # What the rules use.
 
-    def tables(self, extension: str) -> list[str]:
-        names = (contents.csv_tables if extension == "csv" else contents.latex_tables)(self.study)
-        return [f"{self.study.output / 'tables'}/{name}.{extension}" for name in names]
-
-    def figures(self, extension: str) -> list[str]:
-        figures = contents.planned_figures(self.study)
-        return [f"{self.study.output / 'figures'}/{each.name}.{extension}" for each in figures]
-
-    def exports(self) -> list[str]:
-        return [str(self.study.output / "export" / path) for path in planned_files(self.study)]
-
-    def has_exports(self) -> bool:
-        """Tell whether there are any to write, or any to remove."""
-        return bool(self.study.exports) or self.folder.export_ledger.exists()
+    @property
+    def files(self) -> ResultFiles:
+        return ResultFiles(self.study)
 
     def all_trials(self, _: Any) -> list[str]:
         """Return the markers of the packs, and the files themselves for --delete-all-output."""
@@ -259,7 +243,7 @@ class StudyRun:
         else:
             self._terminal.stop_progress()
             if job.rule == "aggregate":  # again, since Snakemake will delete one file after another
-                check_not_held_open(self._result_files())
+                check_not_held_open(self.files.all())
             with waiting_for(_AWAITED[job.rule]):
                 scripts.run_script(script, job, "results")
 
@@ -276,7 +260,7 @@ class StudyRun:
             check_path_lengths(self._longest_paths())
             check_writable(self.folder.path)
             if "aggregate" in self.preparation.wanted:
-                check_not_held_open(self._result_files())
+                check_not_held_open(self.files.all())
             self._lock = self.folder.lock()
             self.folder.claim(self.study.file)
         self._terminal.start(self._is_command)
@@ -288,19 +272,10 @@ class StudyRun:
             self.folder.note_data(self.study)
             VersionRecorder(self.preparation.plan).save()
 
-    def _result_files(self) -> list[str]:
-        pages = "tables/trials.csv", "tables.tex", "references.bib", "report.html", "answer.txt"
-        return [
-            *(f"{self.study.output}/{name}" for name in pages),
-            *(path for kind in ("csv", "tex") for path in self.tables(kind)),
-            *(path for kind in ("pdf", "png", "tex") for path in self.figures(kind)),
-            *self.exports(),
-        ]
-
     def _longest_paths(self) -> list[str | Path]:
         """Return paths that are as long as any which the run will use."""
         job = max(self._jobs, key=len, default="prepare")
-        output = max([self.markers.marker(job), *self._result_files()], key=len)
+        output = max([self.markers.marker(job), *self.files.all()], key=len)
         return [
             self.preparation.run_folder / ("x" * _LONGEST_CACHED_NAME),
             self.folder.job_file(job),

@@ -9,3 +9,5 @@ from swarmstudy.storage.modules import modules_of
 FORMATS: dict[str, Format] = {
     name: module.FORMAT for name, module in modules_of(__name__, first=("coco", "ioh")).items()
 }
+# `export` also takes these, which hold the paper's tables and no runs. `report/office/` makes them.
+DOCUMENTS = ("docx", "xlsx")

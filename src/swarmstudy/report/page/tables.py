@@ -1,9 +1,7 @@
 """The page's tables: their rows as terse HTML, and how they fit a window of 1,280 pixels."""
 
-import math
 import re
 from collections.abc import Sequence
-from dataclasses import replace
 
 from markupsafe import Markup, escape
 
@@ -45,19 +43,5 @@ def parts_that_fit(table: Table) -> list[Table]:
         _PADDING + _MARK * marked + _CHARACTER * max(6, *(len(cell.text) for cell in column))
         for column, marked in zip(zip(*table.rows, strict=True), table.marked, strict=True)
     ]
-    kept = [i for i in range(len(widths)) if table.is_in_every_part(i)]
-    rest = [i for i in range(len(widths)) if i not in kept]
-    for parts in range(1, len(rest) + 1):
-        size = math.ceil(len(rest) / parts)
-        groups = [sorted(kept + rest[start : start + size]) for start in range(0, len(rest), size)]
-        if all(sum(widths[i] for i in group) <= _ROOM for group in groups):
-            return [_with_columns(table, group) for group in groups]
-    return [table]
-
-
-def _with_columns(table: Table, columns: list[int]) -> Table:
-    sections = [
-        replace(section, rows=[[row[i] for i in columns] for row in section.rows])
-        for section in table.sections
-    ]
-    return replace(table, header=[table.header[i] for i in columns], sections=sections)
+    groups = table.column_groups(lambda group: sum(widths[index] for index in group) <= _ROOM)
+    return [table.with_columns(sorted(group)) for group in groups]

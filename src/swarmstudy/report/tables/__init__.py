@@ -1,6 +1,6 @@
 """Every table that is shown, by the name of its LaTeX file."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -75,6 +75,23 @@ def shown_tables(study: Study, findings: Findings) -> dict[str, Table | Series]:
             table = _with_scope(table, part, stage_suffix(part))
         tables[name] = _marked_partial(table) if study.partial else table
     return tables
+
+
+def distinct_names(study: Study, tables: Mapping[str, Table | Series]) -> list[str]:
+    """Return the names of the tables that have rows, and do not repeat the main results."""
+    planned = latex_tables(study).items()
+    return [n for n, each in planned if tables[n].rows and not each.stage.is_repeated_in(study)]
+
+
+def distinct_tables(study: Study, tables: Mapping[str, Table | Series]) -> dict[str, Table]:
+    """Return the tables of `distinct_names`, with each table of a series under its own name."""
+    single = {}
+    for name in distinct_names(study, tables):
+        if isinstance(shown := tables[name], Table):
+            single[name] = shown
+        else:
+            single |= {f"{name}/{ending}": table for ending, table in shown.tables.items()}
+    return single
 
 
 def _with_scope(table: Table, study: Study, suffix: str = "") -> Table:

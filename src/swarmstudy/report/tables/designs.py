@@ -19,6 +19,7 @@ _MEANINGS: dict[str, str] = {
     _LARGEST_G: WithSymbols("Each inequality ", Symbol("g"), " must be at most 0."),
     _LARGEST_H: WithSymbols("Each equality ", Symbol("h"), " must be 0, within the tolerance."),
 }
+_UNKNOWN = Cell(MISSING, numeric=True)
 _VALUE_DIGITS, _FEWEST_DIGITS, _ALL_DIGITS = 7, 6, 17
 _MOST_NUDGE, _NEIGHBOURS = 3, 2000  # in units of the last digit; and how many are tried
 
@@ -38,11 +39,13 @@ def feasibility(study: Study, findings: Findings) -> Table:
         grouped(study, rows),
         note="In brackets: the mean violation over all runs, where some are infeasible.",
         repeated=reference_column(study),
+        below="violation",
     )
 
 
 def _share(rate: float, violation: float) -> Cell:
-    return Cell(percent(rate), True, below=f"({scientific(violation)})" if rate < 1 else "")
+    below = f"({scientific(violation)})" if rate < 1 else ""
+    return Cell(percent(rate), True, below=below, values=(rate,), value_below=violation)
 
 
 def designs(study: Study, findings: Findings) -> Series:
@@ -72,17 +75,16 @@ def _designs_for(study: Study, findings: Findings, problem: StudyProblem) -> Tab
     # Imported runs have no points. A table of those alone would show no design.
     listed_labels = list(cells) if points else []
     for label in listed_labels:
-        texts = points.get(label, [MISSING] * settings.dimensions)  # of imported runs
-        limits = [worst.get(label, {}).get(kind, MISSING) for kind in kinds]
+        point = [_UNKNOWN] * settings.dimensions
+        if label in points:
+            coordinates = zip(points[label], cells[label].best_x.tolist(), strict=True)
+            point = [Cell(text, numeric=True, values=(exact,)) for text, exact in coordinates]
+        limits = [worst.get(label, {}).get(kind, _UNKNOWN) for kind in kinds]
         value = printed_value(values[label])
         is_best = label in feasible and len(cells) > 1 and value == printed_value(best)
-        rows.append(
-            [
-                Cell(study.names.algorithm(label)),
-                Cell(value, True, is_best, below="" if label in feasible else "infeasible"),
-                *(Cell(text, numeric=True) for text in [*texts, *limits]),
-            ]
-        )
+        below = "" if label in feasible else "infeasible"
+        result = Cell(value, True, is_best, below=below, values=(values[label],))
+        rows.append([Cell(study.names.algorithm(label)), result, *point, *limits])
     notes = ["Bold: the best value."] if any(row[1].bold for row in rows) else []
     if settings.constrained and settings.built_in:
         notes += ["Last digits are chosen so that a feasible design stays feasible."]
@@ -102,14 +104,21 @@ def _variables(problem: ProblemSettings) -> list[str]:
     return [WithSymbols(Symbol.declared(s)) for s in [v.symbol for v in declared] or numbered]
 
 
-def _worst_constraints(problem: ProblemSettings, runs: Runs, texts: list[str]) -> dict[str, str]:
-    """By heading. tables/best_points.csv has every constraint."""
-    g, h = runs.best_constraints
+def _worst_constraints(problem: ProblemSettings, runs: Runs, texts: list[str]) -> dict[str, Cell]:
+    """Return the largest inequality and equality, by heading. best_points.csv has them all."""
+    exact = printed = _largest(*runs.best_constraints)
     if runs.feasible[runs.best] and problem.built_in:  # those of the point as it is printed
         again = evaluate_points(problem, [float(text) for text in texts])
-        g, h = again.inequalities[0], again.equalities[0]
-    worst = {kind: v.max() for kind, v in ((_LARGEST_G, g), (_LARGEST_H, np.abs(h))) if v.size}
-    return {kind: "NaN or ∞" if np.isnan(v) else number(v) for kind, v in worst.items()}
+        printed = _largest(again.inequalities[0], again.equalities[0])
+    return {
+        kind: Cell("NaN or ∞" if np.isnan(value) else number(value), True, values=(exact[kind],))
+        for kind, value in printed.items()
+    }
+
+
+def _largest(inequalities: Floats, equalities: Floats) -> dict[str, float]:
+    kinds = {_LARGEST_G: inequalities, _LARGEST_H: np.abs(equalities)}
+    return {kind: float(values.max()) for kind, values in kinds.items() if values.size}
 
 
 def printed_value(value: float) -> str:

@@ -16,7 +16,7 @@ from swarmstudy.study.problem import StudyProblem
 from swarmstudy.text.wording import FEW_NAMES, listed
 
 _TARGETS = (1e1, 1e-1, 1e-3, 1e-5, 1e-8)
-_MOST_COORDINATES = 10
+_MOST_COORDINATES, _MOST_COORDINATES_IN_SHEET = 10, 1000
 _precise = partial(scientific, digits=6)
 
 Record = Mapping[str, Any]
@@ -129,7 +129,7 @@ def ert(study: Study, findings: Findings) -> Table:
         runs = findings.runs[algorithm, problem.label].final_loss.size
         hits = f"({row['hits']})" if 0 < row["hits"] < runs else ""
         bold = sum(map(bool, rivals)) > 1 and row["hits"] > 0 and row["ert"] == least
-        return Cell(amount(row["ert"]), True, bold, below=hits)
+        return replace(numeral(row["ert"], amount, bold), below=hits, value_below=row["hits"])
 
     sections = [
         RowGroup(
@@ -151,6 +151,7 @@ def ert(study: Study, findings: Findings) -> Table:
         sections,
         note="In evaluations. Bold: the least. In brackets: how many runs reached it, if not all.",
         why_empty=f"Running times need {needed}.",
+        below="runs",
     )
 
 
@@ -162,15 +163,15 @@ def best_points(study: Study, findings: Findings) -> Table:
             point = printed_point(problem.settings, runs)[:_MOST_COORDINATES]
         if len(row["best_x"]) > _MOST_COORDINATES:
             point.append("…")
+        exact = tuple(row["best_x"]) if len(row["best_x"]) <= _MOST_COORDINATES_IN_SHEET else ()
         return [
-            Cell(str(row["seed"]), numeric=True),
-            Cell(
-                scientific(row["best_value"], 9),
-                True,
+            numeral(row["seed"], str),
+            replace(
+                numeral(row["best_value"], partial(scientific, digits=9)),
                 below="" if row["feasible"] else "infeasible",
             ),
             numeral(row["seconds"], scientific),
-            Cell(", ".join(point).replace("-", "−") or MISSING),
+            Cell(", ".join(point).replace("-", "−") or MISSING, values=exact),
         ]
 
     return Table(
@@ -181,7 +182,9 @@ def best_points(study: Study, findings: Findings) -> Table:
 
 
 def _of_all_runs(row: Record, column: str) -> Cell:
-    return Cell(MISSING if row[column] is None else f"{row[column]}/{row['runs']}", numeric=True)
+    if row[column] is None:
+        return Cell(MISSING, numeric=True)
+    return numeral(row[column], lambda runs: f"{runs}/{row['runs']}")
 
 
 def _sections(

@@ -1,6 +1,7 @@
 """Tables with a row for each problem and a column for each algorithm or pair."""
 
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from itertools import groupby
 
 import numpy as np
@@ -64,7 +65,7 @@ def p_values(study: Study, findings: Findings) -> Table:
         if not (test := tests.get((algorithm, other, problem))):
             return Cell(MISSING, numeric=True)
         mark = {algorithm: BETTER, "": ALIKE, other: WORSE}[test["winner"]]
-        return Cell(p_value(test["p_adjusted"]), True, bool(test["winner"]), mark)
+        return replace(numeral(test["p_adjusted"], p_value, bool(test["winner"])), mark=mark)
 
     first = "the first" if reference is None else names.algorithm(reference)
     header = [names.algorithm(pair[1]) if reference else versus(study, *pair) for pair in pairs]

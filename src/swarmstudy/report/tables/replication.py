@@ -1,11 +1,12 @@
 """Our figures beside the published ones."""
 
 from collections.abc import Mapping
+from functools import partial
 from typing import Any
 
 from swarmstudy.analysis.findings import Findings
 from swarmstudy.report.numbers import number, percent
-from swarmstudy.report.tables.model import Cell, Row, RowGroup, Table
+from swarmstudy.report.tables.model import Cell, Row, RowGroup, Table, numeral
 from swarmstudy.study.model import Study
 
 
@@ -39,7 +40,7 @@ def _row(study: Study, record: Mapping[Any, Any]) -> Row:
         if isinstance(value, str):
             return Cell(study.names.algorithm(value))
         is_share = record["measure"].endswith("_rate")
-        return Cell(percent(value) if is_share else number(value, 6), numeric=True)
+        return numeral(value, percent if is_share else partial(number, digits=6))
 
     return [
         Cell(

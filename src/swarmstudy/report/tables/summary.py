@@ -69,6 +69,7 @@ def summary(study: Study, findings: Findings) -> Table:
         [*grouped(study, rows), RowGroup(totals)],
         note=_note(study, has_gaps, cells),
         repeated=reference_column(study),
+        below="SD" if study.comparison.rank_by == "mean" else "IQR",
     )
 
 
@@ -153,7 +154,8 @@ def _cells(study: Study, row: list[SummaryResult], digits: int) -> list[Cell]:
         below = "" if math.isnan(result.spread) else f"({scientific(result.spread)})"
         aside = result.covered or gap
         bold = result.is_best and math.isfinite(result.average)
-        cells.append(Cell(text, True, bold, result.mark, below, aside))
+        values = (result.average,), result.spread
+        cells.append(Cell(text, True, bold, result.mark, below, aside, *values))
     return cells
 
 

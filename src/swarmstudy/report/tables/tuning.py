@@ -20,10 +20,7 @@ def chosen_values(study: Study, findings: Findings) -> Table:
             Cell(study.names.algorithm(tuned.original)),
             Cell(name),
             Cell(range_text(allowed)),
-            *(
-                Cell(str(found[tuned.original, name][key]) or MISSING)
-                for key in ("default", "tuned")
-            ),
+            *(_setting(str(found[tuned.original, name][key])) for key in ("default", "tuned")),
         ]
         for tuned in study.tunings.values()
         for name, allowed in tuned.tuning.ranges.items()
@@ -31,6 +28,14 @@ def chosen_values(study: Study, findings: Findings) -> Table:
     header = ["Algorithm", "Parameter", "Range", "Untuned", "Tuned"]
     note = f"The tuning used {tuned_on(study)}."
     return Table("Tuned parameters", header, [RowGroup(rows)], keys=2, note=note)
+
+
+def _setting(text: str) -> Cell:
+    """Return the cell of a parameter's value, which is written in full and may be any text."""
+    try:
+        return Cell(text, values=(float(text),))
+    except ValueError:
+        return Cell(text or MISSING)
 
 
 def gains(study: Study, findings: Findings) -> Table:

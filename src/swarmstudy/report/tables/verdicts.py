@@ -93,7 +93,8 @@ def _statistic(study: Study, row: Mapping[Any, Any]) -> Cell:
     mark = "" if row["test"] == main_test(study) else _OTHER_TESTS[row["test"]][0]
     statistic = row["statistic"]
     text = fixed(statistic, 1 if row["test"] == "mann_whitney" else 2)
-    return Cell(number(statistic) if abs(statistic) >= 1e6 else text, numeric=True, mark=mark)
+    text = number(statistic) if abs(statistic) >= 1e6 else text
+    return Cell(text, numeric=True, mark=mark, values=(statistic,))
 
 
 def _note(study: Study, findings: Findings) -> str:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from swarmstudy.export.formats import FORMATS
+from swarmstudy.export.formats import DOCUMENTS, FORMATS
 from swarmstudy.study.contestant import Contestant
 from swarmstudy.study.model import Figures
 from swarmstudy.study.problem import StudyProblem
@@ -23,6 +23,7 @@ from swarmstudy.trial.settings import Recording
 class Exports:
     problems: dict[str, tuple[str, ...]] = field(default_factory=dict)  # their labels
     notices: list[str] = field(default_factory=list)
+    documents: tuple[str, ...] = ()
 
     def checkpoints(self, problem: StudyProblem) -> tuple[int, ...]:
         holding = [FORMATS[name] for name, held in self.problems.items() if problem.label in held]
@@ -35,16 +36,19 @@ def read_exports(
     problems: Sequence[StudyProblem],
     faults: Faults,
 ) -> Exports:
-    exports = Exports()
-    if not formats or faults.under(("problems",)) or faults.under(("stop",)):
+    exports = Exports(documents=tuple(name for name in DOCUMENTS if name in formats))
+    of_runs = [name for name in formats if name not in DOCUMENTS]
+    if not of_runs or faults.under(("problems",)) or faults.under(("stop",)):
         return exports
     if imported := [algorithm.label for algorithm in algorithms if not algorithm.has_trials]:
         if len(imported) == len(algorithms):
             faults.add(("export",), "only runs made here are exported, and all are imported")
             return exports
-        exports.notices.append(f"The export leaves out {comma_list(imported)}: imported results.")
+        exports.notices.append(
+            f"The export of runs leaves out {comma_list(imported)}: imported results."
+        )
     for index, name in enumerate(formats):
-        if name in formats[:index]:
+        if name in formats[:index] or name in DOCUMENTS:
             continue
         held: list[StudyProblem] = []
         left_out: dict[str, list[str]] = {}

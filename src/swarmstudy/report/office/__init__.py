@@ -1,0 +1,49 @@
+"""The paper's tables for Word and Excel, from the same model as the LaTeX ones."""
+
+import io
+import re
+import zipfile
+from collections.abc import Mapping
+
+from swarmstudy.analysis.clones import as_analysed
+from swarmstudy.analysis.findings import Findings
+from swarmstudy.report.contents import planned_figures
+from swarmstudy.report.methods.paragraph import paragraph
+from swarmstudy.report.pictures import paper_caption, pictures_of
+from swarmstudy.report.references import references_of
+from swarmstudy.report.tables import distinct_tables, shown_tables
+from swarmstudy.storage.files import zipped
+from swarmstudy.study.model import Study
+
+_DATES = re.compile(rb"<dcterms:(created|modified)\b.*?</dcterms:\1>")
+
+
+def make_documents(
+    study: Study, findings: Findings, captions: Mapping[str, str]
+) -> dict[str, bytes]:
+    """Return the content of each of `study.documents`. A figure without a caption is left out."""
+    from swarmstudy.report.office import excel, word  # late, as most studies need neither library
+
+    figures = [
+        figure
+        for figure in planned_figures(study)
+        if figure.name in captions and not figure.stage.is_repeated_in(study)
+    ]
+    study = as_analysed(study, findings.runs)
+    tables, files = distinct_tables(study, shown_tables(study, findings)), {}
+    if "docx" in study.documents:
+        pictures = [(p, paper_caption(study, p)) for p in pictures_of(study, figures, captions)]
+        methods = paragraph(study, findings)
+        references = [each.text for each in references_of(study, findings)]
+        files["docx"] = word.document(study.name, tables.values(), pictures, methods, references)
+    if "xlsx" in study.documents:
+        files["xlsx"] = excel.workbook(study.name, tables)
+    return {kind: _without_dates(content) for kind, content in files.items()}
+
+
+def _without_dates(content: bytes) -> bytes:
+    """Return the Office file without the time of writing, so that equal tables give equal bytes."""
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        parts = {name: archive.read(name) for name in archive.namelist()}
+    parts["docProps/core.xml"] = _DATES.sub(b"", parts["docProps/core.xml"])
+    return zipped(parts)

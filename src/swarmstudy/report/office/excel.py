@@ -1,0 +1,205 @@
+"""An Excel workbook with a sheet for each table.
+
+A spreadsheet's cell holds one thing. So the ends of an interval, a mark and the lines below a
+number each get a column. Numbers have all their digits, and a format that shows the paper's.
+"""
+
+import io
+import math
+import re
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from functools import cache
+from itertools import accumulate, chain, count, repeat
+from operator import truediv
+from typing import Any, NamedTuple
+
+from openpyxl import Workbook
+from openpyxl.styles import Alignment, Border, Font, Side
+from openpyxl.utils import get_column_letter
+from openpyxl.worksheet.hyperlink import Hyperlink
+
+from swarmstudy.report.tables.model import Cell, Table
+from swarmstudy.text.labels import FORMULA
+from swarmstudy.text.wording import legal_in_xml
+
+_HEADER_ROW = 3  # below the caption and an empty row
+_LONGEST_SHEET_NAME = 31
+_CHARACTER_WIDTH, _DEFAULT_WIDTH, _WIDEST_COLUMN, _NARROWEST_NOTE = 1.1, 8, 60, 90  # in digits
+_LINE_HEIGHT, _TALLEST_ROW = 15, 409  # points
+_ESCAPE = re.compile("_(?=x[0-9A-Fa-f]{4}_)")  # Excel reads _x0041_ as the letter A
+
+
+class _Entry(NamedTuple):
+    """The content of one of a sheet's cells."""
+
+    text: str  # as the paper shows it
+    value: float = math.nan  # if it is finite, the cell holds this and not the text
+    bold: bool = False
+    italic: bool = False
+
+
+class _Column(NamedTuple):
+    heading: str
+    entries: list[_Entry]  # one for each of the table's rows
+    is_numeric: bool
+
+
+def workbook(title: str, tables: Mapping[str, Table]) -> bytes:
+    """Return the content of the workbook. Its first sheet lists the tables, given by name."""
+    book = Workbook()
+    book.properties.title, book.properties.creator = legal_in_xml(title), None
+    contents = book.active
+    contents.title = "Contents"
+    _write(contents.cell(1, 1), _Entry(title, bold=True))
+    for row, (name, table) in enumerate(tables.items(), _HEADER_ROW):
+        sheet = book.create_sheet(_sheet_name(name, book.sheetnames))
+        _fill_sheet(sheet, table)
+        link = contents.cell(row, 1, sheet.title)
+        link.hyperlink = Hyperlink(link.coordinate, location=f"'{sheet.title}'!A1")
+        link.style = "Hyperlink"
+        _write(contents.cell(row, 2), _Entry(table.caption))
+    contents.column_dimensions["A"].width = _LONGEST_SHEET_NAME + 2
+    for sheet in book:
+        sheet.page_setup.orientation, sheet.page_setup.fitToHeight = "landscape", 0
+        sheet.sheet_properties.pageSetUpPr.fitToPage = True
+    book.save(content := io.BytesIO())
+    return content.getvalue()
+
+
+def _sheet_name(name: str, taken: Collection[str]) -> str:
+    """Return a name that Excel allows and no other sheet has, such as "5000 10d ranks"."""
+    plain = name.replace("budget_", "").replace("/", " ")
+    endings = (f"~{number}" if number > 1 else "" for number in count(1))
+    choices = (plain[: _LONGEST_SHEET_NAME - len(ending)] + ending for ending in endings)
+    return next(each for each in choices if each.lower() not in map(str.lower, taken))
+
+
+def _fill_sheet(sheet: Any, table: Table) -> None:
+    by_heading = zip(table.header, zip(*table.rows, strict=True), strict=True)
+    columns = [
+        each for heading, cells in by_heading for each in _split(heading, cells, table.below)
+    ]
+    widths = list(map(_width, columns))
+
+    def write_row(row: int, entries: Sequence[_Entry]) -> None:
+        for number, (entry, column) in enumerate(zip(entries, columns, strict=True), 1):
+            if entry.text:
+                is_indented = number > 1 and not column.is_numeric and bool(column.heading)
+                alignment = _alignment(column.is_numeric, is_indented)
+                _write(sheet.cell(row, number), entry, alignment)
+        _fit_height(sheet, row, [entry.text for entry in entries], widths)
+
+    _write(sheet.cell(1, 1), _Entry(table.caption, bold=True))
+    write_row(_HEADER_ROW, [_Entry(column.heading, bold=True) for column in columns])
+    for number, width in enumerate(widths, 1):
+        sheet.column_dimensions[get_column_letter(number)].width = width
+        sheet.cell(_HEADER_ROW, number).border = Border(bottom=Side("thin"))
+    rows, line = zip(*(column.entries for column in columns), strict=True), count(_HEADER_ROW + 1)
+    for section in table.sections:
+        if section.heading:
+            _write(sheet.cell(next(line), 1), _Entry(section.heading, italic=True))
+        for _ in section.rows:
+            write_row(next(line), next(rows))
+    if table.text_below:
+        _add_note(sheet, next(line) + 1, table.text_below, widths)
+    sheet.freeze_panes = sheet.cell(_HEADER_ROW + 1, 2)
+    sheet.print_title_rows = f"{_HEADER_ROW}:{_HEADER_ROW}"
+
+
+def _split(heading: str, cells: Sequence[Cell], below: str) -> Iterator[_Column]:
+    """Yield the sheet's columns for one column of a table. `below` names its second lines."""
+    is_numeric = any(cell.numeric or cell.values for cell in cells)
+    size = max(1, *(len(cell.values) for cell in cells))
+    if size == 1:
+        headings = [heading]
+    elif any(cell.numeric for cell in cells):
+        headings = [f"{heading}, {end}" for end in ("low", "high")]
+    else:
+        headings = [f"{heading}, x{number + 1}" for number in range(size)]
+    rows = [[*_entries(cell), *[_Entry("")] * size][:size] for cell in cells]
+    for name, entries in zip(headings, zip(*rows, strict=True), strict=True):
+        yield _Column(name, list(entries), is_numeric)
+    details = [
+        _Column("", [_Entry(cell.mark) for cell in cells], False),
+        _Column(
+            f"{heading}, {below}" if below else "",
+            [_Entry(cell.below, cell.value_below) for cell in cells],
+            True,
+        ),
+        _Column("", [_Entry(cell.aside) for cell in cells], False),
+    ]
+    yield from (column for column in details if any(entry.text for entry in column.entries))
+
+
+def _entries(cell: Cell) -> list[_Entry]:
+    """Return an entry for each number of the cell, or else one with its text."""
+    if len(cell.values) < 2:
+        return [_Entry(cell.text, cell.values[0] if cell.values else math.nan, cell.bold)]
+    texts = cell.text.strip("[]").split(", ")
+    if not cell.numeric:  # a point, of which the paper may show only the start
+        texts = [f"{value:.5e}" for value in cell.values]
+    return [_Entry(text, value) for text, value in zip(texts, cell.values, strict=False)]
+
+
+def _width(column: _Column) -> float:
+    """Return the width that the column's entries need. A long heading may take two lines."""
+    heading = max(min(len(column.heading), 16), len(column.heading) * 2 // 3)
+    longest = max(heading, *(len(entry.text) for entry in column.entries))
+    return min(_CHARACTER_WIDTH * longest + 2, _WIDEST_COLUMN)
+
+
+def _fit_height(sheet: Any, row: int, texts: Sequence[str], widths: Sequence[float]) -> None:
+    """Make the row tall enough for its wrapped text, which not every program does by itself."""
+    lengths = (_CHARACTER_WIDTH * len(text) for text in texts)
+    if (lines := math.ceil(max(map(truediv, lengths, widths)))) > 1:
+        sheet.row_dimensions[row].height = min(_LINE_HEIGHT * lines, _TALLEST_ROW)
+
+
+def _add_note(sheet: Any, row: int, note: str, widths: Sequence[float]) -> None:
+    """Write the note across enough columns to be read."""
+    totals = enumerate(accumulate(chain(widths, repeat(_DEFAULT_WIDTH))), 1)
+    columns, width = next((number, total) for number, total in totals if total >= _NARROWEST_NOTE)
+    _write(sheet.cell(row, 1), _Entry(note), _alignment(False, False))
+    sheet.merge_cells(start_row=row, end_row=row, start_column=1, end_column=columns)
+    _fit_height(sheet, row, [note], [width])
+
+
+def _write(cell: Any, entry: _Entry, alignment: Alignment | None = None) -> None:
+    """Fill the cell. Its type is set last, as openpyxl would take "=1+1" for a formula."""
+    if math.isfinite(entry.value):
+        # As text, since openpyxl writes 16 digits of a number, and the last bit may need 17.
+        cell.value = repr(float(entry.value)).removesuffix(".0")
+        cell.data_type, cell.number_format = "n", _number_format(entry.text)
+    elif entry.text:
+        cell.value = _ESCAPE.sub("_x005F_", legal_in_xml(entry.text))
+        cell.data_type = "s"
+        if FORMULA.match(entry.text):
+            cell.quotePrefix = True  # so that it also stays text when it is edited
+    if entry.bold or entry.italic:
+        cell.font = _font(bool(entry.bold), entry.italic)
+    if alignment:
+        cell.alignment = alignment
+
+
+@cache
+def _font(bold: bool, italic: bool) -> Font:
+    return Font(name="Calibri", size=11, bold=bold, italic=italic)
+
+
+@cache
+def _alignment(is_numeric: bool, is_indented: bool) -> Alignment:
+    side = "right" if is_numeric else "left"
+    return Alignment(horizontal=side, vertical="top", wrap_text=True, indent=int(is_indented))
+
+
+def _number_format(text: str) -> str:
+    """Return the format in which Excel shows a number as this text does."""
+    if text.endswith("%"):
+        return "0.0%"
+    if not (parts := re.fullmatch(r"(\(?)-?([\d,]+)(\.\d+)?(e[-+]\d+)?(\)|/\d+)?", text)):
+        return "General"
+    before, whole, decimals, exponent, after = parts.groups("")
+    digits = ("#,##0" if "," in whole else "0") + re.sub(r"\d", "0", decimals)
+    return (
+        f'"{before}"' * bool(before) + digits + "E+00" * bool(exponent) + f'"{after}"' * bool(after)
+    )
