@@ -64,6 +64,10 @@ def main(argv: Sequence[str] | None = None) -> None:
             _report(arguments.study, arguments.output)
         elif arguments.command == "check":
             _check(arguments.study, arguments.labels)
+        elif arguments.command == "bundle":
+            _bundle(arguments.study, arguments.to, arguments.output)
+        elif arguments.command == "verify":
+            _verify(arguments.file, arguments.all)
         elif arguments.command == "init":
             _init(arguments.directory)
         else:
@@ -118,6 +122,15 @@ def _parser() -> argparse.ArgumentParser:
     check.add_argument(
         "labels", metavar="LABEL", nargs="*", help="the algorithms to examine (default: your own)"
     )
+    bundle = commands.add_parser("bundle", help="write a zip file for a reviewer or an archive")
+    bundle.add_argument("study", metavar="STUDY", help=_STUDY_HELP)
+    bundle.add_argument("--to", metavar="FILE", type=Path, help="default: the study's name, .zip")
+    bundle.add_argument("--output", metavar="DIR", type=Path, help=_OUTPUT_HELP)
+    verify = commands.add_parser(
+        "verify", help="check a bundle, and compute some of its trials again; this runs its code"
+    )
+    verify.add_argument("file", metavar="FILE", type=Path, help="a bundle, or its unpacked folder")
+    verify.add_argument("--all", action="store_true", help="compute every trial and tuning again")
     init = commands.add_parser("init", help="create a small study to start from")
     init.add_argument("directory", metavar="DIR", type=Path)
     show = commands.add_parser(
@@ -245,6 +258,18 @@ def _check(study: str, labels: list[str]) -> None:
     from swarmstudy.probes.command import check
 
     check(_find_study(study), labels)
+
+
+def _bundle(study: str, target: Path | None, output: Path | None) -> None:
+    from swarmstudy.bundle.create import bundle
+
+    bundle(_find_study(study), target, output)
+
+
+def _verify(file: Path, computes_all: bool) -> None:
+    from swarmstudy.bundle.verify import verify
+
+    verify(file, computes_all)
 
 
 def _init(directory: Path) -> None:

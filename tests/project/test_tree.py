@@ -14,7 +14,7 @@ LAYERS = [
     *("system", "storage", "fingerprints", "text", "tabular"),
     *("native", "search", "algorithms", "functions", "rivals", "trial", "tuning"),
     *("study", "importing", "export", "study_file", "analysis", "report"),
-    *("migrations", "workflow", "probes"),
+    *("migrations", "workflow", "probes", "bundle"),
 ]
 PAGES = [CHECKOUT / "README.md", *sorted(CHECKOUT.glob("docs/*.md"))]
 

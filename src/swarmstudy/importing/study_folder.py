@@ -51,6 +51,7 @@ def read(source: Source) -> tuple[list[Sample], list[Path]]:
     samples, files, budget = [], [path], main_budget_in(source.path)
     if budget:
         source.remark(f"of that study's budgets, only the largest is read: {budget:,}")
+        files.append(path.with_name("budgets.csv"))
     for labels, rows in cells.items():
         algorithm, problem = (_as_typed(label) for label in labels)
         name = with_budget(folder_name(problem), budget)

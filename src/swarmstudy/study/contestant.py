@@ -6,6 +6,7 @@ it is. So a new kind is a subclass, in a file of its own. One that is run here i
 """
 
 from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 
 import numpy as np
@@ -49,6 +50,7 @@ class Contestant:
     entry: str = ""  # the label that it was typed under
     grid: tuple[tuple[str, str], ...] = ()  # its point of that entry's grid: parameter and value
     account: str = ""  # without trials: what was read and what was left out, in sentences
+    files: tuple[Path, ...] = ()  # without trials: those that its entry read
 
     # It is run here, so it has settings and trial files, which can record each iteration.
     has_trials: ClassVar[bool] = False

@@ -10,7 +10,7 @@ from swarmstudy.text.faults import Faults, Where
 from swarmstudy.text.wording import shown
 
 _PLAIN = re.compile(r"[A-Za-z0-9_][A-Za-z0-9_.-]{0,63}(?<!\.)")
-_WINDOWS_DEVICE = re.compile(r"(con|prn|aux|nul|com[0-9]|lpt[0-9])(\..*)?", re.IGNORECASE)
+WINDOWS_DEVICE = re.compile(r"(con|prn|aux|nul|com[0-9]|lpt[0-9])(\..*)?", re.IGNORECASE)
 
 # Text that a spreadsheet would take for a formula is written to CSV with an apostrophe in front.
 # Text that has apostrophes there already gets one more, so that no two labels are written alike.
@@ -23,7 +23,7 @@ def folder_name(label: str) -> str:
 
     It depends on that label alone, so that adding another entry moves no stored trial.
     """
-    if _PLAIN.fullmatch(label) and not _WINDOWS_DEVICE.fullmatch(label):
+    if _PLAIN.fullmatch(label) and not WINDOWS_DEVICE.fullmatch(label):
         return label
     letters = unicodedata.normalize("NFKD", label).encode("ascii", "ignore").decode()
     stem = "_".join(re.findall(r"[A-Za-z0-9]+", letters))[:40]

@@ -21,3 +21,7 @@ RESULTS_BYTES = 50_000_000  # of one file
 UNPACKED_BYTES = 200_000_000  # of one workbook or archive
 CELLS = 5_000_000  # of one file
 RESULTS_FILES = 20_000  # that one pattern finds, or that one folder has
+
+# Of a bundle, once it is unpacked.
+BUNDLE_BYTES = 4_000_000_000
+BUNDLE_FILES = 1_100_000

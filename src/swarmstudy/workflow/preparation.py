@@ -87,7 +87,7 @@ class Preparation:
                 say(messages.copies(self.plan))
             self.announce(calls)
             self._set_aside_outdated()
-            self._write_jobs()
+            self.write_jobs()
         self.compile(cores)
 
     def compile(self, cores: int) -> None:
@@ -137,7 +137,8 @@ class Preparation:
         elif edited:
             say(f"An edit has outdated {edited:,} of them. They come back if it is undone.")
 
-    def _write_jobs(self) -> None:
+    def write_jobs(self) -> None:
+        """Write the file of each job, which says what it has to do."""
         variables = {name: v for name, v in os.environ.items() if name.startswith("SWARMSTUDY_")}
         shared = self.folder, self.run_name, variables, bool(self.forced)
         records.save(self.plan.study, self.run_folder / "study.json")

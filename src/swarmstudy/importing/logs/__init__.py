@@ -17,8 +17,8 @@ import numpy as np
 
 from swarmstudy.functions.cec.competition import SOLVED_ERROR
 from swarmstudy.importing.check.independence import copies_among
-from swarmstudy.importing.logs.bundle import Bundle, bundle_of
 from swarmstudy.importing.logs.index import Listing, bbob_suite_of, listings_in
+from swarmstudy.importing.logs.log_files import LogFiles, log_files_of
 from swarmstudy.importing.progress import only_improves
 from swarmstudy.importing.sample import SAMPLE_KEYS, Sample
 from swarmstudy.importing.source import Source
@@ -78,11 +78,11 @@ class Log:
     maximize: bool
 
 
-def read_dat(bundle: Bundle, name: str, maximize: bool | None) -> Log:
+def read_dat(log_files: LogFiles, name: str, maximize: bool | None) -> Log:
     """If the direction is not given, results that only rise are taken as maximised."""
-    file, kind = bundle.file(name), ""
+    file, kind = log_files.file(name), ""
     runs: list[LoggedRun] = []
-    for line, text in enumerate(bundle.readers[name]().lower().split("\n"), 1):
+    for line, text in enumerate(log_files.readers[name]().lower().split("\n"), 1):
         if not (cells := text.split(None, 3)):
             continue
         if not cells[0][0].isdigit():
@@ -118,13 +118,13 @@ def _only_rise(runs: list[LoggedRun]) -> bool:
 
 def read(source: Source) -> tuple[str, list[Sample], list[Path]] | None:
     """The name of the format, the samples and their files. None if the source has no such logs."""
-    if (bundle := bundle_of(source)) is None:
+    if (log_files := log_files_of(source)) is None:
         return None
     if others := [key for key in source.keys.only or () if key.lower() not in SAMPLE_KEYS]:
         raise source.error(f"only: {unknown_name('key for logs', others[0], SAMPLE_KEYS)}")
     found: dict[tuple[str, str, int | None], list[tuple[Listing, Log]]] = defaultdict(list)
-    for listing in _listings(bundle, source):
-        log = _log(bundle, listing, source)
+    for listing in _listings(log_files, source):
+        log = _log(log_files, listing, source)
         if listing.algorithm in _DEFAULT_NAMES:  # so its folder is all that tells it from others
             listing = replace(listing, algorithm=_folder_of(listing.path))
         if log.runs:
@@ -137,7 +137,11 @@ def read(source: Source) -> tuple[str, list[Sample], list[Path]] | None:
             found[key] = _without_copied_files(source, files)
     formats = {log.format for each in found.values() for _, log in each}
     ordered = sorted(found, key=lambda key: (key[0], key[1].zfill(9), key[2] or 0))
-    return " and ".join(sorted(formats)), [_sample(source, found[k]) for k in ordered], bundle.files
+    return (
+        " and ".join(sorted(formats)),
+        [_sample(source, found[k]) for k in ordered],
+        log_files.files,
+    )
 
 
 def _without_copied_files(
@@ -148,13 +152,13 @@ def _without_copied_files(
     return [file for index, file in enumerate(files) if index not in copies]
 
 
-def _listings(bundle: Bundle, source: Source) -> Iterator[Listing]:
+def _listings(log_files: LogFiles, source: Source) -> Iterator[Listing]:
     """One for each .dat file that is to be read."""
     listed: dict[str, Listing] = {}
-    for name in bundle.indexes:
-        for listing in listings_in(bundle, name):
-            path = bundle.find(listing.path)
-            if bundle.only and path != bundle.only:
+    for name in log_files.indexes:
+        for listing in listings_in(log_files, name):
+            path = log_files.find(listing.path)
+            if log_files.only and path != log_files.only:
                 continue
             if path is None:
                 source.doubt(f"an index lists {listing.path}, which is missing")
@@ -163,7 +167,9 @@ def _listings(bundle: Bundle, source: Source) -> Iterator[Listing]:
             else:
                 listed[path] = replace(listing, path=path)
     unlisted = [
-        name for name in ([bundle.only] if bundle.only else bundle.data) if name not in listed
+        name
+        for name in ([log_files.only] if log_files.only else log_files.data)
+        if name not in listed
     ]
     if listed and unlisted:
         source.remark(f"not in the index, and left out: {few(unlisted)}")
@@ -180,12 +186,12 @@ def _folder_of(path: str) -> str:
     return "/".join(part for part in path.split("/")[:-1] if not part.lower().startswith("data_f"))
 
 
-def _log(bundle: Bundle, listing: Listing, source: Source) -> Log:
+def _log(log_files: LogFiles, listing: Listing, source: Source) -> Log:
     maximize = source.keys.maximize if listing.maximize is None else listing.maximize
-    log = read_dat(bundle, listing.path, maximize)
+    log = read_dat(log_files, listing.path, maximize)
     # COCO's .dat has the hits of targets, and its .tdat the results at set counts of evaluations.
-    if timed := bundle.find(posixpath.splitext(listing.path)[0] + ".tdat"):
-        more = read_dat(bundle, timed, log.maximize).runs
+    if timed := log_files.find(posixpath.splitext(listing.path)[0] + ".tdat"):
+        more = read_dat(log_files, timed, log.maximize).runs
         if len(more) == len(log.runs):
             for run, again in zip(log.runs, more, strict=True):
                 run.add(again)

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from swarmstudy.importing.logs.bundle import Bundle
+from swarmstudy.importing.logs.log_files import LogFiles
 from swarmstudy.tabular.file import TableFile
 from swarmstudy.text.faults import StudyError
 
@@ -33,7 +33,7 @@ class ListedRun(NamedTuple):
 class Listing:
     """What is known of one .dat file."""
 
-    path: str  # within the bundle
+    path: str  # within the folder or archive
     algorithm: str
     function: str  # its number
     dimensions: int | None
@@ -44,8 +44,8 @@ class Listing:
     is_our_export: bool = False
 
 
-def listings_in(bundle: Bundle, name: str) -> list[Listing]:
-    file, text = bundle.file(name), bundle.readers[name]()
+def listings_in(log_files: LogFiles, name: str) -> list[Listing]:
+    file, text = log_files.file(name), log_files.readers[name]()
     read = _of_json if name.lower().endswith(".json") else _of_info
     try:
         return list(read(text, file))

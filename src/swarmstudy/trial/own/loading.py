@@ -30,13 +30,15 @@ from swarmstudy.trial.settings import Code, Plugin
 T = TypeVar("T")
 
 _imported: Sequence[Path] = ()
+_modules_before: set[str] | None = None  # those that were there before any code of the user's
 _loaded: dict[Plugin, Callable[..., Any]] = {}
 _tried: set[str] = set()  # the modules that `import_libraries` has looked for
 
 
 def watch_imports() -> None:
     """For a process of ours that runs users' code: import it by content, and note each file."""
-    global _imported
+    global _imported, _modules_before
+    _modules_before = set(sys.modules)
     _imported = python_files.import_by_content(lambda path: is_users(str(path)), note_import)
     numba_cache.share_between_jobs(_imported)
     # No .pyc is left for a worker process of the user's to trust after an edit.
@@ -44,6 +46,16 @@ def watch_imports() -> None:
     os.environ["MPLBACKEND"] = "agg"  # or `plt.show()` would wait for its window to be closed
     if matplotlib := sys.modules.get("matplotlib"):
         matplotlib.use("agg")
+
+
+def imported_files() -> Sequence[Path]:
+    """Return the user's files that have run since `watch_imports`."""
+    return _imported
+
+
+def newly_imported_modules() -> set[str]:
+    """Return the names of all modules that have been imported since `watch_imports`."""
+    return set() if _modules_before is None else sys.modules.keys() - _modules_before
 
 
 def call_users_code(function: Callable[..., T], *arguments: Any, seconds: float | None = None) -> T:

@@ -9,7 +9,7 @@ from typing import Any
 from swarmstudy.system.portable import processor_name
 from swarmstudy.trial.by_name.rehearsal import as_called
 from swarmstudy.trial.keys import trial_keys
-from swarmstudy.trial.keys.versions import versions_for
+from swarmstudy.trial.keys.versions import library_versions, versions_for
 from swarmstudy.trial.kinds import kind_of
 from swarmstudy.trial.own import loading, numpy_1
 from swarmstudy.trial.own.fit_budget import with_fitted_count
@@ -111,7 +111,11 @@ def _identity(
         "function": name_of(settings.problem.function),
         "fingerprint": trial_keys.code_fingerprint(settings),
         "key": trial_keys.trial_key(settings, seed),
-        "versions": versions_for(settings.problem) | kind_of(settings.algorithm.type).versions(),
+        "versions": {
+            **versions_for(settings.problem),
+            **kind_of(settings.algorithm.type).versions(),
+            **library_versions(settings.plugins),
+        },
         "cpu": processor_name(),
     }
     if form := fitted.algorithm.form:

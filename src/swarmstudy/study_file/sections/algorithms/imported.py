@@ -148,7 +148,7 @@ def _add(joined: Joined, found: Found, used: dict[str, Sample], faults: Faults) 
     """A contestant that is at fault is added too, so that other keys can still name it."""
     entry, problems = found.entry, [expanded.problem for expanded in joined.problems]
     kind = ImportedSummaries if found.samples[0].summary else ImportedRuns
-    contestant = kind(found.label, folder_name(found.label), entry.label)
+    contestant = kind(found.label, folder_name(found.label), entry.label, files=(*entry.files,))
     if used:
         try:
             is_stated = entry.keys.holds is not None

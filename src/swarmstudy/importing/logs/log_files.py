@@ -27,7 +27,7 @@ _GZIP, _ZIP = b"\x1f\x8b", b"PK\x03\x04"
 
 
 @dataclass
-class Bundle:
+class LogFiles:
     shown: str  # the folder or archive, for messages
     readers: dict[str, Callable[[], str]]  # by a file's path within it
     files: list[Path] = field(default_factory=list)  # on the disk, as far as they were read
@@ -42,7 +42,7 @@ class Bundle:
         return in_counting_order(name for name in self.readers if name.lower().endswith(".dat"))
 
     def find(self, name: str) -> str | None:
-        """As the bundle spells it. Indexes that were written on Windows may have another case."""
+        """Return the name as it is spelt here. An index from Windows may have another case."""
         return name if name in self.readers else self._by_lower_case.get(name.lower())
 
     def file(self, name: str) -> TableFile:
@@ -53,12 +53,12 @@ class Bundle:
         return {name.lower(): name for name in self.readers}
 
 
-def bundle_of(source: Source) -> Bundle | None:
+def log_files_of(source: Source) -> LogFiles | None:
     """None unless the source is such a folder or archive, an index, or a .dat file."""
     path = source.path
     if path.is_dir():
-        bundle = _of_files(source.name, path, _walk(source))
-        return bundle if bundle.data else None
+        log_files = _of_files(source.name, path, _walk(source))
+        return log_files if log_files.data else None
     with path.open("rb") as file:
         start = file.read(200)
     if start.startswith((_GZIP, _ZIP)) or path.suffix.lower() == ".tar":
@@ -73,9 +73,9 @@ def bundle_of(source: Source) -> Bundle | None:
     root = path.parent.parent if path.parent.name.lower().startswith("data_f") else path.parent
     near = [each for each in root.iterdir() if _INDEX.fullmatch(each.name)]
     timed = [each for each in [path.with_suffix(".tdat")] if each.is_file()]
-    bundle = _of_files(f"{source.name}/{relative_path(root, path)}", root, [*near, path, *timed])
-    bundle.only = path.relative_to(root).as_posix()
-    return bundle
+    log_files = _of_files(f"{source.name}/{relative_path(root, path)}", root, [*near, path, *timed])
+    log_files.only = path.relative_to(root).as_posix()
+    return log_files
 
 
 def _is_wanted(name: str) -> bool:
@@ -91,16 +91,16 @@ def _walk(source: Source, folder: Path | None = None) -> list[Path]:
     return found
 
 
-def _of_files(shown: str, root: Path, paths: Iterable[Path]) -> Bundle:
+def _of_files(shown: str, root: Path, paths: Iterable[Path]) -> LogFiles:
     def read(path: Path) -> str:
-        bundle.files.append(path)
+        log_files.files.append(path)
         return read_text(path, limits.RESULTS_BYTES)
 
-    bundle = Bundle(shown, {p.relative_to(root).as_posix(): partial(read, p) for p in paths})
-    return bundle
+    log_files = LogFiles(shown, {p.relative_to(root).as_posix(): partial(read, p) for p in paths})
+    return log_files
 
 
-def _of_archive(source: Source, is_zip: bool) -> Bundle | None:
+def _of_archive(source: Source, is_zip: bool) -> LogFiles | None:
     """None for a workbook, which is a zip archive too."""
     readers: dict[str, Callable[[], str]] = {}
     unpacked = 0
@@ -132,7 +132,7 @@ def _of_archive(source: Source, is_zip: bool) -> Bundle | None:
             "only archives of COCO and IOHprofiler are read as they are. Unpack this one, and name "
             "the folder or file with the results"
         )
-    return Bundle(source.name, readers, [source.path])
+    return LogFiles(source.name, readers, [source.path])
 
 
 _Member = tuple[str, int, Callable[[], IO[bytes] | None]]  # its name, its size, and how to open it
