@@ -14,7 +14,7 @@ quick: .venv/test.installed
 	$(RUN) ruff check
 	$(RUN) ruff format --check
 	$(RUN) pytest --numprocesses auto --dist worksteal --quiet \
-		--ignore tests/upgrade --ignore tests/workflow --ignore tests/laws \
+		--ignore tests/upgrade --ignore tests/workflow --ignore tests/laws --ignore tests/bundle \
 		--ignore tests/probes/test_check.py --ignore tests/report/test_page.py \
 		--ignore tests/engine/test_processes.py --ignore tests/engine/test_published.py
 

@@ -139,8 +139,10 @@ class _Packer:
 
     def __init__(self, study: Study, plan: Plan, typed_output: Path) -> None:
         self._study, self._recorded = study, _Recorded()
-        self._trials = [Path(path) for path in plan.trials]
-        self._tunings = [Path(each.path) for each in plan.tunings]
+        # Each has today's key. An earlier release's may depend on the Python, or on a Thumbs.db.
+        trials = (trial for pack in plan.packs for trial in pack.trials)
+        self._trials = {Path(place.path): each.key for each in trials for place in each.places}
+        self._tunings = {Path(each.path): each.key for each in plan.tunings}
         for path in [*self._trials, *self._tunings]:
             for record in _records_in(path):
                 self._recorded.add(record)
@@ -209,25 +211,33 @@ class _Packer:
         others = (Path.home(), Path.cwd(), output, tempfile.gettempdir(), *python)
         private = PrivateFolders([*self._inputs.folders, *others])
         for path in [*self._trials, *self._tunings, *map(Path, ResultFiles(self._study).all())]:
-            name = f"{self.manifest.output}/{path.relative_to(output).as_posix()}"
+            place = path.with_stem(self._tunings[path]) if path in self._tunings else path
+            name = f"{self.manifest.output}/{place.relative_to(output).as_posix()}"
             if name in self.contents:
                 raise SwarmstudyError(f"The study reads {name}; give it another `output`.")
             self.contents[name] = path
             if path.suffix not in _BINARY:
-                content = original = path.read_bytes()
-                if b'"helpers"' in content and path.suffix in (".json", ".jsonl"):
-                    content = b"".join(map(self._with_bundled_helpers, _records_in(path)))
-                if (content := private.removed_from(content)) != original:
+                original = path.read_bytes()
+                if (content := private.removed_from(self._as_bundled(path, original))) != original:
                     self.contents[name] = content
 
-    def _with_bundled_helpers(self, record: dict[str, Any]) -> bytes:
-        """Return the record's line of JSON, with its helpers' paths as they are in the bundle."""
-        folder = posixpath.dirname(self.manifest.study)
-        for helper in record.get("helpers", ()):
-            name = self._inputs.name_of(self._inputs.helpers[helper["path"]])
-            helper["path"] = posixpath.relpath(f"/{name}", f"/{folder}")
-            helper.pop("absolute", None)
-        return f"{json.dumps(record, separators=(',', ':'))}\n".encode()
+    def _as_bundled(self, path: Path, content: bytes) -> bytes:
+        """Return a trial or tuning with today's key, and its helpers' paths within the bundle."""
+        key = self._trials.get(path, "")
+        if not (key or path in self._tunings) or (
+            key.encode() in content and b'"helpers"' not in content
+        ):
+            return content
+        lines, folder = [], posixpath.dirname(self.manifest.study)
+        for record in _records_in(path):
+            for helper in record.get("helpers", ()):
+                name = self._inputs.name_of(self._inputs.helpers[helper["path"]])
+                helper["path"] = posixpath.relpath(f"/{name}", f"/{folder}")
+                helper.pop("absolute", None)
+            lines.append(
+                json.dumps(record | {"key": key} if key else record, separators=(",", ":"))
+            )
+        return "".join(f"{line}\n" for line in lines).encode()
 
     def _warn_of_software(self) -> None:
         installed = self._software.installed

@@ -169,7 +169,7 @@ def _write(cell: Any, entry: _Entry, alignment: Alignment | None = None) -> None
     if math.isfinite(entry.value):
         # As text, since openpyxl writes 16 digits of a number, and the last bit may need 17.
         cell.value = repr(float(entry.value)).removesuffix(".0")
-        cell.data_type, cell.number_format = "n", _number_format(entry.text)
+        cell.data_type, cell.number_format = "n", _number_format(entry)
     elif entry.text:
         cell.value = _ESCAPE.sub("_x005F_", legal_in_xml(entry.text))
         cell.data_type = "s"
@@ -192,10 +192,10 @@ def _alignment(is_numeric: bool, is_indented: bool) -> Alignment:
     return Alignment(horizontal=side, vertical="top", wrap_text=True, indent=int(is_indented))
 
 
-def _number_format(text: str) -> str:
-    """Return the format in which Excel shows a number as this text does."""
-    if text.endswith("%"):
-        return "0.0%"
+def _number_format(entry: _Entry) -> str:
+    """Return the format in which Excel shows the number as its text does."""
+    if (text := entry.text).endswith("%"):  # 0% and 100% would say more than "few" and "most"
+        return "0%" if f"{entry.value:.0%}" == text else "0.0%"
     if not (parts := re.fullmatch(r"(\(?)-?([\d,]+)(\.\d+)?(e[-+]\d+)?(\)|/\d+)?", text)):
         return "General"
     before, whole, decimals, exponent, after = parts.groups("")
