@@ -91,7 +91,7 @@ class TestChanges:
         names = "tables/ranks.csv", "tables/ranks.tex", "export/xlsx/tables.xlsx"
         csv, tex, xlsx = (bundled.files[f"{RESULTS}/{name}"] for name in names)
         book = openpyxl.load_workbook(io.BytesIO(xlsx))
-        book["ranks"]["B4"] = 0.5
+        book["ranks"]["B4"].font = openpyxl.styles.Font(bold=False)
         book.save(edited := io.BytesIO())
         contents = csv.replace(b"Walk", b"DE"), tex.replace(b"Walk", b"DE"), edited.getvalue()
         changes = {f"{RESULTS}/{name}": each for name, each in zip(names, contents, strict=True)}
@@ -105,6 +105,18 @@ class TestChanges:
         assert re.search(
             r"Walk: differ \(24 of 24.*own, seed 7, clipped is 3 in the bundle", output
         )
+
+    def test_an_unpacked_folder_may_have_the_readers_files_but_no_added_code(
+        self, bundled, tmp_path
+    ):
+        with zipfile.ZipFile(bundled.file) as archive:
+            archive.extractall(tmp_path)
+        reader = Project(tmp_path)
+        for name in ("my_env/pyvenv.cfg", "my_env/x.py", "study/notes.txt", "study/lib/scipy.py"):
+            (tmp_path / name).parent.mkdir(exist_ok=True)
+            reader.write(name, "")
+        output = reader.call(SWARMSTUDY, "verify", ".", succeeds=False).output
+        assert output.endswith("Added: study/lib/scipy.py\n")
 
     def test_last_digits_and_other_versions_are_told_and_agree(self, bundled):
         trial = json.loads(bundled.files[TRIAL])
@@ -125,7 +137,7 @@ def test_it_refuses_a_study_that_is_not_up_to_date_and_a_file_of_the_users(tmp_p
         return project.call(SWARMSTUDY, "bundle", "study.yaml", *options, succeeds=False).output
 
     project = Project(tmp_path)
-    assert "has no results" in refusal() and not project.results.exists()
+    assert "has no results in" in refusal() and not project.results.exists()
     project.run_trials()
     assert "tables and report are still to be made" in refusal()
     project.run()
@@ -166,7 +178,8 @@ def test_failed_trials_budgets_and_tunings_verify_and_messages_lose_their_paths(
         algorithms={"Mine": {"type": "mine.py:optimize"}, "DE": {"type": "de", "population": 8}},
         tuning={"runs": 6, "ranges": {"DE": {"F": [0.1, 1.0]}}},
     )
-    failing = "    if rng.random() < 0.4:\n        open(__file__ + '.missing')\n    while"
+    error = "OSError(__file__, '/mnt/' + 'SECRET-FOLDER/x'.lower())"
+    failing = f"    if rng.random() < 0.4:\n        raise {error}\n    while"
     project.write("mine.py", SEARCH.replace("    while", failing))
     bundled = bundle_of(project)
     assert b"secret-folder" in (project.results / "tables/failures.csv").read_bytes()
@@ -181,6 +194,37 @@ def test_failed_trials_budgets_and_tunings_verify_and_messages_lose_their_paths(
     line["standing"] = [each * 1.0001 if type(each) is float else each for each in line["standing"]]
     changes = {name: b"".join([json.dumps(line).encode(), b"\n", *rest])}
     assert "its runs differ (" in bundled.verify("--all", changes=changes, succeeds=False)
+
+
+@pytest.mark.slow
+def test_a_real_timeout_agrees_and_an_invented_one_does_not(tmp_path, bundle_of):
+    algorithms = {"Mine": {"type": "mine.py:optimize"}}
+    project = Project(tmp_path / "author", on_failure="worst", timeout=2, algorithms=algorithms)
+    hanging = "    while rng.bit_generator.seed_seq.entropy == 1:\n        pass\n    while"
+    project.write("mine.py", SEARCH.replace("    while", hanging))
+    bundled = bundle_of(project)
+    assert "Mine: identical (3 of 3" in bundled.verify()
+    hung, finished = (json.loads(project.path(f"Mine/sphere/{s}").read_bytes()) for s in (1, 2))
+    assert hung["failure"]["cause"] == "timeout"
+    project.write(
+        "results/trials/Mine/sphere/2.json", json.dumps(hung | {"seed": 2, "key": finished["key"]})
+    )
+    assert "seed 2, it is stored as failed, but" in bundle_of(project).verify(succeeds=False)
+
+
+@pytest.mark.slow
+def test_an_imported_study_loses_its_paths_and_other_paths_in_code_get_a_warning(
+    bundled, bundle_of
+):
+    top = bundled.project.folder.parent
+    algorithms = {"Old": {"results": "../out"}, "Mine": {"type": "mine.py:optimize"}}
+    problems = {"sphere": bundled.project.study["problems"]["sphere"]}
+    project = Project(top / "sequel", algorithms=algorithms, problems=problems)
+    project.write("mine.py", f"NOTES = r'D:\\thesis\\notes.txt'\n{SEARCH}")
+    sequel = bundle_of(project)
+    assert re.search(r"Warning: There is an absolute path in \S.*mine.py, line 1\.", sequel.output)
+    assert [name for name, each in sequel.files.items() if re.search(rb"author\d", each)] == []
+    assert "Tables: identical" in sequel.verify()
 
 
 @pytest.mark.slow

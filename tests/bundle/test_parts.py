@@ -9,7 +9,7 @@ import pytest
 
 from swarmstudy import __version__
 from swarmstudy.bundle import agreement, archive, software
-from swarmstudy.bundle.absolute_paths import PrivateFolders, with_output_key
+from swarmstudy.bundle.absolute_paths import PrivateFolders, folders_in, with_output_key
 from swarmstudy.bundle.agreement import Agreement
 from swarmstudy.bundle.recompute import random_sample
 from swarmstudy.study_file.yaml_document import read_document
@@ -120,6 +120,17 @@ def test_a_folder_is_found_however_it_is_written_and_not_within_other_text(tmp_p
         assert private.line_in(f"\nopen '{text}'".encode()) == 2
         assert b"Zo" not in private.removed_from(text.encode())
     assert private.line_in(f"AbC{path} {folder.as_posix()}mpany".encode()) is None
+
+
+def test_a_short_folder_is_not_found_in_tags_or_formulas():
+    private = PrivateFolders([], ["/code"])
+    assert private.line_in(b'</code> (a + b)/code f"{HERE}/code/x"') is None
+    assert private.line_in(b"cc -I/code/include") == 1
+
+
+def test_the_folders_in_a_message_are_found():
+    message = r"no '/mnt/al/x.npy' nor 'C:\\Users\\al\\y' in DE/rand/1, at 3 /2/ s"
+    assert folders_in(message) == ["/mnt/al", "C:/Users/al"]
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])

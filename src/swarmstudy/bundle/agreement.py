@@ -95,8 +95,12 @@ def _sheet_cells(content: bytes) -> list[list[Any]]:
     from openpyxl import load_workbook
 
     sheets = load_workbook(io.BytesIO(content), read_only=True)
-    rows = (row for sheet in sheets for row in sheet.values)
-    return [[float(cell) if type(cell) is int else cell for cell in row] for row in rows]
+    cells = (cell for sheet in sheets for row in sheet.rows for cell in row)
+    return [
+        [c.coordinate, float(c.value) if c.data_type == "n" else c.value, c.font.b, c.number_format]
+        for c in cells
+        if c.value is not None
+    ]
 
 
 def _word_tables(content: bytes) -> list[bytes]:

@@ -1,6 +1,7 @@
 """The format of a bundle: its manifest, its checksums, and how it is written and unpacked."""
 
 import hashlib
+import os
 import re
 import shutil
 import unicodedata
@@ -25,6 +26,7 @@ Content = bytes | Path  # of a file, or the file that has it
 
 _CHECKSUM_LINE = re.compile(r"([0-9a-f]{64}) [ *](.+)")  # as `sha256sum` writes it
 _PORTABLE_PART = re.compile(r'[^\x00-\x1f\ud800-\udfff<>:"\\|?*]*[^\x00-\x20<>:"\\|?*.]')
+_CODE = (".py", ".m", ".so", ".pyd")
 _LARGEST_MANIFEST = 10_000_000  # bytes
 _LONGEST_CHECKSUM_LINE = 400  # on average
 
@@ -150,8 +152,15 @@ class _Folder:
         self._path = path
 
     def names(self) -> set[str]:
-        """Return none, since the reader's own files are here too. Only listed ones are copied."""
-        return set()
+        """Return the code in its subfolders. The reader's own files, and reruns, are here too."""
+        found = set()
+        for folder, subfolders, names in os.walk(self._path):
+            is_venv = "pyvenv.cfg" in names or "conda-meta" in subfolders
+            subfolders[:] = [] if is_venv else [each for each in subfolders if each[0] != "."]
+            within = Path(folder).relative_to(self._path)
+            if within.parts and not is_venv:
+                found |= {(within / name).as_posix() for name in names if name.endswith(_CODE)}
+        return found
 
     def size_of(self, name: str) -> int | None:
         file = self._path / name

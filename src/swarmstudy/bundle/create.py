@@ -1,12 +1,11 @@
 """`swarmstudy bundle`: write a finished study, and all that it needs, into one zip file."""
 
 import json
+import os
 import platform
 import posixpath
 import re
 import shlex
-import sys
-import tempfile
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
@@ -22,7 +21,7 @@ from swarmstudy.bundle.inputs import CODE, Inputs, all_settings
 from swarmstudy.bundle.software import INTERPRETERS, WHEEL, Software, software_of
 from swarmstudy.bundle.unpacked import outdated_algorithms, unpacked
 from swarmstudy.storage import records
-from swarmstudy.storage.files import replacing
+from swarmstudy.storage.files import checksum, digest, replacing
 from swarmstudy.study.model import Study
 from swarmstudy.study.stages import with_output
 from swarmstudy.study_file.reader import load_study
@@ -31,7 +30,7 @@ from swarmstudy.system.portable import names_a_path
 from swarmstudy.text.wording import FEW_NAMES, count, few, listed
 from swarmstudy.trial.result import Helper
 from swarmstudy.trial.settings import Command
-from swarmstudy.trial.store import read_trial
+from swarmstudy.trial.store import read_if_whole, read_trial
 from swarmstudy.workflow import snapshot
 from swarmstudy.workflow.console.speech import clock, waiting_for
 from swarmstudy.workflow.folder import OutputFolder, check_not_held_open, check_writable
@@ -50,6 +49,7 @@ class _Recorded:
     versions: dict[str, set[str]] = field(default_factory=lambda: defaultdict(set))
     processors: set[str] = field(default_factory=set)
     helpers: dict[str, Helper] = field(default_factory=dict)  # by path
+    folders: set[str] = field(default_factory=set)  # that the messages of failures name
     seconds: float = 0.0
 
     def add(self, record: Mapping[str, Any]) -> None:
@@ -60,6 +60,7 @@ class _Recorded:
         self.processors.update(filter(None, [record.get("cpu")]))
         self.helpers |= {helper["path"]: helper for helper in record.get("helpers", ())}
         self.seconds += record.get("seconds") or 0.0
+        self.folders.update(_folders_in_failure(record))
 
 
 def bundle(file: Path, target: Path | None = None, output: Path | None = None) -> None:
@@ -72,7 +73,8 @@ def bundle(file: Path, target: Path | None = None, output: Path | None = None) -
     folder = OutputFolder(study.output)
     folder.check_owner(study.file)
     if not folder.state.is_dir():
-        raise _not_up_to_date(f"{study.output} has no results", file)
+        hint = "if they are elsewhere, add --output DIR"
+        raise _not_up_to_date(f"it has no results in {study.output.absolute()} ({hint})", file)
     with folder.lock(), waiting_for("the bundle to be written"):
         plan, _ = make_plan(study)
         study = VersionRecorder(plan).study_with_edits()
@@ -149,6 +151,7 @@ class _Packer:
         self._inputs = inputs = Inputs(study, self._recorded.helpers.values())
         self.contents: dict[str, Content] = {}
         self.warnings: list[str] = []
+        self._new_digests: dict[str, str] = {}  # of imports whose files were cleaned, by the old
 
         keeps_output = not typed_output.anchor and ".." not in typed_output.parts
         output = inputs.working_folder / (typed_output if keeps_output else "results")
@@ -184,35 +187,55 @@ class _Packer:
         )
 
     def _add_inputs(self, new_output: str | None) -> None:
-        """Add the user's files. Refuse code that names a folder of this machine."""
+        """Add the user's files. Refuse code that names the home folder, or one of the study's."""
         private, file = PrivateFolders([Path.home(), *self._inputs.folders]), self._study.file
         text = absolute_paths.with_output_key(file, new_output) if new_output else file.read_bytes()
         faults = [f"{file}, line {line}"] if (line := private.line_in(text)) else []
-        self.contents[self.manifest.study] = text
+        self.contents[self.manifest.study], doubts = text, list[str]()
+        self._add_imported_trials()
         for path, kind in self._inputs.kinds.items():
-            self.contents.setdefault(self._inputs.name_of(path), path)
-            content = path.read_bytes() if path.stat().st_size <= _LARGEST_SEARCHED else b""
-            if not (line := private.line_in(content)):
+            if self.contents.setdefault(self._inputs.name_of(path), path) is not path:
                 continue
-            if kind == CODE and b"\0" not in content:
-                faults.append(f"{path}, line {line}")
-            else:
-                self.warnings.append(f"{path} names a folder of yours, and was bundled as it is.")
+            content = path.read_bytes() if path.stat().st_size <= _LARGEST_SEARCHED else b""
+            is_source = kind == CODE and b"\0" not in content
+            if line := private.line_in(content):
+                (faults if is_source else doubts).append(f"{path}, line {line}")
+            elif is_source and (line := absolute_paths.line_with_absolute_path(content)):
+                doubts.append(f"{path}, line {line}")
         if faults:
             raise SwarmstudyError(
                 f"A bundle can hold no path of this machine, but there is one in {few(faults)}.\n"
                 "Take it out of a comment, or write it relative to that file. In Python, start "
                 "from Path(__file__).parent. A change to the code runs its trials again."
             )
+        if doubts:
+            self.warnings.append(
+                f"There is an absolute path in {few(doubts)}. Your reader will see it, and will "
+                "not have what it names."
+            )
+
+    def _add_imported_trials(self) -> None:
+        """Add the trials that are imported from another study's folder, without their paths."""
+        for contestant in self._study.algorithms_from_elsewhere:
+            trials = (path for path in contestant.files if path.match("trials/*/*/*.json"))
+            cleaned = {}
+            for path, trial in ((path, read_if_whole(path)) for path in trials):
+                if trial and ("helpers" in trial or "failure" in trial):
+                    private = PrivateFolders([Path.home()], _folders_in_failure(trial))
+                    content = _as_line({key: trial[key] for key in trial if key != "helpers"})
+                    name = self._inputs.name_of(Path(os.path.normpath(path)))
+                    cleaned[path] = self.contents[name] = private.removed_from(content)
+            if cleaned:
+                before = [path.read_bytes() for path in contestant.files]
+                after = map(cleaned.get, contestant.files, before)
+                self._new_digests[digest(*map(checksum, before))] = digest(*map(checksum, after))
 
     def _add_results(self) -> None:
         """Add the trials, tunings, tables, figures and report, without this machine's paths."""
-        output, python = self._study.output, (sys.prefix, sys.base_prefix)
-        others = (Path.home(), Path.cwd(), output, tempfile.gettempdir(), *python)
-        private = PrivateFolders([*self._inputs.folders, *others])
+        private = PrivateFolders([Path.home(), *self._inputs.folders], self._recorded.folders)
         for path in [*self._trials, *self._tunings, *map(Path, ResultFiles(self._study).all())]:
             place = path.with_stem(self._tunings[path]) if path in self._tunings else path
-            name = f"{self.manifest.output}/{place.relative_to(output).as_posix()}"
+            name = f"{self.manifest.output}/{place.relative_to(self._study.output).as_posix()}"
             if name in self.contents:
                 raise SwarmstudyError(f"The study reads {name}; give it another `output`.")
             self.contents[name] = path
@@ -222,11 +245,13 @@ class _Packer:
                     self.contents[name] = content
 
     def _as_bundled(self, path: Path, content: bytes) -> bytes:
-        """Return a trial or tuning with today's key, and its helpers' paths within the bundle."""
+        """Return a file of results, with the keys, paths and digests that hold in the bundle."""
+        if path not in self._trials and path not in self._tunings:
+            for old, new in self._new_digests.items():
+                content = content.replace(old.encode(), new.encode())
+            return content
         key = self._trials.get(path, "")
-        if not (key or path in self._tunings) or (
-            key.encode() in content and b'"helpers"' not in content
-        ):
+        if key.encode() in content and b'"helpers"' not in content:
             return content
         lines, folder = [], posixpath.dirname(self.manifest.study)
         for record in _records_in(path):
@@ -234,10 +259,8 @@ class _Packer:
                 name = self._inputs.name_of(self._inputs.helpers[helper["path"]])
                 helper["path"] = posixpath.relpath(f"/{name}", f"/{folder}")
                 helper.pop("absolute", None)
-            lines.append(
-                json.dumps(record | {"key": key} if key else record, separators=(",", ":"))
-            )
-        return "".join(f"{line}\n" for line in lines).encode()
+            lines.append(_as_line(record | {"key": key} if key else record))
+        return b"".join(lines)
 
     def _warn_of_software(self) -> None:
         installed = self._software.installed
@@ -247,6 +270,11 @@ class _Packer:
             if name != "swarmstudy" and name in installed and met != [installed[name]]
         ]:
             self.warnings.append(f"The trials ran with {few(changed)}.")
+        if any(isinstance(each.algorithm.type, Command) for each in all_settings(self._study)):
+            self.warnings.append(
+                "What a `command` needs is not known, beyond the files that it names. List its "
+                "other files under `data`, and tell your reader which libraries to install."
+            )
         if private := self._software.not_on_an_index:
             self.warnings.append(
                 f"{listed(private)} did not come from a package index. Tell your reader where to "
@@ -282,7 +310,7 @@ class _Packer:
             manifest=manifest,
             python=".".join(platform.python_version_tuple()[:2]),
             needs=self._needs(),
-            duration=f"{clock(self._recorded.seconds)} (h:mm:ss)",
+            duration=self._trials and clock(self._recorded.seconds),
             python_path=[shlex.quote(name) for name in manifest.python_path],
             study_file=study_file,
             rerun="rerun_2" if manifest.output.endswith("/rerun") else "rerun",
@@ -306,6 +334,15 @@ def _records_in(path: Path) -> Iterable[dict[str, Any]]:
     if path.suffix == ".json":
         return [read_trial(path)]
     return map(json.loads, path.read_bytes().splitlines())
+
+
+def _folders_in_failure(record: Mapping[str, Any]) -> list[str]:
+    failure = record.get("failure", "")
+    return absolute_paths.folders_in(failure if isinstance(failure, str) else failure["detail"])
+
+
+def _as_line(record: Mapping[str, Any]) -> bytes:
+    return f"{json.dumps(record, separators=(',', ':'))}\n".encode()
 
 
 def _quoted(path: str) -> str:

@@ -14,7 +14,7 @@ from swarmstudy.trial.own import plugins
 from swarmstudy.trial.result import Helper
 from swarmstudy.trial.settings import Command, MatlabFile, Plugin, TrialSettings
 
-CODE, DATA, IMPORTED = "code", "data", "imported results"
+CODE, DATA, IMPORTED, PUBLISHED = "code", "data", "imported results", "published figures"
 _LIBRARIES = "libraries"  # the folder for code on Python's path that lies far from the study
 
 
@@ -48,7 +48,7 @@ class Inputs:
         self.programs = {path for path in self.kinds if commands and os.access(path, os.X_OK)}
         self._add(DATA, (file.path for each in settings for file in each.data))
         self._add(IMPORTED, (file for each in study.algorithms for file in each.files))
-        self._add(IMPORTED, study.published.files if study.published else ())
+        self._add(PUBLISHED, study.published.files if study.published else ())
 
         # Code may open its data by a path from the folder that the command is given in.
         needs_ours = DATA in self.kinds.values() and self._is_near(Path.cwd().resolve())

@@ -2,7 +2,7 @@
 
 import random
 from collections import defaultdict
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence, Set
 from concurrent.futures import ThreadPoolExecutor, as_completed
 from dataclasses import replace
 from itertools import chain, zip_longest
@@ -14,6 +14,7 @@ from tqdm import tqdm
 from swarmstudy.study.stages import for_each_budget, with_output
 from swarmstudy.system.errors import SwarmstudyError
 from swarmstudy.system.portable import kill_own_descendants, usable_cores
+from swarmstudy.trial.settings import TrialSettings
 from swarmstudy.workflow import scripts, shipped
 from swarmstudy.workflow.console.speech import waiting_for
 from swarmstudy.workflow.jobs.job import uses_numba
@@ -48,6 +49,10 @@ def random_sample(plan: Plan, places: Sequence[Place]) -> list[Place]:
     return sample
 
 
+def _with_more_time(settings: TrialSettings) -> TrialSettings:
+    return replace(settings, timeout=settings.timeout and TIMEOUT_FACTOR * settings.timeout)
+
+
 class Recomputation:
     """Writes new trials and tunings to a folder of its own, at the same paths within it."""
 
@@ -59,12 +64,25 @@ class Recomputation:
         """Return the file that has the new result, for the path of the author's."""
         return self._folder / Path(stored).relative_to(self._plan.study.output)
 
-    def run(self, places: Collection[Place], tunings: Sequence[PlannedTuning]) -> None:
+    def timed_out(self, place: Place) -> bool:
+        """Tell whether the author's trial is stored as one that ran past its timeout."""
+        failed = self._plan.failed.get(place.path)
+        return failed is not None and failed["failure"]["cause"] == "timeout"
+
+    def run(self, places: Set[Place], tunings: Sequence[PlannedTuning]) -> None:
         """Compute these trials and tunings, on all cores."""
-        packs = [part for each in self._plan.packs if (part := self._part_of(each, places)).trials]
+        # A trial that hung for the author keeps its limit, and so needs a job of its own.
+        hung = set(filter(self.timed_out, places))
+        others, packs = places - hung, []
+        for pack in self._plan.packs:
+            packs.append(
+                self._part_of(replace(pack, settings=_with_more_time(pack.settings)), others)
+            )
+            packs.append(self._part_of(replace(pack, name=f"{pack.name}+timed_out"), hung))
+        packs = [pack for pack in packs if pack.trials]
         order = priorities(packs)
         packs.sort(key=lambda pack: -order[pack.name])
-        again = [replace(each, path=str(self.new_file(each.path)), due=True) for each in tunings]
+        again = list(map(self._tuning_anew, tunings))
         # So that a trial which fails is stored too, and can be compared.
         study = for_each_budget(self._plan.study, lambda each: replace(each, on_failure="worst"))
         jobs: list[Pack | PlannedTuning] = [*again, *packs]
@@ -83,16 +101,21 @@ class Recomputation:
             pool.shutdown(wait=False, cancel_futures=True)
             kill_own_descendants(wait=False)
 
-    def _part_of(self, pack: Pack, places: Collection[Place]) -> Pack:
+    def _part_of(self, pack: Pack, places: Set[Place]) -> Pack:
         """Return the pack with only these trials. A tuned one has the values that were chosen."""
         trials = []
         for trial in pack.trials:
             wanted = (place for place in trial.places if place in places)
             if moved := [each._replace(path=str(self.new_file(each.path))) for each in wanted]:
                 trials.append(trial._replace(places=moved))
-        timeout = pack.settings.timeout and TIMEOUT_FACTOR * pack.settings.timeout
-        settings = replace(pack.settings, timeout=timeout)
-        return replace(pack, settings=settings, trials=(*trials,), due=(*trials,), tuned_by=None)
+        return replace(pack, trials=(*trials,), due=(*trials,), tuned_by=None)
+
+    def _tuning_anew(self, planned: PlannedTuning) -> PlannedTuning:
+        problems = (
+            replace(p, settings=_with_more_time(p.settings)) for p in planned.tuning.problems
+        )
+        tuning = replace(planned.tuning, problems=tuple(problems))
+        return replace(planned, tuning=tuning, path=str(self.new_file(planned.path)), due=True)
 
     def _run_job(self, preparation: Preparation, job: Pack | PlannedTuning) -> None:
         folder = preparation.folder

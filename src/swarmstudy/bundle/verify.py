@@ -4,7 +4,7 @@ import json
 import platform
 import sys
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
@@ -17,12 +17,12 @@ from swarmstudy.analysis.tables.trials import trials_table
 from swarmstudy.bundle import agreement
 from swarmstudy.bundle.agreement import Agreement, worst
 from swarmstudy.bundle.archive import Manifest
-from swarmstudy.bundle.recompute import Recomputation, random_sample, seconds_of
+from swarmstudy.bundle.recompute import TIMEOUT_FACTOR, Recomputation, random_sample, seconds_of
 from swarmstudy.bundle.software import INTERPRETERS
 from swarmstudy.bundle.unpacked import Unpacked, outdated_algorithms, unpacked
 from swarmstudy.export.folder import document_path
-from swarmstudy.report import latex
 from swarmstudy.report.office import make_documents
+from swarmstudy.report.publish import latex_files
 from swarmstudy.report.tables import shown_tables
 from swarmstudy.storage.files import write_atomically
 from swarmstudy.study.model import Study
@@ -31,7 +31,7 @@ from swarmstudy.system.errors import SwarmstudyError
 from swarmstudy.system.portable import processor_name
 from swarmstudy.text.wording import FEW_NAMES, count, few, listed, shortened
 from swarmstudy.trial.keys.versions import UNKNOWN, installed_version
-from swarmstudy.trial.store import read_if_whole, read_trial
+from swarmstudy.trial.store import StoredTrial, read_if_whole, read_trial
 from swarmstudy.tuning.history import TuningHistory, read_history
 from swarmstudy.workflow.console.speech import clock, waiting_for
 from swarmstudy.workflow.plan.packs import Place
@@ -72,7 +72,7 @@ def verify(bundle: Path, computes_all: bool) -> None:
 
 def _checks(copy: Unpacked, computes_all: bool) -> Iterator[_Verdict]:
     yield _Verdict(f"Checksums: all {copy.file_count:,} files agree.")
-    versions_here: dict[str, str] = {"python": platform.python_version()}
+    versions_here = {"python": platform.python_version()}
     try:
         with waiting_for("the study and its stored trials to be read"):
             study = with_histories(copy.study())
@@ -85,11 +85,14 @@ def _checks(copy: Unpacked, computes_all: bool) -> Iterator[_Verdict]:
         with waiting_for("the tables to be made again"):
             verdict = _check_tables(study, copy.scratch / "tables")
         yield verdict
-        yield from _check_trials(plan, copy.scratch / "trials", computes_all, versions_here)
+        trials = _TrialCheck(plan, copy.scratch / "trials", computes_all)
+        yield from trials.verdicts()
+        versions_here |= trials.versions
     except SwarmstudyError as error:
         yield _Verdict(str(error), agrees=False)
     except (KeyError, TypeError, ValueError, AttributeError, IndexError) as error:
-        yield _Verdict(f"A trial or tuning has a value that we never write: {error!r}", False)
+        cause = "A trial or tuning may have been edited, or else swarmstudy is at fault"
+        yield _Verdict(f"The check stopped at {error!r}. {cause}.", agrees=False)
     yield from map(_Verdict, _other_software(copy.manifest, versions_here))
 
 
@@ -99,9 +102,9 @@ def _check_tables(study: Study, folder: Path) -> _Verdict:
     findings = analyse_stages(study, runs, {})
     write_table(trials_table(study, runs[Stage(study.budget)]), folder / "tables/trials.csv")
     write_tables(anew, findings)
-    for name, table in shown_tables(as_analysed(study, findings.runs), findings).items():
-        text = latex.render(name, table, study.name)
-        write_atomically(folder / f"tables/{name}.tex", text.encode())
+    analysed = as_analysed(study, findings.runs)
+    for name, text in latex_files(analysed, shown_tables(analysed, findings)).items():
+        write_atomically(folder / name, text.encode())
     for kind, content in make_documents(study, findings, {}).items():
         write_atomically(folder / "export" / document_path(kind), content)
 
@@ -116,86 +119,110 @@ def _check_tables(study: Study, folder: Path) -> _Verdict:
     return _Verdict(line, result != Agreement.DIFFERENT)
 
 
-def _check_trials(
-    plan: Plan, folder: Path, computes_all: bool, versions_here: dict[str, str]
-) -> Iterator[_Verdict]:
-    """Yield a verdict for each algorithm and tuning, and note the new trials' versions."""
-    places, chosen = defaultdict(list), {}
-    for place in (place for pack in plan.packs for trial in pack.trials for place in trial.places):
-        places[place.algorithm].append(place)
-    timed_out = {path for path, t in plan.failed.items() if t["failure"]["cause"] == "timeout"}
-    for label, own in places.items():
-        finished = [place for place in own if place.path not in timed_out]
-        chosen[label] = finished if computes_all else random_sample(plan, finished)
-    wanted, again = {place for own in chosen.values() for place in own}, Recomputation(plan, folder)
-    if wanted:
-        took = clock(sum(seconds_of(plan, place) for place in wanted))
-        yield _Verdict(
-            f"Computing {len(wanted):,} of {count(len(plan.trials), 'trial')} again. They took "
-            f"the author {took} on one core; timings are not compared."
-        )
-    if wanted or (computes_all and plan.tunings):
-        again.run(wanted, plan.tunings if computes_all else [])
-    for algorithm in plan.study.algorithms:
-        if not algorithm.has_trials:
-            yield _Verdict(f"  {algorithm.label}: imported, and so not verifiable.")
-            continue
-        own = places[algorithm.label]
-        text, agrees = _compare_trials(chosen[algorithm.label], len(own), again, versions_here)
-        if left_out := sum(place.path in timed_out for place in own):
-            text += f" Not verifiable: {left_out:,} that ran past the author's timeout."
-        yield _Verdict(f"  {algorithm.label}: {text}", agrees)
-    for planned in plan.tunings:
-        text, agrees = _Verdict("taken as it is; --all repeats it.")
-        if computes_all:
-            text, agrees = _compare_tuning(planned, again)
-        yield _Verdict(f"  The tuning of {planned.algorithm}: {text}", agrees)
+class _TrialCheck:
+    """Computes trials and tunings again, and compares them with the author's."""
+
+    def __init__(self, plan: Plan, folder: Path, computes_all: bool) -> None:
+        self._plan, self._again = plan, Recomputation(plan, folder)
+        self._places: dict[str, list[Place]] = defaultdict(list)  # by the algorithm's label
+        for trial in (trial for pack in plan.packs for trial in pack.trials):
+            for place in trial.places:
+                self._places[place.algorithm].append(place)
+        self._chosen = {
+            label: own if computes_all else random_sample(plan, own)
+            for label, own in self._places.items()
+        }
+        self._tunings = [each for each in plan.tunings if computes_all and not _had_timeout(each)]
+        self.versions: dict[str, str] = {}  # that the new trials have recorded
+
+    def verdicts(self) -> Iterator[_Verdict]:
+        """Yield a verdict for each algorithm and each tuning."""
+        plan = self._plan
+        if wanted := {place for own in self._chosen.values() for place in own}:
+            took = clock(sum(seconds_of(plan, place) for place in wanted))
+            yield _Verdict(
+                f"Computing {len(wanted):,} of {count(len(plan.trials), 'trial')} again. They took "
+                f"the author {took} on one core; timings are not compared."
+            )
+            self._again.run(wanted, self._tunings)
+        for algorithm in plan.study.algorithms:
+            if algorithm.has_trials:
+                yield self._of_algorithm(algorithm.label)
+            else:
+                yield _Verdict(f"  {algorithm.label}: imported, and so not verifiable.")
+        yield from map(self._of_tuning, plan.tunings)
+
+    def _of_algorithm(self, label: str) -> _Verdict:
+        found: dict[Agreement, list[str]] = defaultdict(list)
+        errors, quicker = [], 0
+        for place in sorted(self._chosen[label]):
+            stored, new = read_trial(place.path), read_if_whole(self._again.new_file(place.path))
+            if new is None:
+                errors.append(self._again.error_of(place.path))
+            elif self._again.timed_out(place) and _may_have_timed_out(stored, new):
+                quicker += 1
+            else:
+                self.versions |= new["versions"]
+                result, example = _compare(stored, new)
+                found[result].append(f"{place.problem_at_budget}, seed {new['seed']}, {example}")
+        result, sentences = worst(found), []
+        if compared := sum(map(len, found.values())):
+            total = count(len(self._places[label]), "trial")
+            sentences.append(f"{_VERDICTS[result]} ({compared:,} of {total} compared).")
+        if result != Agreement.IDENTICAL:
+            sentences.append(f"That is so in {len(found[result]):,}; on {found[result][0]}.")
+        if quicker:
+            sentences.append(f"Not verifiable: {quicker:,} that timed out only for the author.")
+        if errors:
+            sentences.append(f"{count(len(errors), 'trial')} could not be computed: {errors[0]}")
+        agrees = result != Agreement.DIFFERENT and not errors
+        return _Verdict(f"  {label}: {' '.join(sentences)}", agrees)
+
+    def _of_tuning(self, planned: PlannedTuning) -> _Verdict:
+        start = f"  The tuning of {planned.algorithm}:"
+        if _had_timeout(planned):
+            return _Verdict(f"{start} not verifiable, since some of its runs timed out.")
+        if planned not in self._tunings:
+            return _Verdict(f"{start} taken as it is; --all repeats it.")
+        files = Path(planned.path), self._again.new_file(planned.path)
+        stored, new = (read_history(planned.tuning, file) for file in files)
+        if new.chosen() is None:
+            cause = self._again.error_of(planned.path)
+            return _Verdict(f"{start} could not be repeated: {cause}", agrees=False)
+        result = agreement.of_values(_outcome_of(stored), _outcome_of(new))
+        line = f"{_VERDICTS[result]} ({count(new.runs, 'run')} compared)."
+        if result != Agreement.IDENTICAL:
+            choices = (json.dumps(each.chosen_values()) for each in (stored, new))
+            line = "its runs {} It chose {} for the author, and {} here.".format(line, *choices)
+        return _Verdict(f"{start} {line}", result != Agreement.DIFFERENT)
 
 
-def _compare_trials(
-    places: Sequence[Place], total: int, again: Recomputation, versions_here: dict[str, str]
-) -> _Verdict:
-    """Compare one algorithm's new trials with the author's, of which there are `total`."""
-    found: dict[Agreement, list[str]] = defaultdict(list)
-    errors = []
-    for place in sorted(places):
-        if (new := read_if_whole(again.new_file(place.path))) is None:
-            errors.append(again.error_of(place.path))
-            continue
-        versions_here |= new["versions"]
-        stored = read_trial(place.path)
-        by_key = agreement.of_trials(stored, new)
-        key = max(by_key, key=lambda key: (by_key[key], key == "best_value"))
-        example = (
-            f"{key} is {_shown(stored.get(key))} in the bundle, and {_shown(new.get(key))} here"
-        )
-        if "failure" in new:
-            example = f"it fails here: {new['failure']['detail'].rstrip('.')}"
-        found[by_key[key]].append(f"{place.problem_at_budget}, seed {new['seed']}, {example}")
-    result, sentences = worst(found), []
-    if found:
-        compared = len(places) - len(errors)
-        sentences.append(f"{_VERDICTS[result]} ({compared:,} of {count(total, 'trial')} compared).")
-    if result != Agreement.IDENTICAL:
-        sentences.append(f"That is so in {len(found[result]):,}; on {found[result][0]}.")
-    if errors:
-        sentences.append(f"{count(len(errors), 'trial')} could not be computed: {errors[0]}")
-    return _Verdict(" ".join(sentences), result != Agreement.DIFFERENT and not errors)
+def _may_have_timed_out(stored: StoredTrial, new: StoredTrial) -> bool:
+    """Tell whether a trial that finished here took so long that a slower machine might not have."""
+    limit = stored["failure"]["timeout"]
+    return bool(limit) and "failure" not in new and TIMEOUT_FACTOR * new["seconds"] >= limit
 
 
-def _shown(value: object) -> str:
-    return shortened(json.dumps(value))
+def _had_timeout(planned: PlannedTuning) -> bool:
+    """Tell whether a run of the author's tuning timed out, which shaped all later settings."""
+    lines = map(json.loads, Path(planned.path).read_bytes().splitlines())
+    return any(line.get("timeout") for line in lines)
 
 
-def _compare_tuning(planned: PlannedTuning, again: Recomputation) -> _Verdict:
-    files = Path(planned.path), again.new_file(planned.path)
-    stored, new = (read_history(planned.tuning, file) for file in files)
-    if new.chosen() is None:
-        return _Verdict(f"could not be repeated: {again.error_of(planned.path)}", agrees=False)
-    result = agreement.of_values(_outcome_of(stored), _outcome_of(new))
-    runs = "" if result == Agreement.IDENTICAL else "its runs "
-    line = f"{runs}{_VERDICTS[result]} ({count(new.runs, 'run')} compared)."
-    return _Verdict(line, result != Agreement.DIFFERENT)
+def _compare(stored: StoredTrial, new: StoredTrial) -> tuple[Agreement, str]:
+    """Return how two trials agree, and an example of where they do not."""
+    by_key = agreement.of_trials(stored, new)
+    key = max(by_key, key=lambda key: (by_key[key], key == "best_value"))
+    if "failure" in new:
+        example = f"it fails here: {new['failure']['detail'].rstrip('.')}"
+    elif "failure" in stored:
+        example = f"it is stored as failed, but finishes here in {new['seconds']:.2g} s"
+    elif isinstance(stored.get(key), list | dict):
+        example = f"in its {key}"
+    else:
+        values = (shortened(json.dumps(trial.get(key))) for trial in (stored, new))
+        example = "{} is {} in the bundle, and {} here".format(key, *values)
+    return by_key[key], example
 
 
 def _outcome_of(history: TuningHistory) -> list[object]:

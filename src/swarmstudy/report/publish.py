@@ -14,6 +14,7 @@ from swarmstudy.report.page import render_page
 from swarmstudy.report.pictures import float_of, pictures_of
 from swarmstudy.report.references import references_of
 from swarmstudy.report.tables import distinct_names, shown_tables
+from swarmstudy.report.tables.model import Series, Table
 from swarmstudy.storage.files import write_atomically
 from swarmstudy.study.model import Study
 from swarmstudy.study.stages import ANY_FOLDER
@@ -27,9 +28,8 @@ def publish(study: Study, findings: Findings, captions: Mapping[str, str]) -> No
     tables, pictures = shown_tables(study, findings), pictures_of(study, figures, captions)
     found, references = answer(study, findings), references_of(study, findings)
     files = {
-        **{f"tables/{n}.tex": latex.render(n, table, study.name) for n, table in tables.items()},
+        **latex_files(study, tables),
         **{f"figures/{p.name}.tex": float_of(study, p) for p in pictures},
-        "tables.tex": latex.document(study.name, distinct_names(study, tables)),
         "report.html": render_page(study, findings, found, tables, pictures, references),
         "references.bib": "\n".join([_OF_REFERENCES, *(each.bibtex for each in references)]),
         "answer.txt": as_text(found, all_cautions(study, findings), study.partial),
@@ -37,6 +37,12 @@ def publish(study: Study, findings: Findings, captions: Mapping[str, str]) -> No
     for name, text in files.items():
         write_atomically(study.output / name, text.encode())
     _remove_old_tables(study)
+
+
+def latex_files(study: Study, tables: Mapping[str, Table | Series]) -> dict[str, str]:
+    """Return the text of each LaTeX table, and of the document with them all, by their paths."""
+    files = {f"tables/{n}.tex": latex.render(n, table, study.name) for n, table in tables.items()}
+    return files | {"tables.tex": latex.document(study.name, distinct_names(study, tables))}
 
 
 def _remove_old_tables(study: Study) -> None:

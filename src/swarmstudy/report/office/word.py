@@ -250,8 +250,9 @@ def _cell_lines(cell: Cell, column: _Column, keeps_next: bool) -> str:
 
     def line(text: str, style: str, bold: bool = False, mark: str = "") -> str:
         runs = _runs(text.replace("-", "−") if cell.numeric else text, bold)
-        side = "left" if column.follows_numbers else "right" * (column.has_marks and not mark)
-        indent = f'<w:ind w:{side}="{20 * _INDENT}"/>' if side else ""
+        indent = ""
+        if column.follows_numbers or (column.has_marks and not mark):
+            indent = f'<w:ind w:{"left" if column.follows_numbers else "right"}="{20 * _INDENT}"/>'
         look = "<w:keepNext/>" * keeps_next + indent + '<w:jc w:val="right"/>' * column.is_numeric
         return _paragraph(runs + _runs(f"\u00a0{mark}" if mark else ""), style, look)
 
