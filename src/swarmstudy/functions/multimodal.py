@@ -7,8 +7,8 @@ import numpy as np
 
 from swarmstudy.functions.definition import everywhere, function
 from swarmstudy.functions.rows import flat, like, row_sums, sums_of_squares
-from swarmstudy.native.language import Matrix, Vector, compiled, ordered_product
-from swarmstudy.search.maths import TAU, cosines, exp, sines
+from swarmstudy.native.language import Matrix, Vector, compiled, disjoint, ordered_product
+from swarmstudy.search.maths import LARGEST_FAST_ANGLE, TAU, cosines, exp, sin, sines
 
 SEPARABLE, ENTANGLED = "multimodal, separable", "multimodal, non-separable"
 
@@ -58,15 +58,24 @@ def rotated_rastrigin(points: Matrix, values: Vector, work: Matrix) -> None:
 SCHWEFEL_X, SCHWEFEL_DEPTH = 420.96874635998205, 418.9828872724337
 
 
+@disjoint
+def _schwefel_terms(x: Vector, terms: Vector) -> None:
+    """Fill in the terms as `sines` would, but in one pass: the slow roots then cost no time."""
+    any_huge = False
+    for k in range(len(x)):
+        root = math.sqrt(abs(x[k]))
+        terms[k] = sin(root) * -x[k]
+        any_huge |= root > LARGEST_FAST_ANGLE
+    for k in range(len(x) if any_huge else 0):
+        root = math.sqrt(abs(x[k]))
+        if root > LARGEST_FAST_ANGLE:
+            terms[k] = math.sin(root) * -x[k]
+
+
 @compiled
 def _schwefel(points: Matrix, values: Vector, work: Matrix) -> None:
-    x, roots, terms = flat(points), work[0], work[1]
-    for k in range(len(x)):
-        roots[k] = math.sqrt(abs(x[k]))
-    sines(roots, terms)
-    for k in range(len(x)):
-        terms[k] *= -x[k]
-    row_sums(like(points, terms), values)
+    _schwefel_terms(flat(points), work[0])
+    row_sums(like(points, work[0]), values)
 
 
 @function(
@@ -140,7 +149,7 @@ def _schaffer(angles: Vector, r: Vector, values: Vector) -> None:
 @compiled
 def _radial_schaffer(points: Matrix, values: Vector, work: Matrix) -> None:
     r, radius = work[1, : len(values)], work[2, : len(values)]
-    sums_of_squares(points, work[0], r)
+    sums_of_squares(points, r)
     for i in range(len(values)):
         radius[i] = math.sqrt(r[i])
     _schaffer(radius, r, values)
@@ -194,7 +203,7 @@ def shubert(points: Matrix, values: Vector, work: Matrix) -> None:
 
 @function("Σx²/4000 − Πcos(xᵢ/√i) + 1", (-600, 600), group=ENTANGLED)
 def griewank(points: Matrix, values: Vector, work: Matrix) -> None:
-    sums_of_squares(points, work[0], values)
+    sums_of_squares(points, values)
     angles, waves, scale = like(points, work[0]), like(points, work[1]), work[2]
     for j in range(points.shape[1]):
         scale[j] = 1 / math.sqrt(j + 1)
@@ -209,7 +218,7 @@ def griewank(points: Matrix, values: Vector, work: Matrix) -> None:
 @function("−20exp(−0.2√mean x²) − exp(mean cos 2πx) + 20 + e", (-32, 32), group=ENTANGLED)
 def ackley(points: Matrix, values: Vector, work: Matrix) -> None:
     d, waves = points.shape[1], work[1]
-    sums_of_squares(points, work[0], values)
+    sums_of_squares(points, values)
     cosines(flat(points), TAU, work[0])
     row_sums(like(points, work[0]), waves)
     for i in range(len(points)):

@@ -14,6 +14,7 @@ from swarmstudy.native.language import (
     compiled,
     disjoint,
     ordered_sum,
+    ordered_sum_of_squares,
 )
 
 
@@ -36,9 +37,7 @@ def row_sums(terms: Matrix, out: Vector) -> None:
         out[i] = ordered_sum(terms[i])
 
 
-@compiled
-def sums_of_squares(points: Matrix, squares: Vector, out: Vector) -> None:
-    x = flat(points)
-    for k in range(len(x)):
-        squares[k] = x[k] ** 2
-    row_sums(like(points, squares), out)
+@disjoint
+def sums_of_squares(points: Matrix, out: Vector) -> None:
+    for i in range(len(points)):
+        out[i] = ordered_sum_of_squares(points[i])

@@ -53,7 +53,7 @@ def xin_she_yang_1(points: Matrix, values: Vector, work: Matrix) -> None:
 
 @function("−exp(−Σx²/2)", (-1, 1), optimum=lambda _: -1.0, group=unimodal.ENTANGLED)
 def exponential(points: Matrix, values: Vector, work: Matrix) -> None:
-    sums_of_squares(points, work[0], values)
+    sums_of_squares(points, values)
     for i in range(len(values)):
         values[i] = -exp(-0.5 * values[i])
 
@@ -174,7 +174,7 @@ def levy(points: Matrix, values: Vector, work: Matrix) -> None:
 @function("1 − cos 2π‖x‖ + 0.1‖x‖", (-100, 100), group=multimodal.ENTANGLED)
 def salomon(points: Matrix, values: Vector, work: Matrix) -> None:
     radius = work[1, : len(values)]
-    sums_of_squares(points, work[0], radius)
+    sums_of_squares(points, radius)
     for i in range(len(values)):
         radius[i] = math.sqrt(radius[i])
     cosines(radius, TAU, values)
@@ -193,7 +193,7 @@ def _sums_of_squared_sines(angles: Matrix, waves: Vector, out: Vector) -> None:
 @function("1 + Σsin²x − 0.1exp(−Σx²)", (-10, 10), optimum=lambda _: 0.9, group=multimodal.ENTANGLED)
 def periodic(points: Matrix, values: Vector, work: Matrix) -> None:
     squares = work[1]
-    sums_of_squares(points, work[0], squares)
+    sums_of_squares(points, squares)
     _sums_of_squared_sines(points, work[0], values)
     for i in range(len(values)):
         values[i] = 1 + values[i] - 0.1 * exp(-squares[i])
@@ -218,7 +218,7 @@ def xin_she_yang_2(points: Matrix, values: Vector, work: Matrix) -> None:
 )
 def xin_she_yang_3(points: Matrix, values: Vector, work: Matrix) -> None:
     x, powers, waves = flat(points), like(points, work[0]), like(points, work[1])
-    sums_of_squares(points, work[0], values)
+    sums_of_squares(points, values)
     cosines(x, 1.0, work[1])
     for k in range(len(x)):
         work[0, k] = (x[k] / 15) ** 10
@@ -235,7 +235,7 @@ def xin_she_yang_3(points: Matrix, values: Vector, work: Matrix) -> None:
 )
 def xin_she_yang_4(points: Matrix, values: Vector, work: Matrix) -> None:
     x, roots, sums = flat(points), work[1], work[2]
-    sums_of_squares(points, work[0], sums)
+    sums_of_squares(points, sums)
     _sums_of_squared_sines(points, work[0], values)
     for i in range(len(values)):
         values[i] -= exp(-sums[i])

@@ -11,12 +11,12 @@ SEPARABLE, ENTANGLED = "unimodal, separable", "unimodal, non-separable"
 
 @function("Σx²", (-100, 100), group=SEPARABLE)
 def sphere(points: Matrix, values: Vector, work: Matrix) -> None:
-    sums_of_squares(points, work[0], values)
+    sums_of_squares(points, values)
 
 
 @function("−Σx²", (-100, 100), maximize=True, group=SEPARABLE)
 def inverted_sphere(points: Matrix, values: Vector, work: Matrix) -> None:
-    sums_of_squares(points, work[0], values)
+    sums_of_squares(points, values)
     for i in range(len(values)):
         values[i] = 0 - values[i]  # a bare minus would make the optimum −0
 
@@ -64,7 +64,7 @@ def colville(points: Matrix, values: Vector, work: Matrix) -> None:
 
 @function("Σx² + s² + s⁴, s = Σ0.5·i·xᵢ", (-5, 10), group=ENTANGLED)
 def zakharov(points: Matrix, values: Vector, work: Matrix) -> None:
-    sums_of_squares(points, work[0], values)
+    sums_of_squares(points, values)
     terms = like(points, work[0])
     for i in range(len(points)):
         for j in range(points.shape[1]):

@@ -19,6 +19,7 @@ from numba.core import codegen
 from numba.extending import register_jitable
 
 from swarmstudy.fingerprints import python_files
+from swarmstudy.native import lane_lowering  # noqa: F401 (it registers the operations on lanes)
 from swarmstudy.native.hooks import MissingHookError, require
 from swarmstudy.native.language import COMPILED, DISJOINT
 from swarmstudy.native.library import (
@@ -26,6 +27,7 @@ from swarmstudy.native.library import (
     CompileError,
     Entries,
     cache_paths,
+    cpu,
     target_machine,
 )
 from swarmstudy.native.structure_lowering import Structure
@@ -107,8 +109,11 @@ def optimise(program: Any, machine: Any) -> None:
     for value in [*program.functions, *program.global_variables]:
         if not value.is_declaration and not value.name.startswith("entry_"):
             value.linkage = "internal"
-    # A point's coordinates make short loops: one vector at a time, and the last one masked.
-    llvm.set_option("", masking_option())
+    # A point's coordinates make short loops, which go one vector at a time. With AVX-512 the last
+    # vector is masked. AVX2 has masks too, but storing through them is very slow on AMD's CPUs.
+    llvm.set_option("", "-unroll-runtime=false")
+    if "+avx512f" in cpu()[1].split(","):
+        llvm.set_option("", masking_option())
     tuning = llvm.create_pipeline_tuning_options(speed_level=3)
     tuning.slp_vectorization = True
     tuning.loop_interleaving = False

@@ -79,8 +79,12 @@ def _shift(instruction: Callable[..., Any]) -> Callable[..., Any]:
     return emit
 
 
-def _xor(builder: Any, a: Any, b: Any) -> Any:
-    return builder.bitcast(builder.xor(builder.bitcast(a, BITS), builder.bitcast(b, BITS)), FLOATS)
+def _on_bits(instruction: Callable[..., Any]) -> Callable[..., Any]:
+    def emit(builder: Any, a: Any, b: Any) -> Any:
+        result = instruction(builder, builder.bitcast(a, BITS), builder.bitcast(b, BITS))
+        return builder.bitcast(result, FLOATS)
+
+    return _lane_by_lane(emit)
 
 
 for _name in ("add", "sub", "mul", "truediv"):
@@ -92,7 +96,7 @@ _binary(operator.gt, MASK_TYPE, _comparison(">"))
 _binary(operator.eq, MASK_TYPE, _comparison("=="))
 _binary(operator.lshift, LANES_TYPE, _shift(ir.IRBuilder.shl))
 _binary(operator.rshift, LANES_TYPE, _shift(ir.IRBuilder.lshr))
-_binary(operator.xor, LANES_TYPE, _lane_by_lane(_xor))
+_binary(operator.xor, LANES_TYPE, _on_bits(ir.IRBuilder.xor))
 for _unary, _emit in ((abs, _intrinsic("fabs")), (operator.neg, _lane_by_lane(ir.IRBuilder.fneg))):
     type_callable(_unary)(lambda _: lambda x: x if x == LANES_TYPE else None)
     lower_builtin(_unary, VectorType)(_emit)
@@ -100,6 +104,7 @@ for _unary, _emit in ((abs, _intrinsic("fabs")), (operator.neg, _lane_by_lane(ir
 primitive(lanes.spread, LANES_TYPE)(_lane_by_lane(lambda _, x: x))
 primitive(lanes.where, LANES_TYPE)(_lane_by_lane(ir.IRBuilder.select))
 primitive(lanes.fma, LANES_TYPE)(_intrinsic("fma"))
+primitive(lanes.add_bits, LANES_TYPE)(_on_bits(ir.IRBuilder.add))
 primitive(lanes.sqrt, LANES_TYPE)(_intrinsic("sqrt"))
 primitive(lanes.nearest, LANES_TYPE)(_intrinsic("rint"))
 

@@ -52,6 +52,10 @@ def fma(a: Lanes, b: Lanes, c: Lanes) -> Lanes:
     """a·b + c, rounded once."""
 
 
+def add_bits(a: Lanes, b: Lanes) -> Lanes:
+    """Add the bits of the floats as whole numbers, modulo 2⁶⁴."""
+
+
 def sqrt(x: Lanes) -> Lanes:
     """Exactly rounded, so the same on every CPU."""
 

@@ -62,6 +62,10 @@ def ordered_sum(terms: Vector) -> Any:
     """Σ terms, in one order on every CPU: eight running sums, which are then added pairwise."""
 
 
+def ordered_sum_of_squares(x: Vector) -> Any:
+    """Σ x², in the order of `ordered_sum`."""
+
+
 def ordered_product(terms: Vector) -> Any:
     """Π terms, in the order of `ordered_sum`."""
 

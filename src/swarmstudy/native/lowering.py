@@ -87,7 +87,7 @@ def _float_from(context: Any, builder: Any, signature: Any, arguments: Any) -> A
     return builder.bitcast(arguments[0], ir.DoubleType())
 
 
-def reduce_in_lanes(builder: Any, array: Any, combine: Any, neutral: float) -> Any:
+def reduce_in_lanes(builder: Any, array: Any, combine: Any, neutral: float, term: Any = lambda x: x) -> Any:
     """LLVM vectorises a reduction only if it may reorder it, so this one is written in vectors."""
     lanes, indices = ir.VectorType(ir.DoubleType(), 8), ir.VectorType(INT, 8)
     places, identity = ir.VectorType(ir.IntType(32), 8), lanes([neutral] * 8)
@@ -103,13 +103,13 @@ def reduce_in_lanes(builder: Any, array: Any, combine: Any, neutral: float) -> A
     running = cgutils.alloca_once_value(builder, identity)
     with cgutils.for_range_slice(builder, INT(0), whole, INT(8)) as (start, _):
         block = builder.load(block_at(start), align=8)
-        builder.store(combine(builder.load(running), block), running)
+        builder.store(combine(builder.load(running), term(block)), running)
 
     left = builder.insert_element(indices(None), builder.sub(array.nitems, whole), INT(0))
     left = builder.shuffle_vector(left, left, places([0] * 8))
     mask = builder.icmp_signed("<", indices(list(range(8))), left)
     tail = builder.call(masked_load, [block_at(whole), ir.IntType(32)(8), mask, identity])
-    total = combine(builder.load(running), tail)
+    total = combine(builder.load(running), term(tail))
     for distance in (4, 2, 1):
         partners = places([lane ^ distance for lane in range(8)])
         total = combine(total, builder.shuffle_vector(total, total, partners))
@@ -120,6 +120,12 @@ def reduce_in_lanes(builder: Any, array: Any, combine: Any, neutral: float) -> A
 def _ordered_sum(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
     array = context.make_array(signature.args[0])(context, builder, arguments[0])
     return reduce_in_lanes(builder, array, builder.fadd, -0.0)
+
+
+@primitive(language.ordered_sum_of_squares, types.float64)
+def _ordered_sum_of_squares(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    array = context.make_array(signature.args[0])(context, builder, arguments[0])
+    return reduce_in_lanes(builder, array, builder.fadd, 0.0, lambda x: builder.fmul(x, x))
 
 
 @primitive(language.ordered_product, types.float64)

@@ -63,7 +63,13 @@ def _half_turns(x: float) -> tuple[float, int]:
 def cos(x: float) -> float:
     """For |x| <= LARGEST_FAST_ANGLE; `cosines` takes any angle."""
     r, sign = _half_turns(x)
-    return float(float_from(bits_of(fma(r * r, _polynomial(COS, r * r), 1.0)) ^ sign))
+    return _cos_of_square(r * r, sign)
+
+
+@compiled
+def _cos_of_square(square: float, sign: int) -> float:
+    """Return cos r from r², for |r| <= π/2, with this sign bit."""
+    return float(float_from(bits_of(fma(square, _polynomial(COS, square), 1.0)) ^ sign))
 
 
 @compiled
@@ -75,13 +81,20 @@ def sin(x: float) -> float:
 
 @disjoint
 def cosines(x: Vector, factor: float, out: Vector) -> None:
-    """out = cos(factor·x), into another array than x."""
+    """Fill `out`, which is another array than x, with cos(factor·x).
+
+    The two halves of `cos` each get a loop, since a CPU overlaps short chains of steps better.
+    Between them, `out` holds r² with the sign of the result.
+    """
     any_huge = False
     for i in range(len(x)):
         angle = factor * x[i]
-        out[i] = cos(angle)
+        r, sign = _half_turns(angle)
+        out[i] = float_from(bits_of(r * r) ^ sign)
         any_huge |= abs(angle) > LARGEST_FAST_ANGLE
-    # A branch in the loop above would keep it from being vectorised.
+    for i in range(len(x)):
+        out[i] = _cos_of_square(abs(out[i]), bits_of(out[i]) >> 63 << 63)
+    # A branch in the loops above would keep them from being vectorised.
     for i in range(len(x) if any_huge else 0):
         if abs(factor * x[i]) > LARGEST_FAST_ANGLE:
             out[i] = math.cos(factor * x[i])

@@ -8,16 +8,15 @@ population.
 import math
 
 import numpy as np
-from numpy.typing import NDArray
 
+from swarmstudy.native import lanes
+from swarmstudy.native.lanes import add_bits, load, store
 from swarmstudy.native.language import (
     Vector,
     address_of,
     array_at,
     bits_of,
     compiled,
-    disjoint,
-    float_from,
 )
 from swarmstudy.native.structures import Changing
 from swarmstudy.search.maths import TAU, cos, log, sin
@@ -45,30 +44,29 @@ def pool_length(dimensions: int) -> int:
 
 
 @compiled
-def _rotated(x: np.uint64, bits: int) -> np.uint64:
-    return (x << np.uint64(bits)) | (x >> np.uint64(64 - bits))
+def _rotated(x: lanes.Lanes, bits: int) -> lanes.Lanes:
+    return (x << bits) ^ (x >> (64 - bits))
 
 
 @compiled
 def fill_uniform(rng: Random, out: Vector) -> None:
     """Fill whole blocks with multiples of 2⁻⁵² in [0, 1)."""
-    _fill_blocks(array_at(address_of(rng.state), (4, LANES), np.uint64), out)
-
-
-@disjoint
-def _fill_blocks(s: NDArray[np.uint64], out: Vector) -> None:
-    for b in range(len(out) // BLOCK):
-        block = out[b * BLOCK :]
-        for lane in range(LANES):
-            s0, s1, s2, s3 = s[0, lane], s[1, lane], s[2, lane], s[3, lane]
+    state = rng.state
+    for block in range(0, len(out), BLOCK):
+        for first in range(0, LANES, lanes.LANES):
+            s0, s1 = load(state, first), load(state, LANES + first)
+            s2, s3 = load(state, 2 * LANES + first), load(state, 3 * LANES + first)
             for step in range(STEPS):
-                word = _rotated(s0 + s3, 23) + s0
+                word = add_bits(_rotated(add_bits(s0, s3), 23), s0)
                 s2, s3 = s2 ^ s0, s3 ^ s1
-                s0, s1, s2 = s0 ^ s3, s1 ^ s2, s2 ^ (s1 << np.uint64(17))
+                s0, s1, s2 = s0 ^ s3, s1 ^ s2, s2 ^ (s1 << 17)
                 s3 = _rotated(s3, 45)
-                one_to_two = float_from(word >> np.uint64(12) | np.uint64(0x3FF << 52))
-                block[step * LANES + lane] = one_to_two - 1.0
-            s[0, lane], s[1, lane], s[2, lane], s[3, lane] = s0, s1, s2, s3
+                one_to_two = (word >> 12) ^ 1.0
+                store(out, block + step * LANES + first, one_to_two - 1.0)
+            store(state, first, s0)
+            store(state, LANES + first, s1)
+            store(state, 2 * LANES + first, s2)
+            store(state, 3 * LANES + first, s3)
 
 
 @compiled

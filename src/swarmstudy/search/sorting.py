@@ -15,12 +15,19 @@ def argsort(values: Vector, space: Integers) -> Integers:
         return _merge_sort(values, order, spare)
     for i in range(n):
         spare[i] = 0
-    for i in range(n):
-        smaller = 0
+    for first in range(0, n, 4):  # four at once, which share each load
+        a, b = values[first], values[min(first + 1, n - 1)]
+        c, d = values[min(first + 2, n - 1)], values[min(first + 3, n - 1)]
+        below_a = below_b = below_c = below_d = 0
         for j in range(n):
-            smaller += values[j] < values[i]
-        order[smaller + spare[smaller]] = i
-        spare[smaller] += 1
+            below_a += values[j] < a
+            below_b += values[j] < b
+            below_c += values[j] < c
+            below_d += values[j] < d
+        for k, smaller in enumerate((below_a, below_b, below_c, below_d)):
+            if first + k < n:
+                order[smaller + spare[smaller]] = first + k
+                spare[smaller] += 1
     return order
 
 

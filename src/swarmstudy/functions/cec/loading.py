@@ -23,8 +23,6 @@ def load(year: int, number: int, dimensions: int) -> Kernel:
 
 
 def cec_entries(_: ModuleType) -> library.Entries:
-    import swarmstudy.native.lane_lowering  # noqa: F401  (only the compiler calls this function)
-
     def entry(points: int, values: int, work: int, data: int, count: int, dimensions: int) -> None:
         # Indices are not checked, so the lengths of work and plan need not be known.
         evaluate(
