@@ -21,10 +21,8 @@ def test_what_is_compiled_ahead_is_what_a_trial_loads(tmp_path, monkeypatch, alg
     monkeypatch.setenv("SWARMSTUDY_CACHE", str(tmp_path / "empty"))
     lacking = preparation.not_yet_compiled([settings])
     # All that the trial loaded is in this process's memory, and nothing else could be found.
-    monkeypatch.setattr(
-        library, "stored_or_built", lambda *source: pytest.fail(f"unused: {source}")
-    )
-    assert len({library.load(*source) for source in lacking}) == 2
+    monkeypatch.setattr(library, "cache_paths", lambda source: pytest.fail(f"unused: {source}"))
+    assert len({library.load(source) for source in lacking}) == 2 + (algorithm == "de")
 
 
 @pytest.mark.slow

@@ -10,7 +10,7 @@ import numpy as np
 from swarmstudy.functions.definition import WORK_ROWS, Function
 from swarmstudy.native import library
 from swarmstudy.native.language import Matrix, Vector, array_at
-from swarmstudy.native.library import Entries
+from swarmstudy.native.library import Entries, Source
 
 # Coordinates in one call, few enough that a function's passes stay in the first-level cache.
 BLOCK_COORDINATES = 1024
@@ -19,6 +19,11 @@ BLOCK_COORDINATES = 1024
 def family_entries(family: ModuleType) -> Entries:
     functions = [value for value in vars(family).values() if isinstance(value, Function)]
     return {function.name: _entry(function.kernel) for function in functions if function.kernel}
+
+
+def source_of(function: Function) -> Source:
+    """Return what a function's kernel is compiled from. The others of its family are left out."""
+    return Source(family_entries, function.kernel.__module__, function.name)
 
 
 def _entry(kernel: Callable[..., None]) -> Callable[..., None]:
@@ -74,12 +79,11 @@ def load_kernel(function: Function, dimensions: int) -> Kernel:
     if function.load:
         kernel: Kernel = function.load(dimensions)
         return kernel
-    assert function.kernel is not None
-    family = library.load(family_entries, function.kernel.__module__)
+    code = library.load(source_of(function))
     block_size = max(1, BLOCK_COORDINATES // dimensions)
     return Kernel(
-        family.address(function.name),
-        family.function(function.name, 6),
+        code.address(function.name),
+        code.function(function.name, 6),
         np.empty(0),
         block_size,
         block_size * max(WORK_ROWS * dimensions, sum(function.constraint_counts)),

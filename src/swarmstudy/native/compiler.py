@@ -1,7 +1,7 @@
 """Python -> Numba -> one optimised LLVM module -> an object file in the cache.
 
 An algorithm and its helpers are optimised as one program, so a small helper costs no call.
-`library` calls `compile_module` in a new process.
+`library` calls `compile_module` in a process of its own.
 """
 
 import gc
@@ -10,6 +10,7 @@ import inspect
 import re
 import subprocess
 import sys
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -26,12 +27,16 @@ from swarmstudy.native.library import (
     NEEDS_RUN_TIME,
     CompileError,
     Entries,
+    Source,
     cache_paths,
     cpu,
     target_machine,
 )
 from swarmstudy.native.structure_lowering import Structure
 from swarmstudy.storage.cache import cached
+
+# A source's factory and module, by name, so that this process can choose how to import them.
+SourceNames = tuple[str, str, str, str | None]
 
 OPTIONS = {"error_model": "numpy", "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
 # LLVM has renamed this option, so both of its names are listed.
@@ -57,9 +62,14 @@ def skip_numbas_machine_code() -> None:
     codegen.JITCPUCodegen.set_env = lambda *_: None  # it would write into that code
 
 
+@cache
+def _register(function: Any) -> None:
+    register_jitable(**OPTIONS)(function)
+
+
 def translate(entries: Entries) -> Any:
     for function in COMPILED:
-        register_jitable(**OPTIONS)(function)
+        _register(function)
     program = llvm.parse_assembly(NO_COUNTING)
     for name, entry in entries.items():
         hints = [p.annotation for p in inspect.signature(entry).parameters.values()]
@@ -105,15 +115,21 @@ def masking_option() -> str:
     raise MissingHookError("llvmlite", f"one of LLVM's options {', '.join(MASKING_OPTIONS)}")
 
 
+@cache
+def _set_llvm_options() -> None:
+    """Suit the optimiser to the short loops over a point's coordinates."""
+    llvm.set_option("", "-unroll-runtime=false")
+    # With AVX-512, a loop's last vector is masked. AVX2 has masks too, but on AMD's CPUs it is far
+    # quicker to store the last few numbers one by one.
+    if "+avx512f" in cpu()[1].split(","):
+        llvm.set_option("", masking_option())
+
+
 def optimise(program: Any, machine: Any) -> None:
     for value in [*program.functions, *program.global_variables]:
         if not value.is_declaration and not value.name.startswith("entry_"):
             value.linkage = "internal"
-    # A point's coordinates make short loops, which go one vector at a time. With AVX-512 the last
-    # vector is masked. AVX2 has masks too, but storing through them is very slow on AMD's CPUs.
-    llvm.set_option("", "-unroll-runtime=false")
-    if "+avx512f" in cpu()[1].split(","):
-        llvm.set_option("", masking_option())
+    _set_llvm_options()
     tuning = llvm.create_pipeline_tuning_options(speed_level=3)
     tuning.slp_vectorization = True
     tuning.loop_interleaving = False
@@ -134,16 +150,29 @@ def object_code(program: Any) -> bytes:
     return bytes(machine.emit_object(program))
 
 
-def compile_module(factory_module: str, factory_name: str, module: str, wanted: Path) -> bytes:
-    """Return the object code that belongs in the cache's file `wanted`."""
+def source_named(names: SourceNames) -> Source:
+    factory_module, factory_name, module, entry = names
+    return Source(getattr(importlib.import_module(factory_module), factory_name), module, entry)
+
+
+def entries_of(source: Source) -> Entries:
+    entries = source.factory(importlib.import_module(source.module))
+    return {name: entry for name, entry in entries.items() if source.entry in (None, name)}
+
+
+@cache
+def _prepare_process() -> None:
     gc.disable()  # a fifth of the time, in a process that is soon over
     sys.modules["scipy.linalg"] = None  # type: ignore[assignment]  # Numba imports it, for BLAS
     python_files.import_by_content(lambda path: path.is_relative_to(python_files.PACKAGE))
-    factory = getattr(importlib.import_module(factory_module), factory_name)
-    translated, path = cache_paths(factory, module)
+    skip_numbas_machine_code()
+
+
+def compile_module(names: SourceNames, wanted: Path) -> bytes:
+    """Return the object code that belongs in the cache's file `wanted`."""
+    _prepare_process()
+    translated, path = cache_paths(source := source_named(names))
     if path != wanted:
         raise CompileError("its source changed meanwhile; run again")
-    skip_numbas_machine_code()
-    entries = factory(importlib.import_module(module))
-    bitcode = cached(translated, lambda: translate(entries).as_bitcode())
+    bitcode = cached(translated, lambda: translate(entries_of(source)).as_bitcode())
     return object_code(llvm.parse_bitcode(bitcode))

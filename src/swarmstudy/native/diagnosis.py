@@ -4,7 +4,6 @@
 Line numbers slow the compiler, so it does not keep them itself.
 """
 
-import importlib
 import linecache
 import re
 from collections import defaultdict
@@ -53,10 +52,9 @@ def offending_lines(assembly: str, entries: Entries) -> list[tuple[str, int]]:
     return sorted(found)
 
 
-def explain(factory_module: str, factory_name: str, module: str) -> str:
+def explain(names: compiler.SourceNames) -> str:
     """Return those lines, each with its place, and advice on how to rewrite them."""
-    factory = getattr(importlib.import_module(factory_module), factory_name)
-    entries = factory(importlib.import_module(module))
+    entries = compiler.entries_of(compiler.source_named(names))
     places = offending_lines(str(compiler.translate(entries)), entries)
     lines = (f"{file}, line {n}: {linecache.getline(file, n).strip()}" for file, n in places)
     return "\n".join([*lines, REMEDY])

@@ -6,12 +6,15 @@ numbers and `structures` that returns nothing.
 
 import ctypes
 import os
-from collections.abc import Callable
+from collections import deque
+from collections.abc import Callable, Iterable
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack
 from functools import cache, partial
 from importlib.metadata import version
 from pathlib import Path
 from types import ModuleType
-from typing import Any
+from typing import Any, NamedTuple
 
 import llvmlite
 import llvmlite.binding as llvm
@@ -27,6 +30,14 @@ Factory = Callable[[ModuleType], Entries]
 
 COMPILER, DIAGNOSIS = "swarmstudy.native.compiler", "swarmstudy.native.diagnosis"
 NEEDS_RUN_TIME = "it needs Numba's run-time library"
+
+
+class Source(NamedTuple):
+    """What a library is compiled from."""
+
+    factory: Factory
+    module: str
+    entry: str | None = None  # if it is to have only this one of the factory's entry points
 
 
 class CompileError(SwarmstudyError, RuntimeError):
@@ -54,28 +65,71 @@ def target_machine() -> Any:
     return target.create_target_machine(cpu=name, features=features, opt=3, jit=True)
 
 
-def cache_paths(factory: Factory, module: str) -> tuple[Path, Path]:
-    """The two files in the cache: Numba's translation, and the object code made from it.
+def cache_paths(source: Source) -> tuple[Path, Path]:
+    """Return the two files in the cache: Numba's translation, and the object code made from it.
 
     The translation is the slow step, and suits any CPU. The object code is for this CPU alone.
     """
-    source = fingerprint([COMPILER, factory.__module__, module])
+    code = _fingerprint(source.factory.__module__, source.module)
+    key = digest(code, source.factory.__name__, str(checks_indices()))
+    stem = "-".join(filter(None, [source.module, source.entry, key]))
+    return cache_path(f"{stem}.bc"), cache_path(f"{stem}-{digest(*cpu())}.o")
+
+
+@cache
+def _fingerprint(*modules: str) -> str:
     tools = version("numba"), llvmlite.__version__, llvm.get_process_triple()
-    key = digest(source, factory.__name__, *tools, str(checks_indices()))
-    return cache_path(f"{module}-{key}.bc"), cache_path(f"{module}-{key}-{digest(*cpu())}.o")
+    return digest(fingerprint([COMPILER, *modules]), *tools)
 
 
-def _build(factory: Factory, module: str, path: Path) -> bytes:
-    names, environment = (factory.__module__, factory.__name__, module), _compiler_environment()
-    try:
-        with Worker(environment=environment) as compiler:
-            return compiler.call(f"{COMPILER}:compile_module", *names, path)
-    except CallError as error:
-        cause = str(error)
-    if NEEDS_RUN_TIME in cause:
-        with Worker(environment=environment | {"NUMBA_DEBUGINFO": "1"}) as compiler:
-            cause += "\n" + compiler.call(f"{DIAGNOSIS}:explain", *names)
-    raise CompileError(f"could not compile {module}: {cause}")
+class _Compiler(ExitStack):
+    """Compiles in another process, which it starts when it is first needed.
+
+    Libraries that one process compiles share Numba's start, and its translation of their helpers.
+    """
+
+    _worker: Worker | None = None
+
+    def stored_or_built(self, source: Source) -> bytes:
+        """Return the source's object code from the cache, and compile it if it is not there."""
+        _, path = cache_paths(source)
+        return cached(path, partial(self._build, source, path), lock=True)
+
+    def _build(self, source: Source, path: Path) -> bytes:
+        environment = _compiler_environment()
+        names = source.factory.__module__, source.factory.__name__, source.module, source.entry
+        if self._worker is None:
+            self._worker = Worker(environment=environment)
+            self.callback(self._worker.kill)  # which is quicker than to let it end
+        try:
+            return self._worker.call(f"{COMPILER}:compile_module", names, path)
+        except CallError as error:
+            cause = str(error)
+        if NEEDS_RUN_TIME in cause:
+            with Worker(environment=environment | {"NUMBA_DEBUGINFO": "1"}) as compiler:
+                cause += "\n" + compiler.call(f"{DIAGNOSIS}:explain", names)
+        raise CompileError(f"could not compile {source.module}: {cause}")
+
+
+def compile_all(sources: Iterable[Source], cores: int) -> None:
+    """Put the sources' object code into the cache, on several cores.
+
+    Stop at the first fault, which `load` will meet again and report.
+    """
+
+    def compile_until_done() -> None:
+        with _Compiler() as compiler:
+            try:
+                for source in pending:
+                    compiler.stored_or_built(source)
+            except (CompileError, OSError):
+                deque(pending, maxlen=0)  # so that the other threads stop too
+
+    # Single functions are quick, and so come last, to keep all cores busy to the end.
+    pending = iter(sorted(sources, key=lambda source: source.entry is not None))
+    with ThreadPoolExecutor(cores) as pool:  # each only waits for a process
+        for thread in [pool.submit(compile_until_done) for _ in range(cores)]:
+            thread.result()
 
 
 def _compiler_environment() -> dict[str, str]:
@@ -109,11 +163,8 @@ class Library:
         return partial(native, *unused)
 
 
-def stored_or_built(factory: Factory, module: str) -> bytes:
-    _, path = cache_paths(factory, module)
-    return cached(path, partial(_build, factory, module, path), lock=True)
-
-
 @cache
-def load(factory: Factory, module: str) -> Library:
-    return Library(stored_or_built(factory, module))
+def load(source: Source) -> Library:
+    """Return the source's compiled code, which is compiled first if it is not in the cache."""
+    with _Compiler() as compiler:
+        return Library(compiler.stored_or_built(source))

@@ -87,7 +87,9 @@ def _float_from(context: Any, builder: Any, signature: Any, arguments: Any) -> A
     return builder.bitcast(arguments[0], ir.DoubleType())
 
 
-def reduce_in_lanes(builder: Any, array: Any, combine: Any, neutral: float, term: Any = lambda x: x) -> Any:
+def reduce_in_lanes(
+    builder: Any, array: Any, combine: Any, neutral: float, term: Any = lambda x: x
+) -> Any:
     """LLVM vectorises a reduction only if it may reorder it, so this one is written in vectors."""
     lanes, indices = ir.VectorType(ir.DoubleType(), 8), ir.VectorType(INT, 8)
     places, identity = ir.VectorType(ir.IntType(32), 8), lanes([neutral] * 8)

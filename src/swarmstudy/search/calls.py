@@ -1,12 +1,12 @@
-"""What happens when a user's algorithm calls `problem`: the way in to the evaluator."""
+"""The ways in to the evaluator: for a built-in algorithm, and for a user's calls of `problem`."""
 
 from types import ModuleType
 
 import numpy as np
 
 from swarmstudy.native.language import Matrix, Vector, array_at, compiled
-from swarmstudy.native.library import Entries
-from swarmstudy.search.evaluator import evaluate, next_iteration
+from swarmstudy.native.library import Entries, Source
+from swarmstudy.search.evaluator import evaluate_in_blocks, next_iteration
 from swarmstudy.search.maths import clip
 from swarmstudy.search.problem import AT_ITERATIONS, BY_CALLS, BY_GENERATIONS, Halt, Problem
 
@@ -38,7 +38,7 @@ def answer_call(problem: Problem, x: Matrix, values: Vector, begins: int, ends: 
     by_calls = problem.counting == BY_CALLS
     problem.iterations += 1 if by_calls and begins else 0
     clip_to_bounds(problem, x)
-    evaluate(problem, x, values)
+    evaluate_in_blocks(problem, x, values)
     at_limit = by_calls and ends and problem.iterations == problem.max_iterations
     waited_in_vain = problem.counting < BY_CALLS and problem.evaluations > LONGEST_START
     if at_limit or waited_in_vain:
@@ -47,7 +47,11 @@ def answer_call(problem: Problem, x: Matrix, values: Vector, begins: int, ends: 
 
 
 def call_entries(_: ModuleType) -> Entries:
-    """The entry points behind a user's `problem`. Each raises if the trial has ended."""
+    """Return the entry points, each of which raises if the trial has ended."""
+
+    def evaluate(problem: Problem, points: int, values: int, count: int) -> None:
+        x = array_at(points, (count, problem.dimensions), np.float64)
+        evaluate_in_blocks(problem, x, array_at(values, count, np.float64))
 
     def rows(
         problem: Problem, points: int, values: int, count: int, begins: int, ends: int
@@ -75,4 +79,7 @@ def call_entries(_: ModuleType) -> Entries:
         if problem.stopped or not next_iteration(problem):
             raise Halt
 
-    return {"rows": rows, "point": point, "generation": generation}
+    return {"evaluate": evaluate, "rows": rows, "point": point, "generation": generation}
+
+
+SOURCE = Source(call_entries, __name__)

@@ -49,6 +49,15 @@ def evaluate(problem: Problem, points: Matrix, values: Vector) -> None:
 
     If a stop rule is met, this ends the trial by raising `Halt`, and does not return.
     """
+    # The work is done in a library that all algorithms share, so that it is compiled only once.
+    arguments = problem.address, address_of(points), address_of(values), len(points)
+    if call_entry(problem.evaluator, arguments):
+        raise Halt
+
+
+@compiled
+def evaluate_in_blocks(problem: Problem, points: Matrix, values: Vector) -> None:
+    """Do the work of `evaluate`."""
     start = 0
     while start < len(points):
         end = min(start + problem.block_size, start + problem.max_evaluations - problem.evaluations)

@@ -63,6 +63,8 @@ class Problem:
     interim_counts_passed: Changing[int]
     failures: Changing[int]  # evaluations whose value was not finite, or that had a NaN constraint
 
+    address: int  # of this structure
+    evaluator: int  # the entry point `evaluate` of `calls`, for a built-in algorithm
     kernel: int  # the entry point of a compiled objective, or 0
     kernel_data: Vector
     block_size: int  # points per call of the objective

@@ -56,6 +56,6 @@ def _evaluate(function: Kernel | Objective, x: Matrix) -> Evaluated:
 def robot_path(gains: ArrayLike) -> Matrix:
     """Where the line follower is after each step."""
     x, path = np.array(gains, float).reshape(4), np.empty((line_follower.STEPS, 2))
-    drive = library.load(path_entries, line_follower.__name__).function("path", 2)
+    drive = library.load(library.Source(path_entries, line_follower.__name__)).function("path", 2)
     drive(x.ctypes.data, path.ctypes.data)
     return path

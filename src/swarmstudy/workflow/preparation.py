@@ -2,20 +2,18 @@
 
 import os
 import secrets
-import threading
 from collections import Counter
 from collections.abc import Iterable, Iterator
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 
 from swarmstudy import algorithms
-from swarmstudy.functions.kernels import family_entries
+from swarmstudy.functions import kernels
 from swarmstudy.migrations import Migrations
 from swarmstudy.native import library
 from swarmstudy.search import calls
-from swarmstudy.search.entries import algorithm_entries
+from swarmstudy.search.entries import algorithm_source
 from swarmstudy.storage import records
 from swarmstudy.storage.cache import cache_path
 from swarmstudy.storage.files import content_digest
@@ -33,8 +31,6 @@ from swarmstudy.workflow.plan.packs import Pack
 from swarmstudy.workflow.plan.planner import Plan, make_plan
 from swarmstudy.workflow.plan.rehearsals import due_in, rehearse
 from swarmstudy.workflow.plan.tunings import PlannedTuning
-
-Source = tuple[library.Factory, str]  # as `library.load` takes it
 
 
 @dataclass
@@ -95,8 +91,9 @@ class Preparation:
         due = due_in(self.packs(), self.tunings())
         if lacking := not_yet_compiled(each.settings for each in due):
             say("Compiling built-in code, which is kept for later runs.")
+            check_writable(cache_path(""), " Set SWARMSTUDY_CACHE to a folder that can be written.")
             with waiting_for("the compiler"):
-                compile_all(lacking, cores)
+                library.compile_all(lacking, cores)
 
     def _migrate(self) -> None:
         """Find the trials and tunings that earlier releases got wrong, and plan to redo them."""
@@ -163,39 +160,19 @@ class Preparation:
             records.save(tuning, tuning.file)
 
 
-def not_yet_compiled(trials: Iterable[TrialSettings]) -> list[Source]:
+def not_yet_compiled(trials: Iterable[TrialSettings]) -> list[library.Source]:
     needed = dict.fromkeys(source for settings in trials for source in _sources(settings))
-    return [source for source in needed if not library.cache_paths(*source)[1].exists()]
+    return [source for source in needed if not library.cache_paths(source)[1].exists()]
 
 
-def _sources(settings: TrialSettings) -> Iterator[Source]:
+def _sources(settings: TrialSettings) -> Iterator[library.Source]:
     code, function = settings.algorithm.type, settings.problem.built_in
-    if isinstance(code, str):
-        yield algorithm_entries, algorithms.load(code).__name__
-    else:
-        yield calls.call_entries, calls.__name__
+    yield calls.SOURCE
     if function and function.load:
-        from swarmstudy.functions.cec import kernel, loading
+        from swarmstudy.functions.cec import loading
 
-        yield loading.cec_entries, kernel.__name__
+        yield loading.SOURCE
     elif function and function.kernel:
-        yield family_entries, function.kernel.__module__
-
-
-def compile_all(sources: Iterable[Source], cores: int) -> None:
-    """Compile on all cores, since jobs that start together would wait for the same code.
-
-    Stop at the first fault, which a job will meet again and report.
-    """
-    check_writable(cache_path(""), " Set SWARMSTUDY_CACHE to a folder that can be written.")
-    failed = threading.Event()
-
-    def compile_one(source: Source) -> None:
-        try:
-            if not failed.is_set():
-                library.stored_or_built(*source)
-        except (library.CompileError, OSError):
-            failed.set()
-
-    with ThreadPoolExecutor(cores) as pool:  # each only waits for a process
-        list(pool.map(compile_one, sources))
+        yield kernels.source_of(function)
+    if isinstance(code, str):
+        yield algorithm_source(algorithms.load(code))

@@ -17,7 +17,7 @@ BLOCK_SIZE = 128
 def load(year: int, number: int, dimensions: int) -> Kernel:
     data = files.read(year, number, dimensions)
     plan = make_plan(tables.RECIPES[year][number], tables.optimum(year, number), data)
-    code = library.load(cec_entries, kernel.__name__)
+    code = library.load(SOURCE)
     work_length = kernel.work_length(dimensions)
     return Kernel(code.address("cec"), code.function("cec", 6), plan, BLOCK_SIZE, work_length)
 
@@ -34,3 +34,6 @@ def cec_entries(_: ModuleType) -> library.Entries:
         )
 
     return {"cec": entry}
+
+
+SOURCE = library.Source(cec_entries, kernel.__name__)

@@ -8,7 +8,8 @@ from typing import Any
 from swarmstudy import algorithms
 from swarmstudy.native import library
 from swarmstudy.native.structures import structure
-from swarmstudy.search.entries import algorithm_entries
+from swarmstudy.search import calls
+from swarmstudy.search.entries import algorithm_source
 from swarmstudy.search.parameters import Parameter
 from swarmstudy.trial.keys import released
 from swarmstudy.trial.kinds.interface import Kind, Search
@@ -55,11 +56,13 @@ class BuiltIn(Kind):
     def preload(self) -> None:
         self.fingerprint()
         _compiled_search(self._name)
+        library.load(calls.SOURCE)
 
     def load_search(self, settings: TrialSettings, seed: int, host: Host) -> Search:
         search, parameters = _compiled_search(self._name), settings.algorithm.parameters
         numbers = (p.as_number(parameters[name]) for name, p in self._declared.fields().items())
         record = structure(self._declared)(*numbers)
+        host.state.evaluator = library.load(calls.SOURCE).address("evaluate")
 
         def run() -> None:
             raised = search(*map(ctypes.addressof, (host.state, host.rng, record)))
@@ -72,4 +75,4 @@ class BuiltIn(Kind):
 
 @cache
 def _compiled_search(name: str) -> Callable[..., int]:
-    return library.load(algorithm_entries, algorithms.load(name).__name__).function("search", 3)
+    return library.load(algorithm_source(algorithms.load(name))).function("search", 3)

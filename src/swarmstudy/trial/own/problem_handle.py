@@ -47,7 +47,7 @@ class TrialOver(BaseException):
 
 
 def calls_library() -> library.Library:
-    return library.load(calls.call_entries, calls.__name__)
+    return library.load(calls.SOURCE)
 
 
 @cache

@@ -125,7 +125,7 @@ class Host:
         else:
             self.buffers = Buffers(block, work, self._size_constraints, position)
             self.state.objective = self.callback(objective.bind(self.buffers))
-        self.address = ctypes.addressof(self.state)
+        self.address = self.state.address = ctypes.addressof(self.state)
 
         pool = pool_length(d)
         arrays = seeded_state(seed), aligned_zeros(pool), aligned_zeros(pool)
