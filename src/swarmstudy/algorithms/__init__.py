@@ -6,6 +6,7 @@ start with an underscore hold what a family of algorithms shares.
 """
 
 import importlib
+from functools import cache
 from pathlib import Path
 from types import ModuleType
 
@@ -16,5 +17,6 @@ def names() -> list[str]:
     return module_names(Path(__file__).parent)
 
 
+@cache
 def load(name: str) -> ModuleType:
     return importlib.import_module(f"{__name__}.{name}")

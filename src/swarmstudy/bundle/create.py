@@ -81,9 +81,9 @@ def bundle(file: Path, target: Path | None = None, output: Path | None = None) -
         _check_up_to_date(study, plan, file)
         packer = _Packer(study, plan, typed_output)
         with replacing(target) as draft:
-            with draft.open("wb") as opened:
+            with Path(draft).open("wb") as opened:
                 archive.write(opened, packer.contents, packer.manifest.programs)
-            _check_complete(draft)
+            _check_complete(Path(draft))
     print(f"Wrote {target} ({target.stat().st_size / 1e6:,.1f} MB). It holds:")
     print("\n".join(f"  {line.replace('`', '')}" for line in packer.listing()))
     for warning in packer.warnings:

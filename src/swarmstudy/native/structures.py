@@ -12,6 +12,7 @@ from swarmstudy.native.language import Vector
 
 T = TypeVar("T")
 Changing = Annotated[T, "changes during a call"]
+_NO_BYTES = ctypes.c_char * 0
 
 
 class Span(ctypes.Structure):
@@ -20,7 +21,15 @@ class Span(ctypes.Structure):
 
 def span(array: Vector) -> Span:
     """The value for a Vector field. The caller keeps the array alive."""
-    return Span(array.ctypes.data, array.size)
+    return Span(data_address(array), array.size)
+
+
+def data_address(array: Vector) -> int:
+    """Return `array.ctypes.data`. A trial needs dozens, and this way is four times as fast."""
+    try:
+        return ctypes.addressof(_NO_BYTES.from_buffer(array))  # type: ignore[arg-type]
+    except TypeError:  # it is read-only, or has gaps
+        return array.ctypes.data
 
 
 def _c_type(hint: Any) -> Any:

@@ -49,8 +49,9 @@ _STAMP: dict[str, Any] = {
     **{"ha": "center", "va": "center", "in_layout": False, "zorder": 100},
 }
 _WHOLE, _COMMON = "DejaVu Sans", "swarmstudy sans"
-_LETTERS = [*range(0x20, 0x180), *range(0x391, 0x3CA)]  # Latin and Greek
-_SIGNS = "−–∞→⁻⁰⁴⁵⁶⁷⁸⁹₀₁₂₃₄₅₆₇₈₉"
+# ASCII, and the small letters of western Europe and of Greek. Each further one slows every PDF.
+_LETTERS = [*range(0x20, 0x7F), *range(0xDF, 0x100), *range(0x3B1, 0x3CA)]
+_SIGNS = "\u00a0×±·Δ¹²³−–∞→⁻⁰⁴⁵⁶⁷⁸⁹₀₁₂₃₄₅₆₇₈₉"
 # For scripts that DejaVu lacks, where one of these is installed.
 _FALLBACKS = ("Noto Sans CJK JP", "Noto Sans CJK SC", "Droid Sans Fallback", "Arial Unicode MS")
 
@@ -131,7 +132,9 @@ def _draw(kind: str, data: Any, digest: str, folder: Path, name: str, is_partial
             figure.text(0.5, 0.5, "PARTIAL", **_STAMP)
         canvas: Any = FigureCanvasAgg(figure)
         canvas.draw()
-        pixels = Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
+        pixels = Image.frombytes(
+            "RGB", canvas.get_width_height(), canvas.buffer_rgba(), "raw", "RGBX"
+        )
         figure.set_layout_engine(None)  # laid out once, for both formats
         figure.savefig(pdf, format="pdf", metadata={"CreationDate": None})
     notes = PngImagePlugin.PngInfo()
@@ -224,7 +227,10 @@ def _with_common_characters(whole: Path) -> Path:
 
 
 def _cut_down(whole: Path) -> bytes:
-    options = subset.Options(glyph_names=True, legacy_kern=True, name_IDs=[0, 1, 2, 4, 6])
+    # Hints are for screens with few pixels, and FreeType would run them again for every text.
+    options = subset.Options(
+        glyph_names=True, legacy_kern=True, hinting=False, name_IDs=[0, 1, 2, 4, 6]
+    )
     # The plain `kern` table spaces letters as well as these, and is far quicker to cut down.
     options.drop_tables += ["GPOS", "GSUB", "GDEF", "MATH"]
     copy = io.BytesIO()

@@ -7,6 +7,7 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
+from typing import NamedTuple
 
 from swarmstudy.report.tables.model import Cell, Row, RowGroup, Table
 
@@ -101,12 +102,12 @@ def _parts(table: Table, page: Page, type_size: int) -> list[TablePart]:
 
 
 def _column_groups(table: Table, page: Page, type_size: int) -> list[list[Column]]:
-    texts = _distinct_cells(table)
+    contents = _column_contents(table, type_size)
     for wrap_at in _WRAP_AT:
-        columns = _columns(table, texts, wrap_at, type_size)
+        columns = [each.column(wrap_at) for each in contents]
         if _fits(columns, page.width):
             return [columns]
-    columns = _columns(table, texts, _WRAP_WHEN_SPLIT, type_size)
+    columns = [each.column(_WRAP_WHEN_SPLIT) for each in contents]
     groups = table.column_groups(lambda group: _fits([columns[i] for i in group], page.width))
     return [[columns[index] for index in group] for group in groups]
 
@@ -167,25 +168,31 @@ def _fits(columns: Sequence[Column], room: float) -> bool:
     return _total_width(columns, 1.5 if is_mostly_marked else _LEAST_GAP) <= room
 
 
-def _distinct_cells(table: Table) -> list[set[Cell]]:
-    return [set(column) for column in zip(*table.rows, strict=True)]
+class _ColumnContent(NamedTuple):
+    narrowest: Column  # with all its text wrapped
+    longest_text: float
+
+    def column(self, wrap_at: float) -> Column:
+        """Return the column in which text is wrapped at this width."""
+        width = max(self.narrowest.width, min(self.longest_text, wrap_at))
+        return replace(self.narrowest, width=width)
 
 
-def _columns(table: Table, cells: list[set[Cell]], wrap_at: float, type_size: int) -> list[Column]:
-    def wrapped(text: str) -> float:
-        words = [width_of(word, type_size) for word in text.split()]
-        return max([min(width_of(text, type_size), wrap_at), *words])
-
-    columns = []
-    for index, column in enumerate(cells):
-        widths = [wrapped(table.header[index])]
-        for cell in column:
-            width = _number_width(cell.text, type_size) if cell.numeric else wrapped(cell.text)
-            quiet = (_number_width(text, _SMALL_TYPE_SIZE) for text in (cell.below, cell.aside))
-            widths += [width, *quiet]
-        numeric, marked = any(c.numeric for c in column), any(c.mark for c in column)
-        columns.append(Column(index, max(widths), numeric, marked))
-    return columns
+def _column_contents(table: Table, type_size: int) -> list[_ColumnContent]:
+    contents = []
+    for index, cells in enumerate(zip(*table.rows, strict=True)):
+        texts = {table.header[index], *(cell.text for cell in cells if not cell.numeric)}
+        numbers = {cell.text for cell in cells if cell.numeric}
+        quiet = {text for cell in cells for text in (cell.below, cell.aside)}
+        narrowest = max(
+            *(width_of(word, type_size) for text in texts for word in text.split()),
+            *(_number_width(text, type_size) for text in numbers),
+            *(_number_width(text, _SMALL_TYPE_SIZE) for text in quiet),
+            0,
+        )
+        column = Column(index, narrowest, bool(numbers), any(cell.mark for cell in cells))
+        contents.append(_ColumnContent(column, max(width_of(text, type_size) for text in texts)))
+    return contents
 
 
 @lru_cache(maxsize=2**16)

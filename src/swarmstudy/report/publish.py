@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 
 from swarmstudy.analysis.clones import as_analysed
@@ -10,7 +11,7 @@ from swarmstudy.report import contents, latex
 from swarmstudy.report.answer import all_cautions, answer, as_text
 from swarmstudy.report.contents import planned_figures
 from swarmstudy.report.our_files import MARK
-from swarmstudy.report.page import render_page
+from swarmstudy.report.page import page_sources, render_page
 from swarmstudy.report.pictures import float_of, pictures_of
 from swarmstudy.report.references import references_of
 from swarmstudy.report.tables import distinct_names, shown_tables
@@ -25,12 +26,17 @@ _OF_REFERENCES = f"{MARK} Keep your own entries elsewhere.\n"
 def publish(study: Study, findings: Findings, captions: Mapping[str, str]) -> None:
     figures = planned_figures(study)  # as they were drawn, before any clone was left out
     study = as_analysed(study, findings.runs)
-    tables, pictures = shown_tables(study, findings), pictures_of(study, figures, captions)
-    found, references = answer(study, findings), references_of(study, findings)
+    pictures = pictures_of(study, figures, captions)
+    with ThreadPoolExecutor(1) as beside:  # most of its work is Pillow's, on another core
+        sources = beside.submit(page_sources, study, pictures)
+        tables = shown_tables(study, findings)
+        found, references = answer(study, findings), references_of(study, findings)
+        of_tables = latex_files(study, tables)
+    page = render_page(study, findings, found, tables, pictures, sources.result(), references)
     files = {
-        **latex_files(study, tables),
+        **of_tables,
         **{f"figures/{p.name}.tex": float_of(study, p) for p in pictures},
-        "report.html": render_page(study, findings, found, tables, pictures, references),
+        "report.html": page,
         "references.bib": "\n".join([_OF_REFERENCES, *(each.bibtex for each in references)]),
         "answer.txt": as_text(found, all_cautions(study, findings), study.partial),
     }

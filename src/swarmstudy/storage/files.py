@@ -15,22 +15,28 @@ from swarmstudy.system import portable
 def write_atomically(path: Path, content: bytes) -> None:
     """Write the file, so that readers on any node see the old one or the new and never a part."""
     try:
-        with replacing(path) as partial:
-            partial.write_bytes(content)
+        with replacing(path) as partial, open(partial, "wb") as file:  # noqa: PTH123
+            file.write(content)
     except OSError as error:
         raise OSError(error.errno, error.strerror, os.fspath(path)) from None
 
 
 @contextmanager
-def replacing(path: Path) -> Iterator[Path]:
-    """Yield the path of a new file, which takes this one's place if the block ends well."""
-    path.parent.mkdir(parents=True, exist_ok=True)
-    partial = path.with_name(f".{secrets.token_hex(8)}.partial")
+def replacing(path: Path) -> Iterator[str]:
+    """Yield the path of a new file, which takes this one's place if the block ends well.
+
+    It does without `pathlib`, which would take a tenth of a short trial's time.
+    """
+    folder = os.path.dirname(path) or "."  # noqa: PTH120
+    if not os.path.isdir(folder):  # noqa: PTH112
+        path.parent.mkdir(parents=True, exist_ok=True)
+    partial = f"{folder}{os.sep}.{secrets.token_hex(8)}.partial"
     try:
         yield partial
-        portable.when_released(partial.replace, path)
-    finally:
-        partial.unlink(missing_ok=True)
+        portable.when_released(os.replace, partial, path)
+    except BaseException:
+        Path(partial).unlink(missing_ok=True)
+        raise
 
 
 def remove(path: Path) -> None:

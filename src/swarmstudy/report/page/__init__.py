@@ -46,6 +46,7 @@ def render_page(
     answer: Answer,
     tables: Mapping[str, Table | Series],
     pictures: list[Picture],
+    sources: Mapping[str, str],
     references: list[Reference],
 ) -> str:
     runs = int(findings.tables["summary"]["runs"].sum()) + sum(
@@ -64,7 +65,7 @@ def render_page(
         mark=PARTIAL,
         size=" · ".join(count(*part) for part in size) + all_imported,
         answer=answer,
-        sources=sources_of([each for each in pictures if _is_shown(study, each)]),
+        sources=sources,
         findings=findings,
         cautions=all_cautions(study, findings),
         stages=_stages(study, pictures),
@@ -79,6 +80,11 @@ def render_page(
         methods=paragraph.paragraph(study, findings),
         references=[(listed(each.behind, FEW_NAMES), each) for each in references],
     )
+
+
+def page_sources(study: Study, pictures: Sequence[Picture]) -> dict[str, str]:
+    """Return the `sources_of` those pictures that the page shows."""
+    return sources_of([each for each in pictures if _is_shown(study, each)])
 
 
 def _is_shown(study: Study, picture: Picture) -> bool:

@@ -56,13 +56,13 @@ class BuiltIn(Kind):
     def preload(self) -> None:
         self.fingerprint()
         _compiled_search(self._name)
-        library.load(calls.SOURCE)
+        _evaluator()
 
     def load_search(self, settings: TrialSettings, seed: int, host: Host) -> Search:
         search, parameters = _compiled_search(self._name), settings.algorithm.parameters
         numbers = (p.as_number(parameters[name]) for name, p in self._declared.fields().items())
         record = structure(self._declared)(*numbers)
-        host.state.evaluator = library.load(calls.SOURCE).address("evaluate")
+        host.state.evaluator = _evaluator()
 
         def run() -> None:
             raised = search(*map(ctypes.addressof, (host.state, host.rng, record)))
@@ -71,6 +71,11 @@ class BuiltIn(Kind):
                 raise RuntimeError(f"the compiled code of {self._name} raised an exception{cause}")
 
         return run
+
+
+@cache
+def _evaluator() -> int:
+    return library.load(calls.SOURCE).address("evaluate")
 
 
 @cache

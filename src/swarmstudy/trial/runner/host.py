@@ -11,7 +11,7 @@ import numpy as np
 from swarmstudy.functions.cec.competition import fixed_checkpoints
 from swarmstudy.functions.kernels import Kernel
 from swarmstudy.native.language import Matrix, Vector
-from swarmstudy.native.structures import Span, span, structure
+from swarmstudy.native.structures import Span, data_address, span, structure
 from swarmstudy.search import grid
 from swarmstudy.search import problem as shared
 from swarmstudy.search.random import Random, pool_length, seeded_state
@@ -139,8 +139,8 @@ class Host:
         self.best_constraints = np.full(count, np.nan)
         state.inequalities, state.equalities = inequalities, equalities
         state.constraint_values = self._span(values).address
-        state.verdicts = self.verdicts.ctypes.data
-        state.best_constraints = self.best_constraints.ctypes.data
+        state.verdicts = data_address(self.verdicts)
+        state.best_constraints = data_address(self.best_constraints)
 
     def _span(self, array: Vector) -> Span:
         self._kept.append(array)

@@ -8,6 +8,7 @@ from itertools import pairwise
 import numpy as np
 
 from swarmstudy.native.language import Integers, Matrix, Vector
+from swarmstudy.native.structures import data_address
 from swarmstudy.system.errors import SwarmstudyError
 from swarmstudy.trial.errors import UnusableValueError, note_point
 from swarmstudy.trial.own import returned_values
@@ -25,7 +26,7 @@ FillRows = Callable[[int, int], None]
 def aligned_zeros(length: int) -> Vector:
     """Starts on a cache line, which a vector load then never straddles."""
     padded = np.zeros(length + 8)
-    return padded[-padded.ctypes.data % 64 // 8 :][:length]
+    return padded[-data_address(padded) % 64 // 8 :][:length]
 
 
 class Buffers:
