@@ -56,7 +56,11 @@ test-floors:
 
 bench: .venv/bench.installed
 	$(RUN) benchmarks
-	$(RUN) benchmarks.starter
+	$(RUN) benchmarks --avx512 against_pygmo cec_30d
+	$(RUN) benchmarks.evaluations
+	$(RUN) benchmarks.starter --rounds 5
+	$(RUN) benchmarks.scale --functions 5 --rounds 5
+	$(RUN) benchmarks.scale --functions 3 30 --rounds 1 --alone
 
 vouch: .venv/test.installed
 	SWARMSTUDY_CACHE=.compiled_cache .venv/bin/python tests/upgrade/vouch.py --new $(NEW) --corrected $(CORRECTED)

@@ -14,8 +14,8 @@ from statistics import fmean, geometric_mean, median
 
 import numpy as np
 
-from benchmarks.contenders import Task
-from benchmarks.sections import COLUMNS, ONE_BY_ONE, PAIRS, duel, objective_share, row, table
+from benchmarks.contenders import ONE_BY_ONE, PAIRS, Task
+from benchmarks.sections import COLUMNS, duel, objective_share, row, table
 from swarmstudy import functions, optimize
 
 CEC_2014, CEC_2017 = functions.SUITES["cec2014"], functions.SUITES["cec2017"]

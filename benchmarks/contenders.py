@@ -100,6 +100,19 @@ def pygmo(algorithm: str, passes: int = 1, **parameters: Any) -> Contender:
     return run
 
 
+RING = {"omega": 0.73, "max_vel": 1, "variant": 5, "neighb_type": 2, "neighb_param": 2}
+SGA = {"cr": 1, "m": 0.02, "crossover": "single", "mutation": "uniform", "param_s": 2}
+PAIRS = {
+    "DE": (ours("de"), pygmo("de", F=F, CR=CR, variant=7, ftol=0, xtol=0)),
+    "PSO": (ours("pso", max_velocity=1), pygmo("pso_gen", **RING)),
+    # pygmo picks parents by binary tournament, and keeps the best of parents and children.
+    "GA": (ours("ga", pressure=2, elite=1), pygmo("sga", **SGA)),
+    "ABC": (ours("abc"), pygmo("bee_colony", passes=2, limit=1500)),
+}
+ONE_BY_ONE = ours("pso", max_velocity=1, updates="one_by_one"), pygmo("pso", **RING)
+CLASSIC = ("rastrigin", "ackley", "griewank", "schwefel")
+
+
 class Rows:
     """A function of a matrix of points in plain NumPy, which counts them."""
 

@@ -8,6 +8,7 @@ import time
 from pathlib import Path
 from statistics import median
 
+from benchmarks.evaluations import OCTAVE_FILES
 from benchmarks.sections import row, table
 from swarmstudy.study_file.reader import load_study
 from swarmstudy.system.portable import cpu_seconds
@@ -29,12 +30,7 @@ int main(void) {
     }
 }
 """
-FILES = {
-    "one.c": ONE_POINT_IN_C,
-    "one.m": "function one(fobj, dim)\nx = ones(1, dim);\nwhile 1\nfobj(x);\nend\nend\n",
-    "many.m": "function many(fobj, dim)\nx = ones(50, dim);\nwhile 1\nfobj(x);\nend\nend\n",
-    "first.m": "function f = first(x)\nf = x(1);\nend\n",
-}
+FILES = {"one.c": ONE_POINT_IN_C, **OCTAVE_FILES}
 # The algorithm's entry, the function, and the evaluations of a long trial.
 CASES = {
     "the C example, its search included": ("{command: [./search]}", "sphere", 1_000_000),

@@ -16,6 +16,21 @@ import psutil
 
 CHECKOUT = Path(__file__).parents[1]
 EARLIER, ITS_COMMIT = "0.3.0", "7c8e0f3"
+_AVX2_ALONE = {"NUMBA_CPU_NAME": "znver3", "NUMBA_CPU_FEATURES": ""}
+
+
+def without_avx512() -> dict[str, str]:
+    """Return the variables that make this machine compile for AVX2 alone, if it has AVX-512."""
+    import llvmlite.binding as llvm
+
+    return _AVX2_ALONE if llvm.get_host_cpu_features().get("avx512f") else {}
+
+
+def use_one_core() -> None:
+    """Keep this process and its children on one core. Call it before NumPy is imported."""
+    os.environ["OPENBLAS_NUM_THREADS"] = os.environ["OMP_NUM_THREADS"] = "1"
+    if hasattr(os, "sched_setaffinity"):
+        os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
 
 
 @dataclass(frozen=True)

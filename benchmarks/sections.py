@@ -9,9 +9,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from benchmarks.contenders import (
-    CR,
+    CLASSIC,
+    ONE_BY_ONE,
+    PAIRS,
     Contender,
-    F,
     Task,
     niapy_gsa,
     ours,
@@ -24,16 +25,6 @@ from swarmstudy import functions
 from swarmstudy.functions.kernels import load_kernel
 from swarmstudy.trial.runner.host import aligned_zeros
 
-RING = {"omega": 0.73, "max_vel": 1, "variant": 5, "neighb_type": 2, "neighb_param": 2}
-SGA = {"cr": 1, "m": 0.02, "crossover": "single", "mutation": "uniform", "param_s": 2}
-PAIRS = {
-    "DE": (ours("de"), pygmo("de", F=F, CR=CR, variant=7, ftol=0, xtol=0)),
-    "PSO": (ours("pso", max_velocity=1), pygmo("pso_gen", **RING)),
-    # pygmo picks parents by binary tournament, and keeps the best of parents and children.
-    "GA": (ours("ga", pressure=2, elite=1), pygmo("sga", **SGA)),
-    "ABC": (ours("abc"), pygmo("bee_colony", passes=2, limit=1500)),
-}
-ONE_BY_ONE = ours("pso", max_velocity=1, updates="one_by_one"), pygmo("pso", **RING)
 COLUMNS = ["ours, ns", "theirs, ns", "ratio", "evaluations", "final values"]
 
 
@@ -87,7 +78,7 @@ def against_pygmo() -> None:
     table("Against pygmo, 30-D", ["algorithm", "function", *COLUMNS, "objective's share"])
     ratios = []
     for name, pair in PAIRS.items():
-        for function in ("rastrigin", "ackley", "griewank", "schwefel"):
+        for function in CLASSIC:
             task = Task(function)
             result = duel(task, pair)
             ratios.append(result.ratio)

@@ -15,10 +15,12 @@ from swarmstudy.fingerprints.python_files import PACKAGE
 TRIALS = """
 import json, sys
 from swarmstudy import functions, optimize
-from swarmstudy.native.library import cpu
+from swarmstudy.functions.kernels import source_of
+from swarmstudy.native.library import compile_all, cpu
 
-found = {}
-for algorithm, function in json.loads(sys.argv[1]):
+found, pairs = {}, json.loads(sys.argv[1])
+compile_all({source_of(functions.lookup(function)) for _, function in pairs}, 1)
+for algorithm, function in pairs:
     d = max(d for d in range(1, 20) if d in functions.lookup(function).dimensions)
     budget = 100 if function == "line_follower" else 3000
     trial = optimize(algorithm, function, dimensions=d, stop={"evaluations": budget})
@@ -36,12 +38,15 @@ def trials(pairs, **environment):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("algorithm", algorithms.names())
-def test_trials_have_the_same_bits_without_vector_instructions(algorithm):
+def test_trials_have_the_same_bits_with_fewer_vector_instructions_or_none(algorithm):
     pairs = [(algorithm, function) for function in functions.names()]
-    native, generic = trials(pairs), trials(pairs, NUMBA_CPU_NAME="generic")
-    assert generic["cpu"] == ["generic", ""] != native["cpu"]
-    assert generic["found"] == native["found"]
+    native = trials(pairs)
     assert not native["numba"]
+    # With AVX2 alone, the ends of loops are compiled in another way than with AVX-512.
+    for name in ["generic", *(["haswell"] if "+avx512f" in native["cpu"][1] else [])]:
+        other = trials(pairs, NUMBA_CPU_NAME=name, NUMBA_CPU_FEATURES="")
+        assert other["cpu"] == [name, ""] != native["cpu"]
+        assert other["found"] == native["found"]
 
 
 @pytest.mark.slow

@@ -15,6 +15,7 @@ from unittest import mock
 
 import reference
 
+from swarmstudy.fingerprints.our_code import code_of
 from swarmstudy.trial.keys import released
 
 
@@ -95,7 +96,8 @@ def main():
         piece: source if piece in new | corrected else vouched[piece][1]
         for piece, source in sources.items()
     }
-    write(released.LIST, {piece: [sources[piece], name] for piece, name in names.items()})
+    codes = {piece: released.source_fingerprint(*piece.split(), code_of) for piece in sources}
+    write(released.LIST, {piece: [sources[piece], names[piece], codes[piece]] for piece in sources})
     again = sum(stored.get(case) == digest for case, digest in digests.items())
     print(f"Vouched for {len(sources)} pieces: {again} results came out as stored.")
     if again < len(digests):

@@ -25,6 +25,8 @@ from swarmstudy.fingerprints.python_files import (
 from swarmstudy.storage.cache import cache_path, cached
 from swarmstudy.storage.files import digest
 
+StatementReader = Callable[[Path], list[tuple[str, str]]]  # `code_of` or `logic_of`
+
 _TAKES_A_MESSAGE = re.compile(r"\w+Error|add_note|warn")
 # The annotations of any other class may be a C structure's layout, or the types of parameters.
 _PLAIN_RECORDS = {"dataclass", "NamedTuple", "TypedDict", "Protocol"}
@@ -68,11 +70,16 @@ def modules_used(modules: Iterable[str], skip: Callable[[str], bool] | None = No
     return sorted(map(module_of, follow(map(file_of, modules), [PACKAGE.parent], resolve)))
 
 
+def code_of(path: Path) -> list[tuple[str, str]]:
+    """Return the name, if any, and the digest of each top-level statement."""
+    return outline(path).code
+
+
 def fingerprint(
     modules: Iterable[str],
     skip: Callable[[str], bool] | None = None,
     without: Container[tuple[str, str]] = (),
-    statements_of: Callable[[Path], list[tuple[str, str]]] = lambda path: outline(path).code,
+    statements_of: StatementReader = code_of,
 ) -> str:
     """Hash the code of `modules_used`, except the (module, name) pairs in `without`."""
     return digest(

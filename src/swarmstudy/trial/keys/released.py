@@ -8,11 +8,11 @@ So a new release recomputes nothing, while an edit in a checkout still reruns wh
 
 import json
 from collections.abc import Iterator
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 
 from swarmstudy import algorithms, functions, rivals
-from swarmstudy.fingerprints.our_code import fingerprint, logic_of
+from swarmstudy.fingerprints.our_code import StatementReader, code_of, fingerprint, logic_of
 from swarmstudy.fingerprints.python_files import PACKAGE
 from swarmstudy.storage.files import digest
 from swarmstudy.trial.child.matlab.source import code_text
@@ -67,55 +67,62 @@ def pieces() -> Iterator[tuple[str, str]]:
     yield from (("function", name) for name in functions.all_names())
 
 
-def source_fingerprint(kind: str, name: str) -> str:
+def source_fingerprint(kind: str, name: str, statements_of: StatementReader = logic_of) -> str:
+    """Return the fingerprint of the piece's logic or, with `code_of`, of all its code."""
+    of = partial(_of, statements_of)
     if kind == "runner":
         skipped = _OTHER_PIECES + (_FOR_OWN_ALGORITHMS if name == "built_in" else ())
-        return _of(("swarmstudy.trial.runner.run_trial", "swarmstudy.native.compiler"), skipped)
+        return of(("swarmstudy.trial.runner.run_trial", "swarmstudy.native.compiler"), skipped)
     if kind == "tuning":
-        return _of(("swarmstudy.tuning.search",), _RUNNING_TRIALS)
+        return of(("swarmstudy.tuning.search",), _RUNNING_TRIALS)
     if kind == "child":
-        return _of_child(name)
+        return _of_child(statements_of, name)
     if kind == "algorithm":
-        return _of((f"swarmstudy.algorithms.{name}",))
+        return of((f"swarmstudy.algorithms.{name}",))
     if kind == "rival":
-        return _of((f"swarmstudy.rivals.{name}", "swarmstudy.rivals._driver"))
+        return of((f"swarmstudy.rivals.{name}", "swarmstudy.rivals._driver"))
     function = functions.lookup(name)
     if function.kernel is None:
-        return _of(function.sources)
+        return of(function.sources)
     # A family's file counts without the other functions in it.
     family = function.kernel.__module__
     named = [*functions.names(), *functions.SUITES["engineering"]]
     others = frozenset((family, other) for other in named if other != name)
-    return _of((family, "swarmstudy.functions.kernels", *function.sources), without=others)
+    return of((family, "swarmstudy.functions.kernels", *function.sources), without=others)
 
 
-def _of_child(name: str) -> str:
+def _of_child(statements_of: StatementReader, name: str) -> str:
     modules = _CHILD_MODULES[name]
     ours = ("swarmstudy.trial.child", *modules)
-    python = fingerprint(modules, lambda module: not module.startswith(ours), (), logic_of)
+    python = fingerprint(modules, lambda module: not module.startswith(ours), (), statements_of)
     bridge = sorted((PACKAGE / "trial/child" / name).glob("*/*.m"), key=Path.as_posix)
     return digest(python, *(code_text(file.read_text("utf-8")) for file in bridge))
 
 
 @cache
 def _of(
+    statements_of: StatementReader,
     modules: tuple[str, ...],
     skipped: tuple[str, ...] = (),
     without: frozenset[tuple[str, str]] = frozenset(),
 ) -> str:
     skipped += _BOOKKEEPING
-    return fingerprint(modules, lambda module: module.startswith(skipped), without, logic_of)
+    return fingerprint(modules, lambda module: module.startswith(skipped), without, statements_of)
 
 
 @cache
 def vouched() -> dict[str, list[str]]:
-    """By piece: the fingerprint of the source that is vouched for, and the name that it keeps."""
+    """Return, by piece, the fingerprint of its logic, its name, and that of all its code."""
     listed: dict[str, list[str]] = json.loads(LIST.read_bytes())
     return listed
 
 
 @cache
 def identity(kind: str, name: str) -> str:
+    """Return the name under which the piece goes into keys."""
+    logic, earlier_name, code = vouched().get(f"{kind} {name}", ("", "", ""))
+    # Finding the logic would add a second to a first run, and is needed only after an edit.
+    if source_fingerprint(kind, name, code_of) == code:
+        return earlier_name
     today = source_fingerprint(kind, name)
-    source, earlier_name = vouched().get(f"{kind} {name}", (None, today))
-    return earlier_name if source == today else today
+    return earlier_name if today == logic else today

@@ -11,7 +11,7 @@ from importlib.metadata import PackageNotFoundError, packages_distributions, req
 from pathlib import Path
 
 from swarmstudy import __version__
-from swarmstudy.fingerprints.python_files import INSTALL_FOLDERS, is_installed, outline
+from swarmstudy.fingerprints.python_files import INSTALL_FOLDERS, outline
 from swarmstudy.functions import PACKAGES, uses_package
 from swarmstudy.storage.cache import cache_path, cached
 from swarmstudy.storage.files import digest
@@ -66,8 +66,13 @@ def _of_libraries(modules: Iterable[str]) -> set[str]:
     """Return the top-level names of those modules that are imported, and may be a library's."""
     names = {module.partition(".")[0] for module in modules} & sys.modules.keys()
     names -= {*sys.stdlib_module_names, *_ALWAYS_RECORDED, "swarmstudy"}
-    files = {name: loading.file_of(sys.modules[name]) for name in names}
-    return {name for name, file in files.items() if file is None or is_installed(file)}
+    return {name for name in names if _may_be_installed(sys.modules[name])}
+
+
+def _may_be_installed(module: object) -> bool:
+    if file := loading.file_of(module):
+        return any(folder in file.parts for folder in INSTALL_FOLDERS)
+    return hasattr(module, "__path__")  # a namespace has no file
 
 
 @cache
