@@ -63,7 +63,7 @@ bench: .venv/bench.installed
 	$(RUN) benchmarks.scale --functions 3 30 --rounds 1 --alone
 
 vouch: .venv/test.installed
-	SWARMSTUDY_CACHE=.compiled_cache .venv/bin/python tests/upgrade/vouch.py --new $(NEW) --corrected $(CORRECTED)
+	PYTHONPATH=tests SWARMSTUDY_CACHE=.compiled_cache .venv/bin/python tests/upgrade/vouch.py --new $(NEW) --corrected $(CORRECTED)
 
 # A moved or copied checkout installs itself again, or it would go on running the original's code.
 ifneq ($(shell cat .venv/location 2>/dev/null),$(CURDIR))

@@ -18,7 +18,7 @@ from typing import Any
 
 from benchmarks.releases import CHECKOUT, EARLIER, sources, use_one_core, without_avx512
 
-SEEDS = 11
+SEEDS, OCTAVE_SEEDS = 11, 7
 OCTAVE_FILES = {
     "one.m": "function one(fobj, dim)\nx = ones(1, dim);\nwhile 1\nfobj(x);\nend\nend\n",
     "many.m": "function many(fobj, dim)\nx = ones(50, dim);\nwhile 1\nfobj(x);\nend\nend\n",
@@ -57,9 +57,9 @@ def _both(
         print(json.dumps(request), file=processes[name].stdin, flush=True)
         return json.loads(processes[name].stdout.readline())
 
-    def speed_ratio(algorithm: str, function: str, evaluations: int) -> float:
+    def speed_ratio(algorithm: str, function: str, evaluations: int, seeds: int) -> float:
         ratios = []
-        for request in ([algorithm, function, evaluations, seed] for seed in range(SEEDS)):
+        for request in ([algorithm, function, evaluations, seed] for seed in range(seeds)):
             (before, its_value), (now, value) = (ask(n, request) for n in (EARLIER, "checkout"))
             assert value == its_value, request
             ratios.append(before / now)
@@ -88,7 +88,7 @@ def main() -> None:
         for target, variables in targets.items():
             with _both(packages, variables) as speed_ratio:
                 ratios = [
-                    speed_ratio(algorithm, function, 100_000)
+                    speed_ratio(algorithm, function, 100_000, SEEDS)
                     for algorithm in PAIRS
                     for function in CLASSIC
                 ]
@@ -99,7 +99,7 @@ def main() -> None:
             return
         with _both(packages, {}) as speed_ratio:
             for case, request in OCTAVE_CASES.items():
-                print(f"| {case} | {speed_ratio(*request):.2f} | |", flush=True)
+                print(f"| {case} | {speed_ratio(*request, OCTAVE_SEEDS):.2f} | |", flush=True)
 
 
 if __name__ == "__main__":

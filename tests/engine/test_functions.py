@@ -2,12 +2,15 @@ import numpy as np
 import pytest
 from scipy.optimize import minimize
 from scipy.stats import kstest
+from support.compiling import compile_every_function
 from support.formulas import FORMULAS
 from support.trials import values_of
 
 from swarmstudy import functions, optimize
 from swarmstudy.functions.line_follower import track
 from swarmstudy.trial.single_points import robot_path
+
+compiled_ahead = pytest.fixture(scope="module", autouse=True)(compile_every_function)
 
 
 def sizes(name):

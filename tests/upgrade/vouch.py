@@ -14,6 +14,7 @@ from pathlib import Path
 from unittest import mock
 
 import reference
+from support.compiling import compile_every_function
 
 from swarmstudy.fingerprints.our_code import code_of
 from swarmstudy.trial.keys import released
@@ -86,6 +87,7 @@ def main():
 
     sources = {" ".join(piece): released.source_fingerprint(*piece) for piece in released.pieces()}
     vouched, stored = released.vouched(), json.loads(reference.STORED.read_text())
+    compile_every_function()
     with hushed():
         digests, pieces = run_cases()
     if found := list(objections(sources, vouched, stored, digests, pieces, new, corrected)):

@@ -86,8 +86,10 @@ class Channel:
         return self._complete(found or 0, False)
 
     def send(self, content: bytes) -> None:
-        sent = self._transport.write(content) or 0
+        if (sent := self._transport.write(content) or 0) < len(content):
+            self._send_rest(content, sent)
 
+    def _send_rest(self, content: bytes, sent: int) -> None:
         def send_more(seconds: float) -> bool:
             nonlocal sent
             self._transport.wait_to_write(seconds)

@@ -161,7 +161,7 @@ def _answer(session: Session, form: Form, problem: ProblemHandle) -> None:
     transposed = session.receive()
     while transposed is not None:
         if transposed.shape == (1, problem.dimensions):
-            transposed = session.receive(answering=problem)
+            transposed = session.receive(answering=problem.__call__)  # quicker when bound
         else:
             session.send(problem(_points(transposed, session, form, problem.dimensions)).tobytes())
             transposed = session.receive()

@@ -3,15 +3,14 @@ function f = swarmstudy_objective(x, varargin)
 % ignored. In Octave, each call of another function costs microseconds, so one point takes few.
 persistent requests answers is_octave stop header ones_to_match is_column
 if requests
-    if is_column
-        point = x.';
-    else
-        point = x;
-    end
-    if isreal(point)
+    if isreal(x)
         try
-            % Quicker than asking for its size: this fails unless it is a row of the right length.
-            fwrite(requests, [header, point] .* ones_to_match, 'double');
+            % Quicker than asking for its size: this fails unless it is shaped like the last point.
+            if is_column
+                fwrite(requests, [header, x.'] .* ones_to_match, 'double');
+            else
+                fwrite(requests, [header, x] .* ones_to_match, 'double');
+            end
             if is_octave
                 fflush(requests);
             end
@@ -30,7 +29,7 @@ if ~state.is_over
     f = values_of_matrix(state, x);
 end
 leave_if_over();
-if ~state.uses_files
+if ~state.uses_files && isscalar(f)  % after a matrix, a failed try would cost more than it saves
     requests = state.requests;
     answers = state.answers;
     is_octave = state.is_octave;

@@ -33,19 +33,19 @@ stop = state.stop;
 row = [1, job.dimensions];
 while true
     x = fread(answers, row, 'double');
-    if x == stop
+    if x(1) == stop
         return
     end
     f = swarmstudy_entry(x);
-    if isa(f, 'double') && isreal(f)
-        try
+    try
+        if isfloat(f) && f == f'  % as isreal, but without a call
             fwrite(requests, [1, 1, f] .* [1, 1, 1], 'double');  % fails unless f is one number
             if is_octave
                 fflush(requests);
             end
             continue
-        catch
         end
+    catch
     end
     send_outputs({f}, 0);
 end
