@@ -208,11 +208,14 @@ def test_a_new_version_outdates_only_that_librarys_trials(study, monkeypatch):
 
 
 def test_an_edit_to_an_adapter_outdates_only_its_trials(study, monkeypatch, tmp_path):
-    before, real = keys_of(study), released.logic_of
+    before, real = keys_of(study), released._of.__wrapped__
     original = our_code.file_of("swarmstudy.rivals.scipy")
     (edited := tmp_path / "scipy.py").write_text(original.read_text() + "\nEDIT = 1\n")
-    monkeypatch.setattr(released, "logic_of", lambda p: real(edited if p == original else p))
-    monkeypatch.setattr(released, "_of", released._of.__wrapped__)
+
+    def with_the_edit(read, *arguments, **keywords):
+        return real(lambda path: read(edited if path == original else path), *arguments, **keywords)
+
+    monkeypatch.setattr(released, "_of", with_the_edit)
     monkeypatch.setattr(released, "identity", released.identity.__wrapped__)
     assert {label for label, key in keys_of(study).items() if key != before[label]} == {"S"}
     assert ("rival", "scipy") in released.pieces()
