@@ -80,6 +80,8 @@ TRIAL = {
         ({"seconds": 9.0, "cpu": "another"}, Agreement.IDENTICAL),
         ({"best_value": 300.0000001 + 6e-14, "error": 1e-7 + 6e-14}, Agreement.LAST_DIGITS),
         ({"best_x": [3e-17, 2.0]}, Agreement.LAST_DIGITS),
+        ({"best_x": [1e-20, 2.000000001]}, Agreement.LAST_DIGITS),
+        ({"best_x": [1e-20, 2.00000001]}, Agreement.DIFFERENT),
         ({"best_value": 300.0, "error": 0.0}, Agreement.DIFFERENT),
         ({"evaluations": 10**12 + 1}, Agreement.DIFFERENT),
         ({"best_x": [1e-20]}, Agreement.DIFFERENT),
