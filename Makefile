@@ -59,7 +59,7 @@ bench: .venv/bench.installed
 	$(RUN) benchmarks --avx512 against_pygmo cec_30d
 	$(RUN) benchmarks.evaluations
 	$(RUN) benchmarks.starter --rounds 5
-	$(RUN) benchmarks.scale --functions 5 --rounds 5
+	$(RUN) benchmarks.scale --functions 5 --rounds 3
 	$(RUN) benchmarks.scale --functions 3 30 --rounds 1 --alone
 
 vouch: .venv/test.installed
