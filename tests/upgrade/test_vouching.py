@@ -5,6 +5,7 @@ import sys
 from pathlib import Path
 
 import pytest
+from support.compiling import compile_every_function
 
 from swarmstudy.trial.keys import released
 
@@ -52,6 +53,7 @@ def test_windows_gives_the_results_that_linux_stored(vouch):
         starts = ("abc ", "de ", "ga ", "pso ", "own_algorithm ", "scipy.", "pycma.", "pymoo.")
         return case.startswith(starts) and "cec2006" not in case
 
+    compile_every_function()
     stored = json.loads(vouch.reference.STORED.read_text())
     assert vouch.run_cases(wanted)[0] == {case: stored[case] for case in filter(wanted, stored)}
 
