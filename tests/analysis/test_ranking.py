@@ -6,7 +6,8 @@ from scipy import stats
 from statsmodels.stats.multitest import multipletests
 from support.results import found, invented
 
-from swarmstudy.report.contents import CSV_BY_SIZE, csv_tables
+from swarmstudy.report.contents import csv_tables
+from swarmstudy.study.output_tables import OUTPUT_TABLES
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -125,5 +126,6 @@ def test_each_size_gets_the_results_of_a_study_of_that_size_alone(tmp_path):
     assert [both.tables[f"{n}d/ranks"]["algorithm"][0] for n in (10, 20)] == ["A", "C"]
     alone = tables([20])[1].tables
     assert not any("/" in name for name in alone)
-    for name in set(CSV_BY_SIZE) - {"bias", "bias_problems", "budgets"}:
+    per_size = {table.name for table in OUTPUT_TABLES if table.csv and table.per_size}
+    for name in per_size - {"bias", "bias_problems", "budgets"}:
         pd.testing.assert_frame_equal(both.tables[f"20d/{name}"], alone[name])

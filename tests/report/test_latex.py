@@ -12,7 +12,7 @@ from swarmstudy.report.contents import latex_tables
 from swarmstudy.report.figures import ecdf
 from swarmstudy.report.latex import escape
 from swarmstudy.report.pictures import Picture, float_of
-from swarmstudy.report.tables import TABLES, shown_tables
+from swarmstudy.report.tables import build_table, shown_tables
 
 
 def compiled(folder, body=None, options="", preamble="", kind="article"):
@@ -86,7 +86,7 @@ def test_large_tables_split_by_page_and_by_width(tmp_path):
     rng = np.random.default_rng(0)
     values = {f"f{p}": {f"algo{a}": rng.random(2) / 1e5 for a in range(12)} for p in range(100)}
     study, runs = made_up(values, reference="algo0")
-    table = TABLES["summary"](study, analyse(study, runs))
+    table = build_table("summary", study, analyse(study, runs))
     text, log = compiled(tmp_path, latex.render("summary", table))
     assert "Overfull" not in log
     assert "Float too large" not in log
@@ -101,7 +101,9 @@ def test_large_tables_split_by_page_and_by_width(tmp_path):
 def test_tables_with_nothing_to_show_compile_and_say_why(tmp_path):
     study, runs = made_up({"p": {"A": [None]}}, optimum=None)
     findings = analyse(study, runs)
-    tables = [latex.render(name, TABLES[name](study, findings)) for name in latex_tables(study)]
+    tables = [
+        latex.render(name, build_table(name, study, findings)) for name in latex_tables(study)
+    ]
     text, _ = compiled(tmp_path, r"\clearpage".join(tables))
     assert "only one algorithm" in text
     assert not re.search(r"\bnan\b", text, re.IGNORECASE)
@@ -114,7 +116,7 @@ def test_the_best_is_bold_and_marks_follow_the_tests(reference, marks):
     runs = np.linspace(0, 1, 10)
     values = {"p": {"A": runs, "B": runs + 5, "C": runs + 5.01, "D": runs + 9}}
     study, runs = made_up(values, reference=reference)
-    table = TABLES["summary"](study, analyse(study, runs))
+    table = build_table("summary", study, analyse(study, runs))
     assert [cell.mark for cell in table.rows[0][1:]] == marks
     assert re.findall(r"\\textbf\{(.*?)\}", latex.render("s", table))[0] == "5.00e$-$01"
     assert [cell.bold for cell in table.rows[0][1:]] == [True, False, False, False]
@@ -201,7 +203,7 @@ def test_two_studies_in_one_paper_keep_their_labels_apart(usual, tmp_path):
 def test_the_best_aocc_is_printed_apart_from_the_next():
     runs = {a: [{"best_value": v, "trace": [(1, v)]}] for a, v in (("A", 1.0), ("B", 1.001))}
     study, runs = made_up({"p": runs})
-    table = TABLES["scores"](study, analyse(study, runs))
+    table = build_table("scores", study, analyse(study, runs))
     assert [row[1].text for row in table.rows] == ["0.20000", "0.19996"]
 
 

@@ -1,8 +1,13 @@
-"""Run every statistic that a study asks for."""
+"""Compute every statistic that a study asks for, and write the results as CSV tables.
+
+A study is analysed once for each stage (one of its budgets, or a share of that budget). Within a
+stage, the comparisons are made over all problems, and again for each size (number of dimensions).
+"""
 
 from collections.abc import Mapping
 from dataclasses import replace
 from importlib.metadata import version
+from typing import Any
 
 import pandas as pd
 
@@ -14,29 +19,34 @@ from swarmstudy.analysis.differences import differences_of, ranks_of
 from swarmstudy.analysis.findings import Findings
 from swarmstudy.analysis.replication import verdicts
 from swarmstudy.analysis.replication.verdicts import comparable_figures
-from swarmstudy.analysis.tables import anytime, comparisons, ranking, summary
-from swarmstudy.analysis.tables.centre_bias import centre_bias
-from swarmstudy.analysis.tables.imports import imported_tables, with_imports_marked
-from swarmstudy.analysis.tables.trials import failures_table, trials_table
-from swarmstudy.analysis.tables.tuning import tuning_tables
+from swarmstudy.analysis.tables import comparisons, summary
+from swarmstudy.analysis.tables.imports import with_imports_marked
+from swarmstudy.analysis.tables.trials import trials_table
+from swarmstudy.study import output_tables
 from swarmstudy.study.model import Study, folder_of, of_size, sizes_of
 from swarmstudy.study.runs import AllRuns, Floats
 from swarmstudy.study.stages import MAIN, Stage, at_stage, stages_of
 from swarmstudy.trial.checks import Checks
 
+TablesByName = dict[str, pd.DataFrame]
+
 
 def analyse_stages(
     study: Study, runs: Mapping[Stage, AllRuns], checks: Mapping[int | None, Checks]
 ) -> Findings:
-    """Return the findings at the main stage, which hold those at the others."""
+    """Analyse every stage, and return the main stage's findings with the others in `stages`.
+
+    `checks` has, for each budget, the results of checking the user's code.
+    """
     stages = {}
-    for each in study.each_budget:
-        whole = runs[Stage(each.budget)]
-        stages[Stage(each.budget)] = analyse(each, whole, checks.get(each.budget))
-        for share in each.comparison.at:
-            stage = Stage(each.budget, share)
-            shortened = at_stage(as_analysed(each, whole), Stage(share=share))
-            stages[stage] = _compared(shortened, runs[stage])
+    for budget_study in study.each_budget:
+        budget = budget_study.budget
+        full_runs = runs[Stage(budget)]
+        stages[Stage(budget)] = analyse(budget_study, full_runs, checks.get(budget))
+        for share in budget_study.comparison.at:
+            stage = Stage(budget, share)
+            shortened = at_stage(as_analysed(budget_study, full_runs), Stage(share=share))
+            stages[stage] = _compare(shortened, runs[stage])
     if not study.budgets:
         return replace(stages.pop(MAIN), stages=stages)
     main = stages[Stage(study.budget)]
@@ -54,83 +64,81 @@ def analyse_stages(
 
 
 def analyse(study: Study, runs: AllRuns, checks: Checks | None = None) -> Findings:
-    """Return all that is found at the end of one budget."""
+    """Return all tables and cautions for the complete runs of a study with one budget."""
     study = as_analysed(study, runs)
-    found = _compared(study, runs)
-    tables = {
-        **found.tables,
-        "best_points": with_imports_marked(study, runs, summary.best_points(study, runs)),
-        "ert": anytime.expected_running_times(study, runs),
-        "ecdf": anytime.runtime_distributions(study, runs),
-        **imported_tables(study, runs),
-    }
-    tables |= tuning_tables(study, runs)
-    if study.on_failure == "worst":
-        tables["failures"] = failures_table(study, runs)
-    of_sizes = (tables[f"{folder_of(size)}comparisons"] for size in sizes_of(study))
-    shown = comparisons.as_shown(tables["comparisons"], of_sizes)
+    findings = _compare(study, runs)
+    tables = _add_listed_tables(study, runs, dict(findings.tables), per_size=False)
+    by_size = (tables[f"{folder_of(size)}comparisons"] for size in sizes_of(study))
+    reported_comparisons = comparisons.as_shown(tables["comparisons"], by_size)
     notes = []
     if study.published:
-        tables["replication"] = verdicts.replicate(study, runs, shown)
+        tables["replication"] = verdicts.replicate(study, runs, reported_comparisons)
         notes.append(verdicts.RULE)
         if left_out := comparable_figures(study, runs).left_out:
             notes.append(f"Not compared: {'; '.join(left_out)}.")
     checks = checks or Checks()
-    doubts = cautions(Evidence(study, runs, shown, checks))
     return replace(
-        found, tables=tables, cautions=doubts, replication_notes=tuple(notes), checks=checks
+        findings,
+        tables=tables,
+        cautions=cautions(Evidence(study, runs, reported_comparisons, checks)),
+        replication_notes=tuple(notes),
+        checks=checks,
     )
 
 
 def write_tables(study: Study, findings: Findings) -> None:
-    """Write the CSV tables of every stage, apart from the main stage's table of trials."""
+    """Write the CSV tables of every stage, except the main trials.csv, which exists already."""
     for stage in stages_of(study):
-        own, found = at_stage(study, stage), findings.at(study, stage)
-        tables = dict(found.tables)
+        stage_study, stage_findings = at_stage(study, stage), findings.at(study, stage)
+        tables = dict(stage_findings.tables)
         if stage.budget and not stage.share:
-            tables["trials"] = trials_table(own, found.runs)
+            tables["trials"] = trials_table(stage_study, stage_findings.runs)
         for name, table in tables.items():
             file = study.output / "tables" / f"{stage.folder}{name}.csv"
-            write_table(with_clones(own, name, table), file, is_partial=bool(study.partial))
+            write_table(with_clones(stage_study, name, table), file, is_partial=bool(study.partial))
 
 
-def _compared(study: Study, runs: AllRuns) -> Findings:
-    """Return the tests and ranks, of all problems and of each size. Every stage has these."""
-    described = with_imports_marked(study, runs, summary.summarise(study, runs))
-    compared = comparisons.comparisons_table(study, runs)
+def _compare(study: Study, runs: AllRuns) -> Findings:
+    """Return the tests and ranks that every stage has, over all problems and for each size."""
+    summaries = with_imports_marked(study, runs, summary.summarise(study, runs))
+    tests = comparisons.comparisons_table(study, runs)
     ranks = ranks_of(differences_of(study, runs, study.comparison.rank_by, "plain"))
-    tables = _across_problems(study, runs, described, compared, ranks)
+    tables = _per_size_tables(study, runs, summaries, tests, ranks)
     for size in sizes_of(study):
-        part = of_size(study, size)
-        rows = described[described["problem"].isin([problem.label for problem in part.problems])]
-        tests = comparisons.narrowed(part, runs, compared)
-        own_ranks = ranks[[problem.settings.dimensions == size for problem in study.problems]]
-        found = _across_problems(part, runs, rows.reset_index(drop=True), tests, own_ranks)
-        tables |= {folder_of(size) + name: table for name, table in found.items()}
+        size_study = of_size(study, size)
+        labels = [problem.label for problem in size_study.problems]
+        size_tables = _per_size_tables(
+            size_study,
+            runs,
+            summaries[summaries["problem"].isin(labels)].reset_index(drop=True),
+            comparisons.narrowed(size_study, runs, tests),
+            ranks[[problem.settings.dimensions == size for problem in study.problems]],
+        )
+        tables |= {folder_of(size) + name: table for name, table in size_tables.items()}
     return Findings(runs, tables, ranks, (), {"swarmstudy": __version__, "scipy": version("scipy")})
 
 
-def _across_problems(
-    study: Study, runs: AllRuns, described: pd.DataFrame, compared: pd.DataFrame, ranks: Floats
-) -> dict[str, pd.DataFrame]:
-    """The tables that each size gets too."""
-    how = study.comparison
-    differences = differences_of(study, runs, how.rank_by, how.differences)
-    tally = comparisons.tally(compared)
-    tables = {
-        "summary": described,
-        "success": summary.success_grid(study, described),
-        "comparisons": compared,
-        "winners": comparisons.winners_grid(study, compared),
-        "tally": tally,
-        "effects": comparisons.effects_table(study, runs, tally),
-        "ranks": ranking.mean_ranks(study, ranks),
-        "friedman": ranking.friedman(ranks),
-        "wilcoxon": ranking.wilcoxon(study, differences),
-        "scores": anytime.total_scores(described),
-    }
-    if how.reference is not None:
-        tables["control"] = ranking.control(study, runs)
-    if "centre_bias" in study.audits:
-        tables |= centre_bias(study, runs)
+def _per_size_tables(
+    study: Study, runs: AllRuns, summaries: pd.DataFrame, tests: pd.DataFrame, ranks: Floats
+) -> TablesByName:
+    """Return the tables that are marked `per_size`, for the problems that this study has."""
+    differences = differences_of(
+        study, runs, study.comparison.rank_by, study.comparison.differences
+    )
+    tables = {"summary": summaries, "comparisons": tests}
+    return _add_listed_tables(
+        study, runs, tables, per_size=True, problem_ranks=ranks, differences=differences
+    )
+
+
+def _add_listed_tables(
+    study: Study, runs: AllRuns, tables: TablesByName, *, per_size: bool, **arguments: Any
+) -> TablesByName:
+    """Add to `tables` the missing CSV tables of `OUTPUT_TABLES` with this `per_size`; return it."""
+    for entry in output_tables.OUTPUT_TABLES:
+        is_wanted = entry.per_size == per_size and entry.name not in tables and entry.only_if(study)
+        if is_wanted and entry.csv and entry.csv != output_tables.BUILT_SEPARATELY:
+            values = {**tables, **arguments, "study": study, "runs": runs}
+            built = output_tables.call_builder("swarmstudy.analysis.tables", entry.csv, values)
+            tables |= built if isinstance(built, dict) else {entry.name: built}
     return tables

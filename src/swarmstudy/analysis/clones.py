@@ -1,6 +1,8 @@
-"""A tuning that keeps the entry's own setting adds a clone: one algorithm under two labels.
+"""Count an algorithm only once in the statistics if the study has it under two labels.
 
-Counted twice, it would shift the others' ranks and make every correction stricter.
+That happens when tuning chooses the parameters that the algorithm had anyway: the tuned algorithm
+is then a duplicate of the original. Counted twice, it would shift the ranks of the others and make
+every correction for multiple tests stricter.
 """
 
 from dataclasses import replace
@@ -11,50 +13,63 @@ from swarmstudy.analysis.aggregate import as_found
 from swarmstudy.analysis.findings import Findings
 from swarmstudy.analysis.tables.comparisons import pairs_of
 from swarmstudy.study.model import Study
+from swarmstudy.study.output_tables import output_table
 from swarmstudy.study.runs import AllRuns
 from swarmstudy.study.stages import Stage, at_stage
 
-# The tables that describe each contestant by itself. In these a clone counts against nobody.
-_BY_ROW = ("summary", "best_points", "ert", "ecdf", "bias", "bias_problems", "failures")
-_BY_COLUMN = ("success",)
-
 
 def as_analysed(study: Study, runs: AllRuns) -> Study:
-    """The study `as_found`, with each clone counted once."""
-    twins = clones_of(study)
-    drawn = tuple(dict.fromkeys(twins.get(label, label) for label in study.figures.algorithms))
-    kept = {a.label: a for a in study.algorithms if a.label not in twins}
-    for dropped in study.algorithms:
-        if dropped.label in twins and dropped.grid:  # or its grid would have a hole
-            twin = twins[dropped.label]
-            kept[twin] = replace(kept[twin], entry=dropped.entry, grid=dropped.grid)
+    """Return the study without duplicate algorithms, and without optima that its runs disprove."""
+    originals = clones_of(study)
+    drawn = tuple(dict.fromkeys(originals.get(label, label) for label in study.figures.algorithms))
+    remaining = {a.label: a for a in study.algorithms if a.label not in originals}
+    for duplicate in study.algorithms:
+        if duplicate.label in originals and duplicate.grid:
+            # The original takes the duplicate's place in a grid of parameter values.
+            original = originals[duplicate.label]
+            remaining[original] = replace(
+                remaining[original], entry=duplicate.entry, grid=duplicate.grid
+            )
     return replace(
         as_found(study, runs),
-        algorithms=tuple(kept.values()),
+        algorithms=tuple(remaining.values()),
         figures=replace(study.figures, algorithms=drawn),
     )
 
 
 def in_stage(study: Study, findings: Findings, stage: Stage) -> tuple[Study, Findings]:
-    """Return the study `as_analysed` at this stage, and what was found there."""
-    of_budget = Stage(stage.budget)
-    analysed = as_analysed(at_stage(study, of_budget), findings.at(study, of_budget).runs)
+    """Return the analysed study and its findings at a stage (a budget, or a share of one)."""
+    full_budget = Stage(stage.budget)
+    analysed = as_analysed(at_stage(study, full_budget), findings.at(study, full_budget).runs)
     return at_stage(analysed, Stage(share=stage.share)), findings.at(study, stage)
 
 
 def clones_of(study: Study) -> dict[str, str]:
-    """For each label that is left out, the one that stands for it. The reference always stays."""
-    pairs = [(label, t.original) for label, t in study.tunings.items() if is_clone(study, label)]
-    return dict(pair[::-1] if pair[0] == study.comparison.reference else pair for pair in pairs)
+    """Return a map from each duplicate's label to the label that is analysed in its place.
+
+    The duplicate is the tuned algorithm, unless that is the reference, which must stay.
+    """
+    originals = {}
+    for label, tuned in study.tunings.items():
+        if not is_clone(study, label):
+            continue
+        if label == study.comparison.reference:
+            originals[tuned.original] = label
+        else:
+            originals[label] = tuned.original
+    return originals
 
 
 def is_clone(study: Study, label: str) -> bool:
-    """Also if the tuning drew the entry's own setting again, as it may among a few choices."""
+    """Return whether the tuned algorithm has the same parameters as the untuned one.
+
+    That includes a tuning that drew the original values again, as it may if there are few choices.
+    """
     tuned = study.tunings[label]
     chosen = tuned.history.chosen_values() if tuned.history else None
     if chosen is None or any(tuned.defaults[name] != [value] for name, value in chosen.items()):
         return False
-    # Merely giving a parameter may change the default of another.
+    # Compare all parameters, since setting one explicitly may change the default of another.
     return all(
         study.settings[label, problem].algorithm.parameters
         == {**study.settings[tuned.original, problem].algorithm.parameters, **chosen}
@@ -63,24 +78,35 @@ def is_clone(study: Study, label: str) -> bool:
 
 
 def with_clones(study: Study, name: str, table: pd.DataFrame) -> pd.DataFrame:
-    """A table for its CSV file, where a program may look for each of the study's labels."""
-    kind, twins = name.rpartition("/")[2], clones_of(study)
-    if kind == "winners" and twins:
-        return _with_all_pairs(study, twins, table)
-    for clone, twin in twins.items():
-        if kind in _BY_ROW:
-            copies = table[table["algorithm"] == twin].assign(algorithm=clone)
+    """Return the table with the duplicates put back, as it is written to its CSV file.
+
+    A program that reads the file may look for any of the study's labels.
+    """
+    kind, originals = name.rpartition("/")[2], clones_of(study)
+    if not originals:
+        return table
+    if kind == "winners":
+        return _winners_with_duplicates(study, originals, table)
+    algorithms_in = output_table(kind).algorithms_in
+    for duplicate, original in originals.items():
+        if algorithms_in == "rows":
+            copies = table[table["algorithm"] == original].assign(algorithm=duplicate)
             table = pd.concat([table, copies], ignore_index=True)
-        elif kind in _BY_COLUMN and twin in table:
-            table = table.assign(**{clone: table[twin]})
+        elif algorithms_in == "columns" and original in table:
+            table = table.assign(**{duplicate: table[original]})
     return table
 
 
-def _with_all_pairs(study: Study, twins: dict[str, str], winners: pd.DataFrame) -> pd.DataFrame:
-    """A column for each pair of labels. A clone has its twin's outcomes, and ties with that."""
+def _winners_with_duplicates(
+    study: Study, originals: dict[str, str], winners: pd.DataFrame
+) -> pd.DataFrame:
+    """Return the table of winners with a column for every pair of labels, duplicates included.
+
+    A duplicate has the outcomes of its original, and ties with it.
+    """
     columns: dict[str, object] = {"problem": winners["problem"]}
     for pair in pairs_of(study):
-        first, second = (twins.get(label, label) for label in pair)
+        first, second = (originals.get(label, label) for label in pair)
         heading = f"{first} vs {second}"
         labels = {first: pair[0], second: pair[1], "": ""}
         columns[" vs ".join(pair)] = "" if first == second else winners[heading].map(labels)

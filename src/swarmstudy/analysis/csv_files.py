@@ -1,4 +1,4 @@
-"""Tables as CSV that a spreadsheet opens without taking a label for a formula."""
+"""Write and read the CSV tables, so that a spreadsheet never takes a label for a formula."""
 
 import csv
 import io
@@ -13,14 +13,15 @@ from swarmstudy.text.labels import FORMULA, FORMULA_GUARD
 if TYPE_CHECKING:  # `swarmstudy diff` writes its rows without pandas, which is slow to import
     import pandas as pd
 
-_TEXT = (
+# These columns are read as text, even if their cells look like numbers.
+_TEXT_COLUMNS = (
     *("algorithm", "other", "problem", "winner", "group", "parameter", "skipped"),
     *("file", "name_in_file", "digest", "detail"),
 )
 
 
 def write_table(table: "pd.DataFrame", path: str | Path, is_partial: bool = False) -> None:
-    """Write the table. That of a partial report says so in a last column."""
+    """Write the table as CSV. With `is_partial`, add a last column `partial` that is True."""
     if is_partial:
         table = table.copy()
         table.insert(table.shape[1], "partial", True, allow_duplicates=True)
@@ -32,12 +33,12 @@ def write_table(table: "pd.DataFrame", path: str | Path, is_partial: bool = Fals
 def write_rows(rows: Iterable[Iterable[Any]], path: str | Path) -> None:
     """Write a header and the rows below it. None and NaN become empty cells."""
     writer = csv.writer(text := io.StringIO(), lineterminator="\n")
-    writer.writerows(map(_field, row) for row in rows)
+    writer.writerows(map(_csv_value, row) for row in rows)
     write_atomically(Path(path), text.getvalue().encode())
 
 
 def read_table(path: Path) -> "pd.DataFrame":
-    """With labels as they were typed, even "NA" or "1e3", and numbers to the last bit."""
+    """Read one of our CSV tables, with exact numbers, and with labels such as "NA" as text."""
     import pandas as pd
 
     # Until 3.1, pandas may misread a number's last bit unless it is told not to.
@@ -46,7 +47,7 @@ def read_table(path: Path) -> "pd.DataFrame":
     )
     table: pd.DataFrame = pd.read_csv(
         path,
-        dtype=str if path.stem == "winners" else dict.fromkeys(_TEXT, str),
+        dtype=str if path.stem == "winners" else dict.fromkeys(_TEXT_COLUMNS, str),
         keep_default_na=False,
         na_values=[""],
         **exact,
@@ -55,7 +56,8 @@ def read_table(path: Path) -> "pd.DataFrame":
     return table.replace(FORMULA_GUARD, "", regex=True)
 
 
-def _field(value: Any) -> Any:
+def _csv_value(value: Any) -> Any:
+    """Return a cell's value for CSV, with NaN as empty and a quote before formula-like text."""
     if isinstance(value, str):
         return f"'{value}" if FORMULA.match(value) else value
     return "" if isinstance(value, float) and math.isnan(value) else value

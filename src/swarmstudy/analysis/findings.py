@@ -1,4 +1,4 @@
-"""All that the analysis found. Tables, figures and the page are made from this alone."""
+"""The results of the analysis. All tables and figures, and the page, are made from these."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
@@ -14,47 +14,53 @@ from swarmstudy.trial.checks import Checks
 
 
 class Caution(NamedTuple):
+    """A reason to doubt a conclusion, and what to do about it."""
+
     fact: str
     advice: str
 
 
 @dataclass(frozen=True)
 class Findings:
+    """The results of one stage, which is one of the study's budgets or a share of it."""
+
     runs: AllRuns
     tables: Mapping[str, pd.DataFrame]  # by the name of their CSV file
     ranks: Floats  # [problem, algorithm], both in the study's order
     cautions: tuple[Caution, ...]
     versions: Mapping[str, str]  # of the libraries that computed the statistics
-    replication_notes: tuple[str, ...] = ()  # the rule of the verdicts, and what was not compared
-    checks: Checks = field(default_factory=Checks)  # of the user's code
-    # Of the main stage only: the findings at the others, under the budgets that the file lists.
+    replication_notes: tuple[str, ...] = ()  # how published values were compared, and which not
+    checks: Checks = field(default_factory=Checks)  # what checking the user's code showed
+    # Only the main stage has these two. The first holds the findings of all other stages.
     stages: Mapping[Stage, "Findings"] = field(default_factory=dict)
-    # Likewise: for each edited algorithm, each version's effect against the first, by its number.
+    # By an edited algorithm's label and a version's number, how that version did against the first.
     history: Mapping[str, Mapping[int, Effect]] = field(default_factory=dict)
 
     @property
     def has_intervals(self) -> bool:
-        """A bootstrap needs several runs."""
-        return any(cell.final_loss.size > 1 for cell in self.runs.values())
+        """Return whether some algorithm has several runs on a problem, as a bootstrap interval
+        needs.
+        """
+        return any(runs.final_loss.size > 1 for runs in self.runs.values())
 
     @property
     def has_failed_trials(self) -> bool:
-        return any(cell.failed_trials for cell in self.runs.values())
+        return any(runs.failed_trials for runs in self.runs.values())
 
     def at(self, study: Study, stage: Stage) -> "Findings":
-        """Return the findings at a stage of the study whose main findings these are."""
+        """Return the findings at a stage. Call this on the findings of the main stage."""
         if stage == MAIN:
             return self
         return self.stages[Stage(stage.budget or study.budget, stage.share)]
 
     def indexed(self, table: str, *keys: str) -> dict[tuple[Any, ...], dict[Any, Any]]:
-        """A table's rows, by their values in these columns."""
+        """Return a table's rows as dicts, keyed by their values in the columns `keys`."""
         rows = self.tables[table].to_dict("records")
         return {tuple(row[key] for key in keys): row for row in rows}
 
 
 def in_size(study: Study, findings: Findings, size: int | None) -> tuple[Study, Findings]:
-    """None stands for the whole study."""
+    """Return the study and findings for the problems with `size` dimensions, or for all if None."""
     if size is None:
         return study, findings
     folder = folder_of(size)

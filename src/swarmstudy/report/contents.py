@@ -1,4 +1,9 @@
-"""Which tables and figures a study gets. The Snakefile imports this, so it stays light."""
+"""List the tables and figures that a study gets, with the names of their files.
+
+They are made for each stage (one of the study's budgets, or a share of it), and many also for each
+size (number of dimensions). The Snakefile imports this module, so it must not import pandas or
+Matplotlib.
+"""
 
 import re
 from collections.abc import Callable, Iterable
@@ -9,60 +14,12 @@ from typing import NamedTuple
 from swarmstudy.report import subjects
 from swarmstudy.report.subjects import Part, Subject
 from swarmstudy.storage.modules import module_names
+from swarmstudy.study import output_tables
 from swarmstudy.study.contestant import Contestant
 from swarmstudy.study.model import TUNED_SUFFIX, Study, folder_of, sizes_of
 from swarmstudy.study.problem import StudyProblem
 from swarmstudy.study.stages import MAIN, Stage, at_stage, stages_of
 from swarmstudy.text.labels import folder_name
-
-_BOTH = (
-    *("summary", "success", "comparisons", "winners", "tally", "effects", "ranks", "wilcoxon"),
-    *("scores", "budgets"),
-)
-_DETAILS = ("values", "intervals", "iterations", "evaluations", "seconds")
-_TUNING = ("tuning", "tuning_gains")
-_TUNING_CSV = (*_TUNING, "tuning_settings")
-# The tables that each size and share gets too, and those of a whole budget alone.
-CSV_BY_SIZE = (*_BOTH, "friedman", "control", "bias", "bias_problems")
-CSV_ONCE = (
-    "trials",
-    "ert",
-    "best_points",
-    "ecdf",
-    "failures",
-    "replication",
-    "imports",
-    "imported_convergence",
-    *_TUNING_CSV,
-)
-LATEX_BY_SIZE = ("answer", *_BOTH, "shares", "p_values", "control", "bias")
-LATEX_ONCE = (
-    "ert",
-    *_DETAILS,
-    "best_points",
-    "feasibility",
-    "designs",
-    "parameters",
-    "replication",
-    *_TUNING,
-)
-_ONLY_IF: dict[str, Callable[[Study], object]] = {
-    "budgets": lambda study: study.budgets,
-    "shares": lambda study: study.comparison.at and not study.share,
-    "control": lambda study: study.comparison.reference is not None,
-    "feasibility": lambda study: any(p.settings.constrained for p in study.problems),
-    "designs": lambda study: any(
-        p.settings.constrained or p.settings.discrete_coordinates for p in study.problems
-    ),
-    "failures": lambda study: study.on_failure == "worst",
-    "replication": lambda study: study.published,
-    "imports": lambda study: study.algorithms_from_elsewhere,
-    "imported_convergence": lambda study: study.algorithms_from_elsewhere,
-    "bias": lambda study: "centre_bias" in study.audits,
-    "bias_problems": lambda study: "centre_bias" in study.audits,
-    **dict.fromkeys(_TUNING_CSV, lambda study: study.tunings),
-}
-
 
 # The page shows figures in this order, and then any others by name.
 _FIRST_FIGURES = (
@@ -74,16 +31,17 @@ _FIRST_FIGURES = (
 
 
 def find_figures(folder: Path) -> dict[str, Callable[[Study], Iterable[Subject]]]:
-    """For each figure's module in the folder, the function of `subjects` that it names.
+    """Return, for each figure's module in the folder, the function that lists what it is drawn for.
 
-    The line `DRAWN_FOR = "..."` is read as text, since importing a figure imports Matplotlib.
+    A module names that function of `subjects` in a line such as `DRAWN_FOR = "grids"`. The
+    line is read as text, since importing the module would import Matplotlib.
     """
-    found = {}
+    figures = {}
     for kind in module_names(folder, first=_FIRST_FIGURES):
         source = (folder / f"{kind}.py").read_text("utf-8")
         if line := re.search(r'^DRAWN_FOR = "(\w+)"', source, re.MULTILINE):
-            found[kind] = getattr(subjects, line[1])
-    return found
+            figures[kind] = getattr(subjects, line[1])
+    return figures
 
 
 FIGURES = find_figures(Path(__file__).with_name("figures"))
@@ -91,17 +49,19 @@ FIGURES = find_figures(Path(__file__).with_name("figures"))
 
 @dataclass(frozen=True)
 class PlannedFigure:
+    """One figure to draw: its module's name, what it shows (such as a problem), and its stage."""
+
     kind: str
     subject: Subject
     stage: Stage = MAIN
 
     @property
     def name(self) -> str:
-        """Of its files, without the extension."""
+        """Return the path of its files within `figures`, without the extension."""
         subject = self.subject
         if isinstance(subject, StudyProblem):
             return f"{self.kind}_{subject.folder}"
-        if isinstance(subject, Contestant):  # a tuned one, whose figure is named by the original
+        if isinstance(subject, Contestant):  # a tuned algorithm; use its label before tuning
             return f"{self.kind}_{folder_name(subject.label.removesuffix(TUNED_SUFFIX))}"
         if isinstance(subject, Part):
             grid = "" if subject.grid is None else f"_{folder_name(subject.grid)}"
@@ -110,7 +70,7 @@ class PlannedFigure:
 
 
 def planned_figures(study: Study) -> list[PlannedFigure]:
-    """Return the figures. Stages other than the main one get only those across problems."""
+    """Return the figures to draw. Other stages than the main one get only those across problems."""
     return [
         PlannedFigure(kind, subject, stage)
         for stage in stages_of(study)
@@ -121,6 +81,8 @@ def planned_figures(study: Study) -> list[PlannedFigure]:
 
 
 class PlannedTable(NamedTuple):
+    """One table to write: its name in `OUTPUT_TABLES`, its size (None for all), and its stage."""
+
     kind: str
     size: int | None
     stage: Stage
@@ -132,21 +94,24 @@ class PlannedTable(NamedTuple):
 
 
 def csv_tables(study: Study) -> list[str]:
-    """Return their names, apart from the main `trials`, which is written before any statistics."""
-    return [each.name for each in _tables(study, CSV_BY_SIZE, CSV_ONCE) if each.name != "trials"]
+    """Return the names of the CSV tables, except `trials`, which is written before the others."""
+    return [table.name for table in _planned_tables(study, "csv") if table.name != "trials"]
 
 
 def latex_tables(study: Study) -> dict[str, PlannedTable]:
     """Return the LaTeX tables by their names."""
-    return {each.name: each for each in _tables(study, LATEX_BY_SIZE, LATEX_ONCE)}
+    return {table.name: table for table in _planned_tables(study, "tex")}
 
 
-def _tables(study: Study, by_size: tuple[str, ...], once: tuple[str, ...]) -> list[PlannedTable]:
+def _planned_tables(study: Study, extension: str) -> list[PlannedTable]:
+    """Return the study's "csv" or "tex" tables, for every stage and size."""
     planned = []
     for stage in stages_of(study):
-        own = at_stage(study, stage)
-        for size in (None, *sizes_of(own)):
-            kinds = by_size if size or stage.share else by_size + once
-            wanted = (kind for kind in kinds if kind not in _ONLY_IF or _ONLY_IF[kind](own))
-            planned += [PlannedTable(kind, size, stage) for kind in wanted]
+        stage_study = at_stage(study, stage)
+        for size in (None, *sizes_of(stage_study)):
+            planned += [
+                PlannedTable(table.name, size, stage)
+                for table in output_tables.tables_with_extension(extension)
+                if (table.per_size or not (size or stage.share)) and table.only_if(stage_study)
+            ]
     return planned

@@ -1,1 +1,1 @@
-"""The result tables, as DataFrames that are written as CSV."""
+"""Compute the CSV tables, as DataFrames. `study/output_tables.py` lists them all."""

@@ -1,105 +1,85 @@
-"""Every table that is shown, by the name of its LaTeX file."""
+"""Build a study's formatted tables, which the page and the LaTeX, Word and Excel files show.
 
-from collections.abc import Callable, Mapping
+Tables are named by their path under `tables/`, such as "ranks" or "10d/ranks". A `Series` is
+several tables under one such name. `study/output_tables.py` says which function builds each.
+"""
+
+from collections.abc import Mapping
 from dataclasses import replace
-from functools import partial
 from typing import Any
 
 from swarmstudy.analysis.clones import in_stage
 from swarmstudy.analysis.findings import Findings, in_size
 from swarmstudy.report.contents import latex_tables
 from swarmstudy.report.phrases import PARTIAL, scope, stage_suffix
-from swarmstudy.report.tables import (
-    across_problems,
-    answer,
-    designs,
-    details,
-    grids,
-    parameters,
-    replication,
-    summary,
-    tuning,
-    verdicts,
-)
+from swarmstudy.report.tables import answer
 from swarmstudy.report.tables.model import Series, Table
 from swarmstudy.report.tables.stages import budgets, by_budget, by_share, shares
 from swarmstudy.study.model import Study, of_size, outside_sizes, sizes_of
+from swarmstudy.study.output_tables import call_builder, output_table
 from swarmstudy.study.stages import stages_of
 from swarmstudy.text.wording import FEW_NAMES, listed
 
-TABLES: dict[str, Callable[[Study, Findings], Table | Series]] = {
-    "answer": answer.answer_table,
-    "summary": summary.summary,
-    "success": grids.success,
-    "winners": grids.winners,
-    "p_values": grids.p_values,
-    "values": details.values,
-    "intervals": details.intervals,
-    "iterations": partial(details.cost, "iterations"),
-    "evaluations": partial(details.cost, "evaluations"),
-    "seconds": partial(details.cost, "seconds"),
-    "ert": details.ert,
-    "best_points": details.best_points,
-    "feasibility": designs.feasibility,
-    "designs": designs.designs,
-    "comparisons": verdicts.comparisons,
-    "tally": verdicts.tally,
-    "effects": across_problems.effects,
-    "ranks": across_problems.ranks,
-    "wilcoxon": across_problems.wilcoxon,
-    "control": across_problems.control,
-    "scores": across_problems.scores,
-    "bias": across_problems.bias,
-    "parameters": parameters.parameters,
-    "replication": replication.replication,
-    "tuning": tuning.chosen_values,
-    "tuning_gains": tuning.gains,
-}
-
 
 def shown_tables(study: Study, findings: Findings) -> dict[str, Table | Series]:
-    """Return the tables by names such as "ranks" and "10d/ranks"."""
+    """Return all of the study's formatted tables by name, each with its full caption."""
     stages = {stage: in_stage(study, findings, stage) for stage in stages_of(study)}
     tables = {}
     for name, (kind, size, stage) in latex_tables(study).items():
-        part, found = in_size(*stages[stage], size)
+        size_study, size_findings = in_size(*stages[stage], size)
         table: Table | Series
         if kind == "budgets":
-            table = _with_scope(budgets(by_budget(study, findings, size)), part)
+            table = _with_scope(budgets(by_budget(study, findings, size)), size_study)
         elif kind == "shares":
             table = shares(by_share(study, findings, size, stage.budget))
-            table = _with_scope(table, part, stage_suffix(part))
-        elif kind == "answer" and sizes_of(part):
-            table = _answer_by_size(part, found)
-        elif isinstance(table := TABLES[kind](part, found), Table):
-            table = _with_scope(table, part, stage_suffix(part))
-        tables[name] = _marked_partial(table) if study.partial else table
+            table = _with_scope(table, size_study, stage_suffix(size_study))
+        elif kind == "answer" and sizes_of(size_study):
+            table = _answer_by_size(size_study, size_findings)
+        elif isinstance(table := build_table(kind, size_study, size_findings), Table):
+            table = _with_scope(table, size_study, stage_suffix(size_study))
+        tables[name] = _mark_as_partial(table) if study.partial else table
     return tables
+
+
+def build_table(name: str, study: Study, findings: Findings) -> Table | Series:
+    """Build one table, by calling the function that its entry in `OUTPUT_TABLES` names."""
+    call = output_table(name).latex
+    assert call, f"{name} is only a CSV table"
+    values = {"name": name, "study": study, "findings": findings}
+    table: Table | Series = call_builder(__name__, call, values)
+    return table
 
 
 def distinct_names(study: Study, tables: Mapping[str, Table | Series]) -> list[str]:
     """Return the names of the tables that have rows, and do not repeat the main results."""
-    planned = latex_tables(study).items()
-    return [n for n, each in planned if tables[n].rows and not each.stage.is_repeated_in(study)]
+    return [
+        name
+        for name, planned in latex_tables(study).items()
+        if tables[name].rows and not planned.stage.is_repeated_in(study)
+    ]
 
 
 def distinct_tables(study: Study, tables: Mapping[str, Table | Series]) -> dict[str, Table]:
     """Return the tables of `distinct_names`, with each table of a series under its own name."""
-    single = {}
+    flattened = {}
     for name in distinct_names(study, tables):
-        if isinstance(shown := tables[name], Table):
-            single[name] = shown
+        if isinstance(entry := tables[name], Table):
+            flattened[name] = entry
         else:
-            single |= {f"{name}/{ending}": table for ending, table in shown.tables.items()}
-    return single
+            flattened |= {f"{name}/{suffix}": table for suffix, table in entry.tables.items()}
+    return flattened
 
 
 def _with_scope(table: Table, study: Study, suffix: str = "") -> Table:
+    """Return the table with a caption that also says which problems it covers, then `suffix`."""
     return replace(table, caption=f"{table.caption}: {scope(study)}{suffix}")
 
 
 def _answer_by_size(study: Study, findings: Findings) -> Series:
-    """Return the tables that the terminal shows, since a pooled one could contradict them."""
+    """Return one table of the study's overall result for each size (number of dimensions).
+
+    The terminal shows these same tables, and one table over all sizes could contradict them.
+    """
     tables = {
         f"{size}d": _with_scope(table, of_size(study, size), stage_suffix(study))
         for size, table in answer.answer_tables(study, findings).items()
@@ -112,8 +92,9 @@ def _answer_by_size(study: Study, findings: Findings) -> Series:
     return Series(tables, last)
 
 
-def _marked_partial(shown: Table | Series) -> Any:
-    if isinstance(shown, Table):
-        return replace(shown, caption=PARTIAL + shown.caption)
-    tables = {ending: _marked_partial(table) for ending, table in shown.tables.items()}
-    return Series(tables, _marked_partial(shown.if_none))
+def _mark_as_partial(entry: Table | Series) -> Any:
+    """Return the table, or each table of a series, with a caption that says it is partial."""
+    if isinstance(entry, Table):
+        return replace(entry, caption=PARTIAL + entry.caption)
+    tables = {suffix: _mark_as_partial(table) for suffix, table in entry.tables.items()}
+    return Series(tables, _mark_as_partial(entry.if_none))
