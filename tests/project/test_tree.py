@@ -1,11 +1,15 @@
 """The project as a whole: its layers, its manual and the studies that it ships."""
 
+import ast
+import graphlib
 import re
+import tomllib
+from collections import Counter
 
 import pytest
 from support.project import CHECKOUT
 
-from swarmstudy import algorithms, functions
+from swarmstudy import __version__, algorithms, functions
 from swarmstudy.fingerprints.python_files import PACKAGE, outline
 from swarmstudy.study_file.reader import load_study
 
@@ -47,6 +51,35 @@ def test_one_module_knows_the_operating_system():
     marks += r"|os\.(fork|kill|killpg|mkfifo|register_at_fork|sched_\w+)\b"
     found = [f.name for f in PACKAGE.rglob("*.py") if re.search(marks, f.read_text("utf-8"))]
     assert found == ["portable.py"]
+
+
+def test_the_modules_of_study_have_no_import_cycle():
+    imports = {
+        f"swarmstudy.study.{file.stem}": {
+            name
+            for node in ast.walk(ast.parse(file.read_bytes()))
+            if isinstance(node, ast.ImportFrom)
+            for name in (node.module, *(f"{node.module}.{alias.name}" for alias in node.names))
+        }
+        for file in (PACKAGE / "study").glob("*.py")
+    }
+    assert "swarmstudy.study.model" in graphlib.TopologicalSorter(imports).static_order()
+
+
+def test_no_class_name_is_used_twice():
+    """Every algorithm has its `Parameters`, and portable.py has some classes once per system."""
+    files_by_name = Counter(
+        name
+        for file in PACKAGE.rglob("*.py")
+        for name in set(re.findall(r"^ *class _?(\w+)[(:]", file.read_text("utf-8"), re.MULTILINE))
+    )
+    assert [name for name, files in files_by_name.items() if files > 1] == ["Parameters"]
+
+
+def test_the_version_is_the_same_everywhere():
+    project = tomllib.loads((CHECKOUT / "pyproject.toml").read_text("utf-8"))["project"]
+    assert project["version"] == __version__
+    assert f"version: {__version__}" in (CHECKOUT / "CITATION.cff").read_text("utf-8").splitlines()
 
 
 def test_the_architecture_shows_the_tree_as_it_is():
