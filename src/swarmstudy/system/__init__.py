@@ -1,1 +1,1 @@
-"""What every package shares: our base error, other processes, and the operating system."""
+"""Low-level services for all packages: the base error, output, subprocesses and portability."""

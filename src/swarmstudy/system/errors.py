@@ -1,4 +1,4 @@
-"""The base class of our errors, and the one place where they end the program."""
+"""The base class of swarmstudy's errors, and their conversion into an exit with a message."""
 
 import sys
 from collections.abc import Iterator
@@ -11,14 +11,15 @@ HELD_OPEN = "{} is open in another program. Close it, and give the same command 
 
 
 class SwarmstudyError(Exception):
-    """An error whose message tells the user what is wrong, so it needs no traceback of ours."""
+    """An error whose message explains the problem to the user, and needs no traceback."""
 
 
 @contextmanager
 def errors_as_messages() -> Iterator[None]:
-    """End the program with a message if the block raises an error that the user can mend.
+    """Exit with a message if the block raises a `SwarmstudyError` or an `OSError`.
 
-    An exit is also the one exception that Snakemake does not wrap in a traceback.
+    Ctrl-C exits with status 130. `SystemExit` is the one exception for which Snakemake prints no
+    traceback.
     """
     try:
         yield
@@ -27,11 +28,11 @@ def errors_as_messages() -> Iterator[None]:
     except KeyboardInterrupt:
         sys.exit(130)
     except OSError as error:
-        sys.exit(_explained(error))
+        sys.exit(_describe_os_error(error))
 
 
-def _explained(error: OSError) -> str:
-    """Return one line that names the file and the cause."""
+def _describe_os_error(error: OSError) -> str:
+    """Return a one-line message that names the file, if there is one, and the cause."""
     if not error.filename:
         return str(error)
     if isinstance(error, PermissionError) and is_held_open(error.filename):

@@ -1,4 +1,4 @@
-"""Where printed text goes: to a file of limited size, or to a terminal that may have closed."""
+"""Redirect printed output to log files, limit their size, and make printing safe from errors."""
 
 import os
 import sys
@@ -9,87 +9,97 @@ from typing import Any, TextIO
 
 from swarmstudy.system import portable
 
-LARGEST_LOG = 8 * 2**20  # bytes
-KEPT_AT_EACH_END = 2**20
-_LEFT_OUT = b"\n[The output was too long, so its middle is left out.]\n"
+LARGEST_LOG = 8 * 2**20
+KEPT_AT_EACH_END = 2**20  # from the start and from the end of a log that is too large
+_OMISSION_NOTICE = b"\n[The output was too long, so its middle is left out.]\n"
 
 
 @contextmanager
 def output_to(file: str | Path) -> Iterator[TextIO]:
-    """Send all output of this process and its children to the file, and yield the terminal."""
+    """Append all output of this process and its children to the file, during the block.
+
+    Yield a stream that still writes to the original standard error, usually the terminal.
+    """
     flush_output()
-    saved = {stream: os.dup(stream) for stream in (1, 2)}
+    originals = {descriptor: os.dup(descriptor) for descriptor in (1, 2)}
     with portable.open_log(file) as opened:
-        for stream in saved:
-            os.dup2(opened.fileno(), stream)
+        for descriptor in originals:
+            os.dup2(opened.fileno(), descriptor)
     try:
         with (
-            os.fdopen(os.dup(saved[2]), "w", buffering=1, errors="replace") as terminal,
+            os.fdopen(os.dup(originals[2]), "w", buffering=1, errors="replace") as terminal,
             portable.streams_for_file(),
         ):
             _make_safe(terminal)
             yield terminal
     finally:
         flush_output()
-        for stream, original in saved.items():
-            os.dup2(original, stream)
+        for descriptor, original in originals.items():
+            os.dup2(original, descriptor)
             os.close(original)
 
 
 def flush_output() -> None:
+    """Flush standard output and standard error, ignoring a stream that is closed or broken."""
     for stream in (sys.stdout, sys.stderr):
         with suppress(OSError, ValueError):
             stream.flush()
 
 
 def prepare_streams() -> None:
-    """Make sure that printing a message cannot fail."""
+    """Make standard output and standard error safe, so that printing a message cannot fail."""
     _make_safe(sys.stdout)
     _make_safe(sys.stderr)
 
 
 def _make_safe(stream: TextIO | None) -> None:
-    """Make the stream take any text, and drop it once it cannot be written, as after `| head`.
+    """Make the stream accept any Unicode text, and discard output once a write fails.
 
-    The stream is changed in place, since Snakemake's logger holds it too. An error there would end
-    a thread that the run then waits for.
+    Writes fail when the reader has gone, as after `| head`. The stream is patched in place, because
+    Snakemake's logger holds a reference to it. An error in that logger would end a thread that the
+    workflow then waits for.
     """
-    if stream is None:  # it was closed before Python started
+    if stream is None:  # the stream was closed before Python started
         return
     portable.use_unicode(stream)
 
-    def guarded(method: Callable[..., Any]) -> Callable[..., Any]:
+    def discard_on_error(method: Callable[..., Any]) -> Callable[..., Any]:
+        """Wrap the method so that an `OSError` redirects the stream to the null device."""
+
         def call(*arguments: Any) -> Any:
             try:
                 return method(*arguments)
             except OSError:
-                with Path(os.devnull).open("wb") as nowhere:
-                    os.dup2(nowhere.fileno(), stream.fileno())
+                with Path(os.devnull).open("wb") as null_device:
+                    os.dup2(null_device.fileno(), stream.fileno())
                 return method(*arguments)
 
         return call
 
-    for name in {"write", "flush"} - vars(stream).keys():  # not twice
-        setattr(stream, name, guarded(getattr(stream, name)))
+    for name in {"write", "flush"} - vars(stream).keys():  # skip methods that are already wrapped
+        setattr(stream, name, discard_on_error(getattr(stream, name)))
 
 
 def shorten(log: Path) -> None:
-    """Cut the middle out of a log that is too large. Its writers must have used `open_log`."""
+    """Cut the middle out of a log file if it is larger than `LARGEST_LOG`.
+
+    Processes that are still writing to the log must have opened it with `portable.open_log`.
+    """
     with suppress(OSError):
         if log.stat().st_size > LARGEST_LOG:
             end = read_end(log, KEPT_AT_EACH_END)
             with log.open("ab") as opened:
                 opened.truncate(KEPT_AT_EACH_END)
-                opened.write(_LEFT_OUT + end)
+                opened.write(_OMISSION_NOTICE + end)
 
 
 def last_lines(log: Path, count: int) -> list[str]:
-    """Return the last lines of the log, without any blank space at its end."""
+    """Return the last `count` lines of the log, ignoring trailing whitespace."""
     return read_end(log).decode(errors="replace").strip().splitlines()[-count:]
 
 
 def read_end(log: Path, size: int = 2**16) -> bytes:
-    """Return the last bytes of the log, or none if there is no log."""
+    """Return the last `size` bytes of the log, or empty bytes if it cannot be read."""
     with suppress(OSError), log.open("rb") as opened:
         opened.seek(max(0, opened.seek(0, os.SEEK_END) - size))
         return opened.read(size)

@@ -1,10 +1,13 @@
-"""All that differs between Linux, macOS and Windows. No other module asks which one it is on.
+"""All code that differs between Linux, macOS and Windows. No other module checks the platform.
 
-|                       | Linux and macOS                  | Windows                  |
-| ends all descendants  | process groups, and a walk       | job objects              |
-| starts a worker       | a new Python, or Linux's `fork`  | a new Python             |
-| talks to a program    | FIFOs                            | named pipes              |
-| interrupts            | signals                          | console and named events |
+A "program" here is an external one, such as a user's optimiser or Octave. A "worker" is a Python
+process that `system.processes` starts in order to call functions in it.
+
+| Task                 | Linux and macOS                          | Windows                  |
+| Kill all descendants | process groups, and walking the children | job objects              |
+| Start a worker       | a new Python, or `fork` on Linux         | a new Python             |
+| Talk to a program    | FIFOs                                    | named pipes              |
+| Interrupt a process  | signals                                  | console and named events |
 """
 
 import ctypes
@@ -39,43 +42,48 @@ if sys.platform == "win32":
     import winreg
 
     # Handles fit in the 32 bits of ctypes' default type.
-    _kernel = ctypes.WinDLL("kernel32", use_last_error=True)
+    _kernel32 = ctypes.WinDLL("kernel32", use_last_error=True)
 else:
     import fcntl
 
 T = TypeVar("T")
 
-IS_WINDOWS = sys.platform == "win32"  # for what we say, and for the options of other programs
+# Other modules use this only to word messages, and to choose the options of external programs.
+IS_WINDOWS = sys.platform == "win32"
 POLL_SECONDS = 0.2
 PIPE_BYTES = 2**16
 
-# Files
+# --------------------------------------------------------------------------------------------------
+# Files: locks, logs and temporary folders
+# --------------------------------------------------------------------------------------------------
 
-_SECONDS_TO_RELEASE = 2.0
+_SECONDS_TO_RELEASE = 2.0  # how long to wait on Windows for other processes to close a file
 
 if sys.platform == "win32":
     _DELETE, _APPEND, _OPEN_EXISTING, _OPEN_ALWAYS = 0x10000, 0x100084, 3, 4
     _SHARING_VIOLATION, _LOCK_VIOLATION = 32, 33
 
-    def _open_shared(path: str | os.PathLike[str], access: int, how: int) -> int:
-        """Return a handle that leaves others free to read, write and delete the file."""
-        if (handle := int(_kernel.CreateFileW(os.fspath(path), access, 7, None, how, 0, None))) < 0:
+    def _open_shared(path: str | os.PathLike[str], access: int, disposition: int) -> int:
+        """Open the file and return a handle that lets other processes read, write and delete it."""
+        handle = int(_kernel32.CreateFileW(os.fspath(path), access, 7, None, disposition, 0, None))
+        if handle < 0:
             code = ctypes.get_last_error()
             raise OSError(0, ctypes.FormatError(code), os.fspath(path), code)
         return handle
 
 
 def lock(file: IO[bytes], wait: bool) -> bool:
-    """Lock the file until it is closed or this process ends. Return False if another has it.
+    """Lock the file until it is closed or this process ends, and return whether that succeeded.
 
-    Some network file systems have no locks, and there it is always granted.
+    If another process holds the lock, wait for it, or without `wait` return False. On network file
+    systems that have no locks, return True without locking.
     """
     if sys.platform == "win32":
-        handle, exclusive, at_once = msvcrt.get_osfhandle(file.fileno()), 2, int(not wait)
+        handle, exclusive, fail_immediately = msvcrt.get_osfhandle(file.fileno()), 2, int(not wait)
         first_byte = 0, 1, 0, ctypes.create_string_buffer(32)
-        is_locked = _kernel.LockFileEx(handle, exclusive | at_once, *first_byte)
+        is_locked = _kernel32.LockFileEx(handle, exclusive | fail_immediately, *first_byte)
         return bool(is_locked) or ctypes.get_last_error() != _LOCK_VIOLATION
-    else:  # noqa: RET505 (mypy needs it)
+    else:  # noqa: RET505 (mypy needs the `else`)
         try:
             fcntl.flock(file, fcntl.LOCK_EX | (0 if wait else fcntl.LOCK_NB))
         except OSError as error:
@@ -85,18 +93,24 @@ def lock(file: IO[bytes], wait: bool) -> bool:
         return True
 
 
-def when_released(change: Callable[..., T], *arguments: Any) -> T:
-    """Replace or remove a file, which Windows refuses while a virus scanner or a job reads it."""
+def when_released(operation: Callable[..., T], *arguments: Any) -> T:
+    """Return `operation(*arguments)`, retrying briefly on Windows after a `PermissionError`.
+
+    Windows refuses to replace or remove a file while a virus scanner or another job is reading it.
+    """
     deadline = time.monotonic() + _SECONDS_TO_RELEASE
     while IS_WINDOWS and time.monotonic() < deadline:
         with suppress(PermissionError):
-            return change(*arguments)
+            return operation(*arguments)
         time.sleep(0.01)
-    return change(*arguments)
+    return operation(*arguments)
 
 
 def is_held_open(path: str | os.PathLike[str]) -> bool:
-    """Tell whether a program such as Excel keeps the file from being replaced."""
+    """Return whether another program, such as Excel, keeps the file from being replaced.
+
+    That happens only on Windows.
+    """
     if sys.platform == "win32":
         try:
             _winapi.CloseHandle(when_released(_open_shared, path, _DELETE, _OPEN_EXISTING))
@@ -106,7 +120,7 @@ def is_held_open(path: str | os.PathLike[str]) -> bool:
 
 
 def longest_path() -> float:
-    """Return how many characters a file's whole path may have."""
+    """Return the maximum number of characters in a file's full path (inf except on Windows)."""
     if sys.platform == "win32":
         are_enabled = getattr(ctypes.WinDLL("ntdll"), "RtlAreLongPathsEnabled", lambda: 0)
         return 32_000 if are_enabled() & 0xFF else 259
@@ -114,7 +128,10 @@ def longest_path() -> float:
 
 
 def open_log(path: str | Path) -> IO[bytes]:
-    """Open a file so that every process which inherits it appends, even after it is cut short."""
+    """Open a log file for appending.
+
+    Every process that inherits the file writes at its end, even after the file has been truncated.
+    """
     if sys.platform == "win32" and path != os.devnull:
         handle = _open_shared(path, _APPEND, _OPEN_ALWAYS)
         return os.fdopen(msvcrt.open_osfhandle(handle, os.O_APPEND | os.O_NOINHERIT), "ab")
@@ -122,28 +139,35 @@ def open_log(path: str | Path) -> IO[bytes]:
 
 
 def temporary_folder() -> Path:
-    """Make a folder that the caller removes. After a kill on Windows, a later call does that."""
+    """Create and return a temporary folder, which the caller must remove.
+
+    On Windows, also remove such folders that killed processes have left behind.
+    """
     if IS_WINDOWS:
         for folder in Path(tempfile.gettempdir()).glob("swarmstudy-*-*"):
-            if (owner := folder.name.split("-")[1]).isdecimal() and not psutil.pid_exists(
-                int(owner)
-            ):
+            owner_id = folder.name.split("-")[1]
+            if owner_id.isdecimal() and not psutil.pid_exists(int(owner_id)):
                 shutil.rmtree(folder, ignore_errors=True)
     return Path(tempfile.mkdtemp(prefix=f"swarmstudy-{os.getpid()}-")).resolve()
 
 
-# The terminal
+# --------------------------------------------------------------------------------------------------
+# The terminal and the shell
+# --------------------------------------------------------------------------------------------------
 
 
 def use_unicode(stream: Any) -> None:
-    """Let a standard stream take any text. Python gives one that is redirected a code page."""
+    """Switch a standard stream to UTF-8 on Windows, where a redirected one gets a code page."""
     if IS_WINDOWS and isinstance(stream, io.TextIOWrapper):
         stream.reconfigure(encoding="utf-8", errors="backslashreplace")
 
 
 @contextmanager
 def streams_for_file() -> Iterator[None]:
-    """Make `print` work once its descriptors lead to a file. A console's streams would fail."""
+    """Keep `print` working during the block, after descriptors 1 and 2 were redirected to a file.
+
+    On Windows this replaces `sys.stdout` and `sys.stderr`, since console streams would fail.
+    """
     with ExitStack() as replaced:
         if IS_WINDOWS:
             for descriptor, redirect in (1, redirect_stdout), (2, redirect_stderr):
@@ -155,21 +179,23 @@ def streams_for_file() -> Iterator[None]:
 
 
 def as_typed(word: str) -> str:
-    """Return the word as it is typed in this system's shells."""
+    """Return a command-line argument, quoted if this system's shells need that."""
     if IS_WINDOWS:
         return f'"{word}"' if set(word) & set(" &()',;=^$`{}@#") else word
     return shlex.quote(word)
 
 
-# Programs
+# --------------------------------------------------------------------------------------------------
+# External programs: finding them, and interpreting their exit statuses
+# --------------------------------------------------------------------------------------------------
 
-_SUFFIXES = (".exe", ".com", ".bat", ".cmd")
+_EXECUTABLE_SUFFIXES = (".exe", ".com", ".bat", ".cmd")
 _CRASH_SIGNALS = ("SIGSEGV", "SIGABRT", "SIGFPE", "SIGBUS", "SIGILL", "SIGTRAP")
-# The exit statuses of a shell, and of Windows, for a program that is missing or lacks a library,
+# Exit statuses that a shell or Windows reports for a program that is missing or lacks a library.
 NOT_STARTED = (126, 127, 9009, 0xC0000135)
-# and for one that was stopped from outside or for want of memory.
-_STOPPED = (129, 130, 137, 143, 0xC000013A, 0x40010004, 0xC0000017, 0xC000012D, 0xC0000142)
-_FAULTS = {
+# Exit statuses of a program that was stopped from outside or ran out of memory.
+_KILLED_STATUSES = (129, 130, 137, 143, 0xC000013A, 0x40010004, 0xC0000017, 0xC000012D, 0xC0000142)
+_WINDOWS_CRASHES = {
     0xC0000005: "an access violation",
     0xC0000094: "a division by zero",
     0xC00000FD: "a stack overflow",
@@ -178,101 +204,123 @@ _FAULTS = {
 
 
 def names_a_path(word: str) -> bool:
-    """Tell whether a command's first word is a path, and not a name to look for on the PATH."""
+    """Return whether a command's first word is a path, and not a name to look up on the PATH."""
     return "/" in word or os.sep in word
 
 
 def find_program(word: str, directory: str | Path = ".") -> str | None:
-    """Return the program's file, if it can be run. On Windows, `./search` finds search.exe."""
-    places = [str(directory)] if names_a_path(word) else os.get_exec_path()
-    suffixes = _SUFFIXES if IS_WINDOWS and not word.lower().endswith(_SUFFIXES) else [""]
+    """Return the executable file that a command's first word names, or None if there is none.
+
+    A relative path starts from `directory`. On Windows, `./search` also finds search.exe.
+    """
+    folders = [str(directory)] if names_a_path(word) else os.get_exec_path()
+    needs_suffix = IS_WINDOWS and not word.lower().endswith(_EXECUTABLE_SUFFIXES)
+    suffixes = _EXECUTABLE_SUFFIXES if needs_suffix else [""]
     names = [word + suffix for suffix in suffixes]
     if IS_WINDOWS and word == "python3":  # so that a study from Linux needs no edit
         names.append("python.exe")
-    files = (os.path.join(place, name) for place in places for name in names)  # noqa: PTH118
+    files = (os.path.join(folder, name) for folder in folders for name in names)  # noqa: PTH118
     return next((f for f in files if os.path.isfile(f) and os.access(f, os.X_OK)), None)  # noqa: PTH113
 
 
 def characters_for_shell(program: str) -> str:
-    """Return those that an argument cannot have, since Windows runs a batch file in a shell."""
+    """Return the characters that are unsafe in the program's arguments.
+
+    There are none except for a batch file on Windows, which is always run through a shell.
+    """
     return '"%&<>^|!\r\n' if IS_WINDOWS and program.lower().endswith((".bat", ".cmd")) else ""
 
 
 def cause_of_ending(status: int) -> str:
-    """Name an exit status. A negative one is a signal, and a very large one is Windows' own."""
+    """Describe an exit status, as in "SIGSEGV", "a stack overflow" or "exit status 3".
+
+    A negative status stands for a signal, and a very large one is a Windows status code.
+    """
     if status < 0:
-        return next((each.name for each in signal.Signals if each == -status), f"signal {-status}")
-    return _FAULTS.get(status) or f"exit status {status if status < 2**16 else hex(status)}"
+        names = (member.name for member in signal.Signals if member == -status)
+        return next(names, f"signal {-status}")
+    code = status if status < 2**16 else hex(status)
+    return _WINDOWS_CRASHES.get(status) or f"exit status {code}"
 
 
 def has_crashed(status: int) -> bool:
-    """Tell whether a signal or a fault ended the process."""
+    """Return whether the exit status stands for a signal or a Windows error code."""
     return status < 0 or status >> 28 == 0xC
 
 
 def was_stopped(status: int, is_worker: bool = False) -> bool:
-    """Tell whether something else ended the process, as the system does to free memory.
+    """Return whether the exit status shows a kill from outside, such as one to free memory.
 
-    On Windows, the Task Manager, psutil and PowerShell leave statuses that any program may choose.
-    They tell of a kill only in a worker, which never chooses them.
+    On Windows, the Task Manager, psutil and PowerShell kill with statuses that a program could also
+    exit with. Those count as a kill only for a worker, which never exits with them itself.
     """
     if status < 0:
         return cause_of_ending(status) not in _CRASH_SIGNALS
     if is_worker and not IS_WINDOWS:
         return False
-    return status in _STOPPED or (is_worker and status in (1, 15, 0xFFFFFFFF))
+    return status in _KILLED_STATUSES or (is_worker and status in (1, 15, 0xFFFFFFFF))
 
+
+# --------------------------------------------------------------------------------------------------
+# External programs: process trees and named pipes
+# --------------------------------------------------------------------------------------------------
 
 if sys.platform == "win32":
     _KILL_ON_CLOSE, _NO_CRASH_DIALOG, _SUSPENDED = 0x2000, 0x400, 4
-    _own_job = 0
+    _process_job = 0  # the job object of this process, once `own_descendants` has created it
 
     def _new_job() -> int:
-        """Return a job object, whose processes Windows kills once its only handle is closed."""
-        job, limits = int(_kernel.CreateJobObjectW(None, None)), (ctypes.c_uint32 * 36)()
+        """Return a new job object, whose processes Windows kills once its only handle is closed."""
+        job, limits = int(_kernel32.CreateJobObjectW(None, None)), (ctypes.c_uint32 * 36)()
         limits[4] = _KILL_ON_CLOSE | _NO_CRASH_DIALOG  # JOBOBJECT_EXTENDED_LIMIT_INFORMATION
-        _kernel.SetInformationJobObject(job, 9, limits, ctypes.sizeof(limits))
+        _kernel32.SetInformationJobObject(job, 9, limits, ctypes.sizeof(limits))
         return job
 
-    def _account(job: int) -> tuple[float, int]:
-        """Return the processor time of a job object, and how many of its processes are running."""
+    def _job_usage(job: int) -> tuple[float, int]:
+        """Return a job object's CPU seconds so far, and its number of running processes."""
         words = (ctypes.c_uint64 * 6)()  # JOBOBJECT_BASIC_ACCOUNTING_INFORMATION
-        _kernel.QueryInformationJobObject(job, 1, words, ctypes.sizeof(words), None)
+        _kernel32.QueryInformationJobObject(job, 1, words, ctypes.sizeof(words), None)
         return (words[0] + words[1]) / 1e7, words[5] & 0xFFFFFFFF
 
     class ProcessTree:
-        """A program and all that it starts. They end with this process, however that ends."""
+        """A program and its descendants, which are killed when this process ends in any way.
+
+        `folder` is unused, and only matches the signature on Linux and macOS.
+        """
 
         def __init__(self, folder: Path | None = None) -> None:
             self._job, self._lock = _new_job(), threading.Lock()
 
         def start(self, command: Sequence[str], **options: Any) -> "subprocess.Popen[bytes]":
+            """Start the program in this tree's job object. `options` go to `Popen`."""
             process = subprocess.Popen(command, creationflags=_SUSPENDED, **options)
             handle = _winapi.OpenProcess(_winapi.PROCESS_ALL_ACCESS, False, process.pid)
-            _kernel.AssignProcessToJobObject(self._job, handle)
+            _kernel32.AssignProcessToJobObject(self._job, handle)
             _winapi.CloseHandle(handle)
             psutil.Process(process.pid).resume()
             return process
 
         def kill(self) -> None:
-            """End them, and wait until they have let go of their files."""
+            """Kill all processes in the tree, and wait until they have released their files."""
             with self._lock:
                 if job := self._job:
-                    _kernel.TerminateJobObject(job, 1)
-                    wait_until(lambda: not _account(job)[1], _SECONDS_TO_RELEASE)
+                    _kernel32.TerminateJobObject(job, 1)
+                    wait_until(lambda: not _job_usage(job)[1], _SECONDS_TO_RELEASE)
                     self._job = 0
                     _winapi.CloseHandle(job)
 
         close = kill
 
-    _workers: dict[int, tuple[ProcessTree, Any]] = {}  # by process number
+    # The tree and the `Popen` of each running worker, by process id.
+    _workers: dict[int, tuple[ProcessTree, Any]] = {}
 
     class Pipes:
-        """Two named pipes, which a program opens as files.
+        """Two named pipes that a program opens as files: it writes `requests` and reads `answers`.
 
-        Each open uses up an instance of a pipe, and some programs, such as Octave, first open a
-        file only to look at it. So there are several, and every one that is opened gets the first
-        message. The program's first request shows which of them it has kept.
+        Each open uses up one instance of a pipe, and some programs, such as Octave, first open a
+        file only to inspect it. So each pipe has several instances, and our first message is sent
+        to every instance of `answers` that gets opened. The program's first request then shows
+        which instances it has kept open.
         """
 
         _INSTANCES = 8
@@ -284,39 +332,50 @@ if sys.platform == "win32":
             self._reader = self._readers[0]
             self._writer: io.FileIO | None = None
             self._first_message = b""
-            self._greeted: list[io.FileIO] = []
+            self._greeted: list[io.FileIO] = []  # the writers that were sent the first message
 
         def _create(self, name: str) -> list[io.FileIO]:
+            """Create all instances of the named pipe, and return them as files."""
             access, only_local, count = _winapi.PIPE_ACCESS_DUPLEX, 8, self._INSTANCES
-            how = access, only_local, count, PIPE_BYTES, PIPE_BYTES, 0, 0
-            handles = (_winapi.CreateNamedPipe(name, *how) for _ in range(count))
+            options = access, only_local, count, PIPE_BYTES, PIPE_BYTES, 0, 0
+            handles = (_winapi.CreateNamedPipe(name, *options) for _ in range(count))
             return [io.FileIO(msvcrt.open_osfhandle(handle, 0), "r+") for handle in handles]
 
-        def _waiting(self, pipe: io.FileIO) -> int | None:
-            """Return how many bytes can be read, or None unless the program has the pipe open."""
+        def _bytes_available(self, pipe: io.FileIO) -> int | None:
+            """Return how many bytes can be read, or None if the program's end is not open."""
             with suppress(OSError):
                 return int(_winapi.PeekNamedPipe(msvcrt.get_osfhandle(pipe.fileno()))[0])
             return None
 
         def _has_bytes(self) -> bool:
+            """Return whether the program has sent bytes, and select the instances that it is using.
+
+            Until a writer is selected, also send the first message to each newly opened instance.
+            """
             for pipe in () if self._writer else self._writers:
-                if pipe not in self._greeted and self._waiting(pipe) is not None:
+                if pipe not in self._greeted and self._bytes_available(pipe) is not None:
                     self._greeted.append(pipe)
                     with suppress(OSError):
                         pipe.write(self._first_message)
-            if not (reader := next(filter(self._waiting, [self._reader, *self._readers]), None)):
+            reader = next(filter(self._bytes_available, [self._reader, *self._readers]), None)
+            if not reader:
                 return False
-            still_open = (pipe for pipe in self._greeted if self._waiting(pipe) is not None)
+            still_open = (pipe for pipe in self._greeted if self._bytes_available(pipe) is not None)
             self._reader, self._writer = reader, self._writer or next(still_open, None)
             return True
 
         def read_into(self, buffer: Any) -> int | None:
-            with suppress(OSError):  # the program has closed it
+            """Read the program's bytes into the buffer, and return their number (0 if none)."""
+            with suppress(OSError):  # the program has closed the pipe
                 if self._writer or self._has_bytes():
                     return self._reader.readinto(buffer)
             return 0
 
         def write(self, content: Any) -> int | None:
+            """Send bytes to the program, and return how many were taken (0 if the pipe is closed).
+
+            Before the program's first request, they are only added to the first message.
+            """
             if self._writer is None:
                 self._first_message += content
                 return len(content)
@@ -325,9 +384,11 @@ if sys.platform == "win32":
             return 0
 
         def wait_to_read(self, seconds: float) -> bool:
+            """Wait up to `seconds` for bytes from the program, and return whether any came."""
             return wait_until(self._has_bytes, seconds)
 
         def wait_to_write(self, seconds: float) -> None:
+            """Sleep for `seconds`, to give the program time to read."""
             time.sleep(seconds)
 
         def close(self) -> None:
@@ -337,10 +398,13 @@ if sys.platform == "win32":
 else:
 
     class ProcessTree:
-        """A program and all that it starts. They end with this process, however that ends."""
+        """A program and its descendants, which are killed when this process ends in any way.
 
-        # The guard waits on a pipe that only this process holds open, so it wakes even after
-        # SIGKILL. It then removes the folder and kills its process group.
+        The program's temporary `folder` is then removed too.
+        """
+
+        # The guard is a shell that waits on a pipe that only this process holds open, so it wakes
+        # even if we get SIGKILL. It then removes the folder and kills its process group.
         _GUARD = 'read nothing; rm -rf -- "$1"; kill -s KILL 0'
 
         def __init__(self, folder: Path) -> None:
@@ -348,34 +412,40 @@ else:
             self._guard = subprocess.Popen(command, stdin=subprocess.PIPE, process_group=0)
 
         def start(self, command: Sequence[str], **options: Any) -> "subprocess.Popen[bytes]":
+            """Start the program in the guard's process group. `options` go to `Popen`."""
             return subprocess.Popen(command, process_group=self._guard.pid, **options)
 
         def kill(self) -> None:
+            """Kill the whole process group, including the guard."""
             with suppress(ProcessLookupError, PermissionError):
                 os.killpg(self._guard.pid, signal.SIGKILL)
 
         def close(self) -> None:
+            """Have the guard remove the folder and kill the group, and wait for it."""
             self._guard.communicate()
 
     class Pipes:
-        """Two named pipes, which a program opens as files."""
+        """Two FIFOs that a program opens as files: it writes `requests` and reads `answers`."""
 
         def __init__(self, folder: Path) -> None:
             self.requests, self.answers = str(folder / "requests"), str(folder / "answers")
             os.mkfifo(self.requests)
             os.mkfifo(self.answers)
-            # Neither end is left to wait for the other as it opens a pipe, in whatever order.
+            # With these flags, neither side blocks while opening the pipes, in whatever order.
             self._reader = io.FileIO(os.open(self.requests, os.O_RDONLY | os.O_NONBLOCK))
             os.set_blocking(self._reader.fileno(), True)
             self._writer = io.FileIO(os.open(self.answers, os.O_RDWR | os.O_NONBLOCK), "w")
             self.read_into, self.write = self._reader.readinto, self._writer.write
 
         def wait_to_read(self, seconds: float) -> bool:
-            # While this end is open too, a program may close its own, or open it late.
+            """Wait up to `seconds` for bytes from the program, and return whether any came."""
+            # Holding a write end open prevents an end of file while the program has the pipe
+            # closed, so the program may close it between messages, or open it late.
             with Path(self.requests).open("wb", buffering=0):
                 return bool(select.select([self._reader], [], [], seconds)[0])
 
         def wait_to_write(self, seconds: float) -> None:
+            """Wait up to `seconds` for room in the pipe to the program."""
             select.select([], [self._writer], [], seconds)
 
         def close(self) -> None:
@@ -384,7 +454,10 @@ else:
 
 
 def wait_until(condition: Callable[[], object], seconds: float) -> bool:
-    """Poll, often at first and then less so. Return whether the condition came true in time."""
+    """Wait up to `seconds` for the condition to become true, and return whether it did.
+
+    The condition is polled often at first, and then less often.
+    """
     began = time.perf_counter()
     while not condition():
         if (waited := time.perf_counter() - began) >= seconds:
@@ -393,15 +466,17 @@ def wait_until(condition: Callable[[], object], seconds: float) -> bool:
     return True
 
 
-# Workers
+# --------------------------------------------------------------------------------------------------
+# Workers: starting and killing the Python processes of `system.processes`
+# --------------------------------------------------------------------------------------------------
 
-# The system libraries of macOS do not survive it.
+# `os.fork` on Linux, and None elsewhere: the system libraries of macOS are not safe to fork.
 fork: Callable[[], int] | None = vars(os)["fork"] if sys.platform == "linux" else None
 _PR_SET_CHILD_SUBREAPER = 36
 
 
 def after_fork(reset: Callable[[], None]) -> None:
-    """Have each forked copy of this process call the function."""
+    """Register `reset` to be called in the child after each fork of this process."""
     if sys.platform != "win32":
         os.register_at_fork(after_in_child=reset)
 
@@ -409,18 +484,22 @@ def after_fork(reset: Callable[[], None]) -> None:
 def start_worker(
     command: Sequence[str], handle: int, variables: Mapping[str, str]
 ) -> psutil.Process:
-    """Start a process that inherits one end of a connection, and return it as psutil's."""
+    """Start a worker with the environment `variables`, and return its process.
+
+    The worker inherits `handle`, which is one end of a multiprocessing connection.
+    """
     options: dict[str, Any] = {"env": variables, "stdin": subprocess.DEVNULL}
     if sys.platform == "win32":
         os.set_handle_inheritable(handle, True)
         inherited = subprocess.STARTUPINFO(lpAttributeList={"handle_list": [handle]})
         process = (tree := ProcessTree()).start(command, startupinfo=inherited, **options)
-        _workers[process.pid] = tree, process  # its status can be read while we hold it
+        _workers[process.pid] = tree, process  # holding the `Popen` keeps its status readable
         return psutil.Process(process.pid)
     return psutil.Popen(command, pass_fds=[handle], **options)
 
 
 def inherited_connection(handle: int) -> Any:
+    """Return the connection for the handle from `start_worker`, and hide it from our children."""
     if sys.platform == "win32":
         os.set_handle_inheritable(handle, False)
         return connection.PipeConnection(handle)
@@ -429,31 +508,38 @@ def inherited_connection(handle: int) -> Any:
 
 
 def exit_status(worker: psutil.Process) -> int:
-    """Wait for the worker's end, and return its status as `subprocess` would."""
-    status = 1 if (found := worker.wait()) is None else int(found)
+    """Wait for the worker to end, and return its exit status as `subprocess` would."""
+    status = 1 if (code := worker.wait()) is None else int(code)
     return status & 0xFFFFFFFF if IS_WINDOWS else status
 
 
 def kill_worker(process: psutil.Process, has_ended: bool) -> None:
-    """End a worker at once, with all that it has started."""
+    """Kill a worker and all its descendants, and wait for the worker to end."""
     if sys.platform == "win32":
         if started := _workers.pop(process.pid, None):
-            started[0].kill()
-            started[1].kill()  # in case Windows has refused it the job object
+            tree, popen = started
+            tree.kill()
+            popen.kill()  # in case Windows refused to put the worker into the job object
     elif not has_ended:
         with suppress(psutil.Error):
-            process.suspend()  # or it could start more meanwhile
+            process.suspend()  # so that it cannot start more processes meanwhile
             _kill([process, *process.children(recursive=True)])
     process.wait()
 
 
 def own_descendants(is_worker: bool) -> None:
-    """Take charge of all that this process will start, so that none of it gets lost."""
+    """Make sure that the processes which this one starts from now on are killed with it.
+
+    On Windows, put this process into a job object. Elsewhere, make a worker kill its descendants
+    when a signal ends it.
+    """
     if sys.platform == "win32":
-        global _own_job
-        _own_job = _own_job or _new_job()
-        _kernel.AssignProcessToJobObject(_own_job, ctypes.c_void_p(_winapi.GetCurrentProcess()))
-        if is_worker:  # Ctrl-C then ends it even in compiled code
+        global _process_job
+        _process_job = _process_job or _new_job()
+        _kernel32.AssignProcessToJobObject(
+            _process_job, ctypes.c_void_p(_winapi.GetCurrentProcess())
+        )
+        if is_worker:  # let Ctrl-C end the worker even while it runs compiled code
             signal.signal(signal.SIGINT, signal.SIG_DFL)
     elif is_worker:
         if sys.platform == "linux":  # adopt the orphans of our children, so that we can find them
@@ -463,14 +549,15 @@ def own_descendants(is_worker: bool) -> None:
                 signal.signal(number, _end_by_signal)
 
 
-def _end_by_signal(number: int, _: object) -> None:
-    """End this process by the signal, with its descendants. No `except` can prevent that."""
+def _end_by_signal(signal_number: int, _: object) -> None:
+    """Kill all descendants, then let the signal end this process, which no `except` can prevent."""
     kill_own_descendants()
-    signal.signal(number, signal.SIG_DFL)
-    signal.raise_signal(number)
+    signal.signal(signal_number, signal.SIG_DFL)
+    signal.raise_signal(signal_number)
 
 
 def wait_for_parent_to_end(parent_id: int) -> None:
+    """Block until the parent process, which has this id, has ended."""
     if sys.platform == "win32":
         with suppress(psutil.Error):
             psutil.Process(parent_id).wait()
@@ -480,12 +567,15 @@ def wait_for_parent_to_end(parent_id: int) -> None:
 
 
 def kill_own_descendants(wait: bool = True) -> None:
-    """End all processes that this one has started, and on Linux those that they left behind."""
+    """Kill all descendants of this process, and on Linux also the orphans that it has adopted.
+
+    With `wait`, on Linux, repeat that until no child is left.
+    """
     if sys.platform == "win32":
-        for tree, _ in list(_workers.values()):  # any others end with this process
+        for tree, _ in list(_workers.values()):  # other descendants end with this process
             tree.kill()
     elif sys.platform == "linux" and wait:
-        with suppress(ChildProcessError):  # no child is left, which is usual and quick to find out
+        with suppress(ChildProcessError):  # raised once no child is left: the usual, quick case
             while True:
                 if not os.waitpid(-1, os.WNOHANG)[0]:
                     kill_own_descendants(wait=False)
@@ -495,32 +585,40 @@ def kill_own_descendants(wait: bool = True) -> None:
 
 
 def _kill(processes: Sequence[psutil.Process]) -> None:
-    """Kill those in other process groups last, so that a program's guard can remove its files."""
-    apart: list[psutil.Process] = []
+    """Kill the processes, those in other process groups last and after a short delay.
+
+    The delay lets the guard of a `ProcessTree` remove its program's temporary folder.
+    """
+    in_other_groups: list[psutil.Process] = []
     for child in processes:
         with suppress(psutil.Error, ProcessLookupError):
             if sys.platform == "win32" or os.getpgid(child.pid) == os.getpgrp():
                 child.kill()
             elif child.status() != psutil.STATUS_ZOMBIE:
-                apart.append(child)
-    if apart:
+                in_other_groups.append(child)
+    if in_other_groups:
         time.sleep(POLL_SECONDS)
-    for child in apart:
+    for child in in_other_groups:
         with suppress(psutil.Error):
             child.kill()
 
 
-# Signals
+# --------------------------------------------------------------------------------------------------
+# Signals: interrupts, tracebacks on request, and alerts
+# --------------------------------------------------------------------------------------------------
 
-_console_handlers: list[Any] = []  # Windows calls them, so they must be kept
+_console_handlers: list[Any] = []  # references that keep the ctypes callbacks alive for Windows
 
 
 def on_interrupt(stop: Callable[[int], None]) -> None:
-    """On Ctrl-C or SIGTERM, call the function with the signal once, and raise KeyboardInterrupt."""
-    first = threading.Lock()
+    """Make the first Ctrl-C or SIGTERM call `stop(signal number)` and raise KeyboardInterrupt.
+
+    Later ones are ignored.
+    """
+    first_signal = threading.Lock()
 
     def stop_once(number: int) -> bool:
-        if first.acquire(blocking=False):
+        if first_signal.acquire(blocking=False):
             stop(number)
         return False  # so that Windows goes on to Python's handler
 
@@ -533,35 +631,37 @@ def on_interrupt(stop: Callable[[int], None]) -> None:
     signal.signal(signal.SIGINT, handle)
     signal.signal(signal.SIGTERM, handle)
     if sys.platform == "win32":  # Python's handler cannot run while the main thread awaits a lock
-        kind = ctypes.WINFUNCTYPE(ctypes.c_int, ctypes.c_uint)
-        _console_handlers.append(kind(lambda _: stop_once(signal.SIGINT)))
-        _kernel.SetConsoleCtrlHandler(_console_handlers[-1], True)
+        handler_type = ctypes.WINFUNCTYPE(ctypes.c_int, ctypes.c_uint)
+        _console_handlers.append(handler_type(lambda _: stop_once(signal.SIGINT)))
+        _kernel32.SetConsoleCtrlHandler(_console_handlers[-1], True)
 
 
 def print_stack_on_faults() -> None:
-    """Make this process print where it is if it crashes, or if `ask_for_stack` asks.
+    """Make this process print a traceback if it crashes, or when `ask_for_stack` requests one.
 
-    `faulthandler`'s timer would do on every system, but can crash the thread that it looks at.
+    `faulthandler`'s timer would work on every system, but it can crash the thread that it inspects.
     """
     faulthandler.enable(all_threads=False)
     if sys.platform == "win32":
-        event = _kernel.CreateEventW(None, False, False, f"swarmstudy-stack-{os.getpid()}")
+        event = _kernel32.CreateEventW(None, False, False, f"swarmstudy-stack-{os.getpid()}")
 
-        def answer() -> None:  # it cannot, while compiled code holds the GIL
+        def print_on_request() -> None:  # cannot run while compiled code holds the GIL
             _winapi.WaitForSingleObject(event, _winapi.INFINITE)
             faulthandler.dump_traceback()
 
-        threading.Thread(target=answer, daemon=True).start()
+        threading.Thread(target=print_on_request, daemon=True).start()
     else:
         faulthandler.register(signal.SIGUSR2, all_threads=False)
 
 
 def ask_for_stack(process: psutil.Process) -> None:
+    """Make a process that has called `print_stack_on_faults` print its traceback now."""
     with suppress(psutil.Error):
         if sys.platform == "win32":
-            for each in process, *process.children():  # a virtual environment starts a second one
-                event = _kernel.CreateEventW(None, False, False, f"swarmstudy-stack-{each.pid}")
-                _kernel.SetEvent(event)
+            # In a virtual environment, the real Python is a child of the process that we started.
+            for target in process, *process.children():
+                event = _kernel32.CreateEventW(None, False, False, f"swarmstudy-stack-{target.pid}")
+                _kernel32.SetEvent(event)
                 _winapi.CloseHandle(event)
         else:
             process.send_signal(signal.SIGUSR2)
@@ -569,13 +669,21 @@ def ask_for_stack(process: psutil.Process) -> None:
 
 
 def alert(process_id: int) -> None:
-    """From a forked copy, make that process call its `on_alert` function. Others ignore it."""
+    """Make the process with this id call its `on_alert` function, if it has one.
+
+    A forked child uses this to notify the process that it was forked from. It does nothing on
+    Windows.
+    """
     if sys.platform != "win32":
         os.kill(process_id, signal.SIGURG)
 
 
 @contextmanager
 def on_alert(function: Callable[[], None]) -> Iterator[None]:
+    """Call the function whenever another process sends an `alert` during the block.
+
+    This has no effect on Windows or outside the main thread.
+    """
     with ExitStack() as restore:
         if sys.platform != "win32" and threading.current_thread() is threading.main_thread():
             previous = signal.signal(signal.SIGURG, lambda *_: function())
@@ -583,24 +691,26 @@ def on_alert(function: Callable[[], None]) -> Iterator[None]:
         yield
 
 
-# The processor
+# --------------------------------------------------------------------------------------------------
+# The processor: CPU time and cores
+# --------------------------------------------------------------------------------------------------
 
 
 def cpu_seconds() -> float:
-    """Return the processor time of this process and all that it has started."""
+    """Return the CPU time that this process and all its descendants have used."""
     if sys.platform == "win32":
-        return max(time.process_time(), _account(_own_job)[0] if _own_job else 0.0)
-    own = os.times()
-    seconds = time.process_time() + own.children_user + own.children_system
+        return max(time.process_time(), _job_usage(_process_job)[0] if _process_job else 0.0)
+    times = os.times()
+    seconds = time.process_time() + times.children_user + times.children_system
     with suppress(ChildProcessError):
-        if sys.platform == "linux":  # having no child is usual, and this finds it out quickly
+        if sys.platform == "linux":  # raises quickly in the usual case of having no children
             os.waitid(os.P_ALL, 0, os.WEXITED | os.WNOHANG | os.WNOWAIT)
         seconds += cpu_seconds_of(psutil.Process().children(recursive=True))
     return seconds
 
 
 def cpu_seconds_of(processes: Sequence[psutil.Process]) -> float:
-    """Return the processor time of these processes, with that of their children that have ended."""
+    """Return the total CPU time of these processes and of their children that have ended."""
     seconds = 0.0
     for process in processes:
         with suppress(psutil.Error):
@@ -610,11 +720,11 @@ def cpu_seconds_of(processes: Sequence[psutil.Process]) -> float:
 
 @cache
 def processor_name() -> str:
-    """Return the processor's model, or its architecture where the system tells no more."""
+    """Return the processor's model name, or its architecture if the model is not available."""
     with suppress(OSError):
         if sys.platform == "win32":
-            place = r"HARDWARE\DESCRIPTION\System\CentralProcessor\0"
-            with winreg.OpenKey(winreg.HKEY_LOCAL_MACHINE, place) as key:
+            key_path = r"HARDWARE\DESCRIPTION\System\CentralProcessor\0"
+            with winreg.OpenKey(winreg.HKEY_LOCAL_MACHINE, key_path) as key:
                 return " ".join(winreg.QueryValueEx(key, "ProcessorNameString")[0].split())
         with Path("/proc/cpuinfo").open(encoding="utf-8", errors="replace") as lines:
             for line in lines:
@@ -631,26 +741,28 @@ def usable_cores() -> int:
 
 
 def share_core(processes: Iterable[int], undo: ExitStack) -> None:
-    """Bind this thread and those processes to one core, unless other trials have taken them all.
+    """Pin this thread and the processes with these ids to one free core, until `undo` is closed.
 
-    Linux would wake each of two processes that take quick turns on an idle core, and that can cost
-    ten times the exchange.
+    Do nothing except on Linux, or if other callers have claimed all cores. When two processes
+    exchange messages quickly, Linux would wake each on an idle core, which can take ten times as
+    long as the exchange itself.
     """
     if sys.platform != "linux":
         return
 
-    def bind(process: int, cores: set[int]) -> None:
-        with suppress(OSError):  # it only costs time
+    def pin(process: int, cores: set[int]) -> None:
+        with suppress(OSError):  # a failure only costs speed
             os.sched_setaffinity(process, cores)
 
     def claim(core: int) -> bool:
-        with suppress(OSError):  # a socket's name is a lock that leaves no file
+        """Reserve the core among all swarmstudy processes, and return whether it was free."""
+        with suppress(OSError):  # an abstract socket's name serves as a lock that leaves no file
             undo.enter_context(socket.socket(socket.AF_UNIX)).bind(f"\0swarmstudy core {core}")
             return True
         return False
 
     cores = os.sched_getaffinity(0)
-    if len(cores) > 1 and (free := next(filter(claim, sorted(cores)), None)) is not None:
+    if len(cores) > 1 and (free_core := next(filter(claim, sorted(cores)), None)) is not None:
         for process in 0, *processes:
-            undo.callback(bind, process, cores)
-            bind(process, {free})
+            undo.callback(pin, process, cores)
+            pin(process, {free_core})

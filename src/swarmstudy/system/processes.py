@@ -1,11 +1,12 @@
 """Call a function in another process, with a time limit, and leave no process behind.
 
-A `Worker` is a Python process that calls the functions that it is sent. It ends with its parent,
-even if that is killed, and takes along every process that it has started. Where a worker can be
-forked, that only saves the time to start and import.
+A `Worker` is a Python process that calls the functions that it is sent. It exits when its parent
+ends, even if the parent is killed, and it then kills every process that it has started. A worker is
+forked where that is safe, which only saves the time to start Python and import modules.
 
-The pools of multiprocessing, loky and pebble leave a job's own subprocesses running, and start
-Python with the working directory on its path, where a user's random.py would replace Python's.
+The pools of multiprocessing, loky and pebble are not used because they leave a job's subprocesses
+running, and start Python with the working directory on its path, where a user's random.py would
+shadow the standard library's.
 """
 
 import atexit
@@ -33,22 +34,23 @@ from swarmstudy.system.portable import POLL_SECONDS, kill_own_descendants
 
 T = TypeVar("T")
 
-# A poll that takes longer shows that we were suspended, as by Ctrl-Z or a cluster's scheduler.
+# The most seconds that one poll counts for. A longer poll means that this process was suspended,
+# for example by Ctrl-Z or a cluster's scheduler.
 LONGEST_POLL = 1.0
 SECONDS_TO_EXIT = 5  # for the exit handlers of a user's code
 SECONDS_TO_CANCEL = 3  # for Snakemake to cancel its cluster jobs, after Ctrl-C
-# Modules and plans are millions of small objects that stay. At its usual pace, the garbage
-# collector would walk through them again and again.
+# Imported modules and job plans are millions of small, long-lived objects. With the default
+# threshold, the garbage collector would scan them again and again.
 GC_THRESHOLD = 200_000
-# Each worker gets one core, as Snakemake's shell commands do.
-_THREAD_LIMITS = (
+# Environment variables that are set to 1, so that a worker uses one core like a Snakemake job.
+_THREAD_COUNT_VARIABLES = (
     *(f"{library}_NUM_THREADS" for library in ("OMP", "GOTO", "OPENBLAS", "MKL", "NUMEXPR")),
     "VECLIB_MAXIMUM_THREADS",
 )
 
-_parent: Any = None  # in a worker: the connection to its parent
+_parent_connection: Any = None  # in a worker: the connection to its parent
 _last_heartbeat = 0.0
-_is_orphan = threading.Event()
+_is_orphan = threading.Event()  # in a worker: set once its parent has ended
 
 
 class CallError(SwarmstudyError):
@@ -60,7 +62,7 @@ class OutOfTimeError(CallError):
 
 
 class ProcessEndedError(CallError):
-    """The process ended during the call."""
+    """The worker process crashed, exited or was killed during the call."""
 
     def __init__(self, status: int) -> None:
         super().__init__(status)
@@ -77,13 +79,16 @@ class Worker:
     def __init__(
         self, imports: Sequence[str] = (), environment: Mapping[str, str] | None = None
     ) -> None:
-        """Start the process. It imports those modules while the caller goes on."""
-        self._connection, theirs = Pipe()
-        with theirs:
+        """Start the process, which imports the modules in `imports` while the caller continues.
+
+        If `environment` is given, the process gets those variables instead of this process's.
+        """
+        self._connection, worker_end = Pipe()
+        with worker_end:
             if environment is None and _can_fork():
-                self._process = _fork(theirs, imports)
+                self._process = _fork(worker_end, imports)
             else:
-                self._process = _spawn(theirs, imports, environment or os.environ)
+                self._process = _spawn(worker_end, imports, environment or os.environ)
         atexit.register(self.kill)
 
     def call(
@@ -93,18 +98,21 @@ class Worker:
         seconds: float | None = None,
         watch: Callable[[float], None] = lambda seconds: None,
     ) -> T:
-        """Return the function's result, or raise `CallError`.
+        """Call the function in the worker and return its result, or raise `CallError`.
 
-        The function may be named as "module:name". Each `heartbeat` starts the time limit again.
-        `watch` gets the seconds of each poll, and may end the process by raising an error.
-        Time in which this process was suspended counts for neither.
+        The function may be named as "module:name". `seconds` is a time limit, which restarts
+        whenever the function calls `heartbeat`. While waiting, `watch` is called after each poll
+        with the seconds that the poll took, and may kill the worker by raising an error. Time
+        during which this process was suspended is not counted.
         """
         try:
             self._connection.send((function, arguments))
             while (reply := self._receive(seconds, watch)) is None:
-                continue
+                continue  # None is a heartbeat
         except (EOFError, ConnectionError):
-            if _is_orphan.is_set():  # we killed it ourselves, and must not go on as after a crash
+            # If our own parent has ended, `_end_with_parent` killed the worker and is about to kill
+            # this process. Block until then, so that the caller does not handle it as a crash.
+            if _is_orphan.is_set():
                 threading.Event().wait()
             status = portable.exit_status(self._process)
             self.kill()
@@ -119,19 +127,24 @@ class Worker:
         return result
 
     def _receive(self, seconds: float | None, watch: Callable[[float], None]) -> Any:
-        waited, before = 0.0, time.monotonic()
+        """Wait for the worker's next message and return it, calling `watch` after each poll.
+
+        Raise `OutOfTimeError` after `seconds`, and `EOFError` if the worker has ended.
+        """
+        waited, poll_start = 0.0, time.monotonic()
         while not self._connection.poll(POLL_SECONDS):
-            # A process that it has started may hold the connection open after a crash.
+            # After the worker has crashed, a child of it may still hold the connection open.
             if self._has_ended(0) and not self._connection.poll():
                 raise EOFError
-            passed, before = min(time.monotonic() - before, LONGEST_POLL), time.monotonic()
-            watch(passed)
-            waited += passed
+            elapsed, poll_start = min(time.monotonic() - poll_start, LONGEST_POLL), time.monotonic()
+            watch(elapsed)
+            waited += elapsed
             if seconds is not None and waited > seconds:
                 raise OutOfTimeError(f"no answer within {seconds:g} s")
         return self._connection.recv()
 
     def _has_ended(self, seconds: float) -> bool:
+        """Wait up to `seconds` for the process to end, and return whether it has."""
         with suppress(psutil.TimeoutExpired):
             self._process.wait(seconds)
             return True
@@ -139,14 +152,18 @@ class Worker:
 
     @property
     def is_open(self) -> bool:
+        """Return whether the worker can still take calls, which it cannot after `kill`."""
         return not self._connection.closed
 
     def ask_for_stack(self) -> None:
-        """Have a process that is to be killed print where it is. See `print_stack_on_faults`."""
+        """Make the worker print its traceback, if it has called `print_stack_on_faults`.
+
+        This shows where a stuck worker is, before it is killed.
+        """
         portable.ask_for_stack(self._process)
 
     def kill(self) -> None:
-        """End the process at once, with all that it has started."""
+        """Kill the process and all its descendants at once."""
         portable.kill_worker(self._process, self._has_ended(0))
         self._connection.close()
         atexit.unregister(self.kill)
@@ -155,6 +172,7 @@ class Worker:
         return self
 
     def __exit__(self, error_type: object, *_: object) -> None:
+        """Give the worker time to exit normally, unless the block raised, and then kill it."""
         if error_type is None:
             with suppress(OSError):
                 self._connection.send(None)
@@ -164,50 +182,57 @@ class Worker:
 
 
 def call_in_process(function: Callable[..., T], *arguments: Any, seconds: float | None = None) -> T:
-    """Call the function in a process of its own, which may crash or hang as it likes."""
+    """Call the function in a new process, and return its result.
+
+    Raise `CallError` if the function raises, crashes or takes longer than `seconds`.
+    """
     result: T = supervise(_call_in_worker, function, arguments, seconds)
     return result
 
 
 def _call_in_worker(function: Callable[..., T], arguments: Sequence[Any], seconds: Any) -> T:
+    """Start a worker for this one call, and return the function's result."""
     with Worker() as worker:
         return worker.call(function, *arguments, seconds=seconds)
 
 
 def supervise(function: Callable[..., T], *arguments: Any) -> T:
-    """Call a function that starts workers, in a process that ends them whatever happens.
+    """Call a function that starts workers, and kill all of them afterwards, whatever happens.
 
-    Code that is stuck cannot notice that we were killed, so a worker in between watches it.
+    A worker that is stuck cannot notice that the main process was killed. So the function runs in
+    an intermediate worker, which does notice and kills the others. This process serves as that
+    intermediate if it is itself a worker with no threads but the main one and `_end_with_parent`.
     """
-    if _parent is None or threading.active_count() > 2:
+    if _parent_connection is None or threading.active_count() > 2:
         with Worker() as supervisor:
             result: T = supervisor.call(supervise, function, *arguments)
             return result
     try:
         return function(*arguments)
     finally:
-        kill_own_descendants()  # those that a crash has left to us
+        kill_own_descendants()  # processes that a crashed worker left behind
 
 
 def heartbeat() -> None:
     """Restart the time limit of this worker's current call. Outside a worker, do nothing."""
     global _last_heartbeat
-    if _parent and time.monotonic() - _last_heartbeat > POLL_SECONDS:
+    if _parent_connection and time.monotonic() - _last_heartbeat > POLL_SECONDS:
         _last_heartbeat = time.monotonic()
-        _parent.send(None)
+        _parent_connection.send(None)
 
 
 def stop_on_signals(notify: Callable[[], str], hurry: bool) -> None:
-    """Make Ctrl-C and SIGTERM end all jobs at once, after showing the text that `notify` returns.
+    """Make Ctrl-C and SIGTERM print the text that `notify` returns, and kill all jobs at once.
 
-    By itself, Snakemake would wait for its jobs. With `hurry`, it also gets little time to end.
+    By itself, Snakemake would wait for its jobs. With `hurry`, this process is also forced to exit
+    after `SECONDS_TO_CANCEL`.
     """
 
-    def stop(number: int) -> None:
+    def stop(signal_number: int) -> None:
         with suppress(OSError):  # the terminal may have closed
             os.write(2, f"\n{notify()}\n".encode())
         if hurry:
-            deadline = threading.Timer(SECONDS_TO_CANCEL, os._exit, [128 + number])
+            deadline = threading.Timer(SECONDS_TO_CANCEL, os._exit, [128 + signal_number])
             deadline.daemon = True
             deadline.start()
         kill_own_descendants(wait=False)
@@ -216,39 +241,45 @@ def stop_on_signals(notify: Callable[[], str], hurry: bool) -> None:
 
 
 def _can_fork() -> bool:
-    """Tell whether this process is safe to copy: a worker, with no thread but its watcher."""
+    """Return whether forking is allowed and safe.
+
+    It is safe only in a worker with no threads but the main one and `_end_with_parent`.
+    """
     is_allowed = portable.fork is not None and not os.environ.get("SWARMSTUDY_NO_FORK")
-    return is_allowed and _parent is not None and threading.active_count() <= 2
+    return is_allowed and _parent_connection is not None and threading.active_count() <= 2
 
 
 def _fork(parent: Any, imports: Sequence[str]) -> psutil.Process:
+    """Fork a worker that serves calls on the connection `parent`, and return its process."""
     flush_output()
-    gc.freeze()  # or the child's first collection would copy all of this memory
+    gc.freeze()  # otherwise the child's first garbage collection would copy all shared memory
     parent_id = os.getpid()
     assert portable.fork
     if child_id := portable.fork():
         return psutil.Process(child_id)
     try:
-        atexit._clear()  # these are the parent's
-        _parent.close()
+        atexit._clear()  # the inherited exit handlers belong to the parent
+        _parent_connection.close()
         _serve(parent, parent_id, imports)
     finally:
         os._exit(1)
 
 
 def _spawn(parent: Any, imports: Sequence[str], environment: Mapping[str, str]) -> psutil.Process:
+    """Start a worker in a new Python that serves calls on `parent`, and return its process."""
     handle = parent.fileno()
-    # The child must run this very package, even if it was found only through our `sys.path`.
+    # The child must import this same copy of swarmstudy, even if it is only on our `sys.path`.
     code = (
         f"import sys; sys.path.insert(0, sys.argv.pop()); import {__name__} as module; "
         "del sys.path[0]; module._main()"
     )
     arguments = [str(handle), str(os.getpid()), *imports, str(Path(__file__).parents[2])]
-    variables = {**environment, **dict.fromkeys(_THREAD_LIMITS, "1")}
+    variables = {**environment, **dict.fromkeys(_THREAD_COUNT_VARIABLES, "1")}
     return portable.start_worker([sys.executable, "-P", "-c", code, *arguments], handle, variables)
 
 
 def _main() -> NoReturn:
+    """Run a worker that `_spawn` started, taking its settings from the command line."""
     handle, parent_id, *imports = sys.argv[1:]
     del sys.argv[1:]  # a user's code may parse the command line
     gc.set_threshold(GC_THRESHOLD)
@@ -258,29 +289,31 @@ def _main() -> NoReturn:
 
 
 def _serve(parent: Any, parent_id: int, imports: Sequence[str]) -> NoReturn:
-    """Answer the parent's calls until it has no more."""
-    global _parent
-    _parent = parent
+    """Answer the calls that arrive on the connection `parent` until it sends None, then exit."""
+    global _parent_connection
+    _parent_connection = parent
     portable.own_descendants(is_worker=True)
     threading.Thread(target=_end_with_parent, args=[parent_id], daemon=True).start()
-    with suppress(Exception):  # the call that needs the module will report the fault
+    with suppress(Exception):  # a failed import is reported by the call that needs the module
         for module in imports:
             importlib.import_module(module)
     with suppress(EOFError, ConnectionError):
         while (request := parent.recv()) is not None:
-            parent.send(_answer(*request))
-    # Python's own way to end takes longer than most jobs. These are the parts that users rely on.
+            parent.send(_call_and_catch(*request))
+    # Python's normal shutdown takes longer than most jobs. So do only the parts that users' code
+    # relies on: run the exit handlers and flush open files.
     atexit._run_exitfuncs()
-    for file in gc.get_objects():
+    for candidate in gc.get_objects():
         with suppress(Exception):
-            if issubclass(type(file), io.IOBase):
-                file.flush()
+            if issubclass(type(candidate), io.IOBase):
+                candidate.flush()
     flush_output()
     kill_own_descendants()
     os._exit(0)
 
 
-def _answer(function: Any, arguments: Sequence[Any]) -> tuple[Any, CallError | None]:
+def _call_and_catch(function: Any, arguments: Sequence[Any]) -> tuple[Any, CallError | None]:
+    """Call the function, and return (result, None), or (None, error) if it raised."""
     try:
         function = pkgutil.resolve_name(function) if isinstance(function, str) else function
         return function(*arguments), None
@@ -288,7 +321,7 @@ def _answer(function: Any, arguments: Sequence[Any]) -> tuple[Any, CallError | N
         return None, error
     except SwarmstudyError as error:
         return None, CallError(str(error))
-    except BaseException as error:  # also `sys.exit()` in a user's code
+    except BaseException as error:  # includes `sys.exit()` in a user's code
         failure = CallError(f"{type(error).__name__}: {error}".removesuffix(": "))
         failure.add_note(traceback.format_exc())
         return None, failure
@@ -297,6 +330,7 @@ def _answer(function: Any, arguments: Sequence[Any]) -> tuple[Any, CallError | N
 
 
 def _end_with_parent(parent_id: int) -> None:
+    """Wait for the parent process to end, and then kill this process and its descendants."""
     portable.wait_for_parent_to_end(parent_id)
     _is_orphan.set()
     kill_own_descendants()
