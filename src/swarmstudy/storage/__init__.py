@@ -1,1 +1,1 @@
-"""Files that are written whole, values as JSON, the cache folder, and our modules by folder."""
+"""Storage helpers: atomic writes, checksums, JSON records, the disk cache and module discovery."""

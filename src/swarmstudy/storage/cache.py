@@ -1,6 +1,7 @@
-"""Results that are cached on disk. A file is named by what it was made from, so none goes stale.
+"""A disk cache for bytes that are slow to compute, such as compiled code.
 
-The user's cache folder is never pruned, and may be deleted between runs.
+Callers name each file after a checksum of its inputs, so no file goes stale. The user's cache
+folder is never pruned, and may be deleted between runs.
 """
 
 import os
@@ -20,17 +21,17 @@ def cache_path(name: str) -> Path:
 
 
 def cached(file: Path, compute: Callable[[], bytes], lock: bool = False) -> bytes:
-    """Return the content that is cached in the file, or else compute it and cache it.
+    """Return the content that is cached in the file, or else compute, cache and return it.
 
-    With `lock`, one process computes it while the others wait. A cache that cannot be written
-    only costs time.
+    With `lock`, one process computes the content while the others wait. If the cache cannot be
+    written, the content is still returned.
     """
     if content := read_cached(file):
         return content
-    with ExitStack() as held:
+    with ExitStack() as stack:
         with suppress(OSError):
             if lock:
-                held.enter_context(locked(file.with_suffix(".lock")))
+                stack.enter_context(locked(file.with_suffix(".lock")))
         if not (content := read_cached(file)):
             write_cached(file, content := compute())
     return content
@@ -39,13 +40,17 @@ def cached(file: Path, compute: Callable[[], bytes], lock: bool = False) -> byte
 def read_cached(file: Path) -> bytes | None:
     """Return the cached content, or None if it is missing or damaged."""
     with suppress(OSError):
-        recorded, _, content = file.read_bytes().partition(b"\n")
-        if recorded == checksum(content).encode():
+        recorded_checksum, _, content = file.read_bytes().partition(b"\n")
+        if recorded_checksum == checksum(content).encode():
             return content
     return None
 
 
 def write_cached(file: Path, content: bytes) -> None:
-    """Cache the content with its checksum, since loading half of an object file would crash."""
+    """Write the content to the cache file after a line with its checksum, ignoring any `OSError`.
+
+    The checksum lets `read_cached` detect a damaged file: loading half of an object file would
+    crash.
+    """
     with suppress(OSError):
         write_atomically(file, checksum(content).encode() + b"\n" + content)

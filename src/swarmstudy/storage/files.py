@@ -1,4 +1,4 @@
-"""Write a file whole or not at all, and tell files and texts by their content."""
+"""File helpers: atomic writes, relative paths, checksums, locks and reproducible zip archives."""
 
 import hashlib
 import io
@@ -13,7 +13,7 @@ from swarmstudy.system import portable
 
 
 def write_atomically(path: Path, content: bytes) -> None:
-    """Write the file, so that readers on any node see the old one or the new and never a part."""
+    """Write the file so that readers, even on other machines, never see it partly written."""
     try:
         with replacing(path) as partial, open(partial, "wb") as file:  # noqa: PTH123
             file.write(content)
@@ -23,9 +23,10 @@ def write_atomically(path: Path, content: bytes) -> None:
 
 @contextmanager
 def replacing(path: Path) -> Iterator[str]:
-    """Yield the path of a new file, which takes this one's place if the block ends well.
+    """Yield a temporary path to write to, which replaces `path` if the block raises no error.
 
-    It does without `pathlib`, which would take a tenth of a short trial's time.
+    Missing folders are created. This avoids `pathlib` in the usual case, because that would add a
+    tenth to the time of a short optimisation run.
     """
     folder = os.path.dirname(path) or "."  # noqa: PTH120
     if not os.path.isdir(folder):  # noqa: PTH112
@@ -40,66 +41,74 @@ def replacing(path: Path) -> Iterator[str]:
 
 
 def remove(path: Path) -> None:
-    """Remove the file if it is there, even though another process may be reading it just now."""
+    """Remove the file if it exists, even if another process is reading it at this moment."""
     portable.when_released(path.unlink, True)
 
 
 def relative_path(path: str | Path, start: str | Path) -> str:
-    """Return the way from a folder to the path, with the slashes that every system takes."""
+    """Return the path relative to the folder `start`, with forward slashes on every system."""
     try:
         return Path(os.path.relpath(path, start)).as_posix()
-    except ValueError:  # they are on different drives
+    except ValueError:  # the two are on different Windows drives
         return Path(path).as_posix()
 
 
 def path_within(path: Path, folder: Path) -> str:
-    """Return the path from the folder to a file or, for one outside it, the last two parts."""
+    """Return the path relative to the folder or, if it lies outside, its last two components."""
     path, folder = path.resolve(), folder.resolve()
     start = folder if path.is_relative_to(folder) else path.parent.parent
     return path.relative_to(start).as_posix()
 
 
 def read_bytes(path: str | os.PathLike[str]) -> bytes:
-    with open(path, "rb", buffering=0) as file:  # noqa: PTH123 (a plan reads many thousands)
+    """Return the file's bytes, faster than `Path.read_bytes`. Planning reads many thousands."""
+    with open(path, "rb", buffering=0) as file:  # noqa: PTH123
         return file.read()
 
 
 def checksum(content: bytes) -> str:
+    """Return the first 20 hexadecimal digits of the content's SHA-256."""
     return hashlib.sha256(content).hexdigest()[:20]
 
 
 def content_digest(path: str | os.PathLike[str]) -> str:
     """Return the `checksum` of a file, which may be too large to hold in memory."""
-    hashed = hashlib.sha256()
+    hasher = hashlib.sha256()
     with open(path, "rb", buffering=0) as file:  # noqa: PTH123
-        while part := file.read(65536):
-            hashed.update(part)
-    return hashed.hexdigest()[:20]
+        while chunk := file.read(65536):
+            hasher.update(chunk)
+    return hasher.hexdigest()[:20]
 
 
 def text_digest(path: str | os.PathLike[str]) -> str:
-    """Return the `content_digest` of a file, and for a text that of its form with LF line ends.
+    """Return the `checksum` of a file, with CRLF line ends read as LF if it is a text file.
 
-    Git changes the line ends of any file without a zero byte, so that is what counts as a text.
+    A file counts as text if it has no zero byte, since those are the files whose line ends Git
+    changes.
     """
-    hashed, held_back = hashlib.sha256(), b""
+    hasher, trailing_cr = hashlib.sha256(), b""
     with Path(path).open("rb") as file:
-        while part := file.read(65536):
-            if b"\0" in part:
+        while chunk := file.read(65536):
+            if b"\0" in chunk:
                 return content_digest(path)
-            part, held_back = held_back + part, b"\r" if part.endswith(b"\r") else b""
-            hashed.update(part.removesuffix(held_back).replace(b"\r\n", b"\n"))
-    hashed.update(held_back)
-    return hashed.hexdigest()[:20]
+            # A CR at the end of a chunk is carried over, since an LF may start the next chunk.
+            chunk, trailing_cr = trailing_cr + chunk, b"\r" if chunk.endswith(b"\r") else b""
+            hasher.update(chunk.removesuffix(trailing_cr).replace(b"\r\n", b"\n"))
+    hasher.update(trailing_cr)
+    return hasher.hexdigest()[:20]
 
 
 def digest(*parts: str) -> str:
+    """Return one `checksum` for a sequence of strings."""
     return checksum("\0".join(parts).encode("utf-8", "surrogatepass"))
 
 
 @contextmanager
 def locked(file: Path) -> Iterator[None]:
-    """Let processes take turns. Some cluster file systems have no locks, and there they don't."""
+    """Hold an exclusive lock on the file during the block, waiting for it if necessary.
+
+    On cluster file systems that have no locks, the block runs without one.
+    """
     file.parent.mkdir(parents=True, exist_ok=True)
     with file.open("ab") as opened:
         portable.lock(opened, wait=True)
@@ -107,7 +116,10 @@ def locked(file: Path) -> Iterator[None]:
 
 
 def zip_entry(name: str, is_program: bool = False) -> zipfile.ZipInfo:
-    """Return the header of a file in a zip archive, which is the same on any day and system."""
+    """Return a zip header for a file, which does not depend on the date or the operating system.
+
+    With `is_program`, the file is marked as executable.
+    """
     entry = zipfile.ZipInfo(name)
     entry.compress_type, entry.create_system = zipfile.ZIP_DEFLATED, 3  # 3 stands for Unix
     entry.external_attr = (0o100755 if is_program else 0o100644) << 16
@@ -115,7 +127,7 @@ def zip_entry(name: str, is_program: bool = False) -> zipfile.ZipInfo:
 
 
 def zipped(files: Mapping[str, bytes]) -> bytes:
-    """Return a zip archive of these files, by their names. Equal files give equal bytes."""
+    """Return a reproducible zip archive of the files, which are given as contents by name."""
     with zipfile.ZipFile(content := io.BytesIO(), "w") as archive:
         for name, file in files.items():
             archive.writestr(zip_entry(name), file)

@@ -1,4 +1,4 @@
-"""Find the modules in a folder of ours, so that adding one takes no more than its file."""
+"""Discover the modules in a package, so that a new algorithm or format needs only its own file."""
 
 import importlib
 import pkgutil
@@ -8,13 +8,16 @@ from types import ModuleType
 
 
 def module_names(folder: Path, first: Sequence[str] = ()) -> list[str]:
-    """In the order of `first`, and then by name. A leading underscore marks a helper."""
-    found = sorted(m.name for m in pkgutil.iter_modules([str(folder)]) if m.name[0] not in "_.")
-    return [name for name in dict.fromkeys([*first, *found]) if name in found]
+    """Return the names of the folder's modules, in the order of `first` and then sorted.
+
+    Modules whose names start with an underscore are helpers, and are left out.
+    """
+    names = sorted(m.name for m in pkgutil.iter_modules([str(folder)]) if m.name[0] not in "_.")
+    return [name for name in dict.fromkeys([*first, *names]) if name in names]
 
 
 def modules_of(package: str, first: Sequence[str] = ()) -> dict[str, ModuleType]:
-    """The same modules of a package, imported."""
+    """Import the package's modules, and return them by name in the order of `module_names`."""
     folder = Path(importlib.import_module(package).__path__[0])
     names = module_names(folder, first)
     return {name: importlib.import_module(f"{package}.{name}") for name in names}
