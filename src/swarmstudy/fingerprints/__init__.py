@@ -1,1 +1,4 @@
-"""Read Python source without running it, and tell when what it does has changed."""
+"""Fingerprints of Python source: hashes that change with the code, but not with its comments.
+
+They decide when stored results and compiled code are out of date. The source is never run.
+"""

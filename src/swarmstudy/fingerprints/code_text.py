@@ -1,8 +1,11 @@
-"""A user's code as text without comments or layout, spelled alike by every version of Python.
+"""Normalise a user's Python source to text that is the same under every version of Python.
 
-`ast.unparse` does that for all but f-strings. Where Python 3.11 writes f"{a['b']}", Python 3.12
-writes f'{a['b']}', and later versions differ again. So f-strings are spelled here.
-Only a string with a character that the older of two Pythons does not know still differs.
+The text has no comments, docstrings or layout. It is hashed into the key that identifies a stored
+result, so a change of Python must not change it.
+
+`ast.unparse` does this for everything but f-strings. Where Python 3.11 writes f"{a['b']}", Python
+3.12 writes f'{a['b']}', and later versions differ again. So this module writes f-strings itself.
+The one remaining difference is a string with a character that is too new for the older Python.
 """
 
 import ast
@@ -10,24 +13,27 @@ from typing import Literal
 
 from swarmstudy.fingerprints.python_files import parse
 
-# Keys go by Python 3.11's spelling. The others serve to recognise keys that were stored with them.
+# Which Python's way of writing f-strings to use. New keys use that of 3.11. The other two serve to
+# recognise keys that earlier releases stored.
 Spelling = Literal["3.11", "3.12", "this Python's"]
 
-_QUOTES = ("'", '"', '"' * 3, "'" * 3)  # the preferred one first
+_QUOTES = ("'", '"', '"' * 3, "'" * 3)  # in order of preference
 
 
 def code_text(source: bytes, spelling: Spelling = "3.11") -> str:
+    """Return the source without comments, docstrings or layout, with f-strings in `spelling`."""
     tree = parse(source)
     if spelling != "this Python's":
-        tree = _Speller(reuses_quotes=spelling == "3.12").visit(tree)
+        tree = _FStringWriter(reuses_quotes=spelling == "3.12").visit(tree)
     return ast.unparse(tree)
 
 
-class _Speller(ast.NodeTransformer):
-    """Replaces each f-string by a name that is its text, which `ast.unparse` leaves as it is.
+class _FStringWriter(ast.NodeTransformer):
+    """Replaces each f-string by a `Name` node that holds its text, which `ast.unparse` copies.
 
-    A field is what stands between braces. Before Python 3.12, the quotes round an f-string could
-    not be used again in its fields, and a field could hold no backslash.
+    A field is the part of an f-string between braces. Before Python 3.12, a field could contain
+    neither the f-string's own quotes nor a backslash. `reuses_quotes` selects the rules of 3.12,
+    and `in_field` says that the nodes to visit are inside a field.
     """
 
     def __init__(self, reuses_quotes: bool, in_field: bool = False) -> None:
@@ -35,64 +41,71 @@ class _Speller(ast.NodeTransformer):
         self._avoids_backslashes = in_field and not reuses_quotes
 
     def visit_JoinedStr(self, node: ast.JoinedStr) -> ast.AST:
+        """Return a `Name` node with the full text of the f-string, including its quotes."""
         if self._avoids_backslashes:
-            return ast.Name("f" + _quoted([(_escaped(self._content(node), kept="\n\t"), True)]))
+            return ast.Name(
+                "f" + _quote([(_escape(self._unquoted_text(node), exempt="\n\t"), True)])
+            )
         parts = []
         for part in node.values:
-            text = self._content(part)
+            text = self._unquoted_text(part)
             if isinstance(part, ast.Constant):
-                parts.append((_escaped(text), True))
+                parts.append((_escape(text), True))
             elif self._reuses_quotes:
                 parts.append((text, False))
             else:
-                parts.append((_escaped(text, kept="\n\t"), True))
-        return ast.Name("f" + _quoted(parts))
+                parts.append((_escape(text, exempt="\n\t"), True))
+        return ast.Name("f" + _quote(parts))
 
     def visit_Constant(self, node: ast.Constant) -> ast.AST:
+        """Rewrite a string inside a field to avoid backslashes, if the rules of 3.11 apply."""
         if self._avoids_backslashes and isinstance(node.value, str):
-            text = _quoted([(_escaped(node.value, kept="\n\t"), True)])
+            text = _quote([(_escape(node.value, exempt="\n\t"), True)])
             return ast.Name((node.kind or "") + text)
         return node
 
-    def _content(self, node: ast.AST) -> str:
-        """Of an f-string, of one of its parts, or of the format after a field's colon."""
+    def _unquoted_text(self, node: ast.AST) -> str:
+        """Return the unquoted text of an f-string, of one of its parts, or of a format spec."""
         if isinstance(node, ast.JoinedStr):
-            return "".join(map(self._content, node.values))
+            return "".join(map(self._unquoted_text, node.values))
         if isinstance(node, ast.Constant):
             return str(node.value).replace("{", "{{").replace("}", "}}")
         assert isinstance(node, ast.FormattedValue)
-        text = ast.unparse(_Speller(self._reuses_quotes, in_field=True).visit(node.value))
+        text = ast.unparse(_FStringWriter(self._reuses_quotes, in_field=True).visit(node.value))
         if isinstance(node.value, ast.Lambda | ast.IfExp):
             text = f"({text})"
-        if text.startswith("{"):  # two braces in a row would be a plain one
+        if text.startswith("{"):  # "{{" would be read as a literal brace
             text = f" {text}"
         if node.conversion >= 0:
             text += f"!{chr(node.conversion)}"
         if node.format_spec:
-            text += f":{self._content(node.format_spec)}"
+            text += f":{self._unquoted_text(node.format_spec)}"
         return "{" + text + "}"
 
 
-def _escaped(text: str, kept: str = "") -> str:
-    """With escapes for backslashes and for what cannot be printed, apart from what is `kept`."""
+def _escape(text: str, exempt: str = "") -> str:
+    """Return the text with backslashes and unprintable characters escaped, unless `exempt`."""
     return "".join(
-        each if each in kept or (each.isprintable() and each != "\\") else ascii(each)[1:-1]
-        for each in text
+        char if char in exempt or (char.isprintable() and char != "\\") else ascii(char)[1:-1]
+        for char in text
     )
 
 
-def _quoted(parts: list[tuple[str, bool]]) -> str:
-    """The parts between quotes. Each comes with whether the quotes must not occur in it."""
-    quotes, written = list(_QUOTES), ""
+def _quote(parts: list[tuple[str, bool]]) -> str:
+    """Join the parts, and return them between the first kind of quotes that suits them all.
+
+    Each part is its text, and whether the enclosing quotes must not occur in that text.
+    """
+    quotes, joined = list(_QUOTES), ""
     for text, avoids_quotes in parts:
         if avoids_quotes and text:
             quotes = [q for q in quotes if q not in text and (len(q) == 3 or "\n" not in text)]
             if not quotes:
-                return repr([text for text, _ in parts])  # no Python, but it tells texts apart
-            # A last character that is a quote would run into the closing ones.
-            clear = [quote for quote in quotes if quote[0] != text[-1]]
-            quotes = clear + [quote for quote in quotes if quote not in clear]
-            if not clear:
+                return repr([text for text, _ in parts])  # not a string literal, but still unique
+            # Prefer quotes that differ from the text's last character, or else escape it.
+            safe_quotes = [quote for quote in quotes if quote[0] != text[-1]]
+            quotes = safe_quotes + [quote for quote in quotes if quote not in safe_quotes]
+            if not safe_quotes:
                 text = f"{text[:-1]}\\{text[-1]}"
-        written += text
-    return quotes[0] + written + quotes[0]
+        joined += text
+    return quotes[0] + joined + quotes[0]

@@ -1,6 +1,7 @@
-"""A hash of what our own source does: comments, docstrings and layout do not count.
+"""Fingerprint swarmstudy's own modules, together with the modules of ours that they import.
 
-With `logic_of`, type annotations and error messages do not count either.
+A fingerprint is a hash that ignores comments, docstrings and layout. With `logic_of`, it ignores
+type annotations and error messages too. Cached and stored results are recomputed when it changes.
 """
 
 import ast
@@ -25,14 +26,18 @@ from swarmstudy.fingerprints.python_files import (
 from swarmstudy.storage.cache import cache_path, cached
 from swarmstudy.storage.files import digest
 
-StatementReader = Callable[[Path], list[tuple[str, str]]]  # `code_of` or `logic_of`
+# The type of `code_of` and `logic_of`.
+StatementReader = Callable[[Path], list[tuple[str, str]]]
 
+# The names of callables whose first argument is a message.
 _TAKES_A_MESSAGE = re.compile(r"\w+Error|add_note|warn")
-# The annotations of any other class may be a C structure's layout, or the types of parameters.
+# Classes with one of these decorators or bases have field annotations that affect no result. In
+# other classes, annotations may define a C structure's layout or the types of parameters.
 _PLAIN_RECORDS = {"dataclass", "NamedTuple", "TypedDict", "Protocol"}
 
 
 def file_of(module: str) -> Path:
+    """Return the source file of one of our modules, given its dotted name."""
     path = _module_file(PACKAGE.parent, module)
     if path is None:
         raise ModuleNotFoundError(module)
@@ -40,6 +45,7 @@ def file_of(module: str) -> Path:
 
 
 def module_of(path: Path) -> str:
+    """Return the dotted name of the module of ours that has this source file."""
     return ".".join(path.relative_to(PACKAGE.parent).with_suffix("").parts).removesuffix(
         ".__init__"
     )
@@ -48,30 +54,35 @@ def module_of(path: Path) -> str:
 _module_file = cache(module_file)
 
 
-def _used_files(roots: Sequence[Path], statement: Import) -> list[Path]:
-    """A package's __init__.py counts only if something is taken from that file itself.
+def _imported_files(roots: Sequence[Path], statement: Import) -> list[Path]:
+    """Return the files of ours that an import statement refers to.
 
-    Otherwise each function would depend on all the others, which their package lists.
+    `roots` holds the one folder that the import starts from. A package's __init__.py is left out if
+    the statement only imports submodules from it. Otherwise each benchmark function would depend on
+    all the others, since their package imports them.
     """
     if not (statement.dots or statement.module.partition(".")[0] == PACKAGE.name):
         return []
     (root,), prefix = roots, f"{statement.module}." if statement.module else ""
-    members = [_module_file(root, prefix + name) for name in statement.names]
-    itself = None if members and all(members) else _module_file(root, statement.module)
-    return [path for path in (itself, *members) if path]
+    submodules = [_module_file(root, prefix + name) for name in statement.names]
+    module = None if submodules and all(submodules) else _module_file(root, statement.module)
+    return [path for path in (module, *submodules) if path]
 
 
 def modules_used(modules: Iterable[str], skip: Callable[[str], bool] | None = None) -> list[str]:
-    """These modules of ours and all that they import, less those to skip and what they bring."""
+    """Return the sorted names of these modules and of all modules of ours that they import.
+
+    Imports are followed transitively, but not into a module for which `skip` is true.
+    """
 
     def resolve(roots: Sequence[Path], statement: Import) -> list[Path]:
-        return [p for p in _used_files(roots, statement) if not (skip and skip(module_of(p)))]
+        return [p for p in _imported_files(roots, statement) if not (skip and skip(module_of(p)))]
 
     return sorted(map(module_of, follow(map(file_of, modules), [PACKAGE.parent], resolve)))
 
 
 def code_of(path: Path) -> list[tuple[str, str]]:
-    """Return the name, if any, and the digest of each top-level statement."""
+    """Return the name ("" if none) and the fingerprint of each top-level statement in the file."""
     return outline(path).code
 
 
@@ -81,7 +92,11 @@ def fingerprint(
     without: Container[tuple[str, str]] = (),
     statements_of: StatementReader = code_of,
 ) -> str:
-    """Hash the code of `modules_used`, except the (module, name) pairs in `without`."""
+    """Return the fingerprint of these modules and their imports, as `modules_used` finds them.
+
+    `without` lists top-level functions and classes to leave out, as (module, name) pairs.
+    `statements_of` hashes the statements of one file.
+    """
     return digest(
         *(
             code
@@ -94,12 +109,16 @@ def fingerprint(
 
 @cache
 def logic_of(path: Path) -> list[tuple[str, str]]:
-    """Return the name, if any, and the digest of each top-level statement that computes."""
+    """Return the same as `code_of`, but ignoring type annotations and error messages.
+
+    The result is cached on disk, under a checksum of the file and of the code that computes it.
+    """
 
     def compute() -> bytes:
         tree = parse(read(path))
         used_before = _names_read(tree)
-        _Stripper().visit(tree)
+        _LogicExtractor().visit(tree)
+        # Also remove whatever only the stripped annotations and messages were using.
         while _remove_unused(tree, used_before - _names_read(tree)):
             continue
         return json.dumps(statement_digests(tree)).encode()
@@ -112,7 +131,9 @@ def logic_of(path: Path) -> list[tuple[str, str]]:
     return statements
 
 
-class _Stripper(ast.NodeTransformer):
+class _LogicExtractor(ast.NodeTransformer):
+    """Removes type annotations and error messages from a syntax tree."""
+
     def visit_arg(self, node: ast.arg) -> ast.AST:
         return ast.arg(node.arg)
 
@@ -121,6 +142,7 @@ class _Stripper(ast.NodeTransformer):
         return self.generic_visit(node)
 
     def visit_ClassDef(self, node: ast.ClassDef) -> ast.AST:
+        """Strip the class, but keep its field annotations unless it is a plain record."""
         is_record = any(_PLAIN_RECORDS & _names_read(n) for n in node.decorator_list + node.bases)
         for index, statement in enumerate(node.body):
             if not isinstance(statement, ast.AnnAssign):
@@ -130,27 +152,31 @@ class _Stripper(ast.NodeTransformer):
         return node
 
     def visit_AnnAssign(self, node: ast.AnnAssign) -> ast.AST | None:
+        """Turn `x: T = value` into `x = value`, and remove a bare `x: T`."""
         return node.value and self.generic_visit(ast.Assign([node.target], node.value))
 
     def visit_Raise(self, node: ast.Raise) -> ast.AST:
+        """Remove the string arguments of a raised exception that `visit_Call` does not cover."""
         if isinstance(call := node.exc, ast.Call) and not _takes_a_message(call):
-            call.args = [each for each in call.args if not _is_text(each)]
+            call.args = [argument for argument in call.args if not _is_text(argument)]
         return self.generic_visit(node)
 
     def visit_Call(self, node: ast.Call) -> ast.AST:
+        """Remove the first argument and any other strings from a call that takes a message."""
         if _takes_a_message(node):
-            node.args = [each for each in node.args[1:] if not _is_text(each)]
+            node.args = [argument for argument in node.args[1:] if not _is_text(argument)]
         return self.generic_visit(node)
 
 
 def _takes_a_message(call: ast.Call) -> bool:
+    """Return whether the call is of a class named `...Error`, of `add_note` or of `warn`."""
     return bool(
         _TAKES_A_MESSAGE.fullmatch(getattr(call.func, "id", getattr(call.func, "attr", "")))
     )
 
 
 def _is_text(node: ast.AST) -> bool:
-    """Tell whether the expression is a string, or a sum or choice of strings."""
+    """Return whether the expression is a string, or built from strings by an operator or `if`."""
     if isinstance(node, ast.BinOp):
         return _is_text(node.left) or _is_text(node.right)
     if isinstance(node, ast.IfExp):
@@ -159,14 +185,20 @@ def _is_text(node: ast.AST) -> bool:
 
 
 def _names_read(tree: ast.AST) -> set[str]:
-    read = (node for node in ast.walk(tree) if isinstance(getattr(node, "ctx", None), ast.Load))
-    return {getattr(node, "id", getattr(node, "attr", "")) for node in read}
+    """Return the names of all variables and attributes that the tree reads."""
+    loads = (node for node in ast.walk(tree) if isinstance(getattr(node, "ctx", None), ast.Load))
+    return {getattr(node, "id", getattr(node, "attr", "")) for node in loads}
 
 
 def _remove_unused(tree: ast.AST, unused: set[str]) -> bool:
-    """Remove imports, sentences and private functions with those names. Tell if there were any."""
+    """Remove definitions of the `unused` names from the tree, and return whether there were any.
+
+    Only imports, undecorated private functions and message constants (strings with a space) are
+    removed.
+    """
 
     def is_unused(node: Any) -> bool:
+        """Return whether the node is such a definition, or an import that has no names left."""
         if isinstance(node, ast.alias):
             return (node.asname or node.name) in unused
         if isinstance(node, ast.FunctionDef):
@@ -179,5 +211,5 @@ def _remove_unused(tree: ast.AST, unused: set[str]) -> bool:
     for node in ast.walk(tree):
         for _, children in ast.iter_fields(node):
             if isinstance(children, list) and any(map(is_unused, children)):
-                children[:], removed = [each for each in children if not is_unused(each)], True
+                children[:], removed = [child for child in children if not is_unused(child)], True
     return removed

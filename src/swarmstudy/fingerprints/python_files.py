@@ -1,7 +1,7 @@
-"""Read Python source, and follow its imports.
+"""Read and parse Python source files, hash their statements, and follow their imports.
 
-A process reads each file once. Its fingerprint and the code that runs then come from the same
-bytes, even if the file is edited meanwhile.
+A process reads each file only once. The file's fingerprint (a hash that ignores comments and
+layout) and the code that runs then come from the same bytes, even if the file is edited meanwhile.
 """
 
 import ast
@@ -23,28 +23,33 @@ from swarmstudy.system.errors import SwarmstudyError
 PACKAGE = Path(__file__).resolve().parents[1]
 INSTALL_FOLDERS = ("site-packages", "dist-packages")
 
-_contents: dict[Path, bytes] = {}
+_contents: dict[Path, bytes] = {}  # the cache of `read`
 
 
 def read(path: Path) -> bytes:
+    """Return the file's bytes as they were when this process first read it."""
     if path not in _contents:
         _contents[path] = path.read_bytes()
     return _contents[path]
 
 
 def was_edited(paths: Iterable[Path]) -> bool:
-    """Whether any of these files differs from what this process read."""
-    known = [path for path in paths if path in _contents]
-    return not all(path.is_file() and path.read_bytes() == _contents[path] for path in known)
+    """Return whether any of these files has changed or disappeared since `read` cached it."""
+    cached_paths = [path for path in paths if path in _contents]
+    return not all(path.is_file() and path.read_bytes() == _contents[path] for path in cached_paths)
 
 
 def forget(paths: Iterable[Path]) -> None:
+    """Drop these files from the cache, so that `read` reads them from disk again."""
     for path in paths:
         _contents.pop(path, None)
 
 
 def is_installed(path: Path) -> bool:
-    """Whether a file belongs to Python or to a library, which go by their versions."""
+    """Return whether the file belongs to the standard library or to an installed package.
+
+    Such code is identified by its version number, and not by a fingerprint.
+    """
     in_library = any(folder in path.parts for folder in INSTALL_FOLDERS)
     return in_library or path.is_relative_to(_standard_library())
 
@@ -55,22 +60,24 @@ def _standard_library() -> Path:
 
 
 def import_by_content(
-    wanted: Callable[[Path], bool], tell: Callable[[Path], None] = lambda path: None
+    is_wanted: Callable[[Path], bool], on_import: Callable[[Path], None] = lambda path: None
 ) -> list[Path]:
-    """From now on, import the wanted files from `read`. The list returned gains each of them.
+    """Install an import hook that compiles the wanted files from `read`, bypassing .pyc files.
 
-    `tell` gets each before it runs.
     Python would trust a .pyc whose source has the same size and date, even after an edit.
+    `on_import` is called with each such file before it runs. Return a list to which the hook
+    appends those files.
     """
-    # Finding this folder imports a module on Python 3.13, which must not happen inside the hook.
+    # Fill this cache now: finding the folder imports a module on Python 3.13, which must not
+    # happen inside the import hook.
     _standard_library()
-    usual, imported = SourceFileLoader.get_code, []
+    original_get_code, imported = SourceFileLoader.get_code, []
 
     def get_code(loader: SourceFileLoader, name: str) -> CodeType | None:
-        if not wanted(path := Path(loader.path).resolve()):
-            return usual(loader, name)
+        if not is_wanted(path := Path(loader.path).resolve()):
+            return original_get_code(loader, name)
         imported.append(path)
-        tell(path)
+        on_import(path)
         return compile(read(path), loader.path, "exec", dont_inherit=True)
 
     SourceFileLoader.get_code = get_code  # type: ignore[method-assign, assignment]
@@ -78,7 +85,7 @@ def import_by_content(
 
 
 def parse(source: bytes) -> ast.Module:
-    """The syntax tree, without its docstrings."""
+    """Return the source's syntax tree, without its docstrings."""
     tree = ast.parse(source)
     for node in statements(tree):
         documented = isinstance(node, ast.Module | ast.ClassDef | ast.FunctionDef)
@@ -88,7 +95,10 @@ def parse(source: bytes) -> ast.Module:
 
 
 def statements(node: ast.AST) -> Iterator[ast.AST]:
-    """Like `ast.walk`, but several times faster for not entering expressions."""
+    """Yield the node and all statements nested in it.
+
+    This is several times faster than `ast.walk`, because it does not enter expressions.
+    """
     yield node
     for field in ("body", "orelse", "handlers", "finalbody", "cases"):
         for child in getattr(node, field, ()):
@@ -96,25 +106,35 @@ def statements(node: ast.AST) -> Iterator[ast.AST]:
 
 
 class Import(NamedTuple):
-    dots: int  # those that lead a relative import
+    """One module that an `import` or `from ... import` statement names."""
+
+    dots: int  # the number of leading dots; 0 for an absolute import
     module: str
-    names: list[str]  # what `from` takes from the module; each may be a module too
+    names: list[str]  # the names after `from module import`, which may be submodules
 
 
 class Outline(NamedTuple):
+    """A source file's imports, and the fingerprints of its top-level statements."""
+
     imports: list[Import]
-    code: list[tuple[str, str]]  # the name, if any, and the digest of each top-level statement
+    code: list[tuple[str, str]]  # as `statement_digests` returns it
 
 
 def outline(path: Path) -> Outline:
+    """Return the file's `Outline`, which is empty unless it is a .py file.
+
+    Raise `SourceError` if the file cannot be parsed.
+    """
     try:
-        return _outline(read(path)) if path.suffix.lower() == ".py" else Outline([], [])
+        return _cached_outline(read(path)) if path.suffix.lower() == ".py" else Outline([], [])
     except (SyntaxError, ValueError) as error:
-        forget([path])  # so that it is read again once it is mended
+        forget([path])  # so that the file is read again once the user has corrected it
         raise SourceError(path, error) from None
 
 
 class SourceError(SwarmstudyError, ValueError):
+    """A Python file cannot be parsed. The message names the file, the line and the cause."""
+
     def __init__(self, path: Path, error: SyntaxError | ValueError) -> None:
         content = path.read_bytes()
         is_utf8 = b"\0" not in content and content.decode(errors="replace").encode() == content
@@ -123,41 +143,46 @@ class SourceError(SwarmstudyError, ValueError):
 
 
 @cache
-def _outline(source: bytes) -> Outline:
-    """Return the outline from the cache, since parsing would be a fifth of a short job's time."""
+def _cached_outline(source: bytes) -> Outline:
+    """Return the source's outline, cached on disk: parsing is a fifth of a short job's time."""
 
     def compute() -> bytes:
         tree = parse(source)
-        return json.dumps([list(_imports(tree)), statement_digests(tree)]).encode()
+        return json.dumps([list(_find_imports(tree)), statement_digests(tree)]).encode()
 
-    file = cache_path(f"outlines/{digest(source.hex(), _own_digest(), sys.version)}")
+    file = cache_path(f"outlines/{digest(source.hex(), _checksum_of_this_file(), sys.version)}")
     imports, code = json.loads(cached(file, compute))
-    return Outline([Import(*found) for found in imports], code)
+    return Outline([Import(*fields) for fields in imports], code)
 
 
 def statement_digests(tree: ast.Module) -> list[tuple[str, str]]:
-    """Return the name, if any, and the digest of each top-level statement."""
-    return [(getattr(each, "name", ""), digest(repr(_plain(each)))) for each in tree.body]
+    """Return the name ("" if none) and the fingerprint of each top-level statement."""
+    return [(getattr(node, "name", ""), digest(repr(_as_nested_lists(node)))) for node in tree.body]
 
 
 @cache
-def _own_digest() -> str:
+def _checksum_of_this_file() -> str:
+    """Return the checksum of this file, so that editing it invalidates the cached outlines."""
     return digest(read(Path(__file__).resolve()).hex())
 
 
-def _plain(node: Any) -> Any:
-    """A syntax tree as nested lists, without its empty parts, which vary between Pythons."""
+def _as_nested_lists(node: Any) -> Any:
+    """Return a syntax tree as nested lists, without its empty parts, which vary between Pythons."""
     if isinstance(node, ast.Constant):
         return ascii(node.value)
     if isinstance(node, ast.JoinedStr):
-        return ["f", *(_plain(part) for part in node.values if getattr(part, "value", 1) != "")]
+        return [
+            "f",
+            *(_as_nested_lists(part) for part in node.values if getattr(part, "value", 1) != ""),
+        ]
     if isinstance(node, ast.AST):
         fields = [(name, value) for name, value in ast.iter_fields(node) if value not in (None, [])]
-        return [type(node).__name__, *((name, _plain(value)) for name, value in fields)]
-    return [_plain(item) for item in node] if isinstance(node, list) else node
+        return [type(node).__name__, *((name, _as_nested_lists(value)) for name, value in fields)]
+    return [_as_nested_lists(item) for item in node] if isinstance(node, list) else node
 
 
-def _imports(tree: ast.Module) -> Iterator[Import]:
+def _find_imports(tree: ast.Module) -> Iterator[Import]:
+    """Yield every import in the tree, including those inside functions."""
     for node in statements(tree):
         if isinstance(node, ast.Import):
             yield from (Import(0, alias.name, []) for alias in node.names)
@@ -166,35 +191,41 @@ def _imports(tree: ast.Module) -> Iterator[Import]:
 
 
 def module_file(root: Path, dotted: str) -> Path | None:
+    """Return the source file of the module with this dotted name under `root`, or None."""
     base = root.joinpath(*dotted.split("."))
     candidates = (base / "__init__.py", base.parent / f"{base.name}.py")
-    return next((path for path in candidates if path.is_file() and _has_case(path, root)), None)
+    return next((path for path in candidates if path.is_file() and _matches_case(path, root)), None)
 
 
-def _has_case(path: Path, root: Path) -> bool:
-    """Tell whether the path is spelled as on disk. Imports heed case, even if the disk does not."""
+def _matches_case(path: Path, root: Path) -> bool:
+    """Return whether the path below `root` has the same upper and lower case as on disk.
+
+    Imports are case-sensitive even on a file system that is not.
+    """
     if path == root or not path.is_relative_to(root):
         return True
-    is_sure = not path.with_name(path.name.swapcase()).exists()  # this disk heeds it too
-    return is_sure or (path.name in os.listdir(path.parent) and _has_case(path.parent, root))  # noqa: PTH208
+    is_certain = not path.with_name(path.name.swapcase()).exists()  # the disk is case-sensitive
+    return is_certain or (path.name in os.listdir(path.parent) and _matches_case(path.parent, root))  # noqa: PTH208
 
 
-# Gives the files that an import stands for, from the folders that it is looked for in.
+# A function that takes the folders to search and an import, and returns the files it refers to.
 Resolver = Callable[[Sequence[Path], Import], Iterable[Path]]
 
 
 def follow(start: Iterable[Path], roots: Sequence[Path], resolve: Resolver) -> list[Path]:
-    """These files, and all that they import from under the roots, directly or not.
+    """Return the `start` files and all files that they import, directly or indirectly.
 
-    The order is part of the keys of stored trials, so it must not change.
+    `resolve` finds the files of each import. It searches `roots`, or for a relative import the
+    package that the dots lead to. The order of the result goes into the keys that identify stored
+    results, so it must not change.
     """
-    found: dict[Path, None] = {}
+    visited: dict[Path, None] = {}
     pending = list(start)
     while pending:
-        if (path := pending.pop().resolve()) in found:
+        if (path := pending.pop().resolve()) in visited:
             continue
-        found[path] = None
+        visited[path] = None
         for statement in outline(path).imports:
             dots = statement.dots
             pending += resolve(list(path.parents)[dots - 1 : dots] if dots else roots, statement)
-    return list(found)
+    return list(visited)
