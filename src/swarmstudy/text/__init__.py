@@ -1,1 +1,1 @@
-"""Text that people type or read: decoding, spellings, labels, limits, faults and wording."""
+"""Helpers for text that users write or read: decoding, parsing, labels, limits and messages."""

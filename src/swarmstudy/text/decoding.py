@@ -1,4 +1,4 @@
-"""Read a text file however it was saved."""
+"""Read a user's text file, detecting whether it is UTF-8, UTF-16, UTF-32 or Windows-1252."""
 
 import codecs
 import re
@@ -7,13 +7,14 @@ from pathlib import Path
 from swarmstudy.text import limits
 from swarmstudy.text.faults import StudyError
 
-# UTF-32 comes first, because its little-endian mark begins with UTF-16's.
-_MARKS = {
+# UTF-32 comes first, because its little-endian byte-order mark begins with UTF-16's.
+_BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
+# Formats that are not plain text, by their first bytes.
 _OTHER_FORMATS = {
     b"PK\x03\x04": "a workbook or a zip archive",
     b"\xd0\xcf\x11\xe0": "an Excel or Word file",
@@ -24,11 +25,14 @@ _OTHER_FORMATS = {
 
 
 class UnknownEncodingError(StudyError):
-    """The file is text, but in none of the encodings that can be told from its bytes."""
+    """The file is text, but not in any of the encodings that can be detected from its bytes."""
 
 
 def read_text(path: Path, limit: int = limits.FILE_BYTES) -> str:
-    """The file's text, with plain line feeds and no byte-order mark."""
+    """Return the file's text, with LF line ends and no byte-order mark.
+
+    Raise `StudyError` if the file cannot be read or decoded, or has more than `limit` bytes.
+    """
     try:
         with path.open("rb") as file:
             data = file.read(limit + 1)
@@ -40,13 +44,17 @@ def read_text(path: Path, limit: int = limits.FILE_BYTES) -> str:
 
 
 def decoded(data: bytes, path: Path | str) -> str:
-    """`path` is only for messages."""
-    for start, kind in _OTHER_FORMATS.items():
-        if data.startswith(start):
-            raise StudyError(f"{path}: the file is {kind}; save it as plain text")
+    """Decode a file's bytes, and return the text with LF line ends and no byte-order mark.
+
+    Raise `StudyError` if they are not plain text in a supported encoding. `path` is only for
+    messages.
+    """
+    for signature, description in _OTHER_FORMATS.items():
+        if data.startswith(signature):
+            raise StudyError(f"{path}: the file is {description}; save it as plain text")
     try:
-        encoding = _marked_encoding(data)
-        text = data.decode(encoding) if encoding else _western(data)
+        encoding = _detect_wide_encoding(data)
+        text = data.decode(encoding) if encoding else _decode_western(data)
     except UnicodeDecodeError as error:
         line = data.count(b"\n", 0, error.start) + 1
         raise UnknownEncodingError(
@@ -56,25 +64,30 @@ def decoded(data: bytes, path: Path | str) -> str:
     return re.sub(r"\r\r\n|\r\n?", "\n", text)
 
 
-def _marked_encoding(data: bytes) -> str | None:
-    for mark, encoding in _MARKS.items():
+def _detect_wide_encoding(data: bytes) -> str | None:
+    """Return the UTF-16 or UTF-32 encoding that a byte-order mark or zero bytes show, or None."""
+    for mark, encoding in _BYTE_ORDER_MARKS.items():
         if data.startswith(mark):
             return encoding
-    # Without a mark, UTF-16 shows in the zero half of each ASCII character.
-    for half, encoding in (data[1::2], "utf-16-le"), (data[::2], "utf-16-be"):
-        if half.count(0) > len(half) / 2:
+    # In UTF-16, one of the two bytes of each ASCII character is zero.
+    for alternate_bytes, encoding in (data[1::2], "utf-16-le"), (data[::2], "utf-16-be"):
+        if alternate_bytes.count(0) > len(alternate_bytes) / 2:
             return encoding
     return None
 
 
-def _western(data: bytes) -> str:
-    """UTF-8, Windows-1252, or a mix of them that two editors left."""
+def _decode_western(data: bytes) -> str:
+    """Decode UTF-8, Windows-1252, or the mixture that results from using two editors.
+
+    Raise UnicodeDecodeError if the bytes look like another encoding.
+    """
     parts = []
     for run in re.finditer(rb"[\x00-\x7f]+|[\x80-\xff]+", data):
         try:
             parts.append(run[0].decode())
         except UnicodeDecodeError:
-            # Accents come one or two at a time. A whole word of them is another code page.
+            # In Western text, accented letters come one or two at a time. A whole word of
+            # non-ASCII bytes means that the file uses another code page.
             parts.append(run[0].decode("cp1252", errors="replace"))
             if len(parts[-1].strip()) > 3 or "\ufffd" in parts[-1]:
                 raise UnicodeDecodeError("cp1252", data, *run.span(), "unlikely") from None

@@ -1,4 +1,7 @@
-"""How faults in a study are collected, and told to the user all at once."""
+"""Collect the faults (mistakes) in a user's input file, and report them all in one error.
+
+This module also suggests corrections for misspelt names.
+"""
 
 import difflib
 import re
@@ -8,63 +11,76 @@ from typing import Any
 from swarmstudy.system.errors import SwarmstudyError
 from swarmstudy.text.wording import comma_list, shortened, shown
 
-Where = tuple[str | int, ...]  # the keys and list positions that lead to a value
+Where = tuple[str | int, ...]  # a place in a YAML file: the keys and list indices leading to it
 
 MOST_FAULTS = 50
 
 
 class StudyError(SwarmstudyError, ValueError):
-    """A study that cannot run. `str()` is the whole message, for the user."""
+    """A study cannot run because of a mistake in its input. `str()` is the message for the user."""
 
 
 class Faults:
-    """The faults of one file. Only the first at each place is kept: the others follow from it."""
+    """The faults found in one file, each with a message and a line number.
+
+    Only the first fault at each place is recorded, since later ones there usually follow from it.
+    `lines` gives the line number of each place.
+    """
 
     def __init__(self, file: str = "", lines: Mapping[Where, int] | None = None) -> None:
         self.file = file
         self._lines = {} if lines is None else lines
-        self._places: set[Where] = set()
-        self._messages: list[tuple[int, str]] = []
+        self._places: set[Where] = set()  # places that have a fault
+        self._messages: list[tuple[int, str]] = []  # (line number, message)
 
     def __len__(self) -> int:
         return len(self._messages)
 
     def add(self, where: Where, message: str) -> None:
+        """Record a fault at this place, unless the place already has one."""
         if where not in self._places:
             self._places.add(where)
             keys = ".".join(shortened(key) for key in where if isinstance(key, str))
             self.add_at_line(self.line(where), f"{keys}: {message}" if keys else message)
 
     def add_at_line(self, line: int, message: str) -> None:
+        """Record a fault on this line. Raise `StudyError` once there are `MOST_FAULTS` faults."""
         place = f"{self.file}, line {line}: " if self.file else ""
         self._messages.append((line, place + message))
         if len(self) >= MOST_FAULTS:
             raise StudyError(f"{self.error()}\nThe check stopped after {MOST_FAULTS} faults.")
 
     def include(self, where: Where, error: StudyError) -> None:
-        """Add the faults of another file, at the place where this file names it."""
+        """Record the error from another file, at the place where this file refers to that file."""
         self._messages.append((self.line(where), str(error)))
 
     def refuse(self, where: Where, found: Any, allowed: str) -> None:
+        """Record that the value `found` is invalid here. `allowed` describes the valid values."""
         self.add(where, f"found {shown(found)}; allowed: {allowed}")
 
     def unknown(self, where: Where, kind: str, found: str, names: Iterable[str]) -> None:
+        """Record that `found` is not among the valid `names` of a `kind`, such as "function"."""
         self.add(where, unknown_name(kind, found, names))
 
     def excuse(self, where: Where) -> None:
-        """Report no later fault at this place, since its cause has been reported elsewhere."""
+        """Mark this place as faulty without a message, so that later faults there are not reported.
+
+        Use this when the cause has already been reported at another place.
+        """
         self._places.add(where)
 
     def under(self, where: Where) -> bool:
-        """Whether this place, or one inside it, is at fault."""
+        """Return whether there is a fault at this place or at any place nested in it."""
         return any(place[: len(where)] == where for place in self._places)
 
     def line(self, where: Where) -> int:
+        """Return the line number of this place, or else of the nearest place that encloses it."""
         while where and where not in self._lines:
             where = where[:-1]
         return self._lines.get(where, 1)
 
     def error(self) -> StudyError:
+        """Return a `StudyError` with all messages, in the order of their lines."""
         ordered = sorted(self._messages, key=lambda message: message[0])
         return StudyError("\n".join(text for _, text in ordered))
 
@@ -74,6 +90,7 @@ class Faults:
 
 
 def unknown_name(kind: str, found: str, names: Iterable[str]) -> str:
+    """Return a message that `found` is an unknown `kind`, with a suggestion and all `names`."""
     names = list(names)
     return (
         f"unknown {kind} {shown(found)}.{did_you_mean(found, names)} Allowed: {comma_list(names)}"
@@ -81,8 +98,9 @@ def unknown_name(kind: str, found: str, names: Iterable[str]) -> str:
 
 
 def did_you_mean(found: str, names: Collection[str]) -> str:
-    """A question with a space before it, or nothing."""
-    # A name such as xin_she_yang stands for several, and the closest would be an arbitrary one.
+    """Return " Did you mean 'x'?" for the names closest to `found`, or "" if none is close."""
+    # If `xin_she_yang` was typed, suggest all of xin_she_yang_1, xin_she_yang_2 and so on, since
+    # they are equally close.
     numbered = [name for name in names if re.fullmatch(rf"{re.escape(found)}_\d", name, re.I)]
     guesses = sorted(numbered) or filter(None, [closest(found, names)])
     quoted = " or ".join(f"'{guess}'" for guess in guesses)
@@ -90,8 +108,9 @@ def did_you_mean(found: str, names: Collection[str]) -> str:
 
 
 def closest(found: str, names: Iterable[str]) -> str | None:
-    by_case = {name.casefold(): name for name in names}
+    """Return the name that is most similar to `found`, ignoring case, or None if none is close."""
+    by_lower_case = {name.casefold(): name for name in names}
     typed = found[:100].casefold()
-    matches = difflib.get_close_matches(typed, by_case, n=5)
-    matches.sort(key=lambda name: sorted(name) != sorted(typed))  # swapped letters come first
-    return by_case[matches[0]] if matches else None
+    matches = difflib.get_close_matches(typed, by_lower_case, n=5)
+    matches.sort(key=lambda name: sorted(name) != sorted(typed))  # prefer swapped letters
+    return by_lower_case[matches[0]] if matches else None

@@ -1,4 +1,7 @@
-"""Labels are any text. This gives each a folder, and finds the label that other text names."""
+"""Validate and match labels, and turn them into folder names.
+
+A label is the name that a user gives to an algorithm or a problem in a study. It may be any text.
+"""
 
 import hashlib
 import re
@@ -9,60 +12,73 @@ from swarmstudy.text import limits
 from swarmstudy.text.faults import Faults, Where
 from swarmstudy.text.wording import shown
 
-_PLAIN = re.compile(r"[A-Za-z0-9_][A-Za-z0-9_.-]{0,63}(?<!\.)")
+# A label that can be used as a folder name unchanged, unless Windows reserves it for a device.
+_SAFE_FOLDER_NAME = re.compile(r"[A-Za-z0-9_][A-Za-z0-9_.-]{0,63}(?<!\.)")
 WINDOWS_DEVICE = re.compile(r"(con|prn|aux|nul|com[0-9]|lpt[0-9])(\..*)?", re.IGNORECASE)
 
 # Text that a spreadsheet would take for a formula is written to CSV with an apostrophe in front.
 # Text that has apostrophes there already gets one more, so that no two labels are written alike.
 FORMULA = re.compile(r"'*\s*[=+\-@]")
-FORMULA_GUARD = re.compile(f"^'(?={FORMULA.pattern})")  # that added apostrophe
+FORMULA_GUARD = re.compile(f"^'(?={FORMULA.pattern})")  # matches the added apostrophe
 
 
 def folder_name(label: str) -> str:
-    """The label if it is plain; else its letters and digits, and a hash to tell it apart.
+    """Return the name of the folder for a label's results.
 
-    It depends on that label alone, so that adding another entry moves no stored trial.
+    That is the label itself if it is a safe file name, and otherwise its letters and digits
+    followed by a checksum. It depends on this label alone, so adding another label never moves
+    stored results.
     """
-    if _PLAIN.fullmatch(label) and not WINDOWS_DEVICE.fullmatch(label):
+    if _SAFE_FOLDER_NAME.fullmatch(label) and not WINDOWS_DEVICE.fullmatch(label):
         return label
     letters = unicodedata.normalize("NFKD", label).encode("ascii", "ignore").decode()
     stem = "_".join(re.findall(r"[A-Za-z0-9]+", letters))[:40]
-    digest = hashlib.sha256(unicodedata.normalize("NFC", label).encode()).hexdigest()[:8]
-    return f"{stem}-{digest}" if stem else digest
+    checksum = hashlib.sha256(unicodedata.normalize("NFC", label).encode()).hexdigest()[:8]
+    return f"{stem}-{checksum}" if stem else checksum
 
 
 def folded(label: str) -> str:
-    """The label without what a reader overlooks: case, spacing, and how accents are encoded."""
+    """Return the label with its case, spacing and Unicode form normalised, for comparison."""
     return " ".join(unicodedata.normalize("NFKC", label).casefold().split())
 
 
 def find_label(text: str, labels: Iterable[str]) -> str | None:
-    """The label that is this text, or else the only one that looks like it."""
+    """Return the label that equals the text, or else the only one that does after `folded`.
+
+    Return None if there is no such label.
+    """
     labels = list(labels)
     if text in labels:
         return str(text)
-    alike = [label for label in labels if folded(label) == folded(text)]
-    return alike[0] if len(alike) == 1 else None
+    matches = [label for label in labels if folded(label) == folded(text)]
+    return matches[0] if len(matches) == 1 else None
 
 
 def is_label(label: str, where: Where, faults: Faults) -> bool:
-    controls = any(unicodedata.category(character) in ("Cc", "Cs") for character in label)
-    if label.strip() and len(label) <= limits.LABEL_LENGTH and not controls:
+    """Return whether the label is valid. If it is not, record a fault at the place `where`."""
+    has_control_characters = any(
+        unicodedata.category(character) in ("Cc", "Cs") for character in label
+    )
+    if label.strip() and len(label) <= limits.LABEL_LENGTH and not has_control_characters:
         return True
     faults.refuse(where, label, f"a label of 1 to {limits.LABEL_LENGTH} characters, on one line")
     return False
 
 
 def check_folders(labels: Iterable[tuple[str, Where]], faults: Faults) -> None:
-    taken: dict[str, tuple[str, Where]] = {}
+    """Record a fault for each label whose folder name, ignoring case, an earlier label already has.
+
+    Each label comes with its place in the study file.
+    """
+    first_by_folder: dict[str, tuple[str, Where]] = {}
     for label, where in labels:
         folder = folder_name(label).lower()
-        if folder in taken:
-            first, place = taken[folder]
+        if folder in first_by_folder:
+            first_label, first_place = first_by_folder[folder]
             faults.add(
                 where,
-                f"the label {shown(label)} collides with {shown(first)} on line "
-                f"{faults.line(place)}: they would share a folder, at least on a disk that "
+                f"the label {shown(label)} collides with {shown(first_label)} on line "
+                f"{faults.line(first_place)}: they would share a folder, at least on a disk that "
                 "ignores case. Rename one",
             )
-        taken.setdefault(folder, (label, where))
+        first_by_folder.setdefault(folder, (label, where))

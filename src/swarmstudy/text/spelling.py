@@ -1,4 +1,8 @@
-"""What typed text means. A scalar stays text until its key says what kind of value it is."""
+"""Parse the numbers, booleans and names that users type in a study file.
+
+YAML scalars are loaded as text, and converted with these functions once the expected type is known.
+A value that cannot be converted is returned unchanged, for later validation to report.
+"""
 
 import math
 import re
@@ -6,25 +10,25 @@ from collections.abc import Iterable
 from typing import Any
 
 _DIGITS = r"[0-9]+(?:_[0-9]+)*"
-_WHOLE = re.compile(rf"[-+]?{_DIGITS}")
+_INTEGER = re.compile(rf"[-+]?{_DIGITS}")
 _DECIMAL = re.compile(rf"[-+]?(?:{_DIGITS}(?:\.(?:{_DIGITS})?)?|\.{_DIGITS})(?:[eE][-+]?[0-9]+)?")
 _INFINITE = re.compile(r"[-+]?\.?inf(?:inity)?", re.IGNORECASE)
-DASHES = str.maketrans("−–", "--")  # what papers and word processors print for a minus
-_TRUTH = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
+DASHES = str.maketrans("−–", "--")  # turns the minus signs of typeset text into hyphens
+_BOOLEANS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
 
 
 class Unquoted(str):
-    """A YAML scalar without quotes, which may be meant as a number or a truth value."""
+    """A YAML scalar that was written without quotes, and so may mean a number or a boolean."""
 
     __slots__ = ()
 
 
 def spelled_number(value: Any) -> Any:
-    """The number that the text spells. Anything else is returned as it is."""
+    """Return the int or float that a string spells, and any other value unchanged."""
     if not isinstance(value, str):
         return value
     text = value.strip().translate(DASHES)
-    if _WHOLE.fullmatch(text) and len(text) < 100:
+    if _INTEGER.fullmatch(text) and len(text) < 100:
         return int(text)
     if _DECIMAL.fullmatch(text):
         return float(text)
@@ -34,19 +38,22 @@ def spelled_number(value: Any) -> Any:
 
 
 def as_whole(value: Any) -> Any:
+    """Return the same as `spelled_number`, but with a whole float such as 1e5 converted to int."""
     number = spelled_number(value)
     return int(number) if isinstance(number, float) and number.is_integer() else number
 
 
 def as_truth(value: Any) -> Any:
-    return _TRUTH.get(value.strip().lower(), value) if isinstance(value, str) else value
+    """Return the bool that a string such as "yes" or "off" spells, and other values unchanged."""
+    return _BOOLEANS.get(value.strip().lower(), value) if isinstance(value, str) else value
 
 
 def as_name(text: str, names: Iterable[str]) -> str | None:
-    """The built-in name that the text spells, such as `cma_es` for `CMA-ES`."""
-    wanted = _bare(text)
-    return next((name for name in names if _bare(name) == wanted), None)
+    """Return the one of `names` that the text spells, such as `cma_es` for `CMA-ES`, or None."""
+    wanted = _normalise_name(text)
+    return next((name for name in names if _normalise_name(name) == wanted), None)
 
 
-def _bare(name: str) -> str:
+def _normalise_name(name: str) -> str:
+    """Return the name in lower case, without hyphens, underscores or spaces."""
     return re.sub(r"[-_\s]", "", name).casefold()

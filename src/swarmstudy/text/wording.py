@@ -1,25 +1,26 @@
-"""Small pieces of English for messages, cautions, captions and the answer."""
+"""Format counts, lists of names and values for error messages and reports."""
 
 import re
 from collections import Counter
 from collections.abc import Iterable
 from typing import Any
 
-# How many names are given before the rest are only counted.
+# How many names are written out before the rest become "and 7 more".
 FEW_NAMES = 4  # within a sentence
-MOST_NAMES_SHOWN = 40  # in a list of what is allowed
+MOST_NAMES_SHOWN = 40  # in a list of allowed values
 _ILLEGAL_IN_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
 def count(number: int, noun: str) -> str:
+    """Return the number with the noun in singular or plural, as in "1 run" or "1,000 runs"."""
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
-def listed(names: Iterable[str], most: int | None = None) -> str:
-    """Such as "A, B and C". Names beyond `most` are only counted."""
+def listed(names: Iterable[str], limit: int | None = None) -> str:
+    """Return the distinct names as "A, B and C", or as "A, B and 7 more" beyond `limit` names."""
     items = list(dict.fromkeys(names))
-    if _too_many(items, most):
-        return comma_list(items, most)
+    if _too_many(items, limit):
+        return comma_list(items, limit)
     return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
 
 
@@ -28,51 +29,58 @@ def tallied(names: Iterable[str]) -> str:
     return listed((f"{n:,} of {name}" for name, n in Counter(names).most_common()), FEW_NAMES)
 
 
-def comma_list(names: Iterable[str], most: int | None = MOST_NAMES_SHOWN) -> str:
-    """Such as "A, B, C", "A, B and 7 more" or "none"."""
+def comma_list(names: Iterable[str], limit: int | None = MOST_NAMES_SHOWN) -> str:
+    """Return the names as "A, B, C", as "A, B and 7 more" beyond `limit` names, or as "none"."""
     items = list(names)
-    if _too_many(items, most):
-        return f"{', '.join(items[:most])} and {len(items[most:]):,} more"
+    if _too_many(items, limit):
+        return f"{', '.join(items[:limit])} and {len(items[limit:]):,} more"
     return ", ".join(items) or "none"
 
 
 def few(names: Iterable[str]) -> str:
-    """For an account of what was read, or of what is lacking."""
+    """Return a `comma_list` that is cut off after eight names."""
     return comma_list(names, 8)
 
 
-def _too_many(items: list[str], most: int | None) -> bool:
-    """One name more takes no more room than "and 1 more" would."""
-    return most is not None and len(items) > most + 1
+def _too_many(items: list[str], limit: int | None) -> bool:
+    """Return whether to cut the list. One extra name stays, being as short as "and 1 more"."""
+    return limit is not None and len(items) > limit + 1
 
 
 def count_range(numbers: Iterable[int], noun: str) -> str:
-    """Such as "30 runs" or "25 to 30 runs"."""
+    """Return the range of the numbers with the noun, as in "25 to 30 runs" or just "30 runs"."""
     ordered = sorted(numbers)
-    least, most = ordered[0], ordered[-1]
-    return count(most, noun) if least == most else f"{least:,} to {count(most, noun)}"
+    smallest, largest = ordered[0], ordered[-1]
+    upper_end = count(largest, noun)
+    return upper_end if smallest == largest else f"{smallest:,} to {upper_end}"
 
 
 def shown(value: Any) -> str:
-    """A value much as it was typed."""
+    """Return a value for an error message, much as the user typed it.
+
+    A string is quoted, None becomes "nothing", and long text is cut short.
+    """
     if value is None:
         return "nothing"
-    return shortened(f"'{value}'" if isinstance(value, str) else _written(value))
+    return shortened(f"'{value}'" if isinstance(value, str) else _as_inline_yaml(value))
 
 
 def shortened(text: str) -> str:
+    """Return the text with unprintable characters escaped, and cut to 80 characters with "..."."""
     visible = re.sub(r"[^ -~]", lambda m: m[0] if m[0].isprintable() else ascii(m[0])[1:-1], text)
     return visible if len(visible) <= 80 else visible[:77] + "..."
 
 
-def _written(value: Any) -> str:
+def _as_inline_yaml(value: Any) -> str:
+    """Return the value in YAML's inline style, without quotes around strings."""
     if isinstance(value, dict):
-        return "{" + ", ".join(f"{key}: {_written(item)}" for key, item in value.items()) + "}"
+        pairs = (f"{key}: {_as_inline_yaml(item)}" for key, item in value.items())
+        return "{" + ", ".join(pairs) + "}"
     if isinstance(value, list | tuple):
-        return "[" + ", ".join(map(_written, value)) + "]"
+        return "[" + ", ".join(map(_as_inline_yaml, value)) + "]"
     return "null" if value is None else str(value)
 
 
 def legal_in_xml(text: str) -> str:
-    """Return the text with a replacement sign for each character that XML cannot hold."""
+    """Return the text with U+FFFD in place of each character that XML does not allow."""
     return _ILLEGAL_IN_XML.sub("\ufffd", text)
