@@ -1,1 +1,1 @@
-"""Tables as people save them: text files, workbooks, and the numbers in their cells."""
+"""Readers for files that hold tables (text, Excel, LaTeX, MATLAB, NumPy), and for their numbers."""

@@ -1,4 +1,4 @@
-"""The numeric matrices in a file of MATLAB or NumPy, each as the cells of a sheet."""
+"""Read numeric matrices from MATLAB (.mat) and NumPy (.npy) files, as cells of text."""
 
 import math
 import warnings
@@ -13,51 +13,66 @@ from swarmstudy.tabular.file import Cells, FileRow, TableFile
 from swarmstudy.text import limits
 from swarmstudy.text.faults import StudyError
 
-_NUMERIC = {"double", "single", *(f"{u}int{bits}" for u in ("", "u") for bits in (8, 16, 32, 64))}
+_NUMERIC_CLASSES = {
+    "double",
+    "single",
+    *(f"{u}int{bits}" for u in ("", "u") for bits in (8, 16, 32, 64)),
+}
 
 
 class Variable(NamedTuple):
+    """The description of one variable in a MATLAB file, without its data."""
+
     name: str
     shape: tuple[int, ...]
-    kind: str  # MATLAB's class
+    kind: str  # MATLAB's class, such as "double" or "struct"
 
     @property
     def is_matrix(self) -> bool:
-        return self.kind in _NUMERIC and len(self.shape) == 2 and 0 not in self.shape
+        """Return whether the variable is numeric, two-dimensional and not empty."""
+        return self.kind in _NUMERIC_CLASSES and len(self.shape) == 2 and 0 not in self.shape
 
     def __str__(self) -> str:
         size = "×".join(map(str, self.shape))
-        return f"{self.name} ({size}{'' if self.kind in _NUMERIC else f' {self.kind}'})"
+        return f"{self.name} ({size}{'' if self.kind in _NUMERIC_CLASSES else f' {self.kind}'})"
 
 
 def variables_in(file: TableFile) -> list[Variable]:
+    """Return the variables in a MATLAB file, apart from SciPy's internal ones."""
     from scipy.io import whosmat  # slow to import, and few studies need it
 
-    found = [Variable(*each) for each in _by_scipy(file, whosmat)]
-    return [variable for variable in found if not variable.name.startswith("__")]
+    variables = [Variable(*fields) for fields in _read_with_scipy(file, whosmat)]
+    return [variable for variable in variables if not variable.name.startswith("__")]
 
 
 def read_matrix(file: TableFile, variable: Variable) -> Cells:
+    """Return the cells of one matrix in a MATLAB file.
+
+    Raise `StudyError` if it is too large or its numbers are not real.
+    """
     from scipy.io import loadmat
 
     if math.prod(variable.shape) > limits.CELLS:
         raise file.error(f"{variable} is over the limit of {limits.CELLS:,} cells")
-    matrix = _by_scipy(file, loadmat, variable_names=[variable.name])[variable.name]
+    matrix = _read_with_scipy(file, loadmat, variable_names=[variable.name])[variable.name]
     if getattr(matrix, "dtype", None) is None or matrix.dtype.kind not in "fiu":
         raise file.error(f"{variable} has numbers that are not real")
     return _as_cells(matrix)
 
 
 def read_npy(file: TableFile) -> Cells:
-    """Return the array's cells. A vector becomes a column. Pickles are never loaded."""
+    """Return the cells of the array in a .npy file, with a vector as one column.
+
+    Pickled objects are never loaded.
+    """
     with file.path.open("rb") as opened:
         try:
             is_first_version = np.lib.format.read_magic(opened) == (1, 0)
             read_header = np.lib.format.read_array_header_2_0
             if is_first_version:
                 read_header = np.lib.format.read_array_header_1_0
-            shape, _, kind = read_header(opened)
-            _check_array(file, shape, kind)
+            shape, _, dtype = read_header(opened)
+            _check_array(file, shape, dtype)
             opened.seek(0)
             array = np.load(opened, allow_pickle=False).squeeze()
         except StudyError:
@@ -67,12 +82,13 @@ def read_npy(file: TableFile) -> Cells:
     return _as_cells(array if array.ndim == 2 else array.reshape(-1, 1))
 
 
-def _check_array(file: TableFile, shape: tuple[int, ...], kind: np.dtype[Any]) -> None:
+def _check_array(file: TableFile, shape: tuple[int, ...], dtype: np.dtype[Any]) -> None:
+    """Raise `StudyError` unless the array is a real vector or matrix within the size limit."""
     advice = "save the final results alone, as a vector or matrix of numbers"
-    if kind.hasobject:
+    if dtype.hasobject:
         raise file.error(f"the array has Python objects, whose loading could run code; {advice}")
-    if kind.kind not in "fiu":
-        raise file.error(f"the array is of type {kind}; {advice}")
+    if dtype.kind not in "fiu":
+        raise file.error(f"the array is of type {dtype}; {advice}")
     if sum(length > 1 for length in shape) > 2:
         raise file.error(f"the array has the shape {'×'.join(map(str, shape))}; {advice}")
     if math.prod(shape) > limits.CELLS:
@@ -80,11 +96,13 @@ def _check_array(file: TableFile, shape: tuple[int, ...], kind: np.dtype[Any]) -
 
 
 def _as_cells(matrix: NDArray[Any]) -> Cells:
+    """Return the matrix as rows of text, with no ".0" after whole numbers."""
     rows = ([str(number).removesuffix(".0") for number in row] for row in matrix)
     return Cells([FileRow(line, cells) for line, cells in enumerate(rows, 1)], "\t")
 
 
-def _by_scipy(file: TableFile, read: Callable[..., Any], **options: Any) -> Any:
+def _read_with_scipy(file: TableFile, read: Callable[..., Any], **options: Any) -> Any:
+    """Return `read(file, **options)` for one of SciPy's MATLAB readers, or raise `StudyError`."""
     try:
         with file.path.open("rb") as opened, warnings.catch_warnings():
             warnings.simplefilter("ignore")

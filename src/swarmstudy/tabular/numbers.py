@@ -1,4 +1,7 @@
-"""The numbers in a table's cells, with decimal points or commas, and with thousands grouped."""
+"""Parse the numbers in a table's cells, which may have decimal commas and grouped thousands.
+
+Throughout, `mark` is the file's decimal mark, "." or ",", or None if it is not known.
+"""
 
 import math
 import re
@@ -9,50 +12,59 @@ from decimal import Decimal
 from swarmstudy.text.spelling import DASHES
 from swarmstudy.text.wording import shown
 
+# A plain number has no grouping, and a point as its decimal mark, so `float` can read it.
 _PLAIN = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]{1,3})?")
 NOT_PLAIN = re.compile(r"[^-+.0-9eE]")  # a character that a plain number never has
-# A space counts as part of a number only before a group of three digits.
-_ANY = re.compile(
+# A number in any style. A space counts as part of it only before a group of three digits.
+_ANY_STYLE = re.compile(
     r"[-+−–]?(?=[.,]?[0-9])([0-9.,'’]|(?<=[0-9])\s(?=[0-9]{3}(?![0-9])))+([eE][-+−–]?[0-9]{1,3})?"
 )
-_NUMBER = re.compile(r"(?P<about>[~≈])?(?P<digits>[-+]?[0-9.,]+)(?P<power>[eE][-+]?[0-9]{1,3})?")
-# The longer spellings are those of Microsoft's C.
+_NUMBER_PARTS = re.compile(
+    r"(?P<about>[~≈])?(?P<digits>[-+]?[0-9.,]+)(?P<power>[eE][-+]?[0-9]{1,3})?"
+)
+# Spellings such as 1.#INF and nan(ind) come from Microsoft's C library.
 _NOT_FINITE = re.compile(r"[-+−]?(nan(\(ind\))?|inf|infinity|∞|1\.#(inf|ind|qnan)0*)", re.I)
 _BLANK = {"", "-", "–", "—", "na", "n/a", "#n/a", "null", "none"}
 
 
 def is_blank(cell: str) -> bool:
+    """Return whether the cell is empty, or has a placeholder such as "-" or "N/A"."""
     return cell.lower() in _BLANK
 
 
 def is_number(cell: str) -> bool:
-    return bool(_PLAIN.fullmatch(cell) or _ANY.fullmatch(cell) or _NOT_FINITE.fullmatch(cell))
+    """Return whether the cell looks like a number in any supported style, including NaN and inf."""
+    return bool(_PLAIN.fullmatch(cell) or _ANY_STYLE.fullmatch(cell) or _NOT_FINITE.fullmatch(cell))
 
 
 def is_written_whole(cell: str) -> bool:
-    """Return whether the cell is like 30 or 30.0, and unlike 3.00E+01, which is a rounded real."""
+    """Return whether the cell is an integer such as 30 or 30.0. 3.00E+01 is a rounded real."""
     return bool(re.fullmatch(r"[-+]?[0-9]{1,15}([.,]0)?", cell))
 
 
 def exact(cell: str, mark: str | None) -> Decimal:
-    """With the digits as they were written. NaN if not finite. Raises ValueError with advice."""
+    """Return the cell's number with its digits as written, or NaN for a cell such as "inf".
+
+    Raise ValueError, with advice for the user, if it is not a number or is ambiguous.
+    """
     if mark == "." and _PLAIN.fullmatch(cell):
         return Decimal(cell)
     if _NOT_FINITE.fullmatch(cell):
         return Decimal("NaN")
-    if not _ANY.fullmatch(cell):
+    if not _ANY_STYLE.fullmatch(cell):
         raise ValueError(f"found {shown(cell or None)}; allowed: a number such as 0.25 or 1.5e-3")
     return read_decimal(cell, mark, grouped=True)
 
 
 def number(cell: str, mark: str | None) -> float:
+    """Return the cell's number, or NaN if it is not finite. Raise ValueError as `exact` does."""
     value = float(cell if mark == "." and _PLAIN.fullmatch(cell) else exact(cell, mark))
     return value if math.isfinite(value) else math.nan
 
 
 @dataclass(frozen=True)
 class Printed:
-    """A number as printed, and the range of the numbers that would be printed so."""
+    """A printed number, and the range of true values that could have been printed that way."""
 
     value: float
     low: float
@@ -60,7 +72,11 @@ class Printed:
 
 
 def decimal_mark(cells: Iterable[str], separator: str) -> str | None:
-    """The mark that a file's unambiguous numbers use. None if they do not settle it."""
+    """Return the decimal mark of the cells' unambiguous numbers, or None if they disagree.
+
+    If no number shows the mark, return "." unless a comma in a cell or the column `separator` ";"
+    leaves room for doubt, and then None.
+    """
     cells = set(cells)
     marks = {next(iter(reading)) for reading in map(_readings, cells) if len(reading) == 1}
     if not marks and separator != ";" and not any("," in cell for cell in cells):
@@ -69,9 +85,10 @@ def decimal_mark(cells: Iterable[str], separator: str) -> str | None:
 
 
 def read_decimal(text: str, mark: str | None, grouped: bool = False) -> Decimal:
-    """The number that the text spells. Raises ValueError with advice.
+    """Return the finite number that the text spells, or raise ValueError with advice.
 
-    `mark` is the file's decimal mark. With `grouped`, the other mark is taken to group thousands.
+    A text such as "1,234" has two readings. `mark` decides between them if it occurs in the text.
+    With `grouped` it decides in any case, and the other mark is taken to group thousands.
     """
     readings = _readings(text)
     if len(set(readings.values())) > 1:
@@ -88,28 +105,31 @@ def read_decimal(text: str, mark: str | None, grouped: bool = False) -> Decimal:
 
 
 def read_number(text: str, mark: str | None, grouped: bool = False) -> Printed:
-    """As `read_decimal`, with the range that the printed digits leave open."""
+    """Parse the text as `read_decimal` does, and also find the range of values it may stand for.
+
+    The range is half a unit of the last digit either way, or a factor of ten after a leading "~".
+    """
     number = read_decimal(text, mark, grouped)
     value = float(number)
     if text[0] in "~≈":
         return Printed(value, *sorted((value / 10, value * 10)))
-    # Tables print 0 and 0.00e+00 for a true zero, not for anything below a half.
-    exact = value == 0 and ("e" in text.lower() or number.as_tuple().exponent == 0)
-    half = 0.0 if exact else float(f"0.5e{number.as_tuple().exponent}")
-    return Printed(value, value - half, value + half)
+    # Tables print 0 or 0.00e+00 only for a true zero, and not for a small number that was rounded.
+    is_exact = value == 0 and ("e" in text.lower() or number.as_tuple().exponent == 0)
+    half_step = 0.0 if is_exact else float(f"0.5e{number.as_tuple().exponent}")
+    return Printed(value, value - half_step, value + half_step)
 
 
 def _readings(text: str) -> dict[str, Decimal]:
-    """For each decimal mark, "." or ",", with which the text is a number: that number."""
-    match = _NUMBER.fullmatch(re.sub(r"[\s'’]", "", text).translate(DASHES))
+    """Return the number that the text spells under each decimal mark ("." or ",") that fits it."""
+    match = _NUMBER_PARTS.fullmatch(re.sub(r"[\s'’]", "", text).translate(DASHES))
     if not match:
         return {}
     readings = {}
     for mark, grouping in ".,", ",.":
-        whole = (
+        integer_part = (
             "[0-9]*" if match["power"] else rf"([0-9]*|[1-9][0-9]{{0,2}}(\{grouping}[0-9]{{3}})+)"
         )
-        if re.fullmatch(rf"[-+]?(?=.*[0-9]){whole}(\{mark}[0-9]*)?", match["digits"]):
+        if re.fullmatch(rf"[-+]?(?=.*[0-9]){integer_part}(\{mark}[0-9]*)?", match["digits"]):
             plain = match["digits"].replace(grouping, "").replace(mark, ".")
             readings[mark] = Decimal(plain + (match["power"] or ""))
     return readings

@@ -1,4 +1,7 @@
-"""How far a file rounded its numbers when it was written."""
+"""Infer how the numbers in a file of imported results were rounded when it was written.
+
+`analysis/rounding.py` rounds both sides of a comparison alike, so that rounding decides no winner.
+"""
 
 import math
 from collections.abc import Collection, Iterable
@@ -9,22 +12,24 @@ import numpy as np
 
 from swarmstudy.tabular.numbers import exact, is_number
 
-_ALL_DIGITS = 16  # that a float has
-_MOST_DECIMALS = 12  # that people round to; a number with more is small, and has all its digits
-_FEWEST_TO_TELL = 5  # numbers or digits; fewer may be short by chance
-_FEWEST_USUAL_DIGITS = 3
-_SURE_IN_SINGLE = 6  # the digits that single precision keeps
+_FULL_DIGITS = 16  # the significant digits of a float that was not rounded
+# Nobody rounds to more decimals than this. A number with more is merely small.
+_MAX_ROUNDED_DECIMALS = 12
+# With fewer numbers, or fewer digits, than this, the numbers may be short by chance.
+_MIN_EVIDENCE = 5
+_MIN_USUAL_DIGITS = 3  # people rarely round to fewer significant digits
+_FLOAT32_DIGITS = 6  # the significant digits that single precision always preserves
 
 
 @dataclass(frozen=True)
 class Places:
-    """How much of a number was written down. By default, all of it."""
+    """How many significant digits or decimals of a number were written. None means no limit."""
 
-    digits: int | None = None  # significant ones
-    decimals: int | None = None
+    digits: int | None = None  # significant digits
+    decimals: int | None = None  # digits after the decimal mark
 
     def half_step(self, number: float) -> float:
-        """The most by which a number of this size may have been changed."""
+        """Return the largest error that rounding to this precision can cause in the number."""
         steps = [] if self.decimals is None else [0.5 * 10.0**-self.decimals]
         if self.digits is not None and number and math.isfinite(number):
             steps.append(float(f"5e{Decimal(repr(float(number))).adjusted() - self.digits}"))
@@ -33,73 +38,90 @@ class Places:
 
 @dataclass(frozen=True)
 class Rounding:
-    """What a file's way of writing numbers has lost. By default, nothing."""
+    """The precision that a file's numbers have lost. The default means that they are exact."""
 
-    likely: Places = Places()  # by digits or by decimals
-    # Programs drop the zeros at a number's end, so a file may fit both rules. These are the fewest
-    # places that it can have kept.
+    likely: Places = Places()  # the most likely rule: significant digits or decimals
+    # Programs drop trailing zeros, so a file may fit both rules. This is the lowest precision that
+    # is consistent with the file.
     at_worst: Places = Places()
-    floor: float = 0.0  # errors up to this are not told apart
-    origin: float = 0.0  # added to an error before rounding, if the file has values
+    # An error is a result's distance from the optimum. Errors up to this count as 0.
+    floor: float = 0.0
+    # For a file of objective values, not errors: what was added to an error before rounding.
+    origin: float = 0.0
 
 
 NO_ROUNDING = Rounding()
 
 
 def rounding_of(cells: Iterable[str], mark: str | None) -> Rounding:
-    """Only the longest numbers show the rule, and the rule that more of them reach is likely.
+    """Infer the rounding from the cells' numbers. `mark` is the file's decimal mark.
 
-    So pass all that were written alike, such as one algorithm's results. Results that are all 0 or
-    0.0 count as exact. `analysis/rounding.py` applies the rule to both sides of a comparison.
+    The rule is either a number of significant digits or a number of decimals. Only the longest
+    numbers reveal it, and the rule whose maximum more numbers reach is taken as the likely one. So
+    pass all cells that were written alike, such as one algorithm's results. Results that are all 0
+    or 0.0 count as exact.
     """
     written = {cell: exact(cell, mark) for cell in set(cells) if is_number(cell)}
     written = {text: number for text, number in written.items() if number.is_finite()}
-    powers = ["e" in text.lower() for text in written]
-    all_decimals = {_decimals(number) for number in written.values()}
+    has_exponent = ["e" in text.lower() for text in written]
+    decimal_counts = {_decimals(number) for number in written.values()}
     numbers = [number for number in written.values() if number]
-    if not numbers:
-        decimals_of_zero = 0 if any(powers) else max(all_decimals, default=0)
-        places = Places(decimals=decimals_of_zero if decimals_of_zero > 1 else None)  # not "0.0"
-        return Rounding(places, places)
-    if not any(powers) and len(all_decimals) == 1 and _shows_fixed_decimals(written.values()):
-        places = Places(decimals=max(all_decimals))
+    if not numbers:  # all are zero
+        decimals_of_zero = 0 if any(has_exponent) else max(decimal_counts, default=0)
+        # "0.000" shows rounding to three decimals, but "0.0" is only how a float is printed.
+        precision = Places(decimals=decimals_of_zero if decimals_of_zero > 1 else None)
+        return Rounding(precision, precision)
+    if (
+        not any(has_exponent)
+        and len(decimal_counts) == 1
+        and _shows_fixed_decimals(written.values())
+    ):
+        precision = Places(decimals=max(decimal_counts))
         return Rounding(
-            places, replace(places, digits=_SURE_IN_SINGLE) if _are_singles(numbers) else places
+            precision,
+            replace(precision, digits=_FLOAT32_DIGITS) if _are_float32(numbers) else precision,
         )
 
-    numbers = _without_noise(numbers)
+    numbers = _drop_spurious_digits(numbers)
     digits, decimals = list(map(_digits, numbers)), list(map(_decimals, numbers))
-    by_digits = Places(digits=max(digits) if max(digits) < _ALL_DIGITS else None)
-    if all(powers) and any(abs(number) >= 1e-4 or not number for number in written.values()):
-        return Rounding(by_digits, by_digits)  # no program that rounds to decimals writes these so
+    by_digits = Places(digits=max(digits) if max(digits) < _FULL_DIGITS else None)
+    if all(has_exponent) and any(abs(number) >= 1e-4 or not number for number in written.values()):
+        # A program that rounds to decimals would write such numbers without an exponent.
+        return Rounding(by_digits, by_digits)
     at_worst = Places(
-        _SURE_IN_SINGLE if _are_singles(numbers) else by_digits.digits,
-        max(decimals) if max(decimals) <= _MOST_DECIMALS else None,
+        _FLOAT32_DIGITS if _are_float32(numbers) else by_digits.digits,
+        max(decimals) if max(decimals) <= _MAX_ROUNDED_DECIMALS else None,
     )
-    if not (any(decimals) or any(powers)) and by_digits.digits and len(numbers) < _FEWEST_TO_TELL:
+    if (
+        not (any(decimals) or any(has_exponent))
+        and by_digits.digits
+        and len(numbers) < _MIN_EVIDENCE
+    ):
         # A few whole numbers are exact, unless they are long enough to have been cut short.
-        at_worst = Places(digits=max(*digits, _FEWEST_USUAL_DIGITS))
-    if by_digits.digits is None or not (any(decimals) or any(powers)):
-        return Rounding(at_worst=at_worst)  # with all digits, or whole numbers that may be exact
-    more_reach_digits = digits.count(max(digits)) >= decimals.count(max(decimals))
+        at_worst = Places(digits=max(*digits, _MIN_USUAL_DIGITS))
+    if by_digits.digits is None or not (any(decimals) or any(has_exponent)):
+        return Rounding(at_worst=at_worst)  # full precision, or whole numbers that may be exact
+    digits_fit_better = digits.count(max(digits)) >= decimals.count(max(decimals))
     # With two digits at most and no exponents, as in 3 and 0.5, the numbers may simply be short.
-    # Taking that for significant digits would round the other side's results far too much.
-    if more_reach_digits and (any(powers) or max(digits) > 2):
+    # Taking that for significant digits would make a comparison round other results far too much.
+    if digits_fit_better and (any(has_exponent) or max(digits) > 2):
         return Rounding(by_digits, at_worst)
     return Rounding(Places(decimals=max(decimals)), at_worst)
 
 
 def _digits(number: Decimal) -> int:
+    """Return how many significant digits were written."""
     return len(number.as_tuple().digits)
 
 
 def _decimals(number: Decimal) -> int:
+    """Return the position of the last written digit: 2 for 1.25, and -3 for 1e3."""
     return -int(number.as_tuple().exponent)
 
 
-def _are_singles(numbers: list[Decimal]) -> bool:
-    """Whether they were kept in single precision, which has fewer digits than are written."""
-    if max(map(_digits, numbers)) <= _SURE_IN_SINGLE:
+def _are_float32(numbers: list[Decimal]) -> bool:
+    """Return whether the numbers are float32 values, written with more digits than are reliable."""
+    if max(map(_digits, numbers)) <= _FLOAT32_DIGITS:
         return False
     with np.errstate(over="ignore"):
         singles = ((float(number), np.float32(number)) for number in numbers)
@@ -107,14 +129,21 @@ def _are_singles(numbers: list[Decimal]) -> bool:
 
 
 def _shows_fixed_decimals(numbers: Collection[Decimal]) -> bool:
-    """Of numbers with equally many decimals. If their digits are equally many too, it is either."""
+    """Return whether numbers that all have equally many decimals were rounded to decimals.
+
+    If they also have equally many significant digits, either rule fits, and the answer is False.
+    """
     digits = {*map(_digits, numbers)}
     return _decimals(next(iter(numbers))) > 0 and len(digits) > 1
 
 
-def _without_noise(numbers: list[Decimal]) -> list[Decimal]:
-    """NumPy's savetxt writes 110.091, from a rounded file, as 1.100909999999999940e+02."""
-    if max(map(_digits, numbers)) <= _ALL_DIGITS:
+def _drop_spurious_digits(numbers: list[Decimal]) -> list[Decimal]:
+    """Remove the spurious digits from numbers that were rounded and later printed at full length.
+
+    For example, NumPy's savetxt writes 110.091 as 1.100909999999999940e+02. Other numbers are
+    returned unchanged.
+    """
+    if max(map(_digits, numbers)) <= _FULL_DIGITS:
         return numbers
     shortest = [Decimal(repr(float(number))).normalize() for number in numbers]
-    return shortest if _FEWEST_TO_TELL <= max(map(_digits, shortest)) < 15 else numbers
+    return shortest if _MIN_EVIDENCE <= max(map(_digits, shortest)) < 15 else numbers
