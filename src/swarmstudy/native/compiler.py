@@ -1,7 +1,8 @@
-"""Python -> Numba -> one optimised LLVM module -> an object file in the cache.
+"""Compile Python to object code: Numba translates it to LLVM, which optimises and emits it.
 
-An algorithm and its helpers are optimised as one program, so a small helper costs no call.
-`library` calls `compile_module` in a process of its own.
+An algorithm and its helpers are optimised as one program, so small helpers are inlined. An entry
+point is a function of that program that can be called from outside. `native.library` calls
+`compile_module` in a separate process.
 """
 
 import gc
@@ -35,42 +36,48 @@ from swarmstudy.native.library import (
 from swarmstudy.native.structure_lowering import Structure
 from swarmstudy.storage.cache import cached
 
-# A source's factory and module, by name, so that this process can choose how to import them.
+# A `LibrarySource` as strings: the factory's module and name, the module, and the entry point.
+# Sending names lets this process install its import hook before it imports them.
 SourceNames = tuple[str, str, str, str | None]
 
 OPTIONS = {"error_model": "numpy", "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-# LLVM has renamed this option, so both of its names are listed.
+# The option that masks a loop's last vector, and its value, under the names of two LLVM versions.
 MASKING_OPTIONS = {
     "prefer-predicate-over-epilogue": "predicate-else-scalar-epilogue",
     "tail-folding-policy": "prefer-fold-tail",
 }
-# Python owns every array, so there are no references to count.
-NO_COUNTING = """
+# Empty versions of Numba's reference counting, which is not needed since Python owns every array.
+NO_REFERENCE_COUNTING = """
 define void @NRT_incref(ptr %owner) { ret void }
 define void @NRT_decref(ptr %owner) { ret void }
 """
 
 
 def skip_numbas_machine_code() -> None:
-    """Numba would make each helper ready to run, which takes a fifth of its time.
+    """Patch Numba so that it only translates functions to LLVM, and generates no machine code.
 
-    We only want its translation, and nothing is run in this process.
+    That step takes a fifth of Numba's time, and no compiled code is run in this process.
     """
     require("numba", codegen, "JITCodeLibrary._finalize_specific", "JITCPUCodegen.set_env")
-    numba.njit(lambda: None).compile(())  # starts Numba's run-time library, which does need it
+    numba.njit(lambda: None).compile(())  # first start Numba's run-time library, which must run
     codegen.JITCodeLibrary._finalize_specific = lambda _: None
-    codegen.JITCPUCodegen.set_env = lambda *_: None  # it would write into that code
+    codegen.JITCPUCodegen.set_env = lambda *_: None  # this would write into the machine code
 
 
 @cache
 def _register(function: Any) -> None:
+    """Make the function callable from Numba code. The cache ensures that this happens only once."""
     register_jitable(**OPTIONS)(function)
 
 
 def translate(entries: Entries) -> Any:
+    """Translate the entry points with Numba, and return one LLVM module that holds them all.
+
+    Each gets the symbol `entry_<name>`.
+    """
     for function in COMPILED:
         _register(function)
-    program = llvm.parse_assembly(NO_COUNTING)
+    program = llvm.parse_assembly(NO_REFERENCE_COUNTING)
     for name, entry in entries.items():
         hints = [p.annotation for p in inspect.signature(entry).parameters.values()]
         arguments = tuple(numba.int64 if hint is int else Structure(hint) for hint in hints)
@@ -78,7 +85,7 @@ def translate(entries: Entries) -> Any:
         module = llvm.parse_assembly(mark_disjoint(jitted.inspect_llvm(arguments)))
         require("numba", jitted.overloads[arguments], "fndesc.mangled_name")
         symbol = jitted.overloads[arguments].fndesc.mangled_name
-        # Places for the result and the exception come first, and then the entry's own arguments.
+        # Pointers for the result and the exception come first, then the entry's own arguments.
         if len(list(module.get_function(symbol).arguments)) != 2 + len(arguments):
             raise MissingHookError("numba", "its calling convention")
         module.get_function(symbol).name = f"entry_{name}"
@@ -88,13 +95,16 @@ def translate(entries: Entries) -> Any:
 
 
 def mangled(function: Any) -> str:
-    """The part of a function's symbol that Numba makes from its name."""
+    """Return the part of a function's symbol that Numba derives from its module and name."""
     path = f"{function.__module__}.{function.__qualname__}"
     return "".join(f"{len(part)}{part}" for part in path.split("."))
 
 
 def mark_disjoint(assembly: str) -> str:
-    """Put `noalias` on the pointers that those functions take; Numba has no option for it."""
+    """Return the LLVM assembly with `noalias` on the pointer arguments of `@disjoint` functions.
+
+    Numba has no option for this.
+    """
     if "@_ZN10swarmstudy" not in assembly or " %arg." not in assembly:
         raise MissingHookError("numba", "its names for functions and their arguments")
     return re.sub(
@@ -106,18 +116,23 @@ def mark_disjoint(assembly: str) -> str:
 
 
 def masking_option() -> str:
-    """LLVM's option to mask the last vector of a loop. llvmlite ignores a wrong name in silence."""
-    ask = "import llvmlite.binding as llvm; llvm.set_option('', '--help-list-hidden')"
-    known = subprocess.run([sys.executable, "-c", ask], capture_output=True, text=True).stdout
+    """Return the option, as the installed LLVM spells it, that masks the last vector of a loop.
+
+    LLVM's help text is searched for it, because llvmlite silently ignores an unknown option.
+    """
+    script = "import llvmlite.binding as llvm; llvm.set_option('', '--help-list-hidden')"
+    help_text = subprocess.run(
+        [sys.executable, "-c", script], capture_output=True, text=True
+    ).stdout
     for name, value in MASKING_OPTIONS.items():
-        if f"-{name}=" in known and f"={value} " in known:
+        if f"-{name}=" in help_text and f"={value} " in help_text:
             return f"-{name}={value}"
     raise MissingHookError("llvmlite", f"one of LLVM's options {', '.join(MASKING_OPTIONS)}")
 
 
 @cache
 def _set_llvm_options() -> None:
-    """Suit the optimiser to the short loops over a point's coordinates."""
+    """Tune LLVM's optimiser for the short loops over a point's coordinates."""
     llvm.set_option("", "-unroll-runtime=false")
     # With AVX-512, a loop's last vector is masked. AVX2 has masks too, but on AMD's CPUs it is far
     # quicker to store the last few numbers one by one.
@@ -126,6 +141,7 @@ def _set_llvm_options() -> None:
 
 
 def optimise(program: Any, machine: Any) -> None:
+    """Optimise the LLVM module in place, with only its entry points left visible from outside."""
     for value in [*program.functions, *program.global_variables]:
         if not value.is_declaration and not value.name.startswith("entry_"):
             value.linkage = "internal"
@@ -138,12 +154,14 @@ def optimise(program: Any, machine: Any) -> None:
 
 
 def check_self_contained(program: Any) -> None:
+    """Raise `CompileError` if the module calls Numba's run-time library, which we never load."""
     for function in program.functions:
         if function.is_declaration and function.name.startswith(("numba", "NRT")):
             raise CompileError(f"{NEEDS_RUN_TIME} ({function.name})")
 
 
 def object_code(program: Any) -> bytes:
+    """Optimise the LLVM module, and return its object code for this CPU."""
     machine = target_machine()
     optimise(program, machine)
     check_self_contained(program)
@@ -151,28 +169,39 @@ def object_code(program: Any) -> bytes:
 
 
 def source_named(names: SourceNames) -> Source:
+    """Import the factory, and return the `LibrarySource` that the names stand for."""
     factory_module, factory_name, module, entry = names
     return Source(getattr(importlib.import_module(factory_module), factory_name), module, entry)
 
 
 def entries_of(source: Source) -> Entries:
+    """Import the source's module, and return the entry points to compile, by name."""
     entries = source.factory(importlib.import_module(source.module))
     return {name: entry for name, entry in entries.items() if source.entry in (None, name)}
 
 
 @cache
 def _prepare_process() -> None:
-    gc.disable()  # a fifth of the time, in a process that is soon over
-    sys.modules["scipy.linalg"] = None  # type: ignore[assignment]  # Numba imports it, for BLAS
+    """Set this process up for compiling, once.
+
+    Our modules are then imported from the same bytes that their fingerprints are computed from.
+    """
+    gc.disable()  # collection would take a fifth of the time, and this process is short-lived
+    # Keep Numba from spending time on importing SciPy for BLAS, which we do not use.
+    sys.modules["scipy.linalg"] = None  # type: ignore[assignment]
     python_files.import_by_content(lambda path: path.is_relative_to(python_files.PACKAGE))
     skip_numbas_machine_code()
 
 
-def compile_module(names: SourceNames, wanted: Path) -> bytes:
-    """Return the object code that belongs in the cache's file `wanted`."""
+def compile_module(names: SourceNames, expected_path: Path) -> bytes:
+    """Compile the source, and return the object code that the caller caches at `expected_path`.
+
+    That path depends on the source code. Raise `CompileError` if the code has been edited since the
+    caller computed the path.
+    """
     _prepare_process()
-    translated, path = cache_paths(source := source_named(names))
-    if path != wanted:
+    bitcode_path, path = cache_paths(source := source_named(names))
+    if path != expected_path:
         raise CompileError("its source changed meanwhile; run again")
-    bitcode = cached(translated, lambda: translate(entries_of(source)).as_bitcode())
+    bitcode = cached(bitcode_path, lambda: translate(entries_of(source)).as_bitcode())
     return object_code(llvm.parse_bitcode(bitcode))

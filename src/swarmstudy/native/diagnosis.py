@@ -1,7 +1,8 @@
-"""Find the lines of ours that make compiled code need Numba's run-time library.
+"""Find the source lines that make compiled code allocate memory, which our compiler refuses.
 
-`library` calls `explain` in a new process, after the compiler has refused the code.
-Line numbers slow the compiler, so it does not keep them itself.
+Allocation needs Numba's run-time library, which we never load. After such a refusal,
+`native.library` calls `explain` in a new process with debug information on. Ordinary compilation
+leaves that off, because it is slow.
 """
 
 import linecache
@@ -20,40 +21,46 @@ REMEDY = (
 
 
 def offending_lines(assembly: str, entries: Entries) -> list[tuple[str, int]]:
-    """The file and line of each call from our code into code of Numba's that allocates."""
+    """Return (file, line) for each call in our code that makes Numba's code allocate memory.
+
+    `assembly` is the LLVM text that the entry points were translated to.
+    """
+    # For each function's symbol: the symbol and the debug location of each call that it makes.
     calls: dict[str, list[tuple[str, str]]] = defaultdict(list)
     for name, body in re.findall(r'^define [^@]*@"?([^"(]+)(.*?)^}', assembly, re.M | re.S):
-        for call in re.findall(r'call [^@\n]*@"?([^"(]+)(.*)', body):
-            calls[name].append((call[0], "".join(re.findall(r"!dbg (!\d+)", call[1]))))
+        for callee, rest in re.findall(r'call [^@\n]*@"?([^"(]+)(.*)', body):
+            calls[name].append((callee, "".join(re.findall(r"!dbg (!\d+)", rest))))
     files = {compiler.mangled(function): function.__code__.co_filename for function in COMPILED}
 
     def file_of(name: str) -> str | None:
-        if entry := entries.get(name.removeprefix("entry_")):  # the compiler has renamed these
+        """Return the source file of our function with this symbol, or None if it is not ours."""
+        if entry := entries.get(name.removeprefix("entry_")):  # the compiler adds this prefix
             return entry.__code__.co_filename
         return next(
-            (file for start, file in files.items() if name.startswith(f"_ZN{start}B")), None
+            (file for prefix, file in files.items() if name.startswith(f"_ZN{prefix}B")), None
         )
 
     def allocates(name: str, seen: set[str]) -> bool:
+        """Return whether this is a function of Numba's that allocates, directly or not."""
         if name in seen or file_of(name):
             return False
         seen.add(name)
         is_allocation = name.startswith("NRT_") and "alloc" in name.lower()
         return is_allocation or any(allocates(callee, seen) for callee, _ in calls.get(name, ()))
 
-    lines = dict(re.findall(r"^(!\d+) = !DILocation\(line: (\d+)", assembly, re.M))
-    found = {
-        (file, int(lines[location]))
-        for name, made in calls.items()
+    line_by_location = dict(re.findall(r"^(!\d+) = !DILocation\(line: (\d+)", assembly, re.M))
+    places = {
+        (file, int(line_by_location[location]))
+        for name, calls_made in calls.items()
         if (file := file_of(name))
-        for callee, location in made
-        if location in lines and allocates(callee, set())
+        for callee, location in calls_made
+        if location in line_by_location and allocates(callee, set())
     }
-    return sorted(found)
+    return sorted(places)
 
 
 def explain(names: compiler.SourceNames) -> str:
-    """Return those lines, each with its place, and advice on how to rewrite them."""
+    """Translate the named source, and return a message with the lines that allocate, and advice."""
     entries = compiler.entries_of(compiler.source_named(names))
     places = offending_lines(str(compiler.translate(entries)), entries)
     lines = (f"{file}, line {n}: {linecache.getline(file, n).strip()}" for file, n in places)

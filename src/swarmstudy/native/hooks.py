@@ -1,4 +1,4 @@
-"""Say at once if something private that we rely on in another library is gone."""
+"""Check that the private parts of other libraries that we rely on (our "hooks") still exist."""
 
 from importlib.metadata import version
 from operator import attrgetter
@@ -8,6 +8,8 @@ from swarmstudy.system.errors import SwarmstudyError
 
 
 class MissingHookError(SwarmstudyError):
+    """The installed version of a library lacks a private part that swarmstudy relies on."""
+
     def __init__(self, library: str, what: str) -> None:
         super().__init__(
             f"swarmstudy relies on {what}, which {library} {version(library)} does not have. "
@@ -16,7 +18,7 @@ class MissingHookError(SwarmstudyError):
 
 
 def require(library: str, owner: Any, *paths: str) -> None:
-    """Raise `MissingHookError` unless each dotted path leads to an attribute of the owner."""
+    """Raise `MissingHookError` unless `owner`, a part of `library`, has each dotted attribute."""
     for path in paths:
         try:
             attrgetter(path)(owner)

@@ -1,10 +1,11 @@
-"""Eight floats as one value, for compiled code that must not rely on the compiler to vectorise it.
+"""A SIMD vector of eight floats, for compiled code that cannot rely on automatic vectorisation.
 
-`Lanes` take + - * / and `abs`, with each other or with a number, lane by lane. `<`, `>` and `==`
-give a mask for `where` and `any_of`. `<<`, `>>` and `^` work on the bits of each float. A CPU with
-shorter vectors takes several steps, to the same result.
+Each of the eight positions is a lane. `Lanes` support + - * / and `abs` lane by lane, with each
+other or with a number. `<`, `>` and `==` give a `Mask` for `where` and `any_of`. `<<`, `>>` and `^`
+work on the bits of each float. A CPU with shorter vectors takes several steps, and gets the same
+result.
 
-All of this exists in compiled code only; `lane_lowering` gives it its meaning.
+The functions here are stubs that work in compiled code only. `lane_lowering` implements them.
 """
 
 from typing import Any, TypeAlias
@@ -12,53 +13,53 @@ from typing import Any, TypeAlias
 from swarmstudy.native.language import Vector
 
 LANES = 8
-Lanes: TypeAlias = Any
-Mask: TypeAlias = Any
+Lanes: TypeAlias = Any  # LANES floats
+Mask: TypeAlias = Any  # LANES booleans
 
 
 def spread(x: float) -> Lanes:
-    """x in every lane."""
+    """Return a vector with x in every lane."""
 
 
 def lane(x: Lanes, index: int) -> Any:
-    """The float in one lane."""
+    """Return the float in the lane with this index."""
 
 
 def load(array: Vector, start: int) -> Lanes:
-    """array[start : start + LANES], which must all exist."""
+    """Return array[start : start + LANES]. All of those elements must exist."""
 
 
 def store(array: Vector, start: int, x: Lanes) -> None:
-    """array[start : start + LANES] = x"""
+    """Write x to array[start : start + LANES]."""
 
 
 def load_some(array: Vector, start: int, count: int) -> Lanes:
-    """As `load`, but reads no more than `count` elements. Any further lanes are 0."""
+    """Return the same as `load`, but read at most `count` elements and set other lanes to 0."""
 
 
 def transposed(square: tuple[Lanes, ...]) -> Any:
-    """Transpose a square of LANES × LANES floats, which is given and returned as rows."""
+    """Return the transpose of a LANES × LANES matrix. Both matrices are tuples of rows."""
 
 
 def where(mask: Mask, chosen: Lanes, otherwise: Lanes) -> Lanes:
-    """As NumPy's `where`."""
+    """Return `chosen` in the lanes where the mask is true, and `otherwise` in the rest."""
 
 
 def any_of(mask: Mask) -> Any:
-    """Whether it is true in some lane."""
+    """Return whether the mask is true in any lane."""
 
 
 def fma(a: Lanes, b: Lanes, c: Lanes) -> Lanes:
-    """a·b + c, rounded once."""
+    """Return a·b + c, with a single rounding."""
 
 
 def add_bits(a: Lanes, b: Lanes) -> Lanes:
-    """Add the bits of the floats as whole numbers, modulo 2⁶⁴."""
+    """Add the floats' bit patterns as integers modulo 2⁶⁴, and return the sums' bits as floats."""
 
 
 def sqrt(x: Lanes) -> Lanes:
-    """Exactly rounded, so the same on every CPU."""
+    """Return the square roots, which are exactly rounded and so the same on every CPU."""
 
 
 def nearest(x: Lanes) -> Lanes:
-    """The nearest whole number, and the even one at a tie."""
+    """Round each lane to the nearest whole number, with ties going to the even one."""

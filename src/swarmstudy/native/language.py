@@ -1,7 +1,7 @@
-"""What compiled code is written with.
+"""The types, decorators and primitive operations for writing compiled algorithms and functions.
 
-It is Numba's subset of Python without its memory manager: arrays come from
-`search.memory`, and there are loops in place of array expressions and slice assignment.
+Compiled code is written in Numba's subset of Python, without its memory manager. Arrays come from
+`search.memory`, and loops take the place of array expressions and slice assignment.
 """
 
 from collections.abc import Callable
@@ -15,64 +15,65 @@ Matrix = NDArray[np.float64]
 Integers = NDArray[np.int64]
 Decorated = TypeVar("Decorated", bound=Callable[..., Any])
 
+# The functions that are marked `@compiled` and `@disjoint`, for the compiler to find.
 COMPILED: list[Callable[..., Any]] = []
 DISJOINT: list[Callable[..., Any]] = []
 
 
 def compiled(function: Decorated) -> Decorated:
-    """Make a function callable from compiled code."""
+    """Mark a function as callable from compiled code, and return it unchanged."""
     COMPILED.append(function)
     return function
 
 
 def disjoint(function: Decorated) -> Decorated:
-    """`compiled`, with a promise that no array that it writes to overlaps another argument.
+    """Mark a function as `compiled`, and promise that no array it writes overlaps another argument.
 
     Without the promise, the compiled code checks for overlap at each call. In a function that runs
-    once per point, that check takes longer than its loop.
+    once per point, that check takes longer than the function's loop.
     """
     DISJOINT.append(function)
     return compiled(function)
 
 
-# The primitives below exist in compiled code only; `lowering` gives them their meaning.
+# The functions below are stubs that work in compiled code only. `lowering` implements them in LLVM.
 
 
 def array_at(address: int, shape: int | tuple[int, int], dtype: Any) -> Any:
-    """A view of memory as a C-ordered array."""
+    """Return a C-ordered array that is a view of the memory at this address."""
 
 
 def address_of(array: NDArray[Any]) -> Any:
-    """Where an array's data starts."""
+    """Return the address of the array's first element."""
 
 
 def fma(a: float, b: float, c: float) -> Any:
-    """a·b + c, rounded once, so the same on every CPU."""
+    """Return a·b + c with a single rounding, which gives the same result on every CPU."""
 
 
 def bits_of(x: float) -> Any:
-    """A float64's bits as an int64."""
+    """Return a float64's bits as an int64."""
 
 
 def float_from(bits: Any) -> Any:
-    """The float64 with these 64 bits."""
+    """Return the float64 that has these 64 bits."""
 
 
 def ordered_sum(terms: Vector) -> Any:
-    """Σ terms, in one order on every CPU: eight running sums, which are then added pairwise."""
+    """Return the sum, in the same order on every CPU: eight running sums, then added pairwise."""
 
 
 def ordered_sum_of_squares(x: Vector) -> Any:
-    """Σ x², in the order of `ordered_sum`."""
+    """Return the sum of the squares, added in the order of `ordered_sum`."""
 
 
 def ordered_product(terms: Vector) -> Any:
-    """Π terms, in the order of `ordered_sum`."""
+    """Return the product, multiplied in the order of `ordered_sum`."""
 
 
 def call_entry(address: int, arguments: tuple[int, ...]) -> Any:
-    """Call an entry point of another compiled library. Nonzero if it raised."""
+    """Call the entry point of a compiled library at this address. Return nonzero if it raised."""
 
 
 def call_python(identity: int, arguments: tuple[int, ...]) -> Any:
-    """Call the Python object with this `id`, which returns an int. -1 if it raised."""
+    """Call the Python callable that has this `id`. Return its int result, or -1 if it raised."""

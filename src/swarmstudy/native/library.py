@@ -1,7 +1,8 @@
-"""Find, build and load the object code of a module.
+"""Load compiled libraries from the disk cache, and compile those that are missing.
 
-A library is what `factory(module)` returns: entry points by name, each a function of whole
-numbers and `structures` that returns nothing.
+A library is the object code of some entry points, which are the functions that can be called from
+outside it. A factory takes a Python module and returns its entry points by name. Each entry point
+takes integers and C structures (see `native.structures`), and returns nothing.
 """
 
 import ctypes
@@ -29,24 +30,28 @@ Entries = dict[str, Callable[..., None]]
 Factory = Callable[[ModuleType], Entries]
 
 COMPILER, DIAGNOSIS = "swarmstudy.native.compiler", "swarmstudy.native.diagnosis"
+# Part of the compiler's error for code that allocates memory, which `DIAGNOSIS` can then locate.
 NEEDS_RUN_TIME = "it needs Numba's run-time library"
 
 
 class Source(NamedTuple):
-    """What a library is compiled from."""
+    """What a library is compiled from: the entry points that `factory` returns for `module`."""
 
     factory: Factory
     module: str
-    entry: str | None = None  # if it is to have only this one of the factory's entry points
+    entry: str | None = None  # the name of the only entry point to compile, or None for all
 
 
 class CompileError(SwarmstudyError, RuntimeError):
-    pass
+    """A library could not be compiled."""
 
 
 @cache
 def cpu() -> tuple[str, str]:
-    """Name and features of the CPU to compile for, with Numba's own switches."""
+    """Return the name and the features of the CPU to compile for.
+
+    That is this machine's CPU, unless NUMBA_CPU_NAME or NUMBA_CPU_FEATURES is set.
+    """
     llvm.initialize_native_target()
     llvm.initialize_native_asmprinter()
     name = os.environ.get("NUMBA_CPU_NAME") or llvm.get_host_cpu_name()
@@ -55,18 +60,19 @@ def cpu() -> tuple[str, str]:
 
 
 def checks_indices() -> bool:
-    """Whether an index out of range is to be an error. That makes compiled code much slower."""
+    """Return whether compiled code should check array indices, which makes it much slower."""
     return os.environ.get("SWARMSTUDY_CHECK_INDICES", "0") not in ("", "0")
 
 
 def target_machine() -> Any:
+    """Return LLVM's code generator for the CPU that `cpu` describes."""
     name, features = cpu()
     target = llvm.Target.from_triple(llvm.get_process_triple())
     return target.create_target_machine(cpu=name, features=features, opt=3, jit=True)
 
 
 def cache_paths(source: Source) -> tuple[Path, Path]:
-    """Return the two files in the cache: Numba's translation, and the object code made from it.
+    """Return the source's two cache files: Numba's translation to LLVM, and the object code.
 
     The translation is the slow step, and suits any CPU. The object code is for this CPU alone.
     """
@@ -78,29 +84,35 @@ def cache_paths(source: Source) -> tuple[Path, Path]:
 
 @cache
 def _fingerprint(*modules: str) -> str:
+    """Return a hash of the code of these modules and our compiler, and of the tools' versions."""
     tools = version("numba"), llvmlite.__version__, llvm.get_process_triple()
     return digest(fingerprint([COMPILER, *modules]), *tools)
 
 
 class _Compiler(ExitStack):
-    """Compiles in another process, which it starts when it is first needed.
+    """A context manager that compiles in a worker process, which it starts when first needed.
 
-    Libraries that one process compiles share Numba's start, and its translation of their helpers.
+    Using one process for several libraries saves starting Numba, and translating shared helpers,
+    for each of them.
     """
 
     _worker: Worker | None = None
 
-    def stored_or_built(self, source: Source) -> bytes:
+    def cached_or_compiled(self, source: Source) -> bytes:
         """Return the source's object code from the cache, and compile it if it is not there."""
         _, path = cache_paths(source)
-        return cached(path, partial(self._build, source, path), lock=True)
+        return cached(path, partial(self._compile, source, path), lock=True)
 
-    def _build(self, source: Source, path: Path) -> bytes:
+    def _compile(self, source: Source, path: Path) -> bytes:
+        """Compile the source in the worker, and return its object code or raise `CompileError`.
+
+        If the code allocates memory, the error names the lines that do.
+        """
         environment = _compiler_environment()
         names = source.factory.__module__, source.factory.__name__, source.module, source.entry
         if self._worker is None:
             self._worker = Worker(environment=environment)
-            self.callback(self._worker.kill)  # which is quicker than to let it end
+            self.callback(self._worker.kill)  # killing is quicker than a normal exit
         try:
             return self._worker.call(f"{COMPILER}:compile_module", names, path)
         except CallError as error:
@@ -112,54 +124,66 @@ class _Compiler(ExitStack):
 
 
 def compile_all(sources: Iterable[Source], cores: int) -> None:
-    """Put the sources' object code into the cache, on several cores.
+    """Compile the sources that are not cached yet, with up to `cores` processes.
 
-    Stop at the first fault, which `load` will meet again and report.
+    Stop silently at the first error. `load` will run into the same error later, and report it.
     """
 
     def compile_until_done() -> None:
+        """Take sources from the shared iterator and compile them, until none is left."""
         with _Compiler() as compiler:
             try:
                 for source in pending:
-                    compiler.stored_or_built(source)
+                    compiler.cached_or_compiled(source)
             except (CompileError, OSError):
-                deque(pending, maxlen=0)  # so that the other threads stop too
+                deque(pending, maxlen=0)  # exhaust the iterator, so that other threads stop too
 
-    # Single functions are quick, and so come last, to keep all cores busy to the end.
+    # Sources with a single entry point compile quickly. They go last, to keep all cores busy.
     pending = iter(sorted(sources, key=lambda source: source.entry is not None))
-    with ThreadPoolExecutor(cores) as pool:  # each only waits for a process
+    with ThreadPoolExecutor(cores) as pool:  # each thread only waits for its compiler process
         for thread in [pool.submit(compile_until_done) for _ in range(cores)]:
             thread.result()
 
 
 def _compiler_environment() -> dict[str, str]:
-    """Of the user's switches for Numba, only those that choose the CPU are passed on."""
-    kept = {
+    """Return the environment variables for the compiler's process.
+
+    Of the user's NUMBA_ variables, only those that choose the CPU are passed on.
+    """
+    inherited = {
         name: value
         for name, value in os.environ.items()
         if not name.startswith("NUMBA_") or name.startswith("NUMBA_CPU_")
     }
     # Numba would optimise each helper again in every caller; we optimise once, at the end.
-    return kept | {"NUMBA_OPT": "0", "NUMBA_BOUNDSCHECK": str(int(checks_indices()))}
+    return inherited | {"NUMBA_OPT": "0", "NUMBA_BOUNDSCHECK": str(int(checks_indices()))}
 
 
 class Library:
+    """Object code that has been loaded into this process."""
+
     def __init__(self, code: bytes) -> None:
         self._engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), target_machine())
         self._engine.add_object_file(llvm.ObjectFileRef.from_data(code))
         self._engine.finalize_object()
 
     def address(self, entry: str) -> int:
+        """Return the address of the named entry point."""
         return int(self._engine.get_function_address(f"entry_{entry}"))
 
     def function(self, entry: str, arity: int) -> Callable[..., int]:
-        """The entry point as a callable that returns nonzero if compiled code raised.
+        """Return the entry point as a callable that takes `arity` integers.
 
-        It keeps the GIL, so an exception in a callback or a signal handler comes out of it.
+        The callable returns nonzero if the compiled code raised.
+
+        The call holds the GIL, so an exception in a Python callback or a signal handler propagates
+        from it.
         """
-        kind = ctypes.PYFUNCTYPE(ctypes.c_int32, *[ctypes.c_void_p] * 2, *[ctypes.c_int64] * arity)
-        # Numba's calling convention: places for the result and the exception come first.
-        native, unused = kind(self.address(entry)), [(ctypes.c_int64 * 1)() for _ in range(2)]
+        prototype = ctypes.PYFUNCTYPE(
+            ctypes.c_int32, *[ctypes.c_void_p] * 2, *[ctypes.c_int64] * arity
+        )
+        # In Numba's calling convention, pointers for the result and the exception come first.
+        native, unused = prototype(self.address(entry)), [(ctypes.c_int64 * 1)() for _ in range(2)]
         return partial(native, *unused)
 
 
@@ -167,4 +191,4 @@ class Library:
 def load(source: Source) -> Library:
     """Return the source's compiled code, which is compiled first if it is not in the cache."""
     with _Compiler() as compiler:
-        return Library(compiler.stored_or_built(source))
+        return Library(compiler.cached_or_compiled(source))

@@ -1,24 +1,33 @@
-"""The primitives of `language`, as LLVM instructions. Only the compiler imports this."""
+"""Implement the stubs of `native.language`, and access to C structures, as LLVM instructions.
 
+Numba calls this lowering. Each function marked `@primitive` emits the code for the stub that it
+names. Import this module only while compiling, because it loads Numba.
+"""
+
+import ctypes
 import inspect
 from collections.abc import Callable
 from typing import Any
 
 from llvmlite import ir
 from numba.core import cgutils, types
-from numba.extending import lower_builtin, type_callable
+from numba.core.imputils import lower_getattr_generic, lower_setattr_generic
+from numba.core.typing.templates import AttributeTemplate, infer_getattr
+from numba.extending import lower_builtin, models, register_model, type_callable
 
 from swarmstudy.native import language
 from swarmstudy.native.language import Decorated
+from swarmstudy.native.structures import Span, changing_fields, structure
 
 INT = ir.IntType(64)
 POINTER = ir.IntType(8).as_pointer()
 
 
 def primitive(stub: Callable[..., Any], result: Any) -> Callable[[Decorated], Decorated]:
-    """Register `emit(context, builder, signature, arguments)` as the body of a stub.
+    """Return a decorator that registers an LLVM implementation of the stub function with Numba.
 
-    `result` is a Numba type, or a function that finds it from the arguments' types.
+    The decorated function is called as `emit(context, builder, signature, arguments)`. `result` is
+    the stub's Numba return type, or a function that computes it from the arguments' types.
     """
 
     def typer(*arguments: Any) -> Any:
@@ -33,25 +42,31 @@ def primitive(stub: Callable[..., Any], result: Any) -> Callable[[Decorated], De
     return register
 
 
-def cast(context: Any, builder: Any, signature: Any, arguments: Any, kind: Any) -> list[Any]:
+def _cast_arguments(
+    context: Any, builder: Any, signature: Any, arguments: Any, target_type: Any
+) -> list[Any]:
+    """Return all arguments of a call, cast to the Numba type `target_type`."""
     pairs = zip(arguments, signature.args, strict=True)
-    return [context.cast(builder, value, given, kind) for value, given in pairs]
+    return [context.cast(builder, value, given_type, target_type) for value, given_type in pairs]
 
 
-def unpack(context: Any, builder: Any, signature: Any, arguments: Any) -> list[Any]:
+def _unpack_integers(context: Any, builder: Any, signature: Any, arguments: Any) -> list[Any]:
+    """Return the members of a call's second argument, which is a tuple, each cast to int64."""
     pairs = zip(cgutils.unpack_tuple(builder, arguments[1]), signature.args[1], strict=True)
-    return [context.cast(builder, value, given, types.int64) for value, given in pairs]
+    return [context.cast(builder, value, given_type, types.int64) for value, given_type in pairs]
 
 
 def _array_type(_: Any, shape: Any, dtype: Any) -> Any:
+    """Return the Numba type of the array that `array_at` makes for this shape and dtype."""
     return types.Array(dtype.dtype, getattr(shape, "count", 1), "C")
 
 
-def array_value(context: Any, builder: Any, kind: Any, address: Any, shape: list[Any]) -> Any:
-    element = context.get_data_type(kind.dtype)
+def array_value(context: Any, builder: Any, array_type: Any, address: Any, shape: list[Any]) -> Any:
+    """Return the LLVM value of a 1-D or 2-D Numba array whose data is at the address."""
+    element = context.get_data_type(array_type.dtype)
     size = INT(context.get_abi_sizeof(element))
-    strides = [size] if kind.ndim == 1 else [builder.mul(shape[1], size), size]
-    array = context.make_array(kind)(context, builder)
+    strides = [size] if array_type.ndim == 1 else [builder.mul(shape[1], size), size]
+    array = context.make_array(array_type)(context, builder)
     data = builder.inttoptr(address, element.as_pointer())
     context.populate_array(
         array, data=data, shape=shape, strides=strides, itemsize=size, meminfo=None
@@ -61,9 +76,9 @@ def array_value(context: Any, builder: Any, kind: Any, address: Any, shape: list
 
 @primitive(language.array_at, _array_type)
 def _array_at(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-    kind, (address, shape, _) = signature.return_type, arguments
-    lengths = [shape] if kind.ndim == 1 else cgutils.unpack_tuple(builder, shape)
-    return array_value(context, builder, kind, address, lengths)
+    array_type, (address, shape, _) = signature.return_type, arguments
+    lengths = [shape] if array_type.ndim == 1 else cgutils.unpack_tuple(builder, shape)
+    return array_value(context, builder, array_type, address, lengths)
 
 
 @primitive(language.address_of, types.int64)
@@ -74,7 +89,7 @@ def _address_of(context: Any, builder: Any, signature: Any, arguments: Any) -> A
 
 @primitive(language.fma, types.float64)
 def _fma(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-    return builder.fma(*cast(context, builder, signature, arguments, types.float64))
+    return builder.fma(*_cast_arguments(context, builder, signature, arguments, types.float64))
 
 
 @primitive(language.bits_of, types.int64)
@@ -83,37 +98,44 @@ def _bits_of(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
 
 
 @primitive(language.float_from, types.float64)
-def _float_from(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+def _float_from_bits(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
     return builder.bitcast(arguments[0], ir.DoubleType())
 
 
-def reduce_in_lanes(
+def _reduce_in_lanes(
     builder: Any, array: Any, combine: Any, neutral: float, term: Any = lambda x: x
 ) -> Any:
-    """LLVM vectorises a reduction only if it may reorder it, so this one is written in vectors."""
+    """Emit code that reduces `term(x)` over the array with `combine`, and return the result.
+
+    It keeps eight running totals, one in each lane (element) of a vector, starting from `neutral`,
+    and combines them pairwise at the end. LLVM vectorises a reduction only if it may reorder it,
+    which would make results depend on the CPU. So the vector code is written out here.
+    """
     lanes, indices = ir.VectorType(ir.DoubleType(), 8), ir.VectorType(INT, 8)
-    places, identity = ir.VectorType(ir.IntType(32), 8), lanes([neutral] * 8)
-    kind = [lanes.as_pointer(), ir.IntType(32), ir.VectorType(ir.IntType(1), 8), lanes]
+    shuffle, identity = ir.VectorType(ir.IntType(32), 8), lanes([neutral] * 8)
+    operand_types = [lanes.as_pointer(), ir.IntType(32), ir.VectorType(ir.IntType(1), 8), lanes]
     masked_load = cgutils.get_or_insert_function(
-        builder.module, ir.FunctionType(lanes, kind), "llvm.masked.load.v8f64.p0"
+        builder.module, ir.FunctionType(lanes, operand_types), "llvm.masked.load.v8f64.p0"
     )
 
     def block_at(start: Any) -> Any:
         return builder.bitcast(builder.gep(array.data, [start]), lanes.as_pointer())
 
-    whole = builder.and_(array.nitems, INT(-8))
+    tail_start = builder.and_(array.nitems, INT(-8))
     running = cgutils.alloca_once_value(builder, identity)
-    with cgutils.for_range_slice(builder, INT(0), whole, INT(8)) as (start, _):
+    with cgutils.for_range_slice(builder, INT(0), tail_start, INT(8)) as (start, _):
         block = builder.load(block_at(start), align=8)
         builder.store(combine(builder.load(running), term(block)), running)
 
-    left = builder.insert_element(indices(None), builder.sub(array.nitems, whole), INT(0))
-    left = builder.shuffle_vector(left, left, places([0] * 8))
-    mask = builder.icmp_signed("<", indices(list(range(8))), left)
-    tail = builder.call(masked_load, [block_at(whole), ir.IntType(32)(8), mask, identity])
+    tail_length = builder.insert_element(
+        indices(None), builder.sub(array.nitems, tail_start), INT(0)
+    )
+    tail_length = builder.shuffle_vector(tail_length, tail_length, shuffle([0] * 8))
+    mask = builder.icmp_signed("<", indices(list(range(8))), tail_length)
+    tail = builder.call(masked_load, [block_at(tail_start), ir.IntType(32)(8), mask, identity])
     total = combine(builder.load(running), term(tail))
     for distance in (4, 2, 1):
-        partners = places([lane ^ distance for lane in range(8)])
+        partners = shuffle([lane ^ distance for lane in range(8)])
         total = combine(total, builder.shuffle_vector(total, total, partners))
     return builder.extract_element(total, INT(0))
 
@@ -121,37 +143,39 @@ def reduce_in_lanes(
 @primitive(language.ordered_sum, types.float64)
 def _ordered_sum(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
     array = context.make_array(signature.args[0])(context, builder, arguments[0])
-    return reduce_in_lanes(builder, array, builder.fadd, -0.0)
+    return _reduce_in_lanes(builder, array, builder.fadd, -0.0)
 
 
 @primitive(language.ordered_sum_of_squares, types.float64)
 def _ordered_sum_of_squares(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
     array = context.make_array(signature.args[0])(context, builder, arguments[0])
-    return reduce_in_lanes(builder, array, builder.fadd, 0.0, lambda x: builder.fmul(x, x))
+    return _reduce_in_lanes(builder, array, builder.fadd, 0.0, lambda x: builder.fmul(x, x))
 
 
 @primitive(language.ordered_product, types.float64)
 def _ordered_product(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
     array = context.make_array(signature.args[0])(context, builder, arguments[0])
-    return reduce_in_lanes(builder, array, builder.fmul, 1.0)
+    return _reduce_in_lanes(builder, array, builder.fmul, 1.0)
 
 
 @primitive(language.call_entry, types.int32)
 def _call_entry(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-    integers = unpack(context, builder, signature, arguments)
-    # Numba's calling convention: places for the result and the exception come first.
+    """Emit a call of the entry point at an address, and return its status."""
+    integers = _unpack_integers(context, builder, signature, arguments)
+    # In Numba's calling convention, pointers for the result and the exception come first.
     unused = cgutils.alloca_once(builder, POINTER)
-    kind = ir.FunctionType(ir.IntType(32), [unused.type] * 2 + [INT] * len(integers))
-    entry = builder.inttoptr(arguments[0], kind.as_pointer())
+    function_type = ir.FunctionType(ir.IntType(32), [unused.type] * 2 + [INT] * len(integers))
+    entry = builder.inttoptr(arguments[0], function_type.as_pointer())
     return builder.call(entry, [unused, cgutils.alloca_once(builder, POINTER), *integers])
 
 
 @primitive(language.call_python, types.int64)
 def _call_python(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    """Emit a call of a Python object with integer arguments, and return its result or -1."""
     python = context.get_python_api(builder)
-    integers = unpack(context, builder, signature, arguments)
-    kind = ir.FunctionType(POINTER, [POINTER, POINTER], var_arg=True)
-    call = cgutils.get_or_insert_function(builder.module, kind, "PyObject_CallFunction")
+    integers = _unpack_integers(context, builder, signature, arguments)
+    function_type = ir.FunctionType(POINTER, [POINTER, POINTER], var_arg=True)
+    call = cgutils.get_or_insert_function(builder.module, function_type, "PyObject_CallFunction")
     formats = context.insert_const_string(builder.module, "L" * len(integers))
     returned = builder.call(call, [builder.inttoptr(arguments[0], POINTER), formats, *integers])
     result = cgutils.alloca_once_value(builder, INT(-1))
@@ -159,3 +183,79 @@ def _call_python(context: Any, builder: Any, signature: Any, arguments: Any) -> 
         builder.store(python.long_as_longlong(returned), result)
         python.decref(returned)
     return builder.load(result)
+
+
+# C structures
+
+VECTOR = types.Array(types.float64, 1, "C")
+NUMBA_TYPES = {Span: VECTOR, ctypes.c_double: types.float64, ctypes.c_int64: types.int64}
+
+
+class Structure(types.Type):
+    """The Numba type of a pointer to a C structure, whose fields are read as attributes.
+
+    `declared` is the annotated class that describes the structure (see `native.structures`).
+    Numba's own tuples would work too, but they are passed field by field, and compile several times
+    slower.
+    """
+
+    def __init__(self, declared: type) -> None:
+        self.declared = declared
+        self.field_types = {
+            name: NUMBA_TYPES[c_type] for name, c_type in structure(declared)._fields_
+        }
+        super().__init__(f"{declared.__module__}.{declared.__name__}")
+
+
+class StructureAttributes(AttributeTemplate):  # type: ignore[misc]
+    """Gives Numba's type inference the type of each field of a `Structure`."""
+
+    key = Structure
+
+    def generic_resolve(self, structure_type: Structure, name: str) -> Any:
+        return structure_type.field_types.get(name)
+
+
+def _field_pointer(
+    builder: Any,
+    structure_type: Structure,
+    base: Any,
+    name: str,
+    llvm_type: Any,
+    extra_offset: int = 0,
+) -> Any:
+    """Return a pointer to the `llvm_type` that lies `extra_offset` bytes into the named field."""
+    offset = getattr(structure(structure_type.declared), name).offset + extra_offset
+    return builder.bitcast(builder.gep(base, [INT(offset)]), llvm_type.as_pointer())
+
+
+def _get_field(context: Any, builder: Any, structure_type: Structure, base: Any, name: str) -> Any:
+    """Emit code that reads a field. LLVM may assume it is constant, unless it is `Changing`."""
+
+    def load(llvm_type: Any, extra_offset: int = 0) -> Any:
+        """Emit a load of one value, `extra_offset` bytes into the field."""
+        value = builder.load(
+            _field_pointer(builder, structure_type, base, name, llvm_type, extra_offset)
+        )
+        if name not in changing_fields(structure_type.declared):
+            value.set_metadata("invariant.load", builder.module.add_metadata([]))
+        return value
+
+    if structure_type.field_types[name] == VECTOR:
+        return array_value(context, builder, VECTOR, load(INT), [load(INT, Span.length.offset)])
+    return load(INT if structure_type.field_types[name] == types.int64 else ir.DoubleType())
+
+
+def _set_field(context: Any, builder: Any, signature: Any, arguments: Any, name: str) -> None:
+    """Emit code that assigns to a field. Raise TypeError unless the field is `Changing`."""
+    structure_type, given_type = signature.args
+    if name not in changing_fields(structure_type.declared):
+        raise TypeError(f"{structure_type}.{name} is constant; declare it Changing to assign to it")
+    value = context.cast(builder, arguments[1], given_type, structure_type.field_types[name])
+    builder.store(value, _field_pointer(builder, structure_type, arguments[0], name, value.type))
+
+
+register_model(Structure)(models.OpaqueModel)
+infer_getattr(StructureAttributes)
+lower_getattr_generic(Structure)(_get_field)
+lower_setattr_generic(Structure)(_set_field)

@@ -1,4 +1,7 @@
-"""An entry point as one of Python's built-in functions: a call then costs a tenth of ctypes'."""
+"""Wrap an entry point of compiled code as a Python built-in function.
+
+Calling the wrapper takes a tenth of the time of a call through ctypes.
+"""
 
 import ctypes
 import struct
@@ -10,7 +13,9 @@ import llvmlite.binding as llvm
 
 from swarmstudy.native.library import Library, target_machine
 
-# Python passes it a bytes object, which holds the entry's address and first argument.
+# A C function for Python's method table, in LLVM assembly. Its `self` (%bound) is a bytes object
+# with the entry point's address and first argument. It calls the entry point, and returns whether
+# that raised, or passes on any Python exception that is pending.
 _BRIDGE = """
 declare ptr @PyBytes_AsString(ptr)
 declare ptr @PyErr_Occurred()
@@ -40,6 +45,8 @@ _ONE_ARGUMENT = 0x0008  # METH_O
 
 
 class _MethodDefinition(ctypes.Structure):
+    """CPython's `PyMethodDef` structure."""
+
     _fields_ = (
         ("name", ctypes.c_char_p),
         ("code", ctypes.c_void_p),
@@ -50,14 +57,23 @@ class _MethodDefinition(ctypes.Structure):
 
 @cache
 def _bridge() -> tuple[Library, _MethodDefinition, Any]:
+    """Compile `_BRIDGE`, and return its library, its method definition and `PyCFunction_NewEx`.
+
+    The cache keeps the first two alive, as the functions that are made from them require.
+    """
     library = Library(target_machine().emit_object(llvm.parse_assembly(_BRIDGE)))
-    kind = ctypes.PYFUNCTYPE(ctypes.py_object, ctypes.c_void_p, ctypes.py_object, ctypes.c_void_p)
+    prototype = ctypes.PYFUNCTYPE(
+        ctypes.py_object, ctypes.c_void_p, ctypes.py_object, ctypes.c_void_p
+    )
     definition = _MethodDefinition(b"entry", library.address("bridge"), _ONE_ARGUMENT, None)
-    return library, definition, kind(("PyCFunction_NewEx", ctypes.pythonapi))
+    return library, definition, prototype(("PyCFunction_NewEx", ctypes.pythonapi))
 
 
 def as_builtin(entry: int, first: int) -> Callable[[object], bool]:
-    """A function of one object that calls `entry(first, id(object))`, and says if that raised."""
+    """Return a function of one object that calls `entry(first, id(object))`.
+
+    `entry` is the address of an entry point. The function returns whether the compiled code raised.
+    """
     _, definition, new_function = _bridge()
     function: Callable[[object], bool] = new_function(
         ctypes.addressof(definition), struct.pack("qq", entry, first), None

@@ -1,7 +1,7 @@
-"""C structures, declared as annotated classes, that Python fills and compiled code reads.
+"""C structures that Python fills in and compiled code reads, declared as annotated classes.
 
-A field is a whole number, a float or a Vector. It stays the same during a call, which lets the
-compiler keep it in a register, unless it is marked `Changing`.
+A field is an int, a float or a Vector. Unless it is annotated as `Changing`, it must stay the same
+during a call of compiled code, which lets the compiler keep it in a register.
 """
 
 import ctypes
@@ -12,27 +12,30 @@ from swarmstudy.native.language import Vector
 
 T = TypeVar("T")
 Changing = Annotated[T, "changes during a call"]
-_NO_BYTES = ctypes.c_char * 0
+_NO_BYTES = ctypes.c_char * 0  # a type of size zero, which fits on top of any buffer
 
 
 class Span(ctypes.Structure):
+    """How a Vector field is laid out in C: the address of its data, and its number of elements."""
+
     _fields_ = (("address", ctypes.c_int64), ("length", ctypes.c_int64))
 
 
 def span(array: Vector) -> Span:
-    """The value for a Vector field. The caller keeps the array alive."""
+    """Return the value to assign to a Vector field. The caller must keep the array alive."""
     return Span(data_address(array), array.size)
 
 
 def data_address(array: Vector) -> int:
-    """Return `array.ctypes.data`. A trial needs dozens, and this way is four times as fast."""
+    """Return `array.ctypes.data`, but four times as fast. Each optimisation run needs dozens."""
     try:
         return ctypes.addressof(_NO_BYTES.from_buffer(array))  # type: ignore[arg-type]
-    except TypeError:  # it is read-only, or has gaps
+    except TypeError:  # the array is read-only or not contiguous
         return array.ctypes.data
 
 
 def _c_type(hint: Any) -> Any:
+    """Return the ctypes type for a field with this annotation."""
     if hint == Vector:
         return Span
     return ctypes.c_double if hint in (float, float | None) else ctypes.c_int64
@@ -40,11 +43,13 @@ def _c_type(hint: Any) -> Any:
 
 @cache
 def structure(declared: type) -> Any:
+    """Return the `ctypes.Structure` subclass that has the fields of the annotated class."""
     fields = [(name, _c_type(hint)) for name, hint in get_type_hints(declared).items()]
     return type(declared.__name__, (ctypes.Structure,), {"_fields_": fields})
 
 
 @cache
 def changing_fields(declared: type) -> set[str]:
+    """Return the names of the class's fields that are annotated as `Changing`."""
     hints = get_type_hints(declared, include_extras=True)
     return {name for name, hint in hints.items() if get_origin(hint) is Annotated}
