@@ -1,1 +1,1 @@
-"""What compiled algorithms and functions are written with."""
+"""Building blocks for compiled algorithms and functions: evaluation, random numbers and maths."""

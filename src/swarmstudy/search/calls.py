@@ -1,4 +1,9 @@
-"""The ways in to the evaluator: for a built-in algorithm, and for a user's calls of `problem`."""
+"""The entry points of the compiled evaluator and of the compiled built-in algorithms.
+
+An entry point is a function that can be called from outside its compiled library. Every algorithm,
+built in or a user's, has its points evaluated through the evaluator's. A trial is one run of an
+algorithm, and raising `Halt` ends it.
+"""
 
 from types import ModuleType
 
@@ -10,14 +15,16 @@ from swarmstudy.search.evaluator import evaluate_in_blocks, next_iteration
 from swarmstudy.search.maths import clip
 from swarmstudy.search.problem import AT_ITERATIONS, BY_CALLS, BY_GENERATIONS, Halt, Problem
 
-# An algorithm that has not begun a generation after this many evaluations is taken to have none.
-LONGEST_START = 100_000
-# Where NumPy's C structure of an array keeps these, in words of 8 bytes. NumPy 2 fixes the layout.
+# A user's algorithm that has not called `next_iteration` after this many evaluations, although its
+# iterations are to be counted that way, is assumed never to call it, and is stopped.
+MAX_START_EVALUATIONS = 100_000
+# Offsets of fields in NumPy's C structure of an array, in 8-byte words. NumPy 2 keeps them fixed.
 DATA, AXES, SHAPE, STRIDES, DTYPE = 2, 3, 4, 5, 7
 
 
 @compiled
 def clip_to_bounds(problem: Problem, x: Matrix) -> None:
+    """Clip the points to the bounds in place, and count those that moved in `problem.clipped`."""
     for i in range(len(x)):
         moved = False
         for j in range(problem.dimensions):
@@ -28,10 +35,11 @@ def clip_to_bounds(problem: Problem, x: Matrix) -> None:
 
 
 @compiled
-def answer_call(problem: Problem, x: Matrix, values: Vector, begins: int, ends: int) -> None:
-    """Evaluate the points of a call of `problem`.
+def evaluate_user_call(problem: Problem, x: Matrix, values: Vector, begins: int, ends: int) -> None:
+    """Clip and evaluate the points that a user's algorithm passed in one call of the objective.
 
-    A large call may arrive in several parts. `begins` marks the first of them, and `ends` the last.
+    A large call may arrive in several parts. `begins` marks the first part, and `ends` the last.
+    Raise `Halt` if the trial has ended.
     """
     if problem.stopped:
         raise Halt
@@ -40,27 +48,36 @@ def answer_call(problem: Problem, x: Matrix, values: Vector, begins: int, ends: 
     clip_to_bounds(problem, x)
     evaluate_in_blocks(problem, x, values)
     at_limit = by_calls and ends and problem.iterations == problem.max_iterations
-    waited_in_vain = problem.counting < BY_CALLS and problem.evaluations > LONGEST_START
-    if at_limit or waited_in_vain:
+    never_iterates = problem.counting < BY_CALLS and problem.evaluations > MAX_START_EVALUATIONS
+    if at_limit or never_iterates:
         problem.stopped = AT_ITERATIONS
         raise Halt
 
 
 def call_entries(_: ModuleType) -> Entries:
-    """Return the entry points, each of which raises if the trial has ended."""
+    """Return the evaluator's entry points by name. Each raises `Halt` if the trial has ended.
+
+    Their `points` and `values` arguments are the addresses of arrays with `count` rows.
+    """
 
     def evaluate(problem: Problem, points: int, values: int, count: int) -> None:
+        """Evaluate points for a built-in algorithm."""
         x = array_at(points, (count, problem.dimensions), np.float64)
         evaluate_in_blocks(problem, x, array_at(values, count, np.float64))
 
     def rows(
         problem: Problem, points: int, values: int, count: int, begins: int, ends: int
     ) -> None:
+        """Evaluate a matrix of points for a user's algorithm."""
         x = array_at(points, (count, problem.dimensions), np.float64)
-        answer_call(problem, x, array_at(values, count, np.float64), begins, ends)
+        evaluate_user_call(problem, x, array_at(values, count, np.float64), begins, ends)
 
     def point(problem: Problem, array: int) -> None:
-        """Given a NumPy array's `id`. Raises at once unless it is a plain vector of floats."""
+        """Evaluate one point for a user's algorithm, given the `id` of a NumPy array.
+
+        The value is left in memory after the copy of the point at `problem.point`. Raise `Halt`
+        without evaluating unless the array is a contiguous float64 vector of the right length.
+        """
         words, d = array_at(array, DTYPE + 1, np.int64), problem.dimensions
         if (words[AXES] & 0xFFFFFFFF) != 1 or words[DTYPE] != problem.float_dtype:
             raise Halt
@@ -70,11 +87,15 @@ def call_entries(_: ModuleType) -> Entries:
         given, x = array_at(words[DATA], d, np.float64), array_at(problem.point, (1, d), np.float64)
         for j in range(d):
             x[0, j] = given[j]
-        answer_call(problem, x, array_at(problem.point + 8 * d, 1, np.float64), 1, 1)
+        evaluate_user_call(problem, x, array_at(problem.point + 8 * d, 1, np.float64), 1, 1)
 
     def generation(problem: Problem) -> None:
+        """Begin the next iteration of a user's algorithm that calls `next_iteration`.
+
+        From the first such call on, only these calls count as iterations.
+        """
         if problem.counting != BY_GENERATIONS and not problem.stopped:
-            # The calls so far made the first population, which is iteration 0.
+            # The evaluations so far were of the first population, which is iteration 0.
             problem.counting, problem.iterations = BY_GENERATIONS, 0
         if problem.stopped or not next_iteration(problem):
             raise Halt
@@ -83,3 +104,13 @@ def call_entries(_: ModuleType) -> Entries:
 
 
 SOURCE = Source(call_entries, __name__)
+
+
+def algorithm_entries(algorithm: ModuleType) -> Entries:
+    """Return the one entry point of a built-in algorithm's module, its `search` function."""
+    return {"search": algorithm.search}
+
+
+def algorithm_source(algorithm: ModuleType) -> Source:
+    """Return the description from which the algorithm's library is compiled and loaded."""
+    return Source(algorithm_entries, algorithm.__name__)

@@ -1,13 +1,3 @@
-"""The entry point through which Python calls a compiled algorithm."""
-
-from types import ModuleType
-
-from swarmstudy.native.library import Entries, Source
-
-
-def algorithm_entries(algorithm: ModuleType) -> Entries:
-    return {"search": algorithm.search}
-
-
-def algorithm_source(algorithm: ModuleType) -> Source:
-    return Source(algorithm_entries, algorithm.__name__)
+# ruff: noqa
+# fmt: off
+from swarmstudy.search.calls import algorithm_entries as algorithm_entries, algorithm_source as algorithm_source  # MOVED

@@ -1,9 +1,10 @@
-"""The one gate that every evaluation passes.
+"""Evaluate points for every algorithm, and do the bookkeeping of a trial (one optimisation run).
 
-It counts, ends the trial at the very evaluation that meets a stop rule, ranks what is not
-finite as worst, and keeps the best point and the trace. It ends the trial by unwinding it, so no
-algorithm checks a budget. A function in Python is reached through a callback, and an algorithm that
-is not built in comes through `calls`, so these rules are written once.
+This compiled code counts evaluations, treats values that are not finite as the worst, and records
+the best point and the trace (the best value over time). At the very evaluation that meets a stop
+rule it raises `Halt`, so no algorithm has to check its budget. An objective in Python is called
+through a callback, and algorithms that are not built in come through `entry_points`, so these rules
+are written only once. All state is in `Problem`.
 """
 
 import math
@@ -28,7 +29,7 @@ TARGETS = np.array(grid.TARGETS)
 
 @compiled
 def next_iteration(problem: Problem) -> bool:
-    """Begin an iteration, if the stop rules allow another."""
+    """Count a new iteration and return True, or return False if the iteration limit is reached."""
     if problem.iterations == problem.max_iterations:
         problem.stopped = AT_ITERATIONS
         return False
@@ -38,16 +39,16 @@ def next_iteration(problem: Problem) -> bool:
 
 @compiled
 def progress(problem: Problem) -> float:
-    """The share of the budget that is spent, from 0 to 1."""
+    """Return the fraction of the budget of evaluations or iterations that is spent, from 0 to 1."""
     by_evaluations = problem.evaluations / problem.max_evaluations
     return max(by_evaluations, problem.iterations / problem.max_iterations)
 
 
 @compiled
 def evaluate(problem: Problem, points: Matrix, values: Vector) -> None:
-    """Evaluate the points into `values`, with inf for a value that is not finite.
+    """Write the points' objective values into `values`, with inf for any that is not finite.
 
-    If a stop rule is met, this ends the trial by raising `Halt`, and does not return.
+    If a stop rule is met, raise `Halt` to end the trial.
     """
     # The work is done in a library that all algorithms share, so that it is compiled only once.
     arguments = problem.address, address_of(points), address_of(values), len(points)
@@ -57,20 +58,20 @@ def evaluate(problem: Problem, points: Matrix, values: Vector) -> None:
 
 @compiled
 def evaluate_in_blocks(problem: Problem, points: Matrix, values: Vector) -> None:
-    """Do the work of `evaluate`."""
+    """Do the work of `evaluate`, in blocks of at most `problem.block_size` points."""
     start = 0
     while start < len(points):
         end = min(start + problem.block_size, start + problem.max_evaluations - problem.evaluations)
         block, results = points[start:end], values[start:end]
         _call_objective(problem, block, results)
         if problem.constrained:
-            counted = _judge(problem, block, results)
+            counted = _record_constrained(problem, block, results)
         else:
-            counted = _compare(problem, block, results)
+            counted = _record_unconstrained(problem, block, results)
         problem.evaluations += counted
         if problem.evaluations == problem.max_evaluations and not problem.stopped:
             problem.stopped = AT_EVALUATIONS
-        if problem.iterations >= problem.watched_iteration:
+        if problem.iterations >= problem.watched_iteration:  # Python records these points
             ask_python(problem.watch, (address_of(block), address_of(results), counted))
         if problem.stopped:
             raise Halt
@@ -80,6 +81,11 @@ def evaluate_in_blocks(problem: Problem, points: Matrix, values: Vector) -> None
 
 @compiled
 def _call_objective(problem: Problem, points: Matrix, values: Vector) -> None:
+    """Write the objective's raw values at the points into `values`.
+
+    Where the problem has an offset or discrete coordinates, the objective gets shifted and rounded
+    copies. It is either compiled (`problem.kernel`) or a Python callback.
+    """
     count, dimensions = points.shape
     address = address_of(points)
     shifted = len(problem.offset) > 0
@@ -102,8 +108,11 @@ def _call_objective(problem: Problem, points: Matrix, values: Vector) -> None:
 
 
 @compiled
-def _compare(problem: Problem, points: Matrix, values: Vector) -> int:
-    """Returns how many of the points count: all, or those up to one that meets the target."""
+def _record_unconstrained(problem: Problem, points: Matrix, values: Vector) -> int:
+    """Convert raw values in place for minimisation, and update the best point and failures.
+
+    Return how many of the points count as evaluated: all, or those up to one that meets the target.
+    """
     count = len(points)
     sign, best = problem.sign, problem.best_value
     improved = failed = False
@@ -123,8 +132,12 @@ def _compare(problem: Problem, points: Matrix, values: Vector) -> int:
 
 
 @compiled
-def _judge(problem: Problem, points: Matrix, values: Vector) -> int:
-    """`_compare` for a problem with constraints, by the feasibility rules."""
+def _record_constrained(problem: Problem, points: Matrix, values: Vector) -> int:
+    """Do the same as `_record_unconstrained`, for a problem with constraints.
+
+    The best point is the one with the least violation, and among those the lowest value. Each of
+    `values` is replaced by one number that orders the points in that way.
+    """
     count = len(points)
     constraints = feasibility.constraint_rows(problem, count)
     verdicts = feasibility.verdict_rows(problem, count)
@@ -134,9 +147,9 @@ def _judge(problem: Problem, points: Matrix, values: Vector) -> int:
         verdicts[i, 0], values[i] = value, feasibility.as_one_number(value, violation)
         if value == math.inf or (violation == math.inf and _has_nan(constraints[i])):
             problem.failures += 1
-        tied = violation == problem.best_violation and value < problem.best_true_value
+        wins_tie = violation == problem.best_violation and value < problem.best_true_value
         if (
-            (violation < problem.best_violation or tied)
+            (violation < problem.best_violation or wins_tie)
             and value < math.inf
             and _is_finite(points[i])
         ):
@@ -145,10 +158,10 @@ def _judge(problem: Problem, points: Matrix, values: Vector) -> int:
             copy(
                 constraints[i], array_at(problem.best_constraints, len(constraints[i]), np.float64)
             )
-            _keep_point(problem, points[i])
-            _note_interim_result(problem, value, violation, problem.evaluations + i + 1)
+            _store_best_point(problem, points[i])
+            _record_interim_result(problem, value, violation, problem.evaluations + i + 1)
             if violation == 0:
-                _note_improvement(problem, value, problem.evaluations + i + 1)
+                _record_improvement(problem, value, problem.evaluations + i + 1)
             if problem.stopped:
                 return i + 1
     return count
@@ -156,6 +169,7 @@ def _judge(problem: Problem, points: Matrix, values: Vector) -> int:
 
 @compiled
 def _meets_target(problem: Problem, value: float) -> bool:
+    """Return whether the value is close enough to the optimum to end the trial."""
     return -problem.optimum_slack <= value - problem.optimum <= problem.target_error
 
 
@@ -169,34 +183,42 @@ def _is_finite(x: Vector) -> bool:
 
 @compiled
 def _has_nan(numbers: Vector) -> bool:
-    found = False
+    has_nan = False
     for k in range(len(numbers)):
-        found |= math.isnan(numbers[k])
-    return found
+        has_nan |= math.isnan(numbers[k])
+    return has_nan
 
 
 @compiled
 def claim(problem: Problem, x: Vector, value: float, evaluations: int) -> None:
-    """Take an evaluated point as the trial's answer, if it is the best so far."""
+    """Make an evaluated point the trial's best point, if its value is the lowest so far.
+
+    `evaluations` is the count at which it was found. This does nothing on a problem with
+    constraints.
+    """
     if value < problem.best_value and not problem.constrained and _is_finite(x):
         problem.best_value = value
-        _keep_point(problem, x)
-        _note_interim_result(problem, value, 0.0, evaluations)
-        _note_improvement(problem, value, evaluations)
+        _store_best_point(problem, x)
+        _record_interim_result(problem, value, 0.0, evaluations)
+        _record_improvement(problem, value, evaluations)
 
 
 @compiled
-def _keep_point(problem: Problem, x: Vector) -> None:
+def _store_best_point(problem: Problem, x: Vector) -> None:
+    """Store x as the best point, with its discrete coordinates rounded."""
     copy(x, problem.best_x)
     if len(problem.step_numerator):
         feasibility.round_discrete(problem, problem.best_x)
 
 
 @compiled
-def _note_interim_result(
+def _record_interim_result(
     problem: Problem, value: float, violation: float, evaluations: int
 ) -> None:
-    """Keep the new best point's value and violation, as the result at the next interim count."""
+    """Record a new best point's value and violation as the result at the next interim count.
+
+    Interim counts are the numbers of evaluations at which the result so far is reported.
+    """
     while problem.interim_counts[problem.interim_counts_passed] < evaluations:
         problem.interim_counts_passed += 1
     problem.interim_values[problem.interim_counts_passed] = value
@@ -204,11 +226,11 @@ def _note_interim_result(
 
 
 @compiled
-def _note_improvement(problem: Problem, value: float, evaluations: int) -> None:
-    """Add the new best value to the trace.
+def _record_improvement(problem: Problem, value: float, evaluations: int) -> None:
+    """Add the new best value to the trace, and stop the trial if it meets the target.
 
-    To keep the trace short, it overwrites the last entry. That entry is kept only if it is the best
-    value at a checkpoint, or the first to reach a target.
+    To keep the trace short, the new entry overwrites the last one, unless that one was the best
+    value at a checkpoint, or the first to reach one of `TARGETS`.
     """
     if _meets_target(problem, value):
         problem.stopped = AT_ERROR

@@ -1,8 +1,8 @@
-"""Whole numbers, and the feasibility rules as one number, so that no algorithm need know of them.
+"""Handle discrete variables and constraints for the evaluator, so that algorithms need not.
 
-An algorithm gets a feasible point's value, and for any other point a huge multiple of its
-violation. So feasible beats infeasible, two feasible points compare by value, and two infeasible
-ones by violation.
+An algorithm is given one number for each point: a feasible point's value, or a huge multiple of an
+infeasible point's violation. So feasible beats infeasible, two feasible points compare by value,
+and two infeasible ones by violation.
 """
 
 import math
@@ -13,22 +13,22 @@ from swarmstudy.native.language import Matrix, Vector, array_at, compiled
 from swarmstudy.search.maths import clip
 from swarmstudy.search.problem import Problem
 
-# Powers of two, so that scaling a violation loses no digits. The squares of ordinary scaled
-# violations are still finite.
-VIOLATION_SCALE, LEAST_VIOLATION, MOST_VIOLATION = 2.0**400, 2.0**-100, 2.0**500
-INFEASIBLE = VIOLATION_SCALE * LEAST_VIOLATION  # about 2e90: no feasible point ranks this high
+# A violation is clipped to a range and then scaled. These are powers of two, so that scaling loses
+# no digits. The squares of ordinary scaled violations are still finite.
+VIOLATION_SCALE, MIN_VIOLATION, MAX_VIOLATION = 2.0**400, 2.0**-100, 2.0**500
+INFEASIBLE = VIOLATION_SCALE * MIN_VIOLATION  # about 2e90: every feasible point gets a lower number
 
 
 @compiled
 def round_discrete(problem: Problem, x: Vector) -> None:
-    """Move each discrete coordinate to the nearest value that it may take."""
+    """Move each discrete coordinate of x to the nearest value that it may take."""
     for j in range(len(problem.step_numerator)):
         numerator, denominator = problem.step_numerator[j], problem.step_denominator[j]
         if numerator:
             # With a step of 0.1, 3·1/10 gives 0.3 where 3·0.1 would not. Adding 0 turns −0 into 0.
             nearest = np.rint(x[j] * denominator / numerator) * numerator / denominator + 0.0
             x[j] = clip(nearest, problem.lowest_multiple[j], problem.highest_multiple[j])
-    choices = problem.choices
+    choices = problem.choices  # groups of four: coordinate, start and end of a range, its value
     for k in range(0, len(choices), 4):
         j = int(choices[k])
         if choices[k + 1] <= x[j] <= choices[k + 2]:
@@ -37,7 +37,10 @@ def round_discrete(problem: Problem, x: Vector) -> None:
 
 @compiled
 def constraint_rows(problem: Problem, count: int) -> Matrix:
-    """For each point of the last block, the values of its inequalities and then its equalities."""
+    """Return a row for each of the `count` points just evaluated, with its constraints' values.
+
+    The inequalities come first, and then the equalities.
+    """
     width = problem.inequalities + problem.equalities
     rows: Matrix = array_at(problem.constraint_values, (count, width), np.float64)
     return rows
@@ -45,7 +48,11 @@ def constraint_rows(problem: Problem, count: int) -> Matrix:
 
 @compiled
 def verdict_rows(problem: Problem, count: int) -> Matrix:
-    """For each point of the last block, its value and then its violation of each constraint."""
+    """Return the buffer with a row for each of the `count` points just evaluated.
+
+    The evaluator fills a row with the point's objective value, and then its violation of each
+    constraint.
+    """
     width = 1 + problem.inequalities + problem.equalities
     rows: Matrix = array_at(problem.verdicts, (count, width), np.float64)
     return rows
@@ -53,7 +60,10 @@ def verdict_rows(problem: Problem, count: int) -> Matrix:
 
 @compiled
 def total_violation(problem: Problem, constraints: Vector, violations: Vector) -> float:
-    """Also fills `violations`. A constraint that is NaN is violated without limit."""
+    """Write one point's violation of each constraint into `violations`, and return their sum.
+
+    An inequality requires g <= 0, and an equality |g| <= tolerance. A NaN is an infinite violation.
+    """
     total = 0.0
     for k in range(len(constraints)):
         g = constraints[k]
@@ -65,6 +75,7 @@ def total_violation(problem: Problem, constraints: Vector, violations: Vector) -
 
 @compiled
 def as_one_number(value: float, violation: float) -> float:
+    """Return the number that an algorithm is given for a point with this value and violation."""
     if violation > 0:
-        return VIOLATION_SCALE * clip(violation, LEAST_VIOLATION, MOST_VIOLATION)
+        return VIOLATION_SCALE * clip(violation, MIN_VIOLATION, MAX_VIOLATION)
     return min(value, INFEASIBLE / 2) if value < math.inf else value

@@ -1,4 +1,7 @@
-"""Elementary functions of `Lanes`, with the same bits on every CPU, as `maths` has for floats."""
+"""Elementary functions on `Lanes` (SIMD vectors of eight floats), with the same bits on every CPU.
+
+Each works lane by lane. `search.maths` has the versions for single floats.
+"""
 
 import math
 
@@ -8,7 +11,7 @@ from swarmstudy.search.maths import ATANH, EXP, LARGEST_FAST_ANGLE, LN2, LN2_RES
 
 # sin(πr)/r as a polynomial in r², for |r| <= 1/2. Multiplied out, as `**` would call the C library.
 SIN_PI = tuple(c * math.prod([math.pi] * (2 * (len(SIN) - k) + 1)) for k, c in enumerate((*SIN, 1)))
-# 1/π to 1,000 bits: each float is what those before it left out.
+# 1/π to 1,000 bits, as a sum of floats: each is the remainder after those before it.
 ONE_OVER_PI = (
     0.3183098861837907,
     -1.9678676675182486e-17,
@@ -34,19 +37,22 @@ ONE_OVER_PI = (
 
 @compiled
 def at_least(x: Lanes, least: float) -> Lanes:
-    """NaN stays NaN."""
+    """Return max(x, least). NaN stays NaN."""
     return where(x < least, least, x)
 
 
 @compiled
 def at_most(x: Lanes, most: float) -> Lanes:
-    """NaN stays NaN."""
+    """Return min(x, most). NaN stays NaN."""
     return where(x > most, most, x)
 
 
 @compiled
 def _polynomial(coefficients: tuple[float, ...], x: Lanes) -> Lanes:
-    """Highest power first. Alternate terms make two chains, which the CPU works on side by side."""
+    """Return the polynomial's value at x. The coefficient of the highest power comes first.
+
+    Even and odd terms are summed in two separate chains, which the CPU can compute side by side.
+    """
     square, ahead, behind = x * x, spread(coefficients[0]), spread(coefficients[1])
     for k in range(2, len(coefficients)):
         ahead, behind = behind, fma(ahead, square, coefficients[k])
@@ -55,7 +61,7 @@ def _polynomial(coefficients: tuple[float, ...], x: Lanes) -> Lanes:
 
 @compiled
 def sin_pi(x: Lanes) -> Lanes:
-    """sin(πx), for |x| < 2^51."""
+    """Return sin(πx), for |x| < 2^51."""
     rounded = x + ROUNDER
     r = x - (rounded - ROUNDER)
     return (r * _polynomial(SIN_PI, r * r)) ^ (rounded << 63)
@@ -63,7 +69,7 @@ def sin_pi(x: Lanes) -> Lanes:
 
 @compiled
 def sin_pi_squared(x: Lanes) -> Lanes:
-    """sin²(πx), which is also (1 − cos 2πx)/2, for any x."""
+    """Return sin²(πx), which equals (1 − cos 2πx)/2, for any x."""
     r = x - nearest(x)
     sine = r * _polynomial(SIN_PI, r * r)
     return sine * sine
@@ -71,39 +77,45 @@ def sin_pi_squared(x: Lanes) -> Lanes:
 
 @compiled
 def sin_squared(angle: Lanes) -> Lanes:
+    """Return sin²(angle), for any angle in radians."""
     return sin_pi_squared(half_turns(angle))
 
 
 @compiled
 def half_turns(angle: Lanes) -> Lanes:
-    """angle/π less some whole number. A plain division would lose a large angle's fraction."""
+    """Return angle/π minus some whole number, with an accurate fraction even for a large angle."""
     high = angle * ONE_OVER_PI[0]
     fraction = high - nearest(high) + fma(angle, ONE_OVER_PI[1], fma(angle, ONE_OVER_PI[0], -high))
     huge = abs(angle) > LARGEST_FAST_ANGLE
     if any_of(huge):
-        fraction = where(huge, _half_turns_of_any(angle), fraction)
+        fraction = where(huge, _half_turns_of_huge(angle), fraction)
     return fraction
 
 
 @compiled
-def _half_turns_of_any(angle: Lanes) -> Lanes:
-    """Each product is split exactly into two floats, whose whole parts are then dropped."""
+def _half_turns_of_huge(angle: Lanes) -> Lanes:
+    """Return the same as `half_turns`, more slowly, for an angle of any size.
+
+    The angle's product with each part of 1/π is split exactly into two floats, whose whole parts
+    are then dropped.
+    """
     fraction = spread(0.0)
-    for piece in ONE_OVER_PI:
-        high = angle * piece
-        low = fma(angle, piece, -high)
+    for part in ONE_OVER_PI:
+        high = angle * part
+        low = fma(angle, part, -high)
         fraction += (high - nearest(high)) + (low - nearest(low))
     return fraction
 
 
 @compiled
 def _power_of_two(k: Lanes) -> Lanes:
-    """For whole k from −1022 to 1023."""
+    """Return 2^k, for whole k from −1022 to 1023."""
     return (k + (ROUNDER + 1023)) << 52
 
 
 @compiled
 def exp(x: Lanes) -> Lanes:
+    """Return e to the power x, for any x."""
     limited = at_most(at_least(x, -750.0), 750.0)
     k = fma(limited, 1 / LN2, ROUNDER) - ROUNDER
     r = fma(k, -LN2_REST, fma(k, -LN2, limited))
@@ -114,8 +126,9 @@ def exp(x: Lanes) -> Lanes:
 
 @compiled
 def log(x: Lanes) -> Lanes:
-    """For x from 1e-307 to 1e307."""
-    # The exponent's bits, put at the low end of 2^52, are a whole number that floats can work with.
+    """Return the natural logarithm, for x from 1e-307 to 1e307."""
+    # x = m·2^k with m near 1, and log m = 2·atanh(s). To get k as a float, the exponent's bits are
+    # placed in the lowest bits of 2^52, and then 2^52 and the exponent's bias are subtracted.
     k = (((x * math.sqrt(2.0)) >> 52) ^ 2.0**52) - (2.0**52 + 1023)
     m = x * _power_of_two(-k)
     s = (m - 1) / (m + 1)

@@ -1,4 +1,4 @@
-"""The little linear algebra that algorithms need. LAPACK's bits would depend on the CPU."""
+"""Basic linear algebra for compiled algorithms. LAPACK's last bits would depend on the CPU."""
 
 import math
 
@@ -8,6 +8,7 @@ from swarmstudy.search.problem import Problem, let_signals_in
 
 @compiled
 def dot(a: Vector, b: Vector) -> float:
+    """Return the dot product of a and b."""
     total = 0.0
     for j in range(len(a)):
         total += a[j] * b[j]
@@ -16,14 +17,17 @@ def dot(a: Vector, b: Vector) -> float:
 
 @disjoint
 def add_scaled(factor: float, x: Vector, y: Vector) -> None:
-    """y += factor·x"""
+    """Add factor·x to y in place."""
     for j in range(len(x)):
         y[j] = fma(factor, x[j], y[j])
 
 
 @compiled
 def cholesky(problem: Problem, C: Matrix, A: Matrix) -> bool:
-    """The upper triangular A with AᵀA = C. False if C is not positive definite."""
+    """Write the upper triangular factor with AᵀA = C into A, and return whether that succeeded.
+
+    It fails if C is not positive definite. `problem` is only used to let Ctrl-C interrupt the loop.
+    """
     n = len(C)
     for i in range(n):
         row = A[i, i:]

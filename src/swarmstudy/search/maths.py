@@ -1,7 +1,7 @@
 """Elementary functions that the compiler can vectorise, with the same bits on every CPU.
 
-The C library's cannot be vectorised, and their last bits vary. These use only exactly rounded
-operations, in a fixed order.
+The C library's versions cannot be vectorised, and their last bits vary between systems. These use
+only exactly rounded operations, in a fixed order.
 """
 
 import math
@@ -10,12 +10,12 @@ from swarmstudy.native.language import Vector, bits_of, compiled, disjoint, floa
 
 TAU = 2 * math.pi
 LN2 = 0.6931471805599453
-# What rounding π and ln 2 to a float64 left out.
+# The remainders of π and ln 2 after rounding them to float64.
 PI_REST = 1.2246467991473532e-16
 LN2_REST = 2.3190468138462996e-17
 # Adding this rounds to a whole number, and leaves that number in the sum's lowest bits.
 ROUNDER = 1.5 * 2**52
-# Up to here, two parts of π reduce an angle to full precision.
+# Up to this angle, subtracting multiples of math.pi + PI_REST keeps full precision.
 LARGEST_FAST_ANGLE = 1e13
 
 # Chebyshev fits in z = r², |r| <= π/2, of (cos r - 1)/z and (sin r/r - 1)/z. Errors < 1e-17.
@@ -39,12 +39,14 @@ SIN = (
     0.008333333333333312,
     -0.16666666666666666,
 )
+# Taylor coefficients, highest power first: of exp(r) in r, and of atanh(s)/s in s².
 EXP = tuple(1 / math.factorial(n) for n in range(13, -1, -1))
 ATANH = tuple(1 / n for n in range(21, 0, -2))
 
 
 @compiled
 def _polynomial(coefficients: tuple[float, ...], x: float) -> float:
+    """Return the polynomial's value at x. The coefficient of the highest power comes first."""
     total = coefficients[0]
     for k in range(1, len(coefficients)):
         total = fma(total, x, coefficients[k])
@@ -52,8 +54,8 @@ def _polynomial(coefficients: tuple[float, ...], x: float) -> float:
 
 
 @compiled
-def _half_turns(x: float) -> tuple[float, int]:
-    """For x = kπ + r: r, and a sign bit that is set if k is odd."""
+def _reduce_angle(x: float) -> tuple[float, int]:
+    """Return r, where x = kπ + r and |r| <= π/2, and a float's sign bit, set if k is odd."""
     rounded = fma(x, 1 / math.pi, ROUNDER)
     k = rounded - ROUNDER
     return fma(-k, PI_REST, fma(-k, math.pi, x)), bits_of(rounded) << 63
@@ -61,35 +63,35 @@ def _half_turns(x: float) -> tuple[float, int]:
 
 @compiled
 def cos(x: float) -> float:
-    """For |x| <= LARGEST_FAST_ANGLE; `cosines` takes any angle."""
-    r, sign = _half_turns(x)
+    """Return cos x, for |x| <= LARGEST_FAST_ANGLE. `cosines` takes any angle."""
+    r, sign = _reduce_angle(x)
     return _cos_of_square(r * r, sign)
 
 
 @compiled
 def _cos_of_square(square: float, sign: int) -> float:
-    """Return cos r from r², for |r| <= π/2, with this sign bit."""
+    """Return cos r, given r² for |r| <= π/2, and negated if the `sign` bit is set."""
     return float(float_from(bits_of(fma(square, _polynomial(COS, square), 1.0)) ^ sign))
 
 
 @compiled
 def sin(x: float) -> float:
-    """For |x| <= LARGEST_FAST_ANGLE; `sines` takes any angle."""
-    r, sign = _half_turns(x)
+    """Return sin x, for |x| <= LARGEST_FAST_ANGLE. `sines` takes any angle."""
+    r, sign = _reduce_angle(x)
     return float(float_from(bits_of(fma(r * r * r, _polynomial(SIN, r * r), r)) ^ sign))
 
 
 @disjoint
 def cosines(x: Vector, factor: float, out: Vector) -> None:
-    """Fill `out`, which is another array than x, with cos(factor·x).
+    """Fill `out`, which must not overlap x, with cos(factor·x).
 
-    The two halves of `cos` each get a loop, since a CPU overlaps short chains of steps better.
-    Between them, `out` holds r² with the sign of the result.
+    The two steps of `cos` each get a loop, since a CPU overlaps short chains of instructions
+    better. Between the loops, `out` holds r² with the sign of the result.
     """
     any_huge = False
     for i in range(len(x)):
         angle = factor * x[i]
-        r, sign = _half_turns(angle)
+        r, sign = _reduce_angle(angle)
         out[i] = float_from(bits_of(r * r) ^ sign)
         any_huge |= abs(angle) > LARGEST_FAST_ANGLE
     for i in range(len(x)):
@@ -102,7 +104,7 @@ def cosines(x: Vector, factor: float, out: Vector) -> None:
 
 @disjoint
 def sines(x: Vector, out: Vector) -> None:
-    """out = sin(x), into another array than x."""
+    """Fill `out`, which must not overlap x, with sin(x)."""
     any_huge = False
     for i in range(len(x)):
         out[i] = sin(x[i])
@@ -114,6 +116,7 @@ def sines(x: Vector, out: Vector) -> None:
 
 @compiled
 def exp(x: float) -> float:
+    """Return e to the power x, for any x."""
     limited = clip(x, -750.0, 750.0)
     rounded = fma(limited, 1 / LN2, ROUNDER)
     k = rounded - ROUNDER
@@ -127,7 +130,8 @@ def exp(x: float) -> float:
 
 @compiled
 def log(x: float) -> float:
-    """For finite x >= 2.3e-308."""
+    """Return the natural logarithm, for finite x >= 2.3e-308."""
+    # x = m·2^k with m near 1, and log m = 2·atanh(s).
     k = (bits_of(x) - bits_of(math.sqrt(0.5))) >> 52
     m = float_from(bits_of(x) - (k << 52))
     s = (m - 1) / (m + 1)
@@ -137,16 +141,17 @@ def log(x: float) -> float:
 
 @compiled
 def power(x: float, exponent: float) -> float:
-    """For an exponent that is not 0. NaN if x is negative; an x below 2.3e-308 counts as 0."""
+    """Return x to a nonzero power, or NaN if x is negative. An x below 2.3e-308 counts as 0."""
     ordinary = exp(exponent * log(clip(x, 2.3e-308, 1.7e308)))
-    of_0, of_infinity = (0.0, math.inf) if exponent > 0 else (math.inf, 0.0)
+    at_zero, at_infinity = (0.0, math.inf) if exponent > 0 else (math.inf, 0.0)
     if x == math.inf:
-        return of_infinity
-    return ordinary if x >= 2.3e-308 else of_0 if x >= 0 else math.nan
+        return at_infinity
+    return ordinary if x >= 2.3e-308 else at_zero if x >= 0 else math.nan
 
 
 @compiled
 def acos(x: float) -> float:
+    """Return the arc cosine in radians, for |x| <= 1."""
     # The tangent of half the angle, which is then halved until the series of atan is short.
     tangent = math.sqrt((1 - abs(x)) / (1 + abs(x)))
     for _ in range(3):
@@ -157,12 +162,12 @@ def acos(x: float) -> float:
 
 @compiled
 def clip(x: float, lower: float, upper: float) -> float:
-    """NaN becomes `lower`, so the result is always within bounds."""
-    above = x if x > lower else lower
-    return above if above < upper else upper
+    """Return x limited to [lower, upper]. NaN becomes `lower`, so the result is always in range."""
+    at_least_lower = x if x > lower else lower
+    return at_least_lower if at_least_lower < upper else upper
 
 
 @compiled
 def flushed(x: float) -> float:
-    """x, or 0 if it is nearly subnormal. Some CPUs take 100 times longer over subnormal numbers."""
+    """Return x, or 0 if x is nearly subnormal, since that makes some CPUs 100 times slower."""
     return x if abs(x) > 1e-290 else 0.0

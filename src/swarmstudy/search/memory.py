@@ -1,4 +1,8 @@
-"""Arrays for compiled code. They start as zeros and last for the trial: make them before loops."""
+"""Allocate, copy and fill arrays in compiled code, which cannot use NumPy's allocation.
+
+Python allocates each array through a callback, and frees it only when the optimisation run ends. So
+create arrays before loops, and not inside them.
+"""
 
 import numpy as np
 
@@ -8,6 +12,7 @@ from swarmstudy.search.problem import Problem, ask_python
 
 @compiled
 def vector(problem: Problem, length: int) -> Vector:
+    """Return a new vector of zeros."""
     address = ask_python(problem.allocate, (length,))
     array: Vector = array_at(address, length, np.float64)
     return array
@@ -15,6 +20,7 @@ def vector(problem: Problem, length: int) -> Vector:
 
 @compiled
 def integers(problem: Problem, length: int) -> Integers:
+    """Return a new vector of int64 zeros."""
     address = ask_python(problem.allocate, (length,))
     array: Integers = array_at(address, length, np.int64)
     return array
@@ -22,6 +28,7 @@ def integers(problem: Problem, length: int) -> Integers:
 
 @compiled
 def matrix(problem: Problem, rows: int, columns: int) -> Matrix:
+    """Return a new matrix of zeros."""
     address = ask_python(problem.allocate, (rows * columns,))
     array: Matrix = array_at(address, (rows, columns), np.float64)
     return array
@@ -29,17 +36,19 @@ def matrix(problem: Problem, rows: int, columns: int) -> Matrix:
 
 @compiled
 def population(problem: Problem, size: int) -> tuple[Matrix, Vector]:
-    """Room for points and their values."""
+    """Return a new matrix for `size` points, and a new vector for their objective values."""
     return matrix(problem, size, problem.dimensions), vector(problem, size)
 
 
 @disjoint
 def copy(source: Vector, target: Vector) -> None:
+    """Copy the elements of `source` into `target`, which must not overlap it."""
     for j in range(len(source)):
         target[j] = source[j]
 
 
 @compiled
 def fill(target: Vector | Integers, value: float) -> None:
+    """Set every element of `target` to the value."""
     for j in range(len(target)):
         target[j] = value

@@ -1,4 +1,4 @@
-"""How an algorithm declares its parameters, and how given values are checked against them."""
+"""Declare the parameters of a built-in algorithm, and check a user's values against them."""
 
 import math
 from collections.abc import Callable, Mapping
@@ -12,7 +12,7 @@ from swarmstudy.system.errors import SwarmstudyError
 
 
 class ParameterError(SwarmstudyError, ValueError):
-    """A value that the algorithm cannot take. The message names what was found and is allowed."""
+    """The parameter `name` has an invalid value. The message says what was found and is allowed."""
 
     def __init__(self, name: str, message: str) -> None:
         super().__init__(message)
@@ -21,10 +21,10 @@ class ParameterError(SwarmstudyError, ValueError):
 
 @dataclass(frozen=True)
 class Derived:
-    """A default that follows from the parameters above it and the number of dimensions."""
+    """A default that is computed from the earlier parameters and the number of dimensions."""
 
-    formula: str
-    compute: Callable[[Any, int], float]
+    formula: str  # as shown to the user
+    compute: Callable[[Any, int], float]  # takes the earlier parameters and the dimensions
 
     def __str__(self) -> str:
         return self.formula
@@ -34,8 +34,8 @@ class Derived:
 class IfGiven:
     """A default that depends on whether another parameter was given, whatever its value."""
 
-    other: str
-    then: float
+    other: str  # the other parameter's name
+    then: float  # the default if it was given
     otherwise: float
 
     def __str__(self) -> str:
@@ -44,39 +44,47 @@ class IfGiven:
 
 @dataclass(frozen=True)
 class Parameter:
+    """The declaration of one parameter: its type, default, valid range and description."""
+
     name: str
     kind: type  # int, float, bool or an IntEnum, whose members are given by name
     default: Any
-    meaning: str
-    least: float = -math.inf
-    most: float = math.inf
-    above: float = -math.inf
+    meaning: str  # the description for the user
+    least: float = -math.inf  # inclusive minimum
+    most: float = math.inf  # inclusive maximum
+    above: float = -math.inf  # exclusive minimum
     optional: bool = False  # may be None, which compiled code sees as 0
-    added: bool = False  # since the algorithm's first release; see `Declared.identifying`
-    # For a paper's table of settings.
+    added: bool = False  # newer than the algorithm's first release; see `Declared.identifying`
+    # The remaining fields are for the report's table of settings.
     symbol: str = ""  # what follows an underscore is a subscript
-    # Gets all the values. False while it does nothing, or only what every textbook does.
+    # Takes all parameters' values, and returns whether the table should state this one. It should
+    # not if the parameter has no effect, or only selects the textbook behaviour.
     stated_if: Callable[[Any], object] = lambda _: True
     unit: str = ""  # such as "box widths"
-    if_none: str = ""  # what an optional one then amounts to; if nothing, it is not stated
+    if_none: str = ""  # what the table says for None; with "", the parameter is left out
 
     @property
     def choices(self) -> tuple[str, ...]:
+        """Return the names that an enum parameter may take, or () for any other type."""
         return tuple(self.kind.__members__) if issubclass(self.kind, IntEnum) else ()
 
     @property
     def allowed(self) -> str:
+        """Return a description of the valid values, such as "a whole number, at least 4"."""
         if self.choices:
             return "one of " + ", ".join(self.choices)
         if self.kind is bool:
             return "true or false"
         limits = {"at least": self.least, "above": self.above, "at most": self.most}
-        range_ = " and ".join(f"{word} {x:g}" for word, x in limits.items() if math.isfinite(x))
+        range_text = " and ".join(f"{word} {x:g}" for word, x in limits.items() if math.isfinite(x))
         noun = "a whole number" if self.kind is int else "a number"
-        return ", ".join(filter(None, [noun, range_, "or null" if self.optional else ""]))
+        return ", ".join(filter(None, [noun, range_text, "or null" if self.optional else ""]))
 
     def checked(self, value: Any) -> Any:
-        """The value in its one spelling, so that 50 and 50.0 are the same trial."""
+        """Return the value in canonical form, or raise `ParameterError` if it is invalid.
+
+        For example, 50 and 50.0 give the same value, so that they identify the same stored results.
+        """
         if value is None and self.optional:
             return None
         if self.choices:
@@ -90,10 +98,11 @@ class Parameter:
         raise ParameterError(self.name, f"{self.name} must be {self.allowed}; found {value!r}")
 
     def as_number(self, value: Any) -> float:
-        """A checked value as compiled code gets it."""
+        """Return a checked value as the number that compiled code gets, with 0 for None."""
         return int(self.kind[value]) if self.choices else value or 0  # type: ignore[index]
 
     def _is_allowed_number(self, value: Any) -> bool:
+        """Return whether the value is a finite number in range, and whole if the type is int."""
         if isinstance(value, bool) or not isinstance(value, int | float):
             return False
         if self.kind is int and not (abs(value) < 2**63 and value == int(value)):
@@ -102,6 +111,8 @@ class Parameter:
 
 
 class Preset(IntEnum):
+    """The named sets of defaults that a user can choose."""
+
     standard = 0
 
 
@@ -111,19 +122,20 @@ PRESET = Parameter("preset", Preset, None, "the field's usual settings as the de
 def parameter(default: Any, meaning: str, **details: Any) -> Any:
     """Declare a field of an algorithm's `Parameters`. The details are fields of `Parameter`.
 
-    Give `added=True` for a new parameter of a released algorithm. Its default must then do what
-    the algorithm did before.
+    Give `added=True` for a new parameter of a released algorithm. Its default must then reproduce
+    the algorithm's earlier behaviour.
     """
-    shown = default.name if isinstance(default, IntEnum) else default
-    return {"default": shown, "meaning": meaning, **details}
+    default_value = default.name if isinstance(default, IntEnum) else default
+    return {"default": default_value, "meaning": meaning, **details}
 
 
 class Declared:
-    """Base of an algorithm's `Parameters`. Compiled code gets a record with the same fields."""
+    """The base of each algorithm's `Parameters`, which compiled code gets as a C structure."""
 
     @classmethod
     @cache
     def fields(cls) -> dict[str, Parameter]:
+        """Return the declared parameters by name, in the order of their declaration."""
         fields = {}
         for name, hint in get_type_hints(cls).items():
             kind, *none = get_args(hint) or (hint,)
@@ -132,14 +144,15 @@ class Declared:
 
     @classmethod
     def settable(cls) -> dict[str, Parameter]:
-        """What a user may give: the fields, and `preset` if the algorithm has one."""
+        """Return the parameters that a user may give: the fields, and `preset` if there is one."""
         return cls.fields() | ({PRESET.name: PRESET} if cls.standard() else {})
 
     @classmethod
     def resolve(cls, given: Mapping[str, Any], dimensions: int) -> dict[str, Any]:
-        """Every field's value, checked. Unknown names are the caller's to report.
+        """Return every field's checked value by name, with defaults for those not `given`.
 
-        A preset only supplies defaults, so it is not among the values.
+        Unknown names are ignored, and are for the caller to report. A preset only supplies
+        defaults, so it is not in the result.
         """
         values, preset = SimpleNamespace(), cls.standard() if given.get(PRESET.name) else {}
         for name, declared in cls.fields().items():
@@ -154,29 +167,36 @@ class Declared:
 
     @classmethod
     def identifying(cls, values: Mapping[str, Any]) -> dict[str, Any]:
-        """The values that go into a trial's key.
+        """Return the values that go into the key that identifies a stored result.
 
-        An added parameter at its default is left out, so that older trials keep their keys.
+        An `added` parameter at its default is left out, so that results from before it existed stay
+        valid.
         """
-        unused = {name for name, p in cls.fields().items() if p.added and values[name] == p.default}
-        return {name: value for name, value in values.items() if name not in unused}
+        omitted = {
+            name for name, p in cls.fields().items() if p.added and values[name] == p.default
+        }
+        return {name: value for name, value in values.items() if name not in omitted}
 
     @staticmethod
     def standard() -> dict[str, Any]:
-        """The defaults under `preset: standard`, if the plain ones are not the field's usual."""
+        """Return the defaults for `preset: standard`: the usual ones in the literature.
+
+        This is empty if the algorithm's ordinary defaults are already the usual ones.
+        """
         return {}
 
     @staticmethod
     def check(p: Any) -> None:
-        """Raise ParameterError for values that do not go together."""
+        """Raise `ParameterError` if the values, which are attributes of `p`, do not go together."""
 
     @staticmethod
     def doubles(p: Mapping[str, Any], dimensions: int) -> int:
-        """A bound on the numbers that a trial holds in memory at once."""
+        """Return an upper bound on how many floats a run with parameters `p` holds in memory."""
         return int(8 * p.get("population", 1) * (dimensions + 2))
 
 
 def check_within_population(p: Any, name: str) -> None:
+    """Raise `ParameterError` if the named attribute of `p` is larger than `p.population`."""
     if (getattr(p, name) or 0) > p.population:
         allowed = f"{name} must be at most the population, {p.population}"
         raise ParameterError(name, f"{allowed}; found {getattr(p, name)}")

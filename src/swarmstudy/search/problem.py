@@ -1,62 +1,68 @@
-"""What a compiled algorithm sees, which is also all that it shares with Python in a trial."""
+"""The state of a trial (one optimisation run) that compiled code and Python share."""
 
 from swarmstudy.native.language import Vector, call_python, compiled
 from swarmstudy.native.structures import Changing
 
 NEVER = 2**62  # a count that no trial reaches
-# Compiled code lets Python handle signals after this many coordinates. That takes 30 µs for DE on a
-# cheap function, and a second on the line follower.
+# Compiled code lets Python handle signals each time it has processed this many coordinates. That is
+# every 30 µs for DE on a cheap function, and every second on the slow line-follower simulation.
 POLL_EVERY = 20_000
+# The values of `Problem.stopped`: not stopped, target error reached, or a budget used up.
 RUNNING, AT_ERROR, AT_EVALUATIONS, AT_ITERATIONS = range(4)
-# What counts as an iteration of a user's algorithm: nothing yet, each call of `problem`, or each
-# call of `next_iteration`. See `trial.runner.run_search`.
+# The values of `Problem.counting`, which says what counts as an iteration of a user's algorithm:
+# nothing yet, each call of the objective, or each call of `next_iteration`.
 AWAITING_GENERATION, BY_CALLS, BY_GENERATIONS = range(3)
 
 
 class Halt(Exception):
-    """Unwinds compiled code: a stop rule was met, or a call into Python raised."""
+    """Ends compiled code, because a stop rule was met or a call into Python raised an exception."""
 
 
 class Problem:
-    """Always a minimisation: values are the user's times `sign`."""
+    """A C structure with the problem to solve and the trial's progress. Python fills it in.
+
+    The problem is always a minimisation: values are the user's times `sign`. Fields that are not
+    marked `Changing` stay constant while compiled code runs.
+    """
 
     dimensions: int
-    lower: Vector
+    lower: Vector  # the bounds, which may be infinite
     upper: Vector
-    start_lower: Vector
+    start_lower: Vector  # the start range, from which first points are drawn
     start_upper: Vector
     box_lower: Vector  # the bounds, or the start range where there are none
     box_upper: Vector
 
-    # Algorithms may read these; the evaluator keeps them.
+    # The evaluator updates these, and algorithms may read them.
     evaluations: Changing[int]
     iterations: Changing[int]
-    best_value: Changing[float]  # with constraints, as the one number of `feasibility`
+    best_value: Changing[float]  # with constraints, combined with the violation: see `feasibility`
     best_x: Vector
-    stopped: Changing[int]
+    stopped: Changing[int]  # RUNNING, or the reason for stopping
 
-    # If set, a point becomes the answer only when the algorithm calls `claim` on it, or it meets
-    # the target. It has no effect on a problem with constraints.
+    # If set, a point becomes the best point only when the algorithm calls `update_best` on it, or
+    # when it meets the target. This has no effect on a problem with constraints.
     claims_only: Changing[int]
 
-    # The rest is the evaluator's alone.
-    sign: float
-    offset: Vector  # empty if there is none
+    # Algorithms do not use the remaining fields.
+    sign: float  # 1 to minimise, -1 to maximise
+    offset: Vector  # subtracted from each point before evaluation; empty if there is none
     optimum: float  # NaN if unknown
-    target_error: float  # NaN if there is none
-    optimum_slack: float  # a value further below the optimum than this is no success
+    target_error: float  # the trial stops this close to the optimum; NaN if there is no target
+    optimum_slack: float  # a value further below the optimum than this does not meet the target
     max_evaluations: int
     max_iterations: int
 
+    # The trace lists improvements of the best value, each with its count of evaluations.
     checkpoints: Vector  # counts of evaluations at which the trace is exact; the last is NEVER
     trace_evaluations: Vector
     trace_values: Vector
     trace_length: Changing[int]
     trace_due: Changing[int]  # an improvement up to this count overwrites the last entry
     checkpoints_passed: Changing[int]
-    targets_hit: Changing[int]
-    # Counts of evaluations at which the best point's value and violation are kept. The last is
-    # NEVER. Both stay NaN at a count if the best point has not changed since the one before.
+    targets_hit: Changing[int]  # how many of `grid.TARGETS` the best value has reached
+    # Counts of evaluations at which the best point's value and violation are recorded. The last
+    # is NEVER. Both stay NaN at a count if the best point has not changed since the one before.
     interim_counts: Vector
     interim_values: Vector
     interim_violations: Vector
@@ -64,60 +70,63 @@ class Problem:
     failures: Changing[int]  # evaluations whose value was not finite, or that had a NaN constraint
 
     address: int  # of this structure
-    evaluator: int  # the entry point `evaluate` of `calls`, for a built-in algorithm
-    kernel: int  # the entry point of a compiled objective, or 0
-    kernel_data: Vector
+    evaluator: int  # the address of the compiled `evaluate` entry point, for built-in algorithms
+    kernel: int  # the address of a compiled objective, or 0 for one in Python
+    kernel_data: Vector  # the compiled objective's constants
     block_size: int  # points per call of the objective
-    block: Vector
-    work: Vector
-    work_since_poll: Changing[int]
-    watched_iteration: Changing[int]  # the next one whose points Python wants to see
+    block: Vector  # room for the points of one such call
+    work: Vector  # a compiled objective's scratch space, or the values from a Python objective
+    work_since_poll: Changing[int]  # coordinates processed since Python last handled signals
+    watched_iteration: Changing[int]  # the next iteration whose points are passed to `watch`
 
-    # Empty unless some coordinate is discrete. Its step is a fraction, and 0 if it is continuous.
+    # Each coordinate's step as a fraction (0 if it is continuous), and the outermost multiples of
+    # the step within the bounds. These are empty unless some coordinate is discrete.
     step_numerator: Vector
     step_denominator: Vector
     lowest_multiple: Vector
     highest_multiple: Vector
-    # Four numbers for each listed value: its coordinate, the range that is rounded to it, itself.
+    # For coordinates with a list of allowed values, four numbers for each value: the coordinate's
+    # index, the start and end of the range that is rounded to the value, and the value.
     choices: Vector
 
-    # Python may set the counts and addresses as late as the first evaluation.
+    # Constraints. Python may set the counts and addresses as late as the first evaluation.
     constrained: int
-    tolerance: float
+    tolerance: float  # how far from 0 an equality constraint may be
     inequalities: Changing[int]
     equalities: Changing[int]
     constraint_values: Changing[int]  # the address of `feasibility.constraint_rows`
     verdicts: Changing[int]  # the address of `feasibility.verdict_rows`
     best_constraints: Changing[int]  # the address of the best point's constraint values
     best_violation: Changing[float]
-    best_true_value: Changing[float]
+    best_true_value: Changing[float]  # the best point's objective value, without its violation
 
     # For a user's algorithm.
-    clipped: Changing[int]  # points that were outside the bounds
-    counting: Changing[int]
+    clipped: Changing[int]  # the number of points that were moved into the bounds
+    counting: Changing[int]  # what counts as an iteration, such as BY_CALLS
     point: int  # the address of room for one point, followed by its value
     float_dtype: int  # the id of NumPy's float64 dtype
 
     # Python callables, by their id.
-    objective: int
-    allocate: int
-    poll: int
-    watch: int
+    objective: int  # evaluates the points in `block`
+    allocate: int  # returns the address of a new array of zeros
+    poll: int  # does nothing, but lets signal handlers run
+    watch: int  # records evaluated points
 
 
 @compiled
 def ask_python(identity: int, arguments: tuple[int, ...]) -> int:
-    answer: int = call_python(identity, arguments)
-    if answer == -1:
+    """Call the Python callable with this `id`, and return its int. Raise `Halt` if it raised."""
+    result: int = call_python(identity, arguments)
+    if result == -1:
         raise Halt
-    return answer
+    return result
 
 
 @compiled
 def let_signals_in(problem: Problem, work: int) -> None:
-    """Call this in any long loop, so that Ctrl-C gets through.
+    """Let Python handle signals now and then. Call this in any long loop, so that Ctrl-C works.
 
-    `work` is the number of coordinates handled since the last call.
+    `work` is the number of coordinates processed since the last call.
     """
     problem.work_since_poll += work
     if problem.work_since_poll > POLL_EVERY:

@@ -1,8 +1,9 @@
-"""Random numbers, made in blocks: xoshiro256++ (Blackman and Vigna 2021) in parallel lanes.
+"""Random numbers for compiled algorithms, from xoshiro256++ (Blackman and Vigna 2021).
 
-The lanes are part of the definition of the stream, so the CPU's vector width does not matter.
-All built-in algorithms get the same stream for a seed, so those that start alike share their first
-population.
+Sixteen generators run side by side in SIMD lanes and fill a pool, from which numbers are handed
+out. The number of lanes is part of the stream's definition, so the CPU's vector width does not
+matter. All built-in algorithms get the same stream for a seed, so those that start in the same way
+share their first population.
 """
 
 import math
@@ -21,46 +22,50 @@ from swarmstudy.native.language import (
 from swarmstudy.native.structures import Changing
 from swarmstudy.search.maths import TAU, cos, log, sin
 
-LANES = 16
-STEPS = 8  # per lane and block, with the state in registers meanwhile
+LANES = 16  # independent generators
+STEPS = 8  # numbers that each generator adds to a block, while its state stays in registers
 BLOCK = LANES * STEPS
 
 
 class Random:
-    state: Vector  # really 4 × LANES unsigned words
-    uniforms: Vector
-    normals: Vector
+    """The generator's state, as a C structure that Python allocates."""
+
+    state: Vector  # 4 × LANES unsigned 64-bit words, stored as floats
+    uniforms: Vector  # a pool of numbers that were generated in advance
+    normals: Vector  # likewise
     uniforms_used: Changing[int]
     normals_used: Changing[int]
 
 
 def seeded_state(seed: int) -> Vector:
-    """NumPy's SeedSequence hashes the seed, so that near seeds give unrelated streams."""
+    """Return the first `Random.state`. The seed is hashed, so near seeds give unrelated streams."""
     return np.random.SeedSequence(seed).generate_state(4 * LANES, np.uint64).view(np.float64)
 
 
 def pool_length(dimensions: int) -> int:
+    """Return the length of each pool: whole blocks, and more than four numbers per dimension."""
     return BLOCK * (4 + 4 * dimensions // BLOCK)
 
 
 @compiled
-def _rotated(x: lanes.Lanes, bits: int) -> lanes.Lanes:
+def _rotate_left(x: lanes.Lanes, bits: int) -> lanes.Lanes:
+    """Return each 64-bit word rotated left by this many bits."""
     return (x << bits) ^ (x >> (64 - bits))
 
 
 @compiled
 def fill_uniform(rng: Random, out: Vector) -> None:
-    """Fill whole blocks with multiples of 2⁻⁵² in [0, 1)."""
+    """Fill `out`, whose length is a multiple of BLOCK, with uniform multiples of 2⁻⁵² in [0, 1)."""
     state = rng.state
     for block in range(0, len(out), BLOCK):
         for first in range(0, LANES, lanes.LANES):
             s0, s1 = load(state, first), load(state, LANES + first)
             s2, s3 = load(state, 2 * LANES + first), load(state, 3 * LANES + first)
             for step in range(STEPS):
-                word = add_bits(_rotated(add_bits(s0, s3), 23), s0)
+                word = add_bits(_rotate_left(add_bits(s0, s3), 23), s0)
                 s2, s3 = s2 ^ s0, s3 ^ s1
                 s0, s1, s2 = s0 ^ s3, s1 ^ s2, s2 ^ (s1 << 17)
-                s3 = _rotated(s3, 45)
+                s3 = _rotate_left(s3, 45)
                 one_to_two = (word >> 12) ^ 1.0
                 store(out, block + step * LANES + first, one_to_two - 1.0)
             store(state, first, s0)
@@ -71,7 +76,7 @@ def fill_uniform(rng: Random, out: Vector) -> None:
 
 @compiled
 def _fill_normal(rng: Random, out: Vector) -> None:
-    """Box and Muller's transform."""
+    """Fill `out` with standard normal numbers, by the Box–Muller transform."""
     fill_uniform(rng, out)
     first, second = out[: len(out) // 2], out[len(out) // 2 :]
     for i in range(len(first)):
@@ -81,11 +86,14 @@ def _fill_normal(rng: Random, out: Vector) -> None:
 
 @compiled
 def uniforms(rng: Random, count: int) -> Vector:
-    """Numbers in [0, 1), up to BLOCK or 4 per dimension. The next draw may overwrite them."""
+    """Return `count` uniform numbers in [0, 1), as a view that the next draw may overwrite.
+
+    `count` may be up to BLOCK, or up to four times the problem's dimensions.
+    """
     if rng.uniforms_used + count > len(rng.uniforms):
         fill_uniform(rng, rng.uniforms)
         rng.uniforms_used = 0
-    # Not a slice, whose bounds checks cost as much as drawing a number.
+    # A slice would be simpler, but its bounds checks cost as much as drawing a number.
     taken: Vector = array_at(address_of(rng.uniforms) + 8 * rng.uniforms_used, count, np.float64)
     rng.uniforms_used += count
     return taken
@@ -93,7 +101,7 @@ def uniforms(rng: Random, count: int) -> Vector:
 
 @compiled
 def normals(rng: Random, count: int) -> Vector:
-    """Standard normal numbers. As with `uniforms`, `count` is limited and they do not last."""
+    """Return `count` standard normal numbers, under the same conditions as `uniforms`."""
     if rng.normals_used + count > len(rng.normals):
         _fill_normal(rng, rng.normals)
         rng.normals_used = 0
@@ -104,23 +112,26 @@ def normals(rng: Random, count: int) -> Vector:
 
 @compiled
 def uniform(rng: Random) -> float:
+    """Return one uniform number in [0, 1)."""
     return float(uniforms(rng, 1)[0])
 
 
 @compiled
 def normal(rng: Random) -> float:
+    """Return one standard normal number."""
     return float(normals(rng, 1)[0])
 
 
 @compiled
 def cauchy(rng: Random) -> float:
+    """Return one number from the standard Cauchy distribution."""
     angle = math.pi * (uniform(rng) - 0.5)
     return sin(angle) / cos(angle)
 
 
 @compiled
 def below(rng: Random, n: int) -> int:
-    """A whole number in [0, n), n < 2³¹, without bias (Lemire 2019)."""
+    """Return a uniform integer in [0, n), for n < 2³¹, without bias (Lemire 2019)."""
     while True:
         product = (bits_of(uniform(rng) + 1.0) >> 20 & 0xFFFFFFFF) * n
         low = product & 0xFFFFFFFF
@@ -130,13 +141,18 @@ def below(rng: Random, n: int) -> int:
 
 @compiled
 def other_than(rng: Random, n: int, excluded: int) -> int:
+    """Return a uniform integer in [0, n) that is not `excluded`."""
     drawn = below(rng, n - 1)
     return drawn + (drawn >= excluded)
 
 
 @compiled
 def failures_before_success(rng: Random, probability: float) -> int:
-    """A geometric number: one draw skips over all the trials of a rare event that fail."""
+    """Return how many attempts fail before one succeeds, if each succeeds with this probability.
+
+    With this geometric distribution, one draw skips all the cases in which a rare event does not
+    occur.
+    """
     if probability >= 1:
         return 0
     rate = -log(1 - probability) if probability > 1e-8 else probability

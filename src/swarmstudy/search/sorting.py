@@ -1,21 +1,28 @@
-"""Stable ranking without allocation. `space` is twice as long as the values, which hold no NaN."""
+"""Stable sorting of indices for compiled code, without allocating memory.
+
+The values must contain no NaN. The caller provides `space`, a scratch array twice as long as the
+values. Results are views of it, so the next call overwrites them.
+"""
 
 from swarmstudy.native.language import Integers, Vector, compiled, disjoint
 
-# Up to here, comparing all pairs in vector registers beats a sort's mispredicted branches.
-FEW = 128
+# Up to this length, comparing all pairs in vector registers is faster than a sort, whose branches
+# the CPU mispredicts.
+SHORT_LENGTH = 128
 
 
 @disjoint
 def argsort(values: Vector, space: Integers) -> Integers:
-    """The indices from the smallest value to the largest, as a view of `space`."""
+    """Return the indices that sort the values from smallest to largest, as a view of `space`."""
     n = len(values)
     order, spare = space[:n], space[n : 2 * n]
-    if n > FEW:
+    if n > SHORT_LENGTH:
         return _merge_sort(values, order, spare)
+    # A value's position is the number of smaller values, plus the number of equal values that are
+    # already placed, which `spare` counts.
     for i in range(n):
         spare[i] = 0
-    for first in range(0, n, 4):  # four at once, which share each load
+    for first in range(0, n, 4):  # four values at once, so that they share each load
         a, b = values[first], values[min(first + 1, n - 1)]
         c, d = values[min(first + 2, n - 1)], values[min(first + 3, n - 1)]
         below_a = below_b = below_c = below_d = 0
@@ -33,6 +40,7 @@ def argsort(values: Vector, space: Integers) -> Integers:
 
 @compiled
 def _merge_sort(values: Vector, order: Integers, merged: Integers) -> Integers:
+    """Return the sorting indices, by a bottom-up merge sort that alternates between two buffers."""
     n = len(values)
     for i in range(n):
         order[i] = i
@@ -53,13 +61,13 @@ def _merge_sort(values: Vector, order: Integers, merged: Integers) -> Integers:
 
 @compiled
 def smallest(values: Vector, k: int, space: Integers) -> Integers:
-    """The first k of `argsort`, in linear time if k is small."""
-    if k > FEW or len(values) <= FEW:
+    """Return the indices of the k smallest values in order, in linear time if k is small."""
+    if k > SHORT_LENGTH or len(values) <= SHORT_LENGTH:
         return argsort(values, space)[:k]
     for i in range(len(values)):
-        place = min(i, k)
-        while place > 0 and values[i] < values[space[place - 1]]:
-            space[place] = space[place - 1]
-            place -= 1
-        space[place] = i
+        position = min(i, k)
+        while position > 0 and values[i] < values[space[position - 1]]:
+            space[position] = space[position - 1]
+            position -= 1
+        space[position] = i
     return space[:k]
