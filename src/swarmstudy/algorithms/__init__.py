@@ -1,8 +1,9 @@
-"""The built-in algorithms: each module here is one, and its name is the `type`.
+"""The built-in algorithms, one to a module. A study file selects one by giving its name as `type`.
 
-A module declares `Parameters` and a compiled `search(problem, rng, p)`. It may also set
-`DESIGNED_BUDGET` and `IS_BLIND`, which `trial.kinds.interface.Kind` describes. Modules whose names
-start with an underscore hold what a family of algorithms shares.
+A module declares `Parameters`, and a compiled `search(problem, rng, p)` that minimises until the
+evaluator stops it. It may also set `DESIGNED_BUDGET`, the evaluations per dimension that its
+defaults were chosen for, and `IS_BLIND`, if it learns nothing from earlier iterations. Modules
+whose names start with an underscore hold code that a family of algorithms shares.
 """
 
 import importlib
@@ -14,9 +15,11 @@ from swarmstudy.storage.modules import module_names
 
 
 def names() -> list[str]:
+    """Return the names of all built-in algorithms, sorted."""
     return module_names(Path(__file__).parent)
 
 
 @cache
 def load(name: str) -> ModuleType:
+    """Import and return the module of the named algorithm."""
     return importlib.import_module(f"{__name__}.{name}")

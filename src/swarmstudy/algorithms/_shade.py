@@ -1,4 +1,8 @@
-"""What L-SHADE and jSO share: current-to-pbest/1 with an archive, and a shrinking population."""
+"""The steps that L-SHADE and jSO, two adaptive forms of differential evolution, share.
+
+Both use current-to-pbest/1 mutation with an archive, and a shrinking population. Throughout, n is
+the current size of the population, and `archived` is the number of points in the archive.
+"""
 
 from typing import NamedTuple
 
@@ -12,25 +16,27 @@ from swarmstudy.search.random import Random, below, cauchy, normal, other_than, 
 from swarmstudy.search.sorting import argsort, smallest
 
 SMALLEST_POPULATION = 4
-TERMINAL = -1.0  # the mean CR of successes that all had CR = 0; a negative memory gives CR = 0
+# The mean CR that is remembered if all successful children had CR = 0. `draw_CR` returns 0 for it.
+TERMINAL = -1.0
 
 
 class Shade(NamedTuple):
-    """Rows beyond the current population's and archive's sizes are unused."""
+    """The arrays of one run. Rows beyond the current sizes of population and archive are unused."""
 
-    x: Matrix
-    f: Vector
-    u: Matrix
+    x: Matrix  # the population
+    f: Vector  # its objective values
+    u: Matrix  # each member's child
     f_u: Vector
-    F: Vector
-    CR: Vector
-    gains: Vector
-    archive: Matrix
-    space: Integers
+    F: Vector  # each child's scale factor
+    CR: Vector  # each child's crossover rate
+    gains: Vector  # by how much each child improved on its parent
+    archive: Matrix  # parents that were replaced
+    space: Integers  # scratch space for sorting
 
 
 @compiled
 def start(problem: Problem, rng: Random, n: int, archive_rate: float) -> Shade:
+    """Allocate the arrays, draw and evaluate n first points, and return the state."""
     x, f = population(problem, n)
     u, f_u = population(problem, n)
     archive = matrix(problem, archive_room(n, archive_rate), problem.dimensions)
@@ -42,22 +48,28 @@ def start(problem: Problem, rng: Random, n: int, archive_rate: float) -> Shade:
 
 @compiled
 def archive_room(n: int, archive_rate: float) -> int:
+    """Return how many points the archive may hold for a population of n."""
     return int(archive_rate * n)
 
 
 @compiled
 def best_share(s: Shade, n: int, share: float) -> Integers:
-    """The members that pbest is drawn from: at least two. A half rounds up, as in C."""
+    """Return the indices of the best `share` of the population, from which pbest is drawn.
+
+    There are at least two. Their number is rounded half up, as in the authors' C++ code.
+    """
     return smallest(s.f[:n], max(2, int(share * n + 0.5)), s.space)
 
 
 @compiled
 def draw_CR(rng: Random, mean: float) -> float:
+    """Return a normal crossover rate around `mean`, clipped to [0, 1], or 0 if `mean` < 0."""
     return 0.0 if mean < 0 else clip(mean + 0.1 * normal(rng), 0.0, 1.0)
 
 
 @compiled
 def draw_F(rng: Random, location: float) -> float:
+    """Return a scale factor from a Cauchy distribution, redrawn until positive and capped at 1."""
     while True:
         F = location + 0.1 * cauchy(rng)
         if F > 0:
@@ -68,7 +80,11 @@ def draw_F(rng: Random, location: float) -> float:
 def make_child(
     problem: Problem, rng: Random, s: Shade, n: int, archived: int, i: int, pbest: int, Fw: float
 ) -> None:
-    """v = x + Fw·(pbest − x) + F·(r1 − r2); a gene out of bounds goes halfway to the bound."""
+    """Write into `s.u[i]` the crossover of member x with x + Fw·(pbest − x) + F·(r1 − r2).
+
+    r1 is a random member, and r2 is a random member or archived point. A coordinate that leaves the
+    bounds is set halfway between the parent's and the bound.
+    """
     r1 = r2 = other_than(rng, n, i)
     while r2 == r1:
         r2 = other_than(rng, n + archived, i)
@@ -85,7 +101,10 @@ def make_child(
 
 @compiled
 def successful_means(s: Shade, n: int) -> tuple[float, float]:
-    """Lehmer means of the F and CR that improved, weighted by the gain. F is 0 if none did."""
+    """Return the Lehmer means of F and of CR over the children that improved, weighted by gain.
+
+    The mean F is 0 if no child improved. A mean CR of 0 is returned as `TERMINAL`.
+    """
     for i in range(n):
         s.gains[i] = gain(s.f[i], s.f_u[i])
     return lehmer_mean(s.F, s.gains[:n]), lehmer_mean(s.CR, s.gains[:n]) or TERMINAL
@@ -93,7 +112,10 @@ def successful_means(s: Shade, n: int) -> tuple[float, float]:
 
 @compiled
 def select(rng: Random, s: Shade, n: int, archived: int, archive_rate: float) -> int:
-    """Children replace parents that are no better; beaten parents enter the archive."""
+    """Replace each parent by its child if that is no worse, and return the archive's new size.
+
+    A parent that is strictly worse enters the archive, in a random place once that is full.
+    """
     room = archive_room(n, archive_rate)
     for i in range(n):
         if s.f_u[i] < s.f[i] and room:
@@ -107,15 +129,15 @@ def select(rng: Random, s: Shade, n: int, archived: int, archive_rate: float) ->
 
 @compiled
 def shrink(problem: Problem, s: Shade, n: int) -> int:
-    """Drop the worst members, as the schedule asks. Returns the new size."""
-    first = len(s.x)
-    planned = int(first - (first - SMALLEST_POPULATION) * progress(problem) + 0.5)
+    """Drop the worst members so that n falls linearly over the budget, and return the new n."""
+    first_size = len(s.x)
+    planned = int(first_size - (first_size - SMALLEST_POPULATION) * progress(problem) + 0.5)
     if planned >= n:
         return n
     ranked = argsort(s.f[:n], s.space)
-    for place in range(planned):
-        copy(s.x[ranked[place]], s.u[place])
-        s.f_u[place] = s.f[ranked[place]]
+    for rank in range(planned):
+        copy(s.x[ranked[rank]], s.u[rank])
+        s.f_u[rank] = s.f[ranked[rank]]
     for i in range(planned):
         copy(s.u[i], s.x[i])
         s.f[i] = s.f_u[i]

@@ -1,12 +1,13 @@
 """The artificial bee colony (Karaboga and Basturk 2007).
 
-An iteration makes one employed and one onlooker move per source, so it costs twice the
-population in evaluations. As in Matamalas (2012), onlookers are placed by stochastic universal
-sampling, and every exhausted source is redrawn. Moves are clipped to the bounds. They are judged
-by f itself, since the paper's fitness loses all differences below 1e-16.
+A food source is a member of the population. An iteration makes one employed and one onlooker move
+per source, so it costs twice the population in evaluations. As in the thesis of Matamalas (2012),
+onlookers are placed by stochastic universal sampling, and every exhausted source is redrawn. Moves
+are clipped to the bounds. They are accepted by comparing the objective f itself, since the paper's
+fitness loses all differences below 1e-16.
 
-The thesis's reciprocal fitness rejects a move from f > −1 to f < −1. With it, the answer is the
-best source, as in the thesis, and not the best point that the colony tried and rejected.
+The thesis's reciprocal fitness rejects a move from f > −1 to f < −1. With that option, the result
+is the best source, as in the thesis, even if the colony tried and rejected a better point.
 """
 
 from enum import IntEnum
@@ -28,11 +29,15 @@ from swarmstudy.search.random import Random, below, other_than, uniform, uniform
 
 
 class Fitness(IntEnum):
+    """The formula that turns an objective value into a fitness. See `fitness`."""
+
     karaboga = 0
     reciprocal = 1
 
 
 class Parameters(Declared):
+    """The algorithm's settings. Reports leave out a setting whose `stated_if` returns false."""
+
     population: int = parameter(50, "number of food sources", least=2, symbol="N")
     limit: int = parameter(
         Derived("population × D", lambda p, dimensions: p.population * dimensions),
@@ -56,35 +61,39 @@ class Parameters(Declared):
 
 
 class Colony(NamedTuple):
-    x: Matrix
-    f: Vector
-    failures: Integers
-    # Moves that wait to be evaluated together.
+    """The arrays of one run."""
+
+    x: Matrix  # the sources
+    f: Vector  # their objective values
+    failures: Integers  # each source's failed moves since it last changed
+    # Pending moves, which are evaluated together, and their values.
     v: Matrix
     f_v: Vector
-    source_of: Integers  # by row of v
-    move_of: Integers  # by source: its row of v, or -1
+    source_of: Integers  # for each row of v, the source that it would replace
+    move_of: Integers  # for each source, the row of v with its pending move, or -1
 
 
 @compiled
 def search(problem: Problem, rng: Random, p: Parameters) -> None:
+    """Repeat the employed, onlooker and scout phases, until a stop rule ends the run."""
     n = p.population
     x, f = population(problem, n)
     v, f_v = population(problem, n)
     colony = Colony(x, f, integers(problem, n), v, f_v, integers(problem, n), integers(problem, n))
     fill(colony.move_of, -1)
-    weights, bees, visited = vector(problem, n), integers(problem, n), integers(problem, n)
+    weights, bees, queue = vector(problem, n), integers(problem, n), integers(problem, n)
 
     first_population(problem, rng, x, f, p.local_search)
+    # If set, `evaluate` does not update the best point, and the loop below does instead.
     problem.claims_only = p.fitness == Fitness.reciprocal
     while next_iteration(problem):
-        fill(bees, 1)
-        forage(problem, rng, p, colony, bees, visited)
+        fill(bees, 1)  # employed bees
+        forage(problem, rng, p, colony, bees, queue)
 
         for i in range(n):
             weights[i] = fitness(p, f[i])
-        universal_sampling(rng, weights, bees)
-        forage(problem, rng, p, colony, bees, visited)
+        universal_sampling(rng, weights, bees)  # onlookers
+        forage(problem, rng, p, colony, bees, queue)
 
         for i in range(n):
             if problem.claims_only:
@@ -97,6 +106,7 @@ def search(problem: Problem, rng: Random, p: Parameters) -> None:
 
 @compiled
 def fitness(p: Parameters, f: float) -> float:
+    """Return the fitness of the objective value f. A higher fitness attracts more onlookers."""
     return 1 / (1 + f) if f >= 0 or p.fitness == Fitness.reciprocal else 1 - f
 
 
@@ -106,11 +116,12 @@ def forage(
 ) -> None:
     """Make `bees[i]` moves from each source i, going round the sources until all are made.
 
-    Each move sees the outcome of all before it. They are still evaluated in blocks: a block
-    ends only when a move would read a coordinate that a waiting move may change.
+    The result is as if each move were evaluated before the next is made. For speed, moves are left
+    pending and evaluated together, until a new move would read a coordinate that a pending one may
+    change. `queue` is scratch space.
     """
     x, v, n = colony.x, colony.v, len(bees)
-    queued = waiting = 0
+    queued = pending = 0
     for i in range(n):
         queue[queued] = i
         queued += bees[i] > 0
@@ -125,18 +136,22 @@ def forage(
         move_k = colony.move_of[k]
         reads_change = (move_k >= 0) & ((v[move_k, j] != x[k, j]) | (p.modification_rate > 0))
         if reads_change | (colony.move_of[i] >= 0):
-            settle(problem, p, colony, waiting)
-            waiting = 0
-        propose(problem, rng, p, x[i], x[k], j, v[waiting])
-        colony.source_of[waiting], colony.move_of[i] = i, waiting
-        waiting += 1
-    settle(problem, p, colony, waiting)
+            evaluate_pending(problem, p, colony, pending)
+            pending = 0
+        propose_move(problem, rng, p, x[i], x[k], j, v[pending])
+        colony.source_of[pending], colony.move_of[i] = i, pending
+        pending += 1
+    evaluate_pending(problem, p, colony, pending)
 
 
 @disjoint
-def propose(
+def propose_move(
     problem: Problem, rng: Random, p: Parameters, x: Vector, other: Vector, j: int, v: Vector
 ) -> None:
+    """Write into v a copy of x whose coordinate j is moved randomly towards or away from `other`.
+
+    Each other coordinate is moved too, with probability `p.modification_rate`.
+    """
     lower, upper, rate = problem.lower, problem.upper, p.modification_rate
     if rate:
         r = uniforms(rng, 2 * len(x))
@@ -150,12 +165,13 @@ def propose(
 
 
 @compiled
-def settle(problem: Problem, p: Parameters, colony: Colony, waiting: int) -> None:
-    evaluate(problem, colony.v[:waiting], colony.f_v[:waiting])
-    for move in range(waiting):
+def evaluate_pending(problem: Problem, p: Parameters, colony: Colony, pending: int) -> None:
+    """Evaluate the `pending` moves in `colony.v`, and accept each that improves on its source."""
+    evaluate(problem, colony.v[:pending], colony.f_v[:pending])
+    for move in range(pending):
         i, new = colony.source_of[move], colony.f_v[move]
         colony.move_of[i] = -1
-        better = new < colony.f[i]  # Karaboga's fitness orders as f does
+        better = new < colony.f[i]  # Karaboga's fitness gives the same order as f
         if p.fitness == Fitness.reciprocal:
             better = fitness(p, new) > fitness(p, colony.f[i])
         if better:

@@ -4,8 +4,9 @@ It samples through the Cholesky factor of C in place of an eigendecomposition (K
 and Igel 2016), and c_σ is pycma's. Points are mirrored into the bounds for evaluation, and σ is
 capped so that no standard deviation exceeds half of the box.
 
-A run ends when C collapses; while restarts remain, also when it stalls. Only the first nine
-restarts double the population. If the last run ends, so does the trial, with budget left.
+A descent (the search from one start) ends when C collapses and, if restarts remain, also when it
+stalls. Only the first nine restarts double the population. If the last descent ends, the search
+stops with budget left. Symbols are those of Hansen's tutorial.
 """
 
 import math
@@ -23,10 +24,12 @@ from swarmstudy.search.problem import Problem, let_signals_in
 from swarmstudy.search.random import Random, normals
 from swarmstudy.search.sorting import argsort
 
-MOST_DOUBLINGS = 9
+MAX_DOUBLINGS = 9
 
 
 class Parameters(Declared):
+    """The algorithm's settings. Reports leave out a setting whose `stated_if` returns false."""
+
     population: int = parameter(
         Derived("4 + ⌊3 ln D⌋", lambda _, d: 4 + int(3 * math.log(d))),
         "λ at first",
@@ -40,61 +43,73 @@ class Parameters(Declared):
 
     @staticmethod
     def standard() -> dict[str, Any]:
-        return {"restarts": MOST_DOUBLINGS}
+        """Return the defaults for `preset: standard`: the usual ones in the literature."""
+        return {"restarts": MAX_DOUBLINGS}
 
     @staticmethod
     def doubles(p: Mapping[str, Any], dimensions: int) -> int:
-        largest = p["population"] << min(p["restarts"], MOST_DOUBLINGS)
+        """Return an upper bound on how many floats a run holds in memory."""
+        largest = p["population"] << min(p["restarts"], MAX_DOUBLINGS)
         return int((3 * largest + 2 * dimensions) * (dimensions + 2))
 
 
-class Rates(NamedTuple):
-    mu_eff: float
-    c_sigma: float
-    d_sigma: float
-    c_c: float
-    c_1: float
-    c_mu: float
+class LearningRates(NamedTuple):
+    """The constants that control adaptation, for one population size."""
+
+    mu_eff: float  # the effective number of parents
+    c_sigma: float  # the learning rate of the path p_σ
+    d_sigma: float  # the damping of changes to σ
+    c_c: float  # the learning rate of the path p_c
+    c_1: float  # the learning rate of the rank-one update of C
+    c_mu: float  # the learning rate of the rank-μ update of C
 
 
-class Strategy(NamedTuple):
-    """A point is m + σ·unit·y, with y = Aᵀz and AᵀA = C. A and C use their upper triangles."""
+class DescentState(NamedTuple):
+    """The arrays of one descent.
 
-    m: Vector
-    # 1, except in a coordinate so wide or narrow that its variance would not fit in a float.
+    A point is m + σ·unit·y, with y = Aᵀz and AᵀA = C. Only the upper triangles of A and C are used.
+    """
+
+    m: Vector  # the mean
+    # Each coordinate's scale: 1, unless it is so wide or narrow that its variance would not fit in
+    # a float.
     unit: Vector
-    p_sigma: Vector
-    p_c: Vector
-    C: Matrix
-    A: Matrix
-    w: Vector
-    z: Matrix
+    p_sigma: Vector  # the evolution path for σ
+    p_c: Vector  # the evolution path for C
+    C: Matrix  # the covariance matrix
+    A: Matrix  # its Cholesky factor
+    w: Vector  # the recombination weights, by rank
+    z: Matrix  # a standard normal vector for each point
     y: Matrix
-    x: Matrix
-    f: Vector
-    space: Integers
+    x: Matrix  # the points
+    f: Vector  # their objective values
+    space: Integers  # scratch space for sorting
 
 
 @compiled
 def search(problem: Problem, rng: Random, p: Parameters) -> None:
-    n, most = problem.dimensions, p.population << min(p.restarts, MOST_DOUBLINGS)
+    """Run one descent and then the restarts, until a stop rule is met or no restart is left."""
+    n, largest = problem.dimensions, p.population << min(p.restarts, MAX_DOUBLINGS)
     m, p_sigma, p_c = vector(problem, n), vector(problem, n), vector(problem, n)
     unit, C, A = vector(problem, n), matrix(problem, n, n), matrix(problem, n, n)
-    w, z, y = vector(problem, most), matrix(problem, most, n), matrix(problem, most, n)
-    x, f = population(problem, most)
-    space = integers(problem, 2 * most)
+    w, z, y = vector(problem, largest), matrix(problem, largest, n), matrix(problem, largest, n)
+    x, f = population(problem, largest)
+    space = integers(problem, 2 * largest)
     for restart in range(p.restarts + 1):
-        k = p.population << min(restart, MOST_DOUBLINGS)
-        s = Strategy(m, unit, p_sigma, p_c, C, A, w[:k], z[:k], y[:k], x[:k], f[:k], space)
+        k = p.population << min(restart, MAX_DOUBLINGS)
+        s = DescentState(m, unit, p_sigma, p_c, C, A, w[:k], z[:k], y[:k], x[:k], f[:k], space)
         reset(problem, rng, p, s)
-        run(problem, rng, s, restart < p.restarts)
+        descend(problem, rng, s, restart < p.restarts)
         if problem.stopped:
             return
 
 
 @compiled
-def reset(problem: Problem, rng: Random, p: Parameters, s: Strategy) -> None:
-    """σ starts at 1, so the first standard deviations are in C."""
+def reset(problem: Problem, rng: Random, p: Parameters, s: DescentState) -> None:
+    """Start a descent from a random mean, with zero paths and a diagonal C.
+
+    σ starts at 1, so C holds the first standard deviations.
+    """
     draw_point(rng, problem.start_lower, problem.start_upper, s.m)
     for j in range(problem.dimensions):
         s.p_sigma[j] = s.p_c[j] = 0.0
@@ -106,14 +121,17 @@ def reset(problem: Problem, rng: Random, p: Parameters, s: Strategy) -> None:
 
 
 @compiled
-def run(problem: Problem, rng: Random, s: Strategy, may_restart: bool) -> None:
+def descend(problem: Problem, rng: Random, s: DescentState, may_restart: bool) -> None:
+    """Iterate until a stop rule is met, C collapses or, if `may_restart`, the descent stalls."""
     lam, n = s.x.shape
     r = set_weights(s.w, n)
     chi_n = math.sqrt(n) * (1 - 1 / (4 * n) + 1 / (21 * n * n))
     # C changes slowly, so it is factorised only now and then.
     factorise_every = max(1, int(0.5 / (n * (r.c_1 + r.c_mu))))
+    # A descent has stalled if the generations' best values barely differ over a window, or if it
+    # has run for more than `patience` generations.
     window, patience = 10 + 30 * n // lam, 100 + 150 * (n + 3) ** 2 / math.sqrt(lam)
-    sigma, g, unfilled, low, high = 1.0, 0, 1.0, math.inf, -math.inf
+    sigma, g, start_weight, low, high = 1.0, 0, 1.0, math.inf, -math.inf
     while next_iteration(problem):
         g += 1
         sample(problem, rng, s, sigma)
@@ -122,13 +140,14 @@ def run(problem: Problem, rng: Random, s: Strategy, may_restart: bool) -> None:
 
         move_mean(r, s, ranked, sigma)
         length = math.sqrt(dot(s.p_sigma, s.p_sigma))
-        unfilled *= (1 - r.c_sigma) ** 2
-        h_sigma = length / math.sqrt(1 - unfilled) < (1.4 + 2 / (n + 1)) * chi_n
+        # h_σ pauses the update of p_c while p_σ is long, allowing for p_σ having started at zero.
+        start_weight *= (1 - r.c_sigma) ** 2
+        h_sigma = length / math.sqrt(1 - start_weight) < (1.4 + 2 / (n + 1)) * chi_n
         adapt_covariance(problem, r, s, ranked, h_sigma)
         sigma *= exp(min(1.0, r.c_sigma / r.d_sigma * (length / chi_n - 1)))
         sigma = min(sigma, largest_sigma(problem, s))
 
-        if (g % factorise_every == 0 and not cholesky(problem, s.C, s.A)) or frozen(s, sigma):
+        if (g % factorise_every == 0 and not cholesky(problem, s.C, s.A)) or is_frozen(s, sigma):
             return
         low, high = min(low, s.f[ranked[0]]), max(high, s.f[ranked[0]])
         if may_restart and g % window == 0:
@@ -138,8 +157,11 @@ def run(problem: Problem, rng: Random, s: Strategy, may_restart: bool) -> None:
 
 
 @compiled
-def set_weights(w: Vector, n: int) -> Rates:
-    """The default strategy parameters: Hansen's Table 1."""
+def set_weights(w: Vector, n: int) -> LearningRates:
+    """Fill w with the default weights, and return the default rates for n dimensions.
+
+    Both are from Table 1 of Hansen (2016).
+    """
     mu = len(w) // 2
     plus = plus_2 = minus = minus_2 = 0.0
     for i in range(len(w)):
@@ -159,34 +181,39 @@ def set_weights(w: Vector, n: int) -> Rates:
     )
     for i in range(len(w)):
         w[i] *= 1 / plus if i < mu else alpha / minus
-    return Rates(mu_eff, c_sigma, d_sigma, c_c, c_1, c_mu)
+    return LearningRates(mu_eff, c_sigma, d_sigma, c_c, c_1, c_mu)
 
 
 @compiled
-def sample(problem: Problem, rng: Random, s: Strategy, sigma: float) -> None:
+def sample(problem: Problem, rng: Random, s: DescentState, sigma: float) -> None:
+    """Draw a new population into `s.z`, `s.y` and `s.x`."""
     lam, n = s.x.shape
     for k in range(lam):
         copy(normals(rng, n), s.z[k])
         fill(s.y[k], 0.0)
         for i in range(n):
             add_scaled(s.z[k, i], s.A[i], s.y[k])
-        place(problem, s.m, sigma, s.y[k], s.unit, s.x[k])
+        make_point(problem, s.m, sigma, s.y[k], s.unit, s.x[k])
         let_signals_in(problem, n * n)
 
 
 @disjoint
-def place(problem: Problem, m: Vector, sigma: float, y: Vector, unit: Vector, x: Vector) -> None:
+def make_point(
+    problem: Problem, m: Vector, sigma: float, y: Vector, unit: Vector, x: Vector
+) -> None:
+    """Write the point m + σ·unit·y into x, mirrored into the bounds."""
     inside = True
     for j in range(len(x)):
         x[j] = m[j] + sigma * y[j] * unit[j]
         inside &= (problem.lower[j] <= x[j]) & (x[j] <= problem.upper[j])
     # Mirroring in the loop above would keep it from being vectorised.
     for j in range(0 if inside else len(x)):
-        x[j] = mirrored(x[j], problem.lower[j], problem.upper[j])
+        x[j] = mirror(x[j], problem.lower[j], problem.upper[j])
 
 
 @compiled
-def mirrored(x: float, lower: float, upper: float) -> float:
+def mirror(x: float, lower: float, upper: float) -> float:
+    """Return x reflected at the bounds as often as it takes to lie between them."""
     if lower <= x <= upper:
         return x
     if upper - lower == math.inf:
@@ -196,8 +223,11 @@ def mirrored(x: float, lower: float, upper: float) -> float:
 
 
 @compiled
-def move_mean(r: Rates, s: Strategy, ranked: Integers, sigma: float) -> None:
-    """Move m and p_σ. The first row of x, no longer needed, is left holding ⟨y⟩."""
+def move_mean(r: LearningRates, s: DescentState, ranked: Integers, sigma: float) -> None:
+    """Update the mean m and the path p_σ from the better half of the `ranked` points.
+
+    The weighted mean step ⟨y⟩ is left in the first row of `s.x`, for `adapt_covariance`.
+    """
     y_w = s.x[0]
     for j in range(len(y_w)):
         y_w[j] = 0.0
@@ -212,18 +242,22 @@ def move_mean(r: Rates, s: Strategy, ranked: Integers, sigma: float) -> None:
 
 @compiled
 def adapt_covariance(
-    problem: Problem, r: Rates, s: Strategy, ranked: Integers, h_sigma: bool
+    problem: Problem, r: LearningRates, s: DescentState, ranked: Integers, h_sigma: bool
 ) -> None:
+    """Update the path p_c, and apply the rank-one and active rank-μ updates to C.
+
+    Call this after `move_mean`, which leaves the weighted mean step in the first row of `s.x`.
+    """
     n, y_w, c = len(s.m), s.x[0], r.c_c * (2 - r.c_c)
     for j in range(n):
         s.p_c[j] = (1 - r.c_c) * s.p_c[j] + h_sigma * math.sqrt(c * r.mu_eff) * y_w[j]
-    kept = 1 + r.c_1 * (1 - h_sigma) * c - r.c_1
+    decay = 1 + r.c_1 * (1 - h_sigma) * c - r.c_1
     for k in range(len(ranked)):
-        kept -= r.c_mu * s.w[k]
+        decay -= r.c_mu * s.w[k]
     for i in range(n):
         lead = r.c_1 * s.p_c[i]
         for j in range(n):
-            s.C[i, j] = kept * s.C[i, j] + lead * s.p_c[j]
+            s.C[i, j] = decay * s.C[i, j] + lead * s.p_c[j]
     for k in range(len(ranked)):
         y, z = s.y[ranked[k]], s.z[ranked[k]]
         weight = r.c_mu * s.w[k] * (1.0 if s.w[k] >= 0 else n / dot(z, z))
@@ -233,8 +267,11 @@ def adapt_covariance(
 
 
 @compiled
-def largest_sigma(problem: Problem, s: Strategy) -> float:
-    """Caps steps at the box: mirroring makes the function periodic, so wider ones learn nothing."""
+def largest_sigma(problem: Problem, s: DescentState) -> float:
+    """Return the largest σ at which no standard deviation exceeds half the width of the bounds.
+
+    Mirroring makes the function periodic, so wider steps would learn nothing.
+    """
     largest = square = math.inf
     for j in range(len(s.m)):
         width = (problem.upper[j] - problem.lower[j]) / s.unit[j]
@@ -246,8 +283,8 @@ def largest_sigma(problem: Problem, s: Strategy) -> float:
 
 
 @compiled
-def frozen(s: Strategy, sigma: float) -> bool:
-    """Steps no longer change the mean, or are no longer numbers."""
+def is_frozen(s: DescentState, sigma: float) -> bool:
+    """Return whether steps have become too small to change the mean, or are no longer finite."""
     moves = False
     for j in range(len(s.m)):
         moved = s.m[j] + sigma * math.sqrt(s.C[j, j]) * s.unit[j]

@@ -26,11 +26,18 @@ from swarmstudy.search.sorting import argsort
 
 
 class Repair(IntEnum):
+    """How a coordinate that leaves the bounds is brought back."""
+
     clip = 0
     midpoint = 1
 
 
 class Parameters(Declared):
+    """The algorithm's settings. Reports leave out a setting whose `stated_if` returns false.
+
+    `added` marks a setting that is newer than the algorithm's first release.
+    """
+
     population: int = parameter(50, "number of vectors", least=4, symbol="N")
     F: float = parameter(0.4717, "weight of the difference vector", least=0, most=2, symbol="F")
     CR: float = parameter(
@@ -67,21 +74,23 @@ class Parameters(Declared):
 
     @staticmethod
     def standard() -> dict[str, Any]:
+        """Return the defaults for `preset: standard`: the usual ones in the literature."""
         return {"population": 100, "F": 0.5, "CR": 0.9}
 
 
 @compiled
 def search(problem: Problem, rng: Random, p: Parameters) -> None:
+    """Evolve the population x, with values f, until a stop rule ends the run."""
     x, f = population(problem, p.population)
     u, f_u = population(problem, p.population)
     space = integers(problem, 2 * p.population)
     first_population(problem, rng, x, f, p.local_search)
-    at_once = p.population if p.updates == Updates.together else 1
+    batch_size = p.population if p.updates == Updates.together else 1
     stalled = 0
     while next_iteration(problem):
         best = problem.best_value
-        for first in range(0, p.population, at_once):
-            end = first + at_once
+        for first in range(0, p.population, batch_size):
+            end = first + batch_size
             for i in range(first, end):
                 make_child(problem, rng, p, x, i, u[i])
             evaluate(problem, u[first:end], f_u[first:end])
@@ -96,20 +105,22 @@ def search(problem: Problem, rng: Random, p: Parameters) -> None:
 
 @disjoint
 def make_child(problem: Problem, rng: Random, p: Parameters, x: Matrix, i: int, u: Vector) -> None:
+    """Write into u the child of member i: a binomial crossover of x[i] with a rand/1 mutant."""
     a, b, c = three_others(rng, len(x), i)
     base, plus, minus, parent = x[a], x[b], x[c], x[i]
     F, CR, clips = p.F, p.CR, p.repair == Repair.clip
     forced = below(rng, len(u)) if p.forced_gene else -1
     r = uniforms(rng, len(u))
     for j in range(len(u)):
-        v, kept = base[j] + F * (plus[j] - minus[j]), parent[j]
+        v, inherited = base[j] + F * (plus[j] - minus[j]), parent[j]
         lower, upper = problem.lower[j], problem.upper[j]
-        mutant = clip(v, lower, upper) if clips else halfway_inside(v, kept, lower, upper)
-        u[j] = mutant if (r[j] < CR) | (j == forced) else kept
+        mutant = clip(v, lower, upper) if clips else halfway_inside(v, inherited, lower, upper)
+        u[j] = mutant if (r[j] < CR) | (j == forced) else inherited
 
 
 @compiled
 def three_others(rng: Random, n: int, i: int) -> tuple[int, int, int]:
+    """Return three different random indices below n, none of which is i."""
     while True:
         a, b, c = other_than(rng, n, i), other_than(rng, n, i), other_than(rng, n, i)
         if (a != b) & (a != c) & (b != c):
@@ -117,7 +128,8 @@ def three_others(rng: Random, n: int, i: int) -> tuple[int, int, int]:
 
 
 @compiled
-def immigrate(problem: Problem, rng: Random, x: Matrix, f: Vector, places: Integers) -> None:
-    for i in places:
+def immigrate(problem: Problem, rng: Random, x: Matrix, f: Vector, indices: Integers) -> None:
+    """Replace the members at these indices by uniform random points, and evaluate them."""
+    for i in indices:
         draw_point(rng, problem.box_lower, problem.box_upper, x[i])
         evaluate(problem, x[i : i + 1], f[i : i + 1])

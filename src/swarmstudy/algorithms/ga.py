@@ -1,12 +1,12 @@
 """A real-coded genetic algorithm: that of Matamalas (2012), or with SBX and polynomial mutation.
 
 Linear ranking, stochastic universal sampling, one-point crossover that blends the gene at the
-cut, mutation, and elitism. The thesis leaves the pairing open: here the pool is shuffled and
-read in pairs, avoiding a parent's own copy.
+cut, mutation, and elitism. Matamalas's thesis does not say how parents are paired. Here they are
+shuffled and taken in pairs, trying not to pair a parent with itself.
 
 Simulated binary crossover (Deb and Agrawal 1995) and polynomial mutation (Deb and Goyal 1996)
-have their first, unbounded forms. They and Gaussian mutation are clipped to the bounds. As in
-Deb's code, SBX crosses only half of the genes.
+are used in their original, unbounded forms. Their results, and those of Gaussian mutation, are
+clipped to the bounds. As in Deb's code, SBX crosses only half of the genes.
 """
 
 from enum import IntEnum
@@ -37,20 +37,29 @@ from swarmstudy.search.sorting import argsort
 
 
 class Mutation(IntEnum):
+    """How a gene mutates: to a new uniform value, or by a Gaussian or polynomial step."""
+
     uniform = 0
     gaussian = 1
     polynomial = 2
 
 
 class Crossover(IntEnum):
+    """How two parents are crossed: at one cut, or by simulated binary crossover."""
+
     one_point = 0
     sbx = 1
 
 
-ONE_GENE = Derived("1/D, at most 0.5", lambda _, dimensions: min(0.5, 1 / dimensions))
+ONE_GENE_PER_CHILD = Derived("1/D, at most 0.5", lambda _, dimensions: min(0.5, 1 / dimensions))
 
 
 class Parameters(Declared):
+    """The algorithm's settings. Reports leave out a setting whose `stated_if` returns false.
+
+    `added` marks a setting that is newer than the algorithm's first release.
+    """
+
     population: int = parameter(50, "number of individuals", least=2, symbol="N")
     pressure: float = parameter(1.5, "expected children of the best individual", least=1, most=2)
     mutation_rate: float = parameter(
@@ -101,7 +110,11 @@ class Parameters(Declared):
 
     @staticmethod
     def standard() -> dict[str, Any]:
-        """A pressure of 2 selects as binary tournaments do, and all parents may stay."""
+        """Return the defaults for `preset: standard`: the usual ones in the literature.
+
+        A pressure of 2 selects as binary tournaments do, and with `elite` 1 every parent may
+        survive.
+        """
         return {
             "population": 100,
             "pressure": 2,
@@ -109,20 +122,25 @@ class Parameters(Declared):
             "crossover": "sbx",
             "crossover_rate": 0.9,
             "mutation": "polynomial",
-            "mutation_rate": ONE_GENE,
+            "mutation_rate": ONE_GENE_PER_CHILD,
         }
 
 
 @compiled
 def search(problem: Problem, rng: Random, p: Parameters) -> None:
+    """Evolve the population until a stop rule ends the run.
+
+    In each generation, the n best of the children and the elite parents survive.
+    """
     n, s = p.population, p.pressure
     elites = round(p.elite * n)
-    x, f = population(problem, n + elites + 1)  # with a row for an odd population's last twin
+    # The extra row holds the unused second child of the last pair, if n is odd.
+    x, f = population(problem, n + elites + 1)
     y, f_y = population(problem, n + elites + 1)
     space, counts, pool = integers(problem, 4 * n), integers(problem, n), integers(problem, n + 1)
     chance = vector(problem, n)
-    for place in range(n):
-        chance[place] = (2 - s) / n + 2 * (n - 1 - place) * (s - 1) / (n * (n - 1))
+    for rank in range(n):
+        chance[rank] = (2 - s) / n + 2 * (n - 1 - rank) * (s - 1) / (n * (n - 1))
 
     first_population(problem, rng, x[:n], f[:n], p.local_search)
     ranked = argsort(f[:n], space)
@@ -142,13 +160,17 @@ def search(problem: Problem, rng: Random, p: Parameters) -> None:
 
 @compiled
 def fill_pool(rng: Random, ranked: Integers, counts: Integers, pool: Integers) -> None:
-    """Shuffle the chosen parents into `pool`, so that neighbours differ where they can."""
+    """Fill `pool` with the chosen parents in random order, trying not to pair one with itself.
+
+    Member `ranked[k]` occurs `counts[k]` times. The first parent is repeated at the end, as a
+    partner for the last one if their number is odd.
+    """
     n, filled = len(ranked), 0
-    for place in range(n):
-        # Linear ranking picks nobody more than twice. So two places are always written, which
-        # avoids a branch. A place that was not due is overwritten next.
-        pool[filled] = pool[min(filled + 1, n)] = ranked[place]
-        filled += counts[place]
+    for rank in range(n):
+        # Linear ranking picks nobody more than twice. So two slots are always written, which
+        # avoids a branch. Any slot beyond the member's count is overwritten by the next member.
+        pool[filled] = pool[min(filled + 1, n)] = ranked[rank]
+        filled += counts[rank]
     for i in range(n - 1):
         k = i + below(rng, n - i)
         if i % 2 and pool[k] == pool[i - 1]:
@@ -161,7 +183,9 @@ def fill_pool(rng: Random, ranked: Integers, counts: Integers, pool: Integers) -
 def cross_pairs(
     problem: Problem, rng: Random, p: Parameters, x: Matrix, pool: Integers, y: Matrix
 ) -> None:
-    if p.crossover == Crossover.one_point and p.crossover_rate == 1:  # a tenth faster by itself
+    """Write into y two children for each consecutive pair in `pool`, which lists rows of x."""
+    # The default case is a tenth faster in a loop of its own.
+    if p.crossover == Crossover.one_point and p.crossover_rate == 1:
         for i in range(0, p.population, 2):
             one_point(problem, rng, x[pool[i]], x[pool[i + 1]], y[i], y[i + 1])
         return
@@ -180,6 +204,7 @@ def cross_pairs(
 def one_point(
     problem: Problem, rng: Random, p1: Vector, p2: Vector, c1: Vector, c2: Vector
 ) -> None:
+    """Write into c1 and c2 the one-point crossover of p1 and p2, blending the gene at the cut."""
     cut, beta = below(rng, len(p1)), uniform(rng)
     for j in range(len(p1)):
         a, b = p1[j], p2[j]
@@ -191,6 +216,7 @@ def one_point(
 
 @compiled
 def root(x: float, degree: float) -> float:
+    """Return x to the power 1/degree, or 0 if x is not positive."""
     return exp(log(x) / degree) if x > 0 else 0.0
 
 
@@ -198,7 +224,11 @@ def root(x: float, degree: float) -> float:
 def sbx(
     problem: Problem, rng: Random, eta: float, p1: Vector, p2: Vector, c1: Vector, c2: Vector
 ) -> None:
-    """Half of the genes are crossed, and half of those change child."""
+    """Write into c1 and c2 the simulated binary crossover of p1 and p2.
+
+    Each gene is crossed with probability 1/2, and a crossed gene is swapped between the children
+    with probability 1/2.
+    """
     d = len(p1)
     r = uniforms(rng, 3 * d)
     crosses, u, swaps = r[:d], r[d : 2 * d], r[2 * d :]
@@ -212,6 +242,7 @@ def sbx(
 
 @compiled
 def polynomial_step(problem: Problem, rng: Random, j: int, value: float, eta: float) -> float:
+    """Return the value of gene j after polynomial mutation, clipped to the bounds."""
     u = uniform(rng)
     delta = root(2 * u, eta + 1) - 1 if u < 0.5 else 1 - root(2 * (1 - u), eta + 1)
     step = delta * (problem.box_upper[j] - problem.box_lower[j])
@@ -220,6 +251,7 @@ def polynomial_step(problem: Problem, rng: Random, j: int, value: float, eta: fl
 
 @compiled
 def mutate(problem: Problem, rng: Random, p: Parameters, x: Matrix) -> None:
+    """Mutate each gene of the points x in place, with probability `p.mutation_rate`."""
     gene = failures_before_success(rng, p.mutation_rate)
     while gene < x.size:
         i, j = divmod(gene, problem.dimensions)

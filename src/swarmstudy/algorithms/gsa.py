@@ -24,6 +24,8 @@ EPSILON = 2.0**-52
 
 
 class Parameters(Declared):
+    """The algorithm's settings."""
+
     population: int = parameter(50, "number of agents", least=2, symbol="N")
     G0: float = parameter(100.0, "gravitational constant at the start", above=0, symbol="G_0")
     alpha: float = parameter(20.0, "its decay: G = G0·exp(−alpha·t/T)", least=0, symbol="α")
@@ -37,15 +39,18 @@ class Parameters(Declared):
 
     @staticmethod
     def check(p: Any) -> None:
+        """Raise `ParameterError` if K is larger than the population."""
         check_within_population(p, "K")
 
 
 @compiled
 def search(problem: Problem, rng: Random, p: Parameters) -> None:
+    """Move the agents x with velocities v, until a stop rule ends the run."""
     n, d = p.population, problem.dimensions
     x, f = population(problem, n)
     v, mass, space = matrix(problem, n, d), vector(problem, n), integers(problem, 2 * n)
-    # Agents are pulled a group at a time, stored by coordinate so that the loops are long.
+    # Accelerations are computed for a group of agents at a time. The group is stored transposed,
+    # with a row for each coordinate, so that the inner loops are long.
     group, a, pull = matrix(problem, d, BLOCK), matrix(problem, d, BLOCK), vector(problem, BLOCK)
     attractors = matrix(problem, p.K or n, d)
     # In a huge box, attraction is worked out on scaled copies of the points, with ε scaled too.
@@ -56,7 +61,7 @@ def search(problem: Problem, rng: Random, p: Parameters) -> None:
     draw_start(problem, rng, x)
     while next_iteration(problem):
         evaluate(problem, x, f)
-        weigh(f, mass)
+        compute_masses(f, mass)
         G = p.G0 * exp(-p.alpha * progress(problem))
         best = smallest(f, p.K or round(n - (n - 1) * progress(problem)), space)
         for k in range(len(best)):
@@ -67,13 +72,16 @@ def search(problem: Problem, rng: Random, p: Parameters) -> None:
             for j in range(d):
                 for i in range(len(agents)):
                     group[j, i] = scale * agents[i, j]
-            attract(rng, group, attractors, best, mass, epsilon, a, pull[: len(agents)])
+            compute_accelerations(
+                rng, group, attractors, best, mass, epsilon, a, pull[: len(agents)]
+            )
             move(problem, rng, agents, v[start : start + BLOCK], a, G)
             let_signals_in(problem, len(agents) * len(best) * d)
 
 
 @compiled
-def weigh(f: Vector, mass: Vector) -> None:
+def compute_masses(f: Vector, mass: Vector) -> None:
+    """Fill `mass` with masses that sum to 1, and fall linearly from the best f to the worst."""
     best, worst, total = math.inf, -math.inf, 0.0
     for i in range(len(f)):
         if f[i] < math.inf:
@@ -89,7 +97,7 @@ def weigh(f: Vector, mass: Vector) -> None:
 
 
 @disjoint
-def attract(
+def compute_accelerations(
     rng: Random,
     group: Matrix,
     attractors: Matrix,
@@ -99,7 +107,13 @@ def attract(
     a: Matrix,
     pull: Vector,
 ) -> None:
-    """a[j, i] = Σₖ U·Mₖ·(xₖⱼ − xᵢⱼ)/(Rᵢₖ + ε), with a fresh U for each term."""
+    """Fill `a` with the group's accelerations towards the attractors, before the factor G.
+
+    a[j, i] = Σₖ U·Mₖ·(xₖⱼ − xᵢⱼ)/(Rᵢₖ + ε), where R is the distance and U is a fresh uniform number
+    for each term. `group` and `a` have a row for each coordinate j, and a column for each agent i.
+    `best` holds the attractors' indices into `mass`, and `pull` is scratch space with an element
+    for each agent.
+    """
     n, d = len(pull), len(group)
     for j in range(d):
         fill(a[j], 0.0)
@@ -120,6 +134,7 @@ def attract(
 
 @compiled
 def move(problem: Problem, rng: Random, x: Matrix, v: Matrix, a: Matrix, G: float) -> None:
+    """Update the velocities v and positions x, and redraw any coordinate that leaves the bounds."""
     n, d = x.shape
     for j in range(d):
         U = uniforms(rng, n)

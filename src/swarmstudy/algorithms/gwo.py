@@ -1,8 +1,8 @@
 """The grey wolf optimiser (Mirjalili, Mirjalili and Lewis 2014).
 
-Each wolf moves to the mean of three points, one drawn around each leader. Every move is kept,
-and clipped to the bounds. As in the authors' code, a leader that is beaten is dropped, not
-demoted. There a leader's place is the origin until a wolf takes it; here it is a first wolf's.
+Each wolf moves to the mean of three points, one drawn around each leader. Every move is clipped to
+the bounds and accepted. As in the authors' code, a leader that is beaten is dropped, not demoted.
+In their code the leaders start at the origin, but here they start at the first three wolves.
 """
 
 import math
@@ -20,11 +20,14 @@ LEADERS = 3  # α, β and δ
 
 
 class Parameters(Declared):
+    """The algorithm's settings."""
+
     population: int = parameter(30, "number of wolves", least=LEADERS, symbol="N")
 
 
 @compiled
 def search(problem: Problem, rng: Random, p: Parameters) -> None:
+    """Evaluate the wolves x, update the leaders and move, until a stop rule ends the run."""
     x, f = population(problem, p.population)
     leaders, f_leaders = population(problem, LEADERS)
     total = vector(problem, problem.dimensions)
@@ -36,15 +39,18 @@ def search(problem: Problem, rng: Random, p: Parameters) -> None:
     while next_iteration(problem):
         evaluate(problem, x, f)
         for i in range(p.population):
-            challenge(leaders, f_leaders, x[i], f[i])
+            update_leaders(leaders, f_leaders, x[i], f[i])
         for i in range(p.population):
             move(problem, rng, a, leaders, x[i], total)
         a = 2 - 2 * progress(problem)
 
 
 @compiled
-def challenge(leaders: Matrix, f_leaders: Vector, x: Vector, f: float) -> None:
-    """The wolf replaces the first leader that it beats, unless it ties with one before that."""
+def update_leaders(leaders: Matrix, f_leaders: Vector, x: Vector, f: float) -> None:
+    """Let the wolf x, with value f, replace the first leader that it beats.
+
+    Nothing changes if it ties with an earlier leader.
+    """
     for k in range(LEADERS):
         if f <= f_leaders[k]:
             if f < f_leaders[k]:
@@ -57,7 +63,11 @@ def challenge(leaders: Matrix, f_leaders: Vector, x: Vector, f: float) -> None:
 def move(
     problem: Problem, rng: Random, a: float, leaders: Matrix, x: Vector, total: Vector
 ) -> None:
-    """x ← the mean of L − A·|C·L − x| over the leaders L, with A in [−a, a] and C in [0, 2]."""
+    """Move the wolf x in place to the mean of L − A·|C·L − x| over the leaders L.
+
+    A is uniform in [−a, a] and C in [0, 2], both drawn for each coordinate. `total` is scratch
+    space.
+    """
     d = len(x)
     fill(total, 0.0)
     for k in range(LEADERS):

@@ -1,10 +1,11 @@
 """jSO, L-SHADE with a weighted mutation and schedules for F and CR (Brest et al. 2017).
 
-The share p falls linearly to half its first value. Bounds are repaired as in L-SHADE.
+Mutation moves a member towards pbest, a random one of the best share p of the population. A
+coordinate that leaves the bounds is set halfway between its parent's and the bound.
 
-It follows Brest's C++ code, in that fall of p and in these: the memory of F starts at 0.3, a
-terminal memory of CR can recover, and in the first half of the budget a member is never its own
-pbest.
+It follows Brest's C++ code in these details: p falls linearly to half its first value, the memory
+of F starts at 0.3, a slot of CR that has become terminal (fixed at CR = 0) can recover, and in the
+first half of the budget a member is never its own pbest.
 """
 
 import math
@@ -17,7 +18,7 @@ from swarmstudy.search.parameters import Declared, Derived, parameter
 from swarmstudy.search.problem import Problem
 from swarmstudy.search.random import Random, below
 
-DESIGNED_BUDGET = 10_000  # evaluations for each dimension, as in CEC's competitions
+DESIGNED_BUDGET = 10_000  # evaluations per dimension that the defaults suit, as in CEC contests
 
 FIRST_POPULATION = Derived(
     "25·ln D·√D, at least 18", lambda _, d: max(18, round(25 * math.log(d) * math.sqrt(d)))
@@ -25,6 +26,8 @@ FIRST_POPULATION = Derived(
 
 
 class Parameters(Declared):
+    """The algorithm's settings."""
+
     population: int = parameter(FIRST_POPULATION, "first population", least=4, symbol="N_0")
     archive: float = parameter(
         1.0, "size of the archive, in populations", least=0, most=5, symbol="r_arc"
@@ -39,6 +42,11 @@ class Parameters(Declared):
 
 @compiled
 def search(problem: Problem, rng: Random, p: Parameters) -> None:
+    """Evolve the population until a stop rule ends the run.
+
+    M_F and M_CR are the memories of successful scale factors and crossover rates, and k is the slot
+    to update next. Their last slot is fixed at 0.9.
+    """
     s = shade.start(problem, rng, p.population, p.archive)
     M_F, M_CR = vector(problem, p.memory), vector(problem, p.memory)
     fill(M_F, 0.3)
@@ -46,16 +54,16 @@ def search(problem: Problem, rng: Random, p: Parameters) -> None:
     n, archived, k = p.population, 0, 0
     while next_iteration(problem):
         spent = progress(problem)
-        least_CR = 0.7 if spent < 0.25 else 0.6 if spent < 0.5 else 0.0
-        most_F = 0.7 if spent < 0.6 else 1.0
+        min_CR = 0.7 if spent < 0.25 else 0.6 if spent < 0.5 else 0.0
+        max_F = 0.7 if spent < 0.6 else 1.0
         weight = 0.7 if spent < 0.2 else 0.8 if spent < 0.4 else 1.2
         M_F[p.memory - 1] = M_CR[p.memory - 1] = 0.9
 
         leaders = shade.best_share(s, n, p.p * (1 - spent / 2))
         for i in range(n):
             r = below(rng, p.memory)
-            s.CR[i] = max(shade.draw_CR(rng, M_CR[r]), least_CR)
-            s.F[i] = min(shade.draw_F(rng, M_F[r]), most_F)
+            s.CR[i] = max(shade.draw_CR(rng, M_CR[r]), min_CR)
+            s.F[i] = min(shade.draw_F(rng, M_F[r]), max_F)
             pbest = leaders[below(rng, len(leaders))]
             while pbest == i and spent < 0.5:
                 pbest = leaders[below(rng, len(leaders))]

@@ -3,9 +3,10 @@
 The population falls linearly to 4 over the budget. A gene that leaves the bounds is set halfway
 between its parent's and the bound.
 
-It follows Tanabe's C++ release 1.0.1 where that departs from the paper: the memory is 5 and the
-archive 1.4, and a memory of CR that has become terminal recovers at its next update. The paper's
-6 and 2.6 are those of release 1.0.0, which archived the child in place of its parent by mistake.
+It follows Tanabe's C++ release 1.0.1 where that departs from the paper. The memory has 5 slots, the
+archive holds 1.4 populations, and a slot of CR that has become terminal (fixed at CR = 0) recovers
+at its next update. The paper's values of 6 and 2.6 are those of release 1.0.0, which by mistake
+archived the child in place of its parent.
 """
 
 from swarmstudy.algorithms import _shade as shade
@@ -16,10 +17,12 @@ from swarmstudy.search.parameters import Declared, Derived, parameter
 from swarmstudy.search.problem import Problem
 from swarmstudy.search.random import Random, below
 
-DESIGNED_BUDGET = 10_000  # evaluations for each dimension, as in CEC's competitions
+DESIGNED_BUDGET = 10_000  # evaluations per dimension that the defaults suit, as in CEC contests
 
 
 class Parameters(Declared):
+    """The algorithm's settings."""
+
     population: int = parameter(
         Derived("18 × D", lambda _, dimensions: 18 * dimensions),
         "first population",
@@ -37,6 +40,11 @@ class Parameters(Declared):
 
 @compiled
 def search(problem: Problem, rng: Random, p: Parameters) -> None:
+    """Evolve the population until a stop rule ends the run.
+
+    M_F and M_CR are the memories of successful scale factors and crossover rates, and k is the slot
+    to update next.
+    """
     s = shade.start(problem, rng, p.population, p.archive)
     M_F, M_CR = vector(problem, p.memory), vector(problem, p.memory)
     fill(M_F, 0.5)

@@ -1,11 +1,13 @@
 """L-SRTDE, DE that adapts to its success rate (Stanovov and Semenkin 2024).
 
-It keeps two sets of points, the most recent successes and the best ones, which both fall
-linearly to 4 over the budget. The last generation's success rate sets F and how greedy pbest is.
-Children are made and judged one at a time. A gene that leaves the bounds is redrawn uniformly.
+A success is a child that is no worse than its parent. The algorithm keeps two sets of points, the
+most recent successes and the best points, which both shrink linearly to 4 over the budget. The last
+generation's success rate sets the scale factor F, and from how many of the best points the guide
+pbest is drawn. Children are made and evaluated one at a time. A gene that leaves the bounds is
+redrawn uniformly.
 
-It follows its authors' code, but keeps every success as a candidate for the best set. Theirs
-overlooks the last few of a generation in which the population shrinks.
+It follows its authors' code, but keeps every success as a candidate for the best set. Their code
+overlooks the last few successes of a generation in which the population shrinks.
 """
 
 from collections.abc import Mapping
@@ -21,12 +23,14 @@ from swarmstudy.search.problem import Problem
 from swarmstudy.search.random import Random, below, normal, uniform, uniforms
 from swarmstudy.search.sorting import argsort
 
-DESIGNED_BUDGET = 10_000  # evaluations for each dimension, as in CEC's competitions
+DESIGNED_BUDGET = 10_000  # evaluations per dimension that the defaults suit, as in CEC contests
 SMALLEST_POPULATION = 4
-PRESSURE = 3.0  # r1 has the weight exp(−PRESSURE·rank/n)
+PRESSURE = 3.0  # the donor r1 is drawn with the weight exp(−PRESSURE·rank/n)
 
 
 class Parameters(Declared):
+    """The algorithm's settings."""
+
     population: int = parameter(
         Derived("20 × D", lambda _, dimensions: 20 * dimensions),
         "first population",
@@ -37,11 +41,16 @@ class Parameters(Declared):
 
     @staticmethod
     def doubles(p: Mapping[str, Any], dimensions: int) -> int:
+        """Return an upper bound on how many floats a run holds in memory."""
         return int(p["population"] * (4 * dimensions + 12))
 
 
-class Points(NamedTuple):
-    """The first n rows are the set. The best set's new members wait in the rows after them."""
+class PointSet(NamedTuple):
+    """A set of points x with values f, in the first n rows of these arrays.
+
+    In the best set, the rows after those hold the generation's successes until the set is sorted
+    again.
+    """
 
     x: Matrix
     f: Vector
@@ -49,10 +58,15 @@ class Points(NamedTuple):
 
 @compiled
 def search(problem: Problem, rng: Random, p: Parameters) -> None:
+    """Evolve the two sets until a stop rule ends the run.
+
+    M_CR is the memory of successful crossover rates, and k is its slot to update next. `slot` is
+    the row of the recent set that the next success replaces.
+    """
     n = p.population
-    recent, spare = Points(*population(problem, n)), Points(*population(problem, n))
-    best = Points(*population(problem, 2 * n))
-    shares, gains, space = vector(problem, n), vector(problem, n), integers(problem, 4 * n)
+    recent, spare = PointSet(*population(problem, n)), PointSet(*population(problem, n))
+    best = PointSet(*population(problem, 2 * n))
+    crossed_shares, gains, space = vector(problem, n), vector(problem, n), integers(problem, 4 * n)
     M_CR = vector(problem, p.memory)
     fill(M_CR, 1.0)
 
@@ -60,31 +74,34 @@ def search(problem: Problem, rng: Random, p: Parameters) -> None:
     evaluate(problem, best.x[:n], best.f[:n])
     keep_best(best, n, n, spare, space)
     for i in range(n):
-        put(recent, i, best.x[i], best.f[i])
+        set_row(recent, i, best.x[i], best.f[i])
     success_rate, slot, k = 0.5, 0, 0
     while next_iteration(problem):
         mean_F = 0.4 + 0.25 * tanh(5 * success_rate)
-        leaders = max(2, int(0.7 * n * exp(-7 * success_rate)))
+        leader_count = max(2, int(0.7 * n * exp(-7 * success_rate)))
         ranked, successes = argsort(recent.f[:n], space), 0
         for _ in range(n):
-            i, cell = below(rng, n), below(rng, p.memory)
-            pbest, r1, r2 = draw_donors(rng, i, leaders, ranked)
-            F, CR = mean_F + 0.02 * normal(rng), M_CR[cell] + 0.05 * normal(rng)
+            i, memory_slot = below(rng, n), below(rng, p.memory)
+            pbest, r1, r2 = draw_donors(rng, i, leader_count, ranked)
+            F, CR = mean_F + 0.02 * normal(rng), M_CR[memory_slot] + 0.05 * normal(rng)
             row = n + successes
             u, f_u = best.x[row : row + 1], best.f[row : row + 1]
-            share = make_child(
+            crossed_share = make_child(
                 problem, rng, F, CR, recent.x[i], best.x[pbest], recent.x[r1], best.x[r2], u[0]
             )
             evaluate(problem, u, f_u)
             if f_u[0] <= recent.f[i]:
-                shares[successes], gains[successes] = share, gain(recent.f[i], f_u[0])
-                put(recent, slot, u[0], f_u[0])
+                crossed_shares[successes], gains[successes] = (
+                    crossed_share,
+                    gain(recent.f[i], f_u[0]),
+                )
+                set_row(recent, slot, u[0], f_u[0])
                 successes, slot = successes + 1, (slot + 1) % n
 
         success_rate = successes / n
         if successes:
             # Ties gain nothing. If all successes were ties, the authors take the mean to be 1.
-            M_CR[k] = (M_CR[k] + (lehmer_mean(shares, gains[:successes]) or 1.0)) / 2
+            M_CR[k] = (M_CR[k] + (lehmer_mean(crossed_shares, gains[:successes]) or 1.0)) / 2
             k = (k + 1) % p.memory
         planned = int(p.population - (p.population - SMALLEST_POPULATION) * progress(problem))
         keep_best(best, n + successes, planned, spare, space)
@@ -94,24 +111,29 @@ def search(problem: Problem, rng: Random, p: Parameters) -> None:
 
 @compiled
 def tanh(x: float) -> float:
+    """Return the hyperbolic tangent."""
     return 1 - 2 / (exp(2 * x) + 1)
 
 
 @compiled
-def put(points: Points, i: int, x: Vector, f: float) -> None:
+def set_row(points: PointSet, i: int, x: Vector, f: float) -> None:
+    """Store the point x and its value f in row i of the set."""
     copy(x, points.x[i])
     points.f[i] = f
 
 
 @compiled
-def draw_donors(rng: Random, i: int, leaders: int, ranked: Integers) -> tuple[int, int, int]:
-    """Rows of pbest and r2 in the best set, which is in order, and of r1 in the recent set.
+def draw_donors(rng: Random, i: int, leader_count: int, ranked: Integers) -> tuple[int, int, int]:
+    """Return the rows (pbest, r1, r2) of the three points that mutate member i.
 
-    The authors' code keeps the row numbers apart in this way, though they are of two sets.
+    pbest is among the first `leader_count` rows of the best set, which is sorted, and r2 is any row
+    of it. r1 is a row of the recent set, whose order is `ranked`, with a bias to the better rows.
+    As in the authors' code, pbest differs from i and the three differ from each other, although
+    they index two different sets.
     """
     n, pbest = len(ranked), i
     while pbest == i:
-        pbest = below(rng, leaders)
+        pbest = below(rng, leader_count)
     r1 = r2 = pbest
     while r1 == pbest:
         # The weights fall geometrically, so their running sum can be inverted.
@@ -134,7 +156,10 @@ def make_child(
     minus: Vector,
     u: Vector,
 ) -> float:
-    """Cross x with x + F·(pbest − x) + F·(r1 − r2). Returns the share of genes that changed."""
+    """Write into u the crossover of x with x + F·(pbest − x) + F·(plus − minus).
+
+    Return the fraction of genes that came from that mutant.
+    """
     forced, changed, outside = below(rng, len(x)), 0, False
     r = uniforms(rng, len(x))
     for j in range(len(x)):
@@ -150,24 +175,27 @@ def make_child(
 
 
 @compiled
-def keep_best(points: Points, size: int, kept: int, spare: Points, space: Integers) -> None:
-    """Of the first `size` points, put the `kept` best first, in order."""
+def keep_best(points: PointSet, size: int, new_size: int, spare: PointSet, space: Integers) -> None:
+    """Move the best `new_size` of the first `size` points to the front, sorted by value.
+
+    `spare` and `space` are scratch space.
+    """
     ranked = argsort(points.f[:size], space)
-    for place in range(kept):
-        put(spare, place, points.x[ranked[place]], points.f[ranked[place]])
-    for i in range(kept):
-        put(points, i, spare.x[i], spare.f[i])
+    for rank in range(new_size):
+        set_row(spare, rank, points.x[ranked[rank]], points.f[ranked[rank]])
+    for i in range(new_size):
+        set_row(points, i, spare.x[i], spare.f[i])
 
 
 @compiled
-def drop_worst(points: Points, size: int, kept: int, space: Integers) -> None:
-    """The others stay in their order, which is that of their age."""
-    if kept == size:
+def drop_worst(points: PointSet, size: int, new_size: int, space: Integers) -> None:
+    """Reduce the first `size` points to the best `new_size`, keeping them in order of age."""
+    if new_size == size:
         return
-    last = argsort(points.f[:size], space)[kept - 1]
-    limit, filled = points.f[last], 0
+    last_kept = argsort(points.f[:size], space)[new_size - 1]
+    limit, filled = points.f[last_kept], 0
     for i in range(size):
-        if points.f[i] < limit or (points.f[i] == limit and i <= last):
+        if points.f[i] < limit or (points.f[i] == limit and i <= last_kept):
             if filled < i:
-                put(points, filled, points.x[i], points.f[i])
+                set_row(points, filled, points.x[i], points.f[i])
             filled += 1

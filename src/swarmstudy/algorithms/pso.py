@@ -1,7 +1,8 @@
 """Particle swarm optimisation, with constriction (Clerc and Kennedy 2002) or inertia.
 
 v ← χ(w·v + c1·U·(own best − x) + c2·U·(neighbourhood's best − x)), then x ← x + v.
-A position is clipped to the bounds, where it keeps its velocity or stops in that coordinate.
+U is a uniform random number. A position is clipped to the bounds, where the particle either keeps
+its velocity or stops in that coordinate.
 """
 
 import math
@@ -29,25 +30,40 @@ RING, VON_NEUMANN, GLOBAL = Topology
 
 
 class Draws(IntEnum):
+    """Whether the random factors U are drawn for each coordinate, or once for a whole particle."""
+
     per_coordinate = 0
     per_particle = 1
 
 
 class AtBounds(IntEnum):
+    """What happens to the velocity in a coordinate that is clipped to a bound."""
+
     keep_velocity = 0
     stop = 1
 
 
 class Sharing(IntEnum):
+    """Whether a particle always passes a new personal best to its neighbours.
+
+    With `when_leading`, it does so only if that also beats the best of its own neighbourhood.
+    """
+
     always = 0
     when_leading = 1
 
 
+# The defaults are for constriction, unless the user gives an inertia.
 CHI = IfGiven("inertia", then=1.0, otherwise=0.73)
-PULL = IfGiven("inertia", then=1.49618, otherwise=2.05)
+ACCELERATION = IfGiven("inertia", then=1.49618, otherwise=2.05)
 
 
 class Parameters(Declared):
+    """The algorithm's settings. Reports leave out a setting whose `stated_if` returns false.
+
+    `added` marks a setting that is newer than the algorithm's first release.
+    """
+
     population: int = parameter(50, "number of particles", least=2, symbol="N")
     topology: Topology = parameter(RING, "whose bests a particle hears of")
     inertia: float = parameter(
@@ -64,8 +80,8 @@ class Parameters(Declared):
         symbol="χ",
         stated_if=lambda p: p.constriction != 1,
     )
-    c1: float = parameter(PULL, "pull of the particle's own best", least=0, symbol="c_1")
-    c2: float = parameter(PULL, "pull of the neighbourhood's best", least=0, symbol="c_2")
+    c1: float = parameter(ACCELERATION, "pull of the particle's own best", least=0, symbol="c_1")
+    c2: float = parameter(ACCELERATION, "pull of the neighbourhood's best", least=0, symbol="c_2")
     draws: Draws = parameter(
         Draws.per_coordinate,
         "how often U is drawn",
@@ -102,25 +118,29 @@ class Parameters(Declared):
 
     @staticmethod
     def standard() -> dict[str, Any]:
+        """Return the defaults for `preset: standard`: the usual ones in the literature."""
         return {"at_bounds": "stop"}
 
 
 class Swarm(NamedTuple):
-    x: Matrix
-    v: Matrix
-    own: Matrix
-    f_own: Vector
-    guide: Matrix  # each neighbourhood's best; the global topology uses row 0 for all
+    """The arrays of one run. Those named `f_...` hold objective values."""
+
+    x: Matrix  # positions
+    v: Matrix  # velocities
+    personal: Matrix  # each particle's best position so far
+    f_personal: Vector
+    guide: Matrix  # the best of each particle's neighbourhood; the global topology uses only row 0
     f_guide: Vector
 
 
 @compiled
 def search(problem: Problem, rng: Random, p: Parameters) -> None:
+    """Move and evaluate the particles, and update their bests, until a stop rule ends the run."""
     n, d = p.population, problem.dimensions
     x, f = population(problem, n)
-    own, f_own = population(problem, n)
+    personal, f_personal = population(problem, n)
     guide, f_guide = population(problem, n)
-    swarm = Swarm(x, matrix(problem, n, d), own, f_own, guide, f_guide)
+    swarm = Swarm(x, matrix(problem, n, d), personal, f_personal, guide, f_guide)
     speed_limit, partners, gaps = vector(problem, d), integers(problem, n), vector(problem, n)
     offsets = neighbour_offsets(problem, p)
     # Tiny velocities are set to 0, since subnormal numbers are slow. That is turned off if the box
@@ -134,30 +154,33 @@ def search(problem: Problem, rng: Random, p: Parameters) -> None:
             swarm.v[i, j] = p.start_velocity * width * (2 * uniforms(rng, 1)[0] - 1)
 
     first_population(problem, rng, x, f, p.local_search)
-    fill(f_own, math.inf)
+    fill(f_personal, math.inf)
     fill(f_guide, math.inf)
     for i in range(n):
-        copy(x[i], own[i])
+        copy(x[i], personal[i])
         copy(x[i], guide[i])
     for i in range(n):
         update_bests(p, swarm, i, f[i], offsets, False)
-    at_once = n if p.updates == Updates.together else 1
+    batch_size = n if p.updates == Updates.together else 1
     while next_iteration(problem):
         if p.repulsion:
             repel(problem, rng, p, swarm, partners, gaps)
-        for first in range(0, n, at_once):
-            for i in range(first, first + at_once):
+        for first in range(0, n, batch_size):
+            for i in range(first, first + batch_size):
                 move(problem, rng, p, swarm, i, speed_limit, flush)
-            evaluate(problem, x[first : first + at_once], f[first : first + at_once])
-            for i in range(first, first + at_once):
+            evaluate(problem, x[first : first + batch_size], f[first : first + batch_size])
+            for i in range(first, first + batch_size):
                 update_bests(p, swarm, i, f[i], offsets, p.sharing == Sharing.when_leading)
 
 
 @compiled
 def neighbour_offsets(problem: Problem, p: Parameters) -> Integers:
-    """Where a particle's neighbourhood is, counted from its own index around the swarm."""
+    """Return the offsets from a particle's index, modulo n, to itself and its neighbours.
+
+    The global topology has only the offset 0, since all particles share one guide.
+    """
     n, offsets = p.population, integers(problem, 5)
-    row = round(math.sqrt(n))  # von Neumann's grid, wound as a helix so that any n fits
+    row = round(math.sqrt(n))  # the von Neumann grid's rows join up as a helix, so any n fits
     offsets[1], offsets[2], offsets[3], offsets[4] = 1, n - 1, row, n - row
     return offsets[: 1 if p.topology == GLOBAL else 3 if p.topology == RING else 5]
 
@@ -166,7 +189,11 @@ def neighbour_offsets(problem: Problem, p: Parameters) -> Integers:
 def move(
     problem: Problem, rng: Random, p: Parameters, swarm: Swarm, i: int, limit: Vector, flush: bool
 ) -> None:
-    x, v, own = swarm.x[i], swarm.v[i], swarm.own[i]
+    """Update the velocity and position of particle i.
+
+    `limit` is the largest speed in each coordinate. With `flush`, tiny velocities are set to 0.
+    """
+    x, v, personal = swarm.x[i], swarm.v[i], swarm.personal[i]
     guide = swarm.guide[0 if p.topology == GLOBAL else i]
     chi, w, c1, c2 = p.constriction, p.inertia, p.c1, p.c2
     stops = p.at_bounds == AtBounds.stop
@@ -177,7 +204,8 @@ def move(
         fill(r2, r2[0])
 
     def velocity(j: int) -> float:
-        step = chi * (w * v[j] + c1 * r1[j] * (own[j] - x[j]) + c2 * r2[j] * (guide[j] - x[j]))
+        """Return the new velocity in coordinate j, within the speed limit."""
+        step = chi * (w * v[j] + c1 * r1[j] * (personal[j] - x[j]) + c2 * r2[j] * (guide[j] - x[j]))
         return clip(step, -limit[j], limit[j])
 
     if flush and not stops:  # the usual case, which is faster in a loop of its own
@@ -196,15 +224,19 @@ def move(
 def update_bests(
     p: Parameters, swarm: Swarm, i: int, f: float, offsets: Integers, only_leading: bool
 ) -> None:
-    if f >= swarm.f_own[i]:
+    """Update particle i's personal best and its neighbours' guides, given its new value f.
+
+    With `only_leading`, the guides are updated only if f also beats the particle's own guide.
+    """
+    if f >= swarm.f_personal[i]:
         return
-    copy(swarm.x[i], swarm.own[i])
-    swarm.f_own[i] = f
-    n, home = p.population, 0 if p.topology == GLOBAL else i
-    if only_leading and f >= swarm.f_guide[home]:
+    copy(swarm.x[i], swarm.personal[i])
+    swarm.f_personal[i] = f
+    n, guide_row = p.population, 0 if p.topology == GLOBAL else i
+    if only_leading and f >= swarm.f_guide[guide_row]:
         return
     for offset in offsets:
-        k = home + offset - (n if home + offset >= n else 0)
+        k = guide_row + offset - (n if guide_row + offset >= n else 0)
         if f < swarm.f_guide[k]:
             copy(swarm.x[i], swarm.guide[k])
             swarm.f_guide[k] = f
@@ -214,9 +246,10 @@ def update_bests(
 def repel(
     problem: Problem, rng: Random, p: Parameters, swarm: Swarm, partners: Integers, gaps: Vector
 ) -> None:
-    """Each particle meets one other at random, and if too close gains the speed to get clear.
+    """Pair each particle with a random other, and if they are too close, add velocity away from it.
 
-    The radius shrinks with the swarm, so that it can still converge.
+    Too close means within `p.repulsion` times the pairs' mean distance. That radius shrinks with
+    the swarm, so the swarm can still converge. `partners` and `gaps` are scratch space.
     """
     n, radius, scale = len(gaps), 0.0, distance_scale(problem)
     for i in range(n):

@@ -1,6 +1,6 @@
 """Uniform random points: the baseline that any optimiser must beat.
 
-It draws from the bounds, or from the start range where there are none.
+It draws from within the bounds or, where there are none, from the problem's range for first points.
 """
 
 from swarmstudy.native.language import compiled
@@ -11,15 +11,18 @@ from swarmstudy.search.parameters import Declared, parameter
 from swarmstudy.search.problem import Problem
 from swarmstudy.search.random import Random
 
-IS_BLIND = True
+IS_BLIND = True  # it learns nothing from one iteration to the next
 
 
 class Parameters(Declared):
+    """The algorithm's settings."""
+
     population: int = parameter(50, "points per iteration", least=1, symbol="N")
 
 
 @compiled
 def search(problem: Problem, rng: Random, p: Parameters) -> None:
+    """Draw and evaluate random points until a stop rule ends the run. `evaluate` keeps the best."""
     x, f = population(problem, p.population)
     while next_iteration(problem):
         for i in range(p.population):

@@ -1,7 +1,7 @@
 """A simple (μ,λ) evolution strategy, as in Oliveira (2020).
 
-It draws λ points from N(m, C). The μ best give the next C, about the old mean, and then the
-next m. Points are clipped to the bounds. The trial ends if C collapses to zero.
+It draws λ points from N(m, C). The next C is the covariance of the μ best about the old mean m, and
+the next m is their mean. Points are clipped to the bounds. The run ends if C collapses to zero.
 """
 
 import math
@@ -19,6 +19,8 @@ from swarmstudy.search.sorting import smallest
 
 
 class Parameters(Declared):
+    """The algorithm's settings."""
+
     population: int = parameter(24, "λ, the points per generation", least=2, symbol="λ")
     parents: int = parameter(
         Derived("population / 2", lambda p, _: p.population // 2),
@@ -30,11 +32,13 @@ class Parameters(Declared):
 
     @staticmethod
     def check(p: Any) -> None:
+        """Raise `ParameterError` if there are more parents than points."""
         check_within_population(p, "parents")
 
 
 @compiled
 def search(problem: Problem, rng: Random, p: Parameters) -> None:
+    """Sample, select and update m and C, until a stop rule ends the run or C collapses."""
     d, mu = problem.dimensions, p.parents
     x, f = population(problem, p.population)
     m, space = vector(problem, d), integers(problem, 2 * p.population)
@@ -69,6 +73,7 @@ def search(problem: Problem, rng: Random, p: Parameters) -> None:
 
 @compiled
 def sample(rng: Random, m: Vector, A: Matrix, x: Vector) -> None:
+    """Fill x with a random point from N(m, AᵀA)."""
     copy(m, x)
     for k in range(len(A)):
         z = normal(rng)

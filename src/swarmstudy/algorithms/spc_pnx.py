@@ -1,7 +1,7 @@
 """SPC-PNX, a steady-state genetic algorithm (Ballester and Carter 2004).
 
-Parent-centric normal crossover, and scaled probabilistic crowding. An iteration is one pair of
-parents and their children. The paper has no bounds; here children are clipped to them.
+It uses parent-centric normal crossover (PNX) and scaled probabilistic crowding (SPC). An iteration
+is one pair of parents and their children. The paper has no bounds; here children are clipped.
 """
 
 import math
@@ -18,6 +18,8 @@ from swarmstudy.search.random import Random, below, normals, other_than, uniform
 
 
 class Parameters(Declared):
+    """The algorithm's settings."""
+
     population: int = parameter(50, "N, the number of members", least=2, symbol="N")
     children: int = parameter(1, "λ, the children of each pair", least=1, most=10_000, symbol="λ")
     eta: float = parameter(
@@ -27,11 +29,13 @@ class Parameters(Declared):
 
     @staticmethod
     def check(p: Any) -> None:
+        """Raise `ParameterError` if κ is larger than the population."""
         check_within_population(p, "kappa")
 
 
 @compiled
 def search(problem: Problem, rng: Random, p: Parameters) -> None:
+    """Breed random pairs and insert their children, until a stop rule ends the run."""
     x, f = population(problem, p.population)
     y, f_y = population(problem, p.children)
     members, scale = integers(problem, p.population), distance_scale(problem)
@@ -54,6 +58,10 @@ def search(problem: Problem, rng: Random, p: Parameters) -> None:
 def cross(
     problem: Problem, rng: Random, eta: float, centre: Vector, other: Vector, y: Vector
 ) -> None:
+    """Write into y a normal sample around the parent `centre`, clipped to the bounds.
+
+    In each coordinate, the standard deviation is the distance to the `other` parent divided by η.
+    """
     z = normals(rng, len(y))
     for j in range(len(y)):
         sd = abs(centre[j] - other[j]) / eta
@@ -71,19 +79,25 @@ def crowd(
     f_child: float,
     scale: float,
 ) -> None:
-    """`members` holds every index once; shuffling its start draws κ different ones."""
-    rival, nearest, b = -1, math.inf, f_child
+    """Let the child compete to replace the nearest of κ random members of the population x.
+
+    Each of the two loses with a probability proportional to how far its value lies above the best
+    value among the child and the κ members. `members` is a permutation of the population's indices,
+    and `scale` keeps squared distances within float range.
+    """
+    # Shuffling the start of `members` draws κ different ones.
+    opponent, nearest, f_best = -1, math.inf, f_child
     for drawn in range(kappa):
         pick = drawn + below(rng, len(x) - drawn)
         k = members[pick]
         members[pick], members[drawn] = members[drawn], k
         distance = distance_squared(child, x[k], scale)
-        if rival < 0 or distance < nearest:
-            rival, nearest = k, distance
-        b = min(b, f[k])
-    drop_child = (f_child - b) / ((f_child - b) + (f[rival] - b))
-    if drop_child != drop_child:  # 0/0, or a value that is not finite
-        drop_child = 0.5 if f_child == f[rival] else 1.0 if f_child > f[rival] else 0.0
-    if uniform(rng) >= drop_child:
-        copy(child, x[rival])
-        f[rival] = f_child
+        if opponent < 0 or distance < nearest:
+            opponent, nearest = k, distance
+        f_best = min(f_best, f[k])
+    drop_chance = (f_child - f_best) / ((f_child - f_best) + (f[opponent] - f_best))
+    if drop_chance != drop_chance:  # 0/0, or a value that is not finite
+        drop_chance = 0.5 if f_child == f[opponent] else 1.0 if f_child > f[opponent] else 0.0
+    if uniform(rng) >= drop_chance:
+        copy(child, x[opponent])
+        f[opponent] = f_child

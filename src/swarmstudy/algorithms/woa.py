@@ -1,9 +1,9 @@
 """The whale optimisation algorithm (Mirjalili and Lewis 2016).
 
-Each whale spirals round the best point, closes in on it, or moves about other whales. Every
-move is kept. As in the authors' code, A and C are drawn once for a whale, the other whale anew
-for each coordinate, and l from a range that widens from [−1, 1] to [−2, 1]. Whales move in
-turn, and are clipped to the bounds once all have moved.
+Each whale spirals round the best point, closes in on it, or moves relative to random whales. Every
+move is accepted. As in the authors' code, the coefficients A and C are drawn once per whale, the
+random whale is drawn anew for each coordinate, and l is drawn from a range that widens from [−1, 1]
+to [−2, 1]. Whales move in turn, and are clipped to the bounds once all have moved.
 """
 
 import math
@@ -19,12 +19,15 @@ from swarmstudy.search.random import Random, below, uniforms
 
 
 class Parameters(Declared):
+    """The algorithm's settings."""
+
     population: int = parameter(30, "number of whales", least=2, symbol="N")
     b: float = parameter(1.0, "shape of the spiral, exp(b·l)·cos 2πl", least=0, most=10, symbol="b")
 
 
 @compiled
 def search(problem: Problem, rng: Random, p: Parameters) -> None:
+    """Evaluate and move the whales x, until a stop rule ends the run."""
     x, f = population(problem, p.population)
     best, f_best, spent = vector(problem, problem.dimensions), math.inf, 0.0
     draw_start(problem, rng, x)
@@ -45,6 +48,10 @@ def search(problem: Problem, rng: Random, p: Parameters) -> None:
 
 @compiled
 def move(rng: Random, b: float, spent: float, best: Vector, whales: Matrix, x: Vector) -> None:
+    """Move the whale x in place, by one of the three kinds of move.
+
+    `spent` is the fraction of the budget that has been used, and b is the shape of the spiral.
+    """
     r, a = uniforms(rng, 4), 2 - 2 * spent
     A, C, turns, spirals = 2 * a * r[0] - a, 2 * r[1], 1 - (2 + spent) * r[2], r[3] >= 0.5
     if spirals:
