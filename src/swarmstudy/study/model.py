@@ -7,10 +7,17 @@ from itertools import product
 from pathlib import Path
 from typing import Any, Literal
 
+import numpy as np
+
 from swarmstudy.study.contestant import Contestant, RunHere
+from swarmstudy.study.gathering import gather
 from swarmstudy.study.problem import StudyProblem
+from swarmstudy.study.runs import Runs
+from swarmstudy.trial.errors import EditedError
+from swarmstudy.trial.interim import as_it_stood
 from swarmstudy.trial.kinds import kind_of
 from swarmstudy.trial.kinds.interface import Kind
+from swarmstudy.trial.own.loading import helpers_unchanged
 from swarmstudy.trial.settings import TrialSettings, Values
 from swarmstudy.trial.store import read_trial
 from swarmstudy.tuning.history import TuningHistory
@@ -196,6 +203,41 @@ class Study:
         """Yield the algorithm's stored trials on the problem, in the order of their seeds."""
         for seed in sorted(problem.seeds):
             yield read_trial(self.trial_path(algorithm, problem, seed))
+
+    def runs_of(self, algorithm: Contestant, problem: StudyProblem) -> Runs:
+        """Return a contestant's runs on a problem, from its trial files or its imported results."""
+        if isinstance(algorithm, RunHere):
+            return self._read_stored_runs(algorithm, problem)
+        return algorithm.runs_on(problem, self.share)
+
+    def _read_stored_runs(self, algorithm: RunHere, problem: StudyProblem) -> Runs:
+        """Read the algorithm's trial files into `Runs`, truncated to `share` if that is set.
+
+        Raise EditedError if a helper file of the user's has changed since a trial used it.
+        """
+        trials = list(self.read_trials(algorithm, problem))
+        plugins = self.settings[algorithm.label, problem.label].plugins
+        for helpers in (trial["helpers"] for trial in trials if "helpers" in trial):
+            if not helpers_unchanged(helpers, plugins):
+                names = " or ".join(helper["path"] for helper in helpers)
+                raise EditedError(names)
+        if self.share and (count := problem.stop.evaluations):
+            cut = [as_it_stood(trial, count, problem.sign, problem.stop.error) for trial in trials]
+            unknown: Any = np.full(len(cut), np.nan)
+            return replace(gather(problem, cut), iterations=unknown)
+        runs, by_name = gather(problem, trials), "form" in trials[0]
+        # The manual asks code that evaluates whole populations to make one call per generation, so
+        # its calls count as generations. Code that is called by its arguments' names was not
+        # written for swarmstudy, and cannot be assumed to follow that rule.
+        one_at_a_time = (runs.evaluations == runs.iterations)[~runs.failed].all()
+        counts_calls = self.kind_on(algorithm, problem).calls_problem and (by_name or one_at_a_time)
+        return replace(
+            runs,
+            counts_calls=bool(counts_calls),
+            by_name=by_name,
+            misses_box=trials[0].get("form", {}).get("misses_box", False),
+            adaptations=tuple(trials[0].get("adaptations", ())),
+        )
 
 
 def with_budget(name: str, budget: int | None) -> str:
