@@ -1,4 +1,4 @@
-"""Find the algorithms that a command such as `check` or `diff` is to work on."""
+"""Resolve the algorithm names given to a command such as `swarmstudy check` or `diff`."""
 
 from collections.abc import Sequence
 
@@ -9,30 +9,38 @@ from swarmstudy.text.labels import find_label
 
 
 def chosen_labels(study: Study, names: Sequence[str]) -> list[str]:
-    """Return those named, where a grid's entry stands for its points, or else the user's own."""
+    """Return the labels of the algorithms that `names` selects, without duplicates.
+
+    A name is an algorithm's label, or the name of a parameter grid, which selects all its points.
+    With no names, select the user's algorithms, or all that are run here if the user wrote none;
+    tuned variants are left out. Raise SwarmstudyError for an unknown name or an imported algorithm.
+    """
     if not study.algorithms_to_run:
         raise SwarmstudyError(
             "All results of this study are imported, so it has no code to examine."
         )
     if not names:
-        untuned = [each for each in study.algorithms_to_run if each.label not in study.tunings]
-        kinds = {each.label: study.kind_on(each, study.problems[0]) for each in untuned}
-        own = [
+        untuned = [a for a in study.algorithms_to_run if a.label not in study.tunings]
+        kinds = {a.label: study.kind_on(a, study.problems[0]) for a in untuned}
+        # `calls_problem` is true for all but the built-in algorithms.
+        user_labels = [
             label
             for label, kind in kinds.items()
             if kind.calls_problem and not kind.is_from_library
         ]
-        return own or list(kinds)
-    known = [*dict.fromkeys(text for each in study.algorithms for text in (each.label, each.entry))]
+        return user_labels or list(kinds)
+    valid_names = [*dict.fromkeys(text for a in study.algorithms for text in (a.label, a.entry))]
     labels: list[str] = []
-    for typed in names:
-        if (name := find_label(typed, known)) is None:
-            raise SwarmstudyError(f"{study.file.name}: {unknown_name('algorithm', typed, known)}")
-        named = [each for each in study.algorithms if each.label == name]
-        named = named or [each for each in study.algorithms if each.entry == name]
-        if not all(each.has_trials for each in named):
+    for typed_name in names:
+        if (name := find_label(typed_name, valid_names)) is None:
+            raise SwarmstudyError(
+                f"{study.file.name}: {unknown_name('algorithm', typed_name, valid_names)}"
+            )
+        matches = [a for a in study.algorithms if a.label == name]
+        matches = matches or [a for a in study.algorithms if a.entry == name]
+        if not all(algorithm.has_trials for algorithm in matches):
             raise SwarmstudyError(
                 f"The results of {name} are imported, so it has no code to examine."
             )
-        labels += [each.label for each in named]
+        labels += [algorithm.label for algorithm in matches]
     return list(dict.fromkeys(labels))

@@ -1,8 +1,8 @@
-"""A contestant: whatever gets a row in the ranking.
+"""Contestants: the algorithms that a study ranks, whether run here or imported from files.
 
-The analysis and the report ask what a contestant has, here and in its `Runs`, and never what kind
-it is. So a new kind is a subclass, in a file of its own. One that is run here is instead a new
-`trial.kinds.Kind`, which `run_here.RunHere` serves like the others.
+The analysis and the report check what a contestant has (such as `has_runs`, or the fields of its
+`Runs`), and never its class. So a new source of results only needs a subclass of `Contestant`. A
+new way to run code needs a `trial.kinds.Kind` instead, since `RunnableAlgorithm` covers every kind.
 """
 
 from dataclasses import dataclass
@@ -12,20 +12,21 @@ from typing import ClassVar, NamedTuple
 from swarmstudy.study.problem import StudyProblem
 from swarmstudy.study.runs import Runs
 
-PROBLEMS_TO_SHOW = 2  # on which the user is shown how an import's first results were understood
+# The number of problems for which the user is shown a preview of an import's first results.
+PROBLEMS_TO_SHOW = 2
 
 
 class Provenance(NamedTuple):
-    """Where the results on one problem were read."""
+    """The place from which a contestant's imported results on one problem were read."""
 
     file: str
-    name_in_file: str
-    holds: str  # "values" or "errors"
-    digest: str  # of all the contestant's files
+    name_in_file: str  # the problem's name in that file
+    holds: str  # whether the file holds "values" or "errors"
+    digest: str  # the checksum of all the contestant's files
 
 
 class CurvePoint(NamedTuple):
-    """How far a run had got. What is unknown is NaN, or None for a count."""
+    """One point of a run's convergence curve. An unknown float is NaN, an unknown count None."""
 
     seed: int
     evaluations: int | None
@@ -36,41 +37,57 @@ class CurvePoint(NamedTuple):
 
 @dataclass(frozen=True)
 class Contestant:
-    label: str  # any text, as typed
-    folder: str  # the label as a name that is safe in paths, wildcards and shells
-    entry: str = ""  # the label that it was typed under
-    grid: tuple[tuple[str, str], ...] = ()  # its point of that entry's grid: parameter and value
-    account: str = ""  # without trials: what was read and what was left out, in sentences
-    files: tuple[Path, ...] = ()  # without trials: those that its entry read
+    """An algorithm that has a row in the study's ranking."""
 
-    # It is run here, so it has settings and trial files, which can record each iteration.
+    label: str  # its name in the study; may be any text
+    folder: str  # the label as a name that is safe in paths, wildcards and shells
+    entry: str = ""  # the key under `algorithms` in the study file that defines it
+    # If that entry has a parameter grid: this contestant's point in it, as (parameter, value).
+    grid: tuple[tuple[str, str], ...] = ()
+    account: str = ""  # for an import: sentences on what was read and what was left out
+    files: tuple[Path, ...] = ()  # for an import: the files that were read
+
+    # Whether it is run here, and so has settings and trial files, which can record each iteration.
     has_trials: ClassVar[bool] = False
-    has_runs: ClassVar[bool] = True  # if not, each of its `Runs` has only a summary
-    mark: ClassVar[str] = ""  # a word that sets it apart in tables and figures
-    methods_note: ClassVar[str] = ""  # a sentence for the methods, where {names} stands for it
+    # Whether its individual runs are known. If not, each of its `Runs` holds only a summary.
+    has_runs: ClassVar[bool] = True
+    mark: ClassVar[str] = ""  # a word such as "imported", added to its name in tables and figures
+    # A sentence for the report's methods section, in which {names} is replaced by its name.
+    methods_note: ClassVar[str] = ""
 
     def has_curve_on(self, problem: StudyProblem) -> bool:
-        """Whether its results on the way are known. Figures are planned before any run."""
+        """Return whether it has convergence data on the problem.
+
+        This must work without reading any run, since figures are planned before the trials.
+        """
         return self.has_trials
 
-    # Trial files tell the rest, so only a contestant without trials is asked.
+    # The methods below are called only for imported contestants. For the others, `Study` reads the
+    # trial files.
 
     def runs_on(self, problem: StudyProblem, share: float | None) -> Runs:
+        """Return its runs on the problem, truncated to `share` of the budget unless None."""
         raise NotImplementedError
 
     def provenance_on(self, problem: StudyProblem) -> Provenance:
+        """Return where its results on the problem were read from."""
         raise NotImplementedError
 
     def as_understood_on(self, problem: StudyProblem) -> str:
-        """Its first results, for the user to hold against the file."""
+        """Return its first few results as text, so the user can check them against the file."""
         return ""
 
     def curve_points_on(self, problem: StudyProblem) -> list[CurvePoint]:
+        """Return the points of all its runs' convergence curves on the problem."""
         return []
 
 
 @dataclass(frozen=True)
 class RunHere(Contestant):
-    bare: bool = False  # its type has a preset, and the entry sets neither that nor any parameter
+    """A contestant whose trials swarmstudy runs itself, as opposed to an imported one."""
+
+    # True if the algorithm offers a `preset` of parameter values, but the study file sets neither
+    # that nor any parameter.
+    bare: bool = False
 
     has_trials = True

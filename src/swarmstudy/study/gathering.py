@@ -1,4 +1,8 @@
-"""Turn trials, as their files have them, into `Runs`."""
+"""Build `Runs`, the arrays that the analysis works on, from the contents of trial files.
+
+A trial's trace is its list of improvements, as (evaluations, best value so far). A loss is a result
+for which lower is better: the error if the optimum is known, and otherwise the signed value.
+"""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -26,10 +30,11 @@ from swarmstudy.trial.settings import Stop
 
 
 def gather(problem: StudyProblem, trials: Sequence[Mapping[str, Any]]) -> Runs:
-    """From the contents of the trial files."""
+    """Return the `Runs` of one algorithm on the problem, given its parsed trial files."""
 
-    def column(name: str, kind: type = float) -> Any:
-        return np.array([trial[name] for trial in trials], dtype=kind)
+    def column(name: str, dtype: type = float) -> Any:
+        """Return the field `name` of every trial, as an array."""
+        return np.array([trial[name] for trial in trials], dtype=dtype)
 
     best_value, optimum = column("best_value"), column("optimum")
     failed = np.array(["failure" in trial for trial in trials])
@@ -38,29 +43,41 @@ def gather(problem: StudyProblem, trials: Sequence[Mapping[str, Any]]) -> Runs:
         for name in ("evaluations", "iterations")
     )
     stop_reasons = tuple(trial["stop_reason"] for trial in trials)
-    budget = _budget(problem.stop, evaluations, iterations, np.array(stop_reasons))
+    budget = _estimate_budget(problem.stop, evaluations, iterations, np.array(stop_reasons))
+    # A failed trial counts as having used the whole budget.
     evaluations[failed] = budget or max(evaluations.max(), 1)
     longest = max(int(evaluations.max()), 1)
     checkpoints = np.array([count for count in CHECKPOINTS if count < longest] + [longest])
     feasible = np.array([trial.get("feasible", True) for trial in trials])
+    # Here and below, fmin with infinity turns NaN (null in the file) into infinity.
     violation = np.fmin(np.array([t.get("violation", 0.0) for t in trials], dtype=float), np.inf)
-    loss = np.where(feasible, loss_of(problem, best_value, optimum), np.inf)
-    counts, values = _traces(trials)
-    traced = loss_of(problem, values, optimum[:, None])
-    at_checkpoints = [row.searchsorted(checkpoints, "right") - 1 for row in counts]
-    losses = np.take_along_axis(traced, np.array(at_checkpoints), axis=1)
-    # Along a trace the error only falls, so its first hit of a target can be searched for.
+    final_loss = np.where(feasible, loss_of(problem, best_value, optimum), np.inf)
+
+    # The best loss so far at each checkpoint.
+    counts, values = _padded_traces(trials)
+    trace_losses = loss_of(problem, values, optimum[:, None])
+    checkpoint_steps = [row.searchsorted(checkpoints, "right") - 1 for row in counts]
+    checkpoint_losses = np.take_along_axis(trace_losses, np.array(checkpoint_steps), axis=1)
+
+    # The evaluations to reach each target. The error never rises along a trace, so a binary search
+    # finds the first step that reaches a target.
     errors = np.fmin.accumulate(
         np.fmin(excess_of(problem, values, optimum[:, None]), np.inf), axis=1
     )
     targets = np.array(targets_of(problem))
-    at_hits = [(-row).searchsorted(-targets) for row in errors]
-    hits = np.take_along_axis(counts, np.minimum(at_hits, counts.shape[1] - 1), axis=1)
-    held_for = np.diff(np.minimum(counts, evaluations[:, None] + 1), axis=1)
-    area = (closeness(traced[:, :-1]) * held_for).sum(axis=1)
+    target_steps = [(-row).searchsorted(-targets) for row in errors]
+    evaluations_to_targets = np.take_along_axis(
+        counts, np.minimum(target_steps, counts.shape[1] - 1), axis=1
+    )
 
-    ranked = list(zip(failed, standings_of(loss, violation), evaluations.tolist(), strict=True))
-    best = ranked.index(min(ranked))  # of equals, the quickest
+    # The area over the convergence curve: each step's score, times the evaluations that it lasted.
+    step_lengths = np.diff(np.minimum(counts, evaluations[:, None] + 1), axis=1)
+    area = (closeness(trace_losses[:, :-1]) * step_lengths).sum(axis=1)
+
+    sort_keys = list(
+        zip(failed, standings_of(final_loss, violation), evaluations.tolist(), strict=True)
+    )
+    best_row = sort_keys.index(min(sort_keys))  # ties go to the run with the fewest evaluations
     return Runs(
         seed=column("seed", np.int64),
         best_value=best_value,
@@ -78,23 +95,27 @@ def gather(problem: StudyProblem, trials: Sequence[Mapping[str, Any]]) -> Runs:
         violation=violation,
         parameters=trials[0].get("parameters", {}),
         releases=tuple(trial["versions"].get("swarmstudy", "") for trial in trials),
-        zero_or_one=_zero_or_one(trials),
-        copies=_copies(problem, trials),
-        final_loss=loss,
+        zero_or_one=_boolean_constraints(trials),
+        copies=_count_duplicate_runs(problem, trials),
+        final_loss=final_loss,
         checkpoints=checkpoints,
-        checkpoint_losses=losses,
-        hits=hits,
+        checkpoint_losses=checkpoint_losses,
+        hits=evaluations_to_targets,
         area=area,
-        best=best,
-        best_x=np.array(trials[best]["best_x"] or [], dtype=float),
+        best=best_row,
+        best_x=np.array(trials[best_row]["best_x"] or [], dtype=float),
         best_constraints=(
-            np.array(trials[best].get("constraints", []), dtype=float),
-            np.array(trials[best].get("equalities", []), dtype=float),
+            np.array(trials[best_row].get("constraints", []), dtype=float),
+            np.array(trials[best_row].get("equalities", []), dtype=float),
         ),
-        best_path=_best_path(problem, trials[best].get("history", {})),
-        histories=tuple(_columns(trial["history"]) for trial in trials if "history" in trial),
-        samples=next((_columns(trial["samples"]) for trial in trials if "samples" in trial), {}),
-        diversities=tuple(_columns(trial["diversity"]) for trial in trials if "diversity" in trial),
+        best_path=_history_with_points(problem, trials[best_row].get("history", {})),
+        histories=tuple(_float_columns(trial["history"]) for trial in trials if "history" in trial),
+        samples=next(
+            (_float_columns(trial["samples"]) for trial in trials if "samples" in trial), {}
+        ),
+        diversities=tuple(
+            _float_columns(trial["diversity"]) for trial in trials if "diversity" in trial
+        ),
         versions=frozenset(item for trial in trials for item in trial["versions"].items()),
         budget=budget,
         error_target=_error_target(problem),
@@ -107,28 +128,31 @@ def gather(problem: StudyProblem, trials: Sequence[Mapping[str, Any]]) -> Runs:
     )
 
 
-def only_summary(problem: StudyProblem, summary: Summary, **known: Any) -> Runs:
-    """For a contestant without runs. `known` may give its `budget` and `rounding`."""
-    floats: Any = np.empty(0)
-    ints, truths = floats.astype(np.int64), floats.astype(np.bool_)
+def only_summary(problem: StudyProblem, summary: Summary, **overrides: Any) -> Runs:
+    """Return `Runs` with no rows, for an algorithm of which only statistics are known.
+
+    `overrides` sets further fields, such as `budget` and `rounding`.
+    """
+    no_floats: Any = np.empty(0)
+    no_ints, no_bools = no_floats.astype(np.int64), no_floats.astype(np.bool_)
     runs = Runs(
-        seed=ints,
-        evaluations=ints,
-        iterations=ints,
-        clipped=ints,
-        checkpoints=ints,
-        best_value=floats,
-        optimum=floats,
-        error=floats,
-        seconds=floats,
-        violation=floats,
-        final_loss=floats,
-        area=floats,
-        best_x=floats,
-        failures=floats,
-        cpu_seconds=floats,
-        success=truths,
-        feasible=truths,
+        seed=no_ints,
+        evaluations=no_ints,
+        iterations=no_ints,
+        clipped=no_ints,
+        checkpoints=no_ints,
+        best_value=no_floats,
+        optimum=no_floats,
+        error=no_floats,
+        seconds=no_floats,
+        violation=no_floats,
+        final_loss=no_floats,
+        area=no_floats,
+        best_x=no_floats,
+        failures=no_floats,
+        cpu_seconds=no_floats,
+        success=no_bools,
+        feasible=no_bools,
         stop_reason=(),
         parameters={},
         releases=(),
@@ -137,7 +161,7 @@ def only_summary(problem: StudyProblem, summary: Summary, **known: Any) -> Runs:
         checkpoint_losses=np.empty((0, 0)),
         hits=np.empty((0, len(targets_of(problem)))),
         best=0,
-        best_constraints=(floats, floats),
+        best_constraints=(no_floats, no_floats),
         best_path={},
         histories=(),
         samples={},
@@ -148,88 +172,115 @@ def only_summary(problem: StudyProblem, summary: Summary, **known: Any) -> Runs:
         trace="none",
         timed_targets=(),
         has_values=not (problem.optimum_known and math.isnan(summary.optimum)),
-        summary=_like_runs(problem, summary),
+        summary=_normalise_summary(problem, summary),
     )
-    return replace(runs, **known)
+    return replace(runs, **overrides)
 
 
 def _error_target(problem: StudyProblem) -> float:
+    """Return the error up to which a run's loss counts as 0."""
     return (problem.stop.error or 0.0) if problem.optimum_known else 0.0
 
 
-def _like_runs(problem: StudyProblem, summary: Summary) -> Summary:
-    """Apply the rules of `loss_of`, or else a summary would be set against something unlike it."""
+def _normalise_summary(problem: StudyProblem, summary: Summary) -> Summary:
+    """Return the summary with the rules of `loss_of` applied, so it is comparable to runs."""
     losses: dict[str, Any] = summary.losses
     if problem.optimum_known:
         target = _error_target(problem)
         losses = {name: 0.0 if error <= target else error for name, error in losses.items()}
-    elif not math.isnan(summary.optimum):  # a run has disproved it, so values are compared
+    elif not math.isnan(summary.optimum):  # a run beat the stated optimum, so compare values
         losses = {name: problem.sign * summary.optimum + error for name, error in losses.items()}
     return replace(summary, **losses)
 
 
-def _zero_or_one(trials: Sequence[Mapping[str, Any]]) -> tuple[int, ...]:
-    named = {column for trial in trials for column in trial.get("zero_or_one", ())}
-    for trial in trials if named else ():
+def _boolean_constraints(trials: Sequence[Mapping[str, Any]]) -> tuple[int, ...]:
+    """Return the indices of the constraints that only ever returned 0 or 1.
+
+    Some trial must have flagged the constraint, and none may have another value at its best point.
+    """
+    flagged = {index for trial in trials for index in trial.get("zero_or_one", ())}
+    for trial in trials if flagged else ():
         values = [*trial.get("constraints", ()), *trial.get("equalities", ())]
-        named -= {column for column, value in enumerate(values) if value not in (0, 1, None)}
-    return tuple(sorted(named))
+        flagged -= {index for index, value in enumerate(values) if value not in (0, 1, None)}
+    return tuple(sorted(flagged))
 
 
-def _copies(problem: StudyProblem, trials: Sequence[Mapping[str, Any]]) -> int:
-    """Independent runs can be alike too, if they begin at the optimum or have few points to try.
+def _count_duplicate_runs(problem: StudyProblem, trials: Sequence[Mapping[str, Any]]) -> int:
+    """Return the number of runs that have the same trace and best point as an earlier run.
 
-    So a run must have improved on its way, and have ended where chance would not lead it twice.
+    Independent runs can also be identical, if they start at the optimum or have few points to try.
+    So a run counts only if it improved at least once, and ended at a point that two runs are
+    unlikely to reach by chance.
     """
     settings = problem.settings
     discrete = settings.discrete_coordinates
 
-    def is_telling(trial: Mapping[str, Any]) -> bool:
-        sides = enumerate(zip(settings.lower, trial["best_x"], settings.upper, strict=False))
-        return any(lower < x < upper and j not in discrete for j, (lower, x, upper) in sides)
+    def ends_inside_bounds(trial: Mapping[str, Any]) -> bool:
+        """Return whether a continuous coordinate of the best point is strictly within bounds."""
+        coordinates = enumerate(zip(settings.lower, trial["best_x"], settings.upper, strict=False))
+        return any(lower < x < upper and j not in discrete for j, (lower, x, upper) in coordinates)
 
-    by_result: dict[Any, list[Mapping[str, Any]]] = {}
+    by_last_step: dict[Any, list[Mapping[str, Any]]] = {}
     for trial in trials:
         if len(trial["trace"]) > 1 and trial["best_x"]:
-            by_result.setdefault(tuple(trial["trace"][-1]), []).append(trial)
-    alike = (group for group in by_result.values() if len(group) > 1)
-    ways = [repr((t["trace"], t["best_x"])) for group in alike for t in group if is_telling(t)]
-    return len(ways) - len(set(ways))
+            by_last_step.setdefault(tuple(trial["trace"][-1]), []).append(trial)
+    tied_groups = (group for group in by_last_step.values() if len(group) > 1)
+    signatures = [
+        repr((t["trace"], t["best_x"]))
+        for group in tied_groups
+        for t in group
+        if ends_inside_bounds(t)
+    ]
+    return len(signatures) - len(set(signatures))
 
 
-def _budget(stop: Stop, evaluations: Ints, iterations: Ints, reasons: Any) -> float | None:
-    """The evaluations that the stop rules allow, or None if the runs don't tell."""
-    exhausted = np.isin(reasons, ["evaluations", "iterations"])
+def _estimate_budget(
+    stop: Stop, evaluations: Ints, iterations: Ints, stop_reasons: Any
+) -> float | None:
+    """Return the evaluations that the stop rules allow a run, or None if that is unknown.
+
+    This is the mean over the runs that used up their budget. If none did, it is the limit on
+    evaluations, or an estimate from the limit on iterations and the evaluations per iteration.
+    """
+    exhausted = np.isin(stop_reasons, ["evaluations", "iterations"])
     if exhausted.any():
         return float(evaluations[exhausted].mean())
     if stop.iterations is None:
         return stop.evaluations
-    evaluations, iterations = evaluations[reasons != "failure"], iterations[reasons != "failure"]
-    if not iterations.size or iterations.min() < 20:  # the first population would distort the rate
+    finished = stop_reasons != "failure"
+    evaluations, iterations = evaluations[finished], iterations[finished]
+    # In a short run, the initial population would distort the evaluations per iteration.
+    if not iterations.size or iterations.min() < 20:
         return None
     allowed = evaluations.sum() / (iterations + 1).sum() * (stop.iterations + 1)
     return float(min(allowed, stop.evaluations or np.inf))
 
 
-def _traces(trials: Sequence[Mapping[str, Any]]) -> tuple[Floats, Floats]:
-    """Evaluations and values, as [run, step]. Steps without a value, at 0 and inf, pad each row."""
+def _padded_traces(trials: Sequence[Mapping[str, Any]]) -> tuple[Floats, Floats]:
+    """Return the traces' evaluation counts and their values, as two arrays of [run, step].
+
+    Each row starts with a step at 0 evaluations, and is padded with steps at infinity. Those extra
+    steps have the value NaN.
+    """
     shape = len(trials), max(len(trial["trace"]) for trial in trials) + 2
     counts, values = np.full(shape, np.inf), np.full(shape, np.nan)
     counts[:, 0] = 0
     for row, trial in enumerate(trials):
         if steps := len(trial["trace"]):
-            at = row, slice(1, steps + 1)
-            counts[at], values[at] = zip(*trial["trace"], strict=True)
+            cells = row, slice(1, steps + 1)
+            counts[cells], values[cells] = zip(*trial["trace"], strict=True)
     return counts, values
 
 
-def _columns(record: Mapping[str, Any]) -> Columns:
+def _float_columns(record: Mapping[str, Any]) -> Columns:
+    """Return each list in a history or similar record as a float array, except `best_x`."""
     return {name: np.array(cells, float) for name, cells in record.items() if name != "best_x"}
 
 
-def _best_path(problem: StudyProblem, history: Mapping[str, Any]) -> Columns:
+def _history_with_points(problem: StudyProblem, history: Mapping[str, Any]) -> Columns:
+    """Return a history's columns including `best_x`, or {} if it has no coordinates."""
     if "best_x" not in history:
         return {}
-    unknown = [None] * problem.settings.dimensions
-    points = np.array([point or unknown for point in history["best_x"]], dtype=float)
-    return _columns(history) | {"best_x": points}
+    missing_point = [None] * problem.settings.dimensions
+    points = np.array([point or missing_point for point in history["best_x"]], dtype=float)
+    return _float_columns(history) | {"best_x": points}

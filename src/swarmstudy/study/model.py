@@ -1,4 +1,9 @@
-"""A study, checked and expanded: what the workflow, the analysis and the report work from."""
+"""`Study`: a validated study file, with its grids, suites and budgets expanded.
+
+The workflow, the analysis and the report all work from it. A trial is one run of an algorithm on a
+problem with one seed. A contestant is an algorithm that is compared, whether run here or imported.
+A problem's size is its number of dimensions.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
@@ -33,20 +38,22 @@ AxisScale = Literal["log", "linear"]
 
 @dataclass(frozen=True)
 class Comparison:
-    reference: str | None = None  # None compares all pairs
+    """The options of the statistical comparison."""
+
+    reference: str | None = None  # the label that all others are tested against; None for all pairs
     test: Test = "t"
     correction: Correction = "holm"
     alpha: float = 0.05
     rank_by: Average = "mean"
     differences: Differences = "relative"  # what the signed-rank test of all pairs ranks
-    at: tuple[float, ...] = ()  # the shares of the budget at which the runs are also compared
+    at: tuple[float, ...] = ()  # fractions of the budget at which the runs are also compared
 
 
 @dataclass(frozen=True)
 class Figures:
-    """Which figures the study asks for beyond the usual ones, and how curves are drawn."""
+    """The optional figures that the study asks for, and how curves are drawn."""
 
-    boxes_at: tuple[tuple[int, ...], ...] = ()  # one panel for each list of iterations
+    boxes_at: tuple[tuple[int, ...], ...] = ()  # box plots: one panel for each list of iterations
     generations: bool = False
     coordinates: bool = False
     samples: bool = False
@@ -60,22 +67,28 @@ class Figures:
 
 @dataclass(frozen=True)
 class Names:
-    """What LaTeX, figures and the page show in place of labels. Each mapping is by label."""
+    """The names that LaTeX, figures and the HTML page show in place of labels.
+
+    Each mapping goes from a label to its display name.
+    """
 
     algorithms: Mapping[str, str] = field(default_factory=dict)
     problems: Mapping[str, str] = field(default_factory=dict)  # such as "F1 (10-D)"
-    within_size: Mapping[str, str] = field(default_factory=dict)  # the same problem as "F1"
+    # Problem names without the size, such as "F1", for results that cover only one size.
+    within_size: Mapping[str, str] = field(default_factory=dict)
 
     def algorithm(self, label: str) -> str:
+        """Return the display name of the algorithm with this label."""
         return self.algorithms.get(label, label)
 
     def problem(self, label: str) -> str:
+        """Return the display name of the problem with this label."""
         return self.problems.get(label, label)
 
 
 @dataclass(frozen=True)
 class Resources:
-    """What a cluster job asks for on its first attempt."""
+    """The memory and time that a cluster job requests on its first attempt."""
 
     memory_mb: int = 1000
     minutes: int = 60
@@ -83,18 +96,20 @@ class Resources:
 
 @dataclass(frozen=True)
 class Published:
+    """The CSV files with a paper's results, which the study tries to replicate."""
+
     files: tuple[Path, ...]
-    source: str | None = None  # whom the figures are credited to
+    source: str | None = None  # the paper or authors that the results are credited to
 
 
 @dataclass(frozen=True)
 class Edits:
-    """What the output folder's history says of an algorithm that has several versions."""
+    """A summary of the versions of an algorithm that was edited between runs of the study."""
 
-    versions: int  # how many; a change in it has the report made again
-    current: int  # the number of today's version
+    versions: int  # the number of versions; when it changes, the report is rebuilt
+    current: int  # the version number of the current code and parameters
     tried: int  # how many of the versions ran on some of the study's problems and seeds
-    fresh_seed: int  # no version has had this seed, or any higher
+    fresh_seed: int  # no version has run with this seed or a higher one
 
 
 TUNED_SUFFIX = " (tuned)"
@@ -102,67 +117,74 @@ TUNED_SUFFIX = " (tuned)"
 
 @dataclass(frozen=True)
 class Tuned:
-    """How a contestant such as "DE (tuned)" gets its values."""
+    """The parameter search that gives a contestant such as "DE (tuned)" its values."""
 
-    original: str  # the label of the untuned one
+    original: str  # the label of the untuned contestant
     tuning: Tuning
-    key: str
-    problems: tuple[StudyProblem, ...]  # that it is tuned on
-    given: Mapping[str, Values]  # what the entry itself sets, by the label of a study's problem
+    key: str  # a hash of `tuning`, which names its history file
+    problems: tuple[StudyProblem, ...]  # the problems that it is tuned on
+    given: Mapping[str, Values]  # the parameters that the study file sets, by problem label
     defaults: Mapping[str, list[Any]]  # each tuned parameter's values without tuning, if known
-    # None until it is read from the output folder, and till then the contestant's settings are
-    # the untuned ones.
+    # The search's results. None until they are read from the output folder; until then the
+    # contestant has the untuned settings.
     history: TuningHistory | None = None
 
 
 @dataclass(frozen=True)
 class Study:
-    file: Path  # absolute
+    """The algorithms, problems and options of one study."""
+
+    file: Path  # the absolute path of the study file
     name: str
-    output: Path  # as given: relative to the working directory, or absolute
+    output: Path  # the output folder, as given: relative to the working directory, or absolute
     seeds_per_job: int
     algorithms: tuple[Contestant, ...]
     problems: tuple[StudyProblem, ...]
-    moved_problems: tuple[StudyProblem, ...]  # run for the centre-bias audit, and in no other table
-    settings: Mapping[tuple[str, str], TrialSettings]  # by algorithm and problem label, moved too
+    # Copies of problems with the optimum shifted. They appear only in the centre-bias audit.
+    moved_problems: tuple[StudyProblem, ...]
+    # By (algorithm label, problem label), including `moved_problems`.
+    settings: Mapping[tuple[str, str], TrialSettings]
     comparison: Comparison = Comparison()
     figures: Figures = Figures()
     resources: Resources = Resources()
     published: Published | None = None
     audits: tuple[Literal["centre_bias"], ...] = ()
     names: Names = field(default_factory=Names)
-    notices: tuple[str, ...] = ()  # warnings of settings that are allowed, but may be mistakes
+    notices: tuple[str, ...] = ()  # warnings about settings that are allowed, but may be mistakes
     tunings: Mapping[str, Tuned] = field(default_factory=dict)  # by the tuned contestant's label
-    # The labels of the problems that each format holds.
+    # For each export format, the labels of the problems that are exported in it.
     exports: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
-    documents: tuple[str, ...] = ()  # "docx" and "xlsx", if `export` names them
-    on_failure: OnFailure = "stop"
-    # If it is cut down to the trials that are finished: sentences on what is missing.
+    documents: tuple[str, ...] = ()  # "docx" and "xlsx", if the study file's `export` lists them
+    on_failure: OnFailure = "stop"  # whether a failed trial stops the study or ranks as the worst
+    # For a study that was reduced to its finished trials: sentences that say what is missing.
     partial: tuple[str, ...] = ()
-    # If the file lists budgets, this is the study of the largest. See `study.stages`.
-    budget: int | None = None  # as listed
+    # If the study file lists several budgets, each gets its own `Study`. The top-level one is that
+    # of the largest budget, and holds them all, from the smallest up. See `study.stages`.
+    budget: int | None = None  # this study's budget, as listed in the file
     budget_is_per_dimension: bool = False
-    budgets: Mapping[int, "Study"] = field(default_factory=dict)  # from the smallest up
-    share: float | None = None  # of the budget, if the runs are seen only up to there
-    edits: Mapping[str, Edits] = field(default_factory=dict)  # by label; a run fills it in
+    budgets: Mapping[int, "Study"] = field(default_factory=dict)
+    share: float | None = None  # if set, runs are truncated to this fraction of the budget
+    # By label, for algorithms with several versions. The workflow fills it in.
+    edits: Mapping[str, Edits] = field(default_factory=dict)
 
     @property
     def each_budget(self) -> tuple["Study", ...]:
-        """Return the study of each listed budget, or else this study alone."""
+        """Return the study of each listed budget, or just this study if none are listed."""
         return tuple(self.budgets.values()) or (self,)
 
     @property
     def algorithms_to_run(self) -> tuple[RunHere, ...]:
-        """Those that have settings and trial files."""
-        return tuple(each for each in self.algorithms if isinstance(each, RunHere))
+        """Return the contestants that are run here, and so have settings and trial files."""
+        return tuple(algorithm for algorithm in self.algorithms if isinstance(algorithm, RunHere))
 
     @property
     def algorithms_from_elsewhere(self) -> tuple[Contestant, ...]:
-        return tuple(each for each in self.algorithms if not each.has_trials)
+        """Return the contestants whose results are imported."""
+        return tuple(algorithm for algorithm in self.algorithms if not algorithm.has_trials)
 
     @property
     def imports_by_account(self) -> dict[str, list[Contestant]]:
-        """Return the imported contestants, grouped by the account of what was read for them."""
+        """Return the imported contestants, grouped by the description of what was read."""
         groups: dict[str, list[Contestant]] = {}
         for contestant in self.algorithms_from_elsewhere:
             groups.setdefault(contestant.account, []).append(contestant)
@@ -170,19 +192,20 @@ class Study:
 
     @property
     def algorithms_with_runs(self) -> tuple[Contestant, ...]:
-        """All but those of which only summaries are known."""
-        return tuple(each for each in self.algorithms if each.has_runs)
+        """Return the contestants whose individual runs are known, not just summaries."""
+        return tuple(algorithm for algorithm in self.algorithms if algorithm.has_runs)
 
     def algorithms_on(self, problem: StudyProblem) -> tuple[Contestant, ...]:
-        """The audit's moved problems have only those that are run here."""
+        """Return the contestants on a problem: for a moved problem, only those run here."""
         return self.algorithms_to_run if problem.moved_from else self.algorithms
 
     def kind_on(self, algorithm: RunHere, problem: StudyProblem) -> Kind:
+        """Return the algorithm's `Kind`: the object that runs built-in, library or user code."""
         return kind_of(self.settings[algorithm.label, problem.label].algorithm.type)
 
     @property
     def trial_files(self) -> list[str]:
-        """Return the paths of the trials, at all budgets."""
+        """Return the paths of all trial files, at all budgets."""
         files = []
         for study in self.each_budget:
             problems = study.problems + study.moved_problems
@@ -192,7 +215,7 @@ class Study:
         return files
 
     def trial_folder(self, algorithm: Contestant, problem: StudyProblem) -> str:
-        """Return the folder of the trials, with forward slashes as in Snakemake's paths."""
+        """Return the folder of these trial files, with forward slashes as Snakemake uses."""
         name = with_budget(problem.folder, self.budget)
         return (self.output / "trials" / algorithm.folder / name).as_posix()
 
@@ -221,40 +244,51 @@ class Study:
             if not helpers_unchanged(helpers, plugins):
                 names = " or ".join(helper["path"] for helper in helpers)
                 raise EditedError(names)
-        if self.share and (count := problem.stop.evaluations):
-            cut = [as_it_stood(trial, count, problem.sign, problem.stop.error) for trial in trials]
-            unknown: Any = np.full(len(cut), np.nan)
-            return replace(gather(problem, cut), iterations=unknown)
-        runs, by_name = gather(problem, trials), "form" in trials[0]
+        if self.share and (budget := problem.stop.evaluations):
+            truncated = [
+                as_it_stood(trial, budget, problem.sign, problem.stop.error) for trial in trials
+            ]
+            unknown_counts: Any = np.full(len(truncated), np.nan)
+            return replace(gather(problem, truncated), iterations=unknown_counts)
+        runs = gather(problem, trials)
+        # A trial has a "form" if the algorithm's arguments were filled in by their names.
+        is_called_by_name = "form" in trials[0]
         # The manual asks code that evaluates whole populations to make one call per generation, so
         # its calls count as generations. Code that is called by its arguments' names was not
         # written for swarmstudy, and cannot be assumed to follow that rule.
-        one_at_a_time = (runs.evaluations == runs.iterations)[~runs.failed].all()
-        counts_calls = self.kind_on(algorithm, problem).calls_problem and (by_name or one_at_a_time)
+        one_point_per_call = (runs.evaluations == runs.iterations)[~runs.failed].all()
+        counts_calls = self.kind_on(algorithm, problem).calls_problem and (
+            is_called_by_name or one_point_per_call
+        )
         return replace(
             runs,
             counts_calls=bool(counts_calls),
-            by_name=by_name,
+            by_name=is_called_by_name,
             misses_box=trials[0].get("form", {}).get("misses_box", False),
             adaptations=tuple(trials[0].get("adaptations", ())),
         )
 
 
 def with_budget(name: str, budget: int | None) -> str:
-    """Return the name of a problem or a job at a listed budget, such as "sphere@5000"."""
+    """Return a problem's or job's name with the budget appended, if any: "sphere@5000"."""
     return name if budget is None else f"{name}@{budget}"
 
 
 def sizes_of(study: Study) -> list[int]:
-    """The numbers of dimensions in which a function occurs that also occurs in another."""
-    sizes = defaultdict(set)
+    """Return the sorted sizes of those functions that the study uses in more than one size.
+
+    Each of these sizes gets its own tables and figures.
+    """
+    sizes_by_function = defaultdict(set)
     for problem in study.problems:
-        sizes[problem.settings.function].add(problem.settings.dimensions)
-    return sorted({size for found in sizes.values() if len(found) > 1 for size in found})
+        sizes_by_function[problem.settings.function].add(problem.settings.dimensions)
+    return sorted(
+        {size for sizes in sizes_by_function.values() if len(sizes) > 1 for size in sizes}
+    )
 
 
 def of_size(study: Study, size: int | None) -> Study:
-    """The study as if it had only the problems of this size. None keeps them all."""
+    """Return the study restricted to the problems of this size, or unchanged for None."""
     if size is None:
         return study
     return replace(
@@ -266,19 +300,22 @@ def of_size(study: Study, size: int | None) -> Study:
 
 
 def outside_sizes(study: Study) -> dict[int, StudyProblem]:
-    """Return the problems that no size's results cover, by their places, if there are sizes."""
+    """Return the problems that no per-size table covers, by their index in `study.problems`.
+
+    The result is empty if the study has no per-size tables.
+    """
     sizes = sizes_of(study)
     problems = enumerate(study.problems)
-    return {at: p for at, p in problems if sizes and p.settings.dimensions not in sizes}
+    return {index: p for index, p in problems if sizes and p.settings.dimensions not in sizes}
 
 
 def folder_of(size: int | None) -> str:
-    """What goes before the name of a table or figure for this size."""
+    """Return the path prefix of this size's tables and figures, such as "10d/"."""
     return "" if size is None else f"{size}d/"
 
 
 def grids_of(study: Study) -> dict[str, list[Contestant]]:
-    """The points of each grid that has several, by the grid's entry."""
+    """Return the contestants of each parameter grid with several points, by the grid's name."""
     grids = defaultdict(list)
     for algorithm in study.algorithms:
         if algorithm.grid:

@@ -1,4 +1,4 @@
-"""A problem of a study, and what can be said of its function and suite."""
+"""`StudyProblem`, one problem of a study, and helpers that identify its benchmark suite."""
 
 from dataclasses import dataclass
 from typing import NoReturn
@@ -9,34 +9,40 @@ from swarmstudy.trial.settings import ProblemSettings, Stop
 
 @dataclass(frozen=True)
 class StudyProblem:
+    """An objective function in a fixed number of dimensions, with its stop rules and seeds."""
+
     label: str
-    folder: str
+    folder: str  # the label as a name that is safe in paths
     settings: ProblemSettings
     stop: Stop
     seeds: tuple[int, ...]
     optimum_known: bool
     group: str | None = None  # such as "unimodal, separable"
-    moved_from: str | None = None  # in the centre-bias audit, the label of the original
+    moved_from: str | None = None  # in the centre-bias audit: the label of the unshifted problem
     timeout: float | None = None  # for one trial, in seconds
 
     @property
     def sign(self) -> float:
+        """Return 1 if the function is minimised, and -1 if it is maximised."""
         return self.settings.sign
 
     @property
     def label_without_size(self) -> str:
-        """An entry with several sizes ends each label in one, as in sphere_10d."""
+        """Return the label without its dimensions suffix: "sphere" for "sphere_10d".
+
+        Labels get that suffix when the study file lists several dimensions for a problem.
+        """
         return self.label.removesuffix(f"_{self.settings.dimensions}d")
 
     @property
     def is_named_only(self) -> bool:
-        """Whether imported results are all that is known of it."""
+        """Return whether the problem is known only from imported results, and has no code."""
         return isinstance(self.settings.function, NamedOnly)
 
 
 @dataclass(frozen=True)
 class NamedOnly:
-    """In place of the function of a problem of which imported results give only the name."""
+    """A placeholder for a function of which imported results give only the name."""
 
     name: str
 
@@ -48,7 +54,7 @@ class NamedOnly:
 
 
 def suite_of(problem: StudyProblem) -> str | None:
-    """The title of the suite whose function this is, such as "CEC 2017"."""
+    """Return the title of the problem's suite, such as "CEC 2017", or None if it has none."""
     function = problem.settings.built_in
     if not function or "." not in function.name:
         return None
@@ -59,13 +65,13 @@ def suite_of(problem: StudyProblem) -> str | None:
 
 
 def suite_and_number(problem: StudyProblem) -> tuple[str, int]:
-    """Such as ("bbob", 3). Outside the numbered suites, ("", 0)."""
+    """Return the suite and function number, such as ("bbob", 3), or ("", 0) if unnumbered."""
     function = problem.settings.built_in
     suite, _, number = function.name.partition(".f") if function else ("", "", "")
     return (suite, int(number)) if number.isdecimal() else ("", 0)
 
 
 def cec_checkpoints(problem: StudyProblem) -> list[int]:
-    """The competition's shares of the problem's budget."""
-    budget, size = problem.stop.evaluations or 1, problem.settings.dimensions
-    return competition.checkpoints(suite_and_number(problem)[0], budget, size)
+    """Return the evaluation counts at which the problem's CEC competition records errors."""
+    budget, dimensions = problem.stop.evaluations or 1, problem.settings.dimensions
+    return competition.checkpoints(suite_and_number(problem)[0], budget, dimensions)

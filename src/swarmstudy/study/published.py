@@ -1,8 +1,9 @@
-"""The figures of a paper, read from CSV files, for a study to be set beside.
+"""Read the results that a paper published from CSV files, for `analysis/replication/` to test.
 
-Each stands for any number that would be printed the same, and one such as ~1e-6 for any within a
-factor of ten. Costs are those of the successful runs if the row gives `successes`, else of all.
-`analysis/replication/` tests them.
+A file holds either summaries (statistics of one algorithm on one problem) or pairs (which of two
+algorithms won on a problem). Each value stands for any number that would be printed the same, and
+one such as ~1e-6 for any within a factor of ten. Statistics of iterations and evaluations cover the
+successful runs if the row gives `successes`, and otherwise all runs.
 """
 
 import difflib
@@ -19,7 +20,7 @@ from swarmstudy.text.faults import Faults, StudyError
 from swarmstudy.text.labels import find_label, folded
 from swarmstudy.text.wording import shown
 
-# What is summarised, by the prefix of its columns.
+# The quantity that a column summarises, by the prefix of its name, as in "error_mean".
 QUANTITIES = {
     "": "best_value",
     "error_": "error",
@@ -28,15 +29,19 @@ QUANTITIES = {
 }
 STATISTICS = ("mean", "best", "median", "worst")
 
-_LABELS = ("algorithm", "problem")
-_COSTS = ("iterations_", "evaluations_")
-_COUNTS = ("runs", "successes", "target_hits")
-_SUMMARIES = tuple(prefix + name for prefix in QUANTITIES for name in (*STATISTICS, "sd"))
-_FIGURES = ("successes", "target_hits", "target", *_SUMMARIES)
-_SUMMARY_NUMBERS = ("runs", *_FIGURES)
-_WHOLE = (*_COUNTS, *(cost + name for cost in _COSTS for name in ("best", "median", "worst")))
+_LABEL_COLUMNS = ("algorithm", "problem")
+_COST_PREFIXES = ("iterations_", "evaluations_")
+_COUNT_COLUMNS = ("runs", "successes", "target_hits")
+_STATISTIC_COLUMNS = tuple(prefix + name for prefix in QUANTITIES for name in (*STATISTICS, "sd"))
+_RESULT_COLUMNS = ("successes", "target_hits", "target", *_STATISTIC_COLUMNS)
+_NUMERIC_COLUMNS = ("runs", *_RESULT_COLUMNS)
+_INTEGER_COLUMNS = (
+    *_COUNT_COLUMNS,
+    *(cost + name for cost in _COST_PREFIXES for name in ("best", "median", "worst")),
+)
 _PAIR_COLUMNS = ("other", "winner", "better", "t")
-_OTHER_NAMES = {
+# Common headings that are not accepted, and the column that the error message suggests instead.
+_SUGGESTED_COLUMNS = {
     "avg": "mean",
     "average": "mean",
     "std": "sd",
@@ -50,123 +55,138 @@ _OTHER_NAMES = {
 
 @dataclass(frozen=True)
 class PublishedRow:
-    """One algorithm on one problem."""
+    """The published statistics of one algorithm on one problem."""
 
-    place: str  # file and line
+    place: str  # the file and line, for messages
     algorithm: str
     problem: str
     runs: int
-    numbers: dict[str, Printed]  # by column
+    numbers: dict[str, Printed]  # by column name
 
 
 @dataclass(frozen=True)
 class Pair:
-    """Two algorithms on one problem: the `winner` of a test, or the one with the `better` mean."""
+    """A published comparison of two algorithms on one problem."""
 
-    place: str
+    place: str  # the file and line, for messages
     algorithm: str
     problem: str
     other: str
-    measure: Literal["winner", "better"]
-    first: str | None  # None if the test found no difference
-    t: float | None
+    measure: Literal["winner", "better"]  # the winner of a test, or just the better mean
+    first: str | None  # the label of the algorithm ahead; None if the test found no difference
+    t: float | None  # the t statistic, if given
 
 
 @dataclass
 class PublishedFigures:
+    """Everything that was read from the files of published results."""
+
     summaries: list[PublishedRow] = field(default_factory=list)
     pairs: list[Pair] = field(default_factory=list)
     left_out: list[str] = field(default_factory=list)  # what is not compared, and why
 
 
 def read_published(files: Iterable[Path]) -> PublishedFigures:
-    figures = PublishedFigures()
+    """Read the CSV files, and raise one StudyError that lists the faults in all of them."""
+    results = PublishedFigures()
     errors = []
     for path in files:
         try:
-            _read_file(path, figures)
+            _read_file(path, results)
         except StudyError as error:
             errors.append(str(error))
-    errors += _duplicates(figures)[:20]
+    errors += _duplicate_errors(results)[:20]
     if errors:
         raise StudyError("\n".join(errors))
-    return figures
+    return results
 
 
 def within_study(
-    figures: PublishedFigures,
+    results: PublishedFigures,
     algorithms: Sequence[str],
     problems: Sequence[StudyProblem],
     reference: str | None,
 ) -> PublishedFigures:
-    """What the study has a counterpart of, under its labels. It may replicate part of a paper."""
+    """Return the published results that the study has counterparts of, under its labels.
+
+    A study may replicate only part of a paper. Everything else is described in `left_out`.
+    `reference` is the label that the study tests all others against, or None if it tests all pairs.
+    """
     by_label = {problem.label: problem for problem in problems}
-    kept = PublishedFigures(left_out=list(figures.left_out))
+    matched = PublishedFigures(left_out=list(results.left_out))
 
     @cache
-    def own(kind: str, text: str) -> str:
-        label = find_label(text, algorithms if kind == "algorithm" else by_label)
+    def study_label(noun: str, text: str) -> str:
+        """Return the study's label for a published name, or record the omission and return ""."""
+        label = find_label(text, algorithms if noun == "algorithm" else by_label)
         if label is None:
-            kept.left_out.append(f"the {kind} '{text}', which the study does not have")
+            matched.left_out.append(f"the {noun} '{text}', which the study does not have")
         return label or ""
 
-    for row in figures.summaries:
-        algorithm, problem = own("algorithm", row.algorithm), own("problem", row.problem)
+    for row in results.summaries:
+        algorithm, problem = (
+            study_label("algorithm", row.algorithm),
+            study_label("problem", row.problem),
+        )
         if algorithm and problem:
             numbers = dict(row.numbers)
             for column in row.numbers:
-                if lack := _lack(column, row, by_label[problem]):
-                    kept.left_out.append(f"{column} on '{problem}', which has no {lack}")
+                if missing := _missing_requirement(column, row, by_label[problem]):
+                    matched.left_out.append(f"{column} on '{problem}', which has no {missing}")
                     del numbers[column]
-            kept.summaries.append(PublishedRow(row.place, algorithm, problem, row.runs, numbers))
-    for pair in figures.pairs:
-        algorithm, other = own("algorithm", pair.algorithm), own("algorithm", pair.other)
-        if not ((problem := own("problem", pair.problem)) and algorithm and other):
+            matched.summaries.append(PublishedRow(row.place, algorithm, problem, row.runs, numbers))
+    for pair in results.pairs:
+        algorithm, other = (
+            study_label("algorithm", pair.algorithm),
+            study_label("algorithm", pair.other),
+        )
+        if not ((problem := study_label("problem", pair.problem)) and algorithm and other):
             continue
         if pair.measure == "winner" and reference not in (None, algorithm, other):
-            kept.left_out.append(f"'{algorithm}' against '{other}', as neither is the reference")
+            matched.left_out.append(f"'{algorithm}' against '{other}', as neither is the reference")
         else:
-            first = pair.first and own("algorithm", pair.first)
-            kept.pairs.append(
-                Pair(pair.place, algorithm, problem, other, pair.measure, first, pair.t)
+            leader = pair.first and study_label("algorithm", pair.first)
+            matched.pairs.append(
+                Pair(pair.place, algorithm, problem, other, pair.measure, leader, pair.t)
             )
-    kept.left_out = list(dict.fromkeys(kept.left_out))
-    return kept
+    matched.left_out = list(dict.fromkeys(matched.left_out))
+    return matched
 
 
-def _lack(column: str, row: PublishedRow, problem: StudyProblem) -> str | None:
-    """What the problem would need for this figure to mean anything."""
+def _missing_requirement(column: str, row: PublishedRow, problem: StudyProblem) -> str | None:
+    """Return what the problem lacks for this column to be compared, or None if nothing."""
     if column.startswith("error_"):
         return None if problem.optimum_known else "known optimum"
-    of_successes = "successes" in row.numbers and column.startswith(_COSTS)
-    if (column == "successes" or of_successes) and problem.stop.error is None:
+    is_cost_of_successes = "successes" in row.numbers and column.startswith(_COST_PREFIXES)
+    if (column == "successes" or is_cost_of_successes) and problem.stop.error is None:
         return "stop rule 'error' to tell success by"
     return None
 
 
-def _read_file(path: Path, figures: PublishedFigures) -> None:
+def _read_file(path: Path, results: PublishedFigures) -> None:
+    """Add one file's rows to `results`, or raise StudyError with the file's faults."""
     faults = Faults(str(path))
-    table = read_named_columns(path, _LABELS, faults)
-    of_pairs = not {"other", "winner", "better"}.isdisjoint(table.columns)
-    if unused := _check_header(table, of_pairs, faults):
+    table = read_named_columns(path, _LABEL_COLUMNS, faults)
+    has_pairs = not {"other", "winner", "better"}.isdisjoint(table.columns)
+    if unused := _check_header(table, has_pairs, faults):
         noun = "columns" if len(unused) > 1 else "column"
-        figures.left_out.append(f"the {noun} {', '.join(unused)} of {path.name}")
-    numeric = [c for c in table.columns if c in (("t",) if of_pairs else _SUMMARY_NUMBERS)]
+        results.left_out.append(f"the {noun} {', '.join(unused)} of {path.name}")
+    numeric_columns = [c for c in table.columns if c in (("t",) if has_pairs else _NUMERIC_COLUMNS)]
     # Columns that are not compared still show which decimal mark the file uses.
-    texts = [c for c in table.columns if c in (*_LABELS, "other", "winner", "better")]
-    cells = [cell for row in table.rows for c, cell in row.cells.items() if c not in texts]
-    mark = decimal_mark(cells, table.separator)
+    text_columns = [c for c in table.columns if c in (*_LABEL_COLUMNS, "other", "winner", "better")]
+    cells = [cell for row in table.rows for c, cell in row.cells.items() if c not in text_columns]
+    decimal = decimal_mark(cells, table.separator)
     for row in table.rows:
-        place = f"{path}, line {row.line}"
+        location = f"{path}, line {row.line}"
         try:
-            for column in (*_LABELS, "other") if of_pairs else _LABELS:
+            for column in (*_LABEL_COLUMNS, "other") if has_pairs else _LABEL_COLUMNS:
                 if not row.cells[column]:
                     raise ValueError(f"{column}: found nothing; required: a label in every row")
-            numbers = _numbers(row, numeric, mark, table.separator)
-            if of_pairs:
-                figures.pairs.append(_pair(place, row.cells, numbers))
+            numbers = _parse_numbers(row, numeric_columns, decimal, table.separator)
+            if has_pairs:
+                results.pairs.append(_parse_pair(location, row.cells, numbers))
             elif numbers.keys() - {"runs"}:
-                figures.summaries.append(_summary(place, row.cells, numbers))
+                results.summaries.append(_parse_summary(location, row.cells, numbers))
         except ValueError as error:
             faults.add_at_line(row.line, str(error))
     if not table.rows and not faults:
@@ -174,25 +194,30 @@ def _read_file(path: Path, figures: PublishedFigures) -> None:
     faults.raise_if_any()
 
 
-def _check_header(table: NamedColumns, of_pairs: bool, faults: Faults) -> list[str]:
-    """Returns the columns that are not compared."""
-    known = (*_LABELS, *(_PAIR_COLUMNS if of_pairs else _SUMMARY_NUMBERS))
+def _check_header(table: NamedColumns, has_pairs: bool, faults: Faults) -> list[str]:
+    """Return the unrecognised columns, which are not compared.
+
+    Raise StudyError if a column is duplicated, seems misspelt, or is required and missing.
+    """
+    allowed = (*_LABEL_COLUMNS, *(_PAIR_COLUMNS if has_pairs else _NUMERIC_COLUMNS))
     columns = [column for column in table.columns if column]
-    lacking = [name for name in known if name not in columns]
-    unused = [column for column in columns if column not in known]
-    messages = [f"duplicate column '{name}'" for name in known if columns.count(name) > 1]
+    absent = [name for name in allowed if name not in columns]
+    unused = [column for column in columns if column not in allowed]
+    messages = [f"duplicate column '{name}'" for name in allowed if columns.count(name) > 1]
     for column in unused:
-        near = difflib.get_close_matches(column, lacking, n=1, cutoff=0.8)
-        meant = near[0] if near else _OTHER_NAMES.get(column.rstrip("."))
-        if meant in lacking and not column.endswith(("_se", "_sem")):
-            messages.append(f"unknown column {shown(column)}. Did you mean '{meant}'?")
+        close_matches = difflib.get_close_matches(column, absent, n=1, cutoff=0.8)
+        suggestion = (
+            close_matches[0] if close_matches else _SUGGESTED_COLUMNS.get(column.rstrip("."))
+        )
+        if suggestion in absent and not column.endswith(("_se", "_sem")):
+            messages.append(f"unknown column {shown(column)}. Did you mean '{suggestion}'?")
     if not messages:
-        if of_pairs and ("other" in lacking or ("winner" in lacking) == ("better" in lacking)):
+        if has_pairs and ("other" in absent or ("winner" in absent) == ("better" in absent)):
             messages.append("required for pairs: the column other, and one of winner and better")
-        if not of_pairs and "runs" in lacking:
+        if not has_pairs and "runs" in absent:
             messages.append("missing the column runs: how many runs each row sums up")
-        if not of_pairs and set(columns).isdisjoint(_FIGURES):
-            messages.append(f"found no figures; allowed: {', '.join(_FIGURES)}")
+        if not has_pairs and set(columns).isdisjoint(_RESULT_COLUMNS):
+            messages.append(f"found no figures; allowed: {', '.join(_RESULT_COLUMNS)}")
     for message in messages:
         faults.add_at_line(table.header_line, message)
     if messages:
@@ -201,74 +226,88 @@ def _check_header(table: NamedColumns, of_pairs: bool, faults: Faults) -> list[s
 
 
 def _is_empty(cell: str) -> bool:
-    """Among published figures, NaN is one that is missing, and not a run that failed."""
+    """Return whether a cell has no value. Here NaN means missing, and not a failed run."""
     return is_blank(cell) or cell.lower() in ("--", "nan")
 
 
-def _numbers(
-    row: NamedRow, columns: list[str], mark: str | None, separator: str
+def _parse_numbers(
+    row: NamedRow, columns: list[str], decimal: str | None, separator: str
 ) -> dict[str, Printed]:
+    """Return the numbers in the row's non-empty `columns`, by column name.
+
+    `decimal` is the file's decimal mark, if known, and `separator` its column separator.
+    """
     numbers = {}
     for column in columns:
-        # Two constant samples have an infinite t, which tells no more than their winner does.
+        # Two constant samples have an infinite t. It adds nothing to the winner, so it is skipped.
         is_infinite_t = column == "t" and row.cells[column].lower().lstrip("+-") == "inf"
         if not _is_empty(row.cells[column]) and not is_infinite_t:
             # In a file with decimal commas, "4.975" may mean 4975, or may have been pasted from a
             # paper. Only in a column of whole numbers is it surely 4975.
-            grouped = column in _WHOLE or (separator, mark) == (",", ".")
+            allow_thousands = column in _INTEGER_COLUMNS or (separator, decimal) == (",", ".")
             try:
-                numbers[column] = read_number(row.cells[column], mark, grouped)
+                numbers[column] = read_number(row.cells[column], decimal, allow_thousands)
             except ValueError as error:
                 raise ValueError(f"{column}: {error}") from None
     return numbers
 
 
-def _summary(place: str, cells: dict[str, str], numbers: dict[str, Printed]) -> PublishedRow:
-    def require(column: str, holds: bool, allowed: str) -> None:
-        if not holds:
-            raise ValueError(f"{column}: found {shown(cells.get(column) or None)}; {allowed}")
+def _parse_summary(
+    location: str, cells: dict[str, str], numbers: dict[str, Printed]
+) -> PublishedRow:
+    """Return a row of statistics, or raise ValueError if a number is out of range."""
+
+    def require(column: str, is_valid: bool, requirement: str) -> None:
+        if not is_valid:
+            raise ValueError(f"{column}: found {shown(cells.get(column) or None)}; {requirement}")
 
     runs = numbers.pop("runs").value if "runs" in numbers else 0.0
     require("runs", runs.is_integer() and 1 <= runs <= 1e6, "allowed: a whole number, 1 to 1e6")
     for column, number in numbers.items():
-        if column in _COUNTS:
+        if column in _COUNT_COLUMNS:
             is_count = number.value.is_integer() and 0 <= number.value <= runs
             require(column, is_count, f"allowed: a number of runs, from 0 to {runs:.0f}")
         elif column not in (*STATISTICS, "target"):
             require(column, number.value >= 0, "allowed: a number, at least 0")
     require("target", "target" in numbers or "target_hits" not in numbers, "target_hits needs it")
-    return PublishedRow(place, cells["algorithm"], cells["problem"], int(runs), numbers)
+    return PublishedRow(location, cells["algorithm"], cells["problem"], int(runs), numbers)
 
 
-def _pair(place: str, cells: dict[str, str], numbers: dict[str, Printed]) -> Pair:
+def _parse_pair(location: str, cells: dict[str, str], numbers: dict[str, Printed]) -> Pair:
+    """Return a row that compares two algorithms, or raise ValueError if its labels are wrong."""
     measure: Literal["winner", "better"] = "winner" if "winner" in cells else "better"
     algorithm, other = cells["algorithm"], cells["other"]
     if folded(algorithm) == folded(other):
         raise ValueError(f"other: found {shown(other)} again; allowed: another algorithm")
-    first = find_label(cells[measure], (algorithm, other))
-    if first is None and not (
+    leader = find_label(cells[measure], (algorithm, other))
+    if leader is None and not (
         measure == "winner" and (_is_empty(cells[measure]) or cells[measure].lower() == "tie")
     ):
         allowed = f"'{algorithm}', '{other}'" + (", or nothing" if measure == "winner" else "")
         raise ValueError(f"{measure}: found {shown(cells[measure] or None)}; allowed: {allowed}")
     t = numbers["t"].value if "t" in numbers else None
-    return Pair(place, algorithm, cells["problem"], other, measure, first, t)
+    return Pair(location, algorithm, cells["problem"], other, measure, leader, t)
 
 
-def _duplicates(figures: PublishedFigures) -> list[str]:
-    """A figure given twice would count twice, or contradict itself."""
+def _duplicate_errors(results: PublishedFigures) -> list[str]:
+    """Return an error message for each row that repeats a value given in an earlier row.
+
+    A repeated value would count twice, or contradict itself.
+    """
     claims = [
         (row.place, row.problem, {row.algorithm}, column)
-        for row in figures.summaries
+        for row in results.summaries
         for column in row.numbers
     ]
-    claims += [(p.place, p.problem, {p.algorithm, p.other}, p.measure) for p in figures.pairs]
-    first: dict[object, str] = {}
+    claims += [(p.place, p.problem, {p.algorithm, p.other}, p.measure) for p in results.pairs]
+    first_locations: dict[object, str] = {}
     messages: dict[str, str] = {}
-    for place, problem, algorithms, column in claims:
-        earlier = first.setdefault(
-            (folded(problem), *sorted(map(folded, algorithms)), column), place
+    for location, problem, algorithms, column in claims:
+        earlier = first_locations.setdefault(
+            (folded(problem), *sorted(map(folded, algorithms)), column), location
         )
-        if earlier != place:
-            messages.setdefault(place, f"{place}: {column}: duplicate of the figure in {earlier}")
+        if earlier != location:
+            messages.setdefault(
+                location, f"{location}: {column}: duplicate of the figure in {earlier}"
+            )
     return list(messages.values())

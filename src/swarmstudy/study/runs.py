@@ -1,4 +1,9 @@
-"""The runs of one contestant on one problem, as arrays with a row for each."""
+"""`Runs`: the results of one algorithm on one problem, as arrays with a row for each run.
+
+The analysis compares runs by their loss, for which lower is better: the error if the optimum is
+known, and otherwise the value, negated if it is maximised. A rank key is a run's sort key, lower is
+better, which also takes constraint violations and failures into account.
+"""
 
 import math
 from collections import defaultdict
@@ -18,30 +23,33 @@ from swarmstudy.trial.result import Cause
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
-Columns = dict[str, Floats]  # a trial's history or samples, with NaN for null
+Columns = dict[str, Floats]  # a trial's history or samples by column name, with NaN for null
 
-UNEQUAL_BUDGETS = 1.1  # two budgets are unequal if the larger is over so many times the smaller
+UNEQUAL_BUDGETS = 1.1  # two budgets count as unequal if their ratio exceeds this
 
 
 @dataclass(frozen=True)
 class Summary:
-    """What a paper's table tells of runs, in terms of their final losses. What it omits is NaN."""
+    """Statistics of the runs' final losses, from a paper's table. Missing ones are NaN."""
 
     mean: float
     sd: float = math.nan
     best: float = math.nan
     median: float = math.nan
     worst: float = math.nan
-    count: int | None = None  # of the runs
-    optimum: float = math.nan  # that errors are measured from
-    beats_optimum: bool = False  # by more than rounding explains
+    count: int | None = None  # the number of runs
+    optimum: float = math.nan  # the value that errors are measured from
+    beats_optimum: bool = False  # a result beats the optimum by more than rounding explains
 
     @property
     def losses(self) -> dict[str, float]:
+        """Return the mean, best, median and worst loss, by name."""
         return {name: getattr(self, name) for name in ("mean", "best", "median", "worst")}
 
 
 class FailedRun(NamedTuple):
+    """A trial that raised an exception, crashed or timed out."""
+
     seed: int
     cause: Cause
     detail: str
@@ -49,95 +57,104 @@ class FailedRun(NamedTuple):
 
 @dataclass(frozen=True)
 class Runs:
-    # As the trials have them, with NaN for null. A failed trial is not feasible, and is charged the
-    # whole budget of evaluations.
+    """The results of one algorithm on one problem, from trial files or from an import."""
+
+    # One element for each run, as in its trial file, with NaN for null. A failed trial counts as
+    # not feasible, and as having used the whole budget of evaluations.
     seed: Ints
     best_value: Floats
     optimum: Floats
     error: Floats
-    success: NDArray[np.bool_]
+    success: NDArray[np.bool_]  # whether the run reached the error target
     evaluations: Ints
     iterations: Ints
     seconds: Floats
     cpu_seconds: Floats
-    clipped: Ints
-    failures: Floats  # NaN if they were not counted
+    clipped: Ints  # the number of points that had to be moved into the bounds
+    failures: Floats  # the number of evaluations without a usable result; NaN if not counted
     stop_reason: tuple[str, ...]
     feasible: NDArray[np.bool_]
-    violation: Floats  # inf for null
-    parameters: dict[str, Any]  # as they were run, with the count that `fit_budget` found
-    releases: tuple[str, ...]  # of swarmstudy
-    zero_or_one: tuple[int, ...]  # the constraints that gave no other values, in any run
-    copies: int  # the runs that are another one over again, to the last step
+    violation: Floats  # the total constraint violation at the best point; inf for null
 
-    final_loss: Floats  # what the statistics compare: see `loss_of`; inf for an infeasible run
-    checkpoints: Ints  # evaluation counts, up to that of the longest trial
-    checkpoint_losses: Floats  # a column for each checkpoint
-    hits: Floats  # a column for each of `targets_of`: evaluations to reach it, or inf
-    area: Floats  # the sum of `closeness` over a run's evaluations
+    parameters: dict[str, Any]  # as they were run, including a count that `fit_budget` chose
+    releases: tuple[str, ...]  # the swarmstudy version that made each run
+    zero_or_one: tuple[int, ...]  # indices of the constraints that returned only 0 or 1 in all runs
+    copies: int  # the number of runs that exactly repeat another run
 
-    best: int  # the row of the best trial
-    best_x: Floats  # its best point; empty if it has none
+    final_loss: Floats  # what the statistics compare (see `loss_of`); inf for an infeasible run
+    checkpoints: Ints  # evaluation counts, up to that of the longest run
+    checkpoint_losses: Floats  # [run, checkpoint]: the best loss so far
+    hits: Floats  # [run, target]: the evaluations to reach each of `coco_targets`, or inf
+    area: Floats  # the sum of `aocc_score` over each run's evaluations
+
+    best: int  # the row of the best run
+    best_x: Floats  # that run's best point; empty if it has none
     best_constraints: tuple[Floats, Floats]  # the inequalities and equalities at that point
-    best_path: Columns  # its history, with `best_x` if coordinates were recorded
-    histories: tuple[Columns, ...]  # of the finished runs; empty unless recorded
-    samples: Columns  # empty unless recorded
-    diversities: tuple[Columns, ...]  # empty unless recorded
-    versions: frozenset[tuple[str, str]]  # library and version
-    budget: float | None  # the evaluations that a run was allowed; None if that cannot be told
+    best_path: Columns  # that run's history, with `best_x`; empty unless coordinates were recorded
+    histories: tuple[Columns, ...]  # one for each run that did not fail; empty unless recorded
+    samples: Columns  # the points that one run evaluated; empty unless recorded
+    diversities: tuple[Columns, ...]  # each run's spread of points over time; empty unless recorded
+    versions: frozenset[tuple[str, str]]  # (library, version) for each library that the runs used
+    budget: float | None  # the evaluations that a run was allowed; None if unknown
     error_target: float  # errors up to this have a `final_loss` of 0
     failed_trials: tuple[FailedRun, ...] = ()
-    processors: frozenset[str] = frozenset()
+    processors: frozenset[str] = frozenset()  # the names of the CPUs that the runs used
 
-    # How much is known. The defaults hold for trial files. Counts that are unknown are NaN.
-    rounding: Rounding = NO_ROUNDING  # what a file's way of writing the results has lost
+    # These say how complete and precise the data is. The defaults describe trial files, and imports
+    # override them. Counts that an import lacks are NaN.
+    rounding: Rounding = NO_ROUNDING  # the precision lost when the results were written to a file
     violation_rounding: Rounding = NO_ROUNDING
-    trace: Literal["whole", "checkpoints", "none"] = "whole"  # with none, maybe no `checkpoints`
-    timed_targets: tuple[float, ...] = TARGETS  # those whose `hits` are exact
-    stopped_at_target: bool = True  # so a successful run's evaluations are those that it needed
-    has_values: bool = True  # False if there are errors, and the optimum to add to them is unknown
-    # Its `iterations` are only its calls of the function, and do not stand for generations.
-    counts_calls: bool = False
-    by_name: bool = False  # it was called by its arguments' names, and `parameters` has them all
-    misses_box: bool = False  # its first points neither follow the bounds nor fill them
-    adaptations: tuple[str, ...] = ()  # as in a trial's file
-    summary: Summary | None = None  # if this is all that is known, the arrays have no rows
+    # How much of each convergence curve is known. With "none", `checkpoints` may be empty.
+    trace: Literal["whole", "checkpoints", "none"] = "whole"
+    timed_targets: tuple[float, ...] = TARGETS  # the targets whose evaluation counts are exact
+    # Whether successful runs stopped at the error target, so `evaluations` is what they needed.
+    stopped_at_target: bool = True
+    has_values: bool = True  # False if only errors are known, without the optimum to add to them
+    counts_calls: bool = False  # `iterations` counts calls of the function, and not generations
+    # Whether the algorithm's arguments were filled in by name. If so, `parameters` has them all.
+    by_name: bool = False
+    misses_box: bool = False  # the algorithm's first points neither follow the bounds nor fill them
+    adaptations: tuple[str, ...] = ()  # how the code was adapted to run, such as "numpy_1_names"
+    summary: Summary | None = None  # set if only statistics are known; then the arrays have no rows
 
     @property
     def count(self) -> int | None:
-        """How many runs were made, if that is known."""
+        """Return the number of runs, or None if a summary does not give it."""
         return self.summary.count if self.summary else self.final_loss.size
 
     @property
     def is_rounded(self) -> bool:
+        """Return whether the results or the violations were rounded in their source file."""
         return {self.rounding, self.violation_rounding} != {NO_ROUNDING}
 
     @property
     def has_result(self) -> bool:
-        """Whether any run met a finite value."""
+        """Return whether any run found a finite value."""
         return bool(self.summary or not np.isnan(self.best_value).all())
 
     @property
     def has_feasible(self) -> bool:
-        """A summary is taken to be of feasible runs."""
+        """Return whether any run is feasible. A summary is assumed to be of feasible runs."""
         return bool(self.summary or self.feasible.any())
 
     def knows(self, cost: str) -> bool:
-        """Whether every run's "evaluations" or "iterations" are known."""
+        """Return whether `cost`, "evaluations" or "iterations", is known for every run."""
         return not (self.summary or np.isnan(getattr(self, cost)).any())
 
     @cached_property
     def standings(self) -> list[Standing]:
+        """Return each run's rank key."""
         return self.with_failed_last(standings_of(self.final_loss, self.violation))
 
-    def with_failed_last(self, standings: list[Standing]) -> list[Standing]:
-        """Return these standings of the runs, with that of a failed trial where there is one."""
-        pairs = zip(standings, self.failed.tolist(), strict=True)
-        return [OF_FAILED_TRIAL if has_failed else each for each, has_failed in pairs]
+    def with_failed_last(self, rank_keys: list[Standing]) -> list[Standing]:
+        """Return the runs' rank keys, with each failed trial's replaced by the worst key."""
+        pairs = zip(rank_keys, self.failed.tolist(), strict=True)
+        return [OF_FAILED_TRIAL if has_failed else key for key, has_failed in pairs]
 
     @cached_property
     def failed(self) -> NDArray[np.bool_]:
-        return np.isin(self.seed, [each.seed for each in self.failed_trials])
+        """Return a mask of the runs that raised an exception, crashed or timed out."""
+        return np.isin(self.seed, [trial.seed for trial in self.failed_trials])
 
     @property
     def all_failed(self) -> bool:
@@ -145,17 +162,17 @@ class Runs:
 
     @property
     def infeasible(self) -> NDArray[np.bool_]:
-        """Tell which runs finished without a feasible point."""
+        """Return a mask of the runs that finished without a feasible point."""
         return ~(self.feasible | self.failed)
 
 
-AllRuns = Mapping[tuple[str, str], Runs]  # by algorithm and problem label
+AllRuns = Mapping[tuple[str, str], Runs]  # by (algorithm label, problem label)
 
 
 def loss_of(problem: StudyProblem, values: Floats, optimum: float | Floats) -> Floats:
-    """Lower is better: the error where the optimum is known, else the value to minimise.
+    """Return the losses of these values: errors if the optimum is known, else signed values.
 
-    An error within the stop target counts as 0, and a missing value as infinite.
+    An error within the problem's error target counts as 0, and a missing value as infinite.
     """
     if problem.optimum_known:
         losses = excess_of(problem, values, optimum)
@@ -166,58 +183,70 @@ def loss_of(problem: StudyProblem, values: Floats, optimum: float | Floats) -> F
 
 
 def value_losses(problem: StudyProblem, runs: Runs) -> Floats:
-    """The final values as losses. A success counts as exactly the optimum."""
+    """Return each run's final value, signed so that lower is better.
+
+    A successful run counts as exactly the optimum, and one without a feasible value as infinite.
+    """
     losses = problem.sign * np.where(runs.success, runs.optimum, runs.best_value)
     return np.where(runs.feasible & ~np.isnan(losses), losses, np.inf)
 
 
 def standings_of(losses: Floats, violations: Floats) -> list[Standing]:
+    """Return the rank key for each pair of a loss and a constraint violation."""
     return list(map(standing, losses.tolist(), violations.tolist()))
 
 
 def in_user_sign(problem: StudyProblem, losses: Floats) -> Floats:
-    """Losses as the user reads them: errors, or values in the user's sign."""
+    """Convert losses for display: errors stay as they are, and values get their sign back."""
     return losses if problem.optimum_known else problem.sign * losses
 
 
 def targets_of(problem: StudyProblem) -> tuple[float, ...]:
-    """COCO's error targets, without those below the error at which this problem's trials stop."""
+    """Return COCO's error targets, except those below the error at which trials stop.
+
+    A problem with an unknown optimum has no targets.
+    """
     if not problem.optimum_known:
         return ()
     return tuple(target for target in TARGETS if target >= (problem.stop.error or 0.0))
 
 
 def closeness(errors: Floats) -> Floats:
-    """AOCC's measure: 0 at an error of 1e2 or more, 1 at 1e-8 or less, and logarithmic between."""
+    """Return the score that AOCC (area over the convergence curve) gives each error.
+
+    It is 0 at an error of 1e2 or more, 1 at 1e-8 or less, and logarithmic in between.
+    """
     return np.asarray((2 - np.log10(np.clip(errors, 1e-8, 1e2))) / 10)
 
 
 def losses_by_iteration(
     problem: StudyProblem, runs: Runs, name: str, iterations: ArrayLike
 ) -> Floats:
-    """Return a column of the histories, as [run, iteration].
+    """Return the history column `name` at the given iterations, as losses by [run, iteration].
 
-    A run that has ended keeps its last entry, and a failed trial is infinite throughout.
+    A run that has ended keeps its last value, and a failed trial is infinite throughout.
     """
     rows = np.full((runs.seed.size, np.size(iterations)), np.inf)
     for row, history in zip(np.flatnonzero(~runs.failed), runs.histories, strict=True):
         values = np.append(np.nan, history[name])
-        # A trial's last iteration may be off the recording's schedule, and then has no generation.
+        # If a trial ended between two recorded iterations, its last row has no statistics of the
+        # generation. Use those of the row before.
         if values.size > 1 and np.isnan(values[-1]):
             values[-1] = values[-2]
-        at = history["iteration"].searchsorted(np.asarray(iterations), "right")
-        rows[row] = loss_of(problem, values[at], runs.optimum[row])
+        indices = history["iteration"].searchsorted(np.asarray(iterations), "right")
+        rows[row] = loss_of(problem, values[indices], runs.optimum[row])
     return rows
 
 
-def versions_met(runs: AllRuns) -> dict[str, list[str]]:
+def versions_met(all_runs: AllRuns) -> dict[str, list[str]]:
+    """Return the versions of each library that any of the runs used, by library name."""
     versions = defaultdict(list)
-    for library, version in sorted({item for cell in runs.values() for item in cell.versions}):
+    for library, version in sorted({item for runs in all_runs.values() for item in runs.versions}):
         versions[library].append(version)
     return versions
 
 
 def excess_of(problem: StudyProblem, values: Floats, optimum: float | Floats) -> Floats:
-    """How much worse than the optimum the values are."""
+    """Return how much worse than the optimum each value is; negative if it is better."""
     with np.errstate(over="ignore"):
         return problem.sign * (values - optimum)
