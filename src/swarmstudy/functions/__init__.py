@@ -1,7 +1,8 @@
-"""The built-in functions: compiled families, the suites, and adapters for BBOB and CEC 2006.
+"""The registry of built-in benchmark functions, which are looked up by name.
 
-A new file here is a family: each `@function` in it is a built-in. If the file has a list
-`MEMBERS`, it is instead a suite of those functions, named after the file.
+Modules here are discovered automatically. Each `@function` in a module becomes a built-in function,
+and such a module is called a family. If the module has a list `MEMBERS`, those functions instead
+form a suite that is named after the module.
 """
 
 import importlib
@@ -14,7 +15,7 @@ from swarmstudy.functions.cec import members as cec
 from swarmstudy.functions.definition import DataError, Function
 from swarmstudy.storage.modules import module_names
 
-# By extra: the module to import, and the distribution that brings it.
+# For each optional extra: the module to import, and the distribution to install.
 PACKAGES = {
     "bbob": ("cocoex", "coco-experiment"),
     "cec": ("minionpy", "minionpy"),
@@ -32,74 +33,83 @@ _FIRST_FILES = (
     "classic",
     "design",
 )
-_NOT_FAMILIES = ("cec", "definition", "design_problem", "entries", "kernels", "noise", "rows")
+_SUPPORT_MODULES = ("cec", "definition", "design_problem", "entries", "kernels", "noise", "rows")
 
 
-def _find() -> tuple[list[Function], dict[str, list[Function]]]:
-    """The functions outside any suite, and the members of each suite."""
-    alone: list[Function] = []
+def _discover_functions() -> tuple[list[Function], dict[str, list[Function]]]:
+    """Import the modules, and return the functions outside any suite and each suite's members."""
+    standalone: list[Function] = []
     members = {"bbob": bbob.MEMBERS} | cec.MEMBERS  # these suites are listed first
     files = module_names(Path(__file__).parent, first=_FIRST_FILES)
-    for file in (name for name in files if name not in _NOT_FAMILIES):
+    for file in (name for name in files if name not in _SUPPORT_MODULES):
         defined = vars(importlib.import_module(f"{__name__}.{file}"))
         if "MEMBERS" in defined:
             members[file] = defined["MEMBERS"]
         else:
-            alone += [value for value in defined.values() if isinstance(value, Function)]
-    return alone, members
+            standalone += [value for value in defined.values() if isinstance(value, Function)]
+    return standalone, members
 
 
-def _by_name(*groups: list[Function]) -> dict[str, Function]:
-    found: dict[str, Function] = {}
+def _index_by_name(*groups: list[Function]) -> dict[str, Function]:
+    """Return the functions by name, or raise ValueError if two share a name."""
+    index: dict[str, Function] = {}
     for function in (function for group in groups for function in group):
-        if found.setdefault(function.name, function) is not function:
+        if index.setdefault(function.name, function) is not function:
             raise ValueError(f"two built-in functions are named {function.name}")
-    return found
+    return index
 
 
-_ALONE, _MEMBERS = _find()
-_ALL = _by_name(_ALONE, *_MEMBERS.values())
+_STANDALONE, _MEMBERS = _discover_functions()
+_FUNCTIONS = _index_by_name(_STANDALONE, *_MEMBERS.values())
 
+# The names of each suite's functions.
 SUITES = {suite: tuple(f.name for f in members) for suite, members in _MEMBERS.items()}
 
 
 def names() -> list[str]:
-    """Of the functions outside any suite; the others are in SUITES."""
-    return list(_by_name(_ALONE))
+    """Return the names of the functions outside any suite. The others are in SUITES."""
+    return list(_index_by_name(_STANDALONE))
 
 
 def all_names() -> list[str]:
-    return list(_ALL)
+    """Return the names of all built-in functions, including the members of suites."""
+    return list(_FUNCTIONS)
 
 
 def lookup(name: str) -> Function:
-    return _ALL[name]
+    return _FUNCTIONS[name]
 
 
 def uses_package(function: Function) -> bool:
-    """The CEC suites need theirs only for its data files, which the user may have elsewhere."""
+    """Return False for a CEC function whose data comes from the user's folder, else True.
+
+    The CEC suites need their optional package only for its data files.
+    """
     return not (function.extra == "cec" and cec_files.own_folder())
 
 
 def missing_extra(function: Function) -> str | None:
-    """What to install, if the function needs a package that is absent."""
+    """Return a message on what to install if the function's package is missing, else None."""
     if function.extra is None or not uses_package(function):
         return None
     module, distribution = PACKAGES[function.extra]
     if find_spec(module):
         return None
-    other_way = {
+    alternative = {
         "cec": f". {cec_files.OTHER_WAY}",
         "cec2006": ". On Windows and macOS, get it from conda-forge",
     }.get(function.extra, "")
     return (
         f"{function.name} needs the optional extra '{function.extra}'; "
-        f"install it with: pip install {distribution}{other_way}"
+        f"install it with: pip install {distribution}{alternative}"
     )
 
 
 def data_fault(function: Function, dimensions: int) -> str | None:
-    """What is wrong with the function's data files or library. `missing_extra` comes first."""
+    """Return what is wrong with the function's data files or library, or None.
+
+    A package that is not installed also gives None, since `missing_extra` reports that.
+    """
     if function.check_data is None or missing_extra(function):
         return None
     try:

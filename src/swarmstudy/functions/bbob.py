@@ -1,4 +1,4 @@
-"""The 24 functions of BBOB, computed by COCO's own code."""
+"""The 24 functions of the BBOB benchmark suite, computed by COCO's own package, cocoex."""
 
 from collections.abc import Callable
 from typing import Any
@@ -6,11 +6,13 @@ from typing import Any
 from swarmstudy.functions.definition import Function
 from swarmstudy.native.language import Matrix
 
-# COCO multiplies an instance by 10,000 in a C int.
+# The number of instances that we use. COCO multiplies the instance by 10,000 in a C int, so much
+# larger ones would overflow.
 BBOB_INSTANCES = 200_000
 
 
 def _member(number: int) -> Function:
+    """Return the definition of the BBOB function with this number."""
     return Function(
         f"bbob.f{number}",
         f"function {number} of BBOB",
@@ -26,12 +28,12 @@ MEMBERS = [_member(number) for number in range(1, 25)]
 
 
 def instance_of(seed: int, fixed: int | None) -> int:
-    """The one that a trial runs. `fixed` is its problem's `instance`."""
+    """Return the instance that a trial uses: `fixed` if given, else one derived from the seed."""
     return fixed or seed % BBOB_INSTANCES + 1
 
 
 def instantiate(name: str, dimensions: int, instance: int) -> tuple[Callable[[Matrix], Any], float]:
-    """A BBOB function of a matrix of points, and the optimum of that instance."""
+    """Return a callable that evaluates a matrix of points, and the instance's optimal value."""
     import cocoex
 
     problem = cocoex.BareProblem("bbob", int(name.removeprefix("bbob.f")), dimensions, instance)

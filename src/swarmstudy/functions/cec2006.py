@@ -1,4 +1,4 @@
-"""The 24 constrained problems of CEC 2006 (Liang et al.), computed by pygmo."""
+"""The suite `cec2006`: CEC 2006's 24 constrained problems (Liang et al.), computed by pygmo."""
 
 from collections.abc import Callable
 from functools import cache
@@ -8,9 +8,10 @@ import numpy as np
 from swarmstudy.functions.definition import Box, DataError, Function
 from swarmstudy.native.language import Matrix, Vector
 
-# Inequalities, equalities, the best value known and the bounds, so that they are known without
-# pygmo. The values hold for a tolerance of 1e-4. No feasible point of g20 is known.
-_FACTS: list[tuple[int, int, float | None, list[Box]]] = [
+# For g01 to g24: the numbers of inequalities and equalities, the best known value, and the bounds.
+# They are listed here so that a study can be read without pygmo. The best values assume an equality
+# tolerance of 1e-4. No feasible point of g20 is known.
+_PROBLEMS: list[tuple[int, int, float | None, list[Box]]] = [
     (9, 0, -15.0, [*[(0, 1)] * 9, *[(0, 100)] * 3, (0, 1)]),
     (2, 0, -0.8036191041255873, [(0, 10)] * 20),
     (0, 1, -1.0005001000100013, [(0, 1)] * 10),
@@ -72,7 +73,8 @@ _FACTS: list[tuple[int, int, float | None, list[Box]]] = [
 
 
 def _member(number: int) -> Function:
-    inequalities, equalities, best, bounds = _FACTS[number - 1]
+    """Return the definition of the problem with this number, counted from 1."""
+    inequalities, equalities, best, bounds = _PROBLEMS[number - 1]
     return Function(
         f"cec2006.g{number:02}",
         f"problem g{number:02} of CEC 2006",
@@ -87,26 +89,32 @@ def _member(number: int) -> Function:
     )
 
 
-MEMBERS = [_member(number) for number in range(1, len(_FACTS) + 1)]
+MEMBERS = [_member(number) for number in range(1, len(_PROBLEMS) + 1)]
 
 
 @cache
 def _check_pygmo() -> None:
-    """Under NumPy 2, its releases before 2.19.8 give the objective in place of each constraint."""
+    """Raise DataError if the installed pygmo computes wrong values.
+
+    Under NumPy 2, pygmo before 2.19.8 returns the objective in place of each constraint.
+    """
     import pygmo
 
     # g06 is (x₁ − 10)³ + (x₂ − 20)³, with 100 − (x₁ − 5)² − (x₂ − 5)² ≤ 0 and
     # (x₁ − 6)² + (x₂ − 5)² − 82.81 ≤ 0.
-    found = pygmo.problem(pygmo.cec2006(6)).fitness([15.0, 8.0]).tolist()
-    if not np.allclose(found, right := [-1603.0, -9.0, 7.19]):
+    actual = pygmo.problem(pygmo.cec2006(6)).fitness([15.0, 8.0]).tolist()
+    if not np.allclose(actual, expected := [-1603.0, -9.0, 7.19]):
         raise DataError(
-            f"pygmo {pygmo.__version__} gives wrong values for CEC 2006, such as {found} where "
-            f'{right} is right; upgrade it with: pip install --upgrade "pygmo>=2.19.8"'
+            f"pygmo {pygmo.__version__} gives wrong values for CEC 2006, such as {actual} where "
+            f'{expected} is right; upgrade it with: pip install --upgrade "pygmo>=2.19.8"'
         )
 
 
 def instantiate(function: Function) -> Callable[[Matrix], tuple[Vector, Matrix]]:
-    """From points to their values, and to rows of their inequalities followed by equalities."""
+    """Return a callable that gives the values and constraints of a matrix of points.
+
+    Each point's row of constraints has the inequalities first, and then the equalities.
+    """
     import pygmo
 
     _check_pygmo()
@@ -114,7 +122,7 @@ def instantiate(function: Function) -> Callable[[Matrix], tuple[Vector, Matrix]]
     equalities = function.constraint_counts[1]
 
     def evaluate(points: Matrix) -> tuple[Vector, Matrix]:
-        rows = np.array([fitness(x) for x in points])  # the value, equalities, inequalities
+        rows = np.array([fitness(x) for x in points])  # each: value, equalities, inequalities
         return rows[:, 0], np.roll(rows[:, 1:], -equalities, axis=1)
 
     return evaluate

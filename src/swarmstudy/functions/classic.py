@@ -1,7 +1,13 @@
-"""The 23 classic functions (Yao, Liu and Lin 1999), as the code of the GWO paper has them.
+"""The 23 classic benchmark functions (Yao, Liu and Lin 1999), as the suite `classic`.
 
-Most later papers copy that code. Its f6 lacks the floor of the step function, and its f20 has
-0.1415 where Hartmann's function has 0.1451.
+They follow the code of the Grey Wolf Optimizer (GWO) paper, which most later papers copy. Its f6
+lacks the floor of the step function, and its f20 has 0.1415 where Hartmann's function has 0.1451.
+
+Each decorator gives the formula and the default bounds, and compiles a kernel that fills `values`
+with the value of each row of `points`. The rows of `work` are scratch space, each as long as all
+the points together. `flat_view` and `view_like` view one array as a vector or as a matrix shaped
+like `points`. Imported helpers such as `row_sums` write their result to their last argument.
+`cosines` first multiplies the angles by its second argument.
 """
 
 import math
@@ -19,41 +25,50 @@ from swarmstudy.functions.rows import flat, like, row_sums
 from swarmstudy.native.language import Matrix, Vector, compiled
 from swarmstudy.search.maths import cosines, exp, sines
 
-USUAL_DIMENSIONS = 30  # of f1 to f13; the others have one size each
-LAST_SCALABLE = 13
+USUAL_DIMENSIONS = 30  # for f1 to f13; the others have a fixed number of dimensions
+LAST_SCALABLE = 13  # the last function that is defined for any number of dimensions
 UNIMODAL, MULTIMODAL, FIXED = "unimodal", "multimodal", "multimodal, fixed size"
 Declaration = Callable[[Callable[..., Any]], Function]
 
 
-def _member(formula: str, bounds: Any, group: str, **facts: Any) -> Declaration:
-    declare = function(formula, bounds, group=group, **facts)
+def _member(formula: str, bounds: Any, group: str, **fields: Any) -> Declaration:
+    """Return a decorator like `function` that names its result as a member of this suite."""
+    declare = function(formula, bounds, group=group, **fields)
     return lambda kernel: replace(declare(kernel), name=f"classic.{kernel.__name__}")
 
 
-def _fixed(formula: str, bounds: Any, optimum: float, at: tuple[float, ...]) -> Declaration:
-    facts = {"dimensions": (len(at),), "optimum": lambda _: optimum, "optimum_x": lambda _: at}
-    return _member(formula, bounds, FIXED, **facts)
+def _fixed_size_member(
+    formula: str, bounds: Any, optimum: float, optimum_x: tuple[float, ...]
+) -> Declaration:
+    """Return a decorator for a member that has as many dimensions as its optimal point."""
+    fields = {
+        "dimensions": (len(optimum_x),),
+        "optimum": lambda _: optimum,
+        "optimum_x": lambda _: optimum_x,
+    }
+    return _member(formula, bounds, FIXED, **fields)
 
 
-def _same_as(original: Function, number: int, group: str) -> Function:
-    shared: Any = original.kernel
+def _copy_as_member(original: Function, number: int, group: str) -> Function:
+    """Return a copy of another built-in function as the member with this number."""
+    original_kernel: Any = original.kernel
 
-    # A function is compiled into the library of the module that its kernel is written in.
+    # The compiler looks for a function in its kernel's module, so the copy needs a kernel here.
     def kernel(points: Matrix, values: Vector, work: Matrix) -> None:
-        shared(points, values, work)
+        original_kernel(points, values, work)
 
     return replace(original, name=f"classic.f{number}", group=group, kernel=compiled(kernel))
 
 
-f1 = _same_as(unimodal.sphere, 1, UNIMODAL)
-f2 = _same_as(unimodal.schwefel_2_22, 2, UNIMODAL)
-f3 = _same_as(unimodal.schwefel_1_2, 3, UNIMODAL)
-f5 = _same_as(unimodal.rosenbrock, 5, UNIMODAL)
-f8 = _same_as(multimodal.schwefel, 8, MULTIMODAL)
-f9 = _same_as(multimodal.rastrigin, 9, MULTIMODAL)
-f10 = _same_as(multimodal.ackley, 10, MULTIMODAL)
-f11 = _same_as(multimodal.griewank, 11, MULTIMODAL)
-f23 = _same_as(multimodal.shekel, 23, FIXED)
+f1 = _copy_as_member(unimodal.sphere, 1, UNIMODAL)
+f2 = _copy_as_member(unimodal.schwefel_2_22, 2, UNIMODAL)
+f3 = _copy_as_member(unimodal.schwefel_1_2, 3, UNIMODAL)
+f5 = _copy_as_member(unimodal.rosenbrock, 5, UNIMODAL)
+f8 = _copy_as_member(multimodal.schwefel, 8, MULTIMODAL)
+f9 = _copy_as_member(multimodal.rastrigin, 9, MULTIMODAL)
+f10 = _copy_as_member(multimodal.ackley, 10, MULTIMODAL)
+f11 = _copy_as_member(multimodal.griewank, 11, MULTIMODAL)
+f23 = _copy_as_member(multimodal.shekel, 23, FIXED)
 
 
 @_member("max|x|", (-100, 100), UNIMODAL)
@@ -61,8 +76,9 @@ def f4(points: Matrix, values: Vector, work: Matrix) -> None:
     for i in range(len(points)):
         largest = 0.0
         for j in range(points.shape[1]):
-            size = abs(points[i, j])
-            largest = size if size > largest or size != size else largest
+            magnitude = abs(points[i, j])
+            # The second test is true for NaN, which must propagate to the result.
+            largest = magnitude if magnitude > largest or magnitude != magnitude else largest
         values[i] = largest
 
 
@@ -86,10 +102,11 @@ def f7(points: Matrix, values: Vector, work: Matrix) -> None:
 
 
 @compiled
-def _penalties(points: Matrix, reach: float, terms: Vector, values: Vector) -> None:
+def _penalties(points: Matrix, limit: float, terms: Vector, values: Vector) -> None:
+    """Write Σ100·max(0, |x| − limit)⁴ for each point to `values`. `terms` is scratch space."""
     x = flat(points)
     for k in range(len(x)):
-        terms[k] = 100 * max(abs(x[k]) - reach, 0.0) ** 4
+        terms[k] = 100 * max(abs(x[k]) - limit, 0.0) ** 4
     row_sums(like(points, terms), values)
 
 
@@ -135,7 +152,9 @@ def f13(points: Matrix, values: Vector, work: Matrix) -> None:
         values[i] += 0.1 * total
 
 
-@_fixed("Shekel's foxholes", (-65.536, 65.536), 0.99800383779445, (-31.978336, -31.978336))
+@_fixed_size_member(
+    "Shekel's foxholes", (-65.536, 65.536), 0.99800383779445, (-31.978336, -31.978336)
+)
 def f14(points: Matrix, values: Vector, work: Matrix) -> None:
     for i in range(len(points)):
         total = 1 / 500
@@ -151,7 +170,9 @@ KOWALIK_A = np.array(
 KOWALIK_B = 1 / np.array([0.25, 0.5, 1, 2, 4, 6, 8, 10, 12, 14, 16])
 
 
-@_fixed("Kowalik", (-5, 5), 3.074859878056e-4, (0.19283345, 0.19083624, 0.1231173, 0.13576599))
+@_fixed_size_member(
+    "Kowalik", (-5, 5), 3.074859878056e-4, (0.19283345, 0.19083624, 0.1231173, 0.13576599)
+)
 def f15(points: Matrix, values: Vector, work: Matrix) -> None:
     for i in range(len(points)):
         x, total = points[i], 0.0
@@ -161,14 +182,14 @@ def f15(points: Matrix, values: Vector, work: Matrix) -> None:
         values[i] = total
 
 
-@_fixed("six-hump camel", (-5, 5), -1.0316284534898776, (0.08984202, -0.7126564))
+@_fixed_size_member("six-hump camel", (-5, 5), -1.0316284534898776, (0.08984202, -0.7126564))
 def f16(points: Matrix, values: Vector, work: Matrix) -> None:
     for i in range(len(points)):
         x, y = points[i, 0], points[i, 1]
         values[i] = 4 * x**2 - 2.1 * x**4 + x**6 / 3 + x * y - 4 * y**2 + 4 * y**4
 
 
-@_fixed("Branin", ((-5, 10), (0, 15)), 10 / (8 * math.pi), (math.pi, 2.275))
+@_fixed_size_member("Branin", ((-5, 10), (0, 15)), 10 / (8 * math.pi), (math.pi, 2.275))
 def f17(points: Matrix, values: Vector, work: Matrix) -> None:
     cosines(flat(points), 1.0, work[0])
     for i in range(len(points)):
@@ -177,7 +198,7 @@ def f17(points: Matrix, values: Vector, work: Matrix) -> None:
         values[i] = valley**2 + 10 * (1 - 1 / (8 * math.pi)) * work[0, 2 * i] + 10
 
 
-@_fixed("Goldstein-Price", (-2, 2), 3.0, (0.0, -1.0))
+@_fixed_size_member("Goldstein-Price", (-2, 2), 3.0, (0.0, -1.0))
 def f18(points: Matrix, values: Vector, work: Matrix) -> None:
     for i in range(len(points)):
         x, y = points[i, 0], points[i, 1]
@@ -217,6 +238,7 @@ HARTMANN_6_X = (0.20170762, 0.14678094, 0.47674485, 0.27534239, 0.31165188, 0.65
 
 @compiled
 def _hartmann(points: Matrix, A: Matrix, P: Matrix, values: Vector) -> None:
+    """Write Hartmann's function with the coefficients A and centres P to `values`."""
     for i in range(len(points)):
         total = 0.0
         for k in range(len(A)):
@@ -227,34 +249,39 @@ def _hartmann(points: Matrix, A: Matrix, P: Matrix, values: Vector) -> None:
         values[i] = total
 
 
-@_fixed("Hartmann 3", (0, 1), -3.8627821478207554, (0.11461434, 0.55564885, 0.85254695))
+@_fixed_size_member("Hartmann 3", (0, 1), -3.8627821478207554, (0.11461434, 0.55564885, 0.85254695))
 def f19(points: Matrix, values: Vector, work: Matrix) -> None:
     _hartmann(points, HARTMANN_3_A, HARTMANN_3_P, values)
 
 
-@_fixed("Hartmann 6", (0, 1), -3.3219951715842426, HARTMANN_6_X)
+@_fixed_size_member("Hartmann 6", (0, 1), -3.3219951715842426, HARTMANN_6_X)
 def f20(points: Matrix, values: Vector, work: Matrix) -> None:
     _hartmann(points, HARTMANN_6_A, HARTMANN_6_P, values)
 
 
 @compiled
 def _shekel(points: Matrix, holes: int, values: Vector) -> None:
+    """Write Shekel's function with the first `holes` rows of SHEKEL to `values`."""
     for i in range(len(points)):
         total = 0.0
         for hole in range(holes):
-            depth = SHEKEL[hole, 4]
+            denominator = SHEKEL[hole, 4]
             for j in range(4):
-                depth += (points[i, j] - SHEKEL[hole, j]) ** 2
-            total -= 1 / depth
+                denominator += (points[i, j] - SHEKEL[hole, j]) ** 2
+            total -= 1 / denominator
         values[i] = total
 
 
-@_fixed("Shekel 5", (0, 10), -10.153199679058229, (4.00003715, 4.00013328, 4.00003715, 4.00013328))
+@_fixed_size_member(
+    "Shekel 5", (0, 10), -10.153199679058229, (4.00003715, 4.00013328, 4.00003715, 4.00013328)
+)
 def f21(points: Matrix, values: Vector, work: Matrix) -> None:
     _shekel(points, 5, values)
 
 
-@_fixed("Shekel 7", (0, 10), -10.402940566818662, (4.00057291, 4.00068937, 3.99948971, 3.99960616))
+@_fixed_size_member(
+    "Shekel 7", (0, 10), -10.402940566818662, (4.00057291, 4.00068937, 3.99948971, 3.99960616)
+)
 def f22(points: Matrix, values: Vector, work: Matrix) -> None:
     _shekel(points, 7, values)
 

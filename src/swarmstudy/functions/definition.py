@@ -1,15 +1,20 @@
-"""What is known about a built-in function, and how a family's file declares one."""
+"""`Function`, the definition of a built-in benchmark function, and decorators that declare one.
+
+A function's kernel is the Numba code that computes its values for a block of points.
+"""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from swarmstudy.native.language import compiled
+import numpy as np
+
+from swarmstudy.native.language import Matrix, Vector, address_of, array_at, compiled
 from swarmstudy.system.errors import SwarmstudyError
 
-Box = tuple[float, float]
-WORK_ROWS = 3
-TWO_OR_MORE = range(2, 100_001)
+Box = tuple[float, float]  # a lower and an upper bound
+WORK_ROWS = 3  # the rows of scratch space that a kernel gets
+TWO_OR_MORE = range(2, 100_001)  # the `dimensions` of a function that needs at least two
 
 
 class DataError(SwarmstudyError):
@@ -18,49 +23,53 @@ class DataError(SwarmstudyError):
 
 @dataclass(frozen=True)
 class Variable:
-    """A coordinate of a design problem."""
+    """One coordinate of an engineering design problem."""
 
-    symbol: str  # as papers have it; what follows an underscore is a subscript
+    symbol: str  # as written in papers; what follows an underscore is a subscript
     meaning: str
     lower: float
     upper: float
-    step: float = 0.0  # it takes only multiples of this, unless that is 0
-    choices: tuple[float, ...] = ()  # or only these values, which no step gives; in rising order
+    step: float = 0.0  # if not 0, the variable takes only multiples of this
+    choices: tuple[float, ...] = ()  # if given, it takes only these values, in rising order
 
 
 @dataclass(frozen=True)
 class Function:
+    """The definition of a built-in benchmark function."""
+
     name: str
-    formula: str
+    formula: str  # the formula or a short description, as shown to the user
     bounds: Box | tuple[Box, ...]  # the default: one box for all coordinates, or one for each
-    dimensions: Sequence[int] = range(1, 100_001)  # those that it is defined for
-    # Why it lacks a size in which its suite is usually run. The suite then goes without it.
+    dimensions: Sequence[int] = range(1, 100_001)  # the numbers of dimensions it is defined for
+    # Numbers of dimensions in which its suite is usually run but this function is undefined, each
+    # with the reason. The suite is then run without the function.
     gaps: Mapping[int, str] = field(default_factory=dict, hash=False)
     maximize: bool = False
-    # Both take the number of dimensions. None if unknown, or if each instance has its own.
+    # The optimal value and an optimal point, given the number of dimensions. None if unknown, or if
+    # each instance has its own.
     optimum: Callable[[int], float] | None = None
     optimum_x: Callable[[int], Sequence[float]] | None = None
-    better_outside: bool = False  # beyond the default bounds there are better values
-    instances: bool = False  # BBOB: takes `instance`, and each trial learns its optimum
-    extra: str | None = None  # the optional extra that it needs
-    group: str | None = None
-    kernel: Callable[..., Any] | None = None  # None if another library computes it
-    variables: tuple[Variable, ...] = ()  # only a design problem has them
-    constraint_counts: tuple[int, int] = (0, 0)  # of inequalities and of equalities
-    sources: tuple[str, ...] = ()  # modules that decide its values, beyond those the kernel imports
-    # Both take the number of dimensions, and are for a function with data files or a library of its
-    # own. `load` makes its `kernels.Kernel`.
+    better_outside: bool = False  # values better than the optimum exist outside the default bounds
+    instances: bool = False  # for BBOB: it has numbered instances, each with its own optimum
+    extra: str | None = None  # the optional extra that must be installed for it
+    group: str | None = None  # its category, such as "unimodal, separable"
+    kernel: Callable[..., Any] | None = None  # None if another library computes the values
+    variables: tuple[Variable, ...] = ()  # only for a design problem
+    constraint_counts: tuple[int, int] = (0, 0)  # the numbers of inequalities and of equalities
+    sources: tuple[str, ...] = ()  # modules that affect its values, beyond those the kernel imports
+    # These two are for a function with its own data files or library, and take the number of
+    # dimensions. `load` returns its `kernels.Kernel`, and `check_data` raises DataError on a fault.
     load: Callable[[int], Any] | None = None
-    check_data: Callable[[int], object] | None = None  # raises DataError
+    check_data: Callable[[int], object] | None = None
 
     @property
     def step(self) -> tuple[float, ...] | None:
-        """Of each coordinate. None if none has one."""
+        """Return each coordinate's step (0 if it has none), or None if no coordinate has one."""
         steps = tuple(float(variable.step) for variable in self.variables)
         return steps if any(steps) else None
 
     def choices(self, lower: Sequence[float], upper: Sequence[float]) -> dict[int, list[float]]:
-        """By coordinate, for those that have choices: the ones within these bounds."""
+        """Return the choices that lie within the bounds, by index of each variable with choices."""
         return {
             j: [value for value in variable.choices if lower[j] <= value <= upper[j]]
             for j, variable in enumerate(self.variables)
@@ -69,17 +78,71 @@ class Function:
 
 
 def everywhere(coordinate: float) -> Callable[[int], Sequence[float]]:
+    """Return an `optimum_x` for an optimal point whose coordinates all have this value."""
     return lambda dimensions: [coordinate] * dimensions
 
 
-def function(formula: str, bounds: Any, **facts: Any) -> Callable[[Callable[..., Any]], Function]:
-    """Declare `kernel(points, values, work)` as the built-in function of that name.
+def function(formula: str, bounds: Any, **fields: Any) -> Callable[[Callable[..., Any]], Function]:
+    """Return a decorator that turns `kernel(points, values, work)` into a built-in function.
 
-    It is compiled, and fills `values` from the rows of `points`. `work` is its scratch space:
-    WORK_ROWS rows, each as long as all the points together. Unless `facts` say otherwise, the
-    optimum is 0 at the origin.
+    The function gets the kernel's name. The kernel is compiled, and must fill `values` with the
+    value of each row of `points`. `work` is its scratch space: WORK_ROWS rows, each as long as all
+    the points together. `fields` sets other fields of `Function`; by default the optimum is 0 at
+    the origin.
     """
-    facts = {"optimum": lambda _: 0.0, "optimum_x": everywhere(0.0)} | facts
+    fields = {"optimum": lambda _: 0.0, "optimum_x": everywhere(0.0)} | fields
     return lambda kernel: Function(
-        kernel.__name__, formula, bounds, kernel=compiled(kernel), **facts
+        kernel.__name__, formula, bounds, kernel=compiled(kernel), **fields
     )
+
+
+# A design problem's model(x, g) fills `g` with the constraint values at the point `x`, each of
+# which must be at most 0, and returns the objective's value.
+Model = Callable[[Vector, Vector], float]
+
+
+def one_of(symbol: str, meaning: str, *choices: float) -> Variable:
+    """Return a variable that takes only the given values, which must be in rising order."""
+    return Variable(symbol, meaning, choices[0], choices[-1], choices=choices)
+
+
+def design_problem(
+    variant: str,
+    *variables: Variable,
+    constraints: int,
+    best: float,
+    at: tuple[float, ...],
+    maximize: bool = False,
+) -> Callable[[Model], Function]:
+    """Return a decorator that turns a `Model` into a built-in engineering design problem.
+
+    `variant` says what is optimised, and distinguishes this form of the problem from others of the
+    same name. `constraints` is their number, `best` the best known value, and `at` the point with
+    that value.
+    """
+
+    def declare(model: Model) -> Function:
+        compiled_model = compiled(model)
+
+        def kernel(points: Matrix, values: Vector, work: Matrix) -> None:
+            g = array_at(address_of(work), (len(points), constraints), np.float64)
+            for i in range(len(points)):
+                values[i] = compiled_model(points[i], g[i])
+
+        # The compiler looks for a function in its kernel's module, which must be the model's.
+        kernel.__module__ = model.__module__
+        return Function(
+            model.__name__,
+            variant,
+            tuple((variable.lower, variable.upper) for variable in variables),
+            dimensions=(len(variables),),
+            maximize=maximize,
+            optimum=lambda _: best,
+            optimum_x=lambda _: at,
+            better_outside=True,
+            kernel=compiled(kernel),
+            variables=variables,
+            constraint_counts=(constraints, 0),
+        )
+
+    return declare

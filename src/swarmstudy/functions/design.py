@@ -1,4 +1,10 @@
-"""The eight best-known design problems, each in its standard form. The manual has other forms."""
+"""The suite `design`: eight well-known engineering design problems, in their standard forms.
+
+Each model takes a point `x`, fills `g` with the constraint values, which must be at most 0, and
+returns the objective. Its decorator says what is optimised and in which published form, and lists
+the variables, the best known value (`best`) and the point with that value (`at`).
+docs/constraints.md describes other forms.
+"""
 
 import math
 
@@ -11,6 +17,7 @@ ROOT_2 = math.sqrt(2)
 
 @compiled
 def _vessel(x: Vector, g: Vector) -> float:
+    """Fill `g` with the pressure vessel's constraints, and return its cost."""
     shell, head, R, L = x[0], x[1], x[2], x[3]
     g[0] = 0.0193 * R - shell
     g[1] = 0.00954 * R - head
@@ -20,14 +27,14 @@ def _vessel(x: Vector, g: Vector) -> float:
     return float(material + 3.1661 * shell**2 * L + 19.84 * shell**2 * R)
 
 
-_VESSEL_SIZE = Variable("R", "inner radius", 10, 200), Variable("L", "length", 10, 200)
+_VESSEL_RADIUS_AND_LENGTH = Variable("R", "inner radius", 10, 200), Variable("L", "length", 10, 200)
 
 
 @design_problem(
     "cost; thicknesses in steps, and length up to 200",
     Variable("T_s", "thickness of the shell", 0.0625, 6.1875, step=0.0625),
     Variable("T_h", "thickness of the heads", 0.0625, 6.1875, step=0.0625),
-    *_VESSEL_SIZE,
+    *_VESSEL_RADIUS_AND_LENGTH,
     constraints=4,
     best=6059.714335048436,
     at=(0.8125, 0.4375, 42.09844559585492, 176.6365958424394),
@@ -40,7 +47,7 @@ def pressure_vessel(x: Vector, g: Vector) -> float:
     "cost; any thickness, and length up to 200",
     Variable("T_s", "thickness of the shell", 0.0625, 6.1875),
     Variable("T_h", "thickness of the heads", 0.0625, 6.1875),
-    *_VESSEL_SIZE,
+    *_VESSEL_RADIUS_AND_LENGTH,
     constraints=4,
     best=5885.332773616458,
     at=(0.7781686413751052, 0.3846491626279018, 40.31961872409872, 200.0),

@@ -1,4 +1,9 @@
-"""Eight more design problems, which with those of `design` make the suite `engineering`."""
+"""The suite `engineering`: the eight design problems of `design`, and eight more defined here.
+
+Each model takes a point `x`, fills `g` with the constraint values, which must be at most 0, and
+returns the objective. Its decorator says what is optimised and in which published form, and lists
+the variables, the best known value (`best`) and the point with that value (`at`).
+"""
 
 import math
 
@@ -129,10 +134,10 @@ _CAR_PARTS = (
     ),
 )
 def car_side_impact(x: Vector, g: Vector) -> float:
-    """Each constraint is a fitted response of the crash test, less its limit."""
+    """Return the car's weight. Each constraint is a fitted crash-test response minus its limit."""
     x1, x2, x3, x4, x5, x6, x7 = x[0], x[1], x[2], x[3], x[4], x[5], x[6]
     x8, x9, x10, x11 = x[7], x[8], x[9], x[10]
-    # The load on the dummy's abdomen.
+    # The load on the crash-test dummy's abdomen.
     g[0] = 1.16 - 0.3717 * x2 * x4 - 0.00931 * x2 * x10 - 0.484 * x3 * x9 + 0.01343 * x6 * x10 - 1
     # The viscous criteria of its upper, middle and lower chest.
     g[1] = 0.261 - 0.0159 * x1 * x2 - 0.188 * x1 * x8 - 0.019 * x2 * x7 + 0.0144 * x3 * x5
@@ -228,4 +233,6 @@ def rolling_element_bearing(x: Vector, g: Vector) -> float:
     return fc * power(Z, 2 / 3) * (3.647 * power(Db, 1.4) if Db > 25.4 else power(Db, 1.8))
 
 
-MEMBERS = design.MEMBERS + [each for each in list(globals().values()) if isinstance(each, Function)]
+MEMBERS = design.MEMBERS + [
+    value for value in list(globals().values()) if isinstance(value, Function)
+]

@@ -1,4 +1,8 @@
-"""Load a compiled built-in function, with its entry points and the numbers that it reads."""
+"""Load the compiled code (the kernel) of a built-in benchmark function, and call it.
+
+Compiled code is called through entry points: wrappers that take only integers, and turn addresses
+back into arrays. `native.library` compiles and caches them. A family is a module of functions.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -12,21 +16,26 @@ from swarmstudy.native import library
 from swarmstudy.native.language import Matrix, Vector, array_at
 from swarmstudy.native.library import Entries, Source
 
-# Coordinates in one call, few enough that a function's passes stay in the first-level cache.
+# The most coordinates to pass in one call, so that a kernel's arrays stay in the CPU's L1 cache.
 BLOCK_COORDINATES = 1024
 
 
 def family_entries(family: ModuleType) -> Entries:
+    """Return the entry point of each compiled function in the module, by function name."""
     functions = [value for value in vars(family).values() if isinstance(value, Function)]
-    return {function.name: _entry(function.kernel) for function in functions if function.kernel}
+    return {
+        function.name: _make_entry(function.kernel) for function in functions if function.kernel
+    }
 
 
 def source_of(function: Function) -> Source:
-    """Return what a function's kernel is compiled from. The others of its family are left out."""
+    """Return the source to compile for one function, without the rest of its family."""
     return Source(family_entries, function.kernel.__module__, function.name)
 
 
-def _entry(kernel: Callable[..., None]) -> Callable[..., None]:
+def _make_entry(kernel: Callable[..., None]) -> Callable[..., None]:
+    """Return an entry point that calls the kernel with the arrays at the given addresses."""
+
     def entry(points: int, values: int, work: int, data: int, count: int, dimensions: int) -> None:
         kernel(
             array_at(points, (count, dimensions), np.float64),
@@ -38,6 +47,7 @@ def _entry(kernel: Callable[..., None]) -> Callable[..., None]:
 
 
 def path_entries(robot: ModuleType) -> Entries:
+    """Return the entry point that records the robot's path, given the `line_follower` module."""
     drive, steps = robot.drive, robot.STEPS
 
     def entry(gains: int, path: int) -> None:
@@ -48,22 +58,23 @@ def path_entries(robot: ModuleType) -> Entries:
 
 @dataclass(frozen=True)
 class Kernel:
-    """A compiled function in one number of dimensions.
+    """A compiled function, loaded for one number of dimensions.
 
-    Its entry point takes the addresses of points, values, work and data, and then the number of
-    points and of dimensions.
+    Its entry point takes the addresses of the arrays points, values, work (scratch space) and data,
+    and then the numbers of points and of dimensions.
     """
 
-    address: int
-    call: Callable[..., int]
+    address: int  # the entry point's address, for calls from compiled code
+    call: Callable[..., int]  # the entry point, for calls from Python
     data: Vector  # such as shifts and rotations; empty for most functions
     block_size: int  # the most points that one call may be given
     work_length: int  # the scratch space that such a call needs
-    # Of inequalities and equalities. It leaves their values at the start of `work`, point by point.
+    # The numbers of inequalities and equalities. A call leaves their values at the start of `work`,
+    # point by point.
     constraint_counts: tuple[int, int] = (0, 0)
 
     def evaluate(self, points: Matrix) -> tuple[Vector, Matrix]:
-        """The values, and a row of constraint values for each point."""
+        """Return the points' values, and a matrix with a row of constraint values per point."""
         values, work = np.empty(len(points)), np.zeros(self.work_length)
         constraints = np.empty((len(points), sum(self.constraint_counts)))
         for first in range(0, len(points), self.block_size):
@@ -76,6 +87,7 @@ class Kernel:
 
 @cache
 def load_kernel(function: Function, dimensions: int) -> Kernel:
+    """Return the function's kernel for this number of dimensions, compiling it if needed."""
     if function.load:
         kernel: Kernel = function.load(dimensions)
         return kernel

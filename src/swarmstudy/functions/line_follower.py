@@ -1,6 +1,7 @@
-"""A line-following robot with a PID controller, from M. Maximo's course CT-213 (Oliveira 2020).
+"""The built-in function `line_follower`: tune the PID controller of a line-following robot.
 
-A point is (speed, Kp, Ki, Kd), and its value is the quality of 15 s of driving. SI units.
+The simulation is from M. Maximo's course CT-213 (Oliveira 2020). A point is (speed, Kp, Ki, Kd),
+and its value is the quality of 15 s of driving, which is maximised. All units are SI.
 """
 
 import math
@@ -11,14 +12,15 @@ from swarmstudy.functions.definition import function
 from swarmstudy.native.language import Matrix, Vector, compiled
 from swarmstudy.search.maths import clip, cos, sin
 
-STEPS, H = 900, 1 / 60
+STEPS, H = 900, 1 / 60  # the number of simulation steps, and the duration of each
 CONTROL_PERIOD = 2 * H
 WHEEL_RADIUS, AXLE = 0.02, 0.05
 SENSORS_AHEAD, SENSOR_RANGE = 0.05, 0.015
+# The coefficients of the low-pass filter by which a wheel's speed follows its reference.
 _A = 20 * math.pi * H
 WHEEL_A, WHEEL_B = _A / (2 + _A), (2 - _A) / (2 + _A)
 
-# The track is line 0, arc 0, line 1, ..., line 4. Lines are level: (from x, to x, y).
+# The track is line 0, arc 0, line 1, ..., line 4. Lines are horizontal: (from x, to x, y).
 LINES = np.array(
     [[1, 2, 0.625], [2, 0.75, 1.625], [0.75, 1, 1.125], [1, 0.625, 0.875], [0.625, 1, 0.625]]
 )
@@ -29,7 +31,7 @@ ARCS = np.array(
 
 
 def track() -> Matrix:
-    """The track as a closed polygon, to draw."""
+    """Return the track as the vertices of a closed polygon, for plotting."""
     points = [(LINES[0, 0], LINES[0, 2])]
     for (_, _, y), (cx, cy, radius, side) in zip(LINES, ARCS, strict=False):
         for angle in np.linspace(0, math.pi, 60):
@@ -38,29 +40,35 @@ def track() -> Matrix:
 
 
 @compiled
-def _nearest(x: float, y: float) -> tuple[float, int]:
-    """The distance to the track, and the first piece at that distance."""
-    least, piece = math.inf, 0
+def _nearest_segment(x: float, y: float) -> tuple[float, int]:
+    """Return the distance from (x, y) to the track, and the index of the nearest segment.
+
+    Line k has the index 2k, and arc k has 2k + 1. In a tie, the first segment is returned.
+    """
+    min_squared, segment = math.inf, 0
     for k in range(len(LINES)):
-        start, end, level = LINES[k, 0], LINES[k, 1], LINES[k, 2]
-        squared = (x - clip(x, min(start, end), max(start, end))) ** 2 + (y - level) ** 2
-        if squared < least:
-            least, piece = squared, 2 * k
+        start, end, line_y = LINES[k, 0], LINES[k, 1], LINES[k, 2]
+        squared = (x - clip(x, min(start, end), max(start, end))) ** 2 + (y - line_y) ** 2
+        if squared < min_squared:
+            min_squared, segment = squared, 2 * k
         if k < len(ARCS):
             dx, dy, radius = x - ARCS[k, 0], y - ARCS[k, 1], ARCS[k, 2]
             if dx * ARCS[k, 3] >= 0:
                 squared = (math.sqrt(dx**2 + dy**2) - radius) ** 2
             else:
                 squared = dx**2 + (abs(dy) - radius) ** 2
-            if squared < least:
-                least, piece = squared, 2 * k + 1
-    return math.sqrt(least), piece
+            if squared < min_squared:
+                min_squared, segment = squared, 2 * k + 1
+    return math.sqrt(min_squared), segment
 
 
 @compiled
 def _tangent(x: float, y: float) -> tuple[float, float]:
-    """Anticlockwise on every arc, so backwards on the third, as in the original."""
-    k, is_arc = divmod(_nearest(x, y)[1], 2)
+    """Return the unit direction of the track at the segment nearest to (x, y).
+
+    It is anticlockwise on every arc, and so backwards on the third arc, as in the course's code.
+    """
+    k, is_arc = divmod(_nearest_segment(x, y)[1], 2)
     if not is_arc:
         return (1.0 if LINES[k, 1] > LINES[k, 0] else -1.0), 0.0
     dx, dy = x - ARCS[k, 0], y - ARCS[k, 1]
@@ -69,28 +77,39 @@ def _tangent(x: float, y: float) -> tuple[float, float]:
 
 
 @compiled
-def _sense(x: float, y: float, theta: float) -> tuple[float, bool]:
-    """Where the line is across the seven sensors, and whether they see it."""
+def _read_sensors(x: float, y: float, theta: float) -> tuple[float, bool]:
+    """Return the line's sideways offset under the seven sensors, and whether they detect it.
+
+    The robot is at (x, y), with the heading `theta`.
+    """
     cosine, sine = cos(theta), sin(theta)
     total = moment = 0.0
     for sensor in range(-3, 4):
-        s = 0.01 * sensor
-        at = x + SENSORS_AHEAD * cosine - s * sine, y + SENSORS_AHEAD * sine + s * cosine
-        intensity = max(0.0, 1 - _nearest(at[0], at[1])[0] / SENSOR_RANGE)
-        total, moment = total + intensity, moment + s * intensity
+        offset = 0.01 * sensor
+        position = (
+            x + SENSORS_AHEAD * cosine - offset * sine,
+            y + SENSORS_AHEAD * sine + offset * cosine,
+        )
+        intensity = max(0.0, 1 - _nearest_segment(position[0], position[1])[0] / SENSOR_RANGE)
+        total, moment = total + intensity, moment + offset * intensity
     return (moment / total, True) if total > 1e-3 else (moment, False)
 
 
 @compiled
 def drive(gains: Vector, path: Matrix) -> float:
-    """The quality of a run. `path` gets the position after each step that it has a row for."""
+    """Simulate the robot with `gains` = (speed, Kp, Ki, Kd), and return the quality.
+
+    Quality rewards speed along the track, and penalises distance from the line. The position after
+    each step is written to `path`, as far as it has rows.
+    """
     speed, Kp, Ki, Kd, T = gains[0], gains[1], gains[2], gains[3], CONTROL_PERIOD
     x, y, theta = 1.0, 0.625, 0.0
+    # u is the commanded turn rate, and e1 and e2 are the line's offsets at the last two ticks.
     u = e1 = e2 = quality = 0.0
-    # Pairs are (right, left). A command waits two control ticks to become the reference.
-    newest = older = reference = before = wheels = (0.0, 0.0)
+    # Wheel speeds, as (right, left). A command becomes the reference two control ticks later.
+    newest = older = reference = last_reference = wheels = (0.0, 0.0)
     for k in range(STEPS):
-        e, seen = _sense(x, y, theta)
+        e, is_detected = _read_sensors(x, y, theta)
         if k % 2 == 0:
             u = clip(u + Kp * (e - e1) + Ki * T * (e + e1) / 2 + Kd * (e - 2 * e1 + e2) / T, -8, 8)
             e1, e2, reference, older = e, e1, older, newest
@@ -99,10 +118,10 @@ def drive(gains: Vector, path: Matrix) -> float:
                 clip((speed - u * AXLE / 2) / WHEEL_RADIUS, -45.0, 45.0),
             )
         wheels = (
-            WHEEL_A * reference[0] + WHEEL_B * before[0] + WHEEL_A * wheels[0],
-            WHEEL_A * reference[1] + WHEEL_B * before[1] + WHEEL_A * wheels[1],
+            WHEEL_A * reference[0] + WHEEL_B * last_reference[0] + WHEEL_A * wheels[0],
+            WHEEL_A * reference[1] + WHEEL_B * last_reference[1] + WHEEL_A * wheels[1],
         )
-        before = reference
+        last_reference = reference
 
         v = WHEEL_RADIUS * (wheels[0] + wheels[1]) / 2
         omega = WHEEL_RADIUS * (wheels[0] - wheels[1]) / AXLE
@@ -112,7 +131,7 @@ def drive(gains: Vector, path: Matrix) -> float:
 
         along_x, along_y = _tangent(x, y)
         quality += v * (cos(theta) * along_x + sin(theta) * along_y)
-        quality -= 0.5 * (abs(e) if seen else 1.0)
+        quality -= 0.5 * (abs(e) if is_detected else 1.0)
         if k < len(path):
             path[k, 0], path[k, 1] = x, y
     return quality
@@ -127,5 +146,6 @@ def drive(gains: Vector, path: Matrix) -> float:
     optimum_x=None,
 )
 def line_follower(points: Matrix, values: Vector, work: Matrix) -> None:
+    """Write the quality of each point to `values`, without recording the path."""
     for i in range(len(points)):
         values[i] = drive(points[i], work[:0])

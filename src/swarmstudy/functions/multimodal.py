@@ -1,4 +1,11 @@
-"""Functions with many local minima. The groups are those of Matamalas (2012)."""
+"""Built-in benchmark functions with many local minima, grouped as in Matamalas (2012).
+
+Each `@function` gives the formula and the default bounds, and compiles a kernel that fills `values`
+with the value of each row of `points`. The rows of `work` are scratch space, each as long as all
+the points together. `flat_view` and `view_like` view one array as a vector or as a matrix shaped
+like `points`. Imported helpers such as `row_sums` write their result to their last argument.
+`cosines` first multiplies the angles by its second argument.
+"""
 
 import math
 from functools import cache
@@ -29,6 +36,7 @@ def himmelblau(points: Matrix, values: Vector, work: Matrix) -> None:
 
 @compiled
 def _rastrigin(points: Matrix, values: Vector, terms: Vector) -> None:
+    """Write Rastrigin's function of each point to `values`, using `terms` as scratch space."""
     x = flat(points)
     cosines(x, TAU, terms)
     for k in range(len(x)):
@@ -55,12 +63,17 @@ def rotated_rastrigin(points: Matrix, values: Vector, work: Matrix) -> None:
     _rastrigin(like(points, y), values, work[0])
 
 
+# In each coordinate, Schwefel's function has its minimum of −SCHWEFEL_DEPTH at SCHWEFEL_X.
 SCHWEFEL_X, SCHWEFEL_DEPTH = 420.96874635998205, 418.9828872724337
 
 
 @disjoint
 def _schwefel_terms(x: Vector, terms: Vector) -> None:
-    """Fill in the terms as `sines` would, but in one pass: the slow roots then cost no time."""
+    """Write −x·sin√|x| for each coordinate to `terms`.
+
+    The roots and sines share one pass, so that the CPU overlaps the slow roots with the sines. As
+    in `sines`, a second pass recomputes any angle that is too large for the fast sine.
+    """
     any_huge = False
     for k in range(len(x)):
         root = math.sqrt(abs(x[k]))
@@ -74,6 +87,7 @@ def _schwefel_terms(x: Vector, terms: Vector) -> None:
 
 @compiled
 def _schwefel(points: Matrix, values: Vector, work: Matrix) -> None:
+    """Write −Σx·sin√|x| for each point to `values`."""
     _schwefel_terms(flat(points), work[0])
     row_sums(like(points, work[0]), values)
 
@@ -106,8 +120,13 @@ def raised_schwefel(points: Matrix, values: Vector, work: Matrix) -> None:
 
 @cache
 def _michalewicz_peak(i: int) -> tuple[float, float]:
-    """Where coordinate i's term is largest, and its value, found by zooming in on a grid."""
-    # sin x favours the ridge nearest to π/2, so only the ridges beside that one are tried.
+    """Return the x that maximises sin x·sin²⁰(i·x²/π), and that maximum.
+
+    This is the term of coordinate i in Michalewicz's function. The search refines a grid
+    repeatedly.
+    """
+    # The second factor has narrow ridges of height 1. Since sin x is largest at π/2, only the
+    # ridges near π/2 are tried.
     ridges = [math.pi * math.sqrt((k + 0.5) / i) for k in range(max(0, i // 4 - 1), i // 4 + 2)]
     x, radius = np.minimum(ridges, math.pi), 0.3 / i
     for _ in range(14):
@@ -141,6 +160,7 @@ def michalewicz(points: Matrix, values: Vector, work: Matrix) -> None:
 
 @compiled
 def _schaffer(angles: Vector, r: Vector, values: Vector) -> None:
+    """Write 0.5 + (sin²(angle) − 0.5)/(1 + 0.001r)² for each point to `values`."""
     sines(angles, values)
     for i in range(len(values)):
         values[i] = 0.5 + (values[i] ** 2 - 0.5) / (1 + 0.001 * r[i]) ** 2
@@ -148,6 +168,7 @@ def _schaffer(angles: Vector, r: Vector, values: Vector) -> None:
 
 @compiled
 def _radial_schaffer(points: Matrix, values: Vector, work: Matrix) -> None:
+    """Write Schaffer's function to `values`, with r = Σx² and √r as the angle."""
     r, radius = work[1, : len(values)], work[2, : len(values)]
     sums_of_squares(points, r)
     for i in range(len(values)):
@@ -256,8 +277,8 @@ def shekel(points: Matrix, values: Vector, work: Matrix) -> None:
     for i in range(len(points)):
         total = 0.0
         for hole in range(10):
-            depth = SHEKEL[hole, 4]
+            denominator = SHEKEL[hole, 4]
             for j in range(4):
-                depth += (x[4 * i + j] - SHEKEL[hole, j]) ** 2
-            total -= 1 / depth
+                denominator += (x[4 * i + j] - SHEKEL[hole, j]) ** 2
+            total -= 1 / denominator
         values[i] = total

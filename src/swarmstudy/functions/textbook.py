@@ -1,4 +1,11 @@
-"""Further functions of any size that papers name. Jamil and Yang (2013) survey most of them."""
+"""Well-known benchmark functions for any number of dimensions, most from Jamil and Yang (2013).
+
+Each `@function` gives the formula and the default bounds, and compiles a kernel that fills `values`
+with the value of each row of `points`. The rows of `work` are scratch space, each as long as all
+the points together. `flat_view` and `view_like` view one array as a vector or as a matrix shaped
+like `points`. Imported helpers such as `row_sums` write their result to their last argument.
+`cosines` first multiplies the angles by its second argument.
+"""
 
 import math
 
@@ -21,7 +28,10 @@ def bent_cigar(points: Matrix, values: Vector, work: Matrix) -> None:
 
 @compiled
 def _rising_powers(points: Matrix, first: int, squares: Matrix, out: Matrix) -> None:
-    """|x| to the powers first, first + 1, ... along each row, by repeated squaring."""
+    """Write |x| to the powers `first`, `first` + 1, ... along each row to `out`.
+
+    This uses repeated squaring, with `squares` as scratch space.
+    """
     count, d = points.shape
     for i in range(count):
         for j in range(d):
@@ -74,6 +84,7 @@ def brown(points: Matrix, values: Vector, work: Matrix) -> None:
 
 
 def _dixon_price_optimum(dimensions: int) -> list[float]:
+    """Return the point at which the Dixon-Price function has its minimum."""
     x = [1.0]
     for _ in range(dimensions - 1):
         x.append(math.sqrt(x[-1] / 2))
@@ -134,15 +145,15 @@ def styblinski_tang(points: Matrix, values: Vector, work: Matrix) -> None:
 
 @function("Σᵢ Σₖ₌₀..₂₀ 0.5^k·(cos(2π·3^k·(xᵢ + 0.5)) + 1)", (-0.5, 0.5), group=multimodal.SEPARABLE)
 def weierstrass(points: Matrix, values: Vector, work: Matrix) -> None:
-    x, moved, waves, terms = flat(points), work[0], work[1], work[2]
+    x, shifted, waves, terms = flat(points), work[0], work[1], work[2]
     for k in range(len(x)):
-        moved[k], terms[k] = x[k] + 0.5, 0.0
-    height, frequency = 1.0, 1.0
+        shifted[k], terms[k] = x[k] + 0.5, 0.0
+    amplitude, frequency = 1.0, 1.0
     for _ in range(21):
-        cosines(moved, TAU * frequency, waves)
+        cosines(shifted, TAU * frequency, waves)
         for k in range(len(x)):
-            terms[k] += height * (waves[k] + 1)
-        height, frequency = height / 2, frequency * 3
+            terms[k] += amplitude * (waves[k] + 1)
+        amplitude, frequency = amplitude / 2, frequency * 3
     row_sums(like(points, terms), values)
 
 
@@ -184,6 +195,7 @@ def salomon(points: Matrix, values: Vector, work: Matrix) -> None:
 
 @compiled
 def _sums_of_squared_sines(angles: Matrix, waves: Vector, out: Vector) -> None:
+    """Write Σsin² of each row of `angles` to `out`, using `waves` as scratch space."""
     sines(flat(angles), waves)
     for k in range(angles.size):
         waves[k] *= waves[k]
@@ -201,13 +213,13 @@ def periodic(points: Matrix, values: Vector, work: Matrix) -> None:
 
 @function("Σ|x|·exp(−Σsin x²)", (-TAU, TAU), group=multimodal.ENTANGLED)
 def xin_she_yang_2(points: Matrix, values: Vector, work: Matrix) -> None:
-    x, squares, waves, sizes = flat(points), work[0], work[1], work[2]
+    x, squares, waves, magnitudes = flat(points), work[0], work[1], work[2]
     for k in range(len(x)):
-        squares[k], sizes[k] = x[k] ** 2, abs(x[k])
+        squares[k], magnitudes[k] = x[k] ** 2, abs(x[k])
     sines(squares, waves)
     row_sums(like(points, waves), values)
     for i in range(len(values)):
-        values[i] = ordered_sum(like(points, sizes)[i]) * exp(-values[i])
+        values[i] = ordered_sum(like(points, magnitudes)[i]) * exp(-values[i])
 
 
 @function(

@@ -1,4 +1,11 @@
-"""Further functions of two variables that papers name, as Jamil and Yang (2013) have them."""
+"""Built-in benchmark functions of two variables, as defined by Jamil and Yang (2013).
+
+Each `@function` gives the formula and the default bounds, and compiles a kernel that fills `values`
+with the value of each row of `points`. The rows of `work` are scratch space, each as long as all
+the points together. `flat_view` and `view_like` view one array as a vector or as a matrix shaped
+like `points`. Imported helpers such as `sines` write their result to their last argument. `cosines`
+first multiplies the angles by its second argument.
+"""
 
 import math
 

@@ -1,4 +1,10 @@
-"""Functions with one basin. The groups are those of Matamalas (2012)."""
+"""Built-in benchmark functions with a single basin, grouped as in Matamalas (2012).
+
+Each `@function` gives the formula and the default bounds, and compiles a kernel that fills `values`
+with the value of each row of `points`. The rows of `work` are scratch space, each as long as all
+the points together. `flat_view` and `view_like` view one array as a vector or as a matrix shaped
+like `points`. Imported helpers such as `row_sums` write their result to their last argument.
+"""
 
 import numpy as np
 
@@ -31,6 +37,7 @@ def step(points: Matrix, values: Vector, work: Matrix) -> None:
 
 @compiled
 def _weighted_squares(points: Matrix, values: Vector, terms: Matrix) -> None:
+    """Write Σi·xᵢ² for each point to `values`, using `terms` as scratch space."""
     for i in range(len(points)):
         for j in range(points.shape[1]):
             terms[i, j] = (j + 1) * points[i, j] ** 2
@@ -76,11 +83,11 @@ def zakharov(points: Matrix, values: Vector, work: Matrix) -> None:
 
 @function("Σ|x| + Π|x|", (-10, 10), group=ENTANGLED)
 def schwefel_2_22(points: Matrix, values: Vector, work: Matrix) -> None:
-    x, sizes = flat(points), like(points, work[0])
+    x, magnitudes = flat(points), like(points, work[0])
     for k in range(len(x)):
         work[0, k] = abs(x[k])
     for i in range(len(points)):
-        values[i] = ordered_sum(sizes[i]) + ordered_product(sizes[i])
+        values[i] = ordered_sum(magnitudes[i]) + ordered_product(magnitudes[i])
 
 
 @function("Σⱼ(Σₖ≤ⱼ xₖ)²", (-100, 100), group=ENTANGLED)

@@ -1,6 +1,8 @@
-"""The first three functions of CEC 2019, which model real problems and have one size each.
+"""The first three functions of CEC 2019, which model real problems in fixed dimensions.
 
-They take a batch as those of `basic` do, but it is neither shifted nor rotated.
+`z` is a batch of points: a flat array with a row for each coordinate, and `width` (8 or 1) points
+in each row. It is neither shifted nor rotated. Each function returns `Lanes`, a SIMD vector of
+eight floats, with a value for each point. `terms` is scratch space.
 """
 
 from swarmstudy.functions.cec.batch import row, section
@@ -8,55 +10,61 @@ from swarmstudy.native.lanes import LANES, Lanes, fma, load, spread, store, wher
 from swarmstudy.native.language import Vector, compiled, ordered_sum
 from swarmstudy.search.lane_maths import at_least
 
-SAMPLES_ON_A_SIDE = 144  # of the polynomial, evenly spaced from 0 to 1 and from 0 to −1
-CHEBYSHEV_AT_1_2 = 72.66066688  # the value of Chebyshev's polynomial of degree 8
+SAMPLES_ON_A_SIDE = 144  # the polynomial is sampled evenly from 0 to 1, and from 0 to −1
+CHEBYSHEV_AT_1_2 = 72.66066688  # the value at 1.2 of Chebyshev's polynomial of degree 8
 ATOMS = 6
 DEPTH_OF_BEST_CLUSTER = 12.7120622568
 
 
 @compiled
-def chebyshev(z: Vector, width: int, counting: Vector, terms: Vector) -> Lanes:
-    """z has a polynomial's nine coefficients, highest first. `counting` is 1, 2, 3, ...
+def chebyshev(z: Vector, width: int, one_to_n: Vector, terms: Vector) -> Lanes:
+    """Return the penalty of Storn's Chebyshev polynomial fitting problem.
 
-    The polynomial pays for leaving ±1 between −1 and 1, and for being too low at 1.2.
+    `z` has a polynomial's nine coefficients, highest first, and `one_to_n` is 1, 2, 3, ... The
+    polynomial is penalised for exceeding ±1 between −1 and 1, and for being too low at 1.2.
     """
     excesses = section(terms, LANES, LANES)
     for point in range(width):
-        store(excesses, 0, _excesses(section(z, point, 9 * width), width, counting))
+        store(excesses, 0, _sum_sample_excesses(section(z, point, 9 * width), width, one_to_n))
         terms[point] = ordered_sum(excesses)
     at_1_2 = spread(0.0)
     for i in range(9):
         at_1_2 = fma(at_1_2, 1.2, row(z, i, width))
-    # The report has the distance from that height, at ±1.2. The code has this, so 0 is optimal.
+    # CEC's report penalises the distance from CHEBYSHEV_AT_1_2, at ±1.2. We follow the official
+    # code, which penalises the value itself, so that the origin is optimal.
     too_low = where(at_1_2 < CHEBYSHEV_AT_1_2, 2 * at_1_2 * at_1_2, 0.0)
-    return row(terms, 0, width) + _excess(row(z, 8, width)) + too_low
+    return row(terms, 0, width) + _squared_excess(row(z, 8, width)) + too_low
 
 
 @compiled
-def _excesses(x: Vector, stride: int, counting: Vector) -> Lanes:
-    """Of one polynomial at all samples but 0. Here the lanes hold samples, and not points."""
+def _sum_sample_excesses(x: Vector, stride: int, one_to_n: Vector) -> Lanes:
+    """Return partial sums of one polynomial's squared excess over ±1, at all samples but 0.
+
+    Its coefficients are `stride` apart in `x`. Here the lanes hold samples, and not points.
+    """
     total = spread(0.0)
     for first in range(0, SAMPLES_ON_A_SIDE, LANES):
-        y = (load(counting, 0) + first) * (1 / SAMPLES_ON_A_SIDE)
+        y = (load(one_to_n, 0) + first) * (1 / SAMPLES_ON_A_SIDE)
         square, even, odd = y * y, spread(x[0]), spread(x[stride])
         for i in (2, 4, 6):
             even, odd = fma(even, square, x[i * stride]), fma(odd, square, x[(i + 1) * stride])
         even, odd = fma(even, square, x[8 * stride]), odd * y
-        total += _excess(even + odd) + _excess(even - odd)
+        total += _squared_excess(even + odd) + _squared_excess(even - odd)
     return total
 
 
 @compiled
-def _excess(height: Lanes) -> Lanes:
+def _squared_excess(height: Lanes) -> Lanes:
+    """Return the square of the amount by which |height| exceeds 1."""
     beyond = at_least(abs(height) - 1, 0.0)
     return beyond * beyond
 
 
 @compiled
 def hilbert(z: Vector, width: int) -> Lanes:
-    """Σ |HZ − I| for Hilbert's matrix H of 4 × 4.
+    """Return Σ |HZ − I|, where H is the 4 × 4 Hilbert matrix.
 
-    As in the code, the coordinates fill Z by rows. The report has them by columns.
+    The coordinates fill Z by rows, as in the official code. CEC's report fills it by columns.
     """
     total = spread(0.0)
     for i in range(4):
@@ -70,7 +78,10 @@ def hilbert(z: Vector, width: int) -> Lanes:
 
 @compiled
 def lennard_jones(z: Vector, width: int) -> Lanes:
-    """The energy of a cluster of atoms, above that of the best. Each has three coordinates."""
+    """Return the Lennard-Jones energy of six atoms, relative to the best known cluster.
+
+    Each atom has three coordinates.
+    """
     total = spread(0.0)
     for first in range(0, 3 * ATOMS, 3):
         for second in range(first + 3, 3 * ATOMS, 3):

@@ -1,8 +1,12 @@
-"""The basic functions of the CEC reports, each of a batch z that is already shifted and rotated.
+"""The basic functions from which the CEC benchmark functions are built, as SIMD code.
 
-z has n rows, and `c` has the constants that `recipes` gives the function. `terms` is scratch space.
-Where a formula has 1 − cos 2a, we compute 2·sin² a, which is cheaper and loses no digits.
-A long formula takes several passes, since the CPU overlaps a loop's steps only if they are short.
+`z` is a batch of points: a flat array with a row for each coordinate, and `width` (8 or 1) points
+in each row. It has n coordinates, already shifted and rotated. `c` has the constants that `recipes`
+gives the function, and `terms` is scratch space. Each function returns `Lanes`, a SIMD vector of
+eight floats, with a value for each point.
+
+Where a formula has 1 − cos 2a, we compute 2·sin² a, which is cheaper and loses no digits. A long
+formula takes several passes, since the CPU overlaps a loop's steps only if they are short.
 """
 
 import math
@@ -38,6 +42,7 @@ SCHWEFEL_MINIMUM = 420.9687462275036
 
 @compiled
 def _sum_of_squares(z: Vector, n: int, width: int, terms: Vector) -> Lanes:
+    """Return Σ zᵢ²."""
     for k in range(0, n * width, LANES):
         store(terms, k, load(z, k) * load(z, k))
     return sum_rows(terms, n, width)
@@ -45,7 +50,7 @@ def _sum_of_squares(z: Vector, n: int, width: int, terms: Vector) -> Lanes:
 
 @compiled
 def weighted_squares(z: Vector, n: int, width: int, c: Vector, terms: Vector) -> Lanes:
-    """Σ cᵢ·zᵢ²: the elliptic function, the bent cigar and the discus."""
+    """Return Σ cᵢ·zᵢ², which gives the elliptic, bent cigar and discus functions."""
     for k in range(0, n * width, LANES):
         store(terms, k, matching(c, k, width) * load(z, k) * load(z, k))
     return sum_rows(terms, n, width)
@@ -53,7 +58,10 @@ def weighted_squares(z: Vector, n: int, width: int, c: Vector, terms: Vector) ->
 
 @compiled
 def different_powers(z: Vector, n: int, width: int, i: Vector, terms: Vector) -> Lanes:
-    """Σ |zᵢ|^i. No term goes below e^−600, since numbers near underflow are slow."""
+    """Return Σ |zᵢ|^i, where `i` holds 1 to n.
+
+    No term goes below e^−600, since arithmetic near underflow is slow.
+    """
     for k in range(0, n * width, LANES):
         store(terms, k, matching(i, k, width) * log(at_least(abs(load(z, k)), 1e-300)))
     for k in range(0, n * width, LANES):
@@ -63,6 +71,7 @@ def different_powers(z: Vector, n: int, width: int, i: Vector, terms: Vector) ->
 
 @compiled
 def zakharov(z: Vector, n: int, width: int, i: Vector, terms: Vector) -> Lanes:
+    """Return Σ zᵢ² + s² + s⁴, where s = Σ 0.5·i·zᵢ and `i` holds 1 to n."""
     for k in range(0, n * width, LANES):
         store(terms, k, matching(i, k, width) * load(z, k))
     s = 0.5 * sum_rows(terms, n, width)
@@ -71,7 +80,10 @@ def zakharov(z: Vector, n: int, width: int, i: Vector, terms: Vector) -> Lanes:
 
 @compiled
 def _rosenbrock_term(z: Vector, k: int, width: int) -> Lanes:
-    """Of a coordinate and the next, both moved by 1 so that the minimum is at 0."""
+    """Return 100(x² − y)² + (x − 1)² for the coordinate x at offset k and the next one, y.
+
+    Both are increased by 1 first, so that the minimum is at z = 0.
+    """
     x, following = load(z, k) + 1, load(z, k + width) + 1
     valley, slope = x * x - following, x - 1
     return fma(100 * valley, valley, slope * slope)
@@ -79,6 +91,7 @@ def _rosenbrock_term(z: Vector, k: int, width: int) -> Lanes:
 
 @compiled
 def rosenbrock(z: Vector, n: int, width: int, terms: Vector) -> Lanes:
+    """Return Rosenbrock's function, with its minimum moved to z = 0."""
     for k in range(0, (n - 1) * width, LANES):
         store(terms, k, _rosenbrock_term(z, k, width))
     return sum_rows(terms, n - 1, width)
@@ -86,6 +99,7 @@ def rosenbrock(z: Vector, n: int, width: int, terms: Vector) -> Lanes:
 
 @compiled
 def rastrigin(z: Vector, n: int, width: int, terms: Vector) -> Lanes:
+    """Return Σ (zᵢ² − 10·cos 2πzᵢ + 10)."""
     for k in range(0, n * width, LANES):
         x = load(z, k)
         store(terms, k, fma(20, sin_pi_squared(x), x * x))
@@ -94,7 +108,10 @@ def rastrigin(z: Vector, n: int, width: int, terms: Vector) -> Lanes:
 
 @compiled
 def lunacek(z: Vector, n: int, width: int, terms: Vector) -> Lanes:
-    """Lunacek's bi-Rastrigin. The funnels are of n further rows, which are not rotated."""
+    """Return Lunacek's bi-Rastrigin function.
+
+    Its two quadratic funnels use n further rows of `z`, which hold the unrotated coordinates.
+    """
     s = 1 - 1 / (2 * math.sqrt(n + 20) - 8.2)
     gap = 2.5 + math.sqrt((2.5 * 2.5 - 1) / s)  # μ₀ − μ₁
     unrotated = z[n * width :]
@@ -110,6 +127,7 @@ def lunacek(z: Vector, n: int, width: int, terms: Vector) -> Lanes:
 
 @compiled
 def ackley(z: Vector, n: int, width: int, terms: Vector) -> Lanes:
+    """Return 20 + e − 20·exp(−0.2·√(mean zᵢ²)) − exp(mean cos 2πzᵢ)."""
     bowl = exp(-0.2 * sqrt(_sum_of_squares(z, n, width, terms) * (1 / n)))
     for k in range(0, n * width, LANES):
         store(terms, k, half_turns(math.pi * load(z, k)))
@@ -120,7 +138,7 @@ def ackley(z: Vector, n: int, width: int, terms: Vector) -> Lanes:
 
 @compiled
 def weierstrass(z: Vector, n: int, width: int, terms: Vector) -> Lanes:
-    """Σ 2·0.5^j·sin²(π·3^j·zᵢ) over j = 0 to 20, which is the report's formula rearranged."""
+    """Return Σ 2·0.5^j·sin²(π·3^j·zᵢ) over i and j = 0 to 20: CEC's formula, rearranged."""
     for k in range(0, n * width, LANES):
         x = load(z, k)
         # The angle triples from term to term, and q = sin² a gives sin² 3a = q·(3 − 4q)². Errors
@@ -129,7 +147,7 @@ def weierstrass(z: Vector, n: int, width: int, terms: Vector) -> Lanes:
         total, weight = spread(0.0), 2.0
         for _ in range(7):
             total = fma(weight, fma(fma(c, 1 / 2**7, b), 1 / 2**7, a), total)
-            a, b, c, weight = _tripled(a), _tripled(b), _tripled(c), weight / 2
+            a, b, c, weight = _triple_angle(a), _triple_angle(b), _triple_angle(c), weight / 2
         far = abs(x) > 16
         if any_of(far):
             total = where(far, _weierstrass_term_by_term(x), total)
@@ -138,14 +156,18 @@ def weierstrass(z: Vector, n: int, width: int, terms: Vector) -> Lanes:
 
 
 @compiled
-def _tripled(q: Lanes) -> Lanes:
+def _triple_angle(q: Lanes) -> Lanes:
+    """Return sin² 3a, given q = sin² a."""
     factor = fma(q, -4, 3)
     return q * factor * factor
 
 
 @compiled
 def _weierstrass_term_by_term(x: Lanes) -> Lanes:
-    """Far outside the box, the way that the official code rounds its angles shows in the value."""
+    """Return one coordinate's Weierstrass sum, with angles rounded as in the official code.
+
+    This is slower, but far outside the bounds that rounding affects the value.
+    """
     total, weight, frequency = spread(0.0), 2.0, 1.0
     for _ in range(21):
         total += weight * (1 - sin_squared(math.pi * frequency * (x + 0.5)))
@@ -155,7 +177,7 @@ def _weierstrass_term_by_term(x: Lanes) -> Lanes:
 
 @compiled
 def griewank(z: Vector, n: int, width: int, c: Vector, terms: Vector) -> Lanes:
-    """cᵢ is 1/(2π√i)."""
+    """Return Σ zᵢ²/4000 − Π cos(zᵢ/√i) + 1, where cᵢ is 1/(2π√i)."""
     for k in range(0, n * width, LANES):
         store(terms, k, fma(-2, sin_pi_squared(matching(c, k, width) * load(z, k)), 1))
     product = multiply_rows(terms, n, width)
@@ -164,13 +186,20 @@ def griewank(z: Vector, n: int, width: int, c: Vector, terms: Vector) -> Lanes:
 
 @compiled
 def schwefel(z: Vector, n: int, width: int, terms: Vector) -> Lanes:
-    """Beyond ±500, a coordinate is folded back inside, and pays a penalty."""
+    """Return CEC's modified Schwefel function.
+
+    A coordinate beyond ±500 is reflected back inside, and adds a quadratic penalty.
+    """
     for k in range(0, n * width, LANES):
         x = load(z, k) + SCHWEFEL_MINIMUM
-        size = abs(x)
-        rest = fma(fma(size, 1 / 500, ROUNDER) - ROUNDER, -500, size)  # from −250 to 250
-        folded = abs(where(rest < 0, rest, 500 - rest))  # 500 − size mod 500
-        store(terms, k, sqrt(where(size > 500, folded, size)) ^ (x ^ -size))  # with the sign of −x
+        magnitude = abs(x)
+        # Adding and subtracting ROUNDER rounds to an integer, and ^ is an XOR of the floats' bits.
+        remainder = fma(
+            fma(magnitude, 1 / 500, ROUNDER) - ROUNDER, -500, magnitude
+        )  # from −250 to 250
+        folded = abs(where(remainder < 0, remainder, 500 - remainder))  # 500 − |x| mod 500
+        # The square root is stored with the sign of −x.
+        store(terms, k, sqrt(where(magnitude > 500, folded, magnitude)) ^ (x ^ -magnitude))
     penalty = 1 / (100 * 100 * n)
     for k in range(0, n * width, LANES):
         root, excess = load(terms, k), at_least(abs(load(z, k) + SCHWEFEL_MINIMUM) - 500, 0.0)
@@ -181,7 +210,7 @@ def schwefel(z: Vector, n: int, width: int, terms: Vector) -> Lanes:
 
 @compiled
 def katsuura(z: Vector, n: int, width: int, c: Vector, terms: Vector) -> Lanes:
-    """c is 1 to n, and then the exponent 10/n^1.2."""
+    """Return Katsuura's function. `c` holds 1 to n, followed by the exponent 10/n^1.2."""
     for k in range(0, n * width, LANES):
         x = load(z, k) - nearest(load(z, k))
         # Term j is the distance e from x to a multiple of 2^−j. The next is e or 2^−(j+1) − e,
@@ -196,10 +225,10 @@ def katsuura(z: Vector, n: int, width: int, c: Vector, terms: Vector) -> Lanes:
 
 @compiled
 def _squares_and_sum(z: Vector, n: int, width: int) -> tuple[Lanes, Lanes]:
-    """Of z − 1, rounded exactly as the official code does.
+    """Return Σ (zᵢ − 1)² and Σ (zᵢ − 1), rounded exactly as in the official code.
 
-    HappyCat and HGBat take a root of a difference of these that vanishes in their valley. There,
-    one bit's change in a sum would show in the fourth decimal.
+    HappyCat and HGBat take a root of a difference of these that vanishes in their valley. There, a
+    change of one bit in a sum would show in the fourth decimal.
     """
     squares = total = spread(0.0)
     for i in range(n):
@@ -211,19 +240,24 @@ def _squares_and_sum(z: Vector, n: int, width: int) -> tuple[Lanes, Lanes]:
 
 @compiled
 def happy_cat(z: Vector, n: int, width: int) -> Lanes:
+    """Return |Σx² − n|^¼ + (Σx²/2 + Σx)/n + 0.5, where x = z − 1."""
     squares, total = _squares_and_sum(z, n, width)
     return sqrt(sqrt(abs(squares - n))) + (0.5 * squares + total) / n + 0.5
 
 
 @compiled
 def hgbat(z: Vector, n: int, width: int) -> Lanes:
+    """Return |(Σx²)² − (Σx)²|^½ + (Σx²/2 + Σx)/n + 0.5, where x = z − 1."""
     squares, total = _squares_and_sum(z, n, width)
     return sqrt(abs(squares * squares - total * total)) + (0.5 * squares + total) / n + 0.5
 
 
 @compiled
 def griewank_rosenbrock(z: Vector, n: int, width: int, terms: Vector) -> Lanes:
-    """z has its first row again after the last."""
+    """Return the sum of Griewank's function of each Rosenbrock term.
+
+    `z` must repeat its first row after the last, so that the last coordinate pairs with the first.
+    """
     for k in range(0, n * width, LANES):
         t = _rosenbrock_term(z, k, width)
         store(terms, k, fma(2, sin_pi_squared(t * (1 / TAU)), t * t * (1 / 4000)))
@@ -232,14 +266,17 @@ def griewank_rosenbrock(z: Vector, n: int, width: int, terms: Vector) -> Lanes:
 
 @compiled
 def _pair_squared(z: Vector, k: int, width: int) -> Lanes:
-    """zᵢ² + zᵢ₊₁²"""
+    """Return zᵢ² + zᵢ₊₁² for the coordinate at offset k."""
     x, following = load(z, k), load(z, k + width)
     return fma(x, x, following * following)
 
 
 @compiled
 def schaffer_f6(z: Vector, n: int, width: int, terms: Vector) -> Lanes:
-    """z has its first row again after the last."""
+    """Return the sum of Schaffer's F6 over each coordinate and the next.
+
+    `z` must repeat its first row after the last, so that the last coordinate pairs with the first.
+    """
     for k in range(0, n * width, LANES):
         store(terms, k, sqrt(_pair_squared(z, k, width)))
     for k in range(0, n * width, LANES):
@@ -252,7 +289,7 @@ def schaffer_f6(z: Vector, n: int, width: int, terms: Vector) -> Lanes:
 
 @compiled
 def schaffer_f7(z: Vector, n: int, width: int, terms: Vector) -> Lanes:
-    """The square of the mean of √s·(1 + sin²(50·s^0.2)), where s = √(zᵢ² + zᵢ₊₁²)."""
+    """Return the squared mean of √s·(1 + sin²(50·s^0.2)), where s = √(zᵢ² + zᵢ₊₁²)."""
     for k in range(0, (n - 1) * width, LANES):
         store(terms, k, log(at_least(_pair_squared(z, k, width), 1e-300)))
     for k in range(0, (n - 1) * width, LANES):
@@ -267,7 +304,7 @@ def schaffer_f7(z: Vector, n: int, width: int, terms: Vector) -> Lanes:
 
 @compiled
 def levy(z: Vector, n: int, width: int, c: Vector, terms: Vector) -> Lanes:
-    """The minimum is where every coordinate is c[0]."""
+    """Return Levy's function, with its minimum where every coordinate is c[0]."""
     centre = c[0]
     for k in range(0, (n - 1) * width, LANES):
         w = 1 + (load(z, k) - centre) / 4

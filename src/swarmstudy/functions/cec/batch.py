@@ -1,11 +1,12 @@
-"""How the CEC kernel holds the points that it works on: eight at once, or one alone.
+"""Batches: the memory layout in which the CEC kernel processes eight points at once, or one.
 
-A batch is a flat array with a row for each coordinate, and each row has `width` numbers, one for
-each point. So a pass over the array fills all lanes at either width: with one coordinate of eight
-points, or with eight coordinates of one. Its last step may run past the rows, and every array has
-room for that. A result for each point is `Lanes` too, all alike if the point is alone.
+A batch is a flat array with a row for each coordinate, and each row has `width` (8 or 1) numbers,
+one for each point. `Lanes` is a SIMD vector of LANES = 8 floats. A pass over the array fills all
+lanes at either width: with one coordinate of eight points, or with eight coordinates of one point.
+The last step of a pass may run past the rows, so every array is padded. A result for each point is
+`Lanes` too, with the same value in all lanes if there is only one point.
 
-Sums take the same order at both widths, so a point's value does not depend on its company.
+Sums use the same order at both widths, so a point's value does not depend on how it is batched.
 """
 
 import numpy as np
@@ -16,20 +17,24 @@ from swarmstudy.native.language import Vector, address_of, array_at, compiled, o
 
 @compiled
 def section(array: Vector, start: int, length: int) -> Vector:
-    """array[start : start + length], without the checks that make a slice slow."""
+    """Return array[start : start + length], without the checks that make a slice slow."""
     part: Vector = array_at(address_of(array) + 8 * start, length, np.float64)
     return part
 
 
 @compiled
 def take_one(point: Vector, batch: Vector) -> None:
+    """Copy one point into `batch`, as a batch of width 1."""
     for j in range(0, len(point), LANES):
         store(batch, j, load_some(point, j, len(point) - j))
 
 
 @compiled
 def take_several(points: Vector, count: int, d: int, batch: Vector) -> None:
-    """Up to eight points, which lie end to end. The last also fills any lanes that are left."""
+    """Transpose up to eight points of `d` coordinates into `batch`, as a batch of width 8.
+
+    `points` has `count` points end to end. The last one is repeated to fill any unused lanes.
+    """
     last = (count - 1) * d
     for j in range(0, d, LANES):
         square = (
@@ -48,11 +53,13 @@ def take_several(points: Vector, count: int, d: int, batch: Vector) -> None:
 
 @compiled
 def row(batch: Vector, i: int, width: int) -> Lanes:
+    """Return coordinate i of each point in the batch."""
     return load(batch, i * LANES) if width == LANES else spread(section(batch, i, 1)[0])
 
 
 @compiled
 def set_row(batch: Vector, i: int, width: int, x: Lanes) -> None:
+    """Set coordinate i of each point in the batch."""
     if width == LANES:
         store(batch, i * LANES, x)
     else:
@@ -61,13 +68,16 @@ def set_row(batch: Vector, i: int, width: int, x: Lanes) -> None:
 
 @compiled
 def matching(per_row: Vector, k: int, width: int) -> Lanes:
-    """Of an array with one number for each row, those that go with `load(batch, k)`."""
+    """Return the numbers that line up with `load(batch, k)`, given one number for each row."""
     return row(per_row, k >> 3, 1) if width == LANES else load(per_row, k)
 
 
 @compiled
 def sum_rows(batch: Vector, n: int, width: int) -> Lanes:
-    """The sum of the first n rows, in the order of `ordered_sum`. Overwrites rows after them."""
+    """Return the sum of the first n rows, adding in the same order as `ordered_sum`.
+
+    At width 8, the seven rows after them are overwritten with zeros.
+    """
     if width == 1:
         return spread(ordered_sum(section(batch, 0, n)))
     s0 = s1 = s2 = s3 = s4 = s5 = s6 = s7 = spread(0.0)
@@ -87,6 +97,7 @@ def sum_rows(batch: Vector, n: int, width: int) -> Lanes:
 
 @compiled
 def multiply_rows(batch: Vector, n: int, width: int) -> Lanes:
+    """Return the product of the first n rows."""
     product = spread(1.0)
     for i in range(n):
         product *= row(batch, i, width)

@@ -1,8 +1,10 @@
-"""The CRC-32 of the numbers in each official data file: `files.checksum(files.parse(text))`.
+"""The checksums with which `files` verifies the official data files of the CEC suites.
 
-They are of minionpy 1.9.1's copies. Being source code, they are part of a trial's key.
+Each is the CRC-32 of a file's numbers, `files.checksum(files.parse(text))`, taken from the copies
+in minionpy 1.9.1. They are source code, so changing one makes the stored CEC trials out of date.
 """
 
+# By year: the numbers of dimensions that have data files.
 SIZES = {
     2014: (2, 10, 20, 30, 50, 100),
     2017: (2, 10, 20, 30, 50, 100),
@@ -11,7 +13,7 @@ SIZES = {
     2022: (2, 10, 20),
 }
 
-# In the order of the functions. Dashes stand for one that has no files.
+# The shift files by year, in the order of the functions. Dashes mark a function without files.
 SHIFTS = {
     2014: """
         dea70eab 6d57ed17 682cab40 3f2e43f5 c1686079 95fa4a2c 892471fe 5f7a5024 4d46387b af96d6f4
@@ -35,7 +37,8 @@ SHIFTS = {
     """,
 }
 
-# By function, in the order of its year's SIZES. Dashes stand for a size that it lacks.
+# The rotation files by year and function number, in the order of that year's SIZES. Dashes mark a
+# number of dimensions in which the function is not defined.
 ROTATIONS = {
     2014: {
         1: "2e0a2489 1167fc4d 09a7faf6 bf629943 e2c14abd 6bb6dd6a",
@@ -137,6 +140,7 @@ ROTATIONS = {
         12: "2149a486 e7027b8d 784c9804",
     },
 }
+# The shuffle files, in the same layout, for the functions that contain a hybrid.
 SHUFFLES = {
     2014: {
         17: "-------- 01ab0326 51d76e4e 2888dbb0 78595b4b 05348ff3",

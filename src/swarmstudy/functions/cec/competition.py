@@ -1,11 +1,15 @@
-"""The rules of the CEC competitions, which both the import and the export of their files follow."""
+"""The budgets and checkpoints of the CEC competitions, for importing and exporting results.
+
+A checkpoint is an evaluation count at which a run's error is recorded.
+"""
 
 import math
 
-SUITES = ("cec2014", "cec2017", "cec2020", "cec2022")  # those whose results are matrices
+SUITES = ("cec2014", "cec2017", "cec2020", "cec2022")  # the suites with result matrices
 SOLVED_ERROR = 1e-8  # an error up to this counts as 0
-PERCENTS = (1, 2, 3, 5, *range(10, 101, 10))  # of the budget: the checkpoints of 2014 and 2017
-# By size. These competitions have 16 checkpoints, which are evenly spaced on a logarithmic scale.
+PERCENTS = (1, 2, 3, 5, *range(10, 101, 10))  # 2014's and 2017's checkpoints, in % of budget
+# Budgets by suite and number of dimensions. These competitions have 16 checkpoints, which are
+# evenly spaced on a logarithmic scale.
 LISTED_BUDGETS = {
     "cec2020": {5: 50_000, 10: 1_000_000, 15: 3_000_000, 20: 10_000_000},
     "cec2021": {10: 200_000, 20: 1_000_000},
@@ -14,12 +18,12 @@ LISTED_BUDGETS = {
 
 
 def official_budget(suite: str, dimensions: int) -> int | None:
-    """In evaluations. None for a size that the competition does not have."""
+    """Return the budget in evaluations, or None if the competition lacks these dimensions."""
     return LISTED_BUDGETS[suite].get(dimensions) if suite in LISTED_BUDGETS else 10_000 * dimensions
 
 
 def checkpoints(suite: str, budget: int, dimensions: int) -> list[int]:
-    """The counts of evaluations after which a run's error is written down."""
+    """Return the suite's checkpoints for this budget and number of dimensions."""
     if suite in LISTED_BUDGETS:
         # The small term keeps a whole number, such as 20⁻³ × 1e6, from being rounded down.
         return [max(math.floor(dimensions ** (k / 5 - 3) * budget + 1e-6), 1) for k in range(16)]
@@ -27,5 +31,5 @@ def checkpoints(suite: str, budget: int, dimensions: int) -> list[int]:
 
 
 def fixed_checkpoints(budget: int) -> list[int]:
-    """Return the counts of evaluations at the 14 shares of the budget that 2014 and 2017 use."""
+    """Return the 14 checkpoints of CEC 2014 and 2017, which are percentages of the budget."""
     return [max(budget * percent // 100, 1) for percent in PERCENTS]

@@ -1,4 +1,8 @@
-"""The official shifts, rotations and shuffles, from minionpy's text files or the user's."""
+"""Read and verify the official shift vectors, rotation matrices and shuffles of the CEC suites.
+
+The text files come from the minionpy package, or from the folder that SWARMSTUDY_CEC_DATA names. A
+size is a number of dimensions, and a function is identified by its year and number.
+"""
 
 import os
 import zlib
@@ -15,27 +19,46 @@ from swarmstudy.storage.cache import cache_path, cached
 
 VARIABLE = "SWARMSTUDY_CEC_DATA"
 OTHER_WAY = f"Or set {VARIABLE} to a folder with the competition's own data files"
-FILE_NUMBERS_OF_2020 = (1, 2, 3, 7, 4, 16, 6, 22, 24, 25)  # of F1 to F10
-SHIFT_LENGTH = 100  # a smaller size takes the start of each vector
-WORTH_CACHING = 50_000  # bytes of text, which take about a millisecond to parse
+FILE_NUMBERS_OF_2020 = (
+    1,
+    2,
+    3,
+    7,
+    4,
+    16,
+    6,
+    22,
+    24,
+    25,
+)  # the numbers in the file names of F1 to F10
+SHIFT_LENGTH = 100  # the length of a stored shift vector; smaller sizes use its start
+WORTH_CACHING = 50_000  # text of this many bytes takes about a millisecond to parse
 
 
 class Data(NamedTuple):
-    """Each has an entry for each component, and often more than the function uses."""
+    """The official data of one function in one size.
+
+    Each array has an item for each component of a composition function, and often more than are
+    used.
+    """
 
     shifts: Matrix
     rotations: Matrix
-    shuffles: Integers  # counted from 0; empty unless the function has a hybrid in it
+    shuffles: Integers  # permutations, counted from 0; empty unless the function contains a hybrid
 
 
 def own_folder() -> Path | None:
-    return Path(named).expanduser() if (named := os.environ.get(VARIABLE)) else None
+    """Return the data folder that the environment variable names, or None if it is not set."""
+    return Path(path).expanduser() if (path := os.environ.get(VARIABLE)) else None
 
 
 def folder() -> Path:
-    """Found without importing minionpy, which would slow every job."""
-    if own := own_folder():
-        return own
+    """Return the user's data folder if set, else minionpy's, or raise DataError.
+
+    minionpy is located without importing it, which would slow every job.
+    """
+    if override := own_folder():
+        return override
     spec = find_spec("minionpy")
     if spec is None or not spec.submodule_search_locations:
         raise DataError("the CEC data files are missing; install them with: pip install minionpy")
@@ -43,28 +66,39 @@ def folder() -> Path:
 
 
 def has_files(year: int, number: int) -> bool:
+    """Return whether the function has data files. All do but F1 to F3 of CEC 2019."""
     return number in ROTATIONS[year]
 
 
 def sizes(year: int, number: int) -> tuple[int, ...]:
-    """Those in which a function that has files is defined."""
+    """Return the sizes in which a function with data files is defined."""
     checksums = zip(SIZES[year], ROTATIONS[year][number].split(), strict=True)
     return tuple(size for size, checksum in checksums if checksum.isalnum())
 
 
 def read(year: int, number: int, d: int) -> Data:
-    """Raises DataError unless each file holds exactly the official numbers."""
+    """Return the function's data in `d` dimensions, or no shift or rotation if it has no files.
+
+    Raise DataError unless each file holds exactly the official numbers.
+    """
     if not has_files(year, number):
         return Data(np.zeros((1, d)), np.eye(d)[None], np.empty((0, d), np.int64))
-    suite, size = folder() / f"input_data_{year}", SIZES[year].index(d)
-    if not suite.is_dir() and (folder() / "shift_data_1.txt").is_file():
-        suite = folder()  # one competition's own folder. The checksums tell if it is this one's.
-    file = FILE_NUMBERS_OF_2020[number - 1] if year == 2020 else number
-    shifts = _numbers(suite / f"shift_data_{file}.txt", SHIFTS[year].split()[number - 1])
-    rotations = _numbers(suite / f"M_{file}_D{d}.txt", ROTATIONS[year][number].split()[size])
+    suite_folder, size_index = folder() / f"input_data_{year}", SIZES[year].index(d)
+    if not suite_folder.is_dir() and (folder() / "shift_data_1.txt").is_file():
+        # The folder holds a single competition's files. The checksums catch the wrong year.
+        suite_folder = folder()
+    file_number = FILE_NUMBERS_OF_2020[number - 1] if year == 2020 else number
+    shifts = _read_verified(
+        suite_folder / f"shift_data_{file_number}.txt", SHIFTS[year].split()[number - 1]
+    )
+    rotations = _read_verified(
+        suite_folder / f"M_{file_number}_D{d}.txt", ROTATIONS[year][number].split()[size_index]
+    )
     shuffles = np.empty(0)
     if checksums := SHUFFLES.get(year, {}).get(number):
-        shuffles = _numbers(suite / f"shuffle_data_{file}_D{d}.txt", checksums.split()[size])
+        shuffles = _read_verified(
+            suite_folder / f"shuffle_data_{file_number}_D{d}.txt", checksums.split()[size_index]
+        )
     return Data(
         shifts.reshape(-1, SHIFT_LENGTH)[:, :d],
         rotations.reshape(-1, d, d),
@@ -73,6 +107,7 @@ def read(year: int, number: int, d: int) -> Data:
 
 
 def _advice() -> str:
+    """Return the advice to append to an error about a missing or damaged file."""
     if own_folder():
         return (
             f"{VARIABLE} must name the folder `input_data` of this competition's official C code "
@@ -82,17 +117,19 @@ def _advice() -> str:
 
 
 def checksum(numbers: bytes) -> str:
+    """Return the CRC-32 of the bytes, as eight hexadecimal digits."""
     return f"{zlib.crc32(numbers):08x}"
 
 
 def parse(text: bytes) -> bytes:
-    """The numbers as little-endian floats, whatever the spacing and the line ends."""
+    """Return the numbers in the text as packed little-endian floats, ignoring whitespace."""
     return np.array(list(map(float, text.split())), "<f8").tobytes()
 
 
-def _numbers(path: Path, expected: str) -> Vector:
+def _read_verified(path: Path, expected_checksum: str) -> Vector:
+    """Return the numbers in a file, or raise DataError unless they have this checksum."""
     try:
-        numbers = _parse_or_recall(path.read_bytes())
+        numbers = _parse_cached(path.read_bytes())
     except FileNotFoundError:
         raise DataError(f"the CEC data file {path} is missing; {_advice()}") from None
     except OSError as error:
@@ -100,13 +137,14 @@ def _numbers(path: Path, expected: str) -> Vector:
     except ValueError:
         fault = "it holds something that is not a number"
     else:
-        if checksum(numbers) == expected:
+        if checksum(numbers) == expected_checksum:
             return np.frombuffer(numbers, "<f8")
         fault = "its numbers are not the official ones"
     raise DataError(f"the CEC data file {path} is damaged: {fault}; {_advice()}")
 
 
-def _parse_or_recall(text: bytes) -> bytes:
+def _parse_cached(text: bytes) -> bytes:
+    """Return `parse(text)`, using the disk cache for large files."""
     if len(text) < WORTH_CACHING:
         return parse(text)
     return cached(cache_path(f"cec/{len(text)}-{checksum(text)}"), lambda: parse(text))

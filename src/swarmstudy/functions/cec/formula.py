@@ -1,4 +1,7 @@
-"""The basic functions by number, which is how a plan names them."""
+"""Number the basic functions that CEC's functions are built from, and call one by its number.
+
+Compiled code reads a function's definition from an array of numbers, so it cannot hold callables.
+"""
 
 from enum import IntEnum, auto
 
@@ -8,6 +11,8 @@ from swarmstudy.native.language import Vector, compiled
 
 
 class Formula(IntEnum):
+    """The identifier of a formula in `basic` or `applied`."""
+
     WEIGHTED_SQUARES = auto()
     DIFFERENT_POWERS = auto()
     ZAKHAROV = auto()
@@ -32,6 +37,12 @@ class Formula(IntEnum):
 
 @compiled
 def basic_value(formula: int, z: Vector, n: int, width: int, c: Vector, terms: Vector) -> Lanes:
+    """Return the formula's value for each point of `z`, as a SIMD vector.
+
+    `z` is a batch of points: a flat array with a row for each coordinate, and `width` (8 or 1)
+    points in each row. It has `n` coordinates. `c` has the formula's constants, and `terms` is
+    scratch space.
+    """
     if formula == Formula.WEIGHTED_SQUARES:
         return basic.weighted_squares(z, n, width, c, terms)
     if formula == Formula.DIFFERENT_POWERS:

@@ -1,8 +1,12 @@
-"""The compiled code of all CEC functions, and the records of the plan that it follows.
+"""The compiled code that evaluates any CEC function, given that function's plan.
 
 A function is one component, or a weighted mean of several. A component shifts, scales and rotates
-the point, and adds up its parts. A part is a basic function of some of the resulting coordinates.
-A plan is a vector that starts with a HEADER; a field that names an array holds its place there.
+the point, and adds up its parts. A part is a basic function of some of the resulting coordinates. A
+plan is a vector of numbers that describes all this. It starts with a HEADER record, and a record's
+field that names an array holds that array's offset in the plan.
+
+Points are processed in batches: flat arrays with a row for each coordinate, and `width` (8 or 1)
+points in each row. `Lanes` is a SIMD vector of LANES = 8 floats.
 """
 
 from typing import Any
@@ -33,21 +37,25 @@ from swarmstudy.native.language import Vector, address_of, array_at, compiled
 from swarmstudy.search.lane_maths import exp
 
 
-def _record(whole: str, real: str = "") -> np.dtype[np.void]:
-    fields = [(name, "i8") for name in whole.split()] + [(name, "f8") for name in real.split()]
+def _record_dtype(int_fields: str, float_fields: str = "") -> np.dtype[np.void]:
+    """Return a record dtype with these space-separated int64 fields, then float64 fields."""
+    fields = [(name, "i8") for name in int_fields.split()] + [
+        (name, "f8") for name in float_fields.split()
+    ]
     return np.dtype(fields, align=True)
 
 
 # `falloffs`, `heights` and `biases` have −1/(2Dσ²), λ and the bias of each component.
-HEADER = _record("components component_count falloffs heights biases", "optimum")
-COMPONENT = _record(
+HEADER = _record_dtype("components component_count falloffs heights biases", "optimum")
+COMPONENT = _record_dtype(
     "shift batch_tiles batch_tile_count lone_tiles lone_tile_count parts part_count", "scale"
 )
-PART = _record("formula first_row n constants")
-# The rotations are mostly zeros. A tile is a few rows of one, with only the columns that they use.
-# For each such column, `entries` has a number from each row. Results go to `rows` of z, times
-# `scales`. A batch takes BATCH_TILE rows at a time, and a lone point takes one in each lane.
-TILE = _record("columns column_count rows entries scales")
+PART = _record_dtype("formula first_row n constants")
+# Rotation matrices are mostly zeros. A tile is a few rows of a matrix, with only the columns that
+# they use. For each such column, `entries` has a number from each row. The results are multiplied
+# by `scales`, and written to `rows` of the batch z. Each matrix is stored twice: `batch_tiles` have
+# BATCH_TILE rows, for eight points, and `lone_tiles` have LANES rows, for a single point.
+TILE = _record_dtype("columns column_count rows entries scales")
 BATCH_TILE = 4
 
 MOST_COMPONENTS = 6
@@ -58,23 +66,28 @@ ON_THE_SHIFT = 1e99  # the weight of a component at its own shift vector
 
 @compiled
 def room(rows: int) -> int:
-    """For a batch, and what passes and sums touch beyond it."""
+    """Return the array length for a batch of this many rows, with padding for overruns."""
     return (rows + LANES) * LANES
 
 
 def work_length(dimensions: int) -> int:
-    """Room for the points, the terms of a sum, z (four times), and two rows for each component."""
+    """Return the length of the scratch array that `evaluate` needs.
+
+    It holds the points, the terms of a sum, the transformed points z (four batches), and two rows
+    for each component.
+    """
     return 6 * room(dimensions) + 2 * room(MOST_COMPONENTS)
 
 
 @compiled
-def _at(plan: Vector, place: int, count: int, kind: Any) -> Any:
-    return array_at(address_of(plan) + 8 * place, count, kind)
+def _plan_view(plan: Vector, offset: int, count: int, dtype: Any) -> Any:
+    """Return a view of `count` items of this dtype at an offset in the plan."""
+    return array_at(address_of(plan) + 8 * offset, count, dtype)
 
 
 @compiled
 def evaluate(points: Vector, values: Vector, work: Vector, plan: Vector, d: int) -> None:
-    """`points` has d coordinates for each of the values."""
+    """Fill `values` with the value of each point. `points` has d coordinates for each."""
     x, done = section(work, 0, room(d)), 0
     while done < len(values):
         count = min(LANES, len(values) - done)
@@ -84,81 +97,91 @@ def evaluate(points: Vector, values: Vector, work: Vector, plan: Vector, d: int)
         else:
             width = count = 1
             take_one(section(points, done * d, d), x)
-        result = _value(x, d, width, plan, section(work, room(d), 0))
+        result = _evaluate_batch(x, d, width, plan, section(work, room(d), 0))
         for i in range(count):
             values[done + i] = lane(result, i)
         done += count
 
 
 @compiled
-def _value(x: Vector, d: int, width: int, plan: Vector, work: Vector) -> Lanes:
-    size = room(d)
-    terms, z = section(work, 0, size), section(work, size, 4 * size)
-    fits = section(work, 5 * size, room(MOST_COMPONENTS))
-    distances = section(work, 5 * size + len(fits), len(fits))
-    header = _at(plan, 0, 1, HEADER)[0]
+def _evaluate_batch(x: Vector, d: int, width: int, plan: Vector, work: Vector) -> Lanes:
+    """Return the function's value for each point of the batch `x`."""
+    length = room(d)
+    terms, z = section(work, 0, length), section(work, length, 4 * length)
+    component_values = section(work, 5 * length, room(MOST_COMPONENTS))
+    distances = section(work, 5 * length + len(component_values), len(component_values))
+    header = _plan_view(plan, 0, 1, HEADER)[0]
     count = header.component_count
     value = spread(0.0)
-    for i, component in enumerate(_at(plan, header.components, count, COMPONENT)):
+    for i, component in enumerate(_plan_view(plan, header.components, count, COMPONENT)):
         # z starts with the shifted point. The rotation reads that, and writes the rows after it.
         shift, scale = section(plan, component.shift, d), component.scale
         for k in range(0, d * width, LANES):
-            moved = load(x, k) - matching(shift, k, width)
-            store(z, k, moved * scale)
-            store(terms, k, moved * moved)
+            shifted = load(x, k) - matching(shift, k, width)
+            store(z, k, shifted * scale)
+            store(terms, k, shifted * shifted)
         if count > 1:
             set_row(distances, i, width, sum_rows(terms, d, width))
         if width == LANES:
-            for tile in _at(plan, component.batch_tiles, component.batch_tile_count, TILE):
+            for tile in _plan_view(plan, component.batch_tiles, component.batch_tile_count, TILE):
                 _rotate_batch(z, plan, tile)
         else:
-            for tile in _at(plan, component.lone_tiles, component.lone_tile_count, TILE):
-                _rotate_lone_point(z, plan, tile)
+            for tile in _plan_view(plan, component.lone_tiles, component.lone_tile_count, TILE):
+                _rotate_single_point(z, plan, tile)
         value = spread(0.0)
-        for part in _at(plan, component.parts, component.part_count, PART):
+        for part in _plan_view(plan, component.parts, component.part_count, PART):
             rows = section(z, part.first_row * width, 2 * part.n * width)
             constants = section(plan, part.constants, part.n + 1)
             value += basic_value(part.formula, rows, part.n, width, constants, terms)
-        set_row(fits, i, width, value)
+        set_row(component_values, i, width, value)
     if count > 1:
-        value = _blend(fits, distances, width, plan, header)
-    # Skipping the zeros of a rotation could hide a coordinate that is NaN or infinite.
+        value = _blend(component_values, distances, width, plan, header)
+    # The last term gives NaN if a coordinate is NaN or infinite, which skipping the zeros of a
+    # rotation could otherwise hide.
     return value + header.optimum + 0 * sum_rows(x, d, width)
 
 
 @compiled
 def _rotate_batch(z: Vector, plan: Vector, tile: Any) -> None:
-    """Rounds as the official code does: column by column, and with no fused multiply-add.
+    """Apply one tile of a rotation to a batch of eight points, writing to its rows of `z`.
 
-    To agree with it, HappyCat needs the very same bits in its valley, and Weierstrass's and Levy's
-    functions need them far outside the box.
+    This rounds as the official code does: column by column, and with no fused multiply-add. To
+    agree with that code, HappyCat needs identical bits in its valley, and Weierstrass's and Levy's
+    functions need them far outside the bounds.
     """
     a = b = c = d = spread(0.0)
-    for j, column in enumerate(_at(plan, tile.columns, tile.column_count, np.int64)):
+    for j, column in enumerate(_plan_view(plan, tile.columns, tile.column_count, np.int64)):
         y, entries = row(z, column, LANES), section(plan, tile.entries + BATCH_TILE * j, BATCH_TILE)
         a += y * entries[0]
         b += y * entries[1]
         c += y * entries[2]
         d += y * entries[3]
-    rows = _at(plan, tile.rows, BATCH_TILE, np.int64)
+    rows = _plan_view(plan, tile.rows, BATCH_TILE, np.int64)
     scales = section(plan, tile.scales, BATCH_TILE)
     for i, total in enumerate((a, b, c, d)):
         set_row(z, rows[i], LANES, total * scales[i])
 
 
 @compiled
-def _rotate_lone_point(z: Vector, plan: Vector, tile: Any) -> None:
+def _rotate_single_point(z: Vector, plan: Vector, tile: Any) -> None:
+    """Apply one tile of a rotation to a single point, with one matrix row in each lane."""
     totals = spread(0.0)
-    for j, column in enumerate(_at(plan, tile.columns, tile.column_count, np.int64)):
+    for j, column in enumerate(_plan_view(plan, tile.columns, tile.column_count, np.int64)):
         totals += row(z, column, 1) * load(plan, tile.entries + LANES * j)
     totals *= load(plan, tile.scales)
-    for i, target in enumerate(_at(plan, tile.rows, LANES, np.int64)):
+    for i, target in enumerate(_plan_view(plan, tile.rows, LANES, np.int64)):
         section(z, target, 1)[0] = lane(totals, i)
 
 
 @compiled
-def _blend(fits: Vector, distances: Vector, width: int, plan: Vector, header: Any) -> Lanes:
-    """A composition's value, from each component's value and squared distance to its shift."""
+def _blend(
+    component_values: Vector, distances: Vector, width: int, plan: Vector, header: Any
+) -> Lanes:
+    """Return a composition's value: the weighted mean of its components' values.
+
+    `distances` has the squared distance to each component's shift vector. Both arrays are
+    overwritten.
+    """
     n, weights = header.component_count, distances
     falloffs, heights = section(plan, header.falloffs, n), section(plan, header.heights, n)
     biases = section(plan, header.biases, n)
@@ -168,8 +191,8 @@ def _blend(fits: Vector, distances: Vector, width: int, plan: Vector, header: An
         store(weights, k, where(squared == 0, ON_THE_SHIFT, weight))
     total = sum_rows(weights, n, width)
     for k in range(0, n * width, LANES):
-        # Far outside the box all weights are 0, and then the components count alike.
+        # Far outside the bounds all weights are 0, and then the components count equally.
         share = where(total == 0, 1 / n, load(weights, k) / total)
-        fit = load(fits, k) * matching(heights, k, width) + matching(biases, k, width)
-        store(fits, k, share * fit)
-    return sum_rows(fits, n, width)
+        value = load(component_values, k) * matching(heights, k, width) + matching(biases, k, width)
+        store(component_values, k, share * value)
+    return sum_rows(component_values, n, width)

@@ -1,4 +1,7 @@
-"""The CEC functions as the rest of the package sees them."""
+"""Define each function of the CEC suites as a built-in `Function`, listed by suite in MEMBERS.
+
+A size is a number of dimensions.
+"""
 
 from functools import partial
 
@@ -6,14 +9,17 @@ from swarmstudy.functions.cec import files, kernel, tables
 from swarmstudy.functions.cec.recipes import Composition, Hybrid
 from swarmstudy.functions.definition import Function, everywhere
 
+# By year: the number of the last unimodal function.
 LAST_UNIMODAL = {2014: 3, 2017: 3, 2020: 1, 2022: 1}
-# The size and the bound of the functions of CEC 2019 that have no data files.
+# (size, bound) of the functions of CEC 2019 that have no data files, by function number.
 APPLIED_OF_2019 = {1: (9, 8192), 2: (16, 16384), 3: (18, 4)}
-# In 5-D this function's elliptic part has one coordinate, and divides by their count less 1.
+# By (year, number): the sizes that a function lacks, with the reason. In 5-D, the elliptic part of
+# CEC 2020's F7 has n = 1 coordinate, and its formula divides by n − 1.
 GAPS = {(2020, 7): {5: "its official code gives NaN there, and the competition left it out"}}
 
 
 def _load(year: int, number: int, dimensions: int) -> object:
+    """Return the compiled kernel for one function in one size."""
     # Imported late, since it loads LLVM, which reading a study or drawing a figure does not need.
     from swarmstudy.functions.cec.loading import load
 
@@ -21,8 +27,9 @@ def _load(year: int, number: int, dimensions: int) -> object:
 
 
 def _group(year: int, number: int) -> str | None:
+    """Return the function's category in the competition's report, such as "hybrid", or None."""
     if year == 2019:
-        return None  # its report has no groups
+        return None  # the report of 2019 has no categories
     recipe = tables.RECIPES[year][number]
     if isinstance(recipe, Composition):
         return "composition"
@@ -32,9 +39,11 @@ def _group(year: int, number: int) -> str | None:
 
 
 def _member(year: int, number: int) -> Function:
+    """Return the definition of one CEC function."""
     has_files = files.has_files(year, number)
     size, bound = (None, 100) if has_files else APPLIED_OF_2019[number]
-    is_solved_at_0 = (year, number) == (2019, 1)  # which the audit of centre bias must know
+    # The centre-bias audit needs to know that this function's optimum is at the origin.
+    has_optimum_at_origin = (year, number) == (2019, 1)
     return Function(
         f"cec{year}.f{number}",
         f"function {number} of CEC {year}",
@@ -42,8 +51,8 @@ def _member(year: int, number: int) -> Function:
         dimensions=(size,) if size else files.sizes(year, number),
         gaps=GAPS.get((year, number), {}),
         optimum=lambda _: tables.optimum(year, number),
-        optimum_x=everywhere(0.0) if is_solved_at_0 else None,
-        better_outside=not is_solved_at_0,
+        optimum_x=everywhere(0.0) if has_optimum_at_origin else None,
+        better_outside=not has_optimum_at_origin,
         extra="cec" if has_files else None,
         group=_group(year, number),
         kernel=kernel.evaluate,

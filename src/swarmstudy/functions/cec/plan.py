@@ -1,7 +1,12 @@
-"""From a function's recipe and data to the plan that `kernel` follows.
+"""Build a CEC function's plan: the vector of numbers from which `kernel` computes its values.
 
-Numbers are only picked and arranged here, never multiplied out, so no linear algebra library has
-a say in the bits.
+The plan packs the function's recipe (its structure) together with its official shifts and
+rotations. A function is a weighted mean of components, or a single one. A component is a sum of
+parts, each a basic function of some rotated coordinates. Rotation matrices are mostly zeros, so
+they are stored as tiles: a few rows, with only the columns that those rows use.
+
+Numbers are only selected and arranged here, never multiplied out, so the results do not depend on
+any linear algebra library.
 """
 
 from typing import Any, NamedTuple
@@ -16,38 +21,44 @@ from swarmstudy.functions.cec.recipes import Basic, Composition, Hybrid, Recipe
 from swarmstudy.native.lanes import LANES
 from swarmstudy.native.language import Matrix, Vector
 
-CACHE_LINE = 64  # bytes; a vector that straddles two takes twice as long to load
-# These pair each coordinate with the next, and the last with the first.
+CACHE_LINE = 64  # bytes; a SIMD vector that straddles two lines takes twice as long to load
+# These formulas pair each coordinate with the next, and the last with the first.
 CYCLIC = (Formula.GRIEWANK_ROSENBROCK, Formula.SCHAFFER_F6)
 
 
 class Part(NamedTuple):
+    """A basic function, and the matrix that produces its input."""
+
     function: Basic
-    n: int
-    matrix: Matrix  # from the shifted point to the rows that the formula reads
+    n: int  # the number of coordinates that it takes
+    matrix: Matrix  # maps the shifted point to the values that the formula reads
     scale: float  # applied after the matrix
 
 
 class Writer:
-    """Lays arrays end to end, after room for the header."""
+    """A buffer in which a plan's arrays are laid end to end, after space for the header."""
 
     def __init__(self) -> None:
         self.content = bytearray(HEADER.itemsize)
 
-    def add(self, values: ArrayLike, kind: Any = np.float64) -> int:
-        """Returns their place in the plan."""
+    def add(self, values: ArrayLike, dtype: Any = np.float64) -> int:
+        """Append an array, aligned to a cache line, and return its offset in 8-byte words."""
         self.content += bytes(-len(self.content) % CACHE_LINE)
-        place = len(self.content) // 8
-        self.content += np.asarray(values, kind).tobytes()
-        return place
+        offset = len(self.content) // 8
+        self.content += np.asarray(values, dtype).tobytes()
+        return offset
 
     def add_per_row(self, values: ArrayLike) -> int:
-        """With zeros after them, for the last step of a pass to run into."""
-        place = self.add(values)
+        """Append an array followed by zeros, and return its offset.
+
+        The kernel reads eight numbers at a time, so its last read may run past the array.
+        """
+        offset = self.add(values)
         self.add(np.zeros(LANES))
-        return place
+        return offset
 
     def finish(self, header: tuple[float, ...]) -> Vector:
+        """Write the header, and return the plan as a vector that starts on a cache line."""
         self.content[: HEADER.itemsize] = np.array(header, HEADER).tobytes()
         padded = np.zeros((len(self.content) + CACHE_LINE) // 8)
         plan = padded[-padded.ctypes.data % CACHE_LINE // 8 :][: len(self.content) // 8]
@@ -56,10 +67,11 @@ class Writer:
 
 
 def make_plan(recipe: Recipe, optimum: float, data: Data) -> Vector:
+    """Return the plan of the function with this recipe, optimal value and official data."""
     composed = recipe if isinstance(recipe, Composition) else Composition((recipe, 1, 1, 0))
     components = composed.components
     writer, d = Writer(), data.shifts.shape[1]
-    records = [_component(writer, c.function, data, i) for i, c in enumerate(components)]
+    records = [_write_component(writer, c.function, data, i) for i, c in enumerate(components)]
     return writer.finish(
         (
             writer.add(records, COMPONENT),
@@ -72,18 +84,19 @@ def make_plan(recipe: Recipe, optimum: float, data: Data) -> Vector:
     )
 
 
-def _component(writer: Writer, function: Basic | Hybrid, data: Data, i: int) -> Any:
+def _write_component(writer: Writer, function: Basic | Hybrid, data: Data, i: int) -> Any:
+    """Write the arrays of component i, and return its COMPONENT record as a tuple."""
     shift, rotation = data.shifts[i], data.rotations[i]
     d = len(shift)
     if isinstance(function, Hybrid):
         scale, parts = 1.0, _hybrid_parts(function, shift, rotation[data.shuffles[i]])
     else:
-        scale, parts = function.scale, [_whole_part(function, shift, rotation)]
+        scale, parts = function.scale, [_single_part(function, shift, rotation)]
 
-    # The kernel's z has the d shifted coordinates, and then each part's rows. These start at a
-    # multiple of LANES, where a lone point's vectors start too.
-    first = -(-d // LANES) * LANES
-    records, row = [], first
+    # The kernel's array z has a row for each of the d shifted coordinates, followed by each part's
+    # input rows. Those start at a multiple of LANES, to line up with a single point's SIMD vectors.
+    first_row = -(-d // LANES) * LANES
+    records, row = [], first_row
     for part in parts:
         constants = writer.add_per_row(part.function.constants(part.n))
         records.append((part.function.formula, row if len(part.matrix) else 0, part.n, constants))
@@ -92,8 +105,8 @@ def _component(writer: Writer, function: Basic | Hybrid, data: Data, i: int) -> 
     scales = np.concatenate([[part.scale] * len(part.matrix) for part in parts])
     return (
         writer.add_per_row(shift),
-        *_tiles(writer, matrix, scales, first, BATCH_TILE),
-        *_tiles(writer, matrix, scales, first, LANES),
+        *_write_tiles(writer, matrix, scales, first_row, BATCH_TILE),
+        *_write_tiles(writer, matrix, scales, first_row, LANES),
         writer.add(records, PART),
         len(records),
         scale,
@@ -101,17 +114,19 @@ def _component(writer: Writer, function: Basic | Hybrid, data: Data, i: int) -> 
 
 
 def _signs(shift: Vector) -> Vector:
-    """Lunacek's function is mirrored in the coordinates where its shift is negative."""
+    """Return -1 where the shift is negative, and 1 elsewhere, to mirror Lunacek's function."""
     return np.where(shift < 0, -1.0, 1.0)
 
 
 def _closed(function: Basic, matrix: Matrix) -> Matrix:
+    """Return the matrix, with its first row repeated at the end if the formula is CYCLIC."""
     return np.vstack([matrix, matrix[0]]) if function.formula in CYCLIC else matrix
 
 
-def _whole_part(function: Basic, shift: Vector, rotation: Matrix) -> Part:
+def _single_part(function: Basic, shift: Vector, rotation: Matrix) -> Part:
+    """Return the only part of a basic function, which takes all the coordinates."""
     if not function.rotated:
-        matrix = rotation[:0]  # with no rows of its own, it reads the shifted point
+        matrix = rotation[:0]  # a part without rows reads the shifted point directly
     elif function.formula == Formula.LUNACEK:
         matrix = np.vstack([rotation * _signs(shift), np.diag(_signs(shift))])
     else:
@@ -120,6 +135,7 @@ def _whole_part(function: Basic, shift: Vector, rotation: Matrix) -> Part:
 
 
 def _hybrid_parts(hybrid: Hybrid, shift: Vector, shuffled: Matrix) -> list[Part]:
+    """Return a hybrid's parts, which divide the rows of the shuffled rotation matrix."""
     parts, start = [], 0
     for (_, function), n in zip(hybrid.parts, hybrid.sizes(len(shift)), strict=True):
         matrix = shuffled[start : start + n]
@@ -132,39 +148,49 @@ def _hybrid_parts(hybrid: Hybrid, shift: Vector, shuffled: Matrix) -> list[Part]
     return parts
 
 
-def _rows_by_tile(matrix: Matrix, size: int) -> list[list[int]]:
-    """Rows that use the same columns share a tile, so that it holds few zeros."""
-    alike: dict[bytes, list[int]] = {}
-    for row, used in enumerate(matrix != 0):
-        alike.setdefault(used.tobytes(), []).append(row)
-    groups = [rows[k : k + size] for rows in alike.values() for k in range(0, len(rows), size)]
-    # Two tiles that are not full cost no less than one with the columns of both.
+def _rows_by_tile(matrix: Matrix, tile_rows: int) -> list[list[int]]:
+    """Return the row indices of each tile, with at most `tile_rows` rows in each.
+
+    Rows that use the same columns share a tile, so that it holds few zeros.
+    """
+    rows_by_columns: dict[bytes, list[int]] = {}
+    for row, used_columns in enumerate(matrix != 0):
+        rows_by_columns.setdefault(used_columns.tobytes(), []).append(row)
+    groups = [
+        rows[k : k + tile_rows]
+        for rows in rows_by_columns.values()
+        for k in range(0, len(rows), tile_rows)
+    ]
+    # Merge groups that fit into one tile: that never costs more than two partly filled tiles.
     tiles: list[list[int]] = []
     for group in sorted(groups, key=len, reverse=True):
-        roomy = next((tile for tile in tiles if len(tile) + len(group) <= size), None)
-        if roomy is None:
+        tile_with_room = next((tile for tile in tiles if len(tile) + len(group) <= tile_rows), None)
+        if tile_with_room is None:
             tiles.append(group)
         else:
-            roomy += group
+            tile_with_room += group
     return tiles
 
 
-def _tiles(
-    writer: Writer, matrix: Matrix, scales: Vector, first: int, size: int
+def _write_tiles(
+    writer: Writer, matrix: Matrix, scales: Vector, first_row: int, tile_rows: int
 ) -> tuple[int, int]:
-    """The place and the number of the tiles, each of `size` rows. `first` is where row 0 goes."""
+    """Write the matrix as tiles, and return the offset and the number of their TILE records.
+
+    `first_row` is the row of the kernel's array z that gets the result of the matrix's row 0.
+    """
     tiles = []
-    for rows in _rows_by_tile(matrix, size):
-        filled = np.array((rows * size)[:size])  # a row that comes twice does no harm
-        entries = matrix[filled]
+    for rows in _rows_by_tile(matrix, tile_rows):
+        padded_rows = np.array((rows * tile_rows)[:tile_rows])  # pad by repeating rows
+        entries = matrix[padded_rows]
         columns = np.flatnonzero(entries.any(axis=0))
         tiles.append(
             (
                 writer.add(columns, np.int64),
                 len(columns),
-                writer.add(first + filled, np.int64),
+                writer.add(first_row + padded_rows, np.int64),
                 writer.add(entries[:, columns].T),
-                writer.add(scales[filled]),
+                writer.add(scales[padded_rows]),
             )
         )
     return writer.add(tiles, TILE), len(tiles)

@@ -1,4 +1,7 @@
-"""The terms in which `tables` describes a function: basic functions, hybrids and compositions."""
+"""Recipes: the building blocks with which `tables` defines each CEC benchmark function.
+
+A recipe is a basic function, a hybrid of several, or a composition of either.
+"""
 
 import math
 from collections.abc import Callable, Sequence
@@ -15,31 +18,39 @@ _DECIMAL = Context(prec=30)
 
 @dataclass(frozen=True)
 class Basic:
+    """A basic function such as Rastrigin's, with the scaling and constants that CEC gives it."""
+
     formula: Formula
-    scale: float = 1.0  # takes ±100 to the function's own range
-    constants: Callable[[int], Sequence[float]] = lambda _: ()  # by the number of coordinates
+    scale: float = 1.0  # the factor that maps ±100 to the function's usual range
+    # Returns the constants that the formula needs, given the number of coordinates.
+    constants: Callable[[int], Sequence[float]] = lambda _: ()
     rotated: bool = True
 
 
 class Hybrid:
-    """Shuffles the rotated coordinates, and gives each basic function its share of them."""
+    """A sum of basic functions, each applied to its own share of the coordinates.
+
+    The coordinates are rotated and shuffled first. Each part is (share, basic function).
+    """
 
     def __init__(self, *parts: tuple[float, Basic]) -> None:
         self.parts = parts
 
     def sizes(self, dimensions: int) -> list[int]:
+        """Return the number of coordinates in each part. The last part gets the remainder."""
         first = [math.ceil(share * dimensions) for share, _ in self.parts[:-1]]
         return [*first, dimensions - sum(first)]
 
 
 class Hybrid2020(Hybrid):
-    """CEC 2020 gives the first part the coordinates that are left over, and not the last."""
+    """A hybrid as in CEC 2020, where the first part gets the remainder, and not the last."""
 
     def __init__(self, hybrid: Hybrid, sizes_in_5_d: Sequence[int] = ()) -> None:
         super().__init__(*hybrid.parts)
-        self.sizes_in_5_d = list(sizes_in_5_d)  # where the rule would leave a part empty
+        self.sizes_in_5_d = list(sizes_in_5_d)  # for when rounding would leave a part empty
 
     def sizes(self, dimensions: int) -> list[int]:
+        """Return the number of coordinates in each part."""
         if dimensions == 5 and self.sizes_in_5_d:
             return self.sizes_in_5_d
         later = [math.ceil(share * dimensions) for share, _ in self.parts[1:]]
@@ -47,10 +58,12 @@ class Hybrid2020(Hybrid):
 
 
 class Component(NamedTuple):
+    """One of the functions that a `Composition` blends."""
+
     function: Basic | Hybrid
-    sigma: float  # σ, how far its weight reaches
-    height: float  # λ, the factor of its value
-    bias: float
+    sigma: float  # σ, which sets how slowly its weight falls with distance
+    height: float  # λ, the factor by which its value is multiplied
+    bias: float  # added to its value
 
 
 class Composition:
@@ -64,6 +77,7 @@ Recipe = Basic | Hybrid | Composition
 
 
 def unrotated(function: Basic) -> Basic:
+    """Return a copy of the basic function that is shifted, but not rotated."""
     return replace(function, rotated=False)
 
 
@@ -71,7 +85,8 @@ def _one_to(n: int) -> Sequence[float]:
     return range(1, n + 1)
 
 
-def _one_to_a_million(n: int) -> list[float]:
+def _elliptic_weights(n: int) -> list[float]:
+    """Return n weights that rise geometrically from 1 to 1e6."""
     ratio = _DECIMAL.power(10, _DECIMAL.divide(6, n - 1))
     return list(map(float, accumulate([Decimal(1), *[ratio] * (n - 1)], _DECIMAL.multiply)))
 
@@ -81,10 +96,11 @@ def _griewank_frequencies(n: int) -> list[float]:
 
 
 def _katsuura_constants(n: int) -> list[float]:
+    """Return 1 to n, followed by the exponent 10/n^1.2."""
     return [*_one_to(n), 10 / float(_DECIMAL.power(n, Decimal("1.2")))]
 
 
-ELLIPTIC = Basic(Formula.WEIGHTED_SQUARES, constants=_one_to_a_million)
+ELLIPTIC = Basic(Formula.WEIGHTED_SQUARES, constants=_elliptic_weights)
 BENT_CIGAR = Basic(Formula.WEIGHTED_SQUARES, constants=lambda n: [1] + [1e6] * (n - 1))
 DISCUS = Basic(Formula.WEIGHTED_SQUARES, constants=lambda n: [1e6] + [1] * (n - 1))
 DIFFERENT_POWERS = Basic(Formula.DIFFERENT_POWERS, constants=_one_to)

@@ -1,8 +1,9 @@
-"""The suites, by the function numbers of their official code.
+"""The definition of every CEC function in terms of basic functions, by year and official number.
 
-A hybrid's part is (share of the coordinates, function). A composition's component is
-(function, σ, λ, bias). Where code and report differ, these follow the code, which papers ran.
-Beyond the comments here, `applied` has such differences, and `plan` one for a hybrid's Schaffer F7.
+Each argument of a `Hybrid` is (fraction of the coordinates, basic function). Each argument of a
+`Composition` is (function, σ, λ, bias). Where a competition's official code differs from its
+technical report, we follow the code, since that is what papers ran. Such differences are noted in
+comments here, in `applied`, and in `plan` (for Schaffer's F7 within a hybrid).
 """
 
 from swarmstudy.functions.cec.recipes import (
@@ -227,7 +228,7 @@ CEC_2017: dict[int, Recipe] = {
     ),
 }
 
-# F4 to F10 are scaled as in the other years, which the report omits or gives otherwise.
+# F4 to F10 are scaled as in the other years. The report omits that scaling, or gives another.
 CEC_2019: dict[int, Recipe] = {
     1: CHEBYSHEV,
     2: HILBERT,
@@ -241,7 +242,8 @@ CEC_2019: dict[int, Recipe] = {
     10: ACKLEY,
 }
 
-# The final code, of January 2020. That of November 2019 neither shifts nor rotates F4.
+# These follow the final code, of January 2020. The code of November 2019 neither shifts nor
+# rotates F4.
 CEC_2020: dict[int, Recipe] = {
     1: BENT_CIGAR,
     2: SCHWEFEL,
@@ -307,7 +309,8 @@ CEC_2022: dict[int, Recipe] = {
 }
 
 RECIPES = {2014: CEC_2014, 2017: CEC_2017, 2019: CEC_2019, 2020: CEC_2020, 2022: CEC_2022}
-# In the other years, the optimum is 100 times the function's number.
+# The optimal values, in the order of the functions. In the other years, the optimum is 100 times
+# the function's number.
 OPTIMA = {
     2019: (1,) * 10,
     2020: (100, 1100, 700, 1900, 1700, 1600, 2100, 2200, 2400, 2500),
@@ -316,4 +319,5 @@ OPTIMA = {
 
 
 def optimum(year: int, number: int) -> float:
+    """Return the optimal value of the function with this year and number."""
     return float(OPTIMA[year][number - 1] if year in OPTIMA else 100 * number)
