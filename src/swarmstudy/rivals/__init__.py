@@ -1,7 +1,8 @@
 """Other libraries' optimisers, named as `library.Name`.
 
-Each file here whose name has no leading underscore is the adapter of one library, and has what
-`Adapter` describes. The file's name is the prefix, and the name of the optional extra.
+These algorithms are called rivals. Each module here without a leading underscore is the adapter for
+one library, and defines what the `Adapter` protocol lists. The module's name is both the `library`
+prefix and the name of the optional extra that installs the library.
 """
 
 import importlib
@@ -16,23 +17,25 @@ from swarmstudy.storage.modules import module_names
 
 @cache
 def libraries() -> tuple[str, ...]:
+    """Return the names of the libraries that have an adapter, installed or not."""
     return tuple(module_names(Path(__file__).parent))
 
 
 def adapter(library: str) -> Adapter:
+    """Import and return a library's adapter module."""
     return cast(Adapter, importlib.import_module(f"{__name__}.{library}"))
 
 
 def why_unusable(library: str) -> str | None:
-    """What to do, if the library is absent or cannot be imported."""
-    facts = adapter(library).LIBRARY
-    if not find_spec(facts.module):
+    """Return an error message if the library is missing or fails to import, else None."""
+    info = adapter(library).LIBRARY
+    if not find_spec(info.module):
         return (
             f"{library} needs the optional extra '{library}'; "
-            f"install it with: pip install {facts.distribution}"
+            f"install it with: pip install {info.distribution}"
         )
     try:
         adapter(library).names()
     except Exception as error:
-        return f"{facts.distribution} is installed, but importing it fails: {error!r}"
+        return f"{info.distribution} is installed, but importing it fails: {error!r}"
     return None

@@ -1,4 +1,8 @@
-"""Tell when a local search or the package cma has come to rest, in whatever units it works."""
+"""Detect when another library's search has converged, so that it can be restarted.
+
+This serves local searches and the `cma` package. All tolerances are relative, so the result does
+not depend on the units of the function or its variables.
+"""
 
 import math
 from collections.abc import Mapping
@@ -9,24 +13,29 @@ from numpy.typing import ArrayLike
 
 from swarmstudy.native.language import Matrix, Vector
 
-CLOSE_POINTS = 1e-11  # of the width of the box
-CLOSE_VALUES = 1e-12  # of their size
-FEWEST_CALLS = 10  # so that a stretch spans several generations, however large they are
-# These stop rules are absolute, so a function in small units would end every search at once.
+CLOSE_POINTS = 1e-11  # relative to the width of the bounds
+CLOSE_VALUES = 1e-12  # relative to the magnitude of the values
+FEWEST_CALLS = 10  # so that a window spans several generations, however large they are
+# Options that turn off cma's absolute stop rules, which would end every search at once on a
+# function in small units.
 NO_TOLERANCES = {"tolfun": 0.0, "tolfunhist": 0.0, "tolx": 0.0, "tolxstagnation": False}
 
 
 class Converged(BaseException):
-    """Ends one search, so that the next can begin."""
+    """Raised to end a search that has converged, so that the next one can begin."""
 
 
 def stretch_length(dimensions: int) -> int:
-    """The evaluations that are looked at together."""
+    """Return the number of evaluations that are examined together to detect convergence."""
     return 10 * (dimensions + 1)
 
 
 class Watch:
-    """Of one search. It is at rest after a stretch with no gain, and close points or values."""
+    """A monitor that examines one search's evaluations in consecutive windows.
+
+    The search has converged if a window brings no improvement, and either its points or its values
+    are all close together. `widths` has the width of the bounds in each coordinate.
+    """
 
     def __init__(self, widths: Vector) -> None:
         self._widths, self._best = widths, math.inf
@@ -34,6 +43,7 @@ class Watch:
         self._values: list[float] = []
 
     def note(self, points: ArrayLike, values: ArrayLike) -> None:
+        """Record one call of the objective, and raise Converged if the search has converged."""
         self._points.append(np.array(points, ndmin=2))
         self._values += np.atleast_1d(values).tolist()
         if (
@@ -41,27 +51,30 @@ class Watch:
             or len(self._points) < FEWEST_CALLS
         ):
             return
-        least, most = min(self._values), max(self._values)
+        lowest, highest = min(self._values), max(self._values)
         spread = np.ptp(np.concatenate(self._points), axis=0) / self._widths
-        is_close = spread.max() <= CLOSE_POINTS or most - least <= CLOSE_VALUES * abs(least)
-        if is_close and least >= self._best:
+        is_close = spread.max() <= CLOSE_POINTS or highest - lowest <= CLOSE_VALUES * abs(lowest)
+        if is_close and lowest >= self._best:
             raise Converged
-        self._best, self._points, self._values = min(self._best, least), [], []
+        self._best, self._points, self._values = min(self._best, lowest), [], []
 
 
-def cma_options(dimensions: int, given: Mapping[str, Any]) -> dict[str, Any]:
+def cma_options(dimensions: int, user_options: Mapping[str, Any]) -> dict[str, Any]:
+    """Return the options for `cma`: relative tolerances, overridden by the user's options."""
     options: dict[str, Any] = dict(NO_TOLERANCES)
-    if not given.get("tolfun"):
+    if not user_options.get("tolfun"):
         options["termination_callback"] = _keep_tolerances_relative
-    if dimensions == 1:  # it crashes when it limits the step of a lone coordinate
+    if dimensions == 1:  # cma crashes when it limits the step size in one dimension
         options["maxstd"] = math.inf
-    return options | dict(given)
+    return options | dict(user_options)
 
 
 def _keep_tolerances_relative(search: Any) -> bool:
-    """With none at all, a converged search would wander in rounding noise for a long time.
+    """Scale cma's tolerances to its current best value. This is its termination callback.
 
-    To end it from here would also end its own restarts, so this only sets what it goes by.
+    Without any tolerance, a converged search would continue in rounding noise for a long time. The
+    callback always returns False, since stopping the search from here would also stop cma's own
+    restarts.
     """
     if search.countiter:
         tolerance = CLOSE_VALUES * abs(search.fit.fit[0])

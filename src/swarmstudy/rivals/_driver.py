@@ -1,7 +1,9 @@
-"""What all libraries need done for them: fixed coordinates, failures, and the rest of a budget.
+"""Run another library's algorithm on a trial's problem, through that library's adapter.
 
-So that each gets the whole budget, an adapter turns off its library's limits and tolerances, or
-makes them relative. An algorithm's own constants stay, such as the step of a finite difference.
+This module does what all libraries need: it hides fixed coordinates, replaces infinite values, and
+restarts a search that ends early. So that each algorithm gets the whole budget, an adapter turns
+off its library's limits and tolerances, or makes them relative. An algorithm's own constants stay,
+such as the step of a finite difference.
 """
 
 from dataclasses import replace
@@ -13,23 +15,29 @@ from swarmstudy.rivals._convergence import Converged, Watch
 from swarmstudy.rivals._interface import Adapter, Search, Task
 
 SEEDS = 2**31  # some libraries keep a seed in a C int
-# In place of infinity, with which libraries' arithmetic gives NaN. Above any infeasible point.
+# Libraries get this in place of infinity, which would give NaN in their arithmetic. It is above the
+# value of any infeasible point.
 WORST = 2.0**901
 
 
 def prepare(
     adapter: Adapter, name: str, problem: Any, seed: int, parameters: dict[str, Any], restarts: bool
 ) -> Search:
-    """`problem` is what a user's algorithm would get.
+    """Return a function that runs the library's algorithm `name` on the problem.
 
-    With `restarts`, a search that ends or comes to rest is begun again, until the trial is over.
+    `problem` is the object that a user's algorithm would get. With `restarts`, a search that ends
+    or converges is started again with a new seed, until the trial is over.
     """
     free = problem.lower < problem.upper
     all_free = free.all()
-    ended: list[BaseException] = []
-    watch: Watch | None = None
+    raised: list[BaseException] = []
+    monitor: Watch | None = None
 
     def evaluate(x: Any) -> Any:
+        """Return the values of a point or a matrix of points, given their free coordinates.
+
+        Any exception, such as the one that ends the trial, is also recorded in `raised`.
+        """
         points = np.asarray(x, float)
         if not all_free:
             points = np.tile(problem.lower, (*points.shape[:-1], 1))
@@ -37,10 +45,10 @@ def prepare(
         try:
             values = problem(points)
             values = min(values, WORST) if points.ndim == 1 else np.minimum(values, WORST)
-            if watch:
-                watch.note(x, values)
+            if monitor:
+                monitor.note(x, values)
         except BaseException as error:
-            ended.append(error)
+            raised.append(error)
             raise
         return values
 
@@ -56,29 +64,33 @@ def prepare(
         problem.budget,
         seed % SEEDS,
     )
-    first = adapter.prepare(name, task, dict(parameters))
+    first_search = adapter.prepare(name, task, dict(parameters))
 
     def run() -> None:
-        nonlocal watch
-        # Not seed + 1 and so on, which would repeat the runs of other trials.
-        search, later_seeds = first, np.random.default_rng([seed, 1])
+        """Run the search and any restarts, and re-raise what the objective raised."""
+        nonlocal monitor
+        # Restarts get random seeds, since seed + 1 and so on would repeat other trials' runs.
+        search, restart_rng = first_search, np.random.default_rng([seed, 1])
         while True:
-            before = problem.evaluations
-            watch = Watch(upper - lower) if name in adapter.LIBRARY.never_ending else None
+            evaluations_before = problem.evaluations
+            monitor = Watch(upper - lower) if name in adapter.LIBRARY.never_ending else None
             try:
                 search()
             except (Exception, Converged):
-                if not ended:
+                if not raised:
                     raise
-            # Compiled libraries swallow the exception, or raise another in its place.
-            for error in ended:
+            # Compiled libraries swallow the objective's exception, or raise another in its place.
+            for error in raised:
                 if not isinstance(error, Converged):
                     raise error
-            ended.clear()
-            if not restarts or problem.evaluations == before:
+            raised.clear()
+            if not restarts or problem.evaluations == evaluations_before:
                 return
-            left, new_seed = problem.budget - problem.evaluations, int(later_seeds.integers(SEEDS))
-            again = replace(task, budget=left, seed=new_seed)
-            search = adapter.prepare(name, again, dict(parameters))
+            remaining, new_seed = (
+                problem.budget - problem.evaluations,
+                int(restart_rng.integers(SEEDS)),
+            )
+            next_task = replace(task, budget=remaining, seed=new_seed)
+            search = adapter.prepare(name, next_task, dict(parameters))
 
     return run

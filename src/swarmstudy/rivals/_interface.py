@@ -1,4 +1,8 @@
-"""What an adapter is given, and what it must have."""
+"""The interface between swarmstudy and an adapter, the module that wraps another library.
+
+An adapter defines what `Adapter` lists, and is given a `LibraryTask` to solve. Two helpers for
+adapters are here too.
+"""
 
 import inspect
 from collections.abc import Callable, Container, Iterator
@@ -10,40 +14,46 @@ import numpy as np
 
 from swarmstudy.native.language import Vector
 
-Search = Callable[[], object]
+Search = Callable[[], object]  # runs a prepared search; its result is ignored
 
 
 @dataclass(frozen=True)
 class Library:
-    module: str  # to import
-    distribution: str  # to install; its version goes into a trial's key
-    # Where an algorithm has this parameter, it is the count of iterations that its schedule spans.
+    """The facts about a library that its adapter declares."""
+
+    module: str  # the name to import
+    distribution: str  # the name to install; a new version of it makes stored trials out of date
+    # The parameter, in algorithms that have it, for the number of iterations to plan for.
     schedule: str | None = None
-    takes_start: bool = False  # it can start in a part of the bounds, and do without bounds
-    # For a library that only warns of a bad parameter: a pattern for that on standard error.
+    # Whether it can start in a smaller range than the bounds, and can work without bounds.
+    takes_start: bool = False
+    # For a library that only warns of a bad parameter: a regular expression that matches the
+    # warning on standard error.
     complaint: str | None = None
-    # Its local searches that would stay in one spot for ever, so that we have to end them.
-    # Other populations are left to go on when they have converged, as their authors' would.
+    # The local searches that never stop after converging, so that we must end them. Other
+    # population methods are left running after they converge, as in their authors' code.
     never_ending: tuple[str, ...] = ()
-    full_name: Callable[[str], str] | None = None  # where its own names say too little
-    # For a paper's table, by algorithm: what stands for a default that would mislead there.
-    # None leaves it out.
+    # Returns an algorithm's descriptive name, for a library whose own names say too little.
+    full_name: Callable[[str], str] | None = None
+    # Given an algorithm's name, returns what the report's parameter table shows in place of
+    # misleading defaults, by parameter. None omits the parameter.
     restated: Callable[[str], dict[str, Any]] = lambda _: {}
-    units: tuple[tuple[str, str], ...] = ()  # parameters, and what a paper puts after their values
+    units: tuple[tuple[str, str], ...] = ()  # (parameter, the text printed after its value)
 
 
 @dataclass(frozen=True)
 class Task:
-    """A minimisation. No coordinate is fixed, and every value is finite."""
+    """A minimisation problem for a library. No coordinate is fixed, and every value is finite."""
 
-    evaluate: Callable[[Any], Any]  # a point, or a matrix of them; raises when the trial is over
-    # Begins a generation. Where it is never used, each call of `evaluate` counts as an iteration.
+    # Takes a point or a matrix of points, and raises an exception when the trial is over.
+    evaluate: Callable[[Any], Any]
+    # Begins a generation. If it is never called, each call of `evaluate` counts as an iteration.
     next_iteration: Callable[[], object]
     lower: Vector
     upper: Vector
-    start_lower: Vector
+    start_lower: Vector  # the range from which to draw the first points
     start_upper: Vector
-    budget: int
+    budget: int  # in evaluations
     seed: int  # below 2**31
 
     @property
@@ -52,38 +62,48 @@ class Task:
 
 
 class Adapter(Protocol):
-    """It imports its library inside these functions, so that it can be read without it."""
+    """What an adapter module defines.
+
+    It imports its library only inside these functions, so it can be loaded without the library.
+    """
 
     LIBRARY: Library
 
-    def names(self) -> list[str]: ...
+    def names(self) -> list[str]:
+        """Return the names of the library's algorithms."""
 
     def defaults(self, name: str) -> dict[str, Any]:
-        """The parameters that a study may set. None stands for a default that is not known."""
+        """Return the parameters that a study may set, with their defaults (None if unknown)."""
 
     def real_parameters(self, name: str) -> Container[str]:
-        """Those that take fractions, though their default is no float."""
+        """Return the parameters that accept fractions even if their default is not a float."""
 
     def prepare(self, name: str, task: Task, parameters: dict[str, Any]) -> Search:
-        """Do the imports, which are not timed, and return the search."""
+        """Do the imports and set-up, which are not timed, and return the search to call."""
 
 
-def plain_defaults(function: Callable[..., Any], without: Container[str] = ()) -> dict[str, Any]:
-    """The arguments whose defaults are of a kind that a study file can hold."""
+def plain_defaults(function: Callable[..., Any], excluded: Container[str] = ()) -> dict[str, Any]:
+    """Return the function's default arguments that a study file could express, by name.
+
+    Arguments named in `excluded` are left out.
+    """
     return {
         name: argument.default
         for name, argument in inspect.signature(function).parameters.items()
-        if name not in without
+        if name not in excluded
         and isinstance(argument.default, int | float | str | tuple | list | None)
     }
 
 
 @contextmanager
 def no_unseeded_generators(seed: int) -> Iterator[None]:
-    """For a library with steps that make a generator which its seed does not reach."""
-    usual, seeds = np.random.default_rng, np.random.SeedSequence(seed)
-    np.random.default_rng = lambda seed=None: usual(seeds.spawn(1)[0] if seed is None else seed)
+    """Make `np.random.default_rng()` without a seed reproducible within the block.
+
+    Some libraries create such generators internally, and their own seed does not affect them.
+    """
+    original, seeds = np.random.default_rng, np.random.SeedSequence(seed)
+    np.random.default_rng = lambda seed=None: original(seeds.spawn(1)[0] if seed is None else seed)
     try:
         yield
     finally:
-        np.random.default_rng = usual
+        np.random.default_rng = original

@@ -1,5 +1,7 @@
 """mealpy's metaheuristics, by the names of their classes."""
 
+# The adapter that runs mealpy's algorithms in a trial. See `_interface.Adapter`.
+
 import re
 from functools import cache
 from typing import Any
@@ -12,18 +14,22 @@ from swarmstudy.rivals._interface import (
     plain_defaults,
 )
 
-MOST_EPOCHS = 100_000  # that its constructors accept
+MOST_EPOCHS = 100_000  # the largest `epoch` that mealpy's constructors accept
 
 
 @cache
 def _classes() -> dict[str, Any]:
+    """Return mealpy's optimiser classes, by name."""
     import mealpy
 
     return dict(mealpy.get_all_optimizers(verbose=False))
 
 
 def _full_name(name: str) -> str:
-    """From a docstring that begins like "The original version of: Sparrow Search Algorithm"."""
+    """Return an algorithm's title, from the first line of its class's docstring.
+
+    That line reads like "The original version of: Sparrow Search Algorithm".
+    """
     title = (_classes()[name].__doc__ or "").strip().partition("\n")[0]
     return " ".join(re.sub(r"^The original version( of)?:", "", title).split())
 
@@ -32,40 +38,47 @@ LIBRARY = Library("mealpy", "mealpy", schedule="epoch", full_name=_full_name)
 
 
 def names() -> list[str]:
+    """Return the names of the algorithms that a study can use."""
     return sorted(_classes())
 
 
 def defaults(name: str) -> dict[str, Any]:
+    """Return the parameters that a study may set for an algorithm, with their defaults."""
     return plain_defaults(_classes()[name])
 
 
 def real_parameters(name: str) -> set[str]:
-    """Its constructors turn each number into the type that they want."""
+    """Return the parameters that accept fractions.
+
+    mealpy's constructors convert each number to the type they need, so this inspects an instance.
+    """
     model = _classes()[name]()
     return {key for key in defaults(name) if isinstance(getattr(model, key, None), float)}
 
 
 def prepare(name: str, task: Task, parameters: dict[str, Any]) -> Search:
+    """Set up the algorithm for the task, and return a function that runs the search."""
     from mealpy import FloatVar
 
-    # Its constructors cap `epoch`, and a few refuse their own defaults if it is small.
+    # Set `epoch` after construction: mealpy's constructors cap it, and a few reject their own
+    # defaults if it is small.
     model = _classes()[name](**parameters | {"epoch": MOST_EPOCHS})
     model.epoch = parameters["epoch"]
-    for key, given in parameters.items():
-        if isinstance(given, float) and getattr(model, key, given) == int(given) != given:
+    for key, value in parameters.items():
+        if isinstance(value, float) and getattr(model, key, value) == int(value) != value:
             raise ValueError(f"{key} must be a whole number")  # mealpy has rounded it down
     evolve = model.evolve
 
-    def one_epoch(epoch: int) -> None:
+    def evolve_and_count(epoch: int) -> None:
         task.next_iteration()
         evolve(epoch)
 
-    model.evolve = one_epoch
+    model.evolve = evolve_and_count
     bounds = FloatVar(lb=task.lower, ub=task.upper)
     problem = {"obj_func": task.evaluate, "bounds": bounds, "minmax": "min", "log_to": None}
 
     def search() -> None:
-        with no_unseeded_generators(task.seed):  # as in OriginalPSS
+        with no_unseeded_generators(task.seed):  # OriginalPSS, for one, creates such generators
             model.solve(problem, seed=task.seed)
 
     return search

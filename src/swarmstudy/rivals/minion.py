@@ -1,5 +1,7 @@
 """minionpy's C++ ports of competition winners, such as RDEX and NL-SHADE-LBC."""
 
+# The adapter that runs minionpy's algorithms in a trial. See `_interface.Adapter`.
+
 import ast
 import re
 from contextlib import suppress
@@ -21,32 +23,40 @@ LIBRARY = Library(
     },
 )
 
+# Options that a study may not set, since the trial's own stop rules apply.
 _STOP_RULES = ("maxiters", "max_restarts", "x_tol", "f_tol")
-_FROM_A_POINT = ("NelderMead", "Dual_Annealing")
-# Its gradient methods catch whatever the function raises, the end of a trial too.
-_LEFT_OUT = ("Minimizer", "MinimizerBase", "L_BFGS", "L_BFGS_B", "GradientDescent")
-_CLASSES = {"DE": "Differential_Evolution"}
-# Where its docstrings give no default that would show it.
-_REAL = ("inertia_weight", "local_coefficient", "global_coefficient", "velocity_clamp")
-SMALLEST_POPULATION = 4  # with fewer, its draw of distinct members never ends
+_NEED_START_POINT = ("NelderMead", "Dual_Annealing")
+# Base classes, and the gradient methods, which swallow every exception from the objective,
+# including the one that ends a trial.
+_EXCLUDED_CLASSES = ("Minimizer", "MinimizerBase", "L_BFGS", "L_BFGS_B", "GradientDescent")
+_CLASS_NAMES = {"DE": "Differential_Evolution"}  # class names that differ from the algorithm's name
+# Real-valued options for which minionpy's docstrings give no float default.
+_REAL_OPTIONS = ("inertia_weight", "local_coefficient", "global_coefficient", "velocity_clamp")
+SMALLEST_POPULATION = 4  # with fewer, minionpy loops forever drawing distinct members
 
 
 def names() -> list[str]:
+    """Return the names of the algorithms that a study can use."""
     from minionpy import minionpycpp
 
-    classes = {name: kind for name, kind in vars(minionpycpp).items() if isinstance(kind, type)}
-    found = {name for name, kind in classes.items() if issubclass(kind, minionpycpp.MinimizerBase)}
-    return sorted(found - {*_LEFT_OUT, *_CLASSES.values()} | set(_CLASSES))
+    classes = {name: cls for name, cls in vars(minionpycpp).items() if isinstance(cls, type)}
+    minimisers = {
+        name for name, cls in classes.items() if issubclass(cls, minionpycpp.MinimizerBase)
+    }
+    return sorted(minimisers - {*_EXCLUDED_CLASSES, *_CLASS_NAMES.values()} | set(_CLASS_NAMES))
 
 
-def _options(name: str) -> dict[str, Any]:
-    """It ignores an unknown option in silence, and lists the known ones only in docstrings."""
+def _documented_options(name: str) -> dict[str, Any]:
+    """Return an algorithm's options and their defaults (None if unknown), from its docstrings.
+
+    minionpy lists its options nowhere else, and silently ignores an unknown one.
+    """
     import minionpy
 
-    kind = getattr(minionpy, _CLASSES.get(name, name), None)
-    if kind is None:
+    cls = getattr(minionpy, _CLASS_NAMES.get(name, name), None)
+    if cls is None:
         return {"population_size": 0, "bound_strategy": None}
-    text = f"{kind.__doc__}\n{kind.__init__.__doc__}"
+    text = f"{cls.__doc__}\n{cls.__init__.__doc__}"
     options: dict[str, Any] = dict.fromkeys(re.findall(r"- (?:\*\*|``)(\w+)(?:\*\*|``)", text))
     for option, default in re.findall(r'"(\w+)"\s*:\s*([^,\n]*)', text):
         options[option] = None
@@ -56,16 +66,23 @@ def _options(name: str) -> dict[str, Any]:
 
 
 def defaults(name: str) -> dict[str, Any]:
-    return {key: value for key, value in _options(name).items() if key not in _STOP_RULES}
+    """Return the parameters that a study may set for an algorithm, with their defaults."""
+    return {
+        key: value for key, value in _documented_options(name).items() if key not in _STOP_RULES
+    }
 
 
 def real_parameters(name: str) -> set[str]:
-    """With those whose default is a float too, since it refuses a whole number for any of them."""
-    options = _options(name).items()
-    return {key for key, default in options if isinstance(default, float) or key in _REAL}
+    """Return all options that take floats, including those whose default is a float.
+
+    minionpy rejects an int for any of them, so `prepare` must convert it.
+    """
+    options = _documented_options(name).items()
+    return {key for key, default in options if isinstance(default, float) or key in _REAL_OPTIONS}
 
 
 def prepare(name: str, task: Task, parameters: dict[str, Any]) -> Search:
+    """Set up the algorithm for the task, and return a function that runs the search."""
     import minionpy
 
     for key in ("population_size", "minimum_population_size"):
@@ -73,16 +90,18 @@ def prepare(name: str, task: Task, parameters: dict[str, Any]) -> Search:
             raise ValueError(f"{key} must be at least {SMALLEST_POPULATION}")
     reals = real_parameters(name)
     parameters |= {k: float(v) for k, v in parameters.items() if k in reals and type(v) is int}
-    # Where it restarts by itself, the tolerances tell it when.
-    never_stop = {} if "max_restarts" in _options(name) else {"x_tol": -1.0, "f_tol": -1.0}
-    point = np.random.default_rng(task.seed).uniform(task.lower, task.upper).tolist()
+    # Turn off the tolerances, unless the algorithm uses them to trigger its own restarts.
+    no_tolerances = (
+        {} if "max_restarts" in _documented_options(name) else {"x_tol": -1.0, "f_tol": -1.0}
+    )
+    start = np.random.default_rng(task.seed).uniform(task.lower, task.upper).tolist()
     search: Search = minionpy.Minimizer(
         lambda points: task.evaluate(points).tolist() if points else [],
         task.bounds,
-        x0=[point] if name in _FROM_A_POINT else None,
+        x0=[start] if name in _NEED_START_POINT else None,
         algo=name,
         maxevals=min(task.budget, 2**31 - 1),
         seed=task.seed,
-        options=never_stop | parameters,
+        options=no_tolerances | parameters,
     ).optimize
     return search

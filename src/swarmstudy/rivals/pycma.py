@@ -1,5 +1,7 @@
 """Hansen's own CMA-ES, with restarts: of one population size, IPOP, or BIPOP."""
 
+# The adapter that runs the `cma` package in a trial. See `_interface.Adapter`.
+
 from typing import Any
 
 import numpy as np
@@ -15,12 +17,14 @@ LIBRARY = Library(
     units=(("sigma", "of the start range's width"),),
 )
 
+# The restart arguments of `cma.fmin2`, by algorithm name.
 _RESTARTS: dict[str, dict[str, Any]] = {
     "cma": {},
     "ipop": {"restarts": 9},
     "bipop": {"restarts": 9, "bipop": True},
 }
-SIGMA = 0.3  # of the width of the start range
+SIGMA = 0.3  # the default initial step size, as a fraction of the start range's width
+# The options of `cma` that a study may set.
 _OPTIONS = (
     *("popsize", "popsize_factor", "CMA_active", "CMA_cmean", "CMA_diagonal", "CMA_elitist"),
     *("CMA_diagonal_decoding", "CMA_mirrors", "CMA_mu", "CMA_on", "CMA_rankmu", "CMA_rankone"),
@@ -30,21 +34,25 @@ _COUNTS_AND_SWITCHES = ("popsize", "CMA_mu", "CMA_diagonal", "CMA_active", "CMA_
 
 
 def names() -> list[str]:
+    """Return the names of the algorithms, or raise ImportError if `cma` cannot be imported."""
     import cma  # noqa: F401
 
     return list(_RESTARTS)
 
 
 def defaults(name: str) -> dict[str, Any]:
+    """Return the parameters that a study may set, with their defaults (None if unknown)."""
     growth = {"incpopsize": 2} if _RESTARTS[name] else {}
     return {"sigma": SIGMA, **growth, **dict.fromkeys(_OPTIONS)}
 
 
 def real_parameters(name: str) -> set[str]:
+    """Return the parameters that accept fractions even if their default is not a float."""
     return {"incpopsize", *_OPTIONS} - {*_COUNTS_AND_SWITCHES}
 
 
 def prepare(name: str, task: Task, parameters: dict[str, Any]) -> Search:
+    """Set up the algorithm for the task, and return a function that runs the search."""
     import cma
 
     for key, value in parameters.items():
@@ -57,7 +65,8 @@ def prepare(name: str, task: Task, parameters: dict[str, Any]) -> Search:
     options = {
         "bounds": [task.lower.tolist(), task.upper.tolist()],
         "CMA_stds": np.where(width > 0, width, 1.0),
-        # Its own seeding takes 0 for the clock, and adds 1 at a restart: the next trial's seed.
+        # NaN turns off cma's own seeding, which treats 0 as "use the clock", and adds 1 at each
+        # restart, giving the next trial's seed. `search` seeds NumPy instead.
         "seed": np.nan,
         "verbose": -9,
         "signals_filename": "",

@@ -1,5 +1,7 @@
 """pymoo's algorithms for one objective."""
 
+# The adapter that runs pymoo's algorithms in a trial. See `_interface.Adapter`.
+
 import importlib
 from typing import Any
 
@@ -12,8 +14,9 @@ from swarmstudy.rivals._interface import (
     plain_defaults,
 )
 
-# By default it has no tolerances, no restarts of its own, and no handling of noise.
-_IDLE_IN_CMAES = (
+# CMAES parameters that the report omits. They have no effect by default, since it then runs without
+# tolerances, restarts of its own, or noise handling.
+_UNUSED_BY_CMAES = (
     *("tolfun", "tolx", "restarts", "restart_from_best", "incpopsize", "bipop", "eval_initial_x"),
     *("noise_change_sigma_exponent", "noise_kappa_exponent"),
 )
@@ -22,9 +25,10 @@ LIBRARY = Library(
     "pymoo",
     schedule="max_iteration",
     never_ending=("NelderMead", "PatternSearch"),
-    restated=lambda name: dict.fromkeys(_IDLE_IN_CMAES if name == "CMAES" else ()),
+    restated=lambda name: dict.fromkeys(_UNUSED_BY_CMAES if name == "CMAES" else ()),
 )
 
+# The module in `pymoo.algorithms.soo.nonconvex` that defines each algorithm.
 _MODULES = {
     "BRKGA": "brkga",
     "CMAES": "cmaes",
@@ -39,13 +43,14 @@ _MODULES = {
     "PatternSearch": "pattern",
     "SRES": "sres",
 }
-# Where a class passes its other arguments on.
-_PASSED_TO = {
+# The classes, as (module, name), to which an algorithm forwards its other keyword arguments.
+_FORWARDED_TO = {
     "DE": [("de", "Variant")],
     "SRES": [("es", "ES")],
     "ISRES": [("sres", "SRES"), ("es", "ES")],
 }
-# Stop rules, seeds, output, objects, and what `variant` sets.
+# Arguments that a study may not set: stop rules, seeds, output, Python objects, and those that
+# DE's `variant` determines.
 _NOT_SETTABLE = (
     *("maxfevals", "seed", "x0", "output", "display", "verbose", "cmaes_verbose", "verb_log"),
     *("callback", "archive", "save_history", "evaluator", "return_least_infeasible", "survival"),
@@ -54,42 +59,51 @@ _NOT_SETTABLE = (
 
 
 def _class(module: str, name: str) -> Any:
+    """Import and return one of pymoo's single-objective classes."""
     return getattr(importlib.import_module(f"pymoo.algorithms.soo.nonconvex.{module}"), name)
 
 
 def names() -> list[str]:
+    """Return the names of the algorithms, or raise an error if pymoo cannot be imported."""
     importlib.import_module("pymoo.optimize")
     return list(_MODULES)
 
 
 def defaults(name: str) -> dict[str, Any]:
-    classes = [_class(*place) for place in [*_PASSED_TO.get(name, []), (_MODULES[name], name)]]
-    own = {k: v for kind in classes for k, v in plain_defaults(kind, _NOT_SETTABLE).items()}
-    return own | {key: value for key, value in NO_TOLERANCES.items() if key in own}
+    """Return the parameters that a study may set for an algorithm, with their defaults."""
+    classes = [
+        _class(*location) for location in [*_FORWARDED_TO.get(name, []), (_MODULES[name], name)]
+    ]
+    declared = {k: v for cls in classes for k, v in plain_defaults(cls, _NOT_SETTABLE).items()}
+    return declared | {key: value for key, value in NO_TOLERANCES.items() if key in declared}
 
 
 def real_parameters(name: str) -> tuple[str, ...]:
+    """Return the parameters that accept fractions even if their default is not a float."""
     return "incpopsize", "noise_change_sigma_exponent", "noise_kappa_exponent"
 
 
 def prepare(name: str, task: Task, parameters: dict[str, Any]) -> Search:
+    """Set up the algorithm for the task, and return a function that runs the search."""
     from pymoo.core.problem import Problem
     from pymoo.optimize import minimize
 
-    class Posed(Problem):  # type: ignore[misc]
+    class PymooProblem(Problem):  # type: ignore[misc]
         def _evaluate(self, points: Any, out: dict[str, Any], *_: Any, **__: Any) -> None:
             out["F"] = task.evaluate(points)
 
-    problem = Posed(n_var=len(task.lower), n_obj=1, xl=task.lower, xu=task.upper)
+    problem = PymooProblem(n_var=len(task.lower), n_obj=1, xl=task.lower, xu=task.upper)
     iterations = parameters.get("max_iteration")
-    end = ("n_gen", iterations) if iterations else ("n_eval", task.budget)
+    termination = ("n_gen", iterations) if iterations else ("n_eval", task.budget)
     options = cma_options(len(task.lower), parameters) if name == "CMAES" else parameters
     algorithm = _class(_MODULES[name], name)(**options)
-    # Its CMA-ES hands the seed to pycma, for which 0 means the clock.
+    # pymoo's CMA-ES passes the seed to pycma, which treats 0 as "use the clock".
     seed = task.seed + 1 if name == "CMAES" else task.seed
 
     def search() -> None:
-        with no_unseeded_generators(task.seed):  # as in PatternSearch
-            minimize(problem, algorithm, end, seed=seed, callback=lambda _: task.next_iteration())
+        with no_unseeded_generators(task.seed):  # PatternSearch, for one, creates such generators
+            minimize(
+                problem, algorithm, termination, seed=seed, callback=lambda _: task.next_iteration()
+            )
 
     return search

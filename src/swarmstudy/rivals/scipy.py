@@ -1,5 +1,7 @@
 """SciPy's global optimisers, and three of its local ones from random points."""
 
+# The adapter that runs SciPy's optimisers in a trial. See `_interface.Adapter`.
+
 from functools import partial
 from typing import Any
 
@@ -9,56 +11,64 @@ from swarmstudy.rivals._interface import Library, Search, Task, plain_defaults
 
 LIBRARY = Library("scipy", "scipy")
 
+# The global optimisers, and the parameters of each that a study may set.
 _GLOBAL = {
     "differential_evolution": "strategy popsize mutation recombination init updating",
     "dual_annealing": "initial_temp restart_temp_ratio visit accept no_local_search",
     "direct": "eps locally_biased",
 }
-# The method of `minimize`, its parameters, and the options that keep it going while it can gain.
+# The local optimisers: the `method` of `minimize`, the parameters that a study may set with their
+# defaults, and tolerances that keep the search going for as long as it improves.
 _LOCAL: dict[str, tuple[str, dict[str, Any], dict[str, float]]] = {
     "nelder_mead": ("Nelder-Mead", {"adaptive": False}, {"xatol": 1e-12, "fatol": np.inf}),
     "powell": ("Powell", {}, {"xtol": 1e-12, "ftol": 0}),
     "l_bfgs_b": ("L-BFGS-B", {"maxcor": 10, "eps": 1e-8, "maxls": 20}, {"ftol": 0, "gtol": 0}),
 }
-TINY_BOX = 1e-3
+TINY_BOX = 1e-3  # for bounds narrower than this, Nelder-Mead's `xatol` is scaled down
 
 
 def names() -> list[str]:
+    """Return the names of the algorithms that a study can use."""
     return [*_GLOBAL, *_LOCAL]
 
 
 def defaults(name: str) -> dict[str, Any]:
+    """Return the parameters that a study may set for an algorithm, with their defaults."""
     from scipy import optimize
 
     if name in _LOCAL:
-        return _LOCAL[name][1]
+        _, local_defaults, _ = _LOCAL[name]
+        return local_defaults
     declared = plain_defaults(getattr(optimize, name))
     return {key: declared[key] for key in _GLOBAL[name].split()}
 
 
 def real_parameters(name: str) -> tuple[str, ...]:
+    """Return the parameters that accept fractions even if their default is not a float."""
     return ("mutation",)
 
 
 def prepare(name: str, task: Task, parameters: dict[str, Any]) -> Search:
+    """Set up the algorithm for the task, and return a function that runs the search."""
     from scipy import optimize
 
     rng, budget = np.random.default_rng(task.seed), task.budget
     if name in _LOCAL:
         method, _, tolerances = _LOCAL[name]
-        if "xatol" in tolerances:  # it is absolute, and would end a search in a tiny box at once
+        if "xatol" in tolerances:  # absolute, so it would end a search in tiny bounds at once
             narrowest = float((task.upper - task.lower).min())
             tolerances = tolerances | {"xatol": tolerances["xatol"] * min(1, narrowest / TINY_BOX)}
         limits = {"maxiter": budget, "maxfun" if name == "l_bfgs_b" else "maxfev": budget}
-        local: dict[str, Any] = {"method": method, "options": tolerances | limits | parameters}
+        arguments: dict[str, Any] = {"method": method, "options": tolerances | limits | parameters}
         start = rng.uniform(task.lower, task.upper)
-        return partial(optimize.minimize, task.evaluate, start, bounds=task.bounds, **local)
+        return partial(optimize.minimize, task.evaluate, start, bounds=task.bounds, **arguments)
 
     def after_generation(intermediate_result: object) -> None:
         task.next_iteration()
 
-    whole_budget: dict[str, dict[str, Any]] = {
-        # With atol at 0 it would still stop once all members have one value.
+    # The options that make each global optimiser use the whole budget.
+    fixed_options: dict[str, dict[str, Any]] = {
+        # With atol=0, it would still stop once all members have the same value.
         "differential_evolution": {
             **{"tol": 0, "atol": -1, "polish": False},
             **{"rng": rng, "callback": after_generation},
@@ -66,5 +76,5 @@ def prepare(name: str, task: Task, parameters: dict[str, Any]) -> Search:
         "dual_annealing": {"maxfun": budget, "rng": rng},
         "direct": {"maxfun": budget, "vol_tol": 0, "len_tol": 0},
     }
-    settings = whole_budget[name] | parameters
+    settings = fixed_options[name] | parameters
     return partial(getattr(optimize, name), task.evaluate, task.bounds, maxiter=budget, **settings)
