@@ -1,1 +1,1 @@
-"""Search for an algorithm's best parameters, on runs that no study has."""
+"""Tune an algorithm: search for its best parameter values, using seeds that no study uses."""

@@ -1,4 +1,9 @@
-"""A tuning's file: a line of JSON for each run, added as it ends, so that a kill loses only one."""
+"""Read and write the history of a parameter tuning, and score the settings that it tried.
+
+A setting is one set of parameter values, which is run on every problem and seed of the tuning. The
+history file gets a line of JSON as each run ends, so a killed job loses at most one run. A run's
+rank key (stored as "standing") is its sort key, for which lower is better.
+"""
 
 import json
 from bisect import bisect_left
@@ -15,46 +20,51 @@ from swarmstudy.tuning.model import Tuning
 
 
 class RunOutcome(TypedDict, total=False):
-    """Of one run. It has `failure` or `standing`."""
+    """The result of one run. It has either `failure` or `standing`."""
 
-    failure: str
-    timeout: float | None  # if that is what it failed by
+    failure: str  # what went wrong
+    timeout: float | None  # the time limit, if the run failed by exceeding it
     standing: Standing
     evaluations: int
-    helpers: list[Helper]
+    helpers: list[Helper]  # the user's helper files that the run used, with their checksums
 
 
-# A `RunOutcome` and its `position`: the number of runs before it, counting those that were skipped
-# because their setting had failed. A setting's first line also has its `values`, and the version of
-# `optuna`.
+# One line of the file: a `RunOutcome` and its `position`, which is the number of earlier runs,
+# including any that were skipped because their setting had failed. A setting's first line also has
+# its parameter `values`, and Optuna's version under `optuna`.
 Line = dict[str, Any]
 
 
 @dataclass
 class Setting:
-    values: Values  # empty for the first, which is the entry as it stands
+    """One set of parameter values, and the results of its runs so far."""
+
+    values: Values  # empty for the first setting, which is the untuned algorithm
     standings: list[Standing] = field(default_factory=list)  # by problem, and then by seed
-    failure: str | None = None  # after the first failure, its other runs are skipped
+    failure: str | None = None  # after a run fails, the setting's remaining runs are skipped
 
 
 @dataclass
 class TuningHistory:
+    """The progress of a tuning: the settings tried so far, and what they cost."""
+
     tuning: Tuning
     settings: list[Setting] = field(default_factory=list)
-    position: int = 0  # of the next run
-    runs: int = 0
+    position: int = 0  # the index of the next run, counting skipped runs
+    runs: int = 0  # the number of runs actually made
     evaluations: int = 0
     optuna_versions: list[str] = field(default_factory=list)
-    length: int = 0  # in bytes, of the part of the file that it was read from
+    length: int = 0  # the number of bytes at the start of the file that this history covers
 
     def add(self, line: Line) -> None:
-        each = self.tuning.runs_per_setting
-        if self.position % each == 0:
+        """Record one run. If it failed, skip past the remaining runs of its setting."""
+        runs_per_setting = self.tuning.runs_per_setting
+        if self.position % runs_per_setting == 0:
             self.settings.append(Setting(line["values"]))
             self.optuna_versions = sorted({*self.optuna_versions, line["optuna"]})
         if "failure" in line:
             self.settings[-1].failure = line["failure"]
-            self.position = len(self.settings) * each
+            self.position = len(self.settings) * runs_per_setting
         else:
             self.settings[-1].standings.append(Standing(*line["standing"]))
             self.position += 1
@@ -63,36 +73,45 @@ class TuningHistory:
 
     @property
     def failures(self) -> list[Setting]:
+        """Return the settings that failed."""
         return [setting for setting in self.settings if setting.failure is not None]
 
     def scores(self) -> list[float | None]:
-        """None for a setting that failed. Ask only between settings."""
-        found = iter(scores([s.standings for s in self.settings if s.failure is None]))
-        return [next(found) if s.failure is None else None for s in self.settings]
+        """Return each setting's share of wins against the others, or None if it failed.
+
+        Call this only when no setting is partly run.
+        """
+        working_scores = iter(scores([s.standings for s in self.settings if s.failure is None]))
+        return [next(working_scores) if s.failure is None else None for s in self.settings]
 
     def merits(self) -> list[int]:
-        """Higher is better, and a setting that failed is below all others."""
-        found = iter(merits([s.standings for s in self.settings if s.failure is None]))
-        return [next(found) if s.failure is None else -1 for s in self.settings]
+        """Return the number of working settings that each setting beats, or -1 if it failed."""
+        working_merits = iter(merits([s.standings for s in self.settings if s.failure is None]))
+        return [next(working_merits) if s.failure is None else -1 for s in self.settings]
 
     def chosen(self) -> int | None:
-        """The index of the best setting, or of the earliest best. None until there is one."""
+        """Return the index of the best setting, taking the earliest in a tie.
+
+        Return None if the tuning is unfinished, or every setting failed.
+        """
         if self.position < self.tuning.runs or len(self.failures) == len(self.settings):
             return None
-        found = self.merits()
-        return found.index(max(found))
+        all_merits = self.merits()
+        return all_merits.index(max(all_merits))
 
     def chosen_values(self) -> Values | None:
+        """Return the best setting's parameter values, or None if there is no best setting."""
         return None if (index := self.chosen()) is None else self.settings[index].values
 
 
 def read_history(tuning: Tuning, file: Path) -> TuningHistory:
-    """Read the file as far as it is whole, and has no run that ran past another timeout.
+    """Return the history in the file, up to the first line that cannot be reused.
 
-    The history is empty if a helper of the user's was edited since.
+    That is a line that is damaged or out of sequence, or a run that timed out under a limit other
+    than the current one. The history is empty if one of the user's helper files has changed since.
     """
     history = TuningHistory(tuning)
-    for line, length in _lines(file):
+    for line, length in _read_lines(file):
         if history.position == tuning.runs or line.get("position") != history.position:
             break
         problem = tuning.problems[history.position % tuning.runs_per_setting // len(tuning.seeds)]
@@ -106,17 +125,18 @@ def read_history(tuning: Tuning, file: Path) -> TuningHistory:
 
 
 def append(history: TuningHistory, line: Line, file: Path) -> None:
-    """Add the run to both. What follows the history's part of the file is cut off first."""
+    """Add a run to the history and to its file, first cutting off any unusable lines."""
     content = json.dumps(line, allow_nan=False, separators=(",", ":")).encode() + b"\n"
     file.parent.mkdir(parents=True, exist_ok=True)
-    with file.open("ab") as opened:
-        opened.truncate(history.length)
-        opened.write(content)
+    with file.open("ab") as stream:
+        stream.truncate(history.length)
+        stream.write(content)
     history.add(line)
     history.length += len(content)
 
 
-def _lines(file: Path) -> Iterator[tuple[Line, int]]:
+def _read_lines(file: Path) -> Iterator[tuple[Line, int]]:
+    """Yield each parsed line and its length in bytes, stopping at the first damaged line."""
     try:
         for text in file.read_bytes().splitlines(keepends=True):
             if not (text.endswith(b"\n") and isinstance(line := json.loads(text), dict)):
@@ -127,25 +147,32 @@ def _lines(file: Path) -> Iterator[tuple[Line, int]]:
 
 
 def scores(settings: Sequence[Sequence[Standing]]) -> list[float]:
-    """Score each setting by which of two runs did better, which no units or optimum can alter.
+    """Return each setting's share of wins over the others' runs on the same problem and seed.
 
-    The size of a win does not count. Runs that reach the target tie, as in a study's tests.
-    If the quicker one won, speed on easy problems would outweigh failure on hard ones.
+    `settings` has the rank keys of each setting's runs. The margin of a win does not count, so the
+    score does not depend on a problem's units or optimum. Runs that reach the error target tie, as
+    in a study's tests: if the quicker one won, speed on easy problems would outweigh failure on
+    hard ones.
     """
     return _shares_of_wins([[run.without_speed() for run in runs] for runs in settings])
 
 
 def merits(settings: Sequence[Sequence[Standing]]) -> list[int]:
-    """How many of the others each setting beats: by its score, and at equal scores by its speed."""
+    """Return how many other settings each one beats: by score, and at equal scores by speed."""
     pairs = list(zip(scores(settings), _shares_of_wins(settings), strict=True))
     ordered = sorted(pairs)
     return [bisect_left(ordered, pair) for pair in pairs]
 
 
 def _shares_of_wins(settings: Sequence[Sequence[Standing]]) -> list[float]:
-    """Of each setting against the others, on the same problem and seed."""
+    """Return the fraction of matched runs that each setting wins against the others.
+
+    Runs are matched by problem and seed, and a tie counts half. A single setting gets 0.5.
+    """
     if len(settings) < 2:
         return [0.5] * len(settings)
-    wins = [pairs_won(*([run] for run in alike)) for alike in zip(*settings, strict=True)]
-    pairs = (len(settings) - 1) * len(settings[0])
-    return [sum(own) / pairs for own in zip(*wins, strict=True)]
+    wins = [
+        pairs_won(*([run] for run in matched_runs)) for matched_runs in zip(*settings, strict=True)
+    ]
+    pair_count = (len(settings) - 1) * len(settings[0])
+    return [sum(setting_wins) / pair_count for setting_wins in zip(*wins, strict=True)]

@@ -1,4 +1,8 @@
-"""Everything that decides a tuning. Labels and the study's seeds are deliberately absent."""
+"""`Tuning`: the definition of a search for an algorithm's best parameter values.
+
+A tuning tries many settings (sets of parameter values), each on the same problems and seeds. The
+definition leaves out labels and the study's seeds on purpose, so changing those repeats no tuning.
+"""
 
 import json
 import math
@@ -14,10 +18,10 @@ from swarmstudy.trial.kinds import kind_of
 from swarmstudy.trial.settings import Plugin, TrialSettings, Values
 
 MOST_SETTINGS, MOST_SEEDS = 300, 4000
-# A tuning must not see the study's runs. A study's seeds are below 2**32, so these are above. But
-# other libraries get a seed modulo 2**31, and BBOB's instance is the seed modulo BBOB_INSTANCES. So
-# these also lie just below a multiple of each. After either modulo they are then far from a study's
-# seeds, which usually count from 0.
+# A tuning must not use the study's seeds. Those are below 2**32, so a tuning's seeds are above it.
+# But other libraries get a seed modulo 2**31, and BBOB's instance is the seed modulo
+# BBOB_INSTANCES. So a tuning's seeds also lie just below a multiple of both numbers. After either
+# modulo they are then far from a study's seeds, which usually count from 0.
 FIRST_SEED = 3 * 2**31 // BBOB_INSTANCES * BBOB_INSTANCES - MOST_SEEDS
 
 
@@ -27,15 +31,22 @@ class Range:
 
     low: float = 0
     high: float = 0
-    whole: bool = False
-    log: bool = False
+    whole: bool = False  # only integers are allowed
+    log: bool = False  # values are sampled on a logarithmic scale
     choices: tuple[Any, ...] = ()
 
     def place_of(self, value: Any) -> float | None:
-        """The value itself, or its index among the choices. None if it is not in the range."""
+        """Return the value as the sampler needs it, or None if it is outside the range.
+
+        A choice becomes its index, and a number stays as it is.
+        """
         if self.choices:
-            alike = (isinstance(c, bool) == isinstance(value, bool) for c in self.choices)
-            matches = [same and c == value for same, c in zip(alike, self.choices, strict=True)]
+            # True == 1 in Python, but a boolean must not match a number.
+            same_types = (isinstance(c, bool) == isinstance(value, bool) for c in self.choices)
+            matches = [
+                same_type and c == value
+                for same_type, c in zip(same_types, self.choices, strict=True)
+            ]
             return matches.index(True) if any(matches) else None
         if type(value) not in (int, float) or (self.whole and value != int(value)):
             return None
@@ -44,12 +55,13 @@ class Range:
 
 @dataclass(frozen=True)
 class Tunable:
-    """An entry of the study on one problem."""
+    """The algorithm to be tuned, set up for one of the problems that it is tuned on."""
 
     settings: TrialSettings
-    given: Values  # what the entry itself sets
+    given: Values  # the parameters that the study file sets explicitly
 
     def with_values(self, values: Values) -> TrialSettings:
+        """Return the trial settings with these parameter values applied."""
         algorithm = self.settings.algorithm
         parameters = kind_of(algorithm.type).parameters_with(
             values, self.given, algorithm.parameters, self.settings.problem.dimensions
@@ -59,23 +71,33 @@ class Tunable:
 
 @dataclass(frozen=True)
 class Tuning:
-    ranges: Mapping[str, Range]
-    problems: tuple[Tunable, ...]  # in an order that does not follow the study file's
-    allowance: int  # of runs
-    own_values: Values  # the entry's, where they are known and the same on all of the problems
+    """The parameter ranges to search, the problems to tune on, and the runs to spend."""
+
+    ranges: Mapping[str, Range]  # by parameter name
+    problems: tuple[Tunable, ...]  # in an order that is independent of the study file's
+    allowance: int  # the most runs that the tuning may make
+    own_values: Values  # the untuned values, where known and the same on all problems
 
     @property
     def plugins(self) -> list[Plugin]:
-        """The user's code that its runs use."""
+        """Return the user's code that the runs use, without duplicates."""
         return [
-            *dict.fromkeys(plugin for each in self.problems for plugin in each.settings.plugins)
+            *dict.fromkeys(
+                plugin for problem in self.problems for plugin in problem.settings.plugins
+            )
         ]
 
     @property
     def seeds(self) -> range:
-        """More runs go partly to more settings, and partly to telling luck from merit."""
-        rounds = self.allowance // len(self.problems)
-        count = max(1, round(math.sqrt(rounds / 20)), math.ceil(rounds / MOST_SETTINGS))
+        """Return the seeds with which each setting is run on each problem.
+
+        A larger `max_runs` is spent partly on more settings, and partly on more seeds, which make
+        it less likely that a setting wins by luck.
+        """
+        runs_per_problem = self.allowance // len(self.problems)
+        count = max(
+            1, round(math.sqrt(runs_per_problem / 20)), math.ceil(runs_per_problem / MOST_SETTINGS)
+        )
         return range(FIRST_SEED, FIRST_SEED + count)
 
     @property
@@ -84,18 +106,20 @@ class Tuning:
 
     @property
     def settings_to_try(self) -> int:
+        """Return the number of settings that fit into `max_runs`."""
         return self.allowance // self.runs_per_setting
 
     @property
     def runs(self) -> int:
+        """Return the total number of runs planned."""
         return self.settings_to_try * self.runs_per_setting
 
 
 def tuning_key(tuning: Tuning) -> str:
-    """Changes when the tuning has to be done again."""
-    described = [
-        {name: vars(allowed) for name, allowed in tuning.ranges.items()},
+    """Return a hash of the tuning and its code, which changes when it must be done again."""
+    description = [
+        {name: vars(value_range) for name, value_range in tuning.ranges.items()},
         [[settings_key(problem.settings), problem.given] for problem in tuning.problems],
         [tuning.settings_to_try, len(tuning.seeds), tuning.own_values],
     ]
-    return digest(released.identity("tuning", "search"), json.dumps(described, sort_keys=True))
+    return digest(released.identity("tuning", "search"), json.dumps(description, sort_keys=True))

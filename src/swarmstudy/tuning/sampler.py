@@ -1,4 +1,7 @@
-"""Which setting to try next, by Optuna's tree-structured Parzen estimator."""
+"""Choose the parameter values that a tuning tries next, with Optuna's TPE sampler.
+
+TPE is the tree-structured Parzen estimator. A setting is one set of parameter values.
+"""
 
 import math
 from typing import Any
@@ -16,16 +19,17 @@ from swarmstudy.tuning.history import TuningHistory
 from swarmstudy.tuning.model import Range
 
 VERSION = optuna.__version__
-DIGITS = 3  # a value is rounded to this many digits after the first digit of its range's scale
+DIGITS = 3  # the digits that a sampled value keeps after the leading digit of its range's width
 
 
 def next_values(history: TuningHistory) -> Values:
-    """This follows from the history alone, so a tuning that was killed goes on as it would have.
+    """Return the next setting to try, as values by parameter name.
 
-    Optuna is told the whole history each time, since every new setting changes the others' scores.
+    The result depends only on the history, so a tuning that was killed continues as it would have.
+    Optuna is given the whole history each time, since every new setting changes the others' scores.
     """
     tuning, ranges = history.tuning, dict(sorted(history.tuning.ranges.items()))
-    space = {name: _distribution(allowed) for name, allowed in ranges.items()}
+    space = {name: _distribution(value_range) for name, value_range in ranges.items()}
     optuna.logging.set_verbosity(optuna.logging.WARNING)
     sampler = optuna.samplers.TPESampler(
         seed=len(history.settings), n_startup_trials=min(10, 1 + tuning.settings_to_try // 3)
@@ -33,29 +37,34 @@ def next_values(history: TuningHistory) -> Values:
     search = optuna.create_study(direction="maximize", sampler=sampler)
     for setting, merit in zip(history.settings, history.merits(), strict=True):
         values = setting.values or tuning.own_values
-        places = {name: ranges[name].place_of(value) for name, value in values.items()}
-        # The entry's own values may be unknown, or lie outside the ranges.
-        if len(places) == len(ranges) and None not in places.values():
-            search.add_trial(optuna.create_trial(params=places, distributions=space, value=merit))
-    places = search.ask(space).params
-    return {name: _value_at(places[name], allowed) for name, allowed in ranges.items()}
+        encoded = {name: ranges[name].place_of(value) for name, value in values.items()}
+        # The untuned values (the first setting) may be unknown, or lie outside the ranges.
+        if len(encoded) == len(ranges) and None not in encoded.values():
+            search.add_trial(optuna.create_trial(params=encoded, distributions=space, value=merit))
+    encoded = search.ask(space).params
+    return {name: _decode(encoded[name], value_range) for name, value_range in ranges.items()}
 
 
-def _distribution(allowed: Range) -> BaseDistribution:
-    if allowed.choices:  # by index, since Optuna takes neither lists nor mappings as choices
-        return CategoricalDistribution(range(len(allowed.choices)))
-    if allowed.whole:
-        return IntDistribution(int(allowed.low), int(allowed.high), log=allowed.log)
-    return FloatDistribution(allowed.low, allowed.high, log=allowed.log)
+def _distribution(value_range: Range) -> BaseDistribution:
+    """Return the Optuna distribution for a parameter's range."""
+    if value_range.choices:  # by index, since Optuna takes neither lists nor mappings as choices
+        return CategoricalDistribution(range(len(value_range.choices)))
+    if value_range.whole:
+        return IntDistribution(int(value_range.low), int(value_range.high), log=value_range.log)
+    return FloatDistribution(value_range.low, value_range.high, log=value_range.log)
 
 
-def _value_at(place: Any, allowed: Range) -> Any:
-    """A real number is rounded, so that a paper can print the very value that was run."""
-    if allowed.choices:
-        return allowed.choices[place]
-    if allowed.whole:
-        return int(place)
-    width = allowed.high - allowed.low
-    scale = min(place, width) if allowed.log else width
-    rounded = round(float(place), DIGITS - math.floor(math.log10(scale)))
-    return float(min(max(rounded, allowed.low), allowed.high))
+def _decode(sampled: Any, value_range: Range) -> Any:
+    """Return the parameter value for a number that Optuna sampled.
+
+    An index becomes its choice. A real number is rounded, so that a paper can print the exact value
+    that was run. In a logarithmic range, small values keep more decimals.
+    """
+    if value_range.choices:
+        return value_range.choices[sampled]
+    if value_range.whole:
+        return int(sampled)
+    width = value_range.high - value_range.low
+    scale = min(sampled, width) if value_range.log else width
+    rounded = round(float(sampled), DIGITS - math.floor(math.log10(scale)))
+    return float(min(max(rounded, value_range.low), value_range.high))

@@ -1,4 +1,8 @@
-"""Try one setting after another, each on every problem and seed, until the runs are spent."""
+"""The main loop of a parameter tuning.
+
+It tries one setting (a set of parameter values) after another, each on every problem and seed,
+until the planned runs are spent.
+"""
 
 from collections.abc import Callable
 from pathlib import Path
@@ -9,30 +13,39 @@ from swarmstudy.trial.settings import TrialSettings, Values
 from swarmstudy.tuning.history import Line, RunOutcome, TuningHistory, append, read_history
 from swarmstudy.tuning.model import Tuning
 
-# Makes one run, given the index of its problem, the values and the seed.
+# Makes one run, given the index of its problem, the parameter values and the seed.
 Runner = Callable[[int, Values, int], RunOutcome]
 
 
 def tune(tuning: Tuning, file: Path, run: Runner) -> TuningHistory:
-    """Go on from what the file holds."""
+    """Run the tuning to its end, resuming from the history in `file`, and return the history.
+
+    Each run is appended to the file as it ends. The first setting is the untuned algorithm.
+    """
     from swarmstudy.tuning.sampler import VERSION, next_values  # only this job needs Optuna
 
     history = read_history(tuning, file)
     while history.position < tuning.runs:
-        problem, seed = divmod(history.position % tuning.runs_per_setting, len(tuning.seeds))
-        is_new = problem == seed == 0
-        if is_new:
+        problem_index, seed_index = divmod(
+            history.position % tuning.runs_per_setting, len(tuning.seeds)
+        )
+        starts_setting = problem_index == seed_index == 0
+        if starts_setting:
             values = next_values(history) if history.settings else {}
         else:
             values = history.settings[-1].values
-        line: Line = {"position": history.position, **run(problem, values, tuning.seeds[seed])}
-        if is_new:
+        line: Line = {
+            "position": history.position,
+            **run(problem_index, values, tuning.seeds[seed_index]),
+        }
+        if starts_setting:
             line["values"], line["optuna"] = values, VERSION
         append(history, line, file)
     return history
 
 
 def run_once(settings: TrialSettings, seed: int) -> RunOutcome:
+    """Run one trial, and return its rank key (its sort key among runs) and evaluation count."""
     result = run_trial(settings, seed)
-    standing = standing_of_trial(result, settings.problem.sign)
-    return {"standing": standing, "evaluations": result["evaluations"]}
+    rank_key = standing_of_trial(result, settings.problem.sign)
+    return {"standing": rank_key, "evaluations": result["evaluations"]}
