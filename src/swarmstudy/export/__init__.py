@@ -1,1 +1,1 @@
-"""A study's runs in other tools' formats."""
+"""Write a study's stored runs in the file formats of other tools, such as COCO and IOHprofiler."""

@@ -1,4 +1,8 @@
-"""The folder `export`: write what the study asks for, and remove what it no longer does."""
+"""Maintain the `export` folder in a study's output: write requested files, remove stale ones.
+
+A manifest (a JSON file of paths and checksums) records what we wrote, so that a file which the user
+added or edited is never removed.
+"""
 
 import json
 from collections.abc import Mapping
@@ -14,61 +18,66 @@ from swarmstudy.study.stages import Stage
 
 
 def planned_files(study: Study) -> Files:
-    """Return the files by their paths within the folder, which has one for each listed budget."""
+    """Return the files of runs to export, as functions that make their text, by relative path.
+
+    If the study lists several budgets, each gets a subfolder.
+    """
     planned: Files = {}
-    for each in study.each_budget:
-        for name, labels in each.exports.items():
-            problems = [problem for problem in each.problems if problem.label in labels]
-            for algorithm in each.algorithms_to_run:
-                folder = f"{Stage(each.budget).folder}{name}/{algorithm.folder}"
-                files = FORMATS[name].files(each, algorithm, problems)
-                planned |= {f"{folder}/{path}": make for path, make in files.items()}
+    for budget_study in study.each_budget:
+        for format_name, labels in budget_study.exports.items():
+            problems = [problem for problem in budget_study.problems if problem.label in labels]
+            for algorithm in budget_study.algorithms_to_run:
+                folder = f"{Stage(budget_study.budget).folder}{format_name}/{algorithm.folder}"
+                files = FORMATS[format_name].files(budget_study, algorithm, problems)
+                planned |= {f"{folder}/{path}": make_text for path, make_text in files.items()}
     return planned
 
 
-def document_path(kind: str) -> str:
-    """Return the path of the Word or Excel file within the folder."""
-    return f"{kind}/tables.{kind}"
+def document_path(extension: str) -> str:
+    """Return the path within the folder of the Word ("docx") or Excel ("xlsx") file."""
+    return f"{extension}/tables.{extension}"
 
 
-def keep_edited_documents(study: Study, ledger: Path) -> list[Path]:
-    """Copy each Word or Excel file that the user has changed, and return the copies."""
-    copies, written = [], _read_ledger(ledger)
+def keep_edited_documents(study: Study, manifest: Path) -> list[Path]:
+    """Back up each Word or Excel file that the user has edited, and return the copies' paths."""
+    copies, checksums = [], _read_manifest(manifest)
     for name in map(document_path, study.documents):
         path = study.output / "export" / name
-        if path.is_file() and (content := content_digest(path)) != written.get(name):
-            copies.append(path.with_stem(f"edited-{content[:8]}"))
+        if path.is_file() and (file_checksum := content_digest(path)) != checksums.get(name):
+            copies.append(path.with_stem(f"edited-{file_checksum[:8]}"))
             write_atomically(copies[-1], path.read_bytes())
     return copies
 
 
-def write_exports(study: Study, ledger: Path, documents: Mapping[str, bytes] = {}) -> None:
-    """Write the runs, and the `documents`, which are given by their kinds.
+def write_exports(study: Study, manifest: Path, documents: Mapping[str, bytes] = {}) -> None:
+    """Write the exported runs and `documents`, remove stale files, and update the manifest.
 
-    `ledger` has the digests of the files that we wrote. No other file is ever removed.
+    `documents` has the content of the Word and Excel files, by extension. A file is removed only if
+    the manifest shows that we wrote it and that it is unchanged.
     """
-    folder, earlier = study.output / "export", _read_ledger(ledger)
-    planned = [*(runs := planned_files(study)), *map(document_path, documents)]
-    unwanted = earlier.keys() - planned
+    folder, old_checksums = study.output / "export", _read_manifest(manifest)
+    planned = [*(run_files := planned_files(study)), *map(document_path, documents)]
+    stale = old_checksums.keys() - planned
     for path in [path for path in folder.rglob("*") if path.is_file()]:
         name = path.relative_to(folder).as_posix()
-        if name in unwanted and content_digest(path) == earlier[name]:
+        if name in stale and content_digest(path) == old_checksums[name]:
             path.unlink()
             for parent in Path("export", name).parents[:-1]:
-                with suppress(OSError):  # it is not empty
+                with suppress(OSError):  # the folder is not empty
                     (study.output / parent).rmdir()
-    # If writing is cut short, the files that it did not reach are still ours.
-    written = {name: earlier[name] for name in planned if name in earlier}
-    contents = chain((make().encode() for make in runs.values()), documents.values())
+    # Start from the old checksums, so that files stay in the manifest if writing is interrupted.
+    checksums = {name: old_checksums[name] for name in planned if name in old_checksums}
+    contents = chain((make_text().encode() for make_text in run_files.values()), documents.values())
     try:
         for name, content in zip(planned, contents, strict=True):
             write_atomically(folder / name, content)
-            written[name] = checksum(content)
+            checksums[name] = checksum(content)
     finally:
-        write_atomically(ledger, json.dumps(written).encode())
+        write_atomically(manifest, json.dumps(checksums).encode())
 
 
-def _read_ledger(ledger: Path) -> dict[str, str]:
+def _read_manifest(manifest: Path) -> dict[str, str]:
+    """Return the checksums by path, or {} if the manifest is missing or damaged."""
     with suppress(FileNotFoundError, ValueError):
-        return dict(json.loads(ledger.read_bytes()))
+        return dict(json.loads(manifest.read_bytes()))
     return {}

@@ -1,4 +1,7 @@
-"""What a format to export is, and the stored trials as the formats need them."""
+"""The interface of an export format, and the helpers that the formats in `formats/` share.
+
+A trial is one stored run. Its trace lists its improvements, as (evaluations, best value so far).
+"""
 
 import math
 from collections.abc import Callable, Iterable, Sequence
@@ -11,68 +14,90 @@ from swarmstudy.study.gathering import gather
 from swarmstudy.study.model import Study
 from swarmstudy.study.problem import StudyProblem
 
-# For each path within an algorithm's folder, a function that makes the file's text. So the paths
-# can be listed without reading any trial.
+# Maps each path within an algorithm's folder to a function that returns the file's text. The text
+# is made lazily, so that the paths can be listed without reading any trial.
 Files = dict[str, Callable[[], str]]
+# The reason to exclude a problem whose file name another problem already uses.
 PLACE_IS_TAKEN = "an earlier problem has its function and size"
 
 
 @dataclass(frozen=True)
 class Format:
-    # Of one algorithm, on the problems that the format holds.
+    """A file format in which runs can be exported, given as four functions."""
+
+    # Returns the files for one algorithm on the exported problems.
     files: Callable[[Study, Contestant, list[StudyProblem]], Files]
-    # Why it cannot hold a problem beside those that it holds already. None if it can.
-    obstacle: Callable[[StudyProblem, list[StudyProblem]], str | None] = lambda problem, held: None
-    # What the user should know about the problems that it holds.
-    notices: Callable[[list[StudyProblem]], Iterable[str]] = lambda held: ()
-    # The counts of evaluations at which a problem's trials must record their best result.
+    # Returns why a problem cannot be exported along with those already included, or None if it can.
+    obstacle: Callable[[StudyProblem, list[StudyProblem]], str | None] = lambda *_: None
+    # Returns warnings for the user about the exported problems.
+    notices: Callable[[list[StudyProblem]], Iterable[str]] = lambda problems: ()
+    # Returns the evaluation counts at which a problem's trials must record their best result.
     checkpoints: Callable[[StudyProblem], Iterable[int]] = lambda problem: ()
 
 
 @dataclass(frozen=True)
 class ExportedRun:
-    instance: int  # 1 outside BBOB
+    """One run, as the formats need it. A result is an error or a value: see `runs_to_export`."""
+
+    instance: int  # the BBOB instance; 1 for other functions
     evaluations: int
     optimum: float | None
     best_x: list[float]
-    # The evaluations and the new best result, which is an error or else a value in the user's sign.
+    # (evaluations, new best result) for each recorded improvement.
     steps: list[tuple[int, float]]
-    worst: float  # the result before there is one
+    worst: float  # the infinite result that is reported before the first step
 
     def result_at(self, evaluations: int) -> float:
-        """Exact where the trace is: at its checkpoints, and at the end."""
-        return next((y for at, y in reversed(self.steps) if at <= evaluations), self.worst)
+        """Return the best result after this many evaluations.
+
+        Traces are thinned, so it is exact only at their checkpoints and at the end of the run.
+        """
+        return next(
+            (result for count, result in reversed(self.steps) if count <= evaluations), self.worst
+        )
 
     def rows(self) -> list[tuple[int, float]]:
-        """The steps, and the first and last evaluation, which readers count on."""
-        counts = sorted({1, self.evaluations, *(at for at, _ in self.steps)})
+        """Return (evaluations, best result) for each step, and the first and last evaluation.
+
+        The tools that read these formats rely on the first and last being present.
+        """
+        counts = sorted({1, self.evaluations, *(count for count, _ in self.steps)})
         return [(count, self.result_at(count)) for count in counts]
 
 
 def runs_to_export(
     study: Study, algorithm: Contestant, problems: Sequence[StudyProblem], errors: bool = True
 ) -> list[ExportedRun]:
-    """Read the algorithm's trials as values, or with `errors` as errors from a known optimum."""
+    """Read the algorithm's runs on the problems.
+
+    Their results are errors from the known optimum if `errors` is true, and otherwise values.
+    """
     return [
-        _run(problem, trial, errors)
+        _exported_run(problem, trial, errors)
         for problem in problems
-        for trial in _trials(study, algorithm, problem)
+        for trial in _read_trials(study, algorithm, problem)
     ]
 
 
-def _trials(study: Study, algorithm: Contestant, problem: StudyProblem) -> list[dict[str, Any]]:
-    """Read the trials, and give a failed one the evaluations that the tables charge it."""
+def _read_trials(
+    study: Study, algorithm: Contestant, problem: StudyProblem
+) -> list[dict[str, Any]]:
+    """Read the trials, giving each failed one the evaluation count used in the study's tables."""
     trials = list(study.read_trials(algorithm, problem))
     if any("failure" in trial for trial in trials):
-        charged = gather(problem, trials).evaluations.tolist()
-        for trial, evaluations in zip(trials, charged, strict=True):
+        counts = gather(problem, trials).evaluations.tolist()
+        for trial, evaluations in zip(trials, counts, strict=True):
             trial["evaluations"] = evaluations
     return trials
 
 
-def _run(problem: StudyProblem, trial: dict[str, Any], errors: bool) -> ExportedRun:
+def _exported_run(problem: StudyProblem, trial: dict[str, Any], errors: bool) -> ExportedRun:
+    """Convert a stored trial to an `ExportedRun`, with errors or values as its results."""
     settings, sign, optimum = problem.settings, problem.sign, trial["optimum"]
-    steps = [(at, max(sign * (y - optimum), 0.0) if errors else y) for at, y in trial["trace"]]
+    steps = [
+        (count, max(sign * (value - optimum), 0.0) if errors else value)
+        for count, value in trial["trace"]
+    ]
     instance = 1
     if str(settings.function).startswith("bbob."):
         instance = instance_of(trial["seed"], settings.instance)
@@ -81,17 +106,22 @@ def _run(problem: StudyProblem, trial: dict[str, Any], errors: bool) -> Exported
 
 
 def is_changed(problem: StudyProblem, bound: float) -> bool:
-    """Tell whether the problem differs from COCO's or CEC's own. Both allow infinite bounds."""
+    """Return whether the problem differs from its official definition in BBOB or CEC.
+
+    The official bounds are ±`bound` in every coordinate. Both suites also allow infinite bounds.
+    """
     settings = problem.settings
-    sides = set(zip(settings.lower, settings.upper, strict=True))
-    box_is_kept = sides in ({(-bound, bound)}, {(-math.inf, math.inf)})
+    intervals = set(zip(settings.lower, settings.upper, strict=True))
+    has_official_bounds = intervals in ({(-bound, bound)}, {(-math.inf, math.inf)})
     is_altered = any(settings.offset or ()) or any(settings.step or ()) or settings.maximize
-    return is_altered or not (box_is_kept and problem.optimum_known)
+    return is_altered or not (has_official_bounds and problem.optimum_known)
 
 
-def in_same_place(problem: StudyProblem, held: list[StudyProblem]) -> list[StudyProblem]:
-    """Return the held problems with this function and size, which would share its file."""
-    place = problem.settings.function, problem.settings.dimensions
+def in_same_place(problem: StudyProblem, included: list[StudyProblem]) -> list[StudyProblem]:
+    """Return the included problems with this one's function and dimensions, and so its file."""
+    file_key = problem.settings.function, problem.settings.dimensions
     return [
-        other for other in held if (other.settings.function, other.settings.dimensions) == place
+        other
+        for other in included
+        if (other.settings.function, other.settings.dimensions) == file_key
     ]

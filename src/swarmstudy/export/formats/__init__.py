@@ -1,6 +1,7 @@
-"""Each file here is a format, whose name is the one that `export` takes. It has a `FORMAT`.
+"""The export formats: each module here defines one as `FORMAT`, and is found automatically.
 
-All are imported whenever a study file is read, so none may import a slow library at its top.
+The module's name is what a study file lists under `export`. All of them are imported whenever a
+study file is read, so none may import a slow library at module level.
 """
 
 from swarmstudy.export.format import Format
@@ -9,5 +10,6 @@ from swarmstudy.storage.modules import modules_of
 FORMATS: dict[str, Format] = {
     name: module.FORMAT for name, module in modules_of(__name__, first=("coco", "ioh")).items()
 }
-# `export` also takes these, which hold the paper's tables and no runs. `report/office/` makes them.
+# `export` also accepts these Word and Excel formats. They hold the report's tables rather than
+# runs, and `report/office/` makes them.
 DOCUMENTS = ("docx", "xlsx")

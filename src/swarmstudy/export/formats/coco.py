@@ -1,4 +1,7 @@
-"""COCO's format, as cocopp reads it: for each function and size an .info, a .dat and a .tdat."""
+"""Export runs on BBOB functions in COCO's format, which its post-processor cocopp reads.
+
+Each function and number of dimensions gets an .info index, and .dat and .tdat data files.
+"""
 
 from dataclasses import replace
 from functools import partial
@@ -18,36 +21,47 @@ from swarmstudy.study.problem import StudyProblem, suite_and_number
 
 
 def _files(study: Study, algorithm: Contestant, problems: list[StudyProblem]) -> Files:
+    """Return one algorithm's files, as functions that make their text, by path."""
     groups: dict[tuple[int, int], list[StudyProblem]] = {}
     for problem in problems:
-        place = suite_and_number(problem)[1], problem.settings.dimensions
-        groups.setdefault(place, []).append(problem)
-    made: Files = {}
-    for (number, size), group in groups.items():
-        name = f"bbobexp_f{number}_DIM{size}"
-        data = f"data_f{number}/{name}"
-        made[f"{name}.info"] = partial(_info, study, algorithm, group, f"{data}.dat")
-        # COCO keeps hits of targets in .dat, and results at set counts of evaluations in .tdat. Our
-        # trace has both, so the two files are the same.
-        made[f"{data}.dat"] = made[f"{data}.tdat"] = partial(_data, study, algorithm, group)
-    return made
+        key = suite_and_number(problem)[1], problem.settings.dimensions
+        groups.setdefault(key, []).append(problem)
+    files: Files = {}
+    for (number, dimensions), group in groups.items():
+        name = f"bbobexp_f{number}_DIM{dimensions}"
+        data_stem = f"data_f{number}/{name}"
+        files[f"{name}.info"] = partial(_info_text, study, algorithm, group, f"{data_stem}.dat")
+        # COCO records when each target was reached in .dat, and results at fixed evaluation counts
+        # in .tdat. Our runs record both together, so the two files are the same.
+        files[f"{data_stem}.dat"] = files[f"{data_stem}.tdat"] = partial(
+            _data_text, study, algorithm, group
+        )
+    return files
 
 
-def _info(study: Study, algorithm: Contestant, group: list[StudyProblem], data: str) -> str:
-    # The folder's name and not the label, since cocopp puts it into LaTeX and HTML as it is.
-    head = (
+def _info_text(
+    study: Study, algorithm: Contestant, group: list[StudyProblem], data_path: str
+) -> str:
+    """Return the .info text: a header, then each run's instance, evaluations and final error.
+
+    `group` has the problems with one function and number of dimensions.
+    """
+    # algId is the folder name, not the label, since cocopp puts it into LaTeX and HTML unescaped.
+    header = (
         f"suite = 'bbob', funcId = {suite_and_number(group[0])[1]}, "
         f"DIM = {group[0].settings.dimensions}, Precision = 1.000e-08, "
         f"algId = '{algorithm.folder}', data_format = 'bbob-new2'"
     )
-    ends = (
+    final_results = (
         f"{run.instance}:{run.evaluations}|{run.result_at(run.evaluations):.16e}"
         for run in runs_to_export(study, algorithm, group)
     )
-    return f"{head}\n% exported by swarmstudy {__version__}\n{', '.join([data, *ends])}\n"
+    runs_line = ", ".join([data_path, *final_results])
+    return f"{header}\n% exported by swarmstudy {__version__}\n{runs_line}\n"
 
 
-def _data(study: Study, algorithm: Contestant, group: list[StudyProblem]) -> str:
+def _data_text(study: Study, algorithm: Contestant, group: list[StudyProblem]) -> str:
+    """Return the .dat text: for each run, a header line and then a line for each improvement."""
     lines = []
     for run in runs_to_export(study, algorithm, group):
         assert run.optimum is not None
@@ -61,17 +75,23 @@ def _data(study: Study, algorithm: Contestant, group: list[StudyProblem]) -> str
     return "\n".join(lines) + "\n"
 
 
-def _obstacle(problem: StudyProblem, held: list[StudyProblem]) -> str | None:
+def _exclusion_reason(problem: StudyProblem, included: list[StudyProblem]) -> str | None:
+    """Return why the problem cannot be exported along with `included`, or None if it can.
+
+    Two problems may share a file only if they differ in nothing but their fixed instance.
+    """
     if suite_and_number(problem)[0] != "bbob":
         return "not of BBOB"
     if is_changed(problem, 5) or not problem.settings.optimum_of_instance:
         return "changed from BBOB's own"
-    for other in in_same_place(problem, held):
+    for other in in_same_place(problem, included):
         instances = {problem.settings.instance, other.settings.instance}
-        alike = replace(problem.settings, instance=other.settings.instance) == other.settings
-        if not (alike and problem.stop == other.stop and len(instances - {None}) == 2):
+        same_settings = (
+            replace(problem.settings, instance=other.settings.instance) == other.settings
+        )
+        if not (same_settings and problem.stop == other.stop and len(instances - {None}) == 2):
             return PLACE_IS_TAKEN
     return None
 
 
-FORMAT = Format(_files, _obstacle)
+FORMAT = Format(_files, _exclusion_reason)

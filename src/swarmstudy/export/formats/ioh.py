@@ -1,6 +1,7 @@
-"""IOHprofiler's format: a JSON file for each function, and a .dat for each of its sizes.
+"""Export runs in IOHprofiler's format.
 
-`raw_y` is the error where the optimum is known, and else the value.
+Each function gets a JSON index, and a .dat file for each number of dimensions. The column `raw_y`
+is the error where the optimum is known, and otherwise the value.
 """
 
 import json
@@ -16,36 +17,47 @@ from swarmstudy.study.model import Study
 from swarmstudy.study.problem import StudyProblem, suite_and_number
 
 FORMAT_VERSION = "0.3.3"
-LARGEST_ID = 2**16 - 1  # that iohinspector holds
+LARGEST_ID = 2**16 - 1  # the largest instance number that the iohinspector package can read
 
 
 def _files(study: Study, algorithm: Contestant, problems: list[StudyProblem]) -> Files:
-    groups = _by_function(problems)
+    """Return one algorithm's files, as functions that make their text, by path.
+
+    Functions keep their suite's numbers if all have distinct ones, and otherwise count from 1.
+    """
+    groups = _group_by_function(problems)
     numbers = [suite_and_number(group[0])[1] for group in groups]
     if 0 in numbers or len(set(numbers)) < len(numbers):
         numbers = list(range(1, len(groups) + 1))
-    made: Files = {}
+    files: Files = {}
     for number, group in zip(numbers, groups, strict=True):
-        made[f"IOHprofiler_f{number}.json"] = partial(_index, study, algorithm, group, number)
+        files[f"IOHprofiler_f{number}.json"] = partial(_index_text, study, algorithm, group, number)
         for problem in group:
             errors = _has_errors(group)
-            made[_data_path(number, problem)] = partial(_data, study, algorithm, problem, errors)
-    return made
+            files[_data_path(number, problem)] = partial(
+                _data_text, study, algorithm, problem, errors
+            )
+    return files
 
 
-def _by_function(problems: list[StudyProblem]) -> list[list[StudyProblem]]:
-    """Problems are sizes of one function if their labels differ only in that, as an entry's do."""
-    taken: Counter[tuple[Any, ...]] = Counter()
+def _group_by_function(problems: list[StudyProblem]) -> list[list[StudyProblem]]:
+    """Group the problems that are one function in different numbers of dimensions.
+
+    Their labels must differ only in the dimensions suffix. If two such problems also have the same
+    dimensions, the second goes into a further group.
+    """
+    occurrences: Counter[tuple[Any, ...]] = Counter()
     groups: dict[tuple[Any, ...], list[StudyProblem]] = {}
     for problem in problems:
         key = problem.label_without_size, problem.settings.function, problem.settings.maximize
-        place = key, problem.settings.dimensions
-        taken[place] += 1
-        groups.setdefault((key, taken[place]), []).append(problem)
+        key_and_dimensions = key, problem.settings.dimensions
+        occurrences[key_and_dimensions] += 1
+        groups.setdefault((key, occurrences[key_and_dimensions]), []).append(problem)
     return list(groups.values())
 
 
 def _has_errors(group: list[StudyProblem]) -> bool:
+    """Return whether the group is exported as errors, which needs every optimum to be known."""
     return all(problem.optimum_known for problem in group)
 
 
@@ -53,13 +65,16 @@ def _data_path(number: int, problem: StudyProblem) -> str:
     return f"data_f{number}/IOHprofiler_f{number}_DIM{problem.settings.dimensions}.dat"
 
 
-def _index(study: Study, algorithm: Contestant, group: list[StudyProblem], number: int) -> str:
+def _index_text(study: Study, algorithm: Contestant, group: list[StudyProblem], number: int) -> str:
+    """Return the JSON index of one function, which lists its data files and their runs."""
     errors = _has_errors(group)
     scenarios = [
         {
             "dimension": problem.settings.dimensions,
             "path": _data_path(number, problem),
-            "runs": [_summary(run) for run in runs_to_export(study, algorithm, [problem], errors)],
+            "runs": [
+                _run_summary(run) for run in runs_to_export(study, algorithm, [problem], errors)
+            ],
         }
         for problem in group
     ]
@@ -77,16 +92,22 @@ def _index(study: Study, algorithm: Contestant, group: list[StudyProblem], numbe
     return json.dumps(index, allow_nan=False) + "\n"
 
 
-def _summary(run: ExportedRun) -> dict[str, Any]:
-    at, y = run.steps[-1] if run.steps else (run.evaluations, run.worst)
+def _run_summary(run: ExportedRun) -> dict[str, Any]:
+    """Return a run's item in the JSON index: its instance, evaluations and best result."""
+    best_count, best_result = run.steps[-1] if run.steps else (run.evaluations, run.worst)
     return {
         "instance": run.instance if run.instance <= LARGEST_ID else 0,
         "evals": run.evaluations,
-        "best": {"evals": at, "y": y if math.isfinite(y) else None, "x": run.best_x},
+        "best": {
+            "evals": best_count,
+            "y": best_result if math.isfinite(best_result) else None,
+            "x": run.best_x,
+        },
     }
 
 
-def _data(study: Study, algorithm: Contestant, problem: StudyProblem, errors: bool) -> str:
+def _data_text(study: Study, algorithm: Contestant, problem: StudyProblem, errors: bool) -> str:
+    """Return the .dat text: for each run, a header line and then a line for each improvement."""
     lines = []
     for run in runs_to_export(study, algorithm, [problem], errors):
         lines += ["evaluations raw_y", *(f"{count} {y!r}" for count, y in run.rows())]
