@@ -1,7 +1,9 @@
-"""All that serves only results which earlier releases stored.
+"""Decide which results stored by earlier releases of swarmstudy can still be used.
 
-A release whose trials need care has a file here and a line in `_RELEASES`. docs/upgrading.md tells
-users the same. `earlier_keys` has the keys under which a trial or tuning may have been stored.
+A trial is one stored run, and its key is a hash of its settings and code. A release whose trials
+need special handling has a module here and a line in `_RELEASES`, and docs/upgrading.md describes
+the same for users. `earlier_keys` computes the keys that earlier releases gave to a trial or
+tuning.
 """
 
 from collections.abc import Iterable
@@ -20,28 +22,36 @@ _RELEASES: dict[str, type[Release]] = {
 
 
 class Migrations:
-    """For one output folder, whose `.swarmstudy` is `state`."""
+    """The handlers of all earlier releases, for one output folder.
+
+    `state` is that folder's `.swarmstudy` directory.
+    """
 
     def __init__(self, state: Path) -> None:
-        self._by_version = {version: kind(state) for version, kind in _RELEASES.items()}
-        self._any_other = Release(state)
+        self._by_version = {version: cls(state) for version, cls in _RELEASES.items()}
+        self._default_release = Release(state)
 
     @property
     def releases(self) -> Iterable[Release]:
+        """Return the handlers of the releases that need special handling."""
         return self._by_version.values()
 
     def other_keys(self, settings: TrialSettings, seed: int) -> list[str]:
-        """Those that any release may have given this trial, besides today's."""
+        """Return the keys, besides the current one, that any release may have given this trial."""
         keys = (key for release in self.releases for key in release.other_keys(settings, seed))
         return list(dict.fromkeys(keys))
 
     def release_of(self, trial: StoredTrial) -> Release:
-        return self._by_version.get(str(trial["versions"].get("swarmstudy")), self._any_other)
+        """Return the handler of the release that stored this trial."""
+        return self._by_version.get(str(trial["versions"].get("swarmstudy")), self._default_release)
 
     def known_fault(
         self, trial: StoredTrial, settings: TrialSettings, has_key: bool
     ) -> KnownFault | None:
-        """For a trial that is to be replaced: the fault of its release, if that is why."""
+        """Return the bug in its release that is the reason to rerun this trial, or None.
+
+        `has_key` says whether the stored trial's key matches the current settings and code.
+        """
         release = self.release_of(trial)
-        why = release.why_wrong if has_key else release.why_replaced
-        return why(trial, settings)
+        find_fault = release.why_wrong if has_key else release.why_replaced
+        return find_fault(trial, settings)

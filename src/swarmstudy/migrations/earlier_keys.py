@@ -1,8 +1,12 @@
-"""The keys that earlier releases gave to the same settings. They count, so that results are kept.
+"""Compute the keys that earlier releases gave a trial or tuning, so that it can be reused.
 
-For a user's code, 0.1.0 and 0.2.0 went by `ast.unparse`, whose f-strings differ between Pythons.
-Today's keys are those that Python 3.11 gave. Up to 0.3.0, files such as Thumbs.db counted as data,
-and so did a text's line ends.
+A key is a hash of the settings, code and data files. Earlier keys differ in three ways:
+
+- 0.1.0 and 0.2.0 fingerprinted the user's code (a plugin) through `ast.unparse`, which writes
+  f-strings differently in each Python version. Such a variant is called a spelling. Current keys
+  use that of Python 3.11.
+- Up to 0.3.0, clutter files such as Thumbs.db counted as data.
+- Up to 0.3.0, the line endings of a text file counted.
 """
 
 from collections.abc import Callable, Sequence
@@ -21,104 +25,129 @@ from swarmstudy.trial.own import plugins
 from swarmstudy.trial.settings import DataFile, Plugin, TrialSettings
 from swarmstudy.tuning.model import Tuning, tuning_key
 
-_EARLIER: tuple[Spelling, ...] = ("3.12", "this Python's")
+_EARLIER_SPELLINGS: tuple[Spelling, ...] = ("3.12", "this Python's")
 
 
 def earlier_trial_keys(settings: TrialSettings, seed: int) -> list[str]:
     """Return the other keys under which this trial may have been stored."""
-    return [trial_key(each, seed) for each in earlier_settings(settings)]
+    return [trial_key(variant, seed) for variant in earlier_settings(settings)]
 
 
 def earlier_settings(settings: TrialSettings) -> list[TrialSettings]:
-    """Return these settings in each way in which an earlier release saw them otherwise."""
-    return [as_it_was(settings) for as_it_was in _earlier_ways(settings.plugins, settings.data)]
+    """Return each variant of these settings that gives the key of an earlier release."""
+    return [convert(settings) for convert in _earlier_converters(settings.plugins, settings.data)]
 
 
 def keys_without_linked_data(settings: TrialSettings, seed: int) -> list[str]:
-    """0.2.0 did not follow a link to a folder, within a folder that `data` lists."""
+    """Return the trial's keys without the data files behind a link, or [] if it has none.
+
+    0.2.0 did not follow a symbolic link to a folder within a folder that `data` lists.
+    """
     if not any(file.through_link for file in settings.data):
         return []
-    seen = replace(settings, data=tuple(file for file in settings.data if not file.through_link))
-    return [trial_key(seen, seed), *earlier_trial_keys(seen, seed)]
+    without_links = replace(
+        settings, data=tuple(file for file in settings.data if not file.through_link)
+    )
+    return [trial_key(without_links, seed), *earlier_trial_keys(without_links, seed)]
 
 
 def earlier_tuning_keys(tuning: Tuning) -> list[str]:
     """Return the other keys under which this tuning may have been stored."""
-    keys, data = [], [file for each in tuning.problems for file in each.settings.data]
-    for as_it_was in _earlier_ways(tuning.plugins, data):
-        problems = (replace(each, settings=as_it_was(each.settings)) for each in tuning.problems)
+    keys, data = [], [file for problem in tuning.problems for file in problem.settings.data]
+    for convert in _earlier_converters(tuning.plugins, data):
+        problems = (
+            replace(problem, settings=convert(problem.settings)) for problem in tuning.problems
+        )
         keys.append(tuning_key(replace(tuning, problems=tuple(problems))))
     return keys
 
 
-def _earlier_ways(
-    used: Sequence[Plugin], data: Sequence[DataFile]
+def _earlier_converters(
+    used_plugins: Sequence[Plugin], data: Sequence[DataFile]
 ) -> list[Callable[[TrialSettings], TrialSettings]]:
-    """Return a function for each way in which an earlier release saw such settings otherwise."""
+    """Return functions that each convert current settings to one earlier variant.
 
-    def as_it_was(
-        way: Spelling, by_bytes: bool, with_clutter: bool, settings: TrialSettings
+    There is one for each combination of the differences that affect these plugins and data files.
+    """
+
+    def convert(
+        spelling: Spelling, hash_raw_bytes: bool, with_clutter: bool, settings: TrialSettings
     ) -> TrialSettings:
-        seen = settings.data
-        if by_bytes:
-            seen = tuple(replace(file, digest=byte_digest(file)) for file in seen)
+        """Return the settings with this spelling, and optionally raw checksums and clutter."""
+        files = settings.data
+        if hash_raw_bytes:
+            files = tuple(replace(file, digest=byte_digest(file)) for file in files)
         clutter = _clutter_beside(settings.data) if with_clutter else ()
-        return replace(_respelled(settings, way), data=seen + clutter)
+        return replace(_with_spelling(settings, spelling), data=files + clutter)
 
-    by_bytes = [False, True] if any(byte_digest(file) != file.digest for file in data) else [False]
-    clutter = [False, True] if _clutter_beside(tuple(data)) else [False]
-    _today, *ways = product(["3.11", *_spellings(used)], by_bytes, clutter)
-    return [partial(as_it_was, *way) for way in ways]
+    checksum_options = (
+        [False, True] if any(byte_digest(file) != file.digest for file in data) else [False]
+    )
+    clutter_options = [False, True] if _clutter_beside(tuple(data)) else [False]
+    _current, *variants = product(
+        ["3.11", *_relevant_spellings(used_plugins)], checksum_options, clutter_options
+    )
+    return [partial(convert, *variant) for variant in variants]
 
 
 @cache
 def byte_digest(file: DataFile) -> str:
-    """Return the digest that the file had in a key, when its line ends counted."""
+    """Return the checksum of the file's exact bytes, line endings included."""
     return content_digest(file.path)
 
 
 @cache
 def _clutter_beside(data: tuple[DataFile, ...]) -> tuple[DataFile, ...]:
-    """Return the files that are now passed over in the folders that hold the data."""
-    found = []
-    for listed_as, folder in {(Path(each.name).parent, Path(each.path).parent) for each in data}:
+    """Return the clutter files, which current keys ignore, in the data files' folders."""
+    clutter = []
+    for listed_folder, folder in {
+        (Path(item.name).parent, Path(item.path).parent) for item in data
+    }:
         for file in (file for file in folder.glob("*") if CLUTTER.fullmatch(file.name)):
-            name = (listed_as / file.name).as_posix()
-            with suppress(OSError):  # Office keeps others out of its lock files
-                found.append(DataFile(name, str(file), content_digest(file)))
-    return tuple(found)
+            name = (listed_folder / file.name).as_posix()
+            with suppress(OSError):  # Microsoft Office's lock files cannot be read
+                clutter.append(DataFile(name, str(file), content_digest(file)))
+    return tuple(clutter)
 
 
 def all_fingerprints(plugin: Plugin) -> list[str]:
-    """Today's first."""
-    return [_fingerprint(plugin, way) for way in (plugin.spelling, *_spellings([plugin]))]
-
-
-def _spellings(used: Sequence[Plugin]) -> list[Spelling]:
-    """Those that make a difference to this code. For most code, none does."""
+    """Return the plugin's current fingerprint, followed by any that earlier spellings give."""
     return [
-        way
-        for way in _EARLIER
-        if any(_fingerprint(plugin, way) != plugins.source_fingerprint(plugin) for plugin in used)
+        _fingerprint(plugin, spelling)
+        for spelling in (plugin.spelling, *_relevant_spellings([plugin]))
     ]
 
 
-def _fingerprint(plugin: Plugin, way: Spelling) -> str:
-    return plugins.source_fingerprint(replace(plugin, spelling=way))
+def _relevant_spellings(used_plugins: Sequence[Plugin]) -> list[Spelling]:
+    """Return the earlier spellings that change a plugin's fingerprint. Usually none does."""
+    return [
+        spelling
+        for spelling in _EARLIER_SPELLINGS
+        if any(
+            _fingerprint(plugin, spelling) != plugins.source_fingerprint(plugin)
+            for plugin in used_plugins
+        )
+    ]
 
 
-def _respelled(settings: TrialSettings, way: Spelling) -> TrialSettings:
-    def spelled(code: Any) -> Any:
-        return replace(code, spelling=way) if isinstance(code, Plugin) else code
+def _fingerprint(plugin: Plugin, spelling: Spelling) -> str:
+    return plugins.source_fingerprint(replace(plugin, spelling=spelling))
+
+
+def _with_spelling(settings: TrialSettings, spelling: Spelling) -> TrialSettings:
+    """Return the settings with every plugin set to be fingerprinted in this spelling."""
+
+    def respell(code: Any) -> Any:
+        return replace(code, spelling=spelling) if isinstance(code, Plugin) else code
 
     algorithm, problem = settings.algorithm, settings.problem
     return replace(
         settings,
-        algorithm=replace(algorithm, type=spelled(algorithm.type)),
+        algorithm=replace(algorithm, type=respell(algorithm.type)),
         problem=replace(
             problem,
-            function=spelled(problem.function),
-            constraints=spelled(problem.constraints),
-            equalities=spelled(problem.equalities),
+            function=respell(problem.function),
+            constraints=respell(problem.constraints),
+            equalities=respell(problem.equalities),
         ),
     )

@@ -1,4 +1,9 @@
-"""What the planner asks about a trial that some release stored, and what all reviews share."""
+"""`Release`: how the planner checks the trials that one release of swarmstudy stored.
+
+A trial is one stored run, and its key is a hash of its settings and code. Some bugs do not show in
+a trial's file, so a release may need a review: a one-off check that runs the user's code again, and
+saves its verdicts. The helpers that all reviews share are here too.
+"""
 
 import json
 import time
@@ -18,57 +23,64 @@ from swarmstudy.trial.runner.global_generators import seeded_globals
 from swarmstudy.trial.settings import Code, Plugin, TrialSettings
 from swarmstudy.trial.store import StoredTrial
 
-SECONDS_FOR_A_FUNCTION = 60
+SECONDS_FOR_A_FUNCTION = 60  # the time that one review spends on each of the user's functions
 
 
 class KnownFault(NamedTuple):
+    """A bug in an earlier release that makes a stored result wrong."""
+
     release: str
     reason: str
-    of_algorithm: bool = False  # so it may have struck on any problem
+    of_algorithm: bool = False  # the bug is in the algorithm, so it may affect any problem
 
 
 class Release:
-    """The defaults are those of a release whose trials need no care."""
+    """The checks for one release's trials. The defaults suit a release with no known bugs."""
 
     def __init__(self, state: Path) -> None:
-        """`state` is the output folder's `.swarmstudy`."""
+        """Load any saved review from `state`, the output folder's `.swarmstudy` directory."""
 
     def other_keys(self, settings: TrialSettings, seed: int) -> list[str]:
-        """Those that it may have given this trial, besides today's."""
+        """Return the keys, besides the current one, that the release may have given this trial."""
         return earlier_trial_keys(settings, seed)
 
     def why_wrong(self, trial: StoredTrial, settings: TrialSettings) -> KnownFault | None:
-        """Why the trial is wrong though it has today's key, if it is."""
+        """Return the bug that makes the trial wrong although its key is current, or None."""
         return None
 
     def why_replaced(self, trial: StoredTrial, settings: TrialSettings) -> KnownFault | None:
-        """For a trial with another key: the correction that changed the key, if one did."""
+        """Return the bug whose fix made the trial's key out of date, or None."""
         return None
 
     def inputs_unchanged(self, trial: StoredTrial, settings: TrialSettings) -> bool:
-        """Of the user's files that the trial depends on, beyond those in its key."""
+        """Return whether the user's files that the trial used, beyond its key, are unchanged."""
         return "helpers" not in trial or helpers_unchanged(trial["helpers"], settings.plugins)
 
     def note_kept(self, trial: StoredTrial, settings: TrialSettings) -> None:
-        """The plan would keep this trial. A release may want to `review` it first."""
+        """Note that the planner would reuse this trial, so that `review` can check it first."""
 
     @property
     def needs_review(self) -> bool:
+        """Return whether any trial passed to `note_reused` still has to be reviewed."""
         return False
 
-    def review(self, say: Callable[[str], None]) -> None:
-        """Find out what its files do not show. This may run the user's code, and write."""
+    def review(self, print_message: Callable[[str], None]) -> None:
+        """Check the noted trials for bugs that their files do not show, and save the verdicts.
+
+        This may run the user's code. Progress is reported through `print_message`.
+        """
 
     def clear_leftovers(self) -> None:
-        """Remove what it kept in `state` that nothing reads any more."""
+        """Delete the release's files in the state directory that nothing reads any more."""
 
 
 @dataclass(frozen=True)
 class SavedReview:
-    """Its fields are kept as JSON. A file that is missing or damaged gives an empty review."""
+    """A base class for a review's findings, whose fields are saved as a JSON object."""
 
     @classmethod
     def read(cls, file: Path) -> Self:
+        """Return the review in the file, or an empty one if the file is missing or damaged."""
         with suppress(OSError, ValueError, TypeError):
             return cls(**json.loads(file.read_bytes()))
         return cls()
@@ -78,36 +90,48 @@ class SavedReview:
 
 
 @contextmanager
-def kept_if_no_answer(code: Code, say: Callable[[str], None]) -> Iterator[None]:
+def kept_if_no_answer(code: Code, print_message: Callable[[str], None]) -> Iterator[None]:
+    """Suppress a failed call of the user's code, and warn that its trials stay unchecked."""
     try:
         yield
     except CallError as error:
-        say(f"The trials of {code} are kept, but could not be checked: {error}")
+        print_message(f"The trials of {code} are kept, but could not be checked: {error}")
 
 
 def verdicts_on(
-    plugin: Plugin, answers: Sequence[Answer], say: Callable[[str], None]
+    plugin: Plugin, best_points: Sequence[Answer], print_message: Callable[[str], None]
 ) -> dict[str, bool]:
-    """By key, whether each stored value can be right. Those that time left over are missing."""
-    waiting = sorted(answers, key=lambda answer: answer.seed)
-    verdicts = call_users_code(verify, waiting, SECONDS_FOR_A_FUNCTION) if waiting else {}
-    if left := len({answer.key for answer in waiting} - verdicts.keys()):
-        say(f"{plugin.reference} is slow, so later runs will check {left:,} more.")
+    """Return whether each trial's stored values can be right, by the trial's key.
+
+    The user's function is evaluated again at each best point, in another process. Trials that were
+    not checked before the time limit are omitted, and a message says how many.
+    """
+    pending = sorted(best_points, key=lambda point: point.seed)
+    verdicts = call_users_code(verify, pending, SECONDS_FOR_A_FUNCTION) if pending else {}
+    if unchecked_count := len({point.key for point in pending} - verdicts.keys()):
+        print_message(
+            f"{plugin.reference} is slow, so later runs will check {unchecked_count:,} more."
+        )
     return verdicts
 
 
-def verify(answers: Sequence[Answer], seconds: float) -> dict[str, bool]:
+def verify(best_points: Sequence[Answer], seconds: float) -> dict[str, bool]:
+    """Evaluate each best point again, and return whether its stored values can be right.
+
+    The result is by trial key, and omits the points not reached within `seconds`.
+    """
     verdicts, deadline = {}, time.monotonic() + seconds
     with seeded_globals(0):
-        for answer in answers:
+        for point in best_points:
             try:
-                values = values_at(answer)
-                # A noisy function's values cannot be checked.
-                verdicts[answer.key] = not any(differences(values, answer.values)) or any(
-                    any(differences(values, values_at(answer))) for _ in range(5)
+                values = values_at(point)
+                # Accept values that match. Also accept a noisy function, which cannot be checked:
+                # one that gives different values in five more evaluations.
+                verdicts[point.key] = not any(differences(values, point.values)) or any(
+                    any(differences(values, values_at(point))) for _ in range(5)
                 )
             except UnusableValueError:
-                verdicts[answer.key] = False
+                verdicts[point.key] = False
             if time.monotonic() > deadline:
                 break
     return verdicts

@@ -1,7 +1,9 @@
-"""Which trials of release 0.1.0 were wrong, and why.
+"""Find the trials that release 0.1.0 stored wrongly, so that the planner reruns them.
 
-Their files do not say which helper files on `sys.path` they used, so we assume today's. Some faults
-do not show in the files either, so a review evaluates each best point of a user's code again.
+A trial is one stored run, and its key is a hash of its settings and code. That release did not
+record which of the user's helper files on `sys.path` a trial used, so we assume the current ones.
+Some bugs do not show in the files either, so a one-off review evaluates the best point of each
+trial with user code (a plugin) again.
 """
 
 from collections import defaultdict
@@ -28,7 +30,7 @@ from swarmstudy.trial.settings import Plugin, TrialSettings
 from swarmstudy.trial.store import StoredTrial
 
 VERSION = "0.1.0"
-_NOT_ITS_VALUE = (
+_WRONG_VALUE_REASON = (
     "the stored best value is not the function's value at the best point. Release 0.1.0 could "
     "store that with threads, masked values, or a vectorised function that sums columns, and it "
     "missed edits to helpers on sys.path"
@@ -37,25 +39,35 @@ _PROCESS_LIBRARIES = {"multiprocessing", "multiprocess", "pathos", "joblib", "Pr
 
 
 class FirstRelease(Release):
+    """The checks for trials that release 0.1.0 stored."""
+
     def __init__(self, state: Path) -> None:
         self._state, self._review = state, Review.read(state / "review.json")
         self._unreviewed: dict[str, tuple[StoredTrial, TrialSettings]] = {}  # by key
 
     def why_wrong(self, trial: StoredTrial, settings: TrialSettings) -> KnownFault | None:
+        """Return the bug that makes the trial wrong although its key is current, or None."""
         if self._review.sound.get(trial["key"]) is False:
-            return KnownFault(VERSION, _NOT_ITS_VALUE)
-        reason = _fault_in_its_file(trial, settings)
+            return KnownFault(VERSION, _WRONG_VALUE_REASON)
+        reason = _visible_fault(trial, settings)
         return KnownFault(VERSION, reason) if reason else None
 
     def why_replaced(self, trial: StoredTrial, settings: TrialSettings) -> KnownFault | None:
-        reason = _corrected_algorithm(trial, settings)
+        """Return the bug whose fix made the trial's key out of date, or None."""
+        reason = _algorithm_fault(trial, settings)
         return KnownFault(VERSION, reason) if reason else None
 
     def inputs_unchanged(self, trial: StoredTrial, settings: TrialSettings) -> bool:
-        helpers = [each for p in settings.plugins for each in self._review.helpers_of(p) or ()]
+        """Return whether the helper files that the review found are unchanged since then."""
+        helpers = [
+            helper
+            for plugin in settings.plugins
+            for helper in self._review.helpers_of(plugin) or ()
+        ]
         return helpers_unchanged(helpers, settings.plugins)
 
     def note_kept(self, trial: StoredTrial, settings: TrialSettings) -> None:
+        """Queue the trial for review if it ran user code and has no verdict yet."""
         if settings.plugins and trial["key"] not in self._review.sound:
             self._unreviewed[trial["key"]] = trial, settings
 
@@ -63,17 +75,22 @@ class FirstRelease(Release):
     def needs_review(self) -> bool:
         return bool(self._unreviewed)
 
-    def review(self, say: Callable[[str], None]) -> None:
-        say(f"Checking {len(self._unreviewed):,} trials that release 0.1.0 made with your code.")
-        self._review.extend(list(self._unreviewed.values()), say)
+    def review(self, print_message: Callable[[str], None]) -> None:
+        """Review the queued trials, and save the verdicts."""
+        print_message(
+            f"Checking {len(self._unreviewed):,} trials that release 0.1.0 made with your code."
+        )
+        self._review.extend(list(self._unreviewed.values()), print_message)
         self._review.write(self._state / "review.json")
 
     def clear_leftovers(self) -> None:
+        """Delete the pickle files that 0.1.0 left in the state directory."""
         for pickle in self._state.glob("*.pickle"):  # never opened, since that could run code
             pickle.unlink()
 
 
-def _fault_in_its_file(trial: StoredTrial, settings: TrialSettings) -> str | None:
+def _visible_fault(trial: StoredTrial, settings: TrialSettings) -> str | None:
+    """Return a description of a bug that the trial's file or settings reveal, or None."""
     code = settings.algorithm.type
     if trial["error"] is not None:
         excess = (trial["best_value"] - trial["optimum"]) * settings.problem.sign
@@ -91,87 +108,114 @@ def _fault_in_its_file(trial: StoredTrial, settings: TrialSettings) -> str | Non
     return None
 
 
-def _corrected_algorithm(trial: StoredTrial, settings: TrialSettings) -> str | None:
-    code, given = settings.algorithm.type, settings.algorithm.parameters
-    if trial["type"] != code:
+def _algorithm_fault(trial: StoredTrial, settings: TrialSettings) -> str | None:
+    """Return a description of a since-fixed bug in the trial's built-in algorithm, or None."""
+    algorithm, parameters = settings.algorithm.type, settings.algorithm.parameters
+    if trial["type"] != algorithm:
         return None
-    if code in ("lshade", "jso"):
+    if algorithm in ("lshade", "jso"):
         return "L-SHADE and jSO departed from their authors' code"
-    if code == "pso" and trial["parameters"].get("inertia") == given["inertia"] == 1:
-        changed = {name for name, value in trial["parameters"].items() if given.get(name) != value}
-        usual = {"constriction": 1.0, "c1": 1.49618, "c2": 1.49618}
-        if changed and all(given.get(name) == usual.get(name) for name in changed):
+    if algorithm == "pso" and trial["parameters"].get("inertia") == parameters["inertia"] == 1:
+        changed = {
+            name for name, value in trial["parameters"].items() if parameters.get(name) != value
+        }
+        new_defaults = {"constriction": 1.0, "c1": 1.49618, "c2": 1.49618}
+        if changed and all(parameters.get(name) == new_defaults.get(name) for name in changed):
             return "`inertia: 1` left PSO's constriction on"
     return None
 
 
 def _scale_was_out_of_range(settings: TrialSettings) -> bool:
-    code, given, problem = settings.algorithm.type, settings.algorithm.parameters, settings.problem
-    if code not in ("cma_es", "spc_pnx", "pso", "gsa"):
+    """Return whether the bounds are so wide or narrow that 0.1.0 overflowed or underflowed.
+
+    Only four built-in algorithms were affected.
+    """
+    algorithm, parameters, problem = (
+        settings.algorithm.type,
+        settings.algorithm.parameters,
+        settings.problem,
+    )
+    if algorithm not in ("cma_es", "spc_pnx", "pso", "gsa"):
         return False
-    bounds = np.subtract(problem.upper, problem.lower)
-    start = np.subtract(problem.start_upper, problem.start_lower)
-    widest = [start.max()]
-    if code == "cma_es":
-        first_steps = [given["sigma"]] if given["sigma"] else 0.3 * start
-        return _is_huge(first_steps) or _is_tiny([*first_steps, *bounds])
-    if code == "spc_pnx" or (code == "pso" and given["repulsion"]):
-        return _is_huge(widest) or _is_tiny(widest) or (code == "pso" and _is_tiny(bounds))
-    return _is_tiny(bounds) if code == "pso" else code == "gsa" and _is_huge(widest)
+    widths = np.subtract(problem.upper, problem.lower)
+    start_widths = np.subtract(problem.start_upper, problem.start_lower)
+    widest = [start_widths.max()]
+    if algorithm == "cma_es":
+        first_steps = [parameters["sigma"]] if parameters["sigma"] else 0.3 * start_widths
+        return _any_huge(first_steps) or _any_tiny([*first_steps, *widths])
+    if algorithm == "spc_pnx" or (algorithm == "pso" and parameters["repulsion"]):
+        return _any_huge(widest) or _any_tiny(widest) or (algorithm == "pso" and _any_tiny(widths))
+    return _any_tiny(widths) if algorithm == "pso" else algorithm == "gsa" and _any_huge(widest)
 
 
-def _is_huge(widths: Iterable[float]) -> bool:
+def _any_huge(widths: Iterable[float]) -> bool:
     return any(width > 1e150 for width in widths)
 
 
-def _is_tiny(widths: Iterable[float]) -> bool:
+def _any_tiny(widths: Iterable[float]) -> bool:
     return any(0 < width < 1e-100 for width in widths)
 
 
 def _may_fork(plugin: Plugin) -> bool:
+    """Return whether the user's code imports a library that starts processes."""
     imports = (
-        i for path in plugins.source_files(plugin) for i in python_files.outline(path).imports
+        statement
+        for path in plugins.source_files(plugin)
+        for statement in python_files.outline(path).imports
     )
-    return any(_PROCESS_LIBRARIES & {i.module.partition(".")[0], *i.names} for i in imports)
+    return any(
+        _PROCESS_LIBRARIES & {statement.module.partition(".")[0], *statement.names}
+        for statement in imports
+    )
 
 
 @dataclass(frozen=True)
 class Review(SavedReview):
-    helpers: dict[str, list[Helper]] = field(default_factory=dict)  # by a plug-in's fingerprint
-    sound: dict[str, bool] = field(default_factory=dict)  # by a trial's key
+    """The saved findings of the review of 0.1.0's trials."""
+
+    helpers: dict[str, list[Helper]] = field(default_factory=dict)  # by plugin fingerprint
+    sound: dict[str, bool] = field(default_factory=dict)  # by key: whether the trial passed
 
     def helpers_of(self, plugin: Plugin) -> list[Helper] | None:
-        """None until they have been looked for."""
-        found = (self.helpers[name] for name in all_fingerprints(plugin) if name in self.helpers)
-        return next(found, None)
+        """Return the plugin's recorded helper files, or None if none were searched for yet."""
+        matches = (
+            self.helpers[fingerprint]
+            for fingerprint in all_fingerprints(plugin)
+            if fingerprint in self.helpers
+        )
+        return next(matches, None)
 
     def extend(
-        self, trials: Sequence[tuple[StoredTrial, TrialSettings]], say: Callable[[str], None]
+        self,
+        trials: Sequence[tuple[StoredTrial, TrialSettings]],
+        print_message: Callable[[str], None],
     ) -> None:
-        answers: dict[Plugin, list[Answer]] = defaultdict(list)
+        """Evaluate these trials' best points again, and record verdicts and helper files."""
+        best_points: dict[Plugin, list[Answer]] = defaultdict(list)
         for trial, settings in trials:
             if trial["best_x"] is None:
                 self.sound[trial["key"]] = True
             else:
-                answers[settings.plugins[-1]].append(Answer.of(trial, settings.problem))
+                best_points[settings.plugins[-1]].append(Answer.of(trial, settings.problem))
         for plugin in dict.fromkeys(p for _, settings in trials for p in settings.plugins):
-            with kept_if_no_answer(plugin, say):
-                self._adopt_helpers(plugin, say)
-                self.sound.update(verdicts_on(plugin, answers[plugin], say))
+            with kept_if_no_answer(plugin, print_message):
+                self._record_helpers(plugin, print_message)
+                self.sound.update(verdicts_on(plugin, best_points[plugin], print_message))
 
-    def _adopt_helpers(self, plugin: Plugin, say: Callable[[str], None]) -> None:
+    def _record_helpers(self, plugin: Plugin, print_message: Callable[[str], None]) -> None:
+        """Record the plugin's current helper files, once, and warn that they were not tracked."""
         if self.helpers_of(plugin) is None:
-            found = call_users_code(find_helpers, plugin)
-            self.helpers[plugins.source_fingerprint(plugin)] = found
-            if found:
-                say(
-                    f"Release 0.1.0 did not watch {', '.join(h['path'] for h in found)}, which "
+            helpers = call_users_code(find_helpers, plugin)
+            self.helpers[plugins.source_fingerprint(plugin)] = helpers
+            if helpers:
+                print_message(
+                    f"Release 0.1.0 did not watch {', '.join(h['path'] for h in helpers)}, which "
                     f"{plugin.reference} uses. If that has changed since, use --forceall."
                 )
 
 
 def find_helpers(plugin: Plugin) -> list[Helper]:
-    """The files that it would use if it ran now, beyond those in its fingerprint."""
+    """Load the plugin, and return the files it would use beyond those in its fingerprint."""
     loading.load(plugin)
-    later = plugins.followed(plugin, loading.folders_on_path())
-    return loading.unlisted_helpers([plugin], also=later)
+    imported_files = plugins.followed(plugin, loading.folders_on_path())
+    return loading.unlisted_helpers([plugin], also=imported_files)

@@ -1,7 +1,12 @@
-"""Which trials and tunings of release 0.2.0 were wrong, and why.
+"""Find the trials and tunings that release 0.2.0 stored wrongly, so that they are rerun.
 
-The files cannot show that for a user's code that was compiled, read linked data, or had its count
-fitted. A review looks at those trials once.
+A trial is one stored run, and its key is a hash of its settings and code. Its trace lists its
+improvements, as (evaluations, best value). A rival is another library's algorithm, and a plugin is
+the user's code.
+
+Three bugs do not show in the files: a plugin's compiled code could be stale, data files behind a
+symbolic link were not tracked, and `fit_budget` could fit an iteration count to the wrong budget. A
+one-off review checks the trials that these may have affected.
 """
 
 import math
@@ -47,53 +52,62 @@ from swarmstudy.tuning.model import Range, Tuning, tuning_key
 
 VERSION = "0.2.0"
 STALE_FUNCTION, STALE_ALGORITHM, WRONG_COUNT = "stale function", "stale algorithm", "wrong count"
-_STALE = "compiled code was out of date, or data behind a link had changed"
-_FOUND_IN_REVIEW = {
-    STALE_FUNCTION: KnownFault(VERSION, f"the function now gives other values: {_STALE}"),
+_STALE_REASON = "compiled code was out of date, or data behind a link had changed"
+_REVIEW_FAULTS = {
+    STALE_FUNCTION: KnownFault(VERSION, f"the function now gives other values: {_STALE_REASON}"),
     STALE_ALGORITHM: KnownFault(
-        VERSION, f"the algorithm now searches otherwise: {_STALE}", of_algorithm=True
+        VERSION, f"the algorithm now searches otherwise: {_STALE_REASON}", of_algorithm=True
     ),
     WRONG_COUNT: KnownFault(
         VERSION, "`fit_budget` was fitted to another budget than the trial's", of_algorithm=True
     ),
 }
-# A trace is thinned, so the gains that it shows last before a tolerance of 1e-11 are larger.
+# An improvement below this suggests that cma's absolute tolerance of 1e-11 ended a search. The
+# threshold is larger than that tolerance, since a trace omits most small improvements.
 NEAR_TOLERANCE = 1e-8
-LONG = 10  # stretches without a gain, in which CMA-ES may have converged elsewhere
-_MADE_WHOLE = KnownFault(VERSION, "it tried only whole numbers for a real parameter")
+# After this many windows (see `window_length`) without improvement, CMA-ES may have converged
+# somewhere other than at its best point.
+LONG = 10
+_INTEGER_RANGE_FAULT = KnownFault(VERSION, "it tried only whole numbers for a real parameter")
 Stored = tuple[StoredTrial, TrialSettings]
 SECONDS_FOR_AN_ALGORITHM = 300
-# Compiled code could be stale only through one of these.
+# Compiled code could be stale only if its source uses one of these, whose edits the cache missed.
 _HIDDEN_FROM_CACHE = re.compile(rb"\b(class|\w*Enum|namedtuple|cache|(gu)?vectorize|cfunc)\b")
 _READS_BUDGET = re.compile(rb"\.(budget|progress)\b")
 
 
 class SecondRelease(Release):
+    """The checks for trials that release 0.2.0 stored."""
+
     def __init__(self, state: Path) -> None:
         self._file = state / "review-0.2.0.json"
         self._review = Review.read(self._file)
         self._unreviewed: dict[str, Stored] = {}  # by key
 
     def other_keys(self, settings: TrialSettings, seed: int) -> list[str]:
+        """Return the trial's earlier keys, including those that omit data behind a link."""
         return super().other_keys(settings, seed) + keys_without_linked_data(settings, seed)
 
     def why_wrong(self, trial: StoredTrial, settings: TrialSettings) -> KnownFault | None:
+        """Return the bug that makes the trial wrong although its key is current, or None."""
         if reason := fault_of_rival(trial, settings):
             return KnownFault(VERSION, reason, of_algorithm=True)
-        if trial["function"].startswith("cec2006.") and _has_value_for_constraints(trial):
+        if trial["function"].startswith("cec2006.") and _constraints_equal_objective(trial):
             reason = "pygmo gave the objective's value in place of each constraint's"
             return KnownFault(VERSION, reason)
         problem = settings.problem
         if any(map(_missed_bound, problem.lower, problem.upper, problem.step or ())):
             return KnownFault(VERSION, "the last step fell short of a bound, by a rounding error")
-        return _FOUND_IN_REVIEW.get(self._review.faults.get(trial["key"], ""))
+        return _REVIEW_FAULTS.get(self._review.faults.get(trial["key"], ""))
 
     def inputs_unchanged(self, trial: StoredTrial, settings: TrialSettings) -> bool:
-        today = linked_data(settings)
-        is_same = self._review.linked_data.get(trial["key"], today) == today
+        """Return whether the helper files, and linked data since the review, are unchanged."""
+        current = linked_data(settings)
+        is_same = self._review.linked_data.get(trial["key"], current) == current
         return is_same and super().inputs_unchanged(trial, settings)
 
     def note_kept(self, trial: StoredTrial, settings: TrialSettings) -> None:
+        """Queue the trial for review if it may be affected and has not been checked."""
         has_new_links = linked_data(settings) and trial["key"] not in self._review.linked_data
         if has_new_links or (trial["key"] not in self._review.faults and is_suspect(settings)):
             self._unreviewed[trial["key"]] = trial, settings
@@ -102,79 +116,98 @@ class SecondRelease(Release):
     def needs_review(self) -> bool:
         return bool(self._unreviewed)
 
-    def review(self, say: Callable[[str], None]) -> None:
+    def review(self, print_message: Callable[[str], None]) -> None:
+        """Review the queued trials, and save the verdicts."""
         trials = count(len(self._unreviewed), "trial")
-        say(f"Checking {trials} that release 0.2.0 made with your code.")
-        self._review.extend(list(self._unreviewed.values()), say)
+        print_message(f"Checking {trials} that release 0.2.0 made with your code.")
+        self._review.extend(list(self._unreviewed.values()), print_message)
         self._review.write(self._file)
-        say("That check is a sample. If you doubt the trials that are kept, use --forceall.")
+        print_message(
+            "That check is a sample. If you doubt the trials that are kept, use --forceall."
+        )
 
 
-def _has_value_for_constraints(trial: StoredTrial) -> bool:
+def _constraints_equal_objective(trial: StoredTrial) -> bool:
+    """Return whether every stored constraint value equals the objective's value."""
     constraints = {*trial.get("constraints", ()), *trial.get("equalities", ())}
     return constraints == {trial["best_value"]}
 
 
 @cache
 def _missed_bound(lower: float, upper: float, step: float) -> bool:
-    """0.2.0 took the numbers exactly as they were typed."""
+    """Return whether 0.2.0 missed the first or last allowed value of a stepped coordinate.
+
+    It took the numbers exactly as typed, so it dropped a multiple of `step` that overshoots a bound
+    by only a rounding error.
+    """
     if not step:
         return False
-    exact, (lowest, highest) = Fraction(repr(step)), outermost_multiples(lower, upper, step)
+    exact_step, (lowest, highest) = Fraction(repr(step)), outermost_multiples(lower, upper, step)
     return any(
-        end - math.floor(Fraction(repr(bound)) / exact) * exact > step / 2
+        end - math.floor(Fraction(repr(bound)) / exact_step) * exact_step > step / 2
         for bound, end in ((-lower, -lowest), (upper, highest))
         if math.isfinite(bound)
     )
 
 
 def fault_of_rival(trial: StoredTrial, settings: TrialSettings) -> str | None:
+    """Return a description of a bug that affected this trial of a rival, or None."""
     rival, problem = settings.algorithm.type, settings.problem
     if not isinstance(rival, Rival):
         return None
     widths = [
         high - low for low, high in zip(problem.start_lower, problem.start_upper, strict=True)
     ]
-    narrowest, stretch = min(filter(None, widths), default=1.0), stretch_length(problem.dimensions)
+    narrowest, window = min(filter(None, widths), default=1.0), stretch_length(problem.dimensions)
     if str(rival) == "mealpy.OriginalPSS":
         return "its random numbers did not follow from the seed"
     if rival.name in rivals.adapter(rival.library).LIBRARY.never_ending:
-        if trial["error"] != 0 and _had_come_to_rest(trial, stretch, "CMAES" in rival.name):
+        if trial["error"] != 0 and _had_converged(trial, window, "CMAES" in rival.name):
             return "a local search that had come to rest was never begun again"
     elif rival.library == "pycma" or str(rival) == "pymoo.CMAES":
-        if _met_tolerance(trial, stretch) or (rival.library == "pycma" and narrowest < TINY_BOX):
+        if _met_tolerance(trial, window) or (rival.library == "pycma" and narrowest < TINY_BOX):
             return "an absolute tolerance ended its searches early"
     elif str(rival) == "scipy.nelder_mead" and narrowest < TINY_BOX:
         return "an absolute tolerance ended its searches early"
     return None
 
 
-def _had_come_to_rest(trial: StoredTrial, stretch: int, is_cma: bool) -> bool:
-    """It takes one stretch to notice that, and one more for a new search to make a difference."""
+def _had_converged(trial: StoredTrial, window: int, is_cma: bool) -> bool:
+    """Return whether the search had converged early enough for a restart to matter.
+
+    That takes two windows of evaluations without improvement: one to detect convergence, and one
+    for a new search to make a difference.
+    """
     best = trial["best_value"] or 0.0
-    reached = (n for n, value in trial["trace"] if abs(value - best) <= CLOSE_VALUES * abs(best))
-    idle = trial["evaluations"] - next(reached, 0)
-    # CMA-ES can go long without beating a lucky point, while it is far from rest.
-    stretches = LONG if is_cma and not _met_tolerance(trial, stretch) else 2
-    return bool(idle >= stretches * stretch)
+    counts_near_best = (
+        n for n, value in trial["trace"] if abs(value - best) <= CLOSE_VALUES * abs(best)
+    )
+    idle_evaluations = trial["evaluations"] - next(counts_near_best, 0)
+    # CMA-ES can go a long time without beating a lucky point, while far from converged.
+    windows = LONG if is_cma and not _met_tolerance(trial, window) else 2
+    return bool(idle_evaluations >= windows * window)
 
 
-def _met_tolerance(trial: StoredTrial, stretch: int) -> bool:
-    """Whether all gains were tiny, or a tiny one was followed by a stretch without any.
+def _met_tolerance(trial: StoredTrial, window: int) -> bool:
+    """Return whether the trace suggests that an absolute tolerance ended a CMA-ES search.
 
-    A search that never beats an early lucky point shows no gains, but only a long time without.
+    The signs are that all improvements were tiny, or that a tiny one was followed by `window`
+    evaluations without any. A long time without improvement also counts, since a search that never
+    beats an early lucky point shows nothing else.
     """
     trace = trial["trace"]
     if len(trace) < 2:
-        return bool(trial["evaluations"] >= LONG * stretch)
-    if abs(trace[0][1] - trace[-1][1]) < NEAR_TOLERANCE:
+        return bool(trial["evaluations"] >= LONG * window)
+    (_, first_value), (_, last_value) = trace[0], trace[-1]
+    if abs(first_value - last_value) < NEAR_TOLERANCE:
         return True
-    # A trace has the last gain before each checkpoint. So none came up to the checkpoint before.
+    # A trace keeps the last improvement before each checkpoint. So after one step, there was no
+    # improvement up to the checkpoint that precedes the next step.
     idle_until = [CHECKPOINTS[bisect_left(CHECKPOINTS, n) - 1] for n, _ in trace[2:]]
     steps = zip(pairwise(trace), [*idle_until, trial["evaluations"]], strict=True)
     for ((_, before), (n, value)), until in steps:
         is_tiny = abs(before - value) < NEAR_TOLERANCE * max(1, abs(value))
-        if until - n >= (1 if is_tiny else LONG) * stretch:
+        if until - n >= (1 if is_tiny else LONG) * window:
             return True
     return False
 
@@ -182,72 +215,92 @@ def _met_tolerance(trial: StoredTrial, stretch: int) -> bool:
 def fault_of_tuning(
     tuning: Tuning, file: Path, wrong_trials: Iterable[tuple[KnownFault, ProblemSettings]]
 ) -> tuple[KnownFault, Path] | None:
-    """The fault, and the file that has it. `wrong_trials` are those of the same algorithm."""
+    """Return the bug that makes a stored tuning wrong and the affected file, or None.
+
+    `file` is the tuning's history under its current key. `wrong_trials` has the bug and the problem
+    of each wrong trial of the same algorithm.
+    """
     if file.exists():
-        tuned_on = [each.settings.problem for each in tuning.problems]
+        tuned_on = [tuned.settings.problem for tuned in tuning.problems]
         faults = (f for f, problem in wrong_trials if f.of_algorithm or problem in tuned_on)
         return next(((fault, file) for fault in faults), None)
-    earlier = file.with_stem(tuning_key(_with_whole_ranges(tuning)))
-    return (_MADE_WHOLE, earlier) if earlier.exists() else None
+    earlier_file = file.with_stem(tuning_key(_with_integer_ranges(tuning)))
+    return (_INTEGER_RANGE_FAULT, earlier_file) if earlier_file.exists() else None
 
 
-def _with_whole_ranges(tuning: Tuning) -> Tuning:
-    """0.2.0 took a library's parameter for real only if its default was a float."""
+def _with_integer_ranges(tuning: Tuning) -> Tuning:
+    """Return the tuning as 0.2.0 read it, with some real ranges treated as integer ranges.
+
+    0.2.0 treated a rival's parameter as real only if its default was a float.
+    """
     code, ranges = tuning.problems[0].settings.algorithm.type, dict(tuning.ranges)
     if not isinstance(code, Rival):
         return tuning
     defaults = kind_of(code).defaults()
-    for name, each in tuning.ranges.items():
-        has_whole_ends = not each.choices and each.low % 1 == each.high % 1 == 0
+    for name, limits in tuning.ranges.items():
+        has_whole_ends = not limits.choices and limits.low % 1 == limits.high % 1 == 0
         if has_whole_ends and not isinstance(defaults[name], float):
-            ranges[name] = Range(int(each.low), int(each.high), whole=True, log=each.log)
+            ranges[name] = Range(int(limits.low), int(limits.high), whole=True, log=limits.log)
     return replace(tuning, ranges=ranges)
 
 
 def linked_data(settings: TrialSettings) -> str:
-    """A digest of the data files that 0.2.0 did not watch. Empty if there are none."""
+    """Return a checksum of the data files behind a link, or "" if there are none."""
     linked = (file for file in settings.data if file.through_link)
     files = sorted(f"{file.name} {byte_digest(file)}" for file in linked)
     return digest(*files) if files else ""
 
 
 def is_suspect(settings: TrialSettings) -> bool:
+    """Return whether a bug that does not show in the files may have affected these trials."""
     return _may_be_stale(settings, *settings.codes) or _may_have_wrong_count(settings)
 
 
 def _may_be_stale(settings: TrialSettings, *codes: Code) -> bool:
-    own = [code for code in codes if isinstance(code, Plugin)]
-    compiled = [plugin for plugin in own if plugins.imports(plugin, "numba")]
-    return bool(own and linked_data(settings)) or any(_has(p, _HIDDEN_FROM_CACHE) for p in compiled)
+    """Return whether any plugin in `codes` may have used stale compiled code or linked data."""
+    user_code = [code for code in codes if isinstance(code, Plugin)]
+    compiled = [plugin for plugin in user_code if plugins.imports(plugin, "numba")]
+    return bool(user_code and linked_data(settings)) or any(
+        _source_matches(p, _HIDDEN_FROM_CACHE) for p in compiled
+    )
 
 
 def _may_have_wrong_count(settings: TrialSettings) -> bool:
+    """Return whether the user's algorithm uses `fit_budget` and also reads the budget."""
     code = settings.algorithm.type
     return bool(
-        isinstance(code, Plugin) and parameter_to_fit(settings) and _has(code, _READS_BUDGET)
+        isinstance(code, Plugin)
+        and parameter_to_fit(settings)
+        and _source_matches(code, _READS_BUDGET)
     )
 
 
 @cache
-def _has(plugin: Plugin, pattern: re.Pattern[bytes]) -> bool:
+def _source_matches(plugin: Plugin, pattern: re.Pattern[bytes]) -> bool:
+    """Return whether any of the plugin's source files matches the pattern."""
     return any(pattern.search(python_files.read(path)) for path in plugins.source_files(plugin))
 
 
 @dataclass(frozen=True)
 class Review(SavedReview):
-    """Both are by a trial's key."""
+    """The saved findings of the review of 0.2.0's trials. Both fields are by trial key."""
 
-    faults: dict[str, str] = field(default_factory=dict)  # empty text if the trial is sound
-    linked_data: dict[str, str] = field(default_factory=dict)  # as it was when first seen
+    faults: dict[str, str] = field(default_factory=dict)  # the bug found, or "" if there was none
+    linked_data: dict[str, str] = field(default_factory=dict)  # its checksum at the first review
 
-    def extend(self, trials: Sequence[Stored], say: Callable[[str], None]) -> None:
-        self._adopt_linked_data(trials, say)
-        found = {trial["key"]: "" for trial, _ in trials}
-        unchecked: set[str] = set()  # the next run looks at these again
+    def extend(self, trials: Sequence[Stored], print_message: Callable[[str], None]) -> None:
+        """Check these trials for the three bugs, and record the verdicts in `faults`.
+
+        The user's functions are checked first, then the user's algorithms, then fitted counts.
+        """
+        self._record_linked_data(trials, print_message)
+        faults = {trial["key"]: "" for trial, _ in trials}
+        unchecked: set[str] = set()  # keys of trials that the next run reviews again
 
         @contextmanager
-        def checking(code: Code, group: list[Stored]) -> Iterator[None]:
-            with kept_if_no_answer(code, say):
+        def guard_check(code: Code, group: list[Stored]) -> Iterator[None]:
+            """Warn if a check fails and, unless it timed out, leave the group for the next run."""
+            with kept_if_no_answer(code, print_message):
                 try:
                     yield
                 except CallError as error:
@@ -255,86 +308,114 @@ class Review(SavedReview):
                         unchecked.update(trial["key"] for trial, _ in group)
                     raise
 
-        for plugin, group in _grouped(trials, _own_function):
-            with checking(plugin, group):
-                answers = [Answer.of(t, s.problem) for t, s in group if t["best_x"] is not None]
-                verdicts = verdicts_on(plugin, answers, say)
-                unchecked.update({answer.key for answer in answers} - verdicts.keys())
-                # One wrong value condemns them all, since all ran the same code.
-                if not all(verdicts.values()) or _one_runs_otherwise(group):
-                    found |= {trial["key"]: STALE_FUNCTION for trial, _ in group}
-        sound = [(trial, settings) for trial, settings in trials if not found[trial["key"]]]
-        for _, group in _grouped(sound, _own_algorithm):
-            with checking(group[0][1].algorithm.type, group):
-                if _one_runs_otherwise(group):
-                    found |= {trial["key"]: STALE_ALGORITHM for trial, _ in group}
-        for _, group in _grouped(sound, _fitted_settings):
-            settings = group[0][1]
-            with checking(settings.algorithm.type, group):
-                name, count = _in_other_process(fitted_count, settings)
-                found |= {t["key"]: WRONG_COUNT for t, _ in group if _is_off(t, name, count)}
-        self.faults.update({key: why for key, why in found.items() if why or key not in unchecked})
+        for plugin, group in _group_trials(trials, _suspect_function):
+            with guard_check(plugin, group):
+                best_points = [Answer.of(t, s.problem) for t, s in group if t["best_x"] is not None]
+                verdicts = verdicts_on(plugin, best_points, print_message)
+                unchecked.update({point.key for point in best_points} - verdicts.keys())
+                # One wrong value invalidates the group, since all its trials ran the same code.
+                if not all(verdicts.values()) or _sample_rerun_differs(group):
+                    faults |= {trial["key"]: STALE_FUNCTION for trial, _ in group}
+        passed = [(trial, settings) for trial, settings in trials if not faults[trial["key"]]]
+        for _, group in _group_trials(passed, _suspect_algorithm):
+            _, settings = group[0]
+            with guard_check(settings.algorithm.type, group):
+                if _sample_rerun_differs(group):
+                    faults |= {trial["key"]: STALE_ALGORITHM for trial, _ in group}
+        for _, group in _group_trials(passed, _suspect_fit_key):
+            _, settings = group[0]
+            with guard_check(settings.algorithm.type, group):
+                name, count = _call_in_other_process(fitted_count, settings)
+                faults |= {
+                    t["key"]: WRONG_COUNT for t, _ in group if _has_wrong_count(t, name, count)
+                }
+        self.faults.update(
+            {key: fault for key, fault in faults.items() if fault or key not in unchecked}
+        )
 
-    def _adopt_linked_data(self, trials: Sequence[Stored], say: Callable[[str], None]) -> None:
-        new = [(t, s) for t, s in trials if linked_data(s) and t["key"] not in self.linked_data]
-        self.linked_data.update({trial["key"]: linked_data(settings) for trial, settings in new})
-        if names := [f.name for _, settings in new for f in settings.data if f.through_link]:
-            say(
+    def _record_linked_data(
+        self, trials: Sequence[Stored], print_message: Callable[[str], None]
+    ) -> None:
+        """Record the current checksum of linked data, once, and warn that it was not tracked."""
+        unrecorded = [
+            (t, s) for t, s in trials if linked_data(s) and t["key"] not in self.linked_data
+        ]
+        self.linked_data.update(
+            {trial["key"]: linked_data(settings) for trial, settings in unrecorded}
+        )
+        if names := [f.name for _, settings in unrecorded for f in settings.data if f.through_link]:
+            print_message(
                 f"Release 0.2.0 did not watch {listed(names, FEW_NAMES)}, behind a link. If "
                 "that data has changed since the trials were made, use --forceall."
             )
 
 
-def _own_function(settings: TrialSettings) -> Any:
+def _suspect_function(settings: TrialSettings) -> Any:
+    """Return the problem's function if its code may have been stale, else None."""
     return settings.problem.function if _may_be_stale(settings, *settings.problem.codes) else None
 
 
-def _own_algorithm(settings: TrialSettings) -> str | None:
+def _suspect_algorithm(settings: TrialSettings) -> str | None:
+    """Return text that identifies the algorithm if it may have been stale, else None."""
     return repr(settings.algorithm) if _may_be_stale(settings, settings.algorithm.type) else None
 
 
-def _fitted_settings(settings: TrialSettings) -> str | None:
+def _suspect_fit_key(settings: TrialSettings) -> str | None:
+    """Return a key for what the fitted count depends on, or None if it cannot be wrong."""
     return dummy_key(settings) if _may_have_wrong_count(settings) else None
 
 
-def _grouped(
-    trials: Sequence[Stored], group_of: Callable[[TrialSettings], Any]
+def _group_trials(
+    trials: Sequence[Stored], group_key: Callable[[TrialSettings], Any]
 ) -> list[tuple[Any, list[Stored]]]:
-    """Without the trials whose group is None."""
+    """Return (group key, trials) for each distinct key, omitting trials whose key is None."""
     groups = defaultdict(list)
     for trial, settings in trials:
-        groups[group_of(settings)].append((trial, settings))
-    return [(name, group) for name, group in groups.items() if name is not None]
+        groups[group_key(settings)].append((trial, settings))
+    return [(key, group) for key, group in groups.items() if key is not None]
 
 
-_in_other_process = partial(call_users_code, seconds=SECONDS_FOR_AN_ALGORITHM)
+_call_in_other_process = partial(call_users_code, seconds=SECONDS_FOR_AN_ALGORITHM)
 
 
-def _one_runs_otherwise(group: list[Stored]) -> bool:
-    """The trial with the most built-in code is repeated, since that code is not in doubt."""
-    trial, settings = min(
-        group, key=lambda each: sum(not isinstance(c, str) for c in each[1].codes)
-    )
-    return bool(_in_other_process(runs_otherwise, dict(trial), settings))
+def _sample_rerun_differs(group: list[Stored]) -> bool:
+    """Rerun one trial of the group in another process, and return whether its result differs.
+
+    The trial with the most built-in code is chosen, since that code is not in doubt.
+    """
+
+    def count_not_built_in(stored: Stored) -> int:
+        _, settings = stored
+        return sum(not isinstance(code, str) for code in settings.codes)
+
+    trial, settings = min(group, key=count_not_built_in)
+    return bool(_call_in_other_process(runs_otherwise, dict(trial), settings))
 
 
 def runs_otherwise(trial: StoredTrial, settings: TrialSettings) -> bool:
-    """Whether it now ends elsewhere. That tells nothing unless it does so twice alike."""
+    """Rerun the trial, and return whether it reproducibly ends at a different best point.
 
-    def end_of_new_run() -> list[float]:
+    A difference counts only if a second rerun gives the same point as the first.
+    """
+
+    def rerun_best_point() -> list[float]:
         return run_trial(as_it_ran(settings, trial), trial["seed"])["best_x"] or []
 
-    again = end_of_new_run()
-    return any(differences(again, trial["best_x"] or [])) and again == end_of_new_run()
+    new_point = rerun_best_point()
+    return any(differences(new_point, trial["best_x"] or [])) and new_point == rerun_best_point()
 
 
 def fitted_count(settings: TrialSettings) -> tuple[str, int]:
+    """Return the name of the parameter that `fit_budget` sets, and its correct value."""
     name = parameter_to_fit(settings) or ""
     return name, with_fitted_count(settings).algorithm.parameters[name]
 
 
-def _is_off(trial: StoredTrial, name: str, count: int) -> bool:
-    """A fitted count is an estimate, so a small difference matters only if budget was left."""
+def _has_wrong_count(trial: StoredTrial, name: str, count: int) -> bool:
+    """Return whether the trial's stored value of the parameter `name` is too far from `count`.
+
+    A fitted count is an estimate, so a small difference matters only if it left budget unused.
+    """
     stored = trial["parameters"][name]
     ended_early = stored < count and trial["stop_reason"] == "returned"
     return bool(ended_early or abs(stored - count) > 1 + 0.02 * count)

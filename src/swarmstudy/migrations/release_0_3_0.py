@@ -1,4 +1,8 @@
-"""Which trials of release 0.3.0 were wrong, and why."""
+"""Find the trials that release 0.3.0 stored wrongly, so that the planner reruns them.
+
+If the user's algorithm was a class, that release could construct it without ever calling the method
+that runs the search.
+"""
 
 import ast
 from functools import cache
@@ -14,7 +18,10 @@ _NEVER_RUN = KnownFault(VERSION, "its class was constructed, and never run", of_
 
 
 class ThirdRelease(Release):
+    """The checks for trials (stored runs) that release 0.3.0 made."""
+
     def why_wrong(self, trial: StoredTrial, settings: TrialSettings) -> KnownFault | None:
+        """Return the bug if the trial's class was constructed and never run, else None."""
         code = settings.algorithm.type
         if trial["stop_reason"] == "returned" and isinstance(code, Plugin) and _was_not_run(code):
             return _NEVER_RUN
@@ -23,17 +30,24 @@ class ThirdRelease(Release):
 
 @cache
 def _was_not_run(plugin: Plugin) -> bool:
-    """Tell whether it is a class with a method such as `run`, which its constructor leaves out."""
+    """Return whether the user's code is a class with an uncalled method such as `run`.
+
+    A method counts as called if the constructor refers to it, directly or through other methods.
+    The source is only parsed, and not run.
+    """
     classes = {n.name: n for n in plugins.top_level(plugin) if isinstance(n, ast.ClassDef)}
-    # Both lists grow as they are read.
-    family, called = [plugins.split(plugin)[1]], [CONSTRUCTOR]
+    _, class_name = plugins.split(plugin)
+    # Both lists grow during the loops over them: one by base classes, the other by called methods.
+    class_names, called = [class_name], [CONSTRUCTOR]
     methods: list[ast.FunctionDef] = []
-    for each in (classes[name] for name in family if name in classes):
-        family += {ast.unparse(base) for base in each.bases} - {*family}
-        methods += [node for node in each.body if isinstance(node, ast.FunctionDef)]
+    for cls in (classes[name] for name in class_names if name in classes):
+        class_names += {ast.unparse(base) for base in cls.bases} - {*class_names}
+        methods += [node for node in cls.body if isinstance(node, ast.FunctionDef)]
     for name in called:
-        nodes = (node for each in methods if each.name == name for node in ast.walk(each))
+        nodes = (node for method in methods if method.name == name for node in ast.walk(method))
         called += {node.attr for node in nodes if isinstance(node, ast.Attribute)} - {*called}
-    unused = (each for each in methods if each.name in USUAL_METHODS and each.name not in called)
-    # With a further argument, `fit` or `__call__` may be the objective.
-    return any(each.name in SURE_METHODS or len(each.args.args) == 1 for each in unused)
+    unused = (
+        method for method in methods if method.name in USUAL_METHODS and method.name not in called
+    )
+    # A method such as `fit` or `__call__` may be the objective if it takes more than `self`.
+    return any(method.name in SURE_METHODS or len(method.args.args) == 1 for method in unused)
