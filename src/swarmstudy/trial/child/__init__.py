@@ -1,5 +1,6 @@
-"""Algorithms and functions that run in another process. Python keeps the evaluator.
+"""Run algorithms and functions in a child process: an external program, Octave or MATLAB.
 
-Once a stop rule is met, no more is evaluated, whatever the code goes on to ask for. A program is
-then killed. An interpreter of MATLAB code is reset for the next trial, or killed if in doubt.
+Evaluations are still counted in Python, so once a stop rule is met nothing more is evaluated,
+whatever the child asks for. A program is then killed. An Octave or MATLAB interpreter is reset for
+the next trial, or killed if the reset may be incomplete.
 """

@@ -1,7 +1,7 @@
-"""The exchange of messages with a child process, which its own printing cannot disturb.
+"""Exchange messages with a child process, through a channel separate from its standard streams.
 
-All that passes is doubles. The child sends a message, which is `count`, `length` and then `count`
-runs of `length` numbers, and waits for the answer. docs/other-languages.md has the protocol.
+All data is doubles. The child sends a request, which is `count`, `length` and then `count` rows of
+`length` numbers, and waits for the answer. docs/other-languages.md has the protocol.
 """
 
 import math
@@ -19,31 +19,35 @@ from swarmstudy.trial.child.process import Process
 from swarmstudy.trial.errors import ChildError
 
 HEADER, NUMBER = struct.Struct("dd"), struct.Struct("d")
-MOST_NUMBERS = 2**28  # in a message
+MOST_NUMBERS = 2**28  # in one message
 FIRST_POLL_SECONDS = 0.01
-# A child that owes the rest of a message, or its first, and does nothing for so long, is stuck.
-# Its CPU time is first read after one such wait, so it takes two to find that out.
+# A child is stuck if it uses no CPU time for this long while we expect data from it at once. Its
+# CPU time is first read after one such wait, so detecting this takes twice as long.
 PATIENCE_SECONDS = 15.0
-# So many messages within so long are quick turns.
+# An exchange counts as fast if this many messages arrive within this many seconds.
 QUICK_MESSAGES, QUICK_SECONDS = 100, 0.2
 
 
 class Channel:
-    """`first_is_due` is for a child that has no reason to rest before its first message."""
+    """Our end of the connection to a child process, over named pipes or ordinary files.
 
-    def __init__(self, process: Process, first_is_due: bool, uses_files: bool = False) -> None:
-        self._process, self._first_is_due = process, first_is_due
+    Set `must_be_prompt` for a child that has no reason to be idle before its first message, or
+    before reading an answer. If it is idle then, it is reported as stuck.
+    """
+
+    def __init__(self, process: Process, must_be_prompt: bool, uses_files: bool = False) -> None:
+        self._process, self._must_be_prompt = process, must_be_prompt
         self._transport = (Files if uses_files else Pipes)(process.folder)
-        self.variables = {
+        self.variables = {  # the environment variables that give the child the two paths
             "SWARMSTUDY_REQUESTS": self._transport.requests,
             "SWARMSTUDY_ANSWERS": self._transport.answers,
         }
-        self._shared_core = ExitStack()
+        self._shared_core = ExitStack()  # closing it undoes any pinning to one core
         self._deadline = math.inf
         self._buffer = bytearray(PIPE_BYTES)
-        # Of the last message. Most are shaped like the one before.
+        # The last message's header, size in bytes and numbers. Most have the shape of the last one.
         self._header, self._size, self._numbers = b"", -1, np.empty((0, 0))
-        self._received, self._began = 0, 0.0
+        self._message_count, self._timing_start = 0, 0.0  # for measuring the message rate
 
     def close(self) -> None:
         self._shared_core.close()
@@ -51,45 +55,56 @@ class Channel:
 
     @contextmanager
     def time_limit(self, seconds: float) -> Iterator[None]:
-        """Raise an error if the block's one exchange takes longer. The pace is then found anew."""
+        """Raise ChildError if the exchange in the block takes longer than `seconds`.
+
+        This also unpins the processes from a shared core, and restarts the measurement of the
+        message rate.
+        """
         self._shared_core.close()
-        self._deadline, self._received = time.monotonic() + seconds, 0
+        self._deadline, self._message_count = time.monotonic() + seconds, 0
         try:
             yield
         finally:
             self._deadline = math.inf
 
     def receive(self) -> Matrix | None:
-        """A row for each run of numbers, valid until the next message. None if the child ended."""
-        self._received += 1
-        if self._received <= QUICK_MESSAGES:
-            if self._received == 1:
-                return self._complete(0, self._first_is_due)
-            self._watch_pace()
+        """Return the next message as a `count` × `length` matrix, or None if the child has ended.
+
+        The matrix is a view of the buffer, and is valid only until the next message.
+        """
+        self._message_count += 1
+        if self._message_count <= QUICK_MESSAGES:
+            if self._message_count == 1:
+                return self._read_message(0, self._must_be_prompt)
+            self._measure_rate()
         size = self._transport.read_into(self._buffer)
         if size == self._size and self._buffer.startswith(self._header):
             return self._numbers
-        return self._complete(size or 0, False)
+        return self._read_message(size or 0, False)
 
     def answer_point(self, value_of: Callable[[Vector], float]) -> Matrix | None:
-        """Answer the last message, which was one point, and `receive` the next.
+        """Answer the last message, which was one point, with its value. Return the next message.
 
-        Once the pace is known, further messages of that shape are answered in this short loop.
+        Once the message rate has been measured, further single points are answered here in a tight
+        loop, and only a message of another shape is returned. None means that the child has ended.
         """
         point, buffer, header, size = self._numbers.ravel(), self._buffer, self._header, self._size
         self.send(NUMBER.pack(value_of(point)))
-        if self._received < QUICK_MESSAGES:
+        if self._message_count < QUICK_MESSAGES:
             return self.receive()
         read, write, pack = self._transport.read_into, self._transport.write, NUMBER.pack
-        while (found := read(buffer)) == size and buffer.startswith(header):
+        while (bytes_read := read(buffer)) == size and buffer.startswith(header):
             write(pack(value_of(point)))
-        return self._complete(found or 0, False)
+        return self._read_message(bytes_read or 0, False)
 
     def send(self, content: bytes) -> None:
+        """Send all of the bytes to the child, waiting if necessary."""
         if (sent := self._transport.write(content) or 0) < len(content):
             self._send_rest(content, sent)
 
     def _send_rest(self, content: bytes, sent: int) -> None:
+        """Send what follows the first `sent` bytes, unless the child ends. Raise if it is stuck."""
+
         def send_more(seconds: float) -> bool:
             nonlocal sent
             self._transport.wait_to_write(seconds)
@@ -97,55 +112,67 @@ class Channel:
             return sent > before
 
         while sent < len(content) and self._process.status is None:
-            if not self._wait(send_more, self._first_is_due) and self._process.status is None:
-                raise self._stuck("has not read what it was sent")
+            if not self._wait(send_more, self._must_be_prompt) and self._process.status is None:
+                raise self._stuck_error("has not read what it was sent")
 
-    def _watch_pace(self) -> None:
-        if self._received == 3:  # past the messages with which a session begins
-            self._began = time.monotonic()
-        elif self._received == QUICK_MESSAGES:
-            is_quick = time.monotonic() < self._began + QUICK_SECONDS
-            if is_quick and isinstance(self._transport, Pipes):  # to poll files takes two cores
+    def _measure_rate(self) -> None:
+        """Time the first messages, and pin both processes to one core if the exchange is fast.
+
+        Waking a process on another core can cost much more than the exchange itself.
+        """
+        if self._message_count == 3:  # skip the messages that set up the exchange
+            self._timing_start = time.monotonic()
+        elif self._message_count == QUICK_MESSAGES:
+            is_quick = time.monotonic() < self._timing_start + QUICK_SECONDS
+            if is_quick and isinstance(self._transport, Pipes):  # polling files needs two cores
                 share_core([member.pid for member in self._process.family()], self._shared_core)
 
-    def _complete(self, size: int, is_due: bool) -> Matrix | None:
-        """Read the rest of the message that the buffer has `size` bytes of."""
-        size = self._read_to(HEADER.size, size, is_due)
+    def _read_message(self, size: int, detect_idle: bool) -> Matrix | None:
+        """Finish reading a message of which the buffer holds `size` bytes, and return its matrix.
+
+        Return None if the child ended between messages. `detect_idle` is as for `_wait`.
+        """
+        size = self._read_at_least(HEADER.size, size, detect_idle)
         if not size:
             return None
-        count, length = self._shape()
-        whole = HEADER.size + 8 * count * length
-        if whole >= len(self._buffer):
-            self._buffer = self._buffer[:size] + bytes(whole + PIPE_BYTES - size)
-        if self._read_to(whole, size, True) > whole:
+        count, length = self._parse_header()
+        message_size = HEADER.size + 8 * count * length
+        if message_size >= len(self._buffer):
+            self._buffer = self._buffer[:size] + bytes(message_size + PIPE_BYTES - size)
+        if self._read_at_least(message_size, size, True) > message_size:
             raise self._process.error(
                 f"sent more than the {count} × {length} numbers that it announced, "
                 "or did not wait for the answer"
             )
         numbers = np.frombuffer(self._buffer, float, count * length, HEADER.size)
-        self._header, self._size = bytes(self._buffer[: HEADER.size]), whole
+        self._header, self._size = bytes(self._buffer[: HEADER.size]), message_size
         self._numbers = numbers.reshape(count, length)
         return self._numbers
 
-    def _shape(self) -> tuple[int, int]:
+    def _parse_header(self) -> tuple[int, int]:
+        """Return the buffered header's `count` and `length`, or raise ChildError if invalid."""
         count, length = shape = HEADER.unpack_from(self._buffer)
         if all(n.is_integer() and 0 <= n <= MOST_NUMBERS for n in (*shape, count * length)):
             return int(count), int(length)
         start = bytes(self._buffer[: HEADER.size])
         is_text = start.isascii() and start.decode().replace("\n", " ").isprintable()
-        found = f"the text {start.decode()!r}" if is_text else f"{count:g} and {length:g}"
+        content = f"the text {start.decode()!r}" if is_text else f"{count:g} and {length:g}"
         raise self._process.error(
-            f"began a request with {found}. It must begin with the number of points and their "
+            f"began a request with {content}. It must begin with the number of points and their "
             "length, each as the 8 bytes of a double"
         )
 
-    def _read_to(self, wanted: int, size: int, is_due: bool) -> int:
-        """Until the buffer has that many bytes or more. 0 if the child ended between messages."""
+    def _read_at_least(self, wanted: int, size: int, detect_idle: bool) -> int:
+        """Read until the buffer, which holds `size` bytes, holds at least `wanted`.
+
+        Return the new size, or 0 if the child ended between messages. Raise ChildError if it is
+        stuck, or ended in the middle of a message.
+        """
         while size < wanted:
-            if not self._wait(self._transport.wait_to_read, is_due or size > 0):
+            if not self._wait(self._transport.wait_to_read, detect_idle or size > 0):
                 if self._process.status is None:
                     sent = f"{size} of the {wanted} bytes of a request" if size else "no request"
-                    raise self._stuck(f"has sent {sent}")
+                    raise self._stuck_error(f"has sent {sent}")
                 if not size:
                     return 0
                 if self._process.status:
@@ -154,15 +181,20 @@ class Channel:
             size += self._transport.read_into(memoryview(self._buffer)[size:]) or 0
         return size
 
-    def _stuck(self, what: str) -> ChildError:
+    def _stuck_error(self, what: str) -> ChildError:
+        """Return the error for an idle child. `what` says what it has failed to do."""
         return self._process.error(
             f"{what}, and has done nothing for {PATIENCE_SECONDS:g} s. It must write a "
             "whole request and flush it, before it reads the answer"
         )
 
-    def _wait(self, wait_until_ready: Callable[[float], bool], is_due: bool) -> bool:
-        """Return False if the child has ended, or rests for too long while something is due."""
-        worked, next_look = -1.0, time.monotonic() + PATIENCE_SECONDS
+    def _wait(self, wait_until_ready: Callable[[float], bool], detect_idle: bool) -> bool:
+        """Poll `wait_until_ready(seconds)` until it is true, and return whether that happened.
+
+        Return False if the child ends, or if `detect_idle` is set and the child uses no CPU time
+        for PATIENCE_SECONDS. Raise ChildError once the deadline of `time_limit` has passed.
+        """
+        cpu_seconds, next_check = -1.0, time.monotonic() + PATIENCE_SECONDS
         seconds = FIRST_POLL_SECONDS
         while True:
             has_ended = self._process.status is not None
@@ -173,8 +205,8 @@ class Channel:
                 return False
             if (now := time.monotonic()) > self._deadline:
                 raise self._process.error("has not answered")
-            if is_due and now > next_look:
-                before, worked = worked, self._process.cpu_seconds()
-                if worked == before:
+            if detect_idle and now > next_check:
+                previous_cpu_seconds, cpu_seconds = cpu_seconds, self._process.cpu_seconds()
+                if cpu_seconds == previous_cpu_seconds:
                     return False
-                next_look = now + PATIENCE_SECONDS
+                next_check = now + PATIENCE_SECONDS

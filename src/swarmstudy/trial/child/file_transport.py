@@ -1,7 +1,7 @@
-"""Ordinary files in place of named pipes, for an interpreter that cannot use those.
+"""Talk to Octave or MATLAB through ordinary files, where it cannot use named pipes.
 
-Each side appends to its stream, and polls the other's. A stream is a series of files of a fixed
-size, which are removed once they are read. bridge/swarmstudy_stream.m is the other side.
+Each side appends to its own stream, and polls the other's. A stream is a series of numbered files
+of a fixed size, which are removed once read. matlab/bridge/swarmstudy_stream.m is the other side.
 """
 
 import io
@@ -12,44 +12,51 @@ from typing import Any
 
 from swarmstudy.system.portable import wait_until
 
-FILE_BYTES = 2**22  # as in the bridge
-SECONDS_FOR_A_QUICK_TURN = 0.01
+FILE_BYTES = 2**22  # must match swarmstudy_stream.m
+SECONDS_FOR_A_QUICK_TURN = 0.01  # how long `read_into` waits for data
 
 
-class _Stream:
+class _FileStream:
+    """One direction of the connection: the files `name`0, `name`1, ..., in mode "r" or "w"."""
+
     def __init__(self, name: str, mode: str) -> None:
         self._name, self._mode = name, mode
         self._file: io.FileIO | None = None
-        self._passed = 0  # bytes
+        self._position = 0  # bytes read or written so far
         self._finished: list[Path] = []
 
     def move(self, content: Any) -> int:
-        """Read or write as much as the current file allows, and return how many bytes that was."""
-        number, place = divmod(self._passed, FILE_BYTES)
+        """Read into or write from `content`, up to the end of the current file.
+
+        Return the number of bytes transferred.
+        """
+        number, offset = divmod(self._position, FILE_BYTES)
         if self._file is None:
             try:
                 self._file = io.FileIO(f"{self._name}{number}", self._mode)
             except FileNotFoundError:
                 return 0
-        part = memoryview(content)[: FILE_BYTES - place]
-        moved = (self._file.readinto if self._mode == "r" else self._file.write)(part) or 0
-        self._passed += moved
-        if place + moved == FILE_BYTES:
+        part = memoryview(content)[: FILE_BYTES - offset]
+        transferred = (self._file.readinto if self._mode == "r" else self._file.write)(part) or 0
+        self._position += transferred
+        if offset + transferred == FILE_BYTES:
             self.close()
             self._finished.append(Path(f"{self._name}{number}"))
-        return moved
+        return transferred
 
     def has_more(self) -> bool:
-        number, place = divmod(self._passed, FILE_BYTES)
+        """Return whether there are bytes that have not been read yet."""
+        number, offset = divmod(self._position, FILE_BYTES)
         with suppress(FileNotFoundError):
-            # Of an open file, since Windows may tell an old size by its name.
+            # Take the size from the open file, since Windows may report a stale size for a path.
             self._file = self._file or io.FileIO(f"{self._name}{number}")
-            return os.fstat(self._file.fileno()).st_size > place
+            return os.fstat(self._file.fileno()).st_size > offset
         return False
 
     def remove_finished(self) -> None:
+        """Delete the files that have been read or written in full."""
         while self._finished:
-            with suppress(OSError):  # it goes with the folder at the latest
+            with suppress(OSError):  # otherwise it is deleted later, with its folder
                 self._finished.pop().unlink()
 
     def close(self) -> None:
@@ -59,28 +66,31 @@ class _Stream:
 
 
 class Files:
-    """Has the methods of `portable.Pipes`."""
+    """A two-way connection through files, with the same methods as `portable.Pipes`."""
 
     def __init__(self, folder: Path) -> None:
         self.requests, self.answers = str(folder / "requests"), str(folder / "answers")
-        self._reader, self._writer = _Stream(self.requests, "r"), _Stream(self.answers, "w")
+        self._reader, self._writer = _FileStream(self.requests, "r"), _FileStream(self.answers, "w")
 
     def read_into(self, buffer: Any) -> int:
+        """Wait briefly for data, read it into the buffer, and return the number of bytes read."""
         if not self.wait_to_read(SECONDS_FOR_A_QUICK_TURN):
             return 0
-        # The child speaks only after it has read all that we wrote.
+        # The child writes only after reading all that we wrote, so our full files can go too.
         self._writer.remove_finished()
         self._reader.remove_finished()
         return self._reader.move(buffer)
 
     def write(self, content: Any) -> int:
+        """Write as much as fits in the current file, and return the number of bytes written."""
         return self._writer.move(content)
 
     def wait_to_read(self, seconds: float) -> bool:
+        """Wait up to `seconds` for data, and return whether there is any."""
         return wait_until(self._reader.has_more, seconds)
 
     def wait_to_write(self, seconds: float) -> None:
-        """Return at once, since the next file has room."""
+        """Return at once, since a file can always be written."""
 
     def close(self) -> None:
         self._reader.close()

@@ -1,6 +1,6 @@
-"""Start a program beside the trial, and see that nothing of it outlives this process.
+"""Start a child program, capture its standard error, and ensure that it never outlives us.
 
-That includes the processes that it starts, unless they leave its process group.
+The processes that it starts are ended too, unless they leave its process group.
 """
 
 import os
@@ -21,26 +21,31 @@ from swarmstudy.system.output import last_lines, shorten
 from swarmstudy.system.portable import POLL_SECONDS, ProcessTree
 from swarmstudy.trial.errors import ChildError
 
-LAST_LINES = 10  # of its standard error, in a message
+LAST_LINES = 10  # how many lines of the program's standard error an error message quotes
 
 
 class Process:
-    """It has a temporary `folder` from the start, which can be filled before `start`."""
+    """A child program, with a temporary `folder` that can be filled before `start` is called.
+
+    `close()` kills the program and removes the folder. It is also called on garbage collection and
+    at exit.
+    """
 
     def __init__(self, name: str) -> None:
         self.name = name  # for messages
         self.folder = portable.temporary_folder()
-        self._errors = self.folder / "standard_error"
+        self._error_log = self.folder / "standard_error"
         self._tree = ProcessTree(self.folder)
-        self._started: list[Any] = []
+        self._started: list[Any] = []  # after `start`: the program and the thread that waits for it
         self.close = weakref.finalize(
-            self, _end, os.getpid(), self._tree, self._started, self._errors
+            self, _clean_up, os.getpid(), self._tree, self._started, self._error_log
         )
 
     def start(self, command: Sequence[str], directory: Path, variables: Mapping[str, str]) -> None:
+        """Start the command in `directory`, with these additional environment variables."""
         sys.stdout.flush()
         try:
-            with portable.open_log(self._errors) as errors:
+            with portable.open_log(self._error_log) as errors:
                 self._program = self._tree.start(
                     command,
                     cwd=directory,
@@ -50,23 +55,25 @@ class Process:
                 )
         except OSError as error:
             raise ChildError(f"{self.name} cannot be started: {error.strerror}") from None
-        waiter = threading.Thread(target=_end_tree_with, args=(self._program, self._tree))
+        waiter = threading.Thread(target=_kill_tree_after_exit, args=(self._program, self._tree))
         waiter.daemon = True
         waiter.start()
         self._started += [self._program, waiter]
-        threading.Thread(target=_keep_short, args=(self._errors, waiter), daemon=True).start()
+        threading.Thread(
+            target=_limit_log_size, args=(self._error_log, waiter), daemon=True
+        ).start()
 
     @property
     def status(self) -> int | None:
-        """None while it runs."""
+        """Return the program's exit status, or None while it is running."""
         return self._program.poll()
 
     def pass_on_errors(self) -> None:
-        """Print what it has written to its standard error so far, and forget that."""
-        _pass_on(self._errors)
+        """Copy what the program has written to its standard error to ours, and clear its log."""
+        _forward_log(self._error_log)
 
     def family(self) -> list[psutil.Process]:
-        """Return the program and all that it has started."""
+        """Return the program and all of its descendants, or an empty list if it has ended."""
         try:
             program = psutil.Process(self._program.pid)
             return [program, *program.children(recursive=True)]
@@ -74,14 +81,16 @@ class Process:
             return []
 
     def cpu_seconds(self) -> float:
+        """Return the CPU time that the program and its descendants have used."""
         return portable.cpu_seconds_of(self.family())
 
     def error(self, what: str) -> ChildError:
-        """With the last that it said."""
-        said = last_lines(self._errors, LAST_LINES)
-        return ChildError("\n".join([f"{self.name} {what}", *(f"  {line}" for line in said)]))
+        """Return an error with the program's name, `what`, and the end of its standard error."""
+        log_lines = last_lines(self._error_log, LAST_LINES)
+        return ChildError("\n".join([f"{self.name} {what}", *(f"  {line}" for line in log_lines)]))
 
     def death(self) -> ChildError:
+        """Return an error that gives the exit status or signal with which the program ended."""
         status = self.status or 0
         how = "was ended by" if portable.has_crashed(status) else "ended with"
         error = self.error(f"{how} {portable.cause_of_ending(status)}")
@@ -89,8 +98,12 @@ class Process:
         return error
 
 
-def _end(owner: int, tree: ProcessTree, started: list[Any], errors: Path) -> None:
-    """`started` has the program and the thread that waits for it, unless it was never started."""
+def _clean_up(owner: int, tree: ProcessTree, started: list[Any], error_log: Path) -> None:
+    """Kill the program and its descendants, print its standard error, and remove its folder.
+
+    `owner` is the id of the process that started it. `started` holds the program and the thread
+    that waits for it, or is empty if it was never started.
+    """
     if os.getpid() != owner:  # a forked copy of this process is exiting
         return
     tree.kill()
@@ -99,24 +112,28 @@ def _end(owner: int, tree: ProcessTree, started: list[Any], errors: Path) -> Non
         program.kill()  # in case it has left the group
         waiter.join()
     tree.close()
-    _pass_on(errors)
-    shutil.rmtree(errors.parent, ignore_errors=True)
+    _forward_log(error_log)
+    shutil.rmtree(error_log.parent, ignore_errors=True)
 
 
-def _pass_on(errors: Path) -> None:
-    with suppress(OSError), errors.open("r+", encoding="utf-8", errors="replace") as said:
-        shutil.copyfileobj(said, sys.stderr)
-        said.truncate(0)
+def _forward_log(error_log: Path) -> None:
+    """Copy the log file to our standard error, and empty it."""
+    with suppress(OSError), error_log.open("r+", encoding="utf-8", errors="replace") as log:
+        shutil.copyfileobj(log, sys.stderr)
+        log.truncate(0)
 
 
-def _end_tree_with(program: subprocess.Popen[bytes], tree: ProcessTree) -> None:
-    """A process that it leaves behind would hold the pipes open, and we would wait for ever."""
+def _kill_tree_after_exit(program: subprocess.Popen[bytes], tree: ProcessTree) -> None:
+    """Wait for the program to end, and then kill any processes that it left behind.
+
+    They would hold the pipes open, and we would wait for ever.
+    """
     program.wait()
     tree.kill()
 
 
-def _keep_short(errors: Path, waiter: threading.Thread) -> None:
-    """Limit the size of the file for as long as the program runs."""
+def _limit_log_size(error_log: Path, waiter: threading.Thread) -> None:
+    """Limit the size of the log file for as long as the program runs."""
     while waiter.is_alive():
         waiter.join(POLL_SECONDS)
-        shorten(errors)
+        shorten(error_log)

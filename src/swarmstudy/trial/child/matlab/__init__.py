@@ -1,4 +1,5 @@
-"""Code in `.m` files, run by GNU Octave or by MATLAB.
+"""Run the user's `.m` files in GNU Octave or MATLAB.
 
-bridge/ is our side within the interpreter, and toolbox/ has functions that it may lack.
+bridge/ holds our MATLAB code, which runs inside the interpreter and talks to Python. toolbox/ holds
+replacements for toolbox functions that the interpreter may lack.
 """

@@ -1,4 +1,7 @@
-"""A problem's function and constraints in `.m` files, as functions that Python can call."""
+"""Wrap a problem's function and constraints in `.m` files as functions that Python can call.
+
+A file has one or more *roles* in the problem: "function", "constraints" or "equalities".
+"""
 
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack
@@ -15,79 +18,98 @@ from swarmstudy.trial.settings import MatlabFile, ProblemSettings
 
 
 def keys_by_file(problem: ProblemSettings) -> dict[MatlabFile, list[str]]:
-    """A file under several keys gives them its outputs, in this order, from one call."""
-    files: dict[str, MatlabFile] = {}
-    keys: dict[MatlabFile, list[str]] = {}
-    for key, file in problem.codes_by_key.items():
+    """Return the roles of each `.m` file in the problem.
+
+    A file with several roles is called once, and its outputs are assigned to them in this order.
+    """
+    by_path: dict[str, MatlabFile] = {}
+    roles: dict[MatlabFile, list[str]] = {}
+    for role, file in problem.codes_by_key.items():
         if isinstance(file, MatlabFile):
-            keys.setdefault(files.setdefault(file.path, file), []).append(key)
-    return keys
+            roles.setdefault(by_path.setdefault(file.path, file), []).append(role)
+    return roles
 
 
-def started(problem: ProblemSettings, seed: int, opened: ExitStack) -> dict[str, Any]:
-    """Start a session for each .m file until `opened` closes, and return the functions by key."""
+def started(problem: ProblemSettings, seed: int, cleanup: ExitStack) -> dict[str, Any]:
+    """Start an interpreter session for each `.m` file, and return the callables by role.
+
+    The sessions end when `cleanup` is closed.
+    """
     functions: dict[str, Any] = {}
-    for number, (file, keys) in enumerate(keys_by_file(problem).items(), 1):
-        # Noise must not follow the draws of the algorithm, which has the seed itself.
-        own_seed = np.random.SeedSequence(seed, spawn_key=(2, number)).generate_state(1).item()
-        calls = _Calls(file, keys, problem, own_seed)
-        opened.callback(calls.session.close)
-        functions |= {key: calls.function_for(key) for key in keys}
+    for number, (file, roles) in enumerate(keys_by_file(problem).items(), 1):
+        # Derive a separate seed, so that any noise is independent of the algorithm's draws.
+        function_seed = np.random.SeedSequence(seed, spawn_key=(2, number)).generate_state(1).item()
+        caller = _FileCaller(file, roles, problem, function_seed)
+        cleanup.callback(caller.session.close)
+        functions |= {role: caller.function_for(role) for role in roles}
     return functions
 
 
-class _Calls:
+class _FileCaller:
+    """One `.m` file in a running interpreter, with the outputs of its latest call."""
+
     def __init__(
-        self, file: MatlabFile, keys: list[str], problem: ProblemSettings, seed: int
+        self, file: MatlabFile, roles: list[str], problem: ProblemSettings, seed: int
     ) -> None:
-        self._file, self._keys, self._vectorized = file, keys, problem.vectorized
-        count = len(keys)
-        if keys[-1] != "function":  # as in fmincon's [c, ceq], of which none may be dropped
+        self._file, self._roles, self._vectorized = file, roles, problem.vectorized
+        output_count = len(roles)
+        # Ask for every declared output, so that none of fmincon-style [c, ceq] is silently dropped.
+        if roles[-1] != "function":
             declared = source.header_of_function(file).outputs
-            count = max(count, sum(name != "varargout" for name in declared))
+            output_count = max(output_count, sum(name != "varargout" for name in declared))
         job = {
             "task": "function",
             "seed": seed,
             "dimensions": problem.dimensions,
             "vectorized": problem.vectorized,
-            "outputs": count,
-            "is_constraint": [place > 0 or keys[0] != "function" for place in range(count)],
+            "outputs": output_count,
+            "is_constraint": [index > 0 or roles[0] != "function" for index in range(output_count)],
         }
         self.session = Session(file, job)
         self.session.begin()
         self._outputs: list[Matrix] = []
 
-    def function_for(self, key: str) -> Callable[[Any], Any]:
-        """The keys are always called in their order, with the same points."""
-        place = self._keys.index(key)
+    def function_for(self, role: str) -> Callable[[Any], Any]:
+        """Return the Python function for one of the file's roles.
+
+        Only the first role's function calls the interpreter. The others return cached outputs,
+        since the roles are always called in order and with the same points.
+        """
+        index = self._roles.index(role)
 
         def function(x: Any) -> Any:
-            if place == 0:
-                # A first row says how many follow.
+            if index == 0:
+                # A matrix is preceded by a row that gives its number of rows.
                 rows = np.vstack([np.full(x.shape[1], len(x)), x]) if self._vectorized else x
                 self.session.send(rows.tobytes())
                 numbers = self.session.expect()
-                if numbers.size == 1:  # a lone value comes without its size
+                if numbers.size == 1:  # a single value is sent without its shape
                     return numbers.item()
-                self._keep(numbers)
-            output = self._outputs[place]
-            return self._for_each_row(output, len(x), key) if self._vectorized else output
+                self._cache_outputs(numbers)
+            output = self._outputs[index]
+            return self._checked_rows(output, len(x), role) if self._vectorized else output
 
         function.__name__ = Path(self._file.path).name
         return function
 
-    def _keep(self, numbers: Matrix) -> None:
-        self._outputs = list(_split(numbers.ravel().copy()))
-        if any(output.any() for output in self._outputs[len(self._keys) :]):
+    def _cache_outputs(self, numbers: Matrix) -> None:
+        """Decode and cache a call's outputs. Raise ChildError if a non-zero output has no role."""
+        self._outputs = list(_decode_matrices(numbers.ravel().copy()))
+        if any(output.any() for output in self._outputs[len(self._roles) :]):
             raise ChildError(
-                f"{self._file} returns more values than `{'` and `'.join(self._keys)}` can take. "
+                f"{self._file} returns more values than `{'` and `'.join(self._roles)}` can take. "
                 "For [c, ceq], name it under both `constraints` and `equalities`"
             )
 
-    def _for_each_row(self, output: Matrix, rows: int, key: str) -> Any:
-        if key != "function" and not output.size:
+    def _checked_rows(self, output: Matrix, rows: int, role: str) -> Any:
+        """Return an output of a vectorised call, with a value or a row for each point.
+
+        A single non-finite number, which marks a failed simulation, is returned as it is. Raise
+        UnusableValueError for any other shape.
+        """
+        if role != "function" and not output.size:
             return np.empty((rows, 0))
-        if key == "function" and output.shape == (1, rows):
+        if role == "function" and output.shape == (1, rows):
             return output[0]
         if len(output) == rows or (output.size == 1 and not np.isfinite(output).all()):
             return output if len(output) == rows else output.item()
@@ -97,7 +119,8 @@ class _Calls:
         )
 
 
-def _split(numbers: Any) -> Iterator[Matrix]:
+def _decode_matrices(numbers: Any) -> Iterator[Matrix]:
+    """Yield the matrices in a message. Each is its row and column counts, then its columns."""
     while len(numbers):
         rows, columns = int(numbers[0]), int(numbers[1])
         yield numbers[2 : 2 + rows * columns].reshape(columns, rows).T

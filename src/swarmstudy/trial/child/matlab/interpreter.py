@@ -1,7 +1,8 @@
-"""Start Octave or MATLAB, test the connection, and keep it for one session after another.
+"""Start Octave or MATLAB, test the connection, and keep the interpreter for reuse.
 
-MATLAB takes many seconds to start, so a process keeps the interpreters that it has used. The bridge
-resets one after each session, and says when it is ready. One that does not say so is killed.
+MATLAB takes many seconds to start, so each process keeps a pool of idle interpreters. A *session*
+is one use of an interpreter. After it, the *bridge* (our MATLAB code in bridge/) resets the
+interpreter and reports that it is ready. An interpreter that does not report this is killed.
 """
 
 import os
@@ -22,13 +23,13 @@ from swarmstudy.trial.errors import ChildError, NoConnectionError
 from swarmstudy.trial.settings import Interpreter
 
 NAMES = {"octave": "Octave", "matlab": "MATLAB"}
-TRANSPORT = "SWARMSTUDY_TRANSPORT"  # a variable. If it is `files`, named pipes are not tried
+TRANSPORT = "SWARMSTUDY_TRANSPORT"  # an environment variable; `files` skips named pipes
 SECONDS_TO_START = 300  # MATLAB may wait for a licence
 SECONDS_TO_ANSWER = 10  # in the test of the connection
-SECONDS_TO_RESET = {"octave": 3, "matlab": 30}  # then it is quicker to start another
+SECONDS_TO_RESET = {"octave": 3, "matlab": 30}  # after this, starting another is quicker
 
-# In place of a value or a point, this number ends a session. The bridge's own notices are 2 × 2
-# matrices that begin with it, and end with one of the next two.
+# Sent in place of a value or a point, STOP ends a session. The bridge's status notices are 2 × 2
+# matrices that begin with STOP, and end with ENDED (the code has finished) or READY (reset done).
 STOP = -1.2345678987654321e308
 ENDED, READY = 0, 1
 
@@ -38,8 +39,8 @@ _OPTIONS = {
     "matlab": (*(["-wait"] if portable.IS_WINDOWS else []), "-singleCompThread", "-batch"),
 }
 # A user's startup.m may leave the folder that the interpreter was started in.
-_STATEMENT = "cd(getenv('SWARMSTUDY_BRIDGE')); swarmstudy_main"
-_HOW_TO_GET = {
+_STARTUP_STATEMENT = "cd(getenv('SWARMSTUDY_BRIDGE')); swarmstudy_main"
+_INSTALL_ADVICE = {
     "octave": (
         "GNU Octave is needed for .m files, and there is no `octave` on the PATH. Install it with "
         "`apt install octave octave-statistics` on Debian or Ubuntu, or `brew install octave` on "
@@ -57,14 +58,14 @@ _versions: dict[Interpreter, dict[str, str]] = {}
 
 
 class Running:
-    """An interpreter that has answered, and waits for a session."""
+    """A started interpreter whose connection has been tested. `close()` kills it."""
 
     def __init__(self, interpreter: Interpreter, uses_files: bool) -> None:
         command = _command(interpreter)
         self._interpreter = interpreter
-        with ExitStack() as opened:
-            self.process = opened.enter_context(closing(Process(NAMES[interpreter])))
-            self.channel = opened.enter_context(closing(Channel(self.process, False, uses_files)))
+        with ExitStack() as stack:
+            self.process = stack.enter_context(closing(Process(NAMES[interpreter])))
+            self.channel = stack.enter_context(closing(Channel(self.process, False, uses_files)))
             for name in "bridge", "toolbox":
                 shutil.copytree(Path(__file__).with_name(name), self.process.folder / name)
             bridge = self.process.folder / "bridge"
@@ -72,12 +73,13 @@ class Running:
             self.process.start(command, bridge, self.channel.variables | variables)
             self._wait_for_start()
             _versions[interpreter] = self._test_connection("files" if uses_files else "named pipes")
-            self.close = opened.pop_all().close
+            self.close = stack.pop_all().close
 
     def _wait_for_start(self) -> None:
+        """Wait until the bridge creates its `started` file. Raise ChildError on exit or timeout."""
         deadline = time.monotonic() + SECONDS_TO_START
         while not portable.wait_until((self.process.folder / "started").exists, 0.05):
-            heartbeat()  # no time limit on the user's code includes this wait
+            heartbeat()  # keep this wait out of any time limit on the user's code
             if self.process.status is not None:
                 raise self.process.death()
             if time.monotonic() > deadline:
@@ -87,7 +89,10 @@ class Running:
                 )
 
     def _test_connection(self, transport: str) -> dict[str, str]:
-        """Send a number, and return the versions that the bridge sends back."""
+        """Send a number, and return the software versions, by name, that the bridge replies with.
+
+        Raise NoConnectionError, which names the `transport`, if there is no reply.
+        """
         try:
             with self.channel.time_limit(SECONDS_TO_ANSWER):
                 self.channel.send(bytes(8))
@@ -100,33 +105,39 @@ class Running:
         lines = bytes(map(int, answer.flat)).decode().splitlines()
         return dict(line.split(" ", 1) for line in lines)
 
-    def stop_session(self, numbers: int) -> bool:
-        """Send it STOP for each number that it awaits, and return whether it is ready again."""
+    def stop_session(self, awaited_count: int) -> bool:
+        """Send STOP for each of the numbers it awaits, and return whether it reports READY."""
         with suppress(ChildError), self.channel.time_limit(SECONDS_TO_RESET[self._interpreter]):
-            self.channel.send(np.full(numbers, STOP).tobytes())
+            self.channel.send(np.full(awaited_count, STOP).tobytes())
             return is_notice(self.channel.receive(), READY)
         return False
 
     def keep(self) -> None:
+        """Print the interpreter's error output, and put it in the pool of idle interpreters."""
         self.process.pass_on_errors()
         _idle[self._interpreter].append(self)
 
 
 def _command(interpreter: Interpreter) -> list[str]:
+    """Return the command line that starts the interpreter. Raise ChildError if it is missing."""
     program = next(filter(None, map(portable.find_program, _PROGRAMS[interpreter])), None)
     if program is None:
-        raise ChildError(_HOW_TO_GET[interpreter])
-    return [str(Path(program).absolute()), *_OPTIONS[interpreter], _STATEMENT]
+        raise ChildError(_INSTALL_ADVICE[interpreter])
+    return [str(Path(program).absolute()), *_OPTIONS[interpreter], _STARTUP_STATEMENT]
 
 
 def is_notice(message: Matrix | None, kind: int) -> bool:
+    """Return whether the message is the bridge's notice of this kind: ENDED or READY."""
     if message is None or message.shape != (2, 2):
         return False
     return bool(message[0, 0] == STOP and message[1, 1] == kind)
 
 
 def take(interpreter: Interpreter) -> Running:
-    """Return one that is idle, or else a new one. The caller must `keep` or `close` it."""
+    """Return an idle interpreter, or else start one. The caller must `keep` or `close` it.
+
+    If named pipes do not work, print a warning and use ordinary files from then on.
+    """
     while _idle[interpreter]:
         if (running := _idle[interpreter].pop()).process.status is None:
             return running
@@ -141,27 +152,31 @@ def take(interpreter: Interpreter) -> Running:
                 file=sys.stderr,
                 flush=True,
             )
-            os.environ[TRANSPORT] = "files"  # for the jobs too
+            os.environ[TRANSPORT] = "files"  # so that the processes we start use files too
     return Running(interpreter, uses_files=True)
 
 
 def close_idle() -> None:
-    """End the interpreters that are kept, as the end of this process would."""
-    for kept in _idle.values():
-        while kept:
-            kept.pop().close()
+    """Kill all idle interpreters, as the end of this process would."""
+    for pool in _idle.values():
+        while pool:
+            pool.pop().close()
 
 
 def _forget_idle() -> None:
-    for kept in _idle.values():
-        kept.clear()
+    """Empty the pool in a forked process, since the interpreters belong to its parent."""
+    for pool in _idle.values():
+        pool.clear()
 
 
 portable.after_fork(_forget_idle)
 
 
 def versions(interpreter: Interpreter) -> dict[str, str]:
-    """Return those of the interpreter, and of Octave's statistics package."""
+    """Return the versions of the interpreter and of any Octave statistics package, by name.
+
+    This starts the interpreter if this process has not yet done so.
+    """
     if interpreter not in _versions:
         take(interpreter).keep()
     return _versions[interpreter]

@@ -1,4 +1,10 @@
-"""Find where MATLAB code defines its names, and put the entry's values there in our copy of it."""
+"""Find where MATLAB code defines its variables and functions, and edit it to override them.
+
+An *override* is a parameter in the study file that sets a variable inside the user's code, or
+replaces the code's own objective function. `code_names` lists the definitions that can be
+overridden, and `with_overrides` returns the edited code. The main file is the one that the study
+names, and helpers are the files that it calls.
+"""
 
 import re
 from collections import defaultdict
@@ -22,12 +28,14 @@ from swarmstudy.trial.child.matlab import source
 from swarmstudy.trial.child.matlab.files import shown_path
 from swarmstudy.trial.settings import MatlabFile
 
+# The keywords that open a block, begin its next arm (branch), and close it.
 _OPENING = {"do", "for", "function", "if", "parfor", "switch", "try", "unwind_protect", "while"}
 _NEXT_ARM = {"case", "catch", "else", "elseif", "otherwise"}
 _CLOSING = r"until|end(?:for|function|if|parfor|switch|while|_try_catch|_unwind_protect)?"
-_ALONE = re.compile(r"do|else|end\w*|otherwise|try|unwind_protect")  # a statement may follow these
+# Keywords that are whole statements, so that another may follow without a separator.
+_WHOLE_STATEMENT = re.compile(r"do|else|end\w*|otherwise|try|unwind_protect")
 _KEYWORD = re.compile(rf"(?<![\w.])(?:{'|'.join(_OPENING | _NEXT_ARM)}|{_CLOSING})\b(?! *=[^=])")
-# Where one value is followed by another, a statement follows its condition without a comma.
+# The gap between two adjacent values, where a statement follows a condition, as in `if x y = 1`.
 _NEXT_VALUE = r"(?:(?<=[\w)\]}'])[ \t]+|(?<=\)))(?=[A-Za-z[])"
 _CONDITION = re.compile(r"\s*(?:(?:case|elseif|if|while)\b\s*\S|(?:par)?for\b.*=)")
 _TOKEN = re.compile(rf"(?P<gap>{_NEXT_VALUE})|[][(){{}};,\n]|{_KEYWORD.pattern}")
@@ -36,8 +44,9 @@ _ASSIGNMENT = re.compile(
     rf"(?P<loop>(?:par)?for\b[\s(]*)?(?:(?P<one>{_DOTTED})(?P<index>\([^=]*\))?"
     r"|\[(?P<several>[\w\s,.~]*)\])\s*=(?!=)\s*"
 )
-_STAND_IN = "function f = {name}(x, varargin)\nf = swarmstudy_objective(x);\nend\n"
-_WITH_FURTHER_OUTPUTS = """function [f, varargout] = {name}(x, varargin)
+# The files that replace the code's own objective function with a call of the study's problem.
+_STUB = "function f = {name}(x, varargin)\nf = swarmstudy_objective(x);\nend\n"
+_STUB_WITH_MORE_OUTPUTS = """function [f, varargout] = {name}(x, varargin)
 f = swarmstudy_objective(x);
 varargout = repmat({{0}}, 1, nargout - 1);
 end
@@ -45,34 +54,48 @@ end
 
 
 @dataclass
-class _Function:
-    """A function, or the part of a file that is in none."""
+class _FunctionScope:
+    """One variable scope: a function, or (without a header) the code outside any function."""
 
     header: source.Header | None = None
     mentions: FirstMentions = field(default_factory=FirstMentions, repr=False)
 
 
+@dataclass
+class _OpenBlock:
+    """A block, such as an `if` or a function, whose `end` has not been reached yet."""
+
+    keyword: str
+    start: int
+    arm: int = 0  # counts up at each `else`, `case` and the like
+
+
 @dataclass(frozen=True)
 class _Statement:
-    start: int
-    code: str  # masked, and as long as in the file
-    function: _Function
-    branch: Branch
+    """One MATLAB statement, with its position and the scope and blocks that it is in."""
+
+    start: int  # its offset in the file's text
+    code: str  # with strings and comments masked, and the same length as in the file
+    function: _FunctionScope
+    branch: Branch  # (start, arm number) of each enclosing block in the function, outermost first
 
     @property
     def end(self) -> int:
         return self.start + len(self.code)
 
 
-def _spans(masked: str) -> Iterator[tuple[int, int]]:
-    """Yield the start and end of each statement, with the spaces around it."""
+def _statement_spans(masked: str) -> Iterator[tuple[int, int]]:
+    """Yield the start and end offset of each statement, including the spaces around it.
+
+    `masked` is code whose strings and comments have been blanked out.
+    """
     start, brackets = 0, list[str]()
     for token in _TOKEN.finditer(masked):
         if token["gap"] is not None:
             if not brackets and _CONDITION.match(masked, start, token.start()):
                 yield start, (start := token.end())
             continue
-        if token[0] == "\n" and brackets[-1:] == ["("]:  # a quote has been misread
+        if token[0] == "\n" and brackets[-1:] == ["("]:  # only after a misread quote, so recover
             brackets.clear()
         if token[0] in "([{":
             brackets.append(token[0])
@@ -81,94 +104,113 @@ def _spans(masked: str) -> Iterator[tuple[int, int]]:
         elif not brackets:
             yield start, token.start()
             start = token.end() if token[0] in ";,\n" else token.start()
-            if _ALONE.fullmatch(token[0]):
+            if _WHOLE_STATEMENT.fullmatch(token[0]):
                 yield start, (start := token.end())
     yield start, len(masked)
 
 
 def _statements(text: str) -> Iterator[_Statement]:
-    masked, functions = source.masked(text), [_Function()]
-    blocks: list[tuple[str, int, int]] = []  # each open one's keyword, start and arm
-    for start, end in _spans(masked):
+    """Yield the statements of a file in order, tracking the enclosing functions and blocks."""
+    masked, functions = source.masked(text), [_FunctionScope()]
+    blocks: list[_OpenBlock] = []
+    for start, end in _statement_spans(masked):
         if not (code := masked[start:end].strip()):
             continue
         start, keyword = masked.index(code, start), _KEYWORD.match(code)
         word = keyword[0] if keyword else ""
         if word == "function":
-            functions.append(_Function(source.header(code)))
+            functions.append(_FunctionScope(source.header(code)))
         if word in _NEXT_ARM and blocks:
-            blocks[-1] = (*blocks[-1][:2], blocks[-1][2] + 1)
-        within = takewhile(lambda block: block[0] != "function", reversed(blocks))
-        yield _Statement(start, code, functions[-1], tuple(b[1:] for b in within)[::-1])
+            blocks[-1].arm += 1
+        enclosing = takewhile(lambda block: block.keyword != "function", reversed(blocks))
+        branch = tuple((block.start, block.arm) for block in enclosing)[::-1]
+        yield _Statement(start, code, functions[-1], branch)
         if word in _OPENING:
-            blocks.append((word, start, 0))
-        elif word and word not in _NEXT_ARM and blocks and blocks.pop()[0] == "function":
+            blocks.append(_OpenBlock(word, start))
+        elif word and word not in _NEXT_ARM and blocks and blocks.pop().keyword == "function":
             functions.pop()
 
 
 @cache
 def code_names(file: MatlabFile) -> CodeNames:
-    """Return the definitions in the file and its helpers."""
+    """Return the definitions of names in the file and its helpers, and where each word is used.
+
+    A name that is used but never defined is listed as "external", and also as "free" if it may be a
+    variable that a script expects to exist already.
+    """
     definitions: list[Definition] = []
     uses = defaultdict(list)
-    for each in file.sources:
-        shown = shown_path(file, each.name)
-        definitions += _definitions(each.text, shown, is_entry=each is file.sources[0])
-        for number, line in enumerate(source.bare(each.text).split("\n"), 1):
+    for source_file in file.sources:
+        path = shown_path(file, source_file.name)
+        definitions += _definitions(source_file.text, path, is_main=source_file is file.sources[0])
+        for number, line in enumerate(source.bare(source_file.text).split("\n"), 1):
             for word in dict.fromkeys(_words(line)):
-                uses[word].append(f"{shown}, line {number}")
-    own = {each.name for each in definitions if each.role in ("function", "global")}
-    for each in file.sources:
-        for name in sorted(source.called_names(each.text) - own):
-            first = next(iter(source.lines_with(rf"\b{name}\b", each.text)), 1)
-            called = Definition(name, "external", Scope.OUTSIDE, shown_path(file, each.name), first)
-            definitions.append(called)
-            if each is file.sources[0] and _may_come_from_caller(name, each.text):
-                definitions.append(replace(called, role="free"))
+                uses[word].append(f"{path}, line {number}")
+    defined_names = {d.name for d in definitions if d.role in ("function", "global")}
+    for source_file in file.sources:
+        for name in sorted(source.called_names(source_file.text) - defined_names):
+            first_line = next(iter(source.lines_with(rf"\b{name}\b", source_file.text)), 1)
+            external = Definition(
+                name, "external", Scope.OUTSIDE, shown_path(file, source_file.name), first_line
+            )
+            definitions.append(external)
+            if source_file is file.sources[0] and _may_come_from_caller(name, source_file.text):
+                definitions.append(replace(external, role="free"))
     return CodeNames(definitions, dict(uses), source.is_script(file))
 
 
 def _words(code: str) -> list[str]:
-    """Return the names in the code, and again with a dot those that may be fields."""
+    """Return the names in the code. Any that may be a struct field is also listed as ".name"."""
     fields = re.findall(r"""(?<=[.'"])[A-Za-z]\w*""", code)
     return re.findall(r"[A-Za-z]\w*", code) + [f".{name}" for name in fields]
 
 
 def _may_come_from_caller(name: str, text: str) -> bool:
-    """Tell whether the name could be a variable that a script expects to find."""
+    """Return whether the name could be a variable that a script expects to exist already."""
     if source.header(text) or {"clear", "clearvars"} & source.called_names(text):
         return False
     return bool(source.lines_with(rf"(?<![\w.@]){name}\b(?! *\()", text))
 
 
-def _definitions(text: str, shown: str, is_entry: bool) -> Iterator[Definition]:
-    first = source.header(text)
+def _definitions(text: str, path: str, is_main: bool) -> Iterator[Definition]:
+    """Yield the definitions of functions, globals, variables and argument fields in one file.
+
+    `path` is the file's path for messages, and `is_main` is whether it is the main file.
+    """
+    first_header = source.header(text)
     for statement in _statements(text):
         header, code = statement.function.header, statement.code
-        is_first = bool(header and first and header.name == first.name)
+        in_first_function = bool(header and first_header and header.name == first_header.name)
         scope = Scope.HELPER_FUNCTION if header else Scope.HELPER_FILE
-        if is_entry and (is_first or not header):  # a function without arguments is like a script
+        if is_main and (in_first_function or not header):
+            # A main function without arguments is treated like a script.
             scope = Scope.ENTRY if header and header.inputs else Scope.MAIN
         line = 1 + text.count("\n", 0, statement.start)
         owner = header.name if header else ""
-        here = Definition("", "variable", scope, shown, line, "", owner, statement.start)
+        template = Definition("", "variable", scope, path, line, "", owner, statement.start)
         if header and re.match(r"function\b", code):
-            if not (is_entry and is_first):
-                name = PurePosixPath(shown).stem if is_first else header.name
-                yield replace(here, name=name, role="function", scope=Scope.HELPER_FILE, owner="")
+            if not (is_main and in_first_function):
+                name = PurePosixPath(path).stem if in_first_function else header.name
+                yield replace(
+                    template, name=name, role="function", scope=Scope.HELPER_FILE, owner=""
+                )
         elif re.match(r"global\s", code):
             names = re.findall(source.NAME, code)[1:]
-            yield from (replace(here, name=name, role="global") for name in names)
+            yield from (replace(template, name=name, role="global") for name in names)
         elif not re.match(r"(clear(vars)?|persistent)\s", code):
             for name, role, value in _first_mentions(statement, text):
                 if role == "later":
-                    yield from replace(here, name=name, value=value).as_later()
+                    yield from replace(template, name=name, value=value).as_later()
                 elif role != "field" or scope == Scope.ENTRY:
-                    yield replace(here, name=name, role=role, value=value)
+                    yield replace(template, name=name, role=role, value=value)
 
 
 def _first_mentions(statement: _Statement, text: str) -> Iterator[tuple[str, Role, str]]:
-    """Yield the names that the statement defines, and the fields that it reads from arguments."""
+    """Yield (name, role, value as written) for each name that the statement assigns or needs.
+
+    The role is "variable" or "loop" for a first assignment, "later" for any other, and "field" for
+    the first read of a field of one of the function's arguments.
+    """
     code, header = statement.code, statement.function.header
     is_first = partial(statement.function.mentions.add, branch=statement.branch)
     inputs, assignment = header.inputs if header else (), _ASSIGNMENT.match(code)
@@ -179,7 +221,7 @@ def _first_mentions(statement: _Statement, text: str) -> Iterator[tuple[str, Rol
         is_whole = assignment["one"] and not assignment["index"]
         value = text[statement.start + assignment.end() : statement.end] if is_whole else ""
         for name in re.findall(_DOTTED, assignment["one"] or assignment["several"]):
-            *_, is_new = map(is_first, prefixes(name))
+            *_, is_new = map(is_first, prefixes(name))  # records `a` and `a.b` before `a.b.c`
             if name.split(".")[0] not in inputs:
                 role: Role = "loop" if assignment["loop"] else "variable"
                 yield name, role if is_new else "later", value
@@ -187,72 +229,88 @@ def _first_mentions(statement: _Statement, text: str) -> Iterator[tuple[str, Rol
 
 @cache
 def with_overrides(file: MatlabFile, overrides: tuple[Override, ...]) -> Mapping[str, str]:
-    """Return the text of each file by its name, as a function that takes the overrides' values.
+    """Return the text of each file, by name, edited to apply the overrides.
 
-    It gets the value of the nth override from `swarmstudy_value(n)`. Lines keep their numbers.
+    The edited code gets the value of the nth override from `swarmstudy_value(n)`. A script is
+    wrapped in a function, and each replaced function gets a stub file. Line numbers are preserved.
     """
     texts = {}
-    for each in file.sources:
-        shown = shown_path(file, each.name)
-        own = {n: o for n, o in enumerate(overrides, 1) if o.definition.file == shown}
-        is_script = each is file.sources[0] and source.is_script(file)
-        texts[each.name] = _edited(each.text, own, is_script) if own or is_script else each.text
+    for source_file in file.sources:
+        user_path = shown_path(file, source_file.name)
+        file_overrides = {
+            n: o for n, o in enumerate(overrides, 1) if o.definition.file == user_path
+        }
+        is_script = source_file is file.sources[0] and source.is_script(file)
+        texts[source_file.name] = (
+            _apply_overrides(source_file.text, file_overrides, is_script)
+            if file_overrides or is_script
+            else source_file.text
+        )
     for name in replaced_functions(overrides):
-        files = [each for each in list(texts)[1:] if PurePosixPath(each).stem == name]
-        stand_in = _WITH_FURTHER_OUTPUTS if has_further_outputs(file, name) else _STAND_IN
-        texts |= dict.fromkeys([f"{name}.m", *files], stand_in.format(name=name))
+        files = [path for path in list(texts)[1:] if PurePosixPath(path).stem == name]
+        stub = _STUB_WITH_MORE_OUTPUTS if has_further_outputs(file, name) else _STUB
+        texts |= dict.fromkeys([f"{name}.m", *files], stub.format(name=name))
     return texts
 
 
 def has_further_outputs(file: MatlabFile, name: str) -> bool:
-    """Tell whether the code takes more than one output from a call of this function."""
+    """Return whether the code takes more than one output from a call of this function."""
     call = rf"^(?!\s*function\b).*\[ *[^][]*[\w~)][, ]+[\w~][^][]*\] *= *{name}\b"
-    return any(source.lines_with(call, each.text) for each in file.sources)
+    return any(source.lines_with(call, text) for _, text in file.sources)
 
 
 def replaced_functions(overrides: Sequence[Override]) -> set[str]:
-    """Return the names whose calls go to a file of ours."""
-    definitions = (each.definition for each in overrides)
-    return {each.name for each in definitions if each.role in ("function", "external")}
+    """Return the names of the functions that the overrides replace with the study's objective."""
+    definitions = (override.definition for override in overrides)
+    return {d.name for d in definitions if d.role in ("function", "external")}
 
 
-def _edited(text: str, overrides: dict[int, Override], is_script: bool) -> str:
-    statements = {each.start: each for each in _statements(text)}
-    code = {start: text[start : each.end] for start, each in statements.items()}
-    at: dict[int, dict[int, Override]] = defaultdict(dict)  # both are by a statement's start
-    before: dict[int, dict[int, Override]] = defaultdict(dict)
+def _apply_overrides(text: str, overrides: dict[int, Override], is_script: bool) -> str:
+    """Return one file's text with these overrides, which are keyed by their number, applied."""
+    statements = {statement.start: statement for statement in _statements(text)}
+    code = {start: text[start : statement.end] for start, statement in statements.items()}
+    # By a statement's start: the overrides that change it, and those to assign just before it.
+    changes: dict[int, dict[int, Override]] = defaultdict(dict)
+    insertions: dict[int, dict[int, Override]] = defaultdict(dict)
     for number, (key, definition) in overrides.items():
         if definition.scope != Scope.OUTSIDE:
-            at[definition.position][number] = overrides[number]
+            changes[definition.position][number] = overrides[number]
         if definition.role == "free":
-            before[min(statements)][number] = overrides[number]
+            insertions[min(statements)][number] = overrides[number]
         elif definition.role == "variable" and key == definition.name:
-            # A `switch` on the size may have no arm for the problem's.
+            # Also assign it before the outermost enclosing block, in case no arm sets it, as when
+            # a `switch` on the number of dimensions has no case for this problem.
             for block, _ in statements[definition.position].branch[:1]:
-                before[block][number] = overrides[number]
-    code |= {start: _overridden(code[start], own) for start, own in at.items()}
-    code |= {start: f"{_assignments(own)} {code[start]}" for start, own in before.items()}
-    if is_script:  # within a function, it cannot clear the bridge's variables
-        body = [start for start, each in statements.items() if not each.function.header]
+                insertions[block][number] = overrides[number]
+    code |= {start: _override_statement(code[start], group) for start, group in changes.items()}
+    code |= {start: f"{_assignments(group)} {code[start]}" for start, group in insertions.items()}
+    if is_script:  # wrap it in a function, so that its `clear` cannot remove our variables
+        body = [start for start, statement in statements.items() if not statement.function.header]
         code[body[0]] = f"function swarmstudy_entry(), {code[body[0]]}"
         code[body[-1]] += "; end"
     parts, end = [], 0
-    for start, each in statements.items():
-        lost_lines = text.count("\n", start, each.end) - code[start].count("\n")
+    for start, statement in statements.items():
+        lost_lines = text.count("\n", start, statement.end) - code[start].count("\n")
         parts += [text[end:start], code[start], "\n" * lost_lines]
-        end = each.end
+        end = statement.end
     return "".join([*parts, text[end:]])
 
 
-def _overridden(statement: str, overrides: dict[int, Override]) -> str:
-    """Return the code that takes the place of a statement."""
+def _override_statement(statement: str, overrides: dict[int, Override]) -> str:
+    """Return the code that replaces a statement in order to apply these numbered overrides.
+
+    A global is set only while it is empty, and a loop runs once with the new value. An assignment
+    is replaced if it sets just that name, and is otherwise followed by a new one.
+    """
     key, definition = next(iter(overrides.values()))
-    if definition.role == "function":  # so that its calls go to the file of that name
+    if definition.role == "function":  # rename it, so that calls go to our file of that name
         return re.sub(rf"\b{definition.name}\b(?![^=]*=)", "swarmstudy_unused", statement, count=1)
     if definition.role == "global":
-        for name in dict.fromkeys(each.definition.name for each in overrides.values()):
-            own = {n: each for n, each in overrides.items() if each.definition.name == name}
-            statement += f"; if isempty({name}), {_assignments(own)} end"
+        for name in dict.fromkeys(override.definition.name for override in overrides.values()):
+            for_name = {
+                n: override for n, override in overrides.items() if override.definition.name == name
+            }
+            statement += f"; if isempty({name}), {_assignments(for_name)} end"
         return statement
     if definition.role == "loop":
         return f"for {definition.name} = 1, {_assignments(overrides)}"
@@ -261,4 +319,5 @@ def _overridden(statement: str, overrides: dict[int, Override]) -> str:
 
 
 def _assignments(overrides: dict[int, Override]) -> str:
-    return " ".join(f"{each.key} = swarmstudy_value({n});" for n, each in overrides.items())
+    """Return MATLAB statements that assign each numbered override its value."""
+    return " ".join(f"{override.key} = swarmstudy_value({n});" for n, override in overrides.items())

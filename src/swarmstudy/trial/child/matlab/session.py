@@ -1,4 +1,7 @@
-"""One use of an interpreter: an algorithm's run, or all calls of a function in one trial."""
+"""A session: one use of an Octave or MATLAB interpreter, which is then reset for the next.
+
+A session covers one run of a user's algorithm, or all calls of a user's function in one trial.
+"""
 
 import secrets
 import shutil
@@ -14,47 +17,54 @@ from swarmstudy.trial.settings import MatlabFile
 
 
 class Session:
-    """An interpreter that has read a new copy of the file, and waits for `begin`. Close it."""
+    """An interpreter that has loaded a fresh copy of the user's code, and waits for `begin`.
+
+    `job` describes the task for bridge/swarmstudy_main.m, and `overrides` are the variables to set
+    in the code. The caller must call `close`.
+    """
 
     def __init__(
         self, file: MatlabFile, job: Mapping[str, Any], overrides: Sequence[Override] = ()
     ) -> None:
-        self._file, self._running = file, interpreter.take(file.interpreter)
-        self._process, self._channel = self._running.process, self._running.channel
+        self._file, self._interpreter = file, interpreter.take(file.interpreter)
+        self._process, self._channel = self._interpreter.process, self._interpreter.channel
         self._process.name = f"{interpreter.NAMES[file.interpreter]}, running {file},"
         self.send = self._channel.send
         self._folder = self._process.folder / secrets.token_hex(3)
         self._is_function = job["task"] == "function"
-        # In a function's session, the bridge always waits for as many numbers as a point has.
+        # How many numbers the interpreter reads at a time: for a function, always a whole point.
         self._width: int = job["dimensions"] if self._is_function else 1
-        self._is_ready: bool | None = None  # for another session, once this one is stopped
-        self._last: Matrix | None = None
+        # Whether the interpreter can be used again. None until this session has been stopped.
+        self._is_reusable: bool | None = None
+        self._last_message: Matrix | None = None
         self._dimensions: int = job["dimensions"]
         try:
-            places = staging.stage(file, self._folder, overrides, may_seed=self._is_function)
+            staged = staging.stage(file, self._folder, overrides, may_seed=self._is_function)
             report = {"report": str(self._folder / "report"), "width": self._width}
-            self.send(encoded({**job, **places, **report}))
-            self.expect()
+            self.send(encoded({**job, **staged, **report}))
+            self.expect()  # the interpreter has parsed the file
         except ChildError:
             self.close()
             raise
         except BaseException:
-            self._running.close()
+            self._interpreter.close()
             raise
 
     def begin(self) -> None:
+        """Signal the interpreter to start running the user's code."""
         self.send(bytes(8 * self._width))
 
     def receive(self, answering: Callable[[Vector], float] | None = None) -> Matrix | None:
-        """Return the next matrix, transposed, or None if the code has returned.
+        """Return the next matrix that the code sends, transposed, or None if it has returned.
 
-        If the last one was a point, `answering` may give its value, as for `Channel.answer_point`.
+        If the last message was one point, pass `answering` to reply with its value first, as in
+        `Channel.answer_point`. Raise ChildError if the code has failed.
         """
         message = self._channel.answer_point(answering) if answering else self._channel.receive()
         if message is not None and not interpreter.is_notice(message, interpreter.ENDED):
-            self._last = message
+            self._last_message = message
             return message
-        self._last = None
+        self._last_message = None
         if report := self._read_report():
             raise ChildError(reports.explained(report, self._file, self._folder))
         if self._process.status:
@@ -62,33 +72,38 @@ class Session:
         return None
 
     def expect(self) -> Matrix:
+        """Return the next matrix like `receive`, but raise ChildError if the code has returned."""
         if (message := self.receive()) is None:
             raise self._process.error("ended before its work was done")
         return message
 
     def place_of_call(self) -> str:
-        """Stop the code, and return the line from which it has sent its last request."""
+        """Stop the code, and return the file and line from which it sent its last request."""
         self._stop()
         return reports.place_in(self._read_report(), self._file, self._folder)
 
     def _read_report(self) -> str:
+        """Return the error message and stack that the interpreter wrote, or "" if there is none."""
         report = self._folder / "report"
         return report.read_text("utf-8", "replace") if report.exists() else ""
 
     def _stop(self) -> None:
-        if self._is_ready is None:
-            self._is_ready = False  # if this is interrupted
-            points = 0 if self._last is None or self._is_function else self._last.size
-            awaited = max(self._width, points // self._dimensions)
-            self._is_ready = self._running.stop_session(awaited)
+        """Stop the code, unless that is done already, and record whether the reset succeeded."""
+        if self._is_reusable is None:
+            self._is_reusable = False  # in case the stop is interrupted
+            # An algorithm is waiting for one value for each point of its last request.
+            request = self._last_message
+            coordinates = 0 if request is None or self._is_function else request.size
+            awaited_count = max(self._width, coordinates // self._dimensions)
+            self._is_reusable = self._interpreter.stop_session(awaited_count)
 
     def close(self) -> None:
-        """Leave the interpreter to the next session, unless something of this one could remain."""
+        """End the session. Keep the interpreter for reuse, or kill it if state may remain in it."""
         if staging.may_leave_state(self._file):
-            self._is_ready = False
+            self._is_reusable = False
         self._stop()
-        if self._is_ready:
+        if self._is_reusable:
             shutil.rmtree(self._folder, ignore_errors=True)
-            self._running.keep()
+            self._interpreter.keep()
         else:
-            self._running.close()
+            self._interpreter.close()

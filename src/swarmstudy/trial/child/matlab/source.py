@@ -1,4 +1,7 @@
-"""Read MATLAB source without running it."""
+"""Analyse MATLAB source code with regular expressions, without running it.
+
+A `MatlabFile` holds the main file, which the study names, followed by the files that it calls.
+"""
 
 import re
 from collections.abc import Iterator
@@ -8,12 +11,13 @@ from itertools import pairwise
 
 from swarmstudy.trial.settings import MatlabFile
 
-# A quote that directly follows a value transposes it. Any other begins a text.
-_TEXT = r"""(?<![\w)\]}.'"])'(?:[^'\n]|'')*'|"(?:[^"\n]|"")*\""""
-_TEXT_OR_COMMENT = re.compile(rf"(?P<text>{_TEXT})|(?P<comment>[%#].*|(?<=\.\.\.).+)")
+# A string literal. A quote that directly follows a value is the transpose operator instead.
+_STRING = r"""(?<![\w)\]}.'"])'(?:[^'\n]|'')*'|"(?:[^"\n]|"")*\""""
+_STRING_OR_COMMENT = re.compile(rf"(?P<text>{_STRING})|(?P<comment>[%#].*|(?<=\.\.\.).+)")
+# A quote that the pattern for strings may misread.
 _DOUBTFUL_QUOTE = re.compile(r"""[\w)\]}'] +'|\b(case|if|while)'|\\["]""")
-# In these, a text is only shown, even if it is the name of a file.
-_SHOWING = re.compile(
+# Calls whose strings are only displayed, and so name no function, even if they look like one.
+_DISPLAY_CALL = re.compile(
     r"\b(legend|title|[xyz]label|disp|display|fprintf|figure|plot|semilog[xy])\b[^;\n]*"
 )
 NAME = r"(?<![\w.])[A-Za-z]\w*"
@@ -22,7 +26,7 @@ _HEADER = re.compile(
     r"[ \t]*(?:\((?P<inputs>[^)]*)\))?",
     re.MULTILINE,
 )
-# An index must close its own brackets, or `max(1, f(x)), y = 2` would pass for setting f.
+# An index must close its own brackets, or `max(1, f(x)), y = 2` would seem to assign to f.
 _INDEX = r"(?:\((?:[^()\n]|\([^()\n]*\))*\)|\{[^{}\n]*\}|\.\w+)"
 _ASSIGNMENT = re.compile(
     r"(?:^|[;,]|\b(?:par)?for\b[ \t(]*)[ \t]*"
@@ -34,7 +38,7 @@ _ASSIGNMENT = re.compile(
 
 @dataclass(frozen=True)
 class Header:
-    """The first line of a function."""
+    """The declaration line of a MATLAB function: its name, arguments, outputs and line number."""
 
     name: str
     inputs: tuple[str, ...]
@@ -42,8 +46,8 @@ class Header:
     line: int
 
 
-def _lines(text: str) -> Iterator[str]:
-    """With those of block comments made empty."""
+def _lines_without_block_comments(text: str) -> Iterator[str]:
+    """Yield the lines of the text, with each line of a block comment made empty."""
     depth = 0
     for line in text.split("\n"):
         if line.strip() in ("%{", "#{"):
@@ -54,123 +58,151 @@ def _lines(text: str) -> Iterator[str]:
 
 
 def code_text(text: str) -> str:
-    """Without comments, empty lines and indentation, for a key."""
+    """Return the code without comments, empty lines or indentation, for hashing."""
 
-    def without_comment(found: re.Match[str]) -> str:
-        # After a misread quote, the rest of a text passes for a comment. In doubt it stays.
-        in_doubt = _DOUBTFUL_QUOTE.search(found.string, 0, found.start())
-        may_be_text = in_doubt and re.search("['\"]", found[0])
-        return found[0] if found["text"] or may_be_text else ""
+    def without_comment(match: re.Match[str]) -> str:
+        # After a misread quote, the rest of a string can look like a comment. If in doubt, keep it.
+        in_doubt = _DOUBTFUL_QUOTE.search(match.string, 0, match.start())
+        may_be_string = in_doubt and re.search("['\"]", match[0])
+        return match[0] if match["text"] or may_be_string else ""
 
-    lines = (_TEXT_OR_COMMENT.sub(without_comment, line).strip() for line in _lines(text))
+    lines = (
+        _STRING_OR_COMMENT.sub(without_comment, line).strip()
+        for line in _lines_without_block_comments(text)
+    )
     return "\n".join(filter(None, lines))
 
 
 @cache
 def bare(text: str) -> str:
-    """Line for line, without comments, and without texts other than a name, as for `feval`."""
+    """Return the code, line for line, with comments removed and strings emptied.
 
-    def kept(found: re.Match[str]) -> str:
-        if found["comment"] or re.fullmatch(r".@?\w+.", found[0]):
-            return found["text"] or ""
+    A string that is a single name is kept, since it may name a function, as for `feval`.
+    """
+
+    def replacement(match: re.Match[str]) -> str:
+        if match["comment"] or re.fullmatch(r".@?\w+.", match[0]):
+            return match["text"] or ""
         return "''"
 
-    return "\n".join(_TEXT_OR_COMMENT.sub(kept, line) for line in _lines(text))
+    return "\n".join(
+        _STRING_OR_COMMENT.sub(replacement, line) for line in _lines_without_block_comments(text)
+    )
 
 
-def _joined(text: str) -> str:
+def _join_continued_lines(text: str) -> str:
+    """Return the code as `bare` does, but with lines continued by `...` joined."""
     return re.sub(r"\.\.\.\n", " ", bare(text))
 
 
 def header(text: str) -> Header | None:
-    """None for a script."""
-    code = _joined(text)
-    found = _HEADER.search(code)
-    if not found or code[: found.start()].strip():
+    """Return the declaration of the function that the text starts with, or None for a script."""
+    code = _join_continued_lines(text)
+    match = _HEADER.search(code)
+    if not match or code[: match.start()].strip():
         return None
-    inputs, outputs = (tuple(re.findall(r"\w+|~", found[s] or "")) for s in ("inputs", "outputs"))
-    return Header(found["name"], inputs, outputs, 1 + code.count("\n", 0, found.start()))
+    inputs, outputs = (tuple(re.findall(r"\w+|~", match[s] or "")) for s in ("inputs", "outputs"))
+    return Header(match["name"], inputs, outputs, 1 + code.count("\n", 0, match.start()))
 
 
 def is_script(file: MatlabFile) -> bool:
-    """Tell whether the file that the study names begins with code, and not with a function."""
+    """Return whether the main file is a script, that is, does not begin with a function."""
     return header(file.sources[0].text) is None
 
 
 def header_of_function(file: MatlabFile) -> Header:
-    """Of a file that the study's reader has let in."""
-    found = header(file.sources[0].text)
-    assert found
-    return found
+    """Return the declaration in a main file that is already known not to be a script."""
+    declaration = header(file.sources[0].text)
+    assert declaration
+    return declaration
 
 
 @cache
 def called_names(text: str) -> frozenset[str]:
-    """Those that may be of functions from elsewhere: all but its variables and own functions."""
-    code = _SHOWING.sub(lambda shown: re.sub(r"""(['"])\w+\1""", "", shown[0]), _joined(text))
+    """Return the names in the code that may be functions defined in other files.
+
+    That is every name except the code's variables and the local functions that it defines.
+    """
+    code = _DISPLAY_CALL.sub(
+        lambda call: re.sub(r"""(['"])\w+\1""", "", call[0]), _join_continued_lines(text)
+    )
     headers = list(_HEADER.finditer(code))
-    ends = [*(found.start() for found in headers), len(code)]
-    names = _undefined(code[: ends[0]])
-    for found, end in zip(headers, ends[1:], strict=True):
-        names |= _undefined(code[found.end() : end]) - set(re.findall(NAME, found[0]))
-    # The first function has no name but its file's, so a call of it is a call of that file.
-    has_itself = headers and headers[0]["name"] in re.findall(NAME, code[headers[0].end() :])
-    own = {found["name"] for found in headers[1:]}
-    return frozenset((names - own) | ({headers[0]["name"]} if has_itself else set()))
+    ends = [*(match.start() for match in headers), len(code)]
+    names = _names_used_before_assignment(code[: ends[0]])
+    for match, end in zip(headers, ends[1:], strict=True):
+        declared_names = set(re.findall(NAME, match[0]))
+        names |= _names_used_before_assignment(code[match.end() : end]) - declared_names
+    names -= {match["name"] for match in headers[1:]}  # the local functions
+    # MATLAB knows the first function only by its file's name, so a call of its declared name
+    # goes to whichever file has that name.
+    if headers and headers[0]["name"] in re.findall(NAME, code[headers[0].end() :]):
+        names.add(headers[0]["name"])
+    return frozenset(names)
 
 
-def _undefined(body: str) -> set[str]:
-    """The names that are used before anything is assigned to them."""
+def _names_used_before_assignment(body: str) -> set[str]:
+    """Return the names that are used before anything is assigned to them."""
     first_use: dict[str, int] = {}
-    for found in re.finditer(NAME, body):
-        first_use.setdefault(found[0], found.start())
+    for match in re.finditer(NAME, body):
+        first_use.setdefault(match[0], match.start())
     variables = {
         name
-        for found in _ASSIGNMENT.finditer(body)
-        for name in re.findall(NAME, found["one"] or found["several"])
-        if first_use.get(name, -1) >= found.start() and name not in re.findall(NAME, found["value"])
+        for match in _ASSIGNMENT.finditer(body)
+        for name in re.findall(NAME, match["one"] or match["several"])
+        if first_use.get(name, -1) >= match.start() and name not in re.findall(NAME, match["value"])
     }
     return first_use.keys() - variables
 
 
 def masked(text: str) -> str:
-    """Return code of the same length, with comments, continuations and quoted texts blanked out."""
+    """Return code of the same length, with comments and continuations replaced by spaces.
 
-    def blank(found: re.Match[str]) -> str:
-        return ("0" if found["text"] else " ") * len(found[0])
+    Strings are replaced by zeros. Positions in the result are the same as in the text.
+    """
 
-    lines = zip(_lines(text), text.split("\n"), strict=True)
-    code = "\n".join(_TEXT_OR_COMMENT.sub(blank, line).ljust(len(whole)) for line, whole in lines)
-    return re.sub(r"\.\.\. *\n", lambda found: " " * len(found[0]), code)
+    def blank(match: re.Match[str]) -> str:
+        return ("0" if match["text"] else " ") * len(match[0])
+
+    lines = zip(_lines_without_block_comments(text), text.split("\n"), strict=True)
+    code = "\n".join(
+        _STRING_OR_COMMENT.sub(blank, line).ljust(len(original)) for line, original in lines
+    )
+    return re.sub(r"\.\.\. *\n", lambda match: " " * len(match[0]), code)
 
 
 def lines_with(pattern: str, text: str) -> list[int]:
+    """Return the numbers, from 1, of the lines whose code (see `bare`) matches the pattern."""
     lines = enumerate(bare(text).split("\n"), 1)
     return [number for number, line in lines if re.search(pattern, line)]
 
 
 def functions_in(text: str) -> list[str]:
-    """The text in parts, each of which has variables of its own."""
+    """Split the text at each function declaration, so that each part is one variable scope."""
     lines = text.split("\n")
     starts = sorted({0, len(lines), *(n - 1 for n in lines_with(r"^\s*function\b", text))})
     return ["\n".join(lines[start:end]) for start, end in pairwise(starts)]
 
 
 def texts_after(name: str, text: str) -> list[str]:
-    """What is quoted on the lines that have this name, and the words of a command `name a b`."""
+    """Return the strings on the lines that mention `name`, such as the arguments of `addpath`.
+
+    The words of the command syntax `name a b` count as strings too.
+    """
     lines = text.split("\n")
-    found = []
+    strings = []
     for line in (lines[number - 1] for number in lines_with(rf"\b{name}\b", text)):
-        found += [quoted[1:-1] for quoted in re.findall(_TEXT, line)]
+        strings += [quoted[1:-1] for quoted in re.findall(_STRING, line)]
         if command := re.match(rf"\s*{name} +([^(;%]+)", line):
-            found += command[1].split()
-    return found
+            strings += command[1].split()
+    return strings
 
 
 def replaced_in_code(pattern: str, replacement: str, text: str) -> str:
-    """Texts and comments are left as they are."""
+    """Return the text with each match of the pattern replaced, except in strings and comments."""
 
-    def replaced(found: re.Match[str]) -> str:
-        return found[0] if found["text"] or found["comment"] else replacement
+    def replace_match(match: re.Match[str]) -> str:
+        return match[0] if match["text"] or match["comment"] else replacement
 
-    return re.sub(f"{pattern}|{_TEXT_OR_COMMENT.pattern}", replaced, text, flags=re.MULTILINE)
+    return re.sub(
+        f"{pattern}|{_STRING_OR_COMMENT.pattern}", replace_match, text, flags=re.MULTILINE
+    )

@@ -1,7 +1,8 @@
-"""Lay out a copy of the user's code for the interpreter, in a temporary folder.
+"""Write an edited copy of the user's MATLAB code to a temporary folder, where it is run.
 
-So it runs the text that is in the trial's key, meets no other algorithm's helpers, and saves
-no file over one of the user's. Lines keep their numbers.
+Running a copy ensures that the code is exactly what the trial's key (its hash) covers, that it
+finds no other algorithm's helpers, and that it overwrites none of the user's files. The edits
+disable plotting, parallel loops and seeding, and they preserve line numbers.
 """
 
 import re
@@ -23,9 +24,10 @@ from swarmstudy.trial.own.working_copy import (
 )
 from swarmstudy.trial.settings import MatlabFile
 
-# The file goes by this name, since its own may have a hyphen, or hide one of the interpreter's.
+# The main file is copied under this name, since its own may have a hyphen or hide a built-in.
 ENTRY = "swarmstudy_entry.m"
 
+# MATLAB functions that a trial must not run, such as those that plot or wait for a keypress.
 _DRAWING = """
     addpoints animatedline annotation area axes bar bar3 barh box boxplot camlight cla clabel clf
     close colorbar colormap contour contour3 contourf daspect drawnow errorbar exportgraphics ezplot
@@ -37,40 +39,46 @@ _DRAWING = """
 """
 _WAITING = "beep clc keyboard pause sound uiwait waitforbuttonpress"
 _EXPORTING = "writecell writematrix writetable xlswrite"
-_POOLS = "gcp matlabpool parpool"  # their workers could not reach us, and a job has one core
-_MEASURING = "axis caxis clim get xlim ylim zlim"
-# The bridge's function that takes the place of each.
-_STAND_INS = {
-    **dict.fromkeys(f"{_DRAWING} {_WAITING} {_EXPORTING} {_POOLS}".split(), "swarmstudy_nothing"),
-    **dict.fromkeys(_MEASURING.split(), "swarmstudy_limits"),
+_PARALLEL_POOLS = "gcp matlabpool parpool"  # workers cannot reach Python; a job has one core
+_PLOT_QUERIES = "axis caxis clim get xlim ylim zlim"
+# The function in bridge/ that replaces each MATLAB function.
+_STUBS = {
+    **dict.fromkeys(
+        f"{_DRAWING} {_WAITING} {_EXPORTING} {_PARALLEL_POOLS}".split(), "swarmstudy_nothing"
+    ),
+    **dict.fromkeys(_PLOT_QUERIES.split(), "swarmstudy_limits"),
     "delete": "swarmstudy_delete",
     "fclose": "swarmstudy_fclose",
 }
-# A script compiles the objective that the entry replaces.
-_STAND_INS_IN_SCRIPTS = {"mex": "swarmstudy_nothing"}
-_KIND = "(?i:seed|state|twister)"
-_STATEMENT = r"(?:^|(?<=[;,]))[ \t]*"
-# By the name that is called: how it seeds, and what takes the place of that.
-_CALLS = [
+# A script calls `mex` to compile its own objective, which the study's problem replaces.
+_SCRIPT_STUBS = {"mex": "swarmstudy_nothing"}
+_SEED_KEYWORD = "(?i:seed|state|twister)"  # as in rand('seed', 1)
+_STATEMENT_START = r"(?:^|(?<=[;,]))[ \t]*"
+# (function name, pattern of a call of it that seeds a generator, replacement)
+_SEEDING_CALLS = [
     *(
         call
         for name in ("rand", "randn", "rande", "randg", "randp")
         for call in (
-            (name, rf"\b{name} *\((?= *['\"]{_KIND}['\"] *,)", f"swarmstudy_seeding('{name}', "),
-            (name, rf"{_STATEMENT}{name} +{_KIND} +\d+", ""),
+            (
+                name,
+                rf"\b{name} *\((?= *['\"]{_SEED_KEYWORD}['\"] *,)",
+                f"swarmstudy_seeding('{name}', ",
+            ),
+            (name, rf"{_STATEMENT_START}{name} +{_SEED_KEYWORD} +\d+", ""),
         )
     ),
     ("rng", r"(?<![\w.])rng *\((?! *\)|[^;\n]*\) *=[^=])", "swarmstudy_seeding('rng', "),
-    ("rng", rf"{_STATEMENT}rng( +['\w]+)+", ""),
+    ("rng", rf"{_STATEMENT_START}rng( +['\w]+)+", ""),
     ("RandStream", r"\bRandStream\.set(Global|Default)Stream\b", "swarmstudy_nothing"),
 ]
 _GLOBAL_STREAM = r"RandStream\.get(?:Global|Default)Stream(?:\(\))?"
-# `parfor (k = 1:n, workers)`, up to its comma and from there on.
+# Matches `parfor (k = 1:n, workers)`. The group is the part before the comma.
 _PARFOR_WITH_WORKERS = re.compile(
     r"(?m)^([ \t]*parfor *\((?:[^(),[\n]|\([^()\n]*\)|\[[^]\n]*\])+),(?:[^()\n]|\([^()\n]*\))+\)"
 )
-# With these, code can leave something in the interpreter that the bridge does not reset.
-_LASTING = """
+# Functions that can leave state in the interpreter which the reset between trials does not undo.
+_STATEFUL_FUNCTIONS = """
     actxserver atexit autoload classdef dbstop diary digits dos fftw java javaaddpath javaMethod
     javaObject load_system loadlibrary max_recursion_depth max_stack_depth maxNumCompThreads mlock
     NET optimize_diagonal_matrix optimize_permutation_matrix optimize_range parfeval popen popen2
@@ -82,30 +90,37 @@ _LASTING = """
 def stage(
     file: MatlabFile, folder: Path, overrides: Sequence[Override], may_seed: bool
 ) -> dict[str, Any]:
-    """Fill a new folder, and return what the bridge must know about it."""
-    home, entry, called = Path(file.path).parent, file.sources[0], _called_names(file)
+    """Copy the code and its data into a new folder, with stubs for the disabled functions.
+
+    `overrides` are the variables to set in the code, and `may_seed` leaves its own seeding in
+    place. Return the settings for the interpreter: the `folder` to run in, the folder of stubs
+    (`stand_ins`), the root of the `copy`, and the names of the `compiled` MEX or oct files.
+    """
+    source_folder, main, called = Path(file.path).parent, file.sources[0], _called_names(file)
     texts = dict(names.with_overrides(file, tuple(overrides)))
-    texts[ENTRY] = texts[entry.name] if Path(entry.name).stem in called else texts.pop(entry.name)
+    # Keep the main file under its own name too, if the code calls it by that name.
+    texts[ENTRY] = texts[main.name] if Path(main.name).stem in called else texts.pop(main.name)
     for name, text in texts.items():
-        new_copy(home / name, folder).write_bytes(_as_it_runs(text, may_seed).encode())
+        new_copy(source_folder / name, folder).write_bytes(_edit_for_trial(text, may_seed).encode())
     compiled = {data for data in file.data if re.search(r"\.(mex\w*|oct)$", data.path)}
     replaced = {d for d in compiled if Path(d.path).stem in names.replaced_functions(overrides)}
     copy_data([data for data in file.data if data not in replaced], folder)
-    for data in file.data:  # outside Windows, `tables\a.txt` is the name of one file
-        on_windows = relative_path(data.path, home).replace("/", "\\")
-        if "\\" in on_windows and any(on_windows in text for text in texts.values()):
-            copy_file(data.path, copy_of(home, folder) / on_windows)
+    for data in file.data:  # code written on Windows may open `tables\a.txt`
+        windows_path = relative_path(data.path, source_folder).replace("/", "\\")
+        if "\\" in windows_path and any(windows_path in text for text in texts.values()):
+            # On other systems that is one file name, so make a copy with exactly that name.
+            copy_file(data.path, copy_of(source_folder, folder) / windows_path)
     if is_script := source.is_script(file):
-        copy_folders(home, folder)
+        copy_folders(source_folder, folder)
     (folder / "stand_ins").mkdir()
-    stand_ins = _STAND_INS | (_STAND_INS_IN_SCRIPTS if is_script else {})
-    for name in (called | {"fclose"}) & stand_ins.keys():
+    stubs = _STUBS | (_SCRIPT_STUBS if is_script else {})
+    for name in (called | {"fclose"}) & stubs.keys():
         (folder / "stand_ins" / f"{name}.m").write_text(
             f"function varargout = {name}(varargin)\n"
-            f"[varargout{{1:nargout}}] = {stand_ins[name]}(varargin{{:}});\nend\n"
+            f"[varargout{{1:nargout}}] = {stubs[name]}(varargin{{:}});\nend\n"
         )
     return {
-        "folder": str(copy_of(home, folder)),
+        "folder": str(copy_of(source_folder, folder)),
         "stand_ins": str(folder / "stand_ins"),
         "copy": str(folder / COPY),
         "compiled": tuple(Path(data.path).stem for data in compiled - replaced),
@@ -113,12 +128,17 @@ def stage(
 
 
 def _called_names(file: MatlabFile) -> set[str]:
-    return {name for each in file.sources for name in source.called_names(each.text)}
+    """Return the names of the external functions that the file or its helpers may call."""
+    return {name for _, text in file.sources for name in source.called_names(text)}
 
 
 @cache
-def _as_it_runs(text: str, may_seed: bool) -> str:
-    # No folder of the user's may get on the path, since its files would be in no key.
+def _edit_for_trial(text: str, may_seed: bool) -> str:
+    """Return the code with `addpath` redirected, `parfor` made serial and seeding disabled.
+
+    Seeding is left in place if `may_seed` is set.
+    """
+    # The user's real folders must stay off the path, since their files are not in the trial's hash.
     text = source.replaced_in_code(r"(?<![\w.])addpath\b", "swarmstudy_addpath", text)
     text = _PARFOR_WITH_WORKERS.sub(r"\1)", text)
     text = source.replaced_in_code(r"(?<![\w.])endparfor\b", "end", text)
@@ -128,30 +148,33 @@ def _as_it_runs(text: str, may_seed: bool) -> str:
 
 @cache
 def may_leave_state(file: MatlabFile) -> bool:
-    """Tell whether the code could change the interpreter in a way that outlasts a reset."""
+    """Return whether the code could change the interpreter in a way that outlasts a reset."""
     called = _called_names(file)
-    if called & {"eval", "evalc", "evalin"}:  # any text may then be code
-        code = "\n".join(source.code_text(each.text) for each in file.sources)
+    if called & {"eval", "evalc", "evalin"}:  # any string may then be code
+        code = "\n".join(source.code_text(text) for _, text in file.sources)
         called |= set(re.findall(source.NAME, code))
-    return not called.isdisjoint(_LASTING.split())
+    return not called.isdisjoint(_STATEFUL_FUNCTIONS.split())
 
 
 def disarmed(text: str) -> str:
-    """Replace the code's own seeding, which would make its runs all alike or unrepeatable.
+    """Return the code with the calls that seed a random generator replaced or removed.
 
-    To hide `rand` itself would slow every draw.
+    Such calls would make its runs all alike or unrepeatable. The calls are edited, since wrapping
+    `rand` itself would slow down every draw.
     """
-    return "\n".join(map(_disarmed_function, source.functions_in(text)))
+    return "\n".join(map(_function_without_seeding, source.functions_in(text)))
 
 
-def _disarmed_function(text: str) -> str:
+def _function_without_seeding(text: str) -> str:
+    """Return the text of one MATLAB function with its seeding disabled."""
     called = source.called_names(text)  # `rng` may also be a variable, such as a range
-    for name, pattern, replacement in _CALLS:
+    for name, pattern, replacement in _SEEDING_CALLS:
         if name in called:
             text = source.replaced_in_code(pattern, replacement, text)
     if "RandStream" in called:
         variables = re.findall(rf"(\w+) *= *{_GLOBAL_STREAM} *(?:[;,]|$)", source.bare(text), re.M)
         stream = "|".join([_GLOBAL_STREAM, *variables])
+        # Matches `reset(stream)` and `stream.reset` for the global stream.
         resets = rf"(?<![\w.])(?:reset *(?=\( *(?:{stream}) *[,)])|(?:{stream})\.reset\b)"
         text = source.replaced_in_code(resets, "swarmstudy_nothing", text)
     return text
@@ -160,5 +183,5 @@ def _disarmed_function(text: str) -> str:
 def seeding_places(file: MatlabFile) -> Iterator[tuple[str, int]]:
     """Yield the file and line of each call with which the code seeds its generator."""
     for name, text in file.sources:
-        before, after = (source.bare(each).split("\n") for each in (text, disarmed(text)))
+        before, after = (source.bare(code).split("\n") for code in (text, disarmed(text)))
         yield from ((name, n) for n, line in enumerate(before, 1) if line != after[n - 1])

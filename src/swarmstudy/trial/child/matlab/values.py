@@ -1,6 +1,6 @@
-"""Encode a Python value for bridge/swarmstudy_read.m.
+"""Encode Python values as doubles, for bridge/swarmstudy_read.m to decode in Octave or MATLAB.
 
-Each value is a tag, its rows, its columns, and then its numbers or its members.
+Each value is a type tag, its numbers of rows and of columns, and then its numbers or its members.
 """
 
 from collections.abc import Iterator
@@ -8,18 +8,21 @@ from typing import Any
 
 import numpy as np
 
+# The type tags, which must match the cases in swarmstudy_read.m.
 NUMBERS, TRUTHS, TEXT, CELLS, STRUCT, OBJECTIVE = range(1, 7)
 
 
 class Objective:
-    """Becomes the handle of the function."""
+    """A placeholder that becomes the handle of the objective function in MATLAB."""
 
 
 def encoded(value: Any) -> bytes:
-    return np.concatenate([np.asarray(part, float) for part in _parts(value)]).tobytes()
+    """Return the value as bytes. A dict becomes a struct, and a tuple a cell array."""
+    return np.concatenate([np.asarray(part, float) for part in _encoded_parts(value)]).tobytes()
 
 
-def _parts(value: Any) -> Iterator[Any]:
+def _encoded_parts(value: Any) -> Iterator[Any]:
+    """Yield the sequences of numbers that together encode the value."""
     if isinstance(value, Objective):
         yield OBJECTIVE, 0, 0
     elif isinstance(value, str):
@@ -27,23 +30,28 @@ def _parts(value: Any) -> Iterator[Any]:
         yield TEXT, 1, len(text), *text
     elif isinstance(value, dict):
         yield STRUCT, 1, len(value)
-        yield from (part for pair in value.items() for each in pair for part in _parts(each))
+        yield from (
+            part for pair in value.items() for item in pair for part in _encoded_parts(item)
+        )
     elif (matrix := _as_matrix(value)) is not None:
         yield TRUTHS if matrix.dtype == bool else NUMBERS, *matrix.shape
         yield matrix.ravel(order="F")
     else:
         yield CELLS, 1, len(value)
-        yield from (part for member in value for part in _parts(member))
+        yield from (part for member in value for part in _encoded_parts(member))
 
 
 def _as_matrix(value: Any) -> Any:
-    """A list of numbers is a row, and a list of such lists a matrix. None for anything else."""
+    """Return the value as a 2-D numeric or boolean array, or None if it is not one.
+
+    A list of numbers is a row, and a list of such lists a matrix. None and [] are empty matrices.
+    """
     if isinstance(value, tuple):  # always a cell array
         return None
     if value is None or (isinstance(value, list) and not value):
         return np.empty((0, 0))
     try:
         matrix = np.array(float(value) if type(value) is int else value, ndmin=2)
-    except ValueError:  # rows of unlike lengths
+    except ValueError:  # the rows have different lengths
         return None
     return matrix if matrix.ndim == 2 and matrix.dtype.kind in "fiub" else None

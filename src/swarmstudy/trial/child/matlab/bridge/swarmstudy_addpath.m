@@ -1,5 +1,6 @@
 function before = swarmstudy_addpath(varargin)
-% Takes the place of addpath. A folder of the user's stands for its copy, as in staging.py.
+% Replaces addpath in the user's code, which runs in a temporary copy (see staging.py). Each
+% absolute folder is mapped to its place in that copy, and folders that do not exist are skipped.
 state = swarmstudy_state();
 copy = strrep(state.job.copy, '\', '/');
 if nargout > 0

@@ -1,5 +1,5 @@
 function swarmstudy_delete(varargin)
-% Takes the place of delete, which is given both files and the handles of plots.
+% Replaces delete in the user's code: deletes files, and ignores plot handles, as plotting is off.
 state = swarmstudy_state();
 for name = swarmstudy_texts(varargin)
     if state.is_octave

@@ -1,6 +1,7 @@
 function swarmstudy_end(how, message, stack)
-% Ends the session, unless it is over: the code has 'returned' or 'failed', or Python has 'stopped'
-% it. Python gets a report of any message and stack.
+% Ends the session (one run of the user's code), unless it has ended already. `how` is 'returned' or
+% 'failed' if the code ended, or 'stopped' if Python ended it. Any error message and stack are
+% written to the report file, for Python to read.
 state = swarmstudy_state();
 if state.is_over
     return
@@ -16,7 +17,7 @@ if nargin > 1
     builtin('fclose', report);
 end
 if ~strcmp(how, 'stopped')
-    swarmstudy_send([state.stop, 0; 0, 0]);  % ENDED
+    swarmstudy_send([state.stop, 0; 0, 0]);  % the notice ENDED of interpreter.py
     swarmstudy_receive(state.job.width);
 end
 end

@@ -1,5 +1,5 @@
 function status = swarmstudy_fclose(which)
-% Takes the place of fclose, so that `fclose all` leaves the connection open.
+% Replaces fclose in the user's code, so that `fclose all` leaves the connection to Python open.
 if isnumeric(which)
     status = builtin('fclose', which);
     return

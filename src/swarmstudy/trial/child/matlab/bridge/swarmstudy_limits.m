@@ -1,5 +1,5 @@
 function limits = swarmstudy_limits(varargin)
-% Takes the place of what measures a plot or the screen.
+% Replaces functions that query a plot or the screen, such as xlim and get. Returns dummy limits.
 if nargout > 0
     limits = [0, 1, 0, 1];
 end

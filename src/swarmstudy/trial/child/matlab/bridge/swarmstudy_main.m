@@ -1,6 +1,7 @@
 function swarmstudy_main()
-% Where the interpreter begins. It runs one session after another, each of which comes as data.
-% All files in this folder keep to what both MATLAB and Octave accept.
+% The interpreter's entry point. Connects to Python, and then runs one session after another. A
+% session is one run of a user's algorithm, or one trial's calls of a user's function.
+% All files in this folder use only syntax that both MATLAB and Octave accept.
 mlock();
 state.is_octave = exist('OCTAVE_VERSION', 'builtin') > 0;
 state.stop = -1.2345678987654321e308;  % STOP in interpreter.py
@@ -20,13 +21,13 @@ swarmstudy_receive(1);
 swarmstudy_send(double(software));
 
 while run_session(original)
-    swarmstudy_send([state.stop, 0; 0, 1]);  % READY
+    swarmstudy_send([state.stop, 0; 0, 1]);  % the notice READY of interpreter.py
 end
 end
 
 function software = prepare(is_octave)
-% Sets the path, and returns a line for each piece of software, with its name and version.
-warnings = warning('off', 'all');  % of functions that hide others
+% Sets the path, and returns a line of name and version for the interpreter and any package.
+warnings = warning('off', 'all');  % silences warnings that functions shadow others
 if is_octave
     crash_dumps_octave_core(false);
     software = ['Octave ' OCTAVE_VERSION];
@@ -37,7 +38,7 @@ if is_octave
     end
 else
     software = ['MATLAB R' version('-release')];
-    % A helper on the user's own path would run without being in any key.
+    % Remove the user's folders from the path: their code would run without being in a trial's hash.
     folders = strsplit(path(), pathsep());
     is_matlabs = strncmpi(folders, matlabroot(), numel(matlabroot())) | strcmp(folders, '.') ...
                  | strcmp(folders, fileparts(which('version')));
@@ -55,6 +56,7 @@ end
 end
 
 function is_reset = run_session(original)
+% Receives a job from Python and runs it. Returns whether the interpreter was then fully reset.
 job = swarmstudy_read();
 state = swarmstudy_state();
 state.job = job;
@@ -67,7 +69,7 @@ try
     warning(warnings);
     seed_generators(job.seed, state.is_octave);
     cd(job.folder);
-    nargin('swarmstudy_entry');  % parses it
+    nargin('swarmstudy_entry');  % makes the interpreter parse the user's file
     swarmstudy_send(0);
     first = swarmstudy_receive(job.width);
     if first(1) == state.stop
@@ -85,6 +87,7 @@ is_reset = ~any(cellfun(@mislocked, job.compiled)) && reset_to(original, state.i
 end
 
 function seed_generators(seed, is_octave)
+% Seeds all of the interpreter's random generators.
 if is_octave
     % Each distribution has a generator of its own.
     generators = {'rand', 'randn', 'rande', 'randg', 'randp'};
@@ -97,7 +100,8 @@ end
 end
 
 function is_reset = reset_to(original, is_octave)
-% Undoes what code may have changed. staging.py lists what this cannot undo.
+% Restores the folder, path, variables, open files and warnings, and returns whether the path is as
+% it was. staging.py lists the functions whose effects this cannot undo.
 cd(original.folder);
 warning('off', 'all');
 added = setdiff(strsplit(path(), pathsep()), strsplit(original.path, pathsep()));

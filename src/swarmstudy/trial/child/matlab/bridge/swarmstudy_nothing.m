@@ -1,4 +1,5 @@
 function varargout = swarmstudy_nothing(varargin)
-% Takes the place of what draws or waits. Each output is a struct, so that properties can be set.
+% Does nothing, in place of functions that plot, wait or export. Each output is an empty struct, so
+% that the user's code can set properties on it as on a plot handle.
 varargout = repmat({struct()}, 1, nargout);
 end

@@ -1,11 +1,12 @@
 function f = swarmstudy_objective(x, varargin)
-% The function that an algorithm is given. Further arguments, such as a function's number, are
-% ignored. In Octave, each call of another function costs microseconds, so one point takes few.
+% The objective function that a user's algorithm is given. Sends the points to Python, and returns
+% their values. Further arguments, such as a function's number, are ignored. In Octave each function
+% call costs microseconds, so a single point takes a fast path that makes as few calls as possible.
 persistent requests answers is_octave stop header ones_to_match is_column
 if requests
     if isreal(x)
         try
-            % Quicker than asking for its size: this fails unless it is shaped like the last point.
+            % This fails unless x is shaped like the last point, and is quicker than size(x).
             if is_column
                 fwrite(requests, [header, x.'] .* ones_to_match, 'double');
             else
@@ -23,13 +24,13 @@ if requests
         end
     end
 end
-requests = [];  % so that no call takes the short way once the session is over
+requests = [];  % turns the fast path off, in case the trial is over
 state = swarmstudy_state();
 if ~state.is_over
     f = values_of_matrix(state, x);
 end
 leave_if_over();
-if ~state.uses_files && isscalar(f)  % after a matrix, a failed try would cost more than it saves
+if ~state.uses_files && isscalar(f)  % after a matrix, the fast path would likely fail, slowly
     requests = state.requests;
     answers = state.answers;
     is_octave = state.is_octave;
@@ -41,6 +42,7 @@ end
 end
 
 function f = values_of_matrix(state, x)
+% Checks x, sends it to Python, and returns the values. Ends the session on bad input or a stop.
 f = [];
 if ~(isnumeric(x) || islogical(x))
     message = ['the function was given a ' class(x) ' in place of a point'];
@@ -53,7 +55,7 @@ else
     swarmstudy_send(full(double(x)));
     f = swarmstudy_receive(max(1, floor(numel(x) / state.job.dimensions)));
     if f(1) == state.stop
-        % If Python has refused the shape, it wants to know where the call was.
+        % Report the stack, so that Python can give the line if it has rejected the shape of x.
         swarmstudy_end('stopped', '', dbstack('-completenames'));
     elseif state.job.points_in_columns
         f = f.';
@@ -62,7 +64,8 @@ end
 end
 
 function leave_if_over()
-% Code that catches this error gets no more values. If it keeps asking, the interpreter ends.
+% Raises an error if the trial is over. Code that catches the error gets no more values, and if it
+% keeps asking for them, the interpreter exits.
 state = swarmstudy_state();
 if state.is_over
     state.calls_since_end = state.calls_since_end + 1;

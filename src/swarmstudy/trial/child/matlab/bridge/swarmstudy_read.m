@@ -1,5 +1,6 @@
 function value = swarmstudy_read()
-% Receives one value, as values.py encodes it.
+% Receives and decodes one value from Python. Its header is a type tag, rows and columns. The tags
+% are 1 numbers, 2 logicals, 3 text, 4 cell array, 5 struct and 6 the objective (see values.py).
 header = swarmstudy_receive(3);
 rows = header(2);
 columns = header(3);
@@ -30,6 +31,7 @@ end
 end
 
 function value = numbers(rows, columns)
+% Receives a matrix of this size, column by column.
 value = zeros(rows, columns);
 if ~isempty(value)
     value(:) = swarmstudy_receive(rows * columns);

@@ -1,6 +1,6 @@
 function state = swarmstudy_seeding(generator, varargin)
-% Takes the place of an algorithm's own seeding, so that its runs follow from the trial's seed.
-% It can still ask for a generator's state, and go back to a state that it was given.
+% Replaces an algorithm's calls such as rng(1), so that only the trial's seed determines its runs.
+% A seed is ignored, but the code can still get a generator's state, and restore a saved state.
 is_state = @(given) isstruct(given) || (isnumeric(given) && numel(given) > 30);
 if ~isempty(varargin) && is_state(varargin{end})
     feval(generator, varargin{:});

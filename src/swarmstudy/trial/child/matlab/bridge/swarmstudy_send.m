@@ -1,5 +1,5 @@
 function swarmstudy_send(matrix)
-% Sends a message whose runs of numbers are the columns.
+% Sends a matrix to Python: its numbers of columns and of rows, and then its elements by column.
 state = swarmstudy_state();
 [rows, columns] = size(matrix);
 numbers = [columns; rows; matrix(:)];

@@ -1,5 +1,6 @@
 function swarmstudy_serve(job)
-% Evaluates the user's function on each point or matrix that comes, and sends back its outputs.
+% Evaluates the user's function on each point or matrix from Python, and sends back its outputs,
+% until Python sends the stop number.
 state = swarmstudy_state();
 if job.outputs == 1 && ~job.vectorized && ~job.is_constraint && ~state.uses_files
     serve_values(state, job);
@@ -10,6 +11,7 @@ swarmstudy_end('stopped');
 end
 
 function serve_outputs(state, job)
+% The general loop, for any number of outputs. A matrix is preceded by a row with its row count.
 d = job.dimensions;
 outputs = cell(1, job.outputs);
 while true
@@ -25,7 +27,8 @@ end
 end
 
 function serve_values(state, job)
-% The usual case, with as few calls as can be: in Octave, each costs microseconds.
+% The fast loop, for one point and one value at a time. It makes as few function calls as possible,
+% since each costs microseconds in Octave.
 answers = state.answers;
 requests = state.requests;
 is_octave = state.is_octave;
@@ -52,7 +55,7 @@ end
 end
 
 function send_outputs(outputs, is_constraint)
-% Each is its size, and then its numbers.
+% Sends all outputs in one message. Each is its numbers of rows and columns, and then its elements.
 for k = 1:numel(outputs)
     y = outputs{k};
     if ~(isa(y, 'double') && isreal(y))
@@ -65,7 +68,8 @@ swarmstudy_send(full(vertcat(outputs{:})));
 end
 
 function y = as_doubles(y, k, is_constraint)
-% True would count as 1, which is violated: the opposite of what `g(x) <= 0` means.
+% Converts output k to doubles, or raises an error. A logical constraint is rejected, because true
+% would become 1 and count as violated, the opposite of what `g(x) <= 0` means.
 if islogical(y) && is_constraint
     error('output %d must be real numbers, not true or false', k);
 elseif ~(isnumeric(y) || islogical(y))

@@ -1,5 +1,6 @@
 function state = swarmstudy_state(changed)
-% Keeps the connection and the facts of the session, even through `clear all`.
+% Returns the struct that holds the connection to Python and the current job, or replaces it if an
+% argument is given. The function is locked in memory, so the struct survives `clear all`.
 persistent kept
 if nargin > 0
     kept = changed;

@@ -1,6 +1,6 @@
 function numbers = swarmstudy_stream(name, numbers)
-% Writes the numbers to the stream 'requests', or fills them from 'answers'. A stream is a series
-% of ordinary files, as file_transport.py describes.
+% Writes the numbers to the stream 'requests', or reads as many from the stream 'answers'. A stream
+% is a series of ordinary files, used in place of a pipe to Python (see file_transport.py).
 persistent passed
 if isempty(passed)
     passed = struct('requests', 0, 'answers', 0);
@@ -29,7 +29,7 @@ while done < numel(numbers)
         else
             fwrite(state.(name), numbers(done + (1:count)), 'double');
         end
-        % This sends what was written, or forgets that the end of the file was met.
+        % Seeking flushes what was written, or clears the end-of-file flag after a read.
         fseek(state.(name), 8 * (place + count), 'bof');
     end
     done = done + count;
@@ -38,7 +38,7 @@ while done < numel(numbers)
         builtin('fclose', state.(name));
         state.(name) = -1;
         swarmstudy_state(state);
-    elseif count == 0 && toc(began) > 0.0005  % a longer spin starves Python on a busy machine
+    elseif count == 0 && toc(began) > 0.0005  % longer spinning slows Python on a busy machine
         builtin('pause', min(toc(began) / 4, 0.05));
     end
 end

@@ -1,5 +1,5 @@
 function texts = swarmstudy_texts(given)
-% Returns those of the arguments that are text, as characters. In MATLAB, "lib" is a string.
+% Returns the text items of a cell array as character vectors, converting MATLAB's "strings" too.
 texts = cell(1, 0);
 for k = 1:numel(given)
     if ischar(given{k}) || isstring(given{k})

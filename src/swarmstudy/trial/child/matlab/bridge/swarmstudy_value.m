@@ -1,5 +1,6 @@
 function value = swarmstudy_value(number)
-% Returns a value of the entry, where names.py has put it in place of the code's own.
+% Returns the numbered parameter value from the study file. names.py edits the user's code to call
+% this in place of the code's own value for a variable.
 state = swarmstudy_state();
 value = state.job.values{number};
 end

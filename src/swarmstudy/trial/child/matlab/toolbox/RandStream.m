@@ -1,5 +1,5 @@
 function stream = RandStream(varargin)
-% Enough for code that makes or gets a stream only to seed it. Nothing can be drawn from it.
+% A stub of MATLAB's RandStream, for code that gets a stream only to seed it. It draws nothing.
 stream = struct('getGlobalStream', @() 'a RandStream', 'getDefaultStream', @() 'a RandStream', ...
                 'Seed', 0);
 end

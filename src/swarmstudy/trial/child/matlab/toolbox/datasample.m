@@ -14,7 +14,7 @@ for k = 1:2:numel(varargin)
 end
 if options.replace
     places = randsrc(1, count, [1:size(data, dim); options.weights(:).']);
-else  % each gets an exponential waiting time, and the first to come are drawn
+else  % give each item an exponential waiting time by its weight, and take the earliest
     [~, order] = sort(-log(rand(1, size(data, dim))) ./ options.weights(:).');
     places = order(1:count);
 end

@@ -1,6 +1,6 @@
 function x = lhsdesign(n, p)
-% A Latin hypercube of n points in the unit cube. As in MATLAB, it is the one of five draws whose
-% two nearest points are furthest apart. MATLAB's options are not supported.
+% Returns a Latin hypercube of n points in p dimensions. As in MATLAB, it is the one of five draws
+% whose two nearest points are furthest apart. MATLAB's options are not supported.
 widest = -1;
 for draw = 1:5
     [~, cells] = sort(rand(n, p), 1);

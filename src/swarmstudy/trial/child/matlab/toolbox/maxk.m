@@ -1,5 +1,5 @@
 function [most, places] = maxk(x, varargin)
-% The k largest along a dimension, in falling order. NaN comes last.
+% Returns the k largest along a dimension, in descending order, and their indices. NaN comes last.
 [most, places] = mink(-double(x), varargin{:});
 most = cast(-most, class(x));
 end

@@ -1,5 +1,5 @@
 function [least, places] = mink(x, k, dim)
-% The k smallest along a dimension, in rising order. NaN comes last.
+% Returns the k smallest along a dimension, in ascending order, and their indices. NaN comes last.
 if nargin < 3
     dim = max([1, find(size(x) > 1, 1)]);
 end

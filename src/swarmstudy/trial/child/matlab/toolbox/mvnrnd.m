@@ -1,5 +1,5 @@
 function x = mvnrnd(centres, covariance, count)
-% Draws rows from a normal distribution of several variables. A row gives only the variances.
+% Draws rows from a multivariate normal distribution. A row as covariance gives only the variances.
 if isrow(covariance)
     covariance = diag(covariance);
 end

@@ -1,4 +1,4 @@
 function y = normc(x)
-% Each column at length 1.
+% Scales each column to length 1.
 y = normr(x.').';
 end

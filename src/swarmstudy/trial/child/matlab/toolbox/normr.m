@@ -1,5 +1,5 @@
 function y = normr(x)
-% Each row at length 1. A row of zeros gets equal elements.
+% Scales each row to length 1. A row of zeros gets equal elements.
 x(all(x == 0, 2), :) = 1;
 y = x ./ sqrt(sum(x .^ 2, 2));
 end

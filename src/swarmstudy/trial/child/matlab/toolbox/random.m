@@ -1,5 +1,5 @@
 function x = random(name, varargin)
-% Draws from one of the distributions that this folder has, by its name.
+% Draws from the named distribution: uniform, normal, exponential or discrete uniform.
 names = {'uniform', 'unif', 'normal', 'norm', 'exponential', 'exp', 'discrete uniform', 'unid'};
 generators = {@unifrnd, @normrnd, @exprnd, @unidrnd};
 place = find(strcmpi(name, names), 1);

@@ -1,5 +1,5 @@
 function x = randsrc(rows, columns, alphabet)
-% Draws from the alphabet's first row. A second row has their probabilities.
+% Draws a matrix of values from the first row of alphabet. A second row gives their probabilities.
 if nargin < 1
     rows = 1;
 end

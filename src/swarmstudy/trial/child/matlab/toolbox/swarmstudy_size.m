@@ -1,5 +1,6 @@
 function shape = swarmstudy_size(parameters, given)
-% Returns the size of a draw: as it is given, or else that of the distribution's parameters.
+% Returns the size of the array to draw: the size arguments if any are given, or else the size of
+% the distribution's parameters.
 shape = [given{:}];
 if isempty(given)
     shape = size(parameters);
