@@ -1,1 +1,4 @@
-"""The user's own code under `numba.njit`. Only `numba_cache` can be imported without Numba."""
+"""Compile, cache and run the user's algorithms and functions that use `numba.njit`.
+
+Of these modules, only `numba_cache` can be imported without importing Numba.
+"""

@@ -1,4 +1,4 @@
-"""Get a user's algorithm under `numba.njit` ready to run."""
+"""Check and compile a user's algorithm that is decorated with `numba.njit`, ready for a trial."""
 
 import ast
 import inspect
@@ -19,13 +19,17 @@ numpy_calls.teach_numba()
 
 
 def prepared(
-    algorithm: Any, problem: ProblemHandle, by_place: Sequence[Any], keywords: Mapping[str, Any]
+    algorithm: Any, problem: ProblemHandle, positional: Sequence[Any], keywords: Mapping[str, Any]
 ) -> Callable[[], object]:
-    """Compiled here and now, so that it is not timed."""
+    """Compile the algorithm for these arguments, and return a function that calls it.
+
+    Compiling happens here so that it is not timed as part of the search. `problem` is the object
+    that evaluates points, and is among the arguments.
+    """
     problem_type.open_gate(problem)
-    given = {name: _as_compiled(name, value) for name, value in keywords.items()}
-    call = inspect.signature(algorithm.py_func).bind(*by_place, **given)
-    _check_suitable(algorithm, *(name for name, v in call.arguments.items() if v is problem))
+    converted = {name: _to_numba_value(name, value) for name, value in keywords.items()}
+    call = inspect.signature(algorithm.py_func).bind(*positional, **converted)
+    _check_algorithm(algorithm, *(name for name, v in call.arguments.items() if v is problem))
     call.apply_defaults()
     types = tuple(map(numba.typeof, call.arguments.values()))
     compiled = numba_cache.compiled(algorithm, types, check=True)
@@ -34,18 +38,25 @@ def prepared(
         try:
             compiled(*call.args, **call.kwargs)
         except ZeroDivisionError as error:
-            if not hasattr(error, "__notes__"):  # or it is the function's, and explained already
+            # An error with notes came from the objective function, and is explained already.
+            if not hasattr(error, "__notes__"):
                 note_numba_division(error)
             raise
 
     return search
 
 
-def _as_compiled(name: str, value: Any) -> Any:
-    """A parameter from the study file. Numba's lists and dicts hold values of one type."""
+def _to_numba_value(name: str, value: Any) -> Any:
+    """Convert a parameter from the study file to a value that Numba can take.
+
+    Lists become tuples, and dicts typed dicts. Numba needs their items to have one type, so a mix
+    of ints and floats becomes all floats. Raise CannotCompileError for a dict of mixed types.
+    """
     if not isinstance(value, list | dict):
         return value
-    items = [_as_compiled(name, v) for v in (value.values() if isinstance(value, dict) else value)]
+    items = [
+        _to_numba_value(name, v) for v in (value.values() if isinstance(value, dict) else value)
+    ]
     if {type(item) for item in items} == {int, float}:
         items = [float(item) for item in items]
     if isinstance(value, list):
@@ -59,18 +70,22 @@ def _as_compiled(name: str, value: Any) -> Any:
 
 
 @cache
-def _check_suitable(algorithm: Any, problem: str = "problem") -> None:
+def _check_algorithm(algorithm: Any, problem_name: str = "problem") -> None:
+    """Raise CannotCompileError if the algorithm has `nogil`, or calls the objective unsafely.
+
+    `problem_name` is the name of the argument that holds the objective.
+    """
     function = algorithm.py_func
     if algorithm.targetoptions.get("nogil"):
         place = f"{function.__code__.co_filename}, line {function.__code__.co_firstlineno}"
         raise CannotCompileError(f"{place}: an algorithm cannot have `nogil`; its helpers may")
-    for part in filter(numba_cache.is_jitted, reachable(algorithm)):
-        with suppress(OSError, SyntaxError):  # it has no source that can be read
-            _check_calls(part.py_func, problem)
+    for helper in filter(numba_cache.is_jitted, reachable(algorithm)):
+        with suppress(OSError, SyntaxError):  # skip a function without readable source
+            _check_calls(helper.py_func, problem_name)
 
 
-def _check_calls(function: Any, problem: str) -> None:
-    """Refuse a call of `problem` in the two places where it could not keep the rules."""
+def _check_calls(function: Any, problem_name: str) -> None:
+    """Raise CannotCompileError if the objective is used in a `try` block or a `prange` loop."""
     lines, first_line = inspect.getsourcelines(function)
     for block in ast.walk(ast.parse(textwrap.dedent("".join(lines)))):
         if isinstance(block, ast.Try):
@@ -80,7 +95,11 @@ def _check_calls(function: Any, problem: str) -> None:
         else:
             continue
         for node in (node for statement in block.body for node in ast.walk(statement)):
-            used = [node.func, *node.args] if isinstance(node, ast.Call) else []
-            if any(ast.unparse(part) in (problem, f"{problem}.with_constraints") for part in used):
-                place = f"{function.__code__.co_filename}, line {first_line + used[0].lineno - 1}"
-                raise CannotCompileError(f"{place}: `{problem}` cannot be called {reason}")
+            call_parts = [node.func, *node.args] if isinstance(node, ast.Call) else []
+            if any(
+                ast.unparse(part) in (problem_name, f"{problem_name}.with_constraints")
+                for part in call_parts
+            ):
+                line = first_line + call_parts[0].lineno - 1
+                place = f"{function.__code__.co_filename}, line {line}"
+                raise CannotCompileError(f"{place}: `{problem_name}` cannot be called {reason}")

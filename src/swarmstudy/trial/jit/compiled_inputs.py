@@ -1,4 +1,7 @@
-"""All that Numba builds into a user's compiled code, as a digest that changes with any of it."""
+"""Hash everything that Numba builds into a user's compiled function, as the key for caching it.
+
+That includes its bytecode, the helpers that it calls and the global constants that it reads.
+"""
 
 import hashlib
 import re
@@ -18,41 +21,50 @@ from swarmstudy.storage.files import digest
 from swarmstudy.system.errors import SwarmstudyError
 from swarmstudy.trial.own.used_names import is_users_module, named_in, nested_code
 
-# What these have is compiled alike for as long as their versions stay.
+# Anything from these libraries compiles to the same code for as long as their versions are fixed.
 _LIBRARIES = ("builtins", "math", "cmath", "operator", "random", "heapq", "numpy", "numba")
-# What a file registers through these cannot be found by following names.
+# Matches a file that extends Numba. What it registers cannot be found by following names.
 _EXTENDS_NUMBA = re.compile(rb"numba.*\b(extending|structref)\b", re.DOTALL)
 
 
-class _UnknownError(SwarmstudyError):
-    """We cannot tell what Numba takes from this value."""
+class _UnknownValueError(SwarmstudyError):
+    """A value whose effect on the compiled code cannot be determined."""
 
 
 def digest_of_inputs(jitted: Any, imported: Sequence[Path]) -> str | None:
-    """`imported` has the user's files that have run. None if we cannot know all that goes in."""
+    """Return a hash of all that goes into the compiled function, or None if that is unknown.
+
+    `imported` lists the user's files that this process has imported.
+    """
     sources = {path: python_files.read(path) for path in imported}
     if any(map(_EXTENDS_NUMBA.search, sources.values())):
         return None
-    inputs = _Inputs()
+    describer = _ValueDescriber()
     try:
-        described = repr(inputs.describe(jitted))
-    except _UnknownError:
+        description = repr(describer.describe(jitted))
+    except _UnknownValueError:
         return None
-    # The files hold what their values no longer show, such as the types in a decorator.
-    files = (sources[path].hex() for path in inputs.files if path in sources)
-    ours = fingerprint(["swarmstudy.trial.jit.algorithm"], lambda name: ".functions" in name)
-    return digest(ours, np.__version__, described, *files)
+    # Hash the source files too: they hold things that the objects do not, such as decorator types.
+    files = (sources[path].hex() for path in describer.files if path in sources)
+    our_fingerprint = fingerprint(
+        ["swarmstudy.trial.jit.algorithm"], lambda name: ".functions" in name
+    )
+    return digest(our_fingerprint, np.__version__, description, *files)
 
 
-class _Inputs:
-    """Only the kinds of value named here are known. Anything else is never taken on trust."""
+class _ValueDescriber:
+    """A recursive describer of the values that compiled code refers to.
+
+    It handles only the types listed in `describe`. Any other value raises `_UnknownValueError`.
+    """
 
     def __init__(self) -> None:
-        self.files: dict[Path, None] = {}  # of the functions met, in their order
-        self._numbers: dict[FunctionType, int] = {}
+        self.files: dict[Path, None] = {}  # an ordered set of the described functions' files
+        self._numbers: dict[FunctionType, int] = {}  # a serial number for each function seen
 
     def describe(self, value: Any) -> Any:
-        if isinstance(value, Enum):  # before `int`, which it may be too
+        """Return plain data whose `repr` changes whenever the value would compile differently."""
+        if isinstance(value, Enum):  # first, since an IntEnum is also an int
             return value.name, self.describe(type(value))
         if isinstance(value, np.ndarray | np.generic):
             return repr(value.dtype), value.shape, hashlib.sha256(value.tobytes()).hexdigest()
@@ -63,56 +75,68 @@ class _Inputs:
         if isinstance(value, ModuleType):
             return _module(value)
         if isinstance(value, numba.types.Type):
-            return _numba_type(value)
+            return _describe_numba_type(value)
         if numba.extending.is_jitted(value):
             options = sorted(value.targetoptions.items()), sorted(value.locals.items())
-            return options, self._function(value.py_func)
+            return options, self._describe_function(value.py_func)
         if name := _name_in_library(value):
             return name
         if isinstance(value, type):
             return value.__qualname__, self._class(value)
-        raise _UnknownError
+        raise _UnknownValueError
 
-    def _class(self, kind: Any) -> Any:
-        if isinstance(kind, EnumType):
-            members: dict[str, Enum] = dict(kind.__members__)
+    def _class(self, cls: Any) -> Any:
+        """Describe an enum, a named tuple class or a jitclass."""
+        if isinstance(cls, EnumType):
+            members: dict[str, Enum] = dict(cls.__members__)
             values = {name: self.describe(member.value) for name, member in members.items()}
-            return issubclass(kind, int), values
-        if issubclass(kind, tuple) and hasattr(kind, "_fields"):
-            return kind._fields, self.describe(kind.__new__.__defaults__)
-        if not isinstance(jitclass := getattr(kind, "class_type", None), numba.types.ClassType):
-            raise _UnknownError
+            return issubclass(cls, int), values
+        if issubclass(cls, tuple) and hasattr(cls, "_fields"):
+            return cls._fields, self.describe(cls.__new__.__defaults__)
+        if not isinstance(jitclass := getattr(cls, "class_type", None), numba.types.ClassType):
+            raise _UnknownValueError
         methods = jitclass.jit_methods | jitclass.jit_static_methods
         for name, accessors in jitclass.jit_props.items():
-            methods |= {f"{name}.{way}": accessor for way, accessor in accessors.items()}
-        return {name: self.describe(each) for name, each in (jitclass.struct | methods).items()}
+            methods |= {
+                f"{name}.{accessor_kind}": accessor for accessor_kind, accessor in accessors.items()
+            }
+        return {name: self.describe(part) for name, part in (jitclass.struct | methods).items()}
 
-    def _function(self, function: FunctionType) -> Any:
-        if function in self._numbers:  # as when it calls itself
+    def _describe_function(self, function: FunctionType) -> Any:
+        """Describe a function by its bytecode and by every value that it refers to."""
+        if function in self._numbers:  # described already, as in a recursive call
             return self._numbers[function]
         self._numbers[function] = len(self._numbers)
         self.files[Path(function.__code__.co_filename).resolve()] = None
-        code = [*map(_code, nested_code(function.__code__))]
+        code = [*map(_describe_code, nested_code(function.__code__))]
         return code, [*map(self.describe, named_in(function))]
 
 
 def _module(module: ModuleType) -> str:
-    """`named_in` lists what a function takes from one of the user's modules, but from no other."""
-    is_followed = is_users_module(module) and "__getattr__" not in vars(module)
+    """Return a module's name, or raise `_UnknownValueError` if its contents cannot be tracked.
+
+    The attributes that a function uses from a user's module are described separately, unless the
+    module computes them in `__getattr__`. Of other modules, only `_LIBRARIES` are trusted.
+    """
+    is_tracked = is_users_module(module) and "__getattr__" not in vars(module)
     is_library = module.__name__.partition(".")[0] in _LIBRARIES
-    if not (is_library or is_followed):
-        raise _UnknownError
+    if not (is_library or is_tracked):
+        raise _UnknownValueError
     return module.__name__
 
 
-def _numba_type(kind: Any) -> str:
-    """Numba's name for a type tells all about it, unless it holds one of the user's classes."""
-    if re.search(r"jitclass|Deferred|Enum|Dispatcher", text := repr(kind)):
-        raise _UnknownError
+def _describe_numba_type(numba_type: Any) -> str:
+    """Return a Numba type's name, which describes it fully unless it involves a user's class.
+
+    Raise `_UnknownValueError` in that case.
+    """
+    if re.search(r"jitclass|Deferred|Enum|Dispatcher", text := repr(numba_type)):
+        raise _UnknownValueError
     return text
 
 
 def _name_in_library(value: Any) -> str | None:
+    """Return the value's dotted name if it belongs to one of `_LIBRARIES`, or else None."""
     name = getattr(value, "__name__", "")
     for module in (getattr(value, "__module__", None) or "", "numpy", "numpy.random", "random"):
         is_library = module.partition(".")[0] in _LIBRARIES
@@ -121,6 +145,7 @@ def _name_in_library(value: Any) -> str | None:
     return None
 
 
-def _code(code: CodeType) -> Any:
-    constants = [each for each in code.co_consts if not isinstance(each, CodeType)]
+def _describe_code(code: CodeType) -> Any:
+    """Describe a code object, without its nested code objects or its line numbers."""
+    constants = [value for value in code.co_consts if not isinstance(value, CodeType)]
     return code.co_qualname, code.co_code, code.co_names, code.co_varnames, constants

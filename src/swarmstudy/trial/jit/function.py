@@ -1,4 +1,7 @@
-"""A user's function under `numba.njit`, called from a compiled loop over a block of points."""
+"""Evaluate a user's `numba.njit` objective or constraints from a compiled loop over many points.
+
+This avoids a call from Python for each point.
+"""
 
 from collections.abc import Callable
 from functools import cache
@@ -16,14 +19,18 @@ from swarmstudy.trial.own import returned_values
 from swarmstudy.trial.runner.activity import NO_ROW
 from swarmstudy.trial.runner.objective import Buffers, Constraints, Fill, Objective
 
+# The Numba types of a point, a matrix of points, and the array that holds the current row.
 POINT, POINTS, ROW = numba.float64[::1], numba.float64[:, ::1], numba.int64[::1]
 REAL = numba.types.Float | numba.types.Integer
 
-function: Any = None  # stands for the user's function in the loops below; see `_around`
+function: Any = None  # `_compile_loop` binds this name to the user's function in each loop below
 
 
 def _fill_values(points: Matrix, values: Vector, n: int, row: Integers) -> int:
-    """Both loops keep in `row[0]` where they are, in case the function raises."""
+    """Evaluate the first `n` points into `values`, and return `n`.
+
+    `row[0]` holds the index of the current point, so that it can be reported after an error.
+    """
     for i in range(n):
         row[0] = i
         values[i] = function(points[i])
@@ -32,7 +39,11 @@ def _fill_values(points: Matrix, values: Vector, n: int, row: Integers) -> int:
 
 
 def _fill_constraints(points: Matrix, rows: Matrix, row: Integers) -> int:
-    """Returns the first length that does not fit the rows, or else theirs."""
+    """Write each point's constraint values into `rows`, and return the number per point.
+
+    Stop at the first point whose number of values does not fit `rows`, and return that number
+    instead. `row[0]` holds the index of the current point, as in `_fill_values`.
+    """
     width = rows.shape[1]
     for i in range(len(points)):
         row[0] = i
@@ -48,26 +59,35 @@ def _fill_constraints(points: Matrix, rows: Matrix, row: Integers) -> int:
     return int(width)
 
 
-def _around(loop: Any, own: Any, *types: Any) -> Callable[..., Any]:
-    """The loop, compiled to call this function. A closure would do, but Numba cannot cache one."""
-    names = {"__name__": __name__, "np": np, "NO_ROW": NO_ROW, "function": own}
-    copy = FunctionType(loop.__code__, names)
-    # Machine code is found by this name, so loops round different functions must differ in it.
-    copy.__qualname__ += digest(own.py_func.__module__, own.py_func.__qualname__)
+def _compile_loop(loop: Any, jitted: Any, *types: Any) -> Callable[..., Any]:
+    """Return a copy of `loop` that calls the user's function, compiled for these types.
+
+    A closure would be simpler, but Numba cannot cache one.
+    """
+    loop_globals = {"__name__": __name__, "np": np, "NO_ROW": NO_ROW, "function": jitted}
+    copy = FunctionType(loop.__code__, loop_globals)
+    # Numba finds machine code by this name, so it must differ for each user's function.
+    copy.__qualname__ += digest(jitted.py_func.__module__, jitted.py_func.__qualname__)
     return numba_cache.compiled(numba.njit(copy), types)
 
 
-def _result_type(own: Any) -> Any:
-    numba_cache.compiled(own, (POINT,))
-    exact = (s for s in own.nopython_signatures if s.args[:1] == (POINT,))
-    return next(exact, own.nopython_signatures[0]).return_type
+def _return_type(jitted: Any) -> Any:
+    """Compile the user's function for a single point, and return its Numba return type."""
+    numba_cache.compiled(jitted, (POINT,))
+    matching = (s for s in jitted.nopython_signatures if s.args[:1] == (POINT,))
+    return next(matching, jitted.nopython_signatures[0]).return_type
 
 
 @cache
-def objective(own: Any) -> Objective:
-    if not isinstance(kind := _result_type(own), REAL | numba.types.Boolean | numba.types.Optional):
-        raise returned_values.unusable(own, "one real number", str(kind))
-    loop = _around(_fill_values, own, POINTS, POINT, numba.int64, ROW)
+def objective(jitted: Any) -> Objective:
+    """Return an Objective, which evaluates blocks of points, for a jitted function of a point.
+
+    Raise an error if the function does not return one real number.
+    """
+    return_type = _return_type(jitted)
+    if not isinstance(return_type, REAL | numba.types.Boolean | numba.types.Optional):
+        raise returned_values.unusable(jitted, "one real number", str(return_type))
+    loop = _compile_loop(_fill_values, jitted, POINTS, POINT, numba.int64, ROW)
 
     def bind(buffers: Buffers) -> Fill:
         points, values, row = buffers.points, buffers.values, buffers.position
@@ -76,7 +96,7 @@ def objective(own: Any) -> Objective:
             try:
                 loop(points, values, n, row)
             except Exception as error:
-                _explain(error, own, points[row[0]])
+                _add_error_notes(error, jitted, points[row[0]])
                 raise
             return n
 
@@ -85,45 +105,53 @@ def objective(own: Any) -> Objective:
     return Objective(bind)
 
 
-def _explain(error: Exception, own: Any, x: Vector) -> None:
-    code = own.py_func.__code__  # compiled code leaves no frames in a traceback
+def _add_error_notes(error: Exception, jitted: Any, x: Vector) -> None:
+    """Add notes to an error from the user's function: its name, the point, and any advice."""
+    code = jitted.py_func.__code__  # compiled code leaves no frames in a traceback
     error.add_note(f"It was raised in {code.co_name} ({code.co_filename}), or in what that calls.")
     note_point(error, x)
     note_numba_division(error)
 
 
 @cache
-def _constraint_loop(own: Any) -> Callable[..., int]:
-    kind = _result_type(own)
-    parts = getattr(kind, "types", [getattr(kind, "dtype", kind)])
-    if not all(isinstance(part, REAL) for part in parts) or getattr(kind, "ndim", 1) > 1:
-        raise returned_values.unusable(own, "a vector of real numbers", str(kind))
-    return _around(_fill_constraints, own, POINTS, POINTS, ROW)
+def _constraint_loop(jitted: Any) -> Callable[..., int]:
+    """Return `_fill_constraints` compiled for this function, after checking its return type."""
+    return_type = _return_type(jitted)
+    # The types of a tuple's members, of an array's elements, or of a single number.
+    item_types = getattr(return_type, "types", [getattr(return_type, "dtype", return_type)])
+    is_real = all(isinstance(item_type, REAL) for item_type in item_types)
+    if not is_real or getattr(return_type, "ndim", 1) > 1:
+        raise returned_values.unusable(jitted, "a vector of real numbers", str(return_type))
+    return _compile_loop(_fill_constraints, jitted, POINTS, POINTS, ROW)
 
 
-def constraints(own: Any) -> Constraints:
-    loop, row, width = _constraint_loop(own), np.zeros(1, np.int64), 0
+def constraints(jitted: Any) -> Constraints:
+    """Return a function from a matrix of points to a matrix of their constraint values."""
+    loop, row, width = _constraint_loop(jitted), np.zeros(1, np.int64), 0
 
-    def rows_of(points: Matrix) -> Matrix:
+    def constraint_rows(points: Matrix) -> Matrix:
         nonlocal width
-        # The first point tells the width. If that point failed, a later one tells it again.
+        # The number of constraints comes from the first point. If that point failed and returned a
+        # single value, a later point gives the real number. Either way, the loop is run again.
         while True:
             rows = np.empty((len(points), width))
             try:
                 length = loop(points.copy(), rows, row)
             except Exception as error:
-                _explain(error, own, points[row[0]])
+                _add_error_notes(error, jitted, points[row[0]])
                 raise
             if length == width:
                 return rows
             if length < width or width > 1:
-                found = f"{width} and then {length}"
-                raise returned_values.unusable(own, "equally many values for every point", found)
+                lengths = f"{width} and then {length}"
+                raise returned_values.unusable(
+                    jitted, "equally many values for every point", lengths
+                )
             width = length
 
-    return rows_of
+    return constraint_rows
 
 
-def compile_vectorised(own: Any) -> None:
-    """Here and now, so that it is not timed."""
-    numba_cache.compiled(own, (POINTS,))
+def compile_vectorised(jitted: Any) -> None:
+    """Compile a user's function of a matrix now, so that compiling is not timed in the search."""
+    numba_cache.compiled(jitted, (POINTS,))

@@ -1,8 +1,8 @@
-"""Compile a user's `numba.njit` code once for all jobs, and again after any edit.
+"""Cache a user's compiled `numba.njit` code across jobs, and compile it again after any edit.
 
 Numba's own cache notices neither an edited helper nor a changed constant, though it builds both
-into the code. So each version of all that goes into the code gets a cache folder of its own.
-Code that reaches a value which `compiled_inputs` does not know is compiled in every job.
+into the code. So each version of the code, with everything that goes into it, gets its own cache
+folder. Code that refers to a value which `compiled_inputs` cannot hash is compiled in every job.
 """
 
 import os
@@ -22,109 +22,123 @@ from swarmstudy.storage.files import locked, write_atomically
 from swarmstudy.trial.errors import CannotCompileError
 from swarmstudy.trial.own.used_names import is_users, reachable
 
-_imported: Sequence[Path] | None = None
-_forced_run: str | None = None
+_imported_files: Sequence[Path] | None = None  # the user's files; None while the cache is off
+_forced_run: str | None = None  # the name of this run of the study, if it must compile afresh
 
 
 def share_between_jobs(imported: Sequence[Path]) -> None:
-    """Turn the cache on. `imported` is the growing list of the user's files that this job has run.
+    """Turn the cache on. `imported` is the live list of the user's files that this job ran.
 
-    It stays off in a user's own process, where two versions of one function could meet.
+    The cache stays off in a user's own Python process, which could hold two versions of a function.
     """
-    global _imported
-    _imported = imported
+    global _imported_files
+    _imported_files = imported
 
 
 def distrust_earlier_runs(this_run: str) -> None:
-    """The first job of this run to need some code compiles it again, and replaces what is kept."""
+    """Ignore code that was cached before the run of the study named `this_run`.
+
+    The first job of this run to need a function compiles it again, and replaces the cached copy.
+    """
     global _forced_run
     _forced_run = this_run
 
 
 @contextmanager
 def confine_numbas_own(run_folder: Path) -> Iterator[None]:
-    """Have code with `cache=True` cached for this run alone, here and in the processes started.
+    """Point Numba's own cache at this run's folder, in this process and its children.
 
-    Such code may be compiled as it is imported, or from plain Python, where we never see it.
+    Code with `cache=True` may be compiled on import or when called from plain Python, where we
+    cannot check it for edits. So its cache must not outlive one run of the study.
     """
-    before = os.environ.get("NUMBA_CACHE_DIR", "")
+    previous = os.environ.get("NUMBA_CACHE_DIR", "")
     os.environ["NUMBA_CACHE_DIR"] = str(run_folder.absolute() / "numba")
     try:
         yield
     finally:
-        os.environ["NUMBA_CACHE_DIR"] = before
+        os.environ["NUMBA_CACHE_DIR"] = previous
 
 
 def is_jitted(function: Any) -> bool:
+    """Return whether the function is decorated with `numba.njit`, without importing Numba."""
     return "numba" in sys.modules and bool(sys.modules["numba"].extending.is_jitted(function))
 
 
 def compiled(jitted: Any, types: tuple[Any, ...], check: bool = False) -> Callable[..., Any]:
-    """The function, compiled for these types of arguments.
+    """Compile the jitted function for these argument types if needed, and return it.
 
-    With `check`, indices are checked in all of the user's code that does not say otherwise.
+    With `check`, bounds checking is turned on in all of the user's code that does not set it
+    itself. Raise CannotCompileError if Numba fails.
     """
     from numba.core import errors
 
     if types not in jitted.signatures:
-        parts = reachable(jitted)
-        for part in filter(_is_users_jitted, parts):
-            require("numba", part, "targetoptions", "enable_caching")
-            if checks_indices() or (check and part.targetoptions.get("boundscheck") is None):
-                part.targetoptions["boundscheck"] = True
+        referenced = reachable(jitted)
+        for helper in filter(_is_users_jitted, referenced):
+            require("numba", helper, "targetoptions", "enable_caching")
+            if checks_indices() or (check and helper.targetoptions.get("boundscheck") is None):
+                helper.targetoptions["boundscheck"] = True
         try:
-            with _cached(jitted, parts), warnings.catch_warnings():
+            with _use_cache_folder(jitted, referenced), warnings.catch_warnings():
                 warnings.filterwarnings("ignore", "Cannot cache compiled function")
                 jitted.compile(types)
         except (errors.NumbaError, errors.UnsupportedBytecodeError) as error:
-            raise CannotCompileError(_explained(error, parts)) from None
+            raise CannotCompileError(_compile_error_message(error, referenced)) from None
         except RuntimeError as error:
-            if "compilation disabled" not in str(error):  # it was declared with its types
+            # A function declared with explicit types is compiled already, and takes no others.
+            if "compilation disabled" not in str(error):
                 raise
     function: Callable[..., Any] = jitted
     return function
 
 
 def _is_users_jitted(value: Any) -> bool:
+    """Return whether the value is a jitted function that is defined in one of the user's files."""
     return is_jitted(value) and is_users(value.py_func.__code__.co_filename)
 
 
 @contextmanager
-def _cached(jitted: Any, parts: list[Any]) -> Iterator[None]:
+def _use_cache_folder(jitted: Any, referenced: list[Any]) -> Iterator[None]:
+    """Lock the function's cache folder, and make Numba use it for the duration of the block.
+
+    `referenced` is everything that the function refers to. Do nothing if it cannot be cached.
+    """
     import numba
 
     from swarmstudy.trial.jit.compiled_inputs import digest_of_inputs
 
     with ExitStack() as stack:
-        # Without a folder that can be written, or a file to go by, each job compiles for itself.
+        # Without a writable folder, or a source file for Numba's cache, compile without caching.
         with suppress(OSError, RuntimeError):
-            if _imported is not None and (name := digest_of_inputs(jitted, _imported)):
-                folder = cache_path(f"own/{name}")
+            if _imported_files is not None and (key := digest_of_inputs(jitted, _imported_files)):
+                folder = cache_path(f"own/{key}")
                 stack.enter_context(locked(folder.with_suffix(".lock")))
-                _empty_if_distrusted(folder)
+                _empty_if_forced(folder)
                 stack.callback(setattr, numba.config, "CACHE_DIR", numba.config.CACHE_DIR)
                 numba.config.CACHE_DIR = str(folder)
-                # Helpers too, in case they ask for Numba's own cache.
-                for part in [jitted, *filter(_is_users_jitted, parts)]:
-                    part.enable_caching()
+                # Include helpers, so that any with `cache=True` use this folder too.
+                for function in [jitted, *filter(_is_users_jitted, referenced)]:
+                    function.enable_caching()
         yield
 
 
-def _empty_if_distrusted(folder: Path) -> None:
-    if _forced_run and not (mark := folder / f"emptied_by_{_forced_run}").exists():
+def _empty_if_forced(folder: Path) -> None:
+    """Empty the cache folder, once per run, if `distrust_earlier_runs` has been called."""
+    if _forced_run and not (marker := folder / f"emptied_by_{_forced_run}").exists():
         with suppress(FileNotFoundError):
             shutil.rmtree(folder)
-        write_atomically(mark, b"")
+        write_atomically(marker, b"")
 
 
-def _explained(error: Exception, parts: list[Any]) -> str:
-    """One line with the place in the user's code, and then all that Numba said."""
+def _compile_error_message(error: Exception, referenced: list[Any]) -> str:
+    """Return a line that locates a Numba error in the user's code, then Numba's full message."""
     text = re.sub(r"\x1b\[[0-9;]*m", "", str(error)).strip()
     places = re.findall(r'File "([^"]+)", line (\d+)', text)
     places += re.findall(r" at (\S.*\.py) \((\d+)\)", text)
-    functions = [part.py_func.__code__ for part in parts if _is_users_jitted(part)]
+    functions = [value.py_func.__code__ for value in referenced if _is_users_jitted(value)]
     places += [(code.co_filename, str(code.co_firstlineno)) for code in functions]
-    file, line = next((place for place in places if is_users(place[0])), ("your code", "1"))
+    users_places = ((file, line) for file, line in places if is_users(file))
+    file, line = next(users_places, ("your code", "1"))
     preamble = ("Failed in", "- Resolution failure")
     lines = (line.strip() for line in text.splitlines() if not line.startswith(preamble))
     place = f"{Path(file).resolve()}, line {line}"

@@ -1,6 +1,8 @@
-"""`problem` as Numba sees it, so that a user's algorithm can run under `numba.njit`.
+"""Define a Numba type for `problem`, so that a user's algorithm can call it under `numba.njit`.
 
-Importing this module teaches Numba the type. A value of it is the address of a `Gate`.
+`problem` is the object through which an algorithm evaluates points and reads the bounds. Importing
+this module registers the type, with its methods and attributes. In compiled code, a value of this
+type is the address of a `Gate`.
 """
 
 import ctypes
@@ -33,25 +35,33 @@ BOUNDS = ("lower", "upper", "start_lower", "start_upper")
 
 
 class Gate:
-    """The addresses that a compiled algorithm needs. They vary, so they cannot be compiled in."""
+    """A C structure with the addresses that a compiled algorithm needs.
 
-    state: int
-    rows: int  # these two are entry points of `search.calls`
-    generation: int
-    lower: Vector  # the algorithm's own copies
+    They differ in each trial, so they cannot be compiled in.
+    """
+
+    state: int  # the trial's `Problem` structure
+    rows: int  # the entry point in `search.calls` that evaluates points
+    generation: int  # the entry point that begins an iteration
+    lower: Vector  # copies of the bounds, which the algorithm may modify
     upper: Vector
     start_lower: Vector
     start_upper: Vector
 
 
 def open_gate(problem: ProblemHandle) -> None:
+    """Build the `Gate` for this trial, and attach it to `problem` for `_unbox` to find."""
     library, bounds = calls_library(), [getattr(problem, name) for name in BOUNDS]
     entries = library.address("rows"), library.address("generation")
-    gate = structure(Gate)(problem._host.address, *entries, *map(span, bounds))
-    vars(problem).update(_gate=(gate, bounds), _gate_address=ctypes.addressof(gate))
+    addresses = structure(Gate)(problem._host.address, *entries, *map(span, bounds))
+    vars(problem).update(
+        _addresses=(addresses, bounds), _addresses_pointer=ctypes.addressof(addresses)
+    )
 
 
 class ProblemType(types.Type):
+    """The Numba type of `problem`. It depends on whether there is a budget of evaluations."""
+
     def __init__(self, has_budget: bool) -> None:
         self.has_budget = has_budget
         super().__init__("problem" if has_budget else "problem without a budget")
@@ -62,7 +72,8 @@ typeof_impl.register(ProblemHandle)(lambda problem, _: ProblemType(problem.budge
 
 
 def _unbox(_: Any, problem: Any, c: Any) -> Any:
-    number = c.pyapi.object_getattr_string(problem, "_gate_address")
+    """Emit code that converts the Python object `problem` to the address of its `Gate`."""
+    number = c.pyapi.object_getattr_string(problem, "_addresses_pointer")
     address = cgutils.alloca_once_value(c.builder, cgutils.voidptr_t(None))
     with cgutils.if_likely(c.builder, cgutils.is_not_null(c.builder, number)):
         c.builder.store(c.pyapi.long_as_voidptr(number), address)
@@ -73,21 +84,25 @@ def _unbox(_: Any, problem: Any, c: Any) -> Any:
 unbox(ProblemType)(_unbox)
 
 
-def _as_gate(_: Any, problem: Any) -> Any:
+def _cast_to_addresses(_: Any, problem: Any) -> Any:
+    """Define the intrinsic that casts `problem` to its `Gate`."""
     return Structure(Gate)(problem), lambda context, builder, signature, arguments: arguments[0]
 
 
-def _as_state(_: Any, address: Any) -> Any:
+def _cast_to_state(_: Any, address: Any) -> Any:
+    """Define the intrinsic that casts an integer address to a `Problem` structure."""
+
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         return builder.inttoptr(arguments[0], cgutils.voidptr_t)
 
     return Structure(Problem)(address), emit
 
 
-def _leave(_: Any) -> Any:
-    """Pass on what the user's function or Ctrl-C raised, or else raise TrialOver.
+def _emit_trial_end(_: Any) -> Any:
+    """Define the intrinsic that propagates a pending Python exception, or raises TrialOver.
 
-    Numba's `raise` cannot pass on an exception that Python has already set.
+    A pending exception comes from the user's function or from Ctrl-C. Numba's `raise` cannot
+    propagate an exception that Python has already set.
     """
 
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
@@ -100,39 +115,48 @@ def _leave(_: Any) -> Any:
     return types.none(), emit
 
 
-gate_of: Any = intrinsic(_as_gate)
-state_at: Any = intrinsic(_as_state)
-leave: Any = intrinsic(_leave)
+gate_of: Any = intrinsic(_cast_to_addresses)
+state_at: Any = intrinsic(_cast_to_state)
+leave: Any = intrinsic(_emit_trial_end)
 register_jitable(progress)
 
 
 def _state(problem: Any) -> Any:
+    """Return the trial's `Problem` structure, which holds its counts and best point."""
     return state_at(gate_of(problem).state)
 
 
 def _evaluate(problem: Any, points: int, values: int, count: int, begins: int, ends: int) -> None:
-    gate = gate_of(problem)
-    if call_entry(gate.rows, (gate.state, points, values, count, begins, ends)):
+    """Evaluate `count` points at the address `points`, and write to the address `values`.
+
+    A large call of `problem` may be made in parts: `begins` marks the first, and `ends` the last.
+    Raise an exception if the trial has ended.
+    """
+    addresses = gate_of(problem)
+    if call_entry(addresses.rows, (addresses.state, points, values, count, begins, ends)):
         leave()
 
 
 def _value_of_point(problem: Any, x: Any) -> Any:
+    """Implement `problem(x)` for one point: copy it to the trial's buffer, and evaluate it."""
     state = _state(problem)
     d = state.dimensions
     if len(x) != d:
         raise ValueError(WRONG_SHAPE)
-    room = array_at(state.point, d + 1, np.float64)
+    buffer = array_at(state.point, d + 1, np.float64)  # the point, followed by its value
     for j in range(d):
-        room[j] = x[j]
+        buffer[j] = x[j]
     _evaluate(problem, state.point, state.point + 8 * d, 1, 1, 1)
-    return room[d]
+    return buffer[d]
 
 
 def _value_at(problem: Any, address: int, length: int) -> Any:
+    """Evaluate one point, given its address and length."""
     return _value_of_point(problem, array_at(address, length, np.float64))
 
 
 def _copied_rows(problem: Any, x: Any) -> Any:
+    """Check the shape of a matrix of points, and return a contiguous float copy."""
     if x.shape[1] != _state(problem).dimensions or not len(x):
         raise ValueError(WRONG_SHAPE)
     points = np.empty(x.shape)
@@ -143,6 +167,7 @@ def _copied_rows(problem: Any, x: Any) -> Any:
 
 
 def _evaluate_rows(problem: Any, points: Any, begins: int, ends: int) -> Any:
+    """Return the values of a contiguous matrix of points. See `_evaluate` for the two flags."""
     values = np.empty(len(points))
     _evaluate(problem, address_of(points), address_of(values), len(points), begins, ends)
     # Numba frees an array after its last mention, and an address does not count as one.
@@ -150,10 +175,12 @@ def _evaluate_rows(problem: Any, points: Any, begins: int, ends: int) -> Any:
 
 
 def _values_of_rows(problem: Any, x: Any) -> Any:
+    """Implement `problem(x)` for a matrix with a point in each row."""
     return _evaluate_rows(problem, _copied_rows(problem, x), 1, 1)
 
 
-def _last_verdicts(problem: Any, values: Any) -> Any:
+def _last_values_and_violations(problem: Any, values: Any) -> Any:
+    """Return a row for each point just evaluated: its value, then each constraint's violation."""
     state = _state(problem)
     if not state.constrained:
         return values.reshape(len(values), 1)
@@ -161,49 +188,66 @@ def _last_verdicts(problem: Any, values: Any) -> Any:
     return array_at(state.verdicts, (len(values), width), np.float64)
 
 
-def _verdict_of_point(problem: Any, x: Any) -> Any:
-    verdict = _last_verdicts(problem, np.full(1, _value_of_point(problem, x)))[0]
-    return verdict[0], verdict[1:].copy()
+def _point_with_constraints(problem: Any, x: Any) -> Any:
+    """Implement `problem.with_constraints(x)` for one point: return its value and violations."""
+    row = _last_values_and_violations(problem, np.full(1, _value_of_point(problem, x)))[0]
+    return row[0], row[1:].copy()
 
 
-def _verdicts_of_rows(problem: Any, x: Any) -> Any:
+def _rows_with_constraints(problem: Any, x: Any) -> Any:
+    """Implement `problem.with_constraints(x)` for a matrix: return values and violations.
+
+    The evaluator keeps the violations of only one block of points, so this goes block by block.
+    """
     points, size = _copied_rows(problem, x), _state(problem).block_size
     values, violations = np.empty(len(points)), np.empty((0, 0))
     for first in range(0, len(points), size):
         begins, ends = int(first == 0), int(first + size >= len(points))
         block = _evaluate_rows(problem, points[first : first + size], begins, ends)
-        verdicts = _last_verdicts(problem, block)
-        if begins or violations.shape[1] != verdicts.shape[1] - 1:
-            # The number of constraints is known only once a point's have not failed.
-            violations = np.full((len(points), verdicts.shape[1] - 1), np.inf)
-        for i in range(len(verdicts)):
-            values[first + i] = verdicts[i, 0]
+        rows = _last_values_and_violations(problem, block)
+        if begins or violations.shape[1] != rows.shape[1] - 1:
+            # The number of constraints can change until they are evaluated without failure.
+            violations = np.full((len(points), rows.shape[1] - 1), np.inf)
+        for i in range(len(rows)):
+            values[first + i] = rows[i, 0]
             for k in range(violations.shape[1]):
-                violations[first + i, k] = verdicts[i, 1 + k]
+                violations[first + i, k] = rows[i, 1 + k]
     return values, violations
 
 
 def _next_iteration(problem: Any) -> Any:
-    gate = gate_of(problem)
-    return call_entry(gate.generation, (gate.state,)) == 0
+    """Implement `problem.next_iteration()`, which returns whether the search may go on."""
+    addresses = gate_of(problem)
+    return call_entry(addresses.generation, (addresses.state,)) == 0
 
 
-for _helper in (_state, _evaluate, _value_of_point, _copied_rows, _evaluate_rows, _last_verdicts):
+for _helper in (
+    _state,
+    _evaluate,
+    _value_of_point,
+    _copied_rows,
+    _evaluate_rows,
+    _last_values_and_violations,
+):
     register_jitable(_helper)
 
 
-def _add_method(name: str, of_point: Any, of_rows: Any) -> None:
+def _add_method(name: str, for_point: Any, for_matrix: Any) -> None:
+    """Register a method of `problem`, with implementations for one point and for a matrix."""
+
     def choose(problem: Any, x: Any) -> Any:
-        return of_rows if getattr(x, "ndim", 1) == 2 else of_point
+        return for_matrix if getattr(x, "ndim", 1) == 2 else for_point
 
     overload_method(ProblemType, name)(choose)
 
 
 def _add_attribute(name: str, getter: Any) -> None:
+    """Register a read-only attribute of `problem`."""
     overload_attribute(ProblemType, name, strict=False)(lambda problem: getter)
 
 
 def _budget(problem: Any) -> Any:
+    """Return the implementation of `problem.budget`, given the Numba type of `problem`."""
     if problem.has_budget:
         return lambda problem: _state(problem).max_evaluations
     # Typed as a number or None, so that both sides of `if problem.budget is None` compile.
@@ -211,20 +255,20 @@ def _budget(problem: Any) -> Any:
 
 
 def _lower_call(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-    """Numba finds the types of `problem(x)` from `__call__`, but not its code."""
-    problem_type, kind = signature.args
-    if kind != types.float64[::1]:
+    """Emit the code for `problem(x)`. Numba takes only its types from the `__call__` overload."""
+    problem_type, point_type = signature.args
+    if point_type != types.float64[::1]:
         return context.compile_internal(builder, lambda p, x: p.__call__(x), signature, arguments)
-    # The usual point goes by its address, which spares counting the references to its array.
-    x = context.make_array(kind)(context, builder, arguments[1])
+    # Pass a contiguous float vector by address, which avoids reference counting on its array.
+    x = context.make_array(point_type)(context, builder, arguments[1])
     by_address = types.float64(problem_type, types.int64, types.int64)
-    given = arguments[0], builder.ptrtoint(x.data, cgutils.intp_t), x.nitems
-    return context.compile_internal(builder, _value_at, by_address, given)
+    address_arguments = arguments[0], builder.ptrtoint(x.data, cgutils.intp_t), x.nitems
+    return context.compile_internal(builder, _value_at, by_address, address_arguments)
 
 
 _add_method("__call__", _value_of_point, _values_of_rows)
 lower_builtin(ProblemType, ProblemType, types.Any)(_lower_call)
-_add_method("with_constraints", _verdict_of_point, _verdicts_of_rows)
+_add_method("with_constraints", _point_with_constraints, _rows_with_constraints)
 overload_method(ProblemType, "next_iteration", strict=False)(lambda problem: _next_iteration)
 overload_attribute(ProblemType, "budget", strict=False)(_budget)
 _add_attribute("dimensions", lambda problem: _state(problem).dimensions)
