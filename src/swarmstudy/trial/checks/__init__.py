@@ -1,4 +1,8 @@
-"""Questions about a user's code that its trials cannot answer. Each calls it outside any trial."""
+"""Check users' code for faults that trial results cannot show, by calling it outside any trial.
+
+The checks cover noisy functions, algorithms that ignore their seed, iteration counts that exceed
+the budget, and parameters that a library rejects.
+"""
 
 from dataclasses import dataclass, field
 from typing import Self
@@ -11,18 +15,19 @@ Cell = tuple[str, str]  # the labels of an algorithm and a problem
 
 @dataclass(frozen=True)
 class Checks:
-    """What was found."""
+    """The faults that the checks found in a study's algorithms and functions."""
 
-    noise: dict[str, Noise] = field(default_factory=dict)  # by problem
-    cut_off: dict[Cell, CutOff] = field(default_factory=dict)
+    noise: dict[str, Noise] = field(default_factory=dict)  # by problem label
+    cut_off: dict[Cell, CutOff] = field(default_factory=dict)  # schedules beyond the budget
     ignores_seed: list[Cell] = field(default_factory=list)  # two seeds give the same search
-    same_start: dict[Cell, int] = field(default_factory=dict)  # or the same first so many points
-    unrepeatable: list[Cell] = field(default_factory=list)  # one seed gives two searches
-    # The function seeds a global generator, from which the algorithm draws.
+    # The number of points that two seeds share at the start, where that is suspiciously many.
+    same_start: dict[Cell, int] = field(default_factory=dict)
+    unrepeatable: list[Cell] = field(default_factory=list)  # one seed gives different searches
+    # The objective function seeds a global generator from which the algorithm draws.
     reseeded: list[Cell] = field(default_factory=list)
 
     def extend(self, other: Self) -> None:
-        """Add what was found of other algorithms."""
+        """Add the findings about algorithms from `other`. Its `noise` is not copied."""
         self.cut_off.update(other.cut_off)
         self.ignores_seed.extend(other.ignores_seed)
         self.same_start.update(other.same_start)

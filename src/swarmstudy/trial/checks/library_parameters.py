@@ -1,4 +1,4 @@
-"""Try a library's algorithm for a moment, so that it refuses its parameters before any trial."""
+"""Find out whether a third-party library rejects an algorithm's parameters, before any trial."""
 
 import re
 import warnings
@@ -19,12 +19,17 @@ from swarmstudy.trial.settings import (
     TrialSettings,
 )
 
-EVALUATIONS = 300  # the first generations, for the usual sizes of a population
+EVALUATIONS = 300  # enough for the first generations, at the usual population sizes
+# Arbitrary values for an iteration count that is still to be fitted, and for the budget.
 SOME_COUNT, SOME_BUDGET = 100, 10_000
 
 
 def objection(rival: Rival, parameters: dict[str, Any], dimensions: int) -> str | None:
-    """Return what the library has against these parameters, if anything."""
+    """Run the algorithm briefly on a dummy objective, and return its complaint, or None.
+
+    The complaint is the first line of any exception, or else a printed line that looks like an
+    error.
+    """
     values = {key: SOME_COUNT if v == FIT_BUDGET else v for key, v in parameters.items()}
     box = (-1.0,) * dimensions, (2.0,) * dimensions
     settings = TrialSettings(

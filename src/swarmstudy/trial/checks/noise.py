@@ -1,4 +1,4 @@
-"""Whether a user's function and constraints give the same again at a trial's best point."""
+"""Check whether a user's function and constraints are noisy, at a trial's best point."""
 
 import math
 from collections.abc import Iterator
@@ -10,13 +10,14 @@ from swarmstudy.trial.settings import Plugin, ProblemSettings
 from swarmstudy.trial.single_points import evaluate_points
 from swarmstudy.trial.store import StoredTrial
 
-PointValues = list[float]  # the function's, and then those of the inequalities and the equalities
+# The values at one point: the function's, then the inequalities', then the equalities'.
+PointValues = list[float]
 
 
 class Answer(NamedTuple):
-    """A trial's best point, and what was stored for it."""
+    """A trial's best point, with the values that were stored for it."""
 
-    key: str
+    key: str  # the trial's hash
     problem: ProblemSettings
     seed: int
     x: list[float]
@@ -24,57 +25,78 @@ class Answer(NamedTuple):
 
     @classmethod
     def of(cls, trial: StoredTrial, problem: ProblemSettings) -> Self:
+        """Return the best point of a stored trial. A value stored as None becomes NaN."""
         stored = [trial["best_value"], *trial.get("constraints", ()), *trial.get("equalities", ())]
         values = [math.nan if value is None else value for value in stored]
         return cls(trial["key"], problem, trial["seed"], trial["best_x"], values)
 
 
 class Difference(NamedTuple):
-    place: int  # in the `PointValues`
+    """A value that differs between two evaluations of the same point."""
+
+    place: int  # the index in the `PointValues`
     first: float
     second: float
 
 
 class Noise(NamedTuple):
-    differences: list[Difference]  # from what was stored
-    repeatable: bool  # with the global generators seeded alike, it gives the same
-    reseeds: list[str]  # the global generators that it seeds itself
+    """The outcome of the check for noise on one problem."""
+
+    differences: list[Difference]  # between the stored values and the new ones
+    repeatable: bool  # whether two calls agree when the global generators are seeded alike
+    reseeds: list[str]  # the names of the global generators that the function seeds itself
 
 
-def values_at(answer: Answer) -> PointValues:
-    # A vectorised function gets several rows, and not as many as columns.
+def values_at(point: Answer) -> PointValues:
+    """Evaluate the problem at the point again, and return its value and constraint values."""
+    # Give a vectorised function several copies of the point, but never a square matrix.
     rows = 1
-    if answer.problem.vectorized:
-        rows = 3 if answer.problem.dimensions == 2 else 2
-    found = evaluate_points(answer.problem, [answer.x] * rows, answer.seed)
-    return [*map(float, (found.values[0], *found.inequalities[0], *found.equalities[0]))]
+    if point.problem.vectorized:
+        rows = 3 if point.problem.dimensions == 2 else 2
+    evaluated = evaluate_points(point.problem, [point.x] * rows, point.seed)
+    return [
+        *map(float, (evaluated.values[0], *evaluated.inequalities[0], *evaluated.equalities[0]))
+    ]
 
 
 def differences(first: PointValues, second: PointValues) -> Iterator[Difference]:
-    """Beyond what summing in another order can change. A failure equals any other."""
-    for place, pair in enumerate(zip(first, second, strict=False)):
+    """Yield the values that differ by more than a change in summation order could explain.
+
+    Two values that are both not finite count as equal.
+    """
+    for index, pair in enumerate(zip(first, second, strict=False)):
         if any(map(math.isfinite, pair)) and not math.isclose(*pair, rel_tol=1e-7, abs_tol=1e-10):
-            yield Difference(place, *pair)
+            yield Difference(index, *pair)
 
 
-def noise_at(answer: Answer) -> Noise:
-    """This takes two calls, or three if the code uses a global generator."""
+def noise_at(point: Answer) -> Noise:
+    """Evaluate the point again under controlled seeds, and return the evidence of noise.
+
+    This calls the function twice, or three times if it uses a global random generator.
+    """
 
     def call(seed: int) -> tuple[PointValues, dict[str, float]]:
+        """Evaluate with this seed, and return the values and each generator's next draw."""
         with seeded_globals(seed):
-            return values_at(answer), next_draws()
+            return values_at(point), next_draws()
 
-    for code in answer.problem.codes:
+    for code in point.problem.codes:
         if isinstance(code, Plugin):
-            loading.load(code)  # Numba's generators are seeded only once it is imported
-    seed = answer.seed + 1  # not the trial's, whose first draw may be the one that was stored
+            loading.load(code)  # first, as Numba's generators are seeded only if it is imported
+    # Avoid the trial's seed, whose first draw may be the very noise in the stored value.
+    seed = point.seed + 1
     with seeded_globals(seed):
-        untouched = next_draws()
-    (first, drawn), (second, _) = call(seed), call(seed)
-    met, reseeds = [first, second], []
-    if drawn != untouched:
-        third, from_other_seed = call(seed + 1)
-        met.append(third)
-        reseeds = [name for name in drawn if drawn[name] == from_other_seed[name]]
-    found = {each.place: each for values in met for each in differences(answer.values, values)}
-    return Noise(sorted(found.values()), not any(differences(first, second)), reseeds)
+        draws_without_call = next_draws()
+    (first, draws_after_call), (second, _) = call(seed), call(seed)
+    evaluations, reseeds = [first, second], []
+    if draws_after_call != draws_without_call:  # the function has used a global generator
+        third, other_seed_draws = call(seed + 1)
+        evaluations.append(third)
+        # A generator whose next draw does not depend on our seed was seeded by the function.
+        reseeds = [
+            name for name in draws_after_call if draws_after_call[name] == other_seed_draws[name]
+        ]
+    by_index = {
+        diff.place: diff for values in evaluations for diff in differences(point.values, values)
+    }
+    return Noise(sorted(by_index.values()), not any(differences(first, second)), reseeds)

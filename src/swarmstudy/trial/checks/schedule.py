@@ -1,4 +1,8 @@
-"""Whether the budget cuts an algorithm's schedule short."""
+"""Check whether the budget stops an algorithm long before the end of its schedule.
+
+Many algorithms change a setting, such as an inertia weight, over a planned number of iterations. If
+the budget allows far fewer, they never reach their final phase.
+"""
 
 from typing import NamedTuple
 
@@ -10,35 +14,42 @@ from swarmstudy.trial.settings import TrialSettings, flattened
 
 
 class CutOff(NamedTuple):
-    """A schedule that is longer than the budget."""
+    """An iteration-count parameter whose value is more than the budget allows."""
 
     parameter: str
-    given: int
-    fitting: int
+    given: int  # the parameter's value
+    fitting: int  # the value that would just use up the budget
 
 
 def is_cut_off(given: int, fitting: float) -> bool:
-    """Whether a count of iterations is well above the one that the budget allows."""
+    """Return whether an iteration count is well above `fitting`, which the budget allows."""
     return given > 1.1 * fitting + 1
 
 
 def cut_off_schedule(settings: TrialSettings) -> CutOff | None:
-    """A count of iterations that shapes the search, and that the budget ends far short of."""
+    """Return the first iteration count that far exceeds the budget and affects the search.
+
+    Return None if there is none. The algorithm is run on a dummy objective to find out.
+    """
     parameters = settings.algorithm.parameters
     values = kind_of(settings.algorithm.type).loaded_defaults(parameters) | flattened(parameters)
     for name, given in values.items():
         if names_a_count(name) and type(given) is int:
-            fits = fit(settings, name).count
-            if is_cut_off(given, fits) and _shapes_search(settings, name, given, fits):
-                return CutOff(name, given, fits)
+            fitting = fit(settings, name).count
+            if is_cut_off(given, fitting) and _count_affects_search(settings, name, given, fitting):
+                return CutOff(name, given, fitting)
     return None
 
 
-def _shapes_search(settings: TrialSettings, name: str, given: int, fits: int) -> bool:
-    """Whether the search differs between these values of the count, before either has ended it."""
-    most = min(ENOUGH, max(1, (settings.stop.evaluations or ENOUGH) * 9 // 10))
-    one, other, again = (
-        first_values(with_count(settings, name, count), 0, most) for count in (given, fits, fits)
+def _count_affects_search(settings: TrialSettings, name: str, given: int, fitting: int) -> bool:
+    """Return whether two values of the parameter `name` lead to different searches.
+
+    Only the start of each search is compared, before either count could have ended it.
+    """
+    max_evaluations = min(ENOUGH, max(1, (settings.stop.evaluations or ENOUGH) * 9 // 10))
+    given_run, fitting_run, repeated_run = (
+        first_values(with_count(settings, name, count), 0, max_evaluations)
+        for count in (given, fitting, fitting)
     )
-    # A search that cannot be repeated differs anyway, which tells nothing about its count.
-    return begin_alike(other, again) and not begin_alike(one, other)
+    # If two runs with the same count differ, the search is not repeatable, and shows nothing.
+    return begin_alike(fitting_run, repeated_run) and not begin_alike(given_run, fitting_run)

@@ -1,21 +1,30 @@
-"""Whether an algorithm's search follows from its seed, whatever generator it draws from."""
+"""Check whether an algorithm's search is determined by its seed, whatever generator it uses.
+
+The algorithm is run on a dummy objective, and runs are compared by the values that they evaluate.
+"""
 
 from swarmstudy.native.language import Vector
 from swarmstudy.trial.own.dummy_objective import begin_alike, first_values
 from swarmstudy.trial.runner import global_generators
 from swarmstudy.trial.settings import TrialSettings
 
-# Each run is watched for so many evaluations, or so long. What it does later is not seen.
+# Each run is ended at whichever of these limits comes first, so later behaviour is not checked.
 EVALUATIONS, SECONDS = 10_000, 1.0
 
 
 def searches(settings: TrialSettings, seeds: list[int]) -> list[Vector]:
-    """One run after another, as in a job."""
+    """Run the algorithm with each seed, and return the first values that each run evaluated.
+
+    The runs share one process, as trials do, so any state left by one run affects the next.
+    """
     return [first_values(settings, seed, EVALUATIONS, SECONDS) for seed in seeds]
 
 
 def draws_from(settings: TrialSettings, generators: list[str]) -> bool:
-    """Whether its search changes if these global generators are seeded at each evaluation."""
+    """Return whether the algorithm draws from any of these global random generators.
+
+    It does if its search changes when they are seeded again after every evaluation.
+    """
 
     def reseed() -> None:
         for name in generators:

@@ -1,6 +1,7 @@
-"""The kinds of algorithm that are run here, one file each. `interface` says what a kind must do.
+"""The kinds of algorithm: built in, from a library, the user's Python or MATLAB, or a program.
 
-To learn what an algorithm can do or needs, ask `kind_of(code)` rather than test the code's type.
+Each kind is a subclass of `interface.Kind`. To learn what an algorithm can do or needs, call
+`kind_of(code)` rather than test the type of its code.
 """
 
 from collections.abc import Callable
@@ -24,4 +25,5 @@ _KINDS: dict[type, Callable[[Any], Kind]] = {
 
 
 def kind_of(code: Code) -> Kind:
+    """Return the Kind that wraps an algorithm's code. Any other type is taken as a callable."""
     return _KINDS.get(type(code), OwnCallable)(code)

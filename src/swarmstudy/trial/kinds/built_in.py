@@ -1,4 +1,7 @@
-"""One of the compiled algorithms in `swarmstudy.algorithms`."""
+"""Describe and run swarmstudy's own compiled algorithms, which are in `swarmstudy.algorithms`.
+
+The base class, `interface.Kind`, is the interface that all types of algorithm share.
+"""
 
 import ctypes
 from collections.abc import Callable, Mapping
@@ -18,54 +21,67 @@ from swarmstudy.trial.settings import TrialSettings, Values
 
 
 class BuiltIn(Kind):
+    """A built-in algorithm, identified by its name, such as "de"."""
+
     runner = "built_in"
     calls_problem = False
 
     def __init__(self, name: str) -> None:
         super().__init__(name)
         module = algorithms.load(name)
-        self._name, self._declared = name, module.Parameters
+        self._name, self._parameter_class = name, module.Parameters
         self.designed_budget = getattr(module, "DESIGNED_BUDGET", None)
         self.is_blind = getattr(module, "IS_BLIND", False)
         self.subjects = (f"algorithm:{name}",)
-        can_restart = "restarts" in self._declared.fields()
+        can_restart = "restarts" in self._parameter_class.fields()
         self.unspent_budget_advice = "Give it `restarts`." if can_restart else ""
 
     def accepted(self) -> dict[str, bool]:
-        return dict.fromkeys(self._declared.settable(), False)
+        """Return the names of its parameters, each marked as not required."""
+        return dict.fromkeys(self._parameter_class.settable(), False)
 
     def declared(self) -> Mapping[str, Parameter]:
-        return dict(self._declared.fields())
+        """Return the declaration of each parameter, by name."""
+        return dict(self._parameter_class.fields())
 
     def parameters_with(
-        self, changes: Values, given: Values, before: Values, dimensions: int
+        self, changes: Values, from_entry: Values, current: Values, dimensions: int
     ) -> Values:
-        """Its defaults are worked out anew, since they may follow from what has changed."""
-        resolved: Values = self._declared.resolve({**given, **changes}, dimensions)
+        """Return the values set in the study file, with these changes and defaults for the rest.
+
+        The defaults are computed again, since they may depend on a value that has changed.
+        """
+        resolved: Values = self._parameter_class.resolve({**from_entry, **changes}, dimensions)
         return resolved
 
     def fingerprint(self) -> str:
         return released.identity("algorithm", self._name)
 
     def identifying(self, parameters: Values) -> dict[str, Any]:
-        return dict(self._declared.identifying(dict(parameters)))
+        """Return those of the parameters that go into the trial's key (its hash)."""
+        return dict(self._parameter_class.identifying(dict(parameters)))
 
     def implementation(self, versions: Mapping[str, str]) -> str:
+        """Return a few words for a paper's table that say whose implementation it is."""
         return f"swarmstudy ({self._name.replace('_', ' ')})"
 
     def preload(self) -> None:
+        """Cache its fingerprint and load its compiled code, before jobs are forked."""
         self.fingerprint()
         _compiled_search(self._name)
-        _evaluator()
+        _evaluator_address()
 
     def load_search(self, settings: TrialSettings, seed: int, host: Host) -> Search:
+        """Return a function that runs the compiled search on the trial's state in `host`."""
         search, parameters = _compiled_search(self._name), settings.algorithm.parameters
-        numbers = (p.as_number(parameters[name]) for name, p in self._declared.fields().items())
-        record = structure(self._declared)(*numbers)
-        host.state.evaluator = _evaluator()
+        numbers = (
+            p.as_number(parameters[name]) for name, p in self._parameter_class.fields().items()
+        )
+        parameter_struct = structure(self._parameter_class)(*numbers)
+        host.state.evaluator = _evaluator_address()
 
         def run() -> None:
-            raised = search(*map(ctypes.addressof, (host.state, host.rng, record)))
+            raised = search(*map(ctypes.addressof, (host.state, host.rng, parameter_struct)))
             if raised and not host.state.stopped:
                 cause = ", such as for an index out of range" if library.checks_indices() else ""
                 raise RuntimeError(f"the compiled code of {self._name} raised an exception{cause}")
@@ -74,10 +90,16 @@ class BuiltIn(Kind):
 
 
 @cache
-def _evaluator() -> int:
+def _evaluator_address() -> int:
+    """Load the compiled evaluator, and return the address of its entry point."""
     return library.load(calls.SOURCE).address("evaluate")
 
 
 @cache
 def _compiled_search(name: str) -> Callable[..., int]:
+    """Load the algorithm's compiled code, and return its `search` function.
+
+    That takes the addresses of the problem's state, the random generator and the parameters. It
+    returns non-zero if it raised an exception, which is also how a stop rule ends it.
+    """
     return library.load(algorithm_source(algorithms.load(name))).function("search", 3)

@@ -1,4 +1,7 @@
-"""Another library's algorithm, through its adapter in `swarmstudy.rivals`."""
+"""Describe and run another library's algorithm, through its adapter in `rivals`.
+
+The base class, `interface.Kind`, is the interface that all types of algorithm share.
+"""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -19,6 +22,8 @@ from swarmstudy.trial.settings import Rival, TrialSettings, Values
 
 
 class FromLibrary(Kind):
+    """An algorithm of a third-party library, such as scipy.dual_annealing."""
+
     has_known_defaults, is_from_library = False, True
 
     def __init__(self, rival: Rival) -> None:
@@ -27,19 +32,22 @@ class FromLibrary(Kind):
         self._distribution = self._adapter.LIBRARY.distribution
         self.restarts = rival.restarts
         self.subjects = f"algorithm:{rival}", f"library:{rival.library}"
-        # Restarts are off only where the study gives the count of iterations as a number.
+        # Restarts are off only if the study sets the algorithm's iteration count to a number.
         self.fixed_schedule = None if rival.restarts else self._adapter.LIBRARY.schedule
 
     def accepted(self) -> dict[str, bool]:
+        """Return the names of its parameters, each marked as not required."""
         return dict.fromkeys(self.defaults(), False)
 
     def defaults(self) -> dict[str, Any]:
         return dict(self._adapter.defaults(self._rival.name))
 
     def stated_defaults(self) -> dict[str, Any]:
+        """Return the defaults, with the adapter's wording for those that need it in a paper."""
         return self.defaults() | self._adapter.LIBRARY.restated(self._rival.name)
 
     def fingerprint(self) -> str:
+        """Return a hash of our adapter's code and the library's version."""
         adapter = released.identity("rival", self._rival.library)
         return digest(adapter, installed_version(self._distribution))
 
@@ -47,21 +55,25 @@ class FromLibrary(Kind):
         return {self._distribution: installed_version(self._distribution)}
 
     def origin(self, versions: Mapping[str, str]) -> str:
-        """Libraries' versions of one algorithm differ, so it is named in full."""
+        """Return its name with its library and version, as implementations differ."""
         return f"{self._rival.name} of {self._distribution} {versions[self._distribution]}"
 
     def units(self) -> Mapping[str, str]:
+        """Return units, by name, for parameters whose bare number would be misleading."""
         return dict(self._adapter.LIBRARY.units)
 
     def implementation(self, versions: Mapping[str, str]) -> str:
+        """Return its library, version and name, for a paper's table."""
         name = self._rival.name.replace("_", " ")
         return f"{self._distribution} {versions[self._distribution]} ({name})"
 
     def preload(self) -> None:
+        """Load the compiled evaluator and import the library, before jobs are forked."""
         problem_handle.calls_library()
         self._adapter.names()  # imports the library
 
     def load_search(self, settings: TrialSettings, seed: int, host: Host) -> Search:
+        """Return a function that runs the search, and reports any crash as a LibraryError."""
         problem = problem_handle.ProblemHandle(host, settings)
         name, parameters = self._rival.name, dict(settings.algorithm.parameters)
         search = _driver.prepare(self._adapter, name, problem, seed, parameters, self.restarts)
@@ -70,24 +82,27 @@ class FromLibrary(Kind):
             try:
                 search()
             except MemoryError:
-                raise  # another attempt may get more
-            except Exception as error:  # not the function's, which `problem` holds back
-                explained = LibraryError(self._blame(error, settings.problem.constrained))
+                raise  # a retry of the job may get more memory
+            except Exception as error:
+                # This is the library's error: `problem` keeps the objective's errors for later.
+                explained = LibraryError(self._crash_message(error, settings.problem.constrained))
                 raise explained.with_traceback(error.__traceback__) from error
 
         return partial(problem_handle.run, explained_search, problem)
 
-    def _blame(self, error: Exception, constrained: bool) -> str:
-        likely = "equal, negative or huge values"
+    def _crash_message(self, error: Exception, constrained: bool) -> str:
+        """Return a message that explains a crash inside the library, and its likely cause."""
+        cause = "equal, negative or huge values"
         if constrained:
-            likely = "the huge values that stand for infeasible points"
+            cause = "the huge values that stand for infeasible points"
         return (
             f"{self._distribution} {installed_version(self._distribution)} crashed inside its own "
             f"{self._rival.name}, with {error!r}. The fault is the library's, not your function's: "
-            f"some of its algorithms cannot take {likely}. Leave it out, or try other parameters."
+            f"some of its algorithms cannot take {cause}. Leave it out, or try other parameters."
         )
 
     def may_begin_generations(self, parameters: Values) -> bool:
+        """Return whether the adapter's code mentions `problem.next_iteration`."""
         return uses_name(self._adapter.prepare, "next_iteration")
 
     def without_restarts(self) -> Rival:

@@ -1,4 +1,8 @@
-"""What every kind of algorithm can tell and do."""
+"""The interface shared by all kinds of algorithm: built in, from a library, or the user's.
+
+An algorithm's *entry* is its section of the study file, which sets its parameters. A parameter that
+is not an argument of the code can still set a variable inside it, which is an *override*.
+"""
 
 from collections.abc import Callable, Mapping
 from typing import Any
@@ -16,26 +20,31 @@ from swarmstudy.trial.settings import (
     with_changes,
 )
 
-Search = Callable[[], None]
+Search = Callable[[], None]  # runs one trial's search to its end
 
 
 class Kind:
-    """The defaults are those of an algorithm that calls `problem`, as a user's does."""
+    """An algorithm's code, with methods to describe it, fingerprint it and run it.
 
-    runner = "own"  # the part of our code that runs it, as `keys.released` names it
-    calls_problem = True  # if not, it is compiled with the evaluator, and counts its iterations
-    restarts = False  # it is begun again if it ends with budget left
-    has_known_defaults = True  # `defaults` has all of them
+    The defaults suit an algorithm that evaluates points by calling `problem`, as a user's does.
+    """
+
+    runner = "own"  # the name, in `keys.released`, of the part of our code that runs it
+    # If False, it is compiled code that calls the evaluator directly and counts its own iterations.
+    calls_problem = True
+    restarts = False  # whether it is restarted if it ends with budget left
+    has_known_defaults = True  # whether `defaults` covers all of its parameters
     is_from_library = False
-    starts_slowly = False  # its interpreter takes many seconds to start, and perhaps a licence
+    starts_slowly = False  # whether its interpreter takes many seconds, and perhaps a licence
     subjects: tuple[str, ...] = ()  # the keywords under which bibliography.bib has its papers
+    # What to advise the user if its runs end with budget left.
     unspent_budget_advice = f"Set its count of iterations to {FIT_BUDGET}, with no other stop rule."
-    # A parameter that the study has set to the length of its schedule, where it could have left
-    # that to `fit_budget`.
+    # The name of its iteration-count parameter, if the study sets that to a number instead of
+    # having it fitted to the budget with `fit_budget`.
     fixed_schedule: str | None = None
-    # The evaluations for each dimension that its authors chose its defaults for, if they say.
+    # The budget, in evaluations per dimension, for which its authors chose its defaults, if known.
     designed_budget: int | None = None
-    is_blind = False  # it learns nothing from one iteration to the next
+    is_blind = False  # whether it learns nothing between iterations, like random search
 
     def __init__(self, code: Code) -> None:
         self.code = code
@@ -43,124 +52,146 @@ class Kind:
     # For reading a study.
 
     def accepted(self) -> dict[str, bool] | None:
-        """The names of its parameters, and whether each is required. None if any name may do."""
+        """Return, by parameter name, whether it is required. Return None if any name is allowed."""
         raise NotImplementedError
 
     def code_names(self) -> CodeNames:
-        """Return the names in its code that an entry may set, beside its arguments."""
+        """Return the variables and functions in its source code that an entry may override."""
         return CodeNames()
 
-    def overrides(self, given: Values) -> list[Override]:
-        """Return where the keys that are no arguments take effect, or raise ArgumentError."""
+    def overrides(self, parameters: Values) -> list[Override]:
+        """Return the places in its code where the parameters that are not arguments are set.
+
+        Raise ArgumentError if one of them matches nothing in the code.
+        """
         return []
 
-    def is_adapted(self, given: Values) -> bool:
-        """Tell whether it is a script or a class, or has overrides, and so is no plain call."""
+    def is_adapted(self, parameters: Values) -> bool:
+        """Return whether it needs more than a plain call: as a script, class or with overrides."""
         return False
 
-    def filled_arguments(self, given: Values) -> Values | None:
-        """What its arguments get, if it is sure to be called by their names.
+    def filled_arguments(self, parameters: Values) -> Values | None:
+        """Return the value for each argument, if it is certain to be called by argument name.
 
-        Raises ArgumentError if they cannot be filled.
+        In such a call, an argument like `lb` is recognised by its name and gets a placeholder like
+        "problem.lower". Return None if it may be called as `f(problem, rng)`, and raise
+        ArgumentError if a required argument cannot be filled.
         """
         return None
 
-    def needs_rehearsal(self, given: Values) -> bool:
-        """As far as that can be told without running its code."""
-        return self.filled_arguments(given) is not None
+    def needs_rehearsal(self, parameters: Values) -> bool:
+        """Return whether it needs a run on a dummy objective to find out how to call it.
+
+        This is judged without running its code.
+        """
+        return self.filled_arguments(parameters) is not None
 
     def defaults(self) -> dict[str, Any]:
-        """Those that can be found out, beyond what its settings have filled in already."""
+        """Return the known defaults of those parameters that its settings do not fill in."""
         return {}
 
     def stated_defaults(self) -> dict[str, Any]:
-        """The `defaults` as a paper gives them: those that act, with words where a rule decides."""
+        """Return the defaults for a paper: those with an effect, in words where a rule applies."""
         return self.defaults()
 
     def declared(self) -> Mapping[str, Parameter]:
-        """What is known of its parameters beyond their names."""
+        """Return the declarations of its parameters (type, meaning, unit), if any, by name."""
         return {}
 
     def parameters_with(
-        self, changes: Values, given: Values, before: Values, dimensions: int
+        self, changes: Values, from_entry: Values, current: Values, dimensions: int
     ) -> Values:
-        """All its parameters after these changes. Of those `before`, the entry set `given`."""
-        return with_changes(before, changes)
+        """Return all of its parameter values after applying `changes`, as in a tuning.
+
+        `current` holds all values before the changes, and `from_entry` only those that the entry
+        set.
+        """
+        return with_changes(current, changes)
 
     # For a trial's key and file, and for the methods paragraph.
 
     def fingerprint(self) -> str:
-        """Changes with its code."""
+        """Return a hash that changes whenever its code does."""
         raise NotImplementedError
 
     def sources(self) -> dict[str, bytes]:
-        """Return the user's files of its code, by relative paths that stay within one folder."""
+        """Return the contents of the user's source files, by relative paths without ".."."""
         return {}
 
     def identifying(self, parameters: Values) -> dict[str, Any]:
-        """The parameters that go into a key."""
+        """Return those of the parameters that go into the trial's key (its hash)."""
         return dict(parameters)
 
     def versions(self) -> dict[str, str]:
-        """Of the software that it needs beyond ours, by name."""
+        """Return the versions of any other software that it needs, by name."""
         return {}
 
     def origin(self, versions: Mapping[str, str]) -> str | None:
-        """Whose algorithm it is, if that must be said. `versions` are those that its trials met."""
+        """Return a phrase for a paper that says where it comes from, or None if none is needed.
+
+        `versions` are the software versions that its trials recorded.
+        """
         return None
 
     def units(self) -> Mapping[str, str]:
-        """Of the parameters whose bare number would mislead."""
+        """Return units, by name, for parameters whose bare number would be misleading."""
         return {name: parameter.unit for name, parameter in self.declared().items()}
 
     def implementation(self, versions: Mapping[str, str]) -> str:
-        """Whose code it is, in a few words for a paper's table."""
+        """Return a few words for a paper's table that say whose implementation it is."""
         return "own code"
 
     def other_entry_points(self) -> str:
-        """Return sentences on what else in its code `type` could name, if that may be meant."""
+        """Return advice on other functions or methods in its code that the user may have meant."""
         return ""
 
     def called_name(self) -> str:
         """Return the name of what a trial calls, which for a class includes its method."""
         return name_of(self.code)
 
-    def remarks(self, given: Values) -> list[str]:
-        """Return sentences on what else is done to make its code run."""
+    def remarks(self, parameters: Values) -> list[str]:
+        """Return sentences for the user on any other changes made to get its code to run."""
         return []
 
-    def ignored_seeding(self, given: Values) -> list[str]:
-        """Return the places where its code would seed a generator, and is not let."""
+    def ignored_seeding(self, parameters: Values) -> list[str]:
+        """Return the file and line of each seeding call that we disable in its code."""
         return []
 
     # For running it.
 
     def preload(self) -> None:
-        """Load what all of its jobs need, in the worker that they are forked from."""
+        """Load what all of its jobs need, once, in the process that they are forked from."""
         raise NotImplementedError
 
-    def import_code(self, given: Values) -> None:
-        """Import any Python of the user's that all its trials share."""
+    def import_code(self, parameters: Values) -> None:
+        """Import any of the user's Python code that all of its trials share."""
 
-    def loaded_defaults(self, given: Values) -> dict[str, Any]:
-        """Return the defaults of the user's arguments, also those that its source does not show."""
+    def loaded_defaults(self, parameters: Values) -> dict[str, Any]:
+        """Return the defaults of its arguments, importing its code to get computed ones too."""
         return {}
 
     def ways_to_call(self, settings: TrialSettings) -> list[AlgorithmSettings]:
-        """Those for a rehearsal to try, in order. None are listed if there is nothing to find."""
+        """Return the calling conventions to try on a dummy objective, in order of preference.
+
+        The list is empty if there is no doubt about how to call it.
+        """
         return []
 
     def load_search(self, settings: TrialSettings, seed: int, host: Host) -> Search:
-        """Import and compile here, since only the search that is returned is timed."""
+        """Return a function that runs one trial's search, on the state that `host` holds.
+
+        Any importing and compiling belongs here, since only the returned function is timed.
+        """
         raise NotImplementedError
 
     def may_begin_generations(self, parameters: Values) -> bool:
-        """Whether its code has a call of `problem.next_iteration`."""
+        """Return whether its code may call `problem.next_iteration`."""
         return False
 
     def may_read_budget(self, parameters: Values) -> bool:
-        """Whether its search may follow the budget, or how much of that is spent."""
+        """Return whether its search may depend on the budget, or on how much has been spent."""
         return False
 
     def without_restarts(self) -> Code:
+        """Return its code with automatic restarts turned off."""
         return self.code

@@ -1,4 +1,9 @@
-"""The user's own algorithm in a `.m` file."""
+"""Describe the user's algorithm in a `.m` file, and run it in Octave or MATLAB.
+
+Arguments such as `fobj`, `lb` and `ub` are recognised by their names. A parameter in the study file
+that is not an argument is an *override*, which sets a variable inside the code. The code sends its
+points to Python to be evaluated. `interface.Kind` documents the public methods.
+"""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -33,12 +38,15 @@ from swarmstudy.trial.settings import (
     flattened,
 )
 
-_BOUNDS_AS: tuple[BoundsAs, ...] = ("row", "number", "column")
-# With these, code can find out that its last arguments were left out.
-_COUNTS_ARGUMENTS = {"nargin", "exist"}
+# The formats in which to try passing the bounds, in order.
+_BOUNDS_FORMATS: tuple[BoundsAs, ...] = ("row", "number", "column")
+# Code that uses one of these can detect that its last arguments were left out.
+_ARGUMENT_CHECKS = {"nargin", "exist"}
 
 
 class InMatlab(Kind):
+    """An algorithm written as a MATLAB function or script."""
+
     def __init__(self, file: MatlabFile) -> None:
         super().__init__(file)
         self._file, self._header = file, source.header(file.sources[0].text)
@@ -47,40 +55,58 @@ class InMatlab(Kind):
         self.starts_slowly = file.interpreter == "matlab"
 
     def accepted(self) -> dict[str, bool]:
+        """Return the names of the function's arguments, each marked as not required."""
         return {name: False for name in self._inputs if name != "~"}
 
     def code_names(self) -> CodeNames:
+        """Return the variables and functions in the code that a parameter may override."""
         return names.code_names(self._file)
 
-    def overrides(self, given: Values) -> list[Override]:
-        others = {name: value for name, value in given.items() if name not in self._inputs}
-        return self.code_names().overrides(others, self._inputs) if others else []
+    def overrides(self, parameters: Values) -> list[Override]:
+        """Return the places in the code where the parameters that are not arguments are set."""
+        non_arguments = {
+            name: value for name, value in parameters.items() if name not in self._inputs
+        }
+        return self.code_names().overrides(non_arguments, self._inputs) if non_arguments else []
 
-    def is_adapted(self, given: Values) -> bool:
-        return not given.keys() <= set(self._inputs)
+    def is_adapted(self, parameters: Values) -> bool:
+        """Return whether any parameter is not an argument, so that the code must be edited."""
+        return not parameters.keys() <= set(self._inputs)
 
-    def filled_arguments(self, given: Values) -> Values:
-        self.overrides(given)  # refuses a key that matches nothing
-        code = f"{self._file}, line {self._header.line}" if self._header else str(self._file)
+    def filled_arguments(self, parameters: Values) -> Values:
+        """Return the parameters plus placeholders, such as "problem.lower", for other arguments.
+
+        Raise ArgumentError, with a suggested entry for the study file, if one cannot be filled.
+        """
+        self.overrides(parameters)  # raises if a parameter matches nothing in the code
+        location = f"{self._file}, line {self._header.line}" if self._header else str(self._file)
 
         def propose(filled: Values, unfilled: list[str]) -> str:
-            return proposal(str(self._file), self.code_names(), given, filled, unfilled)
+            return proposal(str(self._file), self.code_names(), parameters, filled, unfilled)
 
-        return arguments.filled(self._declared(given), given, code, propose, (*ASKS, *ORIENTED))
+        required = self._required_arguments(parameters)
+        return arguments.filled(required, parameters, location, propose, (*ASKS, *ORIENTED))
 
-    def _declared(self, given: Values) -> arguments.Declared:
-        """Arguments go by place, so only the last ones can be left out."""
+    def _required_arguments(self, parameters: Values) -> arguments.Declared:
+        """Return, for each argument in order, whether it is required.
+
+        Arguments are positional, so only the last ones can be left out: `varargin`, and any that
+        have no value if the code checks how many it was given.
+        """
         inputs = list(self.accepted())
-        required = len(inputs) - 1 if inputs[-1:] == ["varargin"] else len(inputs)
-        if _COUNTS_ARGUMENTS & source.called_names(self._file.sources[0].text):
-            filled = (n for n, name in enumerate(inputs, 1) if name in given or asked_by_name(name))
-            required = min(required, max(filled, default=0))
-        return {name: place < required for place, name in enumerate(inputs)}
+        required_count = len(inputs) - 1 if inputs[-1:] == ["varargin"] else len(inputs)
+        if _ARGUMENT_CHECKS & source.called_names(self._file.sources[0].text):
+            filled_positions = (
+                n for n, name in enumerate(inputs, 1) if name in parameters or asked_by_name(name)
+            )
+            required_count = min(required_count, max(filled_positions, default=0))
+        return {name: index < required_count for index, name in enumerate(inputs)}
 
     def fingerprint(self) -> str:
         return digest(released.identity("child", "matlab"), files.fingerprint(self._file))
 
     def sources(self) -> dict[str, bytes]:
+        """Return the contents of the code's source files, by relative path."""
         folder = Path(self._file.path).parent
         return {
             path_within(folder / name, folder): text.encode() for name, text in self._file.sources
@@ -90,54 +116,63 @@ class InMatlab(Kind):
         return interpreter.versions(self._file.interpreter)
 
     def origin(self, versions: Mapping[str, str]) -> str:
+        """Return a phrase for a paper that names the file and the interpreter's version."""
         name = interpreter.NAMES[self._file.interpreter]
         seeding = ", with our seeds in place of its own" if self.ignored_seeding({}) else ""
         return f"the MATLAB code {self._file}, run in {name} {versions[name]}{seeding}"
 
-    def remarks(self, given: Values) -> list[str]:
+    def remarks(self, parameters: Values) -> list[str]:
+        """Return a note on each replaced objective from which the code takes several outputs."""
         return [
             f"The first output of {name} is the value, and any others are 0."
-            for name in sorted(names.replaced_functions(self.overrides(given)))
+            for name in sorted(names.replaced_functions(self.overrides(parameters)))
             if names.has_further_outputs(self._file, name)
         ]
 
-    def ignored_seeding(self, given: Values) -> list[str]:
+    def ignored_seeding(self, parameters: Values) -> list[str]:
+        """Return the file and line of each seeding call that we disable in the code."""
         places = staging.seeding_places(self._file)
         return [f"{files.shown_path(self._file, name)}, line {line}" for name, line in places]
 
     def preload(self) -> None:
+        """Load the compiled evaluator, before jobs are forked."""
         problem_handle.calls_library()
 
     def ways_to_call(self, settings: TrialSettings) -> list[AlgorithmSettings]:
+        """Return the settings to try on a dummy objective, one for each format of the bounds."""
         parameters = self.filled_arguments(settings.algorithm.parameters)
-        points = next(filter(None, map(ORIENTED.get, arguments.asks_in(parameters))), None)
+        orientation = next(filter(None, map(ORIENTED.get, arguments.asks_in(parameters))), None)
         return [
-            replace(settings.algorithm, parameters=parameters, form=Form(bounds, points))
-            for bounds in arguments.forms_to_try(parameters, _BOUNDS_AS)
+            replace(settings.algorithm, parameters=parameters, form=Form(bounds, orientation))
+            for bounds in arguments.forms_to_try(parameters, _BOUNDS_FORMATS)
         ]
 
     def load_search(self, settings: TrialSettings, seed: int, host: Host) -> Search:
-        """Return the search. Its session starts here and ends in `host.cleanup`, both untimed."""
-        problem, way = problem_handle.handle_for(host, settings), settings.algorithm
-        form, overrides = way.form, self.overrides(way.parameters)
+        """Start a session in the interpreter, and return a function that runs the search in it.
+
+        The session is closed by `host.cleanup`, so neither its start nor its end is timed.
+        """
+        problem, algorithm = problem_handle.handle_for(host, settings), settings.algorithm
+        form, overrides = algorithm.form, self.overrides(algorithm.parameters)
         assert form
         if self._file.interpreter == "matlab":
-            seed %= 2**32  # MATLAB takes no larger one. A tuning's stay far from the usual seeds
-        given = arguments.for_trial(way.parameters, form, problem, seed, Objective())
+            # MATLAB takes no larger seed. A tuning's seeds still end up far from the usual ones.
+            seed %= 2**32
+        values = arguments.for_trial(algorithm.parameters, form, problem, seed, Objective())
         job = {
             "task": "algorithm",
             "seed": seed,
             "dimensions": problem.dimensions,
             "points_in_columns": form.points == "columns",
-            "arguments": self._in_order(given),
-            "values": tuple(flattened(given)[each.key] for each in overrides),
+            "arguments": self._positional_arguments(values),
+            "values": tuple(flattened(values)[override.key] for override in overrides),
         }
         session = Session(self._file, job, overrides)
         host.cleanup.callback(session.close)
 
         def search() -> None:
             session.begin()
-            _answer(session, form, problem)
+            _answer_requests(session, form, problem)
             if not problem.evaluations:
                 raise ChildError(
                     f"{self._file} returned, but never called the function that it was given"
@@ -145,41 +180,48 @@ class InMatlab(Kind):
 
         return partial(problem_handle.run, search, problem)
 
-    def _in_order(self, given: Values) -> tuple[Any, ...]:
-        """Return the values of the arguments. Any that are left out are at the end."""
-        count = max((n for n, name in enumerate(self._inputs, 1) if name in given), default=0)
-        values = [given.get(name) for name in self._inputs[:count]]
-        if self._inputs[:count][-1:] == ("varargin",) and isinstance(values[-1], list):
-            values[-1:] = values[-1]
+    def _positional_arguments(self, by_name: Values) -> tuple[Any, ...]:
+        """Return the values as positional arguments, up to the last argument that has a value."""
+        count = max((n for n, name in enumerate(self._inputs, 1) if name in by_name), default=0)
+        values = [by_name.get(name) for name in self._inputs[:count]]
+        ends_with_varargin = self._inputs[:count][-1:] == ("varargin",)
+        if ends_with_varargin and isinstance(values[-1], list):
+            values[-1:] = values[-1]  # each item becomes an argument
         return tuple(values)
 
     def may_read_budget(self, parameters: Values) -> bool:
         return arguments.BUDGET in arguments.asks_in(parameters)
 
 
-def _answer(session: Session, form: Form, problem: ProblemHandle) -> None:
+def _answer_requests(session: Session, form: Form, problem: ProblemHandle) -> None:
+    """Evaluate the points that the MATLAB code sends and reply, until the code returns."""
     transposed = session.receive()
     while transposed is not None:
         if transposed.shape == (1, problem.dimensions):
-            transposed = session.receive(answering=problem.__call__)  # quicker when bound
+            transposed = session.receive(answering=problem.__call__)  # a bound method is faster
         else:
-            session.send(problem(_points(transposed, session, form, problem.dimensions)).tobytes())
+            points = _as_point_rows(transposed, session, form, problem.dimensions)
+            session.send(problem(points).tobytes())
             transposed = session.receive()
 
 
-def _points(transposed: Matrix, session: Session, form: Form, d: int) -> Matrix:
-    """A row for each point. A square matrix is never taken at a guess."""
+def _as_point_rows(transposed: Matrix, session: Session, form: Form, d: int) -> Matrix:
+    """Return a matrix from MATLAB, which arrives transposed, with one point in each row.
+
+    `d` is the number of dimensions. Raise an error if the shape does not fit, or if the matrix
+    holds several points and `form` does not give its orientation, which is never guessed.
+    """
     columns, rows = transposed.shape
     if (rows, columns) == (1, d) or (form.points == "rows" and columns == d and rows):
         return np.transpose(transposed)
     if form.points == "columns" and rows == d and columns:
         return transposed
-    given = f"{session.place_of_call()}: the function was given a {rows} × {columns} matrix"
+    complaint = f"{session.place_of_call()}: the function was given a {rows} × {columns} matrix"
     if form.points or not transposed.size or d not in (rows, columns):
-        several = f", or a matrix with one in each of its {form.points or 'rows or columns'}"
-        raise WrongShapeInChildError(f"{given}. It takes a point of {d} numbers{several}")
+        matrix_hint = f", or a matrix with one in each of its {form.points or 'rows or columns'}"
+        raise WrongShapeInChildError(f"{complaint}. It takes a point of {d} numbers{matrix_hint}")
     raise PointsInMatrixError(
-        f"{given}, and its points could be the rows or the columns. Say which in the entry, by "
+        f"{complaint}, and its points could be the rows or the columns. Say which in the entry, by "
         "giving the function's argument as `problem.rows` or as `problem.columns`",
-        None if rows == columns else "rows" if columns == d else "columns",
+        None if rows == columns else ("rows" if columns == d else "columns"),
     )

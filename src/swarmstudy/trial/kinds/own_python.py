@@ -1,6 +1,10 @@
-"""The user's own algorithm in Python: a function, plain or under `numba.njit`, a class or a script.
+"""Describe and run the user's algorithm in Python: a function (perhaps jitted), class or script.
 
-An entry that can be called as `f(problem, rng, ...)` always is, whatever its arguments' names.
+The code is called in one of two ways. A call as `f(problem, rng, ...)` is preferred if the
+signature allows it, whatever the arguments are named. Otherwise it is called *by name*: arguments
+such as `fobj`, `lb` and `ub` are recognised by their names. A parameter in the study file that is
+not an argument is an *override*, which sets a variable inside the code. The base class,
+`interface.Kind`, documents the public methods.
 """
 
 import copy
@@ -15,9 +19,7 @@ import numpy as np
 
 from swarmstudy.text.wording import few, listed
 from swarmstudy.trial.by_name import arguments
-from swarmstudy.trial.by_name.arguments import (
-    ArgumentError,
-)
+from swarmstudy.trial.by_name.arguments import ArgumentError
 from swarmstudy.trial.by_name.definitions import CodeNames, Override
 from swarmstudy.trial.by_name.proposal import proposal
 from swarmstudy.trial.by_name.signatures import (
@@ -54,166 +56,212 @@ from swarmstudy.trial.settings import (
     name_of,
 )
 
-_BOUNDS_AS: tuple[BoundsAs, ...] = ("array", "list", "number")
-_NOT_SCALED = (
+# The formats in which to try passing the bounds, in order.
+_BOUNDS_FORMATS: tuple[BoundsAs, ...] = ("array", "list", "number")
+_CANNOT_SCALE_MESSAGE = (
     "the code works only with one number for each bound, and this problem's coordinates have "
     "bounds of their own. Compiled code cannot run on scaled variables: take out `numba.njit`"
 )
 
 
 class _OwnPython(Kind):
+    """The logic shared by Python code in a file and by a callable that is passed in directly."""
+
     def _known_signature(self) -> inspect.Signature | None:
-        """If it can be told without running any of the code."""
+        """Return the signature if it can be found without running the user's code, or else None."""
         raise NotImplementedError
 
-    def _place(self) -> str:
+    def _location(self) -> str:
+        """Return the code's name or location, for use in messages."""
         return name_of(self.code)
 
     @property
     def has_known_defaults(self) -> bool:  # type: ignore[override]
-        """Tell whether its signature shows all settings. That of a script or wrapper does not."""
+        """Return whether its signature shows all settings, unlike a script's or a wrapper's."""
         signature = self._known_signature()
         return (
             signature is not None and bool(signature.parameters) and not takes_any_name(signature)
         )
 
     def accepted(self) -> dict[str, bool] | None:
+        """Return, by parameter name, whether it is required. Return None if any name is allowed."""
         signature = self._known_signature()
         if signature is None or takes_any_name(signature):
             return None
-        ours = first_two(signature)
-        return {p.name: p.default is p.empty and p.name not in ours for p in settable(signature)}
+        supplied_by_us = first_two(signature)
+        return {
+            p.name: p.default is p.empty and p.name not in supplied_by_us
+            for p in settable(signature)
+        }
 
-    def overrides(self, given: Values) -> list[Override]:
+    def overrides(self, parameters: Values) -> list[Override]:
+        """Return the places in the code where the parameters that are not arguments are set."""
         signature = self._signature()
-        others = split_keys(signature, given)[1]
-        allowed = [p.name for p in settable(signature)] if signature else []
-        return self.code_names().overrides(others, allowed) if others else []
+        _, non_arguments = split_keys(signature, parameters)
+        argument_names = [p.name for p in settable(signature)] if signature else []
+        return self.code_names().overrides(non_arguments, argument_names) if non_arguments else []
 
     def _signature(self) -> inspect.Signature | None:
-        """Return its signature, and import its code if the source does not tell."""
-        return self._known_signature() or signature_of(self._loaded())
+        """Return the signature, importing the code if its source does not show it."""
+        return self._known_signature() or signature_of(self._load_callable())
 
-    def _signature_to_call(self, given: Values) -> inspect.Signature | None:
-        """Return that of the very function, unless each trial imports the code for itself."""
-        return self._signature() if self.is_adapted(given) else signature_of(self._loaded())
+    def _signature_to_call(self, parameters: Values) -> inspect.Signature | None:
+        """Return the signature of the imported function, which may differ from the source's.
 
-    def _loaded(self) -> Callable[..., Any]:
-        """Return what the entry names, to look at. A class comes as a function."""
+        Code that `is_adapted` is imported afresh by each trial, so `_signature` is used for it.
+        """
+        if self.is_adapted(parameters):
+            return self._signature()
+        return signature_of(self._load_callable())
+
+    def _load_callable(self) -> Callable[..., Any]:
+        """Import and return the user's callable, to inspect. A class is wrapped as a function."""
         return as_function(loading.load(self.code))
 
     def _class_run(self) -> ClassRun | None:
-        """Return how a class is run, or None for a function or a script."""
-        own = self._loaded()
-        return own if isinstance(own, ClassRun) else None
+        """Return the wrapper that runs a class, or None for a function or a script."""
+        loaded = self._load_callable()
+        return loaded if isinstance(loaded, ClassRun) else None
 
-    def is_adapted(self, given: Values) -> bool:
+    def is_adapted(self, parameters: Values) -> bool:
+        """Return whether it needs more than a plain call: a method is run, or it has overrides."""
         run = self._class_run()
-        return bool((run and run.method) or split_keys(self._signature(), given)[1])
+        if run and run.method:
+            return True
+        _, non_arguments = split_keys(self._signature(), parameters)
+        return bool(non_arguments)
 
-    def _may_get_problem_and_rng(self, signature: inspect.Signature, given: Values) -> bool:
-        """Tell whether that call is to be tried first, as it was in earlier releases."""
-        return not self.is_adapted(given) and fits_problem_and_rng(signature, given)
+    def _may_get_problem_and_rng(self, signature: inspect.Signature, parameters: Values) -> bool:
+        """Return whether to try `f(problem, rng, ...)` first, as earlier releases called it."""
+        return not self.is_adapted(parameters) and fits_problem_and_rng(signature, parameters)
 
-    def filled_arguments(self, given: Values) -> Values | None:
+    def filled_arguments(self, parameters: Values) -> Values | None:
+        """Return the value for each argument if it must be called by name, or else None."""
         signature = self._known_signature()
-        if signature is None or self._may_get_problem_and_rng(signature, given):
+        if signature is None or self._may_get_problem_and_rng(signature, parameters):
             return None
-        return self._filled(signature, given)
+        return self._fill_by_name(signature, parameters)
 
-    def needs_rehearsal(self, given: Values) -> bool:
+    def needs_rehearsal(self, parameters: Values) -> bool:
+        """Return whether it needs a run on a dummy objective to find out how to call it."""
         signature = self._known_signature()
-        return signature is None or suggests_names(signature, given) or self.is_adapted(given)
+        return (
+            signature is None
+            or suggests_names(signature, parameters)
+            or self.is_adapted(parameters)
+        )
 
-    def _filled(self, signature: inspect.Signature, given: Values) -> Values | None:
+    def _fill_by_name(self, signature: inspect.Signature, parameters: Values) -> Values | None:
+        """Return the parameters plus placeholders, such as "problem.lower", for other arguments.
+
+        Return None if nothing suggests a call by name. Raise ArgumentError, with a suggested entry
+        for the study file, if an argument cannot be filled.
+        """
+
         def propose(filled: Values, unfilled: list[str]) -> str:
-            entry = proposal(name_of(self.code), self.code_names(), given, filled, unfilled)
+            entry = proposal(name_of(self.code), self.code_names(), parameters, filled, unfilled)
             return f"{entry}\n{self.other_entry_points()}".rstrip()
 
-        self.overrides(given)  # refuses a key that matches nothing
-        if not suggests_names(signature, given):
+        self.overrides(parameters)  # raises if a parameter matches nothing in the code
+        if not suggests_names(signature, parameters):
             return None
-        return arguments.filled(declared(signature), given, self._place(), propose)
+        return arguments.filled(declared(signature), parameters, self._location(), propose)
 
     def other_entry_points(self) -> str:
+        """Return advice on methods of the class that could run the search, or "" if none."""
         if (run := self._class_run()) and (candidates := run.unused_methods()):
             return candidates_text(run.__wrapped__, candidates)
         return ""
 
     def called_name(self) -> str:
+        """Return the name of what a trial calls, which for a class includes its method."""
         name, run = name_of(self.code), self._class_run()
         return f"{name.removesuffix(f'.{run.method}')}.{run.method}" if run and run.method else name
 
     def preload(self) -> None:
+        """Load the compiled evaluator, before jobs are forked."""
         problem_handle.calls_library()
 
     def ways_to_call(self, settings: TrialSettings) -> list[AlgorithmSettings]:
-        as_given = settings.algorithm
-        if (signature := self._signature_to_call(as_given.parameters)) is None:
+        """Return the calling conventions to try on a dummy objective, if any is in doubt."""
+        unchanged = settings.algorithm
+        if (signature := self._signature_to_call(unchanged.parameters)) is None:
             return []
-        if not self._may_get_problem_and_rng(signature, as_given.parameters):
+        if not self._may_get_problem_and_rng(signature, unchanged.parameters):
             return self._ways_by_name(signature, settings)
         with suppress(ArgumentError):
             if by_name := self._ways_by_name(signature, settings):
-                return [as_given, *by_name]
-        return [as_given] if self.other_entry_points() else []
+                return [unchanged, *by_name]
+        return [unchanged] if self.other_entry_points() else []
 
     def _ways_by_name(
         self, signature: inspect.Signature, settings: TrialSettings
     ) -> list[AlgorithmSettings]:
-        parameters = self._filled(signature, settings.algorithm.parameters)
+        """Return the settings for a call by name, once for each format of the bounds to try.
+
+        Raise ArgumentError if code that is called in this way cannot run on the problem.
+        """
+        parameters = self._fill_by_name(signature, settings.algorithm.parameters)
         if parameters is None:
             return []
         if reason := arguments.unfair_terms(settings, parameters):
             raise ArgumentError(f"{name_of(self.code)} cannot run here: the problem {reason}")
         return [
             replace(settings.algorithm, parameters=parameters, form=Form(bounds, "rows"))
-            for bounds in arguments.forms_to_try(parameters, _BOUNDS_AS)
+            for bounds in arguments.forms_to_try(parameters, _BOUNDS_FORMATS)
         ]
 
     def load_search(self, settings: TrialSettings, seed: int, host: Host) -> Search:
+        """Import the code, and return a function that runs one trial's search."""
         problem = problem_handle.handle_for(host, settings)
-        search = _with_arguments(loading.load(self.code), settings.algorithm, problem, seed)
+        search = _bind_arguments(loading.load(self.code), settings.algorithm, problem, seed)
         return partial(problem_handle.run, search, problem)
 
-    def _uses_name(self, name: str, given: Values) -> bool:
+    def _uses_name(self, name: str, parameters: Values) -> bool:
+        """Return whether the code, or any of the user's code that it calls, mentions `name`."""
         return uses_name(loading.load(self.code), name)
 
     def may_begin_generations(self, parameters: Values) -> bool:
         return self._uses_name("next_iteration", parameters)
 
     def may_read_budget(self, parameters: Values) -> bool:
-        reads_it = any(
+        """Return whether the code reads the budget or its progress, or is passed the budget."""
+        reads_budget = any(
             self._uses_name(n, parameters) for n in ("budget", "progress", "evaluations")
         )
-        return reads_it or arguments.BUDGET in arguments.asks_in(parameters)
+        return reads_budget or arguments.BUDGET in arguments.asks_in(parameters)
 
-    def loaded_defaults(self, given: Values) -> dict[str, Any]:
-        signature = self._signature_to_call(given)
+    def loaded_defaults(self, parameters: Values) -> dict[str, Any]:
+        """Return the default of each argument, importing the code if necessary."""
+        signature = self._signature_to_call(parameters)
         return {p.name: p.default for p in named(signature)} if signature else {}
 
 
-def _with_arguments(
-    own: Callable[..., Any], way: AlgorithmSettings, problem: ProblemHandle, seed: int
+def _bind_arguments(
+    function: Callable[..., Any], algorithm: AlgorithmSettings, problem: ProblemHandle, seed: int
 ) -> Callable[[], Any]:
-    """Return the call of the user's function or class for one trial, compiled if it is Numba's."""
-    own, rng = as_function(own), np.random.default_rng(seed)
-    signature = signature_of(own)
-    by_place, keywords = [problem, rng], copy.deepcopy(split_keys(signature, way.parameters)[0])
-    if way.form and signature:
-        given = arguments.for_trial(keywords, way.form, problem, seed, problem)
-        by_place, keywords = arguments_for(signature, given, rng)
-    if not is_jitted(own):
-        return partial(own, *by_place, **keywords)
-    if way.form and way.form.bounds == "scaled":
-        raise ArgumentError(_NOT_SCALED)
+    """Return the user's callable with one trial's arguments bound, compiled if it is jitted."""
+    function, rng = as_function(function), np.random.default_rng(seed)
+    signature = signature_of(function)
+    argument_values, _ = split_keys(signature, algorithm.parameters)
+    positional, keywords = [problem, rng], copy.deepcopy(argument_values)
+    if algorithm.form and signature:
+        values = arguments.for_trial(keywords, algorithm.form, problem, seed, problem)
+        positional, keywords = arguments_for(signature, values, rng)
+    if not is_jitted(function):
+        return partial(function, *positional, **keywords)
+    if algorithm.form and algorithm.form.bounds == "scaled":
+        raise ArgumentError(_CANNOT_SCALE_MESSAGE)
     from swarmstudy.trial.jit.algorithm import prepared
 
-    return prepared(own, problem, by_place, keywords)
+    return prepared(function, problem, positional, keywords)
 
 
 class OwnFile(_OwnPython):
-    """Until its trials are due, its source is only read, and is not run."""
+    """An algorithm in a Python file or module that the study file names.
+
+    Where possible its source is only parsed, and is not run until its trials are about to start.
+    """
 
     def __init__(self, plugin: Plugin) -> None:
         super().__init__(plugin)
@@ -224,89 +272,107 @@ class OwnFile(_OwnPython):
 
     @cached_property
     def _written_signature(self) -> inspect.Signature | None:
+        """Return the signature as parsed from the source, or None if it cannot be read there."""
         return plugins.signature(self._plugin)
 
     def _class_run(self) -> ClassRun | None:
         return None if self._written_signature else super()._class_run()
 
-    def is_adapted(self, given: Values) -> bool:
-        return plugins.is_script(self._plugin) or super().is_adapted(given)
+    def is_adapted(self, parameters: Values) -> bool:
+        """Return whether it needs more than a plain call: as a script, class or with overrides."""
+        return plugins.is_script(self._plugin) or super().is_adapted(parameters)
 
-    def _place(self) -> str:
+    def _location(self) -> str:
         source, _ = plugins.split(self._plugin)
-        found = plugins.definition(self._plugin)
-        return f"{source}, line {found.lineno}" if found else str(self._plugin)
+        definition = plugins.definition(self._plugin)
+        return f"{source}, line {definition.lineno}" if definition else str(self._plugin)
 
-    def _loaded(self) -> Callable[..., Any]:
+    def _load_callable(self) -> Callable[..., Any]:
         if plugins.names_class(self._plugin):
             return as_function(imported_to_inspect(self._plugin, self.fingerprint()))
-        return super()._loaded()
+        return super()._load_callable()
 
-    def _uses_name(self, name: str, given: Values) -> bool:
-        if self.is_adapted(given):
+    def _uses_name(self, name: str, parameters: Values) -> bool:
+        if self.is_adapted(parameters):
             return name in self.code_names().uses
-        return super()._uses_name(name, given)
+        return super()._uses_name(name, parameters)
 
-    def import_code(self, given: Values) -> None:
-        if self.is_adapted(given):
+    def import_code(self, parameters: Values) -> None:
+        """Import the code, or only its libraries if each trial must import the code afresh."""
+        if self.is_adapted(parameters):
             loading.import_libraries(self._plugin)
         else:
             loading.load(self._plugin)
 
     def load_search(self, settings: TrialSettings, seed: int, host: Host) -> Search:
-        way = settings.algorithm
-        if not self.is_adapted(way.parameters):
+        """Return a function that runs one trial's search.
+
+        A script, a class or code with overrides is imported afresh for the trial, and may be run in
+        a temporary folder.
+        """
+        algorithm = settings.algorithm
+        if not self.is_adapted(algorithm.parameters):
             return super().load_search(settings, seed, host)
-        self.import_code(way.parameters)
+        self.import_code(algorithm.parameters)
         problem = problem_handle.handle_for(host, settings)
-        overrides = self.overrides(way.parameters)
-        form = way.form or Form("array", "rows")
-        values = arguments.for_trial(way.parameters, form, problem, seed, problem)
+        overrides = self.overrides(algorithm.parameters)
+        form = algorithm.form or Form("array", "rows")
+        values = arguments.for_trial(algorithm.parameters, form, problem, seed, problem)
         host.cleanup.enter_context(in_temporary_folder(self._plugin, settings))
 
         def search() -> None:
-            """Import as part of the search, since that may draw random numbers and evaluate."""
-            with imported_anew(self._plugin, overrides, values) as own:
-                _with_arguments(own, way, problem, seed)()
+            """Import and run the code. The import may itself draw numbers and evaluate points."""
+            with imported_anew(self._plugin, overrides, values) as function:
+                _bind_arguments(function, algorithm, problem, seed)()
 
         return partial(problem_handle.run, search, problem)
 
     def code_names(self) -> CodeNames:
+        """Return the variables and functions in the code that a parameter may override."""
         return names.code_names(self._plugin)
 
     def other_entry_points(self) -> str:
-        if found := plugins.is_script(self._plugin) and plugins.callables(self._plugin):
-            return f"`type` can also name one of {few(found)}, as in {self._plugin}:{found[0]}."
+        """Return advice on the functions of a script, or methods of a class, that could be run."""
+        if options := plugins.is_script(self._plugin) and plugins.callables(self._plugin):
+            return f"`type` can also name one of {few(options)}, as in {self._plugin}:{options[0]}."
         return super().other_entry_points()
 
-    def remarks(self, given: Values) -> list[str]:
+    def remarks(self, parameters: Values) -> list[str]:
+        """Return a sentence on the names removed in NumPy 2 that we restore for it, if any."""
         removed = [f"np.{name}" for name in numpy_1.names_used(self._plugin)]
         return [f"It gets NumPy 1's {listed(removed)}."] if removed else []
 
-    def ignored_seeding(self, given: Values) -> list[str]:
-        return names.seeding_places(self._plugin) if self.is_adapted(given) else []
+    def ignored_seeding(self, parameters: Values) -> list[str]:
+        """Return the file and line of each seeding call that we disable in the code."""
+        return names.seeding_places(self._plugin) if self.is_adapted(parameters) else []
 
     def defaults(self) -> dict[str, Any]:
-        """Where its source gives them as numbers, text or the like."""
+        """Return the defaults that the source gives as literals, such as numbers or strings."""
         signature = self._known_signature()
-        own = settable(signature) if signature else []
-        return {p.name: p.default for p in own if p.default not in (p.empty, plugins.COMPUTED)}
+        settable_arguments = settable(signature) if signature else []
+        return {
+            p.name: p.default
+            for p in settable_arguments
+            if p.default not in (p.empty, plugins.COMPUTED)
+        }
 
     def fingerprint(self) -> str:
         return plugins.source_fingerprint(self._plugin)
 
     def sources(self) -> dict[str, bytes]:
+        """Return the contents of the code's source files, by relative path."""
         return plugins.source_contents(self._plugin)
 
 
 class OwnCallable(_OwnPython):
-    """One that was passed to `swarmstudy.optimize`."""
+    """An algorithm that was passed to `swarmstudy.optimize` as a callable."""
 
     def _known_signature(self) -> inspect.Signature | None:
-        signature = signature_of(self._loaded())
+        """Return the callable's signature, or None if it has none or takes *args."""
+        signature = signature_of(self._load_callable())
         kinds = [p.kind for p in signature.parameters.values()] if signature else []
         return None if inspect.Parameter.VAR_POSITIONAL in kinds else signature
 
     def fingerprint(self) -> str:
-        """Its name will do, since nothing is stored under it."""
+        """Return the callable's name, which is enough because its trials are never stored."""
         return name_of(self.code)

@@ -1,4 +1,8 @@
-"""The user's own algorithm as any program, which speaks our protocol."""
+"""Describe and run a user's algorithm that is an external program, in any language.
+
+The program sends points through a pipe, and gets their values back. docs/other-languages.md has the
+protocol, and `interface.Kind` documents the public methods.
+"""
 
 import json
 import math
@@ -25,6 +29,8 @@ _LARGEST_SOURCE = 200_000  # bytes; a larger file is a compiled program, or data
 
 
 class Program(Kind):
+    """An algorithm that is run as a command."""
+
     has_known_defaults = False
 
     def __init__(self, program: Command) -> None:
@@ -32,57 +38,71 @@ class Program(Kind):
         self._command = program
 
     def accepted(self) -> None:
-        return None
+        """Return None, which means that any parameter name is allowed."""
 
     def fingerprint(self) -> str:
-        """Its own files go into a key as `data` does."""
+        """Return the fingerprint of our side of the protocol.
+
+        The program's own files are hashed separately, as data files of the trial.
+        """
         return released.identity("child", "command")
 
     def sources(self) -> dict[str, bytes]:
+        """Return the contents of the small files that the command names, by relative path."""
         paths, folder = (Path(file.path) for file in self._command.files), self._command.directory
-        small = (path for path in paths if path.stat().st_size <= _LARGEST_SOURCE)
-        return {path_within(path, Path(folder)): path.read_bytes() for path in small}
+        small_paths = (path for path in paths if path.stat().st_size <= _LARGEST_SOURCE)
+        return {path_within(path, Path(folder)): path.read_bytes() for path in small_paths}
 
     def origin(self, versions: Mapping[str, str]) -> str:
+        """Return a phrase for a paper that names the command."""
         return f"the program {self._command}"
 
     def preload(self) -> None:
+        """Load the compiled evaluator, before jobs are forked."""
         problem_handle.calls_library()
 
     def load_search(self, settings: TrialSettings, seed: int, host: Host) -> Search:
+        """Return a function that runs the program once, or raise ChildError if it is missing."""
         problem = problem_handle.ProblemHandle(host, settings)
-        variables = _variables(self._command, settings.algorithm.parameters)
+        variables = _parameter_variables(self._command, settings.algorithm.parameters)
         program = find_program(self._command.words[0], self._command.directory)
         if program is None:
             raise ChildError(f"`{self._command}` cannot be started: its program is gone")
-        search = partial(_search, self._command, program, variables, problem, seed)
+        search = partial(_run_program, self._command, program, variables, problem, seed)
         return partial(problem_handle.run, search, problem)
 
     def may_begin_generations(self, parameters: Values) -> bool:
+        """Return True, since a program's source cannot be inspected to rule this out."""
         return True
 
     def may_read_budget(self, parameters: Values) -> bool:
+        """Return True, since the program is always sent the budget."""
         return True
 
 
-def _search(
+def _run_program(
     command: Command, program: str, variables: dict[str, str], problem: ProblemHandle, seed: int
 ) -> None:
+    """Start the program, send it the problem and the seed, and answer it until it ends.
+
+    Raise ChildError if it fails, or ends without evaluating a point.
+    """
     process = Process(f"`{command}`")
-    with closing(process), closing(Channel(process, first_is_due=True)) as channel:
+    with closing(process), closing(Channel(process, must_be_prompt=True)) as channel:
         words = [program, *command.words[1:]]
         process.start(words, Path(command.directory), channel.variables | variables)
-        sizes = [problem.dimensions, problem.budget or math.inf, seed]
-        ends = problem.lower, problem.upper, problem.start_lower, problem.start_upper
-        channel.send(np.concatenate([sizes, *ends]).tobytes())
-        _answer(process, channel, problem)
+        header = [problem.dimensions, problem.budget or math.inf, seed]
+        bounds = problem.lower, problem.upper, problem.start_lower, problem.start_upper
+        channel.send(np.concatenate([header, *bounds]).tobytes())
+        _answer_requests(process, channel, problem)
         if process.status:
             raise process.death()
         if not problem.evaluations:
             raise process.error("ended, but never asked for a value")
 
 
-def _variables(command: Command, parameters: Values) -> dict[str, str]:
+def _parameter_variables(command: Command, parameters: Values) -> dict[str, str]:
+    """Return the environment variables that pass the parameters to the program."""
     if IS_WINDOWS and len({name.upper() for name in parameters}) < len(parameters):
         raise ChildError(
             f"`{command}` has two parameters whose names differ only in case. Windows cannot tell "
@@ -94,7 +114,12 @@ def _variables(command: Command, parameters: Values) -> dict[str, str]:
     }
 
 
-def _answer(process: Process, channel: Channel, problem: ProblemHandle) -> None:
+def _answer_requests(process: Process, channel: Channel, problem: ProblemHandle) -> None:
+    """Answer the program's requests until it ends.
+
+    A request with points gets their values. An empty request marks a new iteration, and gets 1 if
+    the search may go on, or else 0.
+    """
     points = channel.receive()
     while points is not None:
         if points.shape == (1, problem.dimensions):
