@@ -1,1 +1,1 @@
-"""When a stored trial is current: its key, and the built-in code that goes into it."""
+"""Compute a trial's key: the hash that decides whether a stored trial can be reused."""

@@ -1,9 +1,13 @@
-"""The name under which each piece of built-in code goes into the key of a trial or tuning.
+"""Give each component of our own code the identity under which it enters a trial's key (hash).
 
-That name is the fingerprint of its logic, with one exception. `released.json` lists source that
-is known to give the same results as an earlier release's, and such source keeps the earlier name.
-So a new release recomputes nothing, while an edit in a checkout still reruns what it touches.
-`make vouch` renews the list, once the tests have reproduced that release's results.
+A component is an algorithm, a function, a library's adapter, the code that runs trials, the code
+that drives a child process, or the search that tunes parameters. Its identity is normally its
+*logic fingerprint*: a hash of its source that ignores comments, annotations and error messages.
+
+`released.json` lists source that is known to give the same results as an earlier release, and such
+source keeps the earlier identity. So an upgrade recomputes nothing, while an edit in a checkout
+still reruns the trials it affects. `make vouch` renews the list, after checking that the earlier
+results are reproduced.
 """
 
 import json
@@ -19,8 +23,8 @@ from swarmstudy.trial.child.matlab.source import code_text
 
 LIST = Path(__file__).with_name("released.json")
 
-# A piece's fingerprint covers all that it imports, but for the modules below.
-# These find, name and store code and results. They compute none.
+# A component's fingerprint covers every module that it imports, except as listed below.
+# These modules only locate, hash and store code and results, so they count in no component.
 _BOOKKEEPING = (
     "swarmstudy.fingerprints",
     "swarmstudy.storage",
@@ -32,25 +36,26 @@ _BOOKKEEPING = (
     "swarmstudy.trial.own.loading",
     "swarmstudy.trial.own.plugins",
 )
-# The runner, which is the code that runs a trial, imports these. They are pieces of their own.
-_OTHER_PIECES = (
+# The runner (the code that runs a trial) imports these, but they are separate components.
+_OTHER_COMPONENTS = (
     *("swarmstudy.algorithms", "swarmstudy.functions", "swarmstudy.rivals"),
     *("swarmstudy.trial.child", "swarmstudy.trial.kinds.matlab", "swarmstudy.trial.kinds.program"),
 )
-# For code in another process: all that the runner of other code does not have already.
+# The entry modules of each component that drives a child process. Such a component covers only
+# these, `trial.child` and its .m files, since the runner covers the rest.
 _CHILD_MODULES = {
     "command": ("swarmstudy.trial.kinds.program",),
     "matlab": ("swarmstudy.trial.kinds.matlab", "swarmstudy.trial.child.matlab.function"),
 }
 # The runner needs these only for an algorithm that is not built in.
-_FOR_OWN_ALGORITHMS = (
+_NON_BUILT_IN_MODULES = (
     "swarmstudy.trial.by_name",
     "swarmstudy.trial.kinds.from_library",
     "swarmstudy.trial.kinds.own_python",
     "swarmstudy.trial.own.fit_budget",
 )
-# A tuning's runs are trials, and their keys go into the tuning's key.
-_RUNNING_TRIALS = (
+# Left out of the tuning component: a tuning's runs are trials, whose keys go into its key anyway.
+_TRIAL_MODULES = (
     "swarmstudy.functions",
     "swarmstudy.trial.kinds",
     "swarmstudy.trial.runner",
@@ -59,7 +64,7 @@ _RUNNING_TRIALS = (
 
 
 def pieces() -> Iterator[tuple[str, str]]:
-    """The kind and name of each."""
+    """Yield the kind and name of each component, such as ("algorithm", "de")."""
     yield from (("runner", "built_in"), ("runner", "own"), ("tuning", "search"))
     yield from (("child", name) for name in _CHILD_MODULES)
     yield from (("algorithm", name) for name in algorithms.names())
@@ -67,62 +72,83 @@ def pieces() -> Iterator[tuple[str, str]]:
     yield from (("function", name) for name in functions.all_names())
 
 
-def source_fingerprint(kind: str, name: str, statements_of: StatementReader = logic_of) -> str:
-    """Return the fingerprint of the piece's logic or, with `code_of`, of all its code."""
-    of = partial(_of, statements_of)
+def source_fingerprint(kind: str, name: str, read_statements: StatementReader = logic_of) -> str:
+    """Return a component's logic fingerprint, computed from its current source.
+
+    With `code_of` as the reader of statements, annotations and error messages count too.
+    """
+    fingerprint_of = partial(_of, read_statements)
     if kind == "runner":
-        skipped = _OTHER_PIECES + (_FOR_OWN_ALGORITHMS if name == "built_in" else ())
-        return of(("swarmstudy.trial.runner.run_trial", "swarmstudy.native.compiler"), skipped)
+        skipped = _OTHER_COMPONENTS + (_NON_BUILT_IN_MODULES if name == "built_in" else ())
+        return fingerprint_of(
+            ("swarmstudy.trial.runner.run_trial", "swarmstudy.native.compiler"), skipped
+        )
     if kind == "tuning":
-        return of(("swarmstudy.tuning.search",), _RUNNING_TRIALS)
+        return fingerprint_of(("swarmstudy.tuning.search",), _TRIAL_MODULES)
     if kind == "child":
-        return _of_child(statements_of, name)
+        return _child_fingerprint(read_statements, name)
     if kind == "algorithm":
-        return of((f"swarmstudy.algorithms.{name}",))
+        return fingerprint_of((f"swarmstudy.algorithms.{name}",))
     if kind == "rival":
-        return of((f"swarmstudy.rivals.{name}", "swarmstudy.rivals._driver"))
+        return fingerprint_of((f"swarmstudy.rivals.{name}", "swarmstudy.rivals._driver"))
     function = functions.lookup(name)
     if function.kernel is None:
-        return of(function.sources)
-    # A family's file counts without the other functions in it.
-    family = function.kernel.__module__
-    named = [*functions.names(), *functions.SUITES["engineering"]]
-    others = frozenset((family, other) for other in named if other != name)
-    return of((family, "swarmstudy.functions.kernels", *function.sources), without=others)
+        return fingerprint_of(function.sources)
+    # Several functions share one module. Leave out the others, so that editing one reruns only it.
+    kernel_module = function.kernel.__module__
+    function_names = [*functions.names(), *functions.SUITES["engineering"]]
+    others = frozenset((kernel_module, other) for other in function_names if other != name)
+    return fingerprint_of(
+        (kernel_module, "swarmstudy.functions.kernels", *function.sources), without=others
+    )
 
 
-def _of_child(statements_of: StatementReader, name: str) -> str:
+def _child_fingerprint(read_statements: StatementReader, name: str) -> str:
+    """Return the fingerprint of the Python and .m code that drives one kind of child process."""
     modules = _CHILD_MODULES[name]
-    ours = ("swarmstudy.trial.child", *modules)
-    python = fingerprint(modules, lambda module: not module.startswith(ours), (), statements_of)
-    bridge = sorted((PACKAGE / "trial/child" / name).glob("*/*.m"), key=Path.as_posix)
-    return digest(python, *(code_text(file.read_text("utf-8")) for file in bridge))
+    included_prefixes = ("swarmstudy.trial.child", *modules)
+    python_fingerprint = fingerprint(
+        modules, lambda module: not module.startswith(included_prefixes), (), read_statements
+    )
+    m_files = sorted((PACKAGE / "trial/child" / name).glob("*/*.m"), key=Path.as_posix)
+    return digest(python_fingerprint, *(code_text(file.read_text("utf-8")) for file in m_files))
 
 
 @cache
 def _of(
-    statements_of: StatementReader,
+    read_statements: StatementReader,
     modules: tuple[str, ...],
     skipped: tuple[str, ...] = (),
     without: frozenset[tuple[str, str]] = frozenset(),
 ) -> str:
+    """Return the fingerprint of `modules` and of everything that they import from swarmstudy.
+
+    Modules whose names start with a prefix in `skipped` or `_BOOKKEEPING` are left out, and so are
+    the definitions that `without` lists as (module, name).
+    """
     skipped += _BOOKKEEPING
-    return fingerprint(modules, lambda module: module.startswith(skipped), without, statements_of)
+    return fingerprint(modules, lambda module: module.startswith(skipped), without, read_statements)
 
 
 @cache
 def vouched() -> dict[str, list[str]]:
-    """Return, by piece, the fingerprint of its logic, its name, and that of all its code."""
+    """Return the contents of `released.json`, keyed by "kind name".
+
+    Each value is [logic fingerprint, identity, fingerprint including annotations and messages].
+    """
     listed: dict[str, list[str]] = json.loads(LIST.read_bytes())
     return listed
 
 
 @cache
 def identity(kind: str, name: str) -> str:
-    """Return the name under which the piece goes into keys."""
-    logic, earlier_name, code = vouched().get(f"{kind} {name}", ("", "", ""))
-    # Finding the logic would add a second to a first run, and is needed only after an edit.
-    if source_fingerprint(kind, name, code_of) == code:
-        return earlier_name
-    today = source_fingerprint(kind, name)
-    return earlier_name if today == logic else today
+    """Return the string that represents the component in keys.
+
+    That is its released identity if its logic is unchanged, or else its current logic fingerprint.
+    """
+    released_logic, released_identity, released_code = vouched().get(f"{kind} {name}", ("", "", ""))
+    # The logic fingerprint would add a second to a first run, so skip it if the code is unedited.
+    if source_fingerprint(kind, name, code_of) == released_code:
+        return released_identity
+    current_logic = source_fingerprint(kind, name)
+    return released_identity if current_logic == released_logic else current_logic

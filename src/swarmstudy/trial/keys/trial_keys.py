@@ -1,7 +1,8 @@
-"""A trial's key: a hash of the code that it runs, its settings and its seed.
+"""Compute a trial's key: a hash of the code that it runs, its settings and its seed.
 
-A key is worked out as in release 0.1.0, so that stored trials keep theirs. Whatever was added
-since counts only where it is used, and `released` gives unchanged built-in code its old name.
+A stored trial is reused for as long as its key is unchanged, so keys are computed exactly as in
+release 0.1.0. A setting added since then counts only where it is used, and `released.identity`
+gives unchanged built-in code the same string as in earlier releases.
 """
 
 import json
@@ -29,7 +30,10 @@ from swarmstudy.trial.store import StoredTrial
 
 
 def _function_fingerprint(code: Code) -> str:
-    """A callable given from Python counts by its name: nothing is stored under it."""
+    """Return a string that changes whenever an objective or constraint function's code does.
+
+    A callable passed from Python is represented by its name, since its trials are never stored.
+    """
     if isinstance(code, Plugin):
         return plugins.source_fingerprint(code)
     if isinstance(code, MatlabFile):
@@ -38,6 +42,7 @@ def _function_fingerprint(code: Code) -> str:
 
 
 def code_fingerprint(settings: TrialSettings) -> str:
+    """Return a hash of all the code that a trial runs: ours, the algorithm and the functions."""
     kind = kind_of(settings.algorithm.type)
     return digest(
         released.identity("runner", kind.runner),
@@ -46,72 +51,87 @@ def code_fingerprint(settings: TrialSettings) -> str:
     )
 
 
-def _described(settings: ProblemSettings | Recording) -> dict[str, Any]:
-    described = {}
+def _fields_for_key(settings: ProblemSettings | Recording) -> dict[str, Any]:
+    """Return the fields to hash as a dict, with functions replaced by their names.
+
+    A field that was added after release 0.1.0 is omitted while it has its default value.
+    """
+    values = {}
     for field in fields(settings):
         value = getattr(settings, field.name)
         if not (field.metadata.get("added") and value == field.default):
             is_code = field.name in ("function", "constraints", "equalities")
-            described[field.name] = name_of(value) if is_code else value
-    return described
+            values[field.name] = name_of(value) if is_code else value
+    return values
 
 
 def is_built_in(problem: ProblemSettings) -> bool:
-    """Tell whether the function and any constraints are all ours, so that no user edits them."""
+    """Return whether the function and any constraints are all built in, and so not editable."""
     return all(isinstance(code, str) for code in problem.codes)
 
 
 def algorithm_data(settings: TrialSettings) -> tuple[DataFile, ...]:
-    """Return the data files that the problem's code cannot have read."""
+    """Return the data files that only the algorithm, and not the problem, can have read."""
     if is_built_in(settings.problem):
         return settings.data
     return settings.algorithm.type.files if isinstance(settings.algorithm.type, Command) else ()
 
 
 def problem_key(settings: TrialSettings) -> str:
-    """Return a hash of the problem alone. Results are comparable if it and the stop rules agree."""
+    """Return a hash of the problem alone: its settings, code and data.
+
+    Two results are comparable if this hash and their stop rules agree.
+    """
     data = {(file.name, file.digest) for file in {*settings.data} - {*algorithm_data(settings)}}
-    text = json.dumps([_described(settings.problem), *sorted(data)], sort_keys=True, default=repr)
+    text = json.dumps(
+        [_fields_for_key(settings.problem), *sorted(data)], sort_keys=True, default=repr
+    )
     return digest(*map(_function_fingerprint, settings.problem.codes), text)
 
 
-def _settings_text(settings: TrialSettings, code: str, parameters: Values) -> str:
-    described = [
-        code,
+def _settings_text(settings: TrialSettings, algorithm_name: str, parameters: Values) -> str:
+    """Return the settings as JSON for hashing, with this algorithm name and these parameters."""
+    parts = [
+        algorithm_name,
         parameters,
-        _described(settings.problem),
+        _fields_for_key(settings.problem),
         vars(settings.stop),
-        _described(replace(settings.recording, samples_seed=None, interim_counts=())),
+        _fields_for_key(replace(settings.recording, samples_seed=None, interim_counts=())),
         *sorted({(file.name, file.digest) for file in settings.data}),
     ]
-    return json.dumps(described, sort_keys=True, default=repr)
+    return json.dumps(parts, sort_keys=True, default=repr)
 
 
-_last: tuple[TrialSettings, str] | None = None
+# The last settings that were hashed, and their hash.
+_cached_settings_key: tuple[TrialSettings, str] | None = None
 
 
 def settings_key(settings: TrialSettings) -> str:
-    """A hash of everything that decides a trial, apart from its seed."""
-    # Callers ask for one seed after another, and settings can be long.
-    global _last
-    if _last is None or _last[0] is not settings:
+    """Return a hash of everything that determines a trial, apart from its seed."""
+    # Cache the last result: callers ask for one seed after another, and settings can be large.
+    global _cached_settings_key
+    if _cached_settings_key is None or _cached_settings_key[0] is not settings:
         code = settings.algorithm.type
         parameters = kind_of(code).identifying(settings.algorithm.parameters)
         text = _settings_text(settings, name_of(code), parameters)
-        _last = settings, digest(code_fingerprint(settings), text)
-    return _last[1]
+        _cached_settings_key = settings, digest(code_fingerprint(settings), text)
+    return _cached_settings_key[1]
 
 
 def trial_key(settings: TrialSettings, seed: int) -> str:
-    """Changes when the trial has to be run again."""
+    """Return the trial's key, which changes whenever the trial has to be run again."""
     return _with_seed(settings_key(settings), settings, seed)
 
 
 def key_of_other_version(settings: TrialSettings, trial: StoredTrial, parameters: Values) -> str:
-    """Return the key of a trial with these settings, but that trial's code and these parameters."""
+    """Return the key for these settings and parameters, but the stored trial's code and seed.
+
+    If that equals the stored key, the trial had these settings, whichever code it ran.
+    """
     text = _settings_text(settings, trial["type"], parameters)
     return _with_seed(digest(trial["fingerprint"], text), settings, trial["seed"])
 
 
-def _with_seed(key: str, settings: TrialSettings, seed: int) -> str:
-    return digest(key, str(seed), str(seed == settings.recording.samples_seed))
+def _with_seed(settings_hash: str, settings: TrialSettings, seed: int) -> str:
+    """Return a trial's key from its settings' hash, its seed and whether it records samples."""
+    return digest(settings_hash, str(seed), str(seed == settings.recording.samples_seed))

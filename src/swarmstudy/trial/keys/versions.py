@@ -1,4 +1,7 @@
-"""The versions of the software that made a trial."""
+"""Find the versions of Python and of the installed packages that a trial used, for its file.
+
+A distribution is an installed package, under the name that pip uses for it.
+"""
 
 import json
 import platform
@@ -19,12 +22,13 @@ from swarmstudy.trial.child.matlab import interpreter
 from swarmstudy.trial.own import loading, plugins
 from swarmstudy.trial.settings import MatlabFile, Plugin, ProblemSettings
 
-UNKNOWN = "unknown"  # the version of what is not installed
+UNKNOWN = "unknown"  # the version of a distribution that is not installed
 _ALWAYS_RECORDED = ("numpy", "numba", "llvmlite")
 
 
 @cache
 def installed_version(distribution: str) -> str:
+    """Return the version of an installed distribution, or UNKNOWN if it is not installed."""
     try:
         return version(distribution)
     except PackageNotFoundError:
@@ -32,85 +36,106 @@ def installed_version(distribution: str) -> str:
 
 
 def versions_for(problem: ProblemSettings) -> dict[str, str]:
-    """Return the versions of Python, of our own libraries and of what the problem needs."""
+    """Return, by name, the versions of Python, our core libraries and what the problem needs."""
     distributions = list(_ALWAYS_RECORDED)
     if problem.built_in and problem.built_in.extra and uses_package(problem.built_in):
         _, distribution = PACKAGES[problem.built_in.extra]
         distributions.append(distribution)
-    ours = {"python": platform.python_version(), "swarmstudy": __version__}
-    versions = ours | {name: installed_version(name) for name in distributions}
+    core_versions = {"python": platform.python_version(), "swarmstudy": __version__}
+    versions = core_versions | {name: installed_version(name) for name in distributions}
     for code in problem.codes:
         if isinstance(code, MatlabFile):
             versions |= interpreter.versions(code.interpreter)
     return versions
 
 
-def library_versions(used: Sequence[Plugin]) -> dict[str, str]:
-    """Return the versions of the installed libraries that the user's code has imported here.
+def library_versions(user_code: Sequence[Plugin]) -> dict[str, str]:
+    """Return, by name, the versions of libraries that the user's code imported in this process.
 
-    Those that swarmstudy needs too count only if an import statement of the user's names them.
+    A library that swarmstudy itself depends on counts only if that code imports it explicitly.
     """
-    if not used:
+    if not user_code:
         return {}
-    files = {*loading.imported_files(), *(f for each in used for f in plugins.source_files(each))}
-    named = {each.module for file in files for each in outline(file).imports if not each.dots}
-    named |= {source for source, _ in map(plugins.split, used) if not plugins.is_file(source)}
-    found = {name for module in _of_libraries(named) for name in _installed()[0].get(module, ())}
-    for module in _of_libraries(loading.newly_imported_modules()):
-        by_module, ours = _installed()
-        found |= set(by_module.get(module, ())).difference(ours)
-    return {name: installed_version(name) for name in sorted(found)}
+    files = {*loading.imported_files(), *(f for p in user_code for f in plugins.source_files(p))}
+    imports = (statement for file in files for statement in outline(file).imports)
+    # A statement with leading dots is a relative import, and so names no library.
+    named_modules = {statement.module for statement in imports if not statement.dots}
+    named_modules |= {
+        source for source, _ in map(plugins.split, user_code) if not plugins.is_file(source)
+    }
+    distributions: set[str] = set()
+    for module in _third_party_names(named_modules):
+        by_module, _ = _distribution_index()
+        distributions.update(by_module.get(module, ()))
+    for module in _third_party_names(loading.newly_imported_modules()):
+        by_module, our_dependencies = _distribution_index()
+        distributions |= set(by_module.get(module, ())).difference(our_dependencies)
+    return {name: installed_version(name) for name in sorted(distributions)}
 
 
-def _of_libraries(modules: Iterable[str]) -> set[str]:
-    """Return the top-level names of those modules that are imported, and may be a library's."""
+def _third_party_names(modules: Iterable[str]) -> set[str]:
+    """Return the top-level names of those modules that are imported and may be third-party.
+
+    The standard library, swarmstudy and the libraries that are always recorded are left out.
+    """
     names = {module.partition(".")[0] for module in modules} & sys.modules.keys()
     names -= {*sys.stdlib_module_names, *_ALWAYS_RECORDED, "swarmstudy"}
     return {name for name in names if _may_be_installed(sys.modules[name])}
 
 
 def _may_be_installed(module: object) -> bool:
+    """Return whether a module is in site-packages or dist-packages, or is a namespace package.
+
+    Unlike `python_files.is_installed`, this is false for files in the standard library's folder,
+    such as `_sysconfigdata`. They belong to no distribution, and would cause a slow search for one.
+    """
     if file := loading.file_of(module):
         return any(folder in file.parts for folder in INSTALL_FOLDERS)
-    return hasattr(module, "__path__")  # a namespace has no file
+    return hasattr(module, "__path__")  # a namespace package has no file
 
 
 @cache
-def _installed() -> tuple[dict[str, list[str]], list[str]]:
-    """Return the distributions of each module, and those that swarmstudy needs.
+def _distribution_index() -> tuple[dict[str, list[str]], list[str]]:
+    """Return the distributions that provide each module, and those that swarmstudy depends on.
 
-    This takes longer than most jobs, so it is cached until a package is installed or removed.
+    Finding these takes longer than most jobs, so the result is cached on disk until a package is
+    installed or removed.
     """
 
     def compute() -> bytes:
-        found = packages_distributions().items()
-        by_module = {module: list(map(normalised, names)) for module, names in found}
+        providers = packages_distributions().items()
+        by_module = {module: list(map(normalised, names)) for module, names in providers}
         return json.dumps([by_module, sorted(with_requirements(["swarmstudy"]))]).encode()
 
     folders = (folder for folder in map(Path, sys.path) if folder.name in INSTALL_FOLDERS)
-    state = [f"{each} {each.stat().st_mtime_ns}" for each in folders if each.is_dir()]
-    by_module, ours = json.loads(cached(cache_path(f"distributions/{digest(*state)}"), compute))
-    return by_module, ours
+    mtimes = [f"{folder} {folder.stat().st_mtime_ns}" for folder in folders if folder.is_dir()]
+    by_module, our_dependencies = json.loads(
+        cached(cache_path(f"distributions/{digest(*mtimes)}"), compute)
+    )
+    return by_module, our_dependencies
 
 
 def normalised(distribution: str) -> str:
-    """Return the one spelling of a distribution's name, such as "scikit-learn"."""
+    """Return the canonical spelling of a distribution's name, such as "scikit-learn"."""
     return re.sub(r"[-_.]+", "-", distribution).lower()
 
 
 def with_requirements(distributions: Iterable[str]) -> set[str]:
-    """Return those of the distributions that are installed, and all that they need."""
-    from packaging.requirements import InvalidRequirement, Requirement  # late, as few jobs need it
+    """Return those of the distributions that are installed, with their transitive dependencies."""
+    from packaging.requirements import InvalidRequirement, Requirement  # lazy: few jobs need it
 
-    found, pending = set(), [(normalised(name), "") for name in distributions]
+    visited, pending = set(), [(normalised(name), "") for name in distributions]
     while pending:
-        name, extra = wanted = pending.pop()
-        if wanted in found or installed_version(name) == UNKNOWN:
+        name, extra = name_and_extra = pending.pop()
+        if name_and_extra in visited or installed_version(name) == UNKNOWN:
             continue
-        found.add(wanted)
+        visited.add(name_and_extra)
         for text in requires(name) or ():
             with suppress(InvalidRequirement):
-                needed = Requirement(text)
-                if not needed.marker or needed.marker.evaluate({"extra": extra}):
-                    pending += [(normalised(needed.name), each) for each in ("", *needed.extras)]
-    return {name for name, _ in found}
+                requirement = Requirement(text)
+                if not requirement.marker or requirement.marker.evaluate({"extra": extra}):
+                    pending += [
+                        (normalised(requirement.name), its_extra)
+                        for its_extra in ("", *requirement.extras)
+                    ]
+    return {name for name, _ in visited}

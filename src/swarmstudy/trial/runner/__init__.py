@@ -1,1 +1,1 @@
-"""Run one trial. `run_trial` is the way in."""
+"""Run one trial: one algorithm on one problem with one seed. The entry point is `run_trial`."""

@@ -1,6 +1,8 @@
-"""What a trial is doing, in memory that another process can read even after a crash or a hang.
+"""Publish what a trial is doing in a memory-mapped file, for the process that supervises it.
 
-The points for the user's function lie in that memory too, so telling them costs no copy.
+The supervisor can read the file even after a crash or during a hang, to learn whether a search was
+running, at which points, and which of the user's files had run. The points for the user's function
+are kept in this same memory, so publishing them costs no copy.
 """
 
 import mmap
@@ -14,22 +16,23 @@ import numpy as np
 
 from swarmstudy.native.language import Integers, Matrix, Vector
 
-NO_ROW = -1
+NO_ROW = -1  # as a position's first row: the user's function is not running
 _HEADER_BYTES = 64  # a cache line, so that the points begin on one
-_NAMES_BYTES = 2**16
+_NAMES_BYTES = 2**16  # the space for file names, which lies between the header and the points
+# The indices of the header's integers.
 _NAMES_LENGTH, _SEARCHES, _IS_SEARCHING, _DIMENSIONS, _ROW, _ROW_COUNT = range(6)
 
-_shared: "tuple[Activity, int] | None" = None  # and the process that may write to it
+_shared: "tuple[Activity, int] | None" = None  # with the id of the process that may write to it
 _in_use = threading.Lock()
 
 
 def new_position() -> Integers:
-    """Return the first row of a block that the function is evaluating, and the number of rows."""
+    """Return an idle position: [first row, number of rows] of the points being evaluated."""
     return np.array([NO_ROW, 1], np.int64)
 
 
 class Activity:
-    """A view of the file that `create` made. Each of the two processes has its own."""
+    """A view of the shared file. The trial's process and the supervisor each open their own."""
 
     def __init__(self, file: Path) -> None:
         with file.open("r+b") as opened:
@@ -44,15 +47,22 @@ class Activity:
 
     @staticmethod
     def create(file: Path, coordinates: int) -> None:
-        """Write every byte now, since a full disk would later crash the trial."""
+        """Create the shared file, with space for `coordinates` floats.
+
+        Every byte is written now, since a full disk would otherwise crash the trial later.
+        """
         file.write_bytes(bytes(_HEADER_BYTES + _NAMES_BYTES + 8 * coordinates))
 
     def reset(self) -> None:
+        """Record that no search is running and no point is being evaluated."""
         self._header[_IS_SEARCHING], self.position[:] = False, new_position()
 
     @property
     def is_searching(self) -> bool:
-        """Tell whether a search has begun and not ended well. Loading and compiling come before."""
+        """Return whether a search has begun and has not ended normally.
+
+        Loading and compiling come before the search, and do not count.
+        """
         return bool(self._header[_IS_SEARCHING])
 
     @property
@@ -61,12 +71,12 @@ class Activity:
         return int(self._header[_SEARCHES]), self.is_searching
 
     def block(self, rows: int, dimensions: int) -> Matrix:
-        """Return the room for the points that the user's function gets."""
+        """Return a matrix in shared memory to hold the points for the user's function."""
         self._header[_DIMENSIONS] = dimensions
         return self._coordinates[: rows * dimensions].reshape(rows, dimensions)
 
     def points_in_function(self) -> Matrix:
-        """Return the points that the user's function is evaluating, which may be none."""
+        """Return a copy of the points that the user's function is evaluating, if any."""
         dimensions, row, count = self._header[_DIMENSIONS:].tolist()
         if row == NO_ROW:
             return np.empty((0, dimensions))
@@ -74,37 +84,43 @@ class Activity:
 
     @contextmanager
     def searching(self) -> Iterator[None]:
+        """Mark a search as running for the duration of the block."""
         self._header[_SEARCHES] += 1
         self._header[_IS_SEARCHING] = True
         yield
-        self.reset()  # not after an error, so that the supervisor sees where that arose
+        self.reset()  # skipped after an error, so that the supervisor can see where it arose
 
     def add_file(self, file: Path) -> None:
-        """Note a file of the user's that is about to run, as far as there is room."""
+        """Record the path of a user's file that is about to run, unless the space is full."""
         name, start = os.fsencode(file) + b"\0", int(self._header[_NAMES_LENGTH])
         if start + len(name) <= _NAMES_BYTES:
             self._names[start : start + len(name)] = name
             self._header[_NAMES_LENGTH] += len(name)
 
     def files(self) -> tuple[Path, ...]:
+        """Return the paths that `add_file` has recorded."""
         names = bytes(self._names[: self._header[_NAMES_LENGTH]]).split(b"\0")[:-1]
         return tuple(Path(os.fsdecode(name)) for name in names)
 
 
 def share(activity: Activity) -> None:
-    """Have the trials of this process tell there what they are doing."""
+    """Make the trials in this process publish what they are doing to `activity`."""
     global _shared
     _shared = activity, os.getpid()
 
 
 def note_import(file: Path) -> None:
+    """Record that a user's file is about to be imported, if this process shares an activity."""
     if _shared and _shared[1] == os.getpid():
         _shared[0].add_file(file)
 
 
 @contextmanager
 def claimed() -> Iterator[Activity | None]:
-    """Yield the shared activity, but not to a search that the user's code runs within a trial."""
+    """Yield this process's shared activity for exclusive use, or None if there is none.
+
+    It is also None while in use, as when the user's code runs another search within a trial.
+    """
     if not (_shared and _shared[1] == os.getpid() and _in_use.acquire(blocking=False)):
         yield None
         return

@@ -1,4 +1,4 @@
-"""Make the global generators, which users' code may reach for, repeatable."""
+"""Seed the global random generators of Python, NumPy and Numba, which users' code may draw from."""
 
 import random
 import sys
@@ -19,7 +19,10 @@ def _seed_from_compiled_code(number: int) -> None:
 
 @cache
 def numba_seeder() -> Callable[[int], None]:
-    """Code compiled by Numba has generators of its own, which only such code can seed."""
+    """Return a compiled function that seeds Numba's versions of `random` and `numpy.random`.
+
+    Numba has separate generators, which can be seeded only from compiled code.
+    """
     import numba
 
     return numba_cache.compiled(numba.njit(_seed_from_compiled_code), (numba.int64,))
@@ -31,13 +34,14 @@ def _draw_from_compiled_code() -> tuple[float, float]:
 
 @cache
 def _numba_drawer() -> Callable[[], tuple[float, float]]:
+    """Return a compiled function that draws one number from each of Numba's two generators."""
     import numba
 
     return numba_cache.compiled(numba.njit(_draw_from_compiled_code), ())
 
 
 def next_draws() -> dict[str, float]:
-    """A number from each global generator, by its name."""
+    """Draw one number from each global generator, and return the numbers by generator name."""
     draws = {"random": random.random(), "numpy.random": np.random.random()}
     if "numba" in sys.modules:
         draws |= zip(("Numba's random", "Numba's numpy.random"), _numba_drawer()(), strict=True)
@@ -45,24 +49,29 @@ def next_draws() -> dict[str, float]:
 
 
 def seed_one(name: str, number: int) -> None:
-    """`name` is one of those of `next_draws`. Numba's two are seeded together."""
+    """Seed the generator that `next_draws` calls `name`. Numba's two are seeded together."""
     seeders: dict[str, Any] = {"random": random.seed, "numpy.random": np.random.seed}
     (seeders.get(name) or numba_seeder())(number)
 
 
 @contextmanager
 def seeded_globals(seed: int | None) -> Iterator[None]:
-    """For a trial, or (None) for importing a plug-in. They are put back afterwards."""
-    saved = random.getstate(), np.random.get_state()
-    entropy, stream = (0, 0) if seed is None else (seed, 1)  # so an import is unlike seed 0
+    """Seed the global generators for the block, and then restore those of Python and NumPy.
+
+    `seed` is a trial's seed, or None for importing the user's code. Numba's generators are seeded
+    only for a trial, and only if Numba is imported already.
+    """
+    python_state, numpy_state = random.getstate(), np.random.get_state()
+    # Use separate streams, so that an import does not draw the same numbers as seed 0.
+    entropy, stream = (0, 0) if seed is None else (seed, 1)
     sequence = np.random.SeedSequence(entropy, spawn_key=(stream,))
-    for_python, for_numpy, for_numba = sequence.generate_state(3).tolist()
-    random.seed(for_python)
-    np.random.seed(for_numpy)
+    python_seed, numpy_seed, numba_seed = sequence.generate_state(3).tolist()
+    random.seed(python_seed)
+    np.random.seed(numpy_seed)
     if seed is not None and "numba" in sys.modules:
-        numba_seeder()(for_numba)
+        numba_seeder()(numba_seed)
     try:
         yield
     finally:
-        random.setstate(saved[0])
-        np.random.set_state(saved[1])
+        random.setstate(python_state)
+        np.random.set_state(numpy_state)

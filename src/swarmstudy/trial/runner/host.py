@@ -1,4 +1,9 @@
-"""Python's side of a running trial: it owns the memory and answers compiled code's calls."""
+"""The host: the Python object that owns a running trial's memory.
+
+The evaluator, which counts evaluations and keeps the best point, is compiled code and cannot
+allocate. `Host` builds the C structure and the arrays that it works on, gives it callbacks into
+Python, and reads the result from them afterwards.
+"""
 
 import ctypes
 import math
@@ -21,7 +26,7 @@ from swarmstudy.trial.runner.objective import Buffers, Objective, aligned_zeros
 from swarmstudy.trial.runner.steps import AllowedValues
 from swarmstudy.trial.settings import ProblemSettings, Recording, Stop
 
-# Coordinates in one call of a Python function: enough for it to get whole populations.
+# The most coordinates in one block of points for a Python function: enough for whole populations.
 PYTHON_BLOCK = 2**18
 STOP_REASONS: dict[int, StopReason] = {
     shared.RUNNING: "returned",
@@ -32,22 +37,29 @@ STOP_REASONS: dict[int, StopReason] = {
 
 
 def _poll(_: int) -> int:
-    """Entering Python is all it takes for signal handlers to run."""
+    """Do nothing. Compiled code calls this so that Python can run its signal handlers."""
     return 0
 
 
 @cache
-def _checkpoints(more: tuple[int, ...]) -> Vector:
-    return np.array([*sorted({*grid.CHECKPOINTS, *more}), shared.NEVER], float)
+def _checkpoints(extra_counts: tuple[int, ...]) -> Vector:
+    """Return the sorted evaluation counts at which the trace is exact, ending with NEVER."""
+    return np.array([*sorted({*grid.CHECKPOINTS, *extra_counts}), shared.NEVER], float)
 
 
 @cache
-def _interim_counts(budget: int | None, more: tuple[int, ...]) -> Vector:
-    counts = {*(fixed_checkpoints(budget) if budget else ()), *more}
+def _interim_counts(budget: int | None, extra_counts: tuple[int, ...]) -> Vector:
+    """Return the sorted evaluation counts at which to keep the best result, ending with NEVER.
+
+    They are the fractions of the budget that the CEC competitions report, plus `extra_counts`.
+    """
+    counts = {*(fixed_checkpoints(budget) if budget else ()), *extra_counts}
     return np.array([*sorted(counts), shared.NEVER], float)
 
 
 class Host:
+    """The memory of one trial. Its `state` is the C structure that compiled code works on."""
+
     def __init__(
         self,
         problem: ProblemSettings,
@@ -62,18 +74,19 @@ class Host:
             block_size, work_length = objective.block_size, objective.work_length
         else:
             block_size = work_length = 1 if objective.one_at_a_time else max(1, PYTHON_BLOCK // d)
-        self._kept: list[Any] = []  # all that compiled code holds an address of
-        self.cleanup = ExitStack()  # is closed after the search, and is not timed
+        self._kept_alive: list[Any] = []  # objects whose addresses compiled code holds
+        self.cleanup = ExitStack()  # closed after the search, outside the timed part
         self.sign = problem.sign
         checkpoints = _checkpoints(recording.checkpoints)
         self._interim_counts = _interim_counts(stop.evaluations, recording.interim_counts)
         self._interim = np.full((2, len(self._interim_counts)), np.nan)
         self.best_x = np.zeros(d)
         self._trace = np.zeros((2, len(checkpoints) + len(grid.TARGETS) + 2))
+        # A row for each point of the last block: its value, then its violation of each constraint.
         self.verdicts: Matrix = np.empty((0, 1))
         self.best_constraints: Vector = np.empty(0)
-        self.buffers: Buffers | None = None  # of a function in Python
-        self._allowed = AllowedValues.of(problem)
+        self.buffers: Buffers | None = None  # only for a function in Python
+        self._allowed_values = AllowedValues.of(problem)
         if activity and not problem.built_in and d <= PYTHON_BLOCK:
             block, position = activity.block(block_size, d), activity.position
         else:
@@ -105,11 +118,11 @@ class Host:
             block=self._span(block),
             work=self._span(work),
             watched_iteration=shared.NEVER,
-            step_numerator=span(self._allowed.steps[0]),
-            step_denominator=span(self._allowed.steps[1]),
-            lowest_multiple=span(self._allowed.steps[2]),
-            highest_multiple=span(self._allowed.steps[3]),
-            choices=span(self._allowed.choices.reshape(-1)),
+            step_numerator=span(self._allowed_values.steps[0]),
+            step_denominator=span(self._allowed_values.steps[1]),
+            lowest_multiple=span(self._allowed_values.steps[2]),
+            highest_multiple=span(self._allowed_values.steps[3]),
+            choices=span(self._allowed_values.choices.reshape(-1)),
             constrained=problem.constrained,
             tolerance=problem.tolerance,
             best_violation=math.inf,
@@ -118,24 +131,28 @@ class Host:
             poll=id(_poll),
         )
         if isinstance(objective, Kernel):
-            work[0] = seed  # a noisy function draws from this; to the others it is scratch space
+            work[0] = seed  # seeds a noisy function; for other functions it is scratch space
             self.state.kernel = objective.address
             self.state.kernel_data = self._span(objective.data)
-            self._size_constraints(work, *objective.constraint_counts)
+            self._allocate_constraints(work, *objective.constraint_counts)
         else:
-            self.buffers = Buffers(block, work, self._size_constraints, position)
+            self.buffers = Buffers(block, work, self._allocate_constraints, position)
             self.state.objective = self.callback(objective.bind(self.buffers))
         self.address = self.state.address = ctypes.addressof(self.state)
 
+        # The random generator for built-in algorithms: its state, and two pools of numbers.
         pool = pool_length(d)
         arrays = seeded_state(seed), aligned_zeros(pool), aligned_zeros(pool)
         self.rng = structure(Random)(*map(self._span, arrays), pool, pool)
 
-    def _size_constraints(self, values: Matrix, inequalities: int, equalities: int) -> None:
-        """`values` is where the function leaves the values of its constraints."""
+    def _allocate_constraints(self, values: Matrix, inequalities: int, equalities: int) -> None:
+        """Allocate the arrays for this many constraints, and point `state` at them.
+
+        `values` is the array in which the function leaves the values of its constraints.
+        """
         state, count = self.state, inequalities + equalities
         self.verdicts = np.zeros((state.block_size, 1 + count))
-        # If there is a best point already, its constraints failed: see `Buffers`.
+        # If there is a best point already, its constraints failed, or their number would be known.
         self.best_constraints = np.full(count, np.nan)
         state.inequalities, state.equalities = inequalities, equalities
         state.constraint_values = self._span(values).address
@@ -143,20 +160,23 @@ class Host:
         state.best_constraints = data_address(self.best_constraints)
 
     def _span(self, array: Vector) -> Span:
-        self._kept.append(array)
+        """Keep the array alive for the trial, and return its address and length."""
+        self._kept_alive.append(array)
         return span(array)
 
     def callback(self, function: Any) -> int:
-        self._kept.append(function)
+        """Keep the function alive for the trial, and return the id that compiled code calls."""
+        self._kept_alive.append(function)
         return id(function)
 
     def release(self) -> None:
-        """Free the trial's memory now: callbacks make a cycle, which Python collects late."""
-        self._kept.clear()
+        """Free the trial's memory now. The callbacks form a cycle, which Python collects late."""
+        self._kept_alive.clear()
         self.buffers = None
 
     def rounded(self, points: Matrix) -> Matrix:
-        return self._allowed.rounded(points)
+        """Return the points with discrete coordinates rounded, as the function sees them."""
+        return self._allowed_values.rounded(points)
 
     @property
     def stop_reason(self) -> StopReason:
@@ -164,14 +184,14 @@ class Host:
 
     @property
     def best_value(self) -> float | None:
-        """The true value of the best point, in the user's sign."""
+        """Return the function's own value at the best point, or None if none was finite."""
         state = self.state
         value = state.best_true_value if state.constrained else state.best_value
         return self.sign * value if value < math.inf else None
 
     @property
     def violation(self) -> float:
-        """Of the best point."""
+        """Return the total constraint violation of the best point."""
         return float(self.state.best_violation) if self.state.constrained else 0.0
 
     @property
@@ -180,12 +200,13 @@ class Host:
 
     @property
     def trace(self) -> list[tuple[int, float]]:
+        """Return (evaluations, best value) for each recorded improvement."""
         entries = self._trace.T[: self.state.trace_length].tolist()
         return [(int(evaluations), self.sign * value) for evaluations, value in entries]
 
     @property
     def interim_results(self) -> list[tuple[int, float, float]]:
-        """Return each interim count before the end, with the best value and violation by then."""
+        """Return (evaluations, best value, violation) at each interim count before the end."""
         results, best = [], (math.inf, math.inf if self.state.constrained else 0.0)
         for count, value, violation in np.vstack([self._interim_counts, self._interim]).T.tolist():
             if not math.isnan(value):

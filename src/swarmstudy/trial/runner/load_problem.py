@@ -1,4 +1,7 @@
-"""A problem's function and constraints, of whatever kind, in the form that the host takes."""
+"""Load a problem's function and constraints, built in or the user's, for a trial to evaluate.
+
+The result is either a `Kernel`, which is compiled code, or an `Objective`, which calls Python.
+"""
 
 import math
 from collections.abc import Callable, Iterator
@@ -21,62 +24,82 @@ from swarmstudy.trial.settings import ProblemSettings
 def loaded_problem(
     problem: ProblemSettings, seed: int, target: float | None = None
 ) -> Iterator[tuple[Kernel | Objective, float | None]]:
-    """Yield the objective and its optimum. Any interpreter is held until the block ends."""
+    """Yield the loaded objective and its optimum, which is None if unknown.
+
+    `target` is the error at which the trial stops. Any Octave or MATLAB interpreter that the
+    problem needs is held until the block ends.
+    """
     if problem.built_in:
         yield load_built_in(problem.built_in, problem, seed)
         return
     with ExitStack() as interpreters:
-        own = matlab_function.started(problem, seed, interpreters)
-        for key, code in problem.codes_by_key.items():
-            own[key] = own.get(key) or loading.load(code)
-        yield _own(own, problem, target), problem.optimum
+        callables = matlab_function.started(problem, seed, interpreters)
+        for role, code in problem.codes_by_key.items():
+            callables[role] = callables.get(role) or loading.load(code)
+        yield _user_objective(callables, problem, target), problem.optimum
 
 
-def _own(
-    by_key: dict[str, Callable[..., Any]], problem: ProblemSettings, target: float | None
+def _user_objective(
+    callables: dict[str, Callable[..., Any]], problem: ProblemSettings, target: float | None
 ) -> Objective:
-    function, limits = by_key["function"], [by_key.get("constraints"), by_key.get("equalities")]
+    """Combine the user's function and constraints into one Objective.
+
+    `callables` has the key "function", and optionally "constraints" and "equalities".
+    """
+    function = callables["function"]
+    constraint_functions = [callables.get("constraints"), callables.get("equalities")]
     if problem.vectorized:
-        for own in filter(is_jitted, by_key.values()):
+        for user_function in filter(is_jitted, callables.values()):
             from swarmstudy.trial.jit import function as jitted
 
-            jitted.compile_vectorised(own)
-        return vectorised(function, *limits)
-    values = _values(function, problem, target)
+            jitted.compile_vectorised(user_function)
+        return vectorised(function, *constraint_functions)
+    unconstrained = _unconstrained_objective(function, problem, target)
     if not problem.constrained:
-        return values
-    # Plain functions take turns at each point, since they often share one simulation of it.
-    plain = not all(map(is_jitted, by_key.values()))
-    inequalities, equalities = (_constraints(own) if own else None for own in limits)
-    return objective.constrained(values, inequalities, equalities, plain)
+        return unconstrained
+    # Call uncompiled functions in turn at each point, since they often share one simulation of it.
+    one_at_a_time = not all(map(is_jitted, callables.values()))
+    inequalities, equalities = (
+        _wrap_constraints(user_function) if user_function else None
+        for user_function in constraint_functions
+    )
+    return objective.constrained(unconstrained, inequalities, equalities, one_at_a_time)
 
 
 def load_built_in(
     function: Function, problem: ProblemSettings, seed: int
 ) -> tuple[Kernel | Objective, float | None]:
+    """Return a built-in function's objective and optimum. The seed may pick a BBOB instance."""
     if function.kernel:
         return load_kernel(function, problem.dimensions), problem.optimum
     if function in cec2006.MEMBERS:
         evaluate = cec2006.instantiate(function)
         return objective.with_constraints(evaluate, function.constraint_counts), problem.optimum
     instance = bbob.instance_of(seed, problem.instance)
-    member, own_optimum = bbob.instantiate(function.name, problem.dimensions, instance)
-    optimum = own_optimum if problem.optimum_of_instance else problem.optimum
-    return objective.blockwise(member), optimum
+    bbob_function, bbob_optimum = bbob.instantiate(function.name, problem.dimensions, instance)
+    optimum = bbob_optimum if problem.optimum_of_instance else problem.optimum
+    return objective.blockwise(bbob_function), optimum
 
 
-def _values(own: Callable[..., Any], problem: ProblemSettings, target: float | None) -> Objective:
-    if is_jitted(own):
+def _unconstrained_objective(
+    function: Callable[..., Any], problem: ProblemSettings, target: float | None
+) -> Objective:
+    """Return an Objective for a user's function of one point, without any constraints."""
+    if is_jitted(function):
         from swarmstudy.trial.jit import function as jitted
 
-        return jitted.objective(own)
+        return jitted.objective(function)
     if target is None or problem.optimum is None or problem.constrained:
-        return objective.pointwise(own)
-    return objective.pointwise(own, _target_test(problem.optimum, target, problem.sign))
+        return objective.pointwise(function)
+    return objective.pointwise(function, _make_target_test(problem.optimum, target, problem.sign))
 
 
-def _target_test(optimum: float, target: float, sign: float) -> Callable[[float], bool]:
-    """Whether a value ends the trial, as the evaluator will find."""
+def _make_target_test(optimum: float, target: float, sign: float) -> Callable[[float], bool]:
+    """Return a function that says whether a value reaches the target, and so ends the trial.
+
+    It follows the same rule as the compiled evaluator: once a value has clearly beaten the stated
+    optimum, that optimum is disproved, and no value counts as reaching the target.
+    """
     slack, disproved = optimum_slack(optimum, target), False
 
     def ends_trial(value: float) -> bool:
@@ -89,9 +112,10 @@ def _target_test(optimum: float, target: float, sign: float) -> Callable[[float]
     return ends_trial
 
 
-def _constraints(own: Callable[..., Any]) -> Constraints:
-    if is_jitted(own):
+def _wrap_constraints(function: Callable[..., Any]) -> Constraints:
+    """Wrap a user's constraint function of one point so that it takes a matrix of points."""
+    if is_jitted(function):
         from swarmstudy.trial.jit import function as jitted
 
-        return jitted.constraints(own)
-    return objective.pointwise_constraints(own)
+        return jitted.constraints(function)
+    return objective.pointwise_constraints(function)

@@ -1,4 +1,9 @@
-"""Every kind of Python function as one kind: a callback that fills a block of results."""
+"""Adapt each kind of Python objective function to the one callback that a trial's evaluator uses.
+
+The evaluator, which is compiled code, writes a block of points into `Buffers` and calls a `Fill`
+callback, which writes their values and constraint values back. The functions here build that
+callback for a function of one point, of a matrix of points, and with or without constraints.
+"""
 
 import math
 from collections.abc import Callable, Iterator
@@ -17,20 +22,23 @@ from swarmstudy.trial.runner.activity import NO_ROW, new_position
 
 # Evaluates the first n points of its buffers, and returns n.
 Fill = Callable[[int], int]
-# Gives a row of constraint values for each row of a matrix of points, which it leaves as it is.
+# Returns a row of constraint values for each row of a matrix of points, and does not modify them.
 Constraints = Callable[[Matrix], Matrix]
 # Evaluates the buffers' points from one row up to another.
 FillRows = Callable[[int, int], None]
 
 
 def aligned_zeros(length: int) -> Vector:
-    """Starts on a cache line, which a vector load then never straddles."""
+    """Return zeros that start on a 64-byte cache line, so no vector load straddles two lines."""
     padded = np.zeros(length + 8)
     return padded[-data_address(padded) % 64 // 8 :][:length]
 
 
 class Buffers:
-    """Room for one block of points. The function's answers tell how many constraints there are."""
+    """The arrays for one block of points, their values and their constraint values.
+
+    The number of constraints is learnt from what the user's functions return.
+    """
 
     def __init__(
         self,
@@ -40,81 +48,93 @@ class Buffers:
         position: Integers | None = None,
     ) -> None:
         self.points, self.values = points, values
-        # The rows that are in the user's function, so that a crash or a hang can name the point.
+        # [first row, number of rows] that the user's function is evaluating, so that the point can
+        # be reported after a crash or a hang.
         self.position = new_position() if position is None else position
         self.counts = 0, 0  # of inequalities and of equalities
         # A row for each point: its inequalities, and then its equalities.
         self.constraints: Matrix = np.empty((len(points), 0))
-        self._on_sized = on_sized
-        self._sure_counts: list[int | None] = [None, None]
-        # The constraints that have given nothing but 0 and 1, and whether each has given a 1.
-        self._gave_one: dict[int, bool] = {}
+        self._on_sized = on_sized  # called with the new array and counts when the counts change
+        self._known_counts: list[int | None] = [None, None]  # as `counts`; None until certain
+        # For each constraint that has only returned 0 or 1 so far: whether it has returned a 1.
+        self._returned_one: dict[int, bool] = {}
 
     def size_constraints(self, inequalities: int, equalities: int) -> None:
+        """Allocate `constraints` for this many inequalities and equalities, filled with NaN."""
         self.counts = inequalities, equalities
-        # If there were fewer before, all points so far have failed, and so stay NaN.
+        # The counts change only while all points so far have failed, so earlier rows stay NaN.
         self.constraints = np.full((len(self.points), inequalities + equalities), np.nan)
-        self._gave_one = dict.fromkeys(range(inequalities + equalities), False)
+        self._returned_one = dict.fromkeys(range(inequalities + equalities), False)
         if self._on_sized:
             self._on_sized(self.constraints, inequalities, equalities)
 
     def store_constraints(self, first: int, inequalities: Matrix, equalities: Matrix) -> None:
-        """What the user's functions gave for the points from the row `first` on."""
-        if self._sure_counts != [inequalities.shape[1], equalities.shape[1]]:
-            self._settle_counts(inequalities, equalities)
+        """Store the constraint values of consecutive points, starting at row `first`."""
+        if self._known_counts != [inequalities.shape[1], equalities.shape[1]]:
+            self._infer_counts(inequalities, equalities)
         rows = self.constraints[first : first + len(inequalities)]
         rows[:, : self.counts[0]], rows[:, self.counts[0] :] = inequalities, equalities
-        for column in list(self._gave_one):
-            given = {value for value in rows[:, column].tolist() if not math.isnan(value)}
-            self._gave_one[column] |= 1 in given
-            if not given <= {0, 1}:
-                del self._gave_one[column]
+        for column in list(self._returned_one):
+            returned = {value for value in rows[:, column].tolist() if not math.isnan(value)}
+            self._returned_one[column] |= 1 in returned
+            if not returned <= {0, 1}:
+                del self._returned_one[column]
 
     @property
     def zero_or_one(self) -> list[int]:
-        """The constraints that may be true and false, which NumPy has made into numbers."""
-        return [column for column, gave_one in self._gave_one.items() if gave_one]
+        """Return the indices of the constraints that returned only 0 and 1, with at least one 1.
 
-    def _settle_counts(self, *sides: Matrix) -> None:
-        """A lone NaN or inf is a failed simulation, and stands for any number of constraints.
+        These may really be True and False, which NumPy has converted to numbers.
+        """
+        return [column for column, returned_one in self._returned_one.items() if returned_one]
 
-        Until a function has returned something else, it is taken to have one.
+    def _infer_counts(self, *sides: Matrix) -> None:
+        """Infer the numbers of constraints from these values, and resize the array to match.
+
+        `sides` are the inequality values and the equality values. A single NaN or inf means a
+        failed simulation, and stands for any number of constraints. Until a function has returned
+        something else, it is assumed to have one. Raise UnusableValueError if its number varies.
         """
         for side, (key, rows) in enumerate(zip(("constraints", "equalities"), sides, strict=True)):
-            sure, given = self._sure_counts[side], rows.shape[1]
-            if given == 1 and sure != 0 and not (rows < np.inf).any():
+            known_count, returned_count = self._known_counts[side], rows.shape[1]
+            if returned_count == 1 and known_count != 0 and not (rows < np.inf).any():
                 continue
-            if sure not in (None, given):
+            if known_count not in (None, returned_count):
                 raise UnusableValueError(
                     f"the function under `{key}` must return equally many values for every "
-                    f"point; it returned {sure} and then {given}"
+                    f"point; it returned {known_count} and then {returned_count}"
                 )
-            self._sure_counts[side] = given
-        counts = tuple(1 if sure is None else sure for sure in self._sure_counts)
+            self._known_counts[side] = returned_count
+        counts = tuple(
+            1 if known_count is None else known_count for known_count in self._known_counts
+        )
         if counts != self.counts:
             self.size_constraints(*counts)
 
 
 @dataclass(frozen=True)
 class Objective:
+    """An objective in Python. `bind(buffers)` returns the callback that fills those buffers."""
+
     bind: Callable[[Buffers], Fill]
-    one_at_a_time: bool = False  # a block must hold a single point
+    one_at_a_time: bool = False  # whether a block must hold a single point
 
 
 def pointwise(function: Function, ends_trial: Callable[[float], bool] | None = None) -> Objective:
-    """From a function of one point.
+    """Return an Objective that calls `function` once for each point.
 
-    It stops at the point that meets the target, so that the function is called exactly as often as
-    the trial counts.
+    It stops at the first value for which `ends_trial` is true, so that the function is called
+    exactly as often as the trial counts.
     """
 
     def bind(buffers: Buffers) -> Fill:
         points, values = buffers.points, buffers.values
-        first, position = points[0], buffers.position.data
+        first_point, position = points[0], buffers.position.data
 
         def fill(n: int) -> int:
-            # Copies, which the function may keep or alter. A lone point skips NumPy's iterator.
-            for i, x in enumerate((first.copy(),) if n == 1 else points[:n].copy()):
+            # Pass copies, which the function may keep or alter. For speed, a single point does
+            # not go through NumPy's iterator.
+            for i, x in enumerate((first_point.copy(),) if n == 1 else points[:n].copy()):
                 position[0] = i
                 try:
                     value = function(x)
@@ -136,7 +156,7 @@ def pointwise(function: Function, ends_trial: Callable[[float], bool] | None = N
 
 
 def blockwise(values_of: Callable[[Matrix], Vector]) -> Objective:
-    """From a function of a matrix of points whose results need no checking."""
+    """Return an Objective for a trusted function of a matrix, whose results need no checking."""
 
     def bind(buffers: Buffers) -> Fill:
         def fill(n: int) -> int:
@@ -151,7 +171,10 @@ def blockwise(values_of: Callable[[Matrix], Vector]) -> Objective:
 def with_constraints(
     evaluate: Callable[[Matrix], tuple[Vector, Matrix]], counts: tuple[int, int]
 ) -> Objective:
-    """`blockwise` for a function that gives a row of constraint values for each point too."""
+    """Return an Objective for a trusted function that returns values and constraint values.
+
+    `counts` are the numbers of inequalities and of equalities.
+    """
 
     def bind(buffers: Buffers) -> Fill:
         buffers.size_constraints(*counts)
@@ -167,16 +190,16 @@ def with_constraints(
 
 
 def pointwise_constraints(function: Function) -> Constraints:
-    """For blocks of a single point."""
+    """Wrap a constraint function of one point, for blocks that hold a single point."""
 
-    def row_of(points: Matrix) -> Matrix:
+    def constraint_row(points: Matrix) -> Matrix:
         try:
             return returned_values.as_constraints(function, function(points[0].copy()))[None]
         except (Exception, SystemExit) as error:
             note_point(error, points[0])
             raise
 
-    return row_of
+    return constraint_row
 
 
 def constrained(
@@ -185,6 +208,8 @@ def constrained(
     equalities: Constraints | None,
     one_at_a_time: bool,
 ) -> Objective:
+    """Return an Objective that evaluates `objective`, then the constraints, on each block."""
+
     def bind(buffers: Buffers) -> Fill:
         fill_values, position = objective.bind(buffers), buffers.position.data
 
@@ -207,27 +232,33 @@ def constrained(
 def vectorised(
     function: Function, inequalities: Function | None, equalities: Function | None
 ) -> Objective:
-    """The constraints get the very rows that the function just got, as from one simulation."""
-    constrained = bool(inequalities or equalities)
+    """Return an Objective for a user's function and constraints that take a matrix of points.
+
+    The constraints get exactly the rows that the function just got, so that they can share one
+    simulation.
+    """
+    has_constraints = bool(inequalities or equalities)
 
     def bind(buffers: Buffers) -> Fill:
-        shapes_proved, position = False, buffers.position.data
+        shapes_checked, position = False, buffers.position.data
 
         def fill_rows(first: int, end: int) -> None:
+            """Evaluate the function and constraints on the rows from `first` up to `end`."""
             points = buffers.points[first:end]
             position[0], position[1] = first, end - first
             values = function(points.copy())
             buffers.values[first:end] = returned_values.as_values(function, values, points)
-            if constrained:
-                g, h = _constraints(inequalities, points), _constraints(equalities, points)
+            if has_constraints:
+                g, h = _constraint_rows(inequalities, points), _constraint_rows(equalities, points)
                 buffers.store_constraints(first, g, h)
             position[0] = NO_ROW
 
-        def first_parts(n: int) -> Iterator[tuple[int, int]]:
-            """A function that has columns where we have rows would pass on a square matrix.
+        def first_block_ranges(n: int) -> Iterator[tuple[int, int]]:
+            """Yield the (start, end) row ranges in which to evaluate the first block of points.
 
-            So at first a square block of points is split. That the constraints are square shows
-            only afterwards, and then one point is evaluated again.
+            A function that confuses rows with columns would go unnoticed on a square matrix, so a
+            square block is split in two. Whether the matrix of constraint values is square shows
+            only after the block is evaluated. If it is, the last point is evaluated again alone.
             """
             if n == buffers.points.shape[1]:
                 yield from ((0, n - 1), (n - 1, n))
@@ -237,14 +268,14 @@ def vectorised(
                     yield n - 1, n
 
         def fill(n: int) -> int:
-            nonlocal shapes_proved
-            for first, end in first_parts(n) if not shapes_proved and n > 1 else [(0, n)]:
+            nonlocal shapes_checked
+            for first, end in first_block_ranges(n) if not shapes_checked and n > 1 else [(0, n)]:
                 try:
                     fill_rows(first, end)
                 except (Exception, SystemExit) as error:
-                    _explain(error, fill_rows, buffers.points, first, end)
+                    _note_failing_point(error, fill_rows, buffers.points, first, end)
                     raise
-            shapes_proved |= n > 1
+            shapes_checked |= n > 1
             return n
 
         return fill
@@ -252,22 +283,26 @@ def vectorised(
     return Objective(bind)
 
 
-def _constraints(function: Function | None, points: Matrix) -> Matrix:
+def _constraint_rows(function: Function | None, points: Matrix) -> Matrix:
+    """Return a row of constraint values for each point, with no columns if `function` is None."""
     if function is None:
         return points[:, :0]
     return returned_values.as_constraint_rows(function, function(points.copy()), points)
 
 
-def _explain(
+def _note_failing_point(
     error: BaseException, fill_rows: FillRows, points: Matrix, first: int, end: int
 ) -> None:
-    """Find a row that raises this error by itself, by trying half of the rows at a time."""
+    """Add a note to the error with a point that raises it on its own, found by bisection.
 
-    def raises_it(first: int, end: int) -> bool:
+    The error came from evaluating the rows from `first` up to `end` with `fill_rows`.
+    """
+
+    def raises_same_error(first: int, end: int) -> bool:
         try:
             fill_rows(first, end)
-        except (Exception, SystemExit) as again:
-            return type(again) is type(error)
+        except (Exception, SystemExit) as new_error:
+            return type(new_error) is type(error)
         return False
 
     if isinstance(error, SwarmstudyError):  # its message is about the whole matrix
@@ -276,7 +311,7 @@ def _explain(
         error.add_note(f"A vectorised function gets any number of rows, here {end - first}.")
     while end - first > 1:
         halves = pairwise((first, (first + end) // 2, end))
-        if not (half := next((half for half in halves if raises_it(*half)), None)):
+        if not (half := next((half for half in halves if raises_same_error(*half)), None)):
             error.add_note("No single one of its rows raises this again.")
             return
         first, end = half

@@ -1,4 +1,4 @@
-"""Put a trial's algorithm, function and evaluator together, and let them run."""
+"""Load a trial's problem and algorithm, run the search, and time it."""
 
 import time
 from contextlib import nullcontext
@@ -19,38 +19,43 @@ from swarmstudy.trial.settings import TrialSettings
 
 @dataclass(frozen=True)
 class Finished:
-    host: Host
-    recorder: Recorder | None
+    """The state of a search after it has ended, from which `run_trial` builds the result."""
+
+    host: Host  # holds the best point, the counts and the trace
+    recorder: Recorder | None  # None if no history, samples or diversity were recorded
     optimum: float | None
     seconds: float
     cpu_seconds: float
-    zero_or_one: list[int]  # the constraints that gave no other values
+    zero_or_one: list[int]  # the indices of constraints that only ever returned 0 or 1
 
 
 def run_search(settings: TrialSettings, seed: int) -> Finished:
-    """Run the search, and decide what counts as an iteration of an algorithm that is not built in.
+    """Run one search, and return its final state.
 
-    By default, each call of `problem` does. But an algorithm that calls `next_iteration` first
-    evaluates a population, and a limit on iterations must not end it there. So if its code mentions
-    `next_iteration`, nothing counts until it calls that. If it never does, the trial is run again,
-    counting calls.
+    This also decides what counts as an iteration of an algorithm that is not built in. By default,
+    each call of `problem` (the objective) does. But an algorithm that calls
+    `problem.next_iteration` evaluates its initial population first, and a limit on iterations must
+    not end it there. So if its code mentions `next_iteration`, no iterations are counted until it
+    calls that. If it never does, the search is run again, counting calls.
     """
-    is_drawn = settings.recording.history or seed == settings.recording.samples_seed
-    iterations_matter = settings.stop.iterations is not None or is_drawn
+    records_iterations = settings.recording.history or seed == settings.recording.samples_seed
+    iterations_matter = settings.stop.iterations is not None or records_iterations
     kind, parameters = kind_of(settings.algorithm.type), settings.algorithm.parameters
     if iterations_matter and kind.may_begin_generations(parameters):
-        finished = _run(settings, seed, AWAITING_GENERATION)
+        finished = _load_and_search(settings, seed, AWAITING_GENERATION)
         if finished.host.state.counting != AWAITING_GENERATION:
             return finished
-    return _run(settings, seed, BY_CALLS)
+    return _load_and_search(settings, seed, BY_CALLS)
 
 
-def _is_watched(settings: TrialSettings, seed: int) -> bool:
+def _needs_recorder(settings: TrialSettings, seed: int) -> bool:
+    """Return whether this trial records its history, its diversity or samples of its points."""
     recording = settings.recording
     return recording.history or recording.diversity or seed == recording.samples_seed
 
 
-def _run(settings: TrialSettings, seed: int, counting: int) -> Finished:
+def _load_and_search(settings: TrialSettings, seed: int, counting: int) -> Finished:
+    """Load the problem, and run the search once. `counting` says how iterations are counted."""
     with (
         claimed() as activity,
         loaded_problem(settings.problem, seed, settings.stop.error) as (function, optimum),
@@ -66,13 +71,18 @@ def _search(
     optimum: float | None,
     activity: Activity | None,
 ) -> Finished:
+    """Run the algorithm on a loaded function, timing only the search and not the recording.
+
+    `activity` is shared memory in which a supervising process can follow the search, if there is
+    one.
+    """
     problem = replace(settings.problem, optimum=optimum)
     host = Host(problem, settings.stop, seed, function, settings.recording, activity)
     host.state.counting = counting
     keep_samples = seed == settings.recording.samples_seed
-    watched = _is_watched(settings, seed)
-    by_name = settings.algorithm.form is not None
-    recorder = Recorder(host, settings, keep_samples, by_name) if watched else None
+    needs_recorder = _needs_recorder(settings, seed)
+    is_called_by_name = settings.algorithm.form is not None
+    recorder = Recorder(host, settings, keep_samples, is_called_by_name) if needs_recorder else None
     kind = kind_of(settings.algorithm.type)
     all_built_in = not kind.calls_problem and problem.built_in
     cpu_clock = cpu_seconds if settings.has_own_code else time.process_time
@@ -85,7 +95,7 @@ def _search(
             cpu_started, started = cpu_clock(), time.perf_counter()
             search()
             seconds = time.perf_counter() - started - (recorder.seconds if recorder else 0)
-            cpu = cpu_clock() - cpu_started - (recorder.cpu_seconds if recorder else 0)
+            cpu_used = cpu_clock() - cpu_started - (recorder.cpu_seconds if recorder else 0)
     zero_or_one = host.buffers.zero_or_one if host.buffers else []
     host.release()
-    return Finished(host, recorder, optimum, seconds, max(cpu, 0.0), zero_or_one)
+    return Finished(host, recorder, optimum, seconds, max(cpu_used, 0.0), zero_or_one)

@@ -1,4 +1,4 @@
-"""Run one trial, and describe its result."""
+"""Run one trial (one algorithm, problem and seed), and build the result that is stored for it."""
 
 import math
 from collections.abc import Iterable
@@ -21,26 +21,34 @@ from swarmstudy.trial.store import StoredTrial
 
 
 def ready_to_run(settings: TrialSettings) -> TrialSettings:
-    """Resolve the calling convention and `fit_budget` on a dummy objective."""
+    """Return the settings with the calling convention and any `fit_budget` parameter resolved.
+
+    `fit_budget` stands for the iteration count that uses up the budget. Both are found by short
+    runs on a dummy objective.
+    """
     return with_fitted_count(as_called(settings))
 
 
 def as_it_ran(settings: TrialSettings, trial: StoredTrial) -> TrialSettings:
-    """The same from a stored trial, so that nothing is found again."""
+    """Return the settings with the parameters and calling convention that a stored trial used.
+
+    This gives the same as `ready_to_run`, without any runs on a dummy objective.
+    """
     form = Form(**trial["form"]) if "form" in trial else None
-    found = replace(settings.algorithm, parameters=trial["parameters"], form=form)
-    return replace(settings, algorithm=found)
+    algorithm = replace(settings.algorithm, parameters=trial["parameters"], form=form)
+    return replace(settings, algorithm=algorithm)
 
 
 def run_trial(settings: TrialSettings, seed: int) -> Result:
-    fitted = ready_to_run(settings)
-    finished = run_search(fitted, seed)
+    """Run one trial and return its result, without writing it to a file."""
+    resolved = ready_to_run(settings)
+    finished = run_search(resolved, seed)
     host, recorder, optimum = finished.host, finished.recorder, finished.optimum
     best, error = host.best_value, None
     if best is not None and optimum is not None and host.feasible:
         error = error_of(host.sign * (best - optimum), optimum, settings.stop.error)
     result: Result = {
-        **_identity(settings, fitted, seed),  # type: ignore[typeddict-item]
+        **_identifying_fields(settings, resolved, seed),  # type: ignore[typeddict-item]
         "best_value": best,
         "best_x": None if best is None else host.best_x.tolist(),
         "optimum": optimum,
@@ -54,16 +62,17 @@ def run_trial(settings: TrialSettings, seed: int) -> Result:
         "clipped": host.state.clipped,
         "trace": host.trace,
         "interim": [
-            (count, _finite(value), _finite(violation))
+            (count, _finite_or_none(value), _finite_or_none(violation))
             for count, value, violation in host.interim_results
         ],
         "feasible": host.feasible,
-        "violation": _finite(host.violation),
+        "violation": _finite_or_none(host.violation),
         "failures": host.state.failures,
     }
     if settings.problem.constrained and best is not None:
-        values, count = list(map(_finite, host.best_constraints.tolist())), host.state.inequalities
-        result["constraints"], result["equalities"] = values[:count], values[count:]
+        values = list(map(_finite_or_none, host.best_constraints.tolist()))
+        result["constraints"] = values[: host.state.inequalities]
+        result["equalities"] = values[host.state.inequalities :]
     if finished.zero_or_one:
         result["zero_or_one"] = finished.zero_or_one
     if recorder and settings.recording.history:
@@ -78,16 +87,16 @@ def run_trial(settings: TrialSettings, seed: int) -> Result:
 def failed_result(
     settings: TrialSettings, seed: int, failure: StoredFailure, files: Iterable[Path]
 ) -> dict[str, Any]:
-    """Return what is stored for a failed trial: the keys of a result, with None for the unknown.
+    """Return the result to store for a failed trial, with None for the fields that are unknown.
 
     `files` are the user's files that the trial is known to have run.
     """
     problem, optimum = settings.problem, settings.problem.optimum
     if problem.built_in:
-        optimum = load_built_in(problem.built_in, problem, seed)[1]
+        _, optimum = load_built_in(problem.built_in, problem, seed)
     unknown = "best_value", "best_x", "error", "violation", "evaluations", "iterations", "seconds"
     return {
-        **_identity(settings, ready_to_run(settings), seed, files),
+        **_identifying_fields(settings, ready_to_run(settings), seed, files),
         "failure": failure,
         **dict.fromkeys(unknown),
         "optimum": optimum,
@@ -99,15 +108,19 @@ def failed_result(
     }
 
 
-def _identity(
-    settings: TrialSettings, fitted: TrialSettings, seed: int, files: Iterable[Path] = ()
+def _identifying_fields(
+    settings: TrialSettings, resolved: TrialSettings, seed: int, files: Iterable[Path] = ()
 ) -> dict[str, Any]:
-    """Return the keys of a result that say which trial it is, and what ran it."""
+    """Return the fields of a result that identify the trial and the software that ran it.
+
+    `resolved` comes from `resolve_settings`, and `files` are further files of the user's that the
+    trial ran.
+    """
     identity = {
         "format": FORMAT,
         "seed": seed,
         "type": name_of(settings.algorithm.type),
-        "parameters": dict(fitted.algorithm.parameters),
+        "parameters": dict(resolved.algorithm.parameters),
         "function": name_of(settings.problem.function),
         "fingerprint": trial_keys.code_fingerprint(settings),
         "key": trial_keys.trial_key(settings, seed),
@@ -118,9 +131,9 @@ def _identity(
         },
         "cpu": processor_name(),
     }
-    if form := fitted.algorithm.form:
+    if form := resolved.algorithm.form:
         identity["form"] = {k: value for k, value in asdict(form).items() if value is not False}
-    if adaptations := _adaptations(fitted):
+    if adaptations := _adaptations(resolved):
         identity["adaptations"] = adaptations
     if helpers := loading.unlisted_helpers(settings.plugins, files):
         identity["helpers"] = helpers
@@ -128,16 +141,18 @@ def _identity(
 
 
 def _adaptations(settings: TrialSettings) -> list[Adaptation]:
-    """Return what was done to make the user's code run, where a paper's methods must say so."""
-    way, found = settings.algorithm, list[Adaptation]()
-    if way.form and way.form.bounds == "scaled":
-        found.append("scaled_variables")
-    if isinstance(way.type, Plugin) and kind_of(way.type).ignored_seeding(way.parameters):
-        found.append("seeding_ignored")
+    """Return the adaptations made to run the user's code that a paper's methods must mention."""
+    algorithm, adaptations = settings.algorithm, list[Adaptation]()
+    if algorithm.form and algorithm.form.bounds == "scaled":
+        adaptations.append("scaled_variables")
+    code = algorithm.type
+    if isinstance(code, Plugin) and kind_of(code).ignored_seeding(algorithm.parameters):
+        adaptations.append("seeding_ignored")
     if any(map(numpy_1.names_used, settings.plugins)):
-        found.append("numpy_1_names")
-    return found
+        adaptations.append("numpy_1_names")
+    return adaptations
 
 
-def _finite(number: float) -> float | None:
+def _finite_or_none(number: float) -> float | None:
+    """Return the number, or None if it is infinite or NaN, which JSON cannot hold."""
     return number if math.isfinite(number) else None

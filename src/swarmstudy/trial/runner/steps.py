@@ -1,4 +1,7 @@
-"""The values that a discrete coordinate may take."""
+"""Describe the values that discrete coordinates may take, and round points to them.
+
+A discrete coordinate takes either the multiples of a step, or one of a list of choices.
+"""
 
 import math
 from dataclasses import dataclass
@@ -10,44 +13,60 @@ import numpy as np
 from swarmstudy.native.language import Matrix
 from swarmstudy.trial.settings import ProblemSettings
 
-TYPING_ERROR = 2e-14  # relative, of the ratio of two numbers that are written with 15 digits
+# The largest relative error in the ratio of two numbers that are written with 15 digits.
+TYPING_ERROR = 2e-14
 
 
-def _as_typed(number: float) -> Fraction:
-    """0.1 as a tenth, and not as the float nearest to it."""
+def _exact_decimal(number: float) -> Fraction:
+    """Return the number as the decimal that was typed: 0.1 is 1/10, not the nearest float."""
     return Fraction(repr(float(number)))
 
 
 def outermost_multiples(lower: float, upper: float, step: float) -> tuple[float, float]:
-    """The least and greatest multiple within the bounds. Out of order if there is none."""
+    """Return the lowest and the highest multiple of `step` within the bounds.
+
+    If there is none, the first number is greater than the second.
+    """
     least = 0.0 - _greatest_multiple(-lower, step)  # a bare minus would turn 0 into −0
     return least, _greatest_multiple(upper, step)
 
 
 def _greatest_multiple(bound: float, step: float) -> float:
+    """Return the greatest multiple of `step` up to `bound`, or the bound if it is infinite."""
     if not math.isfinite(bound):
         return bound
-    exact = _as_typed(step)
-    steps = _as_typed(bound) / exact
+    exact_step = _exact_decimal(step)
+    step_count = _exact_decimal(bound) / exact_step
     # A number such as π/4 cannot be typed exactly, so four such steps can just overshoot π.
-    is_nearly_reached = 0 < math.ceil(steps) - steps < min(TYPING_ERROR * abs(steps), 1e-6)
+    is_nearly_reached = (
+        0 < math.ceil(step_count) - step_count < min(TYPING_ERROR * abs(step_count), 1e-6)
+    )
     if is_nearly_reached and not float(step).is_integer():  # whole numbers must stay whole
         return float(bound)
-    return float(math.floor(steps) * exact)
+    return float(math.floor(step_count) * exact_step)
 
 
 @dataclass(frozen=True)
 class AllowedValues:
-    steps: Matrix  # four rows: each step's numerator and denominator, and the outermost multiples
-    choices: Matrix  # a row for each: its coordinate, the range that is rounded to it, its value
+    """The allowed values of a problem's discrete coordinates, as tables for compiled code."""
+
+    # A column for each coordinate: its step's numerator and denominator, and the lowest and
+    # highest multiple within the bounds. The step of a continuous coordinate is 0.
+    steps: Matrix
+    # A row for each listed value: its coordinate's index, the start and end of the range that is
+    # rounded to it, and the value.
+    choices: Matrix
 
     @classmethod
     def of(cls, problem: ProblemSettings) -> "AllowedValues":
-        """Both are empty if no coordinate is discrete."""
+        """Return the tables for a problem. Both are empty if no coordinate is discrete."""
         return cls(_step_table(problem), _choice_table(problem))
 
     def rounded(self, points: Matrix) -> Matrix:
-        """The points as the function sees them: `feasibility.round_discrete`, outside a trial."""
+        """Return the points with each discrete coordinate rounded to the nearest allowed value.
+
+        This is the NumPy equivalent of the rounding that `search.feasibility` does in a trial.
+        """
         if not self.steps.size:
             return points
         numerator, denominator, lowest, highest = self.steps
@@ -61,15 +80,21 @@ class AllowedValues:
 
 
 def _step_table(problem: ProblemSettings) -> Matrix:
+    """Return the problem's table for `AllowedValues.steps`."""
     columns, steps = [], problem.step or (0.0,) * (problem.dimensions if problem.choices else 0)
     for lower, upper, step in zip(problem.lower, problem.upper, steps, strict=False):
-        exact = _as_typed(step)
-        ratio = exact.as_integer_ratio() if max(exact.as_integer_ratio()) < 2**53 else (step, 1)
+        exact_step = _exact_decimal(step)
+        ratio = (
+            exact_step.as_integer_ratio()
+            if max(exact_step.as_integer_ratio()) < 2**53
+            else (step, 1)
+        )
         columns.append((*ratio, *(outermost_multiples(lower, upper, step) if step else (0, 0))))
     return np.ascontiguousarray(np.array(columns, float).reshape(-1, 4).T)
 
 
 def _choice_table(problem: ProblemSettings) -> Matrix:
+    """Return the problem's table for `AllowedValues.choices`."""
     rows = []
     for j, values in problem.choices.items():
         edges = [-math.inf, *((a + b) / 2 for a, b in pairwise(values)), math.inf]
