@@ -1,1 +1,1 @@
-"""One trial: its settings, its run and its file."""
+"""Define, run and store a trial: one run of one algorithm on one problem with one seed."""

@@ -1,4 +1,4 @@
-"""What goes wrong in code that is not ours, and what we can add to explain it."""
+"""The errors for failures of users' and libraries' code in a trial, and notes to explain them."""
 
 from swarmstudy.native.language import Vector
 from swarmstudy.system.errors import SwarmstudyError
@@ -8,11 +8,11 @@ POINT_NOTE = "The point was x = "
 
 
 class UnusableValueError(SwarmstudyError, TypeError):
-    """A function returned something other than the numbers asked for."""
+    """An objective or constraint function returned something other than the expected numbers."""
 
 
 class MisuseError(SwarmstudyError, RuntimeError):
-    """An algorithm broke the rules for `problem`."""
+    """An algorithm broke the rules for using `problem`, the object that evaluates its points."""
 
 
 class LibraryError(SwarmstudyError, RuntimeError):
@@ -20,33 +20,35 @@ class LibraryError(SwarmstudyError, RuntimeError):
 
 
 class ChildError(SwarmstudyError, RuntimeError):
-    """Code in another process failed, or broke the protocol."""
+    """Code in a child process failed, or sent a message that our protocol does not allow."""
 
-    status: int = 0  # with which it ended, if that is the error. A negative one is a signal
+    # The exit status, if the error is that the process ended. A negative status is a signal.
+    status: int = 0
 
 
 class NoConnectionError(ChildError):
-    """An interpreter has started, but its messages do not arrive."""
+    """Octave or MATLAB has started, but its messages do not arrive."""
 
 
 class WrongShapeError(SwarmstudyError, ValueError):
-    """An algorithm gave something other than points of the problem's size."""
+    """An algorithm asked to evaluate something other than points of the problem's dimension."""
 
 
 class WrongShapeInChildError(ChildError, WrongShapeError):
-    """Code in another process gave something other than points of the problem's size."""
+    """A WrongShapeError caused by an algorithm that runs in a child process."""
 
 
 class PointsInMatrixError(WrongShapeError):
-    """An algorithm gave a matrix that holds points, but not as it was known to."""
+    """An algorithm passed a matrix of points in an unexpected or unknown orientation."""
 
     def __init__(self, message: str, points: PointsIn | None = None) -> None:
         super().__init__(message)
-        self.points = points  # where its shape says that they are, unless it is square
+        # "rows" or "columns", as the matrix's shape implies. None if the matrix is square.
+        self.points = points
 
 
 class CannotCompileError(SwarmstudyError, TypeError):
-    """Numba refused the user's code."""
+    """Numba could not compile the user's code."""
 
 
 class EditedError(SwarmstudyError):
@@ -57,11 +59,15 @@ class EditedError(SwarmstudyError):
 
 
 def note_point(error: BaseException, x: Vector) -> None:
-    """With every digit, so that the user can call their function with it."""
+    """Add a note to the error with the point being evaluated when it was raised.
+
+    The point has full precision, so that the user can call their function with it.
+    """
     error.add_note(f"{POINT_NOTE}{x.tolist()}")
 
 
 def note_numba_division(error: BaseException) -> None:
+    """Add a note to a ZeroDivisionError on how Numba differs from NumPy. Ignore other errors."""
     if isinstance(error, ZeroDivisionError):
         error.add_note(
             "Under Numba, dividing by zero is an error, where NumPy gives inf or NaN. For those, "

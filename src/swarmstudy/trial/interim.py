@@ -1,4 +1,8 @@
-"""Tell what a stored trial had found part of the way through, where its file says so exactly."""
+"""Work out a stored trial's result after fewer evaluations than it used in total.
+
+This lets a study compare runs at a fraction of the budget. The result comes from the trial's
+`interim` list, or from its `trace`, a list of (evaluations, best value so far).
+"""
 
 import math
 from typing import Any, NamedTuple
@@ -7,24 +11,25 @@ from swarmstudy.search.grid import CHECKPOINTS
 from swarmstudy.trial.result import error_of
 from swarmstudy.trial.store import StoredTrial
 
-_OF_THE_WHOLE_RUN = ("history", "samples", "diversity", "constraints", "equalities", "failures")
+_WHOLE_RUN_FIELDS = ("history", "samples", "diversity", "constraints", "equalities", "failures")
 
 
 class InterimResult(NamedTuple):
-    """The best point's value and violation. Each is None if it is not finite, as in the file."""
+    """The value and constraint violation of the best point so far. Each is None if not finite."""
 
     best_value: float | None
     violation: float | None
 
 
 def result_after(trial: StoredTrial, evaluations: int) -> InterimResult | None:
-    """Return the trial's result after so many evaluations, or None if its file does not tell."""
+    """Return the trial's result after `evaluations`, or None if it is not stored exactly."""
     if _has_ended(trial, evaluations):
         return InterimResult(trial["best_value"], trial.get("violation", 0.0))
     for count, value, violation in trial.get("interim", ()):
         if count == evaluations:
             return InterimResult(value, violation)
-    # A trace has only feasible points, and omits the improvements between its checkpoints.
+    # The trace has only feasible points, and may omit improvements between checkpoints. So it is
+    # exact only at a checkpoint, or after its last entry.
     values = [value for count, value in trial["trace"] if count <= evaluations]
     is_exact = evaluations in CHECKPOINTS or len(values) == len(trial["trace"])
     return InterimResult(values[-1], 0.0) if values and is_exact else None
@@ -33,27 +38,33 @@ def result_after(trial: StoredTrial, evaluations: int) -> InterimResult | None:
 def as_it_stood(
     trial: StoredTrial, evaluations: int, sign: float, target: float | None
 ) -> StoredTrial:
-    """Return the trial as it stood after so many evaluations, without its point and its times."""
-    cut: dict[str, Any] = {key: trial[key] for key in trial if key not in _OF_THE_WHOLE_RUN}
-    cut |= {"best_x": None, "seconds": None, "cpu_seconds": None}
+    """Return a copy of the trial as if it had stopped after `evaluations`.
+
+    The copy has no best point, timings or other data that describe only the whole run. `sign` is -1
+    for a maximised problem and otherwise 1, and `target` is the error at which a trial stops. Raise
+    ValueError if the result at that count is not stored.
+    """
+    truncated: dict[str, Any] = {key: trial[key] for key in trial if key not in _WHOLE_RUN_FIELDS}
+    truncated |= {"best_x": None, "seconds": None, "cpu_seconds": None}
     if _has_ended(trial, evaluations):
-        return cut
+        return truncated
     result = result_after(trial, evaluations)
     if result is None:
         raise ValueError(f"a trial without a result after {evaluations} evaluations must be due")
     value, optimum, is_feasible = result.best_value, trial["optimum"], result.violation == 0
-    trace = [step for step in trial["trace"] if step[0] <= evaluations]
+    trace = [entry for entry in trial["trace"] if entry[0] <= evaluations]  # (count, value)
     error = None
     if value is not None and is_feasible:
-        if value != (trace[-1][1] if trace else math.nan):
+        _, last_value = trace[-1] if trace else (0, math.nan)
+        if value != last_value:
             trace.append((evaluations, value))
         if optimum is not None:
             error = error_of(sign * (value - optimum), optimum, target)
-    return cut | {
+    return truncated | {
         **result._asdict(),
         "feasible": is_feasible,
         "error": error,
-        "success": False,  # a success would have ended it
+        "success": False,  # reaching the target would have ended the trial
         "evaluations": evaluations,
         "stop_reason": "evaluations",
         "trace": trace,
@@ -61,5 +72,5 @@ def as_it_stood(
 
 
 def _has_ended(trial: StoredTrial, evaluations: int) -> bool:
-    """Tell whether the final result holds. A failed trial counts as failed throughout."""
+    """Return whether the trial had ended by then. A failed trial counts as ended throughout."""
     return "failure" in trial or trial["evaluations"] <= evaluations

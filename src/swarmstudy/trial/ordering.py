@@ -1,9 +1,9 @@
-"""Which of two runs is the better. Tests, ranks, scores, tuning and replication all go by this.
+"""Define which of two runs is better, for tests, ranks, scores, tuning and replication.
 
-A run's *loss* is its result as a number that is lower for better: its error, or its value times
-the problem's `sign`. `standing` turns that and the run's feasibility into its place in the order.
-Callers differ only in what they give it. Within a trial, `search.evaluator` orders points by the
-same rules in compiled code, so a change to them must be made there too.
+A run's *loss* is its result as a number where lower is better: its error, or its value times the
+problem's `sign` (-1 if maximised). `rank_key` combines the loss and the run's feasibility into a
+sort key. Within a trial, `search.evaluator` orders points by the same rules in compiled code, so a
+change to the rules must be made there too.
 """
 
 import math
@@ -11,39 +11,42 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
-# The tiers, the best first. Tunings' files hold these numbers, so they must not change.
+# The tiers, from best to worst. These numbers are stored with the results of parameter tuning,
+# so they must not change. A SOLVED run reached the error target.
 BEAT_OPTIMUM, SOLVED, FEASIBLE, INFEASIBLE, NO_VALUE, FAILED = range(6)
 
 
 class Standing(NamedTuple):
-    """Of two runs, the one with the lower standing is the better."""
+    """A run's sort key. Of two runs, the one with the lower key is better."""
 
     tier: int
-    amount: float  # a solved run's evaluations, an infeasible one's violation, or the loss
+    # Orders runs within a tier: evaluations if SOLVED, violation if INFEASIBLE, or else the loss.
+    amount: float
 
     @property
     def violation(self) -> float:
-        """Return the violation. A run that failed or has no value violates without limit."""
+        """Return the constraint violation, which is infinite for a failed or valueless run."""
         if self.tier == INFEASIBLE:
             return self.amount
         return math.inf if self.tier in (NO_VALUE, FAILED) else 0.0
 
     def without_speed(self) -> "Standing":
-        """So that all solved runs tie."""
+        """Return the key with the evaluation count removed, so that all solved runs tie."""
         return Standing(SOLVED, 0) if self.tier == SOLVED else self
 
 
-OF_FAILED_TRIAL = Standing(FAILED, 0)  # it raised an error, crashed or ran past the timeout
+# For a trial that raised an error, crashed or timed out.
+OF_FAILED_TRIAL = Standing(FAILED, 0)
 
 
 def standing(
     loss: float, violation: float, solved_after: float | None = None, beat_optimum: bool = False
 ) -> Standing:
-    """The feasibility rules: feasible runs by their loss, and then the others by their violation.
+    """Return a run's rank key: feasible runs go first by loss, then the others by violation.
 
-    Without the last two arguments, a run that reached the error target simply has the least loss.
-    With them, the quicker of two such runs is the better, and only one that has disproved the
-    stated optimum is better still.
+    Without the last two arguments, a run that reached the error target simply has the lowest loss.
+    `solved_after` is the number of evaluations that such a run needed, and makes quicker runs
+    better. `beat_optimum` marks a run that clearly beat the stated optimum, which is better still.
     """
     if 0 < violation < math.inf:
         return Standing(INFEASIBLE, violation)
@@ -55,7 +58,10 @@ def standing(
 
 
 def standing_of_trial(trial: Mapping[str, Any], sign: float) -> Standing:
-    """By the trial alone, and so by its value: a later run may yet disprove the optimum."""
+    """Return the rank key of one stored trial, without reference to other trials.
+
+    The loss is the value times `sign`, not the error, since a later run may disprove the optimum.
+    """
     value, violation = trial["best_value"], trial["violation"]
     return standing(
         math.inf if value is None else sign * value,
@@ -66,22 +72,26 @@ def standing_of_trial(trial: Mapping[str, Any], sign: float) -> Standing:
 
 
 def places(*samples: Sequence[Standing]) -> list[list[int]]:
-    """For each sample, its runs' places among those of all samples, from 0. Equals share one."""
-    in_order = sorted({each for sample in samples for each in sample})
-    place_of = {each: place for place, each in enumerate(in_order)}
-    return [[place_of[each] for each in sample] for sample in samples]
+    """Return, for each sample, the dense ranks of its runs among the runs of all samples.
+
+    Ranks start at 0 for the best, and equal runs share a rank.
+    """
+    sorted_keys = sorted({key for sample in samples for key in sample})
+    rank_by_key = {key: rank for rank, key in enumerate(sorted_keys)}
+    return [[rank_by_key[key] for key in sample] for sample in samples]
 
 
 def pairs_won(*samples: Sequence[Standing]) -> list[float]:
-    """For each sample, the pairs that its runs win against the other samples'. A tie counts half.
+    """Return, for each sample, how many pairings with other samples' runs its runs win.
 
-    Halves add up exactly, so no order of samples or runs can matter.
+    A tie counts as half a win. Halves add up exactly in floating point, so the order of the samples
+    and runs cannot affect the result.
     """
-    pool = sorted(each for sample in samples for each in sample)
+    pool = sorted(key for sample in samples for key in sample)
 
-    def won_against_pool(run: Standing) -> float:
-        first, after = bisect_left(pool, run), bisect_right(pool, run)
-        return len(pool) - after + (after - first) / 2
+    def wins_against_pool(run: Standing) -> float:
+        first_tie, first_worse = bisect_left(pool, run), bisect_right(pool, run)
+        return len(pool) - first_worse + (first_worse - first_tie) / 2
 
-    # Against itself, a sample wins just half of the pairs.
-    return [sum(map(won_against_pool, sample)) - len(sample) ** 2 / 2 for sample in samples]
+    # The pool includes the sample itself, against which it wins exactly half of the n² pairs.
+    return [sum(map(wins_against_pool, sample)) - len(sample) ** 2 / 2 for sample in samples]

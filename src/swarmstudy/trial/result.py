@@ -1,9 +1,13 @@
-"""What a trial gives. All of it is strict JSON: a value that is not finite is None."""
+"""The structure of a trial's result, as stored in its JSON file, and how its error is defined.
+
+The file is strict JSON, so a value that is not finite is stored as None.
+"""
 
 from typing import Any, Literal, NotRequired, TypedDict
 
-FORMAT = 1
+FORMAT = 1  # the version of the file format
 
+# The ways in which swarmstudy may have adapted a user's code to make it run.
 Adaptation = Literal["scaled_variables", "seeding_ignored", "numpy_1_names"]
 StopReason = Literal["error", "evaluations", "iterations", "returned"]
 Cause = Literal["exception", "crash", "timeout"]
@@ -15,7 +19,7 @@ class History(TypedDict):
     iteration: list[int]
     evaluations: list[int]
     best_value: list[float | None]
-    generation_mean: list[float | None]  # over the finite values met in that iteration
+    generation_mean: list[float | None]  # over the finite values seen in that iteration
     generation_best: list[float | None]
     best_x: NotRequired[list[list[float] | None]]
 
@@ -28,35 +32,37 @@ class Samples(TypedDict):
 
 
 class Diversity(TypedDict):
-    evaluations: list[int]  # at the end of each window of points
-    spread: list[float | None]  # as a share of the box's width
+    """How widely the evaluated points were spread, in each window of consecutive evaluations."""
+
+    evaluations: list[int]  # the count at the end of each window
+    spread: list[float | None]  # mean distance from the median, as a fraction of the box's width
 
 
 class Helper(TypedDict):
-    """A file of the user's that a trial ran, though no import statement shows where it is."""
+    """A user's file that a trial ran, but that cannot be found from the import statements."""
 
     path: str  # relative to the study file
-    absolute: NotRequired[str]  # only for a file outside the study's folder, which may move alone
-    digest: str
+    absolute: NotRequired[str]  # only for a file outside the study's folder, as that may be moved
+    digest: str  # the file's checksum
 
 
 class StoredFailure(TypedDict):
-    """What the file of a failed trial has under `failure`. See `run_trial.failed_result`."""
+    """The `failure` field in the file of a failed trial. See `run_trial.failed_result`."""
 
     cause: Cause
     detail: str  # one line, with the point if one is known
-    timeout: float | None  # the trial is tried again once this changes
+    timeout: float | None  # the time limit in force; the trial is retried if this changes
 
 
 class Result(TypedDict):
-    """A trial's file holds this and the labels `algorithm` and `problem`."""
+    """A trial's result. Its file holds these fields, plus the labels `algorithm` and `problem`."""
 
     format: int
     seed: int
-    type: str
+    type: str  # the algorithm, as the study file names it
     parameters: dict[str, Any]
     function: str
-    best_value: float | None  # in the user's sign; None if no finite value was met
+    best_value: float | None  # as the function returned it; None if no finite value was seen
     best_x: list[float] | None
     optimum: float | None
     error: float | None  # never negative; see `error_of`
@@ -66,38 +72,47 @@ class Result(TypedDict):
     seconds: float  # of wall time
     stop_reason: StopReason
     clipped: int  # points of a user's algorithm that were moved into the bounds
-    # (evaluations, best value) of those improvements that `search.grid` needs, and the last.
+    # (evaluations, best value) for the last improvement, and for the improvements that are needed
+    # to make the trace exact at the checkpoints and targets of `search.grid`.
     trace: list[tuple[int, float]]  # with constraints, of feasible points only
-    # Files of release 0.1.0 lack these two, and are of problems without constraints.
+    # Files of release 0.1.0, which had no constraints, lack `feasible` and `violation`.
     feasible: NotRequired[bool]
     violation: NotRequired[float | None]  # summed over the constraints, at `best_x`
     constraints: NotRequired[list[float | None]]  # their values at `best_x`, if there are any
     equalities: NotRequired[list[float | None]]
-    # Files of releases before 0.3.0 lack these two.
+    # Files of releases before 0.3.0 lack `failures` and `zero_or_one`.
     failures: NotRequired[int]  # evaluations with no finite value, or with a NaN constraint
-    # The constraints, if any, that only ever gave 0 or 1. Counted from 0, with equalities last.
+    # The indices of constraints that only ever returned 0 or 1, with equalities numbered last.
     zero_or_one: NotRequired[list[int]]
-    # Files of releases before 0.4.0 lack these three.
+    # Files of releases before 0.4.0 lack `cpu_seconds`, `cpu` and `interim`.
     cpu_seconds: NotRequired[float]
-    cpu: NotRequired[str]
-    # (evaluations, best value, violation) at some shares of the budget, before the trial's end.
+    cpu: NotRequired[str]  # the processor's name
+    # (evaluations, best value, violation) at some fractions of the budget, before the trial's end.
     interim: NotRequired[list[tuple[int, float | None, float | None]]]
-    form: NotRequired[dict[str, Any]]  # of an algorithm that was called by its arguments' names
+    # How bounds and points were passed, if the algorithm's arguments were filled in by name.
+    form: NotRequired[dict[str, Any]]
     adaptations: NotRequired[list[Adaptation]]
     history: NotRequired[History]
     samples: NotRequired[Samples]
     diversity: NotRequired[Diversity]
-    fingerprint: str  # of the code that ran
-    key: str  # of code and settings: a stored trial is current while this is
-    versions: dict[str, str]
+    fingerprint: str  # a hash of the code that ran
+    key: str  # a hash of code, settings and seed; the trial is run again if it changes
+    versions: dict[str, str]  # of Python and libraries, by name
     helpers: NotRequired[list[Helper]]
 
 
 def optimum_slack(optimum: float, target: float | None) -> float:
-    """How far a value may beat the stated optimum without disproving it: it may be rounded."""
+    """Return how far a value may beat the stated optimum without disproving it.
+
+    Some slack is needed because a stated optimum may be rounded. `target` is the error at which a
+    trial stops, if any.
+    """
     return max(target or 0.0, 1e-3 * abs(optimum), 1e-4)
 
 
 def error_of(excess: float, optimum: float, target: float | None) -> float | None:
-    """From how much worse than the optimum a value is. None if it disproves the optimum."""
+    """Return the error of a value that is `excess` worse than the optimum, clipped at 0.
+
+    Return None if the value beats the optimum by more than `optimum_slack`, and so disproves it.
+    """
     return max(0.0, excess) if excess >= -optimum_slack(optimum, target) else None

@@ -1,4 +1,8 @@
-"""Everything that decides a trial apart from its seed. Labels are deliberately absent."""
+"""The settings that determine a trial, apart from its seed: algorithm, problem and stop rules.
+
+They are hashed into the trial's *key*, which decides whether a stored trial can be reused. The
+labels of algorithms and problems are deliberately absent, so that renaming one reruns nothing.
+"""
 
 import shlex
 from collections.abc import Callable, Mapping
@@ -10,33 +14,34 @@ from swarmstudy.fingerprints.code_text import Spelling
 from swarmstudy.functions.definition import Function
 
 Coordinates = tuple[float, ...]
-Values = Mapping[str, Any]  # of parameters, by name
+Values = Mapping[str, Any]  # parameter values, by name
 
-# As the value of a parameter of a user's algorithm: the count that spends the budget.
+# A special parameter value, which is replaced by the iteration count that uses up the budget.
 FIT_BUDGET = "fit_budget"
-TOLERANCE = 1e-4
-# Marks a field that 0.1.0 did not have. At its default it stays out of a trial's key.
+TOLERANCE = 1e-4  # the default for equality constraints
+# Marks a field that release 0.1.0 did not have. While it has its default value, it is left out
+# of a trial's key, so that older stored trials stay valid.
 ADDED = {"added": True}
 
 
 def flattened(values: Values) -> dict[str, Any]:
-    """Return the values with each field under a key of its own, such as `options.size`."""
+    """Return the values with nested dicts flattened to dotted keys, such as `options.size`."""
     flat: dict[str, Any] = {}
     for name, value in values.items():
         if isinstance(value, dict) and value:
-            flat |= {f"{name}.{field}": each for field, each in flattened(value).items()}
+            flat |= {f"{name}.{field}": inner for field, inner in flattened(value).items()}
         else:
             flat[name] = value
     return flat
 
 
 def with_changes(values: Values, changes: Values) -> dict[str, Any]:
-    """Return a copy of the values with these changes, whose keys may name fields."""
+    """Return a copy of the values with these changes. A dotted key sets a nested value."""
     changed = dict(values)
     for key, value in sorted(changes.items(), key=lambda change: "." in change[0]):
         name, _, rest = key.partition(".")
-        before = changed.get(name)
-        fields = before if isinstance(before, dict) else {}
+        old_value = changed.get(name)
+        fields = old_value if isinstance(old_value, dict) else {}
         changed[name] = with_changes(fields, {rest: value}) if rest else value
     return changed
 
@@ -45,9 +50,11 @@ def with_changes(values: Values, changes: Values) -> dict[str, Any]:
 class Plugin:
     """The user's own callable, `file.py:name` or `module:name`, or their script, `file.py`."""
 
-    reference: str  # as typed
+    reference: str  # as written in the study file
     directory: str  # absolute; files are relative to it, and modules are looked for there first
-    spelling: Spelling = "3.11"  # of its code in a key; only a migration asks for another
+    # The Python version whose f-string syntax is used when the code is hashed for a key. Only the
+    # migration of older results uses another value.
+    spelling: Spelling = "3.11"
 
     def __str__(self) -> str:
         return self.reference
@@ -57,9 +64,9 @@ class Plugin:
 class Rival:
     """Another library's algorithm, `library.name`."""
 
-    library: str  # its adapter in `swarmstudy.rivals`
+    library: str  # the name of its adapter module in `swarmstudy.rivals`
     name: str
-    restarts: bool = True  # if it ends with budget left, it is begun again
+    restarts: bool = True  # whether to restart it if it ends with budget left
 
     def __str__(self) -> str:
         return f"{self.library}.{self.name}"
@@ -71,14 +78,16 @@ class DataFile:
 
     name: str  # relative to the study file
     path: str  # absolute
-    digest: str
-    through_link: bool = False  # it is reached by a link to a folder, within a listed folder
+    digest: str  # the checksum of its content
+    through_link: bool = False  # whether it is under a symlinked subfolder of a listed folder
 
 
 Interpreter = Literal["octave", "matlab"]
 
 
 class Source(NamedTuple):
+    """The name and text of one `.m` file."""
+
     name: str  # relative to the folder of the file that the study names
     text: str
 
@@ -87,10 +96,10 @@ class Source(NamedTuple):
 class MatlabFile:
     """The user's own function or script in a `.m` file, as it was when the study was read."""
 
-    reference: str  # as typed
+    reference: str  # as written in the study file
     path: str  # absolute
     interpreter: Interpreter
-    sources: tuple[Source, ...] = field(repr=False)  # its own, and then those of its helpers
+    sources: tuple[Source, ...] = field(repr=False)  # the file itself, then the files it calls
     data: tuple[DataFile, ...] = ()  # the other files that it may read
 
     def __str__(self) -> str:
@@ -99,34 +108,39 @@ class MatlabFile:
 
 @dataclass(frozen=True)
 class Command:
-    """A program, with its arguments."""
+    """An external program that acts as an algorithm, with its command-line arguments."""
 
     words: tuple[str, ...]
-    directory: str  # absolute; it is started there
-    files: tuple[DataFile, ...]  # those that its words name
+    directory: str  # the absolute path of its working directory
+    files: tuple[DataFile, ...]  # the files named on its command line
 
     def __str__(self) -> str:
         return shlex.join(self.words)
 
 
-# A built-in's name, one of the above, or (from `swarmstudy.optimize` only) the callable itself.
+# An algorithm or function: a built-in's name, a reference to other code, or (only from
+# `swarmstudy.optimize`) the callable itself.
 Code = str | Plugin | Rival | MatlabFile | Command | Callable[..., Any]
 
 
 def name_of(code: Code) -> str:
-    """As a study file names it."""
+    """Return the name of an algorithm or function, as a study file would write it."""
     return getattr(code, "__name__", type(code).__name__) if callable(code) else str(code)
 
 
 @dataclass(frozen=True)
 class Stop:
-    """The first rule met ends the trial. `evaluations` or `iterations` is always set."""
+    """The stop rules. The first that is met ends the trial.
+
+    At least one of `evaluations` and `iterations` is always set.
+    """
 
     evaluations: int | None = None
     iterations: int | None = None
     error: float | None = None  # needs a known optimum; met when error <= this
 
 
+# The formats in which bounds can be passed to a user's algorithm.
 # Code with "scaled" bounds gets the numbers 0 and 1, and its points are mapped into the box.
 BoundsAs = Literal["array", "list", "row", "column", "two rows", "number", "scaled"]
 PointsIn = Literal["rows", "columns"]
@@ -134,65 +148,78 @@ PointsIn = Literal["rows", "columns"]
 
 @dataclass(frozen=True)
 class Form:
-    """How code that is called by its arguments' names takes its bounds, and gives its points."""
+    """The calling convention of an algorithm whose arguments are filled in by their names.
+
+    Such an algorithm looks like `f(fobj, lb, ub, dim)`. This says in which format it takes its
+    bounds, and how it passes points to the objective.
+    """
 
     bounds: BoundsAs
-    points: PointsIn | None  # of a matrix. None if it gives one point at a time.
-    misses_box: bool = False  # its first points neither follow the bounds nor fill them
+    points: PointsIn | None  # the layout of a matrix of points; None if it passes one at a time
+    # Whether it seems to ignore the bounds: its first points neither move with them nor span them.
+    misses_box: bool = False
 
 
 @dataclass(frozen=True)
 class AlgorithmSettings:
+    """An algorithm's code and its parameter values."""
+
     type: Code
     parameters: Values = field(default_factory=dict)  # checked, defaults filled in
-    # A rehearsal finds it, just before the trials. It follows from the rest, and so is in no key.
+    # Found by a short run on a dummy objective, just before the trials. It follows from the other
+    # settings, so it is not part of the key.
     form: Form | None = None
 
 
 @dataclass(frozen=True)
 class ProblemSettings:
+    """An objective function, with its search space, direction, optimum and constraints."""
+
     function: Code
     dimensions: int
     lower: Coordinates  # -inf where there is no bound
     upper: Coordinates
-    start_lower: Coordinates  # finite, within the bounds
+    start_lower: Coordinates  # the range for initial points: finite, and within the bounds
     start_upper: Coordinates
     offset: Coordinates | None = None  # the function is evaluated at x - offset
     maximize: bool = False
-    # In the user's sign. None if unknown, and for BBOB, where each instance has its own.
+    # The function's best value. None if unknown, and for BBOB, where each instance has its own.
     optimum: float | None = None
-    optimum_of_instance: bool = False  # BBOB: the instance's optimum holds for this problem
+    optimum_of_instance: bool = False  # BBOB only: whether to use the instance's optimum
     instance: int | None = None  # BBOB only; None means seed + 1
     vectorized: bool = False  # the user's function takes a matrix and returns a vector
-    # The user's functions of a point. Each value must be at most 0, or within `tolerance` of it.
+    # The user's functions of a point. Each value of `constraints` must be at most 0, and each
+    # value of `equalities` within `tolerance` of 0.
     constraints: Code | None = field(default=None, metadata=ADDED)
     equalities: Code | None = field(default=None, metadata=ADDED)
     tolerance: float = field(default=TOLERANCE, metadata=ADDED)
-    # 0 for a continuous coordinate, 1 for whole numbers
+    # Each coordinate takes only multiples of its step: 0 means continuous, 1 whole numbers.
     step: Coordinates | None = field(default=None, metadata=ADDED)
 
     @property
     def codes_by_key(self) -> dict[str, Code]:
+        """Return those of "function", "constraints" and "equalities" that are set, by name."""
         codes = {key: getattr(self, key) for key in ("function", "constraints", "equalities")}
         return {key: code for key, code in codes.items() if code is not None}
 
     @property
     def codes(self) -> list[Code]:
+        """Return the objective function, followed by any constraint functions."""
         return list(self.codes_by_key.values())
 
     @property
     def sign(self) -> float:
-        """What turns the user's values into ones to minimise, and back."""
+        """Return the factor that turns the function's values into values to minimise."""
         return -1.0 if self.maximize else 1.0
 
     @property
     def built_in(self) -> Function | None:
-        """None if the function is not one of ours."""
+        """Return the built-in function's definition, or None if the function is the user's."""
         return functions.lookup(self.function) if isinstance(self.function, str) else None
 
     @property
     def choices(self) -> dict[int, list[float]]:
-        """By coordinate, for those that take only some listed values."""
+        """Return the allowed values of each coordinate that takes only listed values, by index."""
         return self.built_in.choices(self.lower, self.upper) if self.built_in else {}
 
     @property
@@ -214,31 +241,34 @@ class ProblemSettings:
 
 @dataclass(frozen=True)
 class Recording:
-    """What a trial keeps beyond its trace, because the study asks for it."""
+    """What a trial records beyond its trace (its best value against evaluations)."""
 
     history: bool = False  # best, generation mean and generation best, by iteration
     iterations: tuple[int, ...] = ()  # iterations that the history must include
     coordinates: bool = False  # the history also holds the best point
     samples_seed: int | None = None  # this seed's trial keeps the points it tried (2-D only)
-    # Further counts of evaluations at which the trace must be exact.
+    # Extra evaluation counts at which the trace must be exact.
     checkpoints: tuple[int, ...] = field(default=(), metadata=ADDED)
     diversity: bool = field(default=False, metadata=ADDED)  # the spread of the points tried
-    # The counts of evaluations at which the study compares the runs. They are in no key, since
-    # a stored trial tells by itself whether it has its result at each: see `trial.interim`.
+    # The evaluation counts at which the study compares the runs. They are not part of the key,
+    # since `trial.interim` can check whether a stored trial has its result at each count.
     interim_counts: tuple[int, ...] = field(default=(), metadata=ADDED)
 
 
 @dataclass(frozen=True)
 class TrialSettings:
+    """Everything that determines a trial, apart from its seed."""
+
     algorithm: AlgorithmSettings
     problem: ProblemSettings
     stop: Stop
     recording: Recording = Recording()
     data: tuple[DataFile, ...] = ()
-    timeout: float | None = None  # in wall seconds. It is in no key, as it shapes no finished trial
+    timeout: float | None = None  # in seconds; not in the key, as it changes no finished trial
 
     @property
     def codes(self) -> list[Code]:
+        """Return the algorithm, the objective function and any constraint functions."""
         return [self.algorithm.type, *self.problem.codes]
 
     @property
@@ -251,10 +281,13 @@ class TrialSettings:
 
     @property
     def has_own_code(self) -> bool:
-        """In files, and so perhaps reading others."""
+        """Return whether the trial runs code from the user's files, which may read other files."""
         return any(isinstance(code, Plugin | MatlabFile | Command) for code in self.codes)
 
 
 def seconds_outside_search(timeout: float) -> float:
-    """Return the limit that a timeout sets on the user's code elsewhere, as when it is imported."""
+    """Return the time limit for the user's code outside a search, such as during its import.
+
+    `timeout` is the study's time limit for one search.
+    """
     return 60 + 10 * timeout

@@ -1,4 +1,4 @@
-"""Evaluate a problem outside any trial, for figures and checks."""
+"""Evaluate a problem at given points outside any trial, for figures and checks."""
 
 from dataclasses import dataclass
 
@@ -16,20 +16,24 @@ from swarmstudy.trial.settings import ProblemSettings
 
 @dataclass(frozen=True)
 class Evaluated:
-    """A row for each point. Values are in the user's sign, and NaN is kept."""
+    """The function's values and constraint values, with a row for each point.
+
+    Values are as the function returned them: not negated for maximisation, and with NaN kept.
+    """
 
     values: Vector
     inequalities: Matrix
     equalities: Matrix
 
     def violations(self, tolerance: float) -> Vector:
+        """Return each point's total constraint violation. A NaN constraint counts as infinite."""
         excess = np.hstack([self.inequalities, np.abs(self.equalities) - tolerance])
         total: Vector = np.where(np.isnan(excess), np.inf, excess.clip(min=0)).sum(axis=1)
         return total
 
 
 def evaluate_points(problem: ProblemSettings, points: ArrayLike, seed: int = 0) -> Evaluated:
-    """The points are taken as they are: neither clipped nor rounded."""
+    """Evaluate the problem at the points exactly as given, neither clipped nor rounded."""
     x = np.array(np.asarray(points, float) - (problem.offset or 0.0), order="C")
     x = x.reshape(-1, problem.dimensions)
     with loaded_problem(problem, seed) as (function, _):
@@ -37,24 +41,29 @@ def evaluate_points(problem: ProblemSettings, points: ArrayLike, seed: int = 0) 
 
 
 def _evaluate(function: Kernel | Objective, x: Matrix) -> Evaluated:
+    """Evaluate each row of `x`, with a compiled kernel or with a function in Python."""
     if isinstance(function, Kernel):
         values, constraints = function.evaluate(x)
         return Evaluated(values, *np.hsplit(constraints, [function.constraint_counts[0]]))
-    size = 1 if function.one_at_a_time else len(x)
-    buffers = Buffers(np.empty((size, x.shape[1])), np.empty(size))
+    block_size = 1 if function.one_at_a_time else len(x)
+    buffers = Buffers(np.empty((block_size, x.shape[1])), np.empty(block_size))
     fill, values, constraints = function.bind(buffers), np.empty(len(x)), np.empty((len(x), 0))
-    for first in range(0, len(x), size):
-        buffers.points[:] = x[first : first + size]
-        fill(size)
-        if constraints.shape[1] != sum(buffers.counts):  # those of any earlier points have failed
+    for first in range(0, len(x), block_size):
+        buffers.points[:] = x[first : first + block_size]
+        fill(block_size)
+        # The number of constraints grows only if those of all earlier points failed, as NaN.
+        if constraints.shape[1] != sum(buffers.counts):
             constraints = np.full((len(x), sum(buffers.counts)), np.nan)
-        values[first : first + size] = buffers.values
-        constraints[first : first + size] = buffers.constraints
+        values[first : first + block_size] = buffers.values
+        constraints[first : first + block_size] = buffers.constraints
     return Evaluated(values, *np.hsplit(constraints, [buffers.counts[0]]))
 
 
 def robot_path(gains: ArrayLike) -> Matrix:
-    """Where the line follower is after each step."""
+    """Simulate the robot of the line-follower problem, and return its position at each step.
+
+    `gains` is a point of that problem: the four gains of the robot's controller.
+    """
     x, path = np.array(gains, float).reshape(4), np.empty((line_follower.STEPS, 2))
     drive = library.load(library.Source(path_entries, line_follower.__name__)).function("path", 2)
     drive(x.ctypes.data, path.ctypes.data)

@@ -1,4 +1,4 @@
-"""A trial's file: written whole or not at all, and read back only if it is whole."""
+"""Write a trial's result to its JSON file atomically, and read and validate such files."""
 
 import json
 import os
@@ -20,24 +20,31 @@ class DamagedTrialError(SwarmstudyError):
 
 
 class NewerFormatError(SwarmstudyError):
-    """The file was written by a later version, so it can be neither trusted nor replaced."""
+    """A later release wrote the file, so it must be neither used nor overwritten."""
 
 
 def write_trial(path: Path, result: Mapping[str, Any], algorithm: str, problem: str) -> None:
+    """Write a result atomically, together with the labels of its algorithm and problem."""
     labels = {"algorithm": algorithm, "problem": problem}
-    # Labels lead the file, and win over any that the result already has.
+    # The labels appear twice, to come first in the file and to override any in the result.
     trial = {"format": FORMAT, **labels, **result, **labels}
     text = json.dumps(trial, allow_nan=False, separators=(",", ":"))
     write_atomically(path, f"{text}\n".encode())
 
 
 def read_trial(path: str | os.PathLike[str]) -> dict[str, Any]:
+    """Return the trial stored at `path`. Raise the same errors as `parse_trial`."""
     return parse_trial(read_bytes(path), path)
 
 
 def parse_trial(content: bytes, path: str | os.PathLike[str]) -> dict[str, Any]:
+    """Return the trial in a file's content. `path` is used only in error messages.
+
+    Raise DamagedTrialError if it is not a complete trial, and NewerFormatError if a later release
+    wrote it.
+    """
     try:
-        trial = _parsed(content)
+        trial = _parse_json(content)
     except ValueError as error:
         raise DamagedTrialError(f"{path} is not valid JSON: {error}") from None
     if not isinstance(trial, dict) or not isinstance(trial.get("format"), int):
@@ -52,16 +59,18 @@ def parse_trial(content: bytes, path: str | os.PathLike[str]) -> dict[str, Any]:
     return trial
 
 
-def _parsed(content: bytes) -> Any:
-    from pydantic_core import from_json  # three times as fast; late, as most jobs read no trial
+def _parse_json(content: bytes) -> Any:
+    """Parse JSON with pydantic's parser, which is three times as fast, or else with `json`."""
+    from pydantic_core import from_json  # imported lazily, as most jobs read no trial
 
     try:
         return from_json(content)
-    except ValueError:  # it is stricter, as about a byte-order mark
+    except ValueError:  # pydantic is stricter: it rejects a byte-order mark, for example
         return json.loads(content)
 
 
 def read_if_whole(path: str | Path) -> StoredTrial | None:
+    """Return the trial stored at `path`, or None if the file is missing or damaged."""
     try:
         return read_trial(path)
     except (FileNotFoundError, DamagedTrialError):
@@ -69,5 +78,8 @@ def read_if_whole(path: str | Path) -> StoredTrial | None:
 
 
 def helpers_of(trial: StoredTrial) -> dict[str, str]:
-    """Return the digests of the files that the trial imported beyond those in its key."""
+    """Return the checksums, by path, of the user's files that the trial imported dynamically.
+
+    No import statement reveals these files, so the trial's key (its hash) does not cover them.
+    """
     return {helper["path"]: helper["digest"] for helper in trial.get("helpers", ())}
