@@ -12,6 +12,7 @@ if TYPE_CHECKING:
 
 __version__ = "0.4.0"
 __all__ = ["SNAKEFILE", "StudyError", "evaluate", "load", "optimize"]
+# The module that defines each public name.
 _MODULES = {
     "SNAKEFILE": "workflow.shipped",
     "StudyError": "text.faults",
@@ -22,7 +23,10 @@ _MODULES = {
 
 
 def __getattr__(name: str) -> Any:
-    # Imported on first use: every job imports this package, and none needs the study reader.
+    """Import a public name when it is first used, and return it.
+
+    The import is lazy because every job imports this package, and none needs the study reader.
+    """
     if name not in __all__:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     return getattr(import_module(f"swarmstudy.{_MODULES[name]}"), name)

@@ -1,4 +1,7 @@
-"""One trial from Python, checked and run as in a study."""
+"""`swarmstudy.optimize`: run one trial (one algorithm, problem and seed) from Python.
+
+The arguments are validated by the same code that reads a study file.
+"""
 
 import warnings
 from collections.abc import Callable, Mapping, Sequence
@@ -24,7 +27,7 @@ from swarmstudy.trial.settings import TrialSettings
 
 
 class Outcome(dict[str, Any]):
-    """What a trial's JSON file holds, by attribute or by key."""
+    """A trial's result: the contents of its JSON file, readable by attribute or by key."""
 
     best_value: float | None
     best_x: list[float] | None
@@ -42,8 +45,8 @@ class Outcome(dict[str, Any]):
             raise AttributeError(f"a trial has no {name!r}; it has {', '.join(self)}") from None
 
     def __repr__(self) -> str:
-        shown = ", ".join(f"{name}={self[name]!r}" for name in Outcome.__annotations__)
-        return f"Outcome({shown})"
+        main_fields = ", ".join(f"{name}={self[name]!r}" for name in Outcome.__annotations__)
+        return f"Outcome({main_fields})"
 
 
 def optimize(
@@ -69,7 +72,7 @@ def optimize(
     step: ArrayLike | None = None,
     data: str | Sequence[str] | None = None,
 ) -> Outcome:
-    """Run one trial, with the result that a study gives for the same settings and seed.
+    """Run one trial, and return the result that a study gives for the same settings and seed.
 
     The arguments from `dimensions` on are the keys of a problem in a study file, and None stands
     for a key that is left out. Files are looked for from the working directory.
@@ -84,14 +87,15 @@ def optimize(
         A built-in's name, such as "sphere" or "cec2017.f5"; or your own, as "file.py:name", as
         "file.m" or as a callable from a point to a number.
     stop : dict
-        At least one of "evaluations", "evaluations_per_dimension" and "iterations", and perhaps
+        At least one of "evaluations", "evaluations_per_dimension" and "iterations", and optionally
         "error", which needs a known optimum. The first rule that is met ends the trial.
     seed : int, default 0
         From 0 to 2**32 - 1.
     parameters : dict, optional
-        The algorithm's, such as ``{"F": 0.5}``.
+        The algorithm's parameters, such as ``{"F": 0.5}``.
     dimensions : int, optional
-        Needed unless the function has only one size, or an argument such as `bounds` shows it.
+        The number of coordinates. Needed unless the function allows only one number, or an
+        argument such as `bounds` implies it.
     bounds : array_like or "none", optional
         ``[lower, upper]``, or such a pair for each coordinate. Your own function needs them, or
         "none" together with `start`.
@@ -99,32 +103,33 @@ def optimize(
         The range that first points are drawn from, written like `bounds`. By default, the bounds.
     shift, offset : float or array_like, optional
         Move the function, by a fraction of the box's width or by a distance. Give one at most.
-        A `shift` of "scattered" moves each coordinate by a fraction of its own.
+        A `shift` of "scattered" moves each coordinate by a different fraction.
     maximize : bool, optional
         By default your own function is minimised, and a built-in keeps its own direction.
     optimum : float, optional
-        The best value, from which `error` is measured. Most built-ins know their own.
+        The best value, from which `error` is measured. It is known for most built-ins.
     instance : int, optional
-        For a BBOB function. By default it is ``seed + 1``.
+        The instance of a BBOB function. By default it is ``seed + 1``.
     vectorized : bool, default False
         Whether your functions take a matrix with a point in each row.
     constraints, equalities : str or callable, optional
-        For your own function: from a point to a vector. Each value of `constraints` must be at
-        most 0, and each of `equalities` within `tolerance` of 0.
+        Functions from a point to a vector, for use with your own `function`. Each value of
+        `constraints` must be at most 0, and each value of `equalities` within `tolerance` of 0.
     tolerance : float, optional
-        Of the equalities; 1e-4 by default.
+        How far an equality may be from 0; 1e-4 by default.
     integer : bool or array_like of bool, optional
         Which coordinates are whole numbers.
     step : float or array_like, optional
         A coordinate takes only multiples of its step. 0 leaves it continuous.
     data : str or list of str, optional
-        Files or folders that your function reads. Their content goes into the result's `key`.
+        Files or folders that your function reads. Their content goes into the result's `key`,
+        which is a hash of the trial's code and settings.
 
     Returns
     -------
     Outcome
         What a trial's file holds, by attribute or by key. The main entries are `best_value` and
-        `best_x`, which are None if no finite value was met; `error`, which is None if the optimum
+        `best_x`, which are None if no finite value was seen; `error`, which is None if the optimum
         is unknown or clearly beaten, or the point infeasible; `success`, whether the stop rule
         "error" was met; `feasible`; `evaluations`, `iterations`, `seconds` and `stop_reason`.
 
@@ -139,10 +144,10 @@ def optimize(
     True
     """
     loading.forget_edited()
-    faults, here = Faults(), Surroundings(Path.cwd())
-    own = {"seed": seed, "parameters": parameters, "dimensions": dimensions}
-    call = parse(CallSection, _plain(own), (), faults)
-    entry = {
+    faults, surroundings = Faults(), Surroundings(Path.cwd())
+    call_arguments = {"seed": seed, "parameters": parameters, "dimensions": dimensions}
+    call = parse(CallSection, _to_builtin_types(call_arguments), (), faults)
+    problem_arguments = {
         "function": function,
         "dimensions": call.dimensions,
         "bounds": bounds,
@@ -161,17 +166,25 @@ def optimize(
         "data": data,
         "stop": stop,
     }
-    given = {key: _plain(value) for key, value in entry.items() if value is not None}
-    problems = ProblemReader(here, (call.seed,), StopSection(), faults).expand("trial", given, ())
-    code = find_algorithm(algorithm, here, ("algorithm",), faults)
+    problem_entry = {
+        key: _to_builtin_types(value)
+        for key, value in problem_arguments.items()
+        if value is not None
+    }
+    problems = ProblemReader(surroundings, (call.seed,), StopSection(), faults).expand(
+        "trial", problem_entry, ()
+    )
+    code = find_algorithm(algorithm, surroundings, ("algorithm",), faults)
     if code is None:
         raise faults.error()
     signature = signature_of(code, limits.MEMORY_MB, faults)
-    values = signature.read(call.parameters or {}, ("parameters",))
+    parameter_values = signature.read(call.parameters or {}, ("parameters",))
     faults.raise_if_any()
     problem = problems[0].problem
-    settings = signature.resolve(values, problem.settings.dimensions, ("parameters",))
-    trial = TrialSettings(settings, problem.settings, problem.stop, data=problems[0].data)
+    algorithm_settings = signature.resolve(
+        parameter_values, problem.settings.dimensions, ("parameters",)
+    )
+    trial = TrialSettings(algorithm_settings, problem.settings, problem.stop, data=problems[0].data)
     check_fair_terms(trial, problem.label, ("algorithm",), faults)
     check_imports(trial.plugins, ("algorithm",), faults)
     faults.raise_if_any()
@@ -183,12 +196,12 @@ def optimize(
         interpreter.close_idle()
 
 
-def _plain(value: Any) -> Any:
-    """Arrays, tuples and NumPy's scalars as the lists and numbers of a study file."""
+def _to_builtin_types(value: Any) -> Any:
+    """Convert arrays, tuples and NumPy scalars, at any depth, to plain lists and numbers."""
     if callable(value):
         return value
     if isinstance(value, np.ndarray | np.generic):
         return value.tolist()
     if isinstance(value, Mapping):
-        return {key: _plain(item) for key, item in value.items()}
-    return [_plain(item) for item in value] if isinstance(value, list | tuple) else value
+        return {key: _to_builtin_types(item) for key, item in value.items()}
+    return [_to_builtin_types(item) for item in value] if isinstance(value, list | tuple) else value

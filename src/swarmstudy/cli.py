@@ -1,4 +1,7 @@
-"""The `swarmstudy` command. Each subcommand imports what it needs, so that --help is instant."""
+"""The `swarmstudy` command line: parse the arguments and run the subcommand.
+
+Each subcommand imports its modules only when it runs, so that --help is instant.
+"""
 
 import argparse
 import gc
@@ -24,15 +27,15 @@ from swarmstudy.workflow import snakemake_internals as internals
 from swarmstudy.workflow.command_line import CommandLine
 from swarmstudy.workflow.folder import check_writable
 
-# These suit a workflow that has only our rules. Plain `snakemake` keeps its own defaults.
+# Options for a workflow that has only our rules. They do not apply if a user runs `snakemake`.
 _SNAKEMAKE_OPTIONS = (
     "--workflow-profile=none",
     "--keep-going",  # one failing algorithm does not stop the others
-    # After a kill, the same command must go on. Our checksums find what is half written, and the
-    # output folder has a lock of its own, which ends with the process that holds it.
+    # Repeating a killed command must resume the run. Our checksums detect half-written files, and
+    # we lock the output folder ourselves, with a lock that is released when its process ends.
     *("--nolock", "--ignore-incomplete"),
     # For speed. Jobs take one core each, so there is nothing for the ILP solver to solve, and we
-    # know what is due without Snakemake's records.
+    # work out which trials need to run without Snakemake's metadata.
     *("--scheduler=greedy", "--drop-metadata", "--rerun-triggers=mtime"),
 )
 _STUDY_HELP = "a study file, or one that ships with swarmstudy"
@@ -41,10 +44,14 @@ _DIFF_USAGE = "swarmstudy diff STUDY [LABEL] [--against N] [--output DIR] [snake
 
 
 def main(argv: Sequence[str] | None = None) -> None:
+    """Set up the process, parse the command line, and run the subcommand.
+
+    A SwarmstudyError is printed as a message, without a traceback, and ends the process.
+    """
     gc.set_threshold(GC_THRESHOLD)
     prepare_streams()
     own_descendants(is_worker=False)
-    parser = _parser()
+    parser = _build_parser()
     arguments, misplaced = parser.parse_known_args(argv)
     if misplaced:
         hint = (
@@ -74,7 +81,8 @@ def main(argv: Sequence[str] | None = None) -> None:
             _list(arguments.name)
 
 
-def _parser() -> argparse.ArgumentParser:
+def _build_parser() -> argparse.ArgumentParser:
+    """Return the argument parser, with a subparser for each subcommand."""
     parser = argparse.ArgumentParser(
         prog="swarmstudy", description="Compare optimisers, from one YAML file to a report."
     )
@@ -133,10 +141,10 @@ def _parser() -> argparse.ArgumentParser:
     verify.add_argument("--all", action="store_true", help="compute every trial and tuning again")
     init = commands.add_parser("init", help="create a small study to start from")
     init.add_argument("directory", metavar="DIR", type=Path)
-    show = commands.add_parser(
+    list_command = commands.add_parser(
         "list", help="show the algorithms, their parameters and the functions"
     )
-    show.add_argument(
+    list_command.add_argument(
         "name",
         metavar="NAME",
         nargs="?",
@@ -146,49 +154,66 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def _run(file: Path, options: list[str], config: Mapping[str, object] = {}) -> None:
-    """Run Snakemake in this process, on the study and with our options. It ends with an exit."""
+    """Run Snakemake on a study file in this process. Snakemake ends by raising SystemExit.
+
+    `options` are the user's options for Snakemake, and `config` is added to Snakemake's config.
+    """
     options = _with_shipped_profile(options)
-    if (given := CommandLine(options)).config_files:
+    if (command_line := CommandLine(options)).config_files:
         raise SwarmstudyError(f"A run takes one study file, so {file} needs no --configfile.")
     check_writable(Path(".snakemake"))
-    _find_writable_cache()
-    if shipped.LABELS_KEY not in config:
-        scripts.start_results_worker()  # now, since Snakemake takes as long to start as it does
+    _ensure_writable_cache()
+    if shipped.LABELS_KEY not in config:  # `diff` sets this key, and makes no tables or figures
+        # Start this worker early: it takes as long to start as Snakemake, so the two overlap.
+        scripts.start_results_worker()
     internals.defer_slow_imports()
 
     text = json.dumps({shipped.STUDY_KEY: str(file.absolute()), **config}).encode()
     write_atomically(config_file := Path(shipped.STATE, f"{checksum(text)}.json"), text)
-    ours = [f"--snakefile={shipped.MAIN_SNAKEFILE}", f"--configfile={config_file.absolute()}"]
-    sys.argv[1:] = [*ours, *_SNAKEMAKE_OPTIONS, *options]
-    if not (given.limits_cores or (given.has_profile and internals.limits_cores(sys.argv[1:]))):
+    file_options = [
+        f"--snakefile={shipped.MAIN_SNAKEFILE}",
+        f"--configfile={config_file.absolute()}",
+    ]
+    sys.argv[1:] = [*file_options, *_SNAKEMAKE_OPTIONS, *options]
+    if not (
+        command_line.limits_cores
+        or (command_line.has_profile and internals.limits_cores(sys.argv[1:]))
+    ):
         sys.argv.insert(1, "--cores=all")
     try:
         runpy.run_module("snakemake", run_name="__main__")
     finally:
-        gc.freeze()  # or Python would take all that it has made apart before it ends
+        gc.freeze()  # skip the slow garbage collection of Snakemake's objects at exit
 
 
-def _find_writable_cache() -> None:
-    """Use a cache in the working directory if the user's is read-only. Snakemake needs one."""
+def _ensure_writable_cache() -> None:
+    """Move the cache to the working directory if the user's cache folder is read-only.
+
+    Snakemake cannot run without a writable cache.
+    """
     try:
         check_writable(platformdirs.user_cache_path("snakemake"))
     except SwarmstudyError:
         os.environ["XDG_CACHE_HOME"] = str(Path(shipped.STATE, "cache").absolute())
-        os.environ.setdefault("MPLCONFIGDIR", os.environ["XDG_CACHE_HOME"])  # or it complains
+        os.environ.setdefault("MPLCONFIGDIR", os.environ["XDG_CACHE_HOME"])  # or Matplotlib warns
         check_writable(platformdirs.user_cache_path("snakemake"))
 
 
 def _find_study(name: str) -> Path:
+    """Return the path of a study, given as a path or as the name of a shipped study.
+
+    Raise SwarmstudyError if it is neither.
+    """
     if Path(name).exists() and not Path(name).is_dir():
         return Path(name)
     studies = shipped.studies()
-    # A bare "config.yaml" that is missing here is a slip, not a wish for the shipped one.
-    wanted = Path(name).stem if name.startswith("studies/") else name
-    if wanted in studies:
-        return studies[wanted]
+    # A missing "config.yaml" is a mistake, and must not select the shipped study of that name.
+    shipped_name = Path(name).stem if name.startswith("studies/") else name
+    if shipped_name in studies:
+        return studies[shipped_name]
     if Path(name).is_dir():
-        found = ", ".join(map(str, sorted(Path(name).glob("*.y*ml")))) or "it has none"
-        raise SwarmstudyError(f"{name} is a folder. Name a study file in it: {found}.")
+        yaml_files = ", ".join(map(str, sorted(Path(name).glob("*.y*ml")))) or "it has none"
+        raise SwarmstudyError(f"{name} is a folder. Name a study file in it: {yaml_files}.")
     raise SwarmstudyError(
         f"There is no study file {name}. `swarmstudy init DIR` creates one, and these can be run "
         f"by name: {', '.join(studies)}."
@@ -196,15 +221,19 @@ def _find_study(name: str) -> Path:
 
 
 def _with_shipped_profile(options: list[str]) -> list[str]:
-    """Point `--profile slurm` at our profile. A path still gives the user's own."""
-    ours = f"--profile={shipped.PROFILES / 'slurm'}"
+    """Return the options with `--profile slurm` replaced by the path of our SLURM profile.
+
+    A profile given as a path is left alone. Raise SwarmstudyError if our profile is requested but
+    SLURM or its Snakemake plug-in is missing.
+    """
+    profile_option = f"--profile={shipped.PROFILES / 'slurm'}"
     result: list[str] = []
     for option in options:
         if option == "slurm" and result[-1:] == ["--profile"]:
-            result[-1] = ours
+            result[-1] = profile_option
         else:
-            result.append(ours if option == "--profile=slurm" else option)
-    if ours in result:
+            result.append(profile_option if option == "--profile=slurm" else option)
+    if profile_option in result:
         if not which("sbatch"):
             raise SwarmstudyError("--profile slurm needs SLURM, but `sbatch` is not on the PATH.")
         if not find_spec("snakemake_executor_plugin_slurm"):
@@ -215,70 +244,87 @@ def _with_shipped_profile(options: list[str]) -> list[str]:
     return result
 
 
-def _diff(study: str, words: list[str]) -> None:
+def _diff(study: str, arguments: list[str]) -> None:
+    """Run an algorithm's outstanding trials, and compare it with an earlier version of itself.
+
+    `arguments` are the command-line arguments after the study.
+    """
     from swarmstudy.workflow.history.commands import diff
 
     parser = argparse.ArgumentParser("swarmstudy diff", _DIFF_USAGE, allow_abbrev=False)
     parser.add_argument("--against", metavar="N", type=int, help="the version to compare with")
     parser.add_argument("--output", metavar="DIR", type=Path, help=_OUTPUT_HELP)
-    ours, options = parser.parse_known_args(words)
+    diff_options, options = parser.parse_known_args(arguments)
     label = options.pop(0) if options and not options[0].startswith("-") else None
-    file, given = _find_study(study), CommandLine(options)
+    file, command_line = _find_study(study), CommandLine(options)
     if options and not options[0].startswith("-"):
         parser.error(f"it takes one label, but got {label} and {options[0]}; quote one with spaces")
-    if given.forces_all:
+    if command_line.forces_all:
         parser.error("--forceall would discard the trials of all earlier versions")
-    if "output" in given.config_keys:
+    if "output" in command_line.config_keys:
         parser.error("give the output folder as --output DIR")
 
     def run_trials(labels: list[str]) -> None:
-        config = {shipped.LABELS_KEY: labels, "output": ours.output and str(ours.output)}
+        """Run only the trials of these algorithms. Exit after a failure or a dry run."""
+        config = {
+            shipped.LABELS_KEY: labels,
+            "output": diff_options.output and str(diff_options.output),
+        }
         try:
             _run(file, [*options, "--", "trials"], config)
         except SystemExit as end:
-            if end.code or given.is_dry_run:
+            if end.code or command_line.is_dry_run:
                 raise
 
-    diff(file, label, ours.against, ours.output, run_trials, given.is_dry_run)
+    diff(
+        file, label, diff_options.against, diff_options.output, run_trials, command_line.is_dry_run
+    )
 
 
 def _history(study: str, label: str | None, output: Path | None) -> None:
+    """Print the recorded versions of an algorithm, and how each performed."""
     from swarmstudy.workflow.history.commands import history
 
     history(_find_study(study), label, output)
 
 
 def _report(study: str, output: Path | None) -> None:
+    """Write a partial report from the trials that have finished so far."""
     from swarmstudy.workflow.partial_report import report
 
     report(_find_study(study), output)
 
 
 def _check(study: str, labels: list[str]) -> None:
+    """Run the diagnostic tests on the algorithms with these labels."""
     from swarmstudy.probes.command import check
 
     check(_find_study(study), labels)
 
 
 def _bundle(study: str, target: Path | None, output: Path | None) -> None:
+    """Write the study and its results to a zip file."""
     from swarmstudy.bundle.create import bundle
 
     bundle(_find_study(study), target, output)
 
 
 def _verify(file: Path, computes_all: bool) -> None:
+    """Check a zip file written by `bundle`, and recompute some or all of its trials."""
     from swarmstudy.bundle.verify import verify
 
     verify(file, computes_all)
 
 
 def _init(directory: Path) -> None:
+    """Create an example study in the directory."""
     from swarmstudy import starter
 
     starter.create(directory)
 
 
 def _list(name: str | None) -> None:
+    """Print all algorithms and functions, or the details of one library, suite or function."""
     from swarmstudy import catalogue
 
     print(catalogue.describe() if name is None else catalogue.describe_one(name), flush=True)

@@ -1,4 +1,4 @@
-"""`swarmstudy.evaluate`: one point of a built-in problem, such as a paper's best design."""
+"""`swarmstudy.evaluate`: evaluate a built-in problem at one point, such as a published design."""
 
 from dataclasses import dataclass
 from pathlib import Path
@@ -18,6 +18,8 @@ from swarmstudy.trial.single_points import evaluate_points
 
 @dataclass(frozen=True)
 class Evaluation:
+    """A problem's value and constraints at one point. `evaluate` describes the fields."""
+
     value: float
     violation: float
     feasible: bool
@@ -36,19 +38,20 @@ def evaluate(function: str, x: ArrayLike, *, instance: int | None = None) -> Eva
     x : array_like
         The point, with a number for each coordinate.
     instance : int, optional
-        For a BBOB function; 1 if left out.
+        The instance of a BBOB function; 1 if left out.
 
     Returns
     -------
     Evaluation
-        `value`; `constraints` and `equalities`, the values of each; `violation`, the sum of what
-        they exceed their limits by and of each coordinate's distance from a value that it may
-        take; `feasible`, whether that is 0; and `broken`, which says in words what is violated.
+        `value` is the function's value, and `constraints` and `equalities` hold the constraint
+        values. `violation` is the total by which the constraints exceed their limits, plus each
+        coordinate's distance from its nearest allowed value. `feasible` is whether `violation`
+        is 0, and `broken` describes each violation in words.
 
     Raises
     ------
     StudyError
-        If there is no such built-in, or `x` is not one of its points.
+        If there is no such built-in, or `x` is not a finite point of a length that it accepts.
 
     Examples
     --------
@@ -62,16 +65,16 @@ def evaluate(function: str, x: ArrayLike, *, instance: int | None = None) -> Eva
         point = np.empty(0)
     if point.ndim != 1 or not point.size or not np.isfinite(point).all():
         raise StudyError(f"x: found {x!r:.80}; allowed: one point, as a list of finite numbers")
-    problem = _built_in(function, point.size, instance)
-    found = evaluate_points(problem, point)
-    g, h = found.inequalities[0].tolist(), found.equalities[0].tolist()
-    inside = np.clip(point, problem.lower, problem.upper)
-    allowed = AllowedValues.of(problem).rounded(inside[None])[0]
-    violation = float(found.violations(problem.tolerance)[0] + np.abs(point - allowed).sum())
+    problem = _built_in_problem(function, point.size, instance)
+    evaluated = evaluate_points(problem, point)
+    g, h = evaluated.inequalities[0].tolist(), evaluated.equalities[0].tolist()
+    clipped = np.clip(point, problem.lower, problem.upper)
+    nearest = AllowedValues.of(problem).rounded(clipped[None])[0]
+    violation = float(evaluated.violations(problem.tolerance)[0] + np.abs(point - nearest).sum())
     broken = [
         *(
-            f"x{j + 1} = {point[j]:.12g} is not allowed; the nearest that is: {allowed[j]:.12g}"
-            for j in np.flatnonzero(point != allowed)
+            f"x{j + 1} = {point[j]:.12g} is not allowed; the nearest that is: {nearest[j]:.12g}"
+            for j in np.flatnonzero(point != nearest)
         ),
         *(f"g{k} = {v:.3g} is not at most 0" for k, v in enumerate(g, 1) if not v <= 0),
         *(
@@ -80,20 +83,23 @@ def evaluate(function: str, x: ArrayLike, *, instance: int | None = None) -> Eva
             if not abs(v) <= problem.tolerance
         ),
     ]
-    return Evaluation(found.values.item(), violation, violation == 0, g, h, broken)
+    return Evaluation(evaluated.values.item(), violation, violation == 0, g, h, broken)
 
 
-def _built_in(given: str, dimensions: int, instance: int | None) -> ProblemSettings:
-    faults, here = Faults(), Surroundings(Path.cwd())
-    if not isinstance(given, str) or ":" in given or names_matlab_file(given):
-        faults.refuse(("function",), given, "the name of a built-in function")
-    elif isinstance(name := find_function(given, here, ("function",), faults), str):
-        sizes = functions.lookup(name).dimensions
-        if len(sizes) == 1 and dimensions not in sizes:
-            faults.add(("x",), f"found {dimensions} coordinates; {name} has {sizes[0]}")
+def _built_in_problem(function: str, dimensions: int, instance: int | None) -> ProblemSettings:
+    """Return the settings of the named built-in problem, or raise StudyError if invalid."""
+    faults, surroundings = Faults(), Surroundings(Path.cwd())
+    if not isinstance(function, str) or ":" in function or names_matlab_file(function):
+        faults.refuse(("function",), function, "the name of a built-in function")
+    elif isinstance(name := find_function(function, surroundings, ("function",), faults), str):
+        allowed_dimensions = functions.lookup(name).dimensions
+        if len(allowed_dimensions) == 1 and dimensions not in allowed_dimensions:
+            faults.add(
+                ("x",), f"found {dimensions} coordinates; {name} has {allowed_dimensions[0]}"
+            )
     faults.raise_if_any()
-    entry = {"function": given, "dimensions": dimensions, "stop": {"evaluations": 1}}
+    entry = {"function": function, "dimensions": dimensions, "stop": {"evaluations": 1}}
     entry |= {} if instance is None else {"instance": instance}
-    problems = ProblemReader(here, (0,), StopSection(), faults).expand("x", entry, ())
+    problems = ProblemReader(surroundings, (0,), StopSection(), faults).expand("x", entry, ())
     faults.raise_if_any()
     return problems[0].problem.settings

@@ -1,4 +1,7 @@
-"""Open a finished study's output folder, for notebooks. Only CSV and JSON files are read."""
+"""`swarmstudy.load`: open a finished study's output folder as DataFrames, for notebooks.
+
+Only CSV and JSON files are read.
+"""
 
 import json
 import math
@@ -18,11 +21,11 @@ from swarmstudy.study.stages import main_budget_in
 from swarmstudy.text.labels import folder_name
 from swarmstudy.workflow.markers import changed_files, receipt_file
 
-_CONVERGENCE = ["algorithm", "problem", "seed", "evaluations", "best_value", "error"]
+_CONVERGENCE_COLUMNS = ["algorithm", "problem", "seed", "evaluations", "best_value", "error"]
 
 
 class Tables:
-    """Each CSV file of a folder as a DataFrame of that name, read when it is first used."""
+    """A folder of CSV files, each read on first use as a DataFrame attribute of the same name."""
 
     def __init__(self, folder: Path) -> None:
         self._folder = folder
@@ -30,19 +33,24 @@ class Tables:
 
     @cached_property
     def sizes(self) -> dict[int, "Tables"]:
-        """Return the tables of each size, where functions recur in several."""
+        """Return the tables by number of dimensions, if the study runs functions in several."""
         return self._subfolders(r"(\d+)d", int)
 
     @cached_property
     def at(self) -> dict[float, "Tables"]:
-        """Return the tables at each share of `comparison.at`."""
+        """Return the tables by the fraction of the budget (from `comparison.at`) they cover."""
         return self._subfolders(r"at_([\d.]+(e-\d+)?)", float)
 
-    def _subfolders(self, pattern: str, number: Callable[[str], Any]) -> dict[Any, "Tables"]:
-        found = ((re.fullmatch(pattern, path.name), path) for path in self._folder.glob("*/"))
-        return dict(sorted((number(name[1]), Tables(path)) for name, path in found if name))
+    def _subfolders(self, pattern: str, to_key: Callable[[str], Any]) -> dict[Any, "Tables"]:
+        """Return the tables in each subfolder whose name matches `pattern`, in order of key.
+
+        A subfolder's key is the pattern's first group, converted by `to_key`.
+        """
+        matches = ((re.fullmatch(pattern, path.name), path) for path in self._folder.glob("*/"))
+        return dict(sorted((to_key(match[1]), Tables(path)) for match, path in matches if match))
 
     def __getattr__(self, name: str) -> pd.DataFrame:
+        """Read the CSV file of that name, cache it as an attribute, and return it."""
         files = vars(self).get("_files", {})
         if name not in files:
             raise AttributeError(f"there is no table {name!r}; found: {', '.join(files)}")
@@ -57,7 +65,7 @@ class Tables:
 
 
 class FinishedStudy(Tables):
-    """What `load` returns."""
+    """The tables and convergence curves of a finished study, as returned by `load`."""
 
     def __init__(self, output: Path) -> None:
         super().__init__(output / "tables")
@@ -66,23 +74,29 @@ class FinishedStudy(Tables):
 
     @cached_property
     def convergence(self) -> pd.DataFrame:
-        """A row for each recorded improvement of each trial, and each imported checkpoint."""
+        """Return the convergence curves of all runs as one long table.
+
+        It has a row for each recorded improvement of a trial that swarmstudy ran, and for each
+        checkpoint of a run that was imported from other software.
+        """
         rows: list[tuple[Any, ...]] = []
         has_imports = "imported" in self.trials
-        run_here = (
+        computed_trials = (
             self.trials[~self.trials["imported"].astype(bool)] if has_imports else self.trials
         )
-        keys = run_here[["algorithm", "problem", "seed", "best_value"]]
+        keys = computed_trials[["algorithm", "problem", "seed", "best_value"]]
         budget = main_budget_in(self._output)
         for algorithm, problem, seed, best_value in keys.itertuples(index=False):
             name = with_budget(folder_name(problem), budget)
             folder = self._output / "trials" / folder_name(algorithm) / name
-            steps = _steps(folder / f"{seed}.json", best_value)
+            steps = _read_improvements(folder / f"{seed}.json", best_value)
             rows += [(algorithm, problem, seed, *step) for step in steps]
         if has_imports:
-            known = self.imported_convergence.dropna(subset="evaluations")[list(_CONVERGENCE)]
-            rows += known.astype({"evaluations": int}).itertuples(index=False, name=None)
-        return pd.DataFrame(rows, columns=_CONVERGENCE)
+            imported = self.imported_convergence.dropna(subset="evaluations")[
+                list(_CONVERGENCE_COLUMNS)
+            ]
+            rows += imported.astype({"evaluations": int}).itertuples(index=False, name=None)
+        return pd.DataFrame(rows, columns=_CONVERGENCE_COLUMNS)
 
 
 def load(output: str | os.PathLike[str]) -> FinishedStudy:
@@ -97,9 +111,10 @@ def load(output: str | os.PathLike[str]) -> FinishedStudy:
     -------
     FinishedStudy
         It has each CSV table as a DataFrame of that name, such as `trials`, `summary` and `ranks`,
-        with labels as text. `convergence` has the traces in long form, and `sizes[10]` the tables
-        of one size, where functions recur in several. `by_budget[5000]` has those of one listed
-        budget, and `at[0.1]` those at one share of the budget.
+        with labels as text. `convergence` has every run's improvements, one per row. If the study
+        runs its functions in several dimensions, `sizes[10]` has the tables for 10 dimensions.
+        `by_budget[5000]` has the tables for one of several listed budgets, and `at[0.1]` those
+        for the first tenth of the budget.
 
     Raises
     ------
@@ -122,7 +137,7 @@ def load(output: str | os.PathLike[str]) -> FinishedStudy:
             f"found no tables/trials.csv in {folder}; "
             "give the output folder of a study whose run has finished"
         )
-    if receipt_file(folder, "aggregate").exists():  # releases before 0.4.0 wrote none
+    if receipt_file(folder, "aggregate").exists():  # absent before release 0.4.0
         changed = [*changed_files(folder, "aggregate"), *changed_files(folder, "test")]
         if changed:
             message = (
@@ -132,8 +147,12 @@ def load(output: str | os.PathLike[str]) -> FinishedStudy:
     return FinishedStudy(folder)
 
 
-def _steps(path: Path, best_value: float) -> list[tuple[int, float, float]]:
-    """Evaluations, best value and error. `best_value` is what the table says of this trial."""
+def _read_improvements(path: Path, best_value: float) -> list[tuple[int, float, float]]:
+    """Read a trial's file, and return (evaluations, best value, error) for each improvement.
+
+    Raise ValueError if the file is damaged, or if its best value differs from `best_value`, which
+    comes from tables/trials.csv.
+    """
     try:
         trial = json.loads(path.read_bytes())
         trace, optimum, final = trial.get("trace") or [], trial["optimum"], trial["best_value"]
@@ -143,11 +162,11 @@ def _steps(path: Path, best_value: float) -> list[tuple[int, float, float]]:
         raise ValueError(f"{path} and tables/trials.csv disagree; run the study again")
     if trial["error"] is None:
         return [(count, value, math.nan) for count, value in trace]
-    # The file does not say whether the problem is maximised. But a trace only improves, and an
-    # error is 0 at or beyond the optimum.
+    # The file does not say whether the problem is maximised, so infer the direction: a trace only
+    # ever improves, and a value whose error is above 0 lies on the worse side of the optimum.
     first = trace[0][1] if trace else final
-    is_falling = first > final if first != final else final > optimum
+    is_minimised = first > final if first != final else final > optimum
     if first == final and trial["error"] == 0:
         return [(count, value, 0.0) for count, value in trace]
-    sign = 1 if is_falling else -1
+    sign = 1 if is_minimised else -1
     return [(count, value, max(sign * (value - optimum), 0.0)) for count, value in trace]

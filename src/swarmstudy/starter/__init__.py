@@ -1,4 +1,4 @@
-"""`swarmstudy init`: a small study to start from."""
+"""`swarmstudy init`: copy a small example study from template/ into a folder of the user's."""
 
 import errno
 import os
@@ -11,7 +11,10 @@ FILES = ("study.yaml", "my_optimizer.py", "my_model.py")
 
 
 def create(directory: Path) -> None:
-    """Write all of the files, or none if one of them is there already."""
+    """Copy the example's files into `directory`, and print the commands that run it.
+
+    Raise FileExistsError, and write nothing, if any of the files exists already.
+    """
     for path in (directory / name for name in FILES):
         if os.path.lexists(path):
             reason = "it exists already, and init overwrites nothing"
