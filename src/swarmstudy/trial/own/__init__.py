@@ -1,1 +1,5 @@
-"""The user's own Python: find it, load it, hand it `problem`, and fit it to the budget."""
+"""Support for the user's own Python code.
+
+These modules find and import it, pass it the `problem` object, check what it returns, and find the
+iteration count with which it spends the budget.
+"""

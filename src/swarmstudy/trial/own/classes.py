@@ -1,4 +1,7 @@
-"""Call a class like a function: construct it, and call the method that runs the search."""
+"""Call the user's algorithm class like a function: construct it, then call its search method.
+
+If the study file names no method, one is chosen by its name, such as `run` or `optimize`.
+"""
 
 import inspect
 import re
@@ -16,19 +19,21 @@ from swarmstudy.trial.own.plugins import PluginError
 from swarmstudy.trial.own.used_names import nested_code
 
 CONSTRUCTOR = "__init__"
-# A method with one of these names runs the search. The other usual names can mean a part of it.
+# A method with one of these names runs the whole search. One with another name from the list below
+# may be only a step of it.
 SURE_METHODS = ("run", "optimize", "optimise", "solve", "minimize", "minimise")
 USUAL_METHODS = (
     *SURE_METHODS,
     *("search", "evolve", "execute", "fit", "train", "start", "__call__"),
 )
-_SHOWS = re.compile(r"(?i)get|plot|show|print|draw|display|save|report|animat")
-_VARIABLE = (Parameter.VAR_POSITIONAL, Parameter.VAR_KEYWORD)
+# The start of the name of a method that only reports results.
+_REPORTING_PREFIX = re.compile(r"(?i)get|plot|show|print|draw|display|save|report|animat")
+_VARIADIC = (Parameter.VAR_POSITIONAL, Parameter.VAR_KEYWORD)
 
 
-def candidates_text(kind: type, candidates: list[str]) -> str:
-    """Return sentences that ask which method runs the search."""
-    name = kind.__name__
+def candidates_text(cls: type, candidates: list[str]) -> str:
+    """Return a message that asks the user to name which of `candidates` runs the search."""
+    name = cls.__name__
     return (
         f"It is unclear which method runs {name}. Candidates: {comma_list(candidates)}. Name it in "
         f"`type` after the class, as in {name}.{candidates[0]}, or write {name}.{CONSTRUCTOR} if "
@@ -37,80 +42,107 @@ def candidates_text(kind: type, candidates: list[str]) -> str:
 
 
 class ClassRun:
-    """A function with the arguments of both the constructor and the method, if there is one."""
+    """A callable that constructs a class and then calls the method that runs the search.
 
-    def __init__(self, kind: type, method: str | None, is_named: bool = True) -> None:
-        self.__wrapped__, self.__name__, self._is_named = kind, kind.__name__, is_named
+    Its signature has the arguments of both. `method` is None or "__init__" if the constructor does
+    all the work. `is_named` is whether the study file names the method explicitly.
+    """
+
+    def __init__(self, cls: type, method: str | None, is_named: bool = True) -> None:
+        self.__wrapped__, self.__name__, self._is_named = cls, cls.__name__, is_named
         self.method = None if method == CONSTRUCTOR else method
-        self._of_constructor = list(inspect.signature(kind).parameters.values())
-        self._of_method = _parameters(getattr(kind, self.method)) if self.method else []
-        # A usual method that the constructor mentions is called only if that leaves it out.
-        mentioned = (
-            n for n in USUAL_METHODS if is_method(kind, n) and not _needs(getattr(kind, n))
+        self._constructor_parameters = list(inspect.signature(cls).parameters.values())
+        self._method_parameters = _parameters(getattr(cls, self.method)) if self.method else []
+        # If no method was chosen, fall back on one with a usual name that needs no arguments. The
+        # constructor refers to it, so `__call__` runs it only if the constructor did not.
+        fallbacks = (
+            name
+            for name in USUAL_METHODS
+            if is_method(cls, name) and not _required_arguments(getattr(cls, name))
         )
-        self._to_call = self.method if method or is_named else next(mentioned, None)
-        self.__signature__ = _joined(self._of_constructor, self._of_method)
+        self._method_to_call = self.method if method or is_named else next(fallbacks, None)
+        self.__signature__ = _combined_signature(
+            self._constructor_parameters, self._method_parameters
+        )
 
     def unused_methods(self) -> list[str]:
-        """Return those that could run the search, if none was named and none has a usual name."""
-        if self._is_named or self._to_call:
+        """Return the methods that could run the search, if none was named or chosen by its name."""
+        if self._is_named or self._method_to_call:
             return []
-        others = (name for name in other_methods(self.__wrapped__) if not _SHOWS.match(name))
-        return [name for name in others if _may_run(getattr(self.__wrapped__, name))]
+        others = (
+            name for name in other_methods(self.__wrapped__) if not _REPORTING_PREFIX.match(name)
+        )
+        return [name for name in others if _can_fill_arguments(getattr(self.__wrapped__, name))]
 
-    def __call__(self, *by_place: Any, **keywords: Any) -> None:
-        def taken_by(parameters: list[Parameter]) -> dict[str, Any]:
+    def __call__(self, *positional: Any, **keywords: Any) -> None:
+        """Construct the class and call the method, giving each the keywords that it declares.
+
+        Other keywords go to the constructor if it has `**kwargs`, and otherwise to the method.
+        """
+
+        def keywords_for(parameters: list[Parameter]) -> dict[str, Any]:
             return {p.name: keywords[p.name] for p in parameters if p.name in keywords}
 
-        first, second = taken_by(self._of_constructor), taken_by(self._of_method)
-        takes_any_name = any(p.kind == p.VAR_KEYWORD for p in self._of_constructor)
-        rest = {name: value for name, value in keywords.items() if name not in first | second}
-        (first if takes_any_name else second).update(rest)
-        with _calls_of(self.__wrapped__, None if self._is_named else self._to_call) as calls:
-            instance = self.__wrapped__(*by_place, **first)
-        if self._to_call and not calls:
-            getattr(instance, self._to_call)(**second)
+        for_constructor = keywords_for(self._constructor_parameters)
+        for_method = keywords_for(self._method_parameters)
+        takes_kwargs = any(p.kind == p.VAR_KEYWORD for p in self._constructor_parameters)
+        declared = for_constructor | for_method
+        rest = {name: value for name, value in keywords.items() if name not in declared}
+        (for_constructor if takes_kwargs else for_method).update(rest)
+        # The constructor may call the method itself, in which case it must not run again.
+        watched = None if self._is_named else self._method_to_call
+        with _record_calls(self.__wrapped__, watched) as calls:
+            instance = self.__wrapped__(*positional, **for_constructor)
+        if self._method_to_call and not calls:
+            getattr(instance, self._method_to_call)(**for_method)
 
 
 @contextmanager
-def _calls_of(kind: type, method: str | None) -> Iterator[list[None]]:
-    """Yield a list that grows with each call of the method, however the constructor finds it."""
+def _record_calls(cls: type, method: str | None) -> Iterator[list[None]]:
+    """Patch a method for the block, and yield a list that gains one item for each call of it."""
     calls: list[None] = []
     if method is None:
         yield calls
         return
-    owner = next(base for base in kind.__mro__ if method in vars(base))
-    own = vars(owner)[method]
+    owner = next(base for base in cls.__mro__ if method in vars(base))
+    original = vars(owner)[method]
 
-    @wraps(own)
+    @wraps(original)
     def counted(*arguments: Any, **keywords: Any) -> Any:
         calls.append(None)
-        return own(*arguments, **keywords)
+        return original(*arguments, **keywords)
 
     setattr(owner, method, counted)
     try:
         yield calls
     finally:
-        setattr(owner, method, own)
+        setattr(owner, method, original)
 
 
 def _parameters(method: Callable[..., Any]) -> list[Parameter]:
+    """Return a method's parameters, without `self`."""
     return [p for p in inspect.signature(method).parameters.values() if p.name != "self"]
 
 
-def _joined(first: list[Parameter], second: list[Parameter]) -> Signature:
-    """Return the constructor's parameters, and then the method's others as keywords."""
-    named = {p.name: p for p in first if p.kind != p.VAR_KEYWORD}
-    for each in (p for p in second if p.kind not in _VARIABLE):
-        if each.default is each.empty and named.get(each.name, each).default is not each.empty:
-            del named[each.name]  # the constructor's default will not do for the method
-        named.setdefault(each.name, each.replace(kind=Parameter.KEYWORD_ONLY))
-    any_name = [p for p in (*first, *second) if p.kind == p.VAR_KEYWORD][:1]
-    return Signature([*named.values(), *any_name])
+def _combined_signature(of_constructor: list[Parameter], of_method: list[Parameter]) -> Signature:
+    """Return a signature with the constructor's parameters, then the method's as keyword-only."""
+    by_name = {p.name: p for p in of_constructor if p.kind != p.VAR_KEYWORD}
+    for parameter in (p for p in of_method if p.kind not in _VARIADIC):
+        if (
+            parameter.default is parameter.empty
+            and by_name.get(parameter.name, parameter).default is not parameter.empty
+        ):
+            del by_name[parameter.name]  # the method requires it, despite the constructor's default
+        by_name.setdefault(parameter.name, parameter.replace(kind=Parameter.KEYWORD_ONLY))
+    kwargs = [p for p in (*of_constructor, *of_method) if p.kind == p.VAR_KEYWORD][:1]
+    return Signature([*by_name.values(), *kwargs])
 
 
 def is_method(owner: Any, name: str) -> bool:
-    """Tell whether this attribute of a class needs an instance. A decorator may hide `self`."""
+    """Return whether `owner` is a class and its attribute `name` is an instance method.
+
+    A first parameter of `*args` counts as `self`, since a decorator may hide the real one.
+    """
     function = inspect.getattr_static(owner, name, None) if inspect.isclass(owner) else None
     if not inspect.isfunction(function):
         return False
@@ -118,64 +150,82 @@ def is_method(owner: Any, name: str) -> bool:
     return first is not None and (first.name == "self" or first.kind == first.VAR_POSITIONAL)
 
 
-def as_function(own: Callable[..., Any]) -> Callable[..., Any]:
-    """Return a class as a `ClassRun` with its usual method, and any other callable as it is."""
-    return ClassRun(own, _usual_method(own), is_named=False) if inspect.isclass(own) else own
+def as_function(algorithm: Callable[..., Any]) -> Callable[..., Any]:
+    """Wrap a class in a `ClassRun` with its search method, and return other callables unchanged."""
+    if not inspect.isclass(algorithm):
+        return algorithm
+    return ClassRun(algorithm, _choose_search_method(algorithm), is_named=False)
 
 
-def _usual_method(kind: type) -> str | None:
-    """Return the most usual of its methods, unless another could be the one to call."""
-    methods, constructing = _methods(kind), _names_used(kind, CONSTRUCTOR)
-    usual = [name for name in USUAL_METHODS if name in methods and name not in constructing]
-    usual = [name for name in usual if name in SURE_METHODS or _may_run(methods[name])]
-    usual = [name for name in usual if not _is_alias(name, methods[name])] or usual
-    if not usual:
+def _choose_search_method(cls: type) -> str | None:
+    """Choose the method that runs the search by its name, or return None if no name fits.
+
+    Methods that the constructor uses are skipped. Raise PluginError if the choice is ambiguous.
+    """
+    methods, used_by_constructor = _methods(cls), _names_used(cls, CONSTRUCTOR)
+    candidates = [
+        name for name in USUAL_METHODS if name in methods and name not in used_by_constructor
+    ]
+    candidates = [
+        name for name in candidates if name in SURE_METHODS or _can_fill_arguments(methods[name])
+    ]
+    candidates = [name for name in candidates if not _is_alias(name, methods[name])] or candidates
+    if not candidates:
         return None
-    rivals = [name for name in usual[1:] if name not in _names_used(kind, usual[0])]
-    if usual[0] not in SURE_METHODS:  # `start` may be a step of `main_loop`
-        rivals += [n for n in other_methods(kind) if usual[0] in _names_used(kind, n)]
-    if rivals:
-        raise PluginError(candidates_text(kind, list(dict.fromkeys([usual[0], *rivals]))))
-    return usual[0]
+    alternatives = [name for name in candidates[1:] if name not in _names_used(cls, candidates[0])]
+    if candidates[0] not in SURE_METHODS:  # `start` may be a step of `main_loop`
+        alternatives += [n for n in other_methods(cls) if candidates[0] in _names_used(cls, n)]
+    if alternatives:
+        raise PluginError(candidates_text(cls, list(dict.fromkeys([candidates[0], *alternatives]))))
+    return candidates[0]
 
 
-def _needs(method: FunctionType) -> list[str]:
+def _required_arguments(method: FunctionType) -> list[str]:
     """Return the names of a method's arguments that have no default."""
-    return [p.name for p in _parameters(method) if p.kind not in _VARIABLE and p.default is p.empty]
+    return [p.name for p in _parameters(method) if p.kind not in _VARIADIC and p.default is p.empty]
 
 
-def _may_run(method: FunctionType) -> bool:
-    """Tell whether a method needs only arguments that a search would, and no point, say."""
-    return all(asked_by_name(n) or names_a_count(n) or n == GENERATOR for n in _needs(method))
+def _can_fill_arguments(method: FunctionType) -> bool:
+    """Return whether we can fill all of a method's required arguments, judging by their names.
+
+    A method that requires a point, for example, cannot be the one that runs the search.
+    """
+    return all(
+        asked_by_name(n) or names_a_count(n) or n == GENERATOR for n in _required_arguments(method)
+    )
 
 
 def _is_alias(name: str, method: FunctionType) -> bool:
-    """Tell whether a method is another under a second name, or only passes on its arguments."""
-    return method.__name__ != name or tuple(p.kind for p in _parameters(method)) == _VARIABLE
+    """Return whether a method is another under a second name, or takes only `*args, **kwargs`."""
+    return method.__name__ != name or tuple(p.kind for p in _parameters(method)) == _VARIADIC
 
 
-def other_methods(kind: type) -> list[str]:
-    """Return the public methods that neither the constructor nor another of them calls."""
-    public = [name for name in _methods(kind) if not name.startswith("_") or name == "__call__"]
-    callers = [_names_used(kind, each) - {each} for each in (CONSTRUCTOR, *public)]
-    return [name for name in public if not any(name in used for used in callers)]
+def other_methods(cls: type) -> list[str]:
+    """Return the public methods that neither the constructor nor another public method uses."""
+    public = [name for name in _methods(cls) if not name.startswith("_") or name == "__call__"]
+    used_by_callers = [_names_used(cls, caller) - {caller} for caller in (CONSTRUCTOR, *public)]
+    return [name for name in public if not any(name in used for used in used_by_callers)]
 
 
-def _methods(kind: type) -> dict[str, FunctionType]:
-    return {name: getattr(kind, name) for name in dir(kind) if is_method(kind, name)}
+def _methods(cls: type) -> dict[str, FunctionType]:
+    """Return a class's instance methods by name, including inherited ones."""
+    return {name: getattr(cls, name) for name in dir(cls) if is_method(cls, name)}
 
 
-def _own_names(method: FunctionType) -> set[str]:
+def _names_in_body(method: FunctionType) -> set[str]:
+    """Return the attribute and global names that appear in a method's own body."""
     return {name for code in nested_code(inspect.unwrap(method).__code__) for name in code.co_names}
 
 
-def _names_used(kind: type, method: str) -> set[str]:
+def _names_used(cls: type, method: str) -> set[str]:
     """Return the attributes and globals that a method uses, directly or through other methods."""
     used, pending = set[str](), [method]
     while pending:
         name = pending.pop()
-        versions = (vars(base).get(name) for base in kind.__mro__)
-        new = {n for each in versions if inspect.isfunction(each) for n in _own_names(each)} - used
+        implementations = (vars(base).get(name) for base in cls.__mro__)
+        new = {
+            n for f in implementations if inspect.isfunction(f) for n in _names_in_body(f)
+        } - used
         used |= new
         pending += new
     return used

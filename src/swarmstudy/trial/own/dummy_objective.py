@@ -1,6 +1,7 @@
-"""Try an algorithm outside any trial, on a dummy objective in place of the problem's function.
+"""Run an algorithm outside any trial, on a cheap dummy objective in place of the real function.
 
-The algorithm sees the trial's box and stop rules, so it acts as it would in the trial.
+The algorithm sees the trial's box (its lower and upper bounds) and stop rules, so it acts as it
+would in the trial. These runs show how the user's code must be called and what it costs.
 """
 
 import math
@@ -23,25 +24,27 @@ from swarmstudy.trial.settings import Coordinates, ProblemSettings, Recording, T
 
 T = TypeVar("T")
 
-USUAL_BOUND = 100.0
+USUAL_BOUND = 100.0  # the standard bounds are -100 to 100 in every coordinate
 
-_shared_folder: Path | None = None
+_cache_folder: Path | None = None
 _seed_shift = 0
 
 
-class _SeenEnough(BaseException):
-    """Ends a run early, without a stop rule that the algorithm could see."""
+class _DummyRunOver(BaseException):
+    """Raised by the dummy objective to end a run, without a stop rule that the code could see."""
 
 
 @dataclass
 class DummyRun:
+    """The outcome of one run on the dummy objective."""
+
     evaluations: int = 0
-    host: Host | None = None  # unless the run failed or was ended early
+    host: Host | None = None  # the evaluator's state; None if the run failed or was cut off
     error: BaseException | None = None
 
     @property
     def returned(self) -> bool:
-        """Tell whether the algorithm ended by itself, before any stop rule."""
+        """Return whether the algorithm ended by itself, before any stop rule."""
         return self.host is not None and not self.host.state.stopped
 
 
@@ -53,36 +56,43 @@ def run_on_dummy(
     watch: Callable[[Matrix, Vector], object] = lambda *_: None,
     objective: Callable[[Matrix], Vector] | None = None,
 ) -> DummyRun:
-    """Run the algorithm until it ends or fails, or has used that many evaluations or seconds.
+    """Run the algorithm until it ends or fails, or has used `evaluations` or `seconds`.
 
-    `watch` is given all points and their values. The objective is a bowl, unless one is given.
+    `watch` is called with each batch of points and their values. `objective` defaults to an
+    off-centre quadratic bowl. An error in the algorithm is returned in the result, not raised.
     """
     run, deadline = DummyRun(), math.inf
     lower, upper = np.array(settings.problem.start_lower), np.array(settings.problem.start_upper)
     centre, width = 0.3 * lower + 0.7 * upper, np.where(upper > lower, upper - lower, 1.0)
 
-    def bowl(points: Matrix) -> Vector:
+    def evaluate(points: Matrix) -> Vector:
+        """Evaluate a batch of points, and end the run once it reaches either limit."""
         nonlocal deadline
-        if not run.evaluations:  # importing and compiling do not count
+        if not run.evaluations:  # start the clock here, after any importing and compiling
             deadline = time.monotonic() + seconds
         values = objective(points) if objective else (((points - centre) / width) ** 2).sum(axis=1)
         run.evaluations += len(points)
         watch(points, values)
         if run.evaluations >= evaluations or time.monotonic() > deadline:
-            raise _SeenEnough
+            raise _DummyRunOver
         return values
 
     try:
-        run.host = run_search(_with_objective(settings, bowl), seed + _seed_shift).host
-    except _SeenEnough:
+        run.host = run_search(_with_objective(settings, evaluate), seed + _seed_shift).host
+    except _DummyRunOver:
         pass
     except (Exception, SystemExit) as error:
-        traceback.clear_frames(error.__traceback__)  # or each failed run would keep its memory
+        traceback.clear_frames(error.__traceback__)  # free the failed run's memory
         run.error = error
     return run
 
 
 def _with_objective(settings: TrialSettings, objective: Any) -> TrialSettings:
+    """Return the settings with `objective` as the function, no error target and no recording.
+
+    A constrained problem gets one constraint that is always met.
+    """
+
     def always_met(points: Matrix) -> Matrix:
         return -np.ones((len(points), 1))
 
@@ -95,14 +105,14 @@ def _with_objective(settings: TrialSettings, objective: Any) -> TrialSettings:
 
 
 def in_box(settings: TrialSettings, lower: Coordinates, upper: Coordinates) -> TrialSettings:
-    """Return the settings with another box, which the problem's own function may not accept."""
-    ends = {"lower": lower, "upper": upper, "start_lower": lower, "start_upper": upper}
-    problem = replace(settings.problem, dimensions=len(lower), **ends)  # type: ignore[arg-type]
+    """Return the settings with other bounds, which the problem's real function may not accept."""
+    bounds = {"lower": lower, "upper": upper, "start_lower": lower, "start_upper": upper}
+    problem = replace(settings.problem, dimensions=len(lower), **bounds)  # type: ignore[arg-type]
     return replace(settings, problem=problem)
 
 
 def in_usual_box(settings: TrialSettings) -> TrialSettings:
-    """Return the settings with a box that is the same for all problems of their size."""
+    """Return the settings with the standard bounds, keeping the number of dimensions."""
     lower, upper = ((end,) * settings.problem.dimensions for end in (-USUAL_BOUND, USUAL_BOUND))
     return in_box(settings, lower, upper)
 
@@ -113,55 +123,65 @@ def dummy_key(settings: TrialSettings) -> str:
 
 
 def share_between_jobs(run_folder: Path) -> None:
-    """Make `once` cache its results in a folder that lasts for one run of the study."""
-    global _shared_folder
-    _shared_folder = run_folder / "answers"
+    """Make `cached_call` cache its results in a folder that lasts for one run of the study."""
+    global _cache_folder
+    _cache_folder = run_folder / "answers"
 
 
 def shift_seeds(shift: int) -> None:
-    """Add this to the seed of every later run on the dummy objective, for code that failed."""
+    """Add `shift` to the seed of every later run on the dummy objective in this process.
+
+    This lets code that failed on one seed be tried with another.
+    """
     global _seed_shift
     _seed_shift = shift
 
 
-def once(find: Callable[..., T], settings: TrialSettings, *more: Any) -> T:
-    """Call a function that makes runs on the dummy objective, unless another job has done so."""
-    if _shared_folder is None:
-        return find(settings, *more)
-    file = _shared_folder / f"{find.__name__}-{dummy_key(settings)}-{_seed_shift}"
-    found: T = records.loads(cached(file, lambda: records.dumps(find(settings, *more)), lock=True))
-    return found
+def once(function: Callable[..., T], settings: TrialSettings, *arguments: Any) -> T:
+    """Return `function(settings, *arguments)`, from the cache if another job has computed it.
+
+    `function` must depend only on runs on the dummy objective. `arguments` is not part of the cache
+    key.
+    """
+    if _cache_folder is None:
+        return function(settings, *arguments)
+    file = _cache_folder / f"{function.__name__}-{dummy_key(settings)}-{_seed_shift}"
+    result: T = records.loads(
+        cached(file, lambda: records.dumps(function(settings, *arguments)), lock=True)
+    )
+    return result
 
 
 def first_values(
     settings: TrialSettings,
     seed: int,
-    most: int,
+    max_values: int,
     seconds: float = math.inf,
     after_each: Callable[[], None] = lambda: None,
 ) -> Vector:
-    """Return the values that a run meets, until it has `most` or its time is up.
+    """Run the algorithm on the dummy objective, and return the first `max_values` objective values.
 
-    Two runs that meet the same values have tried the same points.
+    There are fewer if the run ends or `seconds` pass first. `after_each` is called after each
+    batch, and the algorithm's errors are raised. Two runs with equal values tried the same points.
     """
-    met: list[float] = []
+    all_values: list[float] = []
 
     def watch(_: Matrix, values: Vector) -> None:
-        met.extend(values.tolist())
+        all_values.extend(values.tolist())
         after_each()
 
-    if error := run_on_dummy(settings, seed, most, seconds, watch).error:
+    if error := run_on_dummy(settings, seed, max_values, seconds, watch).error:
         raise error
-    return np.array(met[:most])
+    return np.array(all_values[:max_values])
 
 
 def shared_start(first: Vector, second: Vector) -> int:
-    """How many values two runs met alike, before they first differ or one of them ends."""
+    """Return how many leading values of two runs are equal. NaN counts as equal to NaN."""
     length = min(len(first), len(second))
     same = np.isclose(first[:length], second[:length], rtol=0, atol=0, equal_nan=True)
     return length if same.all() else int(same.argmin())
 
 
 def begin_alike(first: Vector, second: Vector) -> bool:
-    """Whether two runs met the same values, as far as both went."""
+    """Return whether two runs' values are equal, up to the length of the shorter run."""
     return shared_start(first, second) == min(len(first), len(second))

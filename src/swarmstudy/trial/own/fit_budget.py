@@ -1,8 +1,10 @@
-"""`fit_budget`: find the count of iterations that spends a budget, by runs on a dummy objective.
+"""Implement `fit_budget`: find the iteration count with which an algorithm spends its budget.
 
-They spend none of the budget, and never call the user's function. So where the evaluations of an
-iteration depend on the function, the count is only an estimate. A count on which the code crashes
-is passed over for the next that works, even if the budget then cuts that one off.
+A study file gives `fit_budget` as the value of the parameter that holds this count. The count is
+measured by runs on a dummy objective, which spend none of the budget and never call the user's
+function. So if the evaluations per iteration depend on the function, it is only an estimate. A
+count on which the code crashes is replaced by the next one that works, even if the budget then cuts
+that run short.
 """
 
 import math
@@ -16,71 +18,100 @@ from swarmstudy.trial.kinds import kind_of
 from swarmstudy.trial.own.dummy_objective import in_usual_box, once, run_on_dummy
 from swarmstudy.trial.settings import FIT_BUDGET, Stop, TrialSettings, flattened, with_changes
 
-FIRST_COUNT, GROWTH = 3, 3
-# Evaluations of a short run from which the cost of a count is measured well enough.
+FIRST_COUNT, GROWTH = 3, 3  # the first count to try, and the factor from each to the next
+# A run with at least this many evaluations measures the cost of an iteration well enough.
 ENOUGH = 5000
-# Code may crash on a count that is tiny, odd, or no multiple of ten. So many are tried in a row.
+# Code may crash on a count that is tiny, odd, or not a multiple of ten, so up to this many
+# consecutive counts are tried.
 NEIGHBOURS = 10
-LARGEST_COUNT_REFUSED = 1000  # if it crashes up to here, the count is not the cause
-USUAL_COUNT = 100
-LARGEST_COUNT_WITHOUT_EFFECT = 100_000
-# A run with a count of 1 that goes on for so many evaluations is taken to ignore its count.
+LARGEST_COUNT_REFUSED = 1000  # if all counts up to this one crash, the count is not the cause
+USUAL_COUNT = 100  # a typical count, for runs that need no fitted one
+LARGEST_COUNT_WITHOUT_EFFECT = 100_000  # beyond this, a cost that does not grow is an error
+# A run with a count of 1 that goes on for this many evaluations is assumed to ignore its count.
 ENDLESS = 1_000_000
 NEARLY_ALL = 0.9  # of the budget
-ROUGHLY, EXACTLY = 0.1, 1e-9  # how much the cost of one more iteration may vary
+ROUGHLY, EXACTLY = 0.1, 1e-9  # relative tolerances for the cost of an iteration
 
 
 @dataclass(frozen=True)
 class Spent:
+    """The part of the budget that one run spent, with its iteration count set to `count`."""
+
     count: int
-    share: float  # of the budget
+    share: float  # the fraction of the budget that was spent; 1 if a stop rule ended the run
     evaluations: int
 
 
 @dataclass(frozen=True)
 class Fit:
+    """The iteration count that `fit_count` found."""
+
     count: int
-    longest_short_run: Spent | None  # of those that it rests on, and that left some of the budget
+    # The run with the largest count, among those that were tried and left some of the budget.
+    longest_short_run: Spent | None
 
 
-class _Runs:
-    """Runs of the algorithm with one count or another. None is made twice."""
+class _CostMeter:
+    """Runs an algorithm on the dummy objective with various counts, and caches what each costs.
+
+    `name` is the parameter that holds the count. Automatic restarts are turned off.
+    """
 
     def __init__(self, settings: TrialSettings, name: str) -> None:
-        once = kind_of(settings.algorithm.type).without_restarts()
-        self._settings = replace(settings, algorithm=replace(settings.algorithm, type=once))
+        code = kind_of(settings.algorithm.type).without_restarts()
+        self._settings = replace(settings, algorithm=replace(settings.algorithm, type=code))
         self._name = name
-        self._spent: dict[int, Spent | None] = {}
+        self._costs: dict[int, Spent | None] = {}  # by count; None if the run crashed
         self._crashes: list[tuple[int, int, BaseException]] = []  # evaluations, count and error
 
     def near(self, count: int) -> Spent | None:
-        """With the first count from this one on that the code can take. None if there is none."""
-        return next(filter(None, map(self._with, range(count, count + NEIGHBOURS))), None)
+        """Return the cost of the first count from `count` upwards that runs without a crash.
+
+        Return None if NEIGHBOURS consecutive counts all crash.
+        """
+        return next(filter(None, map(self._cached_cost, range(count, count + NEIGHBOURS))), None)
 
     def taken_near(self, guess: int) -> int:
-        """A guess is not run, unless the code has shown that it cannot take every count."""
+        """Return `guess`, or the next count that runs if `guess` crashes.
+
+        The guess is tested only if some other count has crashed already.
+        """
         spent = self.near(guess) if self._crashes else None
         return spent.count if spent else guess
 
     def longest_short_run(self) -> Spent | None:
-        short = (spent for spent in self._spent.values() if spent and spent.share < 1)
+        """Return the run with the largest count that left some of the budget, or None."""
+        short = (spent for spent in self._costs.values() if spent and spent.share < 1)
         return max(short, key=lambda spent: spent.count, default=None)
 
     def likeliest_fault(self) -> BaseException:
-        """That of the run which got furthest, since the others may only have had a bad count."""
-        _, count, error = max(self._crashes, key=lambda c: (c[0], -abs(c[1] - USUAL_COUNT)))
+        """Return the error of the crashed run that got furthest, with a note on its count.
+
+        The other runs may have crashed only because of their counts. Ties go to the count nearest
+        to USUAL_COUNT.
+        """
+
+        def priority(crash: tuple[int, int, BaseException]) -> tuple[int, int]:
+            evaluations, count, _ = crash
+            return evaluations, -abs(count - USUAL_COUNT)
+
+        _, count, error = max(self._crashes, key=priority)
         error.add_note(
             f"This was a run with {self._name}={count} on a bowl-shaped function, to find the "
             f"value of `{self._name}: {FIT_BUDGET}`."
         )
         return error
 
-    def _with(self, count: int) -> Spent | None:
-        if count not in self._spent:
-            self._spent[count] = self._run(count)
-        return self._spent[count]
+    def _cached_cost(self, count: int) -> Spent | None:
+        if count not in self._costs:
+            self._costs[count] = self._measure_cost(count)
+        return self._costs[count]
 
-    def _run(self, count: int) -> Spent | None:
+    def _measure_cost(self, count: int) -> Spent | None:
+        """Run the algorithm once and return its cost, or record the crash and return None.
+
+        A compilation error is raised, since no other count would avoid it.
+        """
         run = run_on_dummy(with_count(self._settings, self._name, count))
         if isinstance(run.error, CannotCompileError | CompileError):
             raise run.error
@@ -95,6 +126,7 @@ class _Runs:
 
 
 def with_count(settings: TrialSettings, name: str, count: int) -> TrialSettings:
+    """Return the settings with the algorithm's parameter `name` set to `count`."""
     parameters = with_changes(settings.algorithm.parameters, {name: count})
     return replace(settings, algorithm=replace(settings.algorithm, parameters=parameters))
 
@@ -106,37 +138,51 @@ def with_any_count(settings: TrialSettings, count: int = USUAL_COUNT) -> TrialSe
 
 
 def costs_the_same(settings: TrialSettings, name: str, run: Spent) -> bool:
-    """Whether a run with that count spends as much with these settings."""
-    return _Runs(settings, name).near(run.count) == run
+    """Return whether a run with these settings and `run.count` costs the same as `run`."""
+    return _CostMeter(settings, name).near(run.count) == run
 
 
 def fit(settings: TrialSettings, name: str) -> Fit:
-    """The least value of this parameter with which the algorithm goes on until a stop rule."""
-    runs = _Runs(settings, name)
+    """Find the smallest value of the parameter `name` at which the algorithm spends its budget.
+
+    Raise MisuseError if the parameter does not control the length of the run.
+    """
+    runs = _CostMeter(settings, name)
     reads_budget = kind_of(settings.algorithm.type).may_read_budget(settings.algorithm.parameters)
-    count = _least_count(runs, name, reads_budget)
+    count = _find_smallest_count(runs, name, reads_budget)
     if count == 1:
-        _check_that_it_ends(settings, name)
+        _check_run_ends(settings, name)
     return Fit(count, runs.longest_short_run())
 
 
-def _least_count(runs: _Runs, name: str, reads_budget: bool) -> int:
-    """Try ever larger counts, until their costs tell the answer or one of them is enough."""
+def _find_smallest_count(runs: _CostMeter, name: str, reads_budget: bool) -> int:
+    """Return the smallest count that spends the budget.
+
+    Ever larger counts are tried, until their costs can be extrapolated or one of them is enough, in
+    which case the answer is found by bisection.
+    """
     tried: list[Spent] = []
     count = FIRST_COUNT
     while not tried or not (tried[-1].share >= 1 or _has_levelled_off(tried)):
-        if guess := _extrapolated(tried):
-            # If the code looks at the budget, short runs do not tell how a long one will end.
+        if guess := _extrapolate_count(tried):
+            # If the code looks at the budget, short runs do not predict a long one.
             if not reads_budget and tried[-1].evaluations >= ENOUGH:
                 return runs.taken_near(guess)
-            # Checking the guess takes two whole runs, so it waits while short ones may yet do.
+            # Checking the guess takes two full-length runs, so put it off while shorter runs may
+            # still settle the answer.
             needs_whole_runs = reads_budget or guess <= count
-            if needs_whole_runs and _is_in_line(tried, EXACTLY) and _is_least(runs, guess):
+            if (
+                needs_whole_runs
+                and _is_linear(tried, EXACTLY)
+                and _is_smallest_sufficient(runs, guess)
+            ):
                 return guess
         if spent := runs.near(count):
             tried.append(spent)
-            _check_that_it_grows(tried, name)
-        elif guess:  # the dummy objective may be to blame. If not, the trials will show it.
+            _check_cost_grows(tried, name)
+        elif (
+            guess
+        ):  # the dummy objective may have caused the crash; if not, the trials will show it
             return guess
         elif tried or count > LARGEST_COUNT_REFUSED:
             raise runs.likeliest_fault()
@@ -145,91 +191,112 @@ def _least_count(runs: _Runs, name: str, reads_budget: bool) -> int:
 
 
 def _has_levelled_off(tried: list[Spent]) -> bool:
-    """Code that watches the budget may end by itself, just before the stop rule would end it."""
+    """Return whether the cost has stopped growing with the count, just short of the budget.
+
+    Code that reads the budget may end by itself, just before the stop rule would end it.
+    """
     first, last = tried[0].share, tried[-1].share
     has_stopped_growing = len(tried) > 2 and last == tried[-2].share > first
-    # With a small budget, less than NEARLY_ALL may leave no room for a few more iterations.
+    # With a small budget, the code may stop below NEARLY_ALL because a few more iterations (the
+    # cost of the first run) would not fit.
     return has_stopped_growing and (last >= NEARLY_ALL or last + first >= 1)
 
 
-def _extrapolated(tried: list[Spent]) -> int | None:
-    """The count that would spend the budget, if the cost grows roughly in step with it."""
-    if not _is_in_line(tried, ROUGHLY):
+def _extrapolate_count(tried: list[Spent]) -> int | None:
+    """Return the count that would spend the budget, or None if the cost is not roughly linear."""
+    if not _is_linear(tried, ROUGHLY):
         return None
     # The 1e-6 keeps a rounding error from raising an exact fit by one.
     return tried[-1].count + math.ceil((1 - tried[-1].share) / _slope(tried[-3], tried[-1]) - 1e-6)
 
 
-def _is_in_line(tried: list[Spent], tolerance: float) -> bool:
+def _is_linear(tried: list[Spent], tolerance: float) -> bool:
+    """Return whether the last three runs' costs grow linearly, within a relative tolerance."""
     slopes = [_slope(*pair) for pair in pairwise(tried[-3:])]
     return len(slopes) == 2 and slopes[0] > 0 and math.isclose(*slopes, rel_tol=tolerance)
 
 
 def _slope(first: Spent, second: Spent) -> float:
+    """Return the fraction of the budget that one iteration costs, between these two runs."""
     return (second.share - first.share) / (second.count - first.count)
 
 
-def _is_least(runs: _Runs, count: int) -> bool:
-    fewer, spent = runs.near(count - 1), runs.near(count)
-    return bool(fewer and spent and fewer.share < 1 <= spent.share and spent.count == count)
+def _is_smallest_sufficient(runs: _CostMeter, count: int) -> bool:
+    """Return whether `count` spends the whole budget and `count - 1` does not."""
+    with_one_less, spent = runs.near(count - 1), runs.near(count)
+    return bool(
+        with_one_less and spent and with_one_less.share < 1 <= spent.share and spent.count == count
+    )
 
 
-def _bisect(runs: _Runs, tried: list[Spent]) -> int:
-    """The least count that spends as much as the last one tried."""
+def _bisect(runs: _CostMeter, tried: list[Spent]) -> int:
+    """Return the smallest count, to within 0.1%, that spends as much as the last run in `tried`."""
     goal = min(1.0, tried[-1].share)
-    too_few = max((each.count for each in tried if each.share < goal), default=0)
-    least = enough = min(each.count for each in tried if each.share >= goal)
+    too_few = max((run.count for run in tried if run.share < goal), default=0)
+    smallest = enough = min(run.count for run in tried if run.share >= goal)
     while enough - too_few > 1 + enough // 1000:
         middle = (too_few + enough) // 2
         if (spent := runs.near(middle)) and spent.share >= goal:
-            enough, least = middle, spent.count
+            enough, smallest = middle, spent.count
         else:
             too_few = middle
-    return least
+    return smallest
 
 
-def _check_that_it_grows(tried: list[Spent], name: str) -> None:
+def _check_cost_grows(tried: list[Spent], name: str) -> None:
+    """Raise MisuseError if even a very large count has not made the run any longer."""
     last = tried[-1]
     if last.count > LARGEST_COUNT_WITHOUT_EFFECT and last.share <= tried[-3].share:
-        found = f"it stops after {last.evaluations:,} evaluations, however large {name} is"
-        raise _cannot_fit(name, found)
+        observation = f"it stops after {last.evaluations:,} evaluations, however large {name} is"
+        raise _cannot_fit_error(name, observation)
 
 
-def _check_that_it_ends(settings: TrialSettings, name: str) -> None:
-    """Within the real budget, one long iteration looks the same as a count that is ignored."""
-    spent = _Runs(replace(settings, stop=Stop(ENDLESS)), name).near(1)
+def _check_run_ends(settings: TrialSettings, name: str) -> None:
+    """Raise MisuseError if a run with a count of 1 does not end, even on a very large budget.
+
+    Within the real budget, one long iteration looks the same as a count that is ignored.
+    """
+    spent = _CostMeter(replace(settings, stop=Stop(ENDLESS)), name).near(1)
     if spent and spent.share >= NEARLY_ALL:
-        raise _cannot_fit(name, f"with {name}=1 it went on for {spent.evaluations:,} evaluations")
+        raise _cannot_fit_error(
+            name, f"with {name}=1 it went on for {spent.evaluations:,} evaluations"
+        )
 
 
-def _cannot_fit(name: str, found: str) -> MisuseError:
+def _cannot_fit_error(name: str, observation: str) -> MisuseError:
+    """Return the error for a parameter that does not control the length of the run."""
     return MisuseError(
         f"`{name}: {FIT_BUDGET}` needs a parameter that decides how long the algorithm runs, but "
-        f"{found}. Turn off its other stop rules, or give a number"
+        f"{observation}. Turn off its other stop rules, or give a number"
     )
 
 
 def parameter_to_fit(settings: TrialSettings) -> str | None:
+    """Return the name of the parameter whose value is `fit_budget`, or None."""
     parameters = flattened(settings.algorithm.parameters)
     return next((name for name, value in parameters.items() if value == FIT_BUDGET), None)
 
 
 def with_fitted_count(settings: TrialSettings) -> TrialSettings:
+    """Return the settings with any `fit_budget` replaced by the count that spends the budget."""
     if (name := parameter_to_fit(settings)) is None:
         return settings
-    return with_count(settings, name, once(_count, settings, name))
+    return with_count(settings, name, once(_count_for_problem, settings, name))
 
 
-def _count(settings: TrialSettings, name: str) -> int:
-    """Few algorithms' costs depend on the box, so problems of one size share the usual box's count.
+def _count_for_problem(settings: TrialSettings, name: str) -> int:
+    """Return the fitted count, reusing the one for standard bounds if it suits this problem.
 
-    To share that of whichever problem came first would make a trial depend on the order of jobs.
+    Few algorithms' costs depend on the bounds, so problems with the same number of dimensions can
+    share a count. To share that of whichever problem came first would make a trial depend on the
+    order of jobs.
     """
-    usual = in_usual_box(settings)
-    if usual.problem != settings.problem:
-        with suppress(Exception):  # it may need its own box. If not, it will fail there too.
-            shared = once(fit, usual, name)
-            run = shared.longest_short_run
+    standard = in_usual_box(settings)
+    if standard.problem != settings.problem:
+        # The code may work only within the problem's bounds. Any other error recurs below.
+        with suppress(Exception):
+            standard_fit = once(fit, standard, name)
+            run = standard_fit.longest_short_run
             if run and costs_the_same(settings, name, run):
-                return shared.count
+                return standard_fit.count
     return once(fit, settings, name).count

@@ -1,4 +1,8 @@
-"""Import the user's code anew for one trial, with the entry's values in place of its own."""
+"""Import the user's code afresh for one trial, with the study file's values in place of its own.
+
+A plug-in is the Python function, class or script that the study file names. An override is a place
+in its source where a name is to get the study file's value.
+"""
 
 import copy
 import sys
@@ -24,35 +28,46 @@ from swarmstudy.trial.settings import Plugin, TrialSettings, Values, flattened
 def imported_anew(
     plugin: Plugin, overrides: Sequence[Override], values: Values
 ) -> Iterator[Callable[..., Any]]:
-    """Yield what the plug-in names, from modules that last for the block. A script runs at once."""
-    changed = {each.definition.file for each in overrides}
+    """Import the plug-in with its overrides applied, and yield its function or class.
+
+    The new modules last only for the block. A script runs during the import, and a function that
+    does nothing is yielded.
+    """
+    changed = {override.definition.file for override in overrides}
     files = {
-        path: tuple(each for each in overrides if each.definition.file == file)
+        path: tuple(override for override in overrides if override.definition.file == file)
         for file, path in names.files_of(plugin).items()
         if file in changed or is_users(str(path))
     }
-    with ExitStack() as opened:
-        opened.enter_context(loading.as_a_script(plugin))
-        opened.enter_context(_other_modules(set(files)))
-        opened.enter_context(_rewritten(plugin, files, flattened(values)))
-        opened.callback(_close_figures)
+    with ExitStack() as stack:
+        stack.enter_context(loading.as_a_script(plugin))
+        stack.enter_context(_isolated_modules(set(files)))
+        stack.enter_context(_overrides_on_import(plugin, files, flattened(values)))
+        stack.callback(_close_figures)
         yield loading.import_target(plugin)
 
 
 @cache
 def imported_to_inspect(plugin: Plugin, fingerprint: str) -> Callable[..., Any]:
-    """Return what the plug-in names, without running any example that its file ends with."""
+    """Return the plug-in's function or class, without running any example at the end of its file.
+
+    `fingerprint` is only a cache key, so that edited code is imported again.
+    """
     loading.import_libraries(plugin)
-    with seeded_globals(None), imported_anew(plugin, (), {}) as own:
-        return own
+    with seeded_globals(None), imported_anew(plugin, (), {}) as target:
+        return target
 
 
 @contextmanager
 def in_temporary_folder(plugin: Plugin, settings: TrialSettings) -> Iterator[None]:
-    """Keep the code, and its rehearsals, from writing over the user's own results."""
+    """Run the block in a temporary working directory that has copies of the study's data files.
+
+    This keeps trials and dummy runs from overwriting the user's own results. The directory stays
+    unchanged if the plug-in is not a script and the problem also runs the user's Python.
+    """
     is_script = plugins.is_script(plugin)
     if not is_script and any(isinstance(code, Plugin) for code in settings.problem.codes):
-        yield  # the user's function may need the usual folder
+        yield  # the user's objective function may need the real working directory
         return
     home, folder = plugins.find(plugin).parent if is_script else Path.cwd(), temporary_folder()
     try:
@@ -70,47 +85,56 @@ def in_temporary_folder(plugin: Plugin, settings: TrialSettings) -> Iterator[Non
 
 
 @contextmanager
-def _other_modules(also: set[Path]) -> Iterator[None]:
-    """Set the user's modules and these aside, and put them back in place of any new ones."""
+def _isolated_modules(extra_files: set[Path]) -> Iterator[None]:
+    """Hide the user's modules, and those of `extra_files`, from `sys.modules` for the block.
 
-    def take_out() -> dict[str, ModuleType]:
+    Afterwards, discard any that the block imported, and restore the originals.
+    """
+
+    def pop_modules() -> dict[str, ModuleType]:
+        """Remove those modules from `sys.modules`, and return them by name."""
         files = {name: loading.file_of(module) for name, module in list(sys.modules.items())}
-        own = {
+        to_remove = {
             name
             for name, file in files.items()
-            if file and file.suffix == ".py" and (file in also or is_users(str(file)))
+            if file and file.suffix == ".py" and (file in extra_files or is_users(str(file)))
         }
-        # A folder without an __init__.py has no file, but holds on to its modules.
-        own |= {name.partition(".")[0] for name in own if not files.get(name.partition(".")[0])}
-        return {name: sys.modules.pop(name) for name in (own & files.keys()) - {"__main__"}}
+        # A namespace package has no file, but keeps references to its submodules, so remove it too.
+        to_remove |= {
+            name.partition(".")[0] for name in to_remove if not files.get(name.partition(".")[0])
+        }
+        return {name: sys.modules.pop(name) for name in (to_remove & files.keys()) - {"__main__"}}
 
-    before = take_out()
+    originals = pop_modules()
     try:
         yield
     finally:
-        take_out()
-        sys.modules.update(before)
+        pop_modules()
+        sys.modules.update(originals)
 
 
 @contextmanager
-def _rewritten(
+def _overrides_on_import(
     plugin: Plugin, files: dict[Path, tuple[Override, ...]], values: Values
 ) -> Iterator[None]:
-    """Make Python run these files with their overrides, whichever module imports them."""
-    usual, main = SourceFileLoader.exec_module, plugins.find(plugin).resolve()
+    """Patch the import system for the block, so that each of `files` runs with its overrides."""
+    original_exec, main_file = SourceFileLoader.exec_module, plugins.find(plugin).resolve()
 
     def value_of(key: str, name: str = "", owner: Any = None) -> Any:
+        """Return a copy of the key's value or, given a `name`, `owner` with that field set."""
         value = copy.deepcopy(values[key])
-        return _with_field(owner, key.removeprefix(f"{name}."), value) if name else value
+        return _set_field(owner, key.removeprefix(f"{name}."), value) if name else value
 
     def exec_module(loader: SourceFileLoader, module: ModuleType) -> None:
+        """Run a module, compiled with its overrides if it is one of `files`."""
         if (path := Path(loader.path).resolve()) not in files:
-            return usual(loader, module)
+            return original_exec(loader, module)
         vars(module)[names.VALUE] = value_of
-        for key, definition in files[path]:  # also for one under `if __name__ == "__main__"`
+        # Set globals beforehand too, in case they are defined only under `__name__ == "__main__"`.
+        for key, definition in files[path]:
             if key == definition.name and "." not in key and not definition.owner:
                 vars(module)[key] = value_of(key)
-        target = plugins.top_level_name(plugin) if path == main else ""
+        target = plugins.top_level_name(plugin) if path == main_file else ""
         code = names.compiled(python_files.read(path), path, files[path], target)
         return exec(code, vars(module))
 
@@ -118,17 +142,17 @@ def _rewritten(
     try:
         yield
     finally:
-        SourceFileLoader.exec_module = usual  # type: ignore[method-assign]
+        SourceFileLoader.exec_module = original_exec  # type: ignore[method-assign]
 
 
-def _with_field(owner: Any, dotted: str, value: Any) -> Any:
-    """Set an item of a dictionary or an attribute of an object, and return that."""
+def _set_field(owner: Any, dotted: str, value: Any) -> Any:
+    """Set a nested item or attribute of `owner` by its dotted name, and return `owner`."""
     name, _, rest = dotted.partition(".")
     if isinstance(owner, MutableMapping):
-        owner[name] = _with_field(owner[name], rest, value) if rest else value
+        owner[name] = _set_field(owner[name], rest, value) if rest else value
     else:
         assign = setattr if isinstance(owner, type) else object.__setattr__  # it may be frozen
-        assign(owner, name, _with_field(getattr(owner, name), rest, value) if rest else value)
+        assign(owner, name, _set_field(getattr(owner, name), rest, value) if rest else value)
     return owner
 
 

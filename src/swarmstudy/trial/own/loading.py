@@ -1,4 +1,9 @@
-"""Import the user's own code, and keep track of the files that it brings in."""
+"""Import the user's Python code, and keep track of the files that it brings in.
+
+A plug-in is the function, class or script that a study file names. Its helpers are the other files
+of the user's that it imports. Those that its fingerprint (a hash of its source) misses are stored
+with each trial, so that an edit to them is noticed too.
+"""
 
 import importlib
 import importlib.machinery
@@ -29,28 +34,32 @@ from swarmstudy.trial.settings import Code, Plugin
 
 T = TypeVar("T")
 
-_imported: Sequence[Path] = ()
-_modules_before: set[str] | None = None  # those that were there before any code of the user's
+# The user's files that have run. The import hook appends to this list.
+_imported_files: Sequence[Path] = ()
+_modules_before: set[str] | None = None  # the modules that were loaded before any user code
 _loaded: dict[Plugin, Callable[..., Any]] = {}
-_tried: set[str] = set()  # the modules that `import_libraries` has looked for
+_tried_libraries: set[str] = set()  # the modules that `import_libraries` has looked for
 
 
 def watch_imports() -> None:
-    """For a process of ours that runs users' code: import it by content, and note each file."""
-    global _imported, _modules_before
+    """Prepare this process to run the user's code, and start recording which of their files run.
+
+    Those files are then imported from the same bytes that were fingerprinted, never from a .pyc.
+    """
+    global _imported_files, _modules_before
     _modules_before = set(sys.modules)
-    _imported = python_files.import_by_content(lambda path: is_users(str(path)), note_import)
-    numba_cache.share_between_jobs(_imported)
-    # No .pyc is left for a worker process of the user's to trust after an edit.
+    _imported_files = python_files.import_by_content(lambda path: is_users(str(path)), note_import)
+    numba_cache.share_between_jobs(_imported_files)
+    # Write no .pyc files: a process that the user's code starts might load a stale one.
     sys.dont_write_bytecode, os.environ["PYTHONDONTWRITEBYTECODE"] = True, "1"
-    os.environ["MPLBACKEND"] = "agg"  # or `plt.show()` would wait for its window to be closed
+    os.environ["MPLBACKEND"] = "agg"  # so that `plt.show()` does not wait for a window to close
     if matplotlib := sys.modules.get("matplotlib"):
         matplotlib.use("agg")
 
 
 def imported_files() -> Sequence[Path]:
     """Return the user's files that have run since `watch_imports`."""
-    return _imported
+    return _imported_files
 
 
 def newly_imported_modules() -> set[str]:
@@ -59,19 +68,23 @@ def newly_imported_modules() -> set[str]:
 
 
 def call_users_code(function: Callable[..., T], *arguments: Any, seconds: float | None = None) -> T:
-    """Call a function that runs users' code in another process, and discard what it prints."""
+    """Return `function(*arguments)`, called in another process with its output discarded.
+
+    Use this for any function that runs the user's code. `seconds` is a time limit.
+    """
     result: T = call_in_process(_call_quietly, function, arguments, seconds=seconds)
     return result
 
 
 def _call_quietly(function: Callable[..., T], arguments: Sequence[Any]) -> T:
+    """Call the function with imports recorded and output discarded."""
     watch_imports()
     with output_to(os.devnull):
         return function(*arguments)
 
 
 def load(code: Code) -> Callable[..., Any]:
-    """Return the function or class, which is imported only once."""
+    """Return a plug-in's function or class, importing it only once. Return a callable as it is."""
     if not isinstance(code, Plugin):
         assert callable(code)
         return code
@@ -83,53 +96,61 @@ def load(code: Code) -> Callable[..., Any]:
 
 
 def _prepare_for(plugin: Plugin) -> None:
+    """Restore the NumPy 1 names that the plug-in uses, and import Numba if it uses that."""
     numpy_1.supply(plugin)
     if plugins.imports(plugin, "numba"):
-        # Its generators are seeded only if it is there before the trial, and the code may
-        # import it late.
+        # Numba's generators are seeded only if it is imported before the trial starts, and the
+        # user's code may import it later than that.
         importlib.import_module("numba")
 
 
 def import_libraries(plugin: Plugin) -> None:
-    """Import the installed modules that the code needs, so that no trial is timed for that."""
+    """Import the installed modules that the plug-in needs, so that no trial is timed for that."""
     _prepare_for(plugin)
-    for name in plugins.imported_modules(plugin) - sys.modules.keys() - _tried:
-        _tried.add(name)
+    for name in plugins.imported_modules(plugin) - sys.modules.keys() - _tried_libraries:
+        _tried_libraries.add(name)
         with suppress(Exception), as_a_script(plugin), seeded_globals(None):
-            found = importlib.util.find_spec(name.partition(".")[0])
-            if found and found.origin and not is_users(found.origin):
+            spec = importlib.util.find_spec(name.partition(".")[0])
+            if spec and spec.origin and not is_users(spec.origin):
                 importlib.import_module(name)
 
 
-def _nothing() -> None:
-    """Stand for a script, which has done all its work once it is imported."""
+def _do_nothing() -> None:
+    """Do nothing. This stands for a script, which has done all its work once it is imported."""
 
 
 def import_target(plugin: Plugin) -> Callable[..., Any]:
-    """Import the plug-in's module, and return what it names there. A method gets an instance."""
+    """Import the plug-in's module, and return the callable that the plug-in names.
+
+    A method is wrapped in a `ClassRun`, which constructs its class. A script is run here, as
+    `__main__`.
+    """
     if plugins.is_script(plugin):
-        ours = sys.modules["__main__"]
+        our_main = sys.modules["__main__"]
         try:
             _module_from_file("__main__", plugins.find(plugin).absolute())
-        except SystemExit as ending:
-            if ending.code:
+        except SystemExit as exit_request:
+            if exit_request.code:
                 raise
         finally:
-            sys.modules["__main__"] = ours
-        return _nothing
-    found: Any = _module(plugin)
+            sys.modules["__main__"] = our_main
+        return _do_nothing
+    target: Any = _module(plugin)
     for part in plugins.split(plugin)[1].split("."):
-        if isinstance(found, type) and not hasattr(found, part):
-            raise PluginError(f"{plugin}: {unknown_name('method', part, other_methods(found))}")
-        found = ClassRun(found, part) if is_method(found, part) else getattr(found, part)
-    if not callable(found):
-        raise PluginError(f"{plugin.reference} is not a function but a {type(found).__name__}")
-    own: Callable[..., Any] = found
-    return own
+        if isinstance(target, type) and not hasattr(target, part):
+            raise PluginError(f"{plugin}: {unknown_name('method', part, other_methods(target))}")
+        target = ClassRun(target, part) if is_method(target, part) else getattr(target, part)
+    if not callable(target):
+        raise PluginError(f"{plugin.reference} is not a function but a {type(target).__name__}")
+    function: Callable[..., Any] = target
+    return function
 
 
 def forget_edited() -> None:
-    """For a process that lives on: code that was edited since it was read will be read again."""
+    """Unload plug-ins that were edited since they were read, so that they are imported again.
+
+    A long-lived process, such as a notebook's, needs this.
+    """
     if edited := plugins.forget_edited():
         _loaded.clear()
         for name, module in list(sys.modules.items()):
@@ -139,60 +160,68 @@ def forget_edited() -> None:
 
 @contextmanager
 def as_a_script(plugin: Plugin) -> Iterator[None]:
-    """Import it as a script would run: with its folder first on the path, and no arguments."""
+    """Set up imports as `python file.py` would: its folder first on `sys.path`, and no arguments.
+
+    `sys.argv` is restored after the block, but `sys.path` is not.
+    """
     roots = list(dict.fromkeys(map(str, plugins.import_roots(plugin))))
     sys.path[:] = roots + [entry for entry in sys.path if entry not in roots]
     # A file within a package may import that package by its name.
     folders = plugins.find(plugin).resolve().parents
-    above = next(folder for folder in folders if not (folder / "__init__.py").is_file())
-    if above != folders[0] and str(above) not in sys.path:
-        sys.path.append(str(above))
+    package_parent = next(folder for folder in folders if not (folder / "__init__.py").is_file())
+    if package_parent != folders[0] and str(package_parent) not in sys.path:
+        sys.path.append(str(package_parent))
     importlib.invalidate_caches()
-    # Another plug-in's `utils` must not stand in for this one's.
+    # Unload another plug-in's helper of the same name, such as `utils`, so that ours is imported.
     for name, path in plugins.top_level_helpers(plugin).items():
-        taken = file_of(sys.modules.get(name))
-        if taken and taken != path and is_users(str(taken)) and name != "__main__":
-            for known in [known for known in sys.modules if known.partition(".")[0] == name]:
-                del sys.modules[known]
-    before = sys.argv, sys.dont_write_bytecode
-    # Python trusts a .pyc whose source has the same size and second, even after an edit.
+        loaded_file = file_of(sys.modules.get(name))
+        if (
+            loaded_file
+            and loaded_file != path
+            and is_users(str(loaded_file))
+            and name != "__main__"
+        ):
+            for loaded in [loaded for loaded in sys.modules if loaded.partition(".")[0] == name]:
+                del sys.modules[loaded]
+    saved = sys.argv, sys.dont_write_bytecode
+    # Python trusts a .pyc whose source has the same size and timestamp, even after an edit.
     sys.argv, sys.dont_write_bytecode = [str(plugins.find(plugin))], True
     try:
         yield
     finally:
-        sys.argv, sys.dont_write_bytecode = before
+        sys.argv, sys.dont_write_bytecode = saved
 
 
 def file_of(module: Any) -> Path | None:
     """Return the file that a module came from, if it has one."""
     file = vars(module).get("__file__") if isinstance(module, ModuleType) else None
-    return _resolved(file) if isinstance(file, str) else None
+    return _resolve_cached(file) if isinstance(file, str) else None
 
 
 @cache
-def _resolved(file: str) -> Path:
+def _resolve_cached(file: str) -> Path:
     return Path(file).resolve()
 
 
 def _module(plugin: Plugin) -> ModuleType:
+    """Import and return the plug-in's module, whether it is given by name or as a file."""
     (source, _), path = plugins.split(plugin), plugins.find(plugin)
     if not plugins.is_file(source):
         return importlib.import_module(source)
     if depth := plugins.package_depth(plugin):
         return _module_in_package(path.resolve(), depth)
-    # Under its own name where that is free, so that its siblings import the same module.
-    taken = (
-        None if path.stem in sys.modules else importlib.machinery.PathFinder.find_spec(path.stem)
-    )
-    is_own = taken is not None and taken.origin == str(path) and "." not in path.stem
-    name = path.stem if is_own else f"swarmstudy_plugin_{digest(str(path))}"
-    for known in (path.stem, name):
-        if getattr(sys.modules.get(known), "__file__", None) == str(path):
-            return sys.modules[known]
+    # Use the file's own name if that is free, so that files beside it import the same module.
+    spec = None if path.stem in sys.modules else importlib.machinery.PathFinder.find_spec(path.stem)
+    name_finds_file = spec is not None and spec.origin == str(path) and "." not in path.stem
+    name = path.stem if name_finds_file else f"swarmstudy_plugin_{digest(str(path))}"
+    for candidate in (path.stem, name):
+        if getattr(sys.modules.get(candidate), "__file__", None) == str(path):
+            return sys.modules[candidate]
     return _module_from_file(name, path)
 
 
 def _module_from_file(name: str, path: Path) -> ModuleType:
+    """Run a file as a new module called `name`, register it in `sys.modules`, and return it."""
     loader = importlib.machinery.SourceFileLoader(name, str(path))
     spec = importlib.util.spec_from_file_location(name, path, loader=loader)
     assert spec is not None
@@ -206,10 +235,15 @@ def _module_from_file(name: str, path: Path) -> ModuleType:
 
 
 def _module_in_package(path: Path, depth: int) -> ModuleType:
-    """Import a file whose relative imports reach so many folders up, with its package."""
+    """Import a file as part of its package, because its relative imports go `depth` levels up.
+
+    The package gets a generated name if its folder's name is taken or contains a dot.
+    """
     root = next(f for f in path.parents[depth - 1 :] if not (f.parent / "__init__.py").is_file())
-    other = list(getattr(sys.modules.get(root.name), "__path__", [None])) != [str(root)]
-    is_taken = root.name in sys.stdlib_module_names or (root.name in sys.modules and other)
+    is_other_package = list(getattr(sys.modules.get(root.name), "__path__", [None])) != [str(root)]
+    is_taken = root.name in sys.stdlib_module_names or (
+        root.name in sys.modules and is_other_package
+    )
     name = f"swarmstudy_plugin_{digest(str(root))}" if is_taken or "." in root.name else root.name
     if name not in sys.modules and (root / "__init__.py").is_file():
         _module_from_file(name, root / "__init__.py")
@@ -221,41 +255,59 @@ def _module_in_package(path: Path, depth: int) -> ModuleType:
 
 
 def folders_on_path() -> list[Path]:
-    """Those of the user's own in `sys.path`, as their code has left it."""
+    """Return the user's folders that are on `sys.path`, including any that their code added."""
     return [Path(entry).resolve() for entry in sys.path if entry and is_users(entry)]
 
 
 def unlisted_helpers(used: Sequence[Plugin], also: Iterable[Path] = ()) -> list[Helper]:
-    """The user's files that ran here but are in no plug-in's fingerprint, as through `sys.path`."""
+    """Return a record of each user file that has run but is in no fingerprint of `used`.
+
+    Such a file may have been imported through a changed `sys.path`. `also` adds files that ran
+    elsewhere.
+    """
     if not used:
         return []
     listed = {path for plugin in used for path in plugins.source_files(plugin)}
-    unlisted = sorted({*_imported, *also} - listed)
-    return [_as_helper(path, Path(used[0].directory).resolve()) for path in unlisted]
+    unlisted = sorted({*_imported_files, *also} - listed)
+    return [_helper_record(path, Path(used[0].directory).resolve()) for path in unlisted]
 
 
-def _as_helper(path: Path, directory: Path) -> Helper:
-    helper: Helper = {"path": relative_path(path, directory), "digest": _digest_of(path)}
+def _helper_record(path: Path, directory: Path) -> Helper:
+    """Return a record of a file's path relative to `directory`, and of its fingerprint.
+
+    A file outside `directory` also has its absolute path recorded.
+    """
+    helper: Helper = {"path": relative_path(path, directory), "digest": _file_fingerprint(path)}
     if not path.is_relative_to(directory):
         helper["absolute"] = str(path)
     return helper
 
 
-def _digest_of(path: Path) -> str:
+def _file_fingerprint(path: Path) -> str:
+    """Return the fingerprint of a Python file's code."""
     return digest(*(code for _, code in python_files.outline(path).code))
 
 
 def helpers_unchanged(helpers: Sequence[Helper], used: Sequence[Plugin]) -> bool:
+    """Return whether every recorded helper file still has the fingerprint in its record.
+
+    Paths are relative to the study folder of the plug-ins in `used`. With no plug-ins, return True.
+    """
     return not used or all(
-        _digest_today(used[0].directory, helper["path"], helper.get("absolute")) == helper["digest"]
+        _current_fingerprint(used[0].directory, helper["path"], helper.get("absolute"))
+        == helper["digest"]
         for helper in helpers
     )
 
 
 @cache
-def _digest_today(directory: str, relative: str, absolute: str | None) -> str | None:
-    places = [Path(directory).resolve() / relative, *([Path(absolute)] if absolute else [])]
+def _current_fingerprint(directory: str, relative: str, absolute: str | None) -> str | None:
+    """Return a helper's current fingerprint, or None if the file is missing or cannot be parsed.
+
+    The relative path is tried before the absolute one.
+    """
+    paths = [Path(directory).resolve() / relative, *([Path(absolute)] if absolute else [])]
     try:
-        return next((_digest_of(place.resolve()) for place in places if place.is_file()), None)
+        return next((_file_fingerprint(path.resolve()) for path in paths if path.is_file()), None)
     except (OSError, python_files.SourceError):
         return None

@@ -1,4 +1,9 @@
-"""Find where Python code defines its names, and compile it with the entry's values there."""
+"""Find where the user's Python code defines its names, and compile it with other values there.
+
+An algorithm's entry in the study file may set a name that is not an argument, such as a global
+`pop_size`. That is an override: the statement that first binds the name is rewritten, in memory, to
+fetch the entry's value. A plug-in is the Python code that the entry names.
+"""
 
 import ast
 import builtins
@@ -25,50 +30,56 @@ from swarmstudy.trial.by_name.definitions import (
 from swarmstudy.trial.own import plugins
 from swarmstudy.trial.settings import Plugin
 
-# Compiled code calls this with a key, and for a field with its owner too.
+# The name of the function that rewritten code calls to fetch a value of the entry. It takes the
+# entry's key and, if that sets a field, also the name and the value of the field's owner.
 VALUE = "__swarmstudy_value__"
 _FUNCTIONS = (ast.FunctionDef, ast.AsyncFunctionDef)
-_DEFINING = (*_FUNCTIONS, ast.ClassDef, ast.Import, ast.ImportFrom)
-_START = -1  # the position of a name that no statement binds
+_DEFS_AND_IMPORTS = (*_FUNCTIONS, ast.ClassDef, ast.Import, ast.ImportFrom)
+_NO_POSITION = -1  # the position of a name that no statement binds
 
 
 def files_of(plugin: Plugin) -> dict[str, Path]:
-    """Return its source files by their paths from the study's folder."""
+    """Return the plug-in's Python source files, keyed by their paths from the study's folder."""
     folder = Path(plugin.directory).resolve()
     return {relative_path(path, folder): path for path in plugins.python_sources(plugin)}
 
 
 def code_names(plugin: Plugin) -> CodeNames:
-    """Return the definitions in the plug-in's file, and in the user's modules that it imports."""
+    """Return the definitions and uses of names in the plug-in and the local modules it imports."""
     return _code_names(plugin, tuple(map(python_files.read, files_of(plugin).values())))
 
 
 @cache
 def _code_names(plugin: Plugin, sources: tuple[bytes, ...]) -> CodeNames:
+    """Compute `code_names` from the files' contents, which also serve as the cache key."""
     definitions: list[Definition] = []
     uses = defaultdict(list)
     main, entry = plugins.find(plugin).resolve(), plugins.top_level_name(plugin)
     for (file, path), source in zip(files_of(plugin).items(), sources, strict=True):
         tree = ast.parse(source)
-        definitions += _Reader(tree, file, entry if path == main else None).definitions()
+        definitions += _DefinitionFinder(tree, file, entry if path == main else None).definitions()
         for node in ast.walk(tree):
-            for word in _words(node):
+            for word in _identifiers_used(node):
                 uses[word].append(f"{file}, line {node.lineno}")  # type: ignore[attr-defined]
     return CodeNames(definitions, dict(uses), plugins.is_script(plugin))
 
 
-def _words(node: ast.AST) -> list[str]:
-    """Return the name that the node uses, and again with a dot if that may be a field."""
+def _identifiers_used(node: ast.AST) -> list[str]:
+    """Return the identifier that a node uses, if any, as a list.
+
+    An attribute or a string `x` may be a field, and gives both `x` and `.x`.
+    """
     if isinstance(node, ast.Name):
         return [node.id]
     word = getattr(node, "attr", getattr(node, "value", None))
     return [word, f".{word}"] if isinstance(word, str) and word.isidentifier() else []
 
 
-class _Reader:
-    """Lists the definitions of one file.
+class _DefinitionFinder:
+    """Lists the definitions in one file.
 
-    `entry` is what the study names in it: an empty text for a script, and None for a helper.
+    `entry` is the function or class that the study names in the file. It is "" for a script, and
+    None for a module that is only imported.
     """
 
     def __init__(self, tree: ast.Module, file: str, entry: str | None) -> None:
@@ -76,16 +87,23 @@ class _Reader:
         self._positions = {node: n for n, node in enumerate(python_files.statements(tree))}
 
     def definitions(self) -> Iterator[Definition]:
-        top = Scope.HELPER_FILE if self._entry is None else Scope.MAIN
+        """Yield the file's definitions, then one for each global that it reads but never binds."""
+        top_scope = Scope.HELPER_FILE if self._entry is None else Scope.MAIN
         body = self._tree.body
         skipped = [] if self._entry == "" else list(filter(_is_main_guard, body))
-        run = [node for node in body if node not in skipped]
-        yield from self._in_scope(run, top)
-        # A statement that never runs only tells the usual value of a global that the rest reads.
-        unbound = _unbound_names(run)
-        yield from (e for e in self._in_scope(skipped, top) if e.name in unbound and not e.owner)
-        stars = [n for n in run if isinstance(n, ast.ImportFrom) and n.names[0].name == "*"]
-        position = self._positions[stars[-1]] if stars else _START
+        executed = [node for node in body if node not in skipped]
+        yield from self._definitions_in(executed, top_scope)
+        # The `__main__` block does not run on import. Its definitions count only for globals that
+        # the rest of the file reads and never binds.
+        unbound = _unbound_names(executed)
+        yield from (
+            d for d in self._definitions_in(skipped, top_scope) if d.name in unbound and not d.owner
+        )
+        # Any other unbound name is taken to come from the last `import *`, if there is one.
+        star_imports = [
+            n for n in executed if isinstance(n, ast.ImportFrom) and n.names[0].name == "*"
+        ]
+        position = self._positions[star_imports[-1]] if star_imports else _NO_POSITION
         for node in ast.walk(self._tree):
             if isinstance(node, ast.Name) and node.id in unbound:
                 unbound.remove(node.id)
@@ -93,35 +111,43 @@ class _Reader:
                     node.id, "free", Scope.OUTSIDE, self._file, node.lineno, position=position
                 )
 
-    def _in_scope(
+    def _definitions_in(
         self, body: list[ast.stmt], scope: Scope, owner: str = "", arguments: Sequence[str] = ()
     ) -> Iterator[Definition]:
-        mentions, global_names, own_names = FirstMentions(), set[str](), set[str]()
-        for node, branch in _branched(body):
+        """Yield the definitions in one scope's statements, and in the functions and classes there.
+
+        `owner` is the dotted name of the enclosing function or class, and `arguments` are its
+        parameters, which are skipped. A later assignment of a constant gets the role "later".
+        """
+        mentions, global_names, local_names = FirstMentions(), set[str](), set[str]()
+        for node, branch in _statements_with_branches(body):
             position = self._positions[node]
             global_names.update(node.names if isinstance(node, ast.Global) else ())
             for name in _names_read(node):
                 mentions.add(name, branch)
             for name, role, value in _bindings(node, self._tree, owner.endswith(".__init__")):
-                found = Definition(
+                definition = Definition(
                     name, role, scope, self._file, node.lineno, value, owner, position
                 )
                 root = name.partition(".")[0]
-                if role in ("free", "external"):  # it is best set in the module that it is from
-                    yield replace(found, scope=Scope.OUTSIDE, owner="")
+                if role in ("free", "external"):  # imported, so prefer its original definition
+                    yield replace(definition, scope=Scope.OUTSIDE, owner="")
                 elif root not in arguments:
-                    own_names.add(name)
-                    # A function that sets a field of a global only changes it.
-                    is_first = mentions.add(name, branch) and (root in own_names or not owner)
-                    yield from [found] if is_first else []
-                    yield from found.as_later() if not is_first or name in global_names else []
+                    local_names.add(name)
+                    # A function that sets a field of a global modifies it, and does not define it.
+                    is_first = mentions.add(name, branch) and (root in local_names or not owner)
+                    yield from [definition] if is_first else []
+                    yield from definition.as_later() if not is_first or name in global_names else []
             if isinstance(node, (*_FUNCTIONS, ast.ClassDef)):
                 inner = f"{owner}.{node.name}".lstrip(".")
-                given = [] if isinstance(node, ast.ClassDef) else ast.walk(node.args)
-                names = [each.arg for each in given if isinstance(each, ast.arg)]
-                yield from self._in_scope(node.body, self._scope_of(node, inner), inner, names)
+                argument_nodes = [] if isinstance(node, ast.ClassDef) else ast.walk(node.args)
+                names = [arg.arg for arg in argument_nodes if isinstance(arg, ast.arg)]
+                yield from self._definitions_in(
+                    node.body, self._scope_of(node, inner), inner, names
+                )
 
     def _scope_of(self, node: ast.stmt, name: str) -> Scope:
+        """Return the `Scope` of the names defined inside the function or class `name`."""
         if name.removesuffix(".__init__") == self._entry:
             return Scope.ENTRY
         has_attributes = isinstance(node, ast.ClassDef) or name.endswith(".__init__")
@@ -136,40 +162,49 @@ def _unbound_names(body: list[ast.stmt]) -> set[str]:
     """Return the globals that a module's statements read, and that its top level never binds."""
     top = symtable.symtable(ast.unparse(ast.Module(body, [])), "", "exec")
     tables, read = [top], set()
-    for table in tables:  # the list grows as it is read
+    for table in tables:  # the loop also visits the tables that it appends
         tables += table.get_children()
         read |= {s.get_name() for s in table.get_symbols() if s.is_referenced() and s.is_global()}
     bound = {s.get_name() for s in top.get_symbols() if s.is_assigned() or s.is_imported()}
     return read - bound - set(dir(builtins))
 
 
-def _branched(body: list[ast.stmt], branch: Branch = ()) -> Iterator[tuple[ast.stmt, Branch]]:
-    """Yield the statements of one scope in order, each with the arms that it is in."""
+def _statements_with_branches(
+    body: list[ast.stmt], branch: Branch = ()
+) -> Iterator[tuple[ast.stmt, Branch]]:
+    """Yield each statement of one scope in order, with the branches that enclose it.
+
+    A branch is an arm of an `if`, `try`, `match` or other block, given as (block id, arm number).
+    """
     for node in body:
         yield node, branch
         if isinstance(node, (*_FUNCTIONS, ast.ClassDef)):
             continue
-        others = [*getattr(node, "handlers", ()), *getattr(node, "cases", ())]
-        first, last = getattr(node, "body", []), getattr(node, "orelse", [])
-        arms = [first, last] if isinstance(node, ast.If) else [first + last]
-        for arm, statements in enumerate([*arms, *(each.body for each in others)]):
-            yield from _branched(statements, (*branch, (id(node), arm)))
-        yield from _branched(getattr(node, "finalbody", []), branch)
+        clauses = [*getattr(node, "handlers", ()), *getattr(node, "cases", ())]
+        main_body, else_body = getattr(node, "body", []), getattr(node, "orelse", [])
+        arms = [main_body, else_body] if isinstance(node, ast.If) else [main_body + else_body]
+        for arm, statements in enumerate([*arms, *(clause.body for clause in clauses)]):
+            yield from _statements_with_branches(statements, (*branch, (id(node), arm)))
+        yield from _statements_with_branches(getattr(node, "finalbody", []), branch)
 
 
 def _names_read(node: ast.stmt) -> Iterator[str]:
-    """Yield the names and fields that a statement reads, apart from the statements within it."""
+    """Yield the dotted names that a statement reads, without entering nested statements."""
     for part in ast.iter_child_nodes(node):
-        for each in ast.walk(part) if isinstance(part, ast.expr) else ():
-            is_read = isinstance(getattr(each, "ctx", None), ast.Load)
-            if is_read and (name := _dotted(each)):
+        for expression in ast.walk(part) if isinstance(part, ast.expr) else ():
+            is_read = isinstance(getattr(expression, "ctx", None), ast.Load)
+            if is_read and (name := _dotted_name(expression)):
                 yield name.removeprefix("self.")
 
 
 def _bindings(
     node: ast.stmt, tree: ast.Module, in_constructor: bool
 ) -> Iterator[tuple[str, Role, str]]:
-    """Yield each name that the statement binds, with its role and its value as written."""
+    """Yield each name that the statement binds, with its role and the source text of its value.
+
+    `self.x` counts, as `x`, only in a constructor. `args = parser.parse_args()` also binds a field
+    of `args` for each option.
+    """
     if isinstance(node, (*_FUNCTIONS, ast.ClassDef)):
         yield node.name, "function", ""
     elif isinstance(node, ast.Import | ast.ImportFrom):
@@ -177,59 +212,75 @@ def _bindings(
         role: Role = "external" if isinstance(node, ast.Import) else "free"
         yield from ((name, role, "") for name in names if name != "*")
     for target, value in _targets(node):
-        name, text = _dotted(target), ast.unparse(value) if value else ""
+        name, text = _dotted_name(target), ast.unparse(value) if value else ""
         if name and (in_constructor or not name.startswith("self.")):
             role = "loop" if isinstance(node, ast.For) else "variable"
             yield name.removeprefix("self."), role, text
             if text.endswith(".parse_args()"):
-                yield from ((f"{name}.{each}", role, default) for each, default in _options(tree))
+                yield from (
+                    (f"{name}.{option}", role, default)
+                    for option, default in _argparse_options(tree)
+                )
 
 
-def _options(tree: ast.Module) -> Iterator[tuple[str, str]]:
+def _argparse_options(tree: ast.Module) -> Iterator[tuple[str, str]]:
     """Yield the name and default of each long option that the file gives to argparse."""
     for call in (node for node in ast.walk(tree) if isinstance(node, ast.Call)):
         if getattr(call.func, "attr", "") == "add_argument":
             default = "".join(ast.unparse(k.value) for k in call.keywords if k.arg == "default")
-            flags = (str(getattr(each, "value", "")) for each in call.args)
-            yield from ((f[2:].replace("-", "_"), default) for f in flags if f.startswith("--"))
+            flags = (str(getattr(argument, "value", "")) for argument in call.args)
+            yield from (
+                (flag[2:].replace("-", "_"), default) for flag in flags if flag.startswith("--")
+            )
 
 
 def _targets(node: ast.stmt) -> list[tuple[ast.expr, ast.expr | None]]:
-    """Return what a statement assigns to, each with its value if that stands alone."""
+    """Return the (target, value) pairs of an assignment or `for` statement.
+
+    The value is None for a target that is unpacked from a single expression.
+    """
     if isinstance(node, ast.For):
         return [(node.target, node.iter)]
     if isinstance(node, ast.AnnAssign) and node.value:
         return [(node.target, node.value)]
     if not isinstance(node, ast.Assign):
         return []
-    found: list[tuple[ast.expr, ast.expr | None]] = []
+    pairs: list[tuple[ast.expr, ast.expr | None]] = []
     for target in node.targets:
         if isinstance(target, ast.Tuple | ast.List):
             values = getattr(node.value, "elts", ())
-            known = values if len(values) == len(target.elts) else [None] * len(target.elts)
-            found += zip(target.elts, known, strict=True)
+            paired_values = values if len(values) == len(target.elts) else [None] * len(target.elts)
+            pairs += zip(target.elts, paired_values, strict=True)
         else:
-            found.append((target, node.value))
-    return found
+            pairs.append((target, node.value))
+    return pairs
 
 
-def _dotted(target: ast.AST) -> str | None:
-    """Return `options.size` for that attribute, and for `options["size"]` too."""
+def _dotted_name(target: ast.AST) -> str | None:
+    """Return the dotted name of an expression, or None if it has none.
+
+    Both `options.size` and `options["size"]` give "options.size".
+    """
     if isinstance(target, ast.Name):
         return target.id
     if not isinstance(target, ast.Attribute | ast.Subscript):
         return None
     last = target.attr if isinstance(target, ast.Attribute) else getattr(target.slice, "value", 0)
-    return f"{first}.{last}" if (first := _dotted(target.value)) and isinstance(last, str) else None
+    return (
+        f"{first}.{last}"
+        if (first := _dotted_name(target.value)) and isinstance(last, str)
+        else None
+    )
 
 
 def _is_seeding(node: ast.AST) -> bool:
+    """Return whether the node is a statement that calls `random.seed` or `np.random.seed`."""
     call = node.value if isinstance(node, ast.Expr) else None
     return isinstance(call, ast.Call) and f".{ast.unparse(call.func)}".endswith(".random.seed")
 
 
 def seeding_places(plugin: Plugin) -> list[str]:
-    """Return the places where the code seeds the global generator of NumPy or of Python."""
+    """Return "file, line N" for each place that seeds the global generator of NumPy or Python."""
     return [
         f"{file}, line {line}"
         for file, path in files_of(plugin).items()
@@ -245,23 +296,26 @@ def _seeding_lines(source: bytes) -> list[int]:
 
 @cache
 def compiled(source: bytes, path: Path, overrides: tuple[Override, ...], target: str) -> CodeType:
-    """Compile a file with calls of VALUE at these definitions.
+    """Compile a file, with each overridden definition rewritten to fetch the entry's value.
 
-    Its own seeding is left out, and so is any example of the target, which is what a trial calls.
+    Calls that seed the global generators are removed. So is any top-level example that calls
+    `target`, the function or class that a trial calls.
     """
     tree = ast.parse(source)
-    nodes, at_node = list(python_files.statements(tree)), defaultdict(list)
-    for each in overrides:
-        if each.definition.position != _START:
-            at_node[nodes[each.definition.position]].append(each)
+    nodes, overrides_by_node = list(python_files.statements(tree)), defaultdict(list)
+    for override in overrides:
+        if override.definition.position != _NO_POSITION:
+            overrides_by_node[nodes[override.definition.position]].append(override)
 
     class Rewriter(ast.NodeTransformer):
+        """Removes seeding calls and rewrites the overridden statements."""
+
         def visit(self, node: ast.AST) -> ast.AST | list[ast.stmt]:
             if _is_seeding(node):
                 return ast.copy_location(ast.Pass(), node)
             self.generic_visit(node)
-            if isinstance(node, ast.stmt) and node in at_node:
-                return _overridden(node, at_node[node])
+            if isinstance(node, ast.stmt) and node in overrides_by_node:
+                return _apply_overrides(node, overrides_by_node[node])
             return node
 
     tree.body = _without_example(tree.body, target)
@@ -270,24 +324,36 @@ def compiled(source: bytes, path: Path, overrides: tuple[Override, ...], target:
 
 
 def _without_example(body: list[ast.stmt], target: str) -> list[ast.stmt]:
-    """Return a file's statements up to its first call of the target, and its later definitions."""
+    """Return a file's statements, without the example that calls `target` at the top level.
+
+    From the first statement that calls it, directly or through other functions, only definitions
+    and imports are kept.
+    """
     callers, functions = {target}, [node for node in body if isinstance(node, _FUNCTIONS)]
-    while new := {each.name for each in functions if _calls(each, callers)} - callers:
+    while new := {node.name for node in functions if _calls_any(node, callers)} - callers:
         callers |= new
-    for place, node in enumerate(body):
-        if not (isinstance(node, _DEFINING) or _is_main_guard(node)) and _calls(node, callers):
-            return body[:place] + [each for each in body[place:] if isinstance(each, _DEFINING)]
+    for index, node in enumerate(body):
+        if not (isinstance(node, _DEFS_AND_IMPORTS) or _is_main_guard(node)) and _calls_any(
+            node, callers
+        ):
+            return body[:index] + [
+                each for each in body[index:] if isinstance(each, _DEFS_AND_IMPORTS)
+            ]
     return body
 
 
-def _calls(node: ast.stmt, functions: set[str]) -> bool:
-    called = (each.func for each in ast.walk(node) if isinstance(each, ast.Call))
-    return any(isinstance(each, ast.Name) and each.id in functions for each in called)
+def _calls_any(node: ast.stmt, functions: set[str]) -> bool:
+    """Return whether the statement contains a call of any of these functions."""
+    called = (part.func for part in ast.walk(node) if isinstance(part, ast.Call))
+    return any(isinstance(part, ast.Name) and part.id in functions for part in called)
 
 
-def _overridden(node: ast.stmt, overrides: list[Override]) -> list[ast.stmt]:
-    """Return the statements that take the place of a definition."""
-    targets = {(_dotted(each) or "").removeprefix("self."): each for each, _ in _targets(node)}
+def _apply_overrides(node: ast.stmt, overrides: list[Override]) -> list[ast.stmt]:
+    """Return the statements that replace `node`, so that its names get the entry's values.
+
+    A `for` loop is made to run once, with the entry's value as its variable.
+    """
+    targets = {(_dotted_name(each) or "").removeprefix("self."): each for each, _ in _targets(node)}
     added: list[ast.Assign] = []
     for key, definition in overrides:
         name = definition.name
@@ -299,7 +365,7 @@ def _overridden(node: ast.stmt, overrides: list[Override]) -> list[ast.stmt]:
     if isinstance(node, ast.For):
         node.iter, node.body = ast.List([ast.Constant(0)], ast.Load()), [*added, *node.body]
         return [node]
-    # Its own value is not computed if nothing needs it, since that may be slow or fail.
+    # Drop the original statement if all its targets are overridden, since it may be slow or fail.
     is_replaced = bool(targets) and targets.keys() <= {each.key for each in overrides}
     if is_replaced and isinstance(node, ast.AnnAssign):  # a dataclass needs the annotation
         node.value = added[0].value

@@ -1,4 +1,7 @@
-"""Give code for NumPy 1 the common names that later releases have removed."""
+"""Restore names that NumPy has removed, such as `np.float`, for user code written for NumPy 1.
+
+A plug-in is the Python function, class or script that a study file names.
+"""
 
 import ast
 import math
@@ -12,8 +15,8 @@ from swarmstudy.fingerprints import python_files
 from swarmstudy.trial.own import plugins
 from swarmstudy.trial.settings import Plugin
 
-# What `from numpy import *` also gave.
-_EXPORTED: dict[str, Any] = {
+# Removed names that `from numpy import *` provided, and their replacements.
+_STAR_IMPORTED: dict[str, Any] = {
     **dict.fromkeys(("Inf", "Infinity", "infty", "PINF"), np.inf),
     **dict.fromkeys(("NaN", "NAN"), np.nan),
     "NINF": -np.inf,
@@ -27,18 +30,24 @@ _EXPORTED: dict[str, Any] = {
     "row_stack": np.vstack,
     "sometrue": np.any,
 }
-_ALL = {"math": math, **{t.__name__: t for t in (bool, complex, float, int, object)}, **_EXPORTED}
-_MISSING = _ALL.keys() - vars(np).keys()  # of the installed NumPy
+# All removed names, including those that were only attributes, such as `np.float`.
+_REPLACEMENTS = {
+    "math": math,
+    **{t.__name__: t for t in (bool, complex, float, int, object)},
+    **_STAR_IMPORTED,
+}
+_MISSING = _REPLACEMENTS.keys() - vars(np).keys()  # the names that the installed NumPy lacks
 
 
 def names_used(plugin: Plugin) -> list[str]:
-    """Return the removed names that the source of the plug-in and of its helpers has."""
+    """Return the removed NumPy names that the plug-in and the local modules it imports use."""
     paths = plugins.python_sources(plugin)
-    return sorted({name for path in paths for name in _names_in(python_files.read(path))})
+    return sorted({name for path in paths for name in _removed_names_in(python_files.read(path))})
 
 
 @cache
-def _names_in(source: bytes) -> set[str]:
+def _removed_names_in(source: bytes) -> set[str]:
+    """Return the removed NumPy names that one source file imports or reads from `numpy`."""
     if not re.search(rb"\bnumpy\b", source):
         return set()
     nodes = list(ast.walk(ast.parse(source)))
@@ -48,17 +57,17 @@ def _names_in(source: bytes) -> set[str]:
     used = {node.attr for node in attributes if getattr(node.value, "id", None) in modules}
     imports = (node for node in nodes if isinstance(node, ast.ImportFrom))
     used |= {alias.name for node in imports if node.module == "numpy" for alias in node.names}
-    if "*" in used:
+    if "*" in used:  # count the bare names that the file does not bind itself
         names = [node for node in nodes if isinstance(node, ast.Name)]
         bound = {node.id for node in names if not isinstance(node.ctx, ast.Load)}
         bound |= {getattr(node, "name", getattr(node, "arg", "")) for node in nodes}
-        used |= ({node.id for node in names} - bound) & _EXPORTED.keys()
+        used |= ({node.id for node in names} - bound) & _STAR_IMPORTED.keys()
     return used & _MISSING
 
 
 def supply(plugin: Plugin) -> None:
-    """Add to NumPy those of the removed names that the plug-in uses."""
+    """Add to the `numpy` module the removed names that the plug-in uses."""
     for name in names_used(plugin):
-        setattr(np, name, _ALL[name])
-        if name in _EXPORTED and name not in np.__all__:
+        setattr(np, name, _REPLACEMENTS[name])
+        if name in _STAR_IMPORTED and name not in np.__all__:
             np.__all__.append(name)

@@ -1,4 +1,8 @@
-"""Find and inspect the user's own code, without running it."""
+"""Find and inspect a plug-in without running it.
+
+A plug-in is the user's Python code that a study file names: `file.py:name`, `module:name`, or a
+script, `file.py`. Its helpers are the local modules that it imports, directly or not.
+"""
 
 import ast
 import importlib.machinery
@@ -17,24 +21,24 @@ from swarmstudy.storage.files import digest, path_within
 from swarmstudy.system.errors import SwarmstudyError
 from swarmstudy.trial.settings import Plugin
 
-COMPUTED = object()  # stands for a default that only running the code would tell
+COMPUTED = object()  # stands for a default value that is not a literal, and so is unknown
 
 _CALLABLES = (ast.FunctionDef, ast.ClassDef)
-_files: dict[Plugin, list[Path]] = {}
+_files: dict[Plugin, list[Path]] = {}  # the cache of `source_files`
 
 
 class PluginError(SwarmstudyError, ValueError):
-    pass
+    """The user's Python code cannot be found, parsed or used as the study file names it."""
 
 
 def is_script(plugin: Plugin) -> bool:
-    """Tell whether it names a file alone, and nothing in it."""
+    """Return whether the plug-in is a whole file, `file.py`, and not a name within one."""
     last_part = plugin.reference.replace("\\", "/").rpartition("/")[2]
     return is_file(last_part) and ":" not in last_part
 
 
 def split(plugin: Plugin) -> tuple[str, str]:
-    """Return its file or module, and the name within that. A script has an empty name."""
+    """Return the plug-in's file or module, and the name within it, which is "" for a script."""
     if is_script(plugin):
         return plugin.reference, ""
     source, _, name = plugin.reference.rpartition(":")
@@ -42,15 +46,17 @@ def split(plugin: Plugin) -> tuple[str, str]:
 
 
 def top_level_name(plugin: Plugin) -> str:
-    """Return the function or class that it names in its file, as `Hive` for `Hive.evolve`."""
+    """Return the top-level function or class that the plug-in names: `Hive` for `Hive.evolve`."""
     return split(plugin)[1].partition(".")[0]
 
 
 def is_file(source: str) -> bool:
+    """Return whether `source` is the path of a .py file, as opposed to a module name."""
     return source.lower().endswith(".py")
 
 
 def find(plugin: Plugin) -> Path:
+    """Return the path of the plug-in's file or module. Raise PluginError if there is none."""
     source, _ = split(plugin)
     if is_file(source):
         path = Path(plugin.directory, Path(source.replace("\\", "/")).expanduser())
@@ -72,17 +78,18 @@ def find(plugin: Plugin) -> Path:
     return Path(spec.origin)
 
 
-def _tree(path: Path) -> ast.Module | None:
-    """None for a module that has no Python source."""
+def _syntax_tree(path: Path) -> ast.Module | None:
+    """Return a file's syntax tree, or None for a module that has no Python source."""
     if path.suffix.lower() != ".py":
         return None
-    return _parsed(python_files.read(path.resolve()))
+    return _parse_cached(python_files.read(path.resolve()))
 
 
-_parsed = cache(python_files.parse)
+_parse_cached = cache(python_files.parse)
 
 
 def _may_define(tree: ast.Module, name: str) -> bool:
+    """Return whether the module binds `name`, or might through `import *` or `__getattr__`."""
     for node in ast.walk(tree):
         if isinstance(node, ast.Name) and isinstance(node.ctx, ast.Store) and node.id == name:
             return True
@@ -93,36 +100,43 @@ def _may_define(tree: ast.Module, name: str) -> bool:
 
 
 def locate(plugin: Plugin) -> Path:
-    """The plug-in's file, checked as far as that goes without running it."""
+    """Return the plug-in's file, after checking all that can be checked without running it.
+
+    Raise PluginError for a syntax error, a name that the file does not define, or a "script" that
+    ends with a definition.
+    """
     path, (_, name) = find(plugin), split(plugin)
-    source_files(plugin)  # finds what is not valid Python, in its local imports too
-    tree = _tree(path)
+    source_files(plugin)  # raises on a syntax error, in its local imports too
+    tree = _syntax_tree(path)
     if is_script(plugin) and tree and tree.body and isinstance(tree.body[-1], _CALLABLES):
-        defined = ", ".join(callables(plugin))
+        defined_names = ", ".join(callables(plugin))
         raise PluginError(
             f"{plugin} ends with a definition, so it is no script. Did you mean '{plugin}:name'? "
-            f"Its functions and classes: {defined}"
+            f"Its functions and classes: {defined_names}"
         )
     if tree is not None and not (is_script(plugin) or _may_define(tree, top_level_name(plugin))):
-        defined = ", ".join(callables(plugin)) or "none"
-        raise PluginError(f"{path} has no {name!r}; its functions and classes: {defined}")
+        defined_names = ", ".join(callables(plugin)) or "none"
+        raise PluginError(f"{path} has no {name!r}; its functions and classes: {defined_names}")
     return path
 
 
 def top_level(plugin: Plugin) -> list[ast.stmt]:
     """Return the outermost statements of the plug-in's file."""
-    tree = _tree(find(plugin))
+    tree = _syntax_tree(find(plugin))
     return tree.body if tree else []
 
 
 def package_depth(plugin: Plugin) -> int:
-    """Return how many folders up its relative imports reach, of those that it cannot do without."""
+    """Return the most leading dots in the plug-in's relative imports, or 0 if it has none.
+
+    Imports within a top-level `try` are optional, and do not count.
+    """
     needed = (node for node in top_level(plugin) if not isinstance(node, ast.Try))
     return max((getattr(n, "level", 0) for node in needed for n in statements(node)), default=0)
 
 
 def names_class(plugin: Plugin) -> bool:
-    """Tell whether it names a class of its file, or something within one."""
+    """Return whether the plug-in names a class defined in its file, or a member of one."""
     name = top_level_name(plugin)
     return any(isinstance(node, ast.ClassDef) and node.name == name for node in top_level(plugin))
 
@@ -133,78 +147,90 @@ def callables(plugin: Plugin) -> list[str]:
 
 
 def definition(plugin: Plugin) -> ast.FunctionDef | None:
-    """None if its source does not tell which arguments it takes."""
-    tree, (_, name) = _tree(find(plugin)), split(plugin)
-    found = [n for n in statements(tree) if getattr(n, "name", None) == name] if tree else []
-    if len(found) != 1 or not isinstance(found[0], ast.FunctionDef):
+    """Return the `def` statement of the plug-in's function, if that shows its real arguments.
+
+    Return None if the name is not defined exactly once as a function, or has a decorator other than
+    Numba's.
+    """
+    tree, (_, name) = _syntax_tree(find(plugin)), split(plugin)
+    definitions = [n for n in statements(tree) if getattr(n, "name", None) == name] if tree else []
+    if len(definitions) != 1 or not isinstance(definitions[0], ast.FunctionDef):
         return None
     # Any decorator but Numba's may change the arguments.
-    decorators = {ast.unparse(d).partition("(")[0].split(".")[-1] for d in found[0].decorator_list}
-    return found[0] if decorators <= {"njit", "jit"} else None
+    decorators = {
+        ast.unparse(d).partition("(")[0].split(".")[-1] for d in definitions[0].decorator_list
+    }
+    return definitions[0] if decorators <= {"njit", "jit"} else None
 
 
 def signature(plugin: Plugin) -> Signature | None:
-    """Return the signature that its `definition` shows. A script takes no arguments."""
+    """Return the plug-in's signature as its source shows it, or None if the source does not.
+
+    A script takes no arguments.
+    """
     if is_script(plugin):
         return Signature()
-    if (found := definition(plugin)) is None:
+    if (function := definition(plugin)) is None:
         return None
-    given = found.args
+    args = function.args
     kinds = {
-        Parameter.POSITIONAL_ONLY: given.posonlyargs,
-        Parameter.POSITIONAL_OR_KEYWORD: given.args,
-        Parameter.VAR_POSITIONAL: [given.vararg] if given.vararg else [],
-        Parameter.KEYWORD_ONLY: given.kwonlyargs,
-        Parameter.VAR_KEYWORD: [given.kwarg] if given.kwarg else [],
+        Parameter.POSITIONAL_ONLY: args.posonlyargs,
+        Parameter.POSITIONAL_OR_KEYWORD: args.args,
+        Parameter.VAR_POSITIONAL: [args.vararg] if args.vararg else [],
+        Parameter.KEYWORD_ONLY: args.kwonlyargs,
+        Parameter.VAR_KEYWORD: [args.kwarg] if args.kwarg else [],
     }
-    last_first = reversed(given.posonlyargs + given.args)
+    positional_reversed = reversed(args.posonlyargs + args.args)
     defaults: dict[ast.arg, ast.expr | None] = {
-        **dict(zip(last_first, reversed(given.defaults), strict=False)),
-        **dict(zip(given.kwonlyargs, given.kw_defaults, strict=True)),
+        **dict(zip(positional_reversed, reversed(args.defaults), strict=False)),
+        **dict(zip(args.kwonlyargs, args.kw_defaults, strict=True)),
     }
     return Signature(
         [
-            Parameter(argument.arg, kind, default=_default(defaults.get(argument)))
+            Parameter(argument.arg, kind, default=_default_value(defaults.get(argument)))
             for kind, arguments in kinds.items()
             for argument in arguments
         ]
     )
 
 
-def _default(written: ast.expr | None) -> Any:
+def _default_value(expression: ast.expr | None) -> Any:
+    """Return the value of a default: `Parameter.empty` if absent, COMPUTED if not a literal."""
     try:
-        return Parameter.empty if written is None else ast.literal_eval(written)
+        return Parameter.empty if expression is None else ast.literal_eval(expression)
     except (ValueError, TypeError):
         return COMPUTED
 
 
 def import_roots(plugin: Plugin) -> list[Path]:
+    """Return the folders searched for helpers: a .py plug-in's own, and then the study's."""
     source, _ = split(plugin)
-    beside = [find(plugin).parent] if is_file(source) else []
-    return [*beside, Path(plugin.directory)]
+    own_folder = [find(plugin).parent] if is_file(source) else []
+    return [*own_folder, Path(plugin.directory)]
 
 
 def _files_of_name(roots: Sequence[Path], dotted: str) -> list[Path]:
-    """The files that importing this name runs, of those under the roots."""
+    """Return the files under `roots` that importing a dotted name runs, parent packages first."""
     parts = dotted.split(".")
     prefixes = [".".join(parts[:n]) for n in range(1, len(parts) + 1)]
     return [path for root in roots for name in prefixes if (path := module_file(root, name))]
 
 
 def _files_run_by(roots: Sequence[Path], statement: Import) -> list[Path]:
+    """Return the files under `roots` that an import statement runs, including submodules."""
     prefix = f"{statement.module}." if statement.module else ""
     names = [statement.module, *(prefix + name for name in statement.names)]
     return [path for name in names for path in _files_of_name(roots, name)]
 
 
 def followed(plugin: Plugin, more_roots: Sequence[Path] = ()) -> list[Path]:
-    """The plug-in's file and the local modules that it imports, directly or not."""
+    """Return the plug-in's file and its helpers' files, also searching `more_roots` for those."""
     roots, path, (source, _) = import_roots(plugin), find(plugin), split(plugin)
     start = [path]
     if not is_file(source) and path.suffix == ".py":
         module = path.parent if path.name == "__init__.py" else path
         package_root = module.parents[source.count(".")]
-        # A package under development counts as local; a released one has its version.
+        # Follow a package under development too. An installed one is identified by its version.
         if package_root.name not in python_files.INSTALL_FOLDERS:
             roots.append(package_root)
             start += _files_of_name([package_root], source)
@@ -215,18 +241,23 @@ def followed(plugin: Plugin, more_roots: Sequence[Path] = ()) -> list[Path]:
 
 
 def source_files(plugin: Plugin) -> list[Path]:
+    """Return the plug-in's file and its helpers' files. The result is cached."""
     if plugin not in _files:
         _files[plugin] = followed(plugin)
     return _files[plugin]
 
 
 def python_sources(plugin: Plugin) -> list[Path]:
-    """Return those of its source files that are Python text, and not compiled modules."""
+    """Return the `source_files` that are Python text, leaving out compiled modules."""
     return [path for path in source_files(plugin) if is_file(path.name)]
 
 
 @cache
 def source_fingerprint(plugin: Plugin) -> str:
+    """Return a hash of the code of the plug-in and its helpers, ignoring comments.
+
+    A compiled module contributes only its file name.
+    """
     texts = (
         code_text(python_files.read(path), plugin.spelling) if is_file(path.name) else path.name
         for path in source_files(plugin)
@@ -235,13 +266,13 @@ def source_fingerprint(plugin: Plugin) -> str:
 
 
 def source_contents(plugin: Plugin) -> dict[str, bytes]:
-    """Return what its fingerprint was made from, by paths within the study's folder."""
+    """Return the bytes of each of the plug-in's Python sources, by path within the study folder."""
     folder = Path(plugin.directory)
     return {path_within(path, folder): python_files.read(path) for path in python_sources(plugin)}
 
 
 def forget_edited() -> set[Path]:
-    """Forget what was read of each plug-in that has been edited since. Returns all their files."""
+    """Clear the cached source of every plug-in edited since it was read, and return their files."""
     edited = {path for files in _files.values() if python_files.was_edited(files) for path in files}
     if edited:
         python_files.forget(edited)
@@ -251,36 +282,47 @@ def forget_edited() -> set[Path]:
 
 
 def imported_modules(plugin: Plugin) -> set[str]:
-    """Return the full names in the absolute imports of the plug-in and of its helpers."""
-    found = (each for path in source_files(plugin) for each in python_files.outline(path).imports)
-    return {statement.module for statement in found if not statement.dots}
+    """Return the dotted names of the modules that the plug-in and its helpers import absolutely."""
+    all_imports = (
+        imported for path in source_files(plugin) for imported in python_files.outline(path).imports
+    )
+    return {statement.module for statement in all_imports if not statement.dots}
 
 
-def _imported_names(plugin: Plugin) -> set[str]:
+def _imported_packages(plugin: Plugin) -> set[str]:
+    """Return the top-level names of the `imported_modules`, such as `scipy` for `scipy.stats`."""
     return {module.partition(".")[0] for module in imported_modules(plugin)}
 
 
 def imports(plugin: Plugin, library: str) -> bool:
-    return library in _imported_names(plugin)
+    """Return whether the plug-in or one of its helpers imports this top-level package."""
+    return library in _imported_packages(plugin)
 
 
 def top_level_helpers(plugin: Plugin) -> dict[str, Path]:
-    """The local modules that it imports by a name of their own, such as `utils`."""
+    """Return the file of each helper that is imported by a top-level name, such as `utils`."""
     roots = import_roots(plugin)
-    found = {name: _files_of_name(roots, name) for name in sorted(_imported_names(plugin))}
-    return {name: paths[0].resolve() for name, paths in found.items() if paths}
+    files = {name: _files_of_name(roots, name) for name in sorted(_imported_packages(plugin))}
+    return {name: paths[0].resolve() for name, paths in files.items() if paths}
 
 
-def check_no_clash(used: Sequence[Plugin], more_roots: Sequence[Path] = ()) -> None:
-    """One process has one module of each name, so a trial's plug-ins must agree on what it is."""
-    for first, second in combinations(used, 2):
-        for name in sorted(_imported_names(first) & _imported_names(second)):
-            own = [_files_of_name(import_roots(plugin), name)[:1] for plugin in (first, second)]
-            found = [path for paths in own for path in paths or _files_of_name(more_roots, name)]
-            unlike = {python_files.read(path.resolve()): path for path in found}
-            if len(unlike) > 1:
+def check_no_clash(plugins: Sequence[Plugin], more_roots: Sequence[Path] = ()) -> None:
+    """Raise PluginError if two plug-ins import different local modules under the same name.
+
+    A process has only one module of each name, so the plug-ins of one trial must agree.
+    """
+    for first, second in combinations(plugins, 2):
+        for name in sorted(_imported_packages(first) & _imported_packages(second)):
+            own_files = [
+                _files_of_name(import_roots(plugin), name)[:1] for plugin in (first, second)
+            ]
+            files = [
+                path for paths in own_files for path in paths or _files_of_name(more_roots, name)
+            ]
+            variants = {python_files.read(path.resolve()): path for path in files}
+            if len(variants) > 1:
                 raise PluginError(
                     f"{first.reference} and {second.reference} each import a module called "
-                    f"`{name}`, and it could be {' or '.join(map(str, unlike.values()))}. A trial "
-                    "can have only one of that name: rename the other"
+                    f"`{name}`, and it could be {' or '.join(map(str, variants.values()))}. A "
+                    "trial can have only one of that name: rename the other"
                 )

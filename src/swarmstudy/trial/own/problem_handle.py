@@ -1,4 +1,9 @@
-"""Run a user's own algorithm through the same evaluator as the built-in ones."""
+"""The `problem` object through which the user's algorithm evaluates points.
+
+It passes them to the same compiled evaluator that built-in algorithms use, which counts them and
+applies the stop rules. When the trial (one run) is over, a call raises TrialOver to end the
+algorithm. A `Host` holds the evaluator's state for one trial.
+"""
 
 import ctypes
 import os
@@ -28,6 +33,7 @@ from swarmstudy.trial.settings import TrialSettings, name_of
 # end, the algorithm is stopped by force.
 PATIENCE = 100
 
+# Error messages.
 OTHER_PROCESS = (
     "`problem` cannot be pickled, or called from another process: those evaluations would not be "
     "counted. Pass a matrix with a point in each row, problem(points), and use one worker. To "
@@ -43,20 +49,22 @@ NEVER_CALLED = (
 
 
 class TrialOver(BaseException):
-    """Ends a user's algorithm. Not an Exception, so that `except Exception` lets it pass."""
+    """Raised to end a user's algorithm. It is no Exception, so `except Exception` lets it pass."""
 
 
 def calls_library() -> library.Library:
+    """Load and return the compiled library that has the evaluator's entry points."""
     return library.load(calls.SOURCE)
 
 
 @cache
-def _entry(name: str, arity: int) -> Callable[..., int]:
+def _entry_point(name: str, arity: int) -> Callable[..., int]:
+    """Return the evaluator's compiled entry point `name`, which takes `arity` arguments."""
     return calls_library().function(name, arity)
 
 
 class ProblemHandle:
-    """The `problem` that a user's algorithm is given: always a minimisation."""
+    """The `problem` that a user's algorithm is given. Its values are always to be minimised."""
 
     def __init__(self, host: Host, settings: TrialSettings) -> None:
         problem = settings.problem
@@ -68,14 +76,17 @@ class ProblemHandle:
         self.start_lower = np.array(problem.start_lower, float)
         self.start_upper = np.array(problem.start_upper, float)
 
-        self._host, self._rows = host, _entry("rows", 6)
+        self._host, self._evaluate_rows = host, _entry_point("rows", 6)
+        # The fast path for one point: a buffer for its coordinates, followed by its value.
         self._point = np.zeros(self.dimensions + 1)
         self._last_value: Any = memoryview(self._point[-1:])  # type: ignore[arg-type]
         host.state.point, host.state.float_dtype = self._point.ctypes.data, id(self._point.dtype)
         self._evaluate_point = as_builtin(calls_library().address("point"), host.address)
 
         self._lock = threading.Lock()  # the evaluator serves one thread at a time
-        self._open = True  # until the trial ends or fails, or this is a copy in a forked process
+        self._accepts_calls = (
+            True  # until the trial ends or fails, or this is a copy in a forked process
+        )
         self._closed = False
         self._process, self._thread = os.getpid(), threading.get_ident()
         self._calls_after_end = 0
@@ -84,90 +95,117 @@ class ProblemHandle:
 
     @property
     def evaluations(self) -> int:
-        """Spent so far."""
+        """Return the number of evaluations spent so far."""
         return int(self._host.state.evaluations)
 
     @property
     def progress(self) -> float:
-        """The share of the budget that is spent, from 0 to 1."""
+        """Return the fraction of the budget that is spent, from 0 to 1."""
         return progress(self._host.state)
 
     def next_iteration(self) -> bool:
-        """Begin a generation. If the stop rules allow none: False, and no more is evaluated."""
+        """Begin a new generation, and return whether the stop rules allow it.
+
+        After False, no more points are evaluated.
+        """
         with self._lock:
-            if not self._open:
-                self._end()
-            return not _entry("generation", 1)(self._host.address)
+            if not self._accepts_calls:
+                self._end_algorithm()
+            return not _entry_point("generation", 1)(self._host.address)
 
     def __call__(self, x: ArrayLike, *more: Any) -> Any:
         """Return the value of a point, or of each row of a matrix."""
         if more:
             x = _point_among(x, *more)
         with self._lock:
-            if self._open and type(x) is ndarray:
+            if self._accepts_calls and type(x) is ndarray:
                 try:
-                    if not self._evaluate_point(x):
+                    if not self._evaluate_point(x):  # non-zero means: take the general path
                         return self._last_value[0]
                 except BaseException as error:
                     self._fail(error)
-            return self._guarded(self._values_of, x)
+            return self._evaluate_if_open(self._values_of, x)
 
     def evaluate(self, x: ArrayLike) -> Any:
         """Return the same as a call, for code that was written for opfunu's functions."""
         return self(x)
 
     def with_constraints(self, x: ArrayLike) -> tuple[Any, Vector]:
-        """The true value of a point and its violation of each constraint, or of each row."""
+        """Return a point's true objective value, and its violation of each constraint.
+
+        For a matrix, return a vector of values and a matrix of violations, with a row for each
+        point.
+        """
         with self._lock:
-            answer: tuple[Any, Vector] = self._guarded(self._verdicts_of, x)
+            answer: tuple[Any, Vector] = self._evaluate_if_open(self._values_and_violations, x)
             return answer
 
-    def _guarded(self, evaluate: Callable[[Matrix, bool], Any], x: ArrayLike) -> Any:
-        if not self._open or self._host.state.stopped:
-            self._end()
+    def _evaluate_if_open(self, evaluate: Callable[[Matrix, bool], Any], x: ArrayLike) -> Any:
+        """Return `evaluate`'s result for `x`, or end the algorithm if the trial ends or fails."""
+        if not self._accepts_calls or self._host.state.stopped:
+            self._end_algorithm()
         try:
             answer = evaluate(*self._as_rows(x))
         except BaseException as error:
             self._fail(error)
         if self._host.state.stopped:
-            self._end()
+            self._end_algorithm()
         return answer
 
     def _as_rows(self, x: ArrayLike) -> tuple[Matrix, bool]:
-        """A copy that may be clipped, and whether a single point was given."""
-        given, d = np.array(x, dtype=np.float64, order="C"), self.dimensions
-        if given.ndim not in (1, 2) or given.shape[-1] != d or not given.size:
-            in_columns = given.ndim == 2 and len(given) == d
+        """Return `x` as a new matrix with a point in each row, and whether it was a single point.
+
+        It is a copy because the evaluator clips it in place. A wrong shape raises an error.
+        """
+        array, d = np.array(x, dtype=np.float64, order="C"), self.dimensions
+        if array.ndim not in (1, 2) or array.shape[-1] != d or not array.size:
+            in_columns = array.ndim == 2 and len(array) == d
             raise (PointsInMatrixError if in_columns else WrongShapeError)(
                 f"problem(x) takes a point of shape ({d},) or a matrix of shape (n, {d}), n > 0; "
-                f"the algorithm gave shape {given.shape}"
+                f"the algorithm gave shape {array.shape}"
             )
-        return given.reshape(-1, d), given.ndim == 1
+        return array.reshape(-1, d), array.ndim == 1
 
     def _values_of(self, points: Matrix, single: bool, begins: int = 1, ends: int = 1) -> Any:
+        """Evaluate the points, and return their values, or one number if `single`.
+
+        One call by the user may be evaluated in parts: `begins` marks the first, and `ends` the
+        last.
+        """
         values = np.empty(len(points))
         addresses = self._host.address, points.ctypes.data, values.ctypes.data
-        self._rows(*addresses, len(points), begins, ends)
+        self._evaluate_rows(*addresses, len(points), begins, ends)
         return values.item(0) if single else values
 
-    def _verdicts_of(self, points: Matrix, single: bool) -> tuple[Any, Vector]:
+    def _values_and_violations(self, points: Matrix, single: bool) -> tuple[Any, Vector]:
+        """Evaluate the points, and return their values and constraint violations."""
         host, size, parts = self._host, self._host.state.block_size, []
-        # Block by block, since the evaluator keeps the verdicts of the last one only.
+        # Go block by block, since the evaluator keeps only the last block's verdicts. A verdict is
+        # a row with a point's value followed by its constraint violations.
         for first in range(0, len(points), size):
             block = points[first : first + size]
             values = self._values_of(block, False, first == 0, first + size >= len(points))
             rows = host.verdicts[: len(block)] if host.state.constrained else values[:, None]
             parts.append(rows.copy())
-        # The number of constraints is known only once a point's have not failed.
-        verdicts = np.concatenate([_widened(part, parts[-1].shape[1]) for part in parts])
+        # Early blocks may be narrower: the number of constraints is unknown until the constraint
+        # function has succeeded once.
+        verdicts = np.concatenate([_pad_violations(part, parts[-1].shape[1]) for part in parts])
         return (verdicts.item(0), verdicts[0, 1:]) if single else (verdicts[:, 0], verdicts[:, 1:])
 
     def _fail(self, error: BaseException) -> NoReturn:
-        # `run` raises it again once the algorithm has ended, so no `except` there can hide it.
-        self._failure, self._open = self._failure or error, False
-        self._end()
+        """Record the error, and end the algorithm.
 
-    def _end(self) -> NoReturn:
+        `run_algorithm` raises the error afterwards, so that no `except` in the algorithm can hide
+        it.
+        """
+        self._failure, self._accepts_calls = self._failure or error, False
+        self._end_algorithm()
+
+    def _end_algorithm(self) -> NoReturn:
+        """Raise TrialOver to end the algorithm, and force it out if it keeps catching that.
+
+        Raise MisuseError instead for a call from another process, or after the trial was closed.
+        """
         if os.getpid() != self._process:
             if not self._calls_after_end:
                 portable.alert(self._process)
@@ -184,29 +222,33 @@ class ProblemHandle:
         raise TrialOver
 
     def _end_for_other_process(self) -> None:
-        """End the trial, since a forked process has called `problem`.
+        """End the trial with an error, because a forked process has called `problem`.
 
         The exception in that process is not enough: it may be swallowed, or leave the algorithm
         waiting.
         """
-        if self._open and os.getpid() == self._process:
-            self._failure, self._open = MisuseError(OTHER_PROCESS), False
+        if self._accepts_calls and os.getpid() == self._process:
+            self._failure, self._accepts_calls = MisuseError(OTHER_PROCESS), False
             raise TrialOver
 
     def __copy__(self) -> Self:
         return self
 
     def __deepcopy__(self, _: Any) -> Self:
-        """A real copy would have a budget of its own, which would be unfair to other algorithms."""
+        """Return this same object, since a real copy would give the algorithm a second budget."""
         return self
 
     def __reduce__(self) -> NoReturn:
-        self._failure, self._open = self._failure or MisuseError(OTHER_PROCESS), False
+        """Refuse pickling and fail the trial, since another process's calls are not counted."""
+        self._failure, self._accepts_calls = self._failure or MisuseError(OTHER_PROCESS), False
         raise MisuseError(OTHER_PROCESS)
 
 
 class ScaledHandle(ProblemHandle):
-    """The `problem` for code that takes one number for each bound. Its box is the unit cube."""
+    """A `problem` whose bounds are 0 and 1, and which maps each point into the real bounds.
+
+    It serves code that takes only one number for each bound, when the coordinates' bounds differ.
+    """
 
     def __init__(self, host: Host, settings: TrialSettings) -> None:
         super().__init__(host, settings)
@@ -223,27 +265,35 @@ class ScaledHandle(ProblemHandle):
         return super().with_constraints(self._unscaled(x))
 
     def _unscaled(self, x: ArrayLike) -> ArrayLike:
-        shares = np.asarray(x, float)
-        if shares.shape[-1:] != (self.dimensions,):
-            return x  # which is then refused
-        points: Matrix = self._lower + shares * self._width
+        """Map points from the unit cube into the problem's real bounds."""
+        fractions = np.asarray(x, float)
+        if fractions.shape[-1:] != (self.dimensions,):
+            return x  # the base class rejects this shape
+        points: Matrix = self._lower + fractions * self._width
         # Rounding must not put a point of the cube outside the box.
-        np.minimum(points, self._upper, out=points, where=shares <= 1)
+        np.minimum(points, self._upper, out=points, where=fractions <= 1)
         return points
 
 
 def handle_for(host: Host, settings: TrialSettings) -> ProblemHandle:
-    """Return the `problem` that suits the form in which the algorithm takes its bounds."""
+    """Return a trial's `problem`: a `ScaledHandle` if the algorithm needs one, else a plain one."""
     form = settings.algorithm.form
     return (ScaledHandle if form and form.bounds == "scaled" else ProblemHandle)(host, settings)
 
 
 def _point_among(*arguments: Any) -> Any:
-    """Return the first array of a call such as `f(size, x)`, or else all, as for `f(x, y)`."""
-    return next((each for each in arguments if isinstance(each, ndarray | list | tuple)), arguments)
+    """Return the point in a call with several arguments.
+
+    That is the first array or sequence, as in `f(size, x)`, or else all arguments, as in `f(x, y)`.
+    """
+    return next(
+        (argument for argument in arguments if isinstance(argument, ndarray | list | tuple)),
+        arguments,
+    )
 
 
-def _widened(verdicts: Matrix, width: int) -> Matrix:
+def _pad_violations(verdicts: Matrix, width: int) -> Matrix:
+    """Return the rows with `width` columns, giving infinite violations to rows that lack them."""
     if verdicts.shape[1] == width:
         return verdicts
     return np.column_stack([verdicts[:, 0], np.full((len(verdicts), width - 1), np.inf)])
@@ -252,16 +302,17 @@ def _widened(verdicts: Matrix, width: int) -> Matrix:
 _HANDLES: weakref.WeakSet[ProblemHandle] = weakref.WeakSet()
 
 
-def _shut_handles_in_child() -> None:
+def _disable_handles_after_fork() -> None:
+    """Disable every `problem` in a newly forked process, and replace its lock."""
     for handle in _HANDLES:
-        handle._open, handle._lock, handle._calls_after_end = False, threading.Lock(), 0
+        handle._accepts_calls, handle._lock, handle._calls_after_end = False, threading.Lock(), 0
 
 
-portable.after_fork(_shut_handles_in_child)
+portable.after_fork(_disable_handles_after_fork)
 
 
 def _raise_in_callers() -> None:
-    """Get out of a loop whose bare `except:` swallows TrialOver.
+    """Break out of a loop in the algorithm whose bare `except:` swallows TrialOver.
 
     A trace function raises it again on the algorithm's next line. That line is inside the `except`
     block, so the same block cannot catch it.
@@ -280,33 +331,37 @@ def _raise_in_callers() -> None:
     sys.settrace(lambda *_: None)
 
 
-def _raise_in_thread(thread: int, kind: type[BaseException] | None) -> None:
-    """For an algorithm that starts thread after thread, and never sees their exceptions.
+def _raise_in_thread(thread: int, error_type: type[BaseException] | None) -> None:
+    """Raise `error_type` in a thread. None cancels an exception that is still pending there.
 
-    None takes back an exception that has not been raised yet.
+    This stops an algorithm that starts thread after thread, and never sees their exceptions.
     """
-    exception = None if kind is None else ctypes.py_object(kind)
+    exception = None if error_type is None else ctypes.py_object(error_type)
     ctypes.pythonapi.PyThreadState_SetAsyncExc(ctypes.c_ulong(thread), exception)
 
 
 def run(search: Callable[[], object], problem: ProblemHandle) -> None:
-    """Call the algorithm, which has been given this `problem`, and see that it kept the rules."""
+    """Call `search`, the algorithm that was given `problem`, and close `problem` when it ends.
+
+    Raise any error that `problem` recorded, or MisuseError if the algorithm never called it.
+    """
     tracer = sys.gettrace()
     try:
         try:
             with portable.on_alert(problem._end_for_other_process):
                 search()
         finally:
-            problem._open = False
+            problem._accepts_calls = False
             with problem._lock:  # a thread may still be in the evaluator
                 problem._closed = True
-                # Only if need be: under a debugger, this call leaves Python 3.11 in a loop.
+                # Cancel a pending exception only if there may be one: under a debugger, this call
+                # sends Python 3.11 into an endless loop.
                 if problem._calls_after_end > PATIENCE:
                     _raise_in_thread(problem._thread, None)
     except TrialOver:
         problem._closed = True
     except Exception:
-        # A library may answer TrialOver with an error of its own.
+        # Ignore an error after the trial's end: a library may turn TrialOver into its own error.
         if not (problem._calls_after_end or problem._failure):
             raise
     finally:

@@ -1,4 +1,8 @@
-"""What a user's function returned, as the numbers that were asked for, or a clear error."""
+"""Convert what the user's objective or constraint function returned into numbers.
+
+Each `as_...` function raises UnusableValueError if the value has the wrong type or shape. Its
+`function` argument is used only for the name in that message.
+"""
 
 import math
 import sys
@@ -20,46 +24,52 @@ COLUMNS_FOR_ROWS = (
 )
 
 
-def unusable(function: Function, wanted: str, found: str) -> UnusableValueError:
+def unusable(function: Function, expected: str, found: str) -> UnusableValueError:
+    """Return the error that says what the function must return, and what it did return."""
     name = getattr(function, "__name__", "the objective")
-    return UnusableValueError(f"{name} must return {wanted}; it returned {found}")
+    return UnusableValueError(f"{name} must return {expected}; it returned {found}")
 
 
 def as_number(function: Function, value: Any) -> float:
+    """Return the objective value of one point as a float."""
     numbers = _real_numbers(value)
     if numbers is None or numbers.size != 1:
-        raise unusable(function, "one real number", _shortened(value))
+        raise unusable(function, "one real number", _short_repr(value))
     return float(numbers.item())
 
 
 def as_values(function: Function, value: Any, points: Matrix) -> Vector:
-    """One number for each of the points."""
+    """Return a vector with one objective value for each row of `points`.
+
+    A single NaN or inf is repeated for all the points.
+    """
     numbers, (n, d) = _real_numbers(value), points.shape
     if numbers is not None and numbers.shape in ((n,), (n, 1)):
         return numbers.ravel()
     if numbers is not None and numbers.ndim == 0 and _is_failure(numbers):
         return np.full(n, numbers)
-    found = _shortened(value) if numbers is None else f"an array of shape {numbers.shape}"
+    found = _short_repr(value) if numbers is None else f"an array of shape {numbers.shape}"
     if numbers is not None and numbers.shape == (d,):
         found += f". {COLUMNS_FOR_ROWS}"
     raise unusable(function, f"one real number for each of its {n} rows", found)
 
 
 def as_constraints(function: Function, value: Any) -> Vector:
-    numbers = _real_numbers(value, truths=False)
+    """Return the constraint values of one point as a vector."""
+    numbers = _real_numbers(value, allow_booleans=False)
     if numbers is None or sum(length > 1 for length in numbers.shape) > 1:
-        raise unusable(function, f"a vector of real numbers{_NO_TRUTHS}", _shortened(value))
+        raise unusable(function, f"a vector of real numbers{_NO_BOOLEANS}", _short_repr(value))
     return numbers.ravel()
 
 
 def as_constraint_rows(function: Function, value: Any, points: Matrix) -> Matrix:
-    """A row of constraint values for each of the points."""
-    numbers, n = _real_numbers(value, truths=False), len(points)
+    """Return a matrix with one row of constraint values for each row of `points`."""
+    numbers, n = _real_numbers(value, allow_booleans=False), len(points)
     wanted = f"a matrix with a row of real numbers for each of its {n} rows"
     if numbers is None and isinstance(value, list | tuple) and len(value) == n:
-        numbers = _with_failed_rows(value)
+        numbers = _stack_with_failed_rows(value)
     if numbers is None:
-        raise unusable(function, wanted + _NO_TRUTHS, _shortened(value))
+        raise unusable(function, wanted + _NO_BOOLEANS, _short_repr(value))
     if numbers.ndim == 0 and _is_failure(numbers):
         return np.full((n, 1), numbers)
     if numbers.ndim not in (1, 2) or len(numbers) != n:
@@ -69,58 +79,74 @@ def as_constraint_rows(function: Function, value: Any, points: Matrix) -> Matrix
 
 
 def _is_failure(numbers: NDArray[Any]) -> bool:
-    """A lone NaN or inf, which stands for all the values that a failed simulation should give."""
+    """Return whether the array is a single NaN or +inf, which marks a failed simulation."""
     return numbers.size == 1 and not numbers.item() < math.inf
 
 
-def _with_failed_rows(given: Sequence[Any]) -> Matrix | None:
-    """From rows of one length, some of which are a lone NaN or inf. None from anything else."""
-    rows = [row for each in given if (row := _real_numbers(each, truths=False)) is not None]
-    if len(rows) < len(given) or len({row.shape for row in rows if not _is_failure(row)}) > 1:
+def _stack_with_failed_rows(items: Sequence[Any]) -> Matrix | None:
+    """Stack rows of equal length into a matrix, expanding any row that is a single NaN or inf.
+
+    Return None if the rows are not numeric, or differ in length otherwise.
+    """
+    rows = [row for item in items if (row := _real_numbers(item, allow_booleans=False)) is not None]
+    if len(rows) < len(items) or len({row.shape for row in rows if not _is_failure(row)}) > 1:
         return None
     return np.array(np.broadcast_arrays(*rows))
 
 
-# True would count as 1, which is violated: the opposite of what `g(x) <= 0` means.
-_NO_TRUTHS = ", not true or false"
+# Constraints may not be booleans. A function that returns `g(x) <= 0` gives True for a feasible
+# point, but True would count as 1, which is a violation.
+_NO_BOOLEANS = ", not true or false"
 
 
-def _real_numbers(value: Any, truths: bool = True) -> NDArray[Any] | None:
-    """An array of floats, with NaN for what is masked. None if the value is anything else."""
-    masked = sys.modules.get("numpy.ma")
+def _real_numbers(value: Any, allow_booleans: bool = True) -> NDArray[Any] | None:
+    """Return the value as an array of real numbers, with NaN for masked items, or else None.
+
+    Booleans count as numbers only if `allow_booleans` is true.
+    """
+    numpy_ma = sys.modules.get("numpy.ma")
     try:
-        if masked and isinstance(value, list | tuple) and any(map(masked.isMaskedArray, value)):
-            value = masked.stack(value)
+        if numpy_ma and isinstance(value, list | tuple) and any(map(numpy_ma.isMaskedArray, value)):
+            value = numpy_ma.stack(value)
         numbers = np.asarray(value)
-    except ValueError:  # parts of unlike shapes
+    except ValueError:  # a ragged sequence
         return None
-    if not truths and _has_truth(numbers if numbers.dtype.kind == "O" else value):
+    if not allow_booleans and _contains_boolean(numbers if numbers.dtype.kind == "O" else value):
         return None
     if numbers.dtype.kind == "O":
         with suppress(TypeError, ValueError):
             numbers = np.array([_as_float(item) for item in numbers.flat]).reshape(numbers.shape)
-    if numbers.dtype.kind not in ("fiub" if truths else "fiu"):
+    if numbers.dtype.kind not in ("fiub" if allow_booleans else "fiu"):
         return None
-    if masked and masked.isMaskedArray(value):
-        return np.where(masked.getmaskarray(value), math.nan, numbers)
+    if numpy_ma and numpy_ma.isMaskedArray(value):
+        return np.where(numpy_ma.getmaskarray(value), math.nan, numbers)
     return numbers
 
 
-def _has_truth(value: Any) -> bool:
-    """NumPy would make a number of it, if it stands beside one."""
+def _contains_boolean(value: Any) -> bool:
+    """Return whether the value is or contains a boolean.
+
+    This is checked before conversion, since NumPy turns a boolean among numbers into a number.
+    """
     if isinstance(value, list | tuple):
-        return any(not isinstance(item, float) and _has_truth(item) for item in value)
+        return any(not isinstance(item, float) and _contains_boolean(item) for item in value)
     if isinstance(value, np.ndarray):
-        return _has_truth(list(value.flat)) if value.dtype.kind == "O" else value.dtype.kind == "b"
+        return (
+            _contains_boolean(list(value.flat))
+            if value.dtype.kind == "O"
+            else value.dtype.kind == "b"
+        )
     return isinstance(value, bool | np.bool_)
 
 
 def _as_float(item: Any) -> float:
+    """Return the item as a float, or inf if it is too large for one."""
     try:
         return float(item)
     except OverflowError:
         return math.inf
 
 
-def _shortened(value: Any) -> str:
+def _short_repr(value: Any) -> str:
+    """Return the value's repr on one line, cut to 80 characters."""
     return " ".join(repr(value).split())[:80]

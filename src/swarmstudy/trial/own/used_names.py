@@ -1,4 +1,7 @@
-"""What a user's function can reach by name: its helpers, and the constants that they read."""
+"""Find the objects that a user's function refers to: other functions, constants and modules.
+
+This follows live objects and their bytecode, and stops at installed libraries.
+"""
 
 from collections.abc import Iterator
 from contextlib import suppress
@@ -11,6 +14,7 @@ from swarmstudy.fingerprints.python_files import PACKAGE, is_installed
 
 
 def nested_code(code: CodeType) -> Iterator[CodeType]:
+    """Yield a code object and all those nested in it, such as inner functions and lambdas."""
     yield code
     for constant in code.co_consts:
         if isinstance(constant, CodeType):
@@ -19,35 +23,44 @@ def nested_code(code: CodeType) -> Iterator[CodeType]:
 
 @cache
 def is_users(file: str) -> bool:
+    """Return whether a file is the user's, and not part of Python, a library or swarmstudy."""
     path = Path(file).resolve()
     return not (is_installed(path) or path.is_relative_to(PACKAGE) or file.startswith("<frozen"))
 
 
 def is_users_module(module: ModuleType) -> bool:
-    """A folder without an __init__.py has no file to go by, and counts as the user's."""
+    """Return whether a module is the user's. A namespace package, which has no file, counts too."""
     file = vars(module).get("__file__")
     return is_users(file) if file else "__path__" in vars(module)
 
 
 def reachable(start: Any) -> list[Any]:
-    """The start and all that it refers to, in a fixed order. Libraries are not entered."""
-    found: dict[int, Any] = {}
+    """Return `start` and all that it refers to, directly or not, in a fixed order.
+
+    A library's function is listed, but its own references are not followed.
+    """
+    by_id: dict[int, Any] = {}
     pending = [start]
     while pending:
-        if id(value := pending.pop()) not in found:
-            found[id(value)] = value
-            pending += _referred_to(value, enter=value is start)
-    return list(found.values())
+        if id(value := pending.pop()) not in by_id:
+            by_id[id(value)] = value
+            pending += _direct_references(value, follow_library=value is start)
+    return list(by_id.values())
 
 
 def uses_name(start: Any, name: str) -> bool:
+    """Return whether a function reachable from `start` uses a global or attribute of this name."""
     functions = (value for value in reachable(start) if isinstance(value, FunctionType))
     return any(name in code.co_names for f in functions for code in nested_code(f.__code__))
 
 
-def _referred_to(value: Any, enter: bool) -> list[Any]:
+def _direct_references(value: Any, follow_library: bool) -> list[Any]:
+    """Return the objects that `value` refers to directly.
+
+    A library's function is taken to refer to nothing, unless `follow_library` is true.
+    """
     if isinstance(value, FunctionType):
-        return named_in(value) if enter or is_users(value.__code__.co_filename) else []
+        return named_in(value) if follow_library or is_users(value.__code__.co_filename) else []
     if isinstance(value, MethodType):
         return [value.__func__, value.__self__]
     if isinstance(value, partial):
@@ -58,31 +71,34 @@ def _referred_to(value: Any, enter: bool) -> list[Any]:
         return [value.fget, value.fset]
     if isinstance(value, type):
         methods = (FunctionType, staticmethod, classmethod, property)
-        return [m for kind in value.__mro__ for m in vars(kind).values() if isinstance(m, methods)]
+        return [m for base in value.__mro__ for m in vars(base).values() if isinstance(m, methods)]
     if isinstance(value, tuple):
         return list(value)
     if isinstance(value, ModuleType) or not callable(value):
         return []
     if isinstance(jitted := getattr(value, "py_func", None), FunctionType):
-        # Numba builds all that it names into the code, so it is entered wherever it lies.
+        # Numba compiles in all that the function refers to, so follow it even into a library.
         return [jitted, *named_in(jitted)]
     # What a decorator wraps, or else a callable object's class.
     return [getattr(value, "__wrapped__", type(value))]
 
 
 def named_in(function: FunctionType) -> list[Any]:
-    """The values of the global names that it uses, of its defaults and of its closure."""
+    """Return the values of a function's globals, default arguments and closure variables.
+
+    Attributes that it may read from the user's modules are included.
+    """
     names = dict.fromkeys(n for code in nested_code(function.__code__) for n in code.co_names)
     values = [function.__globals__[name] for name in names if name in function.__globals__]
     values += [*(function.__defaults__ or ()), *(function.__kwdefaults__ or {}).values()]
     for cell in function.__closure__ or ():
-        with suppress(ValueError):  # it is still empty
+        with suppress(ValueError):  # the closure variable has no value yet
             values.append(cell.cell_contents)
-    # `helpers.step` names a module and then its attribute. The list grows as it is read.
-    entered = set()
+    # For `helpers.step`, add the attribute too. The loop also visits the values that it appends.
+    visited = set()
     for module in values:
-        if isinstance(module, ModuleType) and id(module) not in entered:
-            entered.add(id(module))
+        if isinstance(module, ModuleType) and id(module) not in visited:
+            visited.add(id(module))
             if is_users_module(module):
                 values += [vars(module)[name] for name in names if name in vars(module)]
     return values

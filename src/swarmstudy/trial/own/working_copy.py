@@ -1,4 +1,7 @@
-"""Give code a temporary folder to work in, so that it saves no file over one of the user's."""
+"""Mirror the user's files in a temporary folder, so that their code can run there.
+
+Whatever the code saves then cannot overwrite the originals. `folder` is that temporary folder.
+"""
 
 import os
 import re
@@ -10,42 +13,45 @@ from pathlib import Path
 
 from swarmstudy.trial.settings import DataFile
 
-COPY = "copy"  # the folder that stands for the root of the disk
-LARGEST_COPY = 10**7  # in bytes. A larger file of data is linked.
+COPY = "copy"  # the subfolder of the temporary folder that mirrors the file system's root
+LARGEST_COPY = 10**7  # in bytes; a larger file is linked instead of copied
 
 
 def copy_of(path: str | Path, folder: Path) -> Path:
-    """Return where a path's copy goes. All of it is kept, so that relative paths still work."""
-    drive, within = os.path.splitdrive(os.path.normpath(path))
-    return folder.joinpath(COPY, *re.findall(r"[^\\/:?]+", drive), within.lstrip(os.sep))
+    """Return the path of the copy of `path` within `folder`.
+
+    The whole absolute path is mirrored, so that relative paths between files still work.
+    """
+    drive, rest = os.path.splitdrive(os.path.normpath(path))
+    return folder.joinpath(COPY, *re.findall(r"[^\\/:?]+", drive), rest.lstrip(os.sep))
 
 
 def new_copy(path: str | Path, folder: Path) -> Path:
-    """Return where a file's copy goes, and make the folders above it."""
+    """Return the path of a file's copy within `folder`, after creating its parent folders."""
     copy = copy_of(path, folder)
     copy.parent.mkdir(parents=True, exist_ok=True)
     return copy
 
 
 def copy_data(data: Sequence[DataFile], folder: Path) -> None:
-    """Copy those of the files that have no copy yet."""
+    """Copy the study's data files into `folder`, skipping those that are there already."""
     for file in data:
         copy_file(file.path, new_copy(file.path, folder))
 
 
 def copy_file(path: str, copy: Path) -> None:
-    """Copy or link the file, unless the copy exists."""
+    """Copy `path` to `copy`, or link it if it is large. Do nothing if `copy` exists."""
     if not copy.exists() and Path(path).stat().st_size > LARGEST_COPY:
         with suppress(OSError):  # Windows lets few users make links
             copy.symlink_to(path)
     if not copy.exists():
         shutil.copy(path, copy)
-        copy.chmod(copy.stat().st_mode | stat.S_IWUSR)  # or Windows would not remove it
+        copy.chmod(copy.stat().st_mode | stat.S_IWUSR)  # Windows cannot delete a read-only file
 
 
 def copy_folders(home: Path, folder: Path) -> Path:
-    """Return the copy of the folder `home`, with an empty copy of each folder within it."""
+    """Create empty copies of `home` and of its direct subfolders, and return the copy of `home`."""
     home = home.absolute()
-    for each in (home, *filter(os.path.isdir, home.iterdir())):
-        copy_of(each, folder).mkdir(parents=True, exist_ok=True)
+    for original in (home, *filter(os.path.isdir, home.iterdir())):
+        copy_of(original, folder).mkdir(parents=True, exist_ok=True)
     return copy_of(home, folder)
