@@ -1,4 +1,9 @@
-"""Which argument gets what: the entry's own value, or else what its usual name stands for."""
+"""Decide what each argument of the user's algorithm gets, and build those values for a trial.
+
+An argument gets the value in the algorithm's entry in the study file, or else what its name usually
+means: `lb` gets the lower bounds, for example. Until a trial starts, such a value is a placeholder,
+a string like "problem.lower". An entry may also write placeholders itself.
+"""
 
 import math
 import re
@@ -23,10 +28,11 @@ from swarmstudy.trial.settings import (
     flattened,
 )
 
+# The placeholders.
 FUNCTION, SEED, START = "problem", "problem.seed", "problem.start"
 LOWER, UPPER, BOUND_PAIRS = "problem.lower", "problem.upper", "problem.bounds"
 DIMENSIONS, BUDGET = "problem.dimensions", "problem.budget"
-# For a .m file alone: the function, where a matrix has a point in each row, or in each column.
+# For .m files only: the objective function, taking a matrix with a point in each row or column.
 ORIENTED: dict[str, PointsIn] = {"problem.rows": "rows", "problem.columns": "columns"}
 BOUNDS = (LOWER, UPPER, BOUND_PAIRS)
 
@@ -34,8 +40,9 @@ _FUNCTION = "(f|fn|fun|func|function|fcn)"
 _BOUND = "(b|bounds?|limits?)"
 _SPACE = "(x|d|vr|var|pop|pos)"
 _EVALUATIONS = "(n?fes?|n?fev|(fun|func)?evals?|evaluations)"
-# By what an entry would write to ask for it. Names are compared in lower case, without underscores.
-_USUAL = {
+# For each placeholder, a pattern of the argument names that usually mean it. Names are compared in
+# lower case, without underscores.
+_USUAL_NAMES = {
     FUNCTION: (
         rf"f?obj(ective)?{_FUNCTION}?|(cost|fit|fitness|target|eval|test|benchmark){_FUNCTION}"
         rf"|{_FUNCTION}|fhd|fhandle|fname|funfcn|fitness|cost|prob|problem"
@@ -49,20 +56,23 @@ _USUAL = {
     BUDGET: rf"max{_EVALUATIONS}|{_EVALUATIONS}max|budget",
     SEED: r"(random|rand|rng)?seed|randomstate",
 }
-ASKS = (*_USUAL, START)
-# Only an argument without a default is filled by these names.
-_START = re.compile(r"x0|x(start|init)|(start|initial)(x|point|guess)")
+ASKS = (*_USUAL_NAMES, START)
+# Names of a starting point. Such an argument is filled only if it has no default.
+_START_NAMES = re.compile(r"x0|x(start|init)|(start|initial)(x|point|guess)")
 
 # What authors call the number of times that their main loop runs.
-_COUNT = re.compile(
+_COUNT_NAMES = re.compile(
     r"T|(?i:t_?max|max_?t|((max|maximum|n|num|no|total)_?)?"
     r"(iter(ation)?s?|ite|its?|epochs?|gen(eration)?s?|cycles?|steps|rounds|n?fes|evals|evaluations)"
     r"(_?(max|num|count|total))?)"
 )
-_POPULATION = re.compile(r"n?pop(ulation)?(size)?|np|searchagents(no)?|swarmsize|particles?no")
+_POPULATION_NAMES = re.compile(
+    r"n?pop(ulation)?(size)?|np|searchagents(no)?|swarmsize|particles?no"
+)
 Declared = Mapping[str, bool]  # the arguments in order, and whether each is required
-# How to give one bound, and how to give `problem.bounds`, from a row for each coordinate.
-_BOUNDS_AS: dict[BoundsAs, tuple[Callable[[Vector], Any], Callable[[Matrix], Any]]] = {
+# For each form of bounds, two converters: one for the vector of lower or upper bounds, and one for
+# `problem.bounds`, a matrix with a [lower, upper] row for each coordinate.
+_BOUND_CONVERTERS: dict[BoundsAs, tuple[Callable[[Vector], Any], Callable[[Matrix], Any]]] = {
     "array": (np.copy, np.copy),
     "list": (np.ndarray.tolist, lambda pairs: list(map(tuple, pairs.tolist()))),
     "row": (np.copy, np.copy),
@@ -74,27 +84,33 @@ _BOUNDS_AS: dict[BoundsAs, tuple[Callable[[Vector], Any], Callable[[Matrix], Any
 
 
 def asked_by_name(name: str) -> str | None:
-    """A one-letter name is never guessed: `d` is a bound in one paper and the size in the next."""
+    """Return the placeholder that an argument name usually means, or None.
+
+    A one-letter name is never guessed: `d` is a bound in one paper and the dimension in the next.
+    """
     bare = bare_name(name)
-    usual = (ask for ask, pattern in _USUAL.items() if re.fullmatch(pattern, bare))
-    return next(usual, None) if len(bare) > 1 else None
+    matches = (key for key, pattern in _USUAL_NAMES.items() if re.fullmatch(pattern, bare))
+    return next(matches, None) if len(bare) > 1 else None
 
 
 def names_a_count(name: str) -> bool:
-    return bool(_COUNT.fullmatch(name.rpartition(".")[2]))
+    """Return whether the name's last dotted part usually means the length of the main loop."""
+    return bool(_COUNT_NAMES.fullmatch(name.rpartition(".")[2]))
 
 
 def names_iterations(name: str) -> bool:
-    """A count that is plainly of iterations, and not of evaluations or of some inner loop."""
+    """Return whether the name clearly counts iterations, and not evaluations or an inner loop."""
     return names_a_count(name) and bool(re.search("ite|epoch|gen", name.lower()))
 
 
 def names_a_start(name: str) -> bool:
-    return bool(_START.fullmatch(bare_name(name)))
+    """Return whether the name usually means a starting point, as `x0` does."""
+    return bool(_START_NAMES.fullmatch(bare_name(name)))
 
 
 def names_a_population(name: str) -> bool:
-    return bool(_POPULATION.fullmatch(bare_name(name)))
+    """Return whether the name usually means a population size."""
+    return bool(_POPULATION_NAMES.fullmatch(bare_name(name)))
 
 
 def bare_name(name: str) -> str:
@@ -103,21 +119,21 @@ def bare_name(name: str) -> str:
 
 
 class ArgumentError(SwarmstudyError, ValueError):
-    pass
+    """An entry does not match the arguments or variables of the user's code."""
 
 
-def _texts_in(value: Any) -> Iterator[str]:
-    """Also within lists and mappings."""
+def _strings_in(value: Any) -> Iterator[str]:
+    """Yield every string in a value, including those nested in lists and mappings."""
     if isinstance(value, str):
         yield value
     elif isinstance(value, list | Mapping):
         for member in value.values() if isinstance(value, Mapping) else value:
-            yield from _texts_in(member)
+            yield from _strings_in(member)
 
 
 def asks_in(value: Any) -> Iterator[str]:
-    """What a value asks for, or seems to."""
-    return (text for text in _texts_in(value) if text.lower().partition(".")[0] == FUNCTION)
+    """Yield the strings in a value that look like placeholders, even misspelt ones."""
+    return (text for text in _strings_in(value) if text.lower().partition(".")[0] == FUNCTION)
 
 
 def filled(
@@ -127,69 +143,82 @@ def filled(
     propose: Callable[[Values, list[str]], str],
     allowed: tuple[str, ...] = ASKS,
 ) -> dict[str, Any]:
-    """Return the entry's parameters, and what the other arguments ask for by their names.
+    """Return the entry's parameters, plus a placeholder for each argument recognised by its name.
 
-    For a message, `code` names the function and its place, and `propose` gives an entry to try.
+    `given` holds the entry's parameters, and `allowed` the placeholders that it may use. Raise
+    ArgumentError if a placeholder is unknown or ambiguous, a required argument gets nothing, or
+    nothing gets the objective function. For those messages, `code` describes the function and its
+    location, and `propose(parameters, unfilled)` returns a suggested entry.
     """
-    if unknown := [ask for ask in asks_in(given) if ask not in allowed]:
+    if unknown := [placeholder for placeholder in asks_in(given) if placeholder not in allowed]:
         raise ArgumentError(unknown_name("value", unknown[0], allowed))
     for name, value in flattened(given).items():
-        # Passed on as text, it would be a count to MATLAB: that of its first letter's code.
-        for text in _texts_in(value):
+        # Refuse a misspelt or nested `fit_budget`. It would be passed on as text, and MATLAB would
+        # take the character code of its first letter for the count.
+        for text in _strings_in(value):
             if value != FIT_BUDGET and as_name(text, [FIT_BUDGET]):
                 raise ArgumentError(
                     f"found '{text}' in `{name}`; allowed: {FIT_BUDGET}, as the whole value of a "
                     "key or of a field"
                 )
     # Where the entry has said which of two likely arguments is meant, the other is not guessed.
-    settled = {ask for name in given if given[name] == (ask := asked_by_name(name))}
-    settled |= {FUNCTION} if gets_function(given) else set()
-    # Beside `bounds`, a `low` that has a default is likelier to be of some parameter's range.
-    needed = {asked_by_name(name) for name in declared if declared[name]}
-    settled |= set(BOUNDS) - needed if BOUND_PAIRS in needed else set()
+    not_to_guess = {
+        placeholder for name in given if given[name] == (placeholder := asked_by_name(name))
+    }
+    not_to_guess |= {FUNCTION} if gets_function(given) else set()
+    # Beside `bounds`, a `low` that has a default more likely bounds some other parameter.
+    required = {asked_by_name(name) for name in declared if declared[name]}
+    not_to_guess |= set(BOUNDS) - required if BOUND_PAIRS in required else set()
     parameters = dict(given)
-    for ask in (ask for ask in ASKS if ask not in settled):
-        names = [name for name in declared if name not in given and asked_by_name(name) == ask]
+    for placeholder in (p for p in ASKS if p not in not_to_guess):
+        names = [
+            name for name in declared if name not in given and asked_by_name(name) == placeholder
+        ]
         names = [name for name in names if declared[name]] or names
         if len(names) > 1:
             raise ArgumentError(
-                f"{_quoted(names)} of {code} could each be `{ask}`. "
-                f"Say which is in the entry, as in `{names[0]}: {ask}`"
+                f"{_quoted_list(names)} of {code} could each be `{placeholder}`. "
+                f"Say which is in the entry, as in `{names[0]}: {placeholder}`"
             )
-        parameters |= dict.fromkeys(names, ask)
+        parameters |= dict.fromkeys(names, placeholder)
     starts = (name for name in declared if declared[name] and names_a_start(name))
     parameters = dict.fromkeys(starts, START) | parameters
     if unfilled := [name for name in declared if declared[name] and name not in parameters]:
-        never = " A one-letter name is never guessed." if min(map(len, unfilled)) == 1 else ""
+        note = " A one-letter name is never guessed." if min(map(len, unfilled)) == 1 else ""
         raise ArgumentError(
-            f"nothing fills {_quoted(unfilled)} of {code}.{never} In the entry, give "
+            f"nothing fills {_quoted_list(unfilled)} of {code}.{note} In the entry, give "
             f"{'each' if len(unfilled) > 1 else 'it'} a value, or fit_budget for a count of "
             f"iterations, or one of {comma_list(ASKS)}{propose(parameters, unfilled)}"
         )
     if not gets_function(parameters):
-        lacking = f"no argument of {code} gets" if declared else f"nothing gives {code}"
+        subject = f"no argument of {code} gets" if declared else f"nothing gives {code}"
         raise ArgumentError(
-            f"{lacking} the function. In the entry, set the name by which the code knows its "
+            f"{subject} the function. In the entry, set the name by which the code knows its "
             f"objective to `problem`, as in `cost: problem`{propose(parameters, [])}"
         )
     return {name: parameters[name] for name in [*declared, *given] if name in parameters}
 
 
 def is_function(value: Any) -> bool:
-    """Tell whether this value of a key asks for the problem's function."""
+    """Return whether the value is a placeholder for the objective function."""
     return isinstance(value, str) and (value == FUNCTION or value in ORIENTED)
 
 
 def gets_function(parameters: Values) -> bool:
+    """Return whether any parameter has a placeholder for the objective function."""
     return any(map(is_function, asks_in(parameters)))
 
 
 def takes_bounds(parameters: Values) -> bool:
-    return any(ask in BOUNDS for ask in asks_in(parameters))
+    """Return whether any parameter has a placeholder for the bounds."""
+    return any(placeholder in BOUNDS for placeholder in asks_in(parameters))
 
 
 def unfair_terms(settings: TrialSettings, parameters: Values) -> str | None:
-    """What must change about a problem, for code that knows only what its arguments tell it."""
+    """Return why code that is called by name cannot run fairly on this problem, or None.
+
+    Such code sees only its arguments. The text continues a sentence that starts "the problem".
+    """
     problem = settings.problem
     if settings.stop.evaluations is None or settings.stop.iterations is not None:
         return "must stop on evaluations, since the iterations of such code cannot be seen"
@@ -203,12 +232,16 @@ def unfair_terms(settings: TrialSettings, parameters: Values) -> str | None:
     return None
 
 
-def _quoted(names: list[str]) -> str:
+def _quoted_list(names: list[str]) -> str:
     return listed(f"`{name}`" for name in names)
 
 
 def forms_to_try(parameters: Values, usual: tuple[BoundsAs, ...]) -> tuple[BoundsAs, ...]:
-    """`usual` are those of the language, for a lower and an upper bound."""
+    """Return the forms of the bounds (array, list, number...) that the dummy run should try.
+
+    `usual` lists the forms that are common in the code's language. If the code takes neither bounds
+    nor a starting point, one form is enough.
+    """
     if BOUND_PAIRS in asks_in(parameters):
         return (*usual, "two rows")
     return usual if takes_bounds(parameters) or START in asks_in(parameters) else usual[:1]
@@ -217,27 +250,31 @@ def forms_to_try(parameters: Values, usual: tuple[BoundsAs, ...]) -> tuple[Bound
 def for_trial(
     parameters: Values, form: Form, problem: ProblemHandle, seed: int, function: Any
 ) -> dict[str, Any]:
-    """A copy of the parameters, with all that they ask for."""
-    one, both = _BOUNDS_AS[form.bounds]
+    """Return a copy of the parameters, with each placeholder replaced by its value in this trial.
+
+    The bounds are given as `form` says, and `function` is passed as the objective.
+    """
+    convert_bound, convert_pairs = _BOUND_CONVERTERS[form.bounds]
     pairs = np.column_stack([problem.lower, problem.upper])
-    # The start must not follow the draws of the algorithm, which has the seed itself.
+    # Draw the start from a separate stream, since the algorithm's generator uses the plain seed.
     generator = np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(3,)))
     start = generator.uniform(problem.start_lower, problem.start_upper)
-    answers = dict.fromkeys([FUNCTION, *ORIENTED], function) | {
-        LOWER: one(problem.lower),
-        UPPER: one(problem.upper),
-        START: start if form.bounds in ("number", "scaled") else one(start),
-        BOUND_PAIRS: both(pairs),
+    replacements = dict.fromkeys([FUNCTION, *ORIENTED], function) | {
+        LOWER: convert_bound(problem.lower),
+        UPPER: convert_bound(problem.upper),
+        START: start if form.bounds in ("number", "scaled") else convert_bound(start),
+        BOUND_PAIRS: convert_pairs(pairs),
         DIMENSIONS: problem.dimensions,
         BUDGET: problem.budget,
         SEED: seed,
     }
 
-    def answered(value: Any) -> Any:
+    def substitute(value: Any) -> Any:
+        """Return the value with its placeholders replaced, also within lists and dicts."""
         if isinstance(value, dict):
-            return {key: answered(member) for key, member in value.items()}
+            return {key: substitute(member) for key, member in value.items()}
         if isinstance(value, list):
-            return list(map(answered, value))
-        return answers.get(value, value) if isinstance(value, str) else value
+            return list(map(substitute, value))
+        return replacements.get(value, value) if isinstance(value, str) else value
 
-    return {name: answered(value) for name, value in parameters.items()}
+    return {name: substitute(value) for name, value in parameters.items()}

@@ -1,7 +1,8 @@
-"""Find where a key of the entry takes effect, if the code has no argument of that name.
+"""Choose where in the user's code a key of its entry takes effect, if it is not an argument.
 
-Each language has a reader that lists a code's *definitions*: the places where a name first gets a
-value. A later assignment, as to a loop's counter, is no definition. This module chooses among them.
+The entry is the algorithm's block in the study file. For each language, a parser lists the code's
+definitions: the places where a name first gets a value. A later assignment, as to a loop counter,
+is not a definition. This module chooses the definitions that each key overrides.
 """
 
 import re
@@ -20,37 +21,40 @@ Role = Literal[
     "variable",
     "loop",  # the variable of a `for` loop
     "global",  # a declaration in MATLAB, which gives no value
-    "field",  # one that the code reads from a struct among its arguments
-    "function",  # one of the user's
+    "field",  # a field that the code reads from a struct among its arguments
+    "function",  # a function that the user's code defines
     "external",  # a module, or a function that MATLAB code calls and that is in none of its files
     "later",  # an assignment of a constant that is not the first, and so is left alone
     "free",  # a name that the code imports, or expects to be there
 ]
 _FUNCTIONS = ("function", "external")
-# For each `if`, `switch` or `try` around a statement: a number for it, and which of its arms.
+# For each `if`, `switch` or `try` around a statement: the block's id, and the number of the arm
+# that holds the statement.
 Branch = tuple[tuple[int, int], ...]
 
 
 class Scope(IntEnum):
-    """Where a name is defined. Of several definitions, the one that is listed first here counts."""
+    """Where a name is defined. Of several definitions, the one with the lowest scope is chosen."""
 
     MAIN = 0  # a script, or the top level of the Python file that the entry names
     ENTRY = 1  # the function that the entry names, or the attributes of the class
     HELPER_FILE = 2  # the top level of another module or script, or another class's attributes
     HELPER_FUNCTION = 3
-    OUTSIDE = 4
+    OUTSIDE = 4  # imported, or not defined in the user's files
 
 
 @dataclass(frozen=True)
 class Definition:
+    """A place in the user's code where a name gets its value."""
+
     name: str  # a field has a dot, as in `options.size`
     role: Role
     scope: Scope
     file: str  # relative to the study file
     line: int
-    value: str = ""  # as it is written, if the statement sets this name alone
+    value: str = ""  # the source text of the value, or empty if it has none of its own
     owner: str = ""  # the function or class that it is in
-    position: int = 0  # of the statement, in the reader's own terms
+    position: int = 0  # locates the statement in its file; each language has its own numbering
 
     @property
     def place(self) -> str:
@@ -58,7 +62,7 @@ class Definition:
 
     @property
     def number(self) -> int | float | None:
-        """Return the value, if it is written as one number."""
+        """Return the value if it is a single numeric literal, or else None."""
         if not re.fullmatch(r"[-+]? *(\d+\.?\d*|\.\d+)(e[-+]?\d+)?", self.value, re.IGNORECASE):
             return None
         text = self.value.replace(" ", "")
@@ -66,20 +70,23 @@ class Definition:
 
     @property
     def is_constant(self) -> bool:
-        """Tell whether the value is written out, and follows from no other name."""
+        """Return whether the value is made of literals, and depends on no other variable."""
         unquoted = re.sub(r"""'[^']*'|"[^"]*\"""", "0", self.value)
         words = set(re.findall(r"(?<![\w.])[^\W\d]\w*", unquoted.lower()))
         return bool(self.value) and words <= {"true", "false", "none", "inf", "pi", "range"}
 
     def as_later(self) -> list["Definition"]:
-        """Return it as an assignment that is not the first, if that is worth a remark."""
+        """Return a list of this definition with the role "later", or an empty list.
+
+        Only a constant assigned to a variable is returned, since that could undo an override.
+        """
         return [replace(self, role="later")] if self.role == "variable" and self.is_constant else []
 
 
 class Override(NamedTuple):
-    """A key of the entry, at one of its definitions."""
+    """A key of the entry, and one definition that is to get the key's value."""
 
-    key: str  # it is longer than the definition's name if it sets a field of that
+    key: str  # the definition's name, or a field of it, such as `options.size` for `options`
     definition: Definition
 
 
@@ -90,7 +97,10 @@ def where_set(overrides: Sequence[Override]) -> str:
         lines[definition.file][key].append(str(definition.line))
     files = []
     for file, keys in lines.items():
-        places = (f"{k} (line{'s' * (len(at) > 1)} {listed(at)})" for k, at in keys.items())
+        places = (
+            f"{name} (line{'s' * (len(numbers) > 1)} {listed(numbers)})"
+            for name, numbers in keys.items()
+        )
         files.append(f"{', '.join(places)} in {file}")
     return f"The entry sets {'; '.join(files)}."
 
@@ -100,26 +110,29 @@ class CodeNames:
     """The names in an algorithm's files, as far as they can be read without running them."""
 
     definitions: Sequence[Definition] = ()
-    # The places of each word. One that is used as a field is also there with a dot before it.
+    # Where each identifier is used, as "file, line N". A field `x` is listed under ".x" too.
     uses: Mapping[str, Sequence[str]] = field(default_factory=dict)
     is_script: bool = False
 
     def defines(self, key: str) -> bool:
-        """Tell whether the code has this name, or fields of it."""
-        return any(f"{each.name}.".startswith(f"{key}.") for each in self.definitions)
+        """Return whether the code defines this name, or any field of it."""
+        return any(f"{d.name}.".startswith(f"{key}.") for d in self.definitions)
 
     def usual_keys(self) -> list[str]:
-        """Return the names that a user is likely to set, for a message."""
-        near = (each for each in self.definitions if each.scope == Scope.MAIN)
-        return list(dict.fromkeys(e.name for e in near if e.is_constant or e.role == "global"))
+        """Return the top-level constants and globals, which a message suggests as keys."""
+        top_level = (d for d in self.definitions if d.scope == Scope.MAIN)
+        return list(dict.fromkeys(d.name for d in top_level if d.is_constant or d.role == "global"))
 
     def own_number(self, key: str) -> int | float | None:
-        """Return the number that the code itself gives this name, if that is plain."""
-        numbers = {each.number for each in self._nearest(key, takes_function=False)}
+        """Return the number that the code assigns to this name, or None if that is unclear."""
+        numbers = {d.number for d in self._best_definitions(key, takes_function=False)}
         return numbers.pop() if len(numbers) == 1 else None
 
     def overrides(self, values: Values, arguments: Sequence[str]) -> list[Override]:
-        """Return where these values take effect. The code's arguments have other names."""
+        """Return an override for each definition that the keys of `values` set.
+
+        `arguments` are the names of the code's arguments, which serve to detect misspelt keys.
+        """
         return [
             Override(key, definition)
             for key, value in flattened(values).items()
@@ -128,52 +141,64 @@ class CodeNames:
 
     def assigned_again(self, overrides: Sequence[Override]) -> list[Definition]:
         """Return the later assignments that could undo these overrides."""
-        names = {(each.definition.file, each.key) for each in overrides}
-        return [e for e in self.definitions if e.role == "later" and (e.file, e.name) in names]
+        names = {(override.definition.file, override.key) for override in overrides}
+        return [d for d in self.definitions if d.role == "later" and (d.file, d.name) in names]
 
     def _definitions_for(
         self, key: str, takes_function: bool, arguments: Sequence[str]
     ) -> list[Definition]:
-        name, found = key, self._nearest(key, takes_function)
-        while not found and "." in name and f".{key.rpartition('.')[2]}" in self.uses:
+        """Return the definitions that a key sets, or raise ArgumentError if that is unclear.
+
+        `takes_function` is whether the key's value is the objective function.
+        """
+        name, matches = key, self._best_definitions(key, takes_function)
+        while not matches and "." in name and f".{key.rpartition('.')[2]}" in self.uses:
             name = name.rpartition(".")[0]  # the field is set where its owner is defined
-            found = self._nearest(name, takes_function=False)
-        # A working variable `n` is less likely to be meant than an argument or a setting `N`.
-        is_misspelt = all(each.scope > Scope.MAIN for each in found) and any(
+            matches = self._best_definitions(name, takes_function=False)
+        # A key `n` that matches only a local variable is more likely a misspelling of an argument
+        # or top-level setting `N`.
+        is_misspelt = all(each.scope > Scope.MAIN for each in matches) and any(
             bare_name(each) == bare_name(key) for each in (*arguments, *self.usual_keys())
         )
-        if not found or is_misspelt:
+        if not matches or is_misspelt:
             raise ArgumentError(self._why_not_settable(key, arguments))
-        places = {(e.file, e.owner): e for e in found if e.role in ("variable", "loop")}
+        places = {(d.file, d.owner): d for d in matches if d.role in ("variable", "loop")}
         if len(places) > 1:
             raise ArgumentError(
-                f"`{key}` could mean the one at {listed(e.place for e in places.values())}. Only "
+                f"`{key}` could mean the one at {listed(d.place for d in places.values())}. Only "
                 "a name that is defined once can be set"
             )
-        return found
+        return matches
 
-    def _nearest(self, name: str, takes_function: bool) -> list[Definition]:
-        """Return the nearest definitions of a name, and any declarations of it as a global."""
-        named = [each for each in self.definitions if each.name == name]
-        declarations = [each for each in named if each.role == "global"]
+    def _best_definitions(self, name: str, takes_function: bool) -> list[Definition]:
+        """Return the definitions of a name in its lowest scope, and its declarations as a global.
+
+        Functions and modules count only if `takes_function`: only the objective may replace them.
+        """
+        named = [d for d in self.definitions if d.name == name]
+        declarations = [d for d in named if d.role == "global"]
         roles = ("variable", "loop", "free", *(_FUNCTIONS if takes_function else ()))
-        able = [each for each in named if each.role in roles]
-        if declared := {(each.file, each.owner) for each in declarations}:
-            able = [  # a helper may change the global as it runs, or have its own of that name
-                each
-                for each in able
-                if each.scope < Scope.HELPER_FUNCTION
-                or ((each.file, each.owner) in declared and each.is_constant)
+        candidates = [d for d in named if d.role in roles]
+        if declaring_scopes := {(d.file, d.owner) for d in declarations}:
+            # A helper function's assignment counts only if it sets the global to a constant. Any
+            # other one updates the global during the run, or sets a local of the same name.
+            candidates = [
+                d
+                for d in candidates
+                if d.scope < Scope.HELPER_FUNCTION
+                or ((d.file, d.owner) in declaring_scopes and d.is_constant)
             ]
-        nearest = min((each.scope for each in able), default=None)
-        found = [each for each in able if each.scope == nearest]
-        if any(each.role == "function" for each in found):  # a helper may have its own copy
-            found = [each for each in able if each.role == "function"]
-        return found + declarations
+        lowest_scope = min((d.scope for d in candidates), default=None)
+        chosen = [d for d in candidates if d.scope == lowest_scope]
+        # Replace a function in every file, since a helper file may define its own copy.
+        if any(d.role == "function" for d in chosen):
+            chosen = [d for d in candidates if d.role == "function"]
+        return chosen + declarations
 
     def _why_not_settable(self, key: str, arguments: Sequence[str]) -> str:
-        if found := [e for e in self.definitions if e.name == key and e.role in _FUNCTIONS]:
-            what = f"a function or a module ({found[0].place})"
+        """Return the error message for a key that sets nothing in the code."""
+        if functions := [d for d in self.definitions if d.name == key and d.role in _FUNCTIONS]:
+            what = f"a function or a module ({functions[0].place})"
             return f"`{key}` is {what}, so it can only be set to `problem`"
         parent = key.rpartition(".")[0]
         fields = (each.name for each in self.definitions if each.name.startswith(f"{parent}."))
@@ -184,21 +209,26 @@ class CodeNames:
 
 
 class FirstMentions:
-    """Follows the statements of one scope, and tells which mention of a name can be the first."""
+    """Tracks, within one scope, which mentions of a name can be the first to be executed."""
 
     def __init__(self) -> None:
         self._branches: dict[str, list[Branch]] = {}
 
     def add(self, name: str, branch: Branch) -> bool:
-        """Note a mention, and return whether all earlier ones are in other arms than this."""
+        """Record a mention, and return whether it can be the first to be executed.
+
+        It can if every earlier mention is in a different arm of a block that encloses both.
+        """
         arms, earlier = dict(branch), self._branches.setdefault(name, [])
-        is_first = all(any(arms.get(block, arm) != arm for block, arm in each) for each in earlier)
+        is_first = all(
+            any(arms.get(block, arm) != arm for block, arm in other) for other in earlier
+        )
         if is_first:
             earlier.append(branch)
         return is_first
 
 
 def prefixes(name: str) -> Iterator[str]:
-    """Yield `a`, `a.b` and `a.b.c` for the last."""
+    """Yield the prefixes of a dotted name: `a`, `a.b` and `a.b.c` for `a.b.c`."""
     parts = name.split(".")
     return (".".join(parts[:length]) for length in range(1, len(parts) + 1))

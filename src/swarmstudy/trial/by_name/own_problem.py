@@ -1,4 +1,9 @@
-"""Notice code that still works on a problem of its own, because its entry has forgotten a name."""
+"""Detect user code that still uses its built-in test problem, because its entry misses a name.
+
+The entry is the algorithm's block in the study file, which must replace the code's objective,
+bounds and number of runs. Most checks run the code on a dummy objective. "Adapted" code is a
+script, a class, or code whose variables the entry overrides. The box is the problem's bounds.
+"""
 
 from dataclasses import replace
 
@@ -29,25 +34,31 @@ from swarmstudy.trial.own.dummy_objective import (
 from swarmstudy.trial.own.fit_budget import parameter_to_fit, with_any_count, with_count
 from swarmstudy.trial.settings import AlgorithmSettings, Plugin, TrialSettings, Values, flattened
 
-FIRST_POINTS, SEEDS = 10, 20
-# Of n uniform numbers, none falls within GAP / n of an end with a chance of one in a million.
+FIRST_POINTS, SEEDS = 10, 20  # how many points of each run are examined, and how many runs
+# The chance that none of n uniform numbers in [0, 1] is within GAP / n of an end is about 1e-6.
 GAP = 14
 MOST_ON_BOUNDS = 0.05  # the share of coordinates that may have been clipped
-SMALL_COUNT, EVALUATIONS = 10, 1000  # of the runs that show whether the code searches
-LONGEST_SEARCH = 20_000  # in evaluations. One that is longer is not seen to be repeated.
+# The iteration count and the evaluation limit of the runs that show whether the code searches.
+SMALL_COUNT, EVALUATIONS = 10, 1000
+LONGEST_SEARCH = 20_000  # in evaluations; the repetition of a longer search is not detected
 
 
 def check_objective(settings: TrialSettings) -> None:
-    """Refuse an entry that replaces a handle, if the code also calls the function behind that."""
+    """Raise ArgumentError if the entry replaces only a wrapper of the code's own objective.
+
+    For example, it sets `f` in `f = lambda x: cost(x)`, but the code also calls `cost` directly.
+    """
     kind, parameters = kind_of(settings.algorithm.type), settings.algorithm.parameters
     if not (overrides := kind.overrides(parameters)):
         return
     code_names, values = kind.code_names(), flattened(parameters)
     replaced = [each.definition for each in overrides if is_function(values[each.key])]
     for name in {wrapped_function(each) for each in replaced} - values.keys():
-        own = [e for e in code_names.definitions if e.name == name and e.role == "function"]
-        known = {each.place for each in (*replaced, *own)}
-        if own and (places := [place for place in code_names.uses[name] if place not in known]):
+        functions = [d for d in code_names.definitions if d.name == name and d.role == "function"]
+        defining_places = {each.place for each in (*replaced, *functions)}
+        if functions and (
+            places := [place for place in code_names.uses[name] if place not in defining_places]
+        ):
             raise ArgumentError(
                 f"the code also calls its own function `{name}` directly ({places[0]}). Write "
                 f"`{name}: problem` in the entry too"
@@ -55,38 +66,45 @@ def check_objective(settings: TrialSettings) -> None:
 
 
 def checked(settings: TrialSettings) -> AlgorithmSettings:
-    """Return the way of calling, with a mark if its points miss the box. Or refuse it.
+    """Check that the code uses the problem's objective and bounds, and return its settings.
 
-    Code that only has its arguments filled is never refused, since release 0.3.0 ran it.
+    If its first points neither follow the bounds nor fill them, `form.misses_box` is set in the
+    result. Adapted code raises ArgumentError instead if the entry does not pass it those bounds, or
+    if another check fails. Other code is never refused, since release 0.3.0 ran it.
     """
-    way = settings.algorithm
-    assert way.form
-    is_adapted = kind_of(way.type).is_adapted(way.parameters)
+    algorithm = settings.algorithm
+    assert algorithm.form
+    is_adapted = kind_of(algorithm.type).is_adapted(algorithm.parameters)
     if is_adapted:
         _check_that_loop_evaluates(settings)
-        _check_that_it_runs_once(settings)
+        _check_single_search(settings)
     settings = with_any_count(settings)
     ignored, span = _ignored_bounds(settings), None
-    if not ignored or (span := _span_unless_whole_box(settings)) is None:
-        return way
-    if is_adapted and (unset := [ask for ask in ignored if not _is_given(ask, way.parameters)]):
+    if not ignored or (span := _describe_poor_coverage(settings)) is None:
+        return algorithm
+    if is_adapted and (
+        unset := [bound for bound in ignored if not _is_bound_passed(bound, algorithm.parameters)]
+    ):
         raise ArgumentError(
             "the code still has bounds of its own. Its first points do not follow when the box is "
-            f"moved, and {span}. Give it {listed(f'`{ask}`' for ask in unset)}, by the names that "
-            f"it has for them, or `{START}` if it only needs a point to start from"
+            f"moved, and {span}. Give it {listed(f'`{bound}`' for bound in unset)}, by the names "
+            f"that it has for them, or `{START}` if it only needs a point to start from"
         )
-    return replace(way, form=replace(way.form, misses_box=True))
+    return replace(algorithm, form=replace(algorithm.form, misses_box=True))
 
 
 def check_that_it_searches(settings: TrialSettings) -> None:
-    """Refuse a class whose constructor only draws a population, if a method could do the rest."""
+    """Raise ArgumentError if a class's constructor does not search, but an unused method might.
+
+    A constructor that only draws a population ends early, and ignores the objective's values.
+    """
     kind = kind_of(settings.algorithm.type)
     is_script = isinstance(kind.code, Plugin) and plugins.is_script(kind.code)
-    if is_script or not (others := kind.other_entry_points()):
+    if is_script or not (other_methods_hint := kind.other_entry_points()):
         return
 
     def points_for(sign: int) -> list[list[float]] | None:
-        """Return its points on a bowl or on a hill, or None if it goes on for long."""
+        """Return the points tried on a bowl (sign 1) or a hill (-1). None if the run goes on."""
         seen: list[list[float]] = []
         run = run_on_dummy(
             with_any_count(settings),
@@ -96,17 +114,18 @@ def check_that_it_searches(settings: TrialSettings) -> None:
         )
         return seen if not seen or run.returned else None
 
-    bowl, again, hill = map(points_for, (1, 1, -1))
-    follows_values = bowl == again and bowl != hill
+    bowl, bowl_again, hill = map(points_for, (1, 1, -1))
+    follows_values = bowl == bowl_again and bowl != hill
     if bowl is not None and not follows_values:
-        raise ArgumentError(f"its constructor does not seem to search. {others}")
+        raise ArgumentError(f"its constructor does not seem to search. {other_methods_hint}")
 
 
 def _check_that_loop_evaluates(settings: TrialSettings) -> None:
+    """Raise ArgumentError if the `fit_budget` parameter has no effect on the evaluations made."""
     if (name := parameter_to_fit(settings)) is None:
         return
     runs = (with_count(settings, name, count) for count in (SMALL_COUNT, EVALUATIONS))
-    short, long = (run_on_dummy(each, evaluations=EVALUATIONS) for each in runs)
+    short, long = (run_on_dummy(run, evaluations=EVALUATIONS) for run in runs)
     if short.returned and long.returned and short.evaluations == long.evaluations:
         raise ArgumentError(
             f"the code calls `problem` {short.evaluations:,} times, whether `{name}` is "
@@ -115,69 +134,83 @@ def _check_that_loop_evaluates(settings: TrialSettings) -> None:
         )
 
 
-def _check_that_it_runs_once(settings: TrialSettings) -> None:
-    """Refuse code with a name such as `runs`, if setting that to 1 only cuts its run short."""
-    way = settings.algorithm
-    if BUDGET in asks_in(way.parameters):  # then its first run spends the budget
+def _check_single_search(settings: TrialSettings) -> None:
+    """Raise ArgumentError if the code repeats its whole search.
+
+    It does if it has a variable such as `runs`, and setting that to 1 only shortens the run.
+    """
+    algorithm = settings.algorithm
+    if BUDGET in asks_in(algorithm.parameters):  # then its first run spends the budget
         return
     settings = with_any_count(settings, SMALL_COUNT)
-    for each in repetitions(kind_of(way.type).code_names(), way.parameters):
-        if _is_only_cut_short(settings, with_count(settings, each.name, 1)):
+    for variable in repetitions(kind_of(algorithm.type).code_names(), algorithm.parameters):
+        if _is_only_cut_short(settings, with_count(settings, variable.name, 1)):
             raise ArgumentError(
-                f"the code repeats its search for `{each.name}` ({each.place}), and a trial is one "
-                f"search. Write `{each.name}: 1` in the entry"
+                f"the code repeats its search for `{variable.name}` ({variable.place}), and a "
+                f"trial is one search. Write `{variable.name}: 1` in the entry"
             )
 
 
 def _is_only_cut_short(settings: TrialSettings, changed: TrialSettings) -> bool:
+    """Return whether the run with `changed` is a shorter prefix of the run with `settings`."""
     try:
         part = first_values(changed, 0, LONGEST_SEARCH)
         whole = first_values(settings, 0, min(len(part) + 1, LONGEST_SEARCH))
-    except Exception:  # the name means something else
+    except Exception:  # setting the variable to 1 broke the code, so it is no count of runs
         return False
     return len(whole) > len(part) and begin_alike(part, whole)
 
 
-def _is_given(bound: str, parameters: Values) -> bool:
+def _is_bound_passed(bound: str, parameters: Values) -> bool:
+    """Return whether the parameters pass the code this bound, both bounds, or a starting point."""
     return not {bound, BOUND_PAIRS, START}.isdisjoint(asks_in(parameters))
 
 
 def _ignored_bounds(settings: TrialSettings) -> list[str]:
-    """Return the bounds that can be moved outwards without any change to the first points."""
-    way = settings.algorithm
-    if way.form and way.form.bounds == "scaled":  # then we move the points, whatever the code does
-        unscaled = replace(way, form=replace(way.form, bounds="number"))
+    """Return which of LOWER and UPPER can be moved outwards without changing the first points."""
+    algorithm = settings.algorithm
+    # Scaled points follow the bounds whatever the code does, so test it without the scaling.
+    if algorithm.form and algorithm.form.bounds == "scaled":
+        unscaled = replace(algorithm, form=replace(algorithm.form, bounds="number"))
         settings = in_usual_box(replace(settings, algorithm=unscaled))
     lower, upper = np.array(settings.problem.start_lower), np.array(settings.problem.start_upper)
 
     def first_points(low: Vector, high: Vector) -> Matrix:
+        """Return the first points of a run with these bounds, clipped to the real ones."""
         moved = in_box(settings, tuple(low.tolist()), tuple(high.tolist()))
         return _first_points(moved, 0, lower, upper).clip(lower, upper)
 
-    usual = first_points(lower, upper)
-    if not usual.size:
+    baseline = first_points(lower, upper)
+    if not baseline.size:
         return []
-    if not np.array_equal(usual, first_points(lower, upper)):  # it does not follow its seed
-        return [ask for ask in (LOWER, UPPER) if not _is_given(ask, way.parameters)]
-    boxes = {LOWER: (2 * lower - upper, upper), UPPER: (lower, 2 * upper - lower)}
-    return [ask for ask, box in boxes.items() if np.array_equal(usual, first_points(*box))]
+    # If the seed does not reproduce the points, go by which bounds the entry fails to pass.
+    if not np.array_equal(baseline, first_points(lower, upper)):
+        return [
+            bound for bound in (LOWER, UPPER) if not _is_bound_passed(bound, algorithm.parameters)
+        ]
+    widened_boxes = {LOWER: (2 * lower - upper, upper), UPPER: (lower, 2 * upper - lower)}
+    return [
+        bound
+        for bound, box in widened_boxes.items()
+        if np.array_equal(baseline, first_points(*box))
+    ]
 
 
-def _span_unless_whole_box(settings: TrialSettings) -> str | None:
-    """Say where the first points lie, or return None if the code's own box seems to be this one."""
+def _describe_poor_coverage(settings: TrialSettings) -> str | None:
+    """Describe where the code's first points lie, or return None if they fill the problem's box."""
     lower, upper = np.array(settings.problem.start_lower), np.array(settings.problem.start_upper)
     points = np.vstack([_first_points(settings, seed, lower, upper) for seed in range(SEEDS)])
     if not (free := upper > lower).any() or not points.size:
         return None
     points, lower, upper = points[:, free], lower[free], upper[free]
-    shares = (points - lower) / (upper - lower)
-    if (clipped := np.mean((shares <= 0) | (shares >= 1))) > MOST_ON_BOUNDS:
+    fractions = (points - lower) / (upper - lower)
+    if (clipped := np.mean((fractions <= 0) | (fractions >= 1))) > MOST_ON_BOUNDS:
         return f"{clipped:.0%} of their coordinates are not within the problem's bounds"
     is_cube = len(set(zip(lower, upper, strict=True))) == 1
     if is_cube:
-        points, shares = points.reshape(-1, 1), shares.reshape(-1, 1)
-    gaps = np.maximum(shares.min(axis=0), 1 - shares.max(axis=0))
-    if gaps[worst := gaps.argmax()] < min(GAP / len(shares), 0.25):
+        points, fractions = points.reshape(-1, 1), fractions.reshape(-1, 1)
+    gaps = np.maximum(fractions.min(axis=0), 1 - fractions.max(axis=0))
+    if gaps[worst := gaps.argmax()] < min(GAP / len(fractions), 0.25):
         return None
     return (
         f"{'they lie' if is_cube else 'one coordinate lies'} between {points[:, worst].min():.3g} "
@@ -187,7 +220,10 @@ def _span_unless_whole_box(settings: TrialSettings) -> str | None:
 
 
 def _first_points(settings: TrialSettings, seed: int, lower: Vector, upper: Vector) -> Matrix:
-    """Return the first points of a run whose values depend on these bounds, and not on its box."""
+    """Run the code on a dummy objective, and return the first points that it evaluates.
+
+    The objective depends only on `lower` and `upper`, so it is the same for any box in `settings`.
+    """
     seen: list[Vector] = []
 
     def objective(points: Matrix) -> Vector:

@@ -1,7 +1,10 @@
-"""Find the form in which an algorithm takes its bounds and gives its points, by trying each.
+"""Find how the user's algorithm must be called, by short dummy runs before its trials.
 
-The dummy objective has another size than any of its parameters. In 30 dimensions, a population of
-30 would let a wrong form pass, and would not show whether its points are rows or columns.
+A calling convention is an `AlgorithmSettings` with its arguments filled in and a `Form`: whether
+the bounds are arrays, lists or numbers, and whether points are rows or columns. Each candidate is
+tried on a dummy objective whose size (number of dimensions) differs from every parameter's value.
+In 30 dimensions, a population of 30 would let a wrong form pass, and would not show whether points
+are rows or columns. The "entry" is the algorithm's block in the study file.
 """
 
 import math
@@ -11,9 +14,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from swarmstudy.native.language import Matrix, Vector
-from swarmstudy.trial.by_name import own_problem
 from swarmstudy.trial.by_name.arguments import BOUNDS, DIMENSIONS, asks_in
 from swarmstudy.trial.by_name.definitions import where_set
+from swarmstudy.trial.by_name.own_problem import check_objective, check_that_it_searches, checked
 from swarmstudy.trial.by_name.proposal import proposal
 from swarmstudy.trial.errors import PointsInMatrixError, WrongShapeError
 from swarmstudy.trial.kinds import kind_of
@@ -36,34 +39,44 @@ from swarmstudy.trial.settings import (
     name_of,
 )
 
-EVALUATIONS = 1500
-SHORT_COUNT, LONG_COUNT = 20, 2000  # for `fit_budget`
-FIRST_POINTS = 20
-NEARLY_ALL = 0.9
-UNUSUAL_SIZES = (13, 17, 19, 23, 29, 31, 37)
-SHIFT = 10.0  # from each coordinate's range to the next, in a box that is no cube
-SAME_POINTS = 200  # that must agree, if two forms of the bounds are to count as the same
+EVALUATIONS = 1500  # the limit for each attempt
+SHORT_COUNT, LONG_COUNT = 20, 2000  # iteration counts that take the place of `fit_budget`
+FIRST_POINTS = 20  # how many points are examined
+NEARLY_ALL = 0.9  # if this fraction of them is clipped or on the diagonal, the bounds were misread
+UNUSUAL_SIZES = (13, 17, 19, 23, 29, 31, 37)  # numbers of dimensions
+SHIFT = 10.0  # the offset from one coordinate's range to the next, if the bounds are to differ
+SAME_POINTS = 200  # two forms of the bounds are equivalent if this many values agree
 
 
 @dataclass(frozen=True)
 class Attempt:
-    way: AlgorithmSettings  # with the orientation of its matrices, if it gave any
+    """The outcome of one dummy run with one calling convention."""
+
+    way: AlgorithmSettings  # includes whether points are rows or columns, if that was found
     evaluations: int
     error: BaseException | None
-    is_sound: bool  # it raised no error, and its first points show that it understood the box
+    is_sound: bool  # there was no error, and the first points are spread within the bounds
 
 
-def attempt(way: AlgorithmSettings, settings: TrialSettings, is_short: bool) -> Attempt:
-    """A short schedule takes the code through all its phases. A long one has the real budget."""
-    settings = replace(settings, algorithm=way)
+def attempt(convention: AlgorithmSettings, settings: TrialSettings, is_short: bool) -> Attempt:
+    """Run the algorithm with one calling convention, and return the outcome.
+
+    A short run has a small budget and iteration count, which takes the code through all its phases.
+    A long one has the real budget, and is cut off after EVALUATIONS evaluations.
+    """
+    settings = replace(settings, algorithm=convention)
     if not is_short:
-        return _run(settings, LONG_COUNT)
+        return _run_attempt(settings, LONG_COUNT)
     short = Stop(min(EVALUATIONS, settings.stop.evaluations or EVALUATIONS))
-    return _run(replace(settings, stop=short), SHORT_COUNT)
+    return _run_attempt(replace(settings, stop=short), SHORT_COUNT)
 
 
-def _run(settings: TrialSettings, count: int) -> Attempt:
-    way, name = settings.algorithm, parameter_to_fit(settings)
+def _run_attempt(settings: TrialSettings, count: int) -> Attempt:
+    """Make one dummy run with `count` in place of any `fit_budget`, and return the outcome.
+
+    If the code passes a matrix of points and the form has no orientation yet, set that and retry.
+    """
+    convention, name = settings.algorithm, parameter_to_fit(settings)
     first_points: list[Vector] = []
 
     def watch(points: Matrix, _: Vector) -> None:
@@ -72,184 +85,230 @@ def _run(settings: TrialSettings, count: int) -> Attempt:
     run = run_on_dummy(with_any_count(settings, count), evaluations=EVALUATIONS, watch=watch)
     if error := run.error:
         points = error.points if isinstance(error, PointsInMatrixError) else None
-        if points and way.form and not way.form.points:
-            oriented = replace(way, form=replace(way.form, points=points))
-            return _run(replace(settings, algorithm=oriented), count)
+        if points and convention.form and not convention.form.points:
+            oriented = replace(convention, form=replace(convention.form, points=points))
+            return _run_attempt(replace(settings, algorithm=oriented), count)
         with_value = f" with {name}={count}," if name else ""
         error.add_note(
             f"This was a short run{with_value} on a bowl-shaped function in "
             f"{settings.problem.dimensions} dimensions, to find how the code is to be called."
         )
-        return Attempt(way, run.evaluations, error, is_sound=False)
+        return Attempt(convention, run.evaluations, error, is_sound=False)
     is_sound = _are_spread_in_box(np.array(first_points), settings.problem)
-    return Attempt(way, run.evaluations, None, is_sound)
+    return Attempt(convention, run.evaluations, None, is_sound)
 
 
 def _are_spread_in_box(points: Matrix, problem: ProblemSettings) -> bool:
-    """Bounds that were misread give points that had to be clipped, or that lie on the diagonal."""
+    """Return whether the points are spread within the bounds, as they should be.
+
+    Code that misreads its bounds gives points that had to be clipped, or that lie on the diagonal.
+    """
     on_a_bound = ((points <= problem.lower) | (points >= problem.upper)).any(axis=1)
     widths = np.subtract(problem.start_upper, problem.start_lower)
-    shares = (points - problem.start_lower) / np.where(widths > 0, widths, 1)
-    on_diagonal = (np.ptp(shares, axis=1) < 1e-12) & (problem.dimensions > 1)
+    fractions = (points - problem.start_lower) / np.where(widths > 0, widths, 1)
+    on_diagonal = (np.ptp(fractions, axis=1) < 1e-12) & (problem.dimensions > 1)
     return bool(np.mean(on_a_bound | on_diagonal) < NEARLY_ALL)
 
 
 def as_called(settings: TrialSettings) -> TrialSettings:
-    """With all that its arguments get, and in which form. Most algorithms need no rehearsal."""
-    if not _ways(settings):
+    """Return the settings with a calling convention that works, found by dummy runs.
+
+    Most algorithms need no dummy run, and their settings are returned unchanged.
+    """
+    if not _candidate_conventions(settings):
         return settings
-    return replace(settings, algorithm=once(_way_on_problem, settings))
+    return replace(settings, algorithm=once(_find_convention, settings))
 
 
-def _ways(settings: TrialSettings) -> list[AlgorithmSettings]:
+def _candidate_conventions(settings: TrialSettings) -> list[AlgorithmSettings]:
+    """Return the candidate calling conventions, in the order in which to try them."""
     return kind_of(settings.algorithm.type).ways_to_call(settings)
 
 
-def _way_on_problem(settings: TrialSettings) -> AlgorithmSettings:
+def _find_convention(settings: TrialSettings) -> AlgorithmSettings:
+    """Return the calling convention for this problem, or raise an error with advice added."""
     try:
-        way = _working_way(settings)
+        convention = _working_convention(settings)
     except (Exception, SystemExit) as error:
-        _explain(error, settings)
+        _add_advice(error, settings)
         raise
-    own_problem.check_that_it_searches(replace(settings, algorithm=way))
-    return way
+    check_that_it_searches(replace(settings, algorithm=convention))
+    return convention
 
 
-def _working_way(settings: TrialSettings) -> AlgorithmSettings:
-    """What runs as `f(problem, rng)` keeps that meaning, so that is tried first, as it stands."""
-    ways = _ways(settings)
-    as_given = [attempt(way, settings, is_short=False) for way in ways if not way.form]
-    if as_given and not (as_given[0].error and ways[-1].form):
-        return as_given[0].way
+def _working_convention(settings: TrialSettings) -> AlgorithmSettings:
+    """Return the plain call `f(problem, rng)` if it runs, or else one that fills by name."""
+    conventions = _candidate_conventions(settings)
+    plain_attempts = [
+        attempt(convention, settings, is_short=False)
+        for convention in conventions
+        if not convention.form
+    ]
+    if plain_attempts and not (plain_attempts[0].error and conventions[-1].form):
+        return plain_attempts[0].way
     try:
-        own_problem.check_objective(settings)
-        return own_problem.checked(replace(settings, algorithm=_way_by_name(settings)))
+        check_objective(settings)
+        return checked(replace(settings, algorithm=_convention_by_name(settings)))
     except (Exception, SystemExit):
-        if as_given and as_given[0].evaluations:  # it may only dislike the dummy objective
-            return as_given[0].way
+        # If the plain call evaluated some points, it may have failed only on the dummy objective.
+        if plain_attempts and plain_attempts[0].evaluations:
+            return plain_attempts[0].way
         raise
 
 
-def _explain(error: BaseException, settings: TrialSettings) -> None:
-    """Add what the entry has set in the code, and what it may have forgotten."""
+def _add_advice(error: BaseException, settings: TrialSettings) -> None:
+    """Add notes to the error on what the entry has set in the code, and what it may have missed."""
     code, given = settings.algorithm.type, settings.algorithm.parameters
-    kind, filled = kind_of(code), _ways(settings)[-1].parameters
+    kind, filled = kind_of(code), _candidate_conventions(settings)[-1].parameters
     if overrides := kind.overrides(given):
         error.add_note(where_set(overrides))
     if isinstance(error, WrongShapeError) and DIMENSIONS not in asks_in(filled):
         error.add_note("If the code has a size of its own, set that name to `problem.dimensions`.")
     if lines := proposal(name_of(code), kind.code_names(), given, filled):
         error.add_note(lines.lstrip())
-    if others := kind.other_entry_points():
-        error.add_note(others)
+    if other_entry_points := kind.other_entry_points():
+        error.add_note(other_entry_points)
 
 
-def _way_by_name(settings: TrialSettings) -> AlgorithmSettings:
-    unusual = _at_size(settings, UNUSUAL_SIZES, _is_cube(settings))
-    way = once(_sound_way, unusual)
-    if not _is_cube(settings) and (scaled := _scaled_way(settings, way)):
+def _convention_by_name(settings: TrialSettings) -> AlgorithmSettings:
+    """Return the best convention that fills arguments by name, or raise the most useful error."""
+    at_unusual_size = _with_dummy_bounds(settings, UNUSUAL_SIZES, _is_cube(settings))
+    convention = once(_first_sound_convention, at_unusual_size)
+    if not _is_cube(settings) and (scaled := _scaled_convention(settings, convention)):
         return scaled
-    if way:
-        return way
-    # Only a way can be shared between jobs, so the others are tried again here for their errors.
-    tried = list(_attempts(unusual))
-    # The code may need a size that something divides, or the entry may suit only the problem's own
-    # size, as with a first point. But there, a matrix of the wrong shape might pass.
+    if convention:
+        return convention
+    # Only a working convention is cached, so repeat the attempts here to get their errors.
+    tried = list(_try_conventions(at_unusual_size))
+    # The code may need a size that is a multiple of something, or the entry may suit only the real
+    # size, as with a given starting point. The real size comes last, since a matrix of the wrong
+    # shape might pass there.
     multiples = [k * settings.problem.dimensions for k in (2, 3, 5)]
-    for other in (_at_size(settings, multiples, _is_cube(settings)), settings):
-        if all(each.error and not isinstance(each.error, PointsInMatrixError) for each in tried):
-            tried += _attempts(other)
-    best = _furthest(tried)
+    for other in (_with_dummy_bounds(settings, multiples, _is_cube(settings)), settings):
+        if all(
+            outcome.error and not isinstance(outcome.error, PointsInMatrixError)
+            for outcome in tried
+        ):
+            tried += _try_conventions(other)
+    best = _best_attempt(tried)
     if best.error:
         raise best.error
-    # With a size of its own, a column of bounds can pass by making one point into a matrix.
+    # In code with a hard-coded size, a column of bounds can pass by accident, because broadcasting
+    # turns one point into a matrix.
     is_suspect = best.way.form == Form("column", "columns") and not best.is_sound
     if is_suspect and tried[0].error and kind_of(best.way.type).is_adapted(best.way.parameters):
         raise tried[0].error
-    # It may also have passed only because its own size was among those tried.
-    error = _error_of(best.way, settings)
+    # The code may also have passed only because its hard-coded size was among those tried.
+    error = _persistent_error(best.way, settings)
     if isinstance(error, WrongShapeError):
         raise error
     return best.way
 
 
-def _error_of(way: AlgorithmSettings, settings: TrialSettings) -> BaseException | None:
-    """Return the error of a long run, if a short one fails too."""
-    return attempt(way, settings, True).error and attempt(way, settings, False).error
+def _persistent_error(
+    convention: AlgorithmSettings, settings: TrialSettings
+) -> BaseException | None:
+    """Return the error of a long run if a short run fails too, or else None."""
+    short_run = attempt(convention, settings, is_short=True)
+    return short_run.error and attempt(convention, settings, is_short=False).error
 
 
-def _sound_way(settings: TrialSettings) -> AlgorithmSettings | None:
-    return next((each.way for each in _attempts(settings) if each.is_sound), None)
+def _first_sound_convention(settings: TrialSettings) -> AlgorithmSettings | None:
+    """Return the first convention that runs and spreads its points within the bounds, or None."""
+    return next((outcome.way for outcome in _try_conventions(settings) if outcome.is_sound), None)
 
 
-def _attempts(settings: TrialSettings, only_numbers: bool = False) -> Iterator[Attempt]:
-    """Some code cannot take a short schedule, so if every way fails, each gets a long one."""
-    ways = [
-        way
-        for way in _ways(settings)
-        if way.form and (_is_cube(settings) if way.form.bounds == "number" else not only_numbers)
+def _try_conventions(settings: TrialSettings, only_numbers: bool = False) -> Iterator[Attempt]:
+    """Try each convention that has a `Form` in a short run, and yield the outcomes.
+
+    Some code cannot take a small iteration count, so if all fail, each also gets a long run. Bounds
+    as single numbers are tried only if all coordinates have the same bounds; `only_numbers` skips
+    the other forms.
+    """
+    conventions = [
+        convention
+        for convention in _candidate_conventions(settings)
+        if convention.form
+        and (_is_cube(settings) if convention.form.bounds == "number" else not only_numbers)
     ]
     if _is_written_for_numbers(settings):
-        ways.sort(key=lambda way: bool(way.form and way.form.bounds != "number"))
+        conventions.sort(
+            key=lambda convention: bool(convention.form and convention.form.bounds != "number")
+        )
     for is_short in (True, False):
         all_failed = True
-        for way in ways:
-            yield (tried := attempt(way, settings, is_short))
+        for convention in conventions:
+            yield (tried := attempt(convention, settings, is_short))
             all_failed &= bool(tried.error)
         if not all_failed:
             return
 
 
 def _is_written_for_numbers(settings: TrialSettings) -> bool:
-    """Tell whether the entry sets bounds that the code itself gives as one number each."""
+    """Return whether the entry overrides bounds that are single numbers in the code."""
     given = settings.algorithm.parameters
     overrides = kind_of(settings.algorithm.type).overrides(given)
-    own = [each.definition for each in overrides if flattened(given)[each.key] in BOUNDS]
-    return bool(own) and all(each.number is not None for each in own)
+    bounds = [each.definition for each in overrides if flattened(given)[each.key] in BOUNDS]
+    return bool(bounds) and all(each.number is not None for each in bounds)
 
 
-def _scaled_way(
+def _scaled_convention(
     settings: TrialSettings, with_vectors: AlgorithmSettings | None
 ) -> AlgorithmSettings | None:
-    """Return the way on scaled variables, if the code only understands one number for each bound.
+    """Return a convention on the unit cube if the code needs one number for each bound, or None.
 
-    Code that was written for numbers may run with vectors too, but compute something else.
+    `with_vectors` is the convention that worked with vectors of bounds, if any. Code that was
+    written for numbers may run with vectors too, but compute something else.
     """
     if with_vectors and not _is_written_for_numbers(settings):
         return None
-    cube = _at_size(settings, UNUSUAL_SIZES, is_cube=True)
-    way = next((each.way for each in _attempts(cube, only_numbers=True) if each.is_sound), None)
-    if way is None or (with_vectors and _search_alike(cube, way, with_vectors)):
+    cube = _with_dummy_bounds(settings, UNUSUAL_SIZES, is_cube=True)
+    convention = next(
+        (outcome.way for outcome in _try_conventions(cube, only_numbers=True) if outcome.is_sound),
+        None,
+    )
+    if convention is None or (with_vectors and _are_equivalent(cube, convention, with_vectors)):
         return None
-    assert way.form
-    scaled = replace(way, form=replace(way.form, bounds="scaled"))
-    if error := _error_of(scaled, settings):
+    assert convention.form
+    scaled = replace(convention, form=replace(convention.form, bounds="scaled"))
+    if error := _persistent_error(scaled, settings):
         error.add_note("The code takes one number for each bound, so it was given 0 and 1.")
         raise error
     return scaled
 
 
-def _search_alike(settings: TrialSettings, *ways: AlgorithmSettings) -> bool:
-    runs = (with_any_count(replace(settings, algorithm=way)) for way in ways)
+def _are_equivalent(settings: TrialSettings, *conventions: AlgorithmSettings) -> bool:
+    """Return whether two conventions make the algorithm evaluate the same first points."""
+    runs = (with_any_count(replace(settings, algorithm=convention)) for convention in conventions)
     try:
-        return begin_alike(*(first_values(each, 0, SAME_POINTS) for each in runs))
+        return begin_alike(*(first_values(run, 0, SAME_POINTS) for run in runs))
     except Exception:
         return False
 
 
-def _furthest(tried: Sequence[Attempt]) -> Attempt:
-    """Of equals, the first."""
+def _best_attempt(tried: Sequence[Attempt]) -> Attempt:
+    """Return the best attempt: a sound one, else one with no error, else the one that ran longest.
+
+    Ties go to the earliest.
+    """
     return max(
-        tried, key=lambda each: (each.is_sound, each.evaluations if each.error else math.inf)
+        tried,
+        key=lambda outcome: (outcome.is_sound, outcome.evaluations if outcome.error else math.inf),
     )
 
 
 def _is_cube(settings: TrialSettings) -> bool:
+    """Return whether all coordinates have the same bounds."""
     return len(set(zip(settings.problem.lower, settings.problem.upper, strict=True))) == 1
 
 
-def _at_size(settings: TrialSettings, sizes: Sequence[int], is_cube: bool) -> TrialSettings:
-    """The first of the sizes that is not the value of a parameter."""
+def _with_dummy_bounds(
+    settings: TrialSettings, sizes: Sequence[int], is_cube: bool
+) -> TrialSettings:
+    """Return the settings with dummy bounds, in the first of `sizes` that no parameter equals.
+
+    If `is_cube` is false, each coordinate gets different bounds.
+    """
     taken = list(flattened(settings.algorithm.parameters).values())
     size = next((size for size in sizes if size not in taken), sizes[0])
     centres = [0 if is_cube else j * SHIFT for j in range(size)]

@@ -1,4 +1,8 @@
-"""Tell from a Python function's signature how it is to be called, and what an entry may give it."""
+"""Work out from its signature how the user's Python algorithm is to be called.
+
+It is called either as `f(problem, rng, ...)`, or with each argument filled according to its name,
+as in `f(fobj, lb, ub)`. `given` holds the parameters in the algorithm's entry in the study file.
+"""
 
 import inspect
 from collections.abc import Callable, Mapping
@@ -14,12 +18,13 @@ from swarmstudy.trial.by_name.arguments import (
 )
 from swarmstudy.trial.settings import Values
 
-GENERATOR = "rng"  # an argument of this name gets the trial's generator, in either way
+GENERATOR = "rng"  # an argument of this name always gets the trial's random generator
 
 
-def signature_of(own: Callable[..., Any]) -> inspect.Signature | None:
+def signature_of(function: Callable[..., Any]) -> inspect.Signature | None:
+    """Return the signature of a callable, even a Numba one, or None if it cannot be inspected."""
     try:
-        return inspect.signature(getattr(own, "py_func", own))
+        return inspect.signature(getattr(function, "py_func", function))
     except (TypeError, ValueError):
         return None
 
@@ -31,6 +36,7 @@ def named(signature: inspect.Signature) -> list[inspect.Parameter]:
 
 
 def takes_any_name(signature: inspect.Signature) -> bool:
+    """Return whether the function has `**kwargs`."""
     return any(p.kind == p.VAR_KEYWORD for p in signature.parameters.values())
 
 
@@ -40,27 +46,32 @@ def first_two(signature: inspect.Signature) -> list[str]:
 
 
 def settable(signature: inspect.Signature) -> list[inspect.Parameter]:
-    """Return the arguments that an entry may give."""
-    ours = first_two(signature)
-    if not _is_as_in_the_manual(signature):
-        ours = [name for name in ours if name == GENERATOR]
-    return [p for p in named(signature) if p.name not in ours]
+    """Return the parameters that the entry may set.
+
+    That excludes an `rng` among the first two, and the `problem` of `f(problem, rng, ...)`.
+    """
+    reserved = first_two(signature)
+    if not _is_standard_signature(signature):
+        reserved = [name for name in reserved if name == GENERATOR]
+    return [p for p in named(signature) if p.name not in reserved]
 
 
 def split_keys(signature: inspect.Signature | None, given: Values) -> tuple[dict[str, Any], Values]:
-    """Return the values that go to arguments, and the others."""
+    """Split `given` into the values that the function accepts as arguments, and the rest."""
     if signature is None or takes_any_name(signature):
         return dict(given), {}
-    known = {p.name for p in named(signature)}
-    others = {name: value for name, value in given.items() if name not in known}
-    return {name: value for name, value in given.items() if name in known}, others
+    argument_names = {p.name for p in named(signature)}
+    others = {name: value for name, value in given.items() if name not in argument_names}
+    return {name: value for name, value in given.items() if name in argument_names}, others
 
 
 def declared(signature: inspect.Signature) -> Declared:
+    """Return whether each named argument other than `rng` is required, by name."""
     return {p.name: p.default is p.empty for p in named(signature) if p.name != GENERATOR}
 
 
 def fits_problem_and_rng(signature: inspect.Signature, given: Values) -> bool:
+    """Return whether the call `f(problem, rng, **given)` matches the signature."""
     try:
         signature.bind(None, None, **given)
     except TypeError:
@@ -68,22 +79,27 @@ def fits_problem_and_rng(signature: inspect.Signature, given: Values) -> bool:
     return True
 
 
-def _is_as_in_the_manual(signature: inspect.Signature) -> bool:
+def _is_standard_signature(signature: inspect.Signature) -> bool:
+    """Return whether the first two arguments are called `problem` and `rng`."""
     return first_two(signature) == [FUNCTION, GENERATOR]
 
 
 def suggests_names(signature: inspect.Signature, given: Values) -> bool:
-    """Tell whether the function or its entry suggests that arguments are to be filled by name."""
+    """Return whether the arguments should be filled by name, instead of as `f(problem, rng)`.
+
+    Signs of that are argument names such as `lb` or `x0`, and an entry that sets one of the first
+    two arguments or has a placeholder such as `problem.lower`.
+    """
     first, second, *_ = *first_two(signature), "", ""
-    takes_chance = second == GENERATOR or (first == FUNCTION and asked_by_name(second) == SEED)
-    fits = fits_problem_and_rng(signature, split_keys(signature, given)[0])
-    if _is_as_in_the_manual(signature) or (takes_chance and fits):
+    second_is_rng = second == GENERATOR or (first == FUNCTION and asked_by_name(second) == SEED)
+    call_matches = fits_problem_and_rng(signature, split_keys(signature, given)[0])
+    if _is_standard_signature(signature) or (second_is_rng and call_matches):
         return False
-    if not (second or fits) or names_a_start(second):
+    if not (second or call_matches) or names_a_start(second):
         return True
-    usual = [asked_by_name(p.name) for p in named(signature)]
-    in_function = any(usual[1:]) or asked_by_name(first) not in (None, FUNCTION)
-    return in_function or any(asks_in(given)) or first in given or second in given
+    placeholders = [asked_by_name(p.name) for p in named(signature)]
+    has_usual_names = any(placeholders[1:]) or asked_by_name(first) not in (None, FUNCTION)
+    return has_usual_names or any(asks_in(given)) or first in given or second in given
 
 
 def arguments_for(
@@ -91,5 +107,5 @@ def arguments_for(
 ) -> tuple[list[Any], dict[str, Any]]:
     """Return the positional and the keyword arguments for a call with these values."""
     keywords = ({GENERATOR: rng} if GENERATOR in signature.parameters else {}) | dict(values)
-    by_place = [p for p in named(signature) if p.kind == p.POSITIONAL_ONLY]
-    return [keywords.pop(p.name, p.default) for p in by_place], keywords
+    positional_only = [p for p in named(signature) if p.kind == p.POSITIONAL_ONLY]
+    return [keywords.pop(p.name, p.default) for p in positional_only], keywords
