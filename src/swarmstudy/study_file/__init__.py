@@ -1,1 +1,1 @@
-"""Read, check and expand a study file. `reader.load_study` is the way in."""
+"""Read, check and expand a study file (YAML) into a `Study`. Start at `reader.load_study`."""

@@ -1,4 +1,8 @@
-"""The kinds of value that a study file's keys take, and how each is read from typed text."""
+"""The pydantic types of the values in a study file, with their validators.
+
+YAML scalars arrive as text, so these types also convert them to numbers and booleans. The `as_...`
+functions expand the shorthands that a study file allows, such as one value for a list.
+"""
 
 import math
 from collections.abc import Callable
@@ -13,21 +17,23 @@ from swarmstudy.text.spelling import as_name, as_truth, as_whole, spelled_number
 
 
 class Refusal(SwarmstudyError, ValueError):
-    """A validator's own message, in place of the field's description."""
+    """A validation error whose message is shown to the user in place of the field's description."""
 
 
 def as_list(value: Any) -> Any:
+    """Return a list unchanged, and wrap any other value in a list."""
     return value if isinstance(value, list) else [value]
 
 
 def as_nested_list(value: Any) -> Any:
-    """A flat list as a list of one list."""
+    """Return the value as a list of lists, wrapping a flat list or a single value."""
     if isinstance(value, list) and any(isinstance(item, list) for item in value):
         return value
     return [as_list(value)]
 
 
-def _distinct(values: list[Any]) -> list[Any]:
+def _check_distinct(values: list[Any]) -> list[Any]:
+    """Return the list unchanged, or raise an error if it has a duplicate."""
     seen = set()
     for value in values:
         if value in seen:
@@ -36,29 +42,36 @@ def _distinct(values: list[Any]) -> list[Any]:
     return values
 
 
-def _seeds(value: Any, validated: Callable[[Any], list[int]]) -> list[int]:
-    given = value if isinstance(value, dict) else {"count": value}
-    count, first = as_whole(given.get("count")), as_whole(given.get("first", 0))
+def _expand_seeds(value: Any, validate_list: Callable[[Any], list[int]]) -> list[int]:
+    """Return the list of seeds for a count or for `{count, first}`.
+
+    Any other value goes to `validate_list`, pydantic's validator for a list of seeds.
+    """
+    options = value if isinstance(value, dict) else {"count": value}
+    count, first = as_whole(options.get("count")), as_whole(options.get("first", 0))
     if type(count) is int and count > limits.TRIALS:
         raise Refusal(f"found {count:,} seeds; the limit is {limits.TRIALS:,} trials")
-    are_whole = type(count) is int and type(first) is int and given.keys() <= {"count", "first"}
+    are_whole = type(count) is int and type(first) is int and options.keys() <= {"count", "first"}
     if are_whole and count > 0 and 0 <= first <= limits.SEED + 1 - count:
         return list(range(first, first + count))
-    return validated(value)
+    return validate_list(value)
 
 
 def as_bounds(value: Any) -> Any:
+    """Return the value as a list of [lower, upper] pairs. Null or "none" means unbounded."""
     unbounded = value is None or (isinstance(value, str) and value.lower() == "none")
     return [[-math.inf, math.inf]] if unbounded else as_nested_list(value)
 
 
-def _bound(value: float) -> float:
+def _check_bound(value: float) -> float:
+    """Return a bound unchanged, or raise an error if it is NaN, or finite but too large."""
     if not (abs(value) <= limits.MAGNITUDE or math.isinf(value)):
         raise Refusal(f"found {value}; allowed: a number within ±{limits.MAGNITUDE}, or inf")
     return value
 
 
-def _ordered(pair: list[float]) -> list[float]:
+def _check_ordered(pair: list[float]) -> list[float]:
+    """Return a [lower, upper] pair unchanged, or raise an error if its interval is empty."""
     lower, upper = pair
     if lower > upper:
         raise Refusal(f"found lower {lower:.12g} > upper {upper:.12g}; allowed: lower <= upper")
@@ -68,26 +81,31 @@ def _ordered(pair: list[float]) -> list[float]:
 
 
 def as_published(value: Any) -> Any:
+    """Expand the shorthand `published: path` into `published: {files: path}`."""
     return value if value is None or isinstance(value, dict) else {"files": value}
 
 
 def as_budget(value: Any) -> Any:
+    """Expand the shorthand `budget: n` into `budget: {evaluations: n}`."""
     return value if value is None or isinstance(value, dict) else {"evaluations": value}
 
 
-def _not_a_list(value: Any) -> Any:
+def _check_not_list(value: Any) -> Any:
+    """Return a budget unchanged, or raise an error if it is a list."""
     if isinstance(value, list):
         raise Refusal("found a list; only the `stop` at the top of a study file may list budgets")
     return value
 
 
 def any_spelling(choices: Any) -> BeforeValidator:
+    """Return a validator that maps a loosely spelt name to its value in the Literal `choices`."""
     names = get_args(choices)
     return BeforeValidator(lambda v: as_name(v, names) or v if isinstance(v, str) else v)
 
 
 Audit = Literal["centre_bias"]
 
+# `AfterValidator(str)` turns a subclass of str, such as unquoted YAML text, into a plain str.
 Text = Annotated[str, Field(min_length=1, pattern=r"^[^\x00]*$"), AfterValidator(str)]
 Truth = Annotated[bool, BeforeValidator(as_truth)]
 Whole = Annotated[int, BeforeValidator(as_whole)]
@@ -95,42 +113,52 @@ Count = Annotated[Whole, Field(ge=1, le=limits.BUDGET)]
 Number = Annotated[
     float, Field(ge=-limits.MAGNITUDE, le=limits.MAGNITUDE), BeforeValidator(spelled_number)
 ]
-OneBudget = Annotated[Count, BeforeValidator(_not_a_list)]
+OneBudget = Annotated[Count, BeforeValidator(_check_not_list)]
+# Fractions of the budget.
 Shares = Annotated[
-    list[Annotated[Number, Field(gt=0, le=1)]], BeforeValidator(as_list), AfterValidator(_distinct)
+    list[Annotated[Number, Field(gt=0, le=1)]],
+    BeforeValidator(as_list),
+    AfterValidator(_check_distinct),
 ]
 Numbers = Annotated[list[Number], Field(min_length=1), BeforeValidator(as_list)]
 Scattered = Literal["scattered"]
 
 
-def _as_shift(value: Any, as_numbers: Callable[[Any], list[float]]) -> Any:
+def _as_shift(value: Any, validate_numbers: Callable[[Any], list[float]]) -> Any:
+    """Return "scattered" for any spelling of that word, or else the value validated as numbers."""
     is_scattered = isinstance(value, str) and as_name(value, get_args(Scattered))
-    return "scattered" if is_scattered else as_numbers(value)
+    return "scattered" if is_scattered else validate_numbers(value)
 
 
 if TYPE_CHECKING:
     Shift = list[float] | Scattered
-else:  # as a union, a fault in a list would be told once for each member
+else:  # with a real union, pydantic would report an error in a list once for each alternative
     Shift = Annotated[Numbers, WrapValidator(_as_shift)]
 Steps = Annotated[
     list[Annotated[Number, Field(ge=0)]], Field(min_length=1), BeforeValidator(as_list)
 ]
 Texts = Annotated[list[Text], BeforeValidator(as_list)]
+# A table's column, by its number or its heading.
 Column = Annotated[Count | Text, Field(union_mode="left_to_right")] | None
 ColumnList = Column | Annotated[list[Count | Text], Field(min_length=1)]
 Counts = Annotated[
-    list[Count], Field(min_length=1), BeforeValidator(as_list), AfterValidator(_distinct)
+    list[Count], Field(min_length=1), BeforeValidator(as_list), AfterValidator(_check_distinct)
 ]
+# Functions of a benchmark suite, by number or name.
 Members = Annotated[
     list[Annotated[Count | Text, Field(union_mode="left_to_right")]],
     Field(min_length=1),
     BeforeValidator(as_list),
-    AfterValidator(_distinct),
+    AfterValidator(_check_distinct),
 ]
 Seed = Annotated[Whole, Field(ge=0, le=limits.SEED)]
-Seeds = Annotated[list[Seed], Field(min_length=1), AfterValidator(_distinct), WrapValidator(_seeds)]
-Bound = Annotated[float, BeforeValidator(spelled_number), AfterValidator(_bound)]
-BoundPair = Annotated[list[Bound], Field(min_length=2, max_length=2), AfterValidator(_ordered)]
+Seeds = Annotated[
+    list[Seed], Field(min_length=1), AfterValidator(_check_distinct), WrapValidator(_expand_seeds)
+]
+Bound = Annotated[float, BeforeValidator(spelled_number), AfterValidator(_check_bound)]
+BoundPair = Annotated[
+    list[Bound], Field(min_length=2, max_length=2), AfterValidator(_check_ordered)
+]
 Iterations = Annotated[list[Annotated[Whole, Field(ge=0)]], Field(min_length=1)]
 if TYPE_CHECKING:
     ExportFormat = str
@@ -139,4 +167,4 @@ else:
 ExportFormats = Annotated[
     list[Annotated[ExportFormat, any_spelling(ExportFormat)]], BeforeValidator(as_list)
 ]
-Keys = dict[str, Any]
+Keys = dict[str, Any]  # a nested section, which is validated separately

@@ -1,4 +1,9 @@
-"""What `type:` and `function:` name: a built-in, a library's algorithm, or the user's own."""
+"""Resolve the code that a study file names under `type`, `function` and the constraint keys.
+
+That is a built-in, another library's algorithm (a "rival"), the user's Python (a "plug-in"), or a
+.m file. `given` is the value as typed. If it is invalid, the `find_...` functions add an error to
+`faults` under the key path `where`, and return None.
+"""
 
 import re
 from collections.abc import Sequence
@@ -26,7 +31,7 @@ from swarmstudy.trial.settings import (
 
 @dataclass(frozen=True)
 class Surroundings:
-    """What the study provides for the user's code."""
+    """The study's folder, its interpreter for .m files, and the data files that code may read."""
 
     directory: Path
     interpreter: Interpreter = "octave"
@@ -34,7 +39,7 @@ class Surroundings:
 
 
 def names_matlab_file(given: Any) -> bool:
-    """Not `module:thing.m`, which is Python's."""
+    """Return whether the value is the path of a .m file. `module:thing.m` is Python, and is not."""
     if not isinstance(given, str) or "\0" in given:
         return False
     last_part = given.strip().replace("\\", "/").rpartition("/")[2]
@@ -42,24 +47,27 @@ def names_matlab_file(given: Any) -> bool:
 
 
 def find_matlab_file(
-    given: str, role: str, around: Surroundings, where: Where, faults: Faults
+    given: str, role: str, context: Surroundings, where: Where, faults: Faults
 ) -> MatlabFile | None:
-    """`role` is "algorithm" or "function"."""
+    """Return the .m file that `given` names, with its source and that of its helpers.
+
+    `role` is "algorithm" or "function". A function's file must declare an input and an output.
+    """
     reference = given.strip()
-    path = around.directory / files.as_path(reference)
+    path = context.directory / files.as_path(reference)
     if not path.is_file():
-        guess = closest(path.name, (near.name for near in path.parent.glob("*.[mM]")))
+        guess = closest(path.name, (sibling.name for sibling in path.parent.glob("*.[mM]")))
         faults.add(
             where, f"there is no file {path}" + (f". Did you mean '{guess}'?" if guess else "")
         )
         return None
-    place = path.parent.resolve() / path.name
+    resolved = path.parent.resolve() / path.name
     try:
-        sources = files.sources_of(place, around.data)
+        sources = files.sources_of(resolved, context.data)
     except StudyError as error:
         faults.add(where, str(error))
         return None
-    file = MatlabFile(reference, str(place), around.interpreter, sources, around.data)
+    file = MatlabFile(reference, str(resolved), context.interpreter, sources, context.data)
     header = source.header(sources[0].text)
     if role == "algorithm" or (header and header.inputs and header.outputs):
         return file
@@ -68,6 +76,10 @@ def find_matlab_file(
 
 
 def check_outputs(problem: ProblemSettings, where: Where, faults: Faults) -> None:
+    """Report each .m file of a problem that has fewer outputs than there are keys naming it.
+
+    One file may give the objective and the constraints, as successive outputs.
+    """
     for file, keys in keys_by_file(problem).items():
         header = source.header_of_function(file)
         if len(header.outputs) < len(keys) and "varargout" not in header.outputs:
@@ -78,23 +90,25 @@ def check_outputs(problem: ProblemSettings, where: Where, faults: Faults) -> Non
             )
 
 
-def find_algorithm(given: Any, around: Surroundings, where: Where, faults: Faults) -> Code | None:
+def find_algorithm(given: Any, context: Surroundings, where: Where, faults: Faults) -> Code | None:
+    """Return the algorithm that an entry's `type` names."""
     if library := library_of(given):
         return find_rival(library, given, where, faults)
-    return _find(given, "algorithm", algorithms.names(), around, where, faults)
+    return _find_code(given, "algorithm", algorithms.names(), context, where, faults)
 
 
-def find_function(given: Any, around: Surroundings, where: Where, faults: Faults) -> Code | None:
-    return _find(given, "function", functions.all_names(), around, where, faults)
+def find_function(given: Any, context: Surroundings, where: Where, faults: Faults) -> Code | None:
+    """Return the objective function that a problem's `function` names."""
+    return _find_code(given, "function", functions.all_names(), context, where, faults)
 
 
-def find_own(given: Any, around: Surroundings, where: Where, faults: Faults) -> Code | None:
-    """For a key that takes no built-in. None if it is left out."""
+def find_own(given: Any, context: Surroundings, where: Where, faults: Faults) -> Code | None:
+    """Return the user's function for a key that allows no built-in, or None if it is absent."""
     if given is None:
         return None
     is_python = isinstance(given, str) and ":" in given and "\0" not in given
     if callable(given) or is_python or names_matlab_file(given):
-        return _find(given, "function", (), around, where, faults)
+        return _find_code(given, "function", (), context, where, faults)
     faults.refuse(
         where, given, "one function, as 'file.py:name' or 'file.m', that returns all the values"
     )
@@ -102,37 +116,41 @@ def find_own(given: Any, around: Surroundings, where: Where, faults: Faults) -> 
 
 
 def check_imports(used: Sequence[Plugin], where: Where, faults: Faults) -> None:
-    """Of the plug-ins that one trial runs."""
+    """Report an error if the plug-ins of one trial import different modules under the same name."""
     try:
         plugins.check_no_clash(used)
     except plugins.PluginError as error:
         faults.add(where, str(error))
 
 
-def _find(
+def _find_code(
     given: Any,
-    kind: str,
+    role: str,
     built_in: Sequence[str],
-    around: Surroundings,
+    context: Surroundings,
     where: Where,
     faults: Faults,
 ) -> Code | None:
+    """Return the callable, .m file, plug-in or name from `built_in` that `given` refers to.
+
+    `role` is "algorithm" or "function". Only an algorithm may be a whole Python script.
+    """
     if callable(given):
-        own: Code = given
-        return own
+        function: Code = given
+        return function
     if not isinstance(given, str) or "\0" in given:
-        faults.refuse(where, given, f"a built-in {kind}, 'file.py:name' or 'file.m'")
+        faults.refuse(where, given, f"a built-in {role}, 'file.py:name' or 'file.m'")
         return None
     if names_matlab_file(given):
-        return find_matlab_file(given, kind, around, where, faults)
-    plugin = Plugin(given.strip(), str(around.directory))
-    if (kind == "algorithm") if plugins.is_script(plugin) else (":" in given):
+        return find_matlab_file(given, role, context, where, faults)
+    plugin = Plugin(given.strip(), str(context.directory))
+    if (role == "algorithm") if plugins.is_script(plugin) else (":" in given):
         try:
             plugins.locate(plugin)
         except plugins.PluginError as error:
             file = plugins.split(plugin)[0]
-            only_file = f"name a .m file alone, as '{file}'"
-            faults.add(where, only_file if names_matlab_file(file) else str(error))
+            matlab_hint = f"name a .m file alone, as '{file}'"
+            faults.add(where, matlab_hint if names_matlab_file(file) else str(error))
             return None
         return plugin
     name = str(given) if given in built_in else as_name(given, built_in)
@@ -141,11 +159,11 @@ def _find(
         if given.endswith(".py"):
             hint = f" Did you mean {shown(f'{given}:name')}?"
         families = dict.fromkeys(re.sub(r"\.f\d+$", ".fN", name) for name in built_in)
-        if kind == "algorithm":
+        if role == "algorithm":
             families |= dict.fromkeys(f"{library}.NAME" for library in rivals.libraries())
         faults.add(
             where,
-            f"unknown {kind} {shown(given)}.{hint} "
+            f"unknown {role} {shown(given)}.{hint} "
             f"Allowed: {comma_list(list(families))}, or your own as 'file.py:name' or 'file.m'",
         )
     return name

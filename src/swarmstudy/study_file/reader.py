@@ -1,4 +1,9 @@
-"""From a study file to a `Study`, or to one error that tells all that is wrong with it."""
+"""Read a study file into a `Study`, or raise one error that lists all that is wrong with it.
+
+Errors are collected in `faults`, each under its path of keys. An entry is one labelled item under
+`algorithms` or `problems`. An algorithm's entry expands into variants (one for each point of its
+parameter grid), and a problem's entry into one problem for each function and number of dimensions.
+"""
 
 import os
 from dataclasses import replace
@@ -49,55 +54,66 @@ from swarmstudy.trial.own.dummy_objective import USUAL_BOUND
 from swarmstudy.trial.settings import Command, ProblemSettings, Stop, TrialSettings
 from swarmstudy.tuning.model import Tunable
 
-MATLAB_MEMORY_MB = 4000  # for a cluster's job, unless the study says otherwise
+MATLAB_MEMORY_MB = 4000  # for a cluster job that runs MATLAB, unless the study says otherwise
 
 
 def load_study(path: str | os.PathLike[str]) -> Study:
+    """Read and check a study file, and return its `Study`. Raise StudyError if it has errors.
+
+    A file that lists several budgets is read once for each, and the results are joined.
+    """
     data, faults = read_document(Path(path))
     file = Path(path).resolve()
     section = schema.ImportsOnlySection if imports_only(data) else schema.StudySection
     top = parse(section, data, (), faults)
-    if (listed := listed_budgets(top, faults)) is None:
+    if (budget_list := listed_budgets(top, faults)) is None:
         return _read_study(top, file, faults)
 
-    key, budgets = listed
+    key, budgets = budget_list
     studies = []
     for budget in budgets:
-        alone = top.model_copy(update={"stop": {**(top.stop or {}), key: budget}})
-        study = _read_study(alone, file, faults, len(budgets))
+        with_one_budget = top.model_copy(update={"stop": {**(top.stop or {}), key: budget}})
+        study = _read_study(with_one_budget, file, faults, len(budgets))
         studies.append(replace(study, budget=budget, budget_is_per_dimension=key != "evaluations"))
     notices = fixed_budget_notices(studies)
-    return joined([replace(each, notices=(*each.notices, *notices)) for each in studies])
+    return joined([replace(s, notices=(*s.notices, *notices)) for s in studies])
 
 
 def _read_study(
     top: schema.StudySection, file: Path, faults: Faults, budget_count: int = 1
 ) -> Study:
-    """Return the study of one budget. `budget_count` counts towards the limit on trials."""
+    """Return the study for one budget, given the file's top-level section.
+
+    `budget_count` is the number of budgets in the file, which counts towards the limit on trials.
+    """
     output = Path(os.path.expanduser(top.output))  # noqa: PTH111 (Path's may raise)
     resources = parse(schema.ResourcesSection, top.resources, ("resources",), faults)
     shared_data = read_data(top.data, file.parent, ("data",), faults)
-    around = Surroundings(file.parent, top.interpreter, shared_data)
+    context = Surroundings(file.parent, top.interpreter, shared_data)
 
-    problems = [] if takes_files_problems(top) else _problems(top, around, faults)
+    problems = [] if takes_files_problems(top) else _read_problems(top, context, faults)
     memory_mb = max(resources.memory_mb, limits.MEMORY_MB)
-    variants = _algorithms(top.algorithms or {}, around, memory_mb, faults)
+    variants = _read_algorithms(top.algorithms or {}, context, memory_mb, faults)
     tuning = TuningReader(top.tuning, faults)
     variants = tuning.with_tuned(variants, list(top.algorithms or ()))
-    run_here = [variant.label for variant in variants]
-    imported = join_imports(top, problems, file.parent, output, run_here, faults)
+    variant_labels = [variant.label for variant in variants]
+    imported = join_imports(top, problems, file.parent, output, variant_labels, faults)
     problems = imported.problems
     moved = _moved_problems(problems, faults) if top.audit else []
     check_folders(((p.problem.label, ("problems", p.entry)) for p in problems + moved), faults)
-    places = [(a.label, ("algorithms", a.entry)) for a in imported.algorithms]
-    check_folders([*((variant.label, variant.where) for variant in variants), *places], faults)
+    imported_places = [(a.label, ("algorithms", a.entry)) for a in imported.algorithms]
+    check_folders(
+        [*((variant.label, variant.where) for variant in variants), *imported_places], faults
+    )
     _check_size(variants, (problems + moved) * budget_count, faults)
 
-    # A name is also looked for among the entries at fault, which have not been expanded.
+    # Entries with errors were not expanded. Keep their labels, so that references to them resolve.
     problem_names = [*dict.fromkeys([*(top.problems or ()), *(p.problem.label for p in problems)])]
-    labels = run_here + [a.label for a in imported.algorithms]
-    unread = [label for label in top.algorithms or () if faults.under(("algorithms", label))]
-    comparison = read_comparison(top.comparison, [*dict.fromkeys(labels + unread)], faults)
+    labels = variant_labels + [a.label for a in imported.algorithms]
+    invalid_labels = [
+        label for label in top.algorithms or () if faults.under(("algorithms", label))
+    ]
+    comparison = read_comparison(top.comparison, [*dict.fromkeys(labels + invalid_labels)], faults)
     to_run = [
         RunHere(v.label, folder_name(v.label), str(v.where[-1]), v.grid, bare=v.bare)
         for v in variants
@@ -105,37 +121,40 @@ def _read_study(
     algorithms = in_typed_order([*to_run, *imported.algorithms], top)
     figures = read_figures(top.figures, problems, problem_names, algorithms, faults)
     exports = read_exports(top.export or (), algorithms, [p.problem for p in problems], faults)
-    overrides = {variant.label: _overrides(variant, problem_names, faults) for variant in variants}
+    per_problem_keys = {
+        variant.label: _per_problem_keys(variant, problem_names, faults) for variant in variants
+    }
 
-    def cell_of(variant: Variant, expanded: Expanded) -> TuningCell:
-        problem, typed = expanded.problem, overrides[variant.label]
+    def settings_for(variant: Variant, expanded: Expanded) -> TuningCell:
+        """Return a variant's trial settings on a problem, and the parameters set there."""
+        problem, typed_keys = expanded.problem, per_problem_keys[variant.label]
         names = dict.fromkeys([expanded.entry, problem.moved_from or problem.label])
-        applied = tuple(typed[name] for name in names if name in typed)
-        cell = TrialSettings(
+        applied = tuple(typed_keys[name] for name in names if name in typed_keys)
+        trial = TrialSettings(
             variant.settings(applied, problem.settings.dimensions),
             problem.settings,
             problem.stop,
             recording(figures, exports, comparison.at, problem),
             timeout=problem.timeout,
         )
-        check_fair_terms(cell, problem.label, variant.where, faults)
-        if cell.has_own_code:
-            program = code.files if isinstance(code := cell.algorithm.type, Command) else ()
-            cell = replace(cell, data=shared_data + expanded.data + program)
-            check_imports(cell.plugins, variant.where, faults)
-        return cell, variant.given(applied)
+        check_fair_terms(trial, problem.label, variant.where, faults)
+        if trial.has_own_code:
+            program = code.files if isinstance(code := trial.algorithm.type, Command) else ()
+            trial = replace(trial, data=shared_data + expanded.data + program)
+            check_imports(trial.plugins, variant.where, faults)
+        return trial, variant.given(applied)
 
     settings = {
-        (variant.label, expanded.problem.label): cell_of(variant, expanded)[0]
+        (variant.label, expanded.problem.label): settings_for(variant, expanded)[0]
         for variant in variants
         for expanded in problems + moved
     }
-    tuned_on = tuning.problems(problems, _problem_reader(top, around, faults))
-    tunings = tuning.tunings(variants, tuned_on, problems + moved, cell_of)
+    tuned_on = tuning.problems(problems, _problem_reader(top, context, faults))
+    tunings = tuning.tunings(variants, tuned_on, problems + moved, settings_for)
     notices = [notice for each in problems for notice in (*each.notices, *notices_on(each.problem))]
     notices += shared_instances([each.problem for each in problems], tunings)
     runs_matlab = any("matlab" in each.interpreters for each in settings.values())
-    needs_more = runs_matlab and "memory_mb" not in resources.model_fields_set
+    needs_more_memory = runs_matlab and "memory_mb" not in resources.model_fields_set
     study = Study(
         file=file,
         name=str(top.name or file.stem),
@@ -148,7 +167,7 @@ def _read_study(
         comparison=comparison,
         figures=figures,
         resources=Resources(
-            MATLAB_MEMORY_MB if needs_more else resources.memory_mb, resources.minutes
+            MATLAB_MEMORY_MB if needs_more_memory else resources.memory_mb, resources.minutes
         ),
         published=read_sources(top.published, file.parent, labels, problems, faults),
         audits=tuple(dict.fromkeys(top.audit or ())),
@@ -168,19 +187,20 @@ def _read_study(
 def untuned_settings(
     path: str | os.PathLike[str], dimensions: int
 ) -> tuple[dict[str, Tunable], set[str]]:
-    """Each entry that is run, by label, on a stand-in for a problem of this size.
+    """Return the settings of each algorithm that a study file runs, on a dummy problem.
 
-    Defaults may follow the size, so the study's own settings do not serve for another.
-    Also returns the labels whose `per_problem` values this leaves out.
+    The first result maps labels to settings in `dimensions` dimensions. The study's own settings
+    would not do, since defaults may depend on the dimension. The second result has the labels of
+    the algorithms with `per_problem` values, which are left out here.
     """
     data, faults = read_document(Path(path))
     top = parse(schema.StudySection, data, (), faults)
     directory = Path(path).resolve().parent
     files = read_data(top.data, directory, ("data",), faults)
-    around = Surroundings(directory, top.interpreter, files)
+    context = Surroundings(directory, top.interpreter, files)
     box = (-USUAL_BOUND,) * dimensions, (USUAL_BOUND,) * dimensions
-    problem, found = ProblemSettings("sphere", dimensions, *box, *box), {}
-    variants = _algorithms(top.algorithms or {}, around, limits.MEMORY_MB, faults)
+    problem, by_label = ProblemSettings("sphere", dimensions, *box, *box), {}
+    variants = _read_algorithms(top.algorithms or {}, context, limits.MEMORY_MB, faults)
     for variant in variants:
         algorithm = variant.settings((), dimensions)
         program = algorithm.type.files if isinstance(algorithm.type, Command) else ()
@@ -190,20 +210,24 @@ def untuned_settings(
             for name in variant.given(())
             if name in algorithm.parameters
         }
-        found[variant.label] = Tunable(settings, given)
-    return found, {variant.label for variant in variants if any(variant.per_problem.values())}
+        by_label[variant.label] = Tunable(settings, given)
+    return by_label, {variant.label for variant in variants if any(variant.per_problem.values())}
 
 
 def _problem_reader(
-    top: schema.StudySection, around: Surroundings, faults: Faults
+    top: schema.StudySection, context: Surroundings, faults: Faults
 ) -> ProblemReader:
+    """Return a reader of problem entries, with the study's seeds, stop rules and timeout."""
     stop = parse(schema.StopSection, top.stop, ("stop",), faults)
     runs_trials = not isinstance(top, schema.ImportsOnlySection)
-    return ProblemReader(around, tuple(top.seeds or ()), stop, faults, runs_trials, top.timeout)
+    return ProblemReader(context, tuple(top.seeds or ()), stop, faults, runs_trials, top.timeout)
 
 
-def _problems(top: schema.StudySection, around: Surroundings, faults: Faults) -> list[Expanded]:
-    reader = _problem_reader(top, around, faults)
+def _read_problems(
+    top: schema.StudySection, context: Surroundings, faults: Faults
+) -> list[Expanded]:
+    """Expand every entry under `problems`, stopping early once the limit on trials is exceeded."""
+    reader = _problem_reader(top, context, faults)
     problems: list[Expanded] = []
     trials = 0
     for label, data in (top.problems or {}).items():
@@ -213,11 +237,15 @@ def _problems(top: schema.StudySection, around: Surroundings, faults: Faults) ->
             problems += expanded
             trials += sum(len(each.problem.seeds) for each in expanded)
             if trials > limits.TRIALS:
-                break  # told by _check_size
+                break  # `_check_size` reports this
     return problems
 
 
 def _moved_problems(problems: list[Expanded], faults: Faults) -> list[Expanded]:
+    """Return the problems of the centre-bias audit: copies with the optimum moved off centre.
+
+    Report an error if no problem has its optimum at the centre of its bounds.
+    """
     moved = [copy for copy in map(moved_copy, problems) if copy]
     if not moved and not faults.under(("problems",)):
         faults.add(
@@ -229,14 +257,15 @@ def _moved_problems(problems: list[Expanded], faults: Faults) -> list[Expanded]:
     return moved
 
 
-def _algorithms(
-    entries: dict[str, Any], around: Surroundings, memory_mb: int, faults: Faults
+def _read_algorithms(
+    entries: dict[str, Any], context: Surroundings, memory_mb: int, faults: Faults
 ) -> list[Variant]:
+    """Return the variants of every entry under `algorithms`, except for imported results."""
     variants: list[Variant] = []
     for label, data in entries.items():
         where = ("algorithms", label)
         if is_label(label, where, faults) and not is_imported(data):
-            expanded = expand_algorithm(label, data, where, around, memory_mb, faults)
+            expanded = expand_algorithm(label, data, where, context, memory_mb, faults)
             variants += [variant for variant in expanded if is_label(variant.label, where, faults)]
         if len(variants) > limits.VARIANTS:
             faults.add(where, f"over the limit of {limits.VARIANTS:,} algorithms")
@@ -245,6 +274,7 @@ def _algorithms(
 
 
 def _check_size(variants: list[Variant], problems: list[Expanded], faults: Faults) -> None:
+    """Raise StudyError if the study has too many trials, or pairs of algorithm and problem."""
     pairs = len(variants) * len(problems)
     trials = len(variants) * sum(len(expanded.problem.seeds) for expanded in problems)
     if trials > limits.TRIALS:
@@ -257,14 +287,17 @@ def _check_size(variants: list[Variant], problems: list[Expanded], faults: Fault
     raise faults.error()
 
 
-def _overrides(variant: Variant, problems: list[str], faults: Faults) -> dict[str, str]:
-    """The keys of `per_problem`, by the problem that each names."""
-    overrides: dict[str, str] = {}
+def _per_problem_keys(variant: Variant, problems: list[str], faults: Faults) -> dict[str, str]:
+    """Map each problem label in a variant's `per_problem` to the key as it was typed there.
+
+    Unknown and duplicate problems are reported to `faults`.
+    """
+    typed_keys: dict[str, str] = {}
     for typed in variant.per_problem:
         where: Where = (*variant.where, "per_problem", typed)
         label = find_label(typed, problems)
         if label is None:
             unknown_problem(where, typed, problems, faults)
-        elif overrides.setdefault(label, typed) != typed:
-            faults.add(where, f"names the same problem as '{overrides[label]}'")
-    return overrides
+        elif typed_keys.setdefault(label, typed) != typed:
+            faults.add(where, f"names the same problem as '{typed_keys[label]}'")
+    return typed_keys

@@ -1,8 +1,15 @@
-"""The keys of a study file. A field's description is what an error says is allowed."""
+"""The keys of a study file, as a pydantic model for each section, and their validation.
 
-from typing import Annotated, Any, get_args
+A field's description is the text that an error message shows after "allowed:". A nested section is
+kept as a plain dict, and validated separately with `parse_section`.
+"""
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
+import re
+from collections.abc import Iterable
+from typing import Annotated, Any, TypeVar, get_args
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
+from pydantic_core import ErrorDetails
 
 from swarmstudy.export.formats import DOCUMENTS, FORMATS
 from swarmstudy.functions.bbob import BBOB_INSTANCES
@@ -32,6 +39,7 @@ from swarmstudy.study_file.field_types import (
     Number,
     Numbers,
     OneBudget,
+    Refusal,
     Seed,
     Seeds,
     Shares,
@@ -48,8 +56,11 @@ from swarmstudy.study_file.field_types import (
     as_published,
 )
 from swarmstudy.text import limits
+from swarmstudy.text.faults import Faults, Where, closest
+from swarmstudy.text.wording import shown
 from swarmstudy.trial.settings import Interpreter
 
+# Descriptions that several fields share.
 _COUNT = f"a whole number from 1 to {limits.BUDGET:.0e}"
 _BUDGETS = f"{_COUNT}, or a list of them"
 _SEEDS = (
@@ -60,224 +71,333 @@ _STOP = "rules such as {evaluations: 10000, error: 1e-8}"
 _PAIRS = "[lower, upper], or a list with such a pair for each coordinate"
 _VECTOR = "a number, or a list with one for each coordinate"
 _FILES = "a list of files or folders, relative to the study file"
-_TRUTH = "true or false"
+_BOOLEAN = "true or false"
 _TIMEOUT = f"the seconds that one trial may take: above 0, and at most {limits.TIMEOUT:.0e}"
 Timeout = Annotated[Number, Field(gt=0, le=limits.TIMEOUT)]
 _COLUMN = "a heading, or a column's number from 1"
 
 
-def _key(allowed: str, default: Any = None, **limit: Any) -> Any:
-    return Field(default, description=allowed, **limit)
+def _field(allowed: str, default: Any = None, **constraints: Any) -> Any:
+    """Return an optional field. `allowed` describes its valid values, for error messages."""
+    return Field(default, description=allowed, **constraints)
 
 
-def _required(allowed: str, **limit: Any) -> Any:
-    """None where it is missing or wrong, so that the rest can still be checked."""
-    return Field(None, description=allowed, json_schema_extra={"required": True}, **limit)
+def _required_field(allowed: str, **constraints: Any) -> Any:
+    """Return a field that `parse_section` reports if it is missing.
+
+    It still defaults to None, so that the rest of the file can be checked.
+    """
+    return Field(None, description=allowed, json_schema_extra={"required": True}, **constraints)
 
 
 class Section(BaseModel):
+    """The base of the models for a study file's sections."""
+
     model_config = ConfigDict(strict=True, frozen=True)
 
 
 class StudySection(Section):
-    name: Text | None = _key("text")
-    output: Text = _key("the path of a folder", "results")
-    seeds: Seeds | None = _required(_SEEDS)
-    seeds_per_job: Count = _key(_COUNT, 32)
-    stop: Keys | None = _required(_STOP)
-    timeout: Timeout | None = _key(_TIMEOUT)
-    on_failure: Annotated[OnFailure, any_spelling(OnFailure)] = _key("stop, worst", "stop")
-    algorithms: Keys | None = _required("entries such as 'DE: {type: de}'", min_length=1)
-    problems: Keys | None = _required(
+    """The top level of a study file."""
+
+    name: Text | None = _field("text")
+    output: Text = _field("the path of a folder", "results")
+    seeds: Seeds | None = _required_field(_SEEDS)
+    seeds_per_job: Count = _field(_COUNT, 32)
+    stop: Keys | None = _required_field(_STOP)
+    timeout: Timeout | None = _field(_TIMEOUT)
+    on_failure: Annotated[OnFailure, any_spelling(OnFailure)] = _field("stop, worst", "stop")
+    algorithms: Keys | None = _required_field("entries such as 'DE: {type: de}'", min_length=1)
+    problems: Keys | None = _required_field(
         "entries such as 'sphere: {function: sphere, dimensions: 10}'", min_length=1
     )
-    names: dict[str, Text] | None = _key("a name to show for each label, such as {DE: DE/rand/1}")
-    data: Texts | None = _key(_FILES)
-    interpreter: Annotated[Interpreter, any_spelling(Interpreter)] = _key(
+    names: dict[str, Text] | None = _field("a name to show for each label, such as {DE: DE/rand/1}")
+    data: Texts | None = _field(_FILES)
+    interpreter: Annotated[Interpreter, any_spelling(Interpreter)] = _field(
         "octave, matlab", "octave"
     )
-    comparison: Keys | None = _key("keys such as {test: welch, alpha: 0.05}")
-    tuning: Keys | None = _key("keys such as {runs: 1000, ranges: {DE: {F: [0.1, 1.0]}}}")
-    figures: Keys | None = _key("keys such as {surfaces: true}")
-    resources: Keys | None = _key("keys such as {memory_mb: 2000, minutes: 30}")
-    published: Annotated[Keys | None, BeforeValidator(as_published)] = _key("a CSV file's path")
+    comparison: Keys | None = _field("keys such as {test: welch, alpha: 0.05}")
+    tuning: Keys | None = _field("keys such as {runs: 1000, ranges: {DE: {F: [0.1, 1.0]}}}")
+    figures: Keys | None = _field("keys such as {surfaces: true}")
+    resources: Keys | None = _field("keys such as {memory_mb: 2000, minutes: 30}")
+    published: Annotated[Keys | None, BeforeValidator(as_published)] = _field("a CSV file's path")
     audit: (
         Annotated[list[Annotated[Audit, any_spelling(Audit)]], BeforeValidator(as_list)] | None
-    ) = _key("[centre_bias]")
-    export: ExportFormats | None = _key(", ".join([*FORMATS, *DOCUMENTS]))
+    ) = _field("[centre_bias]")
+    export: ExportFormats | None = _field(", ".join([*FORMATS, *DOCUMENTS]))
 
 
 class ImportsOnlySection(StudySection):
-    """A study that runs nothing, because all of its results are imported."""
+    """The top level of a study that runs nothing, because all of its results are imported."""
 
-    seeds: Seeds | None = _key(_SEEDS)
-    stop: Keys | None = _key(_STOP)
-    problems: Keys | None = _key("entries such as 'F1: {maximize: true}'")
+    seeds: Seeds | None = _field(_SEEDS)
+    stop: Keys | None = _field(_STOP)
+    problems: Keys | None = _field("entries such as 'F1: {maximize: true}'")
 
 
 class StopSection(Section):
-    iterations: Count | None = _key(_COUNT)
-    evaluations: OneBudget | None = _key(_COUNT)
-    evaluations_per_dimension: OneBudget | None = _key(_COUNT)
-    error: Annotated[Number, Field(ge=0)] | None = _key("a number, at least 0")
+    """The rules under `stop`. The first rule that is met ends a run."""
+
+    iterations: Count | None = _field(_COUNT)
+    evaluations: OneBudget | None = _field(_COUNT)
+    evaluations_per_dimension: OneBudget | None = _field(_COUNT)
+    error: Annotated[Number, Field(ge=0)] | None = _field("a number, at least 0")
 
 
 class ListedBudgetsSection(Section):
     """The keys of the study's `stop` that may be lists."""
 
-    evaluations: Counts | None = _key(_BUDGETS)
-    evaluations_per_dimension: Counts | None = _key(_BUDGETS)
+    evaluations: Counts | None = _field(_BUDGETS)
+    evaluations_per_dimension: Counts | None = _field(_BUDGETS)
 
 
 class AlgorithmSection(Section):
-    """Every other key of the entry is a parameter."""
+    """The reserved keys of an entry under `algorithms`. Every other key is a parameter."""
 
-    per_problem: dict[str, Keys] | None = _key("entries such as 'sphere: {population: 100}'")
-    grid: dict[str, Annotated[list[Any], Field(min_length=1)]] | None = _key(
+    per_problem: dict[str, Keys] | None = _field("entries such as 'sphere: {population: 100}'")
+    grid: dict[str, Annotated[list[Any], Field(min_length=1)]] | None = _field(
         "a list of values for each parameter, such as {F: [0.5, 0.9]}"
     )
 
 
 class TypeSection(AlgorithmSection):
-    type: Any = _required("a built-in algorithm, 'file.py:name' or 'file.m'; or else `command`")
+    """An entry under `algorithms` that names its algorithm with `type`."""
+
+    type: Any = _required_field(
+        "a built-in algorithm, 'file.py:name' or 'file.m'; or else `command`"
+    )
 
 
 class CommandSection(AlgorithmSection):
-    command: Any = _required("a program and its arguments")
+    """An entry under `algorithms` that runs an external program."""
+
+    command: Any = _required_field("a program and its arguments")
 
 
 class ResultsSection(Section):
     """An entry under `algorithms` whose runs were made elsewhere."""
 
-    results: Text | None = _required("the path of a file or folder, or a pattern of paths")
-    holds: Annotated[Holds, any_spelling(Holds)] | None = _key("values, errors")
-    runs: Annotated[Direction, any_spelling(Direction)] | None = _key("rows, columns")
-    sheet: Text | None = _key("the name of a sheet or MATLAB variable, or a pattern of names")
-    only: dict[str, Annotated[Texts, Field(min_length=1)]] | None = _key(
+    results: Text | None = _required_field("the path of a file or folder, or a pattern of paths")
+    holds: Annotated[Holds, any_spelling(Holds)] | None = _field("values, errors")
+    runs: Annotated[Direction, any_spelling(Direction)] | None = _field("rows, columns")
+    sheet: Text | None = _field("the name of a sheet or MATLAB variable, or a pattern of names")
+    only: dict[str, Annotated[Texts, Field(min_length=1)]] | None = _field(
         "the rows to keep, such as {algorithm: [DE, PSO]}"
     )
-    budget: Annotated[Keys | None, BeforeValidator(as_budget)] = _key(
+    budget: Annotated[Keys | None, BeforeValidator(as_budget)] = _field(
         "a number of evaluations, or such as {evaluations_per_dimension: 10000}"
     )
-    maximize: Truth | None = _key(_TRUTH)
-    columns: Keys | None = _key("what the columns are, such as {problem: Task, result: Gap}")
-    run_count: Count | None = _key(_COUNT)
+    maximize: Truth | None = _field(_BOOLEAN)
+    columns: Keys | None = _field("what the columns are, such as {problem: Task, result: Gap}")
+    run_count: Count | None = _field(_COUNT)
 
 
 class ColumnsSection(Section):
-    algorithm: ColumnList = _key(f"{_COLUMN}, or a list of those")
-    problem: ColumnList = _key(f"{_COLUMN}, or a list of those")
-    dimensions: Column = _key(_COLUMN)
-    run: Column = _key(_COLUMN)
-    evaluations: Column = _key(_COLUMN)
-    iterations: Column = _key(_COLUMN)
-    seconds: Column = _key(_COLUMN)
-    result: Column = _key(_COLUMN)
-    feasible: Column = _key(_COLUMN)
-    violation: Column = _key(_COLUMN)
-    mean: Column = _key(_COLUMN)
-    sd: Column = _key(_COLUMN)
+    """The `columns` of an entry with imported results: which column of its table holds what."""
+
+    algorithm: ColumnList = _field(f"{_COLUMN}, or a list of those")
+    problem: ColumnList = _field(f"{_COLUMN}, or a list of those")
+    dimensions: Column = _field(_COLUMN)
+    run: Column = _field(_COLUMN)
+    evaluations: Column = _field(_COLUMN)
+    iterations: Column = _field(_COLUMN)
+    seconds: Column = _field(_COLUMN)
+    result: Column = _field(_COLUMN)
+    feasible: Column = _field(_COLUMN)
+    violation: Column = _field(_COLUMN)
+    mean: Column = _field(_COLUMN)
+    sd: Column = _field(_COLUMN)
 
 
 class BudgetSection(Section):
-    evaluations: Count | None = _key(_COUNT)
-    evaluations_per_dimension: Count | None = _key(_COUNT)
+    """The `budget` with which imported results were obtained."""
+
+    evaluations: Count | None = _field(_COUNT)
+    evaluations_per_dimension: Count | None = _field(_COUNT)
 
 
 class FileProblemSection(Section):
-    """What a study may add about a problem that only its imported results name."""
+    """An entry under `problems` that describes a problem found only in imported results."""
 
-    maximize: Truth | None = _key(_TRUTH)
-    optimum: Number | None = _key("a number: the best value")
-    group: Text | None = _key("text")
+    maximize: Truth | None = _field(_BOOLEAN)
+    optimum: Number | None = _field("a number: the best value")
+    group: Text | None = _field("text")
 
 
 class ProblemSection(Section):
-    function: Any = _key("a built-in function, 'file.py:name' or 'file.m'")
-    suite: Text | None = _key("the name of a suite, such as bbob")
-    functions: Members | None = _key("the numbers or names of a suite's functions, such as [1, 2]")
-    dimensions: Counts | None = _key("a whole number, at least 1, or a list of them")
-    bounds: Annotated[list[BoundPair], BeforeValidator(as_bounds)] = _key(f"{_PAIRS}, or none", [])
-    start: Annotated[list[BoundPair], BeforeValidator(as_nested_list)] | None = _key(_PAIRS)
-    shift: Shift | None = _key(f"scattered, or {_VECTOR}")
-    offset: Numbers | None = _key(_VECTOR)
-    maximize: Truth | None = _key(_TRUTH)
-    optimum: Number | None = _key("a number: the best value")
-    optimum_x: Numbers | None = _key(_VECTOR)
-    instance: Annotated[Count, Field(le=BBOB_INSTANCES)] | None = _key(f"1 to {BBOB_INSTANCES}")
-    vectorized: Truth = _key(_TRUTH, False)
-    constraints: Any = _key("'file.py:name' of a function whose values must each be at most 0")
-    equalities: Any = _key("'file.py:name' of a function whose values must each be about 0")
-    tolerance: Annotated[Number, Field(ge=0)] | None = _key("a number, at least 0")
-    integer: Annotated[list[Truth], Field(min_length=1), BeforeValidator(as_list)] | None = _key(
-        f"{_TRUTH}, or a list with one of those for each coordinate"
+    """An entry under `problems` that names a function, or a suite of functions."""
+
+    function: Any = _field("a built-in function, 'file.py:name' or 'file.m'")
+    suite: Text | None = _field("the name of a suite, such as bbob")
+    functions: Members | None = _field(
+        "the numbers or names of a suite's functions, such as [1, 2]"
     )
-    step: Steps | None = _key(f"{_VECTOR}; at least 0, where 0 is continuous")
-    data: Texts | None = _key(_FILES)
-    group: Text | None = _key("text")
-    seeds: Seeds | None = _key(_SEEDS)
-    stop: Keys | None = _key(_STOP)
-    timeout: Timeout | None = _key(_TIMEOUT)
+    dimensions: Counts | None = _field("a whole number, at least 1, or a list of them")
+    bounds: Annotated[list[BoundPair], BeforeValidator(as_bounds)] = _field(
+        f"{_PAIRS}, or none", []
+    )
+    start: Annotated[list[BoundPair], BeforeValidator(as_nested_list)] | None = _field(_PAIRS)
+    shift: Shift | None = _field(f"scattered, or {_VECTOR}")
+    offset: Numbers | None = _field(_VECTOR)
+    maximize: Truth | None = _field(_BOOLEAN)
+    optimum: Number | None = _field("a number: the best value")
+    optimum_x: Numbers | None = _field(_VECTOR)
+    instance: Annotated[Count, Field(le=BBOB_INSTANCES)] | None = _field(f"1 to {BBOB_INSTANCES}")
+    vectorized: Truth = _field(_BOOLEAN, False)
+    constraints: Any = _field("'file.py:name' of a function whose values must each be at most 0")
+    equalities: Any = _field("'file.py:name' of a function whose values must each be about 0")
+    tolerance: Annotated[Number, Field(ge=0)] | None = _field("a number, at least 0")
+    integer: Annotated[list[Truth], Field(min_length=1), BeforeValidator(as_list)] | None = _field(
+        f"{_BOOLEAN}, or a list with one of those for each coordinate"
+    )
+    step: Steps | None = _field(f"{_VECTOR}; at least 0, where 0 is continuous")
+    data: Texts | None = _field(_FILES)
+    group: Text | None = _field("text")
+    seeds: Seeds | None = _field(_SEEDS)
+    stop: Keys | None = _field(_STOP)
+    timeout: Timeout | None = _field(_TIMEOUT)
 
 
 class ComparisonSection(Section):
-    reference: Text | None = _key("an algorithm's label")
-    test: Annotated[Test, any_spelling(Test)] = _key(", ".join(get_args(Test)), Comparison.test)
-    correction: Annotated[Correction, any_spelling(Correction)] = _key(
+    """The `comparison` section: how algorithms are tested against each other and ranked."""
+
+    reference: Text | None = _field("an algorithm's label")
+    test: Annotated[Test, any_spelling(Test)] = _field(", ".join(get_args(Test)), Comparison.test)
+    correction: Annotated[Correction, any_spelling(Correction)] = _field(
         ", ".join(get_args(Correction)), Comparison.correction
     )
-    alpha: Annotated[Number, Field(gt=0, lt=1)] = _key(
+    alpha: Annotated[Number, Field(gt=0, lt=1)] = _field(
         "a number above 0 and below 1", Comparison.alpha
     )
-    rank_by: Annotated[Average, any_spelling(Average)] = _key("mean, median", Comparison.rank_by)
-    differences: Annotated[Differences, any_spelling(Differences)] = _key(
+    rank_by: Annotated[Average, any_spelling(Average)] = _field("mean, median", Comparison.rank_by)
+    differences: Annotated[Differences, any_spelling(Differences)] = _field(
         ", ".join(get_args(Differences)), Comparison.differences
     )
-    at: Shares | None = _key("shares of the budget, above 0 and at most 1, such as [0.1, 0.5]")
+    at: Shares | None = _field("shares of the budget, above 0 and at most 1, such as [0.1, 0.5]")
 
 
 class TuningSection(Section):
-    runs: Annotated[Count, Field(le=limits.TRIALS)] | None = _required(
+    """The `tuning` section: the parameter ranges to search, and the runs to spend on that."""
+
+    runs: Annotated[Count, Field(le=limits.TRIALS)] | None = _required_field(
         f"the runs that each algorithm gets, a whole number from 1 to {limits.TRIALS:,}"
     )
-    ranges: dict[str, Annotated[Keys, Field(min_length=1)]] | None = _required(
+    ranges: dict[str, Annotated[Keys, Field(min_length=1)]] | None = _required_field(
         "entries such as 'DE: {F: [0.1, 1.0]}'", min_length=1
     )
-    problems: Annotated[Keys | Texts, Field(min_length=1)] | None = _key(
+    problems: Annotated[Keys | Texts, Field(min_length=1)] | None = _field(
         "a list of the study's problems, or entries such as 'ackley: {function: ackley}'"
     )
 
 
 class FiguresSection(Section):
-    boxes_at: Annotated[list[Iterations], BeforeValidator(as_nested_list)] | None = _key(
+    """The `figures` section: which optional plots to draw, and how."""
+
+    boxes_at: Annotated[list[Iterations], BeforeValidator(as_nested_list)] | None = _field(
         "a list of iterations, or a list of such lists"
     )
-    generations: Truth = _key(_TRUTH, False)
-    coordinates: Truth = _key(_TRUTH, False)
-    samples: Truth = _key(_TRUTH, False)
-    diversity: Truth = _key(_TRUTH, False)
-    surfaces: Truth = _key(_TRUTH, False)
-    mean_error_without: Texts | None = _key("a list of problems' labels")
-    evaluations_axis: Annotated[AxisScale, any_spelling(AxisScale)] = _key(
+    generations: Truth = _field(_BOOLEAN, False)
+    coordinates: Truth = _field(_BOOLEAN, False)
+    samples: Truth = _field(_BOOLEAN, False)
+    diversity: Truth = _field(_BOOLEAN, False)
+    surfaces: Truth = _field(_BOOLEAN, False)
+    mean_error_without: Texts | None = _field("a list of problems' labels")
+    evaluations_axis: Annotated[AxisScale, any_spelling(AxisScale)] = _field(
         "log, linear", Figures.evaluations_axis
     )
-    curves: Annotated[Average, any_spelling(Average)] = _key("median, mean", Figures.curves)
-    algorithms: Texts | None = _key("a list of algorithms' labels")
+    curves: Annotated[Average, any_spelling(Average)] = _field("median, mean", Figures.curves)
+    algorithms: Texts | None = _field("a list of algorithms' labels")
 
 
 class ResourcesSection(Section):
-    memory_mb: Count = _key("a whole number of megabytes, at least 1", Resources.memory_mb)
-    minutes: Count = _key("a whole number of minutes, at least 1", Resources.minutes)
+    """The `resources` section: the memory and time that a cluster job asks for."""
+
+    memory_mb: Count = _field("a whole number of megabytes, at least 1", Resources.memory_mb)
+    minutes: Count = _field("a whole number of minutes, at least 1", Resources.minutes)
 
 
 class PublishedSection(Section):
-    files: Annotated[Texts, Field(min_length=1)] | None = _required("a CSV file's path, or a list")
-    source: Text | None = _key("text")
+    """The `published` section: files of published results to compare ours with."""
+
+    files: Annotated[Texts, Field(min_length=1)] | None = _required_field(
+        "a CSV file's path, or a list"
+    )
+    source: Text | None = _field("text")
 
 
 class CallSection(Section):
-    """Where the arguments of `swarmstudy.optimize` differ from the keys of a problem."""
+    """The arguments of `swarmstudy.optimize` that are not validated as the keys of a problem."""
 
-    seed: Seed = _key(f"a whole number from 0 to {limits.SEED}", 0)
-    dimensions: Count | None = _key("a whole number, at least 1")
-    parameters: Keys | None = _key("a dict such as {'F': 0.5}")
+    seed: Seed = _field(f"a whole number from 0 to {limits.SEED}", 0)
+    dimensions: Count | None = _field("a whole number, at least 1")
+    parameters: Keys | None = _field("a dict such as {'F': 0.5}")
+
+
+S = TypeVar("S", bound=Section)
+
+
+def parse(model: type[S], data: Any, where: Where, faults: Faults) -> S:
+    """Validate one section of a study file against its model, and return the model instance.
+
+    `where` is the path of keys to the section. Unknown, missing and invalid keys are reported to
+    `faults` and left at their defaults, so that the rest of the file can still be checked.
+    """
+    fields = model.model_fields
+    if not isinstance(data, dict):
+        if data is not None:
+            faults.refuse(where, data, f"'key: value' pairs with the keys {', '.join(fields)}")
+            for name in fields:
+                faults.excuse((*where, name))
+        data = {}
+    for key in [key for key in data if key not in fields]:
+        unknown_key("key", str(key), fields, where, faults)
+    values = {key: value for key, value in data.items() if key in fields}
+    for name, field in fields.items():
+        is_required = field.json_schema_extra  # only `_required_field` sets this
+        if is_required and values.get(name) is None:
+            faults.add((*where, name), f"missing; required: {field.description}")
+    try:
+        return model.model_validate(values)
+    except ValidationError as invalid:
+        for error in invalid.errors():
+            name = str(error["loc"][0])
+            if name in values:
+                place, found = _locate_error(values.pop(name), (*where, name), error)
+                cause = error.get("ctx", {}).get("error")
+                if isinstance(cause, Refusal):
+                    faults.add(place, str(cause))
+                elif error["type"] == "literal_error" and isinstance(found, str):
+                    choices = re.findall(r"\w+", str(fields[name].description))
+                    faults.unknown(place, name, found, choices)
+                else:
+                    faults.refuse(place, found, str(fields[name].description))
+                faults.excuse((*where, name))
+    return model.model_validate(values)
+
+
+def unknown_key(kind: str, key: str, names: Iterable[str], where: Where, faults: Faults) -> None:
+    """Report an unknown key. If it is a misspelling, the right key is not reported missing too."""
+    names = list(names)
+    if re.match(r"[0-9]", key):
+        hint = "a comma ends a value, so write numbers as 0.5 and 50000"
+        faults.add((*where, key), f"found {shown(key)} as a {kind}; {hint}")
+    elif re.fullmatch(r"\w+ *[:=].+", key):
+        faults.add((*where, key), f"found {shown(key)}; allowed: 'key: value', with the space")
+    else:
+        faults.unknown((*where, key), kind, key, names)
+    intended = closest(re.split("[:=]", key)[0], names)
+    if intended and faults.line((*where, intended)) == faults.line(where):
+        faults.excuse((*where, intended))
+
+
+def _locate_error(value: Any, where: Where, error: ErrorDetails) -> tuple[Where, Any]:
+    """Return the path and the value that a pydantic error is about, in the data as it was typed."""
+    steps = error["loc"][1:]
+    is_flat = isinstance(value, list) and not any(isinstance(item, list) for item in value)
+    if is_flat and (len(steps) == 2 or isinstance(error["input"], list)):
+        steps = steps[1:]  # skip the outer list that `as_nested_list` added
+    for step in steps:
+        in_list = isinstance(value, list) and isinstance(step, int) and step < len(value)
+        if not (in_list or (isinstance(value, dict) and step in value)):
+            break
+        where, value = (*where, step), value[step]
+    return where, value

@@ -1,7 +1,7 @@
-"""YAML as nested dicts and lists of text, with the line of every value.
+"""Read a YAML file as nested dicts and lists of text, and record the line of every value.
 
 Scalars stay text, so labels such as NO and 1.0 are kept as typed. Where a key takes a number or a
-truth value, `text/spelling.py` reads it: 1e5, 50_000 and 010 (ten) are numbers there.
+boolean, `text/spelling.py` converts it: 1e5, 50_000 and 010 (ten) are numbers there.
 """
 
 import re
@@ -25,22 +25,27 @@ _STANDARD_TAG = re.compile(r"tag:yaml\.org,2002:(str|int|float|bool|null|seq|map
 
 
 @dataclass
-class _Node:
+class _YamlNode:
+    """A YAML scalar, list or mapping, with the line on which it starts."""
+
     line: int
-    value: "str | list[_Node] | dict[str, _Node]"
-    size: int = 1  # in values, with aliases expanded
-    depth: int = 0
+    value: "str | list[_YamlNode] | dict[str, _YamlNode]"
+    size: int = 1  # the number of values in it, with aliases expanded
+    depth: int = 0  # the levels of nesting within it
 
 
 def read_document(path: Path) -> tuple[Any, Faults]:
-    """The file's data, and the collector for its faults, which knows the lines."""
-    text = re.sub(r"[ \xa0]+", _plain_layout, read_text(path))
+    """Return the file's data, and a `Faults` that collects errors with their line numbers.
+
+    Raise StudyError if the file is not valid YAML, or is over the size limits.
+    """
+    text = re.sub(r"[ \xa0]+", _normalise_spaces, read_text(path))
     lines: dict[Where, int] = {}
     faults = Faults(str(path), lines)
     try:
-        root = _Composer(YAML(typ="safe", pure=True).parse(text), faults).document()
+        root = _TreeBuilder(YAML(typ="safe", pure=True).parse(text), faults).document()
     except MarkedYAMLError as error:
-        faults.add_at_line(*_syntax_fault(error, text))
+        faults.add_at_line(*_describe_syntax_error(error, text))
         raise faults.error() from None
     except ReaderError as error:
         line = text.count("\n", 0, error.position) + 1
@@ -48,81 +53,89 @@ def read_document(path: Path) -> tuple[Any, Faults]:
         raise faults.error() from None
     except AssertionError:  # how ruamel.yaml refuses a %YAML version
         raise StudyError(f"{path}, line 1: allowed YAML versions are 1.1 and 1.2") from None
-    return _data(root, (), lines), faults
+    return _to_plain_data(root, (), lines), faults
 
 
-def _plain_layout(spaces: re.Match[str]) -> str:
-    """Text copied from a web page is laid out with no-break spaces. Those between words stay."""
+def _normalise_spaces(spaces: re.Match[str]) -> str:
+    """Return a run of spaces with its no-break spaces made plain, unless it is between words.
+
+    Text copied from a web page is often indented with no-break spaces.
+    """
     start, end = spaces.span()
     before, after = spaces.string[start - 1 : start], spaces.string[end : end + 1]
     return " " * (end - start) if before in "\n:,{[-" or after in "\n#}]" else spaces[0]
 
 
-class _Composer:
-    """Builds the tree from the parser's events, so that limits apply before anything grows."""
+class _TreeBuilder:
+    """Builds a tree of nodes from the parser's events, checking the size limits as it goes."""
 
     def __init__(self, stream: Iterator[Any], faults: Faults) -> None:
         self.stream = stream
         self.faults = faults
-        self.anchors: dict[str, _Node] = {}
-        self.values = 0
+        self.anchors: dict[str, _YamlNode] = {}
+        self.values = 0  # the number read so far, with aliases expanded
 
-    def document(self) -> _Node:
+    def document(self) -> _YamlNode:
+        """Return the root node of the stream. Raise StudyError if it has several documents."""
         documents = [
             self.node(event, 0) for event in self.stream if isinstance(event, events.NodeEvent)
         ]
-        filled = [document for document in documents if document.value]
-        if len(filled) > 1:
-            raise self.fatal(filled[1].line, "found a second document after '---'; allowed: one")
-        return filled[0] if filled else _Node(1, Unquoted(""))
+        non_empty = [document for document in documents if document.value]
+        if len(non_empty) > 1:
+            raise self.fatal(non_empty[1].line, "found a second document after '---'; allowed: one")
+        return non_empty[0] if non_empty else _YamlNode(1, Unquoted(""))
 
-    def node(self, event: Any, depth: int) -> _Node:
+    def node(self, event: Any, depth: int) -> _YamlNode:
+        """Return the node that starts with this event, consuming the events of its children."""
         line = event.start_mark.line + 1
         if isinstance(event, events.AliasEvent):
             if event.anchor not in self.anchors:
                 raise self.fatal(line, f"*{event.anchor} needs a complete &{event.anchor} above")
             node = self.anchors[event.anchor]
             self.count(line, node.size, depth + node.depth)
-            return _Node(node.line, node.value, node.size, node.depth)
+            return _YamlNode(node.line, node.value, node.size, node.depth)
         if event.tag and not _STANDARD_TAG.fullmatch(event.tag):
             raise self.fatal(line, f"found the tag {shown(event.tag)}; to mean text, add quotes")
-        before = self.values
+        values_before = self.values
         self.count(line, 1, depth)
         if isinstance(event, events.ScalarEvent):
             quoted = event.style or (event.tag or "").endswith(":str")
-            node = _Node(line, event.value if quoted else Unquoted(event.value))
+            node = _YamlNode(line, event.value if quoted else Unquoted(event.value))
         else:
             children = list(self.children(depth + 1))
             is_list = isinstance(event, events.SequenceStartEvent)
-            node = _Node(line, children if is_list else self.mapping(children))
+            node = _YamlNode(line, children if is_list else self.mapping(children))
             node.depth = 1 + max((child.depth for child in children), default=0)
-        node.size = self.values - before
+        node.size = self.values - values_before
         if event.anchor:
             self.anchors[event.anchor] = node
         return node
 
-    def children(self, depth: int) -> Iterator[_Node]:
+    def children(self, depth: int) -> Iterator[_YamlNode]:
+        """Yield the nodes up to the end of the current list or mapping."""
         while not isinstance(event := next(self.stream), events.CollectionEndEvent):
             yield self.node(event, depth)
 
-    def mapping(self, children: list[_Node]) -> dict[str, _Node]:
-        own: dict[str, _Node] = {}
-        merged: dict[str, _Node] = {}
+    def mapping(self, children: list[_YamlNode]) -> dict[str, _YamlNode]:
+        """Return a dict from alternating key and value nodes, applying any `<<` merge keys."""
+        explicit: dict[str, _YamlNode] = {}
+        merged: dict[str, _YamlNode] = {}
         for key, node in zip(children[::2], children[1::2], strict=True):
             if not isinstance(key.value, str):
                 self.faults.add_at_line(key.line, "a label with [ ] or { } needs quotes")
             elif key.value == "<<" and isinstance(key.value, Unquoted):
                 merged = self.merged(node) | merged
-            elif key.value in own:
-                first = own[key.value].line
+            elif key.value in explicit:
+                first = explicit[key.value].line
                 message = f"duplicate key {shown(key.value)}, first given on line {first}"
                 self.faults.add_at_line(key.line, message)
             else:
-                own[str(key.value)] = _Node(key.line, node.value)
-        return merged | own
+                explicit[str(key.value)] = _YamlNode(key.line, node.value)
+        return merged | explicit
 
-    def merged(self, node: _Node) -> dict[str, _Node]:
-        merged: dict[str, _Node] = {}
+    def merged(self, node: _YamlNode) -> dict[str, _YamlNode]:
+        """Return the items that a `<<` key merges in. Of several sources, the earliest wins."""
+        merged: dict[str, _YamlNode] = {}
         for source in node.value if isinstance(node.value, list) else [node]:
             if not isinstance(source.value, dict):
                 raise self.fatal(node.line, "'<<' merges keys, as in '<<: *defaults'")
@@ -130,6 +143,7 @@ class _Composer:
         return merged
 
     def count(self, line: int, values: int, depth: int) -> None:
+        """Add `values` to the total, and raise StudyError if that or `depth` is over its limit."""
         self.values += values
         if self.values > limits.VALUES:
             raise self.fatal(
@@ -139,22 +153,31 @@ class _Composer:
             raise self.fatal(line, f"nested beyond the limit of {limits.NESTING} levels")
 
     def fatal(self, line: int, message: str) -> StudyError:
+        """Record an error, and return a StudyError with all errors so far, to be raised."""
         self.faults.add_at_line(line, message)
         return self.faults.error()
 
 
-def _data(node: _Node, where: Where, lines: dict[Where, int]) -> Any:
+def _to_plain_data(node: _YamlNode, where: Where, lines: dict[Where, int]) -> Any:
+    """Convert a node to plain dicts, lists, text and None.
+
+    The line of each value is recorded in `lines`, under its path of keys, which starts with
+    `where`.
+    """
     lines[where] = node.line
     if isinstance(node.value, dict):
-        return {key: _data(child, (*where, key), lines) for key, child in node.value.items()}
+        return {
+            key: _to_plain_data(child, (*where, key), lines) for key, child in node.value.items()
+        }
     if isinstance(node.value, list):
-        return [_data(child, (*where, i), lines) for i, child in enumerate(node.value)]
-    # `reference: null` may name a label, which only the reader of that key can tell.
+        return [_to_plain_data(child, (*where, i), lines) for i, child in enumerate(node.value)]
+    # Keep `reference: null` as text, since an algorithm may be labelled "null".
     is_null = isinstance(node.value, Unquoted) and node.value in _NULLS
     return None if is_null and not (node.value and where[-1:] == ("reference",)) else node.value
 
 
-def _syntax_fault(error: MarkedYAMLError, text: str) -> tuple[int, str]:
+def _describe_syntax_error(error: MarkedYAMLError, text: str) -> tuple[int, str]:
+    """Return the line number and a helpful message for a YAML syntax error."""
     mark = error.problem_mark or error.context_mark
     rest = text[mark.index - mark.column :]
     line = rest.partition("\n")[0]

@@ -1,1 +1,1 @@
-"""A file or folder for each top-level key of a study file that takes more than a value."""
+"""Readers for the longer sections of a study file, with a module or package for each section."""

@@ -1,4 +1,7 @@
-"""The problems of the centre-bias audit: copies whose optimum is moved off the box's centre."""
+"""Make the problems of the centre-bias audit, which detects algorithms that favour the centre.
+
+Each is a copy of a problem with its optimum moved away from the centre of the box (the bounds).
+"""
 
 from dataclasses import replace
 
@@ -12,11 +15,15 @@ from swarmstudy.study_file.sections.problems.space import (
 )
 from swarmstudy.text.labels import folder_name
 
-NEAR_CENTRE = 0.01  # of the box's width
+NEAR_CENTRE = 0.01  # the greatest distance from the centre, as a fraction of the box's width
 
 
 def moved_copy(original: Expanded) -> Expanded | None:
-    """None unless the optimum is known, lies at the centre, and stays known when moved."""
+    """Return a copy of the problem with its optimum moved off centre, or None if it is unsuitable.
+
+    The problem must be continuous and unconstrained. Its optimum must be known, lie at the centre,
+    and still be known after the move.
+    """
     problem, settings = original.problem, original.problem.settings
     if not problem.optimum_known or original.location is None:
         return None
@@ -27,7 +34,8 @@ def moved_copy(original: Expanded) -> Expanded | None:
     sides = zip(added(original.location, settings.offset), box.lower, box.upper, strict=True)
     if any(abs(x - (low + high) / 2) > NEAR_CENTRE * (high - low) for x, low, high in sides):
         return None
-    # Kudela moves every coordinate alike, which leaves the optimum on the box's diagonal.
+    # Move each coordinate by a different amount. Equal shifts, as in Kudela's study of centre bias,
+    # would leave the optimum on the box's diagonal.
     offset = added(box.part_of_width(scattered(settings.dimensions)), settings.offset)
     if (function := settings.built_in) and (
         settings.maximize != function.maximize or not keeps_optimum(function, bounds, offset)

@@ -1,4 +1,8 @@
-"""A list of budgets under `stop`, and the shares of the budget under `comparison.at`."""
+"""Read and check the two ways in which a study file compares algorithms at several budgets.
+
+`stop` may list several budgets, each of which gets its own runs. `comparison.at` lists shares
+(fractions) of one budget, at which the same runs are compared. Errors are added to `faults`.
+"""
 
 from collections.abc import Sequence
 from decimal import ROUND_CEILING, Context
@@ -13,13 +17,13 @@ from swarmstudy.text import limits
 from swarmstudy.text.faults import Faults
 from swarmstudy.text.wording import FEW_NAMES, count, listed
 
-_SHOWN = 16  # shares in a message, as many as CEC 2022 has
+_MAX_SHARES_SHOWN = 16  # the most shares that a message lists; CEC 2022 records this many
 
 
 def listed_budgets(top: schema.StudySection, faults: Faults) -> tuple[str, list[int]] | None:
-    """Return the key of `stop` that lists budgets and those in rising order, or None for no list.
+    """Return the key of `stop` that lists budgets, and the sorted budgets. None means no list.
 
-    After a fault there is one budget, so that the rest of the file can still be checked.
+    An invalid list is replaced by one arbitrary budget, so that the rest can still be checked.
     """
     stop: dict[str, Any] = top.stop or {}
     keys = schema.ListedBudgetsSection.model_fields
@@ -42,7 +46,10 @@ def listed_budgets(top: schema.StudySection, faults: Faults) -> tuple[str, list[
 
 
 def fixed_budget_notices(studies: Sequence[Study]) -> list[str]:
-    """Return a notice of the problems whose budget is not different in each of these studies."""
+    """Return a warning, in a list, if some problem has the same stop rules at several budgets.
+
+    `studies` has one study for each listed budget.
+    """
     labels = [
         problems[0].label
         for problems in zip(*(study.problems for study in studies), strict=True)
@@ -57,13 +64,13 @@ def fixed_budget_notices(studies: Sequence[Study]) -> list[str]:
 
 
 def check_shares(study: Study, faults: Faults) -> None:
-    """Refuse `comparison.at` unless every contestant's results there can be known exactly."""
+    """Report an error unless every algorithm has exact results at each share in `comparison.at`."""
     where = ("comparison", "at")
     if not study.comparison.at or faults:
         return
     stops = {problem.label: problem.stop for problem in study.problems if study.algorithms_to_run}
-    if unfit := [label for label, stop in stops.items() if stop.iterations is not None]:
-        names = listed(unfit, FEW_NAMES)
+    if on_iterations := [label for label, stop in stops.items() if stop.iterations is not None]:
+        names = listed(on_iterations, FEW_NAMES)
         faults.add(
             where, f"needs a budget of evaluations alone, but {names} may stop on iterations"
         )
@@ -73,23 +80,29 @@ def check_shares(study: Study, faults: Faults) -> None:
 
 
 def _check_imported(contestant: ImportedRuns, study: Study, faults: Faults) -> None:
+    """Report each share of the budget at which imported runs have no exact result."""
     for problem in study.problems:
         sample = contestant.samples[problem.label]
         budget, counts = sample.full_budget, sample.exact_counts(problem.settings.constrained)
         for share in study.comparison.at:
             if share == 1 or (budget and share_of(budget, share) in counts):
                 continue
-            known = listed((_shortest_share(each, budget) for each in counts if budget), _SHOWN)
+            available = listed(
+                (_shortest_share(evaluations, budget) for evaluations in counts if budget),
+                _MAX_SHARES_SHOWN,
+            )
             when = f", after {count(share_of(budget, share), 'evaluation')}" if budget else ""
             faults.add(
                 ("comparison", "at"),
                 f"{sample.file} does not give the exact results of {contestant.label} on "
                 f"{problem.label} at {share:g} of the budget{when}. "
-                + (f"It has them at {known}" if known else "It has them only at the end"),
+                + (f"It has them at {available}" if available else "It has them only at the end"),
             )
 
 
 def _shortest_share(evaluations: int, budget: int) -> str:
-    """Return the share with the fewest digits that `share_of` turns into these evaluations."""
-    shares = (float(Context(n, ROUND_CEILING).divide(evaluations, budget)) for n in range(1, 17))
-    return f"{next(each for each in shares if share_of(budget, each) == evaluations):.16g}"
+    """Return, as text, the share of `budget` with the fewest digits that gives `evaluations`."""
+    shares = (
+        float(Context(digits, ROUND_CEILING).divide(evaluations, budget)) for digits in range(1, 17)
+    )
+    return f"{next(share for share in shares if share_of(budget, share) == evaluations):.16g}"

@@ -1,4 +1,9 @@
-"""The names that readers see: those under `names`, and defaults for suites and grids."""
+"""Work out the display names of algorithms and problems, for tables and figures.
+
+A label is the identifier used in the study file, and its `names` section maps labels to display
+names. Default names are made for the functions of a suite and the points of a parameter grid, which
+are expanded from one entry of the file. A problem's size is its number of dimensions.
+"""
 
 import re
 from collections import Counter
@@ -14,77 +19,100 @@ from swarmstudy.text.labels import find_label, is_label
 from swarmstudy.text.wording import shown
 
 _HYPHENATED = {"three_bar_truss": "Three-bar truss", "i_beam": "I-beam"}
-_SWITCHES = {"true": "+", "false": "−"}
+# The sign that is shown before a boolean parameter's name.
+_BOOLEAN_SIGNS = {"true": "+", "false": "−"}
 
 
 def read_names(
-    typed: Mapping[str, str],
+    section: Mapping[str, str],
     algorithms: Sequence[Contestant],
     problems: Sequence[Expanded],
     faults: Faults,
     tunings: Mapping[str, Tuned],
 ) -> Names:
-    keys = [text for a in algorithms for text in (a.entry, a.label)]
-    keys += [text for p in problems for text in (p.entry, _without_size(p), p.problem.label)]
-    given = _given(typed, [*dict.fromkeys(filter(None, keys))], faults)
+    """Return the display name of every algorithm and problem.
 
-    of_algorithms = {a.label: given.get(a.label) or _algorithm_name(a, given) for a in algorithms}
+    `section` is the `names` section, and errors in it are added to `faults`.
+    """
+    keys = [text for a in algorithms for text in (a.entry, a.label)]
+    keys += [text for p in problems for text in (p.entry, _label_without_size(p), p.problem.label)]
+    user_names = _read_user_names(section, [*dict.fromkeys(filter(None, keys))], faults)
+
+    algorithm_names = {
+        a.label: user_names.get(a.label) or _algorithm_name(a, user_names) for a in algorithms
+    }
     # A mark such as "(imported)" is added only if it sets some algorithms apart from others.
     if len({algorithm.mark for algorithm in algorithms}) > 1:
-        marked = [a for a in algorithms if a.mark and a.label not in given]
-        of_algorithms |= {a.label: f"{a.label} ({a.mark})" for a in marked}
+        marked = [a for a in algorithms if a.mark and a.label not in user_names]
+        algorithm_names |= {a.label: f"{a.label} ({a.mark})" for a in marked}
     for label, tuned in tunings.items():
-        of_algorithms[label] = given.get(label) or of_algorithms[tuned.original] + TUNED_SUFFIX
-    _keep_apart(of_algorithms, dict.fromkeys(of_algorithms), given, faults)
-    of_algorithms |= {a.entry: given[a.entry] for a in algorithms if a.grid and a.entry in given}
-
-    suites = {suite_of(p.problem) for p in problems if _without_size(p) != p.entry} - {None}
-    within_size = {p.problem.label: _problem_name(p, given, len(suites) > 1) for p in problems}
-    sizes = {p.problem.label: p.problem.settings.dimensions for p in problems}
-    _keep_apart(within_size, sizes, given, faults)
-    uses = Counter(within_size.values())
-    # A function that its suite lacks in one size still needs its size, as the others have theirs.
-    families = {p.problem.label: suite_of(p.problem) or p.problem.label for p in problems}
-    places = {label: (families[label], size) for label, size in sizes.items()}
-    sized = {places[label] for label, name in within_size.items() if uses[name] > 1}
-    of_problems = {
-        label: f"{name} ({sizes[label]}-D)" if places[label] in sized else name
-        for label, name in within_size.items()
+        algorithm_names[label] = (
+            user_names.get(label) or algorithm_names[tuned.original] + TUNED_SUFFIX
+        )
+    _resolve_clashes(algorithm_names, dict.fromkeys(algorithm_names), user_names, faults)
+    # An entry with a grid can have a name too, for the grid as a whole.
+    algorithm_names |= {
+        a.entry: user_names[a.entry] for a in algorithms if a.grid and a.entry in user_names
     }
-    return Names(of_algorithms, of_problems, within_size)
+
+    suites = {suite_of(p.problem) for p in problems if _label_without_size(p) != p.entry} - {None}
+    short_names = {p.problem.label: _problem_name(p, user_names, len(suites) > 1) for p in problems}
+    sizes = {p.problem.label: p.problem.settings.dimensions for p in problems}
+    _resolve_clashes(short_names, sizes, user_names, faults)
+    name_counts = Counter(short_names.values())
+    # Add the size to names that would otherwise repeat. If one function of a suite needs it, so do
+    # the others of that size, even one that the suite has in that size alone.
+    families = {p.problem.label: suite_of(p.problem) or p.problem.label for p in problems}
+    groups = {label: (families[label], size) for label, size in sizes.items()}
+    needs_size = {groups[label] for label, name in short_names.items() if name_counts[name] > 1}
+    problem_names = {
+        label: f"{name} ({sizes[label]}-D)" if groups[label] in needs_size else name
+        for label, name in short_names.items()
+    }
+    return Names(algorithm_names, problem_names, short_names)
 
 
-def _given(typed: Mapping[str, str], known: list[str], faults: Faults) -> dict[str, str]:
-    given: dict[str, str] = {}
-    for key, name in typed.items():
+def _read_user_names(
+    section: Mapping[str, str], labels: list[str], faults: Faults
+) -> dict[str, str]:
+    """Return the valid items of the `names` section, keyed by the label that each key matches."""
+    user_names: dict[str, str] = {}
+    for key, name in section.items():
         where = ("names", key)
-        label = find_label(key, known)
+        label = find_label(key, labels)
         if label is None:
             if not (faults.under(("algorithms",)) or faults.under(("problems",))):
-                faults.unknown(where, "label", key, known)
-        elif label in given:
+                faults.unknown(where, "label", key, labels)
+        elif label in user_names:
             faults.add(where, f"{shown(label)} has a name already")
         elif is_label(name, where, faults):
-            given[label] = name
-    return given
+            user_names[label] = name
+    return user_names
 
 
-def _algorithm_name(algorithm: Contestant, given: Mapping[str, str]) -> str:
-    """A point of a grid is "DE (F=0.5)", "DE (0.5, 0.9)" or, for switches, "DE (+archive)"."""
+def _algorithm_name(algorithm: Contestant, user_names: Mapping[str, str]) -> str:
+    """Return an algorithm's default name, which is its label unless it is a point of a grid.
+
+    Those are named like "DE (F=0.5)", "DE (0.5, 0.9)" or, for booleans, "DE (+archive)".
+    """
     if not algorithm.grid:
         return algorithm.label
     values = []
     for parameter, value in algorithm.grid:
-        if value.lower() in _SWITCHES:
-            values.append(_SWITCHES[value.lower()] + parameter)
+        if value.lower() in _BOOLEAN_SIGNS:
+            values.append(_BOOLEAN_SIGNS[value.lower()] + parameter)
         else:
             values.append(value if len(algorithm.grid) > 1 else f"{parameter}={value}")
-    return f"{given.get(algorithm.entry, algorithm.entry)} ({', '.join(values)})"
+    return f"{user_names.get(algorithm.entry, algorithm.entry)} ({', '.join(values)})"
 
 
-def _problem_name(expanded: Expanded, given: Mapping[str, str], several_suites: bool) -> str:
-    stem = _without_size(expanded)
-    if name := given.get(expanded.problem.label) or given.get(stem):
+def _problem_name(expanded: Expanded, user_names: Mapping[str, str], several_suites: bool) -> str:
+    """Return a problem's name without its size: the user's, or else a default such as "F1".
+
+    The suite's name is put in front if the user gave one, or if the study has several suites.
+    """
+    stem = _label_without_size(expanded)
+    if name := user_names.get(expanded.problem.label) or user_names.get(stem):
         return name
     if stem == expanded.entry:
         return stem
@@ -92,28 +120,34 @@ def _problem_name(expanded: Expanded, given: Mapping[str, str], several_suites: 
     member = member.upper() if re.fullmatch(r"f\d+", member) else member
     if expanded.problem.settings.function in functions.SUITES["engineering"]:
         return _HYPHENATED.get(member) or member.replace("_", " ").capitalize()
-    suite = given.get(expanded.entry) or (suite_of(expanded.problem) if several_suites else None)
+    suite = user_names.get(expanded.entry) or (
+        suite_of(expanded.problem) if several_suites else None
+    )
     return f"{suite} {member}" if suite else member
 
 
-def _without_size(expanded: Expanded) -> str:
+def _label_without_size(expanded: Expanded) -> str:
+    """Return a problem's label without the size suffix, such as `_10d`, that expansion added."""
     problem = expanded.problem
     return problem.label if problem.label == expanded.entry else problem.label_without_size
 
 
-def _keep_apart(
-    names: dict[str, str], scopes: Mapping[str, Hashable], given: Mapping[str, str], faults: Faults
+def _resolve_clashes(
+    names: dict[str, str],
+    scopes: Mapping[str, Hashable],
+    user_names: Mapping[str, str],
+    faults: Faults,
 ) -> None:
-    """See that no two labels of one scope are shown under the same name.
+    """Change `names` so that no two labels with the same value in `scopes` share a name.
 
-    If the user gave that name, it is a fault. If it is a default, the labels themselves are shown.
+    Labels that clash are shown as themselves. If the user gave the name, an error is reported too.
     """
-    sharing: dict[tuple[Hashable, str], list[str]] = {}
+    labels_by_name: dict[tuple[Hashable, str], list[str]] = {}
     for label, name in names.items():
-        sharing.setdefault((scopes[label], name), []).append(label)
-    for (_, name), labels in sharing.items():
+        labels_by_name.setdefault((scopes[label], name), []).append(label)
+    for (_, name), labels in labels_by_name.items():
         if len(labels) > 1:
             names.update({label: label for label in labels})
-            if keys := [key for key in given if given[key] == name]:
+            if keys := [key for key in user_names if user_names[key] == name]:
                 both = f"{shown(labels[0])} and {shown(labels[1])}"
                 faults.add(("names", keys[-1]), f"{both} would both be shown as {shown(name)}")

@@ -1,4 +1,7 @@
-"""The keys `figures` and `export`, and what trials must record for them."""
+"""Read a study file's `figures` and `export` keys, and work out what trials must record for them.
+
+Errors are added to `faults`, each under its path of keys.
+"""
 
 import math
 from collections.abc import Sequence
@@ -21,13 +24,19 @@ from swarmstudy.trial.settings import Recording
 
 @dataclass
 class Exports:
-    problems: dict[str, tuple[str, ...]] = field(default_factory=dict)  # their labels
-    notices: list[str] = field(default_factory=list)
-    documents: tuple[str, ...] = ()
+    """The exports that a study asks for."""
+
+    # For each format of runs, the labels of the problems that it can hold.
+    problems: dict[str, tuple[str, ...]] = field(default_factory=dict)
+    notices: list[str] = field(default_factory=list)  # warnings for the user
+    documents: tuple[str, ...] = ()  # the formats of the report, such as Word
 
     def checkpoints(self, problem: StudyProblem) -> tuple[int, ...]:
-        holding = [FORMATS[name] for name, held in self.problems.items() if problem.label in held]
-        return tuple(sorted({count for each in holding for count in each.checkpoints(problem)}))
+        """Return the evaluation counts at which the export formats need this problem's results."""
+        formats = [
+            FORMATS[name] for name, labels in self.problems.items() if problem.label in labels
+        ]
+        return tuple(sorted({count for fmt in formats for count in fmt.checkpoints(problem)}))
 
 
 def read_exports(
@@ -36,9 +45,14 @@ def read_exports(
     problems: Sequence[StudyProblem],
     faults: Faults,
 ) -> Exports:
+    """Return the exports for these format names, with the problems that each format can hold.
+
+    Problems and imported algorithms that must be left out get a warning. It is an error if that
+    leaves nothing to export.
+    """
     exports = Exports(documents=tuple(name for name in DOCUMENTS if name in formats))
-    of_runs = [name for name in formats if name not in DOCUMENTS]
-    if not of_runs or faults.under(("problems",)) or faults.under(("stop",)):
+    run_formats = [name for name in formats if name not in DOCUMENTS]
+    if not run_formats or faults.under(("problems",)) or faults.under(("stop",)):
         return exports
     if imported := [algorithm.label for algorithm in algorithms if not algorithm.has_trials]:
         if len(imported) == len(algorithms):
@@ -50,72 +64,84 @@ def read_exports(
     for index, name in enumerate(formats):
         if name in formats[:index] or name in DOCUMENTS:
             continue
-        held: list[StudyProblem] = []
+        included: list[StudyProblem] = []
         left_out: dict[str, list[str]] = {}
         for problem in problems:
-            if reason := FORMATS[name].obstacle(problem, held):
+            if reason := FORMATS[name].obstacle(problem, included):
                 left_out.setdefault(reason, []).append(problem.label)
             else:
-                held.append(problem)
+                included.append(problem)
         reasons = "; ".join(
             f"{comma_list(labels, FEW_NAMES)} ({why})" for why, labels in left_out.items()
         )
-        if not held:
+        if not included:
             faults.add(("export", index), f"{name} can hold none of the problems: {reasons}")
         elif left_out:
             exports.notices.append(f"The export to {name} leaves out {reasons}.")
-        exports.problems[name] = tuple(problem.label for problem in held)
-        exports.notices += FORMATS[name].notices(held)
+        exports.problems[name] = tuple(problem.label for problem in included)
+        exports.notices += FORMATS[name].notices(included)
     return exports
 
 
 def read_figures(
     data: Any,
     problems: list[Expanded],
-    names: list[str],
+    problem_names: list[str],
     algorithms: Sequence[Contestant],
     faults: Faults,
 ) -> Figures:
-    given = parse(schema.FiguresSection, data, ("figures",), faults)
+    """Validate the `figures` section, and return its options with all labels resolved.
+
+    `problem_names` are the labels of the problems, and of the entries that they were expanded from.
+    """
+    section = parse(schema.FiguresSection, data, ("figures",), faults)
     budgets = [expanded.problem.stop.iterations or math.inf for expanded in problems]
-    latest = max((max(panel) for panel in given.boxes_at or ()), default=0)
+    latest = max((max(panel) for panel in section.boxes_at or ()), default=0)
     if budgets and latest > max(budgets) and not faults.under(("problems",)):
         allowed = f"iterations up to {max(budgets)}, where the trials stop"
         faults.refuse(("figures", "boxes_at"), latest, allowed)
     left_out = []
-    for index, typed in enumerate(given.mean_error_without or ()):
-        name = find_label(typed, names)
+    for index, typed in enumerate(section.mean_error_without or ()):
+        name = find_label(typed, problem_names)
         if name is None:
-            unknown_problem(("figures", "mean_error_without", index), typed, names, faults)
+            unknown_problem(("figures", "mean_error_without", index), typed, problem_names, faults)
         left_out += [p.problem.label for p in problems if name in (p.entry, p.problem.label)]
     return Figures(
-        boxes_at=tuple(tuple(sorted(set(panel))) for panel in given.boxes_at or ()),
-        generations=given.generations,
-        coordinates=given.coordinates,
-        samples=given.samples,
-        surfaces=given.surfaces,
-        diversity=given.diversity,
+        boxes_at=tuple(tuple(sorted(set(panel))) for panel in section.boxes_at or ()),
+        generations=section.generations,
+        coordinates=section.coordinates,
+        samples=section.samples,
+        surfaces=section.surfaces,
+        diversity=section.diversity,
         mean_error_without=tuple(dict.fromkeys(left_out)),
-        evaluations_axis=given.evaluations_axis,
-        curves=given.curves,
-        algorithms=_drawn(given.algorithms or [], algorithms, faults),
+        evaluations_axis=section.evaluations_axis,
+        curves=section.curves,
+        algorithms=_selected_algorithms(section.algorithms or [], algorithms, faults),
     )
 
 
-def _drawn(chosen: list[str], algorithms: Sequence[Contestant], faults: Faults) -> tuple[str, ...]:
-    """The labels of the chosen algorithms. A grid's entry stands for all of its points."""
-    known = [*dict.fromkeys(text for a in algorithms for text in (a.entry, a.label) if text)]
-    found = [find_label(typed, known) for typed in chosen]
+def _selected_algorithms(
+    chosen: list[str], algorithms: Sequence[Contestant], faults: Faults
+) -> tuple[str, ...]:
+    """Return the labels of the algorithms that `figures.algorithms` selects.
+
+    The label of an entry with a parameter grid selects all of the grid's points.
+    """
+    labels = [*dict.fromkeys(text for a in algorithms for text in (a.entry, a.label) if text)]
+    matches = [find_label(typed, labels) for typed in chosen]
     for index, typed in enumerate(chosen):
-        if found[index] is None and not faults.under(("algorithms",)):
-            faults.unknown(("figures", "algorithms", index), "algorithm", typed, known)
-    return tuple(a.label for a in algorithms if a.label in found or a.entry in found)
+        if matches[index] is None and not faults.under(("algorithms",)):
+            faults.unknown(("figures", "algorithms", index), "algorithm", typed, labels)
+    return tuple(a.label for a in algorithms if a.label in matches or a.entry in matches)
 
 
 def recording(
     figures: Figures, exports: Exports, shares: Sequence[float], problem: StudyProblem
 ) -> Recording:
-    """Return what the problem's trials must keep for these figures, exports and shares."""
+    """Return what a problem's trials must record for these figures, exports and budget fractions.
+
+    A moved copy of a problem, made for the centre-bias audit, needs only the fractions.
+    """
     budget = problem.stop.evaluations
     interim_counts = tuple(share_of(budget, share) for share in shares if budget)
     if problem.moved_from:

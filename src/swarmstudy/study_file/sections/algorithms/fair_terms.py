@@ -1,4 +1,7 @@
-"""Refuse a problem on which other people's code cannot be given fair terms."""
+"""Check that an algorithm from a library, or the user's own, can be run fairly on a problem.
+
+Such code may be unable to follow a limit on iterations, infinite bounds or a separate start range.
+"""
 
 import math
 from contextlib import suppress
@@ -12,21 +15,32 @@ from swarmstudy.trial.settings import Rival, TrialSettings, name_of
 
 
 def check_fair_terms(trial: TrialSettings, label: str, where: Where, faults: Faults) -> None:
+    """Report an error under the key path `where` if the algorithm cannot run fairly in this trial.
+
+    `label` is the problem's. The check is skipped if the problems or stop rules have errors
+    already.
+    """
     if faults.under(("stop",)) or faults.under(("problems",)):
         return
     code = trial.algorithm.type
-    if reason := _for_library(code, trial) if isinstance(code, Rival) else _by_name(trial):
+    if (
+        reason := _obstacle_for_library(code, trial)
+        if isinstance(code, Rival)
+        else _obstacle_for_user_code(trial)
+    ):
         faults.add(where, f"{name_of(code)} cannot run on {shown(label)}: the problem {reason}")
 
 
-def _by_name(trial: TrialSettings) -> str | None:
-    with suppress(ArgumentError):  # it was told with the entry's parameters
+def _obstacle_for_user_code(trial: TrialSettings) -> str | None:
+    """Return why the problem does not suit user code that is called by argument name, or None."""
+    with suppress(ArgumentError):  # already reported when the parameters were checked
         if parameters := kind_of(trial.algorithm.type).filled_arguments(trial.algorithm.parameters):
             return unfair_terms(trial, parameters)
     return None
 
 
-def _for_library(rival: Rival, trial: TrialSettings) -> str | None:
+def _obstacle_for_library(rival: Rival, trial: TrialSettings) -> str | None:
+    """Return why the problem does not suit another library's algorithm, or None."""
     problem = trial.problem
     box, start = (problem.lower, problem.upper), (problem.start_lower, problem.start_upper)
     if trial.stop.evaluations is None or trial.stop.iterations is not None:

@@ -1,4 +1,8 @@
-"""Join the contestants of the entries with `results` to the study's problems."""
+"""Read all of a study file's imported results, and match them to the study's problems.
+
+A contestant is one algorithm in the comparison, and a sample is its results on one problem. `top`
+is the file's top-level section. Errors are added to `faults`, each under its path of keys.
+"""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -38,20 +42,26 @@ from swarmstudy.text.wording import few
 
 @dataclass
 class Joined:
+    """The study's problems, its imported contestants, and any warnings about the import."""
+
     problems: list[Expanded]
     algorithms: list[Contestant] = field(default_factory=list)
     notices: list[str] = field(default_factory=list)
 
 
 def takes_files_problems(top: schema.StudySection) -> bool:
+    """Return whether the study runs nothing and defines no problems, so the files supply them."""
     return isinstance(top, schema.ImportsOnlySection) and not lists_functions(top.problems)
 
 
 def in_typed_order(
     algorithms: list[Contestant], top: schema.StudySection
 ) -> tuple[Contestant, ...]:
-    places = {label: place for place, label in enumerate(top.algorithms or ())}
-    return tuple(sorted(algorithms, key=lambda algorithm: places.get(algorithm.entry, len(places))))
+    """Return the contestants in the order of their entries in the study file."""
+    positions = {label: position for position, label in enumerate(top.algorithms or ())}
+    return tuple(
+        sorted(algorithms, key=lambda algorithm: positions.get(algorithm.entry, len(positions)))
+    )
 
 
 def join_imports(
@@ -59,60 +69,72 @@ def join_imports(
     problems: list[Expanded],
     directory: Path,
     output: Path,
-    run_here: list[str],
+    labels_to_run: list[str],
     faults: Faults,
 ) -> Joined:
-    """`problems` are those that the study lists. If it lists none, the files' own come back.
+    """Read every entry that has `results`, and return its contestants with the study's problems.
 
-    `run_here` has the labels of the algorithms that are run, with their grids expanded.
+    `problems` are those that the study defines. If it defines none, those in the files are
+    returned. `labels_to_run` names the algorithms that are run, with their grids expanded.
     """
     runs_nothing = isinstance(top, schema.ImportsOnlySection)
-    stop = parse(schema.StopSection, top.stop, ("stop",), faults)  # a fault is told only once
+    stop = parse(schema.StopSection, top.stop, ("stop",), faults)  # errors are not reported twice
     # Where nothing is run, `stop` can only be about the imported runs.
     budget = stop.model_dump(include={*schema.BudgetSection.model_fields}) if runs_nothing else None
-    listed = [expanded.problem for expanded in problems]
-    reader = EntryReader(directory, output, budget, _expected(top, listed), listed)
-    contestants = _contestants(top.algorithms or {}, reader, run_here, faults)
-    joined = Joined(problems)
+    defined = [expanded.problem for expanded in problems]
+    reader = EntryReader(directory, output, budget, _reading_hints(top, defined), defined)
+    contestants = _read_contestants(top.algorithms or {}, reader, labels_to_run, faults)
+    parts = Joined(problems)
     if takes_files_problems(top):
-        found = file_problems(contestants, top.problems or {}, stop, faults)
-        joined.problems, matched, joined.notices = found
+        derived = file_problems(contestants, top.problems or {}, stop, faults)
+        parts.problems, matched, parts.notices = derived
     else:
-        matched = _matched(contestants, listed, faults)
-    if len(contestants) * len(joined.problems) > limits.PAIRS or len(contestants) > limits.VARIANTS:
+        matched = _match_samples(contestants, defined, faults)
+    if len(contestants) * len(parts.problems) > limits.PAIRS or len(contestants) > limits.VARIANTS:
         limit = f"{limits.VARIANTS:,} algorithms or {limits.PAIRS:,} pairs of algorithm and problem"
         faults.add(("algorithms",), f"the imported results are over the limit of {limit}")
         raise faults.error()
     if runs_nothing:
         _check_needs_no_trials(top, faults)
-        joined.problems = [_as_run(expanded, matched) for expanded in joined.problems]
+        parts.problems = [_for_imported_runs(expanded, matched) for expanded in parts.problems]
     for contestant in contestants:
-        _add(joined, contestant, matched.get(contestant.label, {}), faults)
-    joined.notices += of_other_competitions(matched)
-    joined.notices = [*dict.fromkeys(joined.notices)]
-    return joined
+        _add_contestant(parts, contestant, matched.get(contestant.label, {}), faults)
+    parts.notices += of_other_competitions(matched)
+    parts.notices = [*dict.fromkeys(parts.notices)]
+    return parts
 
 
-def _expected(top: schema.StudySection, listed: list[StudyProblem]) -> Expected:
+def _reading_hints(top: schema.StudySection, defined: list[StudyProblem]) -> Expected:
+    """Return hints for reading files: the study's problem labels, and whether any is maximised."""
     typed = top.problems or {}
-    said = (as_truth(each.get("maximize")) for each in typed.values() if isinstance(each, dict))
-    maximises = True in said or any(problem.settings.maximize for problem in listed)
-    return Expected(frozenset(map(bare, [*typed, *(p.label for p in listed)])), maximises)
+    maximize_flags = (
+        as_truth(entry.get("maximize")) for entry in typed.values() if isinstance(entry, dict)
+    )
+    maximises = True in maximize_flags or any(problem.settings.maximize for problem in defined)
+    return Expected(frozenset(map(bare, [*typed, *(p.label for p in defined)])), maximises)
 
 
-def _contestants(
-    entries: Mapping[str, Any], reader: EntryReader, run_here: list[str], faults: Faults
+def _read_contestants(
+    entries: Mapping[str, Any], reader: EntryReader, labels_to_run: list[str], faults: Faults
 ) -> list[Found]:
-    found: list[Found] = []
+    """Read every entry with `results`, and return its algorithms, relabelled if labels clash."""
+    contestants: list[Found] = []
     for label, data in entries.items():
         if is_imported(data) and is_label(label, ("algorithms", label), faults):
-            found += reader.read(label, data, faults)
-    typed = [label for label, data in entries.items() if not is_imported(data)]
-    found = kept_apart(found, [*dict.fromkeys(typed + run_here)])
-    return [each for each in found if is_label(each.label, place_of(each.entry.label), faults)]
+            contestants += reader.read(label, data, faults)
+    other_labels = [label for label, data in entries.items() if not is_imported(data)]
+    contestants = kept_apart(contestants, [*dict.fromkeys(other_labels + labels_to_run)])
+    return [
+        contestant
+        for contestant in contestants
+        if is_label(contestant.label, place_of(contestant.entry.label), faults)
+    ]
 
 
-def _matched(contestants: list[Found], problems: list[StudyProblem], faults: Faults) -> Matched:
+def _match_samples(
+    contestants: list[Found], problems: list[StudyProblem], faults: Faults
+) -> Matched:
+    """Return each contestant's sample on each of the problems that the study defines."""
     matched = {}
     for contestant in contestants:
         if contestant.entry.keys.maximize is not None:
@@ -127,6 +149,7 @@ def _matched(contestants: list[Found], problems: list[StudyProblem], faults: Fau
 
 
 def _check_needs_no_trials(top: schema.StudySection, faults: Faults) -> None:
+    """Report the audit and any figures that cannot be made from imported results alone."""
     message = "needs trials that are run here, but all results of this study are imported"
     if top.audit:
         faults.add(("audit",), message)
@@ -135,40 +158,52 @@ def _check_needs_no_trials(top: schema.StudySection, faults: Faults) -> None:
             faults.add(("figures", key), message)
 
 
-def _as_run(expanded: Expanded, matched: Matched) -> Expanded:
-    """With no seeds, and with the error target of the files if the study has none."""
+def _for_imported_runs(expanded: Expanded, matched: Matched) -> Expanded:
+    """Return the problem with no seeds and, if it has no error target, the files' common one."""
     problem = expanded.problem
-    targets = {each[problem.label].target for each in matched.values()}
+    targets = {samples[problem.label].target for samples in matched.values()}
     target = targets.pop() if len(targets) == 1 and problem.optimum_known else None
     stop = problem.stop if problem.stop.error is not None else replace(problem.stop, error=target)
     return replace(expanded, problem=replace(problem, seeds=(), stop=stop))
 
 
-def _add(joined: Joined, found: Found, used: dict[str, Sample], faults: Faults) -> None:
-    """A contestant that is at fault is added too, so that other keys can still name it."""
-    entry, problems = found.entry, [expanded.problem for expanded in joined.problems]
-    kind = ImportedSummaries if found.samples[0].summary else ImportedRuns
-    contestant = kind(found.label, folder_name(found.label), entry.label, files=(*entry.files,))
-    if used:
+def _add_contestant(
+    parts: Joined, imported: Found, matched: dict[str, Sample], faults: Faults
+) -> None:
+    """Add one imported algorithm to `parts`, with its matched samples and any warnings.
+
+    One that has errors is added too, without samples, so that other keys can still name it.
+    """
+    entry, problems = imported.entry, [expanded.problem for expanded in parts.problems]
+    contestant_class = ImportedSummaries if imported.samples[0].summary else ImportedRuns
+    contestant = contestant_class(
+        imported.label, folder_name(imported.label), entry.label, files=(*entry.files,)
+    )
+    if matched:
         try:
             is_stated = entry.keys.holds is not None
-            samples = {p.label: settled(used[p.label], p, is_stated) for p in problems}
+            samples = {p.label: settled(matched[p.label], p, is_stated) for p in problems}
         except StudyError as error:
             faults.add(place_of(entry.label), str(error))
         else:
-            told = account(found, used)
-            contestant = replace(contestant, account=told, digest=entry.digest, samples=samples)
-            joined.notices += doubts(found, used, problems)
-    joined.algorithms.append(contestant)
+            description = account(imported, matched)
+            contestant = replace(
+                contestant, account=description, digest=entry.digest, samples=samples
+            )
+            parts.notices += doubts(imported, matched, problems)
+    parts.algorithms.append(contestant)
 
 
 def check_have_medians(algorithms: Sequence[Contestant], rank_by: Average, faults: Faults) -> None:
+    """Report an error if the study ranks by median, but imported summaries lack medians."""
     if rank_by != "median":
         return
     for algorithm in algorithms:
         samples = algorithm.samples if isinstance(algorithm, ImportedSummaries) else {}
         if lacking := [
-            k for k, s in samples.items() if s.summary and "median" not in s.summary.figures
+            label
+            for label, sample in samples.items()
+            if sample.summary and "median" not in sample.summary.figures
         ]:
             faults.add(
                 ("comparison", "rank_by"),

@@ -1,4 +1,9 @@
-"""Check an entry that names another library's algorithm: its name and its parameters."""
+"""Check the name and parameters of a rival: another library's algorithm that a study file names.
+
+It is named as in `type: mealpy.OriginalHHO`. Each library has an adapter in `swarmstudy.rivals`,
+whose `schedule` is the parameter that sets the number of iterations. Errors are added to `faults`
+under the key path `where`.
+"""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -13,7 +18,10 @@ from swarmstudy.trial.settings import FIT_BUDGET, AlgorithmSettings, Rival
 
 
 def library_of(given: Any) -> str | None:
-    """The library that a `type` begins with, under its prefix or the name of its package."""
+    """Return the library that a `type` value starts with, or None if it names no library.
+
+    The prefix may be our name for the library, or the name of its Python package.
+    """
     if not isinstance(given, str) or ":" in given:
         return None
     prefix, dot, _ = given.partition(".")
@@ -24,13 +32,14 @@ def library_of(given: Any) -> str | None:
 
 
 def find_rival(library: str, given: str, where: Where, faults: Faults) -> Rival | None:
+    """Return the algorithm of `library` that `given` names, or None after reporting an error."""
     if reason := rivals.why_unusable(library):
         faults.add(where, reason)
         return None
     typed, names = str(given).partition(".")[2], rivals.adapter(library).names()
-    alike = [name for name in names if name == typed] or [n for n in names if as_name(typed, [n])]
-    if len(alike) == 1:
-        return Rival(library, alike[0])
+    matches = [name for name in names if name == typed] or [n for n in names if as_name(typed, [n])]
+    if len(matches) == 1:
+        return Rival(library, matches[0])
     last = typed.rpartition(".")[2]  # mealpy's own examples write HHO.OriginalHHO
     guess = as_name(last, names) or as_name(f"Original{last}", names) or closest(last, names)
     hint = f" Did you mean '{library}.{guess}'?" if guess else ""
@@ -44,15 +53,17 @@ def find_rival(library: str, given: str, where: Where, faults: Faults) -> Rival 
 
 
 def is_real(rival: Rival, name: str) -> bool:
+    """Return whether the parameter `name` takes real numbers, and not only integers."""
     adapter = rivals.adapter(rival.library)
     has_real_default = isinstance(adapter.defaults(rival.name)[name], float)
     return has_real_default or name in adapter.real_parameters(rival.name)
 
 
 def checked_value(rival: Rival, name: str, value: Any) -> Any:
-    """In the one spelling that goes into keys, where 1.0 is 1 unless the default is a float.
+    """Return a parameter's value in canonical form, so that equal values give equal trial keys.
 
-    Raises ValueError if it is not of the default's kind.
+    1.0 becomes 1 unless the default is a float. Raise ValueError if the value's type does not match
+    the default's.
     """
     adapter = rivals.adapter(rival.library)
     default = adapter.defaults(rival.name)[name]
@@ -75,10 +86,14 @@ def checked_value(rival: Rival, name: str, value: Any) -> Any:
 def resolve(
     rival: Rival, given: Mapping[str, Any], dimensions: int, where: Where, faults: Faults
 ) -> AlgorithmSettings:
+    """Return the rival's settings, and report an error if it does not run with them.
+
+    The iteration count defaults to `fit_budget`, which stands for the count that spends the budget.
+    """
     adapter, values = rivals.adapter(rival.library), dict(given)
-    if (count := adapter.LIBRARY.schedule) and count in adapter.defaults(rival.name):
-        # Whoever gives the count wants a run of that length.
-        rival = replace(rival, restarts=values.setdefault(count, FIT_BUDGET) == FIT_BUDGET)
+    if (count_name := adapter.LIBRARY.schedule) and count_name in adapter.defaults(rival.name):
+        # A user who sets the iteration count wants one run of that length, with no restarts.
+        rival = replace(rival, restarts=values.setdefault(count_name, FIT_BUDGET) == FIT_BUDGET)
     if not faults.under(where) and (reason := objection(rival, values, dimensions)):
         settings = "these parameters" if given else "its defaults"
         faults.add(where, f"{rival} does not run with {settings} in {dimensions}-D. {reason}")

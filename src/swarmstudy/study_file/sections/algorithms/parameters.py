@@ -1,4 +1,8 @@
-"""Check given parameters against what an algorithm takes, whatever its kind."""
+"""Check the parameters that a study file gives an algorithm against those that it accepts.
+
+There is a checker for each kind of algorithm: the user's own, another library's, and built-in.
+Errors are added to `faults` under the key path `where`.
+"""
 
 import json
 import math
@@ -27,38 +31,50 @@ from swarmstudy.trial.settings import (
 
 @dataclass(frozen=True)
 class Given:
+    """A checked parameter value, with its text and its location in the study file."""
+
     value: Any
-    typed: str
+    typed: str  # the value as text, for use in labels
     where: Where
 
 
 def signature_of(code: Code, memory_mb: int, faults: Faults) -> "Signature":
+    """Return the checker for this algorithm. `memory_mb` limits a built-in algorithm's memory."""
     if isinstance(code, str):
-        return _OfBuiltIn(code, memory_mb, faults)
-    return _OfLibrary(code, faults) if isinstance(code, Rival) else Signature(code, faults)
+        return _BuiltInChecker(code, memory_mb, faults)
+    return _LibraryChecker(code, faults) if isinstance(code, Rival) else Signature(code, faults)
 
 
 class Signature:
-    """That of the user's own algorithm, whose values may be of any kind."""
+    """Checks the parameters of the user's own algorithm, whose values may be of any JSON type.
+
+    Subclasses check those of other kinds of algorithm.
+    """
 
     takes_fields = True  # a key such as `options.size` sets one field of a parameter
 
     def __init__(self, code: Code, faults: Faults) -> None:
         self.code, self.faults = code, faults
+        # Whether each parameter is required, by name. None if any name is accepted.
         self.names = kind_of(code).accepted()
-        self.fields: Mapping[str, Parameter] = {}  # those whose kind and range are declared
+        self.fields: Mapping[str, Parameter] = {}  # the parameters with a declared type and range
 
     def read(
         self, values: Mapping[str, Any], where: Where, also_allowed: tuple[str, ...] = ()
     ) -> dict[str, Given]:
-        read = {}
+        """Check each name and value, and return the valid ones by name."""
+        checked = {}
         for key, value in values.items():
             name = self.name(key, where, also_allowed)
             if name and (given := self.value(name, value, (*where, key))):
-                read[name] = given
-        return read
+                checked[name] = given
+        return checked
 
     def name(self, key: str, where: Where, also_allowed: tuple[str, ...] = ()) -> str | None:
+        """Return `key` if the algorithm accepts it, or else report it and return None.
+
+        `also_allowed` are further keys for the error message to list.
+        """
         key, code_names = str(key), kind_of(self.code).code_names
         parts = key.split(".") if self.takes_fields else [key]
         if all(map(str.isidentifier, parts)) and (
@@ -72,6 +88,7 @@ class Signature:
         return None
 
     def value(self, name: str, typed: Any, where: Where) -> Given | None:
+        """Return one parameter's checked value, or None after reporting an error."""
         try:
             value = self._checked(name, typed)
         except ValueError as error:
@@ -82,17 +99,18 @@ class Signature:
     def resolve(
         self, given: Mapping[str, Given], dimensions: int, where: Where
     ) -> AlgorithmSettings:
-        """All parameters for a problem of this size, checked together."""
+        """Check the parameters together, and return the settings for this number of dimensions."""
         values = with_changes({}, _values(given))
-        if not self.faults.under(where) and (fault := self._unfilled(values)):
+        if not self.faults.under(where) and (fault := self._argument_error(values)):
             self.faults.add(where, fault)
         fitted = [name for name, value in flattened(values).items() if value == FIT_BUDGET]
         if len(fitted) > 1:
-            found = f"found {FIT_BUDGET} for {fitted[0]} too; allowed: for one parameter"
-            self.faults.add(given[fitted[1]].where if fitted[1] in given else where, found)
+            message = f"found {FIT_BUDGET} for {fitted[0]} too; allowed: for one parameter"
+            self.faults.add(given[fitted[1]].where if fitted[1] in given else where, message)
         return AlgorithmSettings(self.code, values)
 
-    def _unfilled(self, values: Mapping[str, Any]) -> str | None:
+    def _argument_error(self, values: Mapping[str, Any]) -> str | None:
+        """Return an error message if `values` cannot fill the algorithm's arguments, or None."""
         try:
             if kind_of(self.code).filled_arguments(values):
                 return None
@@ -103,15 +121,17 @@ class Signature:
         return f"missing; required by your algorithm: {', '.join(absent)}" if absent else None
 
     def is_real(self, name: str) -> bool | None:
-        """Whether the parameter takes fractions. None if that is not known."""
+        """Return whether the parameter takes real numbers, or None if that is not known."""
         return None
 
     def _checked(self, name: str, typed: Any) -> Any:
-        """Raises ValueError with the message for the user."""
+        """Return the value in the parameter's type. Raise ValueError if it is invalid."""
         return _as_json(typed)
 
 
-class _OfLibrary(Signature):
+class _LibraryChecker(Signature):
+    """Checks the parameters of another library's algorithm."""
+
     code: Rival
     takes_fields = False
 
@@ -127,7 +147,9 @@ class _OfLibrary(Signature):
         return libraries.checked_value(self.code, name, _as_json(typed))
 
 
-class _OfBuiltIn(Signature):
+class _BuiltInChecker(Signature):
+    """Checks the parameters of a built-in algorithm against their declared types and ranges."""
+
     takes_fields = False
 
     def __init__(self, name: str, memory_mb: int, faults: Faults) -> None:
@@ -138,18 +160,20 @@ class _OfBuiltIn(Signature):
     def resolve(
         self, given: Mapping[str, Given], dimensions: int, where: Where
     ) -> AlgorithmSettings:
+        """Return the settings with defaults filled in. Report conflicts and excess memory use."""
         values = _values(given)
         try:
             values = self._declared.resolve(values, dimensions)
         except ParameterError as error:
             self.faults.add(given[error.name].where if error.name in given else where, str(error))
         else:
-            needed = 8 * self._declared.doubles(values, dimensions) // 10**6
-            if needed > self._memory_mb:
+            needed_mb = 8 * self._declared.doubles(values, dimensions) // 10**6
+            if needed_mb > self._memory_mb:
                 self.faults.add(
                     given["population"].where if "population" in given else where,
-                    f"a trial in {dimensions} dimensions would need up to {needed:,} MB of memory; "
-                    f"the limit is {self._memory_mb:,} MB, which resources.memory_mb can raise",
+                    f"a trial in {dimensions} dimensions would need up to {needed_mb:,} MB of "
+                    f"memory; the limit is {self._memory_mb:,} MB, which resources.memory_mb can "
+                    "raise",
                 )
         return AlgorithmSettings(self.code, values)
 
@@ -157,6 +181,7 @@ class _OfBuiltIn(Signature):
         return self.fields[name].kind is float
 
     def _checked(self, name: str, typed: Any) -> Any:
+        """Return the value in its declared type. Raise ValueError if it is not allowed."""
         parameter = self.fields[name]
         if parameter.choices and isinstance(typed, str):
             value: Any = as_name(typed, parameter.choices)
@@ -171,11 +196,15 @@ class _OfBuiltIn(Signature):
 
 
 def _values(given: Mapping[str, Given]) -> dict[str, Any]:
+    """Return the plain value of each parameter, by name."""
     return {name: parameter.value for name, parameter in given.items()}
 
 
 def _as_json(typed: Any) -> Any:
-    """A parameter of the user's own algorithm, read by the rules of YAML 1.2."""
+    """Convert a value from the study file to JSON types, by the rules of YAML 1.2.
+
+    Raise ValueError for a number that is not finite, or an ambiguous boolean such as `no`.
+    """
     if isinstance(typed, dict):
         return {str(key): _as_json(item) for key, item in typed.items()}
     if isinstance(typed, list):

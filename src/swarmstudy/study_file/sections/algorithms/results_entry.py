@@ -1,4 +1,8 @@
-"""An entry with `results`: check its keys, read its files, and advise if they are unclear."""
+"""Read an entry under a study file's `algorithms` that imports results, with the key `results`.
+
+This checks the entry's keys, reads its files and, if their layout is ambiguous, suggests keys that
+would resolve it. Errors are added to `faults`, each under its path of keys.
+"""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -18,58 +22,68 @@ from swarmstudy.study_file import schema
 from swarmstudy.study_file.validation import parse
 from swarmstudy.text.faults import Faults, StudyError, Where, closest
 
-_OF_SUMMARIES = (*SAMPLE_KEYS, "mean", "sd")
+# The keys of `columns` that a table of summary statistics may have.
+_SUMMARY_COLUMNS = (*SAMPLE_KEYS, "mean", "sd")
 
 
 @dataclass(frozen=True)
 class EntryReader:
-    directory: Path
-    output: Path
-    budget: Any  # for the entries that state none
-    expected: Expected
-    problems: list[StudyProblem]  # if the study lists any
+    """Reads the entries of one study file that import results."""
+
+    directory: Path  # the study file's folder
+    output: Path  # the study's output folder, which is never imported from
+    budget: Any  # the default for entries that state no budget
+    expected: Expected  # what the rest of the study file says about the problems
+    problems: list[StudyProblem]  # empty if the study defines none
 
     def read(self, label: str, data: Any, faults: Faults) -> list[Found]:
-        if (keys := self._keys(label, data, faults)) is None:
+        """Return the algorithms in one entry's files, or an empty list after reporting an error."""
+        if (keys := self._validate_keys(label, data, faults)) is None:
             return []
         try:
-            return self._read(label, keys)
+            return self._read_files(label, keys)
         except UnclearError as error:
-            faults.add(place_of(label), self._advice(error, label, data))
+            faults.add(place_of(label), self._message_with_advice(error, label, data))
         except StudyError as error:
             faults.add(place_of(label), str(error))
         except OSError as error:
             faults.add(place_of(label), f"cannot read {error.filename}: {error.strerror}")
         return []
 
-    def _read(self, label: str, keys: EntryKeys) -> list[Found]:
+    def _read_files(self, label: str, keys: EntryKeys) -> list[Found]:
         return read_entry(label, keys, self.expected, self.directory, self.output)
 
-    def _keys(self, label: str, data: Any, faults: Faults) -> EntryKeys | None:
+    def _validate_keys(self, label: str, data: Any, faults: Faults) -> EntryKeys | None:
+        """Validate an entry, and return its keys, or None if any is invalid."""
         where = ("algorithms", label)
-        given = parse(schema.ResultsSection, data, where, faults)
+        section = parse(schema.ResultsSection, data, where, faults)
         budget = parse(
-            schema.BudgetSection, given.budget or self.budget, (*where, "budget"), faults
+            schema.BudgetSection, section.budget or self.budget, (*where, "budget"), faults
         )
-        stated = parse(schema.ColumnsSection, given.columns, (*where, "columns"), faults)
+        stated = parse(schema.ColumnsSection, section.columns, (*where, "columns"), faults)
         columns = stated.model_dump(exclude_none=True)
-        if given.columns is not None and not faults.under(where):
+        if section.columns is not None and not faults.under(where):
             _check_columns(columns, (*where, "columns"), faults)
         if faults.under(where):
             return None
-        keys = given.model_dump(exclude={"budget", "columns"}) | budget.model_dump()
+        keys = section.model_dump(exclude={"budget", "columns"}) | budget.model_dump()
         return EntryKeys(**keys, columns=columns or None)
 
-    def _advice(self, error: UnclearError, label: str, data: Mapping[str, Any]) -> str:
-        def read(entry: Mapping[str, Any]) -> list[Found]:
+    def _message_with_advice(self, error: UnclearError, label: str, data: Mapping[str, Any]) -> str:
+        """Return the message for an ambiguous file, with suggested entries that do read it."""
+
+        def try_entry(entry: Mapping[str, Any]) -> list[Found]:
+            """Read the files with a candidate entry. Raise StudyError if they do not fit."""
             faults = Faults()
-            if (keys := self._keys(label, dict(entry), faults)) is None:
+            if (keys := self._validate_keys(label, dict(entry), faults)) is None:
                 raise faults.error()
-            contestants = self._read(label, keys)
+            contestants = self._read_files(label, keys)
             names = [list(map(problem_name, each.samples)) for each in contestants]
-            are_sized = all(name.dimensions for each in names for name in each)
-            keyed = [{(n.key, are_sized and n.dimensions) for n in each} for each in names]
-            if not set.intersection(*keyed):
+            all_have_dimensions = all(name.dimensions for each in names for name in each)
+            problem_sets = [
+                {(n.key, all_have_dimensions and n.dimensions) for n in each} for each in names
+            ]
+            if not set.intersection(*problem_sets):
                 raise StudyError("no problem has results of every algorithm")
             for contestant in contestants if self.problems else ():
                 matched = match(contestant, self.problems)
@@ -77,25 +91,29 @@ class EntryReader:
                     settled(matched[problem.label], problem, keys.holds is not None)
             return contestants
 
-        return with_advice(error, label, data, read)
+        return with_advice(error, label, data, try_entry)
 
 
 def _check_columns(columns: Mapping[str, Any], where: Where, faults: Faults) -> None:
+    """Report an error unless `columns` describes either single runs or summary statistics."""
     if ("result" in columns) == ("mean" in columns):
         faults.add(where, "required: either `result`, for runs, or `mean`, for summaries")
     elif "sd" in columns and "mean" not in columns:
         faults.add((*where, "sd"), "belongs with `mean`, but `result` says that these are runs")
-    elif "mean" in columns and (of_runs := [role for role in columns if role not in _OF_SUMMARIES]):
+    elif "mean" in columns and (
+        run_columns := [role for role in columns if role not in _SUMMARY_COLUMNS]
+    ):
         faults.add(
-            (*where, of_runs[0]), "belongs with `result`, but `mean` says that these are summaries"
+            (*where, run_columns[0]),
+            "belongs with `result`, but `mean` says that these are summaries",
         )
 
 
 def is_imported(data: Any) -> bool:
-    """Whether an entry under `algorithms` names imported results.
+    """Return whether an entry under `algorithms` names imported results.
 
-    An entry with `type` or `command` never does: its other keys are the algorithm's parameters.
-    A misspelt `results` counts, so that the misspelling is reported when the entry is read.
+    An entry with `type` or `command` never does: its other keys are the algorithm's parameters. A
+    misspelt `results` counts, so that the misspelling is reported when the entry is read.
     """
     if not isinstance(data, dict) or "type" in data or "command" in data:
         return False
@@ -103,9 +121,11 @@ def is_imported(data: Any) -> bool:
 
 
 def imports_only(study: Any) -> bool:
+    """Return whether every entry under `algorithms` in a study's raw data imports results."""
     entries = study.get("algorithms") if isinstance(study, dict) else None
     return isinstance(entries, dict) and bool(entries) and all(map(is_imported, entries.values()))
 
 
 def place_of(entry: str) -> Where:
+    """Return the key path of the `results` key in the entry with this label."""
     return ("algorithms", entry, "results")

@@ -1,1 +1,1 @@
-"""The key `problems`."""
+"""Read a study file's `problems` section: the functions, with their bounds and stop rules."""

@@ -1,4 +1,8 @@
-"""From an entry under `problems` to one problem for each of its functions and sizes."""
+"""Expand an entry under a study file's `problems` into one problem for each function and size.
+
+A size is a number of dimensions. Errors are added to `faults` under the key path `where`. A
+`function` argument is a built-in function's definition, or None for the user's own function.
+"""
 
 import re
 from collections.abc import Sequence
@@ -33,54 +37,61 @@ _PER_COORDINATE = ("bounds", "start", "shift", "offset", "optimum_x", "integer",
 
 @dataclass(frozen=True)
 class Expanded:
+    """One problem, with what later checks need to know about the entry that it came from."""
+
     problem: StudyProblem
-    entry: str  # the label that it was typed under
-    location: Coordinates | None  # of the optimum, before any offset
+    entry: str  # the label of the entry that it was expanded from
+    location: Coordinates | None  # the optimum's position before any offset, if known
     data: tuple[DataFile, ...] = ()
-    notices: tuple[str, ...] = ()  # on its entry as a whole, which only its first problem carries
+    notices: tuple[str, ...] = ()  # warnings about the whole entry, kept on its first problem
 
 
 @dataclass
 class ProblemReader:
+    """Expands problem entries, with the study's seeds, stop rules and timeout as their defaults."""
+
     around: Surroundings
     seeds: tuple[int, ...]
     stop: StopSection
     faults: Faults
-    needs_budget: bool = True  # not so if no trial is run
+    needs_budget: bool = True  # false if the study runs no trials
     timeout: float | None = None
+    # Running totals over all entries, for the size limits.
     problems: int = 0
     coordinates: int = 0
 
     def expand(self, label: str, data: Any, where: Where) -> list[Expanded]:
-        """The problems of one entry; none if it has a fault."""
+        """Return the problems of one entry, or an empty list if it has an error."""
         entry = parse(ProblemSection, data, where, self.faults)
-        own_stop = parse(StopSection, entry.stop, (*where, "stop"), self.faults)
+        entry_stop = parse(StopSection, entry.stop, (*where, "stop"), self.faults)
         seeds = tuple(entry.seeds or self.seeds)
         timeout = entry.timeout if "timeout" in entry.model_fields_set else self.timeout
         # A list of one size is named like a longer list, so that adding a size renames nothing.
-        sized = isinstance(data, dict) and isinstance(data.get("dimensions"), list)
+        label_has_size = isinstance(data, dict) and isinstance(data.get("dimensions"), list)
         data_files = read_data(entry.data, self.around.directory, (*where, "data"), self.faults)
-        around = replace(self.around, data=self.around.data + data_files)
+        context = replace(self.around, data=self.around.data + data_files)
         expanded, notices = [], []
-        for suffix, code in self._functions(entry, around, where).items():
+        for suffix, code in self._read_functions(entry, context, where).items():
             function = functions.lookup(code) if isinstance(code, str) else None
             self._check_keys_apply(entry, function, where)
-            for size in self._sizes(entry, function, where):
+            for size in self._read_sizes(entry, function, where):
                 if function and size in function.gaps:
                     notices.append(
                         f"{function.name} is left out in {size}-D: {function.gaps[size]}."
                     )
                     continue
-                self._count(size, where)
+                self._count_problem(size, where)
                 if function and (message := functions.data_fault(function, size)):
                     self.faults.add((*where, "suite" if entry.suite else "function"), message)
-                settings, known = self._settings(entry, code, size, around, where)
+                settings, optimum_known = self._read_settings(entry, code, size, context, where)
                 if settings is None:
                     continue
-                name = label + suffix + (f"_{size}d" if sized else "")
-                stop = self._stop(own_stop, size, known, where)
+                name = label + suffix + (f"_{size}d" if label_has_size else "")
+                stop = self._read_stop(entry_stop, size, optimum_known, where)
                 group = entry.group or (function.group if function else None)
-                problem = StudyProblem(name, folder_name(name), settings, stop, seeds, known, group)
+                problem = StudyProblem(
+                    name, folder_name(name), settings, stop, seeds, optimum_known, group
+                )
                 problem = replace(problem, timeout=timeout)
                 location = space.optimum_location(function, size)
                 if entry.optimum_x:
@@ -90,14 +101,14 @@ class ProblemReader:
             return []
         return [replace(expanded[0], notices=tuple(notices)), *expanded[1:]]
 
-    def _functions(
-        self, entry: ProblemSection, around: Surroundings, where: Where
+    def _read_functions(
+        self, entry: ProblemSection, context: Surroundings, where: Where
     ) -> dict[str, Code]:
-        """By the suffix that each adds to the label."""
+        """Return the entry's functions, keyed by the suffix that each adds to its label."""
         if entry.suite is not None:
             if entry.function is not None:
                 self.faults.add((*where, "suite"), "found function too; allowed: one of them")
-            return self._suite(entry.suite, entry.functions, where)
+            return self._read_suite(entry.suite, entry.functions, where)
         place = (*where, "function")
         if entry.function is None:
             if not self.faults.under((*where, "suite")):
@@ -105,28 +116,36 @@ class ProblemReader:
             return {}
         if entry.functions:
             self.faults.add((*where, "functions"), "allowed only with suite")
-        code = find_function(entry.function, around, place, self.faults)
+        code = find_function(entry.function, context, place, self.faults)
         return {"": code} if code is not None else {}
 
-    def _suite(self, given: str, numbers: list[int | str] | None, where: Where) -> dict[str, Code]:
-        suite = as_name(given, functions.SUITES)
+    def _read_suite(
+        self, typed_suite: str, selection: list[int | str] | None, where: Where
+    ) -> dict[str, Code]:
+        """Return a suite's functions, or those selected by `selection`, keyed by label suffix."""
+        suite = as_name(typed_suite, functions.SUITES)
         if suite is None:
-            self.faults.unknown((*where, "suite"), "suite", given, functions.SUITES)
+            self.faults.unknown((*where, "suite"), "suite", typed_suite, functions.SUITES)
             return {}
-        # Such as f5, g05 or spring, by what `functions` calls each: 5, 5 or spring.
+        # Members are named like f5, g05 or spring. The `functions` key calls those 5, 5 and spring.
         members = {name.rpartition(".")[2]: name for name in functions.SUITES[suite]}
-        short = {re.sub(r"^[fg]0*(?=\d+$)", "", member): member for member in members}
+        by_short_name = {re.sub(r"^[fg]0*(?=\d+$)", "", member): member for member in members}
         # Only words may be spelled freely. Without its hyphen, the range 1-5 would be 15.
-        words = [name for name in short if not name.isdecimal()]
-        chosen = [short.get(as_name(str(n), words) or str(n)) for n in numbers or short]
-        if absent := [n for n, found in zip(numbers or short, chosen, strict=True) if not found]:
-            self.faults.refuse((*where, "functions"), absent, comma_list(list(short)))
+        words = [name for name in by_short_name if not name.isdecimal()]
+        chosen = [
+            by_short_name.get(as_name(str(n), words) or str(n)) for n in selection or by_short_name
+        ]
+        if absent := [
+            n for n, match in zip(selection or by_short_name, chosen, strict=True) if not match
+        ]:
+            self.faults.refuse((*where, "functions"), absent, comma_list(list(by_short_name)))
             return {}
         return {f"_{member}": members[member] for member in chosen if member}
 
     def _check_keys_apply(
         self, entry: ProblemSection, function: Function | None, where: Where
     ) -> None:
+        """Report keys that do not apply to this function, and any missing optional package."""
         if function and (message := functions.missing_extra(function)):
             self.faults.add((*where, "suite" if entry.suite else "function"), message)
         for key in ("vectorized", "optimum_x", "constraints", "equalities", "data"):
@@ -138,24 +157,31 @@ class ProblemReader:
         if entry.instance and not (function and function.instances):
             self.faults.add((*where, "instance"), "allowed only for BBOB functions")
 
-    def _sizes(self, entry: ProblemSection, function: Function | None, where: Where) -> list[int]:
+    def _read_sizes(
+        self, entry: ProblemSection, function: Function | None, where: Where
+    ) -> list[int]:
+        """Return the sizes that the entry gives for this function, or an empty list after an error.
+
+        Without `dimensions`, that is the function's only size, or the length of a per-coordinate
+        list such as `bounds`.
+        """
         place = (*where, "dimensions")
-        defined = function.dimensions if function else range(1, limits.DIMENSIONS + 1)
+        possible = function.dimensions if function else range(1, limits.DIMENSIONS + 1)
         typed = {key: getattr(entry, key) for key in _PER_COORDINATE}
         lengths = {
             key: len(value) for key, value in typed.items() if isinstance(value, list | tuple)
         }
         lengths = {key: length for key, length in lengths.items() if length > 1}
-        only = list(defined) if len(defined) == 1 else list(lengths.values())[:1]
-        sizes = entry.dimensions or only
+        implied = list(possible) if len(possible) == 1 else list(lengths.values())[:1]
+        sizes = entry.dimensions or implied
         if function in classic.MEMBERS:
-            sizes = _classic_sizes(entry, sizes, defined)
+            sizes = _classic_sizes(entry, sizes, possible)
         if not sizes and not self.faults.under((*where, "bounds")):
-            self.faults.add(place, f"missing; required: {described_sizes(defined)}")
+            self.faults.add(place, f"missing; required: {described_sizes(possible)}")
         for size in sizes:
-            suite_goes_without = function and size in function.gaps and entry.suite
-            if size not in defined and not (suite_goes_without and not entry.functions):
-                self.faults.refuse(place, size, _allowed_sizes(entry, function, size, defined))
+            suite_skips_size = function and size in function.gaps and entry.suite
+            if size not in possible and not (suite_skips_size and not entry.functions):
+                self.faults.refuse(place, size, _allowed_sizes(entry, function, size, possible))
                 return []
             for key, length in lengths.items():
                 if length != size:
@@ -164,7 +190,8 @@ class ProblemReader:
                     return []
         return sizes
 
-    def _count(self, size: int, where: Where) -> None:
+    def _count_problem(self, size: int, where: Where) -> None:
+        """Add one problem to the running totals, and raise StudyError if over the limits."""
         self.problems += 1
         self.coordinates += size
         if self.coordinates > limits.COORDINATES or self.problems > limits.PAIRS:
@@ -172,13 +199,13 @@ class ProblemReader:
             self.faults.add(where, f"over the limit of {limit}")
             raise self.faults.error()
 
-    def _settings(
-        self, entry: ProblemSection, code: Code, size: int, around: Surroundings, where: Where
+    def _read_settings(
+        self, entry: ProblemSection, code: Code, size: int, context: Surroundings, where: Where
     ) -> tuple[ProblemSettings | None, bool]:
-        """The settings, and whether the optimum is known.
+        """Return a problem's settings (None for invalid bounds), and whether its optimum is known.
 
-        A built-in's own optimum holds only while the entry cannot have changed the best value,
-        by its bounds, offset, direction, steps or tolerance. A stated `optimum` always holds.
+        A built-in's own optimum holds only while the entry cannot have changed the best value, by
+        its bounds, offset, direction, steps or tolerance. A stated `optimum` always holds.
         """
         function = functions.lookup(code) if isinstance(code, str) else None
         boxes = space.boxes(entry, function, size, where, self.faults)
@@ -188,21 +215,27 @@ class ProblemReader:
         offset = space.offset_of(entry, space.measuring_box(bounds, start), where, self.faults)
         step = space.steps_of(entry, function, bounds, where, self.faults)
         constraints, equalities = (
-            find_own(getattr(entry, key), around, (*where, key), self.faults)
+            find_own(getattr(entry, key), context, (*where, key), self.faults)
             for key in ("constraints", "equalities")
         )
         tolerance = TOLERANCE if entry.tolerance is None else float(entry.tolerance)
-        usual = function.maximize if function else False
-        maximize = usual if entry.maximize is None else entry.maximize
-        optimum, known = entry.optimum, entry.optimum is not None
-        intact = function and maximize == usual and space.keeps_optimum(function, bounds, offset)
+        maximize_by_default = function.maximize if function else False
+        maximize = maximize_by_default if entry.maximize is None else entry.maximize
+        optimum, optimum_known = entry.optimum, entry.optimum is not None
+        optimum_holds = (
+            function
+            and maximize == maximize_by_default
+            and space.keeps_optimum(function, bounds, offset)
+        )
         if function and step and step != function.step:
-            intact = intact and space.is_allowed(space.optimum_location(function, size), step)
+            optimum_holds = optimum_holds and space.is_allowed(
+                space.optimum_location(function, size), step
+            )
         if function and function.constraint_counts[1] and tolerance != TOLERANCE:
-            intact = False
-        if function and intact and not known:
+            optimum_holds = False
+        if function and optimum_holds and not optimum_known:
             optimum = function.optimum(size) if function.optimum else None
-            known = optimum is not None or function.instances
+            optimum_known = optimum is not None or function.instances
         settings = ProblemSettings(
             function=code,
             dimensions=size,
@@ -213,7 +246,7 @@ class ProblemReader:
             offset=offset,
             maximize=maximize,
             optimum=None if optimum is None else float(optimum),
-            optimum_of_instance=known and optimum is None,
+            optimum_of_instance=optimum_known and optimum is None,
             instance=entry.instance,
             vectorized=entry.vectorized,
             constraints=constraints,
@@ -222,51 +255,63 @@ class ProblemReader:
             step=step,
         )
         check_outputs(settings, where, self.faults)
-        return settings, known
+        return settings, optimum_known
 
-    def _stop(self, own: StopSection, size: int, optimum_known: bool, where: Where) -> Stop:
+    def _read_stop(
+        self, entry_stop: StopSection, size: int, optimum_known: bool, where: Where
+    ) -> Stop:
+        """Return a problem's stop rules: the study's, overridden by those in the entry."""
         place = (*where, "stop")
-        rules = self.stop.model_copy(update=own.model_dump(exclude_unset=True))
+        rules = self.stop.model_copy(update=entry_stop.model_dump(exclude_unset=True))
         budgets = [rules.evaluations, size * (rules.evaluations_per_dimension or 0)]
         evaluations = min(filter(None, budgets), default=None)
         if evaluations is not None and evaluations > limits.BUDGET:
             self.faults.refuse(place, evaluations, f"at most {limits.BUDGET:.0e} evaluations")
         if evaluations is None and rules.iterations is None and self.needs_budget:
-            at_fault = place if own.model_fields_set else ("stop",)
+            error_place = place if entry_stop.model_fields_set else ("stop",)
             if not (self.faults.under(place) or self.faults.under(("stop",))):
                 self.faults.add(
-                    at_fault,
+                    error_place,
                     "found no rule that must end a trial; "
                     "required: iterations, evaluations or evaluations_per_dimension",
                 )
-        if not (own.error is None or optimum_known or self.faults.under((*where, "optimum"))):
+        if not (
+            entry_stop.error is None or optimum_known or self.faults.under((*where, "optimum"))
+        ):
             message = "needs the problem's optimum, which is not known here; give optimum"
             self.faults.add((*place, "error"), message)
         return Stop(evaluations, rules.iterations, rules.error if optimum_known else None)
 
 
-def _classic_sizes(entry: ProblemSection, sizes: list[int], defined: Sequence[int]) -> list[int]:
-    """A size given for the classic suite applies to f1 to f13. The rest keep their own sizes."""
-    scales_others = entry.suite and min(map(int, entry.functions or [1])) <= classic.LAST_SCALABLE
-    if len(defined) == 1 and scales_others:
-        return list(defined)
+def _classic_sizes(entry: ProblemSection, sizes: list[int], possible: Sequence[int]) -> list[int]:
+    """Return the sizes for a function of the classic suite, which `possible` lists as possible.
+
+    A size given for the whole suite applies to f1 to f13. The rest keep their own fixed sizes.
+    """
+    includes_scalable = (
+        entry.suite and min(map(int, entry.functions or [1])) <= classic.LAST_SCALABLE
+    )
+    if len(possible) == 1 and includes_scalable:
+        return list(possible)
     return sizes or [classic.USUAL_DIMENSIONS]
 
 
 def _allowed_sizes(
-    entry: ProblemSection, function: Function | None, size: int, defined: Sequence[int]
+    entry: ProblemSection, function: Function | None, size: int, possible: Sequence[int]
 ) -> str:
+    """Return the text that says which sizes are allowed, for the error about an invalid `size`."""
     if function is None:
-        return described_sizes(defined)
-    allowed = f"{described_sizes(defined)} for {function.name}"
+        return described_sizes(possible)
+    allowed = f"{described_sizes(possible)} for {function.name}"
     if size in function.gaps:
         return f"{allowed}, but not {size}: {function.gaps[size]}"
-    if entry.suite and len(defined) == 1:
+    if entry.suite and len(possible) == 1:
         return f"{allowed}. Leave `dimensions` out, and each function has its own size"
     return allowed
 
 
 def described_sizes(sizes: Sequence[int]) -> str:
+    """Return a sorted sequence of sizes as short text, such as "2, 10" or "1 to 100"."""
     if len(sizes) <= 12:
         return ", ".join(map(str, sizes))
     if sizes[-1] - sizes[0] == len(sizes) - 1:
@@ -275,7 +320,7 @@ def described_sizes(sizes: Sequence[int]) -> str:
 
 
 def unknown_problem(where: Where, typed: str, names: list[str], faults: Faults) -> None:
-    """Report an unknown problem, unless it may belong to an entry that has a fault of its own."""
-    unread = (name for name in names if typed.startswith(f"{name}_"))
-    if names and not any(faults.under(("problems", name)) for name in unread):
+    """Report an unknown problem label, unless it may come from an entry that has its own error."""
+    possible_entries = (name for name in names if typed.startswith(f"{name}_"))
+    if names and not any(faults.under(("problems", name)) for name in possible_entries):
         faults.unknown(where, "problem", typed, names)

@@ -1,4 +1,9 @@
-"""The problems of a study that lists none: those that all of its imported contestants have."""
+"""Derive a study's problems from its imported results, when the study file defines none.
+
+A contestant is one imported algorithm, and a sample is its results on one problem. A problem is
+kept if every contestant has it. Its size is its number of dimensions. A sample holds either
+objective values or errors (distances from the optimum). Mistakes are reported to `faults`.
+"""
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
@@ -20,162 +25,202 @@ from swarmstudy.text.labels import find_label, folder_name, is_label
 from swarmstudy.text.wording import few
 from swarmstudy.trial.settings import ProblemSettings, Stop
 
-Matched = dict[str, dict[str, Sample]]  # by the labels of contestant and problem
-_Key = tuple[str, int | None]
+Matched = dict[str, dict[str, Sample]]  # samples by contestant label, then by problem label
+_ProblemKey = tuple[str, int | None]  # a problem's normalised name, and its size if known
 
 
 def lists_functions(problems: Mapping[str, Any] | None) -> bool:
-    """If not, the entries under `problems` only say more about the files' own."""
+    """Return whether any entry under `problems` names a function or a suite.
+
+    If none does, the entries only add details to the problems in the imported files.
+    """
     entries = (problems or {}).values()
     return any(isinstance(e, dict) and ("function" in e or "suite" in e) for e in entries)
 
 
 def file_problems(
     contestants: Sequence[Found],
-    described: Mapping[str, Any],
+    entries: Mapping[str, Any],
     stop: StopSection,
     faults: Faults,
 ) -> tuple[list[Expanded], Matched, list[str]]:
-    """The problems, each contestant's samples on them, and a notice of those that are left out."""
-    cells = _by_problem(contestants)
-    names = {key: problem_name(next(iter(cell.values()))) for key, cell in cells.items()}
-    shared = [key for key, cell in cells.items() if len(cell) == len(contestants)]
+    """Return the problems that all contestants have, their samples on them, and any warnings.
+
+    `entries` is the study file's `problems` section, which may add details such as an optimum.
+    """
+    by_problem = _group_by_problem(contestants)
+    names = {key: problem_name(next(iter(samples.values()))) for key, samples in by_problem.items()}
+    shared = [key for key, samples in by_problem.items() if len(samples) == len(contestants)]
     if contestants and not shared:
-        has = (
+        summaries = (
             f"{c.label} has {few([str(problem_name(s)) for s in c.samples])}"
             for c in contestants[:4]
         )
-        message = f"no problem has results of every algorithm: {'; '.join(has)}. Name them alike"
+        message = (
+            f"no problem has results of every algorithm: {'; '.join(summaries)}. Name them alike"
+        )
         faults.add(("algorithms",), message)
     lacking = {
         contestant.label: absent
         for contestant in contestants
-        if (absent := [str(names[key]) for key in cells if contestant.label not in cells[key]])
+        if (
+            absent := [
+                str(names[key]) for key in by_problem if contestant.label not in by_problem[key]
+            ]
+        )
     }
     notices = [
         f"Left out for all algorithms, since {label} has no runs there: {few(absent)}."
         for label, absent in lacking.items()
     ]
 
+    # Label each problem by the first spelling of its name, plus its size if it has several.
     sizes = Counter(name for name, _ in shared)
-    spelled: dict[str, str] = {}
-    stems = {key: spelled.setdefault(key[0], names[key].without_size) for key in shared}
+    first_spellings: dict[str, str] = {}
+    stems = {key: first_spellings.setdefault(key[0], names[key].without_size) for key in shared}
     labels = {
-        key: f"{stem}_{key[1]}d" if sizes[key[0]] > 1 and key[1] else stem
-        for key, stem in stems.items()
+        (name, size): f"{stem}_{size}d" if sizes[name] > 1 and size else stem
+        for (name, size), stem in stems.items()
     }
-    facts = _facts(described, [*dict.fromkeys([*stems.values(), *labels.values()])], faults)
+    details = _read_details(entries, [*dict.fromkeys([*stems.values(), *labels.values()])], faults)
     problems = []
     matched: Matched = {contestant.label: {} for contestant in contestants}
     for key, label in labels.items():
         where = place_of(contestants[0].entry.label)
         if not is_label(label, where, faults):
             continue
-        given = facts.get(label) or facts.get(stems[key]) or FileProblemSection()
-        if given.optimum is None and (kind := _kind_of_silent_summaries(cells[key])):
-            silent = [who for who, sample in cells[key].items() if sample.holds is None]
-            cells[key] |= {who: replace(cells[key][who], holds=kind) for who in silent}
+        section = details.get(label) or details.get(stems[key]) or FileProblemSection()
+        if section.optimum is None and (kind := _infer_values_or_errors(by_problem[key])):
+            unstated = [owner for owner, sample in by_problem[key].items() if sample.holds is None]
+            by_problem[key] |= {
+                owner: replace(by_problem[key][owner], holds=kind) for owner in unstated
+            }
             notices.append(
-                f"The table of {few(silent)} does not say whether it has values or errors, and is "
-                f"taken to have {kind}, as the other results do. Check that, and state `holds`."
+                f"The table of {few(unstated)} does not say whether it has values or errors, and "
+                f"is taken to have {kind}, as the other results do. Check that, and state `holds`."
             )
         try:
-            _check_comparable(contestants, cells[key], given, label)
-            problem = _problem(label, stems[key], key[1], contestants, cells[key], given, stop)
+            _check_comparable(contestants, by_problem[key], section, label)
+            problem = _build_problem(
+                label, stems[key], key[1], contestants, by_problem[key], section, stop
+            )
         except StudyError as error:
             faults.add(("algorithms",), str(error))
             continue
         problems.append(Expanded(problem, stems[key], None))
-        for contestant, sample in cells[key].items():
+        for contestant, sample in by_problem[key].items():
             matched[contestant][label] = sample
     return problems, matched, notices
 
 
-def _by_problem(contestants: Sequence[Found]) -> dict[_Key, dict[str, Sample]]:
-    """A file that gives no size is taken to mean the one that the others give, if they agree."""
+def _group_by_problem(contestants: Sequence[Found]) -> dict[_ProblemKey, dict[str, Sample]]:
+    """Group the samples by problem, and then by contestant label.
+
+    A sample with no size is given the one that the other samples have, if they agree. Problems are
+    ordered by the first appearance of their names, and then by size.
+    """
     named = [(c.label, sample, problem_name(sample)) for c in contestants for sample in c.samples]
     sizes: dict[str, set[int]] = {}
     for _, _, name in named:
         sizes.setdefault(name.key, set()).update(filter(None, [name.dimensions]))
-    cells: dict[_Key, dict[str, Sample]] = {}
+    grouped: dict[_ProblemKey, dict[str, Sample]] = {}
+    # Samples that state their size go first, and so win over those that do not.
     for label, sample, name in sorted(named, key=lambda each: each[2].dimensions is None):
-        only = min(sizes[name.key]) if len(sizes[name.key]) == 1 else None
-        cells.setdefault((name.key, name.dimensions or only), {}).setdefault(label, sample)
+        agreed_size = min(sizes[name.key]) if len(sizes[name.key]) == 1 else None
+        grouped.setdefault((name.key, name.dimensions or agreed_size), {}).setdefault(label, sample)
     order = {key: place for place, key in enumerate(sizes)}
-    return dict(sorted(cells.items(), key=lambda cell: (order[cell[0][0]], cell[0][1] or 0)))
+
+    def sort_key(key: _ProblemKey) -> tuple[int, int]:
+        name, size = key
+        return order[name], size or 0
+
+    return {key: grouped[key] for key in sorted(grouped, key=sort_key)}
 
 
-def _facts(
-    described: Mapping[str, Any], known: list[str], faults: Faults
+def _read_details(
+    entries: Mapping[str, Any], labels: list[str], faults: Faults
 ) -> dict[str, FileProblemSection]:
-    facts = {}
-    for typed, data in described.items():
+    """Validate the entries under `problems`, and key each by the label that it matches."""
+    details = {}
+    for typed, data in entries.items():
         section = parse(FileProblemSection, data, ("problems", typed), faults)
-        if label := find_label(typed, known):
-            facts[label] = section
+        if label := find_label(typed, labels):
+            details[label] = section
         elif not faults.under(("algorithms",)):
-            faults.unknown(("problems", typed), "problem", typed, known)
-    return facts
+            faults.unknown(("problems", typed), "problem", typed, labels)
+    return details
 
 
-def _kind_of_silent_summaries(cell: dict[str, Sample]) -> Holds | None:
-    """That of the other results, for a paper's table that only says "Mean". None if in doubt.
+def _infer_values_or_errors(samples: dict[str, Sample]) -> Holds | None:
+    """Infer whether a paper's table that says only "Mean" holds values or errors, or return None.
 
-    Values differ from errors by the optimum, which in the usual suites is 0, negative, or at least
-    100. So there is doubt if the results do not all lie between 0 and 100.
+    It is taken to hold the same as the other samples of the problem. Values differ from errors by
+    the optimum, which in the usual suites is 0, negative, or at least 100. So this is safe only if
+    all results lie between 0 and 100.
     """
-    kinds = {sample.holds for sample in cell.values()}
+    kinds = {sample.holds for sample in samples.values()}
     if len(kinds) != 2 or None not in kinds:
         return None
-    if not all(sample.summary for sample in cell.values() if sample.holds is None):
+    if not all(sample.summary for sample in samples.values() if sample.holds is None):
         return None
-    results = np.concatenate([sample.results for sample in cell.values()])
+    results = np.concatenate([sample.results for sample in samples.values()])
     return next(filter(None, kinds)) if ((results >= 0) & (results < 100)).all() else None
 
 
 def _check_comparable(
     contestants: Sequence[Found],
-    cell: dict[str, Sample],
-    given: FileProblemSection,
+    samples: dict[str, Sample],
+    section: FileProblemSection,
     label: str,
 ) -> None:
-    """Without an optimum, errors and values cannot be brought to one scale."""
-    if given.optimum is not None or any(sample.optimum is not None for sample in cell.values()):
+    """Raise StudyError if a problem's samples mix values and errors, and no optimum is known."""
+    if section.optimum is not None or any(
+        sample.optimum is not None for sample in samples.values()
+    ):
         return
-    kinds = {cell[contestant.label].holds: contestant.label for contestant in contestants}
+    kinds = {samples[contestant.label].holds: contestant.label for contestant in contestants}
     if len(kinds) > 1:
-        told = "; ".join(f"{who} has {kind or 'values or errors'}" for kind, who in kinds.items())
+        description = "; ".join(
+            f"{contestant_label} has {kind or 'values or errors'}"
+            for kind, contestant_label in kinds.items()
+        )
         advice = (
             "Add `holds: values` or `holds: errors` where the file does not tell"
             if None in kinds
             else f"Give the optimum, as in `problems: {{{label}: {{optimum: 0}}}}`"
         )
-        raise StudyError(f"on {label}, {told}. {advice}")
+        raise StudyError(f"on {label}, {description}. {advice}")
 
 
-def _problem(
+def _build_problem(
     label: str,
     stem: str,
     size: int | None,
     contestants: Sequence[Found],
-    cell: dict[str, Sample],
-    given: FileProblemSection,
+    by_contestant: dict[str, Sample],
+    section: FileProblemSection,
     stop: StopSection,
 ) -> StudyProblem:
-    samples = list(cell.values())
+    """Build a problem from its samples, and from the details in its entry under `problems`.
+
+    It has a name, `stem`, but no function or bounds, so it cannot be run.
+    """
+    samples = list(by_contestant.values())
     optima = {float(x) for s in samples if s.optimum is not None for x in np.unique(s.optimum)}
-    optimum = min(optima) if given.optimum is None and len(optima) == 1 else given.optimum
-    known = optimum is not None or bool(optima) or samples[0].holds == "errors"
-    maximize = given.maximize
+    optimum = min(optima) if section.optimum is None and len(optima) == 1 else section.optimum
+    optimum_known = optimum is not None or bool(optima) or samples[0].holds == "errors"
+    maximize = section.maximize
     if maximize is None:
-        said = {c.entry.keys.maximize for c in contestants} | {s.maximize for s in samples}
-        if True in said and False in said:
+        directions = {c.entry.keys.maximize for c in contestants} | {s.maximize for s in samples}
+        if True in directions and False in directions:
             raise StudyError(f"the results disagree on whether {label} is maximised")
-        maximize = True in said
+        maximize = True in directions
     settings = ProblemSettings(
         NamedOnly(stem), size or 0, (), (), (), (), maximize=maximize, optimum=optimum
     )
     if any(sample.violation is not None and sample.violation.any() for sample in samples):
         settings = replace(settings, constraints=NamedOnly(stem))
-    rules = Stop(error=stop.error if known else None)
-    return StudyProblem(label, folder_name(label), settings, rules, (), known, given.group)
+    rules = Stop(error=stop.error if optimum_known else None)
+    return StudyProblem(
+        label, folder_name(label), settings, rules, (), optimum_known, section.group
+    )

@@ -1,4 +1,4 @@
-"""What a study file may say, but is more often a slip."""
+"""Warn about problem settings that a study file allows, but that are probably mistakes."""
 
 import math
 from functools import partial
@@ -7,17 +7,21 @@ from swarmstudy.study.problem import StudyProblem
 from swarmstudy.text.wording import comma_list
 from swarmstudy.trial.runner.steps import TYPING_ERROR, outermost_multiples
 
-# The gear train's second-best value, less its best.
+# The difference between the best and second-best values of the gear train design problem.
 GEAR_TRAIN_GAP = 2e-11
 
 
 def notices_on(problem: StudyProblem) -> list[str]:
-    found = _fixed_coordinates(problem), _missed_bounds(problem), _coarse_target(problem)
-    return [notice for notice in found if notice]
+    """Return the warnings that apply to a problem."""
+    notices = _fixed_coordinates_notice(problem), _step_notice(problem), _gear_train_notice(problem)
+    return [notice for notice in notices if notice]
 
 
-def _missed_bounds(problem: StudyProblem) -> str | None:
-    """Whole numbers are left alone, since bounds such as [0.5, 9.5] are usual for them."""
+def _step_notice(problem: StudyProblem) -> str | None:
+    """Return a warning if a discrete coordinate's bounds are not multiples of its step, or None.
+
+    Integer coordinates are exempt, since bounds such as [0.5, 9.5] are usual for them.
+    """
     settings, missed = problem.settings, []
     if settings.step is None or (settings.built_in and settings.built_in.step):
         return None
@@ -38,7 +42,8 @@ def _missed_bounds(problem: StudyProblem) -> str | None:
     )
 
 
-def _coarse_target(problem: StudyProblem) -> str | None:
+def _gear_train_notice(problem: StudyProblem) -> str | None:
+    """Return a warning if the gear train's error target also accepts worse designs, or None."""
     if problem.settings.function != "gear_train" or (problem.stop.error or 0) <= GEAR_TRAIN_GAP:
         return None
     return (
@@ -47,7 +52,8 @@ def _coarse_target(problem: StudyProblem) -> str | None:
     )
 
 
-def _fixed_coordinates(problem: StudyProblem) -> str | None:
+def _fixed_coordinates_notice(problem: StudyProblem) -> str | None:
+    """Return a warning if any coordinate has equal lower and upper bounds, or None."""
     lower, upper = problem.settings.lower, problem.settings.upper
     fixed = [f"{j + 1} at {low:g}" for j, low in enumerate(lower) if low == upper[j]]
     if not fixed:
@@ -57,9 +63,9 @@ def _fixed_coordinates(problem: StudyProblem) -> str | None:
         "lower and upper are equal."
     )
     if len(lower) == 2:
-        meant = f"[[{lower[0]:g}, {lower[1]:g}], [{upper[0]:g}, {upper[1]:g}]]"
+        transposed = f"[[{lower[0]:g}, {lower[1]:g}], [{upper[0]:g}, {upper[1]:g}]]"
         notice += (
             " Each pair is one coordinate's [lower, upper]. If the first was meant as all the "
-            f"lower bounds, write {meant}."
+            f"lower bounds, write {transposed}."
         )
     return notice

@@ -1,4 +1,9 @@
-"""Where a problem is searched, and whether its optimum is still known there."""
+"""Read a problem's search space from its entry in the study file: bounds, start, offset, steps.
+
+The start range is where the first points are drawn, and the offset translates the function.
+`function` is a built-in function's definition, or None for the user's own function. Errors are
+added to `faults` under the key path `where`.
+"""
 
 import math
 from collections.abc import Sequence
@@ -17,11 +22,14 @@ T = TypeVar("T")
 
 @dataclass(frozen=True)
 class SearchBox:
+    """A lower and an upper bound for each coordinate."""
+
     lower: Coordinates
     upper: Coordinates
 
     @classmethod
     def of(cls, pairs: Sequence[Sequence[float]], dimensions: int) -> "SearchBox":
+        """Build a box from a [lower, upper] pair for each coordinate, or one pair for all."""
         lower, upper = ([float(pair[side]) for pair in pairs] for side in (0, 1))
         return cls(for_each(lower, dimensions), for_each(upper, dimensions))
 
@@ -30,40 +38,45 @@ class SearchBox:
         return all(map(math.isfinite, self.lower + self.upper))
 
     def holds(self, other: "SearchBox") -> bool:
+        """Return whether `other` lies entirely within this box."""
         sides = zip(self.lower, other.lower, other.upper, self.upper, strict=True)
         return all(a <= b and c <= d for a, b, c, d in sides)
 
     def moved(self, offset: Coordinates | None) -> "SearchBox":
+        """Return the box translated by `offset`."""
         return SearchBox(added(self.lower, offset), added(self.upper, offset))
 
     def part_of_width(self, fractions: Coordinates) -> Coordinates:
+        """Return each coordinate's width multiplied by the corresponding fraction."""
         sides = zip(fractions, self.lower, self.upper, strict=True)
         return tuple(fraction * (upper - lower) for fraction, lower, upper in sides)
 
 
 def for_each(values: Sequence[T], dimensions: int) -> tuple[T, ...]:
-    """One value for each coordinate, from one for all or one for each."""
+    """Return a value for each coordinate, repeating the value if only one is given."""
     return tuple(values) * dimensions if len(values) == 1 else tuple(values)
 
 
 def added(point: Coordinates, offset: Coordinates | None) -> Coordinates:
+    """Return `point + offset`, or the point itself if the offset is None."""
     return point if offset is None else tuple(a + b for a, b in zip(point, offset, strict=True))
 
 
 def default_box(function: Function, dimensions: int) -> SearchBox:
+    """Return a built-in function's default bounds."""
     bounds: Any = function.bounds
     return SearchBox.of(bounds if isinstance(bounds[0], Sequence) else [bounds], dimensions)
 
 
 def measuring_box(bounds: SearchBox, start: SearchBox) -> SearchBox:
-    """The box whose width and centre count: the bounds, or without them the start range."""
+    """Return the box that defines width and centre: finite bounds, or else the start range."""
     return bounds if bounds.finite else start
 
 
 def boxes(
     entry: ProblemSection, function: Function | None, dimensions: int, where: Where, faults: Faults
 ) -> tuple[SearchBox, SearchBox] | None:
-    """The bounds and the start range."""
+    """Return an entry's bounds and start range, or None after reporting an error."""
     default = default_box(function, dimensions) if function else None
     bounds = SearchBox.of(entry.bounds, dimensions) if entry.bounds else default
     if bounds is None:
@@ -86,13 +99,14 @@ def boxes(
 
 
 def scattered(dimensions: int) -> Coordinates:
-    """Shares of the box from 0.05 to 0.2 in size, of either sign, with no pattern to exploit.
+    """Return a shift for each coordinate, as a fraction of the width, with no pattern to exploit.
 
-    Multiples of an irrational number spread evenly, and are the same on every machine.
+    Each is from 0.05 to 0.2 in magnitude, and of either sign. They come from multiples of an
+    irrational number, which spread evenly and are the same on every machine.
     """
-    golden, root = (1 + math.sqrt(5)) / 2, math.sqrt(2)
+    golden, root_two = (1 + math.sqrt(5)) / 2, math.sqrt(2)
     return tuple(
-        (0.05 + 0.15 * (j * golden % 1)) * (1 if j * root % 1 < 0.5 else -1)
+        (0.05 + 0.15 * (j * golden % 1)) * (1 if j * root_two % 1 < 0.5 else -1)
         for j in range(1, dimensions + 1)
     )
 
@@ -100,6 +114,10 @@ def scattered(dimensions: int) -> Coordinates:
 def offset_of(
     entry: ProblemSection, box: SearchBox, where: Where, faults: Faults
 ) -> Coordinates | None:
+    """Return the offset that the entry's `offset` or `shift` gives, or None if it is zero.
+
+    `offset` is a distance, and `shift` is a fraction of the width of `box`.
+    """
     dimensions = len(box.lower)
     if entry.shift and entry.offset:
         faults.add((*where, "offset"), "found both shift and offset; allowed: one of them")
@@ -116,18 +134,19 @@ def offset_of(
 
 
 def optimum_location(function: Function | None, dimensions: int) -> Coordinates | None:
+    """Return the position of a built-in function's optimum, or None if it is unknown."""
     location = function.optimum_x(dimensions) if function and function.optimum_x else None
     return None if location is None else tuple(map(float, location))
 
 
 def keeps_optimum(function: Function, bounds: SearchBox, offset: Coordinates | None) -> bool:
-    """Whether the function's own optimum is sure to be the best value within these bounds."""
+    """Return whether the function's known optimum is sure to be the best value in these bounds."""
     dimensions = len(bounds.lower)
-    home = default_box(function, dimensions).moved(offset)
-    if function.better_outside and not home.holds(bounds):
+    default = default_box(function, dimensions).moved(offset)
+    if function.better_outside and not default.holds(bounds):
         return False
     location = optimum_location(function, dimensions)
-    return bounds.holds(SearchBox(location, location).moved(offset) if location else home)
+    return bounds.holds(SearchBox(location, location).moved(offset) if location else default)
 
 
 def steps_of(
@@ -137,19 +156,24 @@ def steps_of(
     where: Where,
     faults: Faults,
 ) -> Coordinates | None:
-    """Each coordinate's step: 0 if it has none. None if none has."""
+    """Return each coordinate's step (0 if continuous, 1 for integers), or None if all are 0.
+
+    Report steps that conflict with other keys, or that leave no allowed value within the bounds.
+    """
     dimensions = len(bounds.lower)
-    own = function.step if function else None
+    built_in_steps = function.step if function else None
     place = (*where, "step" if entry.step else "integer" if entry.integer else "bounds")
     choices = function.choices(bounds.lower, bounds.upper) if function else {}
-    if function and (own or choices) and (entry.step or entry.integer):
+    if function and (built_in_steps or choices) and (entry.step or entry.integer):
         faults.add(place, f"not allowed for {function.name}, whose steps are part of the problem")
-    whole = for_each(entry.integer or [False], dimensions)
-    given = for_each(own or entry.step or [0.0], dimensions)
-    steps = tuple(float(step or is_whole) for step, is_whole in zip(given, whole, strict=True))
+    integer = for_each(entry.integer or [False], dimensions)
+    given = for_each(built_in_steps or entry.step or [0.0], dimensions)
+    steps = tuple(
+        float(step or is_integer) for step, is_integer in zip(given, integer, strict=True)
+    )
     for j, (step, lower, upper) in enumerate(zip(steps, bounds.lower, bounds.upper, strict=True)):
         box = f"[{lower:.12g}, {upper:.12g}]"
-        if whole[j] and not step.is_integer():
+        if integer[j] and not step.is_integer():
             faults.add(place, f"found {step:g} for coordinate {j + 1}, which is also `integer`")
         elif function and choices.get(j) == []:
             wanted = comma_list([f"{value:g}" for value in function.variables[j].choices], 12)
@@ -168,6 +192,7 @@ def steps_of(
 
 
 def is_allowed(point: Coordinates | None, steps: Coordinates) -> bool:
+    """Return whether the point is known, and each discrete coordinate is a multiple of its step."""
     pairs = zip(point or (), steps, strict=False)
     return point is not None and all(
         not step or outermost_multiples(x, x, step) == (x, x) for x, step in pairs

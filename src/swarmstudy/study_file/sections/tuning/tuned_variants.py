@@ -1,4 +1,8 @@
-"""The `tuning` block: which algorithms get a tuned variant, and how each is to be tuned."""
+"""Read a study file's `tuning` section: which algorithms get a tuned copy, and how it is tuned.
+
+A variant is one algorithm to run: an entry under `algorithms`, or one point of its parameter grid.
+Errors are added to `faults`, each under its path of keys.
+"""
 
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
@@ -24,102 +28,121 @@ from swarmstudy.text.wording import shown
 from swarmstudy.trial.settings import FIT_BUDGET, Recording, TrialSettings, name_of
 from swarmstudy.tuning.model import Range, Tunable, Tuning, tuning_key
 
-# An algorithm's settings on a problem, and the parameters that its entry gives there.
+# A cell: an algorithm's settings on one problem, and the parameters that its entry gives there.
 TuningCell = tuple[TrialSettings, Mapping[str, Given]]
+# A function that returns the cell of a variant and a problem.
 CellOf = Callable[[Variant, Expanded], TuningCell]
 
 
 class TuningReader:
+    """Reads the `tuning` section in steps. `add_tuned_variants` must precede `read_tunings`."""
+
     def __init__(self, data: Any, faults: Faults) -> None:
         self._faults = faults
         self._section = None if data is None else parse(TuningSection, data, ("tuning",), faults)
-        self._typed: dict[str, str] = {}  # each tuned algorithm's key under `ranges`, by its label
+        # Each tuned algorithm's key under `ranges`, by its label.
+        self._range_keys: dict[str, str] = {}
         if self._section and not find_spec("optuna"):
             message = "needs the optional extra 'tune'; install it with: pip install optuna"
             faults.add(("tuning",), message)
 
     def with_tuned(self, variants: list[Variant], entries: Sequence[str]) -> list[Variant]:
-        """Each algorithm that has ranges is followed by its tuned variant."""
-        known = [*dict.fromkeys([*entries, *(variant.label for variant in variants)])]
-        for typed in (self._section and self._section.ranges) or ():
-            where, label = ("tuning", "ranges", typed), find_label(typed, known)
-            # A grid's entry stands for all of its points.
-            named = [v for v in variants if label in (v.label, v.where[-1])]
-            if label is None:
-                self._faults.unknown(where, "algorithm", typed, known)
-            elif not named and not self._faults.under(("algorithms", label)):
-                self._faults.add(where, "its results are imported, so it cannot be tuned")
-            for variant in named:
-                if self._typed.setdefault(variant.label, typed) != typed:
-                    self._faults.add(where, f"{shown(variant.label)} has ranges already")
-        both = []
-        for variant in variants:
-            both.append(variant)
-            if variant.label in self._typed:
-                label = variant.label + TUNED_SUFFIX
-                both.append(replace(variant, label=label, grid=(), tuned_from=variant))
-        return both
+        """Return the variants, with a tuned copy inserted after each one that has ranges.
 
-    def problems(self, of_study: list[Expanded], reader: ProblemReader) -> list[Expanded]:
-        """The study's, or those of them that are listed, or others that are written out."""
-        given, found = self._section and self._section.problems, []
+        `entries` are the labels of all entries under `algorithms`, including imported results.
+        """
+        labels = [*dict.fromkeys([*entries, *(variant.label for variant in variants)])]
+        for typed in (self._section and self._section.ranges) or ():
+            where, label = ("tuning", "ranges", typed), find_label(typed, labels)
+            # The label of an entry with a grid selects all of the grid's points.
+            selected = [v for v in variants if label in (v.label, v.where[-1])]
+            if label is None:
+                self._faults.unknown(where, "algorithm", typed, labels)
+            elif not selected and not self._faults.under(("algorithms", label)):
+                self._faults.add(where, "its results are imported, so it cannot be tuned")
+            for variant in selected:
+                if self._range_keys.setdefault(variant.label, typed) != typed:
+                    self._faults.add(where, f"{shown(variant.label)} has ranges already")
+        with_copies = []
+        for variant in variants:
+            with_copies.append(variant)
+            if variant.label in self._range_keys:
+                label = variant.label + TUNED_SUFFIX
+                with_copies.append(replace(variant, label=label, grid=(), tuned_from=variant))
+        return with_copies
+
+    def problems(self, study_problems: list[Expanded], reader: ProblemReader) -> list[Expanded]:
+        """Return the problems to tune on.
+
+        `tuning.problems` may select some of the study's problems or define others. By default, all
+        of the study's problems are used.
+        """
+        given, defined = self._section and self._section.problems, []
         where: Where = ("tuning", "problems")
         if isinstance(given, dict):
             for label, entry in given.items():
                 if isinstance(entry, dict) and "seeds" in entry:
                     self._faults.add((*where, label, "seeds"), "a tuning has seeds of its own")
                 if is_label(label, (*where, label), self._faults):
-                    found += reader.expand(label, entry, (*where, label))
-            return found
+                    defined += reader.expand(label, entry, (*where, label))
+            return defined
         if not given:
-            return of_study
-        names = [*dict.fromkeys(name for p in of_study for name in (p.entry, p.problem.label))]
+            return study_problems
+        names = [
+            *dict.fromkeys(name for p in study_problems for name in (p.entry, p.problem.label))
+        ]
         chosen = [find_label(typed, names) for typed in given]
         for index, typed in enumerate(given):
             if chosen[index] is None and not self._faults.under(("problems",)):
                 unknown_problem((*where, index), typed, names, self._faults)
-        return [p for p in of_study if p.entry in chosen or p.problem.label in chosen]
+        return [p for p in study_problems if p.entry in chosen or p.problem.label in chosen]
 
     def tunings(
         self,
         variants: list[Variant],
         tuned_on: list[Expanded],
         run_on: list[Expanded],
-        cell_of: CellOf,
+        settings_for: CellOf,
     ) -> dict[str, Tuned]:
-        """By the tuned variant's label. Empty if the study has any fault."""
+        """Return how each tuned variant is to be tuned, by label. It is incomplete after an error.
+
+        `tuned_on` are the problems to tune on, and `run_on` those that the study then runs.
+        """
         allowance, tunings = (self._section and self._section.runs) or 0, {}
-        if 0 < allowance < (least := 2 * len(tuned_on)):
-            allowed = f"at least {least:,}, to try two settings on each problem"
+        if 0 < allowance < (minimum := 2 * len(tuned_on)):
+            allowed = f"at least {minimum:,}, to try two settings on each problem"
             self._faults.refuse(("tuning", "runs"), allowance, allowed)
         for tuned in variants:
             if (variant := tuned.tuned_from) is None or self._faults.under(variant.where):
                 continue
-            trained = [cell_of(variant, problem) for problem in tuned_on]
-            tested = {problem.problem.label: cell_of(variant, problem) for problem in run_on}
-            ranges = self._ranges(variant, [*trained, *tested.values()])
+            tuning_cells = [settings_for(variant, problem) for problem in tuned_on]
+            study_cells = {
+                problem.problem.label: settings_for(variant, problem) for problem in run_on
+            }
+            ranges = self._read_ranges(variant, [*tuning_cells, *study_cells.values()])
             if self._faults:
                 continue
-            own = _values_met(ranges, trained)
+            untuned = _distinct_values(ranges, tuning_cells)
             tuning = Tuning(
                 ranges,
-                tuple(sorted(map(_tunable, trained), key=_order)),
+                tuple(sorted(map(_tunable, tuning_cells), key=_sort_key)),
                 allowance,
-                {name: met[0] for name, met in own.items() if len(met) == 1},
+                {name: values[0] for name, values in untuned.items() if len(values) == 1},
             )
             tunings[tuned.label] = Tuned(
                 original=variant.label,
                 tuning=tuning,
                 key=tuning_key(tuning),
                 problems=tuple(problem.problem for problem in tuned_on),
-                given={label: _tunable(cell).given for label, cell in tested.items()},
-                defaults=_values_met(ranges, list(tested.values())),
+                given={label: _tunable(cell).given for label, cell in study_cells.items()},
+                defaults=_distinct_values(ranges, list(study_cells.values())),
             )
         return tunings
 
-    def _ranges(self, variant: Variant, cells: list[TuningCell]) -> dict[str, Range]:
+    def _read_ranges(self, variant: Variant, cells: list[TuningCell]) -> dict[str, Range]:
+        """Return a variant's valid ranges by parameter, checked on each problem in `cells`."""
         assert self._section and self._section.ranges
-        where, ranges = ("tuning", "ranges", self._typed[variant.label]), {}
+        where, ranges = ("tuning", "ranges", self._range_keys[variant.label]), {}
         for key, typed in self._section.ranges[where[-1]].items():
             name = variant.signature.name(key, where)
             if name in dict(variant.grid):
@@ -127,48 +150,49 @@ class TuningReader:
                     (*where, key), "is in the grid too; allowed: one place or the other"
                 )
             elif name:
-                own = _values_met([name], cells)[name]
+                untuned = _distinct_values([name], cells)[name]
                 place = (*where, key)
-                if FIT_BUDGET in own:
+                if FIT_BUDGET in untuned:
                     self._faults.add(place, f"is {FIT_BUDGET}; to tune it, give the entry a number")
-                elif allowed := read_range(
-                    name, typed, own, variant.signature, place, self._faults
+                elif parameter_range := read_range(
+                    name, typed, untuned, variant.signature, place, self._faults
                 ):
-                    ranges[name] = allowed
-        unlike = {(s.problem.dimensions, repr(given)): given for s, given in cells}
-        for (dimensions, _), given in unlike.items():
+                    ranges[name] = parameter_range
+        distinct = {(settings.problem.dimensions, repr(given)): given for settings, given in cells}
+        for (dimensions, _), given in distinct.items():
             if not self._faults.under(where):
                 check_corners(ranges, given, variant.signature, dimensions, where)
         return ranges
 
 
-def _values_met(names: Collection[str], cells: list[TuningCell]) -> dict[str, list[Any]]:
-    """For each of these parameters, its distinct values on these problems."""
-    unlike = {repr(settings.algorithm): settings.algorithm for settings, _ in cells}
-    found = [own_values(algorithm, names) for algorithm in unlike.values()]
+def _distinct_values(names: Collection[str], cells: list[TuningCell]) -> dict[str, list[Any]]:
+    """Return each named parameter's distinct untuned values, over the settings in `cells`."""
+    distinct = {repr(settings.algorithm): settings.algorithm for settings, _ in cells}
+    untuned = [own_values(algorithm, names) for algorithm in distinct.values()]
     return {
-        name: [*{repr(own[name]): own[name] for own in found if name in own}.values()]
+        name: [*{repr(values[name]): values[name] for values in untuned if name in values}.values()]
         for name in names
     }
 
 
 def _tunable(cell: TuningCell) -> Tunable:
+    """Return the settings without any extra recording, and the values that the entry sets."""
     settings, given = cell
     values = {name: parameter.value for name, parameter in sorted(given.items())}
     return Tunable(replace(settings, recording=Recording()), values)
 
 
-def _order(tunable: Tunable) -> str:
-    """A key for sorting. It has no absolute paths, so that moving a project keeps the order."""
+def _sort_key(tunable: Tunable) -> str:
+    """Return a sort key. It has no absolute paths, so that moving a project keeps the order."""
     settings = tunable.settings
-    bare = replace(settings.problem, function="", constraints=None, equalities=None)
-    return repr([*map(name_of, settings.codes), bare, settings.stop, tunable.given])
+    without_paths = replace(settings.problem, function="", constraints=None, equalities=None)
+    return repr([*map(name_of, settings.codes), without_paths, settings.stop, tunable.given])
 
 
 def shared_instances(
     problems: Sequence[StudyProblem], tunings: Mapping[str, Tuned]
 ) -> Iterator[str]:
-    """A notice if the study's seeds reach the instances of BBOB that the tuning's seeds give."""
+    """Yield a warning if the tuning uses a BBOB instance that the study also runs on."""
     if not tunings:
         return
     tuned = next(iter(tunings.values()))  # all have the same seeds and problems
@@ -180,6 +204,7 @@ def shared_instances(
 
 
 def _instances(problem: StudyProblem, seeds: Sequence[int]) -> set[tuple[str, int, int]]:
+    """Return the (function, dimensions, instance) of each seed, if it is a BBOB problem."""
     settings, name = problem.settings, name_of(problem.settings.function)
     if not name.startswith("bbob."):
         return set()
