@@ -1,4 +1,8 @@
-"""Say what was read for a contestant, what was left out, and what gives cause for doubt."""
+"""Describe imported results to the user: what was read, what was left out, and what looks wrong.
+
+A contestant is an algorithm in the comparison, and a sample is its runs on one problem. A caution
+is a warning in the report.
+"""
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
@@ -15,22 +19,30 @@ from swarmstudy.text.wording import comma_list, count, count_range, few
 _RUNS_SHOWN = 3
 
 
-def account(contestant: Found, used: Mapping[str, Sample]) -> str:
-    """`used` has the samples as they were read, by the label of their problem."""
-    entry, samples = contestant.entry, list(used.values())
-    runs = _what_is_known(samples)
-    names = _named(samples)
+def account(contestant: Found, by_problem: Mapping[str, Sample]) -> str:
+    """Return a sentence on what was read for the contestant, from where, and what was left out.
+
+    `by_problem` maps the label of each of the study's problems to its sample.
+    """
+    entry, samples = contestant.entry, list(by_problem.values())
+    runs = _describe_runs(samples)
+    names = _describe_problems(samples)
     kinds = " and ".join(sorted({sample.holds or "results" for sample in samples}))
-    where = f"each of {len(used):,} problems ({names})" if len(used) > 1 else names
+    problems_text = (
+        f"each of {len(by_problem):,} problems ({names})" if len(by_problem) > 1 else names
+    )
     source = f"{entry.keys.results} ({comma_list([*dict.fromkeys(entry.formats)])})"
-    parts = [f"{runs} on {where}, as {kinds}, from {source}"]
-    taken = set(map(problem_name, samples))
-    if spare := [sample for sample in contestant.samples if problem_name(sample) not in taken]:
-        parts.append(f"left out, as no problem of the study: {_named(spare)}")
+    parts = [f"{runs} on {problems_text}, as {kinds}, from {source}"]
+    used_problems = set(map(problem_name, samples))
+    if unused := [
+        sample for sample in contestant.samples if problem_name(sample) not in used_problems
+    ]:
+        parts.append(f"left out, as no problem of the study: {_describe_problems(unused)}")
     return "; ".join([*parts, *entry.remarks]) + "."
 
 
-def _what_is_known(samples: list[Sample]) -> str:
+def _describe_runs(samples: list[Sample]) -> str:
+    """Return a phrase such as "30 runs" or "means and deviations of 30 runs"."""
     summaries = [sample.summary for sample in samples if sample.summary]
     if not summaries:
         return count_range((sample.results.size for sample in samples), "run")
@@ -41,92 +53,114 @@ def _what_is_known(samples: list[Sample]) -> str:
 
 
 def first_results(sample: Sample) -> str:
-    """As they were understood."""
+    """Return the sample's first few results, or its statistics, for the user to check."""
     kind = sample.holds or "results"
     if sample.summary:
-        figures = (f"{name} {number:.6g}" for name, number in sample.summary.figures.items())
-        return f"{comma_list(figures)} ({kind}, from {sample.file})"
+        statistics = (f"{name} {number:.6g}" for name, number in sample.summary.figures.items())
+        return f"{comma_list(statistics)} ({kind}, from {sample.file})"
     runs = []
     for run, seed in enumerate(sample.seeds[:_RUNS_SHOWN]):
         is_infeasible = sample.violation is not None and sample.violation[run] > 0
         result = sample.results[run]
         text = "no value" if math.isnan(result) else f"{result:.6g}"
-        way = sample.traces[run][:, 1] if sample.traces else None
-        way = way if sample.curves is None else sample.curves[run]
-        if way is not None and len(way) > 1:
-            text = f"from {way[0]:.6g} to {text} in {len(way):,} steps"
+        progress = sample.traces[run][:, 1] if sample.traces else None
+        progress = progress if sample.curves is None else sample.curves[run]
+        if progress is not None and len(progress) > 1:
+            text = f"from {progress[0]:.6g} to {text} in {len(progress):,} steps"
         runs.append(f"run {seed}: {text}{', infeasible' if is_infeasible else ''}")
     return f"{'; '.join(runs)} ({kind}, {count(sample.results.size, 'run')} from {sample.file})"
 
 
-def _named(samples: list[Sample]) -> str:
-    """Such as "F1, F3 in 10-D; F1, F3 in 30-D"."""
-    by_size: dict[int | None, list[str]] = {}
+def _describe_problems(samples: list[Sample]) -> str:
+    """Return the samples' problems as text, such as "F1, F3 in 10-D; F1, F3 in 30-D"."""
+    by_dimensions: dict[int | None, list[str]] = {}
     for name in map(problem_name, samples):
-        by_size.setdefault(name.dimensions, []).append(name.without_size)
-    lists = {size: few(names) for size, names in by_size.items()}
-    return "; ".join(f"{names} in {size}-D" if size else names for size, names in lists.items())
+        by_dimensions.setdefault(name.dimensions, []).append(name.without_size)
+    lists = {dimensions: few(names) for dimensions, names in by_dimensions.items()}
+    return "; ".join(
+        f"{names} in {dimensions}-D" if dimensions else names for dimensions, names in lists.items()
+    )
 
 
 def doubts(
-    contestant: Found, used: Mapping[str, Sample], problems: Sequence[StudyProblem]
+    contestant: Found, samples: Mapping[str, Sample], problems: Sequence[StudyProblem]
 ) -> Iterator[str]:
-    files = {sample.file for sample in used.values()}
-    with_samples = {sample.file for sample in contestant.entry.samples}
+    """Yield the cautions about the contestant's files and about implausible results in them.
+
+    `samples` maps the label of each of the study's problems to its sample.
+    """
+    files = {sample.file for sample in samples.values()}
+    files_with_samples = {sample.file for sample in contestant.entry.samples}
     for text, names in contestant.entry.doubts.items():
-        # A file of which nothing could be used is in no sample, and its doubt matters the most.
-        concerned = [n for n in dict.fromkeys(names) if n in files or n not in with_samples]
-        if concerned:
-            yield f"In {few(concerned)}, {text}."
+        # Include files that gave no sample at all, since their cautions matter the most.
+        relevant_files = [
+            n for n in dict.fromkeys(names) if n in files or n not in files_with_samples
+        ]
+        if relevant_files:
+            yield f"In {few(relevant_files)}, {text}."
     label = contestant.label
-    if high := [p.label for p in problems if looks_like_values(used[p.label], p)]:
+    if like_values := [p.label for p in problems if looks_like_values(samples[p.label], p)]:
         yield (
-            f"The errors of {label} on {few(high)} start just above the optimum, as values would. "
-            "If they are values, add `holds: values`."
+            f"The errors of {label} on {few(like_values)} start just above the optimum, as values "
+            "would. If they are values, add `holds: values`."
         )
-    if coarse := [p.label for p in problems if hides_failures(used[p.label], p)]:
+    if too_rounded := [p.label for p in problems if hides_failures(samples[p.label], p)]:
         yield (
-            f"The results of {label} on {few(coarse)} have too few digits to show the error "
+            f"The results of {label} on {few(too_rounded)} have too few digits to show the error "
             "target, so near misses count as successes."
         )
-    real = [p for p in problems if not p.is_named_only]
-    if blind := [
-        p.label for p in real if p.settings.constrained and used[p.label].violation is None
+    with_function = [p for p in problems if not p.is_named_only]
+    if without_feasibility := [
+        p.label
+        for p in with_function
+        if p.settings.constrained and samples[p.label].violation is None
     ]:
         yield (
-            f"The results of {label} on {few(blind)} have no column `feasible` or `violation`, so "
-            "all of its runs count as feasible."
+            f"The results of {label} on {few(without_feasibility)} have no column `feasible` or "
+            "`violation`, so all of its runs count as feasible."
         )
-    if odd := [p.label for p in problems if _is_out_of_order(used[p.label], p)]:
+    if inconsistent := [p.label for p in problems if _has_mean_out_of_range(samples[p.label], p)]:
         yield (
-            f"The mean of {label} on {few(odd)} does not lie between its best and worst result. "
-            "Check the headings, and whether higher is better."
+            f"The mean of {label} on {few(inconsistent)} does not lie between its best and worst "
+            "result. Check the headings, and whether higher is better."
         )
     numbers = {problem_name(s).number for s in contestant.samples if not s.function}
-    in_2017 = any(str(problem.settings.function).startswith("cec2017.") for problem in real)
-    if in_2017 and 2 in numbers and 30 not in numbers and len(numbers) > 2:
+    has_cec2017 = any(
+        str(problem.settings.function).startswith("cec2017.") for problem in with_function
+    )
+    if has_cec2017 and 2 in numbers and 30 not in numbers and len(numbers) > 2:
         yield (
             f"The results of {label} have an F2 and no F30. Some programs number CEC 2017 from 1 "
             "to 29 without the withdrawn F2, and then their F2 is our F3, and so on: check that."
         )
 
 
-def _is_out_of_order(sample: Sample, problem: StudyProblem) -> bool:
-    figures = sample.summary.figures if sample.summary else {}
-    if not figures:
+def _has_mean_out_of_range(sample: Sample, problem: StudyProblem) -> bool:
+    """Return whether a summary's mean lies outside the range from its best to its worst result."""
+    statistics = sample.summary.figures if sample.summary else {}
+    if not statistics:
         return False
-    sign, mean = 1 if sample.holds == "errors" else problem.sign, figures["mean"]
-    # Each figure may have been rounded in its own way.
-    slack = max(2 * sample.rounding.at_worst.half_step(mean), 0.01 * abs(mean))
-    best, worst = (sign * (figures.get(name, mean) - mean) for name in ("best", "worst"))
-    return best > slack or worst < -slack
+    sign, mean = 1 if sample.holds == "errors" else problem.sign, statistics["mean"]
+    # Each statistic may have been rounded differently.
+    tolerance = max(2 * sample.rounding.at_worst.half_step(mean), 0.01 * abs(mean))
+    best, worst = (sign * (statistics.get(name, mean) - mean) for name in ("best", "worst"))
+    return best > tolerance or worst < -tolerance
 
 
 def of_other_competitions(matched: Mapping[str, Mapping[str, Sample]]) -> Iterator[str]:
-    """`matched` is by contestant and problem. F5 of one competition is not F5 of another."""
-    for (first, own), (second, other) in combinations(matched.items(), 2):
-        pairs = ((label, own[label], other[label]) for label in own.keys() & other.keys())
-        if differing := in_counting_order(label for label, a, b in pairs if _may_differ(a, b)):
+    """Yield one caution if two contestants' files may mean different functions by the same name.
+
+    For example, F5 of CEC 2017 is not F5 of CEC 2022. `matched` has the samples by contestant and
+    then by problem label.
+    """
+    for (first, first_samples), (second, second_samples) in combinations(matched.items(), 2):
+        pairs = (
+            (label, first_samples[label], second_samples[label])
+            for label in first_samples.keys() & second_samples.keys()
+        )
+        if differing := in_counting_order(
+            label for label, a, b in pairs if _may_be_different_functions(a, b)
+        ):
             yield (
                 f"The files of {first} and {second} follow other competitions, or number the "
                 f"functions differently, on {few(differing)}. Check that they mean the same "
@@ -135,7 +169,8 @@ def of_other_competitions(matched: Mapping[str, Mapping[str, Sample]]) -> Iterat
             return
 
 
-def _may_differ(first: Sample, second: Sample) -> bool:
+def _may_be_different_functions(first: Sample, second: Sample) -> bool:
+    """Return whether the samples come from different suites or have different function numbers."""
     if not (first.suites and second.suites):
         return False
     numbers = {name_in(s.function or s.problem).number for s in (first, second)}

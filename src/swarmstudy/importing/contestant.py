@@ -1,43 +1,59 @@
-"""The contestants that were read from other people's files: with runs, or with summaries."""
+"""The contestants (algorithms in the comparison) whose results were imported from files.
 
+Each holds a sample for each problem: its runs, or statistics of them. The functions here convert a
+sample to the `Runs` that the analysis uses. A loss is the number by which runs are compared, and
+lower is better: the error if the optimum is known, or else the value, negated if maximised.
+"""
+
+import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 
 from swarmstudy.importing.account import first_results
-from swarmstudy.importing.as_runs import imported_runs, summary_as_runs
 from swarmstudy.importing.sample import Sample
+from swarmstudy.importing.values_or_errors import beats_optimum, slack
 from swarmstudy.study.contestant import Contestant, CurvePoint, Provenance
+from swarmstudy.study.gathering import gather, only_summary
 from swarmstudy.study.model import Study
 from swarmstudy.study.problem import StudyProblem
-from swarmstudy.study.runs import Runs
+from swarmstudy.study.runs import Floats, Runs, Summary, loss_of, targets_of
+from swarmstudy.tabular.rounding import Rounding
 
 
 @dataclass(frozen=True)
 class ImportedRuns(Contestant):
-    digest: str = ""  # of the files' content
-    samples: Mapping[str, Sample] = field(default_factory=dict)  # by the label of each problem
+    """An imported algorithm whose individual runs are known."""
 
-    mark = "imported"
+    digest: str = ""  # covers the contents of the imported files
+    samples: Mapping[str, Sample] = field(default_factory=dict)  # by problem label
+
+    mark = "imported"  # shown next to the label in tables and figures
 
     def runs_on(self, study: Study, problem: StudyProblem) -> Runs:
+        """Return the runs on the problem, cut short if `study` covers only part of the budget."""
         sample = self.samples[problem.label]
         return imported_runs(problem, sample.at_share(study.share) if study.share else sample)
 
     def has_curve_on(self, problem: StudyProblem) -> bool:
+        """Return whether a convergence curve can be drawn for the problem."""
         return self.samples[problem.label].has_progress
 
     def provenance_on(self, problem: StudyProblem) -> Provenance:
+        """Return where the results on the problem were read from."""
         sample = self.samples[problem.label]
         return Provenance(sample.file, sample.problem, str(sample.holds), self.digest)
 
     def as_understood_on(self, problem: StudyProblem) -> str:
+        """Return the first results on the problem as text, for the user to check."""
         return first_results(self.samples[problem.label])
 
     def curve_points_on(self, problem: StudyProblem) -> list[CurvePoint]:
+        """Return every point of every run's convergence curve, or [] if the file has no curves."""
         sample = self.samples[problem.label]
-        sign, stated = problem.sign, problem.settings.optimum
+        sign, stated_optimum = problem.sign, problem.settings.optimum
         points: list[CurvePoint] = []
         for run, seed in enumerate(sample.seeds):
             if sample.traces:
@@ -46,7 +62,7 @@ class ImportedRuns(Contestant):
                 counts, results = np.array(sample.checkpoints), sample.curves[run]
             else:
                 break
-            optimum = stated if sample.optimum is None else sample.optimum[run]
+            optimum = stated_optimum if sample.optimum is None else sample.optimum[run]
             optimum = np.nan if optimum is None else optimum
             if sample.holds == "errors":
                 values, errors = optimum + sign * results, results
@@ -62,9 +78,229 @@ class ImportedRuns(Contestant):
 
 @dataclass(frozen=True)
 class ImportedSummaries(ImportedRuns):
+    """An imported algorithm of which only statistics are known, as from a paper's table."""
+
     has_runs = False
     mark = "summary"
     methods_note = "Of {names}, only summaries of the runs were known, and not the runs themselves."
 
     def runs_on(self, study: Study, problem: StudyProblem) -> Runs:
+        """Return `Runs` that hold only the statistics on the problem."""
         return summary_as_runs(problem, self.samples[problem.label])
+
+
+def imported_runs(problem: StudyProblem, sample: Sample) -> Runs:
+    """Return the sample's runs as `Runs`, with NaN or None for whatever the file does not give."""
+    run_count, sign, stated_optimum = sample.results.size, problem.sign, problem.settings.optimum
+    optimum = (
+        np.full(run_count, stated_optimum or 0.0) if sample.optimum is None else sample.optimum
+    )
+    has_optimum = stated_optimum is not None or sample.optimum is not None
+    # `origin` is the optimum that each run's values are measured from. For a file of errors it is
+    # 0, because adding the real optimum would lose digits.
+    has_zero_origin = sample.holds == "errors" and problem.optimum_known
+    if has_zero_origin:
+        origin = np.zeros(run_count)
+    else:
+        origin = optimum if has_optimum else np.full(run_count, np.nan)
+
+    def as_values(numbers: Floats) -> Floats:
+        """Return the sample's numbers as function values."""
+        return origin[0] + sign * numbers if sample.holds == "errors" else numbers
+
+    values = as_values(sample.results)
+    curves = as_values(sample.curves) if sample.curves is not None and sample.checkpoints else None
+    traces = (np.column_stack([trace[:, 0], as_values(trace[:, 1])]) for trace in sample.traces)
+    sample = replace(sample, traces=tuple(traces))
+    trials = [
+        _run_as_trial(problem, sample, run, values, origin, curves) for run in range(run_count)
+    ]
+    runs = gather(problem, trials)
+    costs = {
+        name: _rounded_counts(getattr(sample, name), run_count)
+        for name in ("evaluations", "iterations")
+    }
+    runs = replace(runs, **costs, releases=(), versions=frozenset())
+    if has_zero_origin:
+        runs = replace(runs, best_value=optimum + values, optimum=optimum)
+    budget = sample.budget or _longest_unsolved_run(runs)
+    if not sample.traces:
+        runs = _corrected_for_missing_traces(problem, sample, runs, budget, curves, origin)
+
+    return replace(
+        runs,
+        rounding=_loss_rounding(problem, sample, float(optimum[0])),
+        violation_rounding=sample.violation_rounding,
+        budget=budget,
+        trace="whole" if sample.traces else "checkpoints" if sample.checkpoints else "none",
+        timed_targets=_timed_targets(problem, sample),
+        stopped_at_target=_stopped_at_target(problem, sample, runs, origin),
+        has_values=has_optimum or not has_zero_origin,
+    )
+
+
+def summary_as_runs(problem: StudyProblem, sample: Sample) -> Runs:
+    """Return `Runs` that hold no individual runs, but the sample's statistics as losses."""
+    assert sample.summary is not None
+    statistics = sample.summary.figures
+    sign, stated_optimum = problem.sign, problem.settings.optimum
+    optimum = math.nan if stated_optimum is None else stated_optimum
+    has_errors = sample.holds == "errors"
+
+    def loss(name: str) -> float:
+        """Return the named statistic as a loss, or NaN if the table lacks it."""
+        if name not in statistics:
+            return math.nan
+        if math.isnan(statistics[name]):  # printed as NaN or Inf: a run found no finite value
+            return math.inf
+        origin = optimum if problem.optimum_known else 0.0
+        return statistics[name] if has_errors else sign * (statistics[name] - origin)
+
+    extremes = ("min", "max") if has_errors or sign > 0 else ("max", "min")
+    best, worst = (
+        loss(name if name in statistics else extreme)
+        for name, extreme in zip(("best", "worst"), extremes, strict=True)
+    )
+    summary = Summary(
+        loss("mean"),
+        statistics.get("sd", math.nan),
+        best,
+        loss("median"),
+        worst,
+        sample.summary.count,
+        # If a run has beaten the stated optimum, it is needed only to turn errors into values.
+        optimum if has_errors or problem.optimum_known else math.nan,
+        beats_optimum=not has_errors
+        and stated_optimum is not None
+        and beats_optimum(sample, problem),
+    )
+    rounding = _loss_rounding(problem, sample, stated_optimum or 0.0)
+    return only_summary(problem, summary, rounding=rounding, budget=sample.budget)
+
+
+def _loss_rounding(problem: StudyProblem, sample: Sample, optimum: float) -> Rounding:
+    """Return the file's rounding as it applies to losses.
+
+    If the file has values but losses are errors, or the reverse, the two differ by the optimum.
+    """
+    # The floor (below which errors count as 0) does not apply when values are compared.
+    rounding = sample.rounding if problem.optimum_known else replace(sample.rounding, floor=0.0)
+    if sample.holds == "values" and problem.optimum_known:
+        return replace(rounding, origin=problem.sign * optimum)
+    if sample.holds == "errors" and not problem.optimum_known:  # a run has beaten the optimum
+        return replace(rounding, origin=-problem.sign * optimum)
+    return rounding
+
+
+def _run_as_trial(
+    problem: StudyProblem,
+    sample: Sample,
+    run: int,
+    values: Floats,
+    origin: Floats,
+    curves: Floats | None,
+) -> dict[str, Any]:
+    """Return one imported run as a dict in the format of a stored trial (a run made by this study).
+
+    `values`, `origin` and `curves` have the final value, the optimum and the curve of every run.
+    Unknown counts get placeholder values, which the caller replaces with NaN afterwards.
+    """
+    value, optimum = float(values[run]), float(origin[run])
+    violation = 0.0 if sample.violation is None else float(sample.violation[run])
+    excess = problem.sign * (value - optimum)
+    tolerance = max(slack(sample, problem.settings.optimum or optimum), problem.stop.error or 0.0)
+    error = max(excess, 0.0) if excess >= -tolerance and not violation else None
+    success = error is not None and problem.stop.error is not None and error <= problem.stop.error
+    spent = math.nan if sample.evaluations is None else float(sample.evaluations[run])
+    evaluations = (sample.budget or 1) if math.isnan(spent) else int(spent)
+    trace: Any = [] if violation or math.isnan(value) else [(evaluations, value)]
+    if sample.traces:
+        trace = sample.traces[run].tolist()
+    elif curves is not None and not violation:
+        trace = list(zip(sample.checkpoints, curves[run].tolist(), strict=True))
+    return {
+        "seed": sample.seeds[run],
+        "best_value": value,
+        "best_x": sample.points[run].tolist() if sample.points else None,
+        "optimum": optimum,
+        "error": error,
+        "success": success,
+        "evaluations": evaluations,
+        "iterations": 0,
+        "seconds": None if sample.seconds is None else sample.seconds[run],
+        "clipped": 0,
+        "stop_reason": "error" if success else "evaluations",
+        "feasible": not violation,
+        "violation": violation if math.isfinite(violation) else None,
+        "trace": trace,
+        "versions": {},
+    }
+
+
+def _rounded_counts(values: Floats | None, run_count: int) -> Any:
+    """Return the counts as integers, or as floats with NaN if any are unknown."""
+    counts = np.full(run_count, np.nan) if values is None else np.round(values)
+    return counts if np.isnan(counts).any() else counts.astype(np.int64)
+
+
+def _longest_unsolved_run(runs: Runs) -> int | None:
+    """Return the most evaluations that an unsolved run used, as a guess at the budget, or None.
+
+    Solved runs do not count, since they may have stopped before the budget was spent.
+    """
+    spent = runs.evaluations[(runs.final_loss != 0) & ~np.isnan(runs.evaluations)]
+    longest = int(spent.max(initial=0))
+    return longest if longest > 0 else None
+
+
+def _corrected_for_missing_traces(
+    problem: StudyProblem,
+    sample: Sample,
+    runs: Runs,
+    budget: int | None,
+    curves: Floats | None,
+    origin: Floats,
+) -> Runs:
+    """Return `runs` corrected for a file that has no traces (records of every improvement).
+
+    Losses are then known only at the file's checkpoints, or else at the end of the budget, and the
+    area under the curve is unknown.
+    """
+    if curves is None:
+        checkpoints = [budget] if budget else []
+        losses = runs.final_loss[:, None] if budget else np.empty((runs.final_loss.size, 0))
+    else:
+        checkpoints = list(sample.checkpoints)
+        losses = np.where(runs.feasible[:, None], loss_of(problem, curves, origin[:, None]), np.inf)
+    hits = runs.hits.copy()
+    if _timed_targets(problem, sample):
+        # A run that reached the last target stopped there, so its evaluations give the time.
+        hits[:, -1] = np.where(np.isfinite(hits[:, -1]), runs.evaluations, np.inf)
+    area = np.full(runs.final_loss.size, np.nan)
+    counts = np.array(checkpoints, dtype=np.int64)
+    return replace(runs, checkpoints=counts, checkpoint_losses=losses, hits=hits, area=area)
+
+
+def _timed_targets(problem: StudyProblem, sample: Sample) -> tuple[float, ...]:
+    """Return the error targets for which the file gives exactly when each run reached them.
+
+    Traces give that for all targets, and a count of evaluations gives it for the target at which
+    runs stopped. Checkpoints do not, since a run may reach a target between two of them.
+    """
+    targets = targets_of(problem)
+    if sample.traces:
+        return targets
+    all_known = sample.evaluations is not None and not np.isnan(sample.evaluations).any()
+    return targets[-1:] if all_known and targets[-1:] == (sample.target,) else ()
+
+
+def _stopped_at_target(problem: StudyProblem, sample: Sample, runs: Runs, origin: Floats) -> bool:
+    """Return whether successful runs stopped as soon as they reached the study's error target."""
+    if not sample.traces or problem.stop.error is None:
+        return sample.target == problem.stop.error
+    for run in np.flatnonzero(runs.success):
+        counts, values = sample.traces[run].T
+        reached = problem.sign * (values - origin[run]) <= problem.stop.error
+        if counts[reached.argmax()] != runs.evaluations[run]:
+            return False
+    return True

@@ -1,4 +1,8 @@
-"""From an entry with `results` to the algorithms that its files have, with all their runs."""
+"""Read the files of one entry, and return the algorithms in them with their runs.
+
+An entry is an item under `algorithms` in the study file, here one with a `results` key. Runs are
+held in samples, each the runs (or summary statistics) of one algorithm on one problem.
+"""
 
 from collections import Counter
 from collections.abc import Iterator
@@ -23,26 +27,27 @@ from swarmstudy.text.faults import StudyError, unknown_name
 from swarmstudy.text.labels import find_label, folded
 from swarmstudy.text.wording import comma_list, count
 
-UNNAMED = "problem"  # of a file that names none
+UNNAMED = "problem"  # the name of the problem if the file gives none
 
 
 @dataclass
 class Entry:
-    """What the files of one entry gave."""
+    """Everything that was read from the files of one entry."""
 
     label: str
     keys: EntryKeys
     samples: list[Sample] = field(default_factory=list)
     files: list[Path] = field(default_factory=list)
-    formats: list[str] = field(default_factory=list)
-    remarks: dict[str, list[str]] = field(default_factory=dict)  # see Source
+    formats: list[str] = field(default_factory=list)  # the format's name, for each table read
+    # Notes and warnings for the user, each mapped to the names of the files that it concerns.
+    remarks: dict[str, list[str]] = field(default_factory=dict)
     doubts: dict[str, list[str]] = field(default_factory=dict)
-    digest: str = ""
+    digest: str = ""  # covers the contents of all the files
 
 
 @dataclass(frozen=True)
 class Found:
-    """One algorithm of an entry's files, before it is matched to the study's problems."""
+    """One algorithm in an entry's files, before it is matched to the study's problems."""
 
     label: str
     entry: Entry
@@ -50,98 +55,114 @@ class Found:
 
 
 def read_entry(
-    label: str, keys: EntryKeys, expected: Expected, directory: Path, output: Path
+    label: str, keys: EntryKeys, hints: Expected, directory: Path, output: Path
 ) -> list[Found]:
-    """Raises StudyError or OSError. `output` is the study's own folder, which is not to be read."""
+    """Read the entry's files, and return the algorithms in them.
+
+    Relative paths start at `directory`. `output` is this study's output folder, which must not be
+    imported. Raise StudyError or OSError if the files cannot be read.
+    """
     entry = Entry(label, keys)
-    whole = Source(
+    entry_source = Source(
         directory,
         keys.results,
         keys,
-        expected,
+        hints,
         label=label,
         remarks=entry.remarks,
         doubts=entry.doubts,
     )
-    _read_files(entry, whole, output)
-    wanted = _wanted(entry)
-    gaps.check_same_statistics(wanted, whole)
-    return _by_algorithm(entry, wanted)
+    _read_files(entry, entry_source, output)
+    selected = _selected_samples(entry)
+    gaps.check_same_statistics(selected, entry_source)
+    return _group_by_algorithm(entry, selected)
 
 
-def _read_files(entry: Entry, whole: Source, output: Path) -> None:
-    runs = 0
-    files_of_runs: list[list[Sample]] = []  # those whose samples a pattern's {run} puts together
+def _read_files(entry: Entry, entry_source: Source, output: Path) -> None:
+    """Read every file that the entry names, and fill in the fields of `entry`."""
+    run_count = 0
+    samples_by_run_file: list[list[Sample]] = []  # the samples of each file that matched {run}
     samples: list[Sample] = []
-    for source in sources_of(whole):
-        path, own = source.path.resolve(), output.resolve()
-        if (path == own and path.is_dir()) or path.parent == own / "tables":
+    for source in sources_of(entry_source):
+        path, output_path = source.path.resolve(), output.resolve()
+        if (path == output_path and path.is_dir()) or path.parent == output_path / "tables":
             raise source.error("this study writes there itself; give it another `output`")
-        for name, found, files, run in _read(source):
-            entry.formats.append(name)
+        for format_name, new_samples, files, run in _read_source(source):
+            entry.formats.append(format_name)
             entry.files += files
-            if run and found:
-                files_of_runs.append(with_rest_of_name(found, source, run))
+            if run and new_samples:
+                samples_by_run_file.append(with_rest_of_name(new_samples, source, run))
             else:
-                samples += found
-            runs += sum(sample.results.size for sample in found)
-            source.check_limit(runs)
-    samples += pooled_files(files_of_runs, whole)
-    checked = [replace(sample, cells=(), other_columns={}) for sample in samples]
-    entry.samples = cec_rules.completed(checked, whole)
-    if message := _wrong_count(entry.samples, entry.keys):
-        raise whole.error(message)
+                samples += new_samples
+            run_count += sum(sample.results.size for sample in new_samples)
+            source.check_limit(run_count)
+    samples += pooled_files(samples_by_run_file, entry_source)
+    stripped = [replace(sample, cells=(), other_columns={}) for sample in samples]
+    entry.samples = cec_rules.completed(stripped, entry_source)
+    if message := _run_count_mismatch(entry.samples, entry.keys):
+        raise entry_source.error(message)
     entry.files = [*dict.fromkeys(entry.files)]
     entry.digest = digest(*map(content_digest, entry.files))
     if not (entry.keys.evaluations or entry.keys.evaluations_per_dimension):
         cec_rules.check_order_in_names(entry.samples)
 
 
-class _Read(NamedTuple):
+class _ReadSamples(NamedTuple):
+    """The samples from one table, log or output folder."""
+
     format: str
     samples: list[Sample]
-    files: list[Path]  # that they come from
-    run: str  # what a pattern's {run} stood for
+    files: list[Path]  # the files that the samples come from
+    run: str  # the text that matched {run} in the pattern, or ""
 
 
-def _read(source: Source) -> Iterator[_Read]:
+def _read_source(source: Source) -> Iterator[_ReadSamples]:
+    """Yield the samples of another study's output folder, of a log, or of each table in a file."""
     if study_folder.table_in(source.path).is_file():
-        yield _Read(study_folder.NAME, *study_folder.read(source), source.run)
+        yield _ReadSamples(study_folder.NAME, *study_folder.read(source), source.run)
     elif not source.keys.columns and (logged := logs.read(source)):
-        yield _Read(*logged, source.run)
+        yield _ReadSamples(*logged, source.run)
     elif source.path.is_dir():
         raise unclear_folder(source)
     else:
-        for cells, table in tables_in(source):
+        for cells, table_source in tables_in(source):
             try:
-                name, samples = _read_table(cells, table)
-                if not table.run and (message := _wrong_count(samples, table.keys)):
-                    raise UnclearError(table.error(message))  # each number may be a mean
+                name, samples = _read_table(cells, table_source)
+                if not table_source.run and (
+                    message := _run_count_mismatch(samples, table_source.keys)
+                ):
+                    # The numbers may be means rather than runs, so suggest other entries.
+                    raise UnclearError(table_source.error(message))
             except NoRowsChosenError:
-                if not table.run:
+                if not table_source.run:
                     raise
-                table.remark("files without a row that `only` asks for are left out")
+                table_source.remark("files without a row that `only` asks for are left out")
                 continue
             except UnclearError as error:
-                raise with_proposals(error, cells, table) from None
-            yield _Read(name, samples, [source.path], table.run)
+                raise with_proposals(error, cells, table_source) from None
+            yield _ReadSamples(name, samples, [source.path], table_source.run)
 
 
 def _read_table(cells: Cells, source: Source) -> tuple[str, list[Sample]]:
-    """Return the name of the table's format and its samples, once they have passed the check."""
+    """Read and verify one table, and return the name of its format and its samples.
+
+    If the check finds that an algorithm was dropped because of its name (such as "RUN"), read the
+    table again with that name marked as an algorithm.
+    """
     name, samples, attempt = formats.read(cells, source)
     try:
         samples = check_table(samples, cells, attempt)
     except DroppedContestantError as error:
         if error.name in source.known_algorithms:
             raise
-        known = (*source.known_algorithms, error.name)
-        return _read_table(cells, replace(source, known_algorithms=known))
+        known_names = (*source.known_algorithms, error.name)
+        return _read_table(cells, replace(source, known_algorithms=known_names))
     source.take_remarks(attempt)
     return name, samples
 
 
-def _wrong_count(samples: list[Sample], keys: EntryKeys) -> str | None:
+def _run_count_mismatch(samples: list[Sample], keys: EntryKeys) -> str | None:
+    """Return an error message if a sample's number of runs is not `run_count`, or else None."""
     for sample in samples:
         if keys.run_count and not sample.summary and sample.results.size != keys.run_count:
             found = f"{count(sample.results.size, 'run')} on {problem_name(sample)}"
@@ -149,35 +170,47 @@ def _wrong_count(samples: list[Sample], keys: EntryKeys) -> str | None:
     return None
 
 
-def _by_algorithm(entry: Entry, wanted: list[Sample]) -> list[Found]:
-    """One for each algorithm of the files. If the entry's label is one of them, just that."""
+def _group_by_algorithm(entry: Entry, selected: list[Sample]) -> list[Found]:
+    """Group the samples by algorithm, and raise StudyError if an algorithm's samples conflict.
+
+    If the entry's label names one of several algorithms, and `only` does not choose among them,
+    return just that one. A single algorithm takes the entry's label.
+    """
     spellings: dict[str, str] = {}
     by_name: dict[str, list[Sample]] = {}
-    for sample in wanted:
+    for sample in selected:
         if not sample.problem:
             sample = replace(sample, problem=UNNAMED)
         name = spellings.setdefault(folded(sample.algorithm), sample.algorithm)
         by_name.setdefault(name, []).append(sample)
     if not by_name:
         raise StudyError("found no runs")
-    chooses = "algorithm" in map(str.lower, entry.keys.only or {})
-    if len(by_name) > 1 and not chooses and (own := find_label(entry.label, by_name)):
-        others = comma_list([name for name in by_name if name != own])
+    has_algorithm_filter = "algorithm" in map(str.lower, entry.keys.only or {})
+    if (
+        len(by_name) > 1
+        and not has_algorithm_filter
+        and (own_name := find_label(entry.label, by_name))
+    ):
+        others = comma_list([name for name in by_name if name != own_name])
         entry.remarks[f"the other algorithms are left out ({others})"] = []
-        by_name = {own: by_name[own]}
+        by_name = {own_name: by_name[own_name]}
     for samples in by_name.values():
-        if len(kinds := {bool(sample.summary): sample.file for sample in samples}) > 1:
+        # An algorithm cannot have both summaries and runs.
+        file_by_is_summary = {bool(sample.summary): sample.file for sample in samples}
+        if len(file_by_is_summary) > 1:
             raise StudyError(
-                f"{kinds[True]} has summaries, and {kinds[False]} runs. A contestant can have only "
-                "one kind, so name the files of that with a pattern"
+                f"{file_by_is_summary[True]} has summaries, and {file_by_is_summary[False]} runs. "
+                "A contestant can have only one kind, so name the files of that with a pattern"
             )
-        sized = {sample.problem: sample for sample in samples if sample.dimensions}
+        # A problem must have its number of dimensions in all files or in none.
+        with_dimensions = {sample.problem: sample for sample in samples if sample.dimensions}
         for sample in samples:
-            if not sample.dimensions and (other := sized.get(sample.problem)):
+            if not sample.dimensions and (other := with_dimensions.get(sample.problem)):
                 raise StudyError(
                     f"found {problem_name(other)} in {other.file}, and {sample.problem} without a "
                     f"size in {sample.file}. Give the size of both, or name them differently"
                 )
+        # A problem must not appear twice, even under different spellings.
         seen: dict[tuple[str, int | None], Sample] = {}
         for sample in samples:
             problem = problem_name(sample)
@@ -198,25 +231,34 @@ def _by_algorithm(entry: Entry, wanted: list[Sample]) -> list[Found]:
     ]
 
 
-def _wanted(entry: Entry) -> list[Sample]:
-    """Those that `only` asks for."""
+def _selected_samples(entry: Entry) -> list[Sample]:
+    """Return the samples that pass the entry's `only` filter by algorithm, problem or dimensions.
+
+    Raise StudyError if the filter lists a name that no sample has.
+    """
     samples = entry.samples
-    for typed, wanted in (entry.keys.only or {}).items():
-        if (key := typed.lower()) not in SAMPLE_KEYS:
+    for typed_key, wanted in (entry.keys.only or {}).items():
+        if (key := typed_key.lower()) not in SAMPLE_KEYS:
             continue
-        spelled = [_spellings(sample, key) for sample in samples]
-        present = [*dict.fromkeys(names[0] for names in spelled)]
-        known = {folded(name) for names in spelled for name in names}
+        spellings_by_sample = [_spellings(sample, key) for sample in samples]
+        present = [*dict.fromkeys(names[0] for names in spellings_by_sample)]
+        accepted_names = {folded(name) for names in spellings_by_sample for name in names}
         for text in wanted:
-            if folded(text) not in known:
+            if folded(text) not in accepted_names:
                 raise StudyError(f"only: {unknown_name(key, text, filter(None, present))}")
-        kept = [bool({*map(folded, names)} & {*map(folded, wanted)}) for names in spelled]
-        samples = [sample for sample, keep in zip(samples, kept, strict=True) if keep]
+        is_selected = [
+            bool({*map(folded, names)} & {*map(folded, wanted)}) for names in spellings_by_sample
+        ]
+        samples = [sample for sample, keep in zip(samples, is_selected, strict=True) if keep]
         entry.remarks[f"only the {key} {comma_list(wanted)} is taken"] = []
     return samples
 
 
 def _spellings(sample: Sample, key: str) -> list[str]:
+    """Return the texts by which `only` may refer to the sample's algorithm, problem or dimensions.
+
+    `key` says which of the three. For example, the problem "f05" may also be written "F5" or "5".
+    """
     name = problem_name(sample)
     if key == "algorithm":
         return [sample.algorithm]
@@ -226,15 +268,25 @@ def _spellings(sample: Sample, key: str) -> list[str]:
     return [sample.problem, name.stem, str(name), *numbered]
 
 
-def kept_apart(contestants: list[Found], others: list[str]) -> list[Found]:
-    """A file's "DE" becomes "DE (Old)" if the study has another DE, and so do its neighbours."""
-    uses = Counter(folded(label) for label in (*others, *(each.label for each in contestants)))
-    sizes = Counter(each.entry.label for each in contestants)
-    shared = {each.entry.label for each in contestants if uses[folded(each.label)] > 1}
-    clashing = {label for label in shared if sizes[label] > 1}
+def kept_apart(algorithms: list[Found], other_labels: list[str]) -> list[Found]:
+    """Return the algorithms, relabelled where a label clashes with another label in the study.
+
+    If the entry "Old" has DE and PSO, and the study has another DE, they become "DE (Old)" and "PSO
+    (Old)". An entry with one algorithm is never relabelled.
+    """
+    label_counts = Counter(
+        folded(label) for label in (*other_labels, *(algorithm.label for algorithm in algorithms))
+    )
+    algorithms_per_entry = Counter(algorithm.entry.label for algorithm in algorithms)
+    entries_with_clash = {
+        algorithm.entry.label
+        for algorithm in algorithms
+        if label_counts[folded(algorithm.label)] > 1
+    }
+    entries_to_relabel = {label for label in entries_with_clash if algorithms_per_entry[label] > 1}
     return [
-        replace(each, label=f"{each.label} ({each.entry.label})")
-        if each.entry.label in clashing
-        else each
-        for each in contestants
+        replace(algorithm, label=f"{algorithm.label} ({algorithm.entry.label})")
+        if algorithm.entry.label in entries_to_relabel
+        else algorithm
+        for algorithm in algorithms
     ]

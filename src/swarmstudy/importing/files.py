@@ -1,4 +1,8 @@
-"""The tables in a file of results: its only one, or those that the key `sheet` chooses."""
+"""Load the raw tables in one file of imported results.
+
+The file may be text, a workbook, a MATLAB file, LaTeX, NumPy or JSON. If it has several tables, the
+`sheet` key of the study-file entry chooses among them.
+"""
 
 import re
 from collections.abc import Iterator
@@ -20,12 +24,12 @@ from swarmstudy.text.decoding import read_text
 from swarmstudy.text.faults import StudyError
 from swarmstudy.text.wording import comma_list, few, shown
 
-_CHARACTERS_TO_READ = 100_000  # at either end
-_FEWEST_CHARACTERS = 2  # of a run: a digit and a separator
+_CHARACTERS_TO_READ = 100_000  # at each end of a large file, to estimate its number of runs
+_MIN_CHARACTERS_PER_RUN = 2  # a digit and a separator
 
 
 def tables_in(source: Source) -> Iterator[tuple[Cells, Source]]:
-    """Yield each table that the entry asks for, with a source that names it."""
+    """Yield the cells of each table that the entry asks for, with a source named after it."""
     kind: str | None = binary_kind_of(source)
     text = "" if kind else read_text(source.path, limits.RESULTS_BYTES)
     kind = kind or text_kind_of(source, text)
@@ -48,107 +52,127 @@ def tables_in(source: Source) -> Iterator[tuple[Cells, Source]]:
 
 
 def _latex_tables(source: Source, text: str) -> Iterator[tuple[Cells, Source]]:
+    """Yield the cells and source of each chosen LaTeX table. Tables are numbered from 1."""
     tables = {str(n): cells for n, cells in enumerate(read_latex_tables(source, text), 1)}
-    filled = [number for number, cells in tables.items() if _has_figures(cells)]
-    if not filled:
+    with_numbers = [number for number, cells in tables.items() if _has_numbers(cells)]
+    if not with_numbers:
         raise source.error("found no LaTeX table with numbers in cells of their own")
     if len(tables) == 1 and not source.keys.sheet:
         yield tables["1"], source
         return
-    described = {
+    descriptions = {
         number: f"{number} ({shown(' '.join(cells.rows[0].cells))})" if cells.rows else number
         for number, cells in tables.items()
     }
-    for number, table in _chosen(source, "table", described, filled):
-        yield tables[number], table
+    for number, table_source in _chosen_tables(source, "table", descriptions, with_numbers):
+        yield tables[number], table_source
 
 
 def _sheets(source: Source) -> Iterator[tuple[Cells, Source]]:
+    """Yield the cells and source of each chosen sheet of a workbook.
+
+    Formulas without a saved result cause a caution, or an error if the sheet has no numbers.
+    """
     sheets = read_workbook(source)
     if not sheets:
         raise source.error("the workbook is empty")
-    filled = [name for name, cells in sheets.items() if _has_figures(cells)] or list(sheets)
-    for name, sheet in _chosen(source, "sheet", {name: name for name in sheets}, filled):
+    eligible = [name for name, cells in sheets.items() if _has_numbers(cells)] or list(sheets)
+    for name, sheet_source in _chosen_tables(
+        source, "sheet", {name: name for name in sheets}, eligible
+    ):
         if unsaved := sheets[name].unsaved:
             advice = "open the workbook in a spreadsheet program, and save it"
             message = f"formulas without a saved result ({few(unsaved)})"
             if not any(is_number(cell) for row in sheets[name].rows for cell in row.cells):
-                raise sheet.error(f"found only {message}; {advice}")
-            sheet.doubt(f"{message} are left out; {advice}")
-        yield sheets[name], sheet
+                raise sheet_source.error(f"found only {message}; {advice}")
+            sheet_source.doubt(f"{message} are left out; {advice}")
+        yield sheets[name], sheet_source
 
 
-def _has_figures(cells: Cells) -> bool:
+def _has_numbers(cells: Cells) -> bool:
+    """Return whether any cell holds a number, or a formula without a saved result."""
     texts = (cell for row in cells.rows for cell in row.cells)
     return bool(cells.unsaved) or any(map(printed_in, texts))
 
 
 def _matrices(source: Source) -> Iterator[tuple[Cells, Source]]:
+    """Yield the cells and source of each chosen matrix in a MATLAB file."""
     variables = {variable.name: variable for variable in variables_in(source)}
-    described = {name: str(variable) for name, variable in variables.items()}
+    descriptions = {name: str(variable) for name, variable in variables.items()}
     matrices = [name for name, variable in variables.items() if variable.is_matrix]
     if not matrices:
         raise source.error(
-            f"found no plain matrix of numbers among {comma_list(described.values())}. Save the "
+            f"found no plain matrix of numbers among {comma_list(descriptions.values())}. Save the "
             "results as one, or write them with writematrix or writetable"
         )
-    # Beside a matrix, single numbers are settings such as the size, unless named like Best_score.
-    larger = [n for n in matrices if variables[n].shape != (1, 1) or headings.hints_at_results(n)]
-    eligible = matrices if source.keys.sheet or not larger else larger
-    for name, matrix in _chosen(source, "variable", described, eligible):
-        yield read_matrix(source, variables[name]), matrix
+    # Scalars saved with a matrix are taken as settings, unless they are named like Best_score.
+    likely_results = [
+        n for n in matrices if variables[n].shape != (1, 1) or headings.hints_at_results(n)
+    ]
+    eligible = matrices if source.keys.sheet or not likely_results else likely_results
+    for name, matrix_source in _chosen_tables(source, "variable", descriptions, eligible):
+        yield read_matrix(source, variables[name]), matrix_source
 
 
-def _chosen(
-    source: Source, kind: str, described: dict[str, str], eligible: list[str]
+def _chosen_tables(
+    source: Source, kind: str, descriptions: dict[str, str], eligible: list[str]
 ) -> Iterator[tuple[str, Source]]:
-    """Those that the key `sheet` asks for. `described` has all that there are, by name."""
+    """Yield the name and source of each table in `eligible` that the `sheet` key matches.
+
+    `kind` is the word for a table in messages: "sheet", "variable" or "table". `descriptions` maps
+    the name of every table in the file to its text in messages. Raise StudyError if no table
+    matches, or if several are eligible and `sheet` is not given.
+    """
     pattern = source.keys.sheet
     if pattern is None and len(eligible) > 1:
         advice = f"Choose one with `sheet: {eligible[0]}`"
-        if kind != "table":  # LaTeX's have only numbers
+        if kind != "table":  # LaTeX tables have numbers, not names
             is_numbered = all(len(re.findall("[0-9]+", name)) == 1 for name in eligible)
-            sized = (
+            dimensions_pattern = (
                 re.sub("[0-9]+", "{dimensions}", eligible[0]) if is_numbered else "{dimensions}D"
             )
             advice += (
                 ', or say what their names are with such as `sheet: "{algorithm}"` or '
-                f'`sheet: "{sized}"`'
+                f'`sheet: "{dimensions_pattern}"`'
             )
-        there = comma_list(described[name] for name in eligible)
-        raise source.error(f"found the {kind}s {there}. {advice}")
+        available = comma_list(descriptions[name] for name in eligible)
+        raise source.error(f"found the {kind}s {available}. {advice}")
     parts = {name: patterns.match(pattern, name, {}) if pattern else {} for name in eligible}
-    chosen = {name: found for name, found in parts.items() if found is not None}
+    chosen = {name: name_parts for name, name_parts in parts.items() if name_parts is not None}
     if not chosen:
-        there = comma_list(described.values())
-        raise source.error(f"found no {kind} {shown(pattern)} with numbers; there is: {there}")
-    if others := [name for name in described if name not in chosen]:
+        available = comma_list(descriptions.values())
+        raise source.error(f"found no {kind} {shown(pattern)} with numbers; there is: {available}")
+    if others := [name for name in descriptions if name not in chosen]:
         source.remark(f"the other {kind}s are left out ({few(others)})")
-    for name, found in chosen.items():
-        yield name, replace(source.named(found), name=f"{source.name} [{name}]", sheet=name)
+    for name, name_parts in chosen.items():
+        yield name, replace(source.named(name_parts), name=f"{source.name} [{name}]", sheet=name)
 
 
 def check_runs_in(lines: list[str], source: Source) -> None:
-    size = sum(map(len, lines)) + len(lines)
-    filled = (
+    """Raise StudyError if a large text file seems to have more runs than a study may have.
+
+    The number is estimated from the first and last lines, which saves parsing the whole file.
+    """
+    character_count = sum(map(len, lines)) + len(lines)
+    filled_lines = (
         [line for line in lines if line.strip()]
-        if size > _FEWEST_CHARACTERS * limits.TRIALS
+        if character_count > _MIN_CHARACTERS_PER_RUN * limits.TRIALS
         else []
     )
-    at_each_end = len(filled) * _CHARACTERS_TO_READ // size
-    if not 100 < at_each_end < len(filled) // 4:
-        return  # the file is small, or its lines are too few to tell what they are
+    lines_per_end = len(filled_lines) * _CHARACTERS_TO_READ // character_count
+    if not 100 < lines_per_end < len(filled_lines) // 4:
+        return  # the file is small, or its ends have too few lines for an estimate
 
-    def runs_in(some: list[str]) -> int:
-        _, samples, _ = formats.read(cells_of(source, some), source)
+    def count_runs(some_lines: list[str]) -> int:
+        _, samples, _ = formats.read(cells_of(source, some_lines), source)
         return sum(sample.results.size for sample in samples)
 
     try:
-        # Rows of progress may belong to the same runs at both ends, and then add none.
-        first = runs_in(filled[:at_each_end])
-        both = runs_in(filled[:at_each_end] + filled[-at_each_end:])
+        # Read both ends together: in a progress log, the last lines may add no new runs.
+        runs_at_start = count_runs(filled_lines[:lines_per_end])
+        runs_at_both_ends = count_runs(filled_lines[:lines_per_end] + filled_lines[-lines_per_end:])
     except StudyError:
         return  # reading the whole file gives the message with the right line
-    # A file whose lines each add whole runs is the only kind that two ends can speak for.
-    in_a_line = (both - first) // at_each_end
-    source.check_limit(first + in_a_line * (len(filled) - at_each_end))
+    # Round down, because the estimate is valid only if each line adds whole runs.
+    runs_per_line = (runs_at_both_ends - runs_at_start) // lines_per_end
+    source.check_limit(runs_at_start + runs_per_line * (len(filled_lines) - lines_per_end))

@@ -1,4 +1,8 @@
-"""What the headings of tables mean, in the spellings that people and libraries use."""
+"""Recognise the column headings and row labels of imported tables, in their usual spellings.
+
+A heading's role is what its column holds: for example, "Optimizer" has the role "algorithm" and
+"fbest" the role "values". A measure is a quantity other than the result, such as a run time.
+"""
 
 import re
 from functools import lru_cache
@@ -6,7 +10,8 @@ from functools import lru_cache
 from swarmstudy.importing.sample import Holds
 from swarmstudy.text.labels import folded
 
-_WORDS = {
+# For each role, its headings after `normalised`, separated by spaces.
+_HEADINGS_BY_ROLE = {
     "algorithm": "algorithm algorithms alg algo optimizer optimiser method methods solver model",
     "problem": "problem problems function functions func fun fn fid benchmark testfunction "
     "objectivefunction objf",
@@ -24,7 +29,9 @@ _WORDS = {
     "violation": "violation violations constraintviolation constraintviolations",
     "feasible": "feasible isfeasible",
 }
-_ROLES = {word: role for role, words in _WORDS.items() for word in words.split()}
+_ROLE_BY_HEADING = {
+    word: role for role, words in _HEADINGS_BY_ROLE.items() for word in words.split()
+}
 RESULT_ROLES = ("errors", "values", "results")
 
 _STATISTICS = {
@@ -37,11 +44,11 @@ _STATISTICS = {
     "max": "max maximum",
 }
 STATISTIC_OF = {word: name for name, words in _STATISTICS.items() for word in words.split()}
-MOST_STATISTICS = 7  # that a table prints of one set of runs
+MOST_STATISTICS = 7  # the most statistics that a table is expected to give for one set of runs
 _OTHER_SUMMARIES = ("var", "variance", "rank", "sum", "total", "count")
 
-# What tables report beside the results. The first kind is a measure even after a name, as in
-# "GWO time". The second may be part of a name, as in "Gear ratio" or "SR-GWO".
+# Words for measures. Those in the first list mean a measure even after a name, as in "GWO time".
+# Those in the second may be part of a name, as in "Gear ratio" or "SR-GWO".
 _MEASURES = (
     "time times runtime seconds evaluations evals fe fes nfe nfes nfev fevals iter iteration "
     "iterations generation generations epoch milestone rank ranks ranking averank pvalue pval"
@@ -56,105 +63,127 @@ _TOTALS = ("total", "final", "overall", "all", "score", "sum", "count")
 _FILLERS = "of no number num per in s ms f p value values size test function used run error errors"
 _RUN = re.compile(r"(run|trial|seed|rep|execution|experiment|r)(no)?[0-9]+")
 _ITERATION = re.compile(r"(?:iter|iteration|it|gen|generation|epoch)([0-9]{1,9})")
-_NAMELESS = re.compile(r"(var|column|col|unnamed|v)[0-9]+")  # of MATLAB, Excel, pandas and R
-WORD = re.compile(r"(?:[A-Z]+(?![a-z])|[A-Z]?[a-z]+|[^\W\d_]+)[0-9]*|[0-9]+")  # also in camelCase
+_DEFAULT_HEADING = re.compile(r"(var|column|col|unnamed|v)[0-9]+")  # MATLAB, Excel, pandas, R
+# One word of a heading, with any trailing digits. It also splits camelCase.
+WORD = re.compile(r"(?:[A-Z]+(?![a-z])|[A-Z]?[a-z]+|[^\W\d_]+)[0-9]*|[0-9]+")
 
 
 @lru_cache(maxsize=4096)
 def bare(heading: str) -> str:
+    """Return the heading in lower case with only letters and digits: "Best_F (1)" is "bestf1"."""
     return re.sub(r"[\W_]+", "", folded(heading))
 
 
 def words_of(heading: str) -> list[str]:
-    """In lower case, and without the digits at a word's end."""
+    """Return the words in lower case without trailing digits: "bestRun2" has "best" and "run"."""
     return [folded(word).rstrip("0123456789") for word in WORD.findall(heading)]
 
 
 def role_of(heading: str) -> str | None:
+    """Return the heading's role, or None if it has none.
+
+    A result's heading may start with "best" or "final", as in "Final error". Any other may end with
+    a word such as "name" or "id", as in "Function ID".
+    """
     word = bare(heading)
-    if word in _ROLES:
-        return _ROLES[word]
-    if (role := _ROLES.get(re.sub(r"^(best|final)+", "", word))) in RESULT_ROLES:
+    if word in _ROLE_BY_HEADING:
+        return _ROLE_BY_HEADING[word]
+    if (role := _ROLE_BY_HEADING.get(re.sub(r"^(best|final)+", "", word))) in RESULT_ROLES:
         return role
-    role = _ROLES.get(re.sub(r"(name|id|no|number|num|index)$", "", word))
+    role = _ROLE_BY_HEADING.get(re.sub(r"(name|id|no|number|num|index)$", "", word))
     return None if role in RESULT_ROLES else role
 
 
 def names_a_run(heading: str) -> bool:
+    """Return whether the heading is that of one numbered run, such as "Run 3" or "seed12"."""
     return bool(_RUN.fullmatch(bare(heading)))
 
 
 def iteration_of(heading: str) -> int | None:
-    """The number in such as "Iter12"."""
+    """Return the number in a heading such as "Iter12", or None for any other heading."""
     found = _ITERATION.fullmatch(bare(heading))
     return int(found[1]) if found else None
 
 
 def names_nothing(heading: str) -> bool:
-    return not heading or bool(_NAMELESS.fullmatch(bare(heading)))
+    """Return whether the heading is empty or a default one, such as "Var1" or "Unnamed: 0"."""
+    return not heading or bool(_DEFAULT_HEADING.fullmatch(bare(heading)))
 
 
 def names_an_index(heading: str) -> bool:
+    """Return whether the heading is that of a column of row numbers, such as "", "No." or "id"."""
     return bare(heading) in ("", "no", "id", "index", "unnamed0")
 
 
 def names_a_summary(heading: str) -> bool:
+    """Return whether the heading names a statistic of several runs, such as "Mean" or "Rank"."""
     return bare(heading) in STATISTIC_OF or bare(heading) in _OTHER_SUMMARIES
 
 
 @lru_cache(maxsize=4096)
 def names_another_measure(heading: str) -> bool:
-    """Such as "Time (s)", "mean rank", "GWO_time" or "p", but not "Time-varying PSO"."""
+    """Return whether the heading names a quantity other than the result.
+
+    "Time (s)", "mean rank", "GWO_time", "Time GWO" and "p" do, but "Time-varying PSO" does not.
+    """
     words, measures = words_of(heading), _MEASURES.split()
     if heading in ("p", "h", "n") or bare(heading) in ("pvalue", "pvalues", "ttest"):
         return True
-    if not (telling := _without_fillers(words)):
+    if not (key_words := _without_fillers(words)):
         return False
-    is_before_a_name = len(telling) == 2 and re.search(r"[ _(][a-z]?[A-Z]", heading)
+    is_before_a_name = len(key_words) == 2 and re.search(r"[ _(][a-z]?[A-Z]", heading)
     return bool(
-        {*telling} <= {*measures, *_MEASURES_IF_ALONE.split()}
-        or telling[-1] in measures
-        or (telling[0] in measures and is_before_a_name)
+        {*key_words} <= {*measures, *_MEASURES_IF_ALONE.split()}
+        or key_words[-1] in measures
+        or (key_words[0] in measures and is_before_a_name)
     )
 
 
 def is_always_a_measure(word: str) -> bool:
-    """Return whether the word is one such as "time", which is part of no algorithm's name."""
+    """Return whether the word is one such as "time", which is never part of an algorithm's name."""
     return bare(word) in _MEASURES.split()
 
 
 def names_a_total(label: str) -> bool:
-    """Whether a row with this label is about all problems, such as "Average" or "No. of best"."""
+    """Return whether the row label sums up all problems, as "Average" and "No. of best" do."""
     words = words_of(label)
     has_total = any(word in _TOTALS or word in STATISTIC_OF for word in words)
-    is_only_that = not (_without_fillers(words) or any(map(str.isdigit, label)))
-    is_tally = bare(label) in ("", "wtl")  # "+/=/-" has no letters
-    return (has_total and is_only_that) or is_tally or names_another_measure(label)
+    has_nothing_else = not (_without_fillers(words) or any(map(str.isdigit, label)))
+    is_tally = bare(label) in ("", "wtl")  # wins, ties and losses: "+/=/-" or "W/T/L"
+    return (has_total and has_nothing_else) or is_tally or names_another_measure(label)
 
 
 def _without_fillers(words: list[str]) -> list[str]:
+    """Return the words without generic ones such as "of", "total" and "mean"."""
     ignored = {*_FILLERS.split(), *_TOTALS, *STATISTIC_OF}
     return [word for word in words if word and word not in ignored]
 
 
 def holds_of(heading: str) -> Holds | None:
+    """Return "errors" or "values" if the heading says which its column holds, or else None."""
     kinds: dict[str | None, Holds] = {"errors": "errors", "values": "values"}
     return kinds.get(role_of(heading))
 
 
 def hints_at_results(heading: str) -> bool:
+    """Return whether any word of the heading suggests results, as in "Best score" or "GWO_gap"."""
     words = (word for word in words_of(heading) if len(word) > 1)
     return any(role_of(word) in RESULT_ROLES or word in _RESULT_HINTS for word in words)
 
 
 def names_notes(heading: str) -> bool:
+    """Return whether the heading is "Notes", "Remarks", "Comments" or their singular."""
     return bare(heading).removesuffix("s") in ("note", "remark", "comment")
 
 
 def hints_at_feasibility(heading: str) -> bool:
+    """Return whether the heading may be about constraints, as "CV" or "max_violation" may."""
     return bare(heading) in ("cv", "valid") or bool(re.search("feas|viol", bare(heading)))
 
 
 def names_a_winner(heading: str) -> bool:
-    """Of a column of text, which then says nothing of whose results its row has."""
+    """Return whether a text column with this heading names each row's best or worst algorithm.
+
+    Such a column does not say which algorithm the row's results belong to.
+    """
     return not {"best", "winner", "worst"}.isdisjoint(words_of(heading))

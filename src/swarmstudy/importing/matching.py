@@ -1,4 +1,8 @@
-"""Which of a contestant's samples belongs to which of the study's problems."""
+"""Match an imported algorithm's samples to the problems that the study file lists.
+
+A sample is the runs on one problem. A file may name that problem by its label in the study, by its
+function ("cec2017.f5") or by its number in a suite ("F5").
+"""
 
 import re
 from collections.abc import Sequence
@@ -15,63 +19,86 @@ from swarmstudy.text.wording import few
 from swarmstudy.trial.settings import name_of
 
 
-def match(contestant: Found, problems: Sequence[StudyProblem]) -> dict[str, Sample]:
-    """By problem label. Raises StudyError unless there is just one sample for each problem."""
+def match(algorithm: Found, problems: Sequence[StudyProblem]) -> dict[str, Sample]:
+    """Return the algorithm's sample for each problem, by problem label.
+
+    Raise StudyError unless each problem has exactly one sample, and each sample at most one
+    problem.
+    """
     by_label = {problem.label: problem for problem in problems}
-    index: dict[str, list[StudyProblem]] = {}
+    problems_by_key: dict[str, list[StudyProblem]] = {}
     for problem in problems:
-        for key in _keys(problem):
-            index.setdefault(key, []).append(problem)
+        for key in _lookup_keys(problem):
+            problems_by_key.setdefault(key, []).append(problem)
     matched: dict[str, Sample] = {}
     # Exact labels are matched first, and no other sample may then claim those problems.
     exact = [
-        s for s in contestant.samples if s.problem in by_label and _fits(s, by_label[s.problem])
+        s
+        for s in algorithm.samples
+        if s.problem in by_label and _is_compatible(s, by_label[s.problem])
     ]
-    taken = {sample.problem for sample in exact}
-    for sample in contestant.samples:
+    exact_labels = {sample.problem for sample in exact}
+    for sample in algorithm.samples:
         if sample in exact:
-            found = [by_label[sample.problem]]
+            candidates = [by_label[sample.problem]]
         elif sample.problem == UNNAMED:
-            found = [problem for problem in problems if _fits(sample, problem)]
+            candidates = [problem for problem in problems if _is_compatible(sample, problem)]
         else:
-            found = [p for p in _candidates(sample, index) if p.label not in taken]
-        if len(found) > 1:
-            labels = " or ".join(problem.label for problem in found)
+            candidates = [
+                p
+                for p in _candidate_problems(sample, problems_by_key)
+                if p.label not in exact_labels
+            ]
+        if len(candidates) > 1:
+            labels = " or ".join(problem.label for problem in candidates)
             raise StudyError(
                 f"'{sample.problem}' in {sample.file} may be {labels}. "
                 "Name it by its label, or give its size in a column `dimensions` or by "
                 "{dimensions} in a pattern"
             )
-        for problem in found:
+        for problem in candidates:
             if (first := matched.setdefault(problem.label, sample)) is not sample:
                 raise StudyError(
                     f"both {problem_name(first)} in {first.file} and "
                     f"{problem_name(sample)} in {sample.file} "
                     f"may be {problem.label}. Choose with `only: {{problem: ...}}`"
                 )
-    if lacking := [label for label in by_label if label not in matched]:
-        spare = [_described(s) for s in contestant.samples if s not in matched.values()]
-        unused = f" Its results for {few(spare)} fit no problem of the study." if spare else ""
+    if missing_labels := [label for label in by_label if label not in matched]:
+        unmatched = [_describe_problem(s) for s in algorithm.samples if s not in matched.values()]
+        unused = (
+            f" Its results for {few(unmatched)} fit no problem of the study." if unmatched else ""
+        )
         raise StudyError(
-            f"{contestant.label} has no runs on {few(lacking)}, and ranks need every algorithm on "
-            f"every problem. Add their results, or take them out of `problems`{_hint(matched)}."
-            + unused
+            f"{algorithm.label} has no runs on {few(missing_labels)}, and ranks need every "
+            "algorithm on every problem. Add their results, or take them out of "
+            f"`problems`{_functions_hint(matched)}." + unused
         )
     return {label: matched[label] for label in by_label}
 
 
-def _hint(matched: dict[str, Sample]) -> str:
-    """The functions that have results in every size."""
-    by_size: dict[int | None, set[int | None]] = {}
+def _functions_hint(matched: dict[str, Sample]) -> str:
+    """Return a message fragment that lists the function numbers matched in every dimension.
+
+    It reads ", as in `functions: [1, 3]`", and is empty if there are none, or if one has no number.
+    """
+    numbers_by_dimensions: dict[int | None, set[int | None]] = {}
     for name in map(problem_name, matched.values()):
-        by_size.setdefault(name.dimensions, set()).add(name.number)
-    numbers = set.intersection(*by_size.values()) if by_size else set()
-    known = sorted(filter(None, numbers))
-    return f", as in `functions: {known}`" if known and len(known) == len(numbers) else ""
+        numbers_by_dimensions.setdefault(name.dimensions, set()).add(name.number)
+    numbers = set.intersection(*numbers_by_dimensions.values()) if numbers_by_dimensions else set()
+    sorted_numbers = sorted(filter(None, numbers))
+    return (
+        f", as in `functions: {sorted_numbers}`"
+        if sorted_numbers and len(sorted_numbers) == len(numbers)
+        else ""
+    )
 
 
-def _keys(problem: StudyProblem) -> set[str]:
-    """The names by which a file may refer to the problem. `_fits` checks the size."""
+def _lookup_keys(problem: StudyProblem) -> set[str]:
+    """Return the lookup keys for every name by which a file may refer to the problem.
+
+    Examples are "label ball", "function sphere" and "member cec2017 5" (function 5 of that suite).
+    `_is_compatible` checks the number of dimensions separately.
+    """
     label = folded(problem.label)
     keys = {f"label {label}", f"label {label.removesuffix(f'_{problem.settings.dimensions}d')}"}
     function = name_of(problem.settings.function)
@@ -82,33 +109,39 @@ def _keys(problem: StudyProblem) -> set[str]:
     return keys
 
 
-def _candidates(sample: Sample, index: dict[str, list[StudyProblem]]) -> list[StudyProblem]:
-    """By label, or else by function, or else by number in a suite."""
+def _candidate_problems(
+    sample: Sample, problems_by_key: dict[str, list[StudyProblem]]
+) -> list[StudyProblem]:
+    """Return the problems that fit the sample by label, or else by function, or else by number."""
     name = problem_name(sample)
     keys = [f"label {folded(sample.problem)}", f"label {folded(name.stem)}"]
     keys += [f"function {bare(sample.function or name.stem)}"]
     if name.number is not None and not sample.function:
-        is_of_cec_2006 = folded(name.stem).startswith("g")  # no other suite has a G1
+        is_of_cec_2006 = folded(name.stem).startswith("g")  # only CEC 2006 has G1, G2, ...
         keys.append(f"member cec2006 {name.number}" if is_of_cec_2006 else f"member {name.key}")
-        if name.suite != "cec":  # a table with CEC01 often has an F1 of another suite too
+        if name.suite != "cec":  # "CEC01" is not "F1": one table often has both
             keys.append(f"label f{name.number}")
     for key in keys:
-        if found := [problem for problem in index.get(key, []) if _fits(sample, problem)]:
-            return found
+        if candidates := [
+            problem for problem in problems_by_key.get(key, []) if _is_compatible(sample, problem)
+        ]:
+            return candidates
     return []
 
 
-def _fits(sample: Sample, problem: StudyProblem) -> bool:
+def _is_compatible(sample: Sample, problem: StudyProblem) -> bool:
+    """Return whether the sample's suite, function and dimensions, where known, fit the problem."""
     function = name_of(problem.settings.function)
     suite = function.partition(".")[0]
     if sample.suites and suite in (*competition.SUITES, "cec2019") and suite not in sample.suites:
         return False
-    # The user's own function may have moved to another file, but a built-in one is what it is.
+    # Built-in functions must have the same name. A user's function ("file.py:name") may have moved.
     if sample.function not in (None, function) and ":" not in f"{sample.function}{function}":
         return False
     return problem_name(sample).dimensions in (None, problem.settings.dimensions)
 
 
-def _described(sample: Sample) -> str:
-    facts = sample.function or (sample.suites and f"laid out for {' or '.join(sample.suites)}")
-    return f"{problem_name(sample)} ({facts})" if facts else str(problem_name(sample))
+def _describe_problem(sample: Sample) -> str:
+    """Return the name of the sample's problem for a message, with its function or suites."""
+    details = sample.function or (sample.suites and f"laid out for {' or '.join(sample.suites)}")
+    return f"{problem_name(sample)} ({details})" if details else str(problem_name(sample))

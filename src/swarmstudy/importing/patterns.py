@@ -1,4 +1,8 @@
-"""Find files and sheets by a pattern such as "jSO_{function}_{dimensions}.txt"."""
+"""Match the names of files, sheets and columns against patterns from the study file.
+
+In a pattern such as "jSO_{function}_{dimensions}*.txt", each placeholder in braces captures a part
+of the name, and a star matches any text.
+"""
 
 import os
 import re
@@ -9,7 +13,7 @@ from swarmstudy.text import limits
 from swarmstudy.text.faults import StudyError, closest, unknown_name
 from swarmstudy.text.wording import comma_list, shown
 
-Parts = dict[str, str]  # what each placeholder stood for
+Parts = dict[str, str]  # the text that each placeholder matched
 
 _PLACEHOLDERS = {
     "algorithm": r".+",
@@ -19,72 +23,96 @@ _PLACEHOLDERS = {
     "run": r".+",
 }
 _PLACEHOLDER = re.compile(r"\{(\w*)\}")
-_MOST_GAPS = 8  # each placeholder or * multiplies the ways in which a name may fit
+_MAX_WILDCARDS = 8  # placeholders and stars; each one multiplies the time to match
 
 
 def match(pattern: str, name: str, parts: Parts) -> Parts | None:
-    """`parts` and what this name adds to them, or None if it does not fit. Case is ignored."""
-    names = _PLACEHOLDER.findall(pattern)
-    for placeholder in names:
+    """Return `parts` plus the text that each placeholder matches in `name`, ignoring case.
+
+    Return None if the name does not match, or if a placeholder matches other text than it already
+    has in `parts`. Raise StudyError if the pattern is invalid.
+    """
+    placeholders = _PLACEHOLDER.findall(pattern)
+    for placeholder in placeholders:
         if placeholder not in _PLACEHOLDERS:
             raise StudyError(unknown_name("placeholder", placeholder, _PLACEHOLDERS))
-    if len(names) + len(re.findall(r"\*+", pattern)) > _MOST_GAPS:
-        raise StudyError(f"found over {_MOST_GAPS} placeholders and stars in {shown(pattern)}")
-    if not (found := re.fullmatch(_expression(pattern), name, re.IGNORECASE)):
+    if len(placeholders) + len(re.findall(r"\*+", pattern)) > _MAX_WILDCARDS:
+        raise StudyError(f"found over {_MAX_WILDCARDS} placeholders and stars in {shown(pattern)}")
+    if not (found := re.fullmatch(_pattern_regex(pattern), name, re.IGNORECASE)):
         return None
     parts = dict(parts)
-    pairs = zip(names, found.groups(), strict=True)
+    pairs = zip(placeholders, found.groups(), strict=True)
     return parts if all(parts.setdefault(key, text) == text for key, text in pairs) else None
 
 
 def with_stars_filled_in(pattern: str, path: Path) -> str:
-    """Return the pattern, with what each star stands for in the path of a file that it fits."""
-    steps = pattern.replace("\\", "/").rstrip("/").split("/")
-    for index, name in zip(reversed(range(len(steps))), reversed(path.parts), strict=False):
-        pieces = re.split(r"\*+", steps[index])
+    """Return the pattern with each star replaced by the text that it matches in `path`.
+
+    For example, "*/run{run}.csv" and pop50/run3.csv give "pop50/run{run}.csv".
+    """
+    segments = pattern.replace("\\", "/").rstrip("/").split("/")
+    for index, name in zip(reversed(range(len(segments))), reversed(path.parts), strict=False):
+        pieces = re.split(r"\*+", segments[index])
         # Stars are the only groups that capture.
-        expression = "(.*?)".join(_expression(piece, "(?:") for piece in pieces)
+        expression = "(.*?)".join(_pattern_regex(piece, "(?:") for piece in pieces)
         if found := re.fullmatch(expression, name, re.IGNORECASE):
-            steps[index] = "".join(map(str.__add__, pieces, (*found.groups(), "")))
-    return "/".join(steps)
+            segments[index] = "".join(map(str.__add__, pieces, (*found.groups(), "")))
+    return "/".join(segments)
 
 
-def _expression(pattern: str, bracket: str = "(") -> str:
-    """Return the regular expression, in which each placeholder is a group that opens so."""
+def _pattern_regex(pattern: str, group_opener: str = "(") -> str:
+    """Return the pattern as a regular expression with a group for each placeholder.
+
+    Pass "(?:" as `group_opener` for groups that do not capture.
+    """
     return "".join(
-        f"{bracket}{_PLACEHOLDERS[piece]})" if index % 2 else _with_stars(piece)
+        f"{group_opener}{_PLACEHOLDERS[piece]})" if index % 2 else _wildcard_regex(piece)
         for index, piece in enumerate(_PLACEHOLDER.split(pattern))
     )
 
 
 def is_pattern(text: str) -> bool:
+    """Return whether the text has a star or a placeholder."""
     return "*" in text or bool(_PLACEHOLDER.search(text))
 
 
-def _with_stars(piece: str) -> str:
-    """A star takes as little as it can, so in "*_{function}" the number keeps all its digits."""
+def _wildcard_regex(piece: str) -> str:
+    """Return a regular expression for literal text in which a star matches anything.
+
+    Stars are not greedy, so in "*_{function}" the number keeps all its digits.
+    """
     return ".*?".join(map(re.escape, re.split(r"\*+", piece)))
 
 
 def find(pattern: str, directory: Path) -> list[tuple[Path, Parts]]:
-    """The files or folders that fit, in the order in which a person would count them."""
+    """Return each path under `directory` that matches, with the text of its placeholders.
+
+    The paths are in natural order (F2 before F10). Raise StudyError if there are none, or too many.
+    """
     typed = Path(os.path.expanduser(pattern.replace("\\", "/")))  # noqa: PTH111 (Path's may raise)
-    found: list[tuple[Path, Parts]] = [(directory, {})]
-    for step in typed.parts:
-        folders = [path for path, _ in found]
-        found = [each for path, parts in found for each in _step(path, step, parts)]
-        if not found:
-            near = [name for folder in folders[:20] for name in names_in(folder)]
-            guess = None if is_pattern(step) else closest(step, near)
-            hint = f"Did you mean '{guess}'?" if guess else f"It has: {comma_list(near[:6])}"
-            raise StudyError(f"found nothing named '{step}' in {folders[0]}. {hint}")
-        if len(found) > limits.RESULTS_FILES:
+    matches: list[tuple[Path, Parts]] = [(directory, {})]
+    for segment in typed.parts:
+        folders = [path for path, _ in matches]
+        matches = [
+            child for path, parts in matches for child in _matching_children(path, segment, parts)
+        ]
+        if not matches:
+            existing_names = [name for folder in folders[:20] for name in names_in(folder)]
+            guess = None if is_pattern(segment) else closest(segment, existing_names)
+            hint = (
+                f"Did you mean '{guess}'?" if guess else f"It has: {comma_list(existing_names[:6])}"
+            )
+            raise StudyError(f"found nothing named '{segment}' in {folders[0]}. {hint}")
+        if len(matches) > limits.RESULTS_FILES:
             raise StudyError(f"the pattern finds over the limit of {limits.RESULTS_FILES:,} files")
-    return found
+    return matches
 
 
 def names_in(folder: Path) -> list[str]:
-    """Without the hidden files and the lock files that file managers and Excel leave."""
+    """Return the names in the folder in natural order, or [] if it cannot be listed.
+
+    Hidden files and Excel's lock files are omitted.
+    """
     try:
         names = [path.name for path in folder.iterdir()]
     except OSError:
@@ -93,12 +121,18 @@ def names_in(folder: Path) -> list[str]:
 
 
 def in_counting_order(names: Iterable[str]) -> list[str]:
-    """Sorted so that F2 comes before F10."""
+    """Return the names sorted with their numbers by value, so that F2 comes before F10."""
     return sorted(names, key=lambda name: re.sub(r"[0-9]+", lambda n: n[0].zfill(12), name))
 
 
-def _step(folder: Path, step: str, parts: Parts) -> list[tuple[Path, Parts]]:
-    if os.path.exists(folder / step):  # noqa: PTH110 (never raises)
-        return [(folder / step, parts)]
-    matches = ((name, match(step, name, parts)) for name in names_in(folder))
-    return [(folder / name, found) for name, found in matches if found is not None]
+def _matching_children(folder: Path, segment: str, parts: Parts) -> list[tuple[Path, Parts]]:
+    """Return the folder's children that match one segment of a pattern, each with its parts.
+
+    A child whose name is exactly the segment is the only match.
+    """
+    if os.path.exists(folder / segment):  # noqa: PTH110 (never raises)
+        return [(folder / segment, parts)]
+    matches = ((name, match(segment, name, parts)) for name in names_in(folder))
+    return [
+        (folder / name, child_parts) for name, child_parts in matches if child_parts is not None
+    ]

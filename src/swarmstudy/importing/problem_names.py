@@ -1,6 +1,7 @@
-"""What a problem's name in a file says, such as "f05_10D", and whether a name is familiar.
+"""Parse problem names in imported files, such as "f05_10D", and recognise well-known names.
 
-An unfamiliar name may be a problem's or an algorithm's, so a table's layout counts first.
+A name is "familiar" if it is that of a well-known problem or algorithm. Any other name could be
+either, so the readers rely first on a table's layout. "Size" means the number of dimensions.
 """
 
 import re
@@ -12,20 +13,25 @@ from swarmstudy.importing.headings import bare
 from swarmstudy.importing.sample import Sample
 from swarmstudy.text.labels import folded
 
-_SIZE = re.compile(r"(.+?)[\s_(-]+(?:([1-9][0-9]{0,5})[\s-]?d|d[\s=]?([1-9][0-9]{0,5}))\)?", re.I)
-_MEMBER = re.compile(
+# A name followed by its size, as in "F5_10D" or "Sphere (D=30)".
+_NAME_WITH_SIZE = re.compile(
+    r"(.+?)[\s_(-]+(?:([1-9][0-9]{0,5})[\s-]?d|d[\s=]?([1-9][0-9]{0,5}))\)?", re.I
+)
+# A numbered function of a suite, as in "5", "f05", "CEC2017-F5" or "F5: Rastrigin".
+_SUITE_MEMBER = re.compile(
     r"(?:(?P<suite>cec[\s_-]?(?:[0-9]{4}|[12][0-9])|bbob|classic)[\s_.:-]+)?"
     r"(?P<prefix>function|func|fun|f|g)?[\s_]?(?P<number>[0-9]{1,6})"
     r"(?:\s*:.*|\s+\([^\W\d].*|\s+(?P<words>[^\W\d].*))?"
 )
 
-# How papers on CEC 2019 name its functions. Higher numbers could be years.
-_OF_SOME_CEC = re.compile(r"cec[\s_-]?(0?[1-9]|10)(?:\s*:.*|\s+\([^\W\d].*)?")
-_NUMBERED = re.compile(
+# "CEC01" to "CEC10", as papers name the functions of CEC 2019. Higher numbers could be years.
+_CEC_WITHOUT_YEAR = re.compile(r"cec[\s_-]?(0?[1-9]|10)(?:\s*:.*|\s+\([^\W\d].*)?")
+# A word and a number that can only name a problem, as in "F5", "Problem 3" or "ZDT1".
+_NUMBERED_PROBLEM = re.compile(
     r"(cec[\s_-]?[0-9]{2,4}[\s_.:-]*|bbob[\s_.:-]*)?"
     r"(function|func|fun|problem|cec|tf|f|g|zdt|dtlz|wfg)[\s_#-]?[0-9]+(?![0-9a-z]).*"
 )
-_IN_PROBLEMS = re.compile(
+_PROBLEM_WORDS = re.compile(
     r"sphere|rastrigin|ackley|griewank|rosenbrock|schwefel|levy(?!.?flight)|zakharov|ellip|cigar"
     r"|discus|weierstrass|katsuura|happy.?cat|hgbat|scha?ffer|lunacek|shekel|hartman|branin"
     r"|penali[sz]ed|quartic|michalewicz|kowalik|camel|goldstein|foxhole|step\b|shifted|rotated"
@@ -38,28 +44,30 @@ _ACRONYMS = (
     "rime rs rsa sa sade sca shade sma sos ssa tlbo ts tsa woa"
 )
 _ALGORITHMS = frozenset(_ACRONYMS.split())
-# In capitals, these are the Runge-Kutta optimiser and fast evolution strategies, if real numbers
-# stand under them.
+# These headings usually mean the run's number and the evaluations. In capitals, and above real
+# numbers, they are the Runge-Kutta optimiser and fast evolution strategies.
 OPTIMISERS_NAMED_LIKE_MEASURES = ("RUN", "FES")
 # These functions share their names with variants of algorithms, such as exponential crossover.
-_ALSO_OF_ALGORITHMS = frozenset({"bird", "brown", "exponential", "periodic"})
-_LONG_ENOUGH_FOR_AN_ENDING = 3  # so that IGWO is an algorithm, and "mode" is none
+_AMBIGUOUS_FUNCTION_NAMES = frozenset({"bird", "brown", "exponential", "periodic"})
+_MIN_SUFFIX_LENGTH = 3  # "IGWO" is a variant of GWO, but "MODE" is not taken for one of DE
 
 
 class ProblemName(NamedTuple):
-    stem: str  # as written, but for the size
+    """The parts of a problem's name. Those that the name lacks are None."""
+
+    stem: str  # the name as written, without the size
     dimensions: int | None
     suite: str | None
-    number: int | None  # within a suite
+    number: int | None  # the function's number in its suite
 
     @property
     def key(self) -> str:
-        """The same for two spellings of one function."""
+        """Return a key that is equal for spellings of one function, such as "F5" and "05"."""
         return folded(self.stem) if self.number is None else f"{self.suite or ''} {self.number}"
 
     @property
     def without_size(self) -> str:
-        """As it is shown: a bare 5 is F5."""
+        """Return the name to show, without the size. A bare number such as "5" becomes "F5"."""
         return f"F{int(self.stem)}" if self.stem.isdecimal() and self.number else self.stem
 
     def __str__(self) -> str:
@@ -68,52 +76,67 @@ class ProblemName(NamedTuple):
 
 
 def problem_name(sample: Sample) -> ProblemName:
+    """Return the parsed name of the problem that these imported runs belong to."""
     return name_in(sample.problem, sample.dimensions)
 
 
 def name_in(stem: str, size: int | None = None) -> ProblemName:
-    if sized := _SIZE.fullmatch(stem):
-        stated = int(sized[2] or sized[3])
-        if size in (None, stated):
-            stem, size = sized[1], stated
-    if (member := _MEMBER.fullmatch(folded(stem))) and not _counts_something(member):
+    """Parse a problem's name: "f05_10D" has the stem "f05", 10 dimensions and the number 5.
+
+    `size` is the number of dimensions, if that is known from elsewhere. A different size at the end
+    of the name stays part of the stem.
+    """
+    if size_match := _NAME_WITH_SIZE.fullmatch(stem):
+        size_in_name = int(size_match[2] or size_match[3])
+        if size in (None, size_in_name):
+            stem, size = size_match[1], size_in_name
+    if (member := _SUITE_MEMBER.fullmatch(folded(stem))) and not _number_is_a_quantity(member):
         suite = member["suite"] and re.sub(r"[\s_-]", "", member["suite"])
         suite = suite and re.sub(r"^cec(?=..$)", "cec20", suite)  # CEC19 is CEC 2019
         return ProblemName(stem, size, suite, int(member["number"]))
-    if member := _OF_SOME_CEC.fullmatch(folded(stem)):
+    if member := _CEC_WITHOUT_YEAR.fullmatch(folded(stem)):
         return ProblemName(stem, size, "cec", int(member[1]))
     return ProblemName(stem, size, None, None)
 
 
-def _counts_something(member: re.Match[str]) -> bool:
-    """The number in "10 bar truss" is not a function's, as that in "5 Rastrigin" is."""
+def _number_is_a_quantity(member: re.Match[str]) -> bool:
+    """Return whether the number is a quantity, as in "10 bar truss" but not "5 Rastrigin"."""
     words = member["words"]
     return bool(words and not (member["suite"] or member["prefix"] or is_familiar_problem(words)))
 
 
 def is_familiar_problem(name: str) -> bool:
+    """Return whether the name is a numbered problem, a well-known one or a built-in function."""
     text = folded(name)
-    return bool(_NUMBERED.fullmatch(text) or _IN_PROBLEMS.search(text) or bare(text) in _built_in())
+    return bool(
+        _NUMBERED_PROBLEM.fullmatch(text)
+        or _PROBLEM_WORDS.search(text)
+        or bare(text) in _built_in_function_names()
+    )
 
 
 def is_numbered_problem(name: str) -> bool:
-    """Such as "F5" or "f5: Rastrigin"."""
-    return bool(_NUMBERED.fullmatch(folded(name)))
+    """Return whether the name is like "F5" or "f5: Rastrigin"."""
+    return bool(_NUMBERED_PROBLEM.fullmatch(folded(name)))
 
 
 def is_familiar_algorithm(name: str) -> bool:
-    """Also a variant, such as "DE/rand/1", "L-SHADE" or "OriginalPSO"."""
+    """Return whether the name is a well-known algorithm or a variant of one.
+
+    Examples are "DE/rand/1", "L-SHADE" and "OriginalPSO".
+    """
     if is_familiar_problem(name):
         return False
     words = {bare(name), *re.findall(r"[a-z]+", folded(name))}
     if name != name.lower():  # the "de" in "Tasa de acierto" is only a word
         words -= set(re.findall(r"(?<= )[a-z]+(?= )", name))
-    endings = tuple(each for each in _ALGORITHMS if len(each) >= _LONG_ENOUGH_FOR_AN_ENDING)
+    suffixes = tuple(acronym for acronym in _ALGORITHMS if len(acronym) >= _MIN_SUFFIX_LENGTH)
     return bool(words & _ALGORITHMS) or any(
-        word.endswith(endings) and word[-3:].upper() in name for word in words
+        word.endswith(suffixes) and word[-3:].upper() in name for word in words
     )
 
 
 @cache
-def _built_in() -> frozenset[str]:
-    return frozenset(map(bare, functions.names())) - _ALSO_OF_ALGORITHMS
+def _built_in_function_names() -> frozenset[str]:
+    """Return the normalised names of the built-in functions, except ambiguous ones."""
+    return frozenset(map(bare, functions.names())) - _AMBIGUOUS_FUNCTION_NAMES

@@ -1,4 +1,8 @@
-"""Tell progress from runs. Progress is in falling order, and independent runs almost never are."""
+"""Decide whether a series of imported numbers is one run's progress or independent runs.
+
+The best result so far keeps falling, as in 9.1, 4.0, 2.2, 0.7, whereas the results of independent
+runs are almost never in that order.
+"""
 
 import math
 from collections.abc import Sequence
@@ -7,10 +11,12 @@ import numpy as np
 
 from swarmstudy.study.runs import Floats
 
-# How rarely independent runs may come in such an order. Seven in falling order are rarer than the
-# first. The second is stricter, since it judges one series among many, and allows steps back.
-_CHANCE_OF_ALL, _CHANCE_OF_ONE = 1e-3, 1e-6
-_FEWEST_STEPS = 4  # fewer values than this may be a few failed runs before the solved ones
+# Numbers count as progress if independent runs have a lower probability than this of being so well
+# ordered. The first limit is for all series together: seven falling numbers pass it. The second is
+# stricter, because it applies to any one series among many, and allows some rises.
+_MAX_JOINT_PROBABILITY, _MAX_SINGLE_PROBABILITY = 1e-3, 1e-6
+_MIN_DISTINCT_VALUES = 4  # fewer may just be a few failed runs followed by solved ones
+# The warning for numbers that are labelled as runs, but look like progress.
 IN_ORDER = (
     "each run is better than the one before, as in one run's progress; check that they are "
     "independent runs"
@@ -18,51 +24,64 @@ IN_ORDER = (
 
 
 def look_like_progress(series: Sequence[Floats], may_rise: bool = False) -> bool:
-    """With `may_rise`, higher may be better, so a rising order counts too."""
-    return _fall(series) or (may_rise and _fall([-each for each in series]))
+    """Return whether the series fall too steadily to be independent runs.
+
+    With `may_rise`, higher may be better, so steadily rising series count too.
+    """
+    return _fall_steadily(series) or (may_rise and _fall_steadily([-values for values in series]))
 
 
 def is_best_so_far(results: Floats) -> bool:
-    """Whether they only fall or only rise."""
+    """Return whether the results never rise or never fall, ignoring NaN."""
     steps = np.diff(results[~np.isnan(results)])
     return not ((steps > 0).any() and (steps < 0).any())
 
 
 def only_improves(results: Floats, may_rise: bool) -> bool:
+    """Return whether the results never rise or, with `may_rise`, never fall. NaN is ignored."""
     steps = np.diff(results[~np.isnan(results)])
     return not (steps > 0).any() or (may_rise and not (steps < 0).any())
 
 
-def _fall(series: Sequence[Floats]) -> bool:
-    series = [each[np.isfinite(each)] for each in series]
-    chances = list(map(_log_chance, series))
-    none_rises = not any((each[1:] > each[:-1]).any() for each in series)
-    if none_rises and sum(chances) < math.log(_CHANCE_OF_ALL):
+def _fall_steadily(series: Sequence[Floats]) -> bool:
+    """Return whether all series together, or any one alone, fall too steadily to be chance."""
+    series = [values[np.isfinite(values)] for values in series]
+    log_probabilities = list(map(_log_probability_of_order, series))
+    none_rises = not any((values[1:] > values[:-1]).any() for values in series)
+    if none_rises and sum(log_probabilities) < math.log(_MAX_JOINT_PROBABILITY):
         return True
-    return bool(chances) and min(chances) < math.log(_CHANCE_OF_ONE / len(chances))
+    return bool(log_probabilities) and min(log_probabilities) < math.log(
+        _MAX_SINGLE_PROBABILITY / len(log_probabilities)
+    )
 
 
-def _log_chance(numbers: Floats) -> float:
-    """The logarithm of how likely numbers in random order are to fall as much as these do."""
+def _log_probability_of_order(numbers: Floats) -> float:
+    """Return the log probability that numbers in random order fall as steadily as these."""
     falls, rises = int((numbers[1:] < numbers[:-1]).sum()), int((numbers[1:] > numbers[:-1]).sum())
-    # Of n numbers, so few rises have a chance of at most (rises + 1)ⁿ/n!. This also catches one
-    # run's progress after another's.
-    size = falls + rises + 1
-    chances = [0.0, size * math.log(rises + 1) - math.lgamma(size + 1)]
-    _, places, ties = np.unique(numbers, return_inverse=True, return_counts=True)
-    if ties.size >= _FEWEST_STEPS and not rises:  # a curve with long plateaus
-        chances.append(sum(math.lgamma(each + 1) for each in ties) - math.lgamma(numbers.size + 1))
-    elif ties.size >= _FEWEST_STEPS:  # a noisy curve, by the normal tail of its rank correlation
-        trend = np.corrcoef(np.arange(numbers.size), places)[0, 1]
-        chances.append(-(min(trend, 0.0) ** 2) * (numbers.size - 1) / 2)
-    return min(chances)
+    # For n numbers in random order, the probability of this few rises is at most (rises + 1)ⁿ/n!.
+    # This bound also detects the progress of several runs, listed one after another.
+    n = falls + rises + 1
+    estimates = [0.0, n * math.log(rises + 1) - math.lgamma(n + 1)]
+    _, ranks, tie_counts = np.unique(numbers, return_inverse=True, return_counts=True)
+    if tie_counts.size >= _MIN_DISTINCT_VALUES and not rises:  # a falling curve with long plateaus
+        estimates.append(
+            sum(math.lgamma(tie_count + 1) for tie_count in tie_counts)
+            - math.lgamma(numbers.size + 1)
+        )
+    elif tie_counts.size >= _MIN_DISTINCT_VALUES:
+        # A noisy curve: use the normal tail probability of its rank correlation with position.
+        trend = np.corrcoef(np.arange(numbers.size), ranks)[0, 1]
+        estimates.append(-(min(trend, 0.0) ** 2) * (numbers.size - 1) / 2)
+    return min(estimates)
 
 
 def are_in_one_order(runs: Floats) -> bool:
-    """Whether, in [problem, run], one run is below another on more problems than chance allows.
+    """Return whether one run is below another on more problems than chance allows, and never above.
 
-    Statistics such as the best and the worst are always so.
+    `runs` is indexed [problem, run]. Such "runs" are probably statistics, such as the best and the
+    worst.
     """
+    # below[i, j] is the number of problems on which run i is lower than run j.
     below = (runs[:, :, None] < runs[:, None, :]).sum(axis=0)
-    most = int(below[below.T == 0].max())
-    return bool(0.5**most * runs.shape[1] ** 2 < _CHANCE_OF_ALL)
+    problem_count = int(below[below.T == 0].max())
+    return bool(0.5**problem_count * runs.shape[1] ** 2 < _MAX_JOINT_PROBABILITY)

@@ -1,4 +1,8 @@
-"""Put together the runs that a pattern with {run} finds in several files."""
+"""Pool runs that are spread over several files, as with the pattern "run{run}.csv".
+
+Each file gives samples (the runs of one algorithm on one problem). Those of the same algorithm and
+problem are concatenated, and files that are copies of others are dropped.
+"""
 
 import re
 from collections import defaultdict
@@ -18,40 +22,57 @@ from swarmstudy.tabular.rounding import Places, Rounding
 from swarmstudy.text.faults import StudyError
 from swarmstudy.text.labels import folded
 
+# Digits that start a word or follow "run" or "seed", such as the 3 in "3_pop50" or "run3".
 _RUN_NUMBER = re.compile(r"((?<![^\W_])|(?<=run)|(?<=seed))[0-9]+", re.IGNORECASE)
-_BY_RUN = ("evaluations", "iterations", "seconds", "optimum")
+_PER_RUN_FIELDS = ("evaluations", "iterations", "seconds", "optimum")
 
 
-def pooled_files(files: list[list[Sample]], whole: Source) -> list[Sample]:
-    """Return one sample for each algorithm and problem, with the runs of all files but copies."""
-    copies = copies_among(files, whole)
-    parts: dict[tuple[str, str, int | None], list[Sample]] = defaultdict(list)
-    originals = (file for index, file in enumerate(files) if index not in copies)
+def pooled_files(files: list[list[Sample]], entry_source: Source) -> list[Sample]:
+    """Return one sample for each algorithm and problem, given the samples of each file.
+
+    Copied files are left out. Raise UnclearError if the runs fall into groups that should not be
+    pooled.
+    """
+    copy_indexes = copies_among(files, entry_source)
+    groups: dict[tuple[str, str, int | None], list[Sample]] = defaultdict(list)
+    originals = (file for index, file in enumerate(files) if index not in copy_indexes)
     for sample in chain.from_iterable(originals):
-        parts[folded(sample.algorithm), folded(sample.problem), sample.dimensions].append(sample)
-    pooled = list(map(_pooled, parts.values()))
-    of_several = [s for s, each in zip(pooled, parts.values(), strict=True) if len(each) > 1]
-    check_runs_belong_together(of_several, whole)
+        groups[folded(sample.algorithm), folded(sample.problem), sample.dimensions].append(sample)
+    pooled = list(map(_pool_samples, groups.values()))
+    from_several_files = [
+        s for s, group in zip(pooled, groups.values(), strict=True) if len(group) > 1
+    ]
+    check_runs_belong_together(from_several_files, entry_source)
     return pooled
 
 
 def with_rest_of_name(samples: list[Sample], source: Source, run: str) -> list[Sample]:
-    """Return a file's samples with one more column: the pattern that fits only its kind of file.
+    """Return a file's samples with an extra pseudo-column that describes the file's name.
 
-    That has what the stars stood for, and any setting in the run's name, as in "3_pop50".
+    The column holds the entry's pattern, narrowed to this kind of file: the stars are filled in,
+    and so is any setting in `run`, the text that matched {run}. For example, "3_pop50.csv" turns
+    "{run}.csv" into "{run}_pop50.csv". The check of pooling can then detect files with different
+    settings.
     """
     pattern = patterns.with_stars_filled_in(source.keys.results, source.path)
     narrower = _RUN_NUMBER.sub("{run}", run, count=1)
-    if "{run}" in narrower and re.search(r"[^\W\d_]{2}[0-9]", narrower):
+    has_setting = re.search(r"[^\W\d_]{2}[0-9]", narrower)  # letters and a digit, as in "pop50"
+    if "{run}" in narrower and has_setting:
         pattern = pattern.replace("{run}", narrower)
     column = OtherColumn("", 0, has_run_column=True)
     return [
-        replace(each, other_columns={**each.other_columns, column: [pattern] * each.results.size})
-        for each in samples
+        replace(
+            sample, other_columns={**sample.other_columns, column: [pattern] * sample.results.size}
+        )
+        for sample in samples
     ]
 
 
-def _pooled(samples: list[Sample]) -> Sample:
+def _pool_samples(samples: list[Sample]) -> Sample:
+    """Return one sample with the runs of all these samples, numbered from 1.
+
+    Curves, traces and best points are kept only if all samples have them in the same form.
+    """
     first = samples[0]
     if len(samples) == 1:
         return first
@@ -59,18 +80,23 @@ def _pooled(samples: list[Sample]) -> Sample:
         if other.summary or first.summary or other.holds != first.holds:
             raise StudyError(f"{first.file} and {other.file} do not hold runs of one kind")
     results = np.concatenate([sample.results for sample in samples])
-    joined: dict[str, Any] = {name: _joined(samples, name, np.nan) for name in _BY_RUN}
-    counts = {(sample.checkpoints, sample.curve_iterations) for sample in samples}
-    if len(counts) == 1 and all(sample.curves is not None for sample in samples):
+    joined: dict[str, Any] = {
+        name: _concatenated_field(samples, name, np.nan) for name in _PER_RUN_FIELDS
+    }
+    curve_axes = {(sample.checkpoints, sample.curve_iterations) for sample in samples}
+    if len(curve_axes) == 1 and all(sample.curves is not None for sample in samples):
         joined["curves"] = np.concatenate([s.curves for s in samples if s.curves is not None])
     else:
         joined |= {"curves": None, "checkpoints": (), "curve_iterations": ()}
     for name in ("traces", "points"):
         parts = [getattr(sample, name) for sample in samples]
         joined[name] = sum(parts, ()) if all(parts) else ()
-    shared = [key for key in first.other_columns if all(key in s.other_columns for s in samples)]
+    common_columns = [
+        key for key in first.other_columns if all(key in s.other_columns for s in samples)
+    ]
     joined["other_columns"] = {
-        key: [cell for sample in samples for cell in sample.other_columns[key]] for key in shared
+        key: [cell for sample in samples for cell in sample.other_columns[key]]
+        for key in common_columns
     }
     budgets = [sample.budget for sample in samples]
     return replace(
@@ -78,36 +104,46 @@ def _pooled(samples: list[Sample]) -> Sample:
         results=results,
         cells=(),
         seeds=tuple(range(1, results.size + 1)),
-        rounding=_shared_rounding(samples, results),
+        rounding=_finest_rounding(samples, results),
         budget=max(filter(None, budgets)) if all(budgets) else None,
-        violation=_joined(samples, "violation", 0.0),
+        violation=_concatenated_field(samples, "violation", 0.0),
         **joined,
     )
 
 
-def _joined(samples: list[Sample], name: str, unknown: float) -> Any:
+def _concatenated_field(samples: list[Sample], name: str, fill_value: float) -> Any:
+    """Return the samples' per-run arrays in the field `name` concatenated, or None if all lack it.
+
+    The runs of a sample without the array get `fill_value`.
+    """
     parts = [getattr(sample, name) for sample in samples]
     if all(part is None for part in parts):
         return None
     sizes = (sample.results.size for sample in samples)
     return np.concatenate(
         [
-            np.full(size, unknown) if part is None else part
+            np.full(size, fill_value) if part is None else part
             for part, size in zip(parts, sizes, strict=True)
         ]
     )
 
 
-def _shared_rounding(samples: list[Sample], results: Floats) -> Rounding:
-    """One program wrote them all, and the longest numbers show its rule."""
-    telling = [sample for sample in samples if _shows_its_rounding(sample)] or samples
-    some = results[:100].tolist()
+def _finest_rounding(samples: list[Sample], results: Floats) -> Rounding:
+    """Return the finest rounding among the samples.
+
+    One program wrote all the files, and the longest numbers show how it rounds.
+    """
+    informative = [sample for sample in samples if _reveals_rounding(sample)] or samples
+    first_results = results[:100].tolist()
     return min(
-        (sample.rounding for sample in telling),
-        key=lambda rounding: sum(map(rounding.likely.half_step, some)),
+        (sample.rounding for sample in informative),
+        key=lambda rounding: sum(map(rounding.likely.half_step, first_results)),
     )
 
 
-def _shows_its_rounding(sample: Sample) -> bool:
-    """A file with only such as 0 or NaN looks exact, however few digits its program writes."""
+def _reveals_rounding(sample: Sample) -> bool:
+    """Return whether the sample's numbers reveal how they were rounded.
+
+    A file with only values such as 0 or NaN looks exact, however few digits its program writes.
+    """
     return sample.rounding.likely != Places() or bool((sample.results % 1 > 0).any())

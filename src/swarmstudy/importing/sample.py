@@ -1,4 +1,8 @@
-"""Imported runs as the study holds them. A changed file thus makes a changed study."""
+"""`Sample`, which holds the imported runs of one algorithm on one problem.
+
+Every format's reader returns samples. They become part of the `Study` object, so editing an
+imported file changes the study.
+"""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
@@ -11,112 +15,120 @@ from swarmstudy.study.runs import Floats
 from swarmstudy.study.stages import share_of
 from swarmstudy.tabular.rounding import NO_ROUNDING, Rounding
 
+# What a file's numbers are: function values, or errors (distances from the optimum).
 Holds = Literal["values", "errors"]
-Direction = Literal["rows", "columns"]
-# The fields that tell one sample from another. A column or a file's name may give each.
+Direction = Literal["rows", "columns"]  # whether a table's runs are its rows or its columns
+# The fields that identify a sample. Each may come from a column or from the file's name.
 SAMPLE_KEYS = ("algorithm", "problem", "dimensions")
 
 
 @dataclass(frozen=True)
 class PrintedSummary:
-    """What a table prints of some runs."""
+    """The statistics that a paper's table gives in place of individual runs."""
 
-    figures: dict[str, float]  # "mean", and any of "sd", "median", "best", "worst", "min", "max"
-    count: int | None  # of the runs
-    marked_as_missing: frozenset[str] = frozenset()  # the statistics whose cell has such as "NA"
+    # The value of "mean", and of any of "sd", "median", "best", "worst", "min" and "max".
+    figures: dict[str, float]
+    count: int | None  # the number of runs
+    marked_as_missing: frozenset[str] = frozenset()  # statistics printed as "NA" or the like
 
 
 class OtherColumn(NamedTuple):
-    """A column beside the runs that gives neither their result nor their labels."""
+    """A column of a table of runs that holds neither results nor names, such as a setting."""
 
     heading: str
-    number: int  # in the file, from 1. 0 stands for the rest of the file's name.
-    is_count: bool = False  # it was read as the evaluations or iterations
-    has_run_column: bool = False  # another column numbers the runs
+    number: int  # counted from 1; 0 is a pseudo-column for the unmatched part of the file's name
+    is_count: bool = False  # whether it was read as the evaluations or the iterations
+    has_run_column: bool = False  # whether another column numbers the runs
 
 
 @dataclass(frozen=True, eq=False)
 class Sample:
-    """The runs of one algorithm on one problem. What the file does not tell is None or empty."""
+    """The runs of one algorithm on one problem. Fields that the file lacks are None or empty."""
 
     file: str  # as shown to the user
     algorithm: str
     problem: str
     dimensions: int | None
     holds: Holds | None
-    results: Floats  # NaN for a run that met no finite value
-    seeds: tuple[int, ...]  # or else the runs' numbers, from 1
-    rounding: Rounding = NO_ROUNDING
+    results: Floats  # each run's final result; NaN if the run found no finite value
+    seeds: tuple[int, ...]  # if the file has no seeds, the runs are numbered from 1
+    rounding: Rounding = NO_ROUNDING  # how the results were rounded in the file
     violation_rounding: Rounding = NO_ROUNDING
-    # If only this is known of the runs, `results` has their mean alone.
+    # Set if the file has only statistics of the runs. `results` then holds just their mean.
     summary: PrintedSummary | None = None
     budget: int | None = None  # the evaluations that a run was allowed
     target: float | None = None  # the error at which a run stopped
-    # With an entry for each run, which is NaN if only that one is unknown.
+    # One value for each run, which is NaN if it is unknown for that run.
     evaluations: Floats | None = None
     iterations: Floats | None = None
     seconds: Floats | None = None
     violation: Floats | None = None  # above 0 for an infeasible run
     optimum: Floats | None = None
-    # The results on the way: either at counts of evaluations that all runs share,
+    # Progress as curves: each run's best result at evaluation counts that all runs share.
     checkpoints: tuple[int, ...] = ()
     curves: Floats | None = None  # [run, checkpoint]
-    curve_iterations: tuple[int, ...] = ()  # without a budget, the curves may have only these
-    # or as our own trials have them, or both, with rows of evaluations and result.
+    curve_iterations: tuple[int, ...] = ()  # set if the file's curves are by iteration
+    # Progress as traces: for each run, rows of (evaluations, result). A sample may have both forms.
     traces: tuple[Floats, ...] = ()
-    points: tuple[Floats, ...] = ()  # each run's best
-    # What else tells which problem this is.
+    points: tuple[Floats, ...] = ()  # each run's best point
+    # Further evidence of which problem this is.
     function: str | None = None  # such as "cec2017.f5"
-    suites: tuple[str, ...] = ()  # those that the file's layout or index allows
+    suites: tuple[str, ...] = ()  # the benchmark suites that the file's layout or index allows
     maximize: bool | None = None
-    is_our_export: bool = False  # in IOHprofiler's format, which does not say if it has errors
-    # For the check alone: the cell of each result, or of each figure with the mean first,
+    # Whether swarmstudy wrote the file in IOHprofiler's format, which does not record `holds`.
+    is_our_export: bool = False
+    # The last two fields are used only to verify the import, and are cleared afterwards.
+    # The cell of each result or, for a summary, of each statistic with the mean first.
     cells: tuple[CellAddress, ...] = ()
-    # and each run's cells in the other columns.
+    # For each column that may split the runs into groups, the text of each run's cell.
     other_columns: Mapping[OtherColumn, list[str]] = field(default_factory=dict)
 
     @property
     def result_cells(self) -> tuple[CellAddress, ...]:
-        """Return the cells of the runs, or that of a summary's mean."""
+        """Return the cell of each run's result or, for a summary, only the cell of the mean."""
         return self.cells[:1] if self.summary else self.cells
 
     @property
     def has_progress(self) -> bool:
-        """By evaluations, as figures need it."""
+        """Return whether intermediate results are known by evaluation count, as plots need."""
         return bool(self.checkpoints or self.traces)
 
     @property
     def full_budget(self) -> int | None:
-        """Return the stated budget, or else the last count of evaluations that all runs share."""
+        """Return the budget, or else the last checkpoint, or else None."""
         return self.budget or max(self.checkpoints, default=None)
 
     def exact_counts(self, is_constrained: bool) -> list[int]:
-        """Return the counts of evaluations after which every run's result is known exactly.
+        """Return the evaluation counts at which every run's result is known exactly.
 
-        A log's traces omit some improvements. Curves do not say which of their points are feasible,
-        except those from our own trials, which have traces too.
+        Only checkpoints qualify, because the traces in a log omit some improvements. On a
+        constrained problem none do, because curves do not record feasibility. The exception is
+        curves from another swarmstudy study, which are recognised by having traces too.
         """
         return [] if is_constrained and not self.traces else list(self.checkpoints)
 
     def at_share(self, share: float) -> "Sample":
-        """Return the runs as they stood at this share of their budget, which must be exact."""
+        """Return the sample as it stood after this fraction of the budget.
+
+        That evaluation count must be one of the checkpoints.
+        """
         if share == 1:
             return self
         assert self.curves is not None and self.full_budget
         count = share_of(self.full_budget, share)
-        kept = self.checkpoints.index(count) + 1
-        results = self.curves[:, kept - 1]
+        checkpoint_count = self.checkpoints.index(count) + 1
+        results = self.curves[:, checkpoint_count - 1]
         spent = np.full(results.size, float(count))
         if self.evaluations is not None:
-            # A file may not say when a run met the target, and then NaN stays.
+            # A run with its final result already may have ended earlier. NaN counts stay NaN.
             spent = np.where(results == self.results, np.minimum(self.evaluations, count), spent)
         return replace(
             self,
             results=results,
             budget=count,
             evaluations=spent,
-            checkpoints=self.checkpoints[:kept],
-            curves=self.curves[:, :kept],
+            checkpoints=self.checkpoints[:checkpoint_count],
+            curves=self.curves[:, :checkpoint_count],
             iterations=None,
             seconds=None,
             traces=(),

@@ -1,4 +1,9 @@
-"""One file or sheet of results: what is known of it beforehand, and what is to be said of it."""
+"""The context in which one file or sheet of imported results is read.
+
+Every format's reader gets a `ResultsSource`. It holds the settings of the entry (the item under
+`algorithms` in the study file that names the results), collects messages for the user, and builds
+samples (the runs of one algorithm on one problem).
+"""
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -16,92 +21,111 @@ from swarmstudy.tabular.file import TableFile
 from swarmstudy.text import limits
 from swarmstudy.text.labels import folded
 
-ColumnReference = str | int  # a heading, a pattern or a number
+ColumnReference = str | int  # a column's heading, a pattern of headings, or its number
 
 
 @dataclass(frozen=True)
 class EntryKeys:
-    """What an entry of the study file says of its results."""
+    """The keys of one study-file entry that imports results."""
 
-    results: str
-    holds: Holds | None = None
-    runs: Direction | None = None
-    sheet: str | None = None
-    only: Mapping[str, list[str]] | None = None
+    results: str  # a file, a folder or a pattern
+    holds: Holds | None = None  # whether the numbers are function values or errors
+    runs: Direction | None = None  # whether a run is a row or a column
+    sheet: str | None = None  # the sheet, MATLAB variable or LaTeX table to read
+    only: Mapping[str, list[str]] | None = None  # a filter, such as {"algorithm": ["DE"]}
     maximize: bool | None = None
-    columns: Mapping[str, ColumnReference | list[ColumnReference]] | None = None  # by role
+    # The column or columns for each role, such as {"problem": "Task", "result": 3}.
+    columns: Mapping[str, ColumnReference | list[ColumnReference]] | None = None
     run_count: int | None = None
-    # Its budget.
+    # The budget of one run.
     evaluations: int | None = None
     evaluations_per_dimension: int | None = None
 
-    def with_labels(self, more: Sequence[ColumnReference]) -> list[dict[str, Any]]:
-        """Return `columns` with these columns added to the problem's, and to the algorithm's."""
+    def with_labels(self, extra_columns: Sequence[ColumnReference]) -> list[dict[str, Any]]:
+        """Return two suggested values of `columns` that make the extra columns part of a name.
+
+        The first adds them to the columns that name the problem, and the second to those that name
+        the algorithm. Each is a dict {"columns": ...}. The list is empty if the entry has no
+        `columns`.
+        """
         choices = []
         for role in ("problem", "algorithm") if self.columns else ():
-            stated = dict(self.columns or {})
-            given = stated.get(role, [])
-            stated[role] = [*(given if isinstance(given, list) else [given]), *more]
-            choices.append({"columns": stated})
+            new_columns = dict(self.columns or {})
+            current = new_columns.get(role, [])
+            new_columns[role] = [
+                *(current if isinstance(current, list) else [current]),
+                *extra_columns,
+            ]
+            choices.append({"columns": new_columns})
         return choices
 
 
 @dataclass(frozen=True)
 class Expected:
-    """What the rest of the study file tells of the results."""
+    """The problems that the study file lists, which help to interpret names in a table."""
 
-    problems: frozenset[str] = frozenset()  # their labels, as `headings.bare` spells them
-    maximises: bool = False  # any of them
+    problems: frozenset[str] = frozenset()  # their labels, after `headings.normalised`
+    maximises: bool = False  # whether any of the problems is maximised
 
 
 @dataclass(frozen=True)
 class Source(TableFile):
+    """One file or sheet of results, with its entry's settings and the messages about it."""
+
     keys: EntryKeys
     expected: Expected = Expected()
-    # What the name of the file or sheet says.
+    # Taken from the name of the file or sheet, and empty if the name does not give them.
     algorithm: str = ""
     problem: str = ""
     dimensions: int | None = None
-    run: str = ""  # if it has only some of the runs, and other files the rest
+    run: str = ""  # the text that matched {run}, if the runs are spread over several files
     sheet: str = ""
-    label: str = ""  # of the entry
-    # Shared by all sources of an entry. A remark goes into the account of what was read, and a
-    # doubt among the cautions. Each has the names of the files that it is about.
+    label: str = ""  # the entry's label in the study file
+    # Messages for the user, each mapped to the names of the files that it concerns. A remark goes
+    # into the description of what was read, and a caution is a warning in the report. All sources
+    # of an entry share these two dicts.
     remarks: dict[str, list[str]] = field(default_factory=dict)
     doubts: dict[str, list[str]] = field(default_factory=dict)
-    ledger: Ledger = field(default_factory=Ledger)  # of the table that is being read
-    known_algorithms: tuple[str, ...] = ()  # names that the check has found to be contestants
+    ledger: Ledger = field(default_factory=Ledger)  # for the table being read
+    known_algorithms: tuple[str, ...] = ()  # names such as "RUN" that proved to be algorithms
 
     def leave_out(
-        self, lines: Iterable[int], reason: str, is_doubt: bool = False, for_label: bool = False
+        self, lines: Iterable[int], reason: str, as_caution: bool = False, for_label: bool = False
     ) -> None:
-        """Record that these lines are not used, and show the reason as a remark or a doubt.
+        """Record that these lines are not used, and add the reason as a remark or a caution.
 
-        With `for_label`, only a row's label speaks against it, so the check looks at its numbers.
+        Pass `for_label` if a row is skipped only because of a label such as "Mean".
+        `importing.check` then verifies that its numbers are not an algorithm's results.
         """
         lines = list(lines)
         self.ledger.left_out.update(lines)
         self.ledger.left_out_for_label.update(lines if for_label else ())
-        (self.doubt if is_doubt else self.remark)(reason)
+        (self.doubt if as_caution else self.remark)(reason)
 
     def remark(self, text: str) -> None:
+        """Add a note on this file to the description of what was read."""
         self.remarks.setdefault(text, []).append(self.name)
 
     def doubt(self, text: str) -> None:
+        """Add a warning about this file to the report's cautions."""
         self.doubts.setdefault(text, []).append(self.name)
 
     def with_own_remarks(self) -> Self:
-        """Return a copy with empty remarks and ledger, for a reading that may be given up."""
+        """Return a copy without remarks, cautions or used cells, for an attempt that may fail."""
         return replace(self, remarks={}, doubts={}, ledger=Ledger())
 
     def take_remarks(self, other: "Source") -> None:
+        """Add the remarks and cautions of `other` to this source."""
         for text in other.remarks:
             self.remark(text)
         for text in other.doubts:
             self.doubt(text)
 
     def named(self, parts: dict[str, str]) -> Self:
-        """With what the placeholders of a pattern found."""
+        """Return a copy with the values that a file pattern's placeholders matched.
+
+        `parts` is a dict such as {"algorithm": "jSO", "function": "5", "dimensions": "10"}.
+        """
         size = parts.get("dimensions")
         return replace(
             self,
@@ -113,73 +137,91 @@ class Source(TableFile):
 
     @property
     def may_maximise(self) -> bool:
+        """Return whether higher results may be better, according to the study file."""
         return bool(self.keys.maximize or self.expected.maximises)
 
     def is_a_problem(self, name: str) -> bool:
-        """Whether the name is familiar as a problem's, or the study has such a problem."""
+        """Return whether the name is a well-known problem's, or that of a problem in the study."""
         return is_familiar_problem(name) or bare(name) in self.expected.problems
 
     def is_another_measure(self, label: str) -> bool:
+        """Return whether the label names a quantity other than the result, such as "Time"."""
         is_a_name = self.is_a_problem(label) or self.is_chosen(label)
         return names_another_measure(label) and not is_a_name
 
     def is_a_summary(self, label: str) -> bool:
+        """Return whether the label names a statistic, such as "Mean", and not an algorithm."""
         return names_a_summary(label) and not self.is_chosen(label)
 
     def chosen(self, role: str) -> list[str]:
-        """Return the algorithms or the problems that the entry lists under `only`."""
+        """Return the names that the entry's `only` lists for "algorithm" or "problem"."""
         only = self.keys.only or {}
         return [name for key in only if key.lower() == role for name in only[key]]
 
     def is_chosen(self, name: str) -> bool:
-        """Return whether the name is known to be an algorithm's, whatever else it could mean."""
-        # "RUN" may stand beside a column "run", so its letter case counts.
-        chosen = self.chosen("algorithm")
-        is_listed = name in chosen if role_of(name) else folded(name) in map(folded, chosen)
+        """Return whether the name is listed as an algorithm in `only` or `known_algorithms`."""
+        # The algorithm "RUN" may be next to a column "run", so case matters for such names.
+        listed_names = self.chosen("algorithm")
+        is_listed = (
+            name in listed_names if role_of(name) else folded(name) in map(folded, listed_names)
+        )
         return is_listed or name in self.known_algorithms
 
     def are_familiar(self, names: Collection[str]) -> bool:
-        """Whether a column with these names seems to give the problem or the algorithm."""
+        """Return whether all the names are problems, or any of them is an algorithm."""
         return all(map(self.is_a_problem, names)) or any(map(self.is_an_algorithm, names))
 
     def is_an_algorithm(self, name: str) -> bool:
+        """Return whether the name is a listed algorithm's, or a well-known algorithm's."""
         return self.is_chosen(name) or (is_familiar_algorithm(name) and not self.is_a_problem(name))
 
-    def check_limit(self, runs: int) -> None:
-        if runs > limits.TRIALS:
-            raise self.error(f"{runs:,} runs or so are over the limit of {limits.TRIALS:,}")
+    def check_limit(self, run_count: int) -> None:
+        """Raise StudyError if this number of runs is more than a study may have."""
+        if run_count > limits.TRIALS:
+            raise self.error(f"{run_count:,} runs or so are over the limit of {limits.TRIALS:,}")
 
     def budget(self, dimensions: int | None) -> int | None:
-        """As the study states it."""
-        each = self.keys.evaluations_per_dimension
-        if each and not dimensions:
+        """Return the evaluations per run that the study file states, or None if it states none."""
+        per_dimension = self.keys.evaluations_per_dimension
+        if per_dimension and not dimensions:
             raise self.error(
                 "found no number of dimensions, which evaluations_per_dimension needs; "
                 "write the budget as a number of evaluations"
             )
-        budgets = self.keys.evaluations, (each or 0) * (dimensions or 0)
+        budgets = self.keys.evaluations, (per_dimension or 0) * (dimensions or 0)
         return min(filter(None, budgets), default=None)
 
-    def sample(self, results: ArrayLike, **facts: Any) -> Sample:
-        """A sample of these results. What `facts` leave empty is taken from the file's name."""
-        numbers = np.asarray(results, dtype=float)
-        known = {name: facts.pop(name, None) or getattr(self, name) for name in SAMPLE_KEYS}
-        holds = facts.pop("holds", None)
-        facts.setdefault("seeds", tuple(range(1, numbers.size + 1)))
-        budget = self._budget_beside(facts.get("evaluations"), known["dimensions"])
-        facts["budget"] = budget or facts.get("budget")
-        return Sample(self.name, holds=self.keys.holds or holds, results=numbers, **known, **facts)
+    def sample(self, results: ArrayLike, **fields: Any) -> Sample:
+        """Return a `Sample` with these final results, one for each run.
 
-    def _budget_beside(self, evaluations: Floats | None, dimensions: int | None) -> int | None:
-        """The stated one, unless runs went well beyond it, as their results then did too."""
+        `fields` are further fields of `Sample`. The algorithm, problem and dimensions default to
+        those in the file's name, and the seeds to 1, 2, 3 and so on. The entry's `holds` and budget
+        take precedence over those in `fields`.
+        """
+        numbers = np.asarray(results, dtype=float)
+        identity = {name: fields.pop(name, None) or getattr(self, name) for name in SAMPLE_KEYS}
+        holds = fields.pop("holds", None)
+        fields.setdefault("seeds", tuple(range(1, numbers.size + 1)))
+        budget = self._effective_budget(fields.get("evaluations"), identity["dimensions"])
+        fields["budget"] = budget or fields.get("budget")
+        return Sample(
+            self.name, holds=self.keys.holds or holds, results=numbers, **identity, **fields
+        )
+
+    def _effective_budget(self, evaluations: Floats | None, dimensions: int | None) -> int | None:
+        """Return the stated budget, or None if there is none.
+
+        If a run used far more `evaluations` than that, add a caution and return the largest count
+        instead, because the results are those of the whole runs.
+        """
         stated = self.budget(dimensions)
         if stated is None or evaluations is None:
             return stated
-        most = np.nan_to_num(evaluations).max(initial=0)
-        if most <= UNEQUAL_BUDGETS * stated:
+        largest = np.nan_to_num(evaluations).max(initial=0)
+        if largest <= UNEQUAL_BUDGETS * stated:
             return stated
         self.doubt(
             "runs used more evaluations than the stated budget, and their results are those of "
             "the whole runs"
         )
-        return int(most)
+        return int(largest)

@@ -1,4 +1,8 @@
-"""The files and folders that an entry's `results` stands for."""
+"""Find the files and folders that the `results` key of a study-file entry refers to.
+
+The key may be a path, or a pattern such as "runs/{algorithm}_F{function}.csv". Remarks for the user
+list the files that are left out.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -12,68 +16,101 @@ from swarmstudy.text import limits
 from swarmstudy.text.wording import few
 
 TABLE_ENDINGS = (".txt", ".csv", ".tsv", ".dat", ".xlsx", ".mat")
-_NO_RESULTS = (".md", ".pdf", ".png", ".jpg", ".svg", ".eps", ".fig", ".m", ".py", ".yaml", ".html")
+_NON_RESULT_EXTENSIONS = (
+    ".md",
+    ".pdf",
+    ".png",
+    ".jpg",
+    ".svg",
+    ".eps",
+    ".fig",
+    ".m",
+    ".py",
+    ".yaml",
+    ".html",
+)
 
 
-def sources_of(entry: Source) -> Iterator[Source]:
-    """`entry` has the study's folder as its path. A folder of CEC's files stands for those."""
-    found = patterns.find(entry.keys.results, entry.path)
-    if entry.keys.results.endswith("*"):  # it is not meant to fit a README or a picture
-        others = [
-            path for path, _ in found if path.is_file() and path.suffix.lower() in _NO_RESULTS
+def sources_of(base: Source) -> Iterator[Source]:
+    """Yield a source for each file or folder that matches the entry's `results`.
+
+    `base` has the entry's keys, and its path is the study's folder, where relative paths start. A
+    folder that holds CEC competition files, such as jSO_5_10.txt, is replaced by those files.
+    """
+    matches = patterns.find(base.keys.results, base.path)
+    if base.keys.results.endswith("*"):  # a final star should not match a README or an image
+        non_results = [
+            path
+            for path, _ in matches
+            if path.is_file() and path.suffix.lower() in _NON_RESULT_EXTENSIONS
         ]
-        if 0 < len(others) < len(found):
-            entry.remark(
-                f"left out, as no results: {few(_at(entry, path).name for path in others)}"
-            )
-            found = [each for each in found if each[0] not in others]
-    if patterns.is_pattern(Path(entry.keys.results).name):
-        _tell_of_misfits(entry, [path for path, _ in found])
+        if 0 < len(non_results) < len(matches):
+            names = few(_source_at(base, path).name for path in non_results)
+            base.remark(f"left out, as no results: {names}")
+            matches = [(path, parts) for path, parts in matches if path not in non_results]
+    if patterns.is_pattern(Path(base.keys.results).name):
+        _remark_on_unmatched_files(base, [path for path, _ in matches])
     skipped: list[str] = []
-    for path, parts in found:
+    for path, parts in matches:
         files = [(path, parts)]
         if path.is_dir() and not study_folder.table_in(path).is_file():
-            files = _cec_files(_at(entry, path), parts, skipped) or files
-        for file, named in files:
-            source = _at(entry, file).named(named)
+            files = _cec_files(_source_at(base, path), parts, skipped) or files
+        for file, name_parts in files:
+            source = _source_at(base, file).named(name_parts)
             if not (file.is_file() or file.is_dir()):
                 raise source.error("this is neither a file nor a folder")
             yield source
     if skipped:
-        entry.remark(f"left out, as not named like jSO_5_10.txt: {few(skipped)}")
+        base.remark(f"left out, as not named like jSO_5_10.txt: {few(skipped)}")
 
 
-def _at(entry: Source, path: Path) -> Source:
-    name = relative_path(path, entry.path) if path.is_relative_to(entry.path) else path.as_posix()
-    return replace(entry, path=path, name=name)
+def _source_at(base: Source, path: Path) -> Source:
+    """Return a copy of the source for `path`, named relative to the study's folder if possible."""
+    name = relative_path(path, base.path) if path.is_relative_to(base.path) else path.as_posix()
+    return replace(base, path=path, name=name)
 
 
-def _tell_of_misfits(entry: Source, paths: list[Path]) -> None:
-    """Files that lie among those which a pattern found, and have the same ending."""
-    endings: dict[Path, set[str]] = defaultdict(set)
+def _remark_on_unmatched_files(base: Source, paths: list[Path]) -> None:
+    """Add a remark on files that did not match, but share a folder and extension with `paths`."""
+    extensions: dict[Path, set[str]] = defaultdict(set)
     for path in (path for path in paths if path.is_file()):
-        endings[path.parent].add(path.suffix.lower())
-    beside = (folder / name for folder in endings for name in patterns.names_in(folder))
-    taken = set(paths)
-    if misfits := [p for p in beside if p not in taken and p.suffix.lower() in endings[p.parent]]:
-        names = few(_at(entry, path).name for path in misfits)
-        entry.remark(f"these files do not fit the pattern, and are left out: {names}")
+        extensions[path.parent].add(path.suffix.lower())
+    neighbours = (folder / name for folder in extensions for name in patterns.names_in(folder))
+    matched = set(paths)
+    if unmatched := [
+        p for p in neighbours if p not in matched and p.suffix.lower() in extensions[p.parent]
+    ]:
+        names = few(_source_at(base, path).name for path in unmatched)
+        base.remark(f"these files do not fit the pattern, and are left out: {names}")
 
 
 def _cec_files(
     folder: Source, parts: patterns.Parts, skipped: list[str]
 ) -> list[tuple[Path, patterns.Parts]]:
-    """If there are any, the folder's other files are added to `skipped`."""
+    """Return the folder's files that are named as in the CEC competitions, such as jSO_5_10.txt.
+
+    Each comes with the algorithm, function and dimensions in its name, overridden by `parts` (what
+    the pattern matched in the folder's path). If there are any such files, the names of the
+    folder's other files are appended to `skipped`.
+    """
     files = [folder.path / name for name in patterns.names_in(folder.path)]
     tables = (file for file in files if file.suffix.lower() in TABLE_ENDINGS and not file.is_dir())
-    named = {file: found for file in tables if (found := cec_rules.parts_of(file.stem))}
-    # Copies, and other data, often lie beside the text files that the organisers ask for.
-    named = {file: found for file, found in named.items() if cec_rules.is_the_usual(file)} or named
-    if len(named) > limits.RESULTS_FILES:
+    parts_by_file = {
+        file: name_parts for file in tables if (name_parts := cec_rules.parts_of(file.stem))
+    }
+    # Prefer files with the official name: the others are often copies or unrelated data.
+    parts_by_file = {
+        file: name_parts
+        for file, name_parts in parts_by_file.items()
+        if cec_rules.is_the_usual(file)
+    } or parts_by_file
+    if len(parts_by_file) > limits.RESULTS_FILES:
         raise folder.error(f"the folder has over the limit of {limits.RESULTS_FILES:,} files")
-    if named:
-        skipped += [f"{folder.name}/{file.name}" for file in files if file not in named]
-    ordered = cec_rules.in_right_order(list(named.values()))
-    if ordered != list(named.values()):
+    if parts_by_file:
+        skipped += [f"{folder.name}/{file.name}" for file in files if file not in parts_by_file]
+    ordered = cec_rules.in_right_order(list(parts_by_file.values()))
+    if ordered != list(parts_by_file.values()):
         folder.remark(f"the names in {folder.name} have the size before the function")
-    return [(file, found | parts) for file, found in zip(named, ordered, strict=True)]
+    return [
+        (file, name_parts | parts) for file, name_parts in zip(parts_by_file, ordered, strict=True)
+    ]

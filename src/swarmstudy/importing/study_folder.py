@@ -1,7 +1,8 @@
-"""The output folder of another study, of this release or an earlier one.
+"""Import the output folder of another swarmstudy study, from this release or an earlier one.
 
-Its trials are taken as they are, without the checks of `migrations/`. Their files have no bounds
-or shifts, so a problem can be checked only by its function, size, direction and optimum.
+Its trials (the stored runs, a JSON file each) become samples, one for each algorithm and problem.
+They are taken as they are, without the checks of `migrations/`. Trial files have no bounds or
+shifts, so a problem can be checked only by its function, dimensions, direction and optimum.
 """
 
 from dataclasses import replace
@@ -25,54 +26,66 @@ from swarmstudy.trial.interim import result_after
 from swarmstudy.trial.store import DamagedTrialError, NewerFormatError, read_trial
 
 NAME = "a study's output folder"
-_NEEDED = ("algorithm", "problem", "seed")  # a table keeps no column that is empty throughout
+# Any other column may be missing, because columns that are empty in every row are not written.
+_REQUIRED_COLUMNS = ("algorithm", "problem", "seed")
 
 
 def table_in(folder: Path) -> Path:
-    """The table that lists the study's trials. The folder may hold older trials too."""
+    """Return the path of the table that lists the study's current trials.
+
+    The folder may also hold older trial files, which are not listed.
+    """
     return folder / "tables" / "trials.csv"
 
 
 def read(source: Source) -> tuple[list[Sample], list[Path]]:
-    """The samples, and the files that they come from."""
+    """Return the samples in the output folder, and the files that they were read from."""
     path = table_in(source.path)
     listing = replace(source, path=path, name=f"{source.name}/tables/trials.csv", remarks={})
     table = table_of(read_text_file(listing, limits.RESULTS_BYTES), listing).filtered()
-    if not set(_NEEDED) <= set(table.header):
-        raise listing.error(f"found no header with {', '.join(_NEEDED)}; run that study again")
-    cells: dict[tuple[str, str], list[dict[str, str]]] = {}
-    elsewhere = []
+    if not set(_REQUIRED_COLUMNS) <= set(table.header):
+        raise listing.error(
+            f"found no header with {', '.join(_REQUIRED_COLUMNS)}; run that study again"
+        )
+    rows_by_pair: dict[tuple[str, str], list[dict[str, str]]] = {}
+    imported_rows = []
     for row in table.rows:
-        named = dict(zip(table.header, row.cells, strict=True))
-        if named.get("imported", "").lower() == "true":
-            elsewhere.append(row)
+        record = dict(zip(table.header, row.cells, strict=True))
+        if record.get("imported", "").lower() == "true":
+            imported_rows.append(row)
         else:
-            cells.setdefault((named["algorithm"], named["problem"]), []).append(named)
+            rows_by_pair.setdefault((record["algorithm"], record["problem"]), []).append(record)
     samples, files, budget = [], [path], main_budget_in(source.path)
     if budget:
         source.remark(f"of that study's budgets, only the largest is read: {budget:,}")
         files.append(path.with_name("budgets.csv"))
-    for labels, rows in cells.items():
-        algorithm, problem = (_as_typed(label) for label in labels)
+    for labels, rows in rows_by_pair.items():
+        algorithm, problem = (_unescaped_label(label) for label in labels)
         name = with_budget(folder_name(problem), budget)
         folder = source.path / "trials" / folder_name(algorithm) / name
         paths = [folder / f"{folder_name(row['seed'])}.json" for row in rows]
-        trials = [_trial(*each, source) for each in zip(paths, rows, strict=True)]
-        samples.append(_sample(trials, source))
+        trials = [
+            _read_listed_trial(*path_and_row, source)
+            for path_and_row in zip(paths, rows, strict=True)
+        ]
+        samples.append(_sample_from_trials(trials, source))
         files += paths
-    # What that study had imported itself has no trial files.
-    for sample in (long_table.read(replace(table, rows=elsewhere)) or []) if elsewhere else []:
-        labels = _as_typed(sample.algorithm), _as_typed(sample.problem)
+    # Runs that the other study had itself imported have no trial files, so read their rows.
+    for sample in (
+        (long_table.read(replace(table, rows=imported_rows)) or []) if imported_rows else []
+    ):
+        labels = _unescaped_label(sample.algorithm), _unescaped_label(sample.problem)
         samples.append(replace(sample, algorithm=labels[0], problem=labels[1]))
     return samples, files
 
 
-def _as_typed(label: str) -> str:
-    """Without the apostrophe that keeps a spreadsheet from taking it for a formula."""
+def _unescaped_label(label: str) -> str:
+    """Return the label without the apostrophe that stops spreadsheets taking it as a formula."""
     return FORMULA_GUARD.sub("", label)
 
 
-def _trial(path: Path, row: dict[str, str], source: Source) -> dict[str, Any]:
+def _read_listed_trial(path: Path, row: dict[str, str], source: Source) -> dict[str, Any]:
+    """Return a stored trial. Raise StudyError if it is unreadable or disagrees with `row`."""
     try:
         trial = read_trial(path)
     except OSError as error:
@@ -80,9 +93,9 @@ def _trial(path: Path, row: dict[str, str], source: Source) -> dict[str, Any]:
         raise source.error(f"cannot read {path}: {error.strerror}. {advice}") from None
     except (DamagedTrialError, NewerFormatError) as error:
         raise source.error(str(error)) from None
-    listed = row.get("best_value")
+    listed_value = row.get("best_value")
     try:
-        agrees = trial["best_value"] == (float(listed) if listed else None)
+        agrees = trial["best_value"] == (float(listed_value) if listed_value else None)
     except ValueError:
         agrees = False
     if not agrees:
@@ -90,7 +103,9 @@ def _trial(path: Path, row: dict[str, str], source: Source) -> dict[str, Any]:
     return trial
 
 
-def _sample(trials: list[dict[str, Any]], source: Source) -> Sample:
+def _sample_from_trials(trials: list[dict[str, Any]], source: Source) -> Sample:
+    """Return the sample for the trials of one algorithm on one problem."""
+
     def column(name: str) -> Floats:
         return np.array([trial[name] for trial in trials], dtype=float)
 
@@ -101,8 +116,10 @@ def _sample(trials: list[dict[str, Any]], source: Source) -> Sample:
         source.remark("failed trials are taken as runs without a value")
     has_constraints = any("constraints" in trial for trial in trials)
     points = tuple(np.array(trial["best_x"] or [], dtype=float) for trial in trials)
-    spent = [t["evaluations"] for t in trials if t["stop_reason"] in ("evaluations", "iterations")]
-    # The files do not have the error at which runs stopped, but it was at least this.
+    budgets = [
+        t["evaluations"] for t in trials if t["stop_reason"] in ("evaluations", "iterations")
+    ]
+    # Trial files do not record the error target, but it was at least the largest successful error.
     floor = max((trial["error"] or 0.0 for trial in trials if trial["success"]), default=0.0)
     optimum = column("optimum")
     sample = source.sample(
@@ -112,7 +129,7 @@ def _sample(trials: list[dict[str, Any]], source: Source) -> Sample:
         dimensions=max(point.size for point in points),
         seeds=tuple(trial["seed"] for trial in trials),
         rounding=Rounding(floor=floor),
-        budget=max(spent, default=None),
+        budget=max(budgets, default=None),
         evaluations=column("evaluations"),
         iterations=column("iterations"),
         seconds=column("seconds"),
@@ -127,12 +144,16 @@ def _sample(trials: list[dict[str, Any]], source: Source) -> Sample:
 
 
 def _interim_curves(trials: list[dict[str, Any]]) -> dict[str, Any]:
-    """Return the fields of a sample that give the values wherever all are known and feasible."""
+    """Return the `checkpoints` and `curves` fields of a sample, from the trials' interim results.
+
+    An evaluation count is included only if every trial has a feasible result at that count. Return
+    {} if there is no such count.
+    """
     counts = sorted({count for trial in trials for count, _, _ in trial.get("interim", ())})
     columns = {}
     for count in counts:
         results = [result_after(trial, count) for trial in trials]
-        values = [each.best_value for each in results if each and each.violation == 0]
+        values = [result.best_value for result in results if result and result.violation == 0]
         if len(values) == len(trials):
             columns[count] = values
     curves = np.array(list(columns.values()), dtype=float).T
@@ -140,11 +161,19 @@ def _interim_curves(trials: list[dict[str, Any]]) -> dict[str, Any]:
 
 
 def _violation(trial: dict[str, Any], has_constraints: bool) -> float:
+    """Return the trial's constraint violation: 0 if feasible, and inf if the amount is unknown.
+
+    A failed trial counts as infeasible if the problem has constraints.
+    """
     is_infeasible = has_constraints if "failure" in trial else not trial.get("feasible", True)
     return (trial.get("violation") or np.inf) if is_infeasible else 0.0
 
 
 def _is_maximised(trials: list[dict[str, Any]]) -> bool | None:
-    """A trial's file does not give the direction, but the values in its trace only improve."""
+    """Return whether the problem was maximised, or None if no trial's value ever changed.
+
+    Trial files do not record the direction, but the values in a trace only improve.
+    """
     traces = [trial["trace"] for trial in trials if len(trial["trace"]) > 1]
-    return next((t[-1][1] > t[0][1] for t in traces if t[-1][1] != t[0][1]), None)
+    ends = ((trace[0][1], trace[-1][1]) for trace in traces)  # the first and last values
+    return next((last > first for first, last in ends if last != first), None)

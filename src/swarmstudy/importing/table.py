@@ -1,4 +1,8 @@
-"""A file's cells as a table, with a header and rows of equal length."""
+"""`FileTable`, the header and rows of an imported table, and the errors raised when reading one.
+
+The readers in `formats/` use it to find columns by role (what a column holds, such as "problem" or
+"run") and to parse cells. "The entry" is the item in the study file that names the file.
+"""
 
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
@@ -19,34 +23,42 @@ from swarmstudy.text.faults import StudyError, unknown_name
 from swarmstudy.text.labels import folded
 from swarmstudy.text.wording import comma_list, shown
 
-Addition = Mapping[str, Any]  # keys to add to the entry
-_ROWS_TO_JUDGE = 200
+Addition = Mapping[str, Any]  # keys to suggest for the entry, such as {"runs": "rows"}
+_MAX_ROWS_TO_INSPECT = 200
 _HIGHER_IS_BETTER = ("hv", "hypervolume", "accuracy")
 
 
 class UnclearError(StudyError):
-    """A table has several readings. The user is shown those of the `additions` that work."""
+    """The table can be read in more than one way.
 
-    def __init__(self, reason: StudyError, *additions: Addition) -> None:
+    Each suggestion is a set of keys to add to the entry. The user is shown those that make the
+    table readable.
+    """
+
+    def __init__(self, reason: StudyError, *suggestions: Addition) -> None:
         super().__init__(str(reason))
-        self.own_additions = additions  # those that answer this very reason
-        self.additions: list[Addition] = list(additions)  # with any guesses, the likeliest first
-        self.first_rows: Sequence[str] = ()
+        self.own_additions = suggestions  # the suggestions that address this reason directly
+        # All suggestions, the likeliest first. General guesses are appended later.
+        self.additions: list[Addition] = list(suggestions)
+        self.first_rows: Sequence[str] = ()  # the start of the table, to quote in the message
 
 
 class NoRowsChosenError(StudyError):
-    """The entry's `only` keeps no row of a table."""
+    """The entry's `only` filter matches no row of a table."""
 
 
 @dataclass(frozen=True)
 class FileTable:
+    """A rectangular table of text cells. Methods refer to a column by its index, from 0."""
+
     source: Source
     header: list[str]  # empty if there is none
-    rows: list[FileRow]  # all equally long, and never none
-    mark: str | None  # the decimal mark
-    positions: tuple[int, ...] = ()  # of the columns in the file, from 1
-    removed: Mapping[int, str] = field(default_factory=dict)  # the headings of other positions
-    _spellings: dict[str, str] = field(default_factory=dict)
+    rows: list[FileRow]  # at least one, and all of the same length
+    mark: str | None  # "." or ",", or None if the numbers do not settle it
+    positions: tuple[int, ...] = ()  # each column's number in the file, counted from 1
+    # The headings of the columns that `without_column` removed, by their number in the file.
+    removed: Mapping[int, str] = field(default_factory=dict)
+    _spellings: dict[str, str] = field(default_factory=dict)  # the first spelling of each name
 
     @property
     def width(self) -> int:
@@ -59,11 +71,17 @@ class FileTable:
         return self.header[index] if self.header else ""
 
     def address(self, row: FileRow, index: int) -> CellAddress:
+        """Return the position in the file of the row's cell in this column."""
         return CellAddress(row.line, self.positions[index])
 
     def use(self, roles: Mapping[int, str]) -> None:
-        """Record in the ledger that the rows are read, and what these columns are used as."""
-        headings_by_position = {at: self.heading(index) for index, at in enumerate(self.positions)}
+        """Record that all rows were read, and the role of each column index in `roles`.
+
+        `importing.check` later verifies this record against the file.
+        """
+        headings_by_position = {
+            position: self.heading(index) for index, position in enumerate(self.positions)
+        }
         self.source.ledger.tables.append(
             UsedTable(
                 [row.line for row in self.rows],
@@ -73,68 +91,84 @@ class FileTable:
         )
 
     def reference_to(self, index: int) -> str | int:
-        """How `columns` can name a column: by its heading, or else by its number."""
+        """Return how the entry's `columns` can name this column: by heading, or else by number."""
         heading = self.heading(index)
         is_usable = heading and not heading.isdecimal() and self.header.count(heading) == 1
         return heading if is_usable else self.positions[index]
 
-    def unclear(self, reason: str, *additions: Addition, line: int | None = None) -> UnclearError:
-        return UnclearError(self.source.error(reason, line), *additions)
+    def unclear(self, reason: str, *suggestions: Addition, line: int | None = None) -> UnclearError:
+        """Return an `UnclearError` about this file, with suggested keys for the entry."""
+        return UnclearError(self.source.error(reason, line), *suggestions)
 
     def columns_for(self, role: str) -> list[int]:
-        found = [i for i, heading in enumerate(self.header) if headings.role_of(heading) == role]
-        return [index for index in found if not self._has_results_despite_heading(index, role)]
+        """Return the indexes of the columns whose heading indicates this role."""
+        indexes = [i for i, heading in enumerate(self.header) if headings.role_of(heading) == role]
+        return [index for index in indexes if not self._has_results_despite_heading(index, role)]
 
     def _has_results_despite_heading(self, index: int, role: str) -> bool:
-        """Return whether the column is an algorithm's, such as RUN with its real numbers."""
+        """Return whether a column that is headed like this role holds an algorithm's results.
+
+        For example, RUN is an optimiser. A column "RUN" with fractions or only zeros does not
+        number the runs.
+        """
         if self.source.is_chosen(self.header[index]):
             return True
         heading = self.header[index]
         if role not in ("run", "dimensions") or not (heading.isupper() and len(heading) <= 3):
             return False
-        cells = [cell for cell in self.column(index)[:_ROWS_TO_JUDGE] if numbers.is_number(cell)]
+        cells = [
+            cell for cell in self.column(index)[:_MAX_ROWS_TO_INSPECT] if numbers.is_number(cell)
+        ]
         are_zero = len(cells) > 1 and not any(cell.strip("0.,") for cell in cells)
         return are_zero or not all(map(numbers.is_written_whole, cells))
 
     def column_for(self, role: str) -> int | None:
-        found = self.columns_for(role)
-        if len(found) > 1:
-            names = " and ".join(shown(self.header[index]) for index in found)
+        """Return the index of the column with this role, or None. Raise if there are several."""
+        indexes = self.columns_for(role)
+        if len(indexes) > 1:
+            names = " and ".join(shown(self.header[index]) for index in indexes)
             raise self.unclear(f"the columns {names} may each give the {role}")
-        return found[0] if found else None
+        return indexes[0] if indexes else None
 
     def number(self, row: FileRow, index: int) -> float:
+        """Return the cell as a number (NaN if not finite). Raise StudyError if it is text."""
         try:
             return numbers.number(row.cells[index], self.mark)
         except ValueError as error:
             raise self.source.error(f"column {self.shown(index)}: {error}", row.line) from None
 
     def matrix(self, columns: Sequence[int]) -> Floats:
-        """The numbers in these columns, as [row, column]."""
+        """Return the numbers in these columns as [row, column], with NaN for any not finite."""
         cells = [[row.cells[index] for index in columns] for row in self.rows]
         if self.mark == "." and not any(numbers.NOT_PLAIN.search("".join(row)) for row in cells):
-            with suppress(ValueError):  # the slow way then says where the fault is
-                found = np.array(cells, dtype=float)
-                return np.where(np.isfinite(found), found, np.nan)
+            with suppress(ValueError):  # the slow path below then reports the bad cell
+                values = np.array(cells, dtype=float)
+                return np.where(np.isfinite(values), values, np.nan)
         return np.array([[self.number(row, index) for index in columns] for row in self.rows])
 
     def costs(self, rows: Iterable[FileRow], index: int) -> Floats:
-        """From a column of evaluations, iterations or seconds. A blank is NaN."""
-        found = []
+        """Return the rows' numbers in a column of evaluations, iterations or seconds.
+
+        A blank cell gives NaN. Raise StudyError if a number is negative or too large.
+        """
+        values = []
         for row in rows:
             text = row.cells[index]
-            found.append(np.nan if numbers.is_blank(text) else self.number(row, index))
-            if found[-1] < 0 or found[-1] > limits.BUDGET:
+            values.append(np.nan if numbers.is_blank(text) else self.number(row, index))
+            if values[-1] < 0 or values[-1] > limits.BUDGET:
                 message = f"found {text} under {self.shown(index)}"
                 raise self.source.error(f"{message}; allowed: 0 to {limits.BUDGET:.0e}", row.line)
-        return np.array(found)
+        return np.array(values)
 
     def shown(self, index: int) -> str:
-        """A column, by its heading or else by its number."""
+        """Return the column's quoted heading, or else its number, for use in a message."""
         return shown(self.heading(index) or self.positions[index])
 
     def name(self, row: FileRow, index: int | None) -> str:
-        """Of an algorithm or problem, as it was first spelled. Empty if there is no such column."""
+        """Return the algorithm's or problem's name in this cell, or "" if `index` is None.
+
+        Names that differ only in case or spacing get the spelling that was seen first.
+        """
         if index is None:
             return ""
         if not (cell := row.cells[index]):
@@ -143,6 +177,10 @@ class FileTable:
         return self._spellings.setdefault(folded(cell), cell)
 
     def check_one_metric(self) -> None:
+        """Raise StudyError if a column such as "metric" names more than one metric.
+
+        Add a caution if higher is usually better for the metric, but the study minimises it.
+        """
         index = self.column_for("metric")
         if index is not None and len(metrics := [*dict.fromkeys(self.column(index))]) > 1:
             advice = f"`only: {{{self.header[index]}: {metrics[0]}}}`"
@@ -156,7 +194,10 @@ class FileTable:
             )
 
     def size(self, row: FileRow, index: int | None) -> int | None:
-        """A number of dimensions, which may be written as "10D" or "D=10"."""
+        """Return the number of dimensions in a cell such as "10", "10D" or "D=10".
+
+        Return None if the cell is blank or `index` is None.
+        """
         if index is None or numbers.is_blank(cell := row.cells[index]):
             return None
         digits = cell.strip("dD=- ").removesuffix(".0")
@@ -165,13 +206,16 @@ class FileTable:
         return int(digits)
 
     def run_numbers(self, rows: list[FileRow], columns: list[int]) -> tuple[int, ...]:
-        """From the last of the `columns` that tell a run, if they are whole and all differ."""
+        """Return each row's run number, from the last of the `columns` that identify a run.
+
+        Return () unless they are all distinct integers.
+        """
         ids = [row.cells[columns[-1]] for row in rows] if columns else []
-        are_numbers = all(each.isdecimal() and len(each) < 19 for each in ids)
+        are_numbers = all(text.isdecimal() and len(text) < 19 for text in ids)
         return tuple(map(int, ids)) if are_numbers and len({*ids}) == len(ids) else ()
 
     def with_column(self, cells: list[str]) -> Self:
-        """One more at the end, for names that the file does not have in a column."""
+        """Return a copy with these cells as an extra last column, which is not in the file."""
         rows = [
             FileRow(line, [*old, new]) for (line, old), new in zip(self.rows, cells, strict=True)
         ]
@@ -185,7 +229,11 @@ class FileTable:
         return replace(self, header=header, rows=rows, positions=positions, removed=removed)
 
     def filtered(self) -> Self:
-        """The rows that `only` asks for by headings. Its other keys choose among the samples."""
+        """Return a copy with only the rows that pass the entry's `only` filter.
+
+        This applies the filter's keys that are column headings, as in `only: {noise: low}`. The
+        keys "algorithm", "problem" and "dimensions" are applied later, to the samples.
+        """
         table = self
         for key, wanted in (self.source.keys.only or {}).items():
             if key.lower() in SAMPLE_KEYS:
@@ -201,12 +249,12 @@ class FileTable:
                     reason = self.source.error(f"only: {unknown_name(key, text, present)}")
                     is_empty = set(map(folded, wanted)).isdisjoint(map(folded, present))
                     raise NoRowsChosenError(str(reason)) if is_empty else reason
-            kept = set(map(folded, wanted))
-            if others := [text for text in present if folded(text) not in kept]:
+            accepted = set(map(folded, wanted))
+            if others := [text for text in present if folded(text) not in accepted]:
                 self.source.leave_out(
-                    (row.line for row in table.rows if folded(row.cells[index]) not in kept),
+                    (row.line for row in table.rows if folded(row.cells[index]) not in accepted),
                     f"rows whose {key} is {comma_list(others)} are left out",
                 )
-            rows = [row for row in table.rows if folded(row.cells[index]) in kept]
+            rows = [row for row in table.rows if folded(row.cells[index]) in accepted]
             table = replace(table, rows=rows)
         return table

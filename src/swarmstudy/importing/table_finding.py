@@ -1,4 +1,8 @@
-"""Find the table in a file's cells: its header and rows, without titles and notes."""
+"""Find the table among the raw rows of an imported file.
+
+This separates the header from the data, drops titles, notes and empty columns, and detects the
+decimal mark. A format's reader then works on the resulting `FileTable`.
+"""
 
 import re
 import unicodedata
@@ -13,9 +17,13 @@ from swarmstudy.tabular.file import Cells, FileRow
 from swarmstudy.text.wording import comma_list, shown
 
 
-def table_of(found: Cells, source: Source) -> FileTable:
-    separator = found.separator
-    rows = [FileRow(line, trimmed(cells)) for line, cells in found.rows if any(cells)]
+def table_of(file_cells: Cells, source: Source) -> FileTable:
+    """Return the table in the file, and add a remark on any text that is left out.
+
+    Raise StudyError if the file has no numbers, or if its rows do not fit the header.
+    """
+    separator = file_cells.separator
+    rows = [FileRow(line, trimmed(cells)) for line, cells in file_cells.rows if any(cells)]
     with_numbers = [row for row in rows if any(map(numbers.is_number, row.cells))]
     if not with_numbers:
         start = f"starts with {shown(' '.join(rows[0].cells))}" if rows else "is empty"
@@ -23,42 +31,56 @@ def table_of(found: Cells, source: Source) -> FileTable:
             f"found no numbers in a file that {start}. Each needs a cell of its own, as in a "
             "table with a row for each run, headed algorithm, problem, run, result"
         )
-    usual = Counter(len(row.cells) for row in with_numbers).most_common(1)[0][0]
-    first = next(index for index, row in enumerate(rows) if _is_data(row, usual, separator))
-    while first > 1 and _lacks_only_results(rows[first - 1], rows[first]):
-        first -= 1
-    above = [row for row in rows[:first] if not (_is_note(row, usual) or _has_units(row))]
-    header = above[-1].cells if above else []
-    body = [row for row in rows[first:] if not _repeats(row, header) and not _is_note(row, usual)]
-    used = {row.line for row in body + above[-1:]}
-    if len(above) > 1 and _goes_on_below(above[-2].cells, header):
-        header = [" ".join(pair).strip() for pair in zip(above[-2].cells, header, strict=True)]
-        used.add(above[-2].line)
-    if notes := [row.line for row in rows if row.line not in used]:
-        source.leave_out(notes, f"text is left out on line {comma_list(map(str, notes))}")
-    if header and separator == " " and len(header) == usual - 1:
-        header = ["", *header]  # R leaves the names of its rows without a heading
-    _check_widths(header, body, usual, separator, source)
+    [(usual_width, _)] = Counter(len(row.cells) for row in with_numbers).most_common(1)
+    data_start = next(
+        index for index, row in enumerate(rows) if _is_data(row, usual_width, separator)
+    )
+    while data_start > 1 and _lacks_only_results(rows[data_start - 1], rows[data_start]):
+        data_start -= 1
+    header_rows = [
+        row
+        for row in rows[:data_start]
+        if not (_is_note(row, usual_width) or _is_row_of_units(row))
+    ]
+    header = header_rows[-1].cells if header_rows else []
+    body = [
+        row
+        for row in rows[data_start:]
+        if not _repeats_header(row, header) and not _is_note(row, usual_width)
+    ]
+    used_lines = {row.line for row in body + header_rows[-1:]}
+    if len(header_rows) > 1 and _is_first_header_line(header_rows[-2].cells, header):
+        header = [
+            " ".join(pair).strip() for pair in zip(header_rows[-2].cells, header, strict=True)
+        ]
+        used_lines.add(header_rows[-2].line)
+    if note_lines := [row.line for row in rows if row.line not in used_lines]:
+        source.leave_out(note_lines, f"text is left out on line {comma_list(map(str, note_lines))}")
+    if header and separator == " " and len(header) == usual_width - 1:
+        header = ["", *header]  # R writes no heading over its column of row names
+    _check_widths(header, body, usual_width, separator, source)
 
     width = max(len(header), *(len(row.cells) for row in body))
     header, *cells = [c + [""] * (width - len(c)) for c in (header, *(row.cells for row in body))]
-    filled = [i for i in range(width) if any(row[i] for row in cells)]
-    # An empty column among others without headings must keep its place, which is its name.
-    kept = filled if above else range(filled[0], width)
-    if empty := [header[i] for i in range(width) if header[i] and i not in kept]:
-        source.remark(f"nothing stands under {comma_list(empty)}")
+    filled_columns = [i for i in range(width) if any(row[i] for row in cells)]
+    # Without a header, columns are identified by position, so empty inner columns must stay.
+    kept_columns = filled_columns if header_rows else range(filled_columns[0], width)
+    if empty_headings := [header[i] for i in range(width) if header[i] and i not in kept_columns]:
+        source.remark(f"nothing stands under {comma_list(empty_headings)}")
     body = [
-        FileRow(row.line, [full[i] for i in kept]) for row, full in zip(body, cells, strict=True)
+        FileRow(row.line, [padded[i] for i in kept_columns])
+        for row, padded in zip(body, cells, strict=True)
     ]
     mark = decimal_mark_of((cell for row in body for cell in row.cells), separator)
-    header = [header[i] for i in kept] if above else []
-    return FileTable(source, header, body, mark, tuple(index + 1 for index in kept))
+    header = [header[i] for i in kept_columns] if header_rows else []
+    return FileTable(source, header, body, mark, tuple(index + 1 for index in kept_columns))
 
 
 def decimal_mark_of(texts: Iterable[str], separator: str) -> str | None:
-    """Columns of anything may stand beside the results, so only a comma speaks for commas.
+    """Return the decimal mark of these cells: ".", "," or None if they do not settle it.
 
-    An address such as 192.168.100.101 would otherwise pass for grouped thousands.
+    It is "." unless some number contains a comma or the cells are separated by ";". Without this
+    rule, an unrelated cell such as 192.168.100.101 would suggest that points group thousands.
     """
     cells = set(texts)
     if separator != ";" and not any("," in cell and numbers.is_number(cell) for cell in cells):
@@ -67,7 +89,7 @@ def decimal_mark_of(texts: Iterable[str], separator: str) -> str | None:
 
 
 def trimmed(cells: list[str]) -> list[str]:
-    """On one line each, and without the empty cells at the end."""
+    """Return the cells with normalised Unicode and whitespace, and without trailing empty cells."""
     if numbers.NOT_PLAIN.search("".join(cells)):
         cells = [" ".join(unicodedata.normalize("NFC", cell).split()) for cell in cells]
     cells = list(cells)
@@ -76,52 +98,73 @@ def trimmed(cells: list[str]) -> list[str]:
     return cells
 
 
-def _is_data(row: FileRow, usual: int, separator: str) -> bool:
-    """Whether the row holds results. A title that spaces split up may have a year in it."""
-    is_title = separator == " " and len(row.cells) != usual and not numbers.is_number(row.cells[0])
+def _is_data(row: FileRow, usual_width: int, separator: str) -> bool:
+    """Return whether the row holds results, which is so if it has a number and is not a title.
+
+    In a space-separated file, a title such as "Results for CEC 2017" is split into cells too.
+    """
+    is_title = (
+        separator == " " and len(row.cells) != usual_width and not numbers.is_number(row.cells[0])
+    )
     return not is_title and any(map(numbers.is_number, row.cells))
 
 
 def _lacks_only_results(row: FileRow, below: FileRow) -> bool:
-    """Return whether a row without numbers has the names of the row below, and so is no header."""
+    """Return whether a row without numbers is a data row with missing results, not a header.
+
+    It is if its names recur in the row below, as for "DE, F1, NA" above "DE, F1, 0.5".
+    """
     names = [cell for cell in row.cells if not numbers.is_blank(cell)]
     return len(names) > 1 and all(name in below.cells for name in names)
 
 
-def _repeats(row: FileRow, header: list[str]) -> bool:
-    """Return whether the row is the header again. Its corner may differ, as over a second block."""
+def _repeats_header(row: FileRow, header: list[str]) -> bool:
+    """Return whether the row repeats the header. In a wide header, the first cell may differ."""
     return row.cells == header or (len(header) > 2 and row.cells[1:] == header[1:])
 
 
-def _is_note(row: FileRow, usual: int) -> bool:
-    filled = [cell for cell in row.cells if cell] if len(row.cells) < usual else []
+def _is_note(row: FileRow, usual_width: int) -> bool:
+    """Return whether the row is a title or a note: a short row with a single cell of text."""
+    filled = [cell for cell in row.cells if cell] if len(row.cells) < usual_width else []
     return len(filled) == 1 and _is_text(filled[0])
 
 
-def _goes_on_below(upper: list[str], header: list[str]) -> bool:
-    """As "average" does over "fitness", which alone would be taken for each run's result."""
-    is_whole = len(upper) == len(header) > 1 and all(upper)
-    return is_whole and any(headings.bare(text) in headings.STATISTIC_OF for text in upper)
+def _is_first_header_line(upper: list[str], header: list[str]) -> bool:
+    """Return whether `upper` is the first line of a two-line header.
+
+    An example is "average" above "fitness". The lower line alone would be mistaken for each run's
+    result.
+    """
+    is_complete = len(upper) == len(header) > 1 and all(upper)
+    return is_complete and any(headings.bare(text) in headings.STATISTIC_OF for text in upper)
 
 
-def _has_units(row: FileRow) -> bool:
+def _is_row_of_units(row: FileRow) -> bool:
+    """Return whether every cell is blank or a unit in brackets, such as "(s)"."""
     return all(numbers.is_blank(cell) or re.fullmatch(r"[(\[].*[)\]]", cell) for cell in row.cells)
 
 
 def _is_text(cell: str) -> bool:
-    """False if it is mostly digits, as a row of numbers with another separator would be."""
+    """Return whether the cell is mostly not digits.
+
+    A row of numbers with another separator also makes a single cell, but is mostly digits.
+    """
     return sum(map(str.isdigit, cell)) < len(cell) / 2
 
 
 def _check_widths(
-    header: list[str], body: list[FileRow], usual: int, separator: str, source: Source
+    header: list[str], body: list[FileRow], usual_width: int, separator: str, source: Source
 ) -> None:
+    """Raise StudyError if a row is longer than the header.
+
+    In a space-separated file, every row must have exactly the expected number of cells.
+    """
     for line, cells in body:
-        if separator == " " and len(cells) != (len(header) or usual):
+        if separator == " " and len(cells) != (len(header) or usual_width):
             raise source.error(
-                f"found {len(cells)} cells where {len(header) or usual} were expected. With spaces "
-                "between cells, every row must be whole, and a heading must be one word. If "
-                f"{shown(' '.join(cells))} is a note, take it out",
+                f"found {len(cells)} cells where {len(header) or usual_width} were expected. With "
+                "spaces between cells, every row must be whole, and a heading must be one word. "
+                f"If {shown(' '.join(cells))} is a note, take it out",
                 line,
             )
         if header and len(cells) > len(header):

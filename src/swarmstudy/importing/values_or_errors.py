@@ -1,4 +1,8 @@
-"""Whether a sample's numbers are values or errors, and whether they can be those of its problem."""
+"""Decide whether imported results are function values or errors (distances from the optimum).
+
+The answer goes in the `holds` field of a sample (the runs of one algorithm on one problem). The
+functions here also check that the results are plausible for the study's problem.
+"""
 
 from dataclasses import replace
 
@@ -12,15 +16,15 @@ from swarmstudy.trial.result import optimum_slack
 
 
 def settled(sample: Sample, problem: StudyProblem, is_stated: bool) -> Sample:
-    """The sample, with `holds` decided. Raises StudyError if it cannot be of this problem.
+    """Return the sample with `holds` decided. Raise StudyError if it cannot be from this problem.
 
     `is_stated` is whether the study file gives `holds`, which is trusted more than a heading.
-    A file may leave it unsaid only where that changes nothing: if the optimum is a minimum of 0,
-    or is unknown.
+    `holds` may be missing from both only where it makes no difference: if the optimum is a minimum
+    of 0, or is unknown.
     """
     settings, place = problem.settings, f"{sample.problem} in {sample.file}"
     if sample.is_our_export and settings.maximize and problem.optimum_known and not sample.holds:
-        # We export errors where the optimum is known, and errors are minimised.
+        # swarmstudy exports errors if the optimum is known, and marks them as minimised.
         sample = sample if sample.maximize else replace(sample, holds="errors", maximize=None)
     if sample.maximize not in (None, settings.maximize):
         direction = "maximised" if sample.maximize else "minimised"
@@ -41,10 +45,10 @@ def settled(sample: Sample, problem: StudyProblem, is_stated: bool) -> Sample:
             )
         return sample if optimum is None else replace(sample, optimum=None)
     if sample.holds is None and (optimum != 0 or settings.maximize):
-        its = "differs from run to run" if optimum is None else f"is {optimum:.12g}"
+        optimum_text = "differs from run to run" if optimum is None else f"is {optimum:.12g}"
         raise StudyError(
             f"{sample.file} does not say whether it has values or errors, and the optimum of "
-            f"{problem.label} {its}. Add `holds: values` or `holds: errors`"
+            f"{problem.label} {optimum_text}. Add `holds: values` or `holds: errors`"
         )
     if sample.holds == "errors":
         results = _feasible_results(sample)
@@ -68,7 +72,7 @@ def settled(sample: Sample, problem: StudyProblem, is_stated: bool) -> Sample:
 
 
 def looks_like_values(sample: Sample, problem: StudyProblem) -> bool:
-    """Errors that lie just above the optimum, as values would."""
+    """Return whether supposed errors start just above a large optimum, as function values would."""
     optimum = problem.settings.optimum or 0.0
     if sample.holds != "errors" or optimum < 100:
         return False
@@ -76,23 +80,23 @@ def looks_like_values(sample: Sample, problem: StudyProblem) -> bool:
 
 
 def slack(sample: Sample, optimum: float) -> float:
-    """How far one of its values may beat the optimum: both may have been rounded."""
+    """Return how far a value may beat the optimum just because either of them was rounded."""
     return max(optimum_slack(optimum, None), sample.rounding.likely.half_step(optimum))
 
 
 def hides_failures(sample: Sample, problem: StudyProblem) -> bool:
-    """Whether the file has so few digits that a near miss could pass for a success."""
+    """Return whether the file has so few digits that a near miss could pass for a success."""
     target, optimum = problem.stop.error, problem.settings.optimum or 0.0
     if target is None or not problem.optimum_known or sample.summary:
         return False
-    best = 0.0 if sample.holds == "errors" else optimum
+    ideal_result = 0.0 if sample.holds == "errors" else optimum
     sign = 1 if sample.holds == "errors" else problem.sign
-    has_successes = (sign * (sample.results - best) <= target).any()
-    return bool(has_successes and sample.rounding.likely.half_step(best) > target)
+    has_successes = (sign * (sample.results - ideal_result) <= target).any()
+    return bool(has_successes and sample.rounding.likely.half_step(ideal_result) > target)
 
 
 def beats_optimum(sample: Sample, problem: StudyProblem) -> bool:
-    """Whether any of its values is better than the stated optimum by more than rounding."""
+    """Return whether any feasible value beats the stated optimum by more than rounding explains."""
     optimum = problem.settings.optimum or 0.0
     excess = problem.sign * (_feasible_results(sample) - optimum)
     return bool((excess < -slack(sample, optimum)).any())

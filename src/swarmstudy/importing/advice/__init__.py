@@ -1,1 +1,5 @@
-"""What a refusal offers: guesses at the keys that an entry lacks, each of them tried first."""
+"""Suggest how to fix a study-file entry whose imported table is ambiguous.
+
+`proposals` guesses keys to add to the entry. `message` tries each guess, and lists those that work
+in the error message.
+"""

@@ -1,4 +1,8 @@
-"""Refuse an unclear table with its first rows, and with entries that were tried and do read it."""
+"""Write the error message for an imported table that can be read in more than one way.
+
+The message quotes the table's first rows and offers entries (items under `algorithms` in the study
+file) to paste. Each suggested entry is tried first, and is shown only if it reads the table.
+"""
 
 import json
 import re
@@ -13,29 +17,37 @@ from swarmstudy.importing.table import Addition, UnclearError
 from swarmstudy.text.faults import StudyError
 from swarmstudy.text.wording import FEW_NAMES, count_range, listed
 
-_MOST_SHOWN, _MOST_TRIED = 3, 24
-_IF_SORTED = "but only if you sorted them from worst to best"
-_PLAIN = re.compile(r"(?!null$)[a-z0-9][\w./-]*", re.IGNORECASE | re.ASCII)
+_MAX_ENTRIES_SHOWN, _MAX_ENTRIES_TRIED = 3, 24
+_ONLY_IF_SORTED = "but only if you sorted them from worst to best"
+# Text that needs no quotes in YAML.
+_PLAIN_YAML_TEXT = re.compile(r"(?!null$)[a-z0-9][\w./-]*", re.IGNORECASE | re.ASCII)
 
-TypedEntry = Mapping[str, Any]  # as it is typed
+TypedEntry = Mapping[str, Any]  # an entry's keys and values, as in the study file
 Reader = Callable[[TypedEntry], list[Found]]  # raises StudyError if the entry does not work
 
 
 def with_advice(error: UnclearError, label: str, entry: Mapping[str, Any], read: Reader) -> str:
-    """`entry` is as it was typed."""
+    """Return the error's message, with the table's first rows and entries that work.
+
+    `label` and `entry` are the user's entry, and `read` imports the files of an entry.
+    """
     lines = [f"{error}."]
     if error.first_rows:
         lines += ["  It begins:", *(f"    {row}" for row in error.first_rows)]
-    working: dict[str, Mapping[str, Any]] = {}  # by what each gives
-    for outcome, works in _working_entries(entry, error.additions, read):
-        working.setdefault(outcome, works)
-        if len(working) >= _MOST_SHOWN and not outcome.endswith(", as errors"):
+    working: dict[str, Mapping[str, Any]] = {}  # by the description of what each entry reads
+    for description, working_entry in _working_entries(entry, error.additions, read):
+        working.setdefault(description, working_entry)
+        # An entry with `holds: errors` may be followed by the same with `holds: values`.
+        if len(working) >= _MAX_ENTRIES_SHOWN and not description.endswith(", as errors"):
             break
     if working:
         which = "this is" if len(working) == 1 else "one of these is"
         lines.append(f"  If {which} what it holds, paste that entry in place of yours:")
-        for outcome, works in sorted(working.items(), key=lambda each: _IF_SORTED in each[0]):
-            lines += [f"    # {outcome}", f"    {_as_yaml(label)}: {_as_yaml(works)}"]
+        for description in sorted(working, key=lambda text: _ONLY_IF_SORTED in text):
+            lines += [
+                f"    # {description}",
+                f"    {_as_yaml(label)}: {_as_yaml(working[description])}",
+            ]
     if error.first_rows:
         lines.append(
             f"  {'Otherwise, name' if working else 'Name'} its columns in the entry, as in "
@@ -47,78 +59,93 @@ def with_advice(error: UnclearError, label: str, entry: Mapping[str, Any], read:
 
 
 def _working_entries(
-    entry: TypedEntry, additions: list[Addition], read: Reader
+    entry: TypedEntry, suggestions: list[Addition], read: Reader
 ) -> Iterator[tuple[str, TypedEntry]]:
-    """Yield what each entry gives that is read and passes the check, the likeliest first.
+    """Yield (description, entry) for each suggestion that works, the likeliest first.
 
-    If an entry is refused in its turn, the keys that its refusal proposes are added to it.
+    If a suggestion raises UnclearError in turn, the keys that this error suggests are tried on top
+    of it.
     """
-    pending = [_extended(entry, addition) for addition in reversed(additions)]
+    pending = [_extended_entry(entry, suggestion) for suggestion in reversed(suggestions)]
     tried = [entry]
-    while pending and len(tried) <= _MOST_TRIED:
+    while pending and len(tried) <= _MAX_ENTRIES_TRIED:
         if (candidate := pending.pop()) in tried:
             continue
         tried.append(candidate)
         try:
-            yield from _outcomes(candidate, read)
+            yield from _try_entry(candidate, read)
         except UnclearError as error:
-            pending += [_extended(candidate, each) for each in reversed(error.own_additions)]
+            pending += [
+                _extended_entry(candidate, further) for further in reversed(error.own_additions)
+            ]
 
 
-def _extended(entry: TypedEntry, addition: Addition) -> TypedEntry:
-    # `columns` says what `runs` did.
-    kept = {key: entry[key] for key in entry if key != "runs" or "columns" not in addition}
-    extended = kept | dict(addition)
-    if "only" in addition:
-        extended["only"] = (entry.get("only") or {}) | addition["only"]
+def _extended_entry(entry: TypedEntry, suggestion: Addition) -> TypedEntry:
+    """Return the entry with the suggested keys added. The filters under `only` are merged."""
+    # `columns` makes `runs` redundant.
+    base = {key: entry[key] for key in entry if key != "runs" or "columns" not in suggestion}
+    extended = base | dict(suggestion)
+    if "only" in suggestion:
+        extended["only"] = (entry.get("only") or {}) | suggestion["only"]
     return extended
 
 
-def _outcomes(entry: TypedEntry, read: Reader) -> list[tuple[str, TypedEntry]]:
-    """Return the entry if it works. If it only lacks `holds`, return those with that which do."""
-    rounds: list[list[dict[str, str]]] = [[{}]]  # of keys to add: first none
+def _try_entry(entry: TypedEntry, read: Reader) -> list[tuple[str, TypedEntry]]:
+    """Return [(description, entry)] if the entry works, and [] if it does not.
+
+    If it fails without `holds`, try `holds: errors` and `holds: values`, and return those that
+    work. An entry that pools groups of runs which may differ is never returned. UnclearError is
+    passed on.
+    """
+    rounds: list[list[dict[str, str]]] = [[{}]]  # the keys to add; the first round adds none
     if "holds" not in entry:
         rounds.append([{"holds": "errors"}, {"holds": "values"}])
     for choices in rounds:
-        found: list[tuple[str, TypedEntry]] = []
+        working: list[tuple[str, TypedEntry]] = []
         for choice in choices:
             try:
-                contestants = read({**entry, **choice})
+                algorithms = read({**entry, **choice})
             except UnclearError:
                 raise
             except (StudyError, OSError):
                 continue
-            if any(doubt.endswith(POOLED_ANYWAY) for doubt in contestants[0].entry.doubts):
+            if any(caution.endswith(POOLED_ANYWAY) for caution in algorithms[0].entry.doubts):
                 return []
-            told = _gives(contestants)
-            found.append((f"{told}, as {choice['holds']}" if choice else told, {**entry, **choice}))
-        if found:
-            return found
+            description = _describe_results(algorithms)
+            working.append(
+                (
+                    f"{description}, as {choice['holds']}" if choice else description,
+                    {**entry, **choice},
+                )
+            )
+        if working:
+            return working
     return []
 
 
-def _gives(contestants: list[Found]) -> str:
-    samples = [sample for contestant in contestants for sample in contestant.samples]
+def _describe_results(algorithms: list[Found]) -> str:
+    """Describe what an entry read, as in "30 runs of DE on F1 and F2, beginning 0.5, 0.25"."""
+    samples = [sample for algorithm in algorithms for sample in algorithm.samples]
     first = samples[0]
-    what = "means" if first.summary else count_range((s.results.size for s in samples), "run")
+    contents = "means" if first.summary else count_range((s.results.size for s in samples), "run")
     if first.summary and "sd" in first.summary.figures:
-        what += " and deviations"
+        contents += " and deviations"
     if first.curves is not None:
-        what += " with progress"
-    who = listed((contestant.label for contestant in contestants), FEW_NAMES)
-    where = listed((str(problem_name(sample)) for sample in samples), FEW_NAMES)
-    where = "one problem" if where == UNNAMED else where
-    if IN_ORDER in contestants[0].entry.doubts:
-        return f"{what} of {who} on {where}, {_IF_SORTED}"
+        contents += " with progress"
+    labels = listed((algorithm.label for algorithm in algorithms), FEW_NAMES)
+    problems = listed((str(problem_name(sample)) for sample in samples), FEW_NAMES)
+    problems = "one problem" if problems == UNNAMED else problems
+    if IN_ORDER in algorithms[0].entry.doubts:
+        return f"{contents} of {labels} on {problems}, {_ONLY_IF_SORTED}"
     beginning = ", ".join(f"{result:.6g}" for result in first.results[:2])
-    return f"{what} of {who} on {where}, beginning {beginning}"
+    return f"{contents} of {labels} on {problems}, beginning {beginning}"
 
 
 def _as_yaml(value: Any) -> str:
-    """On one line. JSON's way of quoting text is YAML's too."""
+    """Return the value as one line of YAML. Text is quoted as in JSON, which YAML accepts too."""
     if isinstance(value, Mapping):
         return "{" + ", ".join(f"{_as_yaml(k)}: {_as_yaml(v)}" for k, v in value.items()) + "}"
     if isinstance(value, list):
         return "[" + ", ".join(map(_as_yaml, value)) + "]"
-    is_plain = isinstance(value, str) and _PLAIN.fullmatch(value)
+    is_plain = isinstance(value, str) and _PLAIN_YAML_TEXT.fullmatch(value)
     return str(value) if is_plain else json.dumps(value, ensure_ascii=False)

@@ -1,4 +1,11 @@
-"""Keys that might make an unclear table readable. They are only ever shown, and never applied."""
+"""Guess which keys would make an ambiguous imported table readable.
+
+A suggestion is a dict of keys to add to the table's entry in the study file. It is only tried and
+shown to the user, and never applied. In these examples, "problem" and "result" are roles:
+
+  {"runs": "rows"}
+  {"columns": {"problem": "Task", "result": "Gap"}}
+"""
 
 import re
 from collections import Counter
@@ -25,29 +32,32 @@ from swarmstudy.tabular.file import Cells, FileRow
 from swarmstudy.text.faults import StudyError
 from swarmstudy.text.wording import few, shortened
 
-_ENDINGS = (*TABLE_ENDINGS, ".npy", ".json")
+_EXTENSIONS = (*TABLE_ENDINGS, ".npy", ".json")
 _ROWS_SHOWN = 4
-_ROWS_TO_JUDGE = 2000
+_MAX_ROWS_TO_INSPECT = 2000
 _RESULTS_TO_TRY = 3
-_MOST_PROBLEMS = 1000  # that a table numbers
-_Columns = dict[str, str | int]
+_MAX_PROBLEM_NUMBER = 1000  # a larger number is a function value, not a problem's number
+_ColumnsByRole = dict[str, str | int]  # a column's heading or number, by role
 _ROLES = (*SAMPLE_KEYS, "run", *COSTS, *FEASIBILITY)
 
 
 def with_proposals(error: UnclearError, cells: Cells, source: Source) -> UnclearError:
-    rows = [row for row in cells.rows[:_ROWS_TO_JUDGE] if any(row.cells)]
-    first = next((at for at, row in enumerate(rows) if any(map(printed_in, row.cells))), 0)
-    rows = rows[max(first - 2, 0) :][:_ROWS_SHOWN]  # a long preamble would hide the header
+    """Add the table's first rows and the guessed suggestions to the error, and return it."""
+    rows = [row for row in cells.rows[:_MAX_ROWS_TO_INSPECT] if any(row.cells)]
+    first = next((index for index, row in enumerate(rows) if any(map(printed_in, row.cells))), 0)
+    rows = rows[max(first - 2, 0) :][:_ROWS_SHOWN]  # start just above the first number
     error.first_rows = [shortened(" | ".join(row.cells[:40])) for row in rows]
-    if table := _plain_table(cells._replace(rows=cells.rows[:_ROWS_TO_JUDGE]), source):
-        proposals = list(_proposals(table))
+    if table := _plain_table(cells._replace(rows=cells.rows[:_MAX_ROWS_TO_INSPECT]), source):
+        suggestions = list(_suggestions(table))
         if _has_only_unfamiliar_names(table):
-            proposals[1:1] = map(_with_roles_swapped, proposals[:1])
-        error.additions += proposals
+            # Insert the best guess again in second place, with problems and algorithms swapped.
+            suggestions[1:1] = map(_with_roles_swapped, suggestions[:1])
+        error.additions += suggestions
     return error
 
 
 def unclear_folder(source: Source) -> UnclearError:
+    """Return the error for a folder of no known format, with suggested patterns for its files."""
     names = patterns.names_in(source.path)
     reason = source.error(
         "the folder is not that of a finished study, of COCO or of IOHprofiler, and has no files "
@@ -55,7 +65,7 @@ def unclear_folder(source: Source) -> UnclearError:
         '"runs/{algorithm}_F{function}.csv"'
     )
     folders = [name for name in names if (source.path / name).is_dir()]
-    with_files = [
+    cec_folders = [
         name
         for name in folders
         if any(
@@ -63,15 +73,21 @@ def unclear_folder(source: Source) -> UnclearError:
             for file in patterns.names_in(source.path / name)
         )
     ]
-    endings = [end for end in _ENDINGS if any(name.lower().endswith(end) for name in names)]
-    rests = ["*", "{algorithm}", *with_files[:2]] if with_files else []
-    rests += [f"*{end}" for end in endings[:1]]
+    extensions = [
+        extension
+        for extension in _EXTENSIONS
+        if any(name.lower().endswith(extension) for name in names)
+    ]
+    patterns_inside = ["*", "{algorithm}", *cec_folders[:2]] if cec_folders else []
+    patterns_inside += [f"*{extension}" for extension in extensions[:1]]
     results = source.keys.results.rstrip("/\\")
-    return UnclearError(reason, *({"results": f"{results}/{rest}"} for rest in rests))
+    return UnclearError(
+        reason, *({"results": f"{results}/{pattern}"} for pattern in patterns_inside)
+    )
 
 
 def _has_only_unfamiliar_names(table: FileTable) -> bool:
-    """Return whether nothing tells which names are the problems, and which the algorithms."""
+    """Return whether no heading or well-known name distinguishes problems from algorithms."""
     source = table.source
     if {"problem", "algorithm"} & {*map(headings.role_of, " ".join(table.header).split())}:
         return False
@@ -79,233 +95,306 @@ def _has_only_unfamiliar_names(table: FileTable) -> bool:
     return not any(source.is_a_problem(text) or source.is_an_algorithm(text) for text in texts)
 
 
-def _with_roles_swapped(addition: Addition) -> Addition:
-    other = {"problem": "algorithm", "algorithm": "problem"}
-    other |= {f"{{{role}}}": f"{{{swapped}}}" for role, swapped in other.items()}
+def _with_roles_swapped(suggestion: Addition) -> Addition:
+    """Return the suggestion with problem and algorithm exchanged, also in its placeholders."""
+    opposite = {"problem": "algorithm", "algorithm": "problem"}
+    opposite |= {f"{{{role}}}": f"{{{swapped}}}" for role, swapped in opposite.items()}
     columns = {
-        other.get(role, role): other.get(name, name) if role in FIGURES else name
-        for role, name in addition.get("columns", {}).items()
+        opposite.get(role, role): opposite.get(name, name) if role in FIGURES else name
+        for role, name in suggestion.get("columns", {}).items()
     }
-    return {"columns": columns} if columns else addition
+    return {"columns": columns} if columns else suggestion
 
 
 def _plain_table(cells: Cells, source: Source) -> FileTable | None:
-    """With the first number in place of a pair such as "1.5 ± 0.2"."""
-    quiet = source.with_own_remarks()
+    """Return the table with cells such as "1.5 ± 0.2" reduced to their first number.
+
+    Return None if no table can be found.
+    """
+    scratch_source = source.with_own_remarks()
     rows = [
-        FileRow(line, [(each.number or "0") if (each := printed_in(c)) else c for c in texts])
+        FileRow(
+            line,
+            [(parsed.number or "0") if (parsed := printed_in(text)) else text for text in texts],
+        )
         for line, texts in cells.rows
     ]
     try:
-        return with_header(table_of(cells._replace(rows=rows), quiet))
+        return with_header(table_of(cells._replace(rows=rows), scratch_source))
     except StudyError:
         return None
 
 
-def _proposals(table: FileTable) -> Iterator[Addition]:
-    """The likeliest first."""
-    figures = [index for index in range(table.width) if _is_numeric(table.column(index))]
-    roles = likely_roles(table, figures)
-    keys: _Columns = {role: table.reference_to(index) for role, index in roles.items()}
-    figures = [index for index in figures if index not in roles.values()]
-    figures = [index for index in figures if len(set(table.column(index))) > 1] or figures
-    settings = [index for index in figures if _is_a_setting(table, index)]
-    settings = settings[:-1] if settings == figures else settings
+def _suggestions(table: FileTable) -> Iterator[Addition]:
+    """Yield suggestions for reading the table, the likeliest first."""
+    # Narrow the numeric columns down to those that may hold results.
+    numeric = [index for index in range(table.width) if _is_numeric(table.column(index))]
+    roles = likely_roles(table, numeric)
+    # `references` names the same columns as `roles`, in the way that a study file would.
+    references: _ColumnsByRole = {role: table.reference_to(index) for role, index in roles.items()}
+    numeric = [index for index in numeric if index not in roles.values()]
+    numeric = [index for index in numeric if len(set(table.column(index))) > 1] or numeric
+    settings = [index for index in numeric if _is_a_setting(table, index)]
+    settings = settings[:-1] if settings == numeric else settings
     numbering = [0] if table.header[0] and headings.names_an_index(table.header[0]) else []
-    figures = [index for index in figures if index not in (*settings, *numbering)]
+    numeric = [index for index in numeric if index not in (*settings, *numbering)]
     results = [
-        i for i in figures if not table.source.is_another_measure(table.header[i])
-    ] or figures
+        i for i in numeric if not table.source.is_another_measure(table.header[i])
+    ] or numeric
     if not results:
         return
-    above = [table.header[index] for index in results]
+    names = [table.header[index] for index in results]
     directions = ["rows", "columns"]
     if len(table.rows) < len(results) or fall_down(table, results):
         directions.reverse()
-    if not (keys or any(above)):  # a bare matrix
-        yield from ({"runs": each} for each in directions)
+    if not (references or any(names)):  # a bare matrix
+        yield from ({"runs": option} for option in directions)
         if len(results) > 1:
             yield {"columns": {"result": "{algorithm}"}}
             yield {"columns": {"result": table.reference_to(results[0])}}
         return
-    said = {label_in(table.header[index]).statistic: index for index in reversed(results)}
-    if len(results) > 1 and not any(above):  # tables of statistics tend to end with these two
-        said = {"mean": results[-2], "sd": results[-1]} if len(results) <= MOST_STATISTICS else {}
-    elif said.get("sd", results[0]) != results[0]:  # the mean may be named in another language
-        said.setdefault("mean", results[results.index(said["sd"]) - 1])
-    if "mean" in said:
-        spread = {"sd": table.reference_to(said["sd"])} if "sd" in said else {}
-        yield from _of_means(keys, mean=table.reference_to(said["mean"]), **spread)
-        is_log = "iterations" in keys or "evaluations" in keys
-        if any(above) and not (is_log and fall_down(table, [said["mean"]])):
-            results = [index for index in results if index not in (said["mean"], said.get("sd"))]
+
+    # Suggest a mean and a standard deviation, if some columns seem to hold them.
+    by_statistic = {label_in(table.header[index]).statistic: index for index in reversed(results)}
+    if len(results) > 1 and not any(names):
+        # Tables of statistics tend to end with these two.
+        by_statistic = (
+            {"mean": results[-2], "sd": results[-1]} if len(results) <= MOST_STATISTICS else {}
+        )
+    elif by_statistic.get("sd", results[0]) != results[0]:
+        # The column before the deviation may be a mean whose heading is in another language.
+        by_statistic.setdefault("mean", results[results.index(by_statistic["sd"]) - 1])
+    if "mean" in by_statistic:
+        spread = {"sd": table.reference_to(by_statistic["sd"])} if "sd" in by_statistic else {}
+        yield from _summary_suggestions(
+            references, mean=table.reference_to(by_statistic["mean"]), **spread
+        )
+        is_log = "iterations" in references or "evaluations" in references
+        if any(names) and not (is_log and fall_down(table, [by_statistic["mean"]])):
+            results = [
+                index
+                for index in results
+                if index not in (by_statistic["mean"], by_statistic.get("sd"))
+            ]
         if not results:
             return
-        above = [table.header[index] for index in results]
+        names = [table.header[index] for index in results]
 
-    is_one_each = "run" not in keys and _is_one_row_each(table, roles)
+    # Suggest a wide table, in which a pattern matches several result columns.
+    has_unique_rows = "run" not in references and _has_unique_rows(table, roles)
     wide: list[Addition] = []
-    for pattern in _patterns(table, keys, above) if len(results) > 1 else ():
-        of_runs: list[Addition] = [{"columns": keys | {"result": pattern}}]
-        of_means = [] if pattern == "*" else _of_means(keys, mean=pattern)
-        says_means = is_one_each or label_in(table.source.sheet).statistic == "mean"
-        wide += of_means + of_runs if says_means else of_runs + of_means
+    for pattern in _heading_patterns(table, references, names) if len(results) > 1 else ():
+        as_runs: list[Addition] = [{"columns": references | {"result": pattern}}]
+        as_means = [] if pattern == "*" else _summary_suggestions(references, mean=pattern)
+        says_means = has_unique_rows or label_in(table.source.sheet).statistic == "mean"
+        wide += as_means + as_runs if says_means else as_runs + as_means
     source = table.source
     if len(results) > 1 and any(
-        source.is_a_problem(h) or source.is_an_algorithm(h) or headings.names_a_run(h)
-        for h in above
+        source.is_a_problem(heading)
+        or source.is_an_algorithm(heading)
+        or headings.names_a_run(heading)
+        for heading in names
     ):
-        if fall_down(table, results) and not {"evaluations", "iterations"} & {*keys}:
+        if fall_down(table, results) and not {"evaluations", "iterations"} & {*references}:
             yield {"runs": "columns"}
         yield from wide
         return
-    single: list[Addition] = [
-        {"columns": keys | {"result": table.reference_to(i)}}
-        for i in _by_likelihood(table, results)
+
+    # Suggest a long table, with one result column, and order the two kinds of suggestion.
+    long: list[Addition] = [
+        {"columns": references | {"result": table.reference_to(i)}}
+        for i in _likeliest_results(table, results)
     ]
     if settings:  # each of their combinations may be a problem
         labels = [roles["problem"], *settings] if "problem" in roles else settings
         joined = {"problem": [table.reference_to(index) for index in labels]}
-        single += [{"columns": each["columns"] | joined} for each in single]
-    is_long = any(map(headings.hints_at_results, above)) or "algorithm" in keys
-    is_long = is_long or ("run" in keys and all(map(str.isdecimal, above)))
-    is_long = is_long or (not any(above) and len(results) <= _RESULTS_TO_TRY)
-    yield from single + wide if is_long else wide[:1] + single[:1] + wide[1:] + single[1:]
-    if len(results) == 1 and is_one_each:
-        yield from _of_means(keys, mean=table.reference_to(results[0]))
-    elif len(results) == 1 and list(keys) == ["run"]:  # its numbers may as well be the problems'
-        yield from _of_means({"problem": keys["run"]}, mean=table.reference_to(results[0]))
-    yield from ({"runs": each} for each in directions)
+        long += [{"columns": option["columns"] | joined} for option in long]
+    is_long = any(map(headings.hints_at_results, names)) or "algorithm" in references
+    is_long = is_long or ("run" in references and all(map(str.isdecimal, names)))
+    is_long = is_long or (not any(names) and len(results) <= _RESULTS_TO_TRY)
+    yield from long + wide if is_long else wide[:1] + long[:1] + wide[1:] + long[1:]
+    if len(results) == 1 and has_unique_rows:
+        yield from _summary_suggestions(references, mean=table.reference_to(results[0]))
+    elif len(results) == 1 and list(references) == ["run"]:
+        # The supposed run numbers may be problem numbers.
+        yield from _summary_suggestions(
+            {"problem": references["run"]}, mean=table.reference_to(results[0])
+        )
+    yield from ({"runs": option} for option in directions)
 
 
-def _patterns(table: FileTable, keys: _Columns, above: list[str]) -> list[str]:
-    """What the headings of several columns of results may stand for. A star is for runs."""
+def _heading_patterns(
+    table: FileTable, role_columns: _ColumnsByRole, result_headings: list[str]
+) -> list[str]:
+    """Return the patterns to try for the headings of several result columns.
+
+    "{problem}" and "{algorithm}" say what the headings name, and "*" says that each column is a
+    run.
+    """
     source = table.source
     # Each name may have a column for each of several measures, as in GWO_gap and GWO_score.
-    endings = Counter(found[0] for text in above if (found := re.search(r"[ _][^ _]+$", text)))
-    role = "{problem}" if any(map(source.is_a_problem, above)) else "{algorithm}"
-    shared = [ending for ending, times in endings.items() if 1 < times < len(above)]
-    if shared and not all(map(source.is_a_problem, above)):
-        return [role + ending for ending in shared]
-    if any(source.is_a_problem(text) or source.is_an_algorithm(text) for text in above):
+    endings = Counter(
+        found[0] for text in result_headings if (found := re.search(r"[ _][^ _]+$", text))
+    )
+    role = "{problem}" if any(map(source.is_a_problem, result_headings)) else "{algorithm}"
+    common_endings = [
+        ending for ending, occurrences in endings.items() if 1 < occurrences < len(result_headings)
+    ]
+    if common_endings and not all(map(source.is_a_problem, result_headings)):
+        return [role + ending for ending in common_endings]
+    if any(source.is_a_problem(text) or source.is_an_algorithm(text) for text in result_headings):
         return [role]
-    if all(map(headings.names_a_run, above)):
+    if all(map(headings.names_a_run, result_headings)):
         return ["*"]
-    names = [] if "problem" in keys or source.problem else ["{problem}"]
-    names += [] if "algorithm" in keys else ["{algorithm}"]
-    if all(map(headings.names_nothing, above)):
-        return ["*", *names]
-    are_numbered = len({re.sub("[0-9]+", "", text) for text in above}) == 1  # such as Lauf1, Lauf2
-    return [*names, "*"] if are_numbered and "run" not in keys else names
+    placeholders = [] if "problem" in role_columns or source.problem else ["{problem}"]
+    placeholders += [] if "algorithm" in role_columns else ["{algorithm}"]
+    if all(map(headings.names_nothing, result_headings)):
+        return ["*", *placeholders]
+    # Headings that differ only in a number, such as Lauf1 and Lauf2, may be runs.
+    are_numbered = len({re.sub("[0-9]+", "", text) for text in result_headings}) == 1
+    return [*placeholders, "*"] if are_numbered and "run" not in role_columns else placeholders
 
 
 def _is_a_setting(table: FileTable, index: int) -> bool:
-    """Return whether the column changes only from one block of rows to the next."""
+    """Return whether the column changes only between blocks of rows, as a parameter does."""
     lengths = [len(list(block)) for _, block in groupby(table.column(index))]
     return min(lengths[:-1], default=0) > 2 and not fall_down(table, [index])
 
 
 def _is_numeric(cells: list[str]) -> bool:
+    """Return whether more than half of the filled cells are numbers."""
     filled = [cell for cell in cells if not numbers.is_blank(cell)]
     return 2 * sum(map(numbers.is_number, filled)) > len(filled)
 
 
-def _of_means(keys: _Columns, **figures: str | int) -> list[Addition]:
-    if "run" in keys:
+def _summary_suggestions(role_columns: _ColumnsByRole, **statistics: str | int) -> list[Addition]:
+    """Return a list with one suggestion to read the table as statistics, or an empty list.
+
+    `statistics` gives the columns of "mean" and "sd". The list is empty if the table has a run
+    column, or if some roles are known but none is the algorithm, problem or dimensions.
+    """
+    if "run" in role_columns:
         return []
-    names = {role: keys[role] for role in SAMPLE_KEYS if role in keys}
-    return [{"columns": names | figures}] if names or not keys else []
+    names = {role: role_columns[role] for role in SAMPLE_KEYS if role in role_columns}
+    return [{"columns": names | statistics}] if names or not role_columns else []
 
 
-def _by_likelihood(table: FileTable, results: list[int]) -> list[int]:
-    def unlikelihood(index: int) -> tuple[bool, bool]:
+def _likeliest_results(table: FileTable, results: list[int]) -> list[int]:
+    """Return the few columns that are likeliest to be the result, the likeliest first.
+
+    Headings that suggest results are preferred, and then columns with fractions. Headings that are
+    all numbers are taken as evaluation counts, so the last column is the likeliest.
+    """
+
+    def sort_key(index: int) -> tuple[bool, bool]:
         return not headings.hints_at_results(table.header[index]), are_whole(table.column(index))
 
-    are_counts = all(table.header[index].isdecimal() for index in results)  # of evaluations
-    return sorted(results[::-1] if are_counts else results, key=unlikelihood)[:_RESULTS_TO_TRY]
+    are_counts = all(table.header[index].isdecimal() for index in results)
+    return sorted(results[::-1] if are_counts else results, key=sort_key)[:_RESULTS_TO_TRY]
 
 
-def _is_one_row_each(table: FileTable, roles: dict[str, int]) -> bool:
+def _has_unique_rows(table: FileTable, roles: dict[str, int]) -> bool:
+    """Return whether the columns in `roles` identify each row uniquely."""
     names = [tuple(row.cells[index] for index in roles.values()) for row in table.rows]
     return bool(roles) and len(set(names)) == len(names)
 
 
-def likely_roles(table: FileTable, figures: list[int]) -> dict[str, int]:
-    """What each column that does not hold results is likely to be."""
+def likely_roles(table: FileTable, numeric: list[int]) -> dict[str, int]:
+    """Guess the columns that do not hold results, and return their indexes by role, left to right.
+
+    `numeric` has the indexes of the columns that hold mostly numbers.
+    """
     source = table.source
     roles: dict[str, int] = {}
+    # First go by the headings.
     for index, heading in enumerate(table.header):
         role = headings.role_of(heading)
         if role == "dimensions" and not are_whole(table.column(index)):
-            continue  # an algorithm D
+            continue  # "D" above fractions is an algorithm
         if (
             role == "problem"
-            and index in figures
-            and _numbers(table, index).max(initial=0) > _MOST_PROBLEMS
+            and index in numeric
+            and _column_numbers(table, index).max(initial=0) > _MAX_PROBLEM_NUMBER
         ):
-            continue  # "Objective function" heads its values
+            continue  # a column such as "Objective function" holds values, not problem numbers
         if role in _ROLES and label_in(heading).statistic is None:
             roles.setdefault(role, index)
         elif role == "instance":
             roles.setdefault("problem", index)
-    taken = {*figures, *roles.values()}
-    texts = [i for i in range(table.width) if i not in taken and _may_be_names(table, i)]
-    for role, is_one in ("algorithm", source.is_an_algorithm), ("problem", source.is_a_problem):
-        for index in texts:
-            if index not in roles.values() and any(map(is_one, set(table.column(index)))):
+    # Then look for well-known names in the text columns.
+    taken = {*numeric, *roles.values()}
+    text_columns = [i for i in range(table.width) if i not in taken and _may_be_names(table, i)]
+    for role, has_role in ("algorithm", source.is_an_algorithm), ("problem", source.is_a_problem):
+        for index in text_columns:
+            if index not in roles.values() and any(map(has_role, set(table.column(index)))):
                 roles.setdefault(role, index)
-    has_problems_above = any(map(source.is_a_problem, table.header))
-    for index in texts:
-        lacking = [r for r in ("problem", "algorithm") if r not in roles]
-        lacking = [
-            r for r in lacking if r != "problem" or not (source.problem or has_problems_above)
+    # Other text columns fill the roles that are still missing.
+    has_problem_headings = any(map(source.is_a_problem, table.header))
+    for index in text_columns:
+        missing_roles = [r for r in ("problem", "algorithm") if r not in roles]
+        missing_roles = [
+            r
+            for r in missing_roles
+            if r != "problem" or not (source.problem or has_problem_headings)
         ]
         repeats_the_problem = "problem" in roles and source.is_a_problem(table.column(index)[0])
-        if lacking and index not in roles.values() and not repeats_the_problem:
-            roles[lacking[0]] = index
-    for index in (index for index in figures[:-1] if index not in roles.values()):
+        if missing_roles and index not in roles.values() and not repeats_the_problem:
+            roles[missing_roles[0]] = index
+    # Columns of whole numbers, except the last numeric column, may count runs or evaluations.
+    for index in (index for index in numeric[:-1] if index not in roles.values()):
         if are_whole(table.column(index)) and (
-            role := _role_of_counts(table, index, figures, roles)
+            role := _role_of_counts(table, index, numeric, roles)
         ):
             roles.setdefault(role, index)
-    return dict(sorted(roles.items(), key=lambda pair: pair[1]))
+    return {role: roles[role] for role in sorted(roles, key=roles.__getitem__)}
 
 
 def _may_be_names(table: FileTable, index: int) -> bool:
-    """A column headed "Best" names each row's winner, and one with "Mean" in it, statistics."""
+    """Return whether a text column may name the problem or the algorithm of each row.
+
+    It does not if it is headed "Best" (it names a winner), or has "Mean" in it (it names
+    statistics).
+    """
     cells = table.column(index)
     has_statistics = "mean" in {label_in(cell).statistic for cell in cells[:5]}
     return any(cells) and not (has_statistics or headings.names_a_winner(table.header[index]))
 
 
 def _role_of_counts(
-    table: FileTable, index: int, figures: list[int], roles: dict[str, int]
+    table: FileTable, index: int, numeric: list[int], roles: dict[str, int]
 ) -> str | None:
-    """Guess whether a column of whole numbers counts iterations, evaluations or runs."""
-    counts, words = _numbers(table, index), headings.words_of(table.header[index])
+    """Guess the role of a column of integers: "iterations", "evaluations", "run" or None."""
+    counts, words = _column_numbers(table, index), headings.words_of(table.header[index])
     steps = np.diff(counts)
     if not steps.any() or headings.hints_at_results(table.header[index]):
         return None
-    of_evaluations = any(w.startswith(("eval", "call", "budget", "fe", "nf")) for w in words)
-    later = [each for each in figures if each > index]
-    if (steps > 0).mean() >= 0.5 and (fall_down(table, later) or "run" in roles or of_evaluations):
-        is_dense = (steps[steps > 0] == 1).all()
-        return "iterations" if is_dense and not of_evaluations else "evaluations"
+    names_evaluations = any(w.startswith(("eval", "call", "budget", "fe", "nf")) for w in words)
+    later_columns = [column for column in numeric if column > index]
+    if (steps > 0).mean() >= 0.5 and (
+        fall_down(table, later_columns) or "run" in roles or names_evaluations
+    ):
+        rises_by_one = (steps[steps > 0] == 1).all()
+        return "iterations" if rises_by_one and not names_evaluations else "evaluations"
     return "run" if counts.min() <= 1 and counts.max() <= len(set(counts.tolist())) else None
 
 
 def are_whole(cells: list[str]) -> bool:
+    """Return whether all the numbers among the cells are whole and not negative."""
     written = (cell.removesuffix(".0") for cell in cells if numbers.is_number(cell))
     return all(cell.isdecimal() and len(cell) < 16 for cell in written)
 
 
-def _numbers(table: FileTable, index: int) -> Floats:
-    found = []
+def _column_numbers(table: FileTable, index: int) -> Floats:
+    """Return the numbers in the column, skipping any other cells."""
+    values = []
     for cell in table.column(index):
         with suppress(ValueError):
-            found.append(numbers.number(cell, table.mark))
-    return np.array(found)
+            values.append(numbers.number(cell, table.mark))
+    return np.array(values)
 
 
 def fall_down(table: FileTable, columns: list[int]) -> bool:
-    return look_like_progress([_numbers(table, i) for i in columns], table.source.may_maximise)
+    """Return whether the columns improve from top to bottom, as a run's progress does."""
+    return look_like_progress(
+        [_column_numbers(table, i) for i in columns], table.source.may_maximise
+    )

@@ -1,16 +1,17 @@
-"""The check that every reading must pass, whichever reader made it.
+"""Verify that an imported table was read correctly, whichever format's reader read it.
 
-A reader decides what a table means, mostly by its headings. It records the cells that it used in a
-ledger, and this package holds that against the file's numbers:
+A reader interprets a table mostly by its headings. It returns samples (each the runs of one
+algorithm on one problem) and records the cells that it used. These modules compare that with the
+numbers in the file:
 
-cells.py         Each number is used, or left out for a reason that is shown.
-contestants.py   What varies like the results is a contestant, and a setting is not.
-problems.py      A problem is no setting, other measure or total.
-pooling.py       No other column sorts a sample's runs into groups that differ.
-independence.py  A run is no step of progress, no mean and no copy.
-gaps.py          Every contestant has the same statistics on every problem.
+- cells.py: each number is used, or left out for a reason that the user is shown.
+- contestants.py: no algorithm was dropped, and no setting was taken for an algorithm.
+- problems.py: no setting, other quantity or total was taken for a problem.
+- pooling.py: no other column sorts a sample's runs into groups that differ.
+- independence.py: no run is really a step of progress, a mean or a copy.
+- gaps.py: every algorithm has the same statistics on every problem.
 
-Gaps, copied files and the pooling of several files can be judged only once all files are read.
+Gaps, copied files and the pooling of several files are checked later, once all files are read.
 """
 
 from swarmstudy.importing.check import cells, contestants, independence, pooling, problems
@@ -21,7 +22,10 @@ from swarmstudy.tabular.file import Cells
 
 
 def check_table(samples: list[Sample], table: Cells, source: Source) -> list[Sample]:
-    """Return the samples that are results. Raise StudyError if the reading fails the check."""
+    """Check the samples against the table, and raise StudyError if they were misread.
+
+    Return them without those that turn out to be settings, other quantities or totals.
+    """
     if not samples:
         return []
     reading = Reading(samples, table, source)
@@ -29,11 +33,11 @@ def check_table(samples: list[Sample], table: Cells, source: Source) -> list[Sam
     cells.check_trailing_minus(reading)
     cells.check_no_scale_factor(reading)
     problems.check_columns_are_problems(reading)
-    settings, totals = contestants.non_contestants(reading), problems.totals_among(reading)
+    non_algorithms, totals = contestants.non_contestants(reading), problems.totals_among(reading)
     samples = [
         sample
         for sample in pooling.with_other_columns(reading)
-        if sample.algorithm not in settings and sample.problem not in totals
+        if sample.algorithm not in non_algorithms and sample.problem not in totals
     ]
     pooling.check_runs_belong_together(samples, source)
     independence.check_runs_are_no_progress(reading)

@@ -1,4 +1,8 @@
-"""Check that each number of a table is used, or left out for a reason that the user is shown."""
+"""Check that each number in an imported table was used, or left out for a reason that is shown.
+
+This module also rejects notations that would be misread, such as a trailing minus sign. A sample is
+the runs (or summary statistics) of one algorithm on one problem.
+"""
 
 import re
 from collections import defaultdict
@@ -12,18 +16,22 @@ from swarmstudy.text.wording import few, shown
 
 _TRAILING_MINUS = re.compile(r"[0-9.,]+([eE][-+]?[0-9]+)?[-−–]")
 _SCALE_FACTOR = re.compile(r"[×(]\s*[×x]?\s*(10\s*[\^⁻¹²³⁴⁵⁶⁷⁸⁹]|1[eE][-+−]?[0-9]+\s*\))")
+# A clear mark of a significance test after a number, as in "1.5+", "1.5 (=)" or "1.5 -".
 _OTHER_MARK = re.compile(r"[0-9)]\s*\(?[+=≈~∼]\)?$|[0-9)](\s+|\()[-−–]\)?$")
 
 
 def check_numbers_are_used(reading: Reading) -> None:
-    """Refuse a number that is neither used, nor in an unused column, nor in a row left out."""
-    # For each line of a used table, the columns in which only a sample can account for a number.
-    of_results: dict[int, list[int]] = {n: [] for each in reading.ledger.tables for n in each.lines}
+    """Raise UnclearError for a number that is in no sample, known column or skipped row."""
+    # On a line of a used table, only the result columns must be covered by samples. On any other
+    # line, every column must be.
+    result_columns_by_line: dict[int, list[int]] = {
+        line: [] for table in reading.ledger.tables for line in table.lines
+    }
     for column in (column for column in reading.columns if column.role == "result"):
         for line in column.lines:
-            of_results[line].append(column.number)
+            result_columns_by_line[line].append(column.number)
     for line in sorted(reading.rows.keys() - reading.ledger.left_out):
-        expected = of_results.get(line, range(1, len(reading.rows[line]) + 1))
+        expected = result_columns_by_line.get(line, range(1, len(reading.rows[line]) + 1))
         for number in sorted(set(expected) - reading.results.get(line, set())):
             if text := reading.number_text(CellAddress(line, number)):
                 message = f"cannot tell what {shown(text)} in column {number} belongs to"
@@ -31,18 +39,22 @@ def check_numbers_are_used(reading: Reading) -> None:
 
 
 def check_trailing_minus(reading: Reading) -> None:
-    """Refuse "3.125-", as some programs write -3.125, unless the table shows it to be a mark."""
+    """Raise StudyError for a mean such as "3.125-", unless the minus is clearly a test's mark.
+
+    Some programs write -3.125 like that, whereas papers use it to mark a lost significance test.
+    """
     summaries = [sample for sample in reading.samples if sample.summary]
     texts = [(sample, reading.text(cell)) for sample in summaries for cell in sample.result_cells]
-    doubtful = [(sample, text) for sample, text in texts if _TRAILING_MINUS.fullmatch(text)]
-    if not doubtful or any(_OTHER_MARK.search(text) for _, text in texts):
+    with_minus = [(sample, text) for sample, text in texts if _TRAILING_MINUS.fullmatch(text)]
+    if not with_minus or any(_OTHER_MARK.search(text) for _, text in texts):
         return
-    # An algorithm may lose on every problem to one that is the reference, and has no marks.
-    marked = {sample.algorithm for sample, _ in doubtful}
-    with_marks = [text for sample, text in texts if sample.algorithm in marked]
-    if len(marked) < len(doubtful) == len(with_marks) < len(texts):
+    # The minus signs are marks if some algorithms have them on all of several problems and another
+    # has none: that one is the reference of the tests.
+    marked_algorithms = {sample.algorithm for sample, _ in with_minus}
+    texts_of_marked = [text for sample, text in texts if sample.algorithm in marked_algorithms]
+    if len(marked_algorithms) < len(with_minus) == len(texts_of_marked) < len(texts):
         return
-    sample, text = doubtful[0]
+    sample, text = with_minus[0]
     raise reading.source.error(
         f"found {shown(text)}, which may mean -{text[:-1]}, or {text[:-1]} with a test's mark. Put "
         "a minus sign before its number, or a space before a mark",
@@ -51,20 +63,23 @@ def check_trailing_minus(reading: Reading) -> None:
 
 
 def check_no_scale_factor(reading: Reading) -> None:
-    """Refuse a name such as "F1 (×10^3)", whose factor belongs to the numbers."""
-    for name in {name for each in reading.samples for name in (each.algorithm, each.problem)}:
+    """Raise StudyError for a name such as "F1 (×10^3)", whose factor belongs to the numbers."""
+    for name in {name for sample in reading.samples for name in (sample.algorithm, sample.problem)}:
         if _SCALE_FACTOR.search(name):
             message = f"found a factor in {shown(name)}; write it into the numbers, as in 1.5e-3"
             raise reading.source.error(message)
 
 
 def report_unused_columns(reading: Reading) -> None:
-    """Name each unused column in the account of what was read, with the reason."""
+    """Add a remark that lists the unused columns, each with the reason.
+
+    Add a caution if one of them seems to be about feasibility.
+    """
     by_reason: dict[str, dict[str, None]] = defaultdict(dict)
     has_feasibility = any(map(reading.has_column_for, FEASIBILITY))
     for column in reading.unused_columns:
         name = shown(column.heading or column.number)
-        by_reason[_reason(reading, column)][name] = None
+        by_reason[_reason_unused(reading, column)][name] = None
         if headings.hints_at_feasibility(column.heading) and not has_feasibility:
             advice = "; if it tells which are, head it `feasible` or `violation`"
             reading.source.doubt(
@@ -76,7 +91,8 @@ def report_unused_columns(reading: Reading) -> None:
         reading.source.remark(f"these columns are not used: {', '.join(groups)}")
 
 
-def _reason(reading: Reading, column: Column) -> str:
+def _reason_unused(reading: Reading, column: Column) -> str:
+    """Return why the column was not used, as a phrase for the user."""
     if not any(map(reading.number_text, column.addresses)):
         return "text"
     if len(column.lines) > 1 and len(set(map(reading.text, column.addresses))) == 1:

@@ -1,7 +1,9 @@
-"""Check that the contestants are those columns or rows whose numbers behave like results.
+"""Check that the right columns or rows of an imported table were read as algorithms.
 
 A name is weak evidence: RUN and FES are optimisers, and M is the number of objectives. So a name
-must agree with the numbers under it. Where the two disagree, the entry's `only` has to decide.
+must agree with its series (the numbers under it). Otherwise the user must decide, with `only:
+{algorithm: [...]}` in the study file. A setting is a parameter of the experiment, a measure is a
+quantity such as run time, and a sample is the runs of one algorithm on one problem.
 """
 
 import re
@@ -28,56 +30,62 @@ from swarmstudy.tabular.numbers import is_written_whole
 from swarmstudy.text.labels import find_label
 from swarmstudy.text.wording import few, shown
 
-_ROWS_TO_JUDGE = 200
-_MOST_NUMBERED = 9  # variants of one algorithm, if each has a single run
+_MAX_ROWS_TO_INSPECT = 200
+_MAX_VARIANTS = 9  # more names like DE1, DE2 with a single run each are taken for runs
 _EXTREMES = ("best", "worst", "min", "max")
 
 
 class DroppedContestantError(UnclearError):
-    """A known optimiser was left out for its name. The table can be read again with it."""
+    """A known optimiser was left out because of its name, such as RUN.
+
+    The caller can read the table again with `name` marked as an algorithm.
+    """
 
     name: str
 
 
 def non_contestants(reading: Reading) -> list[str]:
-    """Return the names that were read as contestants, but are settings or other measures.
+    """Return the names that were read as algorithms, but are settings or measures.
 
-    Refuse the reading if it is in doubt whether something is a contestant.
+    Raise UnclearError if it is uncertain whether a name that was read, or left out, is an
+    algorithm.
     """
     source = reading.source
-    _check_heading_is_no_name(reading)
-    _check_names_are_no_runs(reading)
-    taken = list(dict.fromkeys(sample.algorithm for sample in reading.samples))
-    chosen = source.chosen("algorithm")
-    if not chosen and find_label(source.label, taken):
-        return []  # the entry takes that one alone
-    measures = [name for name in taken if _is_measure_of_another(name, taken, source)]
-    settings, doubtful = _unlike_results(reading, measures)
+    _check_single_result_column(reading)
+    _check_names_are_not_runs(reading)
+    read_names = list(dict.fromkeys(sample.algorithm for sample in reading.samples))
+    listed_names = source.chosen("algorithm")
+    if not listed_names and find_label(source.label, read_names):
+        return []  # the study's label selects one algorithm, so the others do not matter
+    measures = [name for name in read_names if _is_measure_of_another(name, read_names, source)]
+    settings, doubtful = _find_settings_and_doubtful(reading, measures)
     left_out = [
         series
         for series in (*series_of_unused_columns(reading), *series_of_rows_left_out(reading))
-        if series.name not in taken and _may_be_results(series)
+        if series.name not in read_names and _may_be_results(series)
     ]
     dropped = [series.name for series in left_out]
-    if chosen:  # the entry has decided
+    if listed_names:  # the user's `only` settles the doubtful names
         doubtful, dropped = [], list(filter(source.is_chosen, dropped))
     elif reading.algorithm_columns:
         doubtful += [
-            name for name in taken if _is_named_like_a_measure(name) and name not in settings
+            name for name in read_names if _is_named_like_a_measure(name) and name not in settings
         ]
     in_doubt = list(dict.fromkeys(doubtful + dropped))
-    certain = [name for name in taken if name not in (*measures, *settings, *in_doubt)]
+    certain = [name for name in read_names if name not in (*measures, *settings, *in_doubt)]
     likely = doubtful + [s.name for s in left_out if s.name.isupper() and s.varies_like_results]
-    choices = _only(*(list(dict.fromkeys(certain + more)) for more in (likely, [], in_doubt)))
+    choices = _only_suggestions(
+        *(list(dict.fromkeys(certain + extra_names)) for extra_names in (likely, [], in_doubt))
+    )
     if dropped:
-        raise _may_be_algorithms(dropped, source, choices)
+        raise _dropped_names_error(dropped, source, choices)
     if doubtful:
         reason = source.error(
             f"{shown(doubtful[0])} is constant, has only whole numbers or is named like a measure. "
             "So it may be a setting, a count or the optimum, and no algorithm"
         )
         raise UnclearError(reason, *choices)
-    for name in settings if not chosen else ():
+    for name in settings if not listed_names else ():
         source.doubt(
             f"{shown(name)} is constant or has only whole numbers, and is left out as a setting; "
             "if it is an algorithm, list all of those in `only: {algorithm: [...]}`"
@@ -87,81 +95,87 @@ def non_contestants(reading: Reading) -> list[str]:
     return measures + settings
 
 
-def _only(*selections: list[str]) -> list[Addition]:
+def _only_suggestions(*selections: list[str]) -> list[Addition]:
+    """Return a suggested `only` filter for each list of algorithms that is not empty."""
     return [{"only": {"algorithm": names}} for names in selections if names]
 
 
-# What was left out
+# Checks on the columns and rows that were left out
 
 
 def _may_be_results(series: Series) -> bool:
-    """Return False if the numbers are what the name says, or are unlike the results."""
+    """Return whether a series that was left out may be an algorithm's results.
+
+    It is not if its numbers are what its name says (such as ranks), or are unlike the results.
+    """
     if series.agrees_with_name or (series.is_constant_or_whole and not series.is_zero):
         return False
-    # Most optimisers' names are acronyms, but TIME and NFE are none.
+    # Most optimisers' names are acronyms, but TIME and NFE are measures.
     is_acronym = series.name.isalpha() and series.name.isupper()
     if headings.is_always_a_measure(series.name):
         is_acronym = series.name in OPTIMISERS_NAMED_LIKE_MEASURES
     return is_acronym or (series.varies_like_results and not series.is_zero)
 
 
-def _may_be_algorithms(names: list[str], source: Source, choices: list[Addition]) -> UnclearError:
-    known = [name for name in names if name in OPTIMISERS_NAMED_LIKE_MEASURES]
+def _dropped_names_error(names: list[str], source: Source, choices: list[Addition]) -> UnclearError:
+    """Return the error for names that were left out, but may be algorithms."""
+    known_optimisers = [name for name in names if name in OPTIMISERS_NAMED_LIKE_MEASURES]
     reason = source.error(f"{shown(names[0])} may be an algorithm, whose results would be left out")
-    if not known:
+    if not known_optimisers:
         return UnclearError(reason, *choices)
     error = DroppedContestantError(reason, *choices)
-    error.name = known[0]
+    error.name = known_optimisers[0]
     return error
 
 
-def _check_heading_is_no_name(reading: Reading) -> None:
-    """Refuse to take one column for the only results, if those beside it may be algorithms' too.
+def _check_single_result_column(reading: Reading) -> None:
+    """Raise UnclearError if the columns next to a single result column may be algorithms.
 
-    They may if one has a familiar name, or if the column's own heading is a weak reason: an
-    acronym such as COST among ordinary words, or a statistic such as Best.
+    They may be if one has a well-known algorithm's name, or if the result column's own heading is
+    weak evidence: an acronym such as COST among ordinary words, or a statistic such as Best.
     """
     source, has_runs = reading.source, not reading.samples[0].summary
     if source.keys.columns or reading.algorithm_columns:
         return
     names = []
     for column in reading.unused_columns:
-        numbers = set(map(reading.number_text, islice(column.addresses, _ROWS_TO_JUDGE))) - {""}
+        first_cells = islice(column.addresses, _MAX_ROWS_TO_INSPECT)
+        numbers = set(map(reading.number_text, first_cells)) - {""}
         if numbers and has_runs and source.is_an_algorithm(column.heading):
-            raise _may_be_algorithms([column.heading], source, [])
+            raise _dropped_names_error([column.heading], source, [])
         name = label_in(column.heading).name
         if _may_name_an_algorithm(name) and len(numbers) > 1:
             names += [] if all(map(is_written_whole, numbers)) else [name]
     if not names or reading.has_column_for("algorithm"):
         return
-    heading = next((each.heading for each in reading.columns if each.role == "result"), "")
+    heading = next((column.heading for column in reading.columns if column.role == "result"), "")
     are_capitals = all(column.heading == column.heading.upper() for column in reading.columns)
     if (acronym := re.match(r"[A-Z]+(?![^\W_])", heading)) and not are_capitals:
         names = list(dict.fromkeys([*names, acronym[0]]))
-        raise _may_be_algorithms(names, source, _only(names))
+        raise _dropped_names_error(names, source, _only_suggestions(names))
     if has_runs and headings.names_a_summary(heading) and len(names) > 1:
-        raise _may_be_algorithms(names, source, [])
+        raise _dropped_names_error(names, source, [])
 
 
 def _may_name_an_algorithm(heading: str) -> bool:
-    """Return False for a heading in lower case, a coordinate such as X1, or a known measure."""
+    """Return False if the heading is empty, starts in lower case, is like X1, or is a measure."""
     is_a_measure = headings.hints_at_results(heading) or headings.names_another_measure(heading)
     return not (is_a_measure or re.fullmatch(r"([a-z].*|[A-Z]_?[0-9]*)?", heading))
 
 
-# What was taken
+# Checks on the columns and rows that were read as algorithms
 
 
-def _check_names_are_no_runs(reading: Reading) -> None:
-    """Refuse many contestants with one run each, whose names differ only in a last number."""
-    single = [s for s in reading.samples if s.results.size == 1 and not s.summary]
-    names = {sample.algorithm for sample in single if sample.algorithm[-1:].isdecimal()}
+def _check_names_are_not_runs(reading: Reading) -> None:
+    """Raise UnclearError for many algorithms with one run each, named like DE1, DE2 and so on."""
+    single_runs = [s for s in reading.samples if s.results.size == 1 and not s.summary]
+    names = {sample.algorithm for sample in single_runs if sample.algorithm[-1:].isdecimal()}
     stems = Counter(filter(None, (name.rstrip("0123456789") for name in names)))
-    if max(stems.values(), default=0) > _MOST_NUMBERED and not reading.source.chosen("algorithm"):
-        stem, times = stems.most_common(1)[0]
+    if max(stems.values(), default=0) > _MAX_VARIANTS and not reading.source.chosen("algorithm"):
+        stem, name_count = stems.most_common(1)[0]
         reason = reading.source.error(
-            f"found {times:,} algorithms with one run each, named {shown(stem)} and a number. If "
-            "that numbers the runs, give it a column of its own"
+            f"found {name_count:,} algorithms with one run each, named {shown(stem)} and a "
+            "number. If that numbers the runs, give it a column of its own"
         )
         raise UnclearError(reason)
 
@@ -173,29 +187,35 @@ def _is_named_like_a_measure(name: str) -> bool:
     return headings.hints_at_results(name) if is_one_word else words[:1] in (["num"], ["number"])
 
 
-def _is_measure_of_another(name: str, contestants: list[str], source: Source) -> bool:
-    """Return whether the name is like rank_pso, beside a contestant pso."""
+def _is_measure_of_another(name: str, algorithms: list[str], source: Source) -> bool:
+    """Return whether the name is like rank_pso, where pso is one of the algorithms."""
     measure, _, other = name.partition("_")
     return (
-        other in contestants
-        and headings.is_always_a_measure(measure)
-        and not source.is_chosen(name)
+        other in algorithms and headings.is_always_a_measure(measure) and not source.is_chosen(name)
     )
 
 
-def _unlike_results(reading: Reading, ignored: list[str]) -> tuple[list[str], list[str]]:
-    """Return the contestants that are constant or whole: the settings, and those in doubt."""
+def _find_settings_and_doubtful(
+    reading: Reading, ignored: list[str]
+) -> tuple[list[str], list[str]]:
+    """Return two lists of the supposed algorithms whose numbers do not look like results.
+
+    The first has those that are surely settings, and the second those that are doubtful. Numbers
+    are suspect if they are constant, whole, or a few repeated levels. Names in `ignored` are
+    skipped.
+    """
     source, by_name = reading.source, defaultdict(list)
     for sample in (sample for sample in reading.samples if sample.algorithm not in ignored):
         by_name[sample.algorithm].append(sample)
-    # A column with the heading "Algorithm" says what its cells are, unless the table is turned.
-    is_turned = bool(reading.samples[0].summary and reading.problem_columns)
-    if len(by_name) < 2 or not (reading.algorithm_columns or is_turned):
+    # Names in a column headed "Algorithm" are trusted, unless the table is transposed: a table of
+    # statistics with a column for each problem, whose rows may be anything.
+    is_transposed = bool(reading.samples[0].summary and reading.problem_columns)
+    if len(by_name) < 2 or not (reading.algorithm_columns or is_transposed):
         return [], []
-    is_headed = is_turned and any(
+    has_algorithm_heading = is_transposed and any(
         headings.role_of(column.heading) == "algorithm" for column in reading.columns
     )
-    counts = [name for name, samples in by_name.items() if _has_whole_extremes(samples)]
+    like_counts = [name for name, samples in by_name.items() if _has_whole_extremes(samples)]
     suspects = {
         name: series
         for name, samples in by_name.items()
@@ -208,29 +228,38 @@ def _unlike_results(reading: Reading, ignored: list[str]) -> tuple[list[str], li
     before_results = list(takewhile(suspects.__contains__, by_name))
     settings: list[str] = []
     doubtful = [
-        n for n in counts if 2 * len(counts) < len(by_name) and not source.is_an_algorithm(n)
+        n
+        for n in like_counts
+        if 2 * len(like_counts) < len(by_name) and not source.is_an_algorithm(n)
     ]
     for name, series in suspects.items():
         is_constant = np.ptp(series.values) == 0 and len(by_name[name]) > 1
-        is_like = series.is_zero or (series.varies_like_results and not is_constant)
-        # A setting stands before the results, and is the same for all runs on a problem.
+        is_like_results = series.is_zero or (series.varies_like_results and not is_constant)
+        # A setting comes before the results, and is the same for all runs on a problem.
         is_fixed = all(np.ptp(sample.results) == 0 for sample in by_name[name])
-        is_placed = name in before_results and len(by_name) - len(suspects) > 1
-        if is_fixed and is_placed and not (is_like or source.is_an_algorithm(name)):
+        precedes_results = name in before_results and len(by_name) - len(suspects) > 1
+        if is_fixed and precedes_results and not (is_like_results or source.is_an_algorithm(name)):
             settings.append(name)
-        elif not (is_like and (is_headed or source.is_an_algorithm(name))):
+        elif not (is_like_results and (has_algorithm_heading or source.is_an_algorithm(name))):
             doubtful.append(name)
     return settings, doubtful
 
 
 def _has_deviations(samples: list[Sample]) -> bool:
-    """Return whether there are any. A setting repeated in the row of deviations has none."""
-    figures = [sample.summary.figures for sample in samples if sample.summary]
-    return any("sd" in each and (each["sd"] != each["mean"] or not each["sd"]) for each in figures)
+    """Return whether any sample has a real standard deviation.
+
+    One that equals a non-zero mean does not count: it is a setting repeated in the row of
+    deviations.
+    """
+    statistics = [sample.summary.figures for sample in samples if sample.summary]
+    return any(
+        "sd" in values and (values["sd"] != values["mean"] or not values["sd"])
+        for values in statistics
+    )
 
 
 def _has_whole_extremes(samples: list[Sample]) -> bool:
-    """Return whether the summaries are of small counts, as their best and worst runs show."""
-    figures = [sample.summary.figures for sample in samples if sample.summary]
-    extremes = [each[name] for each in figures for name in _EXTREMES if name in each]
+    """Return whether the best and worst results are varied small integers, as counts would be."""
+    statistics = [sample.summary.figures for sample in samples if sample.summary]
+    extremes = [values[name] for values in statistics for name in _EXTREMES if name in values]
     return len(set(extremes)) > 2 and all(x % 1 == 0 and abs(x) < 100 for x in extremes)

@@ -1,4 +1,8 @@
-"""Check that every contestant has the same statistics on every problem, and name any gap."""
+"""Check that an imported table of statistics has the same ones for every algorithm and problem.
+
+A gap is a statistic, such as the standard deviation, that one sample (one algorithm on one problem)
+lacks and others have. Below, `missing[algorithm][problem]` says whether there is a gap.
+"""
 
 from collections import defaultdict
 from itertools import pairwise
@@ -9,51 +13,64 @@ from swarmstudy.importing.source import Source
 from swarmstudy.importing.table import UnclearError
 from swarmstudy.text.wording import FEW_NAMES, few, listed
 
-_NAMES = {"sd": "deviation", "best": "best result", "worst": "worst result"}
+# How messages refer to these statistics.
+_STATISTIC_NAMES = {"sd": "deviation", "best": "best result", "worst": "worst result"}
 
 
 def check_same_statistics(samples: list[Sample], source: Source) -> None:
-    """Add a doubt for each gap. Refuse a regular pattern, which rows out of place would cause."""
+    """Add a caution for each gap, or raise UnclearError if the gaps suggest misplaced rows."""
     summaries = {sample: sample.summary for sample in samples if sample.summary}
     for statistic in dict.fromkeys(name for each in summaries.values() for name in each.figures):
-        name = _NAMES.get(statistic, statistic)
-        lacks: dict[str, dict[str, bool]] = defaultdict(dict)  # by contestant and problem
-        unmarked = set()  # the contestants with a gap whose cell does not say NA
+        name = _STATISTIC_NAMES.get(statistic, statistic)
+        missing: dict[str, dict[str, bool]] = defaultdict(dict)
+        unmarked = set()  # the algorithms with a gap whose cell does not say NA
         for sample, summary in summaries.items():
-            lacks[sample.algorithm][str(problem_name(sample))] = statistic not in summary.figures
+            missing[sample.algorithm][str(problem_name(sample))] = statistic not in summary.figures
             if statistic not in (*summary.figures, *summary.marked_as_missing):
                 unmarked.add(sample.algorithm)
-        with_some = {who: gaps for who, gaps in lacks.items() if not all(gaps.values())}
-        if not unmarked.isdisjoint(with_some):
-            _refuse_regular_gaps(with_some, name, source)
-        _name_gaps(lacks, name, source)
+        partly_present = {
+            algorithm: gaps for algorithm, gaps in missing.items() if not all(gaps.values())
+        }
+        if not unmarked.isdisjoint(partly_present):
+            _check_gaps_are_irregular(partly_present, name, source)
+        _report_gaps(missing, name, source)
 
 
-def _name_gaps(lacks: dict[str, dict[str, bool]], name: str, source: Source) -> None:
-    """Add one doubt for all contestants that lack the statistic on the same problems."""
+def _report_gaps(missing: dict[str, dict[str, bool]], statistic: str, source: Source) -> None:
+    """Add one caution for each group of algorithms that lack the statistic on the same problems."""
     by_problems: dict[str, list[str]] = defaultdict(list)
-    for who, gaps in lacks.items():
-        if missing := [problem for problem, is_missing in gaps.items() if is_missing]:
-            by_problems["any problem" if all(gaps.values()) else few(missing)].append(who)
-    for problems, contestants in by_problems.items():
-        whose = f" of {listed(contestants, FEW_NAMES)}" if any(contestants) else ""
-        source.doubt(f"there is no {name}{whose} on {problems}")
+    for algorithm, gaps in missing.items():
+        if missing_problems := [problem for problem, is_missing in gaps.items() if is_missing]:
+            by_problems["any problem" if all(gaps.values()) else few(missing_problems)].append(
+                algorithm
+            )
+    for problems, algorithms in by_problems.items():
+        whose = f" of {listed(algorithms, FEW_NAMES)}" if any(algorithms) else ""
+        source.doubt(f"there is no {statistic}{whose} on {problems}")
 
 
-def _refuse_regular_gaps(lacks: dict[str, dict[str, bool]], name: str, source: Source) -> None:
-    """Refuse gaps that all contestants share, or that come at every second problem."""
-    patterns = [list(gaps.values()) for gaps in lacks.values()]
+def _check_gaps_are_irregular(
+    missing: dict[str, dict[str, bool]], statistic: str, source: Source
+) -> None:
+    """Raise UnclearError if all algorithms share their gaps, or gaps fall on alternate problems."""
+    patterns = [list(gaps.values()) for gaps in missing.values()]
     is_shared = len(patterns) > 1 and all(gaps == patterns[0] for gaps in patterns)
     alternates = any(len(gaps) >= 4 and all(a != b for a, b in pairwise(gaps)) for gaps in patterns)
     if not (is_shared or alternates):
         return
-    missing = dict.fromkeys(p for gaps in lacks.values() for p, is_gap in gaps.items() if is_gap)
-    whole = [problem for problem in next(iter(lacks.values())) if problem not in missing]
-    # If all figures have slipped by one problem, the gap is at an end, and no problem is sound.
-    may_have_slipped = is_shared and not alternates and (patterns[0][0] or patterns[0][-1])
-    choices = [] if may_have_slipped else [{"only": {"problem": whole}}]
+    missing_problems = dict.fromkeys(
+        p for gaps in missing.values() for p, is_gap in gaps.items() if is_gap
+    )
+    complete_problems = [
+        problem for problem in next(iter(missing.values())) if problem not in missing_problems
+    ]
+    first_pattern = patterns[0]
+    # A gap at either end may mean that all values are shifted by one row, so suggest nothing.
+    may_be_shifted = is_shared and not alternates and (first_pattern[0] or first_pattern[-1])
+    choices = [] if may_be_shifted else [{"only": {"problem": complete_problems}}]
     message = (
-        f"the {name} is missing on {few(missing)}, in a pattern that rows out of place would "
-        "cause. Check that each stands with its problem, and write NA where there is none"
+        f"the {statistic} is missing on {few(missing_problems)}, in a pattern that rows out of "
+        "place would cause. Check that each stands with its problem, and write NA where there "
+        "is none"
     )
     raise UnclearError(source.error(message), *choices)

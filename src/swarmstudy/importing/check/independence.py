@@ -1,4 +1,8 @@
-"""Check that each run is one of its own: no step of progress, no mean of others, and no copy."""
+"""Check that imported runs are independent: not steps of one run's progress, means or copies.
+
+A sample is the runs of one algorithm on one problem. If the study file says whether the runs are
+rows or columns (its key `runs`), some errors become cautions (warnings in the report).
+"""
 
 import re
 from collections import Counter, defaultdict
@@ -18,24 +22,33 @@ from swarmstudy.importing.table import UnclearError
 from swarmstudy.study.runs import Floats
 from swarmstudy.text.wording import few
 
-_MOST_RUNS_SORTED = 19  # that pass without a doubt: people do sort them from best to worst
-_FEWEST_BY_CHANCE = 5  # different values, which do not recur or average out by chance
+_MAX_SORTED_RUNS = 19  # up to this many runs may be sorted from best to worst without a caution
+# This many distinct values do not repeat, or match their mean, by chance.
+_MIN_DISTINCT_VALUES = 5
 
 
 def check_runs_are_no_progress(reading: Reading) -> None:
-    """Refuse runs of which each is better than the one before, unless they are labelled as runs."""
+    """Raise UnclearError if each run is better than the one before, as in one run's progress.
+
+    If they are labelled as runs, only add a caution. Many unlabelled runs that keep getting worse
+    cause a caution too.
+    """
     source, samples = reading.source, reading.samples
     if samples[0].summary or reading.has_column_for("progress"):
         return
     labels = [
         [column.heading for column in reading.columns if column.role == "result"],
-        *(map(reading.text, each.addresses) for each in reading.columns if each.role == "label"),
+        *(
+            map(reading.text, column.addresses)
+            for column in reading.columns
+            if column.role == "label"
+        ),
     ]
     are_labelled = (
         source.keys.runs
         or len(samples[0].cells) < samples[0].results.size  # a cell has a list of runs
         or reading.has_column_for("run")
-        or any(all(map(headings.names_a_run, each)) for each in labels)
+        or any(all(map(headings.names_a_run, texts)) for texts in labels)
     )
     results, has_errors = [sample.results for sample in samples], samples[0].holds == "errors"
     if look_like_progress(results, source.may_maximise and not has_errors):
@@ -46,8 +59,8 @@ def check_runs_are_no_progress(reading: Reading) -> None:
             )
             raise UnclearError(source.error(reason))
         source.doubt(IN_ORDER)
-    long_samples = [-each for each in results if each.size > _MOST_RUNS_SORTED]
-    if not (are_labelled or has_errors) and look_like_progress(long_samples):
+    negated = [-values for values in results if values.size > _MAX_SORTED_RUNS]
+    if not (are_labelled or has_errors) and look_like_progress(negated):
         source.doubt(
             "the results rise in order. If they are sorted runs, add `runs`; if they are "
             "progress, add `maximize: true`"
@@ -55,15 +68,15 @@ def check_runs_are_no_progress(reading: Reading) -> None:
 
 
 def check_runs_are_there_once(reading: Reading) -> None:
-    """Refuse runs without numbers that repeat each other, as after pasting rows twice."""
+    """Raise StudyError if unnumbered runs repeat earlier ones, as after pasting rows twice."""
     source = reading.source
     if reading.has_column_for("run") or reading.has_column_for("progress"):
         return
     varied = [s for s in reading.samples if np.unique(s.results).size >= FEWEST_TO_BE_A_COPY]
     starts = {sample: _start_of_repeat(list(map(str, sample.results))) for sample in varied}
     for sample, start in starts.items():
-        # A few local optima may recur regularly by chance in one sample, but hardly in all.
-        if start and (start >= 2 * _FEWEST_BY_CHANCE or all(starts.values())):
+        # A few local optima may recur regularly by chance in one sample, but not in all of them.
+        if start and (start >= 2 * _MIN_DISTINCT_VALUES or all(starts.values())):
             if source.keys.runs:
                 source.doubt("some runs repeat those before them; check that they are no copies")
                 return
@@ -75,91 +88,116 @@ def check_runs_are_there_once(reading: Reading) -> None:
 
 
 def _start_of_repeat(results: list[str]) -> int | None:
-    """Return where the first result recurs, if the results recur as a block or row by row."""
-    times = Counter(results)
-    if times[results[0]] == 1:
+    """Return the index at which the results start to repeat, or None if they do not.
+
+    They may repeat as a block (a, b, c, a, b, c) or row by row (a, a, b, b, c, c).
+    """
+    occurrences = Counter(results)
+    if occurrences[results[0]] == 1:
         return None
     start = results.index(results[0], 1)
     first, following = results[:start], results[start : 2 * start]
-    is_long = len(set(first)) >= _FEWEST_BY_CHANCE
-    is_block = first == following and (is_long or len(results) == 2 * start == 2 * len(times))
-    is_row_by_row = results == [result for result in times for _ in range(times[results[0]])]
-    return start if is_block or (is_row_by_row and len(times) >= _FEWEST_BY_CHANCE) else None
+    is_long = len(set(first)) >= _MIN_DISTINCT_VALUES
+    is_block = first == following and (is_long or len(results) == 2 * start == 2 * len(occurrences))
+    is_row_by_row = results == [
+        result for result in occurrences for _ in range(occurrences[results[0]])
+    ]
+    return (
+        start if is_block or (is_row_by_row and len(occurrences) >= _MIN_DISTINCT_VALUES) else None
+    )
 
 
 def check_no_run_is_a_mean(reading: Reading) -> None:
-    """Refuse runs among the last of which is the mean of those before, whatever its label."""
-    samples = [s for s in reading.samples if np.unique(s.results).size >= _FEWEST_BY_CHANCE]
+    """Raise StudyError if, in every sample, one of the last runs is the mean of those before."""
+    samples = [s for s in reading.samples if np.unique(s.results).size >= _MIN_DISTINCT_VALUES]
     if not samples or reading.has_column_for("progress"):
         return
-    # An entry may have hundreds of files with one sample, so there a match must be nearly exact.
+    # An import may have hundreds of files with few samples each, so in such a file the match must
+    # be nearly exact to rule out chance.
     tolerance = 0.02 if len(samples) > 3 else 1e-7
-    for place in range(-1, -MOST_STATISTICS, -1):
-        if all(_is_mean_of_earlier(sample.results, place, tolerance) for sample in samples):
-            line, column = samples[0].cells[max(place, -len(samples[0].cells))]
+    for index in range(-1, -MOST_STATISTICS, -1):
+        if all(_is_mean_of_earlier(sample.results, index, tolerance) for sample in samples):
+            line, column = samples[0].cells[max(index, -len(samples[0].cells))]
             message = f"the number in column {column} is the mean of the runs before it"
             raise reading.source.error(f"{message}; label it 'Mean', or take it out", line)
 
 
-def _is_mean_of_earlier(results: Floats, place: int, tolerance: float) -> bool:
-    earlier = results[:place]
-    # Local optima are often evenly spaced, and then the mean of some is another.
-    if earlier.size < _FEWEST_BY_CHANCE or results[place] in earlier or not (results % 1).any():
+def _is_mean_of_earlier(results: Floats, index: int, tolerance: float) -> bool:
+    """Return whether `results[index]` is the mean of the results before it.
+
+    `tolerance` is relative to their median absolute deviation.
+    """
+    earlier = results[:index]
+    # Local optima are often evenly spaced, so the mean of some of them may equal another one.
+    if earlier.size < _MIN_DISTINCT_VALUES or results[index] in earlier or not (results % 1).any():
         return False
     with np.errstate(all="ignore"):
         typical_distance = np.median(np.abs(earlier - np.median(earlier)))
-        return bool(abs(results[place] - earlier.mean()) < tolerance * typical_distance)
+        return bool(abs(results[index] - earlier.mean()) < tolerance * typical_distance)
 
 
 def copies_among(files: list[list[Sample]], source: Source) -> set[int]:
-    """Return the indexes of the files that are copies, given each file's samples."""
+    """Return the indexes of the files that are copies of others, and add a caution that names them.
+
+    `files` has the samples of each file. Of identical files, the one with the shortest name is
+    kept.
+    """
     by_labels: dict[Hashable, dict[int, list[Sample]]] = defaultdict(dict)
     for index in sorted(range(len(files)), key=lambda index: len(files[index][0].file)):
-        labels = tuple((each.algorithm, each.problem, each.dimensions) for each in files[index])
+        labels = tuple(
+            (sample.algorithm, sample.problem, sample.dimensions) for sample in files[index]
+        )
         by_labels[labels][index] = files[index]
-    copies = {index for alike in by_labels.values() for index in _copies(alike)}
+    copies = {index for group in by_labels.values() for index in _copy_indexes(group)}
     if copies:
         names = few(files[index][0].file for index in sorted(copies))
         source.doubt(f"these files only repeat others, and are left out as copies: {names}")
     return copies
 
 
-def _copies(files: dict[int, list[Sample]]) -> Iterator[int]:
-    """Yield the copies among files of the same algorithms and problems, shortest name first.
+def _copy_indexes(files: dict[int, list[Sample]]) -> Iterator[int]:
+    """Yield the indexes of the copies among files of the same algorithms and problems.
 
-    Two runs may well end alike. So a file is a copy only if it shares several numbers with another
-    that no third has, or if its name says so too, as "run1 (1)" does beside "run1".
+    `files` has the samples by file index, the shortest file name first. Two runs may well have
+    equal results. So an identical file is a copy only if it has several numbers that no different
+    file has, or if its name suggests a copy, as "run1 (1)" does next to "run1".
     """
     by_content: dict[bytes, list[int]] = defaultdict(list)
     for index, samples in files.items():
         by_content[np.concatenate(list(map(_numbers_of, samples))).tobytes()].append(index)
-    for content, same in (each for each in by_content.items() if len(each[1]) > 1):
+    for content, identical in by_content.items():
+        if len(identical) == 1:
+            continue
         others = np.frombuffer(b"".join(by_content.keys() - {content}))
-        unshared = np.setdiff1d(np.frombuffer(content), others)
-        # If all files are alike and have one run, the algorithm may be deterministic.
-        may_differ = len(by_content) > 1 or files[same[0]][0].results.size > 1
-        is_certain = may_differ and unshared.size >= FEWEST_TO_BE_A_COPY
-        names = [files[index][0].file for index in same]
-        for place in range(1, len(same)):
-            if is_certain or any(_extends(names[place], name) for name in names[:place]):
-                yield same[place]
+        exclusive_numbers = np.setdiff1d(np.frombuffer(content), others)
+        # If all files are identical and have one run, the algorithm may be deterministic.
+        may_differ = len(by_content) > 1 or files[identical[0]][0].results.size > 1
+        is_certain = may_differ and exclusive_numbers.size >= FEWEST_TO_BE_A_COPY
+        names = [files[index][0].file for index in identical]
+        for position in range(1, len(identical)):
+            if is_certain or any(
+                _is_named_like_copy(names[position], name) for name in names[:position]
+            ):
+                yield identical[position]
 
 
 def _numbers_of(sample: Sample) -> Floats:
+    """Return all the numbers in the sample's results, curves and traces as one flat array."""
     progress = [] if sample.curves is None else [sample.curves]
-    return np.concatenate([each.ravel() for each in (sample.results, *progress, *sample.traces)])
+    return np.concatenate([array.ravel() for array in (sample.results, *progress, *sample.traces)])
 
 
-def _extends(name: str, original: str) -> bool:
-    """Return whether the name is the original's with more words, as a copy's is.
+def _is_named_like_copy(name: str, original: str) -> bool:
+    """Return whether the name is the original's with words added, as in "run1 - Copy".
 
-    A number that is added must follow another, since "run (2)" beside "run" may be a second run.
+    An added number counts only after another number, since "run (2)" next to "run" may be a second
+    run.
     """
-    words, wanted = (re.findall(r"[0-9]+|[^\W\d_]+", each) for each in (name, original))
-    is_marked = False
-    for before, word in pairwise(["", *words]):
-        if wanted and word == wanted[0]:
-            del wanted[0]
+    words, remaining = (re.findall(r"[0-9]+|[^\W\d_]+", text) for text in (name, original))
+    has_addition = False
+    for previous, word in pairwise(["", *words]):
+        if remaining and word == remaining[0]:
+            del remaining[0]
         else:
-            is_marked |= before.isdecimal() or not word.isdecimal()
-    return is_marked and not wanted
+            has_addition |= previous.isdecimal() or not word.isdecimal()
+    return has_addition and not remaining

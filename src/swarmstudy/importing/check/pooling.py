@@ -1,4 +1,9 @@
-"""Check that runs are pooled only if no other column sorts them into groups that differ."""
+"""Check that imported runs are pooled into one sample only if they belong together.
+
+A sample is the runs of one algorithm on one problem. If a further column, such as a population size
+of 30 or 50, sorts them into groups that differ, the user must choose a group or keep the groups
+apart. Such a column is "regular" if its values recur as those of a planned setting do.
+"""
 
 import re
 from collections import Counter, defaultdict
@@ -21,48 +26,77 @@ from swarmstudy.tabular.numbers import is_written_whole
 from swarmstudy.text.spelling import as_truth
 from swarmstudy.text.wording import FEW_NAMES, listed, shown
 
-POOLED_ANYWAY = "they are pooled"  # ends a doubt. No entry that raises it is offered.
-FEWEST_TO_BE_A_COPY = 3  # different values, which two sets of runs do not share by chance
+# The end of the caution for groups that are pooled. Keys that cause it are never suggested.
+POOLED_ANYWAY = "they are pooled"
+# Two sets of runs do not share this many distinct values by chance.
+FEWEST_TO_BE_A_COPY = 3
 # The p-values below which groups differ, by the pattern of the column's values.
 _LEVEL_IF_REGULAR, _LEVEL_IF_SWEPT, _LEVEL_IF_IRREGULAR = 0.05, 0.01, 1e-3
-_MOST_GROUPS = 10  # of a column whose pattern is irregular
-_UNEVEN = 1.2  # the ratio of group sizes that a few lost runs may cause
+_MAX_GROUPS = 10  # an irregular column with more distinct values is a measurement
+_MAX_SIZE_RATIO = 1.2  # the ratio of group sizes that a few lost runs may cause
 # How a run ended is a consequence of its result, and cannot be a reason to keep it apart.
-_OUTCOMES = {"reason", "status", "success", "solved", "converged", "exit", "outcome", "message"}
-# Where and when it was made should not matter, so only a clear difference counts.
-_CIRCUMSTANCES = {"machine", "host", "worker", "node", "core", "thread", "batch", "date", "day"}
-_SETTINGS = {"budget", "limit", "pop", "popsize", "population", "swarm", "particles", "agents"}
-_BUDGET = re.compile("budget|eval|fes|iter|gen", re.IGNORECASE)  # the largest is offered first
+_OUTCOME_WORDS = {
+    "reason",
+    "status",
+    "success",
+    "solved",
+    "converged",
+    "exit",
+    "outcome",
+    "message",
+}
+# Where and when a run was made should not matter, so only a clear difference counts.
+_CIRCUMSTANCE_WORDS = {
+    "machine",
+    "host",
+    "worker",
+    "node",
+    "core",
+    "thread",
+    "batch",
+    "date",
+    "day",
+}
+_SETTING_WORDS = {"budget", "limit", "pop", "popsize", "population", "swarm", "particles", "agents"}
+_BUDGET = re.compile("budget|eval|fes|iter|gen", re.IGNORECASE)  # a budget's heading
 
-Groups = list[tuple[list[str], Floats]]  # for each sample, its runs' cells and results
+# For each sample: its runs' cells in the column under test, and their results.
+Groups = list[tuple[list[str], Floats]]
 
 
 class Objection(Enum):
-    """A reason not to pool the groups, in the words of the message."""
+    """A reason not to pool the groups. The value is its wording in the error message."""
 
     DIFFER = "whose results differ"
     COPIES = "which have the same results, as copies would"
     NAMES = "which seem to be algorithms or problems"
     UNEXPLAINED = "and nothing says what those are"
     SWEEP = "each with one result"
-    WEAK = "weak"  # it gives only a caution
+    WEAK = "weak"  # causes only a caution, not an error
 
 
 def with_other_columns(reading: Reading) -> list[Sample]:
-    """Return the samples, each with the cells beside its runs that might tell them apart."""
+    """Return the samples with `other_columns` set to their runs' cells in the columns to test.
+
+    These are the unused columns, and those of evaluations and iterations.
+    """
     if reading.samples[0].summary:
         return reading.samples
-    counts = [each for each in reading.columns if each.role in ("evaluations", "iterations")]
+    count_columns = [
+        column for column in reading.columns if column.role in ("evaluations", "iterations")
+    ]
     has_run_column = reading.has_column_for("run")
     columns = dict.fromkeys(
-        OtherColumn(column.heading, column.number, column in counts, has_run_column)
-        for column in (*reading.unused_columns, *counts)
+        OtherColumn(column.heading, column.number, column in count_columns, has_run_column)
+        for column in (*reading.unused_columns, *count_columns)
     )
     return [
         replace(
             sample,
             other_columns={
-                column: [reading.text(CellAddress(at.line, column.number)) for at in sample.cells]
+                column: [
+                    reading.text(CellAddress(cell.line, column.number)) for cell in sample.cells
+                ]
                 for column in columns
             },
         )
@@ -71,83 +105,101 @@ def with_other_columns(reading: Reading) -> list[Sample]:
 
 
 def check_runs_belong_together(samples: list[Sample], source: Source) -> None:
-    """Refuse runs that some other column sorts into groups that differ."""
-    splitting = []
-    for column in dict.fromkeys(each for sample in samples for each in sample.other_columns):
+    """Raise UnclearError if another column sorts a sample's runs into groups that differ.
+
+    Only add a caution if the evidence is weak, or if the study file states `runs`.
+    """
+    splitting: dict[OtherColumn, tuple[list[str], str]] = {}  # the groups' names, and the message
+    for column in dict.fromkeys(other for sample in samples for other in sample.other_columns):
         groups = [
             (s.other_columns[column], s.results) for s in samples if column in s.other_columns
         ]
         groups = [(cells, results) for cells, results in groups if len(set(cells)) > 1]
-        if groups and (objection := _objection(column, groups, source)):
+        if groups and (objection := _find_objection(column, groups, source)):
             names = in_counting_order({cell for cells, _ in groups for cell in cells})
-            sorts = f"{_named(column)} sorts the runs into {listed(names, FEW_NAMES)}"
+            finding = f"{_describe_column(column)} sorts the runs into {listed(names, FEW_NAMES)}"
             if objection is Objection.WEAK or source.keys.runs:
-                source.doubt(f"{sorts}; {POOLED_ANYWAY}")
+                source.doubt(f"{finding}; {POOLED_ANYWAY}")
             else:
-                splitting.append((column, names, f"{sorts}, {objection.value}"))
+                splitting[column] = names, f"{finding}, {objection.value}"
     if splitting:
-        # Of two columns that say the same, such as elapsed_budget and budget, show the plainer.
-        column, names, message = min(splitting, key=lambda each: len(each[0].heading) or 99)
-        choices = _choices(column, names, [each[0] for each in splitting], samples, source)
+        # Report the shortest heading that is not empty, such as budget rather than elapsed_budget.
+        column = min(splitting, key=lambda other: len(other.heading) or 99)
+        names, message = splitting[column]
+        choices = _suggestions(column, names, list(splitting), samples, source)
         if column.number and not _BUDGET.search(column.heading):
             message += ". If it only tells how a run ended, add `runs: rows`"
         raise UnclearError(source.error(message), *choices)
 
 
-def _named(column: OtherColumn) -> str:
+def _describe_column(column: OtherColumn) -> str:
+    """Return the column's name for a message. Column 0 stands for the files' names."""
     if not column.number:
         return "the rest of the files' names"
     return f"column {shown(column.heading or column.number)}"
 
 
-def _objection(column: OtherColumn, groups: Groups, source: Source) -> Objection | None:
-    """Return the reason why the groups should not be pooled, if there is one."""
-    words, cells = set(headings.words_of(column.heading)), [each for each, _ in groups]
-    if words & _OUTCOMES or headings.names_notes(column.heading):
+def _find_objection(column: OtherColumn, groups: Groups, source: Source) -> Objection | None:
+    """Return the reason not to pool the groups that this column makes, or None."""
+    words = set(headings.words_of(column.heading))
+    cells = [sample_cells for sample_cells, _ in groups]
+    if words & _OUTCOME_WORDS or headings.names_notes(column.heading):
         return None
     is_regular = all(map(_is_regular, cells))
-    if is_regular and any(_repeat_each_other(*group) for group in groups):
+    if is_regular and any(_has_duplicate_groups(*group) for group in groups):
         return Objection.COPIES
-    if source.are_familiar({name for each in cells for name in each}):
+    if source.are_familiar({name for sample_cells in cells for name in sample_cells}):
         return Objection.NAMES
-    if column.is_count and not (all(map(_recur, cells)) and _more_is_no_worse(groups, source)):
+    if column.is_count and not (
+        all(map(_all_values_recur, cells)) and _count_may_be_budget(groups, source)
+    ):
         return None
-    if not words & _CIRCUMSTANCES and is_regular:
-        if _p_value(groups) < _LEVEL_IF_REGULAR:
+    if not words & _CIRCUMSTANCE_WORDS and is_regular:
+        if _kruskal_p_value(groups) < _LEVEL_IF_REGULAR:
             return Objection.DIFFER
         is_confirmed = column.has_run_column or source.keys.columns
         return Objection.WEAK if is_confirmed else Objection.UNEXPLAINED
-    if not words & _CIRCUMSTANCES and _is_a_sweep(groups, is_named=bool(words & _SETTINGS)):
+    if not words & _CIRCUMSTANCE_WORDS and _is_a_sweep(
+        groups, heading_names_setting=bool(words & _SETTING_WORDS)
+    ):
         return Objection.SWEEP
-    if _is_a_measure(column, groups) or _p_value(groups) >= _LEVEL_IF_IRREGULAR:
+    if _is_a_measurement(column, groups) or _kruskal_p_value(groups) >= _LEVEL_IF_IRREGULAR:
         return None
     # An outcome, such as the number of restarts, has other frequencies in each sample.
-    is_planned = len(cells) > 1 and all(Counter(each) == Counter(cells[0]) for each in cells)
-    is_a_setting = is_planned or column.is_count or words & (_SETTINGS | _CIRCUMSTANCES)
+    is_planned = len(cells) > 1 and all(
+        Counter(sample_cells) == Counter(cells[0]) for sample_cells in cells
+    )
+    is_a_setting = is_planned or column.is_count or words & (_SETTING_WORDS | _CIRCUMSTANCE_WORDS)
     return Objection.DIFFER if is_a_setting else Objection.WEAK
 
 
-def _is_a_measure(column: OtherColumn, groups: Groups) -> bool:
-    """Return whether an irregular column measures the runs, by its heading or by its values."""
+def _is_a_measurement(column: OtherColumn, groups: Groups) -> bool:
+    """Return whether an irregular column is an outcome of the runs, by its heading or values."""
     heading, names = column.heading, {name for cells, _ in groups for name in cells}
-    is_a_limit = column.is_count or not {*_SETTINGS, "max"}.isdisjoint(headings.words_of(heading))
+    is_a_limit = column.is_count or not {*_SETTING_WORDS, "max"}.isdisjoint(
+        headings.words_of(heading)
+    )
     return (
         headings.hints_at_results(heading)
         or (headings.names_another_measure(heading) and not is_a_limit)
         or all(isinstance(as_truth(name), bool) or name in ("0", "1") for name in names)
-        or len(names) > _MOST_GROUPS
+        or len(names) > _MAX_GROUPS
         or any(2 * len(set(cells)) > len(cells) for cells, _ in groups)
-        # It may only restate the result.
-        or all(len({*zip(*group, strict=True)}) == len({*group[0]}) for group in groups)
+        # Each value goes with a single result, so the column may only restate the result.
+        or all(len({*zip(cells, values, strict=True)}) == len({*cells}) for cells, values in groups)
     )
 
 
-def _recur(cells: list[str]) -> bool:
+def _all_values_recur(cells: list[str]) -> bool:
+    """Return whether every value occurs more than once."""
     return min(Counter(cells).values()) > 1
 
 
-def _more_is_no_worse(groups: Groups, source: Source) -> bool:
-    """Return False if the runs with the lowest count are the best, as those that stop early are."""
+def _count_may_be_budget(groups: Groups, source: Source) -> bool:
+    """Return whether, in some sample, the runs with the lowest count are no better than the others.
+
+    The evaluations or iterations may then be a budget. Otherwise the best runs just stopped early.
+    """
     for cells, results in groups:
         losses = -results if source.may_maximise else results
         is_lowest = np.array(cells) == in_counting_order(cells)[0]
@@ -156,51 +208,61 @@ def _more_is_no_worse(groups: Groups, source: Source) -> bool:
     return False
 
 
-def _repeat_each_other(cells: list[str], results: Floats) -> bool:
-    """Return whether two groups have the same real-valued results, in the same order."""
+def _has_duplicate_groups(cells: list[str], results: Floats) -> bool:
+    """Return whether two groups have the same results in the same order, and not all are whole."""
     by_cell = defaultdict(list)
     for cell, result in zip(cells, results.tolist(), strict=True):
         by_cell[cell].append(result)
-    telling = [tuple(each) for each in by_cell.values() if len(set(each)) >= FEWEST_TO_BE_A_COPY]
-    return len(set(telling)) < len(telling) and bool((results % 1).any())
+    varied_groups = [
+        tuple(group) for group in by_cell.values() if len(set(group)) >= FEWEST_TO_BE_A_COPY
+    ]
+    return len(set(varied_groups)) < len(varied_groups) and bool((results % 1).any())
 
 
-def _is_a_sweep(groups: Groups, is_named: bool) -> bool:
+def _is_a_sweep(groups: Groups, heading_names_setting: bool) -> bool:
     """Return whether each sample has one run for each value of a setting.
 
-    Runs' numbers look like that too, so the heading must name a setting, or results must differ.
+    A column of run numbers or seeds looks like that too. So the heading must name a setting, or the
+    results must depend on the value.
     """
-    values = groups[0][0]
+    values, _ = groups[0]
     if len(set(values)) < len(values) or any(cells != values for cells, _ in groups):
         return False
-    if is_named and all(map(is_written_whole, values)):
+    if heading_names_setting and all(map(is_written_whole, values)):
         return True
     if all(map(str.isdecimal, values)) and np.ptp(list(map(int, values))) < len(values):
-        return False  # they count up, as runs do
+        return False  # consecutive integers are run numbers
     ranks = [np.unique(results, return_inverse=True)[1] for _, results in groups if np.ptp(results)]
     return (
         len(ranks) > 1
-        and _p_value([(values * len(ranks), np.concatenate(ranks))]) < _LEVEL_IF_SWEPT
+        and _kruskal_p_value([(values * len(ranks), np.concatenate(ranks))]) < _LEVEL_IF_SWEPT
     )
 
 
 def _is_regular(values: Sequence[Hashable]) -> bool:
     """Return whether the values recur as a setting's do: equally often, or in one block each."""
-    times = Counter(values).values()
-    in_blocks = sum(1 for _ in groupby(values)) == len(times)
-    is_balanced = max(times) <= _UNEVEN * min(times)
-    return len(times) > 1 and min(times) > 1 and (in_blocks or is_balanced)
+    occurrences = Counter(values).values()
+    in_blocks = sum(1 for _ in groupby(values)) == len(occurrences)
+    is_balanced = max(occurrences) <= _MAX_SIZE_RATIO * min(occurrences)
+    return len(occurrences) > 1 and min(occurrences) > 1 and (in_blocks or is_balanced)
 
 
 def is_a_factor(samples: list[Sample]) -> bool:
-    """Return whether the results are the same few values in each sample, as a setting's are."""
+    """Return whether the supposed results are the same few recurring values in every sample.
+
+    They are then probably the levels of a setting, such as 30, 30, 30, 50, 50, 50.
+    """
     levels = [sample.results.tolist() for sample in samples]
-    are_alike = len({frozenset(each) for each in levels}) == 1
+    are_alike = len({frozenset(values) for values in levels}) == 1
     return are_alike and len(levels[0]) >= 3 * len(set(levels[0])) and all(map(_is_regular, levels))
 
 
-def _p_value(groups: Groups) -> float:
-    """Return that of Kruskal and Wallis's test, for all samples together or for the clearest."""
+def _kruskal_p_value(groups: Groups) -> float:
+    """Return the Kruskal-Wallis p-value for a difference between the groups.
+
+    It is the smaller of the p-value for all samples together and the lowest Bonferroni-corrected
+    p-value of a single sample.
+    """
     from scipy import stats  # slow to import, and few files get this far
 
     statistics, degrees = [], []
@@ -213,31 +275,35 @@ def _p_value(groups: Groups) -> float:
             degrees.append(len(parts) - 1)
     if not statistics:
         return 1.0
-    clearest = np.min(stats.chi2.sf(statistics, degrees)) * len(statistics)
-    return float(min(stats.chi2.sf(sum(statistics), sum(degrees)), clearest))
+    lowest_corrected = np.min(stats.chi2.sf(statistics, degrees)) * len(statistics)
+    return float(min(stats.chi2.sf(sum(statistics), sum(degrees)), lowest_corrected))
 
 
-def _choices(
+def _suggestions(
     column: OtherColumn,
     names: list[str],
     splitting: list[OtherColumn],
     samples: list[Sample],
     source: Source,
 ) -> Iterator[Addition]:
-    """Yield keys that keep the groups apart, or that choose one of them."""
+    """Yield suggested study-file keys that keep the groups apart, or that select one of them.
+
+    `names` are the values in `column`, and `splitting` has all the columns that split the runs.
+    """
     if not column.number:
         yield from ({"results": pattern} for pattern in reversed(names))
         return
     # Of two columns that sort the runs in the same way, one is enough.
     by_cells = {
-        tuple(cell for sample in samples for cell in sample.other_columns.get(each, ())): each
-        for each in splitting
+        tuple(cell for sample in samples for cell in sample.other_columns.get(other, ())): other
+        for other in splitting
     }
-    references = [each.heading or each.number for each in by_cells.values()]
-    apart = source.keys.with_labels(references)
+    references = [other.heading or other.number for other in by_cells.values()]
+    keep_apart = source.keys.with_labels(references)
+    # Suggest the largest budget first.
     likeliest = names[::-1] if _BUDGET.search(column.heading) else names
-    chosen = [{"only": {column.heading: name}} for name in likeliest[:2] if column.heading]
+    select_one = [{"only": {column.heading: name}} for name in likeliest[:2] if column.heading]
     if samples[0].problem:
-        yield from chosen + apart
-    elif len(references) == 1 or apart:  # several may be the problem and the algorithm
-        yield from apart[:1] + chosen
+        yield from select_one + keep_apart
+    elif len(references) == 1 or keep_apart:  # several columns may name problem and algorithm
+        yield from keep_apart[:1] + select_one

@@ -1,4 +1,8 @@
-"""A reader's samples and ledger, laid beside the cells of the table that they came from."""
+"""`TableReading`, which the checks of an imported table work on.
+
+It combines the table's raw cells with what the reader made of them: the samples (each the runs of
+one algorithm on one problem) and the record of used cells.
+"""
 
 import math
 from collections import defaultdict
@@ -16,12 +20,12 @@ from swarmstudy.tabular.file import Cells
 
 
 class Column(NamedTuple):
-    """One column of a used table, without the rows that are left out."""
+    """One column of a table that was read, without the rows that were left out."""
 
     number: int  # in the file, from 1
     heading: str
-    role: str | None  # "result" if any result comes from it, and None if it is unused
-    lines: list[int]
+    role: str | None  # what it was used as, such as "problem" or "result"; None if it is unused
+    lines: list[int]  # the line numbers of its rows
 
     @property
     def addresses(self) -> Iterator[CellAddress]:
@@ -29,17 +33,21 @@ class Column(NamedTuple):
 
 
 class Reading:
+    """A file's cells, together with the way in which a reader interpreted them."""
+
     def __init__(self, samples: list[Sample], table: Cells, source: Source) -> None:
         self.samples, self.source, self.ledger = samples, source, source.ledger
+        # The cells of each line.
         self.rows = dict(table.rows) | dict(source.ledger.aligned_rows)
         self._separator = table.separator
-        # By line, the columns that some sample's figures come from.
+        # By line, the numbers of the columns that hold a sample's results or statistics.
         self.results: dict[int, set[int]] = defaultdict(set)
         for sample in samples:
             for line, column in sample.cells:
                 self.results[line].add(column)
 
     def text(self, address: CellAddress) -> str:
+        """Return the cell's text with normalised whitespace, or "" if its row is too short."""
         cells = self.rows[address.line]
         return " ".join(cells[address.column - 1].split()) if address.column <= len(cells) else ""
 
@@ -65,6 +73,7 @@ class Reading:
 
     @cached_property
     def unused_columns(self) -> list[Column]:
+        """Return the columns that have content but no role."""
         return [
             column
             for column in self.columns
@@ -84,12 +93,15 @@ class Reading:
     def problem_columns(self) -> list[Column]:
         """Return the columns of results whose heading is the name of their problem."""
         names = {sample.problem for sample in self.samples} - {""}
-        return [each for each in self.columns if each.role == "result" and each.heading in names]
+        return [
+            column for column in self.columns if column.role == "result" and column.heading in names
+        ]
 
     def has_column_for(self, role: str) -> bool:
         return any(column.role == role for column in self.columns)
 
     def _columns_of(self, table: UsedTable) -> Iterator[Column]:
+        """Yield each column of one block of rows that was read under a header."""
         lines = [n for n in table.lines if n in self.results or n not in self.ledger.left_out]
         with_results = set().union(*(self.results.get(line, ()) for line in lines))
         for number in range(1, max((len(self.rows[line]) for line in lines), default=0) + 1):

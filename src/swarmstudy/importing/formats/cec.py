@@ -1,6 +1,8 @@
-"""The matrices of the CEC competitions: one problem, with a column for each run.
+"""Read the result matrices of the CEC optimisation competitions, such as jSO_5_10.txt.
 
-A row has the errors at a checkpoint. A last row may have the evaluations that each run used.
+A file has one algorithm's runs on one problem, which make one sample. A column is a run, and a row
+has the errors at a checkpoint (an evaluation count). An extra last row may have the evaluations
+that each run used. The number of rows identifies the competition and its rules.
 """
 
 import re
@@ -23,25 +25,29 @@ from swarmstudy.tabular.rounding import Rounding, rounding_of
 
 NAME = "CEC's layout"
 
-_LATE = 1.05  # a program may note its count only at the end of a generation
-_TELLING_SHAPES = {14, 17}  # the numbers of rows that few matrices but CEC's have
+# The factor by which a count may be off, since programs may record it only after each generation.
+_COUNT_SLACK = 1.05
+_DISTINCTIVE_ROW_COUNTS = {14, 17}  # other matrices seldom have this many rows
 
 
-class _Matrix(NamedTuple):
-    labels: list[str]  # of the rows
-    numbers: Floats  # with a column for each run
+class _CecMatrix(NamedTuple):
+    """The numbers of a CEC file, arranged with a column for each run."""
+
+    labels: list[str]  # the rows' labels, or [] if they have none
+    numbers: Floats
     rounding: Rounding
-    finals: tuple[CellAddress, ...]  # the cell of each run's last error
+    finals: tuple[CellAddress, ...]  # the cell of each run's final error
 
 
 def read(table: FileTable) -> list[Sample] | None:
+    """Return a list with the file's one sample, or None if the table is not in CEC's format."""
     source = table.source
     parts = cec_rules.parts_of(source.path.stem)
     if parts and not source.problem:
         source = source.named(parts)
     elif parts and not source.dimensions and parts["function"] == source.problem:
         source = source.named({"dimensions": parts["dimensions"]})
-    if (matrix := _matrix(table, source)) is None:
+    if (matrix := _find_matrix(table, source)) is None:
         return None
     if not source.problem:
         raise table.unclear(
@@ -49,28 +55,30 @@ def read(table: FileTable) -> list[Sample] | None:
             'pattern, such as results: "jSO_{function}_{dimensions}.txt"'
         )
     rules = RULES_BY_ROWS[len(matrix.numbers)]
-    if rules is cec_rules.OF_2020_OR_2021 and (of_2021 := cec_rules.with_setting(source)):
-        source, rules = of_2021, cec_rules.OF_2021
+    if rules is cec_rules.OF_2020_OR_2021 and (source_2021 := cec_rules.with_setting(source)):
+        source, rules = source_2021, cec_rules.OF_2021
     elif rules is cec_rules.OF_2020_OR_2021 and source.dimensions in cec_rules.SIZES_ONLY_OF_2020:
         rules = cec_rules.OF_2020
-    return [_sample(source, matrix, rules)]
+    return [_build_sample(source, matrix, rules)]
 
 
-def _sample(source: Source, matrix: _Matrix, rules: Rules) -> Sample:
-    errors, used = matrix.numbers[: rules.rows], matrix.numbers[rules.rows :]
+def _build_sample(source: Source, matrix: _CecMatrix, rules: Rules) -> Sample:
+    """Return the sample for the matrix, with its curves and, if the file has them, evaluations."""
+    errors, extra_rows = matrix.numbers[: rules.rows], matrix.numbers[rules.rows :]
     labels = matrix.labels[: rules.rows]
     if rules is cec_rules.OF_2024 and _has_first_population(matrix.numbers, source):
-        errors, used, labels = matrix.numbers[1:], used[:0], matrix.labels[1:]
+        errors, extra_rows, labels = matrix.numbers[1:], extra_rows[:0], matrix.labels[1:]
     is_2024_by_name = source.path.stem.lower().endswith("_min_ev")
-    is_certain = rules is not cec_rules.OF_2024 or len(used) or is_2024_by_name
+    is_surely_cec = rules is not cec_rules.OF_2024 or len(extra_rows) or is_2024_by_name
     curves, are_errors = errors.T, source.keys.holds != "values"
-    if not (is_certain or (source.keys.holds and source.budget(source.dimensions))):
+    if not (is_surely_cec or (source.keys.holds and source.budget(source.dimensions))):
         source.doubt(
             "the 1,000 rows are taken as CEC 2024's: errors, over 10,000·D evaluations. If they "
             "are something else, such as iterations, state `holds` and `budget`"
         )
-    # A success is written as 0, as 1e-8, or as it was. Other programs go on far below that.
-    has_floor = are_errors and (is_certain or not ((curves > 0) & (curves < 1e-15)).any())
+    # CEC counts errors up to 1e-8 as 0, and entrants write them as 0, as 1e-8 or unchanged. Errors
+    # far below that suggest a program that did not follow this rule.
+    has_floor = are_errors and (is_surely_cec or not ((curves > 0) & (curves < 1e-15)).any())
     if has_floor:
         curves = np.where(np.abs(curves) <= SOLVED_ERROR, 0.0, curves)
     sample = source.sample(
@@ -84,9 +92,9 @@ def _sample(source: Source, matrix: _Matrix, rules: Rules) -> Sample:
     )
     checkpoints = _stated_checkpoints(labels, rules)
     sample = cec_rules.at_checkpoints(sample, checkpoints or rules.checkpoints(source))
-    if len(used) and are_errors and _fits(used[0], sample):
-        return replace(sample, evaluations=used[0])
-    if len(used) and are_errors:
+    if len(extra_rows) and are_errors and _can_be_evaluations(extra_rows[0], sample):
+        return replace(sample, evaluations=extra_rows[0])
+    if len(extra_rows) and are_errors:
         source.doubt(
             f"row {rules.rows + 1} is not the evaluations used, since the errors above it "
             "disagree, so it is left out"
@@ -95,116 +103,152 @@ def _sample(source: Source, matrix: _Matrix, rules: Rules) -> Sample:
 
 
 def _has_first_population(matrix: Floats, source: Source) -> bool:
-    """Whether CEC 2024's 1,000 rows have one more before them, and not the evaluations after.
+    """Return whether a CEC 2024 matrix has an extra row first, rather than evaluations last.
 
-    Errors go on falling in the last row. So do evaluations after errors that exceed the budget,
-    but such runs are unsolved, and have all spent that budget.
+    The extra first row has the errors of the initial population.
+
+    A last row of errors is no greater than the row before. A last row of evaluations can be smaller
+    too, if the errors exceed the budget. But such runs are unsolved, so all their counts are close
+    to the budget.
     """
     rules, before, last = cec_rules.OF_2024, matrix[-2], matrix[-1]
     if len(matrix) == rules.rows or not (last <= before).all():
         return False
     budget = max(rules.counts(source.dimensions or 0, source.budget(source.dimensions)), default=0)
-    is_the_budget = (last % 1 == 0) & (last * _LATE >= budget) & (last <= budget * _LATE)
+    is_the_budget = (
+        (last % 1 == 0) & (last * _COUNT_SLACK >= budget) & (last <= budget * _COUNT_SLACK)
+    )
     return not (budget and (is_the_budget & (last < before)).all())
 
 
-def _matrix(table: FileTable, source: Source) -> _Matrix | None:
-    """None unless the table has CEC's shape, and its errors fall from checkpoint to checkpoint."""
+def _find_matrix(table: FileTable, source: Source) -> _CecMatrix | None:
+    """Return the table's matrix, or None unless it has CEC's shape and its errors fall.
+
+    The runs may be columns or rows. Summary columns, row labels and a header of run numbers are
+    skipped. The cells that are used are recorded for `importing.check`.
+    """
     if any(source.is_a_problem(text) or source.is_an_algorithm(text) for text in table.header[1:]):
         return None
     summaries = [i for i, text in enumerate(table.header) if i and headings.names_a_summary(text)]
     for index in reversed(summaries):
         table = table.without_column(index)
-    shapes, header_line = _shapes_for(source), None
-    if len(table.rows) - 1 in shapes and _numbers_runs(table.rows[0].cells):
+    row_counts, header_line = _accepted_row_counts(source), None
+    if len(table.rows) - 1 in row_counts and _are_run_numbers(table.rows[0].cells):
         header_line = table.rows[0].line
         table = replace(table, header=table.rows[0].cells, rows=table.rows[1:])
-    if not {len(table.rows), table.width, table.width - 1} & shapes:
+    if not {len(table.rows), table.width, table.width - 1} & row_counts:
         return None
     labels = table.column(0)
-    first = int(not any(map(numbers.is_number, labels)) or _rises(table))
-    if not {len(table.rows), table.width - first} & shapes or table.width == first:
+    # Skip the first column if it holds labels or counts.
+    first_column = int(not any(map(numbers.is_number, labels)) or _first_column_rises(table))
+    if (
+        not {len(table.rows), table.width - first_column} & row_counts
+        or table.width == first_column
+    ):
         return None
-    is_long = len(table.rows) > max(_TELLING_SHAPES)
-    if first and is_long and headings.role_of(table.heading(0)) == "iterations":
+    is_long = len(table.rows) > max(_DISTINCTIVE_ROW_COUNTS)
+    if first_column and is_long and headings.role_of(table.heading(0)) == "iterations":
         return None
-    cells = np.array([row.cells[first:] for row in table.rows], dtype=object)
-    # In a file that is plainly meant as CEC's, a cell that is no number is a fault.
-    is_plain = table.source.problem or (source.problem and not table.header)
-    if not is_plain and not all(map(numbers.is_number, cells.flat)):
+    cells = np.array([row.cells[first_column:] for row in table.rows], dtype=object)
+    # A cell with text means another format, unless the file's name shows that it is CEC's. In
+    # that case `table.matrix` reports the cell as an error.
+    is_named_as_cec = table.source.problem or (source.problem and not table.header)
+    if not is_named_as_cec and not all(map(numbers.is_number, cells.flat)):
         return None
-    matrix = table.matrix(range(first, table.width))
-    for runs, errors, written in ("columns", matrix, cells), ("rows", matrix.T, cells.T):
-        if source.keys.runs in (None, runs) and len(errors) in shapes and _falls(errors, source):
+    matrix = table.matrix(range(first_column, table.width))
+    for direction, errors, texts in ("columns", matrix, cells), ("rows", matrix.T, cells.T):
+        if (
+            source.keys.runs in (None, direction)
+            and len(errors) in row_counts
+            and _errors_fall(errors, source)
+        ):
             if header_line is not None:
                 source.leave_out([header_line], f"line {header_line} is taken as a header")
-            if runs == "rows":
+            if direction == "rows":
                 source.remark("each run is a row")
-            last = RULES_BY_ROWS[len(errors)].rows - 1
-            # The least unsolved error shows best whether digits or decimals were kept.
-            least = np.where(errors > SOLVED_ERROR, errors, np.inf)[: last + 1].argmin()
-            telling = [*written[[0, last // 2, last]].flat, written.flat[least]]
-            rounding = rounding_of(telling, table.mark)
+            last_row = RULES_BY_ROWS[len(errors)].rows - 1
+            # The smallest unsolved error best shows if the file rounds to digits or to decimals.
+            unsolved = np.where(errors > SOLVED_ERROR, errors, np.inf)[: last_row + 1]
+            examples = [*texts[[0, last_row // 2, last_row]].flat, texts.flat[unsolved.argmin()]]
+            rounding = rounding_of(examples, table.mark)
             table.use(dict.fromkeys(range(table.width), "progress"))
             finals = (
-                [table.address(table.rows[last], at) for at in range(first, table.width)]
-                if runs == "columns"
-                else [table.address(row, first + last) for row in table.rows]
+                [
+                    table.address(table.rows[last_row], column)
+                    for column in range(first_column, table.width)
+                ]
+                if direction == "columns"
+                else [table.address(row, first_column + last_row) for row in table.rows]
             )
-            return _Matrix(
-                labels if first and runs == "columns" else [], errors, rounding, tuple(finals)
+            return _CecMatrix(
+                labels if first_column and direction == "columns" else [],
+                errors,
+                rounding,
+                tuple(finals),
             )
     return None
 
 
-def _shapes_for(source: Source) -> set[int]:
-    """Many other matrices have 16 or 1,000 rows, so those need a function's number and a size."""
+def _accepted_row_counts(source: Source) -> set[int]:
+    """Return the numbers of rows with which this file is accepted as CEC's.
+
+    Many other matrices have 16 or 1,000 rows, so those count only if the function's number and the
+    dimensions are known.
+    """
     name = name_in(source.problem, source.dimensions)
     is_named_as_cecs = name.number is not None and name.dimensions is not None
-    return set(RULES_BY_ROWS) if is_named_as_cecs else _TELLING_SHAPES
+    return set(RULES_BY_ROWS) if is_named_as_cecs else _DISTINCTIVE_ROW_COUNTS
 
 
-def _numbers_runs(cells: list[str]) -> bool:
-    """Whether they are 1, 2, 3, ..., perhaps after the heading of a column of labels."""
+def _are_run_numbers(cells: list[str]) -> bool:
+    """Return whether the cells are 1, 2, 3, ..., perhaps after the heading of a label column."""
     counts = [str(number) for number in range(1, len(cells) + 1)]
     return len(cells) > 2 and (cells == counts or cells[1:] == counts[:-1])
 
 
-def _rises(table: FileTable) -> bool:
-    """Whether the first column counts up, as no run's errors do."""
+def _first_column_rises(table: FileTable) -> bool:
+    """Return whether the first column keeps rising, so that it holds counts and not errors."""
     if len(table.rows) < 3 or not all(map(numbers.is_number, table.column(0))):
         return False
     return bool((np.diff([table.number(row, 0) for row in table.rows[:16]]) > 0).all())
 
 
-def _falls(matrix: Floats, source: Source) -> bool:
+def _errors_fall(matrix: Floats, source: Source) -> bool:
+    """Return whether the columns look like errors at checkpoints, which almost never rise."""
     errors = matrix[: RULES_BY_ROWS[len(matrix)].rows]
     steps = np.diff(errors, axis=0)
-    may_be_values = len(matrix) in _TELLING_SHAPES or source.keys.holds == "values"
+    may_be_values = len(matrix) in _DISTINCTIVE_ROW_COUNTS or source.keys.holds == "values"
     if not may_be_values and (errors < -1e-4).any():
         return False
-    # Constant columns show no direction: they may as well be 14 runs with one result.
-    shows = (steps < 0).any() or (source.problem and matrix.shape[1] > 1)
-    return bool(shows and (steps > 0).mean() < 0.05)
+    # Constant columns could also be 14 equal runs, so they count only if the problem is named.
+    has_evidence = (steps < 0).any() or (source.problem and matrix.shape[1] > 1)
+    return bool(has_evidence and (steps > 0).mean() < 0.05)
 
 
 def _stated_checkpoints(labels: list[str], rules: Rules) -> tuple[int, ...]:
-    """The counts of evaluations at the end of the rows' labels, if that is what they are."""
+    """Return the evaluation counts in row labels such as "FES 1000", or () if there are none."""
     counts = [int(found[1]) for text in labels if (found := re.search(r"(?<![.\d])(\d+)$", text))]
     are_counts = len(counts) == rules.rows and counts[-1] > max(100, rules.rows)
     return tuple(counts) if are_counts and counts == sorted(set(counts)) else ()
 
 
-def _fits(used: Floats, sample: Sample) -> bool:
-    """Whether the last row can be the evaluations that each run used.
+def _can_be_evaluations(last_row: Floats, sample: Sample) -> bool:
+    """Return whether the numbers in the last row can be the evaluations that each run used.
 
     No run can have ended before its error last changed, and a solved run ends once it is solved.
     """
     counts, curves = np.array(sample.checkpoints), sample.curves
     assert curves is not None
-    settled = (curves == curves[:, -1:]).argmax(axis=1)
-    earliest = np.append(0, counts)[settled]
+    # For each run, the first checkpoint at which it has its final error.
+    final_index = (curves == curves[:, -1:]).argmax(axis=1)
+    earliest = np.append(0, counts)[final_index]
     # With few decimals, an error reads as 0 well before the run is over.
     shows_target = sample.rounding.likely.half_step(SOLVED_ERROR) <= SOLVED_ERROR
-    latest = np.where((curves[:, -1] == 0) & shows_target, counts[settled], counts[-1])
-    return bool(((used * _LATE >= earliest) & (used <= latest * _LATE) & (used % 1 == 0)).all())
+    latest = np.where((curves[:, -1] == 0) & shows_target, counts[final_index], counts[-1])
+    return bool(
+        (
+            (last_row * _COUNT_SLACK >= earliest)
+            & (last_row <= latest * _COUNT_SLACK)
+            & (last_row % 1 == 0)
+        ).all()
+    )

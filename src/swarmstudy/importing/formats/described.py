@@ -1,4 +1,7 @@
-"""A table of runs whose columns the entry names, with `columns`."""
+"""Read a table of runs whose columns the user names in the study file.
+
+For example, `columns: {problem: Task, run: Rep, result: Gap}` gives each column's role.
+"""
 
 from swarmstudy.importing.headings import holds_of
 from swarmstudy.importing.sample import Sample
@@ -16,22 +19,24 @@ NAME = "a table with stated columns"
 
 
 def read(table: FileTable) -> list[Sample] | None:
+    """Return the runs as a sample for each algorithm and problem, or None without `columns`."""
     if not table.source.keys.columns:
         return None
     table = without_summary_rows(with_header(table))
     table, roles = with_stated_roles(table)
-    taken = stated_columns(table)
-    results = stated_figures(table, "result", taken | set(roles.values()))
-    if len(results) > 1:  # a pattern is not meant to fit a column of means or of times
-        results = [each for each in results if _may_be_results(table, each.position)]
+    stated = stated_columns(table)
+    results = stated_figures(table, "result", stated | set(roles.values()))
+    if len(results) > 1:  # a pattern may also have matched columns of means or times
+        results = [column for column in results if _may_be_results(table, column.position)]
     if not results:
         raise table.source.error("columns.result: no column that fits it has runs")
-    run = [roles.pop("run")] if "run" in roles else []
+    run_columns = [roles.pop("run")] if "run" in roles else []
     holds = holds_of(table.heading(results[0].position)) if len(results) == 1 else None
-    labels = sorted(taken - {*roles.values(), *run})
-    return read_runs(table, Layout(results, roles, run, holds, labels))
+    label_columns = sorted(stated - {*roles.values(), *run_columns})
+    return read_runs(table, Layout(results, roles, run_columns, holds, label_columns))
 
 
 def _may_be_results(table: FileTable, index: int) -> bool:
+    """Return whether the heading is neither a statistic ("Mean") nor another quantity ("Time")."""
     heading = table.heading(index)
     return not (table.source.is_a_summary(heading) or table.source.is_another_measure(heading))

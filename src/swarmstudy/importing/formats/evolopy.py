@@ -1,4 +1,8 @@
-"""EvoloPy's tables, and others with a row for each run and a column for each iteration."""
+"""Read a table with a row for each run and a column for each iteration, as EvoloPy writes.
+
+A typical header is "Optimizer, objfname, ExecutionTime, Iter1, Iter2". A column's role is what it
+holds, such as "algorithm", and a sample is the runs of one algorithm on one problem.
+"""
 
 from collections import defaultdict
 from dataclasses import replace
@@ -25,125 +29,168 @@ from swarmstudy.tabular.rounding import Rounding, rounding_of
 
 NAME = "a column for each iteration, as from EvoloPy"
 
-_DECIMALS_OF_MEANS = 2  # EvoloPy rounds the means in its experiment.csv to these
-_Groups = dict[tuple[str, str, int | None], list[int]]  # the rows of each algorithm, problem, size
+_DECIMALS_OF_MEANS = 2  # in EvoloPy's experiment.csv
+# Row indexes, by algorithm, problem and number of dimensions.
+_RowsBySample = dict[tuple[str, str, int | None], list[int]]
 
 
 def read(table: FileTable) -> list[Sample] | None:
-    found = {headings.iteration_of(heading): index for index, heading in enumerate(table.header)}
-    steps = dict(sorted((number, index) for number, index in found.items() if number is not None))
-    if len(steps) < 2:
+    """Return the table's samples, or None if it has another format."""
+    numbered = {headings.iteration_of(heading): i for i, heading in enumerate(table.header)}
+    # The column index of each iteration, in the order of the iterations.
+    iterations = dict(sorted((number, i) for number, i in numbered.items() if number is not None))
+    if len(iterations) < 2:
         return None
     table, source = without_summary_rows(table), table.source
-    _check_steps_once(table, max(steps))
-    words = [headings.bare(heading) for heading in table.header]
-    is_evolopy = {"optimizer", "executiontime"} <= set(words)
-    curves = _curves(table, list(steps.values()))
-    if not (is_evolopy or _improve(curves, source.may_maximise)):
-        return None  # some people call their runs iterations
+    _check_iterations_are_unique(table, max(iterations))
+    header = [headings.bare(heading) for heading in table.header]
+    is_evolopy = {"optimizer", "executiontime"} <= set(header)
+    curves = _read_curves(table, list(iterations.values()))
+    if not (is_evolopy or _are_progress(curves, source.may_maximise)):
+        return None  # the columns are runs that happen to be headed "Iter1", "Iter2" and so on
 
-    roles = _roles(table) | ({"seconds": words.index("executiontime")} if is_evolopy else {})
-    stated = [index for role in headings.RESULT_ROLES for index in table.columns_for(role)][:1]
-    run = table.columns_for("run")
-    points = [index for index, word in enumerate(words) if word.endswith("individual")]
-    used = dict.fromkeys(steps.values(), "progress") | dict.fromkeys(run, "run")
-    table.use(used | {index: role for role, index in roles.items()})
-    final = stated[0] if stated else steps[max(steps)]
-    holds = "values" if is_evolopy else holds_of(table.header[stated[0]]) if stated else None
-    finals = table.matrix(stated)[:, 0] if stated else curves[:, -1]
-    groups = _groups(table, roles)
-    are_means = is_evolopy and not points and _are_means(source, groups, finals)
-    roundings = _roundings(table, groups, stated or [steps[min(steps)], steps[max(steps)]])
+    roles = _role_columns(table) | (
+        {"seconds": header.index("executiontime")} if is_evolopy else {}
+    )
+    # The table may have a column of final results besides the iterations. Use at most one.
+    result_columns = [i for role in headings.RESULT_ROLES for i in table.columns_for(role)][:1]
+    run_columns = table.columns_for("run")
+    point_columns = [index for index, word in enumerate(header) if word.endswith("individual")]
+    used_roles = dict.fromkeys(iterations.values(), "progress") | dict.fromkeys(run_columns, "run")
+    table.use(used_roles | {index: role for role, index in roles.items()})
+    final_column = result_columns[0] if result_columns else iterations[max(iterations)]
+    holds = holds_of(table.header[final_column]) if result_columns else None
+    holds = "values" if is_evolopy else holds
+    final_results = table.matrix(result_columns)[:, 0] if result_columns else curves[:, -1]
+    groups = _group_rows(table, roles)
+    are_means = is_evolopy and not point_columns and _are_means(source, groups, final_results)
+    first_and_last = [iterations[min(iterations)], iterations[max(iterations)]]
+    roundings = _roundings(table, groups, result_columns or first_and_last)
     samples = []
-    for (algorithm, problem, size), at in groups.items():
-        check_direction(table, curves[at], problem)
-        runs = replace(table, rows=[table.rows[index] for index in at])
-        facts: dict[str, Any] = {"algorithm": algorithm, "problem": problem, "dimensions": size}
-        facts["cells"] = tuple(table.address(row, final) for row in runs.rows)
+    for (algorithm, problem, dimensions), row_indexes in groups.items():
+        check_direction(table, curves[row_indexes], problem)
+        sample_table = replace(table, rows=[table.rows[index] for index in row_indexes])
+        fields: dict[str, Any] = {
+            "algorithm": algorithm,
+            "problem": problem,
+            "dimensions": dimensions,
+        }
+        fields["cells"] = tuple(table.address(row, final_column) for row in sample_table.rows)
         if are_means:
-            facts["summary"] = PrintedSummary({"mean": finals[at].item()}, source.keys.run_count)
-        else:
-            facts |= _of_each_run(runs, roles, run) | by_iteration(
-                source, curves[at], tuple(steps), size
+            fields["summary"] = PrintedSummary(
+                {"mean": final_results[row_indexes].item()}, source.keys.run_count
             )
-        if not (stated or are_means or all(map(is_best_so_far, curves[at]))):
-            who = algorithm or "the algorithm"
-            source.doubt(f"runs of {who} get worse on the way; their ends are taken")
+        else:
+            fields |= _per_run_fields(sample_table, roles, run_columns) | by_iteration(
+                source, curves[row_indexes], tuple(iterations), dimensions
+            )
+        if not (result_columns or are_means or all(map(is_best_so_far, curves[row_indexes]))):
+            name = algorithm or "the algorithm"
+            source.doubt(f"runs of {name} get worse on the way; their ends are taken")
         samples.append(
-            source.sample(finals[at], holds=holds, rounding=roundings[algorithm], **facts)
+            source.sample(
+                final_results[row_indexes], holds=holds, rounding=roundings[algorithm], **fields
+            )
         )
     return samples
 
 
-def _check_steps_once(table: FileTable, last: int) -> None:
-    """Some programs log a second measure under the same headings."""
-    ends = [i for i, heading in enumerate(table.header) if headings.iteration_of(heading) == last]
-    if len(ends) > 1:
-        keys = {role: table.reference_to(index) for role, index in _roles(table).items()}
-        choices = ({"columns": keys | {"result": table.reference_to(end)}} for end in ends)
+def _check_iterations_are_unique(table: FileTable, last_iteration: int) -> None:
+    """Raise UnclearError if the last iteration's heading occurs more than once.
+
+    Some programs log a second quantity under the same headings.
+    """
+    last_columns = [
+        i
+        for i, heading in enumerate(table.header)
+        if headings.iteration_of(heading) == last_iteration
+    ]
+    if len(last_columns) > 1:
+        keys = {role: table.reference_to(index) for role, index in _role_columns(table).items()}
+        choices = (
+            {"columns": keys | {"result": table.reference_to(column)}} for column in last_columns
+        )
         raise table.unclear(
-            f"found {table.shown(ends[0])} {len(ends)} times in the header", *choices
+            f"found {table.shown(last_columns[0])} {len(last_columns)} times in the header",
+            *choices,
         )
 
 
-def _improve(curves: Floats, may_rise: bool) -> bool:
-    is_one_way = all(only_improves(curve, may_rise) for curve in curves) and np.diff(curves).any()
-    return bool(is_one_way) or look_like_progress(list(curves), may_rise=True)
+def _are_progress(curves: Floats, may_rise: bool) -> bool:
+    """Return whether the rows look like progress, rather than independent results."""
+    all_improve = all(only_improves(curve, may_rise) for curve in curves) and np.diff(curves).any()
+    return bool(all_improve) or look_like_progress(list(curves), may_rise=True)
 
 
-def _roles(table: FileTable) -> dict[str, int]:
-    found = {role: table.column_for(role) for role in ("algorithm", "dimensions", *FEASIBILITY)}
-    found["problem"] = problem_column(table)
-    return {role: index for role, index in found.items() if index is not None}
+def _role_columns(table: FileTable) -> dict[str, int]:
+    """Return the indexes of the algorithm, problem, dimensions and feasibility columns, by role."""
+    columns = {role: table.column_for(role) for role in ("algorithm", "dimensions", *FEASIBILITY)}
+    columns["problem"] = problem_column(table)
+    return {role: index for role, index in columns.items() if index is not None}
 
 
-def _roundings(table: FileTable, groups: _Groups, columns: list[int]) -> dict[str, Rounding]:
-    written: dict[str, list[str]] = defaultdict(list)
-    for (algorithm, _, _), at in groups.items():
-        written[algorithm] += [table.rows[row].cells[column] for row in at for column in columns]
-    return {algorithm: rounding_of(cells, table.mark) for algorithm, cells in written.items()}
+def _roundings(table: FileTable, groups: _RowsBySample, columns: list[int]) -> dict[str, Rounding]:
+    """Return how each algorithm's numbers were rounded, judged from its cells in these columns."""
+    texts: dict[str, list[str]] = defaultdict(list)
+    for (algorithm, _, _), row_indexes in groups.items():
+        texts[algorithm] += [
+            table.rows[row].cells[column] for row in row_indexes for column in columns
+        ]
+    return {algorithm: rounding_of(cells, table.mark) for algorithm, cells in texts.items()}
 
 
-def _of_each_run(runs: FileTable, roles: dict[str, int], run: list[int]) -> dict[str, Any]:
-    facts: dict[str, Any] = {}
-    if seeds := runs.run_numbers(runs.rows, run):
-        facts["seeds"] = seeds
+def _per_run_fields(
+    table: FileTable, roles: dict[str, int], run_columns: list[int]
+) -> dict[str, Any]:
+    """Return a sample's `seeds`, `seconds` and `violation` fields, where the table has them."""
+    fields: dict[str, Any] = {}
+    if seeds := table.run_numbers(table.rows, run_columns):
+        fields["seeds"] = seeds
     if "seconds" in roles:
-        facts["seconds"] = runs.costs(runs.rows, roles["seconds"])
+        fields["seconds"] = table.costs(table.rows, roles["seconds"])
     if not roles.keys().isdisjoint(FEASIBILITY):
-        facts["violation"] = np.array([violation_in(runs, roles, row) for row in runs.rows])
-    return facts
+        fields["violation"] = np.array([violation_in(table, roles, row) for row in table.rows])
+    return fields
 
 
-def _groups(table: FileTable, roles: dict[str, int]) -> _Groups:
-    groups: _Groups = defaultdict(list)
+def _group_rows(table: FileTable, roles: dict[str, int]) -> _RowsBySample:
+    """Return the row indexes of each sample. Raise UnclearError if a run appears twice."""
+    groups: _RowsBySample = defaultdict(list)
     lines: dict[tuple[object, ...], int] = {}
-    run = table.columns_for("run")
-    for at, row in enumerate(table.rows):
+    run_columns = table.columns_for("run")
+    for row_index, row in enumerate(table.rows):
         algorithm, problem = (table.name(row, roles.get(role)) for role in ("algorithm", "problem"))
         key = algorithm, problem, table.size(row, roles.get("dimensions"))
-        groups[key].append(at)
-        first = lines.setdefault((key, *(row.cells[index] for index in run)), row.line)
-        if run and first != row.line:
-            raise table.unclear(f"this run is on line {first} too", line=row.line)
+        groups[key].append(row_index)
+        first_line = lines.setdefault((key, *(row.cells[index] for index in run_columns)), row.line)
+        if run_columns and first_line != row.line:
+            raise table.unclear(f"this run is on line {first_line} too", line=row.line)
     return groups
 
 
-def _curves(table: FileTable, steps: list[int]) -> Floats:
-    """A run that ended early keeps its last result."""
+def _read_curves(table: FileTable, iteration_columns: list[int]) -> Floats:
+    """Return the results as [row, iteration]. A run that ended early keeps its last result."""
     rows = [FileRow(line, list(cells)) for line, cells in table.rows]
     for _, cells in rows:
-        for before, index in pairwise(steps):
+        for previous, index in pairwise(iteration_columns):
             if numbers.is_blank(cells[index]):
-                cells[index] = cells[before]
-    return replace(table, rows=rows).matrix(steps)
+                cells[index] = cells[previous]
+    return replace(table, rows=rows).matrix(iteration_columns)
 
 
-def _are_means(source: Source, groups: _Groups, finals: Floats) -> bool:
-    """EvoloPy's experiment.csv has the header of its runs, but for their best points."""
-    is_rounded = np.array_equal(finals, finals.round(_DECIMALS_OF_MEANS), equal_nan=True)
+def _are_means(source: Source, groups: _RowsBySample, final_results: Floats) -> bool:
+    """Return whether the rows are means of runs, and add a remark if so.
+
+    EvoloPy's experiment.csv has means, under the same header as its file of runs except for the
+    best points. It is recognised by having one row for each sample, rounded to two decimals.
+    """
+    is_rounded = np.array_equal(
+        final_results, final_results.round(_DECIMALS_OF_MEANS), equal_nan=True
+    )
     are_means = (
-        is_rounded and len(groups) == len(finals) and "details" not in source.path.name.lower()
+        is_rounded
+        and len(groups) == len(final_results)
+        and "details" not in source.path.name.lower()
     )
     if are_means:
         source.remark("these are means, and experiment_details.csv has the runs")

@@ -1,4 +1,7 @@
-"""A table with a row for each run, and columns such as algorithm, problem, run and error."""
+"""Read a table with a row for each run, and columns such as algorithm, problem, run and error.
+
+Columns are recognised by their headings, each of which indicates a role such as "problem".
+"""
 
 from dataclasses import replace
 
@@ -14,74 +17,103 @@ from swarmstudy.tabular.file import FileRow
 from swarmstudy.text.wording import few, shown
 
 NAME = "a long table"
-_OUR_FIRST_COLUMNS = ("algorithm", "problem", "seed")
+_OUR_FIRST_COLUMNS = ("algorithm", "problem", "seed")  # how swarmstudy's trials.csv starts
 _ROLES = ("algorithm", "dimensions", *COSTS, *FEASIBILITY)
 
 
 def read(table: FileTable) -> list[Sample] | None:
-    table = _with_our_failures(table)
-    if (result := _result_column(table)) is None:
+    """Return the runs as a sample for each algorithm and problem, or None for another format."""
+    table = _with_nan_for_failed_trials(table)
+    if (result_column := _result_column(table)) is None:
         return None
     if table.source.keys.runs == "columns" and table.width == 1:
-        table = _with_steps_if_progress(table)
+        table = _with_iterations_if_progress(table)
     table.check_one_metric()
-    table = _without_totals(table)
-    found = {role: table.column_for(role) for role in _ROLES} | {"problem": problem_column(table)}
-    roles = {role: index for role, index in found.items() if index is not None}
-    instances = [index for index in table.columns_for("instance") if index != found["problem"]]
-    run = table.columns_for("run") + instances
-    used = {result, *run, *roles.values(), *table.columns_for("metric")}
-    _check_is_the_result(table, result, used)
-    table.source.remark(f"the results are those under {shown(table.header[result])}")
-    holds, labels = holds_of(table.header[result]), table.columns_for("metric")
-    return read_runs(table, Layout([ResultColumn(result)], roles, run, holds, labels=labels))
+    table = _without_summary_rows(table)
+    role_columns = {role: table.column_for(role) for role in _ROLES} | {
+        "problem": problem_column(table)
+    }
+    roles = {role: index for role, index in role_columns.items() if index is not None}
+    instances = [
+        index for index in table.columns_for("instance") if index != role_columns["problem"]
+    ]
+    run_columns = table.columns_for("run") + instances
+    used = {result_column, *run_columns, *roles.values(), *table.columns_for("metric")}
+    _check_result_is_unambiguous(table, result_column, used)
+    table.source.remark(f"the results are those under {shown(table.header[result_column])}")
+    holds, labels = holds_of(table.header[result_column]), table.columns_for("metric")
+    return read_runs(
+        table, Layout([ResultColumn(result_column)], roles, run_columns, holds, labels=labels)
+    )
 
 
 def problem_column(table: FileTable) -> int | None:
-    """Of a function's number and its name, the first."""
+    """Return the index of the column that names the problem, or None.
+
+    If there are several, such as a function's number and its name, return the first.
+    """
     return next(iter(table.columns_for("problem") or table.columns_for("instance")), None)
 
 
-def _with_our_failures(table: FileTable) -> FileTable:
-    """In our own trials.csv, a run with neither value nor error is one that met no finite value."""
-    results = [index for index, text in enumerate(table.header) if text in ("best_value", "error")]
-    # `success` comes after those two, but a table keeps no column that is empty throughout.
+def _with_nan_for_failed_trials(table: FileTable) -> FileTable:
+    """Return the table with "NaN" in the rows of swarmstudy's own trials.csv that have no result.
+
+    In that file, such a row is a run that found no finite value. Other tables are returned
+    unchanged.
+    """
+    result_columns = [
+        index for index, text in enumerate(table.header) if text in ("best_value", "error")
+    ]
+    # `success` follows those two columns, but either is omitted if it is empty in every row.
     if tuple(table.header[:3]) != _OUR_FIRST_COLUMNS or "success" not in table.header[3:6]:
         return table
     rows = [
         row
-        if any(row.cells[index] for index in results)
-        else FileRow(row.line, ["NaN" if i in results else c for i, c in enumerate(row.cells)])
+        if any(row.cells[index] for index in result_columns)
+        else FileRow(
+            row.line, ["NaN" if i in result_columns else c for i, c in enumerate(row.cells)]
+        )
         for row in table.rows
     ]
     return replace(table, rows=rows)
 
 
 def _result_column(table: FileTable) -> int | None:
-    """Errors are preferred to values, unless some are missing or `holds` asks for values."""
+    """Return the index of the column of results, or None if this is not a long table.
+
+    Errors are preferred to values, unless some are missing or the study file has `holds: values`.
+    """
     if any(map(headings.names_a_run, table.header)):
         return None
-    found = {role: table.columns_for(role) for role in headings.RESULT_ROLES}
-    # "Best" beside "Mean" sums runs up, and is no run itself.
+    columns_by_role = {role: table.columns_for(role) for role in headings.RESULT_ROLES}
+    # Next to "Mean", a column "Best" is a statistic of several runs, not the result of one.
     if any(headings.bare(heading) in ("mean", "median", "std") for heading in table.header):
         return None
     order = list(headings.RESULT_ROLES)
-    lacks_errors = any(any(map(numbers.is_blank, table.column(i))) for i in found["errors"])
+    lacks_errors = any(
+        any(map(numbers.is_blank, table.column(i))) for i in columns_by_role["errors"]
+    )
     if table.source.keys.holds == "values" or lacks_errors:
         order.sort(key=lambda role: role == "errors")  # errors last
     for role in order:
-        columns = [i for i in found[role] if any(map(numbers.is_number, table.column(i)))]
+        columns = [i for i in columns_by_role[role] if any(map(numbers.is_number, table.column(i)))]
         if len(columns) > 1:
-            table.column_for(role)  # refuses them
+            table.column_for(role)  # raises UnclearError, since the role has several columns
         if columns:
             return columns[0]
     return None
 
 
-def _with_steps_if_progress(table: FileTable) -> FileTable:
-    """A lone column, which the entry calls one run, has that run's result after each iteration."""
-    is_whole = all(map(numbers.is_number, table.column(0)))
-    if not (is_whole and look_like_progress([table.matrix([0])[:, 0]], table.source.may_maximise)):
+def _with_iterations_if_progress(table: FileTable) -> FileTable:
+    """Return a one-column table with a column of iterations added, if it looks like progress.
+
+    The study file says that the column is one run, so its rows are the results after each
+    iteration.
+    """
+    is_all_numbers = all(map(numbers.is_number, table.column(0)))
+    if not (
+        is_all_numbers and look_like_progress([table.matrix([0])[:, 0]], table.source.may_maximise)
+    ):
         return table
     numbered = table.with_column([str(step) for step in range(1, len(table.rows) + 1)])
     keys = replace(table.source.keys, runs=None)
@@ -89,21 +121,32 @@ def _with_steps_if_progress(table: FileTable) -> FileTable:
     return replace(numbered, header=header, source=replace(table.source, keys=keys))
 
 
-def _check_is_the_result(table: FileTable, result: int, used: set[int]) -> None:
-    """A lone "y" or "F" may as well be a coordinate or a parameter."""
-    others = (text for index, text in enumerate(table.header) if index not in used)
-    rival = next(filter(headings.hints_at_results, others), None)
-    if rival and len(table.header[result]) == 1:
-        raise table.unclear(f"{table.shown(result)} and {shown(rival)} may each give the results")
+def _check_result_is_unambiguous(
+    table: FileTable, result_column: int, used_columns: set[int]
+) -> None:
+    """Raise UnclearError if the result's heading is one letter, and another suggests results.
+
+    A column "y" or "F" could also be a coordinate or a parameter.
+    """
+    others = (text for index, text in enumerate(table.header) if index not in used_columns)
+    alternative = next(filter(headings.hints_at_results, others), None)
+    if alternative and len(table.header[result_column]) == 1:
+        raise table.unclear(
+            f"{table.shown(result_column)} and {shown(alternative)} may each give the results"
+        )
 
 
-def _without_totals(table: FileTable) -> FileTable:
-    """Without rows that have such as "Mean" in place of a run's number or a problem."""
-    run = table.columns_for("run") or ([0] if headings.names_an_index(table.header[0]) else [])
-    labels = run + table.columns_for("problem")
-    totals = [r for r in table.rows if any(headings.names_a_summary(r.cells[i]) for i in labels)]
-    if not totals or len(totals) == len(table.rows):
+def _without_summary_rows(table: FileTable) -> FileTable:
+    """Return the table without rows that have a word such as "Mean" as their run or problem."""
+    run_columns = table.columns_for("run") or (
+        [0] if headings.names_an_index(table.header[0]) else []
+    )
+    label_columns = run_columns + table.columns_for("problem")
+    summary_rows = [
+        r for r in table.rows if any(headings.names_a_summary(r.cells[i]) for i in label_columns)
+    ]
+    if not summary_rows or len(summary_rows) == len(table.rows):
         return table
-    lines = {row.line for row in totals}
+    lines = {row.line for row in summary_rows}
     table.source.leave_out(lines, f"summaries are left out (line {few(map(str, sorted(lines)))})")
     return replace(table, rows=[row for row in table.rows if row.line not in lines])

@@ -1,7 +1,8 @@
-"""The files of Daniel Molina's cec2017real package, whose milestones are percents of the budget.
+"""Read the files of Daniel Molina's cec2017real package.
 
-Its text files have one run's milestones after another's. Its workbook has the mean error of each
-function at each milestone, and no longer the runs, so that curve counts as one run.
+They give the error at each milestone (a percentage of the budget). The text files list one run's
+milestones after another's. The workbook has only the mean error of each function at each milestone,
+so that curve counts as one run.
 """
 
 from collections import defaultdict
@@ -21,78 +22,93 @@ from swarmstudy.text.wording import few
 
 NAME = "cec2017real's milestones"
 
-_Runs = dict[tuple[str, int | None, int], list[list[FileRow]]]  # by problem, size and column
+# The rows of each run, by problem, number of dimensions and column index.
+_RowsOfRuns = dict[tuple[str, int | None, int], list[list[FileRow]]]
 
 
 def read(table: FileTable) -> list[Sample] | None:
-    words = [headings.bare(heading) for heading in table.header]
-    if "milestone" not in words or table.columns_for("algorithm"):
+    """Return the runs as a sample for each problem, or None if the table has another format."""
+    header = [headings.bare(heading) for heading in table.header]
+    if "milestone" not in header or table.columns_for("algorithm"):
         return None
-    milestone, size = words.index("milestone"), table.column_for("dimensions")
-    if {"dim", "error", "funcid"} <= set(words):
-        function, columns = words.index("funcid"), [words.index("error")]
+    milestone_column, dimensions_column = header.index("milestone"), table.column_for("dimensions")
+    if {"dim", "error", "funcid"} <= set(header):
+        function_column, error_columns = header.index("funcid"), [header.index("error")]
     else:
-        function = None
-        columns = [index for index, text in enumerate(table.header) if is_numbered_problem(text)]
-    percents = [table.number(row, milestone) for row in table.rows] if columns else []
+        function_column = None
+        error_columns = [
+            index for index, text in enumerate(table.header) if is_numbered_problem(text)
+        ]
+    percents = [table.number(row, milestone_column) for row in table.rows] if error_columns else []
     if not percents or max(percents) > PERCENTS[-1]:
         return None
-    roles = {function: "problem", size: "dimensions"}
-    roles |= dict.fromkeys([milestone, *columns], "progress")
+    roles = {function_column: "problem", dimensions_column: "dimensions"}
+    roles |= dict.fromkeys([milestone_column, *error_columns], "progress")
     table.use({index: role for index, role in roles.items() if index is not None})
-    runs: _Runs = defaultdict(list)
+    runs: _RowsOfRuns = defaultdict(list)
     for row, percent in zip(table.rows, percents, strict=True):
-        for column in (index for index in columns if not numbers.is_blank(row.cells[index])):
-            problem = table.name(row, function) or table.header[column]
-            so_far = runs[problem, table.size(row, size), column]
-            if not so_far or percent <= table.number(so_far[-1][-1], milestone):
-                so_far.append([])
-            so_far[-1].append(row)
-    if function is None and all(len(each) == 1 for each in runs.values()):
+        for column in (index for index in error_columns if not numbers.is_blank(row.cells[index])):
+            problem = table.name(row, function_column) or table.header[column]
+            problem_runs = runs[problem, table.size(row, dimensions_column), column]
+            current_run = problem_runs[-1] if problem_runs else []
+            if not current_run or percent <= table.number(current_run[-1], milestone_column):
+                problem_runs.append([])  # the milestones start again, so this is a new run
+            problem_runs[-1].append(row)
+    if function_column is None and all(len(group) == 1 for group in runs.values()):
         table.source.doubt(
             "each function has one curve, which is taken as one run. The package's workbook has "
             "the mean of the runs there, so for tests name the folder of its text files"
         )
-    rounding = rounding_of((cell for index in columns for cell in table.column(index)), table.mark)
-    samples = (_sample(table, *key, each, milestone, rounding) for key, each in runs.items())
+    rounding = rounding_of(
+        (cell for index in error_columns for cell in table.column(index)), table.mark
+    )
+    samples = (
+        _build_sample(table, *key, group, milestone_column, rounding) for key, group in runs.items()
+    )
     return [sample for sample in samples if sample]
 
 
-def _sample(
+def _build_sample(
     table: FileTable,
     problem: str,
-    size: int | None,
-    column: int,
+    dimensions: int | None,
+    error_column: int,
     runs: list[list[FileRow]],
-    milestone: int,
+    milestone_column: int,
     rounding: Rounding,
 ) -> Sample | None:
-    source, curves, cells, unfinished = table.source, [], [], []
+    """Return the sample for these runs on one problem, or None if none of them finished.
+
+    A run that ends unsolved before the last milestone is left out, with a caution.
+    """
+    source, curves, cells, unfinished_lines = table.source, [], [], []
     for run in runs:
         # The package writes the percent that was reached, which may be past a milestone.
-        percents = np.array([table.number(row, milestone) for row in run])
-        errors = np.array([table.number(row, column) for row in run])
+        percents = np.array([table.number(row, milestone_column) for row in run])
+        errors = np.array([table.number(row, error_column) for row in run])
         if percents[-1] < PERCENTS[-1] and not errors[-1] <= SOLVED_ERROR:
-            unfinished.append(str(run[-1].line))
+            unfinished_lines.append(str(run[-1].line))
             continue
-        cells.append(table.address(run[-1], column))
-        at = np.minimum(percents.searchsorted(PERCENTS), len(run) - 1)
-        curves.append(np.where(np.abs(errors[at]) <= SOLVED_ERROR, 0.0, errors[at]))
-    if unfinished:
+        cells.append(table.address(run[-1], error_column))
+        row_indexes = np.minimum(percents.searchsorted(PERCENTS), len(run) - 1)
+        curves.append(
+            np.where(np.abs(errors[row_indexes]) <= SOLVED_ERROR, 0.0, errors[row_indexes])
+        )
+    if unfinished_lines:
         source.doubt(
-            f"runs that end before the last milestone are left out (line {few(unfinished)})"
+            f"runs that end before the last milestone are left out (line {few(unfinished_lines)})"
         )
     if not curves:
         return None
-    size = size or source.dimensions
-    checkpoints = cec_rules.OF_2017.counts(size or 0, source.budget(size))
+    dimensions = dimensions or source.dimensions
+    checkpoints = cec_rules.OF_2017.counts(dimensions or 0, source.budget(dimensions))
     if not checkpoints:
         source.remark("the curves are drawn only if `budget` is stated")
     return source.sample(
         np.array(curves)[:, -1],
         cells=tuple(cells),
         problem=problem,
-        dimensions=size,
+        dimensions=dimensions,
         holds="errors",
         rounding=replace(rounding, floor=SOLVED_ERROR),
         budget=max(checkpoints, default=None),

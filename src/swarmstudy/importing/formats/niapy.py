@@ -1,6 +1,7 @@
-"""The workbook of NiaPy's runner, in which a cell has the text of a list of runs.
+"""Read the workbook that the NiaPy library's runner exports.
 
-A row is a problem and a column an algorithm. Each run is written as (array([…]), value).
+A row is a problem and a column is an algorithm. Each cell has the text of a Python list of runs,
+each with its best point and value: "[(array([0.1, 0.2]), 0.05), (array([0.3, 0.1]), 0.1)]".
 """
 
 import re
@@ -14,20 +15,24 @@ from swarmstudy.tabular.file import Cells
 
 NAME = "NiaPy's export"
 
-_START = "[(array("
+_CELL_PREFIX = "[(array("
+# Captures the value that follows each array, which may be wrapped as np.float64(0.05).
 _VALUE = re.compile(r"\)\s*,\s*(?:np\.float[0-9]+\()?([^\s(),=]+)\)+\s*(?:,|\]$)")
 
 
 def read_cells(cells: Cells, source: Source) -> list[Sample] | None:
-    if len(cells.rows) < 2 or not any(text.startswith(_START) for text in cells.rows[1].cells):
+    """Return a sample (the runs) for each filled cell, or None if the sheet is not NiaPy's."""
+    if len(cells.rows) < 2 or not any(
+        text.startswith(_CELL_PREFIX) for text in cells.rows[1].cells
+    ):
         return None
     (_, header), *rows = cells.rows
     samples = []
     for line, (problem, *lists) in rows:
         for column, (algorithm, text) in enumerate(zip(header[1:], lists, strict=False), 2):
             values = _VALUE.findall(text)
-            is_whole = text.endswith(")]") and len(values) == text.count("(array(")
-            if text and not (is_whole and all(map(numbers.is_number, values))):
+            is_complete = text.endswith(")]") and len(values) == text.count("(array(")
+            if text and not (is_complete and all(map(numbers.is_number, values))):
                 raise source.error(
                     f"the runs of {algorithm} are cut off or damaged. Excel keeps only 32,767 "
                     "characters of a cell, so save the values alone, with a row for each run",

@@ -1,4 +1,9 @@
-"""A table with many results in a row: one for each problem, for each run or for each algorithm."""
+"""Read a table with many results in each row: one for each problem, each run or each algorithm.
+
+Typical headers are "F1, F2, F3", "function, Run 1, Run 2" and "function, run, GWO, PSO". The runs
+lie along one axis, and the samples (the runs of one algorithm on one problem) along the other. This
+format is tried last, so it raises UnclearError for a table that it cannot read.
+"""
 
 from collections import Counter
 from typing import Any
@@ -31,70 +36,82 @@ from swarmstudy.text.wording import FEW_NAMES, count, listed, shown
 
 NAME = "a wide table"
 
+# The roles of columns that identify a row, and so hold no results.
 _KEY_ROLES = ("algorithm", "problem", "instance", "dimensions", "run", "metric")
 
 
 def read(table: FileTable) -> list[Sample]:
+    """Return the table's samples. Raise UnclearError if its layout is ambiguous."""
     table = without_summary_rows(without_other_columns(with_header(table)))
-    keys = [index for role in _KEY_ROLES for index in table.columns_for(role)]
-    labels = 0 if 0 not in keys and has_labels(table) else None
-    columns = [i for i in range(table.width) if i not in keys and i != labels]
-    if not columns:
+    key_columns = [index for role in _KEY_ROLES for index in table.columns_for(role)]
+    label_column = 0 if 0 not in key_columns and has_labels(table) else None
+    result_columns = [i for i in range(table.width) if i not in key_columns and i != label_column]
+    if not result_columns:
         raise table.unclear("found no column of results, such as 'error' or 'fitness'")
     table.check_one_metric()
-    across = [table.header[index] for index in columns]
-    down = [""] * len(table.rows) if labels is None else table.column(labels)
-    _check_are_results(table, columns, [*across, *down])
+    column_names = [table.header[index] for index in result_columns]
+    row_names = [""] * len(table.rows) if label_column is None else table.column(label_column)
+    _check_are_results(table, result_columns, [*column_names, *row_names])
 
-    direction = _direction(table, across, down)
-    of_runs, of_samples = (down, across) if direction == "rows" else (across, down)
-    labelling = table.columns_for("metric") + ([] if labels is None else [labels])
-    if not (keys or _are_names(of_samples)) and (
-        curves := _curves(table, columns, direction, of_runs)
+    direction = _run_direction(table, column_names, row_names)
+    run_names, sample_names = (
+        (row_names, column_names) if direction == "rows" else (column_names, row_names)
+    )
+    label_columns = table.columns_for("metric") + ([] if label_column is None else [label_column])
+    if not (key_columns or _has_names(sample_names)) and (
+        curves := _read_as_curves(table, result_columns, direction, run_names)
     ):
-        table.use(dict.fromkeys(labelling, "label") | dict.fromkeys(columns, "progress"))
+        table.use(dict.fromkeys(label_columns, "label") | dict.fromkeys(result_columns, "progress"))
         return curves
-    if _are_names(of_runs) and not all(map(headings.names_a_run, of_runs)):
-        _check_may_be_runs(table, of_runs, of_samples)
-    if not (_are_names(of_runs) or any(of_runs) or table.columns_for("run")):
-        _check_are_no_statistics(table, columns, direction, of_samples)
+    if _has_names(run_names) and not all(map(headings.names_a_run, run_names)):
+        _check_may_be_runs(table, run_names, sample_names)
+    if not (_has_names(run_names) or any(run_names) or table.columns_for("run")):
+        _check_runs_are_not_statistics(table, result_columns, direction, sample_names)
     table.source.remark(f"each run is a {direction.removesuffix('s')}")
 
-    found = {role: table.column_for(role) for role in ("algorithm", "dimensions")}
-    roles = {r: i for r, i in (found | {"problem": problem_column(table)}).items() if i is not None}
-    # What is not a run is a problem, or an algorithm if the problem is known from elsewhere.
-    named = "algorithm" if "problem" in roles or table.source.problem else "problem"
+    role_columns = {role: table.column_for(role) for role in ("algorithm", "dimensions")}
+    role_columns["problem"] = problem_column(table)
+    roles = {role: index for role, index in role_columns.items() if index is not None}
+    # The other axis has the problems, or the algorithms if the problem is known from elsewhere.
+    sample_role = "algorithm" if "problem" in roles or table.source.problem else "problem"
     if direction == "rows":
-        names = _names(table, across, named, roles)
+        names = _resolve_names(table, column_names, sample_role, roles)
         results = [
             ResultColumn(index, algorithm=name)
-            if named == "algorithm"
+            if sample_role == "algorithm"
             else ResultColumn(index, problem=name)
-            for index, name in zip(columns, names, strict=True)
+            for index, name in zip(result_columns, names, strict=True)
         ]
-        run = table.columns_for("run")
-        run += [i for i in table.columns_for("instance") if run and i != roles.get("problem")]
-        return read_runs(table, Layout(results, roles, run, labels=labelling))
-    if (labels is not None or "problem" not in roles) and any(
-        names := _names(table, down, named, roles, unique=not keys)
+        run_columns = table.columns_for("run")
+        run_columns += [
+            i for i in table.columns_for("instance") if run_columns and i != roles.get("problem")
+        ]
+        return read_runs(table, Layout(results, roles, run_columns, labels=label_columns))
+    # The runs are the columns, so each row is one sample.
+    if (label_column is not None or "problem" not in roles) and any(
+        names := _resolve_names(table, row_names, sample_role, roles, unique=not key_columns)
     ):
-        if labels is None or names != down:
-            table, labels = table.with_column(names), table.width
-        roles[named] = labels
-    _check_rows_once(table, roles)
-    results = [*map(ResultColumn, columns)]
-    return read_runs(table, Layout(results, roles, labels=labelling))
+        if label_column is None or names != row_names:
+            table, label_column = table.with_column(names), table.width
+        roles[sample_role] = label_column
+    _check_rows_are_distinct(table, roles)
+    results = [*map(ResultColumn, result_columns)]
+    return read_runs(table, Layout(results, roles, labels=label_columns))
 
 
 def _check_are_results(table: FileTable, columns: list[int], labels: list[str]) -> None:
-    """A column headed "Time" or a row labelled "Best fitness" is no problem, algorithm or run."""
+    """Raise UnclearError if a label cannot name a run, problem or algorithm, or a column has text.
+
+    Examples of such labels are "Time" and "Best fitness".
+    """
     for label in dict.fromkeys(labels):
         words = headings.words_of(label)
         is_measure = headings.names_another_measure(label) or bool(headings.role_of(label))
-        if not table.columns_for("run"):  # one run has no mean, so "Mean shift" is a name there
+        # With a run column, rows are single runs, so a label such as "Mean shift" is just a name.
+        if not table.columns_for("run"):
             is_measure = is_measure or any(word in ("mean", "std", "avg", "sd") for word in words)
         if table.source.keys.runs and headings.iteration_of(label) is not None:
-            continue  # some call their runs so; progress under such headings is EvoloPy's format
+            continue  # runs may be headed "Iter1"; real iterations are read by evolopy.py
         is_name = table.source.is_a_problem(label) or (len(words) == 1 and len(label) == 1)
         is_name = is_name or table.source.is_chosen(label) or _is_an_optimiser(table, label)
         if is_measure and not is_name and not headings.names_a_run(label):
@@ -106,7 +123,10 @@ def _check_are_results(table: FileTable, columns: list[int], labels: list[str]) 
 
 
 def _is_an_optimiser(table: FileTable, label: str) -> bool:
-    """Return whether the label is RUN or FES, and heads real numbers where algorithms may."""
+    """Return whether the label is the optimiser RUN or FES, not a run number or evaluation count.
+
+    It is if its column has fractional numbers, and the problem is known from elsewhere.
+    """
     if label not in OPTIMISERS_NAMED_LIKE_MEASURES or label not in table.header:
         return False
     has_problem = problem_column(table) is not None or bool(table.source.problem)
@@ -114,142 +134,179 @@ def _is_an_optimiser(table: FileTable, label: str) -> bool:
     return has_problem and not all(map(numbers.is_written_whole, cells))
 
 
-def _direction(table: FileTable, across: list[str], down: list[str]) -> Direction:
-    """Whether the runs are the rows or the columns."""
+def _run_direction(table: FileTable, column_names: list[str], row_names: list[str]) -> Direction:
+    """Return whether the runs are the "rows" or the "columns".
+
+    Raise UnclearError if nothing shows it.
+    """
     if table.source.keys.runs:
         return table.source.keys.runs
-    if all(map(headings.names_a_run, across)):
+    if all(map(headings.names_a_run, column_names)):
         return "columns"
-    if table.columns_for("run") or all(map(headings.names_a_run, down)):
+    if table.columns_for("run") or all(map(headings.names_a_run, row_names)):
         return "rows"
     problem = problem_column(table)
-    names_columns, names_rows = _are_names(across), problem is not None or _are_names(down)
-    if names_columns != names_rows:
-        return "rows" if names_columns else "columns"
+    columns_are_named = _has_names(column_names)
+    rows_are_named = problem is not None or _has_names(row_names)
+    if columns_are_named != rows_are_named:
+        return "rows" if columns_are_named else "columns"
     if problem is not None and len({*table.column(problem)}) < len(table.rows):
         return "rows"
-    if table.source.problem and 1 in (len(down), len(across)):
-        return "rows" if len(across) == 1 else "columns"
-    found = f"found {count(len(down), 'row')} and {count(len(across), 'column')}"
+    if table.source.problem and 1 in (len(row_names), len(column_names)):
+        return "rows" if len(column_names) == 1 else "columns"
+    found = f"found {count(len(row_names), 'row')} and {count(len(column_names), 'column')}"
     if table.source.problem:
         raise table.unclear(
             f"{found} for one problem. CEC's files have 14 or 17 rows of falling errors, or 16 or "
             "1,000 if their name gives the function's number and size"
         )
-    hint = "" if names_columns else ". Add `runs: rows` or `runs: columns`"
+    hint = "" if columns_are_named else ". Add `runs: rows` or `runs: columns`"
     raise table.unclear(f"{found}, and nothing says which are the runs{hint}")
 
 
-def _check_may_be_runs(table: FileTable, of_runs: list[str], of_samples: list[str]) -> None:
-    """With names on both sides, a table likely has one number for each algorithm and problem."""
+def _check_may_be_runs(table: FileTable, run_names: list[str], sample_names: list[str]) -> None:
+    """Raise UnclearError if the names of the supposed runs may be problems or algorithms.
+
+    With names on both axes, a table probably has one number for each algorithm and problem.
+    """
     source = table.source
-    is_familiar = any(source.is_a_problem(n) or source.is_an_algorithm(n) for n in of_runs)
-    has_problems = problem_column(table) is not None or any(map(source.is_a_problem, of_samples))
-    if is_familiar or (_are_names(of_samples) and not (has_problems or source.problem)):
-        raise table.unclear(f"cannot tell what such as {shown(next(filter(None, of_runs)))} names")
+    is_familiar = any(source.is_a_problem(n) or source.is_an_algorithm(n) for n in run_names)
+    has_problems = problem_column(table) is not None or any(map(source.is_a_problem, sample_names))
+    if is_familiar or (_has_names(sample_names) and not (has_problems or source.problem)):
+        raise table.unclear(
+            f"cannot tell what such as {shown(next(filter(None, run_names)))} names"
+        )
 
 
-def _curves(
-    table: FileTable, columns: list[int], direction: Direction, names: list[str]
+def _read_as_curves(
+    table: FileTable, columns: list[int], direction: Direction, run_names: list[str]
 ) -> list[Sample] | None:
-    """A matrix in which each run's numbers, which have no names, are its progress.
+    """Return samples with curves if each run's numbers are its progress, or else None.
 
-    If the runs have the `names` of problems or algorithms, each of those has one run.
+    Progress is the best result after each iteration. If `run_names` are problems or algorithms,
+    each of those gets a sample with one run. Raise UnclearError if the numbers look like progress,
+    unless the study file states `runs` and every curve is monotonic.
     """
     cells = [[row.cells[index] for index in columns] for row in table.rows]
     if not all(numbers.is_number(cell) for row in cells for cell in row):
         return None
     matrix = table.matrix(columns)
     curves, source = matrix if direction == "rows" else matrix.T, table.source
-    # A file of one problem leaves these numbers nothing else to be, even if a run stalls early.
-    is_asked = source.keys.runs and source.problem and curves.shape[1] > 1 and not _are_names(names)
-    improve = all(only_improves(curve, source.may_maximise) for curve in curves)
-    if not ((is_asked and improve) or look_like_progress(list(curves), source.may_maximise)):
+    # With `runs` stated and a single problem, the numbers can only be progress, even if it stalls.
+    must_be_progress = (
+        source.keys.runs and source.problem and curves.shape[1] > 1 and not _has_names(run_names)
+    )
+    all_improve = all(only_improves(curve, source.may_maximise) for curve in curves)
+    if not (
+        (must_be_progress and all_improve) or look_like_progress(list(curves), source.may_maximise)
+    ):
         return None
     if not (source.keys.runs and all(map(is_best_so_far, curves))):
         raise table.unclear("the numbers of each run look like its progress")
     source.remark(
         f"each {direction.removesuffix('s')} is a run's progress, and ends with its result"
     )
-    steps = tuple(range(1, curves.shape[1] + 1))
-    ends = [row[-1] for row in cells] if direction == "rows" else cells[-1]
-    rounding = rounding_of([*ends, *cells[0]], table.mark)
-    finals = [table.address(table.rows[-1], index) for index in columns]
+    iterations = tuple(range(1, curves.shape[1] + 1))
+    final_texts = [row[-1] for row in cells] if direction == "rows" else cells[-1]
+    rounding = rounding_of([*final_texts, *cells[0]], table.mark)
+    final_cells = [table.address(table.rows[-1], index) for index in columns]
     if direction == "rows":
-        finals = [table.address(row, columns[-1]) for row in table.rows]
-    parts: list[tuple[dict[str, Any], Floats]] = [({"cells": tuple(finals)}, curves)]
-    if _are_names(names) and not all(map(headings.names_a_run, names)):
-        are_problems = not (source.problem or any(map(source.is_an_algorithm, names)))
+        final_cells = [table.address(row, columns[-1]) for row in table.rows]
+    fields_and_curves: list[tuple[dict[str, Any], Floats]] = [
+        ({"cells": tuple(final_cells)}, curves)
+    ]
+    if _has_names(run_names) and not all(map(headings.names_a_run, run_names)):
+        are_problems = not (source.problem or any(map(source.is_an_algorithm, run_names)))
         role = "problem" if are_problems else "algorithm"
-        parts = [
-            ({role: name, "cells": (finals[at],)}, curves[[at]])
-            for at, name in enumerate(_names(table, names, role, {}))
+        fields_and_curves = [
+            ({role: name, "cells": (final_cells[run],)}, curves[[run]])
+            for run, name in enumerate(_resolve_names(table, run_names, role, {}))
         ]
     return [
-        source.sample(each[:, -1], rounding=rounding, **named, **by_iteration(source, each, steps))
-        for named, each in parts
+        source.sample(
+            group[:, -1], rounding=rounding, **fields, **by_iteration(source, group, iterations)
+        )
+        for fields, group in fields_and_curves
     ]
 
 
-def _check_are_no_statistics(
-    table: FileTable, columns: list[int], direction: Direction, of_samples: list[str]
+def _check_runs_are_not_statistics(
+    table: FileTable, columns: list[int], direction: Direction, sample_names: list[str]
 ) -> None:
-    """A few numbers for each problem, without labels, may be its best, worst, mean and so on."""
-    size, source = len(columns) if direction == "columns" else len(table.rows), table.source
-    if not 1 < size <= MOST_STATISTICS or source.keys.run_count == size:
+    """Check that a few unlabelled numbers for each problem are runs, and not statistics.
+
+    They may be the best, worst, mean and so on. Raise UnclearError if they are in the same order on
+    every problem and `runs` is not stated. Add a caution in less certain cases.
+    """
+    run_count, source = len(columns) if direction == "columns" else len(table.rows), table.source
+    if not 1 < run_count <= MOST_STATISTICS or source.keys.run_count == run_count:
         return
     cells = [row.cells[index] for row in table.rows for index in columns]
     is_ordered = False
     if all(map(numbers.is_number, cells)):
         matrix = table.matrix(columns)
         is_ordered = are_in_one_order(matrix if direction == "columns" else matrix.T)
-    reason = f"the {size} {direction} have no labels, and may be statistics such as best and mean"
+    reason = (
+        f"the {run_count} {direction} have no labels, and may be statistics such as best and mean"
+    )
     if is_ordered and not source.keys.runs:
         raise table.unclear(f"{reason}: they are in the same order throughout")
-    if is_ordered or (direction == "columns" and not source.keys.runs and len(of_samples) > 1):
+    if is_ordered or (direction == "columns" and not source.keys.runs and len(sample_names) > 1):
         source.doubt(f"{reason}; they are taken as runs, which `columns` can confirm or correct")
 
 
-def _are_names(cells: list[str]) -> bool:
+def _has_names(cells: list[str]) -> bool:
+    """Return whether any cell is a name, not a number, a blank or a default such as "Var1"."""
     return any(not (numbers.is_number(cell) or headings.names_nothing(cell)) for cell in cells)
 
 
-def _names(
-    table: FileTable, cells: list[str], named: str, roles: dict[str, int], unique: bool = True
+def _resolve_names(
+    table: FileTable, cells: list[str], sample_role: str, roles: dict[str, int], unique: bool = True
 ) -> list[str]:
-    """Of the problems or algorithms that the rows or columns stand for."""
+    """Return the names of the problems or algorithms that these row or column labels stand for.
+
+    `sample_role` says which of the two they are, and `roles` has the roles that columns already
+    fill. Unnamed problems are numbered from F1. Raise UnclearError if the labels do not suit the
+    role or, with `unique`, if one is repeated.
+    """
     source = table.source
-    if not _are_names(cells) and not (all(map(str.isdecimal, cells)) and "0" not in cells):
-        if named == "algorithm" and len(cells) > 1:
+    if not _has_names(cells) and not (all(map(str.isdecimal, cells)) and "0" not in cells):
+        if sample_role == "algorithm" and len(cells) > 1:
             raise table.unclear(f"found {len(cells)} sets of runs for one problem, without names")
-        if named == "problem":
+        if sample_role == "problem":
             source.remark("the problems have no names, and are numbered from F1")
-        return [f"F{number}" if named == "problem" else "" for number in range(1, len(cells) + 1)]
+        return [
+            f"F{number}" if sample_role == "problem" else "" for number in range(1, len(cells) + 1)
+        ]
     if "" in cells:
-        raise table.unclear(f"{named} {cells.index('') + 1} of {len(cells)} has no name")
-    name, times = Counter(cells).most_common(1)[0]
-    if unique and times > 1:
-        raise table.unclear(f"found {shown(name)} {times} times; name each {named} once")
+        raise table.unclear(f"{sample_role} {cells.index('') + 1} of {len(cells)} has no name")
+    name, occurrences = Counter(cells).most_common(1)[0]
+    if unique and occurrences > 1:
+        raise table.unclear(
+            f"found {shown(name)} {occurrences} times; name each {sample_role} once"
+        )
     names = listed(cells, FEW_NAMES)
-    if named in roles:
+    if sample_role in roles:
         raise table.unclear(f"cannot tell which of {names} has the results")
-    if named == "algorithm":
-        if not _are_names(cells):
+    if sample_role == "algorithm":
+        if not _has_names(cells):
             raise table.unclear(f"cannot tell what {names} count")
         if not any(map(source.is_an_algorithm, cells)):
-            source.doubt(_unfamiliar(names, "algorithms"))
-    elif not any(map(source.is_a_problem, cells)) and _are_names(cells):
+            source.doubt(_unfamiliar_names_caution(names, "algorithms"))
+    elif not any(map(source.is_a_problem, cells)) and _has_names(cells):
         if any(map(source.is_an_algorithm, cells)) and "algorithm" not in roles:
             raise table.unclear(f"{names} seem to be algorithms, but nothing names a problem")
-        source.doubt(_unfamiliar(names, "problems"))
+        source.doubt(_unfamiliar_names_caution(names, "problems"))
     return cells
 
 
-def _unfamiliar(names: str, role: str) -> str:
+def _unfamiliar_names_caution(names: str, role: str) -> str:
+    """Return the caution that unknown names were assumed to be problems or algorithms."""
     return f"the names {names} are taken for {role}; confirm or correct that with `columns`"
 
 
-def _check_rows_once(table: FileTable, roles: dict[str, int]) -> None:
+def _check_rows_are_distinct(table: FileTable, roles: dict[str, int]) -> None:
+    """Raise UnclearError if two rows have the same cells in all the columns of `roles`."""
     lines: dict[tuple[str, ...], int] = {}
     for row in table.rows:
         key = tuple(folded(row.cells[index]) for index in roles.values())

@@ -1,4 +1,9 @@
-"""Gather a table's results into runs. A run has several only if they are its progress."""
+"""Group the result cells of an imported table into samples, and each sample's cells into runs.
+
+A sample is the runs of one algorithm on one problem. A run is one cell, or several if the table
+logs its progress (the best result so far). The counter is the column of evaluations or iterations
+that orders such a log.
+"""
 
 import math
 from collections import Counter, defaultdict
@@ -19,60 +24,75 @@ from swarmstudy.text import limits
 from swarmstudy.text.spelling import as_truth
 from swarmstudy.text.wording import comma_list, shown
 
-_ODDS_OF_A_LOG = 1000  # against both counts and results being in order by chance
-_MOST_SETTINGS_IN_ORDER = 3  # more rows of one run that only improve are hardly other settings
+# Rows count as a progress log if the odds against their being in order by chance exceed this.
+_MIN_ODDS_FOR_LOG = 1000
+# If one run has more improving results than this, they are progress rather than different settings.
+_MAX_SETTINGS_IN_ORDER = 3
 
 
 class SampleKey(NamedTuple):
+    """The names that identify a sample. They are empty or None if the table lacks them."""
+
     algorithm: str
     problem: str
     dimensions: int | None
 
 
 class ResultCell(NamedTuple):
+    """One result in the table, with its row and column index."""
+
     row: FileRow
     column: int
     result: float
 
 
-Run = list[ResultCell]  # its progress, which ends with its final result
+Run = list[ResultCell]  # the cells of one run in order, ending with its final result
 
 
 def cells_by_sample(table: FileTable, layout: Layout) -> dict[SampleKey, list[ResultCell]]:
-    """NaN or Inf is a run that met no finite value. A blank is no run, unless it is infeasible."""
-    _check_limit(table, layout)
+    """Return the table's result cells for each sample, and add a caution if there are gaps.
+
+    A cell with NaN or Inf is a run that found no finite value. A blank cell is skipped, unless its
+    row is marked as infeasible.
+    """
+    _check_run_limit(table, layout)
     roles = layout.roles
-    found: dict[SampleKey, list[ResultCell]] = defaultdict(list)
-    blank: dict[SampleKey, list[int]] = defaultdict(list)
-    gaps: list[int] = []
+    cells: dict[SampleKey, list[ResultCell]] = defaultdict(list)
+    blank_lines: dict[SampleKey, list[int]] = defaultdict(list)
+    gap_lines: list[int] = []
     for row in table.rows:
         are_blank = [numbers.is_blank(row.cells[column.position]) for column in layout.results]
-        stays = any(are_blank) and says_infeasible(table, roles, row)
-        if all(are_blank) and not stays:
-            gaps.append(row.line)
+        keeps_blanks = any(are_blank) and says_infeasible(table, roles, row)
+        if all(are_blank) and not keeps_blanks:
+            gap_lines.append(row.line)
             continue
         algorithm, problem = (table.name(row, roles.get(r)) for r in ("algorithm", "problem"))
-        size = table.size(row, roles.get("dimensions"))
+        dimensions = table.size(row, roles.get("dimensions"))
         for column, is_blank in zip(layout.results, are_blank, strict=True):
             key = SampleKey(
-                column.algorithm or algorithm, column.problem or problem, column.dimensions or size
+                column.algorithm or algorithm,
+                column.problem or problem,
+                column.dimensions or dimensions,
             )
-            if is_blank and not stays:
-                blank[key].append(row.line)
+            if is_blank and not keeps_blanks:
+                blank_lines[key].append(row.line)
                 continue
-            # Blanks at the end only say that this one has fewer runs. Others are gaps.
-            gaps += blank.pop(key, ())
+            # Blanks followed by a result are gaps. Trailing blanks just mean fewer runs.
+            gap_lines += blank_lines.pop(key, ())
             result = math.nan if is_blank else table.number(row, column.position)
-            found[key].append(ResultCell(row, column.position, result))
-    if gaps:
+            cells[key].append(ResultCell(row, column.position, result))
+    if gap_lines:
         what = "empty cells among the runs" if len(layout.results) > 1 else "rows without a result"
-        lines = comma_list(str(line) for line in sorted(set(gaps)))
+        lines = comma_list(str(line) for line in sorted(set(gap_lines)))
         table.source.doubt(f"{what} are left out (line {lines}); write NaN for a run that failed")
-    return found
+    return cells
 
 
-def _check_limit(table: FileTable, layout: Layout) -> None:
-    """Without a clock, each result is a run, and they can be counted before any is read."""
+def _check_run_limit(table: FileTable, layout: Layout) -> None:
+    """Raise StudyError if the table has too many runs, before any cell is parsed.
+
+    This is possible only without a counter, since each result is then a run.
+    """
     if layout.clock is None and len(table.rows) * len(layout.results) > limits.TRIALS:
         cells = (row.cells[column.position] for row in table.rows for column in layout.results)
         table.source.check_limit(sum(not numbers.is_blank(cell) for cell in cells))
@@ -83,7 +103,11 @@ def results_of(cells: list[ResultCell]) -> Floats:
 
 
 def violation_in(table: FileTable, roles: Mapping[str, int], row: FileRow) -> float:
-    """0 for a feasible run, and infinite for one that is infeasible by an unknown amount."""
+    """Return the run's constraint violation, from the columns "violation" and "feasible".
+
+    It is 0 for a feasible run, and inf for one that is infeasible by an unknown amount. `roles`
+    gives the index of each of the two columns that the table has.
+    """
     amount = 0.0
     if "violation" in roles and not numbers.is_blank(cell := row.cells[roles["violation"]]):
         amount = table.number(row, roles["violation"])
@@ -92,46 +116,59 @@ def violation_in(table: FileTable, roles: Mapping[str, int], row: FileRow) -> fl
     if "feasible" not in roles:
         return max(amount, 0.0)
     cell = row.cells[roles["feasible"]]
-    truth = {"1": True, "0": False}.get(cell.removesuffix(".0"), as_truth(cell))
-    if not isinstance(truth, bool):
+    is_feasible = {"1": True, "0": False}.get(cell.removesuffix(".0"), as_truth(cell))
+    if not isinstance(is_feasible, bool):
         place = f"in column {table.shown(roles['feasible'])}"
         raise table.source.error(
             f"found {shown(cell)} {place}; allowed: true, false, 1 or 0", row.line
         )
-    return 0.0 if truth else amount if amount > 0 else math.inf
+    return 0.0 if is_feasible else amount if amount > 0 else math.inf
 
 
 def says_infeasible(table: FileTable, roles: Mapping[str, int], row: FileRow) -> bool:
-    """Such a run counts even if its result is blank, as programs often leave it."""
-    is_silent = "feasible" in roles and numbers.is_blank(row.cells[roles["feasible"]])
-    return not is_silent and violation_in(table, roles, row) > 0
+    """Return whether the row marks its run as infeasible.
+
+    Such a run counts even if its result is blank, as programs often leave it.
+    """
+    is_unmarked = "feasible" in roles and numbers.is_blank(row.cells[roles["feasible"]])
+    return not is_unmarked and violation_in(table, roles, row) > 0
 
 
 def grouped_into_runs(
     table: FileTable, layout: Layout, samples: dict[SampleKey, list[ResultCell]]
 ) -> dict[SampleKey, list[Run]]:
+    """Return each sample's cells grouped into runs.
+
+    Use the columns that identify runs, if there are any. Otherwise each cell is a run, unless the
+    rows turn out to be a progress log.
+    """
     if layout.run:
-        return {key: _numbered(table, layout, cells) for key, cells in samples.items()}
+        return {key: _labelled_runs(table, layout, cells) for key, cells in samples.items()}
     if layout.clock is not None and not table.source.keys.runs:
-        columns = {key: _by_labels(cells, []) for key, cells in samples.items()}
-        if logged := _Log(table, layout, layout.clock).runs(columns):
-            return logged
+        columns = {key: _group_by_run_labels(cells, []) for key, cells in samples.items()}
+        if logged_runs := _PossibleLog(table, layout, layout.clock).runs(columns):
+            return logged_runs
     return {key: [[cell] for cell in cells] for key, cells in samples.items()}
 
 
-def _by_labels(cells: list[ResultCell], run_columns: list[int]) -> list[Run]:
+def _group_by_run_labels(cells: list[ResultCell], run_columns: list[int]) -> list[Run]:
+    """Group the cells that are in the same column and have the same text in `run_columns`."""
     runs: dict[tuple[int | str, ...], Run] = defaultdict(list)
     for cell in cells:
         runs[(cell.column, *(cell.row.cells[index] for index in run_columns))].append(cell)
     return list(runs.values())
 
 
-def _numbered(table: FileTable, layout: Layout, cells: list[ResultCell]) -> list[Run]:
-    runs, clock = _by_labels(cells, layout.run), layout.clock
+def _labelled_runs(table: FileTable, layout: Layout, cells: list[ResultCell]) -> list[Run]:
+    """Return the runs that the table's run columns identify, each sorted by the counter.
+
+    Raise UnclearError if a run has several rows that are not its progress.
+    """
+    runs, counter = _group_by_run_labels(cells, layout.run), layout.clock
     for run in (run for run in runs if len(run) > 1):
-        if clock is None or len({cell.row.cells[clock] for cell in run}) < len(run):
-            raise _repeated(table, layout, run)
-        run.sort(key=lambda cell: table.number(cell.row, clock))
+        if counter is None or len({cell.row.cells[counter] for cell in run}) < len(run):
+            raise _repeated_run_error(table, layout, run)
+        run.sort(key=lambda cell: table.number(cell.row, counter))
         if not is_best_so_far(results_of(run)):
             raise table.unclear(
                 f"the rows look like a run's progress, but column {table.shown(run[0].column)} "
@@ -141,84 +178,112 @@ def _numbered(table: FileTable, layout: Layout, cells: list[ResultCell]) -> list
     return runs
 
 
-def _repeated(table: FileTable, layout: Layout, run: Run) -> UnclearError:
+def _repeated_run_error(table: FileTable, layout: Layout, run: Run) -> UnclearError:
+    """Return the error for a run that appears on several rows.
+
+    If those rows differ in a column that looks like a setting, the error suggests filtering by that
+    column or making it part of a name.
+    """
     first, second = run[0].row, run[1].row
     message = f"this run is on {table.source.row_noun} {first.line} too"
     improves = only_improves(results_of(run), layout.may_rise(table))
-    if improves and np.unique(results_of(run)).size > _MOST_SETTINGS_IN_ORDER:
+    if improves and np.unique(results_of(run)).size > _MAX_SETTINGS_IN_ORDER:
         return table.unclear(f"{message}; its rows look like its progress", line=second.line)
-    results = {column.position for column in layout.results}
-    for index, (name, a, b) in enumerate(
+    result_columns = {column.position for column in layout.results}
+    for index, (heading, first_cell, second_cell) in enumerate(
         zip(table.header, first.cells, second.cells, strict=False)
     ):
         is_a_setting = len(set(table.column(index))) <= max(len(run), math.isqrt(len(table.rows)))
-        if name and a != b and is_a_setting and not (index in results or headings.role_of(name)):
-            message += f"; choose among them with such as `only: {{{name}: {a}}}`"
-            choices = [{"only": {name: a}}, *table.source.keys.with_labels([name])]
+        if (
+            heading
+            and first_cell != second_cell
+            and is_a_setting
+            and not (index in result_columns or headings.role_of(heading))
+        ):
+            message += f"; choose among them with such as `only: {{{heading}: {first_cell}}}`"
+            choices = [{"only": {heading: first_cell}}, *table.source.keys.with_labels([heading])]
             return table.unclear(message, *choices, line=second.line)
     return table.unclear(message, line=second.line)
 
 
-class _Log:
-    """Rows that name no run. They are progress if the results improve as the clock goes on."""
+class _PossibleLog:
+    """A table with a counter but no run column, whose rows may be the progress of some runs."""
 
-    def __init__(self, table: FileTable, layout: Layout, clock: int) -> None:
-        self.table, self.layout, self.clock = table, layout, clock
+    def __init__(self, table: FileTable, layout: Layout, counter: int) -> None:
+        self.table, self.layout, self.counter = table, layout, counter
 
     def runs(
         self, samples: dict[SampleKey, list[list[ResultCell]]]
     ) -> dict[SampleKey, list[Run]] | None:
-        """Each sample has the cells of one column or more. None if each row is a run."""
-        columns = [column for each in samples.values() for column in each]
+        """Return each sample's runs if the rows are progress, or None if each row is a run.
+
+        `samples` has, for each sample, a list of cells for each of its result columns.
+        """
+        columns = [column for group in samples.values() for column in group]
         if any(np.isnan(self._counts(column)).any() for column in columns):
             return None
-        for split in self._one_after_another, self._side_by_side:
-            runs = {key: [run for c in each for run in split(c)] for key, each in samples.items()}
-            if self._are_progress([run for each in runs.values() for run in each]):
+        for split in self._split_consecutive, self._split_interleaved:
+            runs = {
+                key: [run for cells in group for run in split(cells)]
+                for key, group in samples.items()
+            }
+            if self._are_progress([run for group in runs.values() for run in group]):
                 return runs
-        self._check_order(columns)
+        self._check_rising_counter(columns)
         return None
 
     def _counts(self, cells: list[ResultCell]) -> Floats:
-        return self.table.costs((cell.row for cell in cells), self.clock)
+        """Return the counter's value in the row of each cell."""
+        return self.table.costs((cell.row for cell in cells), self.counter)
 
-    def _one_after_another(self, cells: list[ResultCell]) -> list[Run]:
-        """The next run begins where the count begins again."""
+    def _split_consecutive(self, cells: list[ResultCell]) -> list[Run]:
+        """Split the cells into runs wherever the counter restarts, as in 1, 2, 3, 1, 2, 3."""
         starts = np.flatnonzero(np.diff(self._counts(cells)) <= 0) + 1
         return [cells[start:end] for start, end in pairwise([0, *starts, len(cells)])]
 
-    def _side_by_side(self, cells: list[ResultCell]) -> list[Run]:
-        """All runs at one count, and then all at the next."""
-        counts, times = self._counts(cells), Counter[float]()
+    def _split_interleaved(self, cells: list[ResultCell]) -> list[Run]:
+        """Split the cells into runs whose rows are interleaved, as in the counts 1, 1, 2, 2, 3, 3.
+
+        If the counts do not recur equally often, each cell becomes its own run.
+        """
+        counts, occurrences = self._counts(cells), Counter[float]()
         runs: dict[int, Run] = defaultdict(list)
-        for at in counts.argsort(kind="stable"):
-            times[counts[at]] += 1
-            runs[times[counts[at]]].append(cells[at])
-        # Sorting puts any rows in order, so only runs with the same counts say anything.
-        is_even = len(runs) > 1 and len(set(times.values())) == 1
+        for index in counts.argsort(kind="stable"):
+            occurrences[counts[index]] += 1
+            runs[occurrences[counts[index]]].append(cells[index])
+        # Any rows can be sorted like this, so accept only runs that all have the same counts.
+        is_even = len(runs) > 1 and len(set(occurrences.values())) == 1
         return list(runs.values()) if is_even else [[cell] for cell in cells]
 
     def _are_progress(self, runs: list[Run]) -> bool:
+        """Return whether every run only improves, and that is unlikely to be chance."""
         results, may_rise = list(map(results_of, runs)), self.layout.may_rise(self.table)
-        if not all(only_improves(each, may_rise) for each in results if each.size > 1):
+        if not all(only_improves(values, may_rise) for values in results if values.size > 1):
             return False
-        if not any(each.size > 1 and np.unique(each).size > 1 for each in results):
+        if not any(values.size > 1 and np.unique(values).size > 1 for values in results):
             return False
         # A few rows can improve by chance, but runs do not share their counts by chance.
         if len(runs) > 1 and len({tuple(self._counts(run)) for run in runs}) == 1:
             return True
-        log_of_orders = sum(math.lgamma(len(run) + 1) for run in runs)
-        return min(map(len, runs)) > 1 and 2 * log_of_orders > math.log(_ODDS_OF_A_LOG)
+        # n rows have n! orders. The factor 2 is there because both counts and results are in order.
+        log_permutations = sum(math.lgamma(len(run) + 1) for run in runs)
+        return min(map(len, runs)) > 1 and 2 * log_permutations > math.log(_MIN_ODDS_FOR_LOG)
 
-    def _check_order(self, columns: list[list[ResultCell]]) -> None:
+    def _check_rising_counter(self, columns: list[list[ResultCell]]) -> None:
+        """Add a caution if the counter rises as in a log, although the rows are taken as runs.
+
+        If the results only rise too, raise UnclearError instead, and suggest `maximize: true`.
+        """
         if not look_like_progress([-self._counts(column) for column in columns]):
             return
         negated = [-results_of(column) for column in columns]
-        rise = all(np.unique(each).size > 2 and only_improves(each, False) for each in negated)
-        if rise and self.layout.holds != "errors":
+        results_rise = all(
+            np.unique(values).size > 2 and only_improves(values, False) for values in negated
+        )
+        if results_rise and self.layout.holds != "errors":
             reason = "the rows look like a run's progress, but their results rise"
             raise self.table.unclear(reason, {"maximize": True})
         self.table.source.doubt(
-            f"the rows are taken as runs, though column {self.table.shown(self.clock)} counts up "
+            f"the rows are taken as runs, though column {self.table.shown(self.counter)} counts up "
             "as in a log; if they are runs, add `runs: rows`"
         )

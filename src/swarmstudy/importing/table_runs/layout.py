@@ -1,4 +1,8 @@
-"""What each column of a table of runs is, as its headings or the entry's `columns` say."""
+"""Describe the role of each column in an imported table, such as "problem" or "result".
+
+Roles come from the headings, or the user states them in the study file, as in `columns: {problem:
+Task, result: Gap}`. The functions here resolve that `columns` key.
+"""
 
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -13,13 +17,17 @@ from swarmstudy.text.wording import shown
 
 COSTS = ("evaluations", "iterations", "seconds")
 FEASIBILITY = ("violation", "feasible")
-FIGURES = ("result", "mean", "sd")  # these may each have several columns
+# The roles of columns that hold results. A pattern may assign each of them several columns.
+FIGURES = ("result", "mean", "sd")
 
 
 class ResultColumn(NamedTuple):
-    """With what its heading says. Columns that say the same hold runs of one sample."""
+    """A column of results, with the names that its heading gives.
 
-    position: int  # in the table
+    Columns with the same names hold runs of the same algorithm on the same problem.
+    """
+
+    position: int  # the column's index in the table
     algorithm: str = ""
     problem: str = ""
     dimensions: int | None = None
@@ -27,95 +35,127 @@ class ResultColumn(NamedTuple):
 
 @dataclass(frozen=True)
 class Layout:
+    """The roles of the columns in a table of runs. Columns are given by index."""
+
     results: list[ResultColumn]
-    roles: dict[str, int] = field(default_factory=dict)  # such as "problem" or "evaluations"
-    run: list[int] = field(default_factory=list)  # the columns that together tell a run
-    holds: Holds | None = None
+    roles: dict[str, int] = field(default_factory=dict)  # the column index for each role
+    run: list[int] = field(default_factory=list)  # the columns that together identify a run
+    holds: Holds | None = None  # whether the results are function values or errors
     labels: list[int] = field(default_factory=list)  # other columns that name or number the rows
 
     @property
     def clock(self) -> int | None:
-        """The column by which the rows of one run's progress would count up."""
+        """Return the column of evaluations, or else that of iterations, or else None.
+
+        It orders the rows if the table logs each run's progress.
+        """
         return self.roles.get("evaluations", self.roles.get("iterations"))
 
     def may_rise(self, table: FileTable) -> bool:
-        """Whether better results may be higher."""
+        """Return whether higher results may be better."""
         return table.source.may_maximise and self.holds != "errors"
 
 
 def with_stated_roles(table: FileTable) -> tuple[FileTable, dict[str, int]]:
-    """Return the table, and the column of each role that `columns` names, apart from the figures.
+    """Return the table, and the column index of each role in `columns` except the value roles.
 
-    If a role has a list of columns, the table gains one in which their cells are joined.
+    If a role has a list of columns, the table gains a column in which their cells are joined. Raise
+    StudyError if a column has two roles.
     """
     roles: dict[str, int] = {}
-    owners: dict[int, str] = {}
-    for role, indexes in _stated(table).items():
+    role_by_index: dict[int, str] = {}
+    for role, indexes in _stated_indexes_by_role(table).items():
         for index in indexes:
-            if (first := owners.setdefault(index, role)) != role:
-                message = f"columns: {table.shown(index)} is both {first} and {role}"
+            if (first_role := role_by_index.setdefault(index, role)) != role:
+                message = f"columns: {table.shown(index)} is both {first_role} and {role}"
                 raise table.source.error(message)
         roles[role] = indexes[0] if len(indexes) == 1 else table.width
         if len(indexes) > 1:
-            table = table.with_column([_joined(table, row, indexes) for row in table.rows])
+            table = table.with_column([_joined_name(table, row, indexes) for row in table.rows])
     return table, roles
 
 
 def stated_columns(table: FileTable) -> set[int]:
-    """Return the columns that `columns` names, apart from the figures."""
-    return {index for indexes in _stated(table).values() for index in indexes}
+    """Return the indexes of the columns that `columns` names, except for the value roles."""
+    return {index for indexes in _stated_indexes_by_role(table).values() for index in indexes}
 
 
-def _stated(table: FileTable) -> dict[str, list[int]]:
+def _stated_indexes_by_role(table: FileTable) -> dict[str, list[int]]:
+    """Return the column indexes of each role in `columns`, except the value roles."""
     return {
-        role: [_find(table, role, each) for each in (names if isinstance(names, list) else [names])]
+        role: [
+            _find_column(table, role, name)
+            for name in (names if isinstance(names, list) else [names])
+        ]
         for role, names in (table.source.keys.columns or {}).items()
         if role not in FIGURES
     }
 
 
-def _joined(table: FileTable, row: FileRow, indexes: list[int]) -> str:
-    """Return a name such as "PSO swarm=30", in which each number has its heading."""
+def _joined_name(table: FileTable, row: FileRow, indexes: list[int]) -> str:
+    """Return the row's cells in these columns as one name, such as "PSO swarm=30".
+
+    Each number is preceded by its heading.
+    """
     parts = [(table.heading(index), row.cells[index]) for index in indexes if row.cells[index]]
-    return " ".join(f"{key}={cell}" if key and is_number(cell) else cell for key, cell in parts)
+    return " ".join(
+        f"{heading}={cell}" if heading and is_number(cell) else cell for heading, cell in parts
+    )
 
 
 def stated_figures(table: FileTable, role: str, taken: set[int]) -> list[ResultColumn]:
-    """The column that `columns` names for "result", "mean" or "sd", or all that fit its pattern."""
+    """Return the columns that `columns` gives for the role "result", "mean" or "sd".
+
+    That is one column, or all that match a pattern such as "{algorithm} mean". `taken` has the
+    indexes of the columns that already have a role.
+    """
     name = (table.source.keys.columns or {})[role]
-    assert not isinstance(name, list)  # the schema allows lists for labels alone
+    assert not isinstance(name, list)  # the schema allows lists only for other roles
     if isinstance(name, int) or name in table.header or not patterns.is_pattern(name):
-        if (index := _find(table, role, name)) in taken:
+        if (index := _find_column(table, role, name)) in taken:
             raise table.source.error(f"columns: {table.shown(index)} is named twice")
         return [ResultColumn(index)]
-    found = []
+    matches = []
     for index in range(table.width):
         heading = table.heading(index) if any(table.header) else str(table.positions[index])
         parts = patterns.match(name, heading, {}) if heading and index not in taken else None
         if parts is not None and (role != "result" or any(map(is_number, table.column(index)))):
-            problem, size = parts.get("problem") or parts.get("function"), parts.get("dimensions")
-            named = parts.get("algorithm", ""), problem or "", int(size) if size else None
-            found.append(ResultColumn(index, *named))
-    if not found:
+            problem, dimensions = (
+                parts.get("problem") or parts.get("function"),
+                parts.get("dimensions"),
+            )
+            names = (
+                parts.get("algorithm", ""),
+                problem or "",
+                int(dimensions) if dimensions else None,
+            )
+            matches.append(ResultColumn(index, *names))
+    if not matches:
         raise table.source.error(f"columns.{role}: no column of numbers fits {shown(name)}")
-    return found
+    return matches
 
 
-def _find(table: FileTable, role: str, name: str | int) -> int:
+def _find_column(table: FileTable, role: str, name: str | int) -> int:
+    """Return the index of the column with this heading, or with this number in the file.
+
+    Raise StudyError unless there is exactly one. `role` is only for the message.
+    """
     if isinstance(name, int):
-        found = [index for index, position in enumerate(table.positions) if position == name]
-        if not found:
+        indexes = [index for index, position in enumerate(table.positions) if position == name]
+        if not indexes:
             raise table.source.error(f"columns.{role}: the file has nothing in column {name}")
-        return found[0]
-    found = [index for index, heading in enumerate(table.header) if heading == name]
-    spelled = headings.bare(name)
-    found = found or [
-        i for i, heading in enumerate(table.header) if headings.bare(heading) == spelled
+        return indexes[0]
+    indexes = [index for index, heading in enumerate(table.header) if heading == name]
+    normalised_name = headings.bare(name)
+    indexes = indexes or [
+        i for i, heading in enumerate(table.header) if headings.bare(heading) == normalised_name
     ]
-    if len(found) == 1:
-        return found[0]
-    if found or not any(table.header):
-        cause = f"{len(found)} columns are headed {shown(name)}" if found else "there is no header"
+    if len(indexes) == 1:
+        return indexes[0]
+    if indexes or not any(table.header):
+        cause = (
+            f"{len(indexes)} columns are headed {shown(name)}" if indexes else "there is no header"
+        )
         raise table.source.error(f"columns.{role}: {cause}; give the column's number, from 1")
     raise table.source.error(
         f"columns.{role}: {unknown_name('column', name, filter(None, table.header))}"

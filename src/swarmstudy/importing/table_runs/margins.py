@@ -1,4 +1,8 @@
-"""What stands around a table's results: numbers as headings, labels, summaries and notes."""
+"""Handle the rows and columns around the results of an imported table of runs.
+
+These are a header made of numbers, a first column of row labels, notes, and summaries (rows or
+columns such as "Mean" and "Std").
+"""
 
 import re
 from collections import Counter
@@ -12,38 +16,50 @@ from swarmstudy.text.wording import comma_list
 
 
 def without_summary_rows(table: FileTable) -> FileTable:
-    dropped, lines, rows = [], [], []
+    """Return the table without rows that have a label such as "Mean" in the first three columns.
+
+    Raise UnclearError if no other rows are left.
+    """
+    dropped_labels, dropped_lines, rows = [], [], []
     columns = [index for index in range(min(table.width, 3)) if _may_label_summaries(table, index)]
     for row in table.rows:
         labels = [row.cells[i] for i in columns if table.source.is_a_summary(row.cells[i])]
-        dropped += labels
+        dropped_labels += labels
         if labels:
-            lines.append(row.line)
+            dropped_lines.append(row.line)
         else:
             rows.append(row)
     if not rows:
-        raise table.unclear(f"found only summaries ({comma_list(dict.fromkeys(dropped))})")
-    if dropped:
-        reason = f"summaries are left out ({comma_list(dict.fromkeys(dropped))})"
-        table.source.leave_out(lines, reason, for_label=True)
+        raise table.unclear(f"found only summaries ({comma_list(dict.fromkeys(dropped_labels))})")
+    if dropped_labels:
+        reason = f"summaries are left out ({comma_list(dict.fromkeys(dropped_labels))})"
+        table.source.leave_out(dropped_lines, reason, for_label=True)
     table = replace(table, rows=rows)
     # The labels of summaries may have had a column to themselves.
     return table if table.header[0] or any(table.column(0)) else table.without_column(0)
 
 
 def _may_label_summaries(table: FileTable, index: int) -> bool:
-    """Not if "best" or "max" is one of a few settings, as beside "first" or "random"."""
-    times = Counter(filter(None, table.column(index)))
-    others = [cell for cell in times if not headings.names_a_summary(cell)]
-    words = {headings.STATISTIC_OF.get(headings.bare(cell)) for cell in times.keys() - others}
-    are_settings = any(times[cell] > 1 and not re.search("[0-9]", cell) for cell in others)
-    return not (are_settings and words <= {"best", "worst", "min", "max"})
+    """Return whether words such as "best" in this column mark summary rows.
+
+    They do not if they are values of a setting, as in a column with "best", "first" and "random".
+    """
+    cell_counts = Counter(filter(None, table.column(index)))
+    others = [cell for cell in cell_counts if not headings.names_a_summary(cell)]
+    statistics = {
+        headings.STATISTIC_OF.get(headings.bare(cell)) for cell in cell_counts.keys() - others
+    }
+    are_settings = any(cell_counts[cell] > 1 and not re.search("[0-9]", cell) for cell in others)
+    return not (are_settings and statistics <= {"best", "worst", "min", "max"})
 
 
 def without_other_columns(table: FileTable) -> FileTable:
-    """Without those of notes and summaries."""
+    """Return the table without its columns of notes and summaries.
+
+    Raise UnclearError if the summaries are its only results.
+    """
     summaries = [heading for heading in table.header if headings.names_a_summary(heading)]
-    if summaries and all(map(_is_no_result, table.header[1:])):
+    if summaries and all(map(_is_summary_or_role, table.header[1:])):
         raise table.unclear(f"found only summaries ({comma_list(dict.fromkeys(summaries))})")
     for index in reversed(range(table.width)):
         is_a_note = headings.names_notes(table.header[index]) and table.width > 1
@@ -52,12 +68,17 @@ def without_other_columns(table: FileTable) -> FileTable:
     return table
 
 
-def _is_no_result(heading: str) -> bool:
+def _is_summary_or_role(heading: str) -> bool:
+    """Return whether the heading is a statistic or a standard heading such as "Problem"."""
     return bool(headings.names_a_summary(heading) or headings.role_of(heading))
 
 
 def with_header(table: FileTable) -> FileTable:
-    """A first row that only counts up is a header. Without one, every heading is empty."""
+    """Return the table with a header, if it has none yet.
+
+    A first row that counts up, such as 1, 2, 3, becomes the header. Otherwise every heading is
+    empty.
+    """
     if table.header:
         return table
     first, *rest = table.rows
@@ -74,24 +95,27 @@ def with_header(table: FileTable) -> FileTable:
 
 
 def has_labels(table: FileTable) -> bool:
-    """Whether the first column names or numbers the rows."""
+    """Return whether the first column names or numbers the rows."""
     cells = table.column(0)
     if table.width == 1:
         return False
     if not any(map(numbers.is_number, cells)):
         return True
-    corner = table.header[0]
-    if any(table.header[1:]) and headings.names_an_index(corner):
+    first_heading = table.header[0]
+    if any(table.header[1:]) and headings.names_an_index(first_heading):
         return True
     results = [cell for row in table.rows for cell in row.cells[1:]]
-    if headings.names_nothing(corner) and _counts_up(cells, results):
+    if headings.names_nothing(first_heading) and _counts_up(cells, results):
         table.source.remark("the first column is taken to number the rows")
         return True
     return False
 
 
 def _counts_up(cells: list[str], results: list[str]) -> bool:
-    """Such as 1, 2, 3. Or such as 1, 3, 4, if the results are not whole numbers too."""
+    """Return whether the cells are a numbering, such as 1, 2, 3.
+
+    Gaps, as in 1, 3, 4, are allowed unless the table's `results` are all whole numbers too.
+    """
     if len(cells) < 2 or not all(cell.isdecimal() and len(cell) < 7 for cell in cells):
         return False
     counts = [int(cell) for cell in cells]

@@ -1,4 +1,8 @@
-"""Read the runs in a table, once its layout is settled."""
+"""Build samples from an imported table of runs, once the role of each column is known.
+
+A sample is the runs of one algorithm on one problem. If a run has several rows, they are its
+progress (the best result so far), and become its convergence curve.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterable
@@ -24,19 +28,27 @@ from swarmstudy.tabular.rounding import Rounding, rounding_of
 
 
 def read_runs(table: FileTable, layout: Layout) -> list[Sample]:
+    """Return the table's samples, and record which of its columns were used."""
     cells = cells_by_sample(table, layout)
-    samples = grouped_into_runs(table, layout, cells)
-    _record_use(table, layout, any(len(run) > 1 for runs in samples.values() for run in runs))
+    runs_by_sample = grouped_into_runs(table, layout, cells)
+    _record_use(
+        table, layout, any(len(run) > 1 for runs in runs_by_sample.values() for run in runs)
+    )
     by_algorithm: dict[str, list[ResultCell]] = defaultdict(list)
-    for key, each in cells.items():
-        by_algorithm[key.algorithm] += each
-    roundings = {name: _roundings(table, layout, each) for name, each in by_algorithm.items()}
+    for key, result_cells in cells.items():
+        by_algorithm[key.algorithm] += result_cells
+    roundings = {
+        name: _rounding_fields(table, layout, result_cells)
+        for name, result_cells in by_algorithm.items()
+    }
     return [
-        _sample(table, layout, key, runs, roundings[key.algorithm]) for key, runs in samples.items()
+        _build_sample(table, layout, key, runs, roundings[key.algorithm])
+        for key, runs in runs_by_sample.items()
     ]
 
 
 def _record_use(table: FileTable, layout: Layout, has_progress: bool) -> None:
+    """Record the role of each column that was read, for `importing.check` to verify."""
     roles = dict.fromkeys(layout.labels, "label") | dict.fromkeys(layout.run, "run")
     roles |= {index: role for role, index in layout.roles.items()}
     if has_progress and layout.clock is not None:
@@ -45,57 +57,75 @@ def _record_use(table: FileTable, layout: Layout, has_progress: bool) -> None:
     table.use(roles)
 
 
-def _roundings(table: FileTable, layout: Layout, cells: list[ResultCell]) -> dict[str, Rounding]:
-    found = {"rounding": rounding_of((cell.row.cells[cell.column] for cell in cells), table.mark)}
+def _rounding_fields(
+    table: FileTable, layout: Layout, cells: list[ResultCell]
+) -> dict[str, Rounding]:
+    """Return the `rounding` and any `violation_rounding` of a sample, judged from these cells."""
+    fields = {"rounding": rounding_of((cell.row.cells[cell.column] for cell in cells), table.mark)}
     if (index := layout.roles.get("violation")) is not None:
         violations = (cell.row.cells[index] for cell in cells)
-        found["violation_rounding"] = rounding_of(violations, table.mark)
-    return found
+        fields["violation_rounding"] = rounding_of(violations, table.mark)
+    return fields
 
 
-def _sample(
+def _build_sample(
     table: FileTable,
     layout: Layout,
     key: SampleKey,
     runs: list[Run],
     roundings: dict[str, Rounding],
 ) -> Sample:
-    last, roles = [run[-1] for run in runs], layout.roles
-    facts: dict[str, Any] = key._asdict() | roundings
-    facts["cells"] = tuple(table.address(cell.row, cell.column) for cell in last)
-    rows = [cell.row for cell in last]
+    """Return the sample for these runs. A run's result and costs come from its last row."""
+    final_cells, roles = [run[-1] for run in runs], layout.roles
+    fields: dict[str, Any] = key._asdict() | roundings
+    fields["cells"] = tuple(table.address(cell.row, cell.column) for cell in final_cells)
+    rows = [cell.row for cell in final_cells]
     if seeds := table.run_numbers(rows, layout.run):
-        facts["seeds"] = seeds
-    facts |= {cost: table.costs(rows, roles[cost]) for cost in COSTS if cost in roles}
+        fields["seeds"] = seeds
+    fields |= {cost: table.costs(rows, roles[cost]) for cost in COSTS if cost in roles}
     if not roles.keys().isdisjoint(FEASIBILITY):
-        facts["violation"] = np.array([violation_in(table, roles, row) for row in rows])
+        fields["violation"] = np.array([violation_in(table, roles, row) for row in rows])
     if any(len(run) > 1 for run in runs):
         check_direction(table, map(results_of, runs), key.problem)
-        facts |= _curves(table, layout, runs, key.dimensions)
-    return table.source.sample(results_of(last), holds=layout.holds, **facts)
+        fields |= _curve_fields(table, layout, runs, key.dimensions)
+    return table.source.sample(results_of(final_cells), holds=layout.holds, **fields)
 
 
-def _curves(table: FileTable, layout: Layout, runs: list[Run], size: int | None) -> dict[str, Any]:
+def _curve_fields(
+    table: FileTable, layout: Layout, runs: list[Run], dimensions: int | None
+) -> dict[str, Any]:
+    """Return the fields of a sample that hold the runs' curves.
+
+    Return {} and add a remark unless all runs were logged at the same evaluations or iterations.
+    """
     assert layout.clock is not None
-    counts = {tuple(table.costs((cell.row for cell in run), layout.clock).tolist()) for run in runs}
-    shared, by_evaluations = counts.pop(), "evaluations" in layout.roles
-    if counts or not all(count >= 0 for count in shared):
+    distinct_counts = {
+        tuple(table.costs((cell.row for cell in run), layout.clock).tolist()) for run in runs
+    }
+    are_same_for_all_runs = len(distinct_counts) == 1
+    counts, by_evaluations = distinct_counts.pop(), "evaluations" in layout.roles
+    if not (are_same_for_all_runs and all(count >= 0 for count in counts)):
         table.source.remark("only each run's last row is used, since the runs share no counts")
         return {}
     curves = np.array(list(map(results_of, runs)))
     if by_evaluations:
-        first = 1 if shared[0] < 1 else 0  # a row before any evaluation has no place on the axis
-        return {"checkpoints": tuple(map(int, shared[first:])), "curves": curves[:, first:]}
-    return by_iteration(table.source, curves, tuple(map(int, shared)), size)
+        first = 1 if counts[0] < 1 else 0  # skip a row at 0 evaluations
+        return {"checkpoints": tuple(map(int, counts[first:])), "curves": curves[:, first:]}
+    return by_iteration(table.source, curves, tuple(map(int, counts)), dimensions)
 
 
 def check_direction(table: FileTable, curves: Iterable[Floats], problem: str) -> None:
-    """Runs that only climb were maximised. Taken as they are, the worse algorithm would win."""
+    """Raise UnclearError if the curves only rise, but the study minimises.
+
+    Such runs were maximised, so the worse algorithm would win.
+    """
     if table.source.may_maximise:
         return
     steps = [np.diff(curve[np.isfinite(curve)]) for curve in curves]
     # A single rise may be from a first cell that the program left at 0.
-    if any((each > 0).sum() > 1 for each in steps) and not any((each < 0).any() for each in steps):
+    if any((changes > 0).sum() > 1 for changes in steps) and not any(
+        (changes < 0).any() for changes in steps
+    ):
         where = f" on {problem}" if problem else ""
         reason = f"the results{where} only rise as each run goes on, as if higher were better"
         raise table.unclear(reason, {"maximize": True})
@@ -104,12 +134,16 @@ def check_direction(table: FileTable, curves: Iterable[Floats], problem: str) ->
 def by_iteration(
     source: Source, curves: Floats, iterations: tuple[int, ...], dimensions: int | None = None
 ) -> dict[str, Any]:
-    """The fields of a sample for these curves, which are [run, iteration]."""
+    """Return the fields of a sample for these curves, which are indexed [run, iteration].
+
+    If the budget is stated, the fields include checkpoints (evaluation counts), on the assumption
+    that every iteration uses an equal share of the budget.
+    """
     fields = {"curves": curves, "curve_iterations": iterations}
     if not (budget := source.budget(dimensions or source.dimensions)):
         source.remark("the curves go by iterations, so they are drawn only if `budget` is stated")
         return fields
     source.remark("each iteration is taken to use an equal share of the budget")
-    before = 1 if iterations[0] == 0 else 0  # a first population that is counted as iteration 0
-    shares = [(each + before) / (iterations[-1] + before) for each in iterations]
+    offset = 1 if iterations[0] == 0 else 0  # iteration 0 (the first population) has a share too
+    shares = [(iteration + offset) / (iterations[-1] + offset) for iteration in iterations]
     return fields | {"checkpoints": tuple(max(round(share * budget), 1) for share in shares)}
