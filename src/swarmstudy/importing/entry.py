@@ -200,7 +200,8 @@ def _group_by_algorithm(entry: Entry, selected: list[Sample]) -> list[Found]:
         if len(file_by_is_summary) > 1:
             raise StudyError(
                 f"{file_by_is_summary[True]} has summaries, and {file_by_is_summary[False]} runs. "
-                "A contestant can have only one kind, so name the files of that with a pattern"
+                "A contestant can have only one kind, so use a pattern that matches only the "
+                "files of one kind"
             )
         # A problem must have its number of dimensions in all files or in none.
         with_dimensions = {sample.problem: sample for sample in samples if sample.dimensions}

@@ -132,7 +132,7 @@ def _chosen_tables(
                 re.sub("[0-9]+", "{dimensions}", eligible[0]) if is_numbered else "{dimensions}D"
             )
             advice += (
-                ', or say what their names are with such as `sheet: "{algorithm}"` or '
+                ', or say what their names mean with a pattern such as `sheet: "{algorithm}"` or '
                 f'`sheet: "{dimensions_pattern}"`'
             )
         available = comma_list(descriptions[name] for name in eligible)

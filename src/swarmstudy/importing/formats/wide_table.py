@@ -174,7 +174,7 @@ def _check_may_be_runs(table: FileTable, run_names: list[str], sample_names: lis
     has_problems = problem_column(table) is not None or any(map(source.is_a_problem, sample_names))
     if is_familiar or (_has_names(sample_names) and not (has_problems or source.problem)):
         raise table.unclear(
-            f"cannot tell what such as {shown(next(filter(None, run_names)))} names"
+            f"cannot tell what labels such as {shown(next(filter(None, run_names)))} refer to"
         )
 
 

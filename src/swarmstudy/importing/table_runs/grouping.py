@@ -200,7 +200,7 @@ def _repeated_run_error(table: FileTable, layout: Layout, run: Run) -> UnclearEr
             and is_a_setting
             and not (index in result_columns or headings.role_of(heading))
         ):
-            message += f"; choose among them with such as `only: {{{heading}: {first_cell}}}`"
+            message += f"; choose among them with, for example, `only: {{{heading}: {first_cell}}}`"
             choices = [{"only": {heading: first_cell}}, *table.source.keys.with_labels([heading])]
             return table.unclear(message, *choices, line=second.line)
     return table.unclear(message, line=second.line)
