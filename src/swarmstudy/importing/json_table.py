@@ -146,7 +146,7 @@ class _Flattener:
                 f"{shown(dropped_name)} may be an algorithm or a problem, but its results are not "
                 f"laid out like those of {shown(result_keys[0])}. Give all of them the same form"
             )
-        fields = self._fields(others, is_root=node is self.root and bool(result_keys))
+        fields = self._scalar_fields(others, is_root=node is self.root and bool(result_keys))
         if result_keys:  # a result or statistic next to the runs is only a summary of them
             self.omitted |= dict.fromkeys(filter(_names_results, fields))
             fields = {key: fields[key] for key in fields if not _names_results(key)}
@@ -167,7 +167,7 @@ class _Flattener:
         else:
             yield from self.records(node[result_keys[0]], record, heading)
 
-    def _fields(self, node: dict[str, Any], is_root: bool) -> Record:
+    def _scalar_fields(self, node: dict[str, Any], is_root: bool) -> Record:
         """Return the object's scalar fields, and those of its child objects.
 
         For example, {"params": {"pop": 30}} gives the field "pop", or "params pop" if that name
