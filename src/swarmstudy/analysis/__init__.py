@@ -1,1 +1,4 @@
-"""From trial files to result tables: pure functions, with nothing of layout or drawing."""
+"""Turn a study's stored trials into statistics, result tables and cautions.
+
+Layout and drawing are left to the package `report`.
+"""

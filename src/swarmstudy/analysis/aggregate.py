@@ -1,4 +1,8 @@
-"""Gather all contestants' runs, and drop any optimum that they disprove."""
+"""Read the runs of every algorithm on every problem, for the analysis.
+
+If some result is clearly better than a problem's stated optimum, that optimum is *disproved*. It is
+then treated as unknown, so that results on the problem are compared by value and not by error.
+"""
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
@@ -13,56 +17,67 @@ from swarmstudy.study.stages import Stage, at_stage
 
 
 def read_stages(study: Study) -> dict[Stage, AllRuns]:
-    """Read the runs at each listed budget, both at their end and at each share of it."""
+    """Return the runs at each stage of the study.
+
+    A stage is a point at which algorithms are compared: the end of a listed budget, or one of the
+    fractions of that budget that `comparison.at` lists.
+    """
     runs = {}
-    for each in study.each_budget:
-        whole = runs[Stage(each.budget)] = read_runs(each)
-        for share in each.comparison.at:
-            shortened = at_stage(as_found(each, whole), Stage(share=share))
-            runs[Stage(each.budget, share)] = read_runs(shortened)
+    for budget_study in study.each_budget:
+        complete_runs = runs[Stage(budget_study.budget)] = read_runs(budget_study)
+        for share in budget_study.comparison.at:
+            shortened = at_stage(as_found(budget_study, complete_runs), Stage(share=share))
+            runs[Stage(budget_study.budget, share)] = read_runs(shortened)
     return runs
 
 
 def read_runs(study: Study) -> AllRuns:
+    """Return the runs of a study with one budget, by (algorithm label, problem label)."""
     runs: dict[tuple[str, str], Runs] = {}
     for problem in study.problems + study.moved_problems:
         contestants = study.algorithms_on(problem)
-        _, cells = read_together(problem, [partial(each.runs_on, study) for each in contestants])
-        runs |= {(a.label, problem.label): cell for a, cell in zip(contestants, cells, strict=True)}
+        _, results = read_together(problem, [partial(a.runs_on, study) for a in contestants])
+        for contestant, contestant_runs in zip(contestants, results, strict=True):
+            runs[contestant.label, problem.label] = contestant_runs
     return runs
 
 
 def read_together(
     problem: StudyProblem, readers: Sequence[Callable[[StudyProblem], Runs]]
 ) -> tuple[StudyProblem, list[Runs]]:
-    """Return the problem, without its optimum if any run disproves that, and each reader's runs."""
-    cells = [read(problem) for read in readers]
-    if not is_disproved(cells):
-        return problem, cells
+    """Call each reader on the problem, and return the problem and the runs that they read.
+
+    If any run disproves the optimum, the problem is returned with its optimum marked as unknown,
+    and all runs are read again for that problem.
+    """
+    results = [read(problem) for read in readers]
+    if not is_disproved(results):
+        return problem, results
     problem = replace(problem, optimum_known=False)
     return problem, [read(problem) for read in readers]
 
 
-def is_disproved(cells: Iterable[Runs]) -> bool:
-    """Tell whether some run clearly beat the stated optimum.
+def is_disproved(results: Iterable[Runs]) -> bool:
+    """Return whether any run or published summary clearly beat the stated optimum.
 
-    A trial records that by leaving out its error, though it is feasible and has a value.
+    A trial records that by omitting its error, although it is feasible and has a value.
     """
     return any(
-        c.summary.beats_optimum
-        if c.summary
-        else (np.isnan(c.error) & c.feasible & ~np.isnan(c.best_value + c.optimum)).any()
-        for c in cells
+        r.summary.beats_optimum
+        if r.summary
+        else (np.isnan(r.error) & r.feasible & ~np.isnan(r.best_value + r.optimum)).any()
+        for r in results
     )
 
 
 def as_found(study: Study, runs: AllRuns) -> Study:
-    """The study, with each disproved optimum as unknown. Those problems are compared by value."""
+    """Return the study with each optimum that the runs disprove marked as unknown."""
 
-    def checked(problem: StudyProblem) -> StudyProblem:
+    def check_optimum(problem: StudyProblem) -> StudyProblem:
         algorithms = study.algorithms_on(problem)
         disproved = is_disproved(runs[a.label, problem.label] for a in algorithms)
         return replace(problem, optimum_known=False) if disproved else problem
 
-    problems, moved = (tuple(map(checked, each)) for each in (study.problems, study.moved_problems))
+    problems = tuple(map(check_optimum, study.problems))
+    moved = tuple(map(check_optimum, study.moved_problems))
     return replace(study, problems=problems, moved_problems=moved)

@@ -1,24 +1,35 @@
-"""The average and spread of a contestant's final results, from its runs or from its summary."""
+"""Reduce the final results on one problem to the averages, sort keys and samples to compare.
+
+This extends the order of single runs, `trial.ordering`, to contestants (the algorithms that are
+ranked). A run's loss is its result expressed so that lower is better. Some imported contestants
+have no runs, but only a summary: statistics such as a mean and a standard deviation.
+"""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
+from swarmstudy.analysis.rounding import averages_alike, rounded_alike
 from swarmstudy.analysis.statistics.moments import Moments, mean, median, quantile, sd
 from swarmstudy.study.model import Average
 from swarmstudy.study.problem import StudyProblem
-from swarmstudy.study.runs import Runs, in_user_sign
+from swarmstudy.study.runs import Floats, Runs, in_user_sign
+from swarmstudy.trial.ordering import FEASIBLE, places
 
 ERROR_FLOOR = 1e-8
+# Averages are compared to this many significant digits, so that ties survive when a change of
+# units disturbs the last bits.
+SURE_DIGITS = 13
 
 
 def error_floor(problem: StudyProblem) -> float:
-    """Return the least error that counts in a ratio of errors, which must not divide by 0."""
+    """Return the smallest error to use in a ratio of errors, so that nothing is divided by 0."""
     return max(problem.stop.error or 0.0, ERROR_FLOOR)
 
 
 def average_loss(runs: Runs, average: Average) -> float:
-    """Over all runs, so an infeasible one counts as infinite."""
+    """Return the mean or median loss over all runs. An infeasible run counts as infinite."""
     if not runs.summary:
         return mean(runs.final_loss) if average == "mean" else median(runs.final_loss)
     loss = runs.summary.mean if average == "mean" else runs.summary.median
@@ -28,10 +39,14 @@ def average_loss(runs: Runs, average: Average) -> float:
 
 
 def average_and_spread(problem: StudyProblem, runs: Runs, average: Average) -> tuple[float, float]:
-    """Of the feasible runs, in the user's sign. The spread is the sd or interquartile range."""
+    """Return the mean and standard deviation, or the median and interquartile range.
+
+    They cover the feasible runs only, and are errors, or objective values with the sign that the
+    user's function gives. A statistic that cannot be computed is NaN.
+    """
     if runs.summary:
-        middle = in_user_sign(problem, np.array(average_loss(runs, average))).item()
-        return middle, runs.summary.sd if average == "mean" else math.nan
+        centre = in_user_sign(problem, np.array(average_loss(runs, average))).item()
+        return centre, runs.summary.sd if average == "mean" else math.nan
     results = in_user_sign(problem, runs.final_loss[runs.feasible])
     if not results.size:
         return math.nan, math.nan
@@ -43,9 +58,70 @@ def average_and_spread(problem: StudyProblem, runs: Runs, average: Average) -> t
 
 
 def moments_of(runs: Runs) -> Moments | None:
-    """Of the final losses. None unless all three are known and finite."""
+    """Return the mean, deviation and count of the losses, or None if they do not allow a test."""
     if runs.summary:
-        found = Moments(runs.summary.mean, runs.summary.sd, runs.summary.count or 0)
+        moments = Moments(runs.summary.mean, runs.summary.sd, runs.summary.count or 0)
     else:
-        found = Moments(mean(runs.final_loss), sd(runs.final_loss), runs.final_loss.size)
-    return found if found.size > 1 and math.isfinite(found.mean + found.sd) else None
+        moments = Moments(mean(runs.final_loss), sd(runs.final_loss), runs.final_loss.size)
+    return moments if moments.size > 1 and math.isfinite(moments.mean + moments.sd) else None
+
+
+class AverageStanding(NamedTuple):
+    """The sort key of a set of runs, on which ranks are based. Lower is better."""
+
+    lacking: float  # the share of runs that are infeasible, failed or have no value
+    violation: float  # the mean constraint violation; a run without a value counts as infinite
+    loss: float  # the average over the valid runs
+
+
+def average_standing(runs: Runs, average: Average) -> AverageStanding:
+    """Return the sort key of these runs, using their mean or median.
+
+    Infeasible runs always count against the contestant. If all runs are feasible and their median
+    is used, runs without a value do not count against it as long as that median is finite.
+    """
+    if runs.summary or (average == "median" and runs.feasible.all()):
+        if math.isfinite(loss := average_loss(runs, average)):
+            return AverageStanding(0.0, 0.0, loss)
+        if runs.summary:  # its average is not finite, and it does not say how many runs failed
+            return AverageStanding(1.0, math.inf, 0.0)
+    losses = np.array([run.amount for run in runs.standings if run.tier == FEASIBLE])
+    violations = np.array([run.violation for run in runs.standings])
+    average_of = median if average == "median" and not runs.feasible.all() else mean
+    return AverageStanding(
+        1 - len(losses) / len(violations),
+        to_digits(mean(violations), SURE_DIGITS),
+        average_of(losses) if losses.size else 0.0,
+    )
+
+
+def average_standings(first: Runs, second: Runs, average: Average) -> list[AverageStanding]:
+    """Return the sort keys of two sets of runs, after rounding both to the same precision.
+
+    A file of runs has rounded each run, whereas a summary has rounded the average, so the rounding
+    here is done at the same point.
+    """
+    if not (first.summary or second.summary):
+        return [average_standing(runs, average) for runs in rounded_alike(first, second)]
+    keys = [average_standing(runs, average) for runs in (first, second)]
+    losses = averages_alike([key.loss for key in keys], first, second)
+    return [key._replace(loss=loss) for key, loss in zip(keys, losses, strict=True)]
+
+
+def samples_to_test(first: Runs, second: Runs) -> tuple[Floats, Floats]:
+    """Return the two samples that a test compares: the final losses, if all runs are feasible.
+
+    Otherwise each run is replaced by its position when the runs of both sides are sorted from best
+    to worst. The last position is made infinite, which makes `two_samples.compare` use the rank
+    test, since a mean of positions is meaningless.
+    """
+    if first.feasible.all() and second.feasible.all():
+        return first.final_loss, second.final_loss
+    a, b = (np.array(positions, float) for positions in places(first.standings, second.standings))
+    last = max(a.max(), b.max())
+    return np.where(a == last, np.inf, a), np.where(b == last, np.inf, b)
+
+
+def to_digits(value: float, digits: int) -> float:
+    """Return the value rounded to this many significant digits."""
+    return float(f"{value:.{digits}g}")

@@ -1,4 +1,8 @@
-"""By how much one algorithm is behind another on each problem, and the ranks that follow."""
+"""Compute how far each algorithm is behind each other one on every problem, and rank them.
+
+The differences feed the signed-rank tests, and the ranks feed Friedman's test. A loss is a result
+expressed so that lower is better. A summary is a published average without the individual runs.
+"""
 
 import math
 import sys
@@ -21,37 +25,39 @@ from swarmstudy.study.runs import AllRuns, Floats, Runs
 
 
 def differences_of(study: Study, runs: AllRuns, average: Average, kind: Differences) -> Floats:
-    """[problem, i, j]: by how much algorithm i is worse than j.
+    """Return an array [problem, i, j] of how much worse algorithm i is than algorithm j.
 
-    For average losses a and b it is a − b if plain, and (a − b) / (|a| + |b|) if relative, so
-    that no problem weighs more for its units. More runs that are infeasible or without a
-    value is worse outright, and with equally many, so is a larger mean violation.
-    With `chance`, and where a trial failed, see `_difference_by_pairs`. A summary has no runs to
-    pair, so with one the differences are then relative.
+    For average losses a and b, the difference is a − b if `kind` is "plain". If it is "relative",
+    it is (a − b) / (|a| + |b|), so that a problem's units give it no extra weight. Having more runs
+    that are infeasible or without a value is worse outright, and with equally many, so is a larger
+    mean constraint violation.
+
+    If `kind` is "chance", or a trial failed, see `_difference_by_pairs`. A summary has no runs to
+    pair, so against a summary "chance" falls back to "relative".
     """
-    size = len(study.algorithms)
-    differences = np.zeros((len(study.problems), size, size))
+    count = len(study.algorithms)
+    differences = np.zeros((len(study.problems), count, count))
     for row, problem in enumerate(study.problems):
-        cells = [runs[algorithm.label, problem.label] for algorithm in study.algorithms]
-        unrounded = [average_standing(cell, average) for cell in cells]
-        for i, j in combinations(range(size), 2):
+        sides = [runs[algorithm.label, problem.label] for algorithm in study.algorithms]
+        unrounded = [average_standing(side, average) for side in sides]
+        for i, j in combinations(range(count), 2):
             difference = _difference(unrounded[i], unrounded[j], kind)
-            if _go_by_pairs_of_runs(cells[i], cells[j], kind):
-                difference = _difference_by_pairs(cells[i], cells[j], kind)
-            elif cells[i].is_rounded or cells[j].is_rounded:
-                first, second = average_standings(cells[i], cells[j], average)
+            if _uses_pairs_of_runs(sides[i], sides[j], kind):
+                difference = _difference_by_pairs(sides[i], sides[j], kind)
+            elif sides[i].is_rounded or sides[j].is_rounded:
+                first, second = average_standings(sides[i], sides[j], average)
                 rounded = _difference(first, second, kind)
-                # Rounding each run can turn the averages round. It may only ever make a tie.
+                # Rounding each run can reverse the order of the averages. That counts as a tie.
                 difference = rounded if np.sign(rounded) == np.sign(difference) else 0.0
             differences[row, i, j] = difference
     return differences - differences.transpose(0, 2, 1)
 
 
 def ranks_of(differences: Floats) -> Floats:
-    """[problem, algorithm]: 1 is best, and ties share the mean of their ranks.
+    """Return an array [problem, algorithm] of ranks, where 1 is best and ties share their mean.
 
-    A file with few digits can tie with two algorithms that differ from each other. All three then
-    share a rank, since any order among them would set the file apart from one of the two.
+    Results that were imported with few digits can tie with two algorithms that differ from each
+    other. All three then share a rank, since any order among them would break one of the two ties.
     """
     is_no_worse = differences <= 0
     for middle in range(differences.shape[1]):  # Warshall's transitive closure
@@ -60,26 +66,32 @@ def ranks_of(differences: Floats) -> Floats:
     return np.asarray((differences.shape[1] + 1 + beaten_by - beats) / 2)
 
 
-def _go_by_pairs_of_runs(first: Runs, second: Runs, kind: Differences) -> bool:
+def _uses_pairs_of_runs(first: Runs, second: Runs, kind: Differences) -> bool:
+    """Return whether to compare the two sides run against run, and not by their averages."""
     is_wanted = kind == "chance" or first.failed_trials or second.failed_trials
     return bool(is_wanted and not (first.summary or second.summary))
 
 
 def _difference_by_pairs(first: Runs, second: Runs, kind: Differences) -> float:
-    """Return by how much the first is worse, where the one that wins fewer pairs of runs is worse.
+    """Return how much worse the first side is, judged by comparing every run with every other.
 
-    A failed trial has no value to average. To rank by the count of failures instead would let one
-    chance crash outweigh all results, and contradict the test on that problem.
+    The result is the share of such pairs that the first loses minus the share that it wins. If
+    `kind` is "plain", it has that sign, and the magnitude of the gap between the mean losses.
+
+    This is used when a trial failed, and so has no value to average. Ranking by the count of
+    failures instead would let one chance crash outweigh all results, and contradict the test on
+    that problem.
     """
-    excess = 1 - 2 * a12(*samples_to_test(*rounded_alike(first, second)))
-    if kind != "plain" or not excess:
-        return to_digits(excess, 10)
-    own, other = (average_standing(runs, "mean") for runs in (first, second))
-    gap = math.inf if 1 in (own.lacking, other.lacking) else abs(own.loss - other.loss)
-    return math.copysign(max(gap, sys.float_info.min), excess)
+    net_losses = 1 - 2 * a12(*samples_to_test(*rounded_alike(first, second)))
+    if kind != "plain" or not net_losses:
+        return to_digits(net_losses, 10)
+    a, b = (average_standing(runs, "mean") for runs in (first, second))
+    gap = math.inf if 1 in (a.lacking, b.lacking) else abs(a.loss - b.loss)
+    return math.copysign(max(gap, sys.float_info.min), net_losses)
 
 
 def _difference(first: AverageStanding, second: AverageStanding, kind: Differences) -> float:
+    """Return how much worse the first average is than the second; negative if it is better."""
     if (first.lacking, first.violation) != (second.lacking, second.violation):
         largest = math.inf if kind == "plain" else 1.0
         return largest if first > second else -largest
@@ -87,6 +99,6 @@ def _difference(first: AverageStanding, second: AverageStanding, kind: Differenc
         return 0.0
     if kind == "plain":
         return to_digits(first.loss - second.loss, SURE_DIGITS)
-    size = max(abs(first.loss), abs(second.loss))
-    a, b = first.loss / size, second.loss / size
+    scale = max(abs(first.loss), abs(second.loss))
+    a, b = first.loss / scale, second.loss / scale
     return to_digits((a - b) / (abs(a) + abs(b)), 10)

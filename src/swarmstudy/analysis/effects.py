@@ -1,4 +1,8 @@
-"""Say by how much one algorithm beats another, over all problems together."""
+"""Estimate by how much one algorithm beats another, over all problems together.
+
+The effect size is the chance that one algorithm's run beats the other's (Vargha and Delaney's A₁₂),
+along with the ratio of their errors.
+"""
 
 import math
 from collections.abc import Sequence
@@ -20,31 +24,34 @@ from swarmstudy.study.model import Study
 from swarmstudy.study.problem import StudyProblem
 from swarmstudy.study.runs import AllRuns, Runs
 
-Meeting = tuple[StudyProblem, Runs, Runs]  # of two algorithms on one problem
+Meeting = tuple[StudyProblem, Runs, Runs]  # a problem, and two algorithms' runs on it
 
 
 class Effect(NamedTuple):
-    """How the first of two algorithms does against the second. What is unknown is NaN."""
+    """How the first of two algorithms does against the second. Unknown values are NaN."""
 
-    chance: float = math.nan  # that a run of the first beats one of the second
-    chance_low: float = math.nan
+    chance: float = math.nan  # that a run of the first beats a run of the second
+    chance_low: float = math.nan  # the ends of that chance's 95% interval
     chance_high: float = math.nan
-    p: float = math.nan  # van Elteren's, two-sided
-    error_ratio: float = math.nan  # the first's over the second's
+    p: float = math.nan  # of van Elteren's two-sided test (a stratified rank-sum test)
+    error_ratio: float = math.nan  # geometric mean of the first's median error over the second's
 
     def swapped(self) -> "Effect":
-        """Return the effect from the second algorithm's side."""
+        """Return the effect of the second algorithm against the first."""
         chances = 1 - self.chance, 1 - self.chance_high, 1 - self.chance_low
         return Effect(*chances, self.p, 1 / self.error_ratio)
 
 
 def meetings(study: Study, runs: AllRuns, first: str, second: str) -> list[Meeting]:
-    """Return the runs of these two algorithms on each problem."""
+    """Return each problem with the runs on it of the algorithms labelled `first` and `second`."""
     return [(p, runs[first, p.label], runs[second, p.label]) for p in study.problems]
 
 
 def effect_of(problems: Sequence[Meeting]) -> Effect:
-    """Return the effect over these problems. A summary of runs can give only a ratio of errors."""
+    """Return the effect over these problems.
+
+    If either side has only a published summary and no runs, only the ratio of errors is known.
+    """
     logs = log_error_ratios(problems)
     ratio = 10 ** min(max(fmean(logs), -308), 308) if logs else math.nan
     if any(first.summary or second.summary for _, first, second in problems):
@@ -54,26 +61,28 @@ def effect_of(problems: Sequence[Meeting]) -> Effect:
 
 
 def p_by_seed(problems: Sequence[Meeting]) -> float:
-    """Return a p-value which allows for a seed that is lucky on several problems at once."""
+    """Return a p-value for the effect that allows for a seed being lucky on several problems."""
     seeds = [(first.seed, second.seed) for _, first, second in problems]
     return two_sided_p(z_by_seed(_samples(problems), seeds))
 
 
 def _samples(problems: Sequence[Meeting]) -> list[Samples]:
+    """Return the two samples to test on each problem, rounded to the same precision."""
     return [samples_to_test(*rounded_alike(first, second)) for _, first, second in problems]
 
 
 def log_error_ratios(problems: Sequence[Meeting]) -> list[float]:
-    """Return log₁₀ of the ratio of the median errors, for each problem that has both.
+    """Return log₁₀ of the ratio of the median errors, for each problem where both are finite.
 
-    Infeasible and failed runs count as infinite, so a median is lacking if half the runs are such.
+    Infeasible and failed runs count as infinite, so a problem is omitted if they make up half of
+    either side's runs.
     """
     logs = []
     for problem, *pair in problems:
         medians = [
-            each.summary.median if each.summary else median(each.final_loss) for each in pair
+            runs.summary.median if runs.summary else median(runs.final_loss) for runs in pair
         ]
         if problem.optimum_known and all(map(math.isfinite, medians)):
-            first, second = (math.log10(max(each, error_floor(problem))) for each in medians)
+            first, second = (math.log10(max(m, error_floor(problem))) for m in medians)
             logs.append(first - second)
     return logs

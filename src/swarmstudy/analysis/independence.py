@@ -1,4 +1,8 @@
-"""Which of a study's runs are not independent, or cannot be repeated from their seeds."""
+"""Find the runs that are not independent of each other, or cannot be repeated from their seeds.
+
+The cautions and the report's methods section use this. `Checks` holds what extra test runs of the
+user's code found.
+"""
 
 from dataclasses import dataclass
 
@@ -9,27 +13,36 @@ from swarmstudy.trial.checks import Cell, Checks
 
 @dataclass(frozen=True)
 class SeedFaults:
-    dependent: tuple[Cell, ...]
-    unrepeatable: tuple[Cell, ...]
+    """The (algorithm label, problem label) pairs whose runs misuse their seeds."""
+
+    dependent: tuple[Cell, ...]  # different seeds share their random numbers
+    unrepeatable: tuple[Cell, ...]  # the same seed gives different results
 
 
 def with_copies(study: Study, runs: AllRuns) -> list[Cell]:
-    """Of the algorithms that were run here. `cautions.identical_runs` looks at the others."""
-    return [cell for cell in _cells(study) if runs[cell].copies]
+    """Return the (algorithm, problem) label pairs in which some run duplicates another.
+
+    Only algorithms that were run here are covered; `cautions.identical_runs` checks imported ones.
+    """
+    return [pair for pair in _label_pairs(study) if runs[pair].copies]
 
 
 def with_unseeded_noise(checks: Checks) -> list[str]:
+    """Return the labels of the problems whose noise is not determined by the seed."""
     return [problem for problem, noise in checks.noise.items() if not noise.repeatable]
 
 
 def seed_faults(study: Study, runs: AllRuns, checks: Checks) -> SeedFaults:
+    """Return the pairs with dependent runs and those with unrepeatable runs, in study order."""
     dependent = {*with_copies(study, runs), *checks.ignores_seed, *checks.reseeded}
     noisy = with_unseeded_noise(checks)
+    pairs = _label_pairs(study)
     return SeedFaults(
-        tuple(cell for cell in _cells(study) if cell in dependent),
-        tuple(cell for cell in _cells(study) if cell in checks.unrepeatable or cell[1] in noisy),
+        tuple(pair for pair in pairs if pair in dependent),
+        tuple((a, p) for a, p in pairs if (a, p) in checks.unrepeatable or p in noisy),
     )
 
 
-def _cells(study: Study) -> list[Cell]:
+def _label_pairs(study: Study) -> list[Cell]:
+    """Return every (algorithm label, problem label) pair that is run here."""
     return [(a.label, p.label) for a in study.algorithms_to_run for p in study.problems]

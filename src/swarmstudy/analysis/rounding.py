@@ -1,7 +1,9 @@
-"""Round two sets of runs alike, so that the way a file wrote its numbers decides no test.
+"""Round two sets of runs to the same precision, so that a file's rounding decides no test.
 
-Runs that end in one local optimum all differ from a copy of them with fewer digits, and all in the
-same direction. A rank test calls that significant.
+Suppose that all runs end in one local optimum, and an imported file has the same results with fewer
+digits. Every run then differs from the file's in the same direction, which a rank test finds
+significant. A `Rounding` describes how a file rounded its numbers, and a loss is a run's result
+expressed so that lower is better.
 """
 
 import math
@@ -16,18 +18,24 @@ from swarmstudy.study.runs import Floats, Runs
 from swarmstudy.tabular.rounding import Rounding
 
 
-class _Written(NamedTuple):
+class _RoundedNumbers(NamedTuple):
+    """Numbers, and how the file that they came from had rounded them."""
+
     numbers: Floats
     rounding: Rounding
 
 
 def rounded_alike(first: Runs, second: Runs) -> tuple[Runs, Runs]:
-    """Both sets of runs, with losses and violations rounded as the file of either rounds them."""
+    """Return both sets of runs, with losses and violations rounded as both files round them."""
     if not (first.is_rounded or second.is_rounded):
         return first, second
     target = max(first.error_target, second.error_target)
-    losses = _alike([_Written(r.final_loss, r.rounding) for r in (first, second)], target)
-    violations = _alike([_Written(r.violation, r.violation_rounding) for r in (first, second)], 0.0)
+    losses = _round_pair(
+        [_RoundedNumbers(r.final_loss, r.rounding) for r in (first, second)], target
+    )
+    violations = _round_pair(
+        [_RoundedNumbers(r.violation, r.violation_rounding) for r in (first, second)], 0.0
+    )
     first, second = (
         # A small violation must not be rounded away, or its run would become feasible.
         replace(runs, final_loss=loss, violation=np.where(violation > 0, violation, runs.violation))
@@ -37,87 +45,118 @@ def rounded_alike(first: Runs, second: Runs) -> tuple[Runs, Runs]:
 
 
 def averages_alike(averages: list[float], first: Runs, second: Runs) -> list[float]:
-    """The averages of both, of which at least one is a summary's, rounded as either's file."""
-    floor = _floor_of(max(first.error_target, second.error_target), first.rounding, second.rounding)
-    reaches = []
-    for runs, own, other in zip((first, second), averages, averages[::-1], strict=True):
-        # The mean of rounded runs may be off by the mean of what each of them may be off by.
-        losses = runs.final_loss[np.isfinite(runs.final_loss)].tolist()
-        pairs = [(loss, loss) for loss in losses] or [(own, other)]
-        reaches.append(mean(np.array([_reach(a, b, runs.rounding, floor) for a, b in pairs])))
-    if _within(abs(averages[0] - averages[1]), *reaches):
-        return [min(averages)] * 2
-    return [float(n) for n in _as_either(np.array(averages), first.rounding, second.rounding)]
+    """Return the average losses of `first` and `second`, rounded as both files round them.
 
-
-def _alike(pair: list[_Written], target: float) -> list[Floats]:
-    first, second = pair
-    if copies := _as_copies(first, second, target):
-        return copies
-    return [_as_either(each.numbers, first.rounding, second.rounding) for each in (first, second)]
-
-
-def _as_copies(first: _Written, second: _Written, target: float) -> list[Floats] | None:
-    """Both with the same numbers, if they can be the same results written in two ways.
-
-    Rounding them alike is not enough: 1.2349 is written as 1.23 or as 1.235, and that rounds to
-    1.24. Samples of unequal size can be the same only by having one result throughout.
+    At least one side is a published summary. If rounding could explain the gap between the
+    averages, the smaller one is returned for both.
     """
-    own, other = np.sort(first.numbers), np.sort(second.numbers)
-    if own.size == other.size:
-        pairs, shared = zip(own.tolist(), other.tolist(), strict=True), np.minimum(own, other)
+    floor = _zero_threshold(
+        max(first.error_target, second.error_target), first.rounding, second.rounding
+    )
+    margins = []
+    for runs, average, other_average in zip((first, second), averages, averages[::-1], strict=True):
+        # The error in a mean of rounded runs is at most the mean of their rounding errors.
+        losses = runs.final_loss[np.isfinite(runs.final_loss)].tolist()
+        pairs = [(loss, loss) for loss in losses] or [(average, other_average)]
+        margins.append(
+            mean(np.array([_rounding_margin(a, b, runs.rounding, floor) for a, b in pairs]))
+        )
+    if _margins_overlap(abs(averages[0] - averages[1]), *margins):
+        return [min(averages)] * 2
+    return [float(n) for n in _apply_roundings(np.array(averages), first.rounding, second.rounding)]
+
+
+def _round_pair(pair: list[_RoundedNumbers], target: float) -> list[Floats]:
+    """Return the numbers of both sides at their common precision.
+
+    `target` is the error target: losses up to it were recorded as 0.
+    """
+    first, second = pair
+    if equalised := _equalise_if_same(first, second, target):
+        return equalised
+    return [
+        _apply_roundings(side.numbers, first.rounding, second.rounding) for side in (first, second)
+    ]
+
+
+def _equalise_if_same(
+    first: _RoundedNumbers, second: _RoundedNumbers, target: float
+) -> list[Floats] | None:
+    """Return both sides with equal numbers if only rounding may separate them, or else None.
+
+    Each side keeps its order. Rounding both to the same precision is not enough: 1.2349 may be
+    written as 1.23 or as 1.235, and the latter rounds to 1.24. Samples of unequal size count as the
+    same only if they have a single result throughout.
+    """
+    a, b = np.sort(first.numbers), np.sort(second.numbers)
+    if a.size == b.size:
+        pairs, common = zip(a.tolist(), b.tolist(), strict=True), np.minimum(a, b)
     else:
-        pairs = zip([own[0], own[-1]], [other[-1], other[0]], strict=True)
-        shared = np.full(max(own.size, other.size), min(own[0], other[0]))
+        pairs = zip([a[0], a[-1]], [b[-1], b[0]], strict=True)
+        common = np.full(max(a.size, b.size), min(a[0], b[0]))
     if not all(_may_be_equal(*pair, first.rounding, second.rounding, target) for pair in pairs):
         return None
-    return [shared[each.numbers.argsort().argsort()] for each in (first, second)]
+    return [common[side.numbers.argsort().argsort()] for side in (first, second)]
 
 
 def _may_be_equal(a: float, b: float, first: Rounding, second: Rounding, target: float) -> bool:
+    """Return whether `a` and `b` may be one number, rounded by `first` and by `second`."""
     if not (math.isfinite(a) and math.isfinite(b)):
         return a == b
-    floor = _floor_of(target, first, second)
-    return _within(abs(a - b), _reach(a, b, first, floor), _reach(b, a, second, floor))
+    floor = _zero_threshold(target, first, second)
+    return _margins_overlap(
+        abs(a - b), _rounding_margin(a, b, first, floor), _rounding_margin(b, a, second, floor)
+    )
 
 
-def _floor_of(target: float, *roundings: Rounding) -> float:
+def _zero_threshold(target: float, *roundings: Rounding) -> float:
+    """Return the largest error that the error target or any of the files records as 0."""
     return max(target, *(rounding.floor for rounding in roundings))
 
 
-def _reach(loss: float, towards: float, rounding: Rounding, floor: float) -> float:
-    """How far the true loss may lie from a written one, on the side of another."""
-    hidden = floor if loss == 0 else 0.0  # an error of 0 stands for any up to the floor
+def _rounding_margin(loss: float, towards: float, rounding: Rounding, floor: float) -> float:
+    """Return how far the true loss may lie from a written one, in the direction of `towards`."""
+    hidden = floor if loss == 0 else 0.0  # a written 0 may be any error up to the floor
     written = loss + hidden + rounding.origin
-    # Steps are finer below 10.0 than above it, so the smaller of the two numbers sets them.
-    size = min(abs(written), abs(towards + rounding.origin)) or abs(written)
-    return hidden + rounding.at_worst.half_step(size) + 4 * math.ulp(written)
+    # With fixed significant digits the rounding step is finer below 10.0 than above it, so the
+    # step is taken at the smaller of the two numbers.
+    magnitude = min(abs(written), abs(towards + rounding.origin)) or abs(written)
+    return hidden + rounding.at_worst.half_step(magnitude) + 4 * math.ulp(written)
 
 
-def _within(distance: float, *reaches: float) -> bool:
-    """The ranges of 1.23 and 1.24 touch, but no number is written as both."""
-    return distance <= max(reaches) + 0.999 * min(reaches)
+def _margins_overlap(distance: float, *margins: float) -> bool:
+    """Return whether two numbers this far apart may be equal, given their rounding errors.
+
+    Ranges that only touch do not count: no number is written both as 1.23 and as 1.24.
+    """
+    return distance <= max(margins) + 0.999 * min(margins)
 
 
-def _as_either(numbers: Floats, *roundings: Rounding) -> Floats:
-    for rounding in sorted(set(roundings), key=_fineness, reverse=True):
-        numbers = _rounded(numbers.tobytes(), rounding)
+def _apply_roundings(numbers: Floats, *roundings: Rounding) -> Floats:
+    """Return the numbers after applying each rounding in turn, from finest to coarsest."""
+    for rounding in sorted(set(roundings), key=_precision_key, reverse=True):
+        numbers = _apply_rounding(numbers.tobytes(), rounding)
     return numbers
 
 
-def _fineness(rounding: Rounding) -> tuple[float, ...]:
-    """A key for sorting roundings, so that the coarsest is applied last."""
+def _precision_key(rounding: Rounding) -> tuple[float, ...]:
+    """Return a sort key that is larger for a rounding with a smaller origin or more digits."""
     likely = rounding.likely
     places = (np.inf if n is None else n for n in (likely.digits, likely.decimals))
     return (-abs(rounding.origin), *places, rounding.floor)
 
 
 @lru_cache(maxsize=4096)
-def _rounded(content: bytes, rounding: Rounding) -> Floats:
+def _apply_rounding(content: bytes, rounding: Rounding) -> Floats:
+    """Return the losses as a file with this rounding would have recorded them.
+
+    They are passed as the bytes of a float array, so that the result can be cached.
+    """
     losses, likely = np.frombuffer(content), rounding.likely
     if rounding.floor:
         losses = np.where(losses <= rounding.floor, 0.0, losses)
-    # Through Python's floats, since NumPy's rounding is not exact in decimals.
+    # Python's floats are used, since NumPy's decimal rounding is not exact. If the file has
+    # objective values and not errors, `origin` is the optimum that converts between the two.
     written = (losses + rounding.origin).tolist()
     if likely.digits is not None:
         written = [float(f"{number:.{likely.digits}g}") for number in written]

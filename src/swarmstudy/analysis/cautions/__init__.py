@@ -1,7 +1,7 @@
-"""Reasons to doubt a conclusion, as sentences.
+"""Find the cautions for a report: the reasons to doubt a study's conclusions.
 
-Each file here whose name has no leading underscore is one reason. It has a function
-`find(evidence)`, which yields a `Caution` for each thing that it has to say.
+Each module here whose name has no leading underscore checks for one reason. It defines
+`find(evidence)`, which yields a `Caution` (a fact and some advice) for each case that it finds.
 """
 
 from collections.abc import Callable, Iterable, Iterator
@@ -19,8 +19,9 @@ from swarmstudy.trial.checks import Checks
 
 __all__ = ["Caution", "Evidence", "cautions"]
 
-# The gravest come first. Any other file follows these, by its name.
-_BY_GRAVITY = (
+# The order in which cautions are reported, most serious first. Modules that are not listed here
+# follow in alphabetical order.
+_BY_SEVERITY = (
     "failed_trials",
     *("dependent_runs", "other_cec_2019", "other_cec_2020", "notices", "true_or_false"),
     *("own_bounds", "noisy_function", "unrepeatable_runs"),
@@ -35,32 +36,41 @@ _BY_GRAVITY = (
 
 @dataclass(frozen=True)
 class Evidence:
+    """The study and its results, which each caution's `find` examines."""
+
     study: Study
-    runs: AllRuns
-    comparisons: pd.DataFrame  # as in tables/comparisons.csv, or in a size's own
-    checks: Checks  # of the user's code
+    runs: AllRuns  # by (algorithm label, problem label)
+    # The pairwise tests on each problem. If the results are split by number of dimensions, the rows
+    # come from the tables for each number, and otherwise from tables/comparisons.csv.
+    comparisons: pd.DataFrame
+    checks: Checks  # what the checks of the user's code found, such as noise or a fixed seed
 
     def named_problems(self, labels: Iterable[str]) -> str:
+        """Return the names of the problems with these labels as a phrase, such as "F1 and F2"."""
         return listed(map(self.study.names.problem, labels), FEW_NAMES)
 
-    def where(self, holds: Callable[[StudyProblem, Runs], object]) -> str:
-        """Name the runs of which this holds, as in "DE and PSO on F1", or return "" if none."""
-        cells = [
+    def where(self, condition: Callable[[StudyProblem, Runs], object]) -> str:
+        """Return a phrase such as "DE and PSO on F1" for the runs that meet `condition`.
+
+        The condition is called with a problem and one algorithm's runs on it. The result is "" if
+        no runs meet it. Algorithms that have only a published summary are skipped.
+        """
+        pairs = [
             (algorithm.label, problem.label)
             for algorithm in self.study.algorithms_with_runs
             for problem in self.study.problems
-            if holds(problem, self.runs[algorithm.label, problem.label])
+            if condition(problem, self.runs[algorithm.label, problem.label])
         ]
-        return self.named_cells(cells) if cells else ""
+        return self.named_cells(pairs) if pairs else ""
 
-    def named_cells(self, cells: Iterable[tuple[str, str]]) -> str:
-        """From pairs of an algorithm's and a problem's label."""
-        algorithms, problems = zip(*cells, strict=True)
+    def named_cells(self, pairs: Iterable[tuple[str, str]]) -> str:
+        """Return a phrase such as "DE and PSO on F1" for (algorithm, problem) label pairs."""
+        algorithms, problems = zip(*pairs, strict=True)
         names = listed(map(self.study.names.algorithm, algorithms), FEW_NAMES)
         return f"{names} on {self.named_problems(problems)}"
 
     def wins(self) -> Iterator[tuple[str, Runs, Runs]]:
-        """The problem, the winner's runs and the loser's, of each comparison that has a winner."""
+        """Yield (problem label, winner's runs, loser's runs) for each test that has a winner."""
         columns = ["algorithm", "other", "problem", "winner"]
         for algorithm, other, problem, winner in self.comparisons[columns].to_numpy():
             if winner:
@@ -69,5 +79,6 @@ class Evidence:
 
 
 def cautions(evidence: Evidence) -> tuple[Caution, ...]:
-    modules = modules_of(__name__, first=_BY_GRAVITY).values()
+    """Return the cautions from every module in this package, most serious first."""
+    modules = modules_of(__name__, first=_BY_SEVERITY).values()
     return tuple(caution for module in modules for caution in module.find(evidence))

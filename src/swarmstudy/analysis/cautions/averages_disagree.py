@@ -1,4 +1,4 @@
-"""A test's winner that has the worse mean, or the worse median."""
+"""Warn in the report when the winner of a statistical test has the worse mean or median."""
 
 from collections.abc import Iterator
 
@@ -7,16 +7,19 @@ from swarmstudy.analysis.cautions import Caution, Evidence
 
 
 def find(evidence: Evidence) -> Iterator[Caution]:
+    """Yield a caution that names the problems on which a test's winner has the worse average."""
     study = evidence.study
-    kind = study.comparison.rank_by
+    average = study.comparison.rank_by  # "mean" or "median"
     if problems := [
         problem
-        for problem, won, lost in evidence.wins()
-        if not (won.failed_trials or lost.failed_trials)  # then ranks go by the pairs of runs too
-        and average_loss(won, kind) > average_loss(lost, kind)
+        for problem, winner, loser in evidence.wins()
+        # If a trial failed, ranks come from run-against-run comparisons and not from averages.
+        if not (winner.failed_trials or loser.failed_trials)
+        and average_loss(winner, average) > average_loss(loser, average)
     ]:
-        why = "It does better in most runs and far worse in a few. " if kind == "mean" else ""
+        reason = "It does better in most runs and far worse in a few. " if average == "mean" else ""
         yield Caution(
-            f"On {evidence.named_problems(problems)}, a winner of the test has the worse {kind}.",
-            f"{why}Ranks and bold type follow the {kind}s, so look at the box plots.",
+            f"On {evidence.named_problems(problems)}, a winner of the test "
+            f"has the worse {average}.",
+            f"{reason}Ranks and bold type follow the {average}s, so look at the box plots.",
         )

@@ -1,4 +1,4 @@
-"""Runs that did better than the stated optimum."""
+"""Warn in the report about results that are better than a problem's stated optimum."""
 
 from collections.abc import Iterator
 
@@ -11,31 +11,34 @@ from swarmstudy.study.runs import Runs
 
 
 def find(evidence: Evidence) -> Iterator[Caution]:
-    def slightly(problem: StudyProblem, cell: Runs) -> object:
-        slack = np.maximum(1e-6 * np.abs(cell.optimum), 1e-8)
-        beyond = problem.sign * (cell.optimum - cell.best_value) > slack
-        is_from_trial_files = cell.trace == "whole"  # others' results may have been rounded
-        return problem.optimum_known and is_from_trial_files and (beyond & cell.feasible).any()
+    """Yield cautions for runs and published means far beyond the optimum, and runs just beyond."""
 
-    if where := evidence.where(lambda _, cell: is_disproved([cell])):
+    def beats_optimum(problem: StudyProblem, runs: Runs) -> object:
+        """Return whether a feasible run made here beat the optimum by more than a tolerance."""
+        tolerance = np.maximum(1e-6 * np.abs(runs.optimum), 1e-8)
+        is_better = problem.sign * (runs.optimum - runs.best_value) > tolerance
+        is_from_trial_files = runs.trace == "whole"  # imported results may be rounded
+        return problem.optimum_known and is_from_trial_files and (is_better & runs.feasible).any()
+
+    if names := evidence.where(lambda _, runs: is_disproved([runs])):
         yield Caution(
-            f"Some runs found values far better than the stated optimum ({where}).",
+            f"Some runs found values far better than the stated optimum ({names}).",
             "Those are no successes, and such a problem is compared by value, not by error. "
             "Check the optimum, direction and bounds.",
         )
-    study, runs = evidence.study, evidence.runs
-    for algorithm in (each for each in study.algorithms if not each.has_runs):
-        if beaten := [
-            p.label for p in study.problems if is_disproved([runs[algorithm.label, p.label]])
+    study, all_runs = evidence.study, evidence.runs
+    for algorithm in (a for a in study.algorithms if not a.has_runs):  # only a published summary
+        if problems := [
+            p.label for p in study.problems if is_disproved([all_runs[algorithm.label, p.label]])
         ]:
             yield Caution(
                 f"The mean of {study.names.algorithm(algorithm.label)} is far better than the "
-                f"stated optimum on {evidence.named_problems(beaten)}.",
+                f"stated optimum on {evidence.named_problems(problems)}.",
                 "Such a problem is compared by value. Check that the table is of the same "
                 "function, and that it has values, of feasible designs.",
             )
-    if where := evidence.where(slightly):
+    if names := evidence.where(beats_optimum):
         yield Caution(
-            f"Some runs found values better than the stated optimum ({where}).",
+            f"Some runs found values better than the stated optimum ({names}).",
             "Their errors count as 0, which hides differences: give the optimum more digits.",
         )

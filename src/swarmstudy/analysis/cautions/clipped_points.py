@@ -1,4 +1,4 @@
-"""An algorithm that asked for points outside the bounds."""
+"""Warn in the report about algorithms that asked for points outside the bounds."""
 
 from collections.abc import Iterator
 
@@ -7,12 +7,13 @@ from swarmstudy.text.wording import count
 
 
 def find(evidence: Evidence) -> Iterator[Caution]:
-    study, runs = evidence.study, evidence.runs
+    """Yield a caution for each algorithm that had any point clipped to the bounds."""
+    study = evidence.study
     for algorithm in study.algorithms_to_run:
-        cells = [runs[algorithm.label, problem.label] for problem in study.problems]
-        if clipped := sum(int(cell.clipped.sum()) for cell in cells):
+        per_problem = [evidence.runs[algorithm.label, problem.label] for problem in study.problems]
+        if clipped := sum(int(runs.clipped.sum()) for runs in per_problem):
             name = study.names.algorithm(algorithm.label)
-            total = sum(int(cell.evaluations.sum()) for cell in cells)
+            total = sum(int(runs.evaluations.sum()) for runs in per_problem)
             yield Caution(
                 f"{name} asked for {count(clipped, 'point')} outside the bounds, of {total:,}.",
                 "Each was clipped to the bounds before it was evaluated.",

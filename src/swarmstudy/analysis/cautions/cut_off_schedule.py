@@ -1,4 +1,8 @@
-"""An algorithm that was given a longer schedule than its budget allows."""
+"""Warn in the report when the budget ends before an algorithm's schedule does.
+
+A schedule is the number of iterations that an algorithm plans for, for example to lower its inertia
+from the first iteration to the last.
+"""
 
 from collections.abc import Iterator
 
@@ -12,31 +16,40 @@ from swarmstudy.trial.settings import FIT_BUDGET
 
 
 def find(evidence: Evidence) -> Iterator[Caution]:
+    """Yield a caution for each algorithm whose schedule is cut off, quoting its worst case."""
     study = evidence.study
     for algorithm in study.algorithms_to_run:
-        cuts = {problem: _cut_off(evidence, algorithm, problem) for problem in study.problems}
-        if found := {problem: cut for problem, cut in cuts.items() if cut}:
-            worst = min(found, key=lambda problem: found[problem].fitting / found[problem].given)
-            name, given, fitting = found[worst]
-            remedy = f"Set {name} to {FIT_BUDGET}."
+        by_problem = {
+            problem: _find_cut_off(evidence, algorithm, problem) for problem in study.problems
+        }
+        if cut_offs := {problem: cut_off for problem, cut_off in by_problem.items() if cut_off}:
+            worst = min(
+                cut_offs, key=lambda problem: cut_offs[problem].fitting / cut_offs[problem].given
+            )
+            parameter, given, fitting = cut_offs[worst]
+            remedy = f"Set {parameter} to {FIT_BUDGET}."
             if study.kind_on(algorithm, worst).fixed_schedule:
-                remedy = f"Leave {name} out to fit it."
+                remedy = f"Leave {parameter} out to fit it."
             yield Caution(
                 f"The schedule of {study.names.algorithm(algorithm.label)} is cut off on "
-                f"{evidence.named_problems(problem.label for problem in found)}: {name} is "
+                f"{evidence.named_problems(problem.label for problem in cut_offs)}: {parameter} is "
                 f"{given:,}, but the budget ends at about {fitting:,}. {remedy}",
                 "An algorithm that never reaches the end of its schedule looks worse than it is.",
             )
 
 
-def _cut_off(evidence: Evidence, algorithm: RunHere, problem: StudyProblem) -> CutOff | None:
-    """Where the parameter is known, the trials show it. Otherwise it took a check of the code."""
-    cell = algorithm.label, problem.label
-    name = evidence.study.kind_on(algorithm, problem).fixed_schedule
-    if name is None:
-        return evidence.checks.cut_off.get(cell)
-    runs, given = evidence.runs[cell], evidence.study.settings[cell].algorithm.parameters[name]
+def _find_cut_off(evidence: Evidence, algorithm: RunHere, problem: StudyProblem) -> CutOff | None:
+    """Return the schedule's parameter, its length and the length that fits, or None if it fits.
+
+    If we know which parameter sets the schedule, the iterations that the trials reached give the
+    answer. Otherwise it comes from an earlier check of the user's code.
+    """
+    pair = algorithm.label, problem.label
+    parameter = evidence.study.kind_on(algorithm, problem).fixed_schedule
+    if parameter is None:
+        return evidence.checks.cut_off.get(pair)
+    runs, given = evidence.runs[pair], evidence.study.settings[pair].algorithm.parameters[parameter]
     reached = runs.iterations[np.array(runs.stop_reason) == "evaluations"]
     if reached.size and is_cut_off(given, reached.mean()):
-        return CutOff(name, given, round(reached.mean()))
+        return CutOff(parameter, given, round(reached.mean()))
     return None

@@ -1,4 +1,4 @@
-"""Runs that were made here, and that share their random numbers."""
+"""Warn in the report when runs that were made here share their random numbers."""
 
 from collections.abc import Iterator
 
@@ -9,14 +9,21 @@ from swarmstudy.trial.checks import Cell
 
 
 def find(evidence: Evidence) -> Iterator[Caution]:
+    """Yield a caution for each of three signs that runs are not independent.
+
+    The signs are that an algorithm ignores its seed, that some runs duplicate others, and that the
+    objective function reseeds a generator from which the algorithm draws.
+    """
     study, runs, checks = evidence.study, evidence.runs, evidence.checks
     if checks.ignores_seed:
-        yield _caution(evidence, checks.ignores_seed, "every seed gives the same search")
-    flagged = {algorithm for algorithm, _ in checks.ignores_seed}
-    if cells := [cell for cell in with_copies(study, runs) if cell[0] not in flagged]:
-        total = sum(runs[cell].seed.size for cell in cells)
-        copies = sum(runs[cell].copies for cell in cells)
-        yield _caution(evidence, cells, f"{copies:,} of the {total:,} only repeat another")
+        yield _dependence_caution(evidence, checks.ignores_seed, "every seed gives the same search")
+    already_reported = {algorithm for algorithm, _ in checks.ignores_seed}
+    if pairs := [(a, p) for a, p in with_copies(study, runs) if a not in already_reported]:
+        total = sum(runs[pair].seed.size for pair in pairs)
+        duplicates = sum(runs[pair].copies for pair in pairs)
+        yield _dependence_caution(
+            evidence, pairs, f"{duplicates:,} of the {total:,} only repeat another"
+        )
     if checks.reseeded:
         generators = (name for _, p in checks.reseeded for name in checks.noise[p].reseeds)
         yield Caution(
@@ -27,9 +34,10 @@ def find(evidence: Evidence) -> Iterator[Caution]:
         )
 
 
-def _caution(evidence: Evidence, cells: list[Cell], sign: str) -> Caution:
+def _dependence_caution(evidence: Evidence, pairs: list[Cell], symptom: str) -> Caution:
+    """Return the caution for these (algorithm, problem) pairs, with `symptom` as the evidence."""
     return Caution(
-        f"The runs of {evidence.named_cells(cells)} are not independent: {sign}. "
+        f"The runs of {evidence.named_cells(pairs)} are not independent: {symptom}. "
         "Do not trust their wins or losses.",
         "The tests take each run for new evidence, so their p-values claim far too much. Look for "
         "a fixed seed, such as np.random.seed(2) or default_rng(42), and draw from `rng` instead. "

@@ -1,4 +1,4 @@
-"""Evaluations that gave no number."""
+"""Warn in the report about evaluations of the objective function that gave NaN or infinity."""
 
 from collections.abc import Iterator
 
@@ -8,33 +8,36 @@ from swarmstudy.analysis.cautions import Caution, Evidence
 from swarmstudy.study.problem import StudyProblem
 from swarmstudy.study.runs import Runs
 
-# Some built-in problems are undefined in a corner of their box, which is no news.
+# Some built-in problems are undefined in a corner of their bounds, so on built-in problems this
+# share of the evaluations may fail without a caution.
 FEW_OF_A_BUILT_IN = 0.01
 
 
 def find(evidence: Evidence) -> Iterator[Caution]:
+    """Yield one caution that counts the failed evaluations and says where they occurred."""
     study, runs = evidence.study, evidence.runs
-    cells = [
+    pairs = [
         (algorithm.label, problem.label)
         for algorithm in study.algorithms_to_run
         for problem in study.problems
-        if _is_worth_telling(problem, runs[algorithm.label, problem.label])
+        if _has_too_many_failures(problem, runs[algorithm.label, problem.label])
     ]
-    if cells:
-        failed, total = np.sum([_counted(runs[cell]) for cell in cells], axis=0)
+    if pairs:
+        failed, total = np.sum([_failure_counts(runs[pair]) for pair in pairs], axis=0)
         yield Caution(
-            f"{failed:,} of {total:,} evaluations failed ({evidence.named_cells(cells)}).",
+            f"{failed:,} of {total:,} evaluations failed ({evidence.named_cells(pairs)}).",
             "They gave NaN or inf, and counted as worse than any number. So the results also tell "
             "which algorithm copes best with failures. tables/trials.csv counts them for each run.",
         )
 
 
-def _is_worth_telling(problem: StudyProblem, runs: Runs) -> bool:
-    failed, total = _counted(runs)
+def _has_too_many_failures(problem: StudyProblem, runs: Runs) -> bool:
+    """Return whether any evaluation failed, or on a built-in problem more than a small share."""
+    failed, total = _failure_counts(runs)
     return failed > (FEW_OF_A_BUILT_IN * total if problem.settings.built_in else 0)
 
 
-def _counted(runs: Runs) -> tuple[int, int]:
-    """The failures and the evaluations of those runs whose failures were counted."""
-    known = ~np.isnan(runs.failures)
-    return int(runs.failures[known].sum()), int(runs.evaluations[known].sum())
+def _failure_counts(runs: Runs) -> tuple[int, int]:
+    """Return the numbers of failed and of all evaluations, over the runs that counted failures."""
+    was_counted = ~np.isnan(runs.failures)
+    return int(runs.failures[was_counted].sum()), int(runs.evaluations[was_counted].sum())

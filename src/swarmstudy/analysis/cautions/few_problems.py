@@ -1,4 +1,4 @@
-"""Too few problems for the signed-rank test to find any winner."""
+"""Warn in the report if there are too few problems for the signed-rank test to find a winner."""
 
 from collections.abc import Iterator
 
@@ -9,18 +9,25 @@ from swarmstudy.text.wording import FEW_NAMES, listed
 
 
 def find(evidence: Evidence) -> Iterator[Caution]:
-    """This is judged as the answer is: in each size, and against the reference if there is one."""
+    """Yield a caution if even winning on every problem would not be significant.
+
+    As in the report's verdicts, each size (number of dimensions) is judged separately, and if the
+    study has a reference algorithm, only the pairs that include it are counted.
+    """
     study = evidence.study
-    counts = {size: len(of_size(study, size).problems) for size in sizes_of(study) or (None,)}
-    pairs = len(pairs_of(study))
-    # At best, a signed-rank test of n problems has p = 2 / 2**n. Holm multiplies that by the pairs.
-    few = [
-        f"{problems} in {size}-D" if size else str(problems)
-        for size, problems in counts.items()
-        if problems > 1 and pairs * 2.0 ** (1 - problems) > study.comparison.alpha
+    count_by_size = {
+        size: len(of_size(study, size).problems) for size in sizes_of(study) or (None,)
+    }
+    pair_count = len(pairs_of(study))
+    # The smallest p of a signed-rank test on n problems is 2 / 2**n. Holm's correction multiplies
+    # it by the number of pairs of algorithms.
+    too_few = [
+        f"{n} in {size}-D" if size else str(n)
+        for size, n in count_by_size.items()
+        if n > 1 and pair_count * 2.0 ** (1 - n) > study.comparison.alpha
     ]
-    if few:
+    if too_few:
         yield Caution(
-            f"Too few problems to rank with confidence: only {listed(few, FEW_NAMES)}.",
+            f"Too few problems to rank with confidence: only {listed(too_few, FEW_NAMES)}.",
             "Even winning on all of them is too little evidence for the test across problems.",
         )

@@ -1,4 +1,4 @@
-"""Too few runs for the tests on a problem."""
+"""Warn in the report if there are too few runs (one for each seed) for reliable tests."""
 
 import math
 from collections.abc import Iterator
@@ -9,15 +9,20 @@ ENOUGH_SEEDS = 10
 
 
 def find(evidence: Evidence) -> Iterator[Caution]:
+    """Yield a caution if any algorithm has fewer than `ENOUGH_SEEDS` runs on some problem."""
     study, runs = evidence.study, evidence.runs
     run_counts = {
         p.label: min(runs[a.label, p.label].count or math.inf for a in study.algorithms)
         for p in study.problems
     }
     fewest = min(run_counts.values())
-    few = [label for label, run_count in run_counts.items() if run_count < ENOUGH_SEEDS]
-    if few:
-        where = "" if len(few) == len(study.problems) else f" on {evidence.named_problems(few)}"
+    affected = [label for label, run_count in run_counts.items() if run_count < ENOUGH_SEEDS]
+    if affected:
+        where = (
+            ""
+            if len(affected) == len(study.problems)
+            else f" on {evidence.named_problems(affected)}"
+        )
         effect = (
             "One run shows no spread and supports no test"
             if fewest == 1

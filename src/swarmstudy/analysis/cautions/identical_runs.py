@@ -1,4 +1,4 @@
-"""Runs from elsewhere that look like copies: of one run, or of another contestant's."""
+"""Warn in the report about imported runs that look like accidental duplicates."""
 
 from collections.abc import Iterator
 from itertools import combinations
@@ -10,12 +10,13 @@ from swarmstudy.study.runs import Runs
 
 
 def find(evidence: Evidence) -> Iterator[Caution]:
+    """Yield a caution if an algorithm's runs are all identical, or equal another algorithm's."""
     study, runs, name = evidence.study, evidence.runs, evidence.study.names.algorithm
     labels = [a.label for a in study.algorithms_from_elsewhere if a.has_runs]
     for label in labels:
-        if same := [p.label for p in study.problems if _are_identical(runs[label, p.label])]:
+        if problems := [p.label for p in study.problems if _are_identical(runs[label, p.label])]:
             yield Caution(
-                f"All runs of {name(label)} are identical on {evidence.named_problems(same)}.",
+                f"All runs of {name(label)} are identical on {evidence.named_problems(problems)}.",
                 "If they shared a seed, they are one run, and the tests claim far too much. "
                 "Runs that end in one local optimum can look like this too.",
             )
@@ -24,6 +25,7 @@ def find(evidence: Evidence) -> Iterator[Caution]:
             (runs[first, p.label].final_loss, runs[second, p.label].final_loss)
             for p in study.problems
         ]
+        # Results that take only one or two distinct values may well be equal by chance.
         if all(np.array_equal(*pair) for pair in pairs) and any(len({*a}) > 2 for a, _ in pairs):
             yield Caution(
                 f"{name(first)} and {name(second)} have the same result in every run.",
@@ -31,11 +33,11 @@ def find(evidence: Evidence) -> Iterator[Caution]:
             )
 
 
-def _are_identical(cell: Runs) -> bool:
-    """Whether the runs look like copies of one run.
+def _are_identical(runs: Runs) -> bool:
+    """Return whether the runs look like duplicates of a single run.
 
-    They do not if all solved the problem or all failed, or if their curves differ on the way.
+    They do not if all solved the problem or all failed, or if their convergence curves differ.
     """
-    is_one = cell.final_loss.size > 1 and (cell.final_loss == cell.final_loss[0]).all()
-    is_one_way = (cell.checkpoint_losses == cell.checkpoint_losses[0]).all()
-    return bool(is_one and is_one_way and cell.final_loss[0] not in (0, np.inf))
+    same_result = runs.final_loss.size > 1 and (runs.final_loss == runs.final_loss[0]).all()
+    same_curve = (runs.checkpoint_losses == runs.checkpoint_losses[0]).all()
+    return bool(same_result and same_curve and runs.final_loss[0] not in (0, np.inf))

@@ -1,4 +1,4 @@
-"""Runs that found no feasible point."""
+"""Warn in the report about runs that found no point that meets the constraints."""
 
 from collections.abc import Iterator
 
@@ -7,10 +7,11 @@ from swarmstudy.text.wording import count
 
 
 def find(evidence: Evidence) -> Iterator[Caution]:
+    """Yield one caution that counts the infeasible runs and says where they occurred."""
     study, runs = evidence.study, evidence.runs
-    cells = [(a.label, p.label) for p in study.problems for a in study.algorithms]
-    if affected := [cell for cell in cells if runs[cell].infeasible.any()]:
-        total = sum(int(runs[cell].infeasible.sum()) for cell in affected)
+    pairs = [(a.label, p.label) for p in study.problems for a in study.algorithms]
+    if affected := [pair for pair in pairs if runs[pair].infeasible.any()]:
+        total = sum(int(runs[pair].infeasible.sum()) for pair in affected)
         yield Caution(
             f"{count(total, 'run')} found no feasible point ({evidence.named_cells(affected)}).",
             "They rank after every feasible run, by violation, so their comparisons use the "

@@ -1,4 +1,7 @@
-"""Verdicts that would be otherwise if both sides were not rounded alike."""
+"""Warn in the report when a test's verdict depends on the rounding of imported results.
+
+Before a test, both sides are rounded to the digits that the imported file has.
+"""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -10,14 +13,15 @@ from swarmstudy.text.wording import count
 
 
 def find(evidence: Evidence) -> Iterator[Caution]:
+    """Repeat the tests without that rounding, and yield a caution if any winner changes."""
     study, runs, comparisons = evidence.study, evidence.runs, evidence.comparisons
-    if not any(cell.is_rounded for cell in runs.values()):
+    if not any(problem_runs.is_rounded for problem_runs in runs.values()):
         return
-    as_written = {
-        cell: replace(each, rounding=NO_ROUNDING, violation_rounding=NO_ROUNDING)
-        for cell, each in runs.items()
+    without_rounding = {
+        pair: replace(problem_runs, rounding=NO_ROUNDING, violation_rounding=NO_ROUNDING)
+        for pair, problem_runs in runs.items()
     }
-    unrounded = verdicts_as_shown(study, as_written, study.comparison.test)
+    unrounded = verdicts_as_shown(study, without_rounding, study.comparison.test)
     changed = comparisons[unrounded["winner"] != comparisons["winner"]]
     if len(changed):
         yield Caution(

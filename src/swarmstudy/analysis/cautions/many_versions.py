@@ -1,4 +1,7 @@
-"""An algorithm of which many versions were tried on the seeds that now judge it."""
+"""Warn in the report when many versions of an algorithm were tried on the study's seeds.
+
+The version that was chosen is then likely to have been lucky on those seeds.
+"""
 
 from collections.abc import Iterator
 
@@ -7,6 +10,7 @@ from swarmstudy.analysis.selection import selection_caution
 
 
 def find(evidence: Evidence) -> Iterator[Caution]:
+    """Yield a caution for each edited algorithm of which too many versions were tried."""
     for label in evidence.study.edits:
         if caution := selection_caution(evidence.study, label):
             yield Caution(*caution)

@@ -1,4 +1,4 @@
-"""Runs that met no finite value."""
+"""Warn in the report about runs in which no evaluation gave a finite value."""
 
 from collections.abc import Iterator
 
@@ -8,9 +8,10 @@ from swarmstudy.analysis.cautions import Caution, Evidence
 
 
 def find(evidence: Evidence) -> Iterator[Caution]:
-    if where := evidence.where(lambda _, cell: np.isnan(cell.best_value[~cell.failed]).any()):
+    """Yield a caution if any run completed but has no best value."""
+    if names := evidence.where(lambda _, runs: np.isnan(runs.best_value[~runs.failed]).any()):
         yield Caution(
-            f"Some runs met no finite value ({where}).",
+            f"Some runs met no finite value ({names}).",
             "They rank worst and make the mean "
             "infinite, so their comparisons use the Mann-Whitney U test.",
         )

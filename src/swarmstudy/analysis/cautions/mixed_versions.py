@@ -1,4 +1,4 @@
-"""Trials that were made with unlike versions of a library."""
+"""Warn in the report when the stored trials were made with different versions of a library."""
 
 from collections.abc import Iterator
 
@@ -8,10 +8,16 @@ from swarmstudy.text.wording import listed
 
 
 def find(evidence: Evidence) -> Iterator[Caution]:
+    """Yield one caution that lists each library that was used in several versions."""
     runs = evidence.runs
-    # A trial of an earlier release of ours is kept only if this one would give the same.
-    libraries = {name: met for name, met in versions_met(runs).items() if name != "swarmstudy"}
-    if mixed := [f"{name} {listed(met)}" for name, met in libraries.items() if len(met) > 1]:
+    # swarmstudy itself is exempt: a trial from an earlier release is reused only if the current
+    # release would give the same result.
+    libraries = {
+        name: versions for name, versions in versions_met(runs).items() if name != "swarmstudy"
+    }
+    if mixed := [
+        f"{name} {listed(versions)}" for name, versions in libraries.items() if len(versions) > 1
+    ]:
         yield Caution(
             f"The trials come from mixed library versions ({'; '.join(mixed)}).",
             "--forceall computes them all with the same ones.",

@@ -1,32 +1,37 @@
-"""The user's function, or one of its constraints, gave two values at one point."""
+"""Warn in the report when the user's objective or a constraint gave two values at one point."""
 
 from collections.abc import Iterator
 
 from swarmstudy.analysis.cautions import Caution, Evidence
 from swarmstudy.trial.checks.noise import Difference
 
-_OR_STALE = "If it reads a file that has changed, list that under `data`."
+_DATA_ADVICE = "If it reads a file that has changed, list that under `data`."
 
 
 def find(evidence: Evidence) -> Iterator[Caution]:
-    found = [(p, each) for p, noise in evidence.checks.noise.items() for each in noise.differences]
-    if values := [(problem, each) for problem, each in found if each.place == 0]:
+    """Yield one caution for noisy objective functions, and one for noisy constraints."""
+    differences = [
+        (p, diff) for p, noise in evidence.checks.noise.items() for diff in noise.differences
+    ]
+    # Position 0 is the objective's value, and the later positions are the constraints.
+    if of_objective := [(problem, diff) for problem, diff in differences if diff.place == 0]:
         yield Caution(
-            f"The function of {_what_it_gave(evidence, values)}",
+            f"The function of {_describe_noise(evidence, of_objective)}",
             "If it is noisy, a run's result is its luckiest draw, and the tests compare luck too: "
-            f"average the noise inside the function. {_OR_STALE}",
+            f"average the noise inside the function. {_DATA_ADVICE}",
         )
-    if constraints := [(problem, each) for problem, each in found if each.place > 0]:
+    if of_constraints := [(problem, diff) for problem, diff in differences if diff.place > 0]:
         yield Caution(
-            f"A constraint of {_what_it_gave(evidence, constraints)}",
+            f"A constraint of {_describe_noise(evidence, of_constraints)}",
             "If it is noisy, a point counts as feasible after one lucky draw, and a run's best "
-            f"point is likely not to be: average the noise inside the function. {_OR_STALE}",
+            f"point is likely not to be: average the noise inside the function. {_DATA_ADVICE}",
         )
 
 
-def _what_it_gave(evidence: Evidence, found: list[tuple[str, Difference]]) -> str:
-    _, example = found[0]
-    problems = evidence.named_problems(problem for problem, _ in found)
+def _describe_noise(evidence: Evidence, differences: list[tuple[str, Difference]]) -> str:
+    """Return the end of a sentence that names the problems and quotes the first two values."""
+    _, example = differences[0]
+    problems = evidence.named_problems(problem for problem, _ in differences)
     return (
         f"{problems} gave two values at one point ({example.first:.8g} and {example.second:.8g})."
     )

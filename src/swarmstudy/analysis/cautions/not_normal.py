@@ -1,4 +1,4 @@
-"""T-tests of samples that are far from normal."""
+"""Warn in the report when a t-test was applied to samples that are far from normal."""
 
 from collections.abc import Iterator
 
@@ -11,33 +11,35 @@ from swarmstudy.analysis.tables.comparisons import verdicts_as_shown
 from swarmstudy.study.runs import Floats
 from swarmstudy.text.wording import count
 
-FAR_FROM_NORMAL = 0.001  # Shapiro-Wilk's p
+FAR_FROM_NORMAL = 0.001  # a sample is far from normal if its Shapiro-Wilk p is below this
 
 
 def find(evidence: Evidence) -> Iterator[Caution]:
+    """Yield a caution that counts such samples, and the verdicts that a rank test would change."""
     study, runs, comparisons = evidence.study, evidence.runs, evidence.comparisons
-    # Against a summary there is no other test to turn to.
+    # Published summaries (a mean and deviation) are skipped, since they allow only a t-test.
     with_runs = [algorithm.label for algorithm in study.algorithms_with_runs]
-    of_runs = comparisons["algorithm"].isin(with_runs) & comparisons["other"].isin(with_runs)
-    by_means = comparisons[of_runs & (comparisons["test"] != "mann_whitney")]
-    cells = {
-        cell
+    both_have_runs = comparisons["algorithm"].isin(with_runs) & comparisons["other"].isin(with_runs)
+    t_tests = comparisons[both_have_runs & (comparisons["test"] != "mann_whitney")]
+    samples = {
+        sample
         for side in ("algorithm", "other")
-        for cell in zip(by_means[side], by_means["problem"], strict=True)
+        for sample in zip(t_tests[side], t_tests["problem"], strict=True)
     }
-    if skewed := sum(_far_from_normal(runs[cell].final_loss) for cell in cells):
-        by_ranks = verdicts_as_shown(study, runs, "mann_whitney")
-        changed = int((by_ranks["winner"] != comparisons["winner"]).sum())
+    if not_normal := sum(_is_far_from_normal(runs[sample].final_loss) for sample in samples):
+        rank_tests = verdicts_as_shown(study, runs, "mann_whitney")
+        changed = int((rank_tests["winner"] != comparisons["winner"]).sum())
         yield Caution(
-            f"The t-test assumes normal samples, and {skewed:,} of the {len(cells):,} are far "
-            f"from normal.",
+            f"The t-test assumes normal samples, and {not_normal:,} of the {len(samples):,} "
+            "are far from normal.",
             "The Mann-Whitney U test does not "
             f"assume that, and would change {changed:,} of the "
             f"{count(len(comparisons), 'verdict')}.",
         )
 
 
-def _far_from_normal(losses: Floats) -> bool:
+def _is_far_from_normal(losses: Floats) -> bool:
+    """Return whether the Shapiro-Wilk test clearly rejects normality of these final results."""
     sample = losses[:5000]  # beyond this, SciPy's p is unreliable
     if sample.size < 3 or sample.min() == sample.max():
         return False

@@ -1,4 +1,8 @@
-"""Comparisons that could not be tested, since a summary tells too little."""
+"""Warn in the report about comparisons that could not be tested.
+
+This happens when one side has only a paper's summary statistics and no runs, and a statistic that
+Welch's test needs is missing.
+"""
 
 from collections.abc import Iterator
 
@@ -8,6 +12,7 @@ from swarmstudy.text.wording import FEW_NAMES, listed
 
 
 def find(evidence: Evidence) -> Iterator[Caution]:
+    """Yield one caution that names the pairs of algorithms and the problems without a test."""
     study = evidence.study
     tested = set(map(tuple, evidence.comparisons[["algorithm", "other", "problem"]].to_numpy()))
     untested = [

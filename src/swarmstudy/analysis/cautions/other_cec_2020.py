@@ -1,4 +1,4 @@
-"""Imported results on a function of CEC 2020 that its organisers published in two forms."""
+"""Warn in the report about imported results on CEC 2020 functions that exist in two versions."""
 
 from collections.abc import Iterator
 
@@ -10,15 +10,20 @@ from swarmstudy.study.runs import Runs
 
 
 def find(evidence: Evidence) -> Iterator[Caution]:
+    """Yield cautions for imported results on F4 and F5 of the CEC 2020 benchmark.
+
+    Results on F4 in 10 or more dimensions are suspect if they reach the optimum, which is easy only
+    in the earlier code. Results on F5 in 5 dimensions are always ambiguous.
+    """
     study, on_f4, on_f5 = evidence.study, [], []
-    for algorithm in (each for each in study.algorithms if not each.has_trials):
+    for algorithm in (a for a in study.algorithms if not a.has_trials):
         for problem in study.problems:
-            cell, settings = (algorithm.label, problem.label), problem.settings
+            pair, settings = (algorithm.label, problem.label), problem.settings
             is_large_f4 = settings.function == "cec2020.f4" and settings.dimensions >= 10
-            if is_large_f4 and problem.optimum_known and _mostly_solved(evidence.runs[cell]):
-                on_f4.append(cell)
+            if is_large_f4 and problem.optimum_known and _is_mostly_solved(evidence.runs[pair]):
+                on_f4.append(pair)
             if (settings.function, settings.dimensions) == ("cec2020.f5", 5):
-                on_f5.append(cell)
+                on_f5.append(pair)
     if on_f4:
         yield Caution(
             f"Some results may be of an earlier CEC 2020 ({evidence.named_cells(on_f4)}).",
@@ -33,10 +38,14 @@ def find(evidence: Evidence) -> Iterator[Caution]:
         )
 
 
-def _mostly_solved(runs: Runs) -> bool:
-    """A value of 1.90e3 may hide an error, so the digits or the deviation must rule that out."""
-    shows_errors = runs.rounding.likely.half_step(runs.rounding.origin) < 0.01
+def _is_mostly_solved(runs: Runs) -> bool:
+    """Return whether the median run, or the published mean, reached the optimum.
+
+    A rounded value such as 1.90e3 may hide an error, so the file must have enough digits, or a
+    small enough standard deviation, to rule that out.
+    """
+    has_enough_digits = runs.rounding.likely.half_step(runs.rounding.origin) < 0.01
     if summary := runs.summary:
-        is_exact = shows_errors if np.isnan(summary.sd) else summary.sd <= SOLVED_ERROR
+        is_exact = has_enough_digits if np.isnan(summary.sd) else summary.sd <= SOLVED_ERROR
         return bool(summary.mean <= SOLVED_ERROR and is_exact)
-    return bool(np.median(runs.final_loss) <= SOLVED_ERROR and shows_errors)
+    return bool(np.median(runs.final_loss) <= SOLVED_ERROR and has_enough_digits)

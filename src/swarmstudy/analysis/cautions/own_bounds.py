@@ -1,4 +1,4 @@
-"""An algorithm that seems to search a box of its own."""
+"""Warn in the report when an algorithm seems to use hard-coded bounds and not the problem's."""
 
 from collections.abc import Iterator
 
@@ -6,9 +6,10 @@ from swarmstudy.analysis.cautions import Caution, Evidence
 
 
 def find(evidence: Evidence) -> Iterator[Caution]:
-    if where := evidence.where(lambda _, runs: runs.misses_box):
+    """Yield a caution if an algorithm's first points ignore the bounds and do not cover them."""
+    if names := evidence.where(lambda _, runs: runs.misses_box):
         yield Caution(
-            f"The first points of {where} do not follow the bounds, and do not fill them. If the "
+            f"The first points of {names} do not follow the bounds, and do not fill them. If the "
             "code has bounds of its own, set those to problem.lower and problem.upper.",
             "An algorithm that searches a smaller or a larger box is not solving the same problem.",
         )

@@ -1,4 +1,4 @@
-"""A rival on its plain defaults, which is too easy to beat."""
+"""Warn in the report when an algorithm ran on its plain defaults, which are too easy to beat."""
 
 from collections.abc import Iterator
 
@@ -7,10 +7,14 @@ from swarmstudy.text.wording import FEW_NAMES, listed
 
 
 def find(evidence: Evidence) -> Iterator[Caution]:
+    """Yield a caution for algorithms that offer a preset of usual settings but ran without it.
+
+    An algorithm for which the study file sets any parameter is exempt.
+    """
     study = evidence.study
-    if bare := [study.names.algorithm(a.label) for a in study.algorithms_to_run if a.bare]:
+    if names := [study.names.algorithm(a.label) for a in study.algorithms_to_run if a.bare]:
         yield Caution(
-            f"{listed(bare, FEW_NAMES)} ran on plain defaults. "
+            f"{listed(names, FEW_NAMES)} ran on plain defaults. "
             "For the field's usual settings, add `preset: standard`.",
             "The plain defaults make a weak rival, and a win over one shows little.",
         )

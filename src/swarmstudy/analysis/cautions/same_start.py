@@ -1,4 +1,4 @@
-"""An algorithm whose runs all begin with the same points."""
+"""Warn in the report when an algorithm's runs begin with the same points whatever the seed."""
 
 from collections.abc import Iterator
 
@@ -6,6 +6,7 @@ from swarmstudy.analysis.cautions import Caution, Evidence
 
 
 def find(evidence: Evidence) -> Iterator[Caution]:
+    """Yield one caution that says where that happens, and how many first points are shared."""
     if lengths := evidence.checks.same_start:
         yield Caution(
             f"The runs of {evidence.named_cells(lengths)} all begin with the same "

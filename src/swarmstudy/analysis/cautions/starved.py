@@ -1,4 +1,8 @@
-"""An algorithm whose budget is too small for it to work as it was meant to."""
+"""Warn in the report when a budget is too small for an algorithm to work as designed.
+
+The report calls such an algorithm "starved". Its budget allows too few generations, or is a tiny
+share of the budget that its defaults were designed for.
+"""
 
 import math
 from collections.abc import Iterator
@@ -18,10 +22,15 @@ TINY_SHARE = 0.05  # of the budget that an algorithm was designed for
 
 
 def find(evidence: Evidence) -> Iterator[Caution]:
+    """Yield one caution that describes every algorithm whose budget is too small."""
     study = evidence.study
     if len(study.algorithms) < 2:
         return
-    facts = [fact for algorithm in study.algorithms_to_run if (fact := _fact(evidence, algorithm))]
+    facts = [
+        fact
+        for algorithm in study.algorithms_to_run
+        if (fact := _describe_shortfall(evidence, algorithm))
+    ]
     if facts:
         yield Caution(
             " ".join(facts),
@@ -30,20 +39,21 @@ def find(evidence: Evidence) -> Iterator[Caution]:
         )
 
 
-def _fact(evidence: Evidence, algorithm: RunHere) -> str:
-    """Return a sentence that describes its worst case, or "" if it is starved on no problem."""
+def _describe_shortfall(evidence: Evidence, algorithm: RunHere) -> str:
+    """Return a sentence on the algorithm's worst case, or "" if its budget is always enough."""
     study = evidence.study
     kind = study.kind_on(algorithm, study.problems[0])
     generations, shares = {}, {}
+    # An algorithm that does not adapt between iterations, such as random search, is exempt.
     for problem in [] if kind.is_blind else study.problems:
         runs = evidence.runs[algorithm.label, problem.label]
-        is_cut_short = np.isin(runs.stop_reason, ["evaluations", "iterations"])
-        if 2 * is_cut_short.sum() <= is_cut_short.size:  # most of its runs had enough
+        hit_budget = np.isin(runs.stop_reason, ["evaluations", "iterations"])
+        if 2 * hit_budget.sum() <= hit_budget.size:  # at least half ended within budget
             continue
         fitted = parameter_to_fit(study.settings[algorithm.label, problem.label])
-        if (made := _generations(runs, is_cut_short, fitted)) < ENOUGH_GENERATIONS:
-            generations[problem.label] = made
-        if (share := _share_of_design(kind.designed_budget, problem, runs)) < TINY_SHARE:
+        if (allowed := _generation_count(runs, hit_budget, fitted)) < ENOUGH_GENERATIONS:
+            generations[problem.label] = allowed
+        if (share := _share_of_designed_budget(kind.designed_budget, problem, runs)) < TINY_SHARE:
             shares[problem.label] = share
     reasons = []
     if generations:
@@ -54,25 +64,37 @@ def _fact(evidence: Evidence, algorithm: RunHere) -> str:
         return ""
     labels = [p.label for p in study.problems if p.label in generations or p.label in shares]
     where = "" if len(labels) == len(study.problems) else f" on {evidence.named_problems(labels)}"
-    is_uniform = max(len(set(each.values())) for each in (generations, shares)) == 1
+    is_uniform = max(len(set(values.values())) for values in (generations, shares)) == 1
     return (
         f"{study.names.algorithm(algorithm.label)} is starved{where}: its budget is "
         f"{'only' if is_uniform else 'as little as'} {', and '.join(reasons)}."
     )
 
 
-def _generations(runs: Runs, is_cut_short: np.ndarray, fitted: str | None) -> int:
-    """Return how many generations the budget buys, with a shrinking population at its largest."""
-    counts = [float(np.median(runs.iterations[is_cut_short]))]
-    if runs.counts_calls and fitted:  # then the count that `fit_budget` found tells more
-        counts.append(flattened(runs.parameters)[fitted])
+def _generation_count(runs: Runs, hit_budget: np.ndarray, fitted: str | None) -> int:
+    """Return how many generations the budget allows, as the lowest of up to three estimates.
+
+    `hit_budget` marks the runs that the budget stopped. `fitted` names the parameter, if any, whose
+    number of iterations was fitted to the budget. A shrinking population is counted at its initial
+    size.
+    """
+    estimates = [float(np.median(runs.iterations[hit_budget]))]
+    # If the recorded iterations are only calls of the objective, the fitted count is more useful.
+    if runs.counts_calls and fitted:
+        estimates.append(flattened(runs.parameters)[fitted])
     population = runs.parameters.get("population")
     if type(population) is int and population > 0 and runs.budget:
-        counts.append(runs.budget / population)
-    return math.floor(min(counts))
+        estimates.append(runs.budget / population)
+    return math.floor(min(estimates))
 
 
-def _share_of_design(designed_budget: int | None, problem: StudyProblem, runs: Runs) -> float:
+def _share_of_designed_budget(
+    designed_budget: int | None, problem: StudyProblem, runs: Runs
+) -> float:
+    """Return the budget as a share of the designed one, or infinity if either is unknown.
+
+    `designed_budget` is in evaluations per dimension.
+    """
     if not (designed_budget and runs.budget):
         return math.inf
     return runs.budget / (designed_budget * problem.settings.dimensions)

@@ -1,4 +1,8 @@
-"""A tuning that was one-sided or not the reference, had failures, or gained nothing that held."""
+"""Warn in the report about weaknesses in the tuning of algorithms' parameters.
+
+A tuning adds a tuned version beside the original algorithm. If it chose the original's own values,
+the tuned version is a mere duplicate.
+"""
 
 from collections.abc import Iterator
 
@@ -10,10 +14,15 @@ from swarmstudy.text.wording import FEW_NAMES, count, listed
 
 
 def find(evidence: Evidence) -> Iterator[Caution]:
+    """Yield the cautions about tuning.
+
+    They cover tuning only one algorithm, an untuned reference, settings that failed, and gains in
+    the tuning that did not hold on the study's runs.
+    """
     study, runs = evidence.study, evidence.runs
     if not all(is_clone(study, label) for label in study.tunings):
-        yield from _one_sided(study)
-    yield from _untuned_reference(study)
+        yield from _check_one_sided(study)
+    yield from _check_reference(study)
     no_gain, name = [], study.names.algorithm
     for label, tuned in study.tunings.items():
         history, _ = outcome(tuned)
@@ -35,7 +44,8 @@ def find(evidence: Evidence) -> Iterator[Caution]:
         )
 
 
-def _untuned_reference(study: Study) -> Iterator[Caution]:
+def _check_reference(study: Study) -> Iterator[Caution]:
+    """Yield a caution if the reference algorithm is the untuned version of a tuned one."""
     name = study.names.algorithm
     for label, tuned in study.tunings.items():
         if tuned.original == study.comparison.reference and not is_clone(study, label):
@@ -46,12 +56,15 @@ def _untuned_reference(study: Study) -> Iterator[Caution]:
             )
 
 
-def _one_sided(study: Study) -> Iterator[Caution]:
-    """Warn if only one algorithm was tuned, and it is the reference or the study has none."""
-    with_ranges = {*study.tunings, *(tuned.original for tuned in study.tunings.values())}
-    entries = {a.entry for a in study.algorithms if a.label in with_ranges}
+def _check_one_sided(study: Study) -> Iterator[Caution]:
+    """Yield a caution if only one algorithm was tuned, and its rivals were not.
+
+    There is no caution if the study's reference is a different, untuned algorithm.
+    """
+    tuned_labels = {*study.tunings, *(tuned.original for tuned in study.tunings.values())}
+    entries = {a.entry for a in study.algorithms if a.label in tuned_labels}
     rivals = [study.names.algorithm(a.label) for a in study.algorithms if a.entry not in entries]
-    if len(entries) == 1 and rivals and study.comparison.reference in (None, *with_ranges):
+    if len(entries) == 1 and rivals and study.comparison.reference in (None, *tuned_labels):
         name = study.names.algorithm(entries.pop())
         role = ", the reference," if study.comparison.reference else ""
         yield Caution(

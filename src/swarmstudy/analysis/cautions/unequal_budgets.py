@@ -1,4 +1,4 @@
-"""Algorithms that were allowed unlike numbers of evaluations."""
+"""Warn in the report when algorithms were allowed different numbers of evaluations."""
 
 from collections.abc import Iterator
 
@@ -8,23 +8,28 @@ from swarmstudy.text.wording import count
 
 
 def find(evidence: Evidence) -> Iterator[Caution]:
+    """Yield one caution that counts the affected problems and quotes the largest ratio."""
     study, runs = evidence.study, evidence.runs
     gaps = []
     for problem in study.problems:
         budgets = {a.label: runs[a.label, problem.label].budget for a in study.algorithms}
-        known = sorted((budget, label) for label, budget in budgets.items() if budget)
-        if known and known[-1][0] > UNEQUAL_BUDGETS * known[0][0]:
-            gaps.append((known[-1][0] / known[0][0], known[-1][1], known[0][1], problem.label))
+        ascending = sorted((budget, label) for label, budget in budgets.items() if budget)
+        if not ascending:
+            continue
+        (smallest, with_smallest), (largest, with_largest) = ascending[0], ascending[-1]
+        if largest > UNEQUAL_BUDGETS * smallest:
+            gaps.append((largest / smallest, with_largest, with_smallest, problem.label))
     if not gaps:
         return
-    (ratio, most, least, where), name = max(gaps), study.names.algorithm
+    (ratio, favoured, limited, worst_problem), name = max(gaps), study.names.algorithm
     fact = (
-        f"Unequal evaluation budgets on {count(len(gaps), 'problem')}: {name(most)} may spend up "
-        f"to {ratio:,.1f} times as many evaluations as {name(least)}."
+        f"Unequal evaluation budgets on {count(len(gaps), 'problem')}: {name(favoured)} "
+        f"may spend up to {ratio:,.1f} times as many evaluations as {name(limited)}."
     )
-    if runs[least, where].counts_calls and not runs[least, where].by_name:
+    # A limit on iterations is very tight for code whose every call counts as an iteration.
+    if runs[limited, worst_problem].counts_calls and not runs[limited, worst_problem].by_name:
         fact += (
-            f" {name(least)} evaluates one point at a time, and each call counts as an iteration "
+            f" {name(limited)} evaluates one point at a time, and each call counts as an iteration "
             "unless it begins its generations with problem.next_iteration()."
         )
     yield Caution(

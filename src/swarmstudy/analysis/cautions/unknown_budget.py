@@ -1,4 +1,4 @@
-"""Results from elsewhere whose budget is not known."""
+"""Warn in the report about imported results whose evaluation budget is unknown."""
 
 from collections.abc import Iterator
 
@@ -8,18 +8,19 @@ from swarmstudy.text.wording import FEW_NAMES, listed
 
 
 def find(evidence: Evidence) -> Iterator[Caution]:
+    """Yield a caution for algorithms with neither a stated budget nor counts of evaluations."""
     study, runs = evidence.study, evidence.runs
 
-    def is_unknown(cell: Runs) -> bool:
-        return not (cell.budget or cell.knows("evaluations"))
+    def lacks_budget(problem_runs: Runs) -> bool:
+        return not (problem_runs.budget or problem_runs.knows("evaluations"))
 
-    unknown = [
+    names = [
         study.names.algorithm(a.label)
         for a in study.algorithms
-        if any(is_unknown(runs[a.label, p.label]) for p in study.problems)
+        if any(lacks_budget(runs[a.label, p.label]) for p in study.problems)
     ]
-    if unknown and len(study.algorithms) > 1:
+    if names and len(study.algorithms) > 1:
         yield Caution(
-            f"The evaluation budget of {listed(unknown, FEW_NAMES)} is unknown.",
+            f"The evaluation budget of {listed(names, FEW_NAMES)} is unknown.",
             "Final results favour the larger budget. State it in the entry, as in `budget: 30000`.",
         )

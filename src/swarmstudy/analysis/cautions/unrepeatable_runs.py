@@ -1,4 +1,4 @@
-"""Runs that would come out otherwise from the same seeds."""
+"""Warn in the report about runs that would give different results from the same seeds."""
 
 from collections.abc import Iterator
 
@@ -7,9 +7,10 @@ from swarmstudy.analysis.independence import with_unseeded_noise
 
 
 def find(evidence: Evidence) -> Iterator[Caution]:
-    if cells := evidence.checks.unrepeatable:
+    """Yield one caution for unseeded algorithms, and one for functions with unseeded noise."""
+    if pairs := evidence.checks.unrepeatable:
         yield Caution(
-            f"The runs of {evidence.named_cells(cells)} cannot be repeated: one seed gave two "
+            f"The runs of {evidence.named_cells(pairs)} cannot be repeated: one seed gave two "
             "different searches.",
             "Nobody can rerun this study and get its numbers. Look for np.random.seed(None), "
             "default_rng() or a library's own generator, the clock, threads, an import inside the "

@@ -1,4 +1,4 @@
-"""An algorithm that ended by itself, with much of its budget left."""
+"""Warn in the report when an algorithm stopped by itself with much of its budget left."""
 
 from collections.abc import Iterator
 
@@ -8,26 +8,33 @@ from swarmstudy.analysis.cautions import Caution, Evidence
 from swarmstudy.study.problem import StudyProblem
 from swarmstudy.study.runs import Runs
 
-MUCH_UNSPENT = 0.1  # of the budget, in the mean of an algorithm's unsuccessful runs on a problem
+MUCH_UNSPENT = 0.1  # an unspent share of the budget above this gets a caution
 
 
 def find(evidence: Evidence) -> Iterator[Caution]:
+    """Yield a caution for each algorithm that left much of its budget on some problem."""
     study, runs = evidence.study, evidence.runs
     for algorithm in study.algorithms_to_run:
-        shares = {p.label: _share_left(p, runs[algorithm.label, p.label]) for p in study.problems}
-        if early := {label: share for label, share in shares.items() if share > MUCH_UNSPENT}:
-            who = study.names.algorithm(algorithm.label)
+        shares = {
+            p.label: _unspent_share(p, runs[algorithm.label, p.label]) for p in study.problems
+        }
+        if ended_early := {label: share for label, share in shares.items() if share > MUCH_UNSPENT}:
+            name = study.names.algorithm(algorithm.label)
             remedy = study.kind_on(algorithm, study.problems[0]).unspent_budget_advice
-            up_to = "up to " if len(early) > 1 else ""
+            up_to = "up to " if len(ended_early) > 1 else ""
             yield Caution(
-                f"{who} ended by itself with {up_to}"
-                f"{max(early.values()):.0%} of its budget unspent, "
-                f"on {evidence.named_problems(early)}. {remedy}".rstrip(),
+                f"{name} ended by itself with {up_to}"
+                f"{max(ended_early.values()):.0%} of its budget unspent, "
+                f"on {evidence.named_problems(ended_early)}. {remedy}".rstrip(),
                 "It is compared with algorithms that could use all of theirs.",
             )
 
 
-def _share_left(problem: StudyProblem, runs: Runs) -> float:
+def _unspent_share(problem: StudyProblem, runs: Runs) -> float:
+    """Return the mean share of the budget that the runs left unspent by returning early.
+
+    Runs that reached the target or failed are not counted.
+    """
     stop = problem.stop
     spent = np.maximum(
         runs.evaluations / (stop.evaluations or np.inf),

@@ -1,4 +1,4 @@
-"""Wins that are decided by the last digits of a float."""
+"""Warn in the report about wins that may be due to floating-point rounding alone."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -14,14 +14,15 @@ ROUNDING = 1e-12  # relative to the values compared, or to 1 where they are near
 
 
 def find(evidence: Evidence) -> Iterator[Caution]:
-    in_last_digits = [p for p, won, lost in evidence.wins() if _means_agree(won, lost)]
+    """Yield one caution for wins with nearly equal means, and one for wins by tiny errors."""
+    in_last_digits = [p for p, winner, loser in evidence.wins() if _means_agree(winner, loser)]
     if in_last_digits:
         yield Caution(
             f"Some wins on {evidence.named_problems(in_last_digits)} are decided beyond the "
             "twelfth digit.",
             "These may be rounding. With an error target such runs tie.",
         )
-    if problems := [p for p in _won_by_tiny_errors(evidence) if p not in in_last_digits]:
+    if problems := [p for p in _problems_won_by_tiny_errors(evidence) if p not in in_last_digits]:
         yield Caution(
             f"Some wins on {evidence.named_problems(problems)} rest only on errors below "
             f"{ROUNDING:g}.",
@@ -30,28 +31,33 @@ def find(evidence: Evidence) -> Iterator[Caution]:
         )
 
 
-def _means_agree(won: Runs, lost: Runs) -> bool:
-    if any(each.summary or not np.isfinite(each.final_loss).all() for each in (won, lost)):
+def _means_agree(winner: Runs, loser: Runs) -> bool:
+    """Return whether the two mean best values agree to about twelve digits.
+
+    The result is False if either side is a published summary or has a run without a finite result.
+    """
+    if any(runs.summary or not np.isfinite(runs.final_loss).all() for runs in (winner, loser)):
         return False
-    a, b = mean(won.best_value), mean(lost.best_value)
+    a, b = mean(winner.best_value), mean(loser.best_value)
     return abs(a - b) < ROUNDING * max(abs(a), abs(b))
 
 
-def _won_by_tiny_errors(evidence: Evidence) -> list[str]:
-    """The problems on which a win is gone if such errors count as 0."""
+def _problems_won_by_tiny_errors(evidence: Evidence) -> list[str]:
+    """Return the problems on which a win disappears if errors below `ROUNDING` count as 0."""
     study, runs, comparisons = evidence.study, evidence.runs, evidence.comparisons
-    floored = {cell: _floored(each) for cell, each in runs.items()}
-    changed = {cell for cell in runs if floored[cell] is not runs[cell]}
+    zeroed = {pair: _with_tiny_errors_zeroed(runs[pair]) for pair in runs}
+    changed = {pair for pair in runs if zeroed[pair] is not runs[pair]}
     rows = comparisons[["algorithm", "other", "problem", "winner"]].to_numpy()
-    in_doubt = [bool(won and {(a, p), (b, p)} & changed) for a, b, p, won in rows]
-    if not any(in_doubt):
+    is_affected = [bool(winner and {(a, p), (b, p)} & changed) for a, b, p, winner in rows]
+    if not any(is_affected):
         return []
-    again = verdicts_as_shown(study, floored, study.comparison.test)
-    is_gone = again["winner"] != comparisons["winner"]
-    return list(comparisons["problem"][is_gone & np.array(in_doubt)])
+    retested = verdicts_as_shown(study, zeroed, study.comparison.test)
+    winner_changed = retested["winner"] != comparisons["winner"]
+    return list(comparisons["problem"][winner_changed & np.array(is_affected)])
 
 
-def _floored(runs: Runs) -> Runs:
+def _with_tiny_errors_zeroed(runs: Runs) -> Runs:
+    """Return a copy of the runs with tiny results set to 0, or `runs` itself if it has none."""
     if runs.summary and 0 < abs(runs.summary.mean) < ROUNDING:
         return replace(runs, summary=replace(runs.summary, mean=0.0))
     is_tiny = (runs.final_loss != 0) & (np.abs(runs.final_loss) < ROUNDING)

@@ -1,1 +1,1 @@
-"""Our results beside published figures."""
+"""Check whether a study's results agree with the values that a paper published."""

@@ -1,4 +1,10 @@
-"""Our results beside published ones, with a verdict on each figure."""
+"""Build the replication table, which tests each value that a paper published against our runs.
+
+A paper gives summaries (statistics of one algorithm on one problem) and pairs (which of two
+algorithms was better on a problem). A *quantity* is what a statistic describes: "best_value",
+"error", or one of the costs, "iterations" and "evaluations". `RULE` explains the tests to the
+report's reader.
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -45,67 +51,84 @@ RULE = (
 
 
 def comparable_figures(study: Study, runs: AllRuns) -> PublishedFigures:
-    """Its `left_out` says what else the files hold, and why that is not compared."""
-    figures = read_published(study.published.files if study.published else ())
-    figures = _without_clones(figures, clones_of(study))
+    """Read the published values, and return those for which the study has matching results.
+
+    The result's `left_out` says what else the files hold, and why it is not compared.
+    """
+    published = read_published(study.published.files if study.published else ())
+    published = _without_duplicates(published, clones_of(study))
     algorithms = [algorithm.label for algorithm in study.algorithms]
-    figures = within_study(figures, algorithms, study.problems, study.comparison.reference)
-    kept = PublishedFigures(left_out=list(figures.left_out))
+    published = within_study(published, algorithms, study.problems, study.comparison.reference)
+    comparable = PublishedFigures(left_out=list(published.left_out))
 
     def lacks(algorithm: str, problem: str, quantity: str) -> bool:
-        if found := not _is_known(runs[algorithm, problem], quantity):
-            kept.left_out.append(f"{quantity} of '{algorithm}', which its files do not give")
-        return found
+        """Return whether our results lack this quantity, and if so, note that in `left_out`."""
+        if is_missing := not _has_quantity(runs[algorithm, problem], quantity):
+            comparable.left_out.append(f"{quantity} of '{algorithm}', which its files do not give")
+        return is_missing
 
-    for row in figures.summaries:
+    for row in published.summaries:
         numbers = {
             column: number
             for column, number in row.numbers.items()
             if not lacks(row.algorithm, row.problem, _quantity_of(column))
         }
-        kept.summaries.append(replace(row, numbers=numbers))
-    for pair in figures.pairs:
+        comparable.summaries.append(replace(row, numbers=numbers))
+    for pair in published.pairs:
         if not any(
             lacks(side, pair.problem, "best_value") for side in (pair.algorithm, pair.other)
         ):
-            kept.pairs.append(pair)
-    kept.left_out = list(dict.fromkeys(kept.left_out))
-    return kept
+            comparable.pairs.append(pair)
+    comparable.left_out = list(dict.fromkeys(comparable.left_out))
+    return comparable
 
 
-def _without_clones(figures: PublishedFigures, twins: dict[str, str]) -> PublishedFigures:
-    """What is published of a label that is counted with its twin is held against that twin."""
+def _without_duplicates(published: PublishedFigures, originals: dict[str, str]) -> PublishedFigures:
+    """Return the published values, with each duplicate's label replaced by its original's.
 
-    def kept(label: str) -> str:
-        return twins.get(label, label)
+    A tuned algorithm that equals the untuned one is analysed only once. `originals` maps the label
+    that was dropped to the one that remains. A pair of two such labels is left out.
+    """
 
-    summaries = [replace(row, algorithm=kept(row.algorithm)) for row in figures.summaries]
+    def relabel(label: str) -> str:
+        return originals.get(label, label)
+
+    summaries = [replace(row, algorithm=relabel(row.algorithm)) for row in published.summaries]
     pairs = [
         replace(
-            p, algorithm=kept(p.algorithm), other=kept(p.other), first=p.first and kept(p.first)
+            p,
+            algorithm=relabel(p.algorithm),
+            other=relabel(p.other),
+            first=p.first and relabel(p.first),
         )
-        for p in figures.pairs
+        for p in published.pairs
     ]
-    alike = [f"'{p.algorithm}' against its tuned twin" for p in pairs if p.algorithm == p.other]
+    self_pairs = [
+        f"'{p.algorithm}' against its tuned twin" for p in pairs if p.algorithm == p.other
+    ]
     pairs = [pair for pair in pairs if pair.algorithm != pair.other]
-    return PublishedFigures(summaries, pairs, figures.left_out + alike)
+    return PublishedFigures(summaries, pairs, published.left_out + self_pairs)
 
 
 def _quantity_of(column: str) -> str:
+    """Return the quantity that a published column describes, such as "error" for "error_mean"."""
     if column in ("runs", "successes"):
         return column
     return QUANTITIES[max((prefix for prefix in QUANTITIES if column.startswith(prefix)), key=len)]
 
 
-def _is_known(runs: Runs, quantity: str) -> bool:
+def _has_quantity(runs: Runs, quantity: str) -> bool:
+    """Return whether these results, which may be imported, give the quantity for each run."""
     if quantity in ("iterations", "evaluations"):
         return runs.knows(quantity)
     return not runs.summary and (runs.has_values or quantity != "best_value")
 
 
-class _Row(NamedTuple):
+class _ReplicationRow(NamedTuple):
+    """A row of the replication table, before its p-value is adjusted."""
+
     algorithm: str
-    other: str
+    other: str  # the second algorithm of a pair, or ""
     problem: str
     measure: str
     ours: float | str
@@ -114,7 +137,7 @@ class _Row(NamedTuple):
 
 
 @dataclass(frozen=True)
-class _Ours:
+class _OurRuns:
     """Our runs of one algorithm on one problem."""
 
     problem: StudyProblem
@@ -122,25 +145,30 @@ class _Ours:
 
     @property
     def by_value(self) -> Runs:
-        """As papers compare them, where the study would compare errors."""
+        """Return the runs with objective values in place of errors, as papers compare them."""
         return replace(self.runs, final_loss=value_losses(self.problem, self.runs))
 
     def sign(self, quantity: str) -> float:
+        """Return the factor, 1 or -1, that makes smaller values of the quantity better."""
         return self.problem.sign if quantity == "best_value" else 1.0
 
     def sample(self, quantity: str) -> Floats:
-        """Signed so that smaller is better. A run without a feasible value is the worst."""
+        """Return each run's quantity, signed so that smaller is better.
+
+        A run without a feasible value has an infinite value and error. Costs omit the failed
+        trials.
+        """
         if quantity in _COSTS:
             return np.asarray(getattr(self.runs, quantity), float)[~self.runs.failed]
         return self.runs.final_loss if quantity == "error" else self.by_value.final_loss
 
     def described(self, quantity: str) -> Floats:
-        """The sample that statistics cover: for values, the feasible runs, if there are any."""
+        """Return `sample`, but for values and errors only the feasible runs, if there are any."""
         sample, feasible = self.sample(quantity), self.runs.feasible
         return sample[feasible] if quantity not in _COSTS and feasible.any() else sample
 
     def floor(self, quantity: str) -> float | None:
-        """The lowest possible value of the quantity, once it is signed so that lower is better."""
+        """Return the lowest value that `sample` can have, or None if the optimum is unknown."""
         if quantity != "best_value":
             return 0.0
         optimum = self.problem.settings.optimum
@@ -148,10 +176,15 @@ class _Ours:
 
 
 def replicate(study: Study, all_runs: AllRuns, comparisons: pd.DataFrame) -> pd.DataFrame:
-    """A row for each published figure that the study has a counterpart of."""
-    figures = comparable_figures(study, all_runs)
+    """Return the replication table, with a p-value and a verdict for each comparable value.
+
+    `comparisons` is the study's table of pairwise tests, from which our winners are taken.
+    """
+    published = comparable_figures(study, all_runs)
     runs = {
-        (algorithm.label, problem.label): _Ours(problem, all_runs[algorithm.label, problem.label])
+        (algorithm.label, problem.label): _OurRuns(
+            problem, all_runs[algorithm.label, problem.label]
+        )
         for algorithm in study.algorithms
         for problem in study.problems
     }
@@ -162,46 +195,58 @@ def replicate(study: Study, all_runs: AllRuns, comparisons: pd.DataFrame) -> pd.
             strict=True,
         )
     }
-    rows: list[_Row] = []
-    for summary in figures.summaries:
+    rows: list[_ReplicationRow] = []
+    for summary in published.summaries:
         ours = runs[summary.algorithm, summary.problem]
-        for measure in (*_counts(summary, ours), *_statistics(summary, ours)):
-            rows.append(_Row(summary.algorithm, "", summary.problem, *measure))
-    for pair in figures.pairs:
+        for measure in (*_compare_counts(summary, ours), *_compare_statistics(summary, ours)):
+            rows.append(_ReplicationRow(summary.algorithm, "", summary.problem, *measure))
+    for pair in published.pairs:
         sides = [runs[label, pair.problem].by_value for label in (pair.algorithm, pair.other)]
         if pair.measure == "better":
-            mine, p = _order(pair, *sides)
+            our_choice, p = _compare_order(pair, *sides)
         else:
-            mine = winners[frozenset((pair.algorithm, pair.other)), pair.problem]
-            p = _winner_p(pair, mine, *sides)
-        names = (mine or NO_WINNER, pair.first or NO_WINNER)
-        rows.append(_Row(pair.algorithm, pair.other, pair.problem, pair.measure, *names, p))
-    table = pd.DataFrame(rows, columns=list(_Row._fields))
+            our_choice = winners[frozenset((pair.algorithm, pair.other)), pair.problem]
+            p = _winner_p(pair, our_choice, *sides)
+        names = (our_choice or NO_WINNER, pair.first or NO_WINNER)
+        rows.append(
+            _ReplicationRow(pair.algorithm, pair.other, pair.problem, pair.measure, *names, p)
+        )
+    table = pd.DataFrame(rows, columns=list(_ReplicationRow._fields))
     table["p_adjusted"] = adjust([row.p for row in rows], "holm")
     table["verdict"] = np.where(table["p_adjusted"] < ALPHA, "differs", "agrees")
-    for summary in figures.summaries:
-        for statistic, verdict in _impossible(summary, runs[summary.algorithm, summary.problem]):
-            place = [summary.algorithm, summary.problem, statistic]
-            found = (table[["algorithm", "problem", "measure"]] == place).all(axis=1)
-            table.loc[found, "verdict"] = verdict
+    for summary in published.summaries:
+        for statistic, verdict in _impossible_values(
+            summary, runs[summary.algorithm, summary.problem]
+        ):
+            row_key = [summary.algorithm, summary.problem, statistic]
+            is_row = (table[["algorithm", "problem", "measure"]] == row_key).all(axis=1)
+            table.loc[is_row, "verdict"] = verdict
     return table
 
 
-def _impossible(summary: PublishedRow, ours: _Ours) -> Iterator[tuple[str, str]]:
-    """The published values that beat the known optimum by more than their rounding explains."""
+def _impossible_values(summary: PublishedRow, ours: _OurRuns) -> Iterator[tuple[str, str]]:
+    """Yield (statistic, verdict) for each published value that beats the known optimum.
+
+    A value counts only if its rounding cannot explain the excess.
+    """
     floor, sign = ours.floor("best_value"), ours.sign("best_value")
     if floor is None or not ours.problem.optimum_known:
         return
     for statistic in STATISTICS:
         if (theirs := summary.numbers.get(statistic)) is not None:
-            # A whole unit of the last digit, since some papers cut digits off.
+            # Allow a whole unit of the last digit, since some papers truncate and do not round.
             worst = sign * theirs.value + (theirs.high - theirs.low)
             if worst < floor - max(1e-9 * abs(floor), ours.problem.stop.error or 0.0):
                 yield statistic, BELOW_OPTIMUM if sign > 0 else ABOVE_OPTIMUM
 
 
-def _counts(summary: PublishedRow, ours: _Ours) -> Iterator[tuple[str, float, float, float]]:
-    """As shares of the runs, since the two sides need not have made equally many."""
+def _compare_counts(
+    summary: PublishedRow, ours: _OurRuns
+) -> Iterator[tuple[str, float, float, float]]:
+    """Yield (measure, our rate, their rate, p) for the published counts of successes and hits.
+
+    Rates are used since the two sides need not have made equally many runs.
+    """
     values = ours.sample("best_value")
     counts = {}
     if "successes" in summary.numbers:
@@ -214,14 +259,17 @@ def _counts(summary: PublishedRow, ours: _Ours) -> Iterator[tuple[str, float, fl
         yield measure, count / len(values), theirs.value / summary.runs, p
 
 
-def _statistics(summary: PublishedRow, ours: _Ours) -> Iterator[tuple[str, float, float, float]]:
+def _compare_statistics(
+    summary: PublishedRow, ours: _OurRuns
+) -> Iterator[tuple[str, float, float, float]]:
+    """Yield (column, our value, their value, p) for each published mean, best, median and worst."""
     for prefix, quantity in QUANTITIES.items():
         is_cost = quantity in _COSTS
         successes = summary.numbers.get("successes") if is_cost else None
-        runs = int(successes.value) if successes else summary.runs
+        their_runs = int(successes.value) if successes else summary.runs
         sample = ours.sample(quantity)[ours.runs.success] if successes else ours.described(quantity)
-        if runs == 0 or len(sample) == 0:
-            continue  # there is no cost of success to compare; the success rates tell why
+        if their_runs == 0 or len(sample) == 0:
+            continue  # one side has no successful run, which the success rates already show
         sign, floor = ours.sign(quantity), ours.floor(quantity)
         sd = summary.numbers.get(prefix + "sd")
         # A paper that gives an sd or a count of successes shows there whether it had rare, far-off
@@ -230,42 +278,51 @@ def _statistics(summary: PublishedRow, ours: _Ours) -> Iterator[tuple[str, float
         for statistic in STATISTICS:
             if (theirs := summary.numbers.get(prefix + statistic)) is None:
                 continue
-            slack = 1e-12 * abs(theirs.value) + (0 if is_cost else ours.problem.stop.error or 0)
-            low, high = sorted((sign * (theirs.low - slack), sign * (theirs.high + slack)))
+            tolerance = 1e-12 * abs(theirs.value) + (0 if is_cost else ours.problem.stop.error or 0)
+            low, high = sorted((sign * (theirs.low - tolerance), sign * (theirs.high + tolerance)))
             if statistic == "mean":
-                mine = moments.mean(sample)
+                our_statistic = moments.mean(sample)
                 their_sd = sd.high if sd else noise.assumed_sd(sample, low, floor)
-                p = noise.mean_p(sample, low, high, their_sd, runs)
+                p = noise.mean_p(sample, low, high, their_sd, their_runs)
             else:
                 share = {"best": 0.0, "median": 0.5, "worst": 1.0}[statistic]
-                mine = float(moments.quantile(sample, share))
-                position = 1 + share * (runs - 1)
-                p = noise.rank_p(sample, low, high, position, runs)
+                our_statistic = float(moments.quantile(sample, share))
+                position = 1 + share * (their_runs - 1)
+                p = noise.rank_p(sample, low, high, position, their_runs)
                 if not spread_is_given:
-                    p = min(p, noise.distance_p(sample, low, high, position, runs, floor))
-            shown = sign * mine + 0.0  # adding 0.0 turns −0 into 0
-            yield prefix + statistic, shown, theirs.value, p
+                    p = min(p, noise.distance_p(sample, low, high, position, their_runs, floor))
+            our_value = sign * our_statistic + 0.0  # adding 0.0 turns −0 into 0
+            yield prefix + statistic, our_value, theirs.value, p
 
 
-def _order(pair: Pair, own: Runs, other: Runs) -> tuple[str, float]:
-    """Which of ours is the better by its mean, and the p-value against the published order."""
-    standings = average_standing(own, "mean"), average_standing(other, "mean")
-    first, second = samples_to_test(own, other)
+def _compare_order(pair: Pair, runs: Runs, other_runs: Runs) -> tuple[str, float]:
+    """Return the label with the better mean in our runs, and a p-value for the published order.
+
+    The label is "" for a tie. The p-value is 1 if our order agrees with the paper's.
+    """
+    keys = average_standing(runs, "mean"), average_standing(other_runs, "mean")
+    first, second = samples_to_test(runs, other_runs)
     # If many runs all gave one value, the tie is certain and contradicts their order.
-    if standings[0] == standings[1]:
+    if keys[0] == keys[1]:
         is_certain = len(first) > 1 and np.unique([*first, *second]).size == 1
         return "", 0.0 if is_certain else 1.0
-    ours = pair.algorithm if standings[0] < standings[1] else pair.other
-    return ours, 1.0 if ours == pair.first else compare(first, second, "t").p
+    better = pair.algorithm if keys[0] < keys[1] else pair.other
+    return better, 1.0 if better == pair.first else compare(first, second, "t").p
 
 
-def _winner_p(pair: Pair, ours: str, own: Runs, other: Runs) -> float:
-    if ours == (pair.first or ""):
+def _winner_p(pair: Pair, our_winner: str, runs: Runs, other_runs: Runs) -> float:
+    """Return a p-value for the published winner of a test, given `our_winner` ("" for none).
+
+    It is 1 if the two agree and 0 if they name opposite winners. If only one side found a winner,
+    it comes from the gap between the two t statistics, or is 0 if either is missing.
+    """
+    if our_winner == (pair.first or ""):
         return 1.0
-    first, second = samples_to_test(own, other)
+    first, second = samples_to_test(runs, other_runs)
     outcome = compare(first, second, "t")
-    if (ours and pair.first) or pair.t is None or outcome.test != "t":
+    if (our_winner and pair.first) or pair.t is None or outcome.test != "t":
         return 0.0
-    # Papers differ on the sign of t, so both are counted towards the one winner that was found.
-    towards = -1 if (ours or pair.first) == pair.algorithm else 1
-    return noise.t_gap_p(towards * outcome.statistic, abs(pair.t), len(first) + len(second) - 2)
+    # Papers differ on the sign of t, so both statistics are signed to be positive in favour of the
+    # one winner that was found.
+    sign = -1 if (our_winner or pair.first) == pair.algorithm else 1
+    return noise.t_gap_p(sign * outcome.statistic, abs(pair.t), len(first) + len(second) - 2)

@@ -1,1 +1,4 @@
-"""Statistics of plain samples, which know nothing of problems or tables."""
+"""Statistical tests, corrections and intervals for arrays of numbers.
+
+Nothing here depends on a study's problems, algorithms or tables.
+"""

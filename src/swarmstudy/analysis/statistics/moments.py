@@ -1,4 +1,4 @@
-"""Means, deviations and quantiles that hold at any scale and with infinite values."""
+"""Means, standard deviations and quantiles that work at any scale and with infinite values."""
 
 import math
 from typing import NamedTuple
@@ -9,13 +9,15 @@ from swarmstudy.study.runs import Floats
 
 
 class Moments(NamedTuple):
+    """A sample's mean, standard deviation and number of values."""
+
     mean: float
     sd: float
     size: int
 
 
 def unit_of(values: Floats) -> float:
-    """A power of two near the largest magnitude.
+    """Return a power of two near the largest magnitude among the values.
 
     Dividing by it is exact, and keeps the values' squares from overflowing or underflowing.
     """
@@ -23,7 +25,7 @@ def unit_of(values: Floats) -> float:
 
 
 def mean(values: Floats) -> float:
-    """Independent of the values' order, and exact for a constant sample."""
+    """Return the mean. It does not depend on the values' order, and is exact if all are equal."""
     infinite = values[np.isinf(values)]
     if infinite.size:
         return float(infinite[0])
@@ -34,7 +36,7 @@ def mean(values: Floats) -> float:
 
 
 def sd(values: Floats) -> float:
-    """Divides by n − 1. NaN for a single value, or if any is infinite."""
+    """Return the standard deviation (with n − 1), or NaN for one value or if any is infinite."""
     if values.size < 2 or np.isinf(values).any():
         return math.nan
     unit = unit_of(values)
@@ -43,7 +45,7 @@ def sd(values: Floats) -> float:
 
 
 def quantile(values: Floats, share: float) -> Floats:
-    """NumPy's default quantile along the first axis, but infinite where NumPy gives NaN."""
+    """Return NumPy's default quantile along the first axis, but infinite where NumPy gives NaN."""
     ordered = np.sort(values, axis=0)
     position = share * (len(ordered) - 1)
     low, high = ordered[math.floor(position)], ordered[math.ceil(position)]

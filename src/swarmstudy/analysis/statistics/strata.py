@@ -1,6 +1,7 @@
-"""Compare two algorithms over several problems, each of which has its own pair of samples.
+"""Compare two algorithms over several problems (strata), each with its own pair of samples.
 
-`swarmstudy diff` uses this module, so it does without SciPy's statistics, which are slow to import.
+A sample has one loss for each run, and lower is better. `swarmstudy diff` uses this module, so it
+avoids `scipy.stats`, which is slow to import.
 """
 
 import math
@@ -13,9 +14,9 @@ import numpy as np
 
 from swarmstudy.study.runs import Floats, Ints
 
-Samples = tuple[Floats, Floats]  # of losses, where lower is better
+Samples = tuple[Floats, Floats]  # the two algorithms' losses on one problem
 
-POWER = 0.8  # the chance of finding a difference, wherever we say what a test can find
+POWER = 0.8  # the statistical power that is assumed when reporting a detectable difference
 _Z = NormalDist().inv_cdf(0.975)
 
 
@@ -28,48 +29,58 @@ class WinChance(NamedTuple):
 
 
 def a12(first: Floats, second: Floats) -> float:
-    """Vargha and Delaney's chance that a run of `first` beats one of `second`; a tie is half."""
+    """Return Vargha and Delaney's A₁₂: the chance that a run of `first` beats one of `second`.
+
+    A tie counts half.
+    """
     ordered = np.sort(first)
     wins = ordered.searchsorted(second, "left") + ordered.searchsorted(second, "right")
     return float(wins.sum()) / (2 * first.size * second.size)
 
 
 def win_chance(problems: Sequence[Samples]) -> WinChance:
-    """Return the mean A₁₂, with Wilson's interval for its jackknife variance.
+    """Return the mean A₁₂ over the problems, with a Wilson interval from its jackknife variance.
 
-    A percentile bootstrap is too narrow with few runs, above all for a chance near 0 or 1.
+    A percentile bootstrap would be too narrow with few runs, especially for a chance near 0 or 1.
     """
     chance = fmean(a12(first, second) for first, second in problems)
     sizes = [min(first.size, second.size) for first, second in problems]
     if min(sizes) < 2:
         return WinChance(chance, math.nan, math.nan)
-    # Where runs end alike, the variance misses upsets that are too rare to have been seen.
-    upsets = _Z**2 / (sum(sizes) + _Z**2)
+    # If the runs all end alike, the variance misses outcomes that are too rare to have been seen.
+    # This is Wilson's upper bound on the share of such outcomes.
+    unseen = _Z**2 / (sum(sizes) + _Z**2)
     variance = math.fsum(_variance_of_a12(*samples) for samples in problems) / len(problems) ** 2
     if not variance:
-        return WinChance(chance, chance - upsets * chance, chance + upsets * (1 - chance))
+        return WinChance(chance, chance - unseen * chance, chance + unseen * (1 - chance))
     weight = _Z**2 * variance / (chance * (1 - chance))
-    middle, reach = chance + weight / 2, math.sqrt(_Z**2 * variance + weight**2 / 4)
-    low, high = (middle - reach) / (1 + weight), (middle + reach) / (1 + weight)
-    # Wilson's interval allows for them itself near 0 and 1, but not for many ties near a half.
-    least_reach = upsets * min(chance, 1 - chance)
-    return WinChance(chance, min(low, chance - least_reach), max(high, chance + least_reach))
+    middle, half_width = chance + weight / 2, math.sqrt(_Z**2 * variance + weight**2 / 4)
+    low, high = (middle - half_width) / (1 + weight), (middle + half_width) / (1 + weight)
+    # Wilson's interval allows for unseen outcomes near 0 and 1, but not when many ties put the
+    # chance near a half.
+    min_half_width = unseen * min(chance, 1 - chance)
+    return WinChance(chance, min(low, chance - min_half_width), max(high, chance + min_half_width))
 
 
 def _variance_of_a12(first: Floats, second: Floats) -> float:
-    """Return the variance that leaving out each run in turn gives, which is DeLong's."""
+    """Return the jackknife (leave-one-run-out) variance of A₁₂, which equals DeLong's."""
     variance = 0.0
-    for own, other in ((first, second), (second, first)):
+    for sample, other in ((first, second), (second, first)):
         ordered = np.sort(other)
-        half_pairs_lost = ordered.searchsorted(own, "left") + ordered.searchsorted(own, "right")
-        variance += float(np.sort(half_pairs_lost).var(ddof=1)) / (2 * other.size) ** 2 / own.size
+        half_pairs_lost = ordered.searchsorted(sample, "left") + ordered.searchsorted(
+            sample, "right"
+        )
+        variance += (
+            float(np.sort(half_pairs_lost).var(ddof=1)) / (2 * other.size) ** 2 / sample.size
+        )
     return variance
 
 
 def van_elteren_z(problems: Sequence[Samples]) -> float | None:
-    """Return van Elteren's normal score, which is positive if the second samples are the worse.
+    """Return the z-score of van Elteren's test, which is positive if the second samples are worse.
 
-    It adds up the problems' rank sums, corrected for ties. It is None if each has one value only.
+    The test adds up the problems' rank sums, corrected for ties. The result is None if on every
+    problem all runs tie.
     """
     excess = variance = 0.0
     for first, second in problems:
@@ -80,29 +91,30 @@ def van_elteren_z(problems: Sequence[Samples]) -> float | None:
 
 
 def z_by_seed(problems: Sequence[Samples], seeds: Sequence[tuple[Ints, Ints]]) -> float | None:
-    """Return van Elteren's score, with a seed's runs on all problems taken as one observation.
+    """Return van Elteren's z-score, treating a seed's runs on all problems as one observation.
 
-    His test takes the problems as independent. But a seed gives the same first points on each,
-    and on similar problems its luck is then counted several times.
+    The usual test takes the problems as independent. But a seed gives the same first points on
+    each, so on similar problems its luck would be counted several times. `seeds` has the seeds of
+    both samples on each problem. The result is None if the variance is 0.
     """
     sums: dict[tuple[int, int], float] = defaultdict(float)
-    for (first, second), own_seeds in zip(problems, seeds, strict=True):
+    for (first, second), problem_seeds in zip(problems, seeds, strict=True):
         scores = _rank_scores(first, second)
         parts = -scores[: first.size] * second.size, scores[first.size :] * first.size
         for side in (0, 1):
-            for seed, score in zip(own_seeds[side].tolist(), parts[side].tolist(), strict=True):
+            for seed, score in zip(problem_seeds[side].tolist(), parts[side].tolist(), strict=True):
                 sums[side, seed] += score / scores.size
-    variance = math.fsum(each**2 for each in sums.values()) * len(sums) / (len(sums) - 1)
+    variance = math.fsum(total**2 for total in sums.values()) * len(sums) / (len(sums) - 1)
     return math.fsum(sums.values()) / math.sqrt(variance) if variance else None
 
 
 def two_sided_p(z: float | None) -> float:
-    """Return the p-value of a normal score, or 1 without one."""
+    """Return the two-sided p-value of a z-score, or 1 if the score is None."""
     return 1.0 if z is None else math.erfc(abs(z) / math.sqrt(2))
 
 
 def _rank_scores(first: Floats, second: Floats) -> Floats:
-    """Return the ranks of all runs, less their mean, over the number of runs plus one."""
+    """Return (rank − mean rank) / (n + 1) for the n runs of both samples, `first` then `second`."""
     ordered = np.sort(both := np.concatenate([first, second]))
-    twice = ordered.searchsorted(both, "left") + ordered.searchsorted(both, "right") - both.size
-    return np.asarray(twice / 2 / (both.size + 1))
+    doubled = ordered.searchsorted(both, "left") + ordered.searchsorted(both, "right") - both.size
+    return np.asarray(doubled / 2 / (both.size + 1))

@@ -1,4 +1,4 @@
-"""Tests of two samples of losses, where lower is better, and the power of those tests."""
+"""Two-sample tests (Student, Welch and Mann-Whitney) and their power. Lower values are better."""
 
 import math
 from bisect import bisect_left
@@ -13,11 +13,13 @@ from swarmstudy.analysis.statistics.strata import POWER
 from swarmstudy.study.model import Test
 from swarmstudy.study.runs import Floats
 
-_MOST_EXACT = 8  # up to this size of sample, SciPy may use the exact distribution of U
-_LARGEST = 10.0  # standard deviations; by then two samples no longer overlap
+_MAX_EXACT_SIZE = 8  # up to this sample size, SciPy may use the exact distribution of U
+_MAX_SHIFT = 10.0  # in standard deviations; at this shift two samples no longer overlap
 
 
 class Significance(NamedTuple):
+    """The result of a two-sample test."""
+
     test: Test
     statistic: float  # NaN if a single run leaves nothing to test
     p: float
@@ -25,19 +27,22 @@ class Significance(NamedTuple):
 
 
 def compare(first: Floats, second: Floats, test: Test) -> Significance:
-    """Two-sided. An infinite value leaves no mean to compare, so then ranks are compared."""
+    """Return the result of a two-sided test of the two samples.
+
+    If any value is infinite there is no mean to compare, so the Mann-Whitney test is used instead.
+    """
     if test == "mann_whitney" or np.isinf(first).any() or np.isinf(second).any():
         return _mann_whitney(first, second)
     if min(first.size, second.size) < 2:
         return Significance(test, math.nan, 1.0, False)
-    own, other = (Moments(mean(sample), sd(sample), sample.size) for sample in (first, second))
-    return t_test(own, other, test)
+    a, b = (Moments(mean(sample), sd(sample), sample.size) for sample in (first, second))
+    return t_test(a, b, test)
 
 
 def t_test(first: Moments, second: Moments, test: Test) -> Significance:
-    """`test` is "t" or "welch"."""
-    figures = np.array([first.mean, second.mean, first.sd, second.sd])
-    mean_1, mean_2, sd_1, sd_2 = (figures / unit_of(figures)).tolist()
+    """Return the result of Student's (`test` is "t") or Welch's ("welch") two-sided t-test."""
+    moments = np.array([first.mean, second.mean, first.sd, second.sd])
+    mean_1, mean_2, sd_1, sd_2 = (moments / unit_of(moments)).tolist()
     if max(sd_1, sd_2) < 1e-70:  # constant, or so nearly that Welch's fourth powers underflow
         if mean_1 == mean_2:
             return Significance(test, 0.0, 1.0, False)
@@ -49,67 +54,80 @@ def t_test(first: Moments, second: Moments, test: Test) -> Significance:
 
 
 def compare_all(pairs: Sequence[tuple[Floats, Floats]], test: Test) -> list[Significance]:
-    """The same as `compare` on each pair. SciPy ranks many pairs of one shape far quicker."""
+    """Return `compare` of each pair of samples. Pairs of equal shape are batched, for speed."""
     shapes = {(first.size, second.size) for first, second in pairs}
-    if test != "mann_whitney" or len(shapes) != 1 or min(min(shapes)) <= _MOST_EXACT:
+    if test != "mann_whitney" or len(shapes) != 1 or min(min(shapes)) <= _MAX_EXACT_SIZE:
         return [compare(first, second, test) for first, second in pairs]
     first, second = (np.array(side) for side in zip(*pairs, strict=True))
-    even = first.shape[1] * second.shape[1] / 2
+    null_u = first.shape[1] * second.shape[1] / 2
     us, ps = stats.mannwhitneyu(first, second, axis=1, method="asymptotic")
     return [
-        Significance(test, u, 1.0 if u == even else p, u < even)
+        Significance(test, u, 1.0 if u == null_u else p, u < null_u)
         for u, p in zip(us.tolist(), ps.tolist(), strict=True)
     ]
 
 
 def _mann_whitney(first: Floats, second: Floats) -> Significance:
-    even = first.size * second.size / 2
+    """Return the result of the two-sided Mann-Whitney U test, with p = 1 if all values tie."""
+    null_u = first.size * second.size / 2
     if (first == first[0]).all() and (second == first[0]).all():
-        return Significance("mann_whitney", even, 1.0, False)
+        return Significance("mann_whitney", null_u, 1.0, False)
     u, p = stats.mannwhitneyu(first, second)
-    return Significance("mann_whitney", float(u), float(p), bool(u < even))
+    return Significance("mann_whitney", float(u), float(p), bool(u < null_u))
 
 
-def detectable_shift(first: int, second: int, test: Test, alpha: float) -> float:
-    """Return the least shift that the test is likely to find, in standard deviations, or inf."""
-    if min(first, second) < 2:
+def detectable_shift(n: int, m: int, test: Test, alpha: float) -> float:
+    """Return the smallest shift, in standard deviations, that the test detects with `POWER`.
+
+    `n` and `m` are the sizes of two normal samples. The result is infinite if they are too small to
+    detect any shift.
+    """
+    if min(n, m) < 2:
         return math.inf
-    power = (_rank_power if test == "mann_whitney" else _t_power)(first, second, alpha)
-    if not power(_LARGEST) > POWER:
+    power = (_rank_power if test == "mann_whitney" else _t_power)(n, m, alpha)
+    if not power(_MAX_SHIFT) > POWER:
         return math.inf
     if power(0.0) >= POWER:
         return 0.0
-    return float(optimize.brentq(lambda shift: power(shift) - POWER, 0, _LARGEST, xtol=1e-6))
+    return float(optimize.brentq(lambda shift: power(shift) - POWER, 0, _MAX_SHIFT, xtol=1e-6))
 
 
 def a12_of(shift: float) -> float:
-    """The chance that a run of the better algorithm beats one of the other."""
+    """Return the chance that the better of two normal samples, `shift` deviations apart, wins.
+
+    This is A₁₂: the chance that a random value of that sample is below one of the other.
+    """
     return float(special.ndtr(shift / math.sqrt(2)))
 
 
 def _t_power(n: int, m: int, alpha: float) -> Callable[[float], float]:
+    """Return the t-test's power as a function of the shift, for samples of sizes n and m."""
     critical = stats.t.isf(alpha / 2, n + m - 2)
     return lambda shift: float(stats.nct.sf(critical, n + m - 2, shift / math.sqrt(1 / n + 1 / m)))
 
 
 def _rank_power(n: int, m: int, alpha: float) -> Callable[[float], float]:
-    """U is taken as normal, with the mean and variance that it has under the shift."""
-    counts = range(n * m // 2 + 1, n * m + 1)
-    at = bisect_left(counts, True, key=lambda wins: _p_of(wins, n, m) <= alpha)
-    if at == len(counts):
+    """Return the Mann-Whitney test's power as a function of the shift, for sample sizes n and m.
+
+    U is approximated as normal, with the mean and variance that it has under the shift.
+    """
+    win_counts = range(n * m // 2 + 1, n * m + 1)
+    critical = bisect_left(win_counts, True, key=lambda wins: _p_for_wins(wins, n, m) <= alpha)
+    if critical == len(win_counts):
         return lambda _: 0.0
 
     def power(shift: float) -> float:
         win = a12_of(shift)
         win_twice = win - 2 * special.owens_t(shift / math.sqrt(2), 1 / math.sqrt(3))
         variance = n * m * (win * (1 - win) + (n + m - 2) * max(win_twice - win**2, 0))
-        return float(special.ndtr((n * m * win - counts[at] + 0.5) / math.sqrt(variance)))
+        return float(special.ndtr((n * m * win - win_counts[critical] + 0.5) / math.sqrt(variance)))
 
     return power
 
 
-def _p_of(wins: int, n: int, m: int) -> float:
-    """The test's p for two samples without ties, of which the first wins so many pairs."""
+def _p_for_wins(wins: int, n: int, m: int) -> float:
+    """Return the Mann-Whitney p for untied samples of sizes n and m, where U equals `wins`."""
+    # Build two samples with this U, and test them.
     beaten_by = np.clip(wins - n * np.arange(m), 0, n)
     second = beaten_by - 0.5 + np.arange(m) / (4 * m)
     return compare(np.arange(float(n)), second, "mann_whitney").p

@@ -1,4 +1,10 @@
-"""Results that count speed: expected running times, their distribution, AOCC and CEC's score."""
+"""Build the tables that take speed into account, and not only the final result.
+
+They hold the expected running time (ERT), the distribution of running times (ECDF), the area over
+the convergence curve (AOCC) and the score of the CEC competitions. A target is a level of error,
+and a run *hits* it at the first evaluation that reaches it. A summary is a published average
+without the individual runs.
+"""
 
 import math
 from functools import reduce
@@ -16,103 +22,125 @@ from swarmstudy.trial.ordering import Standing, pairs_won, standing
 
 
 def expected_running_times(study: Study, runs: AllRuns) -> pd.DataFrame:
-    """All runs' evaluations, up to the hit or to their end, divided by the number of hits."""
+    """Return a table of the ERT for each algorithm, problem and target.
+
+    The ERT is the evaluations of all runs, each counted until it hit the target or ended, divided
+    by the number of hits.
+    """
     rows = []
     for problem in filter(targets_of, study.problems):
         for algorithm in study.algorithms:
-            cell = runs[algorithm.label, problem.label]
-            spent = np.minimum(cell.hits, cell.evaluations[:, None]).sum(axis=0).tolist()
-            reached = np.isfinite(cell.hits).sum(axis=0).tolist()
+            result = runs[algorithm.label, problem.label]
+            spent = np.minimum(result.hits, result.evaluations[:, None]).sum(axis=0).tolist()
+            reached = np.isfinite(result.hits).sum(axis=0).tolist()
             rows += [
                 (algorithm.label, problem.label, target, hits, total / hits if hits else np.inf)
                 for target, hits, total in zip(targets_of(problem), reached, spent, strict=True)
-                if target in cell.timed_targets
+                if target in result.timed_targets
             ]
     return pd.DataFrame(rows, columns=["algorithm", "problem", "target", "hits", "ert"])
 
 
 def runtime_distributions(study: Study, runs: AllRuns) -> pd.DataFrame:
-    """The share of all (problem, seed, target) reached within a number of evaluations."""
-    by_size: dict[int, list[StudyProblem]] = {}
+    """Return a table of the share of (problem, seed, target) hit within each evaluation count.
+
+    It has one such curve for each algorithm and number of dimensions.
+    """
+    by_dimensions: dict[int, list[StudyProblem]] = {}
     for problem in study.problems:
         if targets_of(problem) and problem.settings.dimensions:
-            by_size.setdefault(problem.settings.dimensions, []).append(problem)
+            by_dimensions.setdefault(problem.settings.dimensions, []).append(problem)
     rows = []
-    for dimensions, problems in sorted(by_size.items()):
+    for dimensions, problems in sorted(by_dimensions.items()):
         for algorithm in study.algorithms:
-            cells = [runs[algorithm.label, problem.label] for problem in problems]
-            hits = np.sort(np.concatenate([cell.hits.ravel() for cell in cells]))
-            counts = _known_counts(cells)
+            results = [runs[algorithm.label, problem.label] for problem in problems]
+            hits = np.sort(np.concatenate([result.hits.ravel() for result in results]))
+            counts = _common_checkpoints(results)
             shares = hits.searchsorted(counts, "right") / hits.size
-            rows += [(algorithm.label, dimensions, *at) for at in zip(counts, shares, strict=True)]
+            curve = zip(counts, shares, strict=True)
+            rows += [(algorithm.label, dimensions, *point) for point in curve]
     return pd.DataFrame(rows, columns=["algorithm", "dimensions", "evaluations", "share"])
 
 
-def _known_counts(cells: list[Runs]) -> Ints:
-    """The counts of evaluations at which all of these runs' results are known."""
-    traces = {cell.trace for cell in cells}
+def _common_checkpoints(results: list[Runs]) -> Ints:
+    """Return the evaluation counts at which the progress of all these runs is known."""
+    traces = {runs.trace for runs in results}
     if traces == {"whole"}:
-        return max((cell.checkpoints for cell in cells), key=lambda counts: counts[-1])
-    shared: Ints = reduce(np.intersect1d, (cell.checkpoints for cell in cells))
-    return shared[:0] if "none" in traces else shared
+        return max((runs.checkpoints for runs in results), key=lambda counts: counts[-1])
+    common: Ints = reduce(np.intersect1d, (runs.checkpoints for runs in results))
+    return common[:0] if "none" in traces else common
 
 
 def scores_by_problem(study: Study, runs: AllRuns) -> pd.DataFrame:
-    """Both scores, with the rows of the summary: by problem, then by algorithm."""
+    """Return the columns `aocc` and `cec_score`, with a row for each problem and algorithm.
+
+    The rows are in the order of the summary table: by problem, and then by algorithm. A score that
+    cannot be computed is NaN.
+    """
     rows: list[tuple[float, float]] = []
     for problem in study.problems:
-        cells = [runs[algorithm.label, problem.label] for algorithm in study.algorithms]
-        budget = problem.stop.evaluations or max(int(c.checkpoints.max(initial=1)) for c in cells)
-        with_runs = [cell for cell in cells if not cell.summary]
-        has_only_summaries_to_beat = len(with_runs) == 1 and len(cells) > 1
-        wins = iter([math.nan] if has_only_summaries_to_beat else _pairs_won(problem, with_runs))
-        for cell in cells:
-            area = _aocc(cell, budget) if problem.optimum_known and not cell.summary else math.nan
-            rows.append((area, math.nan if cell.summary else next(wins)))
+        results = [runs[algorithm.label, problem.label] for algorithm in study.algorithms]
+        budget = problem.stop.evaluations or max(
+            int(result.checkpoints.max(initial=1)) for result in results
+        )
+        with_runs = [result for result in results if not result.summary]
+        has_only_summaries_to_beat = len(with_runs) == 1 and len(results) > 1
+        wins = iter([math.nan] if has_only_summaries_to_beat else _cec_scores(problem, with_runs))
+        for result in results:
+            area = (
+                _aocc(result, budget) if problem.optimum_known and not result.summary else math.nan
+            )
+            rows.append((area, math.nan if result.summary else next(wins)))
     return pd.DataFrame(rows, columns=["aocc", "cec_score"])
 
 
 def total_scores(summary: pd.DataFrame) -> pd.DataFrame:
-    """Each algorithm's mean AOCC and summed score."""
+    """Return a table of each algorithm's mean AOCC and summed CEC score, from the summary table."""
     groups = summary.groupby("algorithm", sort=False, as_index=False)
-    summed = ("cec_score", lambda scores: scores.sum(min_count=1))  # empty if there are none
+    summed = ("cec_score", lambda scores: scores.sum(min_count=1))  # NaN if all are NaN
     return groups.agg(aocc=("aocc", "mean"), cec_score=summed)
 
 
 def _aocc(runs: Runs, budget: int) -> float:
-    """A run that ends early keeps its final error for the rest of the budget."""
+    """Return the runs' mean AOCC. A run that ends early keeps its final error until the budget."""
+    # `closeness` scales an error to between 0 and 1, and `area` is its sum over a run.
     rest = np.maximum(budget - runs.evaluations, 0)
     return float(
         np.mean((runs.area + rest * closeness(runs.final_loss)) / (runs.evaluations + rest))
     )
 
 
-def _pairs_won(problem: StudyProblem, cells: list[Runs]) -> list[float]:
-    """How many pairs of runs each algorithm wins against all the others."""
-    if all(_tells_speed(cell) and not cell.is_rounded for cell in cells):
-        return pairs_won(*(_standings(problem, cell) for cell in cells))
-    # What can be told apart then differs from one pair of algorithms to the next.
-    wins = np.zeros(len(cells))
-    for i, j in combinations(range(len(cells)), 2):
-        pair = [_standings(problem, runs) for runs in rounded_alike(cells[i], cells[j])]
-        if not (_tells_speed(cells[i]) and _tells_speed(cells[j])):
+def _cec_scores(problem: StudyProblem, results: list[Runs]) -> list[float]:
+    """Return each algorithm's CEC score: the run-against-run comparisons that it wins.
+
+    Every run is compared with every run of the other algorithms, and a tie counts half.
+    """
+    if all(_has_hit_times(result) and not result.is_rounded for result in results):
+        return pairs_won(*(_cec_rank_keys(problem, result) for result in results))
+    # Some results are rounded or lack timings, so each pair of algorithms is compared using only
+    # the precision and the timings that both have.
+    wins = np.zeros(len(results))
+    for i, j in combinations(range(len(results)), 2):
+        pair = [_cec_rank_keys(problem, runs) for runs in rounded_alike(results[i], results[j])]
+        if not (_has_hit_times(results[i]) and _has_hit_times(results[j])):
             pair = [[run.without_speed() for run in sample] for sample in pair]
         wins[[i, j]] += pairs_won(*pair)
-    return [float(each) for each in wins]
+    return [float(score) for score in wins]
 
 
-def _tells_speed(runs: Runs) -> bool:
+def _has_hit_times(runs: Runs) -> bool:
+    """Return whether it is known how many evaluations the runs needed to reach CEC's target."""
     return runs.trace == "whole" or SOLVED_ERROR in runs.timed_targets
 
 
-def _standings(problem: StudyProblem, runs: Runs) -> list[Standing]:
-    """Return the runs' standings by CEC's rule, which has its own error target and counts speed."""
+def _cec_rank_keys(problem: StudyProblem, runs: Runs) -> list[Standing]:
+    """Return the runs' sort keys by CEC's rule: runs that reach its target are ordered by speed."""
     spent = runs.evaluations.astype(float)
-    if targets_of(problem)[-1:] == (SOLVED_ERROR,):  # a run may have gone on after it got there
+    if targets_of(problem)[-1:] == (SOLVED_ERROR,):  # a run may continue past that target
         spent = np.fmin(spent, runs.hits[:, -1])
     columns = runs.final_loss.tolist(), runs.violation.tolist(), spent.tolist()
-    standings = [
-        standing(loss, violation, after if problem.optimum_known and loss <= SOLVED_ERROR else None)
-        for loss, violation, after in zip(*columns, strict=True)
+    keys = [
+        standing(loss, violation, cost if problem.optimum_known and loss <= SOLVED_ERROR else None)
+        for loss, violation, cost in zip(*columns, strict=True)
     ]
-    return runs.with_failed_last(standings)
+    return runs.with_failed_last(keys)

@@ -1,6 +1,7 @@
-"""Kudela's audit for optimisers that do well only when the optimum is at the box's centre.
+"""Run Kudela's audit for optimisers that do well only if the optimum is at the box's centre.
 
-His ratio of mean errors can be huge by chance, when one run of many misses the target. So an
+Each algorithm was also run on copies of the problems with the optimum moved off centre. Kudela's
+ratio of the mean errors can be huge by chance, when one run of many misses the target. So an
 algorithm counts as biased only if a rank test also finds its moved runs worse.
 """
 
@@ -19,25 +20,31 @@ from swarmstudy.study.model import Study
 from swarmstudy.study.problem import StudyProblem
 from swarmstudy.study.runs import AllRuns, Floats
 
-BIASED_ABOVE = 10.0
+BIASED_ABOVE = 10.0  # the ratio of moved to centred error that indicates a bias
 
 Errors = tuple[Floats, Floats]  # of the centred runs, and of the moved ones
 
 
 def centre_bias(study: Study, runs: AllRuns) -> dict[str, pd.DataFrame]:
-    """`bias` has a verdict for each algorithm, and `bias_problems` what it rests on."""
-    copies = {moved.moved_from: moved for moved in study.moved_problems}
+    """Return the audit's two tables, by name.
+
+    "bias" has a verdict for each algorithm, and "bias_problems" the ratio and p-value on each
+    problem.
+    """
+    moved_versions = {moved.moved_from: moved for moved in study.moved_problems}
     verdicts, details = [], []
     for algorithm in study.algorithms:
         label, used = algorithm.label, []
         for problem in study.problems:
-            errors = _errors(runs, algorithm, problem, copies.get(problem.label))
+            errors = _errors(runs, algorithm, problem, moved_versions.get(problem.label))
             if isinstance(errors, str):
                 details.append((label, problem.label, math.nan, math.nan, errors))
             else:
-                details.append((label, problem.label, _ratio([errors]), _p([errors]), ""))
+                details.append(
+                    (label, problem.label, _error_ratio([errors]), _p_value([errors]), "")
+                )
                 used.append(errors)
-        ratio, p = (_ratio(used), _p(used)) if used else (math.nan, math.nan)
+        ratio, p = (_error_ratio(used), _p_value(used)) if used else (math.nan, math.nan)
         biased = ratio > BIASED_ABOVE and p <= study.comparison.alpha
         verdicts.append((label, ratio, biased, p, len(used)))
     return {
@@ -51,7 +58,10 @@ def centre_bias(study: Study, runs: AllRuns) -> dict[str, pd.DataFrame]:
 def _errors(
     runs: AllRuns, algorithm: Contestant, problem: StudyProblem, moved: StudyProblem | None
 ) -> Errors | str:
-    """The floored errors, or why the problem is skipped."""
+    """Return the errors on the centred and the moved problem, or the reason to skip the problem.
+
+    Errors are raised to a small positive floor, so that their ratio is finite.
+    """
     if not algorithm.has_trials:
         return "imported results"
     if not problem.optimum_known or (moved and not moved.optimum_known):
@@ -67,13 +77,13 @@ def _errors(
     return centred, shifted
 
 
-def _ratio(problems: list[Errors]) -> float:
-    """The geometric mean of moved over centred mean error."""
+def _error_ratio(problems: list[Errors]) -> float:
+    """Return the geometric mean, over the problems, of mean moved error over mean centred error."""
     logs = [math.log10(mean(moved)) - math.log10(mean(centred)) for centred, moved in problems]
     return float(10 ** min(fmean(logs), 308))
 
 
-def _p(problems: list[Errors]) -> float:
+def _p_value(problems: list[Errors]) -> float:
     """Return the p-value of van Elteren's one-sided test that the moved runs are worse."""
     z = van_elteren_z(problems)
     return 1.0 if z is None else float(stats.norm.sf(z))

@@ -1,4 +1,9 @@
-"""Compare pairs of algorithms problem by problem. A family is one pair over all problems."""
+"""Test pairs of algorithms against each other on each problem, and tabulate the results.
+
+The p-values of one pair on all problems form a family, which is corrected for multiple comparisons.
+A size is a number of dimensions; a study that has functions in several sizes also gets tables for
+each size. A summary is a published mean and deviation without the individual runs.
+"""
 
 from collections.abc import Iterable
 from itertools import combinations
@@ -18,12 +23,14 @@ from swarmstudy.analysis.statistics.two_samples import Significance, compare_all
 from swarmstudy.study.model import Study, Test, of_size, sizes_of
 from swarmstudy.study.runs import AllRuns, Runs
 
+# The columns of the comparisons table, in three groups.
 _VERDICT = ["algorithm", "other", "problem", "statistic", "p", "p_adjusted", "winner"]
 _DETAIL = ["rank", "threshold", "test"]
 _EFFECT = ["a12", "a12_low", "a12_high"]
 
 
 def pairs_of(study: Study) -> list[tuple[str, str]]:
+    """Return the label pairs to compare: the reference with each other algorithm, or all pairs."""
     labels = [algorithm.label for algorithm in study.algorithms]
     reference = study.comparison.reference
     if reference is None:
@@ -32,69 +39,90 @@ def pairs_of(study: Study) -> list[tuple[str, str]]:
 
 
 def verdicts(study: Study, runs: AllRuns, test: Test) -> pd.DataFrame:
-    """A row for each pair and problem, unless a summary tells too little for a test."""
+    """Return a table with the test's result and winner for each pair and problem.
+
+    The winner is "" if the difference is not significant. A row is omitted if a summary lacks what
+    a test needs.
+    """
     rows = []
     for algorithm, other in pairs_of(study):
-        cells = {p.label: (runs[algorithm, p.label], runs[other, p.label]) for p in study.problems}
-        rows += _family(study, algorithm, other, _tested(cells, test))
+        by_problem = {
+            p.label: (runs[algorithm, p.label], runs[other, p.label]) for p in study.problems
+        }
+        rows += _family_rows(study, algorithm, other, _test_each_problem(by_problem, test))
     return pd.DataFrame(rows, columns=_VERDICT + _DETAIL)
 
 
-def _tested(cells: dict[str, tuple[Runs, Runs]], test: Test) -> dict[str, Significance]:
-    """By the problem's label."""
-    if any(first.summary or second.summary for first, second in cells.values()):
-        outcomes = {label: _by_moments(*pair) for label, pair in cells.items()}
+def _test_each_problem(
+    by_problem: dict[str, tuple[Runs, Runs]], test: Test
+) -> dict[str, Significance]:
+    """Return the test's result for two algorithms' runs on each problem, by the problem's label."""
+    if any(first.summary or second.summary for first, second in by_problem.values()):
+        outcomes = {label: _test_moments(*pair) for label, pair in by_problem.items()}
         return {label: outcome for label, outcome in outcomes.items() if outcome}
-    samples = [samples_to_test(*rounded_alike(*pair)) for pair in cells.values()]
-    return dict(zip(cells, compare_all(samples, test), strict=True))
+    samples = [samples_to_test(*rounded_alike(*pair)) for pair in by_problem.values()]
+    return dict(zip(by_problem, compare_all(samples, test), strict=True))
 
 
-def _by_moments(first: Runs, second: Runs) -> Significance | None:
-    """Welch's test, which is the one that a summary allows."""
-    own, other = moments_of(first), moments_of(second)
-    if not (own and other):
+def _test_moments(first: Runs, second: Runs) -> Significance | None:
+    """Return the result of Welch's test, the only test that a summary allows.
+
+    The result is None if either side lacks a finite mean, a deviation or a number of runs.
+    """
+    a, b = moments_of(first), moments_of(second)
+    if not (a and b):
         return None
-    own_mean, other_mean = (each.loss for each in average_standings(first, second, "mean"))
-    return t_test(own._replace(mean=own_mean), other._replace(mean=other_mean), "welch")
+    mean_a, mean_b = (key.loss for key in average_standings(first, second, "mean"))
+    return t_test(a._replace(mean=mean_a), b._replace(mean=mean_b), "welch")
 
 
 def narrowed(study: Study, runs: AllRuns, comparisons: pd.DataFrame) -> pd.DataFrame:
-    """The rows of `comparisons` for this part of a study, with p corrected over those alone."""
-    kept = comparisons["problem"].isin([problem.label for problem in study.problems])
-    effects = comparisons.loc[kept, _EFFECT].reset_index(drop=True)
+    """Return the comparisons table for a study that was cut down to some of its problems.
+
+    The p-values are corrected over those problems alone. The effect sizes are copied from
+    `comparisons`, the whole study's table.
+    """
+    is_included = comparisons["problem"].isin([problem.label for problem in study.problems])
+    effects = comparisons.loc[is_included, _EFFECT].reset_index(drop=True)
     return verdicts(study, runs, study.comparison.test).join(effects)
 
 
-def as_shown(pooled: pd.DataFrame, of_sizes: Iterable[pd.DataFrame]) -> pd.DataFrame:
-    """The pooled rows, but each size's own where it has them: those are what the answer shows.
+def as_shown(pooled: pd.DataFrame, by_size: Iterable[pd.DataFrame]) -> pd.DataFrame:
+    """Return the whole study's comparisons, with rows replaced by those of the per-size tables.
 
-    A size's correction runs over fewer problems, so it can have wins that the pool lacks.
+    These are the verdicts that the report shows. A size's correction covers fewer problems, so it
+    can have wins that the pooled table lacks.
     """
-    own = [
-        part.set_axis(pooled.index[pooled["problem"].isin(part["problem"])])
-        for part in of_sizes
-        if len(part)
+    reindexed = [
+        table.set_axis(pooled.index[pooled["problem"].isin(table["problem"])])
+        for table in by_size
+        if len(table)
     ]
-    rows = pd.concat([*own, pooled])
+    rows = pd.concat([*reindexed, pooled])
     return rows[~rows.index.duplicated()].sort_index()
 
 
 def verdicts_as_shown(study: Study, runs: AllRuns, test: Test) -> pd.DataFrame:
-    of_sizes = (verdicts(of_size(study, size), runs, test) for size in sizes_of(study))
-    return as_shown(verdicts(study, runs, test), of_sizes)
+    """Return the verdicts that the report would show for these runs and this test."""
+    by_size = (verdicts(of_size(study, size), runs, test) for size in sizes_of(study))
+    return as_shown(verdicts(study, runs, test), by_size)
 
 
 def comparisons_table(study: Study, runs: AllRuns) -> pd.DataFrame:
-    """The verdicts of the study's test, with effect sizes."""
+    """Return the verdicts of the study's test, with the A₁₂ effect size and its interval."""
     table = verdicts(study, runs, study.comparison.test)
     effects = [
-        _effect(runs[algorithm, problem], runs[other, problem])
+        _a12_with_interval(runs[algorithm, problem], runs[other, problem])
         for algorithm, other, problem in table[["algorithm", "other", "problem"]].to_numpy()
     ]
     return table.join(pd.DataFrame(effects, columns=_EFFECT))
 
 
-def _effect(first: Runs, second: Runs) -> tuple[float, float, float]:
+def _a12_with_interval(first: Runs, second: Runs) -> tuple[float, float, float]:
+    """Return A₁₂ (the chance that a run of `first` wins) and the two ends of its interval.
+
+    All three are NaN if either side is a summary.
+    """
     if first.summary or second.summary:
         return np.nan, np.nan, np.nan
     samples = samples_to_test(*rounded_alike(first, second))
@@ -102,7 +130,7 @@ def _effect(first: Runs, second: Runs) -> tuple[float, float, float]:
 
 
 def effects_table(study: Study, runs: AllRuns, tally: pd.DataFrame) -> pd.DataFrame:
-    """Return the effect of each pair that the tally has."""
+    """Return a table of the effect size over all problems, for each pair in the tally."""
     rows = [
         (first, second, *effect_of(meetings(study, runs, first, second)))
         for first, second in tally[["algorithm", "other"]].to_numpy()
@@ -111,7 +139,7 @@ def effects_table(study: Study, runs: AllRuns, tally: pd.DataFrame) -> pd.DataFr
 
 
 def tally(comparisons: pd.DataFrame) -> pd.DataFrame:
-    """The +/=/− count of each pair, from the side of `algorithm`."""
+    """Return a table of each pair's wins, ties and losses, for the one in column `algorithm`."""
     rows = [
         (algorithm, other, *(int((family["winner"] == w).sum()) for w in (algorithm, "", other)))
         for (algorithm, other), family in comparisons.groupby(["algorithm", "other"], sort=False)
@@ -120,6 +148,7 @@ def tally(comparisons: pd.DataFrame) -> pd.DataFrame:
 
 
 def winners_grid(study: Study, comparisons: pd.DataFrame) -> pd.DataFrame:
+    """Return a table of winners with a row per problem and a column per pair; "" is no winner."""
     pairs = pairs_of(study)
     decided = comparisons[["algorithm", "other", "problem", "winner"]].to_numpy()
     winners = {(algorithm, other, problem): winner for algorithm, other, problem, winner in decided}
@@ -129,9 +158,14 @@ def winners_grid(study: Study, comparisons: pd.DataFrame) -> pd.DataFrame:
     )
 
 
-def _family(
+def _family_rows(
     study: Study, algorithm: str, other: str, outcomes: dict[str, Significance]
 ) -> list[Any]:
+    """Return the rows of the verdicts table for one pair, given its test results by problem.
+
+    The p-values are corrected over these results. A row's rank is 1 for the largest p-value, and
+    its threshold is the corrected significance level for that rank.
+    """
     alpha, correction = study.comparison.alpha, study.comparison.correction
     adjusted = adjust([outcome.p for outcome in outcomes.values()], correction)
     largest_first = sorted(outcomes, key=lambda label: (-outcomes[label].p, label))

@@ -1,4 +1,4 @@
-"""What the tables say of contestants that were not run here."""
+"""Build the tables on imported results, and mark imported algorithms in the other tables."""
 
 import numpy as np
 import pandas as pd
@@ -7,46 +7,58 @@ from swarmstudy.study.contestant import CurvePoint
 from swarmstudy.study.model import Study
 from swarmstudy.study.runs import AllRuns
 
-_READ = [
+_IMPORTS_COLUMNS = [
     *("algorithm", "problem", "file", "name_in_file", "runs", "holds"),
     *("digits", "decimals", "budget", "digest"),
 ]
-_OF_VALUES = (
+# The columns that hold objective values, as opposed to errors.
+_VALUE_COLUMNS = (
     *("best_value", "mean", "sd", "sem", "best", "median", "worst"),
     *("mean_low", "mean_high", "median_low", "median_high"),
 )
 
 
 def with_imports_marked(study: Study, runs: AllRuns, table: pd.DataFrame) -> pd.DataFrame:
-    """The table with a column `imported`, and with blanks for what the files do not give."""
-    if not (elsewhere := [algorithm.label for algorithm in study.algorithms_from_elsewhere]):
+    """Return the table with a column `imported`, and with blanks for what the files do not give.
+
+    Objective values are blanked if a file has only errors, and a finite expected running time
+    (`ert`) if its runs did not stop at the target. If nothing was imported, the table is returned
+    unchanged.
+    """
+    if not (imported := [algorithm.label for algorithm in study.algorithms_from_elsewhere]):
         return table
-    cells = [runs[cell] for cell in zip(table["algorithm"], table["problem"], strict=True)]
-    table = table.assign(imported=table["algorithm"].isin(elsewhere))
-    values = [name for name in _OF_VALUES if name in table]
-    table.loc[np.array([not cell.has_values for cell in cells], bool), values] = np.nan
+    results = [runs[labels] for labels in zip(table["algorithm"], table["problem"], strict=True)]
+    table = table.assign(imported=table["algorithm"].isin(imported))
+    value_columns = [name for name in _VALUE_COLUMNS if name in table]
+    table.loc[np.array([not result.has_values for result in results], bool), value_columns] = np.nan
     if "ert" in table:
-        went_on = np.array([not cell.stopped_at_target for cell in cells])
-        table.loc[went_on & np.isfinite(table["ert"]), "ert"] = np.nan
+        ran_past_target = np.array([not result.stopped_at_target for result in results])
+        table.loc[ran_past_target & np.isfinite(table["ert"]), "ert"] = np.nan
     return table.astype({name: "Int64" for name in ("evaluations", "iterations") if name in table})
 
 
 def imported_tables(study: Study, runs: AllRuns) -> dict[str, pd.DataFrame]:
-    """`imports` says what was read. `imported_convergence` stands in for trial files' traces."""
+    """Return two tables by name, or nothing if the study imports no results.
+
+    "imports" says what was read from which file. "imported_convergence" has the convergence curves,
+    since imported algorithms have no trial files to hold them.
+    """
     if not study.algorithms_from_elsewhere:
         return {}
-    read, points = [], []
+    rows, points = [], []
     for algorithm in study.algorithms_from_elsewhere:
         for problem in study.problems:
             labels = algorithm.label, problem.label
-            file, name, holds, digest = algorithm.provenance_on(problem)
-            cell = runs[labels]
-            rounding = cell.rounding.likely.digits, cell.rounding.likely.decimals
-            read.append((*labels, file, name, cell.count, holds, *rounding, cell.budget, digest))
+            file, name, holds, checksum = algorithm.provenance_on(problem)
+            result = runs[labels]
+            rounding = result.rounding.likely.digits, result.rounding.likely.decimals
+            rows.append(
+                (*labels, file, name, result.count, holds, *rounding, result.budget, checksum)
+            )
             points += [(*labels, *point) for point in algorithm.curve_points_on(problem)]
-    whole = dict.fromkeys(["runs", "digits", "decimals", "budget"], "Int64")
+    integer_types = dict.fromkeys(["runs", "digits", "decimals", "budget"], "Int64")
     return {
-        "imports": pd.DataFrame(read, columns=_READ).astype(whole),
+        "imports": pd.DataFrame(rows, columns=_IMPORTS_COLUMNS).astype(integer_types),
         "imported_convergence": pd.DataFrame(
             points, columns=["algorithm", "problem", *CurvePoint._fields]
         ).astype(dict.fromkeys(["evaluations", "iterations"], "Int64")),

@@ -1,4 +1,8 @@
-"""Compare algorithms across problems: mean ranks, Friedman's test and Wilcoxon's."""
+"""Compare algorithms across problems, by mean ranks, Friedman's test and Wilcoxon's test.
+
+`ranks` is an array [problem, algorithm] in which 1 is best. `differences` is an array [problem, i,
+j] of how much worse algorithm i is than algorithm j.
+"""
 
 import math
 from itertools import combinations
@@ -13,17 +17,21 @@ from swarmstudy.analysis.tables.comparisons import pairs_of
 from swarmstudy.study.model import Average, Differences, Study
 from swarmstudy.study.runs import AllRuns, Floats
 
-_MOST_EXACT = 50
+_MAX_EXACT_SIZE = 50  # up to this many non-zero differences, the signed-rank test is exact
 
 
 def mean_ranks(study: Study, ranks: Floats) -> pd.DataFrame:
+    """Return a table of each algorithm's mean rank over the problems, best first."""
     labels = [algorithm.label for algorithm in study.algorithms]
     table = pd.DataFrame({"algorithm": labels, "mean_rank": ranks.mean(axis=0)})
     return table.sort_values(["mean_rank", "algorithm"], ignore_index=True)
 
 
 def friedman(ranks: Floats) -> pd.DataFrame:
-    """Friedman's χ², corrected for ties, and Iman and Davenport's F. No row if untestable."""
+    """Return a one-row table with Friedman's χ², corrected for ties, and Iman and Davenport's F.
+
+    The table is empty if there are fewer than two problems or algorithms.
+    """
     columns = ["problems", "algorithms", "chi2", "chi2_p", "f", "p"]
     n, k = ranks.shape
     if n < 2 or k < 2:
@@ -32,7 +40,8 @@ def friedman(ranks: Floats) -> pd.DataFrame:
     total, between = float((centred**2).sum()), float((centred.sum(axis=0) ** 2).sum())
     chi2 = (k - 1) * between / total if total else 0.0
     if total and between == n * total:
-        # Every problem gives the same order. F is infinite, so count the orders instead.
+        # Every problem gives the same order. F is infinite, so p is computed exactly, from the
+        # number of possible orders.
         ties = np.unique(ranks[0], return_counts=True)[1]
         orders = math.factorial(k) // math.prod(math.factorial(tied) for tied in ties)
         f, p = math.inf, (1 / orders) ** (n - 1)
@@ -43,29 +52,37 @@ def friedman(ranks: Floats) -> pd.DataFrame:
 
 
 def wilcoxon(study: Study, differences: Floats) -> pd.DataFrame:
-    """Signed-rank tests of all pairs, as one family under Holm's correction."""
-    return _tested(study, differences, list(combinations(range(len(study.algorithms)), 2)))
+    """Return a table of signed-rank tests of all pairs of algorithms, with Holm's correction."""
+    return _signed_rank_table(
+        study, differences, list(combinations(range(len(study.algorithms)), 2))
+    )
 
 
 def control(study: Study, runs: AllRuns) -> pd.DataFrame:
-    """The reference against each rival, as one family."""
+    """Return a table of signed-rank tests of the reference algorithm against each other one."""
     labels = [algorithm.label for algorithm in study.algorithms]
     pairs = [(labels.index(first), labels.index(second)) for first, second in pairs_of(study)]
-    return _tested(study, differences_of(study, runs, *verdict_basis(study)), pairs)
+    return _signed_rank_table(study, differences_of(study, runs, *verdict_basis(study)), pairs)
 
 
 def verdict_basis(study: Study) -> tuple[Average, Differences]:
-    """Return the average and the kind of differences that the answer's verdicts rest on."""
-    how = study.comparison
-    if how.reference is None:
-        return how.rank_by, how.differences
-    return "mean", "chance" if how.differences == "chance" else "plain"
+    """Return the average and the kind of differences on which the report's verdicts are based."""
+    settings = study.comparison
+    if settings.reference is None:
+        return settings.rank_by, settings.differences
+    return "mean", "chance" if settings.differences == "chance" else "plain"
 
 
-def _tested(study: Study, differences: Floats, pairs: list[tuple[int, int]]) -> pd.DataFrame:
+def _signed_rank_table(
+    study: Study, differences: Floats, pairs: list[tuple[int, int]]
+) -> pd.DataFrame:
+    """Return a table of signed-rank tests of these pairs of indexes, with Holm's correction.
+
+    The table is empty if there is only one problem.
+    """
     labels = [algorithm.label for algorithm in study.algorithms]
     pairs = pairs if len(differences) > 1 else []
-    outcomes = [_signed_ranks(differences[:, i, j]) for i, j in pairs]
+    outcomes = [_signed_rank_test(differences[:, i, j]) for i, j in pairs]
     adjusted = adjust([p for _, _, p in outcomes], "holm")
     rows = []
     for (i, j), (won, lost, p), p_adjusted in zip(pairs, outcomes, adjusted, strict=True):
@@ -75,15 +92,16 @@ def _tested(study: Study, differences: Floats, pairs: list[tuple[int, int]]) -> 
     return pd.DataFrame(rows, columns=columns)
 
 
-def _signed_ranks(differences: Floats) -> tuple[float, float, float]:
+def _signed_rank_test(differences: Floats) -> tuple[float, float, float]:
     """Return the rank sums of the negative and the positive differences, and the two-sided p."""
     unequal = differences[differences != 0]
     ranks = stats.rankdata(np.abs(unequal))
     won, lost = float(ranks[unequal < 0].sum()), float(ranks[unequal > 0].sum())
-    if unequal.size > _MOST_EXACT:
+    if unequal.size > _MAX_EXACT_SIZE:
         return won, lost, float(stats.wilcoxon(np.sign(unequal) * ranks).pvalue)
-    # With tied ranks SciPy tries every choice of signs, which takes seconds for each pair.
-    chances = np.zeros(round(2 * ranks.sum()) + 1)  # of each rank sum, in halves
+    # With tied ranks SciPy tries every choice of signs, which takes seconds for each pair. So the
+    # null distribution is built here: chances[k] is the probability of a rank sum of k / 2.
+    chances = np.zeros(round(2 * ranks.sum()) + 1)
     chances[0] = 1
     for rank in ranks:
         chances = (chances + np.roll(chances, round(2 * rank))) / 2

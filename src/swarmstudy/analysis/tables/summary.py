@@ -1,4 +1,8 @@
-"""Describe the runs of each algorithm on each problem."""
+"""Build the tables of descriptive statistics for each algorithm on each problem.
+
+A problem's `sign` is 1 if it is minimised and -1 if it is maximised. A loss is a result expressed
+so that lower is better: the error if the optimum is known, and otherwise sign × value.
+"""
 
 import json
 import math
@@ -16,25 +20,27 @@ from swarmstudy.study.model import Study
 from swarmstudy.study.problem import StudyProblem
 from swarmstudy.study.runs import AllRuns, Floats, Runs, Summary, value_losses
 
-_FIGURES = ("mean", "sd", "sem", "best", "median", "worst")
-_BEFORE_FIGURES = ("runs_without_value", "successes", "success_rate")
-_AFTER_FIGURES = ("ert", "feasible_runs", "feasible_rate", "violation_mean")
+_STATISTICS = ("mean", "sd", "sem", "best", "median", "worst")
+# The columns that come before and after the statistics in the summary table.
+_LEADING_COLUMNS = ("runs_without_value", "successes", "success_rate")
+_TRAILING_COLUMNS = ("ert", "feasible_runs", "feasible_rate", "violation_mean")
 _COUNTS = ("runs", "runs_without_value", "successes", "feasible_runs")
-_NOTHING = np.empty(0)
+_EMPTY = np.empty(0)
 
 
 def summarise(study: Study, runs: AllRuns) -> pd.DataFrame:
-    described = pd.DataFrame(
+    """Return the summary table, with a row of statistics for each problem and algorithm."""
+    table = pd.DataFrame(
         {"algorithm": algorithm.label, "problem": problem.label, "group": problem.group or ""}
-        | _row(problem, runs[algorithm.label, problem.label])
+        | _summary_row(problem, runs[algorithm.label, problem.label])
         for problem in study.problems
         for algorithm in study.algorithms
     ).astype(dict.fromkeys(_COUNTS, "Int64"))
-    return described.join([anytime.scores_by_problem(study, runs), _grid_columns(study)])
+    return table.join([anytime.scores_by_problem(study, runs), _grid_columns(study)])
 
 
 def success_grid(study: Study, summary: pd.DataFrame) -> pd.DataFrame:
-    """Success rates with a column for each algorithm, for the problems that have a target."""
+    """Return the success rates, with a column per algorithm and a row per problem with a target."""
     rates = summary["success_rate"].to_numpy().reshape(len(study.problems), -1)
     return pd.DataFrame(
         [
@@ -47,25 +53,32 @@ def success_grid(study: Study, summary: pd.DataFrame) -> pd.DataFrame:
 
 
 def best_points(study: Study, runs: AllRuns) -> pd.DataFrame:
+    """Return a table of the best run of each algorithm on each problem, with its best point."""
     rows = []
     for problem in study.problems:
         for algorithm in study.algorithms_with_runs:
-            cell = runs[algorithm.label, problem.label]
-            facts = [column[cell.best] for column in (cell.seed, cell.best_value, cell.seconds)]
-            rows.append([algorithm.label, problem.label, *facts, cell.best_x.tolist()])
-            rows[-1] += [cell.feasible[cell.best], cell.violation[cell.best]]
-            rows[-1] += [_as_json(values) for values in cell.best_constraints]
+            result = runs[algorithm.label, problem.label]
+            best_run = [
+                column[result.best] for column in (result.seed, result.best_value, result.seconds)
+            ]
+            rows.append([algorithm.label, problem.label, *best_run, result.best_x.tolist()])
+            rows[-1] += [result.feasible[result.best], result.violation[result.best]]
+            rows[-1] += [_as_json(values) for values in result.best_constraints]
     columns = ["algorithm", "problem", "seed", "best_value", "seconds", "best_x"]
     columns += ["feasible", "violation", "constraints", "equalities"]
     return pd.DataFrame(rows, columns=columns)
 
 
 def _as_json(values: Floats) -> str:
+    """Return the values as a JSON list, with null for NaN."""
     return json.dumps([None if math.isnan(value) else value for value in values.tolist()])
 
 
 def _grid_columns(study: Study) -> pd.DataFrame:
-    """A column for each parameter that a grid varies: of numbers, if all its values are."""
+    """Return the summary table's columns for the parameters that a parameter grid varies.
+
+    A column is numeric if all its values are numbers.
+    """
     points = [{f"parameter_{name}": value for name, value in a.grid} for a in study.algorithms]
     table = pd.DataFrame(points * len(study.problems))
     for name in table:
@@ -74,22 +87,32 @@ def _grid_columns(study: Study) -> pd.DataFrame:
     return table
 
 
-def _row(problem: StudyProblem, runs: Runs) -> dict[str, Any]:
+def _summary_row(problem: StudyProblem, runs: Runs) -> dict[str, Any]:
+    """Return the summary table's statistics for one algorithm on one problem, by column.
+
+    Values and errors cover the feasible runs. Costs cover the successful runs if the problem has an
+    error target, and otherwise the runs that did not fail.
+    """
     values = problem.sign * value_losses(problem, runs)[runs.feasible]
-    errors = runs.final_loss[runs.feasible] if problem.optimum_known else _NOTHING
+    errors = runs.final_loss[runs.feasible] if problem.optimum_known else _EMPTY
     has_target = problem.stop.error is not None
-    figures = describe(values, problem.sign) | _intervals(values)
-    figures |= _prefixed("error", describe(errors) | _intervals(errors))
-    counted = runs.success if has_target else ~runs.failed
+    statistics = describe(values, problem.sign) | _intervals(values)
+    statistics |= _with_prefix("error", describe(errors) | _intervals(errors))
+    is_included = runs.success if has_target else ~runs.failed
     for cost in ("evaluations", "iterations", "seconds"):
-        figures |= _prefixed(cost, describe(getattr(runs, cost)[counted].astype(float)))
+        statistics |= _with_prefix(cost, describe(getattr(runs, cost)[is_included].astype(float)))
 
-    row = {"runs": runs.count, **dict.fromkeys(_BEFORE_FIGURES, math.nan), **figures}
-    row |= dict.fromkeys(_AFTER_FIGURES, math.nan)
-    return row | (_as_given(problem, runs.summary) if runs.summary else _counted(runs, has_target))
+    row = {"runs": runs.count, **dict.fromkeys(_LEADING_COLUMNS, math.nan), **statistics}
+    row |= dict.fromkeys(_TRAILING_COLUMNS, math.nan)
+    return row | (
+        _published_columns(problem, runs.summary)
+        if runs.summary
+        else _count_columns(runs, has_target)
+    )
 
 
-def _counted(runs: Runs, has_target: bool) -> dict[str, float]:
+def _count_columns(runs: Runs, has_target: bool) -> dict[str, float]:
+    """Return the columns on feasibility, and with a target those on success and running time."""
     counts = {
         "runs_without_value": int(np.isnan(runs.best_value).sum()),
         "feasible_runs": int(runs.feasible.sum()),
@@ -103,28 +126,33 @@ def _counted(runs: Runs, has_target: bool) -> dict[str, float]:
     return counts
 
 
-def _as_given(problem: StudyProblem, summary: Summary) -> dict[str, float]:
+def _published_columns(problem: StudyProblem, summary: Summary) -> dict[str, float]:
+    """Return the columns that a paper's summary provides, as values and if possible as errors."""
     losses = summary.losses
     spread = {"sd": summary.sd, "sem": summary.sd / math.sqrt(summary.count or math.nan)}
     origin = summary.optimum if problem.optimum_known else 0.0
     values = {name: origin + problem.sign * loss for name, loss in losses.items()} | spread
-    return values | (_prefixed("error", losses | spread) if problem.optimum_known else {})
+    return values | (_with_prefix("error", losses | spread) if problem.optimum_known else {})
 
 
 def describe(values: Floats, sign: float = 1.0) -> dict[str, float]:
-    """Return the mean, spread, best, median and worst. With a sign of -1, the highest is best."""
+    """Return the mean, sd, standard error ("sem"), best, median and worst value, by name.
+
+    With a sign of -1, the highest value is the best. All are NaN if there are no values.
+    """
     if not values.size:
-        return dict.fromkeys(_FIGURES, math.nan)
+        return dict.fromkeys(_STATISTICS, math.nan)
     spread = sd(values)
     best, worst = sign * (sign * values).min(), sign * (sign * values).max()
-    figures = mean(values), spread, spread / math.sqrt(values.size), best, median(values), worst
-    return dict(zip(_FIGURES, figures, strict=True))
+    statistics = mean(values), spread, spread / math.sqrt(values.size), best, median(values), worst
+    return dict(zip(_STATISTICS, statistics, strict=True))
 
 
 def _intervals(values: Floats) -> dict[str, float]:
+    """Return the ends of the 95% bootstrap intervals of the mean and the median, by column."""
     names = ("mean_low", "mean_high", "median_low", "median_high")
     return dict(zip(names, (*mean_interval(values), *median_interval(values)), strict=True))
 
 
-def _prefixed(prefix: str, figures: Mapping[str, float]) -> dict[str, float]:
-    return {f"{prefix}_{name}": figure for name, figure in figures.items()}
+def _with_prefix(prefix: str, statistics: Mapping[str, float]) -> dict[str, float]:
+    return {f"{prefix}_{name}": value for name, value in statistics.items()}

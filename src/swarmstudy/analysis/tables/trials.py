@@ -1,4 +1,4 @@
-"""The tables with a row for each trial."""
+"""Build the tables that have a row for each trial (one algorithm, problem and seed)."""
 
 from typing import Any
 
@@ -15,33 +15,36 @@ _COLUMNS = (
 
 
 def trials_table(study: Study, runs: AllRuns) -> pd.DataFrame:
-    cells = [(a.label, p.label) for a in study.algorithms for p in study.problems]
+    """Return the table of all runs' results and costs. A failed trial's counts are left blank."""
+    pairs = [(a.label, p.label) for a in study.algorithms for p in study.problems]
     rows = [
-        (*cell, *row)
-        for cell in cells
-        for row in zip(*(getattr(runs[cell], name).tolist() for name in _COLUMNS), strict=True)
+        (*pair, *row)
+        for pair in pairs
+        for row in zip(*(getattr(runs[pair], name).tolist() for name in _COLUMNS), strict=True)
     ]
     table = with_imports_marked(
         study, runs, pd.DataFrame(rows, columns=["algorithm", "problem", *_COLUMNS])
     )
 
-    def joined(name: str) -> list[Any]:
-        return [value for cell in cells for value in getattr(runs[cell], name).tolist()]
+    def column(name: str) -> list[Any]:
+        """Return this attribute's value for every run, in the order of the table's rows."""
+        return [value for pair in pairs for value in getattr(runs[pair], name).tolist()]
 
-    # After `imported`, so that the columns of earlier releases keep their places.
-    table["failures"] = pd.array(joined("failures"), dtype="Int64")
-    table["cpu_seconds"] = joined("cpu_seconds")
-    if any(failed := joined("failed")):
+    # These come after `imported`, so that the columns of earlier releases keep their positions.
+    table["failures"] = pd.array(column("failures"), dtype="Int64")
+    table["cpu_seconds"] = column("cpu_seconds")
+    if any(failed := column("failed")):
         table = table.astype({"evaluations": "Int64", "iterations": "Int64"})
         table.loc[failed, ["evaluations", "iterations"]] = pd.NA
     return table
 
 
 def failures_table(study: Study, runs: AllRuns) -> pd.DataFrame:
+    """Return the table of the trials that failed, with each one's seed, cause and details."""
     rows = [
-        (algorithm.label, problem.label, *each)
+        (algorithm.label, problem.label, *failure)
         for algorithm in study.algorithms_to_run
         for problem in study.problems + study.moved_problems
-        for each in runs[algorithm.label, problem.label].failed_trials
+        for failure in runs[algorithm.label, problem.label].failed_trials
     ]
     return pd.DataFrame(rows, columns=["algorithm", "problem", *FailedRun._fields])

@@ -1,4 +1,8 @@
-"""What each tuning tried and chose, and how much of its gain holds on the study's seeds."""
+"""Build the tables of what each tuning tried and chose, and whether its gain holds in the study.
+
+A tuning tries several settings (sets of parameter values) of one algorithm. Setting 0 is the
+untuned one. The chosen setting then enters the study as an algorithm of its own.
+"""
 
 import json
 import math
@@ -12,13 +16,13 @@ from swarmstudy.study.runs import AllRuns
 from swarmstudy.trial.ordering import Standing, standing_of_trial
 from swarmstudy.tuning.history import TuningHistory, scores
 
-_VALUES = ["algorithm", "parameter", "default", "tuned"]
-_TRIED = ["algorithm", "setting", "parameter", "value", "score", "failure"]
-_GAINS = ["settings", "failed", "runs", "evaluations", "wins_in_tuning", "wins_in_study"]
+_VALUE_COLUMNS = ["algorithm", "parameter", "default", "tuned"]
+_SETTING_COLUMNS = ["algorithm", "setting", "parameter", "value", "score", "failure"]
+_GAIN_COLUMNS = ["settings", "failed", "runs", "evaluations", "wins_in_tuning", "wins_in_study"]
 
 
 def outcome(tuned: Tuned) -> tuple[TuningHistory, int]:
-    """The history of a finished tuning, and the index of the setting that it chose."""
+    """Return the history of a finished tuning, and the index of the setting that it chose."""
     assert tuned.history
     chosen = tuned.history.chosen()
     assert chosen is not None
@@ -26,21 +30,32 @@ def outcome(tuned: Tuned) -> tuple[TuningHistory, int]:
 
 
 def written(value: Any) -> str:
-    """As a study file would have it."""
+    """Return a parameter's value as text, as it would be written in a study file."""
     return value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
 
 
 def value_in(tuned: Tuned, setting: int, name: str) -> float | str:
-    """A number, or else text. The untuned setting may have several values, or no known one."""
+    """Return the value of parameter `name` in the setting with this index, as a number or text.
+
+    The untuned value may differ between problems, which gives text such as "20 or 50", or be
+    unknown, which gives "".
+    """
     assert tuned.history
     values = tuned.history.settings[setting].values
-    met = [values[name]] if values else tuned.defaults[name]
-    if all(type(value) in (int, float) for value in met):
-        return met[0] if len(met) == 1 else " or ".join(map(written, sorted(met)))
-    return " or ".join(map(written, met))
+    candidates = [values[name]] if values else tuned.defaults[name]
+    if all(type(value) in (int, float) for value in candidates):
+        return (
+            candidates[0] if len(candidates) == 1 else " or ".join(map(written, sorted(candidates)))
+        )
+    return " or ".join(map(written, candidates))
 
 
 def tuning_tables(study: Study, runs: AllRuns) -> dict[str, pd.DataFrame]:
+    """Return the tuning tables by name, or nothing if the study has no tuning.
+
+    "tuning" has the default and chosen values, "tuning_gains" each tuning's cost and gain, and
+    "tuning_settings" every setting that was tried.
+    """
     if not study.tunings:
         return {}
     values, gains, tried = [], [], []
@@ -57,31 +72,40 @@ def tuning_tables(study: Study, runs: AllRuns) -> dict[str, pd.DataFrame]:
             )
             for name in names
         ]
-    # As objects, so that whole numbers stay whole beside real ones.
+    # The dtype `object` keeps integers from being converted to floats in a mixed column.
     return {
-        "tuning": pd.DataFrame(values, columns=_VALUES, dtype=object),
-        "tuning_gains": pd.DataFrame(gains, columns=["algorithm", *_GAINS]),
-        "tuning_settings": pd.DataFrame(tried, columns=_TRIED, dtype=object),
+        "tuning": pd.DataFrame(values, columns=_VALUE_COLUMNS, dtype=object),
+        "tuning_gains": pd.DataFrame(gains, columns=["algorithm", *_GAIN_COLUMNS]),
+        "tuning_settings": pd.DataFrame(tried, columns=_SETTING_COLUMNS, dtype=object),
     }
 
 
-def _wins(first: Sequence[Standing], second: Sequence[Standing]) -> float:
+def _win_share(first: Sequence[Standing], second: Sequence[Standing]) -> float:
+    """Return the share of runs in which `first` beats `second` on the same problem and seed.
+
+    The arguments are the runs' sort keys, and a tie counts half.
+    """
     return scores([first, second])[0]
 
 
 def wins_in_tuning(tuned: Tuned) -> float:
+    """Return the share of the tuning's runs in which the chosen setting beat the untuned one.
+
+    The result is NaN if the untuned setting failed.
+    """
     history, chosen = outcome(tuned)
-    own, best = history.settings[0], history.settings[chosen]
-    return _wins(best.standings, own.standings) if own.failure is None else math.nan
+    untuned, best = history.settings[0], history.settings[chosen]
+    return _win_share(best.standings, untuned.standings) if untuned.failure is None else math.nan
 
 
 def wins_in_study(study: Study, runs: AllRuns, label: str) -> float:
-    """The tuned algorithm's share of wins over the untuned one, measured as in the tuning."""
+    """Return the share of the study's runs in which the tuned algorithm beat the untuned one."""
     original = study.tunings[label].original
-    return _wins(list(_standings(study, runs, label)), list(_standings(study, runs, original)))
+    return _win_share(list(_rank_keys(study, runs, label)), list(_rank_keys(study, runs, original)))
 
 
-def _standings(study: Study, runs: AllRuns, label: str) -> Iterator[Standing]:
+def _rank_keys(study: Study, runs: AllRuns, label: str) -> Iterator[Standing]:
+    """Yield the sort key of each of the algorithm's runs, computed as the tuning computes it."""
     names = "best_value", "optimum", "error", "success", "evaluations", "feasible", "violation"
     for problem in study.problems:
         columns = (getattr(runs[label, problem.label], name).tolist() for name in names)
