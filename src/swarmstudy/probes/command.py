@@ -1,4 +1,8 @@
-"""`swarmstudy check`, from the study file to the lines that it prints and the files it writes."""
+"""Run `swarmstudy check`: read the study file, probe its algorithms and report the findings.
+
+A probe runs an algorithm on small test functions to look for one trait, such as ignoring the seed.
+The findings are printed, and written to tables/check.csv and check.html.
+"""
 
 import textwrap
 from collections.abc import Iterator, Sequence
@@ -25,12 +29,14 @@ from swarmstudy.workflow.console.speech import waiting_for
 from swarmstudy.workflow.folder import OutputFolder, check_writable
 from swarmstudy.workflow.plan.tunings import with_histories
 
-SOUND_TYPE, SOUND_NAME = "cma_es", "CMA-ES"  # no probe finds anything in it
+# The page shows this algorithm for comparison, since no probe finds anything in it.
+SOUND_TYPE, SOUND_NAME = "cma_es", "CMA-ES"
 
 
 def check(file: Path, names: Sequence[str]) -> None:
+    """Probe the algorithms that `names` select in the study file, and report the findings."""
     study = load_study(file)
-    chosen = _settings(study, names)
+    chosen = _probe_settings(study, names)
     output = OutputFolder(study.output)
     output.check_owner(study.file)
     check_writable(output.path)
@@ -39,45 +45,50 @@ def check(file: Path, names: Sequence[str]) -> None:
 
     results: dict[str, FindingsByProbe] = {}
     for label, settings in chosen.items():
-        if (kept := kept_findings(settings, output.probes)) is None:
+        if (cached := kept_findings(settings, output.probes)) is None:
             print(f"Examining {label}.", flush=True)
         else:
             print(f"{label} is unchanged. To examine it anew, delete {output.probes}")
         with waiting_for(f"the runs of {label}"):
-            results[label] = kept or examine(settings, output.probes, cores)
+            results[label] = cached or examine(settings, output.probes, cores)
         print("\n".join(lines_about(label, results[label])), end="\n\n", flush=True)
-    sound = _sound(next(iter(chosen.values())))
-    beside = kept_findings(sound, output.probes) or examine(sound, output.probes, cores)
+    baseline = _baseline_settings(next(iter(chosen.values())))
+    baseline_findings = kept_findings(baseline, output.probes) or examine(
+        baseline, output.probes, cores
+    )
 
     write_table(table_of(results), output.path / "tables" / "check.csv")
-    page = render_page(study, results, SOUND_NAME, beside)
+    page = render_page(study, results, SOUND_NAME, baseline_findings)
     write_atomically(output.path / "check.html", page.encode())
     print(f"The evidence is in {output.path / 'check.html'}")
 
 
 def lines_about(label: str, findings: FindingsByProbe) -> Iterator[str]:
+    """Yield the console lines for one algorithm: traits found, probes not made, and a count."""
     for name, probe in PROBES.items():
         if findings[name].found:
             yield f"{label}, {name}: {detail(probe, findings[name])}"
-    unmade: dict[tuple[str, str], list[str]] = {}
+    not_probed: dict[tuple[str, str], list[str]] = {}
     for name, finding in findings.items():
         if finding.found is None:
-            unmade.setdefault((finding.saw, finding.traceback), []).append(name)
-    for (reason, traceback), names in unmade.items():
+            not_probed.setdefault((finding.saw, finding.traceback), []).append(name)
+    for (reason, traceback), names in not_probed.items():
         yield f"{label}, {listed(names)}: could not be probed. {reason}"
         if traceback:
             yield textwrap.indent(traceback, "    ")
-    if clear := sum(finding.found is False for finding in findings.values()):
-        yield f"{label}: {clear} of the {len(findings)} probes found nothing."
+    if negatives := sum(finding.found is False for finding in findings.values()):
+        yield f"{label}: {negatives} of the {len(findings)} probes found nothing."
 
 
 def detail(probe: Probe, finding: Finding) -> str:
+    """Return a finding as text. If the trait was found, add its meaning and its usual cause."""
     if finding.found:
         return f"{probe.title}. {finding.saw} {probe.meaning} Usual cause: {probe.cause}"
     return "\n".join(filter(None, [finding.saw, finding.traceback]))
 
 
 def table_of(results: dict[str, FindingsByProbe]) -> pd.DataFrame:
+    """Return the table for check.csv, with a row for each algorithm and probe."""
     rows = [
         (label, name, findings[name].found, detail(probe, findings[name]))
         for label, findings in results.items()
@@ -86,11 +97,14 @@ def table_of(results: dict[str, FindingsByProbe]) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["algorithm", "probe", "found", "detail"], dtype=object)
 
 
-def _settings(study: Study, names: Sequence[str]) -> dict[str, TrialSettings]:
-    """On the probes' size and budget, by label."""
+def _probe_settings(study: Study, names: Sequence[str]) -> dict[str, TrialSettings]:
+    """Return the selected algorithms' settings for the probes' dimensions and budget, by label.
+
+    A tuned algorithm gets its tuned values, and an error is raised if it has not been tuned yet.
+    """
     labels = chosen_labels(study, names)
     untuned, with_per_problem = untuned_settings(study.file, DIMENSIONS)
-    tunings, found = with_histories(study).tunings, {}
+    tunings, by_label = with_histories(study).tunings, {}
     for label in labels:
         if label in with_per_problem:
             print(f"{label} is examined with its entry's own values, and none of `per_problem`.")
@@ -102,10 +116,11 @@ def _settings(study: Study, names: Sequence[str]) -> dict[str, TrialSettings]:
             settings = untuned[tuned.original].with_values(values)
         else:
             settings = untuned[label].settings
-        found[label] = replace(settings, stop=Stop(evaluations=BUDGET))
-    return found
+        by_label[label] = replace(settings, stop=Stop(evaluations=BUDGET))
+    return by_label
 
 
-def _sound(like: TrialSettings) -> TrialSettings:
+def _baseline_settings(template: TrialSettings) -> TrialSettings:
+    """Return a copy of `template` that runs the baseline algorithm with its defaults."""
     parameters = algorithms.load(SOUND_TYPE).Parameters.resolve({}, DIMENSIONS)
-    return replace(like, algorithm=AlgorithmSettings(SOUND_TYPE, parameters), data=())
+    return replace(template, algorithm=AlgorithmSettings(SOUND_TYPE, parameters), data=())

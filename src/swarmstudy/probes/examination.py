@@ -1,4 +1,9 @@
-"""Make all probes of one algorithm, and keep the findings while its code stays the same."""
+"""Run all probes on one algorithm, and cache the findings until its code or settings change.
+
+A probe lists some runs on small test functions, and judges from the points that they tried whether
+the algorithm has one trait. The runs are made in worker processes, since the user's code may crash
+or hang.
+"""
 
 import os
 from collections.abc import Sequence
@@ -27,41 +32,52 @@ from swarmstudy.trial.runner.run_trial import ready_to_run
 from swarmstudy.trial.settings import TrialSettings
 from swarmstudy.workflow.jobs.failure import of_exception
 
-SILENT_SECONDS = 60  # without asking for a point, after which a run counts as hung
-SECONDS_TO_PREPARE = 600  # for importing, compiling, the rehearsal and `fit_budget`
-_FEWEST_POINTS = BUDGET // 10
+SILENT_SECONDS = 60  # a run counts as hung if it evaluates no point for this long
+SECONDS_TO_PREPARE = 600  # for importing, compiling, the dummy run and `fit_budget`
+_MIN_EVALUATIONS = BUDGET // 10  # with fewer evaluations, finding nothing is inconclusive
 
 FindingsByProbe = dict[str, Finding]
 
 
 class Made(NamedTuple):
+    """The record or the failure of each run, and the helper files that the runs imported."""
+
     runs: dict[Run, Watched | Failed]
-    helpers: list[Helper]  # files of the user's that were imported in ways that no key shows
+    helpers: list[Helper]  # the user's imported files that the cache's file name does not cover
 
 
 def make_runs(settings: TrialSettings, runs: Sequence[Run], cores: int) -> Made:
-    """Make the runs under a worker that runs no user's code, and so can always end them."""
+    """Make these runs of the algorithm in parallel, and return their results.
+
+    They are supervised by a process that runs none of the user's code, and so can always end them.
+    """
     with TemporaryDirectory() as folder, Worker() as supervisor:
         return supervisor.call(_supervise, settings, runs, cores, Path(folder), SILENT_SECONDS)
 
 
 def _supervise(
-    settings: TrialSettings, runs: Sequence[Run], cores: int, folder: Path, seconds: float
+    settings: TrialSettings, runs: Sequence[Run], cores: int, folder: Path, timeout: float
 ) -> Made:
-    """Give each process many runs in turn, as a job has. If one ends it, another takes the rest."""
+    """Prepare the algorithm, share the runs among worker processes, and return their results.
+
+    Each worker makes many runs in turn, as it would in a study. If a run crashes its worker or is
+    silent for `timeout` seconds, new workers take over the remaining runs. `folder` is a temporary
+    folder for Numba's cache.
+    """
     kind = kind_of(settings.algorithm.type)
-    kind.preload()  # once, for all the processes that are forked
-    made = Made({}, [])
+    kind.preload()  # import once here, so that forked workers need not
+    results = Made({}, [])
 
     def make_batch(worker: Worker, batch: list[Run]) -> None:
+        """Make the runs in this worker and record their results, until one ends the worker."""
         with worker:
             for run in batch:
                 try:
-                    made.runs[run] = worker.call(_make_run, settings, run, seconds=seconds)
+                    results.runs[run] = worker.call(_make_run, settings, run, seconds=timeout)
                 except CallError as error:
-                    made.runs[run] = _failure(error, seconds)
+                    results.runs[run] = _failure(error, timeout)
                     return
-            made.helpers.extend(worker.call(loading.unlisted_helpers, settings.plugins))
+            results.helpers.extend(worker.call(loading.unlisted_helpers, settings.plugins))
 
     with output_to(os.devnull), numba_cache.confine_numbas_own(folder):
         workers = [_new_worker()]
@@ -72,41 +88,56 @@ def _supervise(
         if isinstance(ready, Failed):
             return Made(dict.fromkeys(runs, ready), [])
         settings = ready
-        while due := [run for run in runs if run not in made.runs]:
-            batches = [due] if kind.starts_slowly else _batches(due, cores)
+        while pending := [run for run in runs if run not in results.runs]:
+            batches = [pending] if kind.starts_slowly else _batches(pending, cores)
             workers += [_new_worker() for _ in batches[len(workers) :]]
             with ThreadPoolExecutor(len(batches)) as threads:
                 list(threads.map(make_batch, workers, batches))
             workers = []
-            for run, answer in list(made.runs.items()):
-                if run in due and isinstance(answer, Failed) and answer.is_hung:
-                    for other in _like(run, due, made.runs):
-                        made.runs.setdefault(other, answer)
-    return made
+            for run, result in list(results.runs.items()):
+                if run in pending and isinstance(result, Failed) and result.is_hung:
+                    for other in _runs_likely_to_hang(run, pending, results.runs):
+                        results.runs.setdefault(other, result)
+    return results
 
 
 def _new_worker() -> Worker:
+    """Start a worker process that records which files the user's code imports."""
     worker = Worker()
     worker.call(loading.watch_imports)
     return worker
 
 
-def _like(hung: Run, due: list[Run], found: dict[Run, Watched | Failed]) -> list[Run]:
-    """The runs that are not worth another wait: all, if none has ended well yet."""
-    has_run = any(isinstance(each, Watched) for each in found.values())
-    kind = replace(hung.landscape, optimum=())
-    return [run for run in due if not has_run or replace(run.landscape, optimum=()) == kind]
+def _runs_likely_to_hang(
+    hung: Run, pending: list[Run], results: dict[Run, Watched | Failed]
+) -> list[Run]:
+    """Return the pending runs that would probably hang like `hung`, and so can be skipped.
+
+    These are the runs on the same test function, wherever its optimum is. If no run has succeeded
+    yet, they are all pending runs.
+    """
+    any_succeeded = any(isinstance(result, Watched) for result in results.values())
+    function = replace(hung.landscape, optimum=())
+    return [
+        run
+        for run in pending
+        if not any_succeeded or replace(run.landscape, optimum=()) == function
+    ]
 
 
 def _batches(runs: list[Run], cores: int) -> list[list[Run]]:
-    """A repeat comes last in the second process, so that state from earlier runs can show."""
-    firsts, count = [run for run in runs if not run.is_repeat], max(cores, 2)
-    batches = [firsts[start::count] for start in range(count)]
+    """Split the runs into a batch for each worker process.
+
+    Repeats come last in the second batch, so that any state left over from earlier runs shows up.
+    """
+    originals, count = [run for run in runs if not run.is_repeat], max(cores, 2)
+    batches = [originals[start::count] for start in range(count)]
     batches[1] += [run for run in runs if run.is_repeat]
     return [batch for batch in batches if batch]
 
 
 def _prepare(settings: TrialSettings) -> TrialSettings | Failed:
+    """Load the algorithm and return its settings ready to run, or the failure if that raises."""
     try:
         return ready_to_run(settings)
     except BaseException as error:
@@ -114,6 +145,7 @@ def _prepare(settings: TrialSettings) -> TrialSettings | Failed:
 
 
 def _make_run(settings: TrialSettings, run: Run) -> Watched | Failed:
+    """Make one run in this process and return its record, or the failure if it raises."""
     try:
         return watch(settings, run, on_call=heartbeat)
     except BaseException as error:  # also `sys.exit()` in the user's code
@@ -121,18 +153,24 @@ def _make_run(settings: TrialSettings, run: Run) -> Watched | Failed:
 
 
 def _failure(error: CallError, seconds: float) -> Failed:
+    """Return the failure for a worker that crashed, or that timed out after `seconds`."""
     if isinstance(error, OutOfTimeError):
         return Failed(f"it did not answer for {seconds} s", is_hung=True)
     return Failed(str(error))
 
 
 def file_for(settings: TrialSettings, folder: Path) -> Path:
-    probes = [f"{traits.__name__}.{name}" for name in PROBES]  # no import statement shows them
-    ours = fingerprint([__name__, *probes], skip=lambda name: not name.startswith(__package__))
-    return folder / f"{digest(settings_key(settings), ours, *PROBES)}.json"
+    """Return the cache file for the findings, whose name depends on the settings and the code."""
+    # The probes are imported dynamically, so the fingerprint must be given their names.
+    probes = [f"{traits.__name__}.{name}" for name in PROBES]
+    probe_code = fingerprint(
+        [__name__, *probes], skip=lambda name: not name.startswith(__package__)
+    )
+    return folder / f"{digest(settings_key(settings), probe_code, *PROBES)}.json"
 
 
 def kept_findings(settings: TrialSettings, folder: Path) -> FindingsByProbe | None:
+    """Return the cached findings, or None if there are none or a helper file has changed."""
     if content := read_cached(file_for(settings, folder)):
         findings, helpers = records.loads(content)
         if helpers_unchanged(helpers, settings.plugins):
@@ -141,41 +179,50 @@ def kept_findings(settings: TrialSettings, folder: Path) -> FindingsByProbe | No
 
 
 def examine(settings: TrialSettings, folder: Path, cores: int) -> FindingsByProbe:
+    """Run all probes and return their findings. Cache them in `folder` if no run failed."""
     file = file_for(settings, folder)
     runs = dict.fromkeys(run for probe in PROBES.values() for run in probe.runs)
-    made = make_runs(settings, list(runs), cores)
-    findings = judged(made)
-    # A failure may be mended without an edit, as by installing a package.
-    if not any(isinstance(run, Failed) for run in made.runs.values()):
-        write_cached(file, records.dumps([findings, made.helpers]))
+    results = make_runs(settings, list(runs), cores)
+    findings = judged(results)
+    # Failures are not cached: they may be fixed without an edit, as by installing a package.
+    if not any(isinstance(run, Failed) for run in results.runs.values()):
+        write_cached(file, records.dumps([findings, results.helpers]))
     return findings
 
 
-def judged(made: Made) -> FindingsByProbe:
+def judged(results: Made) -> FindingsByProbe:
+    """Return each probe's finding from the results of the runs, by the probe's name."""
     findings: FindingsByProbe = {}
     for name, probe in PROBES.items():
-        findings[name] = _finding(probe, made, findings)
+        findings[name] = _finding(probe, results, findings)
     return findings
 
 
-def _finding(probe: Probe, made: Made, so_far: FindingsByProbe) -> Finding:
-    answers = [made.runs[run] for run in probe.runs]
-    if failure := next((each for each in answers if isinstance(each, Failed)), None):
+def _finding(probe: Probe, results: Made, earlier: FindingsByProbe) -> Finding:
+    """Return one probe's finding, given those of the `earlier` probes.
+
+    It is inconclusive if a run failed, if the probe needs repeatable runs and lacks them, or if
+    nothing was found in runs that were too short.
+    """
+    outcomes = [results.runs[run] for run in probe.runs]
+    if failure := next((outcome for outcome in outcomes if isinstance(outcome, Failed)), None):
         line, _, traceback = failure.reason.partition("\n")
         return Finding(None, f"The algorithm failed: {line}", traceback=traceback.rstrip())
-    if probe.needs_repeatable and so_far["unrepeatable"].found is not False:
+    if probe.needs_repeatable and earlier["unrepeatable"].found is not False:
         return Finding(None, "It compares two runs with one seed, so they must be repeatable.")
-    seen = {run: each for run in probe.runs if isinstance(each := made.runs[run], Watched)}
-    finding = probe.judge(seen)
-    if not finding.found and (doubt := _why_too_short(list(seen.values()))):
-        return Finding(None, doubt)
+    run_records = {
+        run: outcome for run in probe.runs if isinstance(outcome := results.runs[run], Watched)
+    }
+    finding = probe.judge(run_records)
+    if not finding.found and (reason := _why_too_short(list(run_records.values()))):
+        return Finding(None, reason)
     return finding
 
 
 def _why_too_short(runs: list[Watched]) -> str | None:
-    """To find nothing means nothing, if the search had hardly begun."""
-    if (most := max(len(run.points) for run in runs)) < _FEWEST_POINTS:
-        return f"It ended after at most {most} of its {BUDGET:,} evaluations, too few to judge."
+    """Return why these runs are too short for a negative finding to be trusted, or None."""
+    if (longest := max(len(run.points) for run in runs)) < _MIN_EVALUATIONS:
+        return f"It ended after at most {longest} of its {BUDGET:,} evaluations, too few to judge."
     if all(run.calls == 1 for run in runs):
-        return f"It asked for {most:,} points at once, and no more. Try a smaller population."
+        return f"It asked for {longest:,} points at once, and no more. Try a smaller population."
     return None

@@ -1,4 +1,8 @@
-"""check.html: each finding in words, with its evidence beside that of a sound algorithm."""
+"""Render check.html, the page of `swarmstudy check`.
+
+It describes each trait that a probe found in an algorithm, and plots the evidence beside that of a
+baseline algorithm in which no probe finds anything.
+"""
 
 import io
 
@@ -14,20 +18,23 @@ from swarmstudy.report.figures import style
 from swarmstudy.report.page import address_of, environment_for
 from swarmstudy.study.model import Study
 
-_SIZE, _DPI = (5.0, 1.8), 200  # in inches
-_NO_DISTANCE = 1e-18  # where a distance of 0 is drawn
-_COLOURS = "#d55e00", "#0072b2"  # of the algorithm that is examined, and of the sound one
+_SIZE, _DPI = (5.0, 1.8), 200  # the size is in inches
+_ZERO_DISTANCE = 1e-18  # a distance of 0 is drawn here on the logarithmic axis
+_COLOURS = "#d55e00", "#0072b2"  # for the examined algorithm and for the baseline
 
 
 def render_page(
-    study: Study, results: dict[str, FindingsByProbe], sound_name: str, sound: FindingsByProbe
+    study: Study, results: dict[str, FindingsByProbe], baseline_name: str, baseline: FindingsByProbe
 ) -> str:
+    """Return the page's HTML, given the findings by algorithm label and those of the baseline."""
+
     def picture(label: str, probe: str) -> str:
-        sides = (
+        """Return a data URL that plots this probe's evidence for the algorithm and the baseline."""
+        plots = (
             (study.names.algorithm(label), results[label][probe].evidence),
-            (f"{sound_name}, a sound algorithm", sound[probe].evidence),
+            (f"{baseline_name}, a sound algorithm", baseline[probe].evidence),
         )
-        return _picture([(name, evidence) for name, evidence in sides if evidence])
+        return _plot_as_data_url([(name, evidence) for name, evidence in plots if evidence])
 
     template = environment_for(__package__).get_template("check.html")
     return template.render(
@@ -41,13 +48,13 @@ def render_page(
     )
 
 
-def _picture(sides: list[tuple[str, Plot]]) -> str:
-    """As an address that holds it."""
+def _plot_as_data_url(plots: list[tuple[str, Plot]]) -> str:
+    """Draw a panel for each (title, plot) side by side, and return the PNG as a data URL."""
     content = io.BytesIO()
     with house_style():
         figure = style.new_figure(*_SIZE)
-        panels = figure.subplots(1, len(sides), sharey=True, squeeze=False)[0]
-        for axes, (name, evidence), colour in zip(panels, sides, _COLOURS, strict=False):
+        panels = figure.subplots(1, len(plots), sharey=True, squeeze=False)[0]
+        for axes, (name, evidence), colour in zip(panels, plots, _COLOURS, strict=False):
             (_draw_samples if evidence.kind == "samples" else _draw_curve)(axes, evidence, colour)
             style.title(axes, name, 34)
             axes.grid(axis="y")
@@ -57,14 +64,15 @@ def _picture(sides: list[tuple[str, Plot]]) -> str:
 
 
 def _draw_curve(axes: Axes, evidence: Plot, colour: str) -> None:
+    """Draw a share of the points, or the distance between two runs, against evaluations."""
     [curve] = evidence.series.values()
     if evidence.kind == "shares":
         axes.set(ylim=(-0.03, 1.03), ylabel="Share of the points")
         axes.yaxis.set_major_formatter(PercentFormatter(1))
     else:
-        curve = np.maximum(curve, _NO_DISTANCE)
-        axes.set(xscale="log", yscale="log", ylim=(_NO_DISTANCE / 10, 10), ylabel="Distance")
-        axes.set_yticks([_NO_DISTANCE, 1e-12, 1e-6, 1], ["0", "10⁻¹²", "10⁻⁶", "1"])
+        curve = np.maximum(curve, _ZERO_DISTANCE)
+        axes.set(xscale="log", yscale="log", ylim=(_ZERO_DISTANCE / 10, 10), ylabel="Distance")
+        axes.set_yticks([_ZERO_DISTANCE, 1e-12, 1e-6, 1], ["0", "10⁻¹²", "10⁻⁶", "1"])
         axes.set_xticks([1, 10, 100, 1000], ["1", "10", "100", "1,000"])
         axes.minorticks_off()
     axes.plot(np.asarray(evidence.evaluations), curve, color=colour, linewidth=1.4)
@@ -72,9 +80,14 @@ def _draw_curve(axes: Axes, evidence: Plot, colour: str) -> None:
 
 
 def _draw_samples(axes: Axes, evidence: Plot, colour: str) -> None:
-    for place, errors in enumerate(evidence.series.values()):
+    """Draw the final errors of each sample as a strip of dots."""
+    for position, errors in enumerate(evidence.series.values()):
         axes.plot(
-            place + np.linspace(-0.15, 0.15, errors.size), errors, "o", color=colour, markersize=3
+            position + np.linspace(-0.15, 0.15, errors.size),
+            errors,
+            "o",
+            color=colour,
+            markersize=3,
         )
     axes.set(yscale="log", xlim=(-0.5, len(evidence.series) - 0.5), ylabel="Final error")
     axes.set_xticks(

@@ -1,4 +1,9 @@
-"""What a probe is: its landscapes, its runs with every point that they try, and its finding."""
+"""Define the building blocks of the probes that `swarmstudy check` runs.
+
+A probe looks for one trait of an algorithm, such as ignoring the seed. It lists runs on small test
+functions (landscapes). Every point that those runs evaluate is recorded, and the probe's `judge`
+turns the records into a finding.
+"""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
@@ -13,11 +18,11 @@ from swarmstudy.trial.own.dummy_objective import USUAL_BOUND, in_box, run_on_dum
 from swarmstudy.trial.settings import TrialSettings
 
 DIMENSIONS, BUDGET = 10, 3000
-WIDTH = 2 * USUAL_BOUND
-_TO_RASTRIGINS_BOX = 5.12 / USUAL_BOUND
-# Rounded values are multiples of this. So adding a power of two to them loses no digit, and an
-# algorithm cannot tell two such functions apart by rounding alone. Only the probe that adds one
-# rounds them, since rounding is noise to an algorithm that estimates gradients.
+WIDTH = 2 * USUAL_BOUND  # of the search box, which is ±100 in every coordinate
+_SCALE_TO_RASTRIGIN_BOX = 5.12 / USUAL_BOUND
+# With `is_rounded`, values are multiples of this step. Adding a power of two to them is then exact,
+# so floating-point error cannot make the offset function differ from the original. Only the probe
+# that adds an offset uses this, since rounding is noise to an algorithm that estimates gradients.
 _VALUE_STEP = 2.0**-36
 
 Shape = Literal["bowl", "rastrigin", "ellipsoid", "rotated ellipsoid"]
@@ -25,27 +30,35 @@ Shape = Literal["bowl", "rastrigin", "ellipsoid", "rotated ellipsoid"]
 
 @dataclass(frozen=True)
 class Landscape:
-    """A function with its least value, 0, at `optimum` in the box ±100, and then changed."""
+    """A test function with a minimum of 0 at `optimum` in the box ±100, and a transformation.
+
+    The transformation moves or stretches the box together with the function, or shifts or scales
+    the values. The algorithm sees only the transformed function.
+    """
 
     shape: Shape
     optimum: tuple[float, ...] = tuple(WIDTH * share for share in scattered(DIMENSIONS))
-    moved_by: float = 0.0  # the box and the function together, in every coordinate
-    stretched_by: float = 1.0  # likewise
+    moved_by: float = 0.0  # added to every coordinate
+    stretched_by: float = 1.0  # multiplies every coordinate
     value_offset: float = 0.0
     value_scale: float = 1.0
-    is_rounded: bool = False
+    is_rounded: bool = False  # see `_VALUE_STEP`
 
     def bound(self, side: int) -> tuple[float, ...]:
+        """Return the transformed box's lower bounds if `side` is -1, or upper bounds if it is 1."""
         return (side * USUAL_BOUND * self.stretched_by + self.moved_by,) * DIMENSIONS
 
     def unchanged_points(self, points: Matrix) -> Matrix:
+        """Map points of the transformed box back to the box ±100."""
         return (points - self.moved_by) / self.stretched_by
 
     def unchanged_value(self, value: float) -> float:
+        """Map a value of the transformed function back to an error."""
         return (value - self.value_offset) / self.value_scale
 
-    def errors(self, unchanged_points: Matrix) -> Vector:
-        z = (unchanged_points - self.optimum) * _TO_RASTRIGINS_BOX
+    def errors(self, points: Matrix) -> Vector:
+        """Return the untransformed function's value, which is the error, at each of the points."""
+        z = (points - self.optimum) * _SCALE_TO_RASTRIGIN_BOX
         if self.shape == "rotated ellipsoid":
             z = z @ _rotation()
         terms = z * z
@@ -57,6 +70,7 @@ class Landscape:
         return np.rint(errors / _VALUE_STEP) * _VALUE_STEP if self.is_rounded else errors
 
     def values(self, errors: Vector) -> Vector:
+        """Return the values that the algorithm sees for these errors."""
         return errors * self.value_scale + self.value_offset
 
 
@@ -65,9 +79,10 @@ _ELLIPSOID_WEIGHTS = np.logspace(0, 6, DIMENSIONS)
 
 
 def on_or_off_diagonal(seed: int, is_on: bool) -> Landscape:
-    """With the optimum at (a, a, a, …) or at (a, −a, a, …), which are as far from the centre.
+    """Return Rastrigin's function with the optimum at (a, a, a, …), or else at (a, −a, a, …).
 
-    Each seed has an `a` of its own, so that even an algorithm without chance gives a sample.
+    Both are equally far from the centre. Each seed has a different `a`, so that even a
+    deterministic algorithm gives a sample of different results.
     """
     a = WIDTH * scattered(seed + 1)[-1]
     return replace(
@@ -76,40 +91,52 @@ def on_or_off_diagonal(seed: int, is_on: bool) -> Landscape:
 
 
 def ellipsoid(seed: int, is_rotated: bool) -> Landscape:
+    """Return an ill-conditioned ellipsoid, rotated or not, whose optimum depends on the seed."""
     optimum = tuple(WIDTH * share for share in scattered(DIMENSIONS + seed)[seed:])
     return Landscape("rotated ellipsoid" if is_rotated else "ellipsoid", optimum)
 
 
 @cache
 def _rotation() -> Matrix:
+    """Return a fixed random orthogonal matrix."""
     normal = np.random.default_rng(0).standard_normal((DIMENSIONS, DIMENSIONS))
     return np.asarray(np.linalg.qr(normal)[0])
 
 
 class Run(NamedTuple):
+    """A run that a probe needs: the landscape and the algorithm's seed."""
+
     landscape: Landscape
     seed: int
-    is_repeat: bool = False  # it is made in another process than the first, after another run
+    # A repeat of another run. It is made in a different process, after some other run.
+    is_repeat: bool = False
 
 
 @dataclass(frozen=True)
 class Watched:
-    """In terms of the unchanged landscape, so that two runs can be compared."""
+    """The record of a finished run, in untransformed terms so that two runs can be compared."""
 
-    points: Matrix
-    errors: Vector
-    result: float  # the error of the algorithm's answer
-    clipped: int  # points that it asked for outside the box
-    calls: int  # of the function, each with one point or many
+    points: Matrix  # every point that was evaluated, in order
+    errors: Vector  # at those points
+    result: float  # the error of the run's best value
+    clipped: int  # the number of points that the algorithm asked for outside the box
+    calls: int  # the number of calls of the function, each with one point or many
 
 
 @dataclass(frozen=True)
 class Failed:
-    reason: str  # a line, and then any traceback
+    """The outcome of a run that raised an error, crashed or hung."""
+
+    reason: str  # one line, followed by the traceback if there is one
     is_hung: bool = False
 
 
 def watch(settings: TrialSettings, run: Run, on_call: Callable[[], object]) -> Watched:
+    """Run the algorithm in `settings` on the run's landscape, and return the record.
+
+    `on_call` is called whenever the algorithm calls the function. If the algorithm fails, its error
+    is raised.
+    """
     landscape = run.landscape
     points: list[Matrix] = [np.empty((0, DIMENSIONS))]
     errors: list[Vector] = [np.empty(0)]
@@ -139,27 +166,31 @@ Seen = Mapping[Run, Watched]
 
 @dataclass(frozen=True)
 class Plot:
-    """Curves by evaluations, or samples of final errors, each with its name."""
+    """The evidence to draw for a finding: curves over evaluations, or samples of final errors."""
 
     kind: Literal["distances", "shares", "samples"]
-    series: dict[str, Vector]
-    evaluations: Vector | None = None  # of the curves
+    series: dict[str, Vector]  # by name
+    evaluations: Vector | None = None  # the x values of the curves
 
 
 @dataclass(frozen=True)
 class Finding:
-    found: bool | None  # None if the probe could not be made
-    saw: str  # or why it could not be made
+    """What one probe found out about one algorithm."""
+
+    found: bool | None  # whether it has the trait; None if the probe was inconclusive
+    saw: str  # a sentence on what was observed, or on why the probe was inconclusive
     evidence: Plot | None = None
     traceback: str = ""
 
 
 @dataclass(frozen=True)
 class Probe:
+    """A test for one trait: the runs to make, how to judge them, and the text for the user."""
+
     title: str
-    meaning: str  # for a comparison
-    cause: str  # in the code, usually
+    meaning: str  # what the trait means for a comparison of algorithms
+    cause: str  # what usually causes it in the algorithm's code
     runs: tuple[Run, ...]
     judge: Callable[[Seen], Finding]
-    caption: str = ""  # of the picture, if its findings have evidence
-    needs_repeatable: bool = False  # it compares two runs with one seed, point by point
+    caption: str = ""  # of the plot, if the probe's findings have one
+    needs_repeatable: bool = False  # it compares two runs with the same seed, point by point

@@ -1,17 +1,19 @@
-"""Each file here is the probe of one trait, and has a `PROBE`. The file's name is the probe's.
+"""The probes of `swarmstudy check`, each of which looks for one trait of an algorithm.
 
-Files whose names start with an underscore hold what a family of probes shares.
+Each module here defines a `PROBE`, which is named after the module. Modules whose names start with
+an underscore hold code that several probes share.
 """
 
 from swarmstudy.probes.probe import Probe
 from swarmstudy.storage.modules import modules_of
 
-# Any other file follows these, by its name. `unrepeatable` must come before all that need it.
-_FIRST = (
+# The order of the probes. Modules that are not listed follow in alphabetical order. `unrepeatable`
+# must come before every probe that needs repeatable runs, since those use its finding.
+_ORDER = (
     *("ignores_seed", "unrepeatable", "origin", "units", "value_offset", "value_scale"),
     *("diagonal", "rotation", "repeats", "outside", "stalls"),
 )
 
 PROBES: dict[str, Probe] = {
-    name: module.PROBE for name, module in modules_of(__name__, first=_FIRST).items()
+    name: module.PROBE for name, module in modules_of(__name__, first=_ORDER).items()
 }

@@ -1,4 +1,8 @@
-"""For probes of how an algorithm spends its budget: what share of its points are of some kind."""
+"""Build probes that measure which share of an algorithm's evaluations is spent in some way.
+
+A probe looks for one trait of an algorithm, for `swarmstudy check`. Examples here are repeated
+points and points outside the bounds.
+"""
 
 from collections.abc import Callable
 
@@ -11,7 +15,8 @@ from swarmstudy.probes.traits._same_search import SEEDS
 _POINTS_DRAWN = 100
 
 Truths = NDArray[np.bool_]
-_Measure = Callable[[Watched], tuple[float, Truths]]  # the share, and the points to draw
+# Given a run, returns the share of its points that count, and a mask of the points to plot.
+_Measure = Callable[[Watched], tuple[float, Truths]]
 
 
 def probe_of_habit(
@@ -25,17 +30,22 @@ def probe_of_habit(
     cause: str,
     caption: str,
 ) -> Probe:
-    """The habit is found if the median share is above `most`. `words` say what those points did."""
+    """Return a probe that applies `measure` to a few runs on the test function `landscape`.
+
+    The trait is found if the median share is above `max_share`. `description` completes the
+    sentence "20% of its points ...". The other arguments are the probe's texts.
+    """
     runs = tuple(Run(landscape, seed) for seed in SEEDS)
 
-    def judge(seen: Seen) -> Finding:
-        measured = sorted((measure(seen[run]) for run in runs), key=lambda each: each[0])
-        share, points = measured[len(runs) // 2]
-        return Finding(share > most, f"{share:.0%} of its points {words}.", _as_evidence(points))
+    def judge(records: Seen) -> Finding:
+        measured = sorted((measure(records[run]) for run in runs), key=lambda pair: pair[0])
+        share, mask = measured[len(runs) // 2]
+        return Finding(share > most, f"{share:.0%} of its points {words}.", _share_plot(mask))
 
     return Probe(title, meaning, cause, runs, judge, caption)
 
 
-def _as_evidence(points: Truths) -> Plot:
-    counts = np.unique(np.linspace(1, len(points), _POINTS_DRAWN).astype(int))
-    return Plot("shares", {"": points.cumsum()[counts - 1] / counts}, counts.astype(float))
+def _share_plot(mask: Truths) -> Plot:
+    """Return a plot of the share of the points so far that the mask selects."""
+    counts = np.unique(np.linspace(1, len(mask), _POINTS_DRAWN).astype(int))
+    return Plot("shares", {"": mask.cumsum()[counts - 1] / counts}, counts.astype(float))

@@ -1,4 +1,8 @@
-"""For probes that test, over seeds, whether one of two like functions gets the better results."""
+"""Build probes that test whether an algorithm does better on one of two similar functions.
+
+A probe looks for one trait of an algorithm, for `swarmstudy check`. These compare the final errors
+over several seeds, with a one-sided Mann-Whitney test.
+"""
 
 from collections.abc import Callable
 from functools import partial
@@ -10,27 +14,35 @@ from swarmstudy.probes.probe import Finding, Landscape, Plot, Probe, Run, Seen
 
 SEEDS = range(9)
 ERROR_FLOOR = 1e-8
-# A difference is clear if it is both so unlikely by chance, and so large in the medians.
+# A difference must have a p-value this small and a ratio of median errors this large.
 LEVEL, TIMES = 0.002, 3.0
 
-_Sides = dict[str, Callable[[int], Landscape]]  # by name: the easier, and then the harder
+# Two variants of a test function, the easier one first. Each has a description, and a callable
+# that returns the variant for a seed.
+_Variants = dict[str, Callable[[int], Landscape]]
 
 
-def _judge(sides: _Sides, function: str, seen: Seen) -> Finding:
+def _judge(variants: _Variants, function: str, records: Seen) -> Finding:
+    """Return a finding on whether the errors are clearly larger on the harder variant."""
     samples = {
-        name: np.maximum([seen[Run(landscape(seed), seed)].result for seed in SEEDS], ERROR_FLOOR)
-        for name, landscape in sides.items()
+        name: np.maximum(
+            [records[Run(landscape(seed), seed)].result for seed in SEEDS], ERROR_FLOOR
+        )
+        for name, landscape in variants.items()
     }
     easy, hard = samples.values()
     p = float(stats.mannwhitneyu(easy, hard, alternative="less").pvalue)
     medians = [f"{np.median(errors):.3g} {name}" for name, errors in samples.items()]
     test = f"{len(SEEDS)} seeds, p = {p:.2g}"
-    saw = f"Its median error on {function} was {' and '.join(medians)} ({test})."
+    observation = f"Its median error on {function} was {' and '.join(medians)} ({test})."
     is_clear = p <= LEVEL and np.median(hard) >= TIMES * np.median(easy)
-    return Finding(bool(is_clear), saw, Plot("samples", samples))
+    return Finding(bool(is_clear), observation, Plot("samples", samples))
 
 
-def probe_of_sides(function: str, sides: _Sides, title: str, meaning: str, cause: str) -> Probe:
-    runs = tuple(Run(landscape(seed), seed) for landscape in sides.values() for seed in SEEDS)
+def probe_of_sides(
+    function: str, variants: _Variants, title: str, meaning: str, cause: str
+) -> Probe:
+    """Return a probe that compares the two variants. `function` names them in the report."""
+    runs = tuple(Run(landscape(seed), seed) for landscape in variants.values() for seed in SEEDS)
     caption = f"The final error of each run on {function}."
-    return Probe(title, meaning, cause, runs, partial(_judge, sides, function), caption)
+    return Probe(title, meaning, cause, runs, partial(_judge, variants, function), caption)

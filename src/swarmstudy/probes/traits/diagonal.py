@@ -1,4 +1,7 @@
-"""It does better where the optimum's coordinates are all equal."""
+"""A probe for `swarmstudy check`: does the algorithm favour optima with equal coordinates?
+
+It compares the final errors with the optimum at (a, a, a, …) and at (a, −a, a, …).
+"""
 
 from functools import partial
 

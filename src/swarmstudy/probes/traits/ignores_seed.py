@@ -1,4 +1,4 @@
-"""Two seeds give the same points."""
+"""A probe for `swarmstudy check`: does the algorithm try the same points with two seeds?"""
 
 from swarmstudy.probes.probe import RASTRIGIN, Finding, Probe, Run, Seen
 from swarmstudy.probes.traits._same_search import (
@@ -11,13 +11,15 @@ from swarmstudy.probes.traits._same_search import (
 _RUNS = Run(RASTRIGIN, 0), Run(RASTRIGIN, 1)
 
 
-def _judge(seen: Seen) -> Finding:
-    distances = distances_between(*(seen[run] for run in _RUNS))
+def _judge(records: Seen) -> Finding:
+    """Return a positive finding if the two runs' points never differ."""
+    # The largest distance so far after each evaluation, so the last is the largest of all.
+    distances = distances_between(*(records[run] for run in _RUNS))
     if distances[-1] == 0:
-        saw = f"Two seeds gave the same {len(distances):,} points."
+        observation = f"Two seeds gave the same {len(distances):,} points."
     else:
-        saw = f"Two seeds gave other points from point {first_true(distances > 0):,} on."
-    return Finding(bool(distances[-1] == 0), saw, as_evidence(distances))
+        observation = f"Two seeds gave other points from point {first_true(distances > 0):,} on."
+    return Finding(bool(distances[-1] == 0), observation, as_evidence(distances))
 
 
 PROBE = Probe(

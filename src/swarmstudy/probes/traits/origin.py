@@ -1,4 +1,7 @@
-"""It tries other points when box and function are moved together."""
+"""A probe for `swarmstudy check`: does the algorithm's search depend on where the origin is?
+
+It moves the search box and the function together, and checks whether the points move with them.
+"""
 
 from dataclasses import replace
 

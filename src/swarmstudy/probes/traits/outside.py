@@ -1,4 +1,4 @@
-"""It asks for points outside the box."""
+"""A probe for `swarmstudy check`: does the algorithm often ask for points outside the bounds?"""
 
 import numpy as np
 
@@ -7,14 +7,17 @@ from swarmstudy.probes.traits._habits import Truths, probe_of_habit
 from swarmstudy.trial.own.dummy_objective import USUAL_BOUND
 
 
-def _outside(run: Watched) -> tuple[float, Truths]:
-    """Such points are moved onto the wall before the function sees them."""
-    on_wall = np.asarray((np.abs(run.points) >= USUAL_BOUND).any(axis=1))
-    return min(run.clipped / len(run.points), 1.0), on_wall
+def _measure_outside(run: Watched) -> tuple[float, Truths]:
+    """Return the share of points that were outside the bounds, and a mask of those on a bound.
+
+    Points are recorded only after they are clipped to the bounds, so the plot uses that mask.
+    """
+    is_on_bound = np.asarray((np.abs(run.points) >= USUAL_BOUND).any(axis=1))
+    return min(run.clipped / len(run.points), 1.0), is_on_bound
 
 
 PROBE = probe_of_habit(
-    _outside,
+    _measure_outside,
     RASTRIGIN,
     most=0.1,
     words="lay outside the box",

@@ -1,4 +1,4 @@
-"""It spends its budget on points that it has tried before."""
+"""A probe for `swarmstudy check`: does the algorithm waste evaluations on repeated points?"""
 
 import numpy as np
 
@@ -7,10 +7,14 @@ from swarmstudy.probes.probe import RASTRIGIN, WIDTH, Watched
 from swarmstudy.probes.traits._habits import Truths, probe_of_habit
 from swarmstudy.probes.traits._same_search import APART, SOLVED
 
-WINDOW = 100  # the points in a row that show whether a search has converged
+WINDOW = 100  # convergence is judged from this many consecutive points
 
 
-def _repeats(run: Watched) -> tuple[float, Truths]:
+def _measure_repeats(run: Watched) -> tuple[float, Truths]:
+    """Return the share of points that repeat an earlier one, and a mask of those points.
+
+    Points after the run has solved the function or converged are not counted.
+    """
     is_repeat = np.ones(len(run.points), bool)
     is_repeat[np.unique(run.points, axis=0, return_index=True)[1]] = False
     is_searching = np.fmin.accumulate(run.errors) >= SOLVED
@@ -22,9 +26,10 @@ def _repeats(run: Watched) -> tuple[float, Truths]:
 
 
 def _has_converged(window: Matrix) -> bool:
-    """Whether most of its different points agree in most coordinates, as a few mutants leave them.
+    """Return whether most of the distinct points agree in most coordinates.
 
-    Trying a single point over and over is no convergence, but the plainest repetition.
+    Medians are used so that a few mutated points do not hide convergence. Trying very few distinct
+    points over and over counts as repetition, and not as convergence.
     """
     points = np.unique(window, axis=0)
     spread = np.median(np.abs(points - np.median(points, axis=0)), axis=0)
@@ -32,7 +37,7 @@ def _has_converged(window: Matrix) -> bool:
 
 
 PROBE = probe_of_habit(
-    _repeats,
+    _measure_repeats,
     RASTRIGIN,
     most=0.1,
     words="had been tried before, while it had not converged",

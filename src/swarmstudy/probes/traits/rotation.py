@@ -1,4 +1,4 @@
-"""It does worse on an ellipsoid once that is rotated."""
+"""A probe for `swarmstudy check`: does the algorithm do worse on a rotated ellipsoid?"""
 
 from functools import partial
 

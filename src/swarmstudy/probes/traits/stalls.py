@@ -1,4 +1,4 @@
-"""It stays in one spot that is no optimum."""
+"""A probe for `swarmstudy check`: does the algorithm get stuck at a point that is no optimum?"""
 
 import numpy as np
 
@@ -6,11 +6,15 @@ from swarmstudy.probes.probe import BOWL, Watched
 from swarmstudy.probes.traits._habits import Truths, probe_of_habit
 from swarmstudy.probes.traits._same_search import SOLVED
 
-SPOT = 0.05  # its radius, as a share of its distance from the optimum
+SPOT = 0.05  # the spot's radius, as a share of its distance from the optimum
 
 
-def _stalls(run: Watched) -> tuple[float, Truths]:
-    """A bowl has one optimum, so no spot elsewhere is worth staying in."""
+def _measure_stalling(run: Watched) -> tuple[float, Truths]:
+    """Return the share of points in the spot where the run ended, and a mask of those points.
+
+    The spot is a small ball around the median of the run's second half. The bowl (sphere) function
+    has a single optimum, so staying anywhere else is a waste. Points that solve it are not counted.
+    """
     spot = np.median(run.points[len(run.points) // 2 :], axis=0)
     radius = SPOT * np.linalg.norm(spot - BOWL.optimum)
     in_spot = (np.linalg.norm(run.points - spot, axis=1) <= radius) & (run.errors >= SOLVED)
@@ -18,7 +22,7 @@ def _stalls(run: Watched) -> tuple[float, Truths]:
 
 
 PROBE = probe_of_habit(
-    _stalls,
+    _measure_stalling,
     BOWL,
     most=0.5,
     words="on a bowl lay in one spot that is no optimum",

@@ -1,4 +1,7 @@
-"""It tries other points when box and function are stretched together."""
+"""A probe for `swarmstudy check`: does the algorithm's search depend on the variables' units?
+
+It stretches the search box and the function together, and checks whether the points scale too.
+"""
 
 from dataclasses import replace
 

@@ -1,4 +1,4 @@
-"""One seed gives other points when it is run again."""
+"""A probe for `swarmstudy check`: does the algorithm try different points with the same seed?"""
 
 from swarmstudy.probes.probe import RASTRIGIN, Finding, Probe, Run, Seen
 from swarmstudy.probes.traits._same_search import (
@@ -11,14 +11,18 @@ from swarmstudy.probes.traits._same_search import (
 _RUNS = Run(RASTRIGIN, 0), Run(RASTRIGIN, 0, is_repeat=True)
 
 
-def _judge(seen: Seen) -> Finding:
-    distances = distances_between(*(seen[run] for run in _RUNS))
+def _judge(records: Seen) -> Finding:
+    """Return a positive finding if the run and its repeat differ in any point."""
+    # The largest distance so far after each evaluation, so the last is the largest of all.
+    distances = distances_between(*(records[run] for run in _RUNS))
     if distances[-1] > 0:
-        parted_at = first_true(distances > 0)
-        saw = f"One seed gave other points when run again, from point {parted_at:,} on."
+        first_difference = first_true(distances > 0)
+        observation = (
+            f"One seed gave other points when run again, from point {first_difference:,} on."
+        )
     else:
-        saw = f"One seed gave the same {len(distances):,} points twice."
-    return Finding(bool(distances[-1] > 0), saw, as_evidence(distances))
+        observation = f"One seed gave the same {len(distances):,} points twice."
+    return Finding(bool(distances[-1] > 0), observation, as_evidence(distances))
 
 
 PROBE = Probe(

@@ -1,4 +1,4 @@
-"""It tries other points when a constant is subtracted from all values."""
+"""A probe for `swarmstudy check`: does subtracting a constant from all values alter the search?"""
 
 from dataclasses import replace
 
@@ -6,15 +6,19 @@ from swarmstudy.probes.probe import BOWL, RASTRIGIN, Landscape
 from swarmstudy.probes.traits._same_search import Change, probe_of_changes
 
 
-def _lowered(landscape: Landscape, by: float, words: str) -> Change:
+def _offset_change(landscape: Landscape, amount: float, description: str) -> Change:
+    """Return the change that subtracts `amount` from the test function's values.
+
+    The values are rounded on both sides, so that the subtraction is exact.
+    """
     rounded = replace(landscape, is_rounded=True)
-    return Change(rounded, replace(rounded, value_offset=-by), words)
+    return Change(rounded, replace(rounded, value_offset=-amount), description)
 
 
 PROBE = probe_of_changes(
-    _lowered(RASTRIGIN, 1024.0, "all values were made negative"),
-    # Some formulas work on either side of 0, and fail only on the way across.
-    _lowered(BOWL, 16.0, "the values near the optimum were made negative"),
+    _offset_change(RASTRIGIN, 1024.0, "all values were made negative"),
+    # Some formulas work if all values have one sign, and fail only when the values cross 0.
+    _offset_change(BOWL, 16.0, "the values near the optimum were made negative"),
     title="It depends on the level of the values",
     meaning="Its rank can change with a constant that is added to a function, as CEC's and "
     "BBOB's have. That may be by design; say so, and include functions with negative values.",

@@ -1,4 +1,4 @@
-"""It tries other points when all values are multiplied by a constant."""
+"""A probe for `swarmstudy check`: does multiplying all values by a constant alter the search?"""
 
 from dataclasses import replace
 
