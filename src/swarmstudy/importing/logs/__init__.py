@@ -1,7 +1,9 @@
-"""The folders in which COCO and IOHprofiler log runs, and archives of them.
+"""Import the runs that the benchmarking tools COCO and IOHprofiler log, from a folder or archive.
 
-Both have a .dat file for each function and size, with one run's progress after another's, and
-index files that say more about those. Without an index, the .dat files' names and headers do.
+Both write a .dat file for each function and size (number of dimensions), with the progress of one
+run after another. Index files describe each .dat file with a `Listing`. Without an index, the .dat
+files' names and headers are used instead. `source` describes the path and what the study file says
+about it, and collects remarks and doubts (warnings) for the user.
 """
 
 import math
@@ -30,37 +32,42 @@ from swarmstudy.text.faults import unknown_name
 from swarmstudy.text.wording import few, shown
 
 _OPTIMUM = re.compile(r"fopt \(([-+.0-9e]+)\)")
-# By how its header begins: the format, and the column with the result.
+# How a run's header begins in each format, and the index of that format's column of results.
 _COCO, _IOH, _OLDER_IOH = "%", "evaluations", '"function evaluation"'
-_COLUMNS = {_COCO: 2, _IOH: 1, _OLDER_IOH: 2}
-_IN_NAME = re.compile(r"_f([^_]+)_DIM0*([1-9][0-9]{0,5})", re.IGNORECASE)
+_RESULT_COLUMN = {_COCO: 2, _IOH: 1, _OLDER_IOH: 2}
+# The function and the size in a file name such as "bbobexp_f3_DIM10.dat".
+_FILE_NAME = re.compile(r"_f([^_]+)_DIM0*([1-9][0-9]{0,5})", re.IGNORECASE)
 _DEFAULT_NAMES = ("", "algorithm_name", "ALG")  # what the loggers write if they are given none
 
 
 @dataclass
 class LoggedRun:
-    """In a .dat file, each run has a header, and then lines with evaluations and results."""
+    """One run in a .dat file, where it has a header and then lines of evaluations and results."""
 
     optimum: float = math.nan
     evaluations: int = 0
-    steps: list[tuple[int, float]] = field(default_factory=list)  # evaluations and result
+    steps: list[tuple[int, float]] = field(default_factory=list)  # (evaluations, result)
     texts: list[str] = field(default_factory=list)  # its first and last result, as written
 
-    def add(self, again: "LoggedRun") -> None:
-        """The steps of another log of this run."""
-        self.steps += again.steps
-        self.evaluations = max(self.evaluations, again.evaluations)
+    def add(self, other: "LoggedRun") -> None:
+        """Merge in the steps from another log of the same run."""
+        self.steps += other.steps
+        self.evaluations = max(self.evaluations, other.evaluations)
 
     def has_gaps(self, maximize: bool) -> bool:
-        """Whether its lines are neither all its evaluations nor only its improvements."""
+        """Return whether the log may have missed an improvement.
+
+        That is so if it holds neither every evaluation nor only improvements.
+        """
         counts, results = np.array(self.steps[:-1]).reshape(-1, 2).T
         return bool((np.diff(counts) > 1).any()) and not only_improves(results, maximize)
 
     def trace(self, sign: int, budget: int | None) -> Floats:
-        """Only the improvements, since a log may have other evaluations too.
+        """Return the run's improvements within the budget, as rows of (evaluations, result).
 
-        Cut off at the budget, it ends with the last result that was logged by then, which may be
-        worse than the run's true best. COCO logs five targets a decade, so by a factor below 1.6.
+        `sign` is -1 if higher results are better. If the budget cuts the run off, the last row is
+        the best result logged by then, which may be worse than the run's true best. For COCO, which
+        logs five targets per decade, it is worse by a factor below 1.6.
         """
         steps = np.array(self.steps).reshape(-1, 2)
         steps = steps[(steps[:, 0] <= (budget or np.inf)) & ~np.isnan(steps[:, 1])]
@@ -71,30 +78,35 @@ class LoggedRun:
 
 @dataclass(frozen=True)
 class Log:
-    format: str
+    """The contents of one .dat file."""
+
+    format: str  # its name, for the user
     runs: list[LoggedRun]
-    has_errors: bool
-    is_raw: bool  # it has IOHprofiler's raw_y
+    has_errors: bool  # the results are measured from the optimum's value, as in COCO's logs
+    is_raw: bool  # the results are the column raw_y of recent versions of IOHprofiler
     maximize: bool
 
 
 def read_dat(log_files: LogFiles, name: str, maximize: bool | None) -> Log:
-    """If the direction is not given, results that only rise are taken as maximised."""
+    """Parse the .dat or .tdat file with this name, and return its runs.
+
+    If `maximize` is None, IOHprofiler's results are taken as maximised if they only ever rise.
+    """
     file, kind = log_files.file(name), ""
     runs: list[LoggedRun] = []
     for line, text in enumerate(log_files.readers[name]().lower().split("\n"), 1):
         if not (cells := text.split(None, 3)):
             continue
         if not cells[0][0].isdigit():
-            kind = next((each for each in _COLUMNS if text.lstrip().startswith(each)), "")
+            kind = next((start for start in _RESULT_COLUMN if text.lstrip().startswith(start)), "")
             if not kind or (kind == _IOH and cells[1:2] != ["raw_y"]):
                 raise file.error(f"found {shown(text)}, which is no header of a run", line)
             optimum = _OPTIMUM.search(text)
             runs.append(LoggedRun(float(optimum[1]) if optimum else math.nan))
             continue
-        if not runs or len(cells) <= _COLUMNS[kind]:
+        if not runs or len(cells) <= _RESULT_COLUMN[kind]:
             raise file.error(f"found {shown(text)}; required: a whole line, under a header", line)
-        run, written = runs[-1], cells[_COLUMNS[kind]]
+        run, written = runs[-1], cells[_RESULT_COLUMN[kind]]
         try:
             count, result = numbers.number(cells[0], "."), numbers.number(written, ".")
         except ValueError as error:
@@ -106,54 +118,61 @@ def read_dat(log_files: LogFiles, name: str, maximize: bool | None) -> Log:
         run.texts = [run.texts[0] if run.texts else written, written]
     if kind == _COCO:
         return Log("COCO's logs", runs, has_errors=True, is_raw=False, maximize=False)
-    maximize = _only_rise(runs) if maximize is None else maximize
+    maximize = _results_only_rise(runs) if maximize is None else maximize
     return Log("IOHprofiler's logs", runs, has_errors=False, is_raw=kind == _IOH, maximize=maximize)
 
 
-def _only_rise(runs: list[LoggedRun]) -> bool:
-    """A run's last line is its last evaluation, which need not be an improvement."""
+def _results_only_rise(runs: list[LoggedRun]) -> bool:
+    """Return whether the runs' results rise at least once and never fall.
+
+    Each run's last line is ignored, since it is the last evaluation and need not be an improvement.
+    """
     steps = [b - a for run in runs for (_, a), (_, b) in pairwise(run.steps[:-1])]
     return any(step > 0 for step in steps) and not any(step < 0 for step in steps)
 
 
 def read(source: Source) -> tuple[str, list[Sample], list[Path]] | None:
-    """The name of the format, the samples and their files. None if the source has no such logs."""
+    """Return (format name, samples, files read), or None if the source has no such logs.
+
+    A sample holds the runs of one algorithm on one function in one size.
+    """
     if (log_files := log_files_of(source)) is None:
         return None
     if others := [key for key in source.keys.only or () if key.lower() not in SAMPLE_KEYS]:
         raise source.error(f"only: {unknown_name('key for logs', others[0], SAMPLE_KEYS)}")
-    found: dict[tuple[str, str, int | None], list[tuple[Listing, Log]]] = defaultdict(list)
+    groups: dict[tuple[str, str, int | None], list[tuple[Listing, Log]]] = defaultdict(list)
     for listing in _listings(log_files, source):
-        log = _log(log_files, listing, source)
-        if listing.algorithm in _DEFAULT_NAMES:  # so its folder is all that tells it from others
+        log = _read_log(log_files, listing, source)
+        if listing.algorithm in _DEFAULT_NAMES:  # then only its folder identifies it
             listing = replace(listing, algorithm=_folder_of(listing.path))
         if log.runs:
-            found[listing.algorithm, listing.function, listing.dimensions].append((listing, log))
-    if not found:
+            groups[listing.algorithm, listing.function, listing.dimensions].append((listing, log))
+    if not groups:
         raise source.error("found no .dat file of COCO or IOHprofiler with a run in it")
-    for key, files in found.items():
+    for key, files in groups.items():
         if len(files) > 1:
             source.remark("the runs of several files for one function and size are put together")
-            found[key] = _without_copied_files(source, files)
-    formats = {log.format for each in found.values() for _, log in each}
-    ordered = sorted(found, key=lambda key: (key[0], key[1].zfill(9), key[2] or 0))
+            groups[key] = _without_duplicate_files(source, files)
+    formats = {log.format for group in groups.values() for _, log in group}
+    ordered = sorted(groups, key=lambda key: (key[0], key[1].zfill(9), key[2] or 0))
     return (
         " and ".join(sorted(formats)),
-        [_sample(source, found[k]) for k in ordered],
+        [_build_sample(source, groups[k]) for k in ordered],
         log_files.files,
     )
 
 
-def _without_copied_files(
+def _without_duplicate_files(
     source: Source, files: list[tuple[Listing, Log]]
 ) -> list[tuple[Listing, Log]]:
-    samples = [[replace(_sample(source, [file]), file=file[0].path)] for file in files]
-    copies = copies_among(samples, source)
-    return [file for index, file in enumerate(files) if index not in copies]
+    """Return the files without any that only repeat another's runs, and report those as a doubt."""
+    samples = [[replace(_build_sample(source, [file]), file=file[0].path)] for file in files]
+    duplicates = copies_among(samples, source)
+    return [file for index, file in enumerate(files) if index not in duplicates]
 
 
 def _listings(log_files: LogFiles, source: Source) -> Iterator[Listing]:
-    """One for each .dat file that is to be read."""
+    """Yield a listing for each .dat file to read, from the indexes or else from the file names."""
     listed: dict[str, Listing] = {}
     for name in log_files.indexes:
         for listing in listings_in(log_files, name):
@@ -177,25 +196,30 @@ def _listings(log_files: LogFiles, source: Source) -> Iterator[Listing]:
         yield from listed.values()
         return
     for name in unlisted:
-        named = _IN_NAME.search(posixpath.basename(name))
-        function, size = (named[1], int(named[2])) if named else ("", None)
+        match = _FILE_NAME.search(posixpath.basename(name))
+        function, size = (match[1], int(match[2])) if match else ("", None)
         yield Listing(name, "", function, size)
 
 
 def _folder_of(path: str) -> str:
+    """Return a .dat file's folder, without the per-function folders such as "data_f3"."""
     return "/".join(part for part in path.split("/")[:-1] if not part.lower().startswith("data_f"))
 
 
-def _log(log_files: LogFiles, listing: Listing, source: Source) -> Log:
+def _read_log(log_files: LogFiles, listing: Listing, source: Source) -> Log:
+    """Read a .dat file, and complete its runs from the matching .tdat file and the index.
+
+    A doubt is recorded if the log may be incomplete.
+    """
     maximize = source.keys.maximize if listing.maximize is None else listing.maximize
     log = read_dat(log_files, listing.path, maximize)
-    # COCO's .dat has the hits of targets, and its .tdat the results at set counts of evaluations.
-    if timed := log_files.find(posixpath.splitext(listing.path)[0] + ".tdat"):
-        more = read_dat(log_files, timed, log.maximize).runs
-        if len(more) == len(log.runs):
-            for run, again in zip(log.runs, more, strict=True):
-                run.add(again)
-    log.runs[:] = [run for run in log.runs if run.steps]  # one that was begun and never evaluated
+    # COCO logs to .dat when a target is reached, and to .tdat at fixed counts of evaluations.
+    if tdat := log_files.find(posixpath.splitext(listing.path)[0] + ".tdat"):
+        tdat_runs = read_dat(log_files, tdat, log.maximize).runs
+        if len(tdat_runs) == len(log.runs):
+            for run, tdat_run in zip(log.runs, tdat_runs, strict=True):
+                run.add(tdat_run)
+    log.runs[:] = [run for run in log.runs if run.steps]  # drop runs without any evaluation
     if len(listing.runs) == len(log.runs):
         for run, listed in zip(log.runs, listing.runs, strict=True):
             run.evaluations = max(run.evaluations, listed.evaluations)
@@ -210,9 +234,10 @@ def _log(log_files: LogFiles, listing: Listing, source: Source) -> Log:
     return log
 
 
-def _sample(source: Source, files: list[tuple[Listing, Log]]) -> Sample:
+def _build_sample(source: Source, files: list[tuple[Listing, Log]]) -> Sample:
+    """Return the runs of these files, which are of one algorithm and problem, as one sample."""
     listing, log = files[0]
-    runs = [run for _, each in files for run in each.runs]
+    runs = [run for _, file_log in files for run in file_log.runs]
     size, sign = listing.dimensions or source.dimensions, -1 if log.maximize else 1
     budget = source.budget(size)
     if budget and any(run.evaluations > budget for run in runs):
@@ -221,7 +246,7 @@ def _sample(source: Source, files: list[tuple[Listing, Log]]) -> Sample:
     finals = np.array([trace[-1, 1] if len(trace) else np.nan for trace in traces])
 
     suite = bbob_suite_of(listing, is_cocos=log.has_errors)
-    # Since it writes raw_y, IOHprofiler leaves out the offset that BBOB adds to an instance.
+    # IOHprofiler's raw_y omits the offset that BBOB adds to an instance, so it equals the error.
     are_errors = log.has_errors or (suite == "bbob" and log.is_raw)
     rounding = rounding_of([text for run in runs for text in run.texts], ".")
     if log.has_errors:  # COCO's runs end at this target

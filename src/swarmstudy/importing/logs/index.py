@@ -1,4 +1,8 @@
-"""The files that list the .dat files: COCO's and the older IOHprofiler's .info, and the JSON."""
+"""Parse the index files of the benchmarking tools COCO and IOHprofiler.
+
+An index lists the .dat files that hold the runs. COCO and older versions of IOHprofiler write it as
+.info, and newer versions of IOHprofiler as JSON.
+"""
 
 import json
 import posixpath
@@ -13,10 +17,11 @@ from swarmstudy.text.faults import StudyError
 
 _FIELD = re.compile(r"(\w+)\s*=\s*(?:'([^']*)'|\"([^\"]*)\"|([^,]*))")
 _RUN = re.compile(r"[0-9]+:\s*([0-9.e+]+)\|")  # the instance, the evaluations, and then a result
-# What the logs of these suites measure is no single objective.
-_NOT_READ = re.compile("biobj|constrained", re.IGNORECASE)
-# IOHprofiler names no suite unless it runs a whole one, but it has these names for f1 to f24.
-_NAMES = (
+# These suites are refused, since their logs do not record a single objective value.
+_UNSUPPORTED_SUITES = re.compile("biobj|constrained", re.IGNORECASE)
+# IOHprofiler's names for BBOB's f1 to f24. They identify the suite, which IOHprofiler records only
+# when it runs a whole one.
+_BBOB_NAMES = (
     "Sphere Ellipsoid Rastrigin BuecheRastrigin LinearSlope AttractiveSector StepEllipsoid "
     "Rosenbrock RosenbrockRotated EllipsoidRotated Discus BentCigar SharpRidge DifferentPowers "
     "RastriginRotated Weierstrass Schaffers10 Schaffers1000 GriewankRosenbrock Schwefel "
@@ -25,13 +30,15 @@ _NAMES = (
 
 
 class ListedRun(NamedTuple):
+    """What an index says about one run."""
+
     evaluations: int
-    best: tuple[int, float] | None = None  # when it was found, and the result
+    best: tuple[int, float] | None = None  # (evaluations, result) when the best was found
 
 
 @dataclass(frozen=True)
 class Listing:
-    """What is known of one .dat file."""
+    """What an index, or else a file's name, says about one .dat file."""
 
     path: str  # within the folder or archive
     algorithm: str
@@ -41,12 +48,13 @@ class Listing:
     suite: str = ""
     maximize: bool | None = None
     runs: tuple[ListedRun, ...] = ()
-    is_our_export: bool = False
+    is_our_export: bool = False  # swarmstudy itself wrote the log
 
 
 def listings_in(log_files: LogFiles, name: str) -> list[Listing]:
+    """Return the listings in the index file with this name. Raise an error if it is damaged."""
     file, text = log_files.file(name), log_files.readers[name]()
-    read = _of_json if name.lower().endswith(".json") else _of_info
+    read = _parse_json if name.lower().endswith(".json") else _parse_info
     try:
         return list(read(text, file))
     except StudyError:
@@ -55,27 +63,33 @@ def listings_in(log_files: LogFiles, name: str) -> list[Listing]:
         raise file.error(f"this index is damaged ({type(error).__name__}: {error})") from None
 
 
-def _beside(file: TableFile, path: str) -> str:
+def _resolve_path(file: TableFile, path: str) -> str:
+    """Return a path that is relative to the index file as one within the folder or archive."""
     relative = path.strip().replace("\\", "/")
     return posixpath.normpath(posixpath.join(file.path.parent.as_posix(), relative))
 
 
-def _of_info(text: str, file: TableFile) -> Iterator[Listing]:
-    """A line of fields, a comment, and then a line with the .dat file and its runs."""
+def _parse_info(text: str, file: TableFile) -> Iterator[Listing]:
+    """Yield the listings of an .info file.
+
+    Each has a line of `key = value` fields, a comment, and a line with the .dat file and its runs.
+    """
     fields: dict[str, str] = {}
     for line in (line.strip() for line in text.split("\n")):
         if line.startswith("%") or not line:
             continue
-        if found := _FIELD.findall(line):
-            fields = {key.lower(): "".join(values).strip() for key, *values in found}
-            if _NOT_READ.search(suite := fields.get("suite", "") + fields.get("logger", "")):
+        if matches := _FIELD.findall(line):
+            fields = {key.lower(): "".join(values).strip() for key, *values in matches}
+            if _UNSUPPORTED_SUITES.search(
+                suite := fields.get("suite", "") + fields.get("logger", "")
+            ):
                 raise file.error(
                     f"only suites with one objective and no constraints are read: {suite}"
                 )
             continue
         direction = fields.get("maximization", "").upper()[:1]
         yield Listing(
-            _beside(file, line.partition(",")[0]),
+            _resolve_path(file, line.partition(",")[0]),
             fields.get("algid", ""),
             fields["funcid"],
             int(fields["dim"]),
@@ -85,12 +99,13 @@ def _of_info(text: str, file: TableFile) -> Iterator[Listing]:
         )
 
 
-def _of_json(text: str, file: TableFile) -> Iterator[Listing]:
-    # IOHprofiler writes numbers that are not finite as C does.
+def _parse_json(text: str, file: TableFile) -> Iterator[Listing]:
+    """Yield a listing for each scenario (number of dimensions) of IOHprofiler's JSON index."""
+    # IOHprofiler writes inf and nan, which are not valid JSON.
     index = json.loads(re.sub(r'("y":\s*)-?(inf|nan)\b', r"\1null", text), strict=False)
     for scenario in index["scenarios"]:
         yield Listing(
-            _beside(file, scenario["path"]),
+            _resolve_path(file, scenario["path"]),
             str(index["algorithm"]["name"]),
             str(index["function_id"]),
             int(scenario["dimension"]),
@@ -104,15 +119,18 @@ def _of_json(text: str, file: TableFile) -> Iterator[Listing]:
 
 def _listed_run(run: dict[str, Any]) -> ListedRun:
     best = run.get("best", {})
-    found = None if best.get("y") is None else (int(best["evals"]), float(best["y"]))
-    return ListedRun(int(run["evals"]), found)
+    best_step = None if best.get("y") is None else (int(best["evals"]), float(best["y"]))
+    return ListedRun(int(run["evals"]), best_step)
 
 
 def bbob_suite_of(listing: Listing, is_cocos: bool) -> str | None:
-    """Such as "bbob" or "bbob-mixint"."""
+    """Return the BBOB suite of the listed function, such as "bbob" or "bbob-mixint", or None.
+
+    `is_coco` says whether COCO wrote the log.
+    """
     if not listing.function.isdecimal():
         return None
-    number, suite, names = int(listing.function), listing.suite.lower(), _NAMES.split()
+    number, suite, names = int(listing.function), listing.suite.lower(), _BBOB_NAMES.split()
     if suite.startswith("bbob-"):
         return suite
     if not 1 <= number <= len(names):
@@ -121,6 +139,6 @@ def bbob_suite_of(listing: Listing, is_cocos: bool) -> str | None:
         return "bbob" if suite == "bbob" or (is_cocos and not suite) else None
     if listing.name.lower() == names[number - 1].lower():
         return "bbob" if suite in ("bbob", "unknown_suite") else None
-    # Our own export may number the functions anew, so there the name must have the number too.
+    # swarmstudy's export may renumber the functions, so the name must contain the number too.
     has_number = re.search(rf"_f{number}(?![0-9])", listing.name)
     return "bbob" if suite == "bbob" and has_number else None

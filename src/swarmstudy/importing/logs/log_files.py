@@ -1,4 +1,8 @@
-"""The files of COCO or IOHprofiler under one folder, or in one archive, which is never unpacked."""
+"""Find the log files of COCO or IOHprofiler (benchmarking tools) in a folder or an archive.
+
+The logs are data files (.dat and .tdat), and index files (.info or .json) that describe them. An
+archive is read in memory, and never unpacked to disk. `source` has the path from the study file.
+"""
 
 import os
 import posixpath
@@ -28,24 +32,33 @@ _GZIP, _ZIP = b"\x1f\x8b", b"PK\x03\x04"
 
 @dataclass
 class LogFiles:
-    shown: str  # the folder or archive, for messages
-    readers: dict[str, Callable[[], str]]  # by a file's path within it
-    files: list[Path] = field(default_factory=list)  # on the disk, as far as they were read
-    only: str | None = None  # if the entry names a single .dat file
+    """The log files of one folder or archive, each named by its path within that."""
+
+    shown: str  # the folder or archive, as messages name it
+    readers: dict[str, Callable[[], str]]  # for each file, a function that returns its text
+    files: list[Path] = field(default_factory=list)  # the files on disk that have been read so far
+    only: str | None = None  # the one .dat file to read, if the study file names just one
 
     @property
     def indexes(self) -> list[str]:
+        """Return the names of the index files, in natural order (f2 before f10)."""
         return in_counting_order(n for n in self.readers if _INDEX.fullmatch(posixpath.basename(n)))
 
     @property
     def data(self) -> list[str]:
+        """Return the names of the .dat files, in natural order."""
         return in_counting_order(name for name in self.readers if name.lower().endswith(".dat"))
 
     def find(self, name: str) -> str | None:
-        """Return the name as it is spelt here. An index from Windows may have another case."""
+        """Return the actual name of this file, or None if it is missing.
+
+        Letter case is ignored if need be, since an index that was written on Windows may differ in
+        it.
+        """
         return name if name in self.readers else self._by_lower_case.get(name.lower())
 
     def file(self, name: str) -> TableFile:
+        """Return a `TableFile` for this name, which builds error messages that cite the file."""
         return TableFile(Path(name), posixpath.normpath(f"{self.shown}/{name}"))
 
     @cached_property
@@ -54,70 +67,84 @@ class LogFiles:
 
 
 def log_files_of(source: Source) -> LogFiles | None:
-    """None unless the source is such a folder or archive, an index, or a .dat file."""
+    """Return the log files at the source's path, or None if it has no such logs.
+
+    The path may be a folder, an archive, an index, or a single .dat file.
+    """
     path = source.path
     if path.is_dir():
-        log_files = _of_files(source.name, path, _walk(source))
+        log_files = _from_paths(source.name, path, _find_logs(source))
         return log_files if log_files.data else None
     with path.open("rb") as file:
         start = file.read(200)
     if start.startswith((_GZIP, _ZIP)) or path.suffix.lower() == ".tar":
-        return _of_archive(source, is_zip=start.startswith(_ZIP))
+        return _from_archive(source, is_zip=start.startswith(_ZIP))
     if _INDEX.fullmatch(path.name):
-        data = [file for file in _walk(source, path.parent) if _DATA.fullmatch(file.name)]
-        return _of_files(f"{source.name}/..", path.parent, [path, *data])
-    # Without the zeros and the marks that other encodings have.
-    first = bytes(byte for byte in start if 0 < byte < 128).decode().lower().lstrip()
-    if not (first.startswith(_HEADERS) and path.suffix.lower() in (".dat", ".tdat")):
+        data = [file for file in _find_logs(source, path.parent) if _DATA.fullmatch(file.name)]
+        return _from_paths(f"{source.name}/..", path.parent, [path, *data])
+    # Drop the zero bytes and byte-order marks of encodings such as UTF-16.
+    start_text = bytes(byte for byte in start if 0 < byte < 128).decode().lower().lstrip()
+    if not (start_text.startswith(_HEADERS) and path.suffix.lower() in (".dat", ".tdat")):
         return None
     root = path.parent.parent if path.parent.name.lower().startswith("data_f") else path.parent
-    near = [each for each in root.iterdir() if _INDEX.fullmatch(each.name)]
-    timed = [each for each in [path.with_suffix(".tdat")] if each.is_file()]
-    log_files = _of_files(f"{source.name}/{relative_path(root, path)}", root, [*near, path, *timed])
+    indexes = [p for p in root.iterdir() if _INDEX.fullmatch(p.name)]
+    tdat = [p for p in [path.with_suffix(".tdat")] if p.is_file()]
+    log_files = _from_paths(
+        f"{source.name}/{relative_path(root, path)}", root, [*indexes, path, *tdat]
+    )
     log_files.only = path.relative_to(root).as_posix()
     return log_files
 
 
-def _is_wanted(name: str) -> bool:
+def _is_log_file(name: str) -> bool:
     return bool(_INDEX.fullmatch(name) or _DATA.fullmatch(name))
 
 
-def _walk(source: Source, folder: Path | None = None) -> list[Path]:
-    found: list[Path] = []
+def _find_logs(source: Source, folder: Path | None = None) -> list[Path]:
+    """Return the log files under `folder` or the source's path. Raise if there are too many."""
+    paths: list[Path] = []
     for parent, _, names in os.walk(folder or source.path):
-        found += [file for n in names if _is_wanted(n) and (file := Path(parent, n)).is_file()]
-        if len(found) > limits.RESULTS_FILES:
+        paths += [file for n in names if _is_log_file(n) and (file := Path(parent, n)).is_file()]
+        if len(paths) > limits.RESULTS_FILES:
             raise source.error(f"the folder has over the limit of {limits.RESULTS_FILES:,} files")
-    return found
+    return paths
 
 
-def _of_files(shown: str, root: Path, paths: Iterable[Path]) -> LogFiles:
+def _from_paths(display_name: str, root: Path, paths: Iterable[Path]) -> LogFiles:
+    """Return these files on disk as `LogFiles`, named relative to `root` and read on demand."""
+
     def read(path: Path) -> str:
         log_files.files.append(path)
         return read_text(path, limits.RESULTS_BYTES)
 
-    log_files = LogFiles(shown, {p.relative_to(root).as_posix(): partial(read, p) for p in paths})
+    log_files = LogFiles(
+        display_name, {p.relative_to(root).as_posix(): partial(read, p) for p in paths}
+    )
     return log_files
 
 
-def _of_archive(source: Source, is_zip: bool) -> LogFiles | None:
-    """None for a workbook, which is a zip archive too."""
+def _from_archive(source: Source, is_zip: bool) -> LogFiles | None:
+    """Read the log files in a zip or tar archive, or return None if it is a spreadsheet.
+
+    Spreadsheets are zip archives too. An error is raised if the archive is damaged, too large, or
+    has no logs.
+    """
     readers: dict[str, Callable[[], str]] = {}
     unpacked = 0
     try:
         if is_zip and _is_workbook(source.path):
             return None
-        for name, size, opened in (_zip_members if is_zip else _tar_members)(source.path):
+        for name, size, open_member in (_zip_members if is_zip else _tar_members)(source.path):
             if (unpacked := unpacked + size) > limits.UNPACKED_BYTES:
                 limit = f"the limit of {limits.UNPACKED_BYTES:,} bytes"
                 raise source.error(f"unpacked, it is over {limit}; unpack it, and name the folder")
-            if not (_is_wanted(posixpath.basename(name)) and (member := opened())):
+            if not (_is_log_file(posixpath.basename(name)) and (member := open_member())):
                 continue
-            shown = f"{source.name}/{name}"
+            display_name = f"{source.name}/{name}"
             if size > limits.RESULTS_BYTES:
                 limit = f"the limit of {limits.RESULTS_BYTES:,} bytes"
-                raise StudyError(f"{shown}: unpacked, the file is over {limit}")
-            readers[posixpath.normpath(name)] = partial(decoded, member.read(size), shown)
+                raise StudyError(f"{display_name}: unpacked, the file is over {limit}")
+            readers[posixpath.normpath(name)] = partial(decoded, member.read(size), display_name)
             if len(readers) > limits.RESULTS_FILES:
                 raise source.error(f"it has over the limit of {limits.RESULTS_FILES:,} files")
     except StudyError:
@@ -139,7 +166,10 @@ _Member = tuple[str, int, Callable[[], IO[bytes] | None]]  # its name, its size,
 
 
 def _is_workbook(path: Path) -> bool:
-    """A damaged file is taken for one, unless its name says otherwise."""
+    """Return whether a file that starts like a zip archive is an Excel or OpenDocument workbook.
+
+    A damaged file is assumed to be one, unless its name ends in .zip.
+    """
     if not zipfile.is_zipfile(path):
         return path.suffix.lower() != ".zip"
     with zipfile.ZipFile(path) as archive:
@@ -147,6 +177,7 @@ def _is_workbook(path: Path) -> bool:
 
 
 def _zip_members(path: Path) -> Iterator[_Member]:
+    """Yield each member's name, unpacked size, and a function that opens it."""
     with zipfile.ZipFile(path) as archive:
         for member in archive.infolist():
             yield (

@@ -1,7 +1,15 @@
-"""A table of means, with or without deviations, in any of the layouts that papers print.
+"""Read a paper's table of means, with or without standard deviations, in any common layout.
 
-Such layouts differ only in where a number's labels stand: above it, beside it, or in the title of
-its block. So each number gets its labels (`figures.py`), and equal labels make one summary.
+For example:
+
+    Function  GWO mean  GWO std  PSO mean  PSO std
+    F1        1.2e-03   4.0e-04  5.6e-01   2.0e-01
+
+Layouts differ only in where a number's labels (statistic, algorithm, problem and dimensions) are:
+above it, beside it, or in the title of its block of rows. So `values.py` attaches the labels to
+each number. This module then groups the numbers for one algorithm on one problem into a *summary*,
+and returns each summary as a `Sample`. `source` describes the file and what the study file says
+about it, and collects remarks for the user.
 """
 
 import math
@@ -25,91 +33,117 @@ from swarmstudy.text.wording import few, shown
 
 NAME = "a table of summaries"
 
-_CELLS_TO_JUDGE, _ROWS_TO_JUDGE = 5000, 40
-_FEWEST_DIGITS = 3  # a shorter number may have lost zeros at its end
+_PREVIEW_CELLS, _PREVIEW_ROWS = 5000, 40  # how much of a table is used to guess its format
+_MIN_DIGITS = 3  # a shorter number may have lost trailing zeros
 _Key = tuple[str, str, int | None]  # algorithm, problem and dimensions
 
 
 def read_cells(cells: Cells, source: Source) -> list[Sample] | None:
-    stated = source.keys.columns or {}
-    if "mean" not in stated and (stated or not may_have_summaries(cells, source)):
+    """Return a sample for each summary in the table, or None if the table has another format.
+
+    An error is raised instead if the table is evidently one of summaries, or the study file says so
+    with `columns.mean`, but it cannot be read.
+    """
+    stated_columns = source.keys.columns or {}
+    if "mean" not in stated_columns and (stated_columns or not may_have_summaries(cells, source)):
         return None
     try:
-        _check_start(cells, source)
-        summaries = grouped(of_the_results(_figures(cells, source), source), source)
+        _check_first_rows(cells, source)
+        summaries = grouped(of_the_results(_labelled_values(cells, source), source), source)
     except NoSummariesError as error:
-        if stated:
+        if stated_columns:
             raise source.error(f"columns.mean: {error}") from None
-        printed = (printed_in(cell) for row in cells.rows[:_ROWS_TO_JUDGE] for cell in row.cells)
-        are_pairs = [bool(each.spread) for each in printed if each]
-        if 2 * sum(are_pairs) > len(are_pairs):  # no other format has so many
+        parsed_cells = (
+            printed_in(cell) for row in cells.rows[:_PREVIEW_ROWS] for cell in row.cells
+        )
+        are_pairs = [bool(cell_value.spread) for cell_value in parsed_cells if cell_value]
+        # If most numeric cells are like "1.5 ± 0.2", no other format can read the table.
+        if 2 * sum(are_pairs) > len(are_pairs):
             reason = "; ".join([str(error), *source.remarks])
             raise UnclearError(source.error(reason)) from None
         return None
-    missing = [{name for name, f in each.items() if not f.text} for each in summaries]
-    if any("sd" in each and each["sd"].place is each["mean"].place for each in summaries):
-        missing = [names | {"sd"} for names in missing]  # a cell with one number is no slip
-    summaries = [{name: f for name, f in each.items() if f.text} for each in summaries]
-    mark = decimal_mark_of((f.text for each in summaries for f in each.values()), cells.separator)
-    columns: dict[str, list[str]] = defaultdict(list)
+    # The statistics that the table marks as missing, as with "NA", in each summary.
+    missing = [{name for name, v in summary.items() if not v.text} for summary in summaries]
+    if any("sd" in s and s["sd"].place is s["mean"].place for s in summaries):
+        # Mean and deviation share a cell, so a cell with one number omits the deviation on purpose.
+        missing = [names | {"sd"} for names in missing]
+    summaries = [{name: v for name, v in summary.items() if v.text} for summary in summaries]
+    mark = decimal_mark_of((v.text for s in summaries for v in s.values()), cells.separator)
+    mean_texts: dict[str, list[str]] = defaultdict(list)
     for summary in summaries:
-        columns[summary["mean"].algorithm] += [summary["mean"].text]
-    values = [{name: _number(f, mark, source) for name, f in each.items()} for each in summaries]
-    roundings = {name: rounding_of(texts, mark) for name, texts in columns.items()}
+        mean_texts[summary["mean"].algorithm] += [summary["mean"].text]
+    parsed = [{name: _parse_number(v, mark, source) for name, v in s.items()} for s in summaries]
+    roundings = {name: rounding_of(texts, mark) for name, texts in mean_texts.items()}
     return [
-        _sample(summary, found, marked, _rounding(summary["mean"], roundings, mark), source)
-        for summary, found, marked in zip(summaries, values, missing, strict=True)
+        _build_sample(
+            summary, statistics, marked, _rounding(summary["mean"], roundings, mark), source
+        )
+        for summary, statistics, marked in zip(summaries, parsed, missing, strict=True)
     ]
 
 
-def _figures(cells: Cells, source: Source) -> list[Figure]:
-    return [figure for block in blocks_in(cells, source) for figure in figures_in(block, source)]
+def _labelled_values(cells: Cells, source: Source) -> list[Figure]:
+    """Return every number in the table, with its labels."""
+    return [value for block in blocks_in(cells, source) for value in figures_in(block, source)]
 
 
-def _check_start(cells: Cells, source: Source) -> None:
-    """The first rows of a large table show much sooner than all of them that it holds runs."""
-    rows = max(_CELLS_TO_JUDGE // max((len(row.cells) for row in cells.rows[:10]), default=1), 10)
+def _check_first_rows(cells: Cells, source: Source) -> None:
+    """Raise `NoSummariesError` early if the first rows of a large table are not summaries.
+
+    This avoids reading all of a table that holds individual runs.
+    """
+    rows = max(_PREVIEW_CELLS // max((len(row.cells) for row in cells.rows[:10]), default=1), 10)
     if len(cells.rows) > 4 * rows:
         unfiltered = replace(source.with_own_remarks(), keys=replace(source.keys, only=None))
-        _figures(cells._replace(rows=cells.rows[:rows]), unfiltered)
+        _labelled_values(cells._replace(rows=cells.rows[:rows]), unfiltered)
 
 
-def _number(figure: Figure, mark: str | None, source: Source) -> float:
+def _parse_number(value: Figure, mark: str | None, source: Source) -> float:
+    """Return the value as a float, given the decimal mark. Raise an error if it is invalid."""
     try:
-        number = numbers.number(figure.text, mark)
+        number = numbers.number(value.text, mark)
     except ValueError as error:
-        raise source.error(str(error), figure.place.line) from None
-    if figure.statistic == "sd" and number < 0:
-        raise source.error(f"found {shown(figure.text)} as a standard deviation", figure.place.line)
-    if figure.statistic == "count" and not (1 <= number <= limits.TRIALS and number % 1 == 0):
-        raise source.error(f"found {shown(figure.text)} as the number of runs", figure.place.line)
+        raise source.error(str(error), value.place.line) from None
+    if value.statistic == "sd" and number < 0:
+        raise source.error(f"found {shown(value.text)} as a standard deviation", value.place.line)
+    if value.statistic == "count" and not (1 <= number <= limits.TRIALS and number % 1 == 0):
+        raise source.error(f"found {shown(value.text)} as the number of runs", value.place.line)
     return number
 
 
 def _rounding(mean: Figure, by_algorithm: dict[str, Rounding], mark: str | None) -> Rounding:
-    """Papers mix formats, as in 0.398 above -10.1532, so a mean goes by its own digits."""
-    shared, number = by_algorithm[mean.algorithm], numbers.exact(mean.text, mark)
-    is_short = not number.is_finite() or len(number.as_tuple().digits) < _FEWEST_DIGITS
-    has_all_digits = shared.likely == Rounding().likely and shared.at_worst.digits is None
-    return shared if is_short or has_all_digits else rounding_of([mean.text], mark)
+    """Return how this mean was rounded when it was printed.
+
+    Papers mix formats, as in 0.398 above -10.1532, so this is inferred from the mean's own digits.
+    The rounding inferred from all the algorithm's means is used instead if this mean is very short,
+    or if they were written with full precision.
+    """
+    overall, number = by_algorithm[mean.algorithm], numbers.exact(mean.text, mark)
+    is_short = not number.is_finite() or len(number.as_tuple().digits) < _MIN_DIGITS
+    has_all_digits = overall.likely == Rounding().likely and overall.at_worst.digits is None
+    return overall if is_short or has_all_digits else rounding_of([mean.text], mark)
 
 
-def _sample(
+def _build_sample(
     summary: dict[str, Figure],
-    figures: dict[str, float],
+    statistics: dict[str, float],
     marked_as_missing: set[str],
     rounding: Rounding,
     source: Source,
 ) -> Sample:
+    """Return the sample for one summary, whose parsed numbers are given by statistic.
+
+    An error is raised if the table's number of runs contradicts the study file's `run_count`.
+    """
     mean = summary["mean"]
-    places = (figure.place for figure in (mean, *summary.values()))
-    stated, printed = source.keys.run_count, figures.pop("count", math.nan)
+    places = (value.place for value in (mean, *summary.values()))
+    stated, printed = source.keys.run_count, statistics.pop("count", math.nan)
     if stated and printed != stated and not math.isnan(printed):
         raise source.error(
             f"found {printed:.0f} runs, but `run_count` is {stated}", mean.place.line
         )
     return source.sample(
-        [figures["mean"]],
+        [statistics["mean"]],
         cells=tuple(dict.fromkeys(CellAddress(place.line, place.column) for place in places)),
         algorithm=mean.algorithm,
         problem=mean.problem,
@@ -117,122 +151,151 @@ def _sample(
         holds=mean.holds,
         rounding=rounding,
         summary=PrintedSummary(
-            figures, stated if math.isnan(printed) else int(printed), frozenset(marked_as_missing)
+            statistics,
+            stated if math.isnan(printed) else int(printed),
+            frozenset(marked_as_missing),
         ),
     )
 
 
-def of_the_results(figures: list[Figure], source: Source) -> list[Figure]:
-    """Keep either the errors or the values of a table with both. A bare "Std" goes with either."""
-    kinds = {figure.holds for figure in figures if figure.statistic == "mean"}
+def of_the_results(values: list[Figure], source: Source) -> list[Figure]:
+    """Return the values of one kind, if the table has both errors and objective values.
+
+    Errors are preferred, unless the study file says `holds: values` or only the other kind has
+    standard deviations. A heading that names neither kind, such as a plain "Std", goes with either.
+    """
+    kinds = {value.holds for value in values if value.statistic == "mean"}
     if not kinds:
         raise NoSummariesError("found no means")
     order: list[Holds | None] = ["errors", "values"]
     if source.keys.holds == "values":
         order = ["values", None, "errors"]
     choices: list[Holds | None] = [kind for kind in (*order, None) if kind in kinds]
-    with_spread = {figure.holds for figure in figures if figure.statistic == "sd" and figure.text}
-    if not (source.keys.holds or None in with_spread - kinds):  # a test needs the deviations
+    with_spread = {value.holds for value in values if value.statistic == "sd" and value.text}
+    if not (source.keys.holds or None in with_spread - kinds):
+        # Prefer the kind that has standard deviations, since a test needs them.
         choices.sort(key=lambda kind: kind not in with_spread)
     kind = choices[0]
     wanted = {kind} if None in kinds else {kind, None}
-    if others := [f for f in figures if f.holds not in wanted and f.statistic != "count"]:
+    if others := [v for v in values if v.holds not in wanted and v.statistic != "count"]:
         source.leave_out(
-            (figure.place.line for figure in others),
+            (value.place.line for value in others),
             f"it has figures of several kinds, and those of {kind or 'results'} are taken",
         )
-    return [figure for figure in figures if figure.holds in wanted or figure.statistic == "count"]
+    return [value for value in values if value.holds in wanted or value.statistic == "count"]
 
 
-def grouped(figures: list[Figure], source: Source) -> list[dict[str, Figure]]:
-    """Each summary's figures, by statistic."""
-    summaries, clash = _by_labels(figures)
-    titles = {figure.place.title for figure in figures}
-    # In one block, a heading may only sound like a problem, as "Mean (Penalized)" does.
-    has_stray_problem = len({bool(figure.problem) for figure in figures}) > 1
-    if len(titles) > 1 and (clash or has_stray_problem or any(map(source.is_an_algorithm, titles))):
-        # The titles of the blocks may name what the rows and columns do not.
-        lacking = [r for r in ("algorithm", "problem") if not any(getattr(f, r) for f in figures)]
-        lacking += ["problem"] if has_stray_problem else []
-        if any(map(source.is_a_problem, titles)) and "algorithm" in lacking:
-            lacking.remove("algorithm")
-        if lacking:
-            summaries, clash = _by_labels([figure.with_title_as(lacking[0]) for figure in figures])
+def grouped(values: list[Figure], source: Source) -> list[dict[str, Figure]]:
+    """Group the values by algorithm, problem and dimensions, into dicts by statistic.
+
+    Groups without a mean are left out. An error is raised if two values have the same labels, or if
+    most groups lack a mean.
+    """
+    summaries, clash = _group_by_labels(values)
+    titles = {value.place.title for value in values}
+    # If only some values have a problem, a heading may merely resemble a problem's name, as
+    # "Mean (Penalized)" does.
+    some_lack_problem = len({bool(value.problem) for value in values}) > 1
+    if len(titles) > 1 and (clash or some_lack_problem or any(map(source.is_an_algorithm, titles))):
+        # The blocks' titles may give the algorithm or problem that the rows and columns lack.
+        missing_roles = [
+            r for r in ("algorithm", "problem") if not any(getattr(v, r) for v in values)
+        ]
+        missing_roles += ["problem"] if some_lack_problem else []
+        if any(map(source.is_a_problem, titles)) and "algorithm" in missing_roles:
+            missing_roles.remove("algorithm")
+        if missing_roles:
+            summaries, clash = _group_by_labels(
+                [value.with_title_as(missing_roles[0]) for value in values]
+            )
     if clash:
-        raise _twice(*clash, figures, source)
-    meanless = [f for each in summaries if "mean" not in each for f in each.values() if f.text]
-    if lines := _lines(meanless):
-        if sum("mean" in each for each in summaries) < len(summaries) / 2:
+        raise _clash_error(*clash, values, source)
+    without_mean = [v for s in summaries if "mean" not in s for v in s.values() if v.text]
+    if lines := _line_numbers(without_mean):
+        if sum("mean" in summary for summary in summaries) < len(summaries) / 2:
             raise NoSummariesError(f"most figures have no mean (line {few(map(str, lines))})")
-        is_doubt = any(figure.statistic != "count" for figure in meanless)
+        is_doubt = any(value.statistic != "count" for value in without_mean)
         reason = f"figures without a mean are left out (line {few(map(str, lines))})"
         source.leave_out(lines, reason, is_doubt)
-    return [each for each in summaries if "mean" in each]
+    return [summary for summary in summaries if "mean" in summary]
 
 
-def _twice(first: Figure, second: Figure, figures: list[Figure], source: Source) -> Exception:
+def _clash_error(first: Figure, second: Figure, values: list[Figure], source: Source) -> Exception:
+    """Return the exception to raise for two values with the same labels and statistic.
+
+    It is a `NoSummariesError` if the table may hold individual runs. If the two are in one row, it
+    asks the user to rename a column. Otherwise it is an `UnclearError` that suggests keys for the
+    study file that would tell the rows apart.
+    """
     here, there = first.place, second.place
     if here.line == there.line and first.algorithm:
         both = f"{shown(here.heading)} and {shown(there.heading)}"
         return source.error(f"the columns {both} name the same figure; rename one", here.line)
     reason = f"found a second {second.statistic} for what line {here.line} has already"
-    examples = {
-        figure.statistic: figure for figure in figures if figure.statistic in ("mean", "sd")
-    }
+    examples = {value.statistic: value for value in values if value.statistic in ("mean", "sd")}
+    # The other columns in which the two rows differ, and which may thus tell them apart.
     differing = [name for name, cell in here.beside.items() if cell != there.beside.get(name)]
     measures = [name for name in differing if source.is_another_measure(str(name))]
     differing = [name for name in differing if name not in measures]
-    # Runs look like this if each has the mean of its last population beside its best result.
-    bests = [f for f in figures if f.statistic == "best" and _labels(f) == _labels(first)]
-    may_be_runs = len(bests) > 2 and not differing and all(f.statistic != "count" for f in figures)
+    # A table of runs looks like this if it gives each run's best result and the mean of its last
+    # population.
+    bests = [v for v in values if v.statistic == "best" and _labels(v) == _labels(first)]
+    may_be_runs = len(bests) > 2 and not differing and all(v.statistic != "count" for v in values)
     if (may_be_runs or "sd" not in examples) and not source.keys.columns:
         return NoSummariesError(reason)
-    differing += [name for name in measures if _has_few_values(name, figures)]
+    differing += [name for name in measures if _has_few_values(name, values)]
+    # Build suggestions for the study file's `columns` and `only` keys.
     stated = dict(here.keys)
-    for name, figure in examples.items():
-        pattern = figure.place.heading
-        if figure.algorithm:
-            pattern = pattern.replace(figure.algorithm, "{algorithm}")
+    for name, value in examples.items():
+        pattern = value.place.heading
+        if value.algorithm:
+            pattern = pattern.replace(value.algorithm, "{algorithm}")
         if pattern and pattern not in stated.values():
             stated[name] = pattern
-    lacking = [role for role in ("problem", "algorithm") if not getattr(first, role)]
-    is_a_count = differing and here.beside[differing[0]].isdecimal()
-    if is_a_count and differing[0] not in measures and not first.dimensions:
-        lacking.append("dimensions")
+    missing_roles = [role for role in ("problem", "algorithm") if not getattr(first, role)]
+    is_integer = differing and here.beside[differing[0]].isdecimal()
+    if is_integer and differing[0] not in measures and not first.dimensions:
+        missing_roles.append("dimensions")
     additions: list[Addition] = [
-        {"columns": {role: name} | stated} for name in differing[:1] for role in lacking
+        {"columns": {role: name} | stated} for name in differing[:1] for role in missing_roles
     ]
     if differing and "problem" in stated:
         additions.append({"columns": stated | {"problem": [stated["problem"], differing[0]]}})
-    choosable = [n for n in differing[:1] if isinstance(n, str) and _has_few_values(n, figures)]
+    choosable = [n for n in differing[:1] if isinstance(n, str) and _has_few_values(n, values)]
     additions += [{"only": {name: here.beside[name]}} for name in choosable]
     return UnclearError(source.error(reason, there.line), *additions, {"columns": stated})
 
 
-def _has_few_values(column: str | int, figures: list[Figure]) -> bool:
-    """Return whether the column is like a setting, and unlike a measure, which seldom repeats."""
-    values = {figure.place.beside.get(column) for figure in figures}
-    return len(values) <= max(len(_lines(figures)) / 2, 2)
+def _has_few_values(column: str | int, values: list[Figure]) -> bool:
+    """Return whether the column's cells often repeat, as settings do and measurements do not."""
+    distinct = {value.place.beside.get(column) for value in values}
+    return len(distinct) <= max(len(_line_numbers(values)) / 2, 2)
 
 
-def _lines(figures: list[Figure]) -> list[int]:
-    return sorted({figure.place.line for figure in figures})
+def _line_numbers(values: list[Figure]) -> list[int]:
+    """Return the sorted numbers of the lines that hold these values."""
+    return sorted({value.place.line for value in values})
 
 
-def _labels(figure: Figure) -> _Key:
-    return folded(figure.algorithm), folded(figure.problem), figure.dimensions
+def _labels(value: Figure) -> _Key:
+    """Return the value's algorithm, problem and dimensions, normalised for comparison."""
+    return folded(value.algorithm), folded(value.problem), value.dimensions
 
 
-def _by_labels(
-    figures: list[Figure],
+def _group_by_labels(
+    values: list[Figure],
 ) -> tuple[list[dict[str, Figure]], tuple[Figure, Figure] | None]:
-    """Group the figures by their labels, or else return the first two whose labels clash."""
+    """Return (summaries, None), or ([], the first two values that have the same labels).
+
+    A summary is a dict of values by statistic. A missing value, or a repeat of the same number of
+    runs, does not count as a clash.
+    """
     summaries: dict[_Key, dict[str, Figure]] = defaultdict(dict)
-    for figure in figures:
-        summary = summaries[_labels(figure)]
-        first = summary.setdefault(figure.statistic, figure)
-        if not (first.text and figure.text):
-            summary[figure.statistic] = first if first.text else figure
-        elif first is not figure and (figure.statistic, figure.text) != ("count", first.text):
-            return [], (first, figure)
+    for value in values:
+        summary = summaries[_labels(value)]
+        first = summary.setdefault(value.statistic, value)
+        if not (first.text and value.text):
+            summary[value.statistic] = first if first.text else value
+        elif first is not value and (value.statistic, value.text) != ("count", first.text):
+            return [], (first, value)
     return list(summaries.values()), None

@@ -1,4 +1,17 @@
-"""Cut a sheet into blocks: rows of figures, with the headers and the title that stand over them."""
+"""Split a paper's table into blocks: rows of numbers, with the headers and title above them.
+
+For example, this has two blocks, which share one header:
+
+    Function  GWO  PSO
+    D = 10
+    F1        1.2  5.6
+    D = 30
+    F1        3.4  7.8
+
+A *size* is a number of dimensions. `source` describes the file and what the study file says about
+it, and collects remarks for the user. `NoSummariesError` means that the table is not one of summary
+statistics.
+"""
 
 import re
 from dataclasses import dataclass, field, replace
@@ -18,26 +31,31 @@ from swarmstudy.tabular.file import Cells, FileRow
 from swarmstudy.tabular.numbers import is_blank, is_number
 from swarmstudy.text.wording import few
 
-_ROWS_TO_JUDGE = 40
-_MOST_ROWS = 100_000
-_MISTYPED = re.compile(r"[-+]?[0-9]+([.,][0-9]| ?±)[^/]*")  # a figure with a fault
+_PREVIEW_ROWS = 40
+_MAX_ROWS = 100_000
+_MISTYPED = re.compile(r"[-+]?[0-9]+([.,][0-9]| ?±)[^/]*")  # a number with a typing error
 _MARKDOWN_TITLE = re.compile(r"^#+ *((problem|function|algorithm|method) *: *)?", re.IGNORECASE)
-_LONGEST_LABEL = 60  # a row that begins with more is a caption, whatever stands beside it
+_MAX_LABEL_LENGTH = 60  # a text row whose first cell has more characters is a caption
 
 
 @dataclass
 class Block:
-    title: str  # the last that is more than a size
-    dimensions: int | None  # as the last title with a size says
+    """Consecutive rows of numbers, with the text above them."""
+
+    title: str  # from the latest title line that says more than a size such as "D = 10"
+    dimensions: int | None  # from the latest title line that gives a size
     captions: list[str]  # the title, and any lines of text just above it
-    headers: list[list[str]]
+    headers: list[list[str]]  # the header rows; blocks under the same header share this list
     rows: list[FileRow] = field(default_factory=list)
 
 
 def may_have_summaries(cells: Cells, source: Source) -> bool:
-    """A quick look, which spares most tables of runs a reading as summaries."""
-    texts = {cell for row in cells.rows[:_ROWS_TO_JUDGE] for cell in row.cells[:200]}
-    return len(cells.rows) <= _MOST_ROWS and any(
+    """Return whether the first rows suggest a table of summary statistics.
+
+    This cheap test saves parsing most tables of individual runs as summaries.
+    """
+    texts = {cell for row in cells.rows[:_PREVIEW_ROWS] for cell in row.cells[:200]}
+    return len(cells.rows) <= _MAX_ROWS and any(
         source.keys.run_count
         or printed_in(text)
         or label_in(text).statistic == "mean"
@@ -48,11 +66,12 @@ def may_have_summaries(cells: Cells, source: Source) -> bool:
 
 
 def blocks_in(cells: Cells, source: Source) -> list[Block]:
+    """Return the blocks of the table. Lines that belong to none are reported to `source`."""
     blocks: list[Block] = []
     current, left_out = Block("", None, [], []), []
     rows = [FileRow(line, trimmed(texts)) for line, texts in cells.rows if any(texts)]
     if cells.separator == " ":
-        rows = source.ledger.aligned_rows = _aligned(rows)
+        rows = source.ledger.aligned_rows = _align_rows(rows)
     for row in rows:
         filled = [text for text in row.cells if text]
         if any(map(printed_in, filled)) or (
@@ -61,111 +80,129 @@ def blocks_in(cells: Cells, source: Source) -> list[Block]:
             if not current.rows:
                 blocks.append(current)
             current.rows.append(row)
-        elif current.rows and _has_only_missing_figures(filled):
+        elif current.rows and _has_only_missing_values(filled):
             current.rows.append(row)
-        elif not any(map(str.isalnum, "".join(filled))):  # a test's marks, or a rule
+        elif not any(map(str.isalnum, "".join(filled))):  # marks such as "+" or "-----"
             continue
-        elif _names_the_rows(row, current):
+        elif _is_index_name(row, current):
             current.headers[-1] = [row.cells[0], *current.headers[-1][1:]]
-        elif (len(filled) == 1 and not is_blank(filled[0])) or len(filled[0]) > _LONGEST_LABEL:
-            current = _under(filled[0], current)
+        elif (len(filled) == 1 and not is_blank(filled[0])) or len(filled[0]) > _MAX_LABEL_LENGTH:
+            current = _block_under_title(filled[0], current)
         elif not _is_header(row, current.headers, blocks, source):
             left_out.append(row.line)
         elif any(block.headers is current.headers for block in blocks):
-            current = replace(current, headers=[row.cells], rows=[])
+            current = replace(current, headers=[row.cells], rows=[])  # a new header and block
         else:
             current.headers.append(row.cells)
-    # Figures above the first header are settings, such as "Population, 30".
+    # Numbers above the first header are settings, such as "Population, 30".
     if any(block.headers for block in blocks):
         left_out += [row.line for block in blocks if not block.headers for row in block.rows]
         blocks = [block for block in blocks if block.headers]
     if left_out:
         source.leave_out(left_out, f"text is left out on line {few(map(str, sorted(left_out)))}")
-    return [_padded(block, source) for block in blocks]
+    return [_pad_block(block, source) for block in blocks]
 
 
-def _has_only_missing_figures(filled: list[str]) -> bool:
-    """Return whether the row is like "Std NA NA"."""
+def _has_only_missing_values(filled: list[str]) -> bool:
+    """Return whether these non-empty cells are a statistic and missing values: "Std NA NA"."""
     labels = [text for text in filled if not is_blank(text)]
     return 0 < len(labels) < len(filled) and label_in(labels[-1]).statistic is not None
 
 
-def _names_the_rows(row: FileRow, block: Block) -> bool:
-    """Return whether the row only heads the first column, as pandas writes an index's name."""
+def _is_index_name(row: FileRow, block: Block) -> bool:
+    """Return whether the row is only the first column's heading, as pandas writes an index name."""
     is_under_header = bool(block.headers) and not block.rows and len(row.cells) == 1
     return is_under_header and headings.role_of(row.cells[0]) in ("problem", "algorithm")
 
 
-def _under(text: str, last: Block) -> Block:
-    """The block that begins with this line of text."""
+def _block_under_title(text: str, previous: Block) -> Block:
+    """Return the empty block that starts at this title, inheriting the rest from `previous`."""
     title = without_size(_MARKDOWN_TITLE.sub("", text))
-    captions = [text] if title and last.rows else [*last.captions, text]
-    return Block(title or last.title, size_in(text) or last.dimensions, captions, last.headers)
+    captions = [text] if title and previous.rows else [*previous.captions, text]
+    return Block(
+        title or previous.title, size_in(text) or previous.dimensions, captions, previous.headers
+    )
 
 
-def _is_header(row: FileRow, last: list[list[str]], blocks: list[Block], source: Source) -> bool:
-    """Below some figures, a row of text may as well hold a test's marks, or remarks."""
+def _is_header(row: FileRow, headers: list[list[str]], blocks: list[Block], source: Source) -> bool:
+    """Return whether a row of text is a header.
+
+    Below rows of numbers, text may also be significance marks or remarks. There it counts only if
+    it repeats part of the current header, or names an algorithm, or only problems.
+    """
     words = [text for text in row.cells[1:] if any(map(str.isalpha, text)) and not is_blank(text)]
-    if not (words and last and any(block.headers is last for block in blocks)):
+    if not (words and headers and any(block.headers is headers for block in blocks)):
         return bool(words)
     if headings.names_another_measure(next(text for text in row.cells if text)):
         return False
-    earlier = {text for header in last for text in header if text}
+    earlier = {text for header in headers for text in header if text}
     return any(text in earlier or source.is_an_algorithm(text) for text in row.cells) or all(
         map(source.is_a_problem, words)
     )
 
 
-def _aligned(rows: list[FileRow]) -> list[FileRow]:
-    """With spaces between cells, an empty cell cannot be seen, so each row must be whole."""
+def _align_rows(rows: list[FileRow]) -> list[FileRow]:
+    """Return the rows of a space-separated table, with each cell moved to its proper column.
+
+    Empty cells are invisible in such a table. A header, or a row such as "Std 0.4 2.0", that is one
+    cell short gets an empty first cell. Other rows of the wrong length are joined into a title,
+    unless they hold several numbers, which raises `NoSummariesError`.
+    """
     widths = [len(row.cells) for row in rows if any(map(printed_in, row.cells[-1:]))]
     width = max(widths, default=0)
     aligned = []
     for (line, cells), (_, below) in pairwise([*rows, FileRow(0, [])]):
-        has_figures = bool(printed_in(cells[-1]))
-        if spanning := _spread_over(cells, below, width):
+        ends_in_number = bool(printed_in(cells[-1]))
+        if spanning := _spanning_header(cells, below, width):
             aligned.append(FileRow(line, spanning))
         elif len(cells) == width:
             aligned.append(FileRow(line, cells))
-        elif len(cells) == width - 1 and (_labels_a_later_row(cells[0]) or not has_figures):
-            aligned.append(FileRow(line, ["", *cells]))  # a header, or a block's later row
-        elif has_figures and sum(map(bool, map(printed_in, cells))) > 1:
+        elif len(cells) == width - 1 and (_starts_continuation_row(cells[0]) or not ends_in_number):
+            aligned.append(FileRow(line, ["", *cells]))  # a header, or a continuation row
+        elif ends_in_number and sum(map(bool, map(printed_in, cells))) > 1:
             raise NoSummariesError(f"with spaces between cells, line {line} is not whole")
         else:
             aligned.append(FileRow(line, [" ".join(cells)]))
     return aligned
 
 
-def _labels_a_later_row(text: str) -> bool:
+def _starts_continuation_row(text: str) -> bool:
+    """Return whether a row that starts with this text, such as "Std", may omit its problem."""
     return bool(label_in(text).statistic) or headings.bare(text) == "rank"
 
 
-def _spread_over(names: list[str], below: list[str], width: int) -> list[str] | None:
-    """Return a header such as "F Ant Bee" with each name over its own "ave std" below."""
+def _spanning_header(names: list[str], below: list[str], width: int) -> list[str] | None:
+    """Return the header `names` with empty cells added to align it with the statistics `below`.
+
+    For example, "F Ant Bee" above "ave std ave std" becomes ["F", "Ant", "", "Bee", ""]. The result
+    is None if the two rows are not of that form.
+    """
     statistics = list(dropwhile(lambda text: not label_in(text).statistic, below))
-    group = len(set(statistics))  # the columns of one name
-    if not 1 < group < len(statistics) or any(map(printed_in, names + below)):
+    group_width = len(set(statistics))  # the number of columns under each name
+    if not 1 < group_width < len(statistics) or any(map(printed_in, names + below)):
         return None
-    count, labels = len(statistics) // group, width - len(statistics)
-    if statistics != statistics[:group] * count or len(names) - count not in (0, labels):
+    count, label_count = len(statistics) // group_width, width - len(statistics)
+    if statistics != statistics[:group_width] * count or len(names) - count not in (0, label_count):
         return None
-    spanning = [cell for name in names[-count:] for cell in (name, *[""] * (group - 1))]
-    return (names[:-count] or [""] * labels) + spanning
+    spanning = [cell for name in names[-count:] for cell in (name, *[""] * (group_width - 1))]
+    return (names[:-count] or [""] * label_count) + spanning
 
 
-def _padded(block: Block, source: Source) -> Block:
+def _pad_block(block: Block, source: Source) -> Block:
+    """Return the block with all rows padded to one width, and any missing first heading added."""
     width = max(len(cells) for cells in (*block.headers, *(row.cells for row in block.rows)))
     headers = block.headers
-    if len(headers) == 1 and _may_lack_a_corner(headers[0], block.rows[0].cells):
+    if len(headers) == 1 and _may_lack_first_heading(headers[0], block.rows[0].cells):
         first = headers[0][0]
         if not (source.are_familiar([first]) or label_in(first).statistic):
             raise NoSummariesError("the header is shorter than the rows")
-        headers = [["", *headers[0]]]  # R leaves the names of its rows without a heading
+        headers = [["", *headers[0]]]  # R writes no heading above its row names
     headers = [cells + [""] * (width - len(cells)) for cells in headers]
     rows = [FileRow(line, cells + [""] * (width - len(cells))) for line, cells in block.rows]
     return replace(block, headers=headers, rows=rows)
 
 
-def _may_lack_a_corner(header: list[str], row: list[str]) -> bool:
+def _may_lack_first_heading(header: list[str], row: list[str]) -> bool:
+    """Return whether the header seems to omit the first column's heading, being one cell short."""
     is_short = len(header) == len(row) - 1 and printed_in(row[-1])
     return bool(is_short and header[0] and not headings.role_of(header[0]))

@@ -1,4 +1,15 @@
-"""Give each number of a block its labels: statistic, algorithm, problem and size."""
+"""Attach labels (statistic, algorithm, problem and dimensions) to each number of a paper's table.
+
+For example, in this block of rows, 0.4 is the "sd" of the algorithm GWO on the problem F1:
+
+    Function  Statistic  GWO  PSO
+    F1        Mean       1.2  5.6
+              Std        0.4  2.0
+
+A column that labels the rows has a *role*, here "problem" and "statistic". The others are value
+columns. A *size* is a number of dimensions. `source` describes the file and what the study file
+says about it, and collects remarks for the user.
+"""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
@@ -39,33 +50,42 @@ from swarmstudy.text.wording import FEW_NAMES, few, listed, shown
 
 
 class Place(NamedTuple):
-    """Where a figure stands. Columns go by their heading or number, as in `columns`."""
+    """Where a value is in the file. Columns are named by heading or number, as in a study file."""
 
     line: int
     column: int  # from 1
     title: str  # of its block
-    heading: str
+    heading: str  # of its column
     keys: Mapping[str, str | int]  # the columns that label its row, by role
-    beside: Mapping[str | int, str]  # its row's cells that are no figures
+    beside: Mapping[str | int, str]  # its row's cells outside the value columns, by column
 
 
 @dataclass(frozen=True)
 class Figure:
-    text: str  # empty where the table has such as "NA"
-    statistic: str  # as `headings.STATISTIC_OF` has them, or "count" for the number of runs
-    holds: Holds | None
+    """One number of the table, as text, with its labels. Absent labels are empty or None."""
+
+    text: str  # empty if the table marks it as missing, as with "NA"
+    statistic: str  # such as "mean", "sd" or "best"; "count" for the number of runs
+    holds: Holds | None  # whether it describes errors or objective values
     algorithm: str
     problem: str
     dimensions: int | None
     place: Place
 
     def with_title_as(self, role: str) -> "Figure":
+        """Return a copy with the block's title in this role: "algorithm" or "problem"."""
         if role == "algorithm":
             return replace(self, algorithm=self.place.title)
         return replace(self, problem=self.place.title)
 
 
 def figures_in(block: Block, source: Source) -> Iterator[Figure]:
+    """Yield each number of the block with its labels. A cell such as "1.5 ± 0.2" yields two.
+
+    Rows of totals or ranks are left out with a remark, and so is a whole block whose caption says
+    that it is about something else, such as times. `NoSummariesError` is raised if the block does
+    not seem to hold summary statistics.
+    """
     caption = next(filter(is_about_another_measure, captions_of(block, source)), None)
     if caption and not source.keys.columns:
         lines = (row.line for row in block.rows)
@@ -86,7 +106,7 @@ def figures_in(block: Block, source: Source) -> Iterator[Figure]:
     table.use(used if columns.count is None else used | {columns.count: "count"})
     positions = {column.position for column in columns.figures}
     uses_second = second_numbers_are_of_use(block, columns)
-    in_corner = size_in(" ".join(table.header[: min(positions, default=0)]))
+    corner_size = size_in(" ".join(table.header[: min(positions, default=0)]))
     keys = {role: table.reference_to(roles[role]) for role in SAMPLE_KEYS if role in roles}
     for row in table.rows:
         names = {role: row.cells[roles[role]] for role in SAMPLE_KEYS if role in roles}
@@ -100,7 +120,9 @@ def figures_in(block: Block, source: Source) -> Iterator[Figure]:
             names.setdefault(role, label.name)
         if "" in (names.get("algorithm"), names.get("problem")):
             raise table.unclear("found figures without a name beside them", line=row.line)
-        size = _size(table, row, roles.get("dimensions")) or in_corner or block.dimensions
+        size = (
+            _row_dimensions(table, row, roles.get("dimensions")) or corner_size or block.dimensions
+        )
         others = (index for index in range(table.width) if index not in positions)
         beside = {table.reference_to(index): row.cells[index] for index in others}
         for column in columns.figures:
@@ -108,15 +130,15 @@ def figures_in(block: Block, source: Source) -> Iterator[Figure]:
             is_mean = (column.statistic or label.statistic) == "mean"
             if not cell or (is_blank(cell) and is_mean):
                 continue
-            printed = FigureCell("") if is_blank(cell) else printed_in(cell)
-            # Alone in brackets, it is a deviation only in a row of such, under that of the means.
-            if not printed or (
-                is_mean and not printed.number and not _is_all_in_brackets(row, columns)
+            parsed = FigureCell("") if is_blank(cell) else printed_in(cell)
+            # A lone "(0.2)" where a mean belongs is valid only if its whole row is in brackets.
+            if not parsed or (
+                is_mean and not parsed.number and not _is_all_in_brackets(row, columns)
             ):
                 message = f"found {shown(cell)}; allowed: such as 1.5e-3, or 1.5e-3 ± 2e-4"
                 raise source.error(f"column {table.shown(column.position)}: {message}", row.line)
-            figure = Figure(
-                printed.number,
+            value = Figure(
+                parsed.number,
                 column.statistic or label.statistic,
                 column.holds or label.holds,
                 column.algorithm or names.get("algorithm", ""),
@@ -131,22 +153,26 @@ def figures_in(block: Block, source: Source) -> Iterator[Figure]:
                     beside,
                 ),
             )
-            if printed.number or not printed.spread:
-                yield figure
+            if parsed.number or not parsed.spread:
+                yield value
             second = label.second if column.second == "sd" else column.second
-            # The deviation of anything but the runs, as after a best result, is of no use.
-            is_of_use = second != "sd" or figure.statistic in ("mean", "sd")
-            if printed.spread and second and is_of_use and (uses_second or second != "sd"):
-                yield replace(figure, text=printed.spread, statistic=second)
+            # A deviation that follows another statistic, such as a best result, is not used.
+            is_usable = second != "sd" or value.statistic in ("mean", "sd")
+            if parsed.spread and second and is_usable and (uses_second or second != "sd"):
+                yield replace(value, text=parsed.spread, statistic=second)
             if columns.count is not None and not is_blank(row.cells[columns.count]):
-                yield replace(figure, text=row.cells[columns.count], statistic="count", holds=None)
+                yield replace(value, text=row.cells[columns.count], statistic="count", holds=None)
     if left_out:
         labels = few(map(shown, dict.fromkeys(left_out.values())))
         source.leave_out(left_out, f"these rows are not used: {labels}", for_label=True)
 
 
 def _row_label(row: FileRow, columns: Columns) -> Label | None:
-    """Its statistic is None for a row of something else, such as ranks."""
+    """Return the label in the row's statistic column, or None if there is no such column.
+
+    Its statistic is None for a row of something else, such as ranks. `NoSummariesError` is raised
+    if the row seems to be a single run.
+    """
     if "statistic" not in columns.roles:
         return None
     text, source = row.cells[columns.roles["statistic"]], columns.table.source
@@ -166,29 +192,38 @@ def _row_label(row: FileRow, columns: Columns) -> Label | None:
 
 
 def _is_all_in_brackets(row: FileRow, columns: Columns) -> bool:
-    figures = (printed_in(row.cells[column.position]) for column in columns.figures)
-    return all(each is None or not each.number for each in figures)
+    """Return whether every number in the row's value columns is bracketed, as in "(0.2)"."""
+    parsed = (printed_in(row.cells[column.position]) for column in columns.figures)
+    return all(cell is None or not cell.number for cell in parsed)
 
 
 def _is_algorithm(name: str, columns: Columns) -> bool:
-    has_problem = "problem" in columns.roles or any(each.problem for each in columns.figures)
+    """Return whether a name in a row's label is an algorithm's, as opposed to a problem's."""
+    has_problem = "problem" in columns.roles or any(column.problem for column in columns.figures)
     return has_problem or columns.table.source.is_an_algorithm(name)
 
 
-def _size(table: FileTable, row: FileRow, index: int | None) -> int | None:
+def _row_dimensions(table: FileTable, row: FileRow, index: int | None) -> int | None:
+    """Return the number of dimensions in this column of the row, such as 30 for "30D", or None."""
     if index is not None and is_a_size(row.cells[index]):
         return size_in(row.cells[index])
     return table.size(row, index)
 
 
 def _with_names_filled_in(columns: Columns) -> FileTable:
-    """A name that spans several rows stands in only one: the first, or that in the middle."""
+    """Return the table with the algorithm, problem and dimensions filled in on every row.
+
+    A name that spans several rows is printed in only one of them: the first or the middle one. If
+    the study file names the columns but nothing labels the rows, a column with the problems F1, F2
+    and so on is added, and recorded in `columns.roles`.
+    """
     table, roles = columns.table, columns.roles
     rows = [FileRow(line, list(cells)) for line, cells in table.rows]
+    # A group of rows starts wherever the first statistic recurs; otherwise each row is a group.
     starts = list(range(len(rows)))
     if "statistic" in roles:
-        said = [label_in(cell).statistic for cell in table.column(roles["statistic"])]
-        starts = [0, *(at for at in starts[1:] if said[at] == next(filter(None, said)))]
+        statistics = [label_in(cell).statistic for cell in table.column(roles["statistic"])]
+        starts = [0, *(i for i in starts[1:] if statistics[i] == next(filter(None, statistics)))]
     for index in (roles[role] for role in SAMPLE_KEYS if role in roles):
         last = ""
         for group in (rows[start:end] for start, end in pairwise([*starts, len(rows)])):
@@ -196,8 +231,8 @@ def _with_names_filled_in(columns: Columns) -> FileTable:
             last = next((name for name in names if name and not sums_up(name, table.source)), last)
             for row in group:
                 last = row.cells[index] = row.cells[index] or last
-    is_numbered = table.source.keys.columns and not (roles or table.source.problem)
-    if is_numbered and len(rows) > 1 and not any(column.problem for column in columns.figures):
+    lacks_labels = table.source.keys.columns and not (roles or table.source.problem)
+    if lacks_labels and len(rows) > 1 and not any(column.problem for column in columns.figures):
         table.source.remark("the rows have no names, and are taken as problems from F1")
         roles["problem"] = table.width
         return replace(table, rows=rows).with_column([f"F{n + 1}" for n in range(len(rows))])
@@ -205,74 +240,92 @@ def _with_names_filled_in(columns: Columns) -> FileTable:
 
 
 def settle_names(columns: Columns) -> None:
-    _settle_problems_above(columns)
-    _settle_names_beside(columns)
-    _settle_other_names_above(columns)
+    """Decide which headings and text columns name algorithms and which name problems.
+
+    The result is recorded in `columns`.
+    """
+    _resolve_problem_headings(columns)
+    _resolve_text_columns(columns)
+    _resolve_other_headings(columns)
 
 
-def _has_problems_above(columns: Columns) -> bool:
+def _has_problem_headings(columns: Columns) -> bool:
+    """Return whether the heading of any value column names a problem."""
     return any(column.problem for column in columns.figures)
 
 
-def _names_above(columns: Columns) -> list[str]:
+def _heading_names(columns: Columns) -> list[str]:
+    """Return the distinct algorithm names in the value columns' headings, with "" for none."""
     return list(dict.fromkeys(c.algorithm for c in columns.figures if c.statistic != "count"))
 
 
 def _as_problem(column: FigureColumn) -> FigureColumn:
+    """Return the column with its algorithm name taken as its problem, unless it has a problem."""
     return column if column.problem else column._replace(algorithm="", problem=column.algorithm)
 
 
-def _settle_problems_above(columns: Columns) -> None:
-    if not _has_problems_above(columns):
+def _resolve_problem_headings(columns: Columns) -> None:
+    """Take either all headings as problems or none, if some of them look like problems.
+
+    No heading is taken as a problem if a column already gives each row's problem.
+    """
+    if not _has_problem_headings(columns):
         return
-    if "problem" not in columns.roles:  # the other headings are just less familiar
+    if "problem" not in columns.roles:  # the other headings are unfamiliar problems
         columns.figures = list(map(_as_problem, columns.figures))
-    else:  # it only sounds like a problem, as "Shifted DE" does
+    else:  # the heading only resembles a problem's name, as "Shifted DE" does
         columns.figures = [
             c._replace(algorithm=f"{c.algorithm} {c.problem}".strip(), problem="")
             for c in columns.figures
         ]
 
 
-def _settle_names_beside(columns: Columns) -> None:
-    """Decide by their cells which columns of text name algorithms or problems."""
+def _resolve_text_columns(columns: Columns) -> None:
+    """Give the remaining text columns the role of algorithm or problem, judging by their cells."""
     table, roles, source = columns.table, columns.roles, columns.table.source
-    has_problems, above = _has_problems_above(columns), _names_above(columns)
+    has_problems, heading_names = _has_problem_headings(columns), _heading_names(columns)
     for index in (index for index in columns.texts if index not in roles.values()):
         cells = {cell for cell in table.column(index) if cell and not sums_up(cell, source)}
         if are_algorithms(cells, source):
             roles.setdefault("algorithm", index)
         elif any(map(source.is_a_problem, cells)) and not has_problems:
             roles.setdefault("problem", index)
-    spare = [index for index in columns.texts if index not in roles.values()]
-    if len(spare) == 1 and has_problems and not any(above):
-        roles.setdefault("algorithm", spare[0])
-    elif len(spare) == 1 and not has_problems and any(map(source.is_an_algorithm, above)):
-        roles.setdefault("problem", spare[0])
+    unassigned = [index for index in columns.texts if index not in roles.values()]
+    if len(unassigned) == 1 and has_problems and not any(heading_names):
+        roles.setdefault("algorithm", unassigned[0])
+    elif (
+        len(unassigned) == 1
+        and not has_problems
+        and any(map(source.is_an_algorithm, heading_names))
+    ):
+        roles.setdefault("problem", unassigned[0])
 
 
-def _settle_other_names_above(columns: Columns) -> None:
-    """Take the names above the figures for algorithms, unless something speaks against that."""
+def _resolve_other_headings(columns: Columns) -> None:
+    """Keep the names in the headings as algorithms, unless they seem to be measures or problems.
+
+    An `UnclearError` is raised if that cannot be decided.
+    """
     table, roles, source = columns.table, columns.roles, columns.table.source
-    names, has_algorithms = _names_above(columns), "algorithm" in roles
+    names, has_algorithms = _heading_names(columns), "algorithm" in roles
     statistics = [column.statistic for column in columns.figures]
     if len(names) == 2 and "" in names and len({*statistics}) == len(statistics):
-        # One set of figures, of which only some repeat the name: GWO_mean, GWO_std, worst.
+        # One algorithm's statistics, only some of which repeat its name: GWO_mean, GWO_std, worst.
         names.remove("")
         columns.figures = [c._replace(algorithm=names[0]) for c in columns.figures]
     if len(names) < 2:
         if has_algorithms:  # the one name is that of the measure, as in mean_gap
             columns.figures = [column._replace(algorithm="") for column in columns.figures]
         return
-    knows_problem = _has_problems_above(columns) or "problem" in roles or bool(source.problem)
+    has_problem = _has_problem_headings(columns) or "problem" in roles or bool(source.problem)
     is_familiar = any(map(source.is_an_algorithm, names))
     may_be_measures = not is_familiar and all(map(str.islower, names))
     has_plain_mean = any(c.statistic == "mean" and not c.algorithm for c in columns.figures)
     if has_plain_mean and not is_familiar:  # such as mean_gap beside mean
         columns.figures = [column for column in columns.figures if not column.algorithm]
-    elif has_algorithms and not knows_problem and all(names) and not is_familiar:
+    elif has_algorithms and not has_problem and all(names) and not is_familiar:
         columns.figures = list(map(_as_problem, columns.figures))
     elif has_algorithms or not all(names) or may_be_measures:
         raise table.unclear(f"cannot tell what {listed(filter(None, names), FEW_NAMES)} are")
-    elif not (knows_problem or is_familiar or "statistic" in roles):
+    elif not (has_problem or is_familiar or "statistic" in roles):
         raise table.unclear(f"cannot tell if {listed(names, FEW_NAMES)} are algorithms or problems")

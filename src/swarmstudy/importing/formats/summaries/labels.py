@@ -1,4 +1,8 @@
-"""What the cells of a paper's table say: its figures, and labels such as "GWO_mean" or "D = 30"."""
+"""Parse single cells and captions of a paper's table of summary statistics.
+
+A cell holds numbers, as in "1.5 ± 0.2", or a label, such as "GWO_mean" or "D = 30". A *size* is a
+number of dimensions. `Holds` says whether numbers are "errors" or objective "values".
+"""
 
 import re
 from functools import lru_cache
@@ -9,13 +13,15 @@ from swarmstudy.importing.sample import Holds
 from swarmstudy.system.errors import SwarmstudyError
 from swarmstudy.tabular.numbers import is_blank, is_number
 
-# "After 500 iterations" and "run 30 times" describe results, so no number may come first.
+# Words for something other than results. They do not count after a number, since captions such as
+# "after 500 iterations" and "run 30 times" describe results.
 _OTHER_MEASURE = re.compile(
     r"\b(?<![0-9] )(run ?times?|cpu|times?|seconds|p ?val\w*|(?<!signed )ranks?(?! sum)|rankings?"
     r"|success rates?|(fes|nfes?|evaluations|iterations) (used|needed|required)"
     r"|number of (function )?(evaluations|iterations))\b"
 )
 _RESULTS = re.compile(r"\b(errors?|fitness|objective|solutions?|costs?|function values?)\b")
+# Words for a second number that is not a standard deviation.
 _OTHER_SPREAD = re.compile(
     r"\b(confidence|ci|standard errors?|se|sem|iqr|interquartile|var|variance"
     r"|(?<!signed )ranks?(?! sum))\b"
@@ -23,39 +29,44 @@ _OTHER_SPREAD = re.compile(
 
 
 class NoSummariesError(SwarmstudyError):
-    """The table is of another format."""
+    """Raised when a table does not hold summary statistics, so that other formats can be tried."""
 
 
 class FigureCell(NamedTuple):
     """A cell with a number, or with two, as in "1.5 ± 0.2" and "1.5 (0.2)"."""
 
-    number: str  # empty in "(0.2)"
-    spread: str = ""
-    in_brackets: bool = False
+    number: str  # empty for "(0.2)"
+    spread: str = ""  # the second number
+    in_brackets: bool = False  # whether the second number is in brackets
 
 
 class Label(NamedTuple):
+    """The parts of a heading or row label. "GWO mean error" gives ("mean", "errors", "GWO")."""
+
     statistic: str | None  # such as "mean"
     holds: Holds | None
-    name: str  # the rest
-    second: str | None = "sd"  # the statistic after ± or in brackets; None if it is of no use
+    name: str  # the rest of the text
+    second: str | None = "sd"  # the statistic after ± or in brackets; None to ignore it
 
 
-# What tests add to a figure, and what makes it bold in Markdown.
+# Significance marks after a number, and Markdown's marks for bold type.
 _MARK = r"[-+−–=≈~∼†‡*§↑↓▲▼•]"
 _MARKS = re.compile(rf"^[*_]+|(?<=[0-9)fFnN*])(\s*({_MARK}|_|\({_MARK}\)))+$|\*\*")
+# Exponents such as "× 10^-3" and "E − 03".
 _POWER = re.compile(
     r"\s*[×x*]\s*10\s*\^?\s*\{?([-+−–]?[0-9]+)\}?|(?<=[0-9])\s?[eE]\s?([-+−–])\s?(?=[0-9])"
 )
-_RAISED = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺", "0123456789-+")
+_SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺", "0123456789-+")
 _PAIR = re.compile(r"(.+?)\s*(?:±|\+/-|\+-|\\pm)\s*(.+)")
 _BRACKETS = re.compile(r"(.*?)\s*\(\s*±?\s*([^()]+?)\s*\)")
+# Sizes such as "30-D" and "dim = 30".
 _SIZE = re.compile(
     r"(?<![a-z0-9])(?:([1-9][0-9]{0,5})[ -]?(?:d|dims?|dimensions?|dimensional)"
     r"|(?:d|dims?|dimensions?) ?[=:]? ?0*([1-9][0-9]{0,5}))(?![a-z0-9])",
     re.IGNORECASE,
 )
-_COUNTS = (
+# Headings for the number of runs, in lower case and without punctuation.
+_RUN_COUNT_HEADINGS = (
     "runs",
     "nruns",
     "numruns",
@@ -69,7 +80,13 @@ _COUNTS = (
 
 @lru_cache(maxsize=4096)
 def printed_in(cell: str) -> FigureCell | None:
-    text = _POWER.sub(lambda m: f"e{m[1] or m[2]}", _MARKS.sub("", _raised_as_power(cell))).strip()
+    """Return the one or two numbers in a cell, as text, or None if it is not numeric.
+
+    Significance marks are dropped and exponents normalised: "1.5×10⁻³ †" gives "1.5e-3".
+    """
+    text = _POWER.sub(
+        lambda m: f"e{m[1] or m[2]}", _MARKS.sub("", _rewrite_superscripts(cell))
+    ).strip()
     if is_number(text):
         return FigureCell(text)
     pair = _PAIR.fullmatch(text) or _BRACKETS.fullmatch(text)
@@ -82,49 +99,62 @@ def printed_in(cell: str) -> FigureCell | None:
     return None
 
 
-def _raised_as_power(cell: str) -> str:
-    """Other raised digits are footnotes, which must not become part of the number."""
-    return re.sub("(?<=10)[⁻⁺]?[⁰¹²³⁴⁵⁶⁷⁸⁹]+", lambda m: "^" + m[0].translate(_RAISED), cell)
+def _rewrite_superscripts(cell: str) -> str:
+    """Return the cell with superscripts after "10" rewritten: "10⁻³" becomes "10^-3".
+
+    Other superscripts are footnotes, which must not become part of the number.
+    """
+    return re.sub("(?<=10)[⁻⁺]?[⁰¹²³⁴⁵⁶⁷⁸⁹]+", lambda m: "^" + m[0].translate(_SUPERSCRIPTS), cell)
 
 
 def size_in(text: str) -> int | None:
-    """The number of dimensions that a title such as "Results for D = 30" gives."""
-    sizes = {int(found[1] or found[2]) for found in _SIZE.finditer(text)}
+    """Return the size in text such as "Results for D = 30", or None if it has none or several."""
+    sizes = {int(match[1] or match[2]) for match in _SIZE.finditer(text)}
     return sizes.pop() if len(sizes) == 1 else None
 
 
 def without_size(title: str) -> str:
+    """Return the title without any size: "GWO (D = 30)" gives "GWO"."""
     return re.sub(r"\(\s*\)", "", _SIZE.sub("", title)).strip(" ,:-_")
 
 
 def is_a_size(text: str) -> bool:
+    """Return whether the whole text is a size, such as "30D" or "(dim = 30)"."""
     return bool(_SIZE.fullmatch(text.strip("() ")))
 
 
 @lru_cache(maxsize=4096)
 def label_in(text: str) -> Label:
-    """A statistic is looked for only at either end, so "DE/best/1" is just a name."""
-    if headings.bare(text) in _COUNTS:
+    """Split a label such as "GWO_mean" into its statistic and the remaining name.
+
+    A statistic is recognised only at either end of the text, so "DE/best/1" is just a name.
+    """
+    if headings.bare(text) in _RUN_COUNT_HEADINGS:
         return Label("count", None, "")
-    if two := _PAIR.fullmatch(text) or _BRACKETS.fullmatch(text):  # such as "Best (Mean)"
-        first, second = (_statistic(headings.bare(part), is_whole=True) for part in two.groups())
-        if first and (second or says_another_spread(two[2])):
+    if halves := _PAIR.fullmatch(text) or _BRACKETS.fullmatch(text):  # such as "Best (Mean)"
+        first, second = (
+            _parse_statistic(headings.bare(part), is_whole=True) for part in halves.groups()
+        )
+        if first and (second or says_another_spread(halves[2])):
             return Label(*first, "", second[0] if second else None)
-    if whole := _statistic(headings.bare(text), is_whole=True):
+    if whole := _parse_statistic(headings.bare(text), is_whole=True):
         return Label(*whole, "")
     words = list(headings.WORD.finditer(text))
-    # The longest ending first, and then the longest beginning.
-    cuts = [(text[word.start() :], text[: word.start()]) for word in words[1:]]
-    cuts += [(text[: word.end()], text[word.end() :]) for word in reversed(words[:-1])]
-    found = [(each, rest) for part, rest in cuts if (each := _statistic(headings.bare(part)))]
-    if not found:
+    # Candidate splits into (statistic, name): first the suffixes, then the prefixes, longest first.
+    splits = [(text[word.start() :], text[: word.start()]) for word in words[1:]]
+    splits += [(text[: word.end()], text[word.end() :]) for word in reversed(words[:-1])]
+    matches = [
+        (match, rest) for part, rest in splits if (match := _parse_statistic(headings.bare(part)))
+    ]
+    if not matches:
         return Label(None, None, text)
-    # In "mean_DE_best", the mean is the statistic.
-    said, name = min(found, key=lambda pair: pair[0][0] not in ("mean", "sd"))
-    return Label(*said, _without_punctuation(name))
+    # "mean" and "sd" take precedence, so in "mean_DE_best" the name is "DE_best".
+    (statistic, holds), name = min(matches, key=lambda pair: pair[0][0] not in ("mean", "sd"))
+    return Label(statistic, holds, _without_punctuation(name))
 
 
 def _without_punctuation(name: str) -> str:
+    """Return the name without the separators and brackets left over from removing a statistic."""
     name = name.strip(" _.:,-/")
     if name.count("(") > name.count(")"):
         return name.rstrip("( ").strip(" _")
@@ -132,18 +162,22 @@ def _without_punctuation(name: str) -> str:
     return name[1:-1] if is_enclosed else name.removeprefix(") ")
 
 
-def _statistic(word: str, is_whole: bool = False) -> tuple[str, Holds | None] | None:
-    """Of a bare word such as "mean", "meanstd", "avgbestfitness" or "errorsd"."""
+def _parse_statistic(word: str, is_whole: bool = False) -> tuple[str, Holds | None] | None:
+    """Return (statistic, kind of result) for a word such as "mean" or "errorsd", or else None.
+
+    The word must be in lower case without punctuation, as in "meanstd" or "avgbestfitness".
+    `is_whole` says that it is the entire label, so that none of it can belong to a name.
+    """
     for name, statistic in sorted(
         headings.STATISTIC_OF.items(), key=lambda pair: pair[1] == "best"
     ):
         for rest in {word.removeprefix(name), word.removesuffix(name)} - {word}:
             rest = rest.removeprefix("of")
             if statistic == "mean" and word.startswith(name):  # "mean ± sd" heads a pair
-                spread = [each for each, of in headings.STATISTIC_OF.items() if of == "sd"]
-                rest = min((rest.removesuffix(each) for each in spread), key=len)
+                sd_words = [w for w, meaning in headings.STATISTIC_OF.items() if meaning == "sd"]
+                rest = min((rest.removesuffix(w) for w in sd_words), key=len)
             role = headings.role_of(rest)
-            # In "DE_best_mean" and "F mean", what is left of the statistic belongs to the name.
+            # In "DE_best_mean" and "F mean", the word before the statistic belongs to the name.
             is_result = role in headings.RESULT_ROLES and (
                 is_whole or rest not in ("best", "f", "y")
             )
@@ -152,20 +186,27 @@ def _statistic(word: str, is_whole: bool = False) -> tuple[str, Holds | None] | 
     return None
 
 
-def _spaced(text: str) -> str:
+def _normalise_caption(text: str) -> str:
+    """Return a caption as lower-case words, without "Table 3" and with "sd" abbreviated."""
     words = " ".join(headings.WORD.findall(text)).lower()
     return re.sub("standard deviations?", "sd", re.sub(r"^tab(le)? ?[0-9 ]+", "", words))
 
 
 def statistics_in(caption: str) -> set[str]:
+    """Return the statistics that a caption mentions, such as {"mean", "sd"}."""
     return {
-        headings.STATISTIC_OF[w] for w in _spaced(caption).split() if w in headings.STATISTIC_OF
+        headings.STATISTIC_OF[w]
+        for w in _normalise_caption(caption).split()
+        if w in headings.STATISTIC_OF
     }
 
 
 def is_about_another_measure(caption: str) -> bool:
-    """Not if it only adds that to the results, as in "Mean errors and ranks"."""
-    text = _spaced(caption)
+    """Return whether a caption describes something other than results, such as times or ranks.
+
+    A caption that mentions results too, as in "Mean errors and ranks", does not count.
+    """
+    text = _normalise_caption(caption)
     has_mean_results = _RESULTS.search(text) and "mean" in statistics_in(caption)
     has_results = has_mean_results or re.search(
         r"\bresults (and|with)\b|\b(sd|std) (and )?rank", text
@@ -174,4 +215,7 @@ def is_about_another_measure(caption: str) -> bool:
 
 
 def says_another_spread(caption: str) -> bool:
-    return bool(_OTHER_SPREAD.search(_spaced(caption))) and "sd" not in statistics_in(caption)
+    """Return whether a caption mentions a spread or rank, but not the standard deviation."""
+    return bool(_OTHER_SPREAD.search(_normalise_caption(caption))) and "sd" not in statistics_in(
+        caption
+    )

@@ -1,4 +1,13 @@
-"""What a block's numbers are, where no heading or row names their statistic."""
+"""Infer which statistic a paper's table shows, if no heading or row label names it.
+
+For example, these numbers are taken as means unless a caption says otherwise:
+
+    Function  GWO  PSO
+    F1        1.2  5.6
+
+A *block* is consecutive rows of numbers with the headers and title above them. `source` describes
+the file and what the study file says about it, and collects remarks for the user.
+"""
 
 from dataclasses import replace
 
@@ -15,26 +24,42 @@ from swarmstudy.importing.formats.summaries.labels import (
 )
 from swarmstudy.importing.source import Source
 
-_MOST_IN_BRACKETS = 100  # of a rank, or a count of runs
+_MAX_BRACKETED_RANK = 100  # the largest bracketed number that may be a rank or a count of runs
 
 
 def captions_of(block: Block, source: Source) -> list[str]:
-    corner = next((text for text in block.headers[0] if text), "") if block.headers else ""
-    is_corner = corner and not printed_in(block.rows[0].cells[block.headers[0].index(corner)])
-    texts = [*block.captions, corner if is_corner else "", source.sheet, source.path.stem]
+    """Return the texts that may describe the block.
+
+    They are its captions, its first heading if that is above a text column, and the names of the
+    sheet and the file.
+    """
+    first_heading = next((text for text in block.headers[0] if text), "") if block.headers else ""
+    heads_text = first_heading and not printed_in(
+        block.rows[0].cells[block.headers[0].index(first_heading)]
+    )
+    texts = [*block.captions, first_heading if heads_text else "", source.sheet, source.path.stem]
     return [text for text in texts if text]
 
 
 def says_what_figures_are(block: Block, source: Source) -> bool:
+    """Return whether the block clearly holds summary statistics.
+
+    It does if it has cells such as "1.5 ± 0.2" or a label "mean", or the study file gives
+    `run_count`.
+    """
     cells = [cell for row in block.rows for cell in row.cells]
     above = [cell for header in block.headers for cell in header]
-    has_pairs = any(each and each.spread for each in map(printed_in, cells))
+    has_pairs = any(parsed and parsed.spread for parsed in map(printed_in, cells))
     has_means = any(label_in(text).statistic == "mean" for text in above + block.rows[0].cells)
     return has_pairs or has_means or bool(source.keys.run_count)
 
 
 def default_label(block: Block, columns: Columns) -> Label:
-    """For figures whose row and column name no statistic."""
+    """Return the label, with its statistic, for values whose row and column name no statistic.
+
+    The statistic comes from a title or caption, and is otherwise the mean. `NoSummariesError` is
+    raised if the numbers may be something else, such as single runs or ranks.
+    """
     table, roles, source = columns.table, columns.roles, columns.table.source
     has_means = any(column.statistic == "mean" for column in columns.figures)
     if has_means or "statistic" in roles or source.keys.columns:
@@ -42,40 +67,47 @@ def default_label(block: Block, columns: Columns) -> Label:
     for label in map(label_in, (block.title, table.header[columns.first], source.sheet)):
         if label.statistic and label.statistic != "count" and not label.name:
             return label
-    # The caption that is nearest to the figures, of those that name any statistic.
+    # Use the nearest caption that mentions any statistic.
     captions = captions_of(replace(block, captions=block.captions[::-1]), source)
-    said = next(filter(None, map(statistics_in, captions)), {"mean"})
+    statistics = next(filter(None, map(statistics_in, captions)), {"mean"})
     cells = (cell for column in columns.figures for cell in table.column(column.position))
-    if any(each and each.spread for each in map(printed_in, cells)):
-        return Label("median" if "median" in said and "mean" not in said else "mean", None, "")
-    if not _is_one_number_for_each(columns) or _are_ranks(columns):
+    if any(parsed and parsed.spread for parsed in map(printed_in, cells)):
+        return Label(
+            "median" if "median" in statistics and "mean" not in statistics else "mean", None, ""
+        )
+    if not _is_algorithm_problem_grid(columns) or _are_ranks(columns):
         raise NoSummariesError("nothing says that the numbers are means")
-    if "mean" not in said:
-        return Label(min(said), None, "")
+    if "mean" not in statistics:
+        return Label(min(statistics), None, "")
     source.remark("each number is taken as a mean")
     return Label("mean", None, "")
 
 
 def second_numbers_are_of_use(block: Block, columns: Columns) -> bool:
-    """Not for a rank or count, as in "1.2e-03 (2)", or for half a confidence interval."""
+    """Return whether the second number in cells such as "1.5 (0.2)" may be a standard deviation.
+
+    It is not if it looks like a rank or count, as in "1.2e-03 (2)", or if a caption mentions
+    another spread, such as a confidence interval. A remark is then recorded.
+    """
     table, source = columns.table, columns.table.source
-    cells = (cell for each in columns.figures for cell in table.column(each.position))
-    pairs = [each for each in map(printed_in, cells) if each and each.spread]
-    places = _places(_MOST_IN_BRACKETS)
-    inside = {each.spread if each.in_brackets else "" for each in pairs}
-    are_counts = any(map(str.isdecimal, inside & places)) and inside <= {"0", *places}
+    cells = (cell for column in columns.figures for cell in table.column(column.position))
+    pairs = [pair for pair in map(printed_in, cells) if pair and pair.spread]
+    ranks = _possible_ranks(_MAX_BRACKETED_RANK)
+    bracketed = {pair.spread if pair.in_brackets else "" for pair in pairs}
+    are_counts = any(map(str.isdecimal, bracketed & ranks)) and bracketed <= {"0", *ranks}
     if pairs and (are_counts or any(map(says_another_spread, block.captions))):
         source.remark("the second number of each cell is not taken as a deviation")
         return False
     return True
 
 
-def _is_one_number_for_each(columns: Columns) -> bool:
-    """Whether algorithms stand on one side and problems on the other."""
+def _is_algorithm_problem_grid(columns: Columns) -> bool:
+    """Return whether the block is a grid of algorithms by problems, with one number per pair."""
     table, roles, keys = columns.table, columns.roles, columns.table.source.keys
-    has_algorithms = any(table.source.is_an_algorithm(each.algorithm) for each in columns.figures)
+    has_algorithms = any(table.source.is_an_algorithm(c.algorithm) for c in columns.figures)
     is_grid = "problem" in roles and (has_algorithms or keys.run_count)
-    if "algorithm" in roles:  # under that heading, the same table is a wide one with one run
+    if "algorithm" in roles:
+        # With a column headed "Algorithm", each row could also be a single run on all problems.
         is_headed = headings.role_of(table.header[roles["algorithm"]]) == "algorithm"
         is_grid = all(c.problem for c in columns.figures) and (keys.run_count or not is_headed)
     is_named = all(column.algorithm or column.problem for column in columns.figures)
@@ -83,12 +115,15 @@ def _is_one_number_for_each(columns: Columns) -> bool:
 
 
 def _are_ranks(columns: Columns) -> bool:
-    """Whether each row but a last one, with the totals, is some order of 1, 2, 3, and so on."""
-    places = _places(len(columns.figures))
-    rows = [[row.cells[each.position] for each in columns.figures] for row in columns.table.rows]
-    ranked = [row for row in rows if {cell.removesuffix(".0") for cell in row} <= places]
+    """Return whether the numbers look like ranks, apart from up to two rows such as totals."""
+    ranks = _possible_ranks(len(columns.figures))
+    rows = [
+        [row.cells[column.position] for column in columns.figures] for row in columns.table.rows
+    ]
+    ranked = [row for row in rows if {cell.removesuffix(".0") for cell in row} <= ranks]
     return len(ranked) >= max(len(rows) - 2, 2)
 
 
-def _places(count: int) -> set[str]:
+def _possible_ranks(count: int) -> set[str]:
+    """Return the possible ranks among `count` items, as text: "1", "1.5", "2" and so on."""
     return {f"{halves / 2:g}" for halves in range(2, 2 * count + 1)}
