@@ -213,7 +213,7 @@ def grouped(values: list[Figure], source: Source) -> list[dict[str, Figure]]:
     without_mean = [v for s in summaries if "mean" not in s for v in s.values() if v.text]
     if lines := _line_numbers(without_mean):
         if sum("mean" in summary for summary in summaries) < len(summaries) / 2:
-            raise NoSummariesError(f"most figures have no mean (line {few(map(str, lines))})")
+            raise NoSummariesError(f"most statistics have no mean (line {few(map(str, lines))})")
         is_doubt = any(value.statistic != "count" for value in without_mean)
         reason = f"figures without a mean are left out (line {few(map(str, lines))})"
         source.leave_out(lines, reason, is_doubt)
@@ -230,7 +230,7 @@ def _clash_error(first: Figure, second: Figure, values: list[Figure], source: So
     here, there = first.place, second.place
     if here.line == there.line and first.algorithm:
         both = f"{shown(here.heading)} and {shown(there.heading)}"
-        return source.error(f"the columns {both} name the same figure; rename one", here.line)
+        return source.error(f"the columns {both} name the same statistic; rename one", here.line)
     reason = f"found a second {second.statistic} for what line {here.line} has already"
     examples = {value.statistic: value for value in values if value.statistic in ("mean", "sd")}
     # The other columns in which the two rows differ, and which may thus tell them apart.

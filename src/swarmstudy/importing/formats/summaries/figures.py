@@ -119,7 +119,7 @@ def figures_in(block: Block, source: Source) -> Iterator[Figure]:
             role = "algorithm" if _is_algorithm(label.name, columns) else "problem"
             names.setdefault(role, label.name)
         if "" in (names.get("algorithm"), names.get("problem")):
-            raise table.unclear("found figures without a name beside them", line=row.line)
+            raise table.unclear("found numbers without a name beside them", line=row.line)
         size = (
             _row_dimensions(table, row, roles.get("dimensions")) or corner_size or block.dimensions
         )
