@@ -1,7 +1,8 @@
-"""What a figure can be drawn for. Its module names one of these functions in `DRAWN_FOR`.
+"""Functions that list the subjects of a kind of figure, such as the problems that it is drawn for.
 
-Each lists the subjects that a study has, and the study gets one figure for each of them.
-The Snakefile imports this, so it must not import Matplotlib or pandas.
+Each module in `figures` names one of these functions in its `DRAWN_FOR`, and the study gets one
+figure for each subject in the list. A problem's size is its number of dimensions. The Snakefile
+imports this module, so it must not import Matplotlib or pandas.
 """
 
 from collections.abc import Callable
@@ -16,57 +17,70 @@ MOST_PANELS = 30
 
 @dataclass(frozen=True)
 class Part:
-    """The subject of a figure across problems."""
+    """The subject of a figure that covers several problems: all of them, or those of one size."""
 
-    size: int | None = None  # None for all problems
-    grid: str | None = None  # the entry of the grid that it is about
+    size: int | None = None  # the problems' number of dimensions; None for all problems
+    grid: str | None = None  # the label of a parameter grid's entry, if the figure shows one
 
 
-# What one figure is about. A number is of dimensions, and None is the whole study.
+# What one figure is about. A contestant is an algorithm in the comparison, an integer is a number
+# of dimensions, and None is the whole study.
 Subject = Contestant | StudyProblem | Part | int | None
 
 
-def parts(study: Study) -> list[Part]:
-    """All problems together and, where functions recur in several sizes, each size."""
+def problem_sets(study: Study) -> list[Part]:
+    """Return the set of all problems and, if functions occur in several sizes, a set per size."""
     return [Part(size) for size in (None, *sizes_of(study))]
 
 
-def parts_with_comparisons(study: Study) -> list[Part]:
-    return parts(study) if len(study.algorithms) > 1 else []
+def problem_sets_with_comparisons(study: Study) -> list[Part]:
+    """Return the problem sets if the study has at least two algorithms."""
+    return problem_sets(study) if len(study.algorithms) > 1 else []
 
 
-def parts_with_several_budgets(study: Study) -> list[Part]:
-    return parts_with_comparisons(study) if len(study.budgets) > 1 else []
+def problem_sets_with_several_budgets(study: Study) -> list[Part]:
+    """Return the problem sets if the study compares algorithms at two or more budgets."""
+    return problem_sets_with_comparisons(study) if len(study.budgets) > 1 else []
 
 
-def parts_with_known_optima(study: Study) -> list[Part]:
-    return _parts_where(study, lambda part: any(p.optimum_known for p in part.problems))
+def problem_sets_with_known_optima(study: Study) -> list[Part]:
+    """Return the problem sets in which at least one problem has a known optimum."""
+    return _problem_sets_where(
+        study, lambda substudy: any(p.optimum_known for p in substudy.problems)
+    )
 
 
-def parts_with_moved_problems(study: Study) -> list[Part]:
-    return _parts_where(study, lambda part: part.moved_problems)
+def problem_sets_with_moved_problems(study: Study) -> list[Part]:
+    """Return the problem sets that the centre-bias audit also ran with the optimum moved."""
+    return _problem_sets_where(study, lambda substudy: substudy.moved_problems)
 
 
-def parts_that_fit_panels(study: Study) -> list[Part]:
-    """Those of several problems that all have curves, and are few enough for one page."""
+def problem_sets_that_fit_panels(study: Study) -> list[Part]:
+    """Return the sets of several problems that all have convergence curves and fit on one page."""
 
-    def fits(part: Study) -> bool:
-        return 1 < len(part.problems) == len(problems_with_curves(part)) <= MOST_PANELS
+    def fits(substudy: Study) -> bool:
+        return 1 < len(substudy.problems) == len(problems_with_curves(substudy)) <= MOST_PANELS
 
-    return _parts_where(study, fits)
+    return _problem_sets_where(study, fits)
 
 
-def grids(study: Study) -> list[Part]:
-    return [Part(part.size, grid) for part in parts(study) for grid in grids_of(study)]
+def parameter_grids(study: Study) -> list[Part]:
+    """Return a subject for each combination of a problem set and a grid of parameter values."""
+    return [
+        Part(problem_set.size, grid)
+        for problem_set in problem_sets(study)
+        for grid in grids_of(study)
+    ]
 
 
 def sizes_with_targets(study: Study) -> list[int]:
-    """The numbers of dimensions in which some problem has curves and a known optimum."""
+    """Return the sizes in which some problem has convergence curves and a known optimum."""
     sizes = {p.settings.dimensions for p in problems_with_curves(study) if p.optimum_known}
     return sorted(sizes - {0})  # imported files may give no size
 
 
-def study_with_published_figures(study: Study) -> list[None]:
+def study_with_published_results(study: Study) -> list[None]:
+    """Return the whole study as the only subject, if it has published results to compare with."""
     return [None] if study.published else []
 
 
@@ -75,6 +89,7 @@ def tuned_algorithms(study: Study) -> list[Contestant]:
 
 
 def edited_algorithms(study: Study) -> list[Contestant]:
+    """Return the algorithms of which the output folder has recorded several versions."""
     return [algorithm for algorithm in study.algorithms if algorithm.label in study.edits]
 
 
@@ -83,60 +98,78 @@ def problems(study: Study) -> list[StudyProblem]:
 
 
 def problems_with_curves(study: Study) -> list[StudyProblem]:
-    """Not those on which every algorithm that is drawn has final results alone."""
+    """Return the problems on which some drawn algorithm has a convergence curve."""
     return [p for p in study.problems if any(a.has_curve_on(p) for a in drawn_algorithms(study))]
 
 
 def problems_with_runs(study: Study) -> list[StudyProblem]:
-    """No problem, if all that is drawn has only summaries."""
+    """Return all problems, or none if the drawn algorithms have only summary statistics."""
     return problems(study) if any(a.has_runs for a in drawn_algorithms(study)) else []
 
 
 def problems_with_boxes_at(study: Study) -> list[StudyProblem]:
-    return _recorded(study) if study.figures.boxes_at else []
+    """Return the problems that get box plots at the iterations listed in `figures.boxes_at`."""
+    return _problems_with_trials(study) if study.figures.boxes_at else []
 
 
 def problems_with_generations(study: Study) -> list[StudyProblem]:
-    return _recorded(study) if study.figures.generations else []
+    """Return the problems that get a plot of each generation's results, if one is requested."""
+    return _problems_with_trials(study) if study.figures.generations else []
 
 
 def problems_with_coordinates(study: Study) -> list[StudyProblem]:
-    return _recorded(study) if study.figures.coordinates else []
+    """Return the problems that get a plot of the best point's coordinates, if one is requested."""
+    return _problems_with_trials(study) if study.figures.coordinates else []
 
 
 def problems_with_diversity(study: Study) -> list[StudyProblem]:
-    return _recorded(study) if study.figures.diversity else []
+    """Return the problems that get plots of the evaluated points' spread, if they are requested."""
+    return _problems_with_trials(study) if study.figures.diversity else []
 
 
 def problems_with_samples(study: Study) -> list[StudyProblem]:
-    return [p for p in _recorded(study) if study.figures.samples and p.settings.dimensions == 2]
+    """Return the two-dimensional problems, if the study asks for plots of the evaluated points."""
+    return [
+        p
+        for p in _problems_with_trials(study)
+        if study.figures.samples and p.settings.dimensions == 2
+    ]
 
 
 def problems_with_surfaces(study: Study) -> list[StudyProblem]:
-    return [p for p in study.problems if study.figures.surfaces and _has_plane(p)]
+    """Return the problems that can be drawn as a surface, if surface plots are requested."""
+    return [p for p in study.problems if study.figures.surfaces and _has_2d_form(p)]
 
 
-def line_followers(study: Study) -> list[StudyProblem]:
+def line_follower_problems(study: Study) -> list[StudyProblem]:
     return [p for p in study.problems if p.settings.function == "line_follower"]
 
 
-def _parts_where(study: Study, wanted: Callable[[Study], object]) -> list[Part]:
-    return [part for part in parts(study) if wanted(of_size(study, part.size))]
+def _problem_sets_where(study: Study, predicate: Callable[[Study], object]) -> list[Part]:
+    """Return the problem sets for which `predicate` holds of the study restricted to that set."""
+    return [
+        problem_set
+        for problem_set in problem_sets(study)
+        if predicate(of_size(study, problem_set.size))
+    ]
 
 
 def drawn_algorithms(study: Study) -> list[Contestant]:
-    """The algorithms that curves and boxes show."""
+    """Return the algorithms that curves and box plots show: `figures.algorithms`, or else all."""
     chosen = study.figures.algorithms
     return [algorithm for algorithm in study.algorithms if algorithm.label in chosen or not chosen]
 
 
-def _recorded(study: Study) -> list[StudyProblem]:
-    """No problem, unless something that is drawn has trials, which alone record such details."""
+def _problems_with_trials(study: Study) -> list[StudyProblem]:
+    """Return all problems, or none if every drawn algorithm was imported instead of run here.
+
+    Only trials that were run here record details such as generations and coordinates.
+    """
     return problems(study) if any(a.has_trials for a in drawn_algorithms(study)) else []
 
 
-def _has_plane(problem: StudyProblem) -> bool:
-    """Whether its function can be evaluated in two dimensions."""
+def _has_2d_form(problem: StudyProblem) -> bool:
+    """Return whether the problem's function can be evaluated in two dimensions."""
     if function := problem.settings.built_in:
         return 2 in function.dimensions
     return problem.settings.dimensions == 2 and not problem.is_named_only

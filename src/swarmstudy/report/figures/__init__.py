@@ -1,1 +1,1 @@
-"""One module for each kind of figure. See `drawing` for what such a module holds."""
+"""One module for each kind of figure, and a few helpers. `report.drawing` has their interface."""

@@ -1,3 +1,9 @@
+"""Draw the centre-bias audit: how much each algorithm's error grows when the optimum is moved.
+
+`report.drawing` calls `select` and then `draw` for each set of problems that `DRAWN_FOR` selects:
+all of them, or those of one size (number of dimensions).
+"""
+
 import math
 
 from matplotlib.figure import Figure
@@ -9,16 +15,18 @@ from swarmstudy.report.figures.scale import Scale
 from swarmstudy.report.subjects import Part
 from swarmstudy.study.model import Study
 
-DRAWN_FOR = "parts_with_moved_problems"
+DRAWN_FOR = "problem_sets_with_moved_problems"
 CAPTION = "How much larger the error becomes when the optimum leaves the centre of the box."
 
 
-def select(study: Study, findings: Findings, part: Part) -> list[tuple[style.Look, float]]:
-    study, findings = in_size(study, findings, part.size)
+def select(study: Study, findings: Findings, problem_set: Part) -> list[tuple[style.Look, float]]:
+    """Return each algorithm's look (name and colour) with its ratio of moved to centred error."""
+    study, findings = in_size(study, findings, problem_set.size)
     return list(zip(style.looks_of(study), findings.tables["bias"]["ratio"].tolist(), strict=True))
 
 
 def draw(ratios: list[tuple[style.Look, float]]) -> Figure:
+    """Return a plot with a row for each algorithm, shaded where a ratio suggests bias."""
     labels = [look.name for look, _ in ratios]
     figure = style.new_figure(style.COLUMN, 0.65 + style.rows_height(labels, 0.22))
     axes = figure.add_subplot()

@@ -1,3 +1,8 @@
+"""Draw box plots of each algorithm's final results on one problem.
+
+`report.drawing` calls `select` and then `draw` for each problem that `DRAWN_FOR` selects.
+"""
+
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -23,59 +28,76 @@ CAPTION = (
     "and those at exactly 0 are counted."
 )
 
-_MOST_MARKS = 500
-_BACKDROP = {"facecolor": "white", "linewidth": 0, "pad": 0.5}
+_MAX_VECTOR_MARKS = 500  # more marks than this are rasterised
+_TEXT_BACKGROUND = {"facecolor": "white", "linewidth": 0, "pad": 0.5}
 
 
 @dataclass(frozen=True)
 class Boxes:
+    """The data for the box plots of one problem."""
+
     title: str
-    label: str
-    samples: list[tuple[style.Look, Floats]]
-    infinity: str  # what an infinite result stands for
+    label: str  # of the value axis
+    samples: list[tuple[style.Look, Floats]]  # each algorithm's final results
+    infinity: str  # the tick label for infinite results, such as "failed"
 
 
 def select(study: Study, findings: Findings, problem: StudyProblem) -> Boxes:
-    cells = [(look, findings.runs[look.label, problem.label]) for look in style.chosen_looks(study)]
-    cells = [(look, runs) for look, runs in cells if not runs.summary]
+    """Return each algorithm's final results, or its violations if no run at all is feasible."""
+    runs_by_look = [
+        (look, findings.runs[look.label, problem.label]) for look in style.chosen_looks(study)
+    ]
+    runs_by_look = [(look, runs) for look, runs in runs_by_look if not runs.summary]
     title = study.names.problem(problem.label)
-    has_failed = any(runs.failed_trials for _, runs in cells)
-    has_infeasible = any(runs.infeasible.any() for _, runs in cells)
-    if has_infeasible and not any(runs.feasible.any() for _, runs in cells):
-        samples = [(look, runs.violation) for look, runs in cells]
+    has_failed = any(runs.failed_trials for _, runs in runs_by_look)
+    has_infeasible = any(runs.infeasible.any() for _, runs in runs_by_look)
+    if has_infeasible and not any(runs.feasible.any() for _, runs in runs_by_look):
+        samples = [(look, runs.violation) for look, runs in runs_by_look]
         return Boxes(title, "Final violation (no run is feasible)", samples, "failed" * has_failed)
-    samples = [(look, in_user_sign(problem, runs.final_loss)) for look, runs in cells]
+    samples = [(look, in_user_sign(problem, runs.final_loss)) for look, runs in runs_by_look]
     infinity = "infeas." if problem.settings.constrained else ""
     if has_failed:
-        is_mixed = any(np.isinf(runs.final_loss[~runs.failed]).any() for _, runs in cells)
-        infinity = "none" if is_mixed else "failed"
+        has_other_infinities = any(
+            np.isinf(runs.final_loss[~runs.failed]).any() for _, runs in runs_by_look
+        )
+        infinity = "none" if has_other_infinities else "failed"
     return Boxes(title, f"Final {axis_label(problem).lower()}", samples, infinity)
 
 
 def draw(data: Boxes) -> Figure:
+    """Return a figure with a horizontal box for each algorithm, and a mark for each run."""
     names = [look.name for look, _ in data.samples]
-    each = min(max(1.9 / len(names), 0.22), 0.48)
-    left = 0.14 + max(style.text_width(style.wrapped(name, 22)) for name in names)
-    figure, axes = style.single_plot(style.rows_height(names, each), min(left, 2), data.title)
-    scale = Scale((sample for _, sample in data.samples), ticks=6 if left < 1 else 5)
+    row_height = min(max(1.9 / len(names), 0.22), 0.48)
+    left_margin = 0.14 + max(style.text_width(style.wrapped(name, 22)) for name in names)
+    figure, axes = style.single_plot(
+        style.rows_height(names, row_height), min(left_margin, 2), data.title
+    )
+    scale = Scale((sample for _, sample in data.samples), ticks=6 if left_margin < 1 else 5)
     draw_boxes(
         axes, scale, data.samples, np.arange(len(names), dtype=float) - 0.16, 0.3, upright=False
     )
     for row, (look, sample) in enumerate(data.samples):
-        # Steps of the golden ratio spread the marks evenly, and the same way each time.
-        spread = ((np.arange(sample.size) * 0.618034 + 0.5) % 1) * 0.22 + 0.1
-        spread[sample == 0] = 0.21
-        marks = look.point(markersize=2.8, rasterized=sample.size > _MOST_MARKS)
-        axes.plot(scale(sample), row + spread, **marks)
-        # Marks of exactly zero hide each other, so they are counted.
+        # Steps of the golden ratio give the marks an even, deterministic vertical jitter.
+        jitter = ((np.arange(sample.size) * 0.618034 + 0.5) % 1) * 0.22 + 0.1
+        jitter[sample == 0] = 0.21
+        marks = look.point(markersize=2.8, rasterized=sample.size > _MAX_VECTOR_MARKS)
+        axes.plot(scale(sample), row + jitter, **marks)
+        # Marks at exactly zero hide each other, so their number is printed.
         if (zeros := np.count_nonzero(sample == 0)) > 1:
-            place = (float(scale(0)), row + 0.21)
-            count: dict[str, Any] = {
+            position = (float(scale(0)), row + 0.21)
+            text_options: dict[str, Any] = {
                 "xytext": (4, 0),
                 "textcoords": "offset points",
                 "va": "center_baseline",
             }
-            axes.annotate(f"×{zeros}", place, color=style.QUIET, size=6, bbox=_BACKDROP, **count)
+            axes.annotate(
+                f"×{zeros}",
+                position,
+                color=style.QUIET,
+                size=6,
+                bbox=_TEXT_BACKGROUND,
+                **text_options,
+            )
     scale.apply(axes, "x", data.label, data.infinity)
     axes.grid(axis="x")
     style.name_rows(axes, names)
@@ -86,22 +108,23 @@ def draw_boxes(
     axes: Axes,
     scale: Scale,
     samples: Sequence[tuple[style.Look, Floats]],
-    places: Floats,
+    positions: Floats,
     width: float,
     upright: bool,
 ) -> None:
-    """The quartiles are those of the values themselves, whatever the scale.
+    """Draw a box with whiskers for each sample, at the matching position along the other axis.
 
-    All boxes make two collections, which are far quicker to draw than Matplotlib's box plots.
+    The quartiles are computed before `scale` is applied. The boxes are drawn as two collections,
+    which is far quicker than Matplotlib's box plots.
     """
     boxes, lines = [], []
-    for (_, sample), at in zip(samples, places, strict=True):
-        low, first, middle, third, high = scale([quantile(sample, n / 4) for n in range(5)])
-        near, far = at - width / 2, at + width / 2
-        boxes.append([(first, near), (third, near), (third, far), (first, far)])
-        lines += [[(low, at), (first, at)], [(third, at), (high, at)]]
-        lines += [[(end, at - width / 4), (end, at + width / 4)] for end in (low, high)]
-        lines.append([(middle, near), (middle, far)])
+    for (_, sample), position in zip(samples, positions, strict=True):
+        low, q1, median, q3, high = scale([quantile(sample, n / 4) for n in range(5)])
+        near, far = position - width / 2, position + width / 2
+        boxes.append([(q1, near), (q3, near), (q3, far), (q1, far)])
+        lines += [[(low, position), (q1, position)], [(q3, position), (high, position)]]
+        lines += [[(end, position - width / 4), (end, position + width / 4)] for end in (low, high)]
+        lines.append([(median, near), (median, far)])
     axis_order = [1, 0] if upright else [0, 1]
     colours = [look.colour for look, _ in samples]
     fills = [to_rgba(colour, 0.2) for colour in colours]

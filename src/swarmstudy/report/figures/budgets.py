@@ -1,4 +1,8 @@
-"""The figure of the mean ranks against the budget."""
+"""Draw each algorithm's mean rank against the budget, for a study with several budgets.
+
+`report.drawing` calls `select` and then `draw` for each set of problems that `DRAWN_FOR` selects:
+all of them, or those of one size (number of dimensions).
+"""
 
 import math
 from dataclasses import dataclass
@@ -11,48 +15,53 @@ from swarmstudy.report.phrases import budget_unit
 from swarmstudy.report.subjects import Part
 from swarmstudy.study.model import Study
 
-DRAWN_FOR = "parts_with_several_budgets"
+DRAWN_FOR = "problem_sets_with_several_budgets"
 CAPTION = "Mean ranks by the budget. The best is at the top."
 
-_MOST_LABELS = 6
+_MAX_TICKS = 6
 
 
 @dataclass(frozen=True)
 class RanksByBudget:
+    """The data to plot: a curve for each algorithm, with its mean rank at each budget."""
+
     title: str
-    unit: str
+    unit: str  # of the budgets
     budgets: list[int]
     curves: list[tuple[style.Look, list[float]]]
 
 
-def select(study: Study, findings: Findings, part: Part) -> RanksByBudget:
-    study, findings = in_size(study, findings, part.size)
+def select(study: Study, findings: Findings, problem_set: Part) -> RanksByBudget:
+    """Return each algorithm's mean rank at each budget, with NaN where it has none."""
+    study, findings = in_size(study, findings, problem_set.size)
     ranks = {
-        (budget, a): rank for budget, a, rank in findings.tables["budgets"].to_numpy().tolist()
+        (budget, label): rank
+        for budget, label, rank in findings.tables["budgets"].to_numpy().tolist()
     }
     curves = [
         (look, [ranks.get((budget, look.label), math.nan) for budget in study.budgets])
         for look in style.looks_of(study)
     ]
-    title = f"{part.size}-D" if part.size else ""
+    title = f"{problem_set.size}-D" if problem_set.size else ""
     return RanksByBudget(title, budget_unit(study), list(study.budgets), curves)
 
 
 def draw(data: RanksByBudget) -> Figure:
+    """Return the figure, with a logarithmic budget axis and rank 1 at the top."""
     figure, axes = style.single_plot(1.6, 0.45, data.title, [look for look, _ in data.curves])
     for look, ranks in data.curves:
         axes.plot(data.budgets, ranks, **look.line(markevery=1))
     axes.set(xscale="log", xlabel=f"Budget, in {data.unit}", ylabel="Mean rank")
     axes.minorticks_off()
-    # Labels of budgets that lie close together would overlap.
-    least_ratio, ticks = (data.budgets[-1] / data.budgets[0]) ** (1 / _MOST_LABELS), list[int]()
+    # Skip the ticks of budgets that are so close together that their labels would overlap.
+    min_ratio, ticks = (data.budgets[-1] / data.budgets[0]) ** (1 / _MAX_TICKS), list[int]()
     for budget in reversed(data.budgets):
-        if not ticks or ticks[-1] / budget >= least_ratio:
+        if not ticks or ticks[-1] / budget >= min_ratio:
             ticks.append(budget)
     axes.set_xticks(ticks, [f"{budget:,}" for budget in ticks])
     axes.margins(x=0.1)
-    worst = max(len(data.curves), 2)
-    axes.set_ylim(worst + 0.05 * worst, 1 - 0.05 * worst)
-    axes.set_yticks(range(1, worst + 1, math.ceil(worst / 10)))
+    worst_rank = max(len(data.curves), 2)
+    axes.set_ylim(worst_rank + 0.05 * worst_rank, 1 - 0.05 * worst_rank)
+    axes.set_yticks(range(1, worst_rank + 1, math.ceil(worst_rank / 10)))
     axes.grid(axis="y")
     return figure

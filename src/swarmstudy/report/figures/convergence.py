@@ -1,3 +1,8 @@
+"""Draw each algorithm's convergence curve on one problem: its best result so far by evaluations.
+
+`report.drawing` calls `select` and then `draw` for each problem that `DRAWN_FOR` selects.
+"""
+
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,14 +19,16 @@ from swarmstudy.study.problem import StudyProblem
 from swarmstudy.study.runs import Floats, Ints, in_user_sign
 from swarmstudy.text.wording import listed
 
-_MOST_BANDS = 4  # more would merge into grey
-_EARLY = 0.01  # of the evaluations
+_MAX_BANDS = 4  # more quartile bands would merge into grey
+_EARLY_FRACTION = 0.01  # values in this first fraction of the evaluations may lie outside the axis
 
 DRAWN_FOR = "problems_with_curves"
 
 
 @dataclass(frozen=True)
 class Curve:
+    """One algorithm's best result so far, as quartiles over its runs."""
+
     look: style.Look
     evaluations: Ints
     quartiles: Floats  # rows: first, median, third; for a curve of means, the mean in all three
@@ -29,23 +36,30 @@ class Curve:
 
 @dataclass(frozen=True)
 class Convergence:
+    """The data for the convergence plot of one problem."""
+
     title: str
-    label: str
+    label: str  # of the value axis
     curves: list[Curve]
-    is_linear: bool  # the axis of evaluations
+    is_linear: bool  # whether the axis of evaluations is linear
     is_constrained: bool
     has_failed_trials: bool = False
 
     def has_band(self, curve: Curve) -> bool:
-        has_room = len(self.curves) <= _MOST_BANDS or curve.look.is_reference
+        """Return whether the curve gets a band between its quartiles.
+
+        If there are many curves, only that of the study's reference algorithm does.
+        """
+        has_room = len(self.curves) <= _MAX_BANDS or curve.look.is_reference
         return has_room and bool((curve.quartiles[0] != curve.quartiles[2]).any())
 
 
 def caption(*problems: Convergence) -> str:
+    """Return the caption for the convergence plots of one or more problems."""
     sentences = ["The best result so far, by evaluations."]
     if banded := [c.look.name for p in problems for c in p.curves if p.has_band(c)]:
-        whose = f" of {banded[0]}" if len(problems[0].curves) > _MOST_BANDS else ""
-        sentences += [f"The band round the median{whose} lies between the quartiles."]
+        qualifier = f" of {banded[0]}" if len(problems[0].curves) > _MAX_BANDS else ""
+        sentences += [f"The band round the median{qualifier} lies between the quartiles."]
     if any(problem.is_constrained for problem in problems):
         sentences += ["Only feasible points count."]
     if any(problem.has_failed_trials for problem in problems):
@@ -54,28 +68,32 @@ def caption(*problems: Convergence) -> str:
 
 
 def select(study: Study, findings: Findings, problem: StudyProblem) -> Convergence:
-    cells = [findings.runs[a.label, problem.label] for a in study.algorithms]
-    shortest = min(runs.checkpoints[-1] for runs in cells if runs.checkpoints.size)
+    """Return each algorithm's median or mean curve on the problem."""
+    run_sets = [findings.runs[a.label, problem.label] for a in study.algorithms]
+    shortest = min(runs.checkpoints[-1] for runs in run_sets if runs.checkpoints.size)
     # In long runs, the first few evaluations would only take up room.
     start = 100 if shortest >= 20_000 else 10 if shortest >= 500 else 1
     average, curves = study.figures.curves, []
     for look in style.chosen_looks(study):
         runs = findings.runs[look.label, problem.label]
-        if not runs.checkpoints.size:  # final results alone, of an unknown budget
+        if not runs.checkpoints.size:  # imported final results, with an unknown budget
             continue
-        shown = runs.checkpoint_losses if runs.all_failed else runs.checkpoint_losses[~runs.failed]
+        # A loss is an error or a value, with its sign chosen so that lower is better.
+        run_losses = (
+            runs.checkpoint_losses if runs.all_failed else runs.checkpoint_losses[~runs.failed]
+        )
         if average == "mean":
-            quartiles = np.array([[mean(losses) for losses in shown.T]] * 3)
+            quartiles = np.array([[mean(losses) for losses in run_losses.T]] * 3)
         else:
-            quartiles = np.array([quantile(shown, share) for share in (0.25, 0.5, 0.75)])
-        kept = runs.checkpoints >= start
+            quartiles = np.array([quantile(run_losses, share) for share in (0.25, 0.5, 0.75)])
+        is_drawn = runs.checkpoints >= start
         if problem.settings.constrained:
             # The curve begins once enough runs are feasible to have an average.
-            kept = np.isfinite(quartiles[1])
+            is_drawn = np.isfinite(quartiles[1])
         elif np.isfinite(quartiles[2, -1]):
-            kept &= np.isfinite(quartiles[2])
+            is_drawn &= np.isfinite(quartiles[2])
         curves.append(
-            Curve(look, runs.checkpoints[kept], in_user_sign(problem, quartiles[:, kept]))
+            Curve(look, runs.checkpoints[is_drawn], in_user_sign(problem, quartiles[:, is_drawn]))
         )
     return Convergence(
         study.names.problem(problem.label),
@@ -83,39 +101,42 @@ def select(study: Study, findings: Findings, problem: StudyProblem) -> Convergen
         curves,
         study.figures.evaluations_axis == "linear",
         problem.settings.constrained,
-        any(runs.failed_trials for runs in cells),
+        any(runs.failed_trials for runs in run_sets),
     )
 
 
 def draw(data: Convergence) -> Figure:
-    left = 0.3 + 0.06 * value_scale(data, ticks=7).longest_label()
-    figure, axes = style.single_plot(1.75, left, data.title, [c.look for c in data.curves])
+    """Return a column-wide figure with the curves and a legend."""
+    left_margin = 0.3 + 0.06 * value_scale(data, ticks=7).longest_label()
+    figure, axes = style.single_plot(1.75, left_margin, data.title, [c.look for c in data.curves])
     plot(axes, data, ticks=7)
     axes.set(xlabel="Evaluations", ylabel=data.label)
     return figure
 
 
 def value_scale(data: Convergence, ticks: int) -> Scale:
-    """For what is drawn, apart from the worst of the starts, which would squash all the rest.
+    """Return the scale of the value axis, fitted to the curves without their earliest values.
 
-    Those curves come in from the edge. At least one is there from its beginning.
+    Poor starting values would squash the rest, so curves may enter from the edge. The best starting
+    value is included, so that at least one curve is visible from its beginning.
     """
     drawn = [curve for curve in data.curves if curve.evaluations.size]
     if not drawn:
         return Scale([[]], ticks)
-    early = _EARLY * max(curve.evaluations[-1] for curve in drawn)
-    later, starts = [], []
+    early = _EARLY_FRACTION * max(curve.evaluations[-1] for curve in drawn)
+    later_values, starts = [], []
     for curve in drawn:
         values = curve.quartiles if data.has_band(curve) else curve.quartiles[1:2]
         first = min(int(curve.evaluations.searchsorted(early)), curve.evaluations.size - 1)
-        later.append(values[:, first:])
+        later_values.append(values[:, first:])
         starts += [curve.quartiles[1, 0]] if first else []
     rises = any(curve.quartiles[1, 0] < curve.quartiles[1, -1] for curve in drawn)
     best_start = sorted(starts, reverse=rises)[:1]
-    return Scale([*later, best_start], ticks, for_curves=True)
+    return Scale([*later_values, best_start], ticks, for_curves=True)
 
 
 def plot(axes: Axes, data: Convergence, ticks: int) -> None:
+    """Draw the curves and their bands on the axes, and note any algorithm that has no curve."""
     if absent := [curve.look.name for curve in data.curves if not curve.evaluations.size]:
         if len(absent) == len(data.curves):
             style.note(axes, "Too few feasible runs\nfor any curve")
@@ -127,10 +148,10 @@ def plot(axes: Axes, data: Convergence, ticks: int) -> None:
     x = budget_scale([curve.evaluations for curve in data.curves], ticks, data.is_linear)
     y = value_scale(data, ticks)
     for curve in (curve for curve in data.curves if curve.evaluations.size):
-        look, at, (first, middle, third) = curve.look, x(curve.evaluations), y(curve.quartiles)
+        look, positions, (q1, average, q3) = curve.look, x(curve.evaluations), y(curve.quartiles)
         if data.has_band(curve):
-            axes.fill_between(at, first, third, color=look.colour, alpha=0.18, linewidth=0)
-        axes.plot(at, middle, **look.line(markevery=look.marked_points(at)))
+            axes.fill_between(positions, q1, q3, color=look.colour, alpha=0.18, linewidth=0)
+        axes.plot(positions, average, **look.line(markevery=look.marked_points(positions)))
     x.apply(axes, "x")
     y.apply(axes, "y")
     axes.grid(axis="y")

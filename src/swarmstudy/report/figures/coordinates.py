@@ -1,3 +1,8 @@
+"""Draw how each coordinate of the best point changes during each algorithm's best run.
+
+`report.drawing` calls `select` and then `draw` for each problem that `DRAWN_FOR` selects.
+"""
+
 import math
 from dataclasses import dataclass
 
@@ -11,32 +16,39 @@ from swarmstudy.study.model import Study
 from swarmstudy.study.problem import StudyProblem
 from swarmstudy.study.runs import Floats
 
-_MOST = 12
+_MAX_COORDINATES = 12
 
 DRAWN_FOR = "problems_with_coordinates"
 CAPTION = (
-    f"The best point so far in each algorithm's best run: its first {_MOST} coordinates at most."
+    f"The best point so far in each algorithm's best run: its first {_MAX_COORDINATES} "
+    "coordinates at most."
 )
 
 
 @dataclass(frozen=True)
 class BestCoordinates:
+    """The data to plot: the history of the best point in each algorithm's best run."""
+
     title: str
-    count: int
+    count: int  # of the coordinates that are shown
     paths: list[tuple[style.Look, Floats, Floats]]  # evaluations, and a column for each coordinate
 
 
 def select(study: Study, findings: Findings, problem: StudyProblem) -> BestCoordinates:
+    """Return the history of the first coordinates of the best point, for each algorithm."""
     paths = []
     for look in style.recorded_looks(study):
-        if path := findings.runs[look.label, problem.label].best_path:  # unless all trials failed
-            paths.append((look, path["evaluations"], path["best_x"][:, :_MOST]))
+        if path := findings.runs[look.label, problem.label].best_path:  # none if all failed
+            paths.append((look, path["evaluations"], path["best_x"][:, :_MAX_COORDINATES]))
     return BestCoordinates(
-        study.names.problem(problem.label), min(problem.settings.dimensions, _MOST), paths
+        study.names.problem(problem.label),
+        min(problem.settings.dimensions, _MAX_COORDINATES),
+        paths,
     )
 
 
 def draw(data: BestCoordinates) -> Figure:
+    """Return a figure with a panel for each coordinate, plotted against the evaluations."""
     if not data.paths:
         return by_iteration.only_note(data.title, by_iteration.ALL_FAILED)
     columns, width = (1, style.COLUMN) if data.count <= 4 else (3, style.PAGE)

@@ -1,3 +1,9 @@
+"""Draw how widely spread the points that each algorithm evaluates are, during its runs.
+
+The spread is recorded for each window of consecutive evaluations. `report.drawing` calls `select`
+and then `draw` for each problem that `DRAWN_FOR` selects.
+"""
+
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -25,50 +31,64 @@ _SMOOTHING = 1.5  # the standard deviation of the weights, in windows
 
 @dataclass(frozen=True)
 class Spreads:
+    """The data to plot: a curve for each algorithm, derived from the spreads of its runs."""
+
     title: str
-    curves: list[tuple[style.Look, Floats, Floats]]  # evaluations, and the figure at each
+    curves: list[tuple[style.Look, Floats, Floats]]  # evaluation counts, and the value at each
 
 
 def spreads_of(runs: Runs) -> tuple[Floats, Floats]:
-    """The evaluations of the longest run's windows, and the spreads as [run, window]."""
-    counts = max((each["evaluations"] for each in runs.diversities), key=lambda each: each[-1])
+    """Return the evaluation counts of the longest run's windows, and the spreads as [run, window].
+
+    The spreads are smoothed. A run that ended earlier keeps its last spread.
+    """
+    counts = max(
+        (record["evaluations"] for record in runs.diversities), key=lambda record: record[-1]
+    )
     rows = []
-    for each in runs.diversities:
-        at = np.maximum(each["evaluations"].searchsorted(counts, "right") - 1, 0)
-        rows.append(np.nan_to_num(each["spread"], nan=np.inf)[at])
+    for record in runs.diversities:
+        indices = np.maximum(record["evaluations"].searchsorted(counts, "right") - 1, 0)
+        rows.append(np.nan_to_num(record["spread"], nan=np.inf)[indices])
     return counts, smoothed(np.array(rows))
 
 
 def smoothed(spreads: Floats) -> Floats:
-    """Return each window's spread as a weighted geometric mean of those nearby. 0 and inf stay.
+    """Return each window's spread as a weighted geometric mean of the nearby windows' spreads.
 
-    An algorithm with several phases in each iteration would otherwise draw a saw-tooth.
+    Zeros and infinities are unchanged. Without smoothing, an algorithm with several phases in each
+    iteration would give a saw-tooth curve.
     """
     is_usable = (spreads > 0) & np.isfinite(spreads)
     logs = np.log(np.where(is_usable, spreads, 1.0))
     sums, weights = (
-        gaussian_filter1d(each, _SMOOTHING, axis=1, mode="mirror")
-        for each in (logs, 1.0 * is_usable)
+        gaussian_filter1d(array, _SMOOTHING, axis=1, mode="mirror")
+        for array in (logs, 1.0 * is_usable)
     )
     return np.where(is_usable, np.exp(sums / np.where(is_usable, weights, 1.0)), spreads)
 
 
 def select_with(
-    study: Study, findings: Findings, problem: StudyProblem, of_runs: Callable[[Floats], Floats]
+    study: Study,
+    findings: Findings,
+    problem: StudyProblem,
+    combine_runs: Callable[[Floats], Floats],
 ) -> Spreads:
+    """Return each algorithm's curve. `combine_runs` reduces [run, window] to a value per window."""
     curves = []
     for look in style.recorded_looks(study):
-        if (runs := findings.runs[look.label, problem.label]).diversities:  # unless all failed
+        if (runs := findings.runs[look.label, problem.label]).diversities:  # none if all failed
             counts, spreads = spreads_of(runs)
-            curves.append((look, counts, of_runs(spreads)))
+            curves.append((look, counts, combine_runs(spreads)))
     return Spreads(study.names.problem(problem.label), curves)
 
 
 def select(study: Study, findings: Findings, problem: StudyProblem) -> Spreads:
+    """Return each algorithm's median spread over its runs, for each window."""
     return select_with(study, findings, problem, lambda spreads: np.median(spreads, axis=0))
 
 
 def draw(data: Spreads) -> Figure:
+    """Return a column-wide figure with a curve for each algorithm."""
     if not data.curves:
         return by_iteration.only_note(data.title, by_iteration.ALL_FAILED)
     x = budget_scale([counts for _, counts, _ in data.curves], 5, True)

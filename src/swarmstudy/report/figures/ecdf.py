@@ -1,3 +1,9 @@
+"""Draw runtime distributions (ECDFs): the share of error targets reached within each budget.
+
+`report.drawing` calls `select` and then `draw` for each number of dimensions that `DRAWN_FOR`
+selects.
+"""
+
 from dataclasses import dataclass
 
 from matplotlib.figure import Figure
@@ -19,33 +25,37 @@ CAPTION = (
 
 @dataclass(frozen=True)
 class Distributions:
+    """The data to plot: each algorithm's runtime distribution."""
+
     title: str
     curves: list[tuple[style.Look, Floats, Floats]]  # evaluations per dimension, and shares
-    is_linear: bool
+    is_linear: bool  # whether the axis of evaluations is linear
 
 
 def select(study: Study, findings: Findings, dimensions: int) -> Distributions:
+    """Return each algorithm's distribution, pooled over the problems with this many dimensions."""
     table = findings.tables["ecdf"]
     table = table[table["dimensions"] == dimensions]
     curves = []
     for look in style.chosen_looks(study) if len(table) else ():
-        own = table[table["algorithm"] == look.label]
-        if own.empty:  # final results alone
+        rows = table[table["algorithm"] == look.label]
+        if rows.empty:  # only its final results are known
             continue
         # A budget below one evaluation for each dimension is of no interest.
-        own = own[own["evaluations"] >= min(dimensions, own["evaluations"].max() / 10)]
-        curves.append((look, own["evaluations"].to_numpy() / dimensions, own["share"].to_numpy()))
-    pooled = sum(
+        rows = rows[rows["evaluations"] >= min(dimensions, rows["evaluations"].max() / 10)]
+        curves.append((look, rows["evaluations"].to_numpy() / dimensions, rows["share"].to_numpy()))
+    problem_count = sum(
         p.settings.dimensions == dimensions and bool(targets_of(p)) for p in study.problems
     )
     return Distributions(
-        f"{count(pooled, 'problem')} in {dimensions}-D",
+        f"{count(problem_count, 'problem')} in {dimensions}-D",
         curves,
         study.figures.evaluations_axis == "linear",
     )
 
 
 def draw(data: Distributions) -> Figure:
+    """Return a figure with a curve for each algorithm, or a message if there are none."""
     figure = style.new_figure(style.COLUMN, 2.3, [look for look, _, _ in data.curves])
     axes = figure.add_subplot()
     if not data.curves:

@@ -1,4 +1,9 @@
-"""The figure of each algorithm's win chance against the one that the answer holds it against."""
+"""Draw each algorithm's win chance: the probability that its run beats a run of the baseline.
+
+The baseline is the study's reference algorithm, or else the best ranked. `report.drawing` calls
+`select` and then `draw` for each set of problems that `DRAWN_FOR` selects: all of them, or those of
+one size (number of dimensions).
+"""
 
 import math
 from dataclasses import dataclass
@@ -14,13 +19,15 @@ from swarmstudy.report.numbers import percent
 from swarmstudy.report.subjects import Part
 from swarmstudy.study.model import Study
 
-DRAWN_FOR = "parts_with_comparisons"
+DRAWN_FOR = "problem_sets_with_comparisons"
 
 
 @dataclass(frozen=True)
 class Chances:
-    against: str
-    size: int | None
+    """The data to plot: each algorithm's win chance and its confidence interval."""
+
+    against: str  # the baseline's name
+    size: int | None  # the problems' number of dimensions, or None for all problems
     rows: list[tuple[style.Look, Effect]]  # the best rank first
 
 
@@ -31,30 +38,35 @@ def caption(data: Chances) -> str:
     )
 
 
-def select(study: Study, findings: Findings, part: Part) -> Chances:
-    study, findings = in_size(study, findings, part.size)
+def select(study: Study, findings: Findings, problem_set: Part) -> Chances:
+    """Return the win chance of each algorithm that was tested against the baseline."""
+    study, findings = in_size(study, findings, problem_set.size)
     looks = {look.label: look for look in style.looks_of(study)}
-    yardstick = yardstick_of(study, findings)
-    rows = [(looks[d.algorithm], d.effect) for d in duels_against(study, findings, yardstick)]
-    return Chances(looks[yardstick].name, part.size, rows)
+    baseline = yardstick_of(study, findings)
+    rows = [
+        (looks[result.algorithm], result.effect)
+        for result in duels_against(study, findings, baseline)
+    ]
+    return Chances(looks[baseline].name, problem_set.size, rows)
 
 
 def draw(data: Chances) -> Figure:
+    """Return a figure with a row for each algorithm, showing its win chance and interval."""
     names = [look.name for look, _ in data.rows] or [""]
     figure = style.new_figure(style.COLUMN, 0.65 + style.rows_height(names, 0.2))
     axes = figure.add_subplot()
     if all(math.isnan(effect.chance) for _, effect in data.rows):
         style.note(axes, "Nothing to show: a win chance needs the runs of two algorithms")
         return figure
-    beside = axes.get_yaxis_transform()
+    row_transform = axes.get_yaxis_transform()
     for row, (look, effect) in enumerate(data.rows):
         interval = [effect.chance_low, effect.chance_high]
         axes.plot(interval, [row, row], color=look.colour, marker="|", linewidth=1.3, clip_on=False)
         axes.plot(effect.chance, row, **look.point(), markersize=4.5, clip_on=False)
-        axes.text(1.04, row, percent(effect.chance), transform=beside, va="center")
+        axes.text(1.04, row, percent(effect.chance), transform=row_transform, va="center")
     axes.axvline(0.5, color=style.QUIET, linewidth=0.5, zorder=1)
-    where = f", in {data.size}-D" if data.size else ""
-    label = style.wrapped(f"Pairs of runs won against {data.against}{where}", 42)
+    size_suffix = f", in {data.size}-D" if data.size else ""
+    label = style.wrapped(f"Pairs of runs won against {data.against}{size_suffix}", 42)
     axes.set(xlim=(0, 1), xticks=[0, 0.25, 0.5, 0.75, 1], xlabel=label)
     axes.xaxis.set_major_formatter(PercentFormatter(1))
     style.name_rows(axes, names)

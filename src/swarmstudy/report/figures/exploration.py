@@ -1,3 +1,10 @@
+"""Draw the balance of exploration and exploitation during each algorithm's runs on one problem.
+
+Exploration is the spread of the points in a window of consecutive evaluations, relative to the
+run's largest spread. `report.drawing` calls `select` and then `draw` for each problem that
+`DRAWN_FOR` selects.
+"""
+
 import math
 
 import numpy as np
@@ -19,7 +26,11 @@ CAPTION = (
 
 
 def explored(spreads: Floats) -> Floats:
-    """From [run, window]. A run that never spreads out only exploits."""
+    """Return the mean exploration over the runs for each window, from spreads as [run, window].
+
+    A run whose spread is always 0 counts as pure exploitation, and an infinite spread as pure
+    exploration.
+    """
     finite = np.where(np.isfinite(spreads), spreads, 0.0)
     largest = finite.max(axis=1, keepdims=True)
     shares = np.divide(finite, largest, out=np.zeros_like(finite), where=largest > 0)
@@ -27,10 +38,12 @@ def explored(spreads: Floats) -> Floats:
 
 
 def select(study: Study, findings: Findings, problem: StudyProblem) -> diversity.Spreads:
+    """Return each algorithm's curve of exploration, from 0 to 1."""
     return diversity.select_with(study, findings, problem, explored)
 
 
 def draw(data: diversity.Spreads) -> Figure:
+    """Return a figure with a panel for each algorithm, showing exploration and its complement."""
     if not data.curves:
         return by_iteration.only_note(data.title, by_iteration.ALL_FAILED)
     columns = min(len(data.curves), 2)

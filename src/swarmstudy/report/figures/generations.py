@@ -1,3 +1,8 @@
+"""Draw the mean and the best result of each generation, for each algorithm on one problem.
+
+`report.drawing` calls `select` and then `draw` for each problem that `DRAWN_FOR` selects.
+"""
+
 from dataclasses import dataclass
 
 import numpy as np
@@ -23,19 +28,23 @@ _PANELS = {"generation_mean": "Generation's mean", "generation_best": "Generatio
 
 @dataclass(frozen=True)
 class Generations:
+    """The data to plot: two curves for each algorithm, one for each panel."""
+
     title: str
-    label: str
+    label: str  # of the value axes
     curves: list[tuple[style.Look, Floats, Floats]]  # iterations, and a row for each panel
-    note: str
+    note: str  # on the algorithms that are left out
 
 
 def select(study: Study, findings: Findings, problem: StudyProblem) -> Generations:
+    """Return each generation's mean and best result, averaged over an algorithm's finished runs."""
     curves = []
     looks, note = by_iteration.looks_and_note(study, findings, problem)
     for look in looks:
         runs = findings.runs[look.label, problem.label]
         finished = ~runs.failed
-        iterations = runs.histories[int(runs.iterations[finished].argmax())]["iteration"]
+        longest_run = int(runs.iterations[finished].argmax())
+        iterations = runs.histories[longest_run]["iteration"]
         panels = (losses_by_iteration(problem, runs, name, iterations) for name in _PANELS)
         means = [[mean(losses) for losses in panel[finished].T] for panel in panels]
         curves.append((look, iterations, in_user_sign(problem, np.array(means))))
@@ -43,6 +52,7 @@ def select(study: Study, findings: Findings, problem: StudyProblem) -> Generatio
 
 
 def draw(data: Generations) -> Figure:
+    """Return a figure with one panel for the generations' means and one for their best results."""
     if not data.curves:
         return by_iteration.only_note(data.title, data.note)
     figure = style.new_figure(style.COLUMN, 3.4, [look for look, _, _ in data.curves])

@@ -1,4 +1,7 @@
-"""The figure of how each version of an algorithm did against the first."""
+"""Draw how each version of an edited algorithm performs against its first version.
+
+`report.drawing` calls `select` and then `draw` for each algorithm that `DRAWN_FOR` selects.
+"""
 
 import math
 from dataclasses import dataclass
@@ -21,20 +24,24 @@ CAPTION = (
 
 @dataclass(frozen=True)
 class Versions:
+    """The data to plot: the results of one algorithm's versions."""
+
     look: style.Look
-    current: int
-    effects: dict[int, Effect]  # by the version's number; the first is the one compared with
+    current: int  # the number of the version that this report is about
+    effects: dict[int, Effect]  # against the first version, by version number
 
 
 def select(study: Study, findings: Findings, algorithm: Contestant) -> Versions:
+    """Return each version's win chance: how often its runs beat those of the first version."""
     label = algorithm.label
     looks = {look.label: look for look in style.looks_of(study)}
-    # An algorithm may be left out in favour of its tuned self, if the two are the same.
+    # If tuning changed nothing, the study may list the algorithm only under its tuned label.
     look = looks.get(label) or looks[label + TUNED_SUFFIX]
     return Versions(look, study.edits[label].current, dict(findings.history.get(label, {})))
 
 
 def draw(data: Versions) -> Figure:
+    """Return a plot of each version's win chance and interval, with a ring on the current one."""
     figure = style.new_figure(style.COLUMN, 1.7)
     axes = figure.add_subplot()
     axes.set_title(f"Versions of {data.look.name}")

@@ -1,4 +1,4 @@
-"""A problem's values over a plane, for surfaces and contour maps."""
+"""Evaluate a problem's objective on a two-dimensional grid, for surface plots and contour maps."""
 
 from dataclasses import dataclass, replace
 
@@ -14,13 +14,19 @@ from swarmstudy.trial.single_points import evaluate_points
 
 @dataclass(frozen=True)
 class Survey:
+    """The objective's values on a grid."""
+
     x: Floats
     y: Floats
-    values: Floats  # [y, x], with NaN where the value is not finite
-    why_empty: str = "No finite value to draw"
+    values: Floats  # indexed [y, x], with NaN where the value is not finite
+    why_empty: str = "No finite value to draw"  # shown if all values are NaN
 
 
 def in_two_dimensions(settings: ProblemSettings) -> ProblemSettings:
+    """Return the settings of the same problem with two dimensions.
+
+    It has the first two coordinates' bounds and offset. With only one coordinate, that is repeated.
+    """
     return replace(
         settings,
         dimensions=2,
@@ -33,7 +39,7 @@ def in_two_dimensions(settings: ProblemSettings) -> ProblemSettings:
 
 
 def box_of(settings: ProblemSettings) -> tuple[Floats, Floats]:
-    """The bounds, or the start range on a side that has none."""
+    """Return the lower and upper bounds, with the start range in place of any infinite bound."""
     lower = np.where(np.isfinite(settings.lower), settings.lower, settings.start_lower)
     upper = np.where(np.isfinite(settings.upper), settings.upper, settings.start_upper)
     return lower, upper
@@ -42,7 +48,11 @@ def box_of(settings: ProblemSettings) -> tuple[Floats, Floats]:
 def survey(
     study: Study, settings: ProblemSettings, seed: int, lower: Floats, upper: Floats, size: int
 ) -> Survey:
-    """Evaluate a grid. With `on_failure: worst`, a function that fails there leaves it empty."""
+    """Evaluate the objective on a grid of `size` by `size` points between the two corners.
+
+    If the study tolerates failures (`on_failure: worst`), a user's function runs in another
+    process, and the values are all NaN if it fails or times out.
+    """
     x, y = np.linspace(lower, upper, size).T
     points = np.stack(np.meshgrid(x, y), axis=-1).reshape(-1, 2)
     if settings.built_in or study.on_failure == "stop":

@@ -1,3 +1,9 @@
+"""Draw each algorithm's mean error, averaged over the problems whose optimum is known.
+
+`report.drawing` calls `select` and then `draw` for each set of problems that `DRAWN_FOR` selects:
+all of them, or those of one size (number of dimensions).
+"""
+
 import numpy as np
 from matplotlib.figure import Figure
 
@@ -12,7 +18,7 @@ from swarmstudy.study.model import Study
 from swarmstudy.study.runs import Floats, Runs
 from swarmstudy.text.wording import count, listed
 
-DRAWN_FOR = "parts_with_known_optima"
+DRAWN_FOR = "problem_sets_with_known_optima"
 CAPTION = (
     "Mean absolute error, averaged over the problems whose optimum is known. "
     "Problems with large values dominate it."
@@ -22,26 +28,36 @@ Panels = list[tuple[str, Floats]]  # a title, and an error for each algorithm
 
 
 def _mean_error(runs: Runs) -> float:
+    """Return the mean final error of the runs that did not fail."""
     return mean(runs.final_loss[~runs.failed]) if runs.failed_trials else average_loss(runs, "mean")
 
 
-def select(study: Study, findings: Findings, part: Part) -> tuple[list[style.Look], Panels]:
-    study, findings = in_size(study, findings, part.size)
+def select(study: Study, findings: Findings, problem_set: Part) -> tuple[list[style.Look], Panels]:
+    """Return the algorithms' looks (names and colours), and each panel's title and mean errors.
+
+    Problems with an infeasible run, or on which all of an algorithm's trials failed, are left out.
+    A second panel also leaves out the problems in the setting `mean_error_without`.
+    """
+    study, findings = in_size(study, findings, problem_set.size)
     looks = style.chosen_looks(study)
-    known = [problem.label for problem in study.problems if problem.optimum_known]
-    where = f" in {part.size}-D" if part.size else ""
-    cells = [(p, findings.runs[look.label, p]) for p in known for look in looks]
-    if lacking := {p for p, runs in cells if runs.infeasible.any() or runs.all_failed}:
-        known = [p for p in known if p not in lacking]
-        is_infeasible = any(runs.infeasible.any() for _, runs in cells)
-        where += " without infeasible runs" if is_infeasible else " that all could run"
-    if any(runs.failed_trials for p, runs in cells if p in known):
-        where += "; finished runs only"
-    groups = {f"Over {count(len(known), 'problem')}{where}": known} if known else {}
-    left_out = [label for label in known if label in study.figures.mean_error_without]
-    if 0 < len(left_out) < len(known):
+    problem_labels = [problem.label for problem in study.problems if problem.optimum_known]
+    qualifier = f" in {problem_set.size}-D" if problem_set.size else ""
+    problem_runs = [(p, findings.runs[look.label, p]) for p in problem_labels for look in looks]
+    if incomplete := {p for p, runs in problem_runs if runs.infeasible.any() or runs.all_failed}:
+        problem_labels = [p for p in problem_labels if p not in incomplete]
+        is_infeasible = any(runs.infeasible.any() for _, runs in problem_runs)
+        qualifier += " without infeasible runs" if is_infeasible else " that all could run"
+    if any(runs.failed_trials for p, runs in problem_runs if p in problem_labels):
+        qualifier += "; finished runs only"
+    groups = (
+        {f"Over {count(len(problem_labels), 'problem')}{qualifier}": problem_labels}
+        if problem_labels
+        else {}
+    )
+    left_out = [label for label in problem_labels if label in study.figures.mean_error_without]
+    if 0 < len(left_out) < len(problem_labels):
         groups[f"Without {listed(map(study.names.problem, left_out), 2)}"] = [
-            p for p in known if p not in left_out
+            p for p in problem_labels if p not in left_out
         ]
 
     def error(algorithm: str, problems: list[str]) -> float:
@@ -54,6 +70,7 @@ def select(study: Study, findings: Findings, part: Part) -> tuple[list[style.Loo
 
 
 def draw(data: tuple[list[style.Look], Panels]) -> Figure:
+    """Return a figure with a row for each algorithm in each panel, showing its mean error."""
     looks, panels = data
     names = [look.name for look in looks]
     height = 0.2 + len(panels) * (0.4 + style.rows_height(names, 0.17))
@@ -62,14 +79,16 @@ def draw(data: tuple[list[style.Look], Panels]) -> Figure:
         style.note(figure.add_subplot(), "Nothing to show: no problem has errors for all runs")
         return figure
     for axes, (title, errors) in zip(style.panels(figure, len(panels), 1), panels, strict=True):
-        # Dots, since errors often span many powers of ten, and a bar there has no true length.
+        # Use dots, since errors often need a logarithmic axis, where a bar's length means nothing.
         finite = errors[np.isfinite(errors)]
         is_narrow = finite.min(initial=np.inf) > finite.max(initial=0) / 10
         scale = Scale([errors, [0] if is_narrow else []], ticks=5, log=not is_narrow)
         for row, (look, error) in enumerate(zip(looks, errors, strict=True)):
             axes.plot(scale(error), row, **look.point(), markersize=5.5, clip_on=False)
-            beside = axes.get_yaxis_transform()
-            axes.text(1.03, row, number(error).replace("-", "−"), transform=beside, va="center")
+            row_transform = axes.get_yaxis_transform()
+            axes.text(
+                1.03, row, number(error).replace("-", "−"), transform=row_transform, va="center"
+            )
         scale.apply(axes, "x")
         style.name_rows(axes, names)
         axes.grid(axis="y")

@@ -1,3 +1,8 @@
+"""Draw the paths of the best robots for the problem `line_follower`, a robot following a track.
+
+`report.drawing` calls `select` and then `draw` for each problem that `DRAWN_FOR` selects.
+"""
+
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,18 +16,21 @@ from swarmstudy.study.problem import StudyProblem
 from swarmstudy.study.runs import Floats
 from swarmstudy.trial.single_points import robot_path
 
-DRAWN_FOR = "line_followers"
+DRAWN_FOR = "line_follower_problems"
 CAPTION = "The path of each algorithm's best robot over the track, which is grey."
 
 
 @dataclass(frozen=True)
 class Paths:
+    """The data to plot: the track, and the path of each algorithm's best robot."""
+
     title: str
-    track: Floats
+    track: Floats  # a row (x, y) for each point, as in each path
     paths: list[tuple[style.Look, Floats]]
 
 
 def select(study: Study, findings: Findings, problem: StudyProblem) -> Paths:
+    """Return the track, and the path simulated from each algorithm's best point."""
     offset = np.array(problem.settings.offset or 0.0)
     best = [
         (look, findings.runs[look.label, problem.label].best_x)
@@ -33,6 +41,7 @@ def select(study: Study, findings: Findings, problem: StudyProblem) -> Paths:
 
 
 def draw(data: Paths) -> Figure:
+    """Return a figure with the paths drawn over the track."""
     figure = style.new_figure(style.COLUMN, 2.2, [look for look, _ in data.paths])
     axes = figure.add_subplot()
     axes.plot(*data.track.T, color="#d3d6db", linewidth=5)
@@ -47,7 +56,7 @@ def draw(data: Paths) -> Figure:
         color=style.QUIET,
         arrowprops={"arrowstyle": "-", "color": style.QUIET, "linewidth": 0.5},
     )
-    axes.update_datalim([data.track[0] - (0, 0.3)])  # room for the word
+    axes.update_datalim([data.track[0] - (0, 0.3)])  # make room for the label "start"
     axes.set_aspect("equal", adjustable="datalim")
     axes.set(xlabel="x (m)", ylabel="y (m)")
     style.title(axes, data.title)

@@ -1,3 +1,8 @@
+"""Draw box plots of the best result so far at the iterations that `figures.boxes_at` lists.
+
+`report.drawing` calls `select` and then `draw` for each problem that `DRAWN_FOR` selects.
+"""
+
 import math
 from dataclasses import dataclass
 
@@ -23,32 +28,30 @@ CAPTION = (
 
 @dataclass(frozen=True)
 class ProgressBoxes:
+    """The data to plot: a panel for each list of iterations."""
+
     title: str
-    label: str
+    label: str  # of the value axes
     looks: list[style.Look]
     panels: list[tuple[tuple[int, ...], Floats]]  # iterations, and [algorithm, run, iteration]
-    note: str
+    note: str  # on the algorithms that are left out
 
 
 def select(study: Study, findings: Findings, problem: StudyProblem) -> ProgressBoxes:
+    """Return every run's best result so far at each listed iteration, for each algorithm."""
     looks, note = by_iteration.looks_and_note(study, findings, problem)
-    cells = [findings.runs[look.label, problem.label] for look in looks]
-    panels = [
-        (
-            at,
-            in_user_sign(
-                problem,
-                np.array([losses_by_iteration(problem, c, "best_value", at) for c in cells]),
-            ),
-        )
-        for at in study.figures.boxes_at
-    ]
+    run_sets = [findings.runs[look.label, problem.label] for look in looks]
+    panels = []
+    for iterations in study.figures.boxes_at:
+        losses = [losses_by_iteration(problem, runs, "best_value", iterations) for runs in run_sets]
+        panels.append((iterations, in_user_sign(problem, np.array(losses))))
     return ProgressBoxes(
         study.names.problem(problem.label), axis_label(problem), looks, panels, note
     )
 
 
 def draw(data: ProgressBoxes) -> Figure:
+    """Return a figure whose panels have a group of boxes per iteration, and a box per algorithm."""
     if not data.looks:
         return by_iteration.only_note(data.title, data.note)
     crowded = len(data.looks) * max(len(iterations) for iterations, _ in data.panels) > 30
@@ -59,14 +62,14 @@ def draw(data: ProgressBoxes) -> Figure:
     for axes, (iterations, results) in zip(panels, data.panels, strict=True):
         scale = Scale([results], ticks=5)
         for slot, (look, runs) in enumerate(zip(data.looks, results, strict=True)):
-            places = np.arange(len(iterations)) - 0.4 + step * (slot + 0.5)
+            positions = np.arange(len(iterations)) - 0.4 + step * (slot + 0.5)
             samples = [(look, sample) for sample in runs.T]
-            draw_boxes(axes, scale, samples, places, step * 0.75, upright=True)
-            axes.plot(places, scale(quantile(runs, 0.5)), **look.point(markersize=3.2, zorder=3))
-        every = math.ceil(len(iterations) / 11)
-        axes.set_xticks(range(0, len(iterations), every), map(str, iterations[::every]))
-        for between in np.arange(0.5, len(iterations) - 1) if len(data.looks) > 1 else ():
-            axes.axvline(between, color=style.FAINT, linewidth=0.5, zorder=0)
+            draw_boxes(axes, scale, samples, positions, step * 0.75, upright=True)
+            axes.plot(positions, scale(quantile(runs, 0.5)), **look.point(markersize=3.2, zorder=3))
+        tick_step = math.ceil(len(iterations) / 11)
+        axes.set_xticks(range(0, len(iterations), tick_step), map(str, iterations[::tick_step]))
+        for divider in np.arange(0.5, len(iterations) - 1) if len(data.looks) > 1 else ():
+            axes.axvline(divider, color=style.FAINT, linewidth=0.5, zorder=0)
         margin = max(3 - len(iterations), 0) / 2 + 0.5
         axes.set_xlim(-margin, len(iterations) - 1 + margin)
         scale.apply(axes, "y", data.label)

@@ -1,3 +1,9 @@
+"""Draw the algorithms' mean ranks as a critical-difference diagram.
+
+`report.drawing` calls `select` and then `draw` for each set of problems that `DRAWN_FOR` selects:
+all of them, or those of one size (number of dimensions).
+"""
+
 import math
 from dataclasses import dataclass
 from itertools import combinations
@@ -15,19 +21,22 @@ from swarmstudy.report.subjects import Part
 from swarmstudy.study.model import Study
 from swarmstudy.text.wording import FEW_NAMES, listed
 
-DRAWN_FOR = "parts_with_comparisons"
+DRAWN_FOR = "problem_sets_with_comparisons"
 _LABEL_WIDTH = 20
 
 
 @dataclass(frozen=True)
 class Diagram:
+    """The data to plot: the mean ranks, and the bars that join algorithms that do not differ."""
+
     ranking: list[tuple[style.Look, float]]  # the best first
-    bars: list[tuple[int, int]]  # first and last place in the ranking
+    bars: list[tuple[int, int]]  # the first and last index in the ranking that each bar joins
     label: str = "Mean rank"
-    disputed: str = ""  # the rivals whose verdict against the reference is another
+    disputed: str = ""  # names the algorithms whose verdict against the reference disagrees
 
 
 def caption(data: Diagram) -> str:
+    """Return the caption, which notes where tests of the reference algorithm alone disagree."""
     text = (
         "Mean ranks as a critical-difference diagram. The best is on the left. A bar joins "
         "algorithms of which no two differ significantly (Wilcoxon signed-rank, Holm's correction "
@@ -41,14 +50,15 @@ def caption(data: Diagram) -> str:
     return text
 
 
-def select(study: Study, findings: Findings, part: Part) -> Diagram:
-    study, findings = in_size(study, findings, part.size)
+def select(study: Study, findings: Findings, problem_set: Part) -> Diagram:
+    """Return the ranking, and the bars that follow from the signed-rank tests of all pairs."""
+    study, findings = in_size(study, findings, problem_set.size)
     looks = {look.label: look for look in style.looks_of(study)}
     ranking = findings.tables["ranks"].to_numpy().tolist()
     tests = findings.indexed("wilcoxon", "algorithm", "other")
     different = {frozenset(pair) for pair, test in tests.items() if test["winner"]}
     bars = undivided_stretches([label for label, _ in ranking], different)
-    axis = f"Mean rank in {part.size}-D" if part.size else "Mean rank"
+    axis = f"Mean rank in {problem_set.size}-D" if problem_set.size else "Mean rank"
     disputed = listed((looks[a].name for a in disputed_by_all_pairs(study, findings)), FEW_NAMES)
     return Diagram([(looks[label], rank) for label, rank in ranking], bars, axis, disputed)
 
@@ -56,7 +66,11 @@ def select(study: Study, findings: Findings, part: Part) -> Diagram:
 def undivided_stretches(
     ranking: list[str], different: set[frozenset[str]]
 ) -> list[tuple[int, int]]:
-    """The longest stretches of the ranking in which no pair is different."""
+    """Return the longest stretches of the ranking in which no two algorithms differ.
+
+    Each is a first and a last index, and has at least two members. `different` has the pairs of
+    labels that differ significantly.
+    """
     bars: list[tuple[int, int]] = []
     for first in range(len(ranking)):
         last = first
@@ -70,52 +84,55 @@ def undivided_stretches(
 
 
 def stems_of(ranks: list[float]) -> list[float]:
-    """Where each algorithm's line runs down: at its rank, moved apart from close neighbours.
+    """Return the x position of each algorithm's vertical line, at or near its rank.
 
-    A bar ends on a line, and would otherwise seem to include another line just beside it.
+    Close neighbours are moved apart. A bar ends on a line, and would otherwise seem to include
+    another line just beside it.
     """
-    size = len(ranks)
-    steps = np.arange(size) * max(size - 1, 1) / max(22, 1.5 * size)
-    spread = np.clip(isotonic_regression(np.array(ranks) - steps).x, 1, max(size, 2) - steps[-1])
+    count = len(ranks)
+    steps = np.arange(count) * max(count - 1, 1) / max(22, 1.5 * count)
+    spread = np.clip(isotonic_regression(np.array(ranks) - steps).x, 1, max(count, 2) - steps[-1])
     return [float(stem) for stem in spread + steps]
 
 
 def draw(data: Diagram) -> Figure:
-    """Heights are in inches below the axis."""
-    size, labels = len(data.ranking), [look.name for look, _ in data.ranking]
-    on_the_left = (size + 1) // 2
+    """Return the diagram. Its y coordinates are inches below the axis of ranks."""
+    count, labels = len(data.ranking), [look.name for look, _ in data.ranking]
+    left_count = (count + 1) // 2
     row_height = 0.06 + 0.12 * style.lines_needed(labels, _LABEL_WIDTH)
     first_row = 0.2 + 0.07 * len(data.bars) + row_height / 2
-    depth = first_row + (on_the_left - 0.5) * row_height
-    wide = size > 12 or (size > 6 and max(map(len, labels)) > 12)
+    depth = first_row + (left_count - 0.5) * row_height
+    wide = count > 12 or (count > 6 and max(map(len, labels)) > 12)
     figure = style.new_figure(style.PAGE if wide else style.COLUMN, 0.45 + depth)
     axes = figure.add_subplot()
-    worst = max(size, 2)
-    margin = (worst - 1) / 14
+    worst_rank = max(count, 2)
+    margin = (worst_rank - 1) / 14
     stems = stems_of([rank for _, rank in data.ranking])
-    for place, (look, rank) in enumerate(data.ranking):
-        left = place < on_the_left
-        y = first_row + row_height * (place if left else size - 1 - place)
-        edge = 1 - margin if left else worst + margin
-        path = [rank, stems[place], stems[place], edge], [0, 0.12, y, y]
+    for index, (look, rank) in enumerate(data.ranking):
+        is_left = index < left_count
+        y = first_row + row_height * (index if is_left else count - 1 - index)
+        edge = 1 - margin if is_left else worst_rank + margin
+        path = [rank, stems[index], stems[index], edge], [0, 0.12, y, y]
         axes.plot(*path, color=look.colour, lw=1.4 if look.is_reference else 0.8, clip_on=False)
         axes.plot(rank, 0, **look.point(zorder=4 + look.is_reference), ms=5.5, clip_on=False)
         name = style.wrapped(look.name, _LABEL_WIDTH)
         axes.annotate(
-            f"{name}  {fixed(rank)}" if left else f"{fixed(rank)}  {name}",
+            f"{name}  {fixed(rank)}" if is_left else f"{fixed(rank)}  {name}",
             (edge, y),
-            (-3 if left else 3, 0),
+            (-3 if is_left else 3, 0),
             textcoords="offset points",
-            ha="right" if left else "left",
+            ha="right" if is_left else "left",
             va="center",
             annotation_clip=False,
         )
     for level, (first, last) in enumerate(data.bars):
         joined = stems[first : last + 1]
-        bar: dict[str, Any] = {"lw": 1.6, "solid_capstyle": "butt", "marker": "o", "ms": 2.2}
-        axes.plot(joined, [0.19 + 0.07 * level] * len(joined), c=style.INK, clip_on=False, **bar)
-    axes.set(xlim=(1, worst), ylim=(depth, 0), yticks=[], xlabel=data.label)
-    axes.set_xticks(range(1, worst + 1, math.ceil(worst / 20)))
+        bar_style: dict[str, Any] = {"lw": 1.6, "solid_capstyle": "butt", "marker": "o", "ms": 2.2}
+        axes.plot(
+            joined, [0.19 + 0.07 * level] * len(joined), c=style.INK, clip_on=False, **bar_style
+        )
+    axes.set(xlim=(1, worst_rank), ylim=(depth, 0), yticks=[], xlabel=data.label)
+    axes.set_xticks(range(1, worst_rank + 1, math.ceil(worst_rank / 20)))
     axes.xaxis.set_ticks_position("top")
     axes.xaxis.set_label_position("top")
     axes.tick_params(length=4)

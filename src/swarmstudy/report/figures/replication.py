@@ -1,3 +1,8 @@
+"""Draw the study's results against published ones, marking those that differ.
+
+`report.drawing` calls `select` and then `draw` once, if the study lists published results.
+"""
+
 import math
 from dataclasses import dataclass
 from typing import Any
@@ -13,7 +18,7 @@ from swarmstudy.study.model import Study
 from swarmstudy.study.problem import StudyProblem
 from swarmstudy.study.runs import loss_of
 
-DRAWN_FOR = "study_with_published_figures"
+DRAWN_FOR = "study_with_published_results"
 CAPTION = (
     "Our results against the published ones. Numbers are equal on the diagonal, and a published "
     "winner or order is a dot. A ring marks whatever differs beyond noise."
@@ -21,6 +26,7 @@ CAPTION = (
 
 _GREY = "#aab2bd"
 _RING: dict[str, Any] = {"marker": "o", "ls": "", "color": style.INK, "mfc": "none", "mew": 0.5}
+# The title of a measure's panel, by the first word of the measure's name.
 _KINDS = {
     "success": "Success rate",
     "target": "Success rate",
@@ -31,7 +37,9 @@ _KINDS = {
 
 
 @dataclass(frozen=True)
-class ComparedFigure:
+class ComparedValue:
+    """A published number (`theirs`) and the study's counterpart (`ours`)."""
+
     look: style.Look
     theirs: float
     ours: float
@@ -40,7 +48,7 @@ class ComparedFigure:
 
 @dataclass(frozen=True)
 class Claim:
-    """A published winner or order."""
+    """A published comparison of two algorithms on a problem, and whether our result differs."""
 
     pair: str
     problem: str
@@ -49,11 +57,14 @@ class Claim:
 
 @dataclass(frozen=True)
 class Replication:
-    numbers: dict[str, list[ComparedFigure]]  # by kind
+    """The data to plot: the published numbers and comparisons that the study could check."""
+
+    numbers: dict[str, list[ComparedValue]]  # by the title of their panel
     claims: list[Claim]
 
 
 def select(study: Study, findings: Findings, _: None) -> Replication:
+    """Return the published numbers beside ours, by panel, and the published comparisons."""
     looks = {look.label: look for look in style.looks_of(study)}
     problems = {problem.label: problem for problem in study.problems}
     data = Replication({}, [])
@@ -66,13 +77,16 @@ def select(study: Study, findings: Findings, _: None) -> Replication:
             pair = (" beats " if is_order else " vs ").join(map(study.names.algorithm, sides))
             data.claims.append(Claim(pair, study.names.problem(problem.label), differs))
         else:
-            kind, (theirs, ours) = _comparable(row["measure"], problem, row["theirs"], row["ours"])
-            number = ComparedFigure(looks[row["algorithm"]], theirs, ours, differs)
-            data.numbers.setdefault(kind, []).append(number)
+            panel_title, (theirs, ours) = _panel_and_values(
+                row["measure"], problem, row["theirs"], row["ours"]
+            )
+            number = ComparedValue(looks[row["algorithm"]], theirs, ours, differs)
+            data.numbers.setdefault(panel_title, []).append(number)
     return data
 
 
 def draw(data: Replication) -> Figure:
+    """Return a figure with a scatter plot for each kind of number, and a grid of comparisons."""
     count = len(data.numbers)
     pairs = list(dict.fromkeys(claim.pair for claim in data.claims))
     problems = list(dict.fromkeys(claim.problem for claim in data.claims))
@@ -80,56 +94,63 @@ def draw(data: Replication) -> Figure:
     width = style.PAGE if len(problems) > 10 else {1: style.COLUMN, 2: 4.8, 3: style.PAGE}[columns]
     heights = [min(width / columns, 2.8)] * math.ceil(count / columns)
     if pairs:
-        foot = 0.045 * min(max(map(len, problems)), 22)
-        heights.append(0.35 + foot + style.rows_height(pairs, 0.17))
+        label_height = 0.045 * min(max(map(len, problems)), 22)
+        heights.append(0.35 + label_height + style.rows_height(pairs, 0.17))
     looks = {number.look for numbers in data.numbers.values() for number in numbers}
     figure = style.new_figure(width, sum(heights) or 1, sorted(looks, key=lambda x: x.position))
     if not heights:
         style.note(figure.add_subplot(), "No published figure has a counterpart in this study")
         return figure
     rows = figure.subfigures(len(heights), squeeze=False, height_ratios=heights)[:, 0]
-    for index, (kind, numbers) in enumerate(data.numbers.items()):
+    for index, (panel_title, numbers) in enumerate(data.numbers.items()):
         axes = rows[index // columns].add_subplot(1, columns, index % columns + 1)
-        _scatter(axes, numbers)
-        _title(axes, kind, [number.differs for number in numbers])
+        _draw_scatter(axes, numbers)
+        _set_agreement_title(axes, panel_title, [number.differs for number in numbers])
     if pairs:
         axes = rows[-1].add_subplot()
-        _grid(axes, data.claims, pairs, problems)
-        _title(axes, "Comparisons", [claim.differs for claim in data.claims])
+        _draw_claims(axes, data.claims, pairs, problems)
+        _set_agreement_title(axes, "Comparisons", [claim.differs for claim in data.claims])
     return figure
 
 
-def _comparable(measure: str, problem: StudyProblem, *figures: float) -> tuple[str, list[float]]:
-    """Final values become errors where they can, so that problems can share an axis."""
-    if kind := _KINDS.get(measure.partition("_")[0]):
-        return kind, list(figures)
+def _panel_and_values(
+    measure: str, problem: StudyProblem, *values: float
+) -> tuple[str, list[float]]:
+    """Return the title of the measure's panel, and the values as that panel shows them.
+
+    Final values become errors if the optimum is known, so that problems can share an axis.
+    """
+    if panel_title := _KINDS.get(measure.partition("_")[0]):
+        return panel_title, list(values)
     if problem.settings.optimum is None or not problem.optimum_known:
-        return "Final value", list(figures)
-    errors = loss_of(problem, np.array(figures, dtype=float), problem.settings.optimum)
+        return "Final value", list(values)
+    errors = loss_of(problem, np.array(values, dtype=float), problem.settings.optimum)
     return "Final error", errors.tolist()
 
 
-def _title(axes: Axes, kind: str, differing: list[bool]) -> None:
-    axes.set_title(f"{kind}: {differing.count(False)} of {len(differing)} agree", size=7)
+def _set_agreement_title(axes: Axes, panel_title: str, differing: list[bool]) -> None:
+    axes.set_title(f"{panel_title}: {differing.count(False)} of {len(differing)} agree", size=7)
 
 
-def _scatter(axes: Axes, numbers: list[ComparedFigure]) -> None:
+def _draw_scatter(axes: Axes, numbers: list[ComparedValue]) -> None:
+    """Plot our values against the published ones, with a ring round those that differ."""
     points = np.array([(number.theirs, number.ours) for number in numbers])
-    # The margin keeps a few close figures from filling the panel as if they were far apart.
+    # The margin keeps a few close values from filling the panel as if they were far apart.
     scale = Scale([points, points * 0.8], ticks=5)
     for look in dict.fromkeys(number.look for number in numbers):
-        own = [number.look == look for number in numbers]
-        axes.plot(*scale(points[own]).T, **look.point(), clip_on=False)
+        is_of_algorithm = [number.look == look for number in numbers]
+        axes.plot(*scale(points[is_of_algorithm]).T, **look.point(), clip_on=False)
     axes.plot(*scale(points[[number.differs for number in numbers]]).T, ms=7, **_RING)
     scale.apply(axes, "x", "Published")
     scale.apply(axes, "y", "Ours")
     axes.plot([0, 1], [0, 1], transform=axes.transAxes, color=_GREY, linewidth=0.6, zorder=1)
 
 
-def _grid(axes: Axes, claims: list[Claim], pairs: list[str], problems: list[str]) -> None:
-    places = np.array([(problems.index(c.problem), pairs.index(c.pair)) for c in claims])
-    axes.plot(*places.T, "o", color=style.QUIET, markersize=3)
-    axes.plot(*places[[claim.differs for claim in claims]].T, ms=8, **_RING)
+def _draw_claims(axes: Axes, claims: list[Claim], pairs: list[str], problems: list[str]) -> None:
+    """Plot a dot for each claim in a grid of pairs and problems, with a ring if ours differs."""
+    positions = np.array([(problems.index(c.problem), pairs.index(c.pair)) for c in claims])
+    axes.plot(*positions.T, "o", color=style.QUIET, markersize=3)
+    axes.plot(*positions[[claim.differs for claim in claims]].T, ms=8, **_RING)
     style.name_rows(axes, pairs)
     names = [style.wrapped(problem, 22) for problem in problems]
     axes.set_xticks(range(len(names)), names, rotation=35, ha="right", rotation_mode="anchor")

@@ -1,3 +1,8 @@
+"""Draw the points that each algorithm evaluated in one run, over a contour map of the objective.
+
+`report.drawing` calls `select` and then `draw` for each problem that `DRAWN_FOR` selects.
+"""
+
 import math
 from dataclasses import dataclass, replace
 
@@ -24,34 +29,42 @@ CAPTION = (
 
 @dataclass(frozen=True)
 class SampledRun:
+    """The points that one algorithm evaluated with the first seed, and the map behind them."""
+
     algorithm: str
-    iterations: Floats
+    iterations: Floats  # in which each point was evaluated
     points: Floats
-    losses: Survey
-    counts_calls: bool
+    losses: Survey  # the objective on a grid, negated if it is maximised
+    counts_calls: bool  # whether its iterations are calls of the objective, not generations
 
 
 def select(study: Study, findings: Findings, problem: StudyProblem) -> tuple[str, list[SampledRun]]:
+    """Return the problem's name, and the sampled run of each algorithm that has one."""
     settings, runs = problem.settings, []
     for look in style.recorded_looks(study):
-        cell = findings.runs[look.label, problem.label]
-        if not (samples := cell.samples):  # its trial failed
+        algorithm_runs = findings.runs[look.label, problem.label]
+        if not (samples := algorithm_runs.samples):  # its trial failed
             continue
         points = samples["x"].reshape(-1, 2)
-        # Without bounds the map follows the points, but not the few that stray furthest.
+        # If the problem is unbounded, extend the map to cover all but the most distant points.
         lower, upper = box_of(settings)
-        near, far = np.quantile([lower, upper, *points], [0.005, 0.995], axis=0, method="nearest")
-        lower, upper = np.minimum(lower, near), np.maximum(upper, far)
+        low_quantile, high_quantile = np.quantile(
+            [lower, upper, *points], [0.005, 0.995], axis=0, method="nearest"
+        )
+        lower, upper = np.minimum(lower, low_quantile), np.maximum(upper, high_quantile)
         margin = (upper - lower) / 20
         lower = np.maximum(lower - margin, settings.lower)
         upper = np.minimum(upper + margin, settings.upper)
-        land = survey(study, settings, min(problem.seeds), lower, upper, 101)
-        losses = replace(land, values=problem.sign * land.values)
-        runs.append(SampledRun(look.name, samples["iteration"], points, losses, cell.counts_calls))
+        landscape = survey(study, settings, min(problem.seeds), lower, upper, 101)
+        losses = replace(landscape, values=problem.sign * landscape.values)
+        runs.append(
+            SampledRun(look.name, samples["iteration"], points, losses, algorithm_runs.counts_calls)
+        )
     return study.names.problem(problem.label), runs
 
 
 def draw(data: tuple[str, list[SampledRun]]) -> Figure:
+    """Return a figure with a panel for each run, with the points coloured by iteration."""
     title, runs = data
     if not (count := len(runs)):
         return by_iteration.only_note(title, "No finished trial has recorded its points.")
@@ -60,14 +73,14 @@ def draw(data: tuple[str, list[SampledRun]]) -> Figure:
     figure = style.new_figure(width, 0.9 + (width - 0.3) / columns * math.ceil(count / columns))
     style.figure_title(figure, title)
     panels = style.panels(figure, count, columns)
-    # Calls and generations cannot share a scale, so each run then has its own length.
+    # Calls and generations cannot share a colour scale, so then colour by the fraction of the run.
     by_share = any(run.counts_calls for run in runs)
     times = [run.iterations / (run.iterations.max(initial=1) if by_share else 1) for run in runs]
-    last = max(each.max(initial=1) for each in times)
+    last = max(run_times.max(initial=1) for run_times in times)
     # Most of the movement is early, so the colours change fastest there.
     colours = ScalarMappable(PowerNorm(0.5, 0, last), "plasma")
     for index, (axes, run) in enumerate(zip(panels, runs, strict=True)):
-        _contours(axes, run.losses)
+        _draw_contours(axes, run.losses)
         x, y = run.points.T
         axes.scatter(x, y, s=3, c=colours.to_rgba(times[index]), linewidths=0)
         axes.plot(x[-1:], y[-1:], "o", color=style.INK, mfc="none", mew=0.6, ms=7)
@@ -85,12 +98,13 @@ def draw(data: tuple[str, list[SampledRun]]) -> Figure:
     return figure
 
 
-def _contours(axes: Axes, land: Survey) -> None:
-    finite = land.values[~np.isnan(land.values)]
+def _draw_contours(axes: Axes, landscape: Survey) -> None:
+    """Draw grey contours at quantiles of the values, and limit the axes to the grid."""
+    finite = landscape.values[~np.isnan(landscape.values)]
     levels = np.unique(np.quantile(finite, np.linspace(0, 1, 9))) if finite.size else finite
     if levels.size > 1:
         greys = [str(shade) for shade in np.linspace(1, 0.74, levels.size - 1)]
-        axes.contourf(land.x, land.y, land.values, levels, colors=greys)
-    for limit, side in ((axes.set_xlim, land.x), (axes.set_ylim, land.y)):
-        if side[0] < side[-1]:
-            limit(side[0], side[-1])
+        axes.contourf(landscape.x, landscape.y, landscape.values, levels, colors=greys)
+    for set_limits, coordinates in ((axes.set_xlim, landscape.x), (axes.set_ylim, landscape.y)):
+        if coordinates[0] < coordinates[-1]:
+            set_limits(coordinates[0], coordinates[-1])

@@ -1,3 +1,9 @@
+"""Draw how an algorithm's mean rank depends on its parameters, over a grid of parameter values.
+
+`report.drawing` calls `select` and then `draw` for each grid and set of problems that `DRAWN_FOR`
+selects.
+"""
+
 import math
 from dataclasses import dataclass
 
@@ -14,21 +20,24 @@ from swarmstudy.report.subjects import Part
 from swarmstudy.study.model import Study, grids_of
 from swarmstudy.study.runs import Floats
 
-DRAWN_FOR = "grids"
+DRAWN_FOR = "parameter_grids"
 
 _SHADES = LinearSegmentedColormap.from_list("ranks", ["#17456b", "#7fb2d6", "#f5f7fa"])
-_MOST_IN_A_MAP = 10  # values of one parameter
+_MAX_HEAT_MAP_VALUES = 10  # the most values of one parameter that a heat map shows
 
 
 @dataclass(frozen=True)
 class Sensitivity:
+    """The data to plot: the mean rank of each combination of parameter values."""
+
     title: str
-    values: dict[str, list[str]]  # of each parameter that varies
-    ranks: Floats  # with an axis for each of those parameters
+    values: dict[str, list[str]]  # by name, the values of each parameter that varies
+    ranks: Floats  # mean ranks, with an array axis for each of those parameters
 
     @property
     def is_map(self) -> bool:
-        return len(self.values) == 2 and max(self.ranks.shape) <= _MOST_IN_A_MAP
+        """Return whether to draw a heat map, which needs exactly two parameters with few values."""
+        return len(self.values) == 2 and max(self.ranks.shape) <= _MAX_HEAT_MAP_VALUES
 
 
 def caption(data: Sensitivity) -> str:
@@ -39,69 +48,81 @@ def caption(data: Sensitivity) -> str:
     )
 
 
-def select(study: Study, findings: Findings, part: Part) -> Sensitivity:
-    study, findings = in_size(study, findings, part.size)
-    points = grids_of(study)[str(part.grid)]
-    ranks = findings.ranks[:, [study.algorithms.index(point) for point in points]]
+def select(study: Study, findings: Findings, problem_set: Part) -> Sensitivity:
+    """Return the mean ranks of the grid's variants of the algorithm, ranked among themselves."""
+    study, findings = in_size(study, findings, problem_set.size)
+    variants = grids_of(study)[str(problem_set.grid)]
+    ranks = findings.ranks[:, [study.algorithms.index(variant) for variant in variants]]
     values = {
-        name: [*dict.fromkeys(dict(point.grid)[name] for point in points)]
-        for name, _ in points[0].grid
+        name: [*dict.fromkeys(dict(variant.grid)[name] for variant in variants)]
+        for name, _ in variants[0].grid
     }
-    values = {name: taken for name, taken in values.items() if len(taken) > 1}
+    values = {name: distinct for name, distinct in values.items() if len(distinct) > 1}
     means = stats.rankdata(ranks, axis=1).mean(axis=0).reshape([len(v) for v in values.values()])
-    name = study.names.algorithm(str(part.grid))
-    return Sensitivity(name + (f" in {part.size}-D" if part.size else ""), values, means)
+    name = study.names.algorithm(str(problem_set.grid))
+    return Sensitivity(
+        name + (f" in {problem_set.size}-D" if problem_set.size else ""), values, means
+    )
 
 
 def draw(data: Sensitivity) -> Figure:
+    """Return a heat map of two parameters, or else a figure with a panel for each parameter."""
     count = len(data.values)
     if data.is_map:
         figure = style.new_figure(style.COLUMN, 0.65 + 0.28 * len(data.ranks))
         axes = figure.add_subplot()
-        _map(axes, data)
+        _draw_heat_map(axes, data)
         style.title(axes, f"{data.title}: mean rank")
         return figure
     columns = min(count, 3)
     figure = style.new_figure(style.COLUMN, 0.3 + 1.5 * math.ceil(count / columns))
     style.figure_title(figure, data.title)
     for index, axes in enumerate(style.panels(figure, count, columns)):
-        _effect(axes, data, index, room=40 // columns)
+        _draw_parameter_effect(axes, data, index, max_characters=40 // columns)
         if index % columns == 0:
             axes.set_ylabel("Mean rank (1 is best)")
     return figure
 
 
-def _map(axes: Axes, data: Sensitivity) -> None:
-    (down, rows), (across, columns) = data.values.items()
+def _draw_heat_map(axes: Axes, data: Sensitivity) -> None:
+    """Draw the mean ranks as a heat map with a number in each cell, and the best in bold."""
+    (row_parameter, rows), (column_parameter, columns) = data.values.items()
     edges = (np.arange(size + 1) - 0.5 for size in (len(columns), len(rows)))
-    worst = data.ranks.size
-    axes.pcolormesh(*edges, data.ranks, cmap=_SHADES, vmin=1, vmax=worst, ec="white", linewidth=1.2)
+    worst_rank = data.ranks.size
+    axes.pcolormesh(
+        *edges, data.ranks, cmap=_SHADES, vmin=1, vmax=worst_rank, ec="white", linewidth=1.2
+    )
     for (row, column), rank in np.ndenumerate(data.ranks):
-        colour = "white" if (rank - 1) / (worst - 1) < 0.33 else style.INK
+        colour = "white" if (rank - 1) / (worst_rank - 1) < 0.33 else style.INK
         weight = "bold" if rank == data.ranks.min() else "normal"
         axes.text(column, row, fixed(rank), color=colour, weight=weight, ha="center", va="center")
     style.name_rows(axes, rows)
     axes.set_xticks(
         range(len(columns)), [style.wrapped(v, 44 // len(columns) + 4) for v in columns]
     )
-    axes.set(xlabel=across, ylabel=down)
+    axes.set(xlabel=column_parameter, ylabel=row_parameter)
     axes.tick_params(length=0, labelsize=7)
     axes.spines[:].set_visible(False)
 
 
-def _effect(axes: Axes, data: Sensitivity, index: int, room: int) -> None:
-    """`room` is the characters that fit side by side."""
+def _draw_parameter_effect(axes: Axes, data: Sensitivity, index: int, max_characters: int) -> None:
+    """Plot the mean ranks against the values of one parameter, with a line through their means.
+
+    `max_characters` is how many characters fit across the panel.
+    """
     name, values = list(data.values.items())[index]
     ranks = np.moveaxis(data.ranks, index, 0).reshape(len(values), -1)
-    places = np.arange(len(values))
+    positions = np.arange(len(values))
     if ranks.shape[1] > 1:
-        axes.plot(places.repeat(ranks.shape[1]), ranks.ravel(), "o", color="#aab2bd", ms=2.2)
-    axes.plot(places, ranks.mean(axis=1), "o-", color="#17456b")
-    every = math.ceil(len(values) / (room // 2))
-    labels = [style.wrapped(value, 14) for value in values[::every]]
-    axes.set_xticks(places[::every], labels, rotation=90 if len(" ".join(labels)) > room else 0)
+        axes.plot(positions.repeat(ranks.shape[1]), ranks.ravel(), "o", color="#aab2bd", ms=2.2)
+    axes.plot(positions, ranks.mean(axis=1), "o-", color="#17456b")
+    tick_step = math.ceil(len(values) / (max_characters // 2))
+    labels = [style.wrapped(value, 14) for value in values[::tick_step]]
+    axes.set_xticks(
+        positions[::tick_step], labels, rotation=90 if len(" ".join(labels)) > max_characters else 0
+    )
     margin = (data.ranks.size - 1) / 15
-    axes.set(xlabel=style.wrapped(name, room), xlim=(-0.4, len(values) - 0.6))
+    axes.set(xlabel=style.wrapped(name, max_characters), xlim=(-0.4, len(values) - 0.6))
     axes.set_ylim(data.ranks.size + margin, 1 - margin)
     axes.locator_params(axis="y", integer=True, nbins=5)
     axes.grid(axis="y")

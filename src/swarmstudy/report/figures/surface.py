@@ -1,3 +1,8 @@
+"""Draw a problem's objective in two dimensions as a three-dimensional surface.
+
+`report.drawing` calls `select` and then `draw` for each problem that `DRAWN_FOR` selects.
+"""
+
 from dataclasses import dataclass
 from typing import Any
 
@@ -19,45 +24,52 @@ CAPTION = (
     "this is a detail around its best point."
 )
 
-_SIZE = 101
-_RIPPLED = 0.02
-_MOST_ZOOMS = 4
+_GRID_SIZE = 101  # points along each side
+_MAX_ROUGHNESS = 0.02  # as a fraction of the range of the values
+_MAX_ZOOMS = 4
 
 
 @dataclass(frozen=True)
 class Surface:
+    """The data to plot: the objective's values on a grid."""
+
     title: str
     landscape: Survey
 
 
 def select(study: Study, findings: Findings, problem: StudyProblem) -> Surface:
+    """Return the objective on a grid, zoomed in on the best point if it is too rough to draw."""
     settings, seed = in_two_dimensions(problem.settings), min(problem.seeds, default=0)
     name = study.names.problem(problem.label)
     lower, upper = box_of(settings)
-    landscape, title = survey(study, settings, seed, lower, upper, _SIZE), name
-    for _ in range(_MOST_ZOOMS):
-        if not _too_fine(landscape):
+    landscape, title = survey(study, settings, seed, lower, upper, _GRID_SIZE), name
+    for _ in range(_MAX_ZOOMS):
+        if not _is_too_rough(landscape):
             break
-        row, column = divmod(int(np.nanargmin(problem.sign * landscape.values)), _SIZE)
+        row, column = divmod(int(np.nanargmin(problem.sign * landscape.values)), _GRID_SIZE)
         width = (upper - lower) / 2
         lower = np.clip([landscape.x[column], landscape.y[row]] - width / 2, lower, upper - width)
         upper = lower + width
-        landscape, title = survey(study, settings, seed, lower, upper, _SIZE), f"{name} (detail)"
+        landscape, title = (
+            survey(study, settings, seed, lower, upper, _GRID_SIZE),
+            f"{name} (detail)",
+        )
     return Surface(title, landscape)
 
 
 def draw(data: Surface) -> Figure:
+    """Return the surface plot, or a message if the objective has no finite value on the grid."""
     figure = Figure((style.COLUMN, 2.65))
     figure.text(0.02, 0.98, style.wrapped(data.title, 46), va="top", weight="bold", size=7.5)
-    land = data.landscape
-    if np.isnan(land.values).all():
-        style.note(figure.add_subplot(), land.why_empty)
+    landscape = data.landscape
+    if np.isnan(landscape.values).all():
+        style.note(figure.add_subplot(), landscape.why_empty)
         return figure
     axes: Any = figure.add_axes((0.0, 0.02, 0.94, 0.99), projection="3d")
-    axes.add_collection3d(_facets(land))
-    for limit, side in ((axes.set_xlim, land.x), (axes.set_ylim, land.y)):
-        if side[0] < side[-1]:
-            limit(side[0], side[-1])
+    axes.add_collection3d(_facets(landscape))
+    for set_limits, coordinates in ((axes.set_xlim, landscape.x), (axes.set_ylim, landscape.y)):
+        if coordinates[0] < coordinates[-1]:
+            set_limits(coordinates[0], coordinates[-1])
     axes.view_init(elev=32, azim=-55)
     axes.set_box_aspect((1, 1, 0.62))
     for axis, label in ((axes.xaxis, "x₁"), (axes.yaxis, "x₂"), (axes.zaxis, "")):
@@ -66,29 +78,40 @@ def draw(data: Surface) -> Figure:
         axis.labelpad = -6
         axis.set_tick_params(pad=-2 if label else 1)
         axis.get_major_locator().set_params(nbins=4)
-    axes.yaxis.get_major_locator().set_params(prune="lower")  # it would meet the last of x₁
+    axes.yaxis.get_major_locator().set_params(prune="lower")  # it would overlap x₁'s last tick
     return figure
 
 
-def _facets(land: Survey) -> Poly3DCollection:
-    """Coloured by height and lit from one side, which `plot_surface` does only slowly."""
-    grid = np.stack([*np.meshgrid(land.x, land.y), land.values], axis=-1)
+def _facets(landscape: Survey) -> Poly3DCollection:
+    """Return the surface's polygons, coloured by height and lit from one side.
+
+    Matplotlib's `plot_surface` can do the same, but slowly.
+    """
+    grid = np.stack([*np.meshgrid(landscape.x, landscape.y), landscape.values], axis=-1)
     corners = np.stack([grid[:-1, :-1], grid[:-1, 1:], grid[1:, 1:], grid[1:, :-1]], axis=2)
     heights = corners[..., 2].mean(axis=2)
-    whole = ~np.isnan(heights)
-    span = np.nanmax(land.values) - np.nanmin(land.values)
-    shares = np.nan_to_num((heights - np.nanmin(land.values)) / (span or 1))
-    light = LightSource(azdeg=290, altdeg=50).hillshade(shares, vert_exag=_SIZE * 0.3)
-    colours = colormaps["viridis"](0.08 + 0.92 * shares)[..., :3] * (0.6 + 0.4 * light[..., None])
+    is_complete = ~np.isnan(heights)
+    span = np.nanmax(landscape.values) - np.nanmin(landscape.values)
+    relative_heights = np.nan_to_num((heights - np.nanmin(landscape.values)) / (span or 1))
+    light = LightSource(azdeg=290, altdeg=50).hillshade(
+        relative_heights, vert_exag=_GRID_SIZE * 0.3
+    )
+    colours = colormaps["viridis"](0.08 + 0.92 * relative_heights)[..., :3] * (
+        0.6 + 0.4 * light[..., None]
+    )
     # Ten thousand facets as vectors would make a slow, large PDF.
     return Poly3DCollection(
-        corners[whole], facecolors=colours[whole], linewidths=0, antialiased=False, rasterized=True
+        corners[is_complete],
+        facecolors=colours[is_complete],
+        linewidths=0,
+        antialiased=False,
+        rasterized=True,
     )
 
 
-def _too_fine(landscape: Survey) -> bool:
-    """Whether a point is typically far from the mean of its two neighbours."""
+def _is_too_rough(landscape: Survey) -> bool:
+    """Return whether a grid value is typically far from the mean of its two neighbours."""
     values = landscape.values
     if np.isnan(values).any():
         return False
-    return bool(np.abs(np.diff(values, 2)).mean() / 2 > _RIPPLED * np.ptp(values))
+    return bool(np.abs(np.diff(values, 2)).mean() / 2 > _MAX_ROUGHNESS * np.ptp(values))

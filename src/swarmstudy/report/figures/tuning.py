@@ -1,3 +1,8 @@
+"""Draw the score of each parameter setting that the tuning of one algorithm tried.
+
+`report.drawing` calls `select` and then `draw` for each algorithm that `DRAWN_FOR` selects.
+"""
+
 import math
 from dataclasses import dataclass
 
@@ -21,35 +26,40 @@ CAPTION = (
     "score, with a ring at its value if that is in the range. Crosses are settings that failed."
 )
 
-_FAILED_AT = -0.07  # just below the lowest score
+_FAILED_Y = -0.07  # where failed settings are drawn, just below a score of 0
 
 
 @dataclass(frozen=True)
 class Tried:
+    """The data to plot: the parameter values and the score of each setting."""
+
     title: str
     colour: str
     ranges: dict[str, Range]
-    places: Floats  # [parameter, setting]; NaN for an untuned value that is not in the range
+    places: Floats  # x positions as [parameter, setting]; NaN for a value outside the range
     scores: Floats  # NaN for a setting that failed
-    chosen: int
+    chosen: int  # the index of the chosen setting; setting 0 is the untuned one
 
 
 def select(study: Study, findings: Findings, algorithm: Contestant) -> Tried:
+    """Return the settings that the algorithm's tuning tried, with their scores."""
     tuned = study.tunings[algorithm.label]
     (history, chosen), ranges = outcome(tuned), dict(tuned.tuning.ranges)
     tried = [setting.values or tuned.tuning.own_values for setting in history.settings]
-    places = [
+    positions = [
         [allowed.place_of(values[name]) if name in values else None for values in tried]
         for name, allowed in ranges.items()
     ]
     colours = {look.label: look.colour for look in style.looks_of(study)}
-    colour = colours.get(algorithm.label) or colours[tuned.original]  # a clone has none of its own
+    # A tuned algorithm that duplicates the original has no colour of its own.
+    colour = colours.get(algorithm.label) or colours[tuned.original]
     title = f"Tuning of {study.names.algorithm(tuned.original)}"
     scores = np.array(history.scores(), dtype=float)
-    return Tried(title, colour, ranges, np.array(places, dtype=float), scores, chosen)
+    return Tried(title, colour, ranges, np.array(positions, dtype=float), scores, chosen)
 
 
 def draw(data: Tried) -> Figure:
+    """Return a figure with a panel for each parameter, plotting the scores against its values."""
     count = len(data.ranges)
     columns = 3 if count in (5, 6, 9) else min(count, 4)
     width = style.COLUMN if columns < 3 else style.PAGE
@@ -57,37 +67,41 @@ def draw(data: Tried) -> Figure:
     style.figure_title(figure, data.title)
     panels = style.panels(figure, count, columns)
     for index, (name, allowed) in enumerate(data.ranges.items()):
-        axes, room = panels[index], int(12 * width / columns)
-        _points(axes, data, data.places[index])
-        _scale(axes, allowed, room)
-        axes.set_xlabel(style.wrapped(name, room))
+        axes, max_characters = panels[index], int(12 * width / columns)
+        _draw_scores(axes, data, data.places[index])
+        _set_parameter_axis(axes, allowed, max_characters)
+        axes.set_xlabel(style.wrapped(name, max_characters))
         axes.tick_params(labelleft=index % columns == 0)
         axes.set_ylabel("" if index % columns else "Score (higher is better)")
     return figure
 
 
-def _points(axes: Axes, data: Tried, places: Floats) -> None:
+def _draw_scores(axes: Axes, data: Tried, positions: Floats) -> None:
+    """Plot the scores in one panel, marking the untuned, the chosen and the failed settings."""
     failed, scores = np.isnan(data.scores), data.scores
-    axes.plot(places[1:], scores[1:], "o", color=data.colour, ms=2.8, alpha=0.6, mew=0)
+    axes.plot(positions[1:], scores[1:], "o", color=data.colour, ms=2.8, alpha=0.6, mew=0)
     axes.plot(
-        places[failed], np.full(failed.sum(), _FAILED_AT), "x", color=style.INK, ms=3, mew=0.6
+        positions[failed], np.full(failed.sum(), _FAILED_Y), "x", color=style.INK, ms=3, mew=0.6
     )
     if not failed[0]:
         axes.axhline(scores[0], color=style.QUIET, linestyle="--", linewidth=0.6)
-        axes.plot(places[0], scores[0], "o", mfc="none", mec=style.INK, ms=5.5, mew=0.7)
-    best = places[data.chosen], scores[data.chosen]
+        axes.plot(positions[0], scores[0], "o", mfc="none", mec=style.INK, ms=5.5, mew=0.7)
+    best = positions[data.chosen], scores[data.chosen]
     axes.plot(*best, "*", color=style.INK, mec="white", ms=8, mew=0.4, clip_on=False)
-    axes.set_ylim(2 * _FAILED_AT if failed.any() else -0.03, 1.05)
+    axes.set_ylim(2 * _FAILED_Y if failed.any() else -0.03, 1.05)
     axes.set_yticks([0, 0.25, 0.5, 0.75, 1], ["0%", "25%", "50%", "75%", "100%"])
     axes.grid(axis="y")
 
 
-def _scale(axes: Axes, allowed: Range, room: int) -> None:
-    """`room` is the characters that fit side by side."""
+def _set_parameter_axis(axes: Axes, allowed: Range, max_characters: int) -> None:
+    """Set up the x axis for a parameter's choices, or for its linear or logarithmic range.
+
+    `max_characters` is how many characters fit across the panel.
+    """
     if allowed.choices:
         labels = [style.wrapped(written(choice), 14) for choice in allowed.choices]
         axes.set_xticks(
-            range(len(labels)), labels, rotation=90 if len(" ".join(labels)) > room else 0
+            range(len(labels)), labels, rotation=90 if len(" ".join(labels)) > max_characters else 0
         )
         axes.set_xlim(-0.5, len(labels) - 0.5)
     elif allowed.log and (ratio := allowed.high / allowed.low) >= 5:
