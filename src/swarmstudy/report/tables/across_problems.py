@@ -1,4 +1,8 @@
-"""Tables that sum up all problems: ranks, their tests, scores and the centre-bias audit."""
+"""Build the tables that summarise all problems: ranks, tests, scores and the centre-bias audit.
+
+The reference is the algorithm, if any, that the study file names for the others (its rivals) to be
+tested against.
+"""
 
 import math
 from functools import partial
@@ -14,21 +18,23 @@ from swarmstudy.report.tables.grids import why_no_tests
 from swarmstudy.report.tables.model import Cell, Row, RowGroup, Table, interval, numeral
 from swarmstudy.study.model import Study
 
-_TOO_FEW = "This test needs two algorithms and two problems."
-_TEST = ["p", "Adjusted p", "Winner"]
-_half = partial(fixed, decimals=1)
-_share = partial(fixed, decimals=3)
+_TOO_FEW_MESSAGE = "This test needs two algorithms and two problems."
+_TEST_HEADINGS = ["p", "Adjusted p", "Winner"]
+_one_decimal = partial(fixed, decimals=1)
+_three_decimals = partial(fixed, decimals=3)
 
 
 def ranks(study: Study, findings: Findings) -> Table:
+    """Return the table of each algorithm's mean rank, with Friedman's test in its note."""
     ranking = findings.tables["ranks"].to_numpy().tolist()
+    _, best_rank = ranking[0]
     rows = [
-        [Cell(study.names.algorithm(label)), numeral(rank, fixed, rank == ranking[0][1])]
+        [Cell(study.names.algorithm(label)), numeral(rank, fixed, bold=rank == best_rank)]
         for label, rank in ranking
     ]
-    failed = ", or of the pairs of runs won where a trial failed" * findings.has_failed_trials
+    failure_note = ", or of the pairs of runs won where a trial failed" * findings.has_failed_trials
     notes = [
-        f"Ranks of the {study.comparison.rank_by}s{failed}; 1 is best.",
+        f"Ranks of the {study.comparison.rank_by}s{failure_note}; 1 is best.",
         friedman_result(findings),
     ]
     note = " ".join(filter(None, [*notes, pooling(study)]))
@@ -36,7 +42,10 @@ def ranks(study: Study, findings: Findings) -> Table:
 
 
 def effects(study: Study, findings: Findings) -> Table:
-    """Return each pair's win chance and ratio of errors. A rival comes first, as in the answer."""
+    """Return the table of each pair's win chance and ratio of errors.
+
+    In a pair that includes the reference, the rival comes first, as in the report's main table.
+    """
     rows, name = [], study.names.algorithm
     for first, second, *values in findings.tables["effects"].to_numpy().tolist():
         effect, is_swapped = Effect(*values), first == study.comparison.reference
@@ -46,8 +55,8 @@ def effects(study: Study, findings: Findings) -> Table:
         rows.append(
             [
                 *(Cell(name(label)) for label in pair),
-                numeral(effect.chance, _share),
-                interval(effect.chance_low, effect.chance_high, _share),
+                numeral(effect.chance, _three_decimals),
+                interval(effect.chance_low, effect.chance_high, _three_decimals),
                 numeral(effect.p, p_value),
                 numeral(effect.error_ratio, number),
             ]
@@ -66,45 +75,52 @@ def effects(study: Study, findings: Findings) -> Table:
 
 
 def wilcoxon(study: Study, findings: Findings) -> Table:
-    how = study.comparison
+    """Return the table of Wilcoxon signed-rank tests of all pairs of algorithms."""
+    comparison = study.comparison
+    basis = differences(study, comparison.rank_by, comparison.differences)
     return Table(
         "Wilcoxon signed-rank tests of all pairs",
-        ["First", "Second", "First's R+", "First's R−", *_TEST],
-        [RowGroup(_signed_ranks(study, findings, "wilcoxon"))],
-        note=f"Across problems, on {differences(study, how.rank_by, how.differences)}, with Holm's "
-        f"correction over all pairs (α = {how.alpha:g}). R+ and R−: the rank sums of the problems "
+        ["First", "Second", "First's R+", "First's R−", *_TEST_HEADINGS],
+        [RowGroup(_signed_rank_rows(study, findings, "wilcoxon"))],
+        note=f"Across problems, on {basis}, with Holm's correction over all pairs "
+        f"(α = {comparison.alpha:g}). R+ and R−: the rank sums of the problems "
         f"that the first wins and loses. {pooling(study)}".strip(),
         keys=2,
-        why_empty=_TOO_FEW,
+        why_empty=_TOO_FEW_MESSAGE,
     )
 
 
 def control(study: Study, findings: Findings) -> Table:
+    """Return the table of Wilcoxon signed-rank tests of the reference against each rival."""
     reference = study.names.algorithm(study.comparison.reference or "")
     return Table(
         f"Wilcoxon signed-rank tests of {reference} against each rival",
-        ["Rival", "Ref. R+", "Ref. R−", *_TEST],
-        [RowGroup([row[1:] for row in _signed_ranks(study, findings, "control")])],
+        ["Rival", "Ref. R+", "Ref. R−", *_TEST_HEADINGS],
+        [RowGroup([row[1:] for row in _signed_rank_rows(study, findings, "control")])],
         note=f"Across problems, on {differences(study, *verdict_basis(study))}, with Holm's "
         f"correction over these tests (α = {study.comparison.alpha:g}). R+ and R−: the rank sums "
         f"of the problems that {reference} (Ref.) wins and loses. {pooling(study)}".strip(),
-        why_empty=_TOO_FEW,
+        why_empty=_TOO_FEW_MESSAGE,
     )
 
 
 def scores(study: Study, findings: Findings) -> Table:
+    """Return the table of the scores that reward speed: AOCC and the score of CEC 2022."""
     table = findings.tables["scores"]
-    compared = len(table) > 1
+    has_several = len(table) > 1
     # The score counts pairs of runs, so it ranks only algorithms that have equally many.
     runs_are_equal = all(
         len({findings.runs[a.label, problem.label].count for a in study.algorithms_with_runs}) < 2
         for problem in study.problems
     )
-    best_score = table["cec_score"].max() if compared and runs_are_equal else None
-    unfair = " The numbers of runs differ, and more runs win more pairs, so scores do not compare."
-    highest = set(table["aocc"].drop_duplicates().nlargest(2))
+    best_score = table["cec_score"].max() if has_several and runs_are_equal else None
+    unequal_runs_note = (
+        " The numbers of runs differ, and more runs win more pairs, so scores do not compare."
+    )
+    # Show enough decimals to tell the two highest values of AOCC apart.
+    top_two = set(table["aocc"].drop_duplicates().nlargest(2))
     decimals = next(
-        (n for n in range(3, 8) if len({fixed(x, n) for x in highest}) == len(highest)), 8
+        (n for n in range(3, 8) if len({fixed(x, n) for x in top_two}) == len(top_two)), 8
     )
     rows = [
         [
@@ -112,9 +128,9 @@ def scores(study: Study, findings: Findings) -> Table:
             numeral(
                 aocc,
                 partial(fixed, decimals=decimals),
-                compared and 0 < aocc == table["aocc"].max(),
+                bold=has_several and 0 < aocc == table["aocc"].max(),
             ),
-            numeral(score, _half, score == best_score),
+            numeral(score, _one_decimal, bold=score == best_score),
         ]
         for label, aocc, score in table.to_numpy().tolist()
     ]
@@ -125,11 +141,12 @@ def scores(study: Study, findings: Findings) -> Table:
         note="Higher is better. AOCC: the area over the convergence curve, from 0 to 1, for errors "
         "from 1e2 to 1e-8 on a logarithmic scale. Score: the pairs of runs won against all the "
         "others, by error and then by evaluations to reach 1e-8."
-        + ("" if runs_are_equal else unfair),
+        + ("" if runs_are_equal else unequal_runs_note),
     )
 
 
 def bias(study: Study, findings: Findings) -> Table:
+    """Return the table of how much worse each algorithm does with the optimum off the centre."""
     rows = []
     for row in findings.tables["bias"].to_dict("records"):
         verdict = "yes" if row["biased"] else "not shown" if row["ratio"] > BIASED_ABOVE else "no"
@@ -153,14 +170,15 @@ def bias(study: Study, findings: Findings) -> Table:
     )
 
 
-def _signed_ranks(study: Study, findings: Findings, table: str) -> list[Row]:
+def _signed_rank_rows(study: Study, findings: Findings, table: str) -> list[Row]:
+    """Return a row for each test in the findings' table "wilcoxon" or "control"."""
     name = study.names.algorithm
     return [
         [
             *(Cell(name(row[side])) for side in ("algorithm", "other")),
-            *(numeral(row[side], _half) for side in ("r_plus", "r_minus")),
+            *(numeral(row[side], _one_decimal) for side in ("r_plus", "r_minus")),
             numeral(row["p"], p_value),
-            numeral(row["p_adjusted"], p_value, bool(row["winner"])),
+            numeral(row["p_adjusted"], p_value, bold=bool(row["winner"])),
             Cell(name(row["winner"]) or MISSING),
         ]
         for row in findings.tables[table].to_dict("records")

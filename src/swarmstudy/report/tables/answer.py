@@ -1,4 +1,8 @@
-"""The answer at a glance: a row for each contestant, from the best down."""
+"""Build the report's main table: a row for each algorithm, from the best mean rank down.
+
+Each row compares its algorithm head to head with a baseline, which is the study's reference
+algorithm or else the best ranked. A size is a number of dimensions.
+"""
 
 import math
 from collections.abc import Callable, Sequence
@@ -29,49 +33,52 @@ BY_HOW_MUCH = "By how much"  # the heading of the last column
 
 
 def answer_tables(study: Study, findings: Findings) -> dict[int | None, Table]:
-    """Return the table of each size, or under None the only one. Sizes are never pooled here."""
+    """Return the table for each size, or one under None if sizes are not analysed separately."""
     return {
         size: answer_table(*in_size(study, findings, size)) for size in sizes_of(study) or (None,)
     }
 
 
 def answer_table(study: Study, findings: Findings) -> Table:
-    """Return a table that holds each against the reference or, without one, the first in rank."""
-    first, yardstick = leaders(findings), yardstick_of(study, findings)
-    duels = duels_against(study, findings, yardstick)
-    by_label, shares = {duel.algorithm: duel for duel in duels}, _shares(study, findings)
-    own_verdict = MISSING if study.comparison.reference is None else "(the reference)"
+    """Return the table of each algorithm's mean rank, tally and verdict against the baseline."""
+    best_labels, baseline = leaders(findings), yardstick_of(study, findings)
+    comparisons = duels_against(study, findings, baseline)
+    by_label = {comparison.algorithm: comparison for comparison in comparisons}
+    rates = _rate_columns(study, findings)
+    baseline_verdict = MISSING if study.comparison.reference is None else "(the reference)"
     rows = []
     for label, rank in findings.tables["ranks"].to_numpy().tolist():
-        duel = by_label.get(label)
-        without_duel = own_verdict if label == yardstick else "not tested"
+        comparison = by_label.get(label)
+        fallback_verdict = baseline_verdict if label == baseline else "not tested"
+        wins_ties_losses = (comparison and comparison.tally) or [np.nan] * 3
+        is_best = label in best_labels and len(best_labels) < len(study.algorithms)
         rows.append(
             [
                 Cell(study.names.algorithm(label)),
-                numeral(rank, fixed, label in first and len(first) < len(study.algorithms)),
-                *map(numeral, (duel and duel.tally) or [np.nan] * 3),
-                Cell(duel.verdict if duel else without_duel),
-                *(numeral(column.get(label, np.nan), percent) for column in shares.values()),
-                Cell(by_how_much(duel.effect) if duel else ""),
+                numeral(rank, fixed, bold=is_best),
+                *map(numeral, wins_ties_losses),
+                Cell(comparison.verdict if comparison else fallback_verdict),
+                *(numeral(column.get(label, np.nan), percent) for column in rates.values()),
+                Cell(by_how_much(comparison.effect) if comparison else ""),
             ]
         )
     header = ["Algorithm", "Mean rank", "Own wins", "Ties", "Own losses", "Verdict"]
     return Table(
-        f"Each algorithm against {study.names.algorithm(yardstick)}",
-        [*header, *shares, BY_HOW_MUCH],
+        f"Each algorithm against {study.names.algorithm(baseline)}",
+        [*header, *rates, BY_HOW_MUCH],
         [RowGroup(rows if len(rows) > 1 else [])],
-        note=_key(study, bool(shares)),
+        note=_legend(study, bool(rates)),
         remarks=[
-            *explanations(study, findings, duels),
-            *_errors_left_out(study, findings, duels),
-            *_friedman(study, findings, duels),
+            *explanations(study, findings, comparisons),
+            *_error_coverage_remarks(study, findings, comparisons),
+            *_friedman_remarks(study, findings, comparisons),
         ],
         why_empty=why_no_tests(study),
     )
 
 
-def _key(study: Study, has_shares: bool) -> str:
-    """Return how to read the table."""
+def _legend(study: Study, has_rates: bool) -> str:
+    """Return the note that explains how to read the table."""
     parts = [
         f"Wins and losses count the problems with a significant difference ({test_used(study)})."
     ]
@@ -85,50 +92,64 @@ def _key(study: Study, has_shares: bool) -> str:
         f"By how much is for {where} alone: a tie counts half, brackets give a 95% interval, and "
         "errors are medians."
     ]
-    if has_shares:
+    if has_rates:
         parts += ["Other percentages are of runs."]
     return " ".join(parts)
 
 
-def _errors_left_out(study: Study, findings: Findings, duels: Sequence[Duel]) -> list[str]:
-    """Return a sentence if some ratio of errors does not cover all the problems."""
+def _error_coverage_remarks(
+    study: Study, findings: Findings, comparisons: Sequence[Duel]
+) -> list[str]:
+    """Return a sentence if some ratio of errors covers only part of the problems, else nothing."""
     counts = {
-        len(log_error_ratios(meetings(study, findings.runs, duel.algorithm, duel.other)))
-        for duel in duels
-        if not math.isnan(duel.effect.error_ratio)
+        len(log_error_ratios(meetings(study, findings.runs, pair.algorithm, pair.other)))
+        for pair in comparisons
+        if not math.isnan(pair.effect.error_ratio)
     }
     if min(counts, default=math.inf) >= len(study.problems):
         return []
-    covered = " to ".join(dict.fromkeys(f"{end(counts):,}" for end in (min, max)))
+    covered = " to ".join(dict.fromkeys(f"{extreme(counts):,}" for extreme in (min, max)))
     return [
         f"Errors are compared on {covered} of the {len(study.problems):,} problems: those with a "
         "known optimum, and a median error for both."
     ]
 
 
-def _friedman(study: Study, findings: Findings, duels: Sequence[Duel]) -> list[str]:
+def _friedman_remarks(study: Study, findings: Findings, comparisons: Sequence[Duel]) -> list[str]:
+    """Return a sentence on Friedman's test, if it was run, and why verdicts may differ from it."""
     if findings.tables["friedman"].empty:
         return []
     p = findings.tables["friedman"]["p"].item()
-    is_found = p <= study.comparison.alpha
-    shown = (*duels, *duels_of_leaders(study, findings))
-    has_verdict = any(duel.verdict != UNCLEAR for duel in shown)
-    sentence = f"Friedman's test {'finds' if is_found else 'does not find'} that the ranks differ"
-    why = "; unlike a verdict, it takes all the algorithms at once, and only their places"
-    return [f"{sentence} ({p_phrase(p)}){'' if is_found == has_verdict else why}."]
+    is_significant = p <= study.comparison.alpha
+    reported = (*comparisons, *duels_of_leaders(study, findings))
+    has_verdict = any(comparison.verdict != UNCLEAR for comparison in reported)
+    sentence = (
+        f"Friedman's test {'finds' if is_significant else 'does not find'} that the ranks differ"
+    )
+    explanation = "; unlike a verdict, it takes all the algorithms at once, and only their places"
+    return [f"{sentence} ({p_phrase(p)}){'' if is_significant == has_verdict else explanation}."]
 
 
-def _shares(study: Study, findings: Findings) -> dict[str, dict[str, float]]:
-    """By heading and label, the further columns that have something to tell."""
+def _rate_columns(study: Study, findings: Findings) -> dict[str, dict[str, float]]:
+    """Return the rates of feasible, failed and solved runs, by column heading and algorithm label.
 
-    def share(problems: list[StudyProblem], of: Callable[[Runs], np.ndarray]) -> dict[str, float]:
+    A column is omitted if it is uninformative: all runs are feasible, or none failed, or none
+    solved its problem.
+    """
+
+    def rates(
+        problems: list[StudyProblem], flags_of: Callable[[Runs], np.ndarray]
+    ) -> dict[str, float]:
+        """Return each algorithm's fraction of runs on these problems that `flags_of` marks."""
         labels = [algorithm.label for algorithm in study.algorithms_with_runs if problems]
-        runs = {a: [of(findings.runs[a, problem.label]) for problem in problems] for a in labels}
-        return {label: float(np.concatenate(own).mean()) for label, own in runs.items()}
+        runs = {
+            a: [flags_of(findings.runs[a, problem.label]) for problem in problems] for a in labels
+        }
+        return {label: float(np.concatenate(flags).mean()) for label, flags in runs.items()}
 
-    feasible = share([p for p in study.problems if p.settings.constrained], lambda r: r.feasible)
-    solved = share([p for p in study.problems if p.stop.error is not None], lambda r: r.success)
-    failed = share(list(study.problems), lambda r: r.failed)
+    feasible = rates([p for p in study.problems if p.settings.constrained], lambda r: r.feasible)
+    solved = rates([p for p in study.problems if p.stop.error is not None], lambda r: r.success)
+    failed = rates(list(study.problems), lambda r: r.failed)
     columns = {"Feasible": feasible} if min(feasible.values(), default=1) < 1 else {}
     columns |= {"Failed": failed} if any(failed.values()) else {}
     return columns | ({"Solved": solved} if any(solved.values()) else {})

@@ -1,4 +1,8 @@
-"""Tables for problems with constraints or discrete variables."""
+"""Build the tables for problems with constraints or discrete variables.
+
+A design is the best point that an algorithm found on such a problem. It is printed with enough
+digits that a reader who evaluates it gets a feasible point with the stated value.
+"""
 
 import numpy as np
 
@@ -20,18 +24,23 @@ _MEANINGS: dict[str, str] = {
     _LARGEST_H: WithSymbols("Each equality ", Symbol("h"), " must be 0, within the tolerance."),
 }
 _UNKNOWN = Cell(MISSING, numeric=True)
-_VALUE_DIGITS, _FEWEST_DIGITS, _ALL_DIGITS = 7, 6, 17
-_MOST_NUDGE, _NEIGHBOURS = 3, 2000  # in units of the last digit; and how many are tried
+_VALUE_DIGITS, _MIN_DIGITS, _ALL_DIGITS = 7, 6, 17
+_MAX_NUDGE = 3  # the largest change to a rounded coordinate, in units of its last digit
+_NEIGHBOURS = 2000  # how many changed points are tried
 
 
 def feasibility(study: Study, findings: Findings) -> Table:
+    """Return the table of each algorithm's rate of feasible runs on each constrained problem."""
     summary, rows = findings.indexed("summary", "algorithm", "problem"), {}
     for problem in study.problems:
         if problem.settings.constrained:
-            found = [summary[a.label, problem.label] for a in study.algorithms]
+            records = [summary[a.label, problem.label] for a in study.algorithms]
             rows[problem.label] = [
                 Cell(study.names.problem(problem.label)),
-                *(_share(row["feasible_rate"], row["violation_mean"]) for row in found),
+                *(
+                    _feasibility_cell(row["feasible_rate"], row["violation_mean"])
+                    for row in records
+                ),
             ]
     return Table(
         "Share of runs that found a feasible point",
@@ -43,14 +52,16 @@ def feasibility(study: Study, findings: Findings) -> Table:
     )
 
 
-def _share(rate: float, violation: float) -> Cell:
+def _feasibility_cell(rate: float, violation: float) -> Cell:
+    """Return a cell with the rate of feasible runs and, if that is below 1, the mean violation."""
     below = f"({scientific(violation)})" if rate < 1 else ""
-    return Cell(percent(rate), True, below=below, values=(rate,), value_below=violation)
+    return Cell(percent(rate), numeric=True, below=below, values=(rate,), value_below=violation)
 
 
 def designs(study: Study, findings: Findings) -> Series:
+    """Return a table of the best designs for each constrained or discrete problem."""
     tables = {
-        problem.folder: _designs_for(study, findings, problem)
+        problem.folder: _design_table(study, findings, problem)
         for problem in study.problems
         if problem.settings.constrained or problem.settings.discrete_coordinates
     }
@@ -60,31 +71,49 @@ def designs(study: Study, findings: Findings) -> Series:
     )
 
 
-def _designs_for(study: Study, findings: Findings, problem: StudyProblem) -> Table:
+def _design_table(study: Study, findings: Findings, problem: StudyProblem) -> Table:
+    """Return the table of each algorithm's best value, point and constraints on one problem."""
     settings = problem.settings
-    cells = {a.label: findings.runs[a.label, problem.label] for a in study.algorithms}
-    cells = {a: r for a, r in cells.items() if r.has_values and r.has_result and not r.summary}
-    unknown = [study.names.algorithm(a.label) for a in study.algorithms if a.label not in cells]
-    values = {label: float(runs.best_value[runs.best]) for label, runs in cells.items()}
-    feasible = [label for label, runs in cells.items() if runs.feasible[runs.best]]
+    runs_by_label = {a.label: findings.runs[a.label, problem.label] for a in study.algorithms}
+    runs_by_label = {
+        label: runs
+        for label, runs in runs_by_label.items()
+        if runs.has_values and runs.has_result and not runs.summary
+    }
+    unknown = [
+        study.names.algorithm(a.label) for a in study.algorithms if a.label not in runs_by_label
+    ]
+    values = {label: float(runs.best_value[runs.best]) for label, runs in runs_by_label.items()}
+    feasible = [label for label, runs in runs_by_label.items() if runs.feasible[runs.best]]
     best = min((values[a] for a in feasible), key=lambda v: problem.sign * v, default=np.nan)
-    points = {a: printed_point(settings, runs) for a, runs in cells.items() if runs.best_x.size}
-    worst = {a: _worst_constraints(settings, cells[a], texts) for a, texts in points.items()}
-    kinds = [*dict.fromkeys(kind for own in worst.values() for kind in own)]
+    points = {
+        a: printed_point(settings, runs) for a, runs in runs_by_label.items() if runs.best_x.size
+    }
+    constraints_by_label = {
+        a: _constraint_cells(settings, runs_by_label[a], texts) for a, texts in points.items()
+    }
+    constraint_headings = [
+        *dict.fromkeys(
+            heading for by_heading in constraints_by_label.values() for heading in by_heading
+        )
+    ]
     rows = []
-    # Imported runs have no points. A table of those alone would show no design.
-    listed_labels = list(cells) if points else []
+    # Imported runs have no points. If all runs are imported, the table gets no rows.
+    listed_labels = list(runs_by_label) if points else []
     for label in listed_labels:
         point = [_UNKNOWN] * settings.dimensions
         if label in points:
-            coordinates = zip(points[label], cells[label].best_x.tolist(), strict=True)
+            coordinates = zip(points[label], runs_by_label[label].best_x.tolist(), strict=True)
             point = [Cell(text, numeric=True, values=(exact,)) for text, exact in coordinates]
-        limits = [worst.get(label, {}).get(kind, _UNKNOWN) for kind in kinds]
+        constraint_cells = [
+            constraints_by_label.get(label, {}).get(heading, _UNKNOWN)
+            for heading in constraint_headings
+        ]
         value = printed_value(values[label])
-        is_best = label in feasible and len(cells) > 1 and value == printed_value(best)
+        is_best = label in feasible and len(runs_by_label) > 1 and value == printed_value(best)
         below = "" if label in feasible else "infeasible"
-        result = Cell(value, True, is_best, below=below, values=(values[label],))
-        rows.append([Cell(study.names.algorithm(label)), result, *point, *limits])
+        result = Cell(value, numeric=True, bold=is_best, below=below, values=(values[label],))
+        rows.append([Cell(study.names.algorithm(label)), result, *point, *constraint_cells])
     notes = ["Bold: the best value."] if any(row[1].bold for row in rows) else []
     if settings.constrained and settings.built_in:
         notes += ["Last digits are chosen so that a feasible design stays feasible."]
@@ -92,33 +121,45 @@ def _designs_for(study: Study, findings: Findings, problem: StudyProblem) -> Tab
         notes += [f"No best run is known of {listed(unknown)}."]
     return Table(
         f"The best design of each algorithm: {study.names.problem(problem.label)}",
-        ["Algorithm", "Value", *_variables(settings), *kinds],
+        ["Algorithm", "Value", *_variable_headings(settings), *constraint_headings],
         [RowGroup(rows)],
-        note=WithSymbols.joined(" ", [*notes, *(_MEANINGS[kind] for kind in kinds)]),
+        note=WithSymbols.joined(
+            " ", [*notes, *(_MEANINGS[heading] for heading in constraint_headings)]
+        ),
     )
 
 
-def _variables(problem: ProblemSettings) -> list[str]:
+def _variable_headings(problem: ProblemSettings) -> list[str]:
+    """Return the symbols of the problem's variables, or x₁, x₂ and so on if it declares none."""
     declared = problem.built_in.variables if problem.built_in else ()
     numbered = [f"x_{j + 1}" for j in range(problem.dimensions)]
-    return [WithSymbols(Symbol.declared(s)) for s in [v.symbol for v in declared] or numbered]
+    symbols = [variable.symbol for variable in declared] or numbered
+    return [WithSymbols(Symbol.declared(symbol)) for symbol in symbols]
 
 
-def _worst_constraints(problem: ProblemSettings, runs: Runs, texts: list[str]) -> dict[str, Cell]:
-    """Return the largest inequality and equality, by heading. best_points.csv has them all."""
-    exact = printed = _largest(*runs.best_constraints)
-    if runs.feasible[runs.best] and problem.built_in:  # those of the point as it is printed
-        again = evaluate_points(problem, [float(text) for text in texts])
-        printed = _largest(again.inequalities[0], again.equalities[0])
+def _constraint_cells(
+    problem: ProblemSettings, runs: Runs, point_texts: list[str]
+) -> dict[str, Cell]:
+    """Return cells for the best point's largest inequality and equality values, by heading.
+
+    The values of all constraints are in best_points.csv.
+    """
+    exact = printed = _largest_by_heading(*runs.best_constraints)
+    if runs.feasible[runs.best] and problem.built_in:  # evaluate the point as it is printed
+        evaluated = evaluate_points(problem, [float(text) for text in point_texts])
+        printed = _largest_by_heading(evaluated.inequalities[0], evaluated.equalities[0])
     return {
-        kind: Cell("NaN or ∞" if np.isnan(value) else number(value), True, values=(exact[kind],))
-        for kind, value in printed.items()
+        heading: Cell(
+            "NaN or ∞" if np.isnan(value) else number(value), numeric=True, values=(exact[heading],)
+        )
+        for heading, value in printed.items()
     }
 
 
-def _largest(inequalities: Floats, equalities: Floats) -> dict[str, float]:
-    kinds = {_LARGEST_G: inequalities, _LARGEST_H: np.abs(equalities)}
-    return {kind: float(values.max()) for kind, values in kinds.items() if values.size}
+def _largest_by_heading(inequalities: Floats, equalities: Floats) -> dict[str, float]:
+    """Return the largest inequality value and absolute equality value, if there are any."""
+    by_heading = {_LARGEST_G: inequalities, _LARGEST_H: np.abs(equalities)}
+    return {heading: float(values.max()) for heading, values in by_heading.items() if values.size}
 
 
 def printed_value(value: float) -> str:
@@ -126,25 +167,27 @@ def printed_value(value: float) -> str:
 
 
 def printed_point(problem: ProblemSettings, runs: Runs) -> list[str]:
-    """The best point, with the fewest digits that keep it feasible and keep its value.
+    """Return the best point's coordinates as text, with the fewest digits that are safe.
 
-    Only a built-in is evaluated to find out. Any other feasible point gets all its digits.
+    The printed point must stay feasible and keep its printed value. Only a built-in function is
+    evaluated to check this; for any other, a feasible point gets all its digits.
     """
     x, value = runs.best_x, printed_value(runs.best_value[runs.best])
     if not runs.feasible[runs.best]:
-        return _texts(problem, x, _FEWEST_DIGITS)
-    for digits in range(_FEWEST_DIGITS, _ALL_DIGITS) if problem.built_in else ():
-        rounded = np.array(_texts(problem, x, digits), dtype=float)
+        return _format_point(problem, x, _MIN_DIGITS)
+    for digits in range(_MIN_DIGITS, _ALL_DIGITS) if problem.built_in else ():
+        rounded = np.array(_format_point(problem, x, digits), dtype=float)
         nearby = _neighbours(problem, rounded, digits) if problem.constrained else rounded[None]
-        for point in _that_hold(problem, nearby, value):
-            # Adding a nudge has a rounding error of its own, so the text is what must hold.
-            texts = _texts(problem, point, digits)
-            if _that_hold(problem, np.array([texts], dtype=float), value):
+        for point in _valid_points(problem, nearby, value):
+            # Adding a nudge has its own rounding error, so check the point again as printed.
+            texts = _format_point(problem, point, digits)
+            if _valid_points(problem, np.array([texts], dtype=float), value):
                 return texts
-    return _texts(problem, x, _ALL_DIGITS)
+    return _format_point(problem, x, _ALL_DIGITS)
 
 
-def _texts(problem: ProblemSettings, point: Floats, digits: int) -> list[str]:
+def _format_point(problem: ProblemSettings, point: Floats, digits: int) -> list[str]:
+    """Return each coordinate as text with this many digits. Discrete coordinates are exact."""
     exact = range(len(point)) if digits == _ALL_DIGITS else problem.discrete_coordinates
     return [
         repr(x).removesuffix(".0") if j in exact else f"{x:.{digits}g}"
@@ -153,9 +196,9 @@ def _texts(problem: ProblemSettings, point: Floats, digits: int) -> list[str]:
 
 
 def _neighbours(problem: ProblemSettings, rounded: Floats, digits: int) -> Floats:
-    """The point, and then some with other last digits, the nearest first.
+    """Return the rounded point and random variants of its last digits, the nearest first.
 
-    A best design usually lies on several constraints at once. Plain rounding then breaks one of
+    A best design usually lies on several constraints at once. Plain rounding then violates one of
     them, however many digits it keeps.
     """
     with np.errstate(divide="ignore"):
@@ -163,17 +206,18 @@ def _neighbours(problem: ProblemSettings, rounded: Floats, digits: int) -> Float
     last_digit[list(problem.discrete_coordinates)] = 0
     last_digit[(rounded == problem.lower) | (rounded == problem.upper)] = 0
     shape = _NEIGHBOURS, len(rounded)
-    nudges = np.random.default_rng(0).integers(-_MOST_NUDGE, _MOST_NUDGE + 1, shape)
+    nudges = np.random.default_rng(0).integers(-_MAX_NUDGE, _MAX_NUDGE + 1, shape)
     nudges[0] = 0
     distances = np.abs(nudges[:, last_digit > 0]).sum(axis=1)
     points: Floats = rounded + nudges[distances.argsort(kind="stable")] * last_digit
     return points
 
 
-def _that_hold(problem: ProblemSettings, points: Floats, value: str) -> list[Floats]:
+def _valid_points(problem: ProblemSettings, points: Floats, value: str) -> list[Floats]:
+    """Return the points that are in bounds and feasible, and whose value prints as `value`."""
     points = points[((problem.lower <= points) & (points <= problem.upper)).all(axis=1)]
     if not len(points):
         return []
-    again = evaluate_points(problem, points)
-    feasible = np.flatnonzero(again.violations(problem.tolerance) == 0)
-    return [points[i] for i in feasible if printed_value(again.values[i]) == value]
+    evaluated = evaluate_points(problem, points)
+    feasible = np.flatnonzero(evaluated.violations(problem.tolerance) == 0)
+    return [points[i] for i in feasible if printed_value(evaluated.values[i]) == value]

@@ -1,4 +1,4 @@
-"""Tables with a section for each problem and a row for each algorithm."""
+"""Build the tables that have a section for each problem and a row for each algorithm."""
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
@@ -15,23 +15,24 @@ from swarmstudy.study.model import Study
 from swarmstudy.study.problem import StudyProblem
 from swarmstudy.text.wording import FEW_NAMES, listed
 
-_TARGETS = (1e1, 1e-1, 1e-3, 1e-5, 1e-8)
-_MOST_COORDINATES, _MOST_COORDINATES_IN_SHEET = 10, 1000
-_precise = partial(scientific, digits=6)
+_TARGETS = (1e1, 1e-1, 1e-3, 1e-5, 1e-8)  # the errors that the table of running times shows
+_MAX_COORDINATES, _MAX_COORDINATES_IN_SHEET = 10, 1000
+_six_digits = partial(scientific, digits=6)
 
-Record = Mapping[str, Any]
+Record = Mapping[str, Any]  # a row of one of the findings' tables, by column
 
 
 def values(study: Study, findings: Findings) -> Table:
+    """Return the table of statistics of the final values, with the counts of successful runs."""
     constrained = any(problem.settings.constrained for problem in study.problems)
 
-    def cells(problem: StudyProblem, row: Record) -> list[Cell]:
+    def make_cells(problem: StudyProblem, row: Record) -> list[Cell]:
         return [
-            numeral(row["mean"], _precise),
+            numeral(row["mean"], _six_digits),
             *(numeral(row[name], scientific) for name in ("sd", "sem")),
-            *(numeral(row[name], _precise) for name in ("best", "worst")),
-            _of_all_runs(row, "successes"),
-            *([_of_all_runs(row, "feasible_runs")] if constrained else []),
+            *(numeral(row[name], _six_digits) for name in ("best", "worst")),
+            _run_count_cell(row, "successes"),
+            *([_run_count_cell(row, "feasible_runs")] if constrained else []),
         ]
 
     header = ["Algorithm", "Mean", "SD", "SEM", "Best", "Worst", "Solved"]
@@ -41,100 +42,112 @@ def values(study: Study, findings: Findings) -> Table:
     )
     if constrained:
         header = [*header, "Feasible"]
-    note = f"{note} {_coverage(study, findings)}".rstrip()
-    return Table("Final value", header, _sections(study, findings, "summary", cells), note=note)
+    note = f"{note} {_coverage_note(study, findings)}".rstrip()
+    return Table(
+        "Final value",
+        header,
+        _sections_by_problem(study, findings, "summary", make_cells),
+        note=note,
+    )
 
 
 def intervals(study: Study, findings: Findings) -> Table:
+    """Return the table of mean and median results with their bootstrap confidence intervals."""
     maximised = [
         study.names.problem(p.label)
         for p in study.problems
         if p.settings.maximize and not p.optimum_known
     ]
-    written = scientific if all(p.optimum_known for p in study.problems) else _precise
+    formatter = scientific if all(p.optimum_known for p in study.problems) else _six_digits
 
-    def cells(problem: StudyProblem, row: Record) -> Iterable[Cell]:
+    def make_cells(problem: StudyProblem, row: Record) -> Iterable[Cell]:
         prefix = "error_" if problem.optimum_known else ""
         for name in (f"{prefix}mean", f"{prefix}median"):
-            yield numeral(row[name], written)
-            yield interval(row[f"{name}_low"], row[f"{name}_high"], written)
+            yield numeral(row[name], formatter)
+            yield interval(row[f"{name}_low"], row[f"{name}_high"], formatter)
 
     return Table(
         f"Final {measure(study.problems)}, with 95% bootstrap confidence intervals",
         ["Algorithm", "Mean", "95% interval", "Median", "95% interval"],
-        _sections(study, findings, "summary", cells),
-        note=f"{_coverage(study, findings)} {_higher_is_better(maximised)}".strip(),
+        _sections_by_problem(study, findings, "summary", make_cells),
+        note=f"{_coverage_note(study, findings)} {_maximisation_note(maximised)}".strip(),
     )
 
 
-def _higher_is_better(problems: list[str]) -> str:
+def _maximisation_note(problems: list[str]) -> str:
     return f"On {listed(problems, FEW_NAMES)}, higher is better." if problems else ""
 
 
-def _coverage(study: Study, findings: Findings) -> str:
+def _coverage_note(study: Study, findings: Findings) -> str:
+    """Return a sentence if the statistics cover only the feasible or finished runs, or else ""."""
     if any(problem.settings.constrained for problem in study.problems):
         return "The figures cover the feasible runs only."
     return "The figures cover the finished runs only." if findings.has_failed_trials else ""
 
 
 def cost(name: str, study: Study, findings: Findings) -> Table:
-    """Of iterations, evaluations or seconds."""
-    written = scientific if name == "seconds" else amount
+    """Return the table of one cost per run. `name` is "iterations", "evaluations" or "seconds".
+
+    On a problem with an error target, the statistics cover the successful runs. If there are none,
+    they cover all finished runs and are marked with "*".
+    """
+    formatter = scientific if name == "seconds" else amount
     columns = ("Mean", "SD", "SEM", "Best", "Median", "Worst")
 
-    def is_of_all_runs(row: Record) -> bool:
+    def has_no_success(row: Record) -> bool:
         return bool(row["successes"] == 0)
 
-    def cells(problem: StudyProblem, row: Record) -> list[Cell]:
-        if not is_of_all_runs(row):
-            return [numeral(row[f"{name}_{column.lower()}"], written) for column in columns]
+    def make_cells(problem: StudyProblem, row: Record) -> list[Cell]:
+        if not has_no_success(row):
+            return [numeral(row[f"{name}_{column.lower()}"], formatter) for column in columns]
         runs = findings.runs[row["algorithm"], problem.label]
-        described = describe(getattr(runs, name)[~runs.failed].astype(float))
-        found = [numeral(described[column.lower()], written) for column in columns]
-        return [replace(cell, mark="" if cell.text == MISSING else "*") for cell in found]
+        statistics = describe(getattr(runs, name)[~runs.failed].astype(float))
+        unmarked = [numeral(statistics[column.lower()], formatter) for column in columns]
+        return [replace(cell, mark="" if cell.text == MISSING else "*") for cell in unmarked]
 
-    targets = {problem.stop.error is not None for problem in study.problems}
-    every = "all finished runs" if findings.has_failed_trials else "all runs"
-    over = "the runs that solved the problem" if True in targets else every
-    if len(targets) == 2:
-        over += f", or over {every} where it has no error target"
-    note = f"Wall time, over {over}." if name == "seconds" else f"Over {over}."
-    if any(map(is_of_all_runs, findings.indexed("summary", "algorithm", "problem").values())):
-        note += f" *: over {every}, since none solved it."
-    by_calls = [
+    has_target = {problem.stop.error is not None for problem in study.problems}
+    all_runs = "all finished runs" if findings.has_failed_trials else "all runs"
+    covered_runs = "the runs that solved the problem" if True in has_target else all_runs
+    if len(has_target) == 2:
+        covered_runs += f", or over {all_runs} where it has no error target"
+    note = f"Wall time, over {covered_runs}." if name == "seconds" else f"Over {covered_runs}."
+    if any(map(has_no_success, findings.indexed("summary", "algorithm", "problem").values())):
+        note += f" *: over {all_runs}, since none solved it."
+    counting_calls = [
         study.names.algorithm(a) for (a, _), runs in findings.runs.items() if runs.counts_calls
     ]
-    if name == "iterations" and by_calls:
-        note += f" For {listed(by_calls, FEW_NAMES)}, these are calls of the function."
+    if name == "iterations" and counting_calls:
+        note += f" For {listed(counting_calls, FEW_NAMES)}, these are calls of the function."
     return Table(
         f"{name.capitalize()} per run",
         ["Algorithm", *columns],
-        _sections(study, findings, "summary", cells),
+        _sections_by_problem(study, findings, "summary", make_cells),
         note=note,
     )
 
 
 def ert(study: Study, findings: Findings) -> Table:
+    """Return the table of expected running times (ERT), in evaluations, to reach several errors."""
     table = findings.tables["ert"]
-    shown = table[table["target"].isin(_TARGETS)].to_dict("records")
-    times = {(row["algorithm"], row["problem"], row["target"]): row for row in shown}
-    targets = [target for target in _TARGETS if any(row["target"] == target for row in shown)]
+    records = table[table["target"].isin(_TARGETS)].to_dict("records")
+    records_by_key = {(row["algorithm"], row["problem"], row["target"]): row for row in records}
+    targets = [target for target in _TARGETS if any(row["target"] == target for row in records)]
 
-    def cell(algorithm: str, problem: StudyProblem, target: float) -> Cell:
-        row = times.get((algorithm, problem.label, target))
+    def ert_cell(algorithm: str, problem: StudyProblem, target: float) -> Cell:
+        row = records_by_key.get((algorithm, problem.label, target))
         if row is None:
             return Cell(MISSING, numeric=True)
-        rivals = [times.get((a.label, problem.label, target)) for a in study.algorithms]
-        least = min(rival["ert"] for rival in rivals if rival)
-        runs = findings.runs[algorithm, problem.label].final_loss.size
-        hits = f"({row['hits']})" if 0 < row["hits"] < runs else ""
-        bold = sum(map(bool, rivals)) > 1 and row["hits"] > 0 and row["ert"] == least
-        return replace(numeral(row["ert"], amount, bold), below=hits, value_below=row["hits"])
+        rivals = [records_by_key.get((a.label, problem.label, target)) for a in study.algorithms]
+        best_ert = min(rival["ert"] for rival in rivals if rival)
+        run_count = findings.runs[algorithm, problem.label].final_loss.size
+        hits = f"({row['hits']})" if 0 < row["hits"] < run_count else ""
+        bold = sum(map(bool, rivals)) > 1 and row["hits"] > 0 and row["ert"] == best_ert
+        return replace(numeral(row["ert"], amount, bold=bold), below=hits, value_below=row["hits"])
 
     sections = [
         RowGroup(
             [
-                [Cell(study.names.algorithm(a.label)), *(cell(a.label, p, t) for t in targets)]
+                [Cell(study.names.algorithm(a.label)), *(ert_cell(a.label, p, t) for t in targets)]
                 for a in study.algorithms
             ],
             study.names.problem(p.label),
@@ -156,14 +169,16 @@ def ert(study: Study, findings: Findings) -> Table:
 
 
 def best_points(study: Study, findings: Findings) -> Table:
-    def cells(problem: StudyProblem, row: Record) -> list[Cell]:
-        point = [number(x, 6) for x in row["best_x"][:_MOST_COORDINATES]]
-        if problem.settings.constrained and point:  # six digits might make it infeasible
+    """Return the table of each algorithm's best run: its seed, value, time and best point."""
+
+    def make_cells(problem: StudyProblem, row: Record) -> list[Cell]:
+        point = [number(x, 6) for x in row["best_x"][:_MAX_COORDINATES]]
+        if problem.settings.constrained and point:  # rounding could make it infeasible
             runs = findings.runs[row["algorithm"], problem.label]
-            point = printed_point(problem.settings, runs)[:_MOST_COORDINATES]
-        if len(row["best_x"]) > _MOST_COORDINATES:
+            point = printed_point(problem.settings, runs)[:_MAX_COORDINATES]
+        if len(row["best_x"]) > _MAX_COORDINATES:
             point.append("…")
-        exact = tuple(row["best_x"]) if len(row["best_x"]) <= _MOST_COORDINATES_IN_SHEET else ()
+        exact = tuple(row["best_x"]) if len(row["best_x"]) <= _MAX_COORDINATES_IN_SHEET else ()
         return [
             numeral(row["seed"], str),
             replace(
@@ -177,27 +192,33 @@ def best_points(study: Study, findings: Findings) -> Table:
     return Table(
         "The best run of each algorithm, and the point that it found",
         ["Algorithm", "Seed", "Value", "Seconds", "Point"],
-        _sections(study, findings, "best_points", cells),
+        _sections_by_problem(study, findings, "best_points", make_cells),
     )
 
 
-def _of_all_runs(row: Record, column: str) -> Cell:
+def _run_count_cell(row: Record, column: str) -> Cell:
+    """Return a cell that shows a count of runs out of all runs, such as "25/30"."""
     if row[column] is None:
         return Cell(MISSING, numeric=True)
     return numeral(row[column], lambda runs: f"{runs}/{row['runs']}")
 
 
-def _sections(
+def _sections_by_problem(
     study: Study,
     findings: Findings,
-    source: str,
-    cells: Callable[[StudyProblem, Record], Iterable[Cell]],
+    table_name: str,
+    make_cells: Callable[[StudyProblem, Record], Iterable[Cell]],
 ) -> list[RowGroup]:
-    rows = findings.indexed(source, "algorithm", "problem")
+    """Return a section for each problem, with a row for each algorithm in a table of the findings.
+
+    `make_cells` turns a problem and a record of that table into the cells after the algorithm's
+    name.
+    """
+    rows = findings.indexed(table_name, "algorithm", "problem")
     sections = [
         RowGroup(
             [
-                [Cell(study.names.algorithm(a.label)), *cells(p, rows[a.label, p.label])]
+                [Cell(study.names.algorithm(a.label)), *make_cells(p, rows[a.label, p.label])]
                 for a in study.algorithms
                 if (a.label, p.label) in rows
             ],
@@ -207,5 +228,9 @@ def _sections(
     ]
     if not study.algorithms_from_elsewhere:
         return sections
-    # Results from elsewhere may have no values, costs or seconds at all.
-    return [s for s in sections if any(c.text != MISSING for row in s.rows for c in row[1:])]
+    # Imported results may have no values, costs or seconds at all, so drop empty sections.
+    return [
+        section
+        for section in sections
+        if any(cell.text != MISSING for row in section.rows for cell in row[1:])
+    ]

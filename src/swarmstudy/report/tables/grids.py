@@ -1,4 +1,4 @@
-"""Tables with a row for each problem and a column for each algorithm or pair."""
+"""Build the tables that have a row for each problem and a column for each algorithm or pair."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import replace
@@ -16,17 +16,19 @@ from swarmstudy.study.problem import suite_of
 
 
 def why_no_tests(study: Study) -> str:
+    """Return the sentence to print instead of a table of tests that has no rows."""
     if len(study.algorithms) == 1:
         return "There is only one algorithm, so nothing is compared."
     return "The summaries tell too little for a test on any problem."
 
 
 def success(study: Study, findings: Findings) -> Table:
+    """Return the table of each algorithm's success rate on each problem."""
     grid = findings.tables["success"]
     rows = {
         label: [
             Cell(study.names.problem(label)),
-            *(numeral(rate, percent, rate == np.fmax.reduce(rates) > 0) for rate in rates),
+            *(numeral(rate, percent, bold=rate == np.fmax.reduce(rates) > 0) for rate in rates),
         ]
         for label, *rates in grid.to_numpy().tolist()
     }
@@ -41,6 +43,7 @@ def success(study: Study, findings: Findings) -> Table:
 
 
 def winners(study: Study, findings: Findings) -> Table:
+    """Return the table of the significant winner, if any, of each pair on each problem."""
     tests = findings.indexed("comparisons", "algorithm", "other", "problem")
     pairs, names = pairs_of(study), study.names
 
@@ -51,13 +54,14 @@ def winners(study: Study, findings: Findings) -> Table:
     return Table(
         "The winner of each comparison",
         ["Problem", *(versus(study, *pair) for pair in pairs)],
-        _by_pair(study, cell),
+        _sections_by_pair(study, cell),
         note=f"{test_used(study)}. A dash: no significant difference.",
         why_empty=why_no_tests(study),
     )
 
 
 def p_values(study: Study, findings: Findings) -> Table:
+    """Return the table of the adjusted p-value of each pair on each problem."""
     tests = findings.indexed("comparisons", "algorithm", "other", "problem")
     pairs, reference, names = pairs_of(study), study.comparison.reference, study.names
 
@@ -65,7 +69,7 @@ def p_values(study: Study, findings: Findings) -> Table:
         if not (test := tests.get((algorithm, other, problem))):
             return Cell(MISSING, numeric=True)
         mark = {algorithm: BETTER, "": ALIKE, other: WORSE}[test["winner"]]
-        return replace(numeral(test["p_adjusted"], p_value, bool(test["winner"])), mark=mark)
+        return replace(numeral(test["p_adjusted"], p_value, bold=bool(test["winner"])), mark=mark)
 
     first = "the first" if reference is None else names.algorithm(reference)
     header = [names.algorithm(pair[1]) if reference else versus(study, *pair) for pair in pairs]
@@ -73,18 +77,24 @@ def p_values(study: Study, findings: Findings) -> Table:
     return Table(
         f"{kind} of {'each pair' if reference is None else f'{first} against each rival'}",
         ["Problem", *header],
-        _by_pair(study, cell),
+        _sections_by_pair(study, cell),
         note=f"{test_used(study)}. Bold: significant. Marks: {first} is significantly better "
         f"({BETTER}), not significantly different ({ALIKE}), or significantly worse ({WORSE}).",
         why_empty=why_no_tests(study),
     )
 
 
-def _by_pair(study: Study, cell: Callable[[str, str, str], Cell]) -> list[RowGroup]:
-    """`cell` takes the labels of a pair and of a problem."""
+def _sections_by_pair(study: Study, make_cell: Callable[[str, str, str], Cell]) -> list[RowGroup]:
+    """Return the sections of a table with a column for each compared pair of algorithms.
+
+    `make_cell` takes the labels of the two algorithms and of the problem.
+    """
     pairs = pairs_of(study)
     rows = {
-        p.label: [Cell(study.names.problem(p.label)), *(cell(*pair, p.label) for pair in pairs)]
+        p.label: [
+            Cell(study.names.problem(p.label)),
+            *(make_cell(*pair, p.label) for pair in pairs),
+        ]
         for p in study.problems
         if pairs
     }
@@ -96,14 +106,21 @@ def versus(study: Study, algorithm: str, other: str) -> str:
 
 
 def reference_column(study: Study) -> int | None:
-    """In a table with one column for the problem, and then one for each algorithm."""
+    """Return the index of the reference algorithm's column, or None if the study has none.
+
+    This assumes a table with a column of problems followed by one column for each algorithm.
+    """
     labels = [algorithm.label for algorithm in study.algorithms]
     reference = study.comparison.reference
     return None if reference is None else 1 + labels.index(reference)
 
 
 def grouped(study: Study, rows: Mapping[str, Row]) -> list[RowGroup]:
-    """The problems under the headings of their groups. A suite keeps its own order."""
+    """Arrange the rows, keyed by problem label, in a section for each group of problems.
+
+    The problems are sorted by group, unless some belong to a benchmark suite, which has its own
+    order.
+    """
     problems = [problem for problem in study.problems if problem.label in rows]
     if not any(map(suite_of, problems)):
         order = [*dict.fromkeys(problem.group for problem in problems)]
@@ -112,7 +129,7 @@ def grouped(study: Study, rows: Mapping[str, Row]) -> list[RowGroup]:
         RowGroup([rows[problem.label] for problem in members], group or "other")
         for group, members in groupby(problems, lambda problem: problem.group)
     ]
-    # Headings help only where they gather several problems each.
+    # Use headings only if there are several, with at least two problems each on average.
     if 1 < len(sections) <= len(rows) / 2:
         return sections
     return [RowGroup(list(rows.values()))] if rows else []

@@ -1,4 +1,4 @@
-"""A table as it is shown: in LaTeX, on the page, in Word or in Excel."""
+"""The format-independent model of a report's table, rendered as LaTeX, HTML, Word or Excel."""
 
 import math
 import re
@@ -8,19 +8,21 @@ from dataclasses import dataclass, field, replace
 from swarmstudy.report.numbers import MISSING, number
 from swarmstudy.report.symbols import WithSymbols
 
-# What a test says of the reference against a rival. A plus or a minus sign, as is usual, would run
-# into the exponent before it or the number after it.
+# Significance marks: how the reference algorithm compares with another. The usual plus and minus
+# signs would run into the exponent before them or the number after them.
 BETTER, ALIKE, WORSE = "●", "≈", "○"
 
 
 @dataclass(frozen=True)
 class Cell:
+    """The text and formatting of one cell."""
+
     text: str
     numeric: bool = False
     bold: bool = False
-    mark: str = ""  # of significance
-    below: str = ""  # a second, quieter line
-    aside: str = ""  # a third: the gap to a number printed alike, or the count of feasible runs
+    mark: str = ""  # a significance mark, shown after the text
+    below: str = ""  # a second line in smaller type, such as a standard deviation
+    aside: str = ""  # a third line: the gap to a number that prints the same, or a count of runs
     # The numbers that `text` and `below` show, at full precision. An interval has two.
     values: tuple[float, ...] = field(default=(), compare=False)
     value_below: float = field(default=math.nan, compare=False)
@@ -31,21 +33,25 @@ Row = Sequence[Cell]
 
 @dataclass(frozen=True)
 class RowGroup:
+    """A section of a table: consecutive rows under an optional heading."""
+
     rows: Sequence[Row]
     heading: str = ""
 
 
 @dataclass(frozen=True)
 class Table:
+    """A table with its caption and notes."""
+
     caption: str  # a short title, without a full stop
     header: Sequence[str]
     sections: Sequence[RowGroup]
-    keys: int = 1  # leading columns that name a row, repeated if the table is split by width
-    repeated: int | None = None  # one more column that each part has: the reference
-    note: str = ""  # how to read it
-    remarks: Sequence[str] = ()  # sentences on what it shows, which go before the note
-    why_empty: str = "Nothing to show."
-    below: str = ""  # what the numbers in the cells' second lines are, for a spreadsheet's headings
+    keys: int = 1  # how many leading columns identify a row; repeated if it is split
+    repeated: int | None = None  # the index of the reference algorithm's column; repeated too
+    note: str = ""  # how to read the table
+    remarks: Sequence[str] = ()  # sentences on what the table shows, which go before the note
+    why_empty: str = "Nothing to show."  # printed instead of a table without rows
+    below: str = ""  # such as "SD"; used in a spreadsheet's headings
 
     @property
     def rows(self) -> list[Row]:
@@ -53,34 +59,38 @@ class Table:
 
     @property
     def text_below(self) -> WithSymbols:
-        """Return the remarks and the note as one paragraph, with quotes around what is typed."""
+        """Return the remarks and the note as one paragraph, with backticks replaced by quotes."""
         remarks = (re.sub(r"`(differences: \w+)`", r"“\1”", remark) for remark in self.remarks)
         return WithSymbols.joined(" ", filter(None, [*remarks, self.note]))
 
     @property
     def numeric(self) -> list[bool]:
-        """Whether each column holds numbers."""
+        """Return for each column whether it holds numbers."""
         rows = self.rows
         return [any(row[column].numeric for row in rows) for column in range(len(self.header))]
 
     @property
     def marked(self) -> list[bool]:
-        """Whether each column needs room for marks."""
+        """Return for each column whether any of its cells has a significance mark."""
         rows = self.rows
         return [any(row[column].mark for row in rows) for column in range(len(self.header))]
 
     def column_groups(self, fits: Callable[[list[int]], bool]) -> list[list[int]]:
-        """Split the columns into the fewest even groups that fit, or else into the narrowest.
+        """Split the column indices into the fewest even groups for which `fits` holds.
 
-        Each group begins with the columns that name a row, and the reference's.
+        Each group begins with the key columns and the repeated column. If no split fits, each group
+        has just one other column.
         """
         columns = range(len(self.header))
-        kept = [index for index in columns if index < self.keys or index == self.repeated]
-        rest = [index for index in columns if index not in kept]
-        groups = [kept]
-        for count in range(1, len(rest) + 1):
-            size = math.ceil(len(rest) / count)
-            groups = [kept + rest[start : start + size] for start in range(0, len(rest), size)]
+        repeated = [index for index in columns if index < self.keys or index == self.repeated]
+        rest = [index for index in columns if index not in repeated]
+        groups = [repeated]
+        for group_count in range(1, len(rest) + 1):
+            group_size = math.ceil(len(rest) / group_count)
+            groups = [
+                repeated + rest[start : start + group_size]
+                for start in range(0, len(rest), group_size)
+            ]
             if all(map(fits, groups)):
                 break
         return groups
@@ -94,28 +104,34 @@ class Table:
         return replace(self, header=[self.header[index] for index in columns], sections=sections)
 
     def only(self, heading: str) -> "Table":
+        """Return a table of only the rows under this heading, without the heading."""
         return replace(
-            self, sections=[RowGroup(s.rows) for s in self.sections if s.heading == heading]
+            self,
+            sections=[
+                RowGroup(section.rows) for section in self.sections if section.heading == heading
+            ],
         )
 
 
 @dataclass(frozen=True)
 class Series:
-    """Tables with different columns that share a file."""
+    """Several tables with different columns that are written to one file."""
 
-    tables: Mapping[str, Table]  # by what their labels end in
-    if_none: Table  # an empty one, which says why
+    tables: Mapping[str, Table]  # by the suffix of each table's LaTeX label
+    if_none: Table  # a table without rows, shown if there are no tables
 
     @property
     def rows(self) -> list[Row]:
         return [row for table in self.tables.values() for row in table.rows]
 
 
-def numeral(value: float, written: Callable[[float], str] = number, bold: bool = False) -> Cell:
-    return Cell(written(value), numeric=True, bold=bold, values=(value,))
+def numeral(value: float, formatter: Callable[[float], str] = number, bold: bool = False) -> Cell:
+    """Return a cell that shows the number as `formatter` writes it."""
+    return Cell(formatter(value), numeric=True, bold=bold, values=(value,))
 
 
-def interval(low: float, high: float, written: Callable[[float], str] = number) -> Cell:
-    known = written(low) != MISSING
-    text = f"[{written(low)}, {written(high)}]" if known else MISSING
+def interval(low: float, high: float, formatter: Callable[[float], str] = number) -> Cell:
+    """Return a cell that shows "[low, high]", or a dash if the interval is unknown."""
+    is_known = formatter(low) != MISSING
+    text = f"[{formatter(low)}, {formatter(high)}]" if is_known else MISSING
     return Cell(text, numeric=True, values=(low, high))

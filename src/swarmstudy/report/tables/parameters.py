@@ -1,4 +1,4 @@
-"""The settings of every contestant, as a paper gives them."""
+"""Build the table of each algorithm's implementation and parameter settings, for a paper."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
@@ -23,43 +23,59 @@ _MEANINGS = {
     Symbol("N", "0"): "first population size",
     _ITERATIONS: "iterations",
 }
-_DIGITS = 6  # tables/tuning.csv has all those of a tuned value
+_DIGITS = 6  # significant digits; tables/tuning.csv has tuned values in full
 
 
 def parameters(study: Study, findings: Findings) -> Table:
+    """Return the table, with a note that explains the symbols N and T where they are used."""
     versions = versions_used(findings)
-    cells = {
+    texts_by_label = {
         a.label: ["imported" if a.has_runs else "imported summary", "as in the source"]
         for a in study.algorithms_from_elsewhere
     }
-    incomplete, ours = [], set[Symbol]()
-    typed_by = defaultdict(list)  # symbols that are a parameter's own name, whatever it means
+    with_unknown_defaults = []
+    assigned_symbols = set[Symbol]()  # the symbols that we chose, whose meanings the note can state
+    # By symbol, the algorithms whose own code uses it as a parameter's name, with any meaning.
+    users_of_symbol = defaultdict(list)
     for algorithm in study.algorithms_to_run:
         kind = study.kind_on(algorithm, study.problems[0])
         defaults, declared = kind.stated_defaults(), kind.declared()
-        used = [_as_run(study, findings, algorithm, p, defaults) for p in study.problems]
-        names = _names([*{name: None for values in used for name in values}], declared)
-        texts = [[*_settings(values, names, declared, kind.units())] for values in used]
-        text = _described(study, texts)
+        values_by_problem = [
+            _parameters_as_run(study, findings, algorithm, p, defaults) for p in study.problems
+        ]
+        names = _display_names(
+            [*{name: None for values in values_by_problem for name in values}], declared
+        )
+        texts = [
+            [*_setting_texts(values, names, declared, kind.units())] for values in values_by_problem
+        ]
+        text = _summarise_settings(study, texts)
         if not kind.has_known_defaults:
-            incomplete.append(study.names.algorithm(algorithm.label))
+            with_unknown_defaults.append(study.names.algorithm(algorithm.label))
         for name, symbol in names.items():
             if name not in declared and Symbol.spelt_by(name):
-                typed_by[symbol].append(study.names.algorithm(algorithm.label))
+                users_of_symbol[symbol].append(study.names.algorithm(algorithm.label))
             elif isinstance(symbol, Symbol):
-                ours.add(symbol)
-        nothing = "none" if kind.has_known_defaults else "its defaults"
-        cells[algorithm.label] = [kind.implementation(versions), text or nothing]
+                assigned_symbols.add(symbol)
+        fallback = "none" if kind.has_known_defaults else "its defaults"
+        texts_by_label[algorithm.label] = [kind.implementation(versions), text or fallback]
     rows = [
-        [Cell(study.names.algorithm(a.label)), *map(Cell, cells[a.label])] for a in study.algorithms
+        [Cell(study.names.algorithm(a.label)), *map(Cell, texts_by_label[a.label])]
+        for a in study.algorithms
     ]
     notes: list[str] = []
     for symbol, meaning in _MEANINGS.items():
-        if symbol in ours:
-            apart = f"; for {listed(typed_by[symbol])}, as in its code" if typed_by[symbol] else ""
-            notes.append(WithSymbols(symbol, f": {meaning}{apart}."))
-    if incomplete:
-        notes.append(f"Any other setting of {listed(incomplete, FEW_NAMES)} is at its default.")
+        if symbol in assigned_symbols:
+            exception = (
+                f"; for {listed(users_of_symbol[symbol])}, as in its code"
+                if users_of_symbol[symbol]
+                else ""
+            )
+            notes.append(WithSymbols(symbol, f": {meaning}{exception}."))
+    if with_unknown_defaults:
+        notes.append(
+            f"Any other setting of {listed(with_unknown_defaults, FEW_NAMES)} is at its default."
+        )
     return Table(
         "Parameter settings",
         ["Algorithm", "Implementation", "Settings"],
@@ -68,89 +84,114 @@ def parameters(study: Study, findings: Findings) -> Table:
     )
 
 
-def _as_run(
+def _parameters_as_run(
     study: Study, findings: Findings, algorithm: RunHere, problem: StudyProblem, defaults: Values
 ) -> dict[str, Any]:
-    """With the count that `fit_budget` found, and without the arguments that carry the problem."""
-    cell = algorithm.label, problem.label
-    given, runs = study.settings[cell].algorithm.parameters, findings.runs[cell]
+    """Return the parameter values that an algorithm ran with on a problem, by name.
+
+    They include the defaults, and any iteration count that the option `fit_budget` derived from the
+    budget. Arguments that only pass the problem to the code are left out.
+    """
+    pair = algorithm.label, problem.label
+    given, runs = study.settings[pair].algorithm.parameters, findings.runs[pair]
     used = {**defaults, **{name: runs.parameters.get(name, value) for name, value in given.items()}}
-    # A setting that is switched off is left out, unless a reader would take it for on.
-    used |= {n: "none" for n, v in given.items() if v is None and defaults.get(n) is not None}
-    if not runs.by_name:
+    # A value of None is not shown, so write "none" where a reader would assume the default.
+    used |= {
+        name: "none"
+        for name, value in given.items()
+        if value is None and defaults.get(name) is not None
+    }
+    if not runs.by_name:  # only a user's function called by keyword takes parts of the problem
         return used
-    asked = {name: value for name, value in runs.parameters.items() if any(asks_in(value))}
-    return _without_asks(used | asked)
+    problem_arguments = {
+        name: value for name, value in runs.parameters.items() if any(asks_in(value))
+    }
+    return _without_problem_arguments(used | problem_arguments)
 
 
-def _without_asks(values: Values) -> dict[str, Any]:
-    """The fields of a struct become parameters of their own."""
+def _without_problem_arguments(values: Values) -> dict[str, Any]:
+    """Return the values, except placeholders for parts of the problem, such as its bounds.
+
+    The fields of a nested mapping (a MATLAB struct) become separate parameters.
+    """
     return {name: value for name, value in flattened(values).items() if not any(asks_in(value))}
 
 
-def _names(parameters: list[str], declared: Mapping[str, Parameter]) -> dict[str, Symbol | str]:
-    """A symbol for each where that is beyond doubt, and else its name in words."""
+def _display_names(
+    parameters: list[str], declared: Mapping[str, Parameter]
+) -> dict[str, Symbol | str]:
+    """Return each parameter's symbol if it has an unambiguous one, or else its name in words.
 
-    def symbol(name: str) -> Symbol | None:
+    `declared` has the definitions of the parameters that swarmstudy itself declares.
+    """
+
+    def symbol_for(name: str) -> Symbol | None:
         if name in declared:
             return Symbol.declared(declared[name].symbol) if declared[name].symbol else None
-        if spelt := Symbol.spelt_by(name):
-            return spelt
+        if spelt_out := Symbol.spelt_by(name):
+            return spelt_out
         # SciPy's `popsize` is a multiple of the number of dimensions.
         if names_a_population(name) and name != "popsize":
             return _POPULATION
         return _ITERATIONS if names_iterations(name) else None
 
-    symbols = [symbol(name) for name in parameters]
+    symbols = [symbol_for(name) for name in parameters]
     return {
-        name: own if own and symbols.count(own) == 1 else name.replace("_", " ")
-        for name, own in zip(parameters, symbols, strict=True)
+        name: candidate if candidate and symbols.count(candidate) == 1 else name.replace("_", " ")
+        for name, candidate in zip(parameters, symbols, strict=True)
     }
 
 
-def _settings(
+def _setting_texts(
     values: Values,
     names: Mapping[str, Symbol | str],
     declared: Mapping[str, Parameter],
     units: Mapping[str, str],
 ) -> Iterator[str]:
-    """Those that act, each such as "F = 0.5" or "topology: ring"."""
-    together = SimpleNamespace(**values)
+    """Yield a text such as "F = 0.5" or "topology: ring" for each parameter that has an effect."""
+    all_values = SimpleNamespace(**values)
     for name, value in values.items():
-        if known := declared.get(name):
-            if not known.stated_if(together):
+        if parameter := declared.get(name):
+            if not parameter.stated_if(all_values):
                 continue
-            value = (known.if_none or None) if value is None else value
-            value = str(value).replace("_", " ") if known.choices else value
+            value = (parameter.if_none or None) if value is None else value
+            value = str(value).replace("_", " ") if parameter.choices else value
         if value is not None:
-            text = f"{_written(value)} {units.get(name, '')}".rstrip()
+            text = f"{_format_value(value)} {units.get(name, '')}".rstrip()
             yield WithSymbols(names[name], ": " if text[:1].isalpha() else "\u00a0=\u00a0", text)
 
 
-def _written(value: Any) -> str:
+def _format_value(value: Any) -> str:
+    """Return a parameter's value as the table shows it."""
     if isinstance(value, bool):
         return "yes" if value else "no"
     if isinstance(value, list | tuple):
-        return f"({', '.join(map(_written, value))})"
+        return f"({', '.join(map(_format_value, value))})"
     if isinstance(value, int | float):
         is_whole = isinstance(value, int) or (value.is_integer() and abs(value) < 1e15)
         return (str(int(value)) if is_whole else f"{value:.{_DIGITS}g}").replace("-", "−")
     return str(value)
 
 
-def _described(study: Study, by_problem: list[list[str]]) -> str:
-    """What all problems share, and then what differs."""
-    shared = [text for text in by_problem[0] if all(text in own for own in by_problem)]
+def _summarise_settings(study: Study, texts_by_problem: list[list[str]]) -> str:
+    """Return one text with the settings common to all problems, and then those that vary."""
+    common = [
+        text for text in texts_by_problem[0] if all(text in texts for texts in texts_by_problem)
+    ]
     variants: dict[str, list[StudyProblem]] = {}
-    for problem, texts in zip(study.problems, by_problem, strict=True):
-        if own := [text for text in texts if text not in shared]:
-            variants.setdefault(WithSymbols.joined(", ", own), []).append(problem)
-    parts = [WithSymbols.joined(", ", shared)] if shared else []
-    parts += [WithSymbols(text, f" {_where(study, on)}") for text, on in variants.items()]
+    for problem, texts in zip(study.problems, texts_by_problem, strict=True):
+        if specific := [text for text in texts if text not in common]:
+            variants.setdefault(WithSymbols.joined(", ", specific), []).append(problem)
+    parts = [WithSymbols.joined(", ", common)] if common else []
+    parts += [
+        WithSymbols(text, f" {_name_problems(study, problems)}")
+        for text, problems in variants.items()
+    ]
     return WithSymbols.joined("; ", parts)
 
 
-def _where(study: Study, problems: list[StudyProblem]) -> str:
+def _name_problems(study: Study, problems: list[StudyProblem]) -> str:
+    """Return "in 10-D" if these are all the problems of some dimensions, or else "on F1 and F2"."""
     sizes = {problem.settings.dimensions for problem in problems}
     if len(problems) == sum(p.settings.dimensions in sizes for p in study.problems):
         return f"in {listed(f'{size}-D' for size in sorted(sizes))}"

@@ -1,4 +1,4 @@
-"""Our figures beside the published ones."""
+"""Build the table that compares the study's results with published values."""
 
 from collections.abc import Mapping
 from functools import partial
@@ -11,14 +11,14 @@ from swarmstudy.study.model import Study
 
 
 def replication(study: Study, findings: Findings) -> Table:
-    """Those that differ come first."""
+    """Return the table, with a section for the values that differ and then one for the rest."""
     records = findings.tables["replication"].to_dict("records")
     sections = [
         RowGroup(rows, heading)
         for heading, agrees in (("Differs", False), ("Agrees", True))
         if (
             rows := [
-                _row(study, record)
+                _comparison_row(study, record)
                 for record in records
                 if (record["verdict"] == "agrees") == agrees
             ]
@@ -35,12 +35,14 @@ def replication(study: Study, findings: Findings) -> Table:
     )
 
 
-def _row(study: Study, record: Mapping[Any, Any]) -> Row:
-    def figure(value: float | str) -> Cell:
+def _comparison_row(study: Study, record: Mapping[Any, Any]) -> Row:
+    """Return the row for one published value, which is a number or a winning algorithm's label."""
+
+    def value_cell(value: float | str) -> Cell:
         if isinstance(value, str):
             return Cell(study.names.algorithm(value))
-        is_share = record["measure"].endswith("_rate")
-        return numeral(value, percent if is_share else partial(number, digits=6))
+        is_rate = record["measure"].endswith("_rate")
+        return numeral(value, percent if is_rate else partial(number, digits=6))
 
     return [
         Cell(
@@ -50,7 +52,7 @@ def _row(study: Study, record: Mapping[Any, Any]) -> Row:
         ),
         Cell(study.names.problem(record["problem"])),
         Cell(record["measure"].replace("_", " ")),
-        figure(record["ours"]),
-        figure(record["theirs"]),
+        value_cell(record["ours"]),
+        value_cell(record["theirs"]),
         Cell(record["verdict"]),
     ]

@@ -1,4 +1,8 @@
-"""Tables of how the ranks and verdicts change with the budget, or along the runs."""
+"""Build the tables of how mean ranks and verdicts change from one stage to the next.
+
+A stage is a point at which the algorithms are compared: one of several budgets, or a share of a
+budget. A size is a number of dimensions, and a size of None means all problems.
+"""
 
 import math
 from collections.abc import Mapping
@@ -13,12 +17,12 @@ from swarmstudy.report.tables.model import Cell, RowGroup, Table, numeral
 from swarmstudy.study.model import Study
 from swarmstudy.study.stages import Stage
 
-# The study and its findings at each of some stages, by the stage's heading.
+# The study and its findings at each of several stages, keyed by the stage's column heading.
 Columns = Mapping[str, tuple[Study, Findings]]
 
 
 def by_budget(study: Study, findings: Findings, size: int | None) -> Columns:
-    """Return the results of this size at each listed budget, from those of the main stage."""
+    """Return the results for this size at each budget that the study lists."""
     return {
         f"{budget:,}": in_size(*in_stage(study, findings, Stage(budget)), size)
         for budget in study.budgets
@@ -28,40 +32,56 @@ def by_budget(study: Study, findings: Findings, size: int | None) -> Columns:
 def by_share(
     study: Study, findings: Findings, size: int | None, budget: int | None = None
 ) -> Columns:
-    """Return the results of this size at each share of a budget, and at its end."""
+    """Return the results for this size after each listed share of a budget, and at its end.
+
+    A budget of None means the largest.
+    """
     return {
         share_text(share or 1): in_size(*in_stage(study, findings, Stage(budget, share)), size)
         for share in (*study.comparison.at, None)
     }
 
 
-def budgets(columns: Columns) -> Table:
-    """Return the table of the results `by_budget`."""
-    study = next(iter(columns.values()))[0]
-    return _table(f"Mean ranks by the budget ({budget_unit(study)})", columns, own_runs_note(study))
+def budgets(results: Columns) -> Table:
+    """Return the table of mean ranks for the output of `results_by_budget`."""
+    study, _ = next(iter(results.values()))
+    return _ranks_by_stage_table(
+        f"Mean ranks by the budget ({budget_unit(study)})", results, own_runs_note(study)
+    )
 
 
-def shares(columns: Columns) -> Table:
-    """Return the table of the results `by_share`."""
+def shares(results: Columns) -> Table:
+    """Return the table of mean ranks for the output of `results_by_share`."""
     note = "These are the same runs, which is not the same as runs with a smaller budget."
-    return _table("Mean ranks by the share of the budget that is spent", columns, note)
+    return _ranks_by_stage_table(
+        "Mean ranks by the share of the budget that is spent", results, note
+    )
 
 
-def _table(caption: str, columns: Columns, note: str) -> Table:
-    study = list(columns.values())[-1][0]
+def _ranks_by_stage_table(caption: str, results: Columns, note: str) -> Table:
+    """Return a table with a row for each algorithm and a column of mean ranks for each stage.
+
+    If the study has a reference algorithm, each stage also has a column of verdicts against it.
+    """
+    study, _ = list(results.values())[-1]
     reference = study.comparison.reference
-    # Where a tuning kept the entry's own setting, a budget lacks the tuned algorithm.
-    ranks = [dict(found.tables["ranks"].to_numpy().tolist()) for _, found in columns.values()]
-    rows = {label: [Cell(study.names.algorithm(label))] for own in ranks[::-1] for label in own}
+    # A tuned algorithm is missing at any budget where its tuning kept the untuned setting.
+    ranks = [dict(findings.tables["ranks"].to_numpy().tolist()) for _, findings in results.values()]
+    rows = {
+        label: [Cell(study.names.algorithm(label))]
+        for by_label in ranks[::-1]
+        for label in by_label
+    }
     header = ["Algorithm"]
-    for (heading, (own, found)), own_ranks in zip(columns.items(), ranks, strict=True):
-        first = leaders(found) if len(leaders(found)) < len(own_ranks) else []
+    for (heading, (stage_study, findings)), stage_ranks in zip(results.items(), ranks, strict=True):
+        best_labels = leaders(findings) if len(leaders(findings)) < len(stage_ranks) else []
         header.append(heading)
         for label, row in rows.items():
-            row.append(numeral(own_ranks.get(label, math.nan), fixed, label in first))
+            row.append(numeral(stage_ranks.get(label, math.nan), fixed, bold=label in best_labels))
         if reference is not None:
             verdicts = {
-                each.algorithm: each.verdict for each in duels_against(own, found, reference)
+                result.algorithm: result.verdict
+                for result in duels_against(stage_study, findings, reference)
             }
             header.append("Verdict")
             for label, row in rows.items():

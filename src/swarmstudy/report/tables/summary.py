@@ -1,4 +1,8 @@
-"""A paper's main table: each algorithm's result on each problem, with the marks of the tests."""
+"""Build a paper's main results table: each algorithm's average on each problem, with test marks.
+
+The reference is the algorithm, if any, that the study file names for the others to be tested
+against.
+"""
 
 import math
 from collections.abc import Mapping
@@ -15,14 +19,14 @@ from swarmstudy.study.model import Study
 from swarmstudy.study.runs import Runs
 from swarmstudy.text.wording import FEW_NAMES, listed
 
-_FEWEST_DIGITS, _MOST_DIGITS = 3, 6
-_CROWDED = 8  # with more algorithms, one digit less keeps the table on one page
+_MIN_DIGITS, _MAX_DIGITS = 3, 6
+_MANY_ALGORITHMS = 8  # with more algorithms, one digit fewer keeps the table on one page
 
-_INFEASIBLE = (
+_INFEASIBLE_NOTE = (
     "Feas.: the feasible runs, if not all. The figures cover those alone, and fewer feasible runs "
     "rank worse whatever the figures."
 )
-_FAILED = (
+_FAILED_NOTE = (
     "Fin.: the finished runs, if some failed. The figures cover those alone, but ranks and bold "
     "type then go by the pairs of runs won, with a failed run as the worst."
 )
@@ -30,20 +34,26 @@ _FAILED = (
 
 @dataclass(frozen=True)
 class SummaryResult:
+    """One algorithm's result on one problem, before it is formatted."""
+
     average: float
-    spread: float
+    spread: float  # the standard deviation or the interquartile range
     rank: float
     is_best: bool
-    mark: str
+    mark: str  # of significance
     covered: str  # such as "25/30 feas." if the average covers only some of the runs
 
 
 def summary(study: Study, findings: Findings) -> Table:
+    """Return the table, which ends with the tallies against the reference and the mean ranks."""
     labels = [algorithm.label for algorithm in study.algorithms]
-    results = _results(study, findings)
-    digits = _digits(study, results)
+    results = _results_by_problem(study, findings)
+    digits = _choose_digits(study, results)
     rows = {
-        p.label: [Cell(name_with_direction(study, p)), *_cells(study, results[p.label], digits)]
+        p.label: [
+            Cell(name_with_direction(study, p)),
+            *_result_cells(study, results[p.label], digits),
+        ]
         for p in study.problems
     }
     ranking = findings.indexed("ranks", "algorithm")
@@ -51,7 +61,7 @@ def summary(study: Study, findings: Findings) -> Table:
     totals: list[Row] = [
         [
             Cell("Mean rank"),
-            *(numeral(rank, fixed, min(ranks) == rank < max(ranks)) for rank in ranks),
+            *(numeral(rank, fixed, bold=min(ranks) == rank < max(ranks)) for rank in ranks),
         ]
     ]
     if study.comparison.reference is not None and len(labels) > 1:
@@ -59,23 +69,26 @@ def summary(study: Study, findings: Findings) -> Table:
             other: "{wins}/{ties}/{losses}".format(**row)
             for (other,), row in findings.indexed("tally", "other").items()
         }
-        heading = Cell(f"Ref. {BETTER}/{ALIKE}/{WORSE}")  # its name could make the table too wide
-        totals.insert(0, [heading, *(Cell(counts.get(a, ""), True) for a in labels)])
+        heading = Cell(f"Ref. {BETTER}/{ALIKE}/{WORSE}")  # the full name could be too wide
+        totals.insert(0, [heading, *(Cell(counts.get(a, ""), numeric=True) for a in labels)])
     has_gaps = any(cell.aside.startswith("Δ") for row in rows.values() for cell in row)
-    cells = [findings.runs[label, problem.label] for label in labels for problem in study.problems]
+    run_sets = [
+        findings.runs[label, problem.label] for label in labels for problem in study.problems
+    ]
     return Table(
         f"{study.comparison.rank_by.capitalize()} final {measure(study.problems)}",
         ["Problem", *map(study.names.algorithm, labels)],
         [*grouped(study, rows), RowGroup(totals)],
-        note=_note(study, has_gaps, cells),
+        note=_legend(study, has_gaps, run_sets),
         repeated=reference_column(study),
         below="SD" if study.comparison.rank_by == "mean" else "IQR",
     )
 
 
-def _results(study: Study, findings: Findings) -> dict[str, list[SummaryResult]]:
+def _results_by_problem(study: Study, findings: Findings) -> dict[str, list[SummaryResult]]:
+    """Return the algorithms' results, in the study's order, for each problem's label."""
     labels = [algorithm.label for algorithm in study.algorithms]
-    verdicts = findings.indexed("comparisons", "algorithm", "other", "problem")
+    tests = findings.indexed("comparisons", "algorithm", "other", "problem")
     average = study.comparison.rank_by
     results = {}
     for problem, ranks in zip(study.problems, findings.ranks, strict=True):
@@ -85,25 +98,32 @@ def _results(study: Study, findings: Findings) -> dict[str, list[SummaryResult]]
                 *average_and_spread(problem, findings.runs[label, problem.label], average),
                 rank,
                 label in best and len(labels) > 1,
-                _mark(verdicts, problem.label, label, study.comparison.reference, best),
-                _covered(findings.runs[label, problem.label]),
+                _significance_mark(tests, problem.label, label, study.comparison.reference, best),
+                _coverage_text(findings.runs[label, problem.label]),
             )
             for label, rank in zip(labels, ranks, strict=True)
         ]
     return results
 
 
-def _covered(runs: Runs) -> str:
+def _coverage_text(runs: Runs) -> str:
+    """Return the count of feasible or finished runs, such as "25/30 feas.", or "" if all are."""
     word = "feas." if runs.infeasible.any() else "fin."
     return "" if runs.feasible.all() else f"{runs.feasible.sum()}/{runs.feasible.size} {word}"
 
 
-def _mark(
-    verdicts: Mapping[Any, Any], problem: str, label: str, reference: str | None, best: list[str]
+def _significance_mark(
+    tests: Mapping[Any, Any], problem: str, label: str, reference: str | None, best: list[str]
 ) -> str:
+    """Return the mark for an algorithm's result on a problem, or "" if it gets none.
+
+    With a reference, the mark says how the reference compares with this algorithm. Without one, "†"
+    says that it is significantly worse than all of the `best` algorithms.
+    """
+
     def winner_against(other: str) -> str | None:
-        """None if the two were not tested."""
-        test = verdicts.get((other, label, problem)) or verdicts.get((label, other, problem))
+        """Return the label of the test's winner, "" for no winner, or None if there was no test."""
+        test = tests.get((other, label, problem)) or tests.get((label, other, problem))
         return test["winner"] if test else None
 
     if reference is None:
@@ -111,10 +131,10 @@ def _mark(
     return {None: "", reference: BETTER, "": ALIKE, label: WORSE}[winner_against(reference)]
 
 
-def _confused(study: Study, row: list[SummaryResult], digits: int) -> set[str]:
-    """The printed numbers that stand for two different results at this many digits.
+def _ambiguous_texts(study: Study, row: list[SummaryResult], digits: int) -> set[str]:
+    """Return the printed numbers that would stand for two different results at this many digits.
 
-    Only pairs count in which bold type or a mark says that one result is the better.
+    A pair of results counts only if bold type or a mark says that one of them is better.
     """
     pairs = [(best, other) for best in row if best.is_best for other in row]
     if (column := reference_column(study)) is not None:
@@ -129,37 +149,56 @@ def _confused(study: Study, row: list[SummaryResult], digits: int) -> set[str]:
     }
 
 
-def _digits(study: Study, results: Mapping[str, list[SummaryResult]]) -> int:
-    """The digits for the whole table: the fewest that leave the fewest results printed alike."""
-    most = _MOST_DIGITS - 1 if len(study.algorithms) > _CROWDED else _MOST_DIGITS
+def _choose_digits(study: Study, results: Mapping[str, list[SummaryResult]]) -> int:
+    """Return the table's number of digits: the fewest that minimise the ambiguous results."""
+    max_digits = _MAX_DIGITS - 1 if len(study.algorithms) > _MANY_ALGORITHMS else _MAX_DIGITS
     if not all(problem.optimum_known for problem in study.problems):
-        return most  # values, unlike errors, share their first digits
+        return max_digits  # unlike errors, raw values tend to share their first digits
 
-    def unsettled(digits: int) -> int:
-        return sum("Δ" in c.aside for row in results.values() for c in _cells(study, row, digits))
+    def ambiguous_count(digits: int) -> int:
+        return sum(
+            "Δ" in cell.aside
+            for row in results.values()
+            for cell in _result_cells(study, row, digits)
+        )
 
-    return min(range(_FEWEST_DIGITS, most + 1), key=unsettled)
+    return min(range(_MIN_DIGITS, max_digits + 1), key=ambiguous_count)
 
 
-def _cells(study: Study, row: list[SummaryResult], digits: int) -> list[Cell]:
-    confused = _confused(study, row, digits)
+def _result_cells(study: Study, row: list[SummaryResult], digits: int) -> list[Cell]:
+    """Return the cells of one problem's row.
+
+    A result that prints the same as a better one also shows its gap to that one, after a "Δ".
+    """
+    ambiguous = _ambiguous_texts(study, row, digits)
     cells = []
     for result in row:
         text, gap = scientific(result.average, digits), ""
-        if text in confused and not result.covered:
-            alike = [other for other in row if scientific(other.average, digits) == text]
-            first = min(alike, key=lambda other: other.rank)
-            if first.rank != result.rank:
-                gap = f"Δ{scientific(abs(result.average - first.average), 2)}"
+        if text in ambiguous and not result.covered:
+            same_text = [other for other in row if scientific(other.average, digits) == text]
+            best = min(same_text, key=lambda other: other.rank)
+            if best.rank != result.rank:
+                gap = f"Δ{scientific(abs(result.average - best.average), 2)}"
         below = "" if math.isnan(result.spread) else f"({scientific(result.spread)})"
         aside = result.covered or gap
         bold = result.is_best and math.isfinite(result.average)
-        values = (result.average,), result.spread
-        cells.append(Cell(text, True, bold, result.mark, below, aside, *values))
+        cells.append(
+            Cell(
+                text,
+                numeric=True,
+                bold=bold,
+                mark=result.mark,
+                below=below,
+                aside=aside,
+                values=(result.average,),
+                value_below=result.spread,
+            )
+        )
     return cells
 
 
-def _note(study: Study, has_gaps: bool, cells: list[Runs]) -> str:
+def _legend(study: Study, has_gaps: bool, run_sets: list[Runs]) -> str:
+    """Return the note that explains the brackets, bold type and marks that the table uses."""
     average, reference = study.comparison.rank_by, study.comparison.reference
     spread = "standard deviation" if average == "mean" else "interquartile range"
     notes = [f"In brackets: the {spread}."]
@@ -173,15 +212,15 @@ def _note(study: Study, has_gaps: bool, cells: list[Runs]) -> str:
             )
         notes.append(f"Bold: the best {average}. {marks} ({test_used(study)}).")
     if names := [study.names.algorithm(a.label) for a in study.algorithms if not a.has_runs]:
-        who = listed(names, FEW_NAMES) if study.algorithms_with_runs else "these algorithms"
+        subject = listed(names, FEW_NAMES) if study.algorithms_with_runs else "these algorithms"
         notes.append(
-            f"For {who}, only summaries of the runs are known; one without a deviation or a "
+            f"For {subject}, only summaries of the runs are known; one without a deviation or a "
             "number of runs is not tested."
         )
     if has_gaps:
         notes.append(f"Δ: how much worse this is than the best {average} with the same digits.")
-    if any(runs.infeasible.any() for runs in cells):
-        notes.append(_INFEASIBLE)
-    if any(runs.failed_trials for runs in cells):
-        notes.append(_FAILED)
+    if any(runs.infeasible.any() for runs in run_sets):
+        notes.append(_INFEASIBLE_NOTE)
+    if any(runs.failed_trials for runs in run_sets):
+        notes.append(_FAILED_NOTE)
     return " ".join([*notes, grid_key(study)]).strip()

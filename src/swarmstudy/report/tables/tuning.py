@@ -1,4 +1,4 @@
-"""What each tuning cost, chose and gained, for the tables and the methods paragraph."""
+"""Describe the cost, result and gain of parameter tuning, for the tables and the methods text."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -14,13 +14,14 @@ from swarmstudy.tuning.model import Range
 
 
 def chosen_values(study: Study, findings: Findings) -> Table:
-    found = findings.indexed("tuning", "algorithm", "parameter")
+    """Return the table of each tuned parameter's range, untuned value and tuned value."""
+    records = findings.indexed("tuning", "algorithm", "parameter")
     rows = [
         [
             Cell(study.names.algorithm(tuned.original)),
             Cell(name),
             Cell(range_text(allowed)),
-            *(_setting(str(found[tuned.original, name][key])) for key in ("default", "tuned")),
+            *(_value_cell(str(records[tuned.original, name][key])) for key in ("default", "tuned")),
         ]
         for tuned in study.tunings.values()
         for name, allowed in tuned.tuning.ranges.items()
@@ -30,8 +31,8 @@ def chosen_values(study: Study, findings: Findings) -> Table:
     return Table("Tuned parameters", header, [RowGroup(rows)], keys=2, note=note)
 
 
-def _setting(text: str) -> Cell:
-    """Return the cell of a parameter's value, which is written in full and may be any text."""
+def _value_cell(text: str) -> Cell:
+    """Return the cell for a parameter's value, which is shown in full and need not be a number."""
     try:
         return Cell(text, values=(float(text),))
     except ValueError:
@@ -39,6 +40,7 @@ def _setting(text: str) -> Cell:
 
 
 def gains(study: Study, findings: Findings) -> Table:
+    """Return the table of each tuning's cost, and how often the tuned setting beats the untuned."""
     rows = [
         [
             Cell(study.names.algorithm(row["algorithm"])),
@@ -60,6 +62,7 @@ def gains(study: Study, findings: Findings) -> Table:
 
 
 def range_text(allowed: Range) -> str:
+    """Return a parameter's search range as text, such as "{a, b}" or "[1, 100], logarithmic"."""
     if allowed.choices:
         return "{" + ", ".join(map(written, allowed.choices)) + "}"
     text = f"[{allowed.low:.12g}, {allowed.high:.12g}]"
@@ -69,29 +72,31 @@ def range_text(allowed: Range) -> str:
 
 
 def tuned_on(study: Study) -> str:
-    """Which problems the tunings saw, and whether the study has them too."""
-    problems = next(iter(study.tunings.values())).problems
+    """Return a phrase for the problems used in tuning, and whether the study also uses them."""
+    problems = next(iter(study.tunings.values())).problems  # the same for all tunings
     shared = [p for p in study.problems if any(p.settings == q.settings for q in problems)]
     if len(shared) == len(problems) == len(study.problems):
         return "the study's own problems" if len(shared) > 1 else "the study's own problem"
     if len(shared) == len(problems):
         names = listed((study.names.problem(problem.label) for problem in shared), 8)
         return f"{len(shared)} of the study's {len(study.problems)} problems ({names})"
-    what = scope(replace(study, problems=problems, names=Names()))
+    description = scope(replace(study, problems=problems, names=Names()))
     overlap = f"{len(shared)} of them in the study too" if shared else "none of them in the study"
-    return f"problems of its own ({what}; {overlap})"
+    return f"problems of its own ({description}; {overlap})"
 
 
 def tuning_methods(study: Study) -> Iterator[str]:
+    """Yield the methods paragraph's sentences on how algorithms were tuned, and the results."""
     if not study.tunings:
         return
     all_tuned, name = list(study.tunings.values()), study.names.algorithm
-    tuning, each = all_tuned[0].tuning, " each" if len(all_tuned) > 1 else ""
-    versions = sorted({v for tuned in all_tuned for v in outcome(tuned)[0].optuna_versions})
+    tuning, each_suffix = all_tuned[0].tuning, " each" if len(all_tuned) > 1 else ""
+    histories = [history for history, _ in map(outcome, all_tuned)]
+    versions = sorted({version for history in histories for version in history.optuna_versions})
     yield (
         f"We tuned {listed(name(tuned.original) for tuned in all_tuned)} with a budget of "
-        f"{count(tuning.runs, 'run')}{each}: {count(tuning.settings_to_try, 'setting')}, with "
-        f"{count(len(tuning.seeds), 'run')} of a setting on each problem. The tuning used "
+        f"{count(tuning.runs, 'run')}{each_suffix}: {count(tuning.settings_to_try, 'setting')}, "
+        f"with {count(len(tuning.seeds), 'run')} of a setting on each problem. The tuning used "
         f"{tuned_on(study)}, and seeds that the study does not use. The first setting was the "
         "untuned one, and the others were drawn by the tree-structured Parzen estimator of Optuna "
         f"{'/'.join(versions)}. We kept the setting whose runs most often beat the other settings' "
@@ -101,13 +106,16 @@ def tuning_methods(study: Study) -> Iterator[str]:
     for tuned in all_tuned:
         history, chosen = outcome(tuned)
         ranges = tuned.tuning.ranges.items()
-        if chosen:
+        if chosen:  # setting 0 is the untuned one
             values = (
-                f"{n} = {value_in(tuned, chosen, n)} (from {range_text(r)})" for n, r in ranges
+                f"{parameter} = {value_in(tuned, chosen, parameter)} (from {range_text(allowed)})"
+                for parameter, allowed in ranges
             )
             result = f"it chose {listed(values)}"
         else:
-            searched = listed(f"{n} ({range_text(r)})" for n, r in ranges)
+            searched = listed(
+                f"{parameter} ({range_text(allowed)})" for parameter, allowed in ranges
+            )
             result = f"it varied {searched}, and kept the untuned setting"
         failed = len(history.failures)
         failures = f"; {count(failed, 'setting')} failed and scored worst" if failed else ""

@@ -1,4 +1,4 @@
-"""Tables of the tests on each problem."""
+"""Build the tables of the significance tests between pairs of algorithms on each problem."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -11,25 +11,28 @@ from swarmstudy.report.tables.model import Cell, Row, RowGroup, Table, interval,
 from swarmstudy.study.model import Study
 
 _CAPTION = "Comparisons of final results"
-_A12 = "A₁₂: the chance that a run of the first algorithm beats one of the second."
-# The mark and note of a test that stands in for the study's own.
-_OTHER_TESTS = {
+_A12_NOTE = "A₁₂: the chance that a run of the first algorithm beats one of the second."
+# The footnote mark and text for each test that may be used instead of the study's chosen one.
+_FALLBACK_TESTS = {
     "mann_whitney": ("*", "Mann-Whitney's U, because some runs gave no finite, feasible value"),
     "welch": ("†", "Welch's t, because only a summary of the runs is known"),
 }
 
 
 def comparisons(study: Study, findings: Findings) -> Table:
-    """A section for each pair, from the largest p down, as the correction sees them."""
-    families: dict[str, list[Row]] = {}
+    """Return the table of all tests, with a section for each pair of algorithms.
+
+    The rows of a section go from the largest p-value down, the order that the correction uses.
+    """
+    rows_by_pair: dict[str, list[Row]] = {}
     records = findings.tables["comparisons"].to_dict("records")
     for row in records:
-        families.setdefault(versus(study, row["algorithm"], row["other"]), [])
+        rows_by_pair.setdefault(versus(study, row["algorithm"], row["other"]), [])
     for row in sorted(records, key=lambda row: row["rank"]):
-        families[versus(study, row["algorithm"], row["other"])].append(
+        rows_by_pair[versus(study, row["algorithm"], row["other"])].append(
             [
                 Cell(study.names.problem(row["problem"])),
-                _statistic(study, row),
+                _statistic_cell(study, row),
                 numeral(row["p"], p_value),
                 numeral(row["rank"]),
                 *(numeral(row[name], p_value) for name in ("threshold", "p_adjusted")),
@@ -39,21 +42,30 @@ def comparisons(study: Study, findings: Findings) -> Table:
         )
     return Table(
         _CAPTION,
-        ["Problem", _symbol(study), "p", "Rank", "Threshold", "Adjusted p", "A₁₂", "Winner"],
-        [RowGroup(rows, pair) for pair, rows in families.items()],
-        note=_note(study, findings),
+        [
+            "Problem",
+            _statistic_symbol(study),
+            "p",
+            "Rank",
+            "Threshold",
+            "Adjusted p",
+            "A₁₂",
+            "Winner",
+        ],
+        [RowGroup(rows, pair) for pair, rows in rows_by_pair.items()],
+        note=_test_note(study, findings),
         why_empty=why_no_tests(study),
     )
 
 
 def comparisons_by_problem(study: Study, findings: Findings) -> Table:
-    """The sections' headings are the problems' labels."""
+    """Return the table of all tests, with a section for each problem, headed by its label."""
     rows: dict[str, list[Row]] = {}
     for row in findings.tables["comparisons"].to_dict("records"):
         rows.setdefault(row["problem"], []).append(
             [
                 Cell(versus(study, row["algorithm"], row["other"])),
-                _statistic(study, row),
+                _statistic_cell(study, row),
                 *(numeral(row[name], p_value) for name in ("p", "p_adjusted")),
                 numeral(row["a12"], fixed),
                 interval(row["a12_low"], row["a12_high"], fixed),
@@ -62,13 +74,14 @@ def comparisons_by_problem(study: Study, findings: Findings) -> Table:
         )
     return Table(
         _CAPTION,
-        ["Pair", _symbol(study), "p", "Adjusted p", "A₁₂", "95% interval", "Winner"],
+        ["Pair", _statistic_symbol(study), "p", "Adjusted p", "A₁₂", "95% interval", "Winner"],
         [RowGroup(section, problem) for problem, section in rows.items()],
-        note=_note(study, findings),
+        note=_test_note(study, findings),
     )
 
 
 def tally(study: Study, findings: Findings) -> Table:
+    """Return the table of each pair's numbers of significant wins, ties and significant losses."""
     name = study.names.algorithm
     rows = [
         [Cell(name(algorithm)), Cell(name(other)), *map(numeral, counts)]
@@ -85,20 +98,22 @@ def tally(study: Study, findings: Findings) -> Table:
     )
 
 
-def _symbol(study: Study) -> str:
+def _statistic_symbol(study: Study) -> str:
     return "U" if main_test(study) == "mann_whitney" else "t"
 
 
-def _statistic(study: Study, row: Mapping[Any, Any]) -> Cell:
-    mark = "" if row["test"] == main_test(study) else _OTHER_TESTS[row["test"]][0]
+def _statistic_cell(study: Study, row: Mapping[Any, Any]) -> Cell:
+    """Return the cell of a test's statistic, with a footnote mark if it is not the main test."""
+    mark, _ = ("", "") if row["test"] == main_test(study) else _FALLBACK_TESTS[row["test"]]
     statistic = row["statistic"]
     text = fixed(statistic, 1 if row["test"] == "mann_whitney" else 2)
     text = number(statistic) if abs(statistic) >= 1e6 else text
     return Cell(text, numeric=True, mark=mark, values=(statistic,))
 
 
-def _note(study: Study, findings: Findings) -> str:
-    note = f"{test_used(study)}. {_A12}"
-    for mark, meaning in (_OTHER_TESTS[test] for test in sorted(other_tests(study, findings))):
+def _test_note(study: Study, findings: Findings) -> str:
+    """Return the note that names the test and explains A₁₂ and any footnote marks."""
+    note = f"{test_used(study)}. {_A12_NOTE}"
+    for mark, meaning in (_FALLBACK_TESTS[test] for test in sorted(other_tests(study, findings))):
         note += f" {mark}: {meaning}."
     return note
