@@ -1,4 +1,4 @@
-"""From findings to tables, figures and the page.
+"""Turn the results of the analysis into tables, figures, an HTML page and Office documents.
 
-Only `contents`, `subjects` and `our_files` are quick enough for the Snakefile to import.
+Only `contents`, `subjects` and `our_files` import quickly enough for the Snakefile to use them.
 """

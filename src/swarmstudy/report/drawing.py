@@ -1,9 +1,10 @@
-"""Draw a study's figures, and of those only the ones whose data or code have changed.
+"""Draw a study's figures as PNG and PDF files, skipping those that are up to date.
 
-A module in `figures` has `DRAWN_FOR` (see `subjects`), a `CAPTION`, and two functions:
-`select(study, findings, subject)` gives the plain data that the figure shows, and `draw(data)`
-draws it. Where the words depend on the data, `caption(data)` stands for `CAPTION`. A digest of the
-data and of the module's source is kept inside the PNG, so the figures folder needs no other record.
+Each kind of figure is a module in `figures`, with `DRAWN_FOR` (see `subjects`), a `CAPTION` and two
+functions: `select(study, findings, subject)` returns the plain data to show, and `draw(data)`
+returns the Matplotlib figure. A module whose caption depends on the data has `caption(data)`
+instead of `CAPTION`. A checksum of the data and of the drawing code is stored in the PNG's
+metadata, so no other record is needed to tell whether a figure is up to date.
 """
 
 import dataclasses
@@ -41,108 +42,134 @@ from swarmstudy.study.problem import StudyProblem
 from swarmstudy.study.stages import MAIN, stages_of
 from swarmstudy.system.processes import Worker
 
-# Notes in a PNG of ours: the digest of its data and code, its own name, and its PDF's digest.
-_DIGEST, _NAME, _PDF = "swarmstudy digest", "swarmstudy name", "swarmstudy pdf"
-_PACKING = 3  # of a PNG: a tenth larger than at the usual level, in 60% of the time
-_STAMP: dict[str, Any] = {
+# Metadata keys in our PNG files: the checksum of the figure's data and code, the figure's name,
+# and the checksum of its PDF.
+_CHECKSUM_KEY = "swarmstudy digest"
+_NAME_KEY = "swarmstudy name"
+_PDF_CHECKSUM_KEY = "swarmstudy pdf"
+_PNG_COMPRESSION = 3  # 10% larger files than at the default level, in 60% of the time
+_WATERMARK_STYLE: dict[str, Any] = {
     **{"size": 34, "weight": "bold", "color": "#b00020", "alpha": 0.16, "rotation": 15},
     **{"ha": "center", "va": "center", "in_layout": False, "zorder": 100},
 }
-_WHOLE, _COMMON = "DejaVu Sans", "swarmstudy sans"
-# ASCII, and the small letters of western Europe and of Greek. Each further one slows every PDF.
+_FULL_FONT, _SUBSET_FONT = "DejaVu Sans", "swarmstudy sans"
+# The characters of the subset font: ASCII, lower-case western European and Greek letters, and some
+# signs. Each further character slows down the writing of every PDF.
 _LETTERS = [*range(0x20, 0x7F), *range(0xDF, 0x100), *range(0x3B1, 0x3CA)]
 _SIGNS = "\u00a0×±·Δ¹²³−–∞→⁻⁰⁴⁵⁶⁷⁸⁹₀₁₂₃₄₅₆₇₈₉"
-# For scripts that DejaVu lacks, where one of these is installed.
-_FALLBACKS = ("Noto Sans CJK JP", "Noto Sans CJK SC", "Droid Sans Fallback", "Arial Unicode MS")
+# Fonts for writing systems that DejaVu lacks. They are used if they are installed.
+_FALLBACK_FONTS = (
+    "Noto Sans CJK JP",
+    "Noto Sans CJK SC",
+    "Droid Sans Fallback",
+    "Arial Unicode MS",
+)
 
 
 def draw_figures(study: Study, findings: Findings, processes: int = 1) -> dict[str, str]:
-    """Bring the figures folder up to date, and return each figure's caption by its name."""
+    """Draw the missing and outdated figures, delete obsolete ones, and return captions by name.
+
+    Some figures are repeated for each stage (each budget, or share of a budget, at which the
+    algorithms are compared). If trials are unfinished, the figures get a "PARTIAL" watermark.
+    """
     folder = (study.output / "figures").absolute()  # a user's function may change directory
     stages = {stage: in_stage(study, findings, stage) for stage in stages_of(study)}
-    problems = {problem.label: problem for problem in stages[MAIN][0].problems}
-    captions, due, is_partial = {}, [], bool(study.partial)
+    main_study, _ = stages[MAIN]
+    problems = {problem.label: problem for problem in main_study.problems}
+    captions, jobs, is_partial = {}, [], bool(study.partial)
     for figure in planned_figures(study):
         module, subject = _module(figure.kind), figure.subject
         subject = problems[subject.label] if isinstance(subject, StudyProblem) else subject
         data = module.select(*stages[figure.stage], subject)
-        digest, notes = (
-            _digest(module, [data, is_partial]),
-            _notes_in(folder / f"{figure.name}.png"),
-        )
+        checksum = _figure_checksum(module, [data, is_partial])
+        metadata = _read_png_metadata(folder / f"{figure.name}.png")
         captions[figure.name] = (
             module.caption(data) if hasattr(module, "caption") else module.CAPTION
         )
-        if notes.get(_DIGEST) != digest or not _is_its_pdf(folder / f"{figure.name}.pdf", notes):
-            due.append((figure.kind, data, digest, folder, figure.name, is_partial))
+        if metadata.get(_CHECKSUM_KEY) != checksum or not _pdf_matches(
+            folder / f"{figure.name}.pdf", metadata
+        ):
+            jobs.append((figure.kind, data, checksum, folder, figure.name, is_partial))
     _remove_old_figures(folder, captions.keys())
 
-    if processes > 1 and len(due) > 2:
-        _draw_in_workers(due, processes)
+    if processes > 1 and len(jobs) > 2:
+        _draw_in_workers(jobs, processes)
     else:
-        for job in due:
-            _draw(*job)
+        for job in jobs:
+            _draw_and_save(*job)
     return captions
 
 
-def _draw_in_workers(due: list[Any], processes: int) -> None:
+def _draw_in_workers(jobs: list[Any], processes: int) -> None:
+    """Call `_draw_and_save` with each tuple of arguments in `jobs`, in several processes."""
+
     def draw_until_done(worker: Worker) -> None:
         with worker:
-            for job in jobs:
-                worker.call(_draw, *job)
+            for job in remaining:
+                worker.call(_draw_and_save, *job)
 
-    jobs = iter(due)
-    font_families()  # first, since a forked worker inherits them
+    remaining = iter(jobs)
+    font_families()  # set up the fonts first, so that forked workers inherit them
     workers = [Worker() for _ in range(processes)]
     with ThreadPoolExecutor(processes) as threads:
         list(threads.map(draw_until_done, workers))
 
 
-def _remove_old_figures(folder: Path, current: Container[str]) -> None:
-    """Remove the figures that we wrote and that the study no longer has.
+def _remove_old_figures(folder: Path, current_names: Container[str]) -> None:
+    """Delete the generated figures that are not in `current_names`, and folders left empty.
 
-    Each PNG of ours holds its own name, so a user's renamed copy is left alone.
+    A generated PNG has its own name in its metadata, so a user's renamed copy is left alone.
     """
     for png in list(folder.rglob("*.png")):
         name = png.relative_to(folder).as_posix().removesuffix(".png")
-        if name not in current and (notes := _notes_in(png)).get(_NAME) == name:
-            if _is_its_pdf(png.with_suffix(".pdf"), notes):
+        if (
+            name not in current_names
+            and (metadata := _read_png_metadata(png)).get(_NAME_KEY) == name
+        ):
+            if _pdf_matches(png.with_suffix(".pdf"), metadata):
                 png.with_suffix(".pdf").unlink()
             if is_ours(png.with_suffix(".tex")):
                 png.with_suffix(".tex").unlink()
             png.unlink()
             for parent in Path(name).parents[:-1]:
-                with suppress(OSError):  # it is not empty
+                with suppress(OSError):  # the folder is not empty
                     (folder / parent).rmdir()
 
 
-def _is_its_pdf(pdf: Path, notes: Mapping[Any, Any]) -> bool:
-    return pdf.is_file() and hashlib.sha256(pdf.read_bytes()).hexdigest() == notes.get(_PDF)
+def _pdf_matches(pdf: Path, png_metadata: Mapping[Any, Any]) -> bool:
+    """Return whether the PDF exists and has the checksum recorded in the PNG's metadata."""
+    expected = png_metadata.get(_PDF_CHECKSUM_KEY)
+    return pdf.is_file() and hashlib.sha256(pdf.read_bytes()).hexdigest() == expected
 
 
 def _module(kind: str) -> ModuleType:
     return importlib.import_module(f"swarmstudy.report.figures.{kind}")
 
 
-def _draw(kind: str, data: Any, digest: str, folder: Path, name: str, is_partial: bool) -> None:
+def _draw_and_save(
+    kind: str, data: Any, checksum: str, folder: Path, name: str, is_partial: bool
+) -> None:
+    """Draw one figure and write it to the folder as a PDF, and as a PNG with our metadata."""
     pdf, png = io.BytesIO(), io.BytesIO()
     with house_style():
         figure = _module(kind).draw(data)
         if is_partial:
-            figure.text(0.5, 0.5, "PARTIAL", **_STAMP)
+            figure.text(0.5, 0.5, "PARTIAL", **_WATERMARK_STYLE)
         canvas: Any = FigureCanvasAgg(figure)
         canvas.draw()
         pixels = Image.frombytes(
             "RGB", canvas.get_width_height(), canvas.buffer_rgba(), "raw", "RGBX"
         )
-        figure.set_layout_engine(None)  # laid out once, for both formats
+        figure.set_layout_engine(None)  # reuse the PNG's layout for the PDF
         figure.savefig(pdf, format="pdf", metadata={"CreationDate": None})
-    notes = PngImagePlugin.PngInfo()
-    notes.add_text(_DIGEST, digest)
-    notes.add_text(_NAME, name)
-    notes.add_text(_PDF, hashlib.sha256(pdf.getvalue()).hexdigest())
-    pixels.save(png, "png", pnginfo=notes, dpi=(figure.dpi, figure.dpi), compress_level=_PACKING)
-    # The PNG says that both files are current, so it is written last. A crash between the two
+    metadata = PngImagePlugin.PngInfo()
+    metadata.add_text(_CHECKSUM_KEY, checksum)
+    metadata.add_text(_NAME_KEY, name)
+    metadata.add_text(_PDF_CHECKSUM_KEY, hashlib.sha256(pdf.getvalue()).hexdigest())
+    pixels.save(
+        png, "png", pnginfo=metadata, dpi=(figure.dpi, figure.dpi), compress_level=_PNG_COMPRESSION
+    )
+    # The PNG's metadata marks both files as current, so it is written last. A crash in between
     # leaves an old PNG that does not match the new PDF, and both are drawn again.
     write_atomically(folder / f"{name}.pdf", pdf.getvalue())
     write_atomically(folder / f"{name}.png", png.getvalue())
@@ -150,7 +177,7 @@ def _draw(kind: str, data: Any, digest: str, folder: Path, name: str, is_partial
 
 @contextmanager
 def house_style() -> Iterator[None]:
-    """Our settings, whatever the user's own matplotlibrc says."""
+    """Apply the report's Matplotlib settings within the context, ignoring any matplotlibrc."""
     with matplotlib.rc_context(), warnings.catch_warnings():
         matplotlib.rcdefaults()
         matplotlib.rcParams.update(style.SETTINGS | {"font.family": font_families()})
@@ -158,12 +185,14 @@ def house_style() -> Iterator[None]:
         yield
 
 
-def _digest(module: ModuleType, data: Any) -> str:
-    parts = [data, matplotlib.__version__, _code(module.__name__)]
-    return hashlib.sha256(json.dumps(parts, default=_plain).encode()).hexdigest()
+def _figure_checksum(module: ModuleType, data: Any) -> str:
+    """Return a checksum of a figure's data, its drawing code and Matplotlib's version."""
+    parts = [data, matplotlib.__version__, _code_fingerprint(module.__name__)]
+    return hashlib.sha256(json.dumps(parts, default=_to_json).encode()).hexdigest()
 
 
-def _plain(value: Any) -> Any:
+def _to_json(value: Any) -> Any:
+    """Return a form of a dataclass or array that JSON can hold. An array becomes a checksum."""
     if dataclasses.is_dataclass(value):
         return vars(value)
     array = np.asarray(value, dtype=float)
@@ -171,22 +200,23 @@ def _plain(value: Any) -> Any:
 
 
 @cache
-def _code(module: str) -> str:
-    """A fingerprint of the figure's module, this one, and what they import to analyse and draw.
+def _code_fingerprint(module: str) -> str:
+    """Return a hash of the source code that draws this kind of figure, ignoring comments.
 
-    Code that evaluates a function is left out, since a change in it shows in the figure's data.
+    It covers the figure's module, this one, and the analysis and drawing code that they import.
+    Code that evaluates an objective is left out, since a change in it shows in the figure's data.
     """
-    drawing = (
+    included_prefixes = (
         "swarmstudy.report",
         "swarmstudy.analysis",
         "swarmstudy.study",
         "swarmstudy.search.grid",
     )
-    return fingerprint([module, __name__], skip=lambda name: not name.startswith(drawing))
+    return fingerprint([module, __name__], skip=lambda name: not name.startswith(included_prefixes))
 
 
-def _notes_in(path: Path) -> Mapping[Any, Any]:
-    """Return the notes in a PNG, or none if it is missing or damaged."""
+def _read_png_metadata(path: Path) -> Mapping[Any, Any]:
+    """Return the metadata of a PNG file, which is empty if the file is missing or damaged."""
     try:
         with Image.open(path) as image:
             image.verify()
@@ -197,44 +227,53 @@ def _notes_in(path: Path) -> Mapping[Any, Any]:
 
 @cache
 def font_families() -> list[str]:
-    """Return the fonts for `font.family`. A character is taken from the first that has it.
+    """Register a subset of DejaVu Sans with Matplotlib, and return the list for `font.family`.
 
-    Cutting DejaVu's 6,000 glyphs down to those in use takes most of a PDF's time. So a copy with
-    only the common characters comes first, and the whole font serves for the rest.
+    A character is taken from the first font that has it. Subsetting DejaVu's 6,000 glyphs takes
+    most of the time of writing a PDF, so a copy with only the common characters comes first, and
+    the full font serves for the rest.
     """
-    # Both chatter about tables and weights that a font lacks.
+    # Silence the warnings about tables and weights that a font lacks.
     for name in ("fontTools", "matplotlib.font_manager"):
         logging.getLogger(name).setLevel(logging.ERROR)
-    manager, common = font_manager.fontManager, []
-    with suppress(OSError):  # without a cache to write to, figures only take longer
+    manager, subset_families = font_manager.fontManager, []
+    with suppress(OSError):  # without a writable cache, use the full font, which is only slower
         for weight in ("normal", "bold"):
-            whole = manager.findfont(font_manager.FontProperties(family=_WHOLE, weight=weight))
-            copy = str(_with_common_characters(Path(whole)))
-            manager.ttflist.append(font_manager.FontEntry(copy, name=_COMMON, weight=weight))
-        common = [_COMMON]
+            full_font = manager.findfont(
+                font_manager.FontProperties(family=_FULL_FONT, weight=weight)
+            )
+            subset_file = str(_cached_font_subset(Path(full_font)))
+            manager.ttflist.append(
+                font_manager.FontEntry(subset_file, name=_SUBSET_FONT, weight=weight)
+            )
+        subset_families = [_SUBSET_FONT]
     installed = manager.get_font_names()
-    return [*common, _WHOLE, *(name for name in _FALLBACKS if name in installed)]
+    return [*subset_families, _FULL_FONT, *(name for name in _FALLBACK_FONTS if name in installed)]
 
 
-def _with_common_characters(whole: Path) -> Path:
-    file = cache_path(f"font-{digest(content_digest(whole), content_digest(Path(__file__)))}")
-    content = cached(file, lambda: _cut_down(whole))
-    # Matplotlib needs a plain file, without the checksum that shows the cached one to be whole.
-    plain = file.with_suffix(".ttf")
-    if not plain.is_file() or plain.read_bytes() != content:
-        write_atomically(plain, content)
-    return plain
+def _cached_font_subset(full_font: Path) -> Path:
+    """Return the path of a cached copy of the font that has only the common characters."""
+    cache_file = cache_path(
+        f"font-{digest(content_digest(full_font), content_digest(Path(__file__)))}"
+    )
+    content = cached(cache_file, lambda: _subset_font(full_font))
+    # A cache file includes a checksum, so Matplotlib needs a copy with only the font in it.
+    font_file = cache_file.with_suffix(".ttf")
+    if not font_file.is_file() or font_file.read_bytes() != content:
+        write_atomically(font_file, content)
+    return font_file
 
 
-def _cut_down(whole: Path) -> bytes:
+def _subset_font(full_font: Path) -> bytes:
+    """Return the content of a font file with only the characters in `_LETTERS` and `_SIGNS`."""
     # Hints are for screens with few pixels, and FreeType would run them again for every text.
     options = subset.Options(
         glyph_names=True, legacy_kern=True, hinting=False, name_IDs=[0, 1, 2, 4, 6]
     )
-    # The plain `kern` table spaces letters as well as these, and is far quicker to cut down.
+    # The `kern` table spaces letters as well as these tables do, and is far quicker to subset.
     options.drop_tables += ["GPOS", "GSUB", "GDEF", "MATH"]
     copy = io.BytesIO()
-    with subset.load_font(str(whole), options) as font:
+    with subset.load_font(str(full_font), options) as font:
         subsetter = subset.Subsetter(options)
         subsetter.populate(unicodes=_LETTERS, text=_SIGNS)
         subsetter.subset(font)

@@ -1,6 +1,7 @@
-"""All that the tests say of one algorithm against another, always from the first one's side.
+"""Collect the test results for one algorithm against another, from the first one's point of view.
 
-The answer's headline, its table and the figure of win chances take their facts from here.
+The report's headline, its main table and the figure of win chances all use these results. The
+reference is the algorithm, if any, that the study file names for the others to be tested against.
 """
 
 from typing import Any, Literal, NamedTuple
@@ -14,7 +15,7 @@ UNCLEAR: Verdict = "no clear difference"
 
 
 class Tally(NamedTuple):
-    """The numbers of problems, by what the test on each found."""
+    """The numbers of problems with a significant win, no significant difference, and a loss."""
 
     wins: int
     ties: int
@@ -22,39 +23,45 @@ class Tally(NamedTuple):
 
 
 class Duel(NamedTuple):
+    """The result of comparing `algorithm` with `other` over the study's problems."""
+
     algorithm: str
     other: str
-    verdict: Verdict
+    verdict: Verdict  # how `algorithm` compares with `other`
     p: float
-    p_adjusted: float
-    # These are known only for the pairs that were compared on each problem.
+    p_adjusted: float  # corrected for multiple comparisons
+    # The last two are known only for pairs that were also tested on each problem.
     tally: Tally | None
-    effect: Effect
+    effect: Effect  # the win chance and the ratio of errors
 
 
 def leaders(findings: Findings) -> list[str]:
-    """Return the labels that have the first rank."""
+    """Return the labels of the algorithms with the best mean rank."""
     ranking = findings.tables["ranks"].to_numpy().tolist()
-    return [label for label, rank in ranking if rank == ranking[0][1]]
+    _, best_rank = ranking[0]
+    return [label for label, rank in ranking if rank == best_rank]
 
 
 def yardstick_of(study: Study, findings: Findings) -> str:
-    """Return the label that the others are held against: the reference, or the first in rank."""
+    """Return the algorithm to compare the others with: the reference, or else the best ranked."""
     reference = study.comparison.reference
     return leaders(findings)[0] if reference is None else reference
 
 
 def duels_against(study: Study, findings: Findings, other: str) -> list[Duel]:
-    """Return each algorithm's duel with this one, in the order of their ranks, if it was tested.
+    """Return the result of each algorithm that was tested against `other`, best ranked first.
 
-    Across problems, a pair that has the reference is judged by the control test. A lone problem
-    has only its own test.
+    With several problems, the verdict comes from the signed-rank tests of all pairs or, for a pair
+    that includes the reference, from those of the reference alone (the table "control"). With one
+    problem, it comes from the test on that problem.
     """
-    tests = _rows_with(findings, "comparisons" if len(study.problems) == 1 else "wilcoxon", other)
+    tests = _rows_by_opponent(
+        findings, "comparisons" if len(study.problems) == 1 else "wilcoxon", other
+    )
     if len(study.problems) > 1 and study.comparison.reference is not None:
-        tests |= _rows_with(findings, "control", other)
-    tallies, effects = (_rows_with(findings, name, other) for name in ("tally", "effects"))
-    duels = []
+        tests |= _rows_by_opponent(findings, "control", other)
+    tallies, effects = (_rows_by_opponent(findings, name, other) for name in ("tally", "effects"))
+    results = []
     for label in (label for label in findings.tables["ranks"]["algorithm"] if label in tests):
         test, tally, effect = tests[label], None, Effect()
         if label in tallies:
@@ -63,36 +70,42 @@ def duels_against(study: Study, findings: Findings, other: str) -> list[Duel]:
             if tallies[label]["algorithm"] == other:
                 tally, effect = Tally(*reversed(tally)), effect.swapped()
         verdict = _verdict(label, test["winner"])
-        duels.append(Duel(label, other, verdict, test["p"], test["p_adjusted"], tally, effect))
-    return duels
+        results.append(Duel(label, other, verdict, test["p"], test["p_adjusted"], tally, effect))
+    return results
 
 
 def duels_of_leaders(study: Study, findings: Findings) -> list[Duel]:
-    """Return the duels with the first in rank, on which the headline rests."""
-    return [duel for label in leaders(findings) for duel in duels_against(study, findings, label)]
+    """Return the results against each of the best-ranked algorithms, which the headline uses."""
+    return [
+        result for label in leaders(findings) for result in duels_against(study, findings, label)
+    ]
 
 
 def disputed_by_all_pairs(study: Study, findings: Findings) -> dict[str, Verdict]:
-    """Return what the test of all pairs finds for each rival whose verdict it does not share."""
+    """Return the verdicts of the all-pairs test that differ from those of the reference's tests.
+
+    Each is the verdict of an algorithm against the reference, keyed by that algorithm's label.
+    """
     reference = study.comparison.reference
     if reference is None:
         return {}
-    control = _rows_with(findings, "control", reference)
+    control = _rows_by_opponent(findings, "control", reference)
     return {
         label: _verdict(label, test["winner"])
-        for label, test in _rows_with(findings, "wilcoxon", reference).items()
+        for label, test in _rows_by_opponent(findings, "wilcoxon", reference).items()
         if test["winner"] != control[label]["winner"]
     }
 
 
 def _verdict(label: str, winner: str) -> Verdict:
+    """Return the verdict for `label`, given the test's winner, which is "" if there is none."""
     if not winner:
         return UNCLEAR
     return "better" if winner == label else "worse"
 
 
-def _rows_with(findings: Findings, table: str, label: str) -> dict[str, dict[Any, Any]]:
-    """Return the rows of a table of pairs that have this label, by the pair's other label."""
+def _rows_by_opponent(findings: Findings, table: str, label: str) -> dict[str, dict[Any, Any]]:
+    """Return the rows of a table of pairs that involve `label`, keyed by the other algorithm."""
     return {
         first if second == label else second: row
         for (first, second), row in findings.indexed(table, "algorithm", "other").items()

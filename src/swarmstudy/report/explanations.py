@@ -1,4 +1,10 @@
-"""Sentences for wherever a verdict seems to disagree with its row, the ranks or another test."""
+"""Write the notes below the report's main table that explain apparent contradictions in it.
+
+Each row compares an algorithm with a baseline, head to head. It has a verdict (better, worse or
+unclear, from a signed-rank test across the problems), a tally of significant wins and losses on
+single problems, a mean rank, and a win chance (the probability that one of its runs beats one of
+the baseline's). These measures can disagree, and the notes say why.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -24,10 +30,10 @@ from swarmstudy.study.model import Study
 from swarmstudy.study.runs import Floats
 from swarmstudy.text.wording import FEW_NAMES, count, listed
 
-_LOPSIDED = 3  # a row leans one way with so many times as many wins as losses, or the reverse
-_SIDES = {"better": 1, "worse": -1, UNCLEAR: 0}
+_LOPSIDED_RATIO = 3  # a ratio of wins to losses, or the reverse, that suggests a verdict
+_VERDICT_SIGNS = {"better": 1, "worse": -1, UNCLEAR: 0}
 
-# Each reason is one sentence, in which {} stands for the algorithms that it holds for.
+# Templates for the explanations. The {} is filled with the algorithms to which one applies.
 _TOO_FEW = "For {}, too few problems show a difference for any verdict, even if all agree."
 _CORRECTED = (
     "For {}, the difference would be significant alone, but not after the correction for testing "
@@ -42,97 +48,125 @@ _SMALL_LEADS = (
 )
 
 
-def explanations(study: Study, findings: Findings, duels: Sequence[Duel]) -> list[str]:
-    """Return the sentences that go with a table of these duels."""
+def explanations(study: Study, findings: Findings, comparisons: Sequence[Duel]) -> list[str]:
+    """Return the explanatory sentences for a table of these comparisons."""
     if len(study.problems) == 1:
-        return [*_on_one_problem(study, duels), *_ranks_and_chances(study, findings, duels)]
+        return [
+            *_explain_verdict_vs_interval(study, comparisons),
+            *_explain_rank_vs_chance(study, findings, comparisons),
+        ]
     return [
-        *_verdicts_and_rows(study, findings, duels),
-        *_verdicts_and_ranks(study, findings, duels),
-        *_ranks_and_chances(study, findings, duels),
-        *_verdicts_and_diagram(study, findings),
+        *_explain_verdict_vs_row(study, findings, comparisons),
+        *_explain_verdict_vs_rank(study, findings, comparisons),
+        *_explain_rank_vs_chance(study, findings, comparisons),
+        *_explain_verdict_vs_diagram(study, findings),
     ]
 
 
-def _on_one_problem(study: Study, duels: Sequence[Duel]) -> Iterator[str]:
+def _explain_verdict_vs_interval(study: Study, comparisons: Sequence[Duel]) -> Iterator[str]:
+    """Yield a sentence if a verdict on the only problem contradicts the win chance's interval."""
     differing = [
-        study.names.algorithm(duel.algorithm)
-        for duel in duels
-        if not np.isnan(duel.effect.chance_low) and _side_of_interval(duel) != _SIDES[duel.verdict]
+        study.names.algorithm(pair.algorithm)
+        for pair in comparisons
+        if not np.isnan(pair.effect.chance_low)
+        and _interval_sign(pair) != _VERDICT_SIGNS[pair.verdict]
     ]
     if not differing:
         return
     test = main_test(study)
     if test == "mann_whitney":
-        why = "the two are computed differently, and the test is near its limit or has few runs"
+        reason = "the two are computed differently, and the test is near its limit or has few runs"
     else:
-        why = f"{TESTS[test]} compares means, whereas the interval counts pairs of runs"
-    yield f"For {listed(differing, FEW_NAMES)}, the verdict and the interval disagree: {why}."
+        reason = f"{TESTS[test]} compares means, whereas the interval counts pairs of runs"
+    yield f"For {listed(differing, FEW_NAMES)}, the verdict and the interval disagree: {reason}."
 
 
-def _verdicts_and_rows(study: Study, findings: Findings, duels: Sequence[Duel]) -> Iterator[str]:
-    by_reason = defaultdict(list)
-    kind, alpha = verdict_basis(study)[1], study.comparison.alpha
-    pairs = len(findings.tables["control" if "control" in findings.tables else "wilcoxon"])
-    duels = list(filter(_needs_explaining, duels))
-    by_chance = _verdicts_by_chance(study, findings) if duels and kind != "chance" else {}
-    for duel in duels:
-        name, leads = study.names.algorithm(duel.algorithm), _leads(study, findings, duel)
-        if duel.verdict == UNCLEAR and 2.0 ** (1 - np.count_nonzero(leads)) > alpha:
-            by_reason[_TOO_FEW].append(name)
-        elif duel.verdict == UNCLEAR and duel.p <= alpha and pairs > 1:
-            by_reason[_CORRECTED].append(f"{name} ({p_phrase(duel.p)})")
-        elif by_chance and (
-            sentence := _decided_by_weights(study, duel, leads, by_chance[duel.algorithm])
+def _explain_verdict_vs_row(
+    study: Study, findings: Findings, comparisons: Sequence[Duel]
+) -> Iterator[str]:
+    """Yield sentences on the verdicts that disagree with the tally or the interval in their row."""
+    parts_by_reason = defaultdict(list)
+    (_, difference_kind), alpha = verdict_basis(study), study.comparison.alpha
+    pair_count = len(findings.tables["control" if "control" in findings.tables else "wilcoxon"])
+    comparisons = list(filter(_needs_explaining, comparisons))
+    chance_verdicts = (
+        _verdicts_by_win_chance(study, findings)
+        if comparisons and difference_kind != "chance"
+        else {}
+    )
+    for pair in comparisons:
+        name = study.names.algorithm(pair.algorithm)
+        leads = _leads_by_problem(study, findings, pair)
+        smallest_possible_p = 2.0 ** (1 - np.count_nonzero(leads))
+        if pair.verdict == UNCLEAR and smallest_possible_p > alpha:
+            parts_by_reason[_TOO_FEW].append(name)
+        elif pair.verdict == UNCLEAR and pair.p <= alpha and pair_count > 1:
+            parts_by_reason[_CORRECTED].append(f"{name} ({p_phrase(pair.p)})")
+        elif chance_verdicts and (
+            sentence := _explain_deciding_problems(
+                study, pair, leads, chance_verdicts[pair.algorithm]
+            )
         ):
             yield sentence
         else:
-            reason = _MIXED if duel.verdict == UNCLEAR else _SMALL_LEADS
-            by_reason[reason].append(_record(name, leads, duel.verdict))
-    for reason, parts in by_reason.items():
+            reason = _MIXED if pair.verdict == UNCLEAR else _SMALL_LEADS
+            parts_by_reason[reason].append(_describe_leads(name, leads, pair.verdict))
+    for reason, parts in parts_by_reason.items():
         yield reason.format("; ".join(parts) if reason in (_MIXED, _SMALL_LEADS) else listed(parts))
 
 
-def _record(name: str, leads: Floats, verdict: Verdict) -> str:
-    """Return on how many problems it is ahead and behind, and whether the fewer weigh more."""
+def _describe_leads(name: str, leads: Floats, verdict: Verdict) -> str:
+    """Return a clause on how many problems the algorithm is ahead and behind on.
+
+    If the verdict does not follow the majority of the problems, and the margins are larger in the
+    minority, the clause says so.
+    """
     ahead, behind = leads[leads > 0], -leads[leads < 0]
-    record = f"{name} is ahead on {count(ahead.size, 'problem')} and behind on {behind.size:,}"
-    fewer, more = sorted((ahead, behind), key=len)
-    is_for_the_more = _SIDES[verdict] * (ahead.size - behind.size) > 0
-    if not is_for_the_more and 0 < fewer.size < more.size and np.median(fewer) > np.median(more):
-        return f"{record}, but its {'leads' if fewer is ahead else 'deficits'} are the larger"
-    return record
+    text = f"{name} is ahead on {count(ahead.size, 'problem')} and behind on {behind.size:,}"
+    minority, majority = sorted((ahead, behind), key=len)
+    verdict_follows_majority = _VERDICT_SIGNS[verdict] * (ahead.size - behind.size) > 0
+    if (
+        not verdict_follows_majority
+        and 0 < minority.size < majority.size
+        and np.median(minority) > np.median(majority)
+    ):
+        return f"{text}, but its {'leads' if minority is ahead else 'deficits'} are the larger"
+    return text
 
 
-def _needs_explaining(duel: Duel) -> bool:
-    """Tell whether a reader of the row would expect another verdict than it has."""
-    wins, ties, losses = duel.tally or (0, 0, 0)
-    if not (side := _SIDES[duel.verdict]):
-        is_lopsided = max(wins, losses) >= max(_LOPSIDED * min(wins, losses), 2)
-        return is_lopsided or _side_of_interval(duel) != 0
-    supporting, opposing = (wins, losses) if side > 0 else (losses, wins)
-    has_interval = not np.isnan(duel.effect.chance_low)
-    return supporting <= max(ties, opposing) or (has_interval and _side_of_interval(duel) != side)
+def _needs_explaining(pair: Duel) -> bool:
+    """Return whether the tally or the interval would lead a reader to expect another verdict."""
+    wins, ties, losses = pair.tally or (0, 0, 0)
+    if not (sign := _VERDICT_SIGNS[pair.verdict]):
+        is_lopsided = max(wins, losses) >= max(_LOPSIDED_RATIO * min(wins, losses), 2)
+        return is_lopsided or _interval_sign(pair) != 0
+    supporting, opposing = (wins, losses) if sign > 0 else (losses, wins)
+    has_interval = not np.isnan(pair.effect.chance_low)
+    return supporting <= max(ties, opposing) or (has_interval and _interval_sign(pair) != sign)
 
 
-def _side_of_chance(duel: Duel) -> int:
-    return int(duel.effect.chance > 0.5) - int(duel.effect.chance < 0.5)
+def _chance_sign(pair: Duel) -> int:
+    """Return 1 or -1 if the win chance is above or below 50%, or else 0."""
+    return int(pair.effect.chance > 0.5) - int(pair.effect.chance < 0.5)
 
 
-def _side_of_interval(duel: Duel) -> int:
+def _interval_sign(pair: Duel) -> int:
     """Return 1 or -1 if the interval of the win chance is wholly above or below 50%, or else 0."""
-    return int(duel.effect.chance_low > 0.5) - int(duel.effect.chance_high < 0.5)
+    return int(pair.effect.chance_low > 0.5) - int(pair.effect.chance_high < 0.5)
 
 
-def _leads(study: Study, findings: Findings, duel: Duel) -> Floats:
-    """Return by how much the duel's algorithm is ahead on each problem, as its verdict has it."""
+def _leads_by_problem(study: Study, findings: Findings, pair: Duel) -> Floats:
+    """Return the algorithm's lead on each problem, as the verdict's test measures it.
+
+    A lead is negative where the algorithm is behind.
+    """
     by_label = {algorithm.label: algorithm for algorithm in study.algorithms}
-    pair = replace(study, algorithms=(by_label[duel.other], by_label[duel.algorithm]))
-    return differences_of(pair, findings.runs, *verdict_basis(study))[:, 0, 1]
+    pair_study = replace(study, algorithms=(by_label[pair.other], by_label[pair.algorithm]))
+    return differences_of(pair_study, findings.runs, *verdict_basis(study))[:, 0, 1]
 
 
-def _verdicts_by_chance(study: Study, findings: Findings) -> dict[str, Verdict]:
-    """Return the verdicts that `differences: chance` would give, by the rows' algorithms."""
+def _verdicts_by_win_chance(study: Study, findings: Findings) -> dict[str, Verdict]:
+    """Return each algorithm's verdict as it would be with the setting `differences: chance`."""
     study = replace(study, comparison=replace(study.comparison, differences="chance"))
     if study.comparison.reference is None:
         differences = differences_of(study, findings.runs, *verdict_basis(study))
@@ -140,36 +174,48 @@ def _verdicts_by_chance(study: Study, findings: Findings) -> dict[str, Verdict]:
     else:
         tests = {"control": control(study, findings.runs)}
     findings = replace(findings, tables={**findings.tables, **tests})
-    duels = duels_against(study, findings, yardstick_of(study, findings))
-    return {duel.algorithm: duel.verdict for duel in duels}
+    comparisons = duels_against(study, findings, yardstick_of(study, findings))
+    return {pair.algorithm: pair.verdict for pair in comparisons}
 
 
-def _decided_by_weights(study: Study, duel: Duel, leads: Floats, by_chance: Verdict) -> str:
-    """Return a sentence on the problems that made the verdict differ from the one by chance."""
-    # They make the verdict, or else stand against the one that was expected.
-    deciding_side = _SIDES[duel.verdict] or -_SIDES[by_chance]
-    places = [at for at in np.argsort(-abs(leads)) if np.sign(leads[at]) == deciding_side]
-    if by_chance == duel.verdict or not places:
+def _explain_deciding_problems(
+    study: Study, pair: Duel, leads: Floats, chance_verdict: Verdict
+) -> str:
+    """Return a sentence naming the problems whose large leads decided the verdict.
+
+    The result is "" if the verdict equals `chance_verdict`, the one based on win chances, or if no
+    problem accounts for the difference.
+    """
+    # The deciding problems support the verdict or, if it is unclear, oppose the one by win chance.
+    deciding_sign = _VERDICT_SIGNS[pair.verdict] or -_VERDICT_SIGNS[chance_verdict]
+    indices = [index for index in np.argsort(-abs(leads)) if np.sign(leads[index]) == deciding_sign]
+    if chance_verdict == pair.verdict or not indices:
         return ""
-    heavy = [at for at in places if abs(leads[at]) >= np.median(abs(leads))] or places
-    problems = listed((study.names.problem(study.problems[at].label) for at in heavy), FEW_NAMES)
-    name, (average, kind) = study.names.algorithm(duel.algorithm), verdict_basis(study)
+    heaviest = [index for index in indices if abs(leads[index]) >= np.median(abs(leads))] or indices
+    problems = listed(
+        (study.names.problem(study.problems[index].label) for index in heaviest), FEW_NAMES
+    )
+    name, (average, kind) = study.names.algorithm(pair.algorithm), verdict_basis(study)
     return (
         f"The verdict on {name} was decided by {problems}, where its {average} is the "
-        f"{'better' if deciding_side > 0 else 'worse'}: this test weighs each problem by the "
+        f"{'better' if deciding_sign > 0 else 'worse'}: this test weighs each problem by the "
         f"{'relative ' if kind == 'relative' else ''}difference of {average}s, significant or "
-        f"not. With `differences: chance`, the verdict is “{by_chance}”."
+        f"not. With `differences: chance`, the verdict is “{chance_verdict}”."
     )
 
 
-def _ranks_and_chances(study: Study, findings: Findings, duels: Sequence[Duel]) -> Iterator[str]:
+def _explain_rank_vs_chance(
+    study: Study, findings: Findings, comparisons: Sequence[Duel]
+) -> Iterator[str]:
+    """Yield a sentence if the mean ranks and the win chance favour different algorithms."""
     ranks = dict(findings.tables["ranks"].to_numpy().tolist())
-    # On one problem the headline names the best, however small its lead.
-    side = _side_of_chance if len(study.problems) == 1 else _side_of_interval
+    # With one problem, the headline names the best algorithm however small its lead is, so even
+    # a win chance that is not significant can contradict it.
+    sign_of = _chance_sign if len(study.problems) == 1 else _interval_sign
     if names := [
-        study.names.algorithm(duel.algorithm)
-        for duel in duels
-        if side(duel) * (ranks[duel.other] - ranks[duel.algorithm]) < 0
+        study.names.algorithm(pair.algorithm)
+        for pair in comparisons
+        if sign_of(pair) * (ranks[pair.other] - ranks[pair.algorithm]) < 0
     ]:
         yield (
             f"For {listed(names, FEW_NAMES)}, the ranks and the win chance disagree: the ranks go "
@@ -177,42 +223,57 @@ def _ranks_and_chances(study: Study, findings: Findings, duels: Sequence[Duel]) 
         )
 
 
-def _verdicts_and_ranks(study: Study, findings: Findings, duels: Sequence[Duel]) -> Iterator[str]:
+def _explain_verdict_vs_rank(
+    study: Study, findings: Findings, comparisons: Sequence[Duel]
+) -> Iterator[str]:
+    """Yield a sentence if a verdict favours an algorithm without the better mean rank."""
     ranks, name = dict(findings.tables["ranks"].to_numpy().tolist()), study.names.algorithm
-    pairs = {
+    conflicts = {
         frozenset(
-            (duel.algorithm, duel.other)
-        ): f"{name(duel.algorithm)} against {name(duel.other)}"
-        for duel in (*duels_of_leaders(study, findings), *duels)
-        if duel.verdict != UNCLEAR
-        and _SIDES[duel.verdict] * (ranks[duel.other] - ranks[duel.algorithm]) <= 0
+            (pair.algorithm, pair.other)
+        ): f"{name(pair.algorithm)} against {name(pair.other)}"
+        for pair in (*duels_of_leaders(study, findings), *comparisons)
+        if pair.verdict != UNCLEAR
+        and _VERDICT_SIGNS[pair.verdict] * (ranks[pair.other] - ranks[pair.algorithm]) <= 0
     }
-    if pairs:
+    if conflicts:
         yield (
-            f"For {listed(pairs.values(), FEW_NAMES)}, the ranks and the verdict disagree: a rank "
-            f"is a place among all algorithms by the {study.comparison.rank_by}s, whereas a "
-            "verdict weighs the gaps between two."
+            f"For {listed(conflicts.values(), FEW_NAMES)}, the ranks and the verdict disagree: "
+            f"a rank is a place among all algorithms by the {study.comparison.rank_by}s, whereas "
+            "a verdict weighs the gaps between two."
         )
 
 
-def _verdicts_and_diagram(study: Study, findings: Findings) -> Iterator[str]:
+def _explain_verdict_vs_diagram(study: Study, findings: Findings) -> Iterator[str]:
+    """Yield a sentence if the diagram of ranks disagrees with a verdict against the reference.
+
+    The diagram shows the tests of all pairs, whereas the verdicts come from tests of only the pairs
+    that include the study's reference algorithm.
+    """
     if not (disputed := disputed_by_all_pairs(study, findings)):
         return
-    how, name = study.comparison, study.names.algorithm
-    reference, clauses = name(how.reference or ""), []
+    settings, name = study.comparison, study.names.algorithm
+    reference, clauses = name(settings.reference or ""), []
     for verdict, words in (
         ("better", "is significantly worse than"),
         ("worse", "is significantly better than"),
         (UNCLEAR, "does not clearly differ from"),
     ):
-        if rivals := [name(label) for label, found in disputed.items() if found == verdict]:
+        if rivals := [
+            name(label)
+            for label, all_pairs_verdict in disputed.items()
+            if all_pairs_verdict == verdict
+        ]:
             clauses.append(f"{words} {listed(rivals, FEW_NAMES)}")
     reasons = []
-    pairs, with_reference = (len(findings.tables[table]) for table in ("wilcoxon", "control"))
-    if pairs > with_reference:
-        reasons.append(f"corrects for {pairs:,} pairs instead of {with_reference:,}")
-    if how.differences != "chance" and (how.rank_by, how.differences) != verdict_basis(study):
-        reasons.append(f"takes {how.differences} differences of {how.rank_by}s")
+    pair_count, reference_pair_count = (
+        len(findings.tables[table]) for table in ("wilcoxon", "control")
+    )
+    if pair_count > reference_pair_count:
+        reasons.append(f"corrects for {pair_count:,} pairs instead of {reference_pair_count:,}")
+    all_pairs_basis = settings.rank_by, settings.differences
+    if settings.differences != "chance" and all_pairs_basis != verdict_basis(study):
+        reasons.append(f"takes {settings.differences} differences of {settings.rank_by}s")
     yield (
         f"By the test of all pairs, though, {reference} {', and '.join(clauses)}. The diagram of "
         f"ranks shows that test, which {listed(reasons) or 'treats summaries otherwise'}."

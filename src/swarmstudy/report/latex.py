@@ -1,7 +1,8 @@
-"""Tables as LaTeX, for papers of one column or two. They need the package booktabs alone.
+"""Render tables as LaTeX, for papers of one or two columns, using only the package booktabs.
 
-Every table is a float, since a longtable cannot stand in two columns. One that is too large
-comes in parts. Where a large page needs fewer, the file has both layouts and LaTeX chooses.
+Every table is a float, since a longtable does not work in two columns. A table that is too large is
+split into parts. If a large page allows a different layout, the file has both, and LaTeX chooses by
+the size of the page.
 """
 
 import re
@@ -24,17 +25,17 @@ from swarmstudy.report.symbols import Symbol, WithSymbols
 from swarmstudy.report.tables.model import ALIKE, Cell, Row, Series, Table
 from swarmstudy.text.labels import folder_name
 
-_MOST_WAITING = 20  # floats of one table that LaTeX is left to hold back
+_MAX_QUEUED_FLOATS = 20  # a \clearpage is written after this many floats of one table
 
 SHARED_LABELS = [
     r"% Of two studies in one paper, the first takes a label that both have.",
     r"\providecommand{\swarmlabel}[1]{\ifcsname swarm:#1\endcsname\else",
     r"  \global\expandafter\let\csname swarm:#1\endcsname\relax\label{#1}\fi}%",
 ]
-_ASCII = {
+_SPECIAL_ESCAPES = {
     **{character: "\\" + character for character in "&%#{}"},
     "\u00a0": "~",
-    "$": r"\ensuremath{\$}",  # in text, it may come from a bitmap font
+    "$": r"\ensuremath{\$}",  # in text mode, the dollar sign may come from a bitmap font
     "\\": r"\textbackslash{}",
     "<": r"\textless{}",
     ">": r"\textgreater{}",
@@ -47,7 +48,7 @@ _ASCII = {
     "*": "{*}",
 }
 _GREEK = "αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΥΦΨΩ"
-_MATH = {
+_MATH_COMMANDS = {
     **{
         letter: "\\" + (name.title() if letter.isupper() else name.lower())
         for letter in _GREEK
@@ -62,19 +63,21 @@ _MATH = {
     **{"∈": r"\in", "∂": r"\partial", "∇": r"\nabla", "ℓ": r"\ell", "⁺": "{}^+"},
     **{"●": r"\bullet", "○": r"\circ", "⌊": r"\lfloor", "⌋": r"\rfloor"},
 }
+# LaTeX has no commands for the Greek letters that look like Latin ones.
 _LOOK_ALIKES = str.maketrans("ΑΒΕΖΗΙΚΜΝΟΡΤΧο", "ABEZHIKMNOPTXo")
 _ACCENTS = {
     **{"\u0300": "`", "\u0301": "'", "\u0302": "^", "\u0303": "~", "\u0304": "=", "\u0306": "u"},
     **{"\u0307": ".", "\u0308": '"', "\u030a": "r", "\u030b": "H", "\u030c": "v", "\u0323": "d"},
     **{"\u0326": "textcommabelow", "\u0327": "c"},
 }
-_BUILT_IN = "ßæÆœŒøØłŁı¡¿–—‘’“”…§¶£€©®™\u00a0"  # LaTeX reads these from UTF-8 by itself
+_NATIVE_CHARACTERS = "ßæÆœŒøØłŁı¡¿–—‘’“”…§¶£€©®™\u00a0"  # LaTeX reads these from UTF-8 by itself
 _ONLY_IN_T1 = "ąĄęĘįĮųŲðÐþÞđĐŋŊ«»‹›„‚"
+# Matches between two characters that LaTeX would join into one, as in "--".
 _LIGATURE = re.compile(r"(?<=-)(?=-)|(?<=')(?=')|(?<=,)(?=,)")
 
 
 def document(title: str, names: Iterable[str]) -> str:
-    """A document that shows these tables, to be compiled in the output folder."""
+    """Return a LaTeX document that inputs the named tables. It compiles in the output folder."""
     lines = [
         r"\documentclass{article}",
         r"\usepackage{booktabs}",
@@ -87,177 +90,221 @@ def document(title: str, names: Iterable[str]) -> str:
 
 
 def labels_of(kind: str, name: str, study_name: str) -> list[str]:
-    """For the table "10d/ranks" they are tab:10d:ranks and tab:the-study-s-name:10d:ranks."""
+    """Return the two labels of a table or figure: without and with the study's name.
+
+    For the kind "tab" and the name "10d/ranks", they are tab:10d:ranks and tab:my-study:10d:ranks.
+    """
     words = re.findall(r"[a-z0-9]+", study_name.lower()) if study_name.isascii() else []
     study = "-".join(words) or folder_name(study_name).lower().replace("_", "-")
     return [f"{kind}:{prefix}{name.replace('/', ':')}" for prefix in ("", f"{study}:")]
 
 
 def caption(text: str, labels: Sequence[str]) -> str:
-    marks = "".join(rf"\swarmlabel{{{label}}}" for label in labels)
-    return rf"\caption{{{escape(text)}}}{marks}"
+    """Return a caption command with the escaped text, followed by the commands for its labels."""
+    label_commands = "".join(rf"\swarmlabel{{{label}}}" for label in labels)
+    return rf"\caption{{{escape(text)}}}{label_commands}"
 
 
-def render(name: str, shown: Table | Series, study_name: str = "study") -> str:
+def render(name: str, content: Table | Series, study_name: str = "study") -> str:
+    """Return the text of the .tex file for a table or a series of tables."""
     labels = labels_of("tab", name, study_name)
-    if isinstance(shown, Table):
-        lines = _table(shown, labels)
+    if isinstance(content, Table):
+        lines = _table_lines(content, labels)
     else:
-        lines = [] if shown.tables else _table(shown.if_none, labels)
-        for number, (ending, table) in enumerate(shown.tables.items()):
-            own = [f"{label}:{ending}" for label in labels]
-            lines += _table(table, own if number else labels + own)
+        lines = [] if content.tables else _table_lines(content.if_none, labels)
+        for number, (suffix, table) in enumerate(content.tables.items()):
+            table_labels = [f"{label}:{suffix}" for label in labels]
+            lines += _table_lines(table, table_labels if number else labels + table_labels)
     return "\n".join([r"% Needs \usepackage{booktabs}", *SHARED_LABELS, *lines]) + "\n"
 
 
-def _table(table: Table, labels: Sequence[str]) -> list[str]:
+def _table_lines(table: Table, labels: Sequence[str]) -> list[str]:
+    """Return the lines of one table: its layout for a small page and, if different, a large one."""
     if not table.rows:
-        return _float("table", [_above_table(f"{table.caption}.", labels), escape(table.why_empty)])
-    small = parts_of(table, SMALL_PAGE)
-    lines = list(_floats(table, small, labels))
-    # A table of many pages is for a supplement, and not worth writing twice.
-    if len(small) <= _MOST_WAITING and (large := parts_of(table, LARGE_PAGE)) != small:
-        is_small = rf"\ifdim\ifdim\textheight<{LARGE_PAGE.height}pt 0pt\else\textwidth\fi"
+        return _float_lines(
+            "table", [_table_caption(f"{table.caption}.", labels), escape(table.why_empty)]
+        )
+    small_parts = parts_of(table, SMALL_PAGE)
+    lines = list(_floats(table, small_parts, labels))
+    # A table of many pages belongs in a supplement, and is not worth a second layout.
+    if (
+        len(small_parts) <= _MAX_QUEUED_FLOATS
+        and (large_parts := parts_of(table, LARGE_PAGE)) != small_parts
+    ):
+        page_test = rf"\ifdim\ifdim\textheight<{LARGE_PAGE.height}pt 0pt\else\textwidth\fi"
         lines = [
-            rf"{is_small}<{LARGE_PAGE.width}pt % for a small page",
+            rf"{page_test}<{LARGE_PAGE.width}pt % for a small page",
             *lines,
             r"\else % for a large page",
-            *_floats(table, large, labels),
+            *_floats(table, large_parts, labels),
             r"\fi",
         ]
     return lines
 
 
 def _floats(table: Table, parts: Sequence[TablePart], labels: Sequence[str]) -> Iterator[str]:
-    # LaTeX has room for a few dozen waiting floats, and takes a hundred for an endless loop.
-    yield rf"\extrafloats{{{min(len(parts), _MOST_WAITING)}}}\global\maxdeadcycles=5000\relax"
+    """Yield the lines of a float for each part of the table, with its caption and note."""
+    # By default LaTeX can queue only a few dozen floats, and mistakes 100 for an endless loop.
+    yield rf"\extrafloats{{{min(len(parts), _MAX_QUEUED_FLOATS)}}}\global\maxdeadcycles=5000\relax"
     for number, part in enumerate(parts, 1):
-        which = f" Part {number} of {len(parts)}." if len(parts) > 1 else ""
-        own = labels if number == 1 else [f"{label}-{number}" for label in labels]
-        content = [_above_table(f"{table.caption}.{which}", own), *_tabular(table, part)]
+        part_text = f" Part {number} of {len(parts)}." if len(parts) > 1 else ""
+        part_labels = labels if number == 1 else [f"{label}-{number}" for label in labels]
+        content = [
+            _table_caption(f"{table.caption}.{part_text}", part_labels),
+            *_tabular_lines(table, part),
+        ]
         if table.text_below:
-            content.append(_note(table.text_below, part))
-        yield from _float("table" if part.room < SMALL_PAGE.width else "table*", content)
-        if number % _MOST_WAITING == 0:
+            content.append(_table_note(table.text_below, part))
+        yield from _float_lines("table" if part.room < SMALL_PAGE.width else "table*", content)
+        if number % _MAX_QUEUED_FLOATS == 0:
             yield r"\clearpage"
 
 
-def _float(environment: str, content: Sequence[str]) -> list[str]:
+def _float_lines(environment: str, content: Sequence[str]) -> list[str]:
     return [rf"\begin{{{environment}}}[!tp]\centering", *content, rf"\end{{{environment}}}"]
 
 
-def _above_table(text: str, labels: Sequence[str]) -> str:
+def _table_caption(text: str, labels: Sequence[str]) -> str:
     return rf"{caption(text, labels)}\smallskip"
 
 
-def _font(type_size: int) -> str:
-    """In points, so that the widths hold in a 12-point manuscript too."""
+def _font_commands(type_size: int) -> str:
+    """Return commands that set the font size in points, so widths hold in a 12-point paper too."""
     return rf"\linespread{{1}}\fontsize{{{type_size}}}{{{leading(type_size):g}}}\selectfont"
 
 
-def _note(text: str, part: TablePart) -> str:
+def _table_note(text: str, part: TablePart) -> str:
+    """Return the paragraph in small type that goes below a part of a table."""
     width = f"{part.note_width:.0f}pt"
-    return rf"\par\smallskip\parbox{{{width}}}{{{_font(7)}\raggedright {escape(text)}}}"
+    return rf"\par\smallskip\parbox{{{width}}}{{{_font_commands(7)}\raggedright {escape(text)}}}"
 
 
-def _tabular(table: Table, part: TablePart) -> Iterator[str]:
+def _tabular_lines(table: Table, part: TablePart) -> Iterator[str]:
+    """Yield the lines of the tabular environment for one part of the table."""
     columns = part.columns
     alignment = "".join("r" if column.numeric else "l" for column in columns)
-    # The series b is a bold that is no wider than the rest.
+    # The font series "b" is a bold that is no wider than regular type.
     yield r"\renewcommand{\bfdefault}{b}\renewcommand{\arraystretch}{1}%"
-    yield rf"{_font(part.type_size)}\setlength{{\tabcolsep}}{{0pt}}%"
-    # What a narrower font saves goes into the gaps.
+    yield rf"{_font_commands(part.type_size)}\setlength{{\tabcolsep}}{{0pt}}%"
+    # The width is fixed, so with a narrower font the gaps between the columns grow.
     yield rf"\begin{{tabular*}}{{{part.width:.0f}pt}}{{@{{\extracolsep{{\fill}}}}{alignment}}}"
     yield r"\toprule"
-    yield " & ".join(_cell(Cell(table.header[c.index]), c, part, "b") for c in columns) + r" \\"
+    yield (
+        " & ".join(_cell_text(Cell(table.header[c.index]), c, part, "b") for c in columns) + r" \\"
+    )
     for number, section in enumerate(part.sections):
         yield r"\addlinespace[3pt]" if number and section.heading else r"\midrule"
         if section.heading:
             heading = rf"\textit{{{escape(section.heading)}}}"
             if width_of(section.heading, part.type_size) > part.width:
-                heading = _paragraph(heading, part.width, "t", "raggedright")
+                heading = _parbox(heading, part.width, "t", "raggedright")
             yield rf"\multicolumn{{{len(columns)}}}{{@{{}}l}}{{{heading}}} \\"
         for row in section.rows:
-            yield from _lines(row, part)
+            yield from _row_lines(row, part)
     yield r"\bottomrule"
     yield r"\end{tabular*}"
 
 
-def _lines(row: Row, part: TablePart) -> Iterator[str]:
+def _row_lines(row: Row, part: TablePart) -> Iterator[str]:
+    """Yield the lines of a row: its main line, and up to two lines of details in small type."""
     cells = [(row[column.index], column) for column in part.columns]
-    lines = [[_cell(cell, column, part, "t") for cell, column in cells]]
+    lines = [[_cell_text(cell, column, part, "t") for cell, column in cells]]
     for texts in ([cell.below for cell, _ in cells], [cell.aside for cell, _ in cells]):
         if any(texts):
-            lines.append([_quiet(text, c) for text, c in zip(texts, part.columns, strict=True)])
+            lines.append(
+                [_detail_text(text, c) for text, c in zip(texts, part.columns, strict=True)]
+            )
     is_tall = len(lines) > 1 or any(text.startswith(r"\parbox") for text in lines[0])
     for line in lines:
         end = rf"\addlinespace[{ROW_GAP}pt]" if is_tall and line is lines[-1] else ""
         yield " & ".join(line) + r" \\" + end
 
 
-def _cell(cell: Cell, column: Column, part: TablePart, anchor: str) -> str:
-    text = _digits(cell.text) if cell.numeric else escape(cell.text)
+def _cell_text(cell: Cell, column: Column, part: TablePart, vertical_alignment: str) -> str:
+    """Return the LaTeX for a cell's main line and its significance mark. Long text is wrapped.
+
+    `vertical_alignment` is "t" or "b", for top or bottom.
+    """
+    text = _escape_number(cell.text) if cell.numeric else escape(cell.text)
     if cell.bold:
         text = rf"\textbf{{{text}}}"
     if not cell.numeric and width_of(cell.text, part.type_size) > column.width:
         ragged = "raggedleft" if column.numeric else "raggedright"
-        text = _paragraph(text, column.width, anchor, ragged)
-    return text + _mark(cell.mark, column)
+        text = _parbox(text, column.width, vertical_alignment, ragged)
+    return text + _significance_mark(cell.mark, column)
 
 
-def _quiet(text: str, column: Column) -> str:
-    return rf"{{\fontsize{{7}}{{7}}\selectfont {_digits(text)}}}{_mark('', column)}" if text else ""
+def _detail_text(text: str, column: Column) -> str:
+    """Return the LaTeX for a cell's second or third line, in small type."""
+    if not text:
+        return ""
+    mark_space = _significance_mark("", column)
+    return rf"{{\fontsize{{7}}{{7}}\selectfont {_escape_number(text)}}}{mark_space}"
 
 
-def _digits(text: str) -> str:
-    """Numbers are mostly plain already, and a large study has a great many."""
+def _escape_number(text: str) -> str:
+    """Return a number as LaTeX, with true minus signs.
+
+    A plain number skips `escape`, which would be slow for the many numbers of a large study.
+    """
     is_plain = re.fullmatch(r"[-+.\d(][-+.\de/)]*", text, re.ASCII)
     return (text if is_plain else escape(text)).replace("-", "$-$")
 
 
-def _paragraph(text: str, width: float, anchor: str, ragged: str) -> str:
-    return rf"\parbox[{anchor}]{{{width:.0f}pt}}{{\{ragged}\strut {text}\strut}}"
+def _parbox(text: str, width: float, vertical_alignment: str, ragged: str) -> str:
+    """Return a box that wraps the text at `width` points. `ragged` names a LaTeX command."""
+    return rf"\parbox[{vertical_alignment}]{{{width:.0f}pt}}{{\{ragged}\strut {text}\strut}}"
 
 
-def _mark(mark: str, column: Column) -> str:
-    """On the line, and always as wide, so that the digits of a column stay in line."""
+def _significance_mark(mark: str, column: Column) -> str:
+    """Return the mark in a box of fixed width, or an equal space if only other cells have marks.
+
+    The fixed width keeps the digits of a column aligned.
+    """
     if mark:
-        # This one alone is so wide that it would touch the number.
+        # At full size, the sign "≈" is so wide that it would touch the number.
         sign = r"$\scriptstyle\approx$" if mark == ALIKE else escape(mark)
         return rf"\makebox[{MARK_WIDTH}pt][c]{{\kern1.6pt{sign}}}"
     return rf"\kern{MARK_WIDTH}pt" if column.marked else ""
 
 
 def escape(text: str) -> str:
-    """A character that pdflatex has no font for becomes its code, such as [U+4E2D]."""
+    """Return the text as LaTeX. A character without a font becomes its code, such as [U+4E2D]."""
     if isinstance(text, WithSymbols):
-        return "".join(_symbol(p) if isinstance(p, Symbol) else _plain(p) for p in text.parts)
-    return _plain(text)
+        return "".join(
+            _symbol_as_math(p) if isinstance(p, Symbol) else _escape_text(p) for p in text.parts
+        )
+    return _escape_text(text)
 
 
-def _symbol(symbol: Symbol) -> str:
-    """Several letters are one name, such as CR. An index of several is a word, such as max."""
-    letters, index = _plain(symbol.letters), _plain(symbol.subscript)
+def _symbol_as_math(symbol: Symbol) -> str:
+    """Return the symbol in math mode.
+
+    Several letters, such as CR, are set as one name. A subscript such as max is set upright.
+    """
+    letters, index = _escape_text(symbol.letters), _escape_text(symbol.subscript)
     letters = rf"\mathit{{{letters}}}" if len(symbol.letters) > 1 else letters
     index = rf"\mathrm{{{index}}}" if len(symbol.subscript) > 1 else index
     return f"${letters}_{{{index}}}$" if index else f"${letters}$"
 
 
 @lru_cache(maxsize=4096)
-def _plain(text: str) -> str:
+def _escape_text(text: str) -> str:
+    """Return text without mathematical symbols as LaTeX, with ligatures such as "--" prevented."""
     composed = unicodedata.normalize("NFC", text).translate(_LOOK_ALIKES)
-    return _LIGATURE.sub("{}", "".join(map(_character, composed)))
+    return _LIGATURE.sub("{}", "".join(map(_escape_character, composed)))
 
 
-def _character(character: str) -> str:
-    if character in _ASCII:
-        return _ASCII[character]
-    if " " <= character <= "~" or character in _BUILT_IN:
+def _escape_character(character: str) -> str:
+    """Return the LaTeX that prints one character with pdflatex, or else its Unicode code."""
+    if character in _SPECIAL_ESCAPES:
+        return _SPECIAL_ESCAPES[character]
+    if " " <= character <= "~" or character in _NATIVE_CHARACTERS:
         return character
     if character.isspace():
         return " "
-    if character in _MATH:
-        return rf"\ensuremath{{{{{_MATH[character]}}}}}"
+    if character in _MATH_COMMANDS:
+        return rf"\ensuremath{{{{{_MATH_COMMANDS[character]}}}}}"
     if character in _ONLY_IN_T1:
         return rf"{{\fontencoding{{T1}}\selectfont {character}}}"
     letter, *accents = list(unicodedata.normalize("NFD", character))

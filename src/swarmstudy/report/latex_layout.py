@@ -1,6 +1,6 @@
-"""Fit a table to a page: choose its type size, and cut it into parts by columns and by rows.
+"""Fit a LaTeX table to a page: choose its font size, and split it by columns and by rows.
 
-Widths are estimates in points, for Computer Modern, which is wider than the journals' Times.
+Lengths are estimates in points, for Computer Modern, which is wider than the journals' Times.
 """
 
 import math
@@ -14,22 +14,23 @@ from swarmstudy.report.tables.model import Cell, Row, RowGroup, Table
 
 @dataclass(frozen=True)
 class Page:
-    """The least room for text that a layout counts on."""
+    """The smallest text area that a layout may assume."""
 
     width: int
     height: int
-    column: int  # the width of one, if the page has two
+    column: int  # the width of one text column, if the page has two
 
 
 SMALL_PAGE = Page(340, 545, 220)  # `article` in one column, and elsarticle's 3p in two
 LARGE_PAGE = Page(514, 670, 248)  # IEEEtran, and elsarticle's 5p
 
-MARK_WIDTH = 7
+MARK_WIDTH = 7  # the room for a significance mark after a number
 ROW_GAP = 1  # below a row of several lines
 _TYPE_SIZE, _SMALL_TYPE_SIZE = 8, 7
-_LEAST_GAP, _MOST_GAP = 5, 14
-_WRAP_AT = (380, 300, 250, 200, 170, 140, 120, 100, 85, 70, 55, 40, 30)  # tried in turn
-_WRAP_WHEN_SPLIT = 70
+_MIN_GAP, _MAX_GAP = 5, 14
+_WRAP_AT = (380, 300, 250, 200, 170, 140, 120, 100, 85, 70, 55, 40, 30)  # widths, tried in turn
+_WRAP_WHEN_SPLIT = 70  # the width at which text wraps if the columns must be split anyway
+# The widths of characters in 8-point type.
 _GROUP_WIDTHS = {
     ".,:;il[]": 2.45,
     " -": 2.85,
@@ -44,21 +45,23 @@ _WIDTHS = {character: width for group, width in _GROUP_WIDTHS.items() for charac
 
 @dataclass(frozen=True)
 class Column:
-    index: int
-    width: float  # without its mark; longer text wraps
+    """The layout of one column of a table."""
+
+    index: int  # in the whole table
+    width: float  # without the room for a mark; longer text wraps
     numeric: bool
-    marked: bool
+    marked: bool  # whether any of its cells has a significance mark
 
 
 @dataclass(frozen=True)
 class TablePart:
-    """One float."""
+    """The columns and rows of a table that go into one float, and their layout."""
 
     columns: Sequence[Column]
     sections: Sequence[RowGroup]
     type_size: int
     gap: float  # between columns
-    room: int  # the width of its float: a column, or the page
+    room: int  # the width available: that of a text column or of the page
 
     @property
     def width(self) -> float:
@@ -70,124 +73,150 @@ class TablePart:
 
 
 def leading(type_size: int) -> float:
-    """The height of a line."""
+    """Return the height of a line at this font size."""
     return 9.5 if type_size == _TYPE_SIZE else 7.7
 
 
 def width_of(text: str, type_size: int) -> float:
-    # The smaller type is not narrower in proportion.
+    """Return the estimated width of the text on one line."""
+    # 7-point type is 93% as wide as 8-point type, which is more than 7/8.
     return _width_at_8_points(text) * (1 if type_size == _TYPE_SIZE else 0.93)
 
 
 def parts_of(table: Table, page: Page) -> list[TablePart]:
-    """As few as fit. The smaller type is used where it saves a part of a short table, or lets
-    it stand in one column."""
-    parts = _parts(table, page, _TYPE_SIZE)
+    """Split the table into as few parts as fit on the page, and return them.
+
+    The smaller font is used if it saves a part of a short table, or lets the table fit in one text
+    column.
+    """
+    parts = _split_at_font_size(table, page, _TYPE_SIZE)
     if len(parts) <= 8:
-        smaller = _parts(table, page, _SMALL_TYPE_SIZE)
-        return min(parts, smaller, key=lambda each: (len(each), each[0].room))
+        smaller = _split_at_font_size(table, page, _SMALL_TYPE_SIZE)
+        return min(parts, smaller, key=lambda layout: (len(layout), layout[0].room))
     return parts
 
 
-def _parts(table: Table, page: Page, type_size: int) -> list[TablePart]:
+def _split_at_font_size(table: Table, page: Page, type_size: int) -> list[TablePart]:
+    """Return the table's parts at this font size, split first by columns and then by rows."""
     parts = []
     for columns in _column_groups(table, page, type_size):
-        room = page.column if _fits(columns, page.column) else page.width
-        gap = (room - _total_width(columns, 0)) / max(len(columns) - 1, 1)
-        whole = TablePart(
-            columns, table.sections, type_size, min(max(int(2 * gap) / 2, 1), _MOST_GAP), room
+        available_width = page.column if _fits(columns, page.column) else page.width
+        gap = (available_width - _total_width(columns, 0)) / max(len(columns) - 1, 1)
+        all_rows = TablePart(
+            columns,
+            table.sections,
+            type_size,
+            min(max(int(2 * gap) / 2, 1), _MAX_GAP),
+            available_width,
         )
-        parts += [replace(whole, sections=rows) for rows in _row_groups(table, whole, page)]
+        parts += [replace(all_rows, sections=rows) for rows in _row_groups(table, all_rows, page)]
     return parts
 
 
 def _column_groups(table: Table, page: Page, type_size: int) -> list[list[Column]]:
-    contents = _column_contents(table, type_size)
+    """Return the columns of each part. The table is split only if wrapping text is not enough."""
+    contents = _measure_columns(table, type_size)
     for wrap_at in _WRAP_AT:
-        columns = [each.column(wrap_at) for each in contents]
+        columns = [content.column(wrap_at) for content in contents]
         if _fits(columns, page.width):
             return [columns]
-    columns = [each.column(_WRAP_WHEN_SPLIT) for each in contents]
+    columns = [content.column(_WRAP_WHEN_SPLIT) for content in contents]
     groups = table.column_groups(lambda group: _fits([columns[i] for i in group], page.width))
     return [[columns[index] for index in group] for group in groups]
 
 
 def _row_groups(table: Table, part: TablePart, page: Page) -> list[list[RowGroup]]:
+    """Return the sections of rows for each page that the columns of `part` need."""
     header = [Cell(text) for text in table.header]
-    caption = 11 * (1 + math.ceil(1.3 * width_of(table.caption, _TYPE_SIZE) / part.room))
+    caption_height = 11 * (1 + math.ceil(1.3 * width_of(table.caption, _TYPE_SIZE) / part.room))
     note_lines = math.ceil(width_of(table.text_below, _SMALL_TYPE_SIZE) / part.note_width)
-    note = leading(_SMALL_TYPE_SIZE) * (note_lines + 1)
-    room = page.height - caption - note - _height(header, part) - 30  # for rules and spaces
-    pieces = list(_pieces(part, room))
+    note_height = leading(_SMALL_TYPE_SIZE) * (note_lines + 1)
+    # Subtract 30 points for rules and spaces.
+    available_height = page.height - caption_height - note_height - _row_height(header, part) - 30
+    pieces = list(_section_pieces(part, available_height))
     # Aim at parts of even height, so that the last is not a single row.
     total = sum(height for _, height in pieces)
-    aim = total / math.ceil(total / room) if room > 0 else 0
+    target_height = total / math.ceil(total / available_height) if available_height > 0 else 0
     groups: list[list[RowGroup]] = []
-    used = math.inf
+    used_height = math.inf
     for piece, height in pieces:
-        if used + height > room or used >= aim:
+        if used_height + height > available_height or used_height >= target_height:
             groups.append([])
-            used = 0
+            used_height = 0
         groups[-1].append(piece)
-        used += height
+        used_height += height
     return groups
 
 
-def _pieces(part: TablePart, room: float) -> Iterator[tuple[RowGroup, float]]:
-    """The sections with their heights. A long one is cut, and each piece has its heading."""
+def _section_pieces(part: TablePart, available_height: float) -> Iterator[tuple[RowGroup, float]]:
+    """Yield each section with its height. A section that is too tall is yielded in pieces.
+
+    Each piece repeats the section's heading.
+    """
     for section in part.sections:
-        above = 5 + (leading(part.type_size) if section.heading else 0)
-        heights = [_height(row, part) for row in section.rows]
-        count = math.ceil(sum(heights) / max(room - above - 2 * max(heights, default=0), 1))
-        if above + sum(heights) <= room:
-            count = 1
-        size = max(math.ceil(len(heights) / max(count, 1)), 1)
-        for start in range(0, len(heights), size):
-            rows = slice(start, start + size)
-            yield replace(section, rows=section.rows[rows]), above + sum(heights[rows])
+        heading_height = 5 + (leading(part.type_size) if section.heading else 0)
+        heights = [_row_height(row, part) for row in section.rows]
+        piece_count = math.ceil(
+            sum(heights) / max(available_height - heading_height - 2 * max(heights, default=0), 1)
+        )
+        if heading_height + sum(heights) <= available_height:
+            piece_count = 1
+        rows_per_piece = max(math.ceil(len(heights) / max(piece_count, 1)), 1)
+        for start in range(0, len(heights), rows_per_piece):
+            rows = slice(start, start + rows_per_piece)
+            yield replace(section, rows=section.rows[rows]), heading_height + sum(heights[rows])
 
 
-def _height(row: Row, part: TablePart) -> float:
+def _row_height(row: Row, part: TablePart) -> float:
+    """Return the height of a row, including wrapped text and the detail lines below numbers."""
     lines = 1
     for column in part.columns:
         cell = row[column.index]
         if not cell.numeric and (width := width_of(cell.text, part.type_size)) > column.width:
             lines = max(lines, math.ceil(1.1 * width / column.width))
-    extra = any(cell.below for cell in row) + any(cell.aside for cell in row)
-    return (lines + extra) * leading(part.type_size) + (ROW_GAP if extra or lines > 1 else 0)
+    detail_lines = any(cell.below for cell in row) + any(cell.aside for cell in row)
+    return (lines + detail_lines) * leading(part.type_size) + (
+        ROW_GAP if detail_lines or lines > 1 else 0
+    )
 
 
 def _total_width(columns: Sequence[Column], gap: float) -> float:
     return sum(column.width + MARK_WIDTH * column.marked + gap for column in columns) - gap
 
 
-def _fits(columns: Sequence[Column], room: float) -> bool:
-    """The room for a mark keeps two columns apart already."""
+def _fits(columns: Sequence[Column], available_width: float) -> bool:
+    """Return whether the columns fit in the width.
+
+    If most columns have room for marks, that room already separates them, so a smaller gap will do.
+    """
     unmarked = sum(not column.marked for column in columns)
     is_mostly_marked = len(columns) > 2 and unmarked <= 2
-    return _total_width(columns, 1.5 if is_mostly_marked else _LEAST_GAP) <= room
+    return _total_width(columns, 1.5 if is_mostly_marked else _MIN_GAP) <= available_width
 
 
 class _ColumnContent(NamedTuple):
+    """The measurements of a column's content, from which its width is chosen."""
+
     narrowest: Column  # with all its text wrapped
     longest_text: float
 
     def column(self, wrap_at: float) -> Column:
-        """Return the column in which text is wrapped at this width."""
+        """Return the column's layout if its text is wrapped at this width."""
         width = max(self.narrowest.width, min(self.longest_text, wrap_at))
         return replace(self.narrowest, width=width)
 
 
-def _column_contents(table: Table, type_size: int) -> list[_ColumnContent]:
+def _measure_columns(table: Table, type_size: int) -> list[_ColumnContent]:
+    """Return the narrowest layout and the width of the longest text of each column."""
     contents = []
     for index, cells in enumerate(zip(*table.rows, strict=True)):
         texts = {table.header[index], *(cell.text for cell in cells if not cell.numeric)}
         numbers = {cell.text for cell in cells if cell.numeric}
-        quiet = {text for cell in cells for text in (cell.below, cell.aside)}
+        details = {text for cell in cells for text in (cell.below, cell.aside)}
         narrowest = max(
             *(width_of(word, type_size) for text in texts for word in text.split()),
             *(_number_width(text, type_size) for text in numbers),
-            *(_number_width(text, _SMALL_TYPE_SIZE) for text in quiet),
+            *(_number_width(text, _SMALL_TYPE_SIZE) for text in details),
             0,
         )
         column = Column(index, narrowest, bool(numbers), any(cell.mark for cell in cells))
@@ -201,12 +230,13 @@ def _width_at_8_points(text: str) -> float:
 
 
 def _number_width(text: str, type_size: int) -> float:
+    """Return the width of a number, whose hyphens are printed as the wider minus signs."""
     return width_of(text.replace("-", "−"), type_size)
 
 
 def _character_width(character: str) -> float:
     if character in _WIDTHS:
         return _WIDTHS[character]
-    if "\u0400" <= character < "\u1e00" or character >= "\u2e80":  # printed as its code
+    if "\u0400" <= character < "\u1e00" or character >= "\u2e80":  # printed as, e.g., [U+4E2D]
         return 41
     return 6.65 if character.isupper() else 4.5

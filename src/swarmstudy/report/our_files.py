@@ -1,4 +1,8 @@
-"""Tells our files from a user's, where many a paper has the same name: references.bib, a float."""
+"""Distinguish the files that the report wrote from the user's own.
+
+A name such as references.bib is common in papers, so the report marks the files that it writes with
+a comment, and must not replace or delete a file without that comment.
+"""
 
 from pathlib import Path
 
@@ -8,11 +12,12 @@ MARK = "% Written by swarmstudy, and replaced with each report."
 
 
 def is_ours(path: Path) -> bool:
+    """Return whether the file exists and contains the comment that marks it as generated."""
     return path.is_file() and MARK.encode() in path.read_bytes()
 
 
 def check_replaceable(path: Path) -> None:
-    """Refuse to go on if the report would replace a file of the user's."""
+    """Raise an error if the path holds a non-empty file that swarmstudy did not write."""
     if path.is_file() and path.stat().st_size and not is_ours(path):
         raise SwarmstudyError(
             f"{path} was not written by swarmstudy, and the report would replace it.\n"

@@ -1,4 +1,8 @@
-"""Phrases that tables, figures and the page share, so that they say the same."""
+"""Phrases that the tables, figures and page share, so that they use the same wording.
+
+A problem's size is its number of dimensions. An imported summary is an algorithm for which only
+statistics such as a mean are known, and not the individual runs.
+"""
 
 from collections.abc import Iterable, Iterator
 
@@ -18,35 +22,38 @@ CORRECTIONS = {
     "bonferroni": "Bonferroni's correction",
     "none": "no correction",
 }
-PARTIAL = "(Partial) "  # goes before every caption of a partial report
+PARTIAL = "(Partial) "  # starts every caption if some trials are unfinished
 FINISHED_ONLY = "Failed trials are left out."
 
 
 def measure(problems: Iterable[StudyProblem]) -> str:
-    known = {problem.optimum_known for problem in problems}
-    if len(known) == 2:
+    """Return what is reported for these problems: "error", "value", or a phrase for both."""
+    optimum_known = {problem.optimum_known for problem in problems}
+    if len(optimum_known) == 2:
         return "error, or value where the optimum is unknown"
-    return "error" if True in known else "value"
+    return "error" if True in optimum_known else "value"
 
 
 def axis_label(problem: StudyProblem) -> str:
+    """Return the label of an axis that shows results on this problem."""
     if problem.optimum_known:
         return "Error"
     return "Value (higher is better)" if problem.settings.maximize else "Value"
 
 
 def test_used(study: Study) -> str:
-    how = study.comparison
+    """Return a phrase that names the test on each problem, its correction and its level."""
+    comparison = study.comparison
     test = TESTS[main_test(study)]
     if main_test(study) != "welch" and has_summaries(study):
         test += f", or {TESTS['welch']} against a summary"
     if main_test(study) != "mann_whitney" and study.on_failure == "worst":
         test += f", or {TESTS['mann_whitney']} where a trial failed"
-    return f"{test}, {CORRECTIONS[how.correction]}, α = {how.alpha:g}"
+    return f"{test}, {CORRECTIONS[comparison.correction]}, α = {comparison.alpha:g}"
 
 
 def friedman_result(findings: Findings) -> str:
-    """A sentence, or nothing if there was no test."""
+    """Return a sentence with the result of Friedman's test, or "" if it was not run."""
     if findings.tables["friedman"].empty:
         return ""
     n, k, chi2, _, f, p = findings.tables["friedman"].iloc[0]
@@ -57,145 +64,169 @@ def friedman_result(findings: Findings) -> str:
 
 
 def scope(study: Study) -> str:
-    """Such as "12 functions of CEC 2022 in 10-D and 20-D"."""
+    """Return a phrase for the study's problems, such as "12 functions of CEC 2022 in 10-D"."""
     suites: dict[str | None, list[StudyProblem]] = {}
     for problem in study.problems:
         suites.setdefault(suite_of(problem), []).append(problem)
     parts = []
-    for suite, problems in sorted(suites.items(), key=lambda item: item[0] is None):
+    for suite, problems in sorted(suites.items(), key=lambda item: item[0] is None):  # suites first
         sizes = sorted({problem.settings.dimensions for problem in problems})
-        where = (
+        dimensions_text = (
             listed(f"{n}-D" for n in sizes) if len(sizes) < 5 else f"{sizes[0]}-D to {sizes[-1]}-D"
         )
         if all(p.settings.function in functions.SUITES["engineering"] for p in problems):
             parts.append(count(len(problems), "design problem"))
             continue
         if suite:
-            what = f"{count(len({p.settings.function for p in problems}), 'function')} of {suite}"
+            problems_text = (
+                f"{count(len({p.settings.function for p in problems}), 'function')} of {suite}"
+            )
         elif len(problems) == 1:
-            what = study.names.within_size.get(problems[0].label, problems[0].label)
+            problems_text = study.names.within_size.get(problems[0].label, problems[0].label)
         else:
-            what = count(len(problems), "other problem" if len(suites) > 1 else "problem")
-        parts.append(f"{what} in {where}" if sizes[0] else what)  # imported files may give no size
+            problems_text = count(len(problems), "other problem" if len(suites) > 1 else "problem")
+        # The size is 0 if imported files do not give it.
+        parts.append(f"{problems_text} in {dimensions_text}" if sizes[0] else problems_text)
     return "; ".join(parts)
 
 
 def budget_unit(study: Study) -> str:
-    """Return what the study's listed budgets count."""
+    """Return the unit of the budgets that the study file lists."""
     return "evaluations per dimension" if study.budget_is_per_dimension else "evaluations"
 
 
 def budget_text(*studies: Study) -> str:
-    """Return the listed budgets of these studies, such as "500 and 5,000 evaluations"."""
+    """Return the budgets of these studies, such as "500 and 5,000 evaluations"."""
     return f"{listed(f'{study.budget:,}' for study in studies)} {budget_unit(studies[0])}"
 
 
 def own_runs_note(study: Study) -> str:
-    """Return a sentence on which runs differ from one listed budget to the next."""
-    but = ", but imported results are the same at all" if study.algorithms_from_elsewhere else ""
-    return f"Each budget has its own runs{but}."
+    """Return a sentence saying that each budget has its own runs, apart from imported results."""
+    exception = (
+        ", but imported results are the same at all" if study.algorithms_from_elsewhere else ""
+    )
+    return f"Each budget has its own runs{exception}."
 
 
 def share_text(share: float) -> str:
-    """Return a share of the budget, such as "10%"."""
+    """Return a fraction of the budget as a percentage, such as "10%"."""
     return f"{100 * share:.12g}%"
 
 
 def stage_text(study: Study) -> str:
-    """Return such as "with 5,000 evaluations" or "after 10% of the budget", or "" for neither."""
+    """Return when the runs are compared: "with 5,000 evaluations" or "after 10% of the budget".
+
+    The result is "" for the end of the runs in a study that lists no budgets.
+    """
     if study.share:
-        whole = budget_text(study) if study.budget else "the budget"
-        return f"after {share_text(study.share)} of {whole}"
+        full_budget = budget_text(study) if study.budget else "the budget"
+        return f"after {share_text(study.share)} of {full_budget}"
     return f"with {budget_text(study)}" if study.budget else ""
 
 
 def stage_suffix(study: Study) -> str:
-    """Return `stage_text` as the end of a caption."""
+    """Return `stage_text` after a comma, to end a caption, or "" if it is empty."""
     return f", {text}" if (text := stage_text(study)) else ""
 
 
 def name_with_direction(study: Study, problem: StudyProblem) -> str:
-    """Return the problem's name, marked if it has values among errors, or if higher is better."""
+    """Return the problem's name, with a note on how to read its results where one is needed.
+
+    A problem with an unknown optimum has values instead of errors. The note says so if the problem
+    is maximised, or if other problems have errors.
+    """
     name = study.names.problem(problem.label)
     if problem.optimum_known:
         return name
     if problem.settings.maximize:
         return f"{name} (value; higher is better)"
-    return f"{name} (value)" if any(each.optimum_known for each in study.problems) else name
+    return f"{name} (value)" if any(other.optimum_known for other in study.problems) else name
 
 
 def pooling(study: Study) -> str:
-    """A warning for a test across problems, if they are not independent."""
+    """Return a warning if a test across problems counts a function in several sizes, else ""."""
     if not sizes_of(study):
         return ""
     return "Sizes are pooled here, so a function counts once for each of its sizes."
 
 
 def counted_once(study: Study) -> Iterator[str]:
-    """A sentence for each tuning that added a clone."""
+    """Yield a sentence for each tuning that kept the original setting, and so added a duplicate."""
     name = study.names.algorithm
     for label, tuned in study.tunings.items():
         if is_clone(study, label):
-            own = name(tuned.original)
-            yield f"Tuning kept {own}'s own setting, so {name(label)} and {own} count once."
+            original = name(tuned.original)
+            yield (
+                f"Tuning kept {original}'s own setting, so {name(label)} and {original} count once."
+            )
 
 
 def differences(study: Study, average: Average, kind: Differences) -> str:
-    """Return what a signed-rank test with these differences is made on."""
+    """Return a phrase for the per-problem differences that a signed-rank test uses."""
     if kind == "chance":
-        otherwise = f" (with a summary, on {differences(study, average, 'relative')})"
-        return f"each problem's win chance, A₁₂ − 0.5{otherwise if has_summaries(study) else ''}"
+        summary_note = f" (with a summary, on {differences(study, average, 'relative')})"
+        return f"each problem's win chance, A₁₂ − 0.5{summary_note if has_summaries(study) else ''}"
     if kind == "plain":
         return f"the differences a − b of the {average} results"
     return f"the relative differences (a − b) / (|a| + |b|) of the {average} results"
 
 
 def grid_key(study: Study) -> str:
-    """Explains the short names of grids' points, which give values without their parameters."""
-    keys = []
+    """Return a sentence that explains names such as "DE (0.5, 0.9)", or "" if there are none.
+
+    The variants of a parameter grid may be named by their values alone, so the sentence lists the
+    parameters in the same order.
+    """
+    patterns = []
     for points in grids_of(study).values():
         name = study.names.algorithm(points[0].label)
         if len(points[0].grid) > 1 and name.endswith(")") and "=" not in name:
             parameters = ", ".join(parameter for parameter, _ in points[0].grid)
-            keys.append(f"{name.rpartition(' (')[0]} ({parameters})")
-    return f"Variants are named {listed(keys)}." if keys else ""
+            patterns.append(f"{name.rpartition(' (')[0]} ({parameters})")
+    return f"Variants are named {listed(patterns)}." if patterns else ""
 
 
-def audited_problems(study: Study, findings: Findings, most: int) -> str:
-    """Names the problems that the centre-bias audit used, and those that it skipped and why."""
+def audited_problems(study: Study, findings: Findings, max_names: int) -> str:
+    """Return a sentence on which problems the centre-bias audit used and skipped, and why."""
     used, skipped = [], dict[str, list[str]]()
     for label, rows in findings.tables["bias_problems"].groupby("problem", sort=False):
         name = study.names.problem(str(label))
         used += [name] if (rows["skipped"] == "").any() else []
         for reason, affected in rows[rows["skipped"] != ""].groupby("skipped"):
-            whom = listed(map(study.names.algorithm, affected["algorithm"]), FEW_NAMES)
-            why = str(reason) if len(affected) == len(rows) else f"{reason}, for {whom}"
-            skipped.setdefault(why, []).append(name)
-    left_out = "; ".join(f"{listed(names, most)} ({why})" for why, names in skipped.items())
-    return f"The audit used {listed(used, most) or 'no problem'}, and skipped {left_out or 'none'}."
+            algorithms = listed(map(study.names.algorithm, affected["algorithm"]), FEW_NAMES)
+            explanation = (
+                str(reason) if len(affected) == len(rows) else f"{reason}, for {algorithms}"
+            )
+            skipped.setdefault(explanation, []).append(name)
+    left_out = "; ".join(
+        f"{listed(names, max_names)} ({explanation})" for explanation, names in skipped.items()
+    )
+    used_text = listed(used, max_names) or "no problem"
+    return f"The audit used {used_text}, and skipped {left_out or 'none'}."
 
 
 def has_summaries(study: Study) -> bool:
+    """Return whether any algorithm is an imported summary."""
     return study.algorithms_with_runs != study.algorithms
 
 
 def has_tests_of_runs(study: Study) -> bool:
-    """Whether some test has runs on both sides. Only such a test has an effect size."""
+    """Return whether some compared pair has runs on both sides, as an effect size requires."""
     with_runs = {algorithm.label for algorithm in study.algorithms_with_runs}
     return any(with_runs.issuperset(pair) for pair in pairs_of(study))
 
 
 def main_test(study: Study) -> Test:
-    """The study's own test, unless every comparison is with a summary."""
+    """Return the test that the study chose, or Welch's if every comparison involves a summary."""
     only_with_summaries = has_summaries(study) and not has_tests_of_runs(study)
     return "welch" if only_with_summaries else study.comparison.test
 
 
 def versions_used(findings: Findings) -> dict[str, str]:
-    """By library, such as "2.1", or "2.1/2.2" if the trials differ."""
-    return {name: "/".join(met) for name, met in versions_met(findings.runs).items()}
+    """Return each library's version in the trials, such as "2.1", or "2.1/2.2" if they differ."""
+    return {name: "/".join(versions) for name, versions in versions_met(findings.runs).items()}
 
 
 def other_tests(study: Study, findings: Findings) -> set[str]:
-    """Those that stood in for the main test on some problem."""
+    """Return the tests that were used instead of the main test on some problem."""
     return set(findings.tables["comparisons"]["test"]) - {main_test(study)}

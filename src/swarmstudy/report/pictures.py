@@ -1,4 +1,4 @@
-"""The figures that were drawn, as the page and a paper's LaTeX floats show them."""
+"""Describe the figure files that have been drawn, and write the LaTeX that includes them."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
@@ -17,44 +17,48 @@ from swarmstudy.study.problem import StudyProblem
 from swarmstudy.study.runs import targets_of
 from swarmstudy.study.stages import MAIN, Stage, at_stage
 
-_PIXELS_PER_INCH = 167  # on the screen, where the widest figures then fill the page
+_PIXELS_PER_INCH = 167  # on the HTML page, which the widest figures then fill
 _POINTS_PER_INCH = 72.27
-_LEAST_SCALE = 0.85  # to which a figure is shrunk to stay in one column
+_MIN_SCALE = 0.85  # a figure is shrunk at most this far to stay in one column of a paper
 
 
 @dataclass(frozen=True)
 class Picture:
-    kind: str
-    name: str
-    subject: Subject
+    """A figure that has been drawn, with what is needed to show it on the page or in a paper."""
+
+    kind: str  # the name of its module in `figures`
+    name: str  # its path within the figures folder, without the extension
+    subject: Subject  # what it is drawn for, such as a problem or an algorithm
     caption: str
     png: Path
-    inches: tuple[float, float]
-    stage: Stage = MAIN
+    inches: tuple[float, float]  # width and height
+    stage: Stage = MAIN  # the budget, or share of a budget, whose results it shows
 
     @property
     def problem(self) -> str | None:
-        """The label of the one that it is about."""
+        """Return the label of the figure's problem, or None if it is not about a single problem."""
         return self.subject.label if isinstance(self.subject, StudyProblem) else None
 
     @property
     def size(self) -> int | None:
-        """Of the problems that it sums up, if they are those of one size."""
+        """Return the number of dimensions if the figure covers one size of problem, else None."""
         return self.subject.size if isinstance(self.subject, Part) else None
 
     @property
     def width(self) -> int:
-        """On the screen, as is the height."""
+        """Return the width on the HTML page, in pixels."""
         return round(self.inches[0] * _PIXELS_PER_INCH)
 
     @property
     def height(self) -> int:
+        """Return the height on the HTML page, in pixels."""
         return round(self.inches[1] * _PIXELS_PER_INCH)
 
 
 def pictures_of(
     study: Study, figures: Iterable[PlannedFigure], captions: Mapping[str, str]
 ) -> list[Picture]:
+    """Return a `Picture` for each figure, with its size in inches read from its PNG file."""
     pictures = []
     for figure in figures:
         name, png = figure.name, study.output / "figures" / f"{figure.name}.png"
@@ -67,14 +71,18 @@ def pictures_of(
 
 
 def float_of(study: Study, picture: Picture) -> str:
-    """Return a LaTeX float. Only the paper knows how wide its columns are, so LaTeX chooses."""
+    """Return the LaTeX float that includes the picture's PDF, with its caption and labels.
+
+    The paper's column width is not known here, so the LaTeX code itself chooses between a float of
+    one column and one that spans the page.
+    """
     width = picture.inches[0] * _POINTS_PER_INCH
     file = picture.name.rpartition("/")[2]
     lines = [
         MARK,
         r"% Needs \usepackage{graphicx}, and LaTeX of 2020-10 or later.",
         *SHARED_LABELS,
-        rf"\edef\swarmfloat{{figure\ifdim{_LEAST_SCALE * width:.0f}pt>\columnwidth*\fi}}%",
+        rf"\edef\swarmfloat{{figure\ifdim{_MIN_SCALE * width:.0f}pt>\columnwidth*\fi}}%",
         # The PDF lies beside this file, wherever the paper has put the two.
         rf"\edef\swarmfile{{\ifx\CurrentFilePath\empty\else\CurrentFilePath/\fi {file}.pdf}}%",
         r"\begin{\swarmfloat}[!tp]\centering",
@@ -87,21 +95,24 @@ def float_of(study: Study, picture: Picture) -> str:
 
 
 def paper_caption(study: Study, picture: Picture) -> str:
-    """Return the caption with the problems and the budget that the figure is about."""
+    """Return the caption, with the figure's subject and budget added to its first sentence."""
     title, *rest = picture.caption.removesuffix(".").split(". ")
-    own = at_stage(study, picture.stage)
-    stage = "" if picture.kind == "budgets" else stage_suffix(own)
-    return ". ".join([f"{title}: {_about(own, picture)}{stage}", *rest]) + "."
+    stage_study = at_stage(study, picture.stage)
+    stage = "" if picture.kind == "budgets" else stage_suffix(stage_study)
+    return ". ".join([f"{title}: {_describe_subject(stage_study, picture)}{stage}", *rest]) + "."
 
 
-def _about(study: Study, picture: Picture) -> str:
-    """On the page, the heading above a figure tells this."""
+def _describe_subject(study: Study, picture: Picture) -> str:
+    """Return the name of the problem, algorithm or set of problems that the figure shows.
+
+    Only a paper's caption needs this. On the HTML page, the heading above the figure gives it.
+    """
     subject = picture.subject
     if isinstance(subject, StudyProblem):
         return study.names.problem(subject.label)
     if isinstance(subject, Contestant):
         return study.names.algorithm(subject.label)
-    if isinstance(subject, int):  # of a runtime distribution, which needs error targets
+    if isinstance(subject, int):  # the dimensions of an ECDF, which pools problems with targets
         pooled = tuple(p for p in of_size(study, subject).problems if targets_of(p))
         return scope(replace(study, problems=pooled)) or f"{subject}-D"
     return scope(of_size(study, subject.size if isinstance(subject, Part) else None))

@@ -1,4 +1,7 @@
-"""Write what is made for reading: LaTeX files, the page, the references and the answer."""
+"""Write the report's text files: LaTeX tables and figures, report.html, references and answer.txt.
+
+This is the last step of the workflow, after the figures have been drawn.
+"""
 
 import re
 from collections.abc import Mapping
@@ -20,25 +23,33 @@ from swarmstudy.storage.files import write_atomically
 from swarmstudy.study.model import Study
 from swarmstudy.study.stages import ANY_FOLDER
 
-_OF_REFERENCES = f"{MARK} Keep your own entries elsewhere.\n"
+_BIBLIOGRAPHY_HEADER = f"{MARK} Keep your own entries elsewhere.\n"
 
 
 def publish(study: Study, findings: Findings, captions: Mapping[str, str]) -> None:
-    figures = planned_figures(study)  # as they were drawn, before any clone was left out
+    """Write the files to the study's output folder, and delete obsolete tables.
+
+    `captions` has the caption of each drawn figure, by the figure's name.
+    """
+    figures = planned_figures(study)  # as drawn, before duplicate algorithms are left out
     study = as_analysed(study, findings.runs)
     pictures = pictures_of(study, figures, captions)
-    with ThreadPoolExecutor(1) as beside:  # most of its work is Pillow's, on another core
-        sources = beside.submit(page_sources, study, pictures)
+    with ThreadPoolExecutor(1) as pool:  # Pillow releases the GIL, so this runs in parallel
+        image_urls = pool.submit(page_sources, study, pictures)
         tables = shown_tables(study, findings)
-        found, references = answer(study, findings), references_of(study, findings)
-        of_tables = latex_files(study, tables)
-    page = render_page(study, findings, found, tables, pictures, sources.result(), references)
+        study_answer, references = answer(study, findings), references_of(study, findings)
+        table_files = latex_files(study, tables)
+    page = render_page(
+        study, findings, study_answer, tables, pictures, image_urls.result(), references
+    )
     files = {
-        **of_tables,
+        **table_files,
         **{f"figures/{p.name}.tex": float_of(study, p) for p in pictures},
         "report.html": page,
-        "references.bib": "\n".join([_OF_REFERENCES, *(each.bibtex for each in references)]),
-        "answer.txt": as_text(found, all_cautions(study, findings), study.partial),
+        "references.bib": "\n".join(
+            [_BIBLIOGRAPHY_HEADER, *(reference.bibtex for reference in references)]
+        ),
+        "answer.txt": as_text(study_answer, all_cautions(study, findings), study.partial),
     }
     for name, text in files.items():
         write_atomically(study.output / name, text.encode())
@@ -46,26 +57,35 @@ def publish(study: Study, findings: Findings, captions: Mapping[str, str]) -> No
 
 
 def latex_files(study: Study, tables: Mapping[str, Table | Series]) -> dict[str, str]:
-    """Return the text of each LaTeX table, and of the document with them all, by their paths."""
-    files = {f"tables/{n}.tex": latex.render(n, table, study.name) for n, table in tables.items()}
+    """Return the LaTeX of each table, and of a document with all of them, by relative path."""
+    files = {
+        f"tables/{name}.tex": latex.render(name, table, study.name)
+        for name, table in tables.items()
+    }
     return files | {"tables.tex": latex.document(study.name, distinct_names(study, tables))}
 
 
 def _remove_old_tables(study: Study) -> None:
-    """Remove the tables that the study no longer has, which a reader would take for current."""
+    """Delete the tables that the study no longer has, which a reader would mistake for current.
+
+    Only folders and files with names that the report can generate are touched. Some kinds of table
+    are written for each size (number of dimensions), and others only once for each budget.
+    """
     root = study.output / "tables"
     folders = ("".join(f"{part}/" for part in p.relative_to(root).parts) for p in root.glob("**/"))
-    # The deepest first, so that a folder is empty when its turn comes.
-    ours = sorted(filter(ANY_FOLDER.fullmatch, folders), reverse=True)
-    for extension, by_size, once, current in (
+    # Sort subfolders before their parents, so that a parent can be empty when it is removed.
+    table_folders = sorted(filter(ANY_FOLDER.fullmatch, folders), reverse=True)
+    for extension, kinds_by_size, kinds_by_budget, current_names in (
         ("csv", contents.CSV_BY_SIZE, contents.CSV_ONCE, contents.csv_tables(study)),
         ("tex", contents.LATEX_BY_SIZE, contents.LATEX_ONCE, contents.latex_tables(study)),
     ):
-        names = {folder + kind for folder in ours for kind in by_size}
-        of_budgets = (folder for folder in ours if re.fullmatch(r"(budget_\d+/)?", folder))
-        names |= {folder + kind for folder in of_budgets for kind in once}
-        for name in names.difference(current, ["trials"]):
+        names = {folder + kind for folder in table_folders for kind in kinds_by_size}
+        budget_folders = (
+            folder for folder in table_folders if re.fullmatch(r"(budget_\d+/)?", folder)
+        )
+        names |= {folder + kind for folder in budget_folders for kind in kinds_by_budget}
+        for name in names.difference(current_names, ["trials"]):
             (root / f"{name}.{extension}").unlink(missing_ok=True)
-    for folder in ours:
-        with suppress(OSError):  # it is still in use, or holds files of the user's
+    for folder in table_folders:
+        with suppress(OSError):  # the folder holds current tables or the user's files
             (root / folder).rmdir()

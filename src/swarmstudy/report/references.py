@@ -1,4 +1,4 @@
-"""The papers behind what a study used, chosen from bibliography.bib by their keywords."""
+"""Select the papers that a report cites, by matching keywords in bibliography.bib to the study."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
@@ -36,66 +36,82 @@ METHODS = {
 
 @dataclass(frozen=True)
 class Reference:
-    key: str
-    behind: tuple[str, ...]  # the algorithms, problems and methods, as the report names them
-    text: str  # for reading
+    """A paper that the report cites."""
+
+    key: str  # in BibTeX
+    behind: tuple[str, ...]  # the display names of its algorithms, problems and methods
+    text: str  # the formatted citation
     bibtex: str
 
 
 @dataclass(frozen=True)
-class _Use:
+class _UsedItem:
+    """An algorithm, problem or statistical method that the study used."""
+
     subject: str  # such as "algorithm:ga"
-    name: str
+    name: str  # as the report shows it
     parameters: Mapping[str, Any] = field(default_factory=dict)
 
     def fits(self, keyword: str) -> bool:
-        """A keyword is a subject, and any conditions: "algorithm:ga crossover=sbx"."""
+        """Return whether a keyword of the bibliography applies to this item.
+
+        A keyword is a subject followed by any conditions, such as "algorithm:ga crossover=sbx".
+        """
         subject, *conditions = keyword.split()
         return subject == self.subject and all(map(self._meets, conditions))
 
     def _meets(self, condition: str) -> bool:
+        """Return whether the parameters meet a condition "name=value" or "name!=value"."""
         parameter, _, wanted = condition.partition("=")
         value = self.parameters.get(parameter.removesuffix("!"))
         equal = value == (float(wanted) if isinstance(value, int | float) else wanted)
-        return value is not None and equal != parameter.endswith("!")
+        is_negated = parameter.endswith("!")
+        return value is not None and equal != is_negated
 
 
 def bibliography() -> dict[str, Entry]:
+    """Return the entries of bibliography.bib by their keys."""
     text = files("swarmstudy.report").joinpath("bibliography.bib").read_text("ascii")
     return dict(parse_string(text, Parser).entries)
 
 
 def references_of(study: Study, findings: Findings) -> list[Reference]:
-    uses = [*_algorithms(study), *_problems(study)]
-    uses += [_Use(f"method:{method}", METHODS[method]) for method in _methods(study, findings)]
-    # Each part is given as a class: by its name, pybtex would search all installed packages.
+    """Return the papers for everything that the study used, in the bibliography's order."""
+    used_items = [*_used_algorithms(study), *_used_problems(study)]
+    used_items += [
+        _UsedItem(f"method:{method}", METHODS[method]) for method in _used_methods(study, findings)
+    ]
+    # Pass the styles as classes. Given their names, pybtex would search all installed packages.
     style, references = Style(LabelStyle, NameStyle, SortingStyle), []
     for key, entry in bibliography().items():
         keywords = entry.fields.pop("keywords").split(",")
-        if behind := dict.fromkeys(use.name for use in uses if any(map(use.fits, keywords))):
+        if cited_for := dict.fromkeys(
+            item.name for item in used_items if any(map(item.fits, keywords))
+        ):
             text = style.format_entry(key, entry).text.render(PlainText())
             bibtex = BibliographyData({key: entry}).to_string(Writer)
-            references.append(Reference(key, tuple(behind), text, bibtex))
+            references.append(Reference(key, tuple(cited_for), text, bibtex))
     return references
 
 
-def _algorithms(study: Study) -> Iterator[_Use]:
-    """Parameters may differ from problem to problem, so each pair is looked at."""
+def _used_algorithms(study: Study) -> Iterator[_UsedItem]:
+    """Yield each algorithm once for each problem, since its parameters may differ between them."""
     for (label, _), settings in study.settings.items():
         for subject in kind_of(settings.algorithm.type).subjects:
-            yield _Use(subject, study.names.algorithm(label), settings.algorithm.parameters)
+            yield _UsedItem(subject, study.names.algorithm(label), settings.algorithm.parameters)
 
 
-def _problems(study: Study) -> Iterator[_Use]:
+def _used_problems(study: Study) -> Iterator[_UsedItem]:
+    """Yield the study's built-in functions and the benchmark suites that they belong to."""
     for problem in study.problems:
         if function := problem.settings.built_in:
-            yield _Use(f"function:{function.name}", study.names.problem(problem.label))
+            yield _UsedItem(f"function:{function.name}", study.names.problem(problem.label))
             if title := suite_of(problem):
-                yield _Use(f"suite:{function.name.partition('.')[0]}", title)
+                yield _UsedItem(f"suite:{function.name.partition('.')[0]}", title)
 
 
-def _methods(study: Study, findings: Findings) -> Iterator[str]:
-    """Those that the methods paragraph names, and the audit."""
+def _used_methods(study: Study, findings: Findings) -> Iterator[str]:
+    """Yield the keys in `METHODS` of the methods and audits that the study used."""
     if any(problem.settings.constrained for problem in study.problems):
         yield "feasibility_rules"
     yield from study.audits

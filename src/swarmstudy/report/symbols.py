@@ -1,4 +1,4 @@
-"""Text with mathematical symbols in it, which LaTeX and the page each set in their own way."""
+"""Text that contains mathematical symbols, which LaTeX, HTML and Word each typeset differently."""
 
 import re
 from collections.abc import Iterable
@@ -11,47 +11,59 @@ _GREEK = {
     **{"rho": "ρ", "sigma": "σ", "tau": "τ", "phi": "φ", "chi": "χ", "psi": "ψ", "omega": "ω"},
 }
 _LETTERS = rf"{'|'.join(_GREEK)}|[A-Z]{{2}}|Cr|[A-Za-zα-ω]"
-_AS_SYMBOL = re.compile(rf"({_LETTERS})(?:_?([0-9]+|max|min)|_([a-zA-Z]))?")
+# A symbol's letters, and then a subscript: digits, "max", "min", or "_" and one letter.
+_SYMBOL_NAME = re.compile(rf"({_LETTERS})(?:_?([0-9]+|max|min)|_([a-zA-Z]))?")
 
 
 class Symbol(NamedTuple):
+    """A mathematical symbol with an optional subscript."""
+
     letters: str
     subscript: str = ""
 
     @classmethod
     def declared(cls, text: str) -> Self:
-        """From our own notation, in which an index follows an underscore: "T_s"."""
-        letters, _, index = text.partition("_")
-        return cls(letters, index)
+        """Return the symbol for a text such as "T_s", where a subscript follows the underscore."""
+        letters, _, subscript = text.partition("_")
+        return cls(letters, subscript)
 
     @classmethod
     def spelt_by(cls, name: str) -> Self | None:
-        """If a name in someone's code is a symbol typed out, such as c1, w_max or alpha."""
-        if found := _AS_SYMBOL.fullmatch(name):
-            return cls(_GREEK.get(found[1], found[1]), found[2] or found[3] or "")
+        """Return the symbol that a name such as c1, w_max or alpha spells out, or else None."""
+        if match := _SYMBOL_NAME.fullmatch(name):
+            return cls(_GREEK.get(match[1], match[1]), match[2] or match[3] or "")
         return None
 
 
 class WithSymbols(str):
-    """As a string it is the plain reading, so it can stand wherever a table has text."""
+    """A string that also records which of its parts are symbols.
+
+    Its value as a `str` is the plain text, so it can be used wherever a table has text.
+    """
 
     parts: tuple[str | Symbol, ...]
 
-    def __new__(cls, *given: str | Symbol) -> Self:
-        parts = tuple(p for g in given for p in (g.parts if isinstance(g, WithSymbols) else [g]))
+    def __new__(cls, *items: str | Symbol) -> Self:
+        """Concatenate strings and symbols, keeping the symbols of any item of this class."""
+        parts = tuple(
+            part
+            for item in items
+            for part in (item.parts if isinstance(item, WithSymbols) else [item])
+        )
         text = super().__new__(cls, "".join("".join(part) for part in parts))
         text.parts = parts
         return text
 
     @classmethod
     def joined(cls, separator: str, texts: Iterable[str]) -> Self:
+        """Return the texts joined by the separator, like `str.join` but keeping their symbols."""
         return cls(*[part for text in texts for part in (separator, text)][1:])
 
     def __html__(self) -> str:
-        """Jinja and MarkupSafe call this in place of escaping the text."""
-        return "".join(_html(p) if isinstance(p, Symbol) else escape(p) for p in self.parts)
+        """Return the text as HTML. Jinja and MarkupSafe call this instead of escaping it."""
+        return "".join(_symbol_html(p) if isinstance(p, Symbol) else escape(p) for p in self.parts)
 
 
-def _html(symbol: Symbol) -> str:
-    index = f"<sub>{escape(symbol.subscript)}</sub>" if symbol.subscript else ""
-    return f"<var>{escape(symbol.letters)}</var>{index}"
+def _symbol_html(symbol: Symbol) -> str:
+    subscript = f"<sub>{escape(symbol.subscript)}</sub>" if symbol.subscript else ""
+    return f"<var>{escape(symbol.letters)}</var>{subscript}"

@@ -1,4 +1,8 @@
-"""Who won: a sentence or two and a table, which claim no more than the tests do."""
+"""Build the answer: the opening of the report, which says who won and whether significantly.
+
+It is printed on the console, written to answer.txt, and shown at the top of the HTML page. A size
+is a number of dimensions. A stage is a budget, or a share of one, at which algorithms are compared.
+"""
 
 import math
 from collections.abc import Iterable, Iterator, Sequence
@@ -23,64 +27,69 @@ from swarmstudy.text.wording import FEW_NAMES, count, listed
 
 __all__ = ["Answer", "all_cautions", "answer", "problem_verdict"]
 
-_MOST_PROBLEMS = 6  # that get a sentence each
-_MOST_NAMED = 11
+_MAX_PROBLEMS = 6  # with more problems than this, they are not described one by one
+_MAX_NAMED_ALGORITHMS = 11
 _FAR_WORSE = "results are far worse once the optimum leaves the centre of the box."
 
 
 @dataclass(frozen=True)
 class Answer:
-    lead: Sequence[str]  # one sentence or two
-    tables: Sequence[Table] = ()  # one, or one for each size; then any of the other stages
+    """The conclusion of a study, as sentences and tables."""
+
+    lead: Sequence[str]  # one or two sentences on who won
+    tables: Sequence[Table] = ()  # one, or one for each size; then any for the other stages
     remarks: Sequence[str] = ()  # sentences on what the tables cannot show
-    changes: Sequence[str] = ()  # sentences on whether the lead holds at the other stages
+    changes: Sequence[str] = ()  # sentences on whether the winner differs at other stages
 
 
 def answer(study: Study, findings: Findings) -> Answer:
+    """Return the answer for the study. If no run has a usable result, it only says so."""
     if all(runs.all_failed for runs in findings.runs.values()):
         return Answer(["Every trial failed, so there is no winner."])
     if not any(runs.has_result for runs in findings.runs.values()):
         return Answer(["No run met a finite value, so there is no winner."])
     if not any(runs.has_feasible for runs in findings.runs.values()):
-        lead = ["No run found a feasible point, so there is no winner."]
-        return Answer(lead, remarks=[*_violations(study, findings)])
+        headline = ["No run found a feasible point, so there is no winner."]
+        return Answer(headline, remarks=[*_violation_remarks(study, findings)])
     if len(study.algorithms) == 1:
-        found = Answer([*_alone(study, findings)])
+        main = Answer([*_single_algorithm_headline(study, findings)])
     elif len(study.problems) == 1:
-        found = Answer([problem_verdict(study, findings, 0)], [answer_table(study, findings)])
+        main = Answer([problem_verdict(study, findings, 0)], [answer_table(study, findings)])
     elif sizes_of(study):
-        found = _by_size(study, findings)
+        main = _answer_by_size(study, findings)
     else:
-        found = _over_all_problems(study, findings)
+        main = _answer_across_problems(study, findings)
     remarks = [
-        *found.remarks,
+        *main.remarks,
         *counted_once(study),
-        *_feasibility(study, findings),
-        *_successes(study, findings),
-        *_sensitivity(study, findings),
+        *_feasibility_remarks(study, findings),
+        *_success_remarks(study, findings),
+        *_power_remarks(study, findings),
         *audits(study, findings),
     ]
-    lead, tables, changes = list(found.lead), list(found.tables), []
+    headline, tables, changes = list(main.lead), list(main.tables), []
     if stage := stage_text(study):
-        lead[0] = f"{stage.capitalize()}: {lead[0]}"
+        headline[0] = f"{stage.capitalize()}: {headline[0]}"
     if len(study.algorithms) > 1 and findings.stages:
-        for sentence, own_tables in other_stages(study, findings):
+        for sentence, stage_tables in other_stages(study, findings):
             changes.append(sentence)
-            tables += own_tables
-    return Answer(lead, tables, remarks, changes)
+            tables += stage_tables
+    return Answer(headline, tables, remarks, changes)
 
 
-def _alone(study: Study, findings: Findings) -> Iterator[str]:
+def _single_algorithm_headline(study: Study, findings: Findings) -> Iterator[str]:
+    """Yield the headline of a study with one algorithm, including its results on a few problems."""
     label, names = study.algorithms[0].label, study.names
     yield f"{names.algorithm(label)} is the only algorithm, so nothing is compared."
-    if len(study.problems) <= _MOST_PROBLEMS:
+    if len(study.problems) <= _MAX_PROBLEMS:
         results = (
             f"{names.problem(p.label)}, {mean_result(findings, [label], p)}" for p in study.problems
         )
         yield f"Its results: {'; '.join(results)}."
 
 
-def _over_all_problems(study: Study, findings: Findings) -> Answer:
+def _answer_across_problems(study: Study, findings: Findings) -> Answer:
+    """Return the headline and the table for several problems that are analysed together."""
     first = verdicts.first_place(study, findings) or "No algorithm ranks ahead of another"
     headline = f"{first} over the {count(len(study.problems), 'problem')}."
     return Answer(
@@ -89,117 +98,139 @@ def _over_all_problems(study: Study, findings: Findings) -> Answer:
     )
 
 
-def _by_size(study: Study, findings: Findings) -> Answer:
+def _answer_by_size(study: Study, findings: Findings) -> Answer:
+    """Return an answer with the winner and a table for each size, and remarks on other problems."""
     sizes = sizes_of(study)
-    outcomes: dict[str, list[str]] = {}
+    sizes_by_winner: dict[str, list[str]] = {}
     tables, remarks = [], list[str]()
     for size, table in answer_tables(study, findings).items():
-        part = in_size(study, findings, size)
-        first = verdicts.first_place(*part) or "all algorithms rank alike"
-        outcomes.setdefault(first, []).append(f"{size}-D")
+        size_results = in_size(study, findings, size)
+        winner = verdicts.first_place(*size_results) or "all algorithms rank alike"
+        sizes_by_winner.setdefault(winner, []).append(f"{size}-D")
         tables.append(
             replace(
                 table,
                 caption=f"{table.caption} in {size}-D",
-                remarks=[verdicts.ranking_verdict(*part), *table.remarks],
-                note=table.note if size == sizes[-1] else "",  # once is enough
+                remarks=[verdicts.ranking_verdict(*size_results), *table.remarks],
+                note=table.note if size == sizes[-1] else "",  # only below the last table
             )
         )
-    others = outside_sizes(study)
-    if len(others) > _MOST_PROBLEMS:
+    other_problems = outside_sizes(study)
+    if len(other_problems) > _MAX_PROBLEMS:
         remarks += [
-            f"The other {len(others):,} problems count only in the tables of all sizes together."
+            f"The other {len(other_problems):,} problems count only in the tables of all sizes "
+            "together."
         ]
     else:
         remarks += [
             f"On {study.names.problem(problem.label)}: {problem_verdict(study, findings, index)}"
-            for index, problem in others.items()
+            for index, problem in other_problems.items()
         ]
-    headline = "; in ".join(f"{listed(at)}, {first}" for first, at in outcomes.items())
+    headline = "; in ".join(
+        f"{listed(size_names)}, {winner}" for winner, size_names in sizes_by_winner.items()
+    )
     return Answer([f"In {headline}."], tables, remarks)
 
 
-def _violations(study: Study, findings: Findings) -> Iterator[str]:
+def _violation_remarks(study: Study, findings: Findings) -> Iterator[str]:
+    """Yield a sentence with the mean constraint violations on each of the first few problems."""
     summary, name = findings.indexed("summary", "algorithm", "problem"), study.names.algorithm
-    for problem in study.problems[:_MOST_PROBLEMS]:
+    for problem in study.problems[:_MAX_PROBLEMS]:
         means = {
             a.label: summary[a.label, problem.label]["violation_mean"] for a in study.algorithms
         }
-        each = [f"{name(a)} ({number(means[a])})" for a in sorted(means, key=means.__getitem__)]
-        named = listed(each, _MOST_NAMED)
+        entries = [f"{name(a)} ({number(means[a])})" for a in sorted(means, key=means.__getitem__)]
+        named = listed(entries, _MAX_NAMED_ALGORITHMS)
         yield f"Mean violations on {study.names.problem(problem.label)}: {named}."
 
 
-def _feasibility(study: Study, findings: Findings) -> Iterator[str]:
+def _feasibility_remarks(study: Study, findings: Findings) -> Iterator[str]:
+    """Yield a sentence if every run was feasible, or if on some problem no run was."""
     problems = [p for p in study.problems if p.settings.constrained]
     if not (problems and study.algorithms_with_runs):
         return
-    cells = (findings.runs[a.label, p.label] for a in study.algorithms_with_runs for p in problems)
-    if all(cell.feasible.all() for cell in cells):
-        # If the constraints are in doubt, a caution speaks instead. Imported runs may only be
-        # taken for feasible.
+    run_sets = (
+        findings.runs[a.label, p.label] for a in study.algorithms_with_runs for p in problems
+    )
+    if all(run_set.feasible.all() for run_set in run_sets):
+        # Do not claim feasibility if a constraint is noisy or only ever 0 or 1, which gets a
+        # warning elsewhere, or if runs were imported, which may only be assumed to be feasible.
         noise = findings.checks.noise.values()
-        is_noisy = any(each.place > 0 for one in noise for each in one.differences)
+        # Position 0 is the objective's value, and the constraints' values follow it.
+        is_noisy = any(difference.place > 0 for check in noise for difference in check.differences)
         is_two_valued = any(runs.zero_or_one for runs in findings.runs.values())
         if not (is_noisy or is_two_valued or study.algorithms_from_elsewhere):
             yield "Every run found a feasible point."
         return
-    never = [
+    never_feasible = [
         p.label
         for p in problems
         if not any(findings.runs[a.label, p.label].has_feasible for a in study.algorithms)
     ]
-    if never:
-        names = listed(map(study.names.problem, never), _MOST_PROBLEMS)
+    if never_feasible:
+        names = listed(map(study.names.problem, never_feasible), _MAX_PROBLEMS)
         yield f"No run found a feasible point on {names}, where the ranks go by violation."
 
 
-def _sensitivity(study: Study, findings: Findings) -> Iterator[str]:
-    """Say how large a difference must be for the test on a problem to be likely to find it.
+def _power_remarks(study: Study, findings: Findings) -> Iterator[str]:
+    """Yield a sentence on how large a difference the test on one problem is likely to detect.
 
-    This takes the worst case: the fewest runs, and the strictest level that the correction asks.
+    It assumes the worst case: the fewest runs, and the strictest level that the correction for
+    multiple comparisons can require.
     """
     if findings.tables["comparisons"].empty:
         return
-    how = study.comparison
-    cells = (findings.runs[a.label, p.label] for a in study.algorithms for p in study.problems)
-    run_counts = {cell.count for cell in cells if cell.count}
-    fewest = min(run_counts)
-    family = max(
+    comparison = study.comparison
+    run_sets = (findings.runs[a.label, p.label] for a in study.algorithms for p in study.problems)
+    run_counts = {run_set.count for run_set in run_sets if run_set.count}
+    min_runs = min(run_counts)
+    family_size = max(
         (len(of_size(study, n).problems) for n in sizes_of(study)), default=len(study.problems)
     )
-    alpha = how.alpha / (1 if how.correction == "none" else family)
-    shift = detectable_shift(fewest, fewest, main_test(study), alpha)
+    alpha = comparison.alpha / (1 if comparison.correction == "none" else family_size)
+    shift = detectable_shift(min_runs, min_runs, main_test(study), alpha)
     as_few_as = "as few as " if len(run_counts) > 1 else ""
-    runs = f"With {as_few_as}{count(fewest, 'run')} each"
+    opening = f"With {as_few_as}{count(min_runs, 'run')} each"
     if math.isinf(shift):
-        yield f"{runs}, even a very large difference on a problem is likely to be missed."
+        yield f"{opening}, even a very large difference on a problem is likely to be missed."
     else:
         yield (
-            f"{runs}, the test on a problem has an {percent(POWER)} chance of finding a "
+            f"{opening}, the test on a problem has an {percent(POWER)} chance of finding a "
             f"difference of {fixed(shift, 1)} standard deviations, at which the better algorithm "
             f"wins {percent(a12_of(shift))} of the pairs of runs; smaller ones may be missed."
         )
 
 
-def _successes(study: Study, findings: Findings) -> Iterator[str]:
-    """Where some run did reach it, the table tells."""
+def _success_remarks(study: Study, findings: Findings) -> Iterator[str]:
+    """Yield a sentence if no run reached the error target, or a lone algorithm's success rate.
+
+    In other cases the answer's table shows the success rates.
+    """
     targeted = [problem for problem in study.problems if problem.stop.error is not None]
-    cells = [findings.runs[a.label, p.label] for a in study.algorithms_with_runs for p in targeted]
-    if not cells:
+    run_sets = [
+        findings.runs[a.label, p.label] for a in study.algorithms_with_runs for p in targeted
+    ]
+    if not run_sets:
         return
-    if not any(cell.success.any() for cell in cells):
+    if not any(run_set.success.any() for run_set in run_sets):
         all_known = study.algorithms_with_runs == study.algorithms
         among = "" if all_known else ", among those that are known one by one"
         yield f"No run reached the error target{among}."
     elif len(study.algorithms) == 1:
-        share = sum(cell.success.sum() for cell in cells) / sum(cell.success.size for cell in cells)
+        successes = sum(run_set.success.sum() for run_set in run_sets)
+        share = successes / sum(run_set.success.size for run_set in run_sets)
         yield f"Runs that reached the error target: {percent(share)}."
 
 
-def as_text(answer: Answer, cautions: Iterable[Caution] = (), partial: Sequence[str] = ()) -> str:
+def as_text(
+    answer: Answer, cautions: Iterable[Caution] = (), partial_notes: Sequence[str] = ()
+) -> str:
+    """Return the answer as plain text, followed by the cautions (reasons to doubt it).
+
+    `partial_notes` are sentences on unfinished trials, which go first.
+    """
     paragraphs = [
-        "\n".join(partial),
+        "\n".join(partial_notes),
         "\n".join(filter(None, [" ".join(answer.lead), *answer.changes])),
         *map(_table_as_text, answer.tables),
         "\n".join(answer.remarks),
@@ -209,51 +240,56 @@ def as_text(answer: Answer, cautions: Iterable[Caution] = (), partial: Sequence[
 
 
 def _table_as_text(table: Table) -> str:
-    """Return the table for a terminal, where "By how much" needs a line of its own in each row."""
-    width = len(table.header) - (table.header[-1] == BY_HOW_MUCH)
+    """Return the table as plain text, with the long column "By how much" below each row."""
+    column_count = len(table.header) - (table.header[-1] == BY_HOW_MUCH)
     heading, rule, *rows = tabulate(
-        [[cell.text for cell in row[:width]] for row in table.rows],
-        table.header[:width],
-        colalign=["right" if numeric else "left" for numeric in table.numeric[:width]],
+        [[cell.text for cell in row[:column_count]] for row in table.rows],
+        table.header[:column_count],
+        colalign=["right" if numeric else "left" for numeric in table.numeric[:column_count]],
         disable_numparse=True,  # a label such as 1e3 stays as it was typed
     ).split("\n")
     lines = [f"{table.caption}:", heading, rule]
     for text, row in zip(rows, table.rows, strict=True):
-        lines += [text, *(f"    {cell.text}" for cell in row[width:] if cell.text)]
+        lines += [text, *(f"    {cell.text}" for cell in row[column_count:] if cell.text)]
     return "\n".join([*lines, *table.remarks, table.note]).rstrip()
 
 
 def audits(study: Study, findings: Findings) -> Iterator[str]:
+    """Yield sentences on the comparison with published results and on the centre-bias audit."""
     if (verdicts := findings.tables.get("replication")) is not None and len(verdicts):
-        agree = int((verdicts["verdict"] == "agrees").sum())
-        yield f"Published figures that agree with ours: {agree:,} of {len(verdicts):,}."
+        agreeing = int((verdicts["verdict"] == "agrees").sum())
+        yield f"Published figures that agree with ours: {agreeing:,} of {len(verdicts):,}."
         for verdict in (BELOW_OPTIMUM, ABOVE_OPTIMUM):
             if len(rows := verdicts[verdicts["verdict"] == verdict]):
-                where = (
+                pairs = (
                     f"{study.names.algorithm(algorithm)} on {study.names.problem(problem)}"
                     for algorithm, problem in zip(rows["algorithm"], rows["problem"], strict=True)
                 )
                 yield (
-                    f"Published values lie {verdict} for {listed(where, FEW_NAMES)}. They come "
+                    f"Published values lie {verdict} for {listed(pairs, FEW_NAMES)}. They come "
                     "from infeasible points, or from another form of the problem."
                 )
     if "bias" in findings.tables:
-        yield from _centre_bias(study, findings)
-        yield audited_problems(study, findings, most=6)
+        yield from _centre_bias_remarks(study, findings)
+        yield audited_problems(study, findings, max_names=6)
 
 
-def _centre_bias(study: Study, findings: Findings) -> Iterator[str]:
+def _centre_bias_remarks(study: Study, findings: Findings) -> Iterator[str]:
+    """Yield sentences on which algorithms do far worse when the optimum is moved off the centre."""
     name, table = study.names.algorithm, findings.tables["bias"]
     if table["ratio"].isna().all():
         yield "Centre bias could not be tested: it needs a central optimum and finite errors."
         return
     biased = {label: name(label) for label in table[table["biased"]]["algorithm"]}
-    sizes: dict[str, list[str]] = {}
+    biased_sizes: dict[str, list[str]] = {}
     for size in sizes_of(study):
-        part = in_size(study, findings, size)[1].tables["bias"]
-        for label in part[part["biased"]]["algorithm"]:
-            sizes.setdefault(label, []).append(f"{size}-D")
-    biased |= {label: f"{name(label)} ({listed(at)})" for label, at in sizes.items()}
+        _, size_findings = in_size(study, findings, size)
+        size_table = size_findings.tables["bias"]
+        for label in size_table[size_table["biased"]]["algorithm"]:
+            biased_sizes.setdefault(label, []).append(f"{size}-D")
+    biased |= {
+        label: f"{name(label)} ({listed(size_names)})" for label, size_names in biased_sizes.items()
+    }
     rest = table[~table["algorithm"].isin(biased)]
     unsure = listed(map(name, rest[rest["ratio"] > BIASED_ABOVE]["algorithm"]))
     untested = listed(map(name, rest[rest["ratio"].isna()]["algorithm"]))

@@ -1,4 +1,8 @@
-"""What the answer says of other budgets than the largest, and of shares of the budget."""
+"""Describe how the ranking changes between stages, for the answer at the top of the report.
+
+A stage is a point at which the algorithms are compared: one of several budgets, or a share of a
+budget. The headline covers only the end of the largest budget. A size is a number of dimensions.
+"""
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
@@ -14,84 +18,117 @@ from swarmstudy.study.model import Study, outside_sizes, sizes_of
 from swarmstudy.study.stages import Stage
 from swarmstudy.text.wording import FEW_NAMES, listed
 
-_ColumnsOfSize = Callable[[int | None], stages.Columns]
+# Takes a size (None for all problems), and returns the results at each stage by its heading.
+_ResultsForSize = Callable[[int | None], stages.Columns]
 
 
 def other_stages(study: Study, findings: Findings) -> Iterator[tuple[str, list[Table]]]:
-    """Yield whether the winner changes, and each size's table, for the budgets and the shares."""
+    """Yield a sentence on whether the winner changes, together with a table for each size.
+
+    There is one such pair for the budgets and one for the shares, if the study has several.
+    """
     if len(study.budgets) > 1:
-        columns_of = partial(stages.by_budget, study, findings)
-        sentence = _first_ranks(study, columns_of, "with the budget", "at", budget_unit(study))
-        yield sentence, _tables(study, columns_of, stages.budgets, "At")
+        results_for_size = partial(stages.by_budget, study, findings)
+        sentence = _describe_winner_changes(
+            study, results_for_size, "with the budget", "at", budget_unit(study)
+        )
+        yield sentence, _stage_tables(study, results_for_size, stages.budgets, "At")
     if set(study.comparison.at) - {1}:
-        columns_of = partial(stages.by_share, study, findings)
-        sentence = _first_ranks(study, columns_of, "along the runs", "after", "of the budget")
-        yield sentence, _tables(study, columns_of, stages.shares, "After", stage_suffix(study))
+        results_for_size = partial(stages.by_share, study, findings)
+        sentence = _describe_winner_changes(
+            study, results_for_size, "along the runs", "after", "of the budget"
+        )
+        yield (
+            sentence,
+            _stage_tables(study, results_for_size, stages.shares, "After", stage_suffix(study)),
+        )
 
 
-def _first_ranks(
-    study: Study, columns_of: _ColumnsOfSize, along: str, preposition: str, unit: str
+def _describe_winner_changes(
+    study: Study, results_for_size: _ResultsForSize, axis_phrase: str, preposition: str, unit: str
 ) -> str:
-    """Return whether the first rank changes: from whom to whom or, with several sizes, where."""
-    pooled = columns_of(None)
+    """Return a sentence on whether the best-ranked algorithm changes between the stages.
+
+    It names the winner at each stage or, if sizes are analysed separately, the sizes and problems
+    where the winner changes. The last three arguments are words for the sentence.
+    """
+    pooled = results_for_size(None)
     if sizes_of(study):
-        sizes = [f"{size}-D" for size in sizes_of(study) if len(_stages_won(columns_of(size))) > 1]
-        others = [
-            study.names.problem(problem.label)
-            for place, problem in outside_sizes(study).items()
-            if len({_best_on(*found, place) for found in pooled.values()}) > 1
+        sizes = [
+            f"{size}-D"
+            for size in sizes_of(study)
+            if len(_stages_by_winner(results_for_size(size))) > 1
         ]
-        places = {"in": listed(sizes), "on": listed(others, FEW_NAMES)}
-        if where := ", and ".join(f"{word} {names}" for word, names in places.items() if names):
-            return f"The first rank changes {along} {where}."
-    elif len(won := _stages_won(pooled)) > 1:
-        each = "; ".join(f"{who} {preposition} {listed(at)}" for who, at in won.items())
-        return f"The first rank changes {along}: {each} {unit}."
-    return f"The first rank does not change {along}."
+        problems = [
+            study.names.problem(problem.label)
+            for index, problem in outside_sizes(study).items()
+            if len({_best_on_problem(*stage_results, index) for stage_results in pooled.values()})
+            > 1
+        ]
+        names_by_word = {"in": listed(sizes), "on": listed(problems, FEW_NAMES)}
+        if where := ", and ".join(
+            f"{word} {names}" for word, names in names_by_word.items() if names
+        ):
+            return f"The first rank changes {axis_phrase} {where}."
+    elif len(stages_by_winner := _stages_by_winner(pooled)) > 1:
+        winners_text = "; ".join(
+            f"{winner} {preposition} {listed(headings)}"
+            for winner, headings in stages_by_winner.items()
+        )
+        return f"The first rank changes {axis_phrase}: {winners_text} {unit}."
+    return f"The first rank does not change {axis_phrase}."
 
 
-def _best_on(study: Study, findings: Findings, place: int) -> frozenset[str]:
-    ranks = findings.ranks[place]
+def _best_on_problem(study: Study, findings: Findings, problem_index: int) -> frozenset[str]:
+    """Return the labels of the algorithms with the best rank on one problem."""
+    ranks = findings.ranks[problem_index]
     ranked = zip(study.algorithms, ranks, strict=True)
     return frozenset(algorithm.label for algorithm, rank in ranked if rank == ranks.min())
 
 
-def _stages_won(columns: stages.Columns) -> dict[str, list[str]]:
-    """Return the headings of the stages, by who ranks first there."""
+def _stages_by_winner(results: stages.Columns) -> dict[str, list[str]]:
+    """Return the headings of the stages, grouped by the names of the best-ranked algorithms."""
     headings: dict[str, list[str]] = {}
-    for heading, (study, findings) in columns.items():
+    for heading, (study, findings) in results.items():
         first = sorted(map(study.names.algorithm, leaders(findings)))
-        who = listed(first, FEW_NAMES) if len(first) < len(study.algorithms) else "a tie of all"
-        headings.setdefault(who, []).append(heading)
+        winner = listed(first, FEW_NAMES) if len(first) < len(study.algorithms) else "a tie of all"
+        headings.setdefault(winner, []).append(heading)
     return headings
 
 
-def _tables(
+def _stage_tables(
     study: Study,
-    columns_of: _ColumnsOfSize,
-    table_of: Callable[[stages.Columns], Table],
+    results_for_size: _ResultsForSize,
+    build_table: Callable[[stages.Columns], Table],
     preposition: str,
-    suffix: str = "",
+    caption_suffix: str = "",
 ) -> list[Table]:
-    """Return each size's table, with a sentence on each stage that the headline does not cover."""
+    """Return each size's table, with a remark on the ranking at each stage except the last."""
     tables = []
     for size in sizes_of(study) or (None,):
-        columns = columns_of(size)
-        table, (*others, _) = table_of(columns), columns.items()
-        caption = table.caption + (f" in {size}-D" if size else "") + suffix
-        remarks = [f"{preposition} {at}: {ranking_verdict(*found)}" for at, found in others]
+        results = results_for_size(size)
+        table = build_table(results)
+        *earlier_stages, _ = results.items()
+        caption = table.caption + (f" in {size}-D" if size else "") + caption_suffix
+        remarks = [
+            f"{preposition} {heading}: {ranking_verdict(*stage_results)}"
+            for heading, stage_results in earlier_stages
+        ]
         tables.append(replace(table, caption=caption, remarks=remarks))
     return tables
 
 
 def all_cautions(study: Study, findings: Findings) -> list[Caution]:
-    """Return the cautions of all budgets. One that does not hold at all of them says where."""
-    budgets: dict[Caution, list[Study]] = {}
-    for each in reversed(study.each_budget):
-        for caution in findings.at(study, Stage(each.budget)).cautions:
-            budgets.setdefault(caution, []).insert(0, each)
+    """Return the cautions (reasons to doubt the conclusions) of all budgets, without repeats.
+
+    A caution that applies at only some budgets is prefixed with those budgets.
+    """
+    studies_by_caution: dict[Caution, list[Study]] = {}
+    for budget_study in reversed(study.each_budget):
+        for caution in findings.at(study, Stage(budget_study.budget)).cautions:
+            studies_by_caution.setdefault(caution, []).insert(0, budget_study)
     cautions = []
-    for caution, where in budgets.items():
-        at = f"With {budget_text(*where)}: " if len(where) < len(study.each_budget) else ""
-        cautions.append(caution._replace(fact=at + caution.fact))
+    for caution, studies in studies_by_caution.items():
+        prefix = f"With {budget_text(*studies)}: " if len(studies) < len(study.each_budget) else ""
+        cautions.append(caution._replace(fact=prefix + caution.fact))
     return cautions

@@ -1,4 +1,8 @@
-"""What the tests say of the ranking over several problems, or of a single problem."""
+"""Write the sentences that say which algorithm is best, and whether its lead is significant.
+
+They cover either the ranking over several problems or a single problem, and are used in the
+report's headline and in its section for each problem.
+"""
 
 from collections.abc import Iterable, Sequence
 
@@ -14,7 +18,7 @@ from swarmstudy.text.wording import FEW_NAMES, count, listed
 
 
 def first_place(study: Study, findings: Findings) -> str:
-    """Such as "A ranks first". Empty if all rank alike."""
+    """Return a clause such as "A ranks first", or "" if all algorithms rank equally."""
     first = leaders(findings)
     if len(first) == len(study.algorithms):
         return ""
@@ -23,36 +27,45 @@ def first_place(study: Study, findings: Findings) -> str:
 
 
 def how_sure(study: Study, findings: Findings) -> str:
-    """Return a sentence on whether the first rank may be chance. It hides no loss of a leader."""
+    """Return a sentence on whether the lead of the best-ranked algorithms is significant.
+
+    A significant loss of any leader is always reported. The result is "" if several algorithms
+    share the first rank, none of them loses, and one has a significant win.
+    """
     name = study.names.algorithm
     tests = {leader: duels_against(study, findings, leader) for leader in leaders(findings)}
 
-    def rivals(duels: Iterable[Duel], verdict: Verdict) -> list[str]:
-        return [name(duel.algorithm) for duel in duels if duel.verdict == verdict]
+    def rivals(comparisons: Iterable[Duel], verdict: Verdict) -> list[str]:
+        """Return the names of the algorithms that have this verdict against a leader."""
+        return [
+            name(comparison.algorithm)
+            for comparison in comparisons
+            if comparison.verdict == verdict
+        ]
 
     if upsets := [
         f"{name(leader)} is significantly worse than {listed(better)}"
-        for leader, own in tests.items()
-        if (better := rivals(own, "better"))
+        for leader, leader_tests in tests.items()
+        if (better := rivals(leader_tests, "better"))
     ]:
         return f"Despite its rank, {'; '.join(upsets)}."
     if len(tests) > 1:
-        if any(rivals(own, "worse") for own in tests.values()):
+        if any(rivals(leader_tests, "worse") for leader_tests in tests.values()):
             return ""
         return "No difference from the first rank is significant."
-    (own,) = tests.values()
-    beaten, close = rivals(own, "worse"), rivals(own, UNCLEAR)
+    (leader_tests,) = tests.values()
+    beaten, undecided = rivals(leader_tests, "worse"), rivals(leader_tests, UNCLEAR)
     if not beaten:
         return "Its lead is not significant: it may be chance."
-    if not close:
+    if not undecided:
         return f"Its lead is significant{' over every other algorithm' if beaten[1:] else ''}."
-    if len(close) < len(beaten):
-        return f"Its lead is significant over all but {listed(close, FEW_NAMES)}."
+    if len(undecided) < len(beaten):
+        return f"Its lead is significant over all but {listed(undecided, FEW_NAMES)}."
     return f"Its lead is significant only over {listed(beaten, FEW_NAMES)}."
 
 
 def ranking_verdict(study: Study, findings: Findings) -> str:
-    """Return who ranks first and how sure that is, or for a lone problem who is best on it."""
+    """Return who ranks first and whether significantly, or who is best on the only problem."""
     if len(study.problems) == 1:
         name = study.names.problem(study.problems[0].label)
         return f"On {name}: {problem_verdict(study, findings, 0)}"
@@ -61,21 +74,24 @@ def ranking_verdict(study: Study, findings: Findings) -> str:
 
 
 def problem_verdict(study: Study, findings: Findings, index: int) -> str:
-    """A sentence on the problem at this place in the study."""
+    """Return a sentence on who is best on `study.problems[index]`, and whether significantly."""
     problem, ranks, name = study.problems[index], findings.ranks[index], study.names.algorithm
     labels = [algorithm.label for algorithm in study.algorithms]
-    cells = {label: findings.runs[label, problem.label] for label in labels}
+    runs_by_label = {label: findings.runs[label, problem.label] for label in labels}
     best = [label for label, rank in zip(labels, ranks, strict=True) if rank == ranks.min()]
-    if all(cell.all_failed for cell in cells.values()):
+    if all(runs.all_failed for runs in runs_by_label.values()):
         return "Every trial failed."
-    if not cells[best[0]].has_result:
+    if not runs_by_label[best[0]].has_result:
         return "No run met a finite value."
-    if not any(cell.has_feasible for cell in cells.values()):
-        least = number(mean(cells[best[0]].violation))
-        nearest = f" The least mean violation is {least}, of {listed(map(name, best), FEW_NAMES)}."
+    if not any(runs.has_feasible for runs in runs_by_label.values()):
+        min_violation = number(mean(runs_by_label[best[0]].violation))
+        best_names = listed(map(name, best), FEW_NAMES)
+        nearest = f" The least mean violation is {min_violation}, of {best_names}."
         return "No run found a feasible point." + (nearest if len(best) < len(labels) else "")
     result = mean_result(findings, best, problem, study.comparison.rank_by)
-    if all(cells[label].success.all() and not cells[label].summary for label in best):
+    if all(
+        runs_by_label[label].success.all() and not runs_by_label[label].summary for label in best
+    ):
         result = "solved in every run"
     if len(labels) == 1:
         return f"{name(labels[0])}: {result}."
@@ -83,56 +99,73 @@ def problem_verdict(study: Study, findings: Findings, index: int) -> str:
     tests = findings.tables["comparisons"]
     tests = tests[tests["problem"] == problem.label][["algorithm", "other", "winner"]]
     winners = {(first, second): winner for first, second, winner in tests.to_numpy()}
-    # Equal means or medians do not stop a rank test from telling two algorithms apart.
+    # A rank test can favour another algorithm over one with the best mean or median.
     upsets = [
         f"{name(winner)} over {name(loser)}"
         for pair, winner in winners.items()
         for loser in pair
         if winner and winner != loser and loser in best
     ]
-    though = [f"though the test favours {listed(upsets, FEW_NAMES)}"] if upsets else []
+    caveats = [f"though the test favours {listed(upsets, FEW_NAMES)}"] if upsets else []
     if len(best) == len(labels):
-        return ", ".join([f"All algorithms tie ({result})", *though]) + "."
+        return ", ".join([f"All algorithms tie ({result})", *caveats]) + "."
 
     lead = (
         f"{listed(map(name, best), FEW_NAMES)} {'is' if len(best) == 1 else 'are'} best ({result})"
     )
-    tested = _against_the_rest(study, winners, best)
+    test_clauses = _significance_clauses(study, winners, best)
     reference = study.comparison.reference
-    if reference in best and len(best) > 1 and tested:  # only it was tested against the rest
-        lead += f". {name(reference)} is {tested.pop(0).removeprefix('but ')}"
-    return ", ".join([lead, *tested, *though]) + "."
+    if reference in best and len(best) > 1 and test_clauses:  # only the reference was tested
+        lead += f". {name(reference)} is {test_clauses.pop(0).removeprefix('but ')}"
+    return ", ".join([lead, *test_clauses, *caveats]) + "."
 
 
 def mean_result(
     findings: Findings, tied: Sequence[str], problem: StudyProblem, average: Average = "mean"
 ) -> str:
-    """Of one algorithm or several that tie. A file's rounding can tie results that differ."""
-    cells = [findings.runs[algorithm, problem.label] for algorithm in tied]
-    runs = cells[0]
+    """Return a phrase such as "mean error 0.12" for one algorithm, or for several that tie.
+
+    It gives a range if the tied results differ, which the rounding of imported results can cause.
+    """
+    run_sets = [findings.runs[algorithm, problem.label] for algorithm in tied]
+    runs = run_sets[0]
     if not runs.has_feasible:
         return "every trial failed" if runs.all_failed else "no feasible run"
-    covered = ""
+    coverage = ""
     if not runs.feasible.all():
-        which = "feasible" if runs.infeasible.any() else "finished"
-        covered = (
-            f" in its {count(int(runs.feasible.sum()), f'{which} run')} of {runs.feasible.size}"
+        run_kind = "feasible" if runs.infeasible.any() else "finished"
+        coverage = (
+            f" in its {count(int(runs.feasible.sum()), f'{run_kind} run')} of {runs.feasible.size}"
         )
-    values = [average_and_spread(problem, cell, average)[0] for cell in cells]
+    values = [average_and_spread(problem, run_set, average)[0] for run_set in run_sets]
     digits = 3 if problem.optimum_known else 6
-    ends = dict.fromkeys(number(end(values), digits) for end in (min, max))
-    return f"{average} {measure([problem])} {' to '.join(ends)}{covered}"
+    range_ends = dict.fromkeys(number(extreme(values), digits) for extreme in (min, max))
+    return f"{average} {measure([problem])} {' to '.join(range_ends)}{coverage}"
 
 
-def _against_the_rest(
+def _significance_clauses(
     study: Study, winners: dict[tuple[str, str], str], best: list[str]
 ) -> list[str]:
-    found: dict[str, set[str]] = {}
+    """Return clauses on which other algorithms the `best` ones beat significantly, and which not.
+
+    `winners` maps each tested pair of labels to its winner, or to "" if there is none.
+    """
+    winners_by_rival: dict[str, set[str]] = {}
     for (first, second), winner in winners.items():
         if (first in best) != (second in best):
             rival = second if first in best else first
-            found.setdefault(study.names.algorithm(rival), set()).add(winner)
-    beaten = listed((rival for rival, won in found.items() if won <= {*best}), FEW_NAMES)
-    close = listed((rival for rival, won in found.items() if won - {*best} == {""}), FEW_NAMES)
+            winners_by_rival.setdefault(study.names.algorithm(rival), set()).add(winner)
+    beaten = listed(
+        (rival for rival, test_winners in winners_by_rival.items() if test_winners <= {*best}),
+        FEW_NAMES,
+    )
+    undecided = listed(
+        (
+            rival
+            for rival, test_winners in winners_by_rival.items()
+            if test_winners - {*best} == {""}
+        ),
+        FEW_NAMES,
+    )
     parts = [f"significantly better than {beaten}"] if beaten else []
-    return parts + ([f"but not significantly better than {close}"] if close else [])
+    return parts + ([f"but not significantly better than {undecided}"] if undecided else [])

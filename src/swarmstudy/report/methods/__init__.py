@@ -1,1 +1,1 @@
-"""The methods, in words: made from the settings and the versions that were really used."""
+"""Describe a study's methods and problems in words, from the settings and versions that it used."""

@@ -1,4 +1,8 @@
-"""The methods paragraph."""
+"""Write the methods paragraph of the report, in the form that a paper can use.
+
+Most functions here yield the sentences on one topic, or nothing if it does not apply. A size is a
+number of dimensions, and a summary is an imported result without individual runs.
+"""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
@@ -29,6 +33,7 @@ from swarmstudy.study.model import Study, sizes_of
 from swarmstudy.text.wording import FEW_NAMES, count, count_range, listed
 from swarmstudy.trial.checks import Cell
 
+# A sentence for each way in which a user's code may have been adapted so that it could run.
 _ADAPTATIONS = {
     "scaled_variables": (
         "For {}, whose code takes one number for each bound, every variable was scaled linearly "
@@ -44,38 +49,46 @@ _PARTIAL = (
 
 
 def paragraph(study: Study, findings: Findings) -> str:
-    parts = (part(study, findings) for part in (_design, _origins, _adaptations))
+    """Return the paragraph: the experimental design, the statistics and the software versions."""
+    parts = (
+        part(study, findings)
+        for part in (_design_sentences, _implementation_sentences, _adaptation_sentences)
+    )
     design = *chain(*parts), *tuning_methods(study)
     partial = [_PARTIAL] if study.partial else []
-    return " ".join([*partial, *design, *_statistics(study, findings), _software(findings)])
+    return " ".join(
+        [*partial, *design, *_statistics_sentences(study, findings), _software_sentence(findings)]
+    )
 
 
-def _design(study: Study, findings: Findings) -> Iterator[str]:
+def _design_sentences(study: Study, findings: Findings) -> Iterator[str]:
+    """Yield sentences on what was run or imported, the budgets, failures and constraints."""
     if study.algorithms_to_run:
-        yield from _trials(study, findings)
+        yield from _run_sentences(study, findings)
     if study.algorithms_from_elsewhere:
         yield from imported_design(study, findings)
     if any(problem.stop.error is not None for problem in study.problems):
         yield "A run that reached the error target counts as a success, with an error of 0."
-    if smaller := study.each_budget[:-1]:
-        yield f"We repeated the study with {budget_text(*smaller)}. {own_runs_note(study)}"
+    if smaller_budgets := study.each_budget[:-1]:
+        yield f"We repeated the study with {budget_text(*smaller_budgets)}. {own_runs_note(study)}"
     if shares := listed(map(share_text, study.comparison.at)):
         yield f"We also compared the best results of the same runs after {shares} of the budget."
-    yield from _failed_trials(study, findings)
-    yield from _constraints(study)
+    yield from _failure_sentences(study, findings)
+    yield from _constraint_sentences(study)
 
 
-def _failed_trials(study: Study, findings: Findings) -> Iterator[str]:
+def _failure_sentences(study: Study, findings: Findings) -> Iterator[str]:
+    """Yield sentences on the time limit, and on how many runs failed and how they were ranked."""
     limits = [problem.timeout for problem in study.problems if problem.timeout]
     if limits and study.algorithms_to_run:
-        seconds = " to ".join(dict.fromkeys(f"{end(limits):,g}" for end in (min, max)))
-        some = " on some problems" if len(limits) < len(study.problems) else ""
-        yield f"Each run{some} had a limit of {seconds} s of wall time."
-    cells = [
+        seconds = " to ".join(dict.fromkeys(f"{extreme(limits):,g}" for extreme in (min, max)))
+        qualifier = " on some problems" if len(limits) < len(study.problems) else ""
+        yield f"Each run{qualifier} had a limit of {seconds} s of wall time."
+    run_sets = [
         findings.runs[a.label, p.label] for a in study.algorithms_to_run for p in study.problems
     ]
-    if failed := sum(len(cell.failed_trials) for cell in cells):
-        total = sum(cell.seed.size for cell in cells)
+    if failed := sum(len(runs.failed_trials) for runs in run_sets):
+        total = sum(runs.seed.size for runs in run_sets)
         causes = "an error, a crash or that limit" if limits else "an error or a crash"
         yield (
             f"Of these {total:,} runs, {failed:,} failed through {causes}. We ranked a failed run "
@@ -85,49 +98,69 @@ def _failed_trials(study: Study, findings: Findings) -> Iterator[str]:
         )
 
 
-def _trials(study: Study, findings: Findings) -> Iterator[str]:
+def _run_sentences(study: Study, findings: Findings) -> Iterator[str]:
+    """Yield sentences on the algorithms that were run, faults in seeding, and the stop rules."""
     labels = [algorithm.label for algorithm in study.algorithms_to_run]
     names = listed(map(study.names.algorithm, labels))
     counts = (findings.runs[label, p.label].seed.size for label in labels for p in study.problems)
     faults = seed_faults(study, findings.runs, findings.checks)
-    run = "run" if faults.dependent or faults.unrepeatable else "independent run"
+    noun = "run" if faults.dependent or faults.unrepeatable else "independent run"
     yield (
         f"We ran {names} on {scope(study)}, with "
-        f"{count_range(counts, run)} of each algorithm on each problem."
+        f"{count_range(counts, noun)} of each algorithm on each problem."
     )
     if faults.dependent:
-        yield f"The runs of {_whose(study, faults.dependent)} are not independent of each other."
+        names_text = _name_algorithms(study, faults.dependent)
+        yield f"The runs of {names_text} are not independent of each other."
     if faults.unrepeatable:
-        whose = _whose(study, faults.unrepeatable)
-        yield f"The runs of {whose} cannot be repeated from their seeds."
-    rules = _grouped((stop_rules(p.stop), study.names.problem(p.label)) for p in study.problems)
-    by_size = {(p.settings.dimensions, stop_rules(p.stop)) for p in study.problems}
-    sizes = {size for size, _ in by_size}
-    has_each_size_its_own_rule = len(sizes) == len(by_size) == len(rules)
-    if len(rules) == 1:
-        yield f"A run stopped {next(iter(rules))}."
+        names_text = _name_algorithms(study, faults.unrepeatable)
+        yield f"The runs of {names_text} cannot be repeated from their seeds."
+    problems_by_rule = _group_by_key(
+        (stop_rules(p.stop), study.names.problem(p.label)) for p in study.problems
+    )
+    size_rule_pairs = {(p.settings.dimensions, stop_rules(p.stop)) for p in study.problems}
+    sizes = {size for size, _ in size_rule_pairs}
+    has_each_size_its_own_rule = len(sizes) == len(size_rule_pairs) == len(problems_by_rule)
+    if len(problems_by_rule) == 1:
+        yield f"A run stopped {next(iter(problems_by_rule))}."
     elif has_each_size_its_own_rule:
-        yield f"A run stopped {'; '.join(f'{rule} in {n}-D' for n, rule in sorted(by_size))}."
+        clauses = (f"{rule} in {size}-D" for size, rule in sorted(size_rule_pairs))
+        yield f"A run stopped {'; '.join(clauses)}."
     else:
-        each = (f"{rule} on {listed(problems, FEW_NAMES)}" for rule, problems in rules.items())
-        yield f"A run stopped {'; '.join(each)}."
+        clauses = (
+            f"{rule} on {listed(problems, FEW_NAMES)}"
+            for rule, problems in problems_by_rule.items()
+        )
+        yield f"A run stopped {'; '.join(clauses)}."
 
 
-def _whose(study: Study, cells: Iterable[Cell]) -> str:
-    """Such as "DE and PSO", or "DE on F1" if it does not hold on every problem."""
-    problems = _grouped((study.names.algorithm(a), study.names.problem(p)) for a, p in cells)
+def _name_algorithms(study: Study, pairs: Iterable[Cell]) -> str:
+    """Return a phrase such as "DE and PSO" for pairs of an algorithm's and a problem's label.
+
+    An algorithm that is not paired with every problem is qualified, as in "DE on F1".
+    """
+    problems = _group_by_key((study.names.algorithm(a), study.names.problem(p)) for a, p in pairs)
     return listed(
-        name if len(where) == len(study.problems) else f"{name} on {listed(where, FEW_NAMES)}"
-        for name, where in problems.items()
+        name
+        if len(problem_names) == len(study.problems)
+        else f"{name} on {listed(problem_names, FEW_NAMES)}"
+        for name, problem_names in problems.items()
     )
 
 
-def _constraints(study: Study) -> Iterator[str]:
+def _constraint_sentences(study: Study) -> Iterator[str]:
+    """Yield sentences on how discrete variables and constraints were handled."""
     settings = [problem.settings for problem in study.problems]
-    if any(each.discrete_coordinates for each in settings):
+    if any(problem_settings.discrete_coordinates for problem_settings in settings):
         yield "Discrete variables were rounded to the nearest allowed value before each evaluation."
-    if any(each.constrained for each in settings):
-        tolerances = sorted({each.tolerance for each in settings if each.has_equalities})
+    if any(problem_settings.constrained for problem_settings in settings):
+        tolerances = sorted(
+            {
+                problem_settings.tolerance
+                for problem_settings in settings
+                if problem_settings.has_equalities
+            }
+        )
         within = ""
         if tolerances:
             within = f", with equalities met within {listed(f'{t:g}' for t in tolerances)}"
@@ -139,7 +172,8 @@ def _constraints(study: Study) -> Iterator[str]:
         )
 
 
-def _origins(study: Study, findings: Findings) -> Iterator[str]:
+def _implementation_sentences(study: Study, findings: Findings) -> Iterator[str]:
+    """Yield sentences on where each algorithm's code comes from, and which were restarted."""
     versions = versions_used(findings)
     sources, restarted = [], []
     for algorithm in study.algorithms_to_run:
@@ -155,7 +189,8 @@ def _origins(study: Study, findings: Findings) -> Iterator[str]:
         yield f"Any run of {listed(restarted)} that ended with budget left was restarted."
 
 
-def _adaptations(study: Study, findings: Findings) -> Iterator[str]:
+def _adaptation_sentences(study: Study, findings: Findings) -> Iterator[str]:
+    """Yield a sentence for each adaptation of users' code, naming the affected algorithms."""
     for adaptation, sentence in _ADAPTATIONS.items():
         problems_by_name = defaultdict(list)
         for algorithm in study.algorithms_to_run:
@@ -170,21 +205,22 @@ def _adaptations(study: Study, findings: Findings) -> Iterator[str]:
             yield sentence.format(listed(parts))
 
 
-def _statistics(study: Study, findings: Findings) -> Iterator[str]:
-    how = study.comparison
+def _statistics_sentences(study: Study, findings: Findings) -> Iterator[str]:
+    """Yield sentences on the tests, corrections, effect sizes and intervals that were used."""
+    comparison = study.comparison
     if len(findings.tables["comparisons"]):
-        who = (
-            f"{study.names.algorithm(how.reference)} with each other algorithm"
-            if how.reference
+        pairs_text = (
+            f"{study.names.algorithm(comparison.reference)} with each other algorithm"
+            if comparison.reference
             else "all pairs of algorithms"
         )
         test, has_runs = main_test(study), has_tests_of_runs(study)
         article = "the " if test == "mann_whitney" else ""
         effect = ", and Vargha and Delaney's A₁₂ as the effect size" if has_runs else ""
         yield (
-            f"On each problem we compared {who} by the final {measure(study.problems)}, using "
-            f"{article}{TESTS[test]} (two-sided, α = {how.alpha:g}) with "
-            f"{CORRECTIONS[how.correction]} over the problems of each pair{effect}."
+            f"On each problem we compared {pairs_text} by the final {measure(study.problems)}, "
+            f"using {article}{TESTS[test]} (two-sided, α = {comparison.alpha:g}) with "
+            f"{CORRECTIONS[comparison.correction]} over the problems of each pair{effect}."
         )
         tests = other_tests(study, findings)
         if "mann_whitney" in tests:
@@ -195,17 +231,18 @@ def _statistics(study: Study, findings: Findings) -> Iterator[str]:
         if has_summaries(study):
             yield "A summary gives no effect size."
     if len(findings.tables["friedman"]):
+        basis = differences(study, comparison.rank_by, comparison.differences)
         yield (
-            f"Across problems we ranked the algorithms by their {how.rank_by} results, and used "
-            "Friedman's test with Iman and Davenport's correction, and Wilcoxon signed-rank tests "
-            f"on {differences(study, how.rank_by, how.differences)}, with Holm's correction over "
-            "all pairs. Problems on which two algorithms tie were left out of their test."
+            f"Across problems we ranked the algorithms by their {comparison.rank_by} results, "
+            "and used Friedman's test with Iman and Davenport's correction, and Wilcoxon "
+            f"signed-rank tests on {basis}, with Holm's correction over all pairs. "
+            "Problems on which two algorithms tie were left out of their test."
         )
-        if how.reference is not None:
+        if comparison.reference is not None:
             yield (
-                f"{study.names.algorithm(how.reference)} was also tested against each rival on "
-                f"{differences(study, *verdict_basis(study))}, with Holm's correction over "
-                "those tests alone."
+                f"{study.names.algorithm(comparison.reference)} was also tested against each "
+                f"rival on {differences(study, *verdict_basis(study))}, with Holm's "
+                "correction over those tests alone."
             )
     if sizes_of(study) and len(study.algorithms) > 1:
         yield "Each size was analysed, and its p-values corrected, on its own."
@@ -218,24 +255,36 @@ def _statistics(study: Study, findings: Findings) -> Iterator[str]:
     if findings.tables["effects"]["error_ratio"].notna().any():
         yield "Its ratio of errors is the geometric mean of the ratios of the median errors."
     if findings.has_intervals:
-        which = "Other intervals" if has_chances else "Intervals"
-        yield f"{which} are 95% percentile bootstrap intervals from {RESAMPLES:,} resamples."
+        subject = "Other intervals" if has_chances else "Intervals"
+        yield f"{subject} are 95% percentile bootstrap intervals from {RESAMPLES:,} resamples."
 
 
-def _software(findings: Findings) -> str:
+def _software_sentence(findings: Findings) -> str:
+    """Return a sentence with the versions of the software that ran and analysed the trials."""
     libraries = versions_used(findings)
     releases = Counter(release for runs in findings.runs.values() for release in runs.releases)
-    ours = [f"swarmstudy {libraries.pop('swarmstudy')}"] if "swarmstudy" in libraries else []
+    swarmstudy_versions = (
+        [f"swarmstudy {libraries.pop('swarmstudy')}"] if "swarmstudy" in libraries else []
+    )
     if len(releases) > 1:
-        ours = [f"swarmstudy {name} ({count(n, 'trial')})" for name, n in sorted(releases.items())]
-    trials = [*ours, *(f"{name} {version}" for name, version in libraries.items())]
-    statistics = [f"{name} {version}" for name, version in findings.versions.items()]
-    if not trials:
-        return f"The results were analysed with {listed(statistics)}."
-    return f"The trials were run with {listed(trials)}, and analysed with {listed(statistics)}."
+        swarmstudy_versions = [
+            f"swarmstudy {name} ({count(n, 'trial')})" for name, n in sorted(releases.items())
+        ]
+    trial_software = [
+        *swarmstudy_versions,
+        *(f"{name} {version}" for name, version in libraries.items()),
+    ]
+    analysis_software = [f"{name} {version}" for name, version in findings.versions.items()]
+    if not trial_software:
+        return f"The results were analysed with {listed(analysis_software)}."
+    return (
+        f"The trials were run with {listed(trial_software)}, "
+        f"and analysed with {listed(analysis_software)}."
+    )
 
 
-def _grouped(pairs: Iterable[tuple[str, str]]) -> dict[str, list[str]]:
+def _group_by_key(pairs: Iterable[tuple[str, str]]) -> dict[str, list[str]]:
+    """Return the second members of the pairs, grouped by the first."""
     groups: dict[str, list[str]] = {}
     for key, member in pairs:
         groups.setdefault(key, []).append(member)
@@ -243,32 +292,33 @@ def _grouped(pairs: Iterable[tuple[str, str]]) -> dict[str, list[str]]:
 
 
 def imported_design(study: Study, findings: Findings) -> Iterator[str]:
-    groups: dict[tuple[str, str], list[str]] = {}
-    notes: dict[str, list[str]] = {}
+    """Yield sentences on the imported results' runs and budgets, and how they were compared."""
+    names_by_design: dict[tuple[str, str], list[str]] = {}
+    names_by_note: dict[str, list[str]] = {}
     for algorithm in study.algorithms_from_elsewhere:
-        cells = [findings.runs[algorithm.label, problem.label] for problem in study.problems]
-        counts = [cell.count for cell in cells if cell.count]
-        budgets = [int(cell.budget) for cell in cells if cell.budget]
+        run_sets = [findings.runs[algorithm.label, problem.label] for problem in study.problems]
+        counts = [run_set.count for run_set in run_sets if run_set.count]
+        budgets = [int(run_set.budget) for run_set in run_sets if run_set.budget]
         runs, budget = "an unknown number of runs", "an unknown budget"
-        if len(counts) == len(cells):
+        if len(counts) == len(run_sets):
             runs = count_range(counts, "run")
-        if len(budgets) == len(cells):
+        if len(budgets) == len(run_sets):
             budget = f"a budget of {count_range(budgets, 'evaluation')}"
         name = study.names.algorithm(algorithm.label).removesuffix(f" ({algorithm.mark})")
-        groups.setdefault((runs, budget), []).append(name)
-        notes.setdefault(algorithm.methods_note, []).append(name)
-    where = "" if study.algorithms_to_run else f" on {scope(study)}"
-    for (runs, budget), names in groups.items():
+        names_by_design.setdefault((runs, budget), []).append(name)
+        names_by_note.setdefault(algorithm.methods_note, []).append(name)
+    problems_text = "" if study.algorithms_to_run else f" on {scope(study)}"
+    for (runs, budget), names in names_by_design.items():
         yield (
-            f"The results of {listed(names)}{where} were made elsewhere and imported: {runs} on "
-            f"each problem, with {budget}."
+            f"The results of {listed(names)}{problems_text} were made elsewhere and imported: "
+            f"{runs} on each problem, with {budget}."
         )
-        where = ""
-    yield from (note.format(names=listed(names)) for note, names in notes.items() if note)
+        problems_text = ""
+    yield from (note.format(names=listed(names)) for note, names in names_by_note.items() if note)
     if len(study.algorithms) > 1:
         yield (
             "Before each test and ranking of a pair with imported results, both sides were rounded "
             "to the digits of the coarser."
         )
-    if any(cell.trace != "whole" for cell in findings.runs.values()):
+    if any(run_set.trace != "whole" for run_set in findings.runs.values()):
         yield "Imported results are left out of the measures of speed that they cannot support."

@@ -1,4 +1,4 @@
-"""The paper's tables for Word and Excel, from the same model as the LaTeX ones."""
+"""Export the report's tables to Word and Excel, from the same table objects as the LaTeX files."""
 
 import io
 import re
@@ -21,8 +21,11 @@ _DATES = re.compile(rb"<dcterms:(created|modified)\b.*?</dcterms:\1>")
 def make_documents(
     study: Study, findings: Findings, captions: Mapping[str, str]
 ) -> dict[str, bytes]:
-    """Return the content of each of `study.documents`. A figure without a caption is left out."""
-    from swarmstudy.report.office import excel, word  # late, as most studies need neither library
+    """Return the content of each file that the study asks for, by its extension (docx or xlsx).
+
+    `captions` has the figures' captions by name. A figure without one is left out.
+    """
+    from swarmstudy.report.office import excel, word  # lazy: most studies need neither library
 
     figures = [
         figure
@@ -34,7 +37,7 @@ def make_documents(
     if "docx" in study.documents:
         pictures = [(p, paper_caption(study, p)) for p in pictures_of(study, figures, captions)]
         methods = paragraph(study, findings)
-        references = [each.text for each in references_of(study, findings)]
+        references = [reference.text for reference in references_of(study, findings)]
         files["docx"] = word.document(study.name, tables.values(), pictures, methods, references)
     if "xlsx" in study.documents:
         files["xlsx"] = excel.workbook(study.name, tables)

@@ -1,7 +1,8 @@
-"""An Excel workbook with a sheet for each table.
+"""Write the report's tables as an Excel workbook, with a sheet for each table.
 
-A spreadsheet's cell holds one thing. So the ends of an interval, a mark and the lines below a
-number each get a column. Numbers have all their digits, and a format that shows the paper's.
+A spreadsheet cell holds one value, so the ends of an interval, a significance mark and the detail
+lines below a number each get a column. Numbers are stored at full precision, with a format that
+shows the same digits as the LaTeX table.
 """
 
 import io
@@ -24,40 +25,43 @@ from swarmstudy.text.wording import legal_in_xml
 
 _HEADER_ROW = 3  # below the caption and an empty row
 _LONGEST_SHEET_NAME = 31
-_CHARACTER_WIDTH, _DEFAULT_WIDTH, _WIDEST_COLUMN, _NARROWEST_NOTE = 1.1, 8, 60, 90  # in digits
+# Widths are in Excel's unit, the width of a digit.
+_CHARACTER_WIDTH, _DEFAULT_WIDTH, _WIDEST_COLUMN, _NARROWEST_NOTE = 1.1, 8, 60, 90
 _LINE_HEIGHT, _TALLEST_ROW = 15, 409  # points
 _ESCAPE = re.compile("_(?=x[0-9A-Fa-f]{4}_)")  # Excel reads _x0041_ as the letter A
 
 
-class _Entry(NamedTuple):
+class _SheetCell(NamedTuple):
     """The content of one of a sheet's cells."""
 
-    text: str  # as the paper shows it
+    text: str  # as the LaTeX table shows it
     value: float = math.nan  # if it is finite, the cell holds this and not the text
     bold: bool = False
     italic: bool = False
 
 
-class _Column(NamedTuple):
+class _SheetColumn(NamedTuple):
+    """A column of a sheet. One column of a table may become several of these."""
+
     heading: str
-    entries: list[_Entry]  # one for each of the table's rows
+    entries: list[_SheetCell]  # one for each of the table's rows
     is_numeric: bool
 
 
 def workbook(title: str, tables: Mapping[str, Table]) -> bytes:
-    """Return the content of the workbook. Its first sheet lists the tables, given by name."""
+    """Return the bytes of the workbook, with a sheet for each named table and a contents sheet."""
     book = Workbook()
     book.properties.title, book.properties.creator = legal_in_xml(title), None
     contents = book.active
     contents.title = "Contents"
-    _write(contents.cell(1, 1), _Entry(title, bold=True))
+    _write_cell(contents.cell(1, 1), _SheetCell(title, bold=True))
     for row, (name, table) in enumerate(tables.items(), _HEADER_ROW):
         sheet = book.create_sheet(_sheet_name(name, book.sheetnames))
         _fill_sheet(sheet, table)
         link = contents.cell(row, 1, sheet.title)
         link.hyperlink = Hyperlink(link.coordinate, location=f"'{sheet.title}'!A1")
         link.style = "Hyperlink"
-        _write(contents.cell(row, 2), _Entry(table.caption))
+        _write_cell(contents.cell(row, 2), _SheetCell(table.caption))
     contents.column_dimensions["A"].width = _LONGEST_SHEET_NAME + 2
     for sheet in book:
         sheet.page_setup.orientation, sheet.page_setup.fitToHeight = "landscape", 0
@@ -68,80 +72,93 @@ def workbook(title: str, tables: Mapping[str, Table]) -> bytes:
 
 def _sheet_name(name: str, taken: Collection[str]) -> str:
     """Return a name that Excel allows and no other sheet has, such as "5000 10d ranks"."""
-    plain = name.replace("budget_", "").replace("/", " ")
-    endings = (f"~{number}" if number > 1 else "" for number in count(1))
-    choices = (plain[: _LONGEST_SHEET_NAME - len(ending)] + ending for ending in endings)
-    return next(each for each in choices if each.lower() not in map(str.lower, taken))
+    base = name.replace("budget_", "").replace("/", " ")
+    suffixes = (f"~{number}" if number > 1 else "" for number in count(1))
+    choices = (base[: _LONGEST_SHEET_NAME - len(suffix)] + suffix for suffix in suffixes)
+    return next(
+        candidate for candidate in choices if candidate.lower() not in map(str.lower, taken)
+    )
 
 
 def _fill_sheet(sheet: Any, table: Table) -> None:
+    """Write the table's caption, header, rows and note to the sheet."""
     by_heading = zip(table.header, zip(*table.rows, strict=True), strict=True)
     columns = [
-        each for heading, cells in by_heading for each in _split(heading, cells, table.below)
+        sheet_column
+        for heading, cells in by_heading
+        for sheet_column in _split_column(heading, cells, table.below)
     ]
-    widths = list(map(_width, columns))
+    widths = list(map(_column_width, columns))
 
-    def write_row(row: int, entries: Sequence[_Entry]) -> None:
+    def write_row(row: int, entries: Sequence[_SheetCell]) -> None:
+        """Write the entries to a row of the sheet, aligned as their columns require."""
         for number, (entry, column) in enumerate(zip(entries, columns, strict=True), 1):
             if entry.text:
                 is_indented = number > 1 and not column.is_numeric and bool(column.heading)
                 alignment = _alignment(column.is_numeric, is_indented)
-                _write(sheet.cell(row, number), entry, alignment)
+                _write_cell(sheet.cell(row, number), entry, alignment)
         _fit_height(sheet, row, [entry.text for entry in entries], widths)
 
-    _write(sheet.cell(1, 1), _Entry(table.caption, bold=True))
-    write_row(_HEADER_ROW, [_Entry(column.heading, bold=True) for column in columns])
+    _write_cell(sheet.cell(1, 1), _SheetCell(table.caption, bold=True))
+    write_row(_HEADER_ROW, [_SheetCell(column.heading, bold=True) for column in columns])
     for number, width in enumerate(widths, 1):
         sheet.column_dimensions[get_column_letter(number)].width = width
         sheet.cell(_HEADER_ROW, number).border = Border(bottom=Side("thin"))
-    rows, line = zip(*(column.entries for column in columns), strict=True), count(_HEADER_ROW + 1)
+    rows = zip(*(column.entries for column in columns), strict=True)
+    row_numbers = count(_HEADER_ROW + 1)
     for section in table.sections:
         if section.heading:
-            _write(sheet.cell(next(line), 1), _Entry(section.heading, italic=True))
+            _write_cell(sheet.cell(next(row_numbers), 1), _SheetCell(section.heading, italic=True))
         for _ in section.rows:
-            write_row(next(line), next(rows))
+            write_row(next(row_numbers), next(rows))
     if table.text_below:
-        _add_note(sheet, next(line) + 1, table.text_below, widths)
+        _add_note(sheet, next(row_numbers) + 1, table.text_below, widths)
     sheet.freeze_panes = sheet.cell(_HEADER_ROW + 1, 2)
     sheet.print_title_rows = f"{_HEADER_ROW}:{_HEADER_ROW}"
 
 
-def _split(heading: str, cells: Sequence[Cell], below: str) -> Iterator[_Column]:
-    """Yield the sheet's columns for one column of a table. `below` names its second lines."""
+def _split_column(
+    heading: str, cells: Sequence[Cell], second_line_name: str
+) -> Iterator[_SheetColumn]:
+    """Yield the sheet's columns for one column of a table.
+
+    `second_line_name`, such as "SD", goes in the heading of the column for the cells' second lines.
+    """
     is_numeric = any(cell.numeric or cell.values for cell in cells)
-    size = max(1, *(len(cell.values) for cell in cells))
-    if size == 1:
+    value_count = max(1, *(len(cell.values) for cell in cells))
+    if value_count == 1:
         headings = [heading]
     elif any(cell.numeric for cell in cells):
         headings = [f"{heading}, {end}" for end in ("low", "high")]
     else:
-        headings = [f"{heading}, x{number + 1}" for number in range(size)]
-    rows = [[*_entries(cell), *[_Entry("")] * size][:size] for cell in cells]
+        headings = [f"{heading}, x{number + 1}" for number in range(value_count)]
+    padding = [_SheetCell("")] * value_count
+    rows = [(_sheet_cells(cell) + padding)[:value_count] for cell in cells]
     for name, entries in zip(headings, zip(*rows, strict=True), strict=True):
-        yield _Column(name, list(entries), is_numeric)
+        yield _SheetColumn(name, list(entries), is_numeric)
     details = [
-        _Column("", [_Entry(cell.mark) for cell in cells], False),
-        _Column(
-            f"{heading}, {below}" if below else "",
-            [_Entry(cell.below, cell.value_below) for cell in cells],
+        _SheetColumn("", [_SheetCell(cell.mark) for cell in cells], False),
+        _SheetColumn(
+            f"{heading}, {second_line_name}" if second_line_name else "",
+            [_SheetCell(cell.below, cell.value_below) for cell in cells],
             True,
         ),
-        _Column("", [_Entry(cell.aside) for cell in cells], False),
+        _SheetColumn("", [_SheetCell(cell.aside) for cell in cells], False),
     ]
     yield from (column for column in details if any(entry.text for entry in column.entries))
 
 
-def _entries(cell: Cell) -> list[_Entry]:
-    """Return an entry for each number of the cell, or else one with its text."""
+def _sheet_cells(cell: Cell) -> list[_SheetCell]:
+    """Return a sheet cell for each number in the table's cell, or else one with its text."""
     if len(cell.values) < 2:
-        return [_Entry(cell.text, cell.values[0] if cell.values else math.nan, cell.bold)]
+        return [_SheetCell(cell.text, cell.values[0] if cell.values else math.nan, cell.bold)]
     texts = cell.text.strip("[]").split(", ")
-    if not cell.numeric:  # a point, of which the paper may show only the start
+    if not cell.numeric:  # a point's coordinates, of which the text may show only the first few
         texts = [f"{value:.5e}" for value in cell.values]
-    return [_Entry(text, value) for text, value in zip(texts, cell.values, strict=False)]
+    return [_SheetCell(text, value) for text, value in zip(texts, cell.values, strict=False)]
 
 
-def _width(column: _Column) -> float:
+def _column_width(column: _SheetColumn) -> float:
     """Return the width that the column's entries need. A long heading may take two lines."""
     heading = max(min(len(column.heading), 16), len(column.heading) * 2 // 3)
     longest = max(heading, *(len(entry.text) for entry in column.entries))
@@ -156,18 +173,21 @@ def _fit_height(sheet: Any, row: int, texts: Sequence[str], widths: Sequence[flo
 
 
 def _add_note(sheet: Any, row: int, note: str, widths: Sequence[float]) -> None:
-    """Write the note across enough columns to be read."""
+    """Write the note in a cell that is merged across enough columns to be readable."""
     totals = enumerate(accumulate(chain(widths, repeat(_DEFAULT_WIDTH))), 1)
     columns, width = next((number, total) for number, total in totals if total >= _NARROWEST_NOTE)
-    _write(sheet.cell(row, 1), _Entry(note), _alignment(False, False))
+    _write_cell(sheet.cell(row, 1), _SheetCell(note), _alignment(False, False))
     sheet.merge_cells(start_row=row, end_row=row, start_column=1, end_column=columns)
     _fit_height(sheet, row, [note], [width])
 
 
-def _write(cell: Any, entry: _Entry, alignment: Alignment | None = None) -> None:
-    """Fill the cell. Its type is set last, as openpyxl would take "=1+1" for a formula."""
+def _write_cell(cell: Any, entry: _SheetCell, alignment: Alignment | None = None) -> None:
+    """Write the entry to an openpyxl cell.
+
+    The type is set after the value, since openpyxl would take text such as "=1+1" for a formula.
+    """
     if math.isfinite(entry.value):
-        # As text, since openpyxl writes 16 digits of a number, and the last bit may need 17.
+        # Pass the number as text, since openpyxl would write 16 digits and a float may need 17.
         cell.value = repr(float(entry.value)).removesuffix(".0")
         cell.data_type, cell.number_format = "n", _number_format(entry)
     elif entry.text:
@@ -192,9 +212,9 @@ def _alignment(is_numeric: bool, is_indented: bool) -> Alignment:
     return Alignment(horizontal=side, vertical="top", wrap_text=True, indent=int(is_indented))
 
 
-def _number_format(entry: _Entry) -> str:
-    """Return the format in which Excel shows the number as its text does."""
-    if (text := entry.text).endswith("%"):  # 0% and 100% would say more than "few" and "most"
+def _number_format(entry: _SheetCell) -> str:
+    """Return the Excel number format that makes the entry's value look like its text."""
+    if (text := entry.text).endswith("%"):  # add a decimal where Excel would round to 0% or 100%
         return "0%" if f"{entry.value:.0%}" == text else "0.0%"
     if not (parts := re.fullmatch(r"(\(?)-?([\d,]+)(\.\d+)?(e[-+]\d+)?(\)|/\d+)?", text)):
         return "General"

@@ -1,7 +1,8 @@
-"""A Word document with the tables, the figures and the methods paragraph.
+"""Write the report's tables, figures, methods paragraph and references as a Word document.
 
-Its look comes from a few named styles, so that an author can restyle all tables at once. The tables
-are written as XML, since python-docx would take minutes to build a large study's cell by cell.
+The formatting comes from a few named styles, so that an author can restyle all tables at once. The
+tables are written as XML, since python-docx would take minutes to build those of a large study cell
+by cell. In Word's XML, a "run" is a stretch of text with uniform formatting.
 """
 
 import io
@@ -27,11 +28,11 @@ from swarmstudy.text.wording import legal_in_xml
 
 # Lengths are in points. The page is A4, with margins that leave room on US Letter too.
 _MARGIN, _TEXT_WIDTH, _TALLEST_FIGURE = 56, 483, 600
-_TYPE_SIZE, _PADDING, _MOST_SLACK = 9, 3, 14
-_INDENT = 8  # the room for a mark, and the gap between numbers and text
+_TYPE_SIZE, _PADDING, _MAX_EXTRA_WIDTH = 9, 3, 14
+_INDENT = 8  # the room for a significance mark, and the gap between numbers and text
 _WRAP_AT = 60  # longer text may take several lines, so that a table need not be split
-_LONGEST_WORD = 110  # Word breaks a longer one
-_MOST_LINES_ON_ONE_PAGE = 50  # a table or section that is no longer than this is kept whole
+_LONGEST_WORD = 110  # a wider word is left for Word to break
+_MAX_LINES_ON_ONE_PAGE = 50  # keep a table this short, or a section a third as long, on one page
 # The widths of characters in bold Times New Roman, as shares of the type size.
 _CHARACTER_WIDTHS = {
     **dict.fromkeys(" .,\u00a0", 0.25),
@@ -48,6 +49,8 @@ _TABLE_STYLE = f"""<w:style {nsdecls("w")} w:type="table" w:customStyle="1" w:st
 
 
 class _ParagraphStyle(NamedTuple):
+    """The font size and the spacing of a paragraph style, in points."""
+
     size: float
     space_before: float = 0
     space_after: float = 0
@@ -64,10 +67,12 @@ _STYLES = {
 }
 
 
-class _Column(NamedTuple):
+class _WordColumn(NamedTuple):
+    """The layout of one column of a table."""
+
     width: float
     is_numeric: bool
-    has_marks: bool
+    has_marks: bool  # of significance
     follows_numbers: bool  # it holds text, which needs a gap to the numbers on its left
 
 
@@ -78,19 +83,30 @@ def document(
     methods: str,
     references: Sequence[str],
 ) -> bytes:
-    """Return the content of the document. Each figure is given with its caption."""
+    """Return the bytes of the document. Each figure is given as a picture and its caption."""
     file = _empty_document(title)
-    _append(file, _paragraph(_runs(title), "Title"), _paragraph(_runs("Tables"), "Heading1"))
+    _append(
+        file,
+        _paragraph_xml(_runs_xml(title), "Title"),
+        _paragraph_xml(_runs_xml("Tables"), "Heading1"),
+    )
     for number, table in enumerate(tables, 1):
-        _append(file, *_captioned_parts(table, number))
-    _append(file, _paragraph(_runs("Figures"), "Heading1", "<w:pageBreakBefore/>"))
+        _append(file, *_captioned_table_xml(table, number))
+    _append(file, _paragraph_xml(_runs_xml("Figures"), "Heading1", "<w:pageBreakBefore/>"))
     for number, (picture, caption) in enumerate(figures, 1):
         _add_figure(file, picture)
-        _append(file, _paragraph(_numbered("Figure", number) + _runs(caption), "Caption"))
-    _append(file, _paragraph(_runs("Methods"), "Heading1"), _paragraph(_runs(methods), "Normal"))
+        _append(
+            file,
+            _paragraph_xml(_caption_label_xml("Figure", number) + _runs_xml(caption), "Caption"),
+        )
+    _append(
+        file,
+        _paragraph_xml(_runs_xml("Methods"), "Heading1"),
+        _paragraph_xml(_runs_xml(methods), "Normal"),
+    )
     if references:
-        _append(file, _paragraph(_runs("References"), "Heading1"))
-        _append(file, *(_paragraph(_runs(each), "Normal") for each in references))
+        _append(file, _paragraph_xml(_runs_xml("References"), "Heading1"))
+        _append(file, *(_paragraph_xml(_runs_xml(reference), "Normal") for reference in references))
     file.save(content := io.BytesIO())
     return content.getvalue()
 
@@ -102,15 +118,18 @@ def _empty_document(title: str) -> Document:
     properties.title, properties.author, properties.comments = legal_in_xml(title)[:255], "", ""
     page.page_width, page.page_height = Mm(210), Mm(297)
     page.left_margin = page.right_margin = page.top_margin = page.bottom_margin = Pt(_MARGIN)
-    for name, look in _STYLES.items():
+    for name, settings in _STYLES.items():
         styles = file.styles
         style = styles[name] if name in styles else styles.add_style(name, WD_STYLE_TYPE.PARAGRAPH)
         for inherited in style.element.xpath("w:rPr | w:pPr/w:pBdr"):
             inherited.getparent().remove(inherited)
-        style.font.name, style.font.size = "Times New Roman", Pt(look.size)
+        style.font.name, style.font.size = "Times New Roman", Pt(settings.size)
         style.font.bold = name in ("Title", "Heading 1")
         spacing = style.paragraph_format
-        spacing.space_before, spacing.space_after = Pt(look.space_before), Pt(look.space_after)
+        spacing.space_before, spacing.space_after = (
+            Pt(settings.space_before),
+            Pt(settings.space_after),
+        )
         spacing.line_spacing, spacing.keep_together = 1.0, name != "Normal"
     file.styles.element.append(parse_xml(_TABLE_STYLE))
     return file
@@ -123,6 +142,7 @@ def _append(file: Document, *blocks: str) -> None:
 
 
 def _add_figure(file: Document, picture: Picture) -> None:
+    """Append the picture, centred and scaled down if necessary to fit the page."""
     width, height = (72 * inches for inches in picture.inches)
     scale = min(1, _TEXT_WIDTH / width, _TALLEST_FIGURE / height)
     paragraph = file.add_paragraph()
@@ -131,88 +151,121 @@ def _add_figure(file: Document, picture: Picture) -> None:
     paragraph.add_run().add_picture(str(picture.png), width=Pt(scale * width))
 
 
-def _captioned_parts(table: Table, number: int) -> list[str]:
-    """Return the caption, the table and its note. One that is too wide comes in parts."""
-    widths = [column.width for column in _columns(table, "words")]
+def _captioned_table_xml(table: Table, number: int) -> list[str]:
+    """Return the XML of the caption, the table and its note. A table that is too wide is split."""
+    widths = [column.width for column in _measure_columns(table, "words")]
     groups = table.column_groups(lambda group: sum(widths[i] for i in group) <= _TEXT_WIDTH)
     blocks = []
     for part, group in enumerate(groups, 1):
-        label = _numbered("Table", number) if part == 1 else _runs(f"Table {number}. ", bold=True)
-        which = f" Part {part} of {len(groups)}." if len(groups) > 1 else ""
+        label = (
+            _caption_label_xml("Table", number)
+            if part == 1
+            else _runs_xml(f"Table {number}. ", bold=True)
+        )
+        part_text = f" Part {part} of {len(groups)}." if len(groups) > 1 else ""
         blocks += [
-            _paragraph(label + _runs(f"{table.caption}.{which}"), "Caption", "<w:keepNext/>"),
-            _table(table.with_columns(sorted(group))),
-            _paragraph(_runs(table.text_below if part == len(groups) else ""), "TableNote"),
+            _paragraph_xml(
+                label + _runs_xml(f"{table.caption}.{part_text}"), "Caption", "<w:keepNext/>"
+            ),
+            _table_xml(table.with_columns(sorted(group))),
+            _paragraph_xml(_runs_xml(table.text_below if part == len(groups) else ""), "TableNote"),
         ]
     return blocks
 
 
-def _columns(table: Table, unbroken: Literal["words", "cells", "headings"]) -> list[_Column]:
-    """Return the columns, each as wide as it must be for these to stay on one line."""
-    columns: list[_Column] = []
+def _measure_columns(
+    table: Table, unbroken: Literal["words", "cells", "headings"]
+) -> list[_WordColumn]:
+    """Return the table's columns, each just wide enough for its content.
+
+    `unbroken` says what must stay on one line: words and short texts, whole cells, or the headings
+    as well as the cells.
+    """
+    columns: list[_WordColumn] = []
     for heading, cells in zip(table.header, zip(*table.rows, strict=True), strict=True):
         numbers = {text for c in cells for text in (c.text * c.numeric, c.below, c.aside)}
         texts = {cell.text for cell in cells if not cell.numeric}
         words = {word for text in (heading, *texts) for word in text.split(" ")}
         needed = max(
-            *(_width(text.replace("-", "−")) for text in numbers),
-            *(min(_width(word), _LONGEST_WORD) for word in words),
-            *(min(_width(text), _WRAP_AT if unbroken == "words" else math.inf) for text in texts),
-            _width(heading) if unbroken == "headings" else 0,
+            *(_text_width(text.replace("-", "−")) for text in numbers),
+            *(min(_text_width(word), _LONGEST_WORD) for word in words),
+            *(
+                min(_text_width(text), _WRAP_AT if unbroken == "words" else math.inf)
+                for text in texts
+            ),
+            _text_width(heading) if unbroken == "headings" else 0,
         )
         is_numeric, has_marks = any(c.numeric for c in cells), any(c.mark for c in cells)
         follows_numbers = bool(columns) and columns[-1].is_numeric and not is_numeric
         width = needed + 2 * _PADDING + 1 + _INDENT * (has_marks or follows_numbers)
-        columns.append(_Column(width, is_numeric, has_marks, follows_numbers))
+        columns.append(_WordColumn(width, is_numeric, has_marks, follows_numbers))
     return columns
 
 
-def _fitted_columns(table: Table) -> list[_Column]:
-    """Return columns that fit the page. Spare room first goes to cells, and then to headings."""
-    columns = _columns(table, "words")
+def _fitted_columns(table: Table) -> list[_WordColumn]:
+    """Return columns that fit the page. Spare width goes first to unwrap cells, then headings."""
+    columns = _measure_columns(table, "words")
     widths = [column.width for column in columns]
-    scale = min(1, _TEXT_WIDTH / sum(widths))  # even one column beside the names may be too wide
+    scale = min(1, _TEXT_WIDTH / sum(widths))  # even a part with one data column may be too wide
     widths = [scale * width for width in widths]
-    for wanted in (_columns(table, "cells"), _columns(table, "headings")):
-        lacking = [each.width - width for each, width in zip(wanted, widths, strict=True)]
-        for done, index in enumerate(sorted(range(len(widths)), key=lacking.__getitem__)):
-            widths[index] += min(lacking[index], (_TEXT_WIDTH - sum(widths)) / (len(widths) - done))
-    slack = min((_TEXT_WIDTH - sum(widths)) / len(widths), _MOST_SLACK)
-    return [each._replace(width=width + slack) for each, width in zip(columns, widths, strict=True)]
+    for wanted in (_measure_columns(table, "cells"), _measure_columns(table, "headings")):
+        shortfalls = [
+            measured.width - width for measured, width in zip(wanted, widths, strict=True)
+        ]
+        for done, index in enumerate(sorted(range(len(widths)), key=shortfalls.__getitem__)):
+            widths[index] += min(
+                shortfalls[index], (_TEXT_WIDTH - sum(widths)) / (len(widths) - done)
+            )
+    extra_width = min((_TEXT_WIDTH - sum(widths)) / len(widths), _MAX_EXTRA_WIDTH)
+    return [
+        measured._replace(width=width + extra_width)
+        for measured, width in zip(columns, widths, strict=True)
+    ]
 
 
 @lru_cache(maxsize=2**16)
-def _width(text: str) -> float:
-    def of_character(character: str) -> float:
+def _text_width(text: str) -> float:
+    """Return the estimated width of the text in a table, in points."""
+
+    def character_width(character: str) -> float:
         if unicodedata.east_asian_width(character) in "WF":
             return 1.0
         return _CHARACTER_WIDTHS.get(character, 0.75 if character.isupper() else 0.57)
 
-    return _TYPE_SIZE * sum(map(of_character, text))
+    return _TYPE_SIZE * sum(map(character_width, text))
 
 
-def _table(table: Table) -> str:
-    def lines(rows: Sequence[Row]) -> int:
+def _table_xml(table: Table) -> str:
+    """Return the XML of a table. Short tables and short sections are kept on one page."""
+
+    def line_count(rows: Sequence[Row]) -> int:
         return sum(1 + any(c.below for c in row) + any(c.aside for c in row) for row in rows)
 
     columns = _fitted_columns(table)
-    twips = [int(20 * column.width) for column in columns]
+    twips = [int(20 * column.width) for column in columns]  # Word's unit, 1/20 of a point
     header = [Cell(text) for text in table.header]
-    rows = [_row(header, columns, keeps_next=True, is_header=True)]
-    is_short = lines(table.rows) + len(table.sections) <= _MOST_LINES_ON_ONE_PAGE
+    rows = [_row_xml(header, columns, keep_with_next=True, is_header=True)]
+    is_short = line_count(table.rows) + len(table.sections) <= _MAX_LINES_ON_ONE_PAGE
     for section in table.sections:
         is_first = section is table.sections[0]
         if section.heading:
-            text = _paragraph(_runs(section.heading, italic=True), "TableText", "<w:keepNext/>")
+            text = _paragraph_xml(
+                _runs_xml(section.heading, italic=True), "TableText", "<w:keepNext/>"
+            )
             span = f'<w:tcW w:w="{sum(twips)}" w:type="dxa"/><w:gridSpan w:val="{len(columns)}"/>'
-            cell = f"<w:tc><w:tcPr>{span}{_rule('' if is_first else 'top')}</w:tcPr>{text}</w:tc>"
+            border = _border_xml("" if is_first else "top")
+            cell = f"<w:tc><w:tcPr>{span}{border}</w:tcPr>{text}</w:tc>"
             rows.append(f"<w:tr><w:trPr><w:cantSplit/></w:trPr>{cell}</w:tr>")
-        is_whole = 3 * lines(section.rows) <= _MOST_LINES_ON_ONE_PAGE
-        for place, row in enumerate(section.rows, 1):
-            is_last = place == len(section.rows)
-            keeps = is_short or (section is table.sections[-1] if is_last else is_whole)
-            has_rule = place == 1 and not (is_first or section.heading)
-            rows.append(_row(row, columns, keeps_next=keeps, has_rule_above=has_rule))
+        keep_section_together = 3 * line_count(section.rows) <= _MAX_LINES_ON_ONE_PAGE
+        for position, row in enumerate(section.rows, 1):
+            is_last = position == len(section.rows)
+            keep_with_next = is_short or (
+                section is table.sections[-1] if is_last else keep_section_together
+            )
+            has_rule = position == 1 and not (is_first or section.heading)
+            rows.append(
+                _row_xml(row, columns, keep_with_next=keep_with_next, has_rule_above=has_rule)
+            )
     grid = "".join(f'<w:gridCol w:w="{width}"/>' for width in twips)
     return (
         f'<w:tbl><w:tblPr><w:tblStyle w:val="Results"/><w:tblW w:w="{sum(twips)}" w:type="dxa"/>'
@@ -221,70 +274,81 @@ def _table(table: Table) -> str:
     )
 
 
-def _row(
+def _row_xml(
     row: Row,
-    columns: Sequence[_Column],
-    keeps_next: bool,
+    columns: Sequence[_WordColumn],
+    keep_with_next: bool,
     is_header: bool = False,
     has_rule_above: bool = False,
 ) -> str:
-    """Return a row, which stays on one page. A header is repeated on each page."""
+    """Return the XML of a row, which is never split across pages. A header repeats on each page."""
     if is_header:
-        look = _rule("bottom") + '<w:vAlign w:val="bottom"/>'
+        properties = _border_xml("bottom") + '<w:vAlign w:val="bottom"/>'
     else:
-        look = _rule("top" if has_rule_above else "")
+        properties = _border_xml("top" if has_rule_above else "")
     cells = "".join(
-        f'<w:tc><w:tcPr><w:tcW w:w="{int(20 * column.width)}" w:type="dxa"/>{look}</w:tcPr>'
-        f"{_cell_lines(cell, column, keeps_next)}</w:tc>"
+        f'<w:tc><w:tcPr><w:tcW w:w="{int(20 * column.width)}" w:type="dxa"/>{properties}</w:tcPr>'
+        f"{_cell_xml(cell, column, keep_with_next)}</w:tc>"
         for cell, column in zip(row, columns, strict=True)
     )
     return f"<w:tr><w:trPr><w:cantSplit/>{'<w:tblHeader/>' * is_header}</w:trPr>{cells}</w:tr>"
 
 
-def _rule(side: str) -> str:
+def _border_xml(side: str) -> str:
+    """Return the XML of a thin border on one side of a cell, or "" if `side` is empty."""
     return f"<w:tcBorders>{_RULE.format(side, 4)}</w:tcBorders>" if side else ""
 
 
-def _cell_lines(cell: Cell, column: _Column, keeps_next: bool) -> str:
-    """Return a paragraph for each line. A line without a mark is indented to stay in line."""
+def _cell_xml(cell: Cell, column: _WordColumn, keep_with_next: bool) -> str:
+    """Return the XML of a paragraph for each line of the cell.
 
-    def line(text: str, style: str, bold: bool = False, mark: str = "") -> str:
-        runs = _runs(text.replace("-", "−") if cell.numeric else text, bold)
+    In a column with significance marks, a line without one is indented so that the digits align.
+    """
+
+    def line_xml(text: str, style: str, bold: bool = False, mark: str = "") -> str:
+        runs = _runs_xml(text.replace("-", "−") if cell.numeric else text, bold)
         indent = ""
         if column.follows_numbers or (column.has_marks and not mark):
             indent = f'<w:ind w:{"left" if column.follows_numbers else "right"}="{20 * _INDENT}"/>'
-        look = "<w:keepNext/>" * keeps_next + indent + '<w:jc w:val="right"/>' * column.is_numeric
-        return _paragraph(runs + _runs(f"\u00a0{mark}" if mark else ""), style, look)
+        properties = (
+            "<w:keepNext/>" * keep_with_next + indent + '<w:jc w:val="right"/>' * column.is_numeric
+        )
+        return _paragraph_xml(runs + _runs_xml(f"\u00a0{mark}" if mark else ""), style, properties)
 
-    details = (line(text, "TableDetail") for text in (cell.below, cell.aside) if text)
-    return line(cell.text, "TableText", cell.bold, cell.mark) + "".join(details)
+    details = (line_xml(text, "TableDetail") for text in (cell.below, cell.aside) if text)
+    return line_xml(cell.text, "TableText", cell.bold, cell.mark) + "".join(details)
 
 
-def _numbered(kind: str, number: int) -> str:
-    """Return the start of a caption, with a field by which Word renumbers and refers to it."""
-    value = _runs(str(number), bold=True)
+def _caption_label_xml(kind: str, number: int) -> str:
+    """Return the XML of a label such as "Table 1. ", with a field that Word can renumber."""
+    value = _runs_xml(str(number), bold=True)
     field = f'<w:fldSimple w:instr=" SEQ {kind} \\* ARABIC ">{value}</w:fldSimple>'
-    return _runs(f"{kind} ", bold=True) + field + _runs(". ", bold=True)
+    return _runs_xml(f"{kind} ", bold=True) + field + _runs_xml(". ", bold=True)
 
 
-def _paragraph(runs: str, style: str, look: str = "") -> str:
-    return f'<w:p><w:pPr><w:pStyle w:val="{style}"/>{look}</w:pPr>{runs}</w:p>'
+def _paragraph_xml(runs: str, style: str, properties: str = "") -> str:
+    return f'<w:p><w:pPr><w:pStyle w:val="{style}"/>{properties}</w:pPr>{runs}</w:p>'
 
 
-def _runs(text: str, bold: bool = False, italic: bool = False) -> str:
-    """Return the text as Word's runs, in which a symbol is italic and may have a subscript."""
-    look, runs = "<w:b/>" if bold else "", []
+def _runs_xml(text: str, bold: bool = False, italic: bool = False) -> str:
+    """Return the text as XML runs. A mathematical symbol is italic and may have a subscript."""
+    properties, runs = "<w:b/>" if bold else "", []
     for part in WithSymbols(text).parts:
         if isinstance(part, Symbol):
-            runs.append(_run(part.letters, f"{look}<w:i/>"))
-            runs.append(_run(part.subscript, f'{look}<w:vertAlign w:val="subscript"/>'))
+            runs.append(_run_xml(part.letters, f"{properties}<w:i/>"))
+            runs.append(_run_xml(part.subscript, f'{properties}<w:vertAlign w:val="subscript"/>'))
         else:
-            runs.append(_run(part, look + "<w:i/>" * italic))
+            runs.append(_run_xml(part, properties + "<w:i/>" * italic))
     return "".join(runs)
 
 
-def _run(text: str, look: str) -> str:
+def _run_xml(text: str, properties: str) -> str:
+    """Return the XML of one run of text with these properties, or "" for empty text."""
     if not text:
         return ""
     content = f'<w:t xml:space="preserve">{escape(legal_in_xml(text))}</w:t>'
-    return f"<w:r><w:rPr>{look}</w:rPr>{content}</w:r>" if look else f"<w:r>{content}</w:r>"
+    return (
+        f"<w:r><w:rPr>{properties}</w:rPr>{content}</w:r>"
+        if properties
+        else f"<w:r>{content}</w:r>"
+    )
