@@ -111,8 +111,7 @@ def _check_up_to_date(study: Study, plan: Plan, file: Path) -> None:
     changes = files.changes(today, plan.checksums)
     if not files.has_exports():
         changes.pop("export", None)
-    changed = [p for paths in changes.values() for p in paths if ".swarmstudy" not in Path(p).parts]
-    if changed:
+    if changed := [path for paths in changes.values() for path in paths]:
         raise _not_up_to_date(f"{listed(changed, FEW_NAMES)} changed after the last run", file)
     if changes or plan.needs_review or plan.wrong_tunings:
         raise _not_up_to_date("its tables and report are still to be made", file)

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from pathlib import Path
 
 from swarmstudy.export.folder import document_path, planned_files
 from swarmstudy.report import contents
@@ -59,6 +60,11 @@ class ResultFiles:
         if not saved.is_file() or saved.read_bytes() != snapshot:
             return all_due
         if changed := changed_files(self.study.output, "aggregate", checksums):
-            return all_due | {"aggregate": changed}
+            return all_due | {"aggregate": _without_state_files(changed)}
         changes = {rule: changed_files(self.study.output, rule) for rule in RESULT_RULES[1:]}
-        return {rule: changed for rule, changed in changes.items() if changed}
+        return {rule: _without_state_files(paths) for rule, paths in changes.items() if paths}
+
+
+def _without_state_files(paths: list[str]) -> list[str]:
+    """Return the paths that are not in .swarmstudy/, whose files mean nothing to the user."""
+    return [path for path in paths if ".swarmstudy" not in Path(path).parts]

@@ -144,7 +144,7 @@ class StudyRun:
         for rule in RESULT_RULES:
             self.markers.set_trigger(rule, bool(self._due) or rule in changes)
         changed = () if self._due else (path for paths in changes.values() for path in paths)
-        self._notices = [path for path in changed if ".swarmstudy" not in Path(path).parts]
+        self._notices = list(changed)
 
     def _tuning_of(self, job: Pack | PlannedTuning | None) -> str | None:
         return job.tuned_by.planned.name if isinstance(job, Pack) and job.tuned_by else None
