@@ -140,11 +140,12 @@ class StudyRun:
         for file in [self.study.output / "references.bib", *map(Path, self.files.figures("tex"))]:
             check_replaceable(file)
         self.snapshot = snapshot.dumps(self.study)
-        changes = self.files.changes(self.snapshot, self.preparation.plan.checksums)
+        changes: dict[str, list[str]] = {}
+        if not self._due:  # otherwise every rule is due, whatever its files hold
+            changes = self.files.changes(self.snapshot, self.preparation.plan.checksums)
         for rule in RESULT_RULES:
             self.markers.set_trigger(rule, bool(self._due) or rule in changes)
-        changed = () if self._due else (path for paths in changes.values() for path in paths)
-        self._notices = list(changed)
+        self._notices = [path for paths in changes.values() for path in paths]
 
     def _tuning_of(self, job: Pack | PlannedTuning | None) -> str | None:
         return job.tuned_by.planned.name if isinstance(job, Pack) and job.tuned_by else None
