@@ -56,7 +56,7 @@ def reset_trigger(trigger: str) -> None:
 
 
 def receipt_file(output: Path, rule: str) -> Path:
-    return output / ".swarmstudy" / "receipts" / f"{rule}.json"
+    return output / ".swarmstudy" / "manifests" / f"{rule}.json"
 
 
 def checksums_of(output: Path, files: Iterable[str | Path]) -> dict[str, str]:

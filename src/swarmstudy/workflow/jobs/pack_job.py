@@ -134,7 +134,7 @@ class _Attempt:
         job, settings = self._job, self._pack.settings
         check_still_wanted = job.check_data()
         name = self._process.call(settings, parameter_to_fit)
-        self.stage = f"while fitting {name} to the budget" if name else "in its rehearsal"
+        self.stage = f"while fitting {name} to the budget" if name else "in its dummy run"
         # First, so that no seed is blamed if this fails.
         self._process.rehearse(settings, _get_ready, is_patient=job.stores_failures)
 

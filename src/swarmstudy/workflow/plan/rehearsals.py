@@ -68,7 +68,7 @@ def rehearse(due: list[Due], folder: Path, is_patient: bool) -> list[str]:
         has_timeout = all(each.settings.timeout for each in cells)
         names = listed((each.algorithm for each in cells), FEW_NAMES)
         advice = "" if has_timeout else TIMEOUT_ADVICE
-        with suppress(CallError), waiting_for(f"the rehearsal of {names}", advice):
+        with suppress(CallError), waiting_for(f"the dummy run of {names}", advice):
             work = partial(supervise, _rehearse_one_code, cells, folder, is_patient)
             found += call_in_process(work, seconds=None if has_timeout else SECONDS)
     if failed := [each for each in found if each.failure]:
