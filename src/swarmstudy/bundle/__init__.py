@@ -1,1 +1,5 @@
-"""`swarmstudy bundle` and `swarmstudy verify`: a study as one zip file that can be checked."""
+"""Implement `swarmstudy bundle` and `swarmstudy verify`.
+
+A bundle is one zip file with a finished study, its code and its results. A reader can verify it by
+computing the results again.
+"""

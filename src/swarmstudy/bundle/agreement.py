@@ -1,4 +1,7 @@
-"""How far a result that was computed again agrees with the author's."""
+"""Compare recomputed trials and tables with the author's, for `swarmstudy verify`.
+
+Numbers that differ only by rounding errors are distinguished from real differences.
+"""
 
 import csv
 import io
@@ -13,13 +16,16 @@ from swarmstudy import __version__
 
 # Another system's sine or matrix product may round differently, and a run adds such errors up.
 _RELATIVE_TOLERANCE = 1e-9
-# A difference of larger numbers has their rounding errors, however small it is itself.
-_ROUNDING = 1e-12
-_NEAR_ZERO = ("best_x", "x", "constraints", "equalities", "violation", "spread")
-_NOT_RESULTS = ("seconds", "cpu_seconds", "cpu", "versions", "fingerprint", "key", "helpers")
+# The keys below may hold tiny differences of larger numbers, which carry the rounding errors of
+# those numbers. So they get an absolute tolerance too.
+_ABSOLUTE_TOLERANCE = 1e-12
+_KEYS_NEAR_ZERO = ("best_x", "x", "constraints", "equalities", "violation", "spread")
+_IGNORED_KEYS = ("seconds", "cpu_seconds", "cpu", "versions", "fingerprint", "key", "helpers")
 
 
 class Agreement(IntEnum):
+    """How closely two results agree. A higher value is worse."""
+
     IDENTICAL = 0
     LAST_DIGITS = 1
     DIFFERENT = 2
@@ -29,62 +35,92 @@ def worst(agreements: Iterable[Agreement]) -> Agreement:
     return max(agreements, default=Agreement.IDENTICAL)
 
 
-def of_values(stored: Any, again: Any, slack: float = 0.0) -> Agreement:
-    """Compare two values of JSON. Numbers may be apart by `slack`, or in their last digits."""
-    if stored == again:
+def of_values(stored: Any, recomputed: Any, abs_tol: float = 0.0) -> Agreement:
+    """Return how closely two JSON values agree, comparing dicts and lists item by item.
+
+    Floats agree up to their last digits if they are within the relative tolerance or within
+    `abs_tol`. In a dict, each key sets its own absolute tolerance.
+    """
+    if stored == recomputed:
         return Agreement.IDENTICAL
-    if isinstance(stored, dict) and isinstance(again, dict) and stored.keys() == again.keys():
-        return worst(of_values(stored[key], again[key], _slack(key)) for key in stored)
-    if isinstance(stored, list) and isinstance(again, list) and len(stored) == len(again):
-        return worst(of_values(*pair, slack) for pair in zip(stored, again, strict=True))
+    if (
+        isinstance(stored, dict)
+        and isinstance(recomputed, dict)
+        and stored.keys() == recomputed.keys()
+    ):
+        return worst(
+            of_values(stored[key], recomputed[key], _absolute_tolerance(key)) for key in stored
+        )
+    if isinstance(stored, list) and isinstance(recomputed, list) and len(stored) == len(recomputed):
+        return worst(of_values(*pair, abs_tol) for pair in zip(stored, recomputed, strict=True))
     is_close = (
         isinstance(stored, float)
-        and isinstance(again, float)
-        and math.isclose(stored, again, rel_tol=_RELATIVE_TOLERANCE, abs_tol=slack)
+        and isinstance(recomputed, float)
+        and math.isclose(stored, recomputed, rel_tol=_RELATIVE_TOLERANCE, abs_tol=abs_tol)
     )
     return Agreement.LAST_DIGITS if is_close else Agreement.DIFFERENT
 
 
-def _slack(key: str) -> float:
-    return _ROUNDING if key in _NEAR_ZERO else 0.0
+def _absolute_tolerance(key: str) -> float:
+    """Return the absolute tolerance for the numbers under this key of a trial."""
+    return _ABSOLUTE_TOLERANCE if key in _KEYS_NEAR_ZERO else 0.0
 
 
-def of_trials(stored: Mapping[str, Any], again: Mapping[str, Any]) -> dict[str, Agreement]:
-    """Compare each key of two trials, apart from timings and from what says where they ran."""
-    ours, theirs = _comparable(again, stored), _comparable(stored, again)
-    keys = [*dict.fromkeys([*theirs, *ours])]
+def of_trials(stored: Mapping[str, Any], recomputed: Mapping[str, Any]) -> dict[str, Agreement]:
+    """Return how closely two trials agree, for each key that is part of the result.
+
+    Timings, and keys that only say where or with what the trial ran, are ignored.
+    """
+    new_values, old_values = (
+        _comparable_parts(recomputed, stored),
+        _comparable_parts(stored, recomputed),
+    )
+    keys = [*dict.fromkeys([*old_values, *new_values])]
     if stored["versions"].get("swarmstudy") != __version__:  # earlier releases recorded less
-        theirs.setdefault("feasible", True)
-        keys = [key for key in theirs if key != "form"]
-        ours["parameters"] = {name: ours["parameters"].get(name) for name in theirs["parameters"]}
-    slack = {"error": _ROUNDING * abs(again["optimum"] or 0.0)}
+        old_values.setdefault("feasible", True)
+        keys = [key for key in old_values if key != "form"]
+        new_values["parameters"] = {
+            name: new_values["parameters"].get(name) for name in old_values["parameters"]
+        }
+    tolerances = {"error": _ABSOLUTE_TOLERANCE * abs(recomputed["optimum"] or 0.0)}
     return {
-        key: of_values(theirs.get(key), ours.get(key), slack.get(key, _slack(key))) for key in keys
+        key: of_values(
+            old_values.get(key), new_values.get(key), tolerances.get(key, _absolute_tolerance(key))
+        )
+        for key in keys
     }
 
 
-def _comparable(trial: Mapping[str, Any], other: Mapping[str, Any]) -> dict[str, Any]:
-    values = {key: value for key, value in trial.items() if key not in _NOT_RESULTS}
+def _comparable_parts(trial: Mapping[str, Any], other: Mapping[str, Any]) -> dict[str, Any]:
+    """Return the parts of `trial` that can be compared with the `other` trial."""
+    values = {key: value for key, value in trial.items() if key not in _IGNORED_KEYS}
     if "failure" in trial:  # its message may have a path or an address in memory
         values["failure"] = trial["failure"]["cause"]
-    if "interim" in trial:  # the study may have had other shares when the trial ran
-        shared = {count for count, *_ in other.get("interim", ())}
-        values["interim"] = [each for each in trial["interim"] if each[0] in shared]
+    if "interim" in trial:
+        # These are results at fractions of the budget. The study may have asked for other
+        # fractions when the trial ran, so keep only the evaluation counts that both trials have.
+        other_counts = {count for count, *_ in other.get("interim", ())}
+        values["interim"] = [result for result in trial["interim"] if result[0] in other_counts]
     return values
 
 
-def of_tables(extension: str, stored: bytes, again: bytes) -> Agreement:
-    """Compare two files of tables. Of a Word document, only the tables count."""
-    if stored == again:
+def of_tables(extension: str, stored: bytes, recomputed: bytes) -> Agreement:
+    """Return how closely the contents of two table files with this extension agree.
+
+    CSV and Excel files are compared cell by cell, Word files by their tables, and others by bytes.
+    """
+    if stored == recomputed:
         return Agreement.IDENTICAL
     read = {".csv": _csv_cells, ".xlsx": _sheet_cells, ".docx": _word_tables}.get(extension)
     try:
-        return of_values(read(stored), read(again)) if read else Agreement.DIFFERENT
+        return of_values(read(stored), read(recomputed)) if read else Agreement.DIFFERENT
     except Exception:  # each library has errors of its own for a file that it cannot read
         return Agreement.DIFFERENT
 
 
 def _csv_cells(content: bytes) -> list[list[Any]]:
+    """Return the rows of a CSV file, with decimal numbers as floats and all else as text."""
+
     def number_or_text(cell: str) -> float | str:
         return float(cell) if re.fullmatch(r"-?\d+(\.\d+|(\.\d+)?e[-+]\d+)", cell) else cell
 
@@ -92,6 +128,7 @@ def _csv_cells(content: bytes) -> list[list[Any]]:
 
 
 def _sheet_cells(content: bytes) -> list[list[Any]]:
+    """Return [coordinate, value, is bold, number format] for each filled cell of a workbook."""
     from openpyxl import load_workbook
 
     sheets = load_workbook(io.BytesIO(content), read_only=True)
@@ -104,5 +141,6 @@ def _sheet_cells(content: bytes) -> list[list[Any]]:
 
 
 def _word_tables(content: bytes) -> list[bytes]:
+    """Return the XML of each table in a Word document."""
     with zipfile.ZipFile(io.BytesIO(content)) as document:
         return re.findall(rb"<w:tbl>.*?</w:tbl>", document.read("word/document.xml"), re.DOTALL)

@@ -1,4 +1,8 @@
-"""The format of a bundle: its manifest, its checksums, and how it is written and unpacked."""
+"""Write and unpack the zip file of a bundle: a finished study with all that it needs.
+
+Beside the study's files, it has a manifest (bundle.json) and a list of checksums (SHA256SUMS). A
+bundle may come from anyone, so unpacking checks its names, sizes and checksums.
+"""
 
 import hashlib
 import os
@@ -20,24 +24,25 @@ from swarmstudy.text import limits
 from swarmstudy.text.labels import WINDOWS_DEVICE
 from swarmstudy.text.wording import few, shortened
 
-FORMAT = 1
+FORMAT = 1  # the version of the bundle format
 MANIFEST, CHECKSUMS = "bundle.json", "SHA256SUMS"
-Content = bytes | Path  # of a file, or the file that has it
+Content = bytes | Path  # a file's bytes, or the path from which to read them
 
 _CHECKSUM_LINE = re.compile(r"([0-9a-f]{64}) [ *](.+)")  # as `sha256sum` writes it
 _PORTABLE_PART = re.compile(r'[^\x00-\x1f\ud800-\udfff<>:"\\|?*]*[^\x00-\x20<>:"\\|?*.]')
-_CODE = (".py", ".m", ".so", ".pyd")
-_LARGEST_MANIFEST = 10_000_000  # bytes
-_LONGEST_CHECKSUM_LINE = 400  # on average
+_CODE_SUFFIXES = (".py", ".m", ".so", ".pyd")
+_MAX_MANIFEST_SIZE = 10_000_000  # bytes
+_MAX_CHECKSUM_LINE = 400  # bytes, on average over the file
 
 
 def is_portable(name: str) -> bool:
-    """Tell whether a path with forward slashes stays within its folder, and suits every system."""
+    """Return whether a path with forward slashes stays in its folder and is valid on any system."""
     parts = name.split("/")
     return all(_PORTABLE_PART.fullmatch(p) and not WINDOWS_DEVICE.fullmatch(p) for p in parts)
 
 
 def _checked_name(name: str) -> str:
+    """Return the name, or raise `ValueError` for pydantic if it is not portable."""
     if not is_portable(name):
         raise ValueError("not a path within the bundle")
     return name
@@ -47,24 +52,27 @@ Name = Annotated[str, AfterValidator(_checked_name)]
 
 
 class Manifest(BaseModel):
-    """What bundle.json holds. Its paths start from the top of the bundle."""
+    """The content of bundle.json. Its paths are relative to the top of the bundle."""
 
     format: int = FORMAT
     name: str
     study: Name  # the study file
-    working_folder: Name
+    working_folder: Name  # the working directory in which the study must run
     output: Name
-    python_path: list[Name]  # the folders of code that the author's Python found by itself
+    python_path: list[Name]  # the folders that were on the author's `sys.path`
     programs: list[Name]  # the files that must be executable
-    inputs: dict[str, list[Name]]  # by their kind
+    inputs: dict[str, list[Name]]  # the user's files, by category, such as "code" or "data"
     system: str
-    processors: list[str]  # of the trials
-    installed_versions: dict[str, str]  # with which the tables were made
-    trial_versions: dict[str, list[str]]  # that the trials and tunings recorded
+    processors: list[str]  # on which the trials ran
+    installed_versions: dict[str, str]  # by package: the version that made the tables
+    trial_versions: dict[str, list[str]]  # by package: the versions that trials and tunings used
 
 
 def write(file: IO[bytes], contents: Mapping[str, Content], programs: Collection[str]) -> None:
-    """Write a zip archive of these files, which are given by name, and add their checksums."""
+    """Write a zip archive of `contents`, which maps names to files or bytes, with their checksums.
+
+    The files named in `programs` are marked as executable.
+    """
     _check_names(contents)
     sizes = [len(c) if isinstance(c, bytes) else c.stat().st_size for c in contents.values()]
     _check_size(sizes, "The bundle")
@@ -76,15 +84,15 @@ def write(file: IO[bytes], contents: Mapping[str, Content], programs: Collection
                 archive.writestr(entry, content)
                 checksum = hashlib.sha256(content).hexdigest()
             else:
-                entry.file_size = content.stat().st_size  # which tells if it needs ZIP64
+                entry.file_size = content.stat().st_size  # so that ZIP64 is used if needed
                 with content.open("rb") as source, archive.open(entry, "w") as target:
-                    checksum = _copy(source, target)
+                    checksum = _copy_and_hash(source, target)
             lines.append(f"{checksum}  {name}\n")
         archive.writestr(zip_entry(CHECKSUMS), "".join(lines))
 
 
 def is_bundle(path: Path) -> bool:
-    """Tell whether the file looks like a bundle, so that a new one may replace it."""
+    """Return whether the file is a zip archive with a manifest and a list of checksums."""
     try:
         with zipfile.ZipFile(path) as archive:
             return {MANIFEST, CHECKSUMS} <= set(archive.namelist())
@@ -93,30 +101,32 @@ def is_bundle(path: Path) -> bool:
 
 
 def unpack(bundle: Path, folder: Path) -> tuple[Manifest, int]:
-    """Copy the files of a bundle into an empty folder, and return its manifest and their number.
+    """Copy a bundle's files into an empty folder, and return its manifest and the file count.
 
-    The bundle is a zip file, or a folder that it was unpacked in. Only plain files are made.
-    Raise an error unless they agree with their checksums.
+    `bundle` is a zip file, or a folder into which one was unpacked. Only regular files are created.
+    Raise an error if any file is changed, missing or added, according to the checksums.
     """
-    with _opened(bundle) as source:
+    with _open_bundle(bundle) as source:
         expected = _read_checksums(source, bundle)
         _check_names([*expected, CHECKSUMS])
         sizes = {name: size for name in expected if (size := source.size_of(name)) is not None}
         _check_size(sizes.values(), str(bundle))
-        if (free := shutil.disk_usage(folder).free) < sum(sizes.values()):
-            raise SwarmstudyError(f"{folder.parent} has too little room: {free / 1e6:,.0f} MB.")
+        if (free_bytes := shutil.disk_usage(folder).free) < sum(sizes.values()):
+            raise SwarmstudyError(
+                f"{folder.parent} has too little room: {free_bytes / 1e6:,.0f} MB."
+            )
         changed = []
         for name in sizes:
             (folder / name).parent.mkdir(parents=True, exist_ok=True)
             with source.open(name) as original, (folder / name).open("xb") as copy:
-                changed += [name] if _copy(original, copy) != expected[name] else []
+                changed += [name] if _copy_and_hash(original, copy) != expected[name] else []
         faults = {
             "Changed": changed,
             "Missing": [name for name in expected if name not in sizes],
             "Added": sorted(source.names() - {*expected, CHECKSUMS}),
         }
     if lines := [
-        f"  {kind}: {few(map(shortened, found))}" for kind, found in faults.items() if found
+        f"  {kind}: {few(map(shortened, names))}" for kind, names in faults.items() if names
     ]:
         raise SwarmstudyError("\n".join(["The files do not agree with their checksums.", *lines]))
     manifest = _read_manifest(folder / MANIFEST)
@@ -125,7 +135,9 @@ def unpack(bundle: Path, folder: Path) -> tuple[Manifest, int]:
     return manifest, len(expected)
 
 
-class _ZipFile:
+class _ZipBundle:
+    """Read access to a bundle that is a zip archive."""
+
     def __init__(self, archive: zipfile.ZipFile) -> None:
         self._archive = archive
         entries = [entry for entry in archive.infolist() if not entry.is_dir()]
@@ -140,29 +152,43 @@ class _ZipFile:
         return set(self._entries)
 
     def size_of(self, name: str) -> int | None:
-        """Return the size that the archive states, beyond which `zipfile` does not read."""
+        """Return the file's size as the archive states it, or None if there is no such file.
+
+        `zipfile` never reads beyond that size.
+        """
         return self._entries[name].file_size if name in self._entries else None
 
     def open(self, name: str) -> IO[bytes]:
         return self._archive.open(self._entries[name])
 
 
-class _Folder:
+class _FolderBundle:
+    """Read access to a bundle that has been unpacked, with the same methods as `_ZipBundle`."""
+
     def __init__(self, path: Path) -> None:
         self._path = path
 
     def names(self) -> set[str]:
-        """Return the code in its subfolders. The reader's own files, and reruns, are here too."""
-        found = set()
+        """Return the names of the code files in subfolders, outside hidden ones and environments.
+
+        Only these can count as added files, since the folder may also hold the reader's own files
+        and the results of reruns.
+        """
+        code_files = set()
         for folder, subfolders, names in os.walk(self._path):
             is_venv = "pyvenv.cfg" in names or "conda-meta" in subfolders
-            subfolders[:] = [] if is_venv else [each for each in subfolders if each[0] != "."]
-            within = Path(folder).relative_to(self._path)
-            if within.parts and not is_venv:
-                found |= {(within / name).as_posix() for name in names if name.endswith(_CODE)}
-        return found
+            subfolders[:] = (
+                [] if is_venv else [subfolder for subfolder in subfolders if subfolder[0] != "."]
+            )
+            relative = Path(folder).relative_to(self._path)
+            if relative.parts and not is_venv:
+                code_files |= {
+                    (relative / name).as_posix() for name in names if name.endswith(_CODE_SUFFIXES)
+                }
+        return code_files
 
     def size_of(self, name: str) -> int | None:
+        """Return the file's size, or None if there is no such file."""
         file = self._path / name
         return file.stat().st_size if file.is_file() else None
 
@@ -171,51 +197,53 @@ class _Folder:
 
 
 @contextmanager
-def _opened(bundle: Path) -> Iterator[_ZipFile | _Folder]:
+def _open_bundle(bundle: Path) -> Iterator[_ZipBundle | _FolderBundle]:
+    """Open a bundle for reading, and turn the errors of a damaged zip file into our own."""
     if bundle.is_dir():
-        yield _Folder(bundle)
+        yield _FolderBundle(bundle)
         return
     try:
         with zipfile.ZipFile(bundle) as archive:
-            yield _ZipFile(archive)
+            yield _ZipBundle(archive)
     except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, UnicodeError) as error:
         raise SwarmstudyError(f"{bundle} is damaged, or is not a bundle: {error}") from None
 
 
-def _read_checksums(source: _ZipFile | _Folder, bundle: Path) -> dict[str, str]:
+def _read_checksums(source: _ZipBundle | _FolderBundle, bundle: Path) -> dict[str, str]:
     """Return each file's checksum, by its name."""
     if (size := source.size_of(CHECKSUMS)) is None:
         raise SwarmstudyError(f"{bundle} is not a bundle: it has no {CHECKSUMS} at its top.")
-    if size > _LONGEST_CHECKSUM_LINE * limits.BUNDLE_FILES:
+    if size > _MAX_CHECKSUM_LINE * limits.BUNDLE_FILES:
         raise SwarmstudyError(f"The {CHECKSUMS} of {bundle} is over the limit of its size.")
     with source.open(CHECKSUMS) as file:
         text = file.read(size).decode("utf-8-sig", "replace")
     checksums = {}
     for number, line in enumerate(text.rstrip("\r\n").split("\n"), 1):
-        if not (found := _CHECKSUM_LINE.fullmatch(line.rstrip("\r"))):
+        if not (match := _CHECKSUM_LINE.fullmatch(line.rstrip("\r"))):
             raise SwarmstudyError(f"{CHECKSUMS}, line {number}: expected a checksum and a name.")
-        checksums[found[2]] = found[1]
+        checksums[match[2]] = match[1]
     return checksums
 
 
 def _read_manifest(file: Path) -> Manifest:
-    if not file.is_file() or file.stat().st_size > _LARGEST_MANIFEST:
+    """Return the manifest in `file`, or raise an error if it is missing, invalid or too new."""
+    if not file.is_file() or file.stat().st_size > _MAX_MANIFEST_SIZE:
         raise SwarmstudyError(f"The bundle has no {MANIFEST}, or one that is far too large.")
     content = file.read_bytes()
-    if (found := re.search(rb'"format": *(\d{1,9})', content)) and int(found[1]) > FORMAT:
+    if (match := re.search(rb'"format": *(\d{1,9})', content)) and int(match[1]) > FORMAT:
         raise SwarmstudyError(
             "This bundle needs a later swarmstudy. Install the one that it holds."
         )
     try:
         return Manifest.model_validate_json(content)
     except ValidationError as error:
-        first = error.errors()[0]
-        place = "".join(f", {shortened(str(key))}" for key in first["loc"][:1])
-        raise SwarmstudyError(f"{MANIFEST}{place}: {first['msg']}.") from None
+        first_error = error.errors()[0]
+        location = "".join(f", {shortened(str(key))}" for key in first_error["loc"][:1])
+        raise SwarmstudyError(f"{MANIFEST}{location}: {first_error['msg']}.") from None
 
 
 def _check_names(names: Iterable[str]) -> None:
-    """Refuse any name that some system cannot unpack, or that would leave the bundle's folder."""
+    """Raise an error if a name is not portable, or if two names differ only in case."""
     seen: dict[str, str] = {}
     for name in names:
         if not is_portable(name):
@@ -230,6 +258,10 @@ def _check_names(names: Iterable[str]) -> None:
 
 
 def _check_size(sizes: Collection[int], subject: str) -> None:
+    """Raise an error if files of these sizes are too many or too large for a bundle.
+
+    The message begins with `subject`.
+    """
     if len(sizes) > limits.BUNDLE_FILES or sum(sizes) > limits.BUNDLE_BYTES:
         raise SwarmstudyError(
             f"{subject} has {len(sizes):,} files, of {sum(sizes) / 1e9:,.1f} GB in all. The "
@@ -237,7 +269,7 @@ def _check_size(sizes: Collection[int], subject: str) -> None:
         )
 
 
-def _copy(source: IO[bytes], target: IO[bytes]) -> str:
+def _copy_and_hash(source: IO[bytes], target: IO[bytes]) -> str:
     """Copy the content, and return its SHA-256."""
     hashed = hashlib.sha256()
     while part := source.read(2**20):

@@ -1,4 +1,10 @@
-"""`swarmstudy bundle`: write a finished study, and all that it needs, into one zip file."""
+"""Implement `swarmstudy bundle`, which packs a finished study and all it needs into a zip file.
+
+The bundle holds the study file, the user's code and data, the trials, the tunings (searches for an
+algorithm's parameters), the report and swarmstudy itself. Paths of this machine are kept out of it.
+A trial's *key* is a hash of its settings and code, and its *helpers* are the user's files that it
+imported but that the key does not cover.
+"""
 
 import json
 import os
@@ -38,22 +44,22 @@ from swarmstudy.workflow.history.recording import VersionRecorder
 from swarmstudy.workflow.plan.planner import Plan, make_plan
 from swarmstudy.workflow.result_files import ResultFiles
 
-_BINARY = (".png", ".pdf", ".docx", ".xlsx")
-_LARGEST_SEARCHED = 200_000_000  # bytes of a data file that is searched for paths
+_BINARY_SUFFIXES = (".png", ".pdf", ".docx", ".xlsx")
+_MAX_SEARCHED_SIZE = 200_000_000  # in bytes; larger files are not searched for paths
 
 
 @dataclass
-class _Recorded:
-    """What the trials and tunings say of how they ran."""
+class _Provenance:
+    """The software, processors, helpers and time that all trials and tunings have recorded."""
 
     versions: dict[str, set[str]] = field(default_factory=lambda: defaultdict(set))
     processors: set[str] = field(default_factory=set)
     helpers: dict[str, Helper] = field(default_factory=dict)  # by path
-    folders: set[str] = field(default_factory=set)  # that the messages of failures name
+    folders: set[str] = field(default_factory=set)  # those named in failure messages
     seconds: float = 0.0
 
     def add(self, record: Mapping[str, Any]) -> None:
-        """Take note of a trial, or of a line of a tuning's file."""
+        """Add the facts in one trial, or in one line of a tuning's file."""
         optuna = {"optuna": record["optuna"]} if "optuna" in record else {}
         for name, version in record.get("versions", optuna).items():
             self.versions[name].add(version)
@@ -64,22 +70,26 @@ class _Recorded:
 
 
 def bundle(file: Path, target: Path | None = None, output: Path | None = None) -> None:
-    """Write the study's bundle, and say what it holds."""
+    """Write the bundle of the study in `file` to `target`, and print what it holds.
+
+    By default, `target` is named after the study file. `output` overrides the study's output
+    folder.
+    """
     target = target.expanduser() if target else Path(f"{file.stem}.zip")
     _check_target(target)
     study = load_study(file)
     absolute_paths.check_study_file(study.file)
-    typed_output, study = study.output, with_output(study, output or study.output)
+    declared_output, study = study.output, with_output(study, output or study.output)
     folder = OutputFolder(study.output)
     folder.check_owner(study.file)
     if not folder.state.is_dir():
         hint = "if they are elsewhere, add --output DIR"
-        raise _not_up_to_date(f"it has no results in {study.output.absolute()} ({hint})", file)
+        raise _outdated_error(f"it has no results in {study.output.absolute()} ({hint})", file)
     with folder.lock(), waiting_for("the bundle to be written"):
         plan, _ = make_plan(study)
         study = VersionRecorder(plan).study_with_edits()
         _check_up_to_date(study, plan, file)
-        packer = _Packer(study, plan, typed_output)
+        packer = _Packer(study, plan, declared_output)
         with replacing(target) as draft:
             with Path(draft).open("wb") as opened:
                 archive.write(opened, packer.contents, packer.manifest.programs)
@@ -88,10 +98,11 @@ def bundle(file: Path, target: Path | None = None, output: Path | None = None) -
     print("\n".join(f"  {line.replace('`', '')}" for line in packer.listing()))
     for warning in packer.warnings:
         print(f"Warning: {warning}")
-    print(f"Try it before you send it: swarmstudy verify {_quoted(str(target))}")
+    print(f"Try it before you send it: swarmstudy verify {_shell_quote(str(target))}")
 
 
 def _check_target(target: Path) -> None:
+    """Raise an error if `target` cannot be written, or would overwrite anything but a bundle."""
     if target.is_dir():
         raise SwarmstudyError(f"{target} is a folder. Name a file, such as {target / 'study.zip'}.")
     if target.exists() and target.stat().st_size and not archive.is_bundle(target):
@@ -101,29 +112,31 @@ def _check_target(target: Path) -> None:
 
 
 def _check_up_to_date(study: Study, plan: Plan, file: Path) -> None:
+    """Raise an error unless all of the study's trials and results are current."""
     if labels := outdated_algorithms(plan):
-        raise _not_up_to_date(f"trials of {listed(labels, FEW_NAMES)} are still to run", file)
-    saved, files = OutputFolder(study.output).snapshot, ResultFiles(study)
+        raise _outdated_error(f"trials of {listed(labels, FEW_NAMES)} are still to run", file)
+    snapshot_file, files = OutputFolder(study.output).snapshot, ResultFiles(study)
     try:  # the run may have spelt the same output folder in another way
-        today = snapshot.dumps(with_output(study, records.load(saved)[0].output))
+        current_snapshot = snapshot.dumps(with_output(study, records.load(snapshot_file)[0].output))
     except (OSError, ValueError, TypeError):
-        today = b""
-    changes = files.changes(today, plan.checksums)
+        current_snapshot = b""
+    changes = files.changes(current_snapshot, plan.checksums)
     if not files.has_exports():
         changes.pop("export", None)
     if changed := [path for paths in changes.values() for path in paths]:
-        raise _not_up_to_date(f"{listed(changed, FEW_NAMES)} changed after the last run", file)
+        raise _outdated_error(f"{listed(changed, FEW_NAMES)} changed after the last run", file)
     if changes or plan.needs_review or plan.wrong_tunings:
-        raise _not_up_to_date("its tables and report are still to be made", file)
+        raise _outdated_error("its tables and report are still to be made", file)
 
 
-def _not_up_to_date(reason: str, file: Path) -> SwarmstudyError:
-    command = f"swarmstudy run {_quoted(str(file))}"
+def _outdated_error(reason: str, file: Path) -> SwarmstudyError:
+    """Return the error that gives this reason, and asks the user to run the study first."""
+    command = f"swarmstudy run {_shell_quote(str(file))}"
     return SwarmstudyError(f"The study is not up to date: {reason}.\nFirst run `{command}`.")
 
 
 def _check_complete(draft: Path) -> None:
-    """Check that the study can be read from the bundle alone, and finds its trials current."""
+    """Raise an error unless the study loads from the bundle alone, with all its trials current."""
     try:
         with unpacked(draft) as copy:
             if labels := outdated_algorithms(make_plan(copy.study())[0]):
@@ -136,27 +149,32 @@ def _check_complete(draft: Path) -> None:
 
 
 class _Packer:
-    """Gathers the files of a bundle."""
+    """The `contents` (by name), `manifest` and `warnings` of a bundle, gathered on creation."""
 
-    def __init__(self, study: Study, plan: Plan, typed_output: Path) -> None:
-        self._study, self._recorded = study, _Recorded()
-        # Each has today's key. An earlier release's may depend on the Python, or on a Thumbs.db.
+    def __init__(self, study: Study, plan: Plan, declared_output: Path) -> None:
+        """Gather the files. `declared_output` is the output folder as the study file gives it."""
+        self._study, self._provenance = study, _Provenance()
+        # Every trial and tuning is bundled with its current key. A key from an earlier release may
+        # depend on the Python version, or on a stray file such as Thumbs.db.
         trials = (trial for pack in plan.packs for trial in pack.trials)
-        self._trials = {Path(place.path): each.key for each in trials for place in each.places}
-        self._tunings = {Path(each.path): each.key for each in plan.tunings}
-        for path in [*self._trials, *self._tunings]:
+        self._trial_keys = {
+            Path(location.path): each.key for each in trials for location in each.places
+        }
+        self._tuning_keys = {Path(each.path): each.key for each in plan.tunings}
+        for path in [*self._trial_keys, *self._tuning_keys]:
             for record in _records_in(path):
-                self._recorded.add(record)
-        self._inputs = inputs = Inputs(study, self._recorded.helpers.values())
+                self._provenance.add(record)
+        self._inputs = inputs = Inputs(study, self._provenance.helpers.values())
         self.contents: dict[str, Content] = {}
         self.warnings: list[str] = []
-        self._new_digests: dict[str, str] = {}  # of imports whose files were cleaned, by the old
+        # For imported results whose paths were removed: the new checksum, by the old one.
+        self._new_checksums: dict[str, str] = {}
 
-        keeps_output = not typed_output.anchor and ".." not in typed_output.parts
-        output = inputs.working_folder / (typed_output if keeps_output else "results")
-        versions = {name: sorted(met) for name, met in sorted(self._recorded.versions.items())}
+        keeps_output = not declared_output.anchor and ".." not in declared_output.parts
+        output = inputs.working_folder / (declared_output if keeps_output else "results")
+        versions = {name: sorted(used) for name, used in sorted(self._provenance.versions.items())}
         self._software = software_of(versions)
-        self.manifest = self._manifest(inputs.name_of(output), versions, self._software)
+        self.manifest = self._make_manifest(inputs.name_of(output), versions, self._software)
         self._add_inputs(None if keeps_output else output.name)
         self._add_results()
         self._warn_of_software()
@@ -164,12 +182,15 @@ class _Packer:
         self.contents[MANIFEST] = f"{self.manifest.model_dump_json(indent=2)}\n".encode()
         self.contents["README.md"] = self._readme().encode()
 
-    def _manifest(
+    def _make_manifest(
         self, output: str, versions: dict[str, list[str]], software: Software
     ) -> Manifest:
-        inputs, by_kind = self._inputs, defaultdict(list)
-        for name, kind in sorted((inputs.name_of(p), kind) for p, kind in inputs.kinds.items()):
-            by_kind[kind].append(name)
+        """Return the content of bundle.json, given the output folder's path inside the bundle."""
+        inputs, by_category = self._inputs, defaultdict(list)
+        for name, category in sorted(
+            (inputs.name_of(path), category) for path, category in inputs.kinds.items()
+        ):
+            by_category[category].append(name)
         # Not validated here, since `archive.write` has the better message for an unusable name.
         return Manifest.model_construct(
             name=self._study.name,
@@ -178,78 +199,93 @@ class _Packer:
             output=output,
             python_path=inputs.python_path,
             programs=sorted(map(inputs.name_of, inputs.programs)),
-            inputs=dict(sorted(by_kind.items())),
+            inputs=dict(sorted(by_category.items())),
             system=f"{platform.system()} {platform.machine()}",
-            processors=sorted(self._recorded.processors),
+            processors=sorted(self._provenance.processors),
             installed_versions=software.installed,
             trial_versions=versions,
         )
 
     def _add_inputs(self, new_output: str | None) -> None:
-        """Add the user's files. Refuse code that names the home folder, or one of the study's."""
+        """Add the study file and the user's files. `new_output` replaces the study's `output`.
+
+        Raise an error if the study file or any source code has the path of the home folder or of
+        one of the study's folders. Other absolute paths only cause a warning.
+        """
         private, file = PrivateFolders([Path.home(), *self._inputs.folders]), self._study.file
         text = absolute_paths.with_output_key(file, new_output) if new_output else file.read_bytes()
-        faults = [f"{file}, line {line}"] if (line := private.line_in(text)) else []
-        self.contents[self.manifest.study], doubts = text, list[str]()
+        errors = [f"{file}, line {line}"] if (line := private.line_in(text)) else []
+        self.contents[self.manifest.study], suspects = text, list[str]()
         self._add_imported_trials()
-        for path, kind in self._inputs.kinds.items():
+        for path, category in self._inputs.kinds.items():
             if self.contents.setdefault(self._inputs.name_of(path), path) is not path:
                 continue
-            content = path.read_bytes() if path.stat().st_size <= _LARGEST_SEARCHED else b""
-            is_source = kind == CODE and b"\0" not in content
+            content = path.read_bytes() if path.stat().st_size <= _MAX_SEARCHED_SIZE else b""
+            is_source = category == CODE and b"\0" not in content
             if line := private.line_in(content):
-                (faults if is_source else doubts).append(f"{path}, line {line}")
+                (errors if is_source else suspects).append(f"{path}, line {line}")
             elif is_source and (line := absolute_paths.line_with_absolute_path(content)):
-                doubts.append(f"{path}, line {line}")
-        if faults:
+                suspects.append(f"{path}, line {line}")
+        if errors:
             raise SwarmstudyError(
-                f"A bundle can hold no path of this machine, but there is one in {few(faults)}.\n"
+                f"A bundle can hold no path of this machine, but there is one in {few(errors)}.\n"
                 "Take it out of a comment, or write it relative to that file. In Python, start "
                 "from Path(__file__).parent. A change to the code runs its trials again."
             )
-        if doubts:
+        if suspects:
             self.warnings.append(
-                f"There is an absolute path in {few(doubts)}. Your reader will see it, and will "
+                f"There is an absolute path in {few(suspects)}. Your reader will see it, and will "
                 "not have what it names."
             )
 
     def _add_imported_trials(self) -> None:
-        """Add the trials that are imported from another study's folder, without their paths."""
+        """Add the trials imported from another study's folder, without the paths that they record.
+
+        That changes the combined checksum of the import, so the new checksum is recorded.
+        """
         for contestant in self._study.algorithms_from_elsewhere:
             trials = (path for path in contestant.files if path.match("trials/*/*/*.json"))
             cleaned = {}
             for path, trial in ((path, read_if_whole(path)) for path in trials):
                 if trial and ("helpers" in trial or "failure" in trial):
                     private = PrivateFolders([Path.home()], _folders_in_failure(trial))
-                    content = _as_line({key: trial[key] for key in trial if key != "helpers"})
+                    content = _json_line({key: trial[key] for key in trial if key != "helpers"})
                     name = self._inputs.name_of(Path(os.path.normpath(path)))
                     cleaned[path] = self.contents[name] = private.removed_from(content)
             if cleaned:
-                before = [path.read_bytes() for path in contestant.files]
-                after = map(cleaned.get, contestant.files, before)
-                self._new_digests[digest(*map(checksum, before))] = digest(*map(checksum, after))
+                old_contents = [path.read_bytes() for path in contestant.files]
+                new_contents = map(cleaned.get, contestant.files, old_contents)
+                self._new_checksums[digest(*map(checksum, old_contents))] = digest(
+                    *map(checksum, new_contents)
+                )
 
     def _add_results(self) -> None:
         """Add the trials, tunings, tables, figures and report, without this machine's paths."""
-        private = PrivateFolders([Path.home(), *self._inputs.folders], self._recorded.folders)
-        for path in [*self._trials, *self._tunings, *map(Path, ResultFiles(self._study).all())]:
-            place = path.with_stem(self._tunings[path]) if path in self._tunings else path
-            name = f"{self.manifest.output}/{place.relative_to(self._study.output).as_posix()}"
+        private = PrivateFolders([Path.home(), *self._inputs.folders], self._provenance.folders)
+        for path in [
+            *self._trial_keys,
+            *self._tuning_keys,
+            *map(Path, ResultFiles(self._study).all()),
+        ]:
+            renamed = path.with_stem(self._tuning_keys[path]) if path in self._tuning_keys else path
+            name = f"{self.manifest.output}/{renamed.relative_to(self._study.output).as_posix()}"
             if name in self.contents:
                 raise SwarmstudyError(f"The study reads {name}; give it another `output`.")
             self.contents[name] = path
-            if path.suffix not in _BINARY:
+            if path.suffix not in _BINARY_SUFFIXES:
                 original = path.read_bytes()
-                if (content := private.removed_from(self._as_bundled(path, original))) != original:
+                if (
+                    content := private.removed_from(self._content_for_bundle(path, original))
+                ) != original:
                     self.contents[name] = content
 
-    def _as_bundled(self, path: Path, content: bytes) -> bytes:
-        """Return a file of results, with the keys, paths and digests that hold in the bundle."""
-        if path not in self._trials and path not in self._tunings:
-            for old, new in self._new_digests.items():
+    def _content_for_bundle(self, path: Path, content: bytes) -> bytes:
+        """Return a result file's content, with its keys, paths and checksums set for the bundle."""
+        if path not in self._trial_keys and path not in self._tuning_keys:
+            for old, new in self._new_checksums.items():
                 content = content.replace(old.encode(), new.encode())
             return content
-        key = self._trials.get(path, "")
+        key = self._trial_keys.get(path, "")
         if key.encode() in content and b'"helpers"' not in content:
             return content
         lines, folder = [], posixpath.dirname(self.manifest.study)
@@ -258,25 +294,28 @@ class _Packer:
                 name = self._inputs.name_of(self._inputs.helpers[helper["path"]])
                 helper["path"] = posixpath.relpath(f"/{name}", f"/{folder}")
                 helper.pop("absolute", None)
-            lines.append(_as_line(record | {"key": key} if key else record))
+            lines.append(_json_line(record | {"key": key} if key else record))
         return b"".join(lines)
 
     def _warn_of_software(self) -> None:
+        """Add warnings about software that has changed, or that the bundle cannot install."""
         installed = self._software.installed
         if changed := [
-            f"{name} {listed(met)} (now {installed[name]})"
-            for name, met in self.manifest.trial_versions.items()
-            if name != "swarmstudy" and name in installed and met != [installed[name]]
+            f"{name} {listed(used)} (now {installed[name]})"
+            for name, used in self.manifest.trial_versions.items()
+            if name != "swarmstudy" and name in installed and used != [installed[name]]
         ]:
             self.warnings.append(f"The trials ran with {few(changed)}.")
-        if any(isinstance(each.algorithm.type, Command) for each in all_settings(self._study)):
+        if any(
+            isinstance(settings.algorithm.type, Command) for settings in all_settings(self._study)
+        ):
             self.warnings.append(
                 "What a `command` needs is not known, beyond the files that it names. List its "
                 "other files under `data`, and tell your reader which libraries to install."
             )
-        if private := self._software.not_on_an_index:
+        if packages := self._software.not_on_an_index:
             self.warnings.append(
-                f"{listed(private)} did not come from a package index. Tell your reader where to "
+                f"{listed(packages)} did not come from a package index. Tell your reader where to "
                 "get that, or put its code beside the study."
             )
 
@@ -284,10 +323,10 @@ class _Packer:
         """Yield a line for each kind of file in the bundle. Paths are in backticks."""
         manifest, files = self.manifest, ResultFiles(self._study)
         yield f"the study file: `{manifest.study}`"
-        for kind, names in manifest.inputs.items():
-            yield f"{kind} ({count(len(names), 'file')}): {few(f'`{name}`' for name in names)}"
-        results = [count(len(self._trials), "trial")] if self._trials else []
-        results += [count(len(self._tunings), "tuning")] if self._tunings else []
+        for category, names in manifest.inputs.items():
+            yield f"{category} ({count(len(names), 'file')}): {few(f'`{name}`' for name in names)}"
+        results = [count(len(self._trial_keys), "trial")] if self._trial_keys else []
+        results += [count(len(self._tuning_keys), "tuning")] if self._tuning_keys else []
         results += ["the tables", "the figures", "the report"]
         results += ["the exports"] if files.exports() or files.documents() else []
         yield f"{listed(results)}, in `{manifest.output}`"
@@ -297,6 +336,7 @@ class _Packer:
         yield f"the name and checksum of every file: `{CHECKSUMS}`"
 
     def _readme(self) -> str:
+        """Return the text of the bundle's README.md."""
         manifest = self.manifest
         environment = Environment(
             loader=PackageLoader(__package__, "."),
@@ -308,20 +348,20 @@ class _Packer:
         return environment.get_template("README.md.jinja").render(
             manifest=manifest,
             python=".".join(platform.python_version_tuple()[:2]),
-            needs=self._needs(),
-            duration=self._trials and clock(self._recorded.seconds),
+            needs=self._manual_requirements(),
+            duration=self._trial_keys and clock(self._provenance.seconds),
             python_path=[shlex.quote(name) for name in manifest.python_path],
             study_file=study_file,
             rerun="rerun_2" if manifest.output.endswith("/rerun") else "rerun",
-            quoted=_quoted,
+            quoted=_shell_quote,
             contents=self.listing(),
         )
 
-    def _needs(self) -> Iterator[str]:
-        """Yield what the reader must install without pip's help."""
-        for name, met in self.manifest.trial_versions.items():
+    def _manual_requirements(self) -> Iterator[str]:
+        """Yield a phrase for each program or library that the reader must install without pip."""
+        for name, used in self.manifest.trial_versions.items():
             if name in INTERPRETERS and name != "python":
-                yield f"{name} (the author had {listed(met)})"
+                yield f"{name} (the author had {listed(used)})"
         codes = (each.algorithm.type for each in all_settings(self._study))
         programs = {code.words[0] for code in codes if isinstance(code, Command)}
         yield from (f"the program {name}" for name in sorted(programs) if not names_a_path(name))
@@ -329,23 +369,25 @@ class _Packer:
 
 
 def _records_in(path: Path) -> Iterable[dict[str, Any]]:
-    """Return the trial in a trial's file, or the lines of a tuning's."""
+    """Return the JSON records in a file: the one in a trial's file, or each line of a tuning's."""
     if path.suffix == ".json":
         return [read_trial(path)]
     return map(json.loads, path.read_bytes().splitlines())
 
 
 def _folders_in_failure(record: Mapping[str, Any]) -> list[str]:
+    """Return the folders that are named in the record's failure message, if it has one."""
     failure = record.get("failure", "")
     return absolute_paths.folders_in(failure if isinstance(failure, str) else failure["detail"])
 
 
-def _as_line(record: Mapping[str, Any]) -> bytes:
+def _json_line(record: Mapping[str, Any]) -> bytes:
+    """Return the record as one line of compact JSON."""
     return f"{json.dumps(record, separators=(',', ':'))}\n".encode()
 
 
-def _quoted(path: str) -> str:
-    """Return the path as one word of a command, in a way that suits Windows too where possible."""
+def _shell_quote(path: str) -> str:
+    """Return the path quoted as one shell argument, in a way that suits Windows too if possible."""
     path = f"./{path}" if path.startswith("-") else path
     if re.fullmatch(r"[\w./:-]+", path):
         return path

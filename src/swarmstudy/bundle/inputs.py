@@ -1,4 +1,9 @@
-"""The user's files that a study reads, and their places in a bundle."""
+"""Find the user's files that a study reads, and choose their paths inside a bundle.
+
+A bundle is a finished study packed as a zip file. A *plug-in* is Python code of the user's that the
+study file names. A *helper* is a file of the user's that a trial imported, although no import
+statement of a plug-in shows it.
+"""
 
 import os
 from collections.abc import Iterable, Iterator, Sequence
@@ -14,30 +19,36 @@ from swarmstudy.trial.own import plugins
 from swarmstudy.trial.result import Helper
 from swarmstudy.trial.settings import Command, MatlabFile, Plugin, TrialSettings
 
+# The categories of files, as the bundle's manifest and README name them.
 CODE, DATA, IMPORTED, PUBLISHED = "code", "data", "imported results", "published figures"
-_LIBRARIES = "libraries"  # the folder for code on Python's path that lies far from the study
+_LIBRARIES = "libraries"  # the bundle's folder for code on `sys.path` far from the study
 
 
 class Inputs:
-    """Files keep their places relative to the study file, so that no path in it needs a change."""
+    """The user's files that belong in a study's bundle.
+
+    They keep their positions relative to the study file, so that no path in it needs to change.
+    `root` is the folder on this machine that becomes the bundle's top folder for them.
+    """
 
     def __init__(self, study: Study, helpers: Iterable[Helper]) -> None:
-        """Find the files. `helpers` are those that the trials and tunings have recorded."""
+        """Find the study's code, data and imported results, and the trials' `helpers`."""
         self._folder = study.file.parent
-        self.kinds: dict[Path, str] = {}  # by the path through which the study reaches each file
+        # The category of each file, by the path through which the study reaches it.
+        self.kinds: dict[Path, str] = {}
         self._python_path: dict[Path, Path] = {}  # by file: the folder that Python imports it from
         settings = all_settings(study)
         codes = dict.fromkeys(code for each in settings for code in each.codes)
-        used = [code for code in codes if isinstance(code, Plugin)]
-        self._links = _links_near(self._folder, used)
+        used_plugins = [code for code in codes if isinstance(code, Plugin)]
+        self._links = _import_links(self._folder, used_plugins)
 
-        for plugin in used:
+        for plugin in used_plugins:
             is_module = not plugins.is_file(plugins.split(plugin)[0])
             for file in plugins.source_files(plugin):
                 if file.is_relative_to(self._folder) or not is_installed(file):
                     self._add_python_file(file, may_be_on_path=is_module)
-        self.helpers = {  # by the path that the trials have for each
-            each["path"]: self._add_python_file(self._file_of(each), may_be_on_path=True)
+        self.helpers = {  # each helper's file, by the path that the trials recorded
+            each["path"]: self._add_python_file(self._helper_file(each), may_be_on_path=True)
             for each in helpers
         }
         for code in (code for code in codes if isinstance(code, MatlabFile)):
@@ -50,13 +61,13 @@ class Inputs:
         self._add(IMPORTED, (file for each in study.algorithms for file in each.files))
         self._add(PUBLISHED, study.published.files if study.published else ())
 
-        # Code may open its data by a path from the folder that the command is given in.
-        needs_ours = DATA in self.kinds.values() and self._is_near(Path.cwd().resolve())
-        self.working_folder = Path.cwd().resolve() if needs_ours else self._folder
+        # Code may open its data by a path relative to the working directory.
+        needs_cwd = DATA in self.kinds.values() and self._is_near(Path.cwd().resolve())
+        self.working_folder = Path.cwd().resolve() if needs_cwd else self._folder
         self.root = self._common_folder()
 
     def name_of(self, path: Path) -> str:
-        """Return the path that a file or folder has within the bundle."""
+        """Return the path inside the bundle for a file or folder of this machine."""
         if not path.is_relative_to(self.root):
             return f"{_LIBRARIES}/{path.relative_to(self._python_path[path]).as_posix()}"
         # The folder's own name may be private. It matters only if code imports it by that name.
@@ -65,95 +76,123 @@ class Inputs:
 
     @property
     def python_path(self) -> list[str]:
-        """Return the bundle's folders that Python must search, as the author's did."""
+        """Return the bundle's folders that must be on `sys.path`, as they were for the author."""
         folders = self._python_path.values()
         names = (self.name_of(f) if f.is_relative_to(self.root) else _LIBRARIES for f in folders)
         return sorted(set(names))
 
     @property
     def folders(self) -> set[Path]:
-        """Return the folders of this machine that all the files lie in."""
+        """Return the folders of this machine that together contain all the files."""
         return {self.root, *self._python_path.values()}
 
-    def _add(self, kind: str, paths: Iterable[str | Path]) -> None:
+    def _add(self, category: str, paths: Iterable[str | Path]) -> None:
+        """Record the files under this category, unless they already have one."""
         for path in paths:
-            self.kinds.setdefault(Path(os.path.normpath(path)), kind)
+            self.kinds.setdefault(Path(os.path.normpath(path)), category)
 
     def _add_python_file(self, resolved: Path, may_be_on_path: bool) -> Path:
-        """Add the file, and return its path through any link that leads to it."""
-        linked = (
-            link / resolved.relative_to(to)
-            for link, to in self._links
-            if resolved.is_relative_to(to)
+        """Record a Python file, and return its path through any symbolic link that leads to it.
+
+        With `may_be_on_path`, also record the folder on `sys.path` from which it is imported, if
+        any.
+        """
+        paths_via_links = (
+            link / resolved.relative_to(target)
+            for link, target in self._links
+            if resolved.is_relative_to(target)
         )
-        path = next(linked, resolved)
+        path = next(paths_via_links, resolved)
         self._add(CODE, [path])
-        if may_be_on_path and (folder := _imported_from(path)) and folder != self._folder:
+        if may_be_on_path and (folder := _import_folder(path)) and folder != self._folder:
             self._python_path[path] = folder
         return path
 
-    def _file_of(self, helper: Helper) -> Path:
-        beside = self._folder / helper["path"]
-        return (beside if beside.is_file() else Path(helper.get("absolute", beside))).resolve()
+    def _helper_file(self, helper: Helper) -> Path:
+        """Return a helper's file, looked for relative to the study and then by absolute path."""
+        near_study = self._folder / helper["path"]
+        return (
+            near_study if near_study.is_file() else Path(helper.get("absolute", near_study))
+        ).resolve()
 
     def _is_near(self, path: Path) -> bool:
-        """Tell whether the way from the study to this path stays clear of the machine's layout."""
+        """Return whether a relative path from the study to `path` reveals nothing of the machine.
+
+        That is so if `path` is in the study's folder, or if their common ancestor is neither the
+        file system's root nor above the home folder.
+        """
         if path.anchor != self._folder.anchor:
             return False
         common = Path(os.path.commonpath([self._folder, path]))
-        is_high = common == common.parent or common in Path.home().resolve().parents
-        return common == self._folder or not is_high
+        is_system_folder = common == common.parent or common in Path.home().resolve().parents
+        return common == self._folder or not is_system_folder
 
     def _common_folder(self) -> Path:
-        near = [self._folder, self.working_folder]
+        """Return the deepest folder that contains the study, the working folder and all near files.
+
+        Raise an error for a file that is neither near the study nor importable through `sys.path`.
+        """
+        folders = [self._folder, self.working_folder]
         for path in self.kinds:
             if self._is_near(path):
-                near += [path.parent, self._python_path.get(path, path.parent)]
+                folders += [path.parent, self._python_path.get(path, path.parent)]
             elif path not in self._python_path:
                 raise SwarmstudyError(
                     f"The study uses {path}, which shares no folder of yours with {self._folder}. "
                     "Move it there, or put a link to it there, and name it by a relative path."
                 )
-        return Path(os.path.commonpath(near))
+        return Path(os.path.commonpath(folders))
 
 
 def all_settings(study: Study) -> list[TrialSettings]:
     """Return the settings of the study's trials at every budget, and those of its tunings."""
     return [
         settings
-        for each in study.each_budget
+        for budget_study in study.each_budget
         for settings in (
-            *each.settings.values(),
-            *(run.settings for tuned in each.tunings.values() for run in tuned.tuning.problems),
+            *budget_study.settings.values(),
+            *(
+                problem.settings
+                for tuned in budget_study.tunings.values()
+                for problem in tuned.tuning.problems
+            ),
         )
     ]
 
 
-def _links_near(folder: Path, used: Sequence[Plugin]) -> list[tuple[Path, Path]]:
-    """Return the links through which the plug-ins reach other folders, each with its target."""
+def _import_links(folder: Path, used_plugins: Sequence[Plugin]) -> list[tuple[Path, Path]]:
+    """Return (link, target) for the symbolic links through which the plug-ins may import files.
+
+    These are the plug-ins' import folders and their entries. Links that the study names come first.
+    """
 
     def candidates() -> Iterator[Path]:
-        for root in dict.fromkeys(root for each in used for root in plugins.import_roots(each)):
+        for root in dict.fromkeys(
+            root for plugin in used_plugins for root in plugins.import_roots(plugin)
+        ):
             yield from (root, *sorted(root.iterdir()))
 
     pairs = ((Path(os.path.normpath(path)), path.resolve()) for path in candidates())
     links = [(link, target) for link, target in pairs if link != target]
     # A file that lies in the study's folder stays where it is, unless the study names its link.
-    named = {Path(os.path.normpath(plugins.find(each))) for each in used}
+    plugin_files = {Path(os.path.normpath(plugins.find(plugin))) for plugin in used_plugins}
     return [
         (link, target)
-        for link, target in sorted(links, key=lambda pair: pair[0] not in named)
-        if link in named or not (target.is_relative_to(folder) or folder.is_relative_to(target))
+        for link, target in sorted(links, key=lambda pair: pair[0] not in plugin_files)
+        if link in plugin_files
+        or not (target.is_relative_to(folder) or folder.is_relative_to(target))
     ]
 
 
-def _imported_from(file: Path) -> Path | None:
-    """Return the folder from which Python imports the file with no help, as by PYTHONPATH."""
+def _import_folder(file: Path) -> Path | None:
+    """Return the folder on `sys.path` from which Python would import the file, or None."""
     for top in (file, *file.parents[:-1]):
         name = top.name.partition(".")[0] if top == file else top.name
         with suppress(ImportError, ValueError):
             if name.isidentifier() and (spec := find_spec(name)):
-                places = spec.submodule_search_locations or [spec.origin or ""]
-                if any(Path(place).resolve() == top.resolve() for place in places if place):
+                locations = spec.submodule_search_locations or [spec.origin or ""]
+                if any(
+                    Path(location).resolve() == top.resolve() for location in locations if location
+                ):
                     return top.parent
     return None

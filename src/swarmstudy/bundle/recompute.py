@@ -1,4 +1,9 @@
-"""Choose trials of a bundle, and compute them again with the workflow's own jobs."""
+"""Choose trials of a bundle and compute them again, for `swarmstudy verify`.
+
+A bundle is a finished study packed as a zip file. Its trials are recomputed by the workflow's own
+jobs, without Snakemake. A job runs either a pack (some seeds of one algorithm on one problem) or a
+tuning (a search for an algorithm's parameters).
+"""
 
 import random
 from collections import defaultdict
@@ -23,94 +28,104 @@ from swarmstudy.workflow.plan.planner import Plan
 from swarmstudy.workflow.plan.tunings import PlannedTuning
 from swarmstudy.workflow.preparation import Preparation
 
-# For each algorithm. Beyond the fewest, a sample stays within so many of the author's seconds.
+# The limits on one algorithm's sample. It grows beyond the minimum number of trials only while
+# they took the author no more than this many seconds in total.
 FEWEST_SAMPLED, MOST_SAMPLED, SECONDS_FOR_A_SAMPLE = 3, 20, 60
-TIMEOUT_FACTOR = 10  # so that a slower machine is no cause of a difference
+TIMEOUT_FACTOR = 10  # so that trials do not time out merely because this machine is slower
 
 
-def seconds_of(plan: Plan, place: Place) -> float:
+def seconds_of(plan: Plan, location: Place) -> float:
     """Return how long the trial took the author, or 0 if it failed."""
-    timing = plan.found[place.path].timing
+    timing = plan.found[location.path].timing
     return timing.seconds if timing else 0.0
 
 
-def random_sample(plan: Plan, places: Sequence[Place]) -> list[Place]:
-    """Return some of one algorithm's trials, from as many different problems as possible."""
+def random_sample(plan: Plan, locations: Sequence[Place]) -> list[Place]:
+    """Return a random sample of one algorithm's trials, from as many problems as possible."""
     by_problem = defaultdict(list)
-    for place in random.SystemRandom().sample(places, len(places)):
-        by_problem[place.problem_at_budget].append(place)
+    for location in random.SystemRandom().sample(locations, len(locations)):
+        by_problem[location.problem_at_budget].append(location)
     sample, seconds = list[Place](), 0.0
-    for place in filter(None, chain.from_iterable(zip_longest(*by_problem.values()))):
-        seconds += seconds_of(plan, place)
+    for location in filter(None, chain.from_iterable(zip_longest(*by_problem.values()))):
+        seconds += seconds_of(plan, location)
         is_too_slow = seconds > SECONDS_FOR_A_SAMPLE and len(sample) >= FEWEST_SAMPLED
         if is_too_slow or len(sample) == MOST_SAMPLED:
             break
-        sample.append(place)
+        sample.append(location)
     return sample
 
 
 def _with_more_time(settings: TrialSettings) -> TrialSettings:
+    """Return the settings with any timeout multiplied by `TIMEOUT_FACTOR`."""
     return replace(settings, timeout=settings.timeout and TIMEOUT_FACTOR * settings.timeout)
 
 
 class Recomputation:
-    """Writes new trials and tunings to a folder of its own, at the same paths within it."""
+    """A repeat of some of a plan's trials and tunings, in a separate output folder."""
 
     def __init__(self, plan: Plan, folder: Path) -> None:
         self._plan, self._folder = plan, folder
         self._errors: dict[str, str] = {}  # why a job failed, by the paths of its files
 
-    def new_file(self, stored: str) -> Path:
-        """Return the file that has the new result, for the path of the author's."""
-        return self._folder / Path(stored).relative_to(self._plan.study.output)
+    def new_file(self, stored_path: str) -> Path:
+        """Return the path of the recomputed file, given the path of the author's."""
+        return self._folder / Path(stored_path).relative_to(self._plan.study.output)
 
-    def timed_out(self, place: Place) -> bool:
-        """Tell whether the author's trial is stored as one that ran past its timeout."""
-        failed = self._plan.failed.get(place.path)
+    def timed_out(self, location: Place) -> bool:
+        """Return whether the author's trial is stored as having exceeded its timeout."""
+        failed = self._plan.failed.get(location.path)
         return failed is not None and failed["failure"]["cause"] == "timeout"
 
-    def run(self, places: Set[Place], tunings: Sequence[PlannedTuning]) -> None:
+    def run(self, locations: Set[Place], tunings: Sequence[PlannedTuning]) -> None:
         """Compute these trials and tunings, on all cores."""
-        # A trial that hung for the author keeps its limit, and so needs a job of its own.
-        hung = set(filter(self.timed_out, places))
-        others, packs = places - hung, []
+        # Trials that timed out for the author keep their timeout, and so need separate jobs.
+        timed_out = set(filter(self.timed_out, locations))
+        others, packs = locations - timed_out, []
         for pack in self._plan.packs:
             packs.append(
-                self._part_of(replace(pack, settings=_with_more_time(pack.settings)), others)
+                self._partial_pack(replace(pack, settings=_with_more_time(pack.settings)), others)
             )
-            packs.append(self._part_of(replace(pack, name=f"{pack.name}+timed_out"), hung))
+            packs.append(
+                self._partial_pack(replace(pack, name=f"{pack.name}+timed_out"), timed_out)
+            )
         packs = [pack for pack in packs if pack.trials]
-        order = priorities(packs)
-        packs.sort(key=lambda pack: -order[pack.name])
-        again = list(map(self._tuning_anew, tunings))
+        priority = priorities(packs)
+        packs.sort(key=lambda pack: -priority[pack.name])
+        new_tunings = list(map(self._repeated_tuning, tunings))
         # So that a trial which fails is stored too, and can be compared.
         study = for_each_budget(self._plan.study, lambda each: replace(each, on_failure="worst"))
-        jobs: list[Pack | PlannedTuning] = [*again, *packs]
-        plan = Plan(with_output(study, self._folder), packs, tunings=again)
+        jobs: list[Pack | PlannedTuning] = [*new_tunings, *packs]
+        plan = Plan(with_output(study, self._folder), packs, tunings=new_tunings)
         preparation = Preparation(plan, wanted={job.name for job in jobs})
         preparation.write_jobs()
         preparation.compile(usable_cores())
         preparation.folder.logs.mkdir(exist_ok=True)
-        pool = ThreadPoolExecutor(usable_cores())  # each only waits for a worker
+        pool = ThreadPoolExecutor(usable_cores())  # each thread only waits for a worker
         try:
-            running = [pool.submit(self._run_job, preparation, job) for job in jobs]
+            futures = [pool.submit(self._run_job, preparation, job) for job in jobs]
             with waiting_for("the trials to be computed again"):
-                for done in tqdm(as_completed(running), total=len(jobs), leave=False, disable=None):
-                    done.result()
+                for future in tqdm(
+                    as_completed(futures), total=len(jobs), leave=False, disable=None
+                ):
+                    future.result()
         finally:
             pool.shutdown(wait=False, cancel_futures=True)
             kill_own_descendants(wait=False)
 
-    def _part_of(self, pack: Pack, places: Set[Place]) -> Pack:
-        """Return the pack with only these trials. A tuned one has the values that were chosen."""
+    def _partial_pack(self, pack: Pack, locations: Set[Place]) -> Pack:
+        """Return the pack with only the trials at `locations`, redirected to the new folder.
+
+        A tuned algorithm runs with the values that the author's tuning chose.
+        """
         trials = []
         for trial in pack.trials:
-            wanted = (place for place in trial.places if place in places)
+            wanted = (location for location in trial.places if location in locations)
             if moved := [each._replace(path=str(self.new_file(each.path))) for each in wanted]:
                 trials.append(trial._replace(places=moved))
         return replace(pack, trials=(*trials,), due=(*trials,), tuned_by=None)
 
-    def _tuning_anew(self, planned: PlannedTuning) -> PlannedTuning:
+    def _repeated_tuning(self, planned: PlannedTuning) -> PlannedTuning:
+        """Return the tuning set up to run again in the new folder, with longer timeouts."""
         problems = (
             replace(p, settings=_with_more_time(p.settings)) for p in planned.tuning.problems
         )
@@ -118,18 +133,19 @@ class Recomputation:
         return replace(planned, tuning=tuning, path=str(self.new_file(planned.path)), due=True)
 
     def _run_job(self, preparation: Preparation, job: Pack | PlannedTuning) -> None:
+        """Run one job in a worker process, and record the error message if it fails."""
         folder = preparation.folder
         arguments = SimpleNamespace(
             params=SimpleNamespace(job=str(folder.job_file(job.name))),
             log=[str(folder.logs / f"{job.name}.log")],
         )
-        kind = "numba" if uses_numba(job.plugins) else "trials"
+        pool = "numba" if uses_numba(job.plugins) else "trials"
         try:
-            scripts.run_script(shipped.SCRIPTS / "run_job.py", arguments, kind)
+            scripts.run_script(shipped.SCRIPTS / "run_job.py", arguments, pool)
         except SwarmstudyError as error:
             paths = job.paths if isinstance(job, Pack) else [job.path]
             self._errors |= dict.fromkeys(paths, str(error).partition("\n")[0])
 
-    def error_of(self, stored: str) -> str:
-        """Return why there is no new file for this one of the author's."""
-        return self._errors.get(str(self.new_file(stored)), "it gave no result")
+    def error_of(self, stored_path: str) -> str:
+        """Return why the author's file at this path has no recomputed counterpart."""
+        return self._errors.get(str(self.new_file(stored_path)), "it gave no result")

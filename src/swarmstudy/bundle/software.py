@@ -1,4 +1,8 @@
-"""The software that a study ran with, and the files from which pip installs it again."""
+"""Record the software that a study ran with, so that the reader of a bundle can install it.
+
+A bundle is a finished study packed as a zip file. This module makes its requirements.txt, its
+versions.txt (constraints for pip) and a wheel of swarmstudy itself.
+"""
 
 import base64
 import hashlib
@@ -20,85 +24,102 @@ from swarmstudy.trial.keys.versions import UNKNOWN, installed_version, normalise
 from swarmstudy.workflow import shipped
 
 WHEEL = f"swarmstudy-{__version__}-py3-none-any.whl"
-# What trials record beside the distributions that pip installs.
+# The names among a trial's recorded versions that pip cannot install.
 INTERPRETERS = ("python", "Octave", "octave-statistics", "MATLAB")
 
 
 class Software(NamedTuple):
+    """The packages that a study needs, and the files from which pip installs them."""
+
     installed: dict[str, str]  # the versions on this machine, by name
     files: dict[str, bytes]  # for pip, by their names in the bundle
-    not_on_an_index: list[str]  # the libraries that were installed from a folder or an address
+    not_on_an_index: list[str]  # "name version" of libraries installed from a folder or URL
 
 
 def software_of(trial_versions: Mapping[str, Sequence[str]]) -> Software:
-    """Return what the trials, which recorded these versions, and the analysis need."""
+    """Return the software that the study's trials and analysis need.
+
+    `trial_versions` has, by package name, the versions that the trials recorded.
+    """
     if installed_version("swarmstudy") == UNKNOWN:
         raise SwarmstudyError("A bundle holds swarmstudy itself, so install that with pip first.")
-    recorded = {normalised(n): met for n, met in trial_versions.items() if n not in INTERPRETERS}
+    recorded = {
+        normalised(package): versions
+        for package, versions in trial_versions.items()
+        if package not in INTERPRETERS
+    }
     recorded.pop("swarmstudy", None)
     needed = with_requirements(["swarmstudy", *recorded]) - {"swarmstudy"}
     installed = {name: installed_version(name) for name in sorted(needed)}
-    # A library may have been upgraded since the trials ran, and it is their results that count.
+    # Pin the version that the trials ran with, even if the library has been upgraded since.
     pins = installed | {
-        name: met[0]
-        for name, met in recorded.items()
-        if len(met) == 1 and _is_allowed(name, met[0])
+        name: versions[0]
+        for name, versions in recorded.items()
+        if len(versions) == 1 and _is_allowed(name, versions[0])
     }
-    # An index may have a stranger's package of the same name.
-    private = sorted(filter(_is_from_elsewhere, installed))
-    wanted = [f"./{WHEEL}", *sorted(recorded.keys() - private)]
+    # These are not required by name, since an index may have a stranger's package of that name.
+    unpublished = sorted(filter(_is_direct_install, installed))
+    requirements = [f"./{WHEEL}", *sorted(recorded.keys() - unpublished)]
     constraints = [f"{name}=={pins[name]}" for name in sorted(pins)]
     return Software(
         {"python": platform.python_version(), "swarmstudy": __version__, **installed},
         {
-            WHEEL: _own_wheel(),
-            "requirements.txt": "".join(f"{line}\n" for line in wanted).encode(),
+            WHEEL: _build_wheel(),
+            "requirements.txt": "".join(f"{line}\n" for line in requirements).encode(),
             "versions.txt": "".join(f"{line}\n" for line in constraints).encode(),
         },
-        [f"{name} {pins[name]}" for name in private],
+        [f"{name} {pins[name]}" for name in unpublished],
     )
 
 
 def _is_allowed(name: str, version: str) -> bool:
-    """Tell whether this release of swarmstudy can be installed beside that version."""
-    ours = map(Requirement, metadata.requires("swarmstudy") or ())
-    limits = (each.specifier for each in ours if normalised(each.name) == name)
-    return version != UNKNOWN and all(Version(version) in each for each in limits)
+    """Return whether swarmstudy's own requirements allow this version of the package."""
+    requirements = map(Requirement, metadata.requires("swarmstudy") or ())
+    specifiers = (each.specifier for each in requirements if normalised(each.name) == name)
+    return version != UNKNOWN and all(Version(version) in each for each in specifiers)
 
 
-def _is_from_elsewhere(name: str) -> bool:
-    """Tell whether pip installed it from a folder, a file or a repository, and not by its name."""
+def _is_direct_install(name: str) -> bool:
+    """Return whether pip installed the package from a folder, file or repository, not an index."""
     distribution = metadata.distribution(name)
     is_conda = (distribution.read_text("INSTALLER") or "").strip() == "conda"
     return bool(json.loads(distribution.read_text("direct_url.json") or "{}")) and not is_conda
 
 
-def _own_wheel() -> bytes:
+def _build_wheel() -> bytes:
     """Return a wheel of the swarmstudy that is running, with any edits that were made to it."""
     files = _files_under(PACKAGE, "swarmstudy")
     for name in ("Snakefile", "config.yaml", "studies", "workflow"):
         files |= _files_under(shipped.ROOT / name, f"swarmstudy/project/{name}")
-    ours, folder = metadata.distribution("swarmstudy"), f"swarmstudy-{__version__}.dist-info"
+    distribution, folder = (
+        metadata.distribution("swarmstudy"),
+        f"swarmstudy-{__version__}.dist-info",
+    )
     for name in ("METADATA", "entry_points.txt", "licenses/LICENSE"):
-        files[f"{folder}/{name}"] = (ours.read_text(name) or "").encode()
+        files[f"{folder}/{name}"] = (distribution.read_text(name) or "").encode()
     tags = "Wheel-Version: 1.0\nGenerator: swarmstudy\nRoot-Is-Purelib: true\nTag: py3-none-any\n"
     files[f"{folder}/WHEEL"] = tags.encode()
     record = [
-        f'"{name}",sha256={_hash(each)},{len(each)}\n' for name, each in sorted(files.items())
+        f'"{name}",sha256={_record_hash(content)},{len(content)}\n'
+        for name, content in sorted(files.items())
     ]
-    last = {f"{folder}/RECORD": "".join([*record, f"{folder}/RECORD,,\n"]).encode()}
-    return zipped(dict(sorted(files.items())) | last)
+    record_file = {f"{folder}/RECORD": "".join([*record, f"{folder}/RECORD,,\n"]).encode()}
+    return zipped(dict(sorted(files.items())) | record_file)
 
 
 def _files_under(path: Path, name: str) -> dict[str, bytes]:
-    """Return the file, or the files in the folder, apart from caches and hidden ones."""
+    """Return the content of the file or of each file in the folder, except caches and hidden files.
+
+    The keys are the files' paths, with `name` in place of `path`.
+    """
     if path.name.startswith((".", "__pycache__")):
         return {}
     if path.is_file():
         return {name: path.read_bytes()}
-    inside = (_files_under(each, f"{name}/{each.name}") for each in path.iterdir())
-    return {name: content for files in inside for name, content in files.items()}
+    children = (_files_under(child, f"{name}/{child.name}") for child in path.iterdir())
+    return {name: content for files in children for name, content in files.items()}
 
 
-def _hash(content: bytes) -> str:
+def _record_hash(content: bytes) -> str:
+    """Return the SHA-256 of the content, in the form that a wheel's RECORD file uses."""
     return base64.urlsafe_b64encode(hashlib.sha256(content).digest()).rstrip(b"=").decode()

@@ -1,4 +1,8 @@
-"""A bundle in a temporary folder, in which its study can be read and run."""
+"""Unpack a bundle into a temporary folder, in which its study can be loaded and run.
+
+A bundle is a finished study packed as a zip file. `swarmstudy verify` works on such a copy, and
+`swarmstudy bundle` uses one to test what it has written.
+"""
 
 import os
 import shutil
@@ -18,33 +22,38 @@ from swarmstudy.workflow.plan.planner import Plan
 
 
 class Unpacked(NamedTuple):
+    """A bundle that has been unpacked into `folder`."""
+
     folder: Path
     manifest: Manifest
     file_count: int
 
     @property
     def scratch(self) -> Path:
-        """Return a folder that is removed with the bundle's, and has none of its files."""
+        """Return a path for new files, outside the bundle's folder but removed together with it."""
         return self.folder.with_name("new")
 
     def study(self) -> Study:
-        """Read the study, with the bundle's results as its output folder."""
+        """Load the study, with the bundle's results as its output folder."""
         study = load_study(self.folder / self.manifest.study)
         return with_output(study, self.folder / self.manifest.output)
 
 
 @contextmanager
 def unpacked(bundle: Path) -> Iterator[Unpacked]:
-    """Unpack the bundle, and work in it with the author's working folder and Python's path."""
-    with ExitStack() as undo:
+    """Unpack the bundle, and use the author's working directory and `sys.path` in the block.
+
+    Afterwards, restore both, end any child processes and remove the files.
+    """
+    with ExitStack() as cleanup:
         folder = temporary_folder() / "bundle"
-        undo.callback(shutil.rmtree, folder.parent, ignore_errors=True)
-        undo.callback(kill_own_descendants)  # first, since Windows keeps a folder that is in use
+        cleanup.callback(shutil.rmtree, folder.parent, ignore_errors=True)
+        cleanup.callback(kill_own_descendants)  # runs first: Windows cannot remove a folder in use
         folder.mkdir()
         manifest, file_count = archive.unpack(bundle, folder)
-        undo.enter_context(chdir(folder / manifest.working_folder))
-        undo.enter_context(
-            _first_on_python_path([str(folder / each) for each in manifest.python_path])
+        cleanup.enter_context(chdir(folder / manifest.working_folder))
+        cleanup.enter_context(
+            _first_on_python_path([str(folder / name) for name in manifest.python_path])
         )
         yield Unpacked(folder, manifest, file_count)
 
@@ -52,16 +61,16 @@ def unpacked(bundle: Path) -> Iterator[Unpacked]:
 @contextmanager
 def _first_on_python_path(folders: list[str]) -> Iterator[None]:
     """Have this process and its children look for modules in these folders first."""
-    path, variable = list(sys.path), os.environ.get("PYTHONPATH", "")
+    old_path, old_variable = list(sys.path), os.environ.get("PYTHONPATH", "")
     sys.path[:0] = folders
-    os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, [*folders, variable]))
+    os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, [*folders, old_variable]))
     try:
         yield
     finally:
-        sys.path[:], os.environ["PYTHONPATH"] = path, variable
+        sys.path[:], os.environ["PYTHONPATH"] = old_path, old_variable
 
 
 def outdated_algorithms(plan: Plan) -> list[str]:
-    """Return the labels of the algorithms that lack a current trial in some place."""
-    due = (place for pack in plan.packs for trial in pack.due for place in trial.places)
-    return list(dict.fromkeys(place.algorithm for place in (*due, *plan.copies)))
+    """Return the labels of the algorithms for which any trial file is missing or outdated."""
+    due = (location for pack in plan.packs for trial in pack.due for location in trial.places)
+    return list(dict.fromkeys(location.algorithm for location in (*due, *plan.copies)))

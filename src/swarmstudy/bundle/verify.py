@@ -1,4 +1,8 @@
-"""`swarmstudy verify`: check a bundle's files, its tables, and its trials."""
+"""Implement `swarmstudy verify`, which checks a bundle: a finished study packed as a zip file.
+
+It checks the files' checksums, makes the tables again from the stored trials, and recomputes some
+or all of the trials and tunings (searches for an algorithm's parameters).
+"""
 
 import json
 import platform
@@ -42,7 +46,7 @@ _WARNING = (
     "This runs the code in {} with your rights, as any script would. "
     "Go on only if you trust its author."
 )
-_VERDICTS = {
+_AGREEMENT_WORDS = {
     Agreement.IDENTICAL: "identical",
     Agreement.LAST_DIGITS: "differ only in their last digits",
     Agreement.DIFFERENT: "differ",
@@ -50,19 +54,24 @@ _VERDICTS = {
 
 
 class _Verdict(NamedTuple):
+    """A line to print, and whether the check that it reports has passed."""
+
     line: str
     agrees: bool = True
 
 
 def verify(bundle: Path, computes_all: bool) -> None:
-    """Print what agrees and what does not. Raise an error unless all that was checked agrees."""
+    """Check the bundle and print the outcomes. Raise an error if any check fails.
+
+    With `computes_all`, every trial and tuning is recomputed, and otherwise a sample of the trials.
+    """
     print(_WARNING.format(bundle), flush=True)
     if sys.stdin and sys.stdin.isatty() and sys.stdout.isatty():
         with suppress(EOFError):
             input("Press Enter to go on, or Ctrl-C to stop. ")
     agrees = True
     with unpacked(bundle.expanduser()) as copy:
-        for verdict in _checks(copy, computes_all):
+        for verdict in _run_checks(copy, computes_all):
             print(verdict.line, flush=True)
             agrees &= verdict.agrees
     if not agrees:
@@ -70,7 +79,8 @@ def verify(bundle: Path, computes_all: bool) -> None:
     print("Everything that was checked agrees.")
 
 
-def _checks(copy: Unpacked, computes_all: bool) -> Iterator[_Verdict]:
+def _run_checks(copy: Unpacked, computes_all: bool) -> Iterator[_Verdict]:
+    """Run the checks on the unpacked bundle, and yield each verdict as soon as it is known."""
     yield _Verdict(f"Checksums: all {copy.file_count:,} files agree.")
     versions_here = {"python": platform.python_version()}
     try:
@@ -93,124 +103,139 @@ def _checks(copy: Unpacked, computes_all: bool) -> Iterator[_Verdict]:
     except (KeyError, TypeError, ValueError, AttributeError, IndexError) as error:
         cause = "A trial or tuning may have been edited, or else swarmstudy is at fault"
         yield _Verdict(f"The check stopped at {error!r}. {cause}.", agrees=False)
-    yield from map(_Verdict, _other_software(copy.manifest, versions_here))
+    yield from map(_Verdict, _software_differences(copy.manifest, versions_here))
 
 
 def _check_tables(study: Study, folder: Path) -> _Verdict:
-    """Make the tables again in the folder, and compare them with the author's."""
-    runs, anew = read_stages(study), with_output(study, folder)
+    """Make the tables again in `folder`, and return how they compare with the author's."""
+    runs, new_study = read_stages(study), with_output(study, folder)
     findings = analyse_stages(study, runs, {})
     write_table(trials_table(study, runs[Stage(study.budget)]), folder / "tables/trials.csv")
-    write_tables(anew, findings)
+    write_tables(new_study, findings)
     analysed = as_analysed(study, findings.runs)
     for name, text in latex_files(analysed, shown_tables(analysed, findings)).items():
         write_atomically(folder / name, text.encode())
     for kind, content in make_documents(study, findings, {}).items():
         write_atomically(folder / "export" / document_path(kind), content)
 
-    found: dict[Agreement, list[str]] = defaultdict(list)
+    names_by_agreement: dict[Agreement, list[str]] = defaultdict(list)
     for file in sorted(path for path in folder.rglob("*") if path.is_file()):
         name = file.relative_to(folder).as_posix()
         stored = (study.output / name).read_bytes() if (study.output / name).is_file() else b""
-        found[agreement.of_tables(file.suffix, stored, file.read_bytes())].append(name)
-    result, total = worst(found), sum(map(len, found.values()))
-    which = f": {few(found[result])}" if result else ""
-    line = f"Tables: {_VERDICTS[result]} ({total:,} files made again from the trials){which}."
+        names_by_agreement[agreement.of_tables(file.suffix, stored, file.read_bytes())].append(name)
+    result, total = worst(names_by_agreement), sum(map(len, names_by_agreement.values()))
+    examples = f": {few(names_by_agreement[result])}" if result else ""
+    words = _AGREEMENT_WORDS[result]
+    line = f"Tables: {words} ({total:,} files made again from the trials){examples}."
     return _Verdict(line, result != Agreement.DIFFERENT)
 
 
 class _TrialCheck:
-    """Computes trials and tunings again, and compares them with the author's."""
+    """The check that recomputes trials and tunings, and compares them with the author's."""
 
     def __init__(self, plan: Plan, folder: Path, computes_all: bool) -> None:
-        self._plan, self._again = plan, Recomputation(plan, folder)
-        self._places: dict[str, list[Place]] = defaultdict(list)  # by the algorithm's label
+        self._plan, self._recomputation = plan, Recomputation(plan, folder)
+        self._locations: dict[str, list[Place]] = defaultdict(list)  # by the algorithm's label
         for trial in (trial for pack in plan.packs for trial in pack.trials):
-            for place in trial.places:
-                self._places[place.algorithm].append(place)
+            for location in trial.places:
+                self._locations[location.algorithm].append(location)
         self._chosen = {
-            label: own if computes_all else random_sample(plan, own)
-            for label, own in self._places.items()
+            label: locations if computes_all else random_sample(plan, locations)
+            for label, locations in self._locations.items()
         }
-        self._tunings = [each for each in plan.tunings if computes_all and not _had_timeout(each)]
-        self.versions: dict[str, str] = {}  # that the new trials have recorded
+        self._tunings = [
+            tuning for tuning in plan.tunings if computes_all and not _had_timeout(tuning)
+        ]
+        self.versions: dict[str, str] = {}  # by package, as the recomputed trials recorded them
 
     def verdicts(self) -> Iterator[_Verdict]:
-        """Yield a verdict for each algorithm and each tuning."""
+        """Recompute the chosen trials and tunings, and yield a verdict per algorithm and tuning."""
         plan = self._plan
-        if wanted := {place for own in self._chosen.values() for place in own}:
-            took = clock(sum(seconds_of(plan, place) for place in wanted))
+        if wanted := {location for locations in self._chosen.values() for location in locations}:
+            duration = clock(sum(seconds_of(plan, location) for location in wanted))
             yield _Verdict(
                 f"Computing {len(wanted):,} of {count(len(plan.trials), 'trial')} again. They took "
-                f"the author {took} on one core; timings are not compared."
+                f"the author {duration} on one core; timings are not compared."
             )
-            self._again.run(wanted, self._tunings)
+            self._recomputation.run(wanted, self._tunings)
         for algorithm in plan.study.algorithms:
             if algorithm.has_trials:
-                yield self._of_algorithm(algorithm.label)
+                yield self._algorithm_verdict(algorithm.label)
             else:
                 yield _Verdict(f"  {algorithm.label}: imported, and so not verifiable.")
-        yield from map(self._of_tuning, plan.tunings)
+        yield from map(self._tuning_verdict, plan.tunings)
 
-    def _of_algorithm(self, label: str) -> _Verdict:
-        found: dict[Agreement, list[str]] = defaultdict(list)
-        errors, quicker = [], 0
-        for place in sorted(self._chosen[label]):
-            stored, new = read_trial(place.path), read_if_whole(self._again.new_file(place.path))
+    def _algorithm_verdict(self, label: str) -> _Verdict:
+        """Compare the algorithm's recomputed trials with the author's, and return the verdict."""
+        examples: dict[Agreement, list[str]] = defaultdict(list)
+        errors, faster_here = [], 0
+        for location in sorted(self._chosen[label]):
+            stored, new = (
+                read_trial(location.path),
+                read_if_whole(self._recomputation.new_file(location.path)),
+            )
             if new is None:
-                errors.append(self._again.error_of(place.path))
-            elif self._again.timed_out(place) and _may_have_timed_out(stored, new):
-                quicker += 1
+                errors.append(self._recomputation.error_of(location.path))
+            elif self._recomputation.timed_out(location) and _may_have_timed_out(stored, new):
+                faster_here += 1
             else:
                 self.versions |= new["versions"]
                 result, example = _compare(stored, new)
-                found[result].append(f"{place.problem_at_budget}, seed {new['seed']}, {example}")
-        result, sentences = worst(found), []
-        if compared := sum(map(len, found.values())):
-            total = count(len(self._places[label]), "trial")
-            sentences.append(f"{_VERDICTS[result]} ({compared:,} of {total} compared).")
+                examples[result].append(
+                    f"{location.problem_at_budget}, seed {new['seed']}, {example}"
+                )
+        result, sentences = worst(examples), []
+        if compared_count := sum(map(len, examples.values())):
+            total = count(len(self._locations[label]), "trial")
+            sentences.append(
+                f"{_AGREEMENT_WORDS[result]} ({compared_count:,} of {total} compared)."
+            )
         if result != Agreement.IDENTICAL:
-            sentences.append(f"That is so in {len(found[result]):,}; on {found[result][0]}.")
-        if quicker:
-            sentences.append(f"Not verifiable: {quicker:,} that timed out only for the author.")
+            sentences.append(f"That is so in {len(examples[result]):,}; on {examples[result][0]}.")
+        if faster_here:
+            sentences.append(f"Not verifiable: {faster_here:,} that timed out only for the author.")
         if errors:
             sentences.append(f"{count(len(errors), 'trial')} could not be computed: {errors[0]}")
         agrees = result != Agreement.DIFFERENT and not errors
         return _Verdict(f"  {label}: {' '.join(sentences)}", agrees)
 
-    def _of_tuning(self, planned: PlannedTuning) -> _Verdict:
+    def _tuning_verdict(self, planned: PlannedTuning) -> _Verdict:
+        """Compare a recomputed tuning with the author's, or say why it was not recomputed."""
         start = f"  The tuning of {planned.algorithm}:"
         if _had_timeout(planned):
             return _Verdict(f"{start} not verifiable, since some of its runs timed out.")
         if planned not in self._tunings:
             return _Verdict(f"{start} taken as it is; --all repeats it.")
-        files = Path(planned.path), self._again.new_file(planned.path)
+        files = Path(planned.path), self._recomputation.new_file(planned.path)
         stored, new = (read_history(planned.tuning, file) for file in files)
         if new.chosen() is None:
-            cause = self._again.error_of(planned.path)
+            cause = self._recomputation.error_of(planned.path)
             return _Verdict(f"{start} could not be repeated: {cause}", agrees=False)
-        result = agreement.of_values(_outcome_of(stored), _outcome_of(new))
-        line = f"{_VERDICTS[result]} ({count(new.runs, 'run')} compared)."
+        result = agreement.of_values(_tuning_outcome(stored), _tuning_outcome(new))
+        line = f"{_AGREEMENT_WORDS[result]} ({count(new.runs, 'run')} compared)."
         if result != Agreement.IDENTICAL:
-            choices = (json.dumps(each.chosen_values()) for each in (stored, new))
+            choices = (json.dumps(history.chosen_values()) for history in (stored, new))
             line = "its runs {} It chose {} for the author, and {} here.".format(line, *choices)
         return _Verdict(f"{start} {line}", result != Agreement.DIFFERENT)
 
 
 def _may_have_timed_out(stored: StoredTrial, new: StoredTrial) -> bool:
-    """Tell whether a trial that finished here took so long that a slower machine might not have."""
+    """Return whether the trial finished here, but slowly enough to explain the author's timeout."""
     limit = stored["failure"]["timeout"]
     return bool(limit) and "failure" not in new and TIMEOUT_FACTOR * new["seconds"] >= limit
 
 
 def _had_timeout(planned: PlannedTuning) -> bool:
-    """Tell whether a run of the author's tuning timed out, which shaped all later settings."""
+    """Return whether a run of the author's tuning timed out.
+
+    Such a tuning cannot be reproduced, since the timeout influenced all later candidates.
+    """
     lines = map(json.loads, Path(planned.path).read_bytes().splitlines())
     return any(line.get("timeout") for line in lines)
 
 
 def _compare(stored: StoredTrial, new: StoredTrial) -> tuple[Agreement, str]:
-    """Return how two trials agree, and an example of where they do not."""
+    """Return how closely two trials agree, and a phrase that describes their worst difference."""
     by_key = agreement.of_trials(stored, new)
     key = max(by_key, key=lambda key: (by_key[key], key == "best_value"))
     if "failure" in new:
@@ -225,29 +250,30 @@ def _compare(stored: StoredTrial, new: StoredTrial) -> tuple[Agreement, str]:
     return by_key[key], example
 
 
-def _outcome_of(history: TuningHistory) -> list[object]:
-    """Return which setting a tuning chose, and how each setting did, as values of JSON."""
-    tried = (
-        [each.values, list(map(list, each.standings)), each.failure is None]
-        for each in history.settings
+def _tuning_outcome(history: TuningHistory) -> list[object]:
+    """Return a tuning's choice, then each candidate's values and results, as JSON values."""
+    candidates = (
+        [candidate.values, list(map(list, candidate.standings)), candidate.failure is None]
+        for candidate in history.settings
     )
-    return [history.chosen(), *tried]
+    return [history.chosen(), *candidates]
 
 
-def _other_software(manifest: Manifest, versions_here: Mapping[str, str]) -> Iterator[str]:
-    """Yield lines on the versions and the machine, where they are not the author's."""
-    authors = {name: [version] for name, version in manifest.installed_versions.items()}
+def _software_differences(manifest: Manifest, versions_here: Mapping[str, str]) -> Iterator[str]:
+    """Yield lines that list how the software versions and the machine differ from the author's."""
+    installed = {name: [version] for name, version in manifest.installed_versions.items()}
     differing = []
-    for name, met in sorted((authors | manifest.trial_versions).items()):
-        here = versions_here.get(name) or installed_version(name)
-        # Only a trial tells an interpreter's version, and some packages are for one system alone.
+    for name, used in sorted((installed | manifest.trial_versions).items()):
+        version_here = versions_here.get(name) or installed_version(name)
+        # Report a missing package only if the trials used it. An interpreter's version is known
+        # only after a trial has run in it, and some packages exist on only one operating system.
         is_needed = name in manifest.trial_versions and name not in INTERPRETERS
-        if met != [here] and (here != UNKNOWN or is_needed):
-            ours = "not installed" if here == UNKNOWN else here
-            differing.append(f"  {name}: {listed(met)} for the author, {ours} here")
+        if used != [version_here] and (version_here != UNKNOWN or is_needed):
+            version_text = "not installed" if version_here == UNKNOWN else version_here
+            differing.append(f"  {name}: {listed(used)} for the author, {version_text} here")
     yield "Versions that differ from the author's:" + ("" if differing else " none.")
     yield from differing
     system, processor = f"{platform.system()} {platform.machine()}", processor_name()
     if system != manifest.system or set(manifest.processors) - {processor}:
-        theirs = ", ".join([manifest.system, *manifest.processors])
-        yield f"The author's machine: {theirs}. This one: {system}, {processor}."
+        authors_machine = ", ".join([manifest.system, *manifest.processors])
+        yield f"The author's machine: {authors_machine}. This one: {system}, {processor}."
