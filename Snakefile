@@ -1,4 +1,4 @@
-# From one study file to trials, tables, figures and a report. The rules are in workflow/.
+# Runs one study file, and makes its trials, tables, figures and report. The rules are in workflow/.
 #
 #   snakemake --cores all                               runs config.yaml
 #   snakemake --cores all --configfile studies/X.yaml   runs that study alone

@@ -1,5 +1,6 @@
-# From the trials to the results. Each rule writes a receipt with the checksums of its files, and is
-# due again once one of them differs.
+# The rules that turn the trials into tables, figures and a report. Each writes a manifest with the
+# checksums of its files. If one of them differs later, `study_run` dates the rule's `trigger` input
+# in the future, which makes Snakemake run the rule again.
 
 
 rule aggregate:
@@ -104,7 +105,7 @@ rule export:
     output:
         study_run.files.exports(),
         [update(path) for path in study_run.files.documents()],  # the user may have edited them
-        ledger=update(study_run.folder.export_ledger),
+        manifest=update(study_run.folder.export_ledger),
     log:
         study_run.folder.logs / "export.log",
     localrule: True

@@ -1,4 +1,5 @@
-# From the study to its trials.
+# The rules that compute a study's trials. A job's only declared output is an empty marker file,
+# because Snakemake would delete finished trials if they were outputs of a job that fails.
 
 from swarmstudy.workflow.plan.packs import PACK_NAME
 from swarmstudy.workflow.plan.tunings import TUNING_NAME
@@ -23,14 +24,14 @@ rule prepare:
 
 
 rule tune:
-    """Search one algorithm's parameters. Its file in .swarmstudy/tunings grows with each run."""
+    """Search one algorithm's parameters, appending each run to a file in .swarmstudy/tunings."""
     input:
         study_run.before_tuning,
     output:
         touch(study_run.markers.marker(TUNING_NAME)),
     log:
         study_run.folder.logs / f"{TUNING_NAME}.log",
-    priority: 1e15  # trials wait for it
+    priority: 1e15  # first, since the tuned algorithm's trials wait for it
     conda:
         study_run.environment
     resources:
@@ -45,7 +46,7 @@ rule tune:
 rule run_trials:
     """Run a pack: up to `seeds_per_job` seeds of one algorithm on one problem.
 
-    Each trial is written to trials/ as it ends, and one that is stored already is passed over.
+    Each trial is written to trials/ as it ends, and trials that are already stored are skipped.
     """
     input:
         study_run.before_pack,
@@ -66,14 +67,14 @@ rule run_trials:
 
 
 rule trials:
-    """The trials alone, with no tables or figures."""
+    """Compute only the trials, with no tables or figures."""
     input:
         study_run.all_trials,
     localrule: True
 
 
 rule trial_file:
-    """Lead from a trial's file to the job that writes it, for whoever asks for the file."""
+    """Let a trial's file be a target or an input, by depending on the job that writes it."""
     input:
         study_run.pack_of_trial,
     output:
@@ -82,7 +83,7 @@ rule trial_file:
 
 
 rule tuning_file:
-    """Lead from a tuning's file to the job that writes it."""
+    """Let a tuning's file be a target or an input, by depending on the job that writes it."""
     input:
         study_run.tuning_of_file,
     output:

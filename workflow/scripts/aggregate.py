@@ -1,4 +1,8 @@
-"""Read every trial into tables/trials.csv and into arrays, and check the user's own code."""
+"""Run the rule `aggregate`: read all trials, and check the user's code for noise and seeding.
+
+It saves the snapshot of the study for the later rules, writes tables/trials.csv, and saves the runs
+with the results of the checks. A `Stage` is one budget at which the algorithms are compared.
+"""
 
 from contextlib import redirect_stdout
 from pathlib import Path
@@ -16,14 +20,17 @@ from swarmstudy.workflow.scripts import making_results
 with making_results(snakemake) as step:
     Path(snakemake.output.study).write_bytes(snakemake.params.study)
     study = snapshot.load(snakemake.output.study)
-    step.note_files([*study.trial_files, *(each.path for each in plan_tunings(study).values())])
-    for each in study.each_budget:
-        check_tuned_trials(each)
+    tuning_files = [tuning.path for tuning in plan_tunings(study).values()]
+    step.note_files([*study.trial_files, *tuning_files])
+    for budget_study in study.each_budget:
+        check_tuned_trials(budget_study)
     runs = read_stages(study)
     write_table(trials_table(study, runs[Stage(study.budget)]), snakemake.output.table)
     with redirect_stdout(step.terminal):
         checks = {
-            each.budget: check_own_code(each, runs[Stage(each.budget)], snakemake.threads)
-            for each in study.each_budget
+            budget_study.budget: check_own_code(
+                budget_study, runs[Stage(budget_study.budget)], snakemake.threads
+            )
+            for budget_study in study.each_budget
         }
     records.save([runs, checks], snakemake.output.runs)

@@ -1,4 +1,7 @@
-"""Compute the statistics, and write each table as CSV."""
+"""Run the rule `test`: compute the statistics, write each table as CSV, and save the findings.
+
+The findings also say how each version of an edited algorithm compares with its first version.
+"""
 
 from dataclasses import replace
 
@@ -12,5 +15,7 @@ with making_results(snakemake):
     study = snapshot.load(snakemake.input.study)
     findings = analyse_stages(study, *records.load(snakemake.input.runs))
     write_tables(study, findings)
-    history = {label: each.against_first() for label, each in stored_comparers(study).items()}
+    history = {
+        label: comparer.against_first() for label, comparer in stored_comparers(study).items()
+    }
     records.save(replace(findings, history=history), snakemake.output.findings)

@@ -1,4 +1,4 @@
-"""Draw the figures that are missing or out of date."""
+"""Run the rule `draw`: draw the figures that are missing or outdated, and save their captions."""
 
 from swarmstudy.report.drawing import draw_figures
 from swarmstudy.storage import records
@@ -8,6 +8,6 @@ from swarmstudy.workflow.scripts import making_results
 
 with making_results(snakemake):
     study, findings = snapshot.load(snakemake.input.study), records.load(snakemake.input.findings)
-    # In another process, because the figure of a surface calls the user's function.
+    # Draw in another process, because a surface plot calls the user's function.
     captions = call_users_code(draw_figures, study, findings, snakemake.threads)
     records.save(captions, snakemake.output.captions)

@@ -1,4 +1,7 @@
-"""Write the study's runs and tables in the formats that its `export` names."""
+"""Run the rule `export`: write the runs and tables in the formats that the study asks for.
+
+The manifest lists the files exported earlier, so that one that the user edited is not lost.
+"""
 
 from pathlib import Path
 
@@ -13,11 +16,12 @@ from swarmstudy.workflow.scripts import making_results
 with making_results(snakemake) as step:
     runs, _ = records.load(snakemake.input.runs)
     study = snapshot.load(snakemake.input.study)
-    ledger, documents = Path(snakemake.output.ledger), {}
+    manifest, documents = Path(snakemake.output.manifest), {}
     if study.documents:
         captions = records.load(snakemake.input.captions) if snakemake.input.captions else {}
         documents = make_documents(study, records.load(snakemake.input.findings), captions)
-    for copy in keep_edited_documents(study, ledger):
+    for copy in keep_edited_documents(study, manifest):
         print(f"Your edited tables{copy.suffix} is kept as {copy}.", file=step.terminal)
+    # Treat a problem's optimum as unknown if some run found a better value.
     study = for_each_budget(study, lambda each: as_found(each, runs[Stage(each.budget)]))
-    write_exports(study, ledger, documents)
+    write_exports(study, manifest, documents)

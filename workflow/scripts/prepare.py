@@ -1,4 +1,7 @@
-"""Make the output folder ready for the jobs of this run."""
+"""Run the rule `prepare`: make the output folder ready for the jobs of this run.
+
+Resetting the date of the trigger file then shows Snakemake that the rule is up to date.
+"""
 
 from swarmstudy.workflow.markers import reset_trigger
 from swarmstudy.workflow.scripts import errors_logged

@@ -1,4 +1,4 @@
-"""Write the LaTeX tables, report.html, references.bib and answer.txt."""
+"""Run the rule `publish`: write the LaTeX tables, report.html, references.bib and answer.txt."""
 
 from swarmstudy.report.publish import publish
 from swarmstudy.storage import records

@@ -1,4 +1,4 @@
-"""Run a pack of trials, or a tuning."""
+"""Run one job of the rule `run_trials` or `tune`, from the file that `prepare` wrote for it."""
 
 from swarmstudy.workflow.jobs.job import run_job
 from swarmstudy.workflow.scripts import errors_logged

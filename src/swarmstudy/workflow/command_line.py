@@ -1,6 +1,6 @@
-"""What the user asked Snakemake for: which study, and what to compute again.
+"""Read Snakemake's command line to find which study to run and which jobs are forced.
 
-A Snakefile has no public way to ask for its options, so they are read from the command line.
+A Snakefile has no public way to ask for Snakemake's options, so they are parsed here.
 """
 
 import os
@@ -16,53 +16,71 @@ from swarmstudy.workflow.shipped import STUDY_KEY
 if TYPE_CHECKING:
     from swarmstudy.study.model import Study
 
-_FLAGS = "-[npktfFSD]*"  # one-letter options can be joined, as in -nF
+_SHORT_FLAGS = "-[npktfFSD]*"  # one-letter options can be joined, as in -nF
 
 
 class CommandLine:
+    """The Snakemake options that matter to us, parsed from its arguments.
+
+    The patterns also match the abbreviations that Snakemake accepts, such as --forcea.
+    """
+
     def __init__(self, arguments: Sequence[str]) -> None:
         self._words = [
             word
-            for each in arguments
-            for word in (each.split("=", 1) if each[:2] == "--" else [each])
+            for argument in arguments
+            for word in (argument.split("=", 1) if argument[:2] == "--" else [argument])
         ]
-        self.paths = {Path(word).absolute() for word in self._words}  # among them, the targets
-        self.forces_all = self._has(rf"--forceal?l?|{_FLAGS}F.*")
-        self.is_dry_run = self._has(rf"--dry-?r?u?n?|{_FLAGS}n.*")
-        self.lists_outputs = self._has(r"--delete-all.*|--(detailed-)?summary|-[SD]")
-        self.shows_jobs = self.lists_outputs or self._has(r"--(\w*dag|\w+graph|report|list).*")
-        self.limits_cores = self._has(rf"--cores|--jobs|{_FLAGS}[cj].*")
-        has_main_profile = "SNAKEMAKE_PROFILE" in os.environ or self._has(r"--prof.*")
-        self.has_profile = has_main_profile or self._has(r"--workflow-prof.*")
-        # Not by a workflow profile, since `swarmstudy run` itself gives --workflow-profile=none.
-        self.may_use_cluster = has_main_profile or self._has(rf"--exe.*|{_FLAGS}e.*")
-        self.config_files = self._values_of("--configfiles?")
-        self.config_keys = {each.partition("=")[0] for each in self._values_of("--config|-C")}
-        forced = self._values_of(rf"--forcer(un?)?|{_FLAGS}R")
-        if self._has(rf"--force|{_FLAGS}f[npk]*"):
+        self.paths = {Path(word).absolute() for word in self._words}  # includes the targets
+        self.forces_all = self._has_option(rf"--forceal?l?|{_SHORT_FLAGS}F.*")
+        self.is_dry_run = self._has_option(rf"--dry-?r?u?n?|{_SHORT_FLAGS}n.*")
+        # These options act on every output file, without running any job.
+        self.lists_outputs = self._has_option(r"--delete-all.*|--(detailed-)?summary|-[SD]")
+        self.shows_jobs = self.lists_outputs or self._has_option(
+            r"--(\w*dag|\w+graph|report|list).*"
+        )
+        self.limits_cores = self._has_option(rf"--cores|--jobs|{_SHORT_FLAGS}[cj].*")
+        has_main_profile = "SNAKEMAKE_PROFILE" in os.environ or self._has_option(r"--prof.*")
+        self.has_profile = has_main_profile or self._has_option(r"--workflow-prof.*")
+        # Workflow profiles do not count, since `swarmstudy run` passes --workflow-profile=none.
+        self.may_use_cluster = has_main_profile or self._has_option(rf"--exe.*|{_SHORT_FLAGS}e.*")
+        self.config_files = self._option_values("--configfiles?")
+        self.config_keys = {
+            argument.partition("=")[0] for argument in self._option_values("--config|-C")
+        }
+        forced = self._option_values(rf"--forcer(un?)?|{_SHORT_FLAGS}R")
+        if self._has_option(rf"--force|{_SHORT_FLAGS}f[npk]*"):
             forced += self._words
-        self.forced = {
-            Path(os.path.normpath(each)).as_posix() for each in forced
-        }  # rules and paths
+        # The rule names and file paths that --forcerun or --force applies to.
+        self.forced = {Path(os.path.normpath(target)).as_posix() for target in forced}
 
-    def _has(self, option: str) -> bool:
+    def _has_option(self, option: str) -> bool:
+        """Return whether any argument matches the regular expression `option`."""
         return any(re.fullmatch(option, word) for word in self._words)
 
-    def _values_of(self, option: str) -> list[str]:
+    def _option_values(self, option: str) -> list[str]:
+        """Return the values that follow each argument matching the regular expression `option`."""
         return [
             value
             for index, word in enumerate(self._words)
             if re.fullmatch(option, word)
-            for value in takewhile(lambda each: each[:1] != "-", self._words[index + 1 :])
+            for value in takewhile(
+                lambda later_word: later_word[:1] != "-", self._words[index + 1 :]
+            )
         ]
 
 
 def chosen_study(
     config: Mapping[str, Any], config_files: Sequence[str], given_keys: set[str], default: Path
 ) -> "Study":
-    """Read the study from its file, since Snakemake's `config` has neither its folder nor lines.
+    """Load the study that the command line selects, with any `output` that it overrides.
 
-    `given_keys` are those of --config. A workflow that includes ours may have keys of its own.
+    The file is the one named by `swarmstudy run`, else the study among `config_files`, else
+    `default`. It is read again because Snakemake's `config` has neither the file's folder nor its
+    line numbers.
+
+    `given_keys` are the keys set with --config. Of the study's keys, only `output` may be set
+    there, but a workflow that includes ours may have other keys.
     """
     # Imported late, because cluster jobs read the Snakefile too and have no need of pydantic.
     from swarmstudy.study.stages import with_output
@@ -75,13 +93,15 @@ def chosen_study(
     if len(files) > 1:
         raise SwarmstudyError(f"A run takes one study file, but got {files[0]} and {files[1]}.")
     if STUDY_KEY in config:
-        file, refused = Path(config[STUDY_KEY]), given_keys
+        file, refused_keys = Path(config[STUDY_KEY]), given_keys
     elif not files and "algorithms" in config:
         raise SwarmstudyError("Name the study file with --configfile.")
     else:
-        file, refused = (*files, default)[0], given_keys & StudySection.model_fields.keys()
-    if refused := {key for key in refused if key != "output" and not key.startswith("swarmstudy")}:
-        keys = ", ".join(sorted(refused))
+        file, refused_keys = (*files, default)[0], given_keys & StudySection.model_fields.keys()
+    if refused_keys := {
+        key for key in refused_keys if key != "output" and not key.startswith("swarmstudy")
+    }:
+        keys = ", ".join(sorted(refused_keys))
         raise SwarmstudyError(f"--config can set only `output`. Put {keys} in {file.name}.")
 
     study = load_study(file)

@@ -1,4 +1,8 @@
-"""A study's output folder: who owns it, who is writing to it, and the state kept inside."""
+"""Manage a study's output folder: its layout, its lock, its owner and its outdated trials.
+
+A trial is one seed of one algorithm on one problem, stored as one JSON file. Its key is a hash of
+the settings and code that produced it. In this module, a run is one invocation of the workflow.
+"""
 
 import hashlib
 import json
@@ -31,37 +35,43 @@ if TYPE_CHECKING:  # jobs import this module, and need no study
 
 @dataclass(frozen=True)
 class OutputFolder:
+    """The output folder of a study, with the paths of the internal files in it."""
+
     path: Path
 
     @property
     def state(self) -> Path:
+        """Return the hidden folder that holds all internal state."""
         return self.path / ".swarmstudy"
 
     @property
     def runs(self) -> Path:
-        """Holds what the jobs of a run share, until the next run or the end of a good one."""
+        """Return the folder for the temporary files that the jobs of a run share.
+
+        It is cleared when a run succeeds, or else when the next run starts.
+        """
         return self.state / "runs"
 
     @property
     def start_marks(self) -> Path:
-        """Holds a file for each job that has begun."""
+        """Return the folder in which each job creates an empty file when it starts."""
         return self.runs / "started"
 
     def note_stopped(self, job: str) -> None:
-        """Remove the mark of a job that has stopped before its end."""
+        """Remove the job's file from `started_jobs`, because the job stopped before finishing."""
         (self.start_marks / job).unlink(missing_ok=True)
 
     def job_file(self, job: str) -> Path:
-        """Return the file that says what the job has to do. It is removed once that is done."""
+        """Return the file that describes the job's work. The job removes it on success."""
         return self.runs / "jobs" / f"{job}.json"
 
     def failure_file(self, job: str) -> Path:
-        """Return the file in which a failed job says why: a line, and then any traceback."""
+        """Return the file in which a failed job writes a one-line reason, then any traceback."""
         return self.runs / "failed_jobs" / job
 
     @property
     def failed_trials(self) -> Path:
-        """Holds a note for each trial that has failed in this run."""
+        """Return the folder that has one file for each trial that failed in this run."""
         return self.runs / "failed_trials"
 
     def has_unfinished_jobs(self) -> bool:
@@ -69,34 +79,40 @@ class OutputFolder:
 
     @property
     def snapshot(self) -> Path:
+        """Return the file with the serialised study from which the results were made."""
         return self.state / "study.json"
 
     @property
     def export_ledger(self) -> Path:
+        """Return the file that lists the exported files with their checksums."""
         return self.state / "exported.json"
 
     @property
     def checks(self) -> Path:
+        """Return the folder that caches the results of the checks of the user's code."""
         return self.state / "checks"
 
     @property
     def probes(self) -> Path:
-        """Holds the findings of `swarmstudy check`."""
+        """Return the folder that caches the findings of `swarmstudy check`."""
         return self.state / "probes"
 
     @property
     def replaced(self) -> Path:
-        """Where trials wait after an edit has outdated them, in case the edit is undone."""
+        """Return the folder of trials that an edit outdated, which are reused if it is undone."""
         return self.state / "replaced"
 
     @property
     def history(self) -> Path:
-        """Holds the versions of each algorithm, which say whose trials are in `replaced`."""
+        """Return the folder that records each algorithm's versions and their trials' keys."""
         return self.state / "history"
 
     @property
     def retired(self) -> Path:
-        """Trials that --forceall has put in doubt. They are the user's, and are never read."""
+        """Return the folder of trials that --forceall did not recompute and so made doubtful.
+
+        They are left for the user, and are never read again.
+        """
         return self.state / "retired"
 
     @property
@@ -104,55 +120,70 @@ class OutputFolder:
         return self.path / "logs"
 
     @property
-    def _owner(self) -> Path:
+    def _owner_file(self) -> Path:
+        """Return the file that holds the path of the study file to which this folder belongs."""
         return self.state / "owner"
 
     @staticmethod
     def name_of_key(key: str) -> str:
-        """How the file name of a replaced trial begins. Hashed, as the key may come from a file."""
+        """Return the start of the file name that a trial with this key has in `replaced`.
+
+        The key is hashed, since a key that was read from a file may not be a safe file name.
+        """
         return hashlib.sha256(key.encode()).hexdigest()[:32]
 
     def replaced_by_key(self) -> dict[str, list[str]]:
-        """Return the paths of the replaced trials, by `name_of_key`."""
+        """Return the paths of the trials in `replaced`, grouped by `file_prefix_for_key`."""
         paths, folder = defaultdict(list), self.replaced
-        for name in sorted(os.listdir(folder)) if folder.is_dir() else ():  # noqa: PTH208 (quicker)
+        for name in sorted(os.listdir(folder)) if folder.is_dir() else ():  # noqa: PTH208 (faster)
             if name.endswith(".json"):
                 paths[name.removesuffix(".json").partition("-")[0]].append(f"{folder}/{name}")
         return paths
 
     def set_aside(self, path: str) -> bool:
-        """Move a trial out of the way. Returns whether there was a whole one to keep."""
+        """Move the trial at `path` into `replaced`, and return True.
+
+        If the file is missing or damaged, remove whatever is there and return False.
+        """
         try:
             trial = read_trial(path)
         except (FileNotFoundError, DamagedTrialError):
             remove(Path(path))
             return False
-        # Trials with one key can differ in the helpers that they ran.
+        # Trials with the same key can differ in their helpers: the user's files that they imported
+        # but that the key does not cover.
         variant = f"-{digest(repr(trial['helpers']))}" if "helpers" in trial else ""
         self.replaced.mkdir(parents=True, exist_ok=True)
-        new_place = self.replaced / f"{self.name_of_key(str(trial['key']))}{variant}.json"
-        portable.when_released(Path(path).replace, new_place)
+        destination = self.replaced / f"{self.name_of_key(str(trial['key']))}{variant}.json"
+        portable.when_released(Path(path).replace, destination)
         return True
 
     def copy_trials(self, copies: Mapping[Any, str]) -> None:
-        """Copy trials to new places. `copies` maps each `Place` to the path of the trial for it."""
+        """Copy stored trials to new locations, moving any trial already there to `replaced`.
+
+        `copies` maps each destination, a `TrialLocation`, to the path of the trial to copy.
+        """
         # All are read first, since two labels may have been swapped.
         trials = {source: read_trial(source) for source in copies.values()}
-        for place, source in copies.items():
-            self.set_aside(place.path)
-            write_trial(Path(place.path), trials[source], place.algorithm, place.problem)
+        for location, source in copies.items():
+            self.set_aside(location.path)
+            write_trial(Path(location.path), trials[source], location.algorithm, location.problem)
 
     def trials_other_than(self, wanted: Set[str]) -> Iterator[tuple[str, StoredTrial]]:
-        """The whole trials that the study has no place for now, each with its path."""
-        in_lower_case = {path.lower(): path for path in wanted}
+        """Yield the path and content of each readable trial whose path is not in `wanted`."""
+        wanted_by_lower_case = {path.lower(): path for path in wanted}
         for folder, _, names in os.walk(self.path / "trials"):
             prefix = Path(folder).as_posix()
             paths = (f"{prefix}/{name}" for name in sorted(names) if name.endswith(".json"))
             for path in (path for path in paths if path not in wanted):
                 # On a disk that ignores case, a folder keeps the spelling of an earlier label.
-                alike = in_lower_case.get(path.lower())
+                wanted_spelling = wanted_by_lower_case.get(path.lower())
                 try:
-                    is_wanted = alike and Path(alike).exists() and Path(alike).samefile(path)
+                    is_wanted = (
+                        wanted_spelling
+                        and Path(wanted_spelling).exists()
+                        and Path(wanted_spelling).samefile(path)
+                    )
                     trial = None if is_wanted else read_if_whole(path)
                 except (NewerFormatError, OSError):
                     continue
@@ -160,50 +191,56 @@ class OutputFolder:
                     yield path, trial
 
     def retire_all_but(self, wanted: Set[str]) -> int:
-        """Move all other trials to where no run takes them from, and forget the cached checks.
+        """Move the trials whose paths are not in `wanted`, and all of `replaced`, to `retired`.
 
-        Return how many of them were of seeds or labels that the study does not have.
+        The cached checks are deleted too. Return the number of trials that were moved from trials/,
+        which are those of seeds or labels that the study does not have.
         """
         shutil.rmtree(self.checks, ignore_errors=True)
         others = [Path(path) for path, _ in self.trials_other_than(wanted)]
         for file in [*others, *self.replaced.glob("*.json")]:
-            within = self.state if file.is_relative_to(self.state) else self.path
-            new_place = self.retired / file.relative_to(within)
-            new_place.parent.mkdir(parents=True, exist_ok=True)
-            portable.when_released(file.replace, new_place)
+            base = self.state if file.is_relative_to(self.state) else self.path
+            destination = self.retired / file.relative_to(base)
+            destination.parent.mkdir(parents=True, exist_ok=True)
+            portable.when_released(file.replace, destination)
         return len(others)
 
     def note_data(self, study: "Study") -> None:
-        write_atomically(self.state / "data.json", json.dumps(_data_digests(study)).encode())
+        """Save the checksums of the study's data files, for `changed_data_files`."""
+        write_atomically(self.state / "data.json", json.dumps(_data_checksums(study)).encode())
 
     def changed_data(self, study: "Study") -> list[str]:
-        """Return the names of the data files that are new, changed or gone since `note_data`."""
+        """Return the names of the data files added, changed or removed since the last run."""
         try:
             before = json.loads((self.state / "data.json").read_bytes()).items()
-            return sorted({name for name, _ in before ^ _data_digests(study).items()})
+            return sorted({name for name, _ in before ^ _data_checksums(study).items()})
         except (OSError, ValueError, AttributeError, TypeError):
             return []
 
     def check_owner(self, study_file: Path) -> None:
-        """Refuse a folder that holds the results of another study file which still exists."""
-        if not self._owner.is_file():
+        """Raise an error if the folder belongs to another study file that still exists."""
+        if not self._owner_file.is_file():
             return
-        owner = (self.path.resolve() / os.fsdecode(self._owner.read_bytes())).resolve()
+        owner = (self.path.resolve() / os.fsdecode(self._owner_file.read_bytes())).resolve()
         if owner.is_file() and not owner.samefile(study_file):
             raise SwarmstudyError(
                 f"{self.path} holds the results of another study, {owner}.\n"
                 f"Give {study_file.name} an `output` of its own. If it is to take over that "
-                f"folder, delete {self._owner}."
+                f"folder, delete {self._owner_file}."
             )
 
     def claim(self, study_file: Path) -> None:
+        """Record that the folder belongs to this study file, if `check_owner` allows it."""
         self.check_owner(study_file)
         # Relative, so that a project can be moved or copied together with its results.
         relative = relative_path(study_file.resolve(), self.path.resolve())
-        write_atomically(self._owner, os.fsencode(relative))
+        write_atomically(self._owner_file, os.fsencode(relative))
 
     def lock(self) -> IO[bytes]:
-        """Hold the folder until the file returned is closed, or this process dies."""
+        """Lock the folder, or raise an error if another run has locked it.
+
+        The lock lasts until the returned file is closed or this process dies.
+        """
         self.state.mkdir(parents=True, exist_ok=True)
         file = (self.state / "lock").open("ab")
         if not portable.lock(file, wait=False):
@@ -214,7 +251,10 @@ class OutputFolder:
         return file
 
     def clear_earlier_runs(self) -> None:
-        """Remove their files. A job that has outlived its run stops once they are gone."""
+        """Remove the temporary files of all runs, and any half-written trials.
+
+        A job that has outlived its run stops when it finds these files gone.
+        """
         if self.has_unfinished_jobs():
             for partial in self.path.glob("trials/*/*/.*.partial"):
                 partial.unlink(missing_ok=True)
@@ -227,18 +267,21 @@ class OutputFolder:
                     log.unlink()
 
 
-def _data_digests(study: "Study") -> dict[str, str]:
-    return {file.name: file.digest for each in study.settings.values() for file in each.data}
+def _data_checksums(study: "Study") -> dict[str, str]:
+    """Return the checksum of each data file that the study lists, by file name."""
+    return {
+        file.name: file.digest for settings in study.settings.values() for file in settings.data
+    }
 
 
 def check_not_held_open(files: Iterable[str | Path]) -> None:
-    """Refuse to go on if a program such as Excel keeps one of these from being replaced."""
-    if held := next(filter(portable.is_held_open, files), None):
-        raise SwarmstudyError(HELD_OPEN.format(Path(held)))
+    """Raise an error if a program such as Excel prevents replacing one of the files."""
+    if open_file := next(filter(portable.is_held_open, files), None):
+        raise SwarmstudyError(HELD_OPEN.format(Path(open_file)))
 
 
 def check_path_lengths(files: Iterable[str | Path]) -> None:
-    """Refuse to go on if the system cannot open one of these, for the length of its path."""
+    """Raise an error if the path of one of the files is too long for the operating system."""
     longest = max(len(str(Path(file).absolute())) for file in files)
     if (excess := longest - portable.longest_path()) > 0:
         raise SwarmstudyError(
@@ -249,12 +292,15 @@ def check_path_lengths(files: Iterable[str | Path]) -> None:
 
 
 def check_writable(folder: Path, advice: str = "") -> None:
-    """Find a full disk or a read-only folder by writing to it."""
+    """Create the folder and write a test file in it, to detect a full or read-only disk.
+
+    On failure, raise an error whose message ends with `advice`.
+    """
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryFile(dir=folder, buffering=0) as probe:
+        with tempfile.TemporaryFile(dir=folder, buffering=0) as test_file:
             for _ in range(16):
-                probe.write(bytes(4096))
+                test_file.write(bytes(4096))
     except OSError as error:
         message = f"Cannot write to {folder.absolute()}: {error.strerror}.{advice}"
         raise SwarmstudyError(message) from None

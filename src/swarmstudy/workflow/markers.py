@@ -1,13 +1,16 @@
-"""Tell Snakemake which jobs are due, in its own terms: files and their dates.
+"""Make Snakemake, which compares file dates, run exactly the jobs that are due.
 
-We decide that by content, as the Snakefile is read. The verdict goes into small files under
-.snakemake/, so a dry run leaves the output folder alone, and no date in that folder matters.
+We decide which jobs are due (must run) from file contents, while the Snakefile is read. The
+decision is passed to Snakemake through small files under .snakemake/. So a dry run leaves the
+output folder untouched, and the dates in that folder never matter.
 
-- A job of trials or a tuning has a *marker* as its output. Snakemake deletes a job's outputs if it
-  fails, and so must not own the trials. The marker is there from the start if the work is done.
-- Any other job has a *trigger* as an input. It is dated in the future if the job is due, and
-  otherwise in the past. The job's script resets that date.
-  Its *receipt* has the checksums of the files that it read and wrote.
+- A job that runs trials or tunes parameters has an empty *marker* file as its only output. The
+  trials cannot be its outputs, because Snakemake deletes the outputs of a job that fails. If the
+  work is already done, the marker is created in advance.
+- Every other job has a *trigger* file as an input. It is dated in the future if the job is due, and
+  in the past otherwise. The job's script resets the date.
+- A job that makes results also writes a *manifest*: the checksums of the files that it read and
+  wrote. The job is due again when any of them differs.
 """
 
 import json
@@ -25,22 +28,28 @@ _PAST, _FUTURE = 1e9, 4.3e9  # the years 2001 and 2106, which even FAT can store
 
 
 class Markers:
+    """The marker and trigger files for one output folder."""
+
     def __init__(self, output: Path) -> None:
         self.folder = f"{STATE}/{digest(str(output))[:8]}"
         # Snakemake runs a job again if its output is older than its script.
-        self._date = 2 + max(script.stat().st_mtime for script in SCRIPTS.glob("*.py"))
+        self._marker_date = 2 + max(script.stat().st_mtime for script in SCRIPTS.glob("*.py"))
 
     def marker(self, job: str) -> str:
+        """Return the path of the job's marker."""
         return f"{self.folder}/{job}.done"
 
     def trigger(self, rule: str) -> str:
+        """Return the path of the rule's trigger."""
         return f"{self.folder}/{rule}.due"
 
     def mark_done(self, job: str) -> None:
+        """Create the job's marker, dated so that Snakemake considers the job up to date."""
         Path(self.marker(job)).touch()
-        os.utime(self.marker(job), (self._date, self._date))
+        os.utime(self.marker(job), (self._marker_date, self._marker_date))
 
     def set_trigger(self, rule: str, is_due: bool) -> None:
+        """Write the rule's trigger, dated in the future if the rule is due, else in the past."""
         file = Path(self.trigger(rule))
         file.parent.mkdir(parents=True, exist_ok=True)
         file.write_text(secrets.token_hex())  # Snakemake ignores a new date on the same content
@@ -49,32 +58,37 @@ class Markers:
 
 
 def reset_trigger(trigger: str) -> None:
-    """Date this trigger and all markers no later than now, as Snakemake demands of inputs."""
+    """Set any future date of this trigger, or of the markers beside it, to the present.
+
+    Snakemake does not accept inputs that are newer than a finished job's outputs.
+    """
     for file in [Path(trigger), *Path(trigger).parent.glob("*.done")]:
         if file.stat().st_mtime > time.time():
             file.touch()
 
 
 def receipt_file(output: Path, rule: str) -> Path:
+    """Return the path of the rule's manifest in the output folder `output`."""
     return output / ".swarmstudy" / "manifests" / f"{rule}.json"
 
 
 def checksums_of(output: Path, files: Iterable[str | Path]) -> dict[str, str]:
-    """Return the checksums of these files, by their paths within the output folder."""
+    """Return the checksums of the files, keyed by their paths relative to `output`."""
     prefix = f"{output.as_posix()}/"
     paths = (str(file).replace(os.sep, "/") for file in files)
     return {path.removeprefix(prefix): content_digest(path) for path in paths}
 
 
-def changed_files(output: Path, rule: str, known: Mapping[str, str] = {}) -> list[str]:
-    """Return the files that differ from the rule's receipt, or else a receipt that is unreadable.
+def changed_files(output: Path, rule: str, known_checksums: Mapping[str, str] = {}) -> list[str]:
+    """Return the paths of the files that are missing or differ from the rule's manifest.
 
-    `known` has the checksums of files that have been read already, by path.
+    If the manifest cannot be read, return only its own path. `known_checksums` holds, by path, the
+    checksums of files that need not be read again.
     """
 
     def checksum(path: str) -> str | None:
         with suppress(OSError):
-            return known.get(path) or content_digest(path)
+            return known_checksums.get(path) or content_digest(path)
         return None
 
     try:
@@ -82,4 +96,4 @@ def changed_files(output: Path, rule: str, known: Mapping[str, str] = {}) -> lis
     except (OSError, ValueError, AttributeError):
         return [str(receipt_file(output, rule))]
     prefix = f"{output.as_posix()}/"
-    return [path for name, then in recorded if checksum(path := prefix + name) != then]
+    return [path for name, expected in recorded if checksum(path := prefix + name) != expected]

@@ -1,7 +1,8 @@
-"""`swarmstudy report`: the tables, figures and page of the trials that are finished.
+"""Implement `swarmstudy report`, which reports on the trials that have finished so far.
 
-The study is cut down to those trials, and gets `partial/` as its output folder. From there on, the
-code is that of the final results. It runs none of the user's code, and never holds up a run.
+The study is cut down to those trials, and gets `partial/` as its output folder. The tables, figures
+and page are then made by the same code as the final results. The command runs none of the user's
+code, and never blocks a run that is in progress.
 """
 
 import shutil
@@ -40,11 +41,11 @@ from swarmstudy.workflow.plan.packs import Pack, Place, Trial
 from swarmstudy.workflow.plan.planner import Plan, make_plan
 from swarmstudy.workflow.plan.tunings import with_histories
 
-_MOST_PROCESSES = 4  # that draw, as in the rule `draw`
+_MAX_PROCESSES = 4  # for drawing figures, as in the rule `draw`
 
 
 class Missing(NamedTuple):
-    """A row of tables/missing.csv."""
+    """A trial without a usable result: one row of tables/missing.csv."""
 
     algorithm: str
     problem: str
@@ -55,6 +56,10 @@ class Missing(NamedTuple):
 
 
 def report(file: Path, output: Path | None = None) -> None:
+    """Write the partial results of the study in `file`, and print their answer.
+
+    `output` overrides the study's output folder.
+    """
     with waiting_for("the study and its stored trials to be read"):
         study = load_study(file)
         study = with_output(study, output) if output else study
@@ -70,7 +75,7 @@ def report(file: Path, output: Path | None = None) -> None:
     )
     with OutputFolder(part.output).lock():
         with waiting_for("the finished trials to be read"):
-            _take_trials(plan, part)
+            _copy_trials(plan, part)
             runs = read_stages(part)
             table = trials_table(part, runs[Stage(part.budget)])
             write_table(table, part.output / "tables/trials.csv", is_partial=True)
@@ -81,7 +86,7 @@ def report(file: Path, output: Path | None = None) -> None:
             findings = analyse_stages(part, runs, {})
             write_tables(part, findings)
         with waiting_for("the figures"):
-            captions = supervise(draw_figures, part, findings, min(usable_cores(), _MOST_PROCESSES))
+            captions = supervise(draw_figures, part, findings, min(usable_cores(), _MAX_PROCESSES))
         with waiting_for("the tables and the page"):
             publish(part, findings, captions)
     print((part.output / "answer.txt").read_text(encoding="utf-8"))
@@ -89,109 +94,127 @@ def report(file: Path, output: Path | None = None) -> None:
 
 
 def _missing_trials(plan: Plan) -> Iterator[Missing]:
+    """Yield each trial of the plan that has no usable result, with the reason."""
     folder = OutputFolder(plan.study.output)
-    notes = {note.trial: note for note in read_failed_trials(folder)}
+    failed_trials = {
+        failed_trial.trial: failed_trial for failed_trial in read_failed_trials(folder)
+    }
     for pack in plan.packs:
-        due_seeds, to_replace = {trial.seed for trial in pack.due}, _to_replace(pack, folder)
+        due_seeds, old_checksums = (
+            {trial.seed for trial in pack.due},
+            _checksums_to_replace(pack, folder),
+        )
         for trial in pack.trials:
-            note = notes.get((pack.algorithm, pack.problem, trial.seed))
-            for place in trial.places:
+            failed_trial = failed_trials.get((pack.algorithm, pack.problem, trial.seed))
+            for location in trial.places:
+                old_checksum = old_checksums.get(location.path)
                 if trial.seed in due_seeds:
-                    reason = _why_due(pack, trial, place, plan, note)
-                elif place.path in to_replace and to_replace[place.path] == plan.checksums.get(
-                    place.path
-                ):
+                    reason = _missing_reason(pack, trial, location, plan, failed_trial)
+                elif old_checksum is not None and old_checksum == plan.checksums.get(location.path):
                     reason = "to be computed again by --forceall", ""
                 elif plan.needs_review and pack.plugins:
                     reason = "awaiting a check", "an earlier release may have got it wrong"
                 else:
                     continue
-                yield Missing(place.algorithm, place.problem, trial.seed, *reason, place.budget)
+                yield Missing(
+                    location.algorithm, location.problem, trial.seed, *reason, location.budget
+                )
 
 
-def _to_replace(pack: Pack, folder: OutputFolder) -> dict[str, str]:
-    """Return the digests of the trials that an unfinished job was forced to compute again."""
+def _checksums_to_replace(pack: Pack, folder: OutputFolder) -> dict[str, str]:
+    """Return the old checksums, by path, of the trials that the pack's job must recompute.
+
+    A pack is the seeds that one job runs. The result is empty if that job has finished.
+    """
     with suppress(OSError, ValueError):  # the job is done, or an earlier release wrote it
         job: PackJob = records.load(folder.job_file(pack.name))
         return job.to_replace
     return {}
 
 
-def _why_due(
-    pack: Pack, trial: Trial, place: Place, plan: Plan, note: FailedTrial | None
+def _missing_reason(
+    pack: Pack, trial: Trial, location: Place, plan: Plan, failed_trial: FailedTrial | None
 ) -> tuple[str, str]:
+    """Return why the trial has no current result, and any details of its failure.
+
+    `failed_trial` is the record of its failure in the latest run, if there is one.
+    """
     if pack.tuned_by and pack.tuned_by.planned.due:
         return "awaiting a tuning", ""
-    if note and (note.key == trial.key or pack.tuned_by):
-        return "failed", note.failure.one_line
-    if (stored := plan.failed.get(place.path)) and stored["key"] == trial.key:
+    if failed_trial and (failed_trial.key == trial.key or pack.tuned_by):
+        return "failed", failed_trial.failure.one_line
+    if (stored := plan.failed.get(location.path)) and stored["key"] == trial.key:
         return "failed", stored["failure"]["detail"]
     with suppress(OSError):
         if text := OutputFolder(plan.study.output).failure_file(pack.name).read_bytes():
             return "in a job that failed", text.decode(errors="replace").partition("\n")[0]
-    if place.path in plan.lacking_shares:
+    if location.path in plan.lacking_shares:
         return "to be computed again for `comparison.at`", ""
-    return ("outdated by a change" if place.path in plan.checksums else "not run yet"), ""
+    return ("outdated by a change" if location.path in plan.checksums else "not run yet"), ""
 
 
 def _finished_part(study: Study, missing: list[Missing]) -> Study:
-    """Return the part of the study that can be reported.
+    """Return the part of the study that can be reported, or raise an error if there is none.
 
-    Mean ranks over different problems cannot be compared. So it has only the budgets with the same
-    problems as the one that has most.
+    Mean ranks over different problems cannot be compared. So if the study lists several budgets,
+    the part has only those with the same finished problems as the budget that has the most.
     """
     parts = [_finished_seeds(each, missing) for each in study.each_budget]
-    most = max(([p.label for p in part.problems] for part in reversed(parts)), key=len)
-    if not most:
+    most_problems = max(([p.label for p in part.problems] for part in reversed(parts)), key=len)
+    if not most_problems:
         raise SwarmstudyError(
             "There is nothing to report yet: on no problem has every algorithm finished the same "
-            f"seed.\n{' '.join(_what_is_missing(study, missing))}\n"
+            f"seed.\n{' '.join(_describe_missing(study, missing))}\n"
             "Wait for the run, or take the algorithms that are behind out of the study for now."
         )
-    part = joined([part for part in parts if [p.label for p in part.problems] == most])
-    account = tuple(_account(study, part, missing))
-    return for_each_budget(part, lambda each: replace(each, partial=account))
+    part = joined([part for part in parts if [p.label for p in part.problems] == most_problems])
+    description = tuple(_describe_part(study, part, missing))
+    return for_each_budget(part, lambda each: replace(each, partial=description))
 
 
 def _finished_seeds(study: Study, missing: list[Missing]) -> Study:
-    """Return one budget's study with only the seeds that every algorithm has finished.
+    """Return the study of one budget, with only the seeds that every algorithm has finished.
 
-    Quick and lucky runs finish first, so any others would favour the algorithm that is behind.
+    Quick and lucky runs finish first, so any other seeds would favour an algorithm that is behind.
+    The audit of centre bias, which repeats problems with their optimum moved, stays only if each of
+    those moved problems has a finished seed.
     """
-    lacking = {(each.problem, each.seed) for each in missing if each.budget == study.budget}
+    unfinished = {(trial.problem, trial.seed) for trial in missing if trial.budget == study.budget}
 
-    def cut(problems: tuple[StudyProblem, ...]) -> tuple[StudyProblem, ...]:
-        kept = (
-            replace(p, seeds=tuple(seed for seed in p.seeds if (p.label, seed) not in lacking))
+    def only_finished(problems: tuple[StudyProblem, ...]) -> tuple[StudyProblem, ...]:
+        """Return the problems with only their finished seeds, omitting any that have none."""
+        reduced = (
+            replace(p, seeds=tuple(seed for seed in p.seeds if (p.label, seed) not in unfinished))
             for p in problems
         )
-        return tuple(p for p in kept if p.seeds or not study.algorithms_to_run)
+        return tuple(p for p in reduced if p.seeds or not study.algorithms_to_run)
 
-    problems = cut(study.problems)
+    problems = only_finished(study.problems)
     labels = {problem.label for problem in problems}
-    wanted = tuple(moved for moved in study.moved_problems if moved.moved_from in labels)
-    has_audit = bool(wanted) and len(cut(wanted)) == len(wanted)
+    moved_problems = tuple(moved for moved in study.moved_problems if moved.moved_from in labels)
+    has_audit = bool(moved_problems) and len(only_finished(moved_problems)) == len(moved_problems)
     figures = study.figures
-    if not all(problem.settings.built_in for problem in problems):  # these call the function
+    if not all(problem.settings.built_in for problem in problems):  # drawing would call user code
         figures = replace(figures, surfaces=False, samples=False)
     return replace(
         study,
         output=study.output / "partial",
         problems=problems,
-        moved_problems=cut(wanted) if has_audit else (),
+        moved_problems=only_finished(moved_problems) if has_audit else (),
         audits=study.audits if has_audit else (),
         figures=figures,
         exports={},
     )
 
 
-def _account(study: Study, part: Study, missing: list[Missing]) -> Iterator[str]:
+def _describe_part(study: Study, part: Study, missing: list[Missing]) -> Iterator[str]:
+    """Yield the sentences that say what the partial report uses and what it leaves out."""
     total, used = len(study.trial_files), len(part.trial_files)
     yield (
         f"Partial report of {time.strftime('%Y-%m-%d %H:%M')}: it uses {used:,} of the study's "
         f"{count(total, 'trial')}."
     )
-    yield from _what_is_missing(study, missing)
+    yield from _describe_missing(study, missing)
     if unused := total - used - len(missing):
         counts = (len(problem.seeds) for each in part.each_budget for problem in each.problems)
         seeds = count_range(counts, "seed")
@@ -199,8 +222,10 @@ def _account(study: Study, part: Study, missing: list[Missing]) -> Iterator[str]
             "Quick and lucky runs finish first, so it uses only seeds that every algorithm has "
             f"finished: {seeds} on each problem. That leaves out {count(unused, 'finished trial')}."
         )
-    kept = {problem.label for problem in part.problems}
-    if left_out := [study.names.problem(p.label) for p in study.problems if p.label not in kept]:
+    reported_labels = {problem.label for problem in part.problems}
+    if left_out := [
+        study.names.problem(p.label) for p in study.problems if p.label not in reported_labels
+    ]:
         yield f"Left out, since no seed is finished by all: {listed(left_out, FEW_NAMES)}."
     if budgets := [f"{budget:,}" for budget in study.budgets if budget not in part.budgets]:
         yield f"Budgets that are left out, since they are further behind: {listed(budgets)}."
@@ -214,28 +239,33 @@ def _account(study: Study, part: Study, missing: list[Missing]) -> Iterator[str]
         yield "tables/missing.csv lists the missing trials. The verdicts may yet change."
 
 
-def _what_is_missing(study: Study, missing: list[Missing]) -> Iterator[str]:
+def _describe_missing(study: Study, missing: list[Missing]) -> Iterator[str]:
+    """Yield a sentence for each reason why trials are missing, with counts and an example."""
     by_reason: dict[str, list[Missing]] = {}
-    for each in missing:
-        by_reason.setdefault(each.reason, []).append(each)
-    for reason, alike in by_reason.items():
-        whose = tallied(study.names.algorithm(each.algorithm) for each in alike)
-        first = alike[0]
+    for trial in missing:
+        by_reason.setdefault(trial.reason, []).append(trial)
+    for reason, trials in by_reason.items():
+        counts = tallied(study.names.algorithm(trial.algorithm) for trial in trials)
+        first = trials[0]
         problem = with_budget(first.problem, first.budget)
         example = f"{first.algorithm} on {problem}, seed {first.seed}: {first.detail}"
-        such_as = f", such as {example.partition(f'. {POINT_NOTE}')[0]}" if first.detail else ""
-        yield f"{reason.capitalize()}: {whose}{such_as.rstrip('.')}."
+        example_clause = (
+            f", such as {example.partition(f'. {POINT_NOTE}')[0]}" if first.detail else ""
+        )
+        yield f"{reason.capitalize()}: {counts}{example_clause.rstrip('.')}."
 
 
-def _take_trials(plan: Plan, part: Study) -> None:
-    """Put the trials into the partial folder, so that a run which starts now cannot move them."""
+def _copy_trials(plan: Plan, part: Study) -> None:
+    """Copy the trials of `part` into its folder, where a new run cannot move or replace them."""
     shutil.rmtree(part.output / "trials", ignore_errors=True)
-    copies = {place.path: source for place, source in plan.copies.items()}
-    kept = set(with_output(part, plan.study.output).trial_files)
-    for place in (place for pack in plan.packs for trial in pack.trials for place in trial.places):
-        if (path := place.path) in kept:
+    copies = {location.path: source for location, source in plan.copies.items()}
+    reported_paths = set(with_output(part, plan.study.output).trial_files)
+    for location in (
+        location for pack in plan.packs for trial in pack.trials for location in trial.places
+    ):
+        if (path := location.path) in reported_paths:
             content = read_bytes(source := copies.get(path, path))
             if path not in copies and checksum(content) != plan.checksums[path]:
                 raise SwarmstudyError(f"{path} has just been replaced. Try again.")
             target = part.output / Path(path).relative_to(plan.study.output)
-            write_trial(target, parse_trial(content, source), place.algorithm, place.problem)
+            write_trial(target, parse_trial(content, source), location.algorithm, location.problem)

@@ -1,4 +1,10 @@
-"""The work of the rule `prepare`: all that must happen in the output folder before any trial."""
+"""Implement the rule `prepare`, which readies the output folder before any trial runs.
+
+It tries the user's code on a dummy objective, moves outdated trials aside, writes a file for each
+job and compiles built-in code. A job runs either a pack (some seeds of one algorithm on one
+problem) or a tuning (a search for an algorithm's parameters). A trial is *due* if no current result
+is stored for it.
+"""
 
 import os
 import secrets
@@ -35,10 +41,12 @@ from swarmstudy.workflow.plan.tunings import PlannedTuning
 
 @dataclass
 class Preparation:
+    """The plan of one run of the workflow, and which of its jobs are wanted or forced."""
+
     plan: Plan
     forces_all: bool = False
-    forced: set[str] = field(default_factory=set)  # jobs that compute even what is stored
-    wanted: set[str] = field(default_factory=set)  # jobs that the run's targets depend on
+    forced: set[str] = field(default_factory=set)  # names of jobs that recompute stored results
+    wanted: set[str] = field(default_factory=set)  # names of jobs that the run's targets need
     run_name: str = field(default_factory=lambda: secrets.token_hex(4))
 
     @cached_property
@@ -47,41 +55,53 @@ class Preparation:
 
     @property
     def run_folder(self) -> Path:
+        """Return the folder for this run's temporary files."""
         return self.folder.runs / self.run_name
 
     def packs(self) -> list[Pack]:
         """Return the packs that this run computes, each with only the trials that it computes."""
-        wanted = (pack for pack in self.plan.packs if pack.name in self.wanted)
-        packs = (p if p.name in self.forced else replace(p, trials=p.due) for p in wanted)
+        wanted_packs = (pack for pack in self.plan.packs if pack.name in self.wanted)
+        packs = (p if p.name in self.forced else replace(p, trials=p.due) for p in wanted_packs)
         return [pack for pack in packs if pack.trials]
 
     def tunings(self) -> list[PlannedTuning]:
-        wanted = (each for each in self.plan.tunings if each.name in self.wanted)
-        return [each for each in wanted if each.due or each.name in self.forced]
+        """Return the tunings that this run computes."""
+        wanted_tunings = (tuning for tuning in self.plan.tunings if tuning.name in self.wanted)
+        return [tuning for tuning in wanted_tunings if tuning.due or tuning.name in self.forced]
 
     def rehearse(self, folder: Path) -> list[str]:
-        due = due_in(self.packs(), self.tunings())
-        return rehearse(due, folder, is_patient=self.plan.study.on_failure == "worst")
+        """Try the code of this run's jobs on the dummy objective, caching results in `folder`.
 
-    def announce(self, calls: list[str]) -> None:
-        runs: Counter[str] = Counter()
+        Return the lines to print on how each algorithm is called. Raise an error if any code fails.
+        """
+        due = due_in(self.packs(), self.tunings())
+        return rehearse(due, folder, tries_other_seeds=self.plan.study.on_failure == "worst")
+
+    def announce(self, extra_lines: list[str]) -> None:
+        """Print what the run will compute, then `extra_lines`, then which data files changed."""
+        tuning_runs: Counter[str] = Counter()
         for tuning in self.tunings():
-            runs[tuning.algorithm] += tuning.runs_left(tuning.name in self.forced)
-        lines = *messages.announcement(self.plan, self.packs()), *messages.tunings(runs), *calls
+            tuning_runs[tuning.algorithm] += tuning.runs_left(tuning.name in self.forced)
+        lines = (
+            *messages.announcement(self.plan, self.packs()),
+            *messages.tunings(tuning_runs),
+            *extra_lines,
+        )
         say("\n".join([*lines, *messages.changed_data(self.folder.changed_data(self.plan.study))]))
 
     def carry_out(self, cores: int) -> None:
+        """Do all the work of the rule `prepare`, compiling on up to `cores` cores."""
         self.folder.clear_earlier_runs()
         with numba_cache.confine_numbas_own(self.run_folder):
             with waiting_for("the check of an earlier release's trials"):
                 self._migrate()
-            calls = self.rehearse(self.run_folder)
+            call_descriptions = self.rehearse(self.run_folder)
         with waiting_for("the output folder to be made ready"):
             VersionRecorder(self.plan).save()
             if self.plan.copies:
                 self.folder.copy_trials(self.plan.copies)
                 say(messages.copies(self.plan))
-            self.announce(calls)
+            self.announce(call_descriptions)
             self._set_aside_outdated()
             self.write_jobs()
         self.compile(cores)
@@ -89,57 +109,70 @@ class Preparation:
     def compile(self, cores: int) -> None:
         """Compile the built-in code that this run needs, unless that is in the cache."""
         due = due_in(self.packs(), self.tunings())
-        if lacking := not_yet_compiled(each.settings for each in due):
+        if sources := not_yet_compiled(pair.settings for pair in due):
             say("Compiling built-in code, which is kept for later runs.")
             check_writable(cache_path(""), " Set SWARMSTUDY_CACHE to a folder that can be written.")
             with waiting_for("the compiler"):
-                library.compile_all(lacking, cores)
+                library.compile_all(sources, cores)
 
     def _migrate(self) -> None:
-        """Find the trials and tunings that earlier releases got wrong, and plan to redo them."""
+        """Find the trials and tunings that earlier releases got wrong, and plan to redo them.
+
+        This may replace `self.plan`. The file of a wrong tuning gets the suffix .wrong.
+        """
         study = self.plan.study
         if self.plan.needs_review:
-            for release in make_plan(study)[1].releases:
+            _, migrations = make_plan(study)
+            for release in migrations.releases:
                 if release.needs_review:
                     release.review(say)
             self.plan, _ = make_plan(study)
         for line in messages.wrong_tunings(self.plan):
             say(line)
-        if wrong := self.plan.wrong_tunings:
-            for _, _, file in wrong:
+        if wrong_tunings := self.plan.wrong_tunings:
+            for _, _, file in wrong_tunings:
                 file.replace(file.with_suffix(".wrong"))
-            self.plan = replace(make_plan(study)[0], wrong_tunings=wrong)
+            self.plan = replace(make_plan(study)[0], wrong_tunings=wrong_tunings)
         for release in Migrations(self.folder.state).releases:
             release.clear_leftovers()
 
     def _set_aside_outdated(self) -> None:
+        """Move away the stored trials that this run replaces, and delete tunings that restart.
+
+        With --forceall, also put out of use all trials and tunings that the study does not have.
+        """
         plan, folder = self.plan, self.folder
         for planned in self.tunings():
             if planned.runs_left(planned.name in self.forced) == planned.tuning.runs:
                 Path(planned.path).unlink(missing_ok=True)
         wrong_tunings = {wrong.planned.key for wrong in plan.wrong_tunings}
-        wrong_trials = {place.path for places in plan.corrected.values() for place in places}
-        explained = wrong_trials | plan.lacking_shares
-        edited = 0
+        wrong_trials = {
+            location.path for locations in plan.corrected.values() for location in locations
+        }
+        # These trials are recomputed for a reason other than an edit, which is announced elsewhere.
+        explained_paths = wrong_trials | plan.lacking_shares
+        edited_count = 0
         for pack in self.packs():
             was_tuned_wrongly = pack.tuned_by and pack.tuned_by.planned.key in wrong_tunings
-            for path in (place.path for trial in pack.due for place in trial.places):
+            for path in (location.path for trial in pack.due for location in trial.places):
                 was_finished = folder.set_aside(path) and path not in plan.failed
-                edited += was_finished and not (was_tuned_wrongly or path in explained)
+                edited_count += was_finished and not (was_tuned_wrongly or path in explained_paths)
         folder.note_data(plan.study)
-        if self.forces_all:  # the user knows of a change that the keys miss
+        if self.forces_all:  # the user may know of a change that we cannot detect
             tunings.forget_other_tunings(plan.study)
-            if retired := folder.retire_all_but(set(plan.trials)):
-                say(messages.retired(retired, folder.retired))
-        elif edited:
-            say(f"An edit has outdated {edited:,} of them. They come back if it is undone.")
+            if retired_count := folder.retire_all_but(set(plan.trials)):
+                say(messages.retired(retired_count, folder.retired))
+        elif edited_count:
+            say(f"An edit has outdated {edited_count:,} of them. They come back if it is undone.")
 
     def write_jobs(self) -> None:
-        """Write the file of each job, which says what it has to do."""
-        variables = {name: v for name, v in os.environ.items() if name.startswith("SWARMSTUDY_")}
-        shared = self.folder, self.run_name, variables, bool(self.forced)
+        """Save the study, and for each job a file that describes its work."""
+        variables = {
+            name: value for name, value in os.environ.items() if name.startswith("SWARMSTUDY_")
+        }
+        common_fields = self.folder, self.run_name, variables, bool(self.forced)
         records.save(self.plan.study, self.run_folder / "study.json")
-        with_stored_seeds = {
+        partly_stored_pairs = {
             (pack.algorithm, pack.problem)
             for pack in self.plan.packs
             if len(pack.due) < len(pack.trials) and pack.name not in self.forced
@@ -147,25 +180,29 @@ class Preparation:
         for pack in self.packs():
             job = PackJob(
                 pack.name,
-                *shared,
+                *common_fields,
                 uses_numba(pack.plugins),
                 replace(pack, due=()),
-                to_replace={p: content_digest(p) for p in pack.paths if Path(p).exists()},
+                to_replace={
+                    path: content_digest(path) for path in pack.paths if Path(path).exists()
+                },
                 stores_failures=self.plan.study.on_failure == "worst",
-                has_stored_seeds=(pack.algorithm, pack.problem) in with_stored_seeds,
+                has_stored_seeds=(pack.algorithm, pack.problem) in partly_stored_pairs,
             )
             records.save(job, job.file)
         for planned in self.tunings():
-            tuning = TuningJob(planned.name, *shared, uses_numba(planned.plugins), planned)
+            tuning = TuningJob(planned.name, *common_fields, uses_numba(planned.plugins), planned)
             records.save(tuning, tuning.file)
 
 
 def not_yet_compiled(trials: Iterable[TrialSettings]) -> list[library.Source]:
-    needed = dict.fromkeys(source for settings in trials for source in _sources(settings))
+    """Return the sources of the built-in code that these trials need and the cache lacks."""
+    needed = dict.fromkeys(source for settings in trials for source in _needed_sources(settings))
     return [source for source in needed if not library.cache_paths(source)[1].exists()]
 
 
-def _sources(settings: TrialSettings) -> Iterator[library.Source]:
+def _needed_sources(settings: TrialSettings) -> Iterator[library.Source]:
+    """Yield the source of each compiled library that a trial with these settings loads."""
     code, function = settings.algorithm.type, settings.problem.built_in
     yield calls.SOURCE
     if function and function.load:

@@ -1,4 +1,7 @@
-"""The files that a study makes from its trials, and whether they are up to date."""
+"""List the files that a study makes from its trials, and find which are out of date.
+
+The Snakemake rules declare these files as their outputs, and `swarmstudy bundle` packs them.
+"""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -16,19 +19,22 @@ _SINGLE_FILES = ("tables/trials.csv", "tables.tex", "references.bib", "report.ht
 
 @dataclass(frozen=True)
 class ResultFiles:
+    """The paths of one study's tables, figures, report and exports."""
+
     study: Study
 
     def tables(self, extension: str) -> list[str]:
-        """Return the paths of the CSV tables but the main trials.csv, or of the LaTeX tables."""
+        """Return the paths of the tables with this extension, "csv" or "tex", except trials.csv."""
         names = (contents.csv_tables if extension == "csv" else contents.latex_tables)(self.study)
         return [f"{self.study.output / 'tables'}/{name}.{extension}" for name in names]
 
     def figures(self, extension: str) -> list[str]:
+        """Return the paths of the figures with this extension: "pdf", "png" or "tex"."""
         figures = contents.planned_figures(self.study)
-        return [f"{self.study.output / 'figures'}/{each.name}.{extension}" for each in figures]
+        return [f"{self.study.output / 'figures'}/{figure.name}.{extension}" for figure in figures]
 
     def exports(self) -> list[str]:
-        """Return the paths of the runs in other tools' formats."""
+        """Return the paths of the files that hold the runs in other tools' formats."""
         return [str(self.study.output / "export" / path) for path in planned_files(self.study)]
 
     def documents(self) -> list[str]:
@@ -37,6 +43,7 @@ class ResultFiles:
         return [str(folder / document_path(kind)) for kind in self.study.documents]
 
     def all(self) -> list[str]:
+        """Return the paths of all result files."""
         return [
             *(f"{self.study.output}/{name}" for name in _SINGLE_FILES),
             *(path for kind in ("csv", "tex") for path in self.tables(kind)),
@@ -46,18 +53,22 @@ class ResultFiles:
         ]
 
     def has_exports(self) -> bool:
-        """Tell whether the rule `export` has any files to write, or any to remove."""
-        has_ledger = OutputFolder(self.study.output).export_ledger.exists()
-        return bool(self.study.exports or self.study.documents) or has_ledger
+        """Return whether the rule `export` has any files to write, or any to remove."""
+        has_earlier_exports = OutputFolder(self.study.output).export_ledger.exists()
+        return bool(self.study.exports or self.study.documents) or has_earlier_exports
 
     def changes(self, snapshot: bytes, checksums: Mapping[str, str]) -> dict[str, list[str]]:
-        """Return the rules that are due, each with the files that differ from its receipt.
+        """Return the rules that must run again, each with the paths of its changed files.
 
-        `snapshot` is that of today's study, and `checksums` are of files that were read already.
+        A file has changed if it differs from the checksum that the rule recorded when it last ran.
+        Internal files are not listed, so a rule's list may be empty.
+
+        `snapshot` is the serialised current study: if it differs from the saved one, every rule
+        must run. `checksums` holds, by path, the checksums of files that need not be read again.
         """
-        saved = OutputFolder(self.study.output).snapshot
+        snapshot_file = OutputFolder(self.study.output).snapshot
         all_due = {rule: list[str]() for rule in RESULT_RULES}
-        if not saved.is_file() or saved.read_bytes() != snapshot:
+        if not snapshot_file.is_file() or snapshot_file.read_bytes() != snapshot:
             return all_due
         if changed := changed_files(self.study.output, "aggregate", checksums):
             return all_due | {"aggregate": _without_state_files(changed)}

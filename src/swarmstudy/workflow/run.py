@@ -1,4 +1,10 @@
-"""One run of the workflow: the object that the Snakefile builds its rules from."""
+"""Define `StudyRun`, which supplies the Snakefile's inputs, parameters and handlers.
+
+A job is *due* if it must run. A *pack* is the seeds of one algorithm on one problem that one job
+runs, and a *tuning* is a search for an algorithm's parameters. Snakemake learns what is due from
+small files: a *marker* is the output of a pack or tuning, and a *trigger* is an input of any other
+rule, dated in the future if the rule is due (see markers.py).
+"""
 
 import gc
 import os
@@ -39,14 +45,16 @@ from swarmstudy.workflow.plan.tunings import TUNING_NAME, PlannedTuning
 from swarmstudy.workflow.preparation import Preparation
 from swarmstudy.workflow.result_files import RESULT_RULES, ResultFiles
 
-# In a job that reads the Snakefile again: where its run keeps the study, so that it need not plan.
-_JOB_KEY = "swarmstudy_run"
-_LONGEST_CACHED_NAME = 60  # of what jobs share in the folder of their run
-_AS_MODULE = (
+# This key of `config` is set only in a job that reads the Snakefile again, as on a cluster. It
+# gives the path of the run's saved study, so that the job need not make a plan.
+_SAVED_STUDY_KEY = "swarmstudy_run"
+_LONGEST_CACHED_NAME = 60  # characters in a cached file's path within the run's folder
+_MODULE_ERROR = (
     "swarmstudy's Snakefile cannot be used as a Snakemake `module`. "
     "Write `include: swarmstudy.SNAKEFILE` instead."
 )
-_AWAITED = {  # by the rule that does it
+# By rule: the end of the message "Still waiting ... for", which is printed if the rule is slow.
+_WAIT_DESCRIPTIONS = {
     "aggregate": "the trials to be read, and the checks of your code",
     "test": "the statistics",
     "draw": "the figures",
@@ -56,33 +64,34 @@ _AWAITED = {  # by the rule that does it
 
 
 class StudyRun:
-    """Reads the study, finds what is due, and gives the rules their inputs."""
+    """One run of the workflow. Creating it loads the study and finds the jobs that are due."""
 
     study: Study
 
     def __init__(self, workflow: Any, config: Mapping[str, Any]) -> None:
         gc.set_threshold(GC_THRESHOLD)
-        self._workflow, self._is_command = workflow, shipped.STUDY_KEY in config
-        self._options, self._is_job = CommandLine(sys.argv[1:]), _JOB_KEY in config
-        self._labels: list[str] | None = config.get(shipped.LABELS_KEY)  # of `swarmstudy diff`
+        self._workflow, self._is_from_cli = workflow, shipped.STUDY_KEY in config
+        self._options, self._is_remote_job = CommandLine(sys.argv[1:]), _SAVED_STUDY_KEY in config
+        # The algorithms that `swarmstudy diff` asks for. None means all, in an ordinary run.
+        self._labels: list[str] | None = config.get(shipped.LABELS_KEY)
         self._lock: IO[bytes] | None = None
-        self._due: set[str] = set()  # the names of jobs
-        self._notices: list[str] = []
+        self._due_jobs: set[str] = set()  # the names of jobs
+        self._changed_files: list[str] = []
         prepare_streams()
         with errors_as_messages(), waiting_for("the study and its stored trials to be read"):
             if internals.is_module(workflow):
-                raise SwarmstudyError(_AS_MODULE)
+                raise SwarmstudyError(_MODULE_ERROR)
             self._read_study(config)
             self.folder, self.markers = OutputFolder(self.study.output), Markers(self.study.output)
             self.prepared = self.markers.marker("prepare")
-            plan = Plan(self.study) if self._is_job else make_plan(self.study)[0]
+            plan = Plan(self.study) if self._is_remote_job else make_plan(self.study)[0]
             self.preparation = Preparation(plan)
             jobs: list[Pack | PlannedTuning] = [*plan.tunings, *plan.packs]
             self._jobs = {job.name: job for job in jobs}
             self._priorities = priorities(plan.packs)
-            self._pack_of = {path: pack for pack in plan.packs for path in pack.paths}
-            self._copied = {place.path for place in plan.copies}
-            if not self._is_job:
+            self._pack_by_path = {path: pack for pack in plan.packs for path in pack.paths}
+            self._copy_destinations = {location.path for location in plan.copies}
+            if not self._is_remote_job:
                 self.folder.check_owner(self.study.file)
                 if self._labels is None:
                     self.study = VersionRecorder(plan).study_with_edits()
@@ -92,132 +101,181 @@ class StudyRun:
                 self._terminal = Terminal(workflow, self.study, self.preparation, self.files.all)
 
     def _read_study(self, config: Mapping[str, Any]) -> None:
-        saved = Path(os.fsdecode(bytes.fromhex(config.get(_JOB_KEY, "x")[1:])))
-        if saved.is_file():
-            self.study = records.load(saved)
+        """Set `self.study` from the study file or, in a cluster job, from the run's saved copy."""
+        saved_study = Path(os.fsdecode(bytes.fromhex(config.get(_SAVED_STUDY_KEY, "x")[1:])))
+        if saved_study.is_file():
+            self.study = records.load(saved_study)
             return
         files = internals.config_files(self._workflow) or self._options.config_files
         default = Path("config.yaml")
         default = default if default.exists() else Path(str(self._workflow.basedir), default)
         self.study = chosen_study(config, files, self._options.config_keys, default)
         if self._labels and not self._options.may_use_cluster:
-            cells, cores = len(self._labels) * len(self.study.problems), usable_cores()
-            self.study = with_even_packs(self.study, cells, cores)
+            pair_count, cores = len(self._labels) * len(self.study.problems), usable_cores()
+            self.study = with_even_packs(self.study, pair_count, cores)
 
     def _find_forced_jobs(self) -> None:
-        """Go by the options alone, so that no other reason to run a job repeats a stored trial."""
-        preparation, named = self.preparation, self._options.forced
+        """Record in `self.preparation` which jobs must recompute even their stored trials.
+
+        Only Snakemake's force options count, so that a job which runs for any other reason never
+        repeats a stored trial.
+        """
+        preparation, forced_targets = self.preparation, self._options.forced
         forces_all = self._options.forces_all or bool(internals.forces_all(self._workflow))
         preparation.forces_all = forces_all
         for name, job in self._jobs.items():
-            names = ["run_trials", *job.paths] if isinstance(job, Pack) else ["tune", job.path]
+            job_targets = (
+                ["run_trials", *job.paths] if isinstance(job, Pack) else ["tune", job.path]
+            )
             if (
                 forces_all
-                or not named.isdisjoint(names)
-                or self._tuning_of(job) in preparation.forced
+                or not forced_targets.isdisjoint(job_targets)
+                or self._tuning_name(job) in preparation.forced
             ):
                 preparation.forced.add(name)
 
     def _find_due_jobs(self) -> None:
+        """Find the packs and tunings that are due, and create the markers of all the others.
+
+        This also sets the trigger of `prepare`, and passes cluster jobs the path of the saved
+        study.
+        """
         plan = self.preparation.plan
         wrong_tunings = {wrong.planned.name for wrong in plan.wrong_tunings}
-        self._due = self.preparation.forced | wrong_tunings
+        self._due_jobs = self.preparation.forced | wrong_tunings
         for name, job in self._jobs.items():
-            # The review of an earlier release's trials may yet find that they are wrong.
-            if job.due or self._tuning_of(job) in self._due or (plan.needs_review and job.plugins):
-                self._due.add(name)
-        if self._due or plan.copies or self.folder.has_unfinished_jobs():
-            self._due.add("prepare")
-        self.markers.set_trigger("prepare", "prepare" in self._due)
-        for name in ["prepare", *(self._jobs.keys() - self._due)]:
+            # If an earlier release stored trials of the user's code, `prepare` must check them for
+            # that release's bugs, and may find that they have to be recomputed.
+            if (
+                job.due
+                or self._tuning_name(job) in self._due_jobs
+                or (plan.needs_review and job.plugins)
+            ):
+                self._due_jobs.add(name)
+        if self._due_jobs or plan.copies or self.folder.has_unfinished_jobs():
+            self._due_jobs.add("prepare")
+        self.markers.set_trigger("prepare", "prepare" in self._due_jobs)
+        for name in ["prepare", *(self._jobs.keys() - self._due_jobs)]:
             self.markers.mark_done(name)
-        # In hexadecimal after a letter, since the value passes through a shell and then YAML.
-        saved = os.fsencode(self.preparation.run_folder / "study.json").hex()
-        internals.tell_jobs(self._workflow, _JOB_KEY, f"x{saved}")
+        # The path is written as "x" and hexadecimal digits, so that it survives a shell and YAML.
+        encoded_path = os.fsencode(self.preparation.run_folder / "study.json").hex()
+        internals.tell_jobs(self._workflow, _SAVED_STUDY_KEY, f"x{encoded_path}")
 
     def _find_due_results(self) -> None:
-        # Snakemake deletes a rule's outputs before it runs the rule, so this cannot wait.
+        """Take the study's snapshot, and set the trigger of each rule that makes results."""
+        # Refuse now to overwrite a file that is not ours: Snakemake deletes a rule's outputs before
+        # the rule's script could check them.
         for file in [self.study.output / "references.bib", *map(Path, self.files.figures("tex"))]:
             check_replaceable(file)
         self.snapshot = snapshot.dumps(self.study)
         changes: dict[str, list[str]] = {}
-        if not self._due:  # otherwise every rule is due, whatever its files hold
+        if not self._due_jobs:  # otherwise every rule is due, whatever its files hold
             changes = self.files.changes(self.snapshot, self.preparation.plan.checksums)
         for rule in RESULT_RULES:
-            self.markers.set_trigger(rule, bool(self._due) or rule in changes)
-        self._notices = [path for paths in changes.values() for path in paths]
+            self.markers.set_trigger(rule, bool(self._due_jobs) or rule in changes)
+        self._changed_files = [path for paths in changes.values() for path in paths]
 
-    def _tuning_of(self, job: Pack | PlannedTuning | None) -> str | None:
+    def _tuning_name(self, job: Pack | PlannedTuning | None) -> str | None:
+        """Return the name of the tuning job that this job depends on, or None."""
         return job.tuned_by.planned.name if isinstance(job, Pack) and job.tuned_by else None
 
-    # What the rules use.
+    # The functions that the rules use. A first argument named `_` gets the job's wildcards.
 
     @property
     def files(self) -> ResultFiles:
         return ResultFiles(self.study)
 
     def all_trials(self, _: Any) -> list[str]:
-        """Return the markers of the packs, and the files themselves for --delete-all-output."""
+        """Return the input files that stand for all trials: the markers of `prepare` and the packs.
+
+        For options such as --delete-all-output, the trial and tuning files are included too.
+        """
         plan, options = self.preparation.plan, self._options
         packs = plan.packs if self._labels is None else plan.packs_to_compare(self._labels)
         jobs = ["prepare", *(pack.name for pack in packs)]
-        if self._is_command and not (self._is_job or options.shows_jobs):
-            jobs = [name for name in jobs if name in self._due]  # the others only cost time
+        if self._is_from_cli and not (self._is_remote_job or options.shows_jobs):
+            jobs = [name for name in jobs if name in self._due_jobs]  # others only slow Snakemake
         files = [*plan.trials, *(t.path for t in plan.tunings)] if options.lists_outputs else []
         return [*map(self.markers.marker, jobs), *files] or [ancient(self.prepared)]
 
     def trigger(self, rule: str) -> Callable[[Any], str]:
-        """Return an input function for the file that makes the rule run if it is due."""
+        """Return an input function that gives the rule's trigger.
 
-        def note_wanted(_: Any) -> str:
+        Snakemake calls it only if the targets need the rule, so it also records the rule as wanted.
+        """
+
+        def input_function(_: Any) -> str:
             self.preparation.wanted.add(rule)
             return self.markers.trigger(rule)
 
-        return note_wanted
+        return input_function
 
     def before_pack(self, wildcards: Any) -> list[str]:
-        return self._before(PACK_NAME.format_map(wildcards))
+        """Return the input files of the pack job with these wildcards."""
+        return self._job_inputs(PACK_NAME.format_map(wildcards))
 
     def before_tuning(self, wildcards: Any) -> list[str]:
-        return self._before(TUNING_NAME.format_map(wildcards))
+        """Return the input files of the tuning job with these wildcards."""
+        return self._job_inputs(TUNING_NAME.format_map(wildcards))
 
-    def _before(self, name: str) -> list[str]:
-        """Return a job's inputs. A run of `prepare` makes it run only if it is due."""
+    def _job_inputs(self, name: str) -> list[str]:
+        """Record the job as wanted, and return the markers of `prepare` and of its tuning.
+
+        Unless the job is due, the first is `ancient`, so that running `prepare` does not rerun the
+        job.
+        """
         self.preparation.wanted.add(name)
-        prepared = self.prepared if name in self._due else ancient(self.prepared)
-        tuning = self._tuning_of(self._jobs.get(name))
+        prepared = self.prepared if name in self._due_jobs else ancient(self.prepared)
+        tuning = self._tuning_name(self._jobs.get(name))
         return [prepared, self.markers.marker(tuning)] if tuning else [prepared]
 
     def pack_of_trial(self, wildcards: Any) -> list[str]:
-        """Return the markers of the trial's pack and of `prepare`, which may copy the trial."""
+        """Return the inputs of the rule `trial_file`, for the trial file with these wildcards.
+
+        If the file is still to be written, they are the markers of its pack and of `prepare`, which
+        may copy an equal trial there. Exit if the file neither exists nor belongs to the study.
+        """
         path = f"{(self.study.output / 'trials').as_posix()}/{'/'.join(wildcards)}.json"
-        pack = self._pack_of.get(path)
-        if pack and (pack.name in self._due or path in self._copied or self._options.shows_jobs):
+        pack = self._pack_by_path.get(path)
+        if pack and (
+            pack.name in self._due_jobs
+            or path in self._copy_destinations
+            or self._options.shows_jobs
+        ):
             return [self.prepared, self.markers.marker(pack.name)]
-        if not (self._is_job or Path(path).exists()):
+        if not (self._is_remote_job or Path(path).exists()):
             sys.exit(f"{path} is not a trial of {self.study.file.name}.")
-        # Snakemake examines no job downstream of one that runs, even past an `ancient` input. So
-        # a stored trial must be a plain file to a user's rule, and a missing input makes it one.
+        # Snakemake does not check whether a job downstream of a running job is out of date, even
+        # past an `ancient` input. So a user's rule must see a stored trial as a plain file that no
+        # job makes. An input that cannot exist achieves that, by making `trial_file` inapplicable.
         is_target = Path(path).absolute() in self._options.paths
-        return [] if self._is_job or is_target else ["no such file"]
+        return [] if self._is_remote_job or is_target else ["no such file"]
 
     def tuning_of_file(self, wildcards: Any) -> list[str]:
+        """Return the marker of the tuning that writes the file named by the wildcard `key`."""
         tunings = self.preparation.plan.tunings
         return [self.markers.marker(t.name) for t in tunings if Path(t.path).stem == wildcards.key]
 
     def priority(self, wildcards: Any) -> float:
+        """Return the scheduling priority of the pack job with these wildcards."""
         return self._priorities.get(PACK_NAME.format_map(wildcards), 0)
 
     def memory(self, _: Any, attempt: int) -> int:
+        """Return a job's memory limit in MB, which doubles with each retry."""
         return int(self.study.resources.memory_mb * 2 ** (attempt - 1))
 
     def minutes(self, _: Any, attempt: int) -> int:
+        """Return a job's time limit in minutes, which doubles with each retry."""
         return int(self.study.resources.minutes * 2 ** (attempt - 1))
 
     def environment(self, _: Any) -> None:
-        """Name no conda environment: jobs need the one that has swarmstudy and the user's code."""
+        """Return None, so that jobs use the current environment instead of one from conda.
 
-    # Snakemake neither records nor compares a parameter whose function takes `output`.
+        The current one has swarmstudy and whatever the user's code needs.
+        """
+
+    # These three supply the rules' `params`. They take the unused `output` because Snakemake then
+    # neither records the value nor reruns the job when the value changes.
 
     def for_prepare(self, _: Any, output: Any) -> Preparation:
         return self.preparation
@@ -229,9 +287,11 @@ class StudyRun:
         return str(self.study.output)
 
     def use_warm_workers(self) -> None:
+        """Make Snakemake run our rules' scripts in reusable worker processes."""
         internals.run_scripts_with(self._workflow, self._run_script)
 
     def _run_script(self, script: Path, job: SimpleNamespace) -> None:
+        """Run a job's script in a process that suits its rule, and update the progress display."""
         if job.rule == "prepare":  # in this process, which has the plan and the imports already
             self.start()
             scripts.run_script(script, job, None)
@@ -239,18 +299,24 @@ class StudyRun:
         elif job.rule in ("run_trials", "tune"):
             # Jobs that use Numba have workers of their own, since it would slow the others.
             planned = self._jobs.get(Path(job.params.job).stem)
-            kind = "numba" if planned and uses_numba(planned.plugins) else "trials"
-            scripts.run_script(script, job, kind)
+            pool = "numba" if planned and uses_numba(planned.plugins) else "trials"
+            scripts.run_script(script, job, pool)
         else:
             self._terminal.stop_progress()
-            if job.rule == "aggregate":  # again, since Snakemake will delete one file after another
+            if job.rule == "aggregate":  # check again, just before the old results are deleted
                 check_not_held_open(self.files.all())
-            with waiting_for(_AWAITED[job.rule]):
+            with waiting_for(_WAIT_DESCRIPTIONS[job.rule]):
                 scripts.run_script(script, job, "results")
 
-    # The handlers. No result depends on them, since a workflow that includes ours may replace them.
+    # The handlers for `onstart`, `onsuccess` and `onerror`. No result depends on them, since a
+    # workflow that includes ours may replace them.
 
     def start(self) -> None:
+        """Check, lock and claim the output folder before the first job. Later calls do nothing.
+
+        If only results are due, this also announces the run and records the data checksums and
+        algorithm versions, which is otherwise the work of `prepare`.
+        """
         if self._lock:
             return
         with errors_as_messages():
@@ -264,37 +330,40 @@ class StudyRun:
                 check_not_held_open(self.files.all())
             self._lock = self.folder.lock()
             self.folder.claim(self.study.file)
-        self._terminal.start(self._is_command)
-        internals.make_slurm_patient(self._workflow, self._note_preempted)
+        self._terminal.start(self._is_from_cli)
+        internals.make_slurm_patient(self._workflow, self._on_preempted)
         if "aggregate" in self.preparation.wanted:
             scripts.start_results_worker()
-        if "prepare" not in self._due and "aggregate" in self.preparation.wanted:
-            self.preparation.announce(list(messages.changed_results(self._notices)))
+        if "prepare" not in self._due_jobs and "aggregate" in self.preparation.wanted:
+            self.preparation.announce(list(messages.changed_results(self._changed_files)))
             self.folder.note_data(self.study)
             VersionRecorder(self.preparation.plan).save()
 
     def _longest_paths(self) -> list[str | Path]:
-        """Return paths that are as long as any which the run will use."""
+        """Return an example of the longest path of each sort that the run will use."""
         job = max(self._jobs, key=len, default="prepare")
         output = max([self.markers.marker(job), *self.files.all()], key=len)
         return [
             self.preparation.run_folder / ("x" * _LONGEST_CACHED_NAME),
             self.folder.job_file(job),
             output,
-            # Snakemake's note on an unfinished output has that path as its name, in base 64.
+            # Snakemake marks an unfinished output with a file named by its path in base 64.
             f".snakemake/incomplete/{urlsafe_b64encode(os.fsencode(output)).decode()}",
         ]
 
-    def _note_preempted(self, job: Any) -> None:
+    def _on_preempted(self, job: Any) -> None:
+        """Record that a Snakemake job is no longer running, because SLURM pre-empted it."""
         if job_file := job.params.get("job"):
             self.folder.note_stopped(Path(job_file).stem)
 
     def succeed(self) -> None:
+        """Print the answer, and remove the run's temporary files and empty logs."""
         self._terminal.succeed()
         if self._lock:
             self.folder.clear_earlier_runs()
             self.folder.remove_empty_logs()
 
     def fail(self) -> None:
+        """Print a summary of the failures, and remove the empty logs."""
         self._terminal.fail()
         self.folder.remove_empty_logs()

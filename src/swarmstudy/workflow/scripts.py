@@ -1,7 +1,7 @@
-"""What the scripts of the rules share, and a quicker way than Snakemake's to run them.
+"""Provide helpers for the scripts of the Snakemake rules, and a fast way to run the scripts.
 
-Snakemake starts Python for each job, which takes longer than most jobs do. `run_script` runs the
-same scripts in workers that have done their imports once.
+Snakemake starts a new Python for each job, which takes longer than most jobs do. `run_script` runs
+the same scripts in reusable worker processes that have already done their imports.
 """
 
 import json
@@ -22,7 +22,7 @@ from swarmstudy.system.portable import usable_cores
 from swarmstudy.system.processes import Worker
 from swarmstudy.workflow.markers import checksums_of, receipt_file, reset_trigger
 
-_USED_FOR_RESULTS = (
+_RESULT_MODULES = (
     "swarmstudy.workflow.snapshot",
     "swarmstudy.workflow.jobs.own_code_checks",
     "swarmstudy.analysis.aggregate",
@@ -31,12 +31,15 @@ _USED_FOR_RESULTS = (
     "swarmstudy.report.publish",
     "matplotlib.backends.backend_pdf",
 )
-_idle_workers: dict[str, list[Worker]] = defaultdict(list)  # by the kind of their jobs
+_idle_workers: dict[str, list[Worker]] = defaultdict(list)  # by pool name
 
 
 @contextmanager
 def errors_logged(log: str) -> Iterator[None]:
-    """Write any error to the job's log, and end the script with one that the user can mend."""
+    """Append any error raised in the block to the job's log, and raise it again.
+
+    An error that the user can fix ends the script with its message and no traceback.
+    """
     with errors_as_messages():
         try:
             yield
@@ -50,24 +53,31 @@ def errors_logged(log: str) -> Iterator[None]:
 
 @dataclass
 class Step:
-    terminal: TextIO
-    output: Path
-    checksums: dict[str, str] = field(default_factory=dict)  # for its receipt
+    """The context of a script that makes results, as yielded by `result_step`."""
+
+    terminal: TextIO  # for messages to the user, since standard output goes to the log
+    output: Path  # the study's output folder
+    checksums: dict[str, str] = field(default_factory=dict)  # for the rule's manifest
 
     def note_files(self, files: Iterable[str | Path]) -> None:
+        """Add the checksums of these files to the rule's manifest."""
         self.checksums |= checksums_of(self.output, files)
 
 
 @contextmanager
 def making_results(snakemake: Any) -> Iterator[Step]:
-    """Send what a script of results prints to its log, and write its receipt if it ends well."""
+    """Wrap the body of a script that makes results, sending its output to the job's log.
+
+    If the body succeeds, write the rule's manifest (the checksums of the files that it read and
+    wrote), and reset the date of the trigger file that made Snakemake run the rule.
+    """
     from swarmstudy.trial.jit.numba_cache import confine_numbas_own  # late, as it imports NumPy
 
     output, log = Path(snakemake.params.folder), snakemake.log[0]
-    runs = output / ".swarmstudy" / "runs"
-    with errors_logged(log), output_to(log) as terminal, confine_numbas_own(runs):
+    run_files = output / ".swarmstudy" / "runs"
+    with errors_logged(log), output_to(log) as terminal, confine_numbas_own(run_files):
         step = Step(terminal, output)
-        if snakemake.rule != "aggregate":  # whose receipt stands for all the trials
+        if snakemake.rule != "aggregate":  # the manifest of `aggregate` covers all the trials
             step.note_files([receipt_file(output, "aggregate")])
         yield step
         step.note_files(snakemake.output)
@@ -76,33 +86,40 @@ def making_results(snakemake: Any) -> Iterator[Step]:
 
 
 class Items(list[Any]):
-    """A job's inputs, outputs or parameters, by position and by name, as in a script."""
+    """A job's inputs, outputs or parameters: a list whose named items are also attributes."""
 
 
 def start_results_worker() -> None:
-    """Begin its slow imports, unless the only core is needed for the run itself."""
+    """Start the worker for results in advance, so that it does its slow imports meanwhile.
+
+    Do nothing if it is there already, or if the only core is needed for the run itself.
+    """
     if usable_cores() > 1 and not _idle_workers["results"]:
-        _idle_workers["results"].append(Worker(_USED_FOR_RESULTS))
+        _idle_workers["results"].append(Worker(_RESULT_MODULES))
 
 
-def run_script(script: Path, snakemake: SimpleNamespace, kind: str | None) -> None:
-    """Run the script in a worker for that kind of job, or without a kind in this thread."""
-    if kind is None:
+def run_script(script: Path, snakemake: SimpleNamespace, pool: str | None) -> None:
+    """Run the script in a worker of the named pool, or in this thread if `pool` is None.
+
+    The script sees `snakemake` as a global variable, as it would under Snakemake.
+    """
+    if pool is None:
         return _execute(script, snakemake, Path.cwd())
     try:
-        worker = _idle_workers[kind].pop()
+        worker = _idle_workers[pool].pop()
     except IndexError:
         worker = Worker()
     try:
         return worker.call(_execute, script, snakemake, Path.cwd())
     finally:
         if worker.is_open:
-            _idle_workers[kind].append(worker)
+            _idle_workers[pool].append(worker)
 
 
 def _execute(script: Path, snakemake: SimpleNamespace, folder: Path) -> None:
+    """Execute the script with `folder` as working directory, turning an exit into an error."""
     os.chdir(folder)  # the worker may have started before Snakemake changed to it
     try:
         exec(compile(script.read_bytes(), script, "exec"), {"snakemake": snakemake})
-    except SystemExit as message:
-        raise SwarmstudyError(message.code) from None
+    except SystemExit as exit_request:
+        raise SwarmstudyError(exit_request.code) from None

@@ -1,8 +1,9 @@
-"""Makes Snakemake's SLURM plug-in survive the ordinary events of a shared cluster.
+"""Make Snakemake's SLURM plug-in cope with the ordinary events of a shared cluster.
 
-As of its version 2.8, it waits for ever for a job that was pre-empted or cancelled by someone, or
-that `squeue` does not list. It forgets all jobs if one query fails, and takes a limit on submitted
-jobs for a job's failure. None of that has a setting, so this wraps three of its functions.
+As of version 2.8, the plug-in waits for ever for a job that was pre-empted, was cancelled by
+someone else, or is not listed by `squeue`. It loses track of all jobs if one query fails, and
+treats a limit on submitted jobs as a failure of the job. No setting changes this, so three of its
+functions are wrapped here.
 """
 
 import re
@@ -16,96 +17,119 @@ from typing import Any
 
 from swarmstudy.workflow.console.speech import say
 
-# Such as QOSMaxSubmitJobPerUserLimit. The sentence after it also stands for limits that last.
-_NO_PLACE = re.compile(r"\w*(?:Max|Grp)Submit\w*|Resource temporarily unavailable")
+# Matches sbatch's error for a temporary limit, such as QOSMaxSubmitJobPerUserLimit. The sentence
+# that sbatch prints after that name is of no use, since permanent limits give the same sentence.
+_QUEUE_FULL = re.compile(r"\w*(?:Max|Grp)Submit\w*|Resource temporarily unavailable")
 CHECKS_BEFORE_LOST = 3  # a new job may take a while to be listed
 
 
 class PatientSlurm:
-    """Wraps a running executor of the plug-in."""
+    """The wrappers around a running executor of the plug-in, and the state that they share."""
 
     def __init__(self, plugin: Any, executor: Any, on_preempted: Callable[[Any], None]) -> None:
-        """Read all that is needed first, so that nothing is changed if a part is missing."""
+        """Install the wrappers. `on_preempted` is called with each job that is pre-empted.
+
+        All private attributes of the plug-in are read first, so nothing is patched if one is
+        missing.
+        """
         self._executor, self._on_preempted = executor, on_preempted
         self._clusters = executor._submitted_job_clusters
         self._pool = executor._job_submission_executor
         self._query, self._check = plugin.query_job_status, executor.check_active_jobs
         self._sacct_command, self._job_name = plugin.query_job_status_sacct, executor.run_uuid
         self._report_error = executor.report_job_error
-        self._active: set[str] = set()  # SLURM's numbers of the jobs that are being checked
-        self._states: dict[str, str] = {}  # by those numbers
-        self._unlisted: Counter[str] = Counter()  # in how many answers
-        self._waiting: deque[Any] = deque()  # Snakemake's jobs that are to be submitted
+        self._active_ids: set[str] = set()  # the SLURM IDs of the jobs that are being checked
+        self._states: dict[str, str] = {}  # by job ID
+        self._unlisted_counts: Counter[str] = (
+            Counter()
+        )  # by job ID: how many checks did not list it
+        self._waiting_jobs: deque[Any] = deque()  # Snakemake's jobs that are to be submitted
         self._was_refused = threading.Event()
-        self._said: set[str] = set()
-        if executor.array_jobs:  # it would run the first job in every task, and report all as done
+        self._printed: set[str] = set()
+        if (
+            executor.array_jobs
+        ):  # an array would run its first job in every task, and report success
             say("--slurm-array-jobs is ignored, since the plug-in's arrays lose jobs.")
             executor.array_jobs = set()
         plugin.query_job_status = self._query_states
         executor.check_active_jobs = self._check_jobs
-        executor.report_job_error = self._report_unless_no_place
+        executor.report_job_error = self._report_or_requeue
 
     async def _query_states(self, command: str, logger: Any) -> tuple[dict[str, str], float]:
-        """Return the states that the plug-in is to act on. It goes on waiting for any other job."""
+        """Run a status command, and return the states by SLURM job ID and the seconds it took.
+
+        Jobs that `squeue` omits are looked up with `sacct`, and count as failed once they have been
+        missing from several checks. Pre-empted jobs are left out, since `_check_jobs` handles them.
+        The plug-in goes on waiting for any job that is not in the result.
+        """
         is_squeue = command.startswith("squeue")
         if is_squeue:  # `sacct` covers all partitions and clusters already
             command = shlex.join([*shlex.split(command), "--all", *self._cluster_option()])
         listed, seconds = await self._query(command, logger)
         if listed is None:
-            self._say_once("SLURM does not answer about the jobs, and will be asked again.")
+            self._print_once("SLURM does not answer about the jobs, and will be asked again.")
             return {}, 0.0
-        if is_squeue and self._active - listed.keys():
+        if is_squeue and self._active_ids - listed.keys():
             recorded, _ = await self._query(self._sacct_command(self._job_name), logger)
             listed = (recorded or {}) | listed
-            self._unlisted.update(self._active - listed.keys())
+            self._unlisted_counts.update(self._active_ids - listed.keys())
         # `sacct` writes "CANCELLED by 1000".
-        self._states = {number: state.partition(" ")[0] for number, state in listed.items()}
-        lost = {n: "FAILED" for n in self._active if self._unlisted[n] >= CHECKS_BEFORE_LOST}
+        self._states = {job_id: state.partition(" ")[0] for job_id, state in listed.items()}
+        lost = {
+            n: "FAILED" for n in self._active_ids if self._unlisted_counts[n] >= CHECKS_BEFORE_LOST
+        }
         if lost.keys() - listed.keys():
-            self._say_once("SLURM no longer knows some jobs, so they count as failed attempts.")
+            self._print_once("SLURM no longer knows some jobs, so they count as failed attempts.")
         return lost | {n: s for n, s in self._states.items() if s != "PREEMPTED"}, seconds
 
     async def _check_jobs(self, active_jobs: list[Any]) -> AsyncIterator[Any]:
-        """Yield the jobs that are still active. A pre-empted one does not use up an attempt."""
-        self._active, self._states = {each.external_jobid for each in active_jobs}, {}
-        async for each in self._check(active_jobs):
-            if self._states.get(each.external_jobid) == "PREEMPTED":
-                self._cancel(each.external_jobid)
-                self._on_preempted(each.job)
-                self._waiting.appendleft(each.job)
-                say(f"SLURM's job {each.external_jobid} was pre-empted, and is submitted again.")
+        """Yield the jobs that are still active, and submit any that are waiting.
+
+        A pre-empted job is cancelled and submitted again, without using up one of its attempts.
+        """
+        self._active_ids, self._states = {info.external_jobid for info in active_jobs}, {}
+        async for info in self._check(active_jobs):
+            if self._states.get(info.external_jobid) == "PREEMPTED":
+                self._cancel(info.external_jobid)
+                self._on_preempted(info.job)
+                self._waiting_jobs.appendleft(info.job)
+                say(f"SLURM's job {info.external_jobid} was pre-empted, and is submitted again.")
             else:
-                yield each
-        if self._waiting:
+                yield info
+        if self._waiting_jobs:
             self._pool.submit(self._submit_waiting)
 
-    def _report_unless_no_place(self, job_info: Any, msg: str | None = None, **more: Any) -> None:
+    def _report_or_requeue(self, job_info: Any, msg: str | None = None, **keywords: Any) -> None:
+        """Report a job's error, or queue the job again if SLURM refused it for a full queue."""
         refusal = (msg or "").partition("sbatch call:")[0]  # what follows has the user's labels
-        if job_info.external_jobid is None and (limit := _NO_PLACE.search(refusal)):
-            self._waiting.append(job_info.job)
+        if job_info.external_jobid is None and (limit := _QUEUE_FULL.search(refusal)):
+            self._waiting_jobs.append(job_info.job)
             self._was_refused.set()
-            self._say_once(f"SLURM takes no more jobs now ({limit[0]}), so they wait for a place.")
+            self._print_once(
+                f"SLURM takes no more jobs now ({limit[0]}), so they wait for a place."
+            )
         else:
-            self._report_error(job_info, msg, **more)
+            self._report_error(job_info, msg, **keywords)
 
     def _submit_waiting(self) -> None:
-        """Submit one job after another, until SLURM refuses one."""
+        """Submit the waiting jobs one by one, until none is left or SLURM refuses one."""
         self._was_refused.clear()
         with suppress(IndexError):  # none is left
             while not self._was_refused.is_set():
-                self._executor.run_job(self._waiting.popleft())
+                self._executor.run_job(self._waiting_jobs.popleft())
 
-    def _cancel(self, number: str) -> None:
-        """Make sure that SLURM does not run this job beside the one that replaces it."""
+    def _cancel(self, job_id: str) -> None:
+        """Cancel a SLURM job, so that it cannot run beside the job that replaces it."""
         with suppress(OSError, subprocess.TimeoutExpired):
-            command = ["scancel", f"--name={self._job_name}", *self._cluster_option(), number]
+            command = ["scancel", f"--name={self._job_name}", *self._cluster_option(), job_id]
             subprocess.run(command, capture_output=True, timeout=60, check=False)
 
     def _cluster_option(self) -> list[str]:
+        """Return the --clusters option for the clusters in use, as a list of at most one word."""
         names = sorted(map(str, self._clusters.copy()))
         return [f"--clusters={','.join(names)}"] if names else []
 
-    def _say_once(self, text: str) -> None:
-        if text not in self._said:
-            self._said.add(text)
+    def _print_once(self, text: str) -> None:
+        if text not in self._printed:
+            self._printed.add(text)
             say(text)

@@ -1,7 +1,8 @@
-"""All that we use of Snakemake beyond what it documents, for speed and for a tidier console.
+"""Isolate every use of Snakemake's undocumented parts, which give speed and a tidier console.
 
-Each function here does nothing if Snakemake lacks what it needs, or if the environment has
-SWARMSTUDY_PLAIN_SNAKEMAKE=1. The run is then slower or more talkative, and has the same results.
+Each public function here does nothing and returns None if Snakemake lacks what it needs, or if the
+environment has SWARMSTUDY_PLAIN_SNAKEMAKE=1. The run is then slower or prints more, but has the
+same results. `workflow` is always Snakemake's `Workflow` object.
 """
 
 import heapq
@@ -28,6 +29,11 @@ T = TypeVar("T")
 
 
 def _optional(function: Callable[P, T]) -> Callable[P, T | None]:
+    """Wrap a function so that it returns None if Snakemake's internals have changed.
+
+    With SWARMSTUDY_PLAIN_SNAKEMAKE=1, the function is not called at all.
+    """
+
     @wraps(function)
     def guarded(*arguments: P.args, **keywords: P.kwargs) -> T | None:
         with suppress(AttributeError, ImportError, LookupError, TypeError, ValueError):
@@ -40,32 +46,41 @@ def _optional(function: Callable[P, T]) -> Callable[P, T | None]:
 
 @_optional
 def defer_slow_imports() -> None:
-    """Keep SLURM's plug-in, which Snakemake loads for every run, from importing pandas at once."""
-    name = "snakemake_executor_plugin_slurm.efficiency_report"
-    stand_in = ModuleType(name)
+    """Replace the module of SLURM's plug-in that imports pandas with a lazy proxy.
 
-    def real(attribute: str) -> Any:
+    Snakemake loads that plug-in for every run, even without a cluster.
+    """
+    name = "snakemake_executor_plugin_slurm.efficiency_report"
+    proxy = ModuleType(name)
+
+    def real_attribute(attribute: str) -> Any:
+        """Import the real module in place of the proxy, and return its attribute."""
         if attribute.startswith("__"):
             raise AttributeError(attribute)
-        if sys.modules.get(name) is stand_in:
+        if sys.modules.get(name) is proxy:
             del sys.modules[name]
         return getattr(import_module(name), attribute)
 
     def create_efficiency_report(*arguments: Any, **keywords: Any) -> Any:
-        return real("create_efficiency_report")(*arguments, **keywords)
+        return real_attribute("create_efficiency_report")(*arguments, **keywords)
 
-    vars(stand_in).update(__getattr__=real, create_efficiency_report=create_efficiency_report)
-    sys.modules.setdefault(name, stand_in)
+    vars(proxy).update(
+        __getattr__=real_attribute, create_efficiency_report=create_efficiency_report
+    )
+    sys.modules.setdefault(name, proxy)
 
 
 @_optional
 def limits_cores(options: Sequence[str]) -> bool:
-    """Tell whether these options, or a profile, set a number of cores or jobs."""
+    """Return whether these Snakemake options, or a profile, set a number of cores or jobs."""
     from snakemake.cli import parse_args
 
-    with redirect_stderr(io.StringIO()), suppress(Exception, SystemExit):  # the run will say why
-        _, given = parse_args(list(options))
-        return not (given.cores is None and given.jobs is None)
+    with (
+        redirect_stderr(io.StringIO()),
+        suppress(Exception, SystemExit),
+    ):  # the run reports it later
+        _, parsed = parse_args(list(options))
+        return not (parsed.cores is None and parsed.jobs is None)
     return False
 
 
@@ -77,17 +92,19 @@ def config_files(workflow: Any) -> list[str]:
 
 @_optional
 def forces_all(workflow: Any) -> bool:
-    """Tell whether --forceall was given, also by a profile."""
+    """Return whether --forceall was given, on the command line or by a profile."""
     return bool(workflow.dag_settings.forceall)
 
 
 @_optional
 def is_module(workflow: Any) -> bool:
+    """Return whether the Snakefile is being read through Snakemake's `module` directive."""
     return len(workflow.modifier_stack) > 1
 
 
 @_optional
 def only_touches(workflow: Any) -> bool:
+    """Return whether --touch was given."""
     return bool(workflow.touch)
 
 
@@ -98,54 +115,68 @@ def is_dry_run(workflow: Any) -> bool:
 
 @_optional
 def cores(workflow: Any) -> int:
+    """Return the value of --cores, or 0 if it is not set."""
     return int(workflow.resource_settings.cores or 0)
 
 
 @_optional
 def retries(workflow: Any) -> int:
+    """Return how often Snakemake retries a failed job."""
     return int(workflow.execution_settings.retries)
 
 
 @_optional
 def has_only(workflow: Any, rules: Collection[str]) -> bool:
+    """Return whether every rule of the workflow is named in `rules`."""
     return all(rule.name in rules for rule in workflow.rules)
 
 
 @_optional
 def tell_jobs(workflow: Any, key: str, value: str) -> None:
-    """Add to the --config of the jobs that read the Snakefile again, such as a cluster's."""
+    """Add `key=value` to the --config of jobs that read the Snakefile again, as on a cluster."""
     settings = workflow.config_settings
     settings.config_args = [*(settings.config_args or ()), f"{key}={value}"]
 
 
 @_optional
 def run_scripts_with(workflow: Any, run: Callable[[Path, SimpleNamespace], None]) -> None:
-    """Have `run` run the scripts of our rules, which Snakemake would each give a new Python."""
+    """Make our rules call `run` instead of starting a new Python for each script.
+
+    `run` gets the script's path and an object that serves as the script's `snakemake` variable.
+    """
     from snakemake.exceptions import RuleException
 
-    def items(named: Any) -> Items:
+    def copy_named_list(named: Any) -> Items:
+        """Return a copy of Snakemake's named list that workers can use without Snakemake."""
         copy = Items(named)
         vars(copy).update({k: list(v) if isinstance(v, list) else v for k, v in named.items()})
         return copy
 
-    def replacement(rule: Any) -> Callable[..., None]:
+    def make_run_func(rule: Any) -> Callable[..., None]:
+        """Return a function that Snakemake can call in place of the rule's `run_func`."""
         script = SCRIPTS / Path(rule.script).name
         names = list(inspect.signature(rule.run_func).parameters)
-        lists = {name: names.index(name) for name in ("input", "output", "params", "log")}
-        threads = names.index("threads")
+        list_positions = {name: names.index(name) for name in ("input", "output", "params", "log")}
+        threads_position = names.index("threads")
 
         def run_job(*arguments: Any) -> None:
-            job = {name: items(arguments[index]) for name, index in lists.items()}
+            """Build the script's `snakemake` object from `run_func`'s arguments, and call `run`."""
+            job = {
+                name: copy_named_list(arguments[index]) for name, index in list_positions.items()
+            }
             try:
-                run(script, SimpleNamespace(**job, threads=arguments[threads], rule=rule.name))
-            except SwarmstudyError as error:  # which Snakemake would show with its own traceback
+                run(
+                    script,
+                    SimpleNamespace(**job, threads=arguments[threads_position], rule=rule.name),
+                )
+            except SwarmstudyError as error:  # Snakemake would print it with a traceback
                 raise RuleException(str(error)) from None
 
         return run_job
 
     for rule in workflow.rules:
         if rule.script and Path(str(rule.basedir)).resolve() == SCRIPTS.with_name("rules"):
-            rule.run_func = replacement(rule)
+            rule.run_func = make_run_func(rule)
 
 
 @_optional
@@ -156,16 +187,20 @@ def quicken_scheduler(workflow: Any) -> None:
     scheduler = workflow.scheduler
     if (limit := scheduler.job_rate_limiter) and limit.max_jobs >= 100 * limit.timespan:
         scheduler.job_rate_limiter = None
-    # It weighs every waiting job each time that it starts one. The first few will do.
+    # The selector examines every waiting job whenever it starts one. Give it only the few jobs with
+    # the highest priority.
     if workflow.local_exec:
         select = scheduler.job_selector
-        first = partial(heapq.nlargest, 2 * workflow.cores, key=workflow.dag.priority)
-        scheduler.job_selector = lambda jobs: select(set(first(jobs)))
+        most_urgent = partial(heapq.nlargest, 2 * workflow.cores, key=workflow.dag.priority)
+        scheduler.job_selector = lambda jobs: select(set(most_urgent(jobs)))
 
 
 @_optional
 def make_slurm_patient(workflow: Any, on_preempted: Callable[[Any], None]) -> None:
-    """Keep SLURM's plug-in, if it runs the jobs, from losing them or waiting for ever."""
+    """Patch SLURM's plug-in, if it runs the jobs, so that it never loses one or waits for ever.
+
+    `on_preempted` is called with each job that is pre-empted.
+    """
     executor = workflow.scheduler._executor
     if (module := type(executor).__module__) == "snakemake_executor_plugin_slurm":
         PatientSlurm(sys.modules[module], executor, on_preempted)
@@ -173,13 +208,18 @@ def make_slurm_patient(workflow: Any, on_preempted: Callable[[Any], None]) -> No
 
 @_optional
 def filter_console(is_shown: Callable[[str, str, logging.LogRecord], bool]) -> None:
-    """Show a record only if `is_shown` says so, given its event and text. The log file has all."""
+    """Hide Snakemake's console messages for which `is_shown(event, text, record)` is false.
+
+    With --verbose nothing is hidden, and the log file always has every message.
+    """
     from snakemake.logging import logger
 
-    def decide(record: logging.LogRecord) -> bool:
+    def record_filter(record: logging.LogRecord) -> bool:
         event, text = str(getattr(record, "event", "")), str(record.msg).strip()
         return is_shown(event, text, record) or logger.isEnabledFor(logging.DEBUG)
 
     for handler in logger.handlers:
         if handler.name == "DefaultStreamHandler":
-            handler.filters.insert(0, decide)  # ahead of the filter of --quiet, to see every event
+            handler.filters.insert(
+                0, record_filter
+            )  # before the --quiet filter, to get every event

@@ -1,7 +1,8 @@
-"""All that the results are made from, apart from the trials, as one file.
+"""Serialise the study into a snapshot file, from which the rules that make results read it.
 
-Later steps use the very study that the run began with. And since the file changes with the content
-of the published figures and of our code, the results are made again whatever the files' dates are.
+Those rules thus use exactly the study that the run began with. The snapshot also has a checksum of
+our code and of the files of published results, so a change to either makes the results out of date,
+whatever the dates of the files.
 """
 
 import os
@@ -16,6 +17,7 @@ from swarmstudy.workflow.shipped import SCRIPTS
 
 
 def dumps(study: Study) -> bytes:
+    """Return the content of the study's snapshot file."""
     code = [*PACKAGE.rglob("*.py"), *PACKAGE.glob("report/**/*.*"), *SCRIPTS.glob("*.py")]
     files = [*sorted({file for file in code if file.suffix != ".pyc"})]
     files += study.published.files if study.published else ()
@@ -23,5 +25,5 @@ def dumps(study: Study) -> bytes:
 
 
 def load(path: str | os.PathLike[str]) -> Study:
-    """With the values that its tunings chose."""
+    """Return the study in a snapshot file, with the parameter values that its tunings chose."""
     return with_histories(records.load(Path(path))[0])

@@ -6,7 +6,7 @@ local-cores: 2
 # Each retry doubles the memory and the run time that the study asks for.
 retries: 2
 
-# For files written on another node to appear.
+# Seconds to wait for files that were written on another node to appear.
 latency-wait: 60
 
 # squeue needs no accounting database, whereas the plug-in would choose sacct wherever that is

@@ -1,1 +1,1 @@
-"""What a run says in the terminal."""
+"""The console output of a run: its plan, its progress and its failures."""

@@ -1,4 +1,9 @@
-"""What a run says about the trials and jobs that fail: each kind once, and a summary at the end."""
+"""Print the failures of trials and jobs during a run, and a summary of them at the end.
+
+Failures are grouped by signature (their message with the numbers masked), and only the first of
+each group is printed in full. A pack is the seeds of one algorithm on one problem that one job
+runs.
+"""
 
 import re
 import threading
@@ -15,46 +20,54 @@ from swarmstudy.workflow.folder import OutputFolder
 from swarmstudy.workflow.jobs.failure import Failure
 from swarmstudy.workflow.jobs.pack_job import FailedTrial, PackJob, read_failed_trials
 
-_NO_REPORT = "the job crashed, was killed, or could not write"
+_UNKNOWN_CAUSE = "the job crashed, was killed, or could not write"
 LOG_LINES, LISTED_PER_KIND, LISTED_KINDS = 25, 3, 8
 
 
 @dataclass(frozen=True)
 class _FailedJob:
-    place: str
+    """A job that failed as a whole, as opposed to in single trials."""
+
+    place: str  # which job it was, such as "DE on sphere, seed 3"
     failure: Failure
-    job_file: Path | None = None  # it is gone if a retry has completed the job
+    job_file: Path | None = None  # the file no longer exists once a retry has succeeded
 
 
 class Failures:
-    """Both the progress bar's thread and Snakemake's threads use it."""
+    """The failures of one run. Both the progress thread and Snakemake's threads use it."""
 
     def __init__(self, folder: OutputFolder) -> None:
         self._folder = folder
         self._jobs: dict[Path | None, _FailedJob] = {}  # by log
-        self._trials: dict[str, list[FailedTrial]] = {}  # by the name of the note, if it is whole
-        self._told: set[str] = set()  # the kinds
+        self._trials: dict[str, list[FailedTrial]] = {}  # by file name; empty if unreadable
+        self._printed: set[str] = set()  # the signatures of the failures printed so far
         self._lock = threading.RLock()
-        self._untried: dict[str, int] = {}  # by job: the trials that it gave up on
+        self._untried_counts: dict[str, int] = {}  # by job name: how many trials it skipped
 
     def failed_trials(self) -> list[FailedTrial]:
-        """Return the trials that have failed in this run, and tell of any new kind of failure."""
+        """Return the trials that have failed in this run, and print any with a new signature."""
         with self._lock:
             names = [file.name for file in self._folder.failed_trials.glob("*.json")]
             self._trials = {
                 name: self._trials.get(name) or read_failed_trials(self._folder, name)
                 for name in names
             }
-            trials = [note for notes in self._trials.values() for note in notes]
-            trials.sort(key=lambda note: note.trial)
-            for note in trials:
-                self._tell_once(note.place, note.failure)
+            trials = [
+                trial for records_in_file in self._trials.values() for trial in records_in_file
+            ]
+            trials.sort(key=lambda trial: trial.trial)
+            for trial in trials:
+                self._print_once(trial.place, trial.failure)
             return trials
 
     def add_job(self, rule: str, log: Path | None, executor_message: str | None) -> bool:
-        """Note a failed job, and return whether that was news to the user."""
-        if rule == "prepare" and (refusal := _read(log).strip()):
-            say(refusal)
+        """Record a job that Snakemake reports as failed, and print the failure if it is new.
+
+        Return whether a new failure was printed. An error message from the rule `prepare` is
+        printed as it is, and is neither recorded nor counted as new.
+        """
+        if rule == "prepare" and (error_message := _read_or_empty(log).strip()):
+            say(error_message)
             return False
         job_file = self._folder.job_file(log.stem) if log else None
         if job_file:
@@ -62,74 +75,92 @@ class Failures:
         with self._lock:
             self._jobs.pop(log, None)
             if rule == "run_trials" and job_file and job_file.exists():
-                failed = self._of_pack(records.load(job_file), log, executor_message)
+                failed_job = self._pack_failure(records.load(job_file), log, executor_message)
             else:
-                details = _tail(log)
-                summary = details.splitlines()[-1] if details else _NO_REPORT
+                details = _log_tail(log)
+                summary = details.splitlines()[-1] if details else _UNKNOWN_CAUSE
                 failure = Failure("exception", executor_message or summary, details)
-                own_file = job_file if rule == "tune" else None  # the other rules have none
-                failed = _FailedJob(f"the step `{rule}`", failure, own_file)
-            if failed is None:
+                tuning_file = job_file if rule == "tune" else None  # the other rules have none
+                failed_job = _FailedJob(f"the step `{rule}`", failure, tuning_file)
+            if failed_job is None:
                 return False
-            self._jobs[log] = failed
-            return self._tell_once(failed.place, failed.failure)
+            self._jobs[log] = failed_job
+            return self._print_once(failed_job.place, failed_job.failure)
 
-    def _of_pack(self, job: PackJob, log: Path | None, message: str | None) -> _FailedJob | None:
-        """Return None if the job went wrong only in single trials, which have their own notes."""
-        cell = job.pack.algorithm, job.pack.problem
-        lacking = [t.seed for t in job.pack.trials if not job.has_done(t, Path.cwd())]
-        noted = {note.trial for note in self.failed_trials()}
-        seeds = [seed for seed in lacking if (*cell, seed) not in noted]
-        place = f"{job.pack.algorithm} on {job.pack.problem}"
-        report = self._folder.failure_file(job.name)
-        if text := _read(report):
-            first, _, details = text.partition("\n")
-            stage, _, summary = first.partition(": ")
-            return _FailedJob(f"{place}, {stage}", Failure("exception", summary, details), job.file)
-        if report.exists():
-            self._untried[job.name] = len(seeds)
+    def _pack_failure(
+        self, job: PackJob, log: Path | None, message: str | None
+    ) -> _FailedJob | None:
+        """Return why a pack's job failed, or None if only single trials failed.
+
+        The reason comes from the job's failure file, or else from the executor's `message` and the
+        log. Failed trials have their own records, and leave the failure file empty.
+        """
+        pair = job.pack.algorithm, job.pack.problem
+        unfinished_seeds = [
+            trial.seed for trial in job.pack.trials if not job.has_done(trial, Path.cwd())
+        ]
+        failed_trials = {failed.trial for failed in self.failed_trials()}
+        untried_seeds = [seed for seed in unfinished_seeds if (*pair, seed) not in failed_trials]
+        description = f"{job.pack.algorithm} on {job.pack.problem}"
+        failure_file = self._folder.failure_file(job.name)
+        if text := _read_or_empty(failure_file):
+            first_line, _, details = text.partition("\n")
+            step, _, summary = first_line.partition(": ")
+            return _FailedJob(
+                f"{description}, {step}", Failure("exception", summary, details), job.file
+            )
+        if failure_file.exists():
+            self._untried_counts[job.name] = len(untried_seeds)
             return None
-        summary = _NO_REPORT
-        if message:
+        summary = _UNKNOWN_CAUSE
+        if message:  # drop its job number and pointer to the log, so that equal causes are grouped
             summary = re.sub(r" '\d+'|For further error.*", "", message.splitlines()[0])
-        place += f", seed {seeds[0]}" if seeds else ""
-        return _FailedJob(place, Failure("crash", summary, _tail(log)), job.file)
+        description += f", seed {untried_seeds[0]}" if untried_seeds else ""
+        return _FailedJob(description, Failure("crash", summary, _log_tail(log)), job.file)
 
-    def _tell_once(self, place: str, failure: Failure) -> bool:
-        """A broken algorithm fails on every problem, and one traceback is enough."""
-        if failure.kind in self._told or len(self._told) >= LISTED_KINDS:
+    def _print_once(self, description: str, failure: Failure) -> bool:
+        """Print the failure and return True, unless its signature or too many were printed before.
+
+        A broken algorithm fails on every problem, and one traceback is enough.
+        """
+        if failure.kind in self._printed or len(self._printed) >= LISTED_KINDS:
             return False
-        self._told.add(failure.kind)
-        say(f"Failed: {place}: {failure}\n")
+        self._printed.add(failure.kind)
+        say(f"Failed: {description}: {failure}\n")
         return True
 
     def summary(self) -> Iterator[str]:
-        """Yield the lines that list what has failed and was not mended by another attempt."""
-        yield from _by_kind(self.failed_trials(), "trial")
-        if untried := sum(self._untried.values()):
+        """Yield lines that list the failed trials and jobs, except those that a retry finished."""
+        yield from _grouped_lines(self.failed_trials(), "trial")
+        if untried := sum(self._untried_counts.values()):
             yield f"Every seed so far failed in the same way, so {untried:,} more were not tried."
-        lasting = [job for job in self._jobs.values() if not job.job_file or job.job_file.exists()]
-        yield from _by_kind(sorted(lasting, key=lambda job: job.place), "job")
+        still_failed = [
+            job for job in self._jobs.values() if not job.job_file or job.job_file.exists()
+        ]
+        yield from _grouped_lines(sorted(still_failed, key=lambda job: job.place), "job")
 
 
-def _by_kind(failed: Sequence[FailedTrial | _FailedJob], noun: str) -> Iterator[str]:
-    kinds = defaultdict(list)
-    for each in failed:
-        kinds[each.failure.kind].append(each)
-    if kinds:
+def _grouped_lines(failed: Sequence[FailedTrial | _FailedJob], noun: str) -> Iterator[str]:
+    """Yield a heading, and a few examples for each signature. `noun` is "trial" or "job"."""
+    groups: dict[str, list[FailedTrial | _FailedJob]] = defaultdict(list)
+    for item in failed:
+        groups[item.failure.kind].append(item)
+    if groups:
         yield f"{count(len(failed), noun)} failed:"
-    for alike in list(kinds.values())[:LISTED_KINDS]:
-        yield f"  {alike[0].failure.summary}"
-        yield from (f"    in {each.place}" for each in alike[:LISTED_PER_KIND])
-        if len(alike) > LISTED_PER_KIND:
-            yield f"    and in {len(alike) - LISTED_PER_KIND:,} more"
-    if len(kinds) > LISTED_KINDS:
-        yield f"  and {len(kinds) - LISTED_KINDS} more causes"
+    for group in list(groups.values())[:LISTED_KINDS]:
+        yield f"  {group[0].failure.summary}"
+        yield from (f"    in {item.place}" for item in group[:LISTED_PER_KIND])
+        if len(group) > LISTED_PER_KIND:
+            yield f"    and in {len(group) - LISTED_PER_KIND:,} more"
+    if len(groups) > LISTED_KINDS:
+        yield f"  and {len(groups) - LISTED_KINDS} more causes"
 
 
-def _tail(log: Path | None) -> str:
+def _log_tail(log: Path | None) -> str:
+    """Return the last lines of the log, or "" if there is no log."""
     return "\n".join(last_lines(log, LOG_LINES)) if log else ""
 
 
-def _read(file: Path | None) -> str:
+def _read_or_empty(file: Path | None) -> str:
+    """Return the file's text, or "" if there is no such file."""
     return file.read_text(encoding="utf-8", errors="replace") if file and file.is_file() else ""

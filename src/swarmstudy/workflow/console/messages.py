@@ -1,4 +1,8 @@
-"""What a run says about its plan."""
+"""Compose the console messages that describe what a run, or a dry run, is going to do.
+
+The functions only return or yield text, which their callers print. A pack is the seeds of one
+algorithm on one problem that one job runs, and a tuning is a search for an algorithm's parameters.
+"""
 
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterator, Mapping, Sequence
@@ -14,100 +18,128 @@ from swarmstudy.workflow.plan.forecast import Forecast
 from swarmstudy.workflow.plan.packs import Pack
 from swarmstudy.workflow.plan.planner import Plan
 
-_ALGORITHMS_SHOWN = 12  # so that a dry run fits a screen
+_MAX_TABLE_ROWS = 12  # so that a dry run fits a screen
 _SECONDS_TO_START, _SECONDS_FOR_TABLES, _SECONDS_FOR_A_FIGURE = 2.0, 2.0, 0.4
-_STEPS = {"test": "tables", "draw": "figures", "publish": "report", "export": "exports"}
+# What each rule makes, in the user's words.
+_RULE_OUTPUTS = {"test": "tables", "draw": "figures", "publish": "report", "export": "exports"}
 
 
 def announcement(plan: Plan, packs: Sequence[Pack]) -> Iterator[str]:
-    """`packs` are those that are going to run."""
-    trials = sum(len(pack.trials) for pack in packs)
+    """Yield the opening lines of a run that computes `packs`.
+
+    They give the number of trials, what was imported, why any stored trials are computed again, and
+    the notices about the study file.
+    """
+    trial_count = sum(len(pack.trials) for pack in packs)
     jobs = f", in {count(len(packs), 'job')}" if packs else ""
     if plan.study.algorithms_to_run:
-        yield f"{plan.study.name}: {trials:,} of {len(plan.trials):,} trials to run{jobs}."
+        yield f"{plan.study.name}: {trial_count:,} of {len(plan.trials):,} trials to run{jobs}."
     else:
         yield f"{plan.study.name}: all results are imported, so there are no trials to run."
-    yield from _imports(plan)
+    yield from _import_lines(plan)
     paths = {path for pack in packs for path in pack.paths}
-    if equal := len(paths) - trials:
-        yield f"They also stand for {count(equal, 'trial')} of entries that equal others."
-    for (release, reason, _), all_places in plan.corrected.items():
-        if places := [place for place in all_places if place.path in paths]:
-            algorithms = listed((place.algorithm for place in places), FEW_NAMES)
-            problems = listed((place.problem_at_budget for place in places), FEW_NAMES)
+    if duplicate_count := len(paths) - trial_count:
+        yield f"They also stand for {count(duplicate_count, 'trial')} of entries that equal others."
+    for (release, reason, _), all_locations in plan.corrected.items():
+        if wrong := [location for location in all_locations if location.path in paths]:
+            algorithms = listed((location.algorithm for location in wrong), FEW_NAMES)
+            problems = listed((location.problem_at_budget for location in wrong), FEW_NAMES)
             yield (
-                f"Release {release} got {count(len(places), 'trial')} wrong, which will be "
+                f"Release {release} got {count(len(wrong), 'trial')} wrong, which will be "
                 f"computed again ({algorithms} on {problems}): {reason}."
             )
-    if lacking := len(paths & plan.lacking_shares):
+    if redone := len(paths & plan.lacking_shares):
         yield (
-            f"{count(lacking, 'stored trial')} will be computed again, to record the results at "
+            f"{count(redone, 'stored trial')} will be computed again, to record the results at "
             "the shares of `comparison.at`."
         )
-    notices = (notice for each in plan.study.each_budget for notice in each.notices)
+    notices = (notice for budget_study in plan.study.each_budget for notice in budget_study.notices)
     yield from (f"Notice: {notice}" for notice in dict.fromkeys(notices))
 
 
 def by_algorithm(plan: Plan, packs: Sequence[Pack]) -> str:
-    """For a dry run: a table of what `packs` would compute."""
-    total = Counter(p.algorithm for pack in plan.packs for t in pack.trials for p in t.places)
-    problems = defaultdict(list)  # once for each trial
-    for place in (place for pack in packs for trial in pack.trials for place in trial.places):
-        problems[place.algorithm].append(place.problem_at_budget)
+    """Return a table of how many trials `packs` compute for each algorithm, for a dry run."""
+    trial_counts = Counter(
+        location.algorithm
+        for pack in plan.packs
+        for trial in pack.trials
+        for location in trial.places
+    )
+    problems = defaultdict(list)  # by algorithm: the problem of each trial to run
+    for location in (
+        location for pack in packs for trial in pack.trials for location in trial.places
+    ):
+        problems[location.algorithm].append(location.problem_at_budget)
     labels = [algorithm.label for algorithm in plan.study.algorithms_to_run]
-    due = [label for label in labels if label in problems]
-    every = plan.study.problems + plan.study.moved_problems
+    due_labels = [label for label in labels if label in problems]
+    all_problems = plan.study.problems + plan.study.moved_problems
 
     def row(name: str, members: list[str]) -> list[str]:
-        own = [problem for label in members for problem in problems[label]]
-        is_all = len(every) > 1 and len(set(own)) == len(every) * len(plan.study.each_budget)
-        where = f"all {len(every):,}" if is_all else listed(own, 2)
-        return [name, f"{len(own):,} of {sum(total[label] for label in members):,}", where]
+        """Return the table row, headed `name`, that sums up the algorithms labelled `members`."""
+        to_run = [problem for label in members for problem in problems[label]]
+        covers_all = len(all_problems) > 1 and len(set(to_run)) == len(all_problems) * len(
+            plan.study.each_budget
+        )
+        problem_names = f"all {len(all_problems):,}" if covers_all else listed(to_run, 2)
+        return [
+            name,
+            f"{len(to_run):,} of {sum(trial_counts[label] for label in members):,}",
+            problem_names,
+        ]
 
-    named = due if len(due) <= _ALGORITHMS_SHOWN else due[: _ALGORITHMS_SHOWN - 1]
-    rows = [row(label, [label]) for label in named]
-    if rest := due[len(named) :]:
-        rows.append(row(f"{len(rest):,} more", rest))
-    heading, sides = ["Algorithm", "Trials to run", "Problems"], ["left", "right", "left"]
-    table = tabulate(rows, heading, colalign=sides, disable_numparse=True)
-    current = listed((label for label in labels if label not in due), FEW_NAMES)
-    return f"{table}\nUp to date: {current}." if current else table
-
-
-def cost(expected: Forecast, cores: int, figures: int) -> str:
-    """Return what a dry run says of the evaluations and the time, with that for these figures."""
-    how_many = "at most" if expected.has_budgets else "about"
-    evaluations = f"That is {how_many} {count(round(expected.evaluations), 'evaluation')}"
-    if expected.seconds is None:
-        return f"{evaluations}. Their time is unknown, for lack of a sample."
-    results = (
-        _SECONDS_FOR_TABLES + figures * _SECONDS_FOR_A_FIGURE / min(cores, 4) if figures else 0
+    named_labels = (
+        due_labels if len(due_labels) <= _MAX_TABLE_ROWS else due_labels[: _MAX_TABLE_ROWS - 1]
     )
-    seconds = _SECONDS_TO_START + expected.seconds + results
-    basis = "a short sample" if expected.is_sampled else "stored timings"
-    hours = expected.core_seconds / 3600
-    in_all = f" The trials need {hours:,.1f} core-hours." if hours >= 1 else ""
+    rows = [row(label, [label]) for label in named_labels]
+    if other_labels := due_labels[len(named_labels) :]:
+        rows.append(row(f"{len(other_labels):,} more", other_labels))
+    heading, alignment = ["Algorithm", "Trials to run", "Problems"], ["left", "right", "left"]
+    table = tabulate(rows, heading, colalign=alignment, disable_numparse=True)
+    up_to_date = listed((label for label in labels if label not in due_labels), FEW_NAMES)
+    return f"{table}\nUp to date: {up_to_date}." if up_to_date else table
+
+
+def cost(forecast: Forecast, cores: int, figure_count: int) -> str:
+    """Return a dry run's sentences on the expected evaluations and time.
+
+    The time includes that for the tables and for drawing `figure_count` figures, unless it is 0.
+    """
+    qualifier = "at most" if forecast.has_budgets else "about"
+    evaluations = f"That is {qualifier} {count(round(forecast.evaluations), 'evaluation')}"
+    if forecast.seconds is None:
+        return f"{evaluations}. Their time is unknown, for lack of a sample."
+    result_seconds = (
+        _SECONDS_FOR_TABLES + figure_count * _SECONDS_FOR_A_FIGURE / min(cores, 4)
+        if figure_count
+        else 0
+    )
+    seconds = _SECONDS_TO_START + forecast.seconds + result_seconds
+    basis = "a short sample" if forecast.is_sampled else "stored timings"
+    hours = forecast.core_seconds / 3600
+    core_hours_note = f" The trials need {hours:,.1f} core-hours." if hours >= 1 else ""
     return (
         f"{evaluations}. By {basis}, the run takes about {clock(seconds)} on "
-        f"{count(cores, 'core')} of this machine.{in_all}"
+        f"{count(cores, 'core')} of this machine.{core_hours_note}"
     )
 
 
 def end_of_dry_run(rules: Collection[str]) -> str:
+    """Return a dry run's last line, given the names of the rules that would run."""
     if not rules:
         return "Nothing to be done."
-    made = listed(what for rule, what in _STEPS.items() if rule in rules)
-    results = f"The {made} would be brought up to date. " if made else ""
+    outputs = listed(output for rule, output in _RULE_OUTPUTS.items() if rule in rules)
+    results = f"The {outputs} would be brought up to date. " if outputs else ""
     return f"{results}Nothing was run; --verbose lists each job."
 
 
-def _imports(plan: Plan) -> Iterator[str]:
-    for account, contestants in plan.study.imports_by_account.items():
-        yield f"Read for {listed(each.label for each in contestants)}: {account}"
+def _import_lines(plan: Plan) -> Iterator[str]:
+    """Yield a line for each import of results, saying how its files were read."""
+    for description, contestants in plan.study.imports_by_account.items():
+        yield f"Read for {listed(contestant.label for contestant in contestants)}: {description}"
 
 
 def imports_as_understood(study: Study) -> Iterator[str]:
-    """For a dry run: the first results of the first contestants, on their first problems."""
+    """Yield a sample of the imported results, so that a dry run shows how they were read."""
     if contestants := study.algorithms_from_elsewhere:
         yield "The first results, as they were understood:"
     for algorithm in contestants[:MOST_NAMES_SHOWN]:
@@ -115,14 +147,15 @@ def imports_as_understood(study: Study) -> Iterator[str]:
             yield f"  {algorithm.label} on {problem.label}: {algorithm.as_understood_on(problem)}"
 
 
-def tunings(to_run: Mapping[str, int]) -> Iterator[str]:
-    """`to_run` has the runs that are left of each algorithm's tuning."""
-    if to_run:
-        runs = count(sum(to_run.values()), "run")
-        yield f"First come {runs} to tune {listed(to_run, FEW_NAMES)}."
+def tunings(runs_left: Mapping[str, int]) -> Iterator[str]:
+    """Yield a line on the tunings, if any, given the number of runs left by algorithm."""
+    if runs_left:
+        runs = count(sum(runs_left.values()), "run")
+        yield f"First come {runs} to tune {listed(runs_left, FEW_NAMES)}."
 
 
 def wrong_tunings(plan: Plan) -> Iterator[str]:
+    """Yield a line for each tuning that is repeated because of an earlier release's bug."""
     for planned, (release, reason, _), _ in plan.wrong_tunings:
         yield (
             f"Release {release} got the tuning of {planned.algorithm} wrong, which will be done "
@@ -131,21 +164,25 @@ def wrong_tunings(plan: Plan) -> Iterator[str]:
 
 
 def changed_data(names: Sequence[str]) -> Iterator[str]:
+    """Yield a line that names the changed data files, if there are any."""
     if names:
         yield f"Data that is new, changed or gone since the last run: {listed(names, FEW_NAMES)}."
 
 
 def changed_results(paths: Sequence[str]) -> Iterator[str]:
+    """Yield a line that names the changed files for which results are remade, if there are any."""
     if paths:
         yield f"The results are made again, as these files changed: {listed(paths, FEW_NAMES)}."
 
 
 def copies(plan: Plan) -> str:
+    """Return the line on the trials that are copied from equal stored trials."""
     return f"{count(len(plan.copies), 'trial')} taken from equal ones that are stored already."
 
 
-def retired(trials: int, folder: Path) -> str:
+def retired(number: int, folder: Path) -> str:
+    """Return the line on the trials that --forceall moved to `folder` instead of recomputing."""
     return (
-        f"Moved to {folder}: {count(trials, 'stored trial')} of seeds or labels that the study "
+        f"Moved to {folder}: {count(number, 'stored trial')} of seeds or labels that the study "
         "does not have now. --forceall did not renew them, so they will not be used again."
     )

@@ -1,4 +1,9 @@
-"""Progress in trials, counted from the files, so that it works the same on a cluster."""
+"""Display how many trials have finished, the time left, and any trial that takes long.
+
+A background thread counts the trial files, so this works the same on a cluster. A pack is the seeds
+of one algorithm on one problem that one job runs, and a tuning is a search for an algorithm's
+parameters.
+"""
 
 import os
 import sys
@@ -24,20 +29,26 @@ SECONDS_BETWEEN_LINES = 5
 
 
 @dataclass
-class _Watched:
+class _PackProgress:
+    """The progress of one pack's job."""
+
     pack: Pack
     before: list[float | None]  # when each trial's file was written, before this run
-    done: int = 0  # those that failed among them
-    began: float | None = None  # by the file system's clock, like `seconds`
-    seconds: float = 0.0  # that its finished trials took
-    first_seconds: float = 0.0  # of those, up to the end of the first
+    done: int = 0  # the number of trials that have finished or failed
+    began: float | None = None  # when the job started, by the file system's clock
+    seconds: float = 0.0  # from the job's start to the end of its latest finished trial
+    first_seconds: float = 0.0  # from the job's start to the end of its first trial
 
     def look(self, failed: Container[tuple[str, str, int]]) -> None:
-        for trial, before in zip(
+        """Advance `done` past the trials that have a new file, or are among the `failed` ones.
+
+        `failed` holds tuples of algorithm, problem and seed.
+        """
+        for trial, old_time in zip(
             self.pack.trials[self.done :], self.before[self.done :], strict=True
         ):
-            if (written := _written_at(trial.places[-1].path)) not in (None, before):
-                self.seconds = max(0.0, (written or 0.0) - (self.began or 0.0))
+            if (new_time := _modification_time(trial.places[-1].path)) not in (None, old_time):
+                self.seconds = max(0.0, (new_time or 0.0) - (self.began or 0.0))
                 self.first_seconds = self.first_seconds or self.seconds
             elif (self.pack.algorithm, self.pack.problem, trial.seed) not in failed:
                 return  # a job runs its trials in order
@@ -45,52 +56,66 @@ class _Watched:
 
     @property
     def pace(self) -> tuple[int, float]:
-        """Return its finished trials and their seconds, without the job's start and rehearsal."""
+        """Return the number of finished trials, and their seconds without the job's start-up.
+
+        The first trial's time includes the start-up, so the mean of the others is used in its
+        place. Until there are others, return zeros, unless the pack has only one trial.
+        """
         if self.done < 2:
             return (self.done, self.seconds) if len(self.pack.trials) == 1 else (0, 0.0)
         return self.done, (self.seconds - self.first_seconds) * self.done / (self.done - 1)
 
 
-def _written_at(path: str | Path) -> float | None:
+def _modification_time(path: str | Path) -> float | None:
+    """Return the file's modification time, or None if it does not exist."""
     with suppress(OSError):
         return os.stat(path).st_mtime  # noqa: PTH116 (much quicker)
     return None
 
 
 class Progress:
-    """A bar on a terminal; in a pipe or a file, a line now and then."""
+    """A progress bar on a terminal, or an occasional line in a pipe or file."""
 
     def __init__(
         self,
         packs: Sequence[Pack],
         tunings: Sequence[PlannedTuning],
-        start_marks: Path,
+        started_jobs: Path,
         failed_trials: Callable[[], list[FailedTrial]],
         time_left: TimeLeft,
     ) -> None:
+        """Start the thread that displays the progress of these packs and tunings.
+
+        `started_jobs` is the folder in which each job creates a file when it starts, and
+        `failed_trials` returns the trials that have failed so far.
+        """
         self._time_left = time_left
         self._packs = {
-            pack.name: _Watched(pack, [_written_at(t.places[-1].path) for t in pack.trials])
+            pack.name: _PackProgress(
+                pack, [_modification_time(trial.places[-1].path) for trial in pack.trials]
+            )
             for pack in packs
         }
-        self._start_marks, self._failed_trials = start_marks, failed_trials
-        self._total = sum(len(pack.trials) for pack in packs)
-        self._tunings, self._runs = tunings, sum(planned.tuning.runs for planned in tunings)
-        self._runs_done = self._failed = 0  # of those tunings, and of the trials
-        self._while_tuning = 0.0, 0.0  # seconds that passed, and that trials took
-        self._began = self._shown_at = time.monotonic()
-        self._bar = _new_bar(self._total + self._runs)
-        self._shown = 0
-        # What is going on, each with the time when that was first seen and any advice.
-        self._going_on: dict[str, tuple[float, str]] = {}
-        # So long must a trial take to be named, and likewise a wait with no trial running.
-        self._long_trial = self._long_wait = FIRST_NOTICE
-        self._idle_since = self._began
+        self._started_jobs, self._failed_trials = started_jobs, failed_trials
+        self._trial_count = sum(len(pack.trials) for pack in packs)
+        self._tunings, self._tuning_runs = tunings, sum(planned.tuning.runs for planned in tunings)
+        self._tuning_runs_done = self._failed_count = 0
+        # The seconds that had elapsed, and that trials had taken, when the tunings ended.
+        self._tuning_elapsed = self._tuning_busy = 0.0
+        self._start_time = self._shown_at = time.monotonic()
+        self._bar = _new_bar(self._trial_count + self._tuning_runs)
+        self._shown_count = 0
+        # By description of each running trial: when it was first seen, and advice in case it hangs.
+        self._running: dict[str, tuple[float, str]] = {}
+        # The seconds after which a notice is printed for a running trial, and while nothing runs.
+        self._trial_notice_time = self._idle_notice_time = FIRST_NOTICE
+        self._idle_since = self._start_time
         self._stopped = threading.Event()
-        self._thread = threading.Thread(target=self._watch, daemon=True)
+        self._thread = threading.Thread(target=self._poll, daemon=True)
         self._thread.start()
 
     def stop(self) -> None:
+        """Display the final count, and end the thread."""
         self._stopped.set()
         self._thread.join()
         self._close_bar()
@@ -99,106 +124,132 @@ class Progress:
         if self._bar is not None:
             self._bar.close()
 
-    def _watch(self) -> None:
+    def _poll(self) -> None:
+        """Count and display the progress repeatedly, until `stop` is called."""
         pause = shortest_pause = 0.25 if self._bar is not None else 1.0
-        while self._total + self._runs:
-            stopping = self._stopped.wait(pause)
-            before = time.monotonic()
-            self._show(self._count(), last=stopping)
-            if stopping:
+        while self._trial_count + self._tuning_runs:
+            is_stopping = self._stopped.wait(pause)
+            count_start = time.monotonic()
+            self._show(self._count_ended_trials(), is_final=is_stopping)
+            if is_stopping:
                 return
-            self._name_long_wait()
+            self._report_long_wait()
             # Counting is slow for many packs on a network disk: give it 2% of the time at most.
-            pause = max(shortest_pause, 50 * (time.monotonic() - before))
+            pause = max(shortest_pause, 50 * (time.monotonic() - count_start))
 
-    def _count(self) -> int:
-        """Count the trials that have ended, and note what is running.
+    def _count_ended_trials(self) -> int:
+        """Return the number of trials that have finished or failed, and record what is running.
 
-        A job makes a mark as it starts. The mark is removed if the job fails.
+        A job is running if it has a file in `started_jobs`, which is removed if the job fails.
         """
-        marked = {path.name for path in self._start_marks.glob("*")}
-        running: dict[str, float | None] = {}  # with its timeout
-        if self._runs_done < self._runs:
-            positions = [planned.position() for planned in self._tunings]
-            self._runs_done = sum(positions)
-            for planned, position in zip(self._tunings, positions, strict=True):
-                if planned.name in marked and position < planned.tuning.runs:
-                    place = f"run {position + 1:,} of the tuning of {planned.algorithm}"
-                    running[place] = planned.tuning.problems[0].settings.timeout
-        failed = {note.trial for note in self._failed_trials()}
-        with_failures = {(algorithm, problem) for algorithm, problem, _ in failed}
-        for name, watched in self._packs.items():
-            pack = watched.pack
-            if name in marked and watched.began is None:
-                watched.began = _written_at(self._start_marks / name)
-            may_have_lost_mark = (pack.algorithm, pack.problem) in with_failures
-            if watched.began is not None or may_have_lost_mark or self._stopped.is_set():
-                watched.look(failed)
-            if name in marked and watched.done < len(pack.trials):
-                place = f"{pack.algorithm} on {pack.problem}, seed {pack.trials[watched.done].seed}"
-                running[place] = pack.settings.timeout
+        started = {path.name for path in self._started_jobs.glob("*")}
+        running: dict[str, float | None] = {}  # the timeout of each, by its description
+        if self._tuning_runs_done < self._tuning_runs:
+            runs_done = [planned.position() for planned in self._tunings]
+            self._tuning_runs_done = sum(runs_done)
+            for planned, run_count in zip(self._tunings, runs_done, strict=True):
+                if planned.name in started and run_count < planned.tuning.runs:
+                    description = f"run {run_count + 1:,} of the tuning of {planned.algorithm}"
+                    running[description] = planned.tuning.problems[0].settings.timeout
+        failed = {failed_trial.trial for failed_trial in self._failed_trials()}
+        failed_pairs = {(algorithm, problem) for algorithm, problem, _ in failed}
+        for name, progress in self._packs.items():
+            pack = progress.pack
+            if name in started and progress.began is None:
+                progress.began = _modification_time(self._started_jobs / name)
+            # A job may have started, failed and left `started_jobs` between two counts.
+            may_have_started = (pack.algorithm, pack.problem) in failed_pairs
+            if progress.began is not None or may_have_started or self._stopped.is_set():
+                progress.look(failed)
+            if name in started and progress.done < len(pack.trials):
+                description = (
+                    f"{pack.algorithm} on {pack.problem}, seed {pack.trials[progress.done].seed}"
+                )
+                running[description] = pack.settings.timeout
         now = time.monotonic()
-        self._going_on = {
-            place: self._going_on.get(place) or (now, "" if timeout else TIMEOUT_ADVICE)
-            for place, timeout in running.items()
+        self._running = {
+            description: self._running.get(description) or (now, "" if timeout else TIMEOUT_ADVICE)
+            for description, timeout in running.items()
         }
-        self._failed = len(failed)
-        return sum(watched.done for watched in self._packs.values())
+        self._failed_count = len(failed)
+        return sum(progress.done for progress in self._packs.values())
 
-    def _name_long_wait(self) -> None:
+    def _report_long_wait(self) -> None:
+        """Print a notice if one trial has run for long, or if nothing has run for long."""
         now = time.monotonic()
-        if self._going_on:
-            place, (since, advice) = min(self._going_on.items(), key=lambda item: item[1])
-            if now - since >= self._long_trial:
-                is_first = self._long_trial == FIRST_NOTICE
-                say(f"Still running after {clock(now - since)}: {place}.{advice * is_first}")
-                self._long_trial = next_notice(now - since)
-            self._idle_since, self._long_wait = now, FIRST_NOTICE
-        elif (waited := now - self._idle_since) >= self._long_wait:
-            left = sum(watched.done < len(watched.pack.trials) for watched in self._packs.values())
-            what = f"start any of the {count(left, 'job')} left" if left else "report the jobs' end"
-            say(f"Still waiting after {clock(waited)} for the scheduler to {what}.")
-            self._long_wait = next_notice(waited)
+        if self._running:
+            trial, (since, advice) = min(self._running.items(), key=lambda item: item[1])
+            if now - since >= self._trial_notice_time:
+                is_first = self._trial_notice_time == FIRST_NOTICE
+                duration, suffix = clock(now - since), advice if is_first else ""
+                say(f"Still running after {duration}: {trial}.{suffix}")
+                self._trial_notice_time = next_notice(now - since)
+            self._idle_since, self._idle_notice_time = now, FIRST_NOTICE
+        elif (waited := now - self._idle_since) >= self._idle_notice_time:
+            jobs_left = sum(
+                progress.done < len(progress.pack.trials) for progress in self._packs.values()
+            )
+            action = (
+                f"start any of the {count(jobs_left, 'job')} left"
+                if jobs_left
+                else "report the jobs' end"
+            )
+            say(f"Still waiting after {clock(waited)} for the scheduler to {action}.")
+            self._idle_notice_time = next_notice(waited)
 
-    def _show(self, ended: int, last: bool) -> None:
+    def _show(self, ended_count: int, is_final: bool) -> None:
+        """Update the bar or, without a bar, print a line if it is time for one.
+
+        `ended_count` includes the failed trials. `is_final` marks the last call.
+        """
         now = time.monotonic()
-        failed = f", {self._failed:,} failed" if self._failed else ""
-        finished = max(0, ended - self._failed)
-        text = f"{finished:,} of {self._total:,} trials done{failed}, {clock(now - self._began)}"
-        # Beside a bar, finished tunings make room for the time that is left.
-        if self._runs and (self._bar is None or self._runs_done < self._runs):
-            text = f"{self._runs_done:,} of {self._runs:,} tuning runs and {text}"
-        done, total = ended + self._runs_done, self._total + self._runs
-        if not last and done < total and (left := self._seconds_left(now - self._began)):
-            text += f", about {clock(left)} left"
-        if done != self._shown:
+        failed_text = f", {self._failed_count:,} failed" if self._failed_count else ""
+        finished = max(0, ended_count - self._failed_count)
+        elapsed = now - self._start_time
+        text = f"{finished:,} of {self._trial_count:,} trials done{failed_text}, "
+        text += clock(elapsed)
+        # Beside a bar, omit the tunings once they are finished, to leave room for the time left.
+        if self._tuning_runs and (self._bar is None or self._tuning_runs_done < self._tuning_runs):
+            text = f"{self._tuning_runs_done:,} of {self._tuning_runs:,} tuning runs and {text}"
+        done, total = ended_count + self._tuning_runs_done, self._trial_count + self._tuning_runs
+        if not is_final and done < total and (seconds_left := self._seconds_left(elapsed)):
+            text += f", about {clock(seconds_left)} left"
+        if done != self._shown_count:
             self._idle_since = now  # trials may be too short to be seen running
         if self._bar is not None:
-            if self._shown < total:
-                self._bar.n = self._shown = done
+            if self._shown_count < total:
+                self._bar.n = self._shown_count = done
                 self._bar.set_description_str(text)
             if done == total:
                 self._close_bar()
-        elif done != self._shown and (
-            last or done == total or now - self._shown_at >= SECONDS_BETWEEN_LINES
+        elif done != self._shown_count and (
+            is_final or done == total or now - self._shown_at >= SECONDS_BETWEEN_LINES
         ):
             say(text)
-            self._shown, self._shown_at = done, now
+            self._shown_count, self._shown_at = done, now
 
     def _seconds_left(self, elapsed: float) -> float | None:
-        """Tunings take cores from the trials, so only the time after them tells the pace."""
-        busy = sum(watched.seconds for watched in self._packs.values())
-        if self._runs_done < self._runs:
-            self._while_tuning = elapsed, busy
-        since, busy_since = elapsed - self._while_tuning[0], busy - self._while_tuning[1]
-        if since < SECONDS_BEFORE_ESTIMATE or busy_since <= 0:
+        """Return the estimated seconds left, or None if it is too early for an estimate.
+
+        Tunings take cores from the trials, so only the time after the tunings is used.
+        """
+        busy = sum(progress.seconds for progress in self._packs.values())
+        if self._tuning_runs_done < self._tuning_runs:
+            self._tuning_elapsed, self._tuning_busy = elapsed, busy
+        elapsed_since, busy_since = elapsed - self._tuning_elapsed, busy - self._tuning_busy
+        if elapsed_since < SECONDS_BEFORE_ESTIMATE or busy_since <= 0:
             return None
-        paces = [watched.pace for watched in self._packs.values()]
-        return self._time_left.seconds(paces, cores=max(busy_since / since, len(self._going_on)))
+        paces = [progress.pace for progress in self._packs.values()]
+        return self._time_left.seconds(
+            paces, cores=max(busy_since / elapsed_since, len(self._running))
+        )
 
 
 def _new_bar(total: int) -> "tqdm[NoReturn] | None":
-    """It shows our own estimate of the time left, as tqdm's takes all trials for equally long."""
+    """Return a progress bar, or None if there is nothing to do or no terminal.
+
+    It omits tqdm's estimate of the time left, which assumes that all trials take equally long.
+    """
     if not (total and sys.stderr.isatty()):
         return None
     layout = "{percentage:3.0f}%|{bar:16}| {desc}"

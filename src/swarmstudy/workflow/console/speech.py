@@ -1,4 +1,4 @@
-"""Print a message, and say what a slow step is waiting for."""
+"""Print messages without disturbing the progress bar, and report on steps that take long."""
 
 import sys
 import threading
@@ -9,44 +9,52 @@ from datetime import timedelta
 
 from tqdm import tqdm
 
-# A wait is first named after so many seconds, which leaves room within 20 for the start of the run.
+# In seconds. The first notice must come within 20 s of the command, which includes its start-up.
 FIRST_NOTICE, LONGEST_SILENCE = 15.0, 1800.0
 TIMEOUT_ADVICE = " If it hangs, add a limit in seconds to the study, such as `timeout: 600`."
 
-tqdm.set_lock(threading.RLock())  # its own would span processes, which needs a helper process
+# tqdm's default lock works across processes, which would start a helper process.
+tqdm.set_lock(threading.RLock())
 
 
 def say(text: str) -> None:
-    """Print a message, above the progress bar if there is one."""
+    """Print a message to standard error, above the progress bar if there is one."""
     tqdm.write(text, file=sys.stderr)
     sys.stderr.flush()
 
 
 def clock(seconds: float) -> str:
+    """Return a duration as H:MM:SS, preceded by the days if there are any."""
     return str(timedelta(seconds=round(min(seconds, 1e9))))
 
 
 def next_notice(seconds: float) -> float:
-    """Return when to name a wait again that was named after so many seconds."""
+    """Return the waiting time at which to print the next notice, given that of the last one.
+
+    The time doubles, but grows by at most `MAX_NOTICE_INTERVAL`.
+    """
     return seconds + min(seconds, LONGEST_SILENCE)
 
 
 @contextmanager
 def waiting_for(what: str, advice: str = "") -> Iterator[None]:
-    """Say now and then what the block is waiting for, if it takes long."""
-    began, ended = time.monotonic(), threading.Event()
+    """Print "Still waiting ... for `what`" at growing intervals until the block ends.
 
-    def speak() -> None:
-        due, addition = FIRST_NOTICE, advice
-        while not ended.wait(began + due - time.monotonic()):
-            waited = time.monotonic() - began
-            say(f"Still waiting after {clock(waited)} for {what}.{addition}")
-            due, addition = next_notice(waited), ""
+    `advice` is appended to the first notice only.
+    """
+    start_time, ended = time.monotonic(), threading.Event()
 
-    speaker = threading.Thread(target=speak, daemon=True)
-    speaker.start()
+    def print_notices() -> None:
+        notice_time, suffix = FIRST_NOTICE, advice
+        while not ended.wait(start_time + notice_time - time.monotonic()):
+            waited = time.monotonic() - start_time
+            say(f"Still waiting after {clock(waited)} for {what}.{suffix}")
+            notice_time, suffix = next_notice(waited), ""
+
+    thread = threading.Thread(target=print_notices, daemon=True)
+    thread.start()
     try:
         yield
     finally:
         ended.set()
-        speaker.join()
+        thread.join()

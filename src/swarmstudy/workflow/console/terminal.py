@@ -1,6 +1,8 @@
-"""Our own account of a run, in place of Snakemake's account of every job.
+"""Replace Snakemake's messages about every job with a short report of the whole run.
 
-It is used only if all rules are ours. A workflow with rules of the user's reports as any other.
+`Terminal` filters Snakemake's log records, and prints the dry run's forecast, the progress, the
+failures and the final answer. If the user has added rules to the workflow, Snakemake's usual
+messages are shown instead.
 """
 
 import logging
@@ -30,16 +32,20 @@ OUR_RULES = (
     *("all", "study", "trials", "prepare", "tune", "run_trials", "trial_file", "tuning_file"),
     *("aggregate", "test", "draw", "publish", "export"),
 )
-# What Snakemake says about a failed job beside the event itself.
-_ECHOES = re.compile(r"Exiting because a job|RuleException:|WorkflowError:\nAt least one job")
-# What it says because we, and not it, keep track of the trials.
-_NOISE = re.compile(
+# Snakemake's messages that only repeat that a job has failed.
+_REPEATED_ERRORS = re.compile(
+    r"Exiting because a job|RuleException:|WorkflowError:\nAt least one job"
+)
+# Its warnings that arise only because we, instead of Snakemake, keep track of the trials.
+_IRRELEVANT_WARNINGS = re.compile(
     r"Missing metadata for file|\d+ jobs have missing provenance|Assuming unrestricted shared"
     r"|Warning: the following output files of rule (trial|tuning)_file "
 )
 
 
 class Terminal:
+    """The console output of one run of the workflow."""
+
     def __init__(
         self,
         workflow: Any,
@@ -47,33 +53,43 @@ class Terminal:
         preparation: Preparation,
         result_files: Callable[[], list[str]],
     ) -> None:
+        """Install the filter on Snakemake's console. `result_files` returns the results' paths."""
         self._study, self._result_files = study, result_files
         self._workflow, self._preparation = workflow, preparation
         self._folder = preparation.folder
         self._failures = Failures(self._folder)
         self._progress: Progress | None = None
-        self._is_ours = self._is_dry_run = self._has_reported = self._interrupted = False
+        self._has_only_our_rules = self._is_dry_run = self._has_reported = self._interrupted = False
         internals.filter_console(self._is_shown)
 
-    def start(self, is_command: bool) -> None:
-        if self._is_ours:
+    def start(self, is_from_cli: bool) -> None:
+        """Speed up the scheduler if all rules are ours, and make Ctrl-C stop the jobs at once.
+
+        `is_from_cli` says whether the `swarmstudy` command started Snakemake. If it did not and the
+        user has added rules, Ctrl-C is left to Snakemake.
+        """
+        if self._has_only_our_rules:
             internals.quicken_scheduler(self._workflow)
-        if self._is_ours or is_command:
-            stop_on_signals(self._note_interrupt, hurry=is_command)
+        if self._has_only_our_rules or is_from_cli:
+            stop_on_signals(self._on_interrupt, hurry=is_from_cli)
 
     def show_progress(self) -> None:
-        if self._is_ours:
+        """Start the progress display, if all rules are ours."""
+        if self._has_only_our_rules:
             packs, tunings = self._preparation.packs(), self._preparation.tunings()
             time_left = TimeLeft(self._preparation.plan, packs)
-            marks, failed_trials = self._folder.start_marks, self._failures.failed_trials
-            self._progress = Progress(packs, tunings, marks, failed_trials, time_left)
+            started_jobs, failed_trials = self._folder.start_marks, self._failures.failed_trials
+            self._progress = Progress(packs, tunings, started_jobs, failed_trials, time_left)
 
     def stop_progress(self) -> None:
         if self._progress:
             self._progress.stop()
 
     def succeed(self) -> None:
-        """Show the answer, unless the run was for another target and so it may be outdated."""
+        """Print any failed trials, and then the study's answer and where the results are.
+
+        The answer is omitted if the run's targets did not include it, since it may be outdated.
+        """
         self.stop_progress()
         if self._progress and self._failures.failed_trials():
             say("\n".join(self._failures.summary()))
@@ -86,6 +102,7 @@ class Terminal:
             print(f"The results are in {output}; start with {output / 'report.html'}")
 
     def fail(self) -> None:
+        """Print a summary of the failures and what to do next, unless the user stopped the run."""
         self.stop_progress()
         if self._interrupted or not (summary := list(self._failures.summary())):
             return
@@ -101,32 +118,40 @@ class Terminal:
         say("\n".join(self._next_steps()))
 
     def _next_steps(self) -> Iterator[str]:
+        """Yield the lines of advice that suit this run's failures."""
         study = self._preparation.plan.study
-        failures = [note.failure for note in self._failures.failed_trials()]
+        failures = [trial.failure for trial in self._failures.failed_trials()]
         yield "What you can do next:"
         yield "  Mend the cause, and give the same command again."
         if any(failure.is_machines_fault for failure in failures):
             yield "    A kill, or a lack of memory or disk space, never ranks as a failed trial."
         if any(failure.cause == "timeout" for failure in failures):
             yield "  Raise `timeout`, if those trials are only slow."
-        if study.on_failure == "stop" and any(not each.is_machines_fault for each in failures):
+        if study.on_failure == "stop" and any(
+            not failure.is_machines_fault for failure in failures
+        ):
             yield "  Add `on_failure: worst` to the study, for tables that rank failed trials last."
         if failures or self._preparation.packs():
-            command = f"swarmstudy report {_as_typed(study.file)}"
+            command = f"swarmstudy report {_shell_path(study.file)}"
             yield f"  Run `{command}`, for tables of what is finished."
 
-    def _note_interrupt(self) -> str:
+    def _on_interrupt(self) -> str:
+        """Record that the user stopped the run, and return the message to print."""
         self._interrupted = True
         if self._preparation.forces_all:
             return "Stopped. Trials that were not computed again keep their earlier results."
         return "Stopped. Finished trials are kept, and the same command goes on from here."
 
     def _is_shown(self, event: str, text: str, record: logging.LogRecord) -> bool:
+        """Return whether Snakemake should print this log record.
+
+        For a dry run, a run with nothing to do, or an error, print our own message in its place.
+        """
         if event == "workflow_started":  # as opposed to --list-rules, --report and the like
-            self._is_ours = bool(internals.has_only(self._workflow, OUR_RULES))
+            self._has_only_our_rules = bool(internals.has_only(self._workflow, OUR_RULES))
             self._is_dry_run = bool(internals.is_dry_run(self._workflow))
-        if not self._is_ours or _NOISE.match(text):
-            return not _NOISE.match(text)
+        if not self._has_only_our_rules or _IRRELEVANT_WARNINGS.match(text):
+            return not _IRRELEVANT_WARNINGS.match(text)
         is_idle = text.startswith("Nothing to be done")  # Snakemake calls no handler then
         if self._is_dry_run and not self._has_reported and (is_idle or event == "run_info"):
             self._has_reported = True
@@ -139,11 +164,15 @@ class Terminal:
         elif getattr(record, "exception", None) in ("OSError", "PermissionError"):
             self._report_file_error(text.splitlines()[-1])
         elif record.levelno >= logging.WARNING:
-            return not _ECHOES.match(text)
+            return not _REPEATED_ERRORS.match(text)
         return event == "shellcmd"
 
     def _report_file_error(self, text: str) -> None:
-        """Snakemake meets it as it removes a job's old outputs, which a user may have opened."""
+        """Print an error that Snakemake met with a file, naming any result that is held open.
+
+        Snakemake removes a job's old outputs, and fails if the user has one open in another
+        program.
+        """
         try:
             check_not_held_open(self._result_files())
             say(f"The run cannot go on: {text}")
@@ -151,14 +180,20 @@ class Terminal:
             say(str(error))
 
     def _report_job_error(self, record: Any) -> None:
+        """Print the failure of the job in Snakemake's log record, and how often it is attempted."""
         if self._interrupted:
             return
         log = Path(record.log[0]) if getattr(record, "log", None) else None
-        is_news = self._failures.add_job(record.rule_name, log, getattr(record, "rule_msg", None))
-        if is_news and (retries := internals.retries(self._workflow)):
+        is_new = self._failures.add_job(record.rule_name, log, getattr(record, "rule_msg", None))
+        if is_new and (retries := internals.retries(self._workflow)):
             say(f"A job gets {retries + 1} attempts, with more memory and time for each.\n")
 
     def _report_dry_run(self, rules: Collection[str]) -> None:
+        """Print what a run would compute and how long it would take. `rules` are those to run.
+
+        To find that out, this tries the user's code, compiles built-in code and times short
+        samples.
+        """
         preparation, plan = self._preparation, self._preparation.plan
         for line in messages.wrong_tunings(plan):
             say(line)
@@ -175,13 +210,13 @@ class Terminal:
             say(messages.copies(plan))
         if packs:
             say(f"\n{messages.by_algorithm(plan, packs)}\n")
-            figures = len(planned_figures(self._study)) if "draw" in rules else 0
+            figure_count = len(planned_figures(self._study)) if "draw" in rules else 0
             for failure in expected.failures:
                 say(f"A short sample failed, of {failure}")
-            say(messages.cost(expected, cores, figures))
+            say(messages.cost(expected, cores, figure_count))
         say(messages.end_of_dry_run(rules))
 
 
-def _as_typed(file: Path) -> str:
-    """Return the path as it could be typed here."""
+def _shell_path(file: Path) -> str:
+    """Return the path as a shell argument, relative to the working directory if it is inside it."""
     return as_typed(str(file.relative_to(Path.cwd()) if file.is_relative_to(Path.cwd()) else file))

@@ -1,1 +1,4 @@
-"""The versions of each algorithm, and the commands `diff` and `history` that compare them."""
+"""Record the versions of each algorithm as the user edits it, and compare them.
+
+This implements the commands `swarmstudy diff` and `swarmstudy history`.
+"""

@@ -1,4 +1,10 @@
-"""`swarmstudy diff` and `swarmstudy history`, from the study file to what they print."""
+"""Implement `swarmstudy diff` and `swarmstudy history`.
+
+A version is an algorithm's code and parameters at the time that some of its trials ran, and each
+edit makes a new one. `diff` compares the current version with an earlier one, and `history` lists
+them all. Both take the study `file`, an `output` folder that overrides the study's, and an
+algorithm's `label`. Without a label, they choose the user's algorithms, or all if there are none.
+"""
 
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
@@ -32,15 +38,16 @@ def diff(
     run_trials: Callable[[list[str]], None],
     is_dry_run: bool,
 ) -> None:
-    """Compare each chosen algorithm with an earlier version.
+    """Compare each chosen algorithm with an earlier version, print that, and write changes.csv.
 
-    `run_trials` runs the workflow for these labels, and ends the program after a dry run.
+    `against` is the number of the earlier version, or None for the previous one. `run_trials` runs
+    the workflow for a list of labels, and exits the program after a dry run.
     """
     plan, labels = _plan_and_labels(file, label, output)
     study, folder = plan.study, OutputFolder(plan.study.output)
-    recorder, table = VersionRecorder(plan), study.output / "tables" / "changes.csv"
+    recorder, table_file = VersionRecorder(plan), study.output / "tables" / "changes.csv"
     _check_against(recorder, labels, against)
-    check_not_held_open([table])
+    check_not_held_open([table_file])
     unfinished = _labels_with_due_trials(plan)
     if is_dry_run or plan.needs_review or unfinished & set(labels):
         run_trials(labels)
@@ -52,32 +59,32 @@ def diff(
     paragraphs, rows = list[str](), []
     for algorithm in (each for each in study.algorithms_to_run if each.label in labels):
         comparer = Comparer(study, algorithm.label, history.versions_in(algorithm.folder))
-        numbered = (each for each in comparer.versions if each.number == against)
-        if (earlier := next(numbered, None) or comparer.previous()) is None:
-            paragraphs.append(_first_version(comparer))
+        requested = (each for each in comparer.versions if each.number == against)
+        if (earlier := next(requested, None) or comparer.previous()) is None:
+            paragraphs.append(_first_version_message(comparer))
             continue
         comparison = comparer.compare(earlier)
-        paragraphs += _screen(comparer, comparison, unfinished - set(labels))
+        paragraphs += _diff_paragraphs(comparer, comparison, unfinished - set(labels))
         paragraphs += [] if against else wording.closer_version(comparer, earlier)
         overall = {"": comparison.overall} if comparison.overall else {}
         rows += [
             (algorithm.label, comparer.current.number, earlier.number, problem, *effect, change)
             for problem, (effect, change) in (overall | comparison.by_problem).items()
         ]
-    write_rows([_COLUMNS, *rows], table)
+    write_rows([_COLUMNS, *rows], table_file)
     print("\n" + "\n\n".join(paragraphs), flush=True)
 
 
 def history(file: Path, label: str | None, output: Path | None) -> None:
-    """Print the versions of each chosen algorithm. This runs nothing, and writes nothing."""
+    """Print the versions of each chosen algorithm, without running or writing anything."""
     plan, labels = _plan_and_labels(file, label, output)
     recorder, folder = VersionRecorder(plan), OutputFolder(plan.study.output)
     study, unfinished = recorder.study_with_edits(), _labels_with_due_trials(plan)
-    for each in labels:
-        comparer = Comparer(study, each, recorder.versions[each])
-        print(f"Versions of {study.names.algorithm(each)} (* is the current one):")
-        table = wording.history_table(comparer, each in unfinished)
-        print(table, *_caution(study, each), sep="\n", end="\n\n")
+    for chosen_label in labels:
+        comparer = Comparer(study, chosen_label, recorder.versions[chosen_label])
+        print(f"Versions of {study.names.algorithm(chosen_label)} (* is the current one):")
+        table = wording.history_table(comparer, chosen_label in unfinished)
+        print(table, *_caution_lines(study, chosen_label), sep="\n", end="\n\n")
     print(
         f"Each version's code is in {folder.history}. With the replaced trials, the history takes "
         f"{History(folder).megabytes():,.1f} MB.\nTo forget it, delete that folder and "
@@ -86,6 +93,10 @@ def history(file: Path, label: str | None, output: Path | None) -> None:
 
 
 def _plan_and_labels(file: Path, label: str | None, output: Path | None) -> tuple[Plan, list[str]]:
+    """Load the study, and return its plan and the labels of the chosen algorithms.
+
+    Algorithms whose parameters come from a tuning have no versions, and are left out.
+    """
     with waiting_for("the study and its stored trials to be read"):
         study = load_study(file)
         study = with_output(study, output) if output else study
@@ -100,49 +111,67 @@ def _plan_and_labels(file: Path, label: str | None, output: Path | None) -> tupl
 
 
 def _check_against(recorder: VersionRecorder, labels: Sequence[str], against: int | None) -> None:
+    """Raise an error unless `against` is None or an earlier version of the one chosen algorithm."""
     if against is None:
         return
     if len(labels) > 1:
         raise SwarmstudyError(f"--against needs one algorithm. Name one of {listed(labels)}.")
     numbers = [version.number for version in recorder.versions[labels[0]]]
     if against not in numbers:
-        known = f"versions 1 to {numbers[-1]}" if len(numbers) > 1 else f"only version {numbers[0]}"
-        raise SwarmstudyError(f"{labels[0]} has no version {against}. It has {known}.")
+        available = (
+            f"versions 1 to {numbers[-1]}" if len(numbers) > 1 else f"only version {numbers[0]}"
+        )
+        raise SwarmstudyError(f"{labels[0]} has no version {against}. It has {available}.")
     if against == by_last_use(recorder.versions[labels[0]])[0].number:
         raise SwarmstudyError(f"Version {against} of {labels[0]} is the current one. Name another.")
 
 
 def _labels_with_due_trials(plan: Plan) -> set[str]:
-    """Return the labels that lack some trial at the only or largest budget."""
-    due = (place for pack in plan.packs for trial in pack.due for place in trial.places)
-    return {place.algorithm for place in (*due, *plan.copies) if plan.is_compared(place)}
+    """Return the labels of the algorithms that lack a current trial at the largest budget."""
+    due = (location for pack in plan.packs for trial in pack.due for location in trial.places)
+    return {location.algorithm for location in (*due, *plan.copies) if plan.is_compared(location)}
 
 
-def _first_version(comparer: Comparer) -> str:
+def _first_version_message(comparer: Comparer) -> str:
+    """Return the message for an algorithm that has no earlier version to compare with."""
     return (
         f"{comparer.study.names.algorithm(comparer.label)} has only one version, whose trials are "
         "now stored. Edit its code or parameters, and give the same command again."
     )
 
 
-def _screen(comparer: Comparer, comparison: VersionComparison, unfinished: set[str]) -> list[str]:
-    """Return the paragraphs on one algorithm. The `unfinished` rivals cannot be ranked."""
+def _diff_paragraphs(
+    comparer: Comparer, comparison: VersionComparison, unfinished: set[str]
+) -> list[str]:
+    """Return the paragraphs that `diff` prints for one algorithm.
+
+    They give the overall result and what changed, the results by problem, and the rank among the
+    other algorithms. Those in `unfinished` lack trials, and cannot be ranked.
+    """
     study, label = comparer.study, comparer.label
-    first = [wording.headline(study, label, comparison), *wording.how_to_settle(study, comparison)]
+    opening = [
+        wording.headline(study, label, comparison),
+        *wording.how_to_settle(study, comparison),
+    ]
     changes = wording.what_changed(comparer, comparison.version, comparison.against)
-    first += ["Changed: " + "\n         ".join(changes), *wording.failures(comparison)]
-    last = []
-    others = [each for each in study.algorithms if each.label != label]
-    rivals = [each for each in others if each.label not in unfinished]
+    opening += ["Changed: " + "\n         ".join(changes), *wording.failures(comparison)]
+    closing = []
+    others = [algorithm for algorithm in study.algorithms if algorithm.label != label]
+    rivals = [algorithm for algorithm in others if algorithm.label not in unfinished]
     if rivals and comparison.overall and comparison.overall.change != "identical":
-        last.append(wording.rank_change(study, label, comparer.mean_ranks(comparison, rivals)))
-    if names := [study.names.algorithm(each.label) for each in others if each not in rivals]:
-        last.append(f"Not ranked until `swarmstudy run` has finished: {listed(names, FEW_NAMES)}.")
-    last += [*wording.left_out(study, comparison), *_caution(study, label)]
-    paragraphs = first, wording.problems(study, comparison), last
+        closing.append(wording.rank_change(study, label, comparer.mean_ranks(comparison, rivals)))
+    if names := [
+        study.names.algorithm(algorithm.label) for algorithm in others if algorithm not in rivals
+    ]:
+        closing.append(
+            f"Not ranked until `swarmstudy run` has finished: {listed(names, FEW_NAMES)}."
+        )
+    closing += [*wording.left_out(study, comparison), *_caution_lines(study, label)]
+    paragraphs = opening, wording.problems(study, comparison), closing
     return list(filter(None, map("\n".join, paragraphs)))
 
 
-def _caution(study: Study, label: str) -> Iterator[str]:
+def _caution_lines(study: Study, label: str) -> Iterator[str]:
+    """Yield a warning if trying many versions on the same seeds may have biased the results."""
     if caution := selection_caution(study, label):
         yield f"Caution: {' '.join(caution)}"

@@ -1,4 +1,9 @@
-"""Compare two versions of an algorithm, on those of the study's problems that both ran alike."""
+"""Compare the stored trials of two versions of one algorithm.
+
+A version is the algorithm's code and parameters at the time that some of its trials ran. Only
+problems that both versions ran with the present definition and stop rules are compared. A trial's
+*helpers* are the user's files that it imported but that the hash of its code does not cover.
+"""
 
 import math
 from collections.abc import Callable, Mapping, Sequence
@@ -29,7 +34,7 @@ Change = Literal["better", "worse", "unclear", "identical"]
 
 
 class Outcome(NamedTuple):
-    """How the newer version does against the older, on one problem or on all."""
+    """How one version does against another, on one problem or on all together."""
 
     effect: Effect
     change: Change
@@ -37,17 +42,21 @@ class Outcome(NamedTuple):
 
 @dataclass(frozen=True)
 class VersionComparison:
+    """The result of comparing `version` with the version `against`."""
+
     version: Version
     against: Version
-    meetings: list[Meeting]  # with the runs of `version` first
-    left_out: dict[str, list[str]]  # the labels of problems, by the reason
+    meetings: list[Meeting]  # for each problem: (problem, runs of `version`, runs of `against`)
+    left_out: dict[str, list[str]]  # the labels of the problems not compared, by the reason
     overall: Outcome | None  # None if all problems are left out
-    deciding_p: float  # the larger of van Elteren's and that which takes each seed as a whole
+    # The p-value that decides `overall`: the larger of that of van Elteren's test, and that of a
+    # test which treats all runs with one seed as a single observation.
+    deciding_p: float
     by_problem: dict[str, Outcome]
 
 
 class Comparer:
-    """Compares the versions of one algorithm, at the study's only or largest budget."""
+    """The versions of one algorithm, for comparison at the study's only or largest budget."""
 
     def __init__(self, study: Study, label: str, versions: Sequence[Version]) -> None:
         self.study, self.label, self.versions = study, label, versions
@@ -56,16 +65,19 @@ class Comparer:
         self._trials: dict[tuple[int, str], list[StoredTrial] | str] = {}
 
     def previous(self) -> Version | None:
-        """Return the last version before the current one whose run went to its end.
+        """Return the earlier version to compare with by default, or None if there is only one.
 
-        One in which every trial failed does not count. If there is none, return the last that can
-        be compared at all, or else simply the last.
+        It is the most recently used one whose trials are all stored and did not all fail. Failing
+        that, it is the most recent one with any comparable runs, or else simply the most recent.
         """
 
         def is_finished(version: Version) -> bool:
-            found = [self._trials_on(version, problem) for problem in self.study.problems]
-            trials = (trial for each in found if isinstance(each, list) for trial in each)
-            return _lacks_trials(version) not in found and any("failure" not in t for t in trials)
+            """Return whether none of the version's trials is missing, and at least one succeeded."""
+            results = [self._trials_on(version, problem) for problem in self.study.problems]
+            if _missing_trials_reason(version) in results:
+                return False
+            trials = (trial for result in results if isinstance(result, list) for trial in result)
+            return any("failure" not in trial for trial in trials)
 
         for is_suitable in (is_finished, self._has_runs):
             if version := next(filter(is_suitable, self._earlier), None):
@@ -73,61 +85,77 @@ class Comparer:
         return next(iter(self._earlier), None)
 
     def against_first(self) -> dict[int, Effect]:
-        """Return each version's effect against the first that ran on any of the study's problems.
+        """Return, by version number, how each version does against the first comparable one.
 
-        That one has an unknown effect, and those that share no problem with it are left out.
+        That first version gets an empty `Effect`. Versions that share no problem with it are
+        omitted.
         """
         first = next(filter(self._has_runs, self.versions), None)
         if first is None:
             return {}
         effects = {first.number: Effect()}
         for version in (each for each in self.versions if each.number > first.number):
-            if meetings := self._meetings(version, first)[0]:
-                effects[version.number] = effect_of(meetings)
+            if paired_runs := self._paired_runs(version, first)[0]:
+                effects[version.number] = effect_of(paired_runs)
         return effects
 
     def compare(self, against: Version) -> VersionComparison:
-        """Return the comparison of the current version with this one."""
-        how = self.study.comparison
-        meetings, left_out = self._meetings(self.current, against)
-        effects = [effect_of([each]) for each in meetings]
-        adjusted = adjust([effect.p for effect in effects], how.correction)
-        by_problem = {
-            each[0].label: Outcome(effect, _change([each], effect, p <= how.alpha))
-            for each, effect, p in zip(meetings, effects, adjusted, strict=True)
-        }
+        """Return the comparison of the current version with the version `against`."""
+        options = self.study.comparison
+        paired_runs, left_out = self._paired_runs(self.current, against)
+        effects = [effect_of([problem_runs]) for problem_runs in paired_runs]
+        adjusted = adjust([effect.p for effect in effects], options.correction)
+        by_problem = {}
+        for problem_runs, effect, p in zip(paired_runs, effects, adjusted, strict=True):
+            problem, _, _ = problem_runs
+            change = _classify_change([problem_runs], effect, p <= options.alpha)
+            by_problem[problem.label] = Outcome(effect, change)
         overall, p = None, math.nan
-        if meetings:
-            effect = effect_of(meetings)
-            p = max(effect.p, p_by_seed(meetings))
-            overall = Outcome(effect, _change(meetings, effect, p <= how.alpha))
-        return VersionComparison(self.current, against, meetings, left_out, overall, p, by_problem)
+        if paired_runs:
+            effect = effect_of(paired_runs)
+            p = max(effect.p, p_by_seed(paired_runs))
+            overall = Outcome(effect, _classify_change(paired_runs, effect, p <= options.alpha))
+        return VersionComparison(
+            self.current, against, paired_runs, left_out, overall, p, by_problem
+        )
 
     def mean_ranks(
         self, comparison: VersionComparison, rivals: Sequence[Contestant]
     ) -> list[dict[str, float]]:
-        """Return the mean ranks by label, with the older version among the rivals and the newer."""
+        """Rank each of the two versions among the `rivals`, on the problems that were compared.
+
+        Return two dicts of mean ranks by label: first with the earlier version, then with the
+        current one.
+        """
         study, versions = self.study, (comparison.against, comparison.version)
         algorithms = (next(each for each in study.algorithms if each.label == self.label), *rivals)
         labels = [algorithm.label for algorithm in algorithms]
         problems = tuple(p for p in study.problems if p.label in comparison.by_problem)
-        runs: list[dict[tuple[str, str], Runs]] = [{}, {}]
+        runs_by_version: list[dict[tuple[str, str], Runs]] = [{}, {}]
         for problem in problems:
-            readers = [self._reader(version, problem) for version in versions]
-            _, cells = read_together(
-                problem, [*readers, *(partial(a.runs_on, study) for a in rivals)]
+            readers = [self._runs_reader(version, problem) for version in versions]
+            _, problem_runs = read_together(
+                problem, [*readers, *(partial(rival.runs_on, study) for rival in rivals)]
             )
-            for own, cell in zip(runs, cells[:2], strict=True):
-                own |= {
-                    (a, problem.label): c for a, c in zip(labels, [cell, *cells[2:]], strict=True)
-                }
-        part = replace(study, algorithms=algorithms, problems=problems)
-        differences = (differences_of(part, own, study.comparison.rank_by, "plain") for own in runs)
+            version_runs, rival_runs = problem_runs[:2], problem_runs[2:]
+            for ranked_runs, runs_of_version in zip(runs_by_version, version_runs, strict=True):
+                pairs = ((label, problem.label) for label in labels)
+                ranked_runs.update(zip(pairs, [runs_of_version, *rival_runs], strict=True))
+        ranked_study = replace(study, algorithms=algorithms, problems=problems)
+        differences = (
+            differences_of(ranked_study, ranked_runs, study.comparison.rank_by, "plain")
+            for ranked_runs in runs_by_version
+        )
         means = (ranks_of(each).mean(axis=0).tolist() for each in differences)
         return [dict(zip(labels, each, strict=True)) for each in means]
 
-    def _meetings(self, *pair: Version) -> tuple[list[Meeting], dict[str, list[str]]]:
-        meetings, left_out = [], dict[str, list[str]]()
+    def _paired_runs(self, *pair: Version) -> tuple[list[Meeting], dict[str, list[str]]]:
+        """Return the two versions' runs on each comparable problem, and the problems left out.
+
+        The first is a list of (problem, first version's runs, second version's runs). The second
+        maps each reason for leaving problems out to their labels.
+        """
+        paired_runs, left_out = [], dict[str, list[str]]()
         for problem in self.study.problems:
             first, second = (self._trials_on(version, problem) for version in pair)
             if isinstance(first, str) or isinstance(second, str):
@@ -135,45 +163,56 @@ class Comparer:
             elif _may_differ_in_helpers(problem, first[0], second[0]):
                 reason = "a module has changed that the problem's code may use"
             else:
-                readers = [self._reader(version, problem) for version in pair]
-                found, (own, other) = read_together(problem, readers)
-                meetings.append((found, own, other))
+                readers = [self._runs_reader(version, problem) for version in pair]
+                checked_problem, (first_runs, second_runs) = read_together(problem, readers)
+                paired_runs.append((checked_problem, first_runs, second_runs))
                 continue
             left_out.setdefault(reason, []).append(problem.label)
-        return meetings, left_out
+        return paired_runs, left_out
 
-    def _reader(self, version: Version, problem: StudyProblem) -> Callable[[StudyProblem], Runs]:
+    def _runs_reader(
+        self, version: Version, problem: StudyProblem
+    ) -> Callable[[StudyProblem], Runs]:
+        """Return a function that builds the version's `Runs` on the problem from its trials."""
         trials = self._trials_on(version, problem)
         assert isinstance(trials, list)
         return partial(gather, trials=trials)
 
     def _has_runs(self, version: Version) -> bool:
+        """Return whether the version has comparable trials on any of the study's problems."""
         return any(isinstance(self._trials_on(version, p), list) for p in self.study.problems)
 
     def _trials_on(self, version: Version, problem: StudyProblem) -> list[StoredTrial] | str:
-        """Return the version's trials on today's problem, or else why it has none."""
-        if (place := (version.number, problem.label)) not in self._trials:
-            self._trials[place] = self._read(version, problem)
-        return self._trials[place]
+        """Return the cached result of `_read_trials`: a list of trials, or why there are none."""
+        if (cache_key := (version.number, problem.label)) not in self._trials:
+            self._trials[cache_key] = self._read_trials(version, problem)
+        return self._trials[cache_key]
 
-    def _read(self, version: Version, problem: StudyProblem) -> list[StoredTrial] | str:
+    def _read_trials(self, version: Version, problem: StudyProblem) -> list[StoredTrial] | str:
+        """Return the version's trials on the problem as it is now, or a clause on why it has none.
+
+        If several sets of trials fit, prefer the same label, then the same seeds, then the most
+        seeds. The trials' helpers are added to `version.helpers`.
+        """
         settings, seeds = self.study.settings[self.label, problem.label], sorted(problem.seeds)
 
-        def is_its_own(trial: StoredTrial) -> bool:
-            if version is self.current:  # whose helpers are recorded only by the next run
+        def has_same_helpers(trial: StoredTrial) -> bool:
+            """Return whether the trial ran with the same helpers as the version."""
+            if version is self.current:  # its helpers are recorded only by the next run
                 return helpers_unchanged(trial.get("helpers", ()), settings.plugins)
             return helpers_of(trial).items() <= version.helpers.items()
 
         key = problem_key(settings)
-        on_problem = [batch for batch in version.batches if batch.problem_key == key]
-        alike = [batch for batch in on_problem if batch.stop == vars(problem.stop)]
-        alike.sort(key=lambda b: (b.problem != problem.label, b.seeds != seeds, -len(b.seeds)))
-        if trials := next(filter(None, (self.history.trials(b, is_its_own) for b in alike)), None):
-            version.helpers |= helpers_of(trials[0])  # so that a changed one can be named
+        same_problem = [batch for batch in version.batches if batch.problem_key == key]
+        matching = [batch for batch in same_problem if batch.stop == vars(problem.stop)]
+        matching.sort(key=lambda b: (b.problem != problem.label, b.seeds != seeds, -len(b.seeds)))
+        candidates = (self.history.trials(batch, has_same_helpers) for batch in matching)
+        if trials := next(filter(None, candidates), None):
+            version.helpers |= helpers_of(trials[0])  # so that `diff` can name a changed helper
             return trials
-        if alike:
-            return _lacks_trials(version)
-        if on_problem:
+        if matching:
+            return _missing_trials_reason(version)
+        if same_problem:
             return f"version {version.number} had another budget or stop rule"
         if all(batch.problem != problem.label for batch in version.batches):
             return f"version {version.number} has no runs on it as it is now"
@@ -183,27 +222,33 @@ class Comparer:
         return f"the problem{data} has changed since version {version.number}"
 
 
-def _lacks_trials(version: Version) -> str:
+def _missing_trials_reason(version: Version) -> str:
+    """Return the reason that is given for a problem on which the version lacks some trials."""
     return f"not all trials of version {version.number} are stored"
 
 
 def _shares_a_file(settings: TrialSettings) -> bool:
-    """Tell whether an edit to the algorithm's Python may be one to the problem's too."""
+    """Return whether the algorithm and the problem have a Python source file in common."""
     if not isinstance(settings.algorithm.type, Plugin):
         return False
-    own, *others = (set(source_files(plugin)) for plugin in settings.plugins)
-    return any(own & files for files in others)
+    algorithm_files, *problem_files = (set(source_files(plugin)) for plugin in settings.plugins)
+    return any(algorithm_files & files for files in problem_files)
 
 
 def _may_differ_in_helpers(problem: StudyProblem, *trials: StoredTrial) -> bool:
-    """Tell whether they ran different files that neither fingerprint covers, as by `sys.path`."""
-    is_own = not is_built_in(problem.settings)
+    """Return whether the problem is the user's code, and the two trials differ in a helper."""
+    is_user_code = not is_built_in(problem.settings)
     first, second = map(helpers_of, trials)
-    return is_own and any(first[path] != second[path] for path in first.keys() & second.keys())
+    return is_user_code and any(
+        first[path] != second[path] for path in first.keys() & second.keys()
+    )
 
 
-def _change(meetings: Sequence[Meeting], effect: Effect, is_significant: bool) -> Change:
-    if all(_is_identical(first, second) for _, first, second in meetings):
+def _classify_change(
+    paired_runs: Sequence[Meeting], effect: Effect, is_significant: bool
+) -> Change:
+    """Return the verdict on the first version against the second, given their runs and effect."""
+    if all(_is_identical(first, second) for _, first, second in paired_runs):
         return "identical"
     if not is_significant:
         return "unclear"
@@ -211,17 +256,23 @@ def _change(meetings: Sequence[Meeting], effect: Effect, is_significant: bool) -
 
 
 def _is_identical(first: Runs, second: Runs) -> bool:
-    """Tell whether each seed that both have gives the same result, or else all runs do."""
-    own, other = (dict(zip(r.seed.tolist(), r.standings, strict=True)) for r in (first, second))
-    if shared := own.keys() & other.keys():
-        return all(own[seed] == other[seed] for seed in shared)
-    return len({*own.values(), *other.values()}) == 1
+    """Return whether every seed that both have gives the same result in both.
+
+    If they share no seed, return whether all their runs have one and the same result.
+    """
+    first_by_seed, second_by_seed = (
+        dict(zip(runs.seed.tolist(), runs.standings, strict=True)) for runs in (first, second)
+    )
+    if shared_seeds := first_by_seed.keys() & second_by_seed.keys():
+        return all(first_by_seed[seed] == second_by_seed[seed] for seed in shared_seeds)
+    return len({*first_by_seed.values(), *second_by_seed.values()}) == 1
 
 
 def seeds_to_settle(comparison: VersionComparison, alpha: float) -> float:
-    """Return the seeds that each version would need, if the true effect were the one that is seen.
+    """Return how many seeds each version would need for a significant result at level `alpha`.
 
-    The test's normal score grows with the square root of the number of runs.
+    This assumes that the observed effect is the true one, and that the test's z-score grows with
+    the square root of the number of runs. The target power is `POWER`.
     """
     quantile = NormalDist().inv_cdf
     score = -quantile(comparison.deciding_p / 2)
@@ -230,11 +281,15 @@ def seeds_to_settle(comparison: VersionComparison, alpha: float) -> float:
 
 
 def stored_comparers(study: Study) -> Mapping[str, Comparer]:
-    """Return a comparer for each algorithm that has been edited, once its run has recorded that."""
+    """Return a comparer, by label, for each edited algorithm whose versions are on disk."""
     history = History(OutputFolder(study.output))
-    found = {
-        a.label: history.versions_in(a.folder) for a in study.algorithms if a.label in study.edits
+    versions_by_label = {
+        algorithm.label: history.versions_in(algorithm.folder)
+        for algorithm in study.algorithms
+        if algorithm.label in study.edits
     }
     return {
-        label: Comparer(study, label, versions) for label, versions in found.items() if versions
+        label: Comparer(study, label, versions)
+        for label, versions in versions_by_label.items()
+        if versions
     }

@@ -1,4 +1,9 @@
-"""Find which version each algorithm of a plan is, and record that before its trials run."""
+"""Identify the current version of each algorithm, and record it before its trials run.
+
+A version is an algorithm's code and parameters. It lists the keys (hashes of settings, code and
+seed) of its trials, in one *batch* for each problem and set of seeds. Its *helpers* are the user's
+files that its trials imported but that the fingerprint of its code does not cover.
+"""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -23,132 +28,186 @@ from swarmstudy.workflow.history.versions import (
 )
 from swarmstudy.workflow.plan.planner import Plan
 
-_SEED_STEP = 1000  # the fresh seeds that are suggested begin at a multiple of this
+_SEED_STEP = 1000  # the unused seeds suggested to the user begin at a multiple of this
 
 
 class VersionRecorder:
-    """Works out the versions as they will be once the plan is carried out. Only `save` writes."""
+    """The versions of each algorithm, as they will be once the plan has been carried out.
+
+    `versions` holds them by label. Nothing is written until `save` is called.
+    """
 
     def __init__(self, plan: Plan) -> None:
         self._study = plan.study
         folder = OutputFolder(plan.study.output)
         self._history = History(folder)
-        self._keys: dict[str, str] = {}  # of each place, by its path
+        self._keys: dict[str, str] = {}  # the key that each trial file will have, by path
         for pack in plan.packs:
-            due = {trial.seed for trial in pack.due}
+            due_seeds = {trial.seed for trial in pack.due}
             for trial in pack.trials:
-                for place in trial.places:
+                for location in trial.places:
                     # A current trial may bear the key that an earlier release gave it.
-                    is_current = trial.seed not in due and place not in plan.copies
-                    self._keys[place.path] = plan.found[place.path].key if is_current else trial.key
-        self._in_place = {each.key: each for each in plan.found.values()}
-        self._renamed: dict[str, str] = {}  # the folder that a new label's versions are in
-        # A tuned algorithm's values are no edit of the user's, so it has no versions.
-        algorithms = [a for a in plan.study.algorithms_to_run if a.label not in plan.study.tunings]
+                    is_current = trial.seed not in due_seeds and location not in plan.copies
+                    self._keys[location.path] = (
+                        plan.found[location.path].key if is_current else trial.key
+                    )
+        self._stored_by_key = {each.key: each for each in plan.found.values()}
+        self._former_folders: dict[str, str] = {}  # by new label: the folder of its former label
+        # A tuned algorithm has no versions, since its values are not edits by the user.
+        algorithms = [
+            algorithm
+            for algorithm in plan.study.algorithms_to_run
+            if algorithm.label not in plan.study.tunings
+        ]
         unrecorded = {} if folder.history.exists() else unrecorded_versions(plan, algorithms)
         self.versions = {
-            each.label: self._versions_of(each, unrecorded.get(each.label, []))
+            each.label: self._updated_versions(each, unrecorded.get(each.label, []))
             for each in algorithms
         }
 
     def study_with_edits(self) -> Study:
-        """Return the study, with what its report needs to know of the edited algorithms."""
+        """Return the study with `edits` filled in for each algorithm that has several versions."""
         edits = {
-            label: _edits_of(self._study, versions)
+            label: _summarise_edits(self._study, versions)
             for label, versions in self.versions.items()
             if len(versions) > 1
         }
         return for_each_budget(self._study, lambda each: replace(each, edits=edits))
 
     def save(self) -> None:
-        """Store the versions. A new one whose trials never run is dropped by the next edit."""
+        """Write the versions, with a copy of the current source code, to the output folder.
+
+        A new version whose trials never run is dropped again after the next edit.
+        """
         for label, versions in self.versions.items():
-            if label in self._renamed:
-                self._history.rename(self._renamed.pop(label), label)
+            if label in self._former_folders:
+                self._history.rename(self._former_folders.pop(label), label)
             kind = kind_of(self._settings(label).algorithm.type)
             self._history.save(label, versions, kind.sources())
 
     def _settings(self, label: str) -> TrialSettings:
+        """Return the algorithm's settings on the first problem, enough to identify its code."""
         return self._study.settings[label, self._study.problems[0].label]
 
-    def _versions_of(self, algorithm: RunHere, unrecorded: list[Version]) -> list[Version]:
-        today = self._todays_version(algorithm)
+    def _updated_versions(self, algorithm: RunHere, unrecorded: list[Version]) -> list[Version]:
+        """Return all versions of the algorithm, with the current one added or brought up to date.
+
+        The earlier ones come from the history under its label, else from under a former label, else
+        from `unrecorded`, which are those inferred from stored trials.
+        """
+        from_study = self._version_from_study(algorithm)
         versions = (
             self._history.versions_in(algorithm.folder)
-            or self._under_old_label(algorithm, today)
+            or self._versions_under_old_label(algorithm, from_study)
             or unrecorded
         )
         if versions:
-            last = by_last_use(versions)[0]
-            finished = [self._in_place[key] for key in last.keys if key in self._in_place]
-            last.helpers |= {path: code for each in finished for path, code in each.helpers.items()}
-            has_trials = finished or self._history.has_replaced(last)
-            if last is versions[-1] and not (has_trials or self._is_same(last, today, algorithm)):
-                versions.pop()  # an edit that failed at once is no version
-        earlier = by_last_use(versions)
-        current = next((each for each in earlier if self._is_same(each, today, algorithm)), None)
+            latest = by_last_use(versions)[0]
+            stored_trials = [
+                self._stored_by_key[key] for key in latest.keys if key in self._stored_by_key
+            ]
+            latest.helpers |= {
+                path: checksum for each in stored_trials for path, checksum in each.helpers.items()
+            }
+            has_trials = stored_trials or self._history.has_replaced(latest)
+            if latest is versions[-1] and not (
+                has_trials or self._is_same(latest, from_study, algorithm)
+            ):
+                versions.pop()  # an edit that produced no trial does not count as a version
+        recent_first = by_last_use(versions)
+        current = next(
+            (each for each in recent_first if self._is_same(each, from_study, algorithm)), None
+        )
         if current is None:
-            current = replace(today, batches=[], based_on=earlier[0].number if earlier else None)
+            current = replace(
+                from_study, batches=[], based_on=recent_first[0].number if recent_first else None
+            )
             current.number = versions[-1].number + 1 if versions else 1
             versions.append(current)
-        if earlier and current is not earlier[0]:
-            current.last_use = earlier[0].last_use + 1
-        current.code, current.parameters = today.code, current.parameters | today.parameters
-        renewed = {_identity(batch) for batch in today.batches}
-        kept = [batch for batch in current.batches if _identity(batch) not in renewed]
-        current.batches = [*kept, *today.batches]
+        if recent_first and current is not recent_first[0]:
+            current.last_use = recent_first[0].last_use + 1
+        current.code = from_study.code
+        current.parameters = current.parameters | from_study.parameters
+        renewed_batches = {_batch_identity(batch) for batch in from_study.batches}
+        other_batches = [
+            batch for batch in current.batches if _batch_identity(batch) not in renewed_batches
+        ]
+        current.batches = [*other_batches, *from_study.batches]
         return versions
 
-    def _under_old_label(self, algorithm: RunHere, today: Version) -> list[Version]:
-        """Return the versions of an algorithm that has left the study, if this is the same."""
-        taken = {each.folder for each in self._study.algorithms} | {*self._renamed.values()}
-        for folder in sorted(self._history.algorithm_folders() - taken):
+    def _versions_under_old_label(self, algorithm: RunHere, current: Version) -> list[Version]:
+        """Return the versions stored under a former label of this algorithm, or an empty list.
+
+        A label counts as such if the study no longer has it and its latest version equals
+        `current`. `save` then moves its versions to the new label.
+        """
+        used_folders = {other.folder for other in self._study.algorithms}
+        used_folders.update(self._former_folders.values())
+        for folder in sorted(self._history.algorithm_folders() - used_folders):
             versions = self._history.versions_in(folder)
-            if versions and self._is_same(by_last_use(versions)[0], today, algorithm):
-                self._renamed[algorithm.label] = folder
+            if versions and self._is_same(by_last_use(versions)[0], current, algorithm):
+                self._former_folders[algorithm.label] = folder
                 return versions
         return []
 
-    def _is_same(self, version: Version, today: Version, algorithm: RunHere) -> bool:
-        """Tell whether the version has today's code, and today's parameters wherever it ran."""
-        # Where only its trials are left of the code, their keys tell.
-        has_code = version.code == today.code if version.code else version.keys & today.keys
-        if version.type != today.type or not has_code:
-            return False
-        if shared := version.parameters.keys() & today.parameters.keys():
-            agrees = all(version.parameters[each] == today.parameters[each] for each in shared)
-        else:
-            agrees = any(each in version.parameters.values() for each in today.parameters.values())
-        helpers = [Helper(path=path, digest=code) for path, code in version.helpers.items()]
-        return agrees and helpers_unchanged(helpers, self._settings(algorithm.label).plugins)
+    def _is_same(self, version: Version, current: Version, algorithm: RunHere) -> bool:
+        """Return whether `version` has the code, helpers and parameters of `current`.
 
-    def _todays_version(self, algorithm: RunHere) -> Version:
+        Parameters are compared on the problems that both have. If there are none, it is enough that
+        any two of their sets of parameters are equal.
+        """
+        # If the version's fingerprint is unknown, a shared trial key shows that the code is equal.
+        same_code = version.code == current.code if version.code else version.keys & current.keys
+        if version.type != current.type or not same_code:
+            return False
+        if shared_problems := version.parameters.keys() & current.parameters.keys():
+            same_parameters = all(
+                version.parameters[each] == current.parameters[each] for each in shared_problems
+            )
+        else:
+            same_parameters = any(
+                each in version.parameters.values() for each in current.parameters.values()
+            )
+        helpers = [Helper(path=path, digest=checksum) for path, checksum in version.helpers.items()]
+        return same_parameters and helpers_unchanged(
+            helpers, self._settings(algorithm.label).plugins
+        )
+
+    def _version_from_study(self, algorithm: RunHere) -> Version:
+        """Return an unnumbered version for the algorithm as the study defines it now."""
         kind = kind_of(self._settings(algorithm.label).algorithm.type)
         now = datetime.now().astimezone().isoformat(timespec="seconds")
         version = Version(0, now, name_of(kind.code), kind.fingerprint(), {})
         for study in self._study.each_budget:
             for problem in study.problems:
                 settings = study.settings[algorithm.label, problem.label]
-                given = kind.identifying(settings.algorithm.parameters)
-                version.parameters[problem.label] = parameters_of(settings, given)
+                parameters = kind.identifying(settings.algorithm.parameters)
+                version.parameters[problem.label] = parameters_of(settings, parameters)
                 folder = study.trial_folder(algorithm, problem)
                 keys = {seed: self._keys[f"{folder}/{seed}.json"] for seed in problem.seeds}
                 version.batches.append(batch_of(study, algorithm, problem, keys))
         return version
 
 
-def _identity(batch: Batch) -> tuple[str, ...]:
-    """Return what a batch is of. Its keys also change with what the trials record."""
+def _batch_identity(batch: Batch) -> tuple[str, ...]:
+    """Return the problem, stop rules and seeds that identify a batch.
+
+    Its trials' keys cannot serve, since they also change with what the trials record.
+    """
     return batch.problem, batch.problem_key, str(batch.stop), str(batch.seeds)
 
 
-def _edits_of(study: Study, versions: Sequence[Version]) -> Edits:
-    """Return how many versions there are, and how many of them ran on the study's own seeds."""
+def _summarise_edits(study: Study, versions: Sequence[Version]) -> Edits:
+    """Return the summary of an algorithm's versions that the report uses.
+
+    It has their number, the current one, how many ran on the study's seeds, and a seed above all
+    that any version has used.
+    """
     seeds = {problem.label: set(problem.seeds) for problem in study.problems}
-    tried = sum(
-        any(not seeds.get(each.problem, set()).isdisjoint(each.seeds) for each in version.batches)
+    tried_count = sum(
+        any(seeds.get(batch.problem, set()).intersection(batch.seeds) for batch in version.batches)
         for version in versions
     )
-    highest = max(max(batch.seeds) for version in versions for batch in version.batches)
-    fresh = highest // _SEED_STEP * _SEED_STEP + _SEED_STEP
-    return Edits(len(versions), by_last_use(versions)[0].number, tried, fresh)
+    highest_seed = max(max(batch.seeds) for version in versions for batch in version.batches)
+    unused_seed = highest_seed // _SEED_STEP * _SEED_STEP + _SEED_STEP
+    return Edits(len(versions), by_last_use(versions)[0].number, tried_count, unused_seed)

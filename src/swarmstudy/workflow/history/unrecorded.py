@@ -1,7 +1,9 @@
-"""Find the versions in a folder that has no history, such as one that release 0.3.0 wrote.
+"""Infer the algorithms' versions from the stored trials, in an output folder with no history.
 
-A trial's file has the fingerprint of its code and its parameters, but neither the problem's
-settings nor the stop rules. They are known to be today's if its key can be made from them.
+Release 0.3.0, for example, recorded none. A version is an algorithm's code and parameters. A
+trial's file has its parameters, a fingerprint of the algorithm's and the problem's code together,
+and a key (a hash of all its settings). It lacks the problem's settings and the stop rules, so a
+trial is used only if the current ones reproduce its key.
 """
 
 from collections import defaultdict
@@ -24,80 +26,109 @@ from swarmstudy.workflow.folder import OutputFolder
 from swarmstudy.workflow.history.versions import Version, batch_of, parameters_of
 from swarmstudy.workflow.plan.planner import Plan
 
-# Some of their trials were wrong, and a correction must not pass for the user's edit.
-_DOUBTED_RELEASES = ("0.1.0", "0.2.0")
+# These releases got some trials wrong, and our correction must not be mistaken for a user's edit.
+_FAULTY_RELEASES = ("0.1.0", "0.2.0")
 
 
-class _Dated(NamedTuple):
+class _DatedTrial(NamedTuple):
+    """A stored trial, with the modification time of its file."""
+
     trial: StoredTrial
     written: float
 
 
 @dataclass
-class _Group:
-    """Trials on one problem that ran the same code with the same parameters."""
+class _TrialGroup:
+    """The trials on one problem that ran the same code with the same parameters."""
 
     problem: StudyProblem
-    entry: Version  # what ran, without a number or trials
+    version: Version  # the code and parameters, still without a number or trials
     keys: dict[int, str] = field(default_factory=dict)  # by seed
-    times: list[float] = field(default_factory=list)
+    times: list[float] = field(default_factory=list)  # when the trials were written
 
 
 def unrecorded_versions(plan: Plan, algorithms: Sequence[RunHere]) -> dict[str, list[Version]]:
-    """Return the versions that the stored trials show, by the algorithm's label."""
+    """Return the versions inferred from the stored trials, by the algorithm's label.
+
+    The result is empty if every trial is current and no edit has replaced any.
+    """
     study, replaced = plan.study, OutputFolder(plan.study.output).replaced_by_key()
     if not (replaced or plan.copies or any(pack.due for pack in plan.packs)):
         return {}
-    trials: dict[tuple[str, str], list[_Dated]] = defaultdict(list)
+    trials: dict[tuple[str, str], list[_DatedTrial]] = defaultdict(list)
     for path in [*(path for paths in replaced.values() for path in paths), *plan.found]:
         try:
             trial, written = read_if_whole(path), Path(path).stat().st_mtime
         except (NewerFormatError, OSError):
             continue
-        if trial and trial["versions"].get("swarmstudy") not in _DOUBTED_RELEASES:
-            trials[trial["algorithm"], trial["problem"]].append(_Dated(trial, written))
-    # If a tuning kept the entry's own values, its trials share their files, under either label.
+        if trial and trial["versions"].get("swarmstudy") not in _FAULTY_RELEASES:
+            trials[trial["algorithm"], trial["problem"]].append(_DatedTrial(trial, written))
+    # If a tuning chose the untuned values, the tuned and untuned algorithms have equal trials,
+    # which may be stored under either label.
     for label, tuned in study.tunings.items():
-        own = [t["parameters"] for p in study.problems for t, _ in trials[tuned.original, p.label]]
+        untuned_parameters = [
+            t["parameters"] for p in study.problems for t, _ in trials[tuned.original, p.label]
+        ]
         for problem in study.problems:
-            alike = [
-                each for each in trials[label, problem.label] if each.trial["parameters"] in own
+            equal_trials = [
+                each
+                for each in trials[label, problem.label]
+                if each.trial["parameters"] in untuned_parameters
             ]
-            trials[tuned.original, problem.label] += alike
-    groups: dict[str, list[_Group]] = {each.label: [] for each in algorithms}
+            trials[tuned.original, problem.label] += equal_trials
+    groups: dict[str, list[_TrialGroup]] = {each.label: [] for each in algorithms}
     for problem in study.problems:
-        cells = {a: (study.settings[a, problem.label], trials[a, problem.label]) for a in groups}
-        # An edit to the problem's code would have outdated every algorithm's trials.
-        is_unedited = is_built_in(problem.settings) or any(
+        by_label = {a: (study.settings[a, problem.label], trials[a, problem.label]) for a in groups}
+        # An edit to the problem's code would have changed the fingerprint for every algorithm.
+        is_problem_unedited = is_built_in(problem.settings) or any(
             {each.trial["fingerprint"] for each in stored} == {code_fingerprint(settings)}
-            for settings, stored in cells.values()
+            for settings, stored in by_label.values()
         )
-        for label, cell in cells.items():
-            groups[label] += _groups_of(problem, *cell, is_unedited)
-    in_place = {each.key for each in plan.found.values()}
-    return {each.label: _in_order(study, each, groups[each.label], in_place) for each in algorithms}
+        for label, (settings, stored) in by_label.items():
+            groups[label] += _group_trials(problem, settings, stored, is_problem_unedited)
+    keys_in_use = {each.key for each in plan.found.values()}
+    return {
+        each.label: _versions_from_groups(study, each, groups[each.label], keys_in_use)
+        for each in algorithms
+    }
 
 
-def _groups_of(
-    problem: StudyProblem, settings: TrialSettings, trials: Sequence[_Dated], is_unedited: bool
-) -> list[_Group]:
-    groups: dict[str, _Group] = {}
-    today, code = code_fingerprint(settings), kind_of(settings.algorithm.type).fingerprint()
-    as_seen = settings, *earlier_settings(settings)
+def _group_trials(
+    problem: StudyProblem,
+    settings: TrialSettings,
+    trials: Sequence[_DatedTrial],
+    is_problem_unedited: bool,
+) -> list[_TrialGroup]:
+    """Return one algorithm's trials on the problem, grouped by code and parameters.
+
+    Trials of earlier code are used only if `is_problem_unedited`, since the change of code may
+    otherwise be the problem's. Groups with gaps in their seeds are dropped.
+    """
+    groups: dict[str, _TrialGroup] = {}
+    current_fingerprint = code_fingerprint(settings)  # of the algorithm and the problem
+    code = kind_of(settings.algorithm.type).fingerprint()  # of the algorithm alone
+    settings_by_release = settings, *earlier_settings(settings)
     for trial, written in trials:
-        has_todays_code = trial["fingerprint"] == today
-        if not (has_todays_code or is_unedited):
+        has_current_code = trial["fingerprint"] == current_fingerprint
+        if not (has_current_code or is_problem_unedited):
             continue
-        for given in _possible_entries(settings, trial):
-            if any(key_of_other_version(each, trial, given) == trial["key"] for each in as_seen):
-                parameters = {problem.label: parameters_of(settings, given)}
-                entry = Version(0, "", trial["type"], code * has_todays_code, parameters)
-                entry.helpers = helpers_of(trial)
-                group = groups.setdefault(f"{trial['fingerprint']} {entry}", _Group(problem, entry))
+        for candidate in _candidate_parameters(settings, trial):
+            if any(
+                key_of_other_version(each, trial, candidate) == trial["key"]
+                for each in settings_by_release
+            ):
+                parameters = {problem.label: parameters_of(settings, candidate)}
+                version = Version(
+                    0, "", trial["type"], code if has_current_code else "", parameters
+                )
+                version.helpers = helpers_of(trial)
+                group = groups.setdefault(
+                    f"{trial['fingerprint']} {version}", _TrialGroup(problem, version)
+                )
                 group.keys[trial["seed"]] = trial["key"]
                 group.times.append(written)
                 break
-    # Where seeds are missing in between, only the lucky ones may have finished.
+    # If seeds below the highest are missing, perhaps only the lucky runs finished.
     return [
         group
         for group in groups.values()
@@ -105,63 +136,92 @@ def _groups_of(
     ]
 
 
-def _possible_entries(settings: TrialSettings, trial: StoredTrial) -> Iterator[dict[str, Any]]:
-    """Yield the parameters that its entry may have had. Its file has those that were filled in."""
-    stored, today = trial["parameters"], settings.algorithm.parameters
-    chosen = {name: value for name, value in stored.items() if not str(value).startswith("problem")}
-    for given in (stored, chosen, {name: stored[name] for name in today if name in stored}):
-        identifying = kind_of(settings.algorithm.type).identifying(given)
+def _candidate_parameters(settings: TrialSettings, trial: StoredTrial) -> Iterator[dict[str, Any]]:
+    """Yield each set of parameters that the study file may have given for this trial.
+
+    The trial's file also has values that were filled in automatically: defaults, facts of the
+    problem, and a count that was fitted to the budget. So versions without those are tried too.
+    """
+    stored, current = trial["parameters"], settings.algorithm.parameters
+    without_problem_facts = {
+        name: value for name, value in stored.items() if not str(value).startswith("problem")
+    }
+    for candidate in (
+        stored,
+        without_problem_facts,
+        {name: stored[name] for name in current if name in stored},
+    ):
+        identifying = kind_of(settings.algorithm.type).identifying(candidate)
         yield identifying
         for name in (name for name, value in identifying.items() if type(value) is int):
             yield identifying | {name: FIT_BUDGET}
 
 
-def _in_order(
-    study: Study, algorithm: RunHere, groups: list[_Group], in_place: set[str]
+def _versions_from_groups(
+    study: Study, algorithm: RunHere, groups: list[_TrialGroup], keys_in_use: set[str]
 ) -> list[Version]:
-    """Return the versions that these groups make up, the oldest first.
+    """Combine the groups from different problems into numbered versions, the oldest first.
 
-    A fingerprint covers the problem's code too, so only their dates can tell which groups of
-    earlier code belong together. Those whose dates do not tell are left out.
+    A fingerprint covers the problem's code too, so groups of earlier code can be matched only by
+    their dates. If those overlap, all versions of earlier code are left out. `keys_in_use` are the
+    keys of the trials at the study's present paths.
     """
-    runs, varying = list[list[_Group]](), _varying_parameters(study, algorithm)
+    clusters, varying = list[list[_TrialGroup]](), _varying_parameters(study, algorithm)
     for group in sorted(groups, key=lambda group: min(group.times)):
-        run = next((run for run in reversed(runs) if _may_join(group, run, varying)), None)
-        if run is None or (run is not runs[-1] and not group.entry.code):
-            runs.append(run := [])
-        run.append(group)
-    unknown = [[t for group in run for t in group.times] for run in runs if not run[0].entry.code]
-    if any(max(earlier) > min(later) for earlier, later in pairwise(unknown)):
-        runs = [run for run in runs if run[0].entry.code]
-    # The trials that are in place were the last in use, whatever their dates are.
-    runs.sort(key=lambda run: any(not in_place.isdisjoint(each.keys.values()) for each in run))
+        cluster = next(
+            (cluster for cluster in reversed(clusters) if _may_join(group, cluster, varying)), None
+        )
+        if cluster is None or (cluster is not clusters[-1] and not group.version.code):
+            clusters.append(cluster := [])
+        cluster.append(group)
+    earlier_code_times = [
+        [t for group in cluster for t in group.times]
+        for cluster in clusters
+        if not cluster[0].version.code
+    ]
+    if any(max(earlier) > min(later) for earlier, later in pairwise(earlier_code_times)):
+        clusters = [cluster for cluster in clusters if cluster[0].version.code]
+    # The version whose trials are at the study's paths was used last, whatever its dates are.
+    clusters.sort(
+        key=lambda cluster: any(not keys_in_use.isdisjoint(each.keys.values()) for each in cluster)
+    )
     versions = []
-    for number, run in enumerate(runs, 1):
-        version, first = run[0].entry, min(run[0].times)
+    for number, cluster in enumerate(clusters, 1):
+        version, first_time = cluster[0].version, min(cluster[0].times)
         version.number = version.last_use = number
         version.based_on = number - 1 or None
-        version.date = datetime.fromtimestamp(first).astimezone().isoformat(timespec="seconds")
-        for group in run:
-            version.parameters |= group.entry.parameters
-            version.helpers |= group.entry.helpers
+        version.date = datetime.fromtimestamp(first_time).astimezone().isoformat(timespec="seconds")
+        for group in cluster:
+            version.parameters |= group.version.parameters
+            version.helpers |= group.version.helpers
             version.batches.append(batch_of(study, algorithm, group.problem, group.keys))
         versions.append(version)
     return versions
 
 
-def _may_join(group: _Group, run: list[_Group], varying: set[str]) -> bool:
-    """Tell whether they can be of one version. The `varying` parameters go by the problem."""
+def _may_join(group: _TrialGroup, cluster: list[_TrialGroup], varying: set[str]) -> bool:
+    """Return whether the group can belong to the same version as the groups in `cluster`.
 
-    def shared_part(each: _Group) -> object:
-        parameters = each.entry.parameters[each.problem.label]
+    It must be on another problem, and have the same code and parameters, apart from those in
+    `varying`.
+    """
+
+    def shared_part(member: _TrialGroup) -> object:
+        """Return the type, code and parameters that all groups of one version have in common."""
+        parameters = member.version.parameters[member.problem.label]
         constant = {name: value for name, value in parameters.items() if name not in varying}
-        return each.entry.type, each.entry.code, constant
+        return member.version.type, member.version.code, constant
 
-    is_new = all(each.problem is not group.problem for each in run)
-    return is_new and shared_part(group) == shared_part(run[0])
+    is_other_problem = all(member.problem is not group.problem for member in cluster)
+    return is_other_problem and shared_part(group) == shared_part(cluster[0])
 
 
 def _varying_parameters(study: Study, algorithm: RunHere) -> set[str]:
-    cells = (study.settings[algorithm.label, problem.label] for problem in study.problems)
-    first, *others = (parameters_of(each, each.algorithm.parameters) for each in cells)
-    return {name for own in others for name in first | own if first.get(name) != own.get(name)}
+    """Return the names of the algorithm's parameters whose values differ between problems."""
+    all_settings = (study.settings[algorithm.label, problem.label] for problem in study.problems)
+    first, *others = (
+        parameters_of(settings, settings.algorithm.parameters) for settings in all_settings
+    )
+    return {
+        name for other in others for name in first | other if first.get(name) != other.get(name)
+    }

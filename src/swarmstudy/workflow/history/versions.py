@@ -1,6 +1,8 @@
-"""A version: an algorithm's code and parameters, as they were when some of its trials ran.
+"""Define the versions of an algorithm, and store them in the study's output folder.
 
-Its file holds no results, only the keys of those trials. The trial files remain the one record.
+A version is an algorithm's code and parameters, as they were when some of its trials ran. Its file
+holds no results, only the keys of those trials (hashes of their settings, code and seed). The
+trials are looked up by key, either in trials/ or among those that later edits have replaced.
 """
 
 import json
@@ -23,15 +25,15 @@ from swarmstudy.trial.settings import TrialSettings, Values
 from swarmstudy.trial.store import StoredTrial, read_if_whole
 from swarmstudy.workflow.folder import OutputFolder
 
-DATA = "the file "  # goes before a data file's name among the parameters
+DATA = "the file "  # precedes a data file's name when the file is listed as a parameter
 
 
 class Batch(NamedTuple):
     """A version's trials on one problem, for one set of seeds."""
 
     problem: str  # its label
-    problem_key: str
-    stop: dict[str, Any]
+    problem_key: str  # a hash of the problem's settings and code
+    stop: dict[str, Any]  # the stop rules
     folder: str  # within `trials`, where they were written
     seeds: list[int]
     keys: list[str]
@@ -39,17 +41,19 @@ class Batch(NamedTuple):
 
 @dataclass
 class Version:
+    """One state of an algorithm's code and parameters. The fields are the keys of its file."""
+
     number: int
     date: str  # when it was first run, in ISO format
-    type: str
-    code: str  # its fingerprint, or "" for code of which only the trials are left
+    type: str  # the algorithm's `type` in the study file
+    code: str  # the fingerprint of its code, or "" if it is known only from its trials
     # By the problem's label. Data that only the algorithm can read counts as a parameter.
     parameters: dict[str, dict[str, Any]]
     batches: list[Batch] = field(default_factory=list)
-    # The digests of files that its trials imported, though no import statement shows them.
+    # By path: the hashes of files that its trials imported, though no import statement shows them.
     helpers: dict[str, str] = field(default_factory=dict)
     based_on: int | None = None  # the version that was edited to give this one
-    last_use: int = 0  # the version that was current most recently has the highest
+    last_use: int = 0  # a counter, which is highest for the most recently used version
 
     @property
     def keys(self) -> set[str]:
@@ -58,22 +62,25 @@ class Version:
 
 
 def by_last_use(versions: Sequence[Version]) -> list[Version]:
-    """Return the versions with the current one first, and then the one before it."""
+    """Return the versions from the most recently used, which is the current one, to the least."""
     return sorted(versions, key=lambda version: -version.last_use)
 
 
 class History:
-    """The stored versions of an output folder: `3.json` for version 3, and its code in `3/`."""
+    """The versions stored in an output folder.
+
+    Each algorithm has a subfolder, with `3.json` for version 3 and a copy of its code in `3/`.
+    """
 
     def __init__(self, folder: OutputFolder) -> None:
         self._folder = folder
 
     def algorithm_folders(self) -> set[str]:
-        """Return the folder's name of each algorithm that has versions."""
+        """Return the names of the subfolders of all algorithms that have versions."""
         return {path.name for path in self._folder.history.glob("*/")}
 
     def versions_in(self, algorithm_folder: str) -> list[Version]:
-        """Return the versions in the order of their numbers, without any that is damaged."""
+        """Return the versions in this subfolder, sorted by number, skipping any damaged file."""
         versions = []
         for file in (self._folder.history / algorithm_folder).glob("*.json"):
             with suppress(OSError, ValueError, TypeError, KeyError):
@@ -93,25 +100,28 @@ class History:
         return {path.relative_to(folder).as_posix(): path.read_bytes() for path in files}
 
     def save(self, label: str, versions: Sequence[Version], sources: Mapping[str, bytes]) -> None:
-        """Make these the algorithm's versions. `sources` are those of the current one."""
+        """Replace the algorithm's stored versions with these.
+
+        `sources` holds the current version's source files by name, which are copied unless it has a
+        copy.
+        """
         folder = self._folder.history / folder_name(label)
         stored = {version.number: version for version in self.versions_in(folder.name)}
         codes = {version.number: version.code for version in versions}
-        for number in (
-            each.number for each in stored.values() if codes.get(each.number) != each.code
-        ):
+        obsolete = [number for number, old in stored.items() if codes.get(number) != old.code]
+        for number in obsolete:
             (folder / f"{number}.json").unlink()
             shutil.rmtree(self.code_folder(label, number), ignore_errors=True)
-        if not (code := self.code_folder(label, by_last_use(versions)[0].number)).exists():
+        if not (code_folder := self.code_folder(label, by_last_use(versions)[0].number)).exists():
             for name, content in sources.items():
-                write_atomically(code / name, content)
+                write_atomically(code_folder / name, content)
         for version in versions:
             if version != stored.get(version.number):
                 content = json.dumps(asdict(version), separators=(",", ":")).encode()
                 write_atomically(folder / f"{version.number}.json", content)
 
     def rename(self, algorithm_folder: str, label: str) -> None:
-        """Give the versions in this folder to an algorithm that has none."""
+        """Move the versions in this subfolder to the algorithm `label`, which must have none."""
         (self._folder.history / algorithm_folder).rename(self._folder.history / folder_name(label))
 
     def trials(
@@ -119,12 +129,12 @@ class History:
     ) -> list[StoredTrial] | None:
         """Return the batch's trials, or None unless all are stored.
 
-        `is_wanted` chooses among trials with one key, which may differ in their helpers.
+        `is_wanted` chooses among trials with the same key, which may have imported different files.
         """
         trials = []
         for seed, key in zip(batch.seeds, batch.keys, strict=True):
-            in_place = self._folder.path / "trials" / batch.folder / f"{seed}.json"
-            paths = in_place, *self._replaced.get(OutputFolder.name_of_key(key), ())
+            usual_path = self._folder.path / "trials" / batch.folder / f"{seed}.json"
+            paths = usual_path, *self._replaced.get(OutputFolder.name_of_key(key), ())
             stored = (each for each in map(read_if_whole, paths) if each and each["key"] == key)
             if (trial := next(filter(is_wanted, stored), None)) is None:
                 return None
@@ -132,7 +142,7 @@ class History:
         return trials
 
     def has_replaced(self, version: Version) -> bool:
-        """Tell whether any of the version's trials is among those that edits have replaced."""
+        """Return whether any of the version's trials is among those that edits have replaced."""
         return any(OutputFolder.name_of_key(key) in self._replaced for key in version.keys)
 
     @cached_property
@@ -140,7 +150,7 @@ class History:
         return self._folder.replaced_by_key()
 
     def megabytes(self) -> float:
-        """Return the size of the versions, with all trials that edits have replaced."""
+        """Return the disk space in MB of the versions and of the trials that edits replaced."""
         size = 0
         for top in (self._folder.history, self._folder.replaced):
             for folder, _, names in os.walk(top):
@@ -148,16 +158,21 @@ class History:
         return size / 1e6
 
 
-def parameters_of(settings: TrialSettings, given: Values) -> dict[str, Any]:
-    """Return these parameters and the algorithm's data, as a version's file has them."""
+def parameters_of(settings: TrialSettings, parameters: Values) -> dict[str, Any]:
+    """Return the `parameters` and the checksums of the algorithm's data files, as JSON values.
+
+    This is the form in which `Version.parameters` holds them for one problem.
+    """
     data = {DATA + file.name: file.digest for file in algorithm_data(settings)}
-    return dict(json.loads(json.dumps({**given, **data}, default=repr)))
+    return dict(json.loads(json.dumps({**parameters, **data}, default=repr)))
 
 
 def batch_of(
     study: Study, algorithm: RunHere, problem: StudyProblem, keys: Mapping[int, str]
 ) -> Batch:
-    """Return the batch of the trials on this problem that have these keys, which are by seed."""
+    """Return the batch of the algorithm's trials on the problem, given their `keys` by seed."""
     key, seeds = problem_key(study.settings[algorithm.label, problem.label]), sorted(keys)
     folder = "/".join(study.trial_folder(algorithm, problem).split("/")[-2:])
-    return Batch(problem.label, key, vars(problem.stop), folder, seeds, [keys[s] for s in seeds])
+    return Batch(
+        problem.label, key, vars(problem.stop), folder, seeds, [keys[seed] for seed in seeds]
+    )

@@ -1,4 +1,8 @@
-"""What `diff`, `history` and an ordinary run say of versions."""
+"""Compose the text that `swarmstudy diff`, `history` and `run` print about versions.
+
+A version is an algorithm's code and parameters at the time that some of its trials ran. The win
+chance is the probability that a run of one version beats a run of the other.
+"""
 
 import difflib
 import math
@@ -27,20 +31,20 @@ from swarmstudy.workflow.history.comparison import (
 )
 from swarmstudy.workflow.history.versions import DATA, Version, by_last_use
 
-_MOST_ROWS = 10  # of problems, so that all fits one screen
-_MOST_CHANGES = 3
-_RECENT_VERSIONS = 12  # among which a closer one is looked for
-_FEWEST_SEEDS, _MOST_SEEDS = 4, 1000  # that are worth suggesting
+_MAX_ROWS = 10  # in the table of problems, so that the output fits one screen
+_MAX_CHANGES = 3
+_RECENT_VERSIONS = 12  # how many versions are searched for one closer to the current
+_MIN_SEEDS, _MAX_SEEDS = 4, 1000  # the range of seed counts that is worth suggesting
 
 
 def headline(study: Study, label: str, comparison: VersionComparison) -> str:
-    """Return the answer on all problems together."""
+    """Return the sentences that give the result of the comparison on all problems together."""
     versions = f"version {comparison.version.number} against {comparison.against.number}"
     start = f"{study.names.algorithm(label)}, {versions}"
     if comparison.overall is None:
         return f"{start}: nothing can be compared, since {listed(comparison.left_out, 2)}."
-    (effect, change), problems = comparison.overall, len(comparison.meetings)
-    where = f"these {problems:,} problems" if problems > 1 else "this problem"
+    (effect, change), problem_count = comparison.overall, len(comparison.meetings)
+    where = f"these {problem_count:,} problems" if problem_count > 1 else "this problem"
     if change == "identical":
         return f"{start}: identical on {where}. Each run ends with the same result."
     return (
@@ -49,14 +53,17 @@ def headline(study: Study, label: str, comparison: VersionComparison) -> str:
 
 
 def how_to_settle(study: Study, comparison: VersionComparison) -> Iterator[str]:
-    """Yield why there is no clear answer, if the p-value does not tell, and how to get one."""
+    """Yield advice on getting a clear result, if the comparison has none.
+
+    If the printed p-value looks significant although the result is unclear, also explain why.
+    """
     if comparison.overall is None:
         yield "To compare them, undo the edit and run `diff`; then redo it and run `diff` again."
         return
     if comparison.overall.change != "unclear":
         return
-    if min(runs.seed.size for _, *pair in comparison.meetings for runs in pair) < _FEWEST_SEEDS:
-        yield f"So few runs can settle nothing. Use {_FEWEST_SEEDS} seeds or more."
+    if min(runs.seed.size for _, *pair in comparison.meetings for runs in pair) < _MIN_SEEDS:
+        yield f"So few runs can settle nothing. Use {_MIN_SEEDS} seeds or more."
         return
     effect = comparison.overall.effect
     if effect.p <= study.comparison.alpha:
@@ -65,8 +72,8 @@ def how_to_settle(study: Study, comparison: VersionComparison) -> Iterator[str]:
             f"{p_phrase(comparison.deciding_p)}."
         )
     seeds = seeds_to_settle(comparison, study.comparison.alpha)
-    if seeds > _MOST_SEEDS:
-        yield f"A difference as small as this would take over {_MOST_SEEDS:,} seeds to settle."
+    if seeds > _MAX_SEEDS:
+        yield f"A difference as small as this would take over {_MAX_SEEDS:,} seeds to settle."
     else:
         yield (
             f"If the true chance is {percent(effect.chance)}, about {float(f'{seeds:.2g}'):,.0f} "
@@ -75,34 +82,34 @@ def how_to_settle(study: Study, comparison: VersionComparison) -> Iterator[str]:
 
 
 def problems(study: Study, comparison: VersionComparison) -> Iterator[str]:
-    """Yield a table of the problems that gained or lost, and lines on the others."""
+    """Yield a table of the problems that gained or lost most, and lines that list the others."""
 
-    def size(item: tuple[str, Outcome]) -> tuple[float, float]:
-        effect = item[1].effect
+    def change_size(item: tuple[str, Outcome]) -> tuple[float, float]:
+        """Return a sort key for how much a problem changed: by win chance, then by error ratio."""
+        _, (effect, _) = item
         has_ratio = not math.isnan(effect.error_ratio)
-        return round(abs(effect.chance - 0.5), 9), abs(
-            math.log(effect.error_ratio) if has_ratio else 0
-        )
+        log_ratio = math.log(effect.error_ratio) if has_ratio else 0
+        return round(abs(effect.chance - 0.5), 9), abs(log_ratio)
 
-    outcomes = sorted(comparison.by_problem.items(), key=size, reverse=True)
-    words, name = {"better": "gained", "worse": "lost"}, study.names.problem
-    changed = [(label, each) for label, each in outcomes if each.change in words]
+    outcomes = sorted(comparison.by_problem.items(), key=change_size, reverse=True)
+    verbs, name = {"better": "gained", "worse": "lost"}, study.names.problem
+    changed = [(label, outcome) for label, outcome in outcomes if outcome.change in verbs]
     rows = [
-        (name(label), words[change], chance_with_interval(effect), errors_compared(effect))
-        for label, (effect, change) in changed[:_MOST_ROWS]
+        (name(label), verbs[change], chance_with_interval(effect), errors_compared(effect))
+        for label, (effect, change) in changed[:_MAX_ROWS]
     ]
     if rows:
         heading = "Problem", "Change", "Win chance", "Errors"
         yield tabulate(rows, heading, disable_numparse=True)
-    rest = [each for each in outcomes if each not in changed[:_MOST_ROWS]]
+    rest = [outcome for outcome in outcomes if outcome not in changed[:_MAX_ROWS]]
     for change, start in (
         *(("better", "It also gained on"), ("worse", "It also lost on")),
         *(("unclear", "No clear change on"), ("identical", "Identical on")),
     ):
         names = [
-            name(label) + f" ({percent(each.effect.chance)})" * (change == "unclear")
-            for label, each in rest
-            if each.change == change
+            name(label) + f" ({percent(outcome.effect.chance)})" * (change == "unclear")
+            for label, outcome in rest
+            if outcome.change == change
         ]
         if names and not (change == "identical" and len(names) == len(outcomes)):
             yield f"{start} {listed(names, FEW_NAMES)}."
@@ -120,109 +127,153 @@ def failures(comparison: VersionComparison) -> Iterator[str]:
 
 
 def left_out(study: Study, comparison: VersionComparison) -> Iterator[str]:
-    """Yield a line for each reason why something was not compared."""
+    """Yield a line for each limit of the comparison: omitted problems, seeds or budgets."""
     for reason, labels in comparison.left_out.items():
         yield f"Left out, since {reason}: {listed(map(study.names.problem, labels), FEW_NAMES)}."
     if any(set(first.seed) != set(second.seed) for _, first, second in comparison.meetings):
-        own, other = (
-            count_range((meeting[1:][side].seed.size for meeting in comparison.meetings), "run")
-            for side in (0, 1)
-        )
-        yield f"The versions ran on different seeds: {own} against {other} on each problem."
-    if smaller := [f"{budget:,}" for budget in list(study.budgets)[:-1]]:
-        yield f"This is at the largest budget, {study.budget:,}, and not at {listed(smaller)}."
+        new_runs = count_range((runs.seed.size for _, runs, _ in comparison.meetings), "run")
+        old_runs = count_range((runs.seed.size for _, _, runs in comparison.meetings), "run")
+        yield f"The versions ran on different seeds: {new_runs} against {old_runs} on each problem."
+    if budgets := [f"{budget:,}" for budget in list(study.budgets)[:-1]]:
+        yield f"This is at the largest budget, {study.budget:,}, and not at {listed(budgets)}."
 
 
 def rank_change(study: Study, label: str, ranks: Sequence[Mapping[str, float]]) -> str:
-    """Return how the algorithm's place among its rivals moved, from their mean ranks."""
+    """Return a sentence on how the algorithm's place among the other algorithms has changed.
+
+    `ranks` has two dicts of mean ranks by label: with the earlier version, and with the current
+    one.
+    """
     before, after = ranks
-    old, new = (
-        "a shared " * (list(each.values()).count(each[label]) > 1)
-        + f"place {1 + sum(rank < each[label] for rank in each.values())}"
-        for each in ranks
+    old_place, new_place = (
+        "a shared " * (list(mean_ranks.values()).count(mean_ranks[label]) > 1)
+        + f"place {1 + sum(rank < mean_ranks[label] for rank in mean_ranks.values())}"
+        for mean_ranks in ranks
     )
-    move = f"stays in {new}" if old == new else f"moves from {old} to {new}"
-    means = " to ".join(dict.fromkeys(fixed(each[label]) for each in ranks))
+    move = (
+        f"stays in {new_place}"
+        if old_place == new_place
+        else f"moves from {old_place} to {new_place}"
+    )
+    means = " to ".join(dict.fromkeys(fixed(mean_ranks[label]) for mean_ranks in ranks))
     sentence = f"Among {len(after)} algorithms it {move} (mean rank {means})"
-    passed = [a for a in after if before[a] <= before[label] and after[a] > after[label]]
-    behind = [a for a in after if before[a] >= before[label] and after[a] < after[label]]
-    for words, labels in (("ahead of", passed), ("behind", behind)):
+    overtaken = [
+        rival for rival in after if before[rival] <= before[label] and after[rival] > after[label]
+    ]
+    overtaken_by = [
+        rival for rival in after if before[rival] >= before[label] and after[rival] < after[label]
+    ]
+    for words, labels in (("ahead of", overtaken), ("behind", overtaken_by)):
         if labels:
             sentence += f", now {words} {listed(map(study.names.algorithm, labels), FEW_NAMES)}"
     return f"{sentence}."
 
 
 def what_changed(comparer: Comparer, version: Version, before: Version) -> list[str]:
-    """Return the parameters and lines in which the two versions differ, or the first few."""
-    changes = _changes(comparer, version, before)
-    if len(changes) > _MOST_CHANGES + 1:
-        return [*changes[:_MOST_CHANGES], f"and {len(changes) - _MOST_CHANGES:,} more changes"]
+    """Return a short description of each difference between two versions, or of the first few."""
+    changes = _all_changes(comparer, version, before)
+    if len(changes) > _MAX_CHANGES + 1:
+        return [*changes[:_MAX_CHANGES], f"and {len(changes) - _MAX_CHANGES:,} more changes"]
     return changes
 
 
 def closer_version(comparer: Comparer, previous: Version) -> Iterator[str]:
-    """Yield a hint if the user seems to have undone one edit and made another at once."""
+    """Yield a hint if the current version is more like a recent one other than `previous`.
+
+    That happens when the user undoes one edit and makes another at the same time.
+    """
     current, *recent = by_last_use(comparer.versions)[:_RECENT_VERSIONS]
-    known = [previous, *(each for each in recent if each.code)]
-    closest = min(known, key=lambda each: len(_changes(comparer, current, each)))
+    candidates = [previous, *(version for version in recent if version.code)]
+    closest = min(candidates, key=lambda version: len(_all_changes(comparer, current, version)))
     if closest is not previous:
         number = closest.number
         yield f"It is more like version {number}. To compare with that, add --against {number}."
 
 
-def _changes(comparer: Comparer, version: Version, before: Version) -> list[str]:
+def _all_changes(comparer: Comparer, version: Version, before: Version) -> list[str]:
+    """Return a description of every difference in type, parameters, source and imported files."""
     changes = [f"type {before.type} to {version.type}"] if version.type != before.type else []
     changes += _changed_parameters(version, before)
-    new, old = (comparer.history.sources(comparer.label, v.number) for v in (version, before))
-    # A program's files count as its data, so its code has no fingerprint of its own.
-    others = [each for each in changes if each.removeprefix(DATA) not in new]
-    if new and old and (version.code != before.code or others != changes):
-        changes = [*others, *_changed_lines(new, old)] or changes
+    new_sources, old_sources = (
+        comparer.history.sources(comparer.label, v.number) for v in (version, before)
+    )
+    # An external program's source files count as its data, so they show up among the parameters.
+    # Describe those by their changed lines instead.
+    non_source_changes = [
+        change for change in changes if change.removeprefix(DATA) not in new_sources
+    ]
+    if (
+        new_sources
+        and old_sources
+        and (version.code != before.code or non_source_changes != changes)
+    ):
+        changes = [*non_source_changes, *_changed_lines(new_sources, old_sources)] or changes
     elif version.code != before.code or not (version.code or changes):
         changes.append("the code, whose lines were not kept")
-    shared = version.helpers.keys() & before.helpers.keys()
-    changes += [path for path in sorted(shared) if version.helpers[path] != before.helpers[path]]
+    shared_helpers = version.helpers.keys() & before.helpers.keys()
+    changes += [
+        path for path in sorted(shared_helpers) if version.helpers[path] != before.helpers[path]
+    ]
     return changes or ["a module that it imports"]
 
 
 def _changed_parameters(version: Version, before: Version) -> Iterator[str]:
-    shared = [label for label in version.parameters if label in before.parameters]
-    pairs = {label: (version.parameters[label], before.parameters[label]) for label in shared}
-    first = next(iter(version.parameters.values())), next(iter(before.parameters.values()))
-    where: dict[str, list[str]] = {}
-    for label, (new, old) in (pairs or {"": first}).items():
+    """Yield a description of each changed parameter, naming the problems unless it is all.
+
+    If the versions share no problem, their first problems are compared.
+    """
+    shared_problems = [label for label in version.parameters if label in before.parameters]
+    pairs = {
+        label: (version.parameters[label], before.parameters[label]) for label in shared_problems
+    }
+    first_pair = next(iter(version.parameters.values())), next(iter(before.parameters.values()))
+    problems_by_change: dict[str, list[str]] = {}
+    for label, (new, old) in (pairs or {"": first_pair}).items():
         for name in (name for name in {**old, **new} if new.get(name, ...) != old.get(name, ...)):
-            values = f" {_value(old, name)} to {_value(new, name)}"
-            where.setdefault(name if name.startswith(DATA) else name + values, []).append(label)
-    for change, labels in where.items():
+            values = f" {_format_value(old, name)} to {_format_value(new, name)}"
+            problems_by_change.setdefault(
+                name if name.startswith(DATA) else name + values, []
+            ).append(label)
+    for change, labels in problems_by_change.items():
         yield change if len(labels) >= len(pairs) else f"{change} on {listed(labels, 2)}"
 
 
-def _value(parameters: Mapping[str, Any], name: str) -> str:
+def _format_value(parameters: Mapping[str, Any], name: str) -> str:
+    """Return the parameter's value as text, or "its default" if it is not set."""
     return shown(parameters[name]) if name in parameters else "its default"
 
 
 def _changed_lines(new: Mapping[str, bytes], old: Mapping[str, bytes]) -> Iterator[str]:
+    """Yield a description of each added or removed file, and each changed block of code.
+
+    `new` and `old` map file names to their contents.
+    """
     for name in {**new, **old}:
         if name not in new or name not in old:
             yield f"{name} is {'new' if name in new else 'gone'}"
             continue
         before, after = (each[name].decode(errors="replace").splitlines() for each in (old, new))
         for kind, i, end_i, j, end_j in difflib.SequenceMatcher(None, before, after).get_opcodes():
-            added, removed = _code_in(after[j:end_j], name), _code_in(before[i:end_i], name)
+            added, removed = (
+                _first_code_line(after[j:end_j], name),
+                _first_code_line(before[i:end_i], name),
+            )
             if kind != "equal" and (added or removed):
                 lines = f"lines {j + 1} to {end_j}" if end_j - j > 1 else f"line {j + 1}"
                 yield f"{name}, {lines}: {shortened(added or f'removed {removed}')}"
 
 
-def _code_in(lines: Sequence[str], file: str) -> str:
-    """Return the first line that has code, without any comment, or ""."""
+def _first_code_line(lines: Sequence[str], file: str) -> str:
+    """Return the first line that has code, without its comment, or "" if there is none.
+
+    The name of the `file` decides between MATLAB's and Python's comments.
+    """
     comment = r"(^|\s)%.*" if file.lower().endswith(".m") else r"(^|\s)#.*"
     return next(filter(None, (re.sub(comment, "", line).strip() for line in lines)), "")
 
 
 def history_table(comparer: Comparer, is_due: bool) -> str:
-    """Return the table of versions. If `is_due`, the current one has trials still to run."""
+    """Return the table of versions. `is_due` says that the current one has trials still to run."""
     effects, by_number = comparer.against_first(), {v.number: v for v in comparer.versions}
     rows = []
     for version in comparer.versions:
@@ -240,9 +291,9 @@ def history_table(comparer: Comparer, is_due: bool) -> str:
 
 
 def last_edit(comparers: Mapping[str, Comparer]) -> Iterator[str]:
-    """Yield the line of an ordinary run, on the algorithm whose current version is the newest."""
+    """Yield the line that ends an ordinary run, on how the most recent edit changed the results."""
     if comparers:
-        comparer = max(comparers.values(), key=lambda each: each.current.date)
+        comparer = max(comparers.values(), key=lambda candidate: candidate.current.date)
         if previous := comparer.previous():
             line = headline(comparer.study, comparer.label, comparer.compare(previous))
             yield "Last edit: " + line.replace("\n", " ")

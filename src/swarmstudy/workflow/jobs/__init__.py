@@ -1,1 +1,1 @@
-"""What runs in the processes that the workflow starts."""
+"""The code that the workflow's jobs run: trials, tunings and checks of the user's code."""

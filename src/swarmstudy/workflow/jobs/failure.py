@@ -1,4 +1,8 @@
-"""Why a trial did not finish: its description, and whether the code or the machine is to blame."""
+"""Describe why a trial did not finish, and decide whether the code or the machine caused it.
+
+A `Failure` is built from an exception, a crash or a timeout. The jobs print it, and use it to
+decide whether the trial counts as a failure of the algorithm or should be tried again.
+"""
 
 import errno
 import os
@@ -24,32 +28,37 @@ from swarmstudy.workflow.folder import check_writable
 
 _DISK_FULL = (errno.ENOSPC, errno.EDQUOT)
 _OCTAVE_STOPPED = re.compile("fatal: caught signal (Terminated|Hangup|Interrupt)")
-# How `faulthandler` begins a dump, and lists a frame.
-_DUMP = re.compile(r"(?:Fatal Python error|Windows fatal exception).*|.*\(most recent call first\)")
+# These match the first line of a stack dump by `faulthandler`, and one frame in it.
+_DUMP_START = re.compile(
+    r"(?:Fatal Python error|Windows fatal exception).*|.*\(most recent call first\)"
+)
 _FRAME = re.compile(r'^  File "(.+)", line \d+ in .*', re.MULTILINE)
 _NUMBER = re.compile(r"0x\w+|[-+]?\d[\d.]*(e[-+]?\d+)?")
-_PRINTED_LINES = 10
+_MAX_OUTPUT_LINES = 10
 
 
 @dataclass(frozen=True)
 class Failure:
+    """The cause and description of one failure of a trial or job."""
+
     cause: Cause
     summary: str  # one line
     details: str = ""  # such as the user's part of a traceback
     point: str = ""  # a sentence on the point that the function was evaluating
     files: tuple[Path, ...] = ()  # the user's Python files that its process had imported
-    # It arose in the search. Otherwise some code could not be loaded, compiled or started.
+    # Whether it arose during the search, as opposed to loading, compiling or starting the code.
     in_search: bool = True
-    # It was killed, or ran out of memory or disk space. That says nothing about the code.
+    # Whether the process was killed, or ran out of memory or disk, which is not the code's fault.
     is_machines_fault: bool = False
 
     @property
     def kind(self) -> str:
-        """Return a text that is equal for failures which differ only in their numbers."""
+        """Return the summary with its numbers masked, by which similar failures are grouped."""
         return _NUMBER.sub("#", self.summary)
 
     @property
     def one_line(self) -> str:
+        """Return the summary, followed by the point that was being evaluated if that is known."""
         return f"{self.summary.rstrip('.')}. {self.point}" if self.point else self.summary
 
     def __str__(self) -> str:
@@ -57,53 +66,62 @@ class Failure:
 
 
 def of_exception(error: BaseException, settings: TrialSettings) -> Failure:
-    """Describe the error, with only the part of its traceback that is the user's."""
+    """Return the failure for an exception, with only the user's part of its traceback."""
     notes = getattr(error, "__notes__", [])
     point = next((note for note in notes if note.startswith(POINT_NOTE)), "")
-    details = traceback.TracebackException.from_exception(error)
-    ours = (f"{PACKAGE}{os.sep}", "<frozen importlib")
-    theirs = [frame for frame in details.stack if not frame.filename.startswith(ours)]
-    # With no frame of the user's and nothing to explain it, the fault may be ours. Then our frames
-    # are what is needed.
-    if theirs or notes or isinstance(error, SwarmstudyError):
-        details.stack = traceback.StackSummary.from_list(theirs)
-    summary, _, more = str(error).partition("\n")
+    trace = traceback.TracebackException.from_exception(error)
+    our_prefixes = (f"{PACKAGE}{os.sep}", "<frozen importlib")
+    user_frames = [frame for frame in trace.stack if not frame.filename.startswith(our_prefixes)]
+    # An unexplained error with no frame of the user's may be our bug, so it keeps our frames.
+    if user_frames or notes or isinstance(error, SwarmstudyError):
+        trace.stack = traceback.StackSummary.from_list(user_frames)
+    summary, _, later_lines = str(error).partition("\n")
     if isinstance(error, SwarmstudyError):
-        text = "".join(details.stack.format()) + "\n".join(filter(None, [more, *notes]))
+        text = "".join(trace.stack.format()) + "\n".join(filter(None, [later_lines, *notes]))
     else:
         summary = f"{type(error).__name__}: {summary}".removesuffix(": ")
-        summary, text = summary + _where_the_file_is(error, settings), "".join(details.format())
+        summary, text = summary + _relative_path_advice(error, settings), "".join(trace.format())
     return Failure(
         "crash" if isinstance(error, ChildError) and has_crashed(error.status) else "exception",
-        summary.encode(errors="backslashreplace").decode(),  # it may have a file's raw name
+        summary.encode(errors="backslashreplace").decode(),  # a file name may not be UTF-8
         text.replace(point, "").rstrip(),
         point,
-        in_search=not (isinstance(error, ImportError) or _status_of(error) in NOT_STARTED),
+        in_search=not (isinstance(error, ImportError) or _exit_status(error) in NOT_STARTED),
         is_machines_fault=_comes_from_machine(error),
     )
 
 
 def of_ended_process(error: ProcessEndedError, printed: str, points: Matrix) -> Failure:
-    """Describe a crash or a kill, from what the process printed and the points that it was at."""
+    """Return the failure for a process that crashed or was killed.
+
+    `printed` is its latest output, and `points` are those that the objective was evaluating.
+    """
     summary = f"a crash ({error.cause})"
     if error.was_killed:
         summary = f"it was killed ({error.cause}), perhaps for want of memory"
-    failure = _with_stack(Failure("crash", summary), printed, points)
+    failure = _with_details(Failure("crash", summary), printed, points)
     return replace(failure, is_machines_fault=error.was_killed)
 
 
 def of_timeout(summary: str, printed: str, points: Matrix) -> Failure:
-    return _with_stack(Failure("timeout", summary), printed, points)
+    """Return the failure for a timeout. `printed` and `points` are as for a crash."""
+    return _with_details(Failure("timeout", summary), printed, points)
 
 
-def _with_stack(failure: Failure, printed: str, points: Matrix) -> Failure:
-    """Add the last lines that the code printed, and its own frames in `faulthandler`'s dump."""
-    dump = _DUMP.search(printed)
-    before, after = (printed[: dump.start()], printed[dump.start() :]) if dump else (printed, "")
-    # The most recent call comes first. Beyond `trial_process._attempt` is only the workflow.
-    in_worker = after.partition(" in _attempt")[0]
+def _with_details(failure: Failure, printed: str, points: Matrix) -> Failure:
+    """Return the failure with its `details` and `point` filled in.
+
+    The details are the last lines printed, and the user's frames in any stack dump that
+    `faulthandler` printed.
+    """
+    dump = _DUMP_START.search(printed)
+    code_output, stack_dump = (
+        (printed[: dump.start()], printed[dump.start() :]) if dump else (printed, "")
+    )
+    # The most recent call comes first. All frames after `trial_process._call_or_failure` are ours.
+    in_worker = stack_dump.partition(" in _call_or_failure")[0]
     frames = [frame for frame in _FRAME.finditer(in_worker) if is_users(frame[1])]
-    lines = before.strip().splitlines()[-_PRINTED_LINES:]
+    lines = code_output.strip().splitlines()[-_MAX_OUTPUT_LINES:]
     if dump and failure.cause == "crash":
         lines.append(dump[0])
     if frames:
@@ -115,13 +133,16 @@ def _with_stack(failure: Failure, printed: str, points: Matrix) -> Failure:
 
 
 def _comes_from_machine(error: BaseException | None) -> bool:
-    """Look at the errors that led to this one too, since code often wraps them."""
+    """Return whether the error comes from a kill, an interrupt, or a lack of memory or disk.
+
+    The errors that led to it are examined too, since code often wraps one error in another.
+    """
     seen = set()
     while error is not None and id(error) not in seen:
         seen.add(id(error))
         if isinstance(error, MemoryError | KeyboardInterrupt) or _is_full_disk(error):
             return True
-        if was_stopped(_status_of(error)):
+        if was_stopped(_exit_status(error)):
             return True
         if isinstance(error, ChildError) and _OCTAVE_STOPPED.search(str(error)):
             return True
@@ -129,7 +150,7 @@ def _comes_from_machine(error: BaseException | None) -> bool:
     return False
 
 
-def _status_of(error: BaseException) -> int:
+def _exit_status(error: BaseException) -> int:
     """Return the exit status of the program that this error is about, or else 0."""
     if isinstance(error, subprocess.CalledProcessError):
         return error.returncode
@@ -141,32 +162,41 @@ def _is_full_disk(error: BaseException) -> bool:
 
 
 def blaming_full_disk(failure: Failure, folder: Path) -> Failure:
-    """Put the failure down to a disk if one is full, which a program may report in any way."""
-    for place in (folder, Path.cwd(), Path(tempfile.gettempdir())):
+    """Return the failure, blamed on a full disk if there is one, and otherwise unchanged.
+
+    `folder`, the working directory and the temporary directory are tested by writing to them, since
+    a program may report a full disk in any way.
+    """
+    for directory in (folder, Path.cwd(), Path(tempfile.gettempdir())):
         try:
-            check_writable(place)
+            check_writable(directory)
         except SwarmstudyError as error:
             if error.__context__ and _is_full_disk(error.__context__):
                 return replace(failure, summary=str(error), is_machines_fault=True)
     return failure
 
 
-def _where_the_file_is(error: BaseException, settings: TrialSettings) -> str:
-    """Advice for code that opens a file beside it by a relative path, from another folder."""
+def _relative_path_advice(error: BaseException, settings: TrialSettings) -> str:
+    """Return advice if the error names a missing file that exists beside the user's code.
+
+    The code then used a relative path from another working directory. Otherwise return "".
+    """
     if not isinstance(error, OSError):
         return ""
     # Not every library fills in `filename`.
     names = [error.filename] if isinstance(error.filename, str) else str(error).split()
     for plugin in settings.plugins:
         for name in (name.strip("'\":,") for name in names):
-            places = (root / name for root in plugins.import_roots(plugin))
-            found = next((path for path in places if os.path.isfile(path)), None)  # noqa: PTH113
-            if found and not Path(name).exists():
-                beside = relative_path(found, plugins.find(plugin).parent)
-                owner = "the study" if found == Path(plugin.directory, name) else "your code"
+            candidates = (root / name for root in plugins.import_roots(plugin))
+            existing_file = next((path for path in candidates if os.path.isfile(path)), None)  # noqa: PTH113
+            if existing_file and not Path(name).exists():
+                relative = relative_path(existing_file, plugins.find(plugin).parent)
+                owner = (
+                    "the study" if existing_file == Path(plugin.directory, name) else "your code"
+                )
                 return (
                     f" (There is a {name} beside {owner}, but a relative path starts from where "
-                    f"the command was given. Open Path(__file__).parent / {beside!r}, and list "
+                    f"the command was given. Open Path(__file__).parent / {relative!r}, and list "
                     "it under `data`.)"
                 )
     return ""

@@ -1,6 +1,8 @@
-"""What a pack's job and a tuning's job share.
+"""Define the base class of the jobs that run trials or tune parameters, and run one from a file.
 
-Every job imports this module, so it keeps clear of Snakemake, pydantic and pandas.
+The rule `prepare` plans each job and saves it as a file, and `run_job` later loads and runs it,
+perhaps on another machine. Every job imports this module, so it must not import Snakemake, pydantic
+or pandas.
 """
 
 import os
@@ -29,20 +31,24 @@ from swarmstudy.workflow.folder import OutputFolder
 
 @dataclass(frozen=True)
 class Job:
+    """The description of one job, with all that it needs to run in another process."""
+
     name: str
     folder: OutputFolder
     run_name: str
-    # The run's own variables, such as SWARMSTUDY_CACHE, for an executor that passes none on.
+    # Our environment variables, such as SWARMSTUDY_CACHE, since some executors pass none on.
     variables: dict[str, str]
-    is_forced: bool  # by --forceall or the like
+    is_forced: bool  # whether the run was given --forceall or a similar option
     uses_numba: bool
 
     @property
     def file(self) -> Path:
+        """Return the file in which the job is saved."""
         return self.folder.job_file(self.name)
 
     @property
     def run_folder(self) -> Path:
+        """Return the folder for the temporary files of the workflow run that planned the job."""
         return self.folder.runs / self.run_name
 
     @property
@@ -51,35 +57,38 @@ class Job:
         raise NotImplementedError
 
     def has_planned_code(self) -> bool:
-        """Tell whether the job's key is still the one in the plan."""
+        """Return whether the code is unchanged since the job was planned, by comparing hashes."""
         raise NotImplementedError
 
     def run(self, log: Path) -> None:
-        """Do the work. All output goes to that log already."""
+        """Do the job's work. Standard output and error already go to the file `log`."""
         raise NotImplementedError
 
     def check_data(self) -> Callable[[], None]:
-        """See that the data is that of the plan.
+        """Raise an error if a data file has changed since the job was planned.
 
-        Return a check for after each trial, which raises an error if its result is not wanted.
+        Return a function to call after each trial. It raises an error if the trial's result must be
+        discarded, because a data file has been written to or the workflow run has ended.
         """
-        data = [*dict.fromkeys(each for settings in self.all_settings for each in settings.data)]
-        stamps = list(map(_stamp, data))
-        for each in data:
-            if text_digest(each.path) != each.digest:
-                raise EditedError(each.name)
+        data_files = [
+            *dict.fromkeys(file for settings in self.all_settings for file in settings.data)
+        ]
+        stamps = list(map(_modification_stamp, data_files))
+        for file in data_files:
+            if text_digest(file.path) != file.digest:
+                raise EditedError(file.name)
 
         def check_still_wanted() -> None:
-            for each, before in zip(data, stamps, strict=True):
-                if _stamp(each) != before:
-                    raise EditedError(each.name)
+            for file, old_stamp in zip(data_files, stamps, strict=True):
+                if _modification_stamp(file) != old_stamp:
+                    raise EditedError(file.name)
             if not (self.run_folder / "study.json").exists():
                 raise SwarmstudyError("the run that started this job has ended.")
 
         return check_still_wanted
 
     def load_code(self) -> None:
-        """See that the code is that of the plan, and import it."""
+        """Import the algorithm and the problems, or raise an error if their code was edited."""
         if any(settings.plugins for settings in self.all_settings):
             loading.watch_imports()
         dummy_objective.share_between_jobs(self.run_folder)
@@ -96,11 +105,14 @@ class Job:
 
 
 def run_job(file: str, log: str) -> None:
-    """Do the job that `prepare` wrote to the file, if it wrote one, and remove the file."""
+    """Run the job saved in `file`, with its output in `log`, and remove `file` on success.
+
+    If there is no such file, the job has nothing to do.
+    """
     if not Path(file).exists():
         return
     job: Job = records.load(file)
-    job = replace(job, folder=OutputFolder(job.folder.path.absolute()))  # code may change folder
+    job = replace(job, folder=OutputFolder(job.folder.path.absolute()))  # user code may chdir
     for name, value in job.variables.items():
         os.environ.setdefault(name, value)
     write_atomically(job.folder.start_marks / job.name, b"")
@@ -113,14 +125,18 @@ def run_job(file: str, log: str) -> None:
     remove(Path(file))
 
 
-def uses_numba(used: Iterable[Plugin]) -> bool:
-    return any(plugins.imports(plugin, "numba") for plugin in used)
+def uses_numba(user_code: Iterable[Plugin]) -> bool:
+    """Return whether any of this Python code of the user's imports Numba."""
+    return any(plugins.imports(plugin, "numba") for plugin in user_code)
 
 
 def _preload(settings: TrialSettings) -> None:
-    """Load built-in code in this process, so that later jobs that are forked from it have it."""
+    """Load the built-in code, and cache its versions and fingerprints, in this process.
+
+    Later jobs that are forked from this process then need not repeat that work.
+    """
     kind = kind_of(settings.algorithm.type)
-    if not settings.interpreters:  # to ask for their versions would start them
+    if not settings.interpreters:  # asking for versions would start MATLAB or Octave
         versions_for(settings.problem)
         kind.versions()
     released.identity("runner", kind.runner)
@@ -130,7 +146,7 @@ def _preload(settings: TrialSettings) -> None:
         load_built_in(function, settings.problem, seed=0)
 
 
-def _stamp(file: DataFile) -> tuple[int, ...]:
-    """Return facts about the file that change with any write, even one that is undone."""
-    state = Path(file.path).stat()
-    return state.st_size, state.st_mtime_ns, state.st_ctime_ns
+def _modification_stamp(file: DataFile) -> tuple[int, ...]:
+    """Return the file's size and times, which change with any write, even one that is undone."""
+    status = Path(file.path).stat()
+    return status.st_size, status.st_mtime_ns, status.st_ctime_ns

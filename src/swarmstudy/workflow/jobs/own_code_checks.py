@@ -1,4 +1,10 @@
-"""Run the checks of code that is not ours, after its trials. Each answer is kept for later runs."""
+"""Check code that is not built in for faults that its trials cannot show.
+
+The rule `aggregate` calls this after the trials. It checks whether an objective is noisy, whether
+an algorithm follows its seed, and whether the budget cuts off an algorithm's schedule (behaviour
+that depends on a planned number of iterations). Each check runs in another process, and its result
+is cached for later runs.
+"""
 
 import json
 from collections.abc import Callable, Iterator
@@ -36,13 +42,15 @@ from swarmstudy.trial.store import StoredTrial
 from swarmstudy.workflow.folder import OutputFolder
 
 SECONDS_FOR_A_CHECK = 120
-LONG_START = 10  # points. A single one, such as the centre of the box, is usual.
+# Two seeds are reported if they start with this many equal points. A single equal point, such as
+# the centre of the box, is usual.
+LONG_START = 10
 
-_said: set[str] = set()
+_printed: set[str] = set()
 
 
-class _Beginnings(NamedTuple):
-    """How an algorithm's runs begin, for the problems on which it has the same parameters."""
+class _SeedingRuns(NamedTuple):
+    """Pending checks of how an algorithm's runs begin, on problems with the same parameters."""
 
     algorithm: RunHere
     problems: list[StudyProblem]
@@ -50,60 +58,73 @@ class _Beginnings(NamedTuple):
     settings: TrialSettings
     # Seed 1 runs once after seed 0, and once in a new process. So it also differs if the code
     # keeps a generator, or anything else, from one trial to the next.
-    both: Future[Any]
-    alone: Future[Any]
+    both: Future[Any]  # the searches with seeds 0 and 1, in one process
+    alone: Future[Any]  # the search with seed 1, in a process of its own
 
 
 def check_own_code(study: Study, runs: AllRuns, threads: int = 1) -> Checks:
-    found, first = Checks(), study.problems[0]
-    algorithms = [a for a in study.algorithms_to_run if study.kind_on(a, first).calls_problem]
+    """Run all checks for a study of one budget, `threads` at a time, and return the findings."""
+    checks, first_problem = Checks(), study.problems[0]
+    algorithms = [
+        a for a in study.algorithms_to_run if study.kind_on(a, first_problem).calls_problem
+    ]
     problems = [problem for problem in study.problems if not problem.settings.built_in]
-    with ThreadPoolExecutor(threads) as pool:  # each only waits for a process
-        beginnings = [each for a in algorithms for each in _beginnings(study, a, pool)]
+    with ThreadPoolExecutor(threads) as pool:  # each thread only waits for a process
+        seeding_runs = [each for a in algorithms for each in _start_seeding_runs(study, a, pool)]
         schedules = pool.map(partial(_check_schedule, study), algorithms)
-        noises = pool.map(partial(_noise, study), problems)
-        found.noise.update((p.label, n) for p, n in zip(problems, noises, strict=True) if n)
-        seedings = pool.map(partial(_check_seeding, study, runs, found.noise), beginnings)
-        for own in [*schedules, *seedings]:
-            found.extend(own)
-    return found
+        noises = pool.map(partial(_check_noise, study), problems)
+        checks.noise.update((p.label, n) for p, n in zip(problems, noises, strict=True) if n)
+        seedings = pool.map(partial(_check_seeding, study, runs, checks.noise), seeding_runs)
+        for algorithm_checks in [*schedules, *seedings]:
+            checks.extend(algorithm_checks)
+    return checks
 
 
-def _noise(study: Study, problem: StudyProblem) -> noise.Noise | None:
-    """The point is a trial's best. At an untried point the function might never return."""
-    # A built-in's first, so that the answer outlasts edits to the user's algorithm.
-    order = sorted(study.algorithms_to_run, key=lambda a: study.kind_on(a, problem).calls_problem)
-    trials = (trial for algorithm in order for trial in study.read_trials(algorithm, problem))
+def _check_noise(study: Study, problem: StudyProblem) -> noise.Noise | None:
+    """Check the problem's function for noise at a trial's best point, and return the finding.
+
+    Return None if no trial has a best point or the check gives no result. A known point is used
+    because the function might never return at an untried one.
+    """
+    # Prefer a built-in algorithm's trial, so that the cached result outlasts edits to the user's.
+    algorithms = sorted(
+        study.algorithms_to_run, key=lambda a: study.kind_on(a, problem).calls_problem
+    )
+    trials = (trial for algorithm in algorithms for trial in study.read_trials(algorithm, problem))
     trial = next((trial for trial in trials if trial["best_x"] is not None), None)
     if trial is None:
         return None
-    answer = noise.Answer.of(trial, problem.settings)
+    best_point = noise.Answer.of(trial, problem.settings)
     seconds = problem.timeout and seconds_outside_search(problem.timeout)
-    found: noise.Noise | None = _cached_check(study, trial, noise.noise_at, answer, seconds=seconds)
-    return found
+    finding: noise.Noise | None = _cached_check(
+        study, trial, noise.noise_at, best_point, seconds=seconds
+    )
+    return finding
 
 
 def _check_schedule(study: Study, algorithm: RunHere) -> Checks:
-    # The check runs on a dummy objective. So one answer serves all problems with the same
-    # parameters, stop rules and size.
-    answers: dict[str, schedule.CutOff | None] = {}
-    found = Checks()
+    """Return the problems on which the budget cuts off the algorithm's schedule, as `Checks`."""
+    # The check runs on a dummy objective. So one result serves all problems with the same
+    # parameters, stop rules and dimensions.
+    cut_offs: dict[str, schedule.CutOff | None] = {}
+    checks = Checks()
     for problem in study.problems:
         settings = study.settings[algorithm.label, problem.label]
         if not _may_have_schedule(settings):
             continue
-        alike = repr([settings.algorithm, settings.stop, problem.settings.dimensions])
+        cache_key = repr([settings.algorithm, settings.stop, problem.settings.dimensions])
         if trial := next(filter(_ran_out_of_budget, study.read_trials(algorithm, problem)), None):
-            if alike not in answers:
-                answers[alike] = _cached_check(
+            if cache_key not in cut_offs:
+                cut_offs[cache_key] = _cached_check(
                     study, trial, schedule.cut_off_schedule, as_it_ran(settings, trial)
                 )
-            if cut_off := answers[alike]:
-                found.cut_off[algorithm.label, problem.label] = cut_off
-    return found
+            if cut_off := cut_offs[cache_key]:
+                checks.cut_off[algorithm.label, problem.label] = cut_off
+    return checks
 
 
-def _beginnings(study: Study, algorithm: RunHere, pool: Executor) -> Iterator[_Beginnings]:
+def _start_seeding_runs(study: Study, algorithm: RunHere, pool: Executor) -> Iterator[_SeedingRuns]:
+    """Submit the algorithm's seeding runs to `pool`, and yield them for each set of parameters."""
     by_parameters: dict[str, list[StudyProblem]] = {}
     for problem in study.problems:
         settings = study.settings[algorithm.label, problem.label]
@@ -112,63 +133,83 @@ def _beginnings(study: Study, algorithm: RunHere, pool: Executor) -> Iterator[_B
         trial = next(study.read_trials(algorithm, problems[0]))
         settings = as_it_ran(study.settings[algorithm.label, problems[0].label], trial)
         search = partial(_cached_check, study, trial, seeding.searches, settings)
-        both, alone = pool.submit(search, [0, 1]), pool.submit(search, [1])
-        yield _Beginnings(algorithm, problems, trial, settings, both, alone)
+        both_seeds, second_alone = pool.submit(search, [0, 1]), pool.submit(search, [1])
+        yield _SeedingRuns(algorithm, problems, trial, settings, both_seeds, second_alone)
 
 
 def _check_seeding(
-    study: Study, runs: AllRuns, noises: dict[str, noise.Noise], begun: _Beginnings
+    study: Study, runs: AllRuns, noises: dict[str, noise.Noise], seeding_runs: _SeedingRuns
 ) -> Checks:
-    found, label = Checks(), begun.algorithm.label
-    both, alone = begun.both.result(), begun.alone.result()
-    cells = [(label, problem.label) for problem in begun.problems]
-    repeated = [cell for cell in cells if runs[cell].seed.size > 1]
-    if both and alone and not begin_alike(both[1], alone[0]):
-        found.unrepeatable.extend(cells)
-    elif both:
-        # The check sees only how runs begin. The trials may show that they part later on.
-        part_later = any(_runs_differ(p, runs[label, p.label], noises) for p in begun.problems)
-        if begin_alike(*both) and not part_later:
-            found.ignores_seed.extend(repeated)
-        elif (length := shared_start(*both)) >= LONG_START:
-            found.same_start.update(dict.fromkeys(repeated, length))
-    for cell in cells:
-        reseeds = noises[cell[1]].reseeds if cell[1] in noises else []
-        if reseeds and _cached_check(
-            study, begun.trial, seeding.draws_from, begun.settings, reseeds
+    """Return the faults in an algorithm's seeding, from its seeding runs and its trials.
+
+    One seed may give different runs, different seeds may give the same run or the same start, or
+    the objective may reseed a generator that the algorithm draws from. `noises` has the findings of
+    the noise check, by problem label.
+    """
+    checks, label = Checks(), seeding_runs.algorithm.label
+    both_seeds, second_alone = seeding_runs.both.result(), seeding_runs.alone.result()
+    pairs = [(label, problem.label) for problem in seeding_runs.problems]
+    multi_seed_pairs = [pair for pair in pairs if runs[pair].seed.size > 1]
+    if both_seeds and second_alone and not begin_alike(both_seeds[1], second_alone[0]):
+        checks.unrepeatable.extend(pairs)
+    elif both_seeds:
+        # The check sees only how runs begin. The trials may show that they diverge later.
+        diverge_later = any(
+            _runs_differ(p, runs[label, p.label], noises) for p in seeding_runs.problems
+        )
+        if begin_alike(*both_seeds) and not diverge_later:
+            checks.ignores_seed.extend(multi_seed_pairs)
+        elif (length := shared_start(*both_seeds)) >= LONG_START:
+            checks.same_start.update(dict.fromkeys(multi_seed_pairs, length))
+    for pair in pairs:
+        _, problem_label = pair
+        generators = noises[problem_label].reseeds if problem_label in noises else []
+        if generators and _cached_check(
+            study, seeding_runs.trial, seeding.draws_from, seeding_runs.settings, generators
         ):
-            found.reseeded.append(cell)
-    return found
+            checks.reseeded.append(pair)
+    return checks
 
 
 def _runs_differ(problem: StudyProblem, runs: Runs, noises: dict[str, noise.Noise]) -> bool:
-    """Not where the function may be the cause, by its noise or its instances."""
-    function, own_noise = problem.settings.built_in, noises.get(problem.label)
+    """Return whether the algorithm's seeds demonstrably reach different best values.
+
+    Return False if the function's noise or instances could explain the difference.
+    """
+    function, problem_noise = problem.settings.built_in, noises.get(problem.label)
     has_instances = function and function.instances and problem.settings.instance is None
-    if has_instances or (own_noise and own_noise.differences):
+    if has_instances or (problem_noise and problem_noise.differences):
         return False
     return len(np.unique(runs.best_value[~runs.failed])) > 1
 
 
 def _ran_out_of_budget(trial: StoredTrial) -> bool:
-    """Not if each call counted as an iteration: that has a caution and a remedy of its own."""
+    """Return whether the trial was stopped by its limit on evaluations or iterations.
+
+    An iteration limit does not count if every evaluation was counted as an iteration, since the
+    report has a separate warning and remedy for that.
+    """
     if trial["stop_reason"] == "iterations":
         return bool(trial["evaluations"] != trial["iterations"])
     return bool(trial["stop_reason"] == "evaluations")
 
 
 def _may_have_schedule(settings: TrialSettings) -> bool:
-    code, given = settings.algorithm.type, flattened(settings.algorithm.parameters)
-    if isinstance(code, Rival) or FIT_BUDGET in given.values():
+    """Return whether the algorithm has a parameter named like an iteration count.
+
+    Return False for a library's algorithm, and if a parameter is fitted to the budget.
+    """
+    code, parameters = settings.algorithm.type, flattened(settings.algorithm.parameters)
+    if isinstance(code, Rival) or FIT_BUDGET in parameters.values():
         return False
-    declared = plugins.signature(code) if isinstance(code, Plugin) else None
-    return any(map(names_a_count, [*given, *(declared.parameters if declared else ())]))
+    signature = plugins.signature(code) if isinstance(code, Plugin) else None
+    return any(map(names_a_count, [*parameters, *(signature.parameters if signature else ())]))
 
 
-def _say_once(line: str) -> None:
-    """Print the line, without which many checks would look like a hang."""
-    if line not in _said:
-        _said.add(line)
+def _print_once(line: str) -> None:
+    """Print the line unless it was printed before, so that slow checks do not look like a hang."""
+    if line not in _printed:
+        _printed.add(line)
         print(f"{line}\n", end="", flush=True)
 
 
@@ -180,27 +221,29 @@ def _cached_check(
     *options: Any,
     seconds: float | None = SECONDS_FOR_A_CHECK,
 ) -> Any:
-    """Run a check in another process, and cache its answer until this trial changes.
+    """Return `check(subject, *options)`, run in another process and cached until `trial` changes.
 
-    Return None if it gives no answer. A check that ran out of time is too costly to repeat, but
-    one that crashed is made again with the next tables.
+    Return None if the check crashes or takes longer than `seconds`. A timeout is cached, since it
+    is too costly to repeat, but a check that crashed is run again with the next tables.
     """
     label = trial["problem" if check is noise.noise_at else "algorithm"]
 
     def compute() -> bytes:
-        _say_once(f"Checking the code of {label}.")
+        """Run the check, and return its serialised result."""
+        _print_once(f"Checking the code of {label}.")
         try:
             return records.dumps(call_users_code(check, subject, *options, seconds=seconds))
         except CallError as error:
             cause = str(error).partition("\n")[0]
-            _say_once(f"A check of {label} gave no answer, so a caution may be missing: {cause}")
+            _print_once(f"A check of {label} gave no answer, so a caution may be missing: {cause}")
             if not isinstance(error, OutOfTimeError):
                 raise
             return records.dumps(None)
 
-    made_from = json.dumps([trial["key"], trial.get("helpers"), trial["best_value"], options])
-    own_source = fingerprint([check.__module__], skip=lambda _: True)  # without what it imports
-    file = OutputFolder(study.output).checks / digest(check.__name__, own_source, made_from)
+    inputs = json.dumps([trial["key"], trial.get("helpers"), trial["best_value"], options])
+    # This covers the check's own module, without the modules that it imports.
+    check_fingerprint = fingerprint([check.__module__], skip=lambda _: True)
+    file = OutputFolder(study.output).checks / digest(check.__name__, check_fingerprint, inputs)
     with suppress(CallError):
         return records.loads(cached(file, compute))
     return None

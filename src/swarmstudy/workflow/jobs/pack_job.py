@@ -1,4 +1,8 @@
-"""One job: run a pack's trials in turn, and store each as soon as it ends."""
+"""Run the job of a pack: some seeds of one algorithm on one problem.
+
+The trials run in turn, and each is stored as soon as it ends. A trial that fails leaves a
+`FailedTrial` record, and the job goes on to the next seed.
+"""
 
 import sys
 from collections.abc import Callable, Mapping
@@ -31,7 +35,10 @@ ALIKE_BEFORE_GIVING_UP = 5
 
 @dataclass(frozen=True)
 class FailedTrial:
-    """A job's note for the terminal, for other jobs and for a partial report. It lasts one run."""
+    """The record of a trial that failed, which lasts for one run of the workflow.
+
+    The console, other jobs and `swarmstudy report` read it.
+    """
 
     algorithm: str
     problem: str
@@ -41,7 +48,10 @@ class FailedTrial:
 
     @property
     def trial(self) -> tuple[str, str, int]:
-        """Return what tells it from the others. A tuned trial's key is not known in advance."""
+        """Return the algorithm, problem and seed, which identify the trial.
+
+        The key cannot serve, since that of a tuned trial is not known in advance.
+        """
         return self.algorithm, self.problem, self.seed
 
     @property
@@ -50,21 +60,24 @@ class FailedTrial:
 
 
 def read_failed_trials(folder: OutputFolder, pattern: str = "*.json") -> list[FailedTrial]:
-    found = []
+    """Return the records of the latest run's failed trials whose file names match `pattern`."""
+    failed_trials = []
     for file in folder.failed_trials.glob(pattern):
         with suppress(OSError, ValueError):  # another attempt has finished the trial meanwhile
-            found.append(records.load(file))
-    return found
+            failed_trials.append(records.load(file))
+    return failed_trials
 
 
 @dataclass(frozen=True)
 class PackJob(Job):
+    """The job that runs the trials of one pack."""
+
     pack: Pack
     # A trial that is forced to run again keeps its old file until the new one is written. These are
-    # the old files' digests, by path, which tell the two apart.
+    # the old files' checksums, by path, which distinguish an old file from a new one.
     to_replace: dict[str, str]
-    stores_failures: bool  # with `on_failure: worst`
-    has_stored_seeds: bool  # an earlier run has finished some of this algorithm's on this problem
+    stores_failures: bool  # whether the study has `on_failure: worst`
+    has_stored_seeds: bool  # whether an earlier run stored seeds of this algorithm and problem
 
     @property
     def all_settings(self) -> list[TrialSettings]:
@@ -75,92 +88,114 @@ class PackJob(Job):
         return trial_key(self.pack.settings, first.seed) == first.key
 
     def run(self, log: Path) -> None:
-        """Run our own compiled code here, since a process takes as long as 20 short trials."""
+        """Run the trials in a supervised process, or in this one if that is safe.
+
+        It is safe for built-in compiled code without a timeout. Starting a process takes as long as
+        20 short trials.
+        """
         settings = self.pack.settings
         function = settings.problem.built_in
-        is_ours = not (settings.plugins or kind_of(settings.algorithm.type).calls_problem)
-        if is_ours and function and function.kernel and settings.timeout is None:
+        is_built_in = not (settings.plugins or kind_of(settings.algorithm.type).calls_problem)
+        if is_built_in and function and function.kernel and settings.timeout is None:
             _make_attempt(self, log, is_separate=False)
         else:
             supervise(_make_attempt, self, log)
 
-    def load(self, home: Path) -> TrialSettings:
-        """Load the code, and return the settings that the trials run with."""
+    def load(self, working_dir: Path) -> TrialSettings:
+        """Import the code, and return the settings of the trials, with any tuned values."""
         self.load_code()
-        settings = self.pack.tuned_by.settings(home) if self.pack.tuned_by else self.pack.settings
+        settings = (
+            self.pack.tuned_by.settings(working_dir) if self.pack.tuned_by else self.pack.settings
+        )
         if settings is None:
             raise SwarmstudyError("its tuning is not finished, or its code was edited since.")
         return settings
 
-    def has_done(self, trial: Trial, home: Path) -> bool:
-        """Tell whether any attempt at this job stored the trial. Paths are relative to `home`."""
-        for place in trial.places:
-            path = home / place.path
-            if not read_if_whole(path) or content_digest(path) == self.to_replace.get(place.path):
+    def has_done(self, trial: Trial, working_dir: Path) -> bool:
+        """Return whether any attempt at this job has stored the trial in all its locations."""
+        for location in trial.places:
+            path = working_dir / location.path
+            old_checksum = self.to_replace.get(location.path)
+            if not read_if_whole(path) or content_digest(path) == old_checksum:
                 return False
         return True
 
 
 def _make_attempt(job: PackJob, log: Path, is_separate: bool = True) -> None:
-    """Do what is left of the job. If it fails, its failure file says why."""
-    pack, report = job.pack, job.folder.failure_file(job.name)
+    """Run the job's remaining trials, and raise an error unless all of them are then stored.
+
+    On an error, the job's failure file is written too. With `is_separate`, the trials run in a
+    process of their own.
+    """
+    pack, failure_file = job.pack, job.folder.failure_file(job.name)
     process = TrialProcess(partial(job.load, Path.cwd()), pack.settings, log, is_separate)
-    attempt = _Attempt(job, process)
+    attempt = _JobAttempt(job, process)
     try:
-        remove(report)
+        remove(failure_file)
         with process:
-            lacking = attempt.run_all()
+            unfinished_count = attempt.run_all()
     except (TrialFailedError, SwarmstudyError, OSError) as error:
-        text = f"{attempt.stage}: {error}"
+        text = f"{attempt.current_step}: {error}"
         with suppress(OSError):  # the disk may be full
-            write_atomically(report, text.encode(errors="replace"))
+            write_atomically(failure_file, text.encode(errors="replace"))
         raise SwarmstudyError(f"{pack.algorithm} on {pack.problem}, {text}") from None
-    if lacking:
-        write_atomically(report, b"")  # empty, since the notes of the failed trials say why
-        left = count(lacking, "trial")
-        raise SwarmstudyError(f"{pack.algorithm} on {pack.problem}: {left} did not finish.")
+    if unfinished_count:
+        write_atomically(failure_file, b"")  # empty, since the failed trials' records say why
+        trials = count(unfinished_count, "trial")
+        raise SwarmstudyError(f"{pack.algorithm} on {pack.problem}: {trials} did not finish.")
 
 
-class _Attempt:
-    """One attempt at a job. A cluster may make several."""
+class _JobAttempt:
+    """One attempt at a job. On a cluster, a failed job may be attempted again."""
 
     def __init__(self, job: PackJob, process: TrialProcess[TrialSettings]) -> None:
-        self._job, self._pack, self._process, self._home = job, job.pack, process, Path.cwd()
-        self._prefix = digest(job.pack.algorithm, job.pack.problem)  # of its notes of failed trials
-        self.stage = "while its code was loaded"
+        self._job, self._pack, self._process, self._working_dir = job, job.pack, process, Path.cwd()
+        self._prefix = digest(job.pack.algorithm, job.pack.problem)  # of the failure files
+        self.current_step = "while its code was loaded"  # what it is doing, for an error message
 
     def run_all(self) -> int:
-        """Run the trials, and return how many of them are not stored afterwards."""
+        """Run the remaining trials, and return how many are still not stored afterwards."""
         job, settings = self._job, self._pack.settings
         check_still_wanted = job.check_data()
-        name = self._process.call(settings, parameter_to_fit)
-        self.stage = f"while fitting {name} to the budget" if name else "in its dummy run"
-        # First, so that no seed is blamed if this fails.
-        self._process.rehearse(settings, _get_ready, is_patient=job.stores_failures)
+        fitted_parameter = self._process.call(settings, parameter_to_fit)
+        self.current_step = (
+            f"while fitting {fitted_parameter} to the budget"
+            if fitted_parameter
+            else "in its dummy run"
+        )
+        # The dummy run comes first, so that no seed is blamed if it fails.
+        self._process.rehearse(settings, _dummy_run, tries_other_seeds=job.stores_failures)
 
-        # More memory or time would not help a trial that failed by itself in an earlier attempt.
-        earlier = {note.seed: note.failure.is_machines_fault for note in self._notes()}
-        due = [trial for trial in self._pack.trials if not job.has_done(trial, self._home)]
-        stored = 0
+        # By seed: whether the machine caused its failure in an earlier attempt. Only then is it
+        # worth retrying, since more memory or time would not help otherwise.
+        is_retryable = {
+            failed.seed: failed.failure.is_machines_fault for failed in self._failed_trials()
+        }
+        due = [trial for trial in self._pack.trials if not job.has_done(trial, self._working_dir)]
+        stored_count = 0
         for trial in due:
-            self.stage = f"seed {trial.seed}"
+            self.current_step = f"seed {trial.seed}"
             if not job.stores_failures:
-                if not stored and self._is_hopeless():
+                if not stored_count and self._should_give_up():
                     break
-                if not earlier.get(trial.seed, True):
+                if not is_retryable.get(trial.seed, True):
                     continue
-            if trial.seed in earlier:
-                remove(self._note_file(trial))
+            if trial.seed in is_retryable:
+                remove(self._failed_trial_file(trial))
             result = self._run_one(trial, check_still_wanted)
             if result is not None:
-                _store(result, trial, self._home)
-                stored += 1
-        return len(due) - stored
+                _store(result, trial, self._working_dir)
+                stored_count += 1
+        return len(due) - stored_count
 
     def _run_one(
         self, trial: Trial, check_still_wanted: Callable[[], None]
     ) -> Mapping[str, Any] | None:
-        """Return what is to be stored for the trial, if anything."""
+        """Run one trial, and return the result to store, or None if there is nothing to store.
+
+        A failure in the search is printed and recorded. With `on_failure: worst` it is also
+        returned as a result, unless the machine caused it. Any other failure is raised.
+        """
         pack, process = self._pack, self._process
         try:
             result = process.call(pack.settings, run_trial, trial.seed)
@@ -172,40 +207,54 @@ class _Attempt:
         else:
             check_still_wanted()
             return result
-        note = FailedTrial(pack.algorithm, pack.problem, trial.seed, trial.key, failure)
-        print(f"Failed: {note.place}: {failure}\n", file=sys.stderr, flush=True)
-        records.save(note, self._note_file(trial))
+        record = FailedTrial(pack.algorithm, pack.problem, trial.seed, trial.key, failure)
+        print(f"Failed: {record.place}: {failure}\n", file=sys.stderr, flush=True)
+        records.save(record, self._failed_trial_file(trial))
         if failure.is_machines_fault or not self._job.stores_failures:
             return None
         timeout = pack.settings.timeout
-        stored = StoredFailure(cause=failure.cause, detail=failure.one_line, timeout=timeout)
-        return process.call(pack.settings, failed_result, trial.seed, stored, failure.files)
+        stored_failure = StoredFailure(
+            cause=failure.cause, detail=failure.one_line, timeout=timeout
+        )
+        return process.call(pack.settings, failed_result, trial.seed, stored_failure, failure.files)
 
-    def _is_hopeless(self) -> bool:
-        """Tell whether the algorithm's seeds on this problem, in any job, have all failed alike."""
-        kinds = [note.failure.kind for note in self._notes() if not note.failure.is_machines_fault]
-        if len(kinds) < ALIKE_BEFORE_GIVING_UP or len(set(kinds)) > 1:
+    def _should_give_up(self) -> bool:
+        """Return whether to give up on this algorithm and problem.
+
+        That is so if enough seeds have failed, in any job, all in the same way, and none has
+        succeeded.
+        """
+        signatures = [
+            failed.failure.kind
+            for failed in self._failed_trials()
+            if not failed.failure.is_machines_fault
+        ]
+        if len(signatures) < ALIKE_BEFORE_GIVING_UP or len(set(signatures)) > 1:
             return False
-        folder = (self._home / self._pack.trials[0].places[0].path).parent
-        began = (self._job.run_folder / "study.json").stat().st_mtime
-        # Under --forceall, or for seeds that the study no longer has, files may be of other code.
-        written_now = (file.stat().st_mtime >= began for file in folder.glob("*.json"))
-        return not (self._job.has_stored_seeds or any(written_now))
+        folder = (self._working_dir / self._pack.trials[0].places[0].path).parent
+        run_start = (self._job.run_folder / "study.json").stat().st_mtime
+        # Count only files that this run wrote. Older ones may come from other code, under
+        # --forceall or for seeds that the study no longer has.
+        is_from_this_run = (file.stat().st_mtime >= run_start for file in folder.glob("*.json"))
+        return not (self._job.has_stored_seeds or any(is_from_this_run))
 
-    def _notes(self) -> list[FailedTrial]:
+    def _failed_trials(self) -> list[FailedTrial]:
+        """Return this run's failed trials of the same algorithm and problem, from all jobs."""
         return read_failed_trials(self._job.folder, f"{self._prefix}-*.json")
 
-    def _note_file(self, trial: Trial) -> Path:
+    def _failed_trial_file(self, trial: Trial) -> Path:
         return self._job.folder.failed_trials / f"{self._prefix}-{trial.seed}.json"
 
 
-def _get_ready(settings: TrialSettings) -> None:
+def _dummy_run(settings: TrialSettings) -> None:
+    """Find and cache how to call the algorithm, by a short run on the dummy objective."""
     ready_to_run(settings)
 
 
-def _store(result: Mapping[str, Any], trial: Trial, home: Path) -> None:
+def _store(result: Mapping[str, Any], trial: Trial, working_dir: Path) -> None:
+    """Write the result to each of the trial's files, whose paths are relative to `working_dir`."""
     for path, algorithm, problem, _ in trial.places:
         try:
-            write_trial(home / path, result, algorithm, problem)
+            write_trial(working_dir / path, result, algorithm, problem)
         except OSError as error:
             raise SwarmstudyError(f"cannot write {path}: {error.strerror}.") from None

@@ -1,6 +1,7 @@
-"""The process in which trials run, so that one that raises, crashes or hangs costs only itself.
+"""Run trials in a separate process, so that an exception, crash or hang loses only one trial.
 
-Packs, tunings and rehearsals all use it, from a function that `processes.supervise` has called.
+Trial jobs, tunings and dummy runs (short runs on a dummy objective) all use `TrialProcess`. They do
+so from a function called through `processes.supervise`, which ends any process left behind.
 """
 
 import os
@@ -32,21 +33,21 @@ SECONDS_TO_BE_STOPPED = 0.1
 OTHER_SEED_SHIFTS = (1000, 2000)
 
 # These are set in the process of the trials.
-_settings: TrialSettings  # for advice on errors
+_settings: TrialSettings  # used to add advice to error messages
 _loaded: Any  # what `load` returned
 _working_directory: Path  # as loading left it
 
 
 class TrialFailedError(Exception):
-    """Carries a `Failure` to the code that decides what it costs."""
+    """The error raised when a call in a `TrialProcess` fails. `failure` describes why."""
 
-    def __init__(self, what: Failure) -> None:
-        super().__init__(what)
-        self.failure = what
+    def __init__(self, cause: Failure) -> None:
+        super().__init__(cause)
+        self.failure = cause
 
 
 class TrialProcess(Generic[Loaded]):
-    """A process that has loaded the code of some trials. After any failure, a new one follows."""
+    """A worker process that has loaded the code of some trials, and is restarted on failure."""
 
     def __init__(
         self,
@@ -55,41 +56,49 @@ class TrialProcess(Generic[Loaded]):
         log: Path,
         is_separate: bool = True,
     ) -> None:
-        """Take the function that each new process calls first, and the file that gets its output.
+        """Set up the process without starting it.
 
-        The settings give the time limit for loading. Unless `is_separate`, everything runs in this
-        process, with no timeout.
+        Each new process first calls `load`, under the time limit that `settings` gives. `log` is
+        the file that already receives the output. If `is_separate` is false, everything runs in the
+        current process, with no timeout.
         """
         self._load, self._settings, self._log = load, settings, log
         self._is_separate, self._is_loaded = is_separate, False
-        self._opened, self._seed_shift = ExitStack(), 0
+        self._cleanup, self._seed_shift = ExitStack(), 0
 
     def start(self) -> None:
-        """Start the process and load the code, unless that is done. Raise `TrialFailedError`."""
+        """Start the process and load the code, if not done yet.
+
+        Raise `TrialFailedError` on failure.
+        """
         if not self._is_loaded:
             if self._is_separate:
                 self._start_worker()
-            self._call(self._settings, _load_here, self._load)
+            self._call(self._settings, _load_in_worker, self._load)
             self._is_loaded = True
 
     def call(self, settings: TrialSettings, function: Callable[..., T], *arguments: Any) -> T:
-        """Call the function with what `load` returned and the arguments, under that timeout."""
+        """Return `function(loaded, *arguments)`, called in the process under `settings.timeout`.
+
+        `loaded` is what `load` returned. Raise `TrialFailedError` if the call fails.
+        """
         self.start()
-        result: T = self._call(settings, _call_here, function, *arguments)
+        result: T = self._call(settings, _call_with_loaded, function, *arguments)
         return result
 
     def rehearse(
-        self, settings: TrialSettings, function: Callable[[Loaded], T], is_patient: bool
+        self, settings: TrialSettings, function: Callable[[Loaded], T], tries_other_seeds: bool
     ) -> T:
-        """Call a function that runs the algorithm on the dummy objective.
+        """Return the result of `call` for a function that makes a dummy run.
 
-        If `is_patient`, code that fails there gets other seeds too. Later calls keep them.
+        With `tries_other_seeds`, a failure of the code is retried with shifted seeds. The shift
+        then stays in force for later dummy runs.
         """
         self.start()
         try:
             return self.call(settings, function)
         except TrialFailedError as error:
-            if not is_patient or error.failure.is_machines_fault:
+            if not tries_other_seeds or error.failure.is_machines_fault:
                 raise
             for shift in OTHER_SEED_SHIFTS:
                 self._seed_shift = shift
@@ -98,23 +107,25 @@ class TrialProcess(Generic[Loaded]):
             raise
 
     def _start_worker(self) -> None:
+        """Start the worker, with shared memory in which it records what it is doing."""
         file = temporary_folder() / "activity"
-        self._opened.callback(shutil.rmtree, file.parent, ignore_errors=True)
+        self._cleanup.callback(shutil.rmtree, file.parent, ignore_errors=True)
         Activity.create(file, PYTHON_BLOCK)
         self._activity = Activity(file)
-        self._opened.callback(delattr, self, "_activity")  # Windows cannot remove a mapped file
-        self._opened.callback(kill_own_descendants)
-        self._worker = self._opened.enter_context(Worker())
-        self._worker.call(_prepare_here, file, self._settings, self._seed_shift)
-        with suppress(OSError):  # where the system allows it, so that not even a kill leaves it
+        self._cleanup.callback(delattr, self, "_activity")  # Windows cannot remove a mapped file
+        self._cleanup.callback(kill_own_descendants)
+        self._worker = self._cleanup.enter_context(Worker())
+        self._worker.call(_set_up_worker, file, self._settings, self._seed_shift)
+        with suppress(OSError):  # remove it now if possible, so that a kill cannot leave it behind
             file.unlink()
             file.parent.rmdir()
 
     def _call(self, settings: TrialSettings, function: Callable[..., Any], *arguments: Any) -> Any:
+        """Return the function's result, or close the process and raise `TrialFailedError`."""
         if self._is_separate:
             outcome = self._call_worker(settings.timeout, function, arguments)
         else:
-            outcome = _attempt(function, arguments, settings)
+            outcome = _call_or_failure(function, arguments, settings)
             if isinstance(outcome, Failure):  # our own code is at fault, and not one seed
                 outcome = replace(outcome, in_search=False)
         if isinstance(outcome, Failure):
@@ -126,12 +137,13 @@ class TrialProcess(Generic[Loaded]):
     def _call_worker(
         self, timeout: float | None, function: Callable[..., Any], arguments: Sequence[Any]
     ) -> Any:
+        """Return the function's result from the worker, or a `Failure` if it did not finish."""
         self._activity.reset()
         shorten(self._log)
         size_before = self._log_size()
-        watch = _Watch(self._worker, self._activity, timeout, self._log)
+        watchdog = _Watchdog(self._worker, self._activity, timeout, self._log)
         try:
-            outcome = self._worker.call(_attempt, function, arguments, watch=watch)
+            outcome = self._worker.call(_call_or_failure, function, arguments, watch=watchdog)
         except (ProcessEndedError, OutOfTimeError) as error:
             evidence = self._printed_since(size_before), self._activity.points_in_function()
             if isinstance(error, ProcessEndedError):
@@ -139,11 +151,14 @@ class TrialProcess(Generic[Loaded]):
             else:
                 outcome = failure.of_timeout(str(error), *evidence)
         if isinstance(outcome, Failure):
-            in_search = outcome.in_search and (watch.ended_search or self._activity.is_searching)
+            in_search = outcome.in_search and (
+                watchdog.timed_out_in_search or self._activity.is_searching
+            )
             return replace(outcome, in_search=in_search, files=self._activity.files())
         return outcome
 
     def _printed_since(self, size_before: int) -> str:
+        """Return the end of the text added to the log since it had `size_before` bytes."""
         end, added = read_end(self._log), self._log_size() - size_before
         if 0 <= added < len(end):  # it is negative if the log was shortened
             end = end[len(end) - added :]
@@ -153,8 +168,9 @@ class TrialProcess(Generic[Loaded]):
         return self._log.stat().st_size if self._log.exists() else 0
 
     def close(self) -> None:
+        """End the process and all that it started. A later call starts a new process."""
         self._is_loaded = False
-        self._opened.close()
+        self._cleanup.close()
         shorten(self._log)
 
     def __enter__(self) -> Self:
@@ -164,15 +180,26 @@ class TrialProcess(Generic[Loaded]):
         self.close()
 
 
-class _Watch:
-    """Called at each poll. It keeps the log short, and ends a search that outlasts the timeout."""
+class _Watchdog:
+    """A callback that keeps the log short and enforces the timeout while a worker is busy."""
 
-    def __init__(self, worker: Worker, watched: Activity, timeout: float | None, log: Path) -> None:
-        self._worker, self._activity, self._timeout, self._log = worker, watched, timeout, log
-        self._phase, self._seconds = watched.phase, 0.0
-        self.ended_search = False
+    def __init__(
+        self, worker: Worker, shared_activity: Activity, timeout: float | None, log: Path
+    ) -> None:
+        self._worker, self._activity, self._timeout, self._log = (
+            worker,
+            shared_activity,
+            timeout,
+            log,
+        )
+        self._phase, self._seconds = shared_activity.phase, 0.0
+        self.timed_out_in_search = False
 
     def __call__(self, seconds: float) -> None:
+        """Add the `seconds` since the last poll, and raise `OutOfTimeError` at the limit.
+
+        The clock restarts whenever a search begins or ends.
+        """
         shorten(self._log)
         _, is_searching = phase = self._activity.phase
         self._phase, self._seconds = phase, self._seconds + seconds if phase == self._phase else 0.0
@@ -180,16 +207,17 @@ class _Watch:
             return
         limit = self._timeout if is_searching else seconds_outside_search(self._timeout)
         if self._seconds >= limit:
-            self.ended_search = is_searching
+            self.timed_out_in_search = is_searching
             self._worker.ask_for_stack()
-            what = "it ran past the timeout of" if is_searching else "it was still loading after"
-            raise OutOfTimeError(f"{what} {limit:g} s")
+            reason = "it ran past the timeout of" if is_searching else "it was still loading after"
+            raise OutOfTimeError(f"{reason} {limit:g} s")
 
 
 # The rest runs in the process of the trials.
 
 
-def _prepare_here(file: Path, settings: TrialSettings, seed_shift: int) -> None:
+def _set_up_worker(file: Path, settings: TrialSettings, seed_shift: int) -> None:
+    """Set up a new worker: stack dumps on crashes, the seed shift and the shared memory `file`."""
     global _settings
     _settings = settings
     print_stack_on_faults()
@@ -197,20 +225,26 @@ def _prepare_here(file: Path, settings: TrialSettings, seed_shift: int) -> None:
     activity.share(Activity(file))
 
 
-def _attempt(
+def _call_or_failure(
     function: Callable[..., T], arguments: Sequence[Any], settings: TrialSettings | None = None
 ) -> T | Failure:
+    """Return the function's result, or a `Failure` if it raises anything.
+
+    failure.py looks for this function's name in stack dumps.
+    """
     try:
         return function(*arguments)
     except BaseException as error:  # also `sys.exit()` in the user's code
         return failure.of_exception(error, settings or _settings)
 
 
-def _load_here(load: Callable[[], Any]) -> None:
+def _load_in_worker(load: Callable[[], Any]) -> None:
+    """Call `load`, and save its result and the working directory for later calls."""
     global _loaded, _working_directory
     _loaded, _working_directory = load(), Path.cwd()
 
 
-def _call_here(function: Callable[..., T], *arguments: Any) -> T:
+def _call_with_loaded(function: Callable[..., T], *arguments: Any) -> T:
+    """Restore the working directory, and call the function with what `load` returned."""
     os.chdir(_working_directory)
     return function(_loaded, *arguments)

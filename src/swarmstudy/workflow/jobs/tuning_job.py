@@ -1,4 +1,8 @@
-"""One job: tune one algorithm. A run that raises, crashes or times out is a failed setting."""
+"""Run the job of a tuning: a search for the best parameter values of one algorithm.
+
+Each candidate set of values is run in a separate process. If a run raises an error, crashes or
+times out, that candidate counts as failed and the search goes on.
+"""
 
 import sys
 from dataclasses import dataclass
@@ -19,6 +23,8 @@ from swarmstudy.workflow.plan.tunings import PlannedTuning
 
 @dataclass(frozen=True)
 class TuningJob(Job):
+    """The job that runs one tuning."""
+
     planned: PlannedTuning
 
     @property
@@ -33,14 +39,15 @@ class TuningJob(Job):
         call_in_process(supervise, self._tune, log)
 
     def _tune(self, log: Path) -> None:
+        """Run the rest of the tuning, and raise an error if it cannot choose any values."""
         planned = self.planned
         try:
             with TrialProcess(self._load, self.all_settings[0], log) as process:
-                runner = _Runner(self, process)
-                process.start()  # before the sampler is imported, which it need not inherit
+                runner = _TuningRunner(self, process)
+                process.start()  # now, so that the worker does not inherit the sampler's imports
                 history = tune(planned.tuning, Path(planned.path), runner.run)
             if history.chosen() is None:
-                Path(planned.path).unlink()  # the cause may lie outside the code, and be mended
+                Path(planned.path).unlink()  # so it can be retried if the cause was external
                 tried, first = len(history.settings), history.settings[0].failure
                 raise SwarmstudyError(f"all {tried} settings failed, the entry's own with {first}")
         except TrialFailedError as error:
@@ -51,21 +58,27 @@ class TuningJob(Job):
             raise SwarmstudyError(f"Cannot tune {planned.algorithm}: {error}") from None
 
     def _load(self) -> Tuning:
+        """Import the code in the worker process, and return the tuning for later calls there."""
         self.load_code()
         return self.planned.tuning
 
 
-class _Runner:
-    """Makes a tuning's runs in the process of the trials."""
+class _TuningRunner:
+    """An adapter through which the parameter search makes its runs in a `TrialProcess`."""
 
     def __init__(self, job: TuningJob, process: TrialProcess[Tuning]) -> None:
         self._job, self._process = job, process
         self._check_still_wanted = job.check_data()
-        self._told: set[str] = set()  # the helpers that earlier outcomes have named
+        self._listed_helpers: set[str] = set()  # the paths that earlier outcomes listed
 
     def run(self, problem: int, values: Values, seed: int) -> RunOutcome:
+        """Run one seed with these values on the tuning's problem at index `problem`.
+
+        Return the outcome, which may be a failure, and which lists any helpers not listed before.
+        Raise an error if the machine caused a failure.
+        """
         settings, files = self._job.all_settings[problem], list[Path]()
-        self._process.start()  # here, since code that cannot be loaded is no failed setting
+        self._process.start()  # outside `try`, since a failure to load is not the values' fault
         try:
             outcome = self._process.call(settings, _run_once, problem, values, seed)
         except TrialFailedError as error:
@@ -77,10 +90,12 @@ class _Runner:
             if failure.cause == "timeout":
                 outcome["timeout"] = settings.timeout
         self._check_still_wanted()
-        helpers = self._process.call(settings, _helpers, problem, files)
-        if new := [helper for helper in helpers if helper["path"] not in self._told]:
-            outcome["helpers"] = new
-            self._told.update(helper["path"] for helper in new)
+        helpers = self._process.call(settings, _find_helpers, problem, files)
+        if new_helpers := [
+            helper for helper in helpers if helper["path"] not in self._listed_helpers
+        ]:
+            outcome["helpers"] = new_helpers
+            self._listed_helpers.update(helper["path"] for helper in new_helpers)
         return outcome
 
 
@@ -88,5 +103,9 @@ def _run_once(tuning: Tuning, problem: int, values: Values, seed: int) -> RunOut
     return run_once(tuning.problems[problem].with_values(values), seed)
 
 
-def _helpers(tuning: Tuning, problem: int, files: list[Path]) -> list[Helper]:
+def _find_helpers(tuning: Tuning, problem: int, files: list[Path]) -> list[Helper]:
+    """Return the helpers: the user's files that ran, but that the tuning's key does not cover.
+
+    `files` adds those that were imported by a process which has since failed.
+    """
     return loading.unlisted_helpers(tuning.problems[problem].settings.plugins, files)

@@ -1,4 +1,8 @@
-"""Estimate how long trials will take, for a dry run and for the time that is left of a run."""
+"""Estimate how long trials will take, from the timings of similar trials.
+
+The estimates serve the forecast of --dry-run and the time left that a run displays. A *pair* is the
+labels of one algorithm and one problem.
+"""
 
 import heapq
 import math
@@ -13,15 +17,15 @@ from swarmstudy.trial.settings import TrialSettings, name_of
 from swarmstudy.trial.store import StoredTrial
 
 TYPICAL_POPULATION = 50
-# What a trial and a job take beyond the search, such as for files and processes.
+# The overhead of a trial and of a job beyond the search itself, such as for files and processes.
 SECONDS_FOR_A_TRIAL, SECONDS_FOR_A_JOB = 0.001, 0.02
-SECONDS_FOR_A_PROCESS = 0.15  # of a job that runs code other than ours
-# For one evaluation and coordinate, if nothing has been timed that is like the algorithm.
-_COMPILED_SECONDS = 2e-8
+SECONDS_FOR_A_PROCESS = 0.15  # the overhead of a job whose code is not all built in
+# The seconds per evaluation and dimension of compiled code, if nothing similar has been timed.
+_COMPILED_RATE = 2e-8
 
 
 class Timing(NamedTuple):
-    """What a trial that has ended, or a short sample of one, says of its cost."""
+    """The measured cost of a finished trial, or of a short sample run."""
 
     what: tuple[str, str, int]  # the algorithm's type, the function and its dimensions
     seconds: float
@@ -31,14 +35,14 @@ class Timing(NamedTuple):
 
 
 class Cost(NamedTuple):
-    """What one trial is expected to take."""
+    """The expected seconds and evaluations of one trial."""
 
     seconds: float
     evaluations: float
 
 
 class Work(NamedTuple):
-    """Some trials with the same settings, which one job runs in turn."""
+    """A number of trials with the same settings, which one job runs in turn."""
 
     algorithm: str
     problem: str
@@ -47,11 +51,12 @@ class Work(NamedTuple):
 
     @property
     def cell(self) -> tuple[str, str]:
+        """Return the labels of the algorithm and the problem."""
         return self.algorithm, self.problem
 
     @property
     def is_compiled(self) -> bool:
-        """Tell whether both the algorithm and the function are built in."""
+        """Return whether both the algorithm and the function are built in, and so compiled."""
         return all(isinstance(code, str) for code in self.settings.codes)
 
 
@@ -62,82 +67,100 @@ def allowed_evaluations(settings: TrialSettings) -> int:
 
 
 def what_runs(settings: TrialSettings) -> tuple[str, str, int]:
-    """Return what a timing must be of, to tell anything about these settings."""
+    """Return the algorithm's type, the function's name and the number of dimensions.
+
+    A timing applies only to settings that have the same three.
+    """
     problem = settings.problem
     return name_of(settings.algorithm.type), name_of(problem.function), problem.dimensions
 
 
 def timing_of(trial: StoredTrial) -> Timing | None:
-    """Return the timing of a stored trial, unless it failed or found nothing."""
+    """Return the timing of a stored trial, or None if it failed or found no point."""
     if not (trial["best_x"] and trial["evaluations"]):
         return None
-    what = trial["type"], trial["function"], len(trial["best_x"])
-    return Timing(what, *(trial[name] for name in Timing._fields[1:]))
+    subject = trial["type"], trial["function"], len(trial["best_x"])
+    return Timing(subject, *(trial[name] for name in Timing._fields[1:]))
 
 
 def cost_by(timings: Iterable[Timing | None], settings: TrialSettings) -> Cost | None:
-    """Return a trial's cost under these settings, from the timings that are of the same code."""
-    what, stop, costs = what_runs(settings), settings.stop, []
+    """Return the mean cost of the matching timings, scaled to the stop rules of `settings`.
+
+    Return None if no timing has the same algorithm type, function and dimensions.
+    """
+    subject, stop, costs = what_runs(settings), settings.stop, []
+    # With `fit_budget`, the algorithm's own iteration count grows with the budget.
     is_fitted = parameter_to_fit(settings) is not None
-    for timing in (each for each in timings if each and each.what == what):
+    for timing in (each for each in timings if each and each.what == subject):
         limits = (stop.evaluations, timing.evaluations), (stop.iterations, timing.iterations)
         scale = min(limit / max(used, 1) for limit, used in limits if limit)
         if timing.stop_reason == "error" or (timing.stop_reason == "returned" and not is_fitted):
-            scale = min(scale, 1)  # it would end as early again
+            scale = min(scale, 1)  # it would stop just as early with a larger budget
         costs.append((scale * timing.seconds, scale * timing.evaluations))
     return Cost(*map(fmean, zip(*costs, strict=True))) if costs else None
 
 
 def with_unknown_costs(
-    work: Sequence[Work], known: Mapping[tuple[str, str], Cost]
+    work: Sequence[Work], known_costs: Mapping[tuple[str, str], Cost]
 ) -> dict[tuple[str, str], Cost] | None:
-    """Return a cost for each algorithm and problem, or None if too little is known.
+    """Return `known_costs` plus an estimate for each other pair in `work`.
 
-    An algorithm takes about as long for an evaluation as on other problems, but on no problem
-    less than the quickest algorithm does there, since that time goes to the function.
+    An algorithm is assumed to take about as long per evaluation as it, or a similar algorithm, does
+    on the problem with the nearest number of dimensions. On a user's function it takes at least as
+    long as the fastest algorithm there, since that time is spent in the function. Return None if
+    some code that is not built in has no timing to go by.
     """
-    cells = {each.cell: each for each in work}
+    work_by_pair = {item.cell: item for item in work}
+    # A rate is the seconds per evaluation. These are (dimensions, rate), by label and by group.
     rates: dict[str, list[tuple[int, float]]] = defaultdict(list)
-    floors: dict[str, float] = {}
-    for cell, each in cells.items():
-        if cost := known.get(cell):
+    lowest_rates: dict[str, float] = {}  # by problem
+    for pair, item in work_by_pair.items():
+        if cost := known_costs.get(pair):
             rate = cost.seconds / max(cost.evaluations, 1)
-            floors[each.problem] = min(rate, floors.get(each.problem, math.inf))
-            for group in (each.algorithm, _group_of(each)):
-                rates[group].append((each.settings.problem.dimensions, rate))
-    costs = dict(known)
-    for cell, each in ((cell, each) for cell, each in cells.items() if cell not in known):
-        dimensions = each.settings.problem.dimensions
-        if alike := rates[each.algorithm] or rates[_group_of(each)]:
-            nearest = min((size for size, _ in alike), key=lambda size: abs(size - dimensions))
+            lowest_rates[item.problem] = min(rate, lowest_rates.get(item.problem, math.inf))
+            for group in (item.algorithm, _speed_group(item)):
+                rates[group].append((item.settings.problem.dimensions, rate))
+    costs = dict(known_costs)
+    for pair, item in work_by_pair.items():
+        if pair in known_costs:
+            continue
+        dimensions = item.settings.problem.dimensions
+        if similar_rates := rates[item.algorithm] or rates[_speed_group(item)]:
+            nearest = min(
+                (dims for dims, _ in similar_rates),
+                key=lambda dims: abs(dims - dimensions),
+            )
             # Plain Python spends most of its time on calls, whatever the arrays' lengths.
-            growth = (dimensions / nearest) ** (1 if each.is_compiled else 0.5)
-            rate = growth * median(rate for size, rate in alike if size == nearest)
-        elif each.is_compiled:
-            rate = _COMPILED_SECONDS * dimensions
+            growth = (dimensions / nearest) ** (1 if item.is_compiled else 0.5)
+            rate = growth * median(rate for dims, rate in similar_rates if dims == nearest)
+        elif item.is_compiled:
+            rate = _COMPILED_RATE * dimensions
         else:
             return None
-        if not each.settings.problem.built_in:
-            rate = max(rate, floors.get(each.problem, 0))
-        evaluations = allowed_evaluations(each.settings)
-        costs[cell] = Cost(rate * evaluations, evaluations)
+        if not item.settings.problem.built_in:
+            rate = max(rate, lowest_rates.get(item.problem, 0))
+        evaluations = allowed_evaluations(item.settings)
+        costs[pair] = Cost(rate * evaluations, evaluations)
     return costs
 
 
-def _group_of(work: Work) -> str:
-    """Return what algorithms of about the same speed share. No label has a line break."""
+def _speed_group(work: Work) -> str:
+    """Return a group name shared by algorithms of about the same speed, such as all in MATLAB.
+
+    It starts with a line break, so that it cannot equal an algorithm's label.
+    """
     return f"\n{type(kind_of(work.settings.algorithm.type)).__name__} {work.is_compiled}"
 
 
 def seconds_of(work: Work, cost: Cost) -> float:
-    """Return how long one job takes for this work."""
-    start = SECONDS_FOR_A_JOB if work.is_compiled else SECONDS_FOR_A_PROCESS
-    return start + work.trials * (cost.seconds + SECONDS_FOR_A_TRIAL) if work.trials else 0.0
+    """Return the seconds that a job needs for this work, given the cost of one trial."""
+    overhead = SECONDS_FOR_A_JOB if work.is_compiled else SECONDS_FOR_A_PROCESS
+    return overhead + work.trials * (cost.seconds + SECONDS_FOR_A_TRIAL) if work.trials else 0.0
 
 
-def seconds_on_cores(jobs: Iterable[float], cores: int) -> float:
-    """Return when the last of these jobs ends, if each in turn takes the first free core."""
-    ends = [0.0] * cores
-    for seconds in jobs:
-        heapq.heapreplace(ends, ends[0] + seconds)
-    return max(ends)
+def seconds_on_cores(durations: Iterable[float], cores: int) -> float:
+    """Return the wall time for jobs of these durations, if each takes the first free core."""
+    end_times = [0.0] * cores
+    for seconds in durations:
+        heapq.heapreplace(end_times, end_times[0] + seconds)
+    return max(end_times)

@@ -1,7 +1,8 @@
-"""The cost of a run, before it starts and as it goes.
+"""Estimate the cost of a run before it starts (`forecast`) and while it runs (`TimeLeft`).
 
-Both go by the stored trials' timings. Where there are none, a dry run takes short samples, which
-it does not store, and a run learns from the trials that it finishes.
+Both use the timings of stored trials. Where there are none, --dry-run times short sample runs,
+which it does not store, and a real run uses the trials that it has finished so far. A pack is the
+trials of one job, and a *pair* is the labels of one algorithm and one problem.
 """
 
 import random
@@ -38,172 +39,211 @@ from swarmstudy.workflow.plan.rehearsals import load_for_trying
 from swarmstudy.workflow.plan.tunings import PlannedTuning
 
 SECONDS_TO_SAMPLE = 8.0  # for all algorithms together, but each gets at least one sample
-_USABLE_BUDGET = 500  # any algorithm should run with so many evaluations
-_TIMEOUT = 20.0  # for one short run
-# A sample is long enough once it takes so many seconds with so many evaluations.
-_ENOUGH = ((0.03, 2000), (0.3, 200), (1.0, 1))
+_USABLE_BUDGET = 500  # every algorithm should work with a budget of this many evaluations
+_TIMEOUT = 20.0  # in seconds, for one sample run
+# A sample run is long enough once it reaches both values of any (seconds, evaluations) here.
+_LONG_ENOUGH = ((0.03, 2000), (0.3, 200), (1.0, 1))
 
-_Costs = dict[tuple[str, str], Cost]
+_Costs = dict[tuple[str, str], Cost]  # by pair
 
 
 class Forecast(NamedTuple):
+    """The expected cost of a run."""
+
     evaluations: float
-    has_budgets: bool  # all trials have one, so they cannot make more evaluations
-    seconds: float | None  # on the cores; None if some code could not be timed
+    has_budgets: bool  # whether every trial has a budget, so that `evaluations` is an upper bound
+    seconds: float | None  # wall time, or None if some code could not be timed
     core_seconds: float
-    is_sampled: bool
+    is_sampled: bool  # whether any cost comes from a sample run
     failures: list[str]  # a line for each sample that failed
 
 
 def forecast(
     plan: Plan, packs: Sequence[Pack], tunings: Sequence[PlannedTuning], cores: int, folder: Path
 ) -> Forecast:
-    """Return the cost of these jobs. The samples keep their files in the folder."""
-    order = priorities(packs)
-    jobs = [list(_work_of(planned)) for planned in tunings]
-    jobs += [[pack.as_work] for pack in sorted(packs, key=lambda pack: -order[pack.name])]
-    work, known = [each for job in jobs for each in job], plan.stored_costs()
-    known |= _costs_from_other_places(plan, [each for each in work if each.cell not in known])
-    sampled, failures = _sample([each for each in work if each.cell not in known], folder)
-    costs = with_unknown_costs([*work, *_timed_work(plan, known)], known | sampled)
+    """Return the expected cost of running these packs and tunings on `cores` cores.
+
+    Code without stored timings is sampled, with its temporary files in `folder`.
+    """
+    priority = priorities(packs)
+    jobs = [list(_tuning_work(planned)) for planned in tunings]
+    jobs += [[pack.as_work] for pack in sorted(packs, key=lambda pack: -priority[pack.name])]
+    work, known_costs = [item for job in jobs for item in job], plan.stored_costs()
+    known_costs |= _costs_from_same_code(
+        plan, [item for item in work if item.cell not in known_costs]
+    )
+    sampled_costs, failures = _sample_costs(
+        [item for item in work if item.cell not in known_costs], folder
+    )
+    costs = with_unknown_costs(
+        [*work, *_timed_work(plan, known_costs)], known_costs | sampled_costs
+    )
     evaluations = 0.0
-    for each in work:
-        if costs and not each.settings.stop.evaluations:
-            evaluations += each.trials * costs[each.cell].evaluations
+    for item in work:
+        if costs and not item.settings.stop.evaluations:
+            evaluations += item.trials * costs[item.cell].evaluations
         else:
-            evaluations += each.trials * allowed_evaluations(each.settings)
-    seconds = [sum(seconds_of(each, costs[each.cell]) for each in job) for job in jobs if costs]
+            evaluations += item.trials * allowed_evaluations(item.settings)
+    seconds = [sum(seconds_of(item, costs[item.cell]) for item in job) for job in jobs if costs]
     return Forecast(
         evaluations,
-        has_budgets=all(each.settings.stop.evaluations for each in work),
+        has_budgets=all(item.settings.stop.evaluations for item in work),
         seconds=seconds_on_cores(seconds, cores) if costs else None,
         core_seconds=sum(seconds),
-        is_sampled=bool(sampled),
+        is_sampled=bool(sampled_costs),
         failures=failures,
     )
 
 
 class TimeLeft:
-    """Estimates how long the rest of these packs will take."""
+    """An estimator of the time that the unfinished trials of some packs will take."""
 
     def __init__(self, plan: Plan, packs: Sequence[Pack]) -> None:
-        self._work, self._stored = [pack.as_work for pack in packs], plan.stored_costs()
-        self._timed = _timed_work(plan, self._stored)
+        self._work, self._stored_costs = [pack.as_work for pack in packs], plan.stored_costs()
+        self._work_with_timings = _timed_work(plan, self._stored_costs)
 
-    def seconds(self, finished: Sequence[tuple[int, float]], cores: float) -> float | None:
-        """Take each pack's finished trials with their seconds, and how many cores were busy."""
-        spent: dict[tuple[str, str], list[float]] = defaultdict(lambda: [0, 0])
-        for work, (trials, seconds) in zip(self._work, finished, strict=True):
+    def seconds(self, progress: Sequence[tuple[int, float]], cores: float) -> float | None:
+        """Return the estimated seconds left, or None if some code has no timing yet.
+
+        `progress` has, for each pack, the number of finished trials and the seconds that they took.
+        `cores` is the mean number of cores that have been busy.
+        """
+        trial_counts = defaultdict[tuple[str, str], int](int)
+        seconds_spent = defaultdict[tuple[str, str], float](float)
+        for work, (trials, seconds) in zip(self._work, progress, strict=True):
             if trials:
-                spent[work.cell][0] += trials
-                spent[work.cell][1] += seconds
+                trial_counts[work.cell] += trials
+                seconds_spent[work.cell] += seconds
         # An edit may have made an algorithm quicker or slower than its stored trials were.
-        took, expected = defaultdict[str, float](float), defaultdict[str, float](float)
-        for cell in spent.keys() & self._stored.keys():
-            took[cell[0]] += spent[cell][1]
-            expected[cell[0]] += spent[cell][0] * self._stored[cell].seconds
-        factors = {label: took[label] / each for label, each in expected.items() if each}
-        known = {
-            cell: cost._replace(seconds=cost.seconds * factors.get(cell[0], 1))
-            for cell, cost in self._stored.items()
+        actual, expected = defaultdict[str, float](float), defaultdict[str, float](float)
+        for pair in seconds_spent.keys() & self._stored_costs.keys():
+            label, _ = pair
+            actual[label] += seconds_spent[pair]
+            expected[label] += trial_counts[pair] * self._stored_costs[pair].seconds
+        slowdowns = {label: actual[label] / total for label, total in expected.items() if total}
+        known_costs = {
+            (label, problem): cost._replace(seconds=cost.seconds * slowdowns.get(label, 1))
+            for (label, problem), cost in self._stored_costs.items()
         }
-        for work in (work for work in self._work if work.cell in spent):
-            count, seconds = spent[work.cell]
-            known[work.cell] = Cost(seconds / count, allowed_evaluations(work.settings))
-        if (costs := with_unknown_costs([*self._work, *self._timed], known)) is None:
+        for work in (work for work in self._work if work.cell in seconds_spent):
+            mean_seconds = seconds_spent[work.cell] / trial_counts[work.cell]
+            known_costs[work.cell] = Cost(mean_seconds, allowed_evaluations(work.settings))
+        costs = with_unknown_costs([*self._work, *self._work_with_timings], known_costs)
+        if costs is None:
             return None
-        left = [
+        job_seconds_left = [
             seconds_of(work._replace(trials=work.trials - trials), costs[work.cell])
-            for work, (trials, _) in zip(self._work, finished, strict=True)
+            for work, (trials, _) in zip(self._work, progress, strict=True)
         ]
-        return max(sum(left) / cores, *left)
+        return max(sum(job_seconds_left) / cores, *job_seconds_left)
 
 
-def _costs_from_other_places(plan: Plan, work: Sequence[Work]) -> _Costs:
-    """Return costs from the same code's trials under any label or budget, as for a tuning."""
+def _costs_from_same_code(plan: Plan, work: Sequence[Work]) -> _Costs:
+    """Return costs by pair, from stored trials of the same code under any label or budget.
+
+    This gives a cost to work that has no trials of its own, such as a tuning.
+    """
     timings = defaultdict(list)
-    for timing in filter(None, (found.timing for found in plan.found.values())):
+    for timing in filter(None, (summary.timing for summary in plan.found.values())):
         timings[timing.what].append(timing)
-    costs = {each.cell: cost_by(timings[what_runs(each.settings)], each.settings) for each in work}
-    return {cell: cost for cell, cost in costs.items() if cost}
+    costs = {item.cell: cost_by(timings[what_runs(item.settings)], item.settings) for item in work}
+    return {pair: cost for pair, cost in costs.items() if cost}
 
 
-def _timed_work(plan: Plan, known: Container[tuple[str, str]]) -> list[Work]:
-    return [work for pack in plan.packs if (work := pack.as_work).cell in known]
+def _timed_work(plan: Plan, timed_pairs: Container[tuple[str, str]]) -> list[Work]:
+    """Return the work of the plan's packs whose pair is among `timed_pairs`."""
+    return [work for pack in plan.packs if (work := pack.as_work).cell in timed_pairs]
 
 
-def _work_of(planned: PlannedTuning) -> Iterator[Work]:
+def _tuning_work(planned: PlannedTuning) -> Iterator[Work]:
+    """Yield the work that is left of a tuning, divided evenly among its problems."""
     problems = planned.tuning.problems
-    runs = -(-planned.runs_left(not planned.due) // len(problems))
+    is_forced = not planned.due  # a finished tuning runs only if it is forced
+    runs = -(-planned.runs_left(is_forced) // len(problems))  # rounded up
     for number, problem in enumerate(problems):
         yield Work(planned.algorithm, f"{planned.name} {number}", problem.settings, runs)
 
 
-def _sample(work: Sequence[Work], folder: Path) -> tuple[_Costs, list[str]]:
+def _sample_costs(work: Sequence[Work], folder: Path) -> tuple[_Costs, list[str]]:
+    """Time short runs of the work, and return the costs by pair and a line for each failure.
+
+    Each algorithm's code gets an equal part of the time, so some pairs may get no cost.
+    """
     by_code: dict[Code, list[Work]] = defaultdict(list)
-    cells = list({each.cell: each for each in work}.values())
-    random.Random(0).shuffle(cells)
-    # The user's functions go first, since nothing else tells what they cost.
-    for each in sorted(cells, key=lambda each: each.settings.problem.built_in is not None):
-        by_code[each.settings.algorithm.type].append(each)
+    distinct_work = list({item.cell: item for item in work}.values())
+    random.Random(0).shuffle(distinct_work)
+    # The user's functions go first, since their cost cannot be estimated from other problems.
+    for item in sorted(distinct_work, key=lambda item: item.settings.problem.built_in is not None):
+        by_code[item.settings.algorithm.type].append(item)
     costs, failures = _Costs(), []
-    for own in by_code.values():
+    for code_work in by_code.values():
         seconds = SECONDS_TO_SAMPLE / len(by_code)
         with suppress(CallError):
-            found, failure = supervise(_sample_one_code, own, seconds, folder)
-            costs |= found
+            sampled_costs, failure = supervise(_sample_one_code, code_work, seconds, folder)
+            costs |= sampled_costs
             failures += [failure] if failure else []
     return costs, failures
 
 
 def _sample_one_code(work: list[Work], seconds: float, folder: Path) -> tuple[_Costs, str]:
-    """Return the costs of as much of the work as there is time for, and a line on any failure."""
-    log, costs, ends = folder.absolute() / "sample.log", _Costs(), None
+    """Time one algorithm's work for about `seconds`, stopping at the first failure.
+
+    Return the costs by pair, and a line that describes the failure or is empty.
+    """
+    log, costs, deadline = folder.absolute() / "sample.log", _Costs(), None
     load = partial(load_for_trying, work[0].settings.algorithm, folder.absolute())
-    limited = [replace(each.settings, timeout=_TIMEOUT) for each in work]
-    with output_to(log), TrialProcess(load, limited[0], log) as process:
-        for each, settings in zip(work, limited, strict=True):
+    with_timeout = [replace(item.settings, timeout=_TIMEOUT) for item in work]
+    with output_to(log), TrialProcess(load, with_timeout[0], log) as process:
+        for item, settings in zip(work, with_timeout, strict=True):
             try:
                 timing = process.call(settings, partial(_time_short_runs, settings))
             except TrialFailedError as error:
-                return costs, f"{each.algorithm} on {each.problem}: {error.failure.one_line}"
+                return costs, f"{item.algorithm} on {item.problem}: {error.failure.one_line}"
             if cost := cost_by([timing], settings):
-                costs[each.cell] = cost
-            ends = ends or time.monotonic() + seconds  # the first may have had to compile
-            if time.monotonic() > ends:
+                costs[item.cell] = cost
+            deadline = deadline or time.monotonic() + seconds  # after the first, which may compile
+            if time.monotonic() > deadline:
                 break
     return costs, ""
 
 
 def _time_short_runs(settings: TrialSettings, _: None) -> Timing:
-    """Return the timing of ever longer runs, once one is long enough."""
-    called, budget, evaluations = as_called(settings), allowed_evaluations(settings), 1
-    what = what_runs(settings)
+    """Run the search with growing budgets, and return the first reliable timing.
+
+    That is the timing of a run that is long enough, has the full budget, or stops by itself. The
+    second argument is passed by `TrialProcess.call`, and is not needed.
+    """
+    resolved, budget, evaluations = as_called(settings), allowed_evaluations(settings), 1
+    subject = what_runs(settings)
     while True:
-        began, is_tiny = time.monotonic(), evaluations < min(_USABLE_BUDGET, budget)
+        start_time, is_tiny = time.monotonic(), evaluations < min(_USABLE_BUDGET, budget)
         try:
-            finished = run_search(_shortened(called, evaluations), 0)
+            finished = run_search(_with_budget(resolved, evaluations), 0)
         except Exception:
             if not is_tiny:  # code may fail for a budget that is smaller than its population
                 raise
         else:
-            state, seconds, reason = (
-                finished.host.state,
-                finished.seconds,
-                finished.host.stop_reason,
-            )
-            # Code that plans by its budget returns just before that is spent.
+            state, reason = finished.host.state, finished.host.stop_reason
+            seconds = finished.seconds
+            # Code that is given the budget may return just before using it up.
             if reason == "returned" and (is_tiny or 2 * state.evaluations > evaluations):
                 reason = "evaluations"
-            # The very first run may be slow for its imports.
-            is_long = evaluations > 1 and any(seconds >= s and evaluations >= n for s, n in _ENOUGH)
+            # The first run, of one evaluation, does not count, since imports may have slowed it.
+            is_long = evaluations > 1 and any(
+                seconds >= s and evaluations >= n for s, n in _LONG_ENOUGH
+            )
             if is_long or evaluations >= budget or reason != "evaluations":
-                return Timing(what, seconds, max(state.evaluations, 1), state.iterations, reason)
-        growth = min(max(0.35 / max(time.monotonic() - began, 1e-6), 2), 30)
+                return Timing(subject, seconds, max(state.evaluations, 1), state.iterations, reason)
+        # Aim for a next run of 0.35 s, with 2 to 30 times the budget.
+        growth = min(max(0.35 / max(time.monotonic() - start_time, 1e-6), 2), 30)
         evaluations = min(round(evaluations * growth), budget)
 
 
-def _shortened(settings: TrialSettings, evaluations: int) -> TrialSettings:
-    """Return the settings with this budget. To fit a count to it would take longer than the run."""
+def _with_budget(settings: TrialSettings, evaluations: int) -> TrialSettings:
+    """Return the settings with a budget of `evaluations`.
+
+    A parameter set to `fit_budget` (an iteration count that is to match the budget) simply gets a
+    large value, since fitting it would take longer than the run.
+    """
     settings = with_any_count(settings, max(evaluations, 100))
     return replace(settings, stop=replace(settings.stop, evaluations=evaluations))

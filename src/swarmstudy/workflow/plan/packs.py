@@ -1,7 +1,7 @@
-"""A pack: the trials that one job runs.
+"""Define a pack: some seeds of one algorithm on one problem, which one job runs in turn.
 
-Most trials take less time than starting a process. Snakemake's job groups would not do: they start
-each member apart, and delete good outputs when one fails.
+Trials are packed because most take less time than starting a process. Snakemake's job groups are no
+substitute: they start a process for each member, and delete good outputs when one member fails.
 """
 
 import math
@@ -15,16 +15,17 @@ from swarmstudy.trial.settings import Plugin, TrialSettings
 from swarmstudy.workflow.plan.costs import Work, allowed_evaluations
 from swarmstudy.workflow.plan.tunings import TunedBy
 
-PACK_NAME = "trials_{algorithm}+{problem}+{seeds}"  # no label's folder has a plus sign
+# The wildcards are separated by plus signs, which no folder name of an algorithm or problem has.
+PACK_NAME = "trials_{algorithm}+{problem}+{seeds}"
 
 
 class Place(NamedTuple):
-    """A trial's file, and the labels that it bears."""
+    """The path of a trial's file, with the labels of its algorithm and problem."""
 
     path: str
     algorithm: str
     problem: str
-    budget: int | None = None  # if the study lists budgets
+    budget: int | None = None  # set only if the study lists several budgets
 
     @property
     def problem_at_budget(self) -> str:
@@ -33,58 +34,74 @@ class Place(NamedTuple):
 
 
 class Trial(NamedTuple):
+    """One seed of a pack, and the files in which its result is stored."""
+
     seed: int
-    key: str
-    places: list[Place]  # several, if entries of the study are equal
+    key: str  # a hash of the settings, the code and the seed
+    places: list[Place]  # several, if the study has the same trial under several labels
 
 
 @dataclass(frozen=True)
 class Pack:
     """The trials of one job: some seeds of one algorithm on one problem."""
 
-    name: str  # of its marker, its job file and its log
+    name: str  # the job's name, which is also that of its log and other files
     algorithm: str
-    problem: str  # with any listed budget
+    problem: str  # the label, followed by the budget if the study lists budgets
     settings: TrialSettings
     trials: tuple[Trial, ...]
-    due: tuple[Trial, ...] = ()  # those that are not stored yet
-    tuned_by: TunedBy | None = None  # if set, the job takes its tuned values from there
+    due: tuple[Trial, ...] = ()  # the trials that have no current stored result
+    tuned_by: TunedBy | None = None  # the tuning that chooses the algorithm's parameters, if any
 
     @property
     def paths(self) -> list[str]:
-        return [place.path for trial in self.trials for place in trial.places]
+        """Return the paths of all files of the pack's trials."""
+        return [location.path for trial in self.trials for location in trial.places]
 
     @property
     def plugins(self) -> list[Plugin]:
+        """Return the references to the user's Python code that the trials use."""
         return self.settings.plugins
 
     @property
     def work(self) -> int:
-        """A guess at how much work one trial is."""
+        """Return a rough measure of the work in one trial: evaluations times dimensions."""
         return allowed_evaluations(self.settings) * self.settings.problem.dimensions
 
     @property
     def as_work(self) -> Work:
+        """Return the pack in the form that cost estimates take."""
         return Work(self.algorithm, self.problem, self.settings, len(self.trials))
 
 
-def with_even_packs(study: Study, cells: int, cores: int) -> Study:
-    """Return the study with smaller packs, if so few algorithms and problems would idle a core."""
-    parts = next(n for n in count(1) if n * cells % cores == 0 or n * cells >= 4 * cores)
-    seeds = math.ceil(max(len(problem.seeds) for problem in study.problems) / parts)
+def with_even_packs(study: Study, pair_count: int, cores: int) -> Study:
+    """Return the study with packs small enough to keep all cores busy.
+
+    Each of the `pair_count` algorithm-problem pairs is split into the fewest packs for which the
+    jobs divide evenly among the cores, or number at least four per core.
+    """
+    packs_per_pair = next(
+        n for n in count(1) if n * pair_count % cores == 0 or n * pair_count >= 4 * cores
+    )
+    seeds = math.ceil(max(len(problem.seeds) for problem in study.problems) / packs_per_pair)
     return replace(study, seeds_per_job=min(study.seeds_per_job, seeds))
 
 
 def priorities(packs: Sequence[Pack]) -> dict[str, float]:
-    """Return each pack's priority, by name. Long packs start first, so no core idles at the end.
+    """Return each pack's scheduling priority, by name. Higher priorities start first.
 
-    Of equals, those of one problem go together, since a partial report needs every algorithm's.
-    An algorithm's first pack on each problem goes before any second one, which would only wait
-    for the first one's rehearsal.
+    Long packs start first, so that no core idles at the end. Ties keep the given order, which keeps
+    a problem's packs together, since a partial report needs every algorithm's trials on it. The
+    first pack of each algorithm and problem goes before any second pack, which would only wait for
+    the first one's short run on the dummy objective.
     """
-    sizes = {pack.name: pack.work * len(pack.due or pack.trials) for pack in packs}
-    firsts = {(pack.algorithm, pack.problem): pack.name for pack in reversed(packs) if pack.due}
-    largest = max(sizes.values(), default=0)
-    for name in firsts.values():
-        sizes[name] += largest
-    return {pack.name: sizes[pack.name] + 1 - at / len(packs) for at, pack in enumerate(packs)}
+    workloads = {pack.name: pack.work * len(pack.due or pack.trials) for pack in packs}
+    first_packs = {
+        (pack.algorithm, pack.problem): pack.name for pack in reversed(packs) if pack.due
+    }
+    largest = max(workloads.values(), default=0)
+    for name in first_packs.values():
+        workloads[name] += largest
+    return {
+        pack.name: workloads[pack.name] + 1 - index / len(packs) for index, pack in enumerate(packs)
+    }

@@ -1,8 +1,11 @@
-"""Which trials a study has, which of them are still to run, and how they are packed into jobs.
+"""Find which of a study's trials must be computed, and group all its trials into packs.
 
-The trial files are the only record. A trial is current if its file is whole and bears the key
-of today's settings and code. That of a failed trial must also have today's timeout, and counts only
-with `on_failure: worst`.
+A pack is some seeds of one algorithm on one problem, which one job runs. A trial's key is a hash of
+its settings, code and seed. A tuning is a search for an algorithm's parameters.
+
+The trial files are the only record of what is done. A stored trial is *current* if its file is
+intact and has the key of the present settings and code. A failed trial must also have the present
+timeout, and is current only with `on_failure: worst`. A trial with no current result is *due*.
 """
 
 from collections import defaultdict
@@ -41,30 +44,30 @@ from swarmstudy.workflow.plan.tunings import (
 )
 
 
-class _Cell(NamedTuple):
-    """One algorithm on one problem."""
+class _PairTrials(NamedTuple):
+    """The trials of one algorithm on one problem."""
 
-    folders: dict[str, str]  # of the algorithm and the problem
+    folders: dict[str, str]  # the folder names, under the keys "algorithm" and "problem"
     settings: TrialSettings
     trials: list[Trial]
     tuned_by: TunedBy | None
 
     @property
     def awaits_tuning(self) -> bool:
-        """Whether its tuning is unfinished. If so, no stored trial can count as one of its own."""
+        """Return whether the algorithm's tuning is unfinished, which makes all these trials due."""
         return self.tuned_by is not None and self.tuned_by.planned.due
 
 
 class FoundTrial(NamedTuple):
-    """What a plan keeps of a trial that it has read, whether that is current or not."""
+    """A summary of a trial file that the planner has read, whether it is current or not."""
 
     key: str
-    helpers: dict[str, str]
+    helpers: dict[str, str]  # by path: hashes of imported user files that the key does not cover
     timing: Timing | None
 
 
 class WrongTuning(NamedTuple):
-    """One that an earlier release got wrong."""
+    """A stored tuning that a known bug of an earlier release made wrong."""
 
     planned: PlannedTuning
     fault: KnownFault
@@ -73,23 +76,27 @@ class WrongTuning(NamedTuple):
 
 @dataclass
 class Plan:
+    """All the packs and tunings of a study, and what was found in its output folder."""
+
     study: Study
     packs: list[Pack] = field(default_factory=list)
-    # Places that an equal stored trial will fill, with the path of that trial.
+    # The locations to which an equal stored trial will be copied, each with that trial's path.
     copies: dict[Place, str] = field(default_factory=dict)
-    # Places whose trial an earlier release got wrong.
+    # The locations of trials that an earlier release got wrong, by the bug.
     corrected: dict[KnownFault, list[Place]] = field(default_factory=dict)
-    # The paths of trials that are due only since they have no result at a share of `comparison.at`.
+    # The paths of trials that are due only because they lack a result at one of the fractions of
+    # the budget that `comparison.at` lists.
     lacking_shares: set[str] = field(default_factory=set)
     tunings: list[PlannedTuning] = field(default_factory=list)
     wrong_tunings: list[WrongTuning] = field(default_factory=list)
-    needs_review: bool = False  # it counts on trials of an earlier release that may be wrong
-    checksums: dict[str, str] = field(default_factory=dict)  # of the trials' files, by path
-    failed: dict[str, StoredTrial] = field(default_factory=dict)  # the failed ones among those
-    found: dict[str, FoundTrial] = field(default_factory=dict)  # all of those
+    needs_review: bool = False  # whether it reuses an earlier release's unchecked trials
+    checksums: dict[str, str] = field(default_factory=dict)  # of trial files read, by path
+    failed: dict[str, StoredTrial] = field(default_factory=dict)  # failed trials read, by path
+    found: dict[str, FoundTrial] = field(default_factory=dict)  # all trials read, by path
 
     @property
     def trials(self) -> list[str]:
+        """Return the paths of all the study's trial files."""
         return [path for pack in self.packs for path in pack.paths]
 
     def packs_to_compare(self, labels: Container[str]) -> list[Pack]:
@@ -98,68 +105,82 @@ class Plan:
             pack
             for pack in self.packs
             if any(
-                p.algorithm in labels and self.is_compared(p) for t in pack.trials for p in t.places
+                location.algorithm in labels and self.is_compared(location)
+                for trial in pack.trials
+                for location in trial.places
             )
         ]
 
-    def is_compared(self, place: Place) -> bool:
-        """Tell whether a comparison of versions needs this trial."""
-        return place.budget == self.study.budget and place.problem in self._problem_labels
+    def is_compared(self, location: Place) -> bool:
+        """Return whether `swarmstudy diff` uses this trial to compare versions of its algorithm."""
+        return location.budget == self.study.budget and location.problem in self._problem_labels
 
     @cached_property
     def _problem_labels(self) -> set[str]:
         return {problem.label for problem in self.study.problems}
 
     def stored_costs(self) -> dict[tuple[str, str], Cost]:
-        """Return what the trials in place say of each cell's cost, even if they are outdated."""
+        """Return one trial's cost by (algorithm, problem), using outdated trials' timings too."""
         timings, settings = defaultdict[tuple[str, str], list[Timing | None]](list), {}
         for pack in self.packs:
-            settings[cell := pack.as_work.cell] = pack.settings
-            timings[cell] += [self.found[path].timing for path in pack.paths if path in self.found]
-        return {cell: cost for cell in timings if (cost := cost_by(timings[cell], settings[cell]))}
+            settings[pair := pack.as_work.cell] = pack.settings
+            timings[pair] += [self.found[path].timing for path in pack.paths if path in self.found]
+        return {pair: cost for pair in timings if (cost := cost_by(timings[pair], settings[pair]))}
 
 
 def make_plan(study: Study) -> tuple[Plan, Migrations]:
-    """The migrations know which stored trials of an earlier release are still to be reviewed."""
+    """Return the study's plan, and the migrations that were consulted in making it.
+
+    The migrations record which stored trials of earlier releases still need a review for known
+    bugs.
+    """
     plan, folder = Plan(study), OutputFolder(study.output)
     tunings = plan_tunings(tuned_study := with_histories(study))
     plan.tunings.extend({planned.key: planned for planned in tunings.values()}.values())
     groups: dict[str, dict[str, Trial]] = defaultdict(dict)
-    cells = [cell for each in tuned_study.each_budget for cell in _cells(each, tunings, groups)]
-    paths = {place.path for cell in cells for trial in cell.trials for place in trial.places}
+    pairs = [
+        pair
+        for budget_study in tuned_study.each_budget
+        for pair in _trials_by_pair(budget_study, tunings, groups)
+    ]
+    paths = {location.path for pair in pairs for trial in pair.trials for location in trial.places}
     on_disk = StoredTrials(folder, paths, keeps_failures=study.on_failure == "worst")
-    unfilled: dict[tuple[str, float | None], dict[Place, StoredTrial | None]] = defaultdict(dict)
-    for _, settings, trials, _ in (cell for cell in cells if not cell.awaits_tuning):
+    # By key and timeout: the locations without a current trial, each with what it holds instead.
+    not_current: dict[tuple[str, float | None], dict[Place, StoredTrial | None]] = defaultdict(dict)
+    for _, settings, trials, _ in (pair for pair in pairs if not pair.awaits_tuning):
         for trial in trials:
-            for place in trial.places:
-                stored = on_disk.read(place.path)
-                labels = place.algorithm, place.problem
+            for location in trial.places:
+                stored = on_disk.read(location.path)
+                labels = location.algorithm, location.problem
                 has_labels = stored and (stored["algorithm"], stored["problem"]) == labels
                 if not (stored and has_labels and on_disk.will_do(stored, trial, settings)):
-                    unfilled[trial.key, settings.timeout][place] = stored
+                    not_current[trial.key, settings.timeout][location] = stored
 
-    for cell in cells:
-        folders, settings, trials, tuned_by = cell
+    # Fill those locations by copying an equal trial if possible, and pack each pair's trials.
+    for pair in pairs:
+        folders, settings, trials, tuned_by = pair
         due_seeds = set()
         for trial in trials:
-            places = {} if cell.awaits_tuning else unfilled.get((trial.key, settings.timeout), {})
-            source = on_disk.find(trial, settings) if places else None
-            plan.copies.update(dict.fromkeys(places, source) if source else {})
-            if cell.awaits_tuning or (places and not source):
+            locations = (
+                {} if pair.awaits_tuning else not_current.get((trial.key, settings.timeout), {})
+            )
+            source = on_disk.find(trial, settings) if locations else None
+            plan.copies.update(dict.fromkeys(locations, source) if source else {})
+            if pair.awaits_tuning or (locations and not source):
                 due_seeds.add(trial.seed)
-            for place, stored in places.items():
+            for location, stored in locations.items():
                 if not stored or source:
                     continue
-                if why := on_disk.known_fault(stored, trial, settings):
-                    plan.corrected.setdefault(why, []).append(place)
+                if fault := on_disk.known_fault(stored, trial, settings):
+                    plan.corrected.setdefault(fault, []).append(location)
                 elif stored["key"] == trial.key and not _has_interim_results(stored, settings):
-                    plan.lacking_shares.add(place.path)
+                    plan.lacking_shares.add(location.path)
         for first in range(0, len(trials), study.seeds_per_job):
             packed = tuple(trials[first : first + study.seeds_per_job])
             seeds = "-".join(dict.fromkeys([str(packed[0].seed), str(packed[-1].seed)]))
             name = PACK_NAME.format(**folders, seeds=seeds)
-            place = packed[0].places[0]
-            algorithm, problem = place.algorithm, place.problem_at_budget
+            location = packed[0].places[0]
+            algorithm, problem = location.algorithm, location.problem_at_budget
             due = tuple(trial for trial in packed if trial.seed in due_seeds)
             plan.packs.append(Pack(name, algorithm, problem, settings, packed, due, tuned_by))
     plan.wrong_tunings.extend(_wrong_tunings(plan, tunings))
@@ -169,31 +190,34 @@ def make_plan(study: Study) -> tuple[Plan, Migrations]:
 
 
 def _has_interim_results(stored: StoredTrial, settings: TrialSettings) -> bool:
+    """Return whether the trial recorded its result at each evaluation count that is needed."""
     return all(result_after(stored, count) for count in settings.recording.interim_counts)
 
 
 def _wrong_tunings(plan: Plan, tunings: PlannedTunings) -> Iterator[WrongTuning]:
+    """Yield the plan's tunings that are affected by a known bug of an earlier release."""
     for planned in plan.tunings:
-        labels = {label for (label, _), each in tunings.items() if each is planned}
+        labels = {label for (label, _), tuning in tunings.items() if tuning is planned}
         labels.add(planned.algorithm)
         wrong_trials = (
-            (fault, plan.study.settings[place.algorithm, place.problem].problem)
-            for fault, places in plan.corrected.items()
-            for place in places
-            if place.algorithm in labels
+            (fault, plan.study.settings[location.algorithm, location.problem].problem)
+            for fault, locations in plan.corrected.items()
+            for location in locations
+            if location.algorithm in labels
         )
-        if found := fault_of_tuning(planned.tuning, Path(planned.path), wrong_trials):
-            yield WrongTuning(planned, *found)
+        if fault_and_file := fault_of_tuning(planned.tuning, Path(planned.path), wrong_trials):
+            yield WrongTuning(planned, *fault_and_file)
 
 
-def _cells(
+def _trials_by_pair(
     study: Study, tunings: PlannedTunings, groups: dict[str, dict[str, Trial]]
-) -> Iterator[_Cell]:
-    """Yield each algorithm on each problem of one budget, with its trials.
+) -> Iterator[_PairTrials]:
+    """Yield the trials of each algorithm on each problem, for a study of one budget.
 
-    Equal trials are run once, and stored in the place of each. Trials with different tunings never
-    count as equal, since the tunings may yet choose different values. Nor do those with different
-    timeouts, of which only one may fail. `groups` collects the trials that may be equal, by key.
+    Equal trials are run once and stored in every location, so a repeated trial only adds a location
+    to the first. `groups` collects the trials seen so far, by group and then by key, and only
+    trials in one group can be equal. Different tunings make different groups, since they may yet
+    choose different values. So do different timeouts, since only one of the trials may time out.
     """
     problems = study.problems + study.moved_problems
     for problem, algorithm in product(problems, study.algorithms_to_run):
@@ -202,10 +226,10 @@ def _cells(
         tuned_by, by_key = None, groups[str(settings.timeout)]
         if planned := tunings.get((algorithm.label, study.budget)):
             tuned = study.tunings[algorithm.label]
-            given = tuned.given[problem.label]
-            untuned = Tunable(study.settings[tuned.original, problem.label], given)
+            fixed_values = tuned.given[problem.label]
+            untuned = Tunable(study.settings[tuned.original, problem.label], fixed_values)
             tuned_by = TunedBy(planned, untuned)
-            by_key = groups[f"{settings.timeout} {planned.key} {given}"]
+            by_key = groups[f"{settings.timeout} {planned.key} {fixed_values}"]
         for seed in problem.seeds:
             if (key := trial_key(settings, seed)) not in by_key:
                 trials.append(by_key.setdefault(key, Trial(seed, key, [])))
@@ -216,22 +240,23 @@ def _cells(
             "algorithm": algorithm.folder,
             "problem": with_budget(problem.folder, study.budget),
         }
-        yield _Cell(folders, settings, trials, tuned_by)
+        yield _PairTrials(folders, settings, trials, tuned_by)
 
 
 class StoredTrials:
-    """Reads, and changes nothing."""
+    """A read-only view of the trials in an output folder, which records what it has read."""
 
     def __init__(self, folder: OutputFolder, wanted_paths: Set[str], keeps_failures: bool) -> None:
         self._keeps_failures = keeps_failures
         self._folder, self._wanted_paths = folder, wanted_paths
-        self._paths: dict[str, list[str]] = defaultdict(list)  # by key, of the files read so far
+        self._paths: dict[str, list[str]] = defaultdict(list)  # of the files read so far, by key
         self.migrations = Migrations(folder.state)
         self.checksums: dict[str, str] = {}  # of the files read so far, by path
-        self.failed: dict[str, StoredTrial] = {}  # likewise
-        self.found: dict[str, FoundTrial] = {}  # likewise
+        self.failed: dict[str, StoredTrial] = {}  # the failed trials read so far, by path
+        self.found: dict[str, FoundTrial] = {}  # all trials read so far, by path
 
     def read(self, path: str) -> StoredTrial | None:
+        """Return the trial at `path` and record it, or return None if it is missing or damaged."""
         try:
             trial = parse_trial(content := read_bytes(path), path)
         except (FileNotFoundError, DamagedTrialError):
@@ -244,6 +269,10 @@ class StoredTrials:
         return trial
 
     def will_do(self, stored: StoredTrial, wanted: Trial, settings: TrialSettings) -> bool:
+        """Return whether the stored trial is a current result for the `wanted` one.
+
+        If an earlier release stored it, it may also be registered for that release's review.
+        """
         failure = stored.get("failure")
         if failure and not (self._keeps_failures and failure["timeout"] == settings.timeout):
             return False
@@ -258,31 +287,38 @@ class StoredTrials:
     def known_fault(
         self, stored: StoredTrial, wanted: Trial, settings: TrialSettings
     ) -> KnownFault | None:
+        """Return the known bug of an earlier release that made the stored trial wrong, or None."""
         has_key = self._has_key(stored, wanted, settings)
         return self.migrations.known_fault(stored, settings, has_key)
 
     def find(self, wanted: Trial, settings: TrialSettings) -> str | None:
-        """The path of such a trial, under any label or set aside. Call it after every `read`."""
+        """Return the path of a current result for `wanted` anywhere in the folder, or None.
+
+        It may be under another label, or among the trials that edits replaced. Call this only after
+        all wanted paths have been passed to `read`.
+        """
         for key in (wanted.key, *self.migrations.other_keys(settings, wanted.seed)):
-            set_aside = self._set_aside.get(self._folder.name_of_key(key), [])
-            for path in [*self._paths.get(key, []), *self._left_over.get(key, []), *set_aside]:
+            replaced = self._replaced_paths.get(self._folder.name_of_key(key), [])
+            for path in [*self._paths.get(key, []), *self._orphaned_paths.get(key, []), *replaced]:
                 if (stored := read_if_whole(path)) and self.will_do(stored, wanted, settings):
                     return path
         return None
 
     def _has_key(self, stored: StoredTrial, wanted: Trial, settings: TrialSettings) -> bool:
+        """Return whether the stored trial has the wanted key, or its equivalent in its release."""
         if stored["key"] == wanted.key:
             return True
         return stored["key"] in self.migrations.release_of(stored).other_keys(settings, wanted.seed)
 
     @cached_property
-    def _left_over(self) -> dict[str, list[str]]:
-        """By key, the trials under labels and seeds that the study no longer has."""
+    def _orphaned_paths(self) -> dict[str, list[str]]:
+        """Return the paths, by key, of trials whose label or seed the study no longer has."""
         paths = defaultdict(list)
         for path, trial in self._folder.trials_other_than(self._wanted_paths):
             paths[trial["key"]].append(path)
         return paths
 
     @cached_property
-    def _set_aside(self) -> dict[str, list[str]]:
+    def _replaced_paths(self) -> dict[str, list[str]]:
+        """Return the paths of the trials that edits replaced, by the file prefix for their key."""
         return self._folder.replaced_by_key()

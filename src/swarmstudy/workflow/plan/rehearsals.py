@@ -1,4 +1,9 @@
-"""Before any trial: see that code from elsewhere can be called, and say how it will be."""
+"""Check, before any trial, that algorithms which are not built in can be called, and how.
+
+Each such algorithm gets a *dummy run*: a short run on a cheap dummy objective, in another process.
+It finds the calling convention (what each argument gets, and the form of the bounds and points),
+which is described to the user. The rule `prepare` and --dry-run both use this module.
+"""
 
 import json
 from collections.abc import Iterator, Sequence
@@ -26,9 +31,10 @@ from swarmstudy.workflow.jobs.trial_process import TrialFailedError, TrialProces
 from swarmstudy.workflow.plan.packs import Pack
 from swarmstudy.workflow.plan.tunings import PlannedTuning
 
-SECONDS = 300  # for one algorithm without a timeout. After that, its jobs try for themselves.
-_IN_REHEARSAL = "This was a short run on a bowl-shaped function, to find how to call the code."
-_BOUNDS = {
+# The limit for the dummy runs of an algorithm without a timeout. Its jobs then make them instead.
+SECONDS = 300
+_DUMMY_RUN_NOTE = "This was a short run on a bowl-shaped function, to find how to call the code."
+_BOUNDS_DESCRIPTIONS = {
     "array": "NumPy arrays",
     "list": "lists",
     "row": "rows",
@@ -40,50 +46,53 @@ _BOUNDS = {
 
 
 class Due(NamedTuple):
+    """An algorithm and a problem on which it is about to run, with the settings."""
+
     algorithm: str
     problem: str
     settings: TrialSettings
 
 
 class Rehearsed(NamedTuple):
+    """The outcome of the dummy run for one algorithm and problem."""
+
     algorithm: str
     problem: str
-    call: str | None  # None if it is called as the manual's own are, or has failed
+    call: str | None  # how it is called; None if in the standard way, or if it failed
     failure: str | None
 
 
-def rehearse(due: list[Due], folder: Path, is_patient: bool) -> list[str]:
-    """Returns the lines to say. What is found stays in the folder, for the jobs.
+def rehearse(due: list[Due], folder: Path, tries_other_seeds: bool) -> list[str]:
+    """Make the dummy runs, and return the lines to print on how each algorithm is called.
 
-    If `is_patient`, code that fails is tried with other seeds before it is refused.
+    Raise an error if any algorithm fails. With `tries_other_seeds`, failing code is first retried
+    with other seeds. The results are cached in `folder`, for the jobs to reuse.
     """
     _check_matlab_code(due)
     by_code: dict[Code, list[Due]] = {}
-    for each in due:
-        kind, given = kind_of(each.settings.algorithm.type), each.settings.algorithm.parameters
-        if kind.needs_rehearsal(given):
-            by_code.setdefault(kind.code, []).append(each)
-    found: list[Rehearsed] = []
-    for cells in by_code.values():
-        has_timeout = all(each.settings.timeout for each in cells)
-        names = listed((each.algorithm for each in cells), FEW_NAMES)
+    for pair in due:
+        kind, parameters = kind_of(pair.settings.algorithm.type), pair.settings.algorithm.parameters
+        if kind.needs_rehearsal(parameters):
+            by_code.setdefault(kind.code, []).append(pair)
+    outcomes: list[Rehearsed] = []
+    for pairs in by_code.values():
+        has_timeout = all(pair.settings.timeout for pair in pairs)
+        names = listed((pair.algorithm for pair in pairs), FEW_NAMES)
         advice = "" if has_timeout else TIMEOUT_ADVICE
         with suppress(CallError), waiting_for(f"the dummy run of {names}", advice):
-            work = partial(supervise, _rehearse_one_code, cells, folder, is_patient)
-            found += call_in_process(work, seconds=None if has_timeout else SECONDS)
-    if failed := [each for each in found if each.failure]:
-        lines = (
-            f"{each.algorithm} cannot run on {each.problem}: {each.failure}" for each in failed
-        )
+            work = partial(supervise, _dummy_runs_of_code, pairs, folder, tries_other_seeds)
+            outcomes += call_in_process(work, seconds=None if has_timeout else SECONDS)
+    if failed := [outcome for outcome in outcomes if outcome.failure]:
+        lines = (f"{run.algorithm} cannot run on {run.problem}: {run.failure}" for run in failed)
         raise SwarmstudyError("\n\n".join(lines))
-    return list(_calls(found))
+    return list(_call_lines(outcomes))
 
 
 def _check_matlab_code(due: list[Due]) -> None:
-    """Check that the interpreter answers, and can read each problem's files."""
-    problems = {tuple(each.settings.problem.codes): each.settings.problem for each in due}
+    """Raise an error unless each MATLAB or Octave in use starts and reads the problems' files."""
+    problems = {tuple(pair.settings.problem.codes): pair.settings.problem for pair in due}
     try:
-        for name in {name for each in due for name in each.settings.interpreters}:
+        for name in {name for pair in due for name in pair.settings.interpreters}:
             with waiting_for(f"{interpreter.NAMES[name]}, which has not answered yet"):
                 interpreter.take(name).keep()
         for problem in filter(matlab_function.keys_by_file, problems.values()):
@@ -93,52 +102,64 @@ def _check_matlab_code(due: list[Due]) -> None:
         interpreter.close_idle()
 
 
-def _rehearse_one_code(cells: list[Due], folder: Path, is_patient: bool) -> list[Rehearsed]:
-    """Rehearse up to the first failure. Code that cannot run here may yet run on a cluster."""
+def _dummy_runs_of_code(pairs: list[Due], folder: Path, tries_other_seeds: bool) -> list[Rehearsed]:
+    """Make the dummy runs of pairs that share one algorithm's code, and return the outcomes.
+
+    At the first failure, return only that outcome. If the code cannot be loaded or crashes, return
+    none, since code that cannot run on this machine may yet run on a cluster.
+    """
     folder.mkdir(parents=True, exist_ok=True)
-    log, found = folder.absolute() / "rehearsal.log", list[Rehearsed]()
-    load = partial(load_for_trying, cells[0].settings.algorithm, folder.absolute())
-    with output_to(log), TrialProcess(load, cells[0].settings, log) as process:
+    log, outcomes = folder.absolute() / "rehearsal.log", list[Rehearsed]()
+    load = partial(load_for_trying, pairs[0].settings.algorithm, folder.absolute())
+    with output_to(log), TrialProcess(load, pairs[0].settings, log) as process:
         try:
             process.start()
         except TrialFailedError:
             return []
-        for algorithm, problem, settings in cells:
-            is_first = all(each.algorithm != algorithm for each in found)
+        for algorithm, problem, settings in pairs:
+            is_first = all(outcome.algorithm != algorithm for outcome in outcomes)
             try:
-                work = partial(_rehearse_one, settings, is_first)
-                call = process.rehearse(settings, work, is_patient)
+                work = partial(_dummy_run, settings, is_first)
+                call = process.rehearse(settings, work, tries_other_seeds)
             except TrialFailedError as error:
                 failure = error.failure
                 if failure.cause == "crash":
                     return []
-                if failure.cause == "timeout":  # its point is one of the dummy objective
-                    failure = replace(failure, point=_IN_REHEARSAL)
+                if failure.cause == "timeout":  # a point on the dummy objective would mislead
+                    failure = replace(failure, point=_DUMMY_RUN_NOTE)
                 return [Rehearsed(algorithm, problem, None, str(failure))]
-            found.append(Rehearsed(algorithm, problem, call, None))
-    return found
+            outcomes.append(Rehearsed(algorithm, problem, call, None))
+    return outcomes
 
 
 def load_for_trying(algorithm: AlgorithmSettings, folder: Path) -> None:
-    """Load the algorithm. What its rehearsals find is kept in the folder."""
+    """Import the algorithm's code, and have the results of its dummy runs cached in `folder`."""
     loading.watch_imports()
-    with suppress(SwarmstudyError):  # the rehearsal meets this fault again, and reports it
+    with suppress(SwarmstudyError):  # the dummy run meets the same error, and reports it
         kind_of(algorithm.type).import_code(algorithm.parameters)
     dummy_objective.share_between_jobs(folder)
 
 
-def _rehearse_one(settings: TrialSettings, fits_count: bool, _: None) -> str | None:
-    """Return how the code is called. One problem is enough to refuse a wrong `fit_budget`."""
-    called = as_called(settings)
-    if fits_count:
-        with_fitted_count(called)
-    return _described(called.algorithm)
+def _dummy_run(settings: TrialSettings, checks_fit_budget: bool, _: None) -> str | None:
+    """Find the algorithm's calling convention, and return `_describe_call` of it.
+
+    With `checks_fit_budget`, also fit to the budget any parameter that is set to `fit_budget`,
+    which raises an error if that is impossible. One problem per algorithm is enough for this check.
+    The last argument is passed by `TrialProcess.call`, and is not needed.
+    """
+    resolved = as_called(settings)
+    if checks_fit_budget:
+        with_fitted_count(resolved)
+    return _describe_call(resolved.algorithm)
 
 
 def due_in(packs: Sequence[Pack], tunings: Sequence[PlannedTuning]) -> list[Due]:
-    """A tuned algorithm's values are not known yet, so its tuning stands for it."""
+    """Return the algorithm-problem pairs that these jobs run.
+
+    A tuned algorithm's parameters are not known yet, so the pairs of its tuning are used instead.
+    """
     return [
-        *(Due(p.algorithm, p.problem, p.settings) for p in packs if not p.tuned_by),
+        *(Due(pack.algorithm, pack.problem, pack.settings) for pack in packs if not pack.tuned_by),
         *(
             Due(planned.algorithm, "the problems of its tuning", problem.settings)
             for planned in tunings
@@ -147,41 +168,49 @@ def due_in(packs: Sequence[Pack], tunings: Sequence[PlannedTuning]) -> list[Due]
     ]
 
 
-def _described(way: AlgorithmSettings) -> str | None:
-    """Return how the code is called, unless that is just as the manual's own algorithms are."""
-    kind = kind_of(way.type)
-    overrides = kind.overrides(way.parameters)
-    if way.form is None and not overrides:
+def _describe_call(algorithm: AlgorithmSettings) -> str | None:
+    """Return sentences on how the code is called, or None if it takes the standard `problem`.
+
+    They include any overrides: values in the user's code that the study file replaces.
+    """
+    kind = kind_of(algorithm.type)
+    overrides = kind.overrides(algorithm.parameters)
+    if algorithm.form is None and not overrides:
         return None
     arguments = ", ".join(
         f"{name}={value if isinstance(value, str) else json.dumps(value)}"
-        for name, value in way.parameters.items()
+        for name, value in algorithm.parameters.items()
     )
-    facts = [f"{kind.called_name()}({arguments})."]
+    sentences = [f"{kind.called_name()}({arguments})."]
     if overrides:
-        facts.append(where_set(overrides))
-        facts += [
-            f"The code gives {each.name} another value at {each.place}, which stays."
-            for each in kind.code_names().assigned_again(overrides)
+        sentences.append(where_set(overrides))
+        sentences += [
+            f"The code gives {assignment.name} another value at {assignment.place}, which stays."
+            for assignment in kind.code_names().assigned_again(overrides)
         ]
-    if way.form and takes_bounds(way.parameters):
-        facts.append(f"It takes its bounds as {_BOUNDS[way.form.bounds]}.")
-    elif way.form and START not in asks_in(way.parameters):
-        facts.append("No argument gets the problem's bounds.")
-    if way.form and way.form.misses_box:
-        facts.append("Its first points neither follow the bounds nor fill them.")
-    if way.form and way.form.points == "columns":
-        facts.append("It gives its points as columns.")
-    if seeding := kind.ignored_seeding(way.parameters):
-        facts.append(f"Its own seeding is ignored ({'; '.join(seeding)}).")
-    return " ".join(facts + kind.remarks(way.parameters))
+    if algorithm.form and takes_bounds(algorithm.parameters):
+        sentences.append(f"It takes its bounds as {_BOUNDS_DESCRIPTIONS[algorithm.form.bounds]}.")
+    elif algorithm.form and START not in asks_in(algorithm.parameters):
+        sentences.append("No argument gets the problem's bounds.")
+    if algorithm.form and algorithm.form.misses_box:
+        sentences.append("Its first points neither follow the bounds nor fill them.")
+    if algorithm.form and algorithm.form.points == "columns":
+        sentences.append("It gives its points as columns.")
+    if seeding := kind.ignored_seeding(algorithm.parameters):
+        sentences.append(f"Its own seeding is ignored ({'; '.join(seeding)}).")
+    return " ".join(sentences + kind.remarks(algorithm.parameters))
 
 
-def _calls(found: list[Rehearsed]) -> Iterator[str]:
+def _call_lines(outcomes: list[Rehearsed]) -> Iterator[str]:
+    """Yield a line for each way of calling each algorithm, naming the problems if ways differ."""
     by_algorithm: dict[str, dict[str | None, list[str]]] = {}
-    for algorithm, problem, call, _ in found:
+    for algorithm, problem, call, _ in outcomes:
         by_algorithm.setdefault(algorithm, {}).setdefault(call, []).append(problem)
-    for algorithm, calls in by_algorithm.items():
-        for call in filter(None, calls):
-            where = f" on {listed(calls[call], FEW_NAMES)}" if len(calls) > 1 else ""
+    for algorithm, problems_by_call in by_algorithm.items():
+        for call in filter(None, problems_by_call):
+            where = (
+                f" on {listed(problems_by_call[call], FEW_NAMES)}"
+                if len(problems_by_call) > 1
+                else ""
+            )
             yield f"{algorithm} is called{where} as {call}"

@@ -1,8 +1,11 @@
-"""Which tunings a study has, which are still to do, and what the finished ones chose.
+"""Plan a study's tunings, and read the parameter values that the finished ones chose.
 
-A tuning's file is named by its key, so it is found again after a label is changed or an edit is
-undone. A tuned trial is stored under the ordinary key of the values that it ran with. It is current
-only if its tuning is finished and has chosen those values, and otherwise it is due.
+A tuning is a search for an algorithm's parameters, and its history is a file with the runs made so
+far. The file is named by the tuning's key (a hash of its settings and code), so it is found again
+after a label is changed or an edit is undone.
+
+A trial of a tuned algorithm is stored under the ordinary key of the values that it ran with. It is
+current only if its tuning is finished and chose those values. Otherwise it must be computed.
 """
 
 from dataclasses import dataclass, replace
@@ -26,82 +29,97 @@ TUNING_NAME = "tune_{algorithm}"
 
 @dataclass(frozen=True)
 class PlannedTuning:
-    name: str  # of its marker, its job file and its log
+    """A tuning, and how far it had got when the plan was made."""
+
+    name: str  # the job's name, which is also that of its log and other files
     algorithm: str
     tuning: Tuning
     key: str
-    path: str
-    done: int  # of its runs
-    due: bool
+    path: str  # of the history file
+    done: int  # the number of finished runs
+    due: bool  # whether it has yet to choose its values
 
     @property
     def plugins(self) -> list[Plugin]:
+        """Return the references to the user's Python code that the tuning uses."""
         return self.tuning.plugins
 
     def position(self) -> int:
-        """How many of its runs are done now."""
+        """Read the history file, and return how many runs are finished now."""
         return read_history(self.tuning, Path(self.path)).position
 
     def runs_left(self, is_forced: bool) -> int:
-        """Return how many runs are left. It starts over if it is forced, or if all failed."""
+        """Return how many runs the job will make: all of them if it is forced or all had failed."""
         left = self.tuning.runs - self.done
         return self.tuning.runs if is_forced or not left else left
 
 
 @dataclass(frozen=True)
 class TunedBy:
-    """Where a pack of a tuned algorithm gets its values."""
+    """The tuning from which the trials of a tuned algorithm get their parameter values."""
 
     planned: PlannedTuning
-    # Not the pack's own settings, which have what the tuning chose before, if it is done again.
+    # The settings before tuning. The trials' planned settings cannot serve: if the tuning is
+    # repeated, they hold the values that it chose last time.
     untuned: Tunable
 
-    def settings(self, home: Path) -> TrialSettings | None:
-        """Read in the job, since the tuning may have run after the plan was made."""
-        values = read_history(self.planned.tuning, home / self.planned.path).chosen_values()
+    def settings(self, working_dir: Path) -> TrialSettings | None:
+        """Return the settings with the chosen values, or None if the tuning is unfinished.
+
+        The history is read at each call, since the tuning may have run after the plan was made. Its
+        path is relative to `working_dir`.
+        """
+        values = read_history(self.planned.tuning, working_dir / self.planned.path).chosen_values()
         return None if values is None else self.untuned.with_values(values)
 
 
-PlannedTunings = dict[tuple[str, int | None], PlannedTuning]  # by tuned label and listed budget
+PlannedTunings = dict[tuple[str, int | None], PlannedTuning]  # by (tuned label, budget)
 
 
-def _folder(study: Study) -> Path:
+def _history_folder(study: Study) -> Path:
     return OutputFolder(study.output).state / "tunings"
 
 
-def _file(study: Study, tuned: Tuned) -> Path:
-    """The one that it has, or else the one that it is to get."""
-    today = _folder(study) / f"{tuned.key}.jsonl"
-    if today.exists():
-        return today
-    earlier = (today.with_stem(key) for key in earlier_tuning_keys(tuned.tuning))
-    return next(filter(Path.exists, earlier), today)
+def _history_file(study: Study, tuned: Tuned) -> Path:
+    """Return the tuning's history file, which need not exist yet.
+
+    An existing file that is named by an earlier release's key is used if there is no other.
+    """
+    file = _history_folder(study) / f"{tuned.key}.jsonl"
+    if file.exists():
+        return file
+    earlier_files = (file.with_stem(key) for key in earlier_tuning_keys(tuned.tuning))
+    return next(filter(Path.exists, earlier_files), file)
 
 
 def with_histories(study: Study) -> Study:
-    """The study with what its tunings have done, and with the values that finished ones chose."""
-    return for_each_budget(study, _with_histories)
+    """Return the study with its tunings' histories, and the values that finished ones chose."""
+    return for_each_budget(study, _one_budget_with_histories)
 
 
-def _with_histories(study: Study) -> Study:
+def _one_budget_with_histories(study: Study) -> Study:
+    """Do the work of `with_histories` for a study of one budget."""
     settings, tunings = dict(study.settings), {}
     for label, tuned in study.tunings.items():
-        history = read_history(tuned.tuning, _file(study, tuned))
+        history = read_history(tuned.tuning, _history_file(study, tuned))
         tunings[label] = replace(tuned, history=history)
         if (values := history.chosen_values()) is not None:
-            for problem, given in tuned.given.items():
-                untuned = Tunable(study.settings[tuned.original, problem], given)
+            for problem, fixed_values in tuned.given.items():
+                untuned = Tunable(study.settings[tuned.original, problem], fixed_values)
                 settings[label, problem] = untuned.with_values(values)
     return replace(study, settings=settings, tunings=tunings) if tunings else study
 
 
 def plan_tunings(study: Study) -> PlannedTunings:
-    """Plan the tunings of a study `with_histories`, at each budget. Equal entries share one."""
+    """Return the planned tunings, for a study that `with_histories` returned.
+
+    Tunings with the same key share one `PlannedTuning`, so that they run only once.
+    """
     by_key: dict[str, PlannedTuning] = {}
     tunings = {
-        (label, each.budget): tuned
-        for each in study.each_budget
-        for label, tuned in each.tunings.items()
+        (label, budget_study.budget): tuned
+        for budget_study in study.each_budget
+        for label, tuned in budget_study.tunings.items()
     }
     for (_, budget), tuned in tunings.items():
         if tuned.key not in by_key:
@@ -111,21 +129,29 @@ def plan_tunings(study: Study) -> PlannedTunings:
                 tuned.original,
                 tuned.tuning,
                 tuned.key,
-                path=_file(study, tuned).as_posix(),
+                path=_history_file(study, tuned).as_posix(),
                 done=tuned.history.position,
                 due=tuned.history.chosen() is None,
             )
-    return {place: by_key[tuned.key] for place, tuned in tunings.items()}
+    return {label_and_budget: by_key[tuned.key] for label_and_budget, tuned in tunings.items()}
 
 
 def forget_other_tunings(study: Study) -> None:
-    current = {_file(study, tuned) for each in study.each_budget for tuned in each.tunings.values()}
-    for file in set(_folder(study).glob("*.jsonl")) - current:
+    """Delete the history files of all tunings that the study does not have."""
+    current = {
+        _history_file(study, tuned)
+        for budget_study in study.each_budget
+        for tuned in budget_study.tunings.values()
+    }
+    for file in set(_history_folder(study).glob("*.jsonl")) - current:
         file.unlink()
 
 
 def check_tuned_trials(study: Study) -> None:
-    """The last guard against a report that shows one tuning's values and another's trials."""
+    """Raise an error unless every tuned trial ran with the values that its tuning chose.
+
+    This is the last guard against a report that shows one tuning's values and another's trials.
+    """
     migrations = Migrations(OutputFolder(study.output).state)
     for algorithm in study.algorithms:
         if tuned := study.tunings.get(algorithm.label):
