@@ -23,13 +23,15 @@ def main() -> None:
         print("This CPU has AVX-512, but our code is compiled for AVX2 alone.")
         os.environ.update(without_avx512())
     from benchmarks import cec, other_languages, own_code, sections
-    from swarmstudy.native.library import cpu
+    from swarmstudy.native.library import target_cpu
 
     known = sections.SECTIONS | own_code.SECTIONS | other_languages.SECTIONS | cec.SECTIONS
     if unknown := set(arguments.sections) - set(known):
         sys.exit(f"no section {', '.join(unknown)}; there are {', '.join(known)}")
     peers = ("numba", "pygmo", "scipy", "pymoo", "cma", "niapy", "minionpy")
-    print(f"Compiled for {cpu()[0]};", ", ".join(f"{peer} {version(peer)}" for peer in peers))
+    print(
+        f"Compiled for {target_cpu()[0]};", ", ".join(f"{peer} {version(peer)}" for peer in peers)
+    )
     print("Times are per evaluation. Pairs of figures are ours / theirs.")
     for name in arguments.sections or known:
         known[name]()

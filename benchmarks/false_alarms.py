@@ -14,8 +14,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from swarmstudy.analysis.replication.verdicts import replicate
-from swarmstudy.study.gathering import gather
+from swarmstudy.analysis.replication.verdicts import replication_table
+from swarmstudy.study.build_runs import runs_from_trials
 from swarmstudy.study.model import Study
 from swarmstudy.study.runs import AllRuns, Floats
 from swarmstudy.study_file.reader import load_study
@@ -64,7 +64,10 @@ def our_runs(study: Study, rng: np.random.Generator, runs: int) -> AllRuns:
         }
 
     drawn = {p: enumerate(SHAPES[p.label](rng, runs)) for p in study.problems}
-    return {("DE", p.label): gather(p, [trial(*run) for run in each]) for p, each in drawn.items()}
+    return {
+        ("DE", p.label): runs_from_trials(p, [trial(*run) for run in each])
+        for p, each in drawn.items()
+    }
 
 
 def their_table(rng: np.random.Generator, runs: int, columns: tuple[str, ...]) -> str:
@@ -81,7 +84,7 @@ def share_of_alarms(paper: Path, columns: tuple[str, ...], runs: int, replicatio
     study, rng, alarms = study_of(paper), np.random.default_rng(runs), 0
     for _ in range(replications):
         paper.write_text(their_table(rng, runs, columns))
-        verdicts = replicate(study, our_runs(study, rng, runs), NO_COMPARISONS)["verdict"]
+        verdicts = replication_table(study, our_runs(study, rng, runs), NO_COMPARISONS)["verdict"]
         alarms += bool((verdicts == "differs").any())
     return alarms / replications
 

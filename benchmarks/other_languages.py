@@ -14,7 +14,7 @@ from swarmstudy.study_file.reader import load_study
 from swarmstudy.system.portable import cpu_seconds
 from swarmstudy.trial.child.matlab import interpreter
 from swarmstudy.trial.runner.run_search import run_search
-from swarmstudy.trial.runner.run_trial import ready_to_run
+from swarmstudy.trial.runner.run_trial import resolve_settings
 
 EXAMPLE = Path(__file__).parents[1] / "examples" / "c_algorithm" / "search.c"
 ONE_POINT_IN_C = """
@@ -48,7 +48,7 @@ def _timed(folder: Path, entry: str, function: str, evaluations: int) -> tuple[f
         f"seeds: 1\nstop: {{evaluations: {evaluations}}}\nalgorithms: {{A: {entry}}}\n"
         f"problems: {{p: {{function: {function}, dimensions: 30, bounds: [-5, 5]}}}}\n"
     )
-    settings = ready_to_run(load_study(folder / "study.yaml").settings["A", "p"])
+    settings = resolve_settings(load_study(folder / "study.yaml").settings["A", "p"])
     times = []
     for seed in range(7):
         before = cpu_seconds(), time.perf_counter()

@@ -11,13 +11,12 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from swarmstudy.study_file.named_code import Surroundings, check_imports, find_algorithm
-from swarmstudy.study_file.schema import CallSection, StopSection
-from swarmstudy.study_file.sections.algorithms.fair_terms import check_fair_terms
-from swarmstudy.study_file.sections.algorithms.parameters import signature_of
+from swarmstudy.study_file.named_code import CodeContext, check_imports, find_algorithm
+from swarmstudy.study_file.schema import CallSection, StopSection, parse_section
+from swarmstudy.study_file.sections.algorithms.fair_terms import check_problem_suits_algorithm
+from swarmstudy.study_file.sections.algorithms.parameters import parameter_checker
 from swarmstudy.study_file.sections.problems.expansion import ProblemReader
-from swarmstudy.study_file.sections.problems.notices import notices_on
-from swarmstudy.study_file.validation import parse
+from swarmstudy.study_file.sections.problems.notices import problem_notices
 from swarmstudy.text import limits
 from swarmstudy.text.faults import Faults
 from swarmstudy.trial.child.matlab import interpreter
@@ -144,9 +143,9 @@ def optimize(
     True
     """
     loading.forget_edited()
-    faults, surroundings = Faults(), Surroundings(Path.cwd())
+    faults, surroundings = Faults(), CodeContext(Path.cwd())
     call_arguments = {"seed": seed, "parameters": parameters, "dimensions": dimensions}
-    call = parse(CallSection, _to_builtin_types(call_arguments), (), faults)
+    call = parse_section(CallSection, _to_builtin_types(call_arguments), (), faults)
     problem_arguments = {
         "function": function,
         "dimensions": call.dimensions,
@@ -177,18 +176,18 @@ def optimize(
     code = find_algorithm(algorithm, surroundings, ("algorithm",), faults)
     if code is None:
         raise faults.error()
-    signature = signature_of(code, limits.MEMORY_MB, faults)
-    parameter_values = signature.read(call.parameters or {}, ("parameters",))
+    signature = parameter_checker(code, limits.MEMORY_MB, faults)
+    parameter_values = signature.check_all(call.parameters or {}, ("parameters",))
     faults.raise_if_any()
     problem = problems[0].problem
     algorithm_settings = signature.resolve(
         parameter_values, problem.settings.dimensions, ("parameters",)
     )
     trial = TrialSettings(algorithm_settings, problem.settings, problem.stop, data=problems[0].data)
-    check_fair_terms(trial, problem.label, ("algorithm",), faults)
+    check_problem_suits_algorithm(trial, problem.label, ("algorithm",), faults)
     check_imports(trial.plugins, ("algorithm",), faults)
     faults.raise_if_any()
-    for notice in notices_on(problem):
+    for notice in problem_notices(problem):
         warnings.warn(notice, stacklevel=2)
     try:
         return Outcome(run_trial(trial, call.seed))

@@ -12,17 +12,17 @@ from swarmstudy import algorithms, functions, rivals
 from swarmstudy.functions import classic
 from swarmstudy.functions.definition import Function
 from swarmstudy.study_file.sections.algorithms.libraries import library_of
-from swarmstudy.study_file.sections.problems.expansion import described_sizes
+from swarmstudy.study_file.sections.problems.expansion import describe_sizes
 from swarmstudy.study_file.sections.problems.space import default_box
 from swarmstudy.system.errors import SwarmstudyError
-from swarmstudy.text.faults import unknown_name
-from swarmstudy.text.spelling import as_name
+from swarmstudy.text.faults import unknown_name_message
+from swarmstudy.text.spelling import match_name
 from swarmstudy.trial.settings import FIT_BUDGET
 
 WIDTH = 100  # of the output, in characters
 
 
-def describe() -> str:
+def describe_all() -> str:
     """Return the overview of all algorithms, libraries, functions, design problems and suites."""
     lines = ["ALGORITHMS, as in {type: de, F: 0.5}, with their parameters' defaults"]
     for name in algorithms.names():
@@ -58,9 +58,9 @@ def describe_one(typed_name: str) -> str:
     """
     if library := library_of(f"{typed_name}."):
         return _describe_library(library)
-    if name := as_name(typed_name, functions.all_names()):
+    if name := match_name(typed_name, functions.all_names()):
         return "\n".join(_function_lines(functions.lookup(name)))
-    if suite := as_name(typed_name, functions.SUITES):
+    if suite := match_name(typed_name, functions.SUITES):
         members = map(functions.lookup, functions.SUITES[suite])
         return "\n\n".join("\n".join(_function_lines(member)) for member in members)
     known_names = [
@@ -69,7 +69,9 @@ def describe_one(typed_name: str) -> str:
         *functions.names(),
         *functions.SUITES["engineering"],
     ]
-    raise SwarmstudyError(f"{unknown_name('library, suite or function', typed_name, known_names)}.")
+    raise SwarmstudyError(
+        f"{unknown_name_message('library, suite or function', typed_name, known_names)}."
+    )
 
 
 def _describe_library(library: str) -> str:
@@ -85,7 +87,7 @@ def _describe_library(library: str) -> str:
     for name in adapter.names():
         parameters = []
         for key, default in adapter.defaults(name).items():
-            value = FIT_BUDGET if key == adapter.LIBRARY.schedule else default
+            value = FIT_BUDGET if key == adapter.LIBRARY.schedule_parameter else default
             parameters.append(key if value is None else f"{key}={json.dumps(value)}")
         text = ", ".join(parameters).replace('"', "") or "no parameters"
         lines += _two_columns(f"{library}.{name}", text, 34)
@@ -159,11 +161,11 @@ def _function_lines(function: Function) -> Iterator[str]:
     size = function.dimensions[0]
     facts = {
         "maximises" if function.maximize else "minimises": function.formula,
-        "dimensions": described_sizes(function.dimensions),
+        "dimensions": describe_sizes(function.dimensions),
         "bounds": "" if function.variables else _bounds_text(function),
         "group": function.group,
         "constraints": sum(function.constraint_counts),
-        "optimum": "that of each instance" if function.instances else "unknown",
+        "optimum": "that of each instance" if function.has_instances else "unknown",
     }
     if function.optimum:
         depends_on_size = len({function.optimum(d) for d in function.dimensions[:2]}) > 1
@@ -186,7 +188,7 @@ def _function_lines(function: Function) -> Iterator[str]:
 def _suite_lines(name: str, members: Sequence[str]) -> Iterator[str]:
     """Yield the lines that summarise a suite, and name any package that it needs installed."""
     first = functions.lookup(members[0])
-    text = f"{members[0]} to {members[-1]}; dimensions: {described_sizes(first.dimensions)}"
+    text = f"{members[0]} to {members[-1]}; dimensions: {describe_sizes(first.dimensions)}"
     if name == "classic":
         text += f" up to f{classic.LAST_SCALABLE}, by default {classic.USUAL_DIMENSIONS}"
         text += "; the others have one size each"

@@ -18,9 +18,9 @@ import platformdirs
 
 from swarmstudy import __version__
 from swarmstudy.storage.files import checksum, write_atomically
-from swarmstudy.system.errors import SwarmstudyError, errors_as_messages
+from swarmstudy.system.errors import SwarmstudyError, exit_on_user_error
 from swarmstudy.system.output import prepare_streams
-from swarmstudy.system.portable import own_descendants
+from swarmstudy.system.portable import track_descendants
 from swarmstudy.system.processes import GC_THRESHOLD
 from swarmstudy.workflow import scripts, shipped
 from swarmstudy.workflow import snakemake_internals as internals
@@ -50,7 +50,7 @@ def main(argv: Sequence[str] | None = None) -> None:
     """
     gc.set_threshold(GC_THRESHOLD)
     prepare_streams()
-    own_descendants(is_worker=False)
+    track_descendants(is_worker=False)
     parser = _build_parser()
     arguments, misplaced = parser.parse_known_args(argv)
     if misplaced:
@@ -60,7 +60,7 @@ def main(argv: Sequence[str] | None = None) -> None:
             else ""
         )
         parser.error(f"unrecognized arguments: {' '.join(misplaced)}{hint}")
-    with errors_as_messages():
+    with exit_on_user_error():
         if arguments.command == "run":
             _run(_find_study(arguments.study), arguments.options)
         elif arguments.command == "diff":
@@ -327,4 +327,4 @@ def _list(name: str | None) -> None:
     """Print all algorithms and functions, or the details of one library, suite or function."""
     from swarmstudy import catalogue
 
-    print(catalogue.describe() if name is None else catalogue.describe_one(name), flush=True)
+    print(catalogue.describe_all() if name is None else catalogue.describe_one(name), flush=True)

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from swarmstudy import functions
-from swarmstudy.study_file.named_code import Surroundings, find_function, names_matlab_file
+from swarmstudy.study_file.named_code import CodeContext, find_function, names_matlab_file
 from swarmstudy.study_file.schema import StopSection
 from swarmstudy.study_file.sections.problems.expansion import ProblemReader
 from swarmstudy.text.faults import Faults, StudyError
@@ -69,7 +69,7 @@ def evaluate(function: str, x: ArrayLike, *, instance: int | None = None) -> Eva
     evaluated = evaluate_points(problem, point)
     g, h = evaluated.inequalities[0].tolist(), evaluated.equalities[0].tolist()
     clipped = np.clip(point, problem.lower, problem.upper)
-    nearest = AllowedValues.of(problem).rounded(clipped[None])[0]
+    nearest = AllowedValues.from_problem(problem).rounded(clipped[None])[0]
     violation = float(evaluated.violations(problem.tolerance)[0] + np.abs(point - nearest).sum())
     broken = [
         *(
@@ -88,7 +88,7 @@ def evaluate(function: str, x: ArrayLike, *, instance: int | None = None) -> Eva
 
 def _built_in_problem(function: str, dimensions: int, instance: int | None) -> ProblemSettings:
     """Return the settings of the named built-in problem, or raise StudyError if invalid."""
-    faults, surroundings = Faults(), Surroundings(Path.cwd())
+    faults, surroundings = Faults(), CodeContext(Path.cwd())
     if not isinstance(function, str) or ":" in function or names_matlab_file(function):
         faults.refuse(("function",), function, "the name of a built-in function")
     elif isinstance(name := find_function(function, surroundings, ("function",), faults), str):

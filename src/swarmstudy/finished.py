@@ -16,10 +16,10 @@ from typing import Any
 import pandas as pd
 
 from swarmstudy.analysis.csv_files import read_table
-from swarmstudy.study.model import with_budget
+from swarmstudy.study.model import name_with_budget
 from swarmstudy.study.stages import main_budget_in
 from swarmstudy.text.labels import folder_name
-from swarmstudy.workflow.markers import changed_files, receipt_file
+from swarmstudy.workflow.markers import changed_files, manifest_file
 
 _CONVERGENCE_COLUMNS = ["algorithm", "problem", "seed", "evaluations", "best_value", "error"]
 
@@ -87,7 +87,7 @@ class FinishedStudy(Tables):
         keys = computed_trials[["algorithm", "problem", "seed", "best_value"]]
         budget = main_budget_in(self._output)
         for algorithm, problem, seed, best_value in keys.itertuples(index=False):
-            name = with_budget(folder_name(problem), budget)
+            name = name_with_budget(folder_name(problem), budget)
             folder = self._output / "trials" / folder_name(algorithm) / name
             steps = _read_improvements(folder / f"{seed}.json", best_value)
             rows += [(algorithm, problem, seed, *step) for step in steps]
@@ -137,7 +137,7 @@ def load(output: str | os.PathLike[str]) -> FinishedStudy:
             f"found no tables/trials.csv in {folder}; "
             "give the output folder of a study whose run has finished"
         )
-    if receipt_file(folder, "aggregate").exists():  # absent before release 0.4.0
+    if manifest_file(folder, "aggregate").exists():  # absent before release 0.4.0
         changed = [*changed_files(folder, "aggregate"), *changed_files(folder, "test")]
         if changed:
             message = (

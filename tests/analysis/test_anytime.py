@@ -6,7 +6,7 @@ import pytest
 from support.results import found, made_up
 
 from swarmstudy.analysis.analyse import analyse
-from swarmstudy.study.gathering import gather
+from swarmstudy.study.build_runs import runs_from_trials
 from swarmstudy.trial.runner.run_trial import run_trial
 from swarmstudy.trial.settings import AlgorithmSettings, TrialSettings
 
@@ -58,12 +58,14 @@ def test_a_trace_gives_what_every_evaluation_would(sign):
     problem = study.problems[0]
     algorithm = AlgorithmSettings(contracting)
     settings = TrialSettings(algorithm, replace(problem.settings, function=objective), problem.stop)
-    runs = gather(problem, [run_trial(settings, 0)])
+    runs = runs_from_trials(problem, [run_trial(settings, 0)])
 
     errors = np.minimum.accumulate(sign * np.array(values) - 7)
     assert runs.checkpoint_losses[0].tolist() == errors[runs.checkpoints - 1].tolist()
     targets = np.logspace(2, -8, 51)
-    assert runs.hits[0].tolist() == [np.argmax(errors <= target) + 1 for target in targets]
+    assert runs.evaluations_to_targets[0].tolist() == [
+        np.argmax(errors <= target) + 1 for target in targets
+    ]
 
 
 def contracting(problem, rng):

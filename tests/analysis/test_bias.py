@@ -6,7 +6,7 @@ from scipy import stats
 from support.results import invented, really_run
 
 from swarmstudy.analysis.analyse import analyse
-from swarmstudy.report.answer import answer, as_text
+from swarmstudy.report.answer import answer_as_text, build_answer
 
 SPHERE = {"sphere": {"function": "sphere", "dimensions": 2}}
 
@@ -27,7 +27,7 @@ def test_one_unlucky_run_is_no_bias(tmp_path):
     study, findings = audited(tmp_path, [0.0] * 20, [0.0] * 19 + [1.0])
     row = findings.tables["bias"].iloc[0]
     assert (row["ratio"], row["biased"]) == (pytest.approx(1 / 20 / 1e-8), False)
-    assert "that may be chance" in as_text(answer(study, findings))
+    assert "that may be chance" in answer_as_text(build_answer(study, findings))
 
 
 def test_errors_are_floored_at_the_stop_target(tmp_path):
@@ -60,7 +60,7 @@ def test_it_names_the_problems_used_and_skipped(tmp_path):
     study = replace(study, problems=(*study.problems[:2], beaten))
     findings = analyse(study, findings.runs)
     assert findings.tables["bias"]["problems"].tolist() == [1]
-    assert answer(study, findings).remarks[-1] == (
+    assert build_answer(study, findings).remarks[-1] == (
         "The audit used sphere, and skipped schwefel (no central optimum to move); "
         "rastrigin (optimum unknown)."
     )

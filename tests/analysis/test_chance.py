@@ -13,8 +13,8 @@ from support.trials import Spy
 from swarmstudy import optimize
 from swarmstudy.analysis.analyse import analyse
 from swarmstudy.analysis.tables.trials import trials_table
-from swarmstudy.report.answer import answer, as_text
-from swarmstudy.report.methods.paragraph import paragraph
+from swarmstudy.report.answer import answer_as_text, build_answer
+from swarmstudy.report.methods import methods_paragraph
 from swarmstudy.workflow.jobs.own_code_checks import check_own_code
 
 CODE = """
@@ -60,7 +60,7 @@ def examined(
     )
     findings = analyse(study, findings.runs, check_own_code(study, findings.runs))
     facts = " ".join(caution.fact for caution in findings.cautions)
-    return facts, paragraph(study, findings), as_text(answer(study, findings))
+    return facts, methods_paragraph(study, findings), answer_as_text(build_answer(study, findings))
 
 
 def slow(*values):

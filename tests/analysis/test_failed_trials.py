@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 from support.results import found, made_up
 
-from swarmstudy.analysis.differences import differences_of
+from swarmstudy.analysis.differences import pairwise_differences
 from swarmstudy.analysis.tables.trials import trials_table
 
 FAILED = {
@@ -61,8 +61,8 @@ def test_a_winner_with_a_failed_trial_is_not_said_to_have_the_worse_mean():
 def test_the_differences_across_problems():
     study, runs = made_up({"p": {"A": [1.0, 2.0, 6.0, FAILED], "B": [5.0, 7.0, 8.0, 10.0]}})
     won = 4 + 4 + 3 + 0
-    assert differences_of(study, runs, "mean", "relative")[0, 0, 1] == 1 - 2 * won / 16
-    assert differences_of(study, runs, "mean", "plain")[0, 0, 1] == 3 - 7.5
+    assert pairwise_differences(study, runs, "mean", "relative")[0, 0, 1] == 1 - 2 * won / 16
+    assert pairwise_differences(study, runs, "mean", "plain")[0, 0, 1] == 3 - 7.5
 
 
 def test_a_failed_trial_is_charged_the_budget_but_its_own_cost_is_blank():

@@ -7,8 +7,8 @@ from support.project import CHECKOUT
 from support.results import found, really_run
 
 from swarmstudy import evaluate
-from swarmstudy.report.answer import answer, as_text
-from swarmstudy.report.tables import shown_tables
+from swarmstudy.report.answer import answer_as_text, build_answer
+from swarmstudy.report.tables import formatted_tables
 
 
 def infeasible(violation, value=-1000.0):
@@ -66,10 +66,10 @@ def test_a_study_without_a_feasible_run_has_no_winner(tmp_path):
         algorithms={"DE": {"type": "de", "F": 1.5}, "Random": {"type": "random_search"}},
         problems={"p": problem},
     )
-    told = answer(study, findings)
-    assert told.lead == ["No run found a feasible point, so there is no winner."]
+    told = build_answer(study, findings)
+    assert told.headline == ["No run found a feasible point, so there is no winner."]
     assert told.remarks[0].startswith("Mean violations on p: DE (1) and Random (1.0")
-    tables = shown_tables(study, findings)
+    tables = formatted_tables(study, findings)
     assert {row[1].below for row in tables["designs"].rows} == {"infeasible"}
     assert [cell.aside for cell in tables["summary"].rows[0][1:]] == ["0/3 feas."] * 2
 
@@ -86,7 +86,7 @@ def test_printed_designs_stay_feasible_and_impossible_claims_are_named(tmp_path)
         problems={"d": {"suite": "engineering"}},
         published="paper.csv",
     )
-    designs = shown_tables(study, findings)["designs"].tables
+    designs = formatted_tables(study, findings)["designs"].tables
     for problem, table in zip(study.problems, designs.values(), strict=True):
         cells = table.rows[0][1 : 2 + problem.settings.dimensions]
         value, *printed = (float(cell.text.replace("−", "-")) for cell in cells)
@@ -100,7 +100,7 @@ def test_printed_designs_stay_feasible_and_impossible_claims_are_named(tmp_path)
     assert [cell.text for cell in vessel.rows[0][1:4]] == ["6059.714", "0.8125", "0.4375"]
     verdicts = findings.tables["replication"].set_index("measure")["verdict"]
     assert verdicts["best"] == "below the known optimum" != verdicts["mean"]
-    assert "below the known optimum for L on" in as_text(answer(study, findings))
+    assert "below the known optimum for L on" in answer_as_text(build_answer(study, findings))
 
 
 @pytest.mark.slow
@@ -124,6 +124,6 @@ def test_an_imported_design_has_a_row_and_may_be_the_best(tmp_path):
         },
         problems={"v": {"function": "pressure_vessel"}},
     )
-    ours, theirs = shown_tables(study, findings)["designs"].rows
+    ours, theirs = formatted_tables(study, findings)["designs"].rows
     assert (ours[1].bold, theirs[1].bold) == (False, True)
     assert [cell.text for cell in theirs[1:]] == ["6059.720", *"–––––"]

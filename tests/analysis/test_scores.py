@@ -9,7 +9,7 @@ from support.results import found, made_up
 
 from swarmstudy.analysis.analyse import analyse
 from swarmstudy.analysis.statistics.two_samples import detectable_shift
-from swarmstudy.study.gathering import gather
+from swarmstudy.study.build_runs import runs_from_trials
 from swarmstudy.trial.runner.run_trial import run_trial
 from swarmstudy.trial.settings import AlgorithmSettings, TrialSettings
 
@@ -34,7 +34,7 @@ def test_aocc_from_a_trace_is_near_that_of_every_evaluation():
     (problem,) = study.problems
     algorithm = AlgorithmSettings(contracting)
     settings = TrialSettings(algorithm, replace(problem.settings, function=objective), problem.stop)
-    runs = {("A", "p"): gather(problem, [run_trial(settings, 0)])}
+    runs = {("A", "p"): runs_from_trials(problem, [run_trial(settings, 0)])}
     logs = np.log10(np.minimum.accumulate(values)).clip(-8, 2)
     exact = np.mean(1 - (logs + 8) / 10)
     assert 0 <= exact - analyse(study, runs).tables["summary"]["aocc"][0] < 0.006

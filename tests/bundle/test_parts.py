@@ -9,13 +9,13 @@ import pytest
 
 from swarmstudy import __version__
 from swarmstudy.bundle import agreement, archive, software
-from swarmstudy.bundle.absolute_paths import PrivateFolders, folders_in, with_output_key
+from swarmstudy.bundle.absolute_paths import PrivateFolders, folders_in_message, with_output_key
 from swarmstudy.bundle.agreement import Agreement
 from swarmstudy.bundle.recompute import random_sample
 from swarmstudy.study_file.yaml_document import read_document
 from swarmstudy.system.errors import SwarmstudyError
 from swarmstudy.text import limits
-from swarmstudy.workflow.plan.packs import Place
+from swarmstudy.workflow.plan.packs import TrialLocation
 
 
 def refusal(tmp_path, files):
@@ -91,20 +91,20 @@ TRIAL = {
 )
 def test_how_trials_agree(change, expected):
     for pair in ((TRIAL, TRIAL | change), (TRIAL | change, TRIAL)):
-        assert agreement.worst(agreement.of_trials(*pair).values()) == expected
+        assert agreement.worst(agreement.compare_trials(*pair).values()) == expected
 
 
 def test_tiny_errors_differ_by_their_digits_and_not_by_their_size():
     solved = TRIAL | {"optimum": 0.0, "best_value": 1e-20, "error": 1e-20}
-    found = agreement.of_trials(solved, solved | {"best_value": 1e-30, "error": 1e-30})
+    found = agreement.compare_trials(solved, solved | {"best_value": 1e-30, "error": 1e-30})
     assert found["best_value"] == found["error"] == Agreement.DIFFERENT
 
 
 @pytest.mark.parametrize(("seconds", "size"), [(0.1, 20), (10, 6), (1000, 3)])
 def test_a_sample_is_random_spread_over_problems_and_smaller_for_slow_trials(seconds, size):
-    places = [Place(f"{p}/{seed}", "DE", f"F{p}") for p in range(20) for seed in range(30)]
+    places = [TrialLocation(f"{p}/{seed}", "DE", f"F{p}") for p in range(20) for seed in range(30)]
     found = SimpleNamespace(timing=SimpleNamespace(seconds=seconds))
-    plan = SimpleNamespace(found={place.path: found for place in places})
+    plan = SimpleNamespace(summaries={place.path: found for place in places})
     first, second = (random_sample(plan, places) for _ in range(2))
     assert len(first) == len({place.problem for place in first}) == size
     assert first != second
@@ -119,20 +119,20 @@ def test_a_folder_is_found_however_it_is_written_and_not_within_other_text(tmp_p
         json.dumps(path.replace("/", "\\")),
         f"file://{path}",
     ):
-        assert private.line_in(f"\nopen '{text}'".encode()) == 2
-        assert b"Zo" not in private.removed_from(text.encode())
-    assert private.line_in(f"AbC{path} {folder.as_posix()}mpany".encode()) is None
+        assert private.first_line_in(f"\nopen '{text}'".encode()) == 2
+        assert b"Zo" not in private.redact(text.encode())
+    assert private.first_line_in(f"AbC{path} {folder.as_posix()}mpany".encode()) is None
 
 
 def test_a_short_folder_is_not_found_in_tags_or_formulas():
     private = PrivateFolders([], ["/code"])
-    assert private.line_in(b'</code> (a + b)/code f"{HERE}/code/x"') is None
-    assert private.line_in(b"cc -I/code/include") == 1
+    assert private.first_line_in(b'</code> (a + b)/code f"{HERE}/code/x"') is None
+    assert private.first_line_in(b"cc -I/code/include") == 1
 
 
 def test_the_folders_in_a_message_are_found():
     message = r"no '/mnt/al/x.npy' nor 'C:\\Users\\al\\y' in DE/rand/1, at 3 /2/ s"
-    assert folders_in(message) == ["/mnt/al", "C:/Users/al"]
+    assert folders_in_message(message) == ["/mnt/al", "C:/Users/al"]
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
@@ -146,7 +146,9 @@ def test_only_the_output_of_a_study_file_is_rewritten(tmp_path, text, encoding):
 
 
 def test_the_pins_are_the_trials_versions_where_swarmstudy_allows_them():
-    found = software.software_of({"scipy": ["1.15.9"], "numba": ["0.50.0"], "Octave": ["7.3.0"]})
+    found = software.collect_software(
+        {"scipy": ["1.15.9"], "numba": ["0.50.0"], "Octave": ["7.3.0"]}
+    )
     pins = found.files["versions.txt"].decode().split()
     assert "scipy==1.15.9" in pins and f"numba=={found.installed['numba']}" in pins
     assert found.files["requirements.txt"].decode().split()[1:] == ["numba", "scipy"]
@@ -157,6 +159,6 @@ def test_a_library_from_a_folder_is_not_looked_for_on_an_index(tmp_path, monkeyp
     (info / "METADATA").write_text("Name: lab-tools\nVersion: 1.0\n", encoding="utf-8")
     (info / "direct_url.json").write_text('{"url": "file:///lab/tools"}', encoding="utf-8")
     monkeypatch.syspath_prepend(tmp_path)
-    found = software.software_of({"lab-tools": ["1.0"]})
+    found = software.collect_software({"lab-tools": ["1.0"]})
     assert found.not_on_an_index == ["lab-tools 1.0"]
     assert b"lab" not in found.files["requirements.txt"]

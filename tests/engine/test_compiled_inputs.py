@@ -4,7 +4,7 @@ from textwrap import dedent
 
 import pytest
 
-from swarmstudy.trial.jit.compiled_inputs import digest_of_inputs
+from swarmstudy.trial.jit.compiled_inputs import compilation_key
 
 HEAD = """
 import collections, enum, math, types
@@ -41,7 +41,7 @@ def part(**changed):
 def digest(definitions, used):
     names = {"__name__": "model"}
     exec(f"{HEAD}{dedent(definitions)}\n@numba.njit\ndef f(): return {used}", names)
-    return digest_of_inputs(names["f"], [])
+    return compilation_key(names["f"], [])
 
 
 @pytest.mark.parametrize(

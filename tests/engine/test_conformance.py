@@ -63,7 +63,7 @@ def run(request, folder, monkeypatch):
         monkeypatch.setenv("SWARMSTUDY_TRANSPORT", "files")
     if "matlab" in ways:
         with_stand_in(monkeypatch)
-        monkeypatch.setattr(api, "Surroundings", partial(api.Surroundings, interpreter="matlab"))
+        monkeypatch.setattr(api, "CodeContext", partial(api.CodeContext, interpreter="matlab"))
     algorithm = name if name in algorithms.names() else in_each_form(name, folder)
 
     def run(function, evaluations=600, parameters=parameters, **settings):

@@ -10,8 +10,8 @@ from support.xoshiro import stream, xoshiro
 
 from swarmstudy.native.compiler import object_code, translate
 from swarmstudy.native.language import array_at
-from swarmstudy.native.library import Library
-from swarmstudy.native.structures import span, structure
+from swarmstudy.native.library import LoadedLibrary
+from swarmstudy.native.structures import ctypes_structure, span
 from swarmstudy.search import maths, operators, random, sorting
 from swarmstudy.search.random import Random
 
@@ -27,7 +27,7 @@ def probe(rng: Random, what: int, given: int, result: int, n: int, k: int) -> No
     elif what == COS:
         maths.cosines(x, 1.0, out)
     elif what == SMALLEST:
-        for i, index in enumerate(sorting.smallest(x, k, space)):
+        for i, index in enumerate(sorting.argsort_smallest(x, k, space)):
             out[i] = index
     elif what == SAMPLE:
         operators.universal_sampling(rng, x, space)
@@ -39,9 +39,9 @@ def probe(rng: Random, what: int, given: int, result: int, n: int, k: int) -> No
         elif what == CAUCHY:
             out[i] = random.cauchy(rng)
         elif what == BELOW:
-            out[i] = random.below(rng, k)
+            out[i] = random.random_index(rng, k)
         elif what == OTHER:
-            out[i] = random.other_than(rng, k, 2)
+            out[i] = random.random_index_except(rng, k, 2)
         elif what == GEOMETRIC:
             out[i] = random.failures_before_success(rng, x[i])
         elif what == EXP:
@@ -58,13 +58,13 @@ def probe(rng: Random, what: int, given: int, result: int, n: int, k: int) -> No
 
 @pytest.fixture(scope="module")
 def call():
-    library = Library(object_code(translate({"probe": probe})))
+    library = LoadedLibrary(object_code(translate({"probe": probe})))
 
     def call(what, x=None, k=0, seed=0, n=100_000):
         x = np.zeros(n) if x is None else np.array(x, float)
         out, pool = np.zeros(4 * len(x)), random.pool_length(1)
         arrays = random.seeded_state(seed), np.zeros(pool), np.zeros(pool)
-        rng = structure(Random)(*map(span, arrays), pool, pool)
+        rng = ctypes_structure(Random)(*map(span, arrays), pool, pool)
         arguments = ctypes.addressof(rng), what, x.ctypes.data, out.ctypes.data, len(x), k
         assert library.function("probe", 6)(*arguments) == 0
         return out[: len(x)]

@@ -16,7 +16,7 @@ TRIALS = """
 import json, sys
 from swarmstudy import functions, optimize
 from swarmstudy.functions.kernels import source_of
-from swarmstudy.native.library import compile_all, cpu
+from swarmstudy.native.library import compile_all, target_cpu
 
 found, pairs = {}, json.loads(sys.argv[1])
 compile_all({source_of(functions.lookup(function)) for _, function in pairs}, 1)
@@ -25,7 +25,7 @@ for algorithm, function in pairs:
     budget = 100 if function == "line_follower" else 3000
     trial = optimize(algorithm, function, dimensions=d, stop={"evaluations": budget})
     found[f"{algorithm} {function}"] = [trial.best_x, trial.trace, trial.key]
-print(json.dumps({"cpu": cpu(), "found": found, "numba": "numba" in sys.modules}))
+print(json.dumps({"cpu": target_cpu(), "found": found, "numba": "numba" in sys.modules}))
 """
 
 

@@ -48,19 +48,19 @@ def test_the_fingerprint_follows_local_imports_and_ignores_comments(folder, refe
 )
 def test_a_missing_plugin_is_named(folder, reference, message):
     with pytest.raises(PluginError, match=message):
-        plugins.locate(Plugin(reference, str(folder)))
+        plugins.find_and_check(Plugin(reference, str(folder)))
 
 
 def test_a_syntax_error_in_a_local_import_is_found_without_running_anything(folder):
     (folder / "helper.py").write_text("raise SystemExit\ndef (\n")
     with pytest.raises(PluginError, match=r"helper\.py, line 2"):
-        plugins.locate(Plugin("model.py:cost", str(folder)))
+        plugins.find_and_check(Plugin("model.py:cost", str(folder)))
 
 
 def test_a_file_in_another_encoding_is_told_how_to_be_saved(folder):
     (folder / "model.py").write_text("def cost(x): return len('é')\n", encoding="utf-16")
     with pytest.raises(PluginError, match="save it as UTF-8"):
-        plugins.locate(Plugin("model.py:cost", str(folder)))
+        plugins.find_and_check(Plugin("model.py:cost", str(folder)))
 
 
 def test_files_of_one_name_in_two_folders_stay_apart(tmp_path, monkeypatch):
@@ -74,7 +74,7 @@ def test_files_of_one_name_in_two_folders_stay_apart(tmp_path, monkeypatch):
 
 def test_an_installed_modules_function_is_found(tmp_path):
     plugin = Plugin("scipy.optimize:rosen", str(tmp_path))
-    assert plugins.locate(plugin).name == "__init__.py"
+    assert plugins.find_and_check(plugin).name == "__init__.py"
     assert loading.load(plugin)([1.0, 1.0]) == 0
 
 

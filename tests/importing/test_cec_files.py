@@ -211,7 +211,7 @@ def test_many_entries_folders_in_one_and_what_they_leave_out(desk, falling):
         desk.write(f"data/{name}.txt", falling())
     contestants = imported(desk.study({"All": {"results": "data/*"}}))
     assert [list(each.samples) for each in contestants.values()] == [["F5_10d", "F5_50d"]] * 2
-    assert "data/x/A_5_10_old.txt" in contestants["A"].account
+    assert "data/x/A_5_10_old.txt" in contestants["A"].import_description
     assert 'All: {results: "data/*"}' in desk.refusal({"All": {"results": "data"}})
 
 

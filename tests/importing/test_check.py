@@ -37,7 +37,9 @@ def test_a_reader_that_skips_a_number_is_refused(desk, monkeypatch):
 
 def test_each_unused_column_is_named_with_its_reason(desk):
     text = "problem,error,pop,time,host\nF1,1.5,30,0.7,a\nF1,2.5,30,0.8,b\n"
-    account = imported(desk.study({"A": {"results": desk.write("t.csv", text)}}))["A"].account
+    account = imported(desk.study({"A": {"results": desk.write("t.csv", text)}}))[
+        "A"
+    ].import_description
     assert "'pop' (the same in every row), 'time' (other measures), 'host' (text)" in account
 
 

@@ -7,10 +7,10 @@ from support.results import really_run
 
 from swarmstudy.analysis.aggregate import read_runs
 from swarmstudy.analysis.analyse import analyse
-from swarmstudy.report.answer import answer
-from swarmstudy.report.methods.paragraph import paragraph
-from swarmstudy.report.references import references_of
-from swarmstudy.report.tables import shown_tables
+from swarmstudy.report.answer import build_answer
+from swarmstudy.report.methods import methods_paragraph
+from swarmstudy.report.references import cited_references
+from swarmstudy.report.tables import formatted_tables
 
 F1 = {"F1": {"function": "sphere", "dimensions": 2}}
 
@@ -22,22 +22,22 @@ def summaries_alone(desk, test):
 
 
 def test_summaries_alone_cite_no_method_that_needs_runs(desk):
-    references = references_of(*summaries_alone(desk, "mann_whitney"))
+    references = cited_references(*summaries_alone(desk, "mann_whitney"))
     assert {each.key for each in references} == {"welch1947", "holm1979"}
 
 
 def test_summaries_alone_are_told_the_power_of_welchs_test(desk):
     """Three runs a side are too few for the rank test, which was not made."""
-    [remark] = answer(*summaries_alone(desk, "mann_whitney")).remarks
+    [remark] = build_answer(*summaries_alone(desk, "mann_whitney")).remarks
     assert "80% chance" in remark
-    assert [remark] == answer(*summaries_alone(desk, "welch")).remarks
+    assert [remark] == build_answer(*summaries_alone(desk, "welch")).remarks
 
 
 def test_summaries_alone_have_no_second_test_in_table_or_methods(desk):
     study, findings = summaries_alone(desk, "mann_whitney")
-    table = shown_tables(study, findings)["comparisons"]
+    table = formatted_tables(study, findings)["comparisons"]
     assert (table.header[1], table.rows[0][1].mark) == ("t", "")
-    assert paragraph(study, findings).count("Welch") == 1
+    assert methods_paragraph(study, findings).count("Welch") == 1
 
 
 def test_runs_that_meet_only_summaries_are_said_to_get_welchs_test(desk):
@@ -50,13 +50,13 @@ def test_runs_that_meet_only_summaries_are_said_to_get_welchs_test(desk):
         },
     }
     study = desk.study(entries, comparison={"test": "mann_whitney", "reference": "Ours"})
-    note = shown_tables(study, analyse(study, read_runs(study)))["p_values"].note
+    note = formatted_tables(study, analyse(study, read_runs(study)))["p_values"].note
     assert note.startswith("Welch's t-test, Holm")
     entries["More"] = {"results": desk.write("more.csv", "function,error\nF1,4.5\nF1,3.5\nF1,7\n")}
     study = desk.study(entries, comparison={"test": "mann_whitney", "reference": "Ours"})
-    note = shown_tables(study, analyse(study, read_runs(study)))["p_values"].note
+    note = formatted_tables(study, analyse(study, read_runs(study)))["p_values"].note
     assert note.startswith("Mann-Whitney U test, or Welch's t-test against a summary")
-    methods = paragraph(study, analyse(study, read_runs(study)))
+    methods = methods_paragraph(study, analyse(study, read_runs(study)))
     assert "Where only a summary of the runs was known, we used Welch's t-test." in methods
 
 
@@ -88,12 +88,12 @@ def test_values_become_errors_and_the_report_marks_the_summary(desk):
         },
         problems={"F5": {"function": "sphere", "dimensions": 2, "optimum": -100}},
     )
-    row = findings.indexed("summary", "algorithm", "problem")["Paper", "F5"]
+    row = findings.rows_by("summary", "algorithm", "problem")["Paper", "F5"]
     assert (row["mean"], row["error_mean"], row["error_best"]) == (700.25, 800.25, 601.5)
-    table = shown_tables(study, findings)["summary"]
+    table = formatted_tables(study, findings)["summary"]
     assert table.header[-1] == "Paper (summary)"
     assert "For Paper (summary), only summaries" in table.note
-    assert "Of Paper, only summaries" in paragraph(study, findings)
+    assert "Of Paper, only summaries" in methods_paragraph(study, findings)
 
 
 def test_a_mean_that_beats_the_optimum_disproves_it(desk):

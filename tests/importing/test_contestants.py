@@ -8,13 +8,12 @@ from support.results import imported, really_run, write_tables
 import swarmstudy
 from swarmstudy.analysis.aggregate import read_runs
 from swarmstudy.analysis.analyse import analyse
-from swarmstudy.report import contents
-from swarmstudy.report.answer import answer, as_text
+from swarmstudy.report import contents, methods
+from swarmstudy.report.answer import answer_as_text, build_answer
 from swarmstudy.report.answer.verdicts import problem_verdict
-from swarmstudy.report.drawing import _module, draw_figures
-from swarmstudy.report.methods import paragraph
+from swarmstudy.report.drawing import _figure_module, draw_figures
 from swarmstudy.report.publish import publish
-from swarmstudy.report.tables import shown_tables
+from swarmstudy.report.tables import formatted_tables
 from swarmstudy.workflow import snapshot
 
 F5 = {"f": {"function": "cec2017.f5", "dimensions": 10}}  # its optimum is 500
@@ -138,7 +137,7 @@ def test_lacking_a_listed_problem_is_refused_and_lacking_one_of_the_files_is_tol
     study = desk.study(entries)
     assert [problem.label for problem in study.problems] == ["F5"]
     assert study.notices == ("Left out for all algorithms, since A has no runs there: F7.",)
-    account = imported(desk.study(entries, problems=F5))["B"].account
+    account = imported(desk.study(entries, problems=F5))["B"].import_description
     assert "left out, as no problem of the study: F7" in account
 
 
@@ -251,11 +250,11 @@ def test_imported_and_run_contestants_share_the_whole_report(desk, falling):
     assert ecdf["evaluations"].tolist()[:5] == [20, 40, 60, 100, 200]
 
     for figure in contents.planned_figures(study):
-        _module(figure.kind).select(study, findings, figure.subject)
-    curves = _module("convergence").select(study, findings, study.problems[0]).curves
+        _figure_module(figure.kind).select(study, findings, figure.subject)
+    curves = _figure_module("convergence").select(study, findings, study.problems[0]).curves
     assert [curve.look.name for curve in curves] == ["DE", "Curves (imported)"]
     assert curves[1].quartiles[1] == pytest.approx(np.median(falling(), axis=1))
-    text = paragraph.paragraph(study, findings)
+    text = methods.methods_paragraph(study, findings)
     assert "We ran DE on" in text
     assert "Curves were made elsewhere and imported: 6 runs on each problem" in text
 
@@ -288,7 +287,7 @@ def test_more_runs_do_not_make_the_best_score(desk):
     rng = np.random.default_rng(0)
     samples = {"A": rng.normal(5, 1, 10), "B": rng.normal(5, 1, 10), "C": rng.normal(5.5, 1, 90)}
     study = desk.study({name: entry(desk, name, "error", runs) for name, runs in samples.items()})
-    table = shown_tables(study, analyse(study, read_runs(study)))["scores"]
+    table = formatted_tables(study, analyse(study, read_runs(study)))["scores"]
     assert not any(row[2].bold for row in table.rows)
     assert "The numbers of runs differ" in table.note
 
@@ -297,7 +296,9 @@ def test_runs_that_are_only_taken_for_feasible_are_not_said_to_be(desk):
     text = "alg,problem,fitness\nA,spring,0.014\nA,spring,0.016\nB,spring,0.015\nB,spring,0.017\n"
     entries = {"All": {"results": desk.write("runs.csv", text)}}
     study = desk.study(entries, problems={"spring": {"function": "spring"}})
-    assert "found a feasible" not in as_text(answer(study, analyse(study, read_runs(study))))
+    assert "found a feasible" not in answer_as_text(
+        build_answer(study, analyse(study, read_runs(study)))
+    )
 
 
 def test_cec_2022s_score_is_not_won_by_a_files_rounding(desk):

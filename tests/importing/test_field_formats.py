@@ -116,7 +116,10 @@ def test_a_star_says_nothing_and_run_puts_files_together(desk):
     sample = sample_of(desk, "*_F{function}_{run}.csv")
     assert (sample.problem, sample.curves[:, -1].tolist()) == ("12", [1.5, 2.5])
     study = desk.study({"A": {"results": "*_F{function}_{run}.csv"}})
-    assert "do not fit the pattern, and are left out: notes.csv" in imported(study)["A"].account
+    assert (
+        "do not fit the pattern, and are left out: notes.csv"
+        in imported(study)["A"].import_description
+    )
     assert "put {algorithm} or {run} there" in desk.refusal(
         {"A": {"results": "*_F{function}_*.csv"}}
     )

@@ -53,7 +53,7 @@ def test_a_study_folder_without_any_optimum(desk):
 
 def test_a_folder_of_the_first_release(desk):
     folder = shutil.copytree(CHECKOUT / "tests/upgrade/made_by_0_1_0/results", desk.folder / "old")
-    found = desk.findings({"Old": {"results": "old"}}).indexed("summary", "algorithm", "problem")
+    found = desk.findings({"Old": {"results": "old"}}).rows_by("summary", "algorithm", "problem")
     with (folder / "tables/summary.csv").open() as file:
         rows = list(csv.DictReader(file))
     assert len(rows) == len(found) == 24

@@ -133,7 +133,7 @@ def test_a_table_that_does_not_say_what_it_holds_is_doubted_or_asked(desk):
     entries = {"Mine": mine, "Paper": {"results": desk.write("t.csv", "Function,Mean\nF1,3.5\n")}}
     study = desk.study(entries)
     assert "is taken to have errors" in study.notices[0]
-    assert "left out" not in imported(study)["Paper"].account
+    assert "left out" not in imported(study)["Paper"].import_description
     desk.write("t.csv", "Function,Mean\nF1,103.5\n")
     assert "Add `holds: values` or `holds: errors`" in desk.refusal(entries)
 
@@ -150,7 +150,7 @@ def test_a_mean_outside_best_and_worst_is_doubted(desk):
         ("Function,Mean,Std\nF1,1.5,-0.5\n", {}, "line 2: found '-0.5' as a standard deviation"),
         ("Function,Mean\nF1,1.5\nF2,2.5\nF3,1.5x\n", {}, "line 4: column 'Mean': found '1.5x'"),
         ("Function,runs,Mean\nF1,25,1.5\n", {"run_count": 30}, "found 25 runs, but `run_count`"),
-        ("Function,SADE,SaDE\nF1,1.5,2.5\n", {}, "'SADE' and 'SaDE' name the same figure"),
+        ("Function,SADE,SaDE\nF1,1.5,2.5\n", {}, "'SADE' and 'SaDE' name the same statistic"),
         ("Function,mean_gap,mean_acc\nF1,1.5,2.5\n", {}, "cannot tell what gap and acc are"),
     ],
 )

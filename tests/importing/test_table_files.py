@@ -4,7 +4,7 @@ import openpyxl
 import pytest
 from support.results import imported
 
-from swarmstudy.tabular.rounding import Places, rounding_of
+from swarmstudy.tabular.rounding import Precision, infer_rounding
 from swarmstudy.text import limits
 
 ONE = {("A", "F1"): [0.5, 1.25, 2.75], ("A", "F2"): [1500.5, 2.5e-09, 4.125]}
@@ -79,7 +79,7 @@ def test_algorithms_are_chosen_by_label_or_by_only(desk):
     name = desk.write("runs.csv", BOTH)
     study = desk.study({"pso": {"results": name}})
     assert imported(study)["pso"].samples["F1"].results.tolist() == [3.5, 4.5]
-    assert "the other algorithms are left out (GWO)" in imported(study)["pso"].account
+    assert "the other algorithms are left out (GWO)" in imported(study)["pso"].import_description
     assert desk.read(name, only={"algorithm": "GWO"}) == {("A", "F1"): [1.5, 2.5]}
     assert "Did you mean 'GWO'?" in refusal(desk, BOTH, only={"algorithm": "GW0"})
 
@@ -113,7 +113,9 @@ def test_rows_of_progress_make_one_run(desk):
 def test_a_short_column_has_fewer_runs_but_a_gap_is_told(desk):
     entries = {"A": {"results": desk.write("runs.csv", WIDE.replace(",4.125", ""))}}
     study = desk.study(entries)
-    assert imported(study)["A"].account.startswith("2 to 3 runs on each of 2 problems (F1, F2)")
+    assert imported(study)["A"].import_description.startswith(
+        "2 to 3 runs on each of 2 problems (F1, F2)"
+    )
     assert study.notices == ()
     desk.write("runs.csv", WIDE.replace("1.25", ""))
     assert "empty cells among the runs are left out (line 3)" in desk.study(entries).notices[0]
@@ -173,20 +175,20 @@ def test_limits(desk, monkeypatch, limit):
 @pytest.mark.parametrize(
     ("cells", "rounding"),
     [
-        ("4.97e+00 1.30e+01 0.00e+00", Places(digits=3)),
-        ("0.994959 1.98992 11.2 229.284", Places(digits=6)),
-        ("0.0001 12.3456 1500.25 0.0312", Places(decimals=4)),
-        ("3 5 0.5", Places(decimals=1)),
-        ("3.00e+02 4.12e+02", Places(digits=3)),
-        ("0.0000 0.0000", Places(decimals=4)),
-        ("383499465.53864181 0.00000016", Places(decimals=8)),
-        ("1.100909999999999940e+02 1.320800000000000125e+02", Places(digits=6)),
-        ("0 12 7542", Places()),
-        ("0.5 0.30000000000000004", Places()),
+        ("4.97e+00 1.30e+01 0.00e+00", Precision(digits=3)),
+        ("0.994959 1.98992 11.2 229.284", Precision(digits=6)),
+        ("0.0001 12.3456 1500.25 0.0312", Precision(decimals=4)),
+        ("3 5 0.5", Precision(decimals=1)),
+        ("3.00e+02 4.12e+02", Precision(digits=3)),
+        ("0.0000 0.0000", Precision(decimals=4)),
+        ("383499465.53864181 0.00000016", Precision(decimals=8)),
+        ("1.100909999999999940e+02 1.320800000000000125e+02", Precision(digits=6)),
+        ("0 12 7542", Precision()),
+        ("0.5 0.30000000000000004", Precision()),
     ],
 )
 def test_the_digits_that_a_file_keeps(cells, rounding):
-    assert rounding_of(cells.split(), ".").likely == rounding
+    assert infer_rounding(cells.split(), ".").likely == rounding
 
 
 @pytest.mark.parametrize("other", ["192.168.100.101", "1.000.000"])

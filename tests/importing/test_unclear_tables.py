@@ -10,7 +10,7 @@ from support.results import imported
 from swarmstudy.importing import formats
 from swarmstudy.importing.progress import look_like_progress
 from swarmstudy.text import limits
-from swarmstudy.workflow.console.messages import imports_as_understood
+from swarmstudy.workflow.console.messages import import_preview
 
 FALLING = [90.5, 50.5, 40.5, 30.5, 20.5, 9.5, 4.5, 1.5]
 LOG = "Task,Rep,Calls,Gap\nbeam,1,100,9.5\nbeam,1,500,2.5\nbeam,2,100,7.5\nbeam,2,500,1.5\n"
@@ -179,7 +179,7 @@ def test_a_number_in_a_problems_name_need_not_be_a_functions(desk):
 
 def test_a_dry_run_shows_the_first_runs(desk):
     study = desk.study({"A": {"results": desk.write("log.csv", LOG), "columns": LOG_COLUMNS}})
-    assert list(imports_as_understood(study))[1] == (
+    assert list(import_preview(study))[1] == (
         "  A on beam: run 1: from 9.5 to 2.5 in 2 steps; run 2: from 7.5 to 1.5 in 2 steps "
         "(values, 2 runs from log.csv)"
     )

@@ -7,9 +7,9 @@ import pytest
 from support.results import made_up
 
 from swarmstudy.analysis.analyse import analyse
-from swarmstudy.study.model import Published
-from swarmstudy.trial.ordering import standing_of_trial
-from swarmstudy.tuning.history import scores
+from swarmstudy.study.model import PublishedFiles
+from swarmstudy.trial.ordering import trial_rank_key
+from swarmstudy.tuning.history import score_settings
 
 OPTIMUM = 3.0
 
@@ -34,7 +34,7 @@ def better_of(first, second, folder, sign=1):
     samples = {"p": {"A": first, "B": second}}
     study, runs = made_up(samples, optimum=OPTIMUM, maximize=sign < 0, test="mann_whitney")
     (folder / "paper.csv").write_text("algorithm,other,problem,better\nA,B,p,A\n")
-    return analyse(replace(study, published=Published((folder / "paper.csv",))), runs).tables
+    return analyse(replace(study, published=PublishedFiles((folder / "paper.csv",))), runs).tables
 
 
 @pytest.mark.parametrize("seed", range(40))
@@ -49,7 +49,7 @@ def test_all_agree_on_two_runs(seed, tmp_path):
     assert tables["scores"]["cec_score"].tolist() == [share, 1 - share]
     assert tables["replication"]["ours"].item() == {1: "A", 0.5: "no difference", 0: "B"}[share]
     trials = (run | {"optimum": OPTIMUM, "success": False} for run in (first, second))
-    assert scores([[standing_of_trial(trial, sign)] for trial in trials])[0] == share
+    assert score_settings([[trial_rank_key(trial, sign)] for trial in trials])[0] == share
 
 
 @pytest.mark.parametrize("seed", range(10))

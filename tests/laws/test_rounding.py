@@ -9,8 +9,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from swarmstudy.analysis.aggregate import read_runs
-from swarmstudy.analysis.averages import average_loss
-from swarmstudy.analysis.differences import differences_of, ranks_of
+from swarmstudy.analysis.differences import pairwise_differences, ranks_from_differences
+from swarmstudy.analysis.final_results import average_loss
 from swarmstudy.analysis.tables.comparisons import verdicts
 from swarmstudy.study_file.reader import load_study
 
@@ -48,7 +48,9 @@ def judged(folder, files, **keys):
     (folder / "study.yaml").write_text(json.dumps({"algorithms": entries, **keys}))
     study = load_study(folder / "study.yaml")
     found = read_runs(study)
-    ranks = ranks_of(differences_of(study, found, study.comparison.rank_by, "plain"))
+    ranks = ranks_from_differences(
+        pairwise_differences(study, found, study.comparison.rank_by, "plain")
+    )
     return found, ranks, verdicts(study, found, "mann_whitney")
 
 

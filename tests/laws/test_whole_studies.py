@@ -10,12 +10,12 @@ import pytest
 from matplotlib.text import Text
 from support.whole_study import carry_out
 
-from swarmstudy.analysis.clones import as_analysed, in_stage
-from swarmstudy.report.answer import all_cautions, answer, as_text, problem_verdict
+from swarmstudy.analysis.duplicates import analysed_study, results_at_stage
+from swarmstudy.report.answer import all_cautions, answer_as_text, build_answer, problem_verdict
 from swarmstudy.report.contents import planned_figures
-from swarmstudy.report.methods.paragraph import paragraph
-from swarmstudy.report.tables import shown_tables
-from swarmstudy.report.tables.model import Series
+from swarmstudy.report.methods import methods_paragraph
+from swarmstudy.report.tables import formatted_tables
+from swarmstudy.report.tables.model import TableSeries
 
 SEEDS = range(4)
 OWN = """
@@ -134,22 +134,22 @@ def test_maximising_the_negated_function_is_minimising_it(seed, tmp_path):
 
 def printed(done):
     """Every text of the answer, the tables and the methods, and of the figures of results."""
-    study, findings = as_analysed(done.study, done.findings.runs), done.findings
+    study, findings = analysed_study(done.study, done.findings.runs), done.findings
     texts = {
-        "answer": as_text(answer(study, findings), all_cautions(study, findings)),
-        "methods": paragraph(study, findings),
+        "answer": answer_as_text(build_answer(study, findings), all_cautions(study, findings)),
+        "methods": methods_paragraph(study, findings),
         "problems": [problem_verdict(study, findings, at) for at in range(len(study.problems))],
     }
-    for name, shown in shown_tables(study, findings).items():
+    for name, shown in formatted_tables(study, findings).items():
         # Times differ from run to run, and so do a file's digest and a bootstrap's resamples.
-        for table in shown.tables.values() if isinstance(shown, Series) else [shown]:
+        for table in shown.tables.values() if isinstance(shown, TableSeries) else [shown]:
             columns = [not re.search("(?i)seconds|interval", text) for text in table.header]
             rows = [np.array(row)[columns].tolist() for row in table.rows if "seconds" not in name]
             texts[name, table.caption] = [table.header, *rows, table.text_below]
     for figure in planned_figures(study):
         if figure.kind in ("overview", "effects", "ranks", "budgets"):
             module = import_module(f"swarmstudy.report.figures.{figure.kind}")
-            data = module.select(*in_stage(study, findings, figure.stage), figure.subject)
+            data = module.select(*results_at_stage(study, findings, figure.stage), figure.subject)
             texts[figure.name] = [text.get_text() for text in module.draw(data).findobj(Text)]
     return {name: " ".join(str(text).replace(r"\n", " ").split()) for name, text in texts.items()}
 

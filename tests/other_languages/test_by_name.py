@@ -6,7 +6,7 @@ import pytest
 from support.trials import Spy, search_of
 
 from swarmstudy import StudyError
-from swarmstudy.trial.by_name.arguments import asked_by_name
+from swarmstudy.trial.by_name.arguments import placeholder_for_name
 
 UNEVEN = [[0, 1], [10, 12], [-7, -4]]
 
@@ -24,7 +24,7 @@ UNEVEN = [[0, 1], [10, 12], [-7, -4]]
     ],
 )
 def test_the_usual_names(ask, names):
-    assert {name: asked_by_name(name) for name in names.split()} == dict.fromkeys(
+    assert {name: placeholder_for_name(name) for name in names.split()} == dict.fromkeys(
         names.split(), ask
     )
 

@@ -14,7 +14,7 @@ from support.trials import Spy
 from swarmstudy import StudyError
 from swarmstudy.system.portable import usable_cores
 from swarmstudy.trial.child import channel
-from swarmstudy.trial.child.process import Process
+from swarmstudy.trial.child.process import ChildProcess
 from swarmstudy.trial.errors import ChildError
 
 BEGINNING = """
@@ -123,7 +123,7 @@ def test_a_program_that_dies_or_talks_nonsense(program, monkeypatch, code, messa
     if message.startswith("has sent"):
         monkeypatch.setattr(channel, "PATIENCE_SECONDS", 2 if WINDOWS else 0.5)
         if WINDOWS:  # for another process, Wine tells the processor time of the one that asks
-            monkeypatch.setattr(Process, "cpu_seconds", lambda _: 0.0)
+            monkeypatch.setattr(ChildProcess, "cpu_seconds", lambda _: 0.0)
     with pytest.raises(ChildError, match=message):
         program(code)
 

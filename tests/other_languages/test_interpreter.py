@@ -155,7 +155,7 @@ def test_a_start_has_a_time_limit(monkeypatch):
     monkeypatch.setenv("STAND_IN_DELAY", "600")
     monkeypatch.setattr(interpreter, "SECONDS_TO_START", 1)
     with pytest.raises(SwarmstudyError, match="MATLAB has not answered in 1 s"):
-        interpreter.take("matlab")
+        interpreter.acquire("matlab")
 
 
 def test_the_users_startup_file_moves_and_adds_nothing(tmp_path, monkeypatch):

@@ -60,9 +60,9 @@ y = 1;
     others = ["other", "cost", "best", "field", "fobj", "local", "member", "out", "sub/levy"]
     written(tmp_path, {f"{name}.m": "" for name in called + others})
     written(tmp_path, {"A.m": text, "initialization.m": "deeper(1)"})
-    assert [each.name[:-2] for each in files.sources_of(tmp_path / "A.m")] == ["A", *called]
+    assert [each.name[:-2] for each in files.read_sources(tmp_path / "A.m")] == ["A", *called]
     written(tmp_path, {"deeper.m": "addpath('sub')"})
-    assert "sub/levy.m" in [each.name for each in files.sources_of(tmp_path / "A.m")]
+    assert "sub/levy.m" in [each.name for each in files.read_sources(tmp_path / "A.m")]
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "gbk", "cp1252", "shift_jis"])
@@ -71,7 +71,7 @@ def test_files_as_people_save_them(tmp_path, encoding, line_end):
     comment = "café" if encoding == "cp1252" else "初期化表能力"
     text = f"function A(fobj) % {comment}\nfobj(1);\n".replace("\n", line_end)
     (tmp_path / "A.m").write_bytes(text.encode(encoding))
-    (read,) = files.sources_of(tmp_path / "A.m")
+    (read,) = files.read_sources(tmp_path / "A.m")
     assert source.code_text(read.text) == "function A(fobj)\nfobj(1);"
 
 
@@ -86,7 +86,7 @@ def test_files_as_people_save_them(tmp_path, encoding, line_end):
     ],
 )
 def test_what_does_not_seed_is_left_alone(text):
-    assert staging.disarmed(text) == text
+    assert staging.without_seeding(text) == text
 
 
 @pytest.mark.parametrize(

@@ -6,8 +6,8 @@ from support.results import really_run
 
 import swarmstudy
 from swarmstudy.report.figures import diversity, exploration
-from swarmstudy.study_file.sections.problems.space import scattered
-from swarmstudy.trial.runner.recorder import MOST_WINDOWS, WINDOW, DiversityRecorder
+from swarmstudy.study_file.sections.problems.space import scattered_shift
+from swarmstudy.trial.runner.recorder import MAX_WINDOWS, WINDOW, DiversityRecorder
 from swarmstudy.trial.settings import ProblemSettings
 
 ON_THE_DIAGONAL = """
@@ -21,7 +21,7 @@ def search(problem, rng):
 
 
 def test_each_coordinate_has_a_share_of_its_own():
-    shares = np.array(scattered(1000))
+    shares = np.array(scattered_shift(1000))
     assert shares[:3].round(4).tolist() == [0.1427, -0.0854, 0.1781]  # as the manual has them
     assert np.abs(shares).min() >= 0.05 and np.abs(shares).max() <= 0.2
     assert len(set(shares)) == 1000 and 450 < (shares > 0).sum() < 550
@@ -36,7 +36,7 @@ def test_the_optimum_moves_by_those_shares():
         shift="scattered",
         stop={"evaluations": 2000},
     )
-    assert found.best_x == pytest.approx(10 * np.array(scattered(3)), abs=1e-6)
+    assert found.best_x == pytest.approx(10 * np.array(scattered_shift(3)), abs=1e-6)
 
 
 def test_the_audit_sees_a_search_of_the_diagonal(tmp_path):
@@ -52,7 +52,7 @@ def test_the_audit_sees_a_search_of_the_diagonal(tmp_path):
     assert findings.tables["bias"]["biased"].tolist() == [True, False]
 
 
-@pytest.mark.parametrize("count", [7, 3 * WINDOW + 7, 3 * WINDOW * MOST_WINDOWS])
+@pytest.mark.parametrize("count", [7, 3 * WINDOW + 7, 3 * WINDOW * MAX_WINDOWS])
 def test_the_spread_is_the_mean_distance_from_the_median_in_each_window(count):
     box = (0.0, 0.0, 1.0), (1.0, 10.0, 1.0)  # the third coordinate is fixed
     points = np.random.default_rng(0).uniform(*box, (count, 3))
@@ -60,7 +60,7 @@ def test_the_spread_is_the_mean_distance_from_the_median_in_each_window(count):
     for block in np.array_split(points, 13):
         recorder.add(block)
     record = recorder.finish()
-    assert 0 < len(record["spread"]) <= MOST_WINDOWS
+    assert 0 < len(record["spread"]) <= MAX_WINDOWS
     assert record["evaluations"][0] == min(count, WINDOW) and record["evaluations"][-1] > count / 2
     for end, spread in zip(record["evaluations"], record["spread"], strict=True):
         window = points[max(end - WINDOW, 0) : end, :2] / [1, 10]
@@ -109,12 +109,12 @@ def test_the_spread_misses_no_point_of_code_that_marks_its_generations(tmp_path)
         problems={"ball": {"function": "sphere", "dimensions": 4}},
         figures={"diversity": True},
     )
-    counts, _ = diversity.spreads_of(findings.runs["Own", "ball"])
+    counts, _ = diversity.smoothed_spreads(findings.runs["Own", "ball"])
     assert counts.tolist() == list(range(WINDOW, 1001, WINDOW))
 
 
 def test_smoothing_removes_a_saw_tooth_and_keeps_the_trend():
     trend = np.geomspace(0.25, 1e-4, 60)
-    (smooth,) = diversity.smoothed(np.array([trend * np.tile([3, 1 / 3], 30)]))
+    (smooth,) = diversity.smooth(np.array([trend * np.tile([3, 1 / 3], 30)]))
     assert smooth[6:-6] == pytest.approx(trend[6:-6], rel=0.01)
-    assert diversity.smoothed(np.array([[2.0, 2.0, 0.0]]))[0] == pytest.approx([2, 2, 0])
+    assert diversity.smooth(np.array([[2.0, 2.0, 0.0]]))[0] == pytest.approx([2, 2, 0])

@@ -3,15 +3,15 @@ import pytest
 from support.results import invented, made_up
 
 from swarmstudy.analysis.analyse import analyse
-from swarmstudy.report.answer import answer, as_text
-from swarmstudy.report.numbers import amount, number, percent
+from swarmstudy.report.answer import answer_as_text, build_answer
+from swarmstudy.report.numbers import format_amount, format_number, format_percent
 
 LOW = np.linspace(1, 2, 10)
 HIGH = LOW + 10
 
 
 def in_one_line(study, findings):
-    return " ".join(as_text(answer(study, findings)).split())
+    return " ".join(answer_as_text(build_answer(study, findings)).split())
 
 
 @pytest.mark.parametrize(
@@ -99,7 +99,9 @@ def test_a_tie_has_no_lead_and_hides_no_test():
 def test_a_tie_of_medians_hides_no_test(others):
     values = {"A": [0.0] * 41, "B": [0.0] * 21 + [5.0] * 20} | others
     study, runs = made_up({"p": values}, rank_by="median", test="mann_whitney")
-    assert "though the test favours A over B" in answer(study, analyse(study, runs)).lead[0]
+    assert (
+        "though the test favours A over B" in build_answer(study, analyse(study, runs)).headline[0]
+    )
 
 
 def test_each_has_a_row_with_its_own_record_against_the_reference():
@@ -133,8 +135,8 @@ def test_the_answer_speaks_by_size_and_by_name(tmp_path):
         names={"A": "Mine"},
         comparison={"reference": "A"},
     )
-    found = answer(study, findings)
-    assert found.lead == ["In 10-D, Mine ranks first; in 20-D, B ranks first."]
+    found = build_answer(study, findings)
+    assert found.headline == ["In 10-D, Mine ranks first; in 20-D, B ranks first."]
     in_10, in_20 = ([[cell.text for cell in row] for row in table.rows] for table in found.tables)
     assert in_10[1][:6] == ["B", "2.00", "0", "0", "12", "worse"]
     assert in_20[0][:6] == ["B", "1.00", "12", "0", "0", "better"]
@@ -144,6 +146,6 @@ def test_the_answer_speaks_by_size_and_by_name(tmp_path):
 def test_numbers_keep_their_digits():
     values = [0, -0.0, 31, 0.99996, 12569.487, 1.234e-200, 999999.7, np.inf, np.nan]
     written = ["0", "0", "31", "1.00", "12569", "1.23e-200", "1.00e+06", "∞", "–"]
-    assert [number(value) for value in values] == written
-    assert (amount(39360.4), amount(12.345)) == ("39,360", "12.3")
-    assert [percent(share) for share in (0, 0.001, 0.999, 1)] == ["0%", "1%", "99%", "100%"]
+    assert [format_number(value) for value in values] == written
+    assert (format_amount(39360.4), format_amount(12.345)) == ("39,360", "12.3")
+    assert [format_percent(share) for share in (0, 0.001, 0.999, 1)] == ["0%", "1%", "99%", "100%"]

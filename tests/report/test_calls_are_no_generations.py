@@ -6,7 +6,7 @@ from support.whole_study import carry_out
 from swarmstudy.analysis.aggregate import read_runs
 from swarmstudy.analysis.analyse import analyse
 from swarmstudy.report.figures import generations, progress, samples
-from swarmstudy.report.tables import shown_tables
+from swarmstudy.report.tables import formatted_tables
 
 CODE = """
 import numpy as np
@@ -59,7 +59,7 @@ def test_its_samples_are_coloured_by_the_share_of_the_run(done):
 
 
 def test_the_tables_say_what_is_known(done):
-    tables = shown_tables(*done)
+    tables = formatted_tables(*done)
     named, wrapped, *_ = (row[2].text for row in tables["parameters"].rows)
     assert (named, wrapped) == ("size\u00a0=\u00a05, step\u00a0=\u00a00.7", "its defaults")
     assert tables["parameters"].note == "Any other setting of wrapped is at its default."

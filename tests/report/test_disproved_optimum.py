@@ -3,10 +3,10 @@
 import pytest
 from support.results import really_run
 
-from swarmstudy.analysis.aggregate import as_found
+from swarmstudy.analysis.aggregate import without_disproved_optima
 from swarmstudy.analysis.analyse import analyse
 from swarmstudy.report.figures import replication
-from swarmstudy.report.methods.problems import describe
+from swarmstudy.report.methods import describe_problem
 
 
 @pytest.mark.parametrize(
@@ -27,7 +27,7 @@ def test_the_problems_facts_and_the_replications_axis(tmp_path, optimum, describ
         problems={"ball": {"function": "sphere", "dimensions": 1, "optimum": optimum}},
         published="paper.csv",
     )
-    study = as_found(study, findings.runs)
-    assert described in describe(study.problems[0])
+    study = without_disproved_optima(study, findings.runs)
+    assert described in describe_problem(study.problems[0])
     figure = replication.select(study, analyse(study, findings.runs), None)
     assert {axis: numbers[0].theirs for axis, numbers in figure.numbers.items()} == drawn

@@ -8,11 +8,11 @@ from support.results import invented, made_up
 
 from swarmstudy.analysis.analyse import analyse
 from swarmstudy.analysis.effects import Effect
-from swarmstudy.report.answer import answer
+from swarmstudy.report.answer import build_answer
 from swarmstudy.report.figures import effects, ranks
-from swarmstudy.report.numbers import by_how_much, p_value
-from swarmstudy.report.subjects import Part
-from swarmstudy.report.tables import shown_tables
+from swarmstudy.report.numbers import describe_effect, format_p_value
+from swarmstudy.report.subjects import ProblemSet
+from swarmstudy.report.tables import formatted_tables
 
 LOW = np.linspace(1, 2, 10)
 
@@ -25,7 +25,7 @@ def analysed(problems, **options):
 
 def shown(problems, **options):
     """B's row in the answer, and the remarks under the table but for Friedman's."""
-    (table,) = answer(*analysed(problems, **options)).tables
+    (table,) = build_answer(*analysed(problems, **options)).tables
     (row,) = ([cell.text for cell in row] for row in table.rows if row[0].text == "B")
     return row[2:], " ".join(each for each in table.remarks if not each.startswith("Friedman"))
 
@@ -63,11 +63,15 @@ def behind_by(*gaps):
     ],
 )
 def test_an_effect_in_words(effect, words):
-    assert by_how_much(effect) == words
+    assert describe_effect(effect) == words
 
 
 def test_a_p_value_has_an_exponent_only_if_it_is_tiny():
-    assert [p_value(p) for p in (0.275, 0.00146, 4.88e-4)] == ["0.275", "0.00146", "4.88e-04"]
+    assert [format_p_value(p) for p in (0.275, 0.00146, 4.88e-4)] == [
+        "0.275",
+        "0.00146",
+        "4.88e-04",
+    ]
 
 
 @pytest.mark.parametrize("reference", ["A", None])
@@ -77,10 +81,10 @@ def test_the_row_the_table_of_effects_and_the_figure_take_one_side(reference):
     assert row[:3] == ["1", "0", "7"]
     assert row[-1] == "beats it in 12% of pairs of runs (12 to 17), with errors 2.8 times larger"
     study, findings = analysed(problems, reference=reference)
-    (cells,) = shown_tables(study, findings)["effects"].rows
+    (cells,) = formatted_tables(study, findings)["effects"].rows
     texts = [cell.text for cell in cells]
     assert texts[:4] == ["B", "A", "0.125", "[0.119, 0.165]"] and texts[-1] == "2.83"
-    ((look, effect),) = effects.select(study, findings, Part(None)).rows
+    ((look, effect),) = effects.select(study, findings, ProblemSet(None)).rows
     assert (look.label, effect.chance) == ("B", 0.125)
 
 
@@ -161,7 +165,7 @@ def test_a_verdict_that_the_diagram_does_not_share_is_explained_in_both_places()
         "By the test of all pairs, though, A does not clearly differ from B, C and D. The diagram "
         "of ranks shows that test, which corrects for 6 pairs instead of 3."
     )
-    diagram = ranks.select(*analysed(problems, differences="chance"), Part(None))
+    diagram = ranks.select(*analysed(problems, differences="chance"), ProblemSet(None))
     assert ranks.caption(diagram).endswith("decide otherwise for B, C and D.")
 
 
@@ -192,7 +196,7 @@ def test_each_size_has_its_own_tables_and_the_papers_answer_is_the_terminals(tmp
         problems={f: {"function": f, "dimensions": [2, 4]} for f in ("sphere", "ackley")},
         comparison={"reference": "A"},
     )
-    tables, told = shown_tables(study, findings), answer(study, findings).tables
+    tables, told = formatted_tables(study, findings), build_answer(study, findings).tables
     assert [each.rows for each in tables["answer"].tables.values()] == [each.rows for each in told]
     for folder, terminal, tally, ratio in zip(
         ["2d/", "4d/"], told, [["2", "0", "0"], ["0", "0", "2"]], [10, 0.05], strict=True

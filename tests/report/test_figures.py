@@ -22,10 +22,10 @@ from swarmstudy.report.figures import (
     surface,
 )
 from swarmstudy.report.figures.scale import Scale
-from swarmstudy.report.figures.style import Look
+from swarmstudy.report.figures.style import AlgorithmLook
 from swarmstudy.report.publish import publish
-from swarmstudy.report.subjects import Part
-from swarmstudy.study.model import Figures
+from swarmstudy.report.subjects import ProblemSet
+from swarmstudy.study.model import FigureOptions
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -59,7 +59,7 @@ def test_figures_are_vectors_at_column_width_with_fonts_that_publishers_take(fin
 
 
 def test_each_algorithm_has_a_look_of_its_own():
-    looks = [Look("", position) for position in range(100)]
+    looks = [AlgorithmLook("", position) for position in range(100)]
     assert (
         len({look.colour for look in looks[:12]}) == len({look.marker for look in looks[:12]}) == 12
     )
@@ -90,7 +90,7 @@ def test_every_value_has_its_own_place_and_the_ticks_are_true(values, ticks):
 
 def test_bars_join_only_algorithms_of_which_no_two_differ():
     def bars(*different):
-        return ranks.undivided_stretches(list("abcde"), set(map(frozenset, different)))
+        return ranks.groups_without_difference(list("abcde"), set(map(frozenset, different)))
 
     assert bars() == [(0, 4)]
     assert bars("ac", "ad", "ae", "be") == [(0, 1), (1, 3), (2, 4)]
@@ -100,8 +100,8 @@ def test_bars_join_only_algorithms_of_which_no_two_differ():
 
 @pytest.mark.parametrize("mean_ranks", [[1, 3, 3.01, 3.02, 5], [3] * 5, [1, 1.01, 1.02, 1.03, 5]])
 def test_a_bar_reaches_no_line_but_those_of_its_own_algorithms(mean_ranks):
-    ranking = [(Look("a", place, "a"), rank) for place, rank in enumerate(mean_ranks)]
-    (axes,) = ranks.draw(ranks.Diagram(ranking, [(0, 1), (2, 3)])).axes
+    ranking = [(AlgorithmLook("a", place, "a"), rank) for place, rank in enumerate(mean_ranks)]
+    (axes,) = ranks.draw(ranks.RankDiagram(ranking, [(0, 1), (2, 3)])).axes
     stems = np.array([line.get_xdata()[1] for line in axes.lines if line.get_xdata()[3:].size])
     for bar, members in zip(axes.lines[-2:], ([0, 1], [2, 3]), strict=True):
         first, last = bar.get_xdata()[[0, -1]]
@@ -116,7 +116,7 @@ def test_curves_follow_the_options_and_the_reference_is_on_top():
     assert np.argmax([line.zorder for line in axes.lines]) == 1
     assert len(axes.collections) == 1  # the reference's band
 
-    chosen = Figures(evaluations_axis="linear", curves="mean", algorithms=("A", "F"))
+    chosen = FigureOptions(evaluations_axis="linear", curves="mean", algorithms=("A", "F"))
     data = convergence.select(replace(study, figures=chosen), findings, study.problems[0])
     (axes,) = convergence.draw(data).axes
     assert [(c.look.label, c.look.position) for c in data.curves] == [("A", 0), ("F", 5)]
@@ -126,7 +126,7 @@ def test_curves_follow_the_options_and_the_reference_is_on_top():
 def test_without_a_known_optimum_figures_of_errors_say_so():
     study, runs = made_up({"p": {"A": [1.0]}}, optimum=None)
     findings = analyse(study, runs)
-    for module, subject in ((ecdf, 2), (mean_error, Part())):
+    for module, subject in ((ecdf, 2), (mean_error, ProblemSet())):
         (axes,) = module.draw(module.select(study, findings, subject)).axes
         assert axes.texts[0].get_text().startswith("Nothing to show")
 
@@ -135,13 +135,13 @@ def test_without_a_known_optimum_figures_of_errors_say_so():
 def test_sensitivity_ranks_a_grid_s_points_among_themselves(tmp_path, more):
     study, findings = invented(
         tmp_path,
-        lambda algorithm, *_: float(dict(algorithm.grid).get("F", 0.45)),
+        lambda algorithm, *_: float(dict(algorithm.grid_point).get("F", 0.45)),
         seeds=2,
         stop={"evaluations": 99},
         algorithms={"PSO": {"type": "pso"}, "DE": {"type": "de", "grid": {"F": [0.9, 0.4]} | more}},
         problems={"sphere": {"function": "sphere", "dimensions": 2}},
     )
-    data = sensitivity.select(study, findings, Part(grid="DE"))
+    data = sensitivity.select(study, findings, ProblemSet(grid="DE"))
     tied = 2 ** len(more)
     assert data.ranks.reshape(2, -1).T.tolist() == [[(3 * tied + 1) / 2, (tied + 1) / 2]] * tied
     assert "F" in [
@@ -152,11 +152,11 @@ def test_sensitivity_ranks_a_grid_s_points_among_themselves(tmp_path, more):
 def test_convergence_and_mean_error_show_the_right_numbers():
     runs = [{"best_value": v, "trace": [(1, 100.0 * v), (500, v)]} for v in (1.0, 2, 3, 4, 50)]
     study, runs = made_up({"p": {"A": runs}, "huge": {"A": [1000.0]}})
-    study = replace(study, figures=Figures(mean_error_without=("huge",)))
+    study = replace(study, figures=FigureOptions(mean_error_without=("huge",)))
     findings = analyse(study, runs)
     (curve,) = convergence.select(study, findings, study.problems[0]).curves
     assert curve.quartiles[:, [0, -1]].T.tolist() == [[200, 300, 400], [2, 3, 4]]
-    _, panels = mean_error.select(study, findings, Part())
+    _, panels = mean_error.select(study, findings, ProblemSet())
     assert [errors.tolist() for _, errors in panels] == [[506], [12]]
 
 
@@ -244,7 +244,7 @@ def test_every_kind_of_figure_is_drawn_at_the_edges(tmp_path, algorithms, seeds,
 
 def curves(*medians):
     at = np.geomspace(10, 100_000, len(medians[0]))
-    looks = [Look(str(i), i, str(i)) for i in range(len(medians))]
+    looks = [AlgorithmLook(str(i), i, str(i)) for i in range(len(medians))]
     drawn = [
         convergence.Curve(a, at, np.array([m] * 3)) for a, m in zip(looks, medians, strict=True)
     ]

@@ -11,8 +11,8 @@ from swarmstudy.report import latex
 from swarmstudy.report.contents import latex_tables
 from swarmstudy.report.figures import ecdf
 from swarmstudy.report.latex import escape
-from swarmstudy.report.pictures import Picture, float_of
-from swarmstudy.report.tables import build_table, shown_tables
+from swarmstudy.report.pictures import Picture, latex_figure
+from swarmstudy.report.tables import build_table, formatted_tables
 
 
 def compiled(folder, body=None, options="", preamble="", kind="article"):
@@ -144,7 +144,7 @@ def usual(tmp_path_factory):
         problems={"cec": {"suite": "cec2017", "functions": [1, *range(3, 31)], "dimensions": 30}},
         comparison={"reference": "LO-GWO", "test": "mann_whitney"},
     )
-    tables = shown_tables(study, findings)
+    tables = formatted_tables(study, findings)
     for name, table in tables.items():
         (folder / f"{name}.tex").write_text(latex.render(name, table, study.name), "utf-8")
     return folder, tables
@@ -215,4 +215,4 @@ def test_the_float_of_a_runtime_distribution_counts_the_problems_that_it_pools(t
     study, findings = invented(tmp_path, lambda *_: 1.0, problems=problems, **keys)
     picture = Picture("ecdf", "ecdf_2d", 2, ecdf.CAPTION, tmp_path / "ecdf_2d.png", (3.4, 2.3))
     assert ecdf.select(study, findings, 2).title == "2 problems in 2-D"
-    assert "2 problems in 2-D" in float_of(study, picture)
+    assert "2 problems in 2-D" in latex_figure(study, picture)

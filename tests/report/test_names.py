@@ -1,7 +1,7 @@
 import pytest
 from support.results import invented
 
-from swarmstudy.report.tables import shown_tables
+from swarmstudy.report.tables import formatted_tables
 from swarmstudy.text.faults import StudyError
 
 GRID = {"type": "de", "grid": {"F": [0.5, 0.9], "CR": [0.1, 0.9]}}
@@ -15,7 +15,7 @@ def named(folder, **study):
 
 def test_suites_and_grids_get_short_names(tmp_path):
     study, findings = named(tmp_path)
-    tables = shown_tables(study, findings)
+    tables = formatted_tables(study, findings)
     assert [row[0].text for row in tables["summary"].rows[:2]] == ["F1 (10-D)", "F1 (20-D)"]
     table = tables["20d/summary"]
     assert [row[0].text for row in table.rows[:2]] == ["F1", "F10"]
@@ -45,7 +45,7 @@ def test_names_change_what_is_shown_and_nothing_else(tmp_path):
     assert (study.algorithms, study.problems) == (plain.algorithms, plain.problems)
     assert study.settings == plain.settings
     assert all(table.equals(before.tables[name]) for name, table in after.tables.items())
-    tables = shown_tables(study, after)
+    tables = formatted_tables(study, after)
     for table in [*tables.pop("answer").tables.values(), *tables.values()]:
         headings = [section.heading for section in table.sections]
         text = " ".join([*table.header, *headings, *(c.text for row in table.rows for c in row)])

@@ -11,25 +11,25 @@ from support.stored import store_all_trials
 
 from swarmstudy.analysis.aggregate import read_runs
 from swarmstudy.analysis.analyse import analyse
-from swarmstudy.analysis.averages import average_loss
+from swarmstudy.analysis.final_results import average_loss
 from swarmstudy.analysis.tables.trials import trials_table
 from swarmstudy.report import contents
 from swarmstudy.report.drawing import draw_figures
-from swarmstudy.report.methods.paragraph import paragraph
+from swarmstudy.report.methods import methods_paragraph
 from swarmstudy.report.publish import publish
-from swarmstudy.report.tables import shown_tables
+from swarmstudy.report.tables import formatted_tables
+from swarmstudy.study.build_runs import runs_from_summary
 from swarmstudy.study.contestant import Contestant, Provenance
-from swarmstudy.study.gathering import only_summary
-from swarmstudy.study.runs import Summary
+from swarmstudy.study.runs import RunSummary
 from swarmstudy.study_file.reader import load_study
-from swarmstudy.tabular.rounding import Places, Rounding
+from swarmstudy.tabular.rounding import Precision, Rounding
 from swarmstudy.trial import kinds
 from swarmstudy.trial.kinds.interface import Kind
 from swarmstudy.trial.own import problem_handle
 from swarmstudy.trial.settings import AlgorithmSettings
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
-THREE_DIGITS = Rounding(Places(digits=3), Places(digits=3))
+THREE_DIGITS = Rounding(Precision(digits=3), Precision(digits=3))
 
 
 @dataclass(frozen=True)
@@ -37,19 +37,19 @@ class PaperTable(Contestant):
     summaries: dict = field(default_factory=dict)  # by problem
 
     has_runs = False
-    mark = "summary"
+    name_suffix = "summary"
     methods_note = "Of {names}, only a table of means is known."
 
-    def runs_on(self, study, problem):
-        return only_summary(problem, self.summaries[problem.label], rounding=THREE_DIGITS)
+    def runs_on(self, problem, share):
+        return runs_from_summary(problem, self.summaries[problem.label], rounding=THREE_DIGITS)
 
     def provenance_on(self, problem):
         return Provenance("paper.csv", problem.label, "errors", "")
 
 
 def table(label, means, **known):
-    summaries = {name: Summary(mean, **known) for name, mean in means.items()}
-    return PaperTable(label, label, label, account="Typed in.", summaries=summaries)
+    summaries = {name: RunSummary(mean, **known) for name, mean in means.items()}
+    return PaperTable(label, label, label, import_description="Typed in.", summaries=summaries)
 
 
 def study_in(folder, **keys):
@@ -93,21 +93,21 @@ def test_summaries_beside_runs(tmp_path):
         mean = float(f"{errors.mean():.3g}")
         peer = stats.ttest_ind_from_stats(mean, errors.std(ddof=1), 8, 5000, 900, 30, False)
         assert p == pytest.approx(peer.pvalue, rel=1e-6, abs=0)
-    described = findings.indexed("summary", "algorithm", "problem")
+    described = findings.rows_by("summary", "algorithm", "problem")
     assert described["Worse", "hill"]["mean"] == -5000
     assert described["Worse", "ball"]["error_sem"] == 900 / math.sqrt(30)
     assert findings.tables["scores"]["cec_score"].isna().all()
     assert not any("normal" in caution.fact for caution in findings.cautions)
     assert set(trials_table(study, findings.runs)["algorithm"]) == {"DE"}
 
-    main_table = shown_tables(study, findings)["summary"]
+    main_table = formatted_tables(study, findings)["summary"]
     assert [cell.mark for cell in main_table.rows[0][1:]] == ["", "", "●"]
     assert (main_table.rows[0][3].text, main_table.rows[0][3].below) == ("5.00e+03", "(9.00e+02)")
     assert "Welch's t-test" in main_table.note
     answer = (study.output / "answer.txt").read_text()
     assert "Worse 3.00 0 0 3" in " ".join(answer.split())
     assert "There is no test of DE against Same on ball, truss and hill." in answer
-    methods = paragraph(study, findings)
+    methods = methods_paragraph(study, findings)
     assert "Of Same and Worse, only a table of means is known." in methods
     assert "using Welch's t-test" in methods and "A summary gives no effect size." in methods
 
@@ -121,7 +121,7 @@ def test_summaries_alone(tmp_path):
     study = replace(study, algorithms=tuple(papers), settings={})
     findings = reported(study)
     assert findings.tables["comparisons"].empty
-    assert "On each problem we compared" not in paragraph(study, findings)
+    assert "On each problem we compared" not in methods_paragraph(study, findings)
     answer = (study.output / "answer.txt").read_text()
     assert answer.startswith("B ranks first over the 3 problems.")
     assert "error target" not in answer
@@ -165,7 +165,7 @@ class InAnotherLanguage(Kind):
     def load_search(self, settings, seed, host):
         problem = problem_handle.ProblemHandle(host, settings)
         points = np.random.default_rng(seed).uniform(problem.lower, problem.upper, (50, 2))
-        return lambda: problem_handle.run(lambda: problem(points), problem)
+        return lambda: problem_handle.run_algorithm(lambda: problem(points), problem)
 
 
 def test_a_new_kind_that_is_run_here(tmp_path, monkeypatch):
@@ -175,7 +175,7 @@ def test_a_new_kind_that_is_run_here(tmp_path, monkeypatch):
     study = replace(study, settings={("DE", "hill"): settings})
     store_all_trials(study)
     findings = reported(study)
-    assert "DE is a program for Babel 9.1." in paragraph(study, findings)
-    (row,) = shown_tables(study, findings)["parameters"].rows
+    assert "DE is a program for Babel 9.1." in methods_paragraph(study, findings)
+    (row,) = formatted_tables(study, findings)["parameters"].rows
     assert [cell.text for cell in row] == ["DE", "own code", "speed\u00a0=\u00a03"]
     assert any("75% of its budget unspent" in caution.fact for caution in findings.cautions)

@@ -14,10 +14,10 @@ from support.results import AWKWARD_LABELS, program, really_run
 
 from swarmstudy.analysis.csv_files import read_table
 from swarmstudy.report.drawing import draw_figures
-from swarmstudy.report.methods.paragraph import paragraph
+from swarmstudy.report.methods import methods_paragraph
 from swarmstudy.report.office import excel, make_documents, word
-from swarmstudy.report.tables import distinct_tables, shown_tables
-from swarmstudy.report.tables.model import Cell, RowGroup, Table, numeral
+from swarmstudy.report.tables import distinct_tables, formatted_tables
+from swarmstudy.report.tables.model import Cell, RowGroup, Table, number_cell
 
 
 @pytest.fixture(scope="module")
@@ -83,17 +83,17 @@ def test_no_number_of_any_table_is_left_as_text(finished, tmp_path):
 
 def test_a_label_is_never_a_formula_an_error_or_a_number():
     labels = ["=1+1", "+A1", "@SUM(A1)", "#N/A", "1e3", "TRUE"]
-    rows = [[Cell(label), numeral(math.inf)] for label in labels]
+    rows = [[Cell(label), number_cell(math.inf)] for label in labels]
     table = Table("=2+2", ["=3+3", "x"], [RowGroup(rows, "=4+4")], note="=5+5 \x07")
-    for sheet in sheets_of(excel.workbook("=6+6", {"t": table})):
+    for sheet in sheets_of(excel.build_workbook("=6+6", {"t": table})):
         assert {c.data_type for row in sheet.rows for c in row if c.value is not None} == {"s"}
     assert [row[0] for row in sheet.iter_rows(min_row=5, max_row=10, values_only=True)] == labels
 
 
 def test_long_names_of_sheets_are_cut_and_stay_apart():
-    table = Table("t", ["x"], [RowGroup([[numeral(1)]])])
+    table = Table("t", ["x"], [RowGroup([[number_cell(1)]])])
     names = [f"budget_1000000/at_0.125/100d/comparisons{ending}" for ending in "abc"]
-    found = sheets_of(excel.workbook("", dict.fromkeys(names, table))).sheetnames
+    found = sheets_of(excel.build_workbook("", dict.fromkeys(names, table))).sheetnames
     assert len(set(found)) == 4 and max(map(len, found)) == 31
 
 
@@ -104,7 +104,7 @@ def test_the_document_has_each_cell_of_the_tables_then_figures_and_methods(finis
     first_lines = [cell.paragraphs[0] for cell in cells]
     found = {(line.text, any(run.bold for run in line.runs)) for line in first_lines}
     texts = [each.text for each in document.paragraphs]
-    tables = distinct_tables(study, shown_tables(study, findings))
+    tables = distinct_tables(study, formatted_tables(study, findings))
     assert list(tables) == latex_names(study)
     for number, table in enumerate(tables.values(), 1):
         assert any(table.caption in text for text in texts), number
@@ -112,7 +112,7 @@ def test_the_document_has_each_cell_of_the_tables_then_figures_and_methods(finis
             text = cell.text.replace("-", "−") if cell.numeric else cell.text
             assert (f"{text}\u00a0{cell.mark}".strip(), cell.bold) in found
     assert len(document.inline_shapes) == len(list(study.output.glob("figures/*.png")))
-    assert texts.index("Figures") < texts.index(paragraph(study, findings))
+    assert texts.index("Figures") < texts.index(methods_paragraph(study, findings))
 
 
 @pytest.mark.parametrize(
@@ -121,8 +121,8 @@ def test_the_document_has_each_cell_of_the_tables_then_figures_and_methods(finis
 def test_a_wide_table_comes_in_parts_that_fit_and_repeat_the_reference(label):
     header = ["Problem", *(label.format(number) for number in range(25))]
     row = [Cell("F1"), *(Cell("-1.23456e-100", True, mark="●") for _ in range(25))]
-    table = Table("Wide", header, [RowGroup([row])], repeated=3)
-    document = docx.Document(io.BytesIO(word.document("", [table], [], "", [])))
+    table = Table("Wide", header, [RowGroup([row])], repeated_column=3)
+    document = docx.Document(io.BytesIO(word.build_document("", [table], [], "", [])))
     page = document.sections[0]
     headings = [[cell.text for cell in part.rows[0].cells] for part in document.tables]
     assert {text for part in headings for text in part} == set(header)

@@ -11,8 +11,8 @@ from swarmstudy.analysis.aggregate import read_runs
 from swarmstudy.analysis.analyse import analyse
 from swarmstudy.report.contents import planned_figures
 from swarmstudy.report.drawing import draw_figures
-from swarmstudy.report.our_files import is_ours
-from swarmstudy.report.page.tables import with_code
+from swarmstudy.report.our_files import is_generated
+from swarmstudy.report.page import backticks_to_code
 from swarmstudy.report.publish import publish
 from swarmstudy.study_file.reader import load_study
 
@@ -69,7 +69,7 @@ def test_labels_are_text(page, finished):
 
 
 def test_backticks_make_code_of_advice_but_not_of_labels():
-    text = with_code("Give A`1 and B`2 a `budget`.")
+    text = backticks_to_code("Give A`1 and B`2 a `budget`.")
     assert text == "Give A`1 and B`2 a <code>budget</code>."
 
 
@@ -120,7 +120,7 @@ def test_the_references_are_those_of_the_bib_file(page, finished):
     keys = page.locator("#references code").all_inner_texts()
     entries = (finished[0].output / "references.bib").read_text("ascii")
     assert keys == re.findall(r"@\w+\{(\w+),", entries)
-    assert is_ours(finished[0].output / "references.bib")
+    assert is_generated(finished[0].output / "references.bib")
     assert "Student's t-test: Student. The probable error" in page.inner_text("#references")
 
 

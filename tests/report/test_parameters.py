@@ -55,7 +55,7 @@ def test_a_librarys_defaults_are_values_and_no_file_is_named(tmp_path):
     [("c1", ("c", "1")), ("alpha", ("α", "")), ("CR", ("CR", "")), ("step", None), ("lb", None)],
 )
 def test_a_name_is_a_symbol_only_beyond_doubt(name, symbol):
-    assert Symbol.spelt_by(name) == symbol
+    assert Symbol.from_variable_name(name) == symbol
 
 
 def test_nothing_reads_as_what_it_is_not(tmp_path):

@@ -7,8 +7,8 @@ from support.results import made_up, really_run
 
 from swarmstudy.analysis.analyse import analyse
 from swarmstudy.analysis.replication.noise import mean_p
-from swarmstudy.report.answer import answer, problem_verdict
-from swarmstudy.report.tables import shown_tables
+from swarmstudy.report.answer import build_answer, problem_verdict
+from swarmstudy.report.tables import formatted_tables
 
 LOW = np.linspace(1, 2, 10)
 THREE = {"p": {"A": LOW, "B": LOW + 5, "C": LOW + 0.3}}
@@ -16,7 +16,7 @@ THREE = {"p": {"A": LOW, "B": LOW + 5, "C": LOW + 0.3}}
 
 def tables_of(values, **options):
     study, runs = made_up(values, **options)
-    return shown_tables(study, analyse(study, runs))
+    return formatted_tables(study, analyse(study, runs))
 
 
 def texts(table):
@@ -39,7 +39,7 @@ def test_each_pair_has_its_name_its_winner_and_its_p_value():
 def test_the_summary_counts_the_references_wins_if_there_is_one(reference, totals):
     table = tables_of(THREE, test="mann_whitney", reference=reference)["summary"]
     assert [row[1:] for row in texts(table)[1:]] == [*totals, ["1.00", "3.00", "2.00"]]
-    assert table.repeated == (reference and 3)
+    assert table.repeated_column == (reference and 3)
 
 
 def test_on_a_maximised_problem_the_highest_is_bold_and_the_row_says_so():
@@ -53,7 +53,7 @@ def test_the_median_of_the_feasible_runs_is_shown_where_ranks_go_by_medians():
     values = {"p": {"A": [1.0, 2.0, 30.0, infeasible], "B": [infeasible] * 4}}
     study, runs = made_up(values, rank_by="median")
     findings = analyse(study, runs)
-    cell = shown_tables(study, findings)["summary"].rows[0][1]
+    cell = formatted_tables(study, findings)["summary"].rows[0][1]
     assert (float(cell.text), cell.aside) == (2, "3/4 feas.")
     assert "median error 2" in problem_verdict(study, findings, 0)
 
@@ -71,7 +71,7 @@ def test_running_times_and_best_points_are_those_of_the_csv(tmp_path):
         algorithms={"DE": {"type": "de", "population": 10}},
         problems={"p": {"function": "sphere", "dimensions": 2}},
     )
-    tables, running_times = shown_tables(study, findings), findings.indexed("ert", "target")
+    tables, running_times = formatted_tables(study, findings), findings.rows_by("ert", "target")
     ((_, *cells),) = tables["ert"].rows
     hits = [running_times[float(target),]["hits"] for target in tables["ert"].header[1:]]
     assert {0, 8} < set(hits)
@@ -93,7 +93,7 @@ def test_the_leader_is_bold_in_the_answer_unless_all_lead():
 def test_the_difference_that_can_be_found_allows_for_the_correction(correction, alpha):
     values = {f"p{n}": {"A": LOW, "B": LOW + 1} for n in range(8)}
     study, runs = made_up(values, test="t", correction=correction)
-    remarks = " ".join(answer(study, analyse(study, runs)).remarks)
+    remarks = " ".join(build_answer(study, analyse(study, runs)).remarks)
     shifts = np.arange(0.5, 3, 0.001)
     power = stats.nct.sf(stats.t.isf(alpha / 2, 18), 18, shifts * np.sqrt(10 / 2))
     assert f"difference of {shifts[power >= 0.8][0]:.1f} standard deviations" in remarks

@@ -5,11 +5,11 @@ import pytest
 from support.results import invented, program
 
 from swarmstudy import algorithms, functions, rivals
-from swarmstudy.report.references import METHODS, bibliography, references_of
+from swarmstudy.report.references import METHODS, cited_references, load_bibliography
 
 KEYWORDS = [
     keyword.split()
-    for entry in bibliography().values()
+    for entry in load_bibliography().values()
     for keyword in entry.fields["keywords"].split(",")
 ]
 SUBJECTS = {subject for subject, *_ in KEYWORDS}
@@ -20,7 +20,7 @@ def cited(folder, **study):
     study = {"algorithms": {"A": {"type": "random_search"}}, "problems": {"p": SPHERE}} | study
     study = {"seeds": 1, "stop": {"evaluations": 1000}} | study
     made = invented(folder, lambda a, p, seed: len(a.label) + seed / 7, **study)
-    return {reference.key: reference for reference in references_of(*made)}
+    return {reference.key: reference for reference in cited_references(*made)}
 
 
 @pytest.mark.parametrize(
@@ -63,7 +63,7 @@ def test_problems_and_methods(tmp_path):
         *("friedman1937", "iman1980", "wilcoxon1945", "demsar2006", "holm1979"),
         *("agarwal2021", "delong1988", "wilson1927"),
     }
-    assert found["brest2017"].behind == ("A", "BB")
+    assert found["brest2017"].cited_for == ("A", "BB")
     assert "J. Brest, M. S. Maučec, and B. Bošković" in found["brest2017"].text.replace("\xa0", " ")
 
 
@@ -89,7 +89,7 @@ def test_conditions_name_real_parameters():
 
 
 def test_every_entry_passes_bibtex_and_reads_as_plain_text(tmp_path, monkeypatch):
-    monkeypatch.setattr("swarmstudy.report.references._Use.fits", lambda *_: True)
+    monkeypatch.setattr("swarmstudy.report.references._UsedItem.matches", lambda *_: True)
     found = cited(tmp_path).values()
     assert [each.text for each in found if re.search(r"[\\{}~]|--", each.text)] == []
     # pybtex escapes an underscore, which breaks the link of a DOI.
@@ -103,4 +103,4 @@ def test_every_entry_passes_bibtex_and_reads_as_plain_text(tmp_path, monkeypatch
     for command in latex, [program("bibtex"), "paper"], latex:
         subprocess.run(command, cwd=tmp_path, check=True, capture_output=True)
     assert "Warning" not in (tmp_path / "paper.blg").read_text()
-    assert (tmp_path / "paper.bbl").read_text().count(r"\bibitem") == len(bibliography())
+    assert (tmp_path / "paper.bbl").read_text().count(r"\bibitem") == len(load_bibliography())

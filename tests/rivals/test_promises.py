@@ -5,7 +5,7 @@ import pytest
 from support.trials import Spy
 
 from swarmstudy import optimize, rivals
-from swarmstudy.trial.checks.library_parameters import objection
+from swarmstudy.trial.checks.library_parameters import parameter_complaint
 from swarmstudy.trial.errors import LibraryError
 from swarmstudy.trial.runner.global_generators import seeded_globals
 from swarmstudy.trial.settings import Rival
@@ -89,7 +89,7 @@ def called_directly(name, parameters):
 def test_the_seed_the_whole_budget_and_a_schedule_that_fits(library):
     def check(name):
         trial, points = tried(name)
-        schedule = trial.parameters.get(rivals.adapter(library).LIBRARY.schedule)
+        schedule = trial.parameters.get(rivals.adapter(library).LIBRARY.schedule_parameter)
         # Given the count, it is not fitted again, but nor is it begun again if it ends early.
         again, other = (Spy(rastrigin) for _ in range(2))
         keys = {"bounds": BOX, "parameters": trial.parameters}
@@ -142,7 +142,9 @@ def test_a_number_is_taken_with_or_without_a_point(library):
         for key, default in numbers.items():
             schedule = {"epoch": 100} if library == "mealpy" else {}
             usual = default or 1
-            refused = [objection(rival, schedule | {key: usual * f}, 3) for f in (1, 0.99, 1.01)]
+            refused = [
+                parameter_complaint(rival, schedule | {key: usual * f}, 3) for f in (1, 0.99, 1.01)
+            ]
             assert not refused[0] and not all(refused[1:]), key
 
     every_name(library, check)

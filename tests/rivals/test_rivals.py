@@ -9,7 +9,7 @@ from swarmstudy import catalogue, optimize, rivals
 from swarmstudy.analysis.aggregate import read_runs
 from swarmstudy.analysis.analyse import analyse
 from swarmstudy.fingerprints import our_code
-from swarmstudy.report.methods.paragraph import paragraph
+from swarmstudy.report.methods import methods_paragraph
 from swarmstudy.storage import records
 from swarmstudy.study_file.reader import load_study
 from swarmstudy.system.errors import SwarmstudyError
@@ -208,17 +208,17 @@ def test_a_new_version_outdates_only_that_librarys_trials(study, monkeypatch):
 
 
 def test_an_edit_to_an_adapter_outdates_only_its_trials(study, monkeypatch, tmp_path):
-    before, real = keys_of(study), released._of.__wrapped__
-    original = our_code.file_of("swarmstudy.rivals.scipy")
+    before, real = keys_of(study), released._modules_fingerprint.__wrapped__
+    original = our_code.source_file("swarmstudy.rivals.scipy")
     (edited := tmp_path / "scipy.py").write_text(original.read_text() + "\nEDIT = 1\n")
 
     def with_the_edit(read, *arguments, **keywords):
         return real(lambda path: read(edited if path == original else path), *arguments, **keywords)
 
-    monkeypatch.setattr(released, "_of", with_the_edit)
+    monkeypatch.setattr(released, "_modules_fingerprint", with_the_edit)
     monkeypatch.setattr(released, "identity", released.identity.__wrapped__)
     assert {label for label, key in keys_of(study).items() if key != before[label]} == {"S"}
-    assert ("rival", "scipy") in released.pieces()
+    assert ("rival", "scipy") in released.components()
 
 
 def findings_of(study):
@@ -244,5 +244,5 @@ def test_a_schedule_that_is_longer_than_the_budget_gets_a_caution(tmp_path):
 def test_the_methods_name_the_library_and_its_version(study):
     import minionpy
 
-    text = paragraph(study, findings_of(study))
+    text = methods_paragraph(study, findings_of(study))
     assert f"R is RDEX of minionpy {minionpy.__version__}" in text

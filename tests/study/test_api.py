@@ -114,7 +114,7 @@ def test_the_catalogue_shows_a_design_problems_variables_and_asks_about_a_bare_n
 
 
 def test_the_catalogue_names_everything():
-    starts = {line.split()[0].rstrip(":") for line in catalogue.describe().splitlines() if line}
+    starts = {line.split()[0].rstrip(":") for line in catalogue.describe_all().splitlines() if line}
     parameters = [
         p for name in algorithms.names() for p in algorithms.load(name).Parameters.fields()
     ]

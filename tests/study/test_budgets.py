@@ -6,11 +6,11 @@ import pytest
 from support.results import really_run
 from support.whole_study import carry_out
 
-from swarmstudy.report.answer import all_cautions, answer
+from swarmstudy.report.answer import all_cautions, build_answer
 from swarmstudy.report.figures import budgets
-from swarmstudy.report.subjects import Part
-from swarmstudy.report.tables import shown_tables
-from swarmstudy.study.stages import Stage, share_of
+from swarmstudy.report.subjects import ProblemSet
+from swarmstudy.report.tables import formatted_tables
+from swarmstudy.study.stages import Stage, evaluations_at_share
 from swarmstudy.trial.store import read_trial
 
 OWN = """
@@ -78,9 +78,9 @@ def test_the_answer_and_the_figure_tell_that_the_winner_changes(tmp_path):
     study, findings = hare_and_tortoise(
         tmp_path, stop={"evaluations": [20, 50, 400]}, comparison=comparison
     )
-    told = answer(study, findings)
-    assert told.lead[0].startswith("With 400 evaluations: Tortoise ranks first")
-    assert told.changes == [
+    told = build_answer(study, findings)
+    assert told.headline[0].startswith("With 400 evaluations: Tortoise ranks first")
+    assert told.stage_changes == [
         "The first rank changes with the budget: Hare at 20 and 50; Tortoise at 400 evaluations.",
         "The first rank changes along the runs: Hare after 10%; Tortoise after 50% and 100% of "
         "the budget.",
@@ -93,13 +93,15 @@ def test_the_answer_and_the_figure_tell_that_the_winner_changes(tmp_path):
         f"At {n}: Hare ranks first. Its lead is significant." for n in (20, 50)
     ]
     assert [cell.text for cell in by_share.rows[1]] == ["Hare", "1.00", "", "2.00", "", "2.00", ""]
-    figure = budgets.draw(budgets.select(study, findings, Part(None)))
+    figure = budgets.draw(budgets.select(study, findings, ProblemSet(None)))
     assert figure.axes[0].lines[0].get_xydata().tolist() == [[20, 1], [50, 1], [400, 2]]
 
 
 def test_the_answer_tells_that_the_winner_stays(tmp_path):
     study, findings = hare_and_tortoise(tmp_path, stop={"evaluations": [20, 50]})
-    assert answer(study, findings).changes == ["The first rank does not change with the budget."]
+    assert build_answer(study, findings).stage_changes == [
+        "The first rank does not change with the budget."
+    ]
 
 
 def test_with_several_sizes_the_answer_tells_where_the_winner_changes(tmp_path):
@@ -113,9 +115,9 @@ def test_with_several_sizes_the_answer_tells_where_the_winner_changes(tmp_path):
     study, findings = hare_and_tortoise(
         tmp_path, stop={"evaluations": [20, 400]}, problems=problems, algorithms=algorithms
     )
-    (sentence,) = answer(study, findings).changes
+    (sentence,) = build_answer(study, findings).stage_changes
     assert sentence == "The first rank changes with the budget in 2-D, and on lone."
-    assert shown_tables(study, findings)["answer"].tables["3d"].note.endswith("left out: lone.")
+    assert formatted_tables(study, findings)["answer"].tables["3d"].note.endswith("left out: lone.")
 
 
 def test_results_at_any_share_are_exact(tmp_path):
@@ -132,7 +134,11 @@ def test_results_at_any_share_are_exact(tmp_path):
 
 
 def test_a_share_is_taken_as_it_was_typed():
-    assert [share_of(100, 0.29), share_of(1005, 0.1), share_of(10, 0.01)] == [29, 100, 1]
+    assert [
+        evaluations_at_share(100, 0.29),
+        evaluations_at_share(1005, 0.1),
+        evaluations_at_share(10, 0.01),
+    ] == [29, 100, 1]
 
 
 def starvation(study, findings):

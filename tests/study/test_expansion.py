@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from swarmstudy.study.model import Comparison, Resources
+from swarmstudy.study.model import ComparisonOptions, Resources
 from swarmstudy.trial.settings import Plugin, Recording, Stop
 
 
@@ -23,7 +23,7 @@ def labels(items):
 def test_defaults(load):
     study = load()
     assert (study.name, study.output, study.seeds_per_job) == ("study", Path("results"), 32)
-    assert study.comparison == Comparison(None, "t", "holm", 0.05)
+    assert study.comparison == ComparisonOptions(None, "t", "holm", 0.05)
     (sphere,) = study.problems
     assert sphere.seeds == (0, 1, 2)
     assert (sphere.settings.lower, sphere.settings.upper) == ((-100, -100), (100, 100))

@@ -58,5 +58,5 @@ def test_only_an_entry_that_sets_nothing_and_has_a_preset_is_bare(study_of):
     bare = ["de", "pso", "ga", "cma_es"]
     others = ["jso", "de, F: 0.4717", "de, preset: standard", "de, grid: {F: [1]}"]
     others += ["de, per_problem: {P: {F: 1}}"]
-    found = [algorithm.bare for algorithm in study_of(*bare, *others).algorithms]
+    found = [algorithm.uses_plain_defaults for algorithm in study_of(*bare, *others).algorithms]
     assert found == [True] * len(bare) + [False] * len(others)

@@ -5,9 +5,9 @@ from pathlib import Path
 import pytest
 from support.results import with_errors
 
-from swarmstudy.analysis.replication.verdicts import comparable_figures
+from swarmstudy.analysis.replication.verdicts import comparable_values
 from swarmstudy.study.published import read_published
-from swarmstudy.tabular.numbers import read_number
+from swarmstudy.tabular.numbers import read_printed_number
 from swarmstudy.text.faults import StudyError
 
 SHIPPED = Path(__file__).parents[2] / "studies" / "published"
@@ -76,7 +76,7 @@ def test_forms_of_one_table(read, data):
     ],
 )
 def test_a_number_stands_for_all_that_print_like_it(text, low, high):
-    number = read_number(text, ".")
+    number = read_printed_number(text, ".")
     assert (number.low, number.high) == pytest.approx((low, high), rel=1e-12, abs=0)
 
 
@@ -119,14 +119,14 @@ def test_commas_group_thousands_among_decimal_points(read):
 
 def test_a_label_may_look_like_an_empty_cell(read):
     pairs = read(PAIRS + "a,NA,null,NA\nb,NA,null,\nc,NA,null,-").pairs
-    assert [pair.first for pair in pairs] == ["NA", None, None]
+    assert [pair.leader for pair in pairs] == ["NA", None, None]
 
 
 def test_the_shipped_files():
     figures = {path.stem: read_published([path]) for path in SHIPPED.glob("*.csv")}
     assert all(each.summaries or each.pairs for each in figures.values())
     assert len(figures["matamalas2012_summary"].summaries) == 60
-    winners = [pair.first for pair in figures["matamalas2012_comparisons"].pairs]
+    winners = [pair.leader for pair in figures["matamalas2012_comparisons"].pairs]
     assert (len(winners), sum(winner not in ("ABC", None) for winner in winners)) == (45, 7)
 
 
@@ -139,7 +139,7 @@ def test_a_study_names_files_relative_to_itself(load, tmp_path, form):
 
 
 def left_out(study):
-    return comparable_figures(study, with_errors(study, {("DE", "sphere"): [1.0]})).left_out
+    return comparable_values(study, with_errors(study, {("DE", "sphere"): [1.0]})).left_out
 
 
 def test_what_the_study_lacks_is_listed(load, tmp_path):

@@ -10,7 +10,7 @@ from support.project import CHECKOUT
 from support.results import with_errors
 
 from swarmstudy.analysis.replication import noise
-from swarmstudy.analysis.replication.verdicts import BELOW_OPTIMUM, replicate
+from swarmstudy.analysis.replication.verdicts import BELOW_OPTIMUM, replication_table
 
 SUMMARY = "problem,algorithm,runs,"
 NO_COMPARISONS = pd.DataFrame(columns=["algorithm", "other", "problem", "winner"])
@@ -31,7 +31,7 @@ def judge(load, tmp_path):
         """)
         samples = {("A", "p"): np.array(a), ("B", "p"): np.array(a if b is None else b)}
         comparisons = pd.DataFrame([["B", "A", "p", winner]], columns=NO_COMPARISONS.columns)
-        return replicate(study, with_errors(study, samples, **how), comparisons)
+        return replication_table(study, with_errors(study, samples, **how), comparisons)
 
     return judge
 
@@ -142,7 +142,7 @@ def test_false_alarms_are_rare_and_real_gaps_are_found(load, tmp_path, our_runs,
             figures = np.sum(x <= 1e-8), x.mean(), x.std(), x.min(), np.median(x), x.max()
             lines.append(f"{name},DE,{runs}," + ",".join(f"{figure:.4g}" for figure in figures))
         paper.write_text("\n".join(lines))
-        table = replicate(study, with_errors(study, ours), NO_COMPARISONS)
+        table = replication_table(study, with_errors(study, ours), NO_COMPARISONS)
         differing = set(table["problem"][table["verdict"] == "differs"])
         alarms += bool(differing - {"other"})
         found += "other" in differing

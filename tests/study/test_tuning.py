@@ -2,8 +2,8 @@
 
 import pytest
 
-from swarmstudy.study_file.sections.tuning import tuned_variants
-from swarmstudy.tuning.model import Range
+from swarmstudy.study_file.sections import tuning as tuning_section
+from swarmstudy.tuning.model import ParameterRange
 
 ENTRIES = """algorithms:
   DE: {type: de}
@@ -22,15 +22,18 @@ def tuning(ranges, more="runs: 40"):
 @pytest.mark.parametrize(
     ("typed", "meant"),
     [
-        ("DE: {CR: [0, 1]}", Range(0, 1)),
-        ("de: {population: {LOG: [10, 2e2]}}", Range(10, 200, whole=True, log=True)),
-        ("DE: {population: {choices: [10, 200]}}", Range(choices=(10, 200))),
-        ("DE: {repair: [Clip, midpoint]}", Range(choices=("clip", "midpoint"))),
-        ("DE: {forced_gene: [yes, no]}", Range(choices=(True, False))),
-        ("Own: {step: [0, 1]}", Range(0, 1)),  # its default is a real number
-        ("Any: {n: [1, 5]}", Range(1, 5, whole=True)),
-        ("Any: {n: [1.0, 5]}", Range(1, 5)),
-        ("Any: {n: {choices: [1, true, [2, 3], null]}}", Range(choices=(1, True, [2, 3], None))),
+        ("DE: {CR: [0, 1]}", ParameterRange(0, 1)),
+        ("de: {population: {LOG: [10, 2e2]}}", ParameterRange(10, 200, whole=True, log=True)),
+        ("DE: {population: {choices: [10, 200]}}", ParameterRange(choices=(10, 200))),
+        ("DE: {repair: [Clip, midpoint]}", ParameterRange(choices=("clip", "midpoint"))),
+        ("DE: {forced_gene: [yes, no]}", ParameterRange(choices=(True, False))),
+        ("Own: {step: [0, 1]}", ParameterRange(0, 1)),  # its default is a real number
+        ("Any: {n: [1, 5]}", ParameterRange(1, 5, whole=True)),
+        ("Any: {n: [1.0, 5]}", ParameterRange(1, 5)),
+        (
+            "Any: {n: {choices: [1, true, [2, 3], null]}}",
+            ParameterRange(choices=(1, True, [2, 3], None)),
+        ),
     ],
 )
 def test_kinds_of_range(load, typed, meant):
@@ -91,7 +94,7 @@ def test_imported_results_cannot_be_tuned(refusal, tmp_path):
 
 
 def test_a_missing_extra_is_named(refusal, monkeypatch):
-    monkeypatch.setattr(tuned_variants, "find_spec", lambda _: None)
+    monkeypatch.setattr(tuning_section, "find_spec", lambda _: None)
     assert "extra 'tune'" in refusal(tuning("DE: {F: [0.1, 1]}"))
 
 
@@ -137,12 +140,16 @@ def test_the_key_follows_the_tunings_own_settings_and_no_others(load):
 @pytest.mark.parametrize(
     ("name", "typed", "meant"),
     [
-        ("pycma.cma", "CSA_dampfac: [1.0, 3.0]", Range(1, 3)),
-        ("pycma.cma", "CMA_rankmu: [0.0, 1.0]", Range(0, 1)),
-        ("pycma.cma", "popsize: [10.0, 11.0]", Range(10, 11, whole=True)),
-        ("minion.DMSPSO", "inertia_weight: [0, 1]", Range(0, 1)),
-        ("scipy.differential_evolution", "mutation: [0, 1]", Range(0, 1)),
-        ("mealpy.OriginalSA", "temp_init: [50, 200]", Range(50, 200)),  # its default is an int
+        ("pycma.cma", "CSA_dampfac: [1.0, 3.0]", ParameterRange(1, 3)),
+        ("pycma.cma", "CMA_rankmu: [0.0, 1.0]", ParameterRange(0, 1)),
+        ("pycma.cma", "popsize: [10.0, 11.0]", ParameterRange(10, 11, whole=True)),
+        ("minion.DMSPSO", "inertia_weight: [0, 1]", ParameterRange(0, 1)),
+        ("scipy.differential_evolution", "mutation: [0, 1]", ParameterRange(0, 1)),
+        (
+            "mealpy.OriginalSA",
+            "temp_init: [50, 200]",
+            ParameterRange(50, 200),
+        ),  # its default is an int
     ],
 )
 def test_a_librarys_real_parameter_gets_a_real_range(load, name, typed, meant):

@@ -15,9 +15,9 @@ from swarmstudy.analysis.aggregate import read_stages
 from swarmstudy.analysis.analyse import analyse, analyse_stages
 from swarmstudy.analysis.csv_files import write_table
 from swarmstudy.analysis.tables.trials import trials_table
-from swarmstudy.study.contestant import RunHere
-from swarmstudy.study.gathering import gather
-from swarmstudy.study.model import Comparison, Study
+from swarmstudy.study.build_runs import runs_from_trials
+from swarmstudy.study.contestant import RunnableAlgorithm
+from swarmstudy.study.model import ComparisonOptions, Study
 from swarmstudy.study.problem import StudyProblem
 from swarmstudy.study_file.reader import load_study
 from swarmstudy.text.labels import folder_name
@@ -59,17 +59,17 @@ def made_up(values, optimum=0.0, maximize=False, target=None, output="unused", *
         problems.append(problem)
         for algorithm, sample in samples.items():
             trials = [_trial(problem, seed, run) for seed, run in enumerate(sample)]
-            runs[algorithm, label] = gather(problem, trials)
+            runs[algorithm, label] = runs_from_trials(problem, trials)
     study = Study(
         file=Path("study.yaml"),
         name="A made-up study",
         output=Path(output),
         seeds_per_job=32,
-        algorithms=tuple(RunHere(label, folder_name(label)) for label in samples),
+        algorithms=tuple(RunnableAlgorithm(label, folder_name(label)) for label in samples),
         problems=tuple(problems),
         moved_problems=(),
         settings=dict.fromkeys(runs, TrialSettings(AlgorithmSettings("de"), settings, stop)),
-        comparison=Comparison(**comparison),
+        comparison=ComparisonOptions(**comparison),
     )
     return study, runs
 
@@ -87,7 +87,7 @@ def invented(folder, result, **study):
             errors = [result(algorithm, problem, seed) for seed in problem.seeds]
             values = [None if e is None else problem.settings.optimum + e for e in errors]
             trials = [_trial(problem, seed, value) for seed, value in enumerate(values)]
-            runs[algorithm.label, problem.label] = gather(problem, trials)
+            runs[algorithm.label, problem.label] = runs_from_trials(problem, trials)
     return study, analyse(study, runs)
 
 
@@ -106,7 +106,7 @@ def with_errors(study, errors, evaluations=1000):
             }
             for error, cost in zip(sample, costs, strict=True)
         ]
-        runs[algorithm, label] = gather(
+        runs[algorithm, label] = runs_from_trials(
             problem, [_trial(problem, *run) for run in enumerate(fields)]
         )
     return runs
@@ -153,7 +153,7 @@ def _trial(problem, seed, run):
 
 def imported(study):
     """The contestants that were not run here, by label."""
-    return {algorithm.label: algorithm for algorithm in study.algorithms_from_elsewhere}
+    return {algorithm.label: algorithm for algorithm in study.imported_algorithms}
 
 
 def write_tables(study, findings):

@@ -7,7 +7,7 @@ from swarmstudy.trial.store import write_trial
 
 
 def store_all_trials(study):
-    for each in study.each_budget:
+    for each in study.budget_studies:
         for algorithm, problem in product(
             each.algorithms_to_run, each.problems + each.moved_problems
         ):

@@ -7,14 +7,14 @@ from pathlib import Path
 from support.stored import store_all_trials
 from support.tunings import runner
 
-from swarmstudy.analysis.aggregate import as_found, read_stages
+from swarmstudy.analysis.aggregate import read_stages, without_disproved_optima
 from swarmstudy.analysis.analyse import analyse_stages
 from swarmstudy.analysis.csv_files import write_table
 from swarmstudy.analysis.findings import Findings
 from swarmstudy.analysis.tables.trials import trials_table
 from swarmstudy.export.folder import write_exports
 from swarmstudy.study.model import Study
-from swarmstudy.study.stages import Stage, for_each_budget, stages_of
+from swarmstudy.study.stages import Stage, map_budgets, stages_of
 from swarmstudy.study_file.reader import load_study
 from swarmstudy.tuning.search import tune
 from swarmstudy.workflow.plan.tunings import plan_tunings, with_histories
@@ -40,7 +40,9 @@ def carry_out(folder, keys, files=None):
     study = with_histories(load_study(file))
     store_all_trials(study)
     runs = read_stages(study)
-    exported = for_each_budget(study, lambda each: as_found(each, runs[Stage(each.budget)]))
+    exported = map_budgets(
+        study, lambda each: without_disproved_optima(each, runs[Stage(each.budget)])
+    )
     write_exports(exported, folder / "ledger.json")
     findings = analyse_stages(study, runs, {})
     tables = {"trials": trials_table(study, findings.runs)}

@@ -8,14 +8,14 @@ from support.tunings import PLANTED_STUDY, planted, tune_all
 
 from swarmstudy.analysis.aggregate import read_runs
 from swarmstudy.analysis.analyse import analyse
-from swarmstudy.analysis.clones import with_clones
+from swarmstudy.analysis.duplicates import with_duplicates
+from swarmstudy.report import methods
 from swarmstudy.report.contents import csv_tables, latex_tables
 from swarmstudy.report.drawing import draw_figures
-from swarmstudy.report.methods import paragraph
 from swarmstudy.report.publish import publish
-from swarmstudy.report.references import references_of
-from swarmstudy.report.tables import shown_tables
-from swarmstudy.report.tables.tuning import tuned_on
+from swarmstudy.report.references import cited_references
+from swarmstudy.report.tables import formatted_tables
+from swarmstudy.report.tables.tuning import describe_tuning_problems
 from swarmstudy.trial.errors import EditedError
 from swarmstudy.workflow.plan.planner import make_plan
 from swarmstudy.workflow.plan.tunings import check_tuned_trials, with_histories
@@ -70,13 +70,13 @@ def test_the_report_gives_values_cost_gain_and_cautions(tmp_path):
     failed = (findings.tables["tuning_settings"]["value"] == "raise").sum()
     gains = findings.tables["tuning_gains"].to_numpy().tolist()
     assert failed and gains == [["Own", 12, failed, 12, 12 - failed, 1.0, 1.0]]
-    assert {"akiba2019", "bergstra2011"} <= {each.key for each in references_of(study, findings)}
+    assert {"akiba2019", "bergstra2011"} <= {each.key for each in cited_references(study, findings)}
     facts = " ".join(caution.fact for caution in findings.cautions)
     assert "Only Own, the reference, was tuned, and not Rival." in facts
     assert f"{failed} of 12 settings failed, the first with a bad mode." in facts
-    text = paragraph.paragraph(study, findings)
+    text = methods.methods_paragraph(study, findings)
     assert f"aim = {aim} (from [0, 1])" in text and "a budget of 12 runs" in text
-    settings = shown_tables(study, findings)["parameters"].rows[1][2].text
+    settings = formatted_tables(study, findings)["parameters"].rows[1][2].text
     assert f"aim\u00a0=\u00a0{aim}" in settings
 
 
@@ -100,9 +100,9 @@ def test_a_tuning_that_keeps_the_entrys_setting_counts_once(tmp_path, reference)
     told = (study.output / "answer.txt").read_text()
     assert "Tuning kept Own's own setting, so Own (tuned) and Own count once." in told
     assert "The reference is the untuned" not in told
-    summary = with_clones(study, "summary", findings.tables["summary"])
+    summary = with_duplicates(study, "summary", findings.tables["summary"])
     assert {*summary["algorithm"]} == {"Own", "Own (tuned)", "Rival"}
-    winners = with_clones(study, "winners", findings.tables["winners"])
+    winners = with_duplicates(study, "winners", findings.tables["winners"])
     twin = "Own (tuned)" if reference == "Own" else "Own"
     assert winners.to_dict("records") == [
         {"problem": "sphere", f"{reference} vs {twin}": "", f"{reference} vs Rival": reference}
@@ -163,4 +163,7 @@ def test_a_gain_that_does_not_hold_is_told_and_equal_tuning_needs_no_caution(tmp
     assert wins.to_numpy().tolist() == [[1, 0], [0.5, 0.5]]
     facts = " ".join(caution.fact for caution in findings.cautions)
     assert "What Own gained in tuning did not hold" in facts and "Only" not in facts
-    assert tuned_on(study) == "problems of its own (sphere in 3-D; none of them in the study)"
+    assert (
+        describe_tuning_problems(study)
+        == "problems of its own (sphere in 3-D; none of them in the study)"
+    )

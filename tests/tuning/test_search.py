@@ -7,9 +7,9 @@ import pytest
 from support.tunings import planted, runner, tune_all
 
 from swarmstudy.text import limits
-from swarmstudy.trial.ordering import FEASIBLE, SOLVED, Standing, standing_of_trial
-from swarmstudy.tuning.history import merits, read_history, scores
-from swarmstudy.tuning.model import MOST_SEEDS, Tuning
+from swarmstudy.trial.ordering import FEASIBLE, SOLVED, RankKey, trial_rank_key
+from swarmstudy.tuning.history import count_beaten_settings, read_history, score_settings
+from swarmstudy.tuning.model import MAX_SEEDS, Tuning
 from swarmstudy.tuning.search import tune
 
 
@@ -45,7 +45,7 @@ def test_a_file_cut_anywhere_is_finished_to_the_same_bytes(tmp_path):
     lines = whole.splitlines(keepends=True)
     for kept, rest in [(0, b""), (7, lines[7][:-1]), (8, b"\0\0\n"), (9, lines[2])]:
         file.write_bytes(b"".join(lines[:kept]) + rest)
-        assert read_history(tuning, file).chosen() is None
+        assert read_history(tuning, file).chosen_index() is None
         (tmp_path / "begun").write_text("")
         tune(tuning, file, runner(tuning))
         assert file.read_bytes() == whole
@@ -72,7 +72,7 @@ def test_a_problems_units_change_nothing(tmp_path):
 def test_runs_are_ordered_by_feasibility_then_value_then_speed():
     def run(value, **fields):
         usual = {"violation": 0, "success": False, "optimum": 0, "error": value}
-        return standing_of_trial(usual | {"best_value": value} | fields, sign=1)
+        return trial_rank_key(usual | {"best_value": value} | fields, sign=1)
 
     best_first = [
         run(-5, error=None),
@@ -91,22 +91,22 @@ def test_scores_are_shares_of_pairwise_wins():
     values = np.random.default_rng(0).integers(4, size=(7, 5))
     wins = (values[:, None] < values) + 0.5 * (values[:, None] == values)
     expected = (wins.mean(axis=2).sum(axis=1) - 0.5) / 6
-    assert scores([[Standing(FEASIBLE, v) for v in row] for row in values]) == pytest.approx(
+    assert score_settings([[RankKey(FEASIBLE, v) for v in row] for row in values]) == pytest.approx(
         expected
     )
 
 
 def test_speed_decides_only_between_equal_scores():
-    hasty = [Standing(SOLVED, 10), Standing(SOLVED, 10), Standing(FEASIBLE, 5.0)]
-    slow, quick = [Standing(SOLVED, 900)] * 3, [Standing(SOLVED, 800)] * 3
-    assert merits([hasty, slow, quick]) == [0, 1, 2]
+    hasty = [RankKey(SOLVED, 10), RankKey(SOLVED, 10), RankKey(FEASIBLE, 5.0)]
+    slow, quick = [RankKey(SOLVED, 900)] * 3, [RankKey(SOLVED, 800)] * 3
+    assert count_beaten_settings([hasty, slow, quick]) == [0, 1, 2]
 
 
 @pytest.mark.parametrize(("runs", "problems"), [(2, 1), (960, 12), (1000, 29), (limits.TRIALS, 1)])
 def test_the_runs_are_shared_out_on_seeds_that_no_study_has(runs, problems):
     tuning = Tuning({}, (None,) * problems, runs, {})
     assert runs - tuning.runs_per_setting < tuning.runs <= runs
-    assert tuning.settings_to_try >= 2 and len(tuning.seeds) <= MOST_SEEDS
+    assert tuning.settings_to_try >= 2 and len(tuning.seeds) <= MAX_SEEDS
     assert min(tuning.seeds) > limits.SEED
     assert min(seed % 2**31 for seed in tuning.seeds) > limits.TRIALS  # as other libraries get it
 

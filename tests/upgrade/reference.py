@@ -86,7 +86,7 @@ def _functions():
         settings = {"dimensions": size, "stop": {"evaluations": 300}}
         run = partial(_trial, "de", name, exact=bool(function.kernel), **settings)
         yield f"de {name} {size}", run
-        if function.instances:
+        if function.has_instances:
             yield f"de {name} {size} instance", partial(run, instance=200_000)
 
 
@@ -139,7 +139,7 @@ def _tuning(tuning):
     with tempfile.TemporaryDirectory() as folder:
         file = Path(folder, tuning_key(tuning))
         history = tune(tuning, file, run)
-        return digest_of_tuning(file, history.chosen())
+        return digest_of_tuning(file, history.chosen_index())
 
 
 def digest_of_tuning(file, chosen):

@@ -6,7 +6,7 @@ import sys
 
 import pytest
 
-from swarmstudy.fingerprints.our_code import logic_of
+from swarmstudy.fingerprints.our_code import logic_fingerprints
 from swarmstudy.fingerprints.python_files import PACKAGE
 
 SOURCE = """
@@ -63,7 +63,9 @@ def test_what_counts(tmp_path, old, new, counts):
     assert old in SOURCE
     (tmp_path / "old.py").write_text(SOURCE)
     (tmp_path / "new.py").write_text(SOURCE.replace(old, new))
-    assert (logic_of(tmp_path / "old.py") != logic_of(tmp_path / "new.py")) == counts
+    assert (
+        logic_fingerprints(tmp_path / "old.py") != logic_fingerprints(tmp_path / "new.py")
+    ) == counts
 
 
 def test_such_edits_to_the_engine_leave_every_piece_as_it_was(tmp_path):
@@ -75,7 +77,7 @@ def test_such_edits_to_the_engine_leave_every_piece_as_it_was(tmp_path):
     def fingerprints():
         code = (
             "from swarmstudy.trial.keys.released import *\n"
-            "print(*(source_fingerprint(*piece) for piece in pieces()))"
+            "print(*(source_fingerprint(*component) for component in components()))"
         )
         return subprocess.check_output([sys.executable, "-c", code], cwd=tmp_path).split()
 

@@ -10,7 +10,7 @@ from support.project import SWARMSTUDY, Project
 from support.results import write_tables
 
 from swarmstudy import __version__
-from swarmstudy.analysis import clones
+from swarmstudy.analysis import duplicates
 from swarmstudy.analysis.aggregate import read_runs
 from swarmstudy.analysis.analyse import analyse
 from swarmstudy.workflow import snapshot
@@ -59,7 +59,7 @@ def test_it_opens_whole_with_no_trial_and_no_tuning_done_again(tmp_path, monkeyp
 
     # Counted twice, as 0.2.0 did, every number is the same.
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr(clones, "clones_of", lambda _: {})
+    monkeypatch.setattr(duplicates, "find_duplicates", lambda _: {})
     study = snapshot.load(project.results / ".swarmstudy" / "study.json")
     write_tables(study, analyse(study, read_runs(study)))
     for table in STORED.glob("results/tables/*.csv"):

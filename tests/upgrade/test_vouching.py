@@ -18,10 +18,10 @@ def vouch(monkeypatch):
 
 
 def test_built_in_code_is_vouched_for():
-    listed = released.vouched()
+    listed = released.vouched_components()
     edited = [
         f"{kind} {name}"
-        for kind, name in released.pieces()
+        for kind, name in released.components()
         if listed.get(f"{kind} {name}", [None])[0] != released.source_fingerprint(kind, name)
     ]
     assert not edited, "users' stored trials would be computed again; see `make vouch`"
@@ -38,7 +38,7 @@ def test_every_piece_has_a_stored_result_and_gives_it_again(vouch, in_octave):
     digests, pieces = vouch.run_cases(wanted)
     stored = json.loads(vouch.reference.STORED.read_text())
     assert digests == {case: stored[case] for case in filter(wanted, stored)}
-    others = {" ".join(piece) for piece in released.pieces()} - {"child matlab"}
+    others = {" ".join(piece) for piece in released.components()} - {"child matlab"}
     assert set().union(*pieces.values()) >= ({"child matlab"} if in_octave else others)
 
 

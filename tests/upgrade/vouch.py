@@ -16,7 +16,7 @@ from unittest import mock
 import reference
 from support.compiling import compile_every_function
 
-from swarmstudy.fingerprints.our_code import code_of
+from swarmstudy.fingerprints.our_code import code_fingerprints
 from swarmstudy.trial.keys import released
 
 
@@ -85,8 +85,10 @@ def main():
     arguments = parser.parse_args()
     new, corrected = set(arguments.new), set(arguments.corrected)
 
-    sources = {" ".join(piece): released.source_fingerprint(*piece) for piece in released.pieces()}
-    vouched, stored = released.vouched(), json.loads(reference.STORED.read_text())
+    sources = {
+        " ".join(piece): released.source_fingerprint(*piece) for piece in released.components()
+    }
+    vouched, stored = released.vouched_components(), json.loads(reference.STORED.read_text())
     compile_every_function()
     with hushed():
         digests, pieces = run_cases()
@@ -98,8 +100,13 @@ def main():
         piece: source if piece in new | corrected else vouched[piece][1]
         for piece, source in sources.items()
     }
-    codes = {piece: released.source_fingerprint(*piece.split(), code_of) for piece in sources}
-    write(released.LIST, {piece: [sources[piece], names[piece], codes[piece]] for piece in sources})
+    codes = {
+        piece: released.source_fingerprint(*piece.split(), code_fingerprints) for piece in sources
+    }
+    write(
+        released.RELEASED_FILE,
+        {piece: [sources[piece], names[piece], codes[piece]] for piece in sources},
+    )
     again = sum(stored.get(case) == digest for case, digest in digests.items())
     print(f"Vouched for {len(sources)} pieces: {again} results came out as stored.")
     if again < len(digests):

@@ -67,7 +67,7 @@ def test_a_file_that_is_only_being_read_is_replaced_a_moment_later(tmp_path):
 
 
 def test_a_path_that_is_too_long_is_refused(tmp_path, monkeypatch):
-    monkeypatch.setattr(portable, "longest_path", lambda: len(str(tmp_path)) + 10)
+    monkeypatch.setattr(portable, "max_path_length", lambda: len(str(tmp_path)) + 10)
     check_path_lengths([tmp_path / "123456789"])
     with pytest.raises(SwarmstudyError, match="too long for Windows, by 1 character"):
         check_path_lengths([tmp_path / "a", tmp_path / "1234567890"])
@@ -84,9 +84,9 @@ def test_a_crash_is_told_from_a_kill():
 
 def test_printing_works_from_a_console_while_it_goes_to_a_log(tmp_path):
     code = """import sys
-from swarmstudy.system.output import output_to
+from swarmstudy.system.output import redirect_output
 assert sys.stdout.isatty()
-with output_to("log") as terminal:
+with redirect_output("log") as terminal:
     print("σ")
     print("σ", file=terminal)
 print("σ")"""

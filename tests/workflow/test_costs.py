@@ -6,9 +6,9 @@ import pytest
 from support.project import Project
 
 from swarmstudy.study_file.reader import load_study
-from swarmstudy.workflow.plan.costs import Timing, cost_by
+from swarmstudy.workflow.plan.costs import Timing, cost_from_timings
 from swarmstudy.workflow.plan.forecast import TimeLeft, forecast
-from swarmstudy.workflow.plan.planner import FoundTrial, make_plan
+from swarmstudy.workflow.plan.planner import TrialSummary, make_plan
 
 OWN = "def optimize(problem, rng):\n    while True: problem(problem.lower)"
 
@@ -30,7 +30,7 @@ def with_stored_timings(plan, **seconds):
     for pack in plan.packs:
         what = str(pack.settings.algorithm.type), pack.problem, 4
         timing = Timing(what, seconds[pack.algorithm], 500, 10, "evaluations")
-        plan.found[pack.paths[0]] = FoundTrial("", {}, timing)
+        plan.summaries[pack.paths[0]] = TrialSummary("", {}, timing)
     return plan
 
 
@@ -46,8 +46,8 @@ def with_stored_timings(plan, **seconds):
 def test_a_timing_is_scaled_to_todays_stop_rules(tmp_path, stop, reason, expected):
     settings = planned(tmp_path, stop=stop).study.settings["DE", "sphere"]
     timing = Timing(("de", "sphere", 4), 2.0, 500, 10, reason)
-    assert cost_by([timing], settings) == pytest.approx(expected)
-    assert cost_by([timing._replace(what=("de", "sphere", 40))], settings) is None
+    assert cost_from_timings([timing], settings) == pytest.approx(expected)
+    assert cost_from_timings([timing._replace(subject=("de", "sphere", 40))], settings) is None
 
 
 @pytest.mark.parametrize(("cores", "seconds"), [(1, 220), (2, 110), (8, 100)])

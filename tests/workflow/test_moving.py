@@ -8,7 +8,7 @@ import pytest
 from support.other_kinds import written
 from support.project import CHECKOUT, Project, grid
 
-from swarmstudy.storage.files import content_digest, text_digest
+from swarmstudy.storage.files import file_checksum, text_file_checksum
 from swarmstudy.study_file.reader import load_study
 from swarmstudy.trial.keys.trial_keys import trial_key
 
@@ -45,7 +45,7 @@ def test_keys_are_those_that_release_0_3_0_gave_on_linux(tmp_path, end):
 def test_a_line_end_is_one_wherever_the_file_is_cut_and_only_in_a_text(tmp_path):
     def digests(content):
         (file := tmp_path / "file").write_bytes(content)
-        return text_digest(file), content_digest(file)
+        return text_file_checksum(file), file_checksum(file)
 
     for length in range(65_533, 65_538):
         text = b"x" * length + b"\ny\rz\n\r"

@@ -120,7 +120,7 @@ def test_options_are_read_as_snakemake_reads_them(words):
 
     theirs, ours = get_argument_parser().parse_args(words.split()), CommandLine(words.split())
     assert ours.forces_all == theirs.forceall
-    assert ours.forced == set(theirs.forcerun or ())
+    assert ours.forced_targets == set(theirs.forcerun or ())
     assert ours.config_files == list(map(str, theirs.configfile))
     assert ours.config_keys == {each.split("=")[0] for each in theirs.config or ()}
     assert ours.limits_cores == (theirs.cores is not None or theirs.jobs is not None)

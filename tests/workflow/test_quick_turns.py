@@ -17,9 +17,9 @@ def test_what_is_compiled_ahead_is_what_a_trial_loads(tmp_path, monkeypatch, alg
     Project(tmp_path, algorithms={"A": {"type": algorithm}}, problems=problems)
     settings = load_study(tmp_path / "study.yaml").settings["A", "p"]
     run_trial(settings, 0)
-    assert preparation.not_yet_compiled([settings]) == []
+    assert preparation.uncompiled_sources([settings]) == []
     monkeypatch.setenv("SWARMSTUDY_CACHE", str(tmp_path / "empty"))
-    lacking = preparation.not_yet_compiled([settings])
+    lacking = preparation.uncompiled_sources([settings])
     # All that the trial loaded is in this process's memory, and nothing else could be found.
     monkeypatch.setattr(library, "cache_paths", lambda source: pytest.fail(f"unused: {source}"))
     assert len({library.load(source) for source in lacking}) == 2 + (algorithm == "de")

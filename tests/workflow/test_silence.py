@@ -9,15 +9,15 @@ import pytest
 from support.project import SWARMSTUDY, Project
 
 from swarmstudy.system import output
-from swarmstudy.workflow.console import speech
+from swarmstudy.workflow.console import printing
 
 
 def test_a_slow_step_is_named_and_a_quick_one_is_not(monkeypatch, capsys):
-    with speech.waiting_for("something quick"):
+    with printing.waiting_for("something quick"):
         pass
-    monkeypatch.setattr(speech, "FIRST_NOTICE", 0.01)
+    monkeypatch.setattr(printing, "FIRST_NOTICE", 0.01)
     said = ""
-    with speech.waiting_for("the kettle", " Try tea."):
+    with printing.waiting_for("the kettle", " Try tea."):
         while said.count("kettle") < 2:
             time.sleep(0.01)
             said += capsys.readouterr().err
@@ -45,12 +45,12 @@ def test_a_run_finishes_after_its_output_is_closed(tmp_path, connect):
 
 def test_a_shortened_log_keeps_its_beginning_and_end_and_goes_on(tmp_path):
     with (log := tmp_path / "log").open("ab", buffering=0) as writer:
-        writer.write(b"first" + bytes(output.LARGEST_LOG) + b"last")
-        output.shorten(log)
+        writer.write(b"first" + bytes(output.MAX_LOG_BYTES) + b"last")
+        output.shorten_log(log)
         writer.write(b" and more")
     content = log.read_bytes()
     assert content.startswith(b"first") and content.endswith(b"last and more")
-    assert len(content) < 3 * output.KEPT_AT_EACH_END
+    assert len(content) < 3 * output.BYTES_TO_KEEP
 
 
 # Each prints 40 MB, and then notes the size that its own output file has.
@@ -89,7 +89,7 @@ def test_what_code_and_programs_print_is_limited_while_they_run(tmp_path):
     ("signature", "more", "named"),
     [
         ("problem, rng, step=1", {}, "Own on sphere, seed 0"),
-        ("fobj, lb, ub, dim", {}, "the rehearsal of Own"),
+        ("fobj, lb, ub, dim", {}, "the dummy run of Own"),
         (
             "problem, rng, step=1",
             {"tuning": {"runs": 4, "ranges": {"Own": {"step": [1, 9]}}}},

@@ -39,11 +39,11 @@ class Researcher:
         """Do what the workflow does."""
         plan = make_plan(load_study(self.file))[0]
         packs = plan.packs_to_compare(labels) if labels else plan.packs
-        Preparation(plan, wanted={pack.name for pack in packs}).carry_out(1)
+        Preparation(plan, wanted_jobs={pack.name for pack in packs}).run(1)
         for pack in packs:
             for trial in pack.due[: self.fails_after]:
                 self.computed += 1
-                for path, algorithm, problem, _ in trial.places:
+                for path, algorithm, problem, _ in trial.locations:
                     write_trial(
                         Path(path), run_trial(pack.settings, trial.seed), algorithm, problem
                     )

@@ -16,11 +16,11 @@ rule aggregate:
         study_run.folder.logs / "aggregate.log",
     localrule: True
     conda:
-        study_run.environment
+        study_run.conda_environment
     threads: 4
     params:
-        folder=study_run.for_results,
-        study=study_run.for_aggregate,
+        folder=study_run.folder_param,
+        study=study_run.snapshot_param,
     script:
         "../scripts/aggregate.py"
 
@@ -38,9 +38,9 @@ rule test:
         study_run.folder.logs / "test.log",
     localrule: True
     conda:
-        study_run.environment
+        study_run.conda_environment
     params:
-        folder=study_run.for_results,
+        folder=study_run.folder_param,
     script:
         "../scripts/analyse.py"
 
@@ -61,10 +61,10 @@ rule draw:
         study_run.folder.logs / "draw.log",
     localrule: True
     conda:
-        study_run.environment
+        study_run.conda_environment
     threads: 4
     params:
-        folder=study_run.for_results,
+        folder=study_run.folder_param,
     script:
         "../scripts/draw.py"
 
@@ -87,9 +87,9 @@ rule publish:
         study_run.folder.logs / "publish.log",
     localrule: True
     conda:
-        study_run.environment
+        study_run.conda_environment
     params:
-        folder=study_run.for_results,
+        folder=study_run.folder_param,
     script:
         "../scripts/publish.py"
 
@@ -105,13 +105,13 @@ rule export:
     output:
         study_run.files.exports(),
         [update(path) for path in study_run.files.documents()],  # the user may have edited them
-        manifest=update(study_run.folder.export_ledger),
+        manifest=update(study_run.folder.export_manifest),
     log:
         study_run.folder.logs / "export.log",
     localrule: True
     conda:
-        study_run.environment
+        study_run.conda_environment
     params:
-        folder=study_run.for_results,
+        folder=study_run.folder_param,
     script:
         "../scripts/export.py"

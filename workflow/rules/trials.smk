@@ -10,15 +10,15 @@ rule prepare:
     input:
         trigger=study_run.trigger("prepare"),
     output:
-        touch(study_run.prepared),
+        touch(study_run.prepare_marker),
     log:
         study_run.folder.logs / "prepare.log",
     localrule: True
     conda:
-        study_run.environment
+        study_run.conda_environment
     threads: 8
     params:
-        preparation=study_run.for_prepare,
+        preparation=study_run.preparation_param,
     script:
         "../scripts/prepare.py"
 
@@ -26,16 +26,16 @@ rule prepare:
 rule tune:
     """Search one algorithm's parameters, appending each run to a file in .swarmstudy/tunings."""
     input:
-        study_run.before_tuning,
+        study_run.tuning_inputs,
     output:
         touch(study_run.markers.marker(TUNING_NAME)),
     log:
         study_run.folder.logs / f"{TUNING_NAME}.log",
     priority: 1e15  # first, since the tuned algorithm's trials wait for it
     conda:
-        study_run.environment
+        study_run.conda_environment
     resources:
-        mem_mb=study_run.memory,
+        mem_mb=study_run.memory_mb,
         runtime=study_run.minutes,
     params:
         job=str(study_run.folder.job_file(TUNING_NAME)),
@@ -49,16 +49,16 @@ rule run_trials:
     Each trial is written to trials/ as it ends, and trials that are already stored are skipped.
     """
     input:
-        study_run.before_pack,
+        study_run.pack_inputs,
     output:
         touch(study_run.markers.marker(PACK_NAME)),
     log:
         study_run.folder.logs / f"{PACK_NAME}.log",
     priority: study_run.priority
     conda:
-        study_run.environment
+        study_run.conda_environment
     resources:
-        mem_mb=study_run.memory,
+        mem_mb=study_run.memory_mb,
         runtime=study_run.minutes,
     params:
         job=str(study_run.folder.job_file(PACK_NAME)),
@@ -76,7 +76,7 @@ rule trials:
 rule trial_file:
     """Let a trial's file be a target or an input, by depending on the job that writes it."""
     input:
-        study_run.pack_of_trial,
+        study_run.trial_file_inputs,
     output:
         study_run.folder.path / "trials/{algorithm}/{problem}/{seed,[0-9]+}.json",
     localrule: True
@@ -85,7 +85,7 @@ rule trial_file:
 rule tuning_file:
     """Let a tuning's file be a target or an input, by depending on the job that writes it."""
     input:
-        study_run.tuning_of_file,
+        study_run.tuning_file_inputs,
     output:
         study_run.folder.state / "tunings/{key}.jsonl",
     localrule: True

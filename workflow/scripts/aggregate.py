@@ -15,14 +15,14 @@ from swarmstudy.study.stages import Stage
 from swarmstudy.workflow import snapshot
 from swarmstudy.workflow.jobs.own_code_checks import check_own_code
 from swarmstudy.workflow.plan.tunings import check_tuned_trials, plan_tunings
-from swarmstudy.workflow.scripts import making_results
+from swarmstudy.workflow.scripts import result_step
 
-with making_results(snakemake) as step:
+with result_step(snakemake) as step:
     Path(snakemake.output.study).write_bytes(snakemake.params.study)
     study = snapshot.load(snakemake.output.study)
     tuning_files = [tuning.path for tuning in plan_tunings(study).values()]
-    step.note_files([*study.trial_files, *tuning_files])
-    for budget_study in study.each_budget:
+    step.add_to_manifest([*study.trial_files, *tuning_files])
+    for budget_study in study.budget_studies:
         check_tuned_trials(budget_study)
     runs = read_stages(study)
     write_table(trials_table(study, runs[Stage(study.budget)]), snakemake.output.table)
@@ -31,6 +31,6 @@ with making_results(snakemake) as step:
             budget_study.budget: check_own_code(
                 budget_study, runs[Stage(budget_study.budget)], snakemake.threads
             )
-            for budget_study in study.each_budget
+            for budget_study in study.budget_studies
         }
     records.save([runs, checks], snakemake.output.runs)

@@ -4,8 +4,8 @@ Resetting the date of the trigger file then shows Snakemake that the rule is up 
 """
 
 from swarmstudy.workflow.markers import reset_trigger
-from swarmstudy.workflow.scripts import errors_logged
+from swarmstudy.workflow.scripts import log_errors
 
-with errors_logged(snakemake.log[0]):
-    snakemake.params.preparation.carry_out(snakemake.threads)
+with log_errors(snakemake.log[0]):
+    snakemake.params.preparation.run(snakemake.threads)
     reset_trigger(snakemake.input.trigger)

@@ -3,8 +3,8 @@
 from swarmstudy.report.publish import publish
 from swarmstudy.storage import records
 from swarmstudy.workflow import snapshot
-from swarmstudy.workflow.scripts import making_results
+from swarmstudy.workflow.scripts import result_step
 
-with making_results(snakemake):
+with result_step(snakemake):
     study, findings = snapshot.load(snakemake.input.study), records.load(snakemake.input.findings)
     publish(study, findings, records.load(snakemake.input.captions))

@@ -1,7 +1,7 @@
 """Run one job of the rule `run_trials` or `tune`, from the file that `prepare` wrote for it."""
 
 from swarmstudy.workflow.jobs.job import run_job
-from swarmstudy.workflow.scripts import errors_logged
+from swarmstudy.workflow.scripts import log_errors
 
-with errors_logged(snakemake.log[0]):
+with log_errors(snakemake.log[0]):
     run_job(snakemake.params.job, snakemake.log[0])

@@ -10,17 +10,24 @@ from swarmstudy.native.language import Integers, Matrix, Vector, compiled, disjo
 from swarmstudy.search.evaluator import evaluate, progress
 from swarmstudy.search.maths import clip
 from swarmstudy.search.memory import copy, integers, matrix, population, vector
-from swarmstudy.search.operators import draw_start, gain, halfway_inside, lehmer_mean
+from swarmstudy.search.operators import draw_start, gain, lehmer_mean, repair_by_midpoint
 from swarmstudy.search.problem import Problem
-from swarmstudy.search.random import Random, below, cauchy, normal, other_than, uniforms
-from swarmstudy.search.sorting import argsort, smallest
+from swarmstudy.search.random import (
+    Random,
+    cauchy,
+    normal,
+    random_index,
+    random_index_except,
+    uniforms,
+)
+from swarmstudy.search.sorting import argsort, argsort_smallest
 
 SMALLEST_POPULATION = 4
 # The mean CR that is remembered if all successful children had CR = 0. `draw_CR` returns 0 for it.
 TERMINAL = -1.0
 
 
-class Shade(NamedTuple):
+class ShadeState(NamedTuple):
     """The arrays of one run. Rows beyond the current sizes of population and archive are unused."""
 
     x: Matrix  # the population
@@ -35,30 +42,30 @@ class Shade(NamedTuple):
 
 
 @compiled
-def start(problem: Problem, rng: Random, n: int, archive_rate: float) -> Shade:
+def initialise(problem: Problem, rng: Random, n: int, archive_rate: float) -> ShadeState:
     """Allocate the arrays, draw and evaluate n first points, and return the state."""
     x, f = population(problem, n)
     u, f_u = population(problem, n)
-    archive = matrix(problem, archive_room(n, archive_rate), problem.dimensions)
+    archive = matrix(problem, archive_capacity(n, archive_rate), problem.dimensions)
     draw_start(problem, rng, x)
     evaluate(problem, x, f)
     F, CR, gains = vector(problem, n), vector(problem, n), vector(problem, n)
-    return Shade(x, f, u, f_u, F, CR, gains, archive, integers(problem, 2 * n))
+    return ShadeState(x, f, u, f_u, F, CR, gains, archive, integers(problem, 2 * n))
 
 
 @compiled
-def archive_room(n: int, archive_rate: float) -> int:
+def archive_capacity(n: int, archive_rate: float) -> int:
     """Return how many points the archive may hold for a population of n."""
     return int(archive_rate * n)
 
 
 @compiled
-def best_share(s: Shade, n: int, share: float) -> Integers:
+def pbest_candidates(s: ShadeState, n: int, share: float) -> Integers:
     """Return the indices of the best `share` of the population, from which pbest is drawn.
 
     There are at least two. Their number is rounded half up, as in the authors' C++ code.
     """
-    return smallest(s.f[:n], max(2, int(share * n + 0.5)), s.space)
+    return argsort_smallest(s.f[:n], max(2, int(share * n + 0.5)), s.space)
 
 
 @compiled
@@ -78,29 +85,36 @@ def draw_F(rng: Random, location: float) -> float:
 
 @disjoint
 def make_child(
-    problem: Problem, rng: Random, s: Shade, n: int, archived: int, i: int, pbest: int, Fw: float
+    problem: Problem,
+    rng: Random,
+    s: ShadeState,
+    n: int,
+    archived: int,
+    i: int,
+    pbest: int,
+    Fw: float,
 ) -> None:
     """Write into `s.u[i]` the crossover of member x with x + Fw·(pbest − x) + F·(r1 − r2).
 
     r1 is a random member, and r2 is a random member or archived point. A coordinate that leaves the
     bounds is set halfway between the parent's and the bound.
     """
-    r1 = r2 = other_than(rng, n, i)
+    r1 = r2 = random_index_except(rng, n, i)
     while r2 == r1:
-        r2 = other_than(rng, n + archived, i)
+        r2 = random_index_except(rng, n + archived, i)
     x, u, leader, plus = s.x[i], s.u[i], s.x[pbest], s.x[r1]
     minus = s.x[r2] if r2 < n else s.archive[r2 - n]
     F, CR = s.F[i], s.CR[i]
-    forced = below(rng, len(x))
+    forced = random_index(rng, len(x))
     r = uniforms(rng, len(x))
     for j in range(len(x)):
         v = x[j] + Fw * (leader[j] - x[j]) + F * (plus[j] - minus[j])
-        repaired = halfway_inside(v, x[j], problem.lower[j], problem.upper[j])
+        repaired = repair_by_midpoint(v, x[j], problem.lower[j], problem.upper[j])
         u[j] = repaired if (r[j] < CR) | (j == forced) else x[j]
 
 
 @compiled
-def successful_means(s: Shade, n: int) -> tuple[float, float]:
+def successful_means(s: ShadeState, n: int) -> tuple[float, float]:
     """Return the Lehmer means of F and of CR over the children that improved, weighted by gain.
 
     The mean F is 0 if no child improved. A mean CR of 0 is returned as `TERMINAL`.
@@ -111,15 +125,15 @@ def successful_means(s: Shade, n: int) -> tuple[float, float]:
 
 
 @compiled
-def select(rng: Random, s: Shade, n: int, archived: int, archive_rate: float) -> int:
+def select(rng: Random, s: ShadeState, n: int, archived: int, archive_rate: float) -> int:
     """Replace each parent by its child if that is no worse, and return the archive's new size.
 
     A parent that is strictly worse enters the archive, in a random place once that is full.
     """
-    room = archive_room(n, archive_rate)
+    room = archive_capacity(n, archive_rate)
     for i in range(n):
         if s.f_u[i] < s.f[i] and room:
-            copy(s.x[i], s.archive[archived if archived < room else below(rng, room)])
+            copy(s.x[i], s.archive[archived if archived < room else random_index(rng, room)])
             archived = min(archived + 1, room)
         if s.f_u[i] <= s.f[i]:
             copy(s.u[i], s.x[i])
@@ -128,7 +142,7 @@ def select(rng: Random, s: Shade, n: int, archived: int, archive_rate: float) ->
 
 
 @compiled
-def shrink(problem: Problem, s: Shade, n: int) -> int:
+def shrink(problem: Problem, s: ShadeState, n: int) -> int:
     """Drop the worst members so that n falls linearly over the budget, and return the new n."""
     first_size = len(s.x)
     planned = int(first_size - (first_size - SMALLEST_POPULATION) * progress(problem) + 0.5)

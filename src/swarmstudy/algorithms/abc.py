@@ -14,18 +14,18 @@ from enum import IntEnum
 from typing import NamedTuple
 
 from swarmstudy.native.language import Integers, Matrix, Vector, compiled, disjoint
-from swarmstudy.search.evaluator import claim, evaluate, next_iteration
+from swarmstudy.search.evaluator import evaluate, next_iteration, update_best
 from swarmstudy.search.maths import clip
 from swarmstudy.search.memory import copy, fill, integers, population, vector
 from swarmstudy.search.operators import (
-    LOCAL_SEARCH,
+    LOCAL_SEARCH_HELP,
     draw_point,
-    first_population,
+    initialise_population,
     universal_sampling,
 )
-from swarmstudy.search.parameters import Declared, Derived, parameter
+from swarmstudy.search.parameters import BaseParameters, DerivedDefault, parameter
 from swarmstudy.search.problem import Problem
-from swarmstudy.search.random import Random, below, other_than, uniform, uniforms
+from swarmstudy.search.random import Random, random_index, random_index_except, uniform, uniforms
 
 
 class Fitness(IntEnum):
@@ -35,12 +35,12 @@ class Fitness(IntEnum):
     reciprocal = 1
 
 
-class Parameters(Declared):
+class Parameters(BaseParameters):
     """The algorithm's settings. Reports leave out a setting whose `stated_if` returns false."""
 
     population: int = parameter(50, "number of food sources", least=2, symbol="N")
     limit: int = parameter(
-        Derived("population × D", lambda p, dimensions: p.population * dimensions),
+        DerivedDefault("population × D", lambda p, dimensions: p.population * dimensions),
         "failed moves after which a source is redrawn",
         least=0,
     )
@@ -57,7 +57,7 @@ class Parameters(Declared):
         "reciprocal judges by 1/(1+f) for negative f too, as Matamalas (2012) did",
         stated_if=lambda p: p.fitness != "karaboga",
     )
-    local_search: int = parameter(0, LOCAL_SEARCH, least=0, stated_if=lambda p: p.local_search)
+    local_search: int = parameter(0, LOCAL_SEARCH_HELP, least=0, stated_if=lambda p: p.local_search)
 
 
 class Colony(NamedTuple):
@@ -83,7 +83,7 @@ def search(problem: Problem, rng: Random, p: Parameters) -> None:
     fill(colony.move_of, -1)
     weights, bees, queue = vector(problem, n), integers(problem, n), integers(problem, n)
 
-    first_population(problem, rng, x, f, p.local_search)
+    initialise_population(problem, rng, x, f, p.local_search)
     # If set, `evaluate` does not update the best point, and the loop below does instead.
     problem.claims_only = p.fitness == Fitness.reciprocal
     while next_iteration(problem):
@@ -97,7 +97,7 @@ def search(problem: Problem, rng: Random, p: Parameters) -> None:
 
         for i in range(n):
             if problem.claims_only:
-                claim(problem, x[i], f[i], problem.evaluations)
+                update_best(problem, x[i], f[i], problem.evaluations)
             if colony.failures[i] > p.limit:
                 draw_point(rng, problem.box_lower, problem.box_upper, x[i])
                 evaluate(problem, x[i : i + 1], f[i : i + 1])
@@ -132,7 +132,7 @@ def forage(
             queue[queued] = i
             queued += 1
 
-        j, k = below(rng, problem.dimensions), other_than(rng, n, i)
+        j, k = random_index(rng, problem.dimensions), random_index_except(rng, n, i)
         move_k = colony.move_of[k]
         reads_change = (move_k >= 0) & ((v[move_k, j] != x[k, j]) | (p.modification_rate > 0))
         if reads_change | (colony.move_of[i] >= 0):

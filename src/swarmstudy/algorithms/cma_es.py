@@ -18,25 +18,34 @@ from swarmstudy.search.evaluator import evaluate, next_iteration
 from swarmstudy.search.linear import add_scaled, cholesky, dot
 from swarmstudy.search.maths import clip, exp, log
 from swarmstudy.search.memory import copy, fill, integers, matrix, population, vector
-from swarmstudy.search.operators import SHORTEST, SIGMA, USUAL_SIGMA, draw_point, start_sd, unit_for
-from swarmstudy.search.parameters import Declared, Derived, parameter
-from swarmstudy.search.problem import Problem, let_signals_in
+from swarmstudy.search.operators import (
+    DEFAULT_SIGMA_HELP,
+    MIN_SAFE_LENGTH,
+    SIGMA_HELP,
+    draw_point,
+    safe_unit,
+    start_sd,
+)
+from swarmstudy.search.parameters import BaseParameters, DerivedDefault, parameter
+from swarmstudy.search.problem import Problem, poll_signals
 from swarmstudy.search.random import Random, normals
 from swarmstudy.search.sorting import argsort
 
 MAX_DOUBLINGS = 9
 
 
-class Parameters(Declared):
+class Parameters(BaseParameters):
     """The algorithm's settings. Reports leave out a setting whose `stated_if` returns false."""
 
     population: int = parameter(
-        Derived("4 + ⌊3 ln D⌋", lambda _, d: 4 + int(3 * math.log(d))),
+        DerivedDefault("4 + ⌊3 ln D⌋", lambda _, d: 4 + int(3 * math.log(d))),
         "λ at first",
         least=2,
         symbol="λ",
     )
-    sigma: float | None = parameter(None, SIGMA, above=0, symbol="σ_0", if_none=USUAL_SIGMA)
+    sigma: float | None = parameter(
+        None, SIGMA_HELP, above=0, symbol="σ_0", if_none=DEFAULT_SIGMA_HELP
+    )
     restarts: int = parameter(
         0, "IPOP restarts; the first nine each double λ", least=0, stated_if=lambda p: p.restarts
     )
@@ -47,7 +56,7 @@ class Parameters(Declared):
         return {"restarts": MAX_DOUBLINGS}
 
     @staticmethod
-    def doubles(p: Mapping[str, Any], dimensions: int) -> int:
+    def max_floats_held(p: Mapping[str, Any], dimensions: int) -> int:
         """Return an upper bound on how many floats a run holds in memory."""
         largest = p["population"] << min(p["restarts"], MAX_DOUBLINGS)
         return int((3 * largest + 2 * dimensions) * (dimensions + 2))
@@ -115,7 +124,7 @@ def reset(problem: Problem, rng: Random, p: Parameters, s: DescentState) -> None
         s.p_sigma[j] = s.p_c[j] = 0.0
         fill(s.C[j], 0.0)
         sd = start_sd(problem, p.sigma, j) or 1.0
-        s.unit[j] = unit_for(sd)
+        s.unit[j] = safe_unit(sd)
         s.C[j, j] = (sd / s.unit[j]) ** 2
     cholesky(problem, s.C, s.A)
 
@@ -194,7 +203,7 @@ def sample(problem: Problem, rng: Random, s: DescentState, sigma: float) -> None
         for i in range(n):
             add_scaled(s.z[k, i], s.A[i], s.y[k])
         make_point(problem, s.m, sigma, s.y[k], s.unit, s.x[k])
-        let_signals_in(problem, n * n)
+        poll_signals(problem, n * n)
 
 
 @disjoint
@@ -263,7 +272,7 @@ def adapt_covariance(
         weight = r.c_mu * s.w[k] * (1.0 if s.w[k] >= 0 else n / dot(z, z))
         for i in range(n):
             add_scaled(weight * y[i], y, s.C[i])
-        let_signals_in(problem, n * n)
+        poll_signals(problem, n * n)
 
 
 @compiled
@@ -275,7 +284,7 @@ def largest_sigma(problem: Problem, s: DescentState) -> float:
     largest = square = math.inf
     for j in range(len(s.m)):
         width = (problem.upper[j] - problem.lower[j]) / s.unit[j]
-        if width >= SHORTEST:
+        if width >= MIN_SAFE_LENGTH:
             square = min(square, width**2 / s.C[j, j])
         elif width > 0:  # its square would underflow
             largest = min(largest, width / math.sqrt(s.C[j, j]))

@@ -12,16 +12,16 @@ from swarmstudy.search.evaluator import evaluate, next_iteration
 from swarmstudy.search.maths import clip
 from swarmstudy.search.memory import integers, population
 from swarmstudy.search.operators import (
-    LOCAL_SEARCH,
+    LOCAL_SEARCH_HELP,
     Updates,
     draw_point,
-    first_population,
-    halfway_inside,
-    keep_no_worse,
+    initialise_population,
+    repair_by_midpoint,
+    replace_if_no_worse,
 )
-from swarmstudy.search.parameters import Declared, parameter
+from swarmstudy.search.parameters import BaseParameters, parameter
 from swarmstudy.search.problem import Problem
-from swarmstudy.search.random import Random, below, other_than, uniforms
+from swarmstudy.search.random import Random, random_index, random_index_except, uniforms
 from swarmstudy.search.sorting import argsort
 
 
@@ -32,7 +32,7 @@ class Repair(IntEnum):
     midpoint = 1
 
 
-class Parameters(Declared):
+class Parameters(BaseParameters):
     """The algorithm's settings. Reports leave out a setting whose `stated_if` returns false.
 
     `added` marks a setting that is newer than the algorithm's first release.
@@ -59,7 +59,7 @@ class Parameters(Declared):
         least=1,
         stated_if=lambda p: p.immigrants,
     )
-    local_search: int = parameter(0, LOCAL_SEARCH, least=0, stated_if=lambda p: p.local_search)
+    local_search: int = parameter(0, LOCAL_SEARCH_HELP, least=0, stated_if=lambda p: p.local_search)
     repair: Repair = parameter(
         Repair.clip,
         "a gene out of bounds goes to the bound, or halfway from its parent",
@@ -84,7 +84,7 @@ def search(problem: Problem, rng: Random, p: Parameters) -> None:
     x, f = population(problem, p.population)
     u, f_u = population(problem, p.population)
     space = integers(problem, 2 * p.population)
-    first_population(problem, rng, x, f, p.local_search)
+    initialise_population(problem, rng, x, f, p.local_search)
     batch_size = p.population if p.updates == Updates.together else 1
     stalled = 0
     while next_iteration(problem):
@@ -94,7 +94,7 @@ def search(problem: Problem, rng: Random, p: Parameters) -> None:
             for i in range(first, end):
                 make_child(problem, rng, p, x, i, u[i])
             evaluate(problem, u[first:end], f_u[first:end])
-            keep_no_worse(x[first:end], f[first:end], u[first:end], f_u[first:end])
+            replace_if_no_worse(x[first:end], f[first:end], u[first:end], f_u[first:end])
 
         stalled = 0 if problem.best_value < best else stalled + 1
         if p.immigrants and stalled >= p.stall:
@@ -109,12 +109,12 @@ def make_child(problem: Problem, rng: Random, p: Parameters, x: Matrix, i: int, 
     a, b, c = three_others(rng, len(x), i)
     base, plus, minus, parent = x[a], x[b], x[c], x[i]
     F, CR, clips = p.F, p.CR, p.repair == Repair.clip
-    forced = below(rng, len(u)) if p.forced_gene else -1
+    forced = random_index(rng, len(u)) if p.forced_gene else -1
     r = uniforms(rng, len(u))
     for j in range(len(u)):
         v, inherited = base[j] + F * (plus[j] - minus[j]), parent[j]
         lower, upper = problem.lower[j], problem.upper[j]
-        mutant = clip(v, lower, upper) if clips else halfway_inside(v, inherited, lower, upper)
+        mutant = clip(v, lower, upper) if clips else repair_by_midpoint(v, inherited, lower, upper)
         u[j] = mutant if (r[j] < CR) | (j == forced) else inherited
 
 
@@ -122,7 +122,11 @@ def make_child(problem: Problem, rng: Random, p: Parameters, x: Matrix, i: int, 
 def three_others(rng: Random, n: int, i: int) -> tuple[int, int, int]:
     """Return three different random indices below n, none of which is i."""
     while True:
-        a, b, c = other_than(rng, n, i), other_than(rng, n, i), other_than(rng, n, i)
+        a, b, c = (
+            random_index_except(rng, n, i),
+            random_index_except(rng, n, i),
+            random_index_except(rng, n, i),
+        )
         if (a != b) & (a != c) & (b != c):
             return a, b, c
 

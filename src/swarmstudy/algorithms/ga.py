@@ -17,19 +17,19 @@ from swarmstudy.search.evaluator import evaluate, next_iteration
 from swarmstudy.search.maths import clip, exp, log
 from swarmstudy.search.memory import copy, integers, population, vector
 from swarmstudy.search.operators import (
-    LOCAL_SEARCH,
-    first_population,
-    nudged,
-    redrawn,
+    LOCAL_SEARCH_HELP,
+    draw_coordinate,
+    gaussian_step,
+    initialise_population,
     universal_sampling,
 )
-from swarmstudy.search.parameters import Declared, Derived, parameter
+from swarmstudy.search.parameters import BaseParameters, DerivedDefault, parameter
 from swarmstudy.search.problem import Problem
 from swarmstudy.search.random import (
     Random,
-    below,
     failures_before_success,
-    other_than,
+    random_index,
+    random_index_except,
     uniform,
     uniforms,
 )
@@ -51,10 +51,12 @@ class Crossover(IntEnum):
     sbx = 1
 
 
-ONE_GENE_PER_CHILD = Derived("1/D, at most 0.5", lambda _, dimensions: min(0.5, 1 / dimensions))
+ONE_GENE_PER_CHILD = DerivedDefault(
+    "1/D, at most 0.5", lambda _, dimensions: min(0.5, 1 / dimensions)
+)
 
 
-class Parameters(Declared):
+class Parameters(BaseParameters):
     """The algorithm's settings. Reports leave out a setting whose `stated_if` returns false.
 
     `added` marks a setting that is newer than the algorithm's first release.
@@ -81,7 +83,7 @@ class Parameters(Declared):
     elite: float = parameter(
         0.1, "best share of the parents that may stay", least=0, most=1, stated_if=lambda p: p.elite
     )
-    local_search: int = parameter(0, LOCAL_SEARCH, least=0, stated_if=lambda p: p.local_search)
+    local_search: int = parameter(0, LOCAL_SEARCH_HELP, least=0, stated_if=lambda p: p.local_search)
     crossover: Crossover = parameter(
         Crossover.one_point,
         "sbx is simulated binary crossover",
@@ -142,7 +144,7 @@ def search(problem: Problem, rng: Random, p: Parameters) -> None:
     for rank in range(n):
         chance[rank] = (2 - s) / n + 2 * (n - 1 - rank) * (s - 1) / (n * (n - 1))
 
-    first_population(problem, rng, x[:n], f[:n], p.local_search)
+    initialise_population(problem, rng, x[:n], f[:n], p.local_search)
     ranked = argsort(f[:n], space)
     while next_iteration(problem):
         universal_sampling(rng, chance, counts)
@@ -172,9 +174,9 @@ def fill_pool(rng: Random, ranked: Integers, counts: Integers, pool: Integers) -
         pool[filled] = pool[min(filled + 1, n)] = ranked[rank]
         filled += counts[rank]
     for i in range(n - 1):
-        k = i + below(rng, n - i)
+        k = i + random_index(rng, n - i)
         if i % 2 and pool[k] == pool[i - 1]:
-            k = i + other_than(rng, n - i, k - i)
+            k = i + random_index_except(rng, n - i, k - i)
         pool[i], pool[k] = pool[k], pool[i]
     pool[n] = pool[0]
 
@@ -205,7 +207,7 @@ def one_point(
     problem: Problem, rng: Random, p1: Vector, p2: Vector, c1: Vector, c2: Vector
 ) -> None:
     """Write into c1 and c2 the one-point crossover of p1 and p2, blending the gene at the cut."""
-    cut, beta = below(rng, len(p1)), uniform(rng)
+    cut, beta = random_index(rng, len(p1)), uniform(rng)
     for j in range(len(p1)):
         a, b = p1[j], p2[j]
         c1[j], c2[j] = (a, b) if j < cut else (b, a)
@@ -256,9 +258,9 @@ def mutate(problem: Problem, rng: Random, p: Parameters, x: Matrix) -> None:
     while gene < x.size:
         i, j = divmod(gene, problem.dimensions)
         if p.mutation == Mutation.gaussian:
-            x[i, j] = nudged(problem, rng, j, x[i, j], p.mutation_sd)
+            x[i, j] = gaussian_step(problem, rng, j, x[i, j], p.mutation_sd)
         elif p.mutation == Mutation.polynomial:
             x[i, j] = polynomial_step(problem, rng, j, x[i, j], p.mutation_eta)
         else:
-            x[i, j] = redrawn(problem, rng, j)
+            x[i, j] = draw_coordinate(problem, rng, j)
         gene += 1 + failures_before_success(rng, p.mutation_rate)

@@ -14,16 +14,16 @@ from swarmstudy.native.language import Integers, Matrix, Vector, compiled, disjo
 from swarmstudy.search.evaluator import evaluate, next_iteration, progress
 from swarmstudy.search.maths import exp
 from swarmstudy.search.memory import fill, integers, matrix, population, vector
-from swarmstudy.search.operators import distance_scale, draw_start, redrawn
-from swarmstudy.search.parameters import Declared, check_within_population, parameter
-from swarmstudy.search.problem import Problem, let_signals_in
+from swarmstudy.search.operators import distance_scale, draw_coordinate, draw_start
+from swarmstudy.search.parameters import BaseParameters, check_within_population, parameter
+from swarmstudy.search.problem import Problem, poll_signals
 from swarmstudy.search.random import BLOCK, Random, uniforms
-from swarmstudy.search.sorting import smallest
+from swarmstudy.search.sorting import argsort_smallest
 
 EPSILON = 2.0**-52
 
 
-class Parameters(Declared):
+class Parameters(BaseParameters):
     """The algorithm's settings."""
 
     population: int = parameter(50, "number of agents", least=2, symbol="N")
@@ -63,7 +63,7 @@ def search(problem: Problem, rng: Random, p: Parameters) -> None:
         evaluate(problem, x, f)
         compute_masses(f, mass)
         G = p.G0 * exp(-p.alpha * progress(problem))
-        best = smallest(f, p.K or round(n - (n - 1) * progress(problem)), space)
+        best = argsort_smallest(f, p.K or round(n - (n - 1) * progress(problem)), space)
         for k in range(len(best)):
             for j in range(d):
                 attractors[k, j] = scale * x[best[k], j]
@@ -76,7 +76,7 @@ def search(problem: Problem, rng: Random, p: Parameters) -> None:
                 rng, group, attractors, best, mass, epsilon, a, pull[: len(agents)]
             )
             move(problem, rng, agents, v[start : start + BLOCK], a, G)
-            let_signals_in(problem, len(agents) * len(best) * d)
+            poll_signals(problem, len(agents) * len(best) * d)
 
 
 @compiled
@@ -143,4 +143,4 @@ def move(problem: Problem, rng: Random, x: Matrix, v: Matrix, a: Matrix, G: floa
             x[i, j] += v[i, j]
         for i in range(n):
             if not problem.lower[j] <= x[i, j] <= problem.upper[j]:
-                x[i, j] = redrawn(problem, rng, j)
+                x[i, j] = draw_coordinate(problem, rng, j)

@@ -12,14 +12,14 @@ from swarmstudy.search.evaluator import evaluate, next_iteration, progress
 from swarmstudy.search.maths import clip
 from swarmstudy.search.memory import copy, fill, population, vector
 from swarmstudy.search.operators import draw_start
-from swarmstudy.search.parameters import Declared, parameter
+from swarmstudy.search.parameters import BaseParameters, parameter
 from swarmstudy.search.problem import Problem
 from swarmstudy.search.random import Random, uniforms
 
 LEADERS = 3  # α, β and δ
 
 
-class Parameters(Declared):
+class Parameters(BaseParameters):
     """The algorithm's settings."""
 
     population: int = parameter(30, "number of wolves", least=LEADERS, symbol="N")

@@ -14,18 +14,18 @@ from swarmstudy.algorithms import _shade as shade
 from swarmstudy.native.language import compiled
 from swarmstudy.search.evaluator import evaluate, next_iteration, progress
 from swarmstudy.search.memory import fill, vector
-from swarmstudy.search.parameters import Declared, Derived, parameter
+from swarmstudy.search.parameters import BaseParameters, DerivedDefault, parameter
 from swarmstudy.search.problem import Problem
-from swarmstudy.search.random import Random, below
+from swarmstudy.search.random import Random, random_index
 
 DESIGNED_BUDGET = 10_000  # evaluations per dimension that the defaults suit, as in CEC contests
 
-FIRST_POPULATION = Derived(
+FIRST_POPULATION = DerivedDefault(
     "25·ln D·√D, at least 18", lambda _, d: max(18, round(25 * math.log(d) * math.sqrt(d)))
 )
 
 
-class Parameters(Declared):
+class Parameters(BaseParameters):
     """The algorithm's settings."""
 
     population: int = parameter(FIRST_POPULATION, "first population", least=4, symbol="N_0")
@@ -47,7 +47,7 @@ def search(problem: Problem, rng: Random, p: Parameters) -> None:
     M_F and M_CR are the memories of successful scale factors and crossover rates, and k is the slot
     to update next. Their last slot is fixed at 0.9.
     """
-    s = shade.start(problem, rng, p.population, p.archive)
+    s = shade.initialise(problem, rng, p.population, p.archive)
     M_F, M_CR = vector(problem, p.memory), vector(problem, p.memory)
     fill(M_F, 0.3)
     fill(M_CR, 0.8)
@@ -59,14 +59,14 @@ def search(problem: Problem, rng: Random, p: Parameters) -> None:
         weight = 0.7 if spent < 0.2 else 0.8 if spent < 0.4 else 1.2
         M_F[p.memory - 1] = M_CR[p.memory - 1] = 0.9
 
-        leaders = shade.best_share(s, n, p.p * (1 - spent / 2))
+        leaders = shade.pbest_candidates(s, n, p.p * (1 - spent / 2))
         for i in range(n):
-            r = below(rng, p.memory)
+            r = random_index(rng, p.memory)
             s.CR[i] = max(shade.draw_CR(rng, M_CR[r]), min_CR)
             s.F[i] = min(shade.draw_F(rng, M_F[r]), max_F)
-            pbest = leaders[below(rng, len(leaders))]
+            pbest = leaders[random_index(rng, len(leaders))]
             while pbest == i and spent < 0.5:
-                pbest = leaders[below(rng, len(leaders))]
+                pbest = leaders[random_index(rng, len(leaders))]
             shade.make_child(problem, rng, s, n, archived, i, pbest, weight * s.F[i])
         evaluate(problem, s.u[:n], s.f_u[:n])
 
@@ -77,4 +77,4 @@ def search(problem: Problem, rng: Random, p: Parameters) -> None:
             k = (k + 1) % p.memory
         archived = shade.select(rng, s, n, archived, p.archive)
         n = shade.shrink(problem, s, n)
-        archived = min(archived, shade.archive_room(n, p.archive))
+        archived = min(archived, shade.archive_capacity(n, p.archive))

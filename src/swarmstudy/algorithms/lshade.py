@@ -13,18 +13,18 @@ from swarmstudy.algorithms import _shade as shade
 from swarmstudy.native.language import compiled
 from swarmstudy.search.evaluator import evaluate, next_iteration
 from swarmstudy.search.memory import fill, vector
-from swarmstudy.search.parameters import Declared, Derived, parameter
+from swarmstudy.search.parameters import BaseParameters, DerivedDefault, parameter
 from swarmstudy.search.problem import Problem
-from swarmstudy.search.random import Random, below
+from swarmstudy.search.random import Random, random_index
 
 DESIGNED_BUDGET = 10_000  # evaluations per dimension that the defaults suit, as in CEC contests
 
 
-class Parameters(Declared):
+class Parameters(BaseParameters):
     """The algorithm's settings."""
 
     population: int = parameter(
-        Derived("18 × D", lambda _, dimensions: 18 * dimensions),
+        DerivedDefault("18 × D", lambda _, dimensions: 18 * dimensions),
         "first population",
         least=4,
         symbol="N_0",
@@ -45,17 +45,17 @@ def search(problem: Problem, rng: Random, p: Parameters) -> None:
     M_F and M_CR are the memories of successful scale factors and crossover rates, and k is the slot
     to update next.
     """
-    s = shade.start(problem, rng, p.population, p.archive)
+    s = shade.initialise(problem, rng, p.population, p.archive)
     M_F, M_CR = vector(problem, p.memory), vector(problem, p.memory)
     fill(M_F, 0.5)
     fill(M_CR, 0.5)
     n, archived, k = p.population, 0, 0
     while next_iteration(problem):
-        leaders = shade.best_share(s, n, p.p)
+        leaders = shade.pbest_candidates(s, n, p.p)
         for i in range(n):
-            r = below(rng, p.memory)
+            r = random_index(rng, p.memory)
             s.CR[i], s.F[i] = shade.draw_CR(rng, M_CR[r]), shade.draw_F(rng, M_F[r])
-            pbest = leaders[below(rng, len(leaders))]
+            pbest = leaders[random_index(rng, len(leaders))]
             shade.make_child(problem, rng, s, n, archived, i, pbest, s.F[i])
         evaluate(problem, s.u[:n], s.f_u[:n])
 
@@ -65,4 +65,4 @@ def search(problem: Problem, rng: Random, p: Parameters) -> None:
             k = (k + 1) % p.memory
         archived = shade.select(rng, s, n, archived, p.archive)
         n = shade.shrink(problem, s, n)
-        archived = min(archived, shade.archive_room(n, p.archive))
+        archived = min(archived, shade.archive_capacity(n, p.archive))

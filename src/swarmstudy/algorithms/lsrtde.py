@@ -17,10 +17,10 @@ from swarmstudy.native.language import Integers, Matrix, Vector, compiled, disjo
 from swarmstudy.search.evaluator import evaluate, next_iteration, progress
 from swarmstudy.search.maths import clip, exp, log
 from swarmstudy.search.memory import copy, fill, integers, population, vector
-from swarmstudy.search.operators import draw_start, gain, lehmer_mean, redrawn
-from swarmstudy.search.parameters import Declared, Derived, parameter
+from swarmstudy.search.operators import draw_coordinate, draw_start, gain, lehmer_mean
+from swarmstudy.search.parameters import BaseParameters, DerivedDefault, parameter
 from swarmstudy.search.problem import Problem
-from swarmstudy.search.random import Random, below, normal, uniform, uniforms
+from swarmstudy.search.random import Random, normal, random_index, uniform, uniforms
 from swarmstudy.search.sorting import argsort
 
 DESIGNED_BUDGET = 10_000  # evaluations per dimension that the defaults suit, as in CEC contests
@@ -28,11 +28,11 @@ SMALLEST_POPULATION = 4
 PRESSURE = 3.0  # the donor r1 is drawn with the weight exp(−PRESSURE·rank/n)
 
 
-class Parameters(Declared):
+class Parameters(BaseParameters):
     """The algorithm's settings."""
 
     population: int = parameter(
-        Derived("20 × D", lambda _, dimensions: 20 * dimensions),
+        DerivedDefault("20 × D", lambda _, dimensions: 20 * dimensions),
         "first population",
         least=4,
         symbol="N_0",
@@ -40,7 +40,7 @@ class Parameters(Declared):
     memory: int = parameter(5, "H, the remembered values of CR", least=1, most=10_000, symbol="H")
 
     @staticmethod
-    def doubles(p: Mapping[str, Any], dimensions: int) -> int:
+    def max_floats_held(p: Mapping[str, Any], dimensions: int) -> int:
         """Return an upper bound on how many floats a run holds in memory."""
         return int(p["population"] * (4 * dimensions + 12))
 
@@ -81,7 +81,7 @@ def search(problem: Problem, rng: Random, p: Parameters) -> None:
         leader_count = max(2, int(0.7 * n * exp(-7 * success_rate)))
         ranked, successes = argsort(recent.f[:n], space), 0
         for _ in range(n):
-            i, memory_slot = below(rng, n), below(rng, p.memory)
+            i, memory_slot = random_index(rng, n), random_index(rng, p.memory)
             pbest, r1, r2 = draw_donors(rng, i, leader_count, ranked)
             F, CR = mean_F + 0.02 * normal(rng), M_CR[memory_slot] + 0.05 * normal(rng)
             row = n + successes
@@ -133,14 +133,14 @@ def draw_donors(rng: Random, i: int, leader_count: int, ranked: Integers) -> tup
     """
     n, pbest = len(ranked), i
     while pbest == i:
-        pbest = below(rng, leader_count)
+        pbest = random_index(rng, leader_count)
     r1 = r2 = pbest
     while r1 == pbest:
         # The weights fall geometrically, so their running sum can be inverted.
         share = -log(1 - uniform(rng) * (1 - exp(-PRESSURE))) / PRESSURE
         r1 = ranked[min(int(share * n), n - 1)]
     while r2 in (pbest, r1):
-        r2 = below(rng, n)
+        r2 = random_index(rng, n)
     return pbest, r1, r2
 
 
@@ -160,7 +160,7 @@ def make_child(
 
     Return the fraction of genes that came from that mutant.
     """
-    forced, changed, outside = below(rng, len(x)), 0, False
+    forced, changed, outside = random_index(rng, len(x)), 0, False
     r = uniforms(rng, len(x))
     for j in range(len(x)):
         v = x[j] + F * (pbest[j] - x[j]) + F * (plus[j] - minus[j])
@@ -170,7 +170,7 @@ def make_child(
         outside |= u[j] != clip(u[j], problem.lower[j], problem.upper[j])
     for j in range(len(x) if outside else 0):
         if not problem.lower[j] <= u[j] <= problem.upper[j]:
-            u[j] = redrawn(problem, rng, j)
+            u[j] = draw_coordinate(problem, rng, j)
     return changed / len(x)
 
 

@@ -11,19 +11,19 @@ from typing import Any, NamedTuple
 
 from swarmstudy.native.language import Integers, Matrix, Vector, compiled, disjoint
 from swarmstudy.search.evaluator import evaluate, next_iteration
-from swarmstudy.search.maths import clip, flushed
+from swarmstudy.search.maths import clip, flush_to_zero
 from swarmstudy.search.memory import copy, fill, integers, matrix, population, vector
 from swarmstudy.search.operators import (
-    LOCAL_SEARCH,
-    SHORTEST,
+    LOCAL_SEARCH_HELP,
+    MIN_SAFE_LENGTH,
     Updates,
     distance_scale,
     distance_squared,
-    first_population,
+    initialise_population,
 )
-from swarmstudy.search.parameters import Declared, IfGiven, parameter
+from swarmstudy.search.parameters import BaseParameters, ConditionalDefault, parameter
 from swarmstudy.search.problem import Problem
-from swarmstudy.search.random import Random, other_than, uniforms
+from swarmstudy.search.random import Random, random_index_except, uniforms
 
 Topology = IntEnum("Topology", ["ring", "von_neumann", "global"])
 RING, VON_NEUMANN, GLOBAL = Topology
@@ -54,11 +54,11 @@ class Sharing(IntEnum):
 
 
 # The defaults are for constriction, unless the user gives an inertia.
-CHI = IfGiven("inertia", then=1.0, otherwise=0.73)
-ACCELERATION = IfGiven("inertia", then=1.49618, otherwise=2.05)
+CHI = ConditionalDefault("inertia", then=1.0, otherwise=0.73)
+ACCELERATION = ConditionalDefault("inertia", then=1.49618, otherwise=2.05)
 
 
-class Parameters(Declared):
+class Parameters(BaseParameters):
     """The algorithm's settings. Reports leave out a setting whose `stated_if` returns false.
 
     `added` marks a setting that is newer than the algorithm's first release.
@@ -111,7 +111,7 @@ class Parameters(Declared):
         most=1,
         stated_if=lambda p: p.repulsion,
     )
-    local_search: int = parameter(0, LOCAL_SEARCH, least=0, stated_if=lambda p: p.local_search)
+    local_search: int = parameter(0, LOCAL_SEARCH_HELP, least=0, stated_if=lambda p: p.local_search)
     at_bounds: AtBounds = parameter(
         AtBounds.keep_velocity, "stop zeroes the velocity of a clipped coordinate", added=True
     )
@@ -148,12 +148,12 @@ def search(problem: Problem, rng: Random, p: Parameters) -> None:
     flush = True
     for j in range(d):
         width = problem.box_upper[j] - problem.box_lower[j]
-        flush &= not 0 < width < SHORTEST
+        flush &= not 0 < width < MIN_SAFE_LENGTH
         speed_limit[j] = p.max_velocity * width if p.max_velocity else math.inf
         for i in range(n):
             swarm.v[i, j] = p.start_velocity * width * (2 * uniforms(rng, 1)[0] - 1)
 
-    first_population(problem, rng, x, f, p.local_search)
+    initialise_population(problem, rng, x, f, p.local_search)
     fill(f_personal, math.inf)
     fill(f_guide, math.inf)
     for i in range(n):
@@ -210,11 +210,11 @@ def move(
 
     if flush and not stops:  # the usual case, which is faster in a loop of its own
         for j in range(len(x)):
-            step = flushed(velocity(j))
+            step = flush_to_zero(velocity(j))
             v[j], x[j] = step, clip(x[j] + step, problem.lower[j], problem.upper[j])
         return
     for j in range(len(x)):
-        step = flushed(velocity(j)) if flush else velocity(j)
+        step = flush_to_zero(velocity(j)) if flush else velocity(j)
         moved = x[j] + step
         x[j] = clip(moved, problem.lower[j], problem.upper[j])
         v[j] = 0.0 if stops and x[j] != moved else step
@@ -253,7 +253,7 @@ def repel(
     """
     n, radius, scale = len(gaps), 0.0, distance_scale(problem)
     for i in range(n):
-        partners[i] = other_than(rng, n, i)
+        partners[i] = random_index_except(rng, n, i)
         gaps[i] = math.sqrt(distance_squared(swarm.x[i], swarm.x[partners[i]], scale))
         radius += p.repulsion * gaps[i] / n
     for i in range(n):

@@ -7,14 +7,14 @@ from swarmstudy.native.language import compiled
 from swarmstudy.search.evaluator import evaluate, next_iteration
 from swarmstudy.search.memory import population
 from swarmstudy.search.operators import draw_point
-from swarmstudy.search.parameters import Declared, parameter
+from swarmstudy.search.parameters import BaseParameters, parameter
 from swarmstudy.search.problem import Problem
 from swarmstudy.search.random import Random
 
 IS_BLIND = True  # it learns nothing from one iteration to the next
 
 
-class Parameters(Declared):
+class Parameters(BaseParameters):
     """The algorithm's settings."""
 
     population: int = parameter(50, "points per iteration", least=1, symbol="N")

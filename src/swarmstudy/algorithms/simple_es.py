@@ -11,24 +11,31 @@ from swarmstudy.native.language import Matrix, Vector, compiled
 from swarmstudy.search.evaluator import evaluate, next_iteration
 from swarmstudy.search.maths import clip
 from swarmstudy.search.memory import copy, integers, matrix, population, vector
-from swarmstudy.search.operators import SIGMA, USUAL_SIGMA, draw_point, start_sd
-from swarmstudy.search.parameters import Declared, Derived, check_within_population, parameter
-from swarmstudy.search.problem import Problem, let_signals_in
+from swarmstudy.search.operators import DEFAULT_SIGMA_HELP, SIGMA_HELP, draw_point, start_sd
+from swarmstudy.search.parameters import (
+    BaseParameters,
+    DerivedDefault,
+    check_within_population,
+    parameter,
+)
+from swarmstudy.search.problem import Problem, poll_signals
 from swarmstudy.search.random import Random, normal, normals
-from swarmstudy.search.sorting import smallest
+from swarmstudy.search.sorting import argsort_smallest
 
 
-class Parameters(Declared):
+class Parameters(BaseParameters):
     """The algorithm's settings."""
 
     population: int = parameter(24, "λ, the points per generation", least=2, symbol="λ")
     parents: int = parameter(
-        Derived("population / 2", lambda p, _: p.population // 2),
+        DerivedDefault("population / 2", lambda p, _: p.population // 2),
         "μ, the best of them",
         least=1,
         symbol="μ",
     )
-    sigma: float | None = parameter(None, SIGMA, above=0, symbol="σ_0", if_none=USUAL_SIGMA)
+    sigma: float | None = parameter(
+        None, SIGMA_HELP, above=0, symbol="σ_0", if_none=DEFAULT_SIGMA_HELP
+    )
 
     @staticmethod
     def check(p: Any) -> None:
@@ -56,7 +63,7 @@ def search(problem: Problem, rng: Random, p: Parameters) -> None:
                 x[i, j] = clip(x[i, j], problem.lower[j], problem.upper[j])
         evaluate(problem, x, f)
 
-        best, spread = smallest(f, mu, space), 0.0
+        best, spread = argsort_smallest(f, mu, space), 0.0
         for j in range(d):
             shift = 0.0
             for k in range(mu):
@@ -68,7 +75,7 @@ def search(problem: Problem, rng: Random, p: Parameters) -> None:
             return
         for i in range(p.population):
             sample(rng, m, A, x[i])
-            let_signals_in(problem, A.size)
+            poll_signals(problem, A.size)
 
 
 @compiled

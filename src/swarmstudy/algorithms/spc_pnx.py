@@ -12,12 +12,12 @@ from swarmstudy.search.evaluator import evaluate, next_iteration
 from swarmstudy.search.maths import clip
 from swarmstudy.search.memory import copy, integers, population
 from swarmstudy.search.operators import distance_scale, distance_squared, draw_start
-from swarmstudy.search.parameters import Declared, check_within_population, parameter
+from swarmstudy.search.parameters import BaseParameters, check_within_population, parameter
 from swarmstudy.search.problem import Problem
-from swarmstudy.search.random import Random, below, normals, other_than, uniform
+from swarmstudy.search.random import Random, normals, random_index, random_index_except, uniform
 
 
-class Parameters(Declared):
+class Parameters(BaseParameters):
     """The algorithm's settings."""
 
     population: int = parameter(50, "N, the number of members", least=2, symbol="N")
@@ -44,8 +44,8 @@ def search(problem: Problem, rng: Random, p: Parameters) -> None:
     draw_start(problem, rng, x)
     evaluate(problem, x, f)
     while next_iteration(problem):
-        a = below(rng, p.population)
-        b = other_than(rng, p.population, a)
+        a = random_index(rng, p.population)
+        b = random_index_except(rng, p.population, a)
         for c in range(p.children):
             centre, other = (a, b) if uniform(rng) < 0.5 else (b, a)
             cross(problem, rng, p.eta, x[centre], x[other], y[c])
@@ -88,7 +88,7 @@ def crowd(
     # Shuffling the start of `members` draws κ different ones.
     opponent, nearest, f_best = -1, math.inf, f_child
     for drawn in range(kappa):
-        pick = drawn + below(rng, len(x) - drawn)
+        pick = drawn + random_index(rng, len(x) - drawn)
         k = members[pick]
         members[pick], members[drawn] = members[drawn], k
         distance = distance_squared(child, x[k], scale)

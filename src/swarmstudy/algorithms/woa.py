@@ -13,12 +13,12 @@ from swarmstudy.search.evaluator import evaluate, next_iteration, progress
 from swarmstudy.search.maths import TAU, clip, cos, exp
 from swarmstudy.search.memory import copy, population, vector
 from swarmstudy.search.operators import draw_start
-from swarmstudy.search.parameters import Declared, parameter
+from swarmstudy.search.parameters import BaseParameters, parameter
 from swarmstudy.search.problem import Problem
-from swarmstudy.search.random import Random, below, uniforms
+from swarmstudy.search.random import Random, random_index, uniforms
 
 
-class Parameters(Declared):
+class Parameters(BaseParameters):
     """The algorithm's settings."""
 
     population: int = parameter(30, "number of whales", least=2, symbol="N")
@@ -63,5 +63,5 @@ def move(rng: Random, b: float, spent: float, best: Vector, whales: Matrix, x: V
             x[j] = best[j] - A * abs(C * best[j] - x[j])
     else:
         for j in range(len(x)):
-            other = whales[below(rng, len(whales)), j]
+            other = whales[random_index(rng, len(whales)), j]
             x[j] = other - A * abs(C * other - x[j])

@@ -23,10 +23,12 @@ def read_stages(study: Study) -> dict[Stage, AllRuns]:
     fractions of that budget that `comparison.at` lists.
     """
     runs = {}
-    for budget_study in study.each_budget:
+    for budget_study in study.budget_studies:
         complete_runs = runs[Stage(budget_study.budget)] = read_runs(budget_study)
         for share in budget_study.comparison.at:
-            shortened = at_stage(as_found(budget_study, complete_runs), Stage(share=share))
+            shortened = at_stage(
+                without_disproved_optima(budget_study, complete_runs), Stage(share=share)
+            )
             runs[Stage(budget_study.budget, share)] = read_runs(shortened)
     return runs
 
@@ -36,13 +38,13 @@ def read_runs(study: Study) -> AllRuns:
     runs: dict[tuple[str, str], Runs] = {}
     for problem in study.problems + study.moved_problems:
         contestants = study.algorithms_on(problem)
-        _, results = read_together(problem, [partial(a.runs_on, study) for a in contestants])
+        _, results = read_problem_runs(problem, [partial(study.runs_of, a) for a in contestants])
         for contestant, contestant_runs in zip(contestants, results, strict=True):
             runs[contestant.label, problem.label] = contestant_runs
     return runs
 
 
-def read_together(
+def read_problem_runs(
     problem: StudyProblem, readers: Sequence[Callable[[StudyProblem], Runs]]
 ) -> tuple[StudyProblem, list[Runs]]:
     """Call each reader on the problem, and return the problem and the runs that they read.
@@ -70,7 +72,7 @@ def is_disproved(results: Iterable[Runs]) -> bool:
     )
 
 
-def as_found(study: Study, runs: AllRuns) -> Study:
+def without_disproved_optima(study: Study, runs: AllRuns) -> Study:
     """Return the study with each optimum that the runs disprove marked as unknown."""
 
     def check_optimum(problem: StudyProblem) -> StudyProblem:

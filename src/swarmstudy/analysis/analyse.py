@@ -12,18 +12,18 @@ from typing import Any
 import pandas as pd
 
 from swarmstudy import __version__
-from swarmstudy.analysis.cautions import Evidence, cautions
-from swarmstudy.analysis.clones import as_analysed, with_clones
+from swarmstudy.analysis.cautions import Evidence, find_cautions
 from swarmstudy.analysis.csv_files import write_table
-from swarmstudy.analysis.differences import differences_of, ranks_of
+from swarmstudy.analysis.differences import pairwise_differences, ranks_from_differences
+from swarmstudy.analysis.duplicates import analysed_study, with_duplicates
 from swarmstudy.analysis.findings import Findings
 from swarmstudy.analysis.replication import verdicts
-from swarmstudy.analysis.replication.verdicts import comparable_figures
+from swarmstudy.analysis.replication.verdicts import comparable_values
 from swarmstudy.analysis.tables import comparisons, summary
 from swarmstudy.analysis.tables.imports import with_imports_marked
 from swarmstudy.analysis.tables.trials import trials_table
 from swarmstudy.study import output_tables
-from swarmstudy.study.model import Study, folder_of, of_size, sizes_of
+from swarmstudy.study.model import Study, reported_sizes, restrict_to_size, size_folder
 from swarmstudy.study.runs import AllRuns, Floats
 from swarmstudy.study.stages import MAIN, Stage, at_stage, stages_of
 from swarmstudy.trial.checks import Checks
@@ -39,22 +39,22 @@ def analyse_stages(
     `checks` has, for each budget, the results of checking the user's code.
     """
     stages = {}
-    for budget_study in study.each_budget:
+    for budget_study in study.budget_studies:
         budget = budget_study.budget
         full_runs = runs[Stage(budget)]
         stages[Stage(budget)] = analyse(budget_study, full_runs, checks.get(budget))
         for share in budget_study.comparison.at:
             stage = Stage(budget, share)
-            shortened = at_stage(as_analysed(budget_study, full_runs), Stage(share=share))
+            shortened = at_stage(analysed_study(budget_study, full_runs), Stage(share=share))
             stages[stage] = _compare(shortened, runs[stage])
-    if not study.budgets:
+    if not study.studies_by_budget:
         return replace(stages.pop(MAIN), stages=stages)
     main = stages[Stage(study.budget)]
     tables = dict(main.tables)
-    for folder in map(folder_of, (None, *sizes_of(study))):
+    for folder in map(size_folder, (None, *reported_sizes(study))):
         rows = [
             (budget, *row)
-            for budget in study.budgets
+            for budget in study.studies_by_budget
             for row in stages[Stage(budget)].tables[f"{folder}ranks"].to_numpy().tolist()
         ]
         tables[f"{folder}budgets"] = pd.DataFrame(
@@ -65,22 +65,22 @@ def analyse_stages(
 
 def analyse(study: Study, runs: AllRuns, checks: Checks | None = None) -> Findings:
     """Return all tables and cautions for the complete runs of a study with one budget."""
-    study = as_analysed(study, runs)
+    study = analysed_study(study, runs)
     findings = _compare(study, runs)
     tables = _add_listed_tables(study, runs, dict(findings.tables), per_size=False)
-    by_size = (tables[f"{folder_of(size)}comparisons"] for size in sizes_of(study))
-    reported_comparisons = comparisons.as_shown(tables["comparisons"], by_size)
+    by_size = (tables[f"{size_folder(size)}comparisons"] for size in reported_sizes(study))
+    reported_comparisons = comparisons.merge_size_tables(tables["comparisons"], by_size)
     notes = []
     if study.published:
-        tables["replication"] = verdicts.replicate(study, runs, reported_comparisons)
+        tables["replication"] = verdicts.replication_table(study, runs, reported_comparisons)
         notes.append(verdicts.RULE)
-        if left_out := comparable_figures(study, runs).left_out:
+        if left_out := comparable_values(study, runs).left_out:
             notes.append(f"Not compared: {'; '.join(left_out)}.")
     checks = checks or Checks()
     return replace(
         findings,
         tables=tables,
-        cautions=cautions(Evidence(study, runs, reported_comparisons, checks)),
+        cautions=find_cautions(Evidence(study, runs, reported_comparisons, checks)),
         replication_notes=tuple(notes),
         checks=checks,
     )
@@ -95,26 +95,32 @@ def write_tables(study: Study, findings: Findings) -> None:
             tables["trials"] = trials_table(stage_study, stage_findings.runs)
         for name, table in tables.items():
             file = study.output / "tables" / f"{stage.folder}{name}.csv"
-            write_table(with_clones(stage_study, name, table), file, is_partial=bool(study.partial))
+            write_table(
+                with_duplicates(stage_study, name, table),
+                file,
+                is_partial=bool(study.partial_notes),
+            )
 
 
 def _compare(study: Study, runs: AllRuns) -> Findings:
     """Return the tests and ranks that every stage has, over all problems and for each size."""
     summaries = with_imports_marked(study, runs, summary.summarise(study, runs))
     tests = comparisons.comparisons_table(study, runs)
-    ranks = ranks_of(differences_of(study, runs, study.comparison.rank_by, "plain"))
+    ranks = ranks_from_differences(
+        pairwise_differences(study, runs, study.comparison.rank_by, "plain")
+    )
     tables = _per_size_tables(study, runs, summaries, tests, ranks)
-    for size in sizes_of(study):
-        size_study = of_size(study, size)
+    for size in reported_sizes(study):
+        size_study = restrict_to_size(study, size)
         labels = [problem.label for problem in size_study.problems]
         size_tables = _per_size_tables(
             size_study,
             runs,
             summaries[summaries["problem"].isin(labels)].reset_index(drop=True),
-            comparisons.narrowed(size_study, runs, tests),
+            comparisons.comparisons_for_subset(size_study, runs, tests),
             ranks[[problem.settings.dimensions == size for problem in study.problems]],
         )
-        tables |= {folder_of(size) + name: table for name, table in size_tables.items()}
+        tables |= {size_folder(size) + name: table for name, table in size_tables.items()}
     return Findings(runs, tables, ranks, (), {"swarmstudy": __version__, "scipy": version("scipy")})
 
 
@@ -122,7 +128,7 @@ def _per_size_tables(
     study: Study, runs: AllRuns, summaries: pd.DataFrame, tests: pd.DataFrame, ranks: Floats
 ) -> TablesByName:
     """Return the tables that are marked `per_size`, for the problems that this study has."""
-    differences = differences_of(
+    differences = pairwise_differences(
         study, runs, study.comparison.rank_by, study.comparison.differences
     )
     tables = {"summary": summaries, "comparisons": tests}

@@ -10,21 +10,23 @@ from itertools import combinations
 
 import numpy as np
 
-from swarmstudy.analysis.rounding import rounded_alike
-from swarmstudy.analysis.standings import (
-    SURE_DIGITS,
-    AverageStanding,
-    average_standing,
-    average_standings,
+from swarmstudy.analysis.final_results import (
+    RELIABLE_DIGITS,
+    AverageRankKey,
+    average_rank_key,
+    comparable_rank_keys,
+    round_to_digits,
     samples_to_test,
-    to_digits,
 )
+from swarmstudy.analysis.rounding import match_precision
 from swarmstudy.analysis.statistics.strata import a12
 from swarmstudy.study.model import Average, Differences, Study
 from swarmstudy.study.runs import AllRuns, Floats, Runs
 
 
-def differences_of(study: Study, runs: AllRuns, average: Average, kind: Differences) -> Floats:
+def pairwise_differences(
+    study: Study, runs: AllRuns, average: Average, kind: Differences
+) -> Floats:
     """Return an array [problem, i, j] of how much worse algorithm i is than algorithm j.
 
     For average losses a and b, the difference is a − b if `kind` is "plain". If it is "relative",
@@ -39,13 +41,13 @@ def differences_of(study: Study, runs: AllRuns, average: Average, kind: Differen
     differences = np.zeros((len(study.problems), count, count))
     for row, problem in enumerate(study.problems):
         sides = [runs[algorithm.label, problem.label] for algorithm in study.algorithms]
-        unrounded = [average_standing(side, average) for side in sides]
+        unrounded = [average_rank_key(side, average) for side in sides]
         for i, j in combinations(range(count), 2):
             difference = _difference(unrounded[i], unrounded[j], kind)
             if _uses_pairs_of_runs(sides[i], sides[j], kind):
                 difference = _difference_by_pairs(sides[i], sides[j], kind)
             elif sides[i].is_rounded or sides[j].is_rounded:
-                first, second = average_standings(sides[i], sides[j], average)
+                first, second = comparable_rank_keys(sides[i], sides[j], average)
                 rounded = _difference(first, second, kind)
                 # Rounding each run can reverse the order of the averages. That counts as a tie.
                 difference = rounded if np.sign(rounded) == np.sign(difference) else 0.0
@@ -53,7 +55,7 @@ def differences_of(study: Study, runs: AllRuns, average: Average, kind: Differen
     return differences - differences.transpose(0, 2, 1)
 
 
-def ranks_of(differences: Floats) -> Floats:
+def ranks_from_differences(differences: Floats) -> Floats:
     """Return an array [problem, algorithm] of ranks, where 1 is best and ties share their mean.
 
     Results that were imported with few digits can tie with two algorithms that differ from each
@@ -82,23 +84,25 @@ def _difference_by_pairs(first: Runs, second: Runs, kind: Differences) -> float:
     failures instead would let one chance crash outweigh all results, and contradict the test on
     that problem.
     """
-    net_losses = 1 - 2 * a12(*samples_to_test(*rounded_alike(first, second)))
+    net_losses = 1 - 2 * a12(*samples_to_test(*match_precision(first, second)))
     if kind != "plain" or not net_losses:
-        return to_digits(net_losses, 10)
-    a, b = (average_standing(runs, "mean") for runs in (first, second))
-    gap = math.inf if 1 in (a.lacking, b.lacking) else abs(a.loss - b.loss)
+        return round_to_digits(net_losses, 10)
+    a, b = (average_rank_key(runs, "mean") for runs in (first, second))
+    gap = math.inf if 1 in (a.invalid_share, b.invalid_share) else abs(a.loss - b.loss)
     return math.copysign(max(gap, sys.float_info.min), net_losses)
 
 
-def _difference(first: AverageStanding, second: AverageStanding, kind: Differences) -> float:
+def _difference(first: AverageRankKey, second: AverageRankKey, kind: Differences) -> float:
     """Return how much worse the first average is than the second; negative if it is better."""
-    if (first.lacking, first.violation) != (second.lacking, second.violation):
+    if (first.invalid_share, first.violation) != (second.invalid_share, second.violation):
         largest = math.inf if kind == "plain" else 1.0
         return largest if first > second else -largest
-    if to_digits(first.loss, SURE_DIGITS) == to_digits(second.loss, SURE_DIGITS):
+    if round_to_digits(first.loss, RELIABLE_DIGITS) == round_to_digits(
+        second.loss, RELIABLE_DIGITS
+    ):
         return 0.0
     if kind == "plain":
-        return to_digits(first.loss - second.loss, SURE_DIGITS)
+        return round_to_digits(first.loss - second.loss, RELIABLE_DIGITS)
     scale = max(abs(first.loss), abs(second.loss))
     a, b = first.loss / scale, second.loss / scale
-    return to_digits((a - b) / (abs(a) + abs(b)), 10)
+    return round_to_digits((a - b) / (abs(a) + abs(b)), 10)

@@ -9,9 +9,8 @@ from collections.abc import Sequence
 from statistics import fmean
 from typing import NamedTuple
 
-from swarmstudy.analysis.averages import error_floor
-from swarmstudy.analysis.rounding import rounded_alike
-from swarmstudy.analysis.standings import samples_to_test
+from swarmstudy.analysis.final_results import error_floor, samples_to_test
+from swarmstudy.analysis.rounding import match_precision
 from swarmstudy.analysis.statistics.moments import median
 from swarmstudy.analysis.statistics.strata import (
     Samples,
@@ -24,7 +23,7 @@ from swarmstudy.study.model import Study
 from swarmstudy.study.problem import StudyProblem
 from swarmstudy.study.runs import AllRuns, Runs
 
-Meeting = tuple[StudyProblem, Runs, Runs]  # a problem, and two algorithms' runs on it
+HeadToHeadRuns = tuple[StudyProblem, Runs, Runs]  # a problem, and two algorithms' runs on it
 
 
 class Effect(NamedTuple):
@@ -42,12 +41,12 @@ class Effect(NamedTuple):
         return Effect(*chances, self.p, 1 / self.error_ratio)
 
 
-def meetings(study: Study, runs: AllRuns, first: str, second: str) -> list[Meeting]:
+def head_to_head_runs(study: Study, runs: AllRuns, first: str, second: str) -> list[HeadToHeadRuns]:
     """Return each problem with the runs on it of the algorithms labelled `first` and `second`."""
     return [(p, runs[first, p.label], runs[second, p.label]) for p in study.problems]
 
 
-def effect_of(problems: Sequence[Meeting]) -> Effect:
+def overall_effect(problems: Sequence[HeadToHeadRuns]) -> Effect:
     """Return the effect over these problems.
 
     If either side has only a published summary and no runs, only the ratio of errors is known.
@@ -60,18 +59,18 @@ def effect_of(problems: Sequence[Meeting]) -> Effect:
     return Effect(*win_chance(samples), two_sided_p(van_elteren_z(samples)), ratio)
 
 
-def p_by_seed(problems: Sequence[Meeting]) -> float:
+def p_by_seed(problems: Sequence[HeadToHeadRuns]) -> float:
     """Return a p-value for the effect that allows for a seed being lucky on several problems."""
     seeds = [(first.seed, second.seed) for _, first, second in problems]
     return two_sided_p(z_by_seed(_samples(problems), seeds))
 
 
-def _samples(problems: Sequence[Meeting]) -> list[Samples]:
+def _samples(problems: Sequence[HeadToHeadRuns]) -> list[Samples]:
     """Return the two samples to test on each problem, rounded to the same precision."""
-    return [samples_to_test(*rounded_alike(first, second)) for _, first, second in problems]
+    return [samples_to_test(*match_precision(first, second)) for _, first, second in problems]
 
 
-def log_error_ratios(problems: Sequence[Meeting]) -> list[float]:
+def log_error_ratios(problems: Sequence[HeadToHeadRuns]) -> list[float]:
     """Return log₁₀ of the ratio of the median errors, for each problem where both are finite.
 
     Infeasible and failed runs count as infinite, so a problem is omitted if they make up half of

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from swarmstudy.analysis.effects import Effect
-from swarmstudy.study.model import Study, folder_of, of_size
+from swarmstudy.study.model import Study, restrict_to_size, size_folder
 from swarmstudy.study.runs import AllRuns, Floats
 from swarmstudy.study.stages import MAIN, Stage
 from swarmstudy.trial.checks import Checks
@@ -53,21 +53,23 @@ class Findings:
             return self
         return self.stages[Stage(stage.budget or study.budget, stage.share)]
 
-    def indexed(self, table: str, *keys: str) -> dict[tuple[Any, ...], dict[Any, Any]]:
+    def rows_by(self, table: str, *keys: str) -> dict[tuple[Any, ...], dict[Any, Any]]:
         """Return a table's rows as dicts, keyed by their values in the columns `keys`."""
         rows = self.tables[table].to_dict("records")
         return {tuple(row[key] for key in keys): row for row in rows}
 
 
-def in_size(study: Study, findings: Findings, size: int | None) -> tuple[Study, Findings]:
+def results_for_size(study: Study, findings: Findings, size: int | None) -> tuple[Study, Findings]:
     """Return the study and findings for the problems with `size` dimensions, or for all if None."""
     if size is None:
         return study, findings
-    folder = folder_of(size)
+    folder = size_folder(size)
     tables = {
         name.removeprefix(folder): table
         for name, table in findings.tables.items()
         if name.startswith(folder)
     }
     rows = [problem.settings.dimensions == size for problem in study.problems]
-    return of_size(study, size), replace(findings, tables=tables, ranks=findings.ranks[rows])
+    return restrict_to_size(study, size), replace(
+        findings, tables=tables, ranks=findings.ranks[rows]
+    )

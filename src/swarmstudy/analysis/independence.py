@@ -8,34 +8,34 @@ from dataclasses import dataclass
 
 from swarmstudy.study.model import Study
 from swarmstudy.study.runs import AllRuns
-from swarmstudy.trial.checks import Cell, Checks
+from swarmstudy.trial.checks import Checks, LabelPair
 
 
 @dataclass(frozen=True)
 class SeedFaults:
     """The (algorithm label, problem label) pairs whose runs misuse their seeds."""
 
-    dependent: tuple[Cell, ...]  # different seeds share their random numbers
-    unrepeatable: tuple[Cell, ...]  # the same seed gives different results
+    dependent: tuple[LabelPair, ...]  # different seeds share their random numbers
+    unrepeatable: tuple[LabelPair, ...]  # the same seed gives different results
 
 
-def with_copies(study: Study, runs: AllRuns) -> list[Cell]:
+def pairs_with_duplicate_runs(study: Study, runs: AllRuns) -> list[LabelPair]:
     """Return the (algorithm, problem) label pairs in which some run duplicates another.
 
     Only algorithms that were run here are covered; `cautions.identical_runs` checks imported ones.
     """
-    return [pair for pair in _label_pairs(study) if runs[pair].copies]
+    return [pair for pair in _label_pairs(study) if runs[pair].duplicate_run_count]
 
 
-def with_unseeded_noise(checks: Checks) -> list[str]:
+def problems_with_unseeded_noise(checks: Checks) -> list[str]:
     """Return the labels of the problems whose noise is not determined by the seed."""
     return [problem for problem, noise in checks.noise.items() if not noise.repeatable]
 
 
 def seed_faults(study: Study, runs: AllRuns, checks: Checks) -> SeedFaults:
     """Return the pairs with dependent runs and those with unrepeatable runs, in study order."""
-    dependent = {*with_copies(study, runs), *checks.ignores_seed, *checks.reseeded}
-    noisy = with_unseeded_noise(checks)
+    dependent = {*pairs_with_duplicate_runs(study, runs), *checks.ignores_seed, *checks.reseeded}
+    noisy = problems_with_unseeded_noise(checks)
     pairs = _label_pairs(study)
     return SeedFaults(
         tuple(pair for pair in pairs if pair in dependent),
@@ -43,6 +43,6 @@ def seed_faults(study: Study, runs: AllRuns, checks: Checks) -> SeedFaults:
     )
 
 
-def _label_pairs(study: Study) -> list[Cell]:
+def _label_pairs(study: Study) -> list[LabelPair]:
     """Return every (algorithm label, problem label) pair that is run here."""
     return [(a.label, p.label) for a in study.algorithms_to_run for p in study.problems]

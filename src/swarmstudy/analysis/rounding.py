@@ -25,7 +25,7 @@ class _RoundedNumbers(NamedTuple):
     rounding: Rounding
 
 
-def rounded_alike(first: Runs, second: Runs) -> tuple[Runs, Runs]:
+def match_precision(first: Runs, second: Runs) -> tuple[Runs, Runs]:
     """Return both sets of runs, with losses and violations rounded as both files round them."""
     if not (first.is_rounded or second.is_rounded):
         return first, second
@@ -44,7 +44,7 @@ def rounded_alike(first: Runs, second: Runs) -> tuple[Runs, Runs]:
     return first, second
 
 
-def averages_alike(averages: list[float], first: Runs, second: Runs) -> list[float]:
+def match_average_precision(averages: list[float], first: Runs, second: Runs) -> list[float]:
     """Return the average losses of `first` and `second`, rounded as both files round them.
 
     At least one side is a published summary. If rounding could explain the gap between the
@@ -121,7 +121,7 @@ def _rounding_margin(loss: float, towards: float, rounding: Rounding, floor: flo
     # With fixed significant digits the rounding step is finer below 10.0 than above it, so the
     # step is taken at the smaller of the two numbers.
     magnitude = min(abs(written), abs(towards + rounding.origin)) or abs(written)
-    return hidden + rounding.at_worst.half_step(magnitude) + 4 * math.ulp(written)
+    return hidden + rounding.at_worst.max_error(magnitude) + 4 * math.ulp(written)
 
 
 def _margins_overlap(distance: float, *margins: float) -> bool:

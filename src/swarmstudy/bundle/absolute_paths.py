@@ -16,8 +16,8 @@ from ruamel.yaml import YAML
 
 from swarmstudy.study_file.yaml_document import read_document
 from swarmstudy.text.decoding import read_text
-from swarmstudy.text.faults import Where
-from swarmstudy.text.wording import shown
+from swarmstudy.text.faults import KeyPath
+from swarmstudy.text.wording import format_input
 
 _ADVICE = "A bundle can hold no absolute path, so write it relative to the study file"
 # Matches where a path can begin. That may be after file:// or an option such as -I, but not within
@@ -48,12 +48,12 @@ class PrivateFolders:
         self._pattern = re.compile(os.fsencode(pattern), re.IGNORECASE)
         self._names = {os.fsencode(text.rpartition("/")[2]).lower() for text in texts}
 
-    def line_in(self, content: bytes) -> int | None:
+    def first_line_in(self, content: bytes) -> int | None:
         """Return the number of the first line that names one of the folders, or None."""
         match = self._pattern.search(content) if self._may_be_in(content) else None
         return content.count(b"\n", 0, match.start()) + 1 if match else None
 
-    def removed_from(self, content: bytes) -> bytes:
+    def redact(self, content: bytes) -> bytes:
         """Return the content with "..." in place of each folder's path."""
         return self._pattern.sub(b"...", content) if self._may_be_in(content) else content
 
@@ -63,7 +63,7 @@ class PrivateFolders:
         return any(name in lower_case for name in self._names)
 
 
-def folders_in(message: str) -> list[str]:
+def folders_in_message(message: str) -> list[str]:
     """Return the folder of each absolute path in an error message, with forward slashes."""
     folders = (re.sub(r"[\\/]+", "/", folder) for folder in _PATH_IN_MESSAGE.findall(message))
     return [folder for folder in folders if folder.count("/") > 1 or _is_absolute(f"{folder}/")]
@@ -94,7 +94,7 @@ def check_study_file(file: Path) -> None:
             consequence = (
                 "" if {"results", "published"} & {*where} else ". Its trials then run again"
             )
-            faults.add(where, f"found {shown(text)}. {_ADVICE}{consequence}")
+            faults.add(where, f"found {format_input(text)}. {_ADVICE}{consequence}")
     faults.raise_if_any()
 
 
@@ -109,7 +109,7 @@ def with_output_key(file: Path, output: str) -> bytes:
     return text.encode()
 
 
-def _strings_in(data: Any, where: Where) -> Iterator[tuple[Where, str]]:
+def _strings_in(data: Any, where: KeyPath) -> Iterator[tuple[KeyPath, str]]:
     """Yield every string in nested dicts and lists, as (path of keys and indices, string).
 
     `where` is the path of `data` itself.

@@ -35,7 +35,7 @@ def worst(agreements: Iterable[Agreement]) -> Agreement:
     return max(agreements, default=Agreement.IDENTICAL)
 
 
-def of_values(stored: Any, recomputed: Any, abs_tol: float = 0.0) -> Agreement:
+def compare_values(stored: Any, recomputed: Any, abs_tol: float = 0.0) -> Agreement:
     """Return how closely two JSON values agree, comparing dicts and lists item by item.
 
     Floats agree up to their last digits if they are within the relative tolerance or within
@@ -49,10 +49,12 @@ def of_values(stored: Any, recomputed: Any, abs_tol: float = 0.0) -> Agreement:
         and stored.keys() == recomputed.keys()
     ):
         return worst(
-            of_values(stored[key], recomputed[key], _absolute_tolerance(key)) for key in stored
+            compare_values(stored[key], recomputed[key], _absolute_tolerance(key)) for key in stored
         )
     if isinstance(stored, list) and isinstance(recomputed, list) and len(stored) == len(recomputed):
-        return worst(of_values(*pair, abs_tol) for pair in zip(stored, recomputed, strict=True))
+        return worst(
+            compare_values(*pair, abs_tol) for pair in zip(stored, recomputed, strict=True)
+        )
     is_close = (
         isinstance(stored, float)
         and isinstance(recomputed, float)
@@ -66,7 +68,9 @@ def _absolute_tolerance(key: str) -> float:
     return _ABSOLUTE_TOLERANCE if key in _KEYS_NEAR_ZERO else 0.0
 
 
-def of_trials(stored: Mapping[str, Any], recomputed: Mapping[str, Any]) -> dict[str, Agreement]:
+def compare_trials(
+    stored: Mapping[str, Any], recomputed: Mapping[str, Any]
+) -> dict[str, Agreement]:
     """Return how closely two trials agree, for each key that is part of the result.
 
     Timings, and keys that only say where or with what the trial ran, are ignored.
@@ -84,7 +88,7 @@ def of_trials(stored: Mapping[str, Any], recomputed: Mapping[str, Any]) -> dict[
         }
     tolerances = {"error": _ABSOLUTE_TOLERANCE * abs(recomputed["optimum"] or 0.0)}
     return {
-        key: of_values(
+        key: compare_values(
             old_values.get(key), new_values.get(key), tolerances.get(key, _absolute_tolerance(key))
         )
         for key in keys
@@ -104,7 +108,7 @@ def _comparable_parts(trial: Mapping[str, Any], other: Mapping[str, Any]) -> dic
     return values
 
 
-def of_tables(extension: str, stored: bytes, recomputed: bytes) -> Agreement:
+def compare_tables(extension: str, stored: bytes, recomputed: bytes) -> Agreement:
     """Return how closely the contents of two table files with this extension agree.
 
     CSV and Excel files are compared cell by cell, Word files by their tables, and others by bytes.
@@ -113,7 +117,7 @@ def of_tables(extension: str, stored: bytes, recomputed: bytes) -> Agreement:
         return Agreement.IDENTICAL
     read = {".csv": _csv_cells, ".xlsx": _sheet_cells, ".docx": _word_tables}.get(extension)
     try:
-        return of_values(read(stored), read(recomputed)) if read else Agreement.DIFFERENT
+        return compare_values(read(stored), read(recomputed)) if read else Agreement.DIFFERENT
     except Exception:  # each library has errors of its own for a file that it cannot read
         return Agreement.DIFFERENT
 

@@ -22,7 +22,7 @@ from swarmstudy.storage.files import zip_entry
 from swarmstudy.system.errors import SwarmstudyError
 from swarmstudy.text import limits
 from swarmstudy.text.labels import WINDOWS_DEVICE
-from swarmstudy.text.wording import few, shortened
+from swarmstudy.text.wording import short_list, shorten_text
 
 FORMAT = 1  # the version of the bundle format
 MANIFEST, CHECKSUMS = "bundle.json", "SHA256SUMS"
@@ -48,7 +48,7 @@ def _checked_name(name: str) -> str:
     return name
 
 
-Name = Annotated[str, AfterValidator(_checked_name)]
+PortablePath = Annotated[str, AfterValidator(_checked_name)]
 
 
 class Manifest(BaseModel):
@@ -56,12 +56,12 @@ class Manifest(BaseModel):
 
     format: int = FORMAT
     name: str
-    study: Name  # the study file
-    working_folder: Name  # the working directory in which the study must run
-    output: Name
-    python_path: list[Name]  # the folders that were on the author's `sys.path`
-    programs: list[Name]  # the files that must be executable
-    inputs: dict[str, list[Name]]  # the user's files, by category, such as "code" or "data"
+    study: PortablePath  # the study file
+    working_folder: PortablePath  # the working directory in which the study must run
+    output: PortablePath
+    python_path: list[PortablePath]  # the folders that were on the author's `sys.path`
+    programs: list[PortablePath]  # the files that must be executable
+    inputs: dict[str, list[PortablePath]]  # the user's files, by category, such as "code" or "data"
     system: str
     processors: list[str]  # on which the trials ran
     installed_versions: dict[str, str]  # by package: the version that made the tables
@@ -126,7 +126,9 @@ def unpack(bundle: Path, folder: Path) -> tuple[Manifest, int]:
             "Added": sorted(source.names() - {*expected, CHECKSUMS}),
         }
     if lines := [
-        f"  {kind}: {few(map(shortened, names))}" for kind, names in faults.items() if names
+        f"  {kind}: {short_list(map(shorten_text, names))}"
+        for kind, names in faults.items()
+        if names
     ]:
         raise SwarmstudyError("\n".join(["The files do not agree with their checksums.", *lines]))
     manifest = _read_manifest(folder / MANIFEST)
@@ -238,7 +240,7 @@ def _read_manifest(file: Path) -> Manifest:
         return Manifest.model_validate_json(content)
     except ValidationError as error:
         first_error = error.errors()[0]
-        location = "".join(f", {shortened(str(key))}" for key in first_error["loc"][:1])
+        location = "".join(f", {shorten_text(str(key))}" for key in first_error["loc"][:1])
         raise SwarmstudyError(f"{MANIFEST}{location}: {first_error['msg']}.") from None
 
 
@@ -248,7 +250,7 @@ def _check_names(names: Iterable[str]) -> None:
     for name in names:
         if not is_portable(name):
             raise SwarmstudyError(
-                f"A bundle cannot hold '{shortened(name)}': its paths must stay within it, and "
+                f"A bundle cannot hold '{shorten_text(name)}': its paths must stay within it, and "
                 "be valid on Windows too."
             )
         if (other := seen.setdefault(unicodedata.normalize("NFC", name).lower(), name)) != name:

@@ -23,22 +23,22 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from swarmstudy.bundle import absolute_paths, archive
 from swarmstudy.bundle.absolute_paths import PrivateFolders
 from swarmstudy.bundle.archive import CHECKSUMS, MANIFEST, Content, Manifest
-from swarmstudy.bundle.inputs import CODE, Inputs, all_settings
-from swarmstudy.bundle.software import INTERPRETERS, WHEEL, Software, software_of
-from swarmstudy.bundle.unpacked import outdated_algorithms, unpacked
+from swarmstudy.bundle.inputs import CODE, BundleInputs, all_settings
+from swarmstudy.bundle.software import INTERPRETERS, WHEEL, Software, collect_software
+from swarmstudy.bundle.unpacked import outdated_algorithms, unpack_temporarily
 from swarmstudy.storage import records
-from swarmstudy.storage.files import checksum, digest, replacing
+from swarmstudy.storage.files import atomic_replacement, checksum, checksum_of_strings
 from swarmstudy.study.model import Study
 from swarmstudy.study.stages import with_output
 from swarmstudy.study_file.reader import load_study
 from swarmstudy.system.errors import SwarmstudyError
-from swarmstudy.system.portable import names_a_path
-from swarmstudy.text.wording import FEW_NAMES, count, few, listed
+from swarmstudy.system.portable import is_path
+from swarmstudy.text.wording import MAX_NAMES, format_count, join_names, short_list
 from swarmstudy.trial.result import Helper
 from swarmstudy.trial.settings import Command
-from swarmstudy.trial.store import read_if_whole, read_trial
+from swarmstudy.trial.store import read_if_intact, read_trial
 from swarmstudy.workflow import snapshot
-from swarmstudy.workflow.console.speech import clock, waiting_for
+from swarmstudy.workflow.console.printing import format_duration, waiting_for
 from swarmstudy.workflow.folder import OutputFolder, check_not_held_open, check_writable
 from swarmstudy.workflow.history.recording import VersionRecorder
 from swarmstudy.workflow.plan.planner import Plan, make_plan
@@ -90,7 +90,7 @@ def bundle(file: Path, target: Path | None = None, output: Path | None = None) -
         study = VersionRecorder(plan).study_with_edits()
         _check_up_to_date(study, plan, file)
         packer = _Packer(study, plan, declared_output)
-        with replacing(target) as draft:
+        with atomic_replacement(target) as draft:
             with Path(draft).open("wb") as opened:
                 archive.write(opened, packer.contents, packer.manifest.programs)
             _check_complete(Path(draft))
@@ -114,7 +114,7 @@ def _check_target(target: Path) -> None:
 def _check_up_to_date(study: Study, plan: Plan, file: Path) -> None:
     """Raise an error unless all of the study's trials and results are current."""
     if labels := outdated_algorithms(plan):
-        raise _outdated_error(f"trials of {listed(labels, FEW_NAMES)} are still to run", file)
+        raise _outdated_error(f"trials of {join_names(labels, MAX_NAMES)} are still to run", file)
     snapshot_file, files = OutputFolder(study.output).snapshot, ResultFiles(study)
     try:  # the run may have spelt the same output folder in another way
         current_snapshot = snapshot.dumps(with_output(study, records.load(snapshot_file)[0].output))
@@ -124,7 +124,7 @@ def _check_up_to_date(study: Study, plan: Plan, file: Path) -> None:
     if not files.has_exports():
         changes.pop("export", None)
     if changed := [path for paths in changes.values() for path in paths]:
-        raise _outdated_error(f"{listed(changed, FEW_NAMES)} changed after the last run", file)
+        raise _outdated_error(f"{join_names(changed, MAX_NAMES)} changed after the last run", file)
     if changes or plan.needs_review or plan.wrong_tunings:
         raise _outdated_error("its tables and report are still to be made", file)
 
@@ -138,9 +138,11 @@ def _outdated_error(reason: str, file: Path) -> SwarmstudyError:
 def _check_complete(draft: Path) -> None:
     """Raise an error unless the study loads from the bundle alone, with all its trials current."""
     try:
-        with unpacked(draft) as copy:
-            if labels := outdated_algorithms(make_plan(copy.study())[0]):
-                raise SwarmstudyError(f"The trials of {listed(labels, FEW_NAMES)} are not current.")
+        with unpack_temporarily(draft) as copy:
+            if labels := outdated_algorithms(make_plan(copy.load_study())[0]):
+                raise SwarmstudyError(
+                    f"The trials of {join_names(labels, MAX_NAMES)} are not current."
+                )
     except SwarmstudyError as error:
         raise SwarmstudyError(
             f"No bundle was written, as the study does not work in another folder:\n{error}\n"
@@ -158,13 +160,13 @@ class _Packer:
         # depend on the Python version, or on a stray file such as Thumbs.db.
         trials = (trial for pack in plan.packs for trial in pack.trials)
         self._trial_keys = {
-            Path(location.path): each.key for each in trials for location in each.places
+            Path(location.path): each.key for each in trials for location in each.locations
         }
         self._tuning_keys = {Path(each.path): each.key for each in plan.tunings}
         for path in [*self._trial_keys, *self._tuning_keys]:
             for record in _records_in(path):
                 self._provenance.add(record)
-        self._inputs = inputs = Inputs(study, self._provenance.helpers.values())
+        self._inputs = inputs = BundleInputs(study, self._provenance.helpers.values())
         self.contents: dict[str, Content] = {}
         self.warnings: list[str] = []
         # For imported results whose paths were removed: the new checksum, by the old one.
@@ -173,8 +175,8 @@ class _Packer:
         keeps_output = not declared_output.anchor and ".." not in declared_output.parts
         output = inputs.working_folder / (declared_output if keeps_output else "results")
         versions = {name: sorted(used) for name, used in sorted(self._provenance.versions.items())}
-        self._software = software_of(versions)
-        self.manifest = self._make_manifest(inputs.name_of(output), versions, self._software)
+        self._software = collect_software(versions)
+        self.manifest = self._make_manifest(inputs.bundle_path(output), versions, self._software)
         self._add_inputs(None if keeps_output else output.name)
         self._add_results()
         self._warn_of_software()
@@ -188,17 +190,17 @@ class _Packer:
         """Return the content of bundle.json, given the output folder's path inside the bundle."""
         inputs, by_category = self._inputs, defaultdict(list)
         for name, category in sorted(
-            (inputs.name_of(path), category) for path, category in inputs.kinds.items()
+            (inputs.bundle_path(path), category) for path, category in inputs.categories.items()
         ):
             by_category[category].append(name)
         # Not validated here, since `archive.write` has the better message for an unusable name.
         return Manifest.model_construct(
             name=self._study.name,
-            study=inputs.name_of(self._study.file),
-            working_folder=inputs.name_of(inputs.working_folder),
+            study=inputs.bundle_path(self._study.file),
+            working_folder=inputs.bundle_path(inputs.working_folder),
             output=output,
             python_path=inputs.python_path,
-            programs=sorted(map(inputs.name_of, inputs.programs)),
+            programs=sorted(map(inputs.bundle_path, inputs.programs)),
             inputs=dict(sorted(by_category.items())),
             system=f"{platform.system()} {platform.machine()}",
             processors=sorted(self._provenance.processors),
@@ -214,28 +216,29 @@ class _Packer:
         """
         private, file = PrivateFolders([Path.home(), *self._inputs.folders]), self._study.file
         text = absolute_paths.with_output_key(file, new_output) if new_output else file.read_bytes()
-        errors = [f"{file}, line {line}"] if (line := private.line_in(text)) else []
+        errors = [f"{file}, line {line}"] if (line := private.first_line_in(text)) else []
         self.contents[self.manifest.study], suspects = text, list[str]()
         self._add_imported_trials()
-        for path, category in self._inputs.kinds.items():
-            if self.contents.setdefault(self._inputs.name_of(path), path) is not path:
+        for path, category in self._inputs.categories.items():
+            if self.contents.setdefault(self._inputs.bundle_path(path), path) is not path:
                 continue
             content = path.read_bytes() if path.stat().st_size <= _MAX_SEARCHED_SIZE else b""
             is_source = category == CODE and b"\0" not in content
-            if line := private.line_in(content):
+            if line := private.first_line_in(content):
                 (errors if is_source else suspects).append(f"{path}, line {line}")
             elif is_source and (line := absolute_paths.line_with_absolute_path(content)):
                 suspects.append(f"{path}, line {line}")
         if errors:
             raise SwarmstudyError(
-                f"A bundle can hold no path of this machine, but there is one in {few(errors)}.\n"
-                "Take it out of a comment, or write it relative to that file. In Python, start "
-                "from Path(__file__).parent. A change to the code runs its trials again."
+                "A bundle can hold no path of this machine, but there is one in "
+                f"{short_list(errors)}.\nTake it out of a comment, or write it relative to that "
+                "file. In Python, start from Path(__file__).parent. A change to the code runs its "
+                "trials again."
             )
         if suspects:
             self.warnings.append(
-                f"There is an absolute path in {few(suspects)}. Your reader will see it, and will "
-                "not have what it names."
+                f"There is an absolute path in {short_list(suspects)}. Your reader will see it, "
+                "and will not have what it names."
             )
 
     def _add_imported_trials(self) -> None:
@@ -243,20 +246,20 @@ class _Packer:
 
         That changes the combined checksum of the import, so the new checksum is recorded.
         """
-        for contestant in self._study.algorithms_from_elsewhere:
+        for contestant in self._study.imported_algorithms:
             trials = (path for path in contestant.files if path.match("trials/*/*/*.json"))
             cleaned = {}
-            for path, trial in ((path, read_if_whole(path)) for path in trials):
+            for path, trial in ((path, read_if_intact(path)) for path in trials):
                 if trial and ("helpers" in trial or "failure" in trial):
                     private = PrivateFolders([Path.home()], _folders_in_failure(trial))
                     content = _json_line({key: trial[key] for key in trial if key != "helpers"})
-                    name = self._inputs.name_of(Path(os.path.normpath(path)))
-                    cleaned[path] = self.contents[name] = private.removed_from(content)
+                    name = self._inputs.bundle_path(Path(os.path.normpath(path)))
+                    cleaned[path] = self.contents[name] = private.redact(content)
             if cleaned:
                 old_contents = [path.read_bytes() for path in contestant.files]
                 new_contents = map(cleaned.get, contestant.files, old_contents)
-                self._new_checksums[digest(*map(checksum, old_contents))] = digest(
-                    *map(checksum, new_contents)
+                self._new_checksums[checksum_of_strings(*map(checksum, old_contents))] = (
+                    checksum_of_strings(*map(checksum, new_contents))
                 )
 
     def _add_results(self) -> None:
@@ -275,7 +278,7 @@ class _Packer:
             if path.suffix not in _BINARY_SUFFIXES:
                 original = path.read_bytes()
                 if (
-                    content := private.removed_from(self._content_for_bundle(path, original))
+                    content := private.redact(self._content_for_bundle(path, original))
                 ) != original:
                     self.contents[name] = content
 
@@ -291,7 +294,7 @@ class _Packer:
         lines, folder = [], posixpath.dirname(self.manifest.study)
         for record in _records_in(path):
             for helper in record.get("helpers", ()):
-                name = self._inputs.name_of(self._inputs.helpers[helper["path"]])
+                name = self._inputs.bundle_path(self._inputs.helpers[helper["path"]])
                 helper["path"] = posixpath.relpath(f"/{name}", f"/{folder}")
                 helper.pop("absolute", None)
             lines.append(_json_line(record | {"key": key} if key else record))
@@ -301,11 +304,11 @@ class _Packer:
         """Add warnings about software that has changed, or that the bundle cannot install."""
         installed = self._software.installed
         if changed := [
-            f"{name} {listed(used)} (now {installed[name]})"
+            f"{name} {join_names(used)} (now {installed[name]})"
             for name, used in self.manifest.trial_versions.items()
             if name != "swarmstudy" and name in installed and used != [installed[name]]
         ]:
-            self.warnings.append(f"The trials ran with {few(changed)}.")
+            self.warnings.append(f"The trials ran with {short_list(changed)}.")
         if any(
             isinstance(settings.algorithm.type, Command) for settings in all_settings(self._study)
         ):
@@ -315,8 +318,8 @@ class _Packer:
             )
         if packages := self._software.not_on_an_index:
             self.warnings.append(
-                f"{listed(packages)} did not come from a package index. Tell your reader where to "
-                "get that, or put its code beside the study."
+                f"{join_names(packages)} did not come from a package index. Tell your reader where "
+                "to get that, or put its code beside the study."
             )
 
     def listing(self) -> Iterator[str]:
@@ -324,12 +327,15 @@ class _Packer:
         manifest, files = self.manifest, ResultFiles(self._study)
         yield f"the study file: `{manifest.study}`"
         for category, names in manifest.inputs.items():
-            yield f"{category} ({count(len(names), 'file')}): {few(f'`{name}`' for name in names)}"
-        results = [count(len(self._trial_keys), "trial")] if self._trial_keys else []
-        results += [count(len(self._tuning_keys), "tuning")] if self._tuning_keys else []
+            yield (
+                f"{category} ({format_count(len(names), 'file')}): "
+                f"{short_list(f'`{name}`' for name in names)}"
+            )
+        results = [format_count(len(self._trial_keys), "trial")] if self._trial_keys else []
+        results += [format_count(len(self._tuning_keys), "tuning")] if self._tuning_keys else []
         results += ["the tables", "the figures", "the report"]
         results += ["the exports"] if files.exports() or files.documents() else []
-        yield f"{listed(results)}, in `{manifest.output}`"
+        yield f"{join_names(results)}, in `{manifest.output}`"
         yield f"swarmstudy itself: `{WHEEL}`"
         yield "the libraries to install, and their versions: `requirements.txt`, `versions.txt`"
         yield f"the system, the processor, the versions that the trials ran with: `{MANIFEST}`"
@@ -349,7 +355,7 @@ class _Packer:
             manifest=manifest,
             python=".".join(platform.python_version_tuple()[:2]),
             needs=self._manual_requirements(),
-            duration=self._trial_keys and clock(self._provenance.seconds),
+            duration=self._trial_keys and format_duration(self._provenance.seconds),
             python_path=[shlex.quote(name) for name in manifest.python_path],
             study_file=study_file,
             rerun="rerun_2" if manifest.output.endswith("/rerun") else "rerun",
@@ -361,10 +367,10 @@ class _Packer:
         """Yield a phrase for each program or library that the reader must install without pip."""
         for name, used in self.manifest.trial_versions.items():
             if name in INTERPRETERS and name != "python":
-                yield f"{name} (the author had {listed(used)})"
+                yield f"{name} (the author had {join_names(used)})"
         codes = (each.algorithm.type for each in all_settings(self._study))
         programs = {code.words[0] for code in codes if isinstance(code, Command)}
-        yield from (f"the program {name}" for name in sorted(programs) if not names_a_path(name))
+        yield from (f"the program {name}" for name in sorted(programs) if not is_path(name))
         yield from (f"{each}, from the author" for each in self._software.not_on_an_index)
 
 
@@ -378,7 +384,9 @@ def _records_in(path: Path) -> Iterable[dict[str, Any]]:
 def _folders_in_failure(record: Mapping[str, Any]) -> list[str]:
     """Return the folders that are named in the record's failure message, if it has one."""
     failure = record.get("failure", "")
-    return absolute_paths.folders_in(failure if isinstance(failure, str) else failure["detail"])
+    return absolute_paths.folders_in_message(
+        failure if isinstance(failure, str) else failure["detail"]
+    )
 
 
 def _json_line(record: Mapping[str, Any]) -> bytes:

@@ -24,7 +24,7 @@ CODE, DATA, IMPORTED, PUBLISHED = "code", "data", "imported results", "published
 _LIBRARIES = "libraries"  # the bundle's folder for code on `sys.path` far from the study
 
 
-class Inputs:
+class BundleInputs:
     """The user's files that belong in a study's bundle.
 
     They keep their positions relative to the study file, so that no path in it needs to change.
@@ -35,7 +35,7 @@ class Inputs:
         """Find the study's code, data and imported results, and the trials' `helpers`."""
         self._folder = study.file.parent
         # The category of each file, by the path through which the study reaches it.
-        self.kinds: dict[Path, str] = {}
+        self.categories: dict[Path, str] = {}
         self._python_path: dict[Path, Path] = {}  # by file: the folder that Python imports it from
         settings = all_settings(study)
         codes = dict.fromkeys(code for each in settings for code in each.codes)
@@ -43,7 +43,7 @@ class Inputs:
         self._links = _import_links(self._folder, used_plugins)
 
         for plugin in used_plugins:
-            is_module = not plugins.is_file(plugins.split(plugin)[0])
+            is_module = not plugins.is_python_file(plugins.split_reference(plugin)[0])
             for file in plugins.source_files(plugin):
                 if file.is_relative_to(self._folder) or not is_installed(file):
                     self._add_python_file(file, may_be_on_path=is_module)
@@ -56,29 +56,31 @@ class Inputs:
             self._add(CODE, (folder / source.name for source in code.sources))
         commands = [code for code in codes if isinstance(code, Command)]
         self._add(CODE, (file.path for command in commands for file in command.files))
-        self.programs = {path for path in self.kinds if commands and os.access(path, os.X_OK)}
+        self.programs = {path for path in self.categories if commands and os.access(path, os.X_OK)}
         self._add(DATA, (file.path for each in settings for file in each.data))
         self._add(IMPORTED, (file for each in study.algorithms for file in each.files))
         self._add(PUBLISHED, study.published.files if study.published else ())
 
         # Code may open its data by a path relative to the working directory.
-        needs_cwd = DATA in self.kinds.values() and self._is_near(Path.cwd().resolve())
+        needs_cwd = DATA in self.categories.values() and self._is_near(Path.cwd().resolve())
         self.working_folder = Path.cwd().resolve() if needs_cwd else self._folder
         self.root = self._common_folder()
 
-    def name_of(self, path: Path) -> str:
+    def bundle_path(self, path: Path) -> str:
         """Return the path inside the bundle for a file or folder of this machine."""
         if not path.is_relative_to(self.root):
             return f"{_LIBRARIES}/{path.relative_to(self._python_path[path]).as_posix()}"
         # The folder's own name may be private. It matters only if code imports it by that name.
-        top = self.root.name if self.root / "__init__.py" in self.kinds else "study"
+        top = self.root.name if self.root / "__init__.py" in self.categories else "study"
         return Path(top, path.relative_to(self.root)).as_posix()
 
     @property
     def python_path(self) -> list[str]:
         """Return the bundle's folders that must be on `sys.path`, as they were for the author."""
         folders = self._python_path.values()
-        names = (self.name_of(f) if f.is_relative_to(self.root) else _LIBRARIES for f in folders)
+        names = (
+            self.bundle_path(f) if f.is_relative_to(self.root) else _LIBRARIES for f in folders
+        )
         return sorted(set(names))
 
     @property
@@ -89,7 +91,7 @@ class Inputs:
     def _add(self, category: str, paths: Iterable[str | Path]) -> None:
         """Record the files under this category, unless they already have one."""
         for path in paths:
-            self.kinds.setdefault(Path(os.path.normpath(path)), category)
+            self.categories.setdefault(Path(os.path.normpath(path)), category)
 
     def _add_python_file(self, resolved: Path, may_be_on_path: bool) -> Path:
         """Record a Python file, and return its path through any symbolic link that leads to it.
@@ -133,7 +135,7 @@ class Inputs:
         Raise an error for a file that is neither near the study nor importable through `sys.path`.
         """
         folders = [self._folder, self.working_folder]
-        for path in self.kinds:
+        for path in self.categories:
             if self._is_near(path):
                 folders += [path.parent, self._python_path.get(path, path.parent)]
             elif path not in self._python_path:
@@ -148,7 +150,7 @@ def all_settings(study: Study) -> list[TrialSettings]:
     """Return the settings of the study's trials at every budget, and those of its tunings."""
     return [
         settings
-        for budget_study in study.each_budget
+        for budget_study in study.budget_studies
         for settings in (
             *budget_study.settings.values(),
             *(
@@ -175,7 +177,7 @@ def _import_links(folder: Path, used_plugins: Sequence[Plugin]) -> list[tuple[Pa
     pairs = ((Path(os.path.normpath(path)), path.resolve()) for path in candidates())
     links = [(link, target) for link, target in pairs if link != target]
     # A file that lies in the study's folder stays where it is, unless the study names its link.
-    plugin_files = {Path(os.path.normpath(plugins.find(plugin))) for plugin in used_plugins}
+    plugin_files = {Path(os.path.normpath(plugins.find_file(plugin))) for plugin in used_plugins}
     return [
         (link, target)
         for link, target in sorted(links, key=lambda pair: pair[0] not in plugin_files)

@@ -16,40 +16,40 @@ from types import SimpleNamespace
 
 from tqdm import tqdm
 
-from swarmstudy.study.stages import for_each_budget, with_output
+from swarmstudy.study.stages import map_budgets, with_output
 from swarmstudy.system.errors import SwarmstudyError
-from swarmstudy.system.portable import kill_own_descendants, usable_cores
+from swarmstudy.system.portable import kill_descendants, usable_cores
 from swarmstudy.trial.settings import TrialSettings
 from swarmstudy.workflow import scripts, shipped
-from swarmstudy.workflow.console.speech import waiting_for
+from swarmstudy.workflow.console.printing import waiting_for
 from swarmstudy.workflow.jobs.job import uses_numba
-from swarmstudy.workflow.plan.packs import Pack, Place, priorities
+from swarmstudy.workflow.plan.packs import Pack, TrialLocation, priorities
 from swarmstudy.workflow.plan.planner import Plan
 from swarmstudy.workflow.plan.tunings import PlannedTuning
 from swarmstudy.workflow.preparation import Preparation
 
 # The limits on one algorithm's sample. It grows beyond the minimum number of trials only while
 # they took the author no more than this many seconds in total.
-FEWEST_SAMPLED, MOST_SAMPLED, SECONDS_FOR_A_SAMPLE = 3, 20, 60
+MIN_SAMPLE_SIZE, MAX_SAMPLE_SIZE, MAX_SAMPLE_SECONDS = 3, 20, 60
 TIMEOUT_FACTOR = 10  # so that trials do not time out merely because this machine is slower
 
 
-def seconds_of(plan: Plan, location: Place) -> float:
+def stored_seconds(plan: Plan, location: TrialLocation) -> float:
     """Return how long the trial took the author, or 0 if it failed."""
-    timing = plan.found[location.path].timing
+    timing = plan.summaries[location.path].timing
     return timing.seconds if timing else 0.0
 
 
-def random_sample(plan: Plan, locations: Sequence[Place]) -> list[Place]:
+def random_sample(plan: Plan, locations: Sequence[TrialLocation]) -> list[TrialLocation]:
     """Return a random sample of one algorithm's trials, from as many problems as possible."""
     by_problem = defaultdict(list)
     for location in random.SystemRandom().sample(locations, len(locations)):
         by_problem[location.problem_at_budget].append(location)
-    sample, seconds = list[Place](), 0.0
+    sample, seconds = list[TrialLocation](), 0.0
     for location in filter(None, chain.from_iterable(zip_longest(*by_problem.values()))):
-        seconds += seconds_of(plan, location)
-        is_too_slow = seconds > SECONDS_FOR_A_SAMPLE and len(sample) >= FEWEST_SAMPLED
-        if is_too_slow or len(sample) == MOST_SAMPLED:
+        seconds += stored_seconds(plan, location)
+        is_too_slow = seconds > MAX_SAMPLE_SECONDS and len(sample) >= MIN_SAMPLE_SIZE
+        if is_too_slow or len(sample) == MAX_SAMPLE_SIZE:
             break
         sample.append(location)
     return sample
@@ -71,12 +71,12 @@ class Recomputation:
         """Return the path of the recomputed file, given the path of the author's."""
         return self._folder / Path(stored_path).relative_to(self._plan.study.output)
 
-    def timed_out(self, location: Place) -> bool:
+    def timed_out(self, location: TrialLocation) -> bool:
         """Return whether the author's trial is stored as having exceeded its timeout."""
-        failed = self._plan.failed.get(location.path)
+        failed = self._plan.failed_trials.get(location.path)
         return failed is not None and failed["failure"]["cause"] == "timeout"
 
-    def run(self, locations: Set[Place], tunings: Sequence[PlannedTuning]) -> None:
+    def run(self, locations: Set[TrialLocation], tunings: Sequence[PlannedTuning]) -> None:
         """Compute these trials and tunings, on all cores."""
         # Trials that timed out for the author keep their timeout, and so need separate jobs.
         timed_out = set(filter(self.timed_out, locations))
@@ -93,10 +93,10 @@ class Recomputation:
         packs.sort(key=lambda pack: -priority[pack.name])
         new_tunings = list(map(self._repeated_tuning, tunings))
         # So that a trial which fails is stored too, and can be compared.
-        study = for_each_budget(self._plan.study, lambda each: replace(each, on_failure="worst"))
+        study = map_budgets(self._plan.study, lambda each: replace(each, on_failure="worst"))
         jobs: list[Pack | PlannedTuning] = [*new_tunings, *packs]
         plan = Plan(with_output(study, self._folder), packs, tunings=new_tunings)
-        preparation = Preparation(plan, wanted={job.name for job in jobs})
+        preparation = Preparation(plan, wanted_jobs={job.name for job in jobs})
         preparation.write_jobs()
         preparation.compile(usable_cores())
         preparation.folder.logs.mkdir(exist_ok=True)
@@ -110,18 +110,18 @@ class Recomputation:
                     future.result()
         finally:
             pool.shutdown(wait=False, cancel_futures=True)
-            kill_own_descendants(wait=False)
+            kill_descendants(wait=False)
 
-    def _partial_pack(self, pack: Pack, locations: Set[Place]) -> Pack:
+    def _partial_pack(self, pack: Pack, locations: Set[TrialLocation]) -> Pack:
         """Return the pack with only the trials at `locations`, redirected to the new folder.
 
         A tuned algorithm runs with the values that the author's tuning chose.
         """
         trials = []
         for trial in pack.trials:
-            wanted = (location for location in trial.places if location in locations)
+            wanted = (location for location in trial.locations if location in locations)
             if moved := [each._replace(path=str(self.new_file(each.path))) for each in wanted]:
-                trials.append(trial._replace(places=moved))
+                trials.append(trial._replace(locations=moved))
         return replace(pack, trials=(*trials,), due=(*trials,), tuned_by=None)
 
     def _repeated_tuning(self, planned: PlannedTuning) -> PlannedTuning:
@@ -146,6 +146,6 @@ class Recomputation:
             paths = job.paths if isinstance(job, Pack) else [job.path]
             self._errors |= dict.fromkeys(paths, str(error).partition("\n")[0])
 
-    def error_of(self, stored_path: str) -> str:
+    def error_message(self, stored_path: str) -> str:
         """Return why the author's file at this path has no recomputed counterpart."""
         return self._errors.get(str(self.new_file(stored_path)), "it gave no result")

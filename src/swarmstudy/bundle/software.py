@@ -18,7 +18,7 @@ from packaging.version import Version
 
 from swarmstudy import __version__
 from swarmstudy.fingerprints.python_files import PACKAGE
-from swarmstudy.storage.files import zipped
+from swarmstudy.storage.files import zip_archive
 from swarmstudy.system.errors import SwarmstudyError
 from swarmstudy.trial.keys.versions import UNKNOWN, installed_version, normalised, with_requirements
 from swarmstudy.workflow import shipped
@@ -36,7 +36,7 @@ class Software(NamedTuple):
     not_on_an_index: list[str]  # "name version" of libraries installed from a folder or URL
 
 
-def software_of(trial_versions: Mapping[str, Sequence[str]]) -> Software:
+def collect_software(trial_versions: Mapping[str, Sequence[str]]) -> Software:
     """Return the software that the study's trials and analysis need.
 
     `trial_versions` has, by package name, the versions that the trials recorded.
@@ -104,7 +104,7 @@ def _build_wheel() -> bytes:
         for name, content in sorted(files.items())
     ]
     record_file = {f"{folder}/RECORD": "".join([*record, f"{folder}/RECORD,,\n"]).encode()}
-    return zipped(dict(sorted(files.items())) | record_file)
+    return zip_archive(dict(sorted(files.items())) | record_file)
 
 
 def _files_under(path: Path, name: str) -> dict[str, bytes]:

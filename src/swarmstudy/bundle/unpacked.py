@@ -17,11 +17,11 @@ from swarmstudy.bundle.archive import Manifest
 from swarmstudy.study.model import Study
 from swarmstudy.study.stages import with_output
 from swarmstudy.study_file.reader import load_study
-from swarmstudy.system.portable import kill_own_descendants, temporary_folder
+from swarmstudy.system.portable import kill_descendants, temporary_folder
 from swarmstudy.workflow.plan.planner import Plan
 
 
-class Unpacked(NamedTuple):
+class UnpackedBundle(NamedTuple):
     """A bundle that has been unpacked into `folder`."""
 
     folder: Path
@@ -33,14 +33,14 @@ class Unpacked(NamedTuple):
         """Return a path for new files, outside the bundle's folder but removed together with it."""
         return self.folder.with_name("new")
 
-    def study(self) -> Study:
+    def load_study(self) -> Study:
         """Load the study, with the bundle's results as its output folder."""
         study = load_study(self.folder / self.manifest.study)
         return with_output(study, self.folder / self.manifest.output)
 
 
 @contextmanager
-def unpacked(bundle: Path) -> Iterator[Unpacked]:
+def unpack_temporarily(bundle: Path) -> Iterator[UnpackedBundle]:
     """Unpack the bundle, and use the author's working directory and `sys.path` in the block.
 
     Afterwards, restore both, end any child processes and remove the files.
@@ -48,14 +48,14 @@ def unpacked(bundle: Path) -> Iterator[Unpacked]:
     with ExitStack() as cleanup:
         folder = temporary_folder() / "bundle"
         cleanup.callback(shutil.rmtree, folder.parent, ignore_errors=True)
-        cleanup.callback(kill_own_descendants)  # runs first: Windows cannot remove a folder in use
+        cleanup.callback(kill_descendants)  # runs first: Windows cannot remove a folder in use
         folder.mkdir()
         manifest, file_count = archive.unpack(bundle, folder)
         cleanup.enter_context(chdir(folder / manifest.working_folder))
         cleanup.enter_context(
             _first_on_python_path([str(folder / name) for name in manifest.python_path])
         )
-        yield Unpacked(folder, manifest, file_count)
+        yield UnpackedBundle(folder, manifest, file_count)
 
 
 @contextmanager
@@ -72,5 +72,5 @@ def _first_on_python_path(folders: list[str]) -> Iterator[None]:
 
 def outdated_algorithms(plan: Plan) -> list[str]:
     """Return the labels of the algorithms for which any trial file is missing or outdated."""
-    due = (location for pack in plan.packs for trial in pack.due for location in trial.places)
+    due = (location for pack in plan.packs for trial in pack.due for location in trial.locations)
     return list(dict.fromkeys(location.algorithm for location in (*due, *plan.copies)))

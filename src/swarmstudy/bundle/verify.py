@@ -15,30 +15,30 @@ from typing import NamedTuple
 
 from swarmstudy.analysis.aggregate import read_stages
 from swarmstudy.analysis.analyse import analyse_stages, write_tables
-from swarmstudy.analysis.clones import as_analysed
 from swarmstudy.analysis.csv_files import write_table
+from swarmstudy.analysis.duplicates import analysed_study
 from swarmstudy.analysis.tables.trials import trials_table
 from swarmstudy.bundle import agreement
 from swarmstudy.bundle.agreement import Agreement, worst
 from swarmstudy.bundle.archive import Manifest
-from swarmstudy.bundle.recompute import TIMEOUT_FACTOR, Recomputation, random_sample, seconds_of
+from swarmstudy.bundle.recompute import TIMEOUT_FACTOR, Recomputation, random_sample, stored_seconds
 from swarmstudy.bundle.software import INTERPRETERS
-from swarmstudy.bundle.unpacked import Unpacked, outdated_algorithms, unpacked
+from swarmstudy.bundle.unpacked import UnpackedBundle, outdated_algorithms, unpack_temporarily
 from swarmstudy.export.folder import document_path
 from swarmstudy.report.office import make_documents
 from swarmstudy.report.publish import latex_files
-from swarmstudy.report.tables import shown_tables
+from swarmstudy.report.tables import formatted_tables
 from swarmstudy.storage.files import write_atomically
 from swarmstudy.study.model import Study
 from swarmstudy.study.stages import Stage, with_output
 from swarmstudy.system.errors import SwarmstudyError
 from swarmstudy.system.portable import processor_name
-from swarmstudy.text.wording import FEW_NAMES, count, few, listed, shortened
+from swarmstudy.text.wording import MAX_NAMES, format_count, join_names, short_list, shorten_text
 from swarmstudy.trial.keys.versions import UNKNOWN, installed_version
-from swarmstudy.trial.store import StoredTrial, read_if_whole, read_trial
+from swarmstudy.trial.store import StoredTrial, read_if_intact, read_trial
 from swarmstudy.tuning.history import TuningHistory, read_history
-from swarmstudy.workflow.console.speech import clock, waiting_for
-from swarmstudy.workflow.plan.packs import Place
+from swarmstudy.workflow.console.printing import format_duration, waiting_for
+from swarmstudy.workflow.plan.packs import TrialLocation
 from swarmstudy.workflow.plan.planner import Plan, make_plan
 from swarmstudy.workflow.plan.tunings import PlannedTuning, with_histories
 
@@ -70,7 +70,7 @@ def verify(bundle: Path, computes_all: bool) -> None:
         with suppress(EOFError):
             input("Press Enter to go on, or Ctrl-C to stop. ")
     agrees = True
-    with unpacked(bundle.expanduser()) as copy:
+    with unpack_temporarily(bundle.expanduser()) as copy:
         for verdict in _run_checks(copy, computes_all):
             print(verdict.line, flush=True)
             agrees &= verdict.agrees
@@ -79,18 +79,19 @@ def verify(bundle: Path, computes_all: bool) -> None:
     print("Everything that was checked agrees.")
 
 
-def _run_checks(copy: Unpacked, computes_all: bool) -> Iterator[_Verdict]:
+def _run_checks(copy: UnpackedBundle, computes_all: bool) -> Iterator[_Verdict]:
     """Run the checks on the unpacked bundle, and yield each verdict as soon as it is known."""
     yield _Verdict(f"Checksums: all {copy.file_count:,} files agree.")
     versions_here = {"python": platform.python_version()}
     try:
         with waiting_for("the study and its stored trials to be read"):
-            study = with_histories(copy.study())
+            study = with_histories(copy.load_study())
             plan, _ = make_plan(study)
         if labels := outdated_algorithms(plan):
             raise SwarmstudyError(
-                f"Trials of {listed(labels, FEW_NAMES)} are missing, or do not belong to this code "
-                "and these settings. Either was changed, or a version that they depend on differs."
+                f"Trials of {join_names(labels, MAX_NAMES)} are missing, or do not belong to this "
+                "code and these settings. Either was changed, or a version that they depend on "
+                "differs."
             )
         with waiting_for("the tables to be made again"):
             verdict = _check_tables(study, copy.scratch / "tables")
@@ -112,8 +113,8 @@ def _check_tables(study: Study, folder: Path) -> _Verdict:
     findings = analyse_stages(study, runs, {})
     write_table(trials_table(study, runs[Stage(study.budget)]), folder / "tables/trials.csv")
     write_tables(new_study, findings)
-    analysed = as_analysed(study, findings.runs)
-    for name, text in latex_files(analysed, shown_tables(analysed, findings)).items():
+    analysed = analysed_study(study, findings.runs)
+    for name, text in latex_files(analysed, formatted_tables(analysed, findings)).items():
         write_atomically(folder / name, text.encode())
     for kind, content in make_documents(study, findings, {}).items():
         write_atomically(folder / "export" / document_path(kind), content)
@@ -122,9 +123,11 @@ def _check_tables(study: Study, folder: Path) -> _Verdict:
     for file in sorted(path for path in folder.rglob("*") if path.is_file()):
         name = file.relative_to(folder).as_posix()
         stored = (study.output / name).read_bytes() if (study.output / name).is_file() else b""
-        names_by_agreement[agreement.of_tables(file.suffix, stored, file.read_bytes())].append(name)
+        names_by_agreement[agreement.compare_tables(file.suffix, stored, file.read_bytes())].append(
+            name
+        )
     result, total = worst(names_by_agreement), sum(map(len, names_by_agreement.values()))
-    examples = f": {few(names_by_agreement[result])}" if result else ""
+    examples = f": {short_list(names_by_agreement[result])}" if result else ""
     words = _AGREEMENT_WORDS[result]
     line = f"Tables: {words} ({total:,} files made again from the trials){examples}."
     return _Verdict(line, result != Agreement.DIFFERENT)
@@ -135,9 +138,11 @@ class _TrialCheck:
 
     def __init__(self, plan: Plan, folder: Path, computes_all: bool) -> None:
         self._plan, self._recomputation = plan, Recomputation(plan, folder)
-        self._locations: dict[str, list[Place]] = defaultdict(list)  # by the algorithm's label
+        self._locations: dict[str, list[TrialLocation]] = defaultdict(
+            list
+        )  # by the algorithm's label
         for trial in (trial for pack in plan.packs for trial in pack.trials):
-            for location in trial.places:
+            for location in trial.locations:
                 self._locations[location.algorithm].append(location)
         self._chosen = {
             label: locations if computes_all else random_sample(plan, locations)
@@ -152,10 +157,10 @@ class _TrialCheck:
         """Recompute the chosen trials and tunings, and yield a verdict per algorithm and tuning."""
         plan = self._plan
         if wanted := {location for locations in self._chosen.values() for location in locations}:
-            duration = clock(sum(seconds_of(plan, location) for location in wanted))
+            duration = format_duration(sum(stored_seconds(plan, location) for location in wanted))
             yield _Verdict(
-                f"Computing {len(wanted):,} of {count(len(plan.trials), 'trial')} again. They took "
-                f"the author {duration} on one core; timings are not compared."
+                f"Computing {len(wanted):,} of {format_count(len(plan.trial_paths), 'trial')} "
+                f"again. They took the author {duration} on one core; timings are not compared."
             )
             self._recomputation.run(wanted, self._tunings)
         for algorithm in plan.study.algorithms:
@@ -172,10 +177,10 @@ class _TrialCheck:
         for location in sorted(self._chosen[label]):
             stored, new = (
                 read_trial(location.path),
-                read_if_whole(self._recomputation.new_file(location.path)),
+                read_if_intact(self._recomputation.new_file(location.path)),
             )
             if new is None:
-                errors.append(self._recomputation.error_of(location.path))
+                errors.append(self._recomputation.error_message(location.path))
             elif self._recomputation.timed_out(location) and _may_have_timed_out(stored, new):
                 faster_here += 1
             else:
@@ -186,7 +191,7 @@ class _TrialCheck:
                 )
         result, sentences = worst(examples), []
         if compared_count := sum(map(len, examples.values())):
-            total = count(len(self._locations[label]), "trial")
+            total = format_count(len(self._locations[label]), "trial")
             sentences.append(
                 f"{_AGREEMENT_WORDS[result]} ({compared_count:,} of {total} compared)."
             )
@@ -195,7 +200,9 @@ class _TrialCheck:
         if faster_here:
             sentences.append(f"Not verifiable: {faster_here:,} that timed out only for the author.")
         if errors:
-            sentences.append(f"{count(len(errors), 'trial')} could not be computed: {errors[0]}")
+            sentences.append(
+                f"{format_count(len(errors), 'trial')} could not be computed: {errors[0]}"
+            )
         agrees = result != Agreement.DIFFERENT and not errors
         return _Verdict(f"  {label}: {' '.join(sentences)}", agrees)
 
@@ -208,11 +215,11 @@ class _TrialCheck:
             return _Verdict(f"{start} taken as it is; --all repeats it.")
         files = Path(planned.path), self._recomputation.new_file(planned.path)
         stored, new = (read_history(planned.tuning, file) for file in files)
-        if new.chosen() is None:
-            cause = self._recomputation.error_of(planned.path)
+        if new.chosen_index() is None:
+            cause = self._recomputation.error_message(planned.path)
             return _Verdict(f"{start} could not be repeated: {cause}", agrees=False)
-        result = agreement.of_values(_tuning_outcome(stored), _tuning_outcome(new))
-        line = f"{_AGREEMENT_WORDS[result]} ({count(new.runs, 'run')} compared)."
+        result = agreement.compare_values(_tuning_outcome(stored), _tuning_outcome(new))
+        line = f"{_AGREEMENT_WORDS[result]} ({format_count(new.runs, 'run')} compared)."
         if result != Agreement.IDENTICAL:
             choices = (json.dumps(history.chosen_values()) for history in (stored, new))
             line = "its runs {} It chose {} for the author, and {} here.".format(line, *choices)
@@ -236,7 +243,7 @@ def _had_timeout(planned: PlannedTuning) -> bool:
 
 def _compare(stored: StoredTrial, new: StoredTrial) -> tuple[Agreement, str]:
     """Return how closely two trials agree, and a phrase that describes their worst difference."""
-    by_key = agreement.of_trials(stored, new)
+    by_key = agreement.compare_trials(stored, new)
     key = max(by_key, key=lambda key: (by_key[key], key == "best_value"))
     if "failure" in new:
         example = f"it fails here: {new['failure']['detail'].rstrip('.')}"
@@ -245,7 +252,7 @@ def _compare(stored: StoredTrial, new: StoredTrial) -> tuple[Agreement, str]:
     elif isinstance(stored.get(key), list | dict):
         example = f"in its {key}"
     else:
-        values = (shortened(json.dumps(trial.get(key))) for trial in (stored, new))
+        values = (shorten_text(json.dumps(trial.get(key))) for trial in (stored, new))
         example = "{} is {} in the bundle, and {} here".format(key, *values)
     return by_key[key], example
 
@@ -253,10 +260,10 @@ def _compare(stored: StoredTrial, new: StoredTrial) -> tuple[Agreement, str]:
 def _tuning_outcome(history: TuningHistory) -> list[object]:
     """Return a tuning's choice, then each candidate's values and results, as JSON values."""
     candidates = (
-        [candidate.values, list(map(list, candidate.standings)), candidate.failure is None]
+        [candidate.values, list(map(list, candidate.rank_keys)), candidate.failure is None]
         for candidate in history.settings
     )
-    return [history.chosen(), *candidates]
+    return [history.chosen_index(), *candidates]
 
 
 def _software_differences(manifest: Manifest, versions_here: Mapping[str, str]) -> Iterator[str]:
@@ -270,7 +277,7 @@ def _software_differences(manifest: Manifest, versions_here: Mapping[str, str]) 
         is_needed = name in manifest.trial_versions and name not in INTERPRETERS
         if used != [version_here] and (version_here != UNKNOWN or is_needed):
             version_text = "not installed" if version_here == UNKNOWN else version_here
-            differing.append(f"  {name}: {listed(used)} for the author, {version_text} here")
+            differing.append(f"  {name}: {join_names(used)} for the author, {version_text} here")
     yield "Versions that differ from the author's:" + ("" if differing else " none.")
     yield from differing
     system, processor = f"{platform.system()} {platform.machine()}", processor_name()

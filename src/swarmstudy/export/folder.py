@@ -12,7 +12,7 @@ from pathlib import Path
 
 from swarmstudy.export.format import Files
 from swarmstudy.export.formats import FORMATS
-from swarmstudy.storage.files import checksum, content_digest, write_atomically
+from swarmstudy.storage.files import checksum, file_checksum, write_atomically
 from swarmstudy.study.model import Study
 from swarmstudy.study.stages import Stage
 
@@ -23,7 +23,7 @@ def planned_files(study: Study) -> Files:
     If the study lists several budgets, each gets a subfolder.
     """
     planned: Files = {}
-    for budget_study in study.each_budget:
+    for budget_study in study.budget_studies:
         for format_name, labels in budget_study.exports.items():
             problems = [problem for problem in budget_study.problems if problem.label in labels]
             for algorithm in budget_study.algorithms_to_run:
@@ -38,13 +38,13 @@ def document_path(extension: str) -> str:
     return f"{extension}/tables.{extension}"
 
 
-def keep_edited_documents(study: Study, manifest: Path) -> list[Path]:
+def back_up_edited_documents(study: Study, manifest: Path) -> list[Path]:
     """Back up each Word or Excel file that the user has edited, and return the copies' paths."""
     copies, checksums = [], _read_manifest(manifest)
     for name in map(document_path, study.documents):
         path = study.output / "export" / name
-        if path.is_file() and (file_checksum := content_digest(path)) != checksums.get(name):
-            copies.append(path.with_stem(f"edited-{file_checksum[:8]}"))
+        if path.is_file() and (current := file_checksum(path)) != checksums.get(name):
+            copies.append(path.with_stem(f"edited-{current[:8]}"))
             write_atomically(copies[-1], path.read_bytes())
     return copies
 
@@ -60,7 +60,7 @@ def write_exports(study: Study, manifest: Path, documents: Mapping[str, bytes] =
     stale = old_checksums.keys() - planned
     for path in [path for path in folder.rglob("*") if path.is_file()]:
         name = path.relative_to(folder).as_posix()
-        if name in stale and content_digest(path) == old_checksums[name]:
+        if name in stale and file_checksum(path) == old_checksums[name]:
             path.unlink()
             for parent in Path("export", name).parents[:-1]:
                 with suppress(OSError):  # the folder is not empty

@@ -9,8 +9,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from swarmstudy.functions.bbob import instance_of
+from swarmstudy.study.build_runs import runs_from_trials
 from swarmstudy.study.contestant import Contestant
-from swarmstudy.study.gathering import gather
 from swarmstudy.study.model import Study
 from swarmstudy.study.problem import StudyProblem
 
@@ -18,17 +18,17 @@ from swarmstudy.study.problem import StudyProblem
 # is made lazily, so that the paths can be listed without reading any trial.
 Files = dict[str, Callable[[], str]]
 # The reason to exclude a problem whose file name another problem already uses.
-PLACE_IS_TAKEN = "an earlier problem has its function and size"
+SAME_FILE_REASON = "an earlier problem has its function and size"
 
 
 @dataclass(frozen=True)
-class Format:
+class ExportFormat:
     """A file format in which runs can be exported, given as four functions."""
 
     # Returns the files for one algorithm on the exported problems.
     files: Callable[[Study, Contestant, list[StudyProblem]], Files]
     # Returns why a problem cannot be exported along with those already included, or None if it can.
-    obstacle: Callable[[StudyProblem, list[StudyProblem]], str | None] = lambda *_: None
+    exclusion_reason: Callable[[StudyProblem, list[StudyProblem]], str | None] = lambda *_: None
     # Returns warnings for the user about the exported problems.
     notices: Callable[[list[StudyProblem]], Iterable[str]] = lambda problems: ()
     # Returns the evaluation counts at which a problem's trials must record their best result.
@@ -85,7 +85,7 @@ def _read_trials(
     """Read the trials, giving each failed one the evaluation count used in the study's tables."""
     trials = list(study.read_trials(algorithm, problem))
     if any("failure" in trial for trial in trials):
-        counts = gather(problem, trials).evaluations.tolist()
+        counts = runs_from_trials(problem, trials).evaluations.tolist()
         for trial, evaluations in zip(trials, counts, strict=True):
             trial["evaluations"] = evaluations
     return trials
@@ -105,7 +105,7 @@ def _exported_run(problem: StudyProblem, trial: dict[str, Any], errors: bool) ->
     return ExportedRun(instance, trial["evaluations"], optimum, trial["best_x"] or [], steps, worst)
 
 
-def is_changed(problem: StudyProblem, bound: float) -> bool:
+def differs_from_official(problem: StudyProblem, bound: float) -> bool:
     """Return whether the problem differs from its official definition in BBOB or CEC.
 
     The official bounds are ±`bound` in every coordinate. Both suites also allow infinite bounds.
@@ -117,7 +117,9 @@ def is_changed(problem: StudyProblem, bound: float) -> bool:
     return is_altered or not (has_official_bounds and problem.optimum_known)
 
 
-def in_same_place(problem: StudyProblem, included: list[StudyProblem]) -> list[StudyProblem]:
+def problems_sharing_file(
+    problem: StudyProblem, included: list[StudyProblem]
+) -> list[StudyProblem]:
     """Return the included problems with this one's function and dimensions, and so its file."""
     file_key = problem.settings.function, problem.settings.dimensions
     return [

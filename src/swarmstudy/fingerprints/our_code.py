@@ -1,7 +1,8 @@
 """Fingerprint swarmstudy's own modules, together with the modules of ours that they import.
 
-A fingerprint is a hash that ignores comments, docstrings and layout. With `logic_of`, it ignores
-type annotations and error messages too. Cached and stored results are recomputed when it changes.
+A fingerprint is a hash that ignores comments, docstrings and layout. With `logic_fingerprints`, it
+ignores type annotations and error messages too. Cached and stored results are recomputed when it
+changes.
 """
 
 import ast
@@ -16,17 +17,17 @@ from typing import Any
 from swarmstudy.fingerprints.python_files import (
     PACKAGE,
     Import,
-    follow,
+    follow_imports,
     module_file,
     outline,
     parse,
     read,
-    statement_digests,
+    statement_fingerprints,
 )
 from swarmstudy.storage.cache import cache_path, cached
-from swarmstudy.storage.files import digest
+from swarmstudy.storage.files import checksum_of_strings
 
-# The type of `code_of` and `logic_of`.
+# The type of `code_fingerprints` and `logic_fingerprints`.
 StatementReader = Callable[[Path], list[tuple[str, str]]]
 
 # The names of callables whose first argument is a message.
@@ -36,7 +37,7 @@ _TAKES_A_MESSAGE = re.compile(r"\w+Error|add_note|warn")
 _PLAIN_RECORDS = {"dataclass", "NamedTuple", "TypedDict", "Protocol"}
 
 
-def file_of(module: str) -> Path:
+def source_file(module: str) -> Path:
     """Return the source file of one of our modules, given its dotted name."""
     path = _module_file(PACKAGE.parent, module)
     if path is None:
@@ -44,7 +45,7 @@ def file_of(module: str) -> Path:
     return path
 
 
-def module_of(path: Path) -> str:
+def module_name(path: Path) -> str:
     """Return the dotted name of the module of ours that has this source file."""
     return ".".join(path.relative_to(PACKAGE.parent).with_suffix("").parts).removesuffix(
         ".__init__"
@@ -69,19 +70,23 @@ def _imported_files(roots: Sequence[Path], statement: Import) -> list[Path]:
     return [path for path in (module, *submodules) if path]
 
 
-def modules_used(modules: Iterable[str], skip: Callable[[str], bool] | None = None) -> list[str]:
+def transitive_imports(
+    modules: Iterable[str], skip: Callable[[str], bool] | None = None
+) -> list[str]:
     """Return the sorted names of these modules and of all modules of ours that they import.
 
     Imports are followed transitively, but not into a module for which `skip` is true.
     """
 
     def resolve(roots: Sequence[Path], statement: Import) -> list[Path]:
-        return [p for p in _imported_files(roots, statement) if not (skip and skip(module_of(p)))]
+        return [p for p in _imported_files(roots, statement) if not (skip and skip(module_name(p)))]
 
-    return sorted(map(module_of, follow(map(file_of, modules), [PACKAGE.parent], resolve)))
+    return sorted(
+        map(module_name, follow_imports(map(source_file, modules), [PACKAGE.parent], resolve))
+    )
 
 
-def code_of(path: Path) -> list[tuple[str, str]]:
+def code_fingerprints(path: Path) -> list[tuple[str, str]]:
     """Return the name ("" if none) and the fingerprint of each top-level statement in the file."""
     return outline(path).code
 
@@ -90,26 +95,27 @@ def fingerprint(
     modules: Iterable[str],
     skip: Callable[[str], bool] | None = None,
     without: Container[tuple[str, str]] = (),
-    statements_of: StatementReader = code_of,
+    statements_of: StatementReader = code_fingerprints,
 ) -> str:
-    """Return the fingerprint of these modules and their imports, as `modules_used` finds them.
+    """Return the fingerprint of these modules and their imports, as `transitive_imports` finds
+    them.
 
     `without` lists top-level functions and classes to leave out, as (module, name) pairs.
     `statements_of` hashes the statements of one file.
     """
-    return digest(
+    return checksum_of_strings(
         *(
             code
-            for module in modules_used(modules, skip)
-            for name, code in statements_of(file_of(module))
+            for module in transitive_imports(modules, skip)
+            for name, code in statements_of(source_file(module))
             if (module, name) not in without
         )
     )
 
 
 @cache
-def logic_of(path: Path) -> list[tuple[str, str]]:
-    """Return the same as `code_of`, but ignoring type annotations and error messages.
+def logic_fingerprints(path: Path) -> list[tuple[str, str]]:
+    """Return the same as `code_fingerprints`, but ignoring type annotations and error messages.
 
     The result is cached on disk, under a checksum of the file and of the code that computes it.
     """
@@ -121,12 +127,12 @@ def logic_of(path: Path) -> list[tuple[str, str]]:
         # Also remove whatever only the stripped annotations and messages were using.
         while _remove_unused(tree, used_before - _names_read(tree)):
             continue
-        return json.dumps(statement_digests(tree)).encode()
+        return json.dumps(statement_fingerprints(tree)).encode()
 
     sources = (
         read(file).hex() for file in (path, Path(__file__), Path(parse.__code__.co_filename))
     )
-    file = cache_path(f"logic/{digest(*sources, sys.version)}")
+    file = cache_path(f"logic/{checksum_of_strings(*sources, sys.version)}")
     statements: list[tuple[str, str]] = json.loads(cached(file, compute))
     return statements
 

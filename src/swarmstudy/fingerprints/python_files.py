@@ -17,7 +17,7 @@ from types import CodeType
 from typing import Any, NamedTuple
 
 from swarmstudy.storage.cache import cache_path, cached
-from swarmstudy.storage.files import digest
+from swarmstudy.storage.files import checksum_of_strings
 from swarmstudy.system.errors import SwarmstudyError
 
 PACKAGE = Path(__file__).resolve().parents[1]
@@ -87,14 +87,14 @@ def import_by_content(
 def parse(source: bytes) -> ast.Module:
     """Return the source's syntax tree, without its docstrings."""
     tree = ast.parse(source)
-    for node in statements(tree):
+    for node in walk_statements(tree):
         documented = isinstance(node, ast.Module | ast.ClassDef | ast.FunctionDef)
         if documented and ast.get_docstring(node, clean=False) is not None:  # type: ignore[arg-type]
             del node.body[0]  # type: ignore[attr-defined]
     return tree
 
 
-def statements(node: ast.AST) -> Iterator[ast.AST]:
+def walk_statements(node: ast.AST) -> Iterator[ast.AST]:
     """Yield the node and all statements nested in it.
 
     This is several times faster than `ast.walk`, because it does not enter expressions.
@@ -102,7 +102,7 @@ def statements(node: ast.AST) -> Iterator[ast.AST]:
     yield node
     for field in ("body", "orelse", "handlers", "finalbody", "cases"):
         for child in getattr(node, field, ()):
-            yield from statements(child)
+            yield from walk_statements(child)
 
 
 class Import(NamedTuple):
@@ -117,7 +117,7 @@ class Outline(NamedTuple):
     """A source file's imports, and the fingerprints of its top-level statements."""
 
     imports: list[Import]
-    code: list[tuple[str, str]]  # as `statement_digests` returns it
+    code: list[tuple[str, str]]  # as `statement_fingerprints` returns it
 
 
 def outline(path: Path) -> Outline:
@@ -148,22 +148,27 @@ def _cached_outline(source: bytes) -> Outline:
 
     def compute() -> bytes:
         tree = parse(source)
-        return json.dumps([list(_find_imports(tree)), statement_digests(tree)]).encode()
+        return json.dumps([list(_find_imports(tree)), statement_fingerprints(tree)]).encode()
 
-    file = cache_path(f"outlines/{digest(source.hex(), _checksum_of_this_file(), sys.version)}")
+    file = cache_path(
+        f"outlines/{checksum_of_strings(source.hex(), _checksum_of_this_file(), sys.version)}"
+    )
     imports, code = json.loads(cached(file, compute))
     return Outline([Import(*fields) for fields in imports], code)
 
 
-def statement_digests(tree: ast.Module) -> list[tuple[str, str]]:
+def statement_fingerprints(tree: ast.Module) -> list[tuple[str, str]]:
     """Return the name ("" if none) and the fingerprint of each top-level statement."""
-    return [(getattr(node, "name", ""), digest(repr(_as_nested_lists(node)))) for node in tree.body]
+    return [
+        (getattr(node, "name", ""), checksum_of_strings(repr(_as_nested_lists(node))))
+        for node in tree.body
+    ]
 
 
 @cache
 def _checksum_of_this_file() -> str:
     """Return the checksum of this file, so that editing it invalidates the cached outlines."""
-    return digest(read(Path(__file__).resolve()).hex())
+    return checksum_of_strings(read(Path(__file__).resolve()).hex())
 
 
 def _as_nested_lists(node: Any) -> Any:
@@ -183,7 +188,7 @@ def _as_nested_lists(node: Any) -> Any:
 
 def _find_imports(tree: ast.Module) -> Iterator[Import]:
     """Yield every import in the tree, including those inside functions."""
-    for node in statements(tree):
+    for node in walk_statements(tree):
         if isinstance(node, ast.Import):
             yield from (Import(0, alias.name, []) for alias in node.names)
         elif isinstance(node, ast.ImportFrom):
@@ -212,7 +217,7 @@ def _matches_case(path: Path, root: Path) -> bool:
 Resolver = Callable[[Sequence[Path], Import], Iterable[Path]]
 
 
-def follow(start: Iterable[Path], roots: Sequence[Path], resolve: Resolver) -> list[Path]:
+def follow_imports(start: Iterable[Path], roots: Sequence[Path], resolve: Resolver) -> list[Path]:
     """Return the `start` files and all files that they import, directly or indirectly.
 
     `resolve` finds the files of each import. It searches `roots`, or for a relative import the

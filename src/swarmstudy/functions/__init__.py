@@ -33,7 +33,7 @@ _FIRST_FILES = (
     "classic",
     "design",
 )
-_SUPPORT_MODULES = ("cec", "definition", "design_problem", "entries", "kernels", "noise", "rows")
+_SUPPORT_MODULES = ("cec", "definition", "entries", "kernel_helpers", "kernels")
 
 
 def _discover_functions() -> tuple[list[Function], dict[str, list[Function]]]:
@@ -85,7 +85,7 @@ def uses_package(function: Function) -> bool:
 
     The CEC suites need their optional package only for its data files.
     """
-    return not (function.extra == "cec" and cec_files.own_folder())
+    return not (function.extra == "cec" and cec_files.user_folder())
 
 
 def missing_extra(function: Function) -> str | None:
@@ -96,7 +96,7 @@ def missing_extra(function: Function) -> str | None:
     if find_spec(module):
         return None
     alternative = {
-        "cec": f". {cec_files.OTHER_WAY}",
+        "cec": f". {cec_files.FOLDER_HINT}",
         "cec2006": ". On Windows and macOS, get it from conda-forge",
     }.get(function.extra, "")
     return (

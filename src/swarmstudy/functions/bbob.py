@@ -18,7 +18,7 @@ def _member(number: int) -> Function:
         f"function {number} of BBOB",
         (-5, 5),
         dimensions=range(2, 41),
-        instances=True,
+        has_instances=True,
         extra="bbob",
         sources=(__name__,),
     )

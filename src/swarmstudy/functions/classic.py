@@ -18,10 +18,9 @@ from typing import Any
 import numpy as np
 
 from swarmstudy.functions import multimodal, unimodal
-from swarmstudy.functions.definition import Function, everywhere, function
+from swarmstudy.functions.definition import Function, all_coordinates, function
+from swarmstudy.functions.kernel_helpers import flat_view, row_sums, uniform_noise, view_like
 from swarmstudy.functions.multimodal import SHEKEL
-from swarmstudy.functions.noise import uniform_noise
-from swarmstudy.functions.rows import flat, like, row_sums
 from swarmstudy.native.language import Matrix, Vector, compiled
 from swarmstudy.search.maths import cosines, exp, sines
 
@@ -82,17 +81,17 @@ def f4(points: Matrix, values: Vector, work: Matrix) -> None:
         values[i] = largest
 
 
-@_member("Σ(x + 0.5)²", (-100, 100), UNIMODAL, optimum_x=everywhere(-0.5))
+@_member("Σ(x + 0.5)²", (-100, 100), UNIMODAL, optimum_x=all_coordinates(-0.5))
 def f6(points: Matrix, values: Vector, work: Matrix) -> None:
-    x, terms = flat(points), work[0]
+    x, terms = flat_view(points), work[0]
     for k in range(len(x)):
         terms[k] = (x[k] + 0.5) ** 2
-    row_sums(like(points, terms), values)
+    row_sums(view_like(points, terms), values)
 
 
 @_member("Σi·xᵢ⁴ + noise, uniform in [0, 1)", (-1.28, 1.28), UNIMODAL)
 def f7(points: Matrix, values: Vector, work: Matrix) -> None:
-    terms = like(points, work[1])
+    terms = view_like(points, work[1])
     for i in range(len(points)):
         for j in range(points.shape[1]):
             terms[i, j] = (j + 1) * points[i, j] ** 4
@@ -104,20 +103,20 @@ def f7(points: Matrix, values: Vector, work: Matrix) -> None:
 @compiled
 def _penalties(points: Matrix, limit: float, terms: Vector, values: Vector) -> None:
     """Write Σ100·max(0, |x| − limit)⁴ for each point to `values`. `terms` is scratch space."""
-    x = flat(points)
+    x = flat_view(points)
     for k in range(len(x)):
         terms[k] = 100 * max(abs(x[k]) - limit, 0.0) ** 4
-    row_sums(like(points, terms), values)
+    row_sums(view_like(points, terms), values)
 
 
 @_member(
     "π/D·(10sin²πy₁ + Σ(yᵢ−1)²(1 + 10sin²πyᵢ₊₁) + (y_D−1)²) + Σ100·max(0, |x|−10)⁴, y = (x+5)/4",
     (-50, 50),
     MULTIMODAL,
-    optimum_x=everywhere(-1.0),
+    optimum_x=all_coordinates(-1.0),
 )
 def f12(points: Matrix, values: Vector, work: Matrix) -> None:
-    x, d, waves = flat(points), points.shape[1], like(points, work[1])
+    x, d, waves = flat_view(points), points.shape[1], view_like(points, work[1])
     _penalties(points, 10.0, work[0], values)
     for k in range(len(x)):
         work[0, k] = math.pi * (1 + (x[k] + 1) / 4)
@@ -133,11 +132,11 @@ def f12(points: Matrix, values: Vector, work: Matrix) -> None:
     "0.1(sin²3πx₁ + Σ(xᵢ−1)²(1 + sin²3πxᵢ₊₁) + (x_D−1)²(1 + sin²2πx_D)) + Σ100·max(0, |x|−5)⁴",
     (-50, 50),
     MULTIMODAL,
-    optimum_x=everywhere(1.0),
+    optimum_x=all_coordinates(1.0),
 )
 def f13(points: Matrix, values: Vector, work: Matrix) -> None:
-    x, d = flat(points), points.shape[1]
-    angles, waves, last_waves = work[0], like(points, work[1]), work[2]
+    x, d = flat_view(points), points.shape[1]
+    angles, waves, last_waves = work[0], view_like(points, work[1]), work[2]
     _penalties(points, 5.0, work[0], values)
     for k in range(len(x)):
         angles[k] = 3 * math.pi * x[k]
@@ -191,7 +190,7 @@ def f16(points: Matrix, values: Vector, work: Matrix) -> None:
 
 @_fixed_size_member("Branin", ((-5, 10), (0, 15)), 10 / (8 * math.pi), (math.pi, 2.275))
 def f17(points: Matrix, values: Vector, work: Matrix) -> None:
-    cosines(flat(points), 1.0, work[0])
+    cosines(flat_view(points), 1.0, work[0])
     for i in range(len(points)):
         x, y = points[i, 0], points[i, 1]
         valley = y - 5.1 / (4 * math.pi**2) * x**2 + 5 / math.pi * x - 6

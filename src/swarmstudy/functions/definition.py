@@ -43,14 +43,14 @@ class Function:
     dimensions: Sequence[int] = range(1, 100_001)  # the numbers of dimensions it is defined for
     # Numbers of dimensions in which its suite is usually run but this function is undefined, each
     # with the reason. The suite is then run without the function.
-    gaps: Mapping[int, str] = field(default_factory=dict, hash=False)
+    missing_sizes: Mapping[int, str] = field(default_factory=dict, hash=False)
     maximize: bool = False
     # The optimal value and an optimal point, given the number of dimensions. None if unknown, or if
     # each instance has its own.
     optimum: Callable[[int], float] | None = None
     optimum_x: Callable[[int], Sequence[float]] | None = None
     better_outside: bool = False  # values better than the optimum exist outside the default bounds
-    instances: bool = False  # for BBOB: it has numbered instances, each with its own optimum
+    has_instances: bool = False  # for BBOB: it has numbered instances, each with its own optimum
     extra: str | None = None  # the optional extra that must be installed for it
     group: str | None = None  # its category, such as "unimodal, separable"
     kernel: Callable[..., Any] | None = None  # None if another library computes the values
@@ -77,7 +77,7 @@ class Function:
         }
 
 
-def everywhere(coordinate: float) -> Callable[[int], Sequence[float]]:
+def all_coordinates(coordinate: float) -> Callable[[int], Sequence[float]]:
     """Return an `optimum_x` for an optimal point whose coordinates all have this value."""
     return lambda dimensions: [coordinate] * dimensions
 
@@ -90,7 +90,7 @@ def function(formula: str, bounds: Any, **fields: Any) -> Callable[[Callable[...
     the points together. `fields` sets other fields of `Function`; by default the optimum is 0 at
     the origin.
     """
-    fields = {"optimum": lambda _: 0.0, "optimum_x": everywhere(0.0)} | fields
+    fields = {"optimum": lambda _: 0.0, "optimum_x": all_coordinates(0.0)} | fields
     return lambda kernel: Function(
         kernel.__name__, formula, bounds, kernel=compiled(kernel), **fields
     )
@@ -101,7 +101,7 @@ def function(formula: str, bounds: Any, **fields: Any) -> Callable[[Callable[...
 Model = Callable[[Vector, Vector], float]
 
 
-def one_of(symbol: str, meaning: str, *choices: float) -> Variable:
+def choice_variable(symbol: str, meaning: str, *choices: float) -> Variable:
     """Return a variable that takes only the given values, which must be in rising order."""
     return Variable(symbol, meaning, choices[0], choices[-1], choices=choices)
 

@@ -8,8 +8,7 @@ docs/constraints.md describes other forms.
 
 import math
 
-from swarmstudy.functions.definition import Function, Variable
-from swarmstudy.functions.design_problem import design_problem
+from swarmstudy.functions.definition import Function, Variable, design_problem
 from swarmstudy.native.language import Vector, compiled
 
 ROOT_2 = math.sqrt(2)

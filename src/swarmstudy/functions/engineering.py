@@ -8,12 +8,11 @@ the variables, the best known value (`best`) and the point with that value (`at`
 import math
 
 from swarmstudy.functions import design
-from swarmstudy.functions.definition import Function, Variable
-from swarmstudy.functions.design_problem import design_problem, one_of
+from swarmstudy.functions.definition import Function, Variable, choice_variable, design_problem
 from swarmstudy.native.language import Vector
 from swarmstudy.search.maths import acos, power
 
-ROOT_OF_A_HALF = math.sqrt(0.5)
+ROOT_HALF = math.sqrt(0.5)
 
 
 @design_problem(
@@ -62,10 +61,10 @@ def i_beam(x: Vector, g: Vector) -> float:
 )
 def piston_lever(x: Vector, g: Vector) -> float:
     H, B, D, X = x[0], x[1], x[2], x[3]
-    lift = X * ROOT_OF_A_HALF
+    lift = X * ROOT_HALF
     short, long = math.sqrt((X - B) ** 2 + H**2), math.sqrt((lift + H) ** 2 + (B - lift) ** 2)
     arm = abs(H * (B - lift) - X * (lift + H)) / short
-    g[0] = 2.4e6 * ROOT_OF_A_HALF - 375 * math.pi * D**2 * arm
+    g[0] = 2.4e6 * ROOT_HALF - 375 * math.pi * D**2 * arm
     g[1] = 1e4 * (240 - X) - 1.8e6
     g[2] = 1.2 * (long - short) - short
     g[3] = D / 2 - B
@@ -96,7 +95,9 @@ def corrugated_bulkhead(x: Vector, g: Vector) -> float:
 
 @design_problem(
     "cost; the form with 29.4, listed areas and a whole width",
-    one_of("A_s", "area of the steel", 6.0, 6.16, 6.32, 6.6, 7.0, 7.11, 7.2, 7.8, 7.9, 8.0, 8.4),
+    choice_variable(
+        "A_s", "area of the steel", 6.0, 6.16, 6.32, 6.6, 7.0, 7.11, 7.2, 7.8, 7.9, 8.0, 8.4
+    ),
     Variable("b", "width", 28, 40, step=1),
     Variable("h", "depth", 5, 10),
     constraints=2,
@@ -122,8 +123,8 @@ _CAR_PARTS = (
         Variable(f"x_{k}", f"thickness of the {part}", 0.5, 1.5)
         for k, part in enumerate(_CAR_PARTS, 1)
     ),
-    one_of("x_8", "steel of the inner B-pillar", 0.192, 0.345),
-    one_of("x_9", "steel of the inner floor side", 0.192, 0.345),
+    choice_variable("x_8", "steel of the inner B-pillar", 0.192, 0.345),
+    choice_variable("x_9", "steel of the inner floor side", 0.192, 0.345),
     Variable("x_10", "height of the barrier", -30, 30),
     Variable("x_11", "place where the barrier hits", -30, 30),
     constraints=10,

@@ -14,13 +14,13 @@ import numpy as np
 from swarmstudy.functions.definition import WORK_ROWS, Function
 from swarmstudy.native import library
 from swarmstudy.native.language import Matrix, Vector, array_at
-from swarmstudy.native.library import Entries, Source
+from swarmstudy.native.library import EntryPoints, LibrarySource
 
 # The most coordinates to pass in one call, so that a kernel's arrays stay in the CPU's L1 cache.
 BLOCK_COORDINATES = 1024
 
 
-def family_entries(family: ModuleType) -> Entries:
+def family_entries(family: ModuleType) -> EntryPoints:
     """Return the entry point of each compiled function in the module, by function name."""
     functions = [value for value in vars(family).values() if isinstance(value, Function)]
     return {
@@ -28,9 +28,9 @@ def family_entries(family: ModuleType) -> Entries:
     }
 
 
-def source_of(function: Function) -> Source:
+def source_of(function: Function) -> LibrarySource:
     """Return the source to compile for one function, without the rest of its family."""
-    return Source(family_entries, function.kernel.__module__, function.name)
+    return LibrarySource(family_entries, function.kernel.__module__, function.name)
 
 
 def _make_entry(kernel: Callable[..., None]) -> Callable[..., None]:
@@ -46,7 +46,7 @@ def _make_entry(kernel: Callable[..., None]) -> Callable[..., None]:
     return entry
 
 
-def path_entries(robot: ModuleType) -> Entries:
+def path_entries(robot: ModuleType) -> EntryPoints:
     """Return the entry point that records the robot's path, given the `line_follower` module."""
     drive, steps = robot.drive, robot.STEPS
 

@@ -12,12 +12,12 @@ from functools import cache
 
 import numpy as np
 
-from swarmstudy.functions.definition import everywhere, function
-from swarmstudy.functions.rows import flat, like, row_sums, sums_of_squares
+from swarmstudy.functions.definition import all_coordinates, function
+from swarmstudy.functions.kernel_helpers import flat_view, row_sums, sums_of_squares, view_like
 from swarmstudy.native.language import Matrix, Vector, compiled, disjoint, ordered_product
 from swarmstudy.search.maths import LARGEST_FAST_ANGLE, TAU, cosines, exp, sin, sines
 
-SEPARABLE, ENTANGLED = "multimodal, separable", "multimodal, non-separable"
+SEPARABLE, NON_SEPARABLE = "multimodal, separable", "multimodal, non-separable"
 
 
 @function(
@@ -28,7 +28,7 @@ SEPARABLE, ENTANGLED = "multimodal, separable", "multimodal, non-separable"
     group=SEPARABLE,
 )
 def himmelblau(points: Matrix, values: Vector, work: Matrix) -> None:
-    x = flat(points)
+    x = flat_view(points)
     for i in range(len(points)):
         x1, x2 = x[2 * i], x[2 * i + 1]
         values[i] = (x1**2 + x2 - 11) ** 2 + (x1 + x2**2 - 7) ** 2
@@ -37,11 +37,11 @@ def himmelblau(points: Matrix, values: Vector, work: Matrix) -> None:
 @compiled
 def _rastrigin(points: Matrix, values: Vector, terms: Vector) -> None:
     """Write Rastrigin's function of each point to `values`, using `terms` as scratch space."""
-    x = flat(points)
+    x = flat_view(points)
     cosines(x, TAU, terms)
     for k in range(len(x)):
         terms[k] = x[k] ** 2 - 10 * terms[k] + 10
-    row_sums(like(points, terms), values)
+    row_sums(view_like(points, terms), values)
 
 
 @function("Σ(x² − 10cos 2πx + 10)", (-5.12, 5.12), group=SEPARABLE)
@@ -53,14 +53,14 @@ def rastrigin(points: Matrix, values: Vector, work: Matrix) -> None:
     "rastrigin(Ax), A block-diagonal with blocks [[0.8, 0.6], [−0.6, 0.8]]",
     (-5.12, 5.12),
     dimensions=range(2, 100_001, 2),
-    group=ENTANGLED,
+    group=NON_SEPARABLE,
 )
 def rotated_rastrigin(points: Matrix, values: Vector, work: Matrix) -> None:
-    x, y = flat(points), work[1]
+    x, y = flat_view(points), work[1]
     for k in range(len(x) // 2):
         a, b = x[2 * k], x[2 * k + 1]
         y[2 * k], y[2 * k + 1] = 0.8 * a + 0.6 * b, -0.6 * a + 0.8 * b
-    _rastrigin(like(points, y), values, work[0])
+    _rastrigin(view_like(points, y), values, work[0])
 
 
 # In each coordinate, Schwefel's function has its minimum of −SCHWEFEL_DEPTH at SCHWEFEL_X.
@@ -88,15 +88,15 @@ def _schwefel_terms(x: Vector, terms: Vector) -> None:
 @compiled
 def _schwefel(points: Matrix, values: Vector, work: Matrix) -> None:
     """Write −Σx·sin√|x| for each point to `values`."""
-    _schwefel_terms(flat(points), work[0])
-    row_sums(like(points, work[0]), values)
+    _schwefel_terms(flat_view(points), work[0])
+    row_sums(view_like(points, work[0]), values)
 
 
 @function(
     "−Σx·sin√|x|",
     (-500, 500),
     optimum=lambda d: -SCHWEFEL_DEPTH * d,
-    optimum_x=everywhere(SCHWEFEL_X),
+    optimum_x=all_coordinates(SCHWEFEL_X),
     better_outside=True,
     group=SEPARABLE,
 )
@@ -108,7 +108,7 @@ def schwefel(points: Matrix, values: Vector, work: Matrix) -> None:
     "schwefel + 418.982887·D",
     (-500, 500),
     optimum=lambda d: (418.982887 - SCHWEFEL_DEPTH) * d,
-    optimum_x=everywhere(SCHWEFEL_X),
+    optimum_x=all_coordinates(SCHWEFEL_X),
     better_outside=True,
     group=SEPARABLE,
 )
@@ -147,15 +147,15 @@ def _michalewicz_peak(i: int) -> tuple[float, float]:
     group=SEPARABLE,
 )
 def michalewicz(points: Matrix, values: Vector, work: Matrix) -> None:
-    angles, ridges, terms = like(points, work[0]), work[1], work[2]
+    angles, ridges, terms = view_like(points, work[0]), work[1], work[2]
     for i in range(len(points)):
         for j in range(points.shape[1]):
             angles[i, j] = (j + 1) * points[i, j] ** 2 / math.pi
     sines(work[0], ridges)
-    sines(flat(points), terms)
+    sines(flat_view(points), terms)
     for k in range(len(terms)):
         terms[k] *= -(ridges[k] ** 20)
-    row_sums(like(points, terms), values)
+    row_sums(view_like(points, terms), values)
 
 
 @compiled
@@ -176,12 +176,12 @@ def _radial_schaffer(points: Matrix, values: Vector, work: Matrix) -> None:
     _schaffer(radius, r, values)
 
 
-@function("0.5 + (sin²√r − 0.5)/(1 + 0.001r)², r = Σx²", (-100, 100), group=ENTANGLED)
+@function("0.5 + (sin²√r − 0.5)/(1 + 0.001r)², r = Σx²", (-100, 100), group=NON_SEPARABLE)
 def schaffer(points: Matrix, values: Vector, work: Matrix) -> None:
     _radial_schaffer(points, values, work)
 
 
-@function("1 − schaffer", (-100, 100), maximize=True, optimum=lambda _: 1.0, group=ENTANGLED)
+@function("1 − schaffer", (-100, 100), maximize=True, optimum=lambda _: 1.0, group=NON_SEPARABLE)
 def inverted_schaffer(points: Matrix, values: Vector, work: Matrix) -> None:
     _radial_schaffer(points, values, work)
     for i in range(len(values)):
@@ -192,7 +192,7 @@ def inverted_schaffer(points: Matrix, values: Vector, work: Matrix) -> None:
     "0.5 + (sin²(x₁² − x₂²) − 0.5)/(1 + 0.001(x₁² + x₂²))²",
     (-100, 100),
     dimensions=(2,),
-    group=ENTANGLED,
+    group=NON_SEPARABLE,
 )
 def schaffer_2(points: Matrix, values: Vector, work: Matrix) -> None:
     r, difference = work[1, : len(values)], work[2, : len(values)]
@@ -208,10 +208,10 @@ def schaffer_2(points: Matrix, values: Vector, work: Matrix) -> None:
     dimensions=(2,),
     optimum=lambda _: -186.73090883102384,
     optimum_x=lambda _: (-1.425128428319761, -0.8003211004719731),
-    group=ENTANGLED,
+    group=NON_SEPARABLE,
 )
 def shubert(points: Matrix, values: Vector, work: Matrix) -> None:
-    x, angles, waves, sums = flat(points), work[0], work[1], work[2]
+    x, angles, waves, sums = flat_view(points), work[0], work[1], work[2]
     for i in range(1, 6):
         for k in range(len(x)):
             angles[k] = (i + 1) * x[k] + i
@@ -222,10 +222,10 @@ def shubert(points: Matrix, values: Vector, work: Matrix) -> None:
         values[i] = sums[2 * i] * sums[2 * i + 1]
 
 
-@function("Σx²/4000 − Πcos(xᵢ/√i) + 1", (-600, 600), group=ENTANGLED)
+@function("Σx²/4000 − Πcos(xᵢ/√i) + 1", (-600, 600), group=NON_SEPARABLE)
 def griewank(points: Matrix, values: Vector, work: Matrix) -> None:
     sums_of_squares(points, values)
-    angles, waves, scale = like(points, work[0]), like(points, work[1]), work[2]
+    angles, waves, scale = view_like(points, work[0]), view_like(points, work[1]), work[2]
     for j in range(points.shape[1]):
         scale[j] = 1 / math.sqrt(j + 1)
     for i in range(len(points)):
@@ -236,12 +236,12 @@ def griewank(points: Matrix, values: Vector, work: Matrix) -> None:
         values[i] = values[i] / 4000 - ordered_product(waves[i]) + 1
 
 
-@function("−20exp(−0.2√mean x²) − exp(mean cos 2πx) + 20 + e", (-32, 32), group=ENTANGLED)
+@function("−20exp(−0.2√mean x²) − exp(mean cos 2πx) + 20 + e", (-32, 32), group=NON_SEPARABLE)
 def ackley(points: Matrix, values: Vector, work: Matrix) -> None:
     d, waves = points.shape[1], work[1]
     sums_of_squares(points, values)
-    cosines(flat(points), TAU, work[0])
-    row_sums(like(points, work[0]), waves)
+    cosines(flat_view(points), TAU, work[0])
+    row_sums(view_like(points, work[0]), waves)
     for i in range(len(points)):
         funnel = 20 - 20 * exp(-0.2 * math.sqrt(values[i] / d))
         values[i] = funnel + (exp(1.0) - exp(waves[i] / d))
@@ -270,10 +270,10 @@ SHEKEL_X = (4.000746531592046, 4.000592934138532, 3.9996633980403224, 3.99950980
     dimensions=(4,),
     optimum=lambda _: -10.536409816692043,
     optimum_x=lambda _: SHEKEL_X,
-    group=ENTANGLED,
+    group=NON_SEPARABLE,
 )
 def shekel(points: Matrix, values: Vector, work: Matrix) -> None:
-    x = flat(points)
+    x = flat_view(points)
     for i in range(len(points)):
         total = 0.0
         for hole in range(10):

@@ -10,16 +10,21 @@ like `points`. Imported helpers such as `row_sums` write their result to their l
 import math
 
 from swarmstudy.functions import multimodal, unimodal
-from swarmstudy.functions.definition import TWO_OR_MORE, everywhere, function
-from swarmstudy.functions.noise import uniform_noise
-from swarmstudy.functions.rows import flat, like, row_sums, sums_of_squares
+from swarmstudy.functions.definition import TWO_OR_MORE, all_coordinates, function
+from swarmstudy.functions.kernel_helpers import (
+    flat_view,
+    row_sums,
+    sums_of_squares,
+    uniform_noise,
+    view_like,
+)
 from swarmstudy.native.language import Matrix, Vector, compiled, ordered_product, ordered_sum
 from swarmstudy.search.maths import TAU, cosines, exp, power, sines
 
 
 @function("x₁² + 10⁶·Σxᵢ² over i ≥ 2", (-100, 100), group=unimodal.SEPARABLE)
 def bent_cigar(points: Matrix, values: Vector, work: Matrix) -> None:
-    x, squares = flat(points), like(points, work[0])
+    x, squares = flat_view(points), view_like(points, work[0])
     for k in range(len(x)):
         work[0, k] = x[k] ** 2
     for i in range(len(points)):
@@ -47,21 +52,21 @@ def _rising_powers(points: Matrix, first: int, squares: Matrix, out: Matrix) -> 
 
 @function("Σ|xᵢ|^(i+1)", (-1, 1), group=unimodal.SEPARABLE)
 def powell_sum(points: Matrix, values: Vector, work: Matrix) -> None:
-    terms = like(points, work[0])
-    _rising_powers(points, 2, like(points, work[1]), terms)
+    terms = view_like(points, work[0])
+    _rising_powers(points, 2, view_like(points, work[1]), terms)
     row_sums(terms, values)
 
 
 @function("Σuᵢ·|xᵢ|^i, each uᵢ new noise from [0, 1)", (-5, 5), group=unimodal.SEPARABLE)
 def xin_she_yang_1(points: Matrix, values: Vector, work: Matrix) -> None:
-    x, terms = flat(points), like(points, work[1])
-    _rising_powers(points, 1, like(points, work[2]), terms)
+    x, terms = flat_view(points), view_like(points, work[1])
+    _rising_powers(points, 1, view_like(points, work[2]), terms)
     for k in range(len(x)):
         work[1, k] *= uniform_noise(work, x[k])
     row_sums(terms, values)
 
 
-@function("−exp(−Σx²/2)", (-1, 1), optimum=lambda _: -1.0, group=unimodal.ENTANGLED)
+@function("−exp(−Σx²/2)", (-1, 1), optimum=lambda _: -1.0, group=unimodal.NON_SEPARABLE)
 def exponential(points: Matrix, values: Vector, work: Matrix) -> None:
     sums_of_squares(points, values)
     for i in range(len(values)):
@@ -72,10 +77,10 @@ def exponential(points: Matrix, values: Vector, work: Matrix) -> None:
     "Σa^(b+1) + b^(a+1), a = xᵢ², b = xᵢ₊₁²",
     (-1, 4),
     dimensions=TWO_OR_MORE,
-    group=unimodal.ENTANGLED,
+    group=unimodal.NON_SEPARABLE,
 )
 def brown(points: Matrix, values: Vector, work: Matrix) -> None:
-    x, terms = flat(points), like(points, work[0])
+    x, terms = flat_view(points), view_like(points, work[0])
     for k in range(len(x) - 1):
         a, b = x[k] ** 2, x[k + 1] ** 2
         work[0, k] = power(a, b + 1) + power(b, a + 1)
@@ -95,10 +100,10 @@ def _dixon_price_optimum(dimensions: int) -> list[float]:
     "(x₁ − 1)² + Σi·(2xᵢ² − xᵢ₋₁)² over i ≥ 2",
     (-10, 10),
     optimum_x=_dixon_price_optimum,
-    group=unimodal.ENTANGLED,
+    group=unimodal.NON_SEPARABLE,
 )
 def dixon_price(points: Matrix, values: Vector, work: Matrix) -> None:
-    terms = like(points, work[0])
+    terms = view_like(points, work[0])
     for i in range(len(points)):
         terms[i, 0] = (points[i, 0] - 1) ** 2
         for j in range(1, points.shape[1]):
@@ -108,11 +113,11 @@ def dixon_price(points: Matrix, values: Vector, work: Matrix) -> None:
 
 @function("Σ|x·sin x + 0.1x|, which is Alpine 1", (-10, 10), group=multimodal.SEPARABLE)
 def alpine(points: Matrix, values: Vector, work: Matrix) -> None:
-    x, terms = flat(points), work[0]
+    x, terms = flat_view(points), work[0]
     sines(x, terms)
     for k in range(len(x)):
         terms[k] = abs(x[k] * terms[k] + 0.1 * x[k])
-    row_sums(like(points, terms), values)
+    row_sums(view_like(points, terms), values)
 
 
 @function(
@@ -122,7 +127,7 @@ def alpine(points: Matrix, values: Vector, work: Matrix) -> None:
     group=multimodal.SEPARABLE,
 )
 def qing(points: Matrix, values: Vector, work: Matrix) -> None:
-    terms = like(points, work[0])
+    terms = view_like(points, work[0])
     for i in range(len(points)):
         for j in range(points.shape[1]):
             terms[i, j] = (points[i, j] ** 2 - (j + 1)) ** 2
@@ -133,19 +138,19 @@ def qing(points: Matrix, values: Vector, work: Matrix) -> None:
     "Σ(x⁴ − 16x² + 5x)/2",
     (-5, 5),
     optimum=lambda d: -39.16616570377141 * d,
-    optimum_x=everywhere(-2.903534027771177),
+    optimum_x=all_coordinates(-2.903534027771177),
     group=multimodal.SEPARABLE,
 )
 def styblinski_tang(points: Matrix, values: Vector, work: Matrix) -> None:
-    x, terms = flat(points), work[0]
+    x, terms = flat_view(points), work[0]
     for k in range(len(x)):
         terms[k] = 0.5 * (x[k] ** 4 - 16 * x[k] ** 2 + 5 * x[k])
-    row_sums(like(points, terms), values)
+    row_sums(view_like(points, terms), values)
 
 
 @function("Σᵢ Σₖ₌₀..₂₀ 0.5^k·(cos(2π·3^k·(xᵢ + 0.5)) + 1)", (-0.5, 0.5), group=multimodal.SEPARABLE)
 def weierstrass(points: Matrix, values: Vector, work: Matrix) -> None:
-    x, shifted, waves, terms = flat(points), work[0], work[1], work[2]
+    x, shifted, waves, terms = flat_view(points), work[0], work[1], work[2]
     for k in range(len(x)):
         shifted[k], terms[k] = x[k] + 0.5, 0.0
     amplitude, frequency = 1.0, 1.0
@@ -154,17 +159,22 @@ def weierstrass(points: Matrix, values: Vector, work: Matrix) -> None:
         for k in range(len(x)):
             terms[k] += amplitude * (waves[k] + 1)
         amplitude, frequency = amplitude / 2, frequency * 3
-    row_sums(like(points, terms), values)
+    row_sums(view_like(points, terms), values)
 
 
 @function(
     "sin²πw₁ + Σ(wᵢ−1)²(1 + 10sin²(πwᵢ+1)) over i < D + (w_D−1)²(1 + sin²2πw_D), w = (x+3)/4",
     (-10, 10),
-    optimum_x=everywhere(1.0),
+    optimum_x=all_coordinates(1.0),
     group=multimodal.SEPARABLE,
 )
 def levy(points: Matrix, values: Vector, work: Matrix) -> None:
-    x, angles, waves, terms = flat(points), like(points, work[0]), work[1], like(points, work[2])
+    x, angles, waves, terms = (
+        flat_view(points),
+        view_like(points, work[0]),
+        work[1],
+        view_like(points, work[2]),
+    )
     count, last = len(points), points.shape[1] - 1
     for k in range(len(x)):
         work[0, k] = math.pi * ((x[k] + 3) / 4) + 1
@@ -174,7 +184,7 @@ def levy(points: Matrix, values: Vector, work: Matrix) -> None:
     for k in range(len(x)):
         work[2, k] = ((x[k] + 3) / 4 - 1) ** 2 * (1 + 10 * waves[k] ** 2)
     for i in range(count):
-        wave = like(points, waves)[i, last]
+        wave = view_like(points, waves)[i, last]
         terms[i, last] = ((points[i, last] + 3) / 4 - 1) ** 2 * (1 + wave**2)
         work[0, i] = math.pi * ((points[i, 0] + 3) / 4)
     sines(work[0, :count], values)
@@ -182,7 +192,7 @@ def levy(points: Matrix, values: Vector, work: Matrix) -> None:
         values[i] = values[i] ** 2 + ordered_sum(terms[i])
 
 
-@function("1 − cos 2π‖x‖ + 0.1‖x‖", (-100, 100), group=multimodal.ENTANGLED)
+@function("1 − cos 2π‖x‖ + 0.1‖x‖", (-100, 100), group=multimodal.NON_SEPARABLE)
 def salomon(points: Matrix, values: Vector, work: Matrix) -> None:
     radius = work[1, : len(values)]
     sums_of_squares(points, radius)
@@ -196,13 +206,15 @@ def salomon(points: Matrix, values: Vector, work: Matrix) -> None:
 @compiled
 def _sums_of_squared_sines(angles: Matrix, waves: Vector, out: Vector) -> None:
     """Write Σsin² of each row of `angles` to `out`, using `waves` as scratch space."""
-    sines(flat(angles), waves)
+    sines(flat_view(angles), waves)
     for k in range(angles.size):
         waves[k] *= waves[k]
-    row_sums(like(angles, waves), out)
+    row_sums(view_like(angles, waves), out)
 
 
-@function("1 + Σsin²x − 0.1exp(−Σx²)", (-10, 10), optimum=lambda _: 0.9, group=multimodal.ENTANGLED)
+@function(
+    "1 + Σsin²x − 0.1exp(−Σx²)", (-10, 10), optimum=lambda _: 0.9, group=multimodal.NON_SEPARABLE
+)
 def periodic(points: Matrix, values: Vector, work: Matrix) -> None:
     squares = work[1]
     sums_of_squares(points, squares)
@@ -211,25 +223,25 @@ def periodic(points: Matrix, values: Vector, work: Matrix) -> None:
         values[i] = 1 + values[i] - 0.1 * exp(-squares[i])
 
 
-@function("Σ|x|·exp(−Σsin x²)", (-TAU, TAU), group=multimodal.ENTANGLED)
+@function("Σ|x|·exp(−Σsin x²)", (-TAU, TAU), group=multimodal.NON_SEPARABLE)
 def xin_she_yang_2(points: Matrix, values: Vector, work: Matrix) -> None:
-    x, squares, waves, magnitudes = flat(points), work[0], work[1], work[2]
+    x, squares, waves, magnitudes = flat_view(points), work[0], work[1], work[2]
     for k in range(len(x)):
         squares[k], magnitudes[k] = x[k] ** 2, abs(x[k])
     sines(squares, waves)
-    row_sums(like(points, waves), values)
+    row_sums(view_like(points, waves), values)
     for i in range(len(values)):
-        values[i] = ordered_sum(like(points, magnitudes)[i]) * exp(-values[i])
+        values[i] = ordered_sum(view_like(points, magnitudes)[i]) * exp(-values[i])
 
 
 @function(
     "exp(−Σ(x/15)¹⁰) − 2exp(−Σx²)·Πcos²x",
     (-20, 20),
     optimum=lambda _: -1.0,
-    group=multimodal.ENTANGLED,
+    group=multimodal.NON_SEPARABLE,
 )
 def xin_she_yang_3(points: Matrix, values: Vector, work: Matrix) -> None:
-    x, powers, waves = flat(points), like(points, work[0]), like(points, work[1])
+    x, powers, waves = flat_view(points), view_like(points, work[0]), view_like(points, work[1])
     sums_of_squares(points, values)
     cosines(x, 1.0, work[1])
     for k in range(len(x)):
@@ -243,16 +255,16 @@ def xin_she_yang_3(points: Matrix, values: Vector, work: Matrix) -> None:
     "(Σsin²x − exp(−Σx²))·exp(−Σsin²√|x|)",
     (-10, 10),
     optimum=lambda _: -1.0,
-    group=multimodal.ENTANGLED,
+    group=multimodal.NON_SEPARABLE,
 )
 def xin_she_yang_4(points: Matrix, values: Vector, work: Matrix) -> None:
-    x, roots, sums = flat(points), work[1], work[2]
+    x, roots, sums = flat_view(points), work[1], work[2]
     sums_of_squares(points, sums)
     _sums_of_squared_sines(points, work[0], values)
     for i in range(len(values)):
         values[i] -= exp(-sums[i])
     for k in range(len(x)):
         roots[k] = math.sqrt(abs(x[k]))
-    _sums_of_squared_sines(like(points, roots), work[0], sums)
+    _sums_of_squared_sines(view_like(points, roots), work[0], sums)
     for i in range(len(values)):
         values[i] *= exp(-sums[i])

@@ -10,8 +10,8 @@ first multiplies the angles by its second argument.
 import math
 
 from swarmstudy.functions import multimodal, unimodal
-from swarmstudy.functions.definition import everywhere, function
-from swarmstudy.functions.rows import flat, like
+from swarmstudy.functions.definition import all_coordinates, function
+from swarmstudy.functions.kernel_helpers import flat_view, view_like
 from swarmstudy.native.language import Matrix, Vector
 from swarmstudy.search.maths import TAU, cosines, exp, sines
 
@@ -21,7 +21,7 @@ from swarmstudy.search.maths import TAU, cosines, exp, sines
     (-4.5, 4.5),
     dimensions=(2,),
     optimum_x=lambda _: (3.0, 0.5),
-    group=unimodal.ENTANGLED,
+    group=unimodal.NON_SEPARABLE,
 )
 def beale(points: Matrix, values: Vector, work: Matrix) -> None:
     for i in range(len(points)):
@@ -35,7 +35,7 @@ def beale(points: Matrix, values: Vector, work: Matrix) -> None:
     (-10, 10),
     dimensions=(2,),
     optimum_x=lambda _: (1.0, 3.0),
-    group=unimodal.ENTANGLED,
+    group=unimodal.NON_SEPARABLE,
 )
 def booth(points: Matrix, values: Vector, work: Matrix) -> None:
     for i in range(len(points)):
@@ -43,7 +43,7 @@ def booth(points: Matrix, values: Vector, work: Matrix) -> None:
         values[i] = (x + 2 * y - 7) ** 2 + (2 * x + y - 5) ** 2
 
 
-@function("0.26(x₁² + x₂²) − 0.48x₁x₂", (-10, 10), dimensions=(2,), group=unimodal.ENTANGLED)
+@function("0.26(x₁² + x₂²) − 0.48x₁x₂", (-10, 10), dimensions=(2,), group=unimodal.NON_SEPARABLE)
 def matyas(points: Matrix, values: Vector, work: Matrix) -> None:
     for i in range(len(points)):
         x, y = points[i, 0], points[i, 1]
@@ -52,8 +52,8 @@ def matyas(points: Matrix, values: Vector, work: Matrix) -> None:
 
 @function("Σ(x² + 25sin²x)", (-5, 5), dimensions=(2,), group=multimodal.SEPARABLE)
 def egg_crate(points: Matrix, values: Vector, work: Matrix) -> None:
-    waves = like(points, work[0])
-    sines(flat(points), work[0])
+    waves = view_like(points, work[0])
+    sines(flat_view(points), work[0])
     for i in range(len(points)):
         x, y = points[i, 0], points[i, 1]
         values[i] = x**2 + y**2 + 25 * (waves[i, 0] ** 2 + waves[i, 1] ** 2)
@@ -64,12 +64,12 @@ def egg_crate(points: Matrix, values: Vector, work: Matrix) -> None:
     (-100, 100),
     dimensions=(2,),
     optimum=lambda _: -1.0,
-    optimum_x=everywhere(math.pi),
-    group=multimodal.ENTANGLED,
+    optimum_x=all_coordinates(math.pi),
+    group=multimodal.NON_SEPARABLE,
 )
 def easom(points: Matrix, values: Vector, work: Matrix) -> None:
-    waves = like(points, work[0])
-    cosines(flat(points), 1.0, work[0])
+    waves = view_like(points, work[0])
+    cosines(flat_view(points), 1.0, work[0])
     for i in range(len(points)):
         x, y = points[i, 0], points[i, 1]
         values[i] = -waves[i, 0] * waves[i, 1] * exp(-((x - math.pi) ** 2) - (y - math.pi) ** 2)
@@ -81,11 +81,11 @@ def easom(points: Matrix, values: Vector, work: Matrix) -> None:
     dimensions=(2,),
     optimum=lambda _: -106.76453674926468,
     optimum_x=lambda _: (4.701043130249553, 3.15293850372493),
-    group=multimodal.ENTANGLED,
+    group=multimodal.NON_SEPARABLE,
 )
 def bird(points: Matrix, values: Vector, work: Matrix) -> None:
-    sines(flat(points), work[0])
-    cosines(flat(points), 1.0, work[1])
+    sines(flat_view(points), work[0])
+    cosines(flat_view(points), 1.0, work[1])
     for i in range(len(points)):
         s, c, gap = work[0, 2 * i], work[1, 2 * i + 1], points[i, 0] - points[i, 1]
         values[i] = s * exp((1 - c) ** 2) + c * exp((1 - s) ** 2) + gap**2

@@ -16,14 +16,14 @@ from pathlib import Path
 import numpy as np
 
 from swarmstudy.functions.cec import competition
-from swarmstudy.importing.patterns import Parts
+from swarmstudy.importing.patterns import NameParts
 from swarmstudy.importing.problem_names import problem_name
 from swarmstudy.importing.sample import Sample
-from swarmstudy.importing.source import Source
+from swarmstudy.importing.source import ResultsSource
 from swarmstudy.text.faults import StudyError
 
 SIZES = (2, 10, 20, 30, 50, 100)  # the dimensions used in CEC 2014, 2017 and 2022
-MOST_FUNCTIONS = 30  # no suite has more functions
+MAX_FUNCTION_NUMBER = 30  # no suite has more functions
 
 _FUNCTION, _SIZE = "(?P<function>[0-9]{1,6})", "(?P<dimensions>0*[1-9][0-9]{0,5})"
 _OFFICIAL_NAME = re.compile(f"(?P<algorithm>.+)_{_FUNCTION}_{_SIZE}")
@@ -37,7 +37,7 @@ _ONLY_SIZE_OF_2024 = "30"  # names such as jSO_F5_Min_EV do not give it
 _SETTING = re.compile(r"_(\([01]{3}\))")
 
 
-def parts_of(stem: str) -> Parts | None:
+def parse_file_name(stem: str) -> NameParts | None:
     """Return the "algorithm", "function" and "dimensions" in a CEC file's name, or else None.
 
     `stem` is the name without its extension, such as jSO_5_10 or L-SRTDE_F5_D30.
@@ -46,24 +46,24 @@ def parts_of(stem: str) -> Parts | None:
     return {"dimensions": _ONLY_SIZE_OF_2024, **found.groupdict()} if found else None
 
 
-def is_the_usual(file: Path) -> bool:
+def has_official_name(file: Path) -> bool:
     """Return whether the file is named in the official way, like jSO_5_10, and is not .mat."""
     return file.suffix.lower() != ".mat" and bool(_OFFICIAL_NAME.fullmatch(file.stem))
 
 
-def in_right_order(names: Sequence[Parts]) -> list[Parts]:
+def with_order_corrected(names: Sequence[NameParts]) -> list[NameParts]:
     """Return the parsed names, with function and size swapped where an entrant put the size first.
 
     An algorithm's names are swapped if one has a function number over 30, and all of them are valid
     the other way round.
     """
     algorithms_to_swap = {
-        parts["algorithm"] for parts in names if int(parts["function"]) > MOST_FUNCTIONS
+        parts["algorithm"] for parts in names if int(parts["function"]) > MAX_FUNCTION_NUMBER
     }
     algorithms_to_swap -= {
         parts["algorithm"]
         for parts in names
-        if int(parts["function"]) not in SIZES or int(parts["dimensions"]) > MOST_FUNCTIONS
+        if int(parts["function"]) not in SIZES or int(parts["dimensions"]) > MAX_FUNCTION_NUMBER
     }
     return [
         parts | {"function": parts["dimensions"], "dimensions": parts["function"]}
@@ -73,7 +73,7 @@ def in_right_order(names: Sequence[Parts]) -> list[Parts]:
     ]
 
 
-def with_setting(source: Source) -> Source | None:
+def with_2021_setting(source: ResultsSource) -> ResultsSource | None:
     """Return the source with a CEC 2021 setting, such as "(101)", moved into the problem's name.
 
     Return None if the file's name has no setting.
@@ -86,55 +86,61 @@ def with_setting(source: Source) -> Source | None:
 
 
 @dataclass(frozen=True)
-class Rules:
+class CompetitionRules:
     """The format of the result files of one or more competitions."""
 
     suites: tuple[str, ...]
     rows: int  # the number of rows of errors in a file
 
-    def checkpoints(self, source: Source) -> tuple[int, ...]:
+    def checkpoints(self, source: ResultsSource) -> tuple[int, ...]:
         """Return the evaluation count of each row of this file, or () if the budget is ambiguous.
 
         The budget is the one in the study file, or else the official one. Raise StudyError if the
         user must give the size or the budget.
         """
-        size, budget = source.dimensions, source.budget(source.dimensions)
+        size, budget = source.dimensions, source.stated_budget(source.dimensions)
         if not size and (self.suites[0] in competition.LISTED_BUDGETS or not budget):
             raise source.error(
                 "CEC's checkpoints depend on the number of dimensions; put {dimensions} in the "
                 "pattern"
             )
-        counts = self.counts(size or 0, budget)
-        if not counts and self is OF_2022:
+        counts = self.checkpoints_for(size or 0, budget)
+        if not counts and self is RULES_2022:
             raise source.error(f"CEC 2022 has no budget for {size} dimensions; state the `budget`")
         return counts
 
-    def counts(self, size: int, budget: int | None = None) -> tuple[int, ...]:
+    def checkpoints_for(self, size: int, budget: int | None = None) -> tuple[int, ...]:
         """Return the evaluation count of each row, for `budget` or else for the official budget.
 
         Return () if no budget is given and the official one is unknown or ambiguous.
         """
-        if not (budget or self is OF_2020_OR_2021):
+        if not (budget or self is RULES_2020_OR_2021):
             budget = competition.official_budget(self.suites[0], size)
         if not budget:
             return ()
-        if self is OF_2024:
+        if self is RULES_2024:
             return tuple(max(budget * row // self.rows, 1) for row in range(1, self.rows + 1))
         return tuple(competition.checkpoints(self.suites[0], budget, size))
 
 
-OF_2017 = Rules(("cec2014", "cec2017"), 14)
-OF_2020 = Rules(("cec2020",), 16)
-OF_2021 = Rules(("cec2021",), 16)
-OF_2022 = Rules(("cec2022",), 16)
-OF_2024 = Rules(("cec2017", "cec2024"), 1000)  # CEC 2024 uses the functions of 2017
+RULES_2017 = CompetitionRules(("cec2014", "cec2017"), 14)
+RULES_2020 = CompetitionRules(("cec2020",), 16)
+RULES_2021 = CompetitionRules(("cec2021",), 16)
+RULES_2022 = CompetitionRules(("cec2022",), 16)
+RULES_2024 = CompetitionRules(("cec2017", "cec2024"), 1000)  # CEC 2024 uses the functions of 2017
 # Files of 2020 and 2021 look alike in 10-D and 20-D, as do those of 2022 without the last row.
-OF_2020_OR_2021 = Rules(("cec2020", "cec2021", "cec2022"), 16)
+RULES_2020_OR_2021 = CompetitionRules(("cec2020", "cec2021", "cec2022"), 16)
 SIZES_ONLY_OF_2020 = (5, 15)
-RULES_BY_ROWS = {14: OF_2017, 16: OF_2020_OR_2021, 17: OF_2022, 1000: OF_2024, 1001: OF_2024}
+RULES_BY_ROWS = {
+    14: RULES_2017,
+    16: RULES_2020_OR_2021,
+    17: RULES_2022,
+    1000: RULES_2024,
+    1001: RULES_2024,
+}
 
 
-def at_checkpoints(sample: Sample, checkpoints: tuple[int, ...]) -> Sample:
+def with_checkpoints(sample: Sample, checkpoints: tuple[int, ...]) -> Sample:
     """Return the sample with these checkpoints, and the budget and evaluations that they imply."""
     if not checkpoints:
         return sample
@@ -144,7 +150,7 @@ def at_checkpoints(sample: Sample, checkpoints: tuple[int, ...]) -> Sample:
     return replace(sample, checkpoints=checkpoints, budget=budget, evaluations=spent)
 
 
-def completed(samples: list[Sample], entry_source: Source) -> list[Sample]:
+def resolve_competitions(samples: list[Sample], entry_source: ResultsSource) -> list[Sample]:
     """Return the samples, with ambiguities resolved by the same algorithm's other files.
 
     Those show whether CEC 2024's functions are numbered up to 29 or up to 30, and whether files
@@ -154,32 +160,36 @@ def completed(samples: list[Sample], entry_source: Source) -> list[Sample]:
     by_algorithm: dict[str, list[Sample]] = defaultdict(list)
     for sample in samples:
         by_algorithm[sample.algorithm].append(sample)
-    algorithms_of_2020 = {s.algorithm for s in samples if s.suites == OF_2020.suites}
+    algorithms_of_2020 = {s.algorithm for s in samples if s.suites == RULES_2020.suites}
     numbered_to_29 = {name for name, group in by_algorithm.items() if _is_numbered_to_29(group)}
-    numbered_to_30 = {s.algorithm for s in samples if problem_name(s).number == MOST_FUNCTIONS}
+    numbered_to_30 = {s.algorithm for s in samples if problem_name(s).number == MAX_FUNCTION_NUMBER}
 
     def complete(sample: Sample) -> Sample:
         """Return one sample with its function or competition resolved."""
         name = problem_name(sample)
-        if sample.suites == OF_2024.suites and sample.algorithm in numbered_to_29 and name.number:
-            entry_source.remark("numbered from 1 to 29, so F2 is CEC 2017's F3, and so on")
+        if (
+            sample.suites == RULES_2024.suites
+            and sample.algorithm in numbered_to_29
+            and name.number
+        ):
+            entry_source.add_remark("numbered from 1 to 29, so F2 is CEC 2017's F3, and so on")
             return replace(sample, function=f"cec2017.f{name.number + (name.number > 1)}")
         if (
-            sample.suites == OF_2024.suites
+            sample.suites == RULES_2024.suites
             and sample.algorithm not in numbered_to_30
             and name.number != 1
         ):
-            replace(entry_source, name=sample.file).doubt(
+            replace(entry_source, name=sample.file).add_caution(
                 "the numbers may be CEC 2017's, or CEC 2024's, whose F2 is 2017's F3, and so on; "
                 "name the folder with all the functions to settle it"
             )
-        if sample.suites != OF_2020_OR_2021.suites:
+        if sample.suites != RULES_2020_OR_2021.suites:
             return sample
         if sample.algorithm in algorithms_of_2020:
-            counts = sample.checkpoints or OF_2020.counts(name.dimensions or 0)
-            sample = at_checkpoints(replace(sample, suites=OF_2020.suites), counts)
+            counts = sample.checkpoints or RULES_2020.checkpoints_for(name.dimensions or 0)
+            sample = with_checkpoints(replace(sample, suites=RULES_2020.suites), counts)
         if not sample.checkpoints:
-            entry_source.remark(
+            entry_source.add_remark(
                 "CEC 2020 and 2021 have this layout and other budgets, so the curves are drawn "
                 "only if `budget` is stated"
             )
@@ -193,8 +203,8 @@ def _is_numbered_to_29(samples: list[Sample]) -> bool:
 
     CEC 2024 leaves out the withdrawn F2 and closes the gap, though not all entrants do.
     """
-    numbers = {problem_name(s).number for s in samples if s.suites == OF_2024.suites}
-    return {2, MOST_FUNCTIONS - 1} <= numbers and MOST_FUNCTIONS not in numbers
+    numbers = {problem_name(s).number for s in samples if s.suites == RULES_2024.suites}
+    return {2, MAX_FUNCTION_NUMBER - 1} <= numbers and MAX_FUNCTION_NUMBER not in numbers
 
 
 def check_order_in_names(samples: list[Sample]) -> None:
@@ -202,7 +212,7 @@ def check_order_in_names(samples: list[Sample]) -> None:
 
     They do if every function number is a valid size, and some size is not.
     """
-    candidates = [s for s in samples if s.suites in (OF_2017.suites, OF_2022.suites)]
+    candidates = [s for s in samples if s.suites in (RULES_2017.suites, RULES_2022.suites)]
     correctly_ordered = {
         s.algorithm for s in candidates if not (s.problem.isdecimal() and int(s.problem) in SIZES)
     }

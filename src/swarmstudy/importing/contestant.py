@@ -12,14 +12,13 @@ from typing import Any
 
 import numpy as np
 
-from swarmstudy.importing.account import first_results
+from swarmstudy.importing.description import describe_first_results
 from swarmstudy.importing.sample import Sample
-from swarmstudy.importing.values_or_errors import beats_optimum, slack
+from swarmstudy.importing.values_or_errors import beats_optimum, rounding_tolerance
+from swarmstudy.study.build_runs import runs_from_summary, runs_from_trials
 from swarmstudy.study.contestant import Contestant, CurvePoint, Provenance
-from swarmstudy.study.gathering import gather, only_summary
-from swarmstudy.study.model import Study
 from swarmstudy.study.problem import StudyProblem
-from swarmstudy.study.runs import Floats, Runs, Summary, loss_of, targets_of
+from swarmstudy.study.runs import Floats, Runs, RunSummary, coco_targets, loss_of
 from swarmstudy.tabular.rounding import Rounding
 
 
@@ -27,15 +26,15 @@ from swarmstudy.tabular.rounding import Rounding
 class ImportedRuns(Contestant):
     """An imported algorithm whose individual runs are known."""
 
-    digest: str = ""  # covers the contents of the imported files
+    checksum: str = ""  # covers the contents of the imported files
     samples: Mapping[str, Sample] = field(default_factory=dict)  # by problem label
 
-    mark = "imported"  # shown next to the label in tables and figures
+    name_suffix = "imported"  # shown next to the label in tables and figures
 
-    def runs_on(self, study: Study, problem: StudyProblem) -> Runs:
+    def runs_on(self, problem: StudyProblem, share: float | None) -> Runs:
         """Return the runs on the problem, cut short if `study` covers only part of the budget."""
         sample = self.samples[problem.label]
-        return imported_runs(problem, sample.at_share(study.share) if study.share else sample)
+        return _sample_as_runs(problem, sample.at_share(share) if share else sample)
 
     def has_curve_on(self, problem: StudyProblem) -> bool:
         """Return whether a convergence curve can be drawn for the problem."""
@@ -44,11 +43,11 @@ class ImportedRuns(Contestant):
     def provenance_on(self, problem: StudyProblem) -> Provenance:
         """Return where the results on the problem were read from."""
         sample = self.samples[problem.label]
-        return Provenance(sample.file, sample.problem, str(sample.holds), self.digest)
+        return Provenance(sample.file, sample.problem, str(sample.holds), self.checksum)
 
-    def as_understood_on(self, problem: StudyProblem) -> str:
+    def preview_on(self, problem: StudyProblem) -> str:
         """Return the first results on the problem as text, for the user to check."""
-        return first_results(self.samples[problem.label])
+        return describe_first_results(self.samples[problem.label])
 
     def curve_points_on(self, problem: StudyProblem) -> list[CurvePoint]:
         """Return every point of every run's convergence curve, or [] if the file has no curves."""
@@ -81,15 +80,15 @@ class ImportedSummaries(ImportedRuns):
     """An imported algorithm of which only statistics are known, as from a paper's table."""
 
     has_runs = False
-    mark = "summary"
+    name_suffix = "summary"
     methods_note = "Of {names}, only summaries of the runs were known, and not the runs themselves."
 
-    def runs_on(self, study: Study, problem: StudyProblem) -> Runs:
+    def runs_on(self, problem: StudyProblem, share: float | None) -> Runs:
         """Return `Runs` that hold only the statistics on the problem."""
-        return summary_as_runs(problem, self.samples[problem.label])
+        return _summary_as_runs(problem, self.samples[problem.label])
 
 
-def imported_runs(problem: StudyProblem, sample: Sample) -> Runs:
+def _sample_as_runs(problem: StudyProblem, sample: Sample) -> Runs:
     """Return the sample's runs as `Runs`, with NaN or None for whatever the file does not give."""
     run_count, sign, stated_optimum = sample.results.size, problem.sign, problem.settings.optimum
     optimum = (
@@ -115,7 +114,7 @@ def imported_runs(problem: StudyProblem, sample: Sample) -> Runs:
     trials = [
         _run_as_trial(problem, sample, run, values, origin, curves) for run in range(run_count)
     ]
-    runs = gather(problem, trials)
+    runs = runs_from_trials(problem, trials)
     costs = {
         name: _rounded_counts(getattr(sample, name), run_count)
         for name in ("evaluations", "iterations")
@@ -132,17 +131,17 @@ def imported_runs(problem: StudyProblem, sample: Sample) -> Runs:
         rounding=_loss_rounding(problem, sample, float(optimum[0])),
         violation_rounding=sample.violation_rounding,
         budget=budget,
-        trace="whole" if sample.traces else "checkpoints" if sample.checkpoints else "none",
-        timed_targets=_timed_targets(problem, sample),
+        trace_detail="whole" if sample.traces else "checkpoints" if sample.checkpoints else "none",
+        exact_targets=_timed_targets(problem, sample),
         stopped_at_target=_stopped_at_target(problem, sample, runs, origin),
         has_values=has_optimum or not has_zero_origin,
     )
 
 
-def summary_as_runs(problem: StudyProblem, sample: Sample) -> Runs:
+def _summary_as_runs(problem: StudyProblem, sample: Sample) -> Runs:
     """Return `Runs` that hold no individual runs, but the sample's statistics as losses."""
     assert sample.summary is not None
-    statistics = sample.summary.figures
+    statistics = sample.summary.statistics
     sign, stated_optimum = problem.sign, problem.settings.optimum
     optimum = math.nan if stated_optimum is None else stated_optimum
     has_errors = sample.holds == "errors"
@@ -161,7 +160,7 @@ def summary_as_runs(problem: StudyProblem, sample: Sample) -> Runs:
         loss(name if name in statistics else extreme)
         for name, extreme in zip(("best", "worst"), extremes, strict=True)
     )
-    summary = Summary(
+    summary = RunSummary(
         loss("mean"),
         statistics.get("sd", math.nan),
         best,
@@ -175,7 +174,7 @@ def summary_as_runs(problem: StudyProblem, sample: Sample) -> Runs:
         and beats_optimum(sample, problem),
     )
     rounding = _loss_rounding(problem, sample, stated_optimum or 0.0)
-    return only_summary(problem, summary, rounding=rounding, budget=sample.budget)
+    return runs_from_summary(problem, summary, rounding=rounding, budget=sample.budget)
 
 
 def _loss_rounding(problem: StudyProblem, sample: Sample, optimum: float) -> Rounding:
@@ -208,7 +207,9 @@ def _run_as_trial(
     value, optimum = float(values[run]), float(origin[run])
     violation = 0.0 if sample.violation is None else float(sample.violation[run])
     excess = problem.sign * (value - optimum)
-    tolerance = max(slack(sample, problem.settings.optimum or optimum), problem.stop.error or 0.0)
+    tolerance = max(
+        rounding_tolerance(sample, problem.settings.optimum or optimum), problem.stop.error or 0.0
+    )
     error = max(excess, 0.0) if excess >= -tolerance and not violation else None
     success = error is not None and problem.stop.error is not None and error <= problem.stop.error
     spent = math.nan if sample.evaluations is None else float(sample.evaluations[run])
@@ -272,13 +273,19 @@ def _corrected_for_missing_traces(
     else:
         checkpoints = list(sample.checkpoints)
         losses = np.where(runs.feasible[:, None], loss_of(problem, curves, origin[:, None]), np.inf)
-    hits = runs.hits.copy()
+    hits = runs.evaluations_to_targets.copy()
     if _timed_targets(problem, sample):
         # A run that reached the last target stopped there, so its evaluations give the time.
         hits[:, -1] = np.where(np.isfinite(hits[:, -1]), runs.evaluations, np.inf)
     area = np.full(runs.final_loss.size, np.nan)
     counts = np.array(checkpoints, dtype=np.int64)
-    return replace(runs, checkpoints=counts, checkpoint_losses=losses, hits=hits, area=area)
+    return replace(
+        runs,
+        checkpoints=counts,
+        checkpoint_losses=losses,
+        evaluations_to_targets=hits,
+        aocc_sum=area,
+    )
 
 
 def _timed_targets(problem: StudyProblem, sample: Sample) -> tuple[float, ...]:
@@ -287,7 +294,7 @@ def _timed_targets(problem: StudyProblem, sample: Sample) -> tuple[float, ...]:
     Traces give that for all targets, and a count of evaluations gives it for the target at which
     runs stopped. Checkpoints do not, since a run may reach a target between two of them.
     """
-    targets = targets_of(problem)
+    targets = coco_targets(problem)
     if sample.traces:
         return targets
     all_known = sample.evaluations is not None and not np.isnan(sample.evaluations).any()

@@ -11,27 +11,27 @@ from pathlib import Path
 from typing import NamedTuple
 
 from swarmstudy.importing import cec_rules, formats, logs, study_folder
-from swarmstudy.importing.advice.proposals import unclear_folder, with_proposals
+from swarmstudy.importing.advice.proposals import add_suggestions, unclear_folder_error
 from swarmstudy.importing.check import check_table, gaps
-from swarmstudy.importing.check.contestants import DroppedContestantError
-from swarmstudy.importing.files import tables_in
+from swarmstudy.importing.check.contestants import DroppedAlgorithmError
+from swarmstudy.importing.file_finding import find_sources
+from swarmstudy.importing.file_tables import tables_in
 from swarmstudy.importing.problem_names import problem_name
-from swarmstudy.importing.run_files import pooled_files, with_rest_of_name
+from swarmstudy.importing.run_files import pool_run_files, with_file_name_column
 from swarmstudy.importing.sample import SAMPLE_KEYS, Sample
-from swarmstudy.importing.source import EntryKeys, Expected, Source
-from swarmstudy.importing.sources import sources_of
+from swarmstudy.importing.source import EntryKeys, ResultsSource, StudyHints
 from swarmstudy.importing.table import NoRowsChosenError, UnclearError
-from swarmstudy.storage.files import content_digest, digest
+from swarmstudy.storage.files import checksum_of_strings, file_checksum
 from swarmstudy.tabular.file import Cells
-from swarmstudy.text.faults import StudyError, unknown_name
-from swarmstudy.text.labels import find_label, folded
-from swarmstudy.text.wording import comma_list, count
+from swarmstudy.text.faults import StudyError, unknown_name_message
+from swarmstudy.text.labels import find_label, normalise_label
+from swarmstudy.text.wording import comma_list, format_count
 
-UNNAMED = "problem"  # the name of the problem if the file gives none
+UNNAMED_PROBLEM = "problem"  # the name of the problem if the file gives none
 
 
 @dataclass
-class Entry:
+class ImportedEntry:
     """Everything that was read from the files of one entry."""
 
     label: str
@@ -41,36 +41,36 @@ class Entry:
     formats: list[str] = field(default_factory=list)  # the format's name, for each table read
     # Notes and warnings for the user, each mapped to the names of the files that it concerns.
     remarks: dict[str, list[str]] = field(default_factory=dict)
-    doubts: dict[str, list[str]] = field(default_factory=dict)
-    digest: str = ""  # covers the contents of all the files
+    cautions: dict[str, list[str]] = field(default_factory=dict)
+    checksum: str = ""  # covers the contents of all the files
 
 
 @dataclass(frozen=True)
-class Found:
+class ImportedAlgorithm:
     """One algorithm in an entry's files, before it is matched to the study's problems."""
 
     label: str
-    entry: Entry
+    entry: ImportedEntry
     samples: list[Sample]
 
 
 def read_entry(
-    label: str, keys: EntryKeys, hints: Expected, directory: Path, output: Path
-) -> list[Found]:
+    label: str, keys: EntryKeys, hints: StudyHints, directory: Path, output: Path
+) -> list[ImportedAlgorithm]:
     """Read the entry's files, and return the algorithms in them.
 
     Relative paths start at `directory`. `output` is this study's output folder, which must not be
     imported. Raise StudyError or OSError if the files cannot be read.
     """
-    entry = Entry(label, keys)
-    entry_source = Source(
+    entry = ImportedEntry(label, keys)
+    entry_source = ResultsSource(
         directory,
         keys.results,
         keys,
         hints,
         label=label,
         remarks=entry.remarks,
-        doubts=entry.doubts,
+        cautions=entry.cautions,
     )
     _read_files(entry, entry_source, output)
     selected = _selected_samples(entry)
@@ -78,12 +78,12 @@ def read_entry(
     return _group_by_algorithm(entry, selected)
 
 
-def _read_files(entry: Entry, entry_source: Source, output: Path) -> None:
+def _read_files(entry: ImportedEntry, entry_source: ResultsSource, output: Path) -> None:
     """Read every file that the entry names, and fill in the fields of `entry`."""
     run_count = 0
     samples_by_run_file: list[list[Sample]] = []  # the samples of each file that matched {run}
     samples: list[Sample] = []
-    for source in sources_of(entry_source):
+    for source in find_sources(entry_source):
         path, output_path = source.path.resolve(), output.resolve()
         if (path == output_path and path.is_dir()) or path.parent == output_path / "tables":
             raise source.error("this study writes there itself; give it another `output`")
@@ -91,18 +91,18 @@ def _read_files(entry: Entry, entry_source: Source, output: Path) -> None:
             entry.formats.append(format_name)
             entry.files += files
             if run and new_samples:
-                samples_by_run_file.append(with_rest_of_name(new_samples, source, run))
+                samples_by_run_file.append(with_file_name_column(new_samples, source, run))
             else:
                 samples += new_samples
             run_count += sum(sample.results.size for sample in new_samples)
-            source.check_limit(run_count)
-    samples += pooled_files(samples_by_run_file, entry_source)
+            source.check_run_limit(run_count)
+    samples += pool_run_files(samples_by_run_file, entry_source)
     stripped = [replace(sample, cells=(), other_columns={}) for sample in samples]
-    entry.samples = cec_rules.completed(stripped, entry_source)
+    entry.samples = cec_rules.resolve_competitions(stripped, entry_source)
     if message := _run_count_mismatch(entry.samples, entry.keys):
         raise entry_source.error(message)
     entry.files = [*dict.fromkeys(entry.files)]
-    entry.digest = digest(*map(content_digest, entry.files))
+    entry.checksum = checksum_of_strings(*map(file_checksum, entry.files))
     if not (entry.keys.evaluations or entry.keys.evaluations_per_dimension):
         cec_rules.check_order_in_names(entry.samples)
 
@@ -116,14 +116,14 @@ class _ReadSamples(NamedTuple):
     run: str  # the text that matched {run} in the pattern, or ""
 
 
-def _read_source(source: Source) -> Iterator[_ReadSamples]:
+def _read_source(source: ResultsSource) -> Iterator[_ReadSamples]:
     """Yield the samples of another study's output folder, of a log, or of each table in a file."""
-    if study_folder.table_in(source.path).is_file():
+    if study_folder.trials_table_path(source.path).is_file():
         yield _ReadSamples(study_folder.NAME, *study_folder.read(source), source.run)
     elif not source.keys.columns and (logged := logs.read(source)):
         yield _ReadSamples(*logged, source.run)
     elif source.path.is_dir():
-        raise unclear_folder(source)
+        raise unclear_folder_error(source)
     else:
         for cells, table_source in tables_in(source):
             try:
@@ -136,14 +136,14 @@ def _read_source(source: Source) -> Iterator[_ReadSamples]:
             except NoRowsChosenError:
                 if not table_source.run:
                     raise
-                table_source.remark("files without a row that `only` asks for are left out")
+                table_source.add_remark("files without a row that `only` asks for are left out")
                 continue
             except UnclearError as error:
-                raise with_proposals(error, cells, table_source) from None
+                raise add_suggestions(error, cells, table_source) from None
             yield _ReadSamples(name, samples, [source.path], table_source.run)
 
 
-def _read_table(cells: Cells, source: Source) -> tuple[str, list[Sample]]:
+def _read_table(cells: Cells, source: ResultsSource) -> tuple[str, list[Sample]]:
     """Read and verify one table, and return the name of its format and its samples.
 
     If the check finds that an algorithm was dropped because of its name (such as "RUN"), read the
@@ -152,12 +152,12 @@ def _read_table(cells: Cells, source: Source) -> tuple[str, list[Sample]]:
     name, samples, attempt = formats.read(cells, source)
     try:
         samples = check_table(samples, cells, attempt)
-    except DroppedContestantError as error:
+    except DroppedAlgorithmError as error:
         if error.name in source.known_algorithms:
             raise
         known_names = (*source.known_algorithms, error.name)
         return _read_table(cells, replace(source, known_algorithms=known_names))
-    source.take_remarks(attempt)
+    source.merge_messages(attempt)
     return name, samples
 
 
@@ -165,12 +165,12 @@ def _run_count_mismatch(samples: list[Sample], keys: EntryKeys) -> str | None:
     """Return an error message if a sample's number of runs is not `run_count`, or else None."""
     for sample in samples:
         if keys.run_count and not sample.summary and sample.results.size != keys.run_count:
-            found = f"{count(sample.results.size, 'run')} on {problem_name(sample)}"
+            found = f"{format_count(sample.results.size, 'run')} on {problem_name(sample)}"
             return f"found {found}, but `run_count` is {keys.run_count}"
     return None
 
 
-def _group_by_algorithm(entry: Entry, selected: list[Sample]) -> list[Found]:
+def _group_by_algorithm(entry: ImportedEntry, selected: list[Sample]) -> list[ImportedAlgorithm]:
     """Group the samples by algorithm, and raise StudyError if an algorithm's samples conflict.
 
     If the entry's label names one of several algorithms, and `only` does not choose among them,
@@ -180,8 +180,8 @@ def _group_by_algorithm(entry: Entry, selected: list[Sample]) -> list[Found]:
     by_name: dict[str, list[Sample]] = {}
     for sample in selected:
         if not sample.problem:
-            sample = replace(sample, problem=UNNAMED)
-        name = spellings.setdefault(folded(sample.algorithm), sample.algorithm)
+            sample = replace(sample, problem=UNNAMED_PROBLEM)
+        name = spellings.setdefault(normalise_label(sample.algorithm), sample.algorithm)
         by_name.setdefault(name, []).append(sample)
     if not by_name:
         raise StudyError("found no runs")
@@ -227,12 +227,12 @@ def _group_by_algorithm(entry: Entry, selected: list[Sample]) -> list[Found]:
                     f"'{sample.problem}' in {sample.file}. {advice}"
                 )
     return [
-        Found(name if len(by_name) > 1 else entry.label, entry, samples)
+        ImportedAlgorithm(name if len(by_name) > 1 else entry.label, entry, samples)
         for name, samples in by_name.items()
     ]
 
 
-def _selected_samples(entry: Entry) -> list[Sample]:
+def _selected_samples(entry: ImportedEntry) -> list[Sample]:
     """Return the samples that pass the entry's `only` filter by algorithm, problem or dimensions.
 
     Raise StudyError if the filter lists a name that no sample has.
@@ -243,12 +243,13 @@ def _selected_samples(entry: Entry) -> list[Sample]:
             continue
         spellings_by_sample = [_spellings(sample, key) for sample in samples]
         present = [*dict.fromkeys(names[0] for names in spellings_by_sample)]
-        accepted_names = {folded(name) for names in spellings_by_sample for name in names}
+        accepted_names = {normalise_label(name) for names in spellings_by_sample for name in names}
         for text in wanted:
-            if folded(text) not in accepted_names:
-                raise StudyError(f"only: {unknown_name(key, text, filter(None, present))}")
+            if normalise_label(text) not in accepted_names:
+                raise StudyError(f"only: {unknown_name_message(key, text, filter(None, present))}")
         is_selected = [
-            bool({*map(folded, names)} & {*map(folded, wanted)}) for names in spellings_by_sample
+            bool({*map(normalise_label, names)} & {*map(normalise_label, wanted)})
+            for names in spellings_by_sample
         ]
         samples = [sample for sample, keep in zip(samples, is_selected, strict=True) if keep]
         entry.remarks[f"only the {key} {comma_list(wanted)} is taken"] = []
@@ -269,20 +270,23 @@ def _spellings(sample: Sample, key: str) -> list[str]:
     return [sample.problem, name.stem, str(name), *numbered]
 
 
-def kept_apart(algorithms: list[Found], other_labels: list[str]) -> list[Found]:
+def with_unique_labels(
+    algorithms: list[ImportedAlgorithm], other_labels: list[str]
+) -> list[ImportedAlgorithm]:
     """Return the algorithms, relabelled where a label clashes with another label in the study.
 
     If the entry "Old" has DE and PSO, and the study has another DE, they become "DE (Old)" and "PSO
     (Old)". An entry with one algorithm is never relabelled.
     """
     label_counts = Counter(
-        folded(label) for label in (*other_labels, *(algorithm.label for algorithm in algorithms))
+        normalise_label(label)
+        for label in (*other_labels, *(algorithm.label for algorithm in algorithms))
     )
     algorithms_per_entry = Counter(algorithm.entry.label for algorithm in algorithms)
     entries_with_clash = {
         algorithm.entry.label
         for algorithm in algorithms
-        if label_counts[folded(algorithm.label)] > 1
+        if label_counts[normalise_label(algorithm.label)] > 1
     }
     entries_to_relabel = {label for label in entries_with_clash if algorithms_per_entry[label] > 1}
     return [

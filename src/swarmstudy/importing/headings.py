@@ -8,7 +8,7 @@ import re
 from functools import lru_cache
 
 from swarmstudy.importing.sample import Holds
-from swarmstudy.text.labels import folded
+from swarmstudy.text.labels import normalise_label
 
 # For each role, its headings after `normalised`, separated by spaces.
 _HEADINGS_BY_ROLE = {
@@ -43,8 +43,8 @@ _STATISTICS = {
     "min": "min minimum",
     "max": "max maximum",
 }
-STATISTIC_OF = {word: name for name, words in _STATISTICS.items() for word in words.split()}
-MOST_STATISTICS = 7  # the most statistics that a table is expected to give for one set of runs
+STATISTIC_BY_HEADING = {word: name for name, words in _STATISTICS.items() for word in words.split()}
+MAX_STATISTICS = 7  # the most statistics that a table is expected to give for one set of runs
 _OTHER_SUMMARIES = ("var", "variance", "rank", "sum", "total", "count")
 
 # Words for measures. Those in the first list mean a measure even after a name, as in "GWO time".
@@ -69,14 +69,14 @@ WORD = re.compile(r"(?:[A-Z]+(?![a-z])|[A-Z]?[a-z]+|[^\W\d_]+)[0-9]*|[0-9]+")
 
 
 @lru_cache(maxsize=4096)
-def bare(heading: str) -> str:
+def normalised(heading: str) -> str:
     """Return the heading in lower case with only letters and digits: "Best_F (1)" is "bestf1"."""
-    return re.sub(r"[\W_]+", "", folded(heading))
+    return re.sub(r"[\W_]+", "", normalise_label(heading))
 
 
 def words_of(heading: str) -> list[str]:
     """Return the words in lower case without trailing digits: "bestRun2" has "best" and "run"."""
-    return [folded(word).rstrip("0123456789") for word in WORD.findall(heading)]
+    return [normalise_label(word).rstrip("0123456789") for word in WORD.findall(heading)]
 
 
 def role_of(heading: str) -> str | None:
@@ -85,7 +85,7 @@ def role_of(heading: str) -> str | None:
     A result's heading may start with "best" or "final", as in "Final error". Any other may end with
     a word such as "name" or "id", as in "Function ID".
     """
-    word = bare(heading)
+    word = normalised(heading)
     if word in _ROLE_BY_HEADING:
         return _ROLE_BY_HEADING[word]
     if (role := _ROLE_BY_HEADING.get(re.sub(r"^(best|final)+", "", word))) in RESULT_ROLES:
@@ -96,28 +96,28 @@ def role_of(heading: str) -> str | None:
 
 def names_a_run(heading: str) -> bool:
     """Return whether the heading is that of one numbered run, such as "Run 3" or "seed12"."""
-    return bool(_RUN.fullmatch(bare(heading)))
+    return bool(_RUN.fullmatch(normalised(heading)))
 
 
 def iteration_of(heading: str) -> int | None:
     """Return the number in a heading such as "Iter12", or None for any other heading."""
-    found = _ITERATION.fullmatch(bare(heading))
+    found = _ITERATION.fullmatch(normalised(heading))
     return int(found[1]) if found else None
 
 
-def names_nothing(heading: str) -> bool:
+def is_default_heading(heading: str) -> bool:
     """Return whether the heading is empty or a default one, such as "Var1" or "Unnamed: 0"."""
-    return not heading or bool(_DEFAULT_HEADING.fullmatch(bare(heading)))
+    return not heading or bool(_DEFAULT_HEADING.fullmatch(normalised(heading)))
 
 
 def names_an_index(heading: str) -> bool:
     """Return whether the heading is that of a column of row numbers, such as "", "No." or "id"."""
-    return bare(heading) in ("", "no", "id", "index", "unnamed0")
+    return normalised(heading) in ("", "no", "id", "index", "unnamed0")
 
 
 def names_a_summary(heading: str) -> bool:
     """Return whether the heading names a statistic of several runs, such as "Mean" or "Rank"."""
-    return bare(heading) in STATISTIC_OF or bare(heading) in _OTHER_SUMMARIES
+    return normalised(heading) in STATISTIC_BY_HEADING or normalised(heading) in _OTHER_SUMMARIES
 
 
 @lru_cache(maxsize=4096)
@@ -127,7 +127,7 @@ def names_another_measure(heading: str) -> bool:
     "Time (s)", "mean rank", "GWO_time", "Time GWO" and "p" do, but "Time-varying PSO" does not.
     """
     words, measures = words_of(heading), _MEASURES.split()
-    if heading in ("p", "h", "n") or bare(heading) in ("pvalue", "pvalues", "ttest"):
+    if heading in ("p", "h", "n") or normalised(heading) in ("pvalue", "pvalues", "ttest"):
         return True
     if not (key_words := _without_fillers(words)):
         return False
@@ -141,21 +141,21 @@ def names_another_measure(heading: str) -> bool:
 
 def is_always_a_measure(word: str) -> bool:
     """Return whether the word is one such as "time", which is never part of an algorithm's name."""
-    return bare(word) in _MEASURES.split()
+    return normalised(word) in _MEASURES.split()
 
 
 def names_a_total(label: str) -> bool:
     """Return whether the row label sums up all problems, as "Average" and "No. of best" do."""
     words = words_of(label)
-    has_total = any(word in _TOTALS or word in STATISTIC_OF for word in words)
+    has_total = any(word in _TOTALS or word in STATISTIC_BY_HEADING for word in words)
     has_nothing_else = not (_without_fillers(words) or any(map(str.isdigit, label)))
-    is_tally = bare(label) in ("", "wtl")  # wins, ties and losses: "+/=/-" or "W/T/L"
+    is_tally = normalised(label) in ("", "wtl")  # wins, ties and losses: "+/=/-" or "W/T/L"
     return (has_total and has_nothing_else) or is_tally or names_another_measure(label)
 
 
 def _without_fillers(words: list[str]) -> list[str]:
     """Return the words without generic ones such as "of", "total" and "mean"."""
-    ignored = {*_FILLERS.split(), *_TOTALS, *STATISTIC_OF}
+    ignored = {*_FILLERS.split(), *_TOTALS, *STATISTIC_BY_HEADING}
     return [word for word in words if word and word not in ignored]
 
 
@@ -173,12 +173,14 @@ def hints_at_results(heading: str) -> bool:
 
 def names_notes(heading: str) -> bool:
     """Return whether the heading is "Notes", "Remarks", "Comments" or their singular."""
-    return bare(heading).removesuffix("s") in ("note", "remark", "comment")
+    return normalised(heading).removesuffix("s") in ("note", "remark", "comment")
 
 
 def hints_at_feasibility(heading: str) -> bool:
     """Return whether the heading may be about constraints, as "CV" or "max_violation" may."""
-    return bare(heading) in ("cv", "valid") or bool(re.search("feas|viol", bare(heading)))
+    return normalised(heading) in ("cv", "valid") or bool(
+        re.search("feas|viol", normalised(heading))
+    )
 
 
 def names_a_winner(heading: str) -> bool:

@@ -14,10 +14,10 @@ from typing import Any
 
 from swarmstudy.importing import headings
 from swarmstudy.importing.problem_names import is_familiar_algorithm
-from swarmstudy.importing.source import Source
+from swarmstudy.importing.source import ResultsSource
 from swarmstudy.tabular.file import Cells, FileRow
 from swarmstudy.text import limits
-from swarmstudy.text.wording import few, shown
+from swarmstudy.text.wording import format_input, short_list
 
 Record = dict[str, str]  # the text of each field
 _LEVEL_PREFIX = "level "
@@ -36,7 +36,7 @@ _NON_RESULT_WORDS = {
 _KEYS_OF_RUNS = ("runs", "trials", "results", "data")
 
 
-def read_json_table(source: Source, text: str) -> Cells:
+def read_json_table(source: ResultsSource, text: str) -> Cells:
     """Return the JSON text as a table, and add a remark on any fields that are left out."""
     flattener = _Flattener(source)
     records: list[Record] = []
@@ -52,7 +52,9 @@ def read_json_table(source: Source, text: str) -> Cells:
     if all(name.startswith(_LEVEL_PREFIX) for name in fields):
         raise source.error("found no records in the JSON")
     if flattener.omitted:
-        source.remark(f"these fields are not used: {few(map(shown, flattener.omitted))}")
+        source.add_remark(
+            f"these fields are not used: {short_list(map(format_input, flattener.omitted))}"
+        )
     rows = [
         FileRow(number, [record.get(name, "") for name in fields])
         for number, record in enumerate(records, 1)
@@ -62,7 +64,7 @@ def read_json_table(source: Source, text: str) -> Cells:
     return Cells(header + rows, "\t")
 
 
-def _header(fields: list[str], rows: list[FileRow], source: Source) -> list[str]:
+def _header(fields: list[str], rows: list[FileRow], source: ResultsSource) -> list[str]:
     """Return the field names, with "level N" changed to "problem" or "algorithm" where it fits."""
     for index in (index for index, name in enumerate(fields) if name.startswith(_LEVEL_PREFIX)):
         names = {row.cells[index] for row in rows}
@@ -79,7 +81,7 @@ def _header(fields: list[str], rows: list[FileRow], source: Source) -> list[str]
 class _Flattener:
     """A parser that turns nested JSON into flat records, and notes the keys that it omits."""
 
-    def __init__(self, source: Source) -> None:
+    def __init__(self, source: ResultsSource) -> None:
         self.source = source
         self.omitted: dict[str, None] = {}  # an ordered set of the keys that are left out
         self.root: Any = None
@@ -109,7 +111,7 @@ class _Flattener:
         """Return the pairs as a dict, and raise StudyError if a key occurs twice."""
         if len(result := dict(pairs)) < len(pairs):
             [(key, _)] = Counter(key for key, _ in pairs).most_common(1)
-            raise self.source.error(f"found the key {shown(key)} twice in one object")
+            raise self.source.error(f"found the key {format_input(key)} twice in one object")
         return result
 
     def records(self, node: Any, outer: Record, heading: str) -> Iterator[Record]:
@@ -143,8 +145,9 @@ class _Flattener:
         )
         if result_keys and (dropped_name := next(names, None)):
             raise self.source.error(
-                f"{shown(dropped_name)} may be an algorithm or a problem, but its results are not "
-                f"laid out like those of {shown(result_keys[0])}. Give all of them the same form"
+                f"{format_input(dropped_name)} may be an algorithm or a problem, but its results "
+                f"are not laid out like those of {format_input(result_keys[0])}. Give all of them "
+                "the same form"
             )
         fields = self._scalar_fields(others, is_root=node is self.root and bool(result_keys))
         if result_keys:  # a result or statistic next to the runs is only a summary of them

@@ -8,18 +8,20 @@ import re
 from collections.abc import Sequence
 
 from swarmstudy.functions.cec import competition
-from swarmstudy.importing.entry import UNNAMED, Found
-from swarmstudy.importing.headings import bare
+from swarmstudy.importing.entry import UNNAMED_PROBLEM, ImportedAlgorithm
+from swarmstudy.importing.headings import normalised
 from swarmstudy.importing.problem_names import problem_name
 from swarmstudy.importing.sample import Sample
 from swarmstudy.study.problem import StudyProblem
 from swarmstudy.text.faults import StudyError
-from swarmstudy.text.labels import folded
-from swarmstudy.text.wording import few
+from swarmstudy.text.labels import normalise_label
+from swarmstudy.text.wording import short_list
 from swarmstudy.trial.settings import name_of
 
 
-def match(algorithm: Found, problems: Sequence[StudyProblem]) -> dict[str, Sample]:
+def match_samples(
+    algorithm: ImportedAlgorithm, problems: Sequence[StudyProblem]
+) -> dict[str, Sample]:
     """Return the algorithm's sample for each problem, by problem label.
 
     Raise StudyError unless each problem has exactly one sample, and each sample at most one
@@ -41,7 +43,7 @@ def match(algorithm: Found, problems: Sequence[StudyProblem]) -> dict[str, Sampl
     for sample in algorithm.samples:
         if sample in exact:
             candidates = [by_label[sample.problem]]
-        elif sample.problem == UNNAMED:
+        elif sample.problem == UNNAMED_PROBLEM:
             candidates = [problem for problem in problems if _is_compatible(sample, problem)]
         else:
             candidates = [
@@ -66,10 +68,12 @@ def match(algorithm: Found, problems: Sequence[StudyProblem]) -> dict[str, Sampl
     if missing_labels := [label for label in by_label if label not in matched]:
         unmatched = [_describe_problem(s) for s in algorithm.samples if s not in matched.values()]
         unused = (
-            f" Its results for {few(unmatched)} fit no problem of the study." if unmatched else ""
+            f" Its results for {short_list(unmatched)} fit no problem of the study."
+            if unmatched
+            else ""
         )
         raise StudyError(
-            f"{algorithm.label} has no runs on {few(missing_labels)}, and ranks need every "
+            f"{algorithm.label} has no runs on {short_list(missing_labels)}, and ranks need every "
             "algorithm on every problem. Add their results, or take them out of "
             f"`problems`{_functions_hint(matched)}." + unused
         )
@@ -99,10 +103,10 @@ def _lookup_keys(problem: StudyProblem) -> set[str]:
     Examples are "label ball", "function sphere" and "member cec2017 5" (function 5 of that suite).
     `_is_compatible` checks the number of dimensions separately.
     """
-    label = folded(problem.label)
+    label = normalise_label(problem.label)
     keys = {f"label {label}", f"label {label.removesuffix(f'_{problem.settings.dimensions}d')}"}
     function = name_of(problem.settings.function)
-    keys.add(f"function {bare(function)}")
+    keys.add(f"function {normalised(function)}")
     if member := re.fullmatch(r"(\w+)\.[fg]([0-9]+)", function):
         suites = "", member[1], member[1].rstrip("0123456789")  # as in F5, CEC2019-F5 and CEC05
         keys |= {f"member {suite} {int(member[2])}" for suite in suites}
@@ -114,10 +118,10 @@ def _candidate_problems(
 ) -> list[StudyProblem]:
     """Return the problems that fit the sample by label, or else by function, or else by number."""
     name = problem_name(sample)
-    keys = [f"label {folded(sample.problem)}", f"label {folded(name.stem)}"]
-    keys += [f"function {bare(sample.function or name.stem)}"]
+    keys = [f"label {normalise_label(sample.problem)}", f"label {normalise_label(name.stem)}"]
+    keys += [f"function {normalised(sample.function or name.stem)}"]
     if name.number is not None and not sample.function:
-        is_of_cec_2006 = folded(name.stem).startswith("g")  # only CEC 2006 has G1, G2, ...
+        is_of_cec_2006 = normalise_label(name.stem).startswith("g")  # only CEC 2006 has G1, G2, ...
         keys.append(f"member cec2006 {name.number}" if is_of_cec_2006 else f"member {name.key}")
         if name.suite != "cec":  # "CEC01" is not "F1": one table often has both
             keys.append(f"label f{name.number}")

@@ -10,10 +10,10 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from swarmstudy.text import limits
-from swarmstudy.text.faults import StudyError, closest, unknown_name
-from swarmstudy.text.wording import comma_list, shown
+from swarmstudy.text.faults import StudyError, closest_name, unknown_name_message
+from swarmstudy.text.wording import comma_list, format_input
 
-Parts = dict[str, str]  # the text that each placeholder matched
+NameParts = dict[str, str]  # the text that each placeholder matched
 
 _PLACEHOLDERS = {
     "algorithm": r".+",
@@ -26,7 +26,7 @@ _PLACEHOLDER = re.compile(r"\{(\w*)\}")
 _MAX_WILDCARDS = 8  # placeholders and stars; each one multiplies the time to match
 
 
-def match(pattern: str, name: str, parts: Parts) -> Parts | None:
+def match(pattern: str, name: str, parts: NameParts) -> NameParts | None:
     """Return `parts` plus the text that each placeholder matches in `name`, ignoring case.
 
     Return None if the name does not match, or if a placeholder matches other text than it already
@@ -35,9 +35,11 @@ def match(pattern: str, name: str, parts: Parts) -> Parts | None:
     placeholders = _PLACEHOLDER.findall(pattern)
     for placeholder in placeholders:
         if placeholder not in _PLACEHOLDERS:
-            raise StudyError(unknown_name("placeholder", placeholder, _PLACEHOLDERS))
+            raise StudyError(unknown_name_message("placeholder", placeholder, _PLACEHOLDERS))
     if len(placeholders) + len(re.findall(r"\*+", pattern)) > _MAX_WILDCARDS:
-        raise StudyError(f"found over {_MAX_WILDCARDS} placeholders and stars in {shown(pattern)}")
+        raise StudyError(
+            f"found over {_MAX_WILDCARDS} placeholders and stars in {format_input(pattern)}"
+        )
     if not (found := re.fullmatch(_pattern_regex(pattern), name, re.IGNORECASE)):
         return None
     parts = dict(parts)
@@ -84,13 +86,13 @@ def _wildcard_regex(piece: str) -> str:
     return ".*?".join(map(re.escape, re.split(r"\*+", piece)))
 
 
-def find(pattern: str, directory: Path) -> list[tuple[Path, Parts]]:
+def find_paths(pattern: str, directory: Path) -> list[tuple[Path, NameParts]]:
     """Return each path under `directory` that matches, with the text of its placeholders.
 
     The paths are in natural order (F2 before F10). Raise StudyError if there are none, or too many.
     """
     typed = Path(os.path.expanduser(pattern.replace("\\", "/")))  # noqa: PTH111 (Path's may raise)
-    matches: list[tuple[Path, Parts]] = [(directory, {})]
+    matches: list[tuple[Path, NameParts]] = [(directory, {})]
     for segment in typed.parts:
         folders = [path for path, _ in matches]
         matches = [
@@ -98,7 +100,7 @@ def find(pattern: str, directory: Path) -> list[tuple[Path, Parts]]:
         ]
         if not matches:
             existing_names = [name for folder in folders[:20] for name in names_in(folder)]
-            guess = None if is_pattern(segment) else closest(segment, existing_names)
+            guess = None if is_pattern(segment) else closest_name(segment, existing_names)
             hint = (
                 f"Did you mean '{guess}'?" if guess else f"It has: {comma_list(existing_names[:6])}"
             )
@@ -117,15 +119,17 @@ def names_in(folder: Path) -> list[str]:
         names = [path.name for path in folder.iterdir()]
     except OSError:
         return []
-    return in_counting_order(name for name in names if not name.startswith((".", "~$")))
+    return in_natural_order(name for name in names if not name.startswith((".", "~$")))
 
 
-def in_counting_order(names: Iterable[str]) -> list[str]:
+def in_natural_order(names: Iterable[str]) -> list[str]:
     """Return the names sorted with their numbers by value, so that F2 comes before F10."""
     return sorted(names, key=lambda name: re.sub(r"[0-9]+", lambda n: n[0].zfill(12), name))
 
 
-def _matching_children(folder: Path, segment: str, parts: Parts) -> list[tuple[Path, Parts]]:
+def _matching_children(
+    folder: Path, segment: str, parts: NameParts
+) -> list[tuple[Path, NameParts]]:
     """Return the folder's children that match one segment of a pattern, each with its parts.
 
     A child whose name is exactly the segment is the only match.

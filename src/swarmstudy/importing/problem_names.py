@@ -9,9 +9,9 @@ from functools import cache
 from typing import NamedTuple
 
 from swarmstudy import functions
-from swarmstudy.importing.headings import bare
+from swarmstudy.importing.headings import normalised
 from swarmstudy.importing.sample import Sample
-from swarmstudy.text.labels import folded
+from swarmstudy.text.labels import normalise_label
 
 # A name followed by its size, as in "F5_10D" or "Sphere (D=30)".
 _NAME_WITH_SIZE = re.compile(
@@ -63,7 +63,11 @@ class ProblemName(NamedTuple):
     @property
     def key(self) -> str:
         """Return a key that is equal for spellings of one function, such as "F5" and "05"."""
-        return folded(self.stem) if self.number is None else f"{self.suite or ''} {self.number}"
+        return (
+            normalise_label(self.stem)
+            if self.number is None
+            else f"{self.suite or ''} {self.number}"
+        )
 
     @property
     def without_size(self) -> str:
@@ -77,10 +81,10 @@ class ProblemName(NamedTuple):
 
 def problem_name(sample: Sample) -> ProblemName:
     """Return the parsed name of the problem that these imported runs belong to."""
-    return name_in(sample.problem, sample.dimensions)
+    return parse_problem_name(sample.problem, sample.dimensions)
 
 
-def name_in(stem: str, size: int | None = None) -> ProblemName:
+def parse_problem_name(stem: str, size: int | None = None) -> ProblemName:
     """Parse a problem's name: "f05_10D" has the stem "f05", 10 dimensions and the number 5.
 
     `size` is the number of dimensions, if that is known from elsewhere. A different size at the end
@@ -90,11 +94,13 @@ def name_in(stem: str, size: int | None = None) -> ProblemName:
         size_in_name = int(size_match[2] or size_match[3])
         if size in (None, size_in_name):
             stem, size = size_match[1], size_in_name
-    if (member := _SUITE_MEMBER.fullmatch(folded(stem))) and not _number_is_a_quantity(member):
+    if (member := _SUITE_MEMBER.fullmatch(normalise_label(stem))) and not _number_is_a_quantity(
+        member
+    ):
         suite = member["suite"] and re.sub(r"[\s_-]", "", member["suite"])
         suite = suite and re.sub(r"^cec(?=..$)", "cec20", suite)  # CEC19 is CEC 2019
         return ProblemName(stem, size, suite, int(member["number"]))
-    if member := _CEC_WITHOUT_YEAR.fullmatch(folded(stem)):
+    if member := _CEC_WITHOUT_YEAR.fullmatch(normalise_label(stem)):
         return ProblemName(stem, size, "cec", int(member[1]))
     return ProblemName(stem, size, None, None)
 
@@ -107,17 +113,17 @@ def _number_is_a_quantity(member: re.Match[str]) -> bool:
 
 def is_familiar_problem(name: str) -> bool:
     """Return whether the name is a numbered problem, a well-known one or a built-in function."""
-    text = folded(name)
+    text = normalise_label(name)
     return bool(
         _NUMBERED_PROBLEM.fullmatch(text)
         or _PROBLEM_WORDS.search(text)
-        or bare(text) in _built_in_function_names()
+        or normalised(text) in _built_in_function_names()
     )
 
 
 def is_numbered_problem(name: str) -> bool:
     """Return whether the name is like "F5" or "f5: Rastrigin"."""
-    return bool(_NUMBERED_PROBLEM.fullmatch(folded(name)))
+    return bool(_NUMBERED_PROBLEM.fullmatch(normalise_label(name)))
 
 
 def is_familiar_algorithm(name: str) -> bool:
@@ -127,7 +133,7 @@ def is_familiar_algorithm(name: str) -> bool:
     """
     if is_familiar_problem(name):
         return False
-    words = {bare(name), *re.findall(r"[a-z]+", folded(name))}
+    words = {normalised(name), *re.findall(r"[a-z]+", normalise_label(name))}
     if name != name.lower():  # the "de" in "Tasa de acierto" is only a word
         words -= set(re.findall(r"(?<= )[a-z]+(?= )", name))
     suffixes = tuple(acronym for acronym in _ALGORITHMS if len(acronym) >= _MIN_SUFFIX_LENGTH)
@@ -139,4 +145,4 @@ def is_familiar_algorithm(name: str) -> bool:
 @cache
 def _built_in_function_names() -> frozenset[str]:
     """Return the normalised names of the built-in functions, except ambiguous ones."""
-    return frozenset(map(bare, functions.names())) - _AMBIGUOUS_FUNCTION_NAMES
+    return frozenset(map(normalised, functions.names())) - _AMBIGUOUS_FUNCTION_NAMES

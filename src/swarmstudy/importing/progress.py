@@ -17,7 +17,7 @@ from swarmstudy.study.runs import Floats
 _MAX_JOINT_PROBABILITY, _MAX_SINGLE_PROBABILITY = 1e-3, 1e-6
 _MIN_DISTINCT_VALUES = 4  # fewer may just be a few failed runs followed by solved ones
 # The warning for numbers that are labelled as runs, but look like progress.
-IN_ORDER = (
+SORTED_RUNS_CAUTION = (
     "each run is better than the one before, as in one run's progress; check that they are "
     "independent runs"
 )
@@ -31,7 +31,7 @@ def look_like_progress(series: Sequence[Floats], may_rise: bool = False) -> bool
     return _fall_steadily(series) or (may_rise and _fall_steadily([-values for values in series]))
 
 
-def is_best_so_far(results: Floats) -> bool:
+def is_monotonic(results: Floats) -> bool:
     """Return whether the results never rise or never fall, ignoring NaN."""
     steps = np.diff(results[~np.isnan(results)])
     return not ((steps > 0).any() and (steps < 0).any())
@@ -75,7 +75,7 @@ def _log_probability_of_order(numbers: Floats) -> float:
     return min(estimates)
 
 
-def are_in_one_order(runs: Floats) -> bool:
+def are_consistently_ordered(runs: Floats) -> bool:
     """Return whether one run is below another on more problems than chance allows, and never above.
 
     `runs` is indexed [problem, run]. Such "runs" are probably statistics, such as the best and the

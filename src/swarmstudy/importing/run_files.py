@@ -13,31 +13,33 @@ from typing import Any
 import numpy as np
 
 from swarmstudy.importing import patterns
-from swarmstudy.importing.check.independence import copies_among
+from swarmstudy.importing.check.independence import find_copied_files
 from swarmstudy.importing.check.pooling import check_runs_belong_together
 from swarmstudy.importing.sample import OtherColumn, Sample
-from swarmstudy.importing.source import Source
+from swarmstudy.importing.source import ResultsSource
 from swarmstudy.study.runs import Floats
-from swarmstudy.tabular.rounding import Places, Rounding
+from swarmstudy.tabular.rounding import Precision, Rounding
 from swarmstudy.text.faults import StudyError
-from swarmstudy.text.labels import folded
+from swarmstudy.text.labels import normalise_label
 
 # Digits that start a word or follow "run" or "seed", such as the 3 in "3_pop50" or "run3".
 _RUN_NUMBER = re.compile(r"((?<![^\W_])|(?<=run)|(?<=seed))[0-9]+", re.IGNORECASE)
 _PER_RUN_FIELDS = ("evaluations", "iterations", "seconds", "optimum")
 
 
-def pooled_files(files: list[list[Sample]], entry_source: Source) -> list[Sample]:
+def pool_run_files(files: list[list[Sample]], entry_source: ResultsSource) -> list[Sample]:
     """Return one sample for each algorithm and problem, given the samples of each file.
 
     Copied files are left out. Raise UnclearError if the runs fall into groups that should not be
     pooled.
     """
-    copy_indexes = copies_among(files, entry_source)
+    copy_indexes = find_copied_files(files, entry_source)
     groups: dict[tuple[str, str, int | None], list[Sample]] = defaultdict(list)
     originals = (file for index, file in enumerate(files) if index not in copy_indexes)
     for sample in chain.from_iterable(originals):
-        groups[folded(sample.algorithm), folded(sample.problem), sample.dimensions].append(sample)
+        groups[
+            normalise_label(sample.algorithm), normalise_label(sample.problem), sample.dimensions
+        ].append(sample)
     pooled = list(map(_pool_samples, groups.values()))
     from_several_files = [
         s for s, group in zip(pooled, groups.values(), strict=True) if len(group) > 1
@@ -46,7 +48,7 @@ def pooled_files(files: list[list[Sample]], entry_source: Source) -> list[Sample
     return pooled
 
 
-def with_rest_of_name(samples: list[Sample], source: Source, run: str) -> list[Sample]:
+def with_file_name_column(samples: list[Sample], source: ResultsSource, run: str) -> list[Sample]:
     """Return a file's samples with an extra pseudo-column that describes the file's name.
 
     The column holds the entry's pattern, narrowed to this kind of file: the stars are filled in,
@@ -137,7 +139,7 @@ def _finest_rounding(samples: list[Sample], results: Floats) -> Rounding:
     first_results = results[:100].tolist()
     return min(
         (sample.rounding for sample in informative),
-        key=lambda rounding: sum(map(rounding.likely.half_step, first_results)),
+        key=lambda rounding: sum(map(rounding.likely.max_error, first_results)),
     )
 
 
@@ -146,4 +148,4 @@ def _reveals_rounding(sample: Sample) -> bool:
 
     A file with only values such as 0 or NaN looks exact, however few digits its program writes.
     """
-    return sample.rounding.likely != Places() or bool((sample.results % 1 > 0).any())
+    return sample.rounding.likely != Precision() or bool((sample.results % 1 > 0).any())

@@ -10,9 +10,9 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from swarmstudy.importing.ledger import CellAddress
+from swarmstudy.importing.used_cells import CellAddress
 from swarmstudy.study.runs import Floats
-from swarmstudy.study.stages import share_of
+from swarmstudy.study.stages import evaluations_at_share
 from swarmstudy.tabular.rounding import NO_ROUNDING, Rounding
 
 # What a file's numbers are: function values, or errors (distances from the optimum).
@@ -27,7 +27,7 @@ class PrintedSummary:
     """The statistics that a paper's table gives in place of individual runs."""
 
     # The value of "mean", and of any of "sd", "median", "best", "worst", "min" and "max".
-    figures: dict[str, float]
+    statistics: dict[str, float]
     count: int | None  # the number of runs
     marked_as_missing: frozenset[str] = frozenset()  # statistics printed as "NA" or the like
 
@@ -115,7 +115,7 @@ class Sample:
         if share == 1:
             return self
         assert self.curves is not None and self.full_budget
-        count = share_of(self.full_budget, share)
+        count = evaluations_at_share(self.full_budget, share)
         checkpoint_count = self.checkpoints.index(count) + 1
         results = self.curves[:, checkpoint_count - 1]
         spent = np.full(results.size, float(count))

@@ -12,14 +12,19 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from swarmstudy.importing.headings import bare, names_a_summary, names_another_measure, role_of
-from swarmstudy.importing.ledger import Ledger
+from swarmstudy.importing.headings import (
+    names_a_summary,
+    names_another_measure,
+    normalised,
+    role_of,
+)
 from swarmstudy.importing.problem_names import is_familiar_algorithm, is_familiar_problem
 from swarmstudy.importing.sample import SAMPLE_KEYS, Direction, Holds, Sample
-from swarmstudy.study.runs import UNEQUAL_BUDGETS, Floats
+from swarmstudy.importing.used_cells import UsedCells
+from swarmstudy.study.runs import UNEQUAL_BUDGET_RATIO, Floats
 from swarmstudy.tabular.file import TableFile
 from swarmstudy.text import limits
-from swarmstudy.text.labels import folded
+from swarmstudy.text.labels import normalise_label
 
 ColumnReference = str | int  # a column's heading, a pattern of headings, or its number
 
@@ -41,7 +46,9 @@ class EntryKeys:
     evaluations: int | None = None
     evaluations_per_dimension: int | None = None
 
-    def with_labels(self, extra_columns: Sequence[ColumnReference]) -> list[dict[str, Any]]:
+    def suggest_label_columns(
+        self, extra_columns: Sequence[ColumnReference]
+    ) -> list[dict[str, Any]]:
         """Return two suggested values of `columns` that make the extra columns part of a name.
 
         The first adds them to the columns that name the problem, and the second to those that name
@@ -61,7 +68,7 @@ class EntryKeys:
 
 
 @dataclass(frozen=True)
-class Expected:
+class StudyHints:
     """The problems that the study file lists, which help to interpret names in a table."""
 
     problems: frozenset[str] = frozenset()  # their labels, after `headings.normalised`
@@ -69,11 +76,11 @@ class Expected:
 
 
 @dataclass(frozen=True)
-class Source(TableFile):
+class ResultsSource(TableFile):
     """One file or sheet of results, with its entry's settings and the messages about it."""
 
     keys: EntryKeys
-    expected: Expected = Expected()
+    hints: StudyHints = StudyHints()
     # Taken from the name of the file or sheet, and empty if the name does not give them.
     algorithm: str = ""
     problem: str = ""
@@ -85,8 +92,8 @@ class Source(TableFile):
     # into the description of what was read, and a caution is a warning in the report. All sources
     # of an entry share these two dicts.
     remarks: dict[str, list[str]] = field(default_factory=dict)
-    doubts: dict[str, list[str]] = field(default_factory=dict)
-    ledger: Ledger = field(default_factory=Ledger)  # for the table being read
+    cautions: dict[str, list[str]] = field(default_factory=dict)
+    used_cells: UsedCells = field(default_factory=UsedCells)  # for the table being read
     known_algorithms: tuple[str, ...] = ()  # names such as "RUN" that proved to be algorithms
 
     def leave_out(
@@ -98,30 +105,30 @@ class Source(TableFile):
         `importing.check` then verifies that its numbers are not an algorithm's results.
         """
         lines = list(lines)
-        self.ledger.left_out.update(lines)
-        self.ledger.left_out_for_label.update(lines if for_label else ())
-        (self.doubt if as_caution else self.remark)(reason)
+        self.used_cells.left_out_lines.update(lines)
+        self.used_cells.lines_left_out_for_label.update(lines if for_label else ())
+        (self.add_caution if as_caution else self.add_remark)(reason)
 
-    def remark(self, text: str) -> None:
+    def add_remark(self, text: str) -> None:
         """Add a note on this file to the description of what was read."""
         self.remarks.setdefault(text, []).append(self.name)
 
-    def doubt(self, text: str) -> None:
+    def add_caution(self, text: str) -> None:
         """Add a warning about this file to the report's cautions."""
-        self.doubts.setdefault(text, []).append(self.name)
+        self.cautions.setdefault(text, []).append(self.name)
 
-    def with_own_remarks(self) -> Self:
+    def fresh_copy(self) -> Self:
         """Return a copy without remarks, cautions or used cells, for an attempt that may fail."""
-        return replace(self, remarks={}, doubts={}, ledger=Ledger())
+        return replace(self, remarks={}, cautions={}, used_cells=UsedCells())
 
-    def take_remarks(self, other: "Source") -> None:
+    def merge_messages(self, other: "ResultsSource") -> None:
         """Add the remarks and cautions of `other` to this source."""
         for text in other.remarks:
-            self.remark(text)
-        for text in other.doubts:
-            self.doubt(text)
+            self.add_remark(text)
+        for text in other.cautions:
+            self.add_caution(text)
 
-    def named(self, parts: dict[str, str]) -> Self:
+    def with_name_parts(self, parts: dict[str, str]) -> Self:
         """Return a copy with the values that a file pattern's placeholders matched.
 
         `parts` is a dict such as {"algorithm": "jSO", "function": "5", "dimensions": "10"}.
@@ -138,49 +145,53 @@ class Source(TableFile):
     @property
     def may_maximise(self) -> bool:
         """Return whether higher results may be better, according to the study file."""
-        return bool(self.keys.maximize or self.expected.maximises)
+        return bool(self.keys.maximize or self.hints.maximises)
 
     def is_a_problem(self, name: str) -> bool:
         """Return whether the name is a well-known problem's, or that of a problem in the study."""
-        return is_familiar_problem(name) or bare(name) in self.expected.problems
+        return is_familiar_problem(name) or normalised(name) in self.hints.problems
 
     def is_another_measure(self, label: str) -> bool:
         """Return whether the label names a quantity other than the result, such as "Time"."""
-        is_a_name = self.is_a_problem(label) or self.is_chosen(label)
+        is_a_name = self.is_a_problem(label) or self.is_listed_algorithm(label)
         return names_another_measure(label) and not is_a_name
 
     def is_a_summary(self, label: str) -> bool:
         """Return whether the label names a statistic, such as "Mean", and not an algorithm."""
-        return names_a_summary(label) and not self.is_chosen(label)
+        return names_a_summary(label) and not self.is_listed_algorithm(label)
 
-    def chosen(self, role: str) -> list[str]:
+    def names_in_only(self, role: str) -> list[str]:
         """Return the names that the entry's `only` lists for "algorithm" or "problem"."""
         only = self.keys.only or {}
         return [name for key in only if key.lower() == role for name in only[key]]
 
-    def is_chosen(self, name: str) -> bool:
+    def is_listed_algorithm(self, name: str) -> bool:
         """Return whether the name is listed as an algorithm in `only` or `known_algorithms`."""
         # The algorithm "RUN" may be next to a column "run", so case matters for such names.
-        listed_names = self.chosen("algorithm")
+        listed_names = self.names_in_only("algorithm")
         is_listed = (
-            name in listed_names if role_of(name) else folded(name) in map(folded, listed_names)
+            name in listed_names
+            if role_of(name)
+            else normalise_label(name) in map(normalise_label, listed_names)
         )
         return is_listed or name in self.known_algorithms
 
-    def are_familiar(self, names: Collection[str]) -> bool:
+    def are_problems_or_algorithms(self, names: Collection[str]) -> bool:
         """Return whether all the names are problems, or any of them is an algorithm."""
         return all(map(self.is_a_problem, names)) or any(map(self.is_an_algorithm, names))
 
     def is_an_algorithm(self, name: str) -> bool:
         """Return whether the name is a listed algorithm's, or a well-known algorithm's."""
-        return self.is_chosen(name) or (is_familiar_algorithm(name) and not self.is_a_problem(name))
+        return self.is_listed_algorithm(name) or (
+            is_familiar_algorithm(name) and not self.is_a_problem(name)
+        )
 
-    def check_limit(self, run_count: int) -> None:
+    def check_run_limit(self, run_count: int) -> None:
         """Raise StudyError if this number of runs is more than a study may have."""
         if run_count > limits.TRIALS:
             raise self.error(f"{run_count:,} runs or so are over the limit of {limits.TRIALS:,}")
 
-    def budget(self, dimensions: int | None) -> int | None:
+    def stated_budget(self, dimensions: int | None) -> int | None:
         """Return the evaluations per run that the study file states, or None if it states none."""
         per_dimension = self.keys.evaluations_per_dimension
         if per_dimension and not dimensions:
@@ -191,7 +202,7 @@ class Source(TableFile):
         budgets = self.keys.evaluations, (per_dimension or 0) * (dimensions or 0)
         return min(filter(None, budgets), default=None)
 
-    def sample(self, results: ArrayLike, **fields: Any) -> Sample:
+    def make_sample(self, results: ArrayLike, **fields: Any) -> Sample:
         """Return a `Sample` with these final results, one for each run.
 
         `fields` are further fields of `Sample`. The algorithm, problem and dimensions default to
@@ -214,13 +225,13 @@ class Source(TableFile):
         If a run used far more `evaluations` than that, add a caution and return the largest count
         instead, because the results are those of the whole runs.
         """
-        stated = self.budget(dimensions)
+        stated = self.stated_budget(dimensions)
         if stated is None or evaluations is None:
             return stated
         largest = np.nan_to_num(evaluations).max(initial=0)
-        if largest <= UNEQUAL_BUDGETS * stated:
+        if largest <= UNEQUAL_BUDGET_RATIO * stated:
             return stated
-        self.doubt(
+        self.add_caution(
             "runs used more evaluations than the stated budget, and their results are those of "
             "the whole runs"
         )

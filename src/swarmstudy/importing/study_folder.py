@@ -13,9 +13,9 @@ import numpy as np
 
 from swarmstudy.importing.formats import long_table
 from swarmstudy.importing.sample import Sample
-from swarmstudy.importing.source import Source
-from swarmstudy.importing.table_finding import table_of
-from swarmstudy.study.model import with_budget
+from swarmstudy.importing.source import ResultsSource
+from swarmstudy.importing.table_finding import find_table
+from swarmstudy.study.model import name_with_budget
 from swarmstudy.study.runs import Floats
 from swarmstudy.study.stages import main_budget_in
 from swarmstudy.tabular.rounding import Rounding
@@ -30,7 +30,7 @@ NAME = "a study's output folder"
 _REQUIRED_COLUMNS = ("algorithm", "problem", "seed")
 
 
-def table_in(folder: Path) -> Path:
+def trials_table_path(folder: Path) -> Path:
     """Return the path of the table that lists the study's current trials.
 
     The folder may also hold older trial files, which are not listed.
@@ -38,11 +38,11 @@ def table_in(folder: Path) -> Path:
     return folder / "tables" / "trials.csv"
 
 
-def read(source: Source) -> tuple[list[Sample], list[Path]]:
+def read(source: ResultsSource) -> tuple[list[Sample], list[Path]]:
     """Return the samples in the output folder, and the files that they were read from."""
-    path = table_in(source.path)
+    path = trials_table_path(source.path)
     listing = replace(source, path=path, name=f"{source.name}/tables/trials.csv", remarks={})
-    table = table_of(read_text_file(listing, limits.RESULTS_BYTES), listing).filtered()
+    table = find_table(read_text_file(listing, limits.RESULTS_BYTES), listing).filtered_by_only()
     if not set(_REQUIRED_COLUMNS) <= set(table.header):
         raise listing.error(
             f"found no header with {', '.join(_REQUIRED_COLUMNS)}; run that study again"
@@ -57,11 +57,11 @@ def read(source: Source) -> tuple[list[Sample], list[Path]]:
             rows_by_pair.setdefault((record["algorithm"], record["problem"]), []).append(record)
     samples, files, budget = [], [path], main_budget_in(source.path)
     if budget:
-        source.remark(f"of that study's budgets, only the largest is read: {budget:,}")
+        source.add_remark(f"of that study's budgets, only the largest is read: {budget:,}")
         files.append(path.with_name("budgets.csv"))
     for labels, rows in rows_by_pair.items():
         algorithm, problem = (_unescaped_label(label) for label in labels)
-        name = with_budget(folder_name(problem), budget)
+        name = name_with_budget(folder_name(problem), budget)
         folder = source.path / "trials" / folder_name(algorithm) / name
         paths = [folder / f"{folder_name(row['seed'])}.json" for row in rows]
         trials = [
@@ -84,7 +84,7 @@ def _unescaped_label(label: str) -> str:
     return FORMULA_GUARD.sub("", label)
 
 
-def _read_listed_trial(path: Path, row: dict[str, str], source: Source) -> dict[str, Any]:
+def _read_listed_trial(path: Path, row: dict[str, str], source: ResultsSource) -> dict[str, Any]:
     """Return a stored trial. Raise StudyError if it is unreadable or disagrees with `row`."""
     try:
         trial = read_trial(path)
@@ -103,7 +103,7 @@ def _read_listed_trial(path: Path, row: dict[str, str], source: Source) -> dict[
     return trial
 
 
-def _sample_from_trials(trials: list[dict[str, Any]], source: Source) -> Sample:
+def _sample_from_trials(trials: list[dict[str, Any]], source: ResultsSource) -> Sample:
     """Return the sample for the trials of one algorithm on one problem."""
 
     def column(name: str) -> Floats:
@@ -111,9 +111,11 @@ def _sample_from_trials(trials: list[dict[str, Any]], source: Source) -> Sample:
 
     first = trials[0]
     if any(trial["versions"].get("swarmstudy") == "0.1.0" for trial in trials):
-        source.remark("trials of release 0.1.0 are taken as they are, without later corrections")
+        source.add_remark(
+            "trials of release 0.1.0 are taken as they are, without later corrections"
+        )
     if any("failure" in trial for trial in trials):
-        source.remark("failed trials are taken as runs without a value")
+        source.add_remark("failed trials are taken as runs without a value")
     has_constraints = any("constraints" in trial for trial in trials)
     points = tuple(np.array(trial["best_x"] or [], dtype=float) for trial in trials)
     budgets = [
@@ -122,7 +124,7 @@ def _sample_from_trials(trials: list[dict[str, Any]], source: Source) -> Sample:
     # Trial files do not record the error target, but it was at least the largest successful error.
     floor = max((trial["error"] or 0.0 for trial in trials if trial["success"]), default=0.0)
     optimum = column("optimum")
-    sample = source.sample(
+    sample = source.make_sample(
         column("best_value"),
         algorithm=first["algorithm"],
         problem=first["problem"],

@@ -12,18 +12,18 @@ from typing import Any, Self
 import numpy as np
 
 from swarmstudy.importing import headings
-from swarmstudy.importing.ledger import CellAddress, UsedTable
 from swarmstudy.importing.sample import SAMPLE_KEYS
-from swarmstudy.importing.source import Source
+from swarmstudy.importing.source import ResultsSource
+from swarmstudy.importing.used_cells import CellAddress, UsedTable
 from swarmstudy.study.runs import Floats
 from swarmstudy.tabular import numbers
 from swarmstudy.tabular.file import FileRow
 from swarmstudy.text import limits
-from swarmstudy.text.faults import StudyError, unknown_name
-from swarmstudy.text.labels import folded
-from swarmstudy.text.wording import comma_list, shown
+from swarmstudy.text.faults import StudyError, unknown_name_message
+from swarmstudy.text.labels import normalise_label
+from swarmstudy.text.wording import comma_list, format_input
 
-Addition = Mapping[str, Any]  # keys to suggest for the entry, such as {"runs": "rows"}
+SuggestedKeys = Mapping[str, Any]  # keys to suggest for the entry, such as {"runs": "rows"}
 _MAX_ROWS_TO_INSPECT = 200
 _HIGHER_IS_BETTER = ("hv", "hypervolume", "accuracy")
 
@@ -35,11 +35,11 @@ class UnclearError(StudyError):
     table readable.
     """
 
-    def __init__(self, reason: StudyError, *suggestions: Addition) -> None:
+    def __init__(self, reason: StudyError, *suggestions: SuggestedKeys) -> None:
         super().__init__(str(reason))
-        self.own_additions = suggestions  # the suggestions that address this reason directly
+        self.direct_suggestions = suggestions  # the suggestions that address this reason directly
         # All suggestions, the likeliest first. General guesses are appended later.
-        self.additions: list[Addition] = list(suggestions)
+        self.suggestions: list[SuggestedKeys] = list(suggestions)
         self.first_rows: Sequence[str] = ()  # the start of the table, to quote in the message
 
 
@@ -51,13 +51,13 @@ class NoRowsChosenError(StudyError):
 class FileTable:
     """A rectangular table of text cells. Methods refer to a column by its index, from 0."""
 
-    source: Source
+    source: ResultsSource
     header: list[str]  # empty if there is none
     rows: list[FileRow]  # at least one, and all of the same length
-    mark: str | None  # "." or ",", or None if the numbers do not settle it
+    decimal_mark: str | None  # "." or ",", or None if the numbers do not settle it
     positions: tuple[int, ...] = ()  # each column's number in the file, counted from 1
     # The headings of the columns that `without_column` removed, by their number in the file.
-    removed: Mapping[int, str] = field(default_factory=dict)
+    removed_headings: Mapping[int, str] = field(default_factory=dict)
     _spellings: dict[str, str] = field(default_factory=dict)  # the first spelling of each name
 
     @property
@@ -74,7 +74,7 @@ class FileTable:
         """Return the position in the file of the row's cell in this column."""
         return CellAddress(row.line, self.positions[index])
 
-    def use(self, roles: Mapping[int, str]) -> None:
+    def record_use(self, roles: Mapping[int, str]) -> None:
         """Record that all rows were read, and the role of each column index in `roles`.
 
         `importing.check` later verifies this record against the file.
@@ -82,10 +82,10 @@ class FileTable:
         headings_by_position = {
             position: self.heading(index) for index, position in enumerate(self.positions)
         }
-        self.source.ledger.tables.append(
+        self.source.used_cells.tables.append(
             UsedTable(
                 [row.line for row in self.rows],
-                {**self.removed, **headings_by_position},
+                {**self.removed_headings, **headings_by_position},
                 {self.positions[index]: role for index, role in roles.items()},
             )
         )
@@ -96,7 +96,9 @@ class FileTable:
         is_usable = heading and not heading.isdecimal() and self.header.count(heading) == 1
         return heading if is_usable else self.positions[index]
 
-    def unclear(self, reason: str, *suggestions: Addition, line: int | None = None) -> UnclearError:
+    def unclear_error(
+        self, reason: str, *suggestions: SuggestedKeys, line: int | None = None
+    ) -> UnclearError:
         """Return an `UnclearError` about this file, with suggested keys for the entry."""
         return UnclearError(self.source.error(reason, line), *suggestions)
 
@@ -111,7 +113,7 @@ class FileTable:
         For example, RUN is an optimiser. A column "RUN" with fractions or only zeros does not
         number the runs.
         """
-        if self.source.is_chosen(self.header[index]):
+        if self.source.is_listed_algorithm(self.header[index]):
             return True
         heading = self.header[index]
         if role not in ("run", "dimensions") or not (heading.isupper() and len(heading) <= 3):
@@ -126,25 +128,29 @@ class FileTable:
         """Return the index of the column with this role, or None. Raise if there are several."""
         indexes = self.columns_for(role)
         if len(indexes) > 1:
-            names = " and ".join(shown(self.header[index]) for index in indexes)
-            raise self.unclear(f"the columns {names} may each give the {role}")
+            names = " and ".join(format_input(self.header[index]) for index in indexes)
+            raise self.unclear_error(f"the columns {names} may each give the {role}")
         return indexes[0] if indexes else None
 
-    def number(self, row: FileRow, index: int) -> float:
+    def number_at(self, row: FileRow, index: int) -> float:
         """Return the cell as a number (NaN if not finite). Raise StudyError if it is text."""
         try:
-            return numbers.number(row.cells[index], self.mark)
+            return numbers.cell_to_float(row.cells[index], self.decimal_mark)
         except ValueError as error:
-            raise self.source.error(f"column {self.shown(index)}: {error}", row.line) from None
+            raise self.source.error(
+                f"column {self.column_label(index)}: {error}", row.line
+            ) from None
 
     def matrix(self, columns: Sequence[int]) -> Floats:
         """Return the numbers in these columns as [row, column], with NaN for any not finite."""
         cells = [[row.cells[index] for index in columns] for row in self.rows]
-        if self.mark == "." and not any(numbers.NOT_PLAIN.search("".join(row)) for row in cells):
+        if self.decimal_mark == "." and not any(
+            numbers.NOT_PLAIN_CHARACTER.search("".join(row)) for row in cells
+        ):
             with suppress(ValueError):  # the slow path below then reports the bad cell
                 values = np.array(cells, dtype=float)
                 return np.where(np.isfinite(values), values, np.nan)
-        return np.array([[self.number(row, index) for index in columns] for row in self.rows])
+        return np.array([[self.number_at(row, index) for index in columns] for row in self.rows])
 
     def costs(self, rows: Iterable[FileRow], index: int) -> Floats:
         """Return the rows' numbers in a column of evaluations, iterations or seconds.
@@ -154,17 +160,17 @@ class FileTable:
         values = []
         for row in rows:
             text = row.cells[index]
-            values.append(np.nan if numbers.is_blank(text) else self.number(row, index))
+            values.append(np.nan if numbers.is_blank(text) else self.number_at(row, index))
             if values[-1] < 0 or values[-1] > limits.BUDGET:
-                message = f"found {text} under {self.shown(index)}"
+                message = f"found {text} under {self.column_label(index)}"
                 raise self.source.error(f"{message}; allowed: 0 to {limits.BUDGET:.0e}", row.line)
         return np.array(values)
 
-    def shown(self, index: int) -> str:
+    def column_label(self, index: int) -> str:
         """Return the column's quoted heading, or else its number, for use in a message."""
-        return shown(self.heading(index) or self.positions[index])
+        return format_input(self.heading(index) or self.positions[index])
 
-    def name(self, row: FileRow, index: int | None) -> str:
+    def name_at(self, row: FileRow, index: int | None) -> str:
         """Return the algorithm's or problem's name in this cell, or "" if `index` is None.
 
         Names that differ only in case or spacing get the spelling that was seen first.
@@ -172,9 +178,9 @@ class FileTable:
         if index is None:
             return ""
         if not (cell := row.cells[index]):
-            message = f"found nothing in column {self.shown(index)}; fill in every row"
+            message = f"found nothing in column {self.column_label(index)}; fill in every row"
             raise self.source.error(message, row.line)
-        return self._spellings.setdefault(folded(cell), cell)
+        return self._spellings.setdefault(normalise_label(cell), cell)
 
     def check_one_metric(self) -> None:
         """Raise StudyError if a column such as "metric" names more than one metric.
@@ -187,13 +193,15 @@ class FileTable:
             raise self.source.error(
                 f"found the measures {comma_list(metrics)}; choose one with {advice}"
             )
-        is_higher_better = index is not None and headings.bare(metrics[0]) in _HIGHER_IS_BETTER
+        is_higher_better = (
+            index is not None and headings.normalised(metrics[0]) in _HIGHER_IS_BETTER
+        )
         if is_higher_better and not self.source.may_maximise and self.source.keys.maximize is None:
-            self.source.doubt(
+            self.source.add_caution(
                 f"{metrics[0]} is minimised; if higher is better, add `maximize: true`"
             )
 
-    def size(self, row: FileRow, index: int | None) -> int | None:
+    def dimensions_at(self, row: FileRow, index: int | None) -> int | None:
         """Return the number of dimensions in a cell such as "10", "10D" or "D=10".
 
         Return None if the cell is blank or `index` is None.
@@ -202,7 +210,7 @@ class FileTable:
             return None
         digits = cell.strip("dD=- ").removesuffix(".0")
         if not (digits.isdecimal() and len(digits) < 7 and int(digits)):
-            raise self.source.error(f"found {shown(cell)} as the dimensions", row.line)
+            raise self.source.error(f"found {format_input(cell)} as the dimensions", row.line)
         return int(digits)
 
     def run_numbers(self, rows: list[FileRow], columns: list[int]) -> tuple[int, ...]:
@@ -225,10 +233,12 @@ class FileTable:
         rows = [FileRow(line, cells[:index] + cells[index + 1 :]) for line, cells in self.rows]
         header = self.header[:index] + self.header[index + 1 :]
         positions = self.positions[:index] + self.positions[index + 1 :]
-        removed = {**self.removed, self.positions[index]: self.heading(index)}
-        return replace(self, header=header, rows=rows, positions=positions, removed=removed)
+        removed = {**self.removed_headings, self.positions[index]: self.heading(index)}
+        return replace(
+            self, header=header, rows=rows, positions=positions, removed_headings=removed
+        )
 
-    def filtered(self) -> Self:
+    def filtered_by_only(self) -> Self:
         """Return a copy with only the rows that pass the entry's `only` filter.
 
         This applies the filter's keys that are column headings, as in `only: {noise: low}`. The
@@ -238,23 +248,29 @@ class FileTable:
         for key, wanted in (self.source.keys.only or {}).items():
             if key.lower() in SAMPLE_KEYS:
                 continue
-            columns = [headings.bare(heading) for heading in table.header]
-            if headings.bare(key) not in columns:
+            columns = [headings.normalised(heading) for heading in table.header]
+            if headings.normalised(key) not in columns:
                 allowed = [*SAMPLE_KEYS, *filter(None, table.header)]
-                raise self.source.error(f"only: {unknown_name('column', key, allowed)}")
-            index = columns.index(headings.bare(key))
+                raise self.source.error(f"only: {unknown_name_message('column', key, allowed)}")
+            index = columns.index(headings.normalised(key))
             present = list(dict.fromkeys(table.column(index)))
             for text in wanted:
-                if folded(text) not in map(folded, present):
-                    reason = self.source.error(f"only: {unknown_name(key, text, present)}")
-                    is_empty = set(map(folded, wanted)).isdisjoint(map(folded, present))
+                if normalise_label(text) not in map(normalise_label, present):
+                    reason = self.source.error(f"only: {unknown_name_message(key, text, present)}")
+                    is_empty = set(map(normalise_label, wanted)).isdisjoint(
+                        map(normalise_label, present)
+                    )
                     raise NoRowsChosenError(str(reason)) if is_empty else reason
-            accepted = set(map(folded, wanted))
-            if others := [text for text in present if folded(text) not in accepted]:
+            accepted = set(map(normalise_label, wanted))
+            if others := [text for text in present if normalise_label(text) not in accepted]:
                 self.source.leave_out(
-                    (row.line for row in table.rows if folded(row.cells[index]) not in accepted),
+                    (
+                        row.line
+                        for row in table.rows
+                        if normalise_label(row.cells[index]) not in accepted
+                    ),
                     f"rows whose {key} is {comma_list(others)} are left out",
                 )
-            rows = [row for row in table.rows if folded(row.cells[index]) in accepted]
+            rows = [row for row in table.rows if normalise_label(row.cells[index]) in accepted]
             table = replace(table, rows=rows)
         return table

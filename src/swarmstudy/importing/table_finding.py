@@ -10,14 +10,14 @@ from collections import Counter
 from collections.abc import Iterable
 
 from swarmstudy.importing import headings
-from swarmstudy.importing.source import Source
+from swarmstudy.importing.source import ResultsSource
 from swarmstudy.importing.table import FileTable
 from swarmstudy.tabular import numbers
 from swarmstudy.tabular.file import Cells, FileRow
-from swarmstudy.text.wording import comma_list, shown
+from swarmstudy.text.wording import comma_list, format_input
 
 
-def table_of(file_cells: Cells, source: Source) -> FileTable:
+def find_table(file_cells: Cells, source: ResultsSource) -> FileTable:
     """Return the table in the file, and add a remark on any text that is left out.
 
     Raise StudyError if the file has no numbers, or if its rows do not fit the header.
@@ -26,7 +26,7 @@ def table_of(file_cells: Cells, source: Source) -> FileTable:
     rows = [FileRow(line, trimmed(cells)) for line, cells in file_cells.rows if any(cells)]
     with_numbers = [row for row in rows if any(map(numbers.is_number, row.cells))]
     if not with_numbers:
-        start = f"starts with {shown(' '.join(rows[0].cells))}" if rows else "is empty"
+        start = f"starts with {format_input(' '.join(rows[0].cells))}" if rows else "is empty"
         raise source.error(
             f"found no numbers in a file that {start}. Each needs a cell of its own, as in a "
             "table with a row for each run, headed algorithm, problem, run, result"
@@ -66,7 +66,7 @@ def table_of(file_cells: Cells, source: Source) -> FileTable:
     # Without a header, columns are identified by position, so empty inner columns must stay.
     kept_columns = filled_columns if header_rows else range(filled_columns[0], width)
     if empty_headings := [header[i] for i in range(width) if header[i] and i not in kept_columns]:
-        source.remark(f"nothing stands under {comma_list(empty_headings)}")
+        source.add_remark(f"nothing stands under {comma_list(empty_headings)}")
     body = [
         FileRow(row.line, [padded[i] for i in kept_columns])
         for row, padded in zip(body, cells, strict=True)
@@ -85,12 +85,12 @@ def decimal_mark_of(texts: Iterable[str], separator: str) -> str | None:
     cells = set(texts)
     if separator != ";" and not any("," in cell and numbers.is_number(cell) for cell in cells):
         return "."
-    return numbers.decimal_mark(filter(numbers.is_number, cells), separator)
+    return numbers.detect_decimal_mark(filter(numbers.is_number, cells), separator)
 
 
 def trimmed(cells: list[str]) -> list[str]:
     """Return the cells with normalised Unicode and whitespace, and without trailing empty cells."""
-    if numbers.NOT_PLAIN.search("".join(cells)):
+    if numbers.NOT_PLAIN_CHARACTER.search("".join(cells)):
         cells = [" ".join(unicodedata.normalize("NFC", cell).split()) for cell in cells]
     cells = list(cells)
     while cells and not cells[-1]:
@@ -136,7 +136,9 @@ def _is_first_header_line(upper: list[str], header: list[str]) -> bool:
     result.
     """
     is_complete = len(upper) == len(header) > 1 and all(upper)
-    return is_complete and any(headings.bare(text) in headings.STATISTIC_OF for text in upper)
+    return is_complete and any(
+        headings.normalised(text) in headings.STATISTIC_BY_HEADING for text in upper
+    )
 
 
 def _is_row_of_units(row: FileRow) -> bool:
@@ -153,7 +155,7 @@ def _is_text(cell: str) -> bool:
 
 
 def _check_widths(
-    header: list[str], body: list[FileRow], usual_width: int, separator: str, source: Source
+    header: list[str], body: list[FileRow], usual_width: int, separator: str, source: ResultsSource
 ) -> None:
     """Raise StudyError if a row is longer than the header.
 
@@ -164,12 +166,13 @@ def _check_widths(
             raise source.error(
                 f"found {len(cells)} cells where {len(header) or usual_width} were expected. With "
                 "spaces between cells, every row must be whole, and a heading must be one word. "
-                f"If {shown(' '.join(cells))} is a note, take it out",
+                f"If {format_input(' '.join(cells))} is a note, take it out",
                 line,
             )
         if header and len(cells) > len(header):
             raise source.error(
                 f"found {len(cells)} cells under a header of {len(header)}; give each column a "
-                f"heading, and put double quotes around a cell that holds {shown(separator)}",
+                "heading, and put double quotes around a cell that holds "
+                f"{format_input(separator)}",
                 line,
             )

@@ -15,7 +15,7 @@ from swarmstudy.text.faults import StudyError
 from swarmstudy.trial.result import optimum_slack
 
 
-def settled(sample: Sample, problem: StudyProblem, is_stated: bool) -> Sample:
+def resolve_holds(sample: Sample, problem: StudyProblem, is_stated: bool) -> Sample:
     """Return the sample with `holds` decided. Raise StudyError if it cannot be from this problem.
 
     `is_stated` is whether the study file gives `holds`, which is trusted more than a heading.
@@ -79,12 +79,12 @@ def looks_like_values(sample: Sample, problem: StudyProblem) -> bool:
     return bool((sample.results >= optimum).all() and sample.results.min() < 1.02 * optimum)
 
 
-def slack(sample: Sample, optimum: float) -> float:
+def rounding_tolerance(sample: Sample, optimum: float) -> float:
     """Return how far a value may beat the optimum just because either of them was rounded."""
-    return max(optimum_slack(optimum, None), sample.rounding.likely.half_step(optimum))
+    return max(optimum_slack(optimum, None), sample.rounding.likely.max_error(optimum))
 
 
-def hides_failures(sample: Sample, problem: StudyProblem) -> bool:
+def is_too_rounded_for_target(sample: Sample, problem: StudyProblem) -> bool:
     """Return whether the file has so few digits that a near miss could pass for a success."""
     target, optimum = problem.stop.error, problem.settings.optimum or 0.0
     if target is None or not problem.optimum_known or sample.summary:
@@ -92,14 +92,14 @@ def hides_failures(sample: Sample, problem: StudyProblem) -> bool:
     ideal_result = 0.0 if sample.holds == "errors" else optimum
     sign = 1 if sample.holds == "errors" else problem.sign
     has_successes = (sign * (sample.results - ideal_result) <= target).any()
-    return bool(has_successes and sample.rounding.likely.half_step(ideal_result) > target)
+    return bool(has_successes and sample.rounding.likely.max_error(ideal_result) > target)
 
 
 def beats_optimum(sample: Sample, problem: StudyProblem) -> bool:
     """Return whether any feasible value beats the stated optimum by more than rounding explains."""
     optimum = problem.settings.optimum or 0.0
     excess = problem.sign * (_feasible_results(sample) - optimum)
-    return bool((excess < -slack(sample, optimum)).any())
+    return bool((excess < -rounding_tolerance(sample, optimum)).any())
 
 
 def _feasible_results(sample: Sample) -> Floats:

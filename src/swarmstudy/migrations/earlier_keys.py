@@ -18,8 +18,8 @@ from pathlib import Path
 from typing import Any
 
 from swarmstudy.fingerprints.code_text import Spelling
-from swarmstudy.storage.files import content_digest
-from swarmstudy.study_file.sections.data import CLUTTER
+from swarmstudy.storage.files import file_checksum
+from swarmstudy.study_file.sections.data import IGNORED_FILES
 from swarmstudy.trial.keys.trial_keys import trial_key
 from swarmstudy.trial.own import plugins
 from swarmstudy.trial.settings import DataFile, Plugin, TrialSettings
@@ -76,12 +76,12 @@ def _earlier_converters(
         """Return the settings with this spelling, and optionally raw checksums and clutter."""
         files = settings.data
         if hash_raw_bytes:
-            files = tuple(replace(file, digest=byte_digest(file)) for file in files)
+            files = tuple(replace(file, digest=raw_checksum(file)) for file in files)
         clutter = _clutter_beside(settings.data) if with_clutter else ()
         return replace(_with_spelling(settings, spelling), data=files + clutter)
 
     checksum_options = (
-        [False, True] if any(byte_digest(file) != file.digest for file in data) else [False]
+        [False, True] if any(raw_checksum(file) != file.digest for file in data) else [False]
     )
     clutter_options = [False, True] if _clutter_beside(tuple(data)) else [False]
     _current, *variants = product(
@@ -91,9 +91,9 @@ def _earlier_converters(
 
 
 @cache
-def byte_digest(file: DataFile) -> str:
+def raw_checksum(file: DataFile) -> str:
     """Return the checksum of the file's exact bytes, line endings included."""
-    return content_digest(file.path)
+    return file_checksum(file.path)
 
 
 @cache
@@ -103,10 +103,10 @@ def _clutter_beside(data: tuple[DataFile, ...]) -> tuple[DataFile, ...]:
     for listed_folder, folder in {
         (Path(item.name).parent, Path(item.path).parent) for item in data
     }:
-        for file in (file for file in folder.glob("*") if CLUTTER.fullmatch(file.name)):
+        for file in (file for file in folder.glob("*") if IGNORED_FILES.fullmatch(file.name)):
             name = (listed_folder / file.name).as_posix()
             with suppress(OSError):  # Microsoft Office's lock files cannot be read
-                clutter.append(DataFile(name, str(file), content_digest(file)))
+                clutter.append(DataFile(name, str(file), file_checksum(file)))
     return tuple(clutter)
 
 

@@ -16,14 +16,14 @@ from typing import NamedTuple, Self
 from swarmstudy.migrations.earlier_keys import earlier_trial_keys
 from swarmstudy.storage.files import write_atomically
 from swarmstudy.system.processes import CallError
-from swarmstudy.trial.checks.noise import Answer, differences, values_at
+from swarmstudy.trial.checks.noise import BestPoint, differences, values_at
 from swarmstudy.trial.errors import UnusableValueError
 from swarmstudy.trial.own.loading import call_users_code, helpers_unchanged
 from swarmstudy.trial.runner.global_generators import seeded_globals
 from swarmstudy.trial.settings import Code, Plugin, TrialSettings
 from swarmstudy.trial.store import StoredTrial
 
-SECONDS_FOR_A_FUNCTION = 60  # the time that one review spends on each of the user's functions
+FUNCTION_CHECK_SECONDS = 60  # the time that one review spends on each of the user's functions
 
 
 class KnownFault(NamedTuple):
@@ -31,7 +31,7 @@ class KnownFault(NamedTuple):
 
     release: str
     reason: str
-    of_algorithm: bool = False  # the bug is in the algorithm, so it may affect any problem
+    is_in_algorithm: bool = False  # the bug is in the algorithm, so it may affect any problem
 
 
 class Release:
@@ -56,7 +56,7 @@ class Release:
         """Return whether the user's files that the trial used, beyond its key, are unchanged."""
         return "helpers" not in trial or helpers_unchanged(trial["helpers"], settings.plugins)
 
-    def note_kept(self, trial: StoredTrial, settings: TrialSettings) -> None:
+    def note_reused(self, trial: StoredTrial, settings: TrialSettings) -> None:
         """Note that the planner would reuse this trial, so that `review` can check it first."""
 
     @property
@@ -90,7 +90,7 @@ class SavedReview:
 
 
 @contextmanager
-def kept_if_no_answer(code: Code, print_message: Callable[[str], None]) -> Iterator[None]:
+def warn_if_check_fails(code: Code, print_message: Callable[[str], None]) -> Iterator[None]:
     """Suppress a failed call of the user's code, and warn that its trials stay unchecked."""
     try:
         yield
@@ -98,8 +98,8 @@ def kept_if_no_answer(code: Code, print_message: Callable[[str], None]) -> Itera
         print_message(f"The trials of {code} are kept, but could not be checked: {error}")
 
 
-def verdicts_on(
-    plugin: Plugin, best_points: Sequence[Answer], print_message: Callable[[str], None]
+def check_best_points(
+    plugin: Plugin, best_points: Sequence[BestPoint], print_message: Callable[[str], None]
 ) -> dict[str, bool]:
     """Return whether each trial's stored values can be right, by the trial's key.
 
@@ -107,7 +107,9 @@ def verdicts_on(
     not checked before the time limit are omitted, and a message says how many.
     """
     pending = sorted(best_points, key=lambda point: point.seed)
-    verdicts = call_users_code(verify, pending, SECONDS_FOR_A_FUNCTION) if pending else {}
+    verdicts = (
+        call_users_code(reevaluate_best_points, pending, FUNCTION_CHECK_SECONDS) if pending else {}
+    )
     if unchecked_count := len({point.key for point in pending} - verdicts.keys()):
         print_message(
             f"{plugin.reference} is slow, so later runs will check {unchecked_count:,} more."
@@ -115,7 +117,7 @@ def verdicts_on(
     return verdicts
 
 
-def verify(best_points: Sequence[Answer], seconds: float) -> dict[str, bool]:
+def reevaluate_best_points(best_points: Sequence[BestPoint], seconds: float) -> dict[str, bool]:
     """Evaluate each best point again, and return whether its stored values can be right.
 
     The result is by trial key, and omits the points not reached within `seconds`.

@@ -19,10 +19,10 @@ from swarmstudy.migrations.release import (
     KnownFault,
     Release,
     SavedReview,
-    kept_if_no_answer,
-    verdicts_on,
+    check_best_points,
+    warn_if_check_fails,
 )
-from swarmstudy.trial.checks.noise import Answer
+from swarmstudy.trial.checks.noise import BestPoint
 from swarmstudy.trial.own import loading, plugins
 from swarmstudy.trial.own.loading import call_users_code, helpers_unchanged
 from swarmstudy.trial.result import Helper, error_of
@@ -42,7 +42,7 @@ class FirstRelease(Release):
     """The checks for trials that release 0.1.0 stored."""
 
     def __init__(self, state: Path) -> None:
-        self._state, self._review = state, Review.read(state / "review.json")
+        self._state, self._review = state, FirstReleaseReview.read(state / "review.json")
         self._unreviewed: dict[str, tuple[StoredTrial, TrialSettings]] = {}  # by key
 
     def why_wrong(self, trial: StoredTrial, settings: TrialSettings) -> KnownFault | None:
@@ -66,7 +66,7 @@ class FirstRelease(Release):
         ]
         return helpers_unchanged(helpers, settings.plugins)
 
-    def note_kept(self, trial: StoredTrial, settings: TrialSettings) -> None:
+    def note_reused(self, trial: StoredTrial, settings: TrialSettings) -> None:
         """Queue the trial for review if it ran user code and has no verdict yet."""
         if settings.plugins and trial["key"] not in self._review.sound:
             self._unreviewed[trial["key"]] = trial, settings
@@ -80,7 +80,7 @@ class FirstRelease(Release):
         print_message(
             f"Checking {len(self._unreviewed):,} trials that release 0.1.0 made with your code."
         )
-        self._review.extend(list(self._unreviewed.values()), print_message)
+        self._review.check_trials(list(self._unreviewed.values()), print_message)
         self._review.write(self._state / "review.json")
 
     def clear_leftovers(self) -> None:
@@ -170,7 +170,7 @@ def _may_fork(plugin: Plugin) -> bool:
 
 
 @dataclass(frozen=True)
-class Review(SavedReview):
+class FirstReleaseReview(SavedReview):
     """The saved findings of the review of 0.1.0's trials."""
 
     helpers: dict[str, list[Helper]] = field(default_factory=dict)  # by plugin fingerprint
@@ -185,22 +185,24 @@ class Review(SavedReview):
         )
         return next(matches, None)
 
-    def extend(
+    def check_trials(
         self,
         trials: Sequence[tuple[StoredTrial, TrialSettings]],
         print_message: Callable[[str], None],
     ) -> None:
         """Evaluate these trials' best points again, and record verdicts and helper files."""
-        best_points: dict[Plugin, list[Answer]] = defaultdict(list)
+        best_points: dict[Plugin, list[BestPoint]] = defaultdict(list)
         for trial, settings in trials:
             if trial["best_x"] is None:
                 self.sound[trial["key"]] = True
             else:
-                best_points[settings.plugins[-1]].append(Answer.of(trial, settings.problem))
+                best_points[settings.plugins[-1]].append(
+                    BestPoint.from_trial(trial, settings.problem)
+                )
         for plugin in dict.fromkeys(p for _, settings in trials for p in settings.plugins):
-            with kept_if_no_answer(plugin, print_message):
+            with warn_if_check_fails(plugin, print_message):
                 self._record_helpers(plugin, print_message)
-                self.sound.update(verdicts_on(plugin, best_points[plugin], print_message))
+                self.sound.update(check_best_points(plugin, best_points[plugin], print_message))
 
     def _record_helpers(self, plugin: Plugin, print_message: Callable[[str], None]) -> None:
         """Record the plugin's current helper files, once, and warn that they were not tracked."""
@@ -217,5 +219,5 @@ class Review(SavedReview):
 def find_helpers(plugin: Plugin) -> list[Helper]:
     """Load the plugin, and return the files it would use beyond those in its fingerprint."""
     loading.load(plugin)
-    imported_files = plugins.followed(plugin, loading.folders_on_path())
-    return loading.unlisted_helpers([plugin], also=imported_files)
+    imported_files = plugins.follow_imports(plugin, loading.folders_on_path())
+    return loading.unlisted_helpers([plugin], extra_files=imported_files)

@@ -24,31 +24,31 @@ from typing import Any
 
 from swarmstudy import rivals
 from swarmstudy.fingerprints import python_files
-from swarmstudy.migrations.earlier_keys import byte_digest, keys_without_linked_data
+from swarmstudy.migrations.earlier_keys import keys_without_linked_data, raw_checksum
 from swarmstudy.migrations.release import (
     KnownFault,
     Release,
     SavedReview,
-    kept_if_no_answer,
-    verdicts_on,
+    check_best_points,
+    warn_if_check_fails,
 )
-from swarmstudy.rivals._convergence import CLOSE_VALUES, stretch_length
+from swarmstudy.rivals._convergence import VALUE_TOLERANCE, window_length
 from swarmstudy.rivals.scipy import TINY_BOX
 from swarmstudy.search.grid import CHECKPOINTS
-from swarmstudy.storage.files import digest
+from swarmstudy.storage.files import checksum_of_strings
 from swarmstudy.system.processes import CallError, OutOfTimeError
-from swarmstudy.text.wording import FEW_NAMES, count, listed
-from swarmstudy.trial.checks.noise import Answer, differences
+from swarmstudy.text.wording import MAX_NAMES, format_count, join_names
+from swarmstudy.trial.checks.noise import BestPoint, differences
 from swarmstudy.trial.kinds import kind_of
 from swarmstudy.trial.own import plugins
 from swarmstudy.trial.own.dummy_objective import dummy_key
 from swarmstudy.trial.own.fit_budget import parameter_to_fit, with_fitted_count
 from swarmstudy.trial.own.loading import call_users_code
-from swarmstudy.trial.runner.run_trial import as_it_ran, run_trial
+from swarmstudy.trial.runner.run_trial import run_trial, settings_from_trial
 from swarmstudy.trial.runner.steps import outermost_multiples
 from swarmstudy.trial.settings import Code, Plugin, ProblemSettings, Rival, TrialSettings
 from swarmstudy.trial.store import StoredTrial
-from swarmstudy.tuning.model import Range, Tuning, tuning_key
+from swarmstudy.tuning.model import ParameterRange, Tuning, tuning_key
 
 VERSION = "0.2.0"
 STALE_FUNCTION, STALE_ALGORITHM, WRONG_COUNT = "stale function", "stale algorithm", "wrong count"
@@ -56,21 +56,21 @@ _STALE_REASON = "compiled code was out of date, or data behind a link had change
 _REVIEW_FAULTS = {
     STALE_FUNCTION: KnownFault(VERSION, f"the function now gives other values: {_STALE_REASON}"),
     STALE_ALGORITHM: KnownFault(
-        VERSION, f"the algorithm now searches otherwise: {_STALE_REASON}", of_algorithm=True
+        VERSION, f"the algorithm now searches otherwise: {_STALE_REASON}", is_in_algorithm=True
     ),
     WRONG_COUNT: KnownFault(
-        VERSION, "`fit_budget` was fitted to another budget than the trial's", of_algorithm=True
+        VERSION, "`fit_budget` was fitted to another budget than the trial's", is_in_algorithm=True
     ),
 }
 # An improvement below this suggests that cma's absolute tolerance of 1e-11 ended a search. The
 # threshold is larger than that tolerance, since a trace omits most small improvements.
-NEAR_TOLERANCE = 1e-8
+TINY_IMPROVEMENT = 1e-8
 # After this many windows (see `window_length`) without improvement, CMA-ES may have converged
 # somewhere other than at its best point.
-LONG = 10
+LONG_IDLE_WINDOWS = 10
 _INTEGER_RANGE_FAULT = KnownFault(VERSION, "it tried only whole numbers for a real parameter")
-Stored = tuple[StoredTrial, TrialSettings]
-SECONDS_FOR_AN_ALGORITHM = 300
+TrialWithSettings = tuple[StoredTrial, TrialSettings]
+ALGORITHM_CHECK_SECONDS = 300
 # Compiled code could be stale only if its source uses one of these, whose edits the cache missed.
 _HIDDEN_FROM_CACHE = re.compile(rb"\b(class|\w*Enum|namedtuple|cache|(gu)?vectorize|cfunc)\b")
 _READS_BUDGET = re.compile(rb"\.(budget|progress)\b")
@@ -81,8 +81,8 @@ class SecondRelease(Release):
 
     def __init__(self, state: Path) -> None:
         self._file = state / "review-0.2.0.json"
-        self._review = Review.read(self._file)
-        self._unreviewed: dict[str, Stored] = {}  # by key
+        self._review = SecondReleaseReview.read(self._file)
+        self._unreviewed: dict[str, TrialWithSettings] = {}  # by key
 
     def other_keys(self, settings: TrialSettings, seed: int) -> list[str]:
         """Return the trial's earlier keys, including those that omit data behind a link."""
@@ -91,7 +91,7 @@ class SecondRelease(Release):
     def why_wrong(self, trial: StoredTrial, settings: TrialSettings) -> KnownFault | None:
         """Return the bug that makes the trial wrong although its key is current, or None."""
         if reason := fault_of_rival(trial, settings):
-            return KnownFault(VERSION, reason, of_algorithm=True)
+            return KnownFault(VERSION, reason, is_in_algorithm=True)
         if trial["function"].startswith("cec2006.") and _constraints_equal_objective(trial):
             reason = "pygmo gave the objective's value in place of each constraint's"
             return KnownFault(VERSION, reason)
@@ -102,13 +102,15 @@ class SecondRelease(Release):
 
     def inputs_unchanged(self, trial: StoredTrial, settings: TrialSettings) -> bool:
         """Return whether the helper files, and linked data since the review, are unchanged."""
-        current = linked_data(settings)
+        current = linked_data_checksum(settings)
         is_same = self._review.linked_data.get(trial["key"], current) == current
         return is_same and super().inputs_unchanged(trial, settings)
 
-    def note_kept(self, trial: StoredTrial, settings: TrialSettings) -> None:
+    def note_reused(self, trial: StoredTrial, settings: TrialSettings) -> None:
         """Queue the trial for review if it may be affected and has not been checked."""
-        has_new_links = linked_data(settings) and trial["key"] not in self._review.linked_data
+        has_new_links = (
+            linked_data_checksum(settings) and trial["key"] not in self._review.linked_data
+        )
         if has_new_links or (trial["key"] not in self._review.faults and is_suspect(settings)):
             self._unreviewed[trial["key"]] = trial, settings
 
@@ -118,9 +120,9 @@ class SecondRelease(Release):
 
     def review(self, print_message: Callable[[str], None]) -> None:
         """Review the queued trials, and save the verdicts."""
-        trials = count(len(self._unreviewed), "trial")
+        trials = format_count(len(self._unreviewed), "trial")
         print_message(f"Checking {trials} that release 0.2.0 made with your code.")
-        self._review.extend(list(self._unreviewed.values()), print_message)
+        self._review.check_trials(list(self._unreviewed.values()), print_message)
         self._review.write(self._file)
         print_message(
             "That check is a sample. If you doubt the trials that are kept, use --forceall."
@@ -158,10 +160,10 @@ def fault_of_rival(trial: StoredTrial, settings: TrialSettings) -> str | None:
     widths = [
         high - low for low, high in zip(problem.start_lower, problem.start_upper, strict=True)
     ]
-    narrowest, window = min(filter(None, widths), default=1.0), stretch_length(problem.dimensions)
+    narrowest, window = min(filter(None, widths), default=1.0), window_length(problem.dimensions)
     if str(rival) == "mealpy.OriginalPSS":
         return "its random numbers did not follow from the seed"
-    if rival.name in rivals.adapter(rival.library).LIBRARY.never_ending:
+    if rival.name in rivals.adapter(rival.library).LIBRARY.endless_searches:
         if trial["error"] != 0 and _had_converged(trial, window, "CMAES" in rival.name):
             return "a local search that had come to rest was never begun again"
     elif rival.library == "pycma" or str(rival) == "pymoo.CMAES":
@@ -180,11 +182,11 @@ def _had_converged(trial: StoredTrial, window: int, is_cma: bool) -> bool:
     """
     best = trial["best_value"] or 0.0
     counts_near_best = (
-        n for n, value in trial["trace"] if abs(value - best) <= CLOSE_VALUES * abs(best)
+        n for n, value in trial["trace"] if abs(value - best) <= VALUE_TOLERANCE * abs(best)
     )
     idle_evaluations = trial["evaluations"] - next(counts_near_best, 0)
     # CMA-ES can go a long time without beating a lucky point, while far from converged.
-    windows = LONG if is_cma and not _met_tolerance(trial, window) else 2
+    windows = LONG_IDLE_WINDOWS if is_cma and not _met_tolerance(trial, window) else 2
     return bool(idle_evaluations >= windows * window)
 
 
@@ -197,17 +199,17 @@ def _met_tolerance(trial: StoredTrial, window: int) -> bool:
     """
     trace = trial["trace"]
     if len(trace) < 2:
-        return bool(trial["evaluations"] >= LONG * window)
+        return bool(trial["evaluations"] >= LONG_IDLE_WINDOWS * window)
     (_, first_value), (_, last_value) = trace[0], trace[-1]
-    if abs(first_value - last_value) < NEAR_TOLERANCE:
+    if abs(first_value - last_value) < TINY_IMPROVEMENT:
         return True
     # A trace keeps the last improvement before each checkpoint. So after one step, there was no
     # improvement up to the checkpoint that precedes the next step.
     idle_until = [CHECKPOINTS[bisect_left(CHECKPOINTS, n) - 1] for n, _ in trace[2:]]
     steps = zip(pairwise(trace), [*idle_until, trial["evaluations"]], strict=True)
     for ((_, before), (n, value)), until in steps:
-        is_tiny = abs(before - value) < NEAR_TOLERANCE * max(1, abs(value))
-        if until - n >= (1 if is_tiny else LONG) * window:
+        is_tiny = abs(before - value) < TINY_IMPROVEMENT * max(1, abs(value))
+        if until - n >= (1 if is_tiny else LONG_IDLE_WINDOWS) * window:
             return True
     return False
 
@@ -222,7 +224,7 @@ def fault_of_tuning(
     """
     if file.exists():
         tuned_on = [tuned.settings.problem for tuned in tuning.problems]
-        faults = (f for f, problem in wrong_trials if f.of_algorithm or problem in tuned_on)
+        faults = (f for f, problem in wrong_trials if f.is_in_algorithm or problem in tuned_on)
         return next(((fault, file) for fault in faults), None)
     earlier_file = file.with_stem(tuning_key(_with_integer_ranges(tuning)))
     return (_INTEGER_RANGE_FAULT, earlier_file) if earlier_file.exists() else None
@@ -240,15 +242,17 @@ def _with_integer_ranges(tuning: Tuning) -> Tuning:
     for name, limits in tuning.ranges.items():
         has_whole_ends = not limits.choices and limits.low % 1 == limits.high % 1 == 0
         if has_whole_ends and not isinstance(defaults[name], float):
-            ranges[name] = Range(int(limits.low), int(limits.high), whole=True, log=limits.log)
+            ranges[name] = ParameterRange(
+                int(limits.low), int(limits.high), whole=True, log=limits.log
+            )
     return replace(tuning, ranges=ranges)
 
 
-def linked_data(settings: TrialSettings) -> str:
+def linked_data_checksum(settings: TrialSettings) -> str:
     """Return a checksum of the data files behind a link, or "" if there are none."""
     linked = (file for file in settings.data if file.through_link)
-    files = sorted(f"{file.name} {byte_digest(file)}" for file in linked)
-    return digest(*files) if files else ""
+    files = sorted(f"{file.name} {raw_checksum(file)}" for file in linked)
+    return checksum_of_strings(*files) if files else ""
 
 
 def is_suspect(settings: TrialSettings) -> bool:
@@ -259,8 +263,8 @@ def is_suspect(settings: TrialSettings) -> bool:
 def _may_be_stale(settings: TrialSettings, *codes: Code) -> bool:
     """Return whether any plugin in `codes` may have used stale compiled code or linked data."""
     user_code = [code for code in codes if isinstance(code, Plugin)]
-    compiled = [plugin for plugin in user_code if plugins.imports(plugin, "numba")]
-    return bool(user_code and linked_data(settings)) or any(
+    compiled = [plugin for plugin in user_code if plugins.imports_package(plugin, "numba")]
+    return bool(user_code and linked_data_checksum(settings)) or any(
         _source_matches(p, _HIDDEN_FROM_CACHE) for p in compiled
     )
 
@@ -282,13 +286,15 @@ def _source_matches(plugin: Plugin, pattern: re.Pattern[bytes]) -> bool:
 
 
 @dataclass(frozen=True)
-class Review(SavedReview):
+class SecondReleaseReview(SavedReview):
     """The saved findings of the review of 0.2.0's trials. Both fields are by trial key."""
 
     faults: dict[str, str] = field(default_factory=dict)  # the bug found, or "" if there was none
     linked_data: dict[str, str] = field(default_factory=dict)  # its checksum at the first review
 
-    def extend(self, trials: Sequence[Stored], print_message: Callable[[str], None]) -> None:
+    def check_trials(
+        self, trials: Sequence[TrialWithSettings], print_message: Callable[[str], None]
+    ) -> None:
         """Check these trials for the three bugs, and record the verdicts in `faults`.
 
         The user's functions are checked first, then the user's algorithms, then fitted counts.
@@ -298,9 +304,9 @@ class Review(SavedReview):
         unchecked: set[str] = set()  # keys of trials that the next run reviews again
 
         @contextmanager
-        def guard_check(code: Code, group: list[Stored]) -> Iterator[None]:
+        def guard_check(code: Code, group: list[TrialWithSettings]) -> Iterator[None]:
             """Warn if a check fails and, unless it timed out, leave the group for the next run."""
-            with kept_if_no_answer(code, print_message):
+            with warn_if_check_fails(code, print_message):
                 try:
                     yield
                 except CallError as error:
@@ -310,8 +316,10 @@ class Review(SavedReview):
 
         for plugin, group in _group_trials(trials, _suspect_function):
             with guard_check(plugin, group):
-                best_points = [Answer.of(t, s.problem) for t, s in group if t["best_x"] is not None]
-                verdicts = verdicts_on(plugin, best_points, print_message)
+                best_points = [
+                    BestPoint.from_trial(t, s.problem) for t, s in group if t["best_x"] is not None
+                ]
+                verdicts = check_best_points(plugin, best_points, print_message)
                 unchecked.update({point.key for point in best_points} - verdicts.keys())
                 # One wrong value invalidates the group, since all its trials ran the same code.
                 if not all(verdicts.values()) or _sample_rerun_differs(group):
@@ -334,18 +342,20 @@ class Review(SavedReview):
         )
 
     def _record_linked_data(
-        self, trials: Sequence[Stored], print_message: Callable[[str], None]
+        self, trials: Sequence[TrialWithSettings], print_message: Callable[[str], None]
     ) -> None:
         """Record the current checksum of linked data, once, and warn that it was not tracked."""
         unrecorded = [
-            (t, s) for t, s in trials if linked_data(s) and t["key"] not in self.linked_data
+            (t, s)
+            for t, s in trials
+            if linked_data_checksum(s) and t["key"] not in self.linked_data
         ]
         self.linked_data.update(
-            {trial["key"]: linked_data(settings) for trial, settings in unrecorded}
+            {trial["key"]: linked_data_checksum(settings) for trial, settings in unrecorded}
         )
         if names := [f.name for _, settings in unrecorded for f in settings.data if f.through_link]:
             print_message(
-                f"Release 0.2.0 did not watch {listed(names, FEW_NAMES)}, behind a link. If "
+                f"Release 0.2.0 did not watch {join_names(names, MAX_NAMES)}, behind a link. If "
                 "that data has changed since the trials were made, use --forceall."
             )
 
@@ -366,8 +376,8 @@ def _suspect_fit_key(settings: TrialSettings) -> str | None:
 
 
 def _group_trials(
-    trials: Sequence[Stored], group_key: Callable[[TrialSettings], Any]
-) -> list[tuple[Any, list[Stored]]]:
+    trials: Sequence[TrialWithSettings], group_key: Callable[[TrialSettings], Any]
+) -> list[tuple[Any, list[TrialWithSettings]]]:
     """Return (group key, trials) for each distinct key, omitting trials whose key is None."""
     groups = defaultdict(list)
     for trial, settings in trials:
@@ -375,31 +385,31 @@ def _group_trials(
     return [(key, group) for key, group in groups.items() if key is not None]
 
 
-_call_in_other_process = partial(call_users_code, seconds=SECONDS_FOR_AN_ALGORITHM)
+_call_in_other_process = partial(call_users_code, seconds=ALGORITHM_CHECK_SECONDS)
 
 
-def _sample_rerun_differs(group: list[Stored]) -> bool:
+def _sample_rerun_differs(group: list[TrialWithSettings]) -> bool:
     """Rerun one trial of the group in another process, and return whether its result differs.
 
     The trial with the most built-in code is chosen, since that code is not in doubt.
     """
 
-    def count_not_built_in(stored: Stored) -> int:
+    def count_not_built_in(stored: TrialWithSettings) -> int:
         _, settings = stored
         return sum(not isinstance(code, str) for code in settings.codes)
 
     trial, settings = min(group, key=count_not_built_in)
-    return bool(_call_in_other_process(runs_otherwise, dict(trial), settings))
+    return bool(_call_in_other_process(rerun_differs, dict(trial), settings))
 
 
-def runs_otherwise(trial: StoredTrial, settings: TrialSettings) -> bool:
+def rerun_differs(trial: StoredTrial, settings: TrialSettings) -> bool:
     """Rerun the trial, and return whether it reproducibly ends at a different best point.
 
     A difference counts only if a second rerun gives the same point as the first.
     """
 
     def rerun_best_point() -> list[float]:
-        return run_trial(as_it_ran(settings, trial), trial["seed"])["best_x"] or []
+        return run_trial(settings_from_trial(settings, trial), trial["seed"])["best_x"] or []
 
     new_point = rerun_best_point()
     return any(differences(new_point, trial["best_x"] or [])) and new_point == rerun_best_point()

@@ -9,12 +9,12 @@ from functools import cache
 
 from swarmstudy.migrations.release import KnownFault, Release
 from swarmstudy.trial.own import plugins
-from swarmstudy.trial.own.classes import CONSTRUCTOR, SURE_METHODS, USUAL_METHODS
+from swarmstudy.trial.own.classes import CONSTRUCTOR, SEARCH_METHODS, USUAL_METHODS
 from swarmstudy.trial.settings import Plugin, TrialSettings
 from swarmstudy.trial.store import StoredTrial
 
 VERSION = "0.3.0"
-_NEVER_RUN = KnownFault(VERSION, "its class was constructed, and never run", of_algorithm=True)
+_NEVER_RUN = KnownFault(VERSION, "its class was constructed, and never run", is_in_algorithm=True)
 
 
 class ThirdRelease(Release):
@@ -35,8 +35,10 @@ def _was_not_run(plugin: Plugin) -> bool:
     A method counts as called if the constructor refers to it, directly or through other methods.
     The source is only parsed, and not run.
     """
-    classes = {n.name: n for n in plugins.top_level(plugin) if isinstance(n, ast.ClassDef)}
-    _, class_name = plugins.split(plugin)
+    classes = {
+        n.name: n for n in plugins.top_level_statements(plugin) if isinstance(n, ast.ClassDef)
+    }
+    _, class_name = plugins.split_reference(plugin)
     # Both lists grow during the loops over them: one by base classes, the other by called methods.
     class_names, called = [class_name], [CONSTRUCTOR]
     methods: list[ast.FunctionDef] = []
@@ -50,4 +52,4 @@ def _was_not_run(plugin: Plugin) -> bool:
         method for method in methods if method.name in USUAL_METHODS and method.name not in called
     )
     # A method such as `fit` or `__call__` may be the objective if it takes more than `self`.
-    return any(method.name in SURE_METHODS or len(method.args.args) == 1 for method in unused)
+    return any(method.name in SEARCH_METHODS or len(method.args.args) == 1 for method in unused)

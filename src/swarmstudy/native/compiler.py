@@ -27,13 +27,13 @@ from swarmstudy.native.language import COMPILED, DISJOINT
 from swarmstudy.native.library import (
     NEEDS_RUN_TIME,
     CompileError,
-    Entries,
-    Source,
+    EntryPoints,
+    LibrarySource,
     cache_paths,
-    cpu,
+    target_cpu,
     target_machine,
 )
-from swarmstudy.native.structure_lowering import Structure
+from swarmstudy.native.lowering import StructureType
 from swarmstudy.storage.cache import cached
 
 # A `LibrarySource` as strings: the factory's module and name, the module, and the entry point.
@@ -70,7 +70,7 @@ def _register(function: Any) -> None:
     register_jitable(**OPTIONS)(function)
 
 
-def translate(entries: Entries) -> Any:
+def translate(entries: EntryPoints) -> Any:
     """Translate the entry points with Numba, and return one LLVM module that holds them all.
 
     Each gets the symbol `entry_<name>`.
@@ -80,7 +80,7 @@ def translate(entries: Entries) -> Any:
     program = llvm.parse_assembly(NO_REFERENCE_COUNTING)
     for name, entry in entries.items():
         hints = [p.annotation for p in inspect.signature(entry).parameters.values()]
-        arguments = tuple(numba.int64 if hint is int else Structure(hint) for hint in hints)
+        arguments = tuple(numba.int64 if hint is int else StructureType(hint) for hint in hints)
         jitted = numba.njit(numba.void(*arguments), **OPTIONS)(entry)
         module = llvm.parse_assembly(mark_disjoint(jitted.inspect_llvm(arguments)))
         require("numba", jitted.overloads[arguments], "fndesc.mangled_name")
@@ -94,7 +94,7 @@ def translate(entries: Entries) -> Any:
     return program
 
 
-def mangled(function: Any) -> str:
+def mangled_name(function: Any) -> str:
     """Return the part of a function's symbol that Numba derives from its module and name."""
     path = f"{function.__module__}.{function.__qualname__}"
     return "".join(f"{len(part)}{part}" for part in path.split("."))
@@ -108,7 +108,7 @@ def mark_disjoint(assembly: str) -> str:
     if "@_ZN10swarmstudy" not in assembly or " %arg." not in assembly:
         raise MissingHookError("numba", "its names for functions and their arguments")
     return re.sub(
-        rf"^define .*? @_ZN(?:{'|'.join(map(mangled, DISJOINT))})B.*$",
+        rf"^define .*? @_ZN(?:{'|'.join(map(mangled_name, DISJOINT))})B.*$",
         lambda line: line[0].replace("ptr %arg.", "ptr noalias %arg."),
         assembly,
         flags=re.MULTILINE,
@@ -136,7 +136,7 @@ def _set_llvm_options() -> None:
     llvm.set_option("", "-unroll-runtime=false")
     # With AVX-512, a loop's last vector is masked. AVX2 has masks too, but on AMD's CPUs it is far
     # quicker to store the last few numbers one by one.
-    if "+avx512f" in cpu()[1].split(","):
+    if "+avx512f" in target_cpu()[1].split(","):
         llvm.set_option("", masking_option())
 
 
@@ -168,13 +168,15 @@ def object_code(program: Any) -> bytes:
     return bytes(machine.emit_object(program))
 
 
-def source_named(names: SourceNames) -> Source:
+def import_source(names: SourceNames) -> LibrarySource:
     """Import the factory, and return the `LibrarySource` that the names stand for."""
     factory_module, factory_name, module, entry = names
-    return Source(getattr(importlib.import_module(factory_module), factory_name), module, entry)
+    return LibrarySource(
+        getattr(importlib.import_module(factory_module), factory_name), module, entry
+    )
 
 
-def entries_of(source: Source) -> Entries:
+def entry_points(source: LibrarySource) -> EntryPoints:
     """Import the source's module, and return the entry points to compile, by name."""
     entries = source.factory(importlib.import_module(source.module))
     return {name: entry for name, entry in entries.items() if source.entry in (None, name)}
@@ -200,8 +202,8 @@ def compile_module(names: SourceNames, expected_path: Path) -> bytes:
     caller computed the path.
     """
     _prepare_process()
-    bitcode_path, path = cache_paths(source := source_named(names))
+    bitcode_path, path = cache_paths(source := import_source(names))
     if path != expected_path:
         raise CompileError("its source changed meanwhile; run again")
-    bitcode = cached(bitcode_path, lambda: translate(entries_of(source)).as_bitcode())
+    bitcode = cached(bitcode_path, lambda: translate(entry_points(source)).as_bitcode())
     return object_code(llvm.parse_bitcode(bitcode))

@@ -11,7 +11,7 @@ from collections import defaultdict
 
 from swarmstudy.native import compiler
 from swarmstudy.native.language import COMPILED
-from swarmstudy.native.library import Entries
+from swarmstudy.native.library import EntryPoints
 
 REMEDY = (
     "Compiled code cannot make arrays, and these do: array expressions, NumPy's functions, lists, "
@@ -20,7 +20,7 @@ REMEDY = (
 )
 
 
-def offending_lines(assembly: str, entries: Entries) -> list[tuple[str, int]]:
+def offending_lines(assembly: str, entries: EntryPoints) -> list[tuple[str, int]]:
     """Return (file, line) for each call in our code that makes Numba's code allocate memory.
 
     `assembly` is the LLVM text that the entry points were translated to.
@@ -30,7 +30,9 @@ def offending_lines(assembly: str, entries: Entries) -> list[tuple[str, int]]:
     for name, body in re.findall(r'^define [^@]*@"?([^"(]+)(.*?)^}', assembly, re.M | re.S):
         for callee, rest in re.findall(r'call [^@\n]*@"?([^"(]+)(.*)', body):
             calls[name].append((callee, "".join(re.findall(r"!dbg (!\d+)", rest))))
-    files = {compiler.mangled(function): function.__code__.co_filename for function in COMPILED}
+    files = {
+        compiler.mangled_name(function): function.__code__.co_filename for function in COMPILED
+    }
 
     def file_of(name: str) -> str | None:
         """Return the source file of our function with this symbol, or None if it is not ours."""
@@ -61,7 +63,7 @@ def offending_lines(assembly: str, entries: Entries) -> list[tuple[str, int]]:
 
 def explain(names: compiler.SourceNames) -> str:
     """Translate the named source, and return a message with the lines that allocate, and advice."""
-    entries = compiler.entries_of(compiler.source_named(names))
+    entries = compiler.entry_points(compiler.import_source(names))
     places = offending_lines(str(compiler.translate(entries)), entries)
     lines = (f"{file}, line {n}: {linecache.getline(file, n).strip()}" for file, n in places)
     return "\n".join([*lines, REMEDY])

@@ -122,12 +122,12 @@ for _unary, _emit in ((abs, _intrinsic("fabs")), (operator.neg, _lane_by_lane(ir
     type_callable(_unary)(lambda _: lambda x: x if x == LANES_TYPE else None)
     lower_builtin(_unary, VectorType)(_emit)
 
-primitive(lanes.spread, LANES_TYPE)(_lane_by_lane(lambda _, x: x))
+primitive(lanes.broadcast, LANES_TYPE)(_lane_by_lane(lambda _, x: x))
 primitive(lanes.where, LANES_TYPE)(_lane_by_lane(ir.IRBuilder.select))
 primitive(lanes.fma, LANES_TYPE)(_intrinsic("fma"))
 primitive(lanes.add_bits, LANES_TYPE)(_on_bits(ir.IRBuilder.add))
 primitive(lanes.sqrt, LANES_TYPE)(_intrinsic("sqrt"))
-primitive(lanes.nearest, LANES_TYPE)(_intrinsic("rint"))
+primitive(lanes.rint, LANES_TYPE)(_intrinsic("rint"))
 
 
 @primitive(lanes.lane, types.float64)
@@ -160,7 +160,7 @@ def _store(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
     return context.get_dummy_value()
 
 
-@primitive(lanes.load_some, LANES_TYPE)
+@primitive(lanes.load_partial, LANES_TYPE)
 def _load_partial(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
     """Emit a masked load, which reads only the first `count` lanes from memory."""
     first = builder.bitcast(

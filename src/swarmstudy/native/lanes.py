@@ -17,7 +17,7 @@ Lanes: TypeAlias = Any  # LANES floats
 Mask: TypeAlias = Any  # LANES booleans
 
 
-def spread(x: float) -> Lanes:
+def broadcast(x: float) -> Lanes:
     """Return a vector with x in every lane."""
 
 
@@ -33,7 +33,7 @@ def store(array: Vector, start: int, x: Lanes) -> None:
     """Write x to array[start : start + LANES]."""
 
 
-def load_some(array: Vector, start: int, count: int) -> Lanes:
+def load_partial(array: Vector, start: int, count: int) -> Lanes:
     """Return the same as `load`, but read at most `count` elements and set other lanes to 0."""
 
 
@@ -61,5 +61,5 @@ def sqrt(x: Lanes) -> Lanes:
     """Return the square roots, which are exactly rounded and so the same on every CPU."""
 
 
-def nearest(x: Lanes) -> Lanes:
+def rint(x: Lanes) -> Lanes:
     """Round each lane to the nearest whole number, with ties going to the even one."""

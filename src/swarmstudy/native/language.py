@@ -55,7 +55,7 @@ def bits_of(x: float) -> Any:
     """Return a float64's bits as an int64."""
 
 
-def float_from(bits: Any) -> Any:
+def float_from_bits(bits: Any) -> Any:
     """Return the float64 that has these 64 bits."""
 
 

@@ -22,19 +22,19 @@ import llvmlite.binding as llvm
 
 from swarmstudy.fingerprints.our_code import fingerprint
 from swarmstudy.storage.cache import cache_path, cached
-from swarmstudy.storage.files import digest
+from swarmstudy.storage.files import checksum_of_strings
 from swarmstudy.system.errors import SwarmstudyError
 from swarmstudy.system.processes import CallError, Worker
 
-Entries = dict[str, Callable[..., None]]
-Factory = Callable[[ModuleType], Entries]
+EntryPoints = dict[str, Callable[..., None]]
+Factory = Callable[[ModuleType], EntryPoints]
 
 COMPILER, DIAGNOSIS = "swarmstudy.native.compiler", "swarmstudy.native.diagnosis"
 # Part of the compiler's error for code that allocates memory, which `DIAGNOSIS` can then locate.
 NEEDS_RUN_TIME = "it needs Numba's run-time library"
 
 
-class Source(NamedTuple):
+class LibrarySource(NamedTuple):
     """What a library is compiled from: the entry points that `factory` returns for `module`."""
 
     factory: Factory
@@ -47,7 +47,7 @@ class CompileError(SwarmstudyError, RuntimeError):
 
 
 @cache
-def cpu() -> tuple[str, str]:
+def target_cpu() -> tuple[str, str]:
     """Return the name and the features of the CPU to compile for.
 
     That is this machine's CPU, unless NUMBA_CPU_NAME or NUMBA_CPU_FEATURES is set.
@@ -65,28 +65,28 @@ def checks_indices() -> bool:
 
 
 def target_machine() -> Any:
-    """Return LLVM's code generator for the CPU that `cpu` describes."""
-    name, features = cpu()
+    """Return LLVM's code generator for the CPU that `target_cpu` describes."""
+    name, features = target_cpu()
     target = llvm.Target.from_triple(llvm.get_process_triple())
     return target.create_target_machine(cpu=name, features=features, opt=3, jit=True)
 
 
-def cache_paths(source: Source) -> tuple[Path, Path]:
+def cache_paths(source: LibrarySource) -> tuple[Path, Path]:
     """Return the source's two cache files: Numba's translation to LLVM, and the object code.
 
     The translation is the slow step, and suits any CPU. The object code is for this CPU alone.
     """
     code = _fingerprint(source.factory.__module__, source.module)
-    key = digest(code, source.factory.__name__, str(checks_indices()))
+    key = checksum_of_strings(code, source.factory.__name__, str(checks_indices()))
     stem = "-".join(filter(None, [source.module, source.entry, key]))
-    return cache_path(f"{stem}.bc"), cache_path(f"{stem}-{digest(*cpu())}.o")
+    return cache_path(f"{stem}.bc"), cache_path(f"{stem}-{checksum_of_strings(*target_cpu())}.o")
 
 
 @cache
 def _fingerprint(*modules: str) -> str:
     """Return a hash of the code of these modules and our compiler, and of the tools' versions."""
     tools = version("numba"), llvmlite.__version__, llvm.get_process_triple()
-    return digest(fingerprint([COMPILER, *modules]), *tools)
+    return checksum_of_strings(fingerprint([COMPILER, *modules]), *tools)
 
 
 class _Compiler(ExitStack):
@@ -98,12 +98,12 @@ class _Compiler(ExitStack):
 
     _worker: Worker | None = None
 
-    def cached_or_compiled(self, source: Source) -> bytes:
+    def cached_or_compiled(self, source: LibrarySource) -> bytes:
         """Return the source's object code from the cache, and compile it if it is not there."""
         _, path = cache_paths(source)
         return cached(path, partial(self._compile, source, path), lock=True)
 
-    def _compile(self, source: Source, path: Path) -> bytes:
+    def _compile(self, source: LibrarySource, path: Path) -> bytes:
         """Compile the source in the worker, and return its object code or raise `CompileError`.
 
         If the code allocates memory, the error names the lines that do.
@@ -123,7 +123,7 @@ class _Compiler(ExitStack):
         raise CompileError(f"could not compile {source.module}: {cause}")
 
 
-def compile_all(sources: Iterable[Source], cores: int) -> None:
+def compile_all(sources: Iterable[LibrarySource], cores: int) -> None:
     """Compile the sources that are not cached yet, with up to `cores` processes.
 
     Stop silently at the first error. `load` will run into the same error later, and report it.
@@ -159,7 +159,7 @@ def _compiler_environment() -> dict[str, str]:
     return inherited | {"NUMBA_OPT": "0", "NUMBA_BOUNDSCHECK": str(int(checks_indices()))}
 
 
-class Library:
+class LoadedLibrary:
     """Object code that has been loaded into this process."""
 
     def __init__(self, code: bytes) -> None:
@@ -188,7 +188,7 @@ class Library:
 
 
 @cache
-def load(source: Source) -> Library:
+def load(source: LibrarySource) -> LoadedLibrary:
     """Return the source's compiled code, which is compiled first if it is not in the cache."""
     with _Compiler() as compiler:
-        return Library(compiler.cached_or_compiled(source))
+        return LoadedLibrary(compiler.cached_or_compiled(source))

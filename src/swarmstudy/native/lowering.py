@@ -17,7 +17,7 @@ from numba.extending import lower_builtin, models, register_model, type_callable
 
 from swarmstudy.native import language
 from swarmstudy.native.language import Decorated
-from swarmstudy.native.structures import Span, changing_fields, structure
+from swarmstudy.native.structures import Span, changing_fields, ctypes_structure
 
 INT = ir.IntType(64)
 POINTER = ir.IntType(8).as_pointer()
@@ -97,7 +97,7 @@ def _bits_of(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
     return builder.bitcast(arguments[0], INT)
 
 
-@primitive(language.float_from, types.float64)
+@primitive(language.float_from_bits, types.float64)
 def _float_from_bits(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
     return builder.bitcast(arguments[0], ir.DoubleType())
 
@@ -191,7 +191,7 @@ VECTOR = types.Array(types.float64, 1, "C")
 NUMBA_TYPES = {Span: VECTOR, ctypes.c_double: types.float64, ctypes.c_int64: types.int64}
 
 
-class Structure(types.Type):
+class StructureType(types.Type):
     """The Numba type of a pointer to a C structure, whose fields are read as attributes.
 
     `declared` is the annotated class that describes the structure (see `native.structures`).
@@ -202,34 +202,36 @@ class Structure(types.Type):
     def __init__(self, declared: type) -> None:
         self.declared = declared
         self.field_types = {
-            name: NUMBA_TYPES[c_type] for name, c_type in structure(declared)._fields_
+            name: NUMBA_TYPES[c_type] for name, c_type in ctypes_structure(declared)._fields_
         }
         super().__init__(f"{declared.__module__}.{declared.__name__}")
 
 
 class StructureAttributes(AttributeTemplate):  # type: ignore[misc]
-    """Gives Numba's type inference the type of each field of a `Structure`."""
+    """Gives Numba's type inference the type of each field of a `StructureType`."""
 
-    key = Structure
+    key = StructureType
 
-    def generic_resolve(self, structure_type: Structure, name: str) -> Any:
+    def generic_resolve(self, structure_type: StructureType, name: str) -> Any:
         return structure_type.field_types.get(name)
 
 
 def _field_pointer(
     builder: Any,
-    structure_type: Structure,
+    structure_type: StructureType,
     base: Any,
     name: str,
     llvm_type: Any,
     extra_offset: int = 0,
 ) -> Any:
     """Return a pointer to the `llvm_type` that lies `extra_offset` bytes into the named field."""
-    offset = getattr(structure(structure_type.declared), name).offset + extra_offset
+    offset = getattr(ctypes_structure(structure_type.declared), name).offset + extra_offset
     return builder.bitcast(builder.gep(base, [INT(offset)]), llvm_type.as_pointer())
 
 
-def _get_field(context: Any, builder: Any, structure_type: Structure, base: Any, name: str) -> Any:
+def _get_field(
+    context: Any, builder: Any, structure_type: StructureType, base: Any, name: str
+) -> Any:
     """Emit code that reads a field. LLVM may assume it is constant, unless it is `Changing`."""
 
     def load(llvm_type: Any, extra_offset: int = 0) -> Any:
@@ -255,7 +257,7 @@ def _set_field(context: Any, builder: Any, signature: Any, arguments: Any, name:
     builder.store(value, _field_pointer(builder, structure_type, arguments[0], name, value.type))
 
 
-register_model(Structure)(models.OpaqueModel)
+register_model(StructureType)(models.OpaqueModel)
 infer_getattr(StructureAttributes)
-lower_getattr_generic(Structure)(_get_field)
-lower_setattr_generic(Structure)(_set_field)
+lower_getattr_generic(StructureType)(_get_field)
+lower_setattr_generic(StructureType)(_set_field)

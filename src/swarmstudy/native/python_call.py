@@ -11,7 +11,7 @@ from typing import Any
 
 import llvmlite.binding as llvm
 
-from swarmstudy.native.library import Library, target_machine
+from swarmstudy.native.library import LoadedLibrary, target_machine
 
 # A C function for Python's method table, in LLVM assembly. Its `self` (%bound) is a bytes object
 # with the entry point's address and first argument. It calls the entry point, and returns whether
@@ -56,12 +56,12 @@ class _MethodDefinition(ctypes.Structure):
 
 
 @cache
-def _bridge() -> tuple[Library, _MethodDefinition, Any]:
+def _bridge() -> tuple[LoadedLibrary, _MethodDefinition, Any]:
     """Compile `_BRIDGE`, and return its library, its method definition and `PyCFunction_NewEx`.
 
     The cache keeps the first two alive, as the functions that are made from them require.
     """
-    library = Library(target_machine().emit_object(llvm.parse_assembly(_BRIDGE)))
+    library = LoadedLibrary(target_machine().emit_object(llvm.parse_assembly(_BRIDGE)))
     prototype = ctypes.PYFUNCTYPE(
         ctypes.py_object, ctypes.c_void_p, ctypes.py_object, ctypes.c_void_p
     )

@@ -42,7 +42,7 @@ def _c_type(hint: Any) -> Any:
 
 
 @cache
-def structure(declared: type) -> Any:
+def ctypes_structure(declared: type) -> Any:
     """Return the `ctypes.Structure` subclass that has the fields of the annotated class."""
     fields = [(name, _c_type(hint)) for name, hint in get_type_hints(declared).items()]
     return type(declared.__name__, (ctypes.Structure,), {"_fields_": fields})

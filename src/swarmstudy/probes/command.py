@@ -13,24 +13,24 @@ import pandas as pd
 
 from swarmstudy import algorithms
 from swarmstudy.analysis.csv_files import write_table
-from swarmstudy.probes.examination import FindingsByProbe, examine, kept_findings
+from swarmstudy.probes.examination import FindingsByProbe, cached_findings, examine
 from swarmstudy.probes.page import render_page
 from swarmstudy.probes.probe import BUDGET, DIMENSIONS, Finding, Probe
 from swarmstudy.probes.traits import PROBES
 from swarmstudy.storage.files import write_atomically
-from swarmstudy.study.choosing import chosen_labels
+from swarmstudy.study.algorithm_selection import select_labels
 from swarmstudy.study.model import Study
 from swarmstudy.study_file.reader import load_study, untuned_settings
 from swarmstudy.system.errors import SwarmstudyError
 from swarmstudy.system.portable import usable_cores
-from swarmstudy.text.wording import listed
+from swarmstudy.text.wording import join_names
 from swarmstudy.trial.settings import AlgorithmSettings, Stop, TrialSettings
-from swarmstudy.workflow.console.speech import waiting_for
+from swarmstudy.workflow.console.printing import waiting_for
 from swarmstudy.workflow.folder import OutputFolder, check_writable
 from swarmstudy.workflow.plan.tunings import with_histories
 
 # The page shows this algorithm for comparison, since no probe finds anything in it.
-SOUND_TYPE, SOUND_NAME = "cma_es", "CMA-ES"
+BASELINE_TYPE, BASELINE_NAME = "cma_es", "CMA-ES"
 
 
 def check(file: Path, names: Sequence[str]) -> None:
@@ -45,52 +45,52 @@ def check(file: Path, names: Sequence[str]) -> None:
 
     results: dict[str, FindingsByProbe] = {}
     for label, settings in chosen.items():
-        if (cached := kept_findings(settings, output.probes)) is None:
+        if (cached := cached_findings(settings, output.probes)) is None:
             print(f"Examining {label}.", flush=True)
         else:
             print(f"{label} is unchanged. To examine it anew, delete {output.probes}")
         with waiting_for(f"the runs of {label}"):
             results[label] = cached or examine(settings, output.probes, cores)
-        print("\n".join(lines_about(label, results[label])), end="\n\n", flush=True)
+        print("\n".join(console_lines(label, results[label])), end="\n\n", flush=True)
     baseline = _baseline_settings(next(iter(chosen.values())))
-    baseline_findings = kept_findings(baseline, output.probes) or examine(
+    baseline_findings = cached_findings(baseline, output.probes) or examine(
         baseline, output.probes, cores
     )
 
-    write_table(table_of(results), output.path / "tables" / "check.csv")
-    page = render_page(study, results, SOUND_NAME, baseline_findings)
+    write_table(findings_table(results), output.path / "tables" / "check.csv")
+    page = render_page(study, results, BASELINE_NAME, baseline_findings)
     write_atomically(output.path / "check.html", page.encode())
     print(f"The evidence is in {output.path / 'check.html'}")
 
 
-def lines_about(label: str, findings: FindingsByProbe) -> Iterator[str]:
+def console_lines(label: str, findings: FindingsByProbe) -> Iterator[str]:
     """Yield the console lines for one algorithm: traits found, probes not made, and a count."""
     for name, probe in PROBES.items():
         if findings[name].found:
-            yield f"{label}, {name}: {detail(probe, findings[name])}"
+            yield f"{label}, {name}: {describe_finding(probe, findings[name])}"
     not_probed: dict[tuple[str, str], list[str]] = {}
     for name, finding in findings.items():
         if finding.found is None:
-            not_probed.setdefault((finding.saw, finding.traceback), []).append(name)
+            not_probed.setdefault((finding.observation, finding.traceback), []).append(name)
     for (reason, traceback), names in not_probed.items():
-        yield f"{label}, {listed(names)}: could not be probed. {reason}"
+        yield f"{label}, {join_names(names)}: could not be probed. {reason}"
         if traceback:
             yield textwrap.indent(traceback, "    ")
     if negatives := sum(finding.found is False for finding in findings.values()):
         yield f"{label}: {negatives} of the {len(findings)} probes found nothing."
 
 
-def detail(probe: Probe, finding: Finding) -> str:
+def describe_finding(probe: Probe, finding: Finding) -> str:
     """Return a finding as text. If the trait was found, add its meaning and its usual cause."""
     if finding.found:
-        return f"{probe.title}. {finding.saw} {probe.meaning} Usual cause: {probe.cause}"
-    return "\n".join(filter(None, [finding.saw, finding.traceback]))
+        return f"{probe.title}. {finding.observation} {probe.meaning} Usual cause: {probe.cause}"
+    return "\n".join(filter(None, [finding.observation, finding.traceback]))
 
 
-def table_of(results: dict[str, FindingsByProbe]) -> pd.DataFrame:
+def findings_table(results: dict[str, FindingsByProbe]) -> pd.DataFrame:
     """Return the table for check.csv, with a row for each algorithm and probe."""
     rows = [
-        (label, name, findings[name].found, detail(probe, findings[name]))
+        (label, name, findings[name].found, describe_finding(probe, findings[name]))
         for label, findings in results.items()
         for name, probe in PROBES.items()
     ]
@@ -102,7 +102,7 @@ def _probe_settings(study: Study, names: Sequence[str]) -> dict[str, TrialSettin
 
     A tuned algorithm gets its tuned values, and an error is raised if it has not been tuned yet.
     """
-    labels = chosen_labels(study, names)
+    labels = select_labels(study, names)
     untuned, with_per_problem = untuned_settings(study.file, DIMENSIONS)
     tunings, by_label = with_histories(study).tunings, {}
     for label in labels:
@@ -122,5 +122,5 @@ def _probe_settings(study: Study, names: Sequence[str]) -> dict[str, TrialSettin
 
 def _baseline_settings(template: TrialSettings) -> TrialSettings:
     """Return a copy of `template` that runs the baseline algorithm with its defaults."""
-    parameters = algorithms.load(SOUND_TYPE).Parameters.resolve({}, DIMENSIONS)
-    return replace(template, algorithm=AlgorithmSettings(SOUND_TYPE, parameters), data=())
+    parameters = algorithms.load(BASELINE_TYPE).Parameters.resolve({}, DIMENSIONS)
+    return replace(template, algorithm=AlgorithmSettings(BASELINE_TYPE, parameters), data=())

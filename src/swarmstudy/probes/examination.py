@@ -15,12 +15,20 @@ from typing import NamedTuple
 
 from swarmstudy.fingerprints.our_code import fingerprint
 from swarmstudy.probes import traits
-from swarmstudy.probes.probe import BUDGET, Failed, Finding, Probe, Run, Watched, watch
+from swarmstudy.probes.probe import (
+    BUDGET,
+    Finding,
+    Probe,
+    ProbeRun,
+    ProbeRunFailure,
+    RunRecord,
+    record_run,
+)
 from swarmstudy.probes.traits import PROBES
 from swarmstudy.storage import records
 from swarmstudy.storage.cache import read_cached, write_cached
-from swarmstudy.storage.files import digest
-from swarmstudy.system.output import output_to
+from swarmstudy.storage.files import checksum_of_strings
+from swarmstudy.system.output import redirect_output
 from swarmstudy.system.processes import CallError, OutOfTimeError, Worker, heartbeat
 from swarmstudy.trial.jit import numba_cache
 from swarmstudy.trial.keys.trial_keys import settings_key
@@ -28,9 +36,9 @@ from swarmstudy.trial.kinds import kind_of
 from swarmstudy.trial.own import loading
 from swarmstudy.trial.own.loading import helpers_unchanged
 from swarmstudy.trial.result import Helper
-from swarmstudy.trial.runner.run_trial import ready_to_run
+from swarmstudy.trial.runner.run_trial import resolve_settings
 from swarmstudy.trial.settings import TrialSettings
-from swarmstudy.workflow.jobs.failure import of_exception
+from swarmstudy.workflow.jobs.failure import from_exception
 
 SILENT_SECONDS = 60  # a run counts as hung if it evaluates no point for this long
 SECONDS_TO_PREPARE = 600  # for importing, compiling, the dummy run and `fit_budget`
@@ -39,14 +47,14 @@ _MIN_EVALUATIONS = BUDGET // 10  # with fewer evaluations, finding nothing is in
 FindingsByProbe = dict[str, Finding]
 
 
-class Made(NamedTuple):
+class ProbeRunResults(NamedTuple):
     """The record or the failure of each run, and the helper files that the runs imported."""
 
-    runs: dict[Run, Watched | Failed]
+    runs: dict[ProbeRun, RunRecord | ProbeRunFailure]
     helpers: list[Helper]  # the user's imported files that the cache's file name does not cover
 
 
-def make_runs(settings: TrialSettings, runs: Sequence[Run], cores: int) -> Made:
+def make_runs(settings: TrialSettings, runs: Sequence[ProbeRun], cores: int) -> ProbeRunResults:
     """Make these runs of the algorithm in parallel, and return their results.
 
     They are supervised by a process that runs none of the user's code, and so can always end them.
@@ -56,8 +64,8 @@ def make_runs(settings: TrialSettings, runs: Sequence[Run], cores: int) -> Made:
 
 
 def _supervise(
-    settings: TrialSettings, runs: Sequence[Run], cores: int, folder: Path, timeout: float
-) -> Made:
+    settings: TrialSettings, runs: Sequence[ProbeRun], cores: int, folder: Path, timeout: float
+) -> ProbeRunResults:
     """Prepare the algorithm, share the runs among worker processes, and return their results.
 
     Each worker makes many runs in turn, as it would in a study. If a run crashes its worker or is
@@ -66,9 +74,9 @@ def _supervise(
     """
     kind = kind_of(settings.algorithm.type)
     kind.preload()  # import once here, so that forked workers need not
-    results = Made({}, [])
+    results = ProbeRunResults({}, [])
 
-    def make_batch(worker: Worker, batch: list[Run]) -> None:
+    def make_batch(worker: Worker, batch: list[ProbeRun]) -> None:
         """Make the runs in this worker and record their results, until one ends the worker."""
         with worker:
             for run in batch:
@@ -79,14 +87,14 @@ def _supervise(
                     return
             results.helpers.extend(worker.call(loading.unlisted_helpers, settings.plugins))
 
-    with output_to(os.devnull), numba_cache.confine_numbas_own(folder):
+    with redirect_output(os.devnull), numba_cache.numba_cache_for_run(folder):
         workers = [_new_worker()]
         try:
             ready = workers[0].call(_prepare, settings, seconds=SECONDS_TO_PREPARE)
         except CallError as error:
             ready = _failure(error, SECONDS_TO_PREPARE)
-        if isinstance(ready, Failed):
-            return Made(dict.fromkeys(runs, ready), [])
+        if isinstance(ready, ProbeRunFailure):
+            return ProbeRunResults(dict.fromkeys(runs, ready), [])
         settings = ready
         while pending := [run for run in runs if run not in results.runs]:
             batches = [pending] if kind.starts_slowly else _batches(pending, cores)
@@ -95,7 +103,7 @@ def _supervise(
                 list(threads.map(make_batch, workers, batches))
             workers = []
             for run, result in list(results.runs.items()):
-                if run in pending and isinstance(result, Failed) and result.is_hung:
+                if run in pending and isinstance(result, ProbeRunFailure) and result.is_hung:
                     for other in _runs_likely_to_hang(run, pending, results.runs):
                         results.runs.setdefault(other, result)
     return results
@@ -109,14 +117,14 @@ def _new_worker() -> Worker:
 
 
 def _runs_likely_to_hang(
-    hung: Run, pending: list[Run], results: dict[Run, Watched | Failed]
-) -> list[Run]:
+    hung: ProbeRun, pending: list[ProbeRun], results: dict[ProbeRun, RunRecord | ProbeRunFailure]
+) -> list[ProbeRun]:
     """Return the pending runs that would probably hang like `hung`, and so can be skipped.
 
     These are the runs on the same test function, wherever its optimum is. If no run has succeeded
     yet, they are all pending runs.
     """
-    any_succeeded = any(isinstance(result, Watched) for result in results.values())
+    any_succeeded = any(isinstance(result, RunRecord) for result in results.values())
     function = replace(hung.landscape, optimum=())
     return [
         run
@@ -125,7 +133,7 @@ def _runs_likely_to_hang(
     ]
 
 
-def _batches(runs: list[Run], cores: int) -> list[list[Run]]:
+def _batches(runs: list[ProbeRun], cores: int) -> list[list[ProbeRun]]:
     """Split the runs into a batch for each worker process.
 
     Repeats come last in the second batch, so that any state left over from earlier runs shows up.
@@ -136,42 +144,42 @@ def _batches(runs: list[Run], cores: int) -> list[list[Run]]:
     return [batch for batch in batches if batch]
 
 
-def _prepare(settings: TrialSettings) -> TrialSettings | Failed:
+def _prepare(settings: TrialSettings) -> TrialSettings | ProbeRunFailure:
     """Load the algorithm and return its settings ready to run, or the failure if that raises."""
     try:
-        return ready_to_run(settings)
+        return resolve_settings(settings)
     except BaseException as error:
-        return Failed(str(of_exception(error, settings)))
+        return ProbeRunFailure(str(from_exception(error, settings)))
 
 
-def _make_run(settings: TrialSettings, run: Run) -> Watched | Failed:
+def _make_run(settings: TrialSettings, run: ProbeRun) -> RunRecord | ProbeRunFailure:
     """Make one run in this process and return its record, or the failure if it raises."""
     try:
-        return watch(settings, run, on_call=heartbeat)
+        return record_run(settings, run, on_call=heartbeat)
     except BaseException as error:  # also `sys.exit()` in the user's code
-        return Failed(str(of_exception(error, settings)))
+        return ProbeRunFailure(str(from_exception(error, settings)))
 
 
-def _failure(error: CallError, seconds: float) -> Failed:
+def _failure(error: CallError, seconds: float) -> ProbeRunFailure:
     """Return the failure for a worker that crashed, or that timed out after `seconds`."""
     if isinstance(error, OutOfTimeError):
-        return Failed(f"it did not answer for {seconds} s", is_hung=True)
-    return Failed(str(error))
+        return ProbeRunFailure(f"it did not answer for {seconds} s", is_hung=True)
+    return ProbeRunFailure(str(error))
 
 
-def file_for(settings: TrialSettings, folder: Path) -> Path:
+def cache_file(settings: TrialSettings, folder: Path) -> Path:
     """Return the cache file for the findings, whose name depends on the settings and the code."""
     # The probes are imported dynamically, so the fingerprint must be given their names.
     probes = [f"{traits.__name__}.{name}" for name in PROBES]
     probe_code = fingerprint(
         [__name__, *probes], skip=lambda name: not name.startswith(__package__)
     )
-    return folder / f"{digest(settings_key(settings), probe_code, *PROBES)}.json"
+    return folder / f"{checksum_of_strings(settings_key(settings), probe_code, *PROBES)}.json"
 
 
-def kept_findings(settings: TrialSettings, folder: Path) -> FindingsByProbe | None:
+def cached_findings(settings: TrialSettings, folder: Path) -> FindingsByProbe | None:
     """Return the cached findings, or None if there are none or a helper file has changed."""
-    if content := read_cached(file_for(settings, folder)):
+    if content := read_cached(cache_file(settings, folder)):
         findings, helpers = records.loads(content)
         if helpers_unchanged(helpers, settings.plugins):
             return dict(findings)
@@ -180,17 +188,17 @@ def kept_findings(settings: TrialSettings, folder: Path) -> FindingsByProbe | No
 
 def examine(settings: TrialSettings, folder: Path, cores: int) -> FindingsByProbe:
     """Run all probes and return their findings. Cache them in `folder` if no run failed."""
-    file = file_for(settings, folder)
+    file = cache_file(settings, folder)
     runs = dict.fromkeys(run for probe in PROBES.values() for run in probe.runs)
     results = make_runs(settings, list(runs), cores)
-    findings = judged(results)
+    findings = judge_all(results)
     # Failures are not cached: they may be fixed without an edit, as by installing a package.
-    if not any(isinstance(run, Failed) for run in results.runs.values()):
+    if not any(isinstance(run, ProbeRunFailure) for run in results.runs.values()):
         write_cached(file, records.dumps([findings, results.helpers]))
     return findings
 
 
-def judged(results: Made) -> FindingsByProbe:
+def judge_all(results: ProbeRunResults) -> FindingsByProbe:
     """Return each probe's finding from the results of the runs, by the probe's name."""
     findings: FindingsByProbe = {}
     for name, probe in PROBES.items():
@@ -198,20 +206,22 @@ def judged(results: Made) -> FindingsByProbe:
     return findings
 
 
-def _finding(probe: Probe, results: Made, earlier: FindingsByProbe) -> Finding:
+def _finding(probe: Probe, results: ProbeRunResults, earlier: FindingsByProbe) -> Finding:
     """Return one probe's finding, given those of the `earlier` probes.
 
     It is inconclusive if a run failed, if the probe needs repeatable runs and lacks them, or if
     nothing was found in runs that were too short.
     """
     outcomes = [results.runs[run] for run in probe.runs]
-    if failure := next((outcome for outcome in outcomes if isinstance(outcome, Failed)), None):
+    if failure := next(
+        (outcome for outcome in outcomes if isinstance(outcome, ProbeRunFailure)), None
+    ):
         line, _, traceback = failure.reason.partition("\n")
         return Finding(None, f"The algorithm failed: {line}", traceback=traceback.rstrip())
     if probe.needs_repeatable and earlier["unrepeatable"].found is not False:
         return Finding(None, "It compares two runs with one seed, so they must be repeatable.")
     run_records = {
-        run: outcome for run in probe.runs if isinstance(outcome := results.runs[run], Watched)
+        run: outcome for run in probe.runs if isinstance(outcome := results.runs[run], RunRecord)
     }
     finding = probe.judge(run_records)
     if not finding.found and (reason := _why_too_short(list(run_records.values()))):
@@ -219,7 +229,7 @@ def _finding(probe: Probe, results: Made, earlier: FindingsByProbe) -> Finding:
     return finding
 
 
-def _why_too_short(runs: list[Watched]) -> str | None:
+def _why_too_short(runs: list[RunRecord]) -> str | None:
     """Return why these runs are too short for a negative finding to be trusted, or None."""
     if (longest := max(len(run.points) for run in runs)) < _MIN_EVALUATIONS:
         return f"It ended after at most {longest} of its {BUDGET:,} evaluations, too few to judge."

@@ -13,9 +13,9 @@ from matplotlib.ticker import PercentFormatter
 from swarmstudy.probes.examination import FindingsByProbe
 from swarmstudy.probes.probe import BUDGET, DIMENSIONS, Plot
 from swarmstudy.probes.traits import PROBES
-from swarmstudy.report.drawing import house_style
+from swarmstudy.report.drawing import figure_style
 from swarmstudy.report.figures import style
-from swarmstudy.report.page import address_of, environment_for
+from swarmstudy.report.page import png_data_url, template_environment
 from swarmstudy.study.model import Study
 
 _SIZE, _DPI = (5.0, 1.8), 200  # the size is in inches
@@ -36,7 +36,7 @@ def render_page(
         )
         return _plot_as_data_url([(name, evidence) for name, evidence in plots if evidence])
 
-    template = environment_for(__package__).get_template("check.html")
+    template = template_environment(__package__).get_template("check.html")
     return template.render(
         name=study.name,
         shown=study.names.algorithm,
@@ -51,16 +51,16 @@ def render_page(
 def _plot_as_data_url(plots: list[tuple[str, Plot]]) -> str:
     """Draw a panel for each (title, plot) side by side, and return the PNG as a data URL."""
     content = io.BytesIO()
-    with house_style():
+    with figure_style():
         figure = style.new_figure(*_SIZE)
         panels = figure.subplots(1, len(plots), sharey=True, squeeze=False)[0]
         for axes, (name, evidence), colour in zip(panels, plots, _COLOURS, strict=False):
             (_draw_samples if evidence.kind == "samples" else _draw_curve)(axes, evidence, colour)
-            style.title(axes, name, 34)
+            style.set_title(axes, name, 34)
             axes.grid(axis="y")
             axes.label_outer()
         figure.savefig(content, format="png", dpi=_DPI)
-    return address_of(content.getvalue())
+    return png_data_url(content.getvalue())
 
 
 def _draw_curve(axes: Axes, evidence: Plot, colour: str) -> None:
@@ -90,8 +90,6 @@ def _draw_samples(axes: Axes, evidence: Plot, colour: str) -> None:
             markersize=3,
         )
     axes.set(yscale="log", xlim=(-0.5, len(evidence.series) - 0.5), ylabel="Final error")
-    axes.set_xticks(
-        range(len(evidence.series)), [style.wrapped(name, 18) for name in evidence.series]
-    )
+    axes.set_xticks(range(len(evidence.series)), [style.wrap(name, 18) for name in evidence.series])
     axes.yaxis.set_major_formatter("{x:g}")
     axes.minorticks_off()

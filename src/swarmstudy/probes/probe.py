@@ -13,13 +13,13 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from swarmstudy.native.language import Matrix, Vector
-from swarmstudy.study_file.sections.problems.space import scattered
-from swarmstudy.trial.own.dummy_objective import USUAL_BOUND, in_box, run_on_dummy
+from swarmstudy.study_file.sections.problems.space import scattered_shift
+from swarmstudy.trial.own.dummy_objective import STANDARD_BOUND, run_on_dummy, with_bounds
 from swarmstudy.trial.settings import TrialSettings
 
 DIMENSIONS, BUDGET = 10, 3000
-WIDTH = 2 * USUAL_BOUND  # of the search box, which is ±100 in every coordinate
-_SCALE_TO_RASTRIGIN_BOX = 5.12 / USUAL_BOUND
+WIDTH = 2 * STANDARD_BOUND  # of the search box, which is ±100 in every coordinate
+_SCALE_TO_RASTRIGIN_BOX = 5.12 / STANDARD_BOUND
 # With `is_rounded`, values are multiples of this step. Adding a power of two to them is then exact,
 # so floating-point error cannot make the offset function differ from the original. Only the probe
 # that adds an offset uses this, since rounding is noise to an algorithm that estimates gradients.
@@ -37,7 +37,7 @@ class Landscape:
     """
 
     shape: Shape
-    optimum: tuple[float, ...] = tuple(WIDTH * share for share in scattered(DIMENSIONS))
+    optimum: tuple[float, ...] = tuple(WIDTH * share for share in scattered_shift(DIMENSIONS))
     moved_by: float = 0.0  # added to every coordinate
     stretched_by: float = 1.0  # multiplies every coordinate
     value_offset: float = 0.0
@@ -46,13 +46,13 @@ class Landscape:
 
     def bound(self, side: int) -> tuple[float, ...]:
         """Return the transformed box's lower bounds if `side` is -1, or upper bounds if it is 1."""
-        return (side * USUAL_BOUND * self.stretched_by + self.moved_by,) * DIMENSIONS
+        return (side * STANDARD_BOUND * self.stretched_by + self.moved_by,) * DIMENSIONS
 
-    def unchanged_points(self, points: Matrix) -> Matrix:
+    def untransform_points(self, points: Matrix) -> Matrix:
         """Map points of the transformed box back to the box ±100."""
         return (points - self.moved_by) / self.stretched_by
 
-    def unchanged_value(self, value: float) -> float:
+    def untransform_value(self, value: float) -> float:
         """Map a value of the transformed function back to an error."""
         return (value - self.value_offset) / self.value_scale
 
@@ -78,13 +78,13 @@ BOWL, RASTRIGIN = Landscape("bowl"), Landscape("rastrigin")
 _ELLIPSOID_WEIGHTS = np.logspace(0, 6, DIMENSIONS)
 
 
-def on_or_off_diagonal(seed: int, is_on: bool) -> Landscape:
+def diagonal_rastrigin(seed: int, is_on: bool) -> Landscape:
     """Return Rastrigin's function with the optimum at (a, a, a, …), or else at (a, −a, a, …).
 
     Both are equally far from the centre. Each seed has a different `a`, so that even a
     deterministic algorithm gives a sample of different results.
     """
-    a = WIDTH * scattered(seed + 1)[-1]
+    a = WIDTH * scattered_shift(seed + 1)[-1]
     return replace(
         RASTRIGIN, optimum=tuple(a if is_on or j % 2 == 0 else -a for j in range(DIMENSIONS))
     )
@@ -92,7 +92,7 @@ def on_or_off_diagonal(seed: int, is_on: bool) -> Landscape:
 
 def ellipsoid(seed: int, is_rotated: bool) -> Landscape:
     """Return an ill-conditioned ellipsoid, rotated or not, whose optimum depends on the seed."""
-    optimum = tuple(WIDTH * share for share in scattered(DIMENSIONS + seed)[seed:])
+    optimum = tuple(WIDTH * share for share in scattered_shift(DIMENSIONS + seed)[seed:])
     return Landscape("rotated ellipsoid" if is_rotated else "ellipsoid", optimum)
 
 
@@ -103,7 +103,7 @@ def _rotation() -> Matrix:
     return np.asarray(np.linalg.qr(normal)[0])
 
 
-class Run(NamedTuple):
+class ProbeRun(NamedTuple):
     """A run that a probe needs: the landscape and the algorithm's seed."""
 
     landscape: Landscape
@@ -113,7 +113,7 @@ class Run(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Watched:
+class RunRecord:
     """The record of a finished run, in untransformed terms so that two runs can be compared."""
 
     points: Matrix  # every point that was evaluated, in order
@@ -124,14 +124,14 @@ class Watched:
 
 
 @dataclass(frozen=True)
-class Failed:
+class ProbeRunFailure:
     """The outcome of a run that raised an error, crashed or hung."""
 
     reason: str  # one line, followed by the traceback if there is one
     is_hung: bool = False
 
 
-def watch(settings: TrialSettings, run: Run, on_call: Callable[[], object]) -> Watched:
+def record_run(settings: TrialSettings, run: ProbeRun, on_call: Callable[[], object]) -> RunRecord:
     """Run the algorithm in `settings` on the run's landscape, and return the record.
 
     `on_call` is called whenever the algorithm calls the function. If the algorithm fails, its error
@@ -143,25 +143,25 @@ def watch(settings: TrialSettings, run: Run, on_call: Callable[[], object]) -> W
 
     def function(x: Matrix) -> Vector:
         on_call()
-        points.append(landscape.unchanged_points(x))
+        points.append(landscape.untransform_points(x))
         errors.append(landscape.errors(points[-1]))
         return landscape.values(errors[-1])
 
-    settings = in_box(settings, landscape.bound(-1), landscape.bound(1))
+    settings = with_bounds(settings, landscape.bound(-1), landscape.bound(1))
     finished = run_on_dummy(settings, run.seed, objective=function)
     if not (host := finished.host):
         raise finished.error or AssertionError
     best, spent = host.best_value, host.state.evaluations
-    return Watched(
+    return RunRecord(
         np.concatenate(points)[:spent],
         np.concatenate(errors)[:spent],
-        np.inf if best is None else landscape.unchanged_value(best),
+        np.inf if best is None else landscape.untransform_value(best),
         int(host.state.clipped),
         len(points) - 1,
     )
 
 
-Seen = Mapping[Run, Watched]
+RunRecords = Mapping[ProbeRun, RunRecord]
 
 
 @dataclass(frozen=True)
@@ -178,7 +178,7 @@ class Finding:
     """What one probe found out about one algorithm."""
 
     found: bool | None  # whether it has the trait; None if the probe was inconclusive
-    saw: str  # a sentence on what was observed, or on why the probe was inconclusive
+    observation: str  # a sentence on what was observed, or on why the probe was inconclusive
     evidence: Plot | None = None
     traceback: str = ""
 
@@ -190,7 +190,7 @@ class Probe:
     title: str
     meaning: str  # what the trait means for a comparison of algorithms
     cause: str  # what usually causes it in the algorithm's code
-    runs: tuple[Run, ...]
-    judge: Callable[[Seen], Finding]
+    runs: tuple[ProbeRun, ...]
+    judge: Callable[[RunRecords], Finding]
     caption: str = ""  # of the plot, if the probe's findings have one
     needs_repeatable: bool = False  # it compares two runs with the same seed, point by point

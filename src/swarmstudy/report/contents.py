@@ -12,11 +12,11 @@ from pathlib import Path
 from typing import NamedTuple
 
 from swarmstudy.report import subjects
-from swarmstudy.report.subjects import Part, Subject
+from swarmstudy.report.subjects import ProblemSet, Subject
 from swarmstudy.storage.modules import module_names
 from swarmstudy.study import output_tables
 from swarmstudy.study.contestant import Contestant
-from swarmstudy.study.model import TUNED_SUFFIX, Study, folder_of, sizes_of
+from swarmstudy.study.model import TUNED_SUFFIX, Study, reported_sizes, size_folder
 from swarmstudy.study.problem import StudyProblem
 from swarmstudy.study.stages import MAIN, Stage, at_stage, stages_of
 from swarmstudy.text.labels import folder_name
@@ -33,7 +33,7 @@ _FIRST_FIGURES = (
 def find_figures(folder: Path) -> dict[str, Callable[[Study], Iterable[Subject]]]:
     """Return, for each figure's module in the folder, the function that lists what it is drawn for.
 
-    A module names that function of `subjects` in a line such as `DRAWN_FOR = "grids"`. The
+    A module names that function of `subjects` in a line such as `DRAWN_FOR = "problem_sets"`. The
     line is read as text, since importing the module would import Matplotlib.
     """
     figures = {}
@@ -63,9 +63,9 @@ class PlannedFigure:
             return f"{self.kind}_{subject.folder}"
         if isinstance(subject, Contestant):  # a tuned algorithm; use its label before tuning
             return f"{self.kind}_{folder_name(subject.label.removesuffix(TUNED_SUFFIX))}"
-        if isinstance(subject, Part):
+        if isinstance(subject, ProblemSet):
             grid = "" if subject.grid is None else f"_{folder_name(subject.grid)}"
-            return self.stage.folder + folder_of(subject.size) + self.kind + grid
+            return self.stage.folder + size_folder(subject.size) + self.kind + grid
         return self.kind if subject is None else f"{self.kind}_{subject}d"
 
 
@@ -76,7 +76,7 @@ def planned_figures(study: Study) -> list[PlannedFigure]:
         for stage in stages_of(study)
         for kind, drawn_for in FIGURES.items()
         for subject in drawn_for(at_stage(study, stage))
-        if stage == MAIN or isinstance(subject, Part)
+        if stage == MAIN or isinstance(subject, ProblemSet)
     ]
 
 
@@ -90,7 +90,7 @@ class PlannedTable(NamedTuple):
     @property
     def name(self) -> str:
         """Return the path of its file within `tables`, without the extension."""
-        return self.stage.folder + folder_of(self.size) + self.kind
+        return self.stage.folder + size_folder(self.size) + self.kind
 
 
 def csv_tables(study: Study) -> list[str]:
@@ -108,7 +108,7 @@ def _planned_tables(study: Study, extension: str) -> list[PlannedTable]:
     planned = []
     for stage in stages_of(study):
         stage_study = at_stage(study, stage)
-        for size in (None, *sizes_of(stage_study)):
+        for size in (None, *reported_sizes(stage_study)):
             planned += [
                 PlannedTable(table.name, size, stage)
                 for table in output_tables.tables_with_extension(extension)

@@ -29,14 +29,14 @@ from matplotlib import font_manager
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from PIL import Image, PngImagePlugin
 
-from swarmstudy.analysis.clones import in_stage
+from swarmstudy.analysis.duplicates import results_at_stage
 from swarmstudy.analysis.findings import Findings
 from swarmstudy.fingerprints.our_code import fingerprint
 from swarmstudy.report.contents import planned_figures
 from swarmstudy.report.figures import style
-from swarmstudy.report.our_files import is_ours
+from swarmstudy.report.our_files import is_generated
 from swarmstudy.storage.cache import cache_path, cached
-from swarmstudy.storage.files import content_digest, digest, write_atomically
+from swarmstudy.storage.files import checksum_of_strings, file_checksum, write_atomically
 from swarmstudy.study.model import Study
 from swarmstudy.study.problem import StudyProblem
 from swarmstudy.study.stages import MAIN, stages_of
@@ -73,12 +73,12 @@ def draw_figures(study: Study, findings: Findings, processes: int = 1) -> dict[s
     algorithms are compared). If trials are unfinished, the figures get a "PARTIAL" watermark.
     """
     folder = (study.output / "figures").absolute()  # a user's function may change directory
-    stages = {stage: in_stage(study, findings, stage) for stage in stages_of(study)}
+    stages = {stage: results_at_stage(study, findings, stage) for stage in stages_of(study)}
     main_study, _ = stages[MAIN]
     problems = {problem.label: problem for problem in main_study.problems}
-    captions, jobs, is_partial = {}, [], bool(study.partial)
+    captions, jobs, is_partial = {}, [], bool(study.partial_notes)
     for figure in planned_figures(study):
-        module, subject = _module(figure.kind), figure.subject
+        module, subject = _figure_module(figure.kind), figure.subject
         subject = problems[subject.label] if isinstance(subject, StudyProblem) else subject
         data = module.select(*stages[figure.stage], subject)
         checksum = _figure_checksum(module, [data, is_partial])
@@ -128,7 +128,7 @@ def _remove_old_figures(folder: Path, current_names: Container[str]) -> None:
         ):
             if _pdf_matches(png.with_suffix(".pdf"), metadata):
                 png.with_suffix(".pdf").unlink()
-            if is_ours(png.with_suffix(".tex")):
+            if is_generated(png.with_suffix(".tex")):
                 png.with_suffix(".tex").unlink()
             png.unlink()
             for parent in Path(name).parents[:-1]:
@@ -142,7 +142,7 @@ def _pdf_matches(pdf: Path, png_metadata: Mapping[Any, Any]) -> bool:
     return pdf.is_file() and hashlib.sha256(pdf.read_bytes()).hexdigest() == expected
 
 
-def _module(kind: str) -> ModuleType:
+def _figure_module(kind: str) -> ModuleType:
     return importlib.import_module(f"swarmstudy.report.figures.{kind}")
 
 
@@ -151,8 +151,8 @@ def _draw_and_save(
 ) -> None:
     """Draw one figure and write it to the folder as a PDF, and as a PNG with our metadata."""
     pdf, png = io.BytesIO(), io.BytesIO()
-    with house_style():
-        figure = _module(kind).draw(data)
+    with figure_style():
+        figure = _figure_module(kind).draw(data)
         if is_partial:
             figure.text(0.5, 0.5, "PARTIAL", **_WATERMARK_STYLE)
         canvas: Any = FigureCanvasAgg(figure)
@@ -176,11 +176,11 @@ def _draw_and_save(
 
 
 @contextmanager
-def house_style() -> Iterator[None]:
+def figure_style() -> Iterator[None]:
     """Apply the report's Matplotlib settings within the context, ignoring any matplotlibrc."""
     with matplotlib.rc_context(), warnings.catch_warnings():
         matplotlib.rcdefaults()
-        matplotlib.rcParams.update(style.SETTINGS | {"font.family": font_families()})
+        matplotlib.rcParams.update(style.RC_PARAMS | {"font.family": font_families()})
         warnings.filterwarnings("ignore", "Glyph .* missing from font")
         yield
 
@@ -254,7 +254,7 @@ def font_families() -> list[str]:
 def _cached_font_subset(full_font: Path) -> Path:
     """Return the path of a cached copy of the font that has only the common characters."""
     cache_file = cache_path(
-        f"font-{digest(content_digest(full_font), content_digest(Path(__file__)))}"
+        f"font-{checksum_of_strings(file_checksum(full_font), file_checksum(Path(__file__)))}"
     )
     content = cached(cache_file, lambda: _subset_font(full_font))
     # A cache file includes a checksum, so Matplotlib needs a copy with only the font in it.

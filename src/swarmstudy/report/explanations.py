@@ -12,23 +12,23 @@ from dataclasses import replace
 
 import numpy as np
 
-from swarmstudy.analysis.differences import differences_of
+from swarmstudy.analysis.differences import pairwise_differences
 from swarmstudy.analysis.findings import Findings
-from swarmstudy.analysis.tables.ranking import control, verdict_basis, wilcoxon
-from swarmstudy.report.duels import (
+from swarmstudy.analysis.tables.ranking import control_table, verdict_basis, wilcoxon
+from swarmstudy.report.head_to_head import (
     UNCLEAR,
-    Duel,
+    HeadToHead,
     Verdict,
-    disputed_by_all_pairs,
-    duels_against,
-    duels_of_leaders,
-    yardstick_of,
+    baseline_label,
+    conflicting_all_pairs_verdicts,
+    head_to_heads_against,
+    head_to_heads_against_leaders,
 )
 from swarmstudy.report.numbers import p_phrase
 from swarmstudy.report.phrases import TESTS, main_test
 from swarmstudy.study.model import Study
 from swarmstudy.study.runs import Floats
-from swarmstudy.text.wording import FEW_NAMES, count, listed
+from swarmstudy.text.wording import MAX_NAMES, format_count, join_names
 
 _LOPSIDED_RATIO = 3  # a ratio of wins to losses, or the reverse, that suggests a verdict
 _VERDICT_SIGNS = {"better": 1, "worse": -1, UNCLEAR: 0}
@@ -48,7 +48,7 @@ _SMALL_LEADS = (
 )
 
 
-def explanations(study: Study, findings: Findings, comparisons: Sequence[Duel]) -> list[str]:
+def explanations(study: Study, findings: Findings, comparisons: Sequence[HeadToHead]) -> list[str]:
     """Return the explanatory sentences for a table of these comparisons."""
     if len(study.problems) == 1:
         return [
@@ -63,7 +63,7 @@ def explanations(study: Study, findings: Findings, comparisons: Sequence[Duel]) 
     ]
 
 
-def _explain_verdict_vs_interval(study: Study, comparisons: Sequence[Duel]) -> Iterator[str]:
+def _explain_verdict_vs_interval(study: Study, comparisons: Sequence[HeadToHead]) -> Iterator[str]:
     """Yield a sentence if a verdict on the only problem contradicts the win chance's interval."""
     differing = [
         study.names.algorithm(pair.algorithm)
@@ -78,11 +78,13 @@ def _explain_verdict_vs_interval(study: Study, comparisons: Sequence[Duel]) -> I
         reason = "the two are computed differently, and the test is near its limit or has few runs"
     else:
         reason = f"{TESTS[test]} compares means, whereas the interval counts pairs of runs"
-    yield f"For {listed(differing, FEW_NAMES)}, the verdict and the interval disagree: {reason}."
+    yield (
+        f"For {join_names(differing, MAX_NAMES)}, the verdict and the interval disagree: {reason}."
+    )
 
 
 def _explain_verdict_vs_row(
-    study: Study, findings: Findings, comparisons: Sequence[Duel]
+    study: Study, findings: Findings, comparisons: Sequence[HeadToHead]
 ) -> Iterator[str]:
     """Yield sentences on the verdicts that disagree with the tally or the interval in their row."""
     parts_by_reason = defaultdict(list)
@@ -112,7 +114,9 @@ def _explain_verdict_vs_row(
             reason = _MIXED if pair.verdict == UNCLEAR else _SMALL_LEADS
             parts_by_reason[reason].append(_describe_leads(name, leads, pair.verdict))
     for reason, parts in parts_by_reason.items():
-        yield reason.format("; ".join(parts) if reason in (_MIXED, _SMALL_LEADS) else listed(parts))
+        yield reason.format(
+            "; ".join(parts) if reason in (_MIXED, _SMALL_LEADS) else join_names(parts)
+        )
 
 
 def _describe_leads(name: str, leads: Floats, verdict: Verdict) -> str:
@@ -122,7 +126,7 @@ def _describe_leads(name: str, leads: Floats, verdict: Verdict) -> str:
     minority, the clause says so.
     """
     ahead, behind = leads[leads > 0], -leads[leads < 0]
-    text = f"{name} is ahead on {count(ahead.size, 'problem')} and behind on {behind.size:,}"
+    text = f"{name} is ahead on {format_count(ahead.size, 'problem')} and behind on {behind.size:,}"
     minority, majority = sorted((ahead, behind), key=len)
     verdict_follows_majority = _VERDICT_SIGNS[verdict] * (ahead.size - behind.size) > 0
     if (
@@ -134,7 +138,7 @@ def _describe_leads(name: str, leads: Floats, verdict: Verdict) -> str:
     return text
 
 
-def _needs_explaining(pair: Duel) -> bool:
+def _needs_explaining(pair: HeadToHead) -> bool:
     """Return whether the tally or the interval would lead a reader to expect another verdict."""
     wins, ties, losses = pair.tally or (0, 0, 0)
     if not (sign := _VERDICT_SIGNS[pair.verdict]):
@@ -145,41 +149,41 @@ def _needs_explaining(pair: Duel) -> bool:
     return supporting <= max(ties, opposing) or (has_interval and _interval_sign(pair) != sign)
 
 
-def _chance_sign(pair: Duel) -> int:
+def _chance_sign(pair: HeadToHead) -> int:
     """Return 1 or -1 if the win chance is above or below 50%, or else 0."""
     return int(pair.effect.chance > 0.5) - int(pair.effect.chance < 0.5)
 
 
-def _interval_sign(pair: Duel) -> int:
+def _interval_sign(pair: HeadToHead) -> int:
     """Return 1 or -1 if the interval of the win chance is wholly above or below 50%, or else 0."""
     return int(pair.effect.chance_low > 0.5) - int(pair.effect.chance_high < 0.5)
 
 
-def _leads_by_problem(study: Study, findings: Findings, pair: Duel) -> Floats:
+def _leads_by_problem(study: Study, findings: Findings, pair: HeadToHead) -> Floats:
     """Return the algorithm's lead on each problem, as the verdict's test measures it.
 
     A lead is negative where the algorithm is behind.
     """
     by_label = {algorithm.label: algorithm for algorithm in study.algorithms}
     pair_study = replace(study, algorithms=(by_label[pair.other], by_label[pair.algorithm]))
-    return differences_of(pair_study, findings.runs, *verdict_basis(study))[:, 0, 1]
+    return pairwise_differences(pair_study, findings.runs, *verdict_basis(study))[:, 0, 1]
 
 
 def _verdicts_by_win_chance(study: Study, findings: Findings) -> dict[str, Verdict]:
     """Return each algorithm's verdict as it would be with the setting `differences: chance`."""
     study = replace(study, comparison=replace(study.comparison, differences="chance"))
     if study.comparison.reference is None:
-        differences = differences_of(study, findings.runs, *verdict_basis(study))
+        differences = pairwise_differences(study, findings.runs, *verdict_basis(study))
         tests = {"wilcoxon": wilcoxon(study, differences)}
     else:
-        tests = {"control": control(study, findings.runs)}
+        tests = {"control": control_table(study, findings.runs)}
     findings = replace(findings, tables={**findings.tables, **tests})
-    comparisons = duels_against(study, findings, yardstick_of(study, findings))
+    comparisons = head_to_heads_against(study, findings, baseline_label(study, findings))
     return {pair.algorithm: pair.verdict for pair in comparisons}
 
 
 def _explain_deciding_problems(
-    study: Study, pair: Duel, leads: Floats, chance_verdict: Verdict
+    study: Study, pair: HeadToHead, leads: Floats, chance_verdict: Verdict
 ) -> str:
     """Return a sentence naming the problems whose large leads decided the verdict.
 
@@ -192,8 +196,8 @@ def _explain_deciding_problems(
     if chance_verdict == pair.verdict or not indices:
         return ""
     heaviest = [index for index in indices if abs(leads[index]) >= np.median(abs(leads))] or indices
-    problems = listed(
-        (study.names.problem(study.problems[index].label) for index in heaviest), FEW_NAMES
+    problems = join_names(
+        (study.names.problem(study.problems[index].label) for index in heaviest), MAX_NAMES
     )
     name, (average, kind) = study.names.algorithm(pair.algorithm), verdict_basis(study)
     return (
@@ -205,7 +209,7 @@ def _explain_deciding_problems(
 
 
 def _explain_rank_vs_chance(
-    study: Study, findings: Findings, comparisons: Sequence[Duel]
+    study: Study, findings: Findings, comparisons: Sequence[HeadToHead]
 ) -> Iterator[str]:
     """Yield a sentence if the mean ranks and the win chance favour different algorithms."""
     ranks = dict(findings.tables["ranks"].to_numpy().tolist())
@@ -218,13 +222,13 @@ def _explain_rank_vs_chance(
         if sign_of(pair) * (ranks[pair.other] - ranks[pair.algorithm]) < 0
     ]:
         yield (
-            f"For {listed(names, FEW_NAMES)}, the ranks and the win chance disagree: the ranks go "
-            f"by the {study.comparison.rank_by}s, whereas the win chance counts pairs of runs."
+            f"For {join_names(names, MAX_NAMES)}, the ranks and the win chance disagree: the ranks "
+            f"go by the {study.comparison.rank_by}s, whereas the win chance counts pairs of runs."
         )
 
 
 def _explain_verdict_vs_rank(
-    study: Study, findings: Findings, comparisons: Sequence[Duel]
+    study: Study, findings: Findings, comparisons: Sequence[HeadToHead]
 ) -> Iterator[str]:
     """Yield a sentence if a verdict favours an algorithm without the better mean rank."""
     ranks, name = dict(findings.tables["ranks"].to_numpy().tolist()), study.names.algorithm
@@ -232,13 +236,13 @@ def _explain_verdict_vs_rank(
         frozenset(
             (pair.algorithm, pair.other)
         ): f"{name(pair.algorithm)} against {name(pair.other)}"
-        for pair in (*duels_of_leaders(study, findings), *comparisons)
+        for pair in (*head_to_heads_against_leaders(study, findings), *comparisons)
         if pair.verdict != UNCLEAR
         and _VERDICT_SIGNS[pair.verdict] * (ranks[pair.other] - ranks[pair.algorithm]) <= 0
     }
     if conflicts:
         yield (
-            f"For {listed(conflicts.values(), FEW_NAMES)}, the ranks and the verdict disagree: "
+            f"For {join_names(conflicts.values(), MAX_NAMES)}, the ranks and the verdict disagree: "
             f"a rank is a place among all algorithms by the {study.comparison.rank_by}s, whereas "
             "a verdict weighs the gaps between two."
         )
@@ -250,7 +254,7 @@ def _explain_verdict_vs_diagram(study: Study, findings: Findings) -> Iterator[st
     The diagram shows the tests of all pairs, whereas the verdicts come from tests of only the pairs
     that include the study's reference algorithm.
     """
-    if not (disputed := disputed_by_all_pairs(study, findings)):
+    if not (disputed := conflicting_all_pairs_verdicts(study, findings)):
         return
     settings, name = study.comparison, study.names.algorithm
     reference, clauses = name(settings.reference or ""), []
@@ -264,7 +268,7 @@ def _explain_verdict_vs_diagram(study: Study, findings: Findings) -> Iterator[st
             for label, all_pairs_verdict in disputed.items()
             if all_pairs_verdict == verdict
         ]:
-            clauses.append(f"{words} {listed(rivals, FEW_NAMES)}")
+            clauses.append(f"{words} {join_names(rivals, MAX_NAMES)}")
     reasons = []
     pair_count, reference_pair_count = (
         len(findings.tables[table]) for table in ("wilcoxon", "control")
@@ -276,5 +280,5 @@ def _explain_verdict_vs_diagram(study: Study, findings: Findings) -> Iterator[st
         reasons.append(f"takes {settings.differences} differences of {settings.rank_by}s")
     yield (
         f"By the test of all pairs, though, {reference} {', and '.join(clauses)}. The diagram of "
-        f"ranks shows that test, which {listed(reasons) or 'treats summaries otherwise'}."
+        f"ranks shows that test, which {join_names(reasons) or 'treats summaries otherwise'}."
     )

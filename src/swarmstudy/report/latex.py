@@ -15,19 +15,19 @@ from swarmstudy.report.latex_layout import (
     MARK_WIDTH,
     ROW_GAP,
     SMALL_PAGE,
-    Column,
+    LatexColumn,
     TablePart,
-    leading,
-    parts_of,
-    width_of,
+    line_height,
+    split_table,
+    text_width,
 )
-from swarmstudy.report.symbols import Symbol, WithSymbols
-from swarmstudy.report.tables.model import ALIKE, Cell, Row, Series, Table
+from swarmstudy.report.symbols import Symbol, TextWithSymbols
+from swarmstudy.report.tables.model import ALIKE, Cell, Row, Table, TableSeries
 from swarmstudy.text.labels import folder_name
 
 _MAX_QUEUED_FLOATS = 20  # a \clearpage is written after this many floats of one table
 
-SHARED_LABELS = [
+LABEL_MACRO = [
     r"% Of two studies in one paper, the first takes a label that both have.",
     r"\providecommand{\swarmlabel}[1]{\ifcsname swarm:#1\endcsname\else",
     r"  \global\expandafter\let\csname swarm:#1\endcsname\relax\label{#1}\fi}%",
@@ -89,7 +89,7 @@ def document(title: str, names: Iterable[str]) -> str:
     return "\n".join(lines) + "\n"
 
 
-def labels_of(kind: str, name: str, study_name: str) -> list[str]:
+def latex_labels(kind: str, name: str, study_name: str) -> list[str]:
     """Return the two labels of a table or figure: without and with the study's name.
 
     For the kind "tab" and the name "10d/ranks", they are tab:10d:ranks and tab:my-study:10d:ranks.
@@ -105,17 +105,17 @@ def caption(text: str, labels: Sequence[str]) -> str:
     return rf"\caption{{{escape(text)}}}{label_commands}"
 
 
-def render(name: str, content: Table | Series, study_name: str = "study") -> str:
+def render(name: str, content: Table | TableSeries, study_name: str = "study") -> str:
     """Return the text of the .tex file for a table or a series of tables."""
-    labels = labels_of("tab", name, study_name)
+    labels = latex_labels("tab", name, study_name)
     if isinstance(content, Table):
         lines = _table_lines(content, labels)
     else:
-        lines = [] if content.tables else _table_lines(content.if_none, labels)
+        lines = [] if content.tables else _table_lines(content.placeholder, labels)
         for number, (suffix, table) in enumerate(content.tables.items()):
             table_labels = [f"{label}:{suffix}" for label in labels]
             lines += _table_lines(table, table_labels if number else labels + table_labels)
-    return "\n".join([r"% Needs \usepackage{booktabs}", *SHARED_LABELS, *lines]) + "\n"
+    return "\n".join([r"% Needs \usepackage{booktabs}", *LABEL_MACRO, *lines]) + "\n"
 
 
 def _table_lines(table: Table, labels: Sequence[str]) -> list[str]:
@@ -124,12 +124,12 @@ def _table_lines(table: Table, labels: Sequence[str]) -> list[str]:
         return _float_lines(
             "table", [_table_caption(f"{table.caption}.", labels), escape(table.why_empty)]
         )
-    small_parts = parts_of(table, SMALL_PAGE)
+    small_parts = split_table(table, SMALL_PAGE)
     lines = list(_floats(table, small_parts, labels))
     # A table of many pages belongs in a supplement, and is not worth a second layout.
     if (
         len(small_parts) <= _MAX_QUEUED_FLOATS
-        and (large_parts := parts_of(table, LARGE_PAGE)) != small_parts
+        and (large_parts := split_table(table, LARGE_PAGE)) != small_parts
     ):
         page_test = rf"\ifdim\ifdim\textheight<{LARGE_PAGE.height}pt 0pt\else\textwidth\fi"
         lines = [
@@ -155,7 +155,9 @@ def _floats(table: Table, parts: Sequence[TablePart], labels: Sequence[str]) -> 
         ]
         if table.text_below:
             content.append(_table_note(table.text_below, part))
-        yield from _float_lines("table" if part.room < SMALL_PAGE.width else "table*", content)
+        yield from _float_lines(
+            "table" if part.available_width < SMALL_PAGE.width else "table*", content
+        )
         if number % _MAX_QUEUED_FLOATS == 0:
             yield r"\clearpage"
 
@@ -170,7 +172,7 @@ def _table_caption(text: str, labels: Sequence[str]) -> str:
 
 def _font_commands(type_size: int) -> str:
     """Return commands that set the font size in points, so widths hold in a 12-point paper too."""
-    return rf"\linespread{{1}}\fontsize{{{type_size}}}{{{leading(type_size):g}}}\selectfont"
+    return rf"\linespread{{1}}\fontsize{{{type_size}}}{{{line_height(type_size):g}}}\selectfont"
 
 
 def _table_note(text: str, part: TablePart) -> str:
@@ -196,7 +198,7 @@ def _tabular_lines(table: Table, part: TablePart) -> Iterator[str]:
         yield r"\addlinespace[3pt]" if number and section.heading else r"\midrule"
         if section.heading:
             heading = rf"\textit{{{escape(section.heading)}}}"
-            if width_of(section.heading, part.type_size) > part.width:
+            if text_width(section.heading, part.type_size) > part.width:
                 heading = _parbox(heading, part.width, "t", "raggedright")
             yield rf"\multicolumn{{{len(columns)}}}{{@{{}}l}}{{{heading}}} \\"
         for row in section.rows:
@@ -220,7 +222,7 @@ def _row_lines(row: Row, part: TablePart) -> Iterator[str]:
         yield " & ".join(line) + r" \\" + end
 
 
-def _cell_text(cell: Cell, column: Column, part: TablePart, vertical_alignment: str) -> str:
+def _cell_text(cell: Cell, column: LatexColumn, part: TablePart, vertical_alignment: str) -> str:
     """Return the LaTeX for a cell's main line and its significance mark. Long text is wrapped.
 
     `vertical_alignment` is "t" or "b", for top or bottom.
@@ -228,13 +230,13 @@ def _cell_text(cell: Cell, column: Column, part: TablePart, vertical_alignment: 
     text = _escape_number(cell.text) if cell.numeric else escape(cell.text)
     if cell.bold:
         text = rf"\textbf{{{text}}}"
-    if not cell.numeric and width_of(cell.text, part.type_size) > column.width:
+    if not cell.numeric and text_width(cell.text, part.type_size) > column.width:
         ragged = "raggedleft" if column.numeric else "raggedright"
         text = _parbox(text, column.width, vertical_alignment, ragged)
     return text + _significance_mark(cell.mark, column)
 
 
-def _detail_text(text: str, column: Column) -> str:
+def _detail_text(text: str, column: LatexColumn) -> str:
     """Return the LaTeX for a cell's second or third line, in small type."""
     if not text:
         return ""
@@ -256,7 +258,7 @@ def _parbox(text: str, width: float, vertical_alignment: str, ragged: str) -> st
     return rf"\parbox[{vertical_alignment}]{{{width:.0f}pt}}{{\{ragged}\strut {text}\strut}}"
 
 
-def _significance_mark(mark: str, column: Column) -> str:
+def _significance_mark(mark: str, column: LatexColumn) -> str:
     """Return the mark in a box of fixed width, or an equal space if only other cells have marks.
 
     The fixed width keeps the digits of a column aligned.
@@ -270,7 +272,7 @@ def _significance_mark(mark: str, column: Column) -> str:
 
 def escape(text: str) -> str:
     """Return the text as LaTeX. A character without a font becomes its code, such as [U+4E2D]."""
-    if isinstance(text, WithSymbols):
+    if isinstance(text, TextWithSymbols):
         return "".join(
             _symbol_as_math(p) if isinstance(p, Symbol) else _escape_text(p) for p in text.parts
         )

@@ -13,16 +13,16 @@ from swarmstudy.report.tables.model import Cell, Row, RowGroup, Table
 
 
 @dataclass(frozen=True)
-class Page:
+class PageSize:
     """The smallest text area that a layout may assume."""
 
     width: int
     height: int
-    column: int  # the width of one text column, if the page has two
+    column_width: int  # the width of one text column, if the page has two
 
 
-SMALL_PAGE = Page(340, 545, 220)  # `article` in one column, and elsarticle's 3p in two
-LARGE_PAGE = Page(514, 670, 248)  # IEEEtran, and elsarticle's 5p
+SMALL_PAGE = PageSize(340, 545, 220)  # `article` in one column, and elsarticle's 3p in two
+LARGE_PAGE = PageSize(514, 670, 248)  # IEEEtran, and elsarticle's 5p
 
 MARK_WIDTH = 7  # the room for a significance mark after a number
 ROW_GAP = 1  # below a row of several lines
@@ -44,7 +44,7 @@ _WIDTHS = {character: width for group, width in _GROUP_WIDTHS.items() for charac
 
 
 @dataclass(frozen=True)
-class Column:
+class LatexColumn:
     """The layout of one column of a table."""
 
     index: int  # in the whole table
@@ -57,11 +57,11 @@ class Column:
 class TablePart:
     """The columns and rows of a table that go into one float, and their layout."""
 
-    columns: Sequence[Column]
+    columns: Sequence[LatexColumn]
     sections: Sequence[RowGroup]
     type_size: int
     gap: float  # between columns
-    room: int  # the width available: that of a text column or of the page
+    available_width: int  # the width available: that of a text column or of the page
 
     @property
     def width(self) -> float:
@@ -72,18 +72,18 @@ class TablePart:
         return max(self.width, 200)
 
 
-def leading(type_size: int) -> float:
+def line_height(type_size: int) -> float:
     """Return the height of a line at this font size."""
     return 9.5 if type_size == _TYPE_SIZE else 7.7
 
 
-def width_of(text: str, type_size: int) -> float:
+def text_width(text: str, type_size: int) -> float:
     """Return the estimated width of the text on one line."""
     # 7-point type is 93% as wide as 8-point type, which is more than 7/8.
     return _width_at_8_points(text) * (1 if type_size == _TYPE_SIZE else 0.93)
 
 
-def parts_of(table: Table, page: Page) -> list[TablePart]:
+def split_table(table: Table, page: PageSize) -> list[TablePart]:
     """Split the table into as few parts as fit on the page, and return them.
 
     The smaller font is used if it saves a part of a short table, or lets the table fit in one text
@@ -92,15 +92,15 @@ def parts_of(table: Table, page: Page) -> list[TablePart]:
     parts = _split_at_font_size(table, page, _TYPE_SIZE)
     if len(parts) <= 8:
         smaller = _split_at_font_size(table, page, _SMALL_TYPE_SIZE)
-        return min(parts, smaller, key=lambda layout: (len(layout), layout[0].room))
+        return min(parts, smaller, key=lambda layout: (len(layout), layout[0].available_width))
     return parts
 
 
-def _split_at_font_size(table: Table, page: Page, type_size: int) -> list[TablePart]:
+def _split_at_font_size(table: Table, page: PageSize, type_size: int) -> list[TablePart]:
     """Return the table's parts at this font size, split first by columns and then by rows."""
     parts = []
     for columns in _column_groups(table, page, type_size):
-        available_width = page.column if _fits(columns, page.column) else page.width
+        available_width = page.column_width if _fits(columns, page.column_width) else page.width
         gap = (available_width - _total_width(columns, 0)) / max(len(columns) - 1, 1)
         all_rows = TablePart(
             columns,
@@ -113,24 +113,26 @@ def _split_at_font_size(table: Table, page: Page, type_size: int) -> list[TableP
     return parts
 
 
-def _column_groups(table: Table, page: Page, type_size: int) -> list[list[Column]]:
+def _column_groups(table: Table, page: PageSize, type_size: int) -> list[list[LatexColumn]]:
     """Return the columns of each part. The table is split only if wrapping text is not enough."""
     contents = _measure_columns(table, type_size)
     for wrap_at in _WRAP_AT:
-        columns = [content.column(wrap_at) for content in contents]
+        columns = [content.wrapped_at(wrap_at) for content in contents]
         if _fits(columns, page.width):
             return [columns]
-    columns = [content.column(_WRAP_WHEN_SPLIT) for content in contents]
+    columns = [content.wrapped_at(_WRAP_WHEN_SPLIT) for content in contents]
     groups = table.column_groups(lambda group: _fits([columns[i] for i in group], page.width))
     return [[columns[index] for index in group] for group in groups]
 
 
-def _row_groups(table: Table, part: TablePart, page: Page) -> list[list[RowGroup]]:
+def _row_groups(table: Table, part: TablePart, page: PageSize) -> list[list[RowGroup]]:
     """Return the sections of rows for each page that the columns of `part` need."""
     header = [Cell(text) for text in table.header]
-    caption_height = 11 * (1 + math.ceil(1.3 * width_of(table.caption, _TYPE_SIZE) / part.room))
-    note_lines = math.ceil(width_of(table.text_below, _SMALL_TYPE_SIZE) / part.note_width)
-    note_height = leading(_SMALL_TYPE_SIZE) * (note_lines + 1)
+    caption_height = 11 * (
+        1 + math.ceil(1.3 * text_width(table.caption, _TYPE_SIZE) / part.available_width)
+    )
+    note_lines = math.ceil(text_width(table.text_below, _SMALL_TYPE_SIZE) / part.note_width)
+    note_height = line_height(_SMALL_TYPE_SIZE) * (note_lines + 1)
     # Subtract 30 points for rules and spaces.
     available_height = page.height - caption_height - note_height - _row_height(header, part) - 30
     pieces = list(_section_pieces(part, available_height))
@@ -154,7 +156,7 @@ def _section_pieces(part: TablePart, available_height: float) -> Iterator[tuple[
     Each piece repeats the section's heading.
     """
     for section in part.sections:
-        heading_height = 5 + (leading(part.type_size) if section.heading else 0)
+        heading_height = 5 + (line_height(part.type_size) if section.heading else 0)
         heights = [_row_height(row, part) for row in section.rows]
         piece_count = math.ceil(
             sum(heights) / max(available_height - heading_height - 2 * max(heights, default=0), 1)
@@ -172,19 +174,19 @@ def _row_height(row: Row, part: TablePart) -> float:
     lines = 1
     for column in part.columns:
         cell = row[column.index]
-        if not cell.numeric and (width := width_of(cell.text, part.type_size)) > column.width:
+        if not cell.numeric and (width := text_width(cell.text, part.type_size)) > column.width:
             lines = max(lines, math.ceil(1.1 * width / column.width))
     detail_lines = any(cell.below for cell in row) + any(cell.aside for cell in row)
-    return (lines + detail_lines) * leading(part.type_size) + (
+    return (lines + detail_lines) * line_height(part.type_size) + (
         ROW_GAP if detail_lines or lines > 1 else 0
     )
 
 
-def _total_width(columns: Sequence[Column], gap: float) -> float:
+def _total_width(columns: Sequence[LatexColumn], gap: float) -> float:
     return sum(column.width + MARK_WIDTH * column.marked + gap for column in columns) - gap
 
 
-def _fits(columns: Sequence[Column], available_width: float) -> bool:
+def _fits(columns: Sequence[LatexColumn], available_width: float) -> bool:
     """Return whether the columns fit in the width.
 
     If most columns have room for marks, that room already separates them, so a smaller gap will do.
@@ -197,10 +199,10 @@ def _fits(columns: Sequence[Column], available_width: float) -> bool:
 class _ColumnContent(NamedTuple):
     """The measurements of a column's content, from which its width is chosen."""
 
-    narrowest: Column  # with all its text wrapped
+    narrowest: LatexColumn  # with all its text wrapped
     longest_text: float
 
-    def column(self, wrap_at: float) -> Column:
+    def wrapped_at(self, wrap_at: float) -> LatexColumn:
         """Return the column's layout if its text is wrapped at this width."""
         width = max(self.narrowest.width, min(self.longest_text, wrap_at))
         return replace(self.narrowest, width=width)
@@ -214,13 +216,13 @@ def _measure_columns(table: Table, type_size: int) -> list[_ColumnContent]:
         numbers = {cell.text for cell in cells if cell.numeric}
         details = {text for cell in cells for text in (cell.below, cell.aside)}
         narrowest = max(
-            *(width_of(word, type_size) for text in texts for word in text.split()),
+            *(text_width(word, type_size) for text in texts for word in text.split()),
             *(_number_width(text, type_size) for text in numbers),
             *(_number_width(text, _SMALL_TYPE_SIZE) for text in details),
             0,
         )
-        column = Column(index, narrowest, bool(numbers), any(cell.mark for cell in cells))
-        contents.append(_ColumnContent(column, max(width_of(text, type_size) for text in texts)))
+        column = LatexColumn(index, narrowest, bool(numbers), any(cell.mark for cell in cells))
+        contents.append(_ColumnContent(column, max(text_width(text, type_size) for text in texts)))
     return contents
 
 
@@ -231,7 +233,7 @@ def _width_at_8_points(text: str) -> float:
 
 def _number_width(text: str, type_size: int) -> float:
     """Return the width of a number, whose hyphens are printed as the wider minus signs."""
-    return width_of(text.replace("-", "−"), type_size)
+    return text_width(text.replace("-", "−"), type_size)
 
 
 def _character_width(character: str) -> float:

@@ -7,7 +7,7 @@ from swarmstudy.analysis.effects import Effect
 MISSING = "–"
 
 
-def number(value: float, digits: int = 3) -> str:
+def format_number(value: float, digits: int = 3) -> str:
     """Return the value to `digits` significant digits. Whole numbers below a million are exact."""
     if math.isnan(value):
         return MISSING
@@ -20,38 +20,38 @@ def number(value: float, digits: int = 3) -> str:
     return f"{value:.{max(digits - 1 - exponent, 0)}f}" if -3 <= exponent < 6 else scientific
 
 
-def scientific(value: float, digits: int = 3) -> str:
+def format_scientific(value: float, digits: int = 3) -> str:
     """Return the value in scientific notation, to `digits` significant digits."""
-    return f"{value + 0.0:.{digits - 1}e}" if math.isfinite(value) else number(value)
+    return f"{value + 0.0:.{digits - 1}e}" if math.isfinite(value) else format_number(value)
 
 
-def p_value(p: float) -> str:
+def format_p_value(p: float) -> str:
     """Return a p-value to three significant digits, with an exponent only below 0.001."""
-    return "<1e-300" if p == 0 else number(p)
+    return "<1e-300" if p == 0 else format_number(p)
 
 
 def p_phrase(p: float) -> str:
     """Return a p-value for use in a sentence, such as "p = 0.0123"."""
-    return f"p = {number(p)}" if p else "p < 1e-300"
+    return f"p = {format_number(p)}" if p else "p < 1e-300"
 
 
-def factor(value: float) -> str:
+def format_ratio(value: float) -> str:
     """Return a ratio of at least 1 to two significant digits, such as 3.2, 45 or 1,300."""
     rounded = float(f"{value:.2g}")
-    return f"{rounded:,.{int(rounded < 10)}f}" if rounded < 1e6 else scientific(value, 2)
+    return f"{rounded:,.{int(rounded < 10)}f}" if rounded < 1e6 else format_scientific(value, 2)
 
 
-def amount(value: float) -> str:
+def format_amount(value: float) -> str:
     """Return a count or a mean of counts. From 100 up it is rounded, with thousands separators."""
-    return f"{value:,.0f}" if 100 <= value < 1e12 else number(value)
+    return f"{value:,.0f}" if 100 <= value < 1e12 else format_number(value)
 
 
-def fixed(value: float, decimals: int = 2) -> str:
+def format_fixed(value: float, decimals: int = 2) -> str:
     """Return the value with a fixed number of decimals."""
-    return f"{value:.{decimals}f}" if math.isfinite(value) else number(value)
+    return f"{value:.{decimals}f}" if math.isfinite(value) else format_number(value)
 
 
-def percent(share: float) -> str:
+def format_percent(share: float) -> str:
     """Return a fraction as a whole percentage. Only exactly 0 and 1 give 0% and 100%."""
     if math.isnan(share):
         return MISSING
@@ -59,7 +59,7 @@ def percent(share: float) -> str:
     return f"{min(max(rounded, 1), 99) if 0 < share < 1 else rounded}%"
 
 
-def chance_with_interval(effect: Effect, suffix: str = "") -> str:
+def format_win_chance(effect: Effect, suffix: str = "") -> str:
     """Return the win chance and its interval, such as "71% (67 to 75)", or "" if it is unknown.
 
     The win chance is the probability that a run of one algorithm beats a run of the other. `suffix`
@@ -67,23 +67,23 @@ def chance_with_interval(effect: Effect, suffix: str = "") -> str:
     """
     if math.isnan(effect.chance):
         return ""
-    low, high = (percent(end).rstrip("%") for end in (effect.chance_low, effect.chance_high))
+    low, high = (format_percent(end).rstrip("%") for end in (effect.chance_low, effect.chance_high))
     interval = "" if math.isnan(effect.chance_low) else f" ({low} to {high})"
-    return percent(effect.chance) + suffix + interval
+    return format_percent(effect.chance) + suffix + interval
 
 
-def errors_compared(effect: Effect) -> str:
+def describe_error_ratio(effect: Effect) -> str:
     """Return a phrase such as "3.2 times smaller" or "about equal", or "" if it is unknown."""
     if math.isnan(ratio := effect.error_ratio):
         return ""
-    if (times := factor(max(ratio, 1 / ratio))) == factor(1):
+    if (times := format_ratio(max(ratio, 1 / ratio))) == format_ratio(1):
         return "about equal"
     return f"{times} times {'smaller' if ratio < 1 else 'larger'}"
 
 
-def by_how_much(effect: Effect, verb: str = "beats it in") -> str:
+def describe_effect(effect: Effect, verb: str = "beats it in") -> str:
     """Return a phrase with the win chance, its interval and the ratio of the errors."""
-    chance, errors = chance_with_interval(effect, " of pairs of runs"), errors_compared(effect)
+    chance, errors = format_win_chance(effect, " of pairs of runs"), describe_error_ratio(effect)
     parts = [f"{verb} {chance}"] if chance else []
     if errors == "about equal":
         parts.append("with about equal errors")

@@ -7,14 +7,21 @@ statistics such as a mean are known, and not the individual runs.
 from collections.abc import Iterable, Iterator
 
 from swarmstudy import functions
-from swarmstudy.analysis.clones import is_clone
+from swarmstudy.analysis.duplicates import is_duplicate
 from swarmstudy.analysis.findings import Findings
-from swarmstudy.analysis.tables.comparisons import pairs_of
-from swarmstudy.report.numbers import number, p_phrase
-from swarmstudy.study.model import Average, Differences, Study, Test, grids_of, sizes_of
-from swarmstudy.study.problem import StudyProblem, suite_of
-from swarmstudy.study.runs import versions_met
-from swarmstudy.text.wording import FEW_NAMES, count, listed
+from swarmstudy.analysis.tables.comparisons import compared_pairs
+from swarmstudy.report.numbers import format_number, p_phrase
+from swarmstudy.study.model import (
+    Average,
+    Differences,
+    Study,
+    Test,
+    parameter_grids,
+    reported_sizes,
+)
+from swarmstudy.study.problem import StudyProblem, suite_title
+from swarmstudy.study.runs import library_versions
+from swarmstudy.text.wording import MAX_NAMES, format_count, join_names
 
 TESTS = {"t": "Student's t-test", "welch": "Welch's t-test", "mann_whitney": "Mann-Whitney U test"}
 CORRECTIONS = {
@@ -22,11 +29,11 @@ CORRECTIONS = {
     "bonferroni": "Bonferroni's correction",
     "none": "no correction",
 }
-PARTIAL = "(Partial) "  # starts every caption if some trials are unfinished
+PARTIAL_PREFIX = "(Partial) "  # starts every caption if some trials are unfinished
 FINISHED_ONLY = "Failed trials are left out."
 
 
-def measure(problems: Iterable[StudyProblem]) -> str:
+def measure_name(problems: Iterable[StudyProblem]) -> str:
     """Return what is reported for these problems: "error", "value", or a phrase for both."""
     optimum_known = {problem.optimum_known for problem in problems}
     if len(optimum_known) == 2:
@@ -41,7 +48,7 @@ def axis_label(problem: StudyProblem) -> str:
     return "Value (higher is better)" if problem.settings.maximize else "Value"
 
 
-def test_used(study: Study) -> str:
+def describe_test(study: Study) -> str:
     """Return a phrase that names the test on each problem, its correction and its level."""
     comparison = study.comparison
     test = TESTS[main_test(study)]
@@ -52,39 +59,46 @@ def test_used(study: Study) -> str:
     return f"{test}, {CORRECTIONS[comparison.correction]}, α = {comparison.alpha:g}"
 
 
-def friedman_result(findings: Findings) -> str:
+def friedman_sentence(findings: Findings) -> str:
     """Return a sentence with the result of Friedman's test, or "" if it was not run."""
     if findings.tables["friedman"].empty:
         return ""
     n, k, chi2, _, f, p = findings.tables["friedman"].iloc[0]
     return (
-        f"Friedman's test: χ² = {number(chi2)}; Iman-Davenport "
-        f"F({k - 1:.0f}, {(k - 1) * (n - 1):.0f}) = {number(f)}, {p_phrase(p)}."
+        f"Friedman's test: χ² = {format_number(chi2)}; Iman-Davenport "
+        f"F({k - 1:.0f}, {(k - 1) * (n - 1):.0f}) = {format_number(f)}, {p_phrase(p)}."
     )
 
 
-def scope(study: Study) -> str:
+def describe_problems(study: Study) -> str:
     """Return a phrase for the study's problems, such as "12 functions of CEC 2022 in 10-D"."""
     suites: dict[str | None, list[StudyProblem]] = {}
     for problem in study.problems:
-        suites.setdefault(suite_of(problem), []).append(problem)
+        suites.setdefault(suite_title(problem), []).append(problem)
     parts = []
     for suite, problems in sorted(suites.items(), key=lambda item: item[0] is None):  # suites first
         sizes = sorted({problem.settings.dimensions for problem in problems})
         dimensions_text = (
-            listed(f"{n}-D" for n in sizes) if len(sizes) < 5 else f"{sizes[0]}-D to {sizes[-1]}-D"
+            join_names(f"{n}-D" for n in sizes)
+            if len(sizes) < 5
+            else f"{sizes[0]}-D to {sizes[-1]}-D"
         )
         if all(p.settings.function in functions.SUITES["engineering"] for p in problems):
-            parts.append(count(len(problems), "design problem"))
+            parts.append(format_count(len(problems), "design problem"))
             continue
         if suite:
             problems_text = (
-                f"{count(len({p.settings.function for p in problems}), 'function')} of {suite}"
+                f"{format_count(len({p.settings.function for p in problems}), 'function')} of "
+                f"{suite}"
             )
         elif len(problems) == 1:
-            problems_text = study.names.within_size.get(problems[0].label, problems[0].label)
+            problems_text = study.names.problems_without_size.get(
+                problems[0].label, problems[0].label
+            )
         else:
-            problems_text = count(len(problems), "other problem" if len(suites) > 1 else "problem")
+            problems_text = format_count(
+                len(problems), "other problem" if len(suites) > 1 else "problem"
+            )
         # The size is 0 if imported files do not give it.
         parts.append(f"{problems_text} in {dimensions_text}" if sizes[0] else problems_text)
     return "; ".join(parts)
@@ -97,14 +111,12 @@ def budget_unit(study: Study) -> str:
 
 def budget_text(*studies: Study) -> str:
     """Return the budgets of these studies, such as "500 and 5,000 evaluations"."""
-    return f"{listed(f'{study.budget:,}' for study in studies)} {budget_unit(studies[0])}"
+    return f"{join_names(f'{study.budget:,}' for study in studies)} {budget_unit(studies[0])}"
 
 
-def own_runs_note(study: Study) -> str:
+def separate_runs_note(study: Study) -> str:
     """Return a sentence saying that each budget has its own runs, apart from imported results."""
-    exception = (
-        ", but imported results are the same at all" if study.algorithms_from_elsewhere else ""
-    )
+    exception = ", but imported results are the same at all" if study.imported_algorithms else ""
     return f"Each budget has its own runs{exception}."
 
 
@@ -129,7 +141,7 @@ def stage_suffix(study: Study) -> str:
     return f", {text}" if (text := stage_text(study)) else ""
 
 
-def name_with_direction(study: Study, problem: StudyProblem) -> str:
+def annotated_problem_name(study: Study, problem: StudyProblem) -> str:
     """Return the problem's name, with a note on how to read its results where one is needed.
 
     A problem with an unknown optimum has values instead of errors. The note says so if the problem
@@ -143,65 +155,65 @@ def name_with_direction(study: Study, problem: StudyProblem) -> str:
     return f"{name} (value)" if any(other.optimum_known for other in study.problems) else name
 
 
-def pooling(study: Study) -> str:
+def pooled_sizes_warning(study: Study) -> str:
     """Return a warning if a test across problems counts a function in several sizes, else ""."""
-    if not sizes_of(study):
+    if not reported_sizes(study):
         return ""
     return "Sizes are pooled here, so a function counts once for each of its sizes."
 
 
-def counted_once(study: Study) -> Iterator[str]:
+def duplicate_tuning_notes(study: Study) -> Iterator[str]:
     """Yield a sentence for each tuning that kept the original setting, and so added a duplicate."""
     name = study.names.algorithm
     for label, tuned in study.tunings.items():
-        if is_clone(study, label):
+        if is_duplicate(study, label):
             original = name(tuned.original)
             yield (
                 f"Tuning kept {original}'s own setting, so {name(label)} and {original} count once."
             )
 
 
-def differences(study: Study, average: Average, kind: Differences) -> str:
+def describe_differences(study: Study, average: Average, kind: Differences) -> str:
     """Return a phrase for the per-problem differences that a signed-rank test uses."""
     if kind == "chance":
-        summary_note = f" (with a summary, on {differences(study, average, 'relative')})"
+        summary_note = f" (with a summary, on {describe_differences(study, average, 'relative')})"
         return f"each problem's win chance, A₁₂ − 0.5{summary_note if has_summaries(study) else ''}"
     if kind == "plain":
         return f"the differences a − b of the {average} results"
     return f"the relative differences (a − b) / (|a| + |b|) of the {average} results"
 
 
-def grid_key(study: Study) -> str:
+def grid_names_note(study: Study) -> str:
     """Return a sentence that explains names such as "DE (0.5, 0.9)", or "" if there are none.
 
     The variants of a parameter grid may be named by their values alone, so the sentence lists the
     parameters in the same order.
     """
     patterns = []
-    for points in grids_of(study).values():
+    for points in parameter_grids(study).values():
         name = study.names.algorithm(points[0].label)
-        if len(points[0].grid) > 1 and name.endswith(")") and "=" not in name:
-            parameters = ", ".join(parameter for parameter, _ in points[0].grid)
+        if len(points[0].grid_point) > 1 and name.endswith(")") and "=" not in name:
+            parameters = ", ".join(parameter for parameter, _ in points[0].grid_point)
             patterns.append(f"{name.rpartition(' (')[0]} ({parameters})")
-    return f"Variants are named {listed(patterns)}." if patterns else ""
+    return f"Variants are named {join_names(patterns)}." if patterns else ""
 
 
-def audited_problems(study: Study, findings: Findings, max_names: int) -> str:
+def audited_problems_note(study: Study, findings: Findings, max_names: int) -> str:
     """Return a sentence on which problems the centre-bias audit used and skipped, and why."""
     used, skipped = [], dict[str, list[str]]()
     for label, rows in findings.tables["bias_problems"].groupby("problem", sort=False):
         name = study.names.problem(str(label))
         used += [name] if (rows["skipped"] == "").any() else []
         for reason, affected in rows[rows["skipped"] != ""].groupby("skipped"):
-            algorithms = listed(map(study.names.algorithm, affected["algorithm"]), FEW_NAMES)
+            algorithms = join_names(map(study.names.algorithm, affected["algorithm"]), MAX_NAMES)
             explanation = (
                 str(reason) if len(affected) == len(rows) else f"{reason}, for {algorithms}"
             )
             skipped.setdefault(explanation, []).append(name)
     left_out = "; ".join(
-        f"{listed(names, max_names)} ({explanation})" for explanation, names in skipped.items()
+        f"{join_names(names, max_names)} ({explanation})" for explanation, names in skipped.items()
     )
-    used_text = listed(used, max_names) or "no problem"
+    used_text = join_names(used, max_names) or "no problem"
     return f"The audit used {used_text}, and skipped {left_out or 'none'}."
 
 
@@ -213,7 +225,7 @@ def has_summaries(study: Study) -> bool:
 def has_tests_of_runs(study: Study) -> bool:
     """Return whether some compared pair has runs on both sides, as an effect size requires."""
     with_runs = {algorithm.label for algorithm in study.algorithms_with_runs}
-    return any(with_runs.issuperset(pair) for pair in pairs_of(study))
+    return any(with_runs.issuperset(pair) for pair in compared_pairs(study))
 
 
 def main_test(study: Study) -> Test:
@@ -224,9 +236,9 @@ def main_test(study: Study) -> Test:
 
 def versions_used(findings: Findings) -> dict[str, str]:
     """Return each library's version in the trials, such as "2.1", or "2.1/2.2" if they differ."""
-    return {name: "/".join(versions) for name, versions in versions_met(findings.runs).items()}
+    return {name: "/".join(versions) for name, versions in library_versions(findings.runs).items()}
 
 
-def other_tests(study: Study, findings: Findings) -> set[str]:
+def fallback_tests(study: Study, findings: Findings) -> set[str]:
     """Return the tests that were used instead of the main test on some problem."""
     return set(findings.tables["comparisons"]["test"]) - {main_test(study)}

@@ -7,14 +7,14 @@ from pathlib import Path
 from PIL import Image
 
 from swarmstudy.report.contents import PlannedFigure
-from swarmstudy.report.latex import SHARED_LABELS, caption, labels_of
-from swarmstudy.report.our_files import MARK
-from swarmstudy.report.phrases import PARTIAL, scope, stage_suffix
-from swarmstudy.report.subjects import Part, Subject
+from swarmstudy.report.latex import LABEL_MACRO, caption, latex_labels
+from swarmstudy.report.our_files import GENERATED_COMMENT
+from swarmstudy.report.phrases import PARTIAL_PREFIX, describe_problems, stage_suffix
+from swarmstudy.report.subjects import ProblemSet, Subject
 from swarmstudy.study.contestant import Contestant
-from swarmstudy.study.model import Study, of_size
+from swarmstudy.study.model import Study, restrict_to_size
 from swarmstudy.study.problem import StudyProblem
-from swarmstudy.study.runs import targets_of
+from swarmstudy.study.runs import coco_targets
 from swarmstudy.study.stages import MAIN, Stage, at_stage
 
 _PIXELS_PER_INCH = 167  # on the HTML page, which the widest figures then fill
@@ -42,7 +42,7 @@ class Picture:
     @property
     def size(self) -> int | None:
         """Return the number of dimensions if the figure covers one size of problem, else None."""
-        return self.subject.size if isinstance(self.subject, Part) else None
+        return self.subject.size if isinstance(self.subject, ProblemSet) else None
 
     @property
     def width(self) -> int:
@@ -55,7 +55,7 @@ class Picture:
         return round(self.inches[1] * _PIXELS_PER_INCH)
 
 
-def pictures_of(
+def load_pictures(
     study: Study, figures: Iterable[PlannedFigure], captions: Mapping[str, str]
 ) -> list[Picture]:
     """Return a `Picture` for each figure, with its size in inches read from its PNG file."""
@@ -64,13 +64,13 @@ def pictures_of(
         name, png = figure.name, study.output / "figures" / f"{figure.name}.png"
         with Image.open(png) as image:
             width, height = (pixels / image.info["dpi"][0] for pixels in image.size)
-        text = PARTIAL + captions[name] if study.partial else captions[name]
+        text = PARTIAL_PREFIX + captions[name] if study.partial_notes else captions[name]
         inches = width, height
         pictures.append(Picture(figure.kind, name, figure.subject, text, png, inches, figure.stage))
     return pictures
 
 
-def float_of(study: Study, picture: Picture) -> str:
+def latex_figure(study: Study, picture: Picture) -> str:
     """Return the LaTeX float that includes the picture's PDF, with its caption and labels.
 
     The paper's column width is not known here, so the LaTeX code itself chooses between a float of
@@ -79,16 +79,16 @@ def float_of(study: Study, picture: Picture) -> str:
     width = picture.inches[0] * _POINTS_PER_INCH
     file = picture.name.rpartition("/")[2]
     lines = [
-        MARK,
+        GENERATED_COMMENT,
         r"% Needs \usepackage{graphicx}, and LaTeX of 2020-10 or later.",
-        *SHARED_LABELS,
+        *LABEL_MACRO,
         rf"\edef\swarmfloat{{figure\ifdim{_MIN_SCALE * width:.0f}pt>\columnwidth*\fi}}%",
         # The PDF lies beside this file, wherever the paper has put the two.
         rf"\edef\swarmfile{{\ifx\CurrentFilePath\empty\else\CurrentFilePath/\fi {file}.pdf}}%",
         r"\begin{\swarmfloat}[!tp]\centering",
         rf"\includegraphics[width=\ifdim{width:.1f}pt>\linewidth\linewidth\else{width:.1f}pt\fi,",
         r"  height=0.85\textheight,keepaspectratio]{\swarmfile}",
-        caption(paper_caption(study, picture), labels_of("fig", picture.name, study.name)),
+        caption(paper_caption(study, picture), latex_labels("fig", picture.name, study.name)),
         r"\end{\swarmfloat}",
     ]
     return "\n".join(lines) + "\n"
@@ -113,6 +113,8 @@ def _describe_subject(study: Study, picture: Picture) -> str:
     if isinstance(subject, Contestant):
         return study.names.algorithm(subject.label)
     if isinstance(subject, int):  # the dimensions of an ECDF, which pools problems with targets
-        pooled = tuple(p for p in of_size(study, subject).problems if targets_of(p))
-        return scope(replace(study, problems=pooled)) or f"{subject}-D"
-    return scope(of_size(study, subject.size if isinstance(subject, Part) else None))
+        pooled = tuple(p for p in restrict_to_size(study, subject).problems if coco_targets(p))
+        return describe_problems(replace(study, problems=pooled)) or f"{subject}-D"
+    return describe_problems(
+        restrict_to_size(study, subject.size if isinstance(subject, ProblemSet) else None)
+    )

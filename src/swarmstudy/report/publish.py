@@ -8,22 +8,23 @@ from collections.abc import Mapping
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 
-from swarmstudy.analysis.clones import as_analysed
+from swarmstudy.analysis.duplicates import analysed_study
 from swarmstudy.analysis.findings import Findings
 from swarmstudy.report import contents, latex
-from swarmstudy.report.answer import all_cautions, answer, as_text
+from swarmstudy.report.answer import all_cautions, answer_as_text, build_answer
 from swarmstudy.report.contents import planned_figures
-from swarmstudy.report.our_files import MARK
-from swarmstudy.report.page import page_sources, render_page
-from swarmstudy.report.pictures import float_of, pictures_of
-from swarmstudy.report.references import references_of
-from swarmstudy.report.tables import distinct_names, shown_tables
-from swarmstudy.report.tables.model import Series, Table
+from swarmstudy.report.our_files import GENERATED_COMMENT
+from swarmstudy.report.page import page_image_urls, render_page
+from swarmstudy.report.pictures import latex_figure, load_pictures
+from swarmstudy.report.references import cited_references
+from swarmstudy.report.tables import distinct_names, formatted_tables
+from swarmstudy.report.tables.model import Table, TableSeries
 from swarmstudy.storage.files import write_atomically
 from swarmstudy.study.model import Study
-from swarmstudy.study.stages import ANY_FOLDER
+from swarmstudy.study.output_tables import tables_with_extension
+from swarmstudy.study.stages import STAGE_FOLDER_PATTERN
 
-_BIBLIOGRAPHY_HEADER = f"{MARK} Keep your own entries elsewhere.\n"
+_BIBLIOGRAPHY_HEADER = f"{GENERATED_COMMENT} Keep your own entries elsewhere.\n"
 
 
 def publish(study: Study, findings: Findings, captions: Mapping[str, str]) -> None:
@@ -32,31 +33,33 @@ def publish(study: Study, findings: Findings, captions: Mapping[str, str]) -> No
     `captions` has the caption of each drawn figure, by the figure's name.
     """
     figures = planned_figures(study)  # as drawn, before duplicate algorithms are left out
-    study = as_analysed(study, findings.runs)
-    pictures = pictures_of(study, figures, captions)
+    study = analysed_study(study, findings.runs)
+    pictures = load_pictures(study, figures, captions)
     with ThreadPoolExecutor(1) as pool:  # Pillow releases the GIL, so this runs in parallel
-        image_urls = pool.submit(page_sources, study, pictures)
-        tables = shown_tables(study, findings)
-        study_answer, references = answer(study, findings), references_of(study, findings)
+        image_urls = pool.submit(page_image_urls, study, pictures)
+        tables = formatted_tables(study, findings)
+        study_answer, references = build_answer(study, findings), cited_references(study, findings)
         table_files = latex_files(study, tables)
     page = render_page(
         study, findings, study_answer, tables, pictures, image_urls.result(), references
     )
     files = {
         **table_files,
-        **{f"figures/{p.name}.tex": float_of(study, p) for p in pictures},
+        **{f"figures/{p.name}.tex": latex_figure(study, p) for p in pictures},
         "report.html": page,
         "references.bib": "\n".join(
             [_BIBLIOGRAPHY_HEADER, *(reference.bibtex for reference in references)]
         ),
-        "answer.txt": as_text(study_answer, all_cautions(study, findings), study.partial),
+        "answer.txt": answer_as_text(
+            study_answer, all_cautions(study, findings), study.partial_notes
+        ),
     }
     for name, text in files.items():
         write_atomically(study.output / name, text.encode())
     _remove_old_tables(study)
 
 
-def latex_files(study: Study, tables: Mapping[str, Table | Series]) -> dict[str, str]:
+def latex_files(study: Study, tables: Mapping[str, Table | TableSeries]) -> dict[str, str]:
     """Return the LaTeX of each table, and of a document with all of them, by relative path."""
     files = {
         f"tables/{name}.tex": latex.render(name, table, study.name)
@@ -74,16 +77,17 @@ def _remove_old_tables(study: Study) -> None:
     root = study.output / "tables"
     folders = ("".join(f"{part}/" for part in p.relative_to(root).parts) for p in root.glob("**/"))
     # Sort subfolders before their parents, so that a parent can be empty when it is removed.
-    table_folders = sorted(filter(ANY_FOLDER.fullmatch, folders), reverse=True)
-    for extension, kinds_by_size, kinds_by_budget, current_names in (
-        ("csv", contents.CSV_BY_SIZE, contents.CSV_ONCE, contents.csv_tables(study)),
-        ("tex", contents.LATEX_BY_SIZE, contents.LATEX_ONCE, contents.latex_tables(study)),
+    table_folders = sorted(filter(STAGE_FOLDER_PATTERN.fullmatch, folders), reverse=True)
+    budget_folders = [folder for folder in table_folders if re.fullmatch(r"(budget_\d+/)?", folder)]
+    for extension, current_names in (
+        ("csv", contents.csv_tables(study)),
+        ("tex", contents.latex_tables(study)),
     ):
-        names = {folder + kind for folder in table_folders for kind in kinds_by_size}
-        budget_folders = (
-            folder for folder in table_folders if re.fullmatch(r"(budget_\d+/)?", folder)
-        )
-        names |= {folder + kind for folder in budget_folders for kind in kinds_by_budget}
+        names = {
+            folder + table.name
+            for table in tables_with_extension(extension)
+            for folder in (table_folders if table.per_size else budget_folders)
+        }
         for name in names.difference(current_names, ["trials"]):
             (root / f"{name}.{extension}").unlink(missing_ok=True)
     for folder in table_folders:

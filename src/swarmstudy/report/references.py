@@ -15,9 +15,15 @@ from pybtex.style.names.plain import NameStyle
 from pybtex.style.sorting.none import SortingStyle
 
 from swarmstudy.analysis.findings import Findings
-from swarmstudy.report.phrases import CORRECTIONS, TESTS, has_tests_of_runs, main_test, other_tests
+from swarmstudy.report.phrases import (
+    CORRECTIONS,
+    TESTS,
+    fallback_tests,
+    has_tests_of_runs,
+    main_test,
+)
 from swarmstudy.study.model import Study
-from swarmstudy.study.problem import suite_of
+from swarmstudy.study.problem import suite_title
 from swarmstudy.trial.kinds import kind_of
 
 METHODS = {
@@ -35,11 +41,11 @@ METHODS = {
 
 
 @dataclass(frozen=True)
-class Reference:
+class Citation:
     """A paper that the report cites."""
 
     key: str  # in BibTeX
-    behind: tuple[str, ...]  # the display names of its algorithms, problems and methods
+    cited_for: tuple[str, ...]  # the display names of its algorithms, problems and methods
     text: str  # the formatted citation
     bibtex: str
 
@@ -52,7 +58,7 @@ class _UsedItem:
     name: str  # as the report shows it
     parameters: Mapping[str, Any] = field(default_factory=dict)
 
-    def fits(self, keyword: str) -> bool:
+    def matches(self, keyword: str) -> bool:
         """Return whether a keyword of the bibliography applies to this item.
 
         A keyword is a subject followed by any conditions, such as "algorithm:ga crossover=sbx".
@@ -69,13 +75,13 @@ class _UsedItem:
         return value is not None and equal != is_negated
 
 
-def bibliography() -> dict[str, Entry]:
+def load_bibliography() -> dict[str, Entry]:
     """Return the entries of bibliography.bib by their keys."""
     text = files("swarmstudy.report").joinpath("bibliography.bib").read_text("ascii")
     return dict(parse_string(text, Parser).entries)
 
 
-def references_of(study: Study, findings: Findings) -> list[Reference]:
+def cited_references(study: Study, findings: Findings) -> list[Citation]:
     """Return the papers for everything that the study used, in the bibliography's order."""
     used_items = [*_used_algorithms(study), *_used_problems(study)]
     used_items += [
@@ -83,21 +89,21 @@ def references_of(study: Study, findings: Findings) -> list[Reference]:
     ]
     # Pass the styles as classes. Given their names, pybtex would search all installed packages.
     style, references = Style(LabelStyle, NameStyle, SortingStyle), []
-    for key, entry in bibliography().items():
+    for key, entry in load_bibliography().items():
         keywords = entry.fields.pop("keywords").split(",")
         if cited_for := dict.fromkeys(
-            item.name for item in used_items if any(map(item.fits, keywords))
+            item.name for item in used_items if any(map(item.matches, keywords))
         ):
             text = style.format_entry(key, entry).text.render(PlainText())
             bibtex = BibliographyData({key: entry}).to_string(Writer)
-            references.append(Reference(key, tuple(cited_for), text, bibtex))
+            references.append(Citation(key, tuple(cited_for), text, bibtex))
     return references
 
 
 def _used_algorithms(study: Study) -> Iterator[_UsedItem]:
     """Yield each algorithm once for each problem, since its parameters may differ between them."""
     for (label, _), settings in study.settings.items():
-        for subject in kind_of(settings.algorithm.type).subjects:
+        for subject in kind_of(settings.algorithm.type).bibliography_keywords:
             yield _UsedItem(subject, study.names.algorithm(label), settings.algorithm.parameters)
 
 
@@ -106,7 +112,7 @@ def _used_problems(study: Study) -> Iterator[_UsedItem]:
     for problem in study.problems:
         if function := problem.settings.built_in:
             yield _UsedItem(f"function:{function.name}", study.names.problem(problem.label))
-            if title := suite_of(problem):
+            if title := suite_title(problem):
                 yield _UsedItem(f"suite:{function.name.partition('.')[0]}", title)
 
 
@@ -121,7 +127,7 @@ def _used_methods(study: Study, findings: Findings) -> Iterator[str]:
         yield from (main_test(study), study.comparison.correction)
         if has_tests_of_runs(study):
             yield from ("a12", "win_chance")
-        yield from sorted(other_tests(study, findings))
+        yield from sorted(fallback_tests(study, findings))
     if len(findings.tables["friedman"]):
         yield from ("friedman", "wilcoxon", "holm")
     if findings.has_intervals:

@@ -9,14 +9,14 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from swarmstudy.study.contestant import Contestant
-from swarmstudy.study.model import Study, grids_of, of_size, sizes_of
+from swarmstudy.study.model import Study, parameter_grids, reported_sizes, restrict_to_size
 from swarmstudy.study.problem import StudyProblem
 
-MOST_PANELS = 30
+MAX_PANELS = 30
 
 
 @dataclass(frozen=True)
-class Part:
+class ProblemSet:
     """The subject of a figure that covers several problems: all of them, or those of one size."""
 
     size: int | None = None  # the problems' number of dimensions; None for all problems
@@ -25,51 +25,51 @@ class Part:
 
 # What one figure is about. A contestant is an algorithm in the comparison, an integer is a number
 # of dimensions, and None is the whole study.
-Subject = Contestant | StudyProblem | Part | int | None
+Subject = Contestant | StudyProblem | ProblemSet | int | None
 
 
-def problem_sets(study: Study) -> list[Part]:
+def problem_sets(study: Study) -> list[ProblemSet]:
     """Return the set of all problems and, if functions occur in several sizes, a set per size."""
-    return [Part(size) for size in (None, *sizes_of(study))]
+    return [ProblemSet(size) for size in (None, *reported_sizes(study))]
 
 
-def problem_sets_with_comparisons(study: Study) -> list[Part]:
+def problem_sets_with_comparisons(study: Study) -> list[ProblemSet]:
     """Return the problem sets if the study has at least two algorithms."""
     return problem_sets(study) if len(study.algorithms) > 1 else []
 
 
-def problem_sets_with_several_budgets(study: Study) -> list[Part]:
+def problem_sets_with_several_budgets(study: Study) -> list[ProblemSet]:
     """Return the problem sets if the study compares algorithms at two or more budgets."""
-    return problem_sets_with_comparisons(study) if len(study.budgets) > 1 else []
+    return problem_sets_with_comparisons(study) if len(study.studies_by_budget) > 1 else []
 
 
-def problem_sets_with_known_optima(study: Study) -> list[Part]:
+def problem_sets_with_known_optima(study: Study) -> list[ProblemSet]:
     """Return the problem sets in which at least one problem has a known optimum."""
     return _problem_sets_where(
         study, lambda substudy: any(p.optimum_known for p in substudy.problems)
     )
 
 
-def problem_sets_with_moved_problems(study: Study) -> list[Part]:
+def problem_sets_with_moved_problems(study: Study) -> list[ProblemSet]:
     """Return the problem sets that the centre-bias audit also ran with the optimum moved."""
     return _problem_sets_where(study, lambda substudy: substudy.moved_problems)
 
 
-def problem_sets_that_fit_panels(study: Study) -> list[Part]:
+def problem_sets_that_fit_panels(study: Study) -> list[ProblemSet]:
     """Return the sets of several problems that all have convergence curves and fit on one page."""
 
     def fits(substudy: Study) -> bool:
-        return 1 < len(substudy.problems) == len(problems_with_curves(substudy)) <= MOST_PANELS
+        return 1 < len(substudy.problems) == len(problems_with_curves(substudy)) <= MAX_PANELS
 
     return _problem_sets_where(study, fits)
 
 
-def parameter_grids(study: Study) -> list[Part]:
+def problem_sets_by_grid(study: Study) -> list[ProblemSet]:
     """Return a subject for each combination of a problem set and a grid of parameter values."""
     return [
-        Part(problem_set.size, grid)
+        ProblemSet(problem_set.size, grid)
         for problem_set in problem_sets(study)
-        for grid in grids_of(study)
+        for grid in parameter_grids(study)
     ]
 
 
@@ -90,7 +90,9 @@ def tuned_algorithms(study: Study) -> list[Contestant]:
 
 def edited_algorithms(study: Study) -> list[Contestant]:
     """Return the algorithms of which the output folder has recorded several versions."""
-    return [algorithm for algorithm in study.algorithms if algorithm.label in study.edits]
+    return [
+        algorithm for algorithm in study.algorithms if algorithm.label in study.version_summaries
+    ]
 
 
 def problems(study: Study) -> list[StudyProblem]:
@@ -145,12 +147,12 @@ def line_follower_problems(study: Study) -> list[StudyProblem]:
     return [p for p in study.problems if p.settings.function == "line_follower"]
 
 
-def _problem_sets_where(study: Study, predicate: Callable[[Study], object]) -> list[Part]:
+def _problem_sets_where(study: Study, predicate: Callable[[Study], object]) -> list[ProblemSet]:
     """Return the problem sets for which `predicate` holds of the study restricted to that set."""
     return [
         problem_set
         for problem_set in problem_sets(study)
-        if predicate(of_size(study, problem_set.size))
+        if predicate(restrict_to_size(study, problem_set.size))
     ]
 
 
@@ -172,4 +174,4 @@ def _has_2d_form(problem: StudyProblem) -> bool:
     """Return whether the problem's function can be evaluated in two dimensions."""
     if function := problem.settings.built_in:
         return 2 in function.dimensions
-    return problem.settings.dimensions == 2 and not problem.is_named_only
+    return problem.settings.dimensions == 2 and not problem.has_placeholder_function

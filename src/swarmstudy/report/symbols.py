@@ -22,20 +22,20 @@ class Symbol(NamedTuple):
     subscript: str = ""
 
     @classmethod
-    def declared(cls, text: str) -> Self:
+    def parse(cls, text: str) -> Self:
         """Return the symbol for a text such as "T_s", where a subscript follows the underscore."""
         letters, _, subscript = text.partition("_")
         return cls(letters, subscript)
 
     @classmethod
-    def spelt_by(cls, name: str) -> Self | None:
+    def from_variable_name(cls, name: str) -> Self | None:
         """Return the symbol that a name such as c1, w_max or alpha spells out, or else None."""
         if match := _SYMBOL_NAME.fullmatch(name):
             return cls(_GREEK.get(match[1], match[1]), match[2] or match[3] or "")
         return None
 
 
-class WithSymbols(str):
+class TextWithSymbols(str):
     """A string that also records which of its parts are symbols.
 
     Its value as a `str` is the plain text, so it can be used wherever a table has text.
@@ -48,7 +48,7 @@ class WithSymbols(str):
         parts = tuple(
             part
             for item in items
-            for part in (item.parts if isinstance(item, WithSymbols) else [item])
+            for part in (item.parts if isinstance(item, TextWithSymbols) else [item])
         )
         text = super().__new__(cls, "".join("".join(part) for part in parts))
         text.parts = parts

@@ -13,9 +13,9 @@ from numpy.typing import ArrayLike
 
 from swarmstudy.native.language import Matrix, Vector
 
-CLOSE_POINTS = 1e-11  # relative to the width of the bounds
-CLOSE_VALUES = 1e-12  # relative to the magnitude of the values
-FEWEST_CALLS = 10  # so that a window spans several generations, however large they are
+POINT_TOLERANCE = 1e-11  # relative to the width of the bounds
+VALUE_TOLERANCE = 1e-12  # relative to the magnitude of the values
+MIN_WINDOW_CALLS = 10  # so that a window spans several generations, however large they are
 # Options that turn off cma's absolute stop rules, which would end every search at once on a
 # function in small units.
 NO_TOLERANCES = {"tolfun": 0.0, "tolfunhist": 0.0, "tolx": 0.0, "tolxstagnation": False}
@@ -25,12 +25,12 @@ class Converged(BaseException):
     """Raised to end a search that has converged, so that the next one can begin."""
 
 
-def stretch_length(dimensions: int) -> int:
+def window_length(dimensions: int) -> int:
     """Return the number of evaluations that are examined together to detect convergence."""
     return 10 * (dimensions + 1)
 
 
-class Watch:
+class ConvergenceMonitor:
     """A monitor that examines one search's evaluations in consecutive windows.
 
     The search has converged if a window brings no improvement, and either its points or its values
@@ -42,18 +42,20 @@ class Watch:
         self._points: list[Matrix] = []
         self._values: list[float] = []
 
-    def note(self, points: ArrayLike, values: ArrayLike) -> None:
+    def record(self, points: ArrayLike, values: ArrayLike) -> None:
         """Record one call of the objective, and raise Converged if the search has converged."""
         self._points.append(np.array(points, ndmin=2))
         self._values += np.atleast_1d(values).tolist()
         if (
-            len(self._values) < stretch_length(len(self._widths))
-            or len(self._points) < FEWEST_CALLS
+            len(self._values) < window_length(len(self._widths))
+            or len(self._points) < MIN_WINDOW_CALLS
         ):
             return
         lowest, highest = min(self._values), max(self._values)
         spread = np.ptp(np.concatenate(self._points), axis=0) / self._widths
-        is_close = spread.max() <= CLOSE_POINTS or highest - lowest <= CLOSE_VALUES * abs(lowest)
+        is_close = spread.max() <= POINT_TOLERANCE or highest - lowest <= VALUE_TOLERANCE * abs(
+            lowest
+        )
         if is_close and lowest >= self._best:
             raise Converged
         self._best, self._points, self._values = min(self._best, lowest), [], []
@@ -77,6 +79,6 @@ def _keep_tolerances_relative(search: Any) -> bool:
     restarts.
     """
     if search.countiter:
-        tolerance = CLOSE_VALUES * abs(search.fit.fit[0])
+        tolerance = VALUE_TOLERANCE * abs(search.fit.fit[0])
         search.opts["tolfun"], search.opts["tolfunhist"] = tolerance, tolerance / 10
     return False

@@ -11,13 +11,13 @@ from typing import Any
 
 import numpy as np
 
-from swarmstudy.rivals._convergence import Converged, Watch
-from swarmstudy.rivals._interface import Adapter, Search, Task
+from swarmstudy.rivals._convergence import Converged, ConvergenceMonitor
+from swarmstudy.rivals._interface import Adapter, LibraryTask, Search
 
-SEEDS = 2**31  # some libraries keep a seed in a C int
+SEED_LIMIT = 2**31  # some libraries keep a seed in a C int
 # Libraries get this in place of infinity, which would give NaN in their arithmetic. It is above the
 # value of any infeasible point.
-WORST = 2.0**901
+WORST_VALUE = 2.0**901
 
 
 def prepare(
@@ -31,7 +31,7 @@ def prepare(
     free = problem.lower < problem.upper
     all_free = free.all()
     raised: list[BaseException] = []
-    monitor: Watch | None = None
+    monitor: ConvergenceMonitor | None = None
 
     def evaluate(x: Any) -> Any:
         """Return the values of a point or a matrix of points, given their free coordinates.
@@ -44,9 +44,11 @@ def prepare(
             points[..., free] = x
         try:
             values = problem(points)
-            values = min(values, WORST) if points.ndim == 1 else np.minimum(values, WORST)
+            values = (
+                min(values, WORST_VALUE) if points.ndim == 1 else np.minimum(values, WORST_VALUE)
+            )
             if monitor:
-                monitor.note(x, values)
+                monitor.record(x, values)
         except BaseException as error:
             raised.append(error)
             raise
@@ -54,7 +56,7 @@ def prepare(
 
     box = problem.lower, problem.upper, problem.start_lower, problem.start_upper
     lower, upper, start_lower, start_upper = (side[free] for side in box)
-    task = Task(
+    task = LibraryTask(
         evaluate,
         problem.next_iteration,
         lower,
@@ -62,7 +64,7 @@ def prepare(
         start_lower,
         start_upper,
         problem.budget,
-        seed % SEEDS,
+        seed % SEED_LIMIT,
     )
     first_search = adapter.prepare(name, task, dict(parameters))
 
@@ -73,7 +75,11 @@ def prepare(
         search, restart_rng = first_search, np.random.default_rng([seed, 1])
         while True:
             evaluations_before = problem.evaluations
-            monitor = Watch(upper - lower) if name in adapter.LIBRARY.never_ending else None
+            monitor = (
+                ConvergenceMonitor(upper - lower)
+                if name in adapter.LIBRARY.endless_searches
+                else None
+            )
             try:
                 search()
             except (Exception, Converged):
@@ -88,7 +94,7 @@ def prepare(
                 return
             remaining, new_seed = (
                 problem.budget - problem.evaluations,
-                int(restart_rng.integers(SEEDS)),
+                int(restart_rng.integers(SEED_LIMIT)),
             )
             next_task = replace(task, budget=remaining, seed=new_seed)
             search = adapter.prepare(name, next_task, dict(parameters))

@@ -18,31 +18,31 @@ Search = Callable[[], object]  # runs a prepared search; its result is ignored
 
 
 @dataclass(frozen=True)
-class Library:
+class LibraryInfo:
     """The facts about a library that its adapter declares."""
 
     module: str  # the name to import
     distribution: str  # the name to install; a new version of it makes stored trials out of date
     # The parameter, in algorithms that have it, for the number of iterations to plan for.
-    schedule: str | None = None
+    schedule_parameter: str | None = None
     # Whether it can start in a smaller range than the bounds, and can work without bounds.
-    takes_start: bool = False
+    supports_start_range: bool = False
     # For a library that only warns of a bad parameter: a regular expression that matches the
     # warning on standard error.
-    complaint: str | None = None
+    warning_pattern: str | None = None
     # The local searches that never stop after converging, so that we must end them. Other
     # population methods are left running after they converge, as in their authors' code.
-    never_ending: tuple[str, ...] = ()
+    endless_searches: tuple[str, ...] = ()
     # Returns an algorithm's descriptive name, for a library whose own names say too little.
     full_name: Callable[[str], str] | None = None
     # Given an algorithm's name, returns what the report's parameter table shows in place of
     # misleading defaults, by parameter. None omits the parameter.
-    restated: Callable[[str], dict[str, Any]] = lambda _: {}
+    reported_defaults: Callable[[str], dict[str, Any]] = lambda _: {}
     units: tuple[tuple[str, str], ...] = ()  # (parameter, the text printed after its value)
 
 
 @dataclass(frozen=True)
-class Task:
+class LibraryTask:
     """A minimisation problem for a library. No coordinate is fixed, and every value is finite."""
 
     # Takes a point or a matrix of points, and raises an exception when the trial is over.
@@ -67,7 +67,7 @@ class Adapter(Protocol):
     It imports its library only inside these functions, so it can be loaded without the library.
     """
 
-    LIBRARY: Library
+    LIBRARY: LibraryInfo
 
     def names(self) -> list[str]:
         """Return the names of the library's algorithms."""
@@ -78,7 +78,7 @@ class Adapter(Protocol):
     def real_parameters(self, name: str) -> Container[str]:
         """Return the parameters that accept fractions even if their default is not a float."""
 
-    def prepare(self, name: str, task: Task, parameters: dict[str, Any]) -> Search:
+    def prepare(self, name: str, task: LibraryTask, parameters: dict[str, Any]) -> Search:
         """Do the imports and set-up, which are not timed, and return the search to call."""
 
 

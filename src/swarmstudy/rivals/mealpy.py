@@ -7,14 +7,14 @@ from functools import cache
 from typing import Any
 
 from swarmstudy.rivals._interface import (
-    Library,
+    LibraryInfo,
+    LibraryTask,
     Search,
-    Task,
     no_unseeded_generators,
     plain_defaults,
 )
 
-MOST_EPOCHS = 100_000  # the largest `epoch` that mealpy's constructors accept
+MAX_EPOCHS = 100_000  # the largest `epoch` that mealpy's constructors accept
 
 
 @cache
@@ -34,7 +34,7 @@ def _full_name(name: str) -> str:
     return " ".join(re.sub(r"^The original version( of)?:", "", title).split())
 
 
-LIBRARY = Library("mealpy", "mealpy", schedule="epoch", full_name=_full_name)
+LIBRARY = LibraryInfo("mealpy", "mealpy", schedule_parameter="epoch", full_name=_full_name)
 
 
 def names() -> list[str]:
@@ -56,13 +56,13 @@ def real_parameters(name: str) -> set[str]:
     return {key for key in defaults(name) if isinstance(getattr(model, key, None), float)}
 
 
-def prepare(name: str, task: Task, parameters: dict[str, Any]) -> Search:
+def prepare(name: str, task: LibraryTask, parameters: dict[str, Any]) -> Search:
     """Set up the algorithm for the task, and return a function that runs the search."""
     from mealpy import FloatVar
 
     # Set `epoch` after construction: mealpy's constructors cap it, and a few reject their own
     # defaults if it is small.
-    model = _classes()[name](**parameters | {"epoch": MOST_EPOCHS})
+    model = _classes()[name](**parameters | {"epoch": MAX_EPOCHS})
     model.epoch = parameters["epoch"]
     for key, value in parameters.items():
         if isinstance(value, float) and getattr(model, key, value) == int(value) != value:

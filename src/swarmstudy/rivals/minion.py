@@ -9,14 +9,14 @@ from typing import Any
 
 import numpy as np
 
-from swarmstudy.rivals._interface import Library, Search, Task
+from swarmstudy.rivals._interface import LibraryInfo, LibraryTask, Search
 
-LIBRARY = Library(
+LIBRARY = LibraryInfo(
     "minionpy",
     "minionpy",
-    complaint="Problem when accessing|not recogni[sz]ed",
-    never_ending=("NelderMead", "CMAES", "ACMAES"),
-    restated=lambda name: {
+    warning_pattern="Problem when accessing|not recogni[sz]ed",
+    endless_searches=("NelderMead", "CMAES", "ACMAES"),
+    reported_defaults=lambda name: {
         size: "automatic"
         for size in ("population_size", "memory_size")
         if defaults(name).get(size) == 0
@@ -32,7 +32,7 @@ _EXCLUDED_CLASSES = ("Minimizer", "MinimizerBase", "L_BFGS", "L_BFGS_B", "Gradie
 _CLASS_NAMES = {"DE": "Differential_Evolution"}  # class names that differ from the algorithm's name
 # Real-valued options for which minionpy's docstrings give no float default.
 _REAL_OPTIONS = ("inertia_weight", "local_coefficient", "global_coefficient", "velocity_clamp")
-SMALLEST_POPULATION = 4  # with fewer, minionpy loops forever drawing distinct members
+MIN_POPULATION = 4  # with fewer, minionpy loops forever drawing distinct members
 
 
 def names() -> list[str]:
@@ -81,13 +81,13 @@ def real_parameters(name: str) -> set[str]:
     return {key for key, default in options if isinstance(default, float) or key in _REAL_OPTIONS}
 
 
-def prepare(name: str, task: Task, parameters: dict[str, Any]) -> Search:
+def prepare(name: str, task: LibraryTask, parameters: dict[str, Any]) -> Search:
     """Set up the algorithm for the task, and return a function that runs the search."""
     import minionpy
 
     for key in ("population_size", "minimum_population_size"):
-        if (size := parameters.get(key)) and size < SMALLEST_POPULATION:
-            raise ValueError(f"{key} must be at least {SMALLEST_POPULATION}")
+        if (size := parameters.get(key)) and size < MIN_POPULATION:
+            raise ValueError(f"{key} must be at least {MIN_POPULATION}")
     reals = real_parameters(name)
     parameters |= {k: float(v) for k, v in parameters.items() if k in reals and type(v) is int}
     # Turn off the tolerances, unless the algorithm uses them to trigger its own restarts.

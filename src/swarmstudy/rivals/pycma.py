@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 
 from swarmstudy.rivals._convergence import cma_options
-from swarmstudy.rivals._interface import Library, Search, Task
+from swarmstudy.rivals._interface import LibraryInfo, LibraryTask, Search
 
-LIBRARY = Library(
+LIBRARY = LibraryInfo(
     "cma",
     "cma",
-    takes_start=True,
-    restated=lambda _: {"popsize": "4 + ⌊3 ln D⌋", "CMA_active": True},
+    supports_start_range=True,
+    reported_defaults=lambda _: {"popsize": "4 + ⌊3 ln D⌋", "CMA_active": True},
     units=(("sigma", "of the start range's width"),),
 )
 
@@ -51,7 +51,7 @@ def real_parameters(name: str) -> set[str]:
     return {"incpopsize", *_OPTIONS} - {*_COUNTS_AND_SWITCHES}
 
 
-def prepare(name: str, task: Task, parameters: dict[str, Any]) -> Search:
+def prepare(name: str, task: LibraryTask, parameters: dict[str, Any]) -> Search:
     """Set up the algorithm for the task, and return a function that runs the search."""
     import cma
 

@@ -7,9 +7,9 @@ from typing import Any
 
 from swarmstudy.rivals._convergence import NO_TOLERANCES, cma_options
 from swarmstudy.rivals._interface import (
-    Library,
+    LibraryInfo,
+    LibraryTask,
     Search,
-    Task,
     no_unseeded_generators,
     plain_defaults,
 )
@@ -20,12 +20,12 @@ _UNUSED_BY_CMAES = (
     *("tolfun", "tolx", "restarts", "restart_from_best", "incpopsize", "bipop", "eval_initial_x"),
     *("noise_change_sigma_exponent", "noise_kappa_exponent"),
 )
-LIBRARY = Library(
+LIBRARY = LibraryInfo(
     "pymoo",
     "pymoo",
-    schedule="max_iteration",
-    never_ending=("NelderMead", "PatternSearch"),
-    restated=lambda name: dict.fromkeys(_UNUSED_BY_CMAES if name == "CMAES" else ()),
+    schedule_parameter="max_iteration",
+    endless_searches=("NelderMead", "PatternSearch"),
+    reported_defaults=lambda name: dict.fromkeys(_UNUSED_BY_CMAES if name == "CMAES" else ()),
 )
 
 # The module in `pymoo.algorithms.soo.nonconvex` that defines each algorithm.
@@ -83,7 +83,7 @@ def real_parameters(name: str) -> tuple[str, ...]:
     return "incpopsize", "noise_change_sigma_exponent", "noise_kappa_exponent"
 
 
-def prepare(name: str, task: Task, parameters: dict[str, Any]) -> Search:
+def prepare(name: str, task: LibraryTask, parameters: dict[str, Any]) -> Search:
     """Set up the algorithm for the task, and return a function that runs the search."""
     from pymoo.core.problem import Problem
     from pymoo.optimize import minimize

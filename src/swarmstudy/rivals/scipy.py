@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from swarmstudy.rivals._interface import Library, Search, Task, plain_defaults
+from swarmstudy.rivals._interface import LibraryInfo, LibraryTask, Search, plain_defaults
 
-LIBRARY = Library("scipy", "scipy")
+LIBRARY = LibraryInfo("scipy", "scipy")
 
 # The global optimisers, and the parameters of each that a study may set.
 _GLOBAL = {
@@ -48,7 +48,7 @@ def real_parameters(name: str) -> tuple[str, ...]:
     return ("mutation",)
 
 
-def prepare(name: str, task: Task, parameters: dict[str, Any]) -> Search:
+def prepare(name: str, task: LibraryTask, parameters: dict[str, Any]) -> Search:
     """Set up the algorithm for the task, and return a function that runs the search."""
     from scipy import optimize
 

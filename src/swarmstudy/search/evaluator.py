@@ -20,8 +20,8 @@ from swarmstudy.search.problem import (
     AT_ITERATIONS,
     Halt,
     Problem,
-    ask_python,
-    let_signals_in,
+    call_python_or_halt,
+    poll_signals,
 )
 
 TARGETS = np.array(grid.TARGETS)
@@ -72,10 +72,10 @@ def evaluate_in_blocks(problem: Problem, points: Matrix, values: Vector) -> None
         if problem.evaluations == problem.max_evaluations and not problem.stopped:
             problem.stopped = AT_EVALUATIONS
         if problem.iterations >= problem.watched_iteration:  # Python records these points
-            ask_python(problem.watch, (address_of(block), address_of(results), counted))
+            call_python_or_halt(problem.watch, (address_of(block), address_of(results), counted))
         if problem.stopped:
             raise Halt
-        let_signals_in(problem, block.size)
+        poll_signals(problem, block.size)
         start = end
 
 
@@ -102,7 +102,7 @@ def _call_objective(problem: Problem, points: Matrix, values: Vector) -> None:
         work, data = address_of(problem.work), address_of(problem.kernel_data)
         call_entry(problem.kernel, (address, address_of(values), work, data, count, dimensions))
     else:
-        ask_python(problem.objective, (count,))
+        call_python_or_halt(problem.objective, (count,))
         for i in range(count):
             values[i] = problem.work[i]
 
@@ -122,7 +122,7 @@ def _record_unconstrained(problem: Problem, points: Matrix, values: Vector) -> i
         failed |= values[i] == math.inf
     for i in range(count if improved else 0):
         if not problem.claims_only or _meets_target(problem, values[i]):
-            claim(problem, points[i], values[i], problem.evaluations + i + 1)
+            update_best(problem, points[i], values[i], problem.evaluations + i + 1)
         if problem.stopped:
             count = i + 1
             break
@@ -144,7 +144,7 @@ def _record_constrained(problem: Problem, points: Matrix, values: Vector) -> int
     for i in range(count):
         value = problem.sign * values[i] if abs(values[i]) < math.inf else math.inf
         violation = feasibility.total_violation(problem, constraints[i], verdicts[i, 1:])
-        verdicts[i, 0], values[i] = value, feasibility.as_one_number(value, violation)
+        verdicts[i, 0], values[i] = value, feasibility.penalised_value(value, violation)
         if value == math.inf or (violation == math.inf and _has_nan(constraints[i])):
             problem.failures += 1
         wins_tie = violation == problem.best_violation and value < problem.best_true_value
@@ -190,7 +190,7 @@ def _has_nan(numbers: Vector) -> bool:
 
 
 @compiled
-def claim(problem: Problem, x: Vector, value: float, evaluations: int) -> None:
+def update_best(problem: Problem, x: Vector, value: float, evaluations: int) -> None:
     """Make an evaluated point the trial's best point, if its value is the lowest so far.
 
     `evaluations` is the count at which it was found. This does nothing on a problem with

@@ -74,7 +74,7 @@ def total_violation(problem: Problem, constraints: Vector, violations: Vector) -
 
 
 @compiled
-def as_one_number(value: float, violation: float) -> float:
+def penalised_value(value: float, violation: float) -> float:
     """Return the number that an algorithm is given for a point with this value and violation."""
     if violation > 0:
         return VIOLATION_SCALE * clip(violation, MIN_VIOLATION, MAX_VIOLATION)

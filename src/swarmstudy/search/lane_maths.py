@@ -5,7 +5,7 @@ Each works lane by lane. `search.maths` has the versions for single floats.
 
 import math
 
-from swarmstudy.native.lanes import Lanes, any_of, fma, nearest, spread, where
+from swarmstudy.native.lanes import Lanes, any_of, broadcast, fma, rint, where
 from swarmstudy.native.language import compiled
 from swarmstudy.search.maths import ATANH, EXP, LARGEST_FAST_ANGLE, LN2, LN2_REST, ROUNDER, SIN
 
@@ -53,7 +53,7 @@ def _polynomial(coefficients: tuple[float, ...], x: Lanes) -> Lanes:
 
     Even and odd terms are summed in two separate chains, which the CPU can compute side by side.
     """
-    square, ahead, behind = x * x, spread(coefficients[0]), spread(coefficients[1])
+    square, ahead, behind = x * x, broadcast(coefficients[0]), broadcast(coefficients[1])
     for k in range(2, len(coefficients)):
         ahead, behind = behind, fma(ahead, square, coefficients[k])
     return fma(ahead, x, behind)
@@ -70,7 +70,7 @@ def sin_pi(x: Lanes) -> Lanes:
 @compiled
 def sin_pi_squared(x: Lanes) -> Lanes:
     """Return sin²(πx), which equals (1 − cos 2πx)/2, for any x."""
-    r = x - nearest(x)
+    r = x - rint(x)
     sine = r * _polynomial(SIN_PI, r * r)
     return sine * sine
 
@@ -85,7 +85,7 @@ def sin_squared(angle: Lanes) -> Lanes:
 def half_turns(angle: Lanes) -> Lanes:
     """Return angle/π minus some whole number, with an accurate fraction even for a large angle."""
     high = angle * ONE_OVER_PI[0]
-    fraction = high - nearest(high) + fma(angle, ONE_OVER_PI[1], fma(angle, ONE_OVER_PI[0], -high))
+    fraction = high - rint(high) + fma(angle, ONE_OVER_PI[1], fma(angle, ONE_OVER_PI[0], -high))
     huge = abs(angle) > LARGEST_FAST_ANGLE
     if any_of(huge):
         fraction = where(huge, _half_turns_of_huge(angle), fraction)
@@ -99,11 +99,11 @@ def _half_turns_of_huge(angle: Lanes) -> Lanes:
     The angle's product with each part of 1/π is split exactly into two floats, whose whole parts
     are then dropped.
     """
-    fraction = spread(0.0)
+    fraction = broadcast(0.0)
     for part in ONE_OVER_PI:
         high = angle * part
         low = fma(angle, part, -high)
-        fraction += (high - nearest(high)) + (low - nearest(low))
+        fraction += (high - rint(high)) + (low - rint(low))
     return fraction
 
 

@@ -3,7 +3,7 @@
 import math
 
 from swarmstudy.native.language import Matrix, Vector, compiled, disjoint, fma
-from swarmstudy.search.problem import Problem, let_signals_in
+from swarmstudy.search.problem import Problem, poll_signals
 
 
 @compiled
@@ -40,5 +40,5 @@ def cholesky(problem: Problem, C: Matrix, A: Matrix) -> bool:
         scale = 1 / math.sqrt(row[0])
         for j in range(len(row)):
             row[j] *= scale
-        let_signals_in(problem, i * len(row))
+        poll_signals(problem, i * len(row))
     return True

@@ -6,7 +6,7 @@ only exactly rounded operations, in a fixed order.
 
 import math
 
-from swarmstudy.native.language import Vector, bits_of, compiled, disjoint, float_from, fma
+from swarmstudy.native.language import Vector, bits_of, compiled, disjoint, float_from_bits, fma
 
 TAU = 2 * math.pi
 LN2 = 0.6931471805599453
@@ -71,14 +71,14 @@ def cos(x: float) -> float:
 @compiled
 def _cos_of_square(square: float, sign: int) -> float:
     """Return cos r, given r² for |r| <= π/2, and negated if the `sign` bit is set."""
-    return float(float_from(bits_of(fma(square, _polynomial(COS, square), 1.0)) ^ sign))
+    return float(float_from_bits(bits_of(fma(square, _polynomial(COS, square), 1.0)) ^ sign))
 
 
 @compiled
 def sin(x: float) -> float:
     """Return sin x, for |x| <= LARGEST_FAST_ANGLE. `sines` takes any angle."""
     r, sign = _reduce_angle(x)
-    return float(float_from(bits_of(fma(r * r * r, _polynomial(SIN, r * r), r)) ^ sign))
+    return float(float_from_bits(bits_of(fma(r * r * r, _polynomial(SIN, r * r), r)) ^ sign))
 
 
 @disjoint
@@ -92,7 +92,7 @@ def cosines(x: Vector, factor: float, out: Vector) -> None:
     for i in range(len(x)):
         angle = factor * x[i]
         r, sign = _reduce_angle(angle)
-        out[i] = float_from(bits_of(r * r) ^ sign)
+        out[i] = float_from_bits(bits_of(r * r) ^ sign)
         any_huge |= abs(angle) > LARGEST_FAST_ANGLE
     for i in range(len(x)):
         out[i] = _cos_of_square(abs(out[i]), bits_of(out[i]) >> 63 << 63)
@@ -124,8 +124,8 @@ def exp(x: float) -> float:
     # 2^k in two halves, so that overflow and underflow come out right.
     power = bits_of(rounded) - bits_of(ROUNDER)
     half = power >> 1
-    scaled = _polynomial(EXP, r) * float_from((half + 1023) << 52)
-    return scaled * float_from((power - half + 1023) << 52) if x == x else x
+    scaled = _polynomial(EXP, r) * float_from_bits((half + 1023) << 52)
+    return scaled * float_from_bits((power - half + 1023) << 52) if x == x else x
 
 
 @compiled
@@ -133,9 +133,9 @@ def log(x: float) -> float:
     """Return the natural logarithm, for finite x >= 2.3e-308."""
     # x = m·2^k with m near 1, and log m = 2·atanh(s).
     k = (bits_of(x) - bits_of(math.sqrt(0.5))) >> 52
-    m = float_from(bits_of(x) - (k << 52))
+    m = float_from_bits(bits_of(x) - (k << 52))
     s = (m - 1) / (m + 1)
-    exponent = float_from(bits_of(ROUNDER) + k) - ROUNDER
+    exponent = float_from_bits(bits_of(ROUNDER) + k) - ROUNDER
     return float(fma(exponent, LN2, 2 * s * _polynomial(ATANH, s * s)))
 
 
@@ -168,6 +168,6 @@ def clip(x: float, lower: float, upper: float) -> float:
 
 
 @compiled
-def flushed(x: float) -> float:
+def flush_to_zero(x: float) -> float:
     """Return x, or 0 if x is nearly subnormal, since that makes some CPUs 100 times slower."""
     return x if abs(x) > 1e-290 else 0.0

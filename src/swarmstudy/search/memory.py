@@ -7,13 +7,13 @@ create arrays before loops, and not inside them.
 import numpy as np
 
 from swarmstudy.native.language import Integers, Matrix, Vector, array_at, compiled, disjoint
-from swarmstudy.search.problem import Problem, ask_python
+from swarmstudy.search.problem import Problem, call_python_or_halt
 
 
 @compiled
 def vector(problem: Problem, length: int) -> Vector:
     """Return a new vector of zeros."""
-    address = ask_python(problem.allocate, (length,))
+    address = call_python_or_halt(problem.allocate, (length,))
     array: Vector = array_at(address, length, np.float64)
     return array
 
@@ -21,7 +21,7 @@ def vector(problem: Problem, length: int) -> Vector:
 @compiled
 def integers(problem: Problem, length: int) -> Integers:
     """Return a new vector of int64 zeros."""
-    address = ask_python(problem.allocate, (length,))
+    address = call_python_or_halt(problem.allocate, (length,))
     array: Integers = array_at(address, length, np.int64)
     return array
 
@@ -29,7 +29,7 @@ def integers(problem: Problem, length: int) -> Integers:
 @compiled
 def matrix(problem: Problem, rows: int, columns: int) -> Matrix:
     """Return a new matrix of zeros."""
-    address = ask_python(problem.allocate, (rows * columns,))
+    address = call_python_or_halt(problem.allocate, (rows * columns,))
     array: Matrix = array_at(address, (rows, columns), np.float64)
     return array
 

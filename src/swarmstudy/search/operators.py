@@ -14,20 +14,20 @@ from swarmstudy.native.language import (
     bits_of,
     compiled,
     disjoint,
-    float_from,
+    float_from_bits,
 )
 from swarmstudy.search.evaluator import evaluate
 from swarmstudy.search.maths import clip
 from swarmstudy.search.memory import copy, population
 from swarmstudy.search.problem import Problem
-from swarmstudy.search.random import Random, below, normal, uniform, uniforms
+from swarmstudy.search.random import Random, normal, random_index, uniform, uniforms
 
 # Descriptions of parameters that several algorithms have.
-LOCAL_SEARCH = "hill-climbing moves for each member of the first population"
-USUAL_SIGMA = "0.3 of the start range's width"
-SIGMA = f"first standard deviation; if none, {USUAL_SIGMA}"
+LOCAL_SEARCH_HELP = "hill-climbing moves for each member of the first population"
+DEFAULT_SIGMA_HELP = "0.3 of the start range's width"
+SIGMA_HELP = f"first standard deviation; if none, {DEFAULT_SIGMA_HELP}"
 # Lengths in this range can be squared and summed safely, even after a search has shrunk them a lot.
-SHORTEST, MAX_SAFE_LENGTH = 1e-100, 1e150
+MIN_SAFE_LENGTH, MAX_SAFE_LENGTH = 1e-100, 1e150
 
 
 class Updates(IntEnum):
@@ -65,13 +65,13 @@ def start_sd(problem: Problem, sigma: float | None, j: int) -> float:
 
 
 @compiled
-def redrawn(problem: Problem, rng: Random, j: int) -> float:
+def draw_coordinate(problem: Problem, rng: Random, j: int) -> float:
     """Return a uniform random value in the box for coordinate j."""
     return interpolate(problem.box_lower[j], problem.box_upper[j], uniform(rng))
 
 
 @compiled
-def nudged(problem: Problem, rng: Random, j: int, value: float, sd: float) -> float:
+def gaussian_step(problem: Problem, rng: Random, j: int, value: float, sd: float) -> float:
     """Return the value of coordinate j after a Gaussian step, clipped to the bounds.
 
     `sd` is the step's standard deviation as a fraction of the box's width.
@@ -81,14 +81,14 @@ def nudged(problem: Problem, rng: Random, j: int, value: float, sd: float) -> fl
 
 
 @compiled
-def halfway_inside(value: float, parent: float, lower: float, upper: float) -> float:
+def repair_by_midpoint(value: float, parent: float, lower: float, upper: float) -> float:
     """Return `value` if it is in bounds, or else the midpoint of `parent` and the crossed bound."""
     bounded = clip(value, lower, upper)
     return value if value == bounded else (bounded + parent) / 2
 
 
 @compiled
-def first_population(problem: Problem, rng: Random, x: Matrix, f: Vector, moves: int) -> None:
+def initialise_population(problem: Problem, rng: Random, x: Matrix, f: Vector, moves: int) -> None:
     """Fill x with uniform points in the start range, and f with their objective values.
 
     Then try to improve each point `moves` times, by a Gaussian step in one random coordinate.
@@ -99,14 +99,14 @@ def first_population(problem: Problem, rng: Random, x: Matrix, f: Vector, moves:
     for _ in range(moves):
         for i in range(len(x)):
             copy(x[i], y[i])
-            j = below(rng, problem.dimensions)
-            y[i, j] = nudged(problem, rng, j, x[i, j], 0.1)
+            j = random_index(rng, problem.dimensions)
+            y[i, j] = gaussian_step(problem, rng, j, x[i, j], 0.1)
         evaluate(problem, y, f_y)
-        keep_no_worse(x, f, y, f_y)
+        replace_if_no_worse(x, f, y, f_y)
 
 
 @compiled
-def keep_no_worse(x: Matrix, f: Vector, challengers: Matrix, values: Vector) -> None:
+def replace_if_no_worse(x: Matrix, f: Vector, challengers: Matrix, values: Vector) -> None:
     """Replace each point in x, and its value in f, by its challenger if that is no worse."""
     for i in range(len(x)):
         if values[i] <= f[i]:
@@ -157,14 +157,14 @@ def lehmer_mean(values: Vector, gains: Vector) -> float:
 
 
 @compiled
-def unit_for(length: float) -> float:
+def safe_unit(length: float) -> float:
     """Return a unit in which this length can be squared without overflow or underflow.
 
     The unit is 1 for any ordinary length, and otherwise a power of two, so that dividing is exact.
     """
-    if length == 0 or SHORTEST <= length <= MAX_SAFE_LENGTH:
+    if length == 0 or MIN_SAFE_LENGTH <= length <= MAX_SAFE_LENGTH:
         return 1.0
-    return float(float_from(max(1, bits_of(length) >> 52) << 52))
+    return float(float_from_bits(max(1, bits_of(length) >> 52) << 52))
 
 
 @compiled
@@ -173,7 +173,7 @@ def distance_scale(problem: Problem) -> float:
     widest = 0.0
     for j in range(problem.dimensions):
         widest = max(widest, problem.start_upper[j] - problem.start_lower[j])
-    return 1 / unit_for(widest)
+    return 1 / safe_unit(widest)
 
 
 @compiled

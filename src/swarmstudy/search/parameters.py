@@ -20,7 +20,7 @@ class ParameterError(SwarmstudyError, ValueError):
 
 
 @dataclass(frozen=True)
-class Derived:
+class DerivedDefault:
     """A default that is computed from the earlier parameters and the number of dimensions."""
 
     formula: str  # as shown to the user
@@ -31,7 +31,7 @@ class Derived:
 
 
 @dataclass(frozen=True)
-class IfGiven:
+class ConditionalDefault:
     """A default that depends on whether another parameter was given, whatever its value."""
 
     other: str  # the other parameter's name
@@ -80,7 +80,7 @@ class Parameter:
         noun = "a whole number" if self.kind is int else "a number"
         return ", ".join(filter(None, [noun, range_text, "or null" if self.optional else ""]))
 
-    def checked(self, value: Any) -> Any:
+    def validate(self, value: Any) -> Any:
         """Return the value in canonical form, or raise `ParameterError` if it is invalid.
 
         For example, 50 and 50.0 give the same value, so that they identify the same stored results.
@@ -129,7 +129,7 @@ def parameter(default: Any, meaning: str, **details: Any) -> Any:
     return {"default": default_value, "meaning": meaning, **details}
 
 
-class Declared:
+class BaseParameters:
     """The base of each algorithm's `Parameters`, which compiled code gets as a C structure."""
 
     @classmethod
@@ -157,11 +157,11 @@ class Declared:
         values, preset = SimpleNamespace(), cls.standard() if given.get(PRESET.name) else {}
         for name, declared in cls.fields().items():
             value = given.get(name, preset.get(name, declared.default))
-            if isinstance(value, Derived):
+            if isinstance(value, DerivedDefault):
                 value = value.compute(values, dimensions)
-            elif isinstance(value, IfGiven):
+            elif isinstance(value, ConditionalDefault):
                 value = value.then if value.other in given else value.otherwise
-            setattr(values, name, declared.checked(value))
+            setattr(values, name, declared.validate(value))
         cls.check(values)
         return vars(values)
 
@@ -190,7 +190,7 @@ class Declared:
         """Raise `ParameterError` if the values, which are attributes of `p`, do not go together."""
 
     @staticmethod
-    def doubles(p: Mapping[str, Any], dimensions: int) -> int:
+    def max_floats_held(p: Mapping[str, Any], dimensions: int) -> int:
         """Return an upper bound on how many floats a run with parameters `p` holds in memory."""
         return int(8 * p.get("population", 1) * (dimensions + 2))
 

@@ -114,7 +114,7 @@ class Problem:
 
 
 @compiled
-def ask_python(identity: int, arguments: tuple[int, ...]) -> int:
+def call_python_or_halt(identity: int, arguments: tuple[int, ...]) -> int:
     """Call the Python callable with this `id`, and return its int. Raise `Halt` if it raised."""
     result: int = call_python(identity, arguments)
     if result == -1:
@@ -123,7 +123,7 @@ def ask_python(identity: int, arguments: tuple[int, ...]) -> int:
 
 
 @compiled
-def let_signals_in(problem: Problem, work: int) -> None:
+def poll_signals(problem: Problem, work: int) -> None:
     """Let Python handle signals now and then. Call this in any long loop, so that Ctrl-C works.
 
     `work` is the number of coordinates processed since the last call.
@@ -131,4 +131,4 @@ def let_signals_in(problem: Problem, work: int) -> None:
     problem.work_since_poll += work
     if problem.work_since_poll > POLL_EVERY:
         problem.work_since_poll = 0
-        ask_python(problem.poll, (problem.evaluations,))
+        call_python_or_halt(problem.poll, (problem.evaluations,))

@@ -130,7 +130,7 @@ def cauchy(rng: Random) -> float:
 
 
 @compiled
-def below(rng: Random, n: int) -> int:
+def random_index(rng: Random, n: int) -> int:
     """Return a uniform integer in [0, n), for n < 2³¹, without bias (Lemire 2019)."""
     while True:
         product = (bits_of(uniform(rng) + 1.0) >> 20 & 0xFFFFFFFF) * n
@@ -140,9 +140,9 @@ def below(rng: Random, n: int) -> int:
 
 
 @compiled
-def other_than(rng: Random, n: int, excluded: int) -> int:
+def random_index_except(rng: Random, n: int, excluded: int) -> int:
     """Return a uniform integer in [0, n) that is not `excluded`."""
-    drawn = below(rng, n - 1)
+    drawn = random_index(rng, n - 1)
     return drawn + (drawn >= excluded)
 
 

@@ -60,7 +60,7 @@ def _merge_sort(values: Vector, order: Integers, merged: Integers) -> Integers:
 
 
 @compiled
-def smallest(values: Vector, k: int, space: Integers) -> Integers:
+def argsort_smallest(values: Vector, k: int, space: Integers) -> Integers:
     """Return the indices of the k smallest values in order, in linear time if k is small."""
     if k > SHORT_LENGTH or len(values) <= SHORT_LENGTH:
         return argsort(values, space)[:k]

@@ -4,7 +4,7 @@ import errno
 import os
 from pathlib import Path
 
-from swarmstudy.system.portable import as_typed
+from swarmstudy.system.portable import shell_quote
 
 TEMPLATE = Path(__file__).parent / "template"
 FILES = ("study.yaml", "my_optimizer.py", "my_model.py")
@@ -25,5 +25,5 @@ def create(directory: Path) -> None:
             file.write((TEMPLATE / name).read_bytes())
     print(f"Created {', '.join(FILES)} in {directory}. To run the study:\n")
     if directory.resolve() != Path.cwd():
-        print(f"    cd {as_typed(str(directory))}")
+        print(f"    cd {shell_quote(str(directory))}")
     print(f"    swarmstudy run {FILES[0]}")

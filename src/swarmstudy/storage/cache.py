@@ -11,7 +11,7 @@ from pathlib import Path
 
 import platformdirs
 
-from swarmstudy.storage.files import checksum, locked, write_atomically
+from swarmstudy.storage.files import checksum, file_lock, write_atomically
 
 
 def cache_path(name: str) -> Path:
@@ -31,7 +31,7 @@ def cached(file: Path, compute: Callable[[], bytes], lock: bool = False) -> byte
     with ExitStack() as stack:
         with suppress(OSError):
             if lock:
-                stack.enter_context(locked(file.with_suffix(".lock")))
+                stack.enter_context(file_lock(file.with_suffix(".lock")))
         if not (content := read_cached(file)):
             write_cached(file, content := compute())
     return content

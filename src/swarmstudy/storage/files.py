@@ -15,14 +15,14 @@ from swarmstudy.system import portable
 def write_atomically(path: Path, content: bytes) -> None:
     """Write the file so that readers, even on other machines, never see it partly written."""
     try:
-        with replacing(path) as partial, open(partial, "wb") as file:  # noqa: PTH123
+        with atomic_replacement(path) as partial, open(partial, "wb") as file:  # noqa: PTH123
             file.write(content)
     except OSError as error:
         raise OSError(error.errno, error.strerror, os.fspath(path)) from None
 
 
 @contextmanager
-def replacing(path: Path) -> Iterator[str]:
+def atomic_replacement(path: Path) -> Iterator[str]:
     """Yield a temporary path to write to, which replaces `path` if the block raises no error.
 
     Missing folders are created. This avoids `pathlib` in the usual case, because that would add a
@@ -34,7 +34,7 @@ def replacing(path: Path) -> Iterator[str]:
     partial = f"{folder}{os.sep}.{secrets.token_hex(8)}.partial"
     try:
         yield partial
-        portable.when_released(os.replace, partial, path)
+        portable.retry_while_in_use(os.replace, partial, path)
     except BaseException:
         Path(partial).unlink(missing_ok=True)
         raise
@@ -42,7 +42,7 @@ def replacing(path: Path) -> Iterator[str]:
 
 def remove(path: Path) -> None:
     """Remove the file if it exists, even if another process is reading it at this moment."""
-    portable.when_released(path.unlink, True)
+    portable.retry_while_in_use(path.unlink, True)
 
 
 def relative_path(path: str | Path, start: str | Path) -> str:
@@ -71,7 +71,7 @@ def checksum(content: bytes) -> str:
     return hashlib.sha256(content).hexdigest()[:20]
 
 
-def content_digest(path: str | os.PathLike[str]) -> str:
+def file_checksum(path: str | os.PathLike[str]) -> str:
     """Return the `checksum` of a file, which may be too large to hold in memory."""
     hasher = hashlib.sha256()
     with open(path, "rb", buffering=0) as file:  # noqa: PTH123
@@ -80,7 +80,7 @@ def content_digest(path: str | os.PathLike[str]) -> str:
     return hasher.hexdigest()[:20]
 
 
-def text_digest(path: str | os.PathLike[str]) -> str:
+def text_file_checksum(path: str | os.PathLike[str]) -> str:
     """Return the `checksum` of a file, with CRLF line ends read as LF if it is a text file.
 
     A file counts as text if it has no zero byte, since those are the files whose line ends Git
@@ -90,7 +90,7 @@ def text_digest(path: str | os.PathLike[str]) -> str:
     with Path(path).open("rb") as file:
         while chunk := file.read(65536):
             if b"\0" in chunk:
-                return content_digest(path)
+                return file_checksum(path)
             # A CR at the end of a chunk is carried over, since an LF may start the next chunk.
             chunk, trailing_cr = trailing_cr + chunk, b"\r" if chunk.endswith(b"\r") else b""
             hasher.update(chunk.removesuffix(trailing_cr).replace(b"\r\n", b"\n"))
@@ -98,13 +98,13 @@ def text_digest(path: str | os.PathLike[str]) -> str:
     return hasher.hexdigest()[:20]
 
 
-def digest(*parts: str) -> str:
+def checksum_of_strings(*parts: str) -> str:
     """Return one `checksum` for a sequence of strings."""
     return checksum("\0".join(parts).encode("utf-8", "surrogatepass"))
 
 
 @contextmanager
-def locked(file: Path) -> Iterator[None]:
+def file_lock(file: Path) -> Iterator[None]:
     """Hold an exclusive lock on the file during the block, waiting for it if necessary.
 
     On cluster file systems that have no locks, the block runs without one.
@@ -126,7 +126,7 @@ def zip_entry(name: str, is_program: bool = False) -> zipfile.ZipInfo:
     return entry
 
 
-def zipped(files: Mapping[str, bytes]) -> bytes:
+def zip_archive(files: Mapping[str, bytes]) -> bytes:
     """Return a reproducible zip archive of the files, which are given as contents by name."""
     with zipfile.ZipFile(content := io.BytesIO(), "w") as archive:
         for name, file in files.items():

@@ -16,7 +16,7 @@ def module_names(folder: Path, first: Sequence[str] = ()) -> list[str]:
     return [name for name in dict.fromkeys([*first, *names]) if name in names]
 
 
-def modules_of(package: str, first: Sequence[str] = ()) -> dict[str, ModuleType]:
+def import_modules(package: str, first: Sequence[str] = ()) -> dict[str, ModuleType]:
     """Import the package's modules, and return them by name in the order of `module_names`."""
     folder = Path(importlib.import_module(package).__path__[0])
     names = module_names(folder, first)

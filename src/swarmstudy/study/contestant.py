@@ -13,7 +13,7 @@ from swarmstudy.study.problem import StudyProblem
 from swarmstudy.study.runs import Runs
 
 # The number of problems for which the user is shown a preview of an import's first results.
-PROBLEMS_TO_SHOW = 2
+PREVIEW_PROBLEM_COUNT = 2
 
 
 class Provenance(NamedTuple):
@@ -22,7 +22,7 @@ class Provenance(NamedTuple):
     file: str
     name_in_file: str  # the problem's name in that file
     holds: str  # whether the file holds "values" or "errors"
-    digest: str  # the checksum of all the contestant's files
+    checksum: str  # the checksum of all the contestant's files
 
 
 class CurvePoint(NamedTuple):
@@ -43,15 +43,17 @@ class Contestant:
     folder: str  # the label as a name that is safe in paths, wildcards and shells
     entry: str = ""  # the key under `algorithms` in the study file that defines it
     # If that entry has a parameter grid: this contestant's point in it, as (parameter, value).
-    grid: tuple[tuple[str, str], ...] = ()
-    account: str = ""  # for an import: sentences on what was read and what was left out
+    grid_point: tuple[tuple[str, str], ...] = ()
+    import_description: str = ""  # for an import: sentences on what was read and what was left out
     files: tuple[Path, ...] = ()  # for an import: the files that were read
 
     # Whether it is run here, and so has settings and trial files, which can record each iteration.
     has_trials: ClassVar[bool] = False
     # Whether its individual runs are known. If not, each of its `Runs` holds only a summary.
     has_runs: ClassVar[bool] = True
-    mark: ClassVar[str] = ""  # a word such as "imported", added to its name in tables and figures
+    name_suffix: ClassVar[str] = (
+        ""  # a word such as "imported", added to its name in tables and figures
+    )
     # A sentence for the report's methods section, in which {names} is replaced by its name.
     methods_note: ClassVar[str] = ""
 
@@ -73,7 +75,7 @@ class Contestant:
         """Return where its results on the problem were read from."""
         raise NotImplementedError
 
-    def as_understood_on(self, problem: StudyProblem) -> str:
+    def preview_on(self, problem: StudyProblem) -> str:
         """Return its first few results as text, so the user can check them against the file."""
         return ""
 
@@ -83,11 +85,11 @@ class Contestant:
 
 
 @dataclass(frozen=True)
-class RunHere(Contestant):
+class RunnableAlgorithm(Contestant):
     """A contestant whose trials swarmstudy runs itself, as opposed to an imported one."""
 
     # True if the algorithm offers a `preset` of parameter values, but the study file sets neither
     # that nor any parameter.
-    bare: bool = False
+    uses_plain_defaults: bool = False
 
     has_trials = True

@@ -14,12 +14,12 @@ from typing import Any, Literal
 
 import numpy as np
 
-from swarmstudy.study.contestant import Contestant, RunHere
-from swarmstudy.study.gathering import gather
+from swarmstudy.study.build_runs import runs_from_trials
+from swarmstudy.study.contestant import Contestant, RunnableAlgorithm
 from swarmstudy.study.problem import StudyProblem
 from swarmstudy.study.runs import Runs
 from swarmstudy.trial.errors import EditedError
-from swarmstudy.trial.interim import as_it_stood
+from swarmstudy.trial.interim import truncate_trial
 from swarmstudy.trial.kinds import kind_of
 from swarmstudy.trial.kinds.interface import Kind
 from swarmstudy.trial.own.loading import helpers_unchanged
@@ -37,7 +37,7 @@ AxisScale = Literal["log", "linear"]
 
 
 @dataclass(frozen=True)
-class Comparison:
+class ComparisonOptions:
     """The options of the statistical comparison."""
 
     reference: str | None = None  # the label that all others are tested against; None for all pairs
@@ -50,7 +50,7 @@ class Comparison:
 
 
 @dataclass(frozen=True)
-class Figures:
+class FigureOptions:
     """The optional figures that the study asks for, and how curves are drawn."""
 
     boxes_at: tuple[tuple[int, ...], ...] = ()  # box plots: one panel for each list of iterations
@@ -66,7 +66,7 @@ class Figures:
 
 
 @dataclass(frozen=True)
-class Names:
+class DisplayNames:
     """The names that LaTeX, figures and the HTML page show in place of labels.
 
     Each mapping goes from a label to its display name.
@@ -75,7 +75,7 @@ class Names:
     algorithms: Mapping[str, str] = field(default_factory=dict)
     problems: Mapping[str, str] = field(default_factory=dict)  # such as "F1 (10-D)"
     # Problem names without the size, such as "F1", for results that cover only one size.
-    within_size: Mapping[str, str] = field(default_factory=dict)
+    problems_without_size: Mapping[str, str] = field(default_factory=dict)
 
     def algorithm(self, label: str) -> str:
         """Return the display name of the algorithm with this label."""
@@ -95,7 +95,7 @@ class Resources:
 
 
 @dataclass(frozen=True)
-class Published:
+class PublishedFiles:
     """The CSV files with a paper's results, which the study tries to replicate."""
 
     files: tuple[Path, ...]
@@ -103,12 +103,12 @@ class Published:
 
 
 @dataclass(frozen=True)
-class Edits:
+class VersionSummary:
     """A summary of the versions of an algorithm that was edited between runs of the study."""
 
-    versions: int  # the number of versions; when it changes, the report is rebuilt
+    version_count: int  # the number of versions; when it changes, the report is rebuilt
     current: int  # the version number of the current code and parameters
-    tried: int  # how many of the versions ran on some of the study's problems and seeds
+    tried_count: int  # how many of the versions ran on some of the study's problems and seeds
     fresh_seed: int  # no version has run with this seed or a higher one
 
 
@@ -116,7 +116,7 @@ TUNED_SUFFIX = " (tuned)"
 
 
 @dataclass(frozen=True)
-class Tuned:
+class TuningSetup:
     """The parameter search that gives a contestant such as "DE (tuned)" its values."""
 
     original: str  # the label of the untuned contestant
@@ -144,50 +144,54 @@ class Study:
     moved_problems: tuple[StudyProblem, ...]
     # By (algorithm label, problem label), including `moved_problems`.
     settings: Mapping[tuple[str, str], TrialSettings]
-    comparison: Comparison = Comparison()
-    figures: Figures = Figures()
+    comparison: ComparisonOptions = ComparisonOptions()
+    figures: FigureOptions = FigureOptions()
     resources: Resources = Resources()
-    published: Published | None = None
+    published: PublishedFiles | None = None
     audits: tuple[Literal["centre_bias"], ...] = ()
-    names: Names = field(default_factory=Names)
+    names: DisplayNames = field(default_factory=DisplayNames)
     notices: tuple[str, ...] = ()  # warnings about settings that are allowed, but may be mistakes
-    tunings: Mapping[str, Tuned] = field(default_factory=dict)  # by the tuned contestant's label
+    tunings: Mapping[str, TuningSetup] = field(
+        default_factory=dict
+    )  # by the tuned contestant's label
     # For each export format, the labels of the problems that are exported in it.
     exports: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     documents: tuple[str, ...] = ()  # "docx" and "xlsx", if the study file's `export` lists them
     on_failure: OnFailure = "stop"  # whether a failed trial stops the study or ranks as the worst
     # For a study that was reduced to its finished trials: sentences that say what is missing.
-    partial: tuple[str, ...] = ()
+    partial_notes: tuple[str, ...] = ()
     # If the study file lists several budgets, each gets its own `Study`. The top-level one is that
     # of the largest budget, and holds them all, from the smallest up. See `study.stages`.
     budget: int | None = None  # this study's budget, as listed in the file
     budget_is_per_dimension: bool = False
-    budgets: Mapping[int, "Study"] = field(default_factory=dict)
+    studies_by_budget: Mapping[int, "Study"] = field(default_factory=dict)
     share: float | None = None  # if set, runs are truncated to this fraction of the budget
     # By label, for algorithms with several versions. The workflow fills it in.
-    edits: Mapping[str, Edits] = field(default_factory=dict)
+    version_summaries: Mapping[str, VersionSummary] = field(default_factory=dict)
 
     @property
-    def each_budget(self) -> tuple["Study", ...]:
+    def budget_studies(self) -> tuple["Study", ...]:
         """Return the study of each listed budget, or just this study if none are listed."""
-        return tuple(self.budgets.values()) or (self,)
+        return tuple(self.studies_by_budget.values()) or (self,)
 
     @property
-    def algorithms_to_run(self) -> tuple[RunHere, ...]:
+    def algorithms_to_run(self) -> tuple[RunnableAlgorithm, ...]:
         """Return the contestants that are run here, and so have settings and trial files."""
-        return tuple(algorithm for algorithm in self.algorithms if isinstance(algorithm, RunHere))
+        return tuple(
+            algorithm for algorithm in self.algorithms if isinstance(algorithm, RunnableAlgorithm)
+        )
 
     @property
-    def algorithms_from_elsewhere(self) -> tuple[Contestant, ...]:
+    def imported_algorithms(self) -> tuple[Contestant, ...]:
         """Return the contestants whose results are imported."""
         return tuple(algorithm for algorithm in self.algorithms if not algorithm.has_trials)
 
     @property
-    def imports_by_account(self) -> dict[str, list[Contestant]]:
+    def imports_by_description(self) -> dict[str, list[Contestant]]:
         """Return the imported contestants, grouped by the description of what was read."""
         groups: dict[str, list[Contestant]] = {}
-        for contestant in self.algorithms_from_elsewhere:
-            groups.setdefault(contestant.account, []).append(contestant)
+        for contestant in self.imported_algorithms:
+            groups.setdefault(contestant.import_description, []).append(contestant)
         return groups
 
     @property
@@ -199,7 +203,7 @@ class Study:
         """Return the contestants on a problem: for a moved problem, only those run here."""
         return self.algorithms_to_run if problem.moved_from else self.algorithms
 
-    def kind_on(self, algorithm: RunHere, problem: StudyProblem) -> Kind:
+    def kind_on(self, algorithm: RunnableAlgorithm, problem: StudyProblem) -> Kind:
         """Return the algorithm's `Kind`: the object that runs built-in, library or user code."""
         return kind_of(self.settings[algorithm.label, problem.label].algorithm.type)
 
@@ -207,7 +211,7 @@ class Study:
     def trial_files(self) -> list[str]:
         """Return the paths of all trial files, at all budgets."""
         files = []
-        for study in self.each_budget:
+        for study in self.budget_studies:
             problems = study.problems + study.moved_problems
             for algorithm, problem in product(study.algorithms_to_run, problems):
                 folder = study.trial_folder(algorithm, problem)
@@ -216,7 +220,7 @@ class Study:
 
     def trial_folder(self, algorithm: Contestant, problem: StudyProblem) -> str:
         """Return the folder of these trial files, with forward slashes as Snakemake uses."""
-        name = with_budget(problem.folder, self.budget)
+        name = name_with_budget(problem.folder, self.budget)
         return (self.output / "trials" / algorithm.folder / name).as_posix()
 
     def trial_path(self, algorithm: Contestant, problem: StudyProblem, seed: int) -> Path:
@@ -229,11 +233,11 @@ class Study:
 
     def runs_of(self, algorithm: Contestant, problem: StudyProblem) -> Runs:
         """Return a contestant's runs on a problem, from its trial files or its imported results."""
-        if isinstance(algorithm, RunHere):
+        if isinstance(algorithm, RunnableAlgorithm):
             return self._read_stored_runs(algorithm, problem)
         return algorithm.runs_on(problem, self.share)
 
-    def _read_stored_runs(self, algorithm: RunHere, problem: StudyProblem) -> Runs:
+    def _read_stored_runs(self, algorithm: RunnableAlgorithm, problem: StudyProblem) -> Runs:
         """Read the algorithm's trial files into `Runs`, truncated to `share` if that is set.
 
         Raise EditedError if a helper file of the user's has changed since a trial used it.
@@ -246,11 +250,11 @@ class Study:
                 raise EditedError(names)
         if self.share and (budget := problem.stop.evaluations):
             truncated = [
-                as_it_stood(trial, budget, problem.sign, problem.stop.error) for trial in trials
+                truncate_trial(trial, budget, problem.sign, problem.stop.error) for trial in trials
             ]
             unknown_counts: Any = np.full(len(truncated), np.nan)
-            return replace(gather(problem, truncated), iterations=unknown_counts)
-        runs = gather(problem, trials)
+            return replace(runs_from_trials(problem, truncated), iterations=unknown_counts)
+        runs = runs_from_trials(problem, trials)
         # A trial has a "form" if the algorithm's arguments were filled in by their names.
         is_called_by_name = "form" in trials[0]
         # The manual asks code that evaluates whole populations to make one call per generation, so
@@ -262,19 +266,19 @@ class Study:
         )
         return replace(
             runs,
-            counts_calls=bool(counts_calls),
-            by_name=is_called_by_name,
-            misses_box=trials[0].get("form", {}).get("misses_box", False),
+            iterations_are_calls=bool(counts_calls),
+            is_called_by_name=is_called_by_name,
+            ignores_bounds=trials[0].get("form", {}).get("misses_box", False),
             adaptations=tuple(trials[0].get("adaptations", ())),
         )
 
 
-def with_budget(name: str, budget: int | None) -> str:
+def name_with_budget(name: str, budget: int | None) -> str:
     """Return a problem's or job's name with the budget appended, if any: "sphere@5000"."""
     return name if budget is None else f"{name}@{budget}"
 
 
-def sizes_of(study: Study) -> list[int]:
+def reported_sizes(study: Study) -> list[int]:
     """Return the sorted sizes of those functions that the study uses in more than one size.
 
     Each of these sizes gets its own tables and figures.
@@ -287,7 +291,7 @@ def sizes_of(study: Study) -> list[int]:
     )
 
 
-def of_size(study: Study, size: int | None) -> Study:
+def restrict_to_size(study: Study, size: int | None) -> Study:
     """Return the study restricted to the problems of this size, or unchanged for None."""
     if size is None:
         return study
@@ -295,29 +299,29 @@ def of_size(study: Study, size: int | None) -> Study:
         study,
         problems=tuple(p for p in study.problems if p.settings.dimensions == size),
         moved_problems=tuple(p for p in study.moved_problems if p.settings.dimensions == size),
-        names=replace(study.names, problems=study.names.within_size),
+        names=replace(study.names, problems=study.names.problems_without_size),
     )
 
 
-def outside_sizes(study: Study) -> dict[int, StudyProblem]:
+def problems_outside_sizes(study: Study) -> dict[int, StudyProblem]:
     """Return the problems that no per-size table covers, by their index in `study.problems`.
 
     The result is empty if the study has no per-size tables.
     """
-    sizes = sizes_of(study)
+    sizes = reported_sizes(study)
     problems = enumerate(study.problems)
     return {index: p for index, p in problems if sizes and p.settings.dimensions not in sizes}
 
 
-def folder_of(size: int | None) -> str:
+def size_folder(size: int | None) -> str:
     """Return the path prefix of this size's tables and figures, such as "10d/"."""
     return "" if size is None else f"{size}d/"
 
 
-def grids_of(study: Study) -> dict[str, list[Contestant]]:
+def parameter_grids(study: Study) -> dict[str, list[Contestant]]:
     """Return the contestants of each parameter grid with several points, by the grid's name."""
     grids = defaultdict(list)
     for algorithm in study.algorithms:
-        if algorithm.grid:
+        if algorithm.grid_point:
             grids[algorithm.entry].append(algorithm)
     return {entry: points for entry, points in grids.items() if len(points) > 1}

@@ -38,7 +38,8 @@ class OutputTable:
 
 
 def call_builder(package: str, call: str, values: Mapping[str, Any]) -> Any:
-    """Return the result of a call that is given as text, such as "ranking.control(study, runs)".
+    """Return the result of a call that is given as text, such as "ranking.control_table(study,
+    runs)".
 
     The function's module is imported from `package`, and its arguments are looked up in `values`.
     """
@@ -127,7 +128,7 @@ OUTPUT_TABLES = (
         csv=BUILT_SEPARATELY,
         latex=BUILT_SEPARATELY,
         per_size=True,
-        only_if=lambda study: study.budgets,
+        only_if=lambda study: study.studies_by_budget,
     ),
     OutputTable(
         "shares",
@@ -138,14 +139,14 @@ OUTPUT_TABLES = (
     OutputTable("p_values", latex="grids.p_values(study, findings)", per_size=True),
     OutputTable(
         "control",
-        csv="ranking.control(study, runs)",
+        csv="ranking.control_table(study, runs)",
         latex="across_problems.control(study, findings)",
         per_size=True,
         only_if=lambda study: study.comparison.reference is not None,
     ),
     OutputTable(
         "bias",
-        csv="centre_bias.centre_bias(study, runs)",
+        csv="centre_bias.centre_bias_tables(study, runs)",
         latex="across_problems.bias(study, findings)",
         per_size=True,
         only_if=_audits_centre_bias,
@@ -153,7 +154,7 @@ OUTPUT_TABLES = (
     ),
     OutputTable(
         "bias_problems",
-        csv="centre_bias.centre_bias(study, runs)",
+        csv="centre_bias.centre_bias_tables(study, runs)",
         per_size=True,
         only_if=_audits_centre_bias,
         algorithms_in="rows",
@@ -197,12 +198,12 @@ OUTPUT_TABLES = (
     OutputTable(
         "imports",
         csv="imports.imported_tables(study, runs)",
-        only_if=lambda study: study.algorithms_from_elsewhere,
+        only_if=lambda study: study.imported_algorithms,
     ),
     OutputTable(
         "imported_convergence",
         csv="imports.imported_tables(study, runs)",
-        only_if=lambda study: study.algorithms_from_elsewhere,
+        only_if=lambda study: study.imported_algorithms,
     ),
     OutputTable(
         "tuning",

@@ -35,13 +35,13 @@ class StudyProblem:
         return self.label.removesuffix(f"_{self.settings.dimensions}d")
 
     @property
-    def is_named_only(self) -> bool:
+    def has_placeholder_function(self) -> bool:
         """Return whether the problem is known only from imported results, and has no code."""
-        return isinstance(self.settings.function, NamedOnly)
+        return isinstance(self.settings.function, PlaceholderFunction)
 
 
 @dataclass(frozen=True)
-class NamedOnly:
+class PlaceholderFunction:
     """A placeholder for a function of which imported results give only the name."""
 
     name: str
@@ -53,7 +53,7 @@ class NamedOnly:
         return self.name
 
 
-def suite_of(problem: StudyProblem) -> str | None:
+def suite_title(problem: StudyProblem) -> str | None:
     """Return the title of the problem's suite, such as "CEC 2017", or None if it has none."""
     function = problem.settings.built_in
     if not function or "." not in function.name:

@@ -14,11 +14,16 @@ from pathlib import Path
 from typing import Literal
 
 from swarmstudy.study.problem import StudyProblem
-from swarmstudy.tabular.named_columns import NamedColumns, NamedRow, read_named_columns
-from swarmstudy.tabular.numbers import Printed, decimal_mark, is_blank, read_number
+from swarmstudy.tabular.numbers import (
+    PrintedNumber,
+    detect_decimal_mark,
+    is_blank,
+    read_printed_number,
+)
+from swarmstudy.tabular.text_file import NamedColumns, NamedRow, read_named_columns
 from swarmstudy.text.faults import Faults, StudyError
-from swarmstudy.text.labels import find_label, folded
-from swarmstudy.text.wording import shown
+from swarmstudy.text.labels import find_label, normalise_label
+from swarmstudy.text.wording import format_input
 
 # The quantity that a column summarises, by the prefix of its name, as in "error_mean".
 QUANTITIES = {
@@ -57,38 +62,38 @@ _SUGGESTED_COLUMNS = {
 class PublishedRow:
     """The published statistics of one algorithm on one problem."""
 
-    place: str  # the file and line, for messages
+    location: str  # the file and line, for messages
     algorithm: str
     problem: str
     runs: int
-    numbers: dict[str, Printed]  # by column name
+    numbers: dict[str, PrintedNumber]  # by column name
 
 
 @dataclass(frozen=True)
-class Pair:
+class PublishedPair:
     """A published comparison of two algorithms on one problem."""
 
-    place: str  # the file and line, for messages
+    location: str  # the file and line, for messages
     algorithm: str
     problem: str
     other: str
     measure: Literal["winner", "better"]  # the winner of a test, or just the better mean
-    first: str | None  # the label of the algorithm ahead; None if the test found no difference
+    leader: str | None  # the label of the algorithm ahead; None if the test found no difference
     t: float | None  # the t statistic, if given
 
 
 @dataclass
-class PublishedFigures:
+class PublishedResults:
     """Everything that was read from the files of published results."""
 
     summaries: list[PublishedRow] = field(default_factory=list)
-    pairs: list[Pair] = field(default_factory=list)
+    pairs: list[PublishedPair] = field(default_factory=list)
     left_out: list[str] = field(default_factory=list)  # what is not compared, and why
 
 
-def read_published(files: Iterable[Path]) -> PublishedFigures:
+def read_published(files: Iterable[Path]) -> PublishedResults:
     """Read the CSV files, and raise one StudyError that lists the faults in all of them."""
-    results = PublishedFigures()
+    results = PublishedResults()
     errors = []
     for path in files:
         try:
@@ -101,19 +106,19 @@ def read_published(files: Iterable[Path]) -> PublishedFigures:
     return results
 
 
-def within_study(
-    results: PublishedFigures,
+def match_to_study(
+    results: PublishedResults,
     algorithms: Sequence[str],
     problems: Sequence[StudyProblem],
     reference: str | None,
-) -> PublishedFigures:
+) -> PublishedResults:
     """Return the published results that the study has counterparts of, under its labels.
 
     A study may replicate only part of a paper. Everything else is described in `left_out`.
     `reference` is the label that the study tests all others against, or None if it tests all pairs.
     """
     by_label = {problem.label: problem for problem in problems}
-    matched = PublishedFigures(left_out=list(results.left_out))
+    matched = PublishedResults(left_out=list(results.left_out))
 
     @cache
     def study_label(noun: str, text: str) -> str:
@@ -134,7 +139,9 @@ def within_study(
                 if missing := _missing_requirement(column, row, by_label[problem]):
                     matched.left_out.append(f"{column} on '{problem}', which has no {missing}")
                     del numbers[column]
-            matched.summaries.append(PublishedRow(row.place, algorithm, problem, row.runs, numbers))
+            matched.summaries.append(
+                PublishedRow(row.location, algorithm, problem, row.runs, numbers)
+            )
     for pair in results.pairs:
         algorithm, other = (
             study_label("algorithm", pair.algorithm),
@@ -145,9 +152,11 @@ def within_study(
         if pair.measure == "winner" and reference not in (None, algorithm, other):
             matched.left_out.append(f"'{algorithm}' against '{other}', as neither is the reference")
         else:
-            leader = pair.first and study_label("algorithm", pair.first)
+            leader = pair.leader and study_label("algorithm", pair.leader)
             matched.pairs.append(
-                Pair(pair.place, algorithm, problem, other, pair.measure, leader, pair.t)
+                PublishedPair(
+                    pair.location, algorithm, problem, other, pair.measure, leader, pair.t
+                )
             )
     matched.left_out = list(dict.fromkeys(matched.left_out))
     return matched
@@ -163,7 +172,7 @@ def _missing_requirement(column: str, row: PublishedRow, problem: StudyProblem) 
     return None
 
 
-def _read_file(path: Path, results: PublishedFigures) -> None:
+def _read_file(path: Path, results: PublishedResults) -> None:
     """Add one file's rows to `results`, or raise StudyError with the file's faults."""
     faults = Faults(str(path))
     table = read_named_columns(path, _LABEL_COLUMNS, faults)
@@ -175,7 +184,7 @@ def _read_file(path: Path, results: PublishedFigures) -> None:
     # Columns that are not compared still show which decimal mark the file uses.
     text_columns = [c for c in table.columns if c in (*_LABEL_COLUMNS, "other", "winner", "better")]
     cells = [cell for row in table.rows for c, cell in row.cells.items() if c not in text_columns]
-    decimal = decimal_mark(cells, table.separator)
+    decimal = detect_decimal_mark(cells, table.separator)
     for row in table.rows:
         location = f"{path}, line {row.line}"
         try:
@@ -210,7 +219,7 @@ def _check_header(table: NamedColumns, has_pairs: bool, faults: Faults) -> list[
             close_matches[0] if close_matches else _SUGGESTED_COLUMNS.get(column.rstrip("."))
         )
         if suggestion in absent and not column.endswith(("_se", "_sem")):
-            messages.append(f"unknown column {shown(column)}. Did you mean '{suggestion}'?")
+            messages.append(f"unknown column {format_input(column)}. Did you mean '{suggestion}'?")
     if not messages:
         if has_pairs and ("other" in absent or ("winner" in absent) == ("better" in absent)):
             messages.append("required for pairs: the column other, and one of winner and better")
@@ -232,7 +241,7 @@ def _is_empty(cell: str) -> bool:
 
 def _parse_numbers(
     row: NamedRow, columns: list[str], decimal: str | None, separator: str
-) -> dict[str, Printed]:
+) -> dict[str, PrintedNumber]:
     """Return the numbers in the row's non-empty `columns`, by column name.
 
     `decimal` is the file's decimal mark, if known, and `separator` its column separator.
@@ -246,20 +255,22 @@ def _parse_numbers(
             # paper. Only in a column of whole numbers is it surely 4975.
             allow_thousands = column in _INTEGER_COLUMNS or (separator, decimal) == (",", ".")
             try:
-                numbers[column] = read_number(row.cells[column], decimal, allow_thousands)
+                numbers[column] = read_printed_number(row.cells[column], decimal, allow_thousands)
             except ValueError as error:
                 raise ValueError(f"{column}: {error}") from None
     return numbers
 
 
 def _parse_summary(
-    location: str, cells: dict[str, str], numbers: dict[str, Printed]
+    location: str, cells: dict[str, str], numbers: dict[str, PrintedNumber]
 ) -> PublishedRow:
     """Return a row of statistics, or raise ValueError if a number is out of range."""
 
     def require(column: str, is_valid: bool, requirement: str) -> None:
         if not is_valid:
-            raise ValueError(f"{column}: found {shown(cells.get(column) or None)}; {requirement}")
+            raise ValueError(
+                f"{column}: found {format_input(cells.get(column) or None)}; {requirement}"
+            )
 
     runs = numbers.pop("runs").value if "runs" in numbers else 0.0
     require("runs", runs.is_integer() and 1 <= runs <= 1e6, "allowed: a whole number, 1 to 1e6")
@@ -273,38 +284,42 @@ def _parse_summary(
     return PublishedRow(location, cells["algorithm"], cells["problem"], int(runs), numbers)
 
 
-def _parse_pair(location: str, cells: dict[str, str], numbers: dict[str, Printed]) -> Pair:
+def _parse_pair(
+    location: str, cells: dict[str, str], numbers: dict[str, PrintedNumber]
+) -> PublishedPair:
     """Return a row that compares two algorithms, or raise ValueError if its labels are wrong."""
     measure: Literal["winner", "better"] = "winner" if "winner" in cells else "better"
     algorithm, other = cells["algorithm"], cells["other"]
-    if folded(algorithm) == folded(other):
-        raise ValueError(f"other: found {shown(other)} again; allowed: another algorithm")
+    if normalise_label(algorithm) == normalise_label(other):
+        raise ValueError(f"other: found {format_input(other)} again; allowed: another algorithm")
     leader = find_label(cells[measure], (algorithm, other))
     if leader is None and not (
         measure == "winner" and (_is_empty(cells[measure]) or cells[measure].lower() == "tie")
     ):
         allowed = f"'{algorithm}', '{other}'" + (", or nothing" if measure == "winner" else "")
-        raise ValueError(f"{measure}: found {shown(cells[measure] or None)}; allowed: {allowed}")
+        raise ValueError(
+            f"{measure}: found {format_input(cells[measure] or None)}; allowed: {allowed}"
+        )
     t = numbers["t"].value if "t" in numbers else None
-    return Pair(location, algorithm, cells["problem"], other, measure, leader, t)
+    return PublishedPair(location, algorithm, cells["problem"], other, measure, leader, t)
 
 
-def _duplicate_errors(results: PublishedFigures) -> list[str]:
+def _duplicate_errors(results: PublishedResults) -> list[str]:
     """Return an error message for each row that repeats a value given in an earlier row.
 
     A repeated value would count twice, or contradict itself.
     """
     claims = [
-        (row.place, row.problem, {row.algorithm}, column)
+        (row.location, row.problem, {row.algorithm}, column)
         for row in results.summaries
         for column in row.numbers
     ]
-    claims += [(p.place, p.problem, {p.algorithm, p.other}, p.measure) for p in results.pairs]
+    claims += [(p.location, p.problem, {p.algorithm, p.other}, p.measure) for p in results.pairs]
     first_locations: dict[object, str] = {}
     messages: dict[str, str] = {}
     for location, problem, algorithms, column in claims:
         earlier = first_locations.setdefault(
-            (folded(problem), *sorted(map(folded, algorithms)), column), location
+            (normalise_label(problem), *sorted(map(normalise_label, algorithms)), column), location
         )
         if earlier != location:
             messages.setdefault(

@@ -18,18 +18,18 @@ from numpy.typing import ArrayLike, NDArray
 from swarmstudy.search.grid import TARGETS
 from swarmstudy.study.problem import StudyProblem
 from swarmstudy.tabular.rounding import NO_ROUNDING, Rounding
-from swarmstudy.trial.ordering import OF_FAILED_TRIAL, Standing, standing
+from swarmstudy.trial.ordering import FAILED_RANK_KEY, RankKey, rank_key
 from swarmstudy.trial.result import Cause
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Columns = dict[str, Floats]  # a trial's history or samples by column name, with NaN for null
 
-UNEQUAL_BUDGETS = 1.1  # two budgets count as unequal if their ratio exceeds this
+UNEQUAL_BUDGET_RATIO = 1.1  # two budgets count as unequal if their ratio exceeds this
 
 
 @dataclass(frozen=True)
-class Summary:
+class RunSummary:
     """Statistics of the runs' final losses, from a paper's table. Missing ones are NaN."""
 
     mean: float
@@ -70,27 +70,35 @@ class Runs:
     iterations: Ints
     seconds: Floats
     cpu_seconds: Floats
-    clipped: Ints  # the number of points that had to be moved into the bounds
-    failures: Floats  # the number of evaluations without a usable result; NaN if not counted
+    clipped_points: Ints  # the number of points that had to be moved into the bounds
+    failed_evaluations: (
+        Floats  # the number of evaluations without a usable result; NaN if not counted
+    )
     stop_reason: tuple[str, ...]
     feasible: NDArray[np.bool_]
     violation: Floats  # the total constraint violation at the best point; inf for null
 
     parameters: dict[str, Any]  # as they were run, including a count that `fit_budget` chose
     releases: tuple[str, ...]  # the swarmstudy version that made each run
-    zero_or_one: tuple[int, ...]  # indices of the constraints that returned only 0 or 1 in all runs
-    copies: int  # the number of runs that exactly repeat another run
+    boolean_constraints: tuple[
+        int, ...
+    ]  # indices of the constraints that returned only 0 or 1 in all runs
+    duplicate_run_count: int  # the number of runs that exactly repeat another run
 
     final_loss: Floats  # what the statistics compare (see `loss_of`); inf for an infeasible run
     checkpoints: Ints  # evaluation counts, up to that of the longest run
     checkpoint_losses: Floats  # [run, checkpoint]: the best loss so far
-    hits: Floats  # [run, target]: the evaluations to reach each of `coco_targets`, or inf
-    area: Floats  # the sum of `aocc_score` over each run's evaluations
+    evaluations_to_targets: (
+        Floats  # [run, target]: the evaluations to reach each of `coco_targets`, or inf
+    )
+    aocc_sum: Floats  # the sum of `aocc_score` over each run's evaluations
 
-    best: int  # the row of the best run
+    best_row: int  # the row of the best run
     best_x: Floats  # that run's best point; empty if it has none
     best_constraints: tuple[Floats, Floats]  # the inequalities and equalities at that point
-    best_path: Columns  # that run's history, with `best_x`; empty unless coordinates were recorded
+    best_run_history: (
+        Columns  # that run's history, with `best_x`; empty unless coordinates were recorded
+    )
     histories: tuple[Columns, ...]  # one for each run that did not fail; empty unless recorded
     samples: Columns  # the points that one run evaluated; empty unless recorded
     diversities: tuple[Columns, ...]  # each run's spread of points over time; empty unless recorded
@@ -105,17 +113,23 @@ class Runs:
     rounding: Rounding = NO_ROUNDING  # the precision lost when the results were written to a file
     violation_rounding: Rounding = NO_ROUNDING
     # How much of each convergence curve is known. With "none", `checkpoints` may be empty.
-    trace: Literal["whole", "checkpoints", "none"] = "whole"
-    timed_targets: tuple[float, ...] = TARGETS  # the targets whose evaluation counts are exact
+    trace_detail: Literal["whole", "checkpoints", "none"] = "whole"
+    exact_targets: tuple[float, ...] = TARGETS  # the targets whose evaluation counts are exact
     # Whether successful runs stopped at the error target, so `evaluations` is what they needed.
     stopped_at_target: bool = True
     has_values: bool = True  # False if only errors are known, without the optimum to add to them
-    counts_calls: bool = False  # `iterations` counts calls of the function, and not generations
+    iterations_are_calls: bool = (
+        False  # `iterations` counts calls of the function, and not generations
+    )
     # Whether the algorithm's arguments were filled in by name. If so, `parameters` has them all.
-    by_name: bool = False
-    misses_box: bool = False  # the algorithm's first points neither follow the bounds nor fill them
+    is_called_by_name: bool = False
+    ignores_bounds: bool = (
+        False  # the algorithm's first points neither follow the bounds nor fill them
+    )
     adaptations: tuple[str, ...] = ()  # how the code was adapted to run, such as "numpy_1_names"
-    summary: Summary | None = None  # set if only statistics are known; then the arrays have no rows
+    summary: RunSummary | None = (
+        None  # set if only statistics are known; then the arrays have no rows
+    )
 
     @property
     def count(self) -> int | None:
@@ -137,19 +151,19 @@ class Runs:
         """Return whether any run is feasible. A summary is assumed to be of feasible runs."""
         return bool(self.summary or self.feasible.any())
 
-    def knows(self, cost: str) -> bool:
+    def is_cost_known(self, cost: str) -> bool:
         """Return whether `cost`, "evaluations" or "iterations", is known for every run."""
         return not (self.summary or np.isnan(getattr(self, cost)).any())
 
     @cached_property
-    def standings(self) -> list[Standing]:
+    def rank_keys(self) -> list[RankKey]:
         """Return each run's rank key."""
-        return self.with_failed_last(standings_of(self.final_loss, self.violation))
+        return self.with_failed_last(rank_keys_of(self.final_loss, self.violation))
 
-    def with_failed_last(self, rank_keys: list[Standing]) -> list[Standing]:
+    def with_failed_last(self, rank_keys: list[RankKey]) -> list[RankKey]:
         """Return the runs' rank keys, with each failed trial's replaced by the worst key."""
         pairs = zip(rank_keys, self.failed.tolist(), strict=True)
-        return [OF_FAILED_TRIAL if has_failed else key for key, has_failed in pairs]
+        return [FAILED_RANK_KEY if has_failed else key for key, has_failed in pairs]
 
     @cached_property
     def failed(self) -> NDArray[np.bool_]:
@@ -175,7 +189,7 @@ def loss_of(problem: StudyProblem, values: Floats, optimum: float | Floats) -> F
     An error within the problem's error target counts as 0, and a missing value as infinite.
     """
     if problem.optimum_known:
-        losses = excess_of(problem, values, optimum)
+        losses = excess_over_optimum(problem, values, optimum)
         losses[losses <= (problem.stop.error or 0.0)] = 0.0
     else:
         losses = problem.sign * values
@@ -191,9 +205,9 @@ def value_losses(problem: StudyProblem, runs: Runs) -> Floats:
     return np.where(runs.feasible & ~np.isnan(losses), losses, np.inf)
 
 
-def standings_of(losses: Floats, violations: Floats) -> list[Standing]:
+def rank_keys_of(losses: Floats, violations: Floats) -> list[RankKey]:
     """Return the rank key for each pair of a loss and a constraint violation."""
-    return list(map(standing, losses.tolist(), violations.tolist()))
+    return list(map(rank_key, losses.tolist(), violations.tolist()))
 
 
 def in_user_sign(problem: StudyProblem, losses: Floats) -> Floats:
@@ -201,7 +215,7 @@ def in_user_sign(problem: StudyProblem, losses: Floats) -> Floats:
     return losses if problem.optimum_known else problem.sign * losses
 
 
-def targets_of(problem: StudyProblem) -> tuple[float, ...]:
+def coco_targets(problem: StudyProblem) -> tuple[float, ...]:
     """Return COCO's error targets, except those below the error at which trials stop.
 
     A problem with an unknown optimum has no targets.
@@ -211,7 +225,7 @@ def targets_of(problem: StudyProblem) -> tuple[float, ...]:
     return tuple(target for target in TARGETS if target >= (problem.stop.error or 0.0))
 
 
-def closeness(errors: Floats) -> Floats:
+def aocc_score(errors: Floats) -> Floats:
     """Return the score that AOCC (area over the convergence curve) gives each error.
 
     It is 0 at an error of 1e2 or more, 1 at 1e-8 or less, and logarithmic in between.
@@ -238,7 +252,7 @@ def losses_by_iteration(
     return rows
 
 
-def versions_met(all_runs: AllRuns) -> dict[str, list[str]]:
+def library_versions(all_runs: AllRuns) -> dict[str, list[str]]:
     """Return the versions of each library that any of the runs used, by library name."""
     versions = defaultdict(list)
     for library, version in sorted({item for runs in all_runs.values() for item in runs.versions}):
@@ -246,7 +260,7 @@ def versions_met(all_runs: AllRuns) -> dict[str, list[str]]:
     return versions
 
 
-def excess_of(problem: StudyProblem, values: Floats, optimum: float | Floats) -> Floats:
+def excess_over_optimum(problem: StudyProblem, values: Floats, optimum: float | Floats) -> Floats:
     """Return how much worse than the optimum each value is; negative if it is better."""
     with np.errstate(over="ignore"):
         return problem.sign * (values - optimum)

@@ -18,7 +18,7 @@ from swarmstudy.study.model import Study
 from swarmstudy.study.problem import StudyProblem
 
 # Matches the subfolder of `tables` or `figures` for any stage and number of dimensions.
-ANY_FOLDER = re.compile(r"(budget_\d+/)?(at_[\d.e-]+/)?(\d+d/)?")
+STAGE_FOLDER_PATTERN = re.compile(r"(budget_\d+/)?(at_[\d.e-]+/)?(\d+d/)?")
 
 
 class Stage(NamedTuple):
@@ -33,7 +33,7 @@ class Stage(NamedTuple):
         budget = "" if self.budget is None else f"budget_{self.budget}/"
         return budget + ("" if self.share is None else f"at_{self.share:.15g}/")
 
-    def is_repeated_in(self, study: Study) -> bool:
+    def is_largest_budget_of(self, study: Study) -> bool:
         """Return whether this is the largest listed budget, whose results repeat the main ones."""
         return self.budget is not None and self.budget == study.budget
 
@@ -44,51 +44,53 @@ MAIN = Stage()
 def stages_of(study: Study) -> list[Stage]:
     """Return the stages that get a folder of results, with the main one first."""
     shares = (None, *study.comparison.at)
-    return [Stage(budget, share) for budget in (None, *study.budgets) for share in shares]
+    return [Stage(budget, share) for budget in (None, *study.studies_by_budget) for share in shares]
 
 
 def at_stage(study: Study, stage: Stage) -> Study:
     """Return the study of the stage's budget, with problem budgets reduced to its share."""
     if stage.budget is not None:
-        study = study.budgets[stage.budget]
+        study = study.studies_by_budget[stage.budget]
     if (share := stage.share) is None:
         return study
 
     def with_reduced_budget(problem: StudyProblem) -> StudyProblem:
         budget = problem.stop.evaluations
-        stop = replace(problem.stop, evaluations=budget and share_of(budget, share))
+        stop = replace(problem.stop, evaluations=budget and evaluations_at_share(budget, share))
         return replace(problem, stop=stop)
 
     return replace(
         study,
         problems=tuple(map(with_reduced_budget, study.problems)),
         moved_problems=tuple(map(with_reduced_budget, study.moved_problems)),
-        budgets={},
+        studies_by_budget={},
         share=share,
     )
 
 
-def share_of(budget: int, share: float) -> int:
+def evaluations_at_share(budget: int, share: float) -> int:
     """Return the evaluations in a share of a budget: rounded down as in CEC, but at least 1."""
     return max(math.floor(Fraction(repr(share)) * budget), 1)
 
 
-def joined(studies: Sequence[Study]) -> Study:
+def combine_budgets(studies: Sequence[Study]) -> Study:
     """Return the largest budget's study with all budgets' studies attached to it.
 
     `studies` has one study for each budget, from the smallest up.
     """
-    return replace(studies[-1], budgets={study.budget: study for study in studies if study.budget})
+    return replace(
+        studies[-1], studies_by_budget={study.budget: study for study in studies if study.budget}
+    )
 
 
-def for_each_budget(study: Study, change: Callable[[Study], Study]) -> Study:
+def map_budgets(study: Study, change: Callable[[Study], Study]) -> Study:
     """Return the study with `change` applied to the study of each of its budgets."""
-    return joined([change(budget_study) for budget_study in study.each_budget])
+    return combine_budgets([change(budget_study) for budget_study in study.budget_studies])
 
 
 def with_output(study: Study, output: Path) -> Study:
     """Return the study with another output folder."""
-    return for_each_budget(
+    return map_budgets(
         study, lambda budget_study: replace(budget_study, output=output.expanduser())
     )
 

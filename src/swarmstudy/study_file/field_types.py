@@ -13,10 +13,10 @@ from pydantic import AfterValidator, BeforeValidator, Field, WrapValidator
 from swarmstudy.export.formats import DOCUMENTS, FORMATS
 from swarmstudy.system.errors import SwarmstudyError
 from swarmstudy.text import limits
-from swarmstudy.text.spelling import as_name, as_truth, as_whole, spelled_number
+from swarmstudy.text.spelling import match_name, parse_boolean, parse_integer, parse_number
 
 
-class Refusal(SwarmstudyError, ValueError):
+class FieldValueError(SwarmstudyError, ValueError):
     """A validation error whose message is shown to the user in place of the field's description."""
 
 
@@ -37,7 +37,7 @@ def _check_distinct(values: list[Any]) -> list[Any]:
     seen = set()
     for value in values:
         if value in seen:
-            raise Refusal(f"found the duplicate {value}; allowed: each value once")
+            raise FieldValueError(f"found the duplicate {value}; allowed: each value once")
         seen.add(value)
     return values
 
@@ -48,9 +48,9 @@ def _expand_seeds(value: Any, validate_list: Callable[[Any], list[int]]) -> list
     Any other value goes to `validate_list`, pydantic's validator for a list of seeds.
     """
     options = value if isinstance(value, dict) else {"count": value}
-    count, first = as_whole(options.get("count")), as_whole(options.get("first", 0))
+    count, first = parse_integer(options.get("count")), parse_integer(options.get("first", 0))
     if type(count) is int and count > limits.TRIALS:
-        raise Refusal(f"found {count:,} seeds; the limit is {limits.TRIALS:,} trials")
+        raise FieldValueError(f"found {count:,} seeds; the limit is {limits.TRIALS:,} trials")
     are_whole = type(count) is int and type(first) is int and options.keys() <= {"count", "first"}
     if are_whole and count > 0 and 0 <= first <= limits.SEED + 1 - count:
         return list(range(first, first + count))
@@ -66,7 +66,9 @@ def as_bounds(value: Any) -> Any:
 def _check_bound(value: float) -> float:
     """Return a bound unchanged, or raise an error if it is NaN, or finite but too large."""
     if not (abs(value) <= limits.MAGNITUDE or math.isinf(value)):
-        raise Refusal(f"found {value}; allowed: a number within ±{limits.MAGNITUDE}, or inf")
+        raise FieldValueError(
+            f"found {value}; allowed: a number within ±{limits.MAGNITUDE}, or inf"
+        )
     return value
 
 
@@ -74,9 +76,11 @@ def _check_ordered(pair: list[float]) -> list[float]:
     """Return a [lower, upper] pair unchanged, or raise an error if its interval is empty."""
     lower, upper = pair
     if lower > upper:
-        raise Refusal(f"found lower {lower:.12g} > upper {upper:.12g}; allowed: lower <= upper")
+        raise FieldValueError(
+            f"found lower {lower:.12g} > upper {upper:.12g}; allowed: lower <= upper"
+        )
     if math.isinf(lower) and lower == upper:
-        raise Refusal(f"found [{lower}, {upper}], which holds no number")
+        raise FieldValueError(f"found [{lower}, {upper}], which holds no number")
     return pair
 
 
@@ -93,25 +97,27 @@ def as_budget(value: Any) -> Any:
 def _check_not_list(value: Any) -> Any:
     """Return a budget unchanged, or raise an error if it is a list."""
     if isinstance(value, list):
-        raise Refusal("found a list; only the `stop` at the top of a study file may list budgets")
+        raise FieldValueError(
+            "found a list; only the `stop` at the top of a study file may list budgets"
+        )
     return value
 
 
 def any_spelling(choices: Any) -> BeforeValidator:
     """Return a validator that maps a loosely spelt name to its value in the Literal `choices`."""
     names = get_args(choices)
-    return BeforeValidator(lambda v: as_name(v, names) or v if isinstance(v, str) else v)
+    return BeforeValidator(lambda v: match_name(v, names) or v if isinstance(v, str) else v)
 
 
 Audit = Literal["centre_bias"]
 
 # `AfterValidator(str)` turns a subclass of str, such as unquoted YAML text, into a plain str.
 Text = Annotated[str, Field(min_length=1, pattern=r"^[^\x00]*$"), AfterValidator(str)]
-Truth = Annotated[bool, BeforeValidator(as_truth)]
-Whole = Annotated[int, BeforeValidator(as_whole)]
-Count = Annotated[Whole, Field(ge=1, le=limits.BUDGET)]
+Boolean = Annotated[bool, BeforeValidator(parse_boolean)]
+WholeNumber = Annotated[int, BeforeValidator(parse_integer)]
+Count = Annotated[WholeNumber, Field(ge=1, le=limits.BUDGET)]
 Number = Annotated[
-    float, Field(ge=-limits.MAGNITUDE, le=limits.MAGNITUDE), BeforeValidator(spelled_number)
+    float, Field(ge=-limits.MAGNITUDE, le=limits.MAGNITUDE), BeforeValidator(parse_number)
 ]
 OneBudget = Annotated[Count, BeforeValidator(_check_not_list)]
 # Fractions of the budget.
@@ -126,7 +132,7 @@ Scattered = Literal["scattered"]
 
 def _as_shift(value: Any, validate_numbers: Callable[[Any], list[float]]) -> Any:
     """Return "scattered" for any spelling of that word, or else the value validated as numbers."""
-    is_scattered = isinstance(value, str) and as_name(value, get_args(Scattered))
+    is_scattered = isinstance(value, str) and match_name(value, get_args(Scattered))
     return "scattered" if is_scattered else validate_numbers(value)
 
 
@@ -139,27 +145,27 @@ Steps = Annotated[
 ]
 Texts = Annotated[list[Text], BeforeValidator(as_list)]
 # A table's column, by its number or its heading.
-Column = Annotated[Count | Text, Field(union_mode="left_to_right")] | None
-ColumnList = Column | Annotated[list[Count | Text], Field(min_length=1)]
+ColumnChoice = Annotated[Count | Text, Field(union_mode="left_to_right")] | None
+ColumnList = ColumnChoice | Annotated[list[Count | Text], Field(min_length=1)]
 Counts = Annotated[
     list[Count], Field(min_length=1), BeforeValidator(as_list), AfterValidator(_check_distinct)
 ]
 # Functions of a benchmark suite, by number or name.
-Members = Annotated[
+SuiteMembers = Annotated[
     list[Annotated[Count | Text, Field(union_mode="left_to_right")]],
     Field(min_length=1),
     BeforeValidator(as_list),
     AfterValidator(_check_distinct),
 ]
-Seed = Annotated[Whole, Field(ge=0, le=limits.SEED)]
+Seed = Annotated[WholeNumber, Field(ge=0, le=limits.SEED)]
 Seeds = Annotated[
     list[Seed], Field(min_length=1), AfterValidator(_check_distinct), WrapValidator(_expand_seeds)
 ]
-Bound = Annotated[float, BeforeValidator(spelled_number), AfterValidator(_check_bound)]
+Bound = Annotated[float, BeforeValidator(parse_number), AfterValidator(_check_bound)]
 BoundPair = Annotated[
     list[Bound], Field(min_length=2, max_length=2), AfterValidator(_check_ordered)
 ]
-Iterations = Annotated[list[Annotated[Whole, Field(ge=0)]], Field(min_length=1)]
+Iterations = Annotated[list[Annotated[WholeNumber, Field(ge=0)]], Field(min_length=1)]
 if TYPE_CHECKING:
     ExportFormat = str
 else:
@@ -167,4 +173,4 @@ else:
 ExportFormats = Annotated[
     list[Annotated[ExportFormat, any_spelling(ExportFormat)]], BeforeValidator(as_list)
 ]
-Keys = dict[str, Any]  # a nested section, which is validated separately
+RawSection = dict[str, Any]  # a nested section, which is validated separately

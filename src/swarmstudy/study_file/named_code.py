@@ -13,11 +13,11 @@ from typing import Any
 
 from swarmstudy import algorithms, functions, rivals
 from swarmstudy.study_file.sections.algorithms.libraries import find_rival, library_of
-from swarmstudy.text.faults import Faults, StudyError, Where, closest, did_you_mean
-from swarmstudy.text.spelling import as_name
-from swarmstudy.text.wording import comma_list, count, listed, shown
+from swarmstudy.text.faults import Faults, KeyPath, StudyError, closest_name, did_you_mean
+from swarmstudy.text.spelling import match_name
+from swarmstudy.text.wording import comma_list, format_count, format_input, join_names
 from swarmstudy.trial.child.matlab import files, source
-from swarmstudy.trial.child.matlab.function import keys_by_file
+from swarmstudy.trial.child.matlab.function import roles_by_file
 from swarmstudy.trial.own import plugins
 from swarmstudy.trial.settings import (
     Code,
@@ -30,7 +30,7 @@ from swarmstudy.trial.settings import (
 
 
 @dataclass(frozen=True)
-class Surroundings:
+class CodeContext:
     """The study's folder, its interpreter for .m files, and the data files that code may read."""
 
     directory: Path
@@ -47,7 +47,7 @@ def names_matlab_file(given: Any) -> bool:
 
 
 def find_matlab_file(
-    given: str, role: str, context: Surroundings, where: Where, faults: Faults
+    given: str, role: str, context: CodeContext, where: KeyPath, faults: Faults
 ) -> MatlabFile | None:
     """Return the .m file that `given` names, with its source and that of its helpers.
 
@@ -56,14 +56,14 @@ def find_matlab_file(
     reference = given.strip()
     path = context.directory / files.as_path(reference)
     if not path.is_file():
-        guess = closest(path.name, (sibling.name for sibling in path.parent.glob("*.[mM]")))
+        guess = closest_name(path.name, (sibling.name for sibling in path.parent.glob("*.[mM]")))
         faults.add(
             where, f"there is no file {path}" + (f". Did you mean '{guess}'?" if guess else "")
         )
         return None
     resolved = path.parent.resolve() / path.name
     try:
-        sources = files.sources_of(resolved, context.data)
+        sources = files.read_sources(resolved, context.data)
     except StudyError as error:
         faults.add(where, str(error))
         return None
@@ -75,34 +75,36 @@ def find_matlab_file(
     return None
 
 
-def check_outputs(problem: ProblemSettings, where: Where, faults: Faults) -> None:
+def check_matlab_outputs(problem: ProblemSettings, where: KeyPath, faults: Faults) -> None:
     """Report each .m file of a problem that has fewer outputs than there are keys naming it.
 
     One file may give the objective and the constraints, as successive outputs.
     """
-    for file, keys in keys_by_file(problem).items():
+    for file, keys in roles_by_file(problem).items():
         header = source.header_of_function(file)
         if len(header.outputs) < len(keys) and "varargout" not in header.outputs:
             faults.add(
                 (*where, keys[-1]),
-                f"{file}, line {header.line}, has {count(len(header.outputs), 'output')}, and "
-                f"needs one for each of {listed(keys)}, in that order",
+                f"{file}, line {header.line}, has {format_count(len(header.outputs), 'output')}, "
+                f"and needs one for each of {join_names(keys)}, in that order",
             )
 
 
-def find_algorithm(given: Any, context: Surroundings, where: Where, faults: Faults) -> Code | None:
+def find_algorithm(given: Any, context: CodeContext, where: KeyPath, faults: Faults) -> Code | None:
     """Return the algorithm that an entry's `type` names."""
     if library := library_of(given):
         return find_rival(library, given, where, faults)
     return _find_code(given, "algorithm", algorithms.names(), context, where, faults)
 
 
-def find_function(given: Any, context: Surroundings, where: Where, faults: Faults) -> Code | None:
+def find_function(given: Any, context: CodeContext, where: KeyPath, faults: Faults) -> Code | None:
     """Return the objective function that a problem's `function` names."""
     return _find_code(given, "function", functions.all_names(), context, where, faults)
 
 
-def find_own(given: Any, context: Surroundings, where: Where, faults: Faults) -> Code | None:
+def find_user_function(
+    given: Any, context: CodeContext, where: KeyPath, faults: Faults
+) -> Code | None:
     """Return the user's function for a key that allows no built-in, or None if it is absent."""
     if given is None:
         return None
@@ -115,7 +117,7 @@ def find_own(given: Any, context: Surroundings, where: Where, faults: Faults) ->
     return None
 
 
-def check_imports(used: Sequence[Plugin], where: Where, faults: Faults) -> None:
+def check_imports(used: Sequence[Plugin], where: KeyPath, faults: Faults) -> None:
     """Report an error if the plug-ins of one trial import different modules under the same name."""
     try:
         plugins.check_no_clash(used)
@@ -127,8 +129,8 @@ def _find_code(
     given: Any,
     role: str,
     built_in: Sequence[str],
-    context: Surroundings,
-    where: Where,
+    context: CodeContext,
+    where: KeyPath,
     faults: Faults,
 ) -> Code | None:
     """Return the callable, .m file, plug-in or name from `built_in` that `given` refers to.
@@ -146,24 +148,24 @@ def _find_code(
     plugin = Plugin(given.strip(), str(context.directory))
     if (role == "algorithm") if plugins.is_script(plugin) else (":" in given):
         try:
-            plugins.locate(plugin)
+            plugins.find_and_check(plugin)
         except plugins.PluginError as error:
-            file = plugins.split(plugin)[0]
+            file = plugins.split_reference(plugin)[0]
             matlab_hint = f"name a .m file alone, as '{file}'"
             faults.add(where, matlab_hint if names_matlab_file(file) else str(error))
             return None
         return plugin
-    name = str(given) if given in built_in else as_name(given, built_in)
+    name = str(given) if given in built_in else match_name(given, built_in)
     if name is None:
         hint = did_you_mean(given, built_in)
         if given.endswith(".py"):
-            hint = f" Did you mean {shown(f'{given}:name')}?"
+            hint = f" Did you mean {format_input(f'{given}:name')}?"
         families = dict.fromkeys(re.sub(r"\.f\d+$", ".fN", name) for name in built_in)
         if role == "algorithm":
             families |= dict.fromkeys(f"{library}.NAME" for library in rivals.libraries())
         faults.add(
             where,
-            f"unknown {role} {shown(given)}.{hint} "
+            f"unknown {role} {format_input(given)}.{hint} "
             f"Allowed: {comma_list(list(families))}, or your own as 'file.py:name' or 'file.m'",
         )
     return name

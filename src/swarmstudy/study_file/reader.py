@@ -10,17 +10,18 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from swarmstudy.study.contestant import RunHere
+from swarmstudy.study.contestant import RunnableAlgorithm
 from swarmstudy.study.model import Resources, Study
-from swarmstudy.study.stages import joined
+from swarmstudy.study.stages import combine_budgets
 from swarmstudy.study_file import schema
-from swarmstudy.study_file.named_code import Surroundings, check_imports
-from swarmstudy.study_file.sections.algorithms.fair_terms import check_fair_terms
+from swarmstudy.study_file.named_code import CodeContext, check_imports
+from swarmstudy.study_file.schema import parse_section
+from swarmstudy.study_file.sections.algorithms.fair_terms import check_problem_suits_algorithm
 from swarmstudy.study_file.sections.algorithms.imported import (
     check_have_medians,
-    in_typed_order,
-    join_imports,
-    takes_files_problems,
+    in_file_order,
+    read_imports,
+    takes_problems_from_files,
 )
 from swarmstudy.study_file.sections.algorithms.results_entry import imports_only, is_imported
 from swarmstudy.study_file.sections.algorithms.variants import Variant, expand_algorithm
@@ -30,29 +31,28 @@ from swarmstudy.study_file.sections.budgets import (
     fixed_budget_notices,
     listed_budgets,
 )
-from swarmstudy.study_file.sections.comparison import read_comparison, read_sources
+from swarmstudy.study_file.sections.comparison import read_comparison, read_published_section
 from swarmstudy.study_file.sections.data import read_data
 from swarmstudy.study_file.sections.names import read_names
-from swarmstudy.study_file.sections.outputs import read_exports, read_figures, recording
+from swarmstudy.study_file.sections.outputs import read_exports, read_figures, required_recording
 from swarmstudy.study_file.sections.problems.expansion import (
-    Expanded,
+    ExpandedProblem,
     ProblemReader,
-    unknown_problem,
+    report_unknown_problem,
 )
-from swarmstudy.study_file.sections.problems.notices import notices_on
-from swarmstudy.study_file.sections.tuning.tuned_variants import (
+from swarmstudy.study_file.sections.problems.notices import problem_notices
+from swarmstudy.study_file.sections.tuning import (
     TuningCell,
     TuningReader,
-    shared_instances,
+    shared_instance_notices,
 )
-from swarmstudy.study_file.validation import parse
 from swarmstudy.study_file.yaml_document import read_document
 from swarmstudy.text import limits
-from swarmstudy.text.faults import Faults, Where
-from swarmstudy.text.labels import check_folders, find_label, folder_name, is_label
-from swarmstudy.trial.own.dummy_objective import USUAL_BOUND
+from swarmstudy.text.faults import Faults, KeyPath
+from swarmstudy.text.labels import check_folders, check_label, find_label, folder_name
+from swarmstudy.trial.own.dummy_objective import STANDARD_BOUND
 from swarmstudy.trial.settings import Command, ProblemSettings, Stop, TrialSettings
-from swarmstudy.tuning.model import Tunable
+from swarmstudy.tuning.model import TuningProblem
 
 MATLAB_MEMORY_MB = 4000  # for a cluster job that runs MATLAB, unless the study says otherwise
 
@@ -65,7 +65,7 @@ def load_study(path: str | os.PathLike[str]) -> Study:
     data, faults = read_document(Path(path))
     file = Path(path).resolve()
     section = schema.ImportsOnlySection if imports_only(data) else schema.StudySection
-    top = parse(section, data, (), faults)
+    top = parse_section(section, data, (), faults)
     if (budget_list := listed_budgets(top, faults)) is None:
         return _read_study(top, file, faults)
 
@@ -76,7 +76,7 @@ def load_study(path: str | os.PathLike[str]) -> Study:
         study = _read_study(with_one_budget, file, faults, len(budgets))
         studies.append(replace(study, budget=budget, budget_is_per_dimension=key != "evaluations"))
     notices = fixed_budget_notices(studies)
-    return joined([replace(s, notices=(*s.notices, *notices)) for s in studies])
+    return combine_budgets([replace(s, notices=(*s.notices, *notices)) for s in studies])
 
 
 def _read_study(
@@ -87,17 +87,17 @@ def _read_study(
     `budget_count` is the number of budgets in the file, which counts towards the limit on trials.
     """
     output = Path(os.path.expanduser(top.output))  # noqa: PTH111 (Path's may raise)
-    resources = parse(schema.ResourcesSection, top.resources, ("resources",), faults)
+    resources = parse_section(schema.ResourcesSection, top.resources, ("resources",), faults)
     shared_data = read_data(top.data, file.parent, ("data",), faults)
-    context = Surroundings(file.parent, top.interpreter, shared_data)
+    context = CodeContext(file.parent, top.interpreter, shared_data)
 
-    problems = [] if takes_files_problems(top) else _read_problems(top, context, faults)
+    problems = [] if takes_problems_from_files(top) else _read_problems(top, context, faults)
     memory_mb = max(resources.memory_mb, limits.MEMORY_MB)
     variants = _read_algorithms(top.algorithms or {}, context, memory_mb, faults)
     tuning = TuningReader(top.tuning, faults)
-    variants = tuning.with_tuned(variants, list(top.algorithms or ()))
+    variants = tuning.add_tuned_variants(variants, list(top.algorithms or ()))
     variant_labels = [variant.label for variant in variants]
-    imported = join_imports(top, problems, file.parent, output, variant_labels, faults)
+    imported = read_imports(top, problems, file.parent, output, variant_labels, faults)
     problems = imported.problems
     moved = _moved_problems(problems, faults) if top.audit else []
     check_folders(((p.problem.label, ("problems", p.entry)) for p in problems + moved), faults)
@@ -111,21 +111,27 @@ def _read_study(
     problem_names = [*dict.fromkeys([*(top.problems or ()), *(p.problem.label for p in problems)])]
     labels = variant_labels + [a.label for a in imported.algorithms]
     invalid_labels = [
-        label for label in top.algorithms or () if faults.under(("algorithms", label))
+        label for label in top.algorithms or () if faults.any_within(("algorithms", label))
     ]
     comparison = read_comparison(top.comparison, [*dict.fromkeys(labels + invalid_labels)], faults)
     to_run = [
-        RunHere(v.label, folder_name(v.label), str(v.where[-1]), v.grid, bare=v.bare)
+        RunnableAlgorithm(
+            v.label,
+            folder_name(v.label),
+            str(v.where[-1]),
+            v.grid,
+            uses_plain_defaults=v.ignores_preset,
+        )
         for v in variants
     ]
-    algorithms = in_typed_order([*to_run, *imported.algorithms], top)
+    algorithms = in_file_order([*to_run, *imported.algorithms], top)
     figures = read_figures(top.figures, problems, problem_names, algorithms, faults)
     exports = read_exports(top.export or (), algorithms, [p.problem for p in problems], faults)
     per_problem_keys = {
         variant.label: _per_problem_keys(variant, problem_names, faults) for variant in variants
     }
 
-    def settings_for(variant: Variant, expanded: Expanded) -> TuningCell:
+    def settings_for(variant: Variant, expanded: ExpandedProblem) -> TuningCell:
         """Return a variant's trial settings on a problem, and the parameters set there."""
         problem, typed_keys = expanded.problem, per_problem_keys[variant.label]
         names = dict.fromkeys([expanded.entry, problem.moved_from or problem.label])
@@ -134,25 +140,27 @@ def _read_study(
             variant.settings(applied, problem.settings.dimensions),
             problem.settings,
             problem.stop,
-            recording(figures, exports, comparison.at, problem),
+            required_recording(figures, exports, comparison.at, problem),
             timeout=problem.timeout,
         )
-        check_fair_terms(trial, problem.label, variant.where, faults)
+        check_problem_suits_algorithm(trial, problem.label, variant.where, faults)
         if trial.has_own_code:
             program = code.files if isinstance(code := trial.algorithm.type, Command) else ()
             trial = replace(trial, data=shared_data + expanded.data + program)
             check_imports(trial.plugins, variant.where, faults)
-        return trial, variant.given(applied)
+        return trial, variant.given_parameters(applied)
 
     settings = {
         (variant.label, expanded.problem.label): settings_for(variant, expanded)[0]
         for variant in variants
         for expanded in problems + moved
     }
-    tuned_on = tuning.problems(problems, _problem_reader(top, context, faults))
-    tunings = tuning.tunings(variants, tuned_on, problems + moved, settings_for)
-    notices = [notice for each in problems for notice in (*each.notices, *notices_on(each.problem))]
-    notices += shared_instances([each.problem for each in problems], tunings)
+    tuned_on = tuning.read_problems(problems, _problem_reader(top, context, faults))
+    tunings = tuning.read_tunings(variants, tuned_on, problems + moved, settings_for)
+    notices = [
+        notice for each in problems for notice in (*each.notices, *problem_notices(each.problem))
+    ]
+    notices += shared_instance_notices([each.problem for each in problems], tunings)
     runs_matlab = any("matlab" in each.interpreters for each in settings.values())
     needs_more_memory = runs_matlab and "memory_mb" not in resources.model_fields_set
     study = Study(
@@ -169,7 +177,7 @@ def _read_study(
         resources=Resources(
             MATLAB_MEMORY_MB if needs_more_memory else resources.memory_mb, resources.minutes
         ),
-        published=read_sources(top.published, file.parent, labels, problems, faults),
+        published=read_published_section(top.published, file.parent, labels, problems, faults),
         audits=tuple(dict.fromkeys(top.audit or ())),
         names=read_names(top.names or {}, algorithms, problems, faults, tunings),
         notices=(*notices, *imported.notices, *exports.notices),
@@ -186,7 +194,7 @@ def _read_study(
 
 def untuned_settings(
     path: str | os.PathLike[str], dimensions: int
-) -> tuple[dict[str, Tunable], set[str]]:
+) -> tuple[dict[str, TuningProblem], set[str]]:
     """Return the settings of each algorithm that a study file runs, on a dummy problem.
 
     The first result maps labels to settings in `dimensions` dimensions. The study's own settings
@@ -194,11 +202,11 @@ def untuned_settings(
     the algorithms with `per_problem` values, which are left out here.
     """
     data, faults = read_document(Path(path))
-    top = parse(schema.StudySection, data, (), faults)
+    top = parse_section(schema.StudySection, data, (), faults)
     directory = Path(path).resolve().parent
     files = read_data(top.data, directory, ("data",), faults)
-    context = Surroundings(directory, top.interpreter, files)
-    box = (-USUAL_BOUND,) * dimensions, (USUAL_BOUND,) * dimensions
+    context = CodeContext(directory, top.interpreter, files)
+    box = (-STANDARD_BOUND,) * dimensions, (STANDARD_BOUND,) * dimensions
     problem, by_label = ProblemSettings("sphere", dimensions, *box, *box), {}
     variants = _read_algorithms(top.algorithms or {}, context, limits.MEMORY_MB, faults)
     for variant in variants:
@@ -207,32 +215,32 @@ def untuned_settings(
         settings = TrialSettings(algorithm, problem, Stop(), data=files + program)
         given = {
             name: algorithm.parameters[name]
-            for name in variant.given(())
+            for name in variant.given_parameters(())
             if name in algorithm.parameters
         }
-        by_label[variant.label] = Tunable(settings, given)
+        by_label[variant.label] = TuningProblem(settings, given)
     return by_label, {variant.label for variant in variants if any(variant.per_problem.values())}
 
 
 def _problem_reader(
-    top: schema.StudySection, context: Surroundings, faults: Faults
+    top: schema.StudySection, context: CodeContext, faults: Faults
 ) -> ProblemReader:
     """Return a reader of problem entries, with the study's seeds, stop rules and timeout."""
-    stop = parse(schema.StopSection, top.stop, ("stop",), faults)
+    stop = parse_section(schema.StopSection, top.stop, ("stop",), faults)
     runs_trials = not isinstance(top, schema.ImportsOnlySection)
     return ProblemReader(context, tuple(top.seeds or ()), stop, faults, runs_trials, top.timeout)
 
 
 def _read_problems(
-    top: schema.StudySection, context: Surroundings, faults: Faults
-) -> list[Expanded]:
+    top: schema.StudySection, context: CodeContext, faults: Faults
+) -> list[ExpandedProblem]:
     """Expand every entry under `problems`, stopping early once the limit on trials is exceeded."""
     reader = _problem_reader(top, context, faults)
-    problems: list[Expanded] = []
+    problems: list[ExpandedProblem] = []
     trials = 0
     for label, data in (top.problems or {}).items():
         where = ("problems", label)
-        if is_label(label, where, faults):
+        if check_label(label, where, faults):
             expanded = reader.expand(label, data, where)
             problems += expanded
             trials += sum(len(each.problem.seeds) for each in expanded)
@@ -241,13 +249,13 @@ def _read_problems(
     return problems
 
 
-def _moved_problems(problems: list[Expanded], faults: Faults) -> list[Expanded]:
+def _moved_problems(problems: list[ExpandedProblem], faults: Faults) -> list[ExpandedProblem]:
     """Return the problems of the centre-bias audit: copies with the optimum moved off centre.
 
     Report an error if no problem has its optimum at the centre of its bounds.
     """
     moved = [copy for copy in map(moved_copy, problems) if copy]
-    if not moved and not faults.under(("problems",)):
+    if not moved and not faults.any_within(("problems",)):
         faults.add(
             ("audit",),
             "centre_bias needs a problem whose optimum is known to lie at the centre of its box, "
@@ -258,22 +266,24 @@ def _moved_problems(problems: list[Expanded], faults: Faults) -> list[Expanded]:
 
 
 def _read_algorithms(
-    entries: dict[str, Any], context: Surroundings, memory_mb: int, faults: Faults
+    entries: dict[str, Any], context: CodeContext, memory_mb: int, faults: Faults
 ) -> list[Variant]:
     """Return the variants of every entry under `algorithms`, except for imported results."""
     variants: list[Variant] = []
     for label, data in entries.items():
         where = ("algorithms", label)
-        if is_label(label, where, faults) and not is_imported(data):
+        if check_label(label, where, faults) and not is_imported(data):
             expanded = expand_algorithm(label, data, where, context, memory_mb, faults)
-            variants += [variant for variant in expanded if is_label(variant.label, where, faults)]
+            variants += [
+                variant for variant in expanded if check_label(variant.label, where, faults)
+            ]
         if len(variants) > limits.VARIANTS:
             faults.add(where, f"over the limit of {limits.VARIANTS:,} algorithms")
             raise faults.error()
     return variants
 
 
-def _check_size(variants: list[Variant], problems: list[Expanded], faults: Faults) -> None:
+def _check_size(variants: list[Variant], problems: list[ExpandedProblem], faults: Faults) -> None:
     """Raise StudyError if the study has too many trials, or pairs of algorithm and problem."""
     pairs = len(variants) * len(problems)
     trials = len(variants) * sum(len(expanded.problem.seeds) for expanded in problems)
@@ -294,10 +304,10 @@ def _per_problem_keys(variant: Variant, problems: list[str], faults: Faults) -> 
     """
     typed_keys: dict[str, str] = {}
     for typed in variant.per_problem:
-        where: Where = (*variant.where, "per_problem", typed)
+        where: KeyPath = (*variant.where, "per_problem", typed)
         label = find_label(typed, problems)
         if label is None:
-            unknown_problem(where, typed, problems, faults)
+            report_unknown_problem(where, typed, problems, faults)
         elif typed_keys.setdefault(label, typed) != typed:
             faults.add(where, f"names the same problem as '{typed_keys[label]}'")
     return typed_keys

@@ -17,37 +17,37 @@ from swarmstudy.importing.sample import Direction, Holds
 from swarmstudy.study.model import (
     Average,
     AxisScale,
-    Comparison,
+    ComparisonOptions,
     Correction,
     Differences,
-    Figures,
+    FigureOptions,
     OnFailure,
     Resources,
     Test,
 )
 from swarmstudy.study_file.field_types import (
     Audit,
+    Boolean,
     BoundPair,
-    Column,
+    ColumnChoice,
     ColumnList,
     Count,
     Counts,
     ExportFormats,
+    FieldValueError,
     Iterations,
-    Keys,
-    Members,
     Number,
     Numbers,
     OneBudget,
-    Refusal,
+    RawSection,
     Seed,
     Seeds,
     Shares,
     Shift,
     Steps,
+    SuiteMembers,
     Text,
     Texts,
-    Truth,
     any_spelling,
     as_bounds,
     as_budget,
@@ -56,8 +56,8 @@ from swarmstudy.study_file.field_types import (
     as_published,
 )
 from swarmstudy.text import limits
-from swarmstudy.text.faults import Faults, Where, closest
-from swarmstudy.text.wording import shown
+from swarmstudy.text.faults import Faults, KeyPath, closest_name
+from swarmstudy.text.wording import format_input
 from swarmstudy.trial.settings import Interpreter
 
 # Descriptions that several fields share.
@@ -103,11 +103,13 @@ class StudySection(Section):
     output: Text = _field("the path of a folder", "results")
     seeds: Seeds | None = _required_field(_SEEDS)
     seeds_per_job: Count = _field(_COUNT, 32)
-    stop: Keys | None = _required_field(_STOP)
+    stop: RawSection | None = _required_field(_STOP)
     timeout: Timeout | None = _field(_TIMEOUT)
     on_failure: Annotated[OnFailure, any_spelling(OnFailure)] = _field("stop, worst", "stop")
-    algorithms: Keys | None = _required_field("entries such as 'DE: {type: de}'", min_length=1)
-    problems: Keys | None = _required_field(
+    algorithms: RawSection | None = _required_field(
+        "entries such as 'DE: {type: de}'", min_length=1
+    )
+    problems: RawSection | None = _required_field(
         "entries such as 'sphere: {function: sphere, dimensions: 10}'", min_length=1
     )
     names: dict[str, Text] | None = _field("a name to show for each label, such as {DE: DE/rand/1}")
@@ -115,11 +117,13 @@ class StudySection(Section):
     interpreter: Annotated[Interpreter, any_spelling(Interpreter)] = _field(
         "octave, matlab", "octave"
     )
-    comparison: Keys | None = _field("keys such as {test: welch, alpha: 0.05}")
-    tuning: Keys | None = _field("keys such as {runs: 1000, ranges: {DE: {F: [0.1, 1.0]}}}")
-    figures: Keys | None = _field("keys such as {surfaces: true}")
-    resources: Keys | None = _field("keys such as {memory_mb: 2000, minutes: 30}")
-    published: Annotated[Keys | None, BeforeValidator(as_published)] = _field("a CSV file's path")
+    comparison: RawSection | None = _field("keys such as {test: welch, alpha: 0.05}")
+    tuning: RawSection | None = _field("keys such as {runs: 1000, ranges: {DE: {F: [0.1, 1.0]}}}")
+    figures: RawSection | None = _field("keys such as {surfaces: true}")
+    resources: RawSection | None = _field("keys such as {memory_mb: 2000, minutes: 30}")
+    published: Annotated[RawSection | None, BeforeValidator(as_published)] = _field(
+        "a CSV file's path"
+    )
     audit: (
         Annotated[list[Annotated[Audit, any_spelling(Audit)]], BeforeValidator(as_list)] | None
     ) = _field("[centre_bias]")
@@ -130,8 +134,8 @@ class ImportsOnlySection(StudySection):
     """The top level of a study that runs nothing, because all of its results are imported."""
 
     seeds: Seeds | None = _field(_SEEDS)
-    stop: Keys | None = _field(_STOP)
-    problems: Keys | None = _field("entries such as 'F1: {maximize: true}'")
+    stop: RawSection | None = _field(_STOP)
+    problems: RawSection | None = _field("entries such as 'F1: {maximize: true}'")
 
 
 class StopSection(Section):
@@ -153,7 +157,9 @@ class ListedBudgetsSection(Section):
 class AlgorithmSection(Section):
     """The reserved keys of an entry under `algorithms`. Every other key is a parameter."""
 
-    per_problem: dict[str, Keys] | None = _field("entries such as 'sphere: {population: 100}'")
+    per_problem: dict[str, RawSection] | None = _field(
+        "entries such as 'sphere: {population: 100}'"
+    )
     grid: dict[str, Annotated[list[Any], Field(min_length=1)]] | None = _field(
         "a list of values for each parameter, such as {F: [0.5, 0.9]}"
     )
@@ -183,11 +189,13 @@ class ResultsSection(Section):
     only: dict[str, Annotated[Texts, Field(min_length=1)]] | None = _field(
         "the rows to keep, such as {algorithm: [DE, PSO]}"
     )
-    budget: Annotated[Keys | None, BeforeValidator(as_budget)] = _field(
+    budget: Annotated[RawSection | None, BeforeValidator(as_budget)] = _field(
         "a number of evaluations, or such as {evaluations_per_dimension: 10000}"
     )
-    maximize: Truth | None = _field(_BOOLEAN)
-    columns: Keys | None = _field("what the columns are, such as {problem: Task, result: Gap}")
+    maximize: Boolean | None = _field(_BOOLEAN)
+    columns: RawSection | None = _field(
+        "what the columns are, such as {problem: Task, result: Gap}"
+    )
     run_count: Count | None = _field(_COUNT)
 
 
@@ -196,16 +204,16 @@ class ColumnsSection(Section):
 
     algorithm: ColumnList = _field(f"{_COLUMN}, or a list of those")
     problem: ColumnList = _field(f"{_COLUMN}, or a list of those")
-    dimensions: Column = _field(_COLUMN)
-    run: Column = _field(_COLUMN)
-    evaluations: Column = _field(_COLUMN)
-    iterations: Column = _field(_COLUMN)
-    seconds: Column = _field(_COLUMN)
-    result: Column = _field(_COLUMN)
-    feasible: Column = _field(_COLUMN)
-    violation: Column = _field(_COLUMN)
-    mean: Column = _field(_COLUMN)
-    sd: Column = _field(_COLUMN)
+    dimensions: ColumnChoice = _field(_COLUMN)
+    run: ColumnChoice = _field(_COLUMN)
+    evaluations: ColumnChoice = _field(_COLUMN)
+    iterations: ColumnChoice = _field(_COLUMN)
+    seconds: ColumnChoice = _field(_COLUMN)
+    result: ColumnChoice = _field(_COLUMN)
+    feasible: ColumnChoice = _field(_COLUMN)
+    violation: ColumnChoice = _field(_COLUMN)
+    mean: ColumnChoice = _field(_COLUMN)
+    sd: ColumnChoice = _field(_COLUMN)
 
 
 class BudgetSection(Section):
@@ -218,7 +226,7 @@ class BudgetSection(Section):
 class FileProblemSection(Section):
     """An entry under `problems` that describes a problem found only in imported results."""
 
-    maximize: Truth | None = _field(_BOOLEAN)
+    maximize: Boolean | None = _field(_BOOLEAN)
     optimum: Number | None = _field("a number: the best value")
     group: Text | None = _field("text")
 
@@ -228,7 +236,7 @@ class ProblemSection(Section):
 
     function: Any = _field("a built-in function, 'file.py:name' or 'file.m'")
     suite: Text | None = _field("the name of a suite, such as bbob")
-    functions: Members | None = _field(
+    functions: SuiteMembers | None = _field(
         "the numbers or names of a suite's functions, such as [1, 2]"
     )
     dimensions: Counts | None = _field("a whole number, at least 1, or a list of them")
@@ -238,22 +246,22 @@ class ProblemSection(Section):
     start: Annotated[list[BoundPair], BeforeValidator(as_nested_list)] | None = _field(_PAIRS)
     shift: Shift | None = _field(f"scattered, or {_VECTOR}")
     offset: Numbers | None = _field(_VECTOR)
-    maximize: Truth | None = _field(_BOOLEAN)
+    maximize: Boolean | None = _field(_BOOLEAN)
     optimum: Number | None = _field("a number: the best value")
     optimum_x: Numbers | None = _field(_VECTOR)
     instance: Annotated[Count, Field(le=BBOB_INSTANCES)] | None = _field(f"1 to {BBOB_INSTANCES}")
-    vectorized: Truth = _field(_BOOLEAN, False)
+    vectorized: Boolean = _field(_BOOLEAN, False)
     constraints: Any = _field("'file.py:name' of a function whose values must each be at most 0")
     equalities: Any = _field("'file.py:name' of a function whose values must each be about 0")
     tolerance: Annotated[Number, Field(ge=0)] | None = _field("a number, at least 0")
-    integer: Annotated[list[Truth], Field(min_length=1), BeforeValidator(as_list)] | None = _field(
-        f"{_BOOLEAN}, or a list with one of those for each coordinate"
+    integer: Annotated[list[Boolean], Field(min_length=1), BeforeValidator(as_list)] | None = (
+        _field(f"{_BOOLEAN}, or a list with one of those for each coordinate")
     )
     step: Steps | None = _field(f"{_VECTOR}; at least 0, where 0 is continuous")
     data: Texts | None = _field(_FILES)
     group: Text | None = _field("text")
     seeds: Seeds | None = _field(_SEEDS)
-    stop: Keys | None = _field(_STOP)
+    stop: RawSection | None = _field(_STOP)
     timeout: Timeout | None = _field(_TIMEOUT)
 
 
@@ -261,16 +269,20 @@ class ComparisonSection(Section):
     """The `comparison` section: how algorithms are tested against each other and ranked."""
 
     reference: Text | None = _field("an algorithm's label")
-    test: Annotated[Test, any_spelling(Test)] = _field(", ".join(get_args(Test)), Comparison.test)
+    test: Annotated[Test, any_spelling(Test)] = _field(
+        ", ".join(get_args(Test)), ComparisonOptions.test
+    )
     correction: Annotated[Correction, any_spelling(Correction)] = _field(
-        ", ".join(get_args(Correction)), Comparison.correction
+        ", ".join(get_args(Correction)), ComparisonOptions.correction
     )
     alpha: Annotated[Number, Field(gt=0, lt=1)] = _field(
-        "a number above 0 and below 1", Comparison.alpha
+        "a number above 0 and below 1", ComparisonOptions.alpha
     )
-    rank_by: Annotated[Average, any_spelling(Average)] = _field("mean, median", Comparison.rank_by)
+    rank_by: Annotated[Average, any_spelling(Average)] = _field(
+        "mean, median", ComparisonOptions.rank_by
+    )
     differences: Annotated[Differences, any_spelling(Differences)] = _field(
-        ", ".join(get_args(Differences)), Comparison.differences
+        ", ".join(get_args(Differences)), ComparisonOptions.differences
     )
     at: Shares | None = _field("shares of the budget, above 0 and at most 1, such as [0.1, 0.5]")
 
@@ -281,10 +293,10 @@ class TuningSection(Section):
     runs: Annotated[Count, Field(le=limits.TRIALS)] | None = _required_field(
         f"the runs that each algorithm gets, a whole number from 1 to {limits.TRIALS:,}"
     )
-    ranges: dict[str, Annotated[Keys, Field(min_length=1)]] | None = _required_field(
+    ranges: dict[str, Annotated[RawSection, Field(min_length=1)]] | None = _required_field(
         "entries such as 'DE: {F: [0.1, 1.0]}'", min_length=1
     )
-    problems: Annotated[Keys | Texts, Field(min_length=1)] | None = _field(
+    problems: Annotated[RawSection | Texts, Field(min_length=1)] | None = _field(
         "a list of the study's problems, or entries such as 'ackley: {function: ackley}'"
     )
 
@@ -295,16 +307,16 @@ class FiguresSection(Section):
     boxes_at: Annotated[list[Iterations], BeforeValidator(as_nested_list)] | None = _field(
         "a list of iterations, or a list of such lists"
     )
-    generations: Truth = _field(_BOOLEAN, False)
-    coordinates: Truth = _field(_BOOLEAN, False)
-    samples: Truth = _field(_BOOLEAN, False)
-    diversity: Truth = _field(_BOOLEAN, False)
-    surfaces: Truth = _field(_BOOLEAN, False)
+    generations: Boolean = _field(_BOOLEAN, False)
+    coordinates: Boolean = _field(_BOOLEAN, False)
+    samples: Boolean = _field(_BOOLEAN, False)
+    diversity: Boolean = _field(_BOOLEAN, False)
+    surfaces: Boolean = _field(_BOOLEAN, False)
     mean_error_without: Texts | None = _field("a list of problems' labels")
     evaluations_axis: Annotated[AxisScale, any_spelling(AxisScale)] = _field(
-        "log, linear", Figures.evaluations_axis
+        "log, linear", FigureOptions.evaluations_axis
     )
-    curves: Annotated[Average, any_spelling(Average)] = _field("median, mean", Figures.curves)
+    curves: Annotated[Average, any_spelling(Average)] = _field("median, mean", FigureOptions.curves)
     algorithms: Texts | None = _field("a list of algorithms' labels")
 
 
@@ -329,13 +341,13 @@ class CallSection(Section):
 
     seed: Seed = _field(f"a whole number from 0 to {limits.SEED}", 0)
     dimensions: Count | None = _field("a whole number, at least 1")
-    parameters: Keys | None = _field("a dict such as {'F': 0.5}")
+    parameters: RawSection | None = _field("a dict such as {'F': 0.5}")
 
 
 S = TypeVar("S", bound=Section)
 
 
-def parse(model: type[S], data: Any, where: Where, faults: Faults) -> S:
+def parse_section(model: type[S], data: Any, where: KeyPath, faults: Faults) -> S:
     """Validate one section of a study file against its model, and return the model instance.
 
     `where` is the path of keys to the section. Unknown, missing and invalid keys are reported to
@@ -346,10 +358,10 @@ def parse(model: type[S], data: Any, where: Where, faults: Faults) -> S:
         if data is not None:
             faults.refuse(where, data, f"'key: value' pairs with the keys {', '.join(fields)}")
             for name in fields:
-                faults.excuse((*where, name))
+                faults.suppress((*where, name))
         data = {}
     for key in [key for key in data if key not in fields]:
-        unknown_key("key", str(key), fields, where, faults)
+        report_unknown_key("key", str(key), fields, where, faults)
     values = {key: value for key, value in data.items() if key in fields}
     for name, field in fields.items():
         is_required = field.json_schema_extra  # only `_required_field` sets this
@@ -363,33 +375,37 @@ def parse(model: type[S], data: Any, where: Where, faults: Faults) -> S:
             if name in values:
                 place, found = _locate_error(values.pop(name), (*where, name), error)
                 cause = error.get("ctx", {}).get("error")
-                if isinstance(cause, Refusal):
+                if isinstance(cause, FieldValueError):
                     faults.add(place, str(cause))
                 elif error["type"] == "literal_error" and isinstance(found, str):
                     choices = re.findall(r"\w+", str(fields[name].description))
-                    faults.unknown(place, name, found, choices)
+                    faults.add_unknown_name(place, name, found, choices)
                 else:
                     faults.refuse(place, found, str(fields[name].description))
-                faults.excuse((*where, name))
+                faults.suppress((*where, name))
     return model.model_validate(values)
 
 
-def unknown_key(kind: str, key: str, names: Iterable[str], where: Where, faults: Faults) -> None:
+def report_unknown_key(
+    kind: str, key: str, names: Iterable[str], where: KeyPath, faults: Faults
+) -> None:
     """Report an unknown key. If it is a misspelling, the right key is not reported missing too."""
     names = list(names)
     if re.match(r"[0-9]", key):
         hint = "a comma ends a value, so write numbers as 0.5 and 50000"
-        faults.add((*where, key), f"found {shown(key)} as a {kind}; {hint}")
+        faults.add((*where, key), f"found {format_input(key)} as a {kind}; {hint}")
     elif re.fullmatch(r"\w+ *[:=].+", key):
-        faults.add((*where, key), f"found {shown(key)}; allowed: 'key: value', with the space")
+        faults.add(
+            (*where, key), f"found {format_input(key)}; allowed: 'key: value', with the space"
+        )
     else:
-        faults.unknown((*where, key), kind, key, names)
-    intended = closest(re.split("[:=]", key)[0], names)
-    if intended and faults.line((*where, intended)) == faults.line(where):
-        faults.excuse((*where, intended))
+        faults.add_unknown_name((*where, key), kind, key, names)
+    intended = closest_name(re.split("[:=]", key)[0], names)
+    if intended and faults.line_number((*where, intended)) == faults.line_number(where):
+        faults.suppress((*where, intended))
 
 
-def _locate_error(value: Any, where: Where, error: ErrorDetails) -> tuple[Where, Any]:
+def _locate_error(value: Any, where: KeyPath, error: ErrorDetails) -> tuple[KeyPath, Any]:
     """Return the path and the value that a pydantic error is about, in the data as it was typed."""
     steps = error["loc"][1:]
     is_flat = isinstance(value, list) and not any(isinstance(item, list) for item in value)

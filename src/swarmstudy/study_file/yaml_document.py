@@ -16,9 +16,9 @@ from ruamel.yaml.reader import ReaderError
 
 from swarmstudy.text import limits
 from swarmstudy.text.decoding import read_text
-from swarmstudy.text.faults import Faults, StudyError, Where
+from swarmstudy.text.faults import Faults, KeyPath, StudyError
 from swarmstudy.text.spelling import Unquoted
-from swarmstudy.text.wording import shown
+from swarmstudy.text.wording import format_input
 
 _NULLS = ("", "~", "null", "Null", "NULL")
 _STANDARD_TAG = re.compile(r"tag:yaml\.org,2002:(str|int|float|bool|null|seq|map)")
@@ -40,16 +40,18 @@ def read_document(path: Path) -> tuple[Any, Faults]:
     Raise StudyError if the file is not valid YAML, or is over the size limits.
     """
     text = re.sub(r"[ \xa0]+", _normalise_spaces, read_text(path))
-    lines: dict[Where, int] = {}
+    lines: dict[KeyPath, int] = {}
     faults = Faults(str(path), lines)
     try:
-        root = _TreeBuilder(YAML(typ="safe", pure=True).parse(text), faults).document()
+        root = _TreeBuilder(YAML(typ="safe", pure=True).parse(text), faults).read_root()
     except MarkedYAMLError as error:
         faults.add_at_line(*_describe_syntax_error(error, text))
         raise faults.error() from None
     except ReaderError as error:
         line = text.count("\n", 0, error.position) + 1
-        faults.add_at_line(line, f"found the control character {shown(text[error.position])}")
+        faults.add_at_line(
+            line, f"found the control character {format_input(text[error.position])}"
+        )
         raise faults.error() from None
     except AssertionError:  # how ruamel.yaml refuses a %YAML version
         raise StudyError(f"{path}, line 1: allowed YAML versions are 1.1 and 1.2") from None
@@ -73,50 +75,56 @@ class _TreeBuilder:
         self.stream = stream
         self.faults = faults
         self.anchors: dict[str, _YamlNode] = {}
-        self.values = 0  # the number read so far, with aliases expanded
+        self.value_count = 0  # the number read so far, with aliases expanded
 
-    def document(self) -> _YamlNode:
+    def read_root(self) -> _YamlNode:
         """Return the root node of the stream. Raise StudyError if it has several documents."""
         documents = [
-            self.node(event, 0) for event in self.stream if isinstance(event, events.NodeEvent)
+            self.read_node(event, 0) for event in self.stream if isinstance(event, events.NodeEvent)
         ]
         non_empty = [document for document in documents if document.value]
         if len(non_empty) > 1:
-            raise self.fatal(non_empty[1].line, "found a second document after '---'; allowed: one")
+            raise self.fatal_error(
+                non_empty[1].line, "found a second document after '---'; allowed: one"
+            )
         return non_empty[0] if non_empty else _YamlNode(1, Unquoted(""))
 
-    def node(self, event: Any, depth: int) -> _YamlNode:
+    def read_node(self, event: Any, depth: int) -> _YamlNode:
         """Return the node that starts with this event, consuming the events of its children."""
         line = event.start_mark.line + 1
         if isinstance(event, events.AliasEvent):
             if event.anchor not in self.anchors:
-                raise self.fatal(line, f"*{event.anchor} needs a complete &{event.anchor} above")
+                raise self.fatal_error(
+                    line, f"*{event.anchor} needs a complete &{event.anchor} above"
+                )
             node = self.anchors[event.anchor]
-            self.count(line, node.size, depth + node.depth)
+            self.check_limits(line, node.size, depth + node.depth)
             return _YamlNode(node.line, node.value, node.size, node.depth)
         if event.tag and not _STANDARD_TAG.fullmatch(event.tag):
-            raise self.fatal(line, f"found the tag {shown(event.tag)}; to mean text, add quotes")
-        values_before = self.values
-        self.count(line, 1, depth)
+            raise self.fatal_error(
+                line, f"found the tag {format_input(event.tag)}; to mean text, add quotes"
+            )
+        values_before = self.value_count
+        self.check_limits(line, 1, depth)
         if isinstance(event, events.ScalarEvent):
             quoted = event.style or (event.tag or "").endswith(":str")
             node = _YamlNode(line, event.value if quoted else Unquoted(event.value))
         else:
-            children = list(self.children(depth + 1))
+            children = list(self.read_children(depth + 1))
             is_list = isinstance(event, events.SequenceStartEvent)
-            node = _YamlNode(line, children if is_list else self.mapping(children))
+            node = _YamlNode(line, children if is_list else self.build_mapping(children))
             node.depth = 1 + max((child.depth for child in children), default=0)
-        node.size = self.values - values_before
+        node.size = self.value_count - values_before
         if event.anchor:
             self.anchors[event.anchor] = node
         return node
 
-    def children(self, depth: int) -> Iterator[_YamlNode]:
+    def read_children(self, depth: int) -> Iterator[_YamlNode]:
         """Yield the nodes up to the end of the current list or mapping."""
         while not isinstance(event := next(self.stream), events.CollectionEndEvent):
-            yield self.node(event, depth)
+            yield self.read_node(event, depth)
 
-    def mapping(self, children: list[_YamlNode]) -> dict[str, _YamlNode]:
+    def build_mapping(self, children: list[_YamlNode]) -> dict[str, _YamlNode]:
         """Return a dict from alternating key and value nodes, applying any `<<` merge keys."""
         explicit: dict[str, _YamlNode] = {}
         merged: dict[str, _YamlNode] = {}
@@ -124,41 +132,41 @@ class _TreeBuilder:
             if not isinstance(key.value, str):
                 self.faults.add_at_line(key.line, "a label with [ ] or { } needs quotes")
             elif key.value == "<<" and isinstance(key.value, Unquoted):
-                merged = self.merged(node) | merged
+                merged = self.merged_items(node) | merged
             elif key.value in explicit:
                 first = explicit[key.value].line
-                message = f"duplicate key {shown(key.value)}, first given on line {first}"
+                message = f"duplicate key {format_input(key.value)}, first given on line {first}"
                 self.faults.add_at_line(key.line, message)
             else:
                 explicit[str(key.value)] = _YamlNode(key.line, node.value)
         return merged | explicit
 
-    def merged(self, node: _YamlNode) -> dict[str, _YamlNode]:
+    def merged_items(self, node: _YamlNode) -> dict[str, _YamlNode]:
         """Return the items that a `<<` key merges in. Of several sources, the earliest wins."""
         merged: dict[str, _YamlNode] = {}
         for source in node.value if isinstance(node.value, list) else [node]:
             if not isinstance(source.value, dict):
-                raise self.fatal(node.line, "'<<' merges keys, as in '<<: *defaults'")
+                raise self.fatal_error(node.line, "'<<' merges keys, as in '<<: *defaults'")
             merged = source.value | merged
         return merged
 
-    def count(self, line: int, values: int, depth: int) -> None:
+    def check_limits(self, line: int, values: int, depth: int) -> None:
         """Add `values` to the total, and raise StudyError if that or `depth` is over its limit."""
-        self.values += values
-        if self.values > limits.VALUES:
-            raise self.fatal(
+        self.value_count += values
+        if self.value_count > limits.VALUES:
+            raise self.fatal_error(
                 line, f"over the limit of {limits.VALUES:,} values, with aliases expanded"
             )
         if depth > limits.NESTING:
-            raise self.fatal(line, f"nested beyond the limit of {limits.NESTING} levels")
+            raise self.fatal_error(line, f"nested beyond the limit of {limits.NESTING} levels")
 
-    def fatal(self, line: int, message: str) -> StudyError:
+    def fatal_error(self, line: int, message: str) -> StudyError:
         """Record an error, and return a StudyError with all errors so far, to be raised."""
         self.faults.add_at_line(line, message)
         return self.faults.error()
 
 
-def _to_plain_data(node: _YamlNode, where: Where, lines: dict[Where, int]) -> Any:
+def _to_plain_data(node: _YamlNode, where: KeyPath, lines: dict[KeyPath, int]) -> Any:
     """Convert a node to plain dicts, lists, text and None.
 
     The line of each value is recorded in `lines`, under its path of keys, which starts with
@@ -190,4 +198,4 @@ def _describe_syntax_error(error: MarkedYAMLError, text: str) -> tuple[int, str]
         message += "; write a path with / or in single quotes"
     elif "mapping values" in message:
         message += "; check the indentation, and put quotes around text that holds ': '"
-    return mark.line + 1, f"{message}. The line is {shown(line.strip())}"
+    return mark.line + 1, f"{message}. The line is {format_input(line.strip())}"

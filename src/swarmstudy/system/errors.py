@@ -7,7 +7,7 @@ from pathlib import Path
 
 from swarmstudy.system.portable import is_held_open
 
-HELD_OPEN = "{} is open in another program. Close it, and give the same command again."
+FILE_IN_USE_MESSAGE = "{} is open in another program. Close it, and give the same command again."
 
 
 class SwarmstudyError(Exception):
@@ -15,7 +15,7 @@ class SwarmstudyError(Exception):
 
 
 @contextmanager
-def errors_as_messages() -> Iterator[None]:
+def exit_on_user_error() -> Iterator[None]:
     """Exit with a message if the block raises a `SwarmstudyError` or an `OSError`.
 
     Ctrl-C exits with status 130. `SystemExit` is the one exception for which Snakemake prints no
@@ -36,5 +36,5 @@ def _describe_os_error(error: OSError) -> str:
     if not error.filename:
         return str(error)
     if isinstance(error, PermissionError) and is_held_open(error.filename):
-        return HELD_OPEN.format(Path(error.filename))
+        return FILE_IN_USE_MESSAGE.format(Path(error.filename))
     return f"Cannot use {error.filename}: {error.strerror}."

@@ -9,13 +9,13 @@ from typing import Any, TextIO
 
 from swarmstudy.system import portable
 
-LARGEST_LOG = 8 * 2**20
-KEPT_AT_EACH_END = 2**20  # from the start and from the end of a log that is too large
+MAX_LOG_BYTES = 8 * 2**20
+BYTES_TO_KEEP = 2**20  # from the start and from the end of a log that is too large
 _OMISSION_NOTICE = b"\n[The output was too long, so its middle is left out.]\n"
 
 
 @contextmanager
-def output_to(file: str | Path) -> Iterator[TextIO]:
+def redirect_output(file: str | Path) -> Iterator[TextIO]:
     """Append all output of this process and its children to the file, during the block.
 
     Yield a stream that still writes to the original standard error, usually the terminal.
@@ -80,25 +80,25 @@ def _make_safe(stream: TextIO | None) -> None:
         setattr(stream, name, discard_on_error(getattr(stream, name)))
 
 
-def shorten(log: Path) -> None:
-    """Cut the middle out of a log file if it is larger than `LARGEST_LOG`.
+def shorten_log(log: Path) -> None:
+    """Cut the middle out of a log file if it is larger than `MAX_LOG_BYTES`.
 
     Processes that are still writing to the log must have opened it with `portable.open_log`.
     """
     with suppress(OSError):
-        if log.stat().st_size > LARGEST_LOG:
-            end = read_end(log, KEPT_AT_EACH_END)
+        if log.stat().st_size > MAX_LOG_BYTES:
+            end = read_tail(log, BYTES_TO_KEEP)
             with log.open("ab") as opened:
-                opened.truncate(KEPT_AT_EACH_END)
+                opened.truncate(BYTES_TO_KEEP)
                 opened.write(_OMISSION_NOTICE + end)
 
 
 def last_lines(log: Path, count: int) -> list[str]:
     """Return the last `count` lines of the log, ignoring trailing whitespace."""
-    return read_end(log).decode(errors="replace").strip().splitlines()[-count:]
+    return read_tail(log).decode(errors="replace").strip().splitlines()[-count:]
 
 
-def read_end(log: Path, size: int = 2**16) -> bytes:
+def read_tail(log: Path, size: int = 2**16) -> bytes:
     """Return the last `size` bytes of the log, or empty bytes if it cannot be read."""
     with suppress(OSError), log.open("rb") as opened:
         opened.seek(max(0, opened.seek(0, os.SEEK_END) - size))

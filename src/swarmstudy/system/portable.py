@@ -93,7 +93,7 @@ def lock(file: IO[bytes], wait: bool) -> bool:
         return True
 
 
-def when_released(operation: Callable[..., T], *arguments: Any) -> T:
+def retry_while_in_use(operation: Callable[..., T], *arguments: Any) -> T:
     """Return `operation(*arguments)`, retrying briefly on Windows after a `PermissionError`.
 
     Windows refuses to replace or remove a file while a virus scanner or another job is reading it.
@@ -113,13 +113,13 @@ def is_held_open(path: str | os.PathLike[str]) -> bool:
     """
     if sys.platform == "win32":
         try:
-            _winapi.CloseHandle(when_released(_open_shared, path, _DELETE, _OPEN_EXISTING))
+            _winapi.CloseHandle(retry_while_in_use(_open_shared, path, _DELETE, _OPEN_EXISTING))
         except OSError as error:
             return error.winerror == _SHARING_VIOLATION
     return False
 
 
-def longest_path() -> float:
+def max_path_length() -> float:
     """Return the maximum number of characters in a file's full path (inf except on Windows)."""
     if sys.platform == "win32":
         are_enabled = getattr(ctypes.WinDLL("ntdll"), "RtlAreLongPathsEnabled", lambda: 0)
@@ -178,7 +178,7 @@ def streams_for_file() -> Iterator[None]:
         yield
 
 
-def as_typed(word: str) -> str:
+def shell_quote(word: str) -> str:
     """Return a command-line argument, quoted if this system's shells need that."""
     if IS_WINDOWS:
         return f'"{word}"' if set(word) & set(" &()',;=^$`{}@#") else word
@@ -192,7 +192,7 @@ def as_typed(word: str) -> str:
 _EXECUTABLE_SUFFIXES = (".exe", ".com", ".bat", ".cmd")
 _CRASH_SIGNALS = ("SIGSEGV", "SIGABRT", "SIGFPE", "SIGBUS", "SIGILL", "SIGTRAP")
 # Exit statuses that a shell or Windows reports for a program that is missing or lacks a library.
-NOT_STARTED = (126, 127, 9009, 0xC0000135)
+NOT_STARTED_STATUSES = (126, 127, 9009, 0xC0000135)
 # Exit statuses of a program that was stopped from outside or ran out of memory.
 _KILLED_STATUSES = (129, 130, 137, 143, 0xC000013A, 0x40010004, 0xC0000017, 0xC000012D, 0xC0000142)
 _WINDOWS_CRASHES = {
@@ -203,7 +203,7 @@ _WINDOWS_CRASHES = {
 }
 
 
-def names_a_path(word: str) -> bool:
+def is_path(word: str) -> bool:
     """Return whether a command's first word is a path, and not a name to look up on the PATH."""
     return "/" in word or os.sep in word
 
@@ -213,7 +213,7 @@ def find_program(word: str, directory: str | Path = ".") -> str | None:
 
     A relative path starts from `directory`. On Windows, `./search` also finds search.exe.
     """
-    folders = [str(directory)] if names_a_path(word) else os.get_exec_path()
+    folders = [str(directory)] if is_path(word) else os.get_exec_path()
     needs_suffix = IS_WINDOWS and not word.lower().endswith(_EXECUTABLE_SUFFIXES)
     suffixes = _EXECUTABLE_SUFFIXES if needs_suffix else [""]
     names = [word + suffix for suffix in suffixes]
@@ -223,7 +223,7 @@ def find_program(word: str, directory: str | Path = ".") -> str | None:
     return next((f for f in files if os.path.isfile(f) and os.access(f, os.X_OK)), None)  # noqa: PTH113
 
 
-def characters_for_shell(program: str) -> str:
+def unsafe_argument_characters(program: str) -> str:
     """Return the characters that are unsafe in the program's arguments.
 
     There are none except for a batch file on Windows, which is always run through a shell.
@@ -231,7 +231,7 @@ def characters_for_shell(program: str) -> str:
     return '"%&<>^|!\r\n' if IS_WINDOWS and program.lower().endswith((".bat", ".cmd")) else ""
 
 
-def cause_of_ending(status: int) -> str:
+def describe_exit_status(status: int) -> str:
     """Describe an exit status, as in "SIGSEGV", "a stack overflow" or "exit status 3".
 
     A negative status stands for a signal, and a very large one is a Windows status code.
@@ -248,14 +248,14 @@ def has_crashed(status: int) -> bool:
     return status < 0 or status >> 28 == 0xC
 
 
-def was_stopped(status: int, is_worker: bool = False) -> bool:
+def was_killed_from_outside(status: int, is_worker: bool = False) -> bool:
     """Return whether the exit status shows a kill from outside, such as one to free memory.
 
     On Windows, the Task Manager, psutil and PowerShell kill with statuses that a program could also
     exit with. Those count as a kill only for a worker, which never exits with them itself.
     """
     if status < 0:
-        return cause_of_ending(status) not in _CRASH_SIGNALS
+        return describe_exit_status(status) not in _CRASH_SIGNALS
     if is_worker and not IS_WINDOWS:
         return False
     return status in _KILLED_STATUSES or (is_worker and status in (1, 15, 0xFFFFFFFF))
@@ -267,7 +267,7 @@ def was_stopped(status: int, is_worker: bool = False) -> bool:
 
 if sys.platform == "win32":
     _KILL_ON_CLOSE, _NO_CRASH_DIALOG, _SUSPENDED = 0x2000, 0x400, 4
-    _process_job = 0  # the job object of this process, once `own_descendants` has created it
+    _process_job = 0  # the job object of this process, once `track_descendants` has created it
 
     def _new_job() -> int:
         """Return a new job object, whose processes Windows kills once its only handle is closed."""
@@ -527,7 +527,7 @@ def kill_worker(process: psutil.Process, has_ended: bool) -> None:
     process.wait()
 
 
-def own_descendants(is_worker: bool) -> None:
+def track_descendants(is_worker: bool) -> None:
     """Make sure that the processes which this one starts from now on are killed with it.
 
     On Windows, put this process into a job object. Elsewhere, make a worker kill its descendants
@@ -551,7 +551,7 @@ def own_descendants(is_worker: bool) -> None:
 
 def _end_by_signal(signal_number: int, _: object) -> None:
     """Kill all descendants, then let the signal end this process, which no `except` can prevent."""
-    kill_own_descendants()
+    kill_descendants()
     signal.signal(signal_number, signal.SIG_DFL)
     signal.raise_signal(signal_number)
 
@@ -566,7 +566,7 @@ def wait_for_parent_to_end(parent_id: int) -> None:
             time.sleep(POLL_SECONDS)
 
 
-def kill_own_descendants(wait: bool = True) -> None:
+def kill_descendants(wait: bool = True) -> None:
     """Kill all descendants of this process, and on Linux also the orphans that it has adopted.
 
     With `wait`, on Linux, repeat that until no child is left.
@@ -578,7 +578,7 @@ def kill_own_descendants(wait: bool = True) -> None:
         with suppress(ChildProcessError):  # raised once no child is left: the usual, quick case
             while True:
                 if not os.waitpid(-1, os.WNOHANG)[0]:
-                    kill_own_descendants(wait=False)
+                    kill_descendants(wait=False)
                     time.sleep(0.001)
     else:
         _kill(psutil.Process().children(recursive=True))

@@ -30,13 +30,13 @@ import psutil
 from swarmstudy.system import portable
 from swarmstudy.system.errors import SwarmstudyError
 from swarmstudy.system.output import flush_output
-from swarmstudy.system.portable import POLL_SECONDS, kill_own_descendants
+from swarmstudy.system.portable import POLL_SECONDS, kill_descendants
 
 T = TypeVar("T")
 
 # The most seconds that one poll counts for. A longer poll means that this process was suspended,
 # for example by Ctrl-Z or a cluster's scheduler.
-LONGEST_POLL = 1.0
+MAX_POLL_SECONDS = 1.0
 SECONDS_TO_EXIT = 5  # for the exit handlers of a user's code
 SECONDS_TO_CANCEL = 3  # for Snakemake to cancel its cluster jobs, after Ctrl-C
 # Imported modules and job plans are millions of small, long-lived objects. With the default
@@ -66,8 +66,8 @@ class ProcessEndedError(CallError):
 
     def __init__(self, status: int) -> None:
         super().__init__(status)
-        self.cause = portable.cause_of_ending(status)
-        self.was_killed = portable.was_stopped(status, is_worker=True)
+        self.cause = portable.describe_exit_status(status)
+        self.was_killed = portable.was_killed_from_outside(status, is_worker=True)
 
     def __str__(self) -> str:
         return f"its process ended with {self.cause}"
@@ -136,7 +136,10 @@ class Worker:
             # After the worker has crashed, a child of it may still hold the connection open.
             if self._has_ended(0) and not self._connection.poll():
                 raise EOFError
-            elapsed, poll_start = min(time.monotonic() - poll_start, LONGEST_POLL), time.monotonic()
+            elapsed, poll_start = (
+                min(time.monotonic() - poll_start, MAX_POLL_SECONDS),
+                time.monotonic(),
+            )
             watch(elapsed)
             waited += elapsed
             if seconds is not None and waited > seconds:
@@ -210,7 +213,7 @@ def supervise(function: Callable[..., T], *arguments: Any) -> T:
     try:
         return function(*arguments)
     finally:
-        kill_own_descendants()  # processes that a crashed worker left behind
+        kill_descendants()  # processes that a crashed worker left behind
 
 
 def heartbeat() -> None:
@@ -235,7 +238,7 @@ def stop_on_signals(notify: Callable[[], str], hurry: bool) -> None:
             deadline = threading.Timer(SECONDS_TO_CANCEL, os._exit, [128 + signal_number])
             deadline.daemon = True
             deadline.start()
-        kill_own_descendants(wait=False)
+        kill_descendants(wait=False)
 
     portable.on_interrupt(stop)
 
@@ -292,7 +295,7 @@ def _serve(parent: Any, parent_id: int, imports: Sequence[str]) -> NoReturn:
     """Answer the calls that arrive on the connection `parent` until it sends None, then exit."""
     global _parent_connection
     _parent_connection = parent
-    portable.own_descendants(is_worker=True)
+    portable.track_descendants(is_worker=True)
     threading.Thread(target=_end_with_parent, args=[parent_id], daemon=True).start()
     with suppress(Exception):  # a failed import is reported by the call that needs the module
         for module in imports:
@@ -308,7 +311,7 @@ def _serve(parent: Any, parent_id: int, imports: Sequence[str]) -> NoReturn:
             if issubclass(type(candidate), io.IOBase):
                 candidate.flush()
     flush_output()
-    kill_own_descendants()
+    kill_descendants()
     os._exit(0)
 
 
@@ -333,5 +336,5 @@ def _end_with_parent(parent_id: int) -> None:
     """Wait for the parent process to end, and then kill this process and its descendants."""
     portable.wait_for_parent_to_end(parent_id)
     _is_orphan.set()
-    kill_own_descendants()
+    kill_descendants()
     psutil.Process().kill()

@@ -20,7 +20,7 @@ _NUMERIC_CLASSES = {
 }
 
 
-class Variable(NamedTuple):
+class MatlabVariable(NamedTuple):
     """The description of one variable in a MATLAB file, without its data."""
 
     name: str
@@ -37,15 +37,15 @@ class Variable(NamedTuple):
         return f"{self.name} ({size}{'' if self.kind in _NUMERIC_CLASSES else f' {self.kind}'})"
 
 
-def variables_in(file: TableFile) -> list[Variable]:
+def list_matlab_variables(file: TableFile) -> list[MatlabVariable]:
     """Return the variables in a MATLAB file, apart from SciPy's internal ones."""
     from scipy.io import whosmat  # slow to import, and few studies need it
 
-    variables = [Variable(*fields) for fields in _read_with_scipy(file, whosmat)]
+    variables = [MatlabVariable(*fields) for fields in _read_with_scipy(file, whosmat)]
     return [variable for variable in variables if not variable.name.startswith("__")]
 
 
-def read_matrix(file: TableFile, variable: Variable) -> Cells:
+def read_matrix(file: TableFile, variable: MatlabVariable) -> Cells:
     """Return the cells of one matrix in a MATLAB file.
 
     Raise `StudyError` if it is too large or its numbers are not real.

@@ -44,12 +44,12 @@ class TableFile:
         return StudyError(f"{place}: {message}")
 
 
-BinaryKind = Literal["workbook", "matlab", "numpy"]
-TextKind = Literal["json", "latex", "delimited"]
+BinaryFormat = Literal["workbook", "matlab", "numpy"]
+TextFormat = Literal["json", "latex", "delimited"]
 
 _SAVE_AS_V7 = "load it, and save it again with the option -v7"
 _SAVE_AS_CSV = "save the results as CSV"
-_READABLE: dict[bytes, BinaryKind] = {b"MATLAB 5.0 MAT-file": "matlab", b"\x93NUMPY": "numpy"}
+_READABLE: dict[bytes, BinaryFormat] = {b"MATLAB 5.0 MAT-file": "matlab", b"\x93NUMPY": "numpy"}
 # For formats that we cannot read: a pattern for the first bytes, and a description with advice.
 _UNREADABLE = {
     rb"MATLAB 7\.3": f"in MATLAB's format 7.3; {_SAVE_AS_V7}",
@@ -71,7 +71,7 @@ _MARKUP = re.compile(r"\s*<(\?xml|!doctype|html|table)", re.IGNORECASE)
 _HEADER_BYTES = 1000
 
 
-def binary_kind_of(file: TableFile) -> BinaryKind | None:
+def detect_binary_format(file: TableFile) -> BinaryFormat | None:
     """Return the format of a binary file, or None if the file is text.
 
     Raise `StudyError` if the format is not supported or the file is too large.
@@ -97,7 +97,7 @@ def binary_kind_of(file: TableFile) -> BinaryKind | None:
     return None
 
 
-def text_kind_of(file: TableFile, text: str) -> TextKind:
+def detect_text_format(file: TableFile, text: str) -> TextFormat:
     """Return the format of a text file. Raise `StudyError` if it is HTML or XML."""
     if _MARKUP.match(text):
         raise file.error("the file is HTML or XML; paste its table into a text file")

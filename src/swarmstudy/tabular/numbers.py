@@ -9,12 +9,12 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from decimal import Decimal
 
-from swarmstudy.text.spelling import DASHES
-from swarmstudy.text.wording import shown
+from swarmstudy.text.spelling import DASHES_TO_HYPHENS
+from swarmstudy.text.wording import format_input
 
 # A plain number has no grouping, and a point as its decimal mark, so `float` can read it.
 _PLAIN = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]{1,3})?")
-NOT_PLAIN = re.compile(r"[^-+.0-9eE]")  # a character that a plain number never has
+NOT_PLAIN_CHARACTER = re.compile(r"[^-+.0-9eE]")  # a character that a plain number never has
 # A number in any style. A space counts as part of it only before a group of three digits.
 _ANY_STYLE = re.compile(
     r"[-+−–]?(?=[.,]?[0-9])([0-9.,'’]|(?<=[0-9])\s(?=[0-9]{3}(?![0-9])))+([eE][-+−–]?[0-9]{1,3})?"
@@ -42,7 +42,7 @@ def is_written_whole(cell: str) -> bool:
     return bool(re.fullmatch(r"[-+]?[0-9]{1,15}([.,]0)?", cell))
 
 
-def exact(cell: str, mark: str | None) -> Decimal:
+def cell_to_decimal(cell: str, mark: str | None) -> Decimal:
     """Return the cell's number with its digits as written, or NaN for a cell such as "inf".
 
     Raise ValueError, with advice for the user, if it is not a number or is ambiguous.
@@ -52,18 +52,23 @@ def exact(cell: str, mark: str | None) -> Decimal:
     if _NOT_FINITE.fullmatch(cell):
         return Decimal("NaN")
     if not _ANY_STYLE.fullmatch(cell):
-        raise ValueError(f"found {shown(cell or None)}; allowed: a number such as 0.25 or 1.5e-3")
+        raise ValueError(
+            f"found {format_input(cell or None)}; allowed: a number such as 0.25 or 1.5e-3"
+        )
     return read_decimal(cell, mark, grouped=True)
 
 
-def number(cell: str, mark: str | None) -> float:
-    """Return the cell's number, or NaN if it is not finite. Raise ValueError as `exact` does."""
-    value = float(cell if mark == "." and _PLAIN.fullmatch(cell) else exact(cell, mark))
+def cell_to_float(cell: str, mark: str | None) -> float:
+    """Return the cell's number, or NaN if it is not finite.
+
+    Raise ValueError as `cell_to_decimal` does.
+    """
+    value = float(cell if mark == "." and _PLAIN.fullmatch(cell) else cell_to_decimal(cell, mark))
     return value if math.isfinite(value) else math.nan
 
 
 @dataclass(frozen=True)
-class Printed:
+class PrintedNumber:
     """A printed number, and the range of true values that could have been printed that way."""
 
     value: float
@@ -71,7 +76,7 @@ class Printed:
     high: float
 
 
-def decimal_mark(cells: Iterable[str], separator: str) -> str | None:
+def detect_decimal_mark(cells: Iterable[str], separator: str) -> str | None:
     """Return the decimal mark of the cells' unambiguous numbers, or None if they disagree.
 
     If no number shows the mark, return "." unless a comma in a cell or the column `separator` ";"
@@ -95,16 +100,18 @@ def read_decimal(text: str, mark: str | None, grouped: bool = False) -> Decimal:
         if mark is None or not (mark in text or grouped):
             both = " or ".join(map(str, sorted(readings.values())))
             raise ValueError(
-                f"found {shown(text)}, which may mean {both}; "
+                f"found {format_input(text)}, which may mean {both}; "
                 "drop the mark if it groups thousands, or else add 'e0'"
             )
         readings = {mark: readings[mark]}
     if not readings or not math.isfinite(number := next(iter(readings.values()))):
-        raise ValueError(f"found {shown(text)}; allowed: a number such as 0.25, 1.5e-3 or ~1e-6")
+        raise ValueError(
+            f"found {format_input(text)}; allowed: a number such as 0.25, 1.5e-3 or ~1e-6"
+        )
     return number
 
 
-def read_number(text: str, mark: str | None, grouped: bool = False) -> Printed:
+def read_printed_number(text: str, mark: str | None, grouped: bool = False) -> PrintedNumber:
     """Parse the text as `read_decimal` does, and also find the range of values it may stand for.
 
     The range is half a unit of the last digit either way, or a factor of ten after a leading "~".
@@ -112,16 +119,16 @@ def read_number(text: str, mark: str | None, grouped: bool = False) -> Printed:
     number = read_decimal(text, mark, grouped)
     value = float(number)
     if text[0] in "~≈":
-        return Printed(value, *sorted((value / 10, value * 10)))
+        return PrintedNumber(value, *sorted((value / 10, value * 10)))
     # Tables print 0 or 0.00e+00 only for a true zero, and not for a small number that was rounded.
     is_exact = value == 0 and ("e" in text.lower() or number.as_tuple().exponent == 0)
     half_step = 0.0 if is_exact else float(f"0.5e{number.as_tuple().exponent}")
-    return Printed(value, value - half_step, value + half_step)
+    return PrintedNumber(value, value - half_step, value + half_step)
 
 
 def _readings(text: str) -> dict[str, Decimal]:
     """Return the number that the text spells under each decimal mark ("." or ",") that fits it."""
-    match = _NUMBER_PARTS.fullmatch(re.sub(r"[\s'’]", "", text).translate(DASHES))
+    match = _NUMBER_PARTS.fullmatch(re.sub(r"[\s'’]", "", text).translate(DASHES_TO_HYPHENS))
     if not match:
         return {}
     readings = {}

@@ -10,7 +10,7 @@ from decimal import Decimal
 
 import numpy as np
 
-from swarmstudy.tabular.numbers import exact, is_number
+from swarmstudy.tabular.numbers import cell_to_decimal, is_number
 
 _FULL_DIGITS = 16  # the significant digits of a float that was not rounded
 # Nobody rounds to more decimals than this. A number with more is merely small.
@@ -22,13 +22,13 @@ _FLOAT32_DIGITS = 6  # the significant digits that single precision always prese
 
 
 @dataclass(frozen=True)
-class Places:
+class Precision:
     """How many significant digits or decimals of a number were written. None means no limit."""
 
     digits: int | None = None  # significant digits
     decimals: int | None = None  # digits after the decimal mark
 
-    def half_step(self, number: float) -> float:
+    def max_error(self, number: float) -> float:
         """Return the largest error that rounding to this precision can cause in the number."""
         steps = [] if self.decimals is None else [0.5 * 10.0**-self.decimals]
         if self.digits is not None and number and math.isfinite(number):
@@ -40,10 +40,10 @@ class Places:
 class Rounding:
     """The precision that a file's numbers have lost. The default means that they are exact."""
 
-    likely: Places = Places()  # the most likely rule: significant digits or decimals
+    likely: Precision = Precision()  # the most likely rule: significant digits or decimals
     # Programs drop trailing zeros, so a file may fit both rules. This is the lowest precision that
     # is consistent with the file.
-    at_worst: Places = Places()
+    at_worst: Precision = Precision()
     # An error is a result's distance from the optimum. Errors up to this count as 0.
     floor: float = 0.0
     # For a file of objective values, not errors: what was added to an error before rounding.
@@ -53,7 +53,7 @@ class Rounding:
 NO_ROUNDING = Rounding()
 
 
-def rounding_of(cells: Iterable[str], mark: str | None) -> Rounding:
+def infer_rounding(cells: Iterable[str], mark: str | None) -> Rounding:
     """Infer the rounding from the cells' numbers. `mark` is the file's decimal mark.
 
     The rule is either a number of significant digits or a number of decimals. Only the longest
@@ -61,7 +61,7 @@ def rounding_of(cells: Iterable[str], mark: str | None) -> Rounding:
     pass all cells that were written alike, such as one algorithm's results. Results that are all 0
     or 0.0 count as exact.
     """
-    written = {cell: exact(cell, mark) for cell in set(cells) if is_number(cell)}
+    written = {cell: cell_to_decimal(cell, mark) for cell in set(cells) if is_number(cell)}
     written = {text: number for text, number in written.items() if number.is_finite()}
     has_exponent = ["e" in text.lower() for text in written]
     decimal_counts = {_decimals(number) for number in written.values()}
@@ -69,14 +69,14 @@ def rounding_of(cells: Iterable[str], mark: str | None) -> Rounding:
     if not numbers:  # all are zero
         decimals_of_zero = 0 if any(has_exponent) else max(decimal_counts, default=0)
         # "0.000" shows rounding to three decimals, but "0.0" is only how a float is printed.
-        precision = Places(decimals=decimals_of_zero if decimals_of_zero > 1 else None)
+        precision = Precision(decimals=decimals_of_zero if decimals_of_zero > 1 else None)
         return Rounding(precision, precision)
     if (
         not any(has_exponent)
         and len(decimal_counts) == 1
         and _shows_fixed_decimals(written.values())
     ):
-        precision = Places(decimals=max(decimal_counts))
+        precision = Precision(decimals=max(decimal_counts))
         return Rounding(
             precision,
             replace(precision, digits=_FLOAT32_DIGITS) if _are_float32(numbers) else precision,
@@ -84,11 +84,11 @@ def rounding_of(cells: Iterable[str], mark: str | None) -> Rounding:
 
     numbers = _drop_spurious_digits(numbers)
     digits, decimals = list(map(_digits, numbers)), list(map(_decimals, numbers))
-    by_digits = Places(digits=max(digits) if max(digits) < _FULL_DIGITS else None)
+    by_digits = Precision(digits=max(digits) if max(digits) < _FULL_DIGITS else None)
     if all(has_exponent) and any(abs(number) >= 1e-4 or not number for number in written.values()):
         # A program that rounds to decimals would write such numbers without an exponent.
         return Rounding(by_digits, by_digits)
-    at_worst = Places(
+    at_worst = Precision(
         _FLOAT32_DIGITS if _are_float32(numbers) else by_digits.digits,
         max(decimals) if max(decimals) <= _MAX_ROUNDED_DECIMALS else None,
     )
@@ -98,7 +98,7 @@ def rounding_of(cells: Iterable[str], mark: str | None) -> Rounding:
         and len(numbers) < _MIN_EVIDENCE
     ):
         # A few whole numbers are exact, unless they are long enough to have been cut short.
-        at_worst = Places(digits=max(*digits, _MIN_USUAL_DIGITS))
+        at_worst = Precision(digits=max(*digits, _MIN_USUAL_DIGITS))
     if by_digits.digits is None or not (any(decimals) or any(has_exponent)):
         return Rounding(at_worst=at_worst)  # full precision, or whole numbers that may be exact
     digits_fit_better = digits.count(max(digits)) >= decimals.count(max(decimals))
@@ -106,7 +106,7 @@ def rounding_of(cells: Iterable[str], mark: str | None) -> Rounding:
     # Taking that for significant digits would make a comparison round other results far too much.
     if digits_fit_better and (any(has_exponent) or max(digits) > 2):
         return Rounding(by_digits, at_worst)
-    return Rounding(Places(decimals=max(decimals)), at_worst)
+    return Rounding(Precision(decimals=max(decimals)), at_worst)
 
 
 def _digits(number: Decimal) -> int:

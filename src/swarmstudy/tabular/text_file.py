@@ -15,7 +15,7 @@ from swarmstudy.tabular.numbers import is_number
 from swarmstudy.text import limits
 from swarmstudy.text.decoding import read_text
 from swarmstudy.text.faults import Faults
-from swarmstudy.text.wording import shown
+from swarmstudy.text.wording import format_input
 
 _SPACES = " "  # as a separator, this stands for any run of spaces
 SEPARATORS = "\t;|,"  # the comma comes last, since it may be a decimal mark
@@ -33,11 +33,11 @@ _BEFORE_SPREAD = re.compile(r" +(?=±)|(?<=±) +|(?<=[0-9]) +(?=\([0-9][-+.,0-9e
 
 
 def read_text_file(file: TableFile, limit: int, headings: Sequence[str] = ()) -> Cells:
-    """Read a text file of at most `limit` bytes, and return its cells as `cells_of` does."""
-    return cells_of(file, read_text(file.path, limit).split("\n"), headings)
+    """Read a text file of at most `limit` bytes, and return its cells (see `split_into_cells`)."""
+    return split_into_cells(file, read_text(file.path, limit).split("\n"), headings)
 
 
-def cells_of(file: TableFile, lines: list[str], headings: Sequence[str] = ()) -> Cells:
+def split_into_cells(file: TableFile, lines: list[str], headings: Sequence[str] = ()) -> Cells:
     """Detect the separator of the lines, and return their cells.
 
     If `headings` are given, the table starts at the first line that has all of them, and that line
@@ -115,8 +115,8 @@ def _find_header(file: TableFile, lines: list[str], headings: Sequence[str]) -> 
                 return index, separator
     first = next((line.strip() for line in lines if line.strip()), None)
     raise file.error(
-        f"found no header in a file that starts with {shown(first)}; required: a line with the "
-        f"columns {' and '.join(headings)}, separated by commas, semicolons or tabs",
+        f"found no header in a file that starts with {format_input(first)}; required: a line with "
+        f"the columns {' and '.join(headings)}, separated by commas, semicolons or tabs",
         line=1,
     )
 
@@ -226,7 +226,7 @@ def read_named_columns(path: Path, required: tuple[str, ...], faults: Faults) ->
             faults.add_at_line(
                 line,
                 f"found {len(cells)} cells under a header of {len(columns)}; "
-                f"put double quotes around a cell that holds {shown(separator)}",
+                f"put double quotes around a cell that holds {format_input(separator)}",
             )
         else:
             padded = cells + [""] * len(columns)

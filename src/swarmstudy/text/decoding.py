@@ -40,10 +40,10 @@ def read_text(path: Path, limit: int = limits.FILE_BYTES) -> str:
         raise StudyError(f"{path}: cannot be read: {error.strerror}") from None
     if len(data) > limit:
         raise StudyError(f"{path}: the file is over the limit of {limit:,} bytes")
-    return decoded(data, path)
+    return decode_text(data, path)
 
 
-def decoded(data: bytes, path: Path | str) -> str:
+def decode_text(data: bytes, path: Path | str) -> str:
     """Decode a file's bytes, and return the text with LF line ends and no byte-order mark.
 
     Raise `StudyError` if they are not plain text in a supported encoding. `path` is only for

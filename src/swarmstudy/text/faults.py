@@ -9,11 +9,11 @@ from collections.abc import Collection, Iterable, Mapping
 from typing import Any
 
 from swarmstudy.system.errors import SwarmstudyError
-from swarmstudy.text.wording import comma_list, shortened, shown
+from swarmstudy.text.wording import comma_list, format_input, shorten_text
 
-Where = tuple[str | int, ...]  # a place in a YAML file: the keys and list indices leading to it
+KeyPath = tuple[str | int, ...]  # a place in a YAML file: the keys and list indices leading to it
 
-MOST_FAULTS = 50
+MAX_FAULTS = 50
 
 
 class StudyError(SwarmstudyError, ValueError):
@@ -27,53 +27,53 @@ class Faults:
     `lines` gives the line number of each place.
     """
 
-    def __init__(self, file: str = "", lines: Mapping[Where, int] | None = None) -> None:
+    def __init__(self, file: str = "", lines: Mapping[KeyPath, int] | None = None) -> None:
         self.file = file
         self._lines = {} if lines is None else lines
-        self._places: set[Where] = set()  # places that have a fault
+        self._places: set[KeyPath] = set()  # places that have a fault
         self._messages: list[tuple[int, str]] = []  # (line number, message)
 
     def __len__(self) -> int:
         return len(self._messages)
 
-    def add(self, where: Where, message: str) -> None:
+    def add(self, where: KeyPath, message: str) -> None:
         """Record a fault at this place, unless the place already has one."""
         if where not in self._places:
             self._places.add(where)
-            keys = ".".join(shortened(key) for key in where if isinstance(key, str))
-            self.add_at_line(self.line(where), f"{keys}: {message}" if keys else message)
+            keys = ".".join(shorten_text(key) for key in where if isinstance(key, str))
+            self.add_at_line(self.line_number(where), f"{keys}: {message}" if keys else message)
 
     def add_at_line(self, line: int, message: str) -> None:
-        """Record a fault on this line. Raise `StudyError` once there are `MOST_FAULTS` faults."""
+        """Record a fault on this line. Raise `StudyError` once there are `MAX_FAULTS` faults."""
         place = f"{self.file}, line {line}: " if self.file else ""
         self._messages.append((line, place + message))
-        if len(self) >= MOST_FAULTS:
-            raise StudyError(f"{self.error()}\nThe check stopped after {MOST_FAULTS} faults.")
+        if len(self) >= MAX_FAULTS:
+            raise StudyError(f"{self.error()}\nThe check stopped after {MAX_FAULTS} faults.")
 
-    def include(self, where: Where, error: StudyError) -> None:
+    def add_from_other_file(self, where: KeyPath, error: StudyError) -> None:
         """Record the error from another file, at the place where this file refers to that file."""
-        self._messages.append((self.line(where), str(error)))
+        self._messages.append((self.line_number(where), str(error)))
 
-    def refuse(self, where: Where, found: Any, allowed: str) -> None:
+    def refuse(self, where: KeyPath, found: Any, allowed: str) -> None:
         """Record that the value `found` is invalid here. `allowed` describes the valid values."""
-        self.add(where, f"found {shown(found)}; allowed: {allowed}")
+        self.add(where, f"found {format_input(found)}; allowed: {allowed}")
 
-    def unknown(self, where: Where, kind: str, found: str, names: Iterable[str]) -> None:
+    def add_unknown_name(self, where: KeyPath, kind: str, found: str, names: Iterable[str]) -> None:
         """Record that `found` is not among the valid `names` of a `kind`, such as "function"."""
-        self.add(where, unknown_name(kind, found, names))
+        self.add(where, unknown_name_message(kind, found, names))
 
-    def excuse(self, where: Where) -> None:
+    def suppress(self, where: KeyPath) -> None:
         """Mark this place as faulty without a message, so that later faults there are not reported.
 
         Use this when the cause has already been reported at another place.
         """
         self._places.add(where)
 
-    def under(self, where: Where) -> bool:
+    def any_within(self, where: KeyPath) -> bool:
         """Return whether there is a fault at this place or at any place nested in it."""
         return any(place[: len(where)] == where for place in self._places)
 
-    def line(self, where: Where) -> int:
+    def line_number(self, where: KeyPath) -> int:
         """Return the line number of this place, or else of the nearest place that encloses it."""
         while where and where not in self._lines:
             where = where[:-1]
@@ -89,11 +89,12 @@ class Faults:
             raise self.error()
 
 
-def unknown_name(kind: str, found: str, names: Iterable[str]) -> str:
+def unknown_name_message(kind: str, found: str, names: Iterable[str]) -> str:
     """Return a message that `found` is an unknown `kind`, with a suggestion and all `names`."""
     names = list(names)
     return (
-        f"unknown {kind} {shown(found)}.{did_you_mean(found, names)} Allowed: {comma_list(names)}"
+        f"unknown {kind} {format_input(found)}.{did_you_mean(found, names)} Allowed: "
+        f"{comma_list(names)}"
     )
 
 
@@ -102,12 +103,12 @@ def did_you_mean(found: str, names: Collection[str]) -> str:
     # If `xin_she_yang` was typed, suggest all of xin_she_yang_1, xin_she_yang_2 and so on, since
     # they are equally close.
     numbered = [name for name in names if re.fullmatch(rf"{re.escape(found)}_\d", name, re.I)]
-    guesses = sorted(numbered) or filter(None, [closest(found, names)])
+    guesses = sorted(numbered) or filter(None, [closest_name(found, names)])
     quoted = " or ".join(f"'{guess}'" for guess in guesses)
     return f" Did you mean {quoted}?" if quoted else ""
 
 
-def closest(found: str, names: Iterable[str]) -> str | None:
+def closest_name(found: str, names: Iterable[str]) -> str | None:
     """Return the name that is most similar to `found`, ignoring case, or None if none is close."""
     by_lower_case = {name.casefold(): name for name in names}
     typed = found[:100].casefold()

@@ -9,8 +9,8 @@ import unicodedata
 from collections.abc import Iterable
 
 from swarmstudy.text import limits
-from swarmstudy.text.faults import Faults, Where
-from swarmstudy.text.wording import shown
+from swarmstudy.text.faults import Faults, KeyPath
+from swarmstudy.text.wording import format_input
 
 # A label that can be used as a folder name unchanged, unless Windows reserves it for a device.
 _SAFE_FOLDER_NAME = re.compile(r"[A-Za-z0-9_][A-Za-z0-9_.-]{0,63}(?<!\.)")
@@ -37,24 +37,25 @@ def folder_name(label: str) -> str:
     return f"{stem}-{checksum}" if stem else checksum
 
 
-def folded(label: str) -> str:
+def normalise_label(label: str) -> str:
     """Return the label with its case, spacing and Unicode form normalised, for comparison."""
     return " ".join(unicodedata.normalize("NFKC", label).casefold().split())
 
 
 def find_label(text: str, labels: Iterable[str]) -> str | None:
-    """Return the label that equals the text, or else the only one that does after `folded`.
+    """Return the label that equals the text, or else the only one that does after
+    `normalise_label`.
 
     Return None if there is no such label.
     """
     labels = list(labels)
     if text in labels:
         return str(text)
-    matches = [label for label in labels if folded(label) == folded(text)]
+    matches = [label for label in labels if normalise_label(label) == normalise_label(text)]
     return matches[0] if len(matches) == 1 else None
 
 
-def is_label(label: str, where: Where, faults: Faults) -> bool:
+def check_label(label: str, where: KeyPath, faults: Faults) -> bool:
     """Return whether the label is valid. If it is not, record a fault at the place `where`."""
     has_control_characters = any(
         unicodedata.category(character) in ("Cc", "Cs") for character in label
@@ -65,20 +66,20 @@ def is_label(label: str, where: Where, faults: Faults) -> bool:
     return False
 
 
-def check_folders(labels: Iterable[tuple[str, Where]], faults: Faults) -> None:
+def check_folders(labels: Iterable[tuple[str, KeyPath]], faults: Faults) -> None:
     """Record a fault for each label whose folder name, ignoring case, an earlier label already has.
 
     Each label comes with its place in the study file.
     """
-    first_by_folder: dict[str, tuple[str, Where]] = {}
+    first_by_folder: dict[str, tuple[str, KeyPath]] = {}
     for label, where in labels:
         folder = folder_name(label).lower()
         if folder in first_by_folder:
             first_label, first_place = first_by_folder[folder]
             faults.add(
                 where,
-                f"the label {shown(label)} collides with {shown(first_label)} on line "
-                f"{faults.line(first_place)}: they would share a folder, at least on a disk that "
-                "ignores case. Rename one",
+                f"the label {format_input(label)} collides with {format_input(first_label)} on "
+                f"line {faults.line_number(first_place)}: they would share a folder, at least on a "
+                "disk that ignores case. Rename one",
             )
         first_by_folder.setdefault(folder, (label, where))

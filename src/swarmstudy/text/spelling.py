@@ -13,7 +13,7 @@ _DIGITS = r"[0-9]+(?:_[0-9]+)*"
 _INTEGER = re.compile(rf"[-+]?{_DIGITS}")
 _DECIMAL = re.compile(rf"[-+]?(?:{_DIGITS}(?:\.(?:{_DIGITS})?)?|\.{_DIGITS})(?:[eE][-+]?[0-9]+)?")
 _INFINITE = re.compile(r"[-+]?\.?inf(?:inity)?", re.IGNORECASE)
-DASHES = str.maketrans("−–", "--")  # turns the minus signs of typeset text into hyphens
+DASHES_TO_HYPHENS = str.maketrans("−–", "--")  # turns the minus signs of typeset text into hyphens
 _BOOLEANS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
 
 
@@ -23,11 +23,11 @@ class Unquoted(str):
     __slots__ = ()
 
 
-def spelled_number(value: Any) -> Any:
+def parse_number(value: Any) -> Any:
     """Return the int or float that a string spells, and any other value unchanged."""
     if not isinstance(value, str):
         return value
-    text = value.strip().translate(DASHES)
+    text = value.strip().translate(DASHES_TO_HYPHENS)
     if _INTEGER.fullmatch(text) and len(text) < 100:
         return int(text)
     if _DECIMAL.fullmatch(text):
@@ -37,18 +37,18 @@ def spelled_number(value: Any) -> Any:
     return value
 
 
-def as_whole(value: Any) -> Any:
-    """Return the same as `spelled_number`, but with a whole float such as 1e5 converted to int."""
-    number = spelled_number(value)
+def parse_integer(value: Any) -> Any:
+    """Return the same as `parse_number`, but with a whole float such as 1e5 converted to int."""
+    number = parse_number(value)
     return int(number) if isinstance(number, float) and number.is_integer() else number
 
 
-def as_truth(value: Any) -> Any:
+def parse_boolean(value: Any) -> Any:
     """Return the bool that a string such as "yes" or "off" spells, and other values unchanged."""
     return _BOOLEANS.get(value.strip().lower(), value) if isinstance(value, str) else value
 
 
-def as_name(text: str, names: Iterable[str]) -> str | None:
+def match_name(text: str, names: Iterable[str]) -> str | None:
     """Return the one of `names` that the text spells, such as `cma_es` for `CMA-ES`, or None."""
     wanted = _normalise_name(text)
     return next((name for name in names if _normalise_name(name) == wanted), None)

@@ -35,7 +35,7 @@ def result_after(trial: StoredTrial, evaluations: int) -> InterimResult | None:
     return InterimResult(values[-1], 0.0) if values and is_exact else None
 
 
-def as_it_stood(
+def truncate_trial(
     trial: StoredTrial, evaluations: int, sign: float, target: float | None
 ) -> StoredTrial:
     """Return a copy of the trial as if it had stopped after `evaluations`.

@@ -16,7 +16,7 @@ from typing import Any, NamedTuple
 BEAT_OPTIMUM, SOLVED, FEASIBLE, INFEASIBLE, NO_VALUE, FAILED = range(6)
 
 
-class Standing(NamedTuple):
+class RankKey(NamedTuple):
     """A run's sort key. Of two runs, the one with the lower key is better."""
 
     tier: int
@@ -30,18 +30,18 @@ class Standing(NamedTuple):
             return self.amount
         return math.inf if self.tier in (NO_VALUE, FAILED) else 0.0
 
-    def without_speed(self) -> "Standing":
+    def without_speed(self) -> "RankKey":
         """Return the key with the evaluation count removed, so that all solved runs tie."""
-        return Standing(SOLVED, 0) if self.tier == SOLVED else self
+        return RankKey(SOLVED, 0) if self.tier == SOLVED else self
 
 
 # For a trial that raised an error, crashed or timed out.
-OF_FAILED_TRIAL = Standing(FAILED, 0)
+FAILED_RANK_KEY = RankKey(FAILED, 0)
 
 
-def standing(
+def rank_key(
     loss: float, violation: float, solved_after: float | None = None, beat_optimum: bool = False
-) -> Standing:
+) -> RankKey:
     """Return a run's rank key: feasible runs go first by loss, then the others by violation.
 
     Without the last two arguments, a run that reached the error target simply has the lowest loss.
@@ -49,21 +49,21 @@ def standing(
     better. `beat_optimum` marks a run that clearly beat the stated optimum, which is better still.
     """
     if 0 < violation < math.inf:
-        return Standing(INFEASIBLE, violation)
+        return RankKey(INFEASIBLE, violation)
     if violation or not loss < math.inf:
-        return Standing(NO_VALUE, 0)
+        return RankKey(NO_VALUE, 0)
     if solved_after is not None:
-        return Standing(SOLVED, solved_after)
-    return Standing(BEAT_OPTIMUM if beat_optimum else FEASIBLE, loss)
+        return RankKey(SOLVED, solved_after)
+    return RankKey(BEAT_OPTIMUM if beat_optimum else FEASIBLE, loss)
 
 
-def standing_of_trial(trial: Mapping[str, Any], sign: float) -> Standing:
+def trial_rank_key(trial: Mapping[str, Any], sign: float) -> RankKey:
     """Return the rank key of one stored trial, without reference to other trials.
 
     The loss is the value times `sign`, not the error, since a later run may disprove the optimum.
     """
     value, violation = trial["best_value"], trial["violation"]
-    return standing(
+    return rank_key(
         math.inf if value is None else sign * value,
         math.inf if violation is None else violation,
         solved_after=trial["evaluations"] if trial["success"] else None,
@@ -71,7 +71,7 @@ def standing_of_trial(trial: Mapping[str, Any], sign: float) -> Standing:
     )
 
 
-def places(*samples: Sequence[Standing]) -> list[list[int]]:
+def dense_ranks(*samples: Sequence[RankKey]) -> list[list[int]]:
     """Return, for each sample, the dense ranks of its runs among the runs of all samples.
 
     Ranks start at 0 for the best, and equal runs share a rank.
@@ -81,7 +81,7 @@ def places(*samples: Sequence[Standing]) -> list[list[int]]:
     return [[rank_by_key[key] for key in sample] for sample in samples]
 
 
-def pairs_won(*samples: Sequence[Standing]) -> list[float]:
+def pairs_won(*samples: Sequence[RankKey]) -> list[float]:
     """Return, for each sample, how many pairings with other samples' runs its runs win.
 
     A tie counts as half a win. Halves add up exactly in floating point, so the order of the samples
@@ -89,7 +89,7 @@ def pairs_won(*samples: Sequence[Standing]) -> list[float]:
     """
     pool = sorted(key for sample in samples for key in sample)
 
-    def wins_against_pool(run: Standing) -> float:
+    def wins_against_pool(run: RankKey) -> float:
         first_tie, first_worse = bisect_left(pool, run), bisect_right(pool, run)
         return len(pool) - first_worse + (first_worse - first_tie) / 2
 

@@ -85,7 +85,7 @@ class DataFile:
 Interpreter = Literal["octave", "matlab"]
 
 
-class Source(NamedTuple):
+class MatlabSource(NamedTuple):
     """The name and text of one `.m` file."""
 
     name: str  # relative to the folder of the file that the study names
@@ -99,7 +99,9 @@ class MatlabFile:
     reference: str  # as written in the study file
     path: str  # absolute
     interpreter: Interpreter
-    sources: tuple[Source, ...] = field(repr=False)  # the file itself, then the files it calls
+    sources: tuple[MatlabSource, ...] = field(
+        repr=False
+    )  # the file itself, then the files it calls
     data: tuple[DataFile, ...] = ()  # the other files that it may read
 
     def __str__(self) -> str:
@@ -197,7 +199,7 @@ class ProblemSettings:
     step: Coordinates | None = field(default=None, metadata=ADDED)
 
     @property
-    def codes_by_key(self) -> dict[str, Code]:
+    def codes_by_role(self) -> dict[str, Code]:
         """Return those of "function", "constraints" and "equalities" that are set, by name."""
         codes = {key: getattr(self, key) for key in ("function", "constraints", "equalities")}
         return {key: code for key, code in codes.items() if code is not None}
@@ -205,7 +207,7 @@ class ProblemSettings:
     @property
     def codes(self) -> list[Code]:
         """Return the objective function, followed by any constraint functions."""
-        return list(self.codes_by_key.values())
+        return list(self.codes_by_role.values())
 
     @property
     def sign(self) -> float:

@@ -15,7 +15,7 @@ from swarmstudy.trial.settings import ProblemSettings
 
 
 @dataclass(frozen=True)
-class Evaluated:
+class EvaluatedPoints:
     """The function's values and constraint values, with a row for each point.
 
     Values are as the function returned them: not negated for maximisation, and with NaN kept.
@@ -32,7 +32,7 @@ class Evaluated:
         return total
 
 
-def evaluate_points(problem: ProblemSettings, points: ArrayLike, seed: int = 0) -> Evaluated:
+def evaluate_points(problem: ProblemSettings, points: ArrayLike, seed: int = 0) -> EvaluatedPoints:
     """Evaluate the problem at the points exactly as given, neither clipped nor rounded."""
     x = np.array(np.asarray(points, float) - (problem.offset or 0.0), order="C")
     x = x.reshape(-1, problem.dimensions)
@@ -40,11 +40,11 @@ def evaluate_points(problem: ProblemSettings, points: ArrayLike, seed: int = 0) 
         return _evaluate(function, x)
 
 
-def _evaluate(function: Kernel | Objective, x: Matrix) -> Evaluated:
+def _evaluate(function: Kernel | Objective, x: Matrix) -> EvaluatedPoints:
     """Evaluate each row of `x`, with a compiled kernel or with a function in Python."""
     if isinstance(function, Kernel):
         values, constraints = function.evaluate(x)
-        return Evaluated(values, *np.hsplit(constraints, [function.constraint_counts[0]]))
+        return EvaluatedPoints(values, *np.hsplit(constraints, [function.constraint_counts[0]]))
     block_size = 1 if function.one_at_a_time else len(x)
     buffers = Buffers(np.empty((block_size, x.shape[1])), np.empty(block_size))
     fill, values, constraints = function.bind(buffers), np.empty(len(x)), np.empty((len(x), 0))
@@ -56,7 +56,7 @@ def _evaluate(function: Kernel | Objective, x: Matrix) -> Evaluated:
             constraints = np.full((len(x), sum(buffers.counts)), np.nan)
         values[first : first + block_size] = buffers.values
         constraints[first : first + block_size] = buffers.constraints
-    return Evaluated(values, *np.hsplit(constraints, [buffers.counts[0]]))
+    return EvaluatedPoints(values, *np.hsplit(constraints, [buffers.counts[0]]))
 
 
 def robot_path(gains: ArrayLike) -> Matrix:
@@ -65,6 +65,8 @@ def robot_path(gains: ArrayLike) -> Matrix:
     `gains` is a point of that problem: the four gains of the robot's controller.
     """
     x, path = np.array(gains, float).reshape(4), np.empty((line_follower.STEPS, 2))
-    drive = library.load(library.Source(path_entries, line_follower.__name__)).function("path", 2)
+    drive = library.load(library.LibrarySource(path_entries, line_follower.__name__)).function(
+        "path", 2
+    )
     drive(x.ctypes.data, path.ctypes.data)
     return path

@@ -69,7 +69,7 @@ def _parse_json(content: bytes) -> Any:
         return json.loads(content)
 
 
-def read_if_whole(path: str | Path) -> StoredTrial | None:
+def read_if_intact(path: str | Path) -> StoredTrial | None:
     """Return the trial stored at `path`, or None if the file is missing or damaged."""
     try:
         return read_trial(path)
@@ -77,7 +77,7 @@ def read_if_whole(path: str | Path) -> StoredTrial | None:
         return None
 
 
-def helpers_of(trial: StoredTrial) -> dict[str, str]:
+def helper_checksums(trial: StoredTrial) -> dict[str, str]:
     """Return the checksums, by path, of the user's files that the trial imported dynamically.
 
     No import statement reveals these files, so the trial's key (its hash) does not cover them.

@@ -12,7 +12,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, TypedDict
 
-from swarmstudy.trial.ordering import Standing, pairs_won
+from swarmstudy.trial.ordering import RankKey, pairs_won
 from swarmstudy.trial.own.loading import helpers_unchanged
 from swarmstudy.trial.result import Helper
 from swarmstudy.trial.settings import Values
@@ -24,7 +24,7 @@ class RunOutcome(TypedDict, total=False):
 
     failure: str  # what went wrong
     timeout: float | None  # the time limit, if the run failed by exceeding it
-    standing: Standing
+    standing: RankKey
     evaluations: int
     helpers: list[Helper]  # the user's helper files that the run used, with their checksums
 
@@ -32,15 +32,15 @@ class RunOutcome(TypedDict, total=False):
 # One line of the file: a `RunOutcome` and its `position`, which is the number of earlier runs,
 # including any that were skipped because their setting had failed. A setting's first line also has
 # its parameter `values`, and Optuna's version under `optuna`.
-Line = dict[str, Any]
+HistoryLine = dict[str, Any]
 
 
 @dataclass
-class Setting:
+class TriedSetting:
     """One set of parameter values, and the results of its runs so far."""
 
     values: Values  # empty for the first setting, which is the untuned algorithm
-    standings: list[Standing] = field(default_factory=list)  # by problem, and then by seed
+    rank_keys: list[RankKey] = field(default_factory=list)  # by problem, and then by seed
     failure: str | None = None  # after a run fails, the setting's remaining runs are skipped
 
 
@@ -49,30 +49,30 @@ class TuningHistory:
     """The progress of a tuning: the settings tried so far, and what they cost."""
 
     tuning: Tuning
-    settings: list[Setting] = field(default_factory=list)
+    settings: list[TriedSetting] = field(default_factory=list)
     position: int = 0  # the index of the next run, counting skipped runs
     runs: int = 0  # the number of runs actually made
     evaluations: int = 0
     optuna_versions: list[str] = field(default_factory=list)
-    length: int = 0  # the number of bytes at the start of the file that this history covers
+    byte_count: int = 0  # the number of bytes at the start of the file that this history covers
 
-    def add(self, line: Line) -> None:
+    def add(self, line: HistoryLine) -> None:
         """Record one run. If it failed, skip past the remaining runs of its setting."""
         runs_per_setting = self.tuning.runs_per_setting
         if self.position % runs_per_setting == 0:
-            self.settings.append(Setting(line["values"]))
+            self.settings.append(TriedSetting(line["values"]))
             self.optuna_versions = sorted({*self.optuna_versions, line["optuna"]})
         if "failure" in line:
             self.settings[-1].failure = line["failure"]
             self.position = len(self.settings) * runs_per_setting
         else:
-            self.settings[-1].standings.append(Standing(*line["standing"]))
+            self.settings[-1].rank_keys.append(RankKey(*line["standing"]))
             self.position += 1
         self.runs += 1
         self.evaluations += line.get("evaluations", 0)
 
     @property
-    def failures(self) -> list[Setting]:
+    def failures(self) -> list[TriedSetting]:
         """Return the settings that failed."""
         return [setting for setting in self.settings if setting.failure is not None]
 
@@ -81,15 +81,19 @@ class TuningHistory:
 
         Call this only when no setting is partly run.
         """
-        working_scores = iter(scores([s.standings for s in self.settings if s.failure is None]))
+        working_scores = iter(
+            score_settings([s.rank_keys for s in self.settings if s.failure is None])
+        )
         return [next(working_scores) if s.failure is None else None for s in self.settings]
 
     def merits(self) -> list[int]:
         """Return the number of working settings that each setting beats, or -1 if it failed."""
-        working_merits = iter(merits([s.standings for s in self.settings if s.failure is None]))
+        working_merits = iter(
+            count_beaten_settings([s.rank_keys for s in self.settings if s.failure is None])
+        )
         return [next(working_merits) if s.failure is None else -1 for s in self.settings]
 
-    def chosen(self) -> int | None:
+    def chosen_index(self) -> int | None:
         """Return the index of the best setting, taking the earliest in a tie.
 
         Return None if the tuning is unfinished, or every setting failed.
@@ -101,7 +105,7 @@ class TuningHistory:
 
     def chosen_values(self) -> Values | None:
         """Return the best setting's parameter values, or None if there is no best setting."""
-        return None if (index := self.chosen()) is None else self.settings[index].values
+        return None if (index := self.chosen_index()) is None else self.settings[index].values
 
 
 def read_history(tuning: Tuning, file: Path) -> TuningHistory:
@@ -120,22 +124,22 @@ def read_history(tuning: Tuning, file: Path) -> TuningHistory:
         if not helpers_unchanged(line.get("helpers", []), tuning.plugins):
             return TuningHistory(tuning)
         history.add(line)
-        history.length += length
+        history.byte_count += length
     return history
 
 
-def append(history: TuningHistory, line: Line, file: Path) -> None:
+def append_run(history: TuningHistory, line: HistoryLine, file: Path) -> None:
     """Add a run to the history and to its file, first cutting off any unusable lines."""
     content = json.dumps(line, allow_nan=False, separators=(",", ":")).encode() + b"\n"
     file.parent.mkdir(parents=True, exist_ok=True)
     with file.open("ab") as stream:
-        stream.truncate(history.length)
+        stream.truncate(history.byte_count)
         stream.write(content)
     history.add(line)
-    history.length += len(content)
+    history.byte_count += len(content)
 
 
-def _read_lines(file: Path) -> Iterator[tuple[Line, int]]:
+def _read_lines(file: Path) -> Iterator[tuple[HistoryLine, int]]:
     """Yield each parsed line and its length in bytes, stopping at the first damaged line."""
     try:
         for text in file.read_bytes().splitlines(keepends=True):
@@ -146,7 +150,7 @@ def _read_lines(file: Path) -> Iterator[tuple[Line, int]]:
         return
 
 
-def scores(settings: Sequence[Sequence[Standing]]) -> list[float]:
+def score_settings(settings: Sequence[Sequence[RankKey]]) -> list[float]:
     """Return each setting's share of wins over the others' runs on the same problem and seed.
 
     `settings` has the rank keys of each setting's runs. The margin of a win does not count, so the
@@ -157,14 +161,14 @@ def scores(settings: Sequence[Sequence[Standing]]) -> list[float]:
     return _shares_of_wins([[run.without_speed() for run in runs] for runs in settings])
 
 
-def merits(settings: Sequence[Sequence[Standing]]) -> list[int]:
+def count_beaten_settings(settings: Sequence[Sequence[RankKey]]) -> list[int]:
     """Return how many other settings each one beats: by score, and at equal scores by speed."""
-    pairs = list(zip(scores(settings), _shares_of_wins(settings), strict=True))
+    pairs = list(zip(score_settings(settings), _shares_of_wins(settings), strict=True))
     ordered = sorted(pairs)
     return [bisect_left(ordered, pair) for pair in pairs]
 
 
-def _shares_of_wins(settings: Sequence[Sequence[Standing]]) -> list[float]:
+def _shares_of_wins(settings: Sequence[Sequence[RankKey]]) -> list[float]:
     """Return the fraction of matched runs that each setting wins against the others.
 
     Runs are matched by problem and seed, and a tie counts half. A single setting gets 0.5.

@@ -11,22 +11,22 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from swarmstudy.functions.bbob import BBOB_INSTANCES
-from swarmstudy.storage.files import digest
+from swarmstudy.storage.files import checksum_of_strings
 from swarmstudy.trial.keys import released
 from swarmstudy.trial.keys.trial_keys import settings_key
 from swarmstudy.trial.kinds import kind_of
 from swarmstudy.trial.settings import Plugin, TrialSettings, Values
 
-MOST_SETTINGS, MOST_SEEDS = 300, 4000
+MAX_SETTINGS, MAX_SEEDS = 300, 4000
 # A tuning must not use the study's seeds. Those are below 2**32, so a tuning's seeds are above it.
 # But other libraries get a seed modulo 2**31, and BBOB's instance is the seed modulo
 # BBOB_INSTANCES. So a tuning's seeds also lie just below a multiple of both numbers. After either
 # modulo they are then far from a study's seeds, which usually count from 0.
-FIRST_SEED = 3 * 2**31 // BBOB_INSTANCES * BBOB_INSTANCES - MOST_SEEDS
+FIRST_SEED = 3 * 2**31 // BBOB_INSTANCES * BBOB_INSTANCES - MAX_SEEDS
 
 
 @dataclass(frozen=True)
-class Range:
+class ParameterRange:
     """The values that one parameter may take: `choices`, or else those from `low` to `high`."""
 
     low: float = 0
@@ -35,7 +35,7 @@ class Range:
     log: bool = False  # values are sampled on a logarithmic scale
     choices: tuple[Any, ...] = ()
 
-    def place_of(self, value: Any) -> float | None:
+    def encode(self, value: Any) -> float | None:
         """Return the value as the sampler needs it, or None if it is outside the range.
 
         A choice becomes its index, and a number stays as it is.
@@ -54,7 +54,7 @@ class Range:
 
 
 @dataclass(frozen=True)
-class Tunable:
+class TuningProblem:
     """The algorithm to be tuned, set up for one of the problems that it is tuned on."""
 
     settings: TrialSettings
@@ -73,10 +73,10 @@ class Tunable:
 class Tuning:
     """The parameter ranges to search, the problems to tune on, and the runs to spend."""
 
-    ranges: Mapping[str, Range]  # by parameter name
-    problems: tuple[Tunable, ...]  # in an order that is independent of the study file's
-    allowance: int  # the most runs that the tuning may make
-    own_values: Values  # the untuned values, where known and the same on all problems
+    ranges: Mapping[str, ParameterRange]  # by parameter name
+    problems: tuple[TuningProblem, ...]  # in an order that is independent of the study file's
+    max_runs: int  # the most runs that the tuning may make
+    untuned_values: Values  # the untuned values, where known and the same on all problems
 
     @property
     def plugins(self) -> list[Plugin]:
@@ -94,9 +94,9 @@ class Tuning:
         A larger `max_runs` is spent partly on more settings, and partly on more seeds, which make
         it less likely that a setting wins by luck.
         """
-        runs_per_problem = self.allowance // len(self.problems)
+        runs_per_problem = self.max_runs // len(self.problems)
         count = max(
-            1, round(math.sqrt(runs_per_problem / 20)), math.ceil(runs_per_problem / MOST_SETTINGS)
+            1, round(math.sqrt(runs_per_problem / 20)), math.ceil(runs_per_problem / MAX_SETTINGS)
         )
         return range(FIRST_SEED, FIRST_SEED + count)
 
@@ -107,7 +107,7 @@ class Tuning:
     @property
     def settings_to_try(self) -> int:
         """Return the number of settings that fit into `max_runs`."""
-        return self.allowance // self.runs_per_setting
+        return self.max_runs // self.runs_per_setting
 
     @property
     def runs(self) -> int:
@@ -120,6 +120,8 @@ def tuning_key(tuning: Tuning) -> str:
     description = [
         {name: vars(value_range) for name, value_range in tuning.ranges.items()},
         [[settings_key(problem.settings), problem.given] for problem in tuning.problems],
-        [tuning.settings_to_try, len(tuning.seeds), tuning.own_values],
+        [tuning.settings_to_try, len(tuning.seeds), tuning.untuned_values],
     ]
-    return digest(released.identity("tuning", "search"), json.dumps(description, sort_keys=True))
+    return checksum_of_strings(
+        released.identity("tuning", "search"), json.dumps(description, sort_keys=True)
+    )

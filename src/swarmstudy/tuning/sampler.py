@@ -16,9 +16,9 @@ from optuna.distributions import (
 
 from swarmstudy.trial.settings import Values
 from swarmstudy.tuning.history import TuningHistory
-from swarmstudy.tuning.model import Range
+from swarmstudy.tuning.model import ParameterRange
 
-VERSION = optuna.__version__
+OPTUNA_VERSION = optuna.__version__
 DIGITS = 3  # the digits that a sampled value keeps after the leading digit of its range's width
 
 
@@ -36,8 +36,8 @@ def next_values(history: TuningHistory) -> Values:
     )
     search = optuna.create_study(direction="maximize", sampler=sampler)
     for setting, merit in zip(history.settings, history.merits(), strict=True):
-        values = setting.values or tuning.own_values
-        encoded = {name: ranges[name].place_of(value) for name, value in values.items()}
+        values = setting.values or tuning.untuned_values
+        encoded = {name: ranges[name].encode(value) for name, value in values.items()}
         # The untuned values (the first setting) may be unknown, or lie outside the ranges.
         if len(encoded) == len(ranges) and None not in encoded.values():
             search.add_trial(optuna.create_trial(params=encoded, distributions=space, value=merit))
@@ -45,7 +45,7 @@ def next_values(history: TuningHistory) -> Values:
     return {name: _decode(encoded[name], value_range) for name, value_range in ranges.items()}
 
 
-def _distribution(value_range: Range) -> BaseDistribution:
+def _distribution(value_range: ParameterRange) -> BaseDistribution:
     """Return the Optuna distribution for a parameter's range."""
     if value_range.choices:  # by index, since Optuna takes neither lists nor mappings as choices
         return CategoricalDistribution(range(len(value_range.choices)))
@@ -54,7 +54,7 @@ def _distribution(value_range: Range) -> BaseDistribution:
     return FloatDistribution(value_range.low, value_range.high, log=value_range.log)
 
 
-def _decode(sampled: Any, value_range: Range) -> Any:
+def _decode(sampled: Any, value_range: ParameterRange) -> Any:
     """Return the parameter value for a number that Optuna sampled.
 
     An index becomes its choice. A real number is rounded, so that a paper can print the exact value

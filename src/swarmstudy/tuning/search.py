@@ -7,10 +7,16 @@ until the planned runs are spent.
 from collections.abc import Callable
 from pathlib import Path
 
-from swarmstudy.trial.ordering import standing_of_trial
+from swarmstudy.trial.ordering import trial_rank_key
 from swarmstudy.trial.runner.run_trial import run_trial
 from swarmstudy.trial.settings import TrialSettings, Values
-from swarmstudy.tuning.history import Line, RunOutcome, TuningHistory, append, read_history
+from swarmstudy.tuning.history import (
+    HistoryLine,
+    RunOutcome,
+    TuningHistory,
+    append_run,
+    read_history,
+)
 from swarmstudy.tuning.model import Tuning
 
 # Makes one run, given the index of its problem, the parameter values and the seed.
@@ -22,7 +28,7 @@ def tune(tuning: Tuning, file: Path, run: Runner) -> TuningHistory:
 
     Each run is appended to the file as it ends. The first setting is the untuned algorithm.
     """
-    from swarmstudy.tuning.sampler import VERSION, next_values  # only this job needs Optuna
+    from swarmstudy.tuning.sampler import OPTUNA_VERSION, next_values  # only this job needs Optuna
 
     history = read_history(tuning, file)
     while history.position < tuning.runs:
@@ -34,18 +40,18 @@ def tune(tuning: Tuning, file: Path, run: Runner) -> TuningHistory:
             values = next_values(history) if history.settings else {}
         else:
             values = history.settings[-1].values
-        line: Line = {
+        line: HistoryLine = {
             "position": history.position,
             **run(problem_index, values, tuning.seeds[seed_index]),
         }
         if starts_setting:
-            line["values"], line["optuna"] = values, VERSION
-        append(history, line, file)
+            line["values"], line["optuna"] = values, OPTUNA_VERSION
+        append_run(history, line, file)
     return history
 
 
 def run_once(settings: TrialSettings, seed: int) -> RunOutcome:
     """Run one trial, and return its rank key (its sort key among runs) and evaluation count."""
     result = run_trial(settings, seed)
-    rank_key = standing_of_trial(result, settings.problem.sign)
+    rank_key = trial_rank_key(result, settings.problem.sign)
     return {"standing": rank_key, "evaluations": result["evaluations"]}

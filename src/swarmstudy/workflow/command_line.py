@@ -52,7 +52,7 @@ class CommandLine:
         if self._has_option(rf"--force|{_SHORT_FLAGS}f[npk]*"):
             forced += self._words
         # The rule names and file paths that --forcerun or --force applies to.
-        self.forced = {Path(os.path.normpath(target)).as_posix() for target in forced}
+        self.forced_targets = {Path(os.path.normpath(target)).as_posix() for target in forced}
 
     def _has_option(self, option: str) -> bool:
         """Return whether any argument matches the regular expression `option`."""
@@ -70,7 +70,7 @@ class CommandLine:
         ]
 
 
-def chosen_study(
+def load_chosen_study(
     config: Mapping[str, Any], config_files: Sequence[str], given_keys: set[str], default: Path
 ) -> "Study":
     """Load the study that the command line selects, with any `output` that it overrides.

@@ -16,15 +16,15 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import IO, TYPE_CHECKING, Any
 
-from swarmstudy.storage.files import digest, relative_path, remove, write_atomically
+from swarmstudy.storage.files import checksum_of_strings, relative_path, remove, write_atomically
 from swarmstudy.system import portable
-from swarmstudy.system.errors import HELD_OPEN, SwarmstudyError
-from swarmstudy.text.wording import count
+from swarmstudy.system.errors import FILE_IN_USE_MESSAGE, SwarmstudyError
+from swarmstudy.text.wording import format_count
 from swarmstudy.trial.store import (
     DamagedTrialError,
     NewerFormatError,
     StoredTrial,
-    read_if_whole,
+    read_if_intact,
     read_trial,
     write_trial,
 )
@@ -45,7 +45,7 @@ class OutputFolder:
         return self.path / ".swarmstudy"
 
     @property
-    def runs(self) -> Path:
+    def run_files(self) -> Path:
         """Return the folder for the temporary files that the jobs of a run share.
 
         It is cleared when a run succeeds, or else when the next run starts.
@@ -53,29 +53,29 @@ class OutputFolder:
         return self.state / "runs"
 
     @property
-    def start_marks(self) -> Path:
+    def started_jobs(self) -> Path:
         """Return the folder in which each job creates an empty file when it starts."""
-        return self.runs / "started"
+        return self.run_files / "started"
 
-    def note_stopped(self, job: str) -> None:
+    def mark_job_stopped(self, job: str) -> None:
         """Remove the job's file from `started_jobs`, because the job stopped before finishing."""
-        (self.start_marks / job).unlink(missing_ok=True)
+        (self.started_jobs / job).unlink(missing_ok=True)
 
     def job_file(self, job: str) -> Path:
         """Return the file that describes the job's work. The job removes it on success."""
-        return self.runs / "jobs" / f"{job}.json"
+        return self.run_files / "jobs" / f"{job}.json"
 
     def failure_file(self, job: str) -> Path:
         """Return the file in which a failed job writes a one-line reason, then any traceback."""
-        return self.runs / "failed_jobs" / job
+        return self.run_files / "failed_jobs" / job
 
     @property
     def failed_trials(self) -> Path:
         """Return the folder that has one file for each trial that failed in this run."""
-        return self.runs / "failed_trials"
+        return self.run_files / "failed_trials"
 
     def has_unfinished_jobs(self) -> bool:
-        return any(self.runs.glob("jobs/*.json"))
+        return any(self.run_files.glob("jobs/*.json"))
 
     @property
     def snapshot(self) -> Path:
@@ -83,7 +83,7 @@ class OutputFolder:
         return self.state / "study.json"
 
     @property
-    def export_ledger(self) -> Path:
+    def export_manifest(self) -> Path:
         """Return the file that lists the exported files with their checksums."""
         return self.state / "exported.json"
 
@@ -125,7 +125,7 @@ class OutputFolder:
         return self.state / "owner"
 
     @staticmethod
-    def name_of_key(key: str) -> str:
+    def file_prefix_for_key(key: str) -> str:
         """Return the start of the file name that a trial with this key has in `replaced`.
 
         The key is hashed, since a key that was read from a file may not be a safe file name.
@@ -140,7 +140,7 @@ class OutputFolder:
                 paths[name.removesuffix(".json").partition("-")[0]].append(f"{folder}/{name}")
         return paths
 
-    def set_aside(self, path: str) -> bool:
+    def move_to_replaced(self, path: str) -> bool:
         """Move the trial at `path` into `replaced`, and return True.
 
         If the file is missing or damaged, remove whatever is there and return False.
@@ -152,10 +152,10 @@ class OutputFolder:
             return False
         # Trials with the same key can differ in their helpers: the user's files that they imported
         # but that the key does not cover.
-        variant = f"-{digest(repr(trial['helpers']))}" if "helpers" in trial else ""
+        variant = f"-{checksum_of_strings(repr(trial['helpers']))}" if "helpers" in trial else ""
         self.replaced.mkdir(parents=True, exist_ok=True)
-        destination = self.replaced / f"{self.name_of_key(str(trial['key']))}{variant}.json"
-        portable.when_released(Path(path).replace, destination)
+        destination = self.replaced / f"{self.file_prefix_for_key(str(trial['key']))}{variant}.json"
+        portable.retry_while_in_use(Path(path).replace, destination)
         return True
 
     def copy_trials(self, copies: Mapping[Any, str]) -> None:
@@ -166,7 +166,7 @@ class OutputFolder:
         # All are read first, since two labels may have been swapped.
         trials = {source: read_trial(source) for source in copies.values()}
         for location, source in copies.items():
-            self.set_aside(location.path)
+            self.move_to_replaced(location.path)
             write_trial(Path(location.path), trials[source], location.algorithm, location.problem)
 
     def trials_other_than(self, wanted: Set[str]) -> Iterator[tuple[str, StoredTrial]]:
@@ -184,13 +184,13 @@ class OutputFolder:
                         and Path(wanted_spelling).exists()
                         and Path(wanted_spelling).samefile(path)
                     )
-                    trial = None if is_wanted else read_if_whole(path)
+                    trial = None if is_wanted else read_if_intact(path)
                 except (NewerFormatError, OSError):
                     continue
                 if trial:
                     yield path, trial
 
-    def retire_all_but(self, wanted: Set[str]) -> int:
+    def retire_other_trials(self, wanted: Set[str]) -> int:
         """Move the trials whose paths are not in `wanted`, and all of `replaced`, to `retired`.
 
         The cached checks are deleted too. Return the number of trials that were moved from trials/,
@@ -202,14 +202,14 @@ class OutputFolder:
             base = self.state if file.is_relative_to(self.state) else self.path
             destination = self.retired / file.relative_to(base)
             destination.parent.mkdir(parents=True, exist_ok=True)
-            portable.when_released(file.replace, destination)
+            portable.retry_while_in_use(file.replace, destination)
         return len(others)
 
-    def note_data(self, study: "Study") -> None:
+    def save_data_checksums(self, study: "Study") -> None:
         """Save the checksums of the study's data files, for `changed_data_files`."""
         write_atomically(self.state / "data.json", json.dumps(_data_checksums(study)).encode())
 
-    def changed_data(self, study: "Study") -> list[str]:
+    def changed_data_files(self, study: "Study") -> list[str]:
         """Return the names of the data files added, changed or removed since the last run."""
         try:
             before = json.loads((self.state / "data.json").read_bytes()).items()
@@ -250,7 +250,7 @@ class OutputFolder:
             )
         return file
 
-    def clear_earlier_runs(self) -> None:
+    def clear_run_files(self) -> None:
         """Remove the temporary files of all runs, and any half-written trials.
 
         A job that has outlived its run stops when it finds these files gone.
@@ -258,7 +258,7 @@ class OutputFolder:
         if self.has_unfinished_jobs():
             for partial in self.path.glob("trials/*/*/.*.partial"):
                 partial.unlink(missing_ok=True)
-        shutil.rmtree(self.runs, ignore_errors=True)
+        shutil.rmtree(self.run_files, ignore_errors=True)
 
     def remove_empty_logs(self) -> None:
         for log in self.logs.glob("*.log"):
@@ -277,17 +277,17 @@ def _data_checksums(study: "Study") -> dict[str, str]:
 def check_not_held_open(files: Iterable[str | Path]) -> None:
     """Raise an error if a program such as Excel prevents replacing one of the files."""
     if open_file := next(filter(portable.is_held_open, files), None):
-        raise SwarmstudyError(HELD_OPEN.format(Path(open_file)))
+        raise SwarmstudyError(FILE_IN_USE_MESSAGE.format(Path(open_file)))
 
 
 def check_path_lengths(files: Iterable[str | Path]) -> None:
     """Raise an error if the path of one of the files is too long for the operating system."""
     longest = max(len(str(Path(file).absolute())) for file in files)
-    if (excess := longest - portable.longest_path()) > 0:
+    if (excess := longest - portable.max_path_length()) > 0:
         raise SwarmstudyError(
-            f"Some paths of this run would be too long for Windows, by "
-            f"{count(int(excess), 'character')}. Use a shorter folder, `output` or labels, or have "
-            "LongPathsEnabled set in the registry."
+            "Some paths of this run would be too long for Windows, by "
+            f"{format_count(int(excess), 'character')}. Use a shorter folder, `output` or labels, "
+            "or have LongPathsEnabled set in the registry."
         )
 
 

@@ -21,7 +21,7 @@ from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from pathlib import Path
 
-from swarmstudy.storage.files import content_digest, digest
+from swarmstudy.storage.files import checksum_of_strings, file_checksum
 from swarmstudy.workflow.shipped import SCRIPTS, STATE
 
 _PAST, _FUTURE = 1e9, 4.3e9  # the years 2001 and 2106, which even FAT can store
@@ -31,7 +31,7 @@ class Markers:
     """The marker and trigger files for one output folder."""
 
     def __init__(self, output: Path) -> None:
-        self.folder = f"{STATE}/{digest(str(output))[:8]}"
+        self.folder = f"{STATE}/{checksum_of_strings(str(output))[:8]}"
         # Snakemake runs a job again if its output is older than its script.
         self._marker_date = 2 + max(script.stat().st_mtime for script in SCRIPTS.glob("*.py"))
 
@@ -67,16 +67,16 @@ def reset_trigger(trigger: str) -> None:
             file.touch()
 
 
-def receipt_file(output: Path, rule: str) -> Path:
+def manifest_file(output: Path, rule: str) -> Path:
     """Return the path of the rule's manifest in the output folder `output`."""
     return output / ".swarmstudy" / "manifests" / f"{rule}.json"
 
 
-def checksums_of(output: Path, files: Iterable[str | Path]) -> dict[str, str]:
+def relative_checksums(output: Path, files: Iterable[str | Path]) -> dict[str, str]:
     """Return the checksums of the files, keyed by their paths relative to `output`."""
     prefix = f"{output.as_posix()}/"
     paths = (str(file).replace(os.sep, "/") for file in files)
-    return {path.removeprefix(prefix): content_digest(path) for path in paths}
+    return {path.removeprefix(prefix): file_checksum(path) for path in paths}
 
 
 def changed_files(output: Path, rule: str, known_checksums: Mapping[str, str] = {}) -> list[str]:
@@ -88,12 +88,12 @@ def changed_files(output: Path, rule: str, known_checksums: Mapping[str, str] = 
 
     def checksum(path: str) -> str | None:
         with suppress(OSError):
-            return known_checksums.get(path) or content_digest(path)
+            return known_checksums.get(path) or file_checksum(path)
         return None
 
     try:
-        recorded = json.loads(receipt_file(output, rule).read_bytes()).items()
+        recorded = json.loads(manifest_file(output, rule).read_bytes()).items()
     except (OSError, ValueError, AttributeError):
-        return [str(receipt_file(output, rule))]
+        return [str(manifest_file(output, rule))]
     prefix = f"{output.as_posix()}/"
     return [path for name, expected in recorded if checksum(path := prefix + name) != expected]

@@ -24,27 +24,33 @@ from swarmstudy.report.our_files import check_replaceable
 from swarmstudy.report.publish import publish
 from swarmstudy.storage import records
 from swarmstudy.storage.files import checksum, read_bytes
-from swarmstudy.study.model import Study, with_budget
+from swarmstudy.study.model import Study, name_with_budget
 from swarmstudy.study.problem import StudyProblem
-from swarmstudy.study.stages import Stage, for_each_budget, joined, with_output
+from swarmstudy.study.stages import Stage, combine_budgets, map_budgets, with_output
 from swarmstudy.study_file.reader import load_study
 from swarmstudy.system.errors import SwarmstudyError
 from swarmstudy.system.portable import usable_cores
 from swarmstudy.system.processes import supervise
-from swarmstudy.text.wording import FEW_NAMES, count, count_range, listed, tallied
+from swarmstudy.text.wording import (
+    MAX_NAMES,
+    format_count,
+    format_count_range,
+    format_tally,
+    join_names,
+)
 from swarmstudy.trial.errors import POINT_NOTE
 from swarmstudy.trial.store import parse_trial, write_trial
-from swarmstudy.workflow.console.speech import waiting_for
+from swarmstudy.workflow.console.printing import waiting_for
 from swarmstudy.workflow.folder import OutputFolder, check_not_held_open, check_writable
 from swarmstudy.workflow.jobs.pack_job import FailedTrial, PackJob, read_failed_trials
-from swarmstudy.workflow.plan.packs import Pack, Place, Trial
+from swarmstudy.workflow.plan.packs import Pack, PlannedTrial, TrialLocation
 from swarmstudy.workflow.plan.planner import Plan, make_plan
 from swarmstudy.workflow.plan.tunings import with_histories
 
 _MAX_PROCESSES = 4  # for drawing figures, as in the rule `draw`
 
 
-class Missing(NamedTuple):
+class MissingTrial(NamedTuple):
     """A trial without a usable result: one row of tables/missing.csv."""
 
     algorithm: str
@@ -79,8 +85,8 @@ def report(file: Path, output: Path | None = None) -> None:
             runs = read_stages(part)
             table = trials_table(part, runs[Stage(part.budget)])
             write_table(table, part.output / "tables/trials.csv", is_partial=True)
-            table = pd.DataFrame(missing, columns=list(Missing._fields))
-            table = table if study.budgets else table.drop(columns="budget")
+            table = pd.DataFrame(missing, columns=list(MissingTrial._fields))
+            table = table if study.studies_by_budget else table.drop(columns="budget")
             write_table(table, part.output / "tables/missing.csv", is_partial=True)
         with waiting_for("the statistics"):
             findings = analyse_stages(part, runs, {})
@@ -93,11 +99,11 @@ def report(file: Path, output: Path | None = None) -> None:
     print(f"The partial results are in {part.output}; start with {part.output / 'report.html'}")
 
 
-def _missing_trials(plan: Plan) -> Iterator[Missing]:
+def _missing_trials(plan: Plan) -> Iterator[MissingTrial]:
     """Yield each trial of the plan that has no usable result, with the reason."""
     folder = OutputFolder(plan.study.output)
     failed_trials = {
-        failed_trial.trial: failed_trial for failed_trial in read_failed_trials(folder)
+        failed_trial.identity: failed_trial for failed_trial in read_failed_trials(folder)
     }
     for pack in plan.packs:
         due_seeds, old_checksums = (
@@ -106,7 +112,7 @@ def _missing_trials(plan: Plan) -> Iterator[Missing]:
         )
         for trial in pack.trials:
             failed_trial = failed_trials.get((pack.algorithm, pack.problem, trial.seed))
-            for location in trial.places:
+            for location in trial.locations:
                 old_checksum = old_checksums.get(location.path)
                 if trial.seed in due_seeds:
                     reason = _missing_reason(pack, trial, location, plan, failed_trial)
@@ -116,7 +122,7 @@ def _missing_trials(plan: Plan) -> Iterator[Missing]:
                     reason = "awaiting a check", "an earlier release may have got it wrong"
                 else:
                     continue
-                yield Missing(
+                yield MissingTrial(
                     location.algorithm, location.problem, trial.seed, *reason, location.budget
                 )
 
@@ -128,12 +134,16 @@ def _checksums_to_replace(pack: Pack, folder: OutputFolder) -> dict[str, str]:
     """
     with suppress(OSError, ValueError):  # the job is done, or an earlier release wrote it
         job: PackJob = records.load(folder.job_file(pack.name))
-        return job.to_replace
+        return job.old_checksums
     return {}
 
 
 def _missing_reason(
-    pack: Pack, trial: Trial, location: Place, plan: Plan, failed_trial: FailedTrial | None
+    pack: Pack,
+    trial: PlannedTrial,
+    location: TrialLocation,
+    plan: Plan,
+    failed_trial: FailedTrial | None,
 ) -> tuple[str, str]:
     """Return why the trial has no current result, and any details of its failure.
 
@@ -143,23 +153,23 @@ def _missing_reason(
         return "awaiting a tuning", ""
     if failed_trial and (failed_trial.key == trial.key or pack.tuned_by):
         return "failed", failed_trial.failure.one_line
-    if (stored := plan.failed.get(location.path)) and stored["key"] == trial.key:
+    if (stored := plan.failed_trials.get(location.path)) and stored["key"] == trial.key:
         return "failed", stored["failure"]["detail"]
     with suppress(OSError):
         if text := OutputFolder(plan.study.output).failure_file(pack.name).read_bytes():
             return "in a job that failed", text.decode(errors="replace").partition("\n")[0]
-    if location.path in plan.lacking_shares:
+    if location.path in plan.missing_interim:
         return "to be computed again for `comparison.at`", ""
     return ("outdated by a change" if location.path in plan.checksums else "not run yet"), ""
 
 
-def _finished_part(study: Study, missing: list[Missing]) -> Study:
+def _finished_part(study: Study, missing: list[MissingTrial]) -> Study:
     """Return the part of the study that can be reported, or raise an error if there is none.
 
     Mean ranks over different problems cannot be compared. So if the study lists several budgets,
     the part has only those with the same finished problems as the budget that has the most.
     """
-    parts = [_finished_seeds(each, missing) for each in study.each_budget]
+    parts = [_finished_seeds(each, missing) for each in study.budget_studies]
     most_problems = max(([p.label for p in part.problems] for part in reversed(parts)), key=len)
     if not most_problems:
         raise SwarmstudyError(
@@ -167,12 +177,14 @@ def _finished_part(study: Study, missing: list[Missing]) -> Study:
             f"seed.\n{' '.join(_describe_missing(study, missing))}\n"
             "Wait for the run, or take the algorithms that are behind out of the study for now."
         )
-    part = joined([part for part in parts if [p.label for p in part.problems] == most_problems])
+    part = combine_budgets(
+        [part for part in parts if [p.label for p in part.problems] == most_problems]
+    )
     description = tuple(_describe_part(study, part, missing))
-    return for_each_budget(part, lambda each: replace(each, partial=description))
+    return map_budgets(part, lambda each: replace(each, partial_notes=description))
 
 
-def _finished_seeds(study: Study, missing: list[Missing]) -> Study:
+def _finished_seeds(study: Study, missing: list[MissingTrial]) -> Study:
     """Return the study of one budget, with only the seeds that every algorithm has finished.
 
     Quick and lucky runs finish first, so any other seeds would favour an algorithm that is behind.
@@ -207,29 +219,32 @@ def _finished_seeds(study: Study, missing: list[Missing]) -> Study:
     )
 
 
-def _describe_part(study: Study, part: Study, missing: list[Missing]) -> Iterator[str]:
+def _describe_part(study: Study, part: Study, missing: list[MissingTrial]) -> Iterator[str]:
     """Yield the sentences that say what the partial report uses and what it leaves out."""
     total, used = len(study.trial_files), len(part.trial_files)
     yield (
         f"Partial report of {time.strftime('%Y-%m-%d %H:%M')}: it uses {used:,} of the study's "
-        f"{count(total, 'trial')}."
+        f"{format_count(total, 'trial')}."
     )
     yield from _describe_missing(study, missing)
     if unused := total - used - len(missing):
-        counts = (len(problem.seeds) for each in part.each_budget for problem in each.problems)
-        seeds = count_range(counts, "seed")
+        counts = (len(problem.seeds) for each in part.budget_studies for problem in each.problems)
+        seeds = format_count_range(counts, "seed")
         yield (
             "Quick and lucky runs finish first, so it uses only seeds that every algorithm has "
-            f"finished: {seeds} on each problem. That leaves out {count(unused, 'finished trial')}."
+            f"finished: {seeds} on each problem. That leaves out "
+            f"{format_count(unused, 'finished trial')}."
         )
     reported_labels = {problem.label for problem in part.problems}
     if left_out := [
         study.names.problem(p.label) for p in study.problems if p.label not in reported_labels
     ]:
-        yield f"Left out, since no seed is finished by all: {listed(left_out, FEW_NAMES)}."
-    if budgets := [f"{budget:,}" for budget in study.budgets if budget not in part.budgets]:
-        yield f"Budgets that are left out, since they are further behind: {listed(budgets)}."
-    if any(study.audits != each.audits for each in part.each_budget):
+        yield f"Left out, since no seed is finished by all: {join_names(left_out, MAX_NAMES)}."
+    if budgets := [
+        f"{budget:,}" for budget in study.studies_by_budget if budget not in part.studies_by_budget
+    ]:
+        yield f"Budgets that are left out, since they are further behind: {join_names(budgets)}."
+    if any(study.audits != each.audits for each in part.budget_studies):
         yield "The audit of centre bias is left out, since its trials are not finished."
     if study.figures != part.figures:
         yield "Figures that call your function are left out."
@@ -239,15 +254,15 @@ def _describe_part(study: Study, part: Study, missing: list[Missing]) -> Iterato
         yield "tables/missing.csv lists the missing trials. The verdicts may yet change."
 
 
-def _describe_missing(study: Study, missing: list[Missing]) -> Iterator[str]:
+def _describe_missing(study: Study, missing: list[MissingTrial]) -> Iterator[str]:
     """Yield a sentence for each reason why trials are missing, with counts and an example."""
-    by_reason: dict[str, list[Missing]] = {}
+    by_reason: dict[str, list[MissingTrial]] = {}
     for trial in missing:
         by_reason.setdefault(trial.reason, []).append(trial)
     for reason, trials in by_reason.items():
-        counts = tallied(study.names.algorithm(trial.algorithm) for trial in trials)
+        counts = format_tally(study.names.algorithm(trial.algorithm) for trial in trials)
         first = trials[0]
-        problem = with_budget(first.problem, first.budget)
+        problem = name_with_budget(first.problem, first.budget)
         example = f"{first.algorithm} on {problem}, seed {first.seed}: {first.detail}"
         example_clause = (
             f", such as {example.partition(f'. {POINT_NOTE}')[0]}" if first.detail else ""
@@ -261,7 +276,7 @@ def _copy_trials(plan: Plan, part: Study) -> None:
     copies = {location.path: source for location, source in plan.copies.items()}
     reported_paths = set(with_output(part, plan.study.output).trial_files)
     for location in (
-        location for pack in plan.packs for trial in pack.trials for location in trial.places
+        location for pack in plan.packs for trial in pack.trials for location in trial.locations
     ):
         if (path := location.path) in reported_paths:
             content = read_bytes(source := copies.get(path, path))

@@ -18,24 +18,24 @@ from swarmstudy import algorithms
 from swarmstudy.functions import kernels
 from swarmstudy.migrations import Migrations
 from swarmstudy.native import library
-from swarmstudy.search import calls
-from swarmstudy.search.entries import algorithm_source
+from swarmstudy.search import entry_points
+from swarmstudy.search.entry_points import algorithm_source
 from swarmstudy.storage import records
 from swarmstudy.storage.cache import cache_path
-from swarmstudy.storage.files import content_digest
+from swarmstudy.storage.files import file_checksum
 from swarmstudy.trial.jit import numba_cache
 from swarmstudy.trial.settings import TrialSettings
 from swarmstudy.workflow.console import messages
-from swarmstudy.workflow.console.speech import say, waiting_for
+from swarmstudy.workflow.console.printing import print_message, waiting_for
 from swarmstudy.workflow.folder import OutputFolder, check_writable
 from swarmstudy.workflow.history.recording import VersionRecorder
 from swarmstudy.workflow.jobs.job import uses_numba
 from swarmstudy.workflow.jobs.pack_job import PackJob
 from swarmstudy.workflow.jobs.tuning_job import TuningJob
 from swarmstudy.workflow.plan import tunings
+from swarmstudy.workflow.plan.dummy_runs import due_pairs, make_dummy_runs
 from swarmstudy.workflow.plan.packs import Pack
 from swarmstudy.workflow.plan.planner import Plan, make_plan
-from swarmstudy.workflow.plan.rehearsals import due_in, rehearse
 from swarmstudy.workflow.plan.tunings import PlannedTuning
 
 
@@ -45,8 +45,10 @@ class Preparation:
 
     plan: Plan
     forces_all: bool = False
-    forced: set[str] = field(default_factory=set)  # names of jobs that recompute stored results
-    wanted: set[str] = field(default_factory=set)  # names of jobs that the run's targets need
+    forced_jobs: set[str] = field(
+        default_factory=set
+    )  # names of jobs that recompute stored results
+    wanted_jobs: set[str] = field(default_factory=set)  # names of jobs that the run's targets need
     run_name: str = field(default_factory=lambda: secrets.token_hex(4))
 
     @cached_property
@@ -56,51 +58,62 @@ class Preparation:
     @property
     def run_folder(self) -> Path:
         """Return the folder for this run's temporary files."""
-        return self.folder.runs / self.run_name
+        return self.folder.run_files / self.run_name
 
     def packs(self) -> list[Pack]:
         """Return the packs that this run computes, each with only the trials that it computes."""
-        wanted_packs = (pack for pack in self.plan.packs if pack.name in self.wanted)
-        packs = (p if p.name in self.forced else replace(p, trials=p.due) for p in wanted_packs)
+        wanted_packs = (pack for pack in self.plan.packs if pack.name in self.wanted_jobs)
+        packs = (
+            p if p.name in self.forced_jobs else replace(p, trials=p.due) for p in wanted_packs
+        )
         return [pack for pack in packs if pack.trials]
 
     def tunings(self) -> list[PlannedTuning]:
         """Return the tunings that this run computes."""
-        wanted_tunings = (tuning for tuning in self.plan.tunings if tuning.name in self.wanted)
-        return [tuning for tuning in wanted_tunings if tuning.due or tuning.name in self.forced]
+        wanted_tunings = (tuning for tuning in self.plan.tunings if tuning.name in self.wanted_jobs)
+        return [
+            tuning for tuning in wanted_tunings if tuning.due or tuning.name in self.forced_jobs
+        ]
 
-    def rehearse(self, folder: Path) -> list[str]:
+    def make_dummy_runs(self, folder: Path) -> list[str]:
         """Try the code of this run's jobs on the dummy objective, caching results in `folder`.
 
         Return the lines to print on how each algorithm is called. Raise an error if any code fails.
         """
-        due = due_in(self.packs(), self.tunings())
-        return rehearse(due, folder, tries_other_seeds=self.plan.study.on_failure == "worst")
+        due = due_pairs(self.packs(), self.tunings())
+        return make_dummy_runs(due, folder, tries_other_seeds=self.plan.study.on_failure == "worst")
 
     def announce(self, extra_lines: list[str]) -> None:
         """Print what the run will compute, then `extra_lines`, then which data files changed."""
         tuning_runs: Counter[str] = Counter()
         for tuning in self.tunings():
-            tuning_runs[tuning.algorithm] += tuning.runs_left(tuning.name in self.forced)
+            tuning_runs[tuning.algorithm] += tuning.runs_left(tuning.name in self.forced_jobs)
         lines = (
-            *messages.announcement(self.plan, self.packs()),
-            *messages.tunings(tuning_runs),
+            *messages.opening_lines(self.plan, self.packs()),
+            *messages.tuning_lines(tuning_runs),
             *extra_lines,
         )
-        say("\n".join([*lines, *messages.changed_data(self.folder.changed_data(self.plan.study))]))
+        print_message(
+            "\n".join(
+                [
+                    *lines,
+                    *messages.changed_data_lines(self.folder.changed_data_files(self.plan.study)),
+                ]
+            )
+        )
 
-    def carry_out(self, cores: int) -> None:
+    def run(self, cores: int) -> None:
         """Do all the work of the rule `prepare`, compiling on up to `cores` cores."""
-        self.folder.clear_earlier_runs()
-        with numba_cache.confine_numbas_own(self.run_folder):
+        self.folder.clear_run_files()
+        with numba_cache.numba_cache_for_run(self.run_folder):
             with waiting_for("the check of an earlier release's trials"):
                 self._migrate()
-            call_descriptions = self.rehearse(self.run_folder)
+            call_descriptions = self.make_dummy_runs(self.run_folder)
         with waiting_for("the output folder to be made ready"):
             VersionRecorder(self.plan).save()
             if self.plan.copies:
                 self.folder.copy_trials(self.plan.copies)
-                say(messages.copies(self.plan))
+                print_message(messages.copied_trials_line(self.plan))
             self.announce(call_descriptions)
             self._set_aside_outdated()
             self.write_jobs()
@@ -108,9 +121,9 @@ class Preparation:
 
     def compile(self, cores: int) -> None:
         """Compile the built-in code that this run needs, unless that is in the cache."""
-        due = due_in(self.packs(), self.tunings())
-        if sources := not_yet_compiled(pair.settings for pair in due):
-            say("Compiling built-in code, which is kept for later runs.")
+        due = due_pairs(self.packs(), self.tunings())
+        if sources := uncompiled_sources(pair.settings for pair in due):
+            print_message("Compiling built-in code, which is kept for later runs.")
             check_writable(cache_path(""), " Set SWARMSTUDY_CACHE to a folder that can be written.")
             with waiting_for("the compiler"):
                 library.compile_all(sources, cores)
@@ -125,10 +138,10 @@ class Preparation:
             _, migrations = make_plan(study)
             for release in migrations.releases:
                 if release.needs_review:
-                    release.review(say)
+                    release.review(print_message)
             self.plan, _ = make_plan(study)
-        for line in messages.wrong_tunings(self.plan):
-            say(line)
+        for line in messages.wrong_tuning_lines(self.plan):
+            print_message(line)
         if wrong_tunings := self.plan.wrong_tunings:
             for _, _, file in wrong_tunings:
                 file.replace(file.with_suffix(".wrong"))
@@ -143,39 +156,41 @@ class Preparation:
         """
         plan, folder = self.plan, self.folder
         for planned in self.tunings():
-            if planned.runs_left(planned.name in self.forced) == planned.tuning.runs:
+            if planned.runs_left(planned.name in self.forced_jobs) == planned.tuning.runs:
                 Path(planned.path).unlink(missing_ok=True)
         wrong_tunings = {wrong.planned.key for wrong in plan.wrong_tunings}
         wrong_trials = {
-            location.path for locations in plan.corrected.values() for location in locations
+            location.path for locations in plan.wrong_trials.values() for location in locations
         }
         # These trials are recomputed for a reason other than an edit, which is announced elsewhere.
-        explained_paths = wrong_trials | plan.lacking_shares
+        explained_paths = wrong_trials | plan.missing_interim
         edited_count = 0
         for pack in self.packs():
             was_tuned_wrongly = pack.tuned_by and pack.tuned_by.planned.key in wrong_tunings
-            for path in (location.path for trial in pack.due for location in trial.places):
-                was_finished = folder.set_aside(path) and path not in plan.failed
+            for path in (location.path for trial in pack.due for location in trial.locations):
+                was_finished = folder.move_to_replaced(path) and path not in plan.failed_trials
                 edited_count += was_finished and not (was_tuned_wrongly or path in explained_paths)
-        folder.note_data(plan.study)
+        folder.save_data_checksums(plan.study)
         if self.forces_all:  # the user may know of a change that we cannot detect
-            tunings.forget_other_tunings(plan.study)
-            if retired_count := folder.retire_all_but(set(plan.trials)):
-                say(messages.retired(retired_count, folder.retired))
+            tunings.delete_other_tunings(plan.study)
+            if retired_count := folder.retire_other_trials(set(plan.trial_paths)):
+                print_message(messages.retired_trials_line(retired_count, folder.retired))
         elif edited_count:
-            say(f"An edit has outdated {edited_count:,} of them. They come back if it is undone.")
+            print_message(
+                f"An edit has outdated {edited_count:,} of them. They come back if it is undone."
+            )
 
     def write_jobs(self) -> None:
         """Save the study, and for each job a file that describes its work."""
         variables = {
             name: value for name, value in os.environ.items() if name.startswith("SWARMSTUDY_")
         }
-        common_fields = self.folder, self.run_name, variables, bool(self.forced)
+        common_fields = self.folder, self.run_name, variables, bool(self.forced_jobs)
         records.save(self.plan.study, self.run_folder / "study.json")
         partly_stored_pairs = {
             (pack.algorithm, pack.problem)
             for pack in self.plan.packs
-            if len(pack.due) < len(pack.trials) and pack.name not in self.forced
+            if len(pack.due) < len(pack.trials) and pack.name not in self.forced_jobs
         }
         for pack in self.packs():
             job = PackJob(
@@ -183,8 +198,8 @@ class Preparation:
                 *common_fields,
                 uses_numba(pack.plugins),
                 replace(pack, due=()),
-                to_replace={
-                    path: content_digest(path) for path in pack.paths if Path(path).exists()
+                old_checksums={
+                    path: file_checksum(path) for path in pack.paths if Path(path).exists()
                 },
                 stores_failures=self.plan.study.on_failure == "worst",
                 has_stored_seeds=(pack.algorithm, pack.problem) in partly_stored_pairs,
@@ -195,16 +210,16 @@ class Preparation:
             records.save(tuning, tuning.file)
 
 
-def not_yet_compiled(trials: Iterable[TrialSettings]) -> list[library.Source]:
+def uncompiled_sources(trials: Iterable[TrialSettings]) -> list[library.LibrarySource]:
     """Return the sources of the built-in code that these trials need and the cache lacks."""
     needed = dict.fromkeys(source for settings in trials for source in _needed_sources(settings))
     return [source for source in needed if not library.cache_paths(source)[1].exists()]
 
 
-def _needed_sources(settings: TrialSettings) -> Iterator[library.Source]:
+def _needed_sources(settings: TrialSettings) -> Iterator[library.LibrarySource]:
     """Yield the source of each compiled library that a trial with these settings loads."""
     code, function = settings.algorithm.type, settings.problem.built_in
-    yield calls.SOURCE
+    yield entry_points.SOURCE
     if function and function.load:
         from swarmstudy.functions.cec import loading
 

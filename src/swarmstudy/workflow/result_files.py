@@ -54,7 +54,7 @@ class ResultFiles:
 
     def has_exports(self) -> bool:
         """Return whether the rule `export` has any files to write, or any to remove."""
-        has_earlier_exports = OutputFolder(self.study.output).export_ledger.exists()
+        has_earlier_exports = OutputFolder(self.study.output).export_manifest.exists()
         return bool(self.study.exports or self.study.documents) or has_earlier_exports
 
     def changes(self, snapshot: bytes, checksums: Mapping[str, str]) -> dict[str, list[str]]:

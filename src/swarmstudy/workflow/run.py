@@ -20,15 +20,15 @@ from snakemake.io import ancient
 from swarmstudy.report.our_files import check_replaceable
 from swarmstudy.storage import records
 from swarmstudy.study.model import Study
-from swarmstudy.system.errors import SwarmstudyError, errors_as_messages
+from swarmstudy.system.errors import SwarmstudyError, exit_on_user_error
 from swarmstudy.system.output import prepare_streams
 from swarmstudy.system.portable import usable_cores
 from swarmstudy.system.processes import GC_THRESHOLD
 from swarmstudy.workflow import scripts, shipped, snapshot
 from swarmstudy.workflow import snakemake_internals as internals
-from swarmstudy.workflow.command_line import CommandLine, chosen_study
+from swarmstudy.workflow.command_line import CommandLine, load_chosen_study
 from swarmstudy.workflow.console import messages
-from swarmstudy.workflow.console.speech import waiting_for
+from swarmstudy.workflow.console.printing import waiting_for
 from swarmstudy.workflow.console.terminal import Terminal
 from swarmstudy.workflow.folder import (
     OutputFolder,
@@ -78,12 +78,12 @@ class StudyRun:
         self._due_jobs: set[str] = set()  # the names of jobs
         self._changed_files: list[str] = []
         prepare_streams()
-        with errors_as_messages(), waiting_for("the study and its stored trials to be read"):
+        with exit_on_user_error(), waiting_for("the study and its stored trials to be read"):
             if internals.is_module(workflow):
                 raise SwarmstudyError(_MODULE_ERROR)
             self._read_study(config)
             self.folder, self.markers = OutputFolder(self.study.output), Markers(self.study.output)
-            self.prepared = self.markers.marker("prepare")
+            self.prepare_marker = self.markers.marker("prepare")
             plan = Plan(self.study) if self._is_remote_job else make_plan(self.study)[0]
             self.preparation = Preparation(plan)
             jobs: list[Pack | PlannedTuning] = [*plan.tunings, *plan.packs]
@@ -109,7 +109,7 @@ class StudyRun:
         files = internals.config_files(self._workflow) or self._options.config_files
         default = Path("config.yaml")
         default = default if default.exists() else Path(str(self._workflow.basedir), default)
-        self.study = chosen_study(config, files, self._options.config_keys, default)
+        self.study = load_chosen_study(config, files, self._options.config_keys, default)
         if self._labels and not self._options.may_use_cluster:
             pair_count, cores = len(self._labels) * len(self.study.problems), usable_cores()
             self.study = with_even_packs(self.study, pair_count, cores)
@@ -120,7 +120,7 @@ class StudyRun:
         Only Snakemake's force options count, so that a job which runs for any other reason never
         repeats a stored trial.
         """
-        preparation, forced_targets = self.preparation, self._options.forced
+        preparation, forced_targets = self.preparation, self._options.forced_targets
         forces_all = self._options.forces_all or bool(internals.forces_all(self._workflow))
         preparation.forces_all = forces_all
         for name, job in self._jobs.items():
@@ -130,9 +130,9 @@ class StudyRun:
             if (
                 forces_all
                 or not forced_targets.isdisjoint(job_targets)
-                or self._tuning_name(job) in preparation.forced
+                or self._tuning_name(job) in preparation.forced_jobs
             ):
-                preparation.forced.add(name)
+                preparation.forced_jobs.add(name)
 
     def _find_due_jobs(self) -> None:
         """Find the packs and tunings that are due, and create the markers of all the others.
@@ -142,7 +142,7 @@ class StudyRun:
         """
         plan = self.preparation.plan
         wrong_tunings = {wrong.planned.name for wrong in plan.wrong_tunings}
-        self._due_jobs = self.preparation.forced | wrong_tunings
+        self._due_jobs = self.preparation.forced_jobs | wrong_tunings
         for name, job in self._jobs.items():
             # If an earlier release stored trials of the user's code, `prepare` must check them for
             # that release's bugs, and may find that they have to be recomputed.
@@ -159,7 +159,7 @@ class StudyRun:
             self.markers.mark_done(name)
         # The path is written as "x" and hexadecimal digits, so that it survives a shell and YAML.
         encoded_path = os.fsencode(self.preparation.run_folder / "study.json").hex()
-        internals.tell_jobs(self._workflow, _SAVED_STUDY_KEY, f"x{encoded_path}")
+        internals.add_job_config(self._workflow, _SAVED_STUDY_KEY, f"x{encoded_path}")
 
     def _find_due_results(self) -> None:
         """Take the study's snapshot, and set the trigger of each rule that makes results."""
@@ -195,8 +195,10 @@ class StudyRun:
         jobs = ["prepare", *(pack.name for pack in packs)]
         if self._is_from_cli and not (self._is_remote_job or options.shows_jobs):
             jobs = [name for name in jobs if name in self._due_jobs]  # others only slow Snakemake
-        files = [*plan.trials, *(t.path for t in plan.tunings)] if options.lists_outputs else []
-        return [*map(self.markers.marker, jobs), *files] or [ancient(self.prepared)]
+        files = (
+            [*plan.trial_paths, *(t.path for t in plan.tunings)] if options.lists_outputs else []
+        )
+        return [*map(self.markers.marker, jobs), *files] or [ancient(self.prepare_marker)]
 
     def trigger(self, rule: str) -> Callable[[Any], str]:
         """Return an input function that gives the rule's trigger.
@@ -205,16 +207,16 @@ class StudyRun:
         """
 
         def input_function(_: Any) -> str:
-            self.preparation.wanted.add(rule)
+            self.preparation.wanted_jobs.add(rule)
             return self.markers.trigger(rule)
 
         return input_function
 
-    def before_pack(self, wildcards: Any) -> list[str]:
+    def pack_inputs(self, wildcards: Any) -> list[str]:
         """Return the input files of the pack job with these wildcards."""
         return self._job_inputs(PACK_NAME.format_map(wildcards))
 
-    def before_tuning(self, wildcards: Any) -> list[str]:
+    def tuning_inputs(self, wildcards: Any) -> list[str]:
         """Return the input files of the tuning job with these wildcards."""
         return self._job_inputs(TUNING_NAME.format_map(wildcards))
 
@@ -224,12 +226,12 @@ class StudyRun:
         Unless the job is due, the first is `ancient`, so that running `prepare` does not rerun the
         job.
         """
-        self.preparation.wanted.add(name)
-        prepared = self.prepared if name in self._due_jobs else ancient(self.prepared)
+        self.preparation.wanted_jobs.add(name)
+        prepared = self.prepare_marker if name in self._due_jobs else ancient(self.prepare_marker)
         tuning = self._tuning_name(self._jobs.get(name))
         return [prepared, self.markers.marker(tuning)] if tuning else [prepared]
 
-    def pack_of_trial(self, wildcards: Any) -> list[str]:
+    def trial_file_inputs(self, wildcards: Any) -> list[str]:
         """Return the inputs of the rule `trial_file`, for the trial file with these wildcards.
 
         If the file is still to be written, they are the markers of its pack and of `prepare`, which
@@ -242,7 +244,7 @@ class StudyRun:
             or path in self._copy_destinations
             or self._options.shows_jobs
         ):
-            return [self.prepared, self.markers.marker(pack.name)]
+            return [self.prepare_marker, self.markers.marker(pack.name)]
         if not (self._is_remote_job or Path(path).exists()):
             sys.exit(f"{path} is not a trial of {self.study.file.name}.")
         # Snakemake does not check whether a job downstream of a running job is out of date, even
@@ -251,7 +253,7 @@ class StudyRun:
         is_target = Path(path).absolute() in self._options.paths
         return [] if self._is_remote_job or is_target else ["no such file"]
 
-    def tuning_of_file(self, wildcards: Any) -> list[str]:
+    def tuning_file_inputs(self, wildcards: Any) -> list[str]:
         """Return the marker of the tuning that writes the file named by the wildcard `key`."""
         tunings = self.preparation.plan.tunings
         return [self.markers.marker(t.name) for t in tunings if Path(t.path).stem == wildcards.key]
@@ -260,7 +262,7 @@ class StudyRun:
         """Return the scheduling priority of the pack job with these wildcards."""
         return self._priorities.get(PACK_NAME.format_map(wildcards), 0)
 
-    def memory(self, _: Any, attempt: int) -> int:
+    def memory_mb(self, _: Any, attempt: int) -> int:
         """Return a job's memory limit in MB, which doubles with each retry."""
         return int(self.study.resources.memory_mb * 2 ** (attempt - 1))
 
@@ -268,7 +270,7 @@ class StudyRun:
         """Return a job's time limit in minutes, which doubles with each retry."""
         return int(self.study.resources.minutes * 2 ** (attempt - 1))
 
-    def environment(self, _: Any) -> None:
+    def conda_environment(self, _: Any) -> None:
         """Return None, so that jobs use the current environment instead of one from conda.
 
         The current one has swarmstudy and whatever the user's code needs.
@@ -277,16 +279,16 @@ class StudyRun:
     # These three supply the rules' `params`. They take the unused `output` because Snakemake then
     # neither records the value nor reruns the job when the value changes.
 
-    def for_prepare(self, _: Any, output: Any) -> Preparation:
+    def preparation_param(self, _: Any, output: Any) -> Preparation:
         return self.preparation
 
-    def for_aggregate(self, _: Any, output: Any) -> bytes:
+    def snapshot_param(self, _: Any, output: Any) -> bytes:
         return self.snapshot
 
-    def for_results(self, _: Any, output: Any) -> str:
+    def folder_param(self, _: Any, output: Any) -> str:
         return str(self.study.output)
 
-    def use_warm_workers(self) -> None:
+    def use_worker_processes(self) -> None:
         """Make Snakemake run our rules' scripts in reusable worker processes."""
         internals.run_scripts_with(self._workflow, self._run_script)
 
@@ -319,24 +321,24 @@ class StudyRun:
         """
         if self._lock:
             return
-        with errors_as_messages():
-            if internals.only_touches(self._workflow):
+        with exit_on_user_error():
+            if internals.is_touch_run(self._workflow):
                 raise SwarmstudyError("--touch has no use here: trials do not go by their dates.")
-            if not self.preparation.wanted:
+            if not self.preparation.wanted_jobs:
                 return
             check_path_lengths(self._longest_paths())
             check_writable(self.folder.path)
-            if "aggregate" in self.preparation.wanted:
+            if "aggregate" in self.preparation.wanted_jobs:
                 check_not_held_open(self.files.all())
             self._lock = self.folder.lock()
             self.folder.claim(self.study.file)
         self._terminal.start(self._is_from_cli)
-        internals.make_slurm_patient(self._workflow, self._on_preempted)
-        if "aggregate" in self.preparation.wanted:
+        internals.patch_slurm_executor(self._workflow, self._on_preempted)
+        if "aggregate" in self.preparation.wanted_jobs:
             scripts.start_results_worker()
-        if "prepare" not in self._due_jobs and "aggregate" in self.preparation.wanted:
-            self.preparation.announce(list(messages.changed_results(self._changed_files)))
-            self.folder.note_data(self.study)
+        if "prepare" not in self._due_jobs and "aggregate" in self.preparation.wanted_jobs:
+            self.preparation.announce(list(messages.changed_result_lines(self._changed_files)))
+            self.folder.save_data_checksums(self.study)
             VersionRecorder(self.preparation.plan).save()
 
     def _longest_paths(self) -> list[str | Path]:
@@ -354,13 +356,13 @@ class StudyRun:
     def _on_preempted(self, job: Any) -> None:
         """Record that a Snakemake job is no longer running, because SLURM pre-empted it."""
         if job_file := job.params.get("job"):
-            self.folder.note_stopped(Path(job_file).stem)
+            self.folder.mark_job_stopped(Path(job_file).stem)
 
     def succeed(self) -> None:
         """Print the answer, and remove the run's temporary files and empty logs."""
         self._terminal.succeed()
         if self._lock:
-            self.folder.clear_earlier_runs()
+            self.folder.clear_run_files()
             self.folder.remove_empty_logs()
 
     def fail(self) -> None:

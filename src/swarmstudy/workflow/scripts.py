@@ -16,11 +16,11 @@ from types import SimpleNamespace
 from typing import Any, TextIO
 
 from swarmstudy.storage.files import write_atomically
-from swarmstudy.system.errors import SwarmstudyError, errors_as_messages
-from swarmstudy.system.output import output_to
+from swarmstudy.system.errors import SwarmstudyError, exit_on_user_error
+from swarmstudy.system.output import redirect_output
 from swarmstudy.system.portable import usable_cores
 from swarmstudy.system.processes import Worker
-from swarmstudy.workflow.markers import checksums_of, receipt_file, reset_trigger
+from swarmstudy.workflow.markers import manifest_file, relative_checksums, reset_trigger
 
 _RESULT_MODULES = (
     "swarmstudy.workflow.snapshot",
@@ -35,12 +35,12 @@ _idle_workers: dict[str, list[Worker]] = defaultdict(list)  # by pool name
 
 
 @contextmanager
-def errors_logged(log: str) -> Iterator[None]:
+def log_errors(log: str) -> Iterator[None]:
     """Append any error raised in the block to the job's log, and raise it again.
 
     An error that the user can fix ends the script with its message and no traceback.
     """
-    with errors_as_messages():
+    with exit_on_user_error():
         try:
             yield
         except Exception as error:
@@ -52,40 +52,40 @@ def errors_logged(log: str) -> Iterator[None]:
 
 
 @dataclass
-class Step:
+class ResultStep:
     """The context of a script that makes results, as yielded by `result_step`."""
 
     terminal: TextIO  # for messages to the user, since standard output goes to the log
     output: Path  # the study's output folder
     checksums: dict[str, str] = field(default_factory=dict)  # for the rule's manifest
 
-    def note_files(self, files: Iterable[str | Path]) -> None:
+    def add_to_manifest(self, files: Iterable[str | Path]) -> None:
         """Add the checksums of these files to the rule's manifest."""
-        self.checksums |= checksums_of(self.output, files)
+        self.checksums |= relative_checksums(self.output, files)
 
 
 @contextmanager
-def making_results(snakemake: Any) -> Iterator[Step]:
+def result_step(snakemake: Any) -> Iterator[ResultStep]:
     """Wrap the body of a script that makes results, sending its output to the job's log.
 
     If the body succeeds, write the rule's manifest (the checksums of the files that it read and
     wrote), and reset the date of the trigger file that made Snakemake run the rule.
     """
-    from swarmstudy.trial.jit.numba_cache import confine_numbas_own  # late, as it imports NumPy
+    from swarmstudy.trial.jit.numba_cache import numba_cache_for_run  # late, as it imports NumPy
 
     output, log = Path(snakemake.params.folder), snakemake.log[0]
     run_files = output / ".swarmstudy" / "runs"
-    with errors_logged(log), output_to(log) as terminal, confine_numbas_own(run_files):
-        step = Step(terminal, output)
+    with log_errors(log), redirect_output(log) as terminal, numba_cache_for_run(run_files):
+        step = ResultStep(terminal, output)
         if snakemake.rule != "aggregate":  # the manifest of `aggregate` covers all the trials
-            step.note_files([receipt_file(output, "aggregate")])
+            step.add_to_manifest([manifest_file(output, "aggregate")])
         yield step
-        step.note_files(snakemake.output)
-        write_atomically(receipt_file(output, snakemake.rule), json.dumps(step.checksums).encode())
+        step.add_to_manifest(snakemake.output)
+        write_atomically(manifest_file(output, snakemake.rule), json.dumps(step.checksums).encode())
         reset_trigger(snakemake.input.trigger)
 
 
-class Items(list[Any]):
+class NamedList(list[Any]):
     """A job's inputs, outputs or parameters: a list whose named items are also attributes."""
 
 

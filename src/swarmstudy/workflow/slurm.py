@@ -15,7 +15,7 @@ from collections.abc import AsyncIterator, Callable
 from contextlib import suppress
 from typing import Any
 
-from swarmstudy.workflow.console.speech import say
+from swarmstudy.workflow.console.printing import print_message
 
 # Matches sbatch's error for a temporary limit, such as QOSMaxSubmitJobPerUserLimit. The sentence
 # that sbatch prints after that name is of no use, since permanent limits give the same sentence.
@@ -23,7 +23,7 @@ _QUEUE_FULL = re.compile(r"\w*(?:Max|Grp)Submit\w*|Resource temporarily unavaila
 CHECKS_BEFORE_LOST = 3  # a new job may take a while to be listed
 
 
-class PatientSlurm:
+class SlurmExecutorPatch:
     """The wrappers around a running executor of the plug-in, and the state that they share."""
 
     def __init__(self, plugin: Any, executor: Any, on_preempted: Callable[[Any], None]) -> None:
@@ -49,7 +49,7 @@ class PatientSlurm:
         if (
             executor.array_jobs
         ):  # an array would run its first job in every task, and report success
-            say("--slurm-array-jobs is ignored, since the plug-in's arrays lose jobs.")
+            print_message("--slurm-array-jobs is ignored, since the plug-in's arrays lose jobs.")
             executor.array_jobs = set()
         plugin.query_job_status = self._query_states
         executor.check_active_jobs = self._check_jobs
@@ -93,7 +93,9 @@ class PatientSlurm:
                 self._cancel(info.external_jobid)
                 self._on_preempted(info.job)
                 self._waiting_jobs.appendleft(info.job)
-                say(f"SLURM's job {info.external_jobid} was pre-empted, and is submitted again.")
+                print_message(
+                    f"SLURM's job {info.external_jobid} was pre-empted, and is submitted again."
+                )
             else:
                 yield info
         if self._waiting_jobs:
@@ -132,4 +134,4 @@ class PatientSlurm:
     def _print_once(self, text: str) -> None:
         if text not in self._printed:
             self._printed.add(text)
-            say(text)
+            print_message(text)

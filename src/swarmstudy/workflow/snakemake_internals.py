@@ -20,9 +20,9 @@ from types import ModuleType, SimpleNamespace
 from typing import Any, ParamSpec, TypeVar
 
 from swarmstudy.system.errors import SwarmstudyError
-from swarmstudy.workflow.scripts import Items
+from swarmstudy.workflow.scripts import NamedList
 from swarmstudy.workflow.shipped import SCRIPTS
-from swarmstudy.workflow.slurm import PatientSlurm
+from swarmstudy.workflow.slurm import SlurmExecutorPatch
 
 P = ParamSpec("P")
 T = TypeVar("T")
@@ -103,7 +103,7 @@ def is_module(workflow: Any) -> bool:
 
 
 @_optional
-def only_touches(workflow: Any) -> bool:
+def is_touch_run(workflow: Any) -> bool:
     """Return whether --touch was given."""
     return bool(workflow.touch)
 
@@ -126,13 +126,13 @@ def retries(workflow: Any) -> int:
 
 
 @_optional
-def has_only(workflow: Any, rules: Collection[str]) -> bool:
+def has_only_rules(workflow: Any, rules: Collection[str]) -> bool:
     """Return whether every rule of the workflow is named in `rules`."""
     return all(rule.name in rules for rule in workflow.rules)
 
 
 @_optional
-def tell_jobs(workflow: Any, key: str, value: str) -> None:
+def add_job_config(workflow: Any, key: str, value: str) -> None:
     """Add `key=value` to the --config of jobs that read the Snakefile again, as on a cluster."""
     settings = workflow.config_settings
     settings.config_args = [*(settings.config_args or ()), f"{key}={value}"]
@@ -146,9 +146,9 @@ def run_scripts_with(workflow: Any, run: Callable[[Path, SimpleNamespace], None]
     """
     from snakemake.exceptions import RuleException
 
-    def copy_named_list(named: Any) -> Items:
+    def copy_named_list(named: Any) -> NamedList:
         """Return a copy of Snakemake's named list that workers can use without Snakemake."""
-        copy = Items(named)
+        copy = NamedList(named)
         vars(copy).update({k: list(v) if isinstance(v, list) else v for k, v in named.items()})
         return copy
 
@@ -180,7 +180,7 @@ def run_scripts_with(workflow: Any, run: Callable[[Path, SimpleNamespace], None]
 
 
 @_optional
-def quicken_scheduler(workflow: Any) -> None:
+def speed_up_scheduler(workflow: Any) -> None:
     """Keep the scheduler's work from growing with the square of the number of jobs."""
     # With a limit on the rate of jobs, each finished job starts a timer that wakes the scheduler
     # every second from then on. No option turns the default limit off.
@@ -196,14 +196,14 @@ def quicken_scheduler(workflow: Any) -> None:
 
 
 @_optional
-def make_slurm_patient(workflow: Any, on_preempted: Callable[[Any], None]) -> None:
+def patch_slurm_executor(workflow: Any, on_preempted: Callable[[Any], None]) -> None:
     """Patch SLURM's plug-in, if it runs the jobs, so that it never loses one or waits for ever.
 
     `on_preempted` is called with each job that is pre-empted.
     """
     executor = workflow.scheduler._executor
     if (module := type(executor).__module__) == "snakemake_executor_plugin_slurm":
-        PatientSlurm(sys.modules[module], executor, on_preempted)
+        SlurmExecutorPatch(sys.modules[module], executor, on_preempted)
 
 
 @_optional

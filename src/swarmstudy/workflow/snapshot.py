@@ -10,7 +10,7 @@ from pathlib import Path
 
 from swarmstudy.fingerprints.python_files import PACKAGE
 from swarmstudy.storage import records
-from swarmstudy.storage.files import content_digest, digest
+from swarmstudy.storage.files import checksum_of_strings, file_checksum
 from swarmstudy.study.model import Study
 from swarmstudy.workflow.plan.tunings import with_histories
 from swarmstudy.workflow.shipped import SCRIPTS
@@ -21,7 +21,7 @@ def dumps(study: Study) -> bytes:
     code = [*PACKAGE.rglob("*.py"), *PACKAGE.glob("report/**/*.*"), *SCRIPTS.glob("*.py")]
     files = [*sorted({file for file in code if file.suffix != ".pyc"})]
     files += study.published.files if study.published else ()
-    return records.dumps([study, digest(*map(content_digest, files))])
+    return records.dumps([study, checksum_of_strings(*map(file_checksum, files))])
 
 
 def load(path: str | os.PathLike[str]) -> Study:

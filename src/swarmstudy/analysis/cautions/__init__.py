@@ -10,23 +10,23 @@ from dataclasses import dataclass
 import pandas as pd
 
 from swarmstudy.analysis.findings import Caution
-from swarmstudy.storage.modules import modules_of
+from swarmstudy.storage.modules import import_modules
 from swarmstudy.study.model import Study
 from swarmstudy.study.problem import StudyProblem
 from swarmstudy.study.runs import AllRuns, Runs
-from swarmstudy.text.wording import FEW_NAMES, listed
+from swarmstudy.text.wording import MAX_NAMES, join_names
 from swarmstudy.trial.checks import Checks
 
-__all__ = ["Caution", "Evidence", "cautions"]
+__all__ = ["Caution", "Evidence", "find_cautions"]
 
 # The order in which cautions are reported, most serious first. Modules that are not listed here
 # follow in alphabetical order.
 _BY_SEVERITY = (
     "failed_trials",
-    *("dependent_runs", "other_cec_2019", "other_cec_2020", "notices", "true_or_false"),
-    *("own_bounds", "noisy_function", "unrepeatable_runs"),
+    *("dependent_runs", "other_cec_2019", "other_cec_2020", "notices", "zero_or_one"),
+    *("ignores_bounds", "noisy_function", "unrepeatable_runs"),
     *("same_start", "infeasible_runs", "missing_values", "failed_evaluations", "beaten_optimum"),
-    *("few_seeds", "few_problems", "many_versions", "starved", "plain_defaults"),
+    *("few_seeds", "few_problems", "many_versions", "small_budget", "plain_defaults"),
     *("unequal_budgets", "unspent_budget", "cut_off_schedule", "unknown_budget"),
     *("identical_runs", "limited_digits", "only_summaries", "tuning"),
     *("not_normal", "averages_disagree", "won_by_rounding", "clipped_points", "mixed_versions"),
@@ -45,11 +45,11 @@ class Evidence:
     comparisons: pd.DataFrame
     checks: Checks  # what the checks of the user's code found, such as noise or a fixed seed
 
-    def named_problems(self, labels: Iterable[str]) -> str:
+    def problem_names(self, labels: Iterable[str]) -> str:
         """Return the names of the problems with these labels as a phrase, such as "F1 and F2"."""
-        return listed(map(self.study.names.problem, labels), FEW_NAMES)
+        return join_names(map(self.study.names.problem, labels), MAX_NAMES)
 
-    def where(self, condition: Callable[[StudyProblem, Runs], object]) -> str:
+    def names_where(self, condition: Callable[[StudyProblem, Runs], object]) -> str:
         """Return a phrase such as "DE and PSO on F1" for the runs that meet `condition`.
 
         The condition is called with a problem and one algorithm's runs on it. The result is "" if
@@ -61,13 +61,13 @@ class Evidence:
             for problem in self.study.problems
             if condition(problem, self.runs[algorithm.label, problem.label])
         ]
-        return self.named_cells(pairs) if pairs else ""
+        return self.pair_names(pairs) if pairs else ""
 
-    def named_cells(self, pairs: Iterable[tuple[str, str]]) -> str:
+    def pair_names(self, pairs: Iterable[tuple[str, str]]) -> str:
         """Return a phrase such as "DE and PSO on F1" for (algorithm, problem) label pairs."""
         algorithms, problems = zip(*pairs, strict=True)
-        names = listed(map(self.study.names.algorithm, algorithms), FEW_NAMES)
-        return f"{names} on {self.named_problems(problems)}"
+        names = join_names(map(self.study.names.algorithm, algorithms), MAX_NAMES)
+        return f"{names} on {self.problem_names(problems)}"
 
     def wins(self) -> Iterator[tuple[str, Runs, Runs]]:
         """Yield (problem label, winner's runs, loser's runs) for each test that has a winner."""
@@ -78,7 +78,7 @@ class Evidence:
                 yield problem, self.runs[winner, problem], self.runs[loser, problem]
 
 
-def cautions(evidence: Evidence) -> tuple[Caution, ...]:
+def find_cautions(evidence: Evidence) -> tuple[Caution, ...]:
     """Return the cautions from every module in this package, most serious first."""
-    modules = modules_of(__name__, first=_BY_SEVERITY).values()
+    modules = import_modules(__name__, first=_BY_SEVERITY).values()
     return tuple(caution for module in modules for caution in module.find(evidence))

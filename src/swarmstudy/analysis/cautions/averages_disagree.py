@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
-from swarmstudy.analysis.averages import average_loss
 from swarmstudy.analysis.cautions import Caution, Evidence
+from swarmstudy.analysis.final_results import average_loss
 
 
 def find(evidence: Evidence) -> Iterator[Caution]:
@@ -19,7 +19,6 @@ def find(evidence: Evidence) -> Iterator[Caution]:
     ]:
         reason = "It does better in most runs and far worse in a few. " if average == "mean" else ""
         yield Caution(
-            f"On {evidence.named_problems(problems)}, a winner of the test "
-            f"has the worse {average}.",
+            f"On {evidence.problem_names(problems)}, a winner of the test has the worse {average}.",
             f"{reason}Ranks and bold type follow the {average}s, so look at the box plots.",
         )

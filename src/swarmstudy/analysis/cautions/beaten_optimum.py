@@ -17,10 +17,10 @@ def find(evidence: Evidence) -> Iterator[Caution]:
         """Return whether a feasible run made here beat the optimum by more than a tolerance."""
         tolerance = np.maximum(1e-6 * np.abs(runs.optimum), 1e-8)
         is_better = problem.sign * (runs.optimum - runs.best_value) > tolerance
-        is_from_trial_files = runs.trace == "whole"  # imported results may be rounded
+        is_from_trial_files = runs.trace_detail == "whole"  # imported results may be rounded
         return problem.optimum_known and is_from_trial_files and (is_better & runs.feasible).any()
 
-    if names := evidence.where(lambda _, runs: is_disproved([runs])):
+    if names := evidence.names_where(lambda _, runs: is_disproved([runs])):
         yield Caution(
             f"Some runs found values far better than the stated optimum ({names}).",
             "Those are no successes, and such a problem is compared by value, not by error. "
@@ -33,11 +33,11 @@ def find(evidence: Evidence) -> Iterator[Caution]:
         ]:
             yield Caution(
                 f"The mean of {study.names.algorithm(algorithm.label)} is far better than the "
-                f"stated optimum on {evidence.named_problems(problems)}.",
+                f"stated optimum on {evidence.problem_names(problems)}.",
                 "Such a problem is compared by value. Check that the table is of the same "
                 "function, and that it has values, of feasible designs.",
             )
-    if names := evidence.where(beats_optimum):
+    if names := evidence.names_where(beats_optimum):
         yield Caution(
             f"Some runs found values better than the stated optimum ({names}).",
             "Their errors count as 0, which hides differences: give the optimum more digits.",

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from swarmstudy.analysis.cautions import Caution, Evidence
-from swarmstudy.text.wording import count
+from swarmstudy.text.wording import format_count
 
 
 def find(evidence: Evidence) -> Iterator[Caution]:
@@ -11,10 +11,11 @@ def find(evidence: Evidence) -> Iterator[Caution]:
     study = evidence.study
     for algorithm in study.algorithms_to_run:
         per_problem = [evidence.runs[algorithm.label, problem.label] for problem in study.problems]
-        if clipped := sum(int(runs.clipped.sum()) for runs in per_problem):
+        if clipped := sum(int(runs.clipped_points.sum()) for runs in per_problem):
             name = study.names.algorithm(algorithm.label)
             total = sum(int(runs.evaluations.sum()) for runs in per_problem)
             yield Caution(
-                f"{name} asked for {count(clipped, 'point')} outside the bounds, of {total:,}.",
+                f"{name} asked for {format_count(clipped, 'point')} outside the bounds, of "
+                f"{total:,}.",
                 "Each was clipped to the bounds before it was evaluated.",
             )

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from swarmstudy.analysis.cautions import Caution, Evidence
-from swarmstudy.study.contestant import RunHere
+from swarmstudy.study.contestant import RunnableAlgorithm
 from swarmstudy.study.problem import StudyProblem
 from swarmstudy.trial.checks.schedule import CutOff, is_cut_off
 from swarmstudy.trial.settings import FIT_BUDGET
@@ -32,13 +32,15 @@ def find(evidence: Evidence) -> Iterator[Caution]:
                 remedy = f"Leave {parameter} out to fit it."
             yield Caution(
                 f"The schedule of {study.names.algorithm(algorithm.label)} is cut off on "
-                f"{evidence.named_problems(problem.label for problem in cut_offs)}: {parameter} is "
+                f"{evidence.problem_names(problem.label for problem in cut_offs)}: {parameter} is "
                 f"{given:,}, but the budget ends at about {fitting:,}. {remedy}",
                 "An algorithm that never reaches the end of its schedule looks worse than it is.",
             )
 
 
-def _find_cut_off(evidence: Evidence, algorithm: RunHere, problem: StudyProblem) -> CutOff | None:
+def _find_cut_off(
+    evidence: Evidence, algorithm: RunnableAlgorithm, problem: StudyProblem
+) -> CutOff | None:
     """Return the schedule's parameter, its length and the length that fits, or None if it fits.
 
     If we know which parameter sets the schedule, the iterations that the trials reached give the

@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 
 from swarmstudy.analysis.cautions import Caution, Evidence
-from swarmstudy.analysis.independence import with_copies
-from swarmstudy.text.wording import listed
-from swarmstudy.trial.checks import Cell
+from swarmstudy.analysis.independence import pairs_with_duplicate_runs
+from swarmstudy.text.wording import join_names
+from swarmstudy.trial.checks import LabelPair
 
 
 def find(evidence: Evidence) -> Iterator[Caution]:
@@ -18,26 +18,28 @@ def find(evidence: Evidence) -> Iterator[Caution]:
     if checks.ignores_seed:
         yield _dependence_caution(evidence, checks.ignores_seed, "every seed gives the same search")
     already_reported = {algorithm for algorithm, _ in checks.ignores_seed}
-    if pairs := [(a, p) for a, p in with_copies(study, runs) if a not in already_reported]:
+    if pairs := [
+        (a, p) for a, p in pairs_with_duplicate_runs(study, runs) if a not in already_reported
+    ]:
         total = sum(runs[pair].seed.size for pair in pairs)
-        duplicates = sum(runs[pair].copies for pair in pairs)
+        duplicates = sum(runs[pair].duplicate_run_count for pair in pairs)
         yield _dependence_caution(
             evidence, pairs, f"{duplicates:,} of the {total:,} only repeat another"
         )
     if checks.reseeded:
         generators = (name for _, p in checks.reseeded for name in checks.noise[p].reseeds)
         yield Caution(
-            f"The runs of {evidence.named_cells(checks.reseeded)} are not independent: the "
-            f"function seeds {listed(generators)}, which the algorithm draws from.",
+            f"The runs of {evidence.pair_names(checks.reseeded)} are not independent: the "
+            f"function seeds {join_names(generators)}, which the algorithm draws from.",
             "After each evaluation the algorithm gets the same numbers again, which cripples it. "
             "Give the function a generator of its own, such as np.random.default_rng(0).",
         )
 
 
-def _dependence_caution(evidence: Evidence, pairs: list[Cell], symptom: str) -> Caution:
+def _dependence_caution(evidence: Evidence, pairs: list[LabelPair], symptom: str) -> Caution:
     """Return the caution for these (algorithm, problem) pairs, with `symptom` as the evidence."""
     return Caution(
-        f"The runs of {evidence.named_cells(pairs)} are not independent: {symptom}. "
+        f"The runs of {evidence.pair_names(pairs)} are not independent: {symptom}. "
         "Do not trust their wins or losses.",
         "The tests take each run for new evidence, so their p-values claim far too much. Look for "
         "a fixed seed, such as np.random.seed(2) or default_rng(42), and draw from `rng` instead. "

@@ -10,7 +10,7 @@ from swarmstudy.study.runs import Runs
 
 # Some built-in problems are undefined in a corner of their bounds, so on built-in problems this
 # share of the evaluations may fail without a caution.
-FEW_OF_A_BUILT_IN = 0.01
+BUILT_IN_FAILURE_SHARE = 0.01
 
 
 def find(evidence: Evidence) -> Iterator[Caution]:
@@ -25,7 +25,7 @@ def find(evidence: Evidence) -> Iterator[Caution]:
     if pairs:
         failed, total = np.sum([_failure_counts(runs[pair]) for pair in pairs], axis=0)
         yield Caution(
-            f"{failed:,} of {total:,} evaluations failed ({evidence.named_cells(pairs)}).",
+            f"{failed:,} of {total:,} evaluations failed ({evidence.pair_names(pairs)}).",
             "They gave NaN or inf, and counted as worse than any number. So the results also tell "
             "which algorithm copes best with failures. tables/trials.csv counts them for each run.",
         )
@@ -34,10 +34,10 @@ def find(evidence: Evidence) -> Iterator[Caution]:
 def _has_too_many_failures(problem: StudyProblem, runs: Runs) -> bool:
     """Return whether any evaluation failed, or on a built-in problem more than a small share."""
     failed, total = _failure_counts(runs)
-    return failed > (FEW_OF_A_BUILT_IN * total if problem.settings.built_in else 0)
+    return failed > (BUILT_IN_FAILURE_SHARE * total if problem.settings.built_in else 0)
 
 
 def _failure_counts(runs: Runs) -> tuple[int, int]:
     """Return the numbers of failed and of all evaluations, over the runs that counted failures."""
-    was_counted = ~np.isnan(runs.failures)
-    return int(runs.failures[was_counted].sum()), int(runs.evaluations[was_counted].sum())
+    was_counted = ~np.isnan(runs.failed_evaluations)
+    return int(runs.failed_evaluations[was_counted].sum()), int(runs.evaluations[was_counted].sum())

@@ -7,7 +7,7 @@ from collections import Counter
 from collections.abc import Iterator
 
 from swarmstudy.analysis.cautions import Caution, Evidence
-from swarmstudy.text.wording import count, listed, tallied
+from swarmstudy.text.wording import format_count, format_tally, join_names
 
 _CAUSES = {"exception": "raised an error", "crash": "crashed", "timeout": "ran past the timeout"}
 
@@ -24,11 +24,13 @@ def find(evidence: Evidence) -> Iterator[Caution]:
     if failures:
         names, causes = zip(*failures, strict=True)
         by_algorithm = (
-            f"of {names[0]} failed" if len(set(names)) == 1 else f"failed ({tallied(names)})"
+            f"of {names[0]} failed" if len(set(names)) == 1 else f"failed ({format_tally(names)})"
         )
-        by_cause = listed(f"{n:,} {_CAUSES[cause]}" for cause, n in Counter(causes).most_common())
+        by_cause = join_names(
+            f"{n:,} {_CAUSES[cause]}" for cause, n in Counter(causes).most_common()
+        )
         yield Caution(
-            f"{count(len(failures), 'trial')} {by_algorithm}: {by_cause}. "
+            f"{format_count(len(failures), 'trial')} {by_algorithm}: {by_cause}. "
             "A failed trial ranks below every other run; tables/failures.csv lists them.",
             "So the results also tell which code fails least, whether the fault lies in the "
             "algorithm or in the function. Comparisons with a failed trial use the Mann-Whitney U "

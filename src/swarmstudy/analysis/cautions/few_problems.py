@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 
 from swarmstudy.analysis.cautions import Caution, Evidence
-from swarmstudy.analysis.tables.comparisons import pairs_of
-from swarmstudy.study.model import of_size, sizes_of
-from swarmstudy.text.wording import FEW_NAMES, listed
+from swarmstudy.analysis.tables.comparisons import compared_pairs
+from swarmstudy.study.model import reported_sizes, restrict_to_size
+from swarmstudy.text.wording import MAX_NAMES, join_names
 
 
 def find(evidence: Evidence) -> Iterator[Caution]:
@@ -16,9 +16,10 @@ def find(evidence: Evidence) -> Iterator[Caution]:
     """
     study = evidence.study
     count_by_size = {
-        size: len(of_size(study, size).problems) for size in sizes_of(study) or (None,)
+        size: len(restrict_to_size(study, size).problems)
+        for size in reported_sizes(study) or (None,)
     }
-    pair_count = len(pairs_of(study))
+    pair_count = len(compared_pairs(study))
     # The smallest p of a signed-rank test on n problems is 2 / 2**n. Holm's correction multiplies
     # it by the number of pairs of algorithms.
     too_few = [
@@ -28,6 +29,6 @@ def find(evidence: Evidence) -> Iterator[Caution]:
     ]
     if too_few:
         yield Caution(
-            f"Too few problems to rank with confidence: only {listed(too_few, FEW_NAMES)}.",
+            f"Too few problems to rank with confidence: only {join_names(too_few, MAX_NAMES)}.",
             "Even winning on all of them is too little evidence for the test across problems.",
         )

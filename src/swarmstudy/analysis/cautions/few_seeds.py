@@ -21,7 +21,7 @@ def find(evidence: Evidence) -> Iterator[Caution]:
         where = (
             ""
             if len(affected) == len(study.problems)
-            else f" on {evidence.named_problems(affected)}"
+            else f" on {evidence.problem_names(affected)}"
         )
         effect = (
             "One run shows no spread and supports no test"

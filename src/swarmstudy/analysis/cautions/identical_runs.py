@@ -12,11 +12,11 @@ from swarmstudy.study.runs import Runs
 def find(evidence: Evidence) -> Iterator[Caution]:
     """Yield a caution if an algorithm's runs are all identical, or equal another algorithm's."""
     study, runs, name = evidence.study, evidence.runs, evidence.study.names.algorithm
-    labels = [a.label for a in study.algorithms_from_elsewhere if a.has_runs]
+    labels = [a.label for a in study.imported_algorithms if a.has_runs]
     for label in labels:
         if problems := [p.label for p in study.problems if _are_identical(runs[label, p.label])]:
             yield Caution(
-                f"All runs of {name(label)} are identical on {evidence.named_problems(problems)}.",
+                f"All runs of {name(label)} are identical on {evidence.problem_names(problems)}.",
                 "If they shared a seed, they are one run, and the tests claim far too much. "
                 "Runs that end in one local optimum can look like this too.",
             )

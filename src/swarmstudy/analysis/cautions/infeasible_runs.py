@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from swarmstudy.analysis.cautions import Caution, Evidence
-from swarmstudy.text.wording import count
+from swarmstudy.text.wording import format_count
 
 
 def find(evidence: Evidence) -> Iterator[Caution]:
@@ -13,7 +13,8 @@ def find(evidence: Evidence) -> Iterator[Caution]:
     if affected := [pair for pair in pairs if runs[pair].infeasible.any()]:
         total = sum(int(runs[pair].infeasible.sum()) for pair in affected)
         yield Caution(
-            f"{count(total, 'run')} found no feasible point ({evidence.named_cells(affected)}).",
+            f"{format_count(total, 'run')} found no feasible point "
+            f"({evidence.pair_names(affected)}).",
             "They rank after every feasible run, by violation, so their comparisons use the "
             "Mann-Whitney U test. Statistics of value and error cover the feasible runs only, "
             "and can flatter an algorithm that has few.",

@@ -7,9 +7,9 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from swarmstudy.analysis.cautions import Caution, Evidence
-from swarmstudy.analysis.tables.comparisons import verdicts_as_shown
+from swarmstudy.analysis.tables.comparisons import reported_verdicts
 from swarmstudy.tabular.rounding import NO_ROUNDING
-from swarmstudy.text.wording import count
+from swarmstudy.text.wording import format_count
 
 
 def find(evidence: Evidence) -> Iterator[Caution]:
@@ -21,12 +21,13 @@ def find(evidence: Evidence) -> Iterator[Caution]:
         pair: replace(problem_runs, rounding=NO_ROUNDING, violation_rounding=NO_ROUNDING)
         for pair, problem_runs in runs.items()
     }
-    unrounded = verdicts_as_shown(study, without_rounding, study.comparison.test)
+    unrounded = reported_verdicts(study, without_rounding, study.comparison.test)
     changed = comparisons[unrounded["winner"] != comparisons["winner"]]
     if len(changed):
         yield Caution(
-            f"Imported results have limited digits, and rounding both sides alike changed "
-            f"{count(len(changed), 'verdict')}, on {evidence.named_problems(changed['problem'])}.",
+            "Imported results have limited digits, and rounding both sides alike changed "
+            f"{format_count(len(changed), 'verdict')}, on "
+            f"{evidence.problem_names(changed['problem'])}.",
             "A smaller difference than the files can show cannot be told from rounding. "
             "tables/imports.csv has the digits of each file.",
         )

@@ -6,11 +6,11 @@ The version that was chosen is then likely to have been lucky on those seeds.
 from collections.abc import Iterator
 
 from swarmstudy.analysis.cautions import Caution, Evidence
-from swarmstudy.analysis.selection import selection_caution
+from swarmstudy.analysis.selection_bias import selection_caution
 
 
 def find(evidence: Evidence) -> Iterator[Caution]:
     """Yield a caution for each edited algorithm of which too many versions were tried."""
-    for label in evidence.study.edits:
+    for label in evidence.study.version_summaries:
         if caution := selection_caution(evidence.study, label):
             yield Caution(*caution)

@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 
 from swarmstudy.analysis.cautions import Caution, Evidence
-from swarmstudy.study.runs import versions_met
-from swarmstudy.text.wording import listed
+from swarmstudy.study.runs import library_versions
+from swarmstudy.text.wording import join_names
 
 
 def find(evidence: Evidence) -> Iterator[Caution]:
@@ -13,10 +13,12 @@ def find(evidence: Evidence) -> Iterator[Caution]:
     # swarmstudy itself is exempt: a trial from an earlier release is reused only if the current
     # release would give the same result.
     libraries = {
-        name: versions for name, versions in versions_met(runs).items() if name != "swarmstudy"
+        name: versions for name, versions in library_versions(runs).items() if name != "swarmstudy"
     }
     if mixed := [
-        f"{name} {listed(versions)}" for name, versions in libraries.items() if len(versions) > 1
+        f"{name} {join_names(versions)}"
+        for name, versions in libraries.items()
+        if len(versions) > 1
     ]:
         yield Caution(
             f"The trials come from mixed library versions ({'; '.join(mixed)}).",

@@ -14,13 +14,13 @@ def find(evidence: Evidence) -> Iterator[Caution]:
         (p, diff) for p, noise in evidence.checks.noise.items() for diff in noise.differences
     ]
     # Position 0 is the objective's value, and the later positions are the constraints.
-    if of_objective := [(problem, diff) for problem, diff in differences if diff.place == 0]:
+    if of_objective := [(problem, diff) for problem, diff in differences if diff.position == 0]:
         yield Caution(
             f"The function of {_describe_noise(evidence, of_objective)}",
             "If it is noisy, a run's result is its luckiest draw, and the tests compare luck too: "
             f"average the noise inside the function. {_DATA_ADVICE}",
         )
-    if of_constraints := [(problem, diff) for problem, diff in differences if diff.place > 0]:
+    if of_constraints := [(problem, diff) for problem, diff in differences if diff.position > 0]:
         yield Caution(
             f"A constraint of {_describe_noise(evidence, of_constraints)}",
             "If it is noisy, a point counts as feasible after one lucky draw, and a run's best "
@@ -31,7 +31,7 @@ def find(evidence: Evidence) -> Iterator[Caution]:
 def _describe_noise(evidence: Evidence, differences: list[tuple[str, Difference]]) -> str:
     """Return the end of a sentence that names the problems and quotes the first two values."""
     _, example = differences[0]
-    problems = evidence.named_problems(problem for problem, _ in differences)
+    problems = evidence.problem_names(problem for problem, _ in differences)
     return (
         f"{problems} gave two values at one point ({example.first:.8g} and {example.second:.8g})."
     )

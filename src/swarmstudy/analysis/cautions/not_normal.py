@@ -6,10 +6,10 @@ import numpy as np
 from scipy import stats
 
 from swarmstudy.analysis.cautions import Caution, Evidence
-from swarmstudy.analysis.statistics.moments import unit_of
-from swarmstudy.analysis.tables.comparisons import verdicts_as_shown
+from swarmstudy.analysis.statistics.moments import power_of_two_scale
+from swarmstudy.analysis.tables.comparisons import reported_verdicts
 from swarmstudy.study.runs import Floats
-from swarmstudy.text.wording import count
+from swarmstudy.text.wording import format_count
 
 FAR_FROM_NORMAL = 0.001  # a sample is far from normal if its Shapiro-Wilk p is below this
 
@@ -27,14 +27,14 @@ def find(evidence: Evidence) -> Iterator[Caution]:
         for sample in zip(t_tests[side], t_tests["problem"], strict=True)
     }
     if not_normal := sum(_is_far_from_normal(runs[sample].final_loss) for sample in samples):
-        rank_tests = verdicts_as_shown(study, runs, "mann_whitney")
+        rank_tests = reported_verdicts(study, runs, "mann_whitney")
         changed = int((rank_tests["winner"] != comparisons["winner"]).sum())
         yield Caution(
             f"The t-test assumes normal samples, and {not_normal:,} of the {len(samples):,} "
             "are far from normal.",
             "The Mann-Whitney U test does not "
             f"assume that, and would change {changed:,} of the "
-            f"{count(len(comparisons), 'verdict')}.",
+            f"{format_count(len(comparisons), 'verdict')}.",
         )
 
 
@@ -43,5 +43,5 @@ def _is_far_from_normal(losses: Floats) -> bool:
     sample = losses[:5000]  # beyond this, SciPy's p is unreliable
     if sample.size < 3 or sample.min() == sample.max():
         return False
-    sample = sample / unit_of(sample)
+    sample = sample / power_of_two_scale(sample)
     return bool(stats.shapiro((sample - sample.min()) / np.ptp(sample)).pvalue < FAR_FROM_NORMAL)

@@ -7,8 +7,8 @@ Welch's test needs is missing.
 from collections.abc import Iterator
 
 from swarmstudy.analysis.cautions import Caution, Evidence
-from swarmstudy.analysis.tables.comparisons import pairs_of
-from swarmstudy.text.wording import FEW_NAMES, listed
+from swarmstudy.analysis.tables.comparisons import compared_pairs
+from swarmstudy.text.wording import MAX_NAMES, join_names
 
 
 def find(evidence: Evidence) -> Iterator[Caution]:
@@ -17,15 +17,15 @@ def find(evidence: Evidence) -> Iterator[Caution]:
     tested = set(map(tuple, evidence.comparisons[["algorithm", "other", "problem"]].to_numpy()))
     untested = [
         (pair, problem.label)
-        for pair in pairs_of(study)
+        for pair in compared_pairs(study)
         for problem in study.problems
         if (*pair, problem.label) not in tested
     ]
     if untested:
         pairs = (" against ".join(map(study.names.algorithm, pair)) for pair, _ in untested)
-        problems = evidence.named_problems(problem for _, problem in untested)
+        problems = evidence.problem_names(problem for _, problem in untested)
         yield Caution(
-            f"There is no test of {listed(pairs, FEW_NAMES)} on {problems}.",
+            f"There is no test of {join_names(pairs, MAX_NAMES)} on {problems}.",
             "To test against a summary, both sides need a finite mean, a standard deviation and "
             "the number of runs, which an entry can state as `run_count`.",
         )

@@ -13,7 +13,7 @@ from swarmstudy.analysis.cautions import Caution, Evidence
 from swarmstudy.study.contestant import Contestant
 from swarmstudy.study.problem import StudyProblem
 from swarmstudy.study.runs import Runs
-from swarmstudy.text.wording import FEW_NAMES, listed
+from swarmstudy.text.wording import MAX_NAMES, join_names
 
 # Matches names for the second and third function, such as "F2", "cec03" or "function_3".
 _F2_OR_F3 = re.compile(r"(?:f|function|cec|cec(?:20)?19)[\s_-]?0?([23])(?![0-9])", re.IGNORECASE)
@@ -37,10 +37,11 @@ def find(evidence: Evidence) -> Iterator[Caution]:
     }
     if suspects:
         first_matches = next(iter(suspects.values()))
-        examples = listed(f"{x:.6g} on F{n}" for n, x in sorted(first_matches.items()))
+        examples = join_names(f"{x:.6g} on F{n}" for n, x in sorted(first_matches.items()))
         yield Caution(
-            f"The results of {listed(suspects, FEW_NAMES)} seem to be of a widely copied MATLAB "
-            f'version of "CEC 2019", whose functions are not the official ones ({examples}).',
+            f"The results of {join_names(suspects, MAX_NAMES)} seem to be of a widely copied "
+            f'MATLAB version of "CEC 2019", whose functions are not the official ones '
+            f"({examples}).",
             "Its F2 and F3 have their minima near 17.343 and 12.7024, its F7 can be negative, and "
             "the others differ too. Such results cannot be compared with official ones.",
         )
@@ -58,7 +59,7 @@ def _suspicious_results(evidence: Evidence, algorithm: Contestant) -> dict[int, 
         number, runs = _function_number(problem), evidence.runs[algorithm.label, problem.label]
         for result in _typical_results(runs):
             minima = [_MINIMA[number] + offset for offset in _OFFSETS] if number else []
-            is_precise = runs.rounding.likely.half_step(result) < 2 * _TOLERANCE
+            is_precise = runs.rounding.likely.max_error(result) < 2 * _TOLERANCE
             if is_precise and any(abs(result - minimum) <= _TOLERANCE for minimum in minima):
                 precise[number] = result
             elif any(abs(result - round(minimum, 1)) < 1e-9 for minimum in minima):

@@ -26,13 +26,13 @@ def find(evidence: Evidence) -> Iterator[Caution]:
                 on_f5.append(pair)
     if on_f4:
         yield Caution(
-            f"Some results may be of an earlier CEC 2020 ({evidence.named_cells(on_f4)}).",
+            f"Some results may be of an earlier CEC 2020 ({evidence.pair_names(on_f4)}).",
             "They reach the optimum of F4, which is very hard in the final code. The code of "
             "November 2019, which minionpy has, puts it at the origin.",
         )
     if on_f5:
         yield Caution(
-            f"The organisers of CEC 2020 published two F5 in 5-D ({evidence.named_cells(on_f5)}).",
+            f"The organisers of CEC 2020 published two F5 in 5-D ({evidence.pair_names(on_f5)}).",
             "Ours has the rotation of their MATLAB code. If these results come from their C code, "
             "they are of another function: leave that problem out.",
         )
@@ -44,7 +44,7 @@ def _is_mostly_solved(runs: Runs) -> bool:
     A rounded value such as 1.90e3 may hide an error, so the file must have enough digits, or a
     small enough standard deviation, to rule that out.
     """
-    has_enough_digits = runs.rounding.likely.half_step(runs.rounding.origin) < 0.01
+    has_enough_digits = runs.rounding.likely.max_error(runs.rounding.origin) < 0.01
     if summary := runs.summary:
         is_exact = has_enough_digits if np.isnan(summary.sd) else summary.sd <= SOLVED_ERROR
         return bool(summary.mean <= SOLVED_ERROR and is_exact)

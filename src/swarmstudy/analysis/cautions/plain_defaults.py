@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from swarmstudy.analysis.cautions import Caution, Evidence
-from swarmstudy.text.wording import FEW_NAMES, listed
+from swarmstudy.text.wording import MAX_NAMES, join_names
 
 
 def find(evidence: Evidence) -> Iterator[Caution]:
@@ -12,9 +12,11 @@ def find(evidence: Evidence) -> Iterator[Caution]:
     An algorithm for which the study file sets any parameter is exempt.
     """
     study = evidence.study
-    if names := [study.names.algorithm(a.label) for a in study.algorithms_to_run if a.bare]:
+    if names := [
+        study.names.algorithm(a.label) for a in study.algorithms_to_run if a.uses_plain_defaults
+    ]:
         yield Caution(
-            f"{listed(names, FEW_NAMES)} ran on plain defaults. "
+            f"{join_names(names, MAX_NAMES)} ran on plain defaults. "
             "For the field's usual settings, add `preset: standard`.",
             "The plain defaults make a weak rival, and a win over one shows little.",
         )

@@ -9,7 +9,7 @@ def find(evidence: Evidence) -> Iterator[Caution]:
     """Yield one caution that says where that happens, and how many first points are shared."""
     if lengths := evidence.checks.same_start:
         yield Caution(
-            f"The runs of {evidence.named_cells(lengths)} all begin with the same "
+            f"The runs of {evidence.pair_names(lengths)} all begin with the same "
             f"{min(lengths.values()):,} points or more, whatever the seed.",
             "So the tests speak of that one start, which may be lucky or unlucky. Unless it is "
             "meant, look for a fixed seed, such as random.Random(0), and draw from `rng` instead.",

@@ -7,10 +7,10 @@ the tuned version is a mere duplicate.
 from collections.abc import Iterator
 
 from swarmstudy.analysis.cautions import Caution, Evidence
-from swarmstudy.analysis.clones import is_clone
-from swarmstudy.analysis.tables.tuning import outcome, wins_in_study, wins_in_tuning
+from swarmstudy.analysis.duplicates import is_duplicate
+from swarmstudy.analysis.tables.tuning import history_and_choice, wins_in_study, wins_in_tuning
 from swarmstudy.study.model import Study
-from swarmstudy.text.wording import FEW_NAMES, count, listed
+from swarmstudy.text.wording import MAX_NAMES, format_count, join_names
 
 
 def find(evidence: Evidence) -> Iterator[Caution]:
@@ -20,16 +20,16 @@ def find(evidence: Evidence) -> Iterator[Caution]:
     the tuning that did not hold on the study's runs.
     """
     study, runs = evidence.study, evidence.runs
-    if not all(is_clone(study, label) for label in study.tunings):
+    if not all(is_duplicate(study, label) for label in study.tunings):
         yield from _check_one_sided(study)
     yield from _check_reference(study)
     no_gain, name = [], study.names.algorithm
     for label, tuned in study.tunings.items():
-        history, _ = outcome(tuned)
+        history, _ = history_and_choice(tuned)
         if failures := history.failures:
             yield Caution(
                 f"In the tuning of {name(tuned.original)}, {len(failures):,} of "
-                f"{count(len(history.settings), 'setting')} failed, the first with "
+                f"{format_count(len(history.settings), 'setting')} failed, the first with "
                 f"{str(failures[0].failure).rstrip('.')}.",
                 "They scored worst, and tables/tuning_settings.csv lists them. Mend the code, or "
                 "narrow the ranges.",
@@ -39,7 +39,8 @@ def find(evidence: Evidence) -> Iterator[Caution]:
             no_gain.append(name(tuned.original))
     if no_gain:
         yield Caution(
-            f"What {listed(no_gain, FEW_NAMES)} gained in tuning did not hold on the study's runs.",
+            f"What {join_names(no_gain, MAX_NAMES)} gained in tuning did not hold on the study's "
+            "runs.",
             "It was luck, or it belongs to the tuning's problems. Give the tuning more runs.",
         )
 
@@ -48,7 +49,7 @@ def _check_reference(study: Study) -> Iterator[Caution]:
     """Yield a caution if the reference algorithm is the untuned version of a tuned one."""
     name = study.names.algorithm
     for label, tuned in study.tunings.items():
-        if tuned.original == study.comparison.reference and not is_clone(study, label):
+        if tuned.original == study.comparison.reference and not is_duplicate(study, label):
             yield Caution(
                 f"The reference is the untuned {name(tuned.original)}, so the rivals are not "
                 f"tested against {name(label)} on each problem.",
@@ -68,6 +69,6 @@ def _check_one_sided(study: Study) -> Iterator[Caution]:
         name = study.names.algorithm(entries.pop())
         role = ", the reference," if study.comparison.reference else ""
         yield Caution(
-            f"Only {name}{role} was tuned, and not {listed(rivals, FEW_NAMES)}.",
+            f"Only {name}{role} was tuned, and not {join_names(rivals, MAX_NAMES)}.",
             "Its lead may come from the tuning alone. Give the rivals ranges too.",
         )

@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 
 from swarmstudy.analysis.cautions import Caution, Evidence
-from swarmstudy.study.runs import UNEQUAL_BUDGETS
-from swarmstudy.text.wording import count
+from swarmstudy.study.runs import UNEQUAL_BUDGET_RATIO
+from swarmstudy.text.wording import format_count
 
 
 def find(evidence: Evidence) -> Iterator[Caution]:
@@ -17,17 +17,20 @@ def find(evidence: Evidence) -> Iterator[Caution]:
         if not ascending:
             continue
         (smallest, with_smallest), (largest, with_largest) = ascending[0], ascending[-1]
-        if largest > UNEQUAL_BUDGETS * smallest:
+        if largest > UNEQUAL_BUDGET_RATIO * smallest:
             gaps.append((largest / smallest, with_largest, with_smallest, problem.label))
     if not gaps:
         return
     (ratio, favoured, limited, worst_problem), name = max(gaps), study.names.algorithm
     fact = (
-        f"Unequal evaluation budgets on {count(len(gaps), 'problem')}: {name(favoured)} "
+        f"Unequal evaluation budgets on {format_count(len(gaps), 'problem')}: {name(favoured)} "
         f"may spend up to {ratio:,.1f} times as many evaluations as {name(limited)}."
     )
     # A limit on iterations is very tight for code whose every call counts as an iteration.
-    if runs[limited, worst_problem].counts_calls and not runs[limited, worst_problem].by_name:
+    if (
+        runs[limited, worst_problem].iterations_are_calls
+        and not runs[limited, worst_problem].is_called_by_name
+    ):
         fact += (
             f" {name(limited)} evaluates one point at a time, and each call counts as an iteration "
             "unless it begins its generations with problem.next_iteration()."

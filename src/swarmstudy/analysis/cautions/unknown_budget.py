@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from swarmstudy.analysis.cautions import Caution, Evidence
 from swarmstudy.study.runs import Runs
-from swarmstudy.text.wording import FEW_NAMES, listed
+from swarmstudy.text.wording import MAX_NAMES, join_names
 
 
 def find(evidence: Evidence) -> Iterator[Caution]:
@@ -12,7 +12,7 @@ def find(evidence: Evidence) -> Iterator[Caution]:
     study, runs = evidence.study, evidence.runs
 
     def lacks_budget(problem_runs: Runs) -> bool:
-        return not (problem_runs.budget or problem_runs.knows("evaluations"))
+        return not (problem_runs.budget or problem_runs.is_cost_known("evaluations"))
 
     names = [
         study.names.algorithm(a.label)
@@ -21,6 +21,6 @@ def find(evidence: Evidence) -> Iterator[Caution]:
     ]
     if names and len(study.algorithms) > 1:
         yield Caution(
-            f"The evaluation budget of {listed(names, FEW_NAMES)} is unknown.",
+            f"The evaluation budget of {join_names(names, MAX_NAMES)} is unknown.",
             "Final results favour the larger budget. State it in the entry, as in `budget: 30000`.",
         )

@@ -25,7 +25,7 @@ def find(evidence: Evidence) -> Iterator[Caution]:
             yield Caution(
                 f"{name} ended by itself with {up_to}"
                 f"{max(ended_early.values()):.0%} of its budget unspent, "
-                f"on {evidence.named_problems(ended_early)}. {remedy}".rstrip(),
+                f"on {evidence.problem_names(ended_early)}. {remedy}".rstrip(),
                 "It is compared with algorithms that could use all of theirs.",
             )
 

@@ -6,11 +6,11 @@ import numpy as np
 
 from swarmstudy.analysis.cautions import Caution, Evidence
 from swarmstudy.study.runs import Runs
-from swarmstudy.text.wording import FEW_NAMES, count, listed
+from swarmstudy.text.wording import MAX_NAMES, format_count, join_names
 
 # A run counts as delayed if its time off the CPU reaches both this many seconds and this share of
 # its wall time.
-LEAST_SECONDS, LEAST_SHARE = 5.0, 0.25
+MIN_DELAY_SECONDS, MIN_DELAY_SHARE = 5.0, 0.25
 
 
 def find(evidence: Evidence) -> Iterator[Caution]:
@@ -22,15 +22,15 @@ def find(evidence: Evidence) -> Iterator[Caution]:
     }
     if affected := [pair for pair in pairs if delayed[pair]]:
         yield Caution(
-            f"Wall times cannot be trusted: {count(sum(delayed.values()), 'run')} spent long off "
-            f"the processor ({evidence.named_cells(affected)}).",
+            f"Wall times cannot be trusted: {format_count(sum(delayed.values()), 'run')} spent "
+            f"long off the processor ({evidence.pair_names(affected)}).",
             "The job may have been suspended, or the machine busy. Only the tables of seconds are "
             "affected. Use `cpu_seconds` in tables/trials.csv instead.",
         )
     if len(processors := {name for pair in pairs for name in runs[pair].processors}) > 1:
         yield Caution(
             f"Times cannot be compared, as the trials ran on {len(processors):,} kinds of "
-            f"processor: {listed(sorted(processors), FEW_NAMES)}.",
+            f"processor: {join_names(sorted(processors), MAX_NAMES)}.",
             "Only the tables of seconds are affected. To time all trials on one machine, use "
             "--forceall there.",
         )
@@ -47,4 +47,4 @@ def _count_delayed_runs(runs: Runs, may_wait: bool) -> int:
     waited = seconds - runs.cpu_seconds[is_timed]
     if may_wait and is_timed.any():
         waited -= max(0.0, np.quantile(waited / evaluations, 0.5, method="lower")) * evaluations
-    return int(((waited >= LEAST_SECONDS) & (waited >= LEAST_SHARE * seconds)).sum())
+    return int(((waited >= MIN_DELAY_SECONDS) & (waited >= MIN_DELAY_SHARE * seconds)).sum())

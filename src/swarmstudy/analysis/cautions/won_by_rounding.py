@@ -7,7 +7,7 @@ import numpy as np
 
 from swarmstudy.analysis.cautions import Caution, Evidence
 from swarmstudy.analysis.statistics.moments import mean
-from swarmstudy.analysis.tables.comparisons import verdicts_as_shown
+from swarmstudy.analysis.tables.comparisons import reported_verdicts
 from swarmstudy.study.runs import Runs
 
 ROUNDING = 1e-12  # relative to the values compared, or to 1 where they are near 0
@@ -18,13 +18,13 @@ def find(evidence: Evidence) -> Iterator[Caution]:
     in_last_digits = [p for p, winner, loser in evidence.wins() if _means_agree(winner, loser)]
     if in_last_digits:
         yield Caution(
-            f"Some wins on {evidence.named_problems(in_last_digits)} are decided beyond the "
+            f"Some wins on {evidence.problem_names(in_last_digits)} are decided beyond the "
             "twelfth digit.",
             "These may be rounding. With an error target such runs tie.",
         )
     if problems := [p for p in _problems_won_by_tiny_errors(evidence) if p not in in_last_digits]:
         yield Caution(
-            f"Some wins on {evidence.named_problems(problems)} rest only on errors below "
+            f"Some wins on {evidence.problem_names(problems)} rest only on errors below "
             f"{ROUNDING:g}.",
             "Errors that small may be rounding: the order of a sum can change them, so that an "
             "algorithm beats its own copy. With an error target, such as 1e-8, such runs tie.",
@@ -51,7 +51,7 @@ def _problems_won_by_tiny_errors(evidence: Evidence) -> list[str]:
     is_affected = [bool(winner and {(a, p), (b, p)} & changed) for a, b, p, winner in rows]
     if not any(is_affected):
         return []
-    retested = verdicts_as_shown(study, zeroed, study.comparison.test)
+    retested = reported_verdicts(study, zeroed, study.comparison.test)
     winner_changed = retested["winner"] != comparisons["winner"]
     return list(comparisons["problem"][winner_changed & np.array(is_affected)])
 

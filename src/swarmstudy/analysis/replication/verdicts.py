@@ -13,22 +13,22 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from swarmstudy.analysis.clones import clones_of
+from swarmstudy.analysis.duplicates import find_duplicates
+from swarmstudy.analysis.final_results import average_rank_key, samples_to_test
 from swarmstudy.analysis.replication import noise
-from swarmstudy.analysis.standings import average_standing, samples_to_test
 from swarmstudy.analysis.statistics import moments
-from swarmstudy.analysis.statistics.corrections import adjust
+from swarmstudy.analysis.statistics.corrections import adjust_p_values
 from swarmstudy.analysis.statistics.two_samples import compare
 from swarmstudy.study.model import Study
 from swarmstudy.study.problem import StudyProblem
 from swarmstudy.study.published import (
     QUANTITIES,
     STATISTICS,
-    Pair,
-    PublishedFigures,
+    PublishedPair,
+    PublishedResults,
     PublishedRow,
+    match_to_study,
     read_published,
-    within_study,
 )
 from swarmstudy.study.runs import AllRuns, Floats, Runs, value_losses
 
@@ -50,16 +50,16 @@ RULE = (
 )
 
 
-def comparable_figures(study: Study, runs: AllRuns) -> PublishedFigures:
+def comparable_values(study: Study, runs: AllRuns) -> PublishedResults:
     """Read the published values, and return those for which the study has matching results.
 
     The result's `left_out` says what else the files hold, and why it is not compared.
     """
     published = read_published(study.published.files if study.published else ())
-    published = _without_duplicates(published, clones_of(study))
+    published = _without_duplicates(published, find_duplicates(study))
     algorithms = [algorithm.label for algorithm in study.algorithms]
-    published = within_study(published, algorithms, study.problems, study.comparison.reference)
-    comparable = PublishedFigures(left_out=list(published.left_out))
+    published = match_to_study(published, algorithms, study.problems, study.comparison.reference)
+    comparable = PublishedResults(left_out=list(published.left_out))
 
     def lacks(algorithm: str, problem: str, quantity: str) -> bool:
         """Return whether our results lack this quantity, and if so, note that in `left_out`."""
@@ -83,7 +83,7 @@ def comparable_figures(study: Study, runs: AllRuns) -> PublishedFigures:
     return comparable
 
 
-def _without_duplicates(published: PublishedFigures, originals: dict[str, str]) -> PublishedFigures:
+def _without_duplicates(published: PublishedResults, originals: dict[str, str]) -> PublishedResults:
     """Return the published values, with each duplicate's label replaced by its original's.
 
     A tuned algorithm that equals the untuned one is analysed only once. `originals` maps the label
@@ -99,7 +99,7 @@ def _without_duplicates(published: PublishedFigures, originals: dict[str, str]) 
             p,
             algorithm=relabel(p.algorithm),
             other=relabel(p.other),
-            first=p.first and relabel(p.first),
+            leader=p.leader and relabel(p.leader),
         )
         for p in published.pairs
     ]
@@ -107,7 +107,7 @@ def _without_duplicates(published: PublishedFigures, originals: dict[str, str]) 
         f"'{p.algorithm}' against its tuned twin" for p in pairs if p.algorithm == p.other
     ]
     pairs = [pair for pair in pairs if pair.algorithm != pair.other]
-    return PublishedFigures(summaries, pairs, published.left_out + self_pairs)
+    return PublishedResults(summaries, pairs, published.left_out + self_pairs)
 
 
 def _quantity_of(column: str) -> str:
@@ -120,7 +120,7 @@ def _quantity_of(column: str) -> str:
 def _has_quantity(runs: Runs, quantity: str) -> bool:
     """Return whether these results, which may be imported, give the quantity for each run."""
     if quantity in ("iterations", "evaluations"):
-        return runs.knows(quantity)
+        return runs.is_cost_known(quantity)
     return not runs.summary and (runs.has_values or quantity != "best_value")
 
 
@@ -162,7 +162,7 @@ class _OurRuns:
             return np.asarray(getattr(self.runs, quantity), float)[~self.runs.failed]
         return self.runs.final_loss if quantity == "error" else self.by_value.final_loss
 
-    def described(self, quantity: str) -> Floats:
+    def feasible_sample(self, quantity: str) -> Floats:
         """Return `sample`, but for values and errors only the feasible runs, if there are any."""
         sample, feasible = self.sample(quantity), self.runs.feasible
         return sample[feasible] if quantity not in _COSTS and feasible.any() else sample
@@ -175,12 +175,12 @@ class _OurRuns:
         return None if optimum is None else self.problem.sign * optimum
 
 
-def replicate(study: Study, all_runs: AllRuns, comparisons: pd.DataFrame) -> pd.DataFrame:
+def replication_table(study: Study, all_runs: AllRuns, comparisons: pd.DataFrame) -> pd.DataFrame:
     """Return the replication table, with a p-value and a verdict for each comparable value.
 
     `comparisons` is the study's table of pairwise tests, from which our winners are taken.
     """
-    published = comparable_figures(study, all_runs)
+    published = comparable_values(study, all_runs)
     runs = {
         (algorithm.label, problem.label): _OurRuns(
             problem, all_runs[algorithm.label, problem.label]
@@ -207,12 +207,12 @@ def replicate(study: Study, all_runs: AllRuns, comparisons: pd.DataFrame) -> pd.
         else:
             our_choice = winners[frozenset((pair.algorithm, pair.other)), pair.problem]
             p = _winner_p(pair, our_choice, *sides)
-        names = (our_choice or NO_WINNER, pair.first or NO_WINNER)
+        names = (our_choice or NO_WINNER, pair.leader or NO_WINNER)
         rows.append(
             _ReplicationRow(pair.algorithm, pair.other, pair.problem, pair.measure, *names, p)
         )
     table = pd.DataFrame(rows, columns=list(_ReplicationRow._fields))
-    table["p_adjusted"] = adjust([row.p for row in rows], "holm")
+    table["p_adjusted"] = adjust_p_values([row.p for row in rows], "holm")
     table["verdict"] = np.where(table["p_adjusted"] < ALPHA, "differs", "agrees")
     for summary in published.summaries:
         for statistic, verdict in _impossible_values(
@@ -267,7 +267,11 @@ def _compare_statistics(
         is_cost = quantity in _COSTS
         successes = summary.numbers.get("successes") if is_cost else None
         their_runs = int(successes.value) if successes else summary.runs
-        sample = ours.sample(quantity)[ours.runs.success] if successes else ours.described(quantity)
+        sample = (
+            ours.sample(quantity)[ours.runs.success]
+            if successes
+            else ours.feasible_sample(quantity)
+        )
         if their_runs == 0 or len(sample) == 0:
             continue  # one side has no successful run, which the success rates already show
         sign, floor = ours.sign(quantity), ours.floor(quantity)
@@ -295,34 +299,34 @@ def _compare_statistics(
             yield prefix + statistic, our_value, theirs.value, p
 
 
-def _compare_order(pair: Pair, runs: Runs, other_runs: Runs) -> tuple[str, float]:
+def _compare_order(pair: PublishedPair, runs: Runs, other_runs: Runs) -> tuple[str, float]:
     """Return the label with the better mean in our runs, and a p-value for the published order.
 
     The label is "" for a tie. The p-value is 1 if our order agrees with the paper's.
     """
-    keys = average_standing(runs, "mean"), average_standing(other_runs, "mean")
+    keys = average_rank_key(runs, "mean"), average_rank_key(other_runs, "mean")
     first, second = samples_to_test(runs, other_runs)
     # If many runs all gave one value, the tie is certain and contradicts their order.
     if keys[0] == keys[1]:
         is_certain = len(first) > 1 and np.unique([*first, *second]).size == 1
         return "", 0.0 if is_certain else 1.0
     better = pair.algorithm if keys[0] < keys[1] else pair.other
-    return better, 1.0 if better == pair.first else compare(first, second, "t").p
+    return better, 1.0 if better == pair.leader else compare(first, second, "t").p
 
 
-def _winner_p(pair: Pair, our_winner: str, runs: Runs, other_runs: Runs) -> float:
+def _winner_p(pair: PublishedPair, our_winner: str, runs: Runs, other_runs: Runs) -> float:
     """Return a p-value for the published winner of a test, given `our_winner` ("" for none).
 
     It is 1 if the two agree and 0 if they name opposite winners. If only one side found a winner,
     it comes from the gap between the two t statistics, or is 0 if either is missing.
     """
-    if our_winner == (pair.first or ""):
+    if our_winner == (pair.leader or ""):
         return 1.0
     first, second = samples_to_test(runs, other_runs)
     outcome = compare(first, second, "t")
-    if (our_winner and pair.first) or pair.t is None or outcome.test != "t":
+    if (our_winner and pair.leader) or pair.t is None or outcome.test != "t":
         return 0.0
     # Papers differ on the sign of t, so both statistics are signed to be positive in favour of the
     # one winner that was found.
-    sign = -1 if (our_winner or pair.first) == pair.algorithm else 1
+    sign = -1 if (our_winner or pair.leader) == pair.algorithm else 1
     return noise.t_gap_p(sign * outcome.statistic, abs(pair.t), len(first) + len(second) - 2)

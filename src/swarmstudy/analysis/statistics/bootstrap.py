@@ -9,7 +9,7 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import NDArray
 
-from swarmstudy.analysis.statistics.moments import unit_of
+from swarmstudy.analysis.statistics.moments import power_of_two_scale
 from swarmstudy.study.runs import Floats
 
 RESAMPLES = 2000
@@ -23,7 +23,7 @@ def mean_interval(sample: Floats) -> Interval:
     """Return the interval of the mean, or NaNs if there are under two values or any is infinite."""
     if sample.size < 2 or np.isinf(sample).any():
         return _NO_INTERVAL
-    unit = unit_of(sample)
+    unit = power_of_two_scale(sample)
     scaled = np.sort(sample) / unit
     excess = scaled - scaled[0]
     sums = [_draw_counts(sample.size, batch) @ excess for batch in range(_BATCHES)]

@@ -7,7 +7,7 @@ import numpy as np
 from swarmstudy.study.model import Correction
 
 
-def adjust(p_values: Sequence[float], correction: Correction) -> list[float]:
+def adjust_p_values(p_values: Sequence[float], correction: Correction) -> list[float]:
     """Return the adjusted p-values in the same order, for "holm", "bonferroni" or "none"."""
     if correction == "none" or not p_values:
         return list(p_values)

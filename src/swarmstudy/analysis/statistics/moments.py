@@ -16,7 +16,7 @@ class Moments(NamedTuple):
     size: int
 
 
-def unit_of(values: Floats) -> float:
+def power_of_two_scale(values: Floats) -> float:
     """Return a power of two near the largest magnitude among the values.
 
     Dividing by it is exact, and keeps the values' squares from overflowing or underflowing.
@@ -31,7 +31,7 @@ def mean(values: Floats) -> float:
         return float(infinite[0])
     if values.min() == values.max():
         return float(values[0])
-    unit = unit_of(values)
+    unit = power_of_two_scale(values)
     return math.fsum(values / unit) / values.size * unit
 
 
@@ -39,7 +39,7 @@ def sd(values: Floats) -> float:
     """Return the standard deviation (with n − 1), or NaN for one value or if any is infinite."""
     if values.size < 2 or np.isinf(values).any():
         return math.nan
-    unit = unit_of(values)
+    unit = power_of_two_scale(values)
     deviations = values / unit - mean(values) / unit
     return math.sqrt(math.fsum(deviations**2) / (values.size - 1)) * unit
 

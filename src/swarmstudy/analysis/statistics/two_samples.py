@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import optimize, special, stats
 
-from swarmstudy.analysis.statistics.moments import Moments, mean, sd, unit_of
+from swarmstudy.analysis.statistics.moments import Moments, mean, power_of_two_scale, sd
 from swarmstudy.analysis.statistics.strata import POWER
 from swarmstudy.study.model import Test
 from swarmstudy.study.runs import Floats
@@ -42,7 +42,7 @@ def compare(first: Floats, second: Floats, test: Test) -> Significance:
 def t_test(first: Moments, second: Moments, test: Test) -> Significance:
     """Return the result of Student's (`test` is "t") or Welch's ("welch") two-sided t-test."""
     moments = np.array([first.mean, second.mean, first.sd, second.sd])
-    mean_1, mean_2, sd_1, sd_2 = (moments / unit_of(moments)).tolist()
+    mean_1, mean_2, sd_1, sd_2 = (moments / power_of_two_scale(moments)).tolist()
     if max(sd_1, sd_2) < 1e-70:  # constant, or so nearly that Welch's fourth powers underflow
         if mean_1 == mean_2:
             return Significance(test, 0.0, 1.0, False)
@@ -92,7 +92,7 @@ def detectable_shift(n: int, m: int, test: Test, alpha: float) -> float:
     return float(optimize.brentq(lambda shift: power(shift) - POWER, 0, _MAX_SHIFT, xtol=1e-6))
 
 
-def a12_of(shift: float) -> float:
+def a12_for_shift(shift: float) -> float:
     """Return the chance that the better of two normal samples, `shift` deviations apart, wins.
 
     This is A₁₂: the chance that a random value of that sample is below one of the other.
@@ -117,7 +117,7 @@ def _rank_power(n: int, m: int, alpha: float) -> Callable[[float], float]:
         return lambda _: 0.0
 
     def power(shift: float) -> float:
-        win = a12_of(shift)
+        win = a12_for_shift(shift)
         win_twice = win - 2 * special.owens_t(shift / math.sqrt(2), 1 / math.sqrt(3))
         variance = n * m * (win * (1 - win) + (n + m - 2) * max(win_twice - win**2, 0))
         return float(special.ndtr((n * m * win - win_counts[critical] + 0.5) / math.sqrt(variance)))

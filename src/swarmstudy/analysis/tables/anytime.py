@@ -13,12 +13,12 @@ from itertools import combinations
 import numpy as np
 import pandas as pd
 
-from swarmstudy.analysis.rounding import rounded_alike
+from swarmstudy.analysis.rounding import match_precision
 from swarmstudy.functions.cec.competition import SOLVED_ERROR
 from swarmstudy.study.model import Study
 from swarmstudy.study.problem import StudyProblem
-from swarmstudy.study.runs import AllRuns, Ints, Runs, closeness, targets_of
-from swarmstudy.trial.ordering import Standing, pairs_won, standing
+from swarmstudy.study.runs import AllRuns, Ints, Runs, aocc_score, coco_targets
+from swarmstudy.trial.ordering import RankKey, pairs_won, rank_key
 
 
 def expected_running_times(study: Study, runs: AllRuns) -> pd.DataFrame:
@@ -28,15 +28,19 @@ def expected_running_times(study: Study, runs: AllRuns) -> pd.DataFrame:
     by the number of hits.
     """
     rows = []
-    for problem in filter(targets_of, study.problems):
+    for problem in filter(coco_targets, study.problems):
         for algorithm in study.algorithms:
             result = runs[algorithm.label, problem.label]
-            spent = np.minimum(result.hits, result.evaluations[:, None]).sum(axis=0).tolist()
-            reached = np.isfinite(result.hits).sum(axis=0).tolist()
+            spent = (
+                np.minimum(result.evaluations_to_targets, result.evaluations[:, None])
+                .sum(axis=0)
+                .tolist()
+            )
+            reached = np.isfinite(result.evaluations_to_targets).sum(axis=0).tolist()
             rows += [
                 (algorithm.label, problem.label, target, hits, total / hits if hits else np.inf)
-                for target, hits, total in zip(targets_of(problem), reached, spent, strict=True)
-                if target in result.timed_targets
+                for target, hits, total in zip(coco_targets(problem), reached, spent, strict=True)
+                if target in result.exact_targets
             ]
     return pd.DataFrame(rows, columns=["algorithm", "problem", "target", "hits", "ert"])
 
@@ -48,13 +52,15 @@ def runtime_distributions(study: Study, runs: AllRuns) -> pd.DataFrame:
     """
     by_dimensions: dict[int, list[StudyProblem]] = {}
     for problem in study.problems:
-        if targets_of(problem) and problem.settings.dimensions:
+        if coco_targets(problem) and problem.settings.dimensions:
             by_dimensions.setdefault(problem.settings.dimensions, []).append(problem)
     rows = []
     for dimensions, problems in sorted(by_dimensions.items()):
         for algorithm in study.algorithms:
             results = [runs[algorithm.label, problem.label] for problem in problems]
-            hits = np.sort(np.concatenate([result.hits.ravel() for result in results]))
+            hits = np.sort(
+                np.concatenate([result.evaluations_to_targets.ravel() for result in results])
+            )
             counts = _common_checkpoints(results)
             shares = hits.searchsorted(counts, "right") / hits.size
             curve = zip(counts, shares, strict=True)
@@ -64,7 +70,7 @@ def runtime_distributions(study: Study, runs: AllRuns) -> pd.DataFrame:
 
 def _common_checkpoints(results: list[Runs]) -> Ints:
     """Return the evaluation counts at which the progress of all these runs is known."""
-    traces = {runs.trace for runs in results}
+    traces = {runs.trace_detail for runs in results}
     if traces == {"whole"}:
         return max((runs.checkpoints for runs in results), key=lambda counts: counts[-1])
     common: Ints = reduce(np.intersect1d, (runs.checkpoints for runs in results))
@@ -103,10 +109,10 @@ def total_scores(summary: pd.DataFrame) -> pd.DataFrame:
 
 def _aocc(runs: Runs, budget: int) -> float:
     """Return the runs' mean AOCC. A run that ends early keeps its final error until the budget."""
-    # `closeness` scales an error to between 0 and 1, and `area` is its sum over a run.
+    # `aocc_score` scales an error to between 0 and 1, and `area` is its sum over a run.
     rest = np.maximum(budget - runs.evaluations, 0)
     return float(
-        np.mean((runs.area + rest * closeness(runs.final_loss)) / (runs.evaluations + rest))
+        np.mean((runs.aocc_sum + rest * aocc_score(runs.final_loss)) / (runs.evaluations + rest))
     )
 
 
@@ -121,7 +127,7 @@ def _cec_scores(problem: StudyProblem, results: list[Runs]) -> list[float]:
     # the precision and the timings that both have.
     wins = np.zeros(len(results))
     for i, j in combinations(range(len(results)), 2):
-        pair = [_cec_rank_keys(problem, runs) for runs in rounded_alike(results[i], results[j])]
+        pair = [_cec_rank_keys(problem, runs) for runs in match_precision(results[i], results[j])]
         if not (_has_hit_times(results[i]) and _has_hit_times(results[j])):
             pair = [[run.without_speed() for run in sample] for sample in pair]
         wins[[i, j]] += pairs_won(*pair)
@@ -130,17 +136,17 @@ def _cec_scores(problem: StudyProblem, results: list[Runs]) -> list[float]:
 
 def _has_hit_times(runs: Runs) -> bool:
     """Return whether it is known how many evaluations the runs needed to reach CEC's target."""
-    return runs.trace == "whole" or SOLVED_ERROR in runs.timed_targets
+    return runs.trace_detail == "whole" or SOLVED_ERROR in runs.exact_targets
 
 
-def _cec_rank_keys(problem: StudyProblem, runs: Runs) -> list[Standing]:
+def _cec_rank_keys(problem: StudyProblem, runs: Runs) -> list[RankKey]:
     """Return the runs' sort keys by CEC's rule: runs that reach its target are ordered by speed."""
     spent = runs.evaluations.astype(float)
-    if targets_of(problem)[-1:] == (SOLVED_ERROR,):  # a run may continue past that target
-        spent = np.fmin(spent, runs.hits[:, -1])
+    if coco_targets(problem)[-1:] == (SOLVED_ERROR,):  # a run may continue past that target
+        spent = np.fmin(spent, runs.evaluations_to_targets[:, -1])
     columns = runs.final_loss.tolist(), runs.violation.tolist(), spent.tolist()
     keys = [
-        standing(loss, violation, cost if problem.optimum_known and loss <= SOLVED_ERROR else None)
+        rank_key(loss, violation, cost if problem.optimum_known and loss <= SOLVED_ERROR else None)
         for loss, violation, cost in zip(*columns, strict=True)
     ]
     return runs.with_failed_last(keys)

@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-from swarmstudy.analysis.averages import error_floor
+from swarmstudy.analysis.final_results import error_floor
 from swarmstudy.analysis.statistics.moments import mean
 from swarmstudy.analysis.statistics.strata import van_elteren_z
 from swarmstudy.study.contestant import Contestant
@@ -25,7 +25,7 @@ BIASED_ABOVE = 10.0  # the ratio of moved to centred error that indicates a bias
 Errors = tuple[Floats, Floats]  # of the centred runs, and of the moved ones
 
 
-def centre_bias(study: Study, runs: AllRuns) -> dict[str, pd.DataFrame]:
+def centre_bias_tables(study: Study, runs: AllRuns) -> dict[str, pd.DataFrame]:
     """Return the audit's two tables, by name.
 
     "bias" has a verdict for each algorithm, and "bias_problems" the ratio and p-value on each

@@ -12,15 +12,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from swarmstudy.analysis.averages import moments_of
-from swarmstudy.analysis.effects import Effect, effect_of, meetings
-from swarmstudy.analysis.rounding import rounded_alike
-from swarmstudy.analysis.standings import average_standings, samples_to_test
+from swarmstudy.analysis.effects import Effect, head_to_head_runs, overall_effect
+from swarmstudy.analysis.final_results import comparable_rank_keys, loss_moments, samples_to_test
+from swarmstudy.analysis.rounding import match_precision
 from swarmstudy.analysis.statistics.bootstrap import a12_interval
-from swarmstudy.analysis.statistics.corrections import adjust
+from swarmstudy.analysis.statistics.corrections import adjust_p_values
 from swarmstudy.analysis.statistics.strata import a12
 from swarmstudy.analysis.statistics.two_samples import Significance, compare_all, t_test
-from swarmstudy.study.model import Study, Test, of_size, sizes_of
+from swarmstudy.study.model import Study, Test, reported_sizes, restrict_to_size
 from swarmstudy.study.runs import AllRuns, Runs
 
 # The columns of the comparisons table, in three groups.
@@ -29,7 +28,7 @@ _DETAIL = ["rank", "threshold", "test"]
 _EFFECT = ["a12", "a12_low", "a12_high"]
 
 
-def pairs_of(study: Study) -> list[tuple[str, str]]:
+def compared_pairs(study: Study) -> list[tuple[str, str]]:
     """Return the label pairs to compare: the reference with each other algorithm, or all pairs."""
     labels = [algorithm.label for algorithm in study.algorithms]
     reference = study.comparison.reference
@@ -45,7 +44,7 @@ def verdicts(study: Study, runs: AllRuns, test: Test) -> pd.DataFrame:
     a test needs.
     """
     rows = []
-    for algorithm, other in pairs_of(study):
+    for algorithm, other in compared_pairs(study):
         by_problem = {
             p.label: (runs[algorithm, p.label], runs[other, p.label]) for p in study.problems
         }
@@ -60,7 +59,7 @@ def _test_each_problem(
     if any(first.summary or second.summary for first, second in by_problem.values()):
         outcomes = {label: _test_moments(*pair) for label, pair in by_problem.items()}
         return {label: outcome for label, outcome in outcomes.items() if outcome}
-    samples = [samples_to_test(*rounded_alike(*pair)) for pair in by_problem.values()]
+    samples = [samples_to_test(*match_precision(*pair)) for pair in by_problem.values()]
     return dict(zip(by_problem, compare_all(samples, test), strict=True))
 
 
@@ -69,14 +68,14 @@ def _test_moments(first: Runs, second: Runs) -> Significance | None:
 
     The result is None if either side lacks a finite mean, a deviation or a number of runs.
     """
-    a, b = moments_of(first), moments_of(second)
+    a, b = loss_moments(first), loss_moments(second)
     if not (a and b):
         return None
-    mean_a, mean_b = (key.loss for key in average_standings(first, second, "mean"))
+    mean_a, mean_b = (key.loss for key in comparable_rank_keys(first, second, "mean"))
     return t_test(a._replace(mean=mean_a), b._replace(mean=mean_b), "welch")
 
 
-def narrowed(study: Study, runs: AllRuns, comparisons: pd.DataFrame) -> pd.DataFrame:
+def comparisons_for_subset(study: Study, runs: AllRuns, comparisons: pd.DataFrame) -> pd.DataFrame:
     """Return the comparisons table for a study that was cut down to some of its problems.
 
     The p-values are corrected over those problems alone. The effect sizes are copied from
@@ -87,7 +86,7 @@ def narrowed(study: Study, runs: AllRuns, comparisons: pd.DataFrame) -> pd.DataF
     return verdicts(study, runs, study.comparison.test).join(effects)
 
 
-def as_shown(pooled: pd.DataFrame, by_size: Iterable[pd.DataFrame]) -> pd.DataFrame:
+def merge_size_tables(pooled: pd.DataFrame, by_size: Iterable[pd.DataFrame]) -> pd.DataFrame:
     """Return the whole study's comparisons, with rows replaced by those of the per-size tables.
 
     These are the verdicts that the report shows. A size's correction covers fewer problems, so it
@@ -102,10 +101,12 @@ def as_shown(pooled: pd.DataFrame, by_size: Iterable[pd.DataFrame]) -> pd.DataFr
     return rows[~rows.index.duplicated()].sort_index()
 
 
-def verdicts_as_shown(study: Study, runs: AllRuns, test: Test) -> pd.DataFrame:
+def reported_verdicts(study: Study, runs: AllRuns, test: Test) -> pd.DataFrame:
     """Return the verdicts that the report would show for these runs and this test."""
-    by_size = (verdicts(of_size(study, size), runs, test) for size in sizes_of(study))
-    return as_shown(verdicts(study, runs, test), by_size)
+    by_size = (
+        verdicts(restrict_to_size(study, size), runs, test) for size in reported_sizes(study)
+    )
+    return merge_size_tables(verdicts(study, runs, test), by_size)
 
 
 def comparisons_table(study: Study, runs: AllRuns) -> pd.DataFrame:
@@ -125,14 +126,14 @@ def _a12_with_interval(first: Runs, second: Runs) -> tuple[float, float, float]:
     """
     if first.summary or second.summary:
         return np.nan, np.nan, np.nan
-    samples = samples_to_test(*rounded_alike(first, second))
+    samples = samples_to_test(*match_precision(first, second))
     return a12(*samples), *a12_interval(*samples)
 
 
 def effects_table(study: Study, runs: AllRuns, tally: pd.DataFrame) -> pd.DataFrame:
     """Return a table of the effect size over all problems, for each pair in the tally."""
     rows = [
-        (first, second, *effect_of(meetings(study, runs, first, second)))
+        (first, second, *overall_effect(head_to_head_runs(study, runs, first, second)))
         for first, second in tally[["algorithm", "other"]].to_numpy()
     ]
     return pd.DataFrame(rows, columns=["algorithm", "other", *Effect._fields])
@@ -149,7 +150,7 @@ def tally(comparisons: pd.DataFrame) -> pd.DataFrame:
 
 def winners_grid(study: Study, comparisons: pd.DataFrame) -> pd.DataFrame:
     """Return a table of winners with a row per problem and a column per pair; "" is no winner."""
-    pairs = pairs_of(study)
+    pairs = compared_pairs(study)
     decided = comparisons[["algorithm", "other", "problem", "winner"]].to_numpy()
     winners = {(algorithm, other, problem): winner for algorithm, other, problem, winner in decided}
     return pd.DataFrame(
@@ -167,7 +168,7 @@ def _family_rows(
     its threshold is the corrected significance level for that rank.
     """
     alpha, correction = study.comparison.alpha, study.comparison.correction
-    adjusted = adjust([outcome.p for outcome in outcomes.values()], correction)
+    adjusted = adjust_p_values([outcome.p for outcome in outcomes.values()], correction)
     largest_first = sorted(outcomes, key=lambda label: (-outcomes[label].p, label))
     ranks = {label: rank for rank, label in enumerate(largest_first, 1)}
     rows = []

@@ -25,7 +25,7 @@ def with_imports_marked(study: Study, runs: AllRuns, table: pd.DataFrame) -> pd.
     (`ert`) if its runs did not stop at the target. If nothing was imported, the table is returned
     unchanged.
     """
-    if not (imported := [algorithm.label for algorithm in study.algorithms_from_elsewhere]):
+    if not (imported := [algorithm.label for algorithm in study.imported_algorithms]):
         return table
     results = [runs[labels] for labels in zip(table["algorithm"], table["problem"], strict=True)]
     table = table.assign(imported=table["algorithm"].isin(imported))
@@ -43,10 +43,10 @@ def imported_tables(study: Study, runs: AllRuns) -> dict[str, pd.DataFrame]:
     "imports" says what was read from which file. "imported_convergence" has the convergence curves,
     since imported algorithms have no trial files to hold them.
     """
-    if not study.algorithms_from_elsewhere:
+    if not study.imported_algorithms:
         return {}
     rows, points = [], []
-    for algorithm in study.algorithms_from_elsewhere:
+    for algorithm in study.imported_algorithms:
         for problem in study.problems:
             labels = algorithm.label, problem.label
             file, name, holds, checksum = algorithm.provenance_on(problem)

@@ -11,9 +11,9 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-from swarmstudy.analysis.differences import differences_of
-from swarmstudy.analysis.statistics.corrections import adjust
-from swarmstudy.analysis.tables.comparisons import pairs_of
+from swarmstudy.analysis.differences import pairwise_differences
+from swarmstudy.analysis.statistics.corrections import adjust_p_values
+from swarmstudy.analysis.tables.comparisons import compared_pairs
 from swarmstudy.study.model import Average, Differences, Study
 from swarmstudy.study.runs import AllRuns, Floats
 
@@ -58,11 +58,13 @@ def wilcoxon(study: Study, differences: Floats) -> pd.DataFrame:
     )
 
 
-def control(study: Study, runs: AllRuns) -> pd.DataFrame:
+def control_table(study: Study, runs: AllRuns) -> pd.DataFrame:
     """Return a table of signed-rank tests of the reference algorithm against each other one."""
     labels = [algorithm.label for algorithm in study.algorithms]
-    pairs = [(labels.index(first), labels.index(second)) for first, second in pairs_of(study)]
-    return _signed_rank_table(study, differences_of(study, runs, *verdict_basis(study)), pairs)
+    pairs = [(labels.index(first), labels.index(second)) for first, second in compared_pairs(study)]
+    return _signed_rank_table(
+        study, pairwise_differences(study, runs, *verdict_basis(study)), pairs
+    )
 
 
 def verdict_basis(study: Study) -> tuple[Average, Differences]:
@@ -83,7 +85,7 @@ def _signed_rank_table(
     labels = [algorithm.label for algorithm in study.algorithms]
     pairs = pairs if len(differences) > 1 else []
     outcomes = [_signed_rank_test(differences[:, i, j]) for i, j in pairs]
-    adjusted = adjust([p for _, _, p in outcomes], "holm")
+    adjusted = adjust_p_values([p for _, _, p in outcomes], "holm")
     rows = []
     for (i, j), (won, lost, p), p_adjusted in zip(pairs, outcomes, adjusted, strict=True):
         winner = labels[i if won > lost else j] if p_adjusted <= study.comparison.alpha else ""

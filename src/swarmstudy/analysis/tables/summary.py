@@ -16,9 +16,10 @@ import pandas as pd
 from swarmstudy.analysis.statistics.bootstrap import mean_interval, median_interval
 from swarmstudy.analysis.statistics.moments import mean, median, sd
 from swarmstudy.analysis.tables import anytime
+from swarmstudy.analysis.tables.imports import with_imports_marked
 from swarmstudy.study.model import Study
 from swarmstudy.study.problem import StudyProblem
-from swarmstudy.study.runs import AllRuns, Floats, Runs, Summary, value_losses
+from swarmstudy.study.runs import AllRuns, Floats, Runs, RunSummary, value_losses
 
 _STATISTICS = ("mean", "sd", "sem", "best", "median", "worst")
 # The columns that come before and after the statistics in the summary table.
@@ -59,14 +60,15 @@ def best_points(study: Study, runs: AllRuns) -> pd.DataFrame:
         for algorithm in study.algorithms_with_runs:
             result = runs[algorithm.label, problem.label]
             best_run = [
-                column[result.best] for column in (result.seed, result.best_value, result.seconds)
+                column[result.best_row]
+                for column in (result.seed, result.best_value, result.seconds)
             ]
             rows.append([algorithm.label, problem.label, *best_run, result.best_x.tolist()])
-            rows[-1] += [result.feasible[result.best], result.violation[result.best]]
+            rows[-1] += [result.feasible[result.best_row], result.violation[result.best_row]]
             rows[-1] += [_as_json(values) for values in result.best_constraints]
     columns = ["algorithm", "problem", "seed", "best_value", "seconds", "best_x"]
     columns += ["feasible", "violation", "constraints", "equalities"]
-    return pd.DataFrame(rows, columns=columns)
+    return with_imports_marked(study, runs, pd.DataFrame(rows, columns=columns))
 
 
 def _as_json(values: Floats) -> str:
@@ -79,7 +81,9 @@ def _grid_columns(study: Study) -> pd.DataFrame:
 
     A column is numeric if all its values are numbers.
     """
-    points = [{f"parameter_{name}": value for name, value in a.grid} for a in study.algorithms]
+    points = [
+        {f"parameter_{name}": value for name, value in a.grid_point} for a in study.algorithms
+    ]
     table = pd.DataFrame(points * len(study.problems))
     for name in table:
         with suppress(ValueError):
@@ -126,7 +130,7 @@ def _count_columns(runs: Runs, has_target: bool) -> dict[str, float]:
     return counts
 
 
-def _published_columns(problem: StudyProblem, summary: Summary) -> dict[str, float]:
+def _published_columns(problem: StudyProblem, summary: RunSummary) -> dict[str, float]:
     """Return the columns that a paper's summary provides, as values and if possible as errors."""
     losses = summary.losses
     spread = {"sd": summary.sd, "sem": summary.sd / math.sqrt(summary.count or math.nan)}

@@ -31,7 +31,7 @@ def trials_table(study: Study, runs: AllRuns) -> pd.DataFrame:
         return [value for pair in pairs for value in getattr(runs[pair], name).tolist()]
 
     # These come after `imported`, so that the columns of earlier releases keep their positions.
-    table["failures"] = pd.array(column("failures"), dtype="Int64")
+    table["failures"] = pd.array(column("failed_evaluations"), dtype="Int64")
     table["cpu_seconds"] = column("cpu_seconds")
     if any(failed := column("failed")):
         table = table.astype({"evaluations": "Int64", "iterations": "Int64"})

@@ -11,30 +11,30 @@ from typing import Any
 
 import pandas as pd
 
-from swarmstudy.study.model import Study, Tuned
+from swarmstudy.study.model import Study, TuningSetup
 from swarmstudy.study.runs import AllRuns
-from swarmstudy.trial.ordering import Standing, standing_of_trial
-from swarmstudy.tuning.history import TuningHistory, scores
+from swarmstudy.trial.ordering import RankKey, trial_rank_key
+from swarmstudy.tuning.history import TuningHistory, score_settings
 
 _VALUE_COLUMNS = ["algorithm", "parameter", "default", "tuned"]
 _SETTING_COLUMNS = ["algorithm", "setting", "parameter", "value", "score", "failure"]
 _GAIN_COLUMNS = ["settings", "failed", "runs", "evaluations", "wins_in_tuning", "wins_in_study"]
 
 
-def outcome(tuned: Tuned) -> tuple[TuningHistory, int]:
+def history_and_choice(tuned: TuningSetup) -> tuple[TuningHistory, int]:
     """Return the history of a finished tuning, and the index of the setting that it chose."""
     assert tuned.history
-    chosen = tuned.history.chosen()
+    chosen = tuned.history.chosen_index()
     assert chosen is not None
     return tuned.history, chosen
 
 
-def written(value: Any) -> str:
+def format_parameter(value: Any) -> str:
     """Return a parameter's value as text, as it would be written in a study file."""
     return value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
 
 
-def value_in(tuned: Tuned, setting: int, name: str) -> float | str:
+def parameter_value(tuned: TuningSetup, setting: int, name: str) -> float | str:
     """Return the value of parameter `name` in the setting with this index, as a number or text.
 
     The untuned value may differ between problems, which gives text such as "20 or 50", or be
@@ -45,9 +45,11 @@ def value_in(tuned: Tuned, setting: int, name: str) -> float | str:
     candidates = [values[name]] if values else tuned.defaults[name]
     if all(type(value) in (int, float) for value in candidates):
         return (
-            candidates[0] if len(candidates) == 1 else " or ".join(map(written, sorted(candidates)))
+            candidates[0]
+            if len(candidates) == 1
+            else " or ".join(map(format_parameter, sorted(candidates)))
         )
-    return " or ".join(map(written, candidates))
+    return " or ".join(map(format_parameter, candidates))
 
 
 def tuning_tables(study: Study, runs: AllRuns) -> dict[str, pd.DataFrame]:
@@ -60,13 +62,16 @@ def tuning_tables(study: Study, runs: AllRuns) -> dict[str, pd.DataFrame]:
         return {}
     values, gains, tried = [], [], []
     for label, tuned in study.tunings.items():
-        (history, chosen), original = outcome(tuned), tuned.original
+        (history, chosen), original = history_and_choice(tuned), tuned.original
         names = list(tuned.tuning.ranges)
-        values += [(original, n, value_in(tuned, 0, n), value_in(tuned, chosen, n)) for n in names]
+        values += [
+            (original, n, parameter_value(tuned, 0, n), parameter_value(tuned, chosen, n))
+            for n in names
+        ]
         cost = len(history.settings), len(history.failures), history.runs, history.evaluations
         gains.append((original, *cost, wins_in_tuning(tuned), wins_in_study(study, runs, label)))
         tried += [
-            (original, index, name, value_in(tuned, index, name), score, setting.failure)
+            (original, index, name, parameter_value(tuned, index, name), score, setting.failure)
             for index, (setting, score) in enumerate(
                 zip(history.settings, history.scores(), strict=True)
             )
@@ -80,22 +85,22 @@ def tuning_tables(study: Study, runs: AllRuns) -> dict[str, pd.DataFrame]:
     }
 
 
-def _win_share(first: Sequence[Standing], second: Sequence[Standing]) -> float:
+def _win_share(first: Sequence[RankKey], second: Sequence[RankKey]) -> float:
     """Return the share of runs in which `first` beats `second` on the same problem and seed.
 
     The arguments are the runs' sort keys, and a tie counts half.
     """
-    return scores([first, second])[0]
+    return score_settings([first, second])[0]
 
 
-def wins_in_tuning(tuned: Tuned) -> float:
+def wins_in_tuning(tuned: TuningSetup) -> float:
     """Return the share of the tuning's runs in which the chosen setting beat the untuned one.
 
     The result is NaN if the untuned setting failed.
     """
-    history, chosen = outcome(tuned)
+    history, chosen = history_and_choice(tuned)
     untuned, best = history.settings[0], history.settings[chosen]
-    return _win_share(best.standings, untuned.standings) if untuned.failure is None else math.nan
+    return _win_share(best.rank_keys, untuned.rank_keys) if untuned.failure is None else math.nan
 
 
 def wins_in_study(study: Study, runs: AllRuns, label: str) -> float:
@@ -104,11 +109,11 @@ def wins_in_study(study: Study, runs: AllRuns, label: str) -> float:
     return _win_share(list(_rank_keys(study, runs, label)), list(_rank_keys(study, runs, original)))
 
 
-def _rank_keys(study: Study, runs: AllRuns, label: str) -> Iterator[Standing]:
+def _rank_keys(study: Study, runs: AllRuns, label: str) -> Iterator[RankKey]:
     """Yield the sort key of each of the algorithm's runs, computed as the tuning computes it."""
     names = "best_value", "optimum", "error", "success", "evaluations", "feasible", "violation"
     for problem in study.problems:
         columns = (getattr(runs[label, problem.label], name).tolist() for name in names)
         for row in zip(*columns, strict=True):
             trial = {n: x if math.isfinite(x) else None for n, x in zip(names, row, strict=True)}
-            yield standing_of_trial(trial, problem.sign)
+            yield trial_rank_key(trial, problem.sign)

@@ -4,11 +4,11 @@ The module's name is what a study file lists under `export`. All of them are imp
 study file is read, so none may import a slow library at module level.
 """
 
-from swarmstudy.export.format import Format
-from swarmstudy.storage.modules import modules_of
+from swarmstudy.export.format import ExportFormat
+from swarmstudy.storage.modules import import_modules
 
-FORMATS: dict[str, Format] = {
-    name: module.FORMAT for name, module in modules_of(__name__, first=("coco", "ioh")).items()
+FORMATS: dict[str, ExportFormat] = {
+    name: module.FORMAT for name, module in import_modules(__name__, first=("coco", "ioh")).items()
 }
 # `export` also accepts these Word and Excel formats. They hold the report's tables rather than
 # runs, and `report/office/` makes them.

@@ -8,19 +8,19 @@ from collections.abc import Iterator
 from functools import partial
 
 from swarmstudy.export.format import (
-    PLACE_IS_TAKEN,
+    SAME_FILE_REASON,
     ExportedRun,
+    ExportFormat,
     Files,
-    Format,
-    in_same_place,
-    is_changed,
+    differs_from_official,
+    problems_sharing_file,
     runs_to_export,
 )
 from swarmstudy.functions.cec.competition import SOLVED_ERROR, SUITES, official_budget
 from swarmstudy.study.contestant import Contestant
 from swarmstudy.study.model import Study
 from swarmstudy.study.problem import StudyProblem, cec_checkpoints, suite_and_number
-from swarmstudy.text.wording import FEW_NAMES, comma_list
+from swarmstudy.text.wording import MAX_NAMES, comma_list
 
 
 def _files(study: Study, algorithm: Contestant, problems: list[StudyProblem]) -> Files:
@@ -63,20 +63,20 @@ def _exclusion_reason(problem: StudyProblem, included: list[StudyProblem]) -> st
     """Return why the problem cannot be exported along with `included`, or None if it can."""
     if suite_and_number(problem)[0] not in SUITES:
         return "not of CEC 2014, 2017, 2020 or 2022"
-    if is_changed(problem, 100):
+    if differs_from_official(problem, 100):
         return "changed from CEC's own"
     if problem.stop.evaluations is None or problem.stop.iterations is not None:
         return "its budget is not one of evaluations alone"
     if (problem.stop.error or 0) > SOLVED_ERROR:
         return f"its runs stop at an error above {SOLVED_ERROR:g}"
-    return PLACE_IS_TAKEN if in_same_place(problem, included) else None
+    return SAME_FILE_REASON if problems_sharing_file(problem, included) else None
 
 
 def _notices(problems: list[StudyProblem]) -> Iterator[str]:
     """Yield a warning if any problem's budget differs from the competition's."""
     if labels := [problem.label for problem in problems if not _has_official_budget(problem)]:
         yield (
-            f"The budget of {comma_list(labels, FEW_NAMES)} is not the competition's, so the "
+            f"The budget of {comma_list(labels, MAX_NAMES)} is not the competition's, so the "
             "rows of the export to cec are at shares of the study's own budget."
         )
 
@@ -86,4 +86,4 @@ def _has_official_budget(problem: StudyProblem) -> bool:
     return problem.stop.evaluations == official_budget(suite, dimensions)
 
 
-FORMAT = Format(_files, _exclusion_reason, _notices, cec_checkpoints)
+FORMAT = ExportFormat(_files, _exclusion_reason, _notices, cec_checkpoints)

@@ -8,11 +8,11 @@ from functools import partial
 
 from swarmstudy import __version__
 from swarmstudy.export.format import (
-    PLACE_IS_TAKEN,
+    SAME_FILE_REASON,
+    ExportFormat,
     Files,
-    Format,
-    in_same_place,
-    is_changed,
+    differs_from_official,
+    problems_sharing_file,
     runs_to_export,
 )
 from swarmstudy.study.contestant import Contestant
@@ -82,16 +82,16 @@ def _exclusion_reason(problem: StudyProblem, included: list[StudyProblem]) -> st
     """
     if suite_and_number(problem)[0] != "bbob":
         return "not of BBOB"
-    if is_changed(problem, 5) or not problem.settings.optimum_of_instance:
+    if differs_from_official(problem, 5) or not problem.settings.optimum_of_instance:
         return "changed from BBOB's own"
-    for other in in_same_place(problem, included):
+    for other in problems_sharing_file(problem, included):
         instances = {problem.settings.instance, other.settings.instance}
         same_settings = (
             replace(problem.settings, instance=other.settings.instance) == other.settings
         )
         if not (same_settings and problem.stop == other.stop and len(instances - {None}) == 2):
-            return PLACE_IS_TAKEN
+            return SAME_FILE_REASON
     return None
 
 
-FORMAT = Format(_files, _exclusion_reason)
+FORMAT = ExportFormat(_files, _exclusion_reason)

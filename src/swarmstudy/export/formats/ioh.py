@@ -11,13 +11,13 @@ from functools import partial
 from typing import Any
 
 from swarmstudy import __version__
-from swarmstudy.export.format import ExportedRun, Files, Format, runs_to_export
+from swarmstudy.export.format import ExportedRun, ExportFormat, Files, runs_to_export
 from swarmstudy.study.contestant import Contestant
 from swarmstudy.study.model import Study
 from swarmstudy.study.problem import StudyProblem, suite_and_number
 
 FORMAT_VERSION = "0.3.3"
-LARGEST_ID = 2**16 - 1  # the largest instance number that the iohinspector package can read
+MAX_INSTANCE = 2**16 - 1  # the largest instance number that the iohinspector package can read
 
 
 def _files(study: Study, algorithm: Contestant, problems: list[StudyProblem]) -> Files:
@@ -96,7 +96,7 @@ def _run_summary(run: ExportedRun) -> dict[str, Any]:
     """Return a run's item in the JSON index: its instance, evaluations and best result."""
     best_count, best_result = run.steps[-1] if run.steps else (run.evaluations, run.worst)
     return {
-        "instance": run.instance if run.instance <= LARGEST_ID else 0,
+        "instance": run.instance if run.instance <= MAX_INSTANCE else 0,
         "evals": run.evaluations,
         "best": {
             "evals": best_count,
@@ -114,4 +114,4 @@ def _data_text(study: Study, algorithm: Contestant, problem: StudyProblem, error
     return "\n".join(lines) + "\n"
 
 
-FORMAT = Format(_files)
+FORMAT = ExportFormat(_files)

@@ -5,12 +5,12 @@ in each row. It is neither shifted nor rotated. Each function returns `Lanes`, a
 eight floats, with a value for each point. `terms` is scratch space.
 """
 
-from swarmstudy.functions.cec.batch import row, section
-from swarmstudy.native.lanes import LANES, Lanes, fma, load, spread, store, where
+from swarmstudy.functions.cec.batch import fast_slice, get_row
+from swarmstudy.native.lanes import LANES, Lanes, broadcast, fma, load, store, where
 from swarmstudy.native.language import Vector, compiled, ordered_sum
 from swarmstudy.search.lane_maths import at_least
 
-SAMPLES_ON_A_SIDE = 144  # the polynomial is sampled evenly from 0 to 1, and from 0 to −1
+SAMPLES_PER_SIDE = 144  # the polynomial is sampled evenly from 0 to 1, and from 0 to −1
 CHEBYSHEV_AT_1_2 = 72.66066688  # the value at 1.2 of Chebyshev's polynomial of degree 8
 ATOMS = 6
 DEPTH_OF_BEST_CLUSTER = 12.7120622568
@@ -23,17 +23,17 @@ def chebyshev(z: Vector, width: int, one_to_n: Vector, terms: Vector) -> Lanes:
     `z` has a polynomial's nine coefficients, highest first, and `one_to_n` is 1, 2, 3, ... The
     polynomial is penalised for exceeding ±1 between −1 and 1, and for being too low at 1.2.
     """
-    excesses = section(terms, LANES, LANES)
+    excesses = fast_slice(terms, LANES, LANES)
     for point in range(width):
-        store(excesses, 0, _sum_sample_excesses(section(z, point, 9 * width), width, one_to_n))
+        store(excesses, 0, _sum_sample_excesses(fast_slice(z, point, 9 * width), width, one_to_n))
         terms[point] = ordered_sum(excesses)
-    at_1_2 = spread(0.0)
+    at_1_2 = broadcast(0.0)
     for i in range(9):
-        at_1_2 = fma(at_1_2, 1.2, row(z, i, width))
+        at_1_2 = fma(at_1_2, 1.2, get_row(z, i, width))
     # CEC's report penalises the distance from CHEBYSHEV_AT_1_2, at ±1.2. We follow the official
     # code, which penalises the value itself, so that the origin is optimal.
     too_low = where(at_1_2 < CHEBYSHEV_AT_1_2, 2 * at_1_2 * at_1_2, 0.0)
-    return row(terms, 0, width) + _squared_excess(row(z, 8, width)) + too_low
+    return get_row(terms, 0, width) + _squared_excess(get_row(z, 8, width)) + too_low
 
 
 @compiled
@@ -42,10 +42,10 @@ def _sum_sample_excesses(x: Vector, stride: int, one_to_n: Vector) -> Lanes:
 
     Its coefficients are `stride` apart in `x`. Here the lanes hold samples, and not points.
     """
-    total = spread(0.0)
-    for first in range(0, SAMPLES_ON_A_SIDE, LANES):
-        y = (load(one_to_n, 0) + first) * (1 / SAMPLES_ON_A_SIDE)
-        square, even, odd = y * y, spread(x[0]), spread(x[stride])
+    total = broadcast(0.0)
+    for first in range(0, SAMPLES_PER_SIDE, LANES):
+        y = (load(one_to_n, 0) + first) * (1 / SAMPLES_PER_SIDE)
+        square, even, odd = y * y, broadcast(x[0]), broadcast(x[stride])
         for i in (2, 4, 6):
             even, odd = fma(even, square, x[i * stride]), fma(odd, square, x[(i + 1) * stride])
         even, odd = fma(even, square, x[8 * stride]), odd * y
@@ -66,12 +66,12 @@ def hilbert(z: Vector, width: int) -> Lanes:
 
     The coordinates fill Z by rows, as in the official code. CEC's report fills it by columns.
     """
-    total = spread(0.0)
+    total = broadcast(0.0)
     for i in range(4):
         for k in range(4):
-            entry = spread(-1.0 if i == k else 0.0)
+            entry = broadcast(-1.0 if i == k else 0.0)
             for j in range(4):
-                entry = fma(row(z, 4 * j + k, width), 1 / (i + j + 1), entry)
+                entry = fma(get_row(z, 4 * j + k, width), 1 / (i + j + 1), entry)
             total += abs(entry)
     return total
 
@@ -82,12 +82,12 @@ def lennard_jones(z: Vector, width: int) -> Lanes:
 
     Each atom has three coordinates.
     """
-    total = spread(0.0)
+    total = broadcast(0.0)
     for first in range(0, 3 * ATOMS, 3):
         for second in range(first + 3, 3 * ATOMS, 3):
-            squared = spread(0.0)
+            squared = broadcast(0.0)
             for axis in range(3):
-                gap = row(z, first + axis, width) - row(z, second + axis, width)
+                gap = get_row(z, first + axis, width) - get_row(z, second + axis, width)
                 squared = fma(gap, gap, squared)
             sixth = squared * squared * squared
             inverse = 1 / sixth

@@ -11,15 +11,15 @@ formula takes several passes, since the CPU overlaps a loop's steps only if they
 
 import math
 
-from swarmstudy.functions.cec.batch import matching, multiply_rows, row, sum_rows
+from swarmstudy.functions.cec.batch import get_row, load_per_row, multiply_rows, sum_rows
 from swarmstudy.native.lanes import (
     LANES,
     Lanes,
     any_of,
+    broadcast,
     fma,
     load,
-    nearest,
-    spread,
+    rint,
     sqrt,
     store,
     where,
@@ -52,7 +52,7 @@ def _sum_of_squares(z: Vector, n: int, width: int, terms: Vector) -> Lanes:
 def weighted_squares(z: Vector, n: int, width: int, c: Vector, terms: Vector) -> Lanes:
     """Return Σ cᵢ·zᵢ², which gives the elliptic, bent cigar and discus functions."""
     for k in range(0, n * width, LANES):
-        store(terms, k, matching(c, k, width) * load(z, k) * load(z, k))
+        store(terms, k, load_per_row(c, k, width) * load(z, k) * load(z, k))
     return sum_rows(terms, n, width)
 
 
@@ -63,7 +63,7 @@ def different_powers(z: Vector, n: int, width: int, i: Vector, terms: Vector) ->
     No term goes below e^−600, since arithmetic near underflow is slow.
     """
     for k in range(0, n * width, LANES):
-        store(terms, k, matching(i, k, width) * log(at_least(abs(load(z, k)), 1e-300)))
+        store(terms, k, load_per_row(i, k, width) * log(at_least(abs(load(z, k)), 1e-300)))
     for k in range(0, n * width, LANES):
         store(terms, k, exp(at_least(load(terms, k), -600.0)))
     return sum_rows(terms, n, width)
@@ -73,7 +73,7 @@ def different_powers(z: Vector, n: int, width: int, i: Vector, terms: Vector) ->
 def zakharov(z: Vector, n: int, width: int, i: Vector, terms: Vector) -> Lanes:
     """Return Σ zᵢ² + s² + s⁴, where s = Σ 0.5·i·zᵢ and `i` holds 1 to n."""
     for k in range(0, n * width, LANES):
-        store(terms, k, matching(i, k, width) * load(z, k))
+        store(terms, k, load_per_row(i, k, width) * load(z, k))
     s = 0.5 * sum_rows(terms, n, width)
     return _sum_of_squares(z, n, width, terms) + s * s + (s * s) * (s * s)
 
@@ -144,7 +144,7 @@ def weierstrass(z: Vector, n: int, width: int, terms: Vector) -> Lanes:
         # The angle triples from term to term, and q = sin² a gives sin² 3a = q·(3 − 4q)². Errors
         # grow with each such step, so there is a fresh sine for every seven terms.
         a, b, c = sin_pi_squared(x), sin_pi_squared(3**7 * x), sin_pi_squared(3**14 * x)
-        total, weight = spread(0.0), 2.0
+        total, weight = broadcast(0.0), 2.0
         for _ in range(7):
             total = fma(weight, fma(fma(c, 1 / 2**7, b), 1 / 2**7, a), total)
             a, b, c, weight = _triple_angle(a), _triple_angle(b), _triple_angle(c), weight / 2
@@ -168,7 +168,7 @@ def _weierstrass_term_by_term(x: Lanes) -> Lanes:
 
     This is slower, but far outside the bounds that rounding affects the value.
     """
-    total, weight, frequency = spread(0.0), 2.0, 1.0
+    total, weight, frequency = broadcast(0.0), 2.0, 1.0
     for _ in range(21):
         total += weight * (1 - sin_squared(math.pi * frequency * (x + 0.5)))
         weight, frequency = weight / 2, frequency * 3
@@ -179,7 +179,7 @@ def _weierstrass_term_by_term(x: Lanes) -> Lanes:
 def griewank(z: Vector, n: int, width: int, c: Vector, terms: Vector) -> Lanes:
     """Return Σ zᵢ²/4000 − Π cos(zᵢ/√i) + 1, where cᵢ is 1/(2π√i)."""
     for k in range(0, n * width, LANES):
-        store(terms, k, fma(-2, sin_pi_squared(matching(c, k, width) * load(z, k)), 1))
+        store(terms, k, fma(-2, sin_pi_squared(load_per_row(c, k, width) * load(z, k)), 1))
     product = multiply_rows(terms, n, width)
     return fma(_sum_of_squares(z, n, width, terms), 1 / 4000, 1 - product)
 
@@ -212,14 +212,14 @@ def schwefel(z: Vector, n: int, width: int, terms: Vector) -> Lanes:
 def katsuura(z: Vector, n: int, width: int, c: Vector, terms: Vector) -> Lanes:
     """Return Katsuura's function. `c` holds 1 to n, followed by the exponent 10/n^1.2."""
     for k in range(0, n * width, LANES):
-        x = load(z, k) - nearest(load(z, k))
+        x = load(z, k) - rint(load(z, k))
         # Term j is the distance e from x to a multiple of 2^−j. The next is e or 2^−(j+1) − e,
         # whichever is less, so the two together are 2·min(e, 2^−(j+2)).
-        total, step = spread(0.0), 0.5
+        total, step = broadcast(0.0), 0.5
         for _ in range(16):
             total += at_most(abs(x - ((x + ROUNDER * step) - ROUNDER * step)), step / 4)
             step /= 4
-        store(terms, k, fma(2 * matching(c, k, width), total, 1))
+        store(terms, k, fma(2 * load_per_row(c, k, width), total, 1))
     return 10 / (n * n) * (exp(c[n] * log(multiply_rows(terms, n, width))) - 1)
 
 
@@ -230,9 +230,9 @@ def _squares_and_sum(z: Vector, n: int, width: int) -> tuple[Lanes, Lanes]:
     HappyCat and HGBat take a root of a difference of these that vanishes in their valley. There, a
     change of one bit in a sum would show in the fourth decimal.
     """
-    squares = total = spread(0.0)
+    squares = total = broadcast(0.0)
     for i in range(n):
-        x = row(z, i, width) - 1
+        x = get_row(z, i, width) - 1
         squares += x * x
         total += x
     return squares, total
@@ -309,6 +309,9 @@ def levy(z: Vector, n: int, width: int, c: Vector, terms: Vector) -> Lanes:
     for k in range(0, (n - 1) * width, LANES):
         w = 1 + (load(z, k) - centre) / 4
         store(terms, k, (w - 1) * (w - 1) * fma(10, sin_squared(math.pi * w + 1), 1))
-    first, last = 1 + (row(z, 0, width) - centre) / 4, 1 + (row(z, n - 1, width) - centre) / 4
+    first, last = (
+        1 + (get_row(z, 0, width) - centre) / 4,
+        1 + (get_row(z, n - 1, width) - centre) / 4,
+    )
     ends = sin_pi_squared(first) + (last - 1) * (last - 1) * (1 + sin_squared(TAU * last))
     return sum_rows(terms, n - 1, width) + ends

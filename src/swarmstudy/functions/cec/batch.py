@@ -11,26 +11,35 @@ Sums use the same order at both widths, so a point's value does not depend on ho
 
 import numpy as np
 
-from swarmstudy.native.lanes import LANES, Lanes, lane, load, load_some, spread, store, transposed
+from swarmstudy.native.lanes import (
+    LANES,
+    Lanes,
+    broadcast,
+    lane,
+    load,
+    load_partial,
+    store,
+    transposed,
+)
 from swarmstudy.native.language import Vector, address_of, array_at, compiled, ordered_sum
 
 
 @compiled
-def section(array: Vector, start: int, length: int) -> Vector:
+def fast_slice(array: Vector, start: int, length: int) -> Vector:
     """Return array[start : start + length], without the checks that make a slice slow."""
     part: Vector = array_at(address_of(array) + 8 * start, length, np.float64)
     return part
 
 
 @compiled
-def take_one(point: Vector, batch: Vector) -> None:
+def pack_point(point: Vector, batch: Vector) -> None:
     """Copy one point into `batch`, as a batch of width 1."""
     for j in range(0, len(point), LANES):
-        store(batch, j, load_some(point, j, len(point) - j))
+        store(batch, j, load_partial(point, j, len(point) - j))
 
 
 @compiled
-def take_several(points: Vector, count: int, d: int, batch: Vector) -> None:
+def pack_points(points: Vector, count: int, d: int, batch: Vector) -> None:
     """Transpose up to eight points of `d` coordinates into `batch`, as a batch of width 8.
 
     `points` has `count` points end to end. The last one is repeated to fill any unused lanes.
@@ -38,23 +47,23 @@ def take_several(points: Vector, count: int, d: int, batch: Vector) -> None:
     last = (count - 1) * d
     for j in range(0, d, LANES):
         square = (
-            load_some(points, j, d - j),
-            load_some(points, j + min(d, last), d - j),
-            load_some(points, j + min(2 * d, last), d - j),
-            load_some(points, j + min(3 * d, last), d - j),
-            load_some(points, j + min(4 * d, last), d - j),
-            load_some(points, j + min(5 * d, last), d - j),
-            load_some(points, j + min(6 * d, last), d - j),
-            load_some(points, j + last, d - j),
+            load_partial(points, j, d - j),
+            load_partial(points, j + min(d, last), d - j),
+            load_partial(points, j + min(2 * d, last), d - j),
+            load_partial(points, j + min(3 * d, last), d - j),
+            load_partial(points, j + min(4 * d, last), d - j),
+            load_partial(points, j + min(5 * d, last), d - j),
+            load_partial(points, j + min(6 * d, last), d - j),
+            load_partial(points, j + last, d - j),
         )
         for i, coordinate in enumerate(transposed(square)):
             store(batch, (j + i) * LANES, coordinate)
 
 
 @compiled
-def row(batch: Vector, i: int, width: int) -> Lanes:
+def get_row(batch: Vector, i: int, width: int) -> Lanes:
     """Return coordinate i of each point in the batch."""
-    return load(batch, i * LANES) if width == LANES else spread(section(batch, i, 1)[0])
+    return load(batch, i * LANES) if width == LANES else broadcast(fast_slice(batch, i, 1)[0])
 
 
 @compiled
@@ -67,9 +76,9 @@ def set_row(batch: Vector, i: int, width: int, x: Lanes) -> None:
 
 
 @compiled
-def matching(per_row: Vector, k: int, width: int) -> Lanes:
+def load_per_row(per_row: Vector, k: int, width: int) -> Lanes:
     """Return the numbers that line up with `load(batch, k)`, given one number for each row."""
-    return row(per_row, k >> 3, 1) if width == LANES else load(per_row, k)
+    return get_row(per_row, k >> 3, 1) if width == LANES else load(per_row, k)
 
 
 @compiled
@@ -79,8 +88,8 @@ def sum_rows(batch: Vector, n: int, width: int) -> Lanes:
     At width 8, the seven rows after them are overwritten with zeros.
     """
     if width == 1:
-        return spread(ordered_sum(section(batch, 0, n)))
-    s0 = s1 = s2 = s3 = s4 = s5 = s6 = s7 = spread(0.0)
+        return broadcast(ordered_sum(fast_slice(batch, 0, n)))
+    s0 = s1 = s2 = s3 = s4 = s5 = s6 = s7 = broadcast(0.0)
     for i in range(LANES - 1):
         store(batch, (n + i) * LANES, s0)
     for k in range(0, n * LANES, 8 * LANES):
@@ -98,7 +107,7 @@ def sum_rows(batch: Vector, n: int, width: int) -> Lanes:
 @compiled
 def multiply_rows(batch: Vector, n: int, width: int) -> Lanes:
     """Return the product of the first n rows."""
-    product = spread(1.0)
+    product = broadcast(1.0)
     for i in range(n):
-        product *= row(batch, i, width)
+        product *= get_row(batch, i, width)
     return product

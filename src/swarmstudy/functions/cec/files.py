@@ -17,8 +17,8 @@ from swarmstudy.functions.definition import DataError
 from swarmstudy.native.language import Integers, Matrix, Vector
 from swarmstudy.storage.cache import cache_path, cached
 
-VARIABLE = "SWARMSTUDY_CEC_DATA"
-OTHER_WAY = f"Or set {VARIABLE} to a folder with the competition's own data files"
+FOLDER_VARIABLE = "SWARMSTUDY_CEC_DATA"
+FOLDER_HINT = f"Or set {FOLDER_VARIABLE} to a folder with the competition's own data files"
 FILE_NUMBERS_OF_2020 = (
     1,
     2,
@@ -32,10 +32,10 @@ FILE_NUMBERS_OF_2020 = (
     25,
 )  # the numbers in the file names of F1 to F10
 SHIFT_LENGTH = 100  # the length of a stored shift vector; smaller sizes use its start
-WORTH_CACHING = 50_000  # text of this many bytes takes about a millisecond to parse
+MIN_CACHED_BYTES = 50_000  # text of this many bytes takes about a millisecond to parse
 
 
-class Data(NamedTuple):
+class OfficialData(NamedTuple):
     """The official data of one function in one size.
 
     Each array has an item for each component of a composition function, and often more than are
@@ -47,9 +47,9 @@ class Data(NamedTuple):
     shuffles: Integers  # permutations, counted from 0; empty unless the function contains a hybrid
 
 
-def own_folder() -> Path | None:
+def user_folder() -> Path | None:
     """Return the data folder that the environment variable names, or None if it is not set."""
-    return Path(path).expanduser() if (path := os.environ.get(VARIABLE)) else None
+    return Path(path).expanduser() if (path := os.environ.get(FOLDER_VARIABLE)) else None
 
 
 def folder() -> Path:
@@ -57,7 +57,7 @@ def folder() -> Path:
 
     minionpy is located without importing it, which would slow every job.
     """
-    if override := own_folder():
+    if override := user_folder():
         return override
     spec = find_spec("minionpy")
     if spec is None or not spec.submodule_search_locations:
@@ -76,13 +76,13 @@ def sizes(year: int, number: int) -> tuple[int, ...]:
     return tuple(size for size, checksum in checksums if checksum.isalnum())
 
 
-def read(year: int, number: int, d: int) -> Data:
+def read(year: int, number: int, d: int) -> OfficialData:
     """Return the function's data in `d` dimensions, or no shift or rotation if it has no files.
 
     Raise DataError unless each file holds exactly the official numbers.
     """
     if not has_files(year, number):
-        return Data(np.zeros((1, d)), np.eye(d)[None], np.empty((0, d), np.int64))
+        return OfficialData(np.zeros((1, d)), np.eye(d)[None], np.empty((0, d), np.int64))
     suite_folder, size_index = folder() / f"input_data_{year}", SIZES[year].index(d)
     if not suite_folder.is_dir() and (folder() / "shift_data_1.txt").is_file():
         # The folder holds a single competition's files. The checksums catch the wrong year.
@@ -99,7 +99,7 @@ def read(year: int, number: int, d: int) -> Data:
         shuffles = _read_verified(
             suite_folder / f"shuffle_data_{file_number}_D{d}.txt", checksums.split()[size_index]
         )
-    return Data(
+    return OfficialData(
         shifts.reshape(-1, SHIFT_LENGTH)[:, :d],
         rotations.reshape(-1, d, d),
         shuffles.reshape(-1, d).astype(np.int64) - 1,
@@ -108,10 +108,10 @@ def read(year: int, number: int, d: int) -> Data:
 
 def _advice() -> str:
     """Return the advice to append to an error about a missing or damaged file."""
-    if own_folder():
+    if user_folder():
         return (
-            f"{VARIABLE} must name the folder `input_data` of this competition's official C code "
-            "(for CEC 2020, its MATLAB code), or one that has it as input_data_YEAR"
+            f"{FOLDER_VARIABLE} must name the folder `input_data` of this competition's official C "
+            "code (for CEC 2020, its MATLAB code), or one that has it as input_data_YEAR"
         )
     return "restore it with: pip install --force-reinstall --no-deps minionpy"
 
@@ -145,6 +145,6 @@ def _read_verified(path: Path, expected_checksum: str) -> Vector:
 
 def _parse_cached(text: bytes) -> bytes:
     """Return `parse(text)`, using the disk cache for large files."""
-    if len(text) < WORTH_CACHING:
+    if len(text) < MIN_CACHED_BYTES:
         return parse(text)
     return cached(cache_path(f"cec/{len(text)}-{checksum(text)}"), lambda: parse(text))

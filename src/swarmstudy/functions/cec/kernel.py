@@ -14,21 +14,21 @@ from typing import Any
 import numpy as np
 
 from swarmstudy.functions.cec.batch import (
-    matching,
-    row,
-    section,
+    fast_slice,
+    get_row,
+    load_per_row,
+    pack_point,
+    pack_points,
     set_row,
     sum_rows,
-    take_one,
-    take_several,
 )
 from swarmstudy.functions.cec.formula import basic_value
 from swarmstudy.native.lanes import (
     LANES,
     Lanes,
+    broadcast,
     lane,
     load,
-    spread,
     sqrt,
     store,
     where,
@@ -58,14 +58,14 @@ PART = _record_dtype("formula first_row n constants")
 TILE = _record_dtype("columns column_count rows entries scales")
 BATCH_TILE = 4
 
-MOST_COMPONENTS = 6
+MAX_COMPONENTS = 6
 # With fewer points left than this, taking them one by one is faster than a batch of eight.
-SMALLEST_BATCH = 4
-ON_THE_SHIFT = 1e99  # the weight of a component at its own shift vector
+MIN_BATCH_POINTS = 4
+WEIGHT_AT_SHIFT = 1e99  # the weight of a component at its own shift vector
 
 
 @compiled
-def room(rows: int) -> int:
+def padded_length(rows: int) -> int:
     """Return the array length for a batch of this many rows, with padding for overruns."""
     return (rows + LANES) * LANES
 
@@ -76,7 +76,7 @@ def work_length(dimensions: int) -> int:
     It holds the points, the terms of a sum, the transformed points z (four batches), and two rows
     for each component.
     """
-    return 6 * room(dimensions) + 2 * room(MOST_COMPONENTS)
+    return 6 * padded_length(dimensions) + 2 * padded_length(MAX_COMPONENTS)
 
 
 @compiled
@@ -88,16 +88,16 @@ def _plan_view(plan: Vector, offset: int, count: int, dtype: Any) -> Any:
 @compiled
 def evaluate(points: Vector, values: Vector, work: Vector, plan: Vector, d: int) -> None:
     """Fill `values` with the value of each point. `points` has d coordinates for each."""
-    x, done = section(work, 0, room(d)), 0
+    x, done = fast_slice(work, 0, padded_length(d)), 0
     while done < len(values):
         count = min(LANES, len(values) - done)
-        if count >= SMALLEST_BATCH:
+        if count >= MIN_BATCH_POINTS:
             width = LANES
-            take_several(section(points, done * d, count * d), count, d, x)
+            pack_points(fast_slice(points, done * d, count * d), count, d, x)
         else:
             width = count = 1
-            take_one(section(points, done * d, d), x)
-        result = _evaluate_batch(x, d, width, plan, section(work, room(d), 0))
+            pack_point(fast_slice(points, done * d, d), x)
+        result = _evaluate_batch(x, d, width, plan, fast_slice(work, padded_length(d), 0))
         for i in range(count):
             values[done + i] = lane(result, i)
         done += count
@@ -106,18 +106,18 @@ def evaluate(points: Vector, values: Vector, work: Vector, plan: Vector, d: int)
 @compiled
 def _evaluate_batch(x: Vector, d: int, width: int, plan: Vector, work: Vector) -> Lanes:
     """Return the function's value for each point of the batch `x`."""
-    length = room(d)
-    terms, z = section(work, 0, length), section(work, length, 4 * length)
-    component_values = section(work, 5 * length, room(MOST_COMPONENTS))
-    distances = section(work, 5 * length + len(component_values), len(component_values))
+    length = padded_length(d)
+    terms, z = fast_slice(work, 0, length), fast_slice(work, length, 4 * length)
+    component_values = fast_slice(work, 5 * length, padded_length(MAX_COMPONENTS))
+    distances = fast_slice(work, 5 * length + len(component_values), len(component_values))
     header = _plan_view(plan, 0, 1, HEADER)[0]
     count = header.component_count
-    value = spread(0.0)
+    value = broadcast(0.0)
     for i, component in enumerate(_plan_view(plan, header.components, count, COMPONENT)):
         # z starts with the shifted point. The rotation reads that, and writes the rows after it.
-        shift, scale = section(plan, component.shift, d), component.scale
+        shift, scale = fast_slice(plan, component.shift, d), component.scale
         for k in range(0, d * width, LANES):
-            shifted = load(x, k) - matching(shift, k, width)
+            shifted = load(x, k) - load_per_row(shift, k, width)
             store(z, k, shifted * scale)
             store(terms, k, shifted * shifted)
         if count > 1:
@@ -128,10 +128,10 @@ def _evaluate_batch(x: Vector, d: int, width: int, plan: Vector, work: Vector) -
         else:
             for tile in _plan_view(plan, component.lone_tiles, component.lone_tile_count, TILE):
                 _rotate_single_point(z, plan, tile)
-        value = spread(0.0)
+        value = broadcast(0.0)
         for part in _plan_view(plan, component.parts, component.part_count, PART):
-            rows = section(z, part.first_row * width, 2 * part.n * width)
-            constants = section(plan, part.constants, part.n + 1)
+            rows = fast_slice(z, part.first_row * width, 2 * part.n * width)
+            constants = fast_slice(plan, part.constants, part.n + 1)
             value += basic_value(part.formula, rows, part.n, width, constants, terms)
         set_row(component_values, i, width, value)
     if count > 1:
@@ -149,15 +149,18 @@ def _rotate_batch(z: Vector, plan: Vector, tile: Any) -> None:
     agree with that code, HappyCat needs identical bits in its valley, and Weierstrass's and Levy's
     functions need them far outside the bounds.
     """
-    a = b = c = d = spread(0.0)
+    a = b = c = d = broadcast(0.0)
     for j, column in enumerate(_plan_view(plan, tile.columns, tile.column_count, np.int64)):
-        y, entries = row(z, column, LANES), section(plan, tile.entries + BATCH_TILE * j, BATCH_TILE)
+        y, entries = (
+            get_row(z, column, LANES),
+            fast_slice(plan, tile.entries + BATCH_TILE * j, BATCH_TILE),
+        )
         a += y * entries[0]
         b += y * entries[1]
         c += y * entries[2]
         d += y * entries[3]
     rows = _plan_view(plan, tile.rows, BATCH_TILE, np.int64)
-    scales = section(plan, tile.scales, BATCH_TILE)
+    scales = fast_slice(plan, tile.scales, BATCH_TILE)
     for i, total in enumerate((a, b, c, d)):
         set_row(z, rows[i], LANES, total * scales[i])
 
@@ -165,12 +168,12 @@ def _rotate_batch(z: Vector, plan: Vector, tile: Any) -> None:
 @compiled
 def _rotate_single_point(z: Vector, plan: Vector, tile: Any) -> None:
     """Apply one tile of a rotation to a single point, with one matrix row in each lane."""
-    totals = spread(0.0)
+    totals = broadcast(0.0)
     for j, column in enumerate(_plan_view(plan, tile.columns, tile.column_count, np.int64)):
-        totals += row(z, column, 1) * load(plan, tile.entries + LANES * j)
+        totals += get_row(z, column, 1) * load(plan, tile.entries + LANES * j)
     totals *= load(plan, tile.scales)
     for i, target in enumerate(_plan_view(plan, tile.rows, LANES, np.int64)):
-        section(z, target, 1)[0] = lane(totals, i)
+        fast_slice(z, target, 1)[0] = lane(totals, i)
 
 
 @compiled
@@ -183,16 +186,18 @@ def _blend(
     overwritten.
     """
     n, weights = header.component_count, distances
-    falloffs, heights = section(plan, header.falloffs, n), section(plan, header.heights, n)
-    biases = section(plan, header.biases, n)
+    falloffs, heights = fast_slice(plan, header.falloffs, n), fast_slice(plan, header.heights, n)
+    biases = fast_slice(plan, header.biases, n)
     for k in range(0, n * width, LANES):
         squared = load(distances, k)
-        weight = exp(squared * matching(falloffs, k, width)) / sqrt(squared)
-        store(weights, k, where(squared == 0, ON_THE_SHIFT, weight))
+        weight = exp(squared * load_per_row(falloffs, k, width)) / sqrt(squared)
+        store(weights, k, where(squared == 0, WEIGHT_AT_SHIFT, weight))
     total = sum_rows(weights, n, width)
     for k in range(0, n * width, LANES):
         # Far outside the bounds all weights are 0, and then the components count equally.
         share = where(total == 0, 1 / n, load(weights, k) / total)
-        value = load(component_values, k) * matching(heights, k, width) + matching(biases, k, width)
+        value = load(component_values, k) * load_per_row(heights, k, width) + load_per_row(
+            biases, k, width
+        )
         store(component_values, k, share * value)
     return sum_rows(component_values, n, width)

@@ -27,7 +27,7 @@ def load(year: int, number: int, dimensions: int) -> Kernel:
     return Kernel(code.address("cec"), code.function("cec", 6), plan, BLOCK_SIZE, work_length)
 
 
-def cec_entries(_: ModuleType) -> library.Entries:
+def cec_entries(_: ModuleType) -> library.EntryPoints:
     """Return the entry point to compile, by name: a wrapper that turns addresses into arrays."""
 
     def entry(points: int, values: int, work: int, data: int, count: int, dimensions: int) -> None:
@@ -43,4 +43,4 @@ def cec_entries(_: ModuleType) -> library.Entries:
     return {"cec": entry}
 
 
-SOURCE = library.Source(cec_entries, kernel.__name__)
+SOURCE = library.LibrarySource(cec_entries, kernel.__name__)

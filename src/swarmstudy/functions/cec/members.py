@@ -7,15 +7,17 @@ from functools import partial
 
 from swarmstudy.functions.cec import files, kernel, tables
 from swarmstudy.functions.cec.recipes import Composition, Hybrid
-from swarmstudy.functions.definition import Function, everywhere
+from swarmstudy.functions.definition import Function, all_coordinates
 
 # By year: the number of the last unimodal function.
 LAST_UNIMODAL = {2014: 3, 2017: 3, 2020: 1, 2022: 1}
 # (size, bound) of the functions of CEC 2019 that have no data files, by function number.
-APPLIED_OF_2019 = {1: (9, 8192), 2: (16, 16384), 3: (18, 4)}
+SIZE_AND_BOUND_2019 = {1: (9, 8192), 2: (16, 16384), 3: (18, 4)}
 # By (year, number): the sizes that a function lacks, with the reason. In 5-D, the elliptic part of
 # CEC 2020's F7 has n = 1 coordinate, and its formula divides by n − 1.
-GAPS = {(2020, 7): {5: "its official code gives NaN there, and the competition left it out"}}
+MISSING_SIZES = {
+    (2020, 7): {5: "its official code gives NaN there, and the competition left it out"}
+}
 
 
 def _load(year: int, number: int, dimensions: int) -> object:
@@ -41,7 +43,7 @@ def _group(year: int, number: int) -> str | None:
 def _member(year: int, number: int) -> Function:
     """Return the definition of one CEC function."""
     has_files = files.has_files(year, number)
-    size, bound = (None, 100) if has_files else APPLIED_OF_2019[number]
+    size, bound = (None, 100) if has_files else SIZE_AND_BOUND_2019[number]
     # The centre-bias audit needs to know that this function's optimum is at the origin.
     has_optimum_at_origin = (year, number) == (2019, 1)
     return Function(
@@ -49,9 +51,9 @@ def _member(year: int, number: int) -> Function:
         f"function {number} of CEC {year}",
         (-bound, bound),
         dimensions=(size,) if size else files.sizes(year, number),
-        gaps=GAPS.get((year, number), {}),
+        missing_sizes=MISSING_SIZES.get((year, number), {}),
         optimum=lambda _: tables.optimum(year, number),
-        optimum_x=everywhere(0.0) if has_optimum_at_origin else None,
+        optimum_x=all_coordinates(0.0) if has_optimum_at_origin else None,
         better_outside=not has_optimum_at_origin,
         extra="cec" if has_files else None,
         group=_group(year, number),

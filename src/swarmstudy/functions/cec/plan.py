@@ -14,10 +14,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from swarmstudy.functions.cec.files import Data
+from swarmstudy.functions.cec.files import OfficialData
 from swarmstudy.functions.cec.formula import Formula
 from swarmstudy.functions.cec.kernel import BATCH_TILE, COMPONENT, HEADER, PART, TILE
-from swarmstudy.functions.cec.recipes import Basic, Composition, Hybrid, Recipe
+from swarmstudy.functions.cec.recipes import BasicFunction, Composition, Hybrid, Recipe
 from swarmstudy.native.lanes import LANES
 from swarmstudy.native.language import Matrix, Vector
 
@@ -26,16 +26,16 @@ CACHE_LINE = 64  # bytes; a SIMD vector that straddles two lines takes twice as 
 CYCLIC = (Formula.GRIEWANK_ROSENBROCK, Formula.SCHAFFER_F6)
 
 
-class Part(NamedTuple):
+class PlanPart(NamedTuple):
     """A basic function, and the matrix that produces its input."""
 
-    function: Basic
+    function: BasicFunction
     n: int  # the number of coordinates that it takes
     matrix: Matrix  # maps the shifted point to the values that the formula reads
     scale: float  # applied after the matrix
 
 
-class Writer:
+class PlanWriter:
     """A buffer in which a plan's arrays are laid end to end, after space for the header."""
 
     def __init__(self) -> None:
@@ -48,7 +48,7 @@ class Writer:
         self.content += np.asarray(values, dtype).tobytes()
         return offset
 
-    def add_per_row(self, values: ArrayLike) -> int:
+    def add_padded(self, values: ArrayLike) -> int:
         """Append an array followed by zeros, and return its offset.
 
         The kernel reads eight numbers at a time, so its last read may run past the array.
@@ -66,25 +66,27 @@ class Writer:
         return plan
 
 
-def make_plan(recipe: Recipe, optimum: float, data: Data) -> Vector:
+def make_plan(recipe: Recipe, optimum: float, data: OfficialData) -> Vector:
     """Return the plan of the function with this recipe, optimal value and official data."""
     composed = recipe if isinstance(recipe, Composition) else Composition((recipe, 1, 1, 0))
     components = composed.components
-    writer, d = Writer(), data.shifts.shape[1]
+    writer, d = PlanWriter(), data.shifts.shape[1]
     records = [_write_component(writer, c.function, data, i) for i, c in enumerate(components)]
     return writer.finish(
         (
             writer.add(records, COMPONENT),
             len(records),
-            writer.add_per_row([-1 / (2 * d * c.sigma * c.sigma) for c in components]),
-            writer.add_per_row([c.height for c in components]),
-            writer.add_per_row([c.bias for c in components]),
+            writer.add_padded([-1 / (2 * d * c.sigma * c.sigma) for c in components]),
+            writer.add_padded([c.height for c in components]),
+            writer.add_padded([c.bias for c in components]),
             optimum,
         )
     )
 
 
-def _write_component(writer: Writer, function: Basic | Hybrid, data: Data, i: int) -> Any:
+def _write_component(
+    writer: PlanWriter, function: BasicFunction | Hybrid, data: OfficialData, i: int
+) -> Any:
     """Write the arrays of component i, and return its COMPONENT record as a tuple."""
     shift, rotation = data.shifts[i], data.rotations[i]
     d = len(shift)
@@ -98,13 +100,13 @@ def _write_component(writer: Writer, function: Basic | Hybrid, data: Data, i: in
     first_row = -(-d // LANES) * LANES
     records, row = [], first_row
     for part in parts:
-        constants = writer.add_per_row(part.function.constants(part.n))
+        constants = writer.add_padded(part.function.constants(part.n))
         records.append((part.function.formula, row if len(part.matrix) else 0, part.n, constants))
         row += len(part.matrix)
     matrix = np.vstack([part.matrix for part in parts])
     scales = np.concatenate([[part.scale] * len(part.matrix) for part in parts])
     return (
-        writer.add_per_row(shift),
+        writer.add_padded(shift),
         *_write_tiles(writer, matrix, scales, first_row, BATCH_TILE),
         *_write_tiles(writer, matrix, scales, first_row, LANES),
         writer.add(records, PART),
@@ -118,23 +120,23 @@ def _signs(shift: Vector) -> Vector:
     return np.where(shift < 0, -1.0, 1.0)
 
 
-def _closed(function: Basic, matrix: Matrix) -> Matrix:
+def _wrap_if_cyclic(function: BasicFunction, matrix: Matrix) -> Matrix:
     """Return the matrix, with its first row repeated at the end if the formula is CYCLIC."""
     return np.vstack([matrix, matrix[0]]) if function.formula in CYCLIC else matrix
 
 
-def _single_part(function: Basic, shift: Vector, rotation: Matrix) -> Part:
+def _single_part(function: BasicFunction, shift: Vector, rotation: Matrix) -> PlanPart:
     """Return the only part of a basic function, which takes all the coordinates."""
     if not function.rotated:
         matrix = rotation[:0]  # a part without rows reads the shifted point directly
     elif function.formula == Formula.LUNACEK:
         matrix = np.vstack([rotation * _signs(shift), np.diag(_signs(shift))])
     else:
-        matrix = _closed(function, rotation)
-    return Part(function, len(shift), matrix, 1.0)
+        matrix = _wrap_if_cyclic(function, rotation)
+    return PlanPart(function, len(shift), matrix, 1.0)
 
 
-def _hybrid_parts(hybrid: Hybrid, shift: Vector, shuffled: Matrix) -> list[Part]:
+def _hybrid_parts(hybrid: Hybrid, shift: Vector, shuffled: Matrix) -> list[PlanPart]:
     """Return a hybrid's parts, which divide the rows of the shuffled rotation matrix."""
     parts, start = [], 0
     for (_, function), n in zip(hybrid.parts, hybrid.sizes(len(shift)), strict=True):
@@ -143,7 +145,7 @@ def _hybrid_parts(hybrid: Hybrid, shift: Vector, shuffled: Matrix) -> list[Part]
             matrix = shuffled[:n]  # the official code reads the first coordinates, not its share
         elif function.formula == Formula.LUNACEK:
             matrix = np.vstack([matrix, matrix * _signs(shift)[:n, None]])
-        parts.append(Part(function, n, _closed(function, matrix), function.scale))
+        parts.append(PlanPart(function, n, _wrap_if_cyclic(function, matrix), function.scale))
         start += n
     return parts
 
@@ -173,7 +175,7 @@ def _rows_by_tile(matrix: Matrix, tile_rows: int) -> list[list[int]]:
 
 
 def _write_tiles(
-    writer: Writer, matrix: Matrix, scales: Vector, first_row: int, tile_rows: int
+    writer: PlanWriter, matrix: Matrix, scales: Vector, first_row: int, tile_rows: int
 ) -> tuple[int, int]:
     """Write the matrix as tiles, and return the offset and the number of their TILE records.
 

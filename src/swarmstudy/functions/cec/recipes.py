@@ -17,7 +17,7 @@ _DECIMAL = Context(prec=30)
 
 
 @dataclass(frozen=True)
-class Basic:
+class BasicFunction:
     """A basic function such as Rastrigin's, with the scaling and constants that CEC gives it."""
 
     formula: Formula
@@ -33,7 +33,7 @@ class Hybrid:
     The coordinates are rotated and shuffled first. Each part is (share, basic function).
     """
 
-    def __init__(self, *parts: tuple[float, Basic]) -> None:
+    def __init__(self, *parts: tuple[float, BasicFunction]) -> None:
         self.parts = parts
 
     def sizes(self, dimensions: int) -> list[int]:
@@ -57,10 +57,10 @@ class Hybrid2020(Hybrid):
         return [dimensions - sum(later), *later]
 
 
-class Component(NamedTuple):
+class CompositionComponent(NamedTuple):
     """One of the functions that a `Composition` blends."""
 
-    function: Basic | Hybrid
+    function: BasicFunction | Hybrid
     sigma: float  # σ, which sets how slowly its weight falls with distance
     height: float  # λ, the factor by which its value is multiplied
     bias: float  # added to its value
@@ -69,14 +69,14 @@ class Component(NamedTuple):
 class Composition:
     """A mean of components, each weighted by how near the point is to its shift vector."""
 
-    def __init__(self, *components: tuple[Basic | Hybrid, float, float, float]) -> None:
-        self.components = [Component(*component) for component in components]
+    def __init__(self, *components: tuple[BasicFunction | Hybrid, float, float, float]) -> None:
+        self.components = [CompositionComponent(*component) for component in components]
 
 
-Recipe = Basic | Hybrid | Composition
+Recipe = BasicFunction | Hybrid | Composition
 
 
-def unrotated(function: Basic) -> Basic:
+def unrotated(function: BasicFunction) -> BasicFunction:
     """Return a copy of the basic function that is shifted, but not rotated."""
     return replace(function, rotated=False)
 
@@ -100,26 +100,26 @@ def _katsuura_constants(n: int) -> list[float]:
     return [*_one_to(n), 10 / float(_DECIMAL.power(n, Decimal("1.2")))]
 
 
-ELLIPTIC = Basic(Formula.WEIGHTED_SQUARES, constants=_elliptic_weights)
-BENT_CIGAR = Basic(Formula.WEIGHTED_SQUARES, constants=lambda n: [1] + [1e6] * (n - 1))
-DISCUS = Basic(Formula.WEIGHTED_SQUARES, constants=lambda n: [1e6] + [1] * (n - 1))
-DIFFERENT_POWERS = Basic(Formula.DIFFERENT_POWERS, constants=_one_to)
-ZAKHAROV = Basic(Formula.ZAKHAROV, constants=_one_to)
-ROSENBROCK = Basic(Formula.ROSENBROCK, 2.048 / 100)
-RASTRIGIN = Basic(Formula.RASTRIGIN, 5.12 / 100)
-LUNACEK = Basic(Formula.LUNACEK, 20 / 100)
-ACKLEY = Basic(Formula.ACKLEY)
-WEIERSTRASS = Basic(Formula.WEIERSTRASS, 0.5 / 100)
-GRIEWANK = Basic(Formula.GRIEWANK, 600 / 100, _griewank_frequencies)
-SCHWEFEL = Basic(Formula.SCHWEFEL, 1000 / 100)
-KATSUURA = Basic(Formula.KATSUURA, 5 / 100, _katsuura_constants)
-HAPPY_CAT = Basic(Formula.HAPPY_CAT, 5 / 100)
-HGBAT = Basic(Formula.HGBAT, 5 / 100)
-GRIEWANK_ROSENBROCK = Basic(Formula.GRIEWANK_ROSENBROCK, 5 / 100)
-SCHAFFER_F6 = Basic(Formula.SCHAFFER_F6)
-SCHAFFER_F7 = Basic(Formula.SCHAFFER_F7)
-LEVY = Basic(Formula.LEVY, constants=lambda _: [0])
-LEVY_AT_ONE = Basic(Formula.LEVY, constants=lambda _: [1])
-CHEBYSHEV = Basic(Formula.CHEBYSHEV, constants=_one_to, rotated=False)
-HILBERT = Basic(Formula.HILBERT, rotated=False)
-LENNARD_JONES = Basic(Formula.LENNARD_JONES, rotated=False)
+ELLIPTIC = BasicFunction(Formula.WEIGHTED_SQUARES, constants=_elliptic_weights)
+BENT_CIGAR = BasicFunction(Formula.WEIGHTED_SQUARES, constants=lambda n: [1] + [1e6] * (n - 1))
+DISCUS = BasicFunction(Formula.WEIGHTED_SQUARES, constants=lambda n: [1e6] + [1] * (n - 1))
+DIFFERENT_POWERS = BasicFunction(Formula.DIFFERENT_POWERS, constants=_one_to)
+ZAKHAROV = BasicFunction(Formula.ZAKHAROV, constants=_one_to)
+ROSENBROCK = BasicFunction(Formula.ROSENBROCK, 2.048 / 100)
+RASTRIGIN = BasicFunction(Formula.RASTRIGIN, 5.12 / 100)
+LUNACEK = BasicFunction(Formula.LUNACEK, 20 / 100)
+ACKLEY = BasicFunction(Formula.ACKLEY)
+WEIERSTRASS = BasicFunction(Formula.WEIERSTRASS, 0.5 / 100)
+GRIEWANK = BasicFunction(Formula.GRIEWANK, 600 / 100, _griewank_frequencies)
+SCHWEFEL = BasicFunction(Formula.SCHWEFEL, 1000 / 100)
+KATSUURA = BasicFunction(Formula.KATSUURA, 5 / 100, _katsuura_constants)
+HAPPY_CAT = BasicFunction(Formula.HAPPY_CAT, 5 / 100)
+HGBAT = BasicFunction(Formula.HGBAT, 5 / 100)
+GRIEWANK_ROSENBROCK = BasicFunction(Formula.GRIEWANK_ROSENBROCK, 5 / 100)
+SCHAFFER_F6 = BasicFunction(Formula.SCHAFFER_F6)
+SCHAFFER_F7 = BasicFunction(Formula.SCHAFFER_F7)
+LEVY = BasicFunction(Formula.LEVY, constants=lambda _: [0])
+LEVY_AT_ONE = BasicFunction(Formula.LEVY, constants=lambda _: [1])
+CHEBYSHEV = BasicFunction(Formula.CHEBYSHEV, constants=_one_to, rotated=False)
+HILBERT = BasicFunction(Formula.HILBERT, rotated=False)
+LENNARD_JONES = BasicFunction(Formula.LENNARD_JONES, rotated=False)

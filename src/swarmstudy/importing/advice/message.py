@@ -9,13 +9,13 @@ import re
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
-from swarmstudy.importing.check.pooling import POOLED_ANYWAY
-from swarmstudy.importing.entry import UNNAMED, Found
+from swarmstudy.importing.check.pooling import POOLED_CAUTION_ENDING
+from swarmstudy.importing.entry import UNNAMED_PROBLEM, ImportedAlgorithm
 from swarmstudy.importing.problem_names import problem_name
-from swarmstudy.importing.progress import IN_ORDER
-from swarmstudy.importing.table import Addition, UnclearError
+from swarmstudy.importing.progress import SORTED_RUNS_CAUTION
+from swarmstudy.importing.table import SuggestedKeys, UnclearError
 from swarmstudy.text.faults import StudyError
-from swarmstudy.text.wording import FEW_NAMES, count_range, listed
+from swarmstudy.text.wording import MAX_NAMES, format_count_range, join_names
 
 _MAX_ENTRIES_SHOWN, _MAX_ENTRIES_TRIED = 3, 24
 _ONLY_IF_SORTED = "but only if you sorted them from worst to best"
@@ -23,10 +23,14 @@ _ONLY_IF_SORTED = "but only if you sorted them from worst to best"
 _PLAIN_YAML_TEXT = re.compile(r"(?!null$)[a-z0-9][\w./-]*", re.IGNORECASE | re.ASCII)
 
 TypedEntry = Mapping[str, Any]  # an entry's keys and values, as in the study file
-Reader = Callable[[TypedEntry], list[Found]]  # raises StudyError if the entry does not work
+ReadEntry = Callable[
+    [TypedEntry], list[ImportedAlgorithm]
+]  # raises StudyError if the entry does not work
 
 
-def with_advice(error: UnclearError, label: str, entry: Mapping[str, Any], read: Reader) -> str:
+def message_with_advice(
+    error: UnclearError, label: str, entry: Mapping[str, Any], read: ReadEntry
+) -> str:
     """Return the error's message, with the table's first rows and entries that work.
 
     `label` and `entry` are the user's entry, and `read` imports the files of an entry.
@@ -35,7 +39,7 @@ def with_advice(error: UnclearError, label: str, entry: Mapping[str, Any], read:
     if error.first_rows:
         lines += ["  It begins:", *(f"    {row}" for row in error.first_rows)]
     working: dict[str, Mapping[str, Any]] = {}  # by the description of what each entry reads
-    for description, working_entry in _working_entries(entry, error.additions, read):
+    for description, working_entry in _working_entries(entry, error.suggestions, read):
         working.setdefault(description, working_entry)
         # An entry with `holds: errors` may be followed by the same with `holds: values`.
         if len(working) >= _MAX_ENTRIES_SHOWN and not description.endswith(", as errors"):
@@ -59,7 +63,7 @@ def with_advice(error: UnclearError, label: str, entry: Mapping[str, Any], read:
 
 
 def _working_entries(
-    entry: TypedEntry, suggestions: list[Addition], read: Reader
+    entry: TypedEntry, suggestions: list[SuggestedKeys], read: ReadEntry
 ) -> Iterator[tuple[str, TypedEntry]]:
     """Yield (description, entry) for each suggestion that works, the likeliest first.
 
@@ -76,11 +80,12 @@ def _working_entries(
             yield from _try_entry(candidate, read)
         except UnclearError as error:
             pending += [
-                _extended_entry(candidate, further) for further in reversed(error.own_additions)
+                _extended_entry(candidate, further)
+                for further in reversed(error.direct_suggestions)
             ]
 
 
-def _extended_entry(entry: TypedEntry, suggestion: Addition) -> TypedEntry:
+def _extended_entry(entry: TypedEntry, suggestion: SuggestedKeys) -> TypedEntry:
     """Return the entry with the suggested keys added. The filters under `only` are merged."""
     # `columns` makes `runs` redundant.
     base = {key: entry[key] for key in entry if key != "runs" or "columns" not in suggestion}
@@ -90,7 +95,7 @@ def _extended_entry(entry: TypedEntry, suggestion: Addition) -> TypedEntry:
     return extended
 
 
-def _try_entry(entry: TypedEntry, read: Reader) -> list[tuple[str, TypedEntry]]:
+def _try_entry(entry: TypedEntry, read: ReadEntry) -> list[tuple[str, TypedEntry]]:
     """Return [(description, entry)] if the entry works, and [] if it does not.
 
     If it fails without `holds`, try `holds: errors` and `holds: values`, and return those that
@@ -109,7 +114,9 @@ def _try_entry(entry: TypedEntry, read: Reader) -> list[tuple[str, TypedEntry]]:
                 raise
             except (StudyError, OSError):
                 continue
-            if any(caution.endswith(POOLED_ANYWAY) for caution in algorithms[0].entry.doubts):
+            if any(
+                caution.endswith(POOLED_CAUTION_ENDING) for caution in algorithms[0].entry.cautions
+            ):
                 return []
             description = _describe_results(algorithms)
             working.append(
@@ -123,19 +130,21 @@ def _try_entry(entry: TypedEntry, read: Reader) -> list[tuple[str, TypedEntry]]:
     return []
 
 
-def _describe_results(algorithms: list[Found]) -> str:
+def _describe_results(algorithms: list[ImportedAlgorithm]) -> str:
     """Describe what an entry read, as in "30 runs of DE on F1 and F2, beginning 0.5, 0.25"."""
     samples = [sample for algorithm in algorithms for sample in algorithm.samples]
     first = samples[0]
-    contents = "means" if first.summary else count_range((s.results.size for s in samples), "run")
-    if first.summary and "sd" in first.summary.figures:
+    contents = (
+        "means" if first.summary else format_count_range((s.results.size for s in samples), "run")
+    )
+    if first.summary and "sd" in first.summary.statistics:
         contents += " and deviations"
     if first.curves is not None:
         contents += " with progress"
-    labels = listed((algorithm.label for algorithm in algorithms), FEW_NAMES)
-    problems = listed((str(problem_name(sample)) for sample in samples), FEW_NAMES)
-    problems = "one problem" if problems == UNNAMED else problems
-    if IN_ORDER in algorithms[0].entry.doubts:
+    labels = join_names((algorithm.label for algorithm in algorithms), MAX_NAMES)
+    problems = join_names((str(problem_name(sample)) for sample in samples), MAX_NAMES)
+    problems = "one problem" if problems == UNNAMED_PROBLEM else problems
+    if SORTED_RUNS_CAUTION in algorithms[0].entry.cautions:
         return f"{contents} of {labels} on {problems}, {_ONLY_IF_SORTED}"
     beginning = ", ".join(f"{result:.6g}" for result in first.results[:2])
     return f"{contents} of {labels} on {problems}, beginning {beginning}"

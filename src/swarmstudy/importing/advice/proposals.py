@@ -16,52 +16,54 @@ from itertools import groupby
 import numpy as np
 
 from swarmstudy.importing import cec_rules, headings, patterns
-from swarmstudy.importing.formats.summaries.labels import label_in, printed_in
-from swarmstudy.importing.headings import MOST_STATISTICS
+from swarmstudy.importing.file_finding import TABLE_EXTENSIONS
+from swarmstudy.importing.formats.summaries.labels import parse_label, parse_numeric_cell
+from swarmstudy.importing.headings import MAX_STATISTICS
 from swarmstudy.importing.progress import look_like_progress
 from swarmstudy.importing.sample import SAMPLE_KEYS
-from swarmstudy.importing.source import Source
-from swarmstudy.importing.sources import TABLE_ENDINGS
-from swarmstudy.importing.table import Addition, FileTable, UnclearError
-from swarmstudy.importing.table_finding import table_of
-from swarmstudy.importing.table_runs.layout import COSTS, FEASIBILITY, FIGURES
+from swarmstudy.importing.source import ResultsSource
+from swarmstudy.importing.table import FileTable, SuggestedKeys, UnclearError
+from swarmstudy.importing.table_finding import find_table
+from swarmstudy.importing.table_runs.layout import COST_ROLES, FEASIBILITY_ROLES, VALUE_ROLES
 from swarmstudy.importing.table_runs.margins import with_header
 from swarmstudy.study.runs import Floats
 from swarmstudy.tabular import numbers
 from swarmstudy.tabular.file import Cells, FileRow
 from swarmstudy.text.faults import StudyError
-from swarmstudy.text.wording import few, shortened
+from swarmstudy.text.wording import short_list, shorten_text
 
-_EXTENSIONS = (*TABLE_ENDINGS, ".npy", ".json")
+_EXTENSIONS = (*TABLE_EXTENSIONS, ".npy", ".json")
 _ROWS_SHOWN = 4
 _MAX_ROWS_TO_INSPECT = 2000
 _RESULTS_TO_TRY = 3
 _MAX_PROBLEM_NUMBER = 1000  # a larger number is a function value, not a problem's number
 _ColumnsByRole = dict[str, str | int]  # a column's heading or number, by role
-_ROLES = (*SAMPLE_KEYS, "run", *COSTS, *FEASIBILITY)
+_ROLES = (*SAMPLE_KEYS, "run", *COST_ROLES, *FEASIBILITY_ROLES)
 
 
-def with_proposals(error: UnclearError, cells: Cells, source: Source) -> UnclearError:
+def add_suggestions(error: UnclearError, cells: Cells, source: ResultsSource) -> UnclearError:
     """Add the table's first rows and the guessed suggestions to the error, and return it."""
     rows = [row for row in cells.rows[:_MAX_ROWS_TO_INSPECT] if any(row.cells)]
-    first = next((index for index, row in enumerate(rows) if any(map(printed_in, row.cells))), 0)
+    first = next(
+        (index for index, row in enumerate(rows) if any(map(parse_numeric_cell, row.cells))), 0
+    )
     rows = rows[max(first - 2, 0) :][:_ROWS_SHOWN]  # start just above the first number
-    error.first_rows = [shortened(" | ".join(row.cells[:40])) for row in rows]
+    error.first_rows = [shorten_text(" | ".join(row.cells[:40])) for row in rows]
     if table := _plain_table(cells._replace(rows=cells.rows[:_MAX_ROWS_TO_INSPECT]), source):
         suggestions = list(_suggestions(table))
         if _has_only_unfamiliar_names(table):
             # Insert the best guess again in second place, with problems and algorithms swapped.
             suggestions[1:1] = map(_with_roles_swapped, suggestions[:1])
-        error.additions += suggestions
+        error.suggestions += suggestions
     return error
 
 
-def unclear_folder(source: Source) -> UnclearError:
+def unclear_folder_error(source: ResultsSource) -> UnclearError:
     """Return the error for a folder of no known format, with suggested patterns for its files."""
     names = patterns.names_in(source.path)
     reason = source.error(
         "the folder is not that of a finished study, of COCO or of IOHprofiler, and has no files "
-        f"named like jSO_5_10.txt. It has: {few(names)}. Name a file, or a pattern such as "
+        f"named like jSO_5_10.txt. It has: {short_list(names)}. Name a file, or a pattern such as "
         '"runs/{algorithm}_F{function}.csv"'
     )
     folders = [name for name in names if (source.path / name).is_dir()]
@@ -69,7 +71,7 @@ def unclear_folder(source: Source) -> UnclearError:
         name
         for name in folders
         if any(
-            cec_rules.parts_of(file.rpartition(".")[0])
+            cec_rules.parse_file_name(file.rpartition(".")[0])
             for file in patterns.names_in(source.path / name)
         )
     ]
@@ -95,41 +97,44 @@ def _has_only_unfamiliar_names(table: FileTable) -> bool:
     return not any(source.is_a_problem(text) or source.is_an_algorithm(text) for text in texts)
 
 
-def _with_roles_swapped(suggestion: Addition) -> Addition:
+def _with_roles_swapped(suggestion: SuggestedKeys) -> SuggestedKeys:
     """Return the suggestion with problem and algorithm exchanged, also in its placeholders."""
     opposite = {"problem": "algorithm", "algorithm": "problem"}
     opposite |= {f"{{{role}}}": f"{{{swapped}}}" for role, swapped in opposite.items()}
     columns = {
-        opposite.get(role, role): opposite.get(name, name) if role in FIGURES else name
+        opposite.get(role, role): opposite.get(name, name) if role in VALUE_ROLES else name
         for role, name in suggestion.get("columns", {}).items()
     }
     return {"columns": columns} if columns else suggestion
 
 
-def _plain_table(cells: Cells, source: Source) -> FileTable | None:
+def _plain_table(cells: Cells, source: ResultsSource) -> FileTable | None:
     """Return the table with cells such as "1.5 ± 0.2" reduced to their first number.
 
     Return None if no table can be found.
     """
-    scratch_source = source.with_own_remarks()
+    scratch_source = source.fresh_copy()
     rows = [
         FileRow(
             line,
-            [(parsed.number or "0") if (parsed := printed_in(text)) else text for text in texts],
+            [
+                (parsed.number or "0") if (parsed := parse_numeric_cell(text)) else text
+                for text in texts
+            ],
         )
         for line, texts in cells.rows
     ]
     try:
-        return with_header(table_of(cells._replace(rows=rows), scratch_source))
+        return with_header(find_table(cells._replace(rows=rows), scratch_source))
     except StudyError:
         return None
 
 
-def _suggestions(table: FileTable) -> Iterator[Addition]:
+def _suggestions(table: FileTable) -> Iterator[SuggestedKeys]:
     """Yield suggestions for reading the table, the likeliest first."""
     # Narrow the numeric columns down to those that may hold results.
     numeric = [index for index in range(table.width) if _is_numeric(table.column(index))]
-    roles = likely_roles(table, numeric)
+    roles = _guess_roles(table, numeric)
     # `references` names the same columns as `roles`, in the way that a study file would.
     references: _ColumnsByRole = {role: table.reference_to(index) for role, index in roles.items()}
     numeric = [index for index in numeric if index not in roles.values()]
@@ -145,7 +150,7 @@ def _suggestions(table: FileTable) -> Iterator[Addition]:
         return
     names = [table.header[index] for index in results]
     directions = ["rows", "columns"]
-    if len(table.rows) < len(results) or fall_down(table, results):
+    if len(table.rows) < len(results) or _look_like_progress(table, results):
         directions.reverse()
     if not (references or any(names)):  # a bare matrix
         yield from ({"runs": option} for option in directions)
@@ -155,11 +160,13 @@ def _suggestions(table: FileTable) -> Iterator[Addition]:
         return
 
     # Suggest a mean and a standard deviation, if some columns seem to hold them.
-    by_statistic = {label_in(table.header[index]).statistic: index for index in reversed(results)}
+    by_statistic = {
+        parse_label(table.header[index]).statistic: index for index in reversed(results)
+    }
     if len(results) > 1 and not any(names):
         # Tables of statistics tend to end with these two.
         by_statistic = (
-            {"mean": results[-2], "sd": results[-1]} if len(results) <= MOST_STATISTICS else {}
+            {"mean": results[-2], "sd": results[-1]} if len(results) <= MAX_STATISTICS else {}
         )
     elif by_statistic.get("sd", results[0]) != results[0]:
         # The column before the deviation may be a mean whose heading is in another language.
@@ -170,7 +177,7 @@ def _suggestions(table: FileTable) -> Iterator[Addition]:
             references, mean=table.reference_to(by_statistic["mean"]), **spread
         )
         is_log = "iterations" in references or "evaluations" in references
-        if any(names) and not (is_log and fall_down(table, [by_statistic["mean"]])):
+        if any(names) and not (is_log and _look_like_progress(table, [by_statistic["mean"]])):
             results = [
                 index
                 for index in results
@@ -182,11 +189,11 @@ def _suggestions(table: FileTable) -> Iterator[Addition]:
 
     # Suggest a wide table, in which a pattern matches several result columns.
     has_unique_rows = "run" not in references and _has_unique_rows(table, roles)
-    wide: list[Addition] = []
+    wide: list[SuggestedKeys] = []
     for pattern in _heading_patterns(table, references, names) if len(results) > 1 else ():
-        as_runs: list[Addition] = [{"columns": references | {"result": pattern}}]
+        as_runs: list[SuggestedKeys] = [{"columns": references | {"result": pattern}}]
         as_means = [] if pattern == "*" else _summary_suggestions(references, mean=pattern)
-        says_means = has_unique_rows or label_in(table.source.sheet).statistic == "mean"
+        says_means = has_unique_rows or parse_label(table.source.sheet).statistic == "mean"
         wide += as_means + as_runs if says_means else as_runs + as_means
     source = table.source
     if len(results) > 1 and any(
@@ -195,13 +202,15 @@ def _suggestions(table: FileTable) -> Iterator[Addition]:
         or headings.names_a_run(heading)
         for heading in names
     ):
-        if fall_down(table, results) and not {"evaluations", "iterations"} & {*references}:
+        if _look_like_progress(table, results) and not {"evaluations", "iterations"} & {
+            *references
+        }:
             yield {"runs": "columns"}
         yield from wide
         return
 
     # Suggest a long table, with one result column, and order the two kinds of suggestion.
-    long: list[Addition] = [
+    long: list[SuggestedKeys] = [
         {"columns": references | {"result": table.reference_to(i)}}
         for i in _likeliest_results(table, results)
     ]
@@ -248,7 +257,7 @@ def _heading_patterns(
         return ["*"]
     placeholders = [] if "problem" in role_columns or source.problem else ["{problem}"]
     placeholders += [] if "algorithm" in role_columns else ["{algorithm}"]
-    if all(map(headings.names_nothing, result_headings)):
+    if all(map(headings.is_default_heading, result_headings)):
         return ["*", *placeholders]
     # Headings that differ only in a number, such as Lauf1 and Lauf2, may be runs.
     are_numbered = len({re.sub("[0-9]+", "", text) for text in result_headings}) == 1
@@ -258,7 +267,7 @@ def _heading_patterns(
 def _is_a_setting(table: FileTable, index: int) -> bool:
     """Return whether the column changes only between blocks of rows, as a parameter does."""
     lengths = [len(list(block)) for _, block in groupby(table.column(index))]
-    return min(lengths[:-1], default=0) > 2 and not fall_down(table, [index])
+    return min(lengths[:-1], default=0) > 2 and not _look_like_progress(table, [index])
 
 
 def _is_numeric(cells: list[str]) -> bool:
@@ -267,7 +276,9 @@ def _is_numeric(cells: list[str]) -> bool:
     return 2 * sum(map(numbers.is_number, filled)) > len(filled)
 
 
-def _summary_suggestions(role_columns: _ColumnsByRole, **statistics: str | int) -> list[Addition]:
+def _summary_suggestions(
+    role_columns: _ColumnsByRole, **statistics: str | int
+) -> list[SuggestedKeys]:
     """Return a list with one suggestion to read the table as statistics, or an empty list.
 
     `statistics` gives the columns of "mean" and "sd". The list is empty if the table has a run
@@ -287,7 +298,7 @@ def _likeliest_results(table: FileTable, results: list[int]) -> list[int]:
     """
 
     def sort_key(index: int) -> tuple[bool, bool]:
-        return not headings.hints_at_results(table.header[index]), are_whole(table.column(index))
+        return not headings.hints_at_results(table.header[index]), _are_whole(table.column(index))
 
     are_counts = all(table.header[index].isdecimal() for index in results)
     return sorted(results[::-1] if are_counts else results, key=sort_key)[:_RESULTS_TO_TRY]
@@ -299,7 +310,7 @@ def _has_unique_rows(table: FileTable, roles: dict[str, int]) -> bool:
     return bool(roles) and len(set(names)) == len(names)
 
 
-def likely_roles(table: FileTable, numeric: list[int]) -> dict[str, int]:
+def _guess_roles(table: FileTable, numeric: list[int]) -> dict[str, int]:
     """Guess the columns that do not hold results, and return their indexes by role, left to right.
 
     `numeric` has the indexes of the columns that hold mostly numbers.
@@ -309,7 +320,7 @@ def likely_roles(table: FileTable, numeric: list[int]) -> dict[str, int]:
     # First go by the headings.
     for index, heading in enumerate(table.header):
         role = headings.role_of(heading)
-        if role == "dimensions" and not are_whole(table.column(index)):
+        if role == "dimensions" and not _are_whole(table.column(index)):
             continue  # "D" above fractions is an algorithm
         if (
             role == "problem"
@@ -317,7 +328,7 @@ def likely_roles(table: FileTable, numeric: list[int]) -> dict[str, int]:
             and _column_numbers(table, index).max(initial=0) > _MAX_PROBLEM_NUMBER
         ):
             continue  # a column such as "Objective function" holds values, not problem numbers
-        if role in _ROLES and label_in(heading).statistic is None:
+        if role in _ROLES and parse_label(heading).statistic is None:
             roles.setdefault(role, index)
         elif role == "instance":
             roles.setdefault("problem", index)
@@ -342,7 +353,7 @@ def likely_roles(table: FileTable, numeric: list[int]) -> dict[str, int]:
             roles[missing_roles[0]] = index
     # Columns of whole numbers, except the last numeric column, may count runs or evaluations.
     for index in (index for index in numeric[:-1] if index not in roles.values()):
-        if are_whole(table.column(index)) and (
+        if _are_whole(table.column(index)) and (
             role := _role_of_counts(table, index, numeric, roles)
         ):
             roles.setdefault(role, index)
@@ -356,7 +367,7 @@ def _may_be_names(table: FileTable, index: int) -> bool:
     statistics).
     """
     cells = table.column(index)
-    has_statistics = "mean" in {label_in(cell).statistic for cell in cells[:5]}
+    has_statistics = "mean" in {parse_label(cell).statistic for cell in cells[:5]}
     return any(cells) and not (has_statistics or headings.names_a_winner(table.header[index]))
 
 
@@ -371,14 +382,14 @@ def _role_of_counts(
     names_evaluations = any(w.startswith(("eval", "call", "budget", "fe", "nf")) for w in words)
     later_columns = [column for column in numeric if column > index]
     if (steps > 0).mean() >= 0.5 and (
-        fall_down(table, later_columns) or "run" in roles or names_evaluations
+        _look_like_progress(table, later_columns) or "run" in roles or names_evaluations
     ):
         rises_by_one = (steps[steps > 0] == 1).all()
         return "iterations" if rises_by_one and not names_evaluations else "evaluations"
     return "run" if counts.min() <= 1 and counts.max() <= len(set(counts.tolist())) else None
 
 
-def are_whole(cells: list[str]) -> bool:
+def _are_whole(cells: list[str]) -> bool:
     """Return whether all the numbers among the cells are whole and not negative."""
     written = (cell.removesuffix(".0") for cell in cells if numbers.is_number(cell))
     return all(cell.isdecimal() and len(cell) < 16 for cell in written)
@@ -389,11 +400,11 @@ def _column_numbers(table: FileTable, index: int) -> Floats:
     values = []
     for cell in table.column(index):
         with suppress(ValueError):
-            values.append(numbers.number(cell, table.mark))
+            values.append(numbers.cell_to_float(cell, table.decimal_mark))
     return np.array(values)
 
 
-def fall_down(table: FileTable, columns: list[int]) -> bool:
+def _look_like_progress(table: FileTable, columns: list[int]) -> bool:
     """Return whether the columns improve from top to bottom, as a run's progress does."""
     return look_like_progress(
         [_column_numbers(table, i) for i in columns], table.source.may_maximise

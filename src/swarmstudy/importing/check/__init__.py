@@ -15,33 +15,36 @@ Gaps, copied files and the pooling of several files are checked later, once all 
 """
 
 from swarmstudy.importing.check import cells, contestants, independence, pooling, problems
-from swarmstudy.importing.check.reading import Reading
+from swarmstudy.importing.check.reading import TableReading
 from swarmstudy.importing.sample import Sample
-from swarmstudy.importing.source import Source
+from swarmstudy.importing.source import ResultsSource
 from swarmstudy.tabular.file import Cells
 
 
-def check_table(samples: list[Sample], table: Cells, source: Source) -> list[Sample]:
+def check_table(samples: list[Sample], table: Cells, source: ResultsSource) -> list[Sample]:
     """Check the samples against the table, and raise StudyError if they were misread.
 
     Return them without those that turn out to be settings, other quantities or totals.
     """
     if not samples:
         return []
-    reading = Reading(samples, table, source)
+    reading = TableReading(samples, table, source)
     cells.check_numbers_are_used(reading)
     cells.check_trailing_minus(reading)
     cells.check_no_scale_factor(reading)
     problems.check_columns_are_problems(reading)
-    non_algorithms, totals = contestants.non_contestants(reading), problems.totals_among(reading)
+    non_algorithms, totals = (
+        contestants.find_non_algorithms(reading),
+        problems.find_total_row(reading),
+    )
     samples = [
         sample
         for sample in pooling.with_other_columns(reading)
         if sample.algorithm not in non_algorithms and sample.problem not in totals
     ]
     pooling.check_runs_belong_together(samples, source)
-    independence.check_runs_are_no_progress(reading)
-    independence.check_runs_are_there_once(reading)
+    independence.check_runs_are_not_progress(reading)
+    independence.check_runs_are_not_repeated(reading)
     independence.check_no_run_is_a_mean(reading)
     cells.report_unused_columns(reading)
     return samples

@@ -8,11 +8,11 @@ import re
 from collections import defaultdict
 
 from swarmstudy.importing import headings
-from swarmstudy.importing.check.reading import Column, Reading
-from swarmstudy.importing.ledger import CellAddress
+from swarmstudy.importing.check.reading import CheckedColumn, TableReading
 from swarmstudy.importing.table import UnclearError
-from swarmstudy.importing.table_runs.layout import FEASIBILITY
-from swarmstudy.text.wording import few, shown
+from swarmstudy.importing.table_runs.layout import FEASIBILITY_ROLES
+from swarmstudy.importing.used_cells import CellAddress
+from swarmstudy.text.wording import format_input, short_list
 
 _TRAILING_MINUS = re.compile(r"[0-9.,]+([eE][-+]?[0-9]+)?[-−–]")
 _SCALE_FACTOR = re.compile(r"[×(]\s*[×x]?\s*(10\s*[\^⁻¹²³⁴⁵⁶⁷⁸⁹]|1[eE][-+−]?[0-9]+\s*\))")
@@ -20,25 +20,25 @@ _SCALE_FACTOR = re.compile(r"[×(]\s*[×x]?\s*(10\s*[\^⁻¹²³⁴⁵⁶⁷⁸�
 _OTHER_MARK = re.compile(r"[0-9)]\s*\(?[+=≈~∼]\)?$|[0-9)](\s+|\()[-−–]\)?$")
 
 
-def check_numbers_are_used(reading: Reading) -> None:
+def check_numbers_are_used(reading: TableReading) -> None:
     """Raise UnclearError for a number that is in no sample, known column or skipped row."""
     # On a line of a used table, only the result columns must be covered by samples. On any other
     # line, every column must be.
     result_columns_by_line: dict[int, list[int]] = {
-        line: [] for table in reading.ledger.tables for line in table.lines
+        line: [] for table in reading.used_cells.tables for line in table.lines
     }
     for column in (column for column in reading.columns if column.role == "result"):
         for line in column.lines:
             result_columns_by_line[line].append(column.number)
-    for line in sorted(reading.rows.keys() - reading.ledger.left_out):
+    for line in sorted(reading.rows.keys() - reading.used_cells.left_out_lines):
         expected = result_columns_by_line.get(line, range(1, len(reading.rows[line]) + 1))
-        for number in sorted(set(expected) - reading.results.get(line, set())):
+        for number in sorted(set(expected) - reading.result_columns_by_line.get(line, set())):
             if text := reading.number_text(CellAddress(line, number)):
-                message = f"cannot tell what {shown(text)} in column {number} belongs to"
+                message = f"cannot tell what {format_input(text)} in column {number} belongs to"
                 raise UnclearError(reading.source.error(message, line))
 
 
-def check_trailing_minus(reading: Reading) -> None:
+def check_trailing_minus(reading: TableReading) -> None:
     """Raise StudyError for a mean such as "3.125-", unless the minus is clearly a test's mark.
 
     Some programs write -3.125 like that, whereas papers use it to mark a lost significance test.
@@ -56,42 +56,44 @@ def check_trailing_minus(reading: Reading) -> None:
         return
     sample, text = with_minus[0]
     raise reading.source.error(
-        f"found {shown(text)}, which may mean -{text[:-1]}, or {text[:-1]} with a test's mark. Put "
-        "a minus sign before its number, or a space before a mark",
+        f"found {format_input(text)}, which may mean -{text[:-1]}, or {text[:-1]} with a test's "
+        "mark. Put a minus sign before its number, or a space before a mark",
         sample.cells[0].line,
     )
 
 
-def check_no_scale_factor(reading: Reading) -> None:
+def check_no_scale_factor(reading: TableReading) -> None:
     """Raise StudyError for a name such as "F1 (×10^3)", whose factor belongs to the numbers."""
     for name in {name for sample in reading.samples for name in (sample.algorithm, sample.problem)}:
         if _SCALE_FACTOR.search(name):
-            message = f"found a factor in {shown(name)}; write it into the numbers, as in 1.5e-3"
+            message = (
+                f"found a factor in {format_input(name)}; write it into the numbers, as in 1.5e-3"
+            )
             raise reading.source.error(message)
 
 
-def report_unused_columns(reading: Reading) -> None:
+def report_unused_columns(reading: TableReading) -> None:
     """Add a remark that lists the unused columns, each with the reason.
 
     Add a caution if one of them seems to be about feasibility.
     """
     by_reason: dict[str, dict[str, None]] = defaultdict(dict)
-    has_feasibility = any(map(reading.has_column_for, FEASIBILITY))
+    has_feasibility = any(map(reading.has_column_for, FEASIBILITY_ROLES))
     for column in reading.unused_columns:
-        name = shown(column.heading or column.number)
+        name = format_input(column.heading or column.number)
         by_reason[_reason_unused(reading, column)][name] = None
         if headings.hints_at_feasibility(column.heading) and not has_feasibility:
             advice = "; if it tells which are, head it `feasible` or `violation`"
-            reading.source.doubt(
+            reading.source.add_caution(
                 f"column {name} is not used, so all runs count as feasible"
                 + ("" if reading.samples[0].summary else advice)
             )
     if by_reason:
-        groups = (f"{few(names)} ({reason})" for reason, names in by_reason.items())
-        reading.source.remark(f"these columns are not used: {', '.join(groups)}")
+        groups = (f"{short_list(names)} ({reason})" for reason, names in by_reason.items())
+        reading.source.add_remark(f"these columns are not used: {', '.join(groups)}")
 
 
-def _reason_unused(reading: Reading, column: Column) -> str:
+def _reason_unused(reading: TableReading, column: CheckedColumn) -> str:
     """Return why the column was not used, as a phrase for the user."""
     if not any(map(reading.number_text, column.addresses)):
         return "text"

@@ -13,29 +13,29 @@ from itertools import islice, takewhile
 import numpy as np
 
 from swarmstudy.importing import headings
-from swarmstudy.importing.check.pooling import is_a_factor
-from swarmstudy.importing.check.reading import Reading
+from swarmstudy.importing.check.pooling import looks_like_setting
+from swarmstudy.importing.check.reading import TableReading
 from swarmstudy.importing.check.series import (
-    Series,
-    series_of_contestant,
+    NamedSeries,
+    series_of_algorithm,
     series_of_rows_left_out,
     series_of_unused_columns,
 )
-from swarmstudy.importing.formats.summaries.labels import label_in
+from swarmstudy.importing.formats.summaries.labels import parse_label
 from swarmstudy.importing.problem_names import OPTIMISERS_NAMED_LIKE_MEASURES
 from swarmstudy.importing.sample import Sample
-from swarmstudy.importing.source import Source
-from swarmstudy.importing.table import Addition, UnclearError
+from swarmstudy.importing.source import ResultsSource
+from swarmstudy.importing.table import SuggestedKeys, UnclearError
 from swarmstudy.tabular.numbers import is_written_whole
 from swarmstudy.text.labels import find_label
-from swarmstudy.text.wording import few, shown
+from swarmstudy.text.wording import format_input, short_list
 
 _MAX_ROWS_TO_INSPECT = 200
 _MAX_VARIANTS = 9  # more names like DE1, DE2 with a single run each are taken for runs
 _EXTREMES = ("best", "worst", "min", "max")
 
 
-class DroppedContestantError(UnclearError):
+class DroppedAlgorithmError(UnclearError):
     """A known optimiser was left out because of its name, such as RUN.
 
     The caller can read the table again with `name` marked as an algorithm.
@@ -44,7 +44,7 @@ class DroppedContestantError(UnclearError):
     name: str
 
 
-def non_contestants(reading: Reading) -> list[str]:
+def find_non_algorithms(reading: TableReading) -> list[str]:
     """Return the names that were read as algorithms, but are settings or measures.
 
     Raise UnclearError if it is uncertain whether a name that was read, or left out, is an
@@ -54,7 +54,7 @@ def non_contestants(reading: Reading) -> list[str]:
     _check_single_result_column(reading)
     _check_names_are_not_runs(reading)
     read_names = list(dict.fromkeys(sample.algorithm for sample in reading.samples))
-    listed_names = source.chosen("algorithm")
+    listed_names = source.names_in_only("algorithm")
     if not listed_names and find_label(source.label, read_names):
         return []  # the study's label selects one algorithm, so the others do not matter
     measures = [name for name in read_names if _is_measure_of_another(name, read_names, source)]
@@ -66,7 +66,7 @@ def non_contestants(reading: Reading) -> list[str]:
     ]
     dropped = [series.name for series in left_out]
     if listed_names:  # the user's `only` settles the doubtful names
-        doubtful, dropped = [], list(filter(source.is_chosen, dropped))
+        doubtful, dropped = [], list(filter(source.is_listed_algorithm, dropped))
     elif reading.algorithm_columns:
         doubtful += [
             name for name in read_names if _is_named_like_a_measure(name) and name not in settings
@@ -81,21 +81,23 @@ def non_contestants(reading: Reading) -> list[str]:
         raise _dropped_names_error(dropped, source, choices)
     if doubtful:
         reason = source.error(
-            f"{shown(doubtful[0])} is constant, has only whole numbers or is named like a measure. "
-            "So it may be a setting, a count or the optimum, and no algorithm"
+            f"{format_input(doubtful[0])} is constant, has only whole numbers or is named like a "
+            "measure. So it may be a setting, a count or the optimum, and no algorithm"
         )
         raise UnclearError(reason, *choices)
     for name in settings if not listed_names else ():
-        source.doubt(
-            f"{shown(name)} is constant or has only whole numbers, and is left out as a setting; "
-            "if it is an algorithm, list all of those in `only: {algorithm: [...]}`"
+        source.add_caution(
+            f"{format_input(name)} is constant or has only whole numbers, and is left out as a "
+            "setting; if it is an algorithm, list all of those in `only: {algorithm: [...]}`"
         )
     if measures:
-        source.remark(f"these are left out, as other measures: {few(map(shown, measures))}")
+        source.add_remark(
+            f"these are left out, as other measures: {short_list(map(format_input, measures))}"
+        )
     return measures + settings
 
 
-def _only_suggestions(*selections: list[str]) -> list[Addition]:
+def _only_suggestions(*selections: list[str]) -> list[SuggestedKeys]:
     """Return a suggested `only` filter for each list of algorithms that is not empty."""
     return [{"only": {"algorithm": names}} for names in selections if names]
 
@@ -103,7 +105,7 @@ def _only_suggestions(*selections: list[str]) -> list[Addition]:
 # Checks on the columns and rows that were left out
 
 
-def _may_be_results(series: Series) -> bool:
+def _may_be_results(series: NamedSeries) -> bool:
     """Return whether a series that was left out may be an algorithm's results.
 
     It is not if its numbers are what its name says (such as ranks), or are unlike the results.
@@ -117,18 +119,22 @@ def _may_be_results(series: Series) -> bool:
     return is_acronym or (series.varies_like_results and not series.is_zero)
 
 
-def _dropped_names_error(names: list[str], source: Source, choices: list[Addition]) -> UnclearError:
+def _dropped_names_error(
+    names: list[str], source: ResultsSource, choices: list[SuggestedKeys]
+) -> UnclearError:
     """Return the error for names that were left out, but may be algorithms."""
     known_optimisers = [name for name in names if name in OPTIMISERS_NAMED_LIKE_MEASURES]
-    reason = source.error(f"{shown(names[0])} may be an algorithm, whose results would be left out")
+    reason = source.error(
+        f"{format_input(names[0])} may be an algorithm, whose results would be left out"
+    )
     if not known_optimisers:
         return UnclearError(reason, *choices)
-    error = DroppedContestantError(reason, *choices)
+    error = DroppedAlgorithmError(reason, *choices)
     error.name = known_optimisers[0]
     return error
 
 
-def _check_single_result_column(reading: Reading) -> None:
+def _check_single_result_column(reading: TableReading) -> None:
     """Raise UnclearError if the columns next to a single result column may be algorithms.
 
     They may be if one has a well-known algorithm's name, or if the result column's own heading is
@@ -143,7 +149,7 @@ def _check_single_result_column(reading: Reading) -> None:
         numbers = set(map(reading.number_text, first_cells)) - {""}
         if numbers and has_runs and source.is_an_algorithm(column.heading):
             raise _dropped_names_error([column.heading], source, [])
-        name = label_in(column.heading).name
+        name = parse_label(column.heading).name
         if _may_name_an_algorithm(name) and len(numbers) > 1:
             names += [] if all(map(is_written_whole, numbers)) else [name]
     if not names or reading.has_column_for("algorithm"):
@@ -166,15 +172,17 @@ def _may_name_an_algorithm(heading: str) -> bool:
 # Checks on the columns and rows that were read as algorithms
 
 
-def _check_names_are_not_runs(reading: Reading) -> None:
+def _check_names_are_not_runs(reading: TableReading) -> None:
     """Raise UnclearError for many algorithms with one run each, named like DE1, DE2 and so on."""
     single_runs = [s for s in reading.samples if s.results.size == 1 and not s.summary]
     names = {sample.algorithm for sample in single_runs if sample.algorithm[-1:].isdecimal()}
     stems = Counter(filter(None, (name.rstrip("0123456789") for name in names)))
-    if max(stems.values(), default=0) > _MAX_VARIANTS and not reading.source.chosen("algorithm"):
+    if max(stems.values(), default=0) > _MAX_VARIANTS and not reading.source.names_in_only(
+        "algorithm"
+    ):
         stem, name_count = stems.most_common(1)[0]
         reason = reading.source.error(
-            f"found {name_count:,} algorithms with one run each, named {shown(stem)} and a "
+            f"found {name_count:,} algorithms with one run each, named {format_input(stem)} and a "
             "number. If that numbers the runs, give it a column of its own"
         )
         raise UnclearError(reason)
@@ -187,16 +195,18 @@ def _is_named_like_a_measure(name: str) -> bool:
     return headings.hints_at_results(name) if is_one_word else words[:1] in (["num"], ["number"])
 
 
-def _is_measure_of_another(name: str, algorithms: list[str], source: Source) -> bool:
+def _is_measure_of_another(name: str, algorithms: list[str], source: ResultsSource) -> bool:
     """Return whether the name is like rank_pso, where pso is one of the algorithms."""
     measure, _, other = name.partition("_")
     return (
-        other in algorithms and headings.is_always_a_measure(measure) and not source.is_chosen(name)
+        other in algorithms
+        and headings.is_always_a_measure(measure)
+        and not source.is_listed_algorithm(name)
     )
 
 
 def _find_settings_and_doubtful(
-    reading: Reading, ignored: list[str]
+    reading: TableReading, ignored: list[str]
 ) -> tuple[list[str], list[str]]:
     """Return two lists of the supposed algorithms whose numbers do not look like results.
 
@@ -219,11 +229,11 @@ def _find_settings_and_doubtful(
     suspects = {
         name: series
         for name, samples in by_name.items()
-        if not (source.is_chosen(name) or _has_deviations(samples))
-        for series in series_of_contestant(reading, samples)
+        if not (source.is_listed_algorithm(name) or _has_deviations(samples))
+        for series in series_of_algorithm(reading, samples)
         if series.is_constant_or_whole
-        or is_a_factor(samples)
-        or (series.is_a_size and name == next(iter(by_name)))
+        or looks_like_setting(samples)
+        or (series.looks_like_problem_size and name == next(iter(by_name)))
     }
     before_results = list(takewhile(suspects.__contains__, by_name))
     settings: list[str] = []
@@ -251,7 +261,7 @@ def _has_deviations(samples: list[Sample]) -> bool:
     One that equals a non-zero mean does not count: it is a setting repeated in the row of
     deviations.
     """
-    statistics = [sample.summary.figures for sample in samples if sample.summary]
+    statistics = [sample.summary.statistics for sample in samples if sample.summary]
     return any(
         "sd" in values and (values["sd"] != values["mean"] or not values["sd"])
         for values in statistics
@@ -260,6 +270,6 @@ def _has_deviations(samples: list[Sample]) -> bool:
 
 def _has_whole_extremes(samples: list[Sample]) -> bool:
     """Return whether the best and worst results are varied small integers, as counts would be."""
-    statistics = [sample.summary.figures for sample in samples if sample.summary]
+    statistics = [sample.summary.statistics for sample in samples if sample.summary]
     extremes = [values[name] for values in statistics for name in _EXTREMES if name in values]
     return len(set(extremes)) > 2 and all(x % 1 == 0 and abs(x) < 100 for x in extremes)

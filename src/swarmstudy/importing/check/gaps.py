@@ -9,24 +9,26 @@ from itertools import pairwise
 
 from swarmstudy.importing.problem_names import problem_name
 from swarmstudy.importing.sample import Sample
-from swarmstudy.importing.source import Source
+from swarmstudy.importing.source import ResultsSource
 from swarmstudy.importing.table import UnclearError
-from swarmstudy.text.wording import FEW_NAMES, few, listed
+from swarmstudy.text.wording import MAX_NAMES, join_names, short_list
 
 # How messages refer to these statistics.
 _STATISTIC_NAMES = {"sd": "deviation", "best": "best result", "worst": "worst result"}
 
 
-def check_same_statistics(samples: list[Sample], source: Source) -> None:
+def check_same_statistics(samples: list[Sample], source: ResultsSource) -> None:
     """Add a caution for each gap, or raise UnclearError if the gaps suggest misplaced rows."""
     summaries = {sample: sample.summary for sample in samples if sample.summary}
-    for statistic in dict.fromkeys(name for each in summaries.values() for name in each.figures):
+    for statistic in dict.fromkeys(name for each in summaries.values() for name in each.statistics):
         name = _STATISTIC_NAMES.get(statistic, statistic)
         missing: dict[str, dict[str, bool]] = defaultdict(dict)
         unmarked = set()  # the algorithms with a gap whose cell does not say NA
         for sample, summary in summaries.items():
-            missing[sample.algorithm][str(problem_name(sample))] = statistic not in summary.figures
-            if statistic not in (*summary.figures, *summary.marked_as_missing):
+            missing[sample.algorithm][str(problem_name(sample))] = (
+                statistic not in summary.statistics
+            )
+            if statistic not in (*summary.statistics, *summary.marked_as_missing):
                 unmarked.add(sample.algorithm)
         partly_present = {
             algorithm: gaps for algorithm, gaps in missing.items() if not all(gaps.values())
@@ -36,21 +38,23 @@ def check_same_statistics(samples: list[Sample], source: Source) -> None:
         _report_gaps(missing, name, source)
 
 
-def _report_gaps(missing: dict[str, dict[str, bool]], statistic: str, source: Source) -> None:
+def _report_gaps(
+    missing: dict[str, dict[str, bool]], statistic: str, source: ResultsSource
+) -> None:
     """Add one caution for each group of algorithms that lack the statistic on the same problems."""
     by_problems: dict[str, list[str]] = defaultdict(list)
     for algorithm, gaps in missing.items():
         if missing_problems := [problem for problem, is_missing in gaps.items() if is_missing]:
-            by_problems["any problem" if all(gaps.values()) else few(missing_problems)].append(
-                algorithm
-            )
+            by_problems[
+                "any problem" if all(gaps.values()) else short_list(missing_problems)
+            ].append(algorithm)
     for problems, algorithms in by_problems.items():
-        whose = f" of {listed(algorithms, FEW_NAMES)}" if any(algorithms) else ""
-        source.doubt(f"there is no {statistic}{whose} on {problems}")
+        whose = f" of {join_names(algorithms, MAX_NAMES)}" if any(algorithms) else ""
+        source.add_caution(f"there is no {statistic}{whose} on {problems}")
 
 
 def _check_gaps_are_irregular(
-    missing: dict[str, dict[str, bool]], statistic: str, source: Source
+    missing: dict[str, dict[str, bool]], statistic: str, source: ResultsSource
 ) -> None:
     """Raise UnclearError if all algorithms share their gaps, or gaps fall on alternate problems."""
     patterns = [list(gaps.values()) for gaps in missing.values()]
@@ -69,8 +73,8 @@ def _check_gaps_are_irregular(
     may_be_shifted = is_shared and not alternates and (first_pattern[0] or first_pattern[-1])
     choices = [] if may_be_shifted else [{"only": {"problem": complete_problems}}]
     message = (
-        f"the {statistic} is missing on {few(missing_problems)}, in a pattern that rows out of "
-        "place would cause. Check that each stands with its problem, and write NA where there "
+        f"the {statistic} is missing on {short_list(missing_problems)}, in a pattern that rows out "
+        "of place would cause. Check that each stands with its problem, and write NA where there "
         "is none"
     )
     raise UnclearError(source.error(message), *choices)

@@ -12,22 +12,22 @@ from itertools import pairwise
 import numpy as np
 
 from swarmstudy.importing import headings
-from swarmstudy.importing.check.pooling import FEWEST_TO_BE_A_COPY
-from swarmstudy.importing.check.reading import Reading
-from swarmstudy.importing.headings import MOST_STATISTICS
-from swarmstudy.importing.progress import IN_ORDER, look_like_progress
+from swarmstudy.importing.check.pooling import MIN_VALUES_FOR_COPY
+from swarmstudy.importing.check.reading import TableReading
+from swarmstudy.importing.headings import MAX_STATISTICS
+from swarmstudy.importing.progress import SORTED_RUNS_CAUTION, look_like_progress
 from swarmstudy.importing.sample import Sample
-from swarmstudy.importing.source import Source
+from swarmstudy.importing.source import ResultsSource
 from swarmstudy.importing.table import UnclearError
 from swarmstudy.study.runs import Floats
-from swarmstudy.text.wording import few
+from swarmstudy.text.wording import short_list
 
 _MAX_SORTED_RUNS = 19  # up to this many runs may be sorted from best to worst without a caution
 # This many distinct values do not repeat, or match their mean, by chance.
 _MIN_DISTINCT_VALUES = 5
 
 
-def check_runs_are_no_progress(reading: Reading) -> None:
+def check_runs_are_not_progress(reading: TableReading) -> None:
     """Raise UnclearError if each run is better than the one before, as in one run's progress.
 
     If they are labelled as runs, only add a caution. Many unlabelled runs that keep getting worse
@@ -58,27 +58,29 @@ def check_runs_are_no_progress(reading: Reading) -> None:
                 "and not like independent runs"
             )
             raise UnclearError(source.error(reason))
-        source.doubt(IN_ORDER)
+        source.add_caution(SORTED_RUNS_CAUTION)
     negated = [-values for values in results if values.size > _MAX_SORTED_RUNS]
     if not (are_labelled or has_errors) and look_like_progress(negated):
-        source.doubt(
+        source.add_caution(
             "the results rise in order. If they are sorted runs, add `runs`; if they are "
             "progress, add `maximize: true`"
         )
 
 
-def check_runs_are_there_once(reading: Reading) -> None:
+def check_runs_are_not_repeated(reading: TableReading) -> None:
     """Raise StudyError if unnumbered runs repeat earlier ones, as after pasting rows twice."""
     source = reading.source
     if reading.has_column_for("run") or reading.has_column_for("progress"):
         return
-    varied = [s for s in reading.samples if np.unique(s.results).size >= FEWEST_TO_BE_A_COPY]
+    varied = [s for s in reading.samples if np.unique(s.results).size >= MIN_VALUES_FOR_COPY]
     starts = {sample: _start_of_repeat(list(map(str, sample.results))) for sample in varied}
     for sample, start in starts.items():
         # A few local optima may recur regularly by chance in one sample, but not in all of them.
         if start and (start >= 2 * _MIN_DISTINCT_VALUES or all(starts.values())):
             if source.keys.runs:
-                source.doubt("some runs repeat those before them; check that they are no copies")
+                source.add_caution(
+                    "some runs repeat those before them; check that they are no copies"
+                )
                 return
             message = (
                 "from here on, runs repeat those before them. Delete the copies, or add "
@@ -107,7 +109,7 @@ def _start_of_repeat(results: list[str]) -> int | None:
     )
 
 
-def check_no_run_is_a_mean(reading: Reading) -> None:
+def check_no_run_is_a_mean(reading: TableReading) -> None:
     """Raise StudyError if, in every sample, one of the last runs is the mean of those before."""
     samples = [s for s in reading.samples if np.unique(s.results).size >= _MIN_DISTINCT_VALUES]
     if not samples or reading.has_column_for("progress"):
@@ -115,7 +117,7 @@ def check_no_run_is_a_mean(reading: Reading) -> None:
     # An import may have hundreds of files with few samples each, so in such a file the match must
     # be nearly exact to rule out chance.
     tolerance = 0.02 if len(samples) > 3 else 1e-7
-    for index in range(-1, -MOST_STATISTICS, -1):
+    for index in range(-1, -MAX_STATISTICS, -1):
         if all(_is_mean_of_earlier(sample.results, index, tolerance) for sample in samples):
             line, column = samples[0].cells[max(index, -len(samples[0].cells))]
             message = f"the number in column {column} is the mean of the runs before it"
@@ -136,7 +138,7 @@ def _is_mean_of_earlier(results: Floats, index: int, tolerance: float) -> bool:
         return bool(abs(results[index] - earlier.mean()) < tolerance * typical_distance)
 
 
-def copies_among(files: list[list[Sample]], source: Source) -> set[int]:
+def find_copied_files(files: list[list[Sample]], source: ResultsSource) -> set[int]:
     """Return the indexes of the files that are copies of others, and add a caution that names them.
 
     `files` has the samples of each file. Of identical files, the one with the shortest name is
@@ -150,8 +152,8 @@ def copies_among(files: list[list[Sample]], source: Source) -> set[int]:
         by_labels[labels][index] = files[index]
     copies = {index for group in by_labels.values() for index in _copy_indexes(group)}
     if copies:
-        names = few(files[index][0].file for index in sorted(copies))
-        source.doubt(f"these files only repeat others, and are left out as copies: {names}")
+        names = short_list(files[index][0].file for index in sorted(copies))
+        source.add_caution(f"these files only repeat others, and are left out as copies: {names}")
     return copies
 
 
@@ -172,7 +174,7 @@ def _copy_indexes(files: dict[int, list[Sample]]) -> Iterator[int]:
         exclusive_numbers = np.setdiff1d(np.frombuffer(content), others)
         # If all files are identical and have one run, the algorithm may be deterministic.
         may_differ = len(by_content) > 1 or files[identical[0]][0].results.size > 1
-        is_certain = may_differ and exclusive_numbers.size >= FEWEST_TO_BE_A_COPY
+        is_certain = may_differ and exclusive_numbers.size >= MIN_VALUES_FOR_COPY
         names = [files[index][0].file for index in identical]
         for position in range(1, len(identical)):
             if is_certain or any(

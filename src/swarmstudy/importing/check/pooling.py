@@ -15,21 +15,21 @@ from itertools import groupby
 import numpy as np
 
 from swarmstudy.importing import headings
-from swarmstudy.importing.check.reading import Reading
-from swarmstudy.importing.ledger import CellAddress
-from swarmstudy.importing.patterns import in_counting_order
+from swarmstudy.importing.check.reading import TableReading
+from swarmstudy.importing.patterns import in_natural_order
 from swarmstudy.importing.sample import OtherColumn, Sample
-from swarmstudy.importing.source import Source
-from swarmstudy.importing.table import Addition, UnclearError
+from swarmstudy.importing.source import ResultsSource
+from swarmstudy.importing.table import SuggestedKeys, UnclearError
+from swarmstudy.importing.used_cells import CellAddress
 from swarmstudy.study.runs import Floats
 from swarmstudy.tabular.numbers import is_written_whole
-from swarmstudy.text.spelling import as_truth
-from swarmstudy.text.wording import FEW_NAMES, listed, shown
+from swarmstudy.text.spelling import parse_boolean
+from swarmstudy.text.wording import MAX_NAMES, format_input, join_names
 
 # The end of the caution for groups that are pooled. Keys that cause it are never suggested.
-POOLED_ANYWAY = "they are pooled"
+POOLED_CAUTION_ENDING = "they are pooled"
 # Two sets of runs do not share this many distinct values by chance.
-FEWEST_TO_BE_A_COPY = 3
+MIN_VALUES_FOR_COPY = 3
 # The p-values below which groups differ, by the pattern of the column's values.
 _LEVEL_IF_REGULAR, _LEVEL_IF_SWEPT, _LEVEL_IF_IRREGULAR = 0.05, 0.01, 1e-3
 _MAX_GROUPS = 10  # an irregular column with more distinct values is a measurement
@@ -61,7 +61,7 @@ _SETTING_WORDS = {"budget", "limit", "pop", "popsize", "population", "swarm", "p
 _BUDGET = re.compile("budget|eval|fes|iter|gen", re.IGNORECASE)  # a budget's heading
 
 # For each sample: its runs' cells in the column under test, and their results.
-Groups = list[tuple[list[str], Floats]]
+_GroupedRuns = list[tuple[list[str], Floats]]
 
 
 class Objection(Enum):
@@ -75,7 +75,7 @@ class Objection(Enum):
     WEAK = "weak"  # causes only a caution, not an error
 
 
-def with_other_columns(reading: Reading) -> list[Sample]:
+def with_other_columns(reading: TableReading) -> list[Sample]:
     """Return the samples with `other_columns` set to their runs' cells in the columns to test.
 
     These are the unused columns, and those of evaluations and iterations.
@@ -104,7 +104,7 @@ def with_other_columns(reading: Reading) -> list[Sample]:
     ]
 
 
-def check_runs_belong_together(samples: list[Sample], source: Source) -> None:
+def check_runs_belong_together(samples: list[Sample], source: ResultsSource) -> None:
     """Raise UnclearError if another column sorts a sample's runs into groups that differ.
 
     Only add a caution if the evidence is weak, or if the study file states `runs`.
@@ -116,10 +116,12 @@ def check_runs_belong_together(samples: list[Sample], source: Source) -> None:
         ]
         groups = [(cells, results) for cells, results in groups if len(set(cells)) > 1]
         if groups and (objection := _find_objection(column, groups, source)):
-            names = in_counting_order({cell for cells, _ in groups for cell in cells})
-            finding = f"{_describe_column(column)} sorts the runs into {listed(names, FEW_NAMES)}"
+            names = in_natural_order({cell for cells, _ in groups for cell in cells})
+            finding = (
+                f"{_describe_column(column)} sorts the runs into {join_names(names, MAX_NAMES)}"
+            )
             if objection is Objection.WEAK or source.keys.runs:
-                source.doubt(f"{finding}; {POOLED_ANYWAY}")
+                source.add_caution(f"{finding}; {POOLED_CAUTION_ENDING}")
             else:
                 splitting[column] = names, f"{finding}, {objection.value}"
     if splitting:
@@ -136,10 +138,12 @@ def _describe_column(column: OtherColumn) -> str:
     """Return the column's name for a message. Column 0 stands for the files' names."""
     if not column.number:
         return "the rest of the files' names"
-    return f"column {shown(column.heading or column.number)}"
+    return f"column {format_input(column.heading or column.number)}"
 
 
-def _find_objection(column: OtherColumn, groups: Groups, source: Source) -> Objection | None:
+def _find_objection(
+    column: OtherColumn, groups: _GroupedRuns, source: ResultsSource
+) -> Objection | None:
     """Return the reason not to pool the groups that this column makes, or None."""
     words = set(headings.words_of(column.heading))
     cells = [sample_cells for sample_cells, _ in groups]
@@ -148,7 +152,7 @@ def _find_objection(column: OtherColumn, groups: Groups, source: Source) -> Obje
     is_regular = all(map(_is_regular, cells))
     if is_regular and any(_has_duplicate_groups(*group) for group in groups):
         return Objection.COPIES
-    if source.are_familiar({name for sample_cells in cells for name in sample_cells}):
+    if source.are_problems_or_algorithms({name for sample_cells in cells for name in sample_cells}):
         return Objection.NAMES
     if column.is_count and not (
         all(map(_all_values_recur, cells)) and _count_may_be_budget(groups, source)
@@ -173,7 +177,7 @@ def _find_objection(column: OtherColumn, groups: Groups, source: Source) -> Obje
     return Objection.DIFFER if is_a_setting else Objection.WEAK
 
 
-def _is_a_measurement(column: OtherColumn, groups: Groups) -> bool:
+def _is_a_measurement(column: OtherColumn, groups: _GroupedRuns) -> bool:
     """Return whether an irregular column is an outcome of the runs, by its heading or values."""
     heading, names = column.heading, {name for cells, _ in groups for name in cells}
     is_a_limit = column.is_count or not {*_SETTING_WORDS, "max"}.isdisjoint(
@@ -182,7 +186,7 @@ def _is_a_measurement(column: OtherColumn, groups: Groups) -> bool:
     return (
         headings.hints_at_results(heading)
         or (headings.names_another_measure(heading) and not is_a_limit)
-        or all(isinstance(as_truth(name), bool) or name in ("0", "1") for name in names)
+        or all(isinstance(parse_boolean(name), bool) or name in ("0", "1") for name in names)
         or len(names) > _MAX_GROUPS
         or any(2 * len(set(cells)) > len(cells) for cells, _ in groups)
         # Each value goes with a single result, so the column may only restate the result.
@@ -195,14 +199,14 @@ def _all_values_recur(cells: list[str]) -> bool:
     return min(Counter(cells).values()) > 1
 
 
-def _count_may_be_budget(groups: Groups, source: Source) -> bool:
+def _count_may_be_budget(groups: _GroupedRuns, source: ResultsSource) -> bool:
     """Return whether, in some sample, the runs with the lowest count are no better than the others.
 
     The evaluations or iterations may then be a budget. Otherwise the best runs just stopped early.
     """
     for cells, results in groups:
         losses = -results if source.may_maximise else results
-        is_lowest = np.array(cells) == in_counting_order(cells)[0]
+        is_lowest = np.array(cells) == in_natural_order(cells)[0]
         if np.median(losses[is_lowest]) >= np.median(losses[~is_lowest]):
             return True
     return False
@@ -214,12 +218,12 @@ def _has_duplicate_groups(cells: list[str], results: Floats) -> bool:
     for cell, result in zip(cells, results.tolist(), strict=True):
         by_cell[cell].append(result)
     varied_groups = [
-        tuple(group) for group in by_cell.values() if len(set(group)) >= FEWEST_TO_BE_A_COPY
+        tuple(group) for group in by_cell.values() if len(set(group)) >= MIN_VALUES_FOR_COPY
     ]
     return len(set(varied_groups)) < len(varied_groups) and bool((results % 1).any())
 
 
-def _is_a_sweep(groups: Groups, heading_names_setting: bool) -> bool:
+def _is_a_sweep(groups: _GroupedRuns, heading_names_setting: bool) -> bool:
     """Return whether each sample has one run for each value of a setting.
 
     A column of run numbers or seeds looks like that too. So the heading must name a setting, or the
@@ -247,7 +251,7 @@ def _is_regular(values: Sequence[Hashable]) -> bool:
     return len(occurrences) > 1 and min(occurrences) > 1 and (in_blocks or is_balanced)
 
 
-def is_a_factor(samples: list[Sample]) -> bool:
+def looks_like_setting(samples: list[Sample]) -> bool:
     """Return whether the supposed results are the same few recurring values in every sample.
 
     They are then probably the levels of a setting, such as 30, 30, 30, 50, 50, 50.
@@ -257,7 +261,7 @@ def is_a_factor(samples: list[Sample]) -> bool:
     return are_alike and len(levels[0]) >= 3 * len(set(levels[0])) and all(map(_is_regular, levels))
 
 
-def _kruskal_p_value(groups: Groups) -> float:
+def _kruskal_p_value(groups: _GroupedRuns) -> float:
     """Return the Kruskal-Wallis p-value for a difference between the groups.
 
     It is the smaller of the p-value for all samples together and the lowest Bonferroni-corrected
@@ -284,8 +288,8 @@ def _suggestions(
     names: list[str],
     splitting: list[OtherColumn],
     samples: list[Sample],
-    source: Source,
-) -> Iterator[Addition]:
+    source: ResultsSource,
+) -> Iterator[SuggestedKeys]:
     """Yield suggested study-file keys that keep the groups apart, or that select one of them.
 
     `names` are the values in `column`, and `splitting` has all the columns that split the runs.
@@ -299,7 +303,7 @@ def _suggestions(
         for other in splitting
     }
     references = [other.heading or other.number for other in by_cells.values()]
-    keep_apart = source.keys.with_labels(references)
+    keep_apart = source.keys.suggest_label_columns(references)
     # Suggest the largest budget first.
     likeliest = names[::-1] if _BUDGET.search(column.heading) else names
     select_one = [{"only": {column.heading: name}} for name in likeliest[:2] if column.heading]

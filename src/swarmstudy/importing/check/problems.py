@@ -9,20 +9,20 @@ from collections import defaultdict
 import numpy as np
 
 from swarmstudy.importing import headings
-from swarmstudy.importing.check.pooling import is_a_factor
-from swarmstudy.importing.check.reading import Reading
-from swarmstudy.importing.check.series import MOST_ROWS
+from swarmstudy.importing.check.pooling import looks_like_setting
+from swarmstudy.importing.check.reading import TableReading
+from swarmstudy.importing.check.series import MIN_ROW_SHARE
 from swarmstudy.importing.sample import Sample
 from swarmstudy.importing.table import UnclearError
 from swarmstudy.tabular.numbers import is_written_whole
-from swarmstudy.text.wording import shown
+from swarmstudy.text.wording import format_input
 
 _MIN_PROBLEMS_IN_TOTAL = 3  # with fewer other problems, none is taken for a total
 # In characters, as in 0.95. A longer constant is taken for an optimum that all runs found.
 _MAX_SETTING_LENGTH = 4
 
 
-def check_columns_are_problems(reading: Reading) -> None:
+def check_columns_are_problems(reading: TableReading) -> None:
     """Raise UnclearError if a supposed problem's column looks like a setting or a measure.
 
     Well-known problems, and those that the study lists, are trusted.
@@ -33,7 +33,7 @@ def check_columns_are_problems(reading: Reading) -> None:
     for sample in reading.samples:
         if sample.problem in names and not sample.problem.isdecimal():
             by_name[sample.problem].append(sample)
-    if len(by_name) < 2 or source.chosen("problem"):
+    if len(by_name) < 2 or source.names_in_only("problem"):
         return
     whole_columns = [
         name
@@ -50,25 +50,31 @@ def check_columns_are_problems(reading: Reading) -> None:
             name in whole_columns and len(whole_columns) < len(by_name) and not is_confirmed
         )
         is_a_measure = headings.hints_at_results(name) and not source.keys.columns
-        if is_constant or is_a_factor(by_name[name]) or is_unusually_whole or is_a_measure:
+        if is_constant or looks_like_setting(by_name[name]) or is_unusually_whole or is_a_measure:
             suspects.append(name)
     if suspects:
         others = [name for name in by_name if name not in suspects]
         # Next to a setting that varies, unfamiliar headings are unlikely to be problems.
-        are_problems = len(others) > 1 and not any(map(is_a_factor, by_name.values()))
+        are_problems = len(others) > 1 and not any(map(looks_like_setting, by_name.values()))
         choices = [others, list(by_name)] if are_problems and is_confirmed else []
         # If the columns are measures, one of them holds the results, so suggest those first.
         choices[:0] = [[name] for name in filter(headings.hints_at_results, suspects)]
-        reason = f"column {shown(suspects[0])} looks like a setting or a measure, not a problem"
+        reason = (
+            f"column {format_input(suspects[0])} looks like a setting or a measure, not a problem"
+        )
         raise UnclearError(
             source.error(reason), *({"only": {"problem": choice}} for choice in choices)
         )
 
 
-def totals_among(reading: Reading) -> list[str]:
+def find_total_row(reading: TableReading) -> list[str]:
     """Return [name] if the last problem is really the sum or mean of the others, or else []."""
     source, last = reading.source, reading.samples[-1].problem
-    if source.is_a_problem(last) or any(map(str.isdigit, last)) or last in source.chosen("problem"):
+    if (
+        source.is_a_problem(last)
+        or any(map(str.isdigit, last))
+        or last in source.names_in_only("problem")
+    ):
         return []
     samples_by_algorithm: dict[tuple[str, int | None], list[Sample]] = defaultdict(list)
     for sample in (sample for sample in reading.samples if sample.results.size == 1):
@@ -78,9 +84,9 @@ def totals_among(reading: Reading) -> list[str]:
         for *others, total in samples_by_algorithm.values()
         if total.problem == last and len(others) >= _MIN_PROBLEMS_IN_TOTAL and total.results[0]
     ]
-    if not matches or np.sum(matches, axis=0).max() < MOST_ROWS * len(samples_by_algorithm):
+    if not matches or np.sum(matches, axis=0).max() < MIN_ROW_SHARE * len(samples_by_algorithm):
         return []
-    source.remark(f"{shown(last)} is left out, as the sum or mean of the other problems")
+    source.add_remark(f"{format_input(last)} is left out, as the sum or mean of the other problems")
     return [last]
 
 
@@ -91,7 +97,7 @@ def _matches_total(total: Sample, others: list[Sample]) -> tuple[bool, bool]:
     """
     results = np.concatenate([sample.results for sample in others])
     value = float(total.results[0])
-    tolerance = sum(s.rounding.likely.half_step(s.results[0]) for s in (total, *others))
+    tolerance = sum(s.rounding.likely.max_error(s.results[0]) for s in (total, *others))
     tolerance += 1e-9 * abs(value)
     # If all results are similar, any of them is near the mean, so also compare with their spread.
     mean_tolerance = min(2 * tolerance / results.size, 0.02 * np.ptp(results))

@@ -14,15 +14,15 @@ from typing import TypeVar
 import numpy as np
 
 from swarmstudy.importing import headings, patterns
-from swarmstudy.importing.check.reading import Reading
-from swarmstudy.importing.formats.summaries.labels import label_in
-from swarmstudy.importing.ledger import CellAddress
+from swarmstudy.importing.check.reading import TableReading
+from swarmstudy.importing.formats.summaries.labels import parse_label
 from swarmstudy.importing.sample import Sample
+from swarmstudy.importing.used_cells import CellAddress
 from swarmstudy.study.runs import Floats
 from swarmstudy.tabular.numbers import is_written_whole
 
 _RELATIVE_TOLERANCE = 0.02  # between a printed statistic and the one computed here
-MOST_ROWS = 0.8  # the share of rows in which a rule must hold, since tables have typos
+MIN_ROW_SHARE = 0.8  # the share of rows in which a rule must hold, since tables have typos
 _MAX_CELLS, _MAX_PEERS = 100, 20  # larger tables are subsampled evenly
 _CLOSE_FACTOR = 10  # two results within this factor have a similar magnitude
 _MIN_CORRELATION = 0.5
@@ -36,7 +36,7 @@ _CellsWithPeers = list[tuple[CellAddress, list[CellAddress]]]
 
 
 @dataclass(frozen=True)
-class Series:
+class NamedSeries:
     """The numbers under one name in a table, each with its peers."""
 
     name: str
@@ -62,7 +62,7 @@ class Series:
         return is_constant or self.is_whole
 
     @property
-    def is_a_size(self) -> bool:
+    def looks_like_problem_size(self) -> bool:
         """Return whether the values are whole and far below whole-number results.
 
         An example is the number of cities next to tour lengths.
@@ -104,7 +104,7 @@ class Series:
         share_at_bound = max(
             np.mean(values <= lowest + tolerance), np.mean(values >= highest - tolerance)
         )
-        if _OPTIMUM_NAME.search(name) and (self.is_zero or share_at_bound >= MOST_ROWS):
+        if _OPTIMUM_NAME.search(name) and (self.is_zero or share_at_bound >= MIN_ROW_SHARE):
             return True
         if headings.names_another_measure(self.name) or not headings.names_a_total(self.name):
             return False
@@ -112,7 +112,7 @@ class Series:
         match_shares = np.isclose(
             values[:, None], statistics, rtol=_RELATIVE_TOLERANCE, atol=0
         ).mean(axis=0)
-        return bool(match_shares.max() >= MOST_ROWS)
+        return bool(match_shares.max() >= MIN_ROW_SHARE)
 
 
 def _statistics(results: Floats) -> list[float]:
@@ -126,7 +126,7 @@ def _statistics(results: Floats) -> list[float]:
         return [*usual, *variances, *np.sqrt(variances)]
 
 
-def series_of_contestant(reading: Reading, samples: list[Sample]) -> Iterator[Series]:
+def series_of_algorithm(reading: TableReading, samples: list[Sample]) -> Iterator[NamedSeries]:
     """Yield the series of the algorithm that has these samples, unless it has no peers."""
     name = samples[0].algorithm
     others = _cells_by_problem([other for other in reading.samples if other.algorithm != name])
@@ -138,18 +138,18 @@ def series_of_contestant(reading: Reading, samples: list[Sample]) -> Iterator[Se
     return _build_series(reading, name, cells)
 
 
-def series_of_unused_columns(reading: Reading) -> Iterator[Series]:
+def series_of_unused_columns(reading: TableReading) -> Iterator[NamedSeries]:
     """Yield a series for each unused column that is headed like the algorithms' columns."""
     if not reading.algorithm_columns:
         return
     stated_columns = reading.source.keys.columns or {}
-    statistics = {label_in(column.heading).statistic for column in reading.algorithm_columns}
-    algorithms = {headings.bare(sample.algorithm) for sample in reading.samples}
+    statistics = {parse_label(column.heading).statistic for column in reading.algorithm_columns}
+    algorithms = {headings.normalised(sample.algorithm) for sample in reading.samples}
     by_line: dict[int, list[CellAddress]] = defaultdict(list)
     for address in (address for sample in reading.samples for address in sample.result_cells):
         by_line[address.line].append(address)
     for column in reading.unused_columns:
-        label = label_in(column.heading)
+        label = parse_label(column.heading)
         if stated_columns:
             pattern = str(stated_columns.get("result", stated_columns.get("mean")))
             name = (patterns.match(pattern, column.heading, {}) or {}).get("algorithm", "")
@@ -168,17 +168,17 @@ def _mentions_algorithm(name: str, algorithms: set[str]) -> bool:
     """Return whether the name starts or ends with one of the algorithms, as "GWO time" does."""
     words = re.split(r"[\s_(]+", name)
     ends = [part for cut in range(1, len(words)) for part in (words[:cut], words[cut:])]
-    return any(headings.bare("".join(part)) in algorithms for part in ends)
+    return any(headings.normalised("".join(part)) in algorithms for part in ends)
 
 
-def series_of_rows_left_out(reading: Reading) -> Iterator[Series]:
+def series_of_rows_left_out(reading: TableReading) -> Iterator[NamedSeries]:
     """Yield a series for each label, such as "Mean", that caused rows to be skipped.
 
     Only labels in the column of algorithms count. A skipped row is taken to be about the same
     problem as the nearest used row.
     """
     columns = {column.number for column in reading.columns if column.role == "algorithm"}
-    if len(columns) != 1 or not reading.ledger.left_out_for_label:
+    if len(columns) != 1 or not reading.used_cells.lines_left_out_for_label:
         return
     sample_by_cell = {
         address: sample for sample in reading.samples for address in sample.result_cells
@@ -186,10 +186,10 @@ def series_of_rows_left_out(reading: Reading) -> Iterator[Series]:
     used_lines = np.array(sorted({address.line for address in sample_by_cell}))
     by_problem = _cells_by_problem(reading.samples)
     by_label: dict[str, _CellsWithPeers] = defaultdict(list)
-    for line in _subsample(sorted(reading.ledger.left_out_for_label), 5 * _MAX_CELLS):
+    for line in _subsample(sorted(reading.used_cells.lines_left_out_for_label), 5 * _MAX_CELLS):
         nearest = int(used_lines[np.abs(used_lines - line).argmin()])
         label = reading.text(CellAddress(line, min(columns)))
-        for column in reading.results[nearest] if label else ():
+        for column in reading.result_columns_by_line[nearest] if label else ():
             if sample := sample_by_cell.get(CellAddress(nearest, column)):
                 peers = by_problem[sample.problem, sample.dimensions]
                 in_column = [address for address in peers if address.column == column]
@@ -206,7 +206,9 @@ def _cells_by_problem(samples: list[Sample]) -> dict[tuple[str, int | None], lis
     return cells
 
 
-def _build_series(reading: Reading, name: str, cells: _CellsWithPeers) -> Iterator[Series]:
+def _build_series(
+    reading: TableReading, name: str, cells: _CellsWithPeers
+) -> Iterator[NamedSeries]:
     """Yield one series for these cells, unless none has both a finite value and a finite peer."""
     values, peers, values_whole, peers_whole = [], [], [], []
     for address, all_others in _subsample(cells, _MAX_CELLS):
@@ -218,7 +220,7 @@ def _build_series(reading: Reading, name: str, cells: _CellsWithPeers) -> Iterat
             values_whole.append(is_written_whole(reading.number_text(address)))
             peers_whole.append(all(is_written_whole(reading.number_text(peer)) for peer in others))
     if values:
-        yield Series(
+        yield NamedSeries(
             name, np.array(values), peers, all(values_whole), 2 * sum(peers_whole) >= len(values)
         )
 

@@ -12,9 +12,9 @@ from functools import cache
 from types import ModuleType
 
 from swarmstudy.importing.sample import Sample
-from swarmstudy.importing.source import Source
-from swarmstudy.importing.table_finding import table_of
-from swarmstudy.storage.modules import modules_of
+from swarmstudy.importing.source import ResultsSource
+from swarmstudy.importing.table_finding import find_table
+from swarmstudy.storage.modules import import_modules
 from swarmstudy.tabular.file import Cells
 
 _TRIED_FIRST = ("described",)  # columns that the user names take precedence
@@ -22,26 +22,26 @@ _TRIED_FIRST = ("described",)  # columns that the user names take precedence
 _TRIED_LAST = ("long_table", "cec", "wide_table")
 
 
-def read(cells: Cells, source: Source) -> tuple[str, list[Sample], Source]:
+def read(cells: Cells, source: ResultsSource) -> tuple[str, list[Sample], ResultsSource]:
     """Try each format in turn, and return the first that accepts the table.
 
     Return the format's name, the samples, and the reader's copy of the source. That copy has the
     reader's messages and its record of used cells, against which the samples must still be checked.
     """
     for module in _modules_with("read_cells"):
-        attempt = source.with_own_remarks()
+        attempt = source.fresh_copy()
         if (samples := module.read_cells(cells, attempt)) is not None:
             return module.NAME, samples, attempt
-    table = table_of(cells, source.with_own_remarks()).filtered()
+    table = find_table(cells, source.fresh_copy()).filtered_by_only()
     for module in _modules_with("read"):
         if (samples := module.read(table)) is not None:
             return module.NAME, samples, table.source
-    raise table.unclear("the table is of no format that we know")
+    raise table.unclear_error("the table is of no format that we know")
 
 
 @cache
 def _modules_with(function_name: str) -> list[ModuleType]:
     """Return the format modules that have this function, in the order in which to try them."""
-    modules = modules_of(__name__, first=_TRIED_FIRST)
+    modules = import_modules(__name__, first=_TRIED_FIRST)
     last = [modules.pop(name) for name in _TRIED_LAST]
     return [module for module in (*modules.values(), *last) if hasattr(module, function_name)]

@@ -13,15 +13,15 @@ import numpy as np
 
 from swarmstudy.functions.cec.competition import SOLVED_ERROR
 from swarmstudy.importing import cec_rules, headings
-from swarmstudy.importing.cec_rules import RULES_BY_ROWS, Rules
-from swarmstudy.importing.ledger import CellAddress
-from swarmstudy.importing.problem_names import name_in
+from swarmstudy.importing.cec_rules import RULES_BY_ROWS, CompetitionRules
+from swarmstudy.importing.problem_names import parse_problem_name
 from swarmstudy.importing.sample import Sample
-from swarmstudy.importing.source import Source
+from swarmstudy.importing.source import ResultsSource
 from swarmstudy.importing.table import FileTable
+from swarmstudy.importing.used_cells import CellAddress
 from swarmstudy.study.runs import Floats
 from swarmstudy.tabular import numbers
-from swarmstudy.tabular.rounding import Rounding, rounding_of
+from swarmstudy.tabular.rounding import Rounding, infer_rounding
 
 NAME = "CEC's layout"
 
@@ -36,43 +36,47 @@ class _CecMatrix(NamedTuple):
     labels: list[str]  # the rows' labels, or [] if they have none
     numbers: Floats
     rounding: Rounding
-    finals: tuple[CellAddress, ...]  # the cell of each run's final error
+    final_cells: tuple[CellAddress, ...]  # the cell of each run's final error
 
 
 def read(table: FileTable) -> list[Sample] | None:
     """Return a list with the file's one sample, or None if the table is not in CEC's format."""
     source = table.source
-    parts = cec_rules.parts_of(source.path.stem)
+    parts = cec_rules.parse_file_name(source.path.stem)
     if parts and not source.problem:
-        source = source.named(parts)
+        source = source.with_name_parts(parts)
     elif parts and not source.dimensions and parts["function"] == source.problem:
-        source = source.named({"dimensions": parts["dimensions"]})
+        source = source.with_name_parts({"dimensions": parts["dimensions"]})
     if (matrix := _find_matrix(table, source)) is None:
         return None
     if not source.problem:
-        raise table.unclear(
+        raise table.unclear_error(
             "the file has CEC's layout, but its name does not say of which problem. Give a "
             'pattern, such as results: "jSO_{function}_{dimensions}.txt"'
         )
     rules = RULES_BY_ROWS[len(matrix.numbers)]
-    if rules is cec_rules.OF_2020_OR_2021 and (source_2021 := cec_rules.with_setting(source)):
-        source, rules = source_2021, cec_rules.OF_2021
-    elif rules is cec_rules.OF_2020_OR_2021 and source.dimensions in cec_rules.SIZES_ONLY_OF_2020:
-        rules = cec_rules.OF_2020
+    if rules is cec_rules.RULES_2020_OR_2021 and (
+        source_2021 := cec_rules.with_2021_setting(source)
+    ):
+        source, rules = source_2021, cec_rules.RULES_2021
+    elif (
+        rules is cec_rules.RULES_2020_OR_2021 and source.dimensions in cec_rules.SIZES_ONLY_OF_2020
+    ):
+        rules = cec_rules.RULES_2020
     return [_build_sample(source, matrix, rules)]
 
 
-def _build_sample(source: Source, matrix: _CecMatrix, rules: Rules) -> Sample:
+def _build_sample(source: ResultsSource, matrix: _CecMatrix, rules: CompetitionRules) -> Sample:
     """Return the sample for the matrix, with its curves and, if the file has them, evaluations."""
     errors, extra_rows = matrix.numbers[: rules.rows], matrix.numbers[rules.rows :]
     labels = matrix.labels[: rules.rows]
-    if rules is cec_rules.OF_2024 and _has_first_population(matrix.numbers, source):
+    if rules is cec_rules.RULES_2024 and _has_first_population(matrix.numbers, source):
         errors, extra_rows, labels = matrix.numbers[1:], extra_rows[:0], matrix.labels[1:]
     is_2024_by_name = source.path.stem.lower().endswith("_min_ev")
-    is_surely_cec = rules is not cec_rules.OF_2024 or len(extra_rows) or is_2024_by_name
+    is_surely_cec = rules is not cec_rules.RULES_2024 or len(extra_rows) or is_2024_by_name
     curves, are_errors = errors.T, source.keys.holds != "values"
-    if not (is_surely_cec or (source.keys.holds and source.budget(source.dimensions))):
-        source.doubt(
+    if not (is_surely_cec or (source.keys.holds and source.stated_budget(source.dimensions))):
+        source.add_caution(
             "the 1,000 rows are taken as CEC 2024's: errors, over 10,000·D evaluations. If they "
             "are something else, such as iterations, state `holds` and `budget`"
         )
@@ -81,9 +85,9 @@ def _build_sample(source: Source, matrix: _CecMatrix, rules: Rules) -> Sample:
     has_floor = are_errors and (is_surely_cec or not ((curves > 0) & (curves < 1e-15)).any())
     if has_floor:
         curves = np.where(np.abs(curves) <= SOLVED_ERROR, 0.0, curves)
-    sample = source.sample(
+    sample = source.make_sample(
         curves[:, -1],
-        cells=matrix.finals,
+        cells=matrix.final_cells,
         holds="errors",
         rounding=replace(matrix.rounding, floor=SOLVED_ERROR if has_floor else 0.0),
         target=SOLVED_ERROR if has_floor else None,
@@ -91,18 +95,18 @@ def _build_sample(source: Source, matrix: _CecMatrix, rules: Rules) -> Sample:
         suites=rules.suites,
     )
     checkpoints = _stated_checkpoints(labels, rules)
-    sample = cec_rules.at_checkpoints(sample, checkpoints or rules.checkpoints(source))
+    sample = cec_rules.with_checkpoints(sample, checkpoints or rules.checkpoints(source))
     if len(extra_rows) and are_errors and _can_be_evaluations(extra_rows[0], sample):
         return replace(sample, evaluations=extra_rows[0])
     if len(extra_rows) and are_errors:
-        source.doubt(
+        source.add_caution(
             f"row {rules.rows + 1} is not the evaluations used, since the errors above it "
             "disagree, so it is left out"
         )
     return sample
 
 
-def _has_first_population(matrix: Floats, source: Source) -> bool:
+def _has_first_population(matrix: Floats, source: ResultsSource) -> bool:
     """Return whether a CEC 2024 matrix has an extra row first, rather than evaluations last.
 
     The extra first row has the errors of the initial population.
@@ -111,17 +115,20 @@ def _has_first_population(matrix: Floats, source: Source) -> bool:
     too, if the errors exceed the budget. But such runs are unsolved, so all their counts are close
     to the budget.
     """
-    rules, before, last = cec_rules.OF_2024, matrix[-2], matrix[-1]
+    rules, before, last = cec_rules.RULES_2024, matrix[-2], matrix[-1]
     if len(matrix) == rules.rows or not (last <= before).all():
         return False
-    budget = max(rules.counts(source.dimensions or 0, source.budget(source.dimensions)), default=0)
+    budget = max(
+        rules.checkpoints_for(source.dimensions or 0, source.stated_budget(source.dimensions)),
+        default=0,
+    )
     is_the_budget = (
         (last % 1 == 0) & (last * _COUNT_SLACK >= budget) & (last <= budget * _COUNT_SLACK)
     )
     return not (budget and (is_the_budget & (last < before)).all())
 
 
-def _find_matrix(table: FileTable, source: Source) -> _CecMatrix | None:
+def _find_matrix(table: FileTable, source: ResultsSource) -> _CecMatrix | None:
     """Return the table's matrix, or None unless it has CEC's shape and its errors fall.
 
     The runs may be columns or rows. Summary columns, row labels and a header of run numbers are
@@ -165,13 +172,13 @@ def _find_matrix(table: FileTable, source: Source) -> _CecMatrix | None:
             if header_line is not None:
                 source.leave_out([header_line], f"line {header_line} is taken as a header")
             if direction == "rows":
-                source.remark("each run is a row")
+                source.add_remark("each run is a row")
             last_row = RULES_BY_ROWS[len(errors)].rows - 1
             # The smallest unsolved error best shows if the file rounds to digits or to decimals.
             unsolved = np.where(errors > SOLVED_ERROR, errors, np.inf)[: last_row + 1]
             examples = [*texts[[0, last_row // 2, last_row]].flat, texts.flat[unsolved.argmin()]]
-            rounding = rounding_of(examples, table.mark)
-            table.use(dict.fromkeys(range(table.width), "progress"))
+            rounding = infer_rounding(examples, table.decimal_mark)
+            table.record_use(dict.fromkeys(range(table.width), "progress"))
             finals = (
                 [
                     table.address(table.rows[last_row], column)
@@ -189,13 +196,13 @@ def _find_matrix(table: FileTable, source: Source) -> _CecMatrix | None:
     return None
 
 
-def _accepted_row_counts(source: Source) -> set[int]:
+def _accepted_row_counts(source: ResultsSource) -> set[int]:
     """Return the numbers of rows with which this file is accepted as CEC's.
 
     Many other matrices have 16 or 1,000 rows, so those count only if the function's number and the
     dimensions are known.
     """
-    name = name_in(source.problem, source.dimensions)
+    name = parse_problem_name(source.problem, source.dimensions)
     is_named_as_cecs = name.number is not None and name.dimensions is not None
     return set(RULES_BY_ROWS) if is_named_as_cecs else _DISTINCTIVE_ROW_COUNTS
 
@@ -210,10 +217,10 @@ def _first_column_rises(table: FileTable) -> bool:
     """Return whether the first column keeps rising, so that it holds counts and not errors."""
     if len(table.rows) < 3 or not all(map(numbers.is_number, table.column(0))):
         return False
-    return bool((np.diff([table.number(row, 0) for row in table.rows[:16]]) > 0).all())
+    return bool((np.diff([table.number_at(row, 0) for row in table.rows[:16]]) > 0).all())
 
 
-def _errors_fall(matrix: Floats, source: Source) -> bool:
+def _errors_fall(matrix: Floats, source: ResultsSource) -> bool:
     """Return whether the columns look like errors at checkpoints, which almost never rise."""
     errors = matrix[: RULES_BY_ROWS[len(matrix)].rows]
     steps = np.diff(errors, axis=0)
@@ -225,7 +232,7 @@ def _errors_fall(matrix: Floats, source: Source) -> bool:
     return bool(has_evidence and (steps > 0).mean() < 0.05)
 
 
-def _stated_checkpoints(labels: list[str], rules: Rules) -> tuple[int, ...]:
+def _stated_checkpoints(labels: list[str], rules: CompetitionRules) -> tuple[int, ...]:
     """Return the evaluation counts in row labels such as "FES 1000", or () if there are none."""
     counts = [int(found[1]) for text in labels if (found := re.search(r"(?<![.\d])(\d+)$", text))]
     are_counts = len(counts) == rules.rows and counts[-1] > max(100, rules.rows)
@@ -243,7 +250,7 @@ def _can_be_evaluations(last_row: Floats, sample: Sample) -> bool:
     final_index = (curves == curves[:, -1:]).argmax(axis=1)
     earliest = np.append(0, counts)[final_index]
     # With few decimals, an error reads as 0 well before the run is over.
-    shows_target = sample.rounding.likely.half_step(SOLVED_ERROR) <= SOLVED_ERROR
+    shows_target = sample.rounding.likely.max_error(SOLVED_ERROR) <= SOLVED_ERROR
     latest = np.where((curves[:, -1] == 0) & shows_target, counts[final_index], counts[-1])
     return bool(
         (

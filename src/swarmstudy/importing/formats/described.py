@@ -7,9 +7,9 @@ from swarmstudy.importing.headings import holds_of
 from swarmstudy.importing.sample import Sample
 from swarmstudy.importing.table import FileTable
 from swarmstudy.importing.table_runs.layout import (
-    Layout,
+    ColumnLayout,
     stated_columns,
-    stated_figures,
+    stated_value_columns,
     with_stated_roles,
 )
 from swarmstudy.importing.table_runs.margins import with_header, without_summary_rows
@@ -25,7 +25,7 @@ def read(table: FileTable) -> list[Sample] | None:
     table = without_summary_rows(with_header(table))
     table, roles = with_stated_roles(table)
     stated = stated_columns(table)
-    results = stated_figures(table, "result", stated | set(roles.values()))
+    results = stated_value_columns(table, "result", stated | set(roles.values()))
     if len(results) > 1:  # a pattern may also have matched columns of means or times
         results = [column for column in results if _may_be_results(table, column.position)]
     if not results:
@@ -33,7 +33,7 @@ def read(table: FileTable) -> list[Sample] | None:
     run_columns = [roles.pop("run")] if "run" in roles else []
     holds = holds_of(table.heading(results[0].position)) if len(results) == 1 else None
     label_columns = sorted(stated - {*roles.values(), *run_columns})
-    return read_runs(table, Layout(results, roles, run_columns, holds, label_columns))
+    return read_runs(table, ColumnLayout(results, roles, run_columns, holds, label_columns))
 
 
 def _may_be_results(table: FileTable, index: int) -> bool:

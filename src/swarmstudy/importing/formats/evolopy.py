@@ -14,18 +14,18 @@ import numpy as np
 from swarmstudy.importing import headings
 from swarmstudy.importing.formats.long_table import problem_column
 from swarmstudy.importing.headings import holds_of
-from swarmstudy.importing.progress import is_best_so_far, look_like_progress, only_improves
+from swarmstudy.importing.progress import is_monotonic, look_like_progress, only_improves
 from swarmstudy.importing.sample import PrintedSummary, Sample
-from swarmstudy.importing.source import Source
+from swarmstudy.importing.source import ResultsSource
 from swarmstudy.importing.table import FileTable
 from swarmstudy.importing.table_runs.grouping import violation_in
-from swarmstudy.importing.table_runs.layout import FEASIBILITY
+from swarmstudy.importing.table_runs.layout import FEASIBILITY_ROLES
 from swarmstudy.importing.table_runs.margins import without_summary_rows
-from swarmstudy.importing.table_runs.reading import by_iteration, check_direction
+from swarmstudy.importing.table_runs.reading import check_direction, iteration_curve_fields
 from swarmstudy.study.runs import Floats
 from swarmstudy.tabular import numbers
 from swarmstudy.tabular.file import FileRow
-from swarmstudy.tabular.rounding import Rounding, rounding_of
+from swarmstudy.tabular.rounding import Rounding, infer_rounding
 
 NAME = "a column for each iteration, as from EvoloPy"
 
@@ -43,7 +43,7 @@ def read(table: FileTable) -> list[Sample] | None:
         return None
     table, source = without_summary_rows(table), table.source
     _check_iterations_are_unique(table, max(iterations))
-    header = [headings.bare(heading) for heading in table.header]
+    header = [headings.normalised(heading) for heading in table.header]
     is_evolopy = {"optimizer", "executiontime"} <= set(header)
     curves = _read_curves(table, list(iterations.values()))
     if not (is_evolopy or _are_progress(curves, source.may_maximise)):
@@ -57,7 +57,7 @@ def read(table: FileTable) -> list[Sample] | None:
     run_columns = table.columns_for("run")
     point_columns = [index for index, word in enumerate(header) if word.endswith("individual")]
     used_roles = dict.fromkeys(iterations.values(), "progress") | dict.fromkeys(run_columns, "run")
-    table.use(used_roles | {index: role for role, index in roles.items()})
+    table.record_use(used_roles | {index: role for role, index in roles.items()})
     final_column = result_columns[0] if result_columns else iterations[max(iterations)]
     holds = holds_of(table.header[final_column]) if result_columns else None
     holds = "values" if is_evolopy else holds
@@ -81,14 +81,14 @@ def read(table: FileTable) -> list[Sample] | None:
                 {"mean": final_results[row_indexes].item()}, source.keys.run_count
             )
         else:
-            fields |= _per_run_fields(sample_table, roles, run_columns) | by_iteration(
+            fields |= _per_run_fields(sample_table, roles, run_columns) | iteration_curve_fields(
                 source, curves[row_indexes], tuple(iterations), dimensions
             )
-        if not (result_columns or are_means or all(map(is_best_so_far, curves[row_indexes]))):
+        if not (result_columns or are_means or all(map(is_monotonic, curves[row_indexes]))):
             name = algorithm or "the algorithm"
-            source.doubt(f"runs of {name} get worse on the way; their ends are taken")
+            source.add_caution(f"runs of {name} get worse on the way; their ends are taken")
         samples.append(
-            source.sample(
+            source.make_sample(
                 final_results[row_indexes], holds=holds, rounding=roundings[algorithm], **fields
             )
         )
@@ -110,8 +110,8 @@ def _check_iterations_are_unique(table: FileTable, last_iteration: int) -> None:
         choices = (
             {"columns": keys | {"result": table.reference_to(column)}} for column in last_columns
         )
-        raise table.unclear(
-            f"found {table.shown(last_columns[0])} {len(last_columns)} times in the header",
+        raise table.unclear_error(
+            f"found {table.column_label(last_columns[0])} {len(last_columns)} times in the header",
             *choices,
         )
 
@@ -124,7 +124,9 @@ def _are_progress(curves: Floats, may_rise: bool) -> bool:
 
 def _role_columns(table: FileTable) -> dict[str, int]:
     """Return the indexes of the algorithm, problem, dimensions and feasibility columns, by role."""
-    columns = {role: table.column_for(role) for role in ("algorithm", "dimensions", *FEASIBILITY)}
+    columns = {
+        role: table.column_for(role) for role in ("algorithm", "dimensions", *FEASIBILITY_ROLES)
+    }
     columns["problem"] = problem_column(table)
     return {role: index for role, index in columns.items() if index is not None}
 
@@ -136,7 +138,9 @@ def _roundings(table: FileTable, groups: _RowsBySample, columns: list[int]) -> d
         texts[algorithm] += [
             table.rows[row].cells[column] for row in row_indexes for column in columns
         ]
-    return {algorithm: rounding_of(cells, table.mark) for algorithm, cells in texts.items()}
+    return {
+        algorithm: infer_rounding(cells, table.decimal_mark) for algorithm, cells in texts.items()
+    }
 
 
 def _per_run_fields(
@@ -148,7 +152,7 @@ def _per_run_fields(
         fields["seeds"] = seeds
     if "seconds" in roles:
         fields["seconds"] = table.costs(table.rows, roles["seconds"])
-    if not roles.keys().isdisjoint(FEASIBILITY):
+    if not roles.keys().isdisjoint(FEASIBILITY_ROLES):
         fields["violation"] = np.array([violation_in(table, roles, row) for row in table.rows])
     return fields
 
@@ -159,12 +163,14 @@ def _group_rows(table: FileTable, roles: dict[str, int]) -> _RowsBySample:
     lines: dict[tuple[object, ...], int] = {}
     run_columns = table.columns_for("run")
     for row_index, row in enumerate(table.rows):
-        algorithm, problem = (table.name(row, roles.get(role)) for role in ("algorithm", "problem"))
-        key = algorithm, problem, table.size(row, roles.get("dimensions"))
+        algorithm, problem = (
+            table.name_at(row, roles.get(role)) for role in ("algorithm", "problem")
+        )
+        key = algorithm, problem, table.dimensions_at(row, roles.get("dimensions"))
         groups[key].append(row_index)
         first_line = lines.setdefault((key, *(row.cells[index] for index in run_columns)), row.line)
         if run_columns and first_line != row.line:
-            raise table.unclear(f"this run is on line {first_line} too", line=row.line)
+            raise table.unclear_error(f"this run is on line {first_line} too", line=row.line)
     return groups
 
 
@@ -178,7 +184,7 @@ def _read_curves(table: FileTable, iteration_columns: list[int]) -> Floats:
     return replace(table, rows=rows).matrix(iteration_columns)
 
 
-def _are_means(source: Source, groups: _RowsBySample, final_results: Floats) -> bool:
+def _are_means(source: ResultsSource, groups: _RowsBySample, final_results: Floats) -> bool:
     """Return whether the rows are means of runs, and add a remark if so.
 
     EvoloPy's experiment.csv has means, under the same header as its file of runs except for the
@@ -193,5 +199,5 @@ def _are_means(source: Source, groups: _RowsBySample, final_results: Floats) -> 
         and "details" not in source.path.name.lower()
     )
     if are_means:
-        source.remark("these are means, and experiment_details.csv has the runs")
+        source.add_remark("these are means, and experiment_details.csv has the runs")
     return are_means

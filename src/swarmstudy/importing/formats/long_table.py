@@ -10,15 +10,20 @@ from swarmstudy.importing.headings import holds_of
 from swarmstudy.importing.progress import look_like_progress
 from swarmstudy.importing.sample import Sample
 from swarmstudy.importing.table import FileTable
-from swarmstudy.importing.table_runs.layout import COSTS, FEASIBILITY, Layout, ResultColumn
+from swarmstudy.importing.table_runs.layout import (
+    COST_ROLES,
+    FEASIBILITY_ROLES,
+    ColumnLayout,
+    ResultColumn,
+)
 from swarmstudy.importing.table_runs.reading import read_runs
 from swarmstudy.tabular import numbers
 from swarmstudy.tabular.file import FileRow
-from swarmstudy.text.wording import few, shown
+from swarmstudy.text.wording import format_input, short_list
 
 NAME = "a long table"
 _OUR_FIRST_COLUMNS = ("algorithm", "problem", "seed")  # how swarmstudy's trials.csv starts
-_ROLES = ("algorithm", "dimensions", *COSTS, *FEASIBILITY)
+_ROLES = ("algorithm", "dimensions", *COST_ROLES, *FEASIBILITY_ROLES)
 
 
 def read(table: FileTable) -> list[Sample] | None:
@@ -40,10 +45,15 @@ def read(table: FileTable) -> list[Sample] | None:
     run_columns = table.columns_for("run") + instances
     used = {result_column, *run_columns, *roles.values(), *table.columns_for("metric")}
     _check_result_is_unambiguous(table, result_column, used)
-    table.source.remark(f"the results are those under {shown(table.header[result_column])}")
+    table.source.add_remark(
+        f"the results are those under {format_input(table.header[result_column])}"
+    )
     holds, labels = holds_of(table.header[result_column]), table.columns_for("metric")
     return read_runs(
-        table, Layout([ResultColumn(result_column)], roles, run_columns, holds, labels=labels)
+        table,
+        ColumnLayout(
+            [ResultColumn(result_column)], roles, run_columns, holds, label_columns=labels
+        ),
     )
 
 
@@ -87,7 +97,7 @@ def _result_column(table: FileTable) -> int | None:
         return None
     columns_by_role = {role: table.columns_for(role) for role in headings.RESULT_ROLES}
     # Next to "Mean", a column "Best" is a statistic of several runs, not the result of one.
-    if any(headings.bare(heading) in ("mean", "median", "std") for heading in table.header):
+    if any(headings.normalised(heading) in ("mean", "median", "std") for heading in table.header):
         return None
     order = list(headings.RESULT_ROLES)
     lacks_errors = any(
@@ -131,8 +141,9 @@ def _check_result_is_unambiguous(
     others = (text for index, text in enumerate(table.header) if index not in used_columns)
     alternative = next(filter(headings.hints_at_results, others), None)
     if alternative and len(table.header[result_column]) == 1:
-        raise table.unclear(
-            f"{table.shown(result_column)} and {shown(alternative)} may each give the results"
+        raise table.unclear_error(
+            f"{table.column_label(result_column)} and {format_input(alternative)} may each give "
+            "the results"
         )
 
 
@@ -148,5 +159,7 @@ def _without_summary_rows(table: FileTable) -> FileTable:
     if not summary_rows or len(summary_rows) == len(table.rows):
         return table
     lines = {row.line for row in summary_rows}
-    table.source.leave_out(lines, f"summaries are left out (line {few(map(str, sorted(lines)))})")
+    table.source.leave_out(
+        lines, f"summaries are left out (line {short_list(map(str, sorted(lines)))})"
+    )
     return replace(table, rows=[row for row in table.rows if row.line not in lines])

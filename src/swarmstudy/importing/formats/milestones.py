@@ -17,8 +17,8 @@ from swarmstudy.importing.sample import Sample
 from swarmstudy.importing.table import FileTable
 from swarmstudy.tabular import numbers
 from swarmstudy.tabular.file import FileRow
-from swarmstudy.tabular.rounding import Rounding, rounding_of
-from swarmstudy.text.wording import few
+from swarmstudy.tabular.rounding import Rounding, infer_rounding
+from swarmstudy.text.wording import short_list
 
 NAME = "cec2017real's milestones"
 
@@ -28,7 +28,7 @@ _RowsOfRuns = dict[tuple[str, int | None, int], list[list[FileRow]]]
 
 def read(table: FileTable) -> list[Sample] | None:
     """Return the runs as a sample for each problem, or None if the table has another format."""
-    header = [headings.bare(heading) for heading in table.header]
+    header = [headings.normalised(heading) for heading in table.header]
     if "milestone" not in header or table.columns_for("algorithm"):
         return None
     milestone_column, dimensions_column = header.index("milestone"), table.column_for("dimensions")
@@ -39,28 +39,30 @@ def read(table: FileTable) -> list[Sample] | None:
         error_columns = [
             index for index, text in enumerate(table.header) if is_numbered_problem(text)
         ]
-    percents = [table.number(row, milestone_column) for row in table.rows] if error_columns else []
+    percents = (
+        [table.number_at(row, milestone_column) for row in table.rows] if error_columns else []
+    )
     if not percents or max(percents) > PERCENTS[-1]:
         return None
     roles = {function_column: "problem", dimensions_column: "dimensions"}
     roles |= dict.fromkeys([milestone_column, *error_columns], "progress")
-    table.use({index: role for index, role in roles.items() if index is not None})
+    table.record_use({index: role for index, role in roles.items() if index is not None})
     runs: _RowsOfRuns = defaultdict(list)
     for row, percent in zip(table.rows, percents, strict=True):
         for column in (index for index in error_columns if not numbers.is_blank(row.cells[index])):
-            problem = table.name(row, function_column) or table.header[column]
-            problem_runs = runs[problem, table.size(row, dimensions_column), column]
+            problem = table.name_at(row, function_column) or table.header[column]
+            problem_runs = runs[problem, table.dimensions_at(row, dimensions_column), column]
             current_run = problem_runs[-1] if problem_runs else []
-            if not current_run or percent <= table.number(current_run[-1], milestone_column):
+            if not current_run or percent <= table.number_at(current_run[-1], milestone_column):
                 problem_runs.append([])  # the milestones start again, so this is a new run
             problem_runs[-1].append(row)
     if function_column is None and all(len(group) == 1 for group in runs.values()):
-        table.source.doubt(
+        table.source.add_caution(
             "each function has one curve, which is taken as one run. The package's workbook has "
             "the mean of the runs there, so for tests name the folder of its text files"
         )
-    rounding = rounding_of(
-        (cell for index in error_columns for cell in table.column(index)), table.mark
+    rounding = infer_rounding(
+        (cell for index in error_columns for cell in table.column(index)), table.decimal_mark
     )
     samples = (
         _build_sample(table, *key, group, milestone_column, rounding) for key, group in runs.items()
@@ -84,8 +86,8 @@ def _build_sample(
     source, curves, cells, unfinished_lines = table.source, [], [], []
     for run in runs:
         # The package writes the percent that was reached, which may be past a milestone.
-        percents = np.array([table.number(row, milestone_column) for row in run])
-        errors = np.array([table.number(row, error_column) for row in run])
+        percents = np.array([table.number_at(row, milestone_column) for row in run])
+        errors = np.array([table.number_at(row, error_column) for row in run])
         if percents[-1] < PERCENTS[-1] and not errors[-1] <= SOLVED_ERROR:
             unfinished_lines.append(str(run[-1].line))
             continue
@@ -95,16 +97,19 @@ def _build_sample(
             np.where(np.abs(errors[row_indexes]) <= SOLVED_ERROR, 0.0, errors[row_indexes])
         )
     if unfinished_lines:
-        source.doubt(
-            f"runs that end before the last milestone are left out (line {few(unfinished_lines)})"
+        source.add_caution(
+            "runs that end before the last milestone are left out (line "
+            f"{short_list(unfinished_lines)})"
         )
     if not curves:
         return None
     dimensions = dimensions or source.dimensions
-    checkpoints = cec_rules.OF_2017.counts(dimensions or 0, source.budget(dimensions))
+    checkpoints = cec_rules.RULES_2017.checkpoints_for(
+        dimensions or 0, source.stated_budget(dimensions)
+    )
     if not checkpoints:
-        source.remark("the curves are drawn only if `budget` is stated")
-    return source.sample(
+        source.add_remark("the curves are drawn only if `budget` is stated")
+    return source.make_sample(
         np.array(curves)[:, -1],
         cells=tuple(cells),
         problem=problem,

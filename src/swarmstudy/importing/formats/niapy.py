@@ -7,9 +7,9 @@ each with its best point and value: "[(array([0.1, 0.2]), 0.05), (array([0.3, 0.
 import re
 from dataclasses import replace
 
-from swarmstudy.importing.ledger import CellAddress, UsedTable
 from swarmstudy.importing.sample import Sample
-from swarmstudy.importing.source import Source
+from swarmstudy.importing.source import ResultsSource
+from swarmstudy.importing.used_cells import CellAddress, UsedTable
 from swarmstudy.tabular import numbers
 from swarmstudy.tabular.file import Cells
 
@@ -20,7 +20,7 @@ _CELL_PREFIX = "[(array("
 _VALUE = re.compile(r"\)\s*,\s*(?:np\.float[0-9]+\()?([^\s(),=]+)\)+\s*(?:,|\]$)")
 
 
-def read_cells(cells: Cells, source: Source) -> list[Sample] | None:
+def read_cells(cells: Cells, source: ResultsSource) -> list[Sample] | None:
     """Return a sample (the runs) for each filled cell, or None if the sheet is not NiaPy's."""
     if len(cells.rows) < 2 or not any(
         text.startswith(_CELL_PREFIX) for text in cells.rows[1].cells
@@ -38,9 +38,9 @@ def read_cells(cells: Cells, source: Source) -> list[Sample] | None:
                     "characters of a cell, so save the values alone, with a row for each run",
                     line,
                 )
-            if results := [numbers.number(value, ".") for value in values]:
+            if results := [numbers.cell_to_float(value, ".") for value in values]:
                 names = {"algorithm": algorithm, "problem": problem}
-                sample = source.sample(results, holds="values", **names)
+                sample = source.make_sample(results, holds="values", **names)
                 samples.append(replace(sample, cells=(CellAddress(line, column),)))
-    source.ledger.tables.append(UsedTable([row.line for row in rows], {}, {1: "problem"}))
+    source.used_cells.tables.append(UsedTable([row.line for row in rows], {}, {1: "problem"}))
     return samples

@@ -10,29 +10,29 @@ from typing import Any
 
 from swarmstudy.importing import headings
 from swarmstudy.importing.formats.long_table import problem_column
-from swarmstudy.importing.headings import MOST_STATISTICS
+from swarmstudy.importing.headings import MAX_STATISTICS
 from swarmstudy.importing.problem_names import OPTIMISERS_NAMED_LIKE_MEASURES
 from swarmstudy.importing.progress import (
-    are_in_one_order,
-    is_best_so_far,
+    are_consistently_ordered,
+    is_monotonic,
     look_like_progress,
     only_improves,
 )
 from swarmstudy.importing.sample import Direction, Sample
 from swarmstudy.importing.table import FileTable
-from swarmstudy.importing.table_runs.layout import Layout, ResultColumn
+from swarmstudy.importing.table_runs.layout import ColumnLayout, ResultColumn
 from swarmstudy.importing.table_runs.margins import (
-    has_labels,
+    has_row_labels,
     with_header,
-    without_other_columns,
+    without_note_and_summary_columns,
     without_summary_rows,
 )
-from swarmstudy.importing.table_runs.reading import by_iteration, read_runs
+from swarmstudy.importing.table_runs.reading import iteration_curve_fields, read_runs
 from swarmstudy.study.runs import Floats
 from swarmstudy.tabular import numbers
-from swarmstudy.tabular.rounding import rounding_of
-from swarmstudy.text.labels import folded
-from swarmstudy.text.wording import FEW_NAMES, count, listed, shown
+from swarmstudy.tabular.rounding import infer_rounding
+from swarmstudy.text.labels import normalise_label
+from swarmstudy.text.wording import MAX_NAMES, format_count, format_input, join_names
 
 NAME = "a wide table"
 
@@ -42,12 +42,12 @@ _KEY_ROLES = ("algorithm", "problem", "instance", "dimensions", "run", "metric")
 
 def read(table: FileTable) -> list[Sample]:
     """Return the table's samples. Raise UnclearError if its layout is ambiguous."""
-    table = without_summary_rows(without_other_columns(with_header(table)))
+    table = without_summary_rows(without_note_and_summary_columns(with_header(table)))
     key_columns = [index for role in _KEY_ROLES for index in table.columns_for(role)]
-    label_column = 0 if 0 not in key_columns and has_labels(table) else None
+    label_column = 0 if 0 not in key_columns and has_row_labels(table) else None
     result_columns = [i for i in range(table.width) if i not in key_columns and i != label_column]
     if not result_columns:
-        raise table.unclear("found no column of results, such as 'error' or 'fitness'")
+        raise table.unclear_error("found no column of results, such as 'error' or 'fitness'")
     table.check_one_metric()
     column_names = [table.header[index] for index in result_columns]
     row_names = [""] * len(table.rows) if label_column is None else table.column(label_column)
@@ -61,13 +61,15 @@ def read(table: FileTable) -> list[Sample]:
     if not (key_columns or _has_names(sample_names)) and (
         curves := _read_as_curves(table, result_columns, direction, run_names)
     ):
-        table.use(dict.fromkeys(label_columns, "label") | dict.fromkeys(result_columns, "progress"))
+        table.record_use(
+            dict.fromkeys(label_columns, "label") | dict.fromkeys(result_columns, "progress")
+        )
         return curves
     if _has_names(run_names) and not all(map(headings.names_a_run, run_names)):
         _check_may_be_runs(table, run_names, sample_names)
     if not (_has_names(run_names) or any(run_names) or table.columns_for("run")):
         _check_runs_are_not_statistics(table, result_columns, direction, sample_names)
-    table.source.remark(f"each run is a {direction.removesuffix('s')}")
+    table.source.add_remark(f"each run is a {direction.removesuffix('s')}")
 
     role_columns = {role: table.column_for(role) for role in ("algorithm", "dimensions")}
     role_columns["problem"] = problem_column(table)
@@ -86,7 +88,9 @@ def read(table: FileTable) -> list[Sample]:
         run_columns += [
             i for i in table.columns_for("instance") if run_columns and i != roles.get("problem")
         ]
-        return read_runs(table, Layout(results, roles, run_columns, labels=label_columns))
+        return read_runs(
+            table, ColumnLayout(results, roles, run_columns, label_columns=label_columns)
+        )
     # The runs are the columns, so each row is one sample.
     if (label_column is not None or "problem" not in roles) and any(
         names := _resolve_names(table, row_names, sample_role, roles, unique=not key_columns)
@@ -96,7 +100,7 @@ def read(table: FileTable) -> list[Sample]:
         roles[sample_role] = label_column
     _check_rows_are_distinct(table, roles)
     results = [*map(ResultColumn, result_columns)]
-    return read_runs(table, Layout(results, roles, labels=label_columns))
+    return read_runs(table, ColumnLayout(results, roles, label_columns=label_columns))
 
 
 def _check_are_results(table: FileTable, columns: list[int], labels: list[str]) -> None:
@@ -113,13 +117,19 @@ def _check_are_results(table: FileTable, columns: list[int], labels: list[str]) 
         if table.source.keys.runs and headings.iteration_of(label) is not None:
             continue  # runs may be headed "Iter1"; real iterations are read by evolopy.py
         is_name = table.source.is_a_problem(label) or (len(words) == 1 and len(label) == 1)
-        is_name = is_name or table.source.is_chosen(label) or _is_an_optimiser(table, label)
+        is_name = (
+            is_name or table.source.is_listed_algorithm(label) or _is_an_optimiser(table, label)
+        )
         if is_measure and not is_name and not headings.names_a_run(label):
-            raise table.unclear(f"{shown(label)} does not seem to name a run, problem or algorithm")
+            raise table.unclear_error(
+                f"{format_input(label)} does not seem to name a run, problem or algorithm"
+            )
     for index in columns:
         cells = [cell for cell in table.column(index) if not numbers.is_blank(cell)]
         if cells and not any(map(numbers.is_number, cells)):
-            raise table.unclear(f"cannot tell what the text in column {table.shown(index)} is")
+            raise table.unclear_error(
+                f"cannot tell what the text in column {table.column_label(index)} is"
+            )
 
 
 def _is_an_optimiser(table: FileTable, label: str) -> bool:
@@ -154,14 +164,17 @@ def _run_direction(table: FileTable, column_names: list[str], row_names: list[st
         return "rows"
     if table.source.problem and 1 in (len(row_names), len(column_names)):
         return "rows" if len(column_names) == 1 else "columns"
-    found = f"found {count(len(row_names), 'row')} and {count(len(column_names), 'column')}"
+    found = (
+        f"found {format_count(len(row_names), 'row')} and "
+        f"{format_count(len(column_names), 'column')}"
+    )
     if table.source.problem:
-        raise table.unclear(
+        raise table.unclear_error(
             f"{found} for one problem. CEC's files have 14 or 17 rows of falling errors, or 16 or "
             "1,000 if their name gives the function's number and size"
         )
     hint = "" if columns_are_named else ". Add `runs: rows` or `runs: columns`"
-    raise table.unclear(f"{found}, and nothing says which are the runs{hint}")
+    raise table.unclear_error(f"{found}, and nothing says which are the runs{hint}")
 
 
 def _check_may_be_runs(table: FileTable, run_names: list[str], sample_names: list[str]) -> None:
@@ -173,8 +186,9 @@ def _check_may_be_runs(table: FileTable, run_names: list[str], sample_names: lis
     is_familiar = any(source.is_a_problem(n) or source.is_an_algorithm(n) for n in run_names)
     has_problems = problem_column(table) is not None or any(map(source.is_a_problem, sample_names))
     if is_familiar or (_has_names(sample_names) and not (has_problems or source.problem)):
-        raise table.unclear(
-            f"cannot tell what labels such as {shown(next(filter(None, run_names)))} refer to"
+        raise table.unclear_error(
+            f"cannot tell what labels such as {format_input(next(filter(None, run_names)))} refer "
+            "to"
         )
 
 
@@ -201,14 +215,14 @@ def _read_as_curves(
         (must_be_progress and all_improve) or look_like_progress(list(curves), source.may_maximise)
     ):
         return None
-    if not (source.keys.runs and all(map(is_best_so_far, curves))):
-        raise table.unclear("the numbers of each run look like its progress")
-    source.remark(
+    if not (source.keys.runs and all(map(is_monotonic, curves))):
+        raise table.unclear_error("the numbers of each run look like its progress")
+    source.add_remark(
         f"each {direction.removesuffix('s')} is a run's progress, and ends with its result"
     )
     iterations = tuple(range(1, curves.shape[1] + 1))
     final_texts = [row[-1] for row in cells] if direction == "rows" else cells[-1]
-    rounding = rounding_of([*final_texts, *cells[0]], table.mark)
+    rounding = infer_rounding([*final_texts, *cells[0]], table.decimal_mark)
     final_cells = [table.address(table.rows[-1], index) for index in columns]
     if direction == "rows":
         final_cells = [table.address(row, columns[-1]) for row in table.rows]
@@ -223,8 +237,11 @@ def _read_as_curves(
             for run, name in enumerate(_resolve_names(table, run_names, role, {}))
         ]
     return [
-        source.sample(
-            group[:, -1], rounding=rounding, **fields, **by_iteration(source, group, iterations)
+        source.make_sample(
+            group[:, -1],
+            rounding=rounding,
+            **fields,
+            **iteration_curve_fields(source, group, iterations),
         )
         for fields, group in fields_and_curves
     ]
@@ -239,25 +256,27 @@ def _check_runs_are_not_statistics(
     every problem and `runs` is not stated. Add a caution in less certain cases.
     """
     run_count, source = len(columns) if direction == "columns" else len(table.rows), table.source
-    if not 1 < run_count <= MOST_STATISTICS or source.keys.run_count == run_count:
+    if not 1 < run_count <= MAX_STATISTICS or source.keys.run_count == run_count:
         return
     cells = [row.cells[index] for row in table.rows for index in columns]
     is_ordered = False
     if all(map(numbers.is_number, cells)):
         matrix = table.matrix(columns)
-        is_ordered = are_in_one_order(matrix if direction == "columns" else matrix.T)
+        is_ordered = are_consistently_ordered(matrix if direction == "columns" else matrix.T)
     reason = (
         f"the {run_count} {direction} have no labels, and may be statistics such as best and mean"
     )
     if is_ordered and not source.keys.runs:
-        raise table.unclear(f"{reason}: they are in the same order throughout")
+        raise table.unclear_error(f"{reason}: they are in the same order throughout")
     if is_ordered or (direction == "columns" and not source.keys.runs and len(sample_names) > 1):
-        source.doubt(f"{reason}; they are taken as runs, which `columns` can confirm or correct")
+        source.add_caution(
+            f"{reason}; they are taken as runs, which `columns` can confirm or correct"
+        )
 
 
 def _has_names(cells: list[str]) -> bool:
     """Return whether any cell is a name, not a number, a blank or a default such as "Var1"."""
-    return any(not (numbers.is_number(cell) or headings.names_nothing(cell)) for cell in cells)
+    return any(not (numbers.is_number(cell) or headings.is_default_heading(cell)) for cell in cells)
 
 
 def _resolve_names(
@@ -272,31 +291,35 @@ def _resolve_names(
     source = table.source
     if not _has_names(cells) and not (all(map(str.isdecimal, cells)) and "0" not in cells):
         if sample_role == "algorithm" and len(cells) > 1:
-            raise table.unclear(f"found {len(cells)} sets of runs for one problem, without names")
+            raise table.unclear_error(
+                f"found {len(cells)} sets of runs for one problem, without names"
+            )
         if sample_role == "problem":
-            source.remark("the problems have no names, and are numbered from F1")
+            source.add_remark("the problems have no names, and are numbered from F1")
         return [
             f"F{number}" if sample_role == "problem" else "" for number in range(1, len(cells) + 1)
         ]
     if "" in cells:
-        raise table.unclear(f"{sample_role} {cells.index('') + 1} of {len(cells)} has no name")
+        raise table.unclear_error(
+            f"{sample_role} {cells.index('') + 1} of {len(cells)} has no name"
+        )
     name, occurrences = Counter(cells).most_common(1)[0]
     if unique and occurrences > 1:
-        raise table.unclear(
-            f"found {shown(name)} {occurrences} times; name each {sample_role} once"
+        raise table.unclear_error(
+            f"found {format_input(name)} {occurrences} times; name each {sample_role} once"
         )
-    names = listed(cells, FEW_NAMES)
+    names = join_names(cells, MAX_NAMES)
     if sample_role in roles:
-        raise table.unclear(f"cannot tell which of {names} has the results")
+        raise table.unclear_error(f"cannot tell which of {names} has the results")
     if sample_role == "algorithm":
         if not _has_names(cells):
-            raise table.unclear(f"cannot tell what {names} count")
+            raise table.unclear_error(f"cannot tell what {names} count")
         if not any(map(source.is_an_algorithm, cells)):
-            source.doubt(_unfamiliar_names_caution(names, "algorithms"))
+            source.add_caution(_unfamiliar_names_caution(names, "algorithms"))
     elif not any(map(source.is_a_problem, cells)) and _has_names(cells):
         if any(map(source.is_an_algorithm, cells)) and "algorithm" not in roles:
-            raise table.unclear(f"{names} seem to be algorithms, but nothing names a problem")
-        source.doubt(_unfamiliar_names_caution(names, "problems"))
+            raise table.unclear_error(f"{names} seem to be algorithms, but nothing names a problem")
+        source.add_caution(_unfamiliar_names_caution(names, "problems"))
     return cells
 
 
@@ -309,6 +332,6 @@ def _check_rows_are_distinct(table: FileTable, roles: dict[str, int]) -> None:
     """Raise UnclearError if two rows have the same cells in all the columns of `roles`."""
     lines: dict[tuple[str, ...], int] = {}
     for row in table.rows:
-        key = tuple(folded(row.cells[index]) for index in roles.values())
+        key = tuple(normalise_label(row.cells[index]) for index in roles.values())
         if (first := lines.setdefault(key, row.line)) != row.line:
-            raise table.unclear(f"line {first} has this problem too", line=row.line)
+            raise table.unclear_error(f"line {first} has this problem too", line=row.line)

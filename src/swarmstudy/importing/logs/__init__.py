@@ -18,18 +18,18 @@ from pathlib import Path
 import numpy as np
 
 from swarmstudy.functions.cec.competition import SOLVED_ERROR
-from swarmstudy.importing.check.independence import copies_among
-from swarmstudy.importing.logs.index import Listing, bbob_suite_of, listings_in
-from swarmstudy.importing.logs.log_files import LogFiles, log_files_of
+from swarmstudy.importing.check.independence import find_copied_files
+from swarmstudy.importing.logs.index import Listing, bbob_suite_of, read_index
+from swarmstudy.importing.logs.log_files import LogFiles, find_log_files
 from swarmstudy.importing.progress import only_improves
 from swarmstudy.importing.sample import SAMPLE_KEYS, Sample
-from swarmstudy.importing.source import Source
+from swarmstudy.importing.source import ResultsSource
 from swarmstudy.study.runs import Floats
 from swarmstudy.tabular import numbers
-from swarmstudy.tabular.rounding import rounding_of
+from swarmstudy.tabular.rounding import infer_rounding
 from swarmstudy.text import limits
-from swarmstudy.text.faults import unknown_name
-from swarmstudy.text.wording import few, shown
+from swarmstudy.text.faults import unknown_name_message
+from swarmstudy.text.wording import format_input, short_list
 
 _OPTIMUM = re.compile(r"fopt \(([-+.0-9e]+)\)")
 # How a run's header begins in each format, and the index of that format's column of results.
@@ -49,7 +49,7 @@ class LoggedRun:
     steps: list[tuple[int, float]] = field(default_factory=list)  # (evaluations, result)
     texts: list[str] = field(default_factory=list)  # its first and last result, as written
 
-    def add(self, other: "LoggedRun") -> None:
+    def merge(self, other: "LoggedRun") -> None:
         """Merge in the steps from another log of the same run."""
         self.steps += other.steps
         self.evaluations = max(self.evaluations, other.evaluations)
@@ -77,7 +77,7 @@ class LoggedRun:
 
 
 @dataclass(frozen=True)
-class Log:
+class DatFile:
     """The contents of one .dat file."""
 
     format: str  # its name, for the user
@@ -87,7 +87,7 @@ class Log:
     maximize: bool
 
 
-def read_dat(log_files: LogFiles, name: str, maximize: bool | None) -> Log:
+def read_dat(log_files: LogFiles, name: str, maximize: bool | None) -> DatFile:
     """Parse the .dat or .tdat file with this name, and return its runs.
 
     If `maximize` is None, IOHprofiler's results are taken as maximised if they only ever rise.
@@ -100,15 +100,20 @@ def read_dat(log_files: LogFiles, name: str, maximize: bool | None) -> Log:
         if not cells[0][0].isdigit():
             kind = next((start for start in _RESULT_COLUMN if text.lstrip().startswith(start)), "")
             if not kind or (kind == _IOH and cells[1:2] != ["raw_y"]):
-                raise file.error(f"found {shown(text)}, which is no header of a run", line)
+                raise file.error(f"found {format_input(text)}, which is no header of a run", line)
             optimum = _OPTIMUM.search(text)
             runs.append(LoggedRun(float(optimum[1]) if optimum else math.nan))
             continue
         if not runs or len(cells) <= _RESULT_COLUMN[kind]:
-            raise file.error(f"found {shown(text)}; required: a whole line, under a header", line)
+            raise file.error(
+                f"found {format_input(text)}; required: a whole line, under a header", line
+            )
         run, written = runs[-1], cells[_RESULT_COLUMN[kind]]
         try:
-            count, result = numbers.number(cells[0], "."), numbers.number(written, ".")
+            count, result = (
+                numbers.cell_to_float(cells[0], "."),
+                numbers.cell_to_float(written, "."),
+            )
         except ValueError as error:
             raise file.error(str(error), line) from None
         if not count <= limits.BUDGET:
@@ -117,9 +122,11 @@ def read_dat(log_files: LogFiles, name: str, maximize: bool | None) -> Log:
         run.evaluations = max(run.evaluations, int(count))
         run.texts = [run.texts[0] if run.texts else written, written]
     if kind == _COCO:
-        return Log("COCO's logs", runs, has_errors=True, is_raw=False, maximize=False)
+        return DatFile("COCO's logs", runs, has_errors=True, is_raw=False, maximize=False)
     maximize = _results_only_rise(runs) if maximize is None else maximize
-    return Log("IOHprofiler's logs", runs, has_errors=False, is_raw=kind == _IOH, maximize=maximize)
+    return DatFile(
+        "IOHprofiler's logs", runs, has_errors=False, is_raw=kind == _IOH, maximize=maximize
+    )
 
 
 def _results_only_rise(runs: list[LoggedRun]) -> bool:
@@ -131,16 +138,16 @@ def _results_only_rise(runs: list[LoggedRun]) -> bool:
     return any(step > 0 for step in steps) and not any(step < 0 for step in steps)
 
 
-def read(source: Source) -> tuple[str, list[Sample], list[Path]] | None:
+def read(source: ResultsSource) -> tuple[str, list[Sample], list[Path]] | None:
     """Return (format name, samples, files read), or None if the source has no such logs.
 
     A sample holds the runs of one algorithm on one function in one size.
     """
-    if (log_files := log_files_of(source)) is None:
+    if (log_files := find_log_files(source)) is None:
         return None
     if others := [key for key in source.keys.only or () if key.lower() not in SAMPLE_KEYS]:
-        raise source.error(f"only: {unknown_name('key for logs', others[0], SAMPLE_KEYS)}")
-    groups: dict[tuple[str, str, int | None], list[tuple[Listing, Log]]] = defaultdict(list)
+        raise source.error(f"only: {unknown_name_message('key for logs', others[0], SAMPLE_KEYS)}")
+    groups: dict[tuple[str, str, int | None], list[tuple[Listing, DatFile]]] = defaultdict(list)
     for listing in _listings(log_files, source):
         log = _read_log(log_files, listing, source)
         if listing.algorithm in _DEFAULT_NAMES:  # then only its folder identifies it
@@ -151,7 +158,9 @@ def read(source: Source) -> tuple[str, list[Sample], list[Path]] | None:
         raise source.error("found no .dat file of COCO or IOHprofiler with a run in it")
     for key, files in groups.items():
         if len(files) > 1:
-            source.remark("the runs of several files for one function and size are put together")
+            source.add_remark(
+                "the runs of several files for one function and size are put together"
+            )
             groups[key] = _without_duplicate_files(source, files)
     formats = {log.format for group in groups.values() for _, log in group}
     ordered = sorted(groups, key=lambda key: (key[0], key[1].zfill(9), key[2] or 0))
@@ -163,35 +172,35 @@ def read(source: Source) -> tuple[str, list[Sample], list[Path]] | None:
 
 
 def _without_duplicate_files(
-    source: Source, files: list[tuple[Listing, Log]]
-) -> list[tuple[Listing, Log]]:
+    source: ResultsSource, files: list[tuple[Listing, DatFile]]
+) -> list[tuple[Listing, DatFile]]:
     """Return the files without any that only repeat another's runs, and report those as a doubt."""
     samples = [[replace(_build_sample(source, [file]), file=file[0].path)] for file in files]
-    duplicates = copies_among(samples, source)
+    duplicates = find_copied_files(samples, source)
     return [file for index, file in enumerate(files) if index not in duplicates]
 
 
-def _listings(log_files: LogFiles, source: Source) -> Iterator[Listing]:
+def _listings(log_files: LogFiles, source: ResultsSource) -> Iterator[Listing]:
     """Yield a listing for each .dat file to read, from the indexes or else from the file names."""
     listed: dict[str, Listing] = {}
     for name in log_files.indexes:
-        for listing in listings_in(log_files, name):
+        for listing in read_index(log_files, name):
             path = log_files.find(listing.path)
-            if log_files.only and path != log_files.only:
+            if log_files.only_file and path != log_files.only_file:
                 continue
             if path is None:
-                source.doubt(f"an index lists {listing.path}, which is missing")
+                source.add_caution(f"an index lists {listing.path}, which is missing")
             elif path in listed:  # a later batch has added to the file
                 listed[path] = replace(listed[path], runs=listed[path].runs + listing.runs)
             else:
                 listed[path] = replace(listing, path=path)
     unlisted = [
         name
-        for name in ([log_files.only] if log_files.only else log_files.data)
+        for name in ([log_files.only_file] if log_files.only_file else log_files.dat_files)
         if name not in listed
     ]
     if listed and unlisted:
-        source.remark(f"not in the index, and left out: {few(unlisted)}")
+        source.add_remark(f"not in the index, and left out: {short_list(unlisted)}")
     if listed:
         yield from listed.values()
         return
@@ -206,7 +215,7 @@ def _folder_of(path: str) -> str:
     return "/".join(part for part in path.split("/")[:-1] if not part.lower().startswith("data_f"))
 
 
-def _read_log(log_files: LogFiles, listing: Listing, source: Source) -> Log:
+def _read_log(log_files: LogFiles, listing: Listing, source: ResultsSource) -> DatFile:
     """Read a .dat file, and complete its runs from the matching .tdat file and the index.
 
     A doubt is recorded if the log may be incomplete.
@@ -218,7 +227,7 @@ def _read_log(log_files: LogFiles, listing: Listing, source: Source) -> Log:
         tdat_runs = read_dat(log_files, tdat, log.maximize).runs
         if len(tdat_runs) == len(log.runs):
             for run, tdat_run in zip(log.runs, tdat_runs, strict=True):
-                run.add(tdat_run)
+                run.merge(tdat_run)
     log.runs[:] = [run for run in log.runs if run.steps]  # drop runs without any evaluation
     if len(listing.runs) == len(log.runs):
         for run, listed in zip(log.runs, listing.runs, strict=True):
@@ -227,34 +236,36 @@ def _read_log(log_files: LogFiles, listing: Listing, source: Source) -> Log:
             if listed.best and log.is_raw and listed.best[0] not in dict(run.steps):
                 run.steps.append(listed.best)
     elif log.is_raw and not listing.runs and any(run.has_gaps(log.maximize) for run in log.runs):
-        source.doubt(f"{listing.path} does not log every improvement, so it may lack the best")
+        source.add_caution(
+            f"{listing.path} does not log every improvement, so it may lack the best"
+        )
     elif listing.runs:
         counts = f"{len(log.runs)} runs, and its index lists {len(listing.runs)}"
-        source.doubt(f"{listing.path} has {counts}; one of them may be cut off")
+        source.add_caution(f"{listing.path} has {counts}; one of them may be cut off")
     return log
 
 
-def _build_sample(source: Source, files: list[tuple[Listing, Log]]) -> Sample:
+def _build_sample(source: ResultsSource, files: list[tuple[Listing, DatFile]]) -> Sample:
     """Return the runs of these files, which are of one algorithm and problem, as one sample."""
     listing, log = files[0]
     runs = [run for _, file_log in files for run in file_log.runs]
     size, sign = listing.dimensions or source.dimensions, -1 if log.maximize else 1
-    budget = source.budget(size)
+    budget = source.stated_budget(size)
     if budget and any(run.evaluations > budget for run in runs):
-        source.remark("runs that went on beyond the budget are cut off there")
+        source.add_remark("runs that went on beyond the budget are cut off there")
     traces = [run.trace(sign, budget) for run in runs]
     finals = np.array([trace[-1, 1] if len(trace) else np.nan for trace in traces])
 
-    suite = bbob_suite_of(listing, is_cocos=log.has_errors)
+    suite = bbob_suite_of(listing, is_coco=log.has_errors)
     # IOHprofiler's raw_y omits the offset that BBOB adds to an instance, so it equals the error.
     are_errors = log.has_errors or (suite == "bbob" and log.is_raw)
-    rounding = rounding_of([text for run in runs for text in run.texts], ".")
+    rounding = infer_rounding([text for run in runs for text in run.texts], ".")
     if log.has_errors:  # COCO's runs end at this target
         finals[finals <= SOLVED_ERROR], rounding = 0.0, replace(rounding, floor=SOLVED_ERROR)
         for trace in traces:
             trace[trace[:, 1] <= SOLVED_ERROR, 1] = 0.0
     optima = np.array([run.optimum for run in runs])
-    sample = source.sample(
+    sample = source.make_sample(
         finals,
         algorithm=source.algorithm or listing.algorithm,
         problem=listing.function if suite else listing.name or listing.function,

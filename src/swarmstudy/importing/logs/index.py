@@ -51,7 +51,7 @@ class Listing:
     is_our_export: bool = False  # swarmstudy itself wrote the log
 
 
-def listings_in(log_files: LogFiles, name: str) -> list[Listing]:
+def read_index(log_files: LogFiles, name: str) -> list[Listing]:
     """Return the listings in the index file with this name. Raise an error if it is damaged."""
     file, text = log_files.file(name), log_files.readers[name]()
     read = _parse_json if name.lower().endswith(".json") else _parse_info
@@ -123,7 +123,7 @@ def _listed_run(run: dict[str, Any]) -> ListedRun:
     return ListedRun(int(run["evals"]), best_step)
 
 
-def bbob_suite_of(listing: Listing, is_cocos: bool) -> str | None:
+def bbob_suite_of(listing: Listing, is_coco: bool) -> str | None:
     """Return the BBOB suite of the listed function, such as "bbob" or "bbob-mixint", or None.
 
     `is_coco` says whether COCO wrote the log.
@@ -135,8 +135,8 @@ def bbob_suite_of(listing: Listing, is_cocos: bool) -> str | None:
         return suite
     if not 1 <= number <= len(names):
         return None
-    if is_cocos or not listing.name:
-        return "bbob" if suite == "bbob" or (is_cocos and not suite) else None
+    if is_coco or not listing.name:
+        return "bbob" if suite == "bbob" or (is_coco and not suite) else None
     if listing.name.lower() == names[number - 1].lower():
         return "bbob" if suite in ("bbob", "unknown_suite") else None
     # swarmstudy's export may renumber the functions, so the name must contain the number too.

@@ -15,14 +15,14 @@ from functools import cached_property, partial
 from pathlib import Path
 from typing import IO
 
-from swarmstudy.importing.patterns import in_counting_order
-from swarmstudy.importing.source import Source
+from swarmstudy.importing.patterns import in_natural_order
+from swarmstudy.importing.source import ResultsSource
 from swarmstudy.storage.files import relative_path
 from swarmstudy.tabular.file import TableFile
 from swarmstudy.text import limits
-from swarmstudy.text.decoding import decoded, read_text
+from swarmstudy.text.decoding import decode_text, read_text
 from swarmstudy.text.faults import StudyError
-from swarmstudy.text.wording import shortened
+from swarmstudy.text.wording import shorten_text
 
 _INDEX = re.compile(r"[^.].*\.info|IOHprofiler.*\.json", re.IGNORECASE)
 _DATA = re.compile(r"[^.].*_DIM[0-9]+.*\.t?dat", re.IGNORECASE)
@@ -34,20 +34,20 @@ _GZIP, _ZIP = b"\x1f\x8b", b"PK\x03\x04"
 class LogFiles:
     """The log files of one folder or archive, each named by its path within that."""
 
-    shown: str  # the folder or archive, as messages name it
+    display_name: str  # the folder or archive, as messages name it
     readers: dict[str, Callable[[], str]]  # for each file, a function that returns its text
     files: list[Path] = field(default_factory=list)  # the files on disk that have been read so far
-    only: str | None = None  # the one .dat file to read, if the study file names just one
+    only_file: str | None = None  # the one .dat file to read, if the study file names just one
 
     @property
     def indexes(self) -> list[str]:
         """Return the names of the index files, in natural order (f2 before f10)."""
-        return in_counting_order(n for n in self.readers if _INDEX.fullmatch(posixpath.basename(n)))
+        return in_natural_order(n for n in self.readers if _INDEX.fullmatch(posixpath.basename(n)))
 
     @property
-    def data(self) -> list[str]:
+    def dat_files(self) -> list[str]:
         """Return the names of the .dat files, in natural order."""
-        return in_counting_order(name for name in self.readers if name.lower().endswith(".dat"))
+        return in_natural_order(name for name in self.readers if name.lower().endswith(".dat"))
 
     def find(self, name: str) -> str | None:
         """Return the actual name of this file, or None if it is missing.
@@ -59,14 +59,14 @@ class LogFiles:
 
     def file(self, name: str) -> TableFile:
         """Return a `TableFile` for this name, which builds error messages that cite the file."""
-        return TableFile(Path(name), posixpath.normpath(f"{self.shown}/{name}"))
+        return TableFile(Path(name), posixpath.normpath(f"{self.display_name}/{name}"))
 
     @cached_property
     def _by_lower_case(self) -> dict[str, str]:
         return {name.lower(): name for name in self.readers}
 
 
-def log_files_of(source: Source) -> LogFiles | None:
+def find_log_files(source: ResultsSource) -> LogFiles | None:
     """Return the log files at the source's path, or None if it has no such logs.
 
     The path may be a folder, an archive, an index, or a single .dat file.
@@ -74,7 +74,7 @@ def log_files_of(source: Source) -> LogFiles | None:
     path = source.path
     if path.is_dir():
         log_files = _from_paths(source.name, path, _find_logs(source))
-        return log_files if log_files.data else None
+        return log_files if log_files.dat_files else None
     with path.open("rb") as file:
         start = file.read(200)
     if start.startswith((_GZIP, _ZIP)) or path.suffix.lower() == ".tar":
@@ -92,7 +92,7 @@ def log_files_of(source: Source) -> LogFiles | None:
     log_files = _from_paths(
         f"{source.name}/{relative_path(root, path)}", root, [*indexes, path, *tdat]
     )
-    log_files.only = path.relative_to(root).as_posix()
+    log_files.only_file = path.relative_to(root).as_posix()
     return log_files
 
 
@@ -100,7 +100,7 @@ def _is_log_file(name: str) -> bool:
     return bool(_INDEX.fullmatch(name) or _DATA.fullmatch(name))
 
 
-def _find_logs(source: Source, folder: Path | None = None) -> list[Path]:
+def _find_logs(source: ResultsSource, folder: Path | None = None) -> list[Path]:
     """Return the log files under `folder` or the source's path. Raise if there are too many."""
     paths: list[Path] = []
     for parent, _, names in os.walk(folder or source.path):
@@ -123,7 +123,7 @@ def _from_paths(display_name: str, root: Path, paths: Iterable[Path]) -> LogFile
     return log_files
 
 
-def _from_archive(source: Source, is_zip: bool) -> LogFiles | None:
+def _from_archive(source: ResultsSource, is_zip: bool) -> LogFiles | None:
     """Read the log files in a zip or tar archive, or return None if it is a spreadsheet.
 
     Spreadsheets are zip archives too. An error is raised if the archive is damaged, too large, or
@@ -144,13 +144,15 @@ def _from_archive(source: Source, is_zip: bool) -> LogFiles | None:
             if size > limits.RESULTS_BYTES:
                 limit = f"the limit of {limits.RESULTS_BYTES:,} bytes"
                 raise StudyError(f"{display_name}: unpacked, the file is over {limit}")
-            readers[posixpath.normpath(name)] = partial(decoded, member.read(size), display_name)
+            readers[posixpath.normpath(name)] = partial(
+                decode_text, member.read(size), display_name
+            )
             if len(readers) > limits.RESULTS_FILES:
                 raise source.error(f"it has over the limit of {limits.RESULTS_FILES:,} files")
     except StudyError:
         raise
     except Exception as error:  # each decompressor has errors of its own
-        reason = shortened(str(error))
+        reason = shorten_text(str(error))
         raise source.error(
             f"the file is compressed, but is no whole zip or tar archive ({reason}); unpack it"
         ) from None

@@ -14,15 +14,15 @@ from typing import NamedTuple
 import numpy as np
 
 from swarmstudy.importing import headings
-from swarmstudy.importing.progress import is_best_so_far, look_like_progress, only_improves
+from swarmstudy.importing.progress import is_monotonic, look_like_progress, only_improves
 from swarmstudy.importing.table import FileTable, UnclearError
-from swarmstudy.importing.table_runs.layout import Layout
+from swarmstudy.importing.table_runs.layout import ColumnLayout
 from swarmstudy.study.runs import Floats
 from swarmstudy.tabular import numbers
 from swarmstudy.tabular.file import FileRow
 from swarmstudy.text import limits
-from swarmstudy.text.spelling import as_truth
-from swarmstudy.text.wording import comma_list, shown
+from swarmstudy.text.spelling import parse_boolean
+from swarmstudy.text.wording import comma_list, format_input
 
 # Rows count as a progress log if the odds against their being in order by chance exceed this.
 _MIN_ODDS_FOR_LOG = 1000
@@ -46,10 +46,10 @@ class ResultCell(NamedTuple):
     result: float
 
 
-Run = list[ResultCell]  # the cells of one run in order, ending with its final result
+RunCells = list[ResultCell]  # the cells of one run in order, ending with its final result
 
 
-def cells_by_sample(table: FileTable, layout: Layout) -> dict[SampleKey, list[ResultCell]]:
+def cells_by_sample(table: FileTable, layout: ColumnLayout) -> dict[SampleKey, list[ResultCell]]:
     """Return the table's result cells for each sample, and add a caution if there are gaps.
 
     A cell with NaN or Inf is a run that found no finite value. A blank cell is skipped, unless its
@@ -61,14 +61,16 @@ def cells_by_sample(table: FileTable, layout: Layout) -> dict[SampleKey, list[Re
     blank_lines: dict[SampleKey, list[int]] = defaultdict(list)
     gap_lines: list[int] = []
     for row in table.rows:
-        are_blank = [numbers.is_blank(row.cells[column.position]) for column in layout.results]
-        keeps_blanks = any(are_blank) and says_infeasible(table, roles, row)
+        are_blank = [
+            numbers.is_blank(row.cells[column.position]) for column in layout.result_columns
+        ]
+        keeps_blanks = any(are_blank) and _is_marked_infeasible(table, roles, row)
         if all(are_blank) and not keeps_blanks:
             gap_lines.append(row.line)
             continue
-        algorithm, problem = (table.name(row, roles.get(r)) for r in ("algorithm", "problem"))
-        dimensions = table.size(row, roles.get("dimensions"))
-        for column, is_blank in zip(layout.results, are_blank, strict=True):
+        algorithm, problem = (table.name_at(row, roles.get(r)) for r in ("algorithm", "problem"))
+        dimensions = table.dimensions_at(row, roles.get("dimensions"))
+        for column, is_blank in zip(layout.result_columns, are_blank, strict=True):
             key = SampleKey(
                 column.algorithm or algorithm,
                 column.problem or problem,
@@ -79,23 +81,34 @@ def cells_by_sample(table: FileTable, layout: Layout) -> dict[SampleKey, list[Re
                 continue
             # Blanks followed by a result are gaps. Trailing blanks just mean fewer runs.
             gap_lines += blank_lines.pop(key, ())
-            result = math.nan if is_blank else table.number(row, column.position)
+            result = math.nan if is_blank else table.number_at(row, column.position)
             cells[key].append(ResultCell(row, column.position, result))
     if gap_lines:
-        what = "empty cells among the runs" if len(layout.results) > 1 else "rows without a result"
+        what = (
+            "empty cells among the runs"
+            if len(layout.result_columns) > 1
+            else "rows without a result"
+        )
         lines = comma_list(str(line) for line in sorted(set(gap_lines)))
-        table.source.doubt(f"{what} are left out (line {lines}); write NaN for a run that failed")
+        table.source.add_caution(
+            f"{what} are left out (line {lines}); write NaN for a run that failed"
+        )
     return cells
 
 
-def _check_run_limit(table: FileTable, layout: Layout) -> None:
+def _check_run_limit(table: FileTable, layout: ColumnLayout) -> None:
     """Raise StudyError if the table has too many runs, before any cell is parsed.
 
     This is possible only without a counter, since each result is then a run.
     """
-    if layout.clock is None and len(table.rows) * len(layout.results) > limits.TRIALS:
-        cells = (row.cells[column.position] for row in table.rows for column in layout.results)
-        table.source.check_limit(sum(not numbers.is_blank(cell) for cell in cells))
+    if (
+        layout.counter_column is None
+        and len(table.rows) * len(layout.result_columns) > limits.TRIALS
+    ):
+        cells = (
+            row.cells[column.position] for row in table.rows for column in layout.result_columns
+        )
+        table.source.check_run_limit(sum(not numbers.is_blank(cell) for cell in cells))
 
 
 def results_of(cells: list[ResultCell]) -> Floats:
@@ -110,22 +123,22 @@ def violation_in(table: FileTable, roles: Mapping[str, int], row: FileRow) -> fl
     """
     amount = 0.0
     if "violation" in roles and not numbers.is_blank(cell := row.cells[roles["violation"]]):
-        amount = table.number(row, roles["violation"])
+        amount = table.number_at(row, roles["violation"])
         if math.isnan(amount):
             amount = 0.0 if cell.lower().startswith("-inf") else math.inf
     if "feasible" not in roles:
         return max(amount, 0.0)
     cell = row.cells[roles["feasible"]]
-    is_feasible = {"1": True, "0": False}.get(cell.removesuffix(".0"), as_truth(cell))
+    is_feasible = {"1": True, "0": False}.get(cell.removesuffix(".0"), parse_boolean(cell))
     if not isinstance(is_feasible, bool):
-        place = f"in column {table.shown(roles['feasible'])}"
+        place = f"in column {table.column_label(roles['feasible'])}"
         raise table.source.error(
-            f"found {shown(cell)} {place}; allowed: true, false, 1 or 0", row.line
+            f"found {format_input(cell)} {place}; allowed: true, false, 1 or 0", row.line
         )
     return 0.0 if is_feasible else amount if amount > 0 else math.inf
 
 
-def says_infeasible(table: FileTable, roles: Mapping[str, int], row: FileRow) -> bool:
+def _is_marked_infeasible(table: FileTable, roles: Mapping[str, int], row: FileRow) -> bool:
     """Return whether the row marks its run as infeasible.
 
     Such a run counts even if its result is blank, as programs often leave it.
@@ -134,51 +147,54 @@ def says_infeasible(table: FileTable, roles: Mapping[str, int], row: FileRow) ->
     return not is_unmarked and violation_in(table, roles, row) > 0
 
 
-def grouped_into_runs(
-    table: FileTable, layout: Layout, samples: dict[SampleKey, list[ResultCell]]
-) -> dict[SampleKey, list[Run]]:
+def group_into_runs(
+    table: FileTable, layout: ColumnLayout, samples: dict[SampleKey, list[ResultCell]]
+) -> dict[SampleKey, list[RunCells]]:
     """Return each sample's cells grouped into runs.
 
     Use the columns that identify runs, if there are any. Otherwise each cell is a run, unless the
     rows turn out to be a progress log.
     """
-    if layout.run:
+    if layout.run_columns:
         return {key: _labelled_runs(table, layout, cells) for key, cells in samples.items()}
-    if layout.clock is not None and not table.source.keys.runs:
+    if layout.counter_column is not None and not table.source.keys.runs:
         columns = {key: _group_by_run_labels(cells, []) for key, cells in samples.items()}
-        if logged_runs := _PossibleLog(table, layout, layout.clock).runs(columns):
+        if logged_runs := _PossibleLog(table, layout, layout.counter_column).runs(columns):
             return logged_runs
     return {key: [[cell] for cell in cells] for key, cells in samples.items()}
 
 
-def _group_by_run_labels(cells: list[ResultCell], run_columns: list[int]) -> list[Run]:
+def _group_by_run_labels(cells: list[ResultCell], run_columns: list[int]) -> list[RunCells]:
     """Group the cells that are in the same column and have the same text in `run_columns`."""
-    runs: dict[tuple[int | str, ...], Run] = defaultdict(list)
+    runs: dict[tuple[int | str, ...], RunCells] = defaultdict(list)
     for cell in cells:
         runs[(cell.column, *(cell.row.cells[index] for index in run_columns))].append(cell)
     return list(runs.values())
 
 
-def _labelled_runs(table: FileTable, layout: Layout, cells: list[ResultCell]) -> list[Run]:
+def _labelled_runs(
+    table: FileTable, layout: ColumnLayout, cells: list[ResultCell]
+) -> list[RunCells]:
     """Return the runs that the table's run columns identify, each sorted by the counter.
 
     Raise UnclearError if a run has several rows that are not its progress.
     """
-    runs, counter = _group_by_run_labels(cells, layout.run), layout.clock
+    runs, counter = _group_by_run_labels(cells, layout.run_columns), layout.counter_column
     for run in (run for run in runs if len(run) > 1):
         if counter is None or len({cell.row.cells[counter] for cell in run}) < len(run):
             raise _repeated_run_error(table, layout, run)
-        run.sort(key=lambda cell: table.number(cell.row, counter))
-        if not is_best_so_far(results_of(run)):
-            raise table.unclear(
-                f"the rows look like a run's progress, but column {table.shown(run[0].column)} "
-                "both rises and falls, so it is not the best result so far",
+        run.sort(key=lambda cell: table.number_at(cell.row, counter))
+        if not is_monotonic(results_of(run)):
+            raise table.unclear_error(
+                "the rows look like a run's progress, but column "
+                f"{table.column_label(run[0].column)} both rises and falls, so it is not the best "
+                "result so far",
                 line=run[0].row.line,
             )
     return runs
 
 
-def _repeated_run_error(table: FileTable, layout: Layout, run: Run) -> UnclearError:
+def _repeated_run_error(table: FileTable, layout: ColumnLayout, run: RunCells) -> UnclearError:
     """Return the error for a run that appears on several rows.
 
     If those rows differ in a column that looks like a setting, the error suggests filtering by that
@@ -188,8 +204,8 @@ def _repeated_run_error(table: FileTable, layout: Layout, run: Run) -> UnclearEr
     message = f"this run is on {table.source.row_noun} {first.line} too"
     improves = only_improves(results_of(run), layout.may_rise(table))
     if improves and np.unique(results_of(run)).size > _MAX_SETTINGS_IN_ORDER:
-        return table.unclear(f"{message}; its rows look like its progress", line=second.line)
-    result_columns = {column.position for column in layout.results}
+        return table.unclear_error(f"{message}; its rows look like its progress", line=second.line)
+    result_columns = {column.position for column in layout.result_columns}
     for index, (heading, first_cell, second_cell) in enumerate(
         zip(table.header, first.cells, second.cells, strict=False)
     ):
@@ -201,20 +217,23 @@ def _repeated_run_error(table: FileTable, layout: Layout, run: Run) -> UnclearEr
             and not (index in result_columns or headings.role_of(heading))
         ):
             message += f"; choose among them with, for example, `only: {{{heading}: {first_cell}}}`"
-            choices = [{"only": {heading: first_cell}}, *table.source.keys.with_labels([heading])]
-            return table.unclear(message, *choices, line=second.line)
-    return table.unclear(message, line=second.line)
+            choices = [
+                {"only": {heading: first_cell}},
+                *table.source.keys.suggest_label_columns([heading]),
+            ]
+            return table.unclear_error(message, *choices, line=second.line)
+    return table.unclear_error(message, line=second.line)
 
 
 class _PossibleLog:
     """A table with a counter but no run column, whose rows may be the progress of some runs."""
 
-    def __init__(self, table: FileTable, layout: Layout, counter: int) -> None:
+    def __init__(self, table: FileTable, layout: ColumnLayout, counter: int) -> None:
         self.table, self.layout, self.counter = table, layout, counter
 
     def runs(
         self, samples: dict[SampleKey, list[list[ResultCell]]]
-    ) -> dict[SampleKey, list[Run]] | None:
+    ) -> dict[SampleKey, list[RunCells]] | None:
         """Return each sample's runs if the rows are progress, or None if each row is a run.
 
         `samples` has, for each sample, a list of cells for each of its result columns.
@@ -236,18 +255,18 @@ class _PossibleLog:
         """Return the counter's value in the row of each cell."""
         return self.table.costs((cell.row for cell in cells), self.counter)
 
-    def _split_consecutive(self, cells: list[ResultCell]) -> list[Run]:
+    def _split_consecutive(self, cells: list[ResultCell]) -> list[RunCells]:
         """Split the cells into runs wherever the counter restarts, as in 1, 2, 3, 1, 2, 3."""
         starts = np.flatnonzero(np.diff(self._counts(cells)) <= 0) + 1
         return [cells[start:end] for start, end in pairwise([0, *starts, len(cells)])]
 
-    def _split_interleaved(self, cells: list[ResultCell]) -> list[Run]:
+    def _split_interleaved(self, cells: list[ResultCell]) -> list[RunCells]:
         """Split the cells into runs whose rows are interleaved, as in the counts 1, 1, 2, 2, 3, 3.
 
         If the counts do not recur equally often, each cell becomes its own run.
         """
         counts, occurrences = self._counts(cells), Counter[float]()
-        runs: dict[int, Run] = defaultdict(list)
+        runs: dict[int, RunCells] = defaultdict(list)
         for index in counts.argsort(kind="stable"):
             occurrences[counts[index]] += 1
             runs[occurrences[counts[index]]].append(cells[index])
@@ -255,7 +274,7 @@ class _PossibleLog:
         is_even = len(runs) > 1 and len(set(occurrences.values())) == 1
         return list(runs.values()) if is_even else [[cell] for cell in cells]
 
-    def _are_progress(self, runs: list[Run]) -> bool:
+    def _are_progress(self, runs: list[RunCells]) -> bool:
         """Return whether every run only improves, and that is unlikely to be chance."""
         results, may_rise = list(map(results_of, runs)), self.layout.may_rise(self.table)
         if not all(only_improves(values, may_rise) for values in results if values.size > 1):
@@ -282,8 +301,8 @@ class _PossibleLog:
         )
         if results_rise and self.layout.holds != "errors":
             reason = "the rows look like a run's progress, but their results rise"
-            raise self.table.unclear(reason, {"maximize": True})
-        self.table.source.doubt(
-            f"the rows are taken as runs, though column {self.table.shown(self.counter)} counts up "
-            "as in a log; if they are runs, add `runs: rows`"
+            raise self.table.unclear_error(reason, {"maximize": True})
+        self.table.source.add_caution(
+            f"the rows are taken as runs, though column {self.table.column_label(self.counter)} "
+            "counts up as in a log; if they are runs, add `runs: rows`"
         )

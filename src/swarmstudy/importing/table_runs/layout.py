@@ -12,13 +12,13 @@ from swarmstudy.importing.sample import Holds
 from swarmstudy.importing.table import FileTable
 from swarmstudy.tabular.file import FileRow
 from swarmstudy.tabular.numbers import is_number
-from swarmstudy.text.faults import unknown_name
-from swarmstudy.text.wording import shown
+from swarmstudy.text.faults import unknown_name_message
+from swarmstudy.text.wording import format_input
 
-COSTS = ("evaluations", "iterations", "seconds")
-FEASIBILITY = ("violation", "feasible")
+COST_ROLES = ("evaluations", "iterations", "seconds")
+FEASIBILITY_ROLES = ("violation", "feasible")
 # The roles of columns that hold results. A pattern may assign each of them several columns.
-FIGURES = ("result", "mean", "sd")
+VALUE_ROLES = ("result", "mean", "sd")
 
 
 class ResultColumn(NamedTuple):
@@ -34,17 +34,19 @@ class ResultColumn(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Layout:
+class ColumnLayout:
     """The roles of the columns in a table of runs. Columns are given by index."""
 
-    results: list[ResultColumn]
+    result_columns: list[ResultColumn]
     roles: dict[str, int] = field(default_factory=dict)  # the column index for each role
-    run: list[int] = field(default_factory=list)  # the columns that together identify a run
+    run_columns: list[int] = field(default_factory=list)  # the columns that together identify a run
     holds: Holds | None = None  # whether the results are function values or errors
-    labels: list[int] = field(default_factory=list)  # other columns that name or number the rows
+    label_columns: list[int] = field(
+        default_factory=list
+    )  # other columns that name or number the rows
 
     @property
-    def clock(self) -> int | None:
+    def counter_column(self) -> int | None:
         """Return the column of evaluations, or else that of iterations, or else None.
 
         It orders the rows if the table logs each run's progress.
@@ -67,7 +69,7 @@ def with_stated_roles(table: FileTable) -> tuple[FileTable, dict[str, int]]:
     for role, indexes in _stated_indexes_by_role(table).items():
         for index in indexes:
             if (first_role := role_by_index.setdefault(index, role)) != role:
-                message = f"columns: {table.shown(index)} is both {first_role} and {role}"
+                message = f"columns: {table.column_label(index)} is both {first_role} and {role}"
                 raise table.source.error(message)
         roles[role] = indexes[0] if len(indexes) == 1 else table.width
         if len(indexes) > 1:
@@ -88,7 +90,7 @@ def _stated_indexes_by_role(table: FileTable) -> dict[str, list[int]]:
             for name in (names if isinstance(names, list) else [names])
         ]
         for role, names in (table.source.keys.columns or {}).items()
-        if role not in FIGURES
+        if role not in VALUE_ROLES
     }
 
 
@@ -103,7 +105,7 @@ def _joined_name(table: FileTable, row: FileRow, indexes: list[int]) -> str:
     )
 
 
-def stated_figures(table: FileTable, role: str, taken: set[int]) -> list[ResultColumn]:
+def stated_value_columns(table: FileTable, role: str, taken: set[int]) -> list[ResultColumn]:
     """Return the columns that `columns` gives for the role "result", "mean" or "sd".
 
     That is one column, or all that match a pattern such as "{algorithm} mean". `taken` has the
@@ -113,7 +115,7 @@ def stated_figures(table: FileTable, role: str, taken: set[int]) -> list[ResultC
     assert not isinstance(name, list)  # the schema allows lists only for other roles
     if isinstance(name, int) or name in table.header or not patterns.is_pattern(name):
         if (index := _find_column(table, role, name)) in taken:
-            raise table.source.error(f"columns: {table.shown(index)} is named twice")
+            raise table.source.error(f"columns: {table.column_label(index)} is named twice")
         return [ResultColumn(index)]
     matches = []
     for index in range(table.width):
@@ -131,7 +133,7 @@ def stated_figures(table: FileTable, role: str, taken: set[int]) -> list[ResultC
             )
             matches.append(ResultColumn(index, *names))
     if not matches:
-        raise table.source.error(f"columns.{role}: no column of numbers fits {shown(name)}")
+        raise table.source.error(f"columns.{role}: no column of numbers fits {format_input(name)}")
     return matches
 
 
@@ -146,17 +148,21 @@ def _find_column(table: FileTable, role: str, name: str | int) -> int:
             raise table.source.error(f"columns.{role}: the file has nothing in column {name}")
         return indexes[0]
     indexes = [index for index, heading in enumerate(table.header) if heading == name]
-    normalised_name = headings.bare(name)
+    normalised_name = headings.normalised(name)
     indexes = indexes or [
-        i for i, heading in enumerate(table.header) if headings.bare(heading) == normalised_name
+        i
+        for i, heading in enumerate(table.header)
+        if headings.normalised(heading) == normalised_name
     ]
     if len(indexes) == 1:
         return indexes[0]
     if indexes or not any(table.header):
         cause = (
-            f"{len(indexes)} columns are headed {shown(name)}" if indexes else "there is no header"
+            f"{len(indexes)} columns are headed {format_input(name)}"
+            if indexes
+            else "there is no header"
         )
         raise table.source.error(f"columns.{role}: {cause}; give the column's number, from 1")
     raise table.source.error(
-        f"columns.{role}: {unknown_name('column', name, filter(None, table.header))}"
+        f"columns.{role}: {unknown_name_message('column', name, filter(None, table.header))}"
     )

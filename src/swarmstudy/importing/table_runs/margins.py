@@ -30,7 +30,9 @@ def without_summary_rows(table: FileTable) -> FileTable:
         else:
             rows.append(row)
     if not rows:
-        raise table.unclear(f"found only summaries ({comma_list(dict.fromkeys(dropped_labels))})")
+        raise table.unclear_error(
+            f"found only summaries ({comma_list(dict.fromkeys(dropped_labels))})"
+        )
     if dropped_labels:
         reason = f"summaries are left out ({comma_list(dict.fromkeys(dropped_labels))})"
         table.source.leave_out(dropped_lines, reason, for_label=True)
@@ -47,20 +49,21 @@ def _may_label_summaries(table: FileTable, index: int) -> bool:
     cell_counts = Counter(filter(None, table.column(index)))
     others = [cell for cell in cell_counts if not headings.names_a_summary(cell)]
     statistics = {
-        headings.STATISTIC_OF.get(headings.bare(cell)) for cell in cell_counts.keys() - others
+        headings.STATISTIC_BY_HEADING.get(headings.normalised(cell))
+        for cell in cell_counts.keys() - others
     }
     are_settings = any(cell_counts[cell] > 1 and not re.search("[0-9]", cell) for cell in others)
     return not (are_settings and statistics <= {"best", "worst", "min", "max"})
 
 
-def without_other_columns(table: FileTable) -> FileTable:
+def without_note_and_summary_columns(table: FileTable) -> FileTable:
     """Return the table without its columns of notes and summaries.
 
     Raise UnclearError if the summaries are its only results.
     """
     summaries = [heading for heading in table.header if headings.names_a_summary(heading)]
     if summaries and all(map(_is_summary_or_role, table.header[1:])):
-        raise table.unclear(f"found only summaries ({comma_list(dict.fromkeys(summaries))})")
+        raise table.unclear_error(f"found only summaries ({comma_list(dict.fromkeys(summaries))})")
     for index in reversed(range(table.width)):
         is_a_note = headings.names_notes(table.header[index]) and table.width > 1
         if is_a_note or table.source.is_a_summary(table.header[index]):
@@ -94,7 +97,7 @@ def with_header(table: FileTable) -> FileTable:
     return replace(table, header=[""] * table.width)
 
 
-def has_labels(table: FileTable) -> bool:
+def has_row_labels(table: FileTable) -> bool:
     """Return whether the first column names or numbers the rows."""
     cells = table.column(0)
     if table.width == 1:
@@ -105,8 +108,8 @@ def has_labels(table: FileTable) -> bool:
     if any(table.header[1:]) and headings.names_an_index(first_heading):
         return True
     results = [cell for row in table.rows for cell in row.cells[1:]]
-    if headings.names_nothing(first_heading) and _counts_up(cells, results):
-        table.source.remark("the first column is taken to number the rows")
+    if headings.is_default_heading(first_heading) and _counts_up(cells, results):
+        table.source.add_remark("the first column is taken to number the rows")
         return True
     return False
 

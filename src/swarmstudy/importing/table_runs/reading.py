@@ -11,26 +11,26 @@ from typing import Any
 import numpy as np
 
 from swarmstudy.importing.sample import Sample
-from swarmstudy.importing.source import Source
+from swarmstudy.importing.source import ResultsSource
 from swarmstudy.importing.table import FileTable
 from swarmstudy.importing.table_runs.grouping import (
     ResultCell,
-    Run,
+    RunCells,
     SampleKey,
     cells_by_sample,
-    grouped_into_runs,
+    group_into_runs,
     results_of,
     violation_in,
 )
-from swarmstudy.importing.table_runs.layout import COSTS, FEASIBILITY, Layout
+from swarmstudy.importing.table_runs.layout import COST_ROLES, FEASIBILITY_ROLES, ColumnLayout
 from swarmstudy.study.runs import Floats
-from swarmstudy.tabular.rounding import Rounding, rounding_of
+from swarmstudy.tabular.rounding import Rounding, infer_rounding
 
 
-def read_runs(table: FileTable, layout: Layout) -> list[Sample]:
+def read_runs(table: FileTable, layout: ColumnLayout) -> list[Sample]:
     """Return the table's samples, and record which of its columns were used."""
     cells = cells_by_sample(table, layout)
-    runs_by_sample = grouped_into_runs(table, layout, cells)
+    runs_by_sample = group_into_runs(table, layout, cells)
     _record_use(
         table, layout, any(len(run) > 1 for runs in runs_by_sample.values() for run in runs)
     )
@@ -47,32 +47,36 @@ def read_runs(table: FileTable, layout: Layout) -> list[Sample]:
     ]
 
 
-def _record_use(table: FileTable, layout: Layout, has_progress: bool) -> None:
+def _record_use(table: FileTable, layout: ColumnLayout, has_progress: bool) -> None:
     """Record the role of each column that was read, for `importing.check` to verify."""
-    roles = dict.fromkeys(layout.labels, "label") | dict.fromkeys(layout.run, "run")
+    roles = dict.fromkeys(layout.label_columns, "label") | dict.fromkeys(layout.run_columns, "run")
     roles |= {index: role for role, index in layout.roles.items()}
-    if has_progress and layout.clock is not None:
-        progress = [layout.clock, *(column.position for column in layout.results)]
+    if has_progress and layout.counter_column is not None:
+        progress = [layout.counter_column, *(column.position for column in layout.result_columns)]
         roles |= dict.fromkeys(progress, "progress")
-    table.use(roles)
+    table.record_use(roles)
 
 
 def _rounding_fields(
-    table: FileTable, layout: Layout, cells: list[ResultCell]
+    table: FileTable, layout: ColumnLayout, cells: list[ResultCell]
 ) -> dict[str, Rounding]:
     """Return the `rounding` and any `violation_rounding` of a sample, judged from these cells."""
-    fields = {"rounding": rounding_of((cell.row.cells[cell.column] for cell in cells), table.mark)}
+    fields = {
+        "rounding": infer_rounding(
+            (cell.row.cells[cell.column] for cell in cells), table.decimal_mark
+        )
+    }
     if (index := layout.roles.get("violation")) is not None:
         violations = (cell.row.cells[index] for cell in cells)
-        fields["violation_rounding"] = rounding_of(violations, table.mark)
+        fields["violation_rounding"] = infer_rounding(violations, table.decimal_mark)
     return fields
 
 
 def _build_sample(
     table: FileTable,
-    layout: Layout,
+    layout: ColumnLayout,
     key: SampleKey,
-    runs: list[Run],
+    runs: list[RunCells],
     roundings: dict[str, Rounding],
 ) -> Sample:
     """Return the sample for these runs. A run's result and costs come from its last row."""
@@ -80,38 +84,39 @@ def _build_sample(
     fields: dict[str, Any] = key._asdict() | roundings
     fields["cells"] = tuple(table.address(cell.row, cell.column) for cell in final_cells)
     rows = [cell.row for cell in final_cells]
-    if seeds := table.run_numbers(rows, layout.run):
+    if seeds := table.run_numbers(rows, layout.run_columns):
         fields["seeds"] = seeds
-    fields |= {cost: table.costs(rows, roles[cost]) for cost in COSTS if cost in roles}
-    if not roles.keys().isdisjoint(FEASIBILITY):
+    fields |= {cost: table.costs(rows, roles[cost]) for cost in COST_ROLES if cost in roles}
+    if not roles.keys().isdisjoint(FEASIBILITY_ROLES):
         fields["violation"] = np.array([violation_in(table, roles, row) for row in rows])
     if any(len(run) > 1 for run in runs):
         check_direction(table, map(results_of, runs), key.problem)
         fields |= _curve_fields(table, layout, runs, key.dimensions)
-    return table.source.sample(results_of(final_cells), holds=layout.holds, **fields)
+    return table.source.make_sample(results_of(final_cells), holds=layout.holds, **fields)
 
 
 def _curve_fields(
-    table: FileTable, layout: Layout, runs: list[Run], dimensions: int | None
+    table: FileTable, layout: ColumnLayout, runs: list[RunCells], dimensions: int | None
 ) -> dict[str, Any]:
     """Return the fields of a sample that hold the runs' curves.
 
     Return {} and add a remark unless all runs were logged at the same evaluations or iterations.
     """
-    assert layout.clock is not None
+    assert layout.counter_column is not None
     distinct_counts = {
-        tuple(table.costs((cell.row for cell in run), layout.clock).tolist()) for run in runs
+        tuple(table.costs((cell.row for cell in run), layout.counter_column).tolist())
+        for run in runs
     }
     are_same_for_all_runs = len(distinct_counts) == 1
     counts, by_evaluations = distinct_counts.pop(), "evaluations" in layout.roles
     if not (are_same_for_all_runs and all(count >= 0 for count in counts)):
-        table.source.remark("only each run's last row is used, since the runs share no counts")
+        table.source.add_remark("only each run's last row is used, since the runs share no counts")
         return {}
     curves = np.array(list(map(results_of, runs)))
     if by_evaluations:
         first = 1 if counts[0] < 1 else 0  # skip a row at 0 evaluations
         return {"checkpoints": tuple(map(int, counts[first:])), "curves": curves[:, first:]}
-    return by_iteration(table.source, curves, tuple(map(int, counts)), dimensions)
+    return iteration_curve_fields(table.source, curves, tuple(map(int, counts)), dimensions)
 
 
 def check_direction(table: FileTable, curves: Iterable[Floats], problem: str) -> None:
@@ -128,11 +133,14 @@ def check_direction(table: FileTable, curves: Iterable[Floats], problem: str) ->
     ):
         where = f" on {problem}" if problem else ""
         reason = f"the results{where} only rise as each run goes on, as if higher were better"
-        raise table.unclear(reason, {"maximize": True})
+        raise table.unclear_error(reason, {"maximize": True})
 
 
-def by_iteration(
-    source: Source, curves: Floats, iterations: tuple[int, ...], dimensions: int | None = None
+def iteration_curve_fields(
+    source: ResultsSource,
+    curves: Floats,
+    iterations: tuple[int, ...],
+    dimensions: int | None = None,
 ) -> dict[str, Any]:
     """Return the fields of a sample for these curves, which are indexed [run, iteration].
 
@@ -140,10 +148,12 @@ def by_iteration(
     that every iteration uses an equal share of the budget.
     """
     fields = {"curves": curves, "curve_iterations": iterations}
-    if not (budget := source.budget(dimensions or source.dimensions)):
-        source.remark("the curves go by iterations, so they are drawn only if `budget` is stated")
+    if not (budget := source.stated_budget(dimensions or source.dimensions)):
+        source.add_remark(
+            "the curves go by iterations, so they are drawn only if `budget` is stated"
+        )
         return fields
-    source.remark("each iteration is taken to use an equal share of the budget")
+    source.add_remark("each iteration is taken to use an equal share of the budget")
     offset = 1 if iterations[0] == 0 else 0  # iteration 0 (the first population) has a share too
     shares = [(iteration + offset) / (iterations[-1] + offset) for iteration in iterations]
     return fields | {"checkpoints": tuple(max(round(share * budget), 1) for share in shares)}

@@ -5,7 +5,7 @@ an underscore hold code that several probes share.
 """
 
 from swarmstudy.probes.probe import Probe
-from swarmstudy.storage.modules import modules_of
+from swarmstudy.storage.modules import import_modules
 
 # The order of the probes. Modules that are not listed follow in alphabetical order. `unrepeatable`
 # must come before every probe that needs repeatable runs, since those use its finding.
@@ -15,5 +15,5 @@ _ORDER = (
 )
 
 PROBES: dict[str, Probe] = {
-    name: module.PROBE for name, module in modules_of(__name__, first=_ORDER).items()
+    name: module.PROBE for name, module in import_modules(__name__, first=_ORDER).items()
 }

@@ -10,23 +10,23 @@ from functools import partial
 import numpy as np
 from scipy import stats
 
-from swarmstudy.probes.probe import Finding, Landscape, Plot, Probe, Run, Seen
+from swarmstudy.probes.probe import Finding, Landscape, Plot, Probe, ProbeRun, RunRecords
 
 SEEDS = range(9)
 ERROR_FLOOR = 1e-8
 # A difference must have a p-value this small and a ratio of median errors this large.
-LEVEL, TIMES = 0.002, 3.0
+MAX_P, MIN_RATIO = 0.002, 3.0
 
 # Two variants of a test function, the easier one first. Each has a description, and a callable
 # that returns the variant for a seed.
 _Variants = dict[str, Callable[[int], Landscape]]
 
 
-def _judge(variants: _Variants, function: str, records: Seen) -> Finding:
+def _judge(variants: _Variants, function: str, records: RunRecords) -> Finding:
     """Return a finding on whether the errors are clearly larger on the harder variant."""
     samples = {
         name: np.maximum(
-            [records[Run(landscape(seed), seed)].result for seed in SEEDS], ERROR_FLOOR
+            [records[ProbeRun(landscape(seed), seed)].result for seed in SEEDS], ERROR_FLOOR
         )
         for name, landscape in variants.items()
     }
@@ -35,14 +35,16 @@ def _judge(variants: _Variants, function: str, records: Seen) -> Finding:
     medians = [f"{np.median(errors):.3g} {name}" for name, errors in samples.items()]
     test = f"{len(SEEDS)} seeds, p = {p:.2g}"
     observation = f"Its median error on {function} was {' and '.join(medians)} ({test})."
-    is_clear = p <= LEVEL and np.median(hard) >= TIMES * np.median(easy)
+    is_clear = p <= MAX_P and np.median(hard) >= MIN_RATIO * np.median(easy)
     return Finding(bool(is_clear), observation, Plot("samples", samples))
 
 
-def probe_of_sides(
+def performance_probe(
     function: str, variants: _Variants, title: str, meaning: str, cause: str
 ) -> Probe:
     """Return a probe that compares the two variants. `function` names them in the report."""
-    runs = tuple(Run(landscape(seed), seed) for landscape in variants.values() for seed in SEEDS)
+    runs = tuple(
+        ProbeRun(landscape(seed), seed) for landscape in variants.values() for seed in SEEDS
+    )
     caption = f"The final error of each run on {function}."
     return Probe(title, meaning, cause, runs, partial(_judge, variants, function), caption)

@@ -20,16 +20,16 @@ from swarmstudy.probes.probe import (
     Landscape,
     Plot,
     Probe,
-    Run,
-    Seen,
-    Watched,
+    ProbeRun,
+    RunRecord,
+    RunRecords,
 )
 
 SEEDS = (0, 1, 2)
-APART = 1e-6  # points differ if they are further apart than this share of the box's width
+MIN_DISTANCE = 1e-6  # points differ if they are further apart than this share of the box's width
 # Points after this error is reached are ignored, since a search may then meet its own tolerance or
 # the limit of floating-point precision.
-SOLVED = 1e-6
+NEGLIGIBLE_ERROR = 1e-6
 # Moving the box changes the last digits of each point, and some searches amplify that. So a control
 # run has the box moved by a tiny amount, and a real move must cause a far larger distance.
 _CONTROL, _MIN_RATIO_TO_CONTROL = replace(RASTRIGIN, moved_by=1e-11), 1e3
@@ -37,7 +37,7 @@ _POINTS_DRAWN = np.unique(np.geomspace(1, BUDGET, 120).astype(int))
 CAPTION = "The largest distance so far between the two runs' points, as a share of the box."
 
 
-def distances_between(first: Watched, second: Watched) -> Vector:
+def distances_between(first: RunRecord, second: RunRecord) -> Vector:
     """Return, for each evaluation, the largest distance so far between the two runs' points.
 
     A distance is the largest difference in any coordinate, as a share of the box's width. If only
@@ -56,7 +56,7 @@ def first_true(mask: NDArray[np.bool_]) -> int:
     return int(mask.argmax()) + 1
 
 
-def as_evidence(distances: Vector) -> Plot:
+def distance_plot(distances: Vector) -> Plot:
     """Return a plot of the distances, at logarithmically spaced evaluations."""
     evaluations = _POINTS_DRAWN[: _POINTS_DRAWN.searchsorted(len(distances), "right")]
     return Plot("distances", {"": distances[evaluations - 1]}, evaluations.astype(float))
@@ -67,14 +67,14 @@ class Change(NamedTuple):
 
     before: Landscape
     after: Landscape
-    words: str  # completes the sentence "It tried the same points when ..."
+    description: str  # completes the sentence "It tried the same points when ..."
 
     @property
-    def runs(self) -> list[Run]:
+    def runs(self) -> list[ProbeRun]:
         """Return the runs that are needed to judge the change, including any control runs."""
         controls = [_CONTROL] if self.after.moved_by else []
         return [
-            Run(landscape, seed)
+            ProbeRun(landscape, seed)
             for landscape in (self.before, self.after, *controls)
             for seed in SEEDS
         ]
@@ -88,48 +88,48 @@ class _ChangeResponse(NamedTuple):
     finding: Finding
 
 
-def _response_to(change: Change, records: Seen) -> _ChangeResponse:
+def _response_to(change: Change, records: RunRecords) -> _ChangeResponse:
     """Return whether the change made the runs diverge for most seeds, and how much it cost."""
     # For each seed: the first evaluation that differs (infinite if none does), and the distances.
     divergences: list[tuple[float, Vector]] = []
     for seed in SEEDS:
-        before = records[Run(change.before, seed)]
-        distances = distances_between(before, records[Run(change.after, seed)])
-        is_apart = distances > APART
+        before = records[ProbeRun(change.before, seed)]
+        distances = distances_between(before, records[ProbeRun(change.after, seed)])
+        is_apart = distances > MIN_DISTANCE
         if change.after.moved_by:
-            noise = distances_between(before, records[Run(_CONTROL, seed)])
+            noise = distances_between(before, records[ProbeRun(_CONTROL, seed)])
             noise = np.pad(noise, (0, len(distances)), "edge")[: len(distances)]
             is_apart &= distances > _MIN_RATIO_TO_CONTROL * noise
-        solved = np.flatnonzero(before.errors < SOLVED)
+        solved = np.flatnonzero(before.errors < NEGLIGIBLE_ERROR)
         end = solved[0] + 1 if solved.size else len(distances)
         divergences.append(
             (first_true(is_apart) if is_apart[:end].any() else np.inf, distances[:end])
         )
     start, distances = sorted(divergences, key=lambda pair: pair[0])[len(SEEDS) // 2]  # the median
     if np.isinf(start):
-        text = f"It tried the same points when {change.words}."
-        return _ChangeResponse(False, 0.0, Finding(False, text, as_evidence(distances)))
+        text = f"It tried the same points when {change.description}."
+        return _ChangeResponse(False, 0.0, Finding(False, text, distance_plot(distances)))
     usual, changed = (
-        float(np.median([records[Run(landscape, seed)].result for seed in SEEDS]))
+        float(np.median([records[ProbeRun(landscape, seed)].result for seed in SEEDS]))
         for landscape in (change.before, change.after)
     )
-    worse_by = max(changed, SOLVED) / max(usual, SOLVED)
-    text = f"When {change.words}, it tried other points from point {start:,} on. "
+    worse_by = max(changed, NEGLIGIBLE_ERROR) / max(usual, NEGLIGIBLE_ERROR)
+    text = f"When {change.description}, it tried other points from point {start:,} on. "
     text += f"Its median error was {changed:.3g} with that change and {usual:.3g} without"
     if 2 <= worse_by < np.inf:
         text += f": {worse_by:,.0f} times as large."
     else:
         text += ", within a factor of 2." if 0.5 < worse_by < 2 else "."
-    return _ChangeResponse(True, worse_by, Finding(True, text, as_evidence(distances)))
+    return _ChangeResponse(True, worse_by, Finding(True, text, distance_plot(distances)))
 
 
-def _judge(changes: tuple[Change, ...], records: Seen) -> Finding:
+def _judge(changes: tuple[Change, ...], records: RunRecords) -> Finding:
     """Return the finding for the change that harms the algorithm most."""
     outcomes = (_response_to(change, records) for change in changes)
     return max(outcomes, key=lambda outcome: (outcome.is_changed, outcome.worse_by)).finding
 
 
-def probe_of_changes(*changes: Change, title: str, meaning: str, cause: str) -> Probe:
+def invariance_probe(*changes: Change, title: str, meaning: str, cause: str) -> Probe:
     """Return a probe that finds its trait if any of the changes alters the points tried."""
     runs = tuple(run for change in changes for run in change.runs)
     judge = partial(_judge, changes)

@@ -5,14 +5,14 @@ It compares the final errors with the optimum at (a, a, a, …) and at (a, −a,
 
 from functools import partial
 
-from swarmstudy.probes.probe import on_or_off_diagonal
-from swarmstudy.probes.traits._performance import probe_of_sides
+from swarmstudy.probes.probe import diagonal_rastrigin
+from swarmstudy.probes.traits._performance import performance_probe
 
-PROBE = probe_of_sides(
+PROBE = performance_probe(
     "Rastrigin's function",
     {
-        "with the optimum on the diagonal": partial(on_or_off_diagonal, is_on=True),
-        "with it off the diagonal": partial(on_or_off_diagonal, is_on=False),
+        "with the optimum on the diagonal": partial(diagonal_rastrigin, is_on=True),
+        "with it off the diagonal": partial(diagonal_rastrigin, is_on=False),
     },
     title="It favours the diagonal",
     meaning="Functions whose optimum has equal coordinates flatter it, even with `shift: 0.1`. "

@@ -1,17 +1,17 @@
 """A probe for `swarmstudy check`: does the algorithm try the same points with two seeds?"""
 
-from swarmstudy.probes.probe import RASTRIGIN, Finding, Probe, Run, Seen
+from swarmstudy.probes.probe import RASTRIGIN, Finding, Probe, ProbeRun, RunRecords
 from swarmstudy.probes.traits._same_search import (
     CAPTION,
-    as_evidence,
+    distance_plot,
     distances_between,
     first_true,
 )
 
-_RUNS = Run(RASTRIGIN, 0), Run(RASTRIGIN, 1)
+_RUNS = ProbeRun(RASTRIGIN, 0), ProbeRun(RASTRIGIN, 1)
 
 
-def _judge(records: Seen) -> Finding:
+def _judge(records: RunRecords) -> Finding:
     """Return a positive finding if the two runs' points never differ."""
     # The largest distance so far after each evaluation, so the last is the largest of all.
     distances = distances_between(*(records[run] for run in _RUNS))
@@ -19,7 +19,7 @@ def _judge(records: Seen) -> Finding:
         observation = f"Two seeds gave the same {len(distances):,} points."
     else:
         observation = f"Two seeds gave other points from point {first_true(distances > 0):,} on."
-    return Finding(bool(distances[-1] == 0), observation, as_evidence(distances))
+    return Finding(bool(distances[-1] == 0), observation, distance_plot(distances))
 
 
 PROBE = Probe(

@@ -6,9 +6,9 @@ It moves the search box and the function together, and checks whether the points
 from dataclasses import replace
 
 from swarmstudy.probes.probe import RASTRIGIN
-from swarmstudy.probes.traits._same_search import Change, probe_of_changes
+from swarmstudy.probes.traits._same_search import Change, invariance_probe
 
-PROBE = probe_of_changes(
+PROBE = invariance_probe(
     Change(RASTRIGIN, replace(RASTRIGIN, moved_by=256.0), "box and function were moved together"),
     title="It depends on where 0 is",
     meaning="Many such searches drift to 0, and then an optimum there flatters them. Compare "

@@ -3,21 +3,21 @@
 import numpy as np
 
 from swarmstudy.native.language import Matrix
-from swarmstudy.probes.probe import RASTRIGIN, WIDTH, Watched
-from swarmstudy.probes.traits._habits import Truths, probe_of_habit
-from swarmstudy.probes.traits._same_search import APART, SOLVED
+from swarmstudy.probes.probe import RASTRIGIN, WIDTH, RunRecord
+from swarmstudy.probes.traits._same_search import MIN_DISTANCE, NEGLIGIBLE_ERROR
+from swarmstudy.probes.traits._shares import Mask, share_probe
 
 WINDOW = 100  # convergence is judged from this many consecutive points
 
 
-def _measure_repeats(run: Watched) -> tuple[float, Truths]:
+def _measure_repeats(run: RunRecord) -> tuple[float, Mask]:
     """Return the share of points that repeat an earlier one, and a mask of those points.
 
     Points after the run has solved the function or converged are not counted.
     """
     is_repeat = np.ones(len(run.points), bool)
     is_repeat[np.unique(run.points, axis=0, return_index=True)[1]] = False
-    is_searching = np.fmin.accumulate(run.errors) >= SOLVED
+    is_searching = np.fmin.accumulate(run.errors) >= NEGLIGIBLE_ERROR
     for end in range(WINDOW, len(run.points), WINDOW):
         if _has_converged(run.points[end - WINDOW : end]):
             is_searching[end:] = False
@@ -33,14 +33,14 @@ def _has_converged(window: Matrix) -> bool:
     """
     points = np.unique(window, axis=0)
     spread = np.median(np.abs(points - np.median(points, axis=0)), axis=0)
-    return len(points) > WINDOW // 10 and bool(np.median(spread) < APART * WIDTH)
+    return len(points) > WINDOW // 10 and bool(np.median(spread) < MIN_DISTANCE * WIDTH)
 
 
-PROBE = probe_of_habit(
+PROBE = share_probe(
     _measure_repeats,
     RASTRIGIN,
-    most=0.1,
-    words="had been tried before, while it had not converged",
+    max_share=0.1,
+    description="had been tried before, while it had not converged",
     title="It tries points again",
     meaning="That part of its budget is wasted, and a comparison by iterations hides it.",
     cause="Evaluating the whole population though only some have moved, or asking for a value that "

@@ -3,9 +3,9 @@
 from functools import partial
 
 from swarmstudy.probes.probe import ellipsoid
-from swarmstudy.probes.traits._performance import probe_of_sides
+from swarmstudy.probes.traits._performance import performance_probe
 
-PROBE = probe_of_sides(
+PROBE = performance_probe(
     "an ellipsoid",
     {
         "along the axes": partial(ellipsoid, is_rotated=False),

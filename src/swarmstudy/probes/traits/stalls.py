@@ -2,30 +2,32 @@
 
 import numpy as np
 
-from swarmstudy.probes.probe import BOWL, Watched
-from swarmstudy.probes.traits._habits import Truths, probe_of_habit
-from swarmstudy.probes.traits._same_search import SOLVED
+from swarmstudy.probes.probe import BOWL, RunRecord
+from swarmstudy.probes.traits._same_search import NEGLIGIBLE_ERROR
+from swarmstudy.probes.traits._shares import Mask, share_probe
 
-SPOT = 0.05  # the spot's radius, as a share of its distance from the optimum
+SPOT_RADIUS = 0.05  # the spot's radius, as a share of its distance from the optimum
 
 
-def _measure_stalling(run: Watched) -> tuple[float, Truths]:
+def _measure_stalling(run: RunRecord) -> tuple[float, Mask]:
     """Return the share of points in the spot where the run ended, and a mask of those points.
 
     The spot is a small ball around the median of the run's second half. The bowl (sphere) function
     has a single optimum, so staying anywhere else is a waste. Points that solve it are not counted.
     """
     spot = np.median(run.points[len(run.points) // 2 :], axis=0)
-    radius = SPOT * np.linalg.norm(spot - BOWL.optimum)
-    in_spot = (np.linalg.norm(run.points - spot, axis=1) <= radius) & (run.errors >= SOLVED)
+    radius = SPOT_RADIUS * np.linalg.norm(spot - BOWL.optimum)
+    in_spot = (np.linalg.norm(run.points - spot, axis=1) <= radius) & (
+        run.errors >= NEGLIGIBLE_ERROR
+    )
     return float(in_spot.mean()), in_spot
 
 
-PROBE = probe_of_habit(
+PROBE = share_probe(
     _measure_stalling,
     BOWL,
-    most=0.5,
-    words="on a bowl lay in one spot that is no optimum",
+    max_share=0.5,
+    description="on a bowl lay in one spot that is no optimum",
     title="It stalls",
     meaning="It has stopped or it creeps, so its rank depends on the budget that you choose.",
     cause="Steps that are too small or shrink too fast, or a population that collapses.",

@@ -1,17 +1,17 @@
 """A probe for `swarmstudy check`: does the algorithm try different points with the same seed?"""
 
-from swarmstudy.probes.probe import RASTRIGIN, Finding, Probe, Run, Seen
+from swarmstudy.probes.probe import RASTRIGIN, Finding, Probe, ProbeRun, RunRecords
 from swarmstudy.probes.traits._same_search import (
     CAPTION,
-    as_evidence,
+    distance_plot,
     distances_between,
     first_true,
 )
 
-_RUNS = Run(RASTRIGIN, 0), Run(RASTRIGIN, 0, is_repeat=True)
+_RUNS = ProbeRun(RASTRIGIN, 0), ProbeRun(RASTRIGIN, 0, is_repeat=True)
 
 
-def _judge(records: Seen) -> Finding:
+def _judge(records: RunRecords) -> Finding:
     """Return a positive finding if the run and its repeat differ in any point."""
     # The largest distance so far after each evaluation, so the last is the largest of all.
     distances = distances_between(*(records[run] for run in _RUNS))
@@ -22,7 +22,7 @@ def _judge(records: Seen) -> Finding:
         )
     else:
         observation = f"One seed gave the same {len(distances):,} points twice."
-    return Finding(bool(distances[-1] > 0), observation, as_evidence(distances))
+    return Finding(bool(distances[-1] > 0), observation, distance_plot(distances))
 
 
 PROBE = Probe(

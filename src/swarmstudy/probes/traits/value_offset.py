@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from swarmstudy.probes.probe import BOWL, RASTRIGIN, Landscape
-from swarmstudy.probes.traits._same_search import Change, probe_of_changes
+from swarmstudy.probes.traits._same_search import Change, invariance_probe
 
 
 def _offset_change(landscape: Landscape, amount: float, description: str) -> Change:
@@ -15,7 +15,7 @@ def _offset_change(landscape: Landscape, amount: float, description: str) -> Cha
     return Change(rounded, replace(rounded, value_offset=-amount), description)
 
 
-PROBE = probe_of_changes(
+PROBE = invariance_probe(
     _offset_change(RASTRIGIN, 1024.0, "all values were made negative"),
     # Some formulas work if all values have one sign, and fail only when the values cross 0.
     _offset_change(BOWL, 16.0, "the values near the optimum were made negative"),

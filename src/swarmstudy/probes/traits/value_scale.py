@@ -3,11 +3,11 @@
 from dataclasses import replace
 
 from swarmstudy.probes.probe import RASTRIGIN
-from swarmstudy.probes.traits._same_search import Change, probe_of_changes
+from swarmstudy.probes.traits._same_search import Change, invariance_probe
 
 _STEEPER = replace(RASTRIGIN, value_scale=2.0**20)
 
-PROBE = probe_of_changes(
+PROBE = invariance_probe(
     Change(RASTRIGIN, _STEEPER, "the values were 2²⁰ times as large"),
     title="It depends on the units of the values",
     meaning="It suits functions of one steepness. That may be by design; say so, and compare "

@@ -10,22 +10,27 @@ from dataclasses import dataclass, replace
 
 from tabulate import tabulate
 
-from swarmstudy.analysis.findings import Caution, Findings, in_size
+from swarmstudy.analysis.findings import Caution, Findings, results_for_size
 from swarmstudy.analysis.replication.verdicts import ABOVE_OPTIMUM, BELOW_OPTIMUM
 from swarmstudy.analysis.statistics.strata import POWER
-from swarmstudy.analysis.statistics.two_samples import a12_of, detectable_shift
+from swarmstudy.analysis.statistics.two_samples import a12_for_shift, detectable_shift
 from swarmstudy.analysis.tables.centre_bias import BIASED_ABOVE
 from swarmstudy.report.answer import verdicts
-from swarmstudy.report.answer.stages import all_cautions, other_stages
-from swarmstudy.report.answer.verdicts import mean_result, problem_verdict
-from swarmstudy.report.numbers import fixed, number, percent
-from swarmstudy.report.phrases import audited_problems, counted_once, main_test, stage_text
+from swarmstudy.report.answer.stages import all_cautions, stage_comparisons
+from swarmstudy.report.answer.verdicts import describe_average, problem_verdict
+from swarmstudy.report.numbers import format_fixed, format_number, format_percent
+from swarmstudy.report.phrases import (
+    audited_problems_note,
+    duplicate_tuning_notes,
+    main_test,
+    stage_text,
+)
 from swarmstudy.report.tables.answer import BY_HOW_MUCH, answer_table, answer_tables
 from swarmstudy.report.tables.model import Table
-from swarmstudy.study.model import Study, of_size, outside_sizes, sizes_of
-from swarmstudy.text.wording import FEW_NAMES, count, listed
+from swarmstudy.study.model import Study, problems_outside_sizes, reported_sizes, restrict_to_size
+from swarmstudy.text.wording import MAX_NAMES, format_count, join_names
 
-__all__ = ["Answer", "all_cautions", "answer", "problem_verdict"]
+__all__ = ["Answer", "all_cautions", "build_answer", "problem_verdict"]
 
 _MAX_PROBLEMS = 6  # with more problems than this, they are not described one by one
 _MAX_NAMED_ALGORITHMS = 11
@@ -36,13 +41,13 @@ _FAR_WORSE = "results are far worse once the optimum leaves the centre of the bo
 class Answer:
     """The conclusion of a study, as sentences and tables."""
 
-    lead: Sequence[str]  # one or two sentences on who won
+    headline: Sequence[str]  # one or two sentences on who won
     tables: Sequence[Table] = ()  # one, or one for each size; then any for the other stages
     remarks: Sequence[str] = ()  # sentences on what the tables cannot show
-    changes: Sequence[str] = ()  # sentences on whether the winner differs at other stages
+    stage_changes: Sequence[str] = ()  # sentences on whether the winner differs at other stages
 
 
-def answer(study: Study, findings: Findings) -> Answer:
+def build_answer(study: Study, findings: Findings) -> Answer:
     """Return the answer for the study. If no run has a usable result, it only says so."""
     if all(runs.all_failed for runs in findings.runs.values()):
         return Answer(["Every trial failed, so there is no winner."])
@@ -55,23 +60,23 @@ def answer(study: Study, findings: Findings) -> Answer:
         main = Answer([*_single_algorithm_headline(study, findings)])
     elif len(study.problems) == 1:
         main = Answer([problem_verdict(study, findings, 0)], [answer_table(study, findings)])
-    elif sizes_of(study):
+    elif reported_sizes(study):
         main = _answer_by_size(study, findings)
     else:
         main = _answer_across_problems(study, findings)
     remarks = [
         *main.remarks,
-        *counted_once(study),
+        *duplicate_tuning_notes(study),
         *_feasibility_remarks(study, findings),
         *_success_remarks(study, findings),
         *_power_remarks(study, findings),
-        *audits(study, findings),
+        *audit_remarks(study, findings),
     ]
-    headline, tables, changes = list(main.lead), list(main.tables), []
+    headline, tables, changes = list(main.headline), list(main.tables), []
     if stage := stage_text(study):
         headline[0] = f"{stage.capitalize()}: {headline[0]}"
     if len(study.algorithms) > 1 and findings.stages:
-        for sentence, stage_tables in other_stages(study, findings):
+        for sentence, stage_tables in stage_comparisons(study, findings):
             changes.append(sentence)
             tables += stage_tables
     return Answer(headline, tables, remarks, changes)
@@ -83,29 +88,30 @@ def _single_algorithm_headline(study: Study, findings: Findings) -> Iterator[str
     yield f"{names.algorithm(label)} is the only algorithm, so nothing is compared."
     if len(study.problems) <= _MAX_PROBLEMS:
         results = (
-            f"{names.problem(p.label)}, {mean_result(findings, [label], p)}" for p in study.problems
+            f"{names.problem(p.label)}, {describe_average(findings, [label], p)}"
+            for p in study.problems
         )
         yield f"Its results: {'; '.join(results)}."
 
 
 def _answer_across_problems(study: Study, findings: Findings) -> Answer:
     """Return the headline and the table for several problems that are analysed together."""
-    first = verdicts.first_place(study, findings) or "No algorithm ranks ahead of another"
-    headline = f"{first} over the {count(len(study.problems), 'problem')}."
+    first = verdicts.describe_first_rank(study, findings) or "No algorithm ranks ahead of another"
+    headline = f"{first} over the {format_count(len(study.problems), 'problem')}."
     return Answer(
-        [headline, *filter(None, [verdicts.how_sure(study, findings)])],
+        [headline, *filter(None, [verdicts.describe_significance(study, findings)])],
         [answer_table(study, findings)],
     )
 
 
 def _answer_by_size(study: Study, findings: Findings) -> Answer:
     """Return an answer with the winner and a table for each size, and remarks on other problems."""
-    sizes = sizes_of(study)
+    sizes = reported_sizes(study)
     sizes_by_winner: dict[str, list[str]] = {}
     tables, remarks = [], list[str]()
     for size, table in answer_tables(study, findings).items():
-        size_results = in_size(study, findings, size)
-        winner = verdicts.first_place(*size_results) or "all algorithms rank alike"
+        size_results = results_for_size(study, findings, size)
+        winner = verdicts.describe_first_rank(*size_results) or "all algorithms rank alike"
         sizes_by_winner.setdefault(winner, []).append(f"{size}-D")
         tables.append(
             replace(
@@ -115,7 +121,7 @@ def _answer_by_size(study: Study, findings: Findings) -> Answer:
                 note=table.note if size == sizes[-1] else "",  # only below the last table
             )
         )
-    other_problems = outside_sizes(study)
+    other_problems = problems_outside_sizes(study)
     if len(other_problems) > _MAX_PROBLEMS:
         remarks += [
             f"The other {len(other_problems):,} problems count only in the tables of all sizes "
@@ -127,20 +133,22 @@ def _answer_by_size(study: Study, findings: Findings) -> Answer:
             for index, problem in other_problems.items()
         ]
     headline = "; in ".join(
-        f"{listed(size_names)}, {winner}" for winner, size_names in sizes_by_winner.items()
+        f"{join_names(size_names)}, {winner}" for winner, size_names in sizes_by_winner.items()
     )
     return Answer([f"In {headline}."], tables, remarks)
 
 
 def _violation_remarks(study: Study, findings: Findings) -> Iterator[str]:
     """Yield a sentence with the mean constraint violations on each of the first few problems."""
-    summary, name = findings.indexed("summary", "algorithm", "problem"), study.names.algorithm
+    summary, name = findings.rows_by("summary", "algorithm", "problem"), study.names.algorithm
     for problem in study.problems[:_MAX_PROBLEMS]:
         means = {
             a.label: summary[a.label, problem.label]["violation_mean"] for a in study.algorithms
         }
-        entries = [f"{name(a)} ({number(means[a])})" for a in sorted(means, key=means.__getitem__)]
-        named = listed(entries, _MAX_NAMED_ALGORITHMS)
+        entries = [
+            f"{name(a)} ({format_number(means[a])})" for a in sorted(means, key=means.__getitem__)
+        ]
+        named = join_names(entries, _MAX_NAMED_ALGORITHMS)
         yield f"Mean violations on {study.names.problem(problem.label)}: {named}."
 
 
@@ -157,9 +165,11 @@ def _feasibility_remarks(study: Study, findings: Findings) -> Iterator[str]:
         # warning elsewhere, or if runs were imported, which may only be assumed to be feasible.
         noise = findings.checks.noise.values()
         # Position 0 is the objective's value, and the constraints' values follow it.
-        is_noisy = any(difference.place > 0 for check in noise for difference in check.differences)
-        is_two_valued = any(runs.zero_or_one for runs in findings.runs.values())
-        if not (is_noisy or is_two_valued or study.algorithms_from_elsewhere):
+        is_noisy = any(
+            difference.position > 0 for check in noise for difference in check.differences
+        )
+        is_two_valued = any(runs.boolean_constraints for runs in findings.runs.values())
+        if not (is_noisy or is_two_valued or study.imported_algorithms):
             yield "Every run found a feasible point."
         return
     never_feasible = [
@@ -168,7 +178,7 @@ def _feasibility_remarks(study: Study, findings: Findings) -> Iterator[str]:
         if not any(findings.runs[a.label, p.label].has_feasible for a in study.algorithms)
     ]
     if never_feasible:
-        names = listed(map(study.names.problem, never_feasible), _MAX_PROBLEMS)
+        names = join_names(map(study.names.problem, never_feasible), _MAX_PROBLEMS)
         yield f"No run found a feasible point on {names}, where the ranks go by violation."
 
 
@@ -185,19 +195,21 @@ def _power_remarks(study: Study, findings: Findings) -> Iterator[str]:
     run_counts = {run_set.count for run_set in run_sets if run_set.count}
     min_runs = min(run_counts)
     family_size = max(
-        (len(of_size(study, n).problems) for n in sizes_of(study)), default=len(study.problems)
+        (len(restrict_to_size(study, n).problems) for n in reported_sizes(study)),
+        default=len(study.problems),
     )
     alpha = comparison.alpha / (1 if comparison.correction == "none" else family_size)
     shift = detectable_shift(min_runs, min_runs, main_test(study), alpha)
     as_few_as = "as few as " if len(run_counts) > 1 else ""
-    opening = f"With {as_few_as}{count(min_runs, 'run')} each"
+    opening = f"With {as_few_as}{format_count(min_runs, 'run')} each"
     if math.isinf(shift):
         yield f"{opening}, even a very large difference on a problem is likely to be missed."
     else:
         yield (
-            f"{opening}, the test on a problem has an {percent(POWER)} chance of finding a "
-            f"difference of {fixed(shift, 1)} standard deviations, at which the better algorithm "
-            f"wins {percent(a12_of(shift))} of the pairs of runs; smaller ones may be missed."
+            f"{opening}, the test on a problem has an {format_percent(POWER)} chance of finding a "
+            f"difference of {format_fixed(shift, 1)} standard deviations, at which the better "
+            f"algorithm wins {format_percent(a12_for_shift(shift))} of the pairs of runs; smaller "
+            "ones may be missed."
         )
 
 
@@ -219,10 +231,10 @@ def _success_remarks(study: Study, findings: Findings) -> Iterator[str]:
     elif len(study.algorithms) == 1:
         successes = sum(run_set.success.sum() for run_set in run_sets)
         share = successes / sum(run_set.success.size for run_set in run_sets)
-        yield f"Runs that reached the error target: {percent(share)}."
+        yield f"Runs that reached the error target: {format_percent(share)}."
 
 
-def as_text(
+def answer_as_text(
     answer: Answer, cautions: Iterable[Caution] = (), partial_notes: Sequence[str] = ()
 ) -> str:
     """Return the answer as plain text, followed by the cautions (reasons to doubt it).
@@ -231,7 +243,7 @@ def as_text(
     """
     paragraphs = [
         "\n".join(partial_notes),
-        "\n".join(filter(None, [" ".join(answer.lead), *answer.changes])),
+        "\n".join(filter(None, [" ".join(answer.headline), *answer.stage_changes])),
         *map(_table_as_text, answer.tables),
         "\n".join(answer.remarks),
         "\n".join(f"Caution: {caution.fact}" for caution in cautions),
@@ -254,7 +266,7 @@ def _table_as_text(table: Table) -> str:
     return "\n".join([*lines, *table.remarks, table.note]).rstrip()
 
 
-def audits(study: Study, findings: Findings) -> Iterator[str]:
+def audit_remarks(study: Study, findings: Findings) -> Iterator[str]:
     """Yield sentences on the comparison with published results and on the centre-bias audit."""
     if (verdicts := findings.tables.get("replication")) is not None and len(verdicts):
         agreeing = int((verdicts["verdict"] == "agrees").sum())
@@ -266,12 +278,12 @@ def audits(study: Study, findings: Findings) -> Iterator[str]:
                     for algorithm, problem in zip(rows["algorithm"], rows["problem"], strict=True)
                 )
                 yield (
-                    f"Published values lie {verdict} for {listed(pairs, FEW_NAMES)}. They come "
+                    f"Published values lie {verdict} for {join_names(pairs, MAX_NAMES)}. They come "
                     "from infeasible points, or from another form of the problem."
                 )
     if "bias" in findings.tables:
         yield from _centre_bias_remarks(study, findings)
-        yield audited_problems(study, findings, max_names=6)
+        yield audited_problems_note(study, findings, max_names=6)
 
 
 def _centre_bias_remarks(study: Study, findings: Findings) -> Iterator[str]:
@@ -282,19 +294,20 @@ def _centre_bias_remarks(study: Study, findings: Findings) -> Iterator[str]:
         return
     biased = {label: name(label) for label in table[table["biased"]]["algorithm"]}
     biased_sizes: dict[str, list[str]] = {}
-    for size in sizes_of(study):
-        _, size_findings = in_size(study, findings, size)
+    for size in reported_sizes(study):
+        _, size_findings = results_for_size(study, findings, size)
         size_table = size_findings.tables["bias"]
         for label in size_table[size_table["biased"]]["algorithm"]:
             biased_sizes.setdefault(label, []).append(f"{size}-D")
     biased |= {
-        label: f"{name(label)} ({listed(size_names)})" for label, size_names in biased_sizes.items()
+        label: f"{name(label)} ({join_names(size_names)})"
+        for label, size_names in biased_sizes.items()
     }
     rest = table[~table["algorithm"].isin(biased)]
-    unsure = listed(map(name, rest[rest["ratio"] > BIASED_ABOVE]["algorithm"]))
-    untested = listed(map(name, rest[rest["ratio"].isna()]["algorithm"]))
+    unsure = join_names(map(name, rest[rest["ratio"] > BIASED_ABOVE]["algorithm"]))
+    untested = join_names(map(name, rest[rest["ratio"].isna()]["algorithm"]))
     if biased:
-        yield f"Centre bias found in {listed(biased.values())}: {_FAR_WORSE}"
+        yield f"Centre bias found in {join_names(biased.values())}: {_FAR_WORSE}"
     else:
         yield "No algorithm shows a significant bias towards the centre of the box."
     if unsure:

@@ -10,31 +10,31 @@ from functools import partial
 
 from swarmstudy.analysis.findings import Caution, Findings
 from swarmstudy.report.answer.verdicts import ranking_verdict
-from swarmstudy.report.duels import leaders
+from swarmstudy.report.head_to_head import leaders
 from swarmstudy.report.phrases import budget_text, budget_unit, stage_suffix
 from swarmstudy.report.tables import stages
 from swarmstudy.report.tables.model import Table
-from swarmstudy.study.model import Study, outside_sizes, sizes_of
+from swarmstudy.study.model import Study, problems_outside_sizes, reported_sizes
 from swarmstudy.study.stages import Stage
-from swarmstudy.text.wording import FEW_NAMES, listed
+from swarmstudy.text.wording import MAX_NAMES, join_names
 
 # Takes a size (None for all problems), and returns the results at each stage by its heading.
-_ResultsForSize = Callable[[int | None], stages.Columns]
+_ResultsForSize = Callable[[int | None], stages.StageResults]
 
 
-def other_stages(study: Study, findings: Findings) -> Iterator[tuple[str, list[Table]]]:
+def stage_comparisons(study: Study, findings: Findings) -> Iterator[tuple[str, list[Table]]]:
     """Yield a sentence on whether the winner changes, together with a table for each size.
 
     There is one such pair for the budgets and one for the shares, if the study has several.
     """
-    if len(study.budgets) > 1:
-        results_for_size = partial(stages.by_budget, study, findings)
+    if len(study.studies_by_budget) > 1:
+        results_for_size = partial(stages.results_by_budget, study, findings)
         sentence = _describe_winner_changes(
             study, results_for_size, "with the budget", "at", budget_unit(study)
         )
         yield sentence, _stage_tables(study, results_for_size, stages.budgets, "At")
     if set(study.comparison.at) - {1}:
-        results_for_size = partial(stages.by_share, study, findings)
+        results_for_size = partial(stages.results_by_share, study, findings)
         sentence = _describe_winner_changes(
             study, results_for_size, "along the runs", "after", "of the budget"
         )
@@ -53,26 +53,26 @@ def _describe_winner_changes(
     where the winner changes. The last three arguments are words for the sentence.
     """
     pooled = results_for_size(None)
-    if sizes_of(study):
+    if reported_sizes(study):
         sizes = [
             f"{size}-D"
-            for size in sizes_of(study)
+            for size in reported_sizes(study)
             if len(_stages_by_winner(results_for_size(size))) > 1
         ]
         problems = [
             study.names.problem(problem.label)
-            for index, problem in outside_sizes(study).items()
+            for index, problem in problems_outside_sizes(study).items()
             if len({_best_on_problem(*stage_results, index) for stage_results in pooled.values()})
             > 1
         ]
-        names_by_word = {"in": listed(sizes), "on": listed(problems, FEW_NAMES)}
+        names_by_word = {"in": join_names(sizes), "on": join_names(problems, MAX_NAMES)}
         if where := ", and ".join(
             f"{word} {names}" for word, names in names_by_word.items() if names
         ):
             return f"The first rank changes {axis_phrase} {where}."
     elif len(stages_by_winner := _stages_by_winner(pooled)) > 1:
         winners_text = "; ".join(
-            f"{winner} {preposition} {listed(headings)}"
+            f"{winner} {preposition} {join_names(headings)}"
             for winner, headings in stages_by_winner.items()
         )
         return f"The first rank changes {axis_phrase}: {winners_text} {unit}."
@@ -86,12 +86,14 @@ def _best_on_problem(study: Study, findings: Findings, problem_index: int) -> fr
     return frozenset(algorithm.label for algorithm, rank in ranked if rank == ranks.min())
 
 
-def _stages_by_winner(results: stages.Columns) -> dict[str, list[str]]:
+def _stages_by_winner(results: stages.StageResults) -> dict[str, list[str]]:
     """Return the headings of the stages, grouped by the names of the best-ranked algorithms."""
     headings: dict[str, list[str]] = {}
     for heading, (study, findings) in results.items():
         first = sorted(map(study.names.algorithm, leaders(findings)))
-        winner = listed(first, FEW_NAMES) if len(first) < len(study.algorithms) else "a tie of all"
+        winner = (
+            join_names(first, MAX_NAMES) if len(first) < len(study.algorithms) else "a tie of all"
+        )
         headings.setdefault(winner, []).append(heading)
     return headings
 
@@ -99,13 +101,13 @@ def _stages_by_winner(results: stages.Columns) -> dict[str, list[str]]:
 def _stage_tables(
     study: Study,
     results_for_size: _ResultsForSize,
-    build_table: Callable[[stages.Columns], Table],
+    build_table: Callable[[stages.StageResults], Table],
     preposition: str,
     caption_suffix: str = "",
 ) -> list[Table]:
     """Return each size's table, with a remark on the ranking at each stage except the last."""
     tables = []
-    for size in sizes_of(study) or (None,):
+    for size in reported_sizes(study) or (None,):
         results = results_for_size(size)
         table = build_table(results)
         *earlier_stages, _ = results.items()
@@ -124,11 +126,13 @@ def all_cautions(study: Study, findings: Findings) -> list[Caution]:
     A caution that applies at only some budgets is prefixed with those budgets.
     """
     studies_by_caution: dict[Caution, list[Study]] = {}
-    for budget_study in reversed(study.each_budget):
+    for budget_study in reversed(study.budget_studies):
         for caution in findings.at(study, Stage(budget_study.budget)).cautions:
             studies_by_caution.setdefault(caution, []).insert(0, budget_study)
     cautions = []
     for caution, studies in studies_by_caution.items():
-        prefix = f"With {budget_text(*studies)}: " if len(studies) < len(study.each_budget) else ""
+        prefix = (
+            f"With {budget_text(*studies)}: " if len(studies) < len(study.budget_studies) else ""
+        )
         cautions.append(caution._replace(fact=prefix + caution.fact))
     return cautions

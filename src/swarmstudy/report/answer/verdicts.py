@@ -6,36 +6,42 @@ report's headline and in its section for each problem.
 
 from collections.abc import Iterable, Sequence
 
-from swarmstudy.analysis.averages import average_and_spread
+from swarmstudy.analysis.final_results import average_and_spread
 from swarmstudy.analysis.findings import Findings
 from swarmstudy.analysis.statistics.moments import mean
-from swarmstudy.report.duels import UNCLEAR, Duel, Verdict, duels_against, leaders
-from swarmstudy.report.numbers import number
-from swarmstudy.report.phrases import measure
+from swarmstudy.report.head_to_head import (
+    UNCLEAR,
+    HeadToHead,
+    Verdict,
+    head_to_heads_against,
+    leaders,
+)
+from swarmstudy.report.numbers import format_number
+from swarmstudy.report.phrases import measure_name
 from swarmstudy.study.model import Average, Study
 from swarmstudy.study.problem import StudyProblem
-from swarmstudy.text.wording import FEW_NAMES, count, listed
+from swarmstudy.text.wording import MAX_NAMES, format_count, join_names
 
 
-def first_place(study: Study, findings: Findings) -> str:
+def describe_first_rank(study: Study, findings: Findings) -> str:
     """Return a clause such as "A ranks first", or "" if all algorithms rank equally."""
     first = leaders(findings)
     if len(first) == len(study.algorithms):
         return ""
     verb = "ranks first" if len(first) == 1 else "share the first rank"
-    return f"{listed(map(study.names.algorithm, first), FEW_NAMES)} {verb}"
+    return f"{join_names(map(study.names.algorithm, first), MAX_NAMES)} {verb}"
 
 
-def how_sure(study: Study, findings: Findings) -> str:
+def describe_significance(study: Study, findings: Findings) -> str:
     """Return a sentence on whether the lead of the best-ranked algorithms is significant.
 
     A significant loss of any leader is always reported. The result is "" if several algorithms
     share the first rank, none of them loses, and one has a significant win.
     """
     name = study.names.algorithm
-    tests = {leader: duels_against(study, findings, leader) for leader in leaders(findings)}
+    tests = {leader: head_to_heads_against(study, findings, leader) for leader in leaders(findings)}
 
-    def rivals(comparisons: Iterable[Duel], verdict: Verdict) -> list[str]:
+    def rivals(comparisons: Iterable[HeadToHead], verdict: Verdict) -> list[str]:
         """Return the names of the algorithms that have this verdict against a leader."""
         return [
             name(comparison.algorithm)
@@ -44,7 +50,7 @@ def how_sure(study: Study, findings: Findings) -> str:
         ]
 
     if upsets := [
-        f"{name(leader)} is significantly worse than {listed(better)}"
+        f"{name(leader)} is significantly worse than {join_names(better)}"
         for leader, leader_tests in tests.items()
         if (better := rivals(leader_tests, "better"))
     ]:
@@ -60,8 +66,8 @@ def how_sure(study: Study, findings: Findings) -> str:
     if not undecided:
         return f"Its lead is significant{' over every other algorithm' if beaten[1:] else ''}."
     if len(undecided) < len(beaten):
-        return f"Its lead is significant over all but {listed(undecided, FEW_NAMES)}."
-    return f"Its lead is significant only over {listed(beaten, FEW_NAMES)}."
+        return f"Its lead is significant over all but {join_names(undecided, MAX_NAMES)}."
+    return f"Its lead is significant only over {join_names(beaten, MAX_NAMES)}."
 
 
 def ranking_verdict(study: Study, findings: Findings) -> str:
@@ -69,8 +75,8 @@ def ranking_verdict(study: Study, findings: Findings) -> str:
     if len(study.problems) == 1:
         name = study.names.problem(study.problems[0].label)
         return f"On {name}: {problem_verdict(study, findings, 0)}"
-    first = first_place(study, findings) or "All algorithms rank alike"
-    return f"{first}. {how_sure(study, findings)}".strip()
+    first = describe_first_rank(study, findings) or "All algorithms rank alike"
+    return f"{first}. {describe_significance(study, findings)}".strip()
 
 
 def problem_verdict(study: Study, findings: Findings, index: int) -> str:
@@ -84,11 +90,11 @@ def problem_verdict(study: Study, findings: Findings, index: int) -> str:
     if not runs_by_label[best[0]].has_result:
         return "No run met a finite value."
     if not any(runs.has_feasible for runs in runs_by_label.values()):
-        min_violation = number(mean(runs_by_label[best[0]].violation))
-        best_names = listed(map(name, best), FEW_NAMES)
+        min_violation = format_number(mean(runs_by_label[best[0]].violation))
+        best_names = join_names(map(name, best), MAX_NAMES)
         nearest = f" The least mean violation is {min_violation}, of {best_names}."
         return "No run found a feasible point." + (nearest if len(best) < len(labels) else "")
-    result = mean_result(findings, best, problem, study.comparison.rank_by)
+    result = describe_average(findings, best, problem, study.comparison.rank_by)
     if all(
         runs_by_label[label].success.all() and not runs_by_label[label].summary for label in best
     ):
@@ -106,12 +112,13 @@ def problem_verdict(study: Study, findings: Findings, index: int) -> str:
         for loser in pair
         if winner and winner != loser and loser in best
     ]
-    caveats = [f"though the test favours {listed(upsets, FEW_NAMES)}"] if upsets else []
+    caveats = [f"though the test favours {join_names(upsets, MAX_NAMES)}"] if upsets else []
     if len(best) == len(labels):
         return ", ".join([f"All algorithms tie ({result})", *caveats]) + "."
 
     lead = (
-        f"{listed(map(name, best), FEW_NAMES)} {'is' if len(best) == 1 else 'are'} best ({result})"
+        f"{join_names(map(name, best), MAX_NAMES)} {'is' if len(best) == 1 else 'are'} best "
+        f"({result})"
     )
     test_clauses = _significance_clauses(study, winners, best)
     reference = study.comparison.reference
@@ -120,7 +127,7 @@ def problem_verdict(study: Study, findings: Findings, index: int) -> str:
     return ", ".join([lead, *test_clauses, *caveats]) + "."
 
 
-def mean_result(
+def describe_average(
     findings: Findings, tied: Sequence[str], problem: StudyProblem, average: Average = "mean"
 ) -> str:
     """Return a phrase such as "mean error 0.12" for one algorithm, or for several that tie.
@@ -135,12 +142,13 @@ def mean_result(
     if not runs.feasible.all():
         run_kind = "feasible" if runs.infeasible.any() else "finished"
         coverage = (
-            f" in its {count(int(runs.feasible.sum()), f'{run_kind} run')} of {runs.feasible.size}"
+            f" in its {format_count(int(runs.feasible.sum()), f'{run_kind} run')} of "
+            f"{runs.feasible.size}"
         )
     values = [average_and_spread(problem, run_set, average)[0] for run_set in run_sets]
     digits = 3 if problem.optimum_known else 6
-    range_ends = dict.fromkeys(number(extreme(values), digits) for extreme in (min, max))
-    return f"{average} {measure([problem])} {' to '.join(range_ends)}{coverage}"
+    range_ends = dict.fromkeys(format_number(extreme(values), digits) for extreme in (min, max))
+    return f"{average} {measure_name([problem])} {' to '.join(range_ends)}{coverage}"
 
 
 def _significance_clauses(
@@ -155,17 +163,17 @@ def _significance_clauses(
         if (first in best) != (second in best):
             rival = second if first in best else first
             winners_by_rival.setdefault(study.names.algorithm(rival), set()).add(winner)
-    beaten = listed(
+    beaten = join_names(
         (rival for rival, test_winners in winners_by_rival.items() if test_winners <= {*best}),
-        FEW_NAMES,
+        MAX_NAMES,
     )
-    undecided = listed(
+    undecided = join_names(
         (
             rival
             for rival, test_winners in winners_by_rival.items()
             if test_winners - {*best} == {""}
         ),
-        FEW_NAMES,
+        MAX_NAMES,
     )
     parts = [f"significantly better than {beaten}"] if beaten else []
     return parts + ([f"but not significantly better than {undecided}"] if undecided else [])

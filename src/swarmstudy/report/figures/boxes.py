@@ -38,14 +38,14 @@ class Boxes:
 
     title: str
     label: str  # of the value axis
-    samples: list[tuple[style.Look, Floats]]  # each algorithm's final results
+    samples: list[tuple[style.AlgorithmLook, Floats]]  # each algorithm's final results
     infinity: str  # the tick label for infinite results, such as "failed"
 
 
 def select(study: Study, findings: Findings, problem: StudyProblem) -> Boxes:
     """Return each algorithm's final results, or its violations if no run at all is feasible."""
     runs_by_look = [
-        (look, findings.runs[look.label, problem.label]) for look in style.chosen_looks(study)
+        (look, findings.runs[look.label, problem.label]) for look in style.drawn_looks(study)
     ]
     runs_by_look = [(look, runs) for look, runs in runs_by_look if not runs.summary]
     title = study.names.problem(problem.label)
@@ -68,7 +68,7 @@ def draw(data: Boxes) -> Figure:
     """Return a figure with a horizontal box for each algorithm, and a mark for each run."""
     names = [look.name for look, _ in data.samples]
     row_height = min(max(1.9 / len(names), 0.22), 0.48)
-    left_margin = 0.14 + max(style.text_width(style.wrapped(name, 22)) for name in names)
+    left_margin = 0.14 + max(style.text_width(style.wrap(name, 22)) for name in names)
     figure, axes = style.single_plot(
         style.rows_height(names, row_height), min(left_margin, 2), data.title
     )
@@ -80,7 +80,7 @@ def draw(data: Boxes) -> Figure:
         # Steps of the golden ratio give the marks an even, deterministic vertical jitter.
         jitter = ((np.arange(sample.size) * 0.618034 + 0.5) % 1) * 0.22 + 0.1
         jitter[sample == 0] = 0.21
-        marks = look.point(markersize=2.8, rasterized=sample.size > _MAX_VECTOR_MARKS)
+        marks = look.point_style(markersize=2.8, rasterized=sample.size > _MAX_VECTOR_MARKS)
         axes.plot(scale(sample), row + jitter, **marks)
         # Marks at exactly zero hide each other, so their number is printed.
         if (zeros := np.count_nonzero(sample == 0)) > 1:
@@ -93,21 +93,21 @@ def draw(data: Boxes) -> Figure:
             axes.annotate(
                 f"×{zeros}",
                 position,
-                color=style.QUIET,
+                color=style.DARK_GREY,
                 size=6,
                 bbox=_TEXT_BACKGROUND,
                 **text_options,
             )
     scale.apply(axes, "x", data.label, data.infinity)
     axes.grid(axis="x")
-    style.name_rows(axes, names)
+    style.label_rows(axes, names)
     return figure
 
 
 def draw_boxes(
     axes: Axes,
     scale: Scale,
-    samples: Sequence[tuple[style.Look, Floats]],
+    samples: Sequence[tuple[style.AlgorithmLook, Floats]],
     positions: Floats,
     width: float,
     upright: bool,

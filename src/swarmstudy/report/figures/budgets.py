@@ -9,10 +9,10 @@ from dataclasses import dataclass
 
 from matplotlib.figure import Figure
 
-from swarmstudy.analysis.findings import Findings, in_size
+from swarmstudy.analysis.findings import Findings, results_for_size
 from swarmstudy.report.figures import style
 from swarmstudy.report.phrases import budget_unit
-from swarmstudy.report.subjects import Part
+from swarmstudy.report.subjects import ProblemSet
 from swarmstudy.study.model import Study
 
 DRAWN_FOR = "problem_sets_with_several_budgets"
@@ -28,29 +28,29 @@ class RanksByBudget:
     title: str
     unit: str  # of the budgets
     budgets: list[int]
-    curves: list[tuple[style.Look, list[float]]]
+    curves: list[tuple[style.AlgorithmLook, list[float]]]
 
 
-def select(study: Study, findings: Findings, problem_set: Part) -> RanksByBudget:
+def select(study: Study, findings: Findings, problem_set: ProblemSet) -> RanksByBudget:
     """Return each algorithm's mean rank at each budget, with NaN where it has none."""
-    study, findings = in_size(study, findings, problem_set.size)
+    study, findings = results_for_size(study, findings, problem_set.size)
     ranks = {
         (budget, label): rank
         for budget, label, rank in findings.tables["budgets"].to_numpy().tolist()
     }
     curves = [
-        (look, [ranks.get((budget, look.label), math.nan) for budget in study.budgets])
-        for look in style.looks_of(study)
+        (look, [ranks.get((budget, look.label), math.nan) for budget in study.studies_by_budget])
+        for look in style.all_looks(study)
     ]
     title = f"{problem_set.size}-D" if problem_set.size else ""
-    return RanksByBudget(title, budget_unit(study), list(study.budgets), curves)
+    return RanksByBudget(title, budget_unit(study), list(study.studies_by_budget), curves)
 
 
 def draw(data: RanksByBudget) -> Figure:
     """Return the figure, with a logarithmic budget axis and rank 1 at the top."""
     figure, axes = style.single_plot(1.6, 0.45, data.title, [look for look, _ in data.curves])
     for look, ranks in data.curves:
-        axes.plot(data.budgets, ranks, **look.line(markevery=1))
+        axes.plot(data.budgets, ranks, **look.line_style(markevery=1))
     axes.set(xscale="log", xlabel=f"Budget, in {data.unit}", ylabel="Mean rank")
     axes.minorticks_off()
     # Skip the ticks of budgets that are so close together that their labels would overlap.

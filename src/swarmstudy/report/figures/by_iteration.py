@@ -10,7 +10,7 @@ from swarmstudy.analysis.findings import Findings
 from swarmstudy.report.figures import style
 from swarmstudy.study.model import Study
 from swarmstudy.study.problem import StudyProblem
-from swarmstudy.text.wording import FEW_NAMES, listed
+from swarmstudy.text.wording import MAX_NAMES, join_names
 
 ALL_FAILED = "Every trial failed."
 _NOTE_WIDTH = 50  # in characters
@@ -18,33 +18,36 @@ _NOTE_WIDTH = 50  # in characters
 
 def looks_and_note(
     study: Study, findings: Findings, problem: StudyProblem
-) -> tuple[list[style.Look], str]:
+) -> tuple[list[style.AlgorithmLook], str]:
     """Return the looks (names and colours) of the algorithms to draw, and a note on the rest."""
     runs_by_look = [
-        (look, findings.runs[look.label, problem.label]) for look in style.recorded_looks(study)
+        (look, findings.runs[look.label, problem.label])
+        for look in style.drawn_looks_with_trials(study)
     ]
     by_reason = {
         "every trial failed": [look for look, runs in runs_by_look if runs.all_failed],
         "the code marks no generations": [
-            look for look, runs in runs_by_look if runs.counts_calls and not runs.all_failed
+            look for look, runs in runs_by_look if runs.iterations_are_calls and not runs.all_failed
         ],
     }
     note = " ".join(
-        f"Left out, as {reason}: {listed((look.name for look in looks), FEW_NAMES)}."
+        f"Left out, as {reason}: {join_names((look.name for look in looks), MAX_NAMES)}."
         for reason, looks in by_reason.items()
         if looks
     )
-    drawn = [look for look, runs in runs_by_look if not (runs.counts_calls or runs.all_failed)]
-    return drawn, style.wrapped(note, _NOTE_WIDTH)
+    drawn = [
+        look for look, runs in runs_by_look if not (runs.iterations_are_calls or runs.all_failed)
+    ]
+    return drawn, style.wrap(note, _NOTE_WIDTH)
 
 
-def axis_title(name: str, note: str) -> str:
+def label_with_note(name: str, note: str) -> str:
     return f"{name}\n\n{note}" if note else name
 
 
-def only_note(title: str, note: str) -> Figure:
+def message_figure(title: str, note: str) -> Figure:
     """Return a figure with only a title and a note, for when there is nothing to plot."""
-    figure = style.new_figure(style.COLUMN, 0.7)
-    style.figure_title(figure, title)
+    figure = style.new_figure(style.COLUMN_WIDTH, 0.7)
+    style.set_figure_title(figure, title)
     figure.supxlabel(note, x=0.015, ha="left", size=7)
     return figure

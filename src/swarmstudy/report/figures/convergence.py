@@ -12,12 +12,12 @@ from matplotlib.figure import Figure
 from swarmstudy.analysis.findings import Findings
 from swarmstudy.analysis.statistics.moments import mean, quantile
 from swarmstudy.report.figures import style
-from swarmstudy.report.figures.scale import Scale, budget_scale
+from swarmstudy.report.figures.scale import Scale, evaluations_scale
 from swarmstudy.report.phrases import FINISHED_ONLY, axis_label
 from swarmstudy.study.model import Study
 from swarmstudy.study.problem import StudyProblem
 from swarmstudy.study.runs import Floats, Ints, in_user_sign
-from swarmstudy.text.wording import listed
+from swarmstudy.text.wording import join_names
 
 _MAX_BANDS = 4  # more quartile bands would merge into grey
 _EARLY_FRACTION = 0.01  # values in this first fraction of the evaluations may lie outside the axis
@@ -29,7 +29,7 @@ DRAWN_FOR = "problems_with_curves"
 class Curve:
     """One algorithm's best result so far, as quartiles over its runs."""
 
-    look: style.Look
+    look: style.AlgorithmLook
     evaluations: Ints
     quartiles: Floats  # rows: first, median, third; for a curve of means, the mean in all three
 
@@ -74,7 +74,7 @@ def select(study: Study, findings: Findings, problem: StudyProblem) -> Convergen
     # In long runs, the first few evaluations would only take up room.
     start = 100 if shortest >= 20_000 else 10 if shortest >= 500 else 1
     average, curves = study.figures.curves, []
-    for look in style.chosen_looks(study):
+    for look in style.drawn_looks(study):
         runs = findings.runs[look.label, problem.label]
         if not runs.checkpoints.size:  # imported final results, with an unknown budget
             continue
@@ -139,19 +139,19 @@ def plot(axes: Axes, data: Convergence, ticks: int) -> None:
     """Draw the curves and their bands on the axes, and note any algorithm that has no curve."""
     if absent := [curve.look.name for curve in data.curves if not curve.evaluations.size]:
         if len(absent) == len(data.curves):
-            style.note(axes, "Too few feasible runs\nfor any curve")
+            style.show_message(axes, "Too few feasible runs\nfor any curve")
             return
-        text = f"No curve: {listed(absent, 1)}"
+        text = f"No curve: {join_names(absent, 1)}"
         axes.text(
-            0.01, 0.01, text, transform=axes.transAxes, color=style.QUIET, size=6, va="bottom"
+            0.01, 0.01, text, transform=axes.transAxes, color=style.DARK_GREY, size=6, va="bottom"
         )
-    x = budget_scale([curve.evaluations for curve in data.curves], ticks, data.is_linear)
+    x = evaluations_scale([curve.evaluations for curve in data.curves], ticks, data.is_linear)
     y = value_scale(data, ticks)
     for curve in (curve for curve in data.curves if curve.evaluations.size):
         look, positions, (q1, average, q3) = curve.look, x(curve.evaluations), y(curve.quartiles)
         if data.has_band(curve):
             axes.fill_between(positions, q1, q3, color=look.colour, alpha=0.18, linewidth=0)
-        axes.plot(positions, average, **look.line(markevery=look.marked_points(positions)))
+        axes.plot(positions, average, **look.line_style(markevery=look.marker_indices(positions)))
     x.apply(axes, "x")
     y.apply(axes, "y")
     axes.grid(axis="y")

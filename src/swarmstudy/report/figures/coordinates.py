@@ -31,14 +31,16 @@ class BestCoordinates:
 
     title: str
     count: int  # of the coordinates that are shown
-    paths: list[tuple[style.Look, Floats, Floats]]  # evaluations, and a column for each coordinate
+    paths: list[
+        tuple[style.AlgorithmLook, Floats, Floats]
+    ]  # evaluations, and a column for each coordinate
 
 
 def select(study: Study, findings: Findings, problem: StudyProblem) -> BestCoordinates:
     """Return the history of the first coordinates of the best point, for each algorithm."""
     paths = []
-    for look in style.recorded_looks(study):
-        if path := findings.runs[look.label, problem.label].best_path:  # none if all failed
+    for look in style.drawn_looks_with_trials(study):
+        if path := findings.runs[look.label, problem.label].best_run_history:  # none if all failed
             paths.append((look, path["evaluations"], path["best_x"][:, :_MAX_COORDINATES]))
     return BestCoordinates(
         study.names.problem(problem.label),
@@ -50,20 +52,22 @@ def select(study: Study, findings: Findings, problem: StudyProblem) -> BestCoord
 def draw(data: BestCoordinates) -> Figure:
     """Return a figure with a panel for each coordinate, plotted against the evaluations."""
     if not data.paths:
-        return by_iteration.only_note(data.title, by_iteration.ALL_FAILED)
-    columns, width = (1, style.COLUMN) if data.count <= 4 else (3, style.PAGE)
+        return by_iteration.message_figure(data.title, by_iteration.ALL_FAILED)
+    columns, width = (1, style.COLUMN_WIDTH) if data.count <= 4 else (3, style.PAGE_WIDTH)
     height = 0.6 + 0.9 * math.ceil(data.count / columns)
     figure = style.new_figure(width, height, [look for look, _, _ in data.paths])
-    panels = style.panels(figure, data.count, columns)
+    panels = style.add_panels(figure, data.count, columns)
     scale = Scale((evaluations for _, evaluations, _ in data.paths), log=True)
     for index, axes in enumerate(panels):
         for look, evaluations, points in data.paths:
             if not np.isnan(points).all():
-                axes.plot(scale(evaluations), points[:, index], **look.line(drawstyle="steps-post"))
+                axes.plot(
+                    scale(evaluations), points[:, index], **look.line_style(drawstyle="steps-post")
+                )
         scale.apply(axes, "x", "Evaluations" if index >= data.count - columns else "")
-        axes.set_ylabel(style.coordinate(index))
+        axes.set_ylabel(style.coordinate_name(index))
         axes.locator_params(axis="y", nbins=4)
         axes.grid(axis="y")
-    style.title(panels[0], data.title, 42 if columns == 1 else 26)
+    style.set_title(panels[0], data.title, 42 if columns == 1 else 26)
     figure.align_ylabels()
     return figure

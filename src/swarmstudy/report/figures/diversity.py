@@ -13,7 +13,7 @@ from scipy.ndimage import gaussian_filter1d
 
 from swarmstudy.analysis.findings import Findings
 from swarmstudy.report.figures import by_iteration, style
-from swarmstudy.report.figures.scale import Scale, budget_scale
+from swarmstudy.report.figures.scale import Scale, evaluations_scale
 from swarmstudy.study.model import Study
 from swarmstudy.study.problem import StudyProblem
 from swarmstudy.study.runs import Floats, Runs
@@ -34,10 +34,12 @@ class Spreads:
     """The data to plot: a curve for each algorithm, derived from the spreads of its runs."""
 
     title: str
-    curves: list[tuple[style.Look, Floats, Floats]]  # evaluation counts, and the value at each
+    curves: list[
+        tuple[style.AlgorithmLook, Floats, Floats]
+    ]  # evaluation counts, and the value at each
 
 
-def spreads_of(runs: Runs) -> tuple[Floats, Floats]:
+def smoothed_spreads(runs: Runs) -> tuple[Floats, Floats]:
     """Return the evaluation counts of the longest run's windows, and the spreads as [run, window].
 
     The spreads are smoothed. A run that ended earlier keeps its last spread.
@@ -49,10 +51,10 @@ def spreads_of(runs: Runs) -> tuple[Floats, Floats]:
     for record in runs.diversities:
         indices = np.maximum(record["evaluations"].searchsorted(counts, "right") - 1, 0)
         rows.append(np.nan_to_num(record["spread"], nan=np.inf)[indices])
-    return counts, smoothed(np.array(rows))
+    return counts, smooth(np.array(rows))
 
 
-def smoothed(spreads: Floats) -> Floats:
+def smooth(spreads: Floats) -> Floats:
     """Return each window's spread as a weighted geometric mean of the nearby windows' spreads.
 
     Zeros and infinities are unchanged. Without smoothing, an algorithm with several phases in each
@@ -67,7 +69,7 @@ def smoothed(spreads: Floats) -> Floats:
     return np.where(is_usable, np.exp(sums / np.where(is_usable, weights, 1.0)), spreads)
 
 
-def select_with(
+def spread_curves(
     study: Study,
     findings: Findings,
     problem: StudyProblem,
@@ -75,28 +77,30 @@ def select_with(
 ) -> Spreads:
     """Return each algorithm's curve. `combine_runs` reduces [run, window] to a value per window."""
     curves = []
-    for look in style.recorded_looks(study):
+    for look in style.drawn_looks_with_trials(study):
         if (runs := findings.runs[look.label, problem.label]).diversities:  # none if all failed
-            counts, spreads = spreads_of(runs)
+            counts, spreads = smoothed_spreads(runs)
             curves.append((look, counts, combine_runs(spreads)))
     return Spreads(study.names.problem(problem.label), curves)
 
 
 def select(study: Study, findings: Findings, problem: StudyProblem) -> Spreads:
     """Return each algorithm's median spread over its runs, for each window."""
-    return select_with(study, findings, problem, lambda spreads: np.median(spreads, axis=0))
+    return spread_curves(study, findings, problem, lambda spreads: np.median(spreads, axis=0))
 
 
 def draw(data: Spreads) -> Figure:
     """Return a column-wide figure with a curve for each algorithm."""
     if not data.curves:
-        return by_iteration.only_note(data.title, by_iteration.ALL_FAILED)
-    x = budget_scale([counts for _, counts, _ in data.curves], 5, True)
+        return by_iteration.message_figure(data.title, by_iteration.ALL_FAILED)
+    x = evaluations_scale([counts for _, counts, _ in data.curves], 5, True)
     y = Scale((spreads for _, _, spreads in data.curves), ticks=7)
     looks = [look for look, _, _ in data.curves]
     figure, axes = style.single_plot(1.75, 0.3 + 0.06 * y.longest_label(), data.title, looks)
     for look, counts, spreads in data.curves:
-        axes.plot(x(counts), y(spreads), **look.line(markevery=look.marked_points(x(counts))))
+        axes.plot(
+            x(counts), y(spreads), **look.line_style(markevery=look.marker_indices(x(counts)))
+        )
     x.apply(axes, "x")
     y.apply(axes, "y")
     axes.set(xlabel="Evaluations", ylabel="Spread of the points tried")

@@ -11,10 +11,10 @@ from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from swarmstudy.analysis.findings import Findings
 from swarmstudy.report.figures import style
-from swarmstudy.report.figures.scale import budget_scale
+from swarmstudy.report.figures.scale import evaluations_scale
 from swarmstudy.study.model import Study
-from swarmstudy.study.runs import Floats, targets_of
-from swarmstudy.text.wording import count
+from swarmstudy.study.runs import Floats, coco_targets
+from swarmstudy.text.wording import format_count
 
 DRAWN_FOR = "sizes_with_targets"
 CAPTION = (
@@ -28,7 +28,9 @@ class Distributions:
     """The data to plot: each algorithm's runtime distribution."""
 
     title: str
-    curves: list[tuple[style.Look, Floats, Floats]]  # evaluations per dimension, and shares
+    curves: list[
+        tuple[style.AlgorithmLook, Floats, Floats]
+    ]  # evaluations per dimension, and shares
     is_linear: bool  # whether the axis of evaluations is linear
 
 
@@ -37,7 +39,7 @@ def select(study: Study, findings: Findings, dimensions: int) -> Distributions:
     table = findings.tables["ecdf"]
     table = table[table["dimensions"] == dimensions]
     curves = []
-    for look in style.chosen_looks(study) if len(table) else ():
+    for look in style.drawn_looks(study) if len(table) else ():
         rows = table[table["algorithm"] == look.label]
         if rows.empty:  # only its final results are known
             continue
@@ -45,10 +47,10 @@ def select(study: Study, findings: Findings, dimensions: int) -> Distributions:
         rows = rows[rows["evaluations"] >= min(dimensions, rows["evaluations"].max() / 10)]
         curves.append((look, rows["evaluations"].to_numpy() / dimensions, rows["share"].to_numpy()))
     problem_count = sum(
-        p.settings.dimensions == dimensions and bool(targets_of(p)) for p in study.problems
+        p.settings.dimensions == dimensions and bool(coco_targets(p)) for p in study.problems
     )
     return Distributions(
-        f"{count(problem_count, 'problem')} in {dimensions}-D",
+        f"{format_count(problem_count, 'problem')} in {dimensions}-D",
         curves,
         study.figures.evaluations_axis == "linear",
     )
@@ -56,18 +58,18 @@ def select(study: Study, findings: Findings, dimensions: int) -> Distributions:
 
 def draw(data: Distributions) -> Figure:
     """Return a figure with a curve for each algorithm, or a message if there are none."""
-    figure = style.new_figure(style.COLUMN, 2.3, [look for look, _, _ in data.curves])
+    figure = style.new_figure(style.COLUMN_WIDTH, 2.3, [look for look, _, _ in data.curves])
     axes = figure.add_subplot()
     if not data.curves:
-        style.note(
+        style.show_message(
             axes,
             "Nothing to show: this needs a known optimum,\nand runs that go on to an error of 100",
         )
         return figure
-    scale = budget_scale([budgets for _, budgets, _ in data.curves], 7, data.is_linear)
+    scale = evaluations_scale([budgets for _, budgets, _ in data.curves], 7, data.is_linear)
     for look, budgets, shares in data.curves:
-        axes.plot(scale(budgets), shares, **look.line())
-        axes.plot(scale(budgets[-1]), shares[-1], **look.point())
+        axes.plot(scale(budgets), shares, **look.line_style())
+        axes.plot(scale(budgets[-1]), shares[-1], **look.point_style())
     scale.apply(axes, "x", "Evaluations per dimension")
     # On hard problems, even the best algorithm reaches only a few of the targets.
     top = max(shares.max() for _, _, shares in data.curves) or 1.0
@@ -75,5 +77,5 @@ def draw(data: Distributions) -> Figure:
     axes.yaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
     axes.yaxis.set_major_formatter(PercentFormatter(1))
     axes.grid(axis="y")
-    style.title(axes, data.title)
+    style.set_title(axes, data.title)
     return figure

@@ -25,7 +25,7 @@ CAPTION = (
 )
 
 
-def explored(spreads: Floats) -> Floats:
+def exploration_shares(spreads: Floats) -> Floats:
     """Return the mean exploration over the runs for each window, from spreads as [run, window].
 
     A run whose spread is always 0 counts as pure exploitation, and an infinite spread as pure
@@ -39,27 +39,29 @@ def explored(spreads: Floats) -> Floats:
 
 def select(study: Study, findings: Findings, problem: StudyProblem) -> diversity.Spreads:
     """Return each algorithm's curve of exploration, from 0 to 1."""
-    return diversity.select_with(study, findings, problem, explored)
+    return diversity.spread_curves(study, findings, problem, exploration_shares)
 
 
 def draw(data: diversity.Spreads) -> Figure:
     """Return a figure with a panel for each algorithm, showing exploration and its complement."""
     if not data.curves:
-        return by_iteration.only_note(data.title, by_iteration.ALL_FAILED)
+        return by_iteration.message_figure(data.title, by_iteration.ALL_FAILED)
     columns = min(len(data.curves), 2)
-    figure = style.new_figure(style.COLUMN, 0.55 + 1.1 * math.ceil(len(data.curves) / columns))
-    panels = style.panels(figure, len(data.curves), columns)
+    figure = style.new_figure(
+        style.COLUMN_WIDTH, 0.55 + 1.1 * math.ceil(len(data.curves) / columns)
+    )
+    panels = style.add_panels(figure, len(data.curves), columns)
     for axes, (look, counts, shares) in zip(panels, data.curves, strict=True):
         marker = look.marker if counts.size == 1 else ""
         axes.plot(counts, shares, color=look.colour, marker=marker)
-        axes.plot(counts, 1 - shares, color=style.QUIET, marker=marker, linestyle="--")
+        axes.plot(counts, 1 - shares, color=style.DARK_GREY, marker=marker, linestyle="--")
         mean = round(100 * float(shares.mean()))
-        axes.set_title(f"{style.wrapped(look.name, 22)}\n{mean}% : {100 - mean}%", weight="normal")
+        axes.set_title(f"{style.wrap(look.name, 22)}\n{mean}% : {100 - mean}%", weight="normal")
         axes.set(xlim=(0, None), ylim=(-0.03, 1.03), yticks=[0, 0.5, 1])
         axes.xaxis.set(
             major_locator=MaxNLocator(3, integer=True), major_formatter=EngFormatter(sep="")
         )
         axes.yaxis.set_major_formatter(PercentFormatter(1))
-    style.figure_title(figure, data.title)
+    style.set_figure_title(figure, data.title)
     figure.supxlabel("Evaluations. Solid: exploration; dashed: exploitation")
     return figure

@@ -26,7 +26,7 @@ CAPTION = (
 class Versions:
     """The data to plot: the results of one algorithm's versions."""
 
-    look: style.Look
+    look: style.AlgorithmLook
     current: int  # the number of the version that this report is about
     effects: dict[int, Effect]  # against the first version, by version number
 
@@ -34,27 +34,29 @@ class Versions:
 def select(study: Study, findings: Findings, algorithm: Contestant) -> Versions:
     """Return each version's win chance: how often its runs beat those of the first version."""
     label = algorithm.label
-    looks = {look.label: look for look in style.looks_of(study)}
+    looks = {look.label: look for look in style.all_looks(study)}
     # If tuning changed nothing, the study may list the algorithm only under its tuned label.
     look = looks.get(label) or looks[label + TUNED_SUFFIX]
-    return Versions(look, study.edits[label].current, dict(findings.history.get(label, {})))
+    return Versions(
+        look, study.version_summaries[label].current, dict(findings.history.get(label, {}))
+    )
 
 
 def draw(data: Versions) -> Figure:
     """Return a plot of each version's win chance and interval, with a ring on the current one."""
-    figure = style.new_figure(style.COLUMN, 1.7)
+    figure = style.new_figure(style.COLUMN_WIDTH, 1.7)
     axes = figure.add_subplot()
     axes.set_title(f"Versions of {data.look.name}")
     if len(data.effects) < 2:
-        style.note(axes, "No two versions ran on these problems as they are now")
+        style.show_message(axes, "No two versions ran on these problems as they are now")
         return figure
     first = min(data.effects)
-    axes.axhline(0.5, color=style.QUIET, linewidth=0.5, zorder=1)
+    axes.axhline(0.5, color=style.DARK_GREY, linewidth=0.5, zorder=1)
     for number, effect in data.effects.items():
         chance = 0.5 if math.isnan(effect.chance) else effect.chance
         interval = [effect.chance_low, effect.chance_high]
         axes.plot([number, number], interval, color=data.look.colour, linewidth=1, clip_on=False)
-        axes.plot(number, chance, **data.look.point(), markersize=4, clip_on=False)
+        axes.plot(number, chance, **data.look.point_style(), markersize=4, clip_on=False)
         if number == data.current:
             axes.plot(number, chance, "ko", markersize=9, markerfacecolor="none", clip_on=False)
     axes.set(xlabel="Version", ylabel=f"Wins against {first}", ylim=(0, 1), yticks=[0, 0.5, 1])

@@ -13,7 +13,7 @@ from swarmstudy.trial.single_points import evaluate_points
 
 
 @dataclass(frozen=True)
-class Survey:
+class ObjectiveGrid:
     """The objective's values on a grid."""
 
     x: Floats
@@ -38,16 +38,16 @@ def in_two_dimensions(settings: ProblemSettings) -> ProblemSettings:
     )
 
 
-def box_of(settings: ProblemSettings) -> tuple[Floats, Floats]:
+def finite_bounds(settings: ProblemSettings) -> tuple[Floats, Floats]:
     """Return the lower and upper bounds, with the start range in place of any infinite bound."""
     lower = np.where(np.isfinite(settings.lower), settings.lower, settings.start_lower)
     upper = np.where(np.isfinite(settings.upper), settings.upper, settings.start_upper)
     return lower, upper
 
 
-def survey(
+def evaluate_grid(
     study: Study, settings: ProblemSettings, seed: int, lower: Floats, upper: Floats, size: int
-) -> Survey:
+) -> ObjectiveGrid:
     """Evaluate the objective on a grid of `size` by `size` points between the two corners.
 
     If the study tolerates failures (`on_failure: worst`), a user's function runs in another
@@ -65,5 +65,7 @@ def survey(
                 evaluate_points, settings, points, seed, seconds=seconds
             ).values
         except CallError:
-            return Survey(x, y, np.full((size, size), np.nan), "The function failed on the grid")
-    return Survey(x, y, np.where(np.isfinite(values), values, np.nan).reshape(size, size))
+            return ObjectiveGrid(
+                x, y, np.full((size, size), np.nan), "The function failed on the grid"
+            )
+    return ObjectiveGrid(x, y, np.where(np.isfinite(values), values, np.nan).reshape(size, size))

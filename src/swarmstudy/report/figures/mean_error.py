@@ -7,16 +7,16 @@ all of them, or those of one size (number of dimensions).
 import numpy as np
 from matplotlib.figure import Figure
 
-from swarmstudy.analysis.averages import average_loss
-from swarmstudy.analysis.findings import Findings, in_size
+from swarmstudy.analysis.final_results import average_loss
+from swarmstudy.analysis.findings import Findings, results_for_size
 from swarmstudy.analysis.statistics.moments import mean
 from swarmstudy.report.figures import style
 from swarmstudy.report.figures.scale import Scale
-from swarmstudy.report.numbers import number
-from swarmstudy.report.subjects import Part
+from swarmstudy.report.numbers import format_number
+from swarmstudy.report.subjects import ProblemSet
 from swarmstudy.study.model import Study
 from swarmstudy.study.runs import Floats, Runs
-from swarmstudy.text.wording import count, listed
+from swarmstudy.text.wording import format_count, join_names
 
 DRAWN_FOR = "problem_sets_with_known_optima"
 CAPTION = (
@@ -32,14 +32,16 @@ def _mean_error(runs: Runs) -> float:
     return mean(runs.final_loss[~runs.failed]) if runs.failed_trials else average_loss(runs, "mean")
 
 
-def select(study: Study, findings: Findings, problem_set: Part) -> tuple[list[style.Look], Panels]:
+def select(
+    study: Study, findings: Findings, problem_set: ProblemSet
+) -> tuple[list[style.AlgorithmLook], Panels]:
     """Return the algorithms' looks (names and colours), and each panel's title and mean errors.
 
     Problems with an infeasible run, or on which all of an algorithm's trials failed, are left out.
     A second panel also leaves out the problems in the setting `mean_error_without`.
     """
-    study, findings = in_size(study, findings, problem_set.size)
-    looks = style.chosen_looks(study)
+    study, findings = results_for_size(study, findings, problem_set.size)
+    looks = style.drawn_looks(study)
     problem_labels = [problem.label for problem in study.problems if problem.optimum_known]
     qualifier = f" in {problem_set.size}-D" if problem_set.size else ""
     problem_runs = [(p, findings.runs[look.label, p]) for p in problem_labels for look in looks]
@@ -50,13 +52,13 @@ def select(study: Study, findings: Findings, problem_set: Part) -> tuple[list[st
     if any(runs.failed_trials for p, runs in problem_runs if p in problem_labels):
         qualifier += "; finished runs only"
     groups = (
-        {f"Over {count(len(problem_labels), 'problem')}{qualifier}": problem_labels}
+        {f"Over {format_count(len(problem_labels), 'problem')}{qualifier}": problem_labels}
         if problem_labels
         else {}
     )
     left_out = [label for label in problem_labels if label in study.figures.mean_error_without]
     if 0 < len(left_out) < len(problem_labels):
-        groups[f"Without {listed(map(study.names.problem, left_out), 2)}"] = [
+        groups[f"Without {join_names(map(study.names.problem, left_out), 2)}"] = [
             p for p in problem_labels if p not in left_out
         ]
 
@@ -69,29 +71,35 @@ def select(study: Study, findings: Findings, problem_set: Part) -> tuple[list[st
     ]
 
 
-def draw(data: tuple[list[style.Look], Panels]) -> Figure:
+def draw(data: tuple[list[style.AlgorithmLook], Panels]) -> Figure:
     """Return a figure with a row for each algorithm in each panel, showing its mean error."""
     looks, panels = data
     names = [look.name for look in looks]
     height = 0.2 + len(panels) * (0.4 + style.rows_height(names, 0.17))
-    figure = style.new_figure(style.COLUMN, max(height, 0.8))
+    figure = style.new_figure(style.COLUMN_WIDTH, max(height, 0.8))
     if not panels:
-        style.note(figure.add_subplot(), "Nothing to show: no problem has errors for all runs")
+        style.show_message(
+            figure.add_subplot(), "Nothing to show: no problem has errors for all runs"
+        )
         return figure
-    for axes, (title, errors) in zip(style.panels(figure, len(panels), 1), panels, strict=True):
+    for axes, (title, errors) in zip(style.add_panels(figure, len(panels), 1), panels, strict=True):
         # Use dots, since errors often need a logarithmic axis, where a bar's length means nothing.
         finite = errors[np.isfinite(errors)]
         is_narrow = finite.min(initial=np.inf) > finite.max(initial=0) / 10
         scale = Scale([errors, [0] if is_narrow else []], ticks=5, log=not is_narrow)
         for row, (look, error) in enumerate(zip(looks, errors, strict=True)):
-            axes.plot(scale(error), row, **look.point(), markersize=5.5, clip_on=False)
+            axes.plot(scale(error), row, **look.point_style(), markersize=5.5, clip_on=False)
             row_transform = axes.get_yaxis_transform()
             axes.text(
-                1.03, row, number(error).replace("-", "−"), transform=row_transform, va="center"
+                1.03,
+                row,
+                format_number(error).replace("-", "−"),
+                transform=row_transform,
+                va="center",
             )
         scale.apply(axes, "x")
-        style.name_rows(axes, names)
+        style.label_rows(axes, names)
         axes.grid(axis="y")
-        style.title(axes, title, 30)
+        style.set_title(axes, title, 30)
     axes.set_xlabel("Mean absolute error")
     return figure

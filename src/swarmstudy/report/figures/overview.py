@@ -14,11 +14,11 @@ from matplotlib.colorizer import Colorizer, ColorizingArtist
 from matplotlib.colors import BoundaryNorm, LinearSegmentedColormap
 from matplotlib.figure import Figure
 
-from swarmstudy.analysis.findings import Findings, in_size
+from swarmstudy.analysis.findings import Findings, results_for_size
 from swarmstudy.report.figures import style
-from swarmstudy.report.numbers import fixed, number
-from swarmstudy.report.phrases import measure, name_with_direction
-from swarmstudy.report.subjects import Part
+from swarmstudy.report.numbers import format_fixed, format_number
+from swarmstudy.report.phrases import annotated_problem_name, measure_name
+from swarmstudy.report.subjects import ProblemSet
 from swarmstudy.study.model import Study
 from swarmstudy.study.runs import Floats
 
@@ -33,40 +33,42 @@ _MAX_ROWS, _MAX_COLUMNS = 32, 12  # beyond these, cells have no room for numbers
 class Overview:
     """The data for the heat map."""
 
-    looks: list[style.Look]  # the best first
+    looks: list[style.AlgorithmLook]  # the best first
     mean_ranks: list[float]
     problems: list[str]
     places: Floats  # [problem, algorithm]; 1 is best, and tied algorithms share the better place
     averages: list[list[str]]  # the text of each cell
     size: int | None  # the problems' number of dimensions, or None for all problems
-    shown: str  # what the cells show, such as "mean final error"
-    covered: str  # which runs an average marked "*" covers, such as "feasible"
+    statistic: str  # what the cells show, such as "mean final error"
+    covered_runs: str  # which runs an average marked "*" covers, such as "feasible"
 
     @property
-    def is_roomy(self) -> bool:
+    def has_room_for_numbers(self) -> bool:
         return len(self.problems) <= _MAX_ROWS and len(self.looks) <= _MAX_COLUMNS
 
 
 def caption(data: Overview) -> str:
     """Return the caption, which explains the numbers in the cells if there are any."""
     sentences = ["Each algorithm's place on each problem.", "Darker is better."]
-    if data.is_roomy:
-        sentences += [f"A cell gives the {data.shown}."]
+    if data.has_room_for_numbers:
+        sentences += [f"A cell gives the {data.statistic}."]
         if any(text.endswith("*") for row in data.averages for text in row):
-            sentences += [f"With a *, it covers only the {data.covered} runs, which are not all."]
+            sentences += [
+                f"With a *, it covers only the {data.covered_runs} runs, which are not all."
+            ]
     return " ".join(sentences)
 
 
-def select(study: Study, findings: Findings, problem_set: Part) -> Overview:
+def select(study: Study, findings: Findings, problem_set: ProblemSet) -> Overview:
     """Return the algorithms in order of mean rank, with their place and average on each problem."""
-    study, findings = in_size(study, findings, problem_set.size)
-    by_label = {look.label: look for look in style.looks_of(study)}
+    study, findings = results_for_size(study, findings, problem_set.size)
+    by_label = {look.label: look for look in style.all_looks(study)}
     ranking = findings.tables["ranks"]
     looks = [by_label[label] for label in ranking["algorithm"]]
     ranks = findings.ranks[:, [look.position for look in looks]]
     # An algorithm's place is 1 plus the number of algorithms with a better rank.
     places = 1.0 + (ranks[:, None, :] < ranks[:, :, None]).sum(axis=2)
-    summary = findings.indexed("summary", "algorithm", "problem")
+    summary = findings.rows_by("summary", "algorithm", "problem")
     averages = []
     for row, problem in enumerate(study.problems):
         average = study.comparison.rank_by
@@ -78,8 +80,8 @@ def select(study: Study, findings: Findings, problem_set: Part) -> Overview:
         # An algorithm without any finite result gets the last place, even if none has one.
         found_nothing = [not findings.runs[look.label, problem.label].has_result for look in looks]
         places[row, found_nothing] = len(looks)
-    labels = [name_with_direction(study, problem) for problem in study.problems]
-    statistic = f"{study.comparison.rank_by} final {measure(study.problems)}"
+    labels = [annotated_problem_name(study, problem) for problem in study.problems]
+    statistic = f"{study.comparison.rank_by} final {measure_name(study.problems)}"
     covered_runs = "feasible"
     if findings.has_failed_trials:
         has_infeasible = any(runs.infeasible.any() for runs in findings.runs.values())
@@ -103,7 +105,7 @@ def _format_averages(values: list[float], places: Floats, min_digits: int) -> li
     rest.
     """
     for digits in range(min_digits, _MAX_DIGITS + 1):
-        texts = np.array([number(value, digits) for value in values])
+        texts = np.array([format_number(value, digits) for value in values])
         if set(texts[places == 1]).isdisjoint(texts[places > 1]) or max(map(len, texts)) > 7:
             break
     return [text.replace("-", "−") for text in texts.tolist()]
@@ -114,7 +116,9 @@ def draw(data: Overview) -> Figure:
     algorithm_count = len(data.looks)
     shades = LinearSegmentedColormap.from_list("places", _SHADES, max(algorithm_count, 2))
     colours = Colorizer(shades, BoundaryNorm(np.arange(algorithm_count + 1) + 0.5, algorithm_count))
-    figure, axes = (_draw_with_numbers if data.is_roomy else _draw_compact)(data, colours)
+    figure, axes = (_draw_with_numbers if data.has_room_for_numbers else _draw_compact)(
+        data, colours
+    )
     axes.tick_params(length=0, labelsize=7)
     axes.spines[:].set_visible(False)
     if algorithm_count > 1:
@@ -138,13 +142,13 @@ def _draw_with_numbers(data: Overview, colours: Colorizer) -> tuple[Figure, Axes
     """Draw a row for each problem, with averages in the cells. Return the figure and axes."""
     algorithm_count, rows = len(data.looks), [*data.problems, "Mean rank"]
     narrow = algorithm_count <= 3 or (algorithm_count == 4 and max(map(len, rows)) <= 14)
-    width = style.COLUMN if narrow else min(style.PAGE, 1.3 + 0.7 * algorithm_count)
+    width = style.COLUMN_WIDTH if narrow else min(style.PAGE_WIDTH, 1.3 + 0.7 * algorithm_count)
     characters_per_column = max(
         1, int((width - 0.2 - 0.058 * min(max(map(len, rows)), 22)) / algorithm_count / 0.06)
     )
     names = [look.name for look in data.looks]
     slanted = any(len(word) > characters_per_column for name in names for word in name.split())
-    names = [style.wrapped(name, 24 if slanted else characters_per_column) for name in names]
+    names = [style.wrap(name, 24 if slanted else characters_per_column) for name in names]
     lines = [line for name in names for line in name.split("\n")]
     header_height = (
         0.045 * max(map(len, lines)) if slanted else 0.12 * max(n.count("\n") for n in names)
@@ -164,13 +168,13 @@ def _draw_with_numbers(data: Overview, colours: Colorizer) -> tuple[Figure, Axes
             column,
             row,
             data.averages[row][column],
-            color="white" if dark else style.INK,
+            color="white" if dark else style.TEXT_COLOUR,
             **text_options,
         )
     for column, (look, rank) in enumerate(zip(data.looks, data.mean_ranks, strict=True)):
-        axes.text(column, len(rows) - 1, fixed(rank), weight="bold", **text_options)
-        axes.plot(column, -0.85, **look.point(), markersize=5, clip_on=False)
-    style.name_rows(axes, rows)
+        axes.text(column, len(rows) - 1, format_fixed(rank), weight="bold", **text_options)
+        axes.plot(column, -0.85, **look.point_style(), markersize=5, clip_on=False)
+    style.label_rows(axes, rows)
     axes.set(xlim=(-0.5, algorithm_count - 0.5), ylim=(len(rows) - 0.5, -1.15))
     axes.get_yticklabels()[-1].set_fontweight("bold")
     axes.xaxis.set_ticks_position("top")
@@ -184,18 +188,18 @@ def _draw_with_numbers(data: Overview, colours: Colorizer) -> tuple[Figure, Axes
 def _draw_compact(data: Overview, colours: Colorizer) -> tuple[Figure, Axes]:
     """Draw a column for each problem, so that a hundred fit, and return the figure and axes."""
     names = [
-        f"{look.name}  {fixed(rank)}"
+        f"{look.name}  {format_fixed(rank)}"
         for look, rank in zip(data.looks, data.mean_ranks, strict=True)
     ]
     label_step = math.ceil(len(data.problems) / 50)
-    problems = [style.wrapped(label, 30) for label in data.problems[::label_step]]
+    problems = [style.wrap(label, 30) for label in data.problems[::label_step]]
     label_height = 0.055 * min(max(map(len, problems)), 30)
-    figure = style.new_figure(style.PAGE, 0.9 + label_height + style.rows_height(names, 0.19))
+    figure = style.new_figure(style.PAGE_WIDTH, 0.9 + label_height + style.rows_height(names, 0.19))
     axes = figure.add_subplot()
     _draw_cells(axes, data.places.T, colours, 0.4 if len(data.problems) <= 150 else 0)
-    style.name_rows(axes, names)
+    style.label_rows(axes, names)
     axes.set_xticks(range(0, len(data.problems), label_step), problems, rotation=90)
-    axes.set_title("Algorithms by mean rank", weight="normal", color=style.QUIET, size=7)
+    axes.set_title("Algorithms by mean rank", weight="normal", color=style.DARK_GREY, size=7)
     return figure, axes
 
 

@@ -9,11 +9,11 @@ import math
 import matplotlib
 from matplotlib.figure import Figure
 
-from swarmstudy.analysis.findings import Findings, in_size
+from swarmstudy.analysis.findings import Findings, results_for_size
 from swarmstudy.report.figures import convergence, style
-from swarmstudy.report.subjects import Part
+from swarmstudy.report.subjects import ProblemSet
 from swarmstudy.study.model import Study
-from swarmstudy.text.wording import listed
+from swarmstudy.text.wording import join_names
 
 DRAWN_FOR = "problem_sets_that_fit_panels"
 
@@ -29,14 +29,16 @@ def caption(problems: list[convergence.Convergence]) -> str:
     if len(linear) == len(drawn):
         scales = "The vertical axes are linear."
     else:
-        exception = f", but linear for {listed(linear)}" if linear else ""
+        exception = f", but linear for {join_names(linear)}" if linear else ""
         scales = f"The vertical axes are logarithmic{exception}."
     return f"{convergence.caption(*problems)} {scales}"
 
 
-def select(study: Study, findings: Findings, problem_set: Part) -> list[convergence.Convergence]:
+def select(
+    study: Study, findings: Findings, problem_set: ProblemSet
+) -> list[convergence.Convergence]:
     """Return the convergence data of each problem in the set."""
-    study, findings = in_size(study, findings, problem_set.size)
+    study, findings = results_for_size(study, findings, problem_set.size)
     return [convergence.select(study, findings, problem) for problem in study.problems]
 
 
@@ -49,10 +51,10 @@ def draw(problems: list[convergence.Convergence]) -> Figure:
     )
     rows = math.ceil(count / columns)
     looks = [*dict.fromkeys(curve.look for problem in problems for curve in problem.curves)]
-    panel_width, panel_height = style.PAGE / columns, 0.4 + 4.4 / columns
-    legend_height = style.legend_height(looks, style.PAGE)
+    panel_width, panel_height = style.PAGE_WIDTH / columns, 0.4 + 4.4 / columns
+    legend_height = style.legend_height(looks, style.PAGE_WIDTH)
     height = rows * panel_height + legend_height + 0.15
-    figure = Figure((style.PAGE, height))
+    figure = Figure((style.PAGE_WIDTH, height))
     style.draw_legend(figure, looks)
     has_one_y_label = len({problem.label for problem in problems}) == 1
     # Margins are computed here, in inches: Matplotlib's layout takes seconds for thirty plots.
@@ -63,12 +65,12 @@ def draw(problems: list[convergence.Convergence]) -> Figure:
             label_width = 0.14 if column == 0 or not has_one_y_label else 0
             left = 0.1 + 0.06 * max(tick_label_length, 4) + label_width
             overhang = 0.2 if column < columns - 1 else 0  # a title may extend into the next panel
-            title = style.wrapped(problem.title, int((panel_width - left + overhang) / 0.072))
+            title = style.wrap(problem.title, int((panel_width - left + overhang) / 0.072))
             top = 0.08 + 0.13 * (title.count("\n") + 1)
             x, y = column * panel_width + left, height - (row + 1) * panel_height + 0.2
             width, plot_height = panel_width - left - 0.08, max(panel_height - 0.2 - top, 0.2)
             axes = figure.add_axes(
-                (x / style.PAGE, y / height, width / style.PAGE, plot_height / height)
+                (x / style.PAGE_WIDTH, y / height, width / style.PAGE_WIDTH, plot_height / height)
             )
             convergence.plot(axes, problem, _TICKS)
             axes.set_title(title)

@@ -21,43 +21,42 @@ CAPTION = "The path of each algorithm's best robot over the track, which is grey
 
 
 @dataclass(frozen=True)
-class Paths:
+class RobotPaths:
     """The data to plot: the track, and the path of each algorithm's best robot."""
 
     title: str
     track: Floats  # a row (x, y) for each point, as in each path
-    paths: list[tuple[style.Look, Floats]]
+    paths: list[tuple[style.AlgorithmLook, Floats]]
 
 
-def select(study: Study, findings: Findings, problem: StudyProblem) -> Paths:
+def select(study: Study, findings: Findings, problem: StudyProblem) -> RobotPaths:
     """Return the track, and the path simulated from each algorithm's best point."""
     offset = np.array(problem.settings.offset or 0.0)
     best = [
-        (look, findings.runs[look.label, problem.label].best_x)
-        for look in style.chosen_looks(study)
+        (look, findings.runs[look.label, problem.label].best_x) for look in style.drawn_looks(study)
     ]
     paths = [(look, robot_path(x - offset)) for look, x in best if x.size]
-    return Paths(study.names.problem(problem.label), track(), paths)
+    return RobotPaths(study.names.problem(problem.label), track(), paths)
 
 
-def draw(data: Paths) -> Figure:
+def draw(data: RobotPaths) -> Figure:
     """Return a figure with the paths drawn over the track."""
-    figure = style.new_figure(style.COLUMN, 2.2, [look for look, _ in data.paths])
+    figure = style.new_figure(style.COLUMN_WIDTH, 2.2, [look for look, _ in data.paths])
     axes = figure.add_subplot()
     axes.plot(*data.track.T, color="#d3d6db", linewidth=5)
     for look, path in data.paths:
-        axes.plot(*path.T, **look.line(markevery=(look.position * 23, 150), linewidth=0.7))
+        axes.plot(*path.T, **look.line_style(markevery=(look.position * 23, 150), linewidth=0.7))
     axes.annotate(
         "start",
         tuple(data.track[0]),
         (0, -22),
         textcoords="offset points",
         ha="center",
-        color=style.QUIET,
-        arrowprops={"arrowstyle": "-", "color": style.QUIET, "linewidth": 0.5},
+        color=style.DARK_GREY,
+        arrowprops={"arrowstyle": "-", "color": style.DARK_GREY, "linewidth": 0.5},
     )
     axes.update_datalim([data.track[0] - (0, 0.3)])  # make room for the label "start"
     axes.set_aspect("equal", adjustable="datalim")
     axes.set(xlabel="x (m)", ylabel="y (m)")
-    style.title(axes, data.title)
+    style.set_title(axes, data.title)
     return figure

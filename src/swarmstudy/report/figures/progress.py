@@ -32,7 +32,7 @@ class ProgressBoxes:
 
     title: str
     label: str  # of the value axes
-    looks: list[style.Look]
+    looks: list[style.AlgorithmLook]
     panels: list[tuple[tuple[int, ...], Floats]]  # iterations, and [algorithm, run, iteration]
     note: str  # on the algorithms that are left out
 
@@ -53,11 +53,11 @@ def select(study: Study, findings: Findings, problem: StudyProblem) -> ProgressB
 def draw(data: ProgressBoxes) -> Figure:
     """Return a figure whose panels have a group of boxes per iteration, and a box per algorithm."""
     if not data.looks:
-        return by_iteration.only_note(data.title, data.note)
+        return by_iteration.message_figure(data.title, data.note)
     crowded = len(data.looks) * max(len(iterations) for iterations, _ in data.panels) > 30
-    width = style.PAGE if crowded else style.COLUMN
+    width = style.PAGE_WIDTH if crowded else style.COLUMN_WIDTH
     figure = style.new_figure(width, 0.4 + 1.4 * len(data.panels), data.looks)
-    panels = style.panels(figure, len(data.panels), 1)
+    panels = style.add_panels(figure, len(data.panels), 1)
     step = 0.8 / len(data.looks)
     for axes, (iterations, results) in zip(panels, data.panels, strict=True):
         scale = Scale([results], ticks=5)
@@ -65,15 +65,17 @@ def draw(data: ProgressBoxes) -> Figure:
             positions = np.arange(len(iterations)) - 0.4 + step * (slot + 0.5)
             samples = [(look, sample) for sample in runs.T]
             draw_boxes(axes, scale, samples, positions, step * 0.75, upright=True)
-            axes.plot(positions, scale(quantile(runs, 0.5)), **look.point(markersize=3.2, zorder=3))
+            axes.plot(
+                positions, scale(quantile(runs, 0.5)), **look.point_style(markersize=3.2, zorder=3)
+            )
         tick_step = math.ceil(len(iterations) / 11)
         axes.set_xticks(range(0, len(iterations), tick_step), map(str, iterations[::tick_step]))
         for divider in np.arange(0.5, len(iterations) - 1) if len(data.looks) > 1 else ():
-            axes.axvline(divider, color=style.FAINT, linewidth=0.5, zorder=0)
+            axes.axvline(divider, color=style.LIGHT_GREY, linewidth=0.5, zorder=0)
         margin = max(3 - len(iterations), 0) / 2 + 0.5
         axes.set_xlim(-margin, len(iterations) - 1 + margin)
         scale.apply(axes, "y", data.label)
         axes.grid(axis="y")
-    style.title(panels[0], data.title)
-    panels[-1].set_xlabel(by_iteration.axis_title("Iteration", data.note))
+    style.set_title(panels[0], data.title)
+    panels[-1].set_xlabel(by_iteration.label_with_note("Iteration", data.note))
     return figure

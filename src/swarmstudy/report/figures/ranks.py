@@ -13,29 +13,29 @@ import numpy as np
 from matplotlib.figure import Figure
 from scipy.optimize import isotonic_regression
 
-from swarmstudy.analysis.findings import Findings, in_size
-from swarmstudy.report.duels import disputed_by_all_pairs
+from swarmstudy.analysis.findings import Findings, results_for_size
 from swarmstudy.report.figures import style
-from swarmstudy.report.numbers import fixed
-from swarmstudy.report.subjects import Part
+from swarmstudy.report.head_to_head import conflicting_all_pairs_verdicts
+from swarmstudy.report.numbers import format_fixed
+from swarmstudy.report.subjects import ProblemSet
 from swarmstudy.study.model import Study
-from swarmstudy.text.wording import FEW_NAMES, listed
+from swarmstudy.text.wording import MAX_NAMES, join_names
 
 DRAWN_FOR = "problem_sets_with_comparisons"
 _LABEL_WIDTH = 20
 
 
 @dataclass(frozen=True)
-class Diagram:
+class RankDiagram:
     """The data to plot: the mean ranks, and the bars that join algorithms that do not differ."""
 
-    ranking: list[tuple[style.Look, float]]  # the best first
+    ranking: list[tuple[style.AlgorithmLook, float]]  # the best first
     bars: list[tuple[int, int]]  # the first and last index in the ranking that each bar joins
     label: str = "Mean rank"
     disputed: str = ""  # names the algorithms whose verdict against the reference disagrees
 
 
-def caption(data: Diagram) -> str:
+def caption(data: RankDiagram) -> str:
     """Return the caption, which notes where tests of the reference algorithm alone disagree."""
     text = (
         "Mean ranks as a critical-difference diagram. The best is on the left. A bar joins "
@@ -50,20 +50,22 @@ def caption(data: Diagram) -> str:
     return text
 
 
-def select(study: Study, findings: Findings, problem_set: Part) -> Diagram:
+def select(study: Study, findings: Findings, problem_set: ProblemSet) -> RankDiagram:
     """Return the ranking, and the bars that follow from the signed-rank tests of all pairs."""
-    study, findings = in_size(study, findings, problem_set.size)
-    looks = {look.label: look for look in style.looks_of(study)}
+    study, findings = results_for_size(study, findings, problem_set.size)
+    looks = {look.label: look for look in style.all_looks(study)}
     ranking = findings.tables["ranks"].to_numpy().tolist()
-    tests = findings.indexed("wilcoxon", "algorithm", "other")
+    tests = findings.rows_by("wilcoxon", "algorithm", "other")
     different = {frozenset(pair) for pair, test in tests.items() if test["winner"]}
-    bars = undivided_stretches([label for label, _ in ranking], different)
+    bars = groups_without_difference([label for label, _ in ranking], different)
     axis = f"Mean rank in {problem_set.size}-D" if problem_set.size else "Mean rank"
-    disputed = listed((looks[a].name for a in disputed_by_all_pairs(study, findings)), FEW_NAMES)
-    return Diagram([(looks[label], rank) for label, rank in ranking], bars, axis, disputed)
+    disputed = join_names(
+        (looks[a].name for a in conflicting_all_pairs_verdicts(study, findings)), MAX_NAMES
+    )
+    return RankDiagram([(looks[label], rank) for label, rank in ranking], bars, axis, disputed)
 
 
-def undivided_stretches(
+def groups_without_difference(
     ranking: list[str], different: set[frozenset[str]]
 ) -> list[tuple[int, int]]:
     """Return the longest stretches of the ranking in which no two algorithms differ.
@@ -83,7 +85,7 @@ def undivided_stretches(
     return bars
 
 
-def stems_of(ranks: list[float]) -> list[float]:
+def stem_positions(ranks: list[float]) -> list[float]:
     """Return the x position of each algorithm's vertical line, at or near its rank.
 
     Close neighbours are moved apart. A bar ends on a line, and would otherwise seem to include
@@ -95,7 +97,7 @@ def stems_of(ranks: list[float]) -> list[float]:
     return [float(stem) for stem in spread + steps]
 
 
-def draw(data: Diagram) -> Figure:
+def draw(data: RankDiagram) -> Figure:
     """Return the diagram. Its y coordinates are inches below the axis of ranks."""
     count, labels = len(data.ranking), [look.name for look, _ in data.ranking]
     left_count = (count + 1) // 2
@@ -103,21 +105,21 @@ def draw(data: Diagram) -> Figure:
     first_row = 0.2 + 0.07 * len(data.bars) + row_height / 2
     depth = first_row + (left_count - 0.5) * row_height
     wide = count > 12 or (count > 6 and max(map(len, labels)) > 12)
-    figure = style.new_figure(style.PAGE if wide else style.COLUMN, 0.45 + depth)
+    figure = style.new_figure(style.PAGE_WIDTH if wide else style.COLUMN_WIDTH, 0.45 + depth)
     axes = figure.add_subplot()
     worst_rank = max(count, 2)
     margin = (worst_rank - 1) / 14
-    stems = stems_of([rank for _, rank in data.ranking])
+    stems = stem_positions([rank for _, rank in data.ranking])
     for index, (look, rank) in enumerate(data.ranking):
         is_left = index < left_count
         y = first_row + row_height * (index if is_left else count - 1 - index)
         edge = 1 - margin if is_left else worst_rank + margin
         path = [rank, stems[index], stems[index], edge], [0, 0.12, y, y]
         axes.plot(*path, color=look.colour, lw=1.4 if look.is_reference else 0.8, clip_on=False)
-        axes.plot(rank, 0, **look.point(zorder=4 + look.is_reference), ms=5.5, clip_on=False)
-        name = style.wrapped(look.name, _LABEL_WIDTH)
+        axes.plot(rank, 0, **look.point_style(zorder=4 + look.is_reference), ms=5.5, clip_on=False)
+        name = style.wrap(look.name, _LABEL_WIDTH)
         axes.annotate(
-            f"{name}  {fixed(rank)}" if is_left else f"{fixed(rank)}  {name}",
+            f"{name}  {format_fixed(rank)}" if is_left else f"{format_fixed(rank)}  {name}",
             (edge, y),
             (-3 if is_left else 3, 0),
             textcoords="offset points",
@@ -129,7 +131,11 @@ def draw(data: Diagram) -> Figure:
         joined = stems[first : last + 1]
         bar_style: dict[str, Any] = {"lw": 1.6, "solid_capstyle": "butt", "marker": "o", "ms": 2.2}
         axes.plot(
-            joined, [0.19 + 0.07 * level] * len(joined), c=style.INK, clip_on=False, **bar_style
+            joined,
+            [0.19 + 0.07 * level] * len(joined),
+            c=style.TEXT_COLOUR,
+            clip_on=False,
+            **bar_style,
         )
     axes.set(xlim=(1, worst_rank), ylim=(depth, 0), yticks=[], xlabel=data.label)
     axes.set_xticks(range(1, worst_rank + 1, math.ceil(worst_rank / 20)))

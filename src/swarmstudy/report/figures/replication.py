@@ -25,9 +25,15 @@ CAPTION = (
 )
 
 _GREY = "#aab2bd"
-_RING: dict[str, Any] = {"marker": "o", "ls": "", "color": style.INK, "mfc": "none", "mew": 0.5}
+_RING: dict[str, Any] = {
+    "marker": "o",
+    "ls": "",
+    "color": style.TEXT_COLOUR,
+    "mfc": "none",
+    "mew": 0.5,
+}
 # The title of a measure's panel, by the first word of the measure's name.
-_KINDS = {
+_PANEL_TITLES = {
     "success": "Success rate",
     "target": "Success rate",
     "iterations": "Iterations",
@@ -40,7 +46,7 @@ _KINDS = {
 class ComparedValue:
     """A published number (`theirs`) and the study's counterpart (`ours`)."""
 
-    look: style.Look
+    look: style.AlgorithmLook
     theirs: float
     ours: float
     differs: bool
@@ -65,7 +71,7 @@ class Replication:
 
 def select(study: Study, findings: Findings, _: None) -> Replication:
     """Return the published numbers beside ours, by panel, and the published comparisons."""
-    looks = {look.label: look for look in style.looks_of(study)}
+    looks = {look.label: look for look in style.all_looks(study)}
     problems = {problem.label: problem for problem in study.problems}
     data = Replication({}, [])
     for row in findings.tables["replication"].to_dict("records"):
@@ -91,7 +97,11 @@ def draw(data: Replication) -> Figure:
     pairs = list(dict.fromkeys(claim.pair for claim in data.claims))
     problems = list(dict.fromkeys(claim.problem for claim in data.claims))
     columns = 2 if count == 4 else min(max(count, 1), 3)
-    width = style.PAGE if len(problems) > 10 else {1: style.COLUMN, 2: 4.8, 3: style.PAGE}[columns]
+    width = (
+        style.PAGE_WIDTH
+        if len(problems) > 10
+        else {1: style.COLUMN_WIDTH, 2: 4.8, 3: style.PAGE_WIDTH}[columns]
+    )
     heights = [min(width / columns, 2.8)] * math.ceil(count / columns)
     if pairs:
         label_height = 0.045 * min(max(map(len, problems)), 22)
@@ -99,7 +109,9 @@ def draw(data: Replication) -> Figure:
     looks = {number.look for numbers in data.numbers.values() for number in numbers}
     figure = style.new_figure(width, sum(heights) or 1, sorted(looks, key=lambda x: x.position))
     if not heights:
-        style.note(figure.add_subplot(), "No published figure has a counterpart in this study")
+        style.show_message(
+            figure.add_subplot(), "No published figure has a counterpart in this study"
+        )
         return figure
     rows = figure.subfigures(len(heights), squeeze=False, height_ratios=heights)[:, 0]
     for index, (panel_title, numbers) in enumerate(data.numbers.items()):
@@ -120,7 +132,7 @@ def _panel_and_values(
 
     Final values become errors if the optimum is known, so that problems can share an axis.
     """
-    if panel_title := _KINDS.get(measure.partition("_")[0]):
+    if panel_title := _PANEL_TITLES.get(measure.partition("_")[0]):
         return panel_title, list(values)
     if problem.settings.optimum is None or not problem.optimum_known:
         return "Final value", list(values)
@@ -139,7 +151,7 @@ def _draw_scatter(axes: Axes, numbers: list[ComparedValue]) -> None:
     scale = Scale([points, points * 0.8], ticks=5)
     for look in dict.fromkeys(number.look for number in numbers):
         is_of_algorithm = [number.look == look for number in numbers]
-        axes.plot(*scale(points[is_of_algorithm]).T, **look.point(), clip_on=False)
+        axes.plot(*scale(points[is_of_algorithm]).T, **look.point_style(), clip_on=False)
     axes.plot(*scale(points[[number.differs for number in numbers]]).T, ms=7, **_RING)
     scale.apply(axes, "x", "Published")
     scale.apply(axes, "y", "Ours")
@@ -149,10 +161,10 @@ def _draw_scatter(axes: Axes, numbers: list[ComparedValue]) -> None:
 def _draw_claims(axes: Axes, claims: list[Claim], pairs: list[str], problems: list[str]) -> None:
     """Plot a dot for each claim in a grid of pairs and problems, with a ring if ours differs."""
     positions = np.array([(problems.index(c.problem), pairs.index(c.pair)) for c in claims])
-    axes.plot(*positions.T, "o", color=style.QUIET, markersize=3)
+    axes.plot(*positions.T, "o", color=style.DARK_GREY, markersize=3)
     axes.plot(*positions[[claim.differs for claim in claims]].T, ms=8, **_RING)
-    style.name_rows(axes, pairs)
-    names = [style.wrapped(problem, 22) for problem in problems]
+    style.label_rows(axes, pairs)
+    names = [style.wrap(problem, 22) for problem in problems]
     axes.set_xticks(range(len(names)), names, rotation=35, ha="right", rotation_mode="anchor")
     axes.set_xlim(-0.5, len(names) - 0.5)
     axes.grid(axis="y")

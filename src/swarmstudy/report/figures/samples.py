@@ -15,7 +15,7 @@ from matplotlib.ticker import MaxNLocator
 
 from swarmstudy.analysis.findings import Findings
 from swarmstudy.report.figures import by_iteration, style
-from swarmstudy.report.figures.landscape import Survey, box_of, survey
+from swarmstudy.report.figures.landscape import ObjectiveGrid, evaluate_grid, finite_bounds
 from swarmstudy.study.model import Study
 from swarmstudy.study.problem import StudyProblem
 from swarmstudy.study.runs import Floats
@@ -34,20 +34,20 @@ class SampledRun:
     algorithm: str
     iterations: Floats  # in which each point was evaluated
     points: Floats
-    losses: Survey  # the objective on a grid, negated if it is maximised
+    losses: ObjectiveGrid  # the objective on a grid, negated if it is maximised
     counts_calls: bool  # whether its iterations are calls of the objective, not generations
 
 
 def select(study: Study, findings: Findings, problem: StudyProblem) -> tuple[str, list[SampledRun]]:
     """Return the problem's name, and the sampled run of each algorithm that has one."""
     settings, runs = problem.settings, []
-    for look in style.recorded_looks(study):
+    for look in style.drawn_looks_with_trials(study):
         algorithm_runs = findings.runs[look.label, problem.label]
         if not (samples := algorithm_runs.samples):  # its trial failed
             continue
         points = samples["x"].reshape(-1, 2)
         # If the problem is unbounded, extend the map to cover all but the most distant points.
-        lower, upper = box_of(settings)
+        lower, upper = finite_bounds(settings)
         low_quantile, high_quantile = np.quantile(
             [lower, upper, *points], [0.005, 0.995], axis=0, method="nearest"
         )
@@ -55,10 +55,12 @@ def select(study: Study, findings: Findings, problem: StudyProblem) -> tuple[str
         margin = (upper - lower) / 20
         lower = np.maximum(lower - margin, settings.lower)
         upper = np.minimum(upper + margin, settings.upper)
-        landscape = survey(study, settings, min(problem.seeds), lower, upper, 101)
+        landscape = evaluate_grid(study, settings, min(problem.seeds), lower, upper, 101)
         losses = replace(landscape, values=problem.sign * landscape.values)
         runs.append(
-            SampledRun(look.name, samples["iteration"], points, losses, algorithm_runs.counts_calls)
+            SampledRun(
+                look.name, samples["iteration"], points, losses, algorithm_runs.iterations_are_calls
+            )
         )
     return study.names.problem(problem.label), runs
 
@@ -67,12 +69,12 @@ def draw(data: tuple[str, list[SampledRun]]) -> Figure:
     """Return a figure with a panel for each run, with the points coloured by iteration."""
     title, runs = data
     if not (count := len(runs)):
-        return by_iteration.only_note(title, "No finished trial has recorded its points.")
+        return by_iteration.message_figure(title, "No finished trial has recorded its points.")
     columns = 1 if count == 1 else 2 if count in (2, 4) else 3 if count in (3, 5, 6, 9) else 4
-    width = style.COLUMN if columns <= 2 else style.PAGE
+    width = style.COLUMN_WIDTH if columns <= 2 else style.PAGE_WIDTH
     figure = style.new_figure(width, 0.9 + (width - 0.3) / columns * math.ceil(count / columns))
-    style.figure_title(figure, title)
-    panels = style.panels(figure, count, columns)
+    style.set_figure_title(figure, title)
+    panels = style.add_panels(figure, count, columns)
     # Calls and generations cannot share a colour scale, so then colour by the fraction of the run.
     by_share = any(run.counts_calls for run in runs)
     times = [run.iterations / (run.iterations.max(initial=1) if by_share else 1) for run in runs]
@@ -83,8 +85,8 @@ def draw(data: tuple[str, list[SampledRun]]) -> Figure:
         _draw_contours(axes, run.losses)
         x, y = run.points.T
         axes.scatter(x, y, s=3, c=colours.to_rgba(times[index]), linewidths=0)
-        axes.plot(x[-1:], y[-1:], "o", color=style.INK, mfc="none", mew=0.6, ms=7)
-        label = style.wrapped(run.algorithm, int(width * 13 / columns))
+        axes.plot(x[-1:], y[-1:], "o", color=style.TEXT_COLOUR, mfc="none", mew=0.6, ms=7)
+        label = style.wrap(run.algorithm, int(width * 13 / columns))
         axes.set_title(label, weight="normal", size=7)
         axes.locator_params(nbins=4)
         if index % columns == 0:
@@ -98,7 +100,7 @@ def draw(data: tuple[str, list[SampledRun]]) -> Figure:
     return figure
 
 
-def _draw_contours(axes: Axes, landscape: Survey) -> None:
+def _draw_contours(axes: Axes, landscape: ObjectiveGrid) -> None:
     """Draw grey contours at quantiles of the values, and limit the axes to the grid."""
     finite = landscape.values[~np.isnan(landscape.values)]
     levels = np.unique(np.quantile(finite, np.linspace(0, 1, 9))) if finite.size else finite

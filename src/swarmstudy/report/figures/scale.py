@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator, ScalarFormatter
 from numpy.typing import ArrayLike
 
-from swarmstudy.report.figures.style import QUIET
+from swarmstudy.report.figures.style import DARK_GREY
 from swarmstudy.study.runs import Floats
 
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
@@ -151,7 +151,7 @@ class Scale:
         for position in breaks:
             if low < position < high:
                 line = axes.axvline if which == "x" else axes.axhline
-                line(position, color=QUIET, linewidth=0.5, linestyle=(0, (1, 2.5)), zorder=1)
+                line(position, color=DARK_GREY, linewidth=0.5, linestyle=(0, (1, 2.5)), zorder=1)
         (axes.set_xlim if which == "x" else axes.set_ylim)(low, high)
         axis.set_label_text(label)
 
@@ -203,7 +203,7 @@ class Scale:
         return ticks
 
 
-def budget_scale(counts: Sequence[ArrayLike], ticks: int, is_linear: bool) -> Scale:
+def evaluations_scale(counts: Sequence[ArrayLike], ticks: int, is_linear: bool) -> Scale:
     """Return a scale for numbers of evaluations.
 
     A linear one starts at zero, and has one tick fewer because its labels are longer.

@@ -16,8 +16,8 @@ from swarmstudy.report.subjects import drawn_algorithms
 from swarmstudy.study.model import Study
 from swarmstudy.study.runs import Floats
 
-COLUMN, PAGE = 3.4, 7.0  # in inches, for a two-column paper
-INK, QUIET, FAINT = "#1c1f24", "#6b7280", "#e7e9ed"
+COLUMN_WIDTH, PAGE_WIDTH = 3.4, 7.0  # in inches, for a two-column paper
+TEXT_COLOUR, DARK_GREY, LIGHT_GREY = "#1c1f24", "#6b7280", "#e7e9ed"
 
 # Okabe and Ito's colours without their faint yellow, then some of Paul Tol's muted ones.
 _COLOURS = (
@@ -29,26 +29,26 @@ _MARKERS = "os^DvPX<>phd*"
 _HANDLE_LENGTH = 0.17  # the length of the sample line in a legend, in inches
 _LEGEND_FONT_SIZE = 6.5
 
-SETTINGS: dict[Any, Any] = {
+RC_PARAMS: dict[Any, Any] = {
     "text.parse_math": False,  # labels are shown as typed
     "font.size": 7,
-    "text.color": INK,
+    "text.color": TEXT_COLOUR,
     "axes.titlesize": 7.5,
     "axes.titleweight": "bold",
     "axes.titlelocation": "left",
     "axes.titlepad": 4,
     "axes.titley": 1.0,  # fixed, because Matplotlib's automatic placement is slow
-    "axes.labelcolor": INK,
-    "axes.edgecolor": QUIET,
+    "axes.labelcolor": TEXT_COLOUR,
+    "axes.edgecolor": DARK_GREY,
     "axes.linewidth": 0.5,
     "axes.spines.top": False,
     "axes.spines.right": False,
     "axes.axisbelow": True,
     "axes.formatter.limits": (-4, 6),
-    "grid.color": FAINT,
+    "grid.color": LIGHT_GREY,
     "grid.linewidth": 0.5,
-    **{f"{axis}tick.color": QUIET for axis in "xy"},
-    **{f"{axis}tick.labelcolor": INK for axis in "xy"},
+    **{f"{axis}tick.color": DARK_GREY for axis in "xy"},
+    **{f"{axis}tick.labelcolor": TEXT_COLOUR for axis in "xy"},
     **{f"{axis}tick.labelsize": 6.5 for axis in "xy"},
     **{f"{axis}tick.major.size": 2.5 for axis in "xy"},
     **{f"{axis}tick.major.width": 0.5 for axis in "xy"},
@@ -62,7 +62,7 @@ SETTINGS: dict[Any, Any] = {
 
 
 @dataclass(frozen=True)
-class Look:
+class AlgorithmLook:
     """The name, colour and marker with which an algorithm appears in every figure."""
 
     label: str
@@ -78,62 +78,64 @@ class Look:
     def marker(self) -> str:
         return _MARKERS[self.position % len(_MARKERS)]
 
-    def point(self, **overrides: Any) -> dict[str, Any]:
+    def point_style(self, **overrides: Any) -> dict[str, Any]:
         """Return the keyword arguments of `Axes.plot` for markers without a line."""
         edge = {"markeredgecolor": "white", "markeredgewidth": 0.35}
         base = {"color": self.colour, "marker": self.marker, "linestyle": ""}
         return base | edge | {"zorder": 2.5 if self.is_reference else 2} | overrides
 
-    def line(self, **overrides: Any) -> dict[str, Any]:
+    def line_style(self, **overrides: Any) -> dict[str, Any]:
         """Return the keyword arguments of `Axes.plot` for a curve with markers.
 
         Different algorithms' markers are staggered, so that identical curves all stay visible.
         """
         first_marker = 0.05 + self.position * 0.062 % 0.25
         weight = {"linewidth": 1.7 * rcParams["lines.linewidth"]} if self.is_reference else {}
-        return self.point(linestyle="-", markevery=(first_marker, 0.25)) | weight | overrides
+        return self.point_style(linestyle="-", markevery=(first_marker, 0.25)) | weight | overrides
 
-    def marked_points(self, x: Floats) -> list[int]:
+    def marker_indices(self, x: Floats) -> list[int]:
         """Return indices for `markevery`: three staggered points of a curve, and its last point."""
         fractions = (0.1 + self.position * 0.087 % 0.3) + np.array([0, 0.3, 0.6])
         indices = x.searchsorted(x[0] + fractions * (x[-1] - x[0]))
         return sorted({*indices.tolist(), x.size - 1})
 
 
-def looks_of(study: Study) -> list[Look]:
+def all_looks(study: Study) -> list[AlgorithmLook]:
     """Return the look of each of the study's algorithms, in the study's order."""
     reference, name = study.comparison.reference, study.names.algorithm
     return [
-        Look(algorithm.label, position, name(algorithm.label), algorithm.label == reference)
+        AlgorithmLook(
+            algorithm.label, position, name(algorithm.label), algorithm.label == reference
+        )
         for position, algorithm in enumerate(study.algorithms)
     ]
 
 
-def chosen_looks(study: Study) -> list[Look]:
+def drawn_looks(study: Study) -> list[AlgorithmLook]:
     """Return the looks of the algorithms that the study selects for curves and box plots."""
     chosen = {algorithm.label for algorithm in drawn_algorithms(study)}
-    return [look for look in looks_of(study) if look.label in chosen]
+    return [look for look in all_looks(study) if look.label in chosen]
 
 
-def recorded_looks(study: Study) -> list[Look]:
+def drawn_looks_with_trials(study: Study) -> list[AlgorithmLook]:
     """Return the `drawn_looks` of algorithms that were run here and not imported.
 
     Only those have a record of what happened in each iteration.
     """
-    return [look for look in chosen_looks(study) if study.algorithms[look.position].has_trials]
+    return [look for look in drawn_looks(study) if study.algorithms[look.position].has_trials]
 
 
-def wrapped(label: str, width: int) -> str:
+def wrap(label: str, width: int) -> str:
     """Return the label, broken into lines of at most `width` characters."""
     return textwrap.fill(label, width, break_on_hyphens=False) if len(label) > width else label
 
 
 def lines_needed(labels: Sequence[str], width: int) -> int:
     """Return the largest number of lines that any of the labels takes when it is wrapped."""
-    return max(wrapped(label, width).count("\n") + 1 for label in labels)
+    return max(wrap(label, width).count("\n") + 1 for label in labels)
 
 
-def new_figure(width: float, height: float, legend: Sequence[Look] = ()) -> Figure:
+def new_figure(width: float, height: float, legend: Sequence[AlgorithmLook] = ()) -> Figure:
     """Return an empty figure with automatic layout, and any legend at the bottom.
 
     Sizes are in inches. `height` is that of the plots, and the legend's height is added to it.
@@ -148,28 +150,31 @@ def new_figure(width: float, height: float, legend: Sequence[Look] = ()) -> Figu
 
 
 def single_plot(
-    height: float, left_margin: float, heading: str, legend: Sequence[Look] = ()
+    height: float, left_margin: float, heading: str, legend: Sequence[AlgorithmLook] = ()
 ) -> tuple[Figure, Axes]:
     """Return a column-wide figure and its only axes, with fixed margins. Sizes are in inches.
 
     A large study has hundreds of these, and Matplotlib's automatic layout would take as long as
     drawing them.
     """
-    heading = wrapped(heading, int((COLUMN - left_margin) / 0.072))
-    top, bottom = 0.08 + 0.13 * (heading.count("\n") + 1), 0.36 + legend_height(legend, COLUMN)
+    heading = wrap(heading, int((COLUMN_WIDTH - left_margin) / 0.072))
+    top, bottom = (
+        0.08 + 0.13 * (heading.count("\n") + 1),
+        0.36 + legend_height(legend, COLUMN_WIDTH),
+    )
     total_height = height + top + bottom
-    figure = Figure((COLUMN, total_height))
+    figure = Figure((COLUMN_WIDTH, total_height))
     axes = figure.add_axes(
         (
-            left_margin / COLUMN,
+            left_margin / COLUMN_WIDTH,
             bottom / total_height,
-            0.965 - left_margin / COLUMN,
+            0.965 - left_margin / COLUMN_WIDTH,
             height / total_height,
         )
     )
     axes.set_title(heading)
     axes.xaxis.set_label_coords(0.5, -0.2 / height)
-    axes.yaxis.set_label_coords((0.15 - left_margin) / (0.965 * COLUMN - left_margin), 0.5)
+    axes.yaxis.set_label_coords((0.15 - left_margin) / (0.965 * COLUMN_WIDTH - left_margin), 0.5)
     draw_legend(figure, legend)
     return figure, axes
 
@@ -189,9 +194,11 @@ def _character_width(character: str) -> float:
     return 0.72 if character.isupper() else 0.62
 
 
-def _legend_columns(looks: Sequence[Look], width: float) -> list[list[tuple[Look, str]]]:
+def _legend_columns(
+    looks: Sequence[AlgorithmLook], width: float
+) -> list[list[tuple[AlgorithmLook, str]]]:
     """Return the looks and their wrapped names in columns, using the fewest rows that fit."""
-    entries = [(look, wrapped(look.name, 40)) for look in looks]
+    entries = [(look, wrap(look.name, 40)) for look in looks]
     for rows in range(1, len(entries) + 1):
         columns = [entries[start : start + rows] for start in range(0, len(entries), rows)]
         if sum(map(_column_width, columns)) <= width:
@@ -199,20 +206,20 @@ def _legend_columns(looks: Sequence[Look], width: float) -> list[list[tuple[Look
     return columns
 
 
-def _column_width(column: list[tuple[Look, str]]) -> float:
+def _column_width(column: list[tuple[AlgorithmLook, str]]) -> float:
     return _HANDLE_LENGTH + 0.12 + max(text_width(name, _LEGEND_FONT_SIZE) for _, name in column)
 
 
-def _legend_row_height(looks: Sequence[Look]) -> float:
+def _legend_row_height(looks: Sequence[AlgorithmLook]) -> float:
     return 0.02 + 0.105 * lines_needed([look.name for look in looks], 40)
 
 
-def legend_height(looks: Sequence[Look], width: float) -> float:
+def legend_height(looks: Sequence[AlgorithmLook], width: float) -> float:
     """Return the height in inches of a legend that is at most `width` inches wide."""
     return 0.05 + len(_legend_columns(looks, width)[0]) * _legend_row_height(looks) if looks else 0
 
 
-def draw_legend(figure: Figure, looks: Sequence[Look]) -> None:
+def draw_legend(figure: Figure, looks: Sequence[AlgorithmLook]) -> None:
     """Draw a legend at the bottom. It is more compact than Matplotlib's, and much faster."""
     if not looks:
         return
@@ -223,7 +230,7 @@ def draw_legend(figure: Figure, looks: Sequence[Look]) -> None:
             y = 0.03 + (len(columns[0]) - row - 0.5) * _legend_row_height(looks)
             handle_x = [x, x + _HANDLE_LENGTH / 2, x + _HANDLE_LENGTH]
             figure.add_artist(
-                Line2D(handle_x, [y] * 3, transform=inches, **look.line(markevery=[1]))
+                Line2D(handle_x, [y] * 3, transform=inches, **look.line_style(markevery=[1]))
             )
             text_position = x + _HANDLE_LENGTH + 0.04, y
             figure.text(
@@ -232,30 +239,30 @@ def draw_legend(figure: Figure, looks: Sequence[Look]) -> None:
         x += _column_width(column)
 
 
-def panels(figure: Figure, count: int, columns: int) -> list[Axes]:
+def add_panels(figure: Figure, count: int, columns: int) -> list[Axes]:
     """Add `count` axes to the figure in a grid, and return them row by row."""
     grid = figure.add_gridspec(math.ceil(count / columns), columns)
     return [figure.add_subplot(grid[divmod(index, columns)]) for index in range(count)]
 
 
-def title(axes: Axes, text: str, width: int = 42) -> None:
-    axes.set_title(wrapped(text, width))
+def set_title(axes: Axes, text: str, width: int = 42) -> None:
+    axes.set_title(wrap(text, width))
 
 
-def figure_title(figure: Figure, text: str) -> None:
+def set_figure_title(figure: Figure, text: str) -> None:
     """Set a title above all panels, in the same font as a single plot's title."""
-    figure.suptitle(wrapped(text, 46), x=0.015, ha="left", weight="bold", size=7.5)
+    figure.suptitle(wrap(text, 46), x=0.015, ha="left", weight="bold", size=7.5)
 
 
-def note(axes: Axes, text: str) -> None:
+def show_message(axes: Axes, text: str) -> None:
     """Hide the axes and show a message instead, for a plot that has no data."""
     axes.set_axis_off()
-    axes.text(0.5, 0.5, text, transform=axes.transAxes, ha="center", va="center", color=QUIET)
+    axes.text(0.5, 0.5, text, transform=axes.transAxes, ha="center", va="center", color=DARK_GREY)
 
 
-def name_rows(axes: Axes, labels: Sequence[str]) -> None:
+def label_rows(axes: Axes, labels: Sequence[str]) -> None:
     """Label the rows at y = 0, 1, 2 and so on, from the top down."""
-    axes.set_yticks(range(len(labels)), [wrapped(label, 22) for label in labels])
+    axes.set_yticks(range(len(labels)), [wrap(label, 22) for label in labels])
     axes.set_ylim(len(labels) - 0.45, -0.55)
     axes.tick_params(axis="y", length=0, labelsize=7, pad=4)
     axes.spines["left"].set_visible(False)
@@ -266,6 +273,6 @@ def rows_height(labels: Sequence[str], min_row_height: float) -> float:
     return len(labels) * max(min_row_height, 0.03 + 0.12 * lines_needed(labels, 22))
 
 
-def coordinate(index: int) -> str:
+def coordinate_name(index: int) -> str:
     """Return the name of a coordinate, such as "x₁" for the index 0."""
     return "x" + str(index + 1).translate(str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉"))

@@ -14,7 +14,12 @@ from mpl_toolkits.mplot3d.art3d import Poly3DCollection  # type: ignore[import-u
 
 from swarmstudy.analysis.findings import Findings
 from swarmstudy.report.figures import style
-from swarmstudy.report.figures.landscape import Survey, box_of, in_two_dimensions, survey
+from swarmstudy.report.figures.landscape import (
+    ObjectiveGrid,
+    evaluate_grid,
+    finite_bounds,
+    in_two_dimensions,
+)
 from swarmstudy.study.model import Study
 from swarmstudy.study.problem import StudyProblem
 
@@ -34,15 +39,15 @@ class Surface:
     """The data to plot: the objective's values on a grid."""
 
     title: str
-    landscape: Survey
+    landscape: ObjectiveGrid
 
 
 def select(study: Study, findings: Findings, problem: StudyProblem) -> Surface:
     """Return the objective on a grid, zoomed in on the best point if it is too rough to draw."""
     settings, seed = in_two_dimensions(problem.settings), min(problem.seeds, default=0)
     name = study.names.problem(problem.label)
-    lower, upper = box_of(settings)
-    landscape, title = survey(study, settings, seed, lower, upper, _GRID_SIZE), name
+    lower, upper = finite_bounds(settings)
+    landscape, title = evaluate_grid(study, settings, seed, lower, upper, _GRID_SIZE), name
     for _ in range(_MAX_ZOOMS):
         if not _is_too_rough(landscape):
             break
@@ -51,7 +56,7 @@ def select(study: Study, findings: Findings, problem: StudyProblem) -> Surface:
         lower = np.clip([landscape.x[column], landscape.y[row]] - width / 2, lower, upper - width)
         upper = lower + width
         landscape, title = (
-            survey(study, settings, seed, lower, upper, _GRID_SIZE),
+            evaluate_grid(study, settings, seed, lower, upper, _GRID_SIZE),
             f"{name} (detail)",
         )
     return Surface(title, landscape)
@@ -59,11 +64,11 @@ def select(study: Study, findings: Findings, problem: StudyProblem) -> Surface:
 
 def draw(data: Surface) -> Figure:
     """Return the surface plot, or a message if the objective has no finite value on the grid."""
-    figure = Figure((style.COLUMN, 2.65))
-    figure.text(0.02, 0.98, style.wrapped(data.title, 46), va="top", weight="bold", size=7.5)
+    figure = Figure((style.COLUMN_WIDTH, 2.65))
+    figure.text(0.02, 0.98, style.wrap(data.title, 46), va="top", weight="bold", size=7.5)
     landscape = data.landscape
     if np.isnan(landscape.values).all():
-        style.note(figure.add_subplot(), landscape.why_empty)
+        style.show_message(figure.add_subplot(), landscape.why_empty)
         return figure
     axes: Any = figure.add_axes((0.0, 0.02, 0.94, 0.99), projection="3d")
     axes.add_collection3d(_facets(landscape))
@@ -82,7 +87,7 @@ def draw(data: Surface) -> Figure:
     return figure
 
 
-def _facets(landscape: Survey) -> Poly3DCollection:
+def _facets(landscape: ObjectiveGrid) -> Poly3DCollection:
     """Return the surface's polygons, coloured by height and lit from one side.
 
     Matplotlib's `plot_surface` can do the same, but slowly.
@@ -109,7 +114,7 @@ def _facets(landscape: Survey) -> Poly3DCollection:
     )
 
 
-def _is_too_rough(landscape: Survey) -> bool:
+def _is_too_rough(landscape: ObjectiveGrid) -> bool:
     """Return whether a grid value is typically far from the mean of its two neighbours."""
     values = landscape.values
     if np.isnan(values).any():

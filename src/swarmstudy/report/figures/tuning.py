@@ -12,12 +12,12 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 from swarmstudy.analysis.findings import Findings
-from swarmstudy.analysis.tables.tuning import outcome, written
+from swarmstudy.analysis.tables.tuning import format_parameter, history_and_choice
 from swarmstudy.report.figures import style
 from swarmstudy.study.contestant import Contestant
 from swarmstudy.study.model import Study
 from swarmstudy.study.runs import Floats
-from swarmstudy.tuning.model import Range
+from swarmstudy.tuning.model import ParameterRange
 
 DRAWN_FOR = "tuned_algorithms"
 CAPTION = (
@@ -30,76 +30,81 @@ _FAILED_Y = -0.07  # where failed settings are drawn, just below a score of 0
 
 
 @dataclass(frozen=True)
-class Tried:
+class TriedSettings:
     """The data to plot: the parameter values and the score of each setting."""
 
     title: str
     colour: str
-    ranges: dict[str, Range]
-    places: Floats  # x positions as [parameter, setting]; NaN for a value outside the range
+    ranges: dict[str, ParameterRange]
+    positions: Floats  # x positions as [parameter, setting]; NaN for a value outside the range
     scores: Floats  # NaN for a setting that failed
     chosen: int  # the index of the chosen setting; setting 0 is the untuned one
 
 
-def select(study: Study, findings: Findings, algorithm: Contestant) -> Tried:
+def select(study: Study, findings: Findings, algorithm: Contestant) -> TriedSettings:
     """Return the settings that the algorithm's tuning tried, with their scores."""
     tuned = study.tunings[algorithm.label]
-    (history, chosen), ranges = outcome(tuned), dict(tuned.tuning.ranges)
-    tried = [setting.values or tuned.tuning.own_values for setting in history.settings]
+    (history, chosen), ranges = history_and_choice(tuned), dict(tuned.tuning.ranges)
+    tried = [setting.values or tuned.tuning.untuned_values for setting in history.settings]
     positions = [
-        [allowed.place_of(values[name]) if name in values else None for values in tried]
+        [allowed.encode(values[name]) if name in values else None for values in tried]
         for name, allowed in ranges.items()
     ]
-    colours = {look.label: look.colour for look in style.looks_of(study)}
+    colours = {look.label: look.colour for look in style.all_looks(study)}
     # A tuned algorithm that duplicates the original has no colour of its own.
     colour = colours.get(algorithm.label) or colours[tuned.original]
     title = f"Tuning of {study.names.algorithm(tuned.original)}"
     scores = np.array(history.scores(), dtype=float)
-    return Tried(title, colour, ranges, np.array(positions, dtype=float), scores, chosen)
+    return TriedSettings(title, colour, ranges, np.array(positions, dtype=float), scores, chosen)
 
 
-def draw(data: Tried) -> Figure:
+def draw(data: TriedSettings) -> Figure:
     """Return a figure with a panel for each parameter, plotting the scores against its values."""
     count = len(data.ranges)
     columns = 3 if count in (5, 6, 9) else min(count, 4)
-    width = style.COLUMN if columns < 3 else style.PAGE
+    width = style.COLUMN_WIDTH if columns < 3 else style.PAGE_WIDTH
     figure = style.new_figure(width, 0.3 + 1.55 * math.ceil(count / columns))
-    style.figure_title(figure, data.title)
-    panels = style.panels(figure, count, columns)
+    style.set_figure_title(figure, data.title)
+    panels = style.add_panels(figure, count, columns)
     for index, (name, allowed) in enumerate(data.ranges.items()):
         axes, max_characters = panels[index], int(12 * width / columns)
-        _draw_scores(axes, data, data.places[index])
+        _draw_scores(axes, data, data.positions[index])
         _set_parameter_axis(axes, allowed, max_characters)
-        axes.set_xlabel(style.wrapped(name, max_characters))
+        axes.set_xlabel(style.wrap(name, max_characters))
         axes.tick_params(labelleft=index % columns == 0)
         axes.set_ylabel("" if index % columns else "Score (higher is better)")
     return figure
 
 
-def _draw_scores(axes: Axes, data: Tried, positions: Floats) -> None:
+def _draw_scores(axes: Axes, data: TriedSettings, positions: Floats) -> None:
     """Plot the scores in one panel, marking the untuned, the chosen and the failed settings."""
     failed, scores = np.isnan(data.scores), data.scores
     axes.plot(positions[1:], scores[1:], "o", color=data.colour, ms=2.8, alpha=0.6, mew=0)
     axes.plot(
-        positions[failed], np.full(failed.sum(), _FAILED_Y), "x", color=style.INK, ms=3, mew=0.6
+        positions[failed],
+        np.full(failed.sum(), _FAILED_Y),
+        "x",
+        color=style.TEXT_COLOUR,
+        ms=3,
+        mew=0.6,
     )
     if not failed[0]:
-        axes.axhline(scores[0], color=style.QUIET, linestyle="--", linewidth=0.6)
-        axes.plot(positions[0], scores[0], "o", mfc="none", mec=style.INK, ms=5.5, mew=0.7)
+        axes.axhline(scores[0], color=style.DARK_GREY, linestyle="--", linewidth=0.6)
+        axes.plot(positions[0], scores[0], "o", mfc="none", mec=style.TEXT_COLOUR, ms=5.5, mew=0.7)
     best = positions[data.chosen], scores[data.chosen]
-    axes.plot(*best, "*", color=style.INK, mec="white", ms=8, mew=0.4, clip_on=False)
+    axes.plot(*best, "*", color=style.TEXT_COLOUR, mec="white", ms=8, mew=0.4, clip_on=False)
     axes.set_ylim(2 * _FAILED_Y if failed.any() else -0.03, 1.05)
     axes.set_yticks([0, 0.25, 0.5, 0.75, 1], ["0%", "25%", "50%", "75%", "100%"])
     axes.grid(axis="y")
 
 
-def _set_parameter_axis(axes: Axes, allowed: Range, max_characters: int) -> None:
+def _set_parameter_axis(axes: Axes, allowed: ParameterRange, max_characters: int) -> None:
     """Set up the x axis for a parameter's choices, or for its linear or logarithmic range.
 
     `max_characters` is how many characters fit across the panel.
     """
     if allowed.choices:
-        labels = [style.wrapped(written(choice), 14) for choice in allowed.choices]
+        labels = [style.wrap(format_parameter(choice), 14) for choice in allowed.choices]
         axes.set_xticks(
             range(len(labels)), labels, rotation=90 if len(" ".join(labels)) > max_characters else 0
         )

@@ -5,14 +5,14 @@ import re
 import zipfile
 from collections.abc import Mapping
 
-from swarmstudy.analysis.clones import as_analysed
+from swarmstudy.analysis.duplicates import analysed_study
 from swarmstudy.analysis.findings import Findings
 from swarmstudy.report.contents import planned_figures
-from swarmstudy.report.methods.paragraph import paragraph
-from swarmstudy.report.pictures import paper_caption, pictures_of
-from swarmstudy.report.references import references_of
-from swarmstudy.report.tables import distinct_tables, shown_tables
-from swarmstudy.storage.files import zipped
+from swarmstudy.report.methods import methods_paragraph
+from swarmstudy.report.pictures import load_pictures, paper_caption
+from swarmstudy.report.references import cited_references
+from swarmstudy.report.tables import distinct_tables, formatted_tables
+from swarmstudy.storage.files import zip_archive
 from swarmstudy.study.model import Study
 
 _DATES = re.compile(rb"<dcterms:(created|modified)\b.*?</dcterms:\1>")
@@ -30,17 +30,19 @@ def make_documents(
     figures = [
         figure
         for figure in planned_figures(study)
-        if figure.name in captions and not figure.stage.is_repeated_in(study)
+        if figure.name in captions and not figure.stage.is_largest_budget_of(study)
     ]
-    study = as_analysed(study, findings.runs)
-    tables, files = distinct_tables(study, shown_tables(study, findings)), {}
+    study = analysed_study(study, findings.runs)
+    tables, files = distinct_tables(study, formatted_tables(study, findings)), {}
     if "docx" in study.documents:
-        pictures = [(p, paper_caption(study, p)) for p in pictures_of(study, figures, captions)]
-        methods = paragraph(study, findings)
-        references = [reference.text for reference in references_of(study, findings)]
-        files["docx"] = word.document(study.name, tables.values(), pictures, methods, references)
+        pictures = [(p, paper_caption(study, p)) for p in load_pictures(study, figures, captions)]
+        methods = methods_paragraph(study, findings)
+        references = [reference.text for reference in cited_references(study, findings)]
+        files["docx"] = word.build_document(
+            study.name, tables.values(), pictures, methods, references
+        )
     if "xlsx" in study.documents:
-        files["xlsx"] = excel.workbook(study.name, tables)
+        files["xlsx"] = excel.build_workbook(study.name, tables)
     return {kind: _without_dates(content) for kind, content in files.items()}
 
 
@@ -49,4 +51,4 @@ def _without_dates(content: bytes) -> bytes:
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         parts = {name: archive.read(name) for name in archive.namelist()}
     parts["docProps/core.xml"] = _DATES.sub(b"", parts["docProps/core.xml"])
-    return zipped(parts)
+    return zip_archive(parts)

@@ -48,7 +48,7 @@ class _SheetColumn(NamedTuple):
     is_numeric: bool
 
 
-def workbook(title: str, tables: Mapping[str, Table]) -> bytes:
+def build_workbook(title: str, tables: Mapping[str, Table]) -> bytes:
     """Return the bytes of the workbook, with a sheet for each named table and a contents sheet."""
     book = Workbook()
     book.properties.title, book.properties.creator = legal_in_xml(title), None
@@ -86,7 +86,7 @@ def _fill_sheet(sheet: Any, table: Table) -> None:
     columns = [
         sheet_column
         for heading, cells in by_heading
-        for sheet_column in _split_column(heading, cells, table.below)
+        for sheet_column in _split_column(heading, cells, table.second_line_name)
     ]
     widths = list(map(_column_width, columns))
 

@@ -22,7 +22,7 @@ from docx.oxml.ns import nsdecls
 from docx.shared import Mm, Pt
 
 from swarmstudy.report.pictures import Picture
-from swarmstudy.report.symbols import Symbol, WithSymbols
+from swarmstudy.report.symbols import Symbol, TextWithSymbols
 from swarmstudy.report.tables.model import Cell, Row, Table
 from swarmstudy.text.wording import legal_in_xml
 
@@ -76,7 +76,7 @@ class _WordColumn(NamedTuple):
     follows_numbers: bool  # it holds text, which needs a gap to the numbers on its left
 
 
-def document(
+def build_document(
     title: str,
     tables: Iterable[Table],
     figures: Sequence[tuple[Picture, str]],
@@ -333,7 +333,7 @@ def _paragraph_xml(runs: str, style: str, properties: str = "") -> str:
 def _runs_xml(text: str, bold: bool = False, italic: bool = False) -> str:
     """Return the text as XML runs. A mathematical symbol is italic and may have a subscript."""
     properties, runs = "<w:b/>" if bold else "", []
-    for part in WithSymbols(text).parts:
+    for part in TextWithSymbols(text).parts:
         if isinstance(part, Symbol):
             runs.append(_run_xml(part.letters, f"{properties}<w:i/>"))
             runs.append(_run_xml(part.subscript, f'{properties}<w:vertAlign w:val="subscript"/>'))

@@ -6,28 +6,29 @@ end of the largest budget. A size is a number of dimensions.
 
 import base64
 import io
+import re
 from collections.abc import Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from typing import Any
 
 from jinja2 import ChoiceLoader, Environment, PackageLoader, StrictUndefined
+from markupsafe import Markup, escape
 from PIL import Image
 
-from swarmstudy.analysis.findings import Findings, in_size
+from swarmstudy.analysis.findings import Findings, results_for_size
+from swarmstudy.report import methods
 from swarmstudy.report.answer import Answer, all_cautions, problem_verdict
-from swarmstudy.report.methods import paragraph
-from swarmstudy.report.methods.problems import describe
-from swarmstudy.report.page.tables import is_dense, parts_that_fit, row_html, with_code
-from swarmstudy.report.phrases import PARTIAL, stage_text
+from swarmstudy.report.methods import describe_problem
+from swarmstudy.report.phrases import PARTIAL_PREFIX, stage_text
 from swarmstudy.report.pictures import Picture
-from swarmstudy.report.references import Reference
-from swarmstudy.report.tables.model import Cell, RowGroup, Series, Table
+from swarmstudy.report.references import Citation
+from swarmstudy.report.tables.model import Cell, Row, RowGroup, Table, TableSeries
 from swarmstudy.report.tables.verdicts import comparisons_by_problem
-from swarmstudy.study.contestant import PROBLEMS_TO_SHOW
-from swarmstudy.study.model import Study, folder_of, sizes_of
+from swarmstudy.study.contestant import PREVIEW_PROBLEM_COUNT
+from swarmstudy.study.model import Study, reported_sizes, size_folder
 from swarmstudy.study.stages import MAIN, at_stage, stages_of
-from swarmstudy.text.wording import FEW_NAMES, MOST_NAMES_SHOWN, count, listed
+from swarmstudy.text.wording import MAX_NAMES, MAX_NAMES_IN_LIST, format_count, join_names
 
 _MAX_EXPANDED_PROBLEMS = 20  # with more problems, their sections start collapsed
 _PROBLEM_TABLES = (
@@ -48,16 +49,16 @@ def render_page(
     study: Study,
     findings: Findings,
     answer: Answer,
-    tables: Mapping[str, Table | Series],
+    tables: Mapping[str, Table | TableSeries],
     pictures: list[Picture],
     image_urls: Mapping[str, str],
-    references: list[Reference],
+    references: list[Citation],
 ) -> str:
     """Return the HTML of the report. `image_urls` has each picture's data URL, by its name."""
     # The summary counts the runs of the largest budget, so add those of the smaller budgets.
     run_count = int(findings.tables["summary"]["runs"].sum()) + sum(
         len(budget_study.algorithms_to_run) * len(problem.seeds)
-        for budget_study in study.each_budget[:-1]
+        for budget_study in study.budget_studies[:-1]
         for problem in budget_study.problems
     )
     counts = (
@@ -66,18 +67,18 @@ def render_page(
         (run_count, "run"),
     )
     all_imported = "" if study.algorithms_to_run else ", all imported"
-    environment = environment_for()
+    environment = template_environment()
     environment.globals |= {
         "row_html": row_html,
-        "split_to_page_width": parts_that_fit,
+        "split_to_page_width": split_to_page_width,
         "is_dense": is_dense,
     }
-    environment.filters["backticks_to_code"] = with_code
+    environment.filters["backticks_to_code"] = backticks_to_code
     return environment.get_template("report.html").render(
         name=study.name,
-        partial=study.partial,
-        mark=PARTIAL,
-        size=" · ".join(count(*part) for part in counts) + all_imported,
+        partial=study.partial_notes,
+        mark=PARTIAL_PREFIX,
+        size=" · ".join(format_count(*part) for part in counts) + all_imported,
         answer=answer,
         sources=image_urls,
         findings=findings,
@@ -88,23 +89,25 @@ def render_page(
         pictures=[
             picture for picture in pictures if picture.problem is None and picture.stage == MAIN
         ],
-        folders={size: folder_of(size) for size in sizes_of(study)},
+        folders={size: size_folder(size) for size in reported_sizes(study)},
         problems=_problem_sections(study, findings, tables, pictures),
         unfolded=len(study.problems) <= _MAX_EXPANDED_PROBLEMS,
-        methods=paragraph.paragraph(study, findings),
-        references=[(listed(paper.behind, FEW_NAMES), paper) for paper in references],
+        methods=methods.methods_paragraph(study, findings),
+        references=[(join_names(paper.cited_for, MAX_NAMES), paper) for paper in references],
     )
 
 
-def page_sources(study: Study, pictures: Sequence[Picture]) -> dict[str, str]:
+def page_image_urls(study: Study, pictures: Sequence[Picture]) -> dict[str, str]:
     """Return the data URL of each picture that the page shows, by the picture's name."""
-    return sources_of([picture for picture in pictures if _is_shown(study, picture)])
+    return picture_urls([picture for picture in pictures if _is_shown(study, picture)])
 
 
 def _is_shown(study: Study, picture: Picture) -> bool:
     """Return whether the page shows the picture. Stages other than the main one show only a few."""
     stage = picture.stage
-    return stage == MAIN or (picture.kind in _STAGE_FIGURES and not stage.is_repeated_in(study))
+    return stage == MAIN or (
+        picture.kind in _STAGE_FIGURES and not stage.is_largest_budget_of(study)
+    )
 
 
 def _stage_sections(study: Study, pictures: list[Picture]) -> list[dict[str, Any]]:
@@ -116,21 +119,21 @@ def _stage_sections(study: Study, pictures: list[Picture]) -> list[dict[str, Any
             "pictures": [p for p in pictures if p.stage == stage and _is_shown(study, p)],
         }
         for stage in stages_of(study)
-        if stage != MAIN and not stage.is_repeated_in(study)
+        if stage != MAIN and not stage.is_largest_budget_of(study)
     ]
 
 
 def _import_sections(study: Study) -> list[tuple[str, Table]]:
     """Return a description of each import, with a table of its first results for checking."""
     sections = []
-    for description, algorithms in study.imports_by_account.items():
+    for description, algorithms in study.imports_by_description.items():
         rows = [
-            [Cell(algorithm.label), Cell(problem.label), Cell(algorithm.as_understood_on(problem))]
-            for algorithm in algorithms[:MOST_NAMES_SHOWN]
-            for problem in study.problems[:PROBLEMS_TO_SHOW]
+            [Cell(algorithm.label), Cell(problem.label), Cell(algorithm.preview_on(problem))]
+            for algorithm in algorithms[:MAX_NAMES_IN_LIST]
+            for problem in study.problems[:PREVIEW_PROBLEM_COUNT]
         ]
         header = "Algorithm", "Problem", "First results, as they were understood"
-        names = listed((algorithm.label for algorithm in algorithms), FEW_NAMES)
+        names = join_names((algorithm.label for algorithm in algorithms), MAX_NAMES)
         sections.append((f"Read for {names}: {description}", Table("", header, [RowGroup(rows)])))
     return sections
 
@@ -142,19 +145,23 @@ def _problem_sections(
 
     If sizes are analysed separately, a problem's tests come from the analysis of its own size.
     """
-    verdicts, test_tables, sizes = {}, {}, sizes_of(study)
+    verdicts, test_tables, sizes = {}, {}, reported_sizes(study)
     for size in (None, *sizes):
-        size_study, size_findings = in_size(study, findings, size)
+        size_study, size_findings = results_for_size(study, findings, size)
         if indexed_labels := [
             (index, problem.label)
             for index, problem in enumerate(size_study.problems)
             if size or problem.settings.dimensions not in sizes
         ]:
             tests = comparisons_by_problem(size_study, size_findings)
-            tests = replace(tests, caption=PARTIAL + tests.caption) if study.partial else tests
+            tests = (
+                replace(tests, caption=PARTIAL_PREFIX + tests.caption)
+                if study.partial_notes
+                else tests
+            )
             for index, label in indexed_labels:
                 verdicts[label] = problem_verdict(size_study, size_findings, index)
-                test_tables[label] = tests.only(label)
+                test_tables[label] = tests.select_section(label)
     # In a problem's own section, drop the part of a caption that lists the study's problems.
     details = [
         replace(tables[n], caption=tables[n].caption.partition(": ")[0]) for n in _PROBLEM_TABLES
@@ -163,7 +170,7 @@ def _problem_sections(
         {
             "name": (name := study.names.problem(problem.label)),
             "folder": problem.folder,
-            "facts": describe(problem),
+            "facts": describe_problem(problem),
             "verdict": verdicts[problem.label],
             "pictures": [picture for picture in pictures if picture.problem == problem.label],
             "tables": [test_tables[problem.label], *(table.only(name) for table in details)],
@@ -172,7 +179,7 @@ def _problem_sections(
     ]
 
 
-def environment_for(*packages: str) -> Environment:
+def template_environment(*packages: str) -> Environment:
     """Return a Jinja environment that loads templates from these packages and from this one."""
     return Environment(
         loader=ChoiceLoader([PackageLoader(name, ".") for name in (*packages, __package__)]),
@@ -183,7 +190,7 @@ def environment_for(*packages: str) -> Environment:
     )
 
 
-def sources_of(pictures: Sequence[Picture]) -> dict[str, str]:
+def picture_urls(pictures: Sequence[Picture]) -> dict[str, str]:
     """Return each picture's data URL by its name. If the files are too large, they are shrunk."""
     if sum(picture.png.stat().st_size for picture in pictures) > _MAX_IMAGE_BYTES:
         with ThreadPoolExecutor(4) as pool:  # Pillow releases the GIL
@@ -191,12 +198,12 @@ def sources_of(pictures: Sequence[Picture]) -> dict[str, str]:
     else:
         contents = [picture.png.read_bytes() for picture in pictures]
     return {
-        picture.name: address_of(content)
+        picture.name: png_data_url(content)
         for picture, content in zip(pictures, contents, strict=True)
     }
 
 
-def address_of(png: bytes) -> str:
+def png_data_url(png: bytes) -> str:
     return f"data:image/png;base64,{base64.b64encode(png).decode()}"
 
 
@@ -211,3 +218,53 @@ def _shrunken_png(picture: Picture) -> bytes:
     copy = io.BytesIO()
     quantised.save(copy, "png")
     return copy.getvalue()
+
+
+_MAX_COLUMNS_AT_FULL_SIZE = 8  # a table with more columns is set in smaller type
+# Widths in pixels for the class `dense` of report.css, in the widest of the usual fonts and in a
+# window of 1,280 pixels.
+_PAGE_WIDTH, _CHARACTER_WIDTH, _PADDING, _MARK_WIDTH = 1184, 7.5, 12, 10
+
+
+def row_html(row: Row, numeric: Sequence[bool], marked: Sequence[bool]) -> Markup:
+    """Return a table row as HTML, without the optional end tags of the row and its cells.
+
+    `numeric` and `marked` say for each column whether it has numbers and significance marks.
+    """
+    html = "<tr>"
+    for cell, is_numeric, is_marked in zip(row, numeric, marked, strict=True):
+        html += "<td class=m>" if is_marked else "<td>" if is_numeric else "<td class=t>"
+        html += f"<strong>{escape(cell.text)}</strong>" if cell.bold else f"{escape(cell.text)}"
+        for tag, text in (("span", cell.mark), ("small", cell.below), ("small", cell.aside)):
+            if text:
+                html += f"<{tag}>{escape(text)}</{tag}>"
+    return Markup(html)
+
+
+def backticks_to_code(text: str) -> Markup:
+    """Return the text as HTML, with anything in backticks set as code."""
+    # A backtick with a word character on its outer side is part of a user's label.
+    return Markup(re.sub(r"(?<!\w)`([^`]+)`(?!\w)", r"<code>\1</code>", str(escape(text))))
+
+
+def is_dense(table: Table) -> bool:
+    """Return whether the table has so many columns that it is set in smaller type."""
+    return len(table.header) > _MAX_COLUMNS_AT_FULL_SIZE
+
+
+def split_to_page_width(table: Table) -> list[Table]:
+    """Split the table by columns into tables that fit the page's width, and return them.
+
+    Each repeats the columns that identify a row, and the reference algorithm's column.
+    """
+    if not is_dense(table):
+        return [table]
+    # Headings wrap and detail lines are in smaller type, so the cells' main text sets the width.
+    widths = [
+        _PADDING
+        + _MARK_WIDTH * marked
+        + _CHARACTER_WIDTH * max(6, *(len(cell.text) for cell in column))
+        for column, marked in zip(zip(*table.rows, strict=True), table.marked, strict=True)
+    ]
+    groups = table.column_groups(lambda group: sum(widths[index] for index in group) <= _PAGE_WIDTH)
+    return [table.with_columns(sorted(group)) for group in groups]

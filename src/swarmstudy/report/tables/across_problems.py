@@ -7,21 +7,32 @@ tested against.
 import math
 from functools import partial
 
-from swarmstudy.analysis.averages import ERROR_FLOOR
 from swarmstudy.analysis.effects import Effect
+from swarmstudy.analysis.final_results import ERROR_FLOOR
 from swarmstudy.analysis.findings import Findings
 from swarmstudy.analysis.tables.centre_bias import BIASED_ABOVE
 from swarmstudy.analysis.tables.ranking import verdict_basis
-from swarmstudy.report.numbers import MISSING, fixed, number, p_value, scientific
-from swarmstudy.report.phrases import audited_problems, differences, friedman_result, pooling
+from swarmstudy.report.numbers import (
+    MISSING,
+    format_fixed,
+    format_number,
+    format_p_value,
+    format_scientific,
+)
+from swarmstudy.report.phrases import (
+    audited_problems_note,
+    describe_differences,
+    friedman_sentence,
+    pooled_sizes_warning,
+)
 from swarmstudy.report.tables.grids import why_no_tests
-from swarmstudy.report.tables.model import Cell, Row, RowGroup, Table, interval, numeral
+from swarmstudy.report.tables.model import Cell, Row, RowGroup, Table, interval_cell, number_cell
 from swarmstudy.study.model import Study
 
 _TOO_FEW_MESSAGE = "This test needs two algorithms and two problems."
 _TEST_HEADINGS = ["p", "Adjusted p", "Winner"]
-_one_decimal = partial(fixed, decimals=1)
-_three_decimals = partial(fixed, decimals=3)
+_one_decimal = partial(format_fixed, decimals=1)
+_three_decimals = partial(format_fixed, decimals=3)
 
 
 def ranks(study: Study, findings: Findings) -> Table:
@@ -29,15 +40,18 @@ def ranks(study: Study, findings: Findings) -> Table:
     ranking = findings.tables["ranks"].to_numpy().tolist()
     _, best_rank = ranking[0]
     rows = [
-        [Cell(study.names.algorithm(label)), numeral(rank, fixed, bold=rank == best_rank)]
+        [
+            Cell(study.names.algorithm(label)),
+            number_cell(rank, format_fixed, bold=rank == best_rank),
+        ]
         for label, rank in ranking
     ]
     failure_note = ", or of the pairs of runs won where a trial failed" * findings.has_failed_trials
     notes = [
         f"Ranks of the {study.comparison.rank_by}s{failure_note}; 1 is best.",
-        friedman_result(findings),
+        friedman_sentence(findings),
     ]
-    note = " ".join(filter(None, [*notes, pooling(study)]))
+    note = " ".join(filter(None, [*notes, pooled_sizes_warning(study)]))
     return Table("Mean ranks", ["Algorithm", "Mean rank"], [RowGroup(rows)], note=note)
 
 
@@ -55,10 +69,10 @@ def effects(study: Study, findings: Findings) -> Table:
         rows.append(
             [
                 *(Cell(name(label)) for label in pair),
-                numeral(effect.chance, _three_decimals),
-                interval(effect.chance_low, effect.chance_high, _three_decimals),
-                numeral(effect.p, p_value),
-                numeral(effect.error_ratio, number),
+                number_cell(effect.chance, _three_decimals),
+                interval_cell(effect.chance_low, effect.chance_high, _three_decimals),
+                number_cell(effect.p, format_p_value),
+                number_cell(effect.error_ratio, format_number),
             ]
         )
     return Table(
@@ -68,8 +82,8 @@ def effects(study: Study, findings: Findings) -> Table:
         note="On these problems alone. Win chance: the mean over the problems of A₁₂, the chance "
         "that a run of the first beats one of the second. p: van Elteren's two-sided test, with no "
         "correction. Errors: the geometric mean of the ratios of the medians, which count as at "
-        f"least {ERROR_FLOOR:g} or the error target. {pooling(study)}".strip(),
-        keys=2,
+        f"least {ERROR_FLOOR:g} or the error target. {pooled_sizes_warning(study)}".strip(),
+        key_columns=2,
         why_empty=why_no_tests(study),
     )
 
@@ -77,15 +91,15 @@ def effects(study: Study, findings: Findings) -> Table:
 def wilcoxon(study: Study, findings: Findings) -> Table:
     """Return the table of Wilcoxon signed-rank tests of all pairs of algorithms."""
     comparison = study.comparison
-    basis = differences(study, comparison.rank_by, comparison.differences)
+    basis = describe_differences(study, comparison.rank_by, comparison.differences)
     return Table(
         "Wilcoxon signed-rank tests of all pairs",
         ["First", "Second", "First's R+", "First's R−", *_TEST_HEADINGS],
         [RowGroup(_signed_rank_rows(study, findings, "wilcoxon"))],
         note=f"Across problems, on {basis}, with Holm's correction over all pairs "
         f"(α = {comparison.alpha:g}). R+ and R−: the rank sums of the problems "
-        f"that the first wins and loses. {pooling(study)}".strip(),
-        keys=2,
+        f"that the first wins and loses. {pooled_sizes_warning(study)}".strip(),
+        key_columns=2,
         why_empty=_TOO_FEW_MESSAGE,
     )
 
@@ -97,9 +111,10 @@ def control(study: Study, findings: Findings) -> Table:
         f"Wilcoxon signed-rank tests of {reference} against each rival",
         ["Rival", "Ref. R+", "Ref. R−", *_TEST_HEADINGS],
         [RowGroup([row[1:] for row in _signed_rank_rows(study, findings, "control")])],
-        note=f"Across problems, on {differences(study, *verdict_basis(study))}, with Holm's "
-        f"correction over these tests (α = {study.comparison.alpha:g}). R+ and R−: the rank sums "
-        f"of the problems that {reference} (Ref.) wins and loses. {pooling(study)}".strip(),
+        note=f"Across problems, on {describe_differences(study, *verdict_basis(study))}, with "
+        f"Holm's correction over these tests (α = {study.comparison.alpha:g}). R+ and R−: the rank "
+        f"sums of the problems that {reference} (Ref.) wins and loses. "
+        f"{pooled_sizes_warning(study)}".strip(),
         why_empty=_TOO_FEW_MESSAGE,
     )
 
@@ -120,17 +135,17 @@ def scores(study: Study, findings: Findings) -> Table:
     # Show enough decimals to tell the two highest values of AOCC apart.
     top_two = set(table["aocc"].drop_duplicates().nlargest(2))
     decimals = next(
-        (n for n in range(3, 8) if len({fixed(x, n) for x in top_two}) == len(top_two)), 8
+        (n for n in range(3, 8) if len({format_fixed(x, n) for x in top_two}) == len(top_two)), 8
     )
     rows = [
         [
             Cell(study.names.algorithm(label)),
-            numeral(
+            number_cell(
                 aocc,
-                partial(fixed, decimals=decimals),
+                partial(format_fixed, decimals=decimals),
                 bold=has_several and 0 < aocc == table["aocc"].max(),
             ),
-            numeral(score, _one_decimal, bold=score == best_score),
+            number_cell(score, _one_decimal, bold=score == best_score),
         ]
         for label, aocc, score in table.to_numpy().tolist()
     ]
@@ -153,8 +168,8 @@ def bias(study: Study, findings: Findings) -> Table:
         rows.append(
             [
                 Cell(study.names.algorithm(row["algorithm"])),
-                numeral(row["ratio"], scientific),
-                numeral(row["p"], p_value),
+                number_cell(row["ratio"], format_scientific),
+                number_cell(row["p"], format_p_value),
                 Cell("not testable" if math.isnan(row["ratio"]) else verdict, bold=row["biased"]),
             ]
         )
@@ -163,10 +178,11 @@ def bias(study: Study, findings: Findings) -> Table:
         ["Algorithm", "Ratio", "p", "Biased"],
         [RowGroup(rows)],
         note="Ratio: the mean error with the optimum moved off the centre, divided by that with "
-        "the optimum at the centre, in the geometric mean over the problems. Errors are floored at "
-        f"the stop target, or at {ERROR_FLOOR:g} if that is more. An algorithm is biased if the "
+        "the optimum at the centre, in the geometric mean over the problems. Errors are floored "
+        f"at the stop target, or at {ERROR_FLOOR:g} if that is more. An algorithm is biased if the "
         f"ratio is above {BIASED_ABOVE:g} and van Elteren's one-sided rank test finds its moved "
-        f"runs worse (α = {study.comparison.alpha:g}). {audited_problems(study, findings, 30)}",
+        f"runs worse (α = {study.comparison.alpha:g}). "
+        f"{audited_problems_note(study, findings, 30)}",
     )
 
 
@@ -176,9 +192,9 @@ def _signed_rank_rows(study: Study, findings: Findings, table: str) -> list[Row]
     return [
         [
             *(Cell(name(row[side])) for side in ("algorithm", "other")),
-            *(numeral(row[side], _one_decimal) for side in ("r_plus", "r_minus")),
-            numeral(row["p"], p_value),
-            numeral(row["p_adjusted"], p_value, bold=bool(row["winner"])),
+            *(number_cell(row[side], _one_decimal) for side in ("r_plus", "r_minus")),
+            number_cell(row["p"], format_p_value),
+            number_cell(row["p_adjusted"], format_p_value, bold=bool(row["winner"])),
             Cell(name(row["winner"]) or MISSING),
         ]
         for row in findings.tables[table].to_dict("records")

@@ -9,23 +9,29 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from swarmstudy.analysis.effects import log_error_ratios, meetings
-from swarmstudy.analysis.findings import Findings, in_size
+from swarmstudy.analysis.effects import head_to_head_runs, log_error_ratios
+from swarmstudy.analysis.findings import Findings, results_for_size
 from swarmstudy.analysis.tables.ranking import verdict_basis
-from swarmstudy.report.duels import (
-    UNCLEAR,
-    Duel,
-    duels_against,
-    duels_of_leaders,
-    leaders,
-    yardstick_of,
-)
 from swarmstudy.report.explanations import explanations
-from swarmstudy.report.numbers import MISSING, by_how_much, fixed, p_phrase, percent
-from swarmstudy.report.phrases import differences, test_used
+from swarmstudy.report.head_to_head import (
+    UNCLEAR,
+    HeadToHead,
+    baseline_label,
+    head_to_heads_against,
+    head_to_heads_against_leaders,
+    leaders,
+)
+from swarmstudy.report.numbers import (
+    MISSING,
+    describe_effect,
+    format_fixed,
+    format_percent,
+    p_phrase,
+)
+from swarmstudy.report.phrases import describe_differences, describe_test
 from swarmstudy.report.tables.grids import why_no_tests
-from swarmstudy.report.tables.model import Cell, RowGroup, Table, numeral
-from swarmstudy.study.model import Study, sizes_of
+from swarmstudy.report.tables.model import Cell, RowGroup, Table, number_cell
+from swarmstudy.study.model import Study, reported_sizes
 from swarmstudy.study.problem import StudyProblem
 from swarmstudy.study.runs import Runs
 
@@ -35,14 +41,15 @@ BY_HOW_MUCH = "By how much"  # the heading of the last column
 def answer_tables(study: Study, findings: Findings) -> dict[int | None, Table]:
     """Return the table for each size, or one under None if sizes are not analysed separately."""
     return {
-        size: answer_table(*in_size(study, findings, size)) for size in sizes_of(study) or (None,)
+        size: answer_table(*results_for_size(study, findings, size))
+        for size in reported_sizes(study) or (None,)
     }
 
 
 def answer_table(study: Study, findings: Findings) -> Table:
     """Return the table of each algorithm's mean rank, tally and verdict against the baseline."""
-    best_labels, baseline = leaders(findings), yardstick_of(study, findings)
-    comparisons = duels_against(study, findings, baseline)
+    best_labels, baseline = leaders(findings), baseline_label(study, findings)
+    comparisons = head_to_heads_against(study, findings, baseline)
     by_label = {comparison.algorithm: comparison for comparison in comparisons}
     rates = _rate_columns(study, findings)
     baseline_verdict = MISSING if study.comparison.reference is None else "(the reference)"
@@ -55,11 +62,14 @@ def answer_table(study: Study, findings: Findings) -> Table:
         rows.append(
             [
                 Cell(study.names.algorithm(label)),
-                numeral(rank, fixed, bold=is_best),
-                *map(numeral, wins_ties_losses),
+                number_cell(rank, format_fixed, bold=is_best),
+                *map(number_cell, wins_ties_losses),
                 Cell(comparison.verdict if comparison else fallback_verdict),
-                *(numeral(column.get(label, np.nan), percent) for column in rates.values()),
-                Cell(by_how_much(comparison.effect) if comparison else ""),
+                *(
+                    number_cell(column.get(label, np.nan), format_percent)
+                    for column in rates.values()
+                ),
+                Cell(describe_effect(comparison.effect) if comparison else ""),
             ]
         )
     header = ["Algorithm", "Mean rank", "Own wins", "Ties", "Own losses", "Verdict"]
@@ -80,12 +90,13 @@ def answer_table(study: Study, findings: Findings) -> Table:
 def _legend(study: Study, has_rates: bool) -> str:
     """Return the note that explains how to read the table."""
     parts = [
-        f"Wins and losses count the problems with a significant difference ({test_used(study)})."
+        "Wins and losses count the problems with a significant difference "
+        f"({describe_test(study)})."
     ]
     if len(study.problems) > 1:
         parts += [
             "The verdict is for problems like these (Wilcoxon signed-rank test on "
-            f"{differences(study, *verdict_basis(study))}, Holm's correction)."
+            f"{describe_differences(study, *verdict_basis(study))}, Holm's correction)."
         ]
     where = "these problems" if len(study.problems) > 1 else "this problem"
     parts += [
@@ -98,11 +109,11 @@ def _legend(study: Study, has_rates: bool) -> str:
 
 
 def _error_coverage_remarks(
-    study: Study, findings: Findings, comparisons: Sequence[Duel]
+    study: Study, findings: Findings, comparisons: Sequence[HeadToHead]
 ) -> list[str]:
     """Return a sentence if some ratio of errors covers only part of the problems, else nothing."""
     counts = {
-        len(log_error_ratios(meetings(study, findings.runs, pair.algorithm, pair.other)))
+        len(log_error_ratios(head_to_head_runs(study, findings.runs, pair.algorithm, pair.other)))
         for pair in comparisons
         if not math.isnan(pair.effect.error_ratio)
     }
@@ -115,13 +126,15 @@ def _error_coverage_remarks(
     ]
 
 
-def _friedman_remarks(study: Study, findings: Findings, comparisons: Sequence[Duel]) -> list[str]:
+def _friedman_remarks(
+    study: Study, findings: Findings, comparisons: Sequence[HeadToHead]
+) -> list[str]:
     """Return a sentence on Friedman's test, if it was run, and why verdicts may differ from it."""
     if findings.tables["friedman"].empty:
         return []
     p = findings.tables["friedman"]["p"].item()
     is_significant = p <= study.comparison.alpha
-    reported = (*comparisons, *duels_of_leaders(study, findings))
+    reported = (*comparisons, *head_to_heads_against_leaders(study, findings))
     has_verdict = any(comparison.verdict != UNCLEAR for comparison in reported)
     sentence = (
         f"Friedman's test {'finds' if is_significant else 'does not find'} that the ranks differ"

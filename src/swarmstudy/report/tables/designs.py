@@ -7,21 +7,24 @@ digits that a reader who evaluates it gets a feasible point with the stated valu
 import numpy as np
 
 from swarmstudy.analysis.findings import Findings
-from swarmstudy.report.numbers import MISSING, number, percent, scientific
-from swarmstudy.report.symbols import Symbol, WithSymbols
-from swarmstudy.report.tables.grids import grouped, reference_column
-from swarmstudy.report.tables.model import Cell, RowGroup, Series, Table
+from swarmstudy.report.numbers import MISSING, format_number, format_percent, format_scientific
+from swarmstudy.report.symbols import Symbol, TextWithSymbols
+from swarmstudy.report.tables.grids import reference_column, sections_by_group
+from swarmstudy.report.tables.model import Cell, RowGroup, Table, TableSeries
 from swarmstudy.study.model import Study
 from swarmstudy.study.problem import StudyProblem
 from swarmstudy.study.runs import Floats, Runs
-from swarmstudy.text.wording import listed
+from swarmstudy.text.wording import join_names
 from swarmstudy.trial.settings import ProblemSettings
 from swarmstudy.trial.single_points import evaluate_points
 
-_LARGEST_G, _LARGEST_H = WithSymbols("max ", Symbol("g")), WithSymbols("max |", Symbol("h"), "|")
+_LARGEST_G, _LARGEST_H = (
+    TextWithSymbols("max ", Symbol("g")),
+    TextWithSymbols("max |", Symbol("h"), "|"),
+)
 _MEANINGS: dict[str, str] = {
-    _LARGEST_G: WithSymbols("Each inequality ", Symbol("g"), " must be at most 0."),
-    _LARGEST_H: WithSymbols("Each equality ", Symbol("h"), " must be 0, within the tolerance."),
+    _LARGEST_G: TextWithSymbols("Each inequality ", Symbol("g"), " must be at most 0."),
+    _LARGEST_H: TextWithSymbols("Each equality ", Symbol("h"), " must be 0, within the tolerance."),
 }
 _UNKNOWN = Cell(MISSING, numeric=True)
 _VALUE_DIGITS, _MIN_DIGITS, _ALL_DIGITS = 7, 6, 17
@@ -31,7 +34,7 @@ _NEIGHBOURS = 2000  # how many changed points are tried
 
 def feasibility(study: Study, findings: Findings) -> Table:
     """Return the table of each algorithm's rate of feasible runs on each constrained problem."""
-    summary, rows = findings.indexed("summary", "algorithm", "problem"), {}
+    summary, rows = findings.rows_by("summary", "algorithm", "problem"), {}
     for problem in study.problems:
         if problem.settings.constrained:
             records = [summary[a.label, problem.label] for a in study.algorithms]
@@ -45,27 +48,29 @@ def feasibility(study: Study, findings: Findings) -> Table:
     return Table(
         "Share of runs that found a feasible point",
         ["Problem", *(study.names.algorithm(a.label) for a in study.algorithms)],
-        grouped(study, rows),
+        sections_by_group(study, rows),
         note="In brackets: the mean violation over all runs, where some are infeasible.",
-        repeated=reference_column(study),
-        below="violation",
+        repeated_column=reference_column(study),
+        second_line_name="violation",
     )
 
 
 def _feasibility_cell(rate: float, violation: float) -> Cell:
     """Return a cell with the rate of feasible runs and, if that is below 1, the mean violation."""
-    below = f"({scientific(violation)})" if rate < 1 else ""
-    return Cell(percent(rate), numeric=True, below=below, values=(rate,), value_below=violation)
+    below = f"({format_scientific(violation)})" if rate < 1 else ""
+    return Cell(
+        format_percent(rate), numeric=True, below=below, values=(rate,), value_below=violation
+    )
 
 
-def designs(study: Study, findings: Findings) -> Series:
+def designs(study: Study, findings: Findings) -> TableSeries:
     """Return a table of the best designs for each constrained or discrete problem."""
     tables = {
         problem.folder: _design_table(study, findings, problem)
         for problem in study.problems
         if problem.settings.constrained or problem.settings.discrete_coordinates
     }
-    return Series(
+    return TableSeries(
         {folder: table for folder, table in tables.items() if table.rows},
         Table("The best design of each algorithm", [], [], why_empty="No run gave a design."),
     )
@@ -83,8 +88,8 @@ def _design_table(study: Study, findings: Findings, problem: StudyProblem) -> Ta
     unknown = [
         study.names.algorithm(a.label) for a in study.algorithms if a.label not in runs_by_label
     ]
-    values = {label: float(runs.best_value[runs.best]) for label, runs in runs_by_label.items()}
-    feasible = [label for label, runs in runs_by_label.items() if runs.feasible[runs.best]]
+    values = {label: float(runs.best_value[runs.best_row]) for label, runs in runs_by_label.items()}
+    feasible = [label for label, runs in runs_by_label.items() if runs.feasible[runs.best_row]]
     best = min((values[a] for a in feasible), key=lambda v: problem.sign * v, default=np.nan)
     points = {
         a: printed_point(settings, runs) for a, runs in runs_by_label.items() if runs.best_x.size
@@ -118,12 +123,12 @@ def _design_table(study: Study, findings: Findings, problem: StudyProblem) -> Ta
     if settings.constrained and settings.built_in:
         notes += ["Last digits are chosen so that a feasible design stays feasible."]
     if unknown:
-        notes += [f"No best run is known of {listed(unknown)}."]
+        notes += [f"No best run is known of {join_names(unknown)}."]
     return Table(
         f"The best design of each algorithm: {study.names.problem(problem.label)}",
         ["Algorithm", "Value", *_variable_headings(settings), *constraint_headings],
         [RowGroup(rows)],
-        note=WithSymbols.joined(
+        note=TextWithSymbols.joined(
             " ", [*notes, *(_MEANINGS[heading] for heading in constraint_headings)]
         ),
     )
@@ -134,7 +139,7 @@ def _variable_headings(problem: ProblemSettings) -> list[str]:
     declared = problem.built_in.variables if problem.built_in else ()
     numbered = [f"x_{j + 1}" for j in range(problem.dimensions)]
     symbols = [variable.symbol for variable in declared] or numbered
-    return [WithSymbols(Symbol.declared(symbol)) for symbol in symbols]
+    return [TextWithSymbols(Symbol.parse(symbol)) for symbol in symbols]
 
 
 def _constraint_cells(
@@ -145,12 +150,14 @@ def _constraint_cells(
     The values of all constraints are in best_points.csv.
     """
     exact = printed = _largest_by_heading(*runs.best_constraints)
-    if runs.feasible[runs.best] and problem.built_in:  # evaluate the point as it is printed
+    if runs.feasible[runs.best_row] and problem.built_in:  # evaluate the point as it is printed
         evaluated = evaluate_points(problem, [float(text) for text in point_texts])
         printed = _largest_by_heading(evaluated.inequalities[0], evaluated.equalities[0])
     return {
         heading: Cell(
-            "NaN or ∞" if np.isnan(value) else number(value), numeric=True, values=(exact[heading],)
+            "NaN or ∞" if np.isnan(value) else format_number(value),
+            numeric=True,
+            values=(exact[heading],),
         )
         for heading, value in printed.items()
     }
@@ -163,7 +170,7 @@ def _largest_by_heading(inequalities: Floats, equalities: Floats) -> dict[str, f
 
 
 def printed_value(value: float) -> str:
-    return number(value, _VALUE_DIGITS)
+    return format_number(value, _VALUE_DIGITS)
 
 
 def printed_point(problem: ProblemSettings, runs: Runs) -> list[str]:
@@ -172,8 +179,8 @@ def printed_point(problem: ProblemSettings, runs: Runs) -> list[str]:
     The printed point must stay feasible and keep its printed value. Only a built-in function is
     evaluated to check this; for any other, a feasible point gets all its digits.
     """
-    x, value = runs.best_x, printed_value(runs.best_value[runs.best])
-    if not runs.feasible[runs.best]:
+    x, value = runs.best_x, printed_value(runs.best_value[runs.best_row])
+    if not runs.feasible[runs.best_row]:
         return _format_point(problem, x, _MIN_DIGITS)
     for digits in range(_MIN_DIGITS, _ALL_DIGITS) if problem.built_in else ():
         rounded = np.array(_format_point(problem, x, digits), dtype=float)

@@ -7,17 +7,17 @@ from typing import Any
 
 from swarmstudy.analysis.findings import Findings
 from swarmstudy.analysis.tables.summary import describe
-from swarmstudy.report.numbers import MISSING, amount, number, scientific
-from swarmstudy.report.phrases import measure
+from swarmstudy.report.numbers import MISSING, format_amount, format_number, format_scientific
+from swarmstudy.report.phrases import measure_name
 from swarmstudy.report.tables.designs import printed_point
-from swarmstudy.report.tables.model import Cell, RowGroup, Table, interval, numeral
+from swarmstudy.report.tables.model import Cell, RowGroup, Table, interval_cell, number_cell
 from swarmstudy.study.model import Study
 from swarmstudy.study.problem import StudyProblem
-from swarmstudy.text.wording import FEW_NAMES, listed
+from swarmstudy.text.wording import MAX_NAMES, join_names
 
 _TARGETS = (1e1, 1e-1, 1e-3, 1e-5, 1e-8)  # the errors that the table of running times shows
 _MAX_COORDINATES, _MAX_COORDINATES_IN_SHEET = 10, 1000
-_six_digits = partial(scientific, digits=6)
+_six_digits = partial(format_scientific, digits=6)
 
 Record = Mapping[str, Any]  # a row of one of the findings' tables, by column
 
@@ -28,9 +28,9 @@ def values(study: Study, findings: Findings) -> Table:
 
     def make_cells(problem: StudyProblem, row: Record) -> list[Cell]:
         return [
-            numeral(row["mean"], _six_digits),
-            *(numeral(row[name], scientific) for name in ("sd", "sem")),
-            *(numeral(row[name], _six_digits) for name in ("best", "worst")),
+            number_cell(row["mean"], _six_digits),
+            *(number_cell(row[name], format_scientific) for name in ("sd", "sem")),
+            *(number_cell(row[name], _six_digits) for name in ("best", "worst")),
             _run_count_cell(row, "successes"),
             *([_run_count_cell(row, "feasible_runs")] if constrained else []),
         ]
@@ -58,16 +58,16 @@ def intervals(study: Study, findings: Findings) -> Table:
         for p in study.problems
         if p.settings.maximize and not p.optimum_known
     ]
-    formatter = scientific if all(p.optimum_known for p in study.problems) else _six_digits
+    formatter = format_scientific if all(p.optimum_known for p in study.problems) else _six_digits
 
     def make_cells(problem: StudyProblem, row: Record) -> Iterable[Cell]:
         prefix = "error_" if problem.optimum_known else ""
         for name in (f"{prefix}mean", f"{prefix}median"):
-            yield numeral(row[name], formatter)
-            yield interval(row[f"{name}_low"], row[f"{name}_high"], formatter)
+            yield number_cell(row[name], formatter)
+            yield interval_cell(row[f"{name}_low"], row[f"{name}_high"], formatter)
 
     return Table(
-        f"Final {measure(study.problems)}, with 95% bootstrap confidence intervals",
+        f"Final {measure_name(study.problems)}, with 95% bootstrap confidence intervals",
         ["Algorithm", "Mean", "95% interval", "Median", "95% interval"],
         _sections_by_problem(study, findings, "summary", make_cells),
         note=f"{_coverage_note(study, findings)} {_maximisation_note(maximised)}".strip(),
@@ -75,7 +75,7 @@ def intervals(study: Study, findings: Findings) -> Table:
 
 
 def _maximisation_note(problems: list[str]) -> str:
-    return f"On {listed(problems, FEW_NAMES)}, higher is better." if problems else ""
+    return f"On {join_names(problems, MAX_NAMES)}, higher is better." if problems else ""
 
 
 def _coverage_note(study: Study, findings: Findings) -> str:
@@ -91,7 +91,7 @@ def cost(name: str, study: Study, findings: Findings) -> Table:
     On a problem with an error target, the statistics cover the successful runs. If there are none,
     they cover all finished runs and are marked with "*".
     """
-    formatter = scientific if name == "seconds" else amount
+    formatter = format_scientific if name == "seconds" else format_amount
     columns = ("Mean", "SD", "SEM", "Best", "Median", "Worst")
 
     def has_no_success(row: Record) -> bool:
@@ -99,10 +99,10 @@ def cost(name: str, study: Study, findings: Findings) -> Table:
 
     def make_cells(problem: StudyProblem, row: Record) -> list[Cell]:
         if not has_no_success(row):
-            return [numeral(row[f"{name}_{column.lower()}"], formatter) for column in columns]
+            return [number_cell(row[f"{name}_{column.lower()}"], formatter) for column in columns]
         runs = findings.runs[row["algorithm"], problem.label]
         statistics = describe(getattr(runs, name)[~runs.failed].astype(float))
-        unmarked = [numeral(statistics[column.lower()], formatter) for column in columns]
+        unmarked = [number_cell(statistics[column.lower()], formatter) for column in columns]
         return [replace(cell, mark="" if cell.text == MISSING else "*") for cell in unmarked]
 
     has_target = {problem.stop.error is not None for problem in study.problems}
@@ -111,13 +111,15 @@ def cost(name: str, study: Study, findings: Findings) -> Table:
     if len(has_target) == 2:
         covered_runs += f", or over {all_runs} where it has no error target"
     note = f"Wall time, over {covered_runs}." if name == "seconds" else f"Over {covered_runs}."
-    if any(map(has_no_success, findings.indexed("summary", "algorithm", "problem").values())):
+    if any(map(has_no_success, findings.rows_by("summary", "algorithm", "problem").values())):
         note += f" *: over {all_runs}, since none solved it."
     counting_calls = [
-        study.names.algorithm(a) for (a, _), runs in findings.runs.items() if runs.counts_calls
+        study.names.algorithm(a)
+        for (a, _), runs in findings.runs.items()
+        if runs.iterations_are_calls
     ]
     if name == "iterations" and counting_calls:
-        note += f" For {listed(counting_calls, FEW_NAMES)}, these are calls of the function."
+        note += f" For {join_names(counting_calls, MAX_NAMES)}, these are calls of the function."
     return Table(
         f"{name.capitalize()} per run",
         ["Algorithm", *columns],
@@ -142,7 +144,9 @@ def ert(study: Study, findings: Findings) -> Table:
         run_count = findings.runs[algorithm, problem.label].final_loss.size
         hits = f"({row['hits']})" if 0 < row["hits"] < run_count else ""
         bold = sum(map(bool, rivals)) > 1 and row["hits"] > 0 and row["ert"] == best_ert
-        return replace(numeral(row["ert"], amount, bold=bold), below=hits, value_below=row["hits"])
+        return replace(
+            number_cell(row["ert"], format_amount, bold=bold), below=hits, value_below=row["hits"]
+        )
 
     sections = [
         RowGroup(
@@ -156,7 +160,7 @@ def ert(study: Study, findings: Findings) -> Table:
         if p.optimum_known and targets
     ]
     needed = "a known optimum"
-    if study.algorithms_from_elsewhere:
+    if study.imported_algorithms:
         needed += ", and results that say when each error was reached"
     return Table(
         "Expected running time to reach each error",
@@ -164,7 +168,7 @@ def ert(study: Study, findings: Findings) -> Table:
         sections,
         note="In evaluations. Bold: the least. In brackets: how many runs reached it, if not all.",
         why_empty=f"Running times need {needed}.",
-        below="runs",
+        second_line_name="runs",
     )
 
 
@@ -172,7 +176,7 @@ def best_points(study: Study, findings: Findings) -> Table:
     """Return the table of each algorithm's best run: its seed, value, time and best point."""
 
     def make_cells(problem: StudyProblem, row: Record) -> list[Cell]:
-        point = [number(x, 6) for x in row["best_x"][:_MAX_COORDINATES]]
+        point = [format_number(x, 6) for x in row["best_x"][:_MAX_COORDINATES]]
         if problem.settings.constrained and point:  # rounding could make it infeasible
             runs = findings.runs[row["algorithm"], problem.label]
             point = printed_point(problem.settings, runs)[:_MAX_COORDINATES]
@@ -180,12 +184,12 @@ def best_points(study: Study, findings: Findings) -> Table:
             point.append("…")
         exact = tuple(row["best_x"]) if len(row["best_x"]) <= _MAX_COORDINATES_IN_SHEET else ()
         return [
-            numeral(row["seed"], str),
+            number_cell(row["seed"], str),
             replace(
-                numeral(row["best_value"], partial(scientific, digits=9)),
+                number_cell(row["best_value"], partial(format_scientific, digits=9)),
                 below="" if row["feasible"] else "infeasible",
             ),
-            numeral(row["seconds"], scientific),
+            number_cell(row["seconds"], format_scientific),
             Cell(", ".join(point).replace("-", "−") or MISSING, values=exact),
         ]
 
@@ -200,7 +204,7 @@ def _run_count_cell(row: Record, column: str) -> Cell:
     """Return a cell that shows a count of runs out of all runs, such as "25/30"."""
     if row[column] is None:
         return Cell(MISSING, numeric=True)
-    return numeral(row[column], lambda runs: f"{runs}/{row['runs']}")
+    return number_cell(row[column], lambda runs: f"{runs}/{row['runs']}")
 
 
 def _sections_by_problem(
@@ -214,7 +218,7 @@ def _sections_by_problem(
     `make_cells` turns a problem and a record of that table into the cells after the algorithm's
     name.
     """
-    rows = findings.indexed(table_name, "algorithm", "problem")
+    rows = findings.rows_by(table_name, "algorithm", "problem")
     sections = [
         RowGroup(
             [
@@ -226,7 +230,7 @@ def _sections_by_problem(
         )
         for p in study.problems
     ]
-    if not study.algorithms_from_elsewhere:
+    if not study.imported_algorithms:
         return sections
     # Imported results may have no values, costs or seconds at all, so drop empty sections.
     return [

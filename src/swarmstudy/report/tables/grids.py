@@ -7,12 +7,21 @@ from itertools import groupby
 import numpy as np
 
 from swarmstudy.analysis.findings import Findings
-from swarmstudy.analysis.tables.comparisons import pairs_of
-from swarmstudy.report.numbers import MISSING, p_value, percent
-from swarmstudy.report.phrases import test_used
-from swarmstudy.report.tables.model import ALIKE, BETTER, WORSE, Cell, Row, RowGroup, Table, numeral
+from swarmstudy.analysis.tables.comparisons import compared_pairs
+from swarmstudy.report.numbers import MISSING, format_p_value, format_percent
+from swarmstudy.report.phrases import describe_test
+from swarmstudy.report.tables.model import (
+    ALIKE,
+    BETTER,
+    WORSE,
+    Cell,
+    Row,
+    RowGroup,
+    Table,
+    number_cell,
+)
 from swarmstudy.study.model import Study
-from swarmstudy.study.problem import suite_of
+from swarmstudy.study.problem import suite_title
 
 
 def why_no_tests(study: Study) -> str:
@@ -28,24 +37,27 @@ def success(study: Study, findings: Findings) -> Table:
     rows = {
         label: [
             Cell(study.names.problem(label)),
-            *(numeral(rate, percent, bold=rate == np.fmax.reduce(rates) > 0) for rate in rates),
+            *(
+                number_cell(rate, format_percent, bold=rate == np.fmax.reduce(rates) > 0)
+                for rate in rates
+            ),
         ]
         for label, *rates in grid.to_numpy().tolist()
     }
     return Table(
         "Share of runs that reached the error target",
         ["Problem", *map(study.names.algorithm, grid.columns[1:])],
-        grouped(study, rows),
+        sections_by_group(study, rows),
         note="Bold: the highest.",
-        repeated=reference_column(study),
+        repeated_column=reference_column(study),
         why_empty="No problem has an error target.",
     )
 
 
 def winners(study: Study, findings: Findings) -> Table:
     """Return the table of the significant winner, if any, of each pair on each problem."""
-    tests = findings.indexed("comparisons", "algorithm", "other", "problem")
-    pairs, names = pairs_of(study), study.names
+    tests = findings.rows_by("comparisons", "algorithm", "other", "problem")
+    pairs, names = compared_pairs(study), study.names
 
     def cell(algorithm: str, other: str, problem: str) -> Cell:
         test = tests.get((algorithm, other, problem))
@@ -53,32 +65,34 @@ def winners(study: Study, findings: Findings) -> Table:
 
     return Table(
         "The winner of each comparison",
-        ["Problem", *(versus(study, *pair) for pair in pairs)],
+        ["Problem", *(pair_name(study, *pair) for pair in pairs)],
         _sections_by_pair(study, cell),
-        note=f"{test_used(study)}. A dash: no significant difference.",
+        note=f"{describe_test(study)}. A dash: no significant difference.",
         why_empty=why_no_tests(study),
     )
 
 
 def p_values(study: Study, findings: Findings) -> Table:
     """Return the table of the adjusted p-value of each pair on each problem."""
-    tests = findings.indexed("comparisons", "algorithm", "other", "problem")
-    pairs, reference, names = pairs_of(study), study.comparison.reference, study.names
+    tests = findings.rows_by("comparisons", "algorithm", "other", "problem")
+    pairs, reference, names = compared_pairs(study), study.comparison.reference, study.names
 
     def cell(algorithm: str, other: str, problem: str) -> Cell:
         if not (test := tests.get((algorithm, other, problem))):
             return Cell(MISSING, numeric=True)
         mark = {algorithm: BETTER, "": ALIKE, other: WORSE}[test["winner"]]
-        return replace(numeral(test["p_adjusted"], p_value, bold=bool(test["winner"])), mark=mark)
+        return replace(
+            number_cell(test["p_adjusted"], format_p_value, bold=bool(test["winner"])), mark=mark
+        )
 
     first = "the first" if reference is None else names.algorithm(reference)
-    header = [names.algorithm(pair[1]) if reference else versus(study, *pair) for pair in pairs]
+    header = [names.algorithm(pair[1]) if reference else pair_name(study, *pair) for pair in pairs]
     kind = "P-values" if study.comparison.correction == "none" else "Adjusted p-values"
     return Table(
         f"{kind} of {'each pair' if reference is None else f'{first} against each rival'}",
         ["Problem", *header],
         _sections_by_pair(study, cell),
-        note=f"{test_used(study)}. Bold: significant. Marks: {first} is significantly better "
+        note=f"{describe_test(study)}. Bold: significant. Marks: {first} is significantly better "
         f"({BETTER}), not significantly different ({ALIKE}), or significantly worse ({WORSE}).",
         why_empty=why_no_tests(study),
     )
@@ -89,7 +103,7 @@ def _sections_by_pair(study: Study, make_cell: Callable[[str, str, str], Cell]) 
 
     `make_cell` takes the labels of the two algorithms and of the problem.
     """
-    pairs = pairs_of(study)
+    pairs = compared_pairs(study)
     rows = {
         p.label: [
             Cell(study.names.problem(p.label)),
@@ -98,10 +112,10 @@ def _sections_by_pair(study: Study, make_cell: Callable[[str, str, str], Cell]) 
         for p in study.problems
         if pairs
     }
-    return grouped(study, rows)
+    return sections_by_group(study, rows)
 
 
-def versus(study: Study, algorithm: str, other: str) -> str:
+def pair_name(study: Study, algorithm: str, other: str) -> str:
     return f"{study.names.algorithm(algorithm)} vs {study.names.algorithm(other)}"
 
 
@@ -115,14 +129,14 @@ def reference_column(study: Study) -> int | None:
     return None if reference is None else 1 + labels.index(reference)
 
 
-def grouped(study: Study, rows: Mapping[str, Row]) -> list[RowGroup]:
+def sections_by_group(study: Study, rows: Mapping[str, Row]) -> list[RowGroup]:
     """Arrange the rows, keyed by problem label, in a section for each group of problems.
 
     The problems are sorted by group, unless some belong to a benchmark suite, which has its own
     order.
     """
     problems = [problem for problem in study.problems if problem.label in rows]
-    if not any(map(suite_of, problems)):
+    if not any(map(suite_title, problems)):
         order = [*dict.fromkeys(problem.group for problem in problems)]
         problems.sort(key=lambda problem: order.index(problem.group))
     sections = [

@@ -5,8 +5,8 @@ import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
-from swarmstudy.report.numbers import MISSING, number
-from swarmstudy.report.symbols import WithSymbols
+from swarmstudy.report.numbers import MISSING, format_number
+from swarmstudy.report.symbols import TextWithSymbols
 
 # Significance marks: how the reference algorithm compares with another. The usual plus and minus
 # signs would run into the exponent before them or the number after them.
@@ -46,22 +46,24 @@ class Table:
     caption: str  # a short title, without a full stop
     header: Sequence[str]
     sections: Sequence[RowGroup]
-    keys: int = 1  # how many leading columns identify a row; repeated if it is split
-    repeated: int | None = None  # the index of the reference algorithm's column; repeated too
+    key_columns: int = 1  # how many leading columns identify a row; repeated if it is split
+    repeated_column: int | None = (
+        None  # the index of the reference algorithm's column; repeated too
+    )
     note: str = ""  # how to read the table
     remarks: Sequence[str] = ()  # sentences on what the table shows, which go before the note
     why_empty: str = "Nothing to show."  # printed instead of a table without rows
-    below: str = ""  # such as "SD"; used in a spreadsheet's headings
+    second_line_name: str = ""  # such as "SD"; used in a spreadsheet's headings
 
     @property
     def rows(self) -> list[Row]:
         return [row for section in self.sections for row in section.rows]
 
     @property
-    def text_below(self) -> WithSymbols:
+    def text_below(self) -> TextWithSymbols:
         """Return the remarks and the note as one paragraph, with backticks replaced by quotes."""
         remarks = (re.sub(r"`(differences: \w+)`", r"“\1”", remark) for remark in self.remarks)
-        return WithSymbols.joined(" ", filter(None, [*remarks, self.note]))
+        return TextWithSymbols.joined(" ", filter(None, [*remarks, self.note]))
 
     @property
     def numeric(self) -> list[bool]:
@@ -82,7 +84,9 @@ class Table:
         has just one other column.
         """
         columns = range(len(self.header))
-        repeated = [index for index in columns if index < self.keys or index == self.repeated]
+        repeated = [
+            index for index in columns if index < self.key_columns or index == self.repeated_column
+        ]
         rest = [index for index in columns if index not in repeated]
         groups = [repeated]
         for group_count in range(1, len(rest) + 1):
@@ -103,7 +107,7 @@ class Table:
         ]
         return replace(self, header=[self.header[index] for index in columns], sections=sections)
 
-    def only(self, heading: str) -> "Table":
+    def select_section(self, heading: str) -> "Table":
         """Return a table of only the rows under this heading, without the heading."""
         return replace(
             self,
@@ -114,23 +118,27 @@ class Table:
 
 
 @dataclass(frozen=True)
-class Series:
+class TableSeries:
     """Several tables with different columns that are written to one file."""
 
     tables: Mapping[str, Table]  # by the suffix of each table's LaTeX label
-    if_none: Table  # a table without rows, shown if there are no tables
+    placeholder: Table  # a table without rows, shown if there are no tables
 
     @property
     def rows(self) -> list[Row]:
         return [row for table in self.tables.values() for row in table.rows]
 
 
-def numeral(value: float, formatter: Callable[[float], str] = number, bold: bool = False) -> Cell:
+def number_cell(
+    value: float, formatter: Callable[[float], str] = format_number, bold: bool = False
+) -> Cell:
     """Return a cell that shows the number as `formatter` writes it."""
     return Cell(formatter(value), numeric=True, bold=bold, values=(value,))
 
 
-def interval(low: float, high: float, formatter: Callable[[float], str] = number) -> Cell:
+def interval_cell(
+    low: float, high: float, formatter: Callable[[float], str] = format_number
+) -> Cell:
     """Return a cell that shows "[low, high]", or a dash if the interval is unknown."""
     is_known = formatter(low) != MISSING
     text = f"[{formatter(low)}, {formatter(high)}]" if is_known else MISSING

@@ -7,14 +7,18 @@ from typing import Any
 
 from swarmstudy.analysis.findings import Findings
 from swarmstudy.report.phrases import versions_used
-from swarmstudy.report.symbols import Symbol, WithSymbols
+from swarmstudy.report.symbols import Symbol, TextWithSymbols
 from swarmstudy.report.tables.model import Cell, RowGroup, Table
 from swarmstudy.search.parameters import Parameter
-from swarmstudy.study.contestant import RunHere
+from swarmstudy.study.contestant import RunnableAlgorithm
 from swarmstudy.study.model import Study
 from swarmstudy.study.problem import StudyProblem
-from swarmstudy.text.wording import FEW_NAMES, listed
-from swarmstudy.trial.by_name.arguments import asks_in, names_a_population, names_iterations
+from swarmstudy.text.wording import MAX_NAMES, join_names
+from swarmstudy.trial.by_name.arguments import (
+    is_iterations_name,
+    is_population_name,
+    placeholders_in,
+)
 from swarmstudy.trial.settings import Values, flattened
 
 _POPULATION, _ITERATIONS = Symbol("N"), Symbol("T")
@@ -31,7 +35,7 @@ def parameters(study: Study, findings: Findings) -> Table:
     versions = versions_used(findings)
     texts_by_label = {
         a.label: ["imported" if a.has_runs else "imported summary", "as in the source"]
-        for a in study.algorithms_from_elsewhere
+        for a in study.imported_algorithms
     }
     with_unknown_defaults = []
     assigned_symbols = set[Symbol]()  # the symbols that we chose, whose meanings the note can state
@@ -39,7 +43,7 @@ def parameters(study: Study, findings: Findings) -> Table:
     users_of_symbol = defaultdict(list)
     for algorithm in study.algorithms_to_run:
         kind = study.kind_on(algorithm, study.problems[0])
-        defaults, declared = kind.stated_defaults(), kind.declared()
+        defaults, declared = kind.stated_defaults(), kind.declared_parameters()
         values_by_problem = [
             _parameters_as_run(study, findings, algorithm, p, defaults) for p in study.problems
         ]
@@ -53,7 +57,7 @@ def parameters(study: Study, findings: Findings) -> Table:
         if not kind.has_known_defaults:
             with_unknown_defaults.append(study.names.algorithm(algorithm.label))
         for name, symbol in names.items():
-            if name not in declared and Symbol.spelt_by(name):
+            if name not in declared and Symbol.from_variable_name(name):
                 users_of_symbol[symbol].append(study.names.algorithm(algorithm.label))
             elif isinstance(symbol, Symbol):
                 assigned_symbols.add(symbol)
@@ -67,25 +71,30 @@ def parameters(study: Study, findings: Findings) -> Table:
     for symbol, meaning in _MEANINGS.items():
         if symbol in assigned_symbols:
             exception = (
-                f"; for {listed(users_of_symbol[symbol])}, as in its code"
+                f"; for {join_names(users_of_symbol[symbol])}, as in its code"
                 if users_of_symbol[symbol]
                 else ""
             )
-            notes.append(WithSymbols(symbol, f": {meaning}{exception}."))
+            notes.append(TextWithSymbols(symbol, f": {meaning}{exception}."))
     if with_unknown_defaults:
         notes.append(
-            f"Any other setting of {listed(with_unknown_defaults, FEW_NAMES)} is at its default."
+            f"Any other setting of {join_names(with_unknown_defaults, MAX_NAMES)} is at its "
+            "default."
         )
     return Table(
         "Parameter settings",
         ["Algorithm", "Implementation", "Settings"],
         [RowGroup(rows)],
-        note=WithSymbols.joined(" ", notes),
+        note=TextWithSymbols.joined(" ", notes),
     )
 
 
 def _parameters_as_run(
-    study: Study, findings: Findings, algorithm: RunHere, problem: StudyProblem, defaults: Values
+    study: Study,
+    findings: Findings,
+    algorithm: RunnableAlgorithm,
+    problem: StudyProblem,
+    defaults: Values,
 ) -> dict[str, Any]:
     """Return the parameter values that an algorithm ran with on a problem, by name.
 
@@ -101,10 +110,12 @@ def _parameters_as_run(
         for name, value in given.items()
         if value is None and defaults.get(name) is not None
     }
-    if not runs.by_name:  # only a user's function called by keyword takes parts of the problem
+    if (
+        not runs.is_called_by_name
+    ):  # only a user's function called by keyword takes parts of the problem
         return used
     problem_arguments = {
-        name: value for name, value in runs.parameters.items() if any(asks_in(value))
+        name: value for name, value in runs.parameters.items() if any(placeholders_in(value))
     }
     return _without_problem_arguments(used | problem_arguments)
 
@@ -114,7 +125,9 @@ def _without_problem_arguments(values: Values) -> dict[str, Any]:
 
     The fields of a nested mapping (a MATLAB struct) become separate parameters.
     """
-    return {name: value for name, value in flattened(values).items() if not any(asks_in(value))}
+    return {
+        name: value for name, value in flattened(values).items() if not any(placeholders_in(value))
+    }
 
 
 def _display_names(
@@ -127,13 +140,13 @@ def _display_names(
 
     def symbol_for(name: str) -> Symbol | None:
         if name in declared:
-            return Symbol.declared(declared[name].symbol) if declared[name].symbol else None
-        if spelt_out := Symbol.spelt_by(name):
+            return Symbol.parse(declared[name].symbol) if declared[name].symbol else None
+        if spelt_out := Symbol.from_variable_name(name):
             return spelt_out
         # SciPy's `popsize` is a multiple of the number of dimensions.
-        if names_a_population(name) and name != "popsize":
+        if is_population_name(name) and name != "popsize":
             return _POPULATION
-        return _ITERATIONS if names_iterations(name) else None
+        return _ITERATIONS if is_iterations_name(name) else None
 
     symbols = [symbol_for(name) for name in parameters]
     return {
@@ -158,7 +171,9 @@ def _setting_texts(
             value = str(value).replace("_", " ") if parameter.choices else value
         if value is not None:
             text = f"{_format_value(value)} {units.get(name, '')}".rstrip()
-            yield WithSymbols(names[name], ": " if text[:1].isalpha() else "\u00a0=\u00a0", text)
+            yield TextWithSymbols(
+                names[name], ": " if text[:1].isalpha() else "\u00a0=\u00a0", text
+            )
 
 
 def _format_value(value: Any) -> str:
@@ -181,18 +196,18 @@ def _summarise_settings(study: Study, texts_by_problem: list[list[str]]) -> str:
     variants: dict[str, list[StudyProblem]] = {}
     for problem, texts in zip(study.problems, texts_by_problem, strict=True):
         if specific := [text for text in texts if text not in common]:
-            variants.setdefault(WithSymbols.joined(", ", specific), []).append(problem)
-    parts = [WithSymbols.joined(", ", common)] if common else []
+            variants.setdefault(TextWithSymbols.joined(", ", specific), []).append(problem)
+    parts = [TextWithSymbols.joined(", ", common)] if common else []
     parts += [
-        WithSymbols(text, f" {_name_problems(study, problems)}")
+        TextWithSymbols(text, f" {_name_problems(study, problems)}")
         for text, problems in variants.items()
     ]
-    return WithSymbols.joined("; ", parts)
+    return TextWithSymbols.joined("; ", parts)
 
 
 def _name_problems(study: Study, problems: list[StudyProblem]) -> str:
     """Return "in 10-D" if these are all the problems of some dimensions, or else "on F1 and F2"."""
     sizes = {problem.settings.dimensions for problem in problems}
     if len(problems) == sum(p.settings.dimensions in sizes for p in study.problems):
-        return f"in {listed(f'{size}-D' for size in sorted(sizes))}"
-    return f"on {listed((study.names.problem(problem.label) for problem in problems), 8)}"
+        return f"in {join_names(f'{size}-D' for size in sorted(sizes))}"
+    return f"on {join_names((study.names.problem(problem.label) for problem in problems), 8)}"

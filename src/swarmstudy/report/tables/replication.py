@@ -5,8 +5,8 @@ from functools import partial
 from typing import Any
 
 from swarmstudy.analysis.findings import Findings
-from swarmstudy.report.numbers import number, percent
-from swarmstudy.report.tables.model import Cell, Row, RowGroup, Table, numeral
+from swarmstudy.report.numbers import format_number, format_percent
+from swarmstudy.report.tables.model import Cell, Row, RowGroup, Table, number_cell
 from swarmstudy.study.model import Study
 
 
@@ -29,7 +29,7 @@ def replication(study: Study, findings: Findings) -> Table:
         "Our results beside the published ones",
         ["Algorithm", "Problem", "Measure", "Ours", "Published", "Verdict"],
         sections,
-        keys=3,
+        key_columns=3,
         note=f"Source: {source}" if source else "",
         why_empty="No published figure has a counterpart in this study.",
     )
@@ -42,7 +42,7 @@ def _comparison_row(study: Study, record: Mapping[Any, Any]) -> Row:
         if isinstance(value, str):
             return Cell(study.names.algorithm(value))
         is_rate = record["measure"].endswith("_rate")
-        return numeral(value, percent if is_rate else partial(number, digits=6))
+        return number_cell(value, format_percent if is_rate else partial(format_number, digits=6))
 
     return [
         Cell(

@@ -7,50 +7,52 @@ budget. A size is a number of dimensions, and a size of None means all problems.
 import math
 from collections.abc import Mapping
 
-from swarmstudy.analysis.clones import in_stage
-from swarmstudy.analysis.findings import Findings, in_size
-from swarmstudy.report.duels import UNCLEAR, duels_against, leaders
-from swarmstudy.report.numbers import fixed
-from swarmstudy.report.phrases import budget_unit, own_runs_note, share_text
+from swarmstudy.analysis.duplicates import results_at_stage
+from swarmstudy.analysis.findings import Findings, results_for_size
+from swarmstudy.report.head_to_head import UNCLEAR, head_to_heads_against, leaders
+from swarmstudy.report.numbers import format_fixed
+from swarmstudy.report.phrases import budget_unit, separate_runs_note, share_text
 from swarmstudy.report.tables.grids import why_no_tests
-from swarmstudy.report.tables.model import Cell, RowGroup, Table, numeral
+from swarmstudy.report.tables.model import Cell, RowGroup, Table, number_cell
 from swarmstudy.study.model import Study
 from swarmstudy.study.stages import Stage
 
 # The study and its findings at each of several stages, keyed by the stage's column heading.
-Columns = Mapping[str, tuple[Study, Findings]]
+StageResults = Mapping[str, tuple[Study, Findings]]
 
 
-def by_budget(study: Study, findings: Findings, size: int | None) -> Columns:
+def results_by_budget(study: Study, findings: Findings, size: int | None) -> StageResults:
     """Return the results for this size at each budget that the study lists."""
     return {
-        f"{budget:,}": in_size(*in_stage(study, findings, Stage(budget)), size)
-        for budget in study.budgets
+        f"{budget:,}": results_for_size(*results_at_stage(study, findings, Stage(budget)), size)
+        for budget in study.studies_by_budget
     }
 
 
-def by_share(
+def results_by_share(
     study: Study, findings: Findings, size: int | None, budget: int | None = None
-) -> Columns:
+) -> StageResults:
     """Return the results for this size after each listed share of a budget, and at its end.
 
     A budget of None means the largest.
     """
     return {
-        share_text(share or 1): in_size(*in_stage(study, findings, Stage(budget, share)), size)
+        share_text(share or 1): results_for_size(
+            *results_at_stage(study, findings, Stage(budget, share)), size
+        )
         for share in (*study.comparison.at, None)
     }
 
 
-def budgets(results: Columns) -> Table:
+def budgets(results: StageResults) -> Table:
     """Return the table of mean ranks for the output of `results_by_budget`."""
     study, _ = next(iter(results.values()))
     return _ranks_by_stage_table(
-        f"Mean ranks by the budget ({budget_unit(study)})", results, own_runs_note(study)
+        f"Mean ranks by the budget ({budget_unit(study)})", results, separate_runs_note(study)
     )
 
 
-def shares(results: Columns) -> Table:
+def shares(results: StageResults) -> Table:
     """Return the table of mean ranks for the output of `results_by_share`."""
     note = "These are the same runs, which is not the same as runs with a smaller budget."
     return _ranks_by_stage_table(
@@ -58,7 +60,7 @@ def shares(results: Columns) -> Table:
     )
 
 
-def _ranks_by_stage_table(caption: str, results: Columns, note: str) -> Table:
+def _ranks_by_stage_table(caption: str, results: StageResults, note: str) -> Table:
     """Return a table with a row for each algorithm and a column of mean ranks for each stage.
 
     If the study has a reference algorithm, each stage also has a column of verdicts against it.
@@ -77,11 +79,15 @@ def _ranks_by_stage_table(caption: str, results: Columns, note: str) -> Table:
         best_labels = leaders(findings) if len(leaders(findings)) < len(stage_ranks) else []
         header.append(heading)
         for label, row in rows.items():
-            row.append(numeral(stage_ranks.get(label, math.nan), fixed, bold=label in best_labels))
+            row.append(
+                number_cell(
+                    stage_ranks.get(label, math.nan), format_fixed, bold=label in best_labels
+                )
+            )
         if reference is not None:
             verdicts = {
                 result.algorithm: result.verdict
-                for result in duels_against(stage_study, findings, reference)
+                for result in head_to_heads_against(stage_study, findings, reference)
             }
             header.append("Verdict")
             for label, row in rows.items():

@@ -9,15 +9,29 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from swarmstudy.analysis.averages import average_and_spread
+from swarmstudy.analysis.final_results import average_and_spread
 from swarmstudy.analysis.findings import Findings
-from swarmstudy.report.numbers import fixed, scientific
-from swarmstudy.report.phrases import grid_key, measure, name_with_direction, test_used
-from swarmstudy.report.tables.grids import grouped, reference_column
-from swarmstudy.report.tables.model import ALIKE, BETTER, WORSE, Cell, Row, RowGroup, Table, numeral
+from swarmstudy.report.numbers import format_fixed, format_scientific
+from swarmstudy.report.phrases import (
+    annotated_problem_name,
+    describe_test,
+    grid_names_note,
+    measure_name,
+)
+from swarmstudy.report.tables.grids import reference_column, sections_by_group
+from swarmstudy.report.tables.model import (
+    ALIKE,
+    BETTER,
+    WORSE,
+    Cell,
+    Row,
+    RowGroup,
+    Table,
+    number_cell,
+)
 from swarmstudy.study.model import Study
 from swarmstudy.study.runs import Runs
-from swarmstudy.text.wording import FEW_NAMES, listed
+from swarmstudy.text.wording import MAX_NAMES, join_names
 
 _MIN_DIGITS, _MAX_DIGITS = 3, 6
 _MANY_ALGORITHMS = 8  # with more algorithms, one digit fewer keeps the table on one page
@@ -41,7 +55,7 @@ class SummaryResult:
     rank: float
     is_best: bool
     mark: str  # of significance
-    covered: str  # such as "25/30 feas." if the average covers only some of the runs
+    coverage: str  # such as "25/30 feas." if the average covers only some of the runs
 
 
 def summary(study: Study, findings: Findings) -> Table:
@@ -51,23 +65,26 @@ def summary(study: Study, findings: Findings) -> Table:
     digits = _choose_digits(study, results)
     rows = {
         p.label: [
-            Cell(name_with_direction(study, p)),
+            Cell(annotated_problem_name(study, p)),
             *_result_cells(study, results[p.label], digits),
         ]
         for p in study.problems
     }
-    ranking = findings.indexed("ranks", "algorithm")
+    ranking = findings.rows_by("ranks", "algorithm")
     ranks = [ranking[label,]["mean_rank"] for label in labels]
     totals: list[Row] = [
         [
             Cell("Mean rank"),
-            *(numeral(rank, fixed, bold=min(ranks) == rank < max(ranks)) for rank in ranks),
+            *(
+                number_cell(rank, format_fixed, bold=min(ranks) == rank < max(ranks))
+                for rank in ranks
+            ),
         ]
     ]
     if study.comparison.reference is not None and len(labels) > 1:
         counts = {
             other: "{wins}/{ties}/{losses}".format(**row)
-            for (other,), row in findings.indexed("tally", "other").items()
+            for (other,), row in findings.rows_by("tally", "other").items()
         }
         heading = Cell(f"Ref. {BETTER}/{ALIKE}/{WORSE}")  # the full name could be too wide
         totals.insert(0, [heading, *(Cell(counts.get(a, ""), numeric=True) for a in labels)])
@@ -76,19 +93,19 @@ def summary(study: Study, findings: Findings) -> Table:
         findings.runs[label, problem.label] for label in labels for problem in study.problems
     ]
     return Table(
-        f"{study.comparison.rank_by.capitalize()} final {measure(study.problems)}",
+        f"{study.comparison.rank_by.capitalize()} final {measure_name(study.problems)}",
         ["Problem", *map(study.names.algorithm, labels)],
-        [*grouped(study, rows), RowGroup(totals)],
+        [*sections_by_group(study, rows), RowGroup(totals)],
         note=_legend(study, has_gaps, run_sets),
-        repeated=reference_column(study),
-        below="SD" if study.comparison.rank_by == "mean" else "IQR",
+        repeated_column=reference_column(study),
+        second_line_name="SD" if study.comparison.rank_by == "mean" else "IQR",
     )
 
 
 def _results_by_problem(study: Study, findings: Findings) -> dict[str, list[SummaryResult]]:
     """Return the algorithms' results, in the study's order, for each problem's label."""
     labels = [algorithm.label for algorithm in study.algorithms]
-    tests = findings.indexed("comparisons", "algorithm", "other", "problem")
+    tests = findings.rows_by("comparisons", "algorithm", "other", "problem")
     average = study.comparison.rank_by
     results = {}
     for problem, ranks in zip(study.problems, findings.ranks, strict=True):
@@ -140,12 +157,12 @@ def _ambiguous_texts(study: Study, row: list[SummaryResult], digits: int) -> set
     if (column := reference_column(study)) is not None:
         pairs += [(row[column - 1], other) for other in row if other.mark in (BETTER, WORSE)]
     return {
-        scientific(first.average, digits)
+        format_scientific(first.average, digits)
         for first, second in pairs
         if first.rank != second.rank
-        and not (first.covered or second.covered)
+        and not (first.coverage or second.coverage)
         and math.isfinite(first.average)
-        and scientific(first.average, digits) == scientific(second.average, digits)
+        and format_scientific(first.average, digits) == format_scientific(second.average, digits)
     }
 
 
@@ -173,14 +190,14 @@ def _result_cells(study: Study, row: list[SummaryResult], digits: int) -> list[C
     ambiguous = _ambiguous_texts(study, row, digits)
     cells = []
     for result in row:
-        text, gap = scientific(result.average, digits), ""
-        if text in ambiguous and not result.covered:
-            same_text = [other for other in row if scientific(other.average, digits) == text]
+        text, gap = format_scientific(result.average, digits), ""
+        if text in ambiguous and not result.coverage:
+            same_text = [other for other in row if format_scientific(other.average, digits) == text]
             best = min(same_text, key=lambda other: other.rank)
             if best.rank != result.rank:
-                gap = f"Δ{scientific(abs(result.average - best.average), 2)}"
-        below = "" if math.isnan(result.spread) else f"({scientific(result.spread)})"
-        aside = result.covered or gap
+                gap = f"Δ{format_scientific(abs(result.average - best.average), 2)}"
+        below = "" if math.isnan(result.spread) else f"({format_scientific(result.spread)})"
+        aside = result.coverage or gap
         bold = result.is_best and math.isfinite(result.average)
         cells.append(
             Cell(
@@ -210,9 +227,9 @@ def _legend(study: Study, has_gaps: bool, run_sets: list[Runs]) -> str:
                 f"({BETTER}), not significantly different from ({ALIKE}), or significantly worse "
                 f"than ({WORSE}) the marked result"
             )
-        notes.append(f"Bold: the best {average}. {marks} ({test_used(study)}).")
+        notes.append(f"Bold: the best {average}. {marks} ({describe_test(study)}).")
     if names := [study.names.algorithm(a.label) for a in study.algorithms if not a.has_runs]:
-        subject = listed(names, FEW_NAMES) if study.algorithms_with_runs else "these algorithms"
+        subject = join_names(names, MAX_NAMES) if study.algorithms_with_runs else "these algorithms"
         notes.append(
             f"For {subject}, only summaries of the runs are known; one without a deviation or a "
             "number of runs is not tested."
@@ -223,4 +240,4 @@ def _legend(study: Study, has_gaps: bool, run_sets: list[Runs]) -> str:
         notes.append(_INFEASIBLE_NOTE)
     if any(runs.failed_trials for runs in run_sets):
         notes.append(_FAILED_NOTE)
-    return " ".join([*notes, grid_key(study)]).strip()
+    return " ".join([*notes, grid_names_note(study)]).strip()

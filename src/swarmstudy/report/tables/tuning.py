@@ -4,18 +4,18 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from swarmstudy.analysis.findings import Findings
-from swarmstudy.analysis.tables.tuning import outcome, value_in, written
-from swarmstudy.report.numbers import MISSING, amount, percent
-from swarmstudy.report.phrases import counted_once, scope
-from swarmstudy.report.tables.model import Cell, RowGroup, Table, numeral
-from swarmstudy.study.model import Names, Study
-from swarmstudy.text.wording import count, listed
-from swarmstudy.tuning.model import Range
+from swarmstudy.analysis.tables.tuning import format_parameter, history_and_choice, parameter_value
+from swarmstudy.report.numbers import MISSING, format_amount, format_percent
+from swarmstudy.report.phrases import describe_problems, duplicate_tuning_notes
+from swarmstudy.report.tables.model import Cell, RowGroup, Table, number_cell
+from swarmstudy.study.model import DisplayNames, Study
+from swarmstudy.text.wording import format_count, join_names
+from swarmstudy.tuning.model import ParameterRange
 
 
 def chosen_values(study: Study, findings: Findings) -> Table:
     """Return the table of each tuned parameter's range, untuned value and tuned value."""
-    records = findings.indexed("tuning", "algorithm", "parameter")
+    records = findings.rows_by("tuning", "algorithm", "parameter")
     rows = [
         [
             Cell(study.names.algorithm(tuned.original)),
@@ -27,8 +27,8 @@ def chosen_values(study: Study, findings: Findings) -> Table:
         for name, allowed in tuned.tuning.ranges.items()
     ]
     header = ["Algorithm", "Parameter", "Range", "Untuned", "Tuned"]
-    note = f"The tuning used {tuned_on(study)}."
-    return Table("Tuned parameters", header, [RowGroup(rows)], keys=2, note=note)
+    note = f"The tuning used {describe_tuning_problems(study)}."
+    return Table("Tuned parameters", header, [RowGroup(rows)], key_columns=2, note=note)
 
 
 def _value_cell(text: str) -> Cell:
@@ -44,8 +44,11 @@ def gains(study: Study, findings: Findings) -> Table:
     rows = [
         [
             Cell(study.names.algorithm(row["algorithm"])),
-            *(numeral(row[key], amount) for key in ("settings", "failed", "runs", "evaluations")),
-            *(numeral(row[key], percent) for key in ("wins_in_tuning", "wins_in_study")),
+            *(
+                number_cell(row[key], format_amount)
+                for key in ("settings", "failed", "runs", "evaluations")
+            ),
+            *(number_cell(row[key], format_percent) for key in ("wins_in_tuning", "wins_in_study")),
         ]
         for row in findings.tables["tuning_gains"].to_dict("records")
     ]
@@ -57,67 +60,70 @@ def gains(study: Study, findings: Findings) -> Table:
         note="Wins are the share of runs in which the tuned setting beats the untuned one on the "
         "same problem and seed; a tie counts half, so 50% is no gain. The setting was chosen for "
         "its runs in tuning, so only the share in the study is free of that luck. The tuning used "
-        f"{tuned_on(study)}.",
+        f"{describe_tuning_problems(study)}.",
     )
 
 
-def range_text(allowed: Range) -> str:
+def range_text(allowed: ParameterRange) -> str:
     """Return a parameter's search range as text, such as "{a, b}" or "[1, 100], logarithmic"."""
     if allowed.choices:
-        return "{" + ", ".join(map(written, allowed.choices)) + "}"
+        return "{" + ", ".join(map(format_parameter, allowed.choices)) + "}"
     text = f"[{allowed.low:.12g}, {allowed.high:.12g}]"
     if allowed.whole:
         text += ", whole"
     return f"{text}, logarithmic" if allowed.log else text
 
 
-def tuned_on(study: Study) -> str:
+def describe_tuning_problems(study: Study) -> str:
     """Return a phrase for the problems used in tuning, and whether the study also uses them."""
     problems = next(iter(study.tunings.values())).problems  # the same for all tunings
     shared = [p for p in study.problems if any(p.settings == q.settings for q in problems)]
     if len(shared) == len(problems) == len(study.problems):
         return "the study's own problems" if len(shared) > 1 else "the study's own problem"
     if len(shared) == len(problems):
-        names = listed((study.names.problem(problem.label) for problem in shared), 8)
+        names = join_names((study.names.problem(problem.label) for problem in shared), 8)
         return f"{len(shared)} of the study's {len(study.problems)} problems ({names})"
-    description = scope(replace(study, problems=problems, names=Names()))
+    description = describe_problems(replace(study, problems=problems, names=DisplayNames()))
     overlap = f"{len(shared)} of them in the study too" if shared else "none of them in the study"
     return f"problems of its own ({description}; {overlap})"
 
 
-def tuning_methods(study: Study) -> Iterator[str]:
+def tuning_sentences(study: Study) -> Iterator[str]:
     """Yield the methods paragraph's sentences on how algorithms were tuned, and the results."""
     if not study.tunings:
         return
     all_tuned, name = list(study.tunings.values()), study.names.algorithm
     tuning, each_suffix = all_tuned[0].tuning, " each" if len(all_tuned) > 1 else ""
-    histories = [history for history, _ in map(outcome, all_tuned)]
+    histories = [history for history, _ in map(history_and_choice, all_tuned)]
     versions = sorted({version for history in histories for version in history.optuna_versions})
     yield (
-        f"We tuned {listed(name(tuned.original) for tuned in all_tuned)} with a budget of "
-        f"{count(tuning.runs, 'run')}{each_suffix}: {count(tuning.settings_to_try, 'setting')}, "
-        f"with {count(len(tuning.seeds), 'run')} of a setting on each problem. The tuning used "
-        f"{tuned_on(study)}, and seeds that the study does not use. The first setting was the "
-        "untuned one, and the others were drawn by the tree-structured Parzen estimator of Optuna "
-        f"{'/'.join(versions)}. We kept the setting whose runs most often beat the other settings' "
-        "on the same problem and seed, by feasibility and then by final value. Runs that reached "
-        "the error target tied, and their evaluations decided only between equal scores."
+        f"We tuned {join_names(name(tuned.original) for tuned in all_tuned)} with a budget of "
+        f"{format_count(tuning.runs, 'run')}{each_suffix}: "
+        f"{format_count(tuning.settings_to_try, 'setting')}, with "
+        f"{format_count(len(tuning.seeds), 'run')} of a setting on each problem. The tuning used "
+        f"{describe_tuning_problems(study)}, and seeds that the study does not use. The first "
+        "setting was the untuned one, and the others were drawn by the tree-structured Parzen "
+        f"estimator of Optuna {'/'.join(versions)}. We kept the setting whose runs most often beat "
+        "the other settings' on the same problem and seed, by feasibility and then by final "
+        "value. Runs that reached the error target tied, and their evaluations decided only "
+        "between equal scores."
     )
     for tuned in all_tuned:
-        history, chosen = outcome(tuned)
+        history, chosen = history_and_choice(tuned)
         ranges = tuned.tuning.ranges.items()
         if chosen:  # setting 0 is the untuned one
             values = (
-                f"{parameter} = {value_in(tuned, chosen, parameter)} (from {range_text(allowed)})"
+                f"{parameter} = {parameter_value(tuned, chosen, parameter)} (from "
+                f"{range_text(allowed)})"
                 for parameter, allowed in ranges
             )
-            result = f"it chose {listed(values)}"
+            result = f"it chose {join_names(values)}"
         else:
-            searched = listed(
+            searched = join_names(
                 f"{parameter} ({range_text(allowed)})" for parameter, allowed in ranges
             )
             result = f"it varied {searched}, and kept the untuned setting"
         failed = len(history.failures)
-        failures = f"; {count(failed, 'setting')} failed and scored worst" if failed else ""
+        failures = f"; {format_count(failed, 'setting')} failed and scored worst" if failed else ""
         yield f"For {name(tuned.original)} {result}{failures}."
-    yield from counted_once(study)
+    yield from duplicate_tuning_notes(study)

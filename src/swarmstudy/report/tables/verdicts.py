@@ -4,10 +4,10 @@ from collections.abc import Mapping
 from typing import Any
 
 from swarmstudy.analysis.findings import Findings
-from swarmstudy.report.numbers import MISSING, fixed, number, p_value
-from swarmstudy.report.phrases import main_test, other_tests, test_used
-from swarmstudy.report.tables.grids import versus, why_no_tests
-from swarmstudy.report.tables.model import Cell, Row, RowGroup, Table, interval, numeral
+from swarmstudy.report.numbers import MISSING, format_fixed, format_number, format_p_value
+from swarmstudy.report.phrases import describe_test, fallback_tests, main_test
+from swarmstudy.report.tables.grids import pair_name, why_no_tests
+from swarmstudy.report.tables.model import Cell, Row, RowGroup, Table, interval_cell, number_cell
 from swarmstudy.study.model import Study
 
 _CAPTION = "Comparisons of final results"
@@ -27,16 +27,16 @@ def comparisons(study: Study, findings: Findings) -> Table:
     rows_by_pair: dict[str, list[Row]] = {}
     records = findings.tables["comparisons"].to_dict("records")
     for row in records:
-        rows_by_pair.setdefault(versus(study, row["algorithm"], row["other"]), [])
+        rows_by_pair.setdefault(pair_name(study, row["algorithm"], row["other"]), [])
     for row in sorted(records, key=lambda row: row["rank"]):
-        rows_by_pair[versus(study, row["algorithm"], row["other"])].append(
+        rows_by_pair[pair_name(study, row["algorithm"], row["other"])].append(
             [
                 Cell(study.names.problem(row["problem"])),
                 _statistic_cell(study, row),
-                numeral(row["p"], p_value),
-                numeral(row["rank"]),
-                *(numeral(row[name], p_value) for name in ("threshold", "p_adjusted")),
-                numeral(row["a12"], fixed),
+                number_cell(row["p"], format_p_value),
+                number_cell(row["rank"]),
+                *(number_cell(row[name], format_p_value) for name in ("threshold", "p_adjusted")),
+                number_cell(row["a12"], format_fixed),
                 Cell(study.names.algorithm(row["winner"]) or MISSING),
             ]
         )
@@ -64,11 +64,11 @@ def comparisons_by_problem(study: Study, findings: Findings) -> Table:
     for row in findings.tables["comparisons"].to_dict("records"):
         rows.setdefault(row["problem"], []).append(
             [
-                Cell(versus(study, row["algorithm"], row["other"])),
+                Cell(pair_name(study, row["algorithm"], row["other"])),
                 _statistic_cell(study, row),
-                *(numeral(row[name], p_value) for name in ("p", "p_adjusted")),
-                numeral(row["a12"], fixed),
-                interval(row["a12_low"], row["a12_high"], fixed),
+                *(number_cell(row[name], format_p_value) for name in ("p", "p_adjusted")),
+                number_cell(row["a12"], format_fixed),
+                interval_cell(row["a12_low"], row["a12_high"], format_fixed),
                 Cell(study.names.algorithm(row["winner"]) or MISSING),
             ]
         )
@@ -84,7 +84,7 @@ def tally(study: Study, findings: Findings) -> Table:
     """Return the table of each pair's numbers of significant wins, ties and significant losses."""
     name = study.names.algorithm
     rows = [
-        [Cell(name(algorithm)), Cell(name(other)), *map(numeral, counts)]
+        [Cell(name(algorithm)), Cell(name(other)), *map(number_cell, counts)]
         for algorithm, other, *counts in findings.tables["tally"].to_numpy().tolist()
     ]
     return Table(
@@ -92,8 +92,8 @@ def tally(study: Study, findings: Findings) -> Table:
         ["First", "Second", "First's wins", "Ties", "First's losses"],
         [RowGroup(rows)],
         note="Problems on which the first is significantly better than the second, not "
-        f"significantly different, or significantly worse: {test_used(study)}.",
-        keys=2,
+        f"significantly different, or significantly worse: {describe_test(study)}.",
+        key_columns=2,
         why_empty=why_no_tests(study),
     )
 
@@ -106,14 +106,16 @@ def _statistic_cell(study: Study, row: Mapping[Any, Any]) -> Cell:
     """Return the cell of a test's statistic, with a footnote mark if it is not the main test."""
     mark, _ = ("", "") if row["test"] == main_test(study) else _FALLBACK_TESTS[row["test"]]
     statistic = row["statistic"]
-    text = fixed(statistic, 1 if row["test"] == "mann_whitney" else 2)
-    text = number(statistic) if abs(statistic) >= 1e6 else text
+    text = format_fixed(statistic, 1 if row["test"] == "mann_whitney" else 2)
+    text = format_number(statistic) if abs(statistic) >= 1e6 else text
     return Cell(text, numeric=True, mark=mark, values=(statistic,))
 
 
 def _test_note(study: Study, findings: Findings) -> str:
     """Return the note that names the test and explains A₁₂ and any footnote marks."""
-    note = f"{test_used(study)}. {_A12_NOTE}"
-    for mark, meaning in (_FALLBACK_TESTS[test] for test in sorted(other_tests(study, findings))):
+    note = f"{describe_test(study)}. {_A12_NOTE}"
+    for mark, meaning in (
+        _FALLBACK_TESTS[test] for test in sorted(fallback_tests(study, findings))
+    ):
         note += f" {mark}: {meaning}."
     return note

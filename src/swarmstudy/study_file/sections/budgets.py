@@ -10,12 +10,12 @@ from typing import Any
 
 from swarmstudy.importing.contestant import ImportedRuns
 from swarmstudy.study.model import Study
-from swarmstudy.study.stages import share_of
+from swarmstudy.study.stages import evaluations_at_share
 from swarmstudy.study_file import schema
-from swarmstudy.study_file.validation import parse
+from swarmstudy.study_file.schema import parse_section
 from swarmstudy.text import limits
 from swarmstudy.text.faults import Faults
-from swarmstudy.text.wording import FEW_NAMES, count, listed
+from swarmstudy.text.wording import MAX_NAMES, format_count, join_names
 
 _MAX_SHARES_SHOWN = 16  # the most shares that a message lists; CEC 2022 records this many
 
@@ -31,7 +31,9 @@ def listed_budgets(top: schema.StudySection, faults: Faults) -> tuple[str, list[
     if not lists:
         return None
     key, *others = lists
-    budgets = getattr(parse(schema.ListedBudgetsSection, lists, ("stop",), faults), key) or []
+    budgets = (
+        getattr(parse_section(schema.ListedBudgetsSection, lists, ("stop",), faults), key) or []
+    )
     if others:
         faults.add(("stop", others[0]), f"found a list under {key} too; allowed: one list")
     if isinstance(top, schema.ImportsOnlySection):
@@ -58,8 +60,8 @@ def fixed_budget_notices(studies: Sequence[Study]) -> list[str]:
     if not labels:
         return []
     return [
-        f"Another stop rule overrides the listed budgets on {listed(labels, FEW_NAMES)}, so the "
-        "same runs count at several of them."
+        f"Another stop rule overrides the listed budgets on {join_names(labels, MAX_NAMES)}, so "
+        "the same runs count at several of them."
     ]
 
 
@@ -70,7 +72,7 @@ def check_shares(study: Study, faults: Faults) -> None:
         return
     stops = {problem.label: problem.stop for problem in study.problems if study.algorithms_to_run}
     if on_iterations := [label for label, stop in stops.items() if stop.iterations is not None]:
-        names = listed(on_iterations, FEW_NAMES)
+        names = join_names(on_iterations, MAX_NAMES)
         faults.add(
             where, f"needs a budget of evaluations alone, but {names} may stop on iterations"
         )
@@ -85,13 +87,17 @@ def _check_imported(contestant: ImportedRuns, study: Study, faults: Faults) -> N
         sample = contestant.samples[problem.label]
         budget, counts = sample.full_budget, sample.exact_counts(problem.settings.constrained)
         for share in study.comparison.at:
-            if share == 1 or (budget and share_of(budget, share) in counts):
+            if share == 1 or (budget and evaluations_at_share(budget, share) in counts):
                 continue
-            available = listed(
+            available = join_names(
                 (_shortest_share(evaluations, budget) for evaluations in counts if budget),
                 _MAX_SHARES_SHOWN,
             )
-            when = f", after {count(share_of(budget, share), 'evaluation')}" if budget else ""
+            when = (
+                f", after {format_count(evaluations_at_share(budget, share), 'evaluation')}"
+                if budget
+                else ""
+            )
             faults.add(
                 ("comparison", "at"),
                 f"{sample.file} does not give the exact results of {contestant.label} on "
@@ -105,4 +111,5 @@ def _shortest_share(evaluations: int, budget: int) -> str:
     shares = (
         float(Context(digits, ROUND_CEILING).divide(evaluations, budget)) for digits in range(1, 17)
     )
-    return f"{next(share for share in shares if share_of(budget, share) == evaluations):.16g}"
+    exact = next(share for share in shares if evaluations_at_share(budget, share) == evaluations)
+    return f"{exact:.16g}"

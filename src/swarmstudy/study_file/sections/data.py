@@ -8,16 +8,16 @@ import re
 from collections.abc import Sequence
 from pathlib import Path
 
-from swarmstudy.storage.files import text_digest
-from swarmstudy.text.faults import Faults, Where, closest
+from swarmstudy.storage.files import text_file_checksum
+from swarmstudy.text.faults import Faults, KeyPath, closest_name
 from swarmstudy.trial.settings import DataFile
 
 # Files to ignore: Office's lock files, and Windows' thumbnail and folder-settings files.
-CLUTTER = re.compile(r"~\$.*|(eh)?thumbs\.db|desktop\.ini", re.IGNORECASE)
+IGNORED_FILES = re.compile(r"~\$.*|(eh)?thumbs\.db|desktop\.ini", re.IGNORECASE)
 
 
 def read_data(
-    names: Sequence[str] | None, directory: Path, where: Where, faults: Faults
+    names: Sequence[str] | None, directory: Path, where: KeyPath, faults: Faults
 ) -> tuple[DataFile, ...]:
     """Return a `DataFile` for each file in `names`, or within a folder in `names`.
 
@@ -35,7 +35,7 @@ def read_data(
             faults.add((*where, index), f"cannot read {error.filename}: {error.strerror}")
             continue
         if not paths:
-            guess = closest(path.name, (sibling.name for sibling in path.parent.glob("*")))
+            guess = closest_name(path.name, (sibling.name for sibling in path.parent.glob("*")))
             hint = f". Did you mean '{guess}'?" if guess and guess != path.name else ""
             faults.add((*where, index), f"found no file at {path}{hint}")
     return tuple(files)
@@ -46,7 +46,7 @@ def _data_file(file: Path, listed: Path, listed_as: str) -> DataFile:
     within = file.relative_to(listed)
     through_link = any((listed / folder).is_symlink() for folder in within.parents[:-1])
     name = Path(os.path.normpath(listed_as / within)).as_posix()
-    return DataFile(name, str(file), text_digest(file), through_link)
+    return DataFile(name, str(file), text_file_checksum(file), through_link)
 
 
 def _files_at(path: Path, ancestors: tuple[Path, ...] = ()) -> list[Path]:
@@ -60,5 +60,5 @@ def _files_at(path: Path, ancestors: tuple[Path, ...] = ()) -> list[Path]:
     if any(folder.is_relative_to(real) for folder in ancestors) or not os.access(real, os.R_OK):
         return []
     children = (child for child in sorted(path.iterdir()) if not child.name.startswith("."))
-    children = (child for child in children if not CLUTTER.fullmatch(child.name))
+    children = (child for child in children if not IGNORED_FILES.fullmatch(child.name))
     return [file for child in children for file in _files_at(child, (*ancestors, real))]

@@ -11,12 +11,12 @@ from collections.abc import Hashable, Mapping, Sequence
 
 from swarmstudy import functions
 from swarmstudy.study.contestant import Contestant
-from swarmstudy.study.model import TUNED_SUFFIX, Names, Tuned
-from swarmstudy.study.problem import suite_of
-from swarmstudy.study_file.sections.problems.expansion import Expanded
+from swarmstudy.study.model import TUNED_SUFFIX, DisplayNames, TuningSetup
+from swarmstudy.study.problem import suite_title
+from swarmstudy.study_file.sections.problems.expansion import ExpandedProblem
 from swarmstudy.text.faults import Faults
-from swarmstudy.text.labels import find_label, is_label
-from swarmstudy.text.wording import shown
+from swarmstudy.text.labels import check_label, find_label
+from swarmstudy.text.wording import format_input
 
 _HYPHENATED = {"three_bar_truss": "Three-bar truss", "i_beam": "I-beam"}
 # The sign that is shown before a boolean parameter's name.
@@ -26,10 +26,10 @@ _BOOLEAN_SIGNS = {"true": "+", "false": "−"}
 def read_names(
     section: Mapping[str, str],
     algorithms: Sequence[Contestant],
-    problems: Sequence[Expanded],
+    problems: Sequence[ExpandedProblem],
     faults: Faults,
-    tunings: Mapping[str, Tuned],
-) -> Names:
+    tunings: Mapping[str, TuningSetup],
+) -> DisplayNames:
     """Return the display name of every algorithm and problem.
 
     `section` is the `names` section, and errors in it are added to `faults`.
@@ -42,9 +42,9 @@ def read_names(
         a.label: user_names.get(a.label) or _algorithm_name(a, user_names) for a in algorithms
     }
     # A mark such as "(imported)" is added only if it sets some algorithms apart from others.
-    if len({algorithm.mark for algorithm in algorithms}) > 1:
-        marked = [a for a in algorithms if a.mark and a.label not in user_names]
-        algorithm_names |= {a.label: f"{a.label} ({a.mark})" for a in marked}
+    if len({algorithm.name_suffix for algorithm in algorithms}) > 1:
+        marked = [a for a in algorithms if a.name_suffix and a.label not in user_names]
+        algorithm_names |= {a.label: f"{a.label} ({a.name_suffix})" for a in marked}
     for label, tuned in tunings.items():
         algorithm_names[label] = (
             user_names.get(label) or algorithm_names[tuned.original] + TUNED_SUFFIX
@@ -52,24 +52,26 @@ def read_names(
     _resolve_clashes(algorithm_names, dict.fromkeys(algorithm_names), user_names, faults)
     # An entry with a grid can have a name too, for the grid as a whole.
     algorithm_names |= {
-        a.entry: user_names[a.entry] for a in algorithms if a.grid and a.entry in user_names
+        a.entry: user_names[a.entry] for a in algorithms if a.grid_point and a.entry in user_names
     }
 
-    suites = {suite_of(p.problem) for p in problems if _label_without_size(p) != p.entry} - {None}
+    suites = {suite_title(p.problem) for p in problems if _label_without_size(p) != p.entry} - {
+        None
+    }
     short_names = {p.problem.label: _problem_name(p, user_names, len(suites) > 1) for p in problems}
     sizes = {p.problem.label: p.problem.settings.dimensions for p in problems}
     _resolve_clashes(short_names, sizes, user_names, faults)
     name_counts = Counter(short_names.values())
     # Add the size to names that would otherwise repeat. If one function of a suite needs it, so do
     # the others of that size, even one that the suite has in that size alone.
-    families = {p.problem.label: suite_of(p.problem) or p.problem.label for p in problems}
+    families = {p.problem.label: suite_title(p.problem) or p.problem.label for p in problems}
     groups = {label: (families[label], size) for label, size in sizes.items()}
     needs_size = {groups[label] for label, name in short_names.items() if name_counts[name] > 1}
     problem_names = {
         label: f"{name} ({sizes[label]}-D)" if groups[label] in needs_size else name
         for label, name in short_names.items()
     }
-    return Names(algorithm_names, problem_names, short_names)
+    return DisplayNames(algorithm_names, problem_names, short_names)
 
 
 def _read_user_names(
@@ -81,11 +83,11 @@ def _read_user_names(
         where = ("names", key)
         label = find_label(key, labels)
         if label is None:
-            if not (faults.under(("algorithms",)) or faults.under(("problems",))):
-                faults.unknown(where, "label", key, labels)
+            if not (faults.any_within(("algorithms",)) or faults.any_within(("problems",))):
+                faults.add_unknown_name(where, "label", key, labels)
         elif label in user_names:
-            faults.add(where, f"{shown(label)} has a name already")
-        elif is_label(name, where, faults):
+            faults.add(where, f"{format_input(label)} has a name already")
+        elif check_label(name, where, faults):
             user_names[label] = name
     return user_names
 
@@ -95,18 +97,20 @@ def _algorithm_name(algorithm: Contestant, user_names: Mapping[str, str]) -> str
 
     Those are named like "DE (F=0.5)", "DE (0.5, 0.9)" or, for booleans, "DE (+archive)".
     """
-    if not algorithm.grid:
+    if not algorithm.grid_point:
         return algorithm.label
     values = []
-    for parameter, value in algorithm.grid:
+    for parameter, value in algorithm.grid_point:
         if value.lower() in _BOOLEAN_SIGNS:
             values.append(_BOOLEAN_SIGNS[value.lower()] + parameter)
         else:
-            values.append(value if len(algorithm.grid) > 1 else f"{parameter}={value}")
+            values.append(value if len(algorithm.grid_point) > 1 else f"{parameter}={value}")
     return f"{user_names.get(algorithm.entry, algorithm.entry)} ({', '.join(values)})"
 
 
-def _problem_name(expanded: Expanded, user_names: Mapping[str, str], several_suites: bool) -> str:
+def _problem_name(
+    expanded: ExpandedProblem, user_names: Mapping[str, str], several_suites: bool
+) -> str:
     """Return a problem's name without its size: the user's, or else a default such as "F1".
 
     The suite's name is put in front if the user gave one, or if the study has several suites.
@@ -121,12 +125,12 @@ def _problem_name(expanded: Expanded, user_names: Mapping[str, str], several_sui
     if expanded.problem.settings.function in functions.SUITES["engineering"]:
         return _HYPHENATED.get(member) or member.replace("_", " ").capitalize()
     suite = user_names.get(expanded.entry) or (
-        suite_of(expanded.problem) if several_suites else None
+        suite_title(expanded.problem) if several_suites else None
     )
     return f"{suite} {member}" if suite else member
 
 
-def _label_without_size(expanded: Expanded) -> str:
+def _label_without_size(expanded: ExpandedProblem) -> str:
     """Return a problem's label without the size suffix, such as `_10d`, that expansion added."""
     problem = expanded.problem
     return problem.label if problem.label == expanded.entry else problem.label_without_size
@@ -149,5 +153,7 @@ def _resolve_clashes(
         if len(labels) > 1:
             names.update({label: label for label in labels})
             if keys := [key for key in user_names if user_names[key] == name]:
-                both = f"{shown(labels[0])} and {shown(labels[1])}"
-                faults.add(("names", keys[-1]), f"{both} would both be shown as {shown(name)}")
+                both = f"{format_input(labels[0])} and {format_input(labels[1])}"
+                faults.add(
+                    ("names", keys[-1]), f"{both} would both be shown as {format_input(name)}"
+                )

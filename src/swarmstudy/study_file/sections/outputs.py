@@ -10,15 +10,18 @@ from typing import Any
 
 from swarmstudy.export.formats import DOCUMENTS, FORMATS
 from swarmstudy.study.contestant import Contestant
-from swarmstudy.study.model import Figures
+from swarmstudy.study.model import FigureOptions
 from swarmstudy.study.problem import StudyProblem
-from swarmstudy.study.stages import share_of
+from swarmstudy.study.stages import evaluations_at_share
 from swarmstudy.study_file import schema
-from swarmstudy.study_file.sections.problems.expansion import Expanded, unknown_problem
-from swarmstudy.study_file.validation import parse
+from swarmstudy.study_file.schema import parse_section
+from swarmstudy.study_file.sections.problems.expansion import (
+    ExpandedProblem,
+    report_unknown_problem,
+)
 from swarmstudy.text.faults import Faults
 from swarmstudy.text.labels import find_label
-from swarmstudy.text.wording import FEW_NAMES, comma_list
+from swarmstudy.text.wording import MAX_NAMES, comma_list
 from swarmstudy.trial.settings import Recording
 
 
@@ -52,7 +55,7 @@ def read_exports(
     """
     exports = Exports(documents=tuple(name for name in DOCUMENTS if name in formats))
     run_formats = [name for name in formats if name not in DOCUMENTS]
-    if not run_formats or faults.under(("problems",)) or faults.under(("stop",)):
+    if not run_formats or faults.any_within(("problems",)) or faults.any_within(("stop",)):
         return exports
     if imported := [algorithm.label for algorithm in algorithms if not algorithm.has_trials]:
         if len(imported) == len(algorithms):
@@ -67,12 +70,12 @@ def read_exports(
         included: list[StudyProblem] = []
         left_out: dict[str, list[str]] = {}
         for problem in problems:
-            if reason := FORMATS[name].obstacle(problem, included):
+            if reason := FORMATS[name].exclusion_reason(problem, included):
                 left_out.setdefault(reason, []).append(problem.label)
             else:
                 included.append(problem)
         reasons = "; ".join(
-            f"{comma_list(labels, FEW_NAMES)} ({why})" for why, labels in left_out.items()
+            f"{comma_list(labels, MAX_NAMES)} ({why})" for why, labels in left_out.items()
         )
         if not included:
             faults.add(("export", index), f"{name} can hold none of the problems: {reasons}")
@@ -85,28 +88,30 @@ def read_exports(
 
 def read_figures(
     data: Any,
-    problems: list[Expanded],
+    problems: list[ExpandedProblem],
     problem_names: list[str],
     algorithms: Sequence[Contestant],
     faults: Faults,
-) -> Figures:
+) -> FigureOptions:
     """Validate the `figures` section, and return its options with all labels resolved.
 
     `problem_names` are the labels of the problems, and of the entries that they were expanded from.
     """
-    section = parse(schema.FiguresSection, data, ("figures",), faults)
+    section = parse_section(schema.FiguresSection, data, ("figures",), faults)
     budgets = [expanded.problem.stop.iterations or math.inf for expanded in problems]
     latest = max((max(panel) for panel in section.boxes_at or ()), default=0)
-    if budgets and latest > max(budgets) and not faults.under(("problems",)):
+    if budgets and latest > max(budgets) and not faults.any_within(("problems",)):
         allowed = f"iterations up to {max(budgets)}, where the trials stop"
         faults.refuse(("figures", "boxes_at"), latest, allowed)
     left_out = []
     for index, typed in enumerate(section.mean_error_without or ()):
         name = find_label(typed, problem_names)
         if name is None:
-            unknown_problem(("figures", "mean_error_without", index), typed, problem_names, faults)
+            report_unknown_problem(
+                ("figures", "mean_error_without", index), typed, problem_names, faults
+            )
         left_out += [p.problem.label for p in problems if name in (p.entry, p.problem.label)]
-    return Figures(
+    return FigureOptions(
         boxes_at=tuple(tuple(sorted(set(panel))) for panel in section.boxes_at or ()),
         generations=section.generations,
         coordinates=section.coordinates,
@@ -130,20 +135,20 @@ def _selected_algorithms(
     labels = [*dict.fromkeys(text for a in algorithms for text in (a.entry, a.label) if text)]
     matches = [find_label(typed, labels) for typed in chosen]
     for index, typed in enumerate(chosen):
-        if matches[index] is None and not faults.under(("algorithms",)):
-            faults.unknown(("figures", "algorithms", index), "algorithm", typed, labels)
+        if matches[index] is None and not faults.any_within(("algorithms",)):
+            faults.add_unknown_name(("figures", "algorithms", index), "algorithm", typed, labels)
     return tuple(a.label for a in algorithms if a.label in matches or a.entry in matches)
 
 
-def recording(
-    figures: Figures, exports: Exports, shares: Sequence[float], problem: StudyProblem
+def required_recording(
+    figures: FigureOptions, exports: Exports, shares: Sequence[float], problem: StudyProblem
 ) -> Recording:
     """Return what a problem's trials must record for these figures, exports and budget fractions.
 
     A moved copy of a problem, made for the centre-bias audit, needs only the fractions.
     """
     budget = problem.stop.evaluations
-    interim_counts = tuple(share_of(budget, share) for share in shares if budget)
+    interim_counts = tuple(evaluations_at_share(budget, share) for share in shares if budget)
     if problem.moved_from:
         return Recording(interim_counts=interim_counts)
     sampled = figures.samples and problem.settings.dimensions == 2

@@ -14,9 +14,9 @@ import numpy as np
 
 from swarmstudy.native.language import Matrix, Vector
 from swarmstudy.system.errors import SwarmstudyError
-from swarmstudy.text.faults import unknown_name
-from swarmstudy.text.spelling import as_name
-from swarmstudy.text.wording import comma_list, listed
+from swarmstudy.text.faults import unknown_name_message
+from swarmstudy.text.spelling import match_name
+from swarmstudy.text.wording import comma_list, join_names
 from swarmstudy.trial.own.problem_handle import ProblemHandle
 from swarmstudy.trial.settings import (
     FIT_BUDGET,
@@ -33,7 +33,7 @@ FUNCTION, SEED, START = "problem", "problem.seed", "problem.start"
 LOWER, UPPER, BOUND_PAIRS = "problem.lower", "problem.upper", "problem.bounds"
 DIMENSIONS, BUDGET = "problem.dimensions", "problem.budget"
 # For .m files only: the objective function, taking a matrix with a point in each row or column.
-ORIENTED: dict[str, PointsIn] = {"problem.rows": "rows", "problem.columns": "columns"}
+MATRIX_FUNCTIONS: dict[str, PointsIn] = {"problem.rows": "rows", "problem.columns": "columns"}
 BOUNDS = (LOWER, UPPER, BOUND_PAIRS)
 
 _FUNCTION = "(f|fn|fun|func|function|fcn)"
@@ -56,7 +56,7 @@ _USUAL_NAMES = {
     BUDGET: rf"max{_EVALUATIONS}|{_EVALUATIONS}max|budget",
     SEED: r"(random|rand|rng)?seed|randomstate",
 }
-ASKS = (*_USUAL_NAMES, START)
+PLACEHOLDERS = (*_USUAL_NAMES, START)
 # Names of a starting point. Such an argument is filled only if it has no default.
 _START_NAMES = re.compile(r"x0|x(start|init)|(start|initial)(x|point|guess)")
 
@@ -69,7 +69,7 @@ _COUNT_NAMES = re.compile(
 _POPULATION_NAMES = re.compile(
     r"n?pop(ulation)?(size)?|np|searchagents(no)?|swarmsize|particles?no"
 )
-Declared = Mapping[str, bool]  # the arguments in order, and whether each is required
+DeclaredArguments = Mapping[str, bool]  # the arguments in order, and whether each is required
 # For each form of bounds, two converters: one for the vector of lower or upper bounds, and one for
 # `problem.bounds`, a matrix with a [lower, upper] row for each coordinate.
 _BOUND_CONVERTERS: dict[BoundsAs, tuple[Callable[[Vector], Any], Callable[[Matrix], Any]]] = {
@@ -83,37 +83,37 @@ _BOUND_CONVERTERS: dict[BoundsAs, tuple[Callable[[Vector], Any], Callable[[Matri
 }
 
 
-def asked_by_name(name: str) -> str | None:
+def placeholder_for_name(name: str) -> str | None:
     """Return the placeholder that an argument name usually means, or None.
 
     A one-letter name is never guessed: `d` is a bound in one paper and the dimension in the next.
     """
-    bare = bare_name(name)
+    bare = normalised_name(name)
     matches = (key for key, pattern in _USUAL_NAMES.items() if re.fullmatch(pattern, bare))
     return next(matches, None) if len(bare) > 1 else None
 
 
-def names_a_count(name: str) -> bool:
+def is_count_name(name: str) -> bool:
     """Return whether the name's last dotted part usually means the length of the main loop."""
     return bool(_COUNT_NAMES.fullmatch(name.rpartition(".")[2]))
 
 
-def names_iterations(name: str) -> bool:
+def is_iterations_name(name: str) -> bool:
     """Return whether the name clearly counts iterations, and not evaluations or an inner loop."""
-    return names_a_count(name) and bool(re.search("ite|epoch|gen", name.lower()))
+    return is_count_name(name) and bool(re.search("ite|epoch|gen", name.lower()))
 
 
-def names_a_start(name: str) -> bool:
+def is_start_name(name: str) -> bool:
     """Return whether the name usually means a starting point, as `x0` does."""
-    return bool(_START_NAMES.fullmatch(bare_name(name)))
+    return bool(_START_NAMES.fullmatch(normalised_name(name)))
 
 
-def names_a_population(name: str) -> bool:
+def is_population_name(name: str) -> bool:
     """Return whether the name usually means a population size."""
-    return bool(_POPULATION_NAMES.fullmatch(bare_name(name)))
+    return bool(_POPULATION_NAMES.fullmatch(normalised_name(name)))
 
 
-def bare_name(name: str) -> str:
+def normalised_name(name: str) -> str:
     """Return the name in lower case, without underscores."""
     return name.replace("_", "").lower()
 
@@ -131,17 +131,17 @@ def _strings_in(value: Any) -> Iterator[str]:
             yield from _strings_in(member)
 
 
-def asks_in(value: Any) -> Iterator[str]:
+def placeholders_in(value: Any) -> Iterator[str]:
     """Yield the strings in a value that look like placeholders, even misspelt ones."""
     return (text for text in _strings_in(value) if text.lower().partition(".")[0] == FUNCTION)
 
 
-def filled(
-    declared: Declared,
+def fill_arguments(
+    declared: DeclaredArguments,
     given: Values,
     code: str,
     propose: Callable[[Values, list[str]], str],
-    allowed: tuple[str, ...] = ASKS,
+    allowed: tuple[str, ...] = PLACEHOLDERS,
 ) -> dict[str, Any]:
     """Return the entry's parameters, plus a placeholder for each argument recognised by its name.
 
@@ -150,29 +150,33 @@ def filled(
     nothing gets the objective function. For those messages, `code` describes the function and its
     location, and `propose(parameters, unfilled)` returns a suggested entry.
     """
-    if unknown := [placeholder for placeholder in asks_in(given) if placeholder not in allowed]:
-        raise ArgumentError(unknown_name("value", unknown[0], allowed))
+    if unknown := [
+        placeholder for placeholder in placeholders_in(given) if placeholder not in allowed
+    ]:
+        raise ArgumentError(unknown_name_message("value", unknown[0], allowed))
     for name, value in flattened(given).items():
         # Refuse a misspelt or nested `fit_budget`. It would be passed on as text, and MATLAB would
         # take the character code of its first letter for the count.
         for text in _strings_in(value):
-            if value != FIT_BUDGET and as_name(text, [FIT_BUDGET]):
+            if value != FIT_BUDGET and match_name(text, [FIT_BUDGET]):
                 raise ArgumentError(
                     f"found '{text}' in `{name}`; allowed: {FIT_BUDGET}, as the whole value of a "
                     "key or of a field"
                 )
     # Where the entry has said which of two likely arguments is meant, the other is not guessed.
     not_to_guess = {
-        placeholder for name in given if given[name] == (placeholder := asked_by_name(name))
+        placeholder for name in given if given[name] == (placeholder := placeholder_for_name(name))
     }
     not_to_guess |= {FUNCTION} if gets_function(given) else set()
     # Beside `bounds`, a `low` that has a default more likely bounds some other parameter.
-    required = {asked_by_name(name) for name in declared if declared[name]}
+    required = {placeholder_for_name(name) for name in declared if declared[name]}
     not_to_guess |= set(BOUNDS) - required if BOUND_PAIRS in required else set()
     parameters = dict(given)
-    for placeholder in (p for p in ASKS if p not in not_to_guess):
+    for placeholder in (p for p in PLACEHOLDERS if p not in not_to_guess):
         names = [
-            name for name in declared if name not in given and asked_by_name(name) == placeholder
+            name
+            for name in declared
+            if name not in given and placeholder_for_name(name) == placeholder
         ]
         names = [name for name in names if declared[name]] or names
         if len(names) > 1:
@@ -181,14 +185,14 @@ def filled(
                 f"Say which is in the entry, as in `{names[0]}: {placeholder}`"
             )
         parameters |= dict.fromkeys(names, placeholder)
-    starts = (name for name in declared if declared[name] and names_a_start(name))
+    starts = (name for name in declared if declared[name] and is_start_name(name))
     parameters = dict.fromkeys(starts, START) | parameters
     if unfilled := [name for name in declared if declared[name] and name not in parameters]:
         note = " A one-letter name is never guessed." if min(map(len, unfilled)) == 1 else ""
         raise ArgumentError(
             f"nothing fills {_quoted_list(unfilled)} of {code}.{note} In the entry, give "
             f"{'each' if len(unfilled) > 1 else 'it'} a value, or fit_budget for a count of "
-            f"iterations, or one of {comma_list(ASKS)}{propose(parameters, unfilled)}"
+            f"iterations, or one of {comma_list(PLACEHOLDERS)}{propose(parameters, unfilled)}"
         )
     if not gets_function(parameters):
         subject = f"no argument of {code} gets" if declared else f"nothing gives {code}"
@@ -199,22 +203,22 @@ def filled(
     return {name: parameters[name] for name in [*declared, *given] if name in parameters}
 
 
-def is_function(value: Any) -> bool:
+def is_function_placeholder(value: Any) -> bool:
     """Return whether the value is a placeholder for the objective function."""
-    return isinstance(value, str) and (value == FUNCTION or value in ORIENTED)
+    return isinstance(value, str) and (value == FUNCTION or value in MATRIX_FUNCTIONS)
 
 
 def gets_function(parameters: Values) -> bool:
     """Return whether any parameter has a placeholder for the objective function."""
-    return any(map(is_function, asks_in(parameters)))
+    return any(map(is_function_placeholder, placeholders_in(parameters)))
 
 
 def takes_bounds(parameters: Values) -> bool:
     """Return whether any parameter has a placeholder for the bounds."""
-    return any(placeholder in BOUNDS for placeholder in asks_in(parameters))
+    return any(placeholder in BOUNDS for placeholder in placeholders_in(parameters))
 
 
-def unfair_terms(settings: TrialSettings, parameters: Values) -> str | None:
+def why_problem_unsuitable(settings: TrialSettings, parameters: Values) -> str | None:
     """Return why code that is called by name cannot run fairly on this problem, or None.
 
     Such code sees only its arguments. The text continues a sentence that starts "the problem".
@@ -227,13 +231,13 @@ def unfair_terms(settings: TrialSettings, parameters: Values) -> str | None:
     if not all(map(math.isfinite, problem.lower + problem.upper)):
         return "must have finite bounds"
     has_start = (problem.lower, problem.upper) != (problem.start_lower, problem.start_upper)
-    if has_start and START not in asks_in(parameters):
+    if has_start and START not in placeholders_in(parameters):
         return "must have no `start`, since such code starts anywhere within the bounds"
     return None
 
 
 def _quoted_list(names: list[str]) -> str:
-    return listed(f"`{name}`" for name in names)
+    return join_names(f"`{name}`" for name in names)
 
 
 def forms_to_try(parameters: Values, usual: tuple[BoundsAs, ...]) -> tuple[BoundsAs, ...]:
@@ -242,12 +246,12 @@ def forms_to_try(parameters: Values, usual: tuple[BoundsAs, ...]) -> tuple[Bound
     `usual` lists the forms that are common in the code's language. If the code takes neither bounds
     nor a starting point, one form is enough.
     """
-    if BOUND_PAIRS in asks_in(parameters):
+    if BOUND_PAIRS in placeholders_in(parameters):
         return (*usual, "two rows")
-    return usual if takes_bounds(parameters) or START in asks_in(parameters) else usual[:1]
+    return usual if takes_bounds(parameters) or START in placeholders_in(parameters) else usual[:1]
 
 
-def for_trial(
+def substitute_placeholders(
     parameters: Values, form: Form, problem: ProblemHandle, seed: int, function: Any
 ) -> dict[str, Any]:
     """Return a copy of the parameters, with each placeholder replaced by its value in this trial.
@@ -259,7 +263,7 @@ def for_trial(
     # Draw the start from a separate stream, since the algorithm's generator uses the plain seed.
     generator = np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(3,)))
     start = generator.uniform(problem.start_lower, problem.start_upper)
-    replacements = dict.fromkeys([FUNCTION, *ORIENTED], function) | {
+    replacements = dict.fromkeys([FUNCTION, *MATRIX_FUNCTIONS], function) | {
         LOWER: convert_bound(problem.lower),
         UPPER: convert_bound(problem.upper),
         START: start if form.bounds in ("number", "scaled") else convert_bound(start),

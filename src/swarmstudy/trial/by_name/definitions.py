@@ -12,9 +12,13 @@ from dataclasses import dataclass, field, replace
 from enum import IntEnum
 from typing import Literal, NamedTuple
 
-from swarmstudy.text.faults import unknown_name
-from swarmstudy.text.wording import listed
-from swarmstudy.trial.by_name.arguments import ArgumentError, bare_name, is_function
+from swarmstudy.text.faults import unknown_name_message
+from swarmstudy.text.wording import join_names
+from swarmstudy.trial.by_name.arguments import (
+    ArgumentError,
+    is_function_placeholder,
+    normalised_name,
+)
 from swarmstudy.trial.settings import Values, flattened
 
 Role = Literal[
@@ -75,7 +79,7 @@ class Definition:
         words = set(re.findall(r"(?<![\w.])[^\W\d]\w*", unquoted.lower()))
         return bool(self.value) and words <= {"true", "false", "none", "inf", "pi", "range"}
 
-    def as_later(self) -> list["Definition"]:
+    def as_reassignment(self) -> list["Definition"]:
         """Return a list of this definition with the role "later", or an empty list.
 
         Only a constant assigned to a variable is returned, since that could undo an override.
@@ -90,7 +94,7 @@ class Override(NamedTuple):
     definition: Definition
 
 
-def where_set(overrides: Sequence[Override]) -> str:
+def describe_overrides(overrides: Sequence[Override]) -> str:
     """Return a sentence that gives the lines at which each key takes effect."""
     lines: dict[str, dict[str, list[str]]] = defaultdict(lambda: defaultdict(list))
     for key, definition in overrides:
@@ -98,7 +102,7 @@ def where_set(overrides: Sequence[Override]) -> str:
     files = []
     for file, keys in lines.items():
         places = (
-            f"{name} (line{'s' * (len(numbers) > 1)} {listed(numbers)})"
+            f"{name} (line{'s' * (len(numbers) > 1)} {join_names(numbers)})"
             for name, numbers in keys.items()
         )
         files.append(f"{', '.join(places)} in {file}")
@@ -118,12 +122,12 @@ class CodeNames:
         """Return whether the code defines this name, or any field of it."""
         return any(f"{d.name}.".startswith(f"{key}.") for d in self.definitions)
 
-    def usual_keys(self) -> list[str]:
+    def suggested_keys(self) -> list[str]:
         """Return the top-level constants and globals, which a message suggests as keys."""
         top_level = (d for d in self.definitions if d.scope == Scope.MAIN)
         return list(dict.fromkeys(d.name for d in top_level if d.is_constant or d.role == "global"))
 
-    def own_number(self, key: str) -> int | float | None:
+    def number_in_code(self, key: str) -> int | float | None:
         """Return the number that the code assigns to this name, or None if that is unclear."""
         numbers = {d.number for d in self._best_definitions(key, takes_function=False)}
         return numbers.pop() if len(numbers) == 1 else None
@@ -136,10 +140,10 @@ class CodeNames:
         return [
             Override(key, definition)
             for key, value in flattened(values).items()
-            for definition in self._definitions_for(key, is_function(value), arguments)
+            for definition in self._definitions_for(key, is_function_placeholder(value), arguments)
         ]
 
-    def assigned_again(self, overrides: Sequence[Override]) -> list[Definition]:
+    def reassignments(self, overrides: Sequence[Override]) -> list[Definition]:
         """Return the later assignments that could undo these overrides."""
         names = {(override.definition.file, override.key) for override in overrides}
         return [d for d in self.definitions if d.role == "later" and (d.file, d.name) in names]
@@ -158,15 +162,16 @@ class CodeNames:
         # A key `n` that matches only a local variable is more likely a misspelling of an argument
         # or top-level setting `N`.
         is_misspelt = all(each.scope > Scope.MAIN for each in matches) and any(
-            bare_name(each) == bare_name(key) for each in (*arguments, *self.usual_keys())
+            normalised_name(each) == normalised_name(key)
+            for each in (*arguments, *self.suggested_keys())
         )
         if not matches or is_misspelt:
             raise ArgumentError(self._why_not_settable(key, arguments))
         places = {(d.file, d.owner): d for d in matches if d.role in ("variable", "loop")}
         if len(places) > 1:
             raise ArgumentError(
-                f"`{key}` could mean the one at {listed(d.place for d in places.values())}. Only "
-                "a name that is defined once can be set"
+                f"`{key}` could mean the one at {join_names(d.place for d in places.values())}. "
+                "Only a name that is defined once can be set"
             )
         return matches
 
@@ -202,10 +207,10 @@ class CodeNames:
             return f"`{key}` is {what}, so it can only be set to `problem`"
         parent = key.rpartition(".")[0]
         fields = (each.name for each in self.definitions if each.name.startswith(f"{parent}."))
-        allowed = dict.fromkeys(fields) if parent else [*arguments, *self.usual_keys()]
+        allowed = dict.fromkeys(fields) if parent else [*arguments, *self.suggested_keys()]
         if parent and not allowed:
             return f"the code has no field `{key}`"
-        return unknown_name("parameter", key, allowed)
+        return unknown_name_message("parameter", key, allowed)
 
 
 class FirstMentions:

@@ -19,11 +19,11 @@ from swarmstudy.trial.by_name.arguments import (
     FUNCTION,
     LOWER,
     UPPER,
-    asked_by_name,
-    asks_in,
-    bare_name,
     gets_function,
-    names_a_count,
+    is_count_name,
+    normalised_name,
+    placeholder_for_name,
+    placeholders_in,
 )
 from swarmstudy.trial.by_name.definitions import CodeNames, Definition, Scope, prefixes
 from swarmstudy.trial.settings import FIT_BUDGET, Values, flattened, with_changes
@@ -64,7 +64,7 @@ _FUNCTION_NUMBERS = re.compile(r"(n|i)?(f|fn|fun|func|function|problem)(no|num|i
 _Guesses = dict[Definition, Any]  # the value to propose for each definition
 
 
-def proposal(
+def propose_entry(
     code: str, code_names: CodeNames, entry: Values, filled: Values, unfilled: Sequence[str] = ()
 ) -> str:
     """Return lines for an error message that suggest an entry, or "" if there is nothing to add.
@@ -78,7 +78,7 @@ def proposal(
     changes = {d.name: value for d, value in guesses.items()}
     arguments: dict[str, Any] = dict.fromkeys(unfilled, UNKNOWN)
     if FIT_BUDGET not in [*flattened(entry).values(), *changes.values()]:
-        arguments |= dict.fromkeys(islice(filter(names_a_count, unfilled), 1), FIT_BUDGET)
+        arguments |= dict.fromkeys(islice(filter(is_count_name, unfilled), 1), FIT_BUDGET)
     proposed = with_changes({**entry, **arguments}, changes)
     in_order = sorted(guesses, key=lambda d: (d.scope, d.file, d.line))
     lines = [
@@ -101,7 +101,7 @@ def _guess_values(code_names: CodeNames, filled: Values) -> _Guesses:
 
     def is_unused(*values: str) -> bool:
         """Return whether neither the entry nor an earlier guess uses any of these placeholders."""
-        in_use = {*asks_in(filled), *map(str, set_values.values()), *guesses.values()}
+        in_use = {*placeholders_in(filled), *map(str, set_values.values()), *guesses.values()}
         return in_use.isdisjoint(values)
 
     def guess(
@@ -140,7 +140,7 @@ def _guess_values(code_names: CodeNames, filled: Values) -> _Guesses:
     if is_unused(BUDGET):
         guess(FIT_BUDGET)
     guesses |= {d: NEVER_REACHED for d in variables if _OPTIMA.fullmatch(_normalised(d))}
-    guesses |= dict.fromkeys(repetitions(code_names, filled), 1)
+    guesses |= dict.fromkeys(repeat_variables(code_names, filled), 1)
     # Globals and struct fields that are still unset need a value from the user.
     taken = {d.name for d in guesses}
     needed = {d.name: d for d in reversed(variables) if d.role in ("global", "field")}
@@ -168,7 +168,7 @@ def _last_part(definition: Definition) -> str:
 
 def _normalised(definition: Definition) -> str:
     """Return the last part of a definition's name, in lower case and without underscores."""
-    return bare_name(_last_part(definition))
+    return normalised_name(_last_part(definition))
 
 
 def _variables_named_for(placeholder: str, variables: list[Definition]) -> Iterator[Definition]:
@@ -181,8 +181,8 @@ def _variables_named_for(placeholder: str, variables: list[Definition]) -> Itera
         variables = [d for d in variables if d.role == "loop" or not d.value.startswith("[")]
     literals = [d for d in variables if _LITERAL.match(d.value) or not d.value]
     if placeholder == FIT_BUDGET:
-        yield from (d for d in literals if names_a_count(d.name))
-    yield from (d for d in variables if asked_by_name(_last_part(d)) == placeholder)
+        yield from (d for d in literals if is_count_name(d.name))
+    yield from (d for d in variables if placeholder_for_name(_last_part(d)) == placeholder)
     for d in literals:
         # In `I_itermax`, the prefix only gives the variable's type.
         without_type = re.sub(r"^[A-Z]\w{0,2}_", "", _last_part(d)).lower()
@@ -197,7 +197,7 @@ def _objective_candidates(
 ) -> Iterator[Definition]:
     """Yield the variables and functions that could be the objective, with the likeliest first."""
     variables = [d for d in variables if d.role != "loop" and not d.is_constant]
-    for d in (d for d in variables if asked_by_name(_last_part(d)) == FUNCTION):
+    for d in (d for d in variables if placeholder_for_name(_last_part(d)) == FUNCTION):
         if _normalised(d) not in _AMBIGUOUS_NAMES or d.role == "field" or _HANDLE.match(d.value):
             yield d
     handles = [d for d in variables if _HANDLE.match(d.value)]
@@ -216,7 +216,7 @@ def wrapped_function(definition: Definition) -> str:
     return match[1] if match else ""
 
 
-def repetitions(code_names: CodeNames, filled: Values) -> list[Definition]:
+def repeat_variables(code_names: CodeNames, filled: Values) -> list[Definition]:
     """Return the unset definitions that seem to make the code repeat its whole search."""
     given = flattened(filled)
     last_scope = Scope.OUTSIDE if code_names.is_script else Scope.HELPER_FILE
@@ -233,7 +233,7 @@ def _repeats_search(definition: Definition, given: Values) -> bool:
         return is_loop or bool(definition.role == "variable" and is_range)
     if is_loop:  # if the loop's limit is set already or has a name like `runs`, leave the loop
         limit_matches = (
-            word in given or _RUNS.fullmatch(bare_name(word.split(".")[-1])) for word in words
+            word in given or _RUNS.fullmatch(normalised_name(word.split(".")[-1])) for word in words
         )
         return bool(_RUNS.fullmatch(name)) and not any(limit_matches)
     is_count = definition.role == "variable" and (definition.number or 0) > 1
@@ -254,7 +254,7 @@ def _as_yaml(value: Any) -> str:
     if isinstance(value, dict):
         return f"{{{', '.join(f'{key}: {_as_yaml(item)}' for key, item in value.items())}}}"
     is_placeholder = isinstance(value, str) and (
-        value in (UNKNOWN, FIT_BUDGET) or any(asks_in(value))
+        value in (UNKNOWN, FIT_BUDGET) or any(placeholders_in(value))
     )
     is_file_name = isinstance(value, str) and re.fullmatch(r"\w[\w/-]*\.(m|py)", value)
     return value if is_placeholder or is_file_name else json.dumps(value, ensure_ascii=False)

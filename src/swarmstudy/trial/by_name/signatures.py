@@ -11,10 +11,10 @@ from typing import Any
 from swarmstudy.trial.by_name.arguments import (
     FUNCTION,
     SEED,
-    Declared,
-    asked_by_name,
-    asks_in,
-    names_a_start,
+    DeclaredArguments,
+    is_start_name,
+    placeholder_for_name,
+    placeholders_in,
 )
 from swarmstudy.trial.settings import Values
 
@@ -29,48 +29,50 @@ def signature_of(function: Callable[..., Any]) -> inspect.Signature | None:
         return None
 
 
-def named(signature: inspect.Signature) -> list[inspect.Parameter]:
+def named_parameters(signature: inspect.Signature) -> list[inspect.Parameter]:
     """Return the parameters other than *args and **kwargs."""
     parameters = signature.parameters.values()
     return [p for p in parameters if p.kind not in (p.VAR_POSITIONAL, p.VAR_KEYWORD)]
 
 
-def takes_any_name(signature: inspect.Signature) -> bool:
+def takes_kwargs(signature: inspect.Signature) -> bool:
     """Return whether the function has `**kwargs`."""
     return any(p.kind == p.VAR_KEYWORD for p in signature.parameters.values())
 
 
-def first_two(signature: inspect.Signature) -> list[str]:
+def first_two_names(signature: inspect.Signature) -> list[str]:
     """Return the names of the arguments that would get `problem` and `rng`."""
-    return [p.name for p in named(signature) if p.kind != p.KEYWORD_ONLY][:2]
+    return [p.name for p in named_parameters(signature) if p.kind != p.KEYWORD_ONLY][:2]
 
 
-def settable(signature: inspect.Signature) -> list[inspect.Parameter]:
+def settable_parameters(signature: inspect.Signature) -> list[inspect.Parameter]:
     """Return the parameters that the entry may set.
 
     That excludes an `rng` among the first two, and the `problem` of `f(problem, rng, ...)`.
     """
-    reserved = first_two(signature)
+    reserved = first_two_names(signature)
     if not _is_standard_signature(signature):
         reserved = [name for name in reserved if name == GENERATOR]
-    return [p for p in named(signature) if p.name not in reserved]
+    return [p for p in named_parameters(signature) if p.name not in reserved]
 
 
 def split_keys(signature: inspect.Signature | None, given: Values) -> tuple[dict[str, Any], Values]:
     """Split `given` into the values that the function accepts as arguments, and the rest."""
-    if signature is None or takes_any_name(signature):
+    if signature is None or takes_kwargs(signature):
         return dict(given), {}
-    argument_names = {p.name for p in named(signature)}
+    argument_names = {p.name for p in named_parameters(signature)}
     others = {name: value for name, value in given.items() if name not in argument_names}
     return {name: value for name, value in given.items() if name in argument_names}, others
 
 
-def declared(signature: inspect.Signature) -> Declared:
+def declared_arguments(signature: inspect.Signature) -> DeclaredArguments:
     """Return whether each named argument other than `rng` is required, by name."""
-    return {p.name: p.default is p.empty for p in named(signature) if p.name != GENERATOR}
+    return {
+        p.name: p.default is p.empty for p in named_parameters(signature) if p.name != GENERATOR
+    }
 
 
-def fits_problem_and_rng(signature: inspect.Signature, given: Values) -> bool:
+def accepts_problem_and_rng(signature: inspect.Signature, given: Values) -> bool:
     """Return whether the call `f(problem, rng, **given)` matches the signature."""
     try:
         signature.bind(None, None, **given)
@@ -81,25 +83,27 @@ def fits_problem_and_rng(signature: inspect.Signature, given: Values) -> bool:
 
 def _is_standard_signature(signature: inspect.Signature) -> bool:
     """Return whether the first two arguments are called `problem` and `rng`."""
-    return first_two(signature) == [FUNCTION, GENERATOR]
+    return first_two_names(signature) == [FUNCTION, GENERATOR]
 
 
-def suggests_names(signature: inspect.Signature, given: Values) -> bool:
+def should_fill_by_name(signature: inspect.Signature, given: Values) -> bool:
     """Return whether the arguments should be filled by name, instead of as `f(problem, rng)`.
 
     Signs of that are argument names such as `lb` or `x0`, and an entry that sets one of the first
     two arguments or has a placeholder such as `problem.lower`.
     """
-    first, second, *_ = *first_two(signature), "", ""
-    second_is_rng = second == GENERATOR or (first == FUNCTION and asked_by_name(second) == SEED)
-    call_matches = fits_problem_and_rng(signature, split_keys(signature, given)[0])
+    first, second, *_ = *first_two_names(signature), "", ""
+    second_is_rng = second == GENERATOR or (
+        first == FUNCTION and placeholder_for_name(second) == SEED
+    )
+    call_matches = accepts_problem_and_rng(signature, split_keys(signature, given)[0])
     if _is_standard_signature(signature) or (second_is_rng and call_matches):
         return False
-    if not (second or call_matches) or names_a_start(second):
+    if not (second or call_matches) or is_start_name(second):
         return True
-    placeholders = [asked_by_name(p.name) for p in named(signature)]
-    has_usual_names = any(placeholders[1:]) or asked_by_name(first) not in (None, FUNCTION)
-    return has_usual_names or any(asks_in(given)) or first in given or second in given
+    placeholders = [placeholder_for_name(p.name) for p in named_parameters(signature)]
+    has_usual_names = any(placeholders[1:]) or placeholder_for_name(first) not in (None, FUNCTION)
+    return has_usual_names or any(placeholders_in(given)) or first in given or second in given
 
 
 def arguments_for(
@@ -107,5 +111,5 @@ def arguments_for(
 ) -> tuple[list[Any], dict[str, Any]]:
     """Return the positional and the keyword arguments for a call with these values."""
     keywords = ({GENERATOR: rng} if GENERATOR in signature.parameters else {}) | dict(values)
-    positional_only = [p for p in named(signature) if p.kind == p.POSITIONAL_ONLY]
+    positional_only = [p for p in named_parameters(signature) if p.kind == p.POSITIONAL_ONLY]
     return [keywords.pop(p.name, p.default) for p in positional_only], keywords

@@ -10,7 +10,7 @@ from typing import Self
 from swarmstudy.trial.checks.noise import Noise
 from swarmstudy.trial.checks.schedule import CutOff
 
-Cell = tuple[str, str]  # the labels of an algorithm and a problem
+LabelPair = tuple[str, str]  # the labels of an algorithm and a problem
 
 
 @dataclass(frozen=True)
@@ -18,13 +18,13 @@ class Checks:
     """The faults that the checks found in a study's algorithms and functions."""
 
     noise: dict[str, Noise] = field(default_factory=dict)  # by problem label
-    cut_off: dict[Cell, CutOff] = field(default_factory=dict)  # schedules beyond the budget
-    ignores_seed: list[Cell] = field(default_factory=list)  # two seeds give the same search
+    cut_off: dict[LabelPair, CutOff] = field(default_factory=dict)  # schedules beyond the budget
+    ignores_seed: list[LabelPair] = field(default_factory=list)  # two seeds give the same search
     # The number of points that two seeds share at the start, where that is suspiciously many.
-    same_start: dict[Cell, int] = field(default_factory=dict)
-    unrepeatable: list[Cell] = field(default_factory=list)  # one seed gives different searches
+    same_start: dict[LabelPair, int] = field(default_factory=dict)
+    unrepeatable: list[LabelPair] = field(default_factory=list)  # one seed gives different searches
     # The objective function seeds a global generator from which the algorithm draws.
-    reseeded: list[Cell] = field(default_factory=list)
+    reseeded: list[LabelPair] = field(default_factory=list)
 
     def extend(self, other: Self) -> None:
         """Add the findings about algorithms from `other`. Its `noise` is not copied."""

@@ -8,7 +8,7 @@ from tempfile import TemporaryDirectory
 from typing import Any
 
 from swarmstudy import rivals
-from swarmstudy.system.output import output_to
+from swarmstudy.system.output import redirect_output
 from swarmstudy.trial.own.dummy_objective import run_on_dummy
 from swarmstudy.trial.settings import (
     FIT_BUDGET,
@@ -21,28 +21,30 @@ from swarmstudy.trial.settings import (
 
 EVALUATIONS = 300  # enough for the first generations, at the usual population sizes
 # Arbitrary values for an iteration count that is still to be fitted, and for the budget.
-SOME_COUNT, SOME_BUDGET = 100, 10_000
+DUMMY_COUNT, DUMMY_BUDGET = 100, 10_000
 
 
-def objection(rival: Rival, parameters: dict[str, Any], dimensions: int) -> str | None:
+def parameter_complaint(rival: Rival, parameters: dict[str, Any], dimensions: int) -> str | None:
     """Run the algorithm briefly on a dummy objective, and return its complaint, or None.
 
     The complaint is the first line of any exception, or else a printed line that looks like an
     error.
     """
-    values = {key: SOME_COUNT if v == FIT_BUDGET else v for key, v in parameters.items()}
+    values = {key: DUMMY_COUNT if v == FIT_BUDGET else v for key, v in parameters.items()}
     box = (-1.0,) * dimensions, (2.0,) * dimensions
     settings = TrialSettings(
         AlgorithmSettings(replace(rival, restarts=False), values),
         ProblemSettings("sphere", dimensions, *box, *box),
-        Stop(SOME_BUDGET),
+        Stop(DUMMY_BUDGET),
     )
     with TemporaryDirectory() as folder, warnings.catch_warnings(action="ignore"):
-        with output_to(log := Path(folder, "output")):  # a C++ library may only print its complaint
+        with redirect_output(
+            log := Path(folder, "output")
+        ):  # a C++ library may only print its complaint
             error = run_on_dummy(settings, evaluations=EVALUATIONS).error
         lines = log.read_text(errors="replace").splitlines()
     if error:
         error = error.__cause__ or error
         return f"{type(error).__name__}: {str(error).strip()}".splitlines()[0]
-    pattern = rivals.adapter(rival.library).LIBRARY.complaint
+    pattern = rivals.adapter(rival.library).LIBRARY.warning_pattern
     return next((line for line in lines if pattern and re.search(pattern, line)), None)

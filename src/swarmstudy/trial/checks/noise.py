@@ -14,7 +14,7 @@ from swarmstudy.trial.store import StoredTrial
 PointValues = list[float]
 
 
-class Answer(NamedTuple):
+class BestPoint(NamedTuple):
     """A trial's best point, with the values that were stored for it."""
 
     key: str  # the trial's hash
@@ -24,7 +24,7 @@ class Answer(NamedTuple):
     values: PointValues
 
     @classmethod
-    def of(cls, trial: StoredTrial, problem: ProblemSettings) -> Self:
+    def from_trial(cls, trial: StoredTrial, problem: ProblemSettings) -> Self:
         """Return the best point of a stored trial. A value stored as None becomes NaN."""
         stored = [trial["best_value"], *trial.get("constraints", ()), *trial.get("equalities", ())]
         values = [math.nan if value is None else value for value in stored]
@@ -34,7 +34,7 @@ class Answer(NamedTuple):
 class Difference(NamedTuple):
     """A value that differs between two evaluations of the same point."""
 
-    place: int  # the index in the `PointValues`
+    position: int  # the index in the `PointValues`
     first: float
     second: float
 
@@ -47,7 +47,7 @@ class Noise(NamedTuple):
     reseeds: list[str]  # the names of the global generators that the function seeds itself
 
 
-def values_at(point: Answer) -> PointValues:
+def values_at(point: BestPoint) -> PointValues:
     """Evaluate the problem at the point again, and return its value and constraint values."""
     # Give a vectorised function several copies of the point, but never a square matrix.
     rows = 1
@@ -69,7 +69,7 @@ def differences(first: PointValues, second: PointValues) -> Iterator[Difference]
             yield Difference(index, *pair)
 
 
-def noise_at(point: Answer) -> Noise:
+def noise_at(point: BestPoint) -> Noise:
     """Evaluate the point again under controlled seeds, and return the evidence of noise.
 
     This calls the function twice, or three times if it uses a global random generator.
@@ -97,6 +97,6 @@ def noise_at(point: Answer) -> Noise:
             name for name in draws_after_call if draws_after_call[name] == other_seed_draws[name]
         ]
     by_index = {
-        diff.place: diff for values in evaluations for diff in differences(point.values, values)
+        diff.position: diff for values in evaluations for diff in differences(point.values, values)
     }
     return Noise(sorted(by_index.values()), not any(differences(first, second)), reseeds)

@@ -6,10 +6,10 @@ the budget allows far fewer, they never reach their final phase.
 
 from typing import NamedTuple
 
-from swarmstudy.trial.by_name.arguments import names_a_count
+from swarmstudy.trial.by_name.arguments import is_count_name
 from swarmstudy.trial.kinds import kind_of
-from swarmstudy.trial.own.dummy_objective import begin_alike, first_values
-from swarmstudy.trial.own.fit_budget import ENOUGH, fit, with_count
+from swarmstudy.trial.own.dummy_objective import first_values, have_same_start
+from swarmstudy.trial.own.fit_budget import EVALUATIONS_TO_EXTRAPOLATE, fit_count, with_count
 from swarmstudy.trial.settings import TrialSettings, flattened
 
 
@@ -34,8 +34,8 @@ def cut_off_schedule(settings: TrialSettings) -> CutOff | None:
     parameters = settings.algorithm.parameters
     values = kind_of(settings.algorithm.type).loaded_defaults(parameters) | flattened(parameters)
     for name, given in values.items():
-        if names_a_count(name) and type(given) is int:
-            fitting = fit(settings, name).count
+        if is_count_name(name) and type(given) is int:
+            fitting = fit_count(settings, name).count
             if is_cut_off(given, fitting) and _count_affects_search(settings, name, given, fitting):
                 return CutOff(name, given, fitting)
     return None
@@ -46,10 +46,15 @@ def _count_affects_search(settings: TrialSettings, name: str, given: int, fittin
 
     Only the start of each search is compared, before either count could have ended it.
     """
-    max_evaluations = min(ENOUGH, max(1, (settings.stop.evaluations or ENOUGH) * 9 // 10))
+    max_evaluations = min(
+        EVALUATIONS_TO_EXTRAPOLATE,
+        max(1, (settings.stop.evaluations or EVALUATIONS_TO_EXTRAPOLATE) * 9 // 10),
+    )
     given_run, fitting_run, repeated_run = (
         first_values(with_count(settings, name, count), 0, max_evaluations)
         for count in (given, fitting, fitting)
     )
     # If two runs with the same count differ, the search is not repeatable, and shows nothing.
-    return begin_alike(fitting_run, repeated_run) and not begin_alike(given_run, fitting_run)
+    return have_same_start(fitting_run, repeated_run) and not have_same_start(
+        given_run, fitting_run
+    )

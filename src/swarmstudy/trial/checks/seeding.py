@@ -4,7 +4,7 @@ The algorithm is run on a dummy objective, and runs are compared by the values t
 """
 
 from swarmstudy.native.language import Vector
-from swarmstudy.trial.own.dummy_objective import begin_alike, first_values
+from swarmstudy.trial.own.dummy_objective import first_values, have_same_start
 from swarmstudy.trial.runner import global_generators
 from swarmstudy.trial.settings import TrialSettings
 
@@ -12,7 +12,7 @@ from swarmstudy.trial.settings import TrialSettings
 EVALUATIONS, SECONDS = 10_000, 1.0
 
 
-def searches(settings: TrialSettings, seeds: list[int]) -> list[Vector]:
+def first_values_by_seed(settings: TrialSettings, seeds: list[int]) -> list[Vector]:
     """Run the algorithm with each seed, and return the first values that each run evaluated.
 
     The runs share one process, as trials do, so any state left by one run affects the next.
@@ -28,7 +28,7 @@ def draws_from(settings: TrialSettings, generators: list[str]) -> bool:
 
     def reseed() -> None:
         for name in generators:
-            global_generators.seed_one(name, 0)
+            global_generators.seed_generator(name, 0)
 
     disturbed = first_values(settings, 0, EVALUATIONS, SECONDS, after_each=reseed)
-    return not begin_alike(disturbed, *searches(settings, [0]))
+    return not have_same_start(disturbed, *first_values_by_seed(settings, [0]))

@@ -14,12 +14,12 @@ import numpy as np
 
 from swarmstudy.native.language import Matrix, Vector
 from swarmstudy.system.portable import PIPE_BYTES, POLL_SECONDS, Pipes, share_core
-from swarmstudy.trial.child.file_transport import Files
-from swarmstudy.trial.child.process import Process
+from swarmstudy.trial.child.file_transport import FileTransport
+from swarmstudy.trial.child.process import ChildProcess
 from swarmstudy.trial.errors import ChildError
 
 HEADER, NUMBER = struct.Struct("dd"), struct.Struct("d")
-MOST_NUMBERS = 2**28  # in one message
+MAX_NUMBERS = 2**28  # in one message
 FIRST_POLL_SECONDS = 0.01
 # A child is stuck if it uses no CPU time for this long while we expect data from it at once. Its
 # CPU time is first read after one such wait, so detecting this takes twice as long.
@@ -35,9 +35,11 @@ class Channel:
     before reading an answer. If it is idle then, it is reported as stuck.
     """
 
-    def __init__(self, process: Process, must_be_prompt: bool, uses_files: bool = False) -> None:
+    def __init__(
+        self, process: ChildProcess, must_be_prompt: bool, uses_files: bool = False
+    ) -> None:
         self._process, self._must_be_prompt = process, must_be_prompt
-        self._transport = (Files if uses_files else Pipes)(process.folder)
+        self._transport = (FileTransport if uses_files else Pipes)(process.folder)
         self.variables = {  # the environment variables that give the child the two paths
             "SWARMSTUDY_REQUESTS": self._transport.requests,
             "SWARMSTUDY_ANSWERS": self._transport.answers,
@@ -125,7 +127,9 @@ class Channel:
         elif self._message_count == QUICK_MESSAGES:
             is_quick = time.monotonic() < self._timing_start + QUICK_SECONDS
             if is_quick and isinstance(self._transport, Pipes):  # polling files needs two cores
-                share_core([member.pid for member in self._process.family()], self._shared_core)
+                share_core(
+                    [member.pid for member in self._process.with_descendants()], self._shared_core
+                )
 
     def _read_message(self, size: int, detect_idle: bool) -> Matrix | None:
         """Finish reading a message of which the buffer holds `size` bytes, and return its matrix.
@@ -152,7 +156,7 @@ class Channel:
     def _parse_header(self) -> tuple[int, int]:
         """Return the buffered header's `count` and `length`, or raise ChildError if invalid."""
         count, length = shape = HEADER.unpack_from(self._buffer)
-        if all(n.is_integer() and 0 <= n <= MOST_NUMBERS for n in (*shape, count * length)):
+        if all(n.is_integer() and 0 <= n <= MAX_NUMBERS for n in (*shape, count * length)):
             return int(count), int(length)
         start = bytes(self._buffer[: HEADER.size])
         is_text = start.isascii() and start.decode().replace("\n", " ").isprintable()
@@ -176,7 +180,7 @@ class Channel:
                 if not size:
                     return 0
                 if self._process.status:
-                    raise self._process.death()
+                    raise self._process.exit_error()
                 raise self._process.error("ended in the middle of a request")
             size += self._transport.read_into(memoryview(self._buffer)[size:]) or 0
         return size

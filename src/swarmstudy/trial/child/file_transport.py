@@ -13,7 +13,7 @@ from typing import Any
 from swarmstudy.system.portable import wait_until
 
 FILE_BYTES = 2**22  # must match swarmstudy_stream.m
-SECONDS_FOR_A_QUICK_TURN = 0.01  # how long `read_into` waits for data
+READ_WAIT_SECONDS = 0.01  # how long `read_into` waits for data
 
 
 class _FileStream:
@@ -25,7 +25,7 @@ class _FileStream:
         self._position = 0  # bytes read or written so far
         self._finished: list[Path] = []
 
-    def move(self, content: Any) -> int:
+    def transfer(self, content: Any) -> int:
         """Read into or write from `content`, up to the end of the current file.
 
         Return the number of bytes transferred.
@@ -65,7 +65,7 @@ class _FileStream:
         self._file = None
 
 
-class Files:
+class FileTransport:
     """A two-way connection through files, with the same methods as `portable.Pipes`."""
 
     def __init__(self, folder: Path) -> None:
@@ -74,16 +74,16 @@ class Files:
 
     def read_into(self, buffer: Any) -> int:
         """Wait briefly for data, read it into the buffer, and return the number of bytes read."""
-        if not self.wait_to_read(SECONDS_FOR_A_QUICK_TURN):
+        if not self.wait_to_read(READ_WAIT_SECONDS):
             return 0
         # The child writes only after reading all that we wrote, so our full files can go too.
         self._writer.remove_finished()
         self._reader.remove_finished()
-        return self._reader.move(buffer)
+        return self._reader.transfer(buffer)
 
     def write(self, content: Any) -> int:
         """Write as much as fits in the current file, and return the number of bytes written."""
-        return self._writer.move(content)
+        return self._writer.transfer(content)
 
     def wait_to_read(self, seconds: float) -> bool:
         """Wait up to `seconds` for data, and return whether there is any."""

@@ -17,14 +17,14 @@ from typing import Any
 import psutil
 
 from swarmstudy.system import portable
-from swarmstudy.system.output import last_lines, shorten
+from swarmstudy.system.output import last_lines, shorten_log
 from swarmstudy.system.portable import POLL_SECONDS, ProcessTree
 from swarmstudy.trial.errors import ChildError
 
 LAST_LINES = 10  # how many lines of the program's standard error an error message quotes
 
 
-class Process:
+class ChildProcess:
     """A child program, with a temporary `folder` that can be filled before `start` is called.
 
     `close()` kills the program and removes the folder. It is also called on garbage collection and
@@ -68,11 +68,11 @@ class Process:
         """Return the program's exit status, or None while it is running."""
         return self._program.poll()
 
-    def pass_on_errors(self) -> None:
+    def forward_stderr(self) -> None:
         """Copy what the program has written to its standard error to ours, and clear its log."""
         _forward_log(self._error_log)
 
-    def family(self) -> list[psutil.Process]:
+    def with_descendants(self) -> list[psutil.Process]:
         """Return the program and all of its descendants, or an empty list if it has ended."""
         try:
             program = psutil.Process(self._program.pid)
@@ -82,18 +82,18 @@ class Process:
 
     def cpu_seconds(self) -> float:
         """Return the CPU time that the program and its descendants have used."""
-        return portable.cpu_seconds_of(self.family())
+        return portable.cpu_seconds_of(self.with_descendants())
 
     def error(self, what: str) -> ChildError:
         """Return an error with the program's name, `what`, and the end of its standard error."""
         log_lines = last_lines(self._error_log, LAST_LINES)
         return ChildError("\n".join([f"{self.name} {what}", *(f"  {line}" for line in log_lines)]))
 
-    def death(self) -> ChildError:
+    def exit_error(self) -> ChildError:
         """Return an error that gives the exit status or signal with which the program ended."""
         status = self.status or 0
         how = "was ended by" if portable.has_crashed(status) else "ended with"
-        error = self.error(f"{how} {portable.cause_of_ending(status)}")
+        error = self.error(f"{how} {portable.describe_exit_status(status)}")
         error.status = status
         return error
 
@@ -136,4 +136,4 @@ def _limit_log_size(error_log: Path, waiter: threading.Thread) -> None:
     """Limit the size of the log file for as long as the program runs."""
     while waiter.is_alive():
         waiter.join(POLL_SECONDS)
-        shorten(error_log)
+        shorten_log(error_log)

@@ -13,12 +13,12 @@ import numba
 from swarmstudy.trial.errors import CannotCompileError, note_numba_division
 from swarmstudy.trial.jit import numba_cache, numpy_calls, problem_type
 from swarmstudy.trial.own.problem_handle import ProblemHandle
-from swarmstudy.trial.own.used_names import reachable
+from swarmstudy.trial.own.used_names import reachable_objects
 
-numpy_calls.teach_numba()
+numpy_calls.register_overloads()
 
 
-def prepared(
+def compile_algorithm(
     algorithm: Any, problem: ProblemHandle, positional: Sequence[Any], keywords: Mapping[str, Any]
 ) -> Callable[[], object]:
     """Compile the algorithm for these arguments, and return a function that calls it.
@@ -26,7 +26,7 @@ def prepared(
     Compiling happens here so that it is not timed as part of the search. `problem` is the object
     that evaluates points, and is among the arguments.
     """
-    problem_type.open_gate(problem)
+    problem_type.attach_addresses(problem)
     converted = {name: _to_numba_value(name, value) for name, value in keywords.items()}
     call = inspect.signature(algorithm.py_func).bind(*positional, **converted)
     _check_algorithm(algorithm, *(name for name, v in call.arguments.items() if v is problem))
@@ -79,7 +79,7 @@ def _check_algorithm(algorithm: Any, problem_name: str = "problem") -> None:
     if algorithm.targetoptions.get("nogil"):
         place = f"{function.__code__.co_filename}, line {function.__code__.co_firstlineno}"
         raise CannotCompileError(f"{place}: an algorithm cannot have `nogil`; its helpers may")
-    for helper in filter(numba_cache.is_jitted, reachable(algorithm)):
+    for helper in filter(numba_cache.is_jitted, reachable_objects(algorithm)):
         with suppress(OSError, SyntaxError):  # skip a function without readable source
             _check_calls(helper.py_func, problem_name)
 

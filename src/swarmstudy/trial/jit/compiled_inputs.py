@@ -17,9 +17,9 @@ import numpy as np
 
 from swarmstudy.fingerprints import python_files
 from swarmstudy.fingerprints.our_code import fingerprint
-from swarmstudy.storage.files import digest
+from swarmstudy.storage.files import checksum_of_strings
 from swarmstudy.system.errors import SwarmstudyError
-from swarmstudy.trial.own.used_names import is_users_module, named_in, nested_code
+from swarmstudy.trial.own.used_names import is_user_module, nested_code, referenced_values
 
 # Anything from these libraries compiles to the same code for as long as their versions are fixed.
 _LIBRARIES = ("builtins", "math", "cmath", "operator", "random", "heapq", "numpy", "numba")
@@ -31,7 +31,7 @@ class _UnknownValueError(SwarmstudyError):
     """A value whose effect on the compiled code cannot be determined."""
 
 
-def digest_of_inputs(jitted: Any, imported: Sequence[Path]) -> str | None:
+def compilation_key(jitted: Any, imported: Sequence[Path]) -> str | None:
     """Return a hash of all that goes into the compiled function, or None if that is unknown.
 
     `imported` lists the user's files that this process has imported.
@@ -49,7 +49,7 @@ def digest_of_inputs(jitted: Any, imported: Sequence[Path]) -> str | None:
     our_fingerprint = fingerprint(
         ["swarmstudy.trial.jit.algorithm"], lambda name: ".functions" in name
     )
-    return digest(our_fingerprint, np.__version__, description, *files)
+    return checksum_of_strings(our_fingerprint, np.__version__, description, *files)
 
 
 class _ValueDescriber:
@@ -73,7 +73,7 @@ class _ValueDescriber:
         if isinstance(value, tuple):
             return getattr(value, "_fields", None), [*map(self.describe, value)]
         if isinstance(value, ModuleType):
-            return _module(value)
+            return _describe_module(value)
         if isinstance(value, numba.types.Type):
             return _describe_numba_type(value)
         if numba.extending.is_jitted(value):
@@ -82,10 +82,10 @@ class _ValueDescriber:
         if name := _name_in_library(value):
             return name
         if isinstance(value, type):
-            return value.__qualname__, self._class(value)
+            return value.__qualname__, self._describe_class(value)
         raise _UnknownValueError
 
-    def _class(self, cls: Any) -> Any:
+    def _describe_class(self, cls: Any) -> Any:
         """Describe an enum, a named tuple class or a jitclass."""
         if isinstance(cls, EnumType):
             members: dict[str, Enum] = dict(cls.__members__)
@@ -109,16 +109,16 @@ class _ValueDescriber:
         self._numbers[function] = len(self._numbers)
         self.files[Path(function.__code__.co_filename).resolve()] = None
         code = [*map(_describe_code, nested_code(function.__code__))]
-        return code, [*map(self.describe, named_in(function))]
+        return code, [*map(self.describe, referenced_values(function))]
 
 
-def _module(module: ModuleType) -> str:
+def _describe_module(module: ModuleType) -> str:
     """Return a module's name, or raise `_UnknownValueError` if its contents cannot be tracked.
 
     The attributes that a function uses from a user's module are described separately, unless the
     module computes them in `__getattr__`. Of other modules, only `_LIBRARIES` are trusted.
     """
-    is_tracked = is_users_module(module) and "__getattr__" not in vars(module)
+    is_tracked = is_user_module(module) and "__getattr__" not in vars(module)
     is_library = module.__name__.partition(".")[0] in _LIBRARIES
     if not (is_library or is_tracked):
         raise _UnknownValueError

@@ -12,7 +12,7 @@ import numba
 import numpy as np
 
 from swarmstudy.native.language import Integers, Matrix, Vector
-from swarmstudy.storage.files import digest
+from swarmstudy.storage.files import checksum_of_strings
 from swarmstudy.trial.errors import note_numba_division, note_point
 from swarmstudy.trial.jit import numba_cache
 from swarmstudy.trial.own import returned_values
@@ -67,7 +67,7 @@ def _compile_loop(loop: Any, jitted: Any, *types: Any) -> Callable[..., Any]:
     loop_globals = {"__name__": __name__, "np": np, "NO_ROW": NO_ROW, "function": jitted}
     copy = FunctionType(loop.__code__, loop_globals)
     # Numba finds machine code by this name, so it must differ for each user's function.
-    copy.__qualname__ += digest(jitted.py_func.__module__, jitted.py_func.__qualname__)
+    copy.__qualname__ += checksum_of_strings(jitted.py_func.__module__, jitted.py_func.__qualname__)
     return numba_cache.compiled(numba.njit(copy), types)
 
 
@@ -86,7 +86,7 @@ def objective(jitted: Any) -> Objective:
     """
     return_type = _return_type(jitted)
     if not isinstance(return_type, REAL | numba.types.Boolean | numba.types.Optional):
-        raise returned_values.unusable(jitted, "one real number", str(return_type))
+        raise returned_values.unusable_value_error(jitted, "one real number", str(return_type))
     loop = _compile_loop(_fill_values, jitted, POINTS, POINT, numba.int64, ROW)
 
     def bind(buffers: Buffers) -> Fill:
@@ -121,7 +121,9 @@ def _constraint_loop(jitted: Any) -> Callable[..., int]:
     item_types = getattr(return_type, "types", [getattr(return_type, "dtype", return_type)])
     is_real = all(isinstance(item_type, REAL) for item_type in item_types)
     if not is_real or getattr(return_type, "ndim", 1) > 1:
-        raise returned_values.unusable(jitted, "a vector of real numbers", str(return_type))
+        raise returned_values.unusable_value_error(
+            jitted, "a vector of real numbers", str(return_type)
+        )
     return _compile_loop(_fill_constraints, jitted, POINTS, POINTS, ROW)
 
 
@@ -144,7 +146,7 @@ def constraints(jitted: Any) -> Constraints:
                 return rows
             if length < width or width > 1:
                 lengths = f"{width} and then {length}"
-                raise returned_values.unusable(
+                raise returned_values.unusable_value_error(
                     jitted, "equally many values for every point", lengths
                 )
             width = length

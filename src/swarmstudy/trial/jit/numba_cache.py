@@ -18,15 +18,15 @@ from typing import Any
 from swarmstudy.native.hooks import require
 from swarmstudy.native.library import checks_indices
 from swarmstudy.storage.cache import cache_path
-from swarmstudy.storage.files import locked, write_atomically
+from swarmstudy.storage.files import file_lock, write_atomically
 from swarmstudy.trial.errors import CannotCompileError
-from swarmstudy.trial.own.used_names import is_users, reachable
+from swarmstudy.trial.own.used_names import is_user_file, reachable_objects
 
 _imported_files: Sequence[Path] | None = None  # the user's files; None while the cache is off
 _forced_run: str | None = None  # the name of this run of the study, if it must compile afresh
 
 
-def share_between_jobs(imported: Sequence[Path]) -> None:
+def enable_cache(imported: Sequence[Path]) -> None:
     """Turn the cache on. `imported` is the live list of the user's files that this job ran.
 
     The cache stays off in a user's own Python process, which could hold two versions of a function.
@@ -35,7 +35,7 @@ def share_between_jobs(imported: Sequence[Path]) -> None:
     _imported_files = imported
 
 
-def distrust_earlier_runs(this_run: str) -> None:
+def force_recompilation(this_run: str) -> None:
     """Ignore code that was cached before the run of the study named `this_run`.
 
     The first job of this run to need a function compiles it again, and replaces the cached copy.
@@ -45,7 +45,7 @@ def distrust_earlier_runs(this_run: str) -> None:
 
 
 @contextmanager
-def confine_numbas_own(run_folder: Path) -> Iterator[None]:
+def numba_cache_for_run(run_folder: Path) -> Iterator[None]:
     """Point Numba's own cache at this run's folder, in this process and its children.
 
     Code with `cache=True` may be compiled on import or when called from plain Python, where we
@@ -73,7 +73,7 @@ def compiled(jitted: Any, types: tuple[Any, ...], check: bool = False) -> Callab
     from numba.core import errors
 
     if types not in jitted.signatures:
-        referenced = reachable(jitted)
+        referenced = reachable_objects(jitted)
         for helper in filter(_is_users_jitted, referenced):
             require("numba", helper, "targetoptions", "enable_caching")
             if checks_indices() or (check and helper.targetoptions.get("boundscheck") is None):
@@ -94,7 +94,7 @@ def compiled(jitted: Any, types: tuple[Any, ...], check: bool = False) -> Callab
 
 def _is_users_jitted(value: Any) -> bool:
     """Return whether the value is a jitted function that is defined in one of the user's files."""
-    return is_jitted(value) and is_users(value.py_func.__code__.co_filename)
+    return is_jitted(value) and is_user_file(value.py_func.__code__.co_filename)
 
 
 @contextmanager
@@ -105,14 +105,14 @@ def _use_cache_folder(jitted: Any, referenced: list[Any]) -> Iterator[None]:
     """
     import numba
 
-    from swarmstudy.trial.jit.compiled_inputs import digest_of_inputs
+    from swarmstudy.trial.jit.compiled_inputs import compilation_key
 
     with ExitStack() as stack:
         # Without a writable folder, or a source file for Numba's cache, compile without caching.
         with suppress(OSError, RuntimeError):
-            if _imported_files is not None and (key := digest_of_inputs(jitted, _imported_files)):
+            if _imported_files is not None and (key := compilation_key(jitted, _imported_files)):
                 folder = cache_path(f"own/{key}")
-                stack.enter_context(locked(folder.with_suffix(".lock")))
+                stack.enter_context(file_lock(folder.with_suffix(".lock")))
                 _empty_if_forced(folder)
                 stack.callback(setattr, numba.config, "CACHE_DIR", numba.config.CACHE_DIR)
                 numba.config.CACHE_DIR = str(folder)
@@ -123,7 +123,7 @@ def _use_cache_folder(jitted: Any, referenced: list[Any]) -> Iterator[None]:
 
 
 def _empty_if_forced(folder: Path) -> None:
-    """Empty the cache folder, once per run, if `distrust_earlier_runs` has been called."""
+    """Empty the cache folder, once per run, if `force_recompilation` has been called."""
     if _forced_run and not (marker := folder / f"emptied_by_{_forced_run}").exists():
         with suppress(FileNotFoundError):
             shutil.rmtree(folder)
@@ -137,7 +137,7 @@ def _compile_error_message(error: Exception, referenced: list[Any]) -> str:
     places += re.findall(r" at (\S.*\.py) \((\d+)\)", text)
     functions = [value.py_func.__code__ for value in referenced if _is_users_jitted(value)]
     places += [(code.co_filename, str(code.co_firstlineno)) for code in functions]
-    users_places = ((file, line) for file, line in places if is_users(file))
+    users_places = ((file, line) for file, line in places if is_user_file(file))
     file, line = next(users_places, ("your code", "1"))
     preamble = ("Failed in", "- Resolution failure")
     lines = (line.strip() for line in text.splitlines() if not line.startswith(preamble))

@@ -17,7 +17,7 @@ from swarmstudy.native.hooks import require
 
 # To sample without replacement, NumPy uses Floyd's method, unless both the population and the
 # sample are large by these limits. Then it shuffles the end of the population.
-LARGE_POPULATION, LARGE_SHARE = 10_000, 50
+LARGE_POPULATION, LARGE_SAMPLE_DIVISOR = 10_000, 50
 
 
 def _is_none(numba_type: Any) -> bool:
@@ -70,7 +70,7 @@ def _draw_indices(rng: Any, n: int, size: int, replace: bool, p: Any) -> Any:
         return rng.integers(0, n, size)
     if size > n:
         raise ValueError("cannot take a larger sample than the population when replace is False")
-    if n > LARGE_POPULATION and size > n // LARGE_SHARE:
+    if n > LARGE_POPULATION and size > n // LARGE_SAMPLE_DIVISOR:
         chosen, shuffle_from = np.arange(n), max(n - size, 1)
     else:  # Floyd's method
         chosen, shuffle_from = np.empty(size, np.int64), 1
@@ -101,7 +101,7 @@ def _mean(a: Any, axis: Any) -> Any:
     return (lambda a, axis: a.sum(axis=axis) / a.shape[axis]) if _has_array(a) else None
 
 
-def teach_numba() -> None:
+def register_overloads() -> None:
     """Register all of these overloads with Numba."""
     uniform, normal = "NumPyRandomGeneratorType_uniform", "NumPyRandomGeneratorType_normal"
     require("numba", generator_methods, uniform, normal)

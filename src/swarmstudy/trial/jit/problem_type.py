@@ -2,7 +2,7 @@
 
 `problem` is the object through which an algorithm evaluates points and reads the bounds. Importing
 this module registers the type, with its methods and attributes. In compiled code, a value of this
-type is the address of a `Gate`.
+type is the address of a `TrialAddresses`.
 """
 
 import ctypes
@@ -24,8 +24,8 @@ from numba.extending import (
 )
 
 from swarmstudy.native.language import Vector, address_of, array_at, call_entry
-from swarmstudy.native.structure_lowering import Structure
-from swarmstudy.native.structures import span, structure
+from swarmstudy.native.lowering import StructureType
+from swarmstudy.native.structures import ctypes_structure, span
 from swarmstudy.search.evaluator import progress
 from swarmstudy.search.problem import Problem
 from swarmstudy.trial.own.problem_handle import ProblemHandle, TrialOver, calls_library
@@ -34,14 +34,14 @@ WRONG_SHAPE = "problem(x) takes a point of shape (dimensions,) or a matrix of sh
 BOUNDS = ("lower", "upper", "start_lower", "start_upper")
 
 
-class Gate:
+class TrialAddresses:
     """A C structure with the addresses that a compiled algorithm needs.
 
     They differ in each trial, so they cannot be compiled in.
     """
 
     state: int  # the trial's `Problem` structure
-    rows: int  # the entry point in `search.calls` that evaluates points
+    rows: int  # the entry point in `search.entry_points` that evaluates points
     generation: int  # the entry point that begins an iteration
     lower: Vector  # copies of the bounds, which the algorithm may modify
     upper: Vector
@@ -49,11 +49,13 @@ class Gate:
     start_upper: Vector
 
 
-def open_gate(problem: ProblemHandle) -> None:
-    """Build the `Gate` for this trial, and attach it to `problem` for `_unbox` to find."""
+def attach_addresses(problem: ProblemHandle) -> None:
+    """Build the `TrialAddresses` for this trial, and attach it to `problem` for `_unbox`."""
     library, bounds = calls_library(), [getattr(problem, name) for name in BOUNDS]
     entries = library.address("rows"), library.address("generation")
-    addresses = structure(Gate)(problem._host.address, *entries, *map(span, bounds))
+    addresses = ctypes_structure(TrialAddresses)(
+        problem._host.address, *entries, *map(span, bounds)
+    )
     vars(problem).update(
         _addresses=(addresses, bounds), _addresses_pointer=ctypes.addressof(addresses)
     )
@@ -72,7 +74,7 @@ typeof_impl.register(ProblemHandle)(lambda problem, _: ProblemType(problem.budge
 
 
 def _unbox(_: Any, problem: Any, c: Any) -> Any:
-    """Emit code that converts the Python object `problem` to the address of its `Gate`."""
+    """Emit code that converts the object `problem` to the address of its `TrialAddresses`."""
     number = c.pyapi.object_getattr_string(problem, "_addresses_pointer")
     address = cgutils.alloca_once_value(c.builder, cgutils.voidptr_t(None))
     with cgutils.if_likely(c.builder, cgutils.is_not_null(c.builder, number)):
@@ -85,8 +87,10 @@ unbox(ProblemType)(_unbox)
 
 
 def _cast_to_addresses(_: Any, problem: Any) -> Any:
-    """Define the intrinsic that casts `problem` to its `Gate`."""
-    return Structure(Gate)(problem), lambda context, builder, signature, arguments: arguments[0]
+    """Define the intrinsic that casts `problem` to its `TrialAddresses`."""
+    return StructureType(TrialAddresses)(
+        problem
+    ), lambda context, builder, signature, arguments: arguments[0]
 
 
 def _cast_to_state(_: Any, address: Any) -> Any:
@@ -95,7 +99,7 @@ def _cast_to_state(_: Any, address: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         return builder.inttoptr(arguments[0], cgutils.voidptr_t)
 
-    return Structure(Problem)(address), emit
+    return StructureType(Problem)(address), emit
 
 
 def _emit_trial_end(_: Any) -> Any:
@@ -115,15 +119,15 @@ def _emit_trial_end(_: Any) -> Any:
     return types.none(), emit
 
 
-gate_of: Any = intrinsic(_cast_to_addresses)
+addresses_of: Any = intrinsic(_cast_to_addresses)
 state_at: Any = intrinsic(_cast_to_state)
-leave: Any = intrinsic(_emit_trial_end)
+raise_trial_end: Any = intrinsic(_emit_trial_end)
 register_jitable(progress)
 
 
 def _state(problem: Any) -> Any:
     """Return the trial's `Problem` structure, which holds its counts and best point."""
-    return state_at(gate_of(problem).state)
+    return state_at(addresses_of(problem).state)
 
 
 def _evaluate(problem: Any, points: int, values: int, count: int, begins: int, ends: int) -> None:
@@ -132,9 +136,9 @@ def _evaluate(problem: Any, points: int, values: int, count: int, begins: int, e
     A large call of `problem` may be made in parts: `begins` marks the first, and `ends` the last.
     Raise an exception if the trial has ended.
     """
-    addresses = gate_of(problem)
+    addresses = addresses_of(problem)
     if call_entry(addresses.rows, (addresses.state, points, values, count, begins, ends)):
-        leave()
+        raise_trial_end()
 
 
 def _value_of_point(problem: Any, x: Any) -> Any:
@@ -217,7 +221,7 @@ def _rows_with_constraints(problem: Any, x: Any) -> Any:
 
 def _next_iteration(problem: Any) -> Any:
     """Implement `problem.next_iteration()`, which returns whether the search may go on."""
-    addresses = gate_of(problem)
+    addresses = addresses_of(problem)
     return call_entry(addresses.generation, (addresses.state,)) == 0
 
 
@@ -274,7 +278,7 @@ overload_attribute(ProblemType, "budget", strict=False)(_budget)
 _add_attribute("dimensions", lambda problem: _state(problem).dimensions)
 _add_attribute("evaluations", lambda problem: _state(problem).evaluations)
 _add_attribute("progress", lambda problem: progress(_state(problem)))
-_add_attribute("lower", lambda problem: gate_of(problem).lower)
-_add_attribute("upper", lambda problem: gate_of(problem).upper)
-_add_attribute("start_lower", lambda problem: gate_of(problem).start_lower)
-_add_attribute("start_upper", lambda problem: gate_of(problem).start_upper)
+_add_attribute("lower", lambda problem: addresses_of(problem).lower)
+_add_attribute("upper", lambda problem: addresses_of(problem).upper)
+_add_attribute("start_lower", lambda problem: addresses_of(problem).start_lower)
+_add_attribute("start_upper", lambda problem: addresses_of(problem).start_upper)

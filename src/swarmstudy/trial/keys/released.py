@@ -16,12 +16,17 @@ from functools import cache, partial
 from pathlib import Path
 
 from swarmstudy import algorithms, functions, rivals
-from swarmstudy.fingerprints.our_code import StatementReader, code_of, fingerprint, logic_of
+from swarmstudy.fingerprints.our_code import (
+    StatementReader,
+    code_fingerprints,
+    fingerprint,
+    logic_fingerprints,
+)
 from swarmstudy.fingerprints.python_files import PACKAGE
-from swarmstudy.storage.files import digest
+from swarmstudy.storage.files import checksum_of_strings
 from swarmstudy.trial.child.matlab.source import code_text
 
-LIST = Path(__file__).with_name("released.json")
+RELEASED_FILE = Path(__file__).with_name("released.json")
 
 # A component's fingerprint covers every module that it imports, except as listed below.
 # These modules only locate, hash and store code and results, so they count in no component.
@@ -63,7 +68,7 @@ _TRIAL_MODULES = (
 )
 
 
-def pieces() -> Iterator[tuple[str, str]]:
+def components() -> Iterator[tuple[str, str]]:
     """Yield the kind and name of each component, such as ("algorithm", "de")."""
     yield from (("runner", "built_in"), ("runner", "own"), ("tuning", "search"))
     yield from (("child", name) for name in _CHILD_MODULES)
@@ -72,12 +77,14 @@ def pieces() -> Iterator[tuple[str, str]]:
     yield from (("function", name) for name in functions.all_names())
 
 
-def source_fingerprint(kind: str, name: str, read_statements: StatementReader = logic_of) -> str:
+def source_fingerprint(
+    kind: str, name: str, read_statements: StatementReader = logic_fingerprints
+) -> str:
     """Return a component's logic fingerprint, computed from its current source.
 
-    With `code_of` as the reader of statements, annotations and error messages count too.
+    With `code_fingerprints` as the reader of statements, annotations and error messages count too.
     """
-    fingerprint_of = partial(_of, read_statements)
+    fingerprint_of = partial(_modules_fingerprint, read_statements)
     if kind == "runner":
         skipped = _OTHER_COMPONENTS + (_NON_BUILT_IN_MODULES if name == "built_in" else ())
         return fingerprint_of(
@@ -111,11 +118,13 @@ def _child_fingerprint(read_statements: StatementReader, name: str) -> str:
         modules, lambda module: not module.startswith(included_prefixes), (), read_statements
     )
     m_files = sorted((PACKAGE / "trial/child" / name).glob("*/*.m"), key=Path.as_posix)
-    return digest(python_fingerprint, *(code_text(file.read_text("utf-8")) for file in m_files))
+    return checksum_of_strings(
+        python_fingerprint, *(code_text(file.read_text("utf-8")) for file in m_files)
+    )
 
 
 @cache
-def _of(
+def _modules_fingerprint(
     read_statements: StatementReader,
     modules: tuple[str, ...],
     skipped: tuple[str, ...] = (),
@@ -131,12 +140,12 @@ def _of(
 
 
 @cache
-def vouched() -> dict[str, list[str]]:
+def vouched_components() -> dict[str, list[str]]:
     """Return the contents of `released.json`, keyed by "kind name".
 
     Each value is [logic fingerprint, identity, fingerprint including annotations and messages].
     """
-    listed: dict[str, list[str]] = json.loads(LIST.read_bytes())
+    listed: dict[str, list[str]] = json.loads(RELEASED_FILE.read_bytes())
     return listed
 
 
@@ -146,9 +155,11 @@ def identity(kind: str, name: str) -> str:
 
     That is its released identity if its logic is unchanged, or else its current logic fingerprint.
     """
-    released_logic, released_identity, released_code = vouched().get(f"{kind} {name}", ("", "", ""))
+    released_logic, released_identity, released_code = vouched_components().get(
+        f"{kind} {name}", ("", "", "")
+    )
     # The logic fingerprint would add a second to a first run, so skip it if the code is unedited.
-    if source_fingerprint(kind, name, code_of) == released_code:
+    if source_fingerprint(kind, name, code_fingerprints) == released_code:
         return released_identity
     current_logic = source_fingerprint(kind, name)
     return released_identity if current_logic == released_logic else current_logic

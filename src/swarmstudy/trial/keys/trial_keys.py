@@ -9,7 +9,7 @@ import json
 from dataclasses import fields, replace
 from typing import Any
 
-from swarmstudy.storage.files import digest
+from swarmstudy.storage.files import checksum_of_strings
 from swarmstudy.trial.child.matlab import files as matlab_files
 from swarmstudy.trial.keys import released
 from swarmstudy.trial.kinds import kind_of
@@ -37,14 +37,16 @@ def _function_fingerprint(code: Code) -> str:
     if isinstance(code, Plugin):
         return plugins.source_fingerprint(code)
     if isinstance(code, MatlabFile):
-        return digest(released.identity("child", "matlab"), matlab_files.fingerprint(code))
+        return checksum_of_strings(
+            released.identity("child", "matlab"), matlab_files.fingerprint(code)
+        )
     return released.identity("function", code) if isinstance(code, str) else name_of(code)
 
 
 def code_fingerprint(settings: TrialSettings) -> str:
     """Return a hash of all the code that a trial runs: ours, the algorithm and the functions."""
     kind = kind_of(settings.algorithm.type)
-    return digest(
+    return checksum_of_strings(
         released.identity("runner", kind.runner),
         kind.fingerprint(),
         *map(_function_fingerprint, settings.problem.codes),
@@ -70,7 +72,7 @@ def is_built_in(problem: ProblemSettings) -> bool:
     return all(isinstance(code, str) for code in problem.codes)
 
 
-def algorithm_data(settings: TrialSettings) -> tuple[DataFile, ...]:
+def algorithm_data_files(settings: TrialSettings) -> tuple[DataFile, ...]:
     """Return the data files that only the algorithm, and not the problem, can have read."""
     if is_built_in(settings.problem):
         return settings.data
@@ -82,11 +84,13 @@ def problem_key(settings: TrialSettings) -> str:
 
     Two results are comparable if this hash and their stop rules agree.
     """
-    data = {(file.name, file.digest) for file in {*settings.data} - {*algorithm_data(settings)}}
+    data = {
+        (file.name, file.digest) for file in {*settings.data} - {*algorithm_data_files(settings)}
+    }
     text = json.dumps(
         [_fields_for_key(settings.problem), *sorted(data)], sort_keys=True, default=repr
     )
-    return digest(*map(_function_fingerprint, settings.problem.codes), text)
+    return checksum_of_strings(*map(_function_fingerprint, settings.problem.codes), text)
 
 
 def _settings_text(settings: TrialSettings, algorithm_name: str, parameters: Values) -> str:
@@ -112,9 +116,9 @@ def settings_key(settings: TrialSettings) -> str:
     global _cached_settings_key
     if _cached_settings_key is None or _cached_settings_key[0] is not settings:
         code = settings.algorithm.type
-        parameters = kind_of(code).identifying(settings.algorithm.parameters)
+        parameters = kind_of(code).parameters_for_key(settings.algorithm.parameters)
         text = _settings_text(settings, name_of(code), parameters)
-        _cached_settings_key = settings, digest(code_fingerprint(settings), text)
+        _cached_settings_key = settings, checksum_of_strings(code_fingerprint(settings), text)
     return _cached_settings_key[1]
 
 
@@ -129,9 +133,11 @@ def key_of_other_version(settings: TrialSettings, trial: StoredTrial, parameters
     If that equals the stored key, the trial had these settings, whichever code it ran.
     """
     text = _settings_text(settings, trial["type"], parameters)
-    return _with_seed(digest(trial["fingerprint"], text), settings, trial["seed"])
+    return _with_seed(checksum_of_strings(trial["fingerprint"], text), settings, trial["seed"])
 
 
 def _with_seed(settings_hash: str, settings: TrialSettings, seed: int) -> str:
     """Return a trial's key from its settings' hash, its seed and whether it records samples."""
-    return digest(settings_hash, str(seed), str(seed == settings.recording.samples_seed))
+    return checksum_of_strings(
+        settings_hash, str(seed), str(seed == settings.recording.samples_seed)
+    )

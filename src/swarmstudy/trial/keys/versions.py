@@ -17,7 +17,7 @@ from swarmstudy import __version__
 from swarmstudy.fingerprints.python_files import INSTALL_FOLDERS, outline
 from swarmstudy.functions import PACKAGES, uses_package
 from swarmstudy.storage.cache import cache_path, cached
-from swarmstudy.storage.files import digest
+from swarmstudy.storage.files import checksum_of_strings
 from swarmstudy.trial.child.matlab import interpreter
 from swarmstudy.trial.own import loading, plugins
 from swarmstudy.trial.settings import MatlabFile, Plugin, ProblemSettings
@@ -61,7 +61,9 @@ def library_versions(user_code: Sequence[Plugin]) -> dict[str, str]:
     # A statement with leading dots is a relative import, and so names no library.
     named_modules = {statement.module for statement in imports if not statement.dots}
     named_modules |= {
-        source for source, _ in map(plugins.split, user_code) if not plugins.is_file(source)
+        source
+        for source, _ in map(plugins.split_reference, user_code)
+        if not plugins.is_python_file(source)
     }
     distributions: set[str] = set()
     for module in _third_party_names(named_modules):
@@ -110,7 +112,7 @@ def _distribution_index() -> tuple[dict[str, list[str]], list[str]]:
     folders = (folder for folder in map(Path, sys.path) if folder.name in INSTALL_FOLDERS)
     mtimes = [f"{folder} {folder.stat().st_mtime_ns}" for folder in folders if folder.is_dir()]
     by_module, our_dependencies = json.loads(
-        cached(cache_path(f"distributions/{digest(*mtimes)}"), compute)
+        cached(cache_path(f"distributions/{checksum_of_strings(*mtimes)}"), compute)
     )
     return by_module, our_dependencies
 

@@ -10,9 +10,9 @@ from typing import Any
 
 from swarmstudy import algorithms
 from swarmstudy.native import library
-from swarmstudy.native.structures import structure
-from swarmstudy.search import calls
-from swarmstudy.search.entries import algorithm_source
+from swarmstudy.native.structures import ctypes_structure
+from swarmstudy.search import entry_points
+from swarmstudy.search.entry_points import algorithm_source
 from swarmstudy.search.parameters import Parameter
 from swarmstudy.trial.keys import released
 from swarmstudy.trial.kinds.interface import Kind, Search
@@ -32,15 +32,15 @@ class BuiltIn(Kind):
         self._name, self._parameter_class = name, module.Parameters
         self.designed_budget = getattr(module, "DESIGNED_BUDGET", None)
         self.is_blind = getattr(module, "IS_BLIND", False)
-        self.subjects = (f"algorithm:{name}",)
+        self.bibliography_keywords = (f"algorithm:{name}",)
         can_restart = "restarts" in self._parameter_class.fields()
         self.unspent_budget_advice = "Give it `restarts`." if can_restart else ""
 
-    def accepted(self) -> dict[str, bool]:
+    def accepted_parameters(self) -> dict[str, bool]:
         """Return the names of its parameters, each marked as not required."""
         return dict.fromkeys(self._parameter_class.settable(), False)
 
-    def declared(self) -> Mapping[str, Parameter]:
+    def declared_parameters(self) -> Mapping[str, Parameter]:
         """Return the declaration of each parameter, by name."""
         return dict(self._parameter_class.fields())
 
@@ -57,7 +57,7 @@ class BuiltIn(Kind):
     def fingerprint(self) -> str:
         return released.identity("algorithm", self._name)
 
-    def identifying(self, parameters: Values) -> dict[str, Any]:
+    def parameters_for_key(self, parameters: Values) -> dict[str, Any]:
         """Return those of the parameters that go into the trial's key (its hash)."""
         return dict(self._parameter_class.identifying(dict(parameters)))
 
@@ -77,7 +77,7 @@ class BuiltIn(Kind):
         numbers = (
             p.as_number(parameters[name]) for name, p in self._parameter_class.fields().items()
         )
-        parameter_struct = structure(self._parameter_class)(*numbers)
+        parameter_struct = ctypes_structure(self._parameter_class)(*numbers)
         host.state.evaluator = _evaluator_address()
 
         def run() -> None:
@@ -92,7 +92,7 @@ class BuiltIn(Kind):
 @cache
 def _evaluator_address() -> int:
     """Load the compiled evaluator, and return the address of its entry point."""
-    return library.load(calls.SOURCE).address("evaluate")
+    return library.load(entry_points.SOURCE).address("evaluate")
 
 
 @cache

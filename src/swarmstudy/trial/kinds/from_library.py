@@ -10,7 +10,7 @@ from typing import Any
 
 from swarmstudy import rivals
 from swarmstudy.rivals import _driver
-from swarmstudy.storage.files import digest
+from swarmstudy.storage.files import checksum_of_strings
 from swarmstudy.trial.errors import LibraryError
 from swarmstudy.trial.keys import released
 from swarmstudy.trial.keys.versions import installed_version
@@ -31,11 +31,11 @@ class FromLibrary(Kind):
         self._rival, self._adapter = rival, rivals.adapter(rival.library)
         self._distribution = self._adapter.LIBRARY.distribution
         self.restarts = rival.restarts
-        self.subjects = f"algorithm:{rival}", f"library:{rival.library}"
+        self.bibliography_keywords = f"algorithm:{rival}", f"library:{rival.library}"
         # Restarts are off only if the study sets the algorithm's iteration count to a number.
-        self.fixed_schedule = None if rival.restarts else self._adapter.LIBRARY.schedule
+        self.fixed_schedule = None if rival.restarts else self._adapter.LIBRARY.schedule_parameter
 
-    def accepted(self) -> dict[str, bool]:
+    def accepted_parameters(self) -> dict[str, bool]:
         """Return the names of its parameters, each marked as not required."""
         return dict.fromkeys(self.defaults(), False)
 
@@ -44,12 +44,12 @@ class FromLibrary(Kind):
 
     def stated_defaults(self) -> dict[str, Any]:
         """Return the defaults, with the adapter's wording for those that need it in a paper."""
-        return self.defaults() | self._adapter.LIBRARY.restated(self._rival.name)
+        return self.defaults() | self._adapter.LIBRARY.reported_defaults(self._rival.name)
 
     def fingerprint(self) -> str:
         """Return a hash of our adapter's code and the library's version."""
         adapter = released.identity("rival", self._rival.library)
-        return digest(adapter, installed_version(self._distribution))
+        return checksum_of_strings(adapter, installed_version(self._distribution))
 
     def versions(self) -> dict[str, str]:
         return {self._distribution: installed_version(self._distribution)}
@@ -88,7 +88,7 @@ class FromLibrary(Kind):
                 explained = LibraryError(self._crash_message(error, settings.problem.constrained))
                 raise explained.with_traceback(error.__traceback__) from error
 
-        return partial(problem_handle.run, explained_search, problem)
+        return partial(problem_handle.run_algorithm, explained_search, problem)
 
     def _crash_message(self, error: Exception, constrained: bool) -> str:
         """Return a message that explains a crash inside the library, and its likely cause."""
@@ -101,7 +101,7 @@ class FromLibrary(Kind):
             f"some of its algorithms cannot take {cause}. Leave it out, or try other parameters."
         )
 
-    def may_begin_generations(self, parameters: Values) -> bool:
+    def may_call_next_iteration(self, parameters: Values) -> bool:
         """Return whether the adapter's code mentions `problem.next_iteration`."""
         return uses_name(self._adapter.prepare, "next_iteration")
 

@@ -36,7 +36,9 @@ class Kind:
     has_known_defaults = True  # whether `defaults` covers all of its parameters
     is_from_library = False
     starts_slowly = False  # whether its interpreter takes many seconds, and perhaps a licence
-    subjects: tuple[str, ...] = ()  # the keywords under which bibliography.bib has its papers
+    bibliography_keywords: tuple[
+        str, ...
+    ] = ()  # the keywords under which bibliography.bib has its papers
     # What to advise the user if its runs end with budget left.
     unspent_budget_advice = f"Set its count of iterations to {FIT_BUDGET}, with no other stop rule."
     # The name of its iteration-count parameter, if the study sets that to a number instead of
@@ -51,7 +53,7 @@ class Kind:
 
     # For reading a study.
 
-    def accepted(self) -> dict[str, bool] | None:
+    def accepted_parameters(self) -> dict[str, bool] | None:
         """Return, by parameter name, whether it is required. Return None if any name is allowed."""
         raise NotImplementedError
 
@@ -79,7 +81,7 @@ class Kind:
         """
         return None
 
-    def needs_rehearsal(self, parameters: Values) -> bool:
+    def needs_dummy_run(self, parameters: Values) -> bool:
         """Return whether it needs a run on a dummy objective to find out how to call it.
 
         This is judged without running its code.
@@ -94,7 +96,7 @@ class Kind:
         """Return the defaults for a paper: those with an effect, in words where a rule applies."""
         return self.defaults()
 
-    def declared(self) -> Mapping[str, Parameter]:
+    def declared_parameters(self) -> Mapping[str, Parameter]:
         """Return the declarations of its parameters (type, meaning, unit), if any, by name."""
         return {}
 
@@ -118,7 +120,7 @@ class Kind:
         """Return the contents of the user's source files, by relative paths without ".."."""
         return {}
 
-    def identifying(self, parameters: Values) -> dict[str, Any]:
+    def parameters_for_key(self, parameters: Values) -> dict[str, Any]:
         """Return those of the parameters that go into the trial's key (its hash)."""
         return dict(parameters)
 
@@ -135,7 +137,7 @@ class Kind:
 
     def units(self) -> Mapping[str, str]:
         """Return units, by name, for parameters whose bare number would be misleading."""
-        return {name: parameter.unit for name, parameter in self.declared().items()}
+        return {name: parameter.unit for name, parameter in self.declared_parameters().items()}
 
     def implementation(self, versions: Mapping[str, str]) -> str:
         """Return a few words for a paper's table that say whose implementation it is."""
@@ -184,7 +186,7 @@ class Kind:
         """
         raise NotImplementedError
 
-    def may_begin_generations(self, parameters: Values) -> bool:
+    def may_call_next_iteration(self, parameters: Values) -> bool:
         """Return whether its code may call `problem.next_iteration`."""
         return False
 

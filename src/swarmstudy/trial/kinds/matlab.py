@@ -14,14 +14,14 @@ from typing import Any
 import numpy as np
 
 from swarmstudy.native.language import Matrix
-from swarmstudy.storage.files import digest, path_within
+from swarmstudy.storage.files import checksum_of_strings, path_within
 from swarmstudy.trial.by_name import arguments
-from swarmstudy.trial.by_name.arguments import ASKS, ORIENTED, asked_by_name
+from swarmstudy.trial.by_name.arguments import MATRIX_FUNCTIONS, PLACEHOLDERS, placeholder_for_name
 from swarmstudy.trial.by_name.definitions import CodeNames, Override
-from swarmstudy.trial.by_name.proposal import proposal
+from swarmstudy.trial.by_name.proposal import propose_entry
 from swarmstudy.trial.child.matlab import files, interpreter, names, source, staging
 from swarmstudy.trial.child.matlab.session import Session
-from swarmstudy.trial.child.matlab.values import Objective
+from swarmstudy.trial.child.matlab.values import ObjectivePlaceholder
 from swarmstudy.trial.errors import ChildError, PointsInMatrixError, WrongShapeInChildError
 from swarmstudy.trial.keys import released
 from swarmstudy.trial.kinds.interface import Kind, Search
@@ -54,7 +54,7 @@ class InMatlab(Kind):
         self.has_known_defaults = bool(self._inputs)  # a script's settings are in its text
         self.starts_slowly = file.interpreter == "matlab"
 
-    def accepted(self) -> dict[str, bool]:
+    def accepted_parameters(self) -> dict[str, bool]:
         """Return the names of the function's arguments, each marked as not required."""
         return {name: False for name in self._inputs if name != "~"}
 
@@ -82,28 +82,34 @@ class InMatlab(Kind):
         location = f"{self._file}, line {self._header.line}" if self._header else str(self._file)
 
         def propose(filled: Values, unfilled: list[str]) -> str:
-            return proposal(str(self._file), self.code_names(), parameters, filled, unfilled)
+            return propose_entry(str(self._file), self.code_names(), parameters, filled, unfilled)
 
         required = self._required_arguments(parameters)
-        return arguments.filled(required, parameters, location, propose, (*ASKS, *ORIENTED))
+        return arguments.fill_arguments(
+            required, parameters, location, propose, (*PLACEHOLDERS, *MATRIX_FUNCTIONS)
+        )
 
-    def _required_arguments(self, parameters: Values) -> arguments.Declared:
+    def _required_arguments(self, parameters: Values) -> arguments.DeclaredArguments:
         """Return, for each argument in order, whether it is required.
 
         Arguments are positional, so only the last ones can be left out: `varargin`, and any that
         have no value if the code checks how many it was given.
         """
-        inputs = list(self.accepted())
+        inputs = list(self.accepted_parameters())
         required_count = len(inputs) - 1 if inputs[-1:] == ["varargin"] else len(inputs)
         if _ARGUMENT_CHECKS & source.called_names(self._file.sources[0].text):
             filled_positions = (
-                n for n, name in enumerate(inputs, 1) if name in parameters or asked_by_name(name)
+                n
+                for n, name in enumerate(inputs, 1)
+                if name in parameters or placeholder_for_name(name)
             )
             required_count = min(required_count, max(filled_positions, default=0))
         return {name: index < required_count for index, name in enumerate(inputs)}
 
     def fingerprint(self) -> str:
-        return digest(released.identity("child", "matlab"), files.fingerprint(self._file))
+        return checksum_of_strings(
+            released.identity("child", "matlab"), files.fingerprint(self._file)
+        )
 
     def sources(self) -> dict[str, bytes]:
         """Return the contents of the code's source files, by relative path."""
@@ -132,7 +138,7 @@ class InMatlab(Kind):
     def ignored_seeding(self, parameters: Values) -> list[str]:
         """Return the file and line of each seeding call that we disable in the code."""
         places = staging.seeding_places(self._file)
-        return [f"{files.shown_path(self._file, name)}, line {line}" for name, line in places]
+        return [f"{files.display_path(self._file, name)}, line {line}" for name, line in places]
 
     def preload(self) -> None:
         """Load the compiled evaluator, before jobs are forked."""
@@ -141,7 +147,9 @@ class InMatlab(Kind):
     def ways_to_call(self, settings: TrialSettings) -> list[AlgorithmSettings]:
         """Return the settings to try on a dummy objective, one for each format of the bounds."""
         parameters = self.filled_arguments(settings.algorithm.parameters)
-        orientation = next(filter(None, map(ORIENTED.get, arguments.asks_in(parameters))), None)
+        orientation = next(
+            filter(None, map(MATRIX_FUNCTIONS.get, arguments.placeholders_in(parameters))), None
+        )
         return [
             replace(settings.algorithm, parameters=parameters, form=Form(bounds, orientation))
             for bounds in arguments.forms_to_try(parameters, _BOUNDS_FORMATS)
@@ -158,7 +166,9 @@ class InMatlab(Kind):
         if self._file.interpreter == "matlab":
             # MATLAB takes no larger seed. A tuning's seeds still end up far from the usual ones.
             seed %= 2**32
-        values = arguments.for_trial(algorithm.parameters, form, problem, seed, Objective())
+        values = arguments.substitute_placeholders(
+            algorithm.parameters, form, problem, seed, ObjectivePlaceholder()
+        )
         job = {
             "task": "algorithm",
             "seed": seed,
@@ -178,7 +188,7 @@ class InMatlab(Kind):
                     f"{self._file} returned, but never called the function that it was given"
                 )
 
-        return partial(problem_handle.run, search, problem)
+        return partial(problem_handle.run_algorithm, search, problem)
 
     def _positional_arguments(self, by_name: Values) -> tuple[Any, ...]:
         """Return the values as positional arguments, up to the last argument that has a value."""
@@ -190,7 +200,7 @@ class InMatlab(Kind):
         return tuple(values)
 
     def may_read_budget(self, parameters: Values) -> bool:
-        return arguments.BUDGET in arguments.asks_in(parameters)
+        return arguments.BUDGET in arguments.placeholders_in(parameters)
 
 
 def _answer_requests(session: Session, form: Form, problem: ProblemHandle) -> None:
@@ -198,7 +208,7 @@ def _answer_requests(session: Session, form: Form, problem: ProblemHandle) -> No
     transposed = session.receive()
     while transposed is not None:
         if transposed.shape == (1, problem.dimensions):
-            transposed = session.receive(answering=problem.__call__)  # a bound method is faster
+            transposed = session.receive(answer_with=problem.__call__)  # a bound method is faster
         else:
             points = _as_point_rows(transposed, session, form, problem.dimensions)
             session.send(problem(points).tobytes())

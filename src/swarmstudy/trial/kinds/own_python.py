@@ -17,30 +17,30 @@ from typing import Any
 
 import numpy as np
 
-from swarmstudy.text.wording import few, listed
+from swarmstudy.text.wording import join_names, short_list
 from swarmstudy.trial.by_name import arguments
 from swarmstudy.trial.by_name.arguments import ArgumentError
 from swarmstudy.trial.by_name.definitions import CodeNames, Override
-from swarmstudy.trial.by_name.proposal import proposal
+from swarmstudy.trial.by_name.proposal import propose_entry
 from swarmstudy.trial.by_name.signatures import (
+    accepts_problem_and_rng,
     arguments_for,
-    declared,
-    first_two,
-    fits_problem_and_rng,
-    named,
-    settable,
+    declared_arguments,
+    first_two_names,
+    named_parameters,
+    settable_parameters,
+    should_fill_by_name,
     signature_of,
     split_keys,
-    suggests_names,
-    takes_any_name,
+    takes_kwargs,
 )
 from swarmstudy.trial.jit.numba_cache import is_jitted
 from swarmstudy.trial.kinds.interface import Kind, Search
 from swarmstudy.trial.own import loading, names, numpy_1, plugins, problem_handle
-from swarmstudy.trial.own.classes import ClassRun, as_function, candidates_text
+from swarmstudy.trial.own.classes import ClassRun, ambiguous_method_message, as_function
 from swarmstudy.trial.own.fresh_import import (
-    imported_anew,
-    imported_to_inspect,
+    freshly_imported,
+    import_for_inspection,
     in_temporary_folder,
 )
 from swarmstudy.trial.own.problem_handle import ProblemHandle
@@ -79,26 +79,24 @@ class _OwnPython(Kind):
     def has_known_defaults(self) -> bool:  # type: ignore[override]
         """Return whether its signature shows all settings, unlike a script's or a wrapper's."""
         signature = self._known_signature()
-        return (
-            signature is not None and bool(signature.parameters) and not takes_any_name(signature)
-        )
+        return signature is not None and bool(signature.parameters) and not takes_kwargs(signature)
 
-    def accepted(self) -> dict[str, bool] | None:
+    def accepted_parameters(self) -> dict[str, bool] | None:
         """Return, by parameter name, whether it is required. Return None if any name is allowed."""
         signature = self._known_signature()
-        if signature is None or takes_any_name(signature):
+        if signature is None or takes_kwargs(signature):
             return None
-        supplied_by_us = first_two(signature)
+        supplied_by_us = first_two_names(signature)
         return {
             p.name: p.default is p.empty and p.name not in supplied_by_us
-            for p in settable(signature)
+            for p in settable_parameters(signature)
         }
 
     def overrides(self, parameters: Values) -> list[Override]:
         """Return the places in the code where the parameters that are not arguments are set."""
         signature = self._signature()
         _, non_arguments = split_keys(signature, parameters)
-        argument_names = [p.name for p in settable(signature)] if signature else []
+        argument_names = [p.name for p in settable_parameters(signature)] if signature else []
         return self.code_names().overrides(non_arguments, argument_names) if non_arguments else []
 
     def _signature(self) -> inspect.Signature | None:
@@ -133,7 +131,7 @@ class _OwnPython(Kind):
 
     def _may_get_problem_and_rng(self, signature: inspect.Signature, parameters: Values) -> bool:
         """Return whether to try `f(problem, rng, ...)` first, as earlier releases called it."""
-        return not self.is_adapted(parameters) and fits_problem_and_rng(signature, parameters)
+        return not self.is_adapted(parameters) and accepts_problem_and_rng(signature, parameters)
 
     def filled_arguments(self, parameters: Values) -> Values | None:
         """Return the value for each argument if it must be called by name, or else None."""
@@ -142,12 +140,12 @@ class _OwnPython(Kind):
             return None
         return self._fill_by_name(signature, parameters)
 
-    def needs_rehearsal(self, parameters: Values) -> bool:
+    def needs_dummy_run(self, parameters: Values) -> bool:
         """Return whether it needs a run on a dummy objective to find out how to call it."""
         signature = self._known_signature()
         return (
             signature is None
-            or suggests_names(signature, parameters)
+            or should_fill_by_name(signature, parameters)
             or self.is_adapted(parameters)
         )
 
@@ -159,18 +157,22 @@ class _OwnPython(Kind):
         """
 
         def propose(filled: Values, unfilled: list[str]) -> str:
-            entry = proposal(name_of(self.code), self.code_names(), parameters, filled, unfilled)
+            entry = propose_entry(
+                name_of(self.code), self.code_names(), parameters, filled, unfilled
+            )
             return f"{entry}\n{self.other_entry_points()}".rstrip()
 
         self.overrides(parameters)  # raises if a parameter matches nothing in the code
-        if not suggests_names(signature, parameters):
+        if not should_fill_by_name(signature, parameters):
             return None
-        return arguments.filled(declared(signature), parameters, self._location(), propose)
+        return arguments.fill_arguments(
+            declared_arguments(signature), parameters, self._location(), propose
+        )
 
     def other_entry_points(self) -> str:
         """Return advice on methods of the class that could run the search, or "" if none."""
-        if (run := self._class_run()) and (candidates := run.unused_methods()):
-            return candidates_text(run.__wrapped__, candidates)
+        if (run := self._class_run()) and (candidates := run.candidate_methods()):
+            return ambiguous_method_message(run.__wrapped__, candidates)
         return ""
 
     def called_name(self) -> str:
@@ -204,7 +206,7 @@ class _OwnPython(Kind):
         parameters = self._fill_by_name(signature, settings.algorithm.parameters)
         if parameters is None:
             return []
-        if reason := arguments.unfair_terms(settings, parameters):
+        if reason := arguments.why_problem_unsuitable(settings, parameters):
             raise ArgumentError(f"{name_of(self.code)} cannot run here: the problem {reason}")
         return [
             replace(settings.algorithm, parameters=parameters, form=Form(bounds, "rows"))
@@ -215,13 +217,13 @@ class _OwnPython(Kind):
         """Import the code, and return a function that runs one trial's search."""
         problem = problem_handle.handle_for(host, settings)
         search = _bind_arguments(loading.load(self.code), settings.algorithm, problem, seed)
-        return partial(problem_handle.run, search, problem)
+        return partial(problem_handle.run_algorithm, search, problem)
 
     def _uses_name(self, name: str, parameters: Values) -> bool:
         """Return whether the code, or any of the user's code that it calls, mentions `name`."""
         return uses_name(loading.load(self.code), name)
 
-    def may_begin_generations(self, parameters: Values) -> bool:
+    def may_call_next_iteration(self, parameters: Values) -> bool:
         return self._uses_name("next_iteration", parameters)
 
     def may_read_budget(self, parameters: Values) -> bool:
@@ -229,12 +231,12 @@ class _OwnPython(Kind):
         reads_budget = any(
             self._uses_name(n, parameters) for n in ("budget", "progress", "evaluations")
         )
-        return reads_budget or arguments.BUDGET in arguments.asks_in(parameters)
+        return reads_budget or arguments.BUDGET in arguments.placeholders_in(parameters)
 
     def loaded_defaults(self, parameters: Values) -> dict[str, Any]:
         """Return the default of each argument, importing the code if necessary."""
         signature = self._signature_to_call(parameters)
-        return {p.name: p.default for p in named(signature)} if signature else {}
+        return {p.name: p.default for p in named_parameters(signature)} if signature else {}
 
 
 def _bind_arguments(
@@ -246,15 +248,15 @@ def _bind_arguments(
     argument_values, _ = split_keys(signature, algorithm.parameters)
     positional, keywords = [problem, rng], copy.deepcopy(argument_values)
     if algorithm.form and signature:
-        values = arguments.for_trial(keywords, algorithm.form, problem, seed, problem)
+        values = arguments.substitute_placeholders(keywords, algorithm.form, problem, seed, problem)
         positional, keywords = arguments_for(signature, values, rng)
     if not is_jitted(function):
         return partial(function, *positional, **keywords)
     if algorithm.form and algorithm.form.bounds == "scaled":
         raise ArgumentError(_CANNOT_SCALE_MESSAGE)
-    from swarmstudy.trial.jit.algorithm import prepared
+    from swarmstudy.trial.jit.algorithm import compile_algorithm
 
-    return prepared(function, problem, positional, keywords)
+    return compile_algorithm(function, problem, positional, keywords)
 
 
 class OwnFile(_OwnPython):
@@ -273,7 +275,7 @@ class OwnFile(_OwnPython):
     @cached_property
     def _written_signature(self) -> inspect.Signature | None:
         """Return the signature as parsed from the source, or None if it cannot be read there."""
-        return plugins.signature(self._plugin)
+        return plugins.signature_from_source(self._plugin)
 
     def _class_run(self) -> ClassRun | None:
         return None if self._written_signature else super()._class_run()
@@ -283,13 +285,13 @@ class OwnFile(_OwnPython):
         return plugins.is_script(self._plugin) or super().is_adapted(parameters)
 
     def _location(self) -> str:
-        source, _ = plugins.split(self._plugin)
-        definition = plugins.definition(self._plugin)
+        source, _ = plugins.split_reference(self._plugin)
+        definition = plugins.function_definition(self._plugin)
         return f"{source}, line {definition.lineno}" if definition else str(self._plugin)
 
     def _load_callable(self) -> Callable[..., Any]:
         if plugins.names_class(self._plugin):
-            return as_function(imported_to_inspect(self._plugin, self.fingerprint()))
+            return as_function(import_for_inspection(self._plugin, self.fingerprint()))
         return super()._load_callable()
 
     def _uses_name(self, name: str, parameters: Values) -> bool:
@@ -317,15 +319,17 @@ class OwnFile(_OwnPython):
         problem = problem_handle.handle_for(host, settings)
         overrides = self.overrides(algorithm.parameters)
         form = algorithm.form or Form("array", "rows")
-        values = arguments.for_trial(algorithm.parameters, form, problem, seed, problem)
+        values = arguments.substitute_placeholders(
+            algorithm.parameters, form, problem, seed, problem
+        )
         host.cleanup.enter_context(in_temporary_folder(self._plugin, settings))
 
         def search() -> None:
             """Import and run the code. The import may itself draw numbers and evaluate points."""
-            with imported_anew(self._plugin, overrides, values) as function:
+            with freshly_imported(self._plugin, overrides, values) as function:
                 _bind_arguments(function, algorithm, problem, seed)()
 
-        return partial(problem_handle.run, search, problem)
+        return partial(problem_handle.run_algorithm, search, problem)
 
     def code_names(self) -> CodeNames:
         """Return the variables and functions in the code that a parameter may override."""
@@ -333,14 +337,17 @@ class OwnFile(_OwnPython):
 
     def other_entry_points(self) -> str:
         """Return advice on the functions of a script, or methods of a class, that could be run."""
-        if options := plugins.is_script(self._plugin) and plugins.callables(self._plugin):
-            return f"`type` can also name one of {few(options)}, as in {self._plugin}:{options[0]}."
+        if options := plugins.is_script(self._plugin) and plugins.callable_names(self._plugin):
+            return (
+                f"`type` can also name one of {short_list(options)}, as in "
+                f"{self._plugin}:{options[0]}."
+            )
         return super().other_entry_points()
 
     def remarks(self, parameters: Values) -> list[str]:
         """Return a sentence on the names removed in NumPy 2 that we restore for it, if any."""
-        removed = [f"np.{name}" for name in numpy_1.names_used(self._plugin)]
-        return [f"It gets NumPy 1's {listed(removed)}."] if removed else []
+        removed = [f"np.{name}" for name in numpy_1.removed_names_used(self._plugin)]
+        return [f"It gets NumPy 1's {join_names(removed)}."] if removed else []
 
     def ignored_seeding(self, parameters: Values) -> list[str]:
         """Return the file and line of each seeding call that we disable in the code."""
@@ -349,7 +356,7 @@ class OwnFile(_OwnPython):
     def defaults(self) -> dict[str, Any]:
         """Return the defaults that the source gives as literals, such as numbers or strings."""
         signature = self._known_signature()
-        settable_arguments = settable(signature) if signature else []
+        settable_arguments = settable_parameters(signature) if signature else []
         return {
             p.name: p.default
             for p in settable_arguments

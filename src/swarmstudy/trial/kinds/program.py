@@ -16,7 +16,7 @@ import numpy as np
 from swarmstudy.storage.files import path_within
 from swarmstudy.system.portable import IS_WINDOWS, find_program
 from swarmstudy.trial.child.channel import NUMBER, Channel
-from swarmstudy.trial.child.process import Process
+from swarmstudy.trial.child.process import ChildProcess
 from swarmstudy.trial.errors import ChildError
 from swarmstudy.trial.keys import released
 from swarmstudy.trial.kinds.interface import Kind, Search
@@ -37,7 +37,7 @@ class Program(Kind):
         super().__init__(program)
         self._command = program
 
-    def accepted(self) -> None:
+    def accepted_parameters(self) -> None:
         """Return None, which means that any parameter name is allowed."""
 
     def fingerprint(self) -> str:
@@ -69,9 +69,9 @@ class Program(Kind):
         if program is None:
             raise ChildError(f"`{self._command}` cannot be started: its program is gone")
         search = partial(_run_program, self._command, program, variables, problem, seed)
-        return partial(problem_handle.run, search, problem)
+        return partial(problem_handle.run_algorithm, search, problem)
 
-    def may_begin_generations(self, parameters: Values) -> bool:
+    def may_call_next_iteration(self, parameters: Values) -> bool:
         """Return True, since a program's source cannot be inspected to rule this out."""
         return True
 
@@ -87,7 +87,7 @@ def _run_program(
 
     Raise ChildError if it fails, or ends without evaluating a point.
     """
-    process = Process(f"`{command}`")
+    process = ChildProcess(f"`{command}`")
     with closing(process), closing(Channel(process, must_be_prompt=True)) as channel:
         words = [program, *command.words[1:]]
         process.start(words, Path(command.directory), channel.variables | variables)
@@ -96,7 +96,7 @@ def _run_program(
         channel.send(np.concatenate([header, *bounds]).tobytes())
         _answer_requests(process, channel, problem)
         if process.status:
-            raise process.death()
+            raise process.exit_error()
         if not problem.evaluations:
             raise process.error("ended, but never asked for a value")
 
@@ -114,7 +114,7 @@ def _parameter_variables(command: Command, parameters: Values) -> dict[str, str]
     }
 
 
-def _answer_requests(process: Process, channel: Channel, problem: ProblemHandle) -> None:
+def _answer_requests(process: ChildProcess, channel: Channel, problem: ProblemHandle) -> None:
     """Answer the program's requests until it ends.
 
     A request with points gets their values. An empty request marks a new iteration, and gets 1 if

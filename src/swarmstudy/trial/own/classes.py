@@ -13,7 +13,7 @@ from types import FunctionType
 from typing import Any
 
 from swarmstudy.text.wording import comma_list
-from swarmstudy.trial.by_name.arguments import asked_by_name, names_a_count
+from swarmstudy.trial.by_name.arguments import is_count_name, placeholder_for_name
 from swarmstudy.trial.by_name.signatures import GENERATOR
 from swarmstudy.trial.own.plugins import PluginError
 from swarmstudy.trial.own.used_names import nested_code
@@ -21,9 +21,9 @@ from swarmstudy.trial.own.used_names import nested_code
 CONSTRUCTOR = "__init__"
 # A method with one of these names runs the whole search. One with another name from the list below
 # may be only a step of it.
-SURE_METHODS = ("run", "optimize", "optimise", "solve", "minimize", "minimise")
+SEARCH_METHODS = ("run", "optimize", "optimise", "solve", "minimize", "minimise")
 USUAL_METHODS = (
-    *SURE_METHODS,
+    *SEARCH_METHODS,
     *("search", "evolve", "execute", "fit", "train", "start", "__call__"),
 )
 # The start of the name of a method that only reports results.
@@ -31,7 +31,7 @@ _REPORTING_PREFIX = re.compile(r"(?i)get|plot|show|print|draw|display|save|repor
 _VARIADIC = (Parameter.VAR_POSITIONAL, Parameter.VAR_KEYWORD)
 
 
-def candidates_text(cls: type, candidates: list[str]) -> str:
+def ambiguous_method_message(cls: type, candidates: list[str]) -> str:
     """Return a message that asks the user to name which of `candidates` runs the search."""
     name = cls.__name__
     return (
@@ -65,12 +65,12 @@ class ClassRun:
             self._constructor_parameters, self._method_parameters
         )
 
-    def unused_methods(self) -> list[str]:
+    def candidate_methods(self) -> list[str]:
         """Return the methods that could run the search, if none was named or chosen by its name."""
         if self._is_named or self._method_to_call:
             return []
         others = (
-            name for name in other_methods(self.__wrapped__) if not _REPORTING_PREFIX.match(name)
+            name for name in uncalled_methods(self.__wrapped__) if not _REPORTING_PREFIX.match(name)
         )
         return [name for name in others if _can_fill_arguments(getattr(self.__wrapped__, name))]
 
@@ -167,16 +167,18 @@ def _choose_search_method(cls: type) -> str | None:
         name for name in USUAL_METHODS if name in methods and name not in used_by_constructor
     ]
     candidates = [
-        name for name in candidates if name in SURE_METHODS or _can_fill_arguments(methods[name])
+        name for name in candidates if name in SEARCH_METHODS or _can_fill_arguments(methods[name])
     ]
     candidates = [name for name in candidates if not _is_alias(name, methods[name])] or candidates
     if not candidates:
         return None
     alternatives = [name for name in candidates[1:] if name not in _names_used(cls, candidates[0])]
-    if candidates[0] not in SURE_METHODS:  # `start` may be a step of `main_loop`
-        alternatives += [n for n in other_methods(cls) if candidates[0] in _names_used(cls, n)]
+    if candidates[0] not in SEARCH_METHODS:  # `start` may be a step of `main_loop`
+        alternatives += [n for n in uncalled_methods(cls) if candidates[0] in _names_used(cls, n)]
     if alternatives:
-        raise PluginError(candidates_text(cls, list(dict.fromkeys([candidates[0], *alternatives]))))
+        raise PluginError(
+            ambiguous_method_message(cls, list(dict.fromkeys([candidates[0], *alternatives])))
+        )
     return candidates[0]
 
 
@@ -191,7 +193,8 @@ def _can_fill_arguments(method: FunctionType) -> bool:
     A method that requires a point, for example, cannot be the one that runs the search.
     """
     return all(
-        asked_by_name(n) or names_a_count(n) or n == GENERATOR for n in _required_arguments(method)
+        placeholder_for_name(n) or is_count_name(n) or n == GENERATOR
+        for n in _required_arguments(method)
     )
 
 
@@ -200,7 +203,7 @@ def _is_alias(name: str, method: FunctionType) -> bool:
     return method.__name__ != name or tuple(p.kind for p in _parameters(method)) == _VARIADIC
 
 
-def other_methods(cls: type) -> list[str]:
+def uncalled_methods(cls: type) -> list[str]:
     """Return the public methods that neither the constructor nor another public method uses."""
     public = [name for name in _methods(cls) if not name.startswith("_") or name == "__call__"]
     used_by_callers = [_names_used(cls, caller) - {caller} for caller in (CONSTRUCTOR, *public)]

@@ -24,7 +24,7 @@ from swarmstudy.trial.settings import Coordinates, ProblemSettings, Recording, T
 
 T = TypeVar("T")
 
-USUAL_BOUND = 100.0  # the standard bounds are -100 to 100 in every coordinate
+STANDARD_BOUND = 100.0  # the standard bounds are -100 to 100 in every coordinate
 
 _cache_folder: Path | None = None
 _seed_shift = 0
@@ -43,7 +43,7 @@ class DummyRun:
     error: BaseException | None = None
 
     @property
-    def returned(self) -> bool:
+    def ended_by_itself(self) -> bool:
         """Return whether the algorithm ended by itself, before any stop rule."""
         return self.host is not None and not self.host.state.stopped
 
@@ -104,17 +104,19 @@ def _with_objective(settings: TrialSettings, objective: Any) -> TrialSettings:
     return replace(settings, problem=problem, stop=stop, recording=Recording())
 
 
-def in_box(settings: TrialSettings, lower: Coordinates, upper: Coordinates) -> TrialSettings:
+def with_bounds(settings: TrialSettings, lower: Coordinates, upper: Coordinates) -> TrialSettings:
     """Return the settings with other bounds, which the problem's real function may not accept."""
     bounds = {"lower": lower, "upper": upper, "start_lower": lower, "start_upper": upper}
     problem = replace(settings.problem, dimensions=len(lower), **bounds)  # type: ignore[arg-type]
     return replace(settings, problem=problem)
 
 
-def in_usual_box(settings: TrialSettings) -> TrialSettings:
+def with_standard_bounds(settings: TrialSettings) -> TrialSettings:
     """Return the settings with the standard bounds, keeping the number of dimensions."""
-    lower, upper = ((end,) * settings.problem.dimensions for end in (-USUAL_BOUND, USUAL_BOUND))
-    return in_box(settings, lower, upper)
+    lower, upper = (
+        (end,) * settings.problem.dimensions for end in (-STANDARD_BOUND, STANDARD_BOUND)
+    )
+    return with_bounds(settings, lower, upper)
 
 
 def dummy_key(settings: TrialSettings) -> str:
@@ -122,7 +124,7 @@ def dummy_key(settings: TrialSettings) -> str:
     return settings_key(_with_objective(settings, run_on_dummy))
 
 
-def share_between_jobs(run_folder: Path) -> None:
+def enable_dummy_cache(run_folder: Path) -> None:
     """Make `cached_call` cache its results in a folder that lasts for one run of the study."""
     global _cache_folder
     _cache_folder = run_folder / "answers"
@@ -137,7 +139,7 @@ def shift_seeds(shift: int) -> None:
     _seed_shift = shift
 
 
-def once(function: Callable[..., T], settings: TrialSettings, *arguments: Any) -> T:
+def cached_call(function: Callable[..., T], settings: TrialSettings, *arguments: Any) -> T:
     """Return `function(settings, *arguments)`, from the cache if another job has computed it.
 
     `function` must depend only on runs on the dummy objective. `arguments` is not part of the cache
@@ -175,13 +177,13 @@ def first_values(
     return np.array(all_values[:max_values])
 
 
-def shared_start(first: Vector, second: Vector) -> int:
+def common_prefix_length(first: Vector, second: Vector) -> int:
     """Return how many leading values of two runs are equal. NaN counts as equal to NaN."""
     length = min(len(first), len(second))
     same = np.isclose(first[:length], second[:length], rtol=0, atol=0, equal_nan=True)
     return length if same.all() else int(same.argmin())
 
 
-def begin_alike(first: Vector, second: Vector) -> bool:
+def have_same_start(first: Vector, second: Vector) -> bool:
     """Return whether two runs' values are equal, up to the length of the shorter run."""
-    return shared_start(first, second) == min(len(first), len(second))
+    return common_prefix_length(first, second) == min(len(first), len(second))

@@ -15,26 +15,26 @@ from itertools import pairwise
 from swarmstudy.native.library import CompileError
 from swarmstudy.trial.errors import CannotCompileError, MisuseError
 from swarmstudy.trial.kinds import kind_of
-from swarmstudy.trial.own.dummy_objective import in_usual_box, once, run_on_dummy
+from swarmstudy.trial.own.dummy_objective import cached_call, run_on_dummy, with_standard_bounds
 from swarmstudy.trial.settings import FIT_BUDGET, Stop, TrialSettings, flattened, with_changes
 
-FIRST_COUNT, GROWTH = 3, 3  # the first count to try, and the factor from each to the next
+FIRST_COUNT, GROWTH_FACTOR = 3, 3  # the first count to try, and the factor from each to the next
 # A run with at least this many evaluations measures the cost of an iteration well enough.
-ENOUGH = 5000
+EVALUATIONS_TO_EXTRAPOLATE = 5000
 # Code may crash on a count that is tiny, odd, or not a multiple of ten, so up to this many
 # consecutive counts are tried.
 NEIGHBOURS = 10
-LARGEST_COUNT_REFUSED = 1000  # if all counts up to this one crash, the count is not the cause
+MAX_CRASHING_COUNT = 1000  # if all counts up to this one crash, the count is not the cause
 USUAL_COUNT = 100  # a typical count, for runs that need no fitted one
 LARGEST_COUNT_WITHOUT_EFFECT = 100_000  # beyond this, a cost that does not grow is an error
 # A run with a count of 1 that goes on for this many evaluations is assumed to ignore its count.
-ENDLESS = 1_000_000
+ENDLESS_EVALUATIONS = 1_000_000
 NEARLY_ALL = 0.9  # of the budget
-ROUGHLY, EXACTLY = 0.1, 1e-9  # relative tolerances for the cost of an iteration
+LOOSE_TOLERANCE, TIGHT_TOLERANCE = 0.1, 1e-9  # relative tolerances for the cost of an iteration
 
 
 @dataclass(frozen=True)
-class Spent:
+class RunCost:
     """The part of the budget that one run spent, with its iteration count set to `count`."""
 
     count: int
@@ -43,12 +43,12 @@ class Spent:
 
 
 @dataclass(frozen=True)
-class Fit:
+class FittedCount:
     """The iteration count that `fit_count` found."""
 
     count: int
     # The run with the largest count, among those that were tried and left some of the budget.
-    longest_short_run: Spent | None
+    longest_short_run: RunCost | None
 
 
 class _CostMeter:
@@ -61,30 +61,30 @@ class _CostMeter:
         code = kind_of(settings.algorithm.type).without_restarts()
         self._settings = replace(settings, algorithm=replace(settings.algorithm, type=code))
         self._name = name
-        self._costs: dict[int, Spent | None] = {}  # by count; None if the run crashed
+        self._costs: dict[int, RunCost | None] = {}  # by count; None if the run crashed
         self._crashes: list[tuple[int, int, BaseException]] = []  # evaluations, count and error
 
-    def near(self, count: int) -> Spent | None:
+    def cost_near(self, count: int) -> RunCost | None:
         """Return the cost of the first count from `count` upwards that runs without a crash.
 
         Return None if NEIGHBOURS consecutive counts all crash.
         """
         return next(filter(None, map(self._cached_cost, range(count, count + NEIGHBOURS))), None)
 
-    def taken_near(self, guess: int) -> int:
+    def working_count_near(self, guess: int) -> int:
         """Return `guess`, or the next count that runs if `guess` crashes.
 
         The guess is tested only if some other count has crashed already.
         """
-        spent = self.near(guess) if self._crashes else None
+        spent = self.cost_near(guess) if self._crashes else None
         return spent.count if spent else guess
 
-    def longest_short_run(self) -> Spent | None:
+    def longest_short_run(self) -> RunCost | None:
         """Return the run with the largest count that left some of the budget, or None."""
         short = (spent for spent in self._costs.values() if spent and spent.share < 1)
         return max(short, key=lambda spent: spent.count, default=None)
 
-    def likeliest_fault(self) -> BaseException:
+    def most_relevant_error(self) -> BaseException:
         """Return the error of the crashed run that got furthest, with a note on its count.
 
         The other runs may have crashed only because of their counts. Ties go to the count nearest
@@ -102,12 +102,12 @@ class _CostMeter:
         )
         return error
 
-    def _cached_cost(self, count: int) -> Spent | None:
+    def _cached_cost(self, count: int) -> RunCost | None:
         if count not in self._costs:
             self._costs[count] = self._measure_cost(count)
         return self._costs[count]
 
-    def _measure_cost(self, count: int) -> Spent | None:
+    def _measure_cost(self, count: int) -> RunCost | None:
         """Run the algorithm once and return its cost, or record the crash and return None.
 
         A compilation error is raised, since no other count would avoid it.
@@ -122,7 +122,7 @@ class _CostMeter:
         stop, state = self._settings.stop, run.host.state
         shares = [state.evaluations / (stop.evaluations or math.inf)]
         shares.append(state.iterations / (stop.iterations or math.inf))
-        return Spent(count, 1.0 if state.stopped else max(shares), state.evaluations)
+        return RunCost(count, 1.0 if state.stopped else max(shares), state.evaluations)
 
 
 def with_count(settings: TrialSettings, name: str, count: int) -> TrialSettings:
@@ -131,18 +131,18 @@ def with_count(settings: TrialSettings, name: str, count: int) -> TrialSettings:
     return replace(settings, algorithm=replace(settings.algorithm, parameters=parameters))
 
 
-def with_any_count(settings: TrialSettings, count: int = USUAL_COUNT) -> TrialSettings:
+def with_provisional_count(settings: TrialSettings, count: int = USUAL_COUNT) -> TrialSettings:
     """Return the settings with this count in place of any `fit_budget`."""
     name = parameter_to_fit(settings)
     return with_count(settings, name, count) if name else settings
 
 
-def costs_the_same(settings: TrialSettings, name: str, run: Spent) -> bool:
+def costs_the_same(settings: TrialSettings, name: str, run: RunCost) -> bool:
     """Return whether a run with these settings and `run.count` costs the same as `run`."""
-    return _CostMeter(settings, name).near(run.count) == run
+    return _CostMeter(settings, name).cost_near(run.count) == run
 
 
-def fit(settings: TrialSettings, name: str) -> Fit:
+def fit_count(settings: TrialSettings, name: str) -> FittedCount:
     """Find the smallest value of the parameter `name` at which the algorithm spends its budget.
 
     Raise MisuseError if the parameter does not control the length of the run.
@@ -152,7 +152,7 @@ def fit(settings: TrialSettings, name: str) -> Fit:
     count = _find_smallest_count(runs, name, reads_budget)
     if count == 1:
         _check_run_ends(settings, name)
-    return Fit(count, runs.longest_short_run())
+    return FittedCount(count, runs.longest_short_run())
 
 
 def _find_smallest_count(runs: _CostMeter, name: str, reads_budget: bool) -> int:
@@ -161,36 +161,36 @@ def _find_smallest_count(runs: _CostMeter, name: str, reads_budget: bool) -> int
     Ever larger counts are tried, until their costs can be extrapolated or one of them is enough, in
     which case the answer is found by bisection.
     """
-    tried: list[Spent] = []
+    tried: list[RunCost] = []
     count = FIRST_COUNT
     while not tried or not (tried[-1].share >= 1 or _has_levelled_off(tried)):
         if guess := _extrapolate_count(tried):
             # If the code looks at the budget, short runs do not predict a long one.
-            if not reads_budget and tried[-1].evaluations >= ENOUGH:
-                return runs.taken_near(guess)
+            if not reads_budget and tried[-1].evaluations >= EVALUATIONS_TO_EXTRAPOLATE:
+                return runs.working_count_near(guess)
             # Checking the guess takes two full-length runs, so put it off while shorter runs may
             # still settle the answer.
             needs_whole_runs = reads_budget or guess <= count
             if (
                 needs_whole_runs
-                and _is_linear(tried, EXACTLY)
+                and _is_linear(tried, TIGHT_TOLERANCE)
                 and _is_smallest_sufficient(runs, guess)
             ):
                 return guess
-        if spent := runs.near(count):
+        if spent := runs.cost_near(count):
             tried.append(spent)
             _check_cost_grows(tried, name)
         elif (
             guess
         ):  # the dummy objective may have caused the crash; if not, the trials will show it
             return guess
-        elif tried or count > LARGEST_COUNT_REFUSED:
-            raise runs.likeliest_fault()
-        count = GROWTH * (spent.count if spent else count)
+        elif tried or count > MAX_CRASHING_COUNT:
+            raise runs.most_relevant_error()
+        count = GROWTH_FACTOR * (spent.count if spent else count)
     return _bisect(runs, tried)
 
 
-def _has_levelled_off(tried: list[Spent]) -> bool:
+def _has_levelled_off(tried: list[RunCost]) -> bool:
     """Return whether the cost has stopped growing with the count, just short of the budget.
 
     Code that reads the budget may end by itself, just before the stop rule would end it.
@@ -202,48 +202,48 @@ def _has_levelled_off(tried: list[Spent]) -> bool:
     return has_stopped_growing and (last >= NEARLY_ALL or last + first >= 1)
 
 
-def _extrapolate_count(tried: list[Spent]) -> int | None:
+def _extrapolate_count(tried: list[RunCost]) -> int | None:
     """Return the count that would spend the budget, or None if the cost is not roughly linear."""
-    if not _is_linear(tried, ROUGHLY):
+    if not _is_linear(tried, LOOSE_TOLERANCE):
         return None
     # The 1e-6 keeps a rounding error from raising an exact fit by one.
     return tried[-1].count + math.ceil((1 - tried[-1].share) / _slope(tried[-3], tried[-1]) - 1e-6)
 
 
-def _is_linear(tried: list[Spent], tolerance: float) -> bool:
+def _is_linear(tried: list[RunCost], tolerance: float) -> bool:
     """Return whether the last three runs' costs grow linearly, within a relative tolerance."""
     slopes = [_slope(*pair) for pair in pairwise(tried[-3:])]
     return len(slopes) == 2 and slopes[0] > 0 and math.isclose(*slopes, rel_tol=tolerance)
 
 
-def _slope(first: Spent, second: Spent) -> float:
+def _slope(first: RunCost, second: RunCost) -> float:
     """Return the fraction of the budget that one iteration costs, between these two runs."""
     return (second.share - first.share) / (second.count - first.count)
 
 
 def _is_smallest_sufficient(runs: _CostMeter, count: int) -> bool:
     """Return whether `count` spends the whole budget and `count - 1` does not."""
-    with_one_less, spent = runs.near(count - 1), runs.near(count)
+    with_one_less, spent = runs.cost_near(count - 1), runs.cost_near(count)
     return bool(
         with_one_less and spent and with_one_less.share < 1 <= spent.share and spent.count == count
     )
 
 
-def _bisect(runs: _CostMeter, tried: list[Spent]) -> int:
+def _bisect(runs: _CostMeter, tried: list[RunCost]) -> int:
     """Return the smallest count, to within 0.1%, that spends as much as the last run in `tried`."""
     goal = min(1.0, tried[-1].share)
     too_few = max((run.count for run in tried if run.share < goal), default=0)
     smallest = enough = min(run.count for run in tried if run.share >= goal)
     while enough - too_few > 1 + enough // 1000:
         middle = (too_few + enough) // 2
-        if (spent := runs.near(middle)) and spent.share >= goal:
+        if (spent := runs.cost_near(middle)) and spent.share >= goal:
             enough, smallest = middle, spent.count
         else:
             too_few = middle
     return smallest
 
 
-def _check_cost_grows(tried: list[Spent], name: str) -> None:
+def _check_cost_grows(tried: list[RunCost], name: str) -> None:
     """Raise MisuseError if even a very large count has not made the run any longer."""
     last = tried[-1]
     if last.count > LARGEST_COUNT_WITHOUT_EFFECT and last.share <= tried[-3].share:
@@ -256,7 +256,7 @@ def _check_run_ends(settings: TrialSettings, name: str) -> None:
 
     Within the real budget, one long iteration looks the same as a count that is ignored.
     """
-    spent = _CostMeter(replace(settings, stop=Stop(ENDLESS)), name).near(1)
+    spent = _CostMeter(replace(settings, stop=Stop(ENDLESS_EVALUATIONS)), name).cost_near(1)
     if spent and spent.share >= NEARLY_ALL:
         raise _cannot_fit_error(
             name, f"with {name}=1 it went on for {spent.evaluations:,} evaluations"
@@ -281,7 +281,7 @@ def with_fitted_count(settings: TrialSettings) -> TrialSettings:
     """Return the settings with any `fit_budget` replaced by the count that spends the budget."""
     if (name := parameter_to_fit(settings)) is None:
         return settings
-    return with_count(settings, name, once(_count_for_problem, settings, name))
+    return with_count(settings, name, cached_call(_count_for_problem, settings, name))
 
 
 def _count_for_problem(settings: TrialSettings, name: str) -> int:
@@ -291,12 +291,12 @@ def _count_for_problem(settings: TrialSettings, name: str) -> int:
     share a count. To share that of whichever problem came first would make a trial depend on the
     order of jobs.
     """
-    standard = in_usual_box(settings)
+    standard = with_standard_bounds(settings)
     if standard.problem != settings.problem:
         # The code may work only within the problem's bounds. Any other error recurs below.
         with suppress(Exception):
-            standard_fit = once(fit, standard, name)
+            standard_fit = cached_call(fit_count, standard, name)
             run = standard_fit.longest_short_run
             if run and costs_the_same(settings, name, run):
                 return standard_fit.count
-    return once(fit, settings, name).count
+    return cached_call(fit_count, settings, name).count

@@ -19,13 +19,13 @@ from swarmstudy.fingerprints import python_files
 from swarmstudy.system.portable import temporary_folder
 from swarmstudy.trial.by_name.definitions import Override
 from swarmstudy.trial.own import loading, names, plugins, working_copy
-from swarmstudy.trial.own.used_names import is_users
+from swarmstudy.trial.own.used_names import is_user_file
 from swarmstudy.trial.runner.global_generators import seeded_globals
 from swarmstudy.trial.settings import Plugin, TrialSettings, Values, flattened
 
 
 @contextmanager
-def imported_anew(
+def freshly_imported(
     plugin: Plugin, overrides: Sequence[Override], values: Values
 ) -> Iterator[Callable[..., Any]]:
     """Import the plug-in with its overrides applied, and yield its function or class.
@@ -36,11 +36,11 @@ def imported_anew(
     changed = {override.definition.file for override in overrides}
     files = {
         path: tuple(override for override in overrides if override.definition.file == file)
-        for file, path in names.files_of(plugin).items()
-        if file in changed or is_users(str(path))
+        for file, path in names.sources_by_path(plugin).items()
+        if file in changed or is_user_file(str(path))
     }
     with ExitStack() as stack:
-        stack.enter_context(loading.as_a_script(plugin))
+        stack.enter_context(loading.script_environment(plugin))
         stack.enter_context(_isolated_modules(set(files)))
         stack.enter_context(_overrides_on_import(plugin, files, flattened(values)))
         stack.callback(_close_figures)
@@ -48,13 +48,13 @@ def imported_anew(
 
 
 @cache
-def imported_to_inspect(plugin: Plugin, fingerprint: str) -> Callable[..., Any]:
+def import_for_inspection(plugin: Plugin, fingerprint: str) -> Callable[..., Any]:
     """Return the plug-in's function or class, without running any example at the end of its file.
 
     `fingerprint` is only a cache key, so that edited code is imported again.
     """
     loading.import_libraries(plugin)
-    with seeded_globals(None), imported_anew(plugin, (), {}) as target:
+    with seeded_globals(None), freshly_imported(plugin, (), {}) as target:
         return target
 
 
@@ -69,7 +69,7 @@ def in_temporary_folder(plugin: Plugin, settings: TrialSettings) -> Iterator[Non
     if not is_script and any(isinstance(code, Plugin) for code in settings.problem.codes):
         yield  # the user's objective function may need the real working directory
         return
-    home, folder = plugins.find(plugin).parent if is_script else Path.cwd(), temporary_folder()
+    home, folder = plugins.find_file(plugin).parent if is_script else Path.cwd(), temporary_folder()
     try:
         working_copy.copy_data(settings.data, folder)
         with chdir(working_copy.copy_folders(home, folder)):
@@ -97,7 +97,7 @@ def _isolated_modules(extra_files: set[Path]) -> Iterator[None]:
         to_remove = {
             name
             for name, file in files.items()
-            if file and file.suffix == ".py" and (file in extra_files or is_users(str(file)))
+            if file and file.suffix == ".py" and (file in extra_files or is_user_file(str(file)))
         }
         # A namespace package has no file, but keeps references to its submodules, so remove it too.
         to_remove |= {
@@ -118,7 +118,7 @@ def _overrides_on_import(
     plugin: Plugin, files: dict[Path, tuple[Override, ...]], values: Values
 ) -> Iterator[None]:
     """Patch the import system for the block, so that each of `files` runs with its overrides."""
-    original_exec, main_file = SourceFileLoader.exec_module, plugins.find(plugin).resolve()
+    original_exec, main_file = SourceFileLoader.exec_module, plugins.find_file(plugin).resolve()
 
     def value_of(key: str, name: str = "", owner: Any = None) -> Any:
         """Return a copy of the key's value or, given a `name`, `owner` with that field set."""
@@ -129,13 +129,13 @@ def _overrides_on_import(
         """Run a module, compiled with its overrides if it is one of `files`."""
         if (path := Path(loader.path).resolve()) not in files:
             return original_exec(loader, module)
-        vars(module)[names.VALUE] = value_of
+        vars(module)[names.VALUE_GETTER] = value_of
         # Set globals beforehand too, in case they are defined only under `__name__ == "__main__"`.
         for key, definition in files[path]:
             if key == definition.name and "." not in key and not definition.owner:
                 vars(module)[key] = value_of(key)
         target = plugins.top_level_name(plugin) if path == main_file else ""
-        code = names.compiled(python_files.read(path), path, files[path], target)
+        code = names.compile_with_overrides(python_files.read(path), path, files[path], target)
         return exec(code, vars(module))
 
     SourceFileLoader.exec_module = exec_module  # type: ignore[method-assign, assignment]

@@ -18,15 +18,15 @@ from types import ModuleType
 from typing import Any, TypeVar
 
 from swarmstudy.fingerprints import python_files
-from swarmstudy.storage.files import digest, relative_path
-from swarmstudy.system.output import output_to
+from swarmstudy.storage.files import checksum_of_strings, relative_path
+from swarmstudy.system.output import redirect_output
 from swarmstudy.system.processes import call_in_process
-from swarmstudy.text.faults import unknown_name
+from swarmstudy.text.faults import unknown_name_message
 from swarmstudy.trial.jit import numba_cache
 from swarmstudy.trial.own import numpy_1, plugins
-from swarmstudy.trial.own.classes import ClassRun, is_method, other_methods
+from swarmstudy.trial.own.classes import ClassRun, is_method, uncalled_methods
 from swarmstudy.trial.own.plugins import PluginError
-from swarmstudy.trial.own.used_names import is_users
+from swarmstudy.trial.own.used_names import is_user_file
 from swarmstudy.trial.result import Helper
 from swarmstudy.trial.runner.activity import note_import
 from swarmstudy.trial.runner.global_generators import seeded_globals
@@ -48,8 +48,10 @@ def watch_imports() -> None:
     """
     global _imported_files, _modules_before
     _modules_before = set(sys.modules)
-    _imported_files = python_files.import_by_content(lambda path: is_users(str(path)), note_import)
-    numba_cache.share_between_jobs(_imported_files)
+    _imported_files = python_files.import_by_content(
+        lambda path: is_user_file(str(path)), note_import
+    )
+    numba_cache.enable_cache(_imported_files)
     # Write no .pyc files: a process that the user's code starts might load a stale one.
     sys.dont_write_bytecode, os.environ["PYTHONDONTWRITEBYTECODE"] = True, "1"
     os.environ["MPLBACKEND"] = "agg"  # so that `plt.show()` does not wait for a window to close
@@ -79,7 +81,7 @@ def call_users_code(function: Callable[..., T], *arguments: Any, seconds: float 
 def _call_quietly(function: Callable[..., T], arguments: Sequence[Any]) -> T:
     """Call the function with imports recorded and output discarded."""
     watch_imports()
-    with output_to(os.devnull):
+    with redirect_output(os.devnull):
         return function(*arguments)
 
 
@@ -90,15 +92,15 @@ def load(code: Code) -> Callable[..., Any]:
         return code
     if code not in _loaded:
         _prepare_for(code)
-        with as_a_script(code), seeded_globals(None):
+        with script_environment(code), seeded_globals(None):
             _loaded[code] = import_target(code)
     return _loaded[code]
 
 
 def _prepare_for(plugin: Plugin) -> None:
     """Restore the NumPy 1 names that the plug-in uses, and import Numba if it uses that."""
-    numpy_1.supply(plugin)
-    if plugins.imports(plugin, "numba"):
+    numpy_1.restore_removed_names(plugin)
+    if plugins.imports_package(plugin, "numba"):
         # Numba's generators are seeded only if it is imported before the trial starts, and the
         # user's code may import it later than that.
         importlib.import_module("numba")
@@ -109,9 +111,9 @@ def import_libraries(plugin: Plugin) -> None:
     _prepare_for(plugin)
     for name in plugins.imported_modules(plugin) - sys.modules.keys() - _tried_libraries:
         _tried_libraries.add(name)
-        with suppress(Exception), as_a_script(plugin), seeded_globals(None):
+        with suppress(Exception), script_environment(plugin), seeded_globals(None):
             spec = importlib.util.find_spec(name.partition(".")[0])
-            if spec and spec.origin and not is_users(spec.origin):
+            if spec and spec.origin and not is_user_file(spec.origin):
                 importlib.import_module(name)
 
 
@@ -128,17 +130,19 @@ def import_target(plugin: Plugin) -> Callable[..., Any]:
     if plugins.is_script(plugin):
         our_main = sys.modules["__main__"]
         try:
-            _module_from_file("__main__", plugins.find(plugin).absolute())
+            _module_from_file("__main__", plugins.find_file(plugin).absolute())
         except SystemExit as exit_request:
             if exit_request.code:
                 raise
         finally:
             sys.modules["__main__"] = our_main
         return _do_nothing
-    target: Any = _module(plugin)
-    for part in plugins.split(plugin)[1].split("."):
+    target: Any = _import_module(plugin)
+    for part in plugins.split_reference(plugin)[1].split("."):
         if isinstance(target, type) and not hasattr(target, part):
-            raise PluginError(f"{plugin}: {unknown_name('method', part, other_methods(target))}")
+            raise PluginError(
+                f"{plugin}: {unknown_name_message('method', part, uncalled_methods(target))}"
+            )
         target = ClassRun(target, part) if is_method(target, part) else getattr(target, part)
     if not callable(target):
         raise PluginError(f"{plugin.reference} is not a function but a {type(target).__name__}")
@@ -159,7 +163,7 @@ def forget_edited() -> None:
 
 
 @contextmanager
-def as_a_script(plugin: Plugin) -> Iterator[None]:
+def script_environment(plugin: Plugin) -> Iterator[None]:
     """Set up imports as `python file.py` would: its folder first on `sys.path`, and no arguments.
 
     `sys.argv` is restored after the block, but `sys.path` is not.
@@ -167,7 +171,7 @@ def as_a_script(plugin: Plugin) -> Iterator[None]:
     roots = list(dict.fromkeys(map(str, plugins.import_roots(plugin))))
     sys.path[:] = roots + [entry for entry in sys.path if entry not in roots]
     # A file within a package may import that package by its name.
-    folders = plugins.find(plugin).resolve().parents
+    folders = plugins.find_file(plugin).resolve().parents
     package_parent = next(folder for folder in folders if not (folder / "__init__.py").is_file())
     if package_parent != folders[0] and str(package_parent) not in sys.path:
         sys.path.append(str(package_parent))
@@ -178,14 +182,14 @@ def as_a_script(plugin: Plugin) -> Iterator[None]:
         if (
             loaded_file
             and loaded_file != path
-            and is_users(str(loaded_file))
+            and is_user_file(str(loaded_file))
             and name != "__main__"
         ):
             for loaded in [loaded for loaded in sys.modules if loaded.partition(".")[0] == name]:
                 del sys.modules[loaded]
     saved = sys.argv, sys.dont_write_bytecode
     # Python trusts a .pyc whose source has the same size and timestamp, even after an edit.
-    sys.argv, sys.dont_write_bytecode = [str(plugins.find(plugin))], True
+    sys.argv, sys.dont_write_bytecode = [str(plugins.find_file(plugin))], True
     try:
         yield
     finally:
@@ -203,17 +207,17 @@ def _resolve_cached(file: str) -> Path:
     return Path(file).resolve()
 
 
-def _module(plugin: Plugin) -> ModuleType:
+def _import_module(plugin: Plugin) -> ModuleType:
     """Import and return the plug-in's module, whether it is given by name or as a file."""
-    (source, _), path = plugins.split(plugin), plugins.find(plugin)
-    if not plugins.is_file(source):
+    (source, _), path = plugins.split_reference(plugin), plugins.find_file(plugin)
+    if not plugins.is_python_file(source):
         return importlib.import_module(source)
     if depth := plugins.package_depth(plugin):
         return _module_in_package(path.resolve(), depth)
     # Use the file's own name if that is free, so that files beside it import the same module.
     spec = None if path.stem in sys.modules else importlib.machinery.PathFinder.find_spec(path.stem)
     name_finds_file = spec is not None and spec.origin == str(path) and "." not in path.stem
-    name = path.stem if name_finds_file else f"swarmstudy_plugin_{digest(str(path))}"
+    name = path.stem if name_finds_file else f"swarmstudy_plugin_{checksum_of_strings(str(path))}"
     for candidate in (path.stem, name):
         if getattr(sys.modules.get(candidate), "__file__", None) == str(path):
             return sys.modules[candidate]
@@ -244,7 +248,11 @@ def _module_in_package(path: Path, depth: int) -> ModuleType:
     is_taken = root.name in sys.stdlib_module_names or (
         root.name in sys.modules and is_other_package
     )
-    name = f"swarmstudy_plugin_{digest(str(root))}" if is_taken or "." in root.name else root.name
+    name = (
+        f"swarmstudy_plugin_{checksum_of_strings(str(root))}"
+        if is_taken or "." in root.name
+        else root.name
+    )
     if name not in sys.modules and (root / "__init__.py").is_file():
         _module_from_file(name, root / "__init__.py")
     elif name not in sys.modules:
@@ -256,19 +264,19 @@ def _module_in_package(path: Path, depth: int) -> ModuleType:
 
 def folders_on_path() -> list[Path]:
     """Return the user's folders that are on `sys.path`, including any that their code added."""
-    return [Path(entry).resolve() for entry in sys.path if entry and is_users(entry)]
+    return [Path(entry).resolve() for entry in sys.path if entry and is_user_file(entry)]
 
 
-def unlisted_helpers(used: Sequence[Plugin], also: Iterable[Path] = ()) -> list[Helper]:
+def unlisted_helpers(used: Sequence[Plugin], extra_files: Iterable[Path] = ()) -> list[Helper]:
     """Return a record of each user file that has run but is in no fingerprint of `used`.
 
-    Such a file may have been imported through a changed `sys.path`. `also` adds files that ran
-    elsewhere.
+    Such a file may have been imported through a changed `sys.path`. `extra_files` adds files that
+    ran elsewhere.
     """
     if not used:
         return []
     listed = {path for plugin in used for path in plugins.source_files(plugin)}
-    unlisted = sorted({*_imported_files, *also} - listed)
+    unlisted = sorted({*_imported_files, *extra_files} - listed)
     return [_helper_record(path, Path(used[0].directory).resolve()) for path in unlisted]
 
 
@@ -285,7 +293,7 @@ def _helper_record(path: Path, directory: Path) -> Helper:
 
 def _file_fingerprint(path: Path) -> str:
     """Return the fingerprint of a Python file's code."""
-    return digest(*(code for _, code in python_files.outline(path).code))
+    return checksum_of_strings(*(code for _, code in python_files.outline(path).code))
 
 
 def helpers_unchanged(helpers: Sequence[Helper], used: Sequence[Plugin]) -> bool:

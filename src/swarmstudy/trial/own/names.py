@@ -32,13 +32,13 @@ from swarmstudy.trial.settings import Plugin
 
 # The name of the function that rewritten code calls to fetch a value of the entry. It takes the
 # entry's key and, if that sets a field, also the name and the value of the field's owner.
-VALUE = "__swarmstudy_value__"
+VALUE_GETTER = "__swarmstudy_value__"
 _FUNCTIONS = (ast.FunctionDef, ast.AsyncFunctionDef)
 _DEFS_AND_IMPORTS = (*_FUNCTIONS, ast.ClassDef, ast.Import, ast.ImportFrom)
 _NO_POSITION = -1  # the position of a name that no statement binds
 
 
-def files_of(plugin: Plugin) -> dict[str, Path]:
+def sources_by_path(plugin: Plugin) -> dict[str, Path]:
     """Return the plug-in's Python source files, keyed by their paths from the study's folder."""
     folder = Path(plugin.directory).resolve()
     return {relative_path(path, folder): path for path in plugins.python_sources(plugin)}
@@ -46,7 +46,7 @@ def files_of(plugin: Plugin) -> dict[str, Path]:
 
 def code_names(plugin: Plugin) -> CodeNames:
     """Return the definitions and uses of names in the plug-in and the local modules it imports."""
-    return _code_names(plugin, tuple(map(python_files.read, files_of(plugin).values())))
+    return _code_names(plugin, tuple(map(python_files.read, sources_by_path(plugin).values())))
 
 
 @cache
@@ -54,8 +54,8 @@ def _code_names(plugin: Plugin, sources: tuple[bytes, ...]) -> CodeNames:
     """Compute `code_names` from the files' contents, which also serve as the cache key."""
     definitions: list[Definition] = []
     uses = defaultdict(list)
-    main, entry = plugins.find(plugin).resolve(), plugins.top_level_name(plugin)
-    for (file, path), source in zip(files_of(plugin).items(), sources, strict=True):
+    main, entry = plugins.find_file(plugin).resolve(), plugins.top_level_name(plugin)
+    for (file, path), source in zip(sources_by_path(plugin).items(), sources, strict=True):
         tree = ast.parse(source)
         definitions += _DefinitionFinder(tree, file, entry if path == main else None).definitions()
         for node in ast.walk(tree):
@@ -84,7 +84,7 @@ class _DefinitionFinder:
 
     def __init__(self, tree: ast.Module, file: str, entry: str | None) -> None:
         self._tree, self._file, self._entry = tree, file, entry
-        self._positions = {node: n for n, node in enumerate(python_files.statements(tree))}
+        self._positions = {node: n for n, node in enumerate(python_files.walk_statements(tree))}
 
     def definitions(self) -> Iterator[Definition]:
         """Yield the file's definitions, then one for each global that it reads but never binds."""
@@ -137,7 +137,9 @@ class _DefinitionFinder:
                     # A function that sets a field of a global modifies it, and does not define it.
                     is_first = mentions.add(name, branch) and (root in local_names or not owner)
                     yield from [definition] if is_first else []
-                    yield from definition.as_later() if not is_first or name in global_names else []
+                    yield from (
+                        definition.as_reassignment() if not is_first or name in global_names else []
+                    )
             if isinstance(node, (*_FUNCTIONS, ast.ClassDef)):
                 inner = f"{owner}.{node.name}".lstrip(".")
                 argument_nodes = [] if isinstance(node, ast.ClassDef) else ast.walk(node.args)
@@ -283,26 +285,28 @@ def seeding_places(plugin: Plugin) -> list[str]:
     """Return "file, line N" for each place that seeds the global generator of NumPy or Python."""
     return [
         f"{file}, line {line}"
-        for file, path in files_of(plugin).items()
+        for file, path in sources_by_path(plugin).items()
         for line in _seeding_lines(python_files.read(path))
     ]
 
 
 @cache
 def _seeding_lines(source: bytes) -> list[int]:
-    nodes = python_files.statements(ast.parse(source))
+    nodes = python_files.walk_statements(ast.parse(source))
     return [node.lineno for node in nodes if isinstance(node, ast.Expr) and _is_seeding(node)]
 
 
 @cache
-def compiled(source: bytes, path: Path, overrides: tuple[Override, ...], target: str) -> CodeType:
+def compile_with_overrides(
+    source: bytes, path: Path, overrides: tuple[Override, ...], target: str
+) -> CodeType:
     """Compile a file, with each overridden definition rewritten to fetch the entry's value.
 
     Calls that seed the global generators are removed. So is any top-level example that calls
     `target`, the function or class that a trial calls.
     """
     tree = ast.parse(source)
-    nodes, overrides_by_node = list(python_files.statements(tree)), defaultdict(list)
+    nodes, overrides_by_node = list(python_files.walk_statements(tree)), defaultdict(list)
     for override in overrides:
         if override.definition.position != _NO_POSITION:
             overrides_by_node[nodes[override.definition.position]].append(override)
@@ -359,7 +363,7 @@ def _apply_overrides(node: ast.stmt, overrides: list[Override]) -> list[ast.stmt
         name = definition.name
         target = ast.unparse(targets[name]) if name in targets else name
         arguments = repr(key) if key == name else f"{key!r}, {name!r}, {target}"
-        added.append(cast(ast.Assign, ast.parse(f"{target} = {VALUE}({arguments})").body[0]))
+        added.append(cast(ast.Assign, ast.parse(f"{target} = {VALUE_GETTER}({arguments})").body[0]))
     for part in (part for each in added for part in ast.walk(each)):
         ast.copy_location(part, node)
     if isinstance(node, ast.For):

@@ -39,7 +39,7 @@ _REPLACEMENTS = {
 _MISSING = _REPLACEMENTS.keys() - vars(np).keys()  # the names that the installed NumPy lacks
 
 
-def names_used(plugin: Plugin) -> list[str]:
+def removed_names_used(plugin: Plugin) -> list[str]:
     """Return the removed NumPy names that the plug-in and the local modules it imports use."""
     paths = plugins.python_sources(plugin)
     return sorted({name for path in paths for name in _removed_names_in(python_files.read(path))})
@@ -65,9 +65,9 @@ def _removed_names_in(source: bytes) -> set[str]:
     return used & _MISSING
 
 
-def supply(plugin: Plugin) -> None:
+def restore_removed_names(plugin: Plugin) -> None:
     """Add to the `numpy` module the removed names that the plug-in uses."""
-    for name in names_used(plugin):
+    for name in removed_names_used(plugin):
         setattr(np, name, _REPLACEMENTS[name])
         if name in _STAR_IMPORTED and name not in np.__all__:
             np.__all__.append(name)

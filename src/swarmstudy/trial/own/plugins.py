@@ -16,15 +16,15 @@ from typing import Any
 
 from swarmstudy.fingerprints import python_files
 from swarmstudy.fingerprints.code_text import code_text
-from swarmstudy.fingerprints.python_files import Import, module_file, statements
-from swarmstudy.storage.files import digest, path_within
+from swarmstudy.fingerprints.python_files import Import, module_file, walk_statements
+from swarmstudy.storage.files import checksum_of_strings, path_within
 from swarmstudy.system.errors import SwarmstudyError
 from swarmstudy.trial.settings import Plugin
 
 COMPUTED = object()  # stands for a default value that is not a literal, and so is unknown
 
 _CALLABLES = (ast.FunctionDef, ast.ClassDef)
-_files: dict[Plugin, list[Path]] = {}  # the cache of `source_files`
+_source_files_cache: dict[Plugin, list[Path]] = {}  # the cache of `source_files`
 
 
 class PluginError(SwarmstudyError, ValueError):
@@ -34,10 +34,10 @@ class PluginError(SwarmstudyError, ValueError):
 def is_script(plugin: Plugin) -> bool:
     """Return whether the plug-in is a whole file, `file.py`, and not a name within one."""
     last_part = plugin.reference.replace("\\", "/").rpartition("/")[2]
-    return is_file(last_part) and ":" not in last_part
+    return is_python_file(last_part) and ":" not in last_part
 
 
-def split(plugin: Plugin) -> tuple[str, str]:
+def split_reference(plugin: Plugin) -> tuple[str, str]:
     """Return the plug-in's file or module, and the name within it, which is "" for a script."""
     if is_script(plugin):
         return plugin.reference, ""
@@ -47,18 +47,18 @@ def split(plugin: Plugin) -> tuple[str, str]:
 
 def top_level_name(plugin: Plugin) -> str:
     """Return the top-level function or class that the plug-in names: `Hive` for `Hive.evolve`."""
-    return split(plugin)[1].partition(".")[0]
+    return split_reference(plugin)[1].partition(".")[0]
 
 
-def is_file(source: str) -> bool:
+def is_python_file(source: str) -> bool:
     """Return whether `source` is the path of a .py file, as opposed to a module name."""
     return source.lower().endswith(".py")
 
 
-def find(plugin: Plugin) -> Path:
+def find_file(plugin: Plugin) -> Path:
     """Return the path of the plug-in's file or module. Raise PluginError if there is none."""
-    source, _ = split(plugin)
-    if is_file(source):
+    source, _ = split_reference(plugin)
+    if is_python_file(source):
         path = Path(plugin.directory, Path(source.replace("\\", "/")).expanduser())
         if not path.is_file():
             raise PluginError(f"there is no file {path}")
@@ -99,30 +99,30 @@ def _may_define(tree: ast.Module, name: str) -> bool:
     return False
 
 
-def locate(plugin: Plugin) -> Path:
+def find_and_check(plugin: Plugin) -> Path:
     """Return the plug-in's file, after checking all that can be checked without running it.
 
     Raise PluginError for a syntax error, a name that the file does not define, or a "script" that
     ends with a definition.
     """
-    path, (_, name) = find(plugin), split(plugin)
+    path, (_, name) = find_file(plugin), split_reference(plugin)
     source_files(plugin)  # raises on a syntax error, in its local imports too
     tree = _syntax_tree(path)
     if is_script(plugin) and tree and tree.body and isinstance(tree.body[-1], _CALLABLES):
-        defined_names = ", ".join(callables(plugin))
+        defined_names = ", ".join(callable_names(plugin))
         raise PluginError(
             f"{plugin} ends with a definition, so it is no script. Did you mean '{plugin}:name'? "
             f"Its functions and classes: {defined_names}"
         )
     if tree is not None and not (is_script(plugin) or _may_define(tree, top_level_name(plugin))):
-        defined_names = ", ".join(callables(plugin)) or "none"
+        defined_names = ", ".join(callable_names(plugin)) or "none"
         raise PluginError(f"{path} has no {name!r}; its functions and classes: {defined_names}")
     return path
 
 
-def top_level(plugin: Plugin) -> list[ast.stmt]:
+def top_level_statements(plugin: Plugin) -> list[ast.stmt]:
     """Return the outermost statements of the plug-in's file."""
-    tree = _syntax_tree(find(plugin))
+    tree = _syntax_tree(find_file(plugin))
     return tree.body if tree else []
 
 
@@ -131,29 +131,36 @@ def package_depth(plugin: Plugin) -> int:
 
     Imports within a top-level `try` are optional, and do not count.
     """
-    needed = (node for node in top_level(plugin) if not isinstance(node, ast.Try))
-    return max((getattr(n, "level", 0) for node in needed for n in statements(node)), default=0)
+    needed = (node for node in top_level_statements(plugin) if not isinstance(node, ast.Try))
+    return max(
+        (getattr(n, "level", 0) for node in needed for n in walk_statements(node)), default=0
+    )
 
 
 def names_class(plugin: Plugin) -> bool:
     """Return whether the plug-in names a class defined in its file, or a member of one."""
     name = top_level_name(plugin)
-    return any(isinstance(node, ast.ClassDef) and node.name == name for node in top_level(plugin))
+    return any(
+        isinstance(node, ast.ClassDef) and node.name == name
+        for node in top_level_statements(plugin)
+    )
 
 
-def callables(plugin: Plugin) -> list[str]:
+def callable_names(plugin: Plugin) -> list[str]:
     """Return the names of the functions and classes in the plug-in's file."""
-    return [n.name for n in top_level(plugin) if isinstance(n, _CALLABLES)]
+    return [n.name for n in top_level_statements(plugin) if isinstance(n, _CALLABLES)]
 
 
-def definition(plugin: Plugin) -> ast.FunctionDef | None:
+def function_definition(plugin: Plugin) -> ast.FunctionDef | None:
     """Return the `def` statement of the plug-in's function, if that shows its real arguments.
 
     Return None if the name is not defined exactly once as a function, or has a decorator other than
     Numba's.
     """
-    tree, (_, name) = _syntax_tree(find(plugin)), split(plugin)
-    definitions = [n for n in statements(tree) if getattr(n, "name", None) == name] if tree else []
+    tree, (_, name) = _syntax_tree(find_file(plugin)), split_reference(plugin)
+    definitions = (
+        [n for n in walk_statements(tree) if getattr(n, "name", None) == name] if tree else []
+    )
     if len(definitions) != 1 or not isinstance(definitions[0], ast.FunctionDef):
         return None
     # Any decorator but Numba's may change the arguments.
@@ -163,14 +170,14 @@ def definition(plugin: Plugin) -> ast.FunctionDef | None:
     return definitions[0] if decorators <= {"njit", "jit"} else None
 
 
-def signature(plugin: Plugin) -> Signature | None:
+def signature_from_source(plugin: Plugin) -> Signature | None:
     """Return the plug-in's signature as its source shows it, or None if the source does not.
 
     A script takes no arguments.
     """
     if is_script(plugin):
         return Signature()
-    if (function := definition(plugin)) is None:
+    if (function := function_definition(plugin)) is None:
         return None
     args = function.args
     kinds = {
@@ -204,8 +211,8 @@ def _default_value(expression: ast.expr | None) -> Any:
 
 def import_roots(plugin: Plugin) -> list[Path]:
     """Return the folders searched for helpers: a .py plug-in's own, and then the study's."""
-    source, _ = split(plugin)
-    own_folder = [find(plugin).parent] if is_file(source) else []
+    source, _ = split_reference(plugin)
+    own_folder = [find_file(plugin).parent] if is_python_file(source) else []
     return [*own_folder, Path(plugin.directory)]
 
 
@@ -223,11 +230,11 @@ def _files_run_by(roots: Sequence[Path], statement: Import) -> list[Path]:
     return [path for name in names for path in _files_of_name(roots, name)]
 
 
-def followed(plugin: Plugin, more_roots: Sequence[Path] = ()) -> list[Path]:
+def follow_imports(plugin: Plugin, more_roots: Sequence[Path] = ()) -> list[Path]:
     """Return the plug-in's file and its helpers' files, also searching `more_roots` for those."""
-    roots, path, (source, _) = import_roots(plugin), find(plugin), split(plugin)
+    roots, path, (source, _) = import_roots(plugin), find_file(plugin), split_reference(plugin)
     start = [path]
-    if not is_file(source) and path.suffix == ".py":
+    if not is_python_file(source) and path.suffix == ".py":
         module = path.parent if path.name == "__init__.py" else path
         package_root = module.parents[source.count(".")]
         # Follow a package under development too. An installed one is identified by its version.
@@ -235,21 +242,21 @@ def followed(plugin: Plugin, more_roots: Sequence[Path] = ()) -> list[Path]:
             roots.append(package_root)
             start += _files_of_name([package_root], source)
     try:
-        return python_files.follow(start, [*roots, *more_roots], _files_run_by)
+        return python_files.follow_imports(start, [*roots, *more_roots], _files_run_by)
     except python_files.SourceError as error:
         raise PluginError(str(error)) from None
 
 
 def source_files(plugin: Plugin) -> list[Path]:
     """Return the plug-in's file and its helpers' files. The result is cached."""
-    if plugin not in _files:
-        _files[plugin] = followed(plugin)
-    return _files[plugin]
+    if plugin not in _source_files_cache:
+        _source_files_cache[plugin] = follow_imports(plugin)
+    return _source_files_cache[plugin]
 
 
 def python_sources(plugin: Plugin) -> list[Path]:
     """Return the `source_files` that are Python text, leaving out compiled modules."""
-    return [path for path in source_files(plugin) if is_file(path.name)]
+    return [path for path in source_files(plugin) if is_python_file(path.name)]
 
 
 @cache
@@ -259,10 +266,12 @@ def source_fingerprint(plugin: Plugin) -> str:
     A compiled module contributes only its file name.
     """
     texts = (
-        code_text(python_files.read(path), plugin.spelling) if is_file(path.name) else path.name
+        code_text(python_files.read(path), plugin.spelling)
+        if is_python_file(path.name)
+        else path.name
         for path in source_files(plugin)
     )
-    return digest(*texts)
+    return checksum_of_strings(*texts)
 
 
 def source_contents(plugin: Plugin) -> dict[str, bytes]:
@@ -273,10 +282,15 @@ def source_contents(plugin: Plugin) -> dict[str, bytes]:
 
 def forget_edited() -> set[Path]:
     """Clear the cached source of every plug-in edited since it was read, and return their files."""
-    edited = {path for files in _files.values() if python_files.was_edited(files) for path in files}
+    edited = {
+        path
+        for files in _source_files_cache.values()
+        if python_files.was_edited(files)
+        for path in files
+    }
     if edited:
         python_files.forget(edited)
-        _files.clear()
+        _source_files_cache.clear()
         source_fingerprint.cache_clear()
     return edited
 
@@ -294,7 +308,7 @@ def _imported_packages(plugin: Plugin) -> set[str]:
     return {module.partition(".")[0] for module in imported_modules(plugin)}
 
 
-def imports(plugin: Plugin, library: str) -> bool:
+def imports_package(plugin: Plugin, library: str) -> bool:
     """Return whether the plug-in or one of its helpers imports this top-level package."""
     return library in _imported_packages(plugin)
 

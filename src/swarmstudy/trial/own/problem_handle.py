@@ -22,7 +22,7 @@ from numpy.typing import ArrayLike
 from swarmstudy.native import library
 from swarmstudy.native.language import Matrix, Vector
 from swarmstudy.native.python_call import as_builtin
-from swarmstudy.search import calls
+from swarmstudy.search import entry_points
 from swarmstudy.search.evaluator import progress
 from swarmstudy.system import portable
 from swarmstudy.trial.errors import MisuseError, PointsInMatrixError, WrongShapeError
@@ -31,7 +31,7 @@ from swarmstudy.trial.settings import TrialSettings, name_of
 
 # A bare `except:` in a loop can swallow TrialOver for ever. After this many calls past the trial's
 # end, the algorithm is stopped by force.
-PATIENCE = 100
+MAX_CALLS_AFTER_END = 100
 
 # Error messages.
 OTHER_PROCESS = (
@@ -52,9 +52,9 @@ class TrialOver(BaseException):
     """Raised to end a user's algorithm. It is no Exception, so `except Exception` lets it pass."""
 
 
-def calls_library() -> library.Library:
+def calls_library() -> library.LoadedLibrary:
     """Load and return the compiled library that has the evaluator's entry points."""
-    return library.load(calls.SOURCE)
+    return library.load(entry_points.SOURCE)
 
 
 @cache
@@ -214,10 +214,10 @@ class ProblemHandle:
         if self._closed:
             raise MisuseError(AFTER_TRIAL)
         self._calls_after_end += 1
-        if self._calls_after_end > PATIENCE:
+        if self._calls_after_end > MAX_CALLS_AFTER_END:
             if threading.get_ident() == self._thread:
                 _raise_in_callers()
-            elif self._calls_after_end % PATIENCE == 1:
+            elif self._calls_after_end % MAX_CALLS_AFTER_END == 1:
                 _raise_in_thread(self._thread, TrialOver)
         raise TrialOver
 
@@ -324,7 +324,7 @@ def _raise_in_callers() -> None:
         return on_line
 
     frame: FrameType | None = sys._getframe()
-    while frame is not None and frame.f_code is not run.__code__:
+    while frame is not None and frame.f_code is not run_algorithm.__code__:
         if frame.f_globals is not globals():
             frame.f_trace = on_line
         frame = frame.f_back
@@ -340,7 +340,7 @@ def _raise_in_thread(thread: int, error_type: type[BaseException] | None) -> Non
     ctypes.pythonapi.PyThreadState_SetAsyncExc(ctypes.c_ulong(thread), exception)
 
 
-def run(search: Callable[[], object], problem: ProblemHandle) -> None:
+def run_algorithm(search: Callable[[], object], problem: ProblemHandle) -> None:
     """Call `search`, the algorithm that was given `problem`, and close `problem` when it ends.
 
     Raise any error that `problem` recorded, or MisuseError if the algorithm never called it.
@@ -356,7 +356,7 @@ def run(search: Callable[[], object], problem: ProblemHandle) -> None:
                 problem._closed = True
                 # Cancel a pending exception only if there may be one: under a debugger, this call
                 # sends Python 3.11 into an endless loop.
-                if problem._calls_after_end > PATIENCE:
+                if problem._calls_after_end > MAX_CALLS_AFTER_END:
                     _raise_in_thread(problem._thread, None)
     except TrialOver:
         problem._closed = True

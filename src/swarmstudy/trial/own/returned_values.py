@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 from swarmstudy.native.language import Matrix, Vector
 from swarmstudy.trial.errors import UnusableValueError
 
-Function = Callable[..., Any]
+UserFunction = Callable[..., Any]
 
 COLUMNS_FOR_ROWS = (
     "It seems to take a point in each column, as in SciPy. Here each row is a point: "
@@ -24,21 +24,21 @@ COLUMNS_FOR_ROWS = (
 )
 
 
-def unusable(function: Function, expected: str, found: str) -> UnusableValueError:
+def unusable_value_error(function: UserFunction, expected: str, found: str) -> UnusableValueError:
     """Return the error that says what the function must return, and what it did return."""
     name = getattr(function, "__name__", "the objective")
     return UnusableValueError(f"{name} must return {expected}; it returned {found}")
 
 
-def as_number(function: Function, value: Any) -> float:
+def as_number(function: UserFunction, value: Any) -> float:
     """Return the objective value of one point as a float."""
     numbers = _real_numbers(value)
     if numbers is None or numbers.size != 1:
-        raise unusable(function, "one real number", _short_repr(value))
+        raise unusable_value_error(function, "one real number", _short_repr(value))
     return float(numbers.item())
 
 
-def as_values(function: Function, value: Any, points: Matrix) -> Vector:
+def as_values(function: UserFunction, value: Any, points: Matrix) -> Vector:
     """Return a vector with one objective value for each row of `points`.
 
     A single NaN or inf is repeated for all the points.
@@ -51,30 +51,32 @@ def as_values(function: Function, value: Any, points: Matrix) -> Vector:
     found = _short_repr(value) if numbers is None else f"an array of shape {numbers.shape}"
     if numbers is not None and numbers.shape == (d,):
         found += f". {COLUMNS_FOR_ROWS}"
-    raise unusable(function, f"one real number for each of its {n} rows", found)
+    raise unusable_value_error(function, f"one real number for each of its {n} rows", found)
 
 
-def as_constraints(function: Function, value: Any) -> Vector:
+def as_constraints(function: UserFunction, value: Any) -> Vector:
     """Return the constraint values of one point as a vector."""
     numbers = _real_numbers(value, allow_booleans=False)
     if numbers is None or sum(length > 1 for length in numbers.shape) > 1:
-        raise unusable(function, f"a vector of real numbers{_NO_BOOLEANS}", _short_repr(value))
+        raise unusable_value_error(
+            function, f"a vector of real numbers{_NO_BOOLEANS}", _short_repr(value)
+        )
     return numbers.ravel()
 
 
-def as_constraint_rows(function: Function, value: Any, points: Matrix) -> Matrix:
+def as_constraint_rows(function: UserFunction, value: Any, points: Matrix) -> Matrix:
     """Return a matrix with one row of constraint values for each row of `points`."""
     numbers, n = _real_numbers(value, allow_booleans=False), len(points)
     wanted = f"a matrix with a row of real numbers for each of its {n} rows"
     if numbers is None and isinstance(value, list | tuple) and len(value) == n:
         numbers = _stack_with_failed_rows(value)
     if numbers is None:
-        raise unusable(function, wanted + _NO_BOOLEANS, _short_repr(value))
+        raise unusable_value_error(function, wanted + _NO_BOOLEANS, _short_repr(value))
     if numbers.ndim == 0 and _is_failure(numbers):
         return np.full((n, 1), numbers)
     if numbers.ndim not in (1, 2) or len(numbers) != n:
         advice = "np.column_stack([g1, g2]) puts each constraint in a column"
-        raise unusable(function, wanted, f"an array of shape {numbers.shape}. {advice}")
+        raise unusable_value_error(function, wanted, f"an array of shape {numbers.shape}. {advice}")
     return numbers[:, None] if numbers.ndim == 1 else numbers
 
 

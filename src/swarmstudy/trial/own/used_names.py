@@ -22,19 +22,19 @@ def nested_code(code: CodeType) -> Iterator[CodeType]:
 
 
 @cache
-def is_users(file: str) -> bool:
+def is_user_file(file: str) -> bool:
     """Return whether a file is the user's, and not part of Python, a library or swarmstudy."""
     path = Path(file).resolve()
     return not (is_installed(path) or path.is_relative_to(PACKAGE) or file.startswith("<frozen"))
 
 
-def is_users_module(module: ModuleType) -> bool:
+def is_user_module(module: ModuleType) -> bool:
     """Return whether a module is the user's. A namespace package, which has no file, counts too."""
     file = vars(module).get("__file__")
-    return is_users(file) if file else "__path__" in vars(module)
+    return is_user_file(file) if file else "__path__" in vars(module)
 
 
-def reachable(start: Any) -> list[Any]:
+def reachable_objects(start: Any) -> list[Any]:
     """Return `start` and all that it refers to, directly or not, in a fixed order.
 
     A library's function is listed, but its own references are not followed.
@@ -50,7 +50,7 @@ def reachable(start: Any) -> list[Any]:
 
 def uses_name(start: Any, name: str) -> bool:
     """Return whether a function reachable from `start` uses a global or attribute of this name."""
-    functions = (value for value in reachable(start) if isinstance(value, FunctionType))
+    functions = (value for value in reachable_objects(start) if isinstance(value, FunctionType))
     return any(name in code.co_names for f in functions for code in nested_code(f.__code__))
 
 
@@ -60,7 +60,11 @@ def _direct_references(value: Any, follow_library: bool) -> list[Any]:
     A library's function is taken to refer to nothing, unless `follow_library` is true.
     """
     if isinstance(value, FunctionType):
-        return named_in(value) if follow_library or is_users(value.__code__.co_filename) else []
+        return (
+            referenced_values(value)
+            if follow_library or is_user_file(value.__code__.co_filename)
+            else []
+        )
     if isinstance(value, MethodType):
         return [value.__func__, value.__self__]
     if isinstance(value, partial):
@@ -78,12 +82,12 @@ def _direct_references(value: Any, follow_library: bool) -> list[Any]:
         return []
     if isinstance(jitted := getattr(value, "py_func", None), FunctionType):
         # Numba compiles in all that the function refers to, so follow it even into a library.
-        return [jitted, *named_in(jitted)]
+        return [jitted, *referenced_values(jitted)]
     # What a decorator wraps, or else a callable object's class.
     return [getattr(value, "__wrapped__", type(value))]
 
 
-def named_in(function: FunctionType) -> list[Any]:
+def referenced_values(function: FunctionType) -> list[Any]:
     """Return the values of a function's globals, default arguments and closure variables.
 
     Attributes that it may read from the user's modules are included.
@@ -99,6 +103,6 @@ def named_in(function: FunctionType) -> list[Any]:
     for module in values:
         if isinstance(module, ModuleType) and id(module) not in visited:
             visited.add(id(module))
-            if is_users_module(module):
+            if is_user_module(module):
                 values += [vars(module)[name] for name in names if name in vars(module)]
     return values

@@ -13,22 +13,22 @@ from pathlib import Path
 
 from swarmstudy.trial.settings import DataFile
 
-COPY = "copy"  # the subfolder of the temporary folder that mirrors the file system's root
-LARGEST_COPY = 10**7  # in bytes; a larger file is linked instead of copied
+MIRROR_ROOT = "copy"  # the subfolder of the temporary folder that mirrors the file system's root
+MAX_COPY_BYTES = 10**7  # in bytes; a larger file is linked instead of copied
 
 
-def copy_of(path: str | Path, folder: Path) -> Path:
+def mirrored_path(path: str | Path, folder: Path) -> Path:
     """Return the path of the copy of `path` within `folder`.
 
     The whole absolute path is mirrored, so that relative paths between files still work.
     """
     drive, rest = os.path.splitdrive(os.path.normpath(path))
-    return folder.joinpath(COPY, *re.findall(r"[^\\/:?]+", drive), rest.lstrip(os.sep))
+    return folder.joinpath(MIRROR_ROOT, *re.findall(r"[^\\/:?]+", drive), rest.lstrip(os.sep))
 
 
-def new_copy(path: str | Path, folder: Path) -> Path:
+def prepare_mirrored_path(path: str | Path, folder: Path) -> Path:
     """Return the path of a file's copy within `folder`, after creating its parent folders."""
-    copy = copy_of(path, folder)
+    copy = mirrored_path(path, folder)
     copy.parent.mkdir(parents=True, exist_ok=True)
     return copy
 
@@ -36,12 +36,12 @@ def new_copy(path: str | Path, folder: Path) -> Path:
 def copy_data(data: Sequence[DataFile], folder: Path) -> None:
     """Copy the study's data files into `folder`, skipping those that are there already."""
     for file in data:
-        copy_file(file.path, new_copy(file.path, folder))
+        copy_file(file.path, prepare_mirrored_path(file.path, folder))
 
 
 def copy_file(path: str, copy: Path) -> None:
     """Copy `path` to `copy`, or link it if it is large. Do nothing if `copy` exists."""
-    if not copy.exists() and Path(path).stat().st_size > LARGEST_COPY:
+    if not copy.exists() and Path(path).stat().st_size > MAX_COPY_BYTES:
         with suppress(OSError):  # Windows lets few users make links
             copy.symlink_to(path)
     if not copy.exists():
@@ -53,5 +53,5 @@ def copy_folders(home: Path, folder: Path) -> Path:
     """Create empty copies of `home` and of its direct subfolders, and return the copy of `home`."""
     home = home.absolute()
     for original in (home, *filter(os.path.isdir, home.iterdir())):
-        copy_of(original, folder).mkdir(parents=True, exist_ok=True)
-    return copy_of(home, folder)
+        mirrored_path(original, folder).mkdir(parents=True, exist_ok=True)
+    return mirrored_path(home, folder)

@@ -116,7 +116,7 @@ def note_import(file: Path) -> None:
 
 
 @contextmanager
-def claimed() -> Iterator[Activity | None]:
+def claim_activity() -> Iterator[Activity | None]:
     """Yield this process's shared activity for exclusive use, or None if there is none.
 
     It is also None while in use, as when the user's code runs another search within a trial.

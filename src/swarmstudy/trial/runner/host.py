@@ -16,7 +16,7 @@ import numpy as np
 from swarmstudy.functions.cec.competition import fixed_checkpoints
 from swarmstudy.functions.kernels import Kernel
 from swarmstudy.native.language import Matrix, Vector
-from swarmstudy.native.structures import Span, data_address, span, structure
+from swarmstudy.native.structures import Span, ctypes_structure, data_address, span
 from swarmstudy.search import grid
 from swarmstudy.search import problem as shared
 from swarmstudy.search.random import Random, pool_length, seeded_state
@@ -86,7 +86,7 @@ class Host:
         self.verdicts: Matrix = np.empty((0, 1))
         self.best_constraints: Vector = np.empty(0)
         self.buffers: Buffers | None = None  # only for a function in Python
-        self._allowed_values = AllowedValues.of(problem)
+        self._allowed_values = AllowedValues.from_problem(problem)
         if activity and not problem.built_in and d <= PYTHON_BLOCK:
             block, position = activity.block(block_size, d), activity.position
         else:
@@ -96,7 +96,7 @@ class Host:
         start = np.array([problem.start_lower, problem.start_upper], float)
         box = np.where(np.isfinite(bounds), bounds, start)
 
-        self.state = structure(shared.Problem)(
+        self.state = ctypes_structure(shared.Problem)(
             d,
             *(self._span(side) for sides in (bounds, start, box) for side in sides),
             best_value=math.inf,
@@ -143,7 +143,7 @@ class Host:
         # The random generator for built-in algorithms: its state, and two pools of numbers.
         pool = pool_length(d)
         arrays = seeded_state(seed), aligned_zeros(pool), aligned_zeros(pool)
-        self.rng = structure(Random)(*map(self._span, arrays), pool, pool)
+        self.rng = ctypes_structure(Random)(*map(self._span, arrays), pool, pool)
 
     def _allocate_constraints(self, values: Matrix, inequalities: int, equalities: int) -> None:
         """Allocate the arrays for this many constraints, and point `state` at them.

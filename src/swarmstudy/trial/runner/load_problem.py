@@ -33,8 +33,8 @@ def loaded_problem(
         yield load_built_in(problem.built_in, problem, seed)
         return
     with ExitStack() as interpreters:
-        callables = matlab_function.started(problem, seed, interpreters)
-        for role, code in problem.codes_by_key.items():
+        callables = matlab_function.start_functions(problem, seed, interpreters)
+        for role, code in problem.codes_by_role.items():
             callables[role] = callables.get(role) or loading.load(code)
         yield _user_objective(callables, problem, target), problem.optimum
 

@@ -17,7 +17,7 @@ from swarmstudy.native.structures import data_address
 from swarmstudy.system.errors import SwarmstudyError
 from swarmstudy.trial.errors import UnusableValueError, note_point
 from swarmstudy.trial.own import returned_values
-from swarmstudy.trial.own.returned_values import Function
+from swarmstudy.trial.own.returned_values import UserFunction
 from swarmstudy.trial.runner.activity import NO_ROW, new_position
 
 # Evaluates the first n points of its buffers, and returns n.
@@ -120,7 +120,9 @@ class Objective:
     one_at_a_time: bool = False  # whether a block must hold a single point
 
 
-def pointwise(function: Function, ends_trial: Callable[[float], bool] | None = None) -> Objective:
+def pointwise(
+    function: UserFunction, ends_trial: Callable[[float], bool] | None = None
+) -> Objective:
     """Return an Objective that calls `function` once for each point.
 
     It stops at the first value for which `ends_trial` is true, so that the function is called
@@ -189,7 +191,7 @@ def with_constraints(
     return Objective(bind)
 
 
-def pointwise_constraints(function: Function) -> Constraints:
+def pointwise_constraints(function: UserFunction) -> Constraints:
     """Wrap a constraint function of one point, for blocks that hold a single point."""
 
     def constraint_row(points: Matrix) -> Matrix:
@@ -230,7 +232,7 @@ def constrained(
 
 
 def vectorised(
-    function: Function, inequalities: Function | None, equalities: Function | None
+    function: UserFunction, inequalities: UserFunction | None, equalities: UserFunction | None
 ) -> Objective:
     """Return an Objective for a user's function and constraints that take a matrix of points.
 
@@ -283,7 +285,7 @@ def vectorised(
     return Objective(bind)
 
 
-def _constraint_rows(function: Function | None, points: Matrix) -> Matrix:
+def _constraint_rows(function: UserFunction | None, points: Matrix) -> Matrix:
     """Return a row of constraint values for each point, with no columns if `function` is None."""
     if function is None:
         return points[:, :0]

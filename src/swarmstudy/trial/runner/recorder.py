@@ -15,11 +15,11 @@ from swarmstudy.trial.runner.host import Host
 from swarmstudy.trial.settings import ProblemSettings, TrialSettings
 
 WINDOW = 50  # the number of consecutive points over which one spread is measured
-MOST_WINDOWS = 400  # beyond this, only every second window is kept, then every fourth...
+MAX_WINDOWS = 400  # beyond this, only every second window is kept, then every fourth...
 # Every iteration is recorded up to this one. After it, each recorded iteration is 2% later than the
 # one before.
 DENSE_UNTIL = 200
-MOST_SAMPLES = 5000  # beyond this, sampled points are thinned in the same way
+MAX_SAMPLES = 5000  # beyond this, sampled points are thinned in the same way
 
 
 class DiversityRecorder:
@@ -68,7 +68,7 @@ class DiversityRecorder:
             spread = float(distances.mean()) if distances.size else 0.0
         record["evaluations"].append(self._seen)
         record["spread"].append(spread if math.isfinite(spread) else None)
-        if len(record["spread"]) > MOST_WINDOWS:
+        if len(record["spread"]) > MAX_WINDOWS:
             del record["evaluations"][1::2], record["spread"][1::2]
             self._stride *= 2
 
@@ -177,7 +177,7 @@ class Recorder:
             if index % self._stride == 0 and all(map(math.isfinite, point)):
                 samples["iteration"].append(self._host.state.iterations)
                 samples["x"].append(point)
-            if len(samples["x"]) > MOST_SAMPLES:
+            if len(samples["x"]) > MAX_SAMPLES:
                 del samples["iteration"][1::2], samples["x"][1::2]
                 self._stride *= 2
         self._seen += len(points)

@@ -8,7 +8,7 @@ from swarmstudy.functions.kernels import Kernel
 from swarmstudy.search.problem import AWAITING_GENERATION, BY_CALLS
 from swarmstudy.system.portable import cpu_seconds
 from swarmstudy.trial.kinds import kind_of
-from swarmstudy.trial.runner.activity import Activity, claimed
+from swarmstudy.trial.runner.activity import Activity, claim_activity
 from swarmstudy.trial.runner.global_generators import seeded_globals
 from swarmstudy.trial.runner.host import Host
 from swarmstudy.trial.runner.load_problem import loaded_problem
@@ -18,7 +18,7 @@ from swarmstudy.trial.settings import TrialSettings
 
 
 @dataclass(frozen=True)
-class Finished:
+class FinishedSearch:
     """The state of a search after it has ended, from which `run_trial` builds the result."""
 
     host: Host  # holds the best point, the counts and the trace
@@ -29,7 +29,7 @@ class Finished:
     zero_or_one: list[int]  # the indices of constraints that only ever returned 0 or 1
 
 
-def run_search(settings: TrialSettings, seed: int) -> Finished:
+def run_search(settings: TrialSettings, seed: int) -> FinishedSearch:
     """Run one search, and return its final state.
 
     This also decides what counts as an iteration of an algorithm that is not built in. By default,
@@ -41,7 +41,7 @@ def run_search(settings: TrialSettings, seed: int) -> Finished:
     records_iterations = settings.recording.history or seed == settings.recording.samples_seed
     iterations_matter = settings.stop.iterations is not None or records_iterations
     kind, parameters = kind_of(settings.algorithm.type), settings.algorithm.parameters
-    if iterations_matter and kind.may_begin_generations(parameters):
+    if iterations_matter and kind.may_call_next_iteration(parameters):
         finished = _load_and_search(settings, seed, AWAITING_GENERATION)
         if finished.host.state.counting != AWAITING_GENERATION:
             return finished
@@ -54,10 +54,10 @@ def _needs_recorder(settings: TrialSettings, seed: int) -> bool:
     return recording.history or recording.diversity or seed == recording.samples_seed
 
 
-def _load_and_search(settings: TrialSettings, seed: int, counting: int) -> Finished:
+def _load_and_search(settings: TrialSettings, seed: int, counting: int) -> FinishedSearch:
     """Load the problem, and run the search once. `counting` says how iterations are counted."""
     with (
-        claimed() as activity,
+        claim_activity() as activity,
         loaded_problem(settings.problem, seed, settings.stop.error) as (function, optimum),
     ):
         return _search(settings, seed, counting, function, optimum, activity)
@@ -70,7 +70,7 @@ def _search(
     function: Kernel | Objective,
     optimum: float | None,
     activity: Activity | None,
-) -> Finished:
+) -> FinishedSearch:
     """Run the algorithm on a loaded function, timing only the search and not the recording.
 
     `activity` is shared memory in which a supervising process can follow the search, if there is
@@ -98,4 +98,4 @@ def _search(
             cpu_used = cpu_clock() - cpu_started - (recorder.cpu_seconds if recorder else 0)
     zero_or_one = host.buffers.zero_or_one if host.buffers else []
     host.release()
-    return Finished(host, recorder, optimum, seconds, max(cpu_used, 0.0), zero_or_one)
+    return FinishedSearch(host, recorder, optimum, seconds, max(cpu_used, 0.0), zero_or_one)

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from swarmstudy.system.portable import processor_name
-from swarmstudy.trial.by_name.rehearsal import as_called
+from swarmstudy.trial.by_name.dummy_run import with_calling_convention
 from swarmstudy.trial.keys import trial_keys
 from swarmstudy.trial.keys.versions import library_versions, versions_for
 from swarmstudy.trial.kinds import kind_of
@@ -20,19 +20,19 @@ from swarmstudy.trial.settings import Form, Plugin, TrialSettings, name_of
 from swarmstudy.trial.store import StoredTrial
 
 
-def ready_to_run(settings: TrialSettings) -> TrialSettings:
+def resolve_settings(settings: TrialSettings) -> TrialSettings:
     """Return the settings with the calling convention and any `fit_budget` parameter resolved.
 
     `fit_budget` stands for the iteration count that uses up the budget. Both are found by short
     runs on a dummy objective.
     """
-    return with_fitted_count(as_called(settings))
+    return with_fitted_count(with_calling_convention(settings))
 
 
-def as_it_ran(settings: TrialSettings, trial: StoredTrial) -> TrialSettings:
+def settings_from_trial(settings: TrialSettings, trial: StoredTrial) -> TrialSettings:
     """Return the settings with the parameters and calling convention that a stored trial used.
 
-    This gives the same as `ready_to_run`, without any runs on a dummy objective.
+    This gives the same as `resolve_settings`, without any runs on a dummy objective.
     """
     form = Form(**trial["form"]) if "form" in trial else None
     algorithm = replace(settings.algorithm, parameters=trial["parameters"], form=form)
@@ -41,7 +41,7 @@ def as_it_ran(settings: TrialSettings, trial: StoredTrial) -> TrialSettings:
 
 def run_trial(settings: TrialSettings, seed: int) -> Result:
     """Run one trial and return its result, without writing it to a file."""
-    resolved = ready_to_run(settings)
+    resolved = resolve_settings(settings)
     finished = run_search(resolved, seed)
     host, recorder, optimum = finished.host, finished.recorder, finished.optimum
     best, error = host.best_value, None
@@ -96,7 +96,7 @@ def failed_result(
         _, optimum = load_built_in(problem.built_in, problem, seed)
     unknown = "best_value", "best_x", "error", "violation", "evaluations", "iterations", "seconds"
     return {
-        **_identifying_fields(settings, ready_to_run(settings), seed, files),
+        **_identifying_fields(settings, resolve_settings(settings), seed, files),
         "failure": failure,
         **dict.fromkeys(unknown),
         "optimum": optimum,
@@ -148,7 +148,7 @@ def _adaptations(settings: TrialSettings) -> list[Adaptation]:
     code = algorithm.type
     if isinstance(code, Plugin) and kind_of(code).ignored_seeding(algorithm.parameters):
         adaptations.append("seeding_ignored")
-    if any(map(numpy_1.names_used, settings.plugins)):
+    if any(map(numpy_1.removed_names_used, settings.plugins)):
         adaptations.append("numpy_1_names")
     return adaptations
 

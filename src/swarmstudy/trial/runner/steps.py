@@ -14,7 +14,7 @@ from swarmstudy.native.language import Matrix
 from swarmstudy.trial.settings import ProblemSettings
 
 # The largest relative error in the ratio of two numbers that are written with 15 digits.
-TYPING_ERROR = 2e-14
+DECIMAL_TOLERANCE = 2e-14
 
 
 def _exact_decimal(number: float) -> Fraction:
@@ -39,7 +39,7 @@ def _greatest_multiple(bound: float, step: float) -> float:
     step_count = _exact_decimal(bound) / exact_step
     # A number such as π/4 cannot be typed exactly, so four such steps can just overshoot π.
     is_nearly_reached = (
-        0 < math.ceil(step_count) - step_count < min(TYPING_ERROR * abs(step_count), 1e-6)
+        0 < math.ceil(step_count) - step_count < min(DECIMAL_TOLERANCE * abs(step_count), 1e-6)
     )
     if is_nearly_reached and not float(step).is_integer():  # whole numbers must stay whole
         return float(bound)
@@ -58,7 +58,7 @@ class AllowedValues:
     choices: Matrix
 
     @classmethod
-    def of(cls, problem: ProblemSettings) -> "AllowedValues":
+    def from_problem(cls, problem: ProblemSettings) -> "AllowedValues":
         """Return the tables for a problem. Both are empty if no coordinate is discrete."""
         return cls(_step_table(problem), _choice_table(problem))
 

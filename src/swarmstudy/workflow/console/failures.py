@@ -14,26 +14,26 @@ from pathlib import Path
 
 from swarmstudy.storage import records
 from swarmstudy.system.output import last_lines
-from swarmstudy.text.wording import count
-from swarmstudy.workflow.console.speech import say
+from swarmstudy.text.wording import format_count
+from swarmstudy.workflow.console.printing import print_message
 from swarmstudy.workflow.folder import OutputFolder
 from swarmstudy.workflow.jobs.failure import Failure
 from swarmstudy.workflow.jobs.pack_job import FailedTrial, PackJob, read_failed_trials
 
 _UNKNOWN_CAUSE = "the job crashed, was killed, or could not write"
-LOG_LINES, LISTED_PER_KIND, LISTED_KINDS = 25, 3, 8
+LOG_LINES, MAX_EXAMPLES, MAX_GROUPS = 25, 3, 8
 
 
 @dataclass(frozen=True)
 class _FailedJob:
     """A job that failed as a whole, as opposed to in single trials."""
 
-    place: str  # which job it was, such as "DE on sphere, seed 3"
+    description: str  # which job it was, such as "DE on sphere, seed 3"
     failure: Failure
     job_file: Path | None = None  # the file no longer exists once a retry has succeeded
 
 
-class Failures:
+class FailureReporter:
     """The failures of one run. Both the progress thread and Snakemake's threads use it."""
 
     def __init__(self, folder: OutputFolder) -> None:
@@ -55,9 +55,9 @@ class Failures:
             trials = [
                 trial for records_in_file in self._trials.values() for trial in records_in_file
             ]
-            trials.sort(key=lambda trial: trial.trial)
+            trials.sort(key=lambda trial: trial.identity)
             for trial in trials:
-                self._print_once(trial.place, trial.failure)
+                self._print_once(trial.description, trial.failure)
             return trials
 
     def add_job(self, rule: str, log: Path | None, executor_message: str | None) -> bool:
@@ -67,11 +67,11 @@ class Failures:
         printed as it is, and is neither recorded nor counted as new.
         """
         if rule == "prepare" and (error_message := _read_or_empty(log).strip()):
-            say(error_message)
+            print_message(error_message)
             return False
         job_file = self._folder.job_file(log.stem) if log else None
         if job_file:
-            self._folder.note_stopped(job_file.stem)
+            self._folder.mark_job_stopped(job_file.stem)
         with self._lock:
             self._jobs.pop(log, None)
             if rule == "run_trials" and job_file and job_file.exists():
@@ -85,7 +85,7 @@ class Failures:
             if failed_job is None:
                 return False
             self._jobs[log] = failed_job
-            return self._print_once(failed_job.place, failed_job.failure)
+            return self._print_once(failed_job.description, failed_job.failure)
 
     def _pack_failure(
         self, job: PackJob, log: Path | None, message: str | None
@@ -97,9 +97,9 @@ class Failures:
         """
         pair = job.pack.algorithm, job.pack.problem
         unfinished_seeds = [
-            trial.seed for trial in job.pack.trials if not job.has_done(trial, Path.cwd())
+            trial.seed for trial in job.pack.trials if not job.has_stored(trial, Path.cwd())
         ]
-        failed_trials = {failed.trial for failed in self.failed_trials()}
+        failed_trials = {failed.identity for failed in self.failed_trials()}
         untried_seeds = [seed for seed in unfinished_seeds if (*pair, seed) not in failed_trials]
         description = f"{job.pack.algorithm} on {job.pack.problem}"
         failure_file = self._folder.failure_file(job.name)
@@ -123,10 +123,10 @@ class Failures:
 
         A broken algorithm fails on every problem, and one traceback is enough.
         """
-        if failure.kind in self._printed or len(self._printed) >= LISTED_KINDS:
+        if failure.signature in self._printed or len(self._printed) >= MAX_GROUPS:
             return False
-        self._printed.add(failure.kind)
-        say(f"Failed: {description}: {failure}\n")
+        self._printed.add(failure.signature)
+        print_message(f"Failed: {description}: {failure}\n")
         return True
 
     def summary(self) -> Iterator[str]:
@@ -137,23 +137,23 @@ class Failures:
         still_failed = [
             job for job in self._jobs.values() if not job.job_file or job.job_file.exists()
         ]
-        yield from _grouped_lines(sorted(still_failed, key=lambda job: job.place), "job")
+        yield from _grouped_lines(sorted(still_failed, key=lambda job: job.description), "job")
 
 
 def _grouped_lines(failed: Sequence[FailedTrial | _FailedJob], noun: str) -> Iterator[str]:
     """Yield a heading, and a few examples for each signature. `noun` is "trial" or "job"."""
     groups: dict[str, list[FailedTrial | _FailedJob]] = defaultdict(list)
     for item in failed:
-        groups[item.failure.kind].append(item)
+        groups[item.failure.signature].append(item)
     if groups:
-        yield f"{count(len(failed), noun)} failed:"
-    for group in list(groups.values())[:LISTED_KINDS]:
+        yield f"{format_count(len(failed), noun)} failed:"
+    for group in list(groups.values())[:MAX_GROUPS]:
         yield f"  {group[0].failure.summary}"
-        yield from (f"    in {item.place}" for item in group[:LISTED_PER_KIND])
-        if len(group) > LISTED_PER_KIND:
-            yield f"    and in {len(group) - LISTED_PER_KIND:,} more"
-    if len(groups) > LISTED_KINDS:
-        yield f"  and {len(groups) - LISTED_KINDS} more causes"
+        yield from (f"    in {item.description}" for item in group[:MAX_EXAMPLES])
+        if len(group) > MAX_EXAMPLES:
+            yield f"    and in {len(group) - MAX_EXAMPLES:,} more"
+    if len(groups) > MAX_GROUPS:
+        yield f"  and {len(groups) - MAX_GROUPS} more causes"
 
 
 def _log_tail(log: Path | None) -> str:

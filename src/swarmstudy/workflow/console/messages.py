@@ -10,10 +10,10 @@ from pathlib import Path
 
 from tabulate import tabulate
 
-from swarmstudy.study.contestant import PROBLEMS_TO_SHOW
+from swarmstudy.study.contestant import PREVIEW_PROBLEM_COUNT
 from swarmstudy.study.model import Study
-from swarmstudy.text.wording import FEW_NAMES, MOST_NAMES_SHOWN, count, listed
-from swarmstudy.workflow.console.speech import clock
+from swarmstudy.text.wording import MAX_NAMES, MAX_NAMES_IN_LIST, format_count, join_names
+from swarmstudy.workflow.console.printing import format_duration
 from swarmstudy.workflow.plan.forecast import Forecast
 from swarmstudy.workflow.plan.packs import Pack
 from swarmstudy.workflow.plan.planner import Plan
@@ -24,50 +24,57 @@ _SECONDS_TO_START, _SECONDS_FOR_TABLES, _SECONDS_FOR_A_FIGURE = 2.0, 2.0, 0.4
 _RULE_OUTPUTS = {"test": "tables", "draw": "figures", "publish": "report", "export": "exports"}
 
 
-def announcement(plan: Plan, packs: Sequence[Pack]) -> Iterator[str]:
+def opening_lines(plan: Plan, packs: Sequence[Pack]) -> Iterator[str]:
     """Yield the opening lines of a run that computes `packs`.
 
     They give the number of trials, what was imported, why any stored trials are computed again, and
     the notices about the study file.
     """
     trial_count = sum(len(pack.trials) for pack in packs)
-    jobs = f", in {count(len(packs), 'job')}" if packs else ""
+    jobs = f", in {format_count(len(packs), 'job')}" if packs else ""
     if plan.study.algorithms_to_run:
-        yield f"{plan.study.name}: {trial_count:,} of {len(plan.trials):,} trials to run{jobs}."
+        yield (
+            f"{plan.study.name}: {trial_count:,} of {len(plan.trial_paths):,} trials to run{jobs}."
+        )
     else:
         yield f"{plan.study.name}: all results are imported, so there are no trials to run."
     yield from _import_lines(plan)
     paths = {path for pack in packs for path in pack.paths}
     if duplicate_count := len(paths) - trial_count:
-        yield f"They also stand for {count(duplicate_count, 'trial')} of entries that equal others."
-    for (release, reason, _), all_locations in plan.corrected.items():
+        yield (
+            f"They also stand for {format_count(duplicate_count, 'trial')} of entries that equal "
+            "others."
+        )
+    for (release, reason, _), all_locations in plan.wrong_trials.items():
         if wrong := [location for location in all_locations if location.path in paths]:
-            algorithms = listed((location.algorithm for location in wrong), FEW_NAMES)
-            problems = listed((location.problem_at_budget for location in wrong), FEW_NAMES)
+            algorithms = join_names((location.algorithm for location in wrong), MAX_NAMES)
+            problems = join_names((location.problem_at_budget for location in wrong), MAX_NAMES)
             yield (
-                f"Release {release} got {count(len(wrong), 'trial')} wrong, which will be "
+                f"Release {release} got {format_count(len(wrong), 'trial')} wrong, which will be "
                 f"computed again ({algorithms} on {problems}): {reason}."
             )
-    if redone := len(paths & plan.lacking_shares):
+    if redone := len(paths & plan.missing_interim):
         yield (
-            f"{count(redone, 'stored trial')} will be computed again, to record the results at "
-            "the shares of `comparison.at`."
+            f"{format_count(redone, 'stored trial')} will be computed again, to record the results "
+            "at the shares of `comparison.at`."
         )
-    notices = (notice for budget_study in plan.study.each_budget for notice in budget_study.notices)
+    notices = (
+        notice for budget_study in plan.study.budget_studies for notice in budget_study.notices
+    )
     yield from (f"Notice: {notice}" for notice in dict.fromkeys(notices))
 
 
-def by_algorithm(plan: Plan, packs: Sequence[Pack]) -> str:
+def due_trials_table(plan: Plan, packs: Sequence[Pack]) -> str:
     """Return a table of how many trials `packs` compute for each algorithm, for a dry run."""
     trial_counts = Counter(
         location.algorithm
         for pack in plan.packs
         for trial in pack.trials
-        for location in trial.places
+        for location in trial.locations
     )
     problems = defaultdict(list)  # by algorithm: the problem of each trial to run
     for location in (
-        location for pack in packs for trial in pack.trials for location in trial.places
+        location for pack in packs for trial in pack.trials for location in trial.locations
     ):
         problems[location.algorithm].append(location.problem_at_budget)
     labels = [algorithm.label for algorithm in plan.study.algorithms_to_run]
@@ -78,9 +85,9 @@ def by_algorithm(plan: Plan, packs: Sequence[Pack]) -> str:
         """Return the table row, headed `name`, that sums up the algorithms labelled `members`."""
         to_run = [problem for label in members for problem in problems[label]]
         covers_all = len(all_problems) > 1 and len(set(to_run)) == len(all_problems) * len(
-            plan.study.each_budget
+            plan.study.budget_studies
         )
-        problem_names = f"all {len(all_problems):,}" if covers_all else listed(to_run, 2)
+        problem_names = f"all {len(all_problems):,}" if covers_all else join_names(to_run, 2)
         return [
             name,
             f"{len(to_run):,} of {sum(trial_counts[label] for label in members):,}",
@@ -95,17 +102,17 @@ def by_algorithm(plan: Plan, packs: Sequence[Pack]) -> str:
         rows.append(row(f"{len(other_labels):,} more", other_labels))
     heading, alignment = ["Algorithm", "Trials to run", "Problems"], ["left", "right", "left"]
     table = tabulate(rows, heading, colalign=alignment, disable_numparse=True)
-    up_to_date = listed((label for label in labels if label not in due_labels), FEW_NAMES)
+    up_to_date = join_names((label for label in labels if label not in due_labels), MAX_NAMES)
     return f"{table}\nUp to date: {up_to_date}." if up_to_date else table
 
 
-def cost(forecast: Forecast, cores: int, figure_count: int) -> str:
+def cost_summary(forecast: Forecast, cores: int, figure_count: int) -> str:
     """Return a dry run's sentences on the expected evaluations and time.
 
     The time includes that for the tables and for drawing `figure_count` figures, unless it is 0.
     """
     qualifier = "at most" if forecast.has_budgets else "about"
-    evaluations = f"That is {qualifier} {count(round(forecast.evaluations), 'evaluation')}"
+    evaluations = f"That is {qualifier} {format_count(round(forecast.evaluations), 'evaluation')}"
     if forecast.seconds is None:
         return f"{evaluations}. Their time is unknown, for lack of a sample."
     result_seconds = (
@@ -118,43 +125,45 @@ def cost(forecast: Forecast, cores: int, figure_count: int) -> str:
     hours = forecast.core_seconds / 3600
     core_hours_note = f" The trials need {hours:,.1f} core-hours." if hours >= 1 else ""
     return (
-        f"{evaluations}. By {basis}, the run takes about {clock(seconds)} on "
-        f"{count(cores, 'core')} of this machine.{core_hours_note}"
+        f"{evaluations}. By {basis}, the run takes about {format_duration(seconds)} on "
+        f"{format_count(cores, 'core')} of this machine.{core_hours_note}"
     )
 
 
-def end_of_dry_run(rules: Collection[str]) -> str:
+def dry_run_conclusion(rules: Collection[str]) -> str:
     """Return a dry run's last line, given the names of the rules that would run."""
     if not rules:
         return "Nothing to be done."
-    outputs = listed(output for rule, output in _RULE_OUTPUTS.items() if rule in rules)
+    outputs = join_names(output for rule, output in _RULE_OUTPUTS.items() if rule in rules)
     results = f"The {outputs} would be brought up to date. " if outputs else ""
     return f"{results}Nothing was run; --verbose lists each job."
 
 
 def _import_lines(plan: Plan) -> Iterator[str]:
     """Yield a line for each import of results, saying how its files were read."""
-    for description, contestants in plan.study.imports_by_account.items():
-        yield f"Read for {listed(contestant.label for contestant in contestants)}: {description}"
+    for description, contestants in plan.study.imports_by_description.items():
+        yield (
+            f"Read for {join_names(contestant.label for contestant in contestants)}: {description}"
+        )
 
 
-def imports_as_understood(study: Study) -> Iterator[str]:
+def import_preview(study: Study) -> Iterator[str]:
     """Yield a sample of the imported results, so that a dry run shows how they were read."""
-    if contestants := study.algorithms_from_elsewhere:
+    if contestants := study.imported_algorithms:
         yield "The first results, as they were understood:"
-    for algorithm in contestants[:MOST_NAMES_SHOWN]:
-        for problem in study.problems[:PROBLEMS_TO_SHOW]:
-            yield f"  {algorithm.label} on {problem.label}: {algorithm.as_understood_on(problem)}"
+    for algorithm in contestants[:MAX_NAMES_IN_LIST]:
+        for problem in study.problems[:PREVIEW_PROBLEM_COUNT]:
+            yield f"  {algorithm.label} on {problem.label}: {algorithm.preview_on(problem)}"
 
 
-def tunings(runs_left: Mapping[str, int]) -> Iterator[str]:
+def tuning_lines(runs_left: Mapping[str, int]) -> Iterator[str]:
     """Yield a line on the tunings, if any, given the number of runs left by algorithm."""
     if runs_left:
-        runs = count(sum(runs_left.values()), "run")
-        yield f"First come {runs} to tune {listed(runs_left, FEW_NAMES)}."
+        runs = format_count(sum(runs_left.values()), "run")
+        yield f"First come {runs} to tune {join_names(runs_left, MAX_NAMES)}."
 
 
-def wrong_tunings(plan: Plan) -> Iterator[str]:
+def wrong_tuning_lines(plan: Plan) -> Iterator[str]:
     """Yield a line for each tuning that is repeated because of an earlier release's bug."""
     for planned, (release, reason, _), _ in plan.wrong_tunings:
         yield (
@@ -163,26 +172,30 @@ def wrong_tunings(plan: Plan) -> Iterator[str]:
         )
 
 
-def changed_data(names: Sequence[str]) -> Iterator[str]:
+def changed_data_lines(names: Sequence[str]) -> Iterator[str]:
     """Yield a line that names the changed data files, if there are any."""
     if names:
-        yield f"Data that is new, changed or gone since the last run: {listed(names, FEW_NAMES)}."
+        yield (
+            f"Data that is new, changed or gone since the last run: {join_names(names, MAX_NAMES)}."
+        )
 
 
-def changed_results(paths: Sequence[str]) -> Iterator[str]:
+def changed_result_lines(paths: Sequence[str]) -> Iterator[str]:
     """Yield a line that names the changed files for which results are remade, if there are any."""
     if paths:
-        yield f"The results are made again, as these files changed: {listed(paths, FEW_NAMES)}."
+        yield f"The results are made again, as these files changed: {join_names(paths, MAX_NAMES)}."
 
 
-def copies(plan: Plan) -> str:
+def copied_trials_line(plan: Plan) -> str:
     """Return the line on the trials that are copied from equal stored trials."""
-    return f"{count(len(plan.copies), 'trial')} taken from equal ones that are stored already."
+    return (
+        f"{format_count(len(plan.copies), 'trial')} taken from equal ones that are stored already."
+    )
 
 
-def retired(number: int, folder: Path) -> str:
+def retired_trials_line(number: int, folder: Path) -> str:
     """Return the line on the trials that --forceall moved to `folder` instead of recomputing."""
     return (
-        f"Moved to {folder}: {count(number, 'stored trial')} of seeds or labels that the study "
-        "does not have now. --forceall did not renew them, so they will not be used again."
+        f"Moved to {folder}: {format_count(number, 'stored trial')} of seeds or labels that the "
+        "study does not have now. --forceall did not renew them, so they will not be used again."
     )

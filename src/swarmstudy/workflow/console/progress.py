@@ -17,8 +17,14 @@ from typing import NoReturn
 
 from tqdm import tqdm
 
-from swarmstudy.text.wording import count
-from swarmstudy.workflow.console.speech import FIRST_NOTICE, TIMEOUT_ADVICE, clock, next_notice, say
+from swarmstudy.text.wording import format_count
+from swarmstudy.workflow.console.printing import (
+    FIRST_NOTICE,
+    TIMEOUT_ADVICE,
+    format_duration,
+    next_notice_time,
+    print_message,
+)
 from swarmstudy.workflow.jobs.pack_job import FailedTrial
 from swarmstudy.workflow.plan.forecast import TimeLeft
 from swarmstudy.workflow.plan.packs import Pack
@@ -33,22 +39,22 @@ class _PackProgress:
     """The progress of one pack's job."""
 
     pack: Pack
-    before: list[float | None]  # when each trial's file was written, before this run
+    old_times: list[float | None]  # when each trial's file was written, before this run
     done: int = 0  # the number of trials that have finished or failed
-    began: float | None = None  # when the job started, by the file system's clock
+    start_time: float | None = None  # when the job started, by the file system's clock
     seconds: float = 0.0  # from the job's start to the end of its latest finished trial
     first_seconds: float = 0.0  # from the job's start to the end of its first trial
 
-    def look(self, failed: Container[tuple[str, str, int]]) -> None:
+    def update(self, failed: Container[tuple[str, str, int]]) -> None:
         """Advance `done` past the trials that have a new file, or are among the `failed` ones.
 
         `failed` holds tuples of algorithm, problem and seed.
         """
         for trial, old_time in zip(
-            self.pack.trials[self.done :], self.before[self.done :], strict=True
+            self.pack.trials[self.done :], self.old_times[self.done :], strict=True
         ):
-            if (new_time := _modification_time(trial.places[-1].path)) not in (None, old_time):
-                self.seconds = max(0.0, (new_time or 0.0) - (self.began or 0.0))
+            if (new_time := _modification_time(trial.locations[-1].path)) not in (None, old_time):
+                self.seconds = max(0.0, (new_time or 0.0) - (self.start_time or 0.0))
                 self.first_seconds = self.first_seconds or self.seconds
             elif (self.pack.algorithm, self.pack.problem, trial.seed) not in failed:
                 return  # a job runs its trials in order
@@ -92,7 +98,7 @@ class Progress:
         self._time_left = time_left
         self._packs = {
             pack.name: _PackProgress(
-                pack, [_modification_time(trial.places[-1].path) for trial in pack.trials]
+                pack, [_modification_time(trial.locations[-1].path) for trial in pack.trials]
             )
             for pack in packs
         }
@@ -145,22 +151,22 @@ class Progress:
         started = {path.name for path in self._started_jobs.glob("*")}
         running: dict[str, float | None] = {}  # the timeout of each, by its description
         if self._tuning_runs_done < self._tuning_runs:
-            runs_done = [planned.position() for planned in self._tunings]
+            runs_done = [planned.read_runs_done() for planned in self._tunings]
             self._tuning_runs_done = sum(runs_done)
             for planned, run_count in zip(self._tunings, runs_done, strict=True):
                 if planned.name in started and run_count < planned.tuning.runs:
                     description = f"run {run_count + 1:,} of the tuning of {planned.algorithm}"
                     running[description] = planned.tuning.problems[0].settings.timeout
-        failed = {failed_trial.trial for failed_trial in self._failed_trials()}
+        failed = {failed_trial.identity for failed_trial in self._failed_trials()}
         failed_pairs = {(algorithm, problem) for algorithm, problem, _ in failed}
         for name, progress in self._packs.items():
             pack = progress.pack
-            if name in started and progress.began is None:
-                progress.began = _modification_time(self._started_jobs / name)
+            if name in started and progress.start_time is None:
+                progress.start_time = _modification_time(self._started_jobs / name)
             # A job may have started, failed and left `started_jobs` between two counts.
             may_have_started = (pack.algorithm, pack.problem) in failed_pairs
-            if progress.began is not None or may_have_started or self._stopped.is_set():
-                progress.look(failed)
+            if progress.start_time is not None or may_have_started or self._stopped.is_set():
+                progress.update(failed)
             if name in started and progress.done < len(pack.trials):
                 description = (
                     f"{pack.algorithm} on {pack.problem}, seed {pack.trials[progress.done].seed}"
@@ -181,21 +187,23 @@ class Progress:
             trial, (since, advice) = min(self._running.items(), key=lambda item: item[1])
             if now - since >= self._trial_notice_time:
                 is_first = self._trial_notice_time == FIRST_NOTICE
-                duration, suffix = clock(now - since), advice if is_first else ""
-                say(f"Still running after {duration}: {trial}.{suffix}")
-                self._trial_notice_time = next_notice(now - since)
+                duration, suffix = format_duration(now - since), advice if is_first else ""
+                print_message(f"Still running after {duration}: {trial}.{suffix}")
+                self._trial_notice_time = next_notice_time(now - since)
             self._idle_since, self._idle_notice_time = now, FIRST_NOTICE
         elif (waited := now - self._idle_since) >= self._idle_notice_time:
             jobs_left = sum(
                 progress.done < len(progress.pack.trials) for progress in self._packs.values()
             )
             action = (
-                f"start any of the {count(jobs_left, 'job')} left"
+                f"start any of the {format_count(jobs_left, 'job')} left"
                 if jobs_left
                 else "report the jobs' end"
             )
-            say(f"Still waiting after {clock(waited)} for the scheduler to {action}.")
-            self._idle_notice_time = next_notice(waited)
+            print_message(
+                f"Still waiting after {format_duration(waited)} for the scheduler to {action}."
+            )
+            self._idle_notice_time = next_notice_time(waited)
 
     def _show(self, ended_count: int, is_final: bool) -> None:
         """Update the bar or, without a bar, print a line if it is time for one.
@@ -207,13 +215,13 @@ class Progress:
         finished = max(0, ended_count - self._failed_count)
         elapsed = now - self._start_time
         text = f"{finished:,} of {self._trial_count:,} trials done{failed_text}, "
-        text += clock(elapsed)
+        text += format_duration(elapsed)
         # Beside a bar, omit the tunings once they are finished, to leave room for the time left.
         if self._tuning_runs and (self._bar is None or self._tuning_runs_done < self._tuning_runs):
             text = f"{self._tuning_runs_done:,} of {self._tuning_runs:,} tuning runs and {text}"
         done, total = ended_count + self._tuning_runs_done, self._trial_count + self._tuning_runs
         if not is_final and done < total and (seconds_left := self._seconds_left(elapsed)):
-            text += f", about {clock(seconds_left)} left"
+            text += f", about {format_duration(seconds_left)} left"
         if done != self._shown_count:
             self._idle_since = now  # trials may be too short to be seen running
         if self._bar is not None:
@@ -225,7 +233,7 @@ class Progress:
         elif done != self._shown_count and (
             is_final or done == total or now - self._shown_at >= SECONDS_BETWEEN_LINES
         ):
-            say(text)
+            print_message(text)
             self._shown_count, self._shown_at = done, now
 
     def _seconds_left(self, elapsed: float) -> float | None:

@@ -14,17 +14,17 @@ from typing import Any
 
 from swarmstudy.report.contents import planned_figures
 from swarmstudy.study.model import Study
-from swarmstudy.system.errors import SwarmstudyError, errors_as_messages
-from swarmstudy.system.portable import as_typed, usable_cores
+from swarmstudy.system.errors import SwarmstudyError, exit_on_user_error
+from swarmstudy.system.portable import shell_quote, usable_cores
 from swarmstudy.system.processes import stop_on_signals
 from swarmstudy.workflow import snakemake_internals as internals
 from swarmstudy.workflow.console import messages
-from swarmstudy.workflow.console.failures import Failures
+from swarmstudy.workflow.console.failures import FailureReporter
+from swarmstudy.workflow.console.printing import print_message, waiting_for
 from swarmstudy.workflow.console.progress import Progress
-from swarmstudy.workflow.console.speech import say, waiting_for
 from swarmstudy.workflow.folder import check_not_held_open, check_writable
 from swarmstudy.workflow.history.comparison import stored_comparers
-from swarmstudy.workflow.history.wording import last_edit
+from swarmstudy.workflow.history.wording import last_edit_lines
 from swarmstudy.workflow.plan.forecast import TimeLeft, forecast
 from swarmstudy.workflow.preparation import Preparation
 
@@ -57,7 +57,7 @@ class Terminal:
         self._study, self._result_files = study, result_files
         self._workflow, self._preparation = workflow, preparation
         self._folder = preparation.folder
-        self._failures = Failures(self._folder)
+        self._failures = FailureReporter(self._folder)
         self._progress: Progress | None = None
         self._has_only_our_rules = self._is_dry_run = self._has_reported = self._interrupted = False
         internals.filter_console(self._is_shown)
@@ -69,7 +69,7 @@ class Terminal:
         user has added rules, Ctrl-C is left to Snakemake.
         """
         if self._has_only_our_rules:
-            internals.quicken_scheduler(self._workflow)
+            internals.speed_up_scheduler(self._workflow)
         if self._has_only_our_rules or is_from_cli:
             stop_on_signals(self._on_interrupt, hurry=is_from_cli)
 
@@ -78,7 +78,7 @@ class Terminal:
         if self._has_only_our_rules:
             packs, tunings = self._preparation.packs(), self._preparation.tunings()
             time_left = TimeLeft(self._preparation.plan, packs)
-            started_jobs, failed_trials = self._folder.start_marks, self._failures.failed_trials
+            started_jobs, failed_trials = self._folder.started_jobs, self._failures.failed_trials
             self._progress = Progress(packs, tunings, started_jobs, failed_trials, time_left)
 
     def stop_progress(self) -> None:
@@ -92,12 +92,14 @@ class Terminal:
         """
         self.stop_progress()
         if self._progress and self._failures.failed_trials():
-            say("\n".join(self._failures.summary()))
-            say("They rank last. They run again once their code, settings or `timeout` change.")
-        if "publish" in self._preparation.wanted:
+            print_message("\n".join(self._failures.summary()))
+            print_message(
+                "They rank last. They run again once their code, settings or `timeout` change."
+            )
+        if "publish" in self._preparation.wanted_jobs:
             output = self._folder.path
             print(f"\n{(output / 'answer.txt').read_text(encoding='utf-8').rstrip()}\n")
-            for line in last_edit(stored_comparers(self._study)):
+            for line in last_edit_lines(stored_comparers(self._study)):
                 print(line)
             print(f"The results are in {output}; start with {output / 'report.html'}")
 
@@ -106,16 +108,20 @@ class Terminal:
         self.stop_progress()
         if self._interrupted or not (summary := list(self._failures.summary())):
             return
-        say("\n".join(summary))
+        print_message("\n".join(summary))
         try:
             check_writable(self._folder.path)
         except SwarmstudyError as error:
-            say(str(error))
-        say("Finished trials are kept for the next run. Tables and figures are not up to date.")
+            print_message(str(error))
+        print_message(
+            "Finished trials are kept for the next run. Tables and figures are not up to date."
+        )
         if self._preparation.forces_all:
-            say("The other trials keep their earlier results, until --forceall is given again.")
-        say(f"The logs are in {self._folder.logs}.")
-        say("\n".join(self._next_steps()))
+            print_message(
+                "The other trials keep their earlier results, until --forceall is given again."
+            )
+        print_message(f"The logs are in {self._folder.logs}.")
+        print_message("\n".join(self._next_steps()))
 
     def _next_steps(self) -> Iterator[str]:
         """Yield the lines of advice that suit this run's failures."""
@@ -148,7 +154,7 @@ class Terminal:
         For a dry run, a run with nothing to do, or an error, print our own message in its place.
         """
         if event == "workflow_started":  # as opposed to --list-rules, --report and the like
-            self._has_only_our_rules = bool(internals.has_only(self._workflow, OUR_RULES))
+            self._has_only_our_rules = bool(internals.has_only_rules(self._workflow, OUR_RULES))
             self._is_dry_run = bool(internals.is_dry_run(self._workflow))
         if not self._has_only_our_rules or _IRRELEVANT_WARNINGS.match(text):
             return not _IRRELEVANT_WARNINGS.match(text)
@@ -157,7 +163,7 @@ class Terminal:
             self._has_reported = True
             self._report_dry_run(getattr(record, "stats", {}))
         elif is_idle:
-            say(f"{self._preparation.plan.study.name}: Nothing to be done.")
+            print_message(f"{self._preparation.plan.study.name}: Nothing to be done.")
             self.succeed()
         elif event == "job_error" and hasattr(record, "rule_name"):
             self._report_job_error(record)
@@ -175,9 +181,9 @@ class Terminal:
         """
         try:
             check_not_held_open(self._result_files())
-            say(f"The run cannot go on: {text}")
+            print_message(f"The run cannot go on: {text}")
         except SwarmstudyError as error:
-            say(str(error))
+            print_message(str(error))
 
     def _report_job_error(self, record: Any) -> None:
         """Print the failure of the job in Snakemake's log record, and how often it is attempted."""
@@ -186,7 +192,9 @@ class Terminal:
         log = Path(record.log[0]) if getattr(record, "log", None) else None
         is_new = self._failures.add_job(record.rule_name, log, getattr(record, "rule_msg", None))
         if is_new and (retries := internals.retries(self._workflow)):
-            say(f"A job gets {retries + 1} attempts, with more memory and time for each.\n")
+            print_message(
+                f"A job gets {retries + 1} attempts, with more memory and time for each.\n"
+            )
 
     def _report_dry_run(self, rules: Collection[str]) -> None:
         """Print what a run would compute and how long it would take. `rules` are those to run.
@@ -195,28 +203,30 @@ class Terminal:
         samples.
         """
         preparation, plan = self._preparation, self._preparation.plan
-        for line in messages.wrong_tunings(plan):
-            say(line)
+        for line in messages.wrong_tuning_lines(plan):
+            print_message(line)
         packs, tunings = preparation.packs(), preparation.tunings()
         cores = min(internals.cores(self._workflow) or usable_cores(), usable_cores())
-        with errors_as_messages(), TemporaryDirectory() as folder:
-            preparation.announce(preparation.rehearse(Path(folder)))
+        with exit_on_user_error(), TemporaryDirectory() as folder:
+            preparation.announce(preparation.make_dummy_runs(Path(folder)))
             preparation.compile(cores)
             with waiting_for("a short sample of the trials"):
                 expected = forecast(plan, packs, tunings, cores, Path(folder))
-        for line in messages.imports_as_understood(plan.study):
-            say(line)
+        for line in messages.import_preview(plan.study):
+            print_message(line)
         if plan.copies and not preparation.forces_all:
-            say(messages.copies(plan))
+            print_message(messages.copied_trials_line(plan))
         if packs:
-            say(f"\n{messages.by_algorithm(plan, packs)}\n")
+            print_message(f"\n{messages.due_trials_table(plan, packs)}\n")
             figure_count = len(planned_figures(self._study)) if "draw" in rules else 0
             for failure in expected.failures:
-                say(f"A short sample failed, of {failure}")
-            say(messages.cost(expected, cores, figure_count))
-        say(messages.end_of_dry_run(rules))
+                print_message(f"A short sample failed, of {failure}")
+            print_message(messages.cost_summary(expected, cores, figure_count))
+        print_message(messages.dry_run_conclusion(rules))
 
 
 def _shell_path(file: Path) -> str:
     """Return the path as a shell argument, relative to the working directory if it is inside it."""
-    return as_typed(str(file.relative_to(Path.cwd()) if file.is_relative_to(Path.cwd()) else file))
+    return shell_quote(
+        str(file.relative_to(Path.cwd()) if file.is_relative_to(Path.cwd()) else file)
+    )

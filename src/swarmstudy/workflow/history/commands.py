@@ -11,19 +11,19 @@ from pathlib import Path
 
 from swarmstudy.analysis.csv_files import write_rows
 from swarmstudy.analysis.effects import Effect
-from swarmstudy.analysis.selection import selection_caution
-from swarmstudy.study.choosing import chosen_labels
+from swarmstudy.analysis.selection_bias import selection_caution
+from swarmstudy.study.algorithm_selection import select_labels
 from swarmstudy.study.model import Study
 from swarmstudy.study.stages import with_output
 from swarmstudy.study_file.reader import load_study
 from swarmstudy.system.errors import SwarmstudyError
-from swarmstudy.text.wording import FEW_NAMES, listed
-from swarmstudy.workflow.console.speech import waiting_for
+from swarmstudy.text.wording import MAX_NAMES, join_names
+from swarmstudy.workflow.console.printing import waiting_for
 from swarmstudy.workflow.folder import OutputFolder, check_not_held_open
 from swarmstudy.workflow.history import wording
-from swarmstudy.workflow.history.comparison import Comparer, VersionComparison
+from swarmstudy.workflow.history.comparison import VersionComparer, VersionComparison
 from swarmstudy.workflow.history.recording import VersionRecorder
-from swarmstudy.workflow.history.versions import History, by_last_use
+from swarmstudy.workflow.history.versions import VersionStore, by_last_use
 from swarmstudy.workflow.plan.planner import Plan, make_plan
 from swarmstudy.workflow.plan.tunings import with_histories
 
@@ -55,17 +55,17 @@ def diff(
         with folder.lock():
             folder.claim(study.file)
             recorder.save()
-    study, history = with_histories(recorder.study_with_edits()), History(folder)
+    study, history = with_histories(recorder.study_with_edits()), VersionStore(folder)
     paragraphs, rows = list[str](), []
     for algorithm in (each for each in study.algorithms_to_run if each.label in labels):
-        comparer = Comparer(study, algorithm.label, history.versions_in(algorithm.folder))
+        comparer = VersionComparer(study, algorithm.label, history.versions_in(algorithm.folder))
         requested = (each for each in comparer.versions if each.number == against)
-        if (earlier := next(requested, None) or comparer.previous()) is None:
+        if (earlier := next(requested, None) or comparer.previous_version()) is None:
             paragraphs.append(_first_version_message(comparer))
             continue
         comparison = comparer.compare(earlier)
         paragraphs += _diff_paragraphs(comparer, comparison, unfinished - set(labels))
-        paragraphs += [] if against else wording.closer_version(comparer, earlier)
+        paragraphs += [] if against else wording.closer_version_hint(comparer, earlier)
         overall = {"": comparison.overall} if comparison.overall else {}
         rows += [
             (algorithm.label, comparer.current.number, earlier.number, problem, *effect, change)
@@ -81,14 +81,14 @@ def history(file: Path, label: str | None, output: Path | None) -> None:
     recorder, folder = VersionRecorder(plan), OutputFolder(plan.study.output)
     study, unfinished = recorder.study_with_edits(), _labels_with_due_trials(plan)
     for chosen_label in labels:
-        comparer = Comparer(study, chosen_label, recorder.versions[chosen_label])
+        comparer = VersionComparer(study, chosen_label, recorder.versions[chosen_label])
         print(f"Versions of {study.names.algorithm(chosen_label)} (* is the current one):")
         table = wording.history_table(comparer, chosen_label in unfinished)
         print(table, *_caution_lines(study, chosen_label), sep="\n", end="\n\n")
     print(
         f"Each version's code is in {folder.history}. With the replaced trials, the history takes "
-        f"{History(folder).megabytes():,.1f} MB.\nTo forget it, delete that folder and "
-        f"{folder.replaced}."
+        f"{VersionStore(folder).size_in_megabytes():,.1f} MB.\nTo forget it, delete that folder "
+        f"and {folder.replaced}."
     )
 
 
@@ -100,7 +100,7 @@ def _plan_and_labels(file: Path, label: str | None, output: Path | None) -> tupl
     with waiting_for("the study and its stored trials to be read"):
         study = load_study(file)
         study = with_output(study, output) if output else study
-        labels = chosen_labels(study, [label] if label else [])
+        labels = select_labels(study, [label] if label else [])
         if not (untuned := [each for each in labels if each not in study.tunings]):
             original = study.tunings[labels[0]].original
             raise SwarmstudyError(
@@ -115,7 +115,7 @@ def _check_against(recorder: VersionRecorder, labels: Sequence[str], against: in
     if against is None:
         return
     if len(labels) > 1:
-        raise SwarmstudyError(f"--against needs one algorithm. Name one of {listed(labels)}.")
+        raise SwarmstudyError(f"--against needs one algorithm. Name one of {join_names(labels)}.")
     numbers = [version.number for version in recorder.versions[labels[0]]]
     if against not in numbers:
         available = (
@@ -128,11 +128,11 @@ def _check_against(recorder: VersionRecorder, labels: Sequence[str], against: in
 
 def _labels_with_due_trials(plan: Plan) -> set[str]:
     """Return the labels of the algorithms that lack a current trial at the largest budget."""
-    due = (location for pack in plan.packs for trial in pack.due for location in trial.places)
+    due = (location for pack in plan.packs for trial in pack.due for location in trial.locations)
     return {location.algorithm for location in (*due, *plan.copies) if plan.is_compared(location)}
 
 
-def _first_version_message(comparer: Comparer) -> str:
+def _first_version_message(comparer: VersionComparer) -> str:
     """Return the message for an algorithm that has no earlier version to compare with."""
     return (
         f"{comparer.study.names.algorithm(comparer.label)} has only one version, whose trials are "
@@ -141,7 +141,7 @@ def _first_version_message(comparer: Comparer) -> str:
 
 
 def _diff_paragraphs(
-    comparer: Comparer, comparison: VersionComparison, unfinished: set[str]
+    comparer: VersionComparer, comparison: VersionComparison, unfinished: set[str]
 ) -> list[str]:
     """Return the paragraphs that `diff` prints for one algorithm.
 
@@ -151,10 +151,10 @@ def _diff_paragraphs(
     study, label = comparer.study, comparer.label
     opening = [
         wording.headline(study, label, comparison),
-        *wording.how_to_settle(study, comparison),
+        *wording.advice_lines(study, comparison),
     ]
-    changes = wording.what_changed(comparer, comparison.version, comparison.against)
-    opening += ["Changed: " + "\n         ".join(changes), *wording.failures(comparison)]
+    changes = wording.describe_changes(comparer, comparison.version, comparison.against)
+    opening += ["Changed: " + "\n         ".join(changes), *wording.failure_lines(comparison)]
     closing = []
     others = [algorithm for algorithm in study.algorithms if algorithm.label != label]
     rivals = [algorithm for algorithm in others if algorithm.label not in unfinished]
@@ -164,10 +164,10 @@ def _diff_paragraphs(
         study.names.algorithm(algorithm.label) for algorithm in others if algorithm not in rivals
     ]:
         closing.append(
-            f"Not ranked until `swarmstudy run` has finished: {listed(names, FEW_NAMES)}."
+            f"Not ranked until `swarmstudy run` has finished: {join_names(names, MAX_NAMES)}."
         )
-    closing += [*wording.left_out(study, comparison), *_caution_lines(study, label)]
-    paragraphs = opening, wording.problems(study, comparison), closing
+    closing += [*wording.limitation_lines(study, comparison), *_caution_lines(study, label)]
+    paragraphs = opening, wording.problem_lines(study, comparison), closing
     return list(filter(None, map("\n".join, paragraphs)))
 
 

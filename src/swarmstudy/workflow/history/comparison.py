@@ -12,13 +12,13 @@ from functools import partial
 from statistics import NormalDist, harmonic_mean
 from typing import Literal, NamedTuple
 
-from swarmstudy.analysis.aggregate import read_together
-from swarmstudy.analysis.differences import differences_of, ranks_of
-from swarmstudy.analysis.effects import Effect, Meeting, effect_of, p_by_seed
-from swarmstudy.analysis.statistics.corrections import adjust
+from swarmstudy.analysis.aggregate import read_problem_runs
+from swarmstudy.analysis.differences import pairwise_differences, ranks_from_differences
+from swarmstudy.analysis.effects import Effect, HeadToHeadRuns, overall_effect, p_by_seed
+from swarmstudy.analysis.statistics.corrections import adjust_p_values
 from swarmstudy.analysis.statistics.strata import POWER
+from swarmstudy.study.build_runs import runs_from_trials
 from swarmstudy.study.contestant import Contestant
-from swarmstudy.study.gathering import gather
 from swarmstudy.study.model import Study
 from swarmstudy.study.problem import StudyProblem
 from swarmstudy.study.runs import Runs
@@ -26,14 +26,14 @@ from swarmstudy.trial.keys.trial_keys import is_built_in, problem_key
 from swarmstudy.trial.own.loading import helpers_unchanged
 from swarmstudy.trial.own.plugins import source_files
 from swarmstudy.trial.settings import Plugin, TrialSettings
-from swarmstudy.trial.store import StoredTrial, helpers_of
+from swarmstudy.trial.store import StoredTrial, helper_checksums
 from swarmstudy.workflow.folder import OutputFolder
-from swarmstudy.workflow.history.versions import History, Version, by_last_use
+from swarmstudy.workflow.history.versions import Version, VersionStore, by_last_use
 
 Change = Literal["better", "worse", "unclear", "identical"]
 
 
-class Outcome(NamedTuple):
+class VersionOutcome(NamedTuple):
     """How one version does against another, on one problem or on all together."""
 
     effect: Effect
@@ -46,25 +46,27 @@ class VersionComparison:
 
     version: Version
     against: Version
-    meetings: list[Meeting]  # for each problem: (problem, runs of `version`, runs of `against`)
+    paired_runs: list[
+        HeadToHeadRuns
+    ]  # for each problem: (problem, runs of `version`, runs of `against`)
     left_out: dict[str, list[str]]  # the labels of the problems not compared, by the reason
-    overall: Outcome | None  # None if all problems are left out
+    overall: VersionOutcome | None  # None if all problems are left out
     # The p-value that decides `overall`: the larger of that of van Elteren's test, and that of a
     # test which treats all runs with one seed as a single observation.
     deciding_p: float
-    by_problem: dict[str, Outcome]
+    by_problem: dict[str, VersionOutcome]
 
 
-class Comparer:
+class VersionComparer:
     """The versions of one algorithm, for comparison at the study's only or largest budget."""
 
     def __init__(self, study: Study, label: str, versions: Sequence[Version]) -> None:
         self.study, self.label, self.versions = study, label, versions
         self.current, *self._earlier = by_last_use(versions)
-        self.history = History(OutputFolder(study.output))
+        self.history = VersionStore(OutputFolder(study.output))
         self._trials: dict[tuple[int, str], list[StoredTrial] | str] = {}
 
-    def previous(self) -> Version | None:
+    def previous_version(self) -> Version | None:
         """Return the earlier version to compare with by default, or None if there is only one.
 
         It is the most recently used one whose trials are all stored and did not all fail. Failing
@@ -72,7 +74,7 @@ class Comparer:
         """
 
         def is_finished(version: Version) -> bool:
-            """Return whether none of the version's trials is missing, and at least one succeeded."""
+            """Return whether the version has all its trials, and at least one succeeded."""
             results = [self._trials_on(version, problem) for problem in self.study.problems]
             if _missing_trials_reason(version) in results:
                 return False
@@ -84,7 +86,7 @@ class Comparer:
                 return version
         return next(iter(self._earlier), None)
 
-    def against_first(self) -> dict[int, Effect]:
+    def effects_against_first(self) -> dict[int, Effect]:
         """Return, by version number, how each version does against the first comparable one.
 
         That first version gets an empty `Effect`. Versions that share no problem with it are
@@ -96,25 +98,27 @@ class Comparer:
         effects = {first.number: Effect()}
         for version in (each for each in self.versions if each.number > first.number):
             if paired_runs := self._paired_runs(version, first)[0]:
-                effects[version.number] = effect_of(paired_runs)
+                effects[version.number] = overall_effect(paired_runs)
         return effects
 
     def compare(self, against: Version) -> VersionComparison:
         """Return the comparison of the current version with the version `against`."""
         options = self.study.comparison
         paired_runs, left_out = self._paired_runs(self.current, against)
-        effects = [effect_of([problem_runs]) for problem_runs in paired_runs]
-        adjusted = adjust([effect.p for effect in effects], options.correction)
+        effects = [overall_effect([problem_runs]) for problem_runs in paired_runs]
+        adjusted = adjust_p_values([effect.p for effect in effects], options.correction)
         by_problem = {}
         for problem_runs, effect, p in zip(paired_runs, effects, adjusted, strict=True):
             problem, _, _ = problem_runs
             change = _classify_change([problem_runs], effect, p <= options.alpha)
-            by_problem[problem.label] = Outcome(effect, change)
+            by_problem[problem.label] = VersionOutcome(effect, change)
         overall, p = None, math.nan
         if paired_runs:
-            effect = effect_of(paired_runs)
+            effect = overall_effect(paired_runs)
             p = max(effect.p, p_by_seed(paired_runs))
-            overall = Outcome(effect, _classify_change(paired_runs, effect, p <= options.alpha))
+            overall = VersionOutcome(
+                effect, _classify_change(paired_runs, effect, p <= options.alpha)
+            )
         return VersionComparison(
             self.current, against, paired_runs, left_out, overall, p, by_problem
         )
@@ -134,8 +138,8 @@ class Comparer:
         runs_by_version: list[dict[tuple[str, str], Runs]] = [{}, {}]
         for problem in problems:
             readers = [self._runs_reader(version, problem) for version in versions]
-            _, problem_runs = read_together(
-                problem, [*readers, *(partial(rival.runs_on, study) for rival in rivals)]
+            _, problem_runs = read_problem_runs(
+                problem, [*readers, *(partial(study.runs_of, rival) for rival in rivals)]
             )
             version_runs, rival_runs = problem_runs[:2], problem_runs[2:]
             for ranked_runs, runs_of_version in zip(runs_by_version, version_runs, strict=True):
@@ -143,13 +147,13 @@ class Comparer:
                 ranked_runs.update(zip(pairs, [runs_of_version, *rival_runs], strict=True))
         ranked_study = replace(study, algorithms=algorithms, problems=problems)
         differences = (
-            differences_of(ranked_study, ranked_runs, study.comparison.rank_by, "plain")
+            pairwise_differences(ranked_study, ranked_runs, study.comparison.rank_by, "plain")
             for ranked_runs in runs_by_version
         )
-        means = (ranks_of(each).mean(axis=0).tolist() for each in differences)
+        means = (ranks_from_differences(each).mean(axis=0).tolist() for each in differences)
         return [dict(zip(labels, each, strict=True)) for each in means]
 
-    def _paired_runs(self, *pair: Version) -> tuple[list[Meeting], dict[str, list[str]]]:
+    def _paired_runs(self, *pair: Version) -> tuple[list[HeadToHeadRuns], dict[str, list[str]]]:
         """Return the two versions' runs on each comparable problem, and the problems left out.
 
         The first is a list of (problem, first version's runs, second version's runs). The second
@@ -164,7 +168,7 @@ class Comparer:
                 reason = "a module has changed that the problem's code may use"
             else:
                 readers = [self._runs_reader(version, problem) for version in pair]
-                checked_problem, (first_runs, second_runs) = read_together(problem, readers)
+                checked_problem, (first_runs, second_runs) = read_problem_runs(problem, readers)
                 paired_runs.append((checked_problem, first_runs, second_runs))
                 continue
             left_out.setdefault(reason, []).append(problem.label)
@@ -176,7 +180,7 @@ class Comparer:
         """Return a function that builds the version's `Runs` on the problem from its trials."""
         trials = self._trials_on(version, problem)
         assert isinstance(trials, list)
-        return partial(gather, trials=trials)
+        return partial(runs_from_trials, trials=trials)
 
     def _has_runs(self, version: Version) -> bool:
         """Return whether the version has comparable trials on any of the study's problems."""
@@ -200,7 +204,7 @@ class Comparer:
             """Return whether the trial ran with the same helpers as the version."""
             if version is self.current:  # its helpers are recorded only by the next run
                 return helpers_unchanged(trial.get("helpers", ()), settings.plugins)
-            return helpers_of(trial).items() <= version.helpers.items()
+            return helper_checksums(trial).items() <= version.helpers.items()
 
         key = problem_key(settings)
         same_problem = [batch for batch in version.batches if batch.problem_key == key]
@@ -208,7 +212,9 @@ class Comparer:
         matching.sort(key=lambda b: (b.problem != problem.label, b.seeds != seeds, -len(b.seeds)))
         candidates = (self.history.trials(batch, has_same_helpers) for batch in matching)
         if trials := next(filter(None, candidates), None):
-            version.helpers |= helpers_of(trials[0])  # so that `diff` can name a changed helper
+            version.helpers |= helper_checksums(
+                trials[0]
+            )  # so that `diff` can name a changed helper
             return trials
         if matching:
             return _missing_trials_reason(version)
@@ -238,14 +244,14 @@ def _shares_a_file(settings: TrialSettings) -> bool:
 def _may_differ_in_helpers(problem: StudyProblem, *trials: StoredTrial) -> bool:
     """Return whether the problem is the user's code, and the two trials differ in a helper."""
     is_user_code = not is_built_in(problem.settings)
-    first, second = map(helpers_of, trials)
+    first, second = map(helper_checksums, trials)
     return is_user_code and any(
         first[path] != second[path] for path in first.keys() & second.keys()
     )
 
 
 def _classify_change(
-    paired_runs: Sequence[Meeting], effect: Effect, is_significant: bool
+    paired_runs: Sequence[HeadToHeadRuns], effect: Effect, is_significant: bool
 ) -> Change:
     """Return the verdict on the first version against the second, given their runs and effect."""
     if all(_is_identical(first, second) for _, first, second in paired_runs):
@@ -261,7 +267,7 @@ def _is_identical(first: Runs, second: Runs) -> bool:
     If they share no seed, return whether all their runs have one and the same result.
     """
     first_by_seed, second_by_seed = (
-        dict(zip(runs.seed.tolist(), runs.standings, strict=True)) for runs in (first, second)
+        dict(zip(runs.seed.tolist(), runs.rank_keys, strict=True)) for runs in (first, second)
     )
     if shared_seeds := first_by_seed.keys() & second_by_seed.keys():
         return all(first_by_seed[seed] == second_by_seed[seed] for seed in shared_seeds)
@@ -276,20 +282,20 @@ def seeds_to_settle(comparison: VersionComparison, alpha: float) -> float:
     """
     quantile = NormalDist().inv_cdf
     score = -quantile(comparison.deciding_p / 2)
-    runs = harmonic_mean([runs.seed.size for _, *pair in comparison.meetings for runs in pair])
+    runs = harmonic_mean([runs.seed.size for _, *pair in comparison.paired_runs for runs in pair])
     return runs * ((quantile(1 - alpha / 2) + quantile(POWER)) / score) ** 2 if score else math.inf
 
 
-def stored_comparers(study: Study) -> Mapping[str, Comparer]:
+def stored_comparers(study: Study) -> Mapping[str, VersionComparer]:
     """Return a comparer, by label, for each edited algorithm whose versions are on disk."""
-    history = History(OutputFolder(study.output))
+    history = VersionStore(OutputFolder(study.output))
     versions_by_label = {
         algorithm.label: history.versions_in(algorithm.folder)
         for algorithm in study.algorithms
-        if algorithm.label in study.edits
+        if algorithm.label in study.version_summaries
     }
     return {
-        label: Comparer(study, label, versions)
+        label: VersionComparer(study, label, versions)
         for label, versions in versions_by_label.items()
         if versions
     }

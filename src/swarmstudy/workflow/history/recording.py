@@ -9,9 +9,9 @@ from collections.abc import Sequence
 from dataclasses import replace
 from datetime import datetime
 
-from swarmstudy.study.contestant import RunHere
-from swarmstudy.study.model import Edits, Study
-from swarmstudy.study.stages import for_each_budget
+from swarmstudy.study.contestant import RunnableAlgorithm
+from swarmstudy.study.model import Study, VersionSummary
+from swarmstudy.study.stages import map_budgets
 from swarmstudy.trial.kinds import kind_of
 from swarmstudy.trial.own.loading import helpers_unchanged
 from swarmstudy.trial.result import Helper
@@ -19,12 +19,12 @@ from swarmstudy.trial.settings import TrialSettings, name_of
 from swarmstudy.workflow.folder import OutputFolder
 from swarmstudy.workflow.history.unrecorded import unrecorded_versions
 from swarmstudy.workflow.history.versions import (
-    Batch,
-    History,
+    TrialBatch,
     Version,
-    batch_of,
+    VersionStore,
     by_last_use,
-    parameters_of,
+    make_batch,
+    version_parameters,
 )
 from swarmstudy.workflow.plan.planner import Plan
 
@@ -40,18 +40,18 @@ class VersionRecorder:
     def __init__(self, plan: Plan) -> None:
         self._study = plan.study
         folder = OutputFolder(plan.study.output)
-        self._history = History(folder)
+        self._history = VersionStore(folder)
         self._keys: dict[str, str] = {}  # the key that each trial file will have, by path
         for pack in plan.packs:
             due_seeds = {trial.seed for trial in pack.due}
             for trial in pack.trials:
-                for location in trial.places:
+                for location in trial.locations:
                     # A current trial may bear the key that an earlier release gave it.
                     is_current = trial.seed not in due_seeds and location not in plan.copies
                     self._keys[location.path] = (
-                        plan.found[location.path].key if is_current else trial.key
+                        plan.summaries[location.path].key if is_current else trial.key
                     )
-        self._stored_by_key = {each.key: each for each in plan.found.values()}
+        self._stored_by_key = {each.key: each for each in plan.summaries.values()}
         self._former_folders: dict[str, str] = {}  # by new label: the folder of its former label
         # A tuned algorithm has no versions, since its values are not edits by the user.
         algorithms = [
@@ -72,7 +72,7 @@ class VersionRecorder:
             for label, versions in self.versions.items()
             if len(versions) > 1
         }
-        return for_each_budget(self._study, lambda each: replace(each, edits=edits))
+        return map_budgets(self._study, lambda each: replace(each, version_summaries=edits))
 
     def save(self) -> None:
         """Write the versions, with a copy of the current source code, to the output folder.
@@ -89,7 +89,9 @@ class VersionRecorder:
         """Return the algorithm's settings on the first problem, enough to identify its code."""
         return self._study.settings[label, self._study.problems[0].label]
 
-    def _updated_versions(self, algorithm: RunHere, unrecorded: list[Version]) -> list[Version]:
+    def _updated_versions(
+        self, algorithm: RunnableAlgorithm, unrecorded: list[Version]
+    ) -> list[Version]:
         """Return all versions of the algorithm, with the current one added or brought up to date.
 
         The earlier ones come from the history under its label, else from under a former label, else
@@ -135,7 +137,9 @@ class VersionRecorder:
         current.batches = [*other_batches, *from_study.batches]
         return versions
 
-    def _versions_under_old_label(self, algorithm: RunHere, current: Version) -> list[Version]:
+    def _versions_under_old_label(
+        self, algorithm: RunnableAlgorithm, current: Version
+    ) -> list[Version]:
         """Return the versions stored under a former label of this algorithm, or an empty list.
 
         A label counts as such if the study no longer has it and its latest version equals
@@ -150,7 +154,7 @@ class VersionRecorder:
                 return versions
         return []
 
-    def _is_same(self, version: Version, current: Version, algorithm: RunHere) -> bool:
+    def _is_same(self, version: Version, current: Version, algorithm: RunnableAlgorithm) -> bool:
         """Return whether `version` has the code, helpers and parameters of `current`.
 
         Parameters are compared on the problems that both have. If there are none, it is enough that
@@ -173,23 +177,23 @@ class VersionRecorder:
             helpers, self._settings(algorithm.label).plugins
         )
 
-    def _version_from_study(self, algorithm: RunHere) -> Version:
+    def _version_from_study(self, algorithm: RunnableAlgorithm) -> Version:
         """Return an unnumbered version for the algorithm as the study defines it now."""
         kind = kind_of(self._settings(algorithm.label).algorithm.type)
         now = datetime.now().astimezone().isoformat(timespec="seconds")
         version = Version(0, now, name_of(kind.code), kind.fingerprint(), {})
-        for study in self._study.each_budget:
+        for study in self._study.budget_studies:
             for problem in study.problems:
                 settings = study.settings[algorithm.label, problem.label]
-                parameters = kind.identifying(settings.algorithm.parameters)
-                version.parameters[problem.label] = parameters_of(settings, parameters)
+                parameters = kind.parameters_for_key(settings.algorithm.parameters)
+                version.parameters[problem.label] = version_parameters(settings, parameters)
                 folder = study.trial_folder(algorithm, problem)
                 keys = {seed: self._keys[f"{folder}/{seed}.json"] for seed in problem.seeds}
-                version.batches.append(batch_of(study, algorithm, problem, keys))
+                version.batches.append(make_batch(study, algorithm, problem, keys))
         return version
 
 
-def _batch_identity(batch: Batch) -> tuple[str, ...]:
+def _batch_identity(batch: TrialBatch) -> tuple[str, ...]:
     """Return the problem, stop rules and seeds that identify a batch.
 
     Its trials' keys cannot serve, since they also change with what the trials record.
@@ -197,7 +201,7 @@ def _batch_identity(batch: Batch) -> tuple[str, ...]:
     return batch.problem, batch.problem_key, str(batch.stop), str(batch.seeds)
 
 
-def _summarise_edits(study: Study, versions: Sequence[Version]) -> Edits:
+def _summarise_edits(study: Study, versions: Sequence[Version]) -> VersionSummary:
     """Return the summary of an algorithm's versions that the report uses.
 
     It has their number, the current one, how many ran on the study's seeds, and a seed above all
@@ -210,4 +214,4 @@ def _summarise_edits(study: Study, versions: Sequence[Version]) -> Edits:
     )
     highest_seed = max(max(batch.seeds) for version in versions for batch in version.batches)
     unused_seed = highest_seed // _SEED_STEP * _SEED_STEP + _SEED_STEP
-    return Edits(len(versions), by_last_use(versions)[0].number, tried_count, unused_seed)
+    return VersionSummary(len(versions), by_last_use(versions)[0].number, tried_count, unused_seed)

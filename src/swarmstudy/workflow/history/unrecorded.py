@@ -15,15 +15,15 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from swarmstudy.migrations.earlier_keys import earlier_settings
-from swarmstudy.study.contestant import RunHere
+from swarmstudy.study.contestant import RunnableAlgorithm
 from swarmstudy.study.model import Study
 from swarmstudy.study.problem import StudyProblem
 from swarmstudy.trial.keys.trial_keys import code_fingerprint, is_built_in, key_of_other_version
 from swarmstudy.trial.kinds import kind_of
 from swarmstudy.trial.settings import FIT_BUDGET, TrialSettings
-from swarmstudy.trial.store import NewerFormatError, StoredTrial, helpers_of, read_if_whole
+from swarmstudy.trial.store import NewerFormatError, StoredTrial, helper_checksums, read_if_intact
 from swarmstudy.workflow.folder import OutputFolder
-from swarmstudy.workflow.history.versions import Version, batch_of, parameters_of
+from swarmstudy.workflow.history.versions import Version, make_batch, version_parameters
 from swarmstudy.workflow.plan.planner import Plan
 
 # These releases got some trials wrong, and our correction must not be mistaken for a user's edit.
@@ -47,7 +47,9 @@ class _TrialGroup:
     times: list[float] = field(default_factory=list)  # when the trials were written
 
 
-def unrecorded_versions(plan: Plan, algorithms: Sequence[RunHere]) -> dict[str, list[Version]]:
+def unrecorded_versions(
+    plan: Plan, algorithms: Sequence[RunnableAlgorithm]
+) -> dict[str, list[Version]]:
     """Return the versions inferred from the stored trials, by the algorithm's label.
 
     The result is empty if every trial is current and no edit has replaced any.
@@ -56,9 +58,9 @@ def unrecorded_versions(plan: Plan, algorithms: Sequence[RunHere]) -> dict[str, 
     if not (replaced or plan.copies or any(pack.due for pack in plan.packs)):
         return {}
     trials: dict[tuple[str, str], list[_DatedTrial]] = defaultdict(list)
-    for path in [*(path for paths in replaced.values() for path in paths), *plan.found]:
+    for path in [*(path for paths in replaced.values() for path in paths), *plan.summaries]:
         try:
-            trial, written = read_if_whole(path), Path(path).stat().st_mtime
+            trial, written = read_if_intact(path), Path(path).stat().st_mtime
         except (NewerFormatError, OSError):
             continue
         if trial and trial["versions"].get("swarmstudy") not in _FAULTY_RELEASES:
@@ -86,7 +88,7 @@ def unrecorded_versions(plan: Plan, algorithms: Sequence[RunHere]) -> dict[str, 
         )
         for label, (settings, stored) in by_label.items():
             groups[label] += _group_trials(problem, settings, stored, is_problem_unedited)
-    keys_in_use = {each.key for each in plan.found.values()}
+    keys_in_use = {each.key for each in plan.summaries.values()}
     return {
         each.label: _versions_from_groups(study, each, groups[each.label], keys_in_use)
         for each in algorithms
@@ -117,11 +119,11 @@ def _group_trials(
                 key_of_other_version(each, trial, candidate) == trial["key"]
                 for each in settings_by_release
             ):
-                parameters = {problem.label: parameters_of(settings, candidate)}
+                parameters = {problem.label: version_parameters(settings, candidate)}
                 version = Version(
                     0, "", trial["type"], code if has_current_code else "", parameters
                 )
-                version.helpers = helpers_of(trial)
+                version.helpers = helper_checksums(trial)
                 group = groups.setdefault(
                     f"{trial['fingerprint']} {version}", _TrialGroup(problem, version)
                 )
@@ -151,14 +153,14 @@ def _candidate_parameters(settings: TrialSettings, trial: StoredTrial) -> Iterat
         without_problem_facts,
         {name: stored[name] for name in current if name in stored},
     ):
-        identifying = kind_of(settings.algorithm.type).identifying(candidate)
+        identifying = kind_of(settings.algorithm.type).parameters_for_key(candidate)
         yield identifying
         for name in (name for name, value in identifying.items() if type(value) is int):
             yield identifying | {name: FIT_BUDGET}
 
 
 def _versions_from_groups(
-    study: Study, algorithm: RunHere, groups: list[_TrialGroup], keys_in_use: set[str]
+    study: Study, algorithm: RunnableAlgorithm, groups: list[_TrialGroup], keys_in_use: set[str]
 ) -> list[Version]:
     """Combine the groups from different problems into numbered versions, the oldest first.
 
@@ -194,7 +196,7 @@ def _versions_from_groups(
         for group in cluster:
             version.parameters |= group.version.parameters
             version.helpers |= group.version.helpers
-            version.batches.append(batch_of(study, algorithm, group.problem, group.keys))
+            version.batches.append(make_batch(study, algorithm, group.problem, group.keys))
         versions.append(version)
     return versions
 
@@ -216,11 +218,11 @@ def _may_join(group: _TrialGroup, cluster: list[_TrialGroup], varying: set[str])
     return is_other_problem and shared_part(group) == shared_part(cluster[0])
 
 
-def _varying_parameters(study: Study, algorithm: RunHere) -> set[str]:
+def _varying_parameters(study: Study, algorithm: RunnableAlgorithm) -> set[str]:
     """Return the names of the algorithm's parameters whose values differ between problems."""
     all_settings = (study.settings[algorithm.label, problem.label] for problem in study.problems)
     first, *others = (
-        parameters_of(settings, settings.algorithm.parameters) for settings in all_settings
+        version_parameters(settings, settings.algorithm.parameters) for settings in all_settings
     )
     return {
         name for other in others for name in first | other if first.get(name) != other.get(name)

@@ -16,19 +16,19 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from swarmstudy.storage.files import write_atomically
-from swarmstudy.study.contestant import RunHere
+from swarmstudy.study.contestant import RunnableAlgorithm
 from swarmstudy.study.model import Study
 from swarmstudy.study.problem import StudyProblem
 from swarmstudy.text.labels import folder_name
-from swarmstudy.trial.keys.trial_keys import algorithm_data, problem_key
+from swarmstudy.trial.keys.trial_keys import algorithm_data_files, problem_key
 from swarmstudy.trial.settings import TrialSettings, Values
-from swarmstudy.trial.store import StoredTrial, read_if_whole
+from swarmstudy.trial.store import StoredTrial, read_if_intact
 from swarmstudy.workflow.folder import OutputFolder
 
-DATA = "the file "  # precedes a data file's name when the file is listed as a parameter
+DATA_FILE_PREFIX = "the file "  # precedes a data file's name when the file is listed as a parameter
 
 
-class Batch(NamedTuple):
+class TrialBatch(NamedTuple):
     """A version's trials on one problem, for one set of seeds."""
 
     problem: str  # its label
@@ -49,7 +49,7 @@ class Version:
     code: str  # the fingerprint of its code, or "" if it is known only from its trials
     # By the problem's label. Data that only the algorithm can read counts as a parameter.
     parameters: dict[str, dict[str, Any]]
-    batches: list[Batch] = field(default_factory=list)
+    batches: list[TrialBatch] = field(default_factory=list)
     # By path: the hashes of files that its trials imported, though no import statement shows them.
     helpers: dict[str, str] = field(default_factory=dict)
     based_on: int | None = None  # the version that was edited to give this one
@@ -66,7 +66,7 @@ def by_last_use(versions: Sequence[Version]) -> list[Version]:
     return sorted(versions, key=lambda version: -version.last_use)
 
 
-class History:
+class VersionStore:
     """The versions stored in an output folder.
 
     Each algorithm has a subfolder, with `3.json` for version 3 and a copy of its code in `3/`.
@@ -85,7 +85,7 @@ class History:
         for file in (self._folder.history / algorithm_folder).glob("*.json"):
             with suppress(OSError, ValueError, TypeError, KeyError):
                 fields = json.loads(file.read_bytes())
-                fields["batches"] = [Batch(*each) for each in fields["batches"]]
+                fields["batches"] = [TrialBatch(*each) for each in fields["batches"]]
                 versions.append(Version(**fields | {"number": int(file.stem)}))
         return sorted(versions, key=lambda version: version.number)
 
@@ -125,7 +125,7 @@ class History:
         (self._folder.history / algorithm_folder).rename(self._folder.history / folder_name(label))
 
     def trials(
-        self, batch: Batch, is_wanted: Callable[[StoredTrial], bool]
+        self, batch: TrialBatch, is_wanted: Callable[[StoredTrial], bool]
     ) -> list[StoredTrial] | None:
         """Return the batch's trials, or None unless all are stored.
 
@@ -134,8 +134,8 @@ class History:
         trials = []
         for seed, key in zip(batch.seeds, batch.keys, strict=True):
             usual_path = self._folder.path / "trials" / batch.folder / f"{seed}.json"
-            paths = usual_path, *self._replaced.get(OutputFolder.name_of_key(key), ())
-            stored = (each for each in map(read_if_whole, paths) if each and each["key"] == key)
+            paths = usual_path, *self._replaced.get(OutputFolder.file_prefix_for_key(key), ())
+            stored = (each for each in map(read_if_intact, paths) if each and each["key"] == key)
             if (trial := next(filter(is_wanted, stored), None)) is None:
                 return None
             trials.append(trial)
@@ -143,13 +143,13 @@ class History:
 
     def has_replaced(self, version: Version) -> bool:
         """Return whether any of the version's trials is among those that edits have replaced."""
-        return any(OutputFolder.name_of_key(key) in self._replaced for key in version.keys)
+        return any(OutputFolder.file_prefix_for_key(key) in self._replaced for key in version.keys)
 
     @cached_property
     def _replaced(self) -> dict[str, list[str]]:
         return self._folder.replaced_by_key()
 
-    def megabytes(self) -> float:
+    def size_in_megabytes(self) -> float:
         """Return the disk space in MB of the versions and of the trials that edits replaced."""
         size = 0
         for top in (self._folder.history, self._folder.replaced):
@@ -158,21 +158,21 @@ class History:
         return size / 1e6
 
 
-def parameters_of(settings: TrialSettings, parameters: Values) -> dict[str, Any]:
+def version_parameters(settings: TrialSettings, parameters: Values) -> dict[str, Any]:
     """Return the `parameters` and the checksums of the algorithm's data files, as JSON values.
 
     This is the form in which `Version.parameters` holds them for one problem.
     """
-    data = {DATA + file.name: file.digest for file in algorithm_data(settings)}
+    data = {DATA_FILE_PREFIX + file.name: file.digest for file in algorithm_data_files(settings)}
     return dict(json.loads(json.dumps({**parameters, **data}, default=repr)))
 
 
-def batch_of(
-    study: Study, algorithm: RunHere, problem: StudyProblem, keys: Mapping[int, str]
-) -> Batch:
+def make_batch(
+    study: Study, algorithm: RunnableAlgorithm, problem: StudyProblem, keys: Mapping[int, str]
+) -> TrialBatch:
     """Return the batch of the algorithm's trials on the problem, given their `keys` by seed."""
     key, seeds = problem_key(study.settings[algorithm.label, problem.label]), sorted(keys)
     folder = "/".join(study.trial_folder(algorithm, problem).split("/")[-2:])
-    return Batch(
+    return TrialBatch(
         problem.label, key, vars(problem.stop), folder, seeds, [keys[seed] for seed in seeds]
     )

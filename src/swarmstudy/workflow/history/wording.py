@@ -14,22 +14,29 @@ from tabulate import tabulate
 
 from swarmstudy.report.numbers import (
     MISSING,
-    by_how_much,
-    chance_with_interval,
-    errors_compared,
-    fixed,
+    describe_effect,
+    describe_error_ratio,
+    format_fixed,
+    format_percent,
+    format_win_chance,
     p_phrase,
-    percent,
 )
 from swarmstudy.study.model import Study
-from swarmstudy.text.wording import FEW_NAMES, count, count_range, listed, shortened, shown
+from swarmstudy.text.wording import (
+    MAX_NAMES,
+    format_count,
+    format_count_range,
+    format_input,
+    join_names,
+    shorten_text,
+)
 from swarmstudy.workflow.history.comparison import (
-    Comparer,
-    Outcome,
+    VersionComparer,
     VersionComparison,
+    VersionOutcome,
     seeds_to_settle,
 )
-from swarmstudy.workflow.history.versions import DATA, Version, by_last_use
+from swarmstudy.workflow.history.versions import DATA_FILE_PREFIX, Version, by_last_use
 
 _MAX_ROWS = 10  # in the table of problems, so that the output fits one screen
 _MAX_CHANGES = 3
@@ -42,17 +49,18 @@ def headline(study: Study, label: str, comparison: VersionComparison) -> str:
     versions = f"version {comparison.version.number} against {comparison.against.number}"
     start = f"{study.names.algorithm(label)}, {versions}"
     if comparison.overall is None:
-        return f"{start}: nothing can be compared, since {listed(comparison.left_out, 2)}."
-    (effect, change), problem_count = comparison.overall, len(comparison.meetings)
+        return f"{start}: nothing can be compared, since {join_names(comparison.left_out, 2)}."
+    (effect, change), problem_count = comparison.overall, len(comparison.paired_runs)
     where = f"these {problem_count:,} problems" if problem_count > 1 else "this problem"
     if change == "identical":
         return f"{start}: identical on {where}. Each run ends with the same result."
     return (
-        f"{start}: {change} on {where} ({p_phrase(effect.p)}).\nIt {by_how_much(effect, 'wins')}."
+        f"{start}: {change} on {where} ({p_phrase(effect.p)}).\nIt "
+        f"{describe_effect(effect, 'wins')}."
     )
 
 
-def how_to_settle(study: Study, comparison: VersionComparison) -> Iterator[str]:
+def advice_lines(study: Study, comparison: VersionComparison) -> Iterator[str]:
     """Yield advice on getting a clear result, if the comparison has none.
 
     If the printed p-value looks significant although the result is unclear, also explain why.
@@ -62,7 +70,7 @@ def how_to_settle(study: Study, comparison: VersionComparison) -> Iterator[str]:
         return
     if comparison.overall.change != "unclear":
         return
-    if min(runs.seed.size for _, *pair in comparison.meetings for runs in pair) < _MIN_SEEDS:
+    if min(runs.seed.size for _, *pair in comparison.paired_runs for runs in pair) < _MIN_SEEDS:
         yield f"So few runs can settle nothing. Use {_MIN_SEEDS} seeds or more."
         return
     effect = comparison.overall.effect
@@ -76,15 +84,15 @@ def how_to_settle(study: Study, comparison: VersionComparison) -> Iterator[str]:
         yield f"A difference as small as this would take over {_MAX_SEEDS:,} seeds to settle."
     else:
         yield (
-            f"If the true chance is {percent(effect.chance)}, about {float(f'{seeds:.2g}'):,.0f} "
-            "seeds for each version would settle it."
+            f"If the true chance is {format_percent(effect.chance)}, about "
+            f"{float(f'{seeds:.2g}'):,.0f} seeds for each version would settle it."
         )
 
 
-def problems(study: Study, comparison: VersionComparison) -> Iterator[str]:
+def problem_lines(study: Study, comparison: VersionComparison) -> Iterator[str]:
     """Yield a table of the problems that gained or lost most, and lines that list the others."""
 
-    def change_size(item: tuple[str, Outcome]) -> tuple[float, float]:
+    def change_size(item: tuple[str, VersionOutcome]) -> tuple[float, float]:
         """Return a sort key for how much a problem changed: by win chance, then by error ratio."""
         _, (effect, _) = item
         has_ratio = not math.isnan(effect.error_ratio)
@@ -95,7 +103,7 @@ def problems(study: Study, comparison: VersionComparison) -> Iterator[str]:
     verbs, name = {"better": "gained", "worse": "lost"}, study.names.problem
     changed = [(label, outcome) for label, outcome in outcomes if outcome.change in verbs]
     rows = [
-        (name(label), verbs[change], chance_with_interval(effect), errors_compared(effect))
+        (name(label), verbs[change], format_win_chance(effect), describe_error_ratio(effect))
         for label, (effect, change) in changed[:_MAX_ROWS]
     ]
     if rows:
@@ -107,35 +115,41 @@ def problems(study: Study, comparison: VersionComparison) -> Iterator[str]:
         *(("unclear", "No clear change on"), ("identical", "Identical on")),
     ):
         names = [
-            name(label) + f" ({percent(outcome.effect.chance)})" * (change == "unclear")
+            name(label) + f" ({format_percent(outcome.effect.chance)})" * (change == "unclear")
             for label, outcome in rest
             if outcome.change == change
         ]
         if names and not (change == "identical" and len(names) == len(outcomes)):
-            yield f"{start} {listed(names, FEW_NAMES)}."
+            yield f"{start} {join_names(names, MAX_NAMES)}."
 
 
-def failures(comparison: VersionComparison) -> Iterator[str]:
+def failure_lines(comparison: VersionComparison) -> Iterator[str]:
     """Yield a line if either version has failed trials."""
     counts = [
-        f"{count(failed, 'trial')} of version {version.number}"
+        f"{format_count(failed, 'trial')} of version {version.number}"
         for side, version in enumerate((comparison.version, comparison.against))
-        if (failed := sum(len(pair[side].failed_trials) for _, *pair in comparison.meetings))
+        if (failed := sum(len(pair[side].failed_trials) for _, *pair in comparison.paired_runs))
     ]
     if counts:
-        yield f"Failed, and so counted as the worst runs: {listed(counts)}."
+        yield f"Failed, and so counted as the worst runs: {join_names(counts)}."
 
 
-def left_out(study: Study, comparison: VersionComparison) -> Iterator[str]:
+def limitation_lines(study: Study, comparison: VersionComparison) -> Iterator[str]:
     """Yield a line for each limit of the comparison: omitted problems, seeds or budgets."""
     for reason, labels in comparison.left_out.items():
-        yield f"Left out, since {reason}: {listed(map(study.names.problem, labels), FEW_NAMES)}."
-    if any(set(first.seed) != set(second.seed) for _, first, second in comparison.meetings):
-        new_runs = count_range((runs.seed.size for _, runs, _ in comparison.meetings), "run")
-        old_runs = count_range((runs.seed.size for _, _, runs in comparison.meetings), "run")
+        yield (
+            f"Left out, since {reason}: {join_names(map(study.names.problem, labels), MAX_NAMES)}."
+        )
+    if any(set(first.seed) != set(second.seed) for _, first, second in comparison.paired_runs):
+        new_runs = format_count_range(
+            (runs.seed.size for _, runs, _ in comparison.paired_runs), "run"
+        )
+        old_runs = format_count_range(
+            (runs.seed.size for _, _, runs in comparison.paired_runs), "run"
+        )
         yield f"The versions ran on different seeds: {new_runs} against {old_runs} on each problem."
-    if budgets := [f"{budget:,}" for budget in list(study.budgets)[:-1]]:
-        yield f"This is at the largest budget, {study.budget:,}, and not at {listed(budgets)}."
+    if budgets := [f"{budget:,}" for budget in list(study.studies_by_budget)[:-1]]:
+        yield f"This is at the largest budget, {study.budget:,}, and not at {join_names(budgets)}."
 
 
 def rank_change(study: Study, label: str, ranks: Sequence[Mapping[str, float]]) -> str:
@@ -155,7 +169,7 @@ def rank_change(study: Study, label: str, ranks: Sequence[Mapping[str, float]]) 
         if old_place == new_place
         else f"moves from {old_place} to {new_place}"
     )
-    means = " to ".join(dict.fromkeys(fixed(mean_ranks[label]) for mean_ranks in ranks))
+    means = " to ".join(dict.fromkeys(format_fixed(mean_ranks[label]) for mean_ranks in ranks))
     sentence = f"Among {len(after)} algorithms it {move} (mean rank {means})"
     overtaken = [
         rival for rival in after if before[rival] <= before[label] and after[rival] > after[label]
@@ -165,11 +179,11 @@ def rank_change(study: Study, label: str, ranks: Sequence[Mapping[str, float]]) 
     ]
     for words, labels in (("ahead of", overtaken), ("behind", overtaken_by)):
         if labels:
-            sentence += f", now {words} {listed(map(study.names.algorithm, labels), FEW_NAMES)}"
+            sentence += f", now {words} {join_names(map(study.names.algorithm, labels), MAX_NAMES)}"
     return f"{sentence}."
 
 
-def what_changed(comparer: Comparer, version: Version, before: Version) -> list[str]:
+def describe_changes(comparer: VersionComparer, version: Version, before: Version) -> list[str]:
     """Return a short description of each difference between two versions, or of the first few."""
     changes = _all_changes(comparer, version, before)
     if len(changes) > _MAX_CHANGES + 1:
@@ -177,7 +191,7 @@ def what_changed(comparer: Comparer, version: Version, before: Version) -> list[
     return changes
 
 
-def closer_version(comparer: Comparer, previous: Version) -> Iterator[str]:
+def closer_version_hint(comparer: VersionComparer, previous: Version) -> Iterator[str]:
     """Yield a hint if the current version is more like a recent one other than `previous`.
 
     That happens when the user undoes one edit and makes another at the same time.
@@ -190,7 +204,7 @@ def closer_version(comparer: Comparer, previous: Version) -> Iterator[str]:
         yield f"It is more like version {number}. To compare with that, add --against {number}."
 
 
-def _all_changes(comparer: Comparer, version: Version, before: Version) -> list[str]:
+def _all_changes(comparer: VersionComparer, version: Version, before: Version) -> list[str]:
     """Return a description of every difference in type, parameters, source and imported files."""
     changes = [f"type {before.type} to {version.type}"] if version.type != before.type else []
     changes += _changed_parameters(version, before)
@@ -200,7 +214,7 @@ def _all_changes(comparer: Comparer, version: Version, before: Version) -> list[
     # An external program's source files count as its data, so they show up among the parameters.
     # Describe those by their changed lines instead.
     non_source_changes = [
-        change for change in changes if change.removeprefix(DATA) not in new_sources
+        change for change in changes if change.removeprefix(DATA_FILE_PREFIX) not in new_sources
     ]
     if (
         new_sources
@@ -232,15 +246,15 @@ def _changed_parameters(version: Version, before: Version) -> Iterator[str]:
         for name in (name for name in {**old, **new} if new.get(name, ...) != old.get(name, ...)):
             values = f" {_format_value(old, name)} to {_format_value(new, name)}"
             problems_by_change.setdefault(
-                name if name.startswith(DATA) else name + values, []
+                name if name.startswith(DATA_FILE_PREFIX) else name + values, []
             ).append(label)
     for change, labels in problems_by_change.items():
-        yield change if len(labels) >= len(pairs) else f"{change} on {listed(labels, 2)}"
+        yield change if len(labels) >= len(pairs) else f"{change} on {join_names(labels, 2)}"
 
 
 def _format_value(parameters: Mapping[str, Any], name: str) -> str:
     """Return the parameter's value as text, or "its default" if it is not set."""
-    return shown(parameters[name]) if name in parameters else "its default"
+    return format_input(parameters[name]) if name in parameters else "its default"
 
 
 def _changed_lines(new: Mapping[str, bytes], old: Mapping[str, bytes]) -> Iterator[str]:
@@ -260,7 +274,7 @@ def _changed_lines(new: Mapping[str, bytes], old: Mapping[str, bytes]) -> Iterat
             )
             if kind != "equal" and (added or removed):
                 lines = f"lines {j + 1} to {end_j}" if end_j - j > 1 else f"line {j + 1}"
-                yield f"{name}, {lines}: {shortened(added or f'removed {removed}')}"
+                yield f"{name}, {lines}: {shorten_text(added or f'removed {removed}')}"
 
 
 def _first_code_line(lines: Sequence[str], file: str) -> str:
@@ -272,16 +286,16 @@ def _first_code_line(lines: Sequence[str], file: str) -> str:
     return next(filter(None, (re.sub(comment, "", line).strip() for line in lines)), "")
 
 
-def history_table(comparer: Comparer, is_due: bool) -> str:
+def history_table(comparer: VersionComparer, is_due: bool) -> str:
     """Return the table of versions. `is_due` says that the current one has trials still to run."""
-    effects, by_number = comparer.against_first(), {v.number: v for v in comparer.versions}
+    effects, by_number = comparer.effects_against_first(), {v.number: v for v in comparer.versions}
     rows = []
     for version in comparer.versions:
         before, effect = by_number.get(version.based_on or 0), effects.get(version.number)
-        changes = what_changed(comparer, version, before) if before else [version.type]
+        changes = describe_changes(comparer, version, before) if before else [version.type]
         if before and before.number != version.number - 1:
             changes[0] = f"from version {before.number}: {changes[0]}"
-        chance = chance_with_interval(effect) if effect else "not comparable"
+        chance = format_win_chance(effect) if effect else "not comparable"
         if version is comparer.current and is_due and not effect:
             chance = "not run yet"
         mark, date = "*" * (version is comparer.current), version.date[:16].replace("T", " ")
@@ -290,10 +304,10 @@ def history_table(comparer: Comparer, is_due: bool) -> str:
     return tabulate(rows, heading, disable_numparse=True)
 
 
-def last_edit(comparers: Mapping[str, Comparer]) -> Iterator[str]:
+def last_edit_lines(comparers: Mapping[str, VersionComparer]) -> Iterator[str]:
     """Yield the line that ends an ordinary run, on how the most recent edit changed the results."""
     if comparers:
         comparer = max(comparers.values(), key=lambda candidate: candidate.current.date)
-        if previous := comparer.previous():
+        if previous := comparer.previous_version():
             line = headline(comparer.study, comparer.label, comparer.compare(previous))
             yield "Last edit: " + line.replace("\n", " ")

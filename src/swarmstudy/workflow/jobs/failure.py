@@ -17,11 +17,11 @@ from swarmstudy.fingerprints.python_files import PACKAGE
 from swarmstudy.native.language import Matrix
 from swarmstudy.storage.files import relative_path
 from swarmstudy.system.errors import SwarmstudyError
-from swarmstudy.system.portable import NOT_STARTED, has_crashed, was_stopped
+from swarmstudy.system.portable import NOT_STARTED_STATUSES, has_crashed, was_killed_from_outside
 from swarmstudy.system.processes import ProcessEndedError
 from swarmstudy.trial.errors import POINT_NOTE, ChildError
 from swarmstudy.trial.own import plugins
-from swarmstudy.trial.own.used_names import is_users
+from swarmstudy.trial.own.used_names import is_user_file
 from swarmstudy.trial.result import Cause
 from swarmstudy.trial.settings import TrialSettings
 from swarmstudy.workflow.folder import check_writable
@@ -52,7 +52,7 @@ class Failure:
     is_machines_fault: bool = False
 
     @property
-    def kind(self) -> str:
+    def signature(self) -> str:
         """Return the summary with its numbers masked, by which similar failures are grouped."""
         return _NUMBER.sub("#", self.summary)
 
@@ -65,7 +65,7 @@ class Failure:
         return "\n".join(filter(None, [self.summary, self.details.rstrip(), self.point]))
 
 
-def of_exception(error: BaseException, settings: TrialSettings) -> Failure:
+def from_exception(error: BaseException, settings: TrialSettings) -> Failure:
     """Return the failure for an exception, with only the user's part of its traceback."""
     notes = getattr(error, "__notes__", [])
     point = next((note for note in notes if note.startswith(POINT_NOTE)), "")
@@ -86,12 +86,14 @@ def of_exception(error: BaseException, settings: TrialSettings) -> Failure:
         summary.encode(errors="backslashreplace").decode(),  # a file name may not be UTF-8
         text.replace(point, "").rstrip(),
         point,
-        in_search=not (isinstance(error, ImportError) or _exit_status(error) in NOT_STARTED),
+        in_search=not (
+            isinstance(error, ImportError) or _exit_status(error) in NOT_STARTED_STATUSES
+        ),
         is_machines_fault=_comes_from_machine(error),
     )
 
 
-def of_ended_process(error: ProcessEndedError, printed: str, points: Matrix) -> Failure:
+def from_ended_process(error: ProcessEndedError, printed: str, points: Matrix) -> Failure:
     """Return the failure for a process that crashed or was killed.
 
     `printed` is its latest output, and `points` are those that the objective was evaluating.
@@ -103,7 +105,7 @@ def of_ended_process(error: ProcessEndedError, printed: str, points: Matrix) -> 
     return replace(failure, is_machines_fault=error.was_killed)
 
 
-def of_timeout(summary: str, printed: str, points: Matrix) -> Failure:
+def from_timeout(summary: str, printed: str, points: Matrix) -> Failure:
     """Return the failure for a timeout. `printed` and `points` are as for a crash."""
     return _with_details(Failure("timeout", summary), printed, points)
 
@@ -120,7 +122,7 @@ def _with_details(failure: Failure, printed: str, points: Matrix) -> Failure:
     )
     # The most recent call comes first. All frames after `trial_process._call_or_failure` are ours.
     in_worker = stack_dump.partition(" in _call_or_failure")[0]
-    frames = [frame for frame in _FRAME.finditer(in_worker) if is_users(frame[1])]
+    frames = [frame for frame in _FRAME.finditer(in_worker) if is_user_file(frame[1])]
     lines = code_output.strip().splitlines()[-_MAX_OUTPUT_LINES:]
     if dump and failure.cause == "crash":
         lines.append(dump[0])
@@ -142,7 +144,7 @@ def _comes_from_machine(error: BaseException | None) -> bool:
         seen.add(id(error))
         if isinstance(error, MemoryError | KeyboardInterrupt) or _is_full_disk(error):
             return True
-        if was_stopped(_exit_status(error)):
+        if was_killed_from_outside(_exit_status(error)):
             return True
         if isinstance(error, ChildError) and _OCTAVE_STOPPED.search(str(error)):
             return True
@@ -161,7 +163,7 @@ def _is_full_disk(error: BaseException) -> bool:
     return isinstance(error, OSError) and error.errno in _DISK_FULL
 
 
-def blaming_full_disk(failure: Failure, folder: Path) -> Failure:
+def with_full_disk_blamed(failure: Failure, folder: Path) -> Failure:
     """Return the failure, blamed on a full disk if there is one, and otherwise unchanged.
 
     `folder`, the working directory and the temporary directory are tested by writing to them, since
@@ -190,7 +192,7 @@ def _relative_path_advice(error: BaseException, settings: TrialSettings) -> str:
             candidates = (root / name for root in plugins.import_roots(plugin))
             existing_file = next((path for path in candidates if os.path.isfile(path)), None)  # noqa: PTH113
             if existing_file and not Path(name).exists():
-                relative = relative_path(existing_file, plugins.find(plugin).parent)
+                relative = relative_path(existing_file, plugins.find_file(plugin).parent)
                 owner = (
                     "the study" if existing_file == Path(plugin.directory, name) else "your code"
                 )

@@ -14,9 +14,9 @@ from pathlib import Path
 import numpy.random  # noqa: F401 (NumPy loads it on first use, which would be in every job)
 
 from swarmstudy.storage import records
-from swarmstudy.storage.files import remove, text_digest, write_atomically
+from swarmstudy.storage.files import remove, text_file_checksum, write_atomically
 from swarmstudy.system.errors import SwarmstudyError
-from swarmstudy.system.output import output_to
+from swarmstudy.system.output import redirect_output
 from swarmstudy.trial.errors import EditedError
 from swarmstudy.trial.jit import numba_cache
 from swarmstudy.trial.keys import released
@@ -49,7 +49,7 @@ class Job:
     @property
     def run_folder(self) -> Path:
         """Return the folder for the temporary files of the workflow run that planned the job."""
-        return self.folder.runs / self.run_name
+        return self.folder.run_files / self.run_name
 
     @property
     def all_settings(self) -> list[TrialSettings]:
@@ -75,7 +75,7 @@ class Job:
         ]
         stamps = list(map(_modification_stamp, data_files))
         for file in data_files:
-            if text_digest(file.path) != file.digest:
+            if text_file_checksum(file.path) != file.digest:
                 raise EditedError(file.name)
 
         def check_still_wanted() -> None:
@@ -91,9 +91,9 @@ class Job:
         """Import the algorithm and the problems, or raise an error if their code was edited."""
         if any(settings.plugins for settings in self.all_settings):
             loading.watch_imports()
-        dummy_objective.share_between_jobs(self.run_folder)
+        dummy_objective.enable_dummy_cache(self.run_folder)
         if self.is_forced:
-            numba_cache.distrust_earlier_runs(self.run_name)
+            numba_cache.force_recompilation(self.run_name)
         if not self.has_planned_code():
             raise EditedError("its code")
         for settings in self.all_settings:
@@ -115,8 +115,8 @@ def run_job(file: str, log: str) -> None:
     job = replace(job, folder=OutputFolder(job.folder.path.absolute()))  # user code may chdir
     for name, value in job.variables.items():
         os.environ.setdefault(name, value)
-    write_atomically(job.folder.start_marks / job.name, b"")
-    with output_to(log), numba_cache.confine_numbas_own(job.run_folder):
+    write_atomically(job.folder.started_jobs / job.name, b"")
+    with redirect_output(log), numba_cache.numba_cache_for_run(job.run_folder):
         with suppress(Exception):  # the job will meet the same fault, and report it
             _preload(job.all_settings[0])
             if job.uses_numba:
@@ -127,7 +127,7 @@ def run_job(file: str, log: str) -> None:
 
 def uses_numba(user_code: Iterable[Plugin]) -> bool:
     """Return whether any of this Python code of the user's imports Numba."""
-    return any(plugins.imports(plugin, "numba") for plugin in user_code)
+    return any(plugins.imports_package(plugin, "numba") for plugin in user_code)
 
 
 def _preload(settings: TrialSettings) -> None:

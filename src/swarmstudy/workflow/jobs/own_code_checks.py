@@ -18,18 +18,18 @@ import numpy as np
 from swarmstudy.fingerprints.our_code import fingerprint
 from swarmstudy.storage import records
 from swarmstudy.storage.cache import cached
-from swarmstudy.storage.files import digest
-from swarmstudy.study.contestant import RunHere
+from swarmstudy.storage.files import checksum_of_strings
+from swarmstudy.study.contestant import RunnableAlgorithm
 from swarmstudy.study.model import Study
 from swarmstudy.study.problem import StudyProblem
 from swarmstudy.study.runs import AllRuns, Runs
 from swarmstudy.system.processes import CallError, OutOfTimeError
-from swarmstudy.trial.by_name.arguments import names_a_count
+from swarmstudy.trial.by_name.arguments import is_count_name
 from swarmstudy.trial.checks import Checks, noise, schedule, seeding
 from swarmstudy.trial.own import plugins
-from swarmstudy.trial.own.dummy_objective import begin_alike, shared_start
+from swarmstudy.trial.own.dummy_objective import common_prefix_length, have_same_start
 from swarmstudy.trial.own.loading import call_users_code
-from swarmstudy.trial.runner.run_trial import as_it_ran
+from swarmstudy.trial.runner.run_trial import settings_from_trial
 from swarmstudy.trial.settings import (
     FIT_BUDGET,
     Plugin,
@@ -44,7 +44,7 @@ from swarmstudy.workflow.folder import OutputFolder
 SECONDS_FOR_A_CHECK = 120
 # Two seeds are reported if they start with this many equal points. A single equal point, such as
 # the centre of the box, is usual.
-LONG_START = 10
+MIN_SHARED_START = 10
 
 _printed: set[str] = set()
 
@@ -52,14 +52,14 @@ _printed: set[str] = set()
 class _SeedingRuns(NamedTuple):
     """Pending checks of how an algorithm's runs begin, on problems with the same parameters."""
 
-    algorithm: RunHere
+    algorithm: RunnableAlgorithm
     problems: list[StudyProblem]
     trial: StoredTrial
     settings: TrialSettings
     # Seed 1 runs once after seed 0, and once in a new process. So it also differs if the code
     # keeps a generator, or anything else, from one trial to the next.
-    both: Future[Any]  # the searches with seeds 0 and 1, in one process
-    alone: Future[Any]  # the search with seed 1, in a process of its own
+    both_seeds: Future[Any]  # the searches with seeds 0 and 1, in one process
+    second_alone: Future[Any]  # the search with seed 1, in a process of its own
 
 
 def check_own_code(study: Study, runs: AllRuns, threads: int = 1) -> Checks:
@@ -94,7 +94,7 @@ def _check_noise(study: Study, problem: StudyProblem) -> noise.Noise | None:
     trial = next((trial for trial in trials if trial["best_x"] is not None), None)
     if trial is None:
         return None
-    best_point = noise.Answer.of(trial, problem.settings)
+    best_point = noise.BestPoint.from_trial(trial, problem.settings)
     seconds = problem.timeout and seconds_outside_search(problem.timeout)
     finding: noise.Noise | None = _cached_check(
         study, trial, noise.noise_at, best_point, seconds=seconds
@@ -102,7 +102,7 @@ def _check_noise(study: Study, problem: StudyProblem) -> noise.Noise | None:
     return finding
 
 
-def _check_schedule(study: Study, algorithm: RunHere) -> Checks:
+def _check_schedule(study: Study, algorithm: RunnableAlgorithm) -> Checks:
     """Return the problems on which the budget cuts off the algorithm's schedule, as `Checks`."""
     # The check runs on a dummy objective. So one result serves all problems with the same
     # parameters, stop rules and dimensions.
@@ -116,14 +116,16 @@ def _check_schedule(study: Study, algorithm: RunHere) -> Checks:
         if trial := next(filter(_ran_out_of_budget, study.read_trials(algorithm, problem)), None):
             if cache_key not in cut_offs:
                 cut_offs[cache_key] = _cached_check(
-                    study, trial, schedule.cut_off_schedule, as_it_ran(settings, trial)
+                    study, trial, schedule.cut_off_schedule, settings_from_trial(settings, trial)
                 )
             if cut_off := cut_offs[cache_key]:
                 checks.cut_off[algorithm.label, problem.label] = cut_off
     return checks
 
 
-def _start_seeding_runs(study: Study, algorithm: RunHere, pool: Executor) -> Iterator[_SeedingRuns]:
+def _start_seeding_runs(
+    study: Study, algorithm: RunnableAlgorithm, pool: Executor
+) -> Iterator[_SeedingRuns]:
     """Submit the algorithm's seeding runs to `pool`, and yield them for each set of parameters."""
     by_parameters: dict[str, list[StudyProblem]] = {}
     for problem in study.problems:
@@ -131,8 +133,8 @@ def _start_seeding_runs(study: Study, algorithm: RunHere, pool: Executor) -> Ite
         by_parameters.setdefault(repr(settings.algorithm), []).append(problem)
     for problems in by_parameters.values():
         trial = next(study.read_trials(algorithm, problems[0]))
-        settings = as_it_ran(study.settings[algorithm.label, problems[0].label], trial)
-        search = partial(_cached_check, study, trial, seeding.searches, settings)
+        settings = settings_from_trial(study.settings[algorithm.label, problems[0].label], trial)
+        search = partial(_cached_check, study, trial, seeding.first_values_by_seed, settings)
         both_seeds, second_alone = pool.submit(search, [0, 1]), pool.submit(search, [1])
         yield _SeedingRuns(algorithm, problems, trial, settings, both_seeds, second_alone)
 
@@ -147,19 +149,19 @@ def _check_seeding(
     the noise check, by problem label.
     """
     checks, label = Checks(), seeding_runs.algorithm.label
-    both_seeds, second_alone = seeding_runs.both.result(), seeding_runs.alone.result()
+    both_seeds, second_alone = seeding_runs.both_seeds.result(), seeding_runs.second_alone.result()
     pairs = [(label, problem.label) for problem in seeding_runs.problems]
     multi_seed_pairs = [pair for pair in pairs if runs[pair].seed.size > 1]
-    if both_seeds and second_alone and not begin_alike(both_seeds[1], second_alone[0]):
+    if both_seeds and second_alone and not have_same_start(both_seeds[1], second_alone[0]):
         checks.unrepeatable.extend(pairs)
     elif both_seeds:
         # The check sees only how runs begin. The trials may show that they diverge later.
         diverge_later = any(
             _runs_differ(p, runs[label, p.label], noises) for p in seeding_runs.problems
         )
-        if begin_alike(*both_seeds) and not diverge_later:
+        if have_same_start(*both_seeds) and not diverge_later:
             checks.ignores_seed.extend(multi_seed_pairs)
-        elif (length := shared_start(*both_seeds)) >= LONG_START:
+        elif (length := common_prefix_length(*both_seeds)) >= MIN_SHARED_START:
             checks.same_start.update(dict.fromkeys(multi_seed_pairs, length))
     for pair in pairs:
         _, problem_label = pair
@@ -177,7 +179,7 @@ def _runs_differ(problem: StudyProblem, runs: Runs, noises: dict[str, noise.Nois
     Return False if the function's noise or instances could explain the difference.
     """
     function, problem_noise = problem.settings.built_in, noises.get(problem.label)
-    has_instances = function and function.instances and problem.settings.instance is None
+    has_instances = function and function.has_instances and problem.settings.instance is None
     if has_instances or (problem_noise and problem_noise.differences):
         return False
     return len(np.unique(runs.best_value[~runs.failed])) > 1
@@ -202,8 +204,8 @@ def _may_have_schedule(settings: TrialSettings) -> bool:
     code, parameters = settings.algorithm.type, flattened(settings.algorithm.parameters)
     if isinstance(code, Rival) or FIT_BUDGET in parameters.values():
         return False
-    signature = plugins.signature(code) if isinstance(code, Plugin) else None
-    return any(map(names_a_count, [*parameters, *(signature.parameters if signature else ())]))
+    signature = plugins.signature_from_source(code) if isinstance(code, Plugin) else None
+    return any(map(is_count_name, [*parameters, *(signature.parameters if signature else ())]))
 
 
 def _print_once(line: str) -> None:
@@ -243,7 +245,9 @@ def _cached_check(
     inputs = json.dumps([trial["key"], trial.get("helpers"), trial["best_value"], options])
     # This covers the check's own module, without the modules that it imports.
     check_fingerprint = fingerprint([check.__module__], skip=lambda _: True)
-    file = OutputFolder(study.output).checks / digest(check.__name__, check_fingerprint, inputs)
+    file = OutputFolder(study.output).checks / checksum_of_strings(
+        check.__name__, check_fingerprint, inputs
+    )
     with suppress(CallError):
         return records.loads(cached(file, compute))
     return None

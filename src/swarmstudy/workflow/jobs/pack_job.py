@@ -13,24 +13,24 @@ from pathlib import Path
 from typing import Any
 
 from swarmstudy.storage import records
-from swarmstudy.storage.files import content_digest, digest, remove, write_atomically
+from swarmstudy.storage.files import checksum_of_strings, file_checksum, remove, write_atomically
 from swarmstudy.system.errors import SwarmstudyError
 from swarmstudy.system.processes import supervise
-from swarmstudy.text.wording import count
+from swarmstudy.text.wording import format_count
 from swarmstudy.trial.keys.trial_keys import trial_key
 from swarmstudy.trial.kinds import kind_of
 from swarmstudy.trial.own.fit_budget import parameter_to_fit
 from swarmstudy.trial.result import StoredFailure
-from swarmstudy.trial.runner.run_trial import failed_result, ready_to_run, run_trial
+from swarmstudy.trial.runner.run_trial import failed_result, resolve_settings, run_trial
 from swarmstudy.trial.settings import TrialSettings
-from swarmstudy.trial.store import read_if_whole, write_trial
+from swarmstudy.trial.store import read_if_intact, write_trial
 from swarmstudy.workflow.folder import OutputFolder
 from swarmstudy.workflow.jobs.failure import Failure
 from swarmstudy.workflow.jobs.job import Job
 from swarmstudy.workflow.jobs.trial_process import TrialFailedError, TrialProcess
-from swarmstudy.workflow.plan.packs import Pack, Trial
+from swarmstudy.workflow.plan.packs import Pack, PlannedTrial
 
-ALIKE_BEFORE_GIVING_UP = 5
+FAILURES_BEFORE_GIVING_UP = 5
 
 
 @dataclass(frozen=True)
@@ -47,7 +47,7 @@ class FailedTrial:
     failure: Failure
 
     @property
-    def trial(self) -> tuple[str, str, int]:
+    def identity(self) -> tuple[str, str, int]:
         """Return the algorithm, problem and seed, which identify the trial.
 
         The key cannot serve, since that of a tuned trial is not known in advance.
@@ -55,7 +55,7 @@ class FailedTrial:
         return self.algorithm, self.problem, self.seed
 
     @property
-    def place(self) -> str:
+    def description(self) -> str:
         return f"{self.algorithm} on {self.problem}, seed {self.seed}"
 
 
@@ -75,7 +75,7 @@ class PackJob(Job):
     pack: Pack
     # A trial that is forced to run again keeps its old file until the new one is written. These are
     # the old files' checksums, by path, which distinguish an old file from a new one.
-    to_replace: dict[str, str]
+    old_checksums: dict[str, str]
     stores_failures: bool  # whether the study has `on_failure: worst`
     has_stored_seeds: bool  # whether an earlier run stored seeds of this algorithm and problem
 
@@ -111,12 +111,12 @@ class PackJob(Job):
             raise SwarmstudyError("its tuning is not finished, or its code was edited since.")
         return settings
 
-    def has_done(self, trial: Trial, working_dir: Path) -> bool:
+    def has_stored(self, trial: PlannedTrial, working_dir: Path) -> bool:
         """Return whether any attempt at this job has stored the trial in all its locations."""
-        for location in trial.places:
+        for location in trial.locations:
             path = working_dir / location.path
-            old_checksum = self.to_replace.get(location.path)
-            if not read_if_whole(path) or content_digest(path) == old_checksum:
+            old_checksum = self.old_checksums.get(location.path)
+            if not read_if_intact(path) or file_checksum(path) == old_checksum:
                 return False
         return True
 
@@ -141,7 +141,7 @@ def _make_attempt(job: PackJob, log: Path, is_separate: bool = True) -> None:
         raise SwarmstudyError(f"{pack.algorithm} on {pack.problem}, {text}") from None
     if unfinished_count:
         write_atomically(failure_file, b"")  # empty, since the failed trials' records say why
-        trials = count(unfinished_count, "trial")
+        trials = format_count(unfinished_count, "trial")
         raise SwarmstudyError(f"{pack.algorithm} on {pack.problem}: {trials} did not finish.")
 
 
@@ -150,7 +150,9 @@ class _JobAttempt:
 
     def __init__(self, job: PackJob, process: TrialProcess[TrialSettings]) -> None:
         self._job, self._pack, self._process, self._working_dir = job, job.pack, process, Path.cwd()
-        self._prefix = digest(job.pack.algorithm, job.pack.problem)  # of the failure files
+        self._prefix = checksum_of_strings(
+            job.pack.algorithm, job.pack.problem
+        )  # of the failure files
         self.current_step = "while its code was loaded"  # what it is doing, for an error message
 
     def run_all(self) -> int:
@@ -164,14 +166,14 @@ class _JobAttempt:
             else "in its dummy run"
         )
         # The dummy run comes first, so that no seed is blamed if it fails.
-        self._process.rehearse(settings, _dummy_run, tries_other_seeds=job.stores_failures)
+        self._process.call_dummy_run(settings, _dummy_run, tries_other_seeds=job.stores_failures)
 
         # By seed: whether the machine caused its failure in an earlier attempt. Only then is it
         # worth retrying, since more memory or time would not help otherwise.
         is_retryable = {
             failed.seed: failed.failure.is_machines_fault for failed in self._failed_trials()
         }
-        due = [trial for trial in self._pack.trials if not job.has_done(trial, self._working_dir)]
+        due = [trial for trial in self._pack.trials if not job.has_stored(trial, self._working_dir)]
         stored_count = 0
         for trial in due:
             self.current_step = f"seed {trial.seed}"
@@ -189,7 +191,7 @@ class _JobAttempt:
         return len(due) - stored_count
 
     def _run_one(
-        self, trial: Trial, check_still_wanted: Callable[[], None]
+        self, trial: PlannedTrial, check_still_wanted: Callable[[], None]
     ) -> Mapping[str, Any] | None:
         """Run one trial, and return the result to store, or None if there is nothing to store.
 
@@ -208,7 +210,7 @@ class _JobAttempt:
             check_still_wanted()
             return result
         record = FailedTrial(pack.algorithm, pack.problem, trial.seed, trial.key, failure)
-        print(f"Failed: {record.place}: {failure}\n", file=sys.stderr, flush=True)
+        print(f"Failed: {record.description}: {failure}\n", file=sys.stderr, flush=True)
         records.save(record, self._failed_trial_file(trial))
         if failure.is_machines_fault or not self._job.stores_failures:
             return None
@@ -225,13 +227,13 @@ class _JobAttempt:
         succeeded.
         """
         signatures = [
-            failed.failure.kind
+            failed.failure.signature
             for failed in self._failed_trials()
             if not failed.failure.is_machines_fault
         ]
-        if len(signatures) < ALIKE_BEFORE_GIVING_UP or len(set(signatures)) > 1:
+        if len(signatures) < FAILURES_BEFORE_GIVING_UP or len(set(signatures)) > 1:
             return False
-        folder = (self._working_dir / self._pack.trials[0].places[0].path).parent
+        folder = (self._working_dir / self._pack.trials[0].locations[0].path).parent
         run_start = (self._job.run_folder / "study.json").stat().st_mtime
         # Count only files that this run wrote. Older ones may come from other code, under
         # --forceall or for seeds that the study no longer has.
@@ -242,18 +244,18 @@ class _JobAttempt:
         """Return this run's failed trials of the same algorithm and problem, from all jobs."""
         return read_failed_trials(self._job.folder, f"{self._prefix}-*.json")
 
-    def _failed_trial_file(self, trial: Trial) -> Path:
+    def _failed_trial_file(self, trial: PlannedTrial) -> Path:
         return self._job.folder.failed_trials / f"{self._prefix}-{trial.seed}.json"
 
 
 def _dummy_run(settings: TrialSettings) -> None:
     """Find and cache how to call the algorithm, by a short run on the dummy objective."""
-    ready_to_run(settings)
+    resolve_settings(settings)
 
 
-def _store(result: Mapping[str, Any], trial: Trial, working_dir: Path) -> None:
+def _store(result: Mapping[str, Any], trial: PlannedTrial, working_dir: Path) -> None:
     """Write the result to each of the trial's files, whose paths are relative to `working_dir`."""
-    for path, algorithm, problem, _ in trial.places:
+    for path, algorithm, problem, _ in trial.locations:
         try:
             write_trial(working_dir / path, result, algorithm, problem)
         except OSError as error:

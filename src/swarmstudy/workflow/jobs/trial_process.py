@@ -13,8 +13,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, Generic, Self, TypeVar
 
-from swarmstudy.system.output import read_end, shorten
-from swarmstudy.system.portable import kill_own_descendants, print_stack_on_faults, temporary_folder
+from swarmstudy.system.output import read_tail, shorten_log
+from swarmstudy.system.portable import kill_descendants, print_stack_on_faults, temporary_folder
 from swarmstudy.system.processes import OutOfTimeError, ProcessEndedError, Worker
 from swarmstudy.trial.own import dummy_objective
 from swarmstudy.trial.runner import activity
@@ -86,7 +86,7 @@ class TrialProcess(Generic[Loaded]):
         result: T = self._call(settings, _call_with_loaded, function, *arguments)
         return result
 
-    def rehearse(
+    def call_dummy_run(
         self, settings: TrialSettings, function: Callable[[Loaded], T], tries_other_seeds: bool
     ) -> T:
         """Return the result of `call` for a function that makes a dummy run.
@@ -113,7 +113,7 @@ class TrialProcess(Generic[Loaded]):
         Activity.create(file, PYTHON_BLOCK)
         self._activity = Activity(file)
         self._cleanup.callback(delattr, self, "_activity")  # Windows cannot remove a mapped file
-        self._cleanup.callback(kill_own_descendants)
+        self._cleanup.callback(kill_descendants)
         self._worker = self._cleanup.enter_context(Worker())
         self._worker.call(_set_up_worker, file, self._settings, self._seed_shift)
         with suppress(OSError):  # remove it now if possible, so that a kill cannot leave it behind
@@ -131,7 +131,7 @@ class TrialProcess(Generic[Loaded]):
         if isinstance(outcome, Failure):
             self.close()
             time.sleep(SECONDS_TO_BE_STOPPED)
-            raise TrialFailedError(failure.blaming_full_disk(outcome, self._log.parent))
+            raise TrialFailedError(failure.with_full_disk_blamed(outcome, self._log.parent))
         return outcome
 
     def _call_worker(
@@ -139,7 +139,7 @@ class TrialProcess(Generic[Loaded]):
     ) -> Any:
         """Return the function's result from the worker, or a `Failure` if it did not finish."""
         self._activity.reset()
-        shorten(self._log)
+        shorten_log(self._log)
         size_before = self._log_size()
         watchdog = _Watchdog(self._worker, self._activity, timeout, self._log)
         try:
@@ -147,9 +147,9 @@ class TrialProcess(Generic[Loaded]):
         except (ProcessEndedError, OutOfTimeError) as error:
             evidence = self._printed_since(size_before), self._activity.points_in_function()
             if isinstance(error, ProcessEndedError):
-                outcome = failure.of_ended_process(error, *evidence)
+                outcome = failure.from_ended_process(error, *evidence)
             else:
-                outcome = failure.of_timeout(str(error), *evidence)
+                outcome = failure.from_timeout(str(error), *evidence)
         if isinstance(outcome, Failure):
             in_search = outcome.in_search and (
                 watchdog.timed_out_in_search or self._activity.is_searching
@@ -159,7 +159,7 @@ class TrialProcess(Generic[Loaded]):
 
     def _printed_since(self, size_before: int) -> str:
         """Return the end of the text added to the log since it had `size_before` bytes."""
-        end, added = read_end(self._log), self._log_size() - size_before
+        end, added = read_tail(self._log), self._log_size() - size_before
         if 0 <= added < len(end):  # it is negative if the log was shortened
             end = end[len(end) - added :]
         return end.decode(errors="replace")
@@ -171,7 +171,7 @@ class TrialProcess(Generic[Loaded]):
         """End the process and all that it started. A later call starts a new process."""
         self._is_loaded = False
         self._cleanup.close()
-        shorten(self._log)
+        shorten_log(self._log)
 
     def __enter__(self) -> Self:
         return self
@@ -200,7 +200,7 @@ class _Watchdog:
 
         The clock restarts whenever a search begins or ends.
         """
-        shorten(self._log)
+        shorten_log(self._log)
         _, is_searching = phase = self._activity.phase
         self._phase, self._seconds = phase, self._seconds + seconds if phase == self._phase else 0.0
         if self._timeout is None:
@@ -235,7 +235,7 @@ def _call_or_failure(
     try:
         return function(*arguments)
     except BaseException as error:  # also `sys.exit()` in the user's code
-        return failure.of_exception(error, settings or _settings)
+        return failure.from_exception(error, settings or _settings)
 
 
 def _load_in_worker(load: Callable[[], Any]) -> None:

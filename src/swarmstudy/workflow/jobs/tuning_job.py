@@ -46,7 +46,7 @@ class TuningJob(Job):
                 runner = _TuningRunner(self, process)
                 process.start()  # now, so that the worker does not inherit the sampler's imports
                 history = tune(planned.tuning, Path(planned.path), runner.run)
-            if history.chosen() is None:
+            if history.chosen_index() is None:
                 Path(planned.path).unlink()  # so it can be retried if the cause was external
                 tried, first = len(history.settings), history.settings[0].failure
                 raise SwarmstudyError(f"all {tried} settings failed, the entry's own with {first}")

@@ -18,8 +18,8 @@ from swarmstudy.trial.store import StoredTrial
 
 TYPICAL_POPULATION = 50
 # The overhead of a trial and of a job beyond the search itself, such as for files and processes.
-SECONDS_FOR_A_TRIAL, SECONDS_FOR_A_JOB = 0.001, 0.02
-SECONDS_FOR_A_PROCESS = 0.15  # the overhead of a job whose code is not all built in
+TRIAL_OVERHEAD, JOB_OVERHEAD = 0.001, 0.02
+PROCESS_OVERHEAD = 0.15  # the overhead of a job whose code is not all built in
 # The seconds per evaluation and dimension of compiled code, if nothing similar has been timed.
 _COMPILED_RATE = 2e-8
 
@@ -27,7 +27,7 @@ _COMPILED_RATE = 2e-8
 class Timing(NamedTuple):
     """The measured cost of a finished trial, or of a short sample run."""
 
-    what: tuple[str, str, int]  # the algorithm's type, the function and its dimensions
+    subject: tuple[str, str, int]  # the algorithm's type, the function and its dimensions
     seconds: float
     evaluations: int
     iterations: int
@@ -47,10 +47,10 @@ class Work(NamedTuple):
     algorithm: str
     problem: str
     settings: TrialSettings
-    trials: int
+    trial_count: int
 
     @property
-    def cell(self) -> tuple[str, str]:
+    def pair(self) -> tuple[str, str]:
         """Return the labels of the algorithm and the problem."""
         return self.algorithm, self.problem
 
@@ -66,7 +66,7 @@ def allowed_evaluations(settings: TrialSettings) -> int:
     return stop.evaluations or (stop.iterations or 1) * TYPICAL_POPULATION
 
 
-def what_runs(settings: TrialSettings) -> tuple[str, str, int]:
+def timing_subject(settings: TrialSettings) -> tuple[str, str, int]:
     """Return the algorithm's type, the function's name and the number of dimensions.
 
     A timing applies only to settings that have the same three.
@@ -83,15 +83,15 @@ def timing_of(trial: StoredTrial) -> Timing | None:
     return Timing(subject, *(trial[name] for name in Timing._fields[1:]))
 
 
-def cost_by(timings: Iterable[Timing | None], settings: TrialSettings) -> Cost | None:
+def cost_from_timings(timings: Iterable[Timing | None], settings: TrialSettings) -> Cost | None:
     """Return the mean cost of the matching timings, scaled to the stop rules of `settings`.
 
     Return None if no timing has the same algorithm type, function and dimensions.
     """
-    subject, stop, costs = what_runs(settings), settings.stop, []
+    subject, stop, costs = timing_subject(settings), settings.stop, []
     # With `fit_budget`, the algorithm's own iteration count grows with the budget.
     is_fitted = parameter_to_fit(settings) is not None
-    for timing in (each for each in timings if each and each.what == subject):
+    for timing in (each for each in timings if each and each.subject == subject):
         limits = (stop.evaluations, timing.evaluations), (stop.iterations, timing.iterations)
         scale = min(limit / max(used, 1) for limit, used in limits if limit)
         if timing.stop_reason == "error" or (timing.stop_reason == "returned" and not is_fitted):
@@ -100,7 +100,7 @@ def cost_by(timings: Iterable[Timing | None], settings: TrialSettings) -> Cost |
     return Cost(*map(fmean, zip(*costs, strict=True))) if costs else None
 
 
-def with_unknown_costs(
+def estimate_missing_costs(
     work: Sequence[Work], known_costs: Mapping[tuple[str, str], Cost]
 ) -> dict[tuple[str, str], Cost] | None:
     """Return `known_costs` plus an estimate for each other pair in `work`.
@@ -110,7 +110,7 @@ def with_unknown_costs(
     long as the fastest algorithm there, since that time is spent in the function. Return None if
     some code that is not built in has no timing to go by.
     """
-    work_by_pair = {item.cell: item for item in work}
+    work_by_pair = {item.pair: item for item in work}
     # A rate is the seconds per evaluation. These are (dimensions, rate), by label and by group.
     rates: dict[str, list[tuple[int, float]]] = defaultdict(list)
     lowest_rates: dict[str, float] = {}  # by problem
@@ -152,10 +152,12 @@ def _speed_group(work: Work) -> str:
     return f"\n{type(kind_of(work.settings.algorithm.type)).__name__} {work.is_compiled}"
 
 
-def seconds_of(work: Work, cost: Cost) -> float:
+def job_seconds(work: Work, cost: Cost) -> float:
     """Return the seconds that a job needs for this work, given the cost of one trial."""
-    overhead = SECONDS_FOR_A_JOB if work.is_compiled else SECONDS_FOR_A_PROCESS
-    return overhead + work.trials * (cost.seconds + SECONDS_FOR_A_TRIAL) if work.trials else 0.0
+    overhead = JOB_OVERHEAD if work.is_compiled else PROCESS_OVERHEAD
+    return (
+        overhead + work.trial_count * (cost.seconds + TRIAL_OVERHEAD) if work.trial_count else 0.0
+    )
 
 
 def seconds_on_cores(durations: Iterable[float], cores: int) -> float:

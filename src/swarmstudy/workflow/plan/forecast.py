@@ -15,10 +15,10 @@ from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
-from swarmstudy.system.output import output_to
+from swarmstudy.system.output import redirect_output
 from swarmstudy.system.processes import CallError, supervise
-from swarmstudy.trial.by_name.rehearsal import as_called
-from swarmstudy.trial.own.fit_budget import with_any_count
+from swarmstudy.trial.by_name.dummy_run import with_calling_convention
+from swarmstudy.trial.own.fit_budget import with_provisional_count
 from swarmstudy.trial.runner.run_search import run_search
 from swarmstudy.trial.settings import Code, TrialSettings
 from swarmstudy.workflow.jobs.trial_process import TrialFailedError, TrialProcess
@@ -27,15 +27,15 @@ from swarmstudy.workflow.plan.costs import (
     Timing,
     Work,
     allowed_evaluations,
-    cost_by,
-    seconds_of,
+    cost_from_timings,
+    estimate_missing_costs,
+    job_seconds,
     seconds_on_cores,
-    what_runs,
-    with_unknown_costs,
+    timing_subject,
 )
+from swarmstudy.workflow.plan.dummy_runs import load_for_dummy_runs
 from swarmstudy.workflow.plan.packs import Pack, priorities
 from swarmstudy.workflow.plan.planner import Plan
-from swarmstudy.workflow.plan.rehearsals import load_for_trying
 from swarmstudy.workflow.plan.tunings import PlannedTuning
 
 SECONDS_TO_SAMPLE = 8.0  # for all algorithms together, but each gets at least one sample
@@ -70,21 +70,21 @@ def forecast(
     jobs += [[pack.as_work] for pack in sorted(packs, key=lambda pack: -priority[pack.name])]
     work, known_costs = [item for job in jobs for item in job], plan.stored_costs()
     known_costs |= _costs_from_same_code(
-        plan, [item for item in work if item.cell not in known_costs]
+        plan, [item for item in work if item.pair not in known_costs]
     )
     sampled_costs, failures = _sample_costs(
-        [item for item in work if item.cell not in known_costs], folder
+        [item for item in work if item.pair not in known_costs], folder
     )
-    costs = with_unknown_costs(
+    costs = estimate_missing_costs(
         [*work, *_timed_work(plan, known_costs)], known_costs | sampled_costs
     )
     evaluations = 0.0
     for item in work:
         if costs and not item.settings.stop.evaluations:
-            evaluations += item.trials * costs[item.cell].evaluations
+            evaluations += item.trial_count * costs[item.pair].evaluations
         else:
-            evaluations += item.trials * allowed_evaluations(item.settings)
-    seconds = [sum(seconds_of(item, costs[item.cell]) for item in job) for job in jobs if costs]
+            evaluations += item.trial_count * allowed_evaluations(item.settings)
+    seconds = [sum(job_seconds(item, costs[item.pair]) for item in job) for job in jobs if costs]
     return Forecast(
         evaluations,
         has_budgets=all(item.settings.stop.evaluations for item in work),
@@ -112,8 +112,8 @@ class TimeLeft:
         seconds_spent = defaultdict[tuple[str, str], float](float)
         for work, (trials, seconds) in zip(self._work, progress, strict=True):
             if trials:
-                trial_counts[work.cell] += trials
-                seconds_spent[work.cell] += seconds
+                trial_counts[work.pair] += trials
+                seconds_spent[work.pair] += seconds
         # An edit may have made an algorithm quicker or slower than its stored trials were.
         actual, expected = defaultdict[str, float](float), defaultdict[str, float](float)
         for pair in seconds_spent.keys() & self._stored_costs.keys():
@@ -125,14 +125,14 @@ class TimeLeft:
             (label, problem): cost._replace(seconds=cost.seconds * slowdowns.get(label, 1))
             for (label, problem), cost in self._stored_costs.items()
         }
-        for work in (work for work in self._work if work.cell in seconds_spent):
-            mean_seconds = seconds_spent[work.cell] / trial_counts[work.cell]
-            known_costs[work.cell] = Cost(mean_seconds, allowed_evaluations(work.settings))
-        costs = with_unknown_costs([*self._work, *self._work_with_timings], known_costs)
+        for work in (work for work in self._work if work.pair in seconds_spent):
+            mean_seconds = seconds_spent[work.pair] / trial_counts[work.pair]
+            known_costs[work.pair] = Cost(mean_seconds, allowed_evaluations(work.settings))
+        costs = estimate_missing_costs([*self._work, *self._work_with_timings], known_costs)
         if costs is None:
             return None
         job_seconds_left = [
-            seconds_of(work._replace(trials=work.trials - trials), costs[work.cell])
+            job_seconds(work._replace(trial_count=work.trial_count - trials), costs[work.pair])
             for work, (trials, _) in zip(self._work, progress, strict=True)
         ]
         return max(sum(job_seconds_left) / cores, *job_seconds_left)
@@ -144,15 +144,18 @@ def _costs_from_same_code(plan: Plan, work: Sequence[Work]) -> _Costs:
     This gives a cost to work that has no trials of its own, such as a tuning.
     """
     timings = defaultdict(list)
-    for timing in filter(None, (summary.timing for summary in plan.found.values())):
-        timings[timing.what].append(timing)
-    costs = {item.cell: cost_by(timings[what_runs(item.settings)], item.settings) for item in work}
+    for timing in filter(None, (summary.timing for summary in plan.summaries.values())):
+        timings[timing.subject].append(timing)
+    costs = {
+        item.pair: cost_from_timings(timings[timing_subject(item.settings)], item.settings)
+        for item in work
+    }
     return {pair: cost for pair, cost in costs.items() if cost}
 
 
 def _timed_work(plan: Plan, timed_pairs: Container[tuple[str, str]]) -> list[Work]:
     """Return the work of the plan's packs whose pair is among `timed_pairs`."""
-    return [work for pack in plan.packs if (work := pack.as_work).cell in timed_pairs]
+    return [work for pack in plan.packs if (work := pack.as_work).pair in timed_pairs]
 
 
 def _tuning_work(planned: PlannedTuning) -> Iterator[Work]:
@@ -170,7 +173,7 @@ def _sample_costs(work: Sequence[Work], folder: Path) -> tuple[_Costs, list[str]
     Each algorithm's code gets an equal part of the time, so some pairs may get no cost.
     """
     by_code: dict[Code, list[Work]] = defaultdict(list)
-    distinct_work = list({item.cell: item for item in work}.values())
+    distinct_work = list({item.pair: item for item in work}.values())
     random.Random(0).shuffle(distinct_work)
     # The user's functions go first, since their cost cannot be estimated from other problems.
     for item in sorted(distinct_work, key=lambda item: item.settings.problem.built_in is not None):
@@ -191,16 +194,16 @@ def _sample_one_code(work: list[Work], seconds: float, folder: Path) -> tuple[_C
     Return the costs by pair, and a line that describes the failure or is empty.
     """
     log, costs, deadline = folder.absolute() / "sample.log", _Costs(), None
-    load = partial(load_for_trying, work[0].settings.algorithm, folder.absolute())
+    load = partial(load_for_dummy_runs, work[0].settings.algorithm, folder.absolute())
     with_timeout = [replace(item.settings, timeout=_TIMEOUT) for item in work]
-    with output_to(log), TrialProcess(load, with_timeout[0], log) as process:
+    with redirect_output(log), TrialProcess(load, with_timeout[0], log) as process:
         for item, settings in zip(work, with_timeout, strict=True):
             try:
                 timing = process.call(settings, partial(_time_short_runs, settings))
             except TrialFailedError as error:
                 return costs, f"{item.algorithm} on {item.problem}: {error.failure.one_line}"
-            if cost := cost_by([timing], settings):
-                costs[item.cell] = cost
+            if cost := cost_from_timings([timing], settings):
+                costs[item.pair] = cost
             deadline = deadline or time.monotonic() + seconds  # after the first, which may compile
             if time.monotonic() > deadline:
                 break
@@ -213,8 +216,12 @@ def _time_short_runs(settings: TrialSettings, _: None) -> Timing:
     That is the timing of a run that is long enough, has the full budget, or stops by itself. The
     second argument is passed by `TrialProcess.call`, and is not needed.
     """
-    resolved, budget, evaluations = as_called(settings), allowed_evaluations(settings), 1
-    subject = what_runs(settings)
+    resolved, budget, evaluations = (
+        with_calling_convention(settings),
+        allowed_evaluations(settings),
+        1,
+    )
+    subject = timing_subject(settings)
     while True:
         start_time, is_tiny = time.monotonic(), evaluations < min(_USABLE_BUDGET, budget)
         try:
@@ -245,5 +252,5 @@ def _with_budget(settings: TrialSettings, evaluations: int) -> TrialSettings:
     A parameter set to `fit_budget` (an iteration count that is to match the budget) simply gets a
     large value, since fitting it would take longer than the run.
     """
-    settings = with_any_count(settings, max(evaluations, 100))
+    settings = with_provisional_count(settings, max(evaluations, 100))
     return replace(settings, stop=replace(settings.stop, evaluations=evaluations))

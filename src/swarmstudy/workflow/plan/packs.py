@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 from itertools import count
 from typing import NamedTuple
 
-from swarmstudy.study.model import Study, with_budget
+from swarmstudy.study.model import Study, name_with_budget
 from swarmstudy.trial.settings import Plugin, TrialSettings
 from swarmstudy.workflow.plan.costs import Work, allowed_evaluations
 from swarmstudy.workflow.plan.tunings import TunedBy
@@ -19,7 +19,7 @@ from swarmstudy.workflow.plan.tunings import TunedBy
 PACK_NAME = "trials_{algorithm}+{problem}+{seeds}"
 
 
-class Place(NamedTuple):
+class TrialLocation(NamedTuple):
     """The path of a trial's file, with the labels of its algorithm and problem."""
 
     path: str
@@ -30,15 +30,15 @@ class Place(NamedTuple):
     @property
     def problem_at_budget(self) -> str:
         """Return the problem as messages name it, such as "sphere@5000"."""
-        return with_budget(self.problem, self.budget)
+        return name_with_budget(self.problem, self.budget)
 
 
-class Trial(NamedTuple):
+class PlannedTrial(NamedTuple):
     """One seed of a pack, and the files in which its result is stored."""
 
     seed: int
     key: str  # a hash of the settings, the code and the seed
-    places: list[Place]  # several, if the study has the same trial under several labels
+    locations: list[TrialLocation]  # several, if the study has the same trial under several labels
 
 
 @dataclass(frozen=True)
@@ -49,14 +49,14 @@ class Pack:
     algorithm: str
     problem: str  # the label, followed by the budget if the study lists budgets
     settings: TrialSettings
-    trials: tuple[Trial, ...]
-    due: tuple[Trial, ...] = ()  # the trials that have no current stored result
+    trials: tuple[PlannedTrial, ...]
+    due: tuple[PlannedTrial, ...] = ()  # the trials that have no current stored result
     tuned_by: TunedBy | None = None  # the tuning that chooses the algorithm's parameters, if any
 
     @property
     def paths(self) -> list[str]:
         """Return the paths of all files of the pack's trials."""
-        return [location.path for trial in self.trials for location in trial.places]
+        return [location.path for trial in self.trials for location in trial.locations]
 
     @property
     def plugins(self) -> list[Plugin]:
@@ -64,7 +64,7 @@ class Pack:
         return self.settings.plugins
 
     @property
-    def work(self) -> int:
+    def work_per_trial(self) -> int:
         """Return a rough measure of the work in one trial: evaluations times dimensions."""
         return allowed_evaluations(self.settings) * self.settings.problem.dimensions
 
@@ -95,7 +95,7 @@ def priorities(packs: Sequence[Pack]) -> dict[str, float]:
     first pack of each algorithm and problem goes before any second pack, which would only wait for
     the first one's short run on the dummy objective.
     """
-    workloads = {pack.name: pack.work * len(pack.due or pack.trials) for pack in packs}
+    workloads = {pack.name: pack.work_per_trial * len(pack.due or pack.trials) for pack in packs}
     first_packs = {
         (pack.algorithm, pack.problem): pack.name for pack in reversed(packs) if pack.due
     }

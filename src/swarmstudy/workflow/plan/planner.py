@@ -20,21 +20,21 @@ from swarmstudy.migrations import Migrations
 from swarmstudy.migrations.release import KnownFault
 from swarmstudy.migrations.release_0_2_0 import fault_of_tuning
 from swarmstudy.storage.files import checksum, read_bytes
-from swarmstudy.study.model import Study, with_budget
+from swarmstudy.study.model import Study, name_with_budget
 from swarmstudy.trial.interim import result_after
 from swarmstudy.trial.keys.trial_keys import trial_key
 from swarmstudy.trial.settings import TrialSettings
 from swarmstudy.trial.store import (
     DamagedTrialError,
     StoredTrial,
-    helpers_of,
+    helper_checksums,
     parse_trial,
-    read_if_whole,
+    read_if_intact,
 )
-from swarmstudy.tuning.model import Tunable
+from swarmstudy.tuning.model import TuningProblem
 from swarmstudy.workflow.folder import OutputFolder
-from swarmstudy.workflow.plan.costs import Cost, Timing, cost_by, timing_of
-from swarmstudy.workflow.plan.packs import PACK_NAME, Pack, Place, Trial
+from swarmstudy.workflow.plan.costs import Cost, Timing, cost_from_timings, timing_of
+from swarmstudy.workflow.plan.packs import PACK_NAME, Pack, PlannedTrial, TrialLocation
 from swarmstudy.workflow.plan.tunings import (
     PlannedTuning,
     PlannedTunings,
@@ -49,7 +49,7 @@ class _PairTrials(NamedTuple):
 
     folders: dict[str, str]  # the folder names, under the keys "algorithm" and "problem"
     settings: TrialSettings
-    trials: list[Trial]
+    trials: list[PlannedTrial]
     tuned_by: TunedBy | None
 
     @property
@@ -58,7 +58,7 @@ class _PairTrials(NamedTuple):
         return self.tuned_by is not None and self.tuned_by.planned.due
 
 
-class FoundTrial(NamedTuple):
+class TrialSummary(NamedTuple):
     """A summary of a trial file that the planner has read, whether it is current or not."""
 
     key: str
@@ -81,21 +81,23 @@ class Plan:
     study: Study
     packs: list[Pack] = field(default_factory=list)
     # The locations to which an equal stored trial will be copied, each with that trial's path.
-    copies: dict[Place, str] = field(default_factory=dict)
+    copies: dict[TrialLocation, str] = field(default_factory=dict)
     # The locations of trials that an earlier release got wrong, by the bug.
-    corrected: dict[KnownFault, list[Place]] = field(default_factory=dict)
+    wrong_trials: dict[KnownFault, list[TrialLocation]] = field(default_factory=dict)
     # The paths of trials that are due only because they lack a result at one of the fractions of
     # the budget that `comparison.at` lists.
-    lacking_shares: set[str] = field(default_factory=set)
+    missing_interim: set[str] = field(default_factory=set)
     tunings: list[PlannedTuning] = field(default_factory=list)
     wrong_tunings: list[WrongTuning] = field(default_factory=list)
     needs_review: bool = False  # whether it reuses an earlier release's unchecked trials
     checksums: dict[str, str] = field(default_factory=dict)  # of trial files read, by path
-    failed: dict[str, StoredTrial] = field(default_factory=dict)  # failed trials read, by path
-    found: dict[str, FoundTrial] = field(default_factory=dict)  # all trials read, by path
+    failed_trials: dict[str, StoredTrial] = field(
+        default_factory=dict
+    )  # failed trials read, by path
+    summaries: dict[str, TrialSummary] = field(default_factory=dict)  # all trials read, by path
 
     @property
-    def trials(self) -> list[str]:
+    def trial_paths(self) -> list[str]:
         """Return the paths of all the study's trial files."""
         return [path for pack in self.packs for path in pack.paths]
 
@@ -107,11 +109,11 @@ class Plan:
             if any(
                 location.algorithm in labels and self.is_compared(location)
                 for trial in pack.trials
-                for location in trial.places
+                for location in trial.locations
             )
         ]
 
-    def is_compared(self, location: Place) -> bool:
+    def is_compared(self, location: TrialLocation) -> bool:
         """Return whether `swarmstudy diff` uses this trial to compare versions of its algorithm."""
         return location.budget == self.study.budget and location.problem in self._problem_labels
 
@@ -123,9 +125,15 @@ class Plan:
         """Return one trial's cost by (algorithm, problem), using outdated trials' timings too."""
         timings, settings = defaultdict[tuple[str, str], list[Timing | None]](list), {}
         for pack in self.packs:
-            settings[pair := pack.as_work.cell] = pack.settings
-            timings[pair] += [self.found[path].timing for path in pack.paths if path in self.found]
-        return {pair: cost for pair in timings if (cost := cost_by(timings[pair], settings[pair]))}
+            settings[pair := pack.as_work.pair] = pack.settings
+            timings[pair] += [
+                self.summaries[path].timing for path in pack.paths if path in self.summaries
+            ]
+        return {
+            pair: cost
+            for pair in timings
+            if (cost := cost_from_timings(timings[pair], settings[pair]))
+        }
 
 
 def make_plan(study: Study) -> tuple[Plan, Migrations]:
@@ -137,23 +145,27 @@ def make_plan(study: Study) -> tuple[Plan, Migrations]:
     plan, folder = Plan(study), OutputFolder(study.output)
     tunings = plan_tunings(tuned_study := with_histories(study))
     plan.tunings.extend({planned.key: planned for planned in tunings.values()}.values())
-    groups: dict[str, dict[str, Trial]] = defaultdict(dict)
+    groups: dict[str, dict[str, PlannedTrial]] = defaultdict(dict)
     pairs = [
         pair
-        for budget_study in tuned_study.each_budget
+        for budget_study in tuned_study.budget_studies
         for pair in _trials_by_pair(budget_study, tunings, groups)
     ]
-    paths = {location.path for pair in pairs for trial in pair.trials for location in trial.places}
+    paths = {
+        location.path for pair in pairs for trial in pair.trials for location in trial.locations
+    }
     on_disk = StoredTrials(folder, paths, keeps_failures=study.on_failure == "worst")
     # By key and timeout: the locations without a current trial, each with what it holds instead.
-    not_current: dict[tuple[str, float | None], dict[Place, StoredTrial | None]] = defaultdict(dict)
+    not_current: dict[tuple[str, float | None], dict[TrialLocation, StoredTrial | None]] = (
+        defaultdict(dict)
+    )
     for _, settings, trials, _ in (pair for pair in pairs if not pair.awaits_tuning):
         for trial in trials:
-            for location in trial.places:
+            for location in trial.locations:
                 stored = on_disk.read(location.path)
                 labels = location.algorithm, location.problem
                 has_labels = stored and (stored["algorithm"], stored["problem"]) == labels
-                if not (stored and has_labels and on_disk.will_do(stored, trial, settings)):
+                if not (stored and has_labels and on_disk.is_current(stored, trial, settings)):
                     not_current[trial.key, settings.timeout][location] = stored
 
     # Fill those locations by copying an equal trial if possible, and pack each pair's trials.
@@ -164,7 +176,7 @@ def make_plan(study: Study) -> tuple[Plan, Migrations]:
             locations = (
                 {} if pair.awaits_tuning else not_current.get((trial.key, settings.timeout), {})
             )
-            source = on_disk.find(trial, settings) if locations else None
+            source = on_disk.find_current(trial, settings) if locations else None
             plan.copies.update(dict.fromkeys(locations, source) if source else {})
             if pair.awaits_tuning or (locations and not source):
                 due_seeds.add(trial.seed)
@@ -172,20 +184,24 @@ def make_plan(study: Study) -> tuple[Plan, Migrations]:
                 if not stored or source:
                     continue
                 if fault := on_disk.known_fault(stored, trial, settings):
-                    plan.corrected.setdefault(fault, []).append(location)
+                    plan.wrong_trials.setdefault(fault, []).append(location)
                 elif stored["key"] == trial.key and not _has_interim_results(stored, settings):
-                    plan.lacking_shares.add(location.path)
+                    plan.missing_interim.add(location.path)
         for first in range(0, len(trials), study.seeds_per_job):
             packed = tuple(trials[first : first + study.seeds_per_job])
             seeds = "-".join(dict.fromkeys([str(packed[0].seed), str(packed[-1].seed)]))
             name = PACK_NAME.format(**folders, seeds=seeds)
-            location = packed[0].places[0]
+            location = packed[0].locations[0]
             algorithm, problem = location.algorithm, location.problem_at_budget
             due = tuple(trial for trial in packed if trial.seed in due_seeds)
             plan.packs.append(Pack(name, algorithm, problem, settings, packed, due, tuned_by))
     plan.wrong_tunings.extend(_wrong_tunings(plan, tunings))
     plan.needs_review = any(release.needs_review for release in on_disk.migrations.releases)
-    plan.checksums, plan.failed, plan.found = on_disk.checksums, on_disk.failed, on_disk.found
+    plan.checksums, plan.failed_trials, plan.summaries = (
+        on_disk.checksums,
+        on_disk.failed_trials,
+        on_disk.summaries,
+    )
     return plan, on_disk.migrations
 
 
@@ -201,7 +217,7 @@ def _wrong_tunings(plan: Plan, tunings: PlannedTunings) -> Iterator[WrongTuning]
         labels.add(planned.algorithm)
         wrong_trials = (
             (fault, plan.study.settings[location.algorithm, location.problem].problem)
-            for fault, locations in plan.corrected.items()
+            for fault, locations in plan.wrong_trials.items()
             for location in locations
             if location.algorithm in labels
         )
@@ -210,7 +226,7 @@ def _wrong_tunings(plan: Plan, tunings: PlannedTunings) -> Iterator[WrongTuning]
 
 
 def _trials_by_pair(
-    study: Study, tunings: PlannedTunings, groups: dict[str, dict[str, Trial]]
+    study: Study, tunings: PlannedTunings, groups: dict[str, dict[str, PlannedTrial]]
 ) -> Iterator[_PairTrials]:
     """Yield the trials of each algorithm on each problem, for a study of one budget.
 
@@ -227,18 +243,18 @@ def _trials_by_pair(
         if planned := tunings.get((algorithm.label, study.budget)):
             tuned = study.tunings[algorithm.label]
             fixed_values = tuned.given[problem.label]
-            untuned = Tunable(study.settings[tuned.original, problem.label], fixed_values)
+            untuned = TuningProblem(study.settings[tuned.original, problem.label], fixed_values)
             tuned_by = TunedBy(planned, untuned)
             by_key = groups[f"{settings.timeout} {planned.key} {fixed_values}"]
         for seed in problem.seeds:
             if (key := trial_key(settings, seed)) not in by_key:
-                trials.append(by_key.setdefault(key, Trial(seed, key, [])))
-            by_key[key].places.append(
-                Place(f"{folder}/{seed}.json", algorithm.label, problem.label, study.budget)
+                trials.append(by_key.setdefault(key, PlannedTrial(seed, key, [])))
+            by_key[key].locations.append(
+                TrialLocation(f"{folder}/{seed}.json", algorithm.label, problem.label, study.budget)
             )
         folders = {
             "algorithm": algorithm.folder,
-            "problem": with_budget(problem.folder, study.budget),
+            "problem": name_with_budget(problem.folder, study.budget),
         }
         yield _PairTrials(folders, settings, trials, tuned_by)
 
@@ -252,8 +268,8 @@ class StoredTrials:
         self._paths: dict[str, list[str]] = defaultdict(list)  # of the files read so far, by key
         self.migrations = Migrations(folder.state)
         self.checksums: dict[str, str] = {}  # of the files read so far, by path
-        self.failed: dict[str, StoredTrial] = {}  # the failed trials read so far, by path
-        self.found: dict[str, FoundTrial] = {}  # all trials read so far, by path
+        self.failed_trials: dict[str, StoredTrial] = {}  # the failed trials read so far, by path
+        self.summaries: dict[str, TrialSummary] = {}  # all trials read so far, by path
 
     def read(self, path: str) -> StoredTrial | None:
         """Return the trial at `path` and record it, or return None if it is missing or damaged."""
@@ -263,12 +279,14 @@ class StoredTrials:
             return None
         self._paths[trial["key"]].append(path)
         self.checksums[path] = checksum(content)
-        self.found[path] = FoundTrial(trial["key"], helpers_of(trial), timing_of(trial))
+        self.summaries[path] = TrialSummary(trial["key"], helper_checksums(trial), timing_of(trial))
         if "failure" in trial:
-            self.failed[path] = trial
+            self.failed_trials[path] = trial
         return trial
 
-    def will_do(self, stored: StoredTrial, wanted: Trial, settings: TrialSettings) -> bool:
+    def is_current(
+        self, stored: StoredTrial, wanted: PlannedTrial, settings: TrialSettings
+    ) -> bool:
         """Return whether the stored trial is a current result for the `wanted` one.
 
         If an earlier release stored it, it may also be registered for that release's review.
@@ -281,30 +299,30 @@ class StoredTrials:
             return False
         if not _has_interim_results(stored, settings):
             return False
-        release.note_kept(stored, settings)
+        release.note_reused(stored, settings)
         return release.inputs_unchanged(stored, settings)
 
     def known_fault(
-        self, stored: StoredTrial, wanted: Trial, settings: TrialSettings
+        self, stored: StoredTrial, wanted: PlannedTrial, settings: TrialSettings
     ) -> KnownFault | None:
         """Return the known bug of an earlier release that made the stored trial wrong, or None."""
         has_key = self._has_key(stored, wanted, settings)
         return self.migrations.known_fault(stored, settings, has_key)
 
-    def find(self, wanted: Trial, settings: TrialSettings) -> str | None:
+    def find_current(self, wanted: PlannedTrial, settings: TrialSettings) -> str | None:
         """Return the path of a current result for `wanted` anywhere in the folder, or None.
 
         It may be under another label, or among the trials that edits replaced. Call this only after
         all wanted paths have been passed to `read`.
         """
         for key in (wanted.key, *self.migrations.other_keys(settings, wanted.seed)):
-            replaced = self._replaced_paths.get(self._folder.name_of_key(key), [])
+            replaced = self._replaced_paths.get(self._folder.file_prefix_for_key(key), [])
             for path in [*self._paths.get(key, []), *self._orphaned_paths.get(key, []), *replaced]:
-                if (stored := read_if_whole(path)) and self.will_do(stored, wanted, settings):
+                if (stored := read_if_intact(path)) and self.is_current(stored, wanted, settings):
                     return path
         return None
 
-    def _has_key(self, stored: StoredTrial, wanted: Trial, settings: TrialSettings) -> bool:
+    def _has_key(self, stored: StoredTrial, wanted: PlannedTrial, settings: TrialSettings) -> bool:
         """Return whether the stored trial has the wanted key, or its equivalent in its release."""
         if stored["key"] == wanted.key:
             return True

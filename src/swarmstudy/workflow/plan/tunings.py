@@ -13,15 +13,15 @@ from pathlib import Path
 
 from swarmstudy.migrations import Migrations
 from swarmstudy.migrations.earlier_keys import earlier_tuning_keys
-from swarmstudy.study.model import Study, Tuned, with_budget
-from swarmstudy.study.stages import for_each_budget
+from swarmstudy.study.model import Study, TuningSetup, name_with_budget
+from swarmstudy.study.stages import map_budgets
 from swarmstudy.text.labels import folder_name
 from swarmstudy.trial.errors import EditedError
 from swarmstudy.trial.keys.trial_keys import trial_key
 from swarmstudy.trial.settings import Plugin, TrialSettings
 from swarmstudy.trial.store import read_trial
 from swarmstudy.tuning.history import read_history
-from swarmstudy.tuning.model import Tunable, Tuning
+from swarmstudy.tuning.model import Tuning, TuningProblem
 from swarmstudy.workflow.folder import OutputFolder
 
 TUNING_NAME = "tune_{algorithm}"
@@ -36,7 +36,7 @@ class PlannedTuning:
     tuning: Tuning
     key: str
     path: str  # of the history file
-    done: int  # the number of finished runs
+    runs_done: int  # the number of finished runs
     due: bool  # whether it has yet to choose its values
 
     @property
@@ -44,13 +44,13 @@ class PlannedTuning:
         """Return the references to the user's Python code that the tuning uses."""
         return self.tuning.plugins
 
-    def position(self) -> int:
+    def read_runs_done(self) -> int:
         """Read the history file, and return how many runs are finished now."""
         return read_history(self.tuning, Path(self.path)).position
 
     def runs_left(self, is_forced: bool) -> int:
         """Return how many runs the job will make: all of them if it is forced or all had failed."""
-        left = self.tuning.runs - self.done
+        left = self.tuning.runs - self.runs_done
         return self.tuning.runs if is_forced or not left else left
 
 
@@ -61,7 +61,7 @@ class TunedBy:
     planned: PlannedTuning
     # The settings before tuning. The trials' planned settings cannot serve: if the tuning is
     # repeated, they hold the values that it chose last time.
-    untuned: Tunable
+    untuned: TuningProblem
 
     def settings(self, working_dir: Path) -> TrialSettings | None:
         """Return the settings with the chosen values, or None if the tuning is unfinished.
@@ -80,7 +80,7 @@ def _history_folder(study: Study) -> Path:
     return OutputFolder(study.output).state / "tunings"
 
 
-def _history_file(study: Study, tuned: Tuned) -> Path:
+def _history_file(study: Study, tuned: TuningSetup) -> Path:
     """Return the tuning's history file, which need not exist yet.
 
     An existing file that is named by an earlier release's key is used if there is no other.
@@ -94,7 +94,7 @@ def _history_file(study: Study, tuned: Tuned) -> Path:
 
 def with_histories(study: Study) -> Study:
     """Return the study with its tunings' histories, and the values that finished ones chose."""
-    return for_each_budget(study, _one_budget_with_histories)
+    return map_budgets(study, _one_budget_with_histories)
 
 
 def _one_budget_with_histories(study: Study) -> Study:
@@ -105,7 +105,7 @@ def _one_budget_with_histories(study: Study) -> Study:
         tunings[label] = replace(tuned, history=history)
         if (values := history.chosen_values()) is not None:
             for problem, fixed_values in tuned.given.items():
-                untuned = Tunable(study.settings[tuned.original, problem], fixed_values)
+                untuned = TuningProblem(study.settings[tuned.original, problem], fixed_values)
                 settings[label, problem] = untuned.with_values(values)
     return replace(study, settings=settings, tunings=tunings) if tunings else study
 
@@ -118,29 +118,29 @@ def plan_tunings(study: Study) -> PlannedTunings:
     by_key: dict[str, PlannedTuning] = {}
     tunings = {
         (label, budget_study.budget): tuned
-        for budget_study in study.each_budget
+        for budget_study in study.budget_studies
         for label, tuned in budget_study.tunings.items()
     }
     for (_, budget), tuned in tunings.items():
         if tuned.key not in by_key:
             assert tuned.history
             by_key[tuned.key] = PlannedTuning(
-                TUNING_NAME.format(algorithm=with_budget(folder_name(tuned.original), budget)),
+                TUNING_NAME.format(algorithm=name_with_budget(folder_name(tuned.original), budget)),
                 tuned.original,
                 tuned.tuning,
                 tuned.key,
                 path=_history_file(study, tuned).as_posix(),
-                done=tuned.history.position,
-                due=tuned.history.chosen() is None,
+                runs_done=tuned.history.position,
+                due=tuned.history.chosen_index() is None,
             )
     return {label_and_budget: by_key[tuned.key] for label_and_budget, tuned in tunings.items()}
 
 
-def forget_other_tunings(study: Study) -> None:
+def delete_other_tunings(study: Study) -> None:
     """Delete the history files of all tunings that the study does not have."""
     current = {
         _history_file(study, tuned)
-        for budget_study in study.each_budget
+        for budget_study in study.budget_studies
         for tuned in budget_study.tunings.values()
     }
     for file in set(_history_folder(study).glob("*.jsonl")) - current:
@@ -155,7 +155,7 @@ def check_tuned_trials(study: Study) -> None:
     migrations = Migrations(OutputFolder(study.output).state)
     for algorithm in study.algorithms:
         if tuned := study.tunings.get(algorithm.label):
-            is_current = tuned.history is not None and tuned.history.chosen() is not None
+            is_current = tuned.history is not None and tuned.history.chosen_index() is not None
             for problem in study.problems + study.moved_problems:
                 settings = study.settings[algorithm.label, problem.label]
                 for seed in problem.seeds:

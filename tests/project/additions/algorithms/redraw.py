@@ -4,12 +4,12 @@ from swarmstudy.native.language import compiled
 from swarmstudy.search.evaluator import evaluate, next_iteration
 from swarmstudy.search.memory import population
 from swarmstudy.search.operators import draw_point
-from swarmstudy.search.parameters import Declared, parameter
+from swarmstudy.search.parameters import BaseParameters, parameter
 from swarmstudy.search.problem import Problem
 from swarmstudy.search.random import Random
 
 
-class Parameters(Declared):
+class Parameters(BaseParameters):
     population: int = parameter(10, "points per iteration", least=2, symbol="N")
 
 

@@ -16,20 +16,20 @@ import math
 from collections import defaultdict
 from dataclasses import replace
 
-from swarmstudy.importing.formats.summaries.blocks import blocks_in, may_have_summaries
-from swarmstudy.importing.formats.summaries.figures import Figure, figures_in
-from swarmstudy.importing.formats.summaries.labels import NoSummariesError, printed_in
-from swarmstudy.importing.ledger import CellAddress
+from swarmstudy.importing.formats.summaries.blocks import may_have_summaries, split_into_blocks
+from swarmstudy.importing.formats.summaries.labels import NoSummariesError, parse_numeric_cell
+from swarmstudy.importing.formats.summaries.values import TableValue, values_in_block
 from swarmstudy.importing.sample import Holds, PrintedSummary, Sample
-from swarmstudy.importing.source import Source
-from swarmstudy.importing.table import Addition, UnclearError
+from swarmstudy.importing.source import ResultsSource
+from swarmstudy.importing.table import SuggestedKeys, UnclearError
 from swarmstudy.importing.table_finding import decimal_mark_of
+from swarmstudy.importing.used_cells import CellAddress
 from swarmstudy.tabular import numbers
 from swarmstudy.tabular.file import Cells
-from swarmstudy.tabular.rounding import Rounding, rounding_of
+from swarmstudy.tabular.rounding import Rounding, infer_rounding
 from swarmstudy.text import limits
-from swarmstudy.text.labels import folded
-from swarmstudy.text.wording import few, shown
+from swarmstudy.text.labels import normalise_label
+from swarmstudy.text.wording import format_input, short_list
 
 NAME = "a table of summaries"
 
@@ -38,7 +38,7 @@ _MIN_DIGITS = 3  # a shorter number may have lost trailing zeros
 _Key = tuple[str, str, int | None]  # algorithm, problem and dimensions
 
 
-def read_cells(cells: Cells, source: Source) -> list[Sample] | None:
+def read_cells(cells: Cells, source: ResultsSource) -> list[Sample] | None:
     """Return a sample for each summary in the table, or None if the table has another format.
 
     An error is raised instead if the table is evidently one of summaries, or the study file says so
@@ -49,12 +49,14 @@ def read_cells(cells: Cells, source: Source) -> list[Sample] | None:
         return None
     try:
         _check_first_rows(cells, source)
-        summaries = grouped(of_the_results(_labelled_values(cells, source), source), source)
+        summaries = group_into_summaries(
+            select_result_values(_labelled_values(cells, source), source), source
+        )
     except NoSummariesError as error:
         if stated_columns:
             raise source.error(f"columns.mean: {error}") from None
         parsed_cells = (
-            printed_in(cell) for row in cells.rows[:_PREVIEW_ROWS] for cell in row.cells
+            parse_numeric_cell(cell) for row in cells.rows[:_PREVIEW_ROWS] for cell in row.cells
         )
         are_pairs = [bool(cell_value.spread) for cell_value in parsed_cells if cell_value]
         # If most numeric cells are like "1.5 ± 0.2", no other format can read the table.
@@ -64,7 +66,7 @@ def read_cells(cells: Cells, source: Source) -> list[Sample] | None:
         return None
     # The statistics that the table marks as missing, as with "NA", in each summary.
     missing = [{name for name, v in summary.items() if not v.text} for summary in summaries]
-    if any("sd" in s and s["sd"].place is s["mean"].place for s in summaries):
+    if any("sd" in s and s["sd"].location is s["mean"].location for s in summaries):
         # Mean and deviation share a cell, so a cell with one number omits the deviation on purpose.
         missing = [names | {"sd"} for names in missing]
     summaries = [{name: v for name, v in summary.items() if v.text} for summary in summaries]
@@ -73,7 +75,7 @@ def read_cells(cells: Cells, source: Source) -> list[Sample] | None:
     for summary in summaries:
         mean_texts[summary["mean"].algorithm] += [summary["mean"].text]
     parsed = [{name: _parse_number(v, mark, source) for name, v in s.items()} for s in summaries]
-    roundings = {name: rounding_of(texts, mark) for name, texts in mean_texts.items()}
+    roundings = {name: infer_rounding(texts, mark) for name, texts in mean_texts.items()}
     return [
         _build_sample(
             summary, statistics, marked, _rounding(summary["mean"], roundings, mark), source
@@ -82,67 +84,75 @@ def read_cells(cells: Cells, source: Source) -> list[Sample] | None:
     ]
 
 
-def _labelled_values(cells: Cells, source: Source) -> list[Figure]:
+def _labelled_values(cells: Cells, source: ResultsSource) -> list[TableValue]:
     """Return every number in the table, with its labels."""
-    return [value for block in blocks_in(cells, source) for value in figures_in(block, source)]
+    return [
+        value
+        for block in split_into_blocks(cells, source)
+        for value in values_in_block(block, source)
+    ]
 
 
-def _check_first_rows(cells: Cells, source: Source) -> None:
+def _check_first_rows(cells: Cells, source: ResultsSource) -> None:
     """Raise `NoSummariesError` early if the first rows of a large table are not summaries.
 
     This avoids reading all of a table that holds individual runs.
     """
     rows = max(_PREVIEW_CELLS // max((len(row.cells) for row in cells.rows[:10]), default=1), 10)
     if len(cells.rows) > 4 * rows:
-        unfiltered = replace(source.with_own_remarks(), keys=replace(source.keys, only=None))
+        unfiltered = replace(source.fresh_copy(), keys=replace(source.keys, only=None))
         _labelled_values(cells._replace(rows=cells.rows[:rows]), unfiltered)
 
 
-def _parse_number(value: Figure, mark: str | None, source: Source) -> float:
+def _parse_number(value: TableValue, mark: str | None, source: ResultsSource) -> float:
     """Return the value as a float, given the decimal mark. Raise an error if it is invalid."""
     try:
-        number = numbers.number(value.text, mark)
+        number = numbers.cell_to_float(value.text, mark)
     except ValueError as error:
-        raise source.error(str(error), value.place.line) from None
+        raise source.error(str(error), value.location.line) from None
     if value.statistic == "sd" and number < 0:
-        raise source.error(f"found {shown(value.text)} as a standard deviation", value.place.line)
+        raise source.error(
+            f"found {format_input(value.text)} as a standard deviation", value.location.line
+        )
     if value.statistic == "count" and not (1 <= number <= limits.TRIALS and number % 1 == 0):
-        raise source.error(f"found {shown(value.text)} as the number of runs", value.place.line)
+        raise source.error(
+            f"found {format_input(value.text)} as the number of runs", value.location.line
+        )
     return number
 
 
-def _rounding(mean: Figure, by_algorithm: dict[str, Rounding], mark: str | None) -> Rounding:
+def _rounding(mean: TableValue, by_algorithm: dict[str, Rounding], mark: str | None) -> Rounding:
     """Return how this mean was rounded when it was printed.
 
     Papers mix formats, as in 0.398 above -10.1532, so this is inferred from the mean's own digits.
     The rounding inferred from all the algorithm's means is used instead if this mean is very short,
     or if they were written with full precision.
     """
-    overall, number = by_algorithm[mean.algorithm], numbers.exact(mean.text, mark)
+    overall, number = by_algorithm[mean.algorithm], numbers.cell_to_decimal(mean.text, mark)
     is_short = not number.is_finite() or len(number.as_tuple().digits) < _MIN_DIGITS
     has_all_digits = overall.likely == Rounding().likely and overall.at_worst.digits is None
-    return overall if is_short or has_all_digits else rounding_of([mean.text], mark)
+    return overall if is_short or has_all_digits else infer_rounding([mean.text], mark)
 
 
 def _build_sample(
-    summary: dict[str, Figure],
+    summary: dict[str, TableValue],
     statistics: dict[str, float],
     marked_as_missing: set[str],
     rounding: Rounding,
-    source: Source,
+    source: ResultsSource,
 ) -> Sample:
     """Return the sample for one summary, whose parsed numbers are given by statistic.
 
     An error is raised if the table's number of runs contradicts the study file's `run_count`.
     """
     mean = summary["mean"]
-    places = (value.place for value in (mean, *summary.values()))
+    places = (value.location for value in (mean, *summary.values()))
     stated, printed = source.keys.run_count, statistics.pop("count", math.nan)
     if stated and printed != stated and not math.isnan(printed):
         raise source.error(
-            f"found {printed:.0f} runs, but `run_count` is {stated}", mean.place.line
+            f"found {printed:.0f} runs, but `run_count` is {stated}", mean.location.line
         )
-    return source.sample(
+    return source.make_sample(
         [statistics["mean"]],
         cells=tuple(dict.fromkeys(CellAddress(place.line, place.column) for place in places)),
         algorithm=mean.algorithm,
@@ -158,7 +168,7 @@ def _build_sample(
     )
 
 
-def of_the_results(values: list[Figure], source: Source) -> list[Figure]:
+def select_result_values(values: list[TableValue], source: ResultsSource) -> list[TableValue]:
     """Return the values of one kind, if the table has both errors and objective values.
 
     Errors are preferred, unless the study file says `holds: values` or only the other kind has
@@ -179,20 +189,22 @@ def of_the_results(values: list[Figure], source: Source) -> list[Figure]:
     wanted = {kind} if None in kinds else {kind, None}
     if others := [v for v in values if v.holds not in wanted and v.statistic != "count"]:
         source.leave_out(
-            (value.place.line for value in others),
+            (value.location.line for value in others),
             f"it has figures of several kinds, and those of {kind or 'results'} are taken",
         )
     return [value for value in values if value.holds in wanted or value.statistic == "count"]
 
 
-def grouped(values: list[Figure], source: Source) -> list[dict[str, Figure]]:
+def group_into_summaries(
+    values: list[TableValue], source: ResultsSource
+) -> list[dict[str, TableValue]]:
     """Group the values by algorithm, problem and dimensions, into dicts by statistic.
 
     Groups without a mean are left out. An error is raised if two values have the same labels, or if
     most groups lack a mean.
     """
     summaries, clash = _group_by_labels(values)
-    titles = {value.place.title for value in values}
+    titles = {value.location.title for value in values}
     # If only some values have a problem, a heading may merely resemble a problem's name, as
     # "Mean (Penalized)" does.
     some_lack_problem = len({bool(value.problem) for value in values}) > 1
@@ -213,28 +225,34 @@ def grouped(values: list[Figure], source: Source) -> list[dict[str, Figure]]:
     without_mean = [v for s in summaries if "mean" not in s for v in s.values() if v.text]
     if lines := _line_numbers(without_mean):
         if sum("mean" in summary for summary in summaries) < len(summaries) / 2:
-            raise NoSummariesError(f"most statistics have no mean (line {few(map(str, lines))})")
+            raise NoSummariesError(
+                f"most statistics have no mean (line {short_list(map(str, lines))})"
+            )
         is_doubt = any(value.statistic != "count" for value in without_mean)
-        reason = f"figures without a mean are left out (line {few(map(str, lines))})"
+        reason = f"figures without a mean are left out (line {short_list(map(str, lines))})"
         source.leave_out(lines, reason, is_doubt)
     return [summary for summary in summaries if "mean" in summary]
 
 
-def _clash_error(first: Figure, second: Figure, values: list[Figure], source: Source) -> Exception:
+def _clash_error(
+    first: TableValue, second: TableValue, values: list[TableValue], source: ResultsSource
+) -> Exception:
     """Return the exception to raise for two values with the same labels and statistic.
 
     It is a `NoSummariesError` if the table may hold individual runs. If the two are in one row, it
     asks the user to rename a column. Otherwise it is an `UnclearError` that suggests keys for the
     study file that would tell the rows apart.
     """
-    here, there = first.place, second.place
+    here, there = first.location, second.location
     if here.line == there.line and first.algorithm:
-        both = f"{shown(here.heading)} and {shown(there.heading)}"
+        both = f"{format_input(here.heading)} and {format_input(there.heading)}"
         return source.error(f"the columns {both} name the same statistic; rename one", here.line)
     reason = f"found a second {second.statistic} for what line {here.line} has already"
     examples = {value.statistic: value for value in values if value.statistic in ("mean", "sd")}
     # The other columns in which the two rows differ, and which may thus tell them apart.
-    differing = [name for name, cell in here.beside.items() if cell != there.beside.get(name)]
+    differing = [
+        name for name, cell in here.other_cells.items() if cell != there.other_cells.get(name)
+    ]
     measures = [name for name in differing if source.is_another_measure(str(name))]
     differing = [name for name in differing if name not in measures]
     # A table of runs looks like this if it gives each run's best result and the mean of its last
@@ -245,52 +263,52 @@ def _clash_error(first: Figure, second: Figure, values: list[Figure], source: So
         return NoSummariesError(reason)
     differing += [name for name in measures if _has_few_values(name, values)]
     # Build suggestions for the study file's `columns` and `only` keys.
-    stated = dict(here.keys)
+    stated = dict(here.label_columns)
     for name, value in examples.items():
-        pattern = value.place.heading
+        pattern = value.location.heading
         if value.algorithm:
             pattern = pattern.replace(value.algorithm, "{algorithm}")
         if pattern and pattern not in stated.values():
             stated[name] = pattern
     missing_roles = [role for role in ("problem", "algorithm") if not getattr(first, role)]
-    is_integer = differing and here.beside[differing[0]].isdecimal()
+    is_integer = differing and here.other_cells[differing[0]].isdecimal()
     if is_integer and differing[0] not in measures and not first.dimensions:
         missing_roles.append("dimensions")
-    additions: list[Addition] = [
+    additions: list[SuggestedKeys] = [
         {"columns": {role: name} | stated} for name in differing[:1] for role in missing_roles
     ]
     if differing and "problem" in stated:
         additions.append({"columns": stated | {"problem": [stated["problem"], differing[0]]}})
     choosable = [n for n in differing[:1] if isinstance(n, str) and _has_few_values(n, values)]
-    additions += [{"only": {name: here.beside[name]}} for name in choosable]
+    additions += [{"only": {name: here.other_cells[name]}} for name in choosable]
     return UnclearError(source.error(reason, there.line), *additions, {"columns": stated})
 
 
-def _has_few_values(column: str | int, values: list[Figure]) -> bool:
+def _has_few_values(column: str | int, values: list[TableValue]) -> bool:
     """Return whether the column's cells often repeat, as settings do and measurements do not."""
-    distinct = {value.place.beside.get(column) for value in values}
+    distinct = {value.location.other_cells.get(column) for value in values}
     return len(distinct) <= max(len(_line_numbers(values)) / 2, 2)
 
 
-def _line_numbers(values: list[Figure]) -> list[int]:
+def _line_numbers(values: list[TableValue]) -> list[int]:
     """Return the sorted numbers of the lines that hold these values."""
-    return sorted({value.place.line for value in values})
+    return sorted({value.location.line for value in values})
 
 
-def _labels(value: Figure) -> _Key:
+def _labels(value: TableValue) -> _Key:
     """Return the value's algorithm, problem and dimensions, normalised for comparison."""
-    return folded(value.algorithm), folded(value.problem), value.dimensions
+    return normalise_label(value.algorithm), normalise_label(value.problem), value.dimensions
 
 
 def _group_by_labels(
-    values: list[Figure],
-) -> tuple[list[dict[str, Figure]], tuple[Figure, Figure] | None]:
+    values: list[TableValue],
+) -> tuple[list[dict[str, TableValue]], tuple[TableValue, TableValue] | None]:
     """Return (summaries, None), or ([], the first two values that have the same labels).
 
     A summary is a dict of values by statistic. A missing value, or a repeat of the same number of
     runs, does not count as a clash.
     """
-    summaries: dict[_Key, dict[str, Figure]] = defaultdict(dict)
+    summaries: dict[_Key, dict[str, TableValue]] = defaultdict(dict)
     for value in values:
         summary = summaries[_labels(value)]
         first = summary.setdefault(value.statistic, value)

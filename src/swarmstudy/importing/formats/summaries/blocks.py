@@ -20,16 +20,16 @@ from itertools import dropwhile, pairwise
 from swarmstudy.importing import headings
 from swarmstudy.importing.formats.summaries.labels import (
     NoSummariesError,
-    label_in,
-    printed_in,
+    parse_label,
+    parse_numeric_cell,
     size_in,
     without_size,
 )
-from swarmstudy.importing.source import Source
+from swarmstudy.importing.source import ResultsSource
 from swarmstudy.importing.table_finding import trimmed
 from swarmstudy.tabular.file import Cells, FileRow
 from swarmstudy.tabular.numbers import is_blank, is_number
-from swarmstudy.text.wording import few
+from swarmstudy.text.wording import short_list
 
 _PREVIEW_ROWS = 40
 _MAX_ROWS = 100_000
@@ -49,7 +49,7 @@ class Block:
     rows: list[FileRow] = field(default_factory=list)
 
 
-def may_have_summaries(cells: Cells, source: Source) -> bool:
+def may_have_summaries(cells: Cells, source: ResultsSource) -> bool:
     """Return whether the first rows suggest a table of summary statistics.
 
     This cheap test saves parsing most tables of individual runs as summaries.
@@ -57,24 +57,24 @@ def may_have_summaries(cells: Cells, source: Source) -> bool:
     texts = {cell for row in cells.rows[:_PREVIEW_ROWS] for cell in row.cells[:200]}
     return len(cells.rows) <= _MAX_ROWS and any(
         source.keys.run_count
-        or printed_in(text)
-        or label_in(text).statistic == "mean"
+        or parse_numeric_cell(text)
+        or parse_label(text).statistic == "mean"
         or source.is_an_algorithm(text)
         for text in texts
         if text and len(text) < 200 and not is_number(text)
     )
 
 
-def blocks_in(cells: Cells, source: Source) -> list[Block]:
+def split_into_blocks(cells: Cells, source: ResultsSource) -> list[Block]:
     """Return the blocks of the table. Lines that belong to none are reported to `source`."""
     blocks: list[Block] = []
     current, left_out = Block("", None, [], []), []
     rows = [FileRow(line, trimmed(texts)) for line, texts in cells.rows if any(texts)]
     if cells.separator == " ":
-        rows = source.ledger.aligned_rows = _align_rows(rows)
+        rows = source.used_cells.aligned_rows = _align_rows(rows)
     for row in rows:
         filled = [text for text in row.cells if text]
-        if any(map(printed_in, filled)) or (
+        if any(map(parse_numeric_cell, filled)) or (
             current.headers and any(map(_MISTYPED.fullmatch, filled[1:]))
         ):
             if not current.rows:
@@ -99,14 +99,16 @@ def blocks_in(cells: Cells, source: Source) -> list[Block]:
         left_out += [row.line for block in blocks if not block.headers for row in block.rows]
         blocks = [block for block in blocks if block.headers]
     if left_out:
-        source.leave_out(left_out, f"text is left out on line {few(map(str, sorted(left_out)))}")
+        source.leave_out(
+            left_out, f"text is left out on line {short_list(map(str, sorted(left_out)))}"
+        )
     return [_pad_block(block, source) for block in blocks]
 
 
 def _has_only_missing_values(filled: list[str]) -> bool:
     """Return whether these non-empty cells are a statistic and missing values: "Std NA NA"."""
     labels = [text for text in filled if not is_blank(text)]
-    return 0 < len(labels) < len(filled) and label_in(labels[-1]).statistic is not None
+    return 0 < len(labels) < len(filled) and parse_label(labels[-1]).statistic is not None
 
 
 def _is_index_name(row: FileRow, block: Block) -> bool:
@@ -124,7 +126,9 @@ def _block_under_title(text: str, previous: Block) -> Block:
     )
 
 
-def _is_header(row: FileRow, headers: list[list[str]], blocks: list[Block], source: Source) -> bool:
+def _is_header(
+    row: FileRow, headers: list[list[str]], blocks: list[Block], source: ResultsSource
+) -> bool:
     """Return whether a row of text is a header.
 
     Below rows of numbers, text may also be significance marks or remarks. There it counts only if
@@ -148,18 +152,18 @@ def _align_rows(rows: list[FileRow]) -> list[FileRow]:
     cell short gets an empty first cell. Other rows of the wrong length are joined into a title,
     unless they hold several numbers, which raises `NoSummariesError`.
     """
-    widths = [len(row.cells) for row in rows if any(map(printed_in, row.cells[-1:]))]
+    widths = [len(row.cells) for row in rows if any(map(parse_numeric_cell, row.cells[-1:]))]
     width = max(widths, default=0)
     aligned = []
     for (line, cells), (_, below) in pairwise([*rows, FileRow(0, [])]):
-        ends_in_number = bool(printed_in(cells[-1]))
+        ends_in_number = bool(parse_numeric_cell(cells[-1]))
         if spanning := _spanning_header(cells, below, width):
             aligned.append(FileRow(line, spanning))
         elif len(cells) == width:
             aligned.append(FileRow(line, cells))
         elif len(cells) == width - 1 and (_starts_continuation_row(cells[0]) or not ends_in_number):
             aligned.append(FileRow(line, ["", *cells]))  # a header, or a continuation row
-        elif ends_in_number and sum(map(bool, map(printed_in, cells))) > 1:
+        elif ends_in_number and sum(map(bool, map(parse_numeric_cell, cells))) > 1:
             raise NoSummariesError(f"with spaces between cells, line {line} is not whole")
         else:
             aligned.append(FileRow(line, [" ".join(cells)]))
@@ -168,7 +172,7 @@ def _align_rows(rows: list[FileRow]) -> list[FileRow]:
 
 def _starts_continuation_row(text: str) -> bool:
     """Return whether a row that starts with this text, such as "Std", may omit its problem."""
-    return bool(label_in(text).statistic) or headings.bare(text) == "rank"
+    return bool(parse_label(text).statistic) or headings.normalised(text) == "rank"
 
 
 def _spanning_header(names: list[str], below: list[str], width: int) -> list[str] | None:
@@ -177,9 +181,9 @@ def _spanning_header(names: list[str], below: list[str], width: int) -> list[str
     For example, "F Ant Bee" above "ave std ave std" becomes ["F", "Ant", "", "Bee", ""]. The result
     is None if the two rows are not of that form.
     """
-    statistics = list(dropwhile(lambda text: not label_in(text).statistic, below))
+    statistics = list(dropwhile(lambda text: not parse_label(text).statistic, below))
     group_width = len(set(statistics))  # the number of columns under each name
-    if not 1 < group_width < len(statistics) or any(map(printed_in, names + below)):
+    if not 1 < group_width < len(statistics) or any(map(parse_numeric_cell, names + below)):
         return None
     count, label_count = len(statistics) // group_width, width - len(statistics)
     if statistics != statistics[:group_width] * count or len(names) - count not in (0, label_count):
@@ -188,13 +192,13 @@ def _spanning_header(names: list[str], below: list[str], width: int) -> list[str
     return (names[:-count] or [""] * label_count) + spanning
 
 
-def _pad_block(block: Block, source: Source) -> Block:
+def _pad_block(block: Block, source: ResultsSource) -> Block:
     """Return the block with all rows padded to one width, and any missing first heading added."""
     width = max(len(cells) for cells in (*block.headers, *(row.cells for row in block.rows)))
     headers = block.headers
     if len(headers) == 1 and _may_lack_first_heading(headers[0], block.rows[0].cells):
         first = headers[0][0]
-        if not (source.are_familiar([first]) or label_in(first).statistic):
+        if not (source.are_problems_or_algorithms([first]) or parse_label(first).statistic):
             raise NoSummariesError("the header is shorter than the rows")
         headers = [["", *headers[0]]]  # R writes no heading above its row names
     headers = [cells + [""] * (width - len(cells)) for cells in headers]
@@ -204,5 +208,5 @@ def _pad_block(block: Block, source: Source) -> Block:
 
 def _may_lack_first_heading(header: list[str], row: list[str]) -> bool:
     """Return whether the header seems to omit the first column's heading, being one cell short."""
-    is_short = len(header) == len(row) - 1 and printed_in(row[-1])
+    is_short = len(header) == len(row) - 1 and parse_numeric_cell(row[-1])
     return bool(is_short and header[0] and not headings.role_of(header[0]))

@@ -18,11 +18,11 @@ from typing import NamedTuple
 from swarmstudy.importing import headings
 from swarmstudy.importing.formats.summaries.blocks import Block
 from swarmstudy.importing.formats.summaries.labels import (
-    Label,
     NoSummariesError,
+    ParsedLabel,
     is_a_size,
-    label_in,
-    printed_in,
+    parse_label,
+    parse_numeric_cell,
     size_in,
 )
 from swarmstudy.importing.headings import holds_of
@@ -32,13 +32,17 @@ from swarmstudy.importing.problem_names import (
     is_numbered_problem,
 )
 from swarmstudy.importing.sample import Holds
-from swarmstudy.importing.source import Source
+from swarmstudy.importing.source import ResultsSource
 from swarmstudy.importing.table import FileTable
-from swarmstudy.importing.table_runs.layout import stated_columns, stated_figures, with_stated_roles
+from swarmstudy.importing.table_runs.layout import (
+    stated_columns,
+    stated_value_columns,
+    with_stated_roles,
+)
 from swarmstudy.tabular.numbers import is_blank
 
 
-class FigureColumn(NamedTuple):
+class ValueColumn(NamedTuple):
     """A column of numbers, with the labels that its headings give. Absent labels are empty."""
 
     position: int
@@ -47,51 +51,59 @@ class FigureColumn(NamedTuple):
     algorithm: str = ""
     problem: str = ""
     dimensions: int | None = None
-    second: str | None = "sd"  # the statistic of the second number in "1.5 ± 0.2"
+    second_statistic: str | None = "sd"  # the statistic of the second number in "1.5 ± 0.2"
 
 
 @dataclass
-class Columns:
+class BlockColumns:
     """The classified columns of a block. Columns are referred to by their index."""
 
     table: FileTable  # the block, with each column's headings joined
-    figures: list[FigureColumn] = field(default_factory=list)
+    value_columns: list[ValueColumn] = field(default_factory=list)
     # The columns that label the rows, by role: "algorithm", "problem", "dimensions" or "statistic".
     roles: dict[str, int] = field(default_factory=dict)
-    count: int | None = None  # the column that gives the number of runs for a whole row
-    texts: list[int] = field(default_factory=list)  # the text columns to the left of the values
-    labels: list[int] = field(default_factory=list)  # the label columns that the study file names
+    run_count_index: int | None = None  # the column that gives the number of runs for a whole row
+    text_indexes: list[int] = field(
+        default_factory=list
+    )  # the text columns to the left of the values
+    label_indexes: list[int] = field(
+        default_factory=list
+    )  # the label columns that the study file names
 
     @property
-    def first(self) -> int:
+    def first_index(self) -> int:
         """Return the index of the first non-empty column; a table need not start at the edge."""
         return next(index for index in range(self.table.width) if any(self.table.column(index)))
 
 
-def columns_of(block: Block, source: Source) -> Columns:
+def classify_columns(block: Block, source: ResultsSource) -> BlockColumns:
     """Classify the block's columns by the study file's `columns` key, or else by their content."""
     labels = _column_headings(block, source)
     header = [" ".join(parts) for parts in labels]
     table = FileTable(source, header, block.rows, None, tuple(range(1, len(header) + 1)))
-    columns = Columns(table)
+    columns = BlockColumns(table)
     in_table = range(_width_without_side_notes(table))
     texts = [index for index in in_table if _is_text(table.column(index))]
     texts = [index for index in texts if not headings.names_a_winner(header[index])]
     numeric = [index for index in in_table if _has_numbers(table.column(index))]
-    if not any(label_in(text).statistic == "mean" for index in numeric for text in labels[index]):
+    if not any(
+        parse_label(text).statistic == "mean" for index in numeric for text in labels[index]
+    ):
         columns.roles = _statistic_column(table, texts)
     if source.keys.columns:
         return _apply_stated_columns(columns)
     _find_roles(columns, labels, texts, numeric)
-    candidates = [i for i in numeric if i not in (*texts, *columns.roles.values(), columns.count)]
+    candidates = [
+        i for i in numeric if i not in (*texts, *columns.roles.values(), columns.run_count_index)
+    ]
     if (
         len(candidates) > 1
-        and candidates[0] == columns.first
+        and candidates[0] == columns.first_index
         and _is_an_index(table, candidates[0])
     ):
         del candidates[0]
     _find_value_columns(columns, {index: labels[index] for index in candidates})
-    columns.texts = [index for index in texts if candidates and index < candidates[0]]
+    columns.text_indexes = [index for index in texts if candidates and index < candidates[0]]
     return columns
 
 
@@ -101,7 +113,7 @@ def _width_without_side_notes(table: FileTable) -> int:
     return next((i for i in range(after, table.width) if not any(table.column(i))), table.width)
 
 
-def _column_headings(block: Block, source: Source) -> list[list[str]]:
+def _column_headings(block: Block, source: ResultsSource) -> list[list[str]]:
     """Return each column's headings, from top to bottom.
 
     A heading in an upper row also covers the empty cells to its right, as a merged cell does.
@@ -112,7 +124,7 @@ def _column_headings(block: Block, source: Source) -> list[list[str]]:
         for index, text in enumerate(header):
             if text:
                 is_role = _names_a_role(text) and not (
-                    source.is_chosen(text) or text in OPTIMISERS_NAMED_LIKE_MEASURES
+                    source.is_listed_algorithm(text) or text in OPTIMISERS_NAMED_LIKE_MEASURES
                 )
                 spanning = "" if header is block.headers[-1] or is_role else text
             if label := text or spanning:
@@ -128,17 +140,17 @@ def _names_a_role(heading: str) -> bool:
 def _is_text(cells: list[str]) -> bool:
     """Return whether most of the non-blank cells are not numbers."""
     filled = [cell for cell in cells if not is_blank(cell)]
-    return 2 * sum(printed_in(cell) is None for cell in filled) > len(filled)
+    return 2 * sum(parse_numeric_cell(cell) is None for cell in filled) > len(filled)
 
 
 def _has_numbers(cells: list[str]) -> bool:
     """Return whether the cells include a number and are not mostly text."""
-    return any(map(printed_in, cells)) and not _is_text(cells)
+    return any(map(parse_numeric_cell, cells)) and not _is_text(cells)
 
 
 def _is_an_index(table: FileTable, index: int) -> bool:
     """Return whether the column only numbers the rows, under a heading such as "No."."""
-    cells = [cell for cell in table.column(index) if printed_in(cell)]
+    cells = [cell for cell in table.column(index) if parse_numeric_cell(cell)]
     return headings.names_an_index(table.header[index]) and all(map(str.isdecimal, cells))
 
 
@@ -150,38 +162,38 @@ def _statistic_column(table: FileTable, texts: list[int]) -> dict[str, int]:
     """
     for index in texts:
         cells = [cell for cell in table.column(index) if not headings.names_another_measure(cell)]
-        statistics = [label_in(cell).statistic for cell in cells]
+        statistics = [parse_label(cell).statistic for cell in cells]
         if "mean" in statistics and statistics[0]:
             return {"statistic": index}
     return {}
 
 
-def _apply_stated_columns(columns: Columns) -> Columns:
+def _apply_stated_columns(columns: BlockColumns) -> BlockColumns:
     """Fill in `columns` from the `columns` key of the study file, and return it."""
     table, roles = with_stated_roles(columns.table)
     stated = table.source.keys.columns or {}
-    columns.table, columns.labels = table, sorted(stated_columns(table))
+    columns.table, columns.label_indexes = table, sorted(stated_columns(table))
     columns.roles |= roles
-    taken = {*columns.labels, *columns.roles.values()}
+    taken = {*columns.label_indexes, *columns.roles.values()}
     # "sd" goes first, since a pattern for means such as "{algorithm}" also matches "GWO_sd".
     for statistic in ("sd", "mean"):
-        for match in stated_figures(table, statistic, taken) if statistic in stated else ():
+        for match in stated_value_columns(table, statistic, taken) if statistic in stated else ():
             index, names = match.position, (match.algorithm, match.problem, match.dimensions)
             cells, heading = table.column(index), table.header[index]
             fits_by_chance = any(names) and table.source.is_another_measure(heading)
-            if any(map(printed_in, cells)) and not fits_by_chance:
+            if any(map(parse_numeric_cell, cells)) and not fits_by_chance:
                 column_statistic = None if "statistic" in columns.roles else statistic
-                label = label_in(heading)
+                label = parse_label(heading)
                 holds = None if holds_of(match.algorithm) else label.holds or holds_of(heading)
-                columns.figures.append(
-                    FigureColumn(index, column_statistic, holds, *names, label.second)
+                columns.value_columns.append(
+                    ValueColumn(index, column_statistic, holds, *names, label.second_statistic)
                 )
                 taken.add(index)
     return columns
 
 
 def _find_roles(
-    columns: Columns, labels: list[list[str]], texts: list[int], numeric: list[int]
+    columns: BlockColumns, labels: list[list[str]], texts: list[int], numeric: list[int]
 ) -> None:
     """Record in `columns` which columns give the algorithm, problem, dimensions and run count.
 
@@ -191,14 +203,16 @@ def _find_roles(
     table, roles, source = columns.table, columns.roles, columns.table.source
     for index in sorted({*texts, *numeric} - set(roles.values())):
         heading_roles = {
-            headings.role_of(label) for label in labels[index] if not source.is_chosen(label)
+            headings.role_of(label)
+            for label in labels[index]
+            if not source.is_listed_algorithm(label)
         }
-        cells = {cell for cell in table.column(index) if cell and not sums_up(cell, source)}
-        has_no_fractions = all(cell.isdecimal() or not printed_in(cell) for cell in cells)
-        is_count = len(labels[index]) == 1 and label_in(labels[index][0]).statistic == "count"
+        cells = {cell for cell in table.column(index) if cell and not is_total_label(cell, source)}
+        has_no_fractions = all(cell.isdecimal() or not parse_numeric_cell(cell) for cell in cells)
+        is_count = len(labels[index]) == 1 and parse_label(labels[index][0]).statistic == "count"
         # A column "Runs" that holds 1 and 2 numbers the runs, and does not count them.
         if is_count and has_no_fractions and not {"1", "2"} <= cells:
-            columns.count = index
+            columns.run_count_index = index
             continue
         if has_no_fractions and (
             "run" in heading_roles or (len(cells) > 2 and all(map(headings.names_a_run, cells)))
@@ -206,7 +220,7 @@ def _find_roles(
             raise NoSummariesError("a column numbers the runs")
         if not (cells and has_no_fractions):
             continue
-        is_text, is_first = index in texts, index == columns.first
+        is_text, is_first = index in texts, index == columns.first_index
         # Names such as de_F1_10d are not algorithms if the heading says that they are problems.
         words = {word for cell in cells for word in cell.split("_")}
         is_first = is_first and not (
@@ -220,13 +234,13 @@ def _find_roles(
             roles.setdefault("algorithm", index)
         elif (
             heading_roles & {"problem", "instance"}
-            or (is_first and headings.bare(table.header[index]) == "f")
+            or (is_first and headings.normalised(table.header[index]) == "f")
             or (is_text and 2 * sum(map(is_numbered_problem, cells)) > len(cells))
         ):
             roles.setdefault("problem", index)
 
 
-def _find_value_columns(columns: Columns, labels: dict[int, list[str]]) -> None:
+def _find_value_columns(columns: BlockColumns, labels: dict[int, list[str]]) -> None:
     """Record in `columns` which of the candidates hold results, given their headings by index.
 
     An unfamiliar name in a heading is taken as an algorithm's. `values.resolve_names` may revise
@@ -238,12 +252,12 @@ def _find_value_columns(columns: Columns, labels: dict[int, list[str]]) -> None:
         candidate for i in labels if (candidate := _value_column(i, labels[i], shared, source))
     ]
     ignored = _columns_to_ignore(table, candidates)
-    columns.figures = [column for column in candidates if column not in ignored]
+    columns.value_columns = [column for column in candidates if column not in ignored]
 
 
 def _value_column(
-    index: int, labels: list[str], shared: set[str], source: Source
-) -> FigureColumn | None:
+    index: int, labels: list[str], shared: set[str], source: ResultsSource
+) -> ValueColumn | None:
     """Return the value column that these headings describe, or None if it is of another measure.
 
     Headings that all columns have (`shared`) are used as a name only if there is no other.
@@ -253,15 +267,17 @@ def _value_column(
     if is_iteration or any(map(headings.names_a_run, labels)):
         raise NoSummariesError("the columns are runs")
     parts = [
-        Label(None, None, text) if source.is_chosen(text) else label_in(text)
+        ParsedLabel(None, None, text) if source.is_listed_algorithm(text) else parse_label(text)
         for text in labels
-        if not _names_a_role(text) or source.is_another_measure(text) or source.is_chosen(text)
+        if not _names_a_role(text)
+        or source.is_another_measure(text)
+        or source.is_listed_algorithm(text)
     ]
     names = [part.name for part in parts if part.name and not is_a_size(part.name)]
     names = [name for name in names if name not in shared] or names
     if any(map(source.is_another_measure, names)):
         return None
-    unchosen = [name for name in names if not source.is_chosen(name)]
+    unchosen = [name for name in names if not source.is_listed_algorithm(name)]
     kinds = [part.holds for part in parts] + list(map(holds_of, unchosen))
     # Words such as "Error" or "Fitness" describe the results, and are not part of a name.
     result_words = [
@@ -270,18 +286,20 @@ def _value_column(
     names = [name for name in names if name not in result_words]
     problems = [name for name in names if source.is_a_problem(name)]
     sizes = [*labels, *(part.name for part in parts)]
-    return FigureColumn(
+    return ValueColumn(
         index,
         statistic=next(filter(None, (part.statistic for part in reversed(parts))), None),
         holds=next(filter(None, kinds), None),
         algorithm=" ".join(name for name in names if name not in problems),
         problem=" ".join(problems),
         dimensions=next((size_in(text) for text in sizes if is_a_size(text)), None),
-        second=next((part.second for part in parts if part.second != "sd"), "sd"),
+        second_statistic=next(
+            (part.second_statistic for part in parts if part.second_statistic != "sd"), "sd"
+        ),
     )
 
 
-def _columns_to_ignore(table: FileTable, candidates: list[FigureColumn]) -> list[FigureColumn]:
+def _columns_to_ignore(table: FileTable, candidates: list[ValueColumn]) -> list[ValueColumn]:
     """Return the candidate columns to ignore, because they lack what the real value columns have.
 
     That may be a statistic, a name, or cells with two numbers such as "1.5 ± 0.2".
@@ -289,13 +307,13 @@ def _columns_to_ignore(table: FileTable, candidates: list[FigureColumn]) -> list
     """
     source = table.source
 
-    def is_unheaded(column: FigureColumn) -> bool:
+    def is_unheaded(column: ValueColumn) -> bool:
         """Return whether the heading is empty or a placeholder, such as "Var3"."""
-        return headings.names_nothing(table.header[column.position])
+        return headings.is_default_heading(table.header[column.position])
 
-    def has_pairs(column: FigureColumn) -> bool:
+    def has_pairs(column: ValueColumn) -> bool:
         """Return whether any cell has two numbers, as in "1.5 ± 0.2"."""
-        return any(p and p.spread for p in map(printed_in, table.column(column.position)))
+        return any(p and p.spread for p in map(parse_numeric_cell, table.column(column.position)))
 
     if any(column.statistic == "mean" for column in candidates):
         ignored = [column for column in candidates if column.statistic is None]
@@ -321,17 +339,17 @@ def _columns_to_ignore(table: FileTable, candidates: list[FigureColumn]) -> list
     return ignored
 
 
-def _is_named(column: FigureColumn, source: Source) -> bool:
+def _is_named(column: ValueColumn, source: ResultsSource) -> bool:
     """Return whether the column's headings name a problem or a recognised algorithm."""
     return bool(column.problem) or source.is_an_algorithm(column.algorithm)
 
 
-def are_algorithms(names: set[str], source: Source) -> bool:
+def are_algorithms(names: set[str], source: ResultsSource) -> bool:
     """Return whether some name is a recognised algorithm's, and none is a problem's."""
     return any(map(source.is_an_algorithm, names)) and not any(map(source.is_a_problem, names))
 
 
-def sums_up(label: str, source: Source) -> bool:
+def is_total_label(label: str, source: ResultsSource) -> bool:
     """Return whether a row's label marks a total over the problems, such as "Average"."""
-    is_a_name = is_familiar_problem(label) or source.is_chosen(label)
+    is_a_name = is_familiar_problem(label) or source.is_listed_algorithm(label)
     return headings.names_a_total(label) and not is_a_name

@@ -32,7 +32,7 @@ class NoSummariesError(SwarmstudyError):
     """Raised when a table does not hold summary statistics, so that other formats can be tried."""
 
 
-class FigureCell(NamedTuple):
+class NumericCell(NamedTuple):
     """A cell with a number, or with two, as in "1.5 ± 0.2" and "1.5 (0.2)"."""
 
     number: str  # empty for "(0.2)"
@@ -40,13 +40,13 @@ class FigureCell(NamedTuple):
     in_brackets: bool = False  # whether the second number is in brackets
 
 
-class Label(NamedTuple):
+class ParsedLabel(NamedTuple):
     """The parts of a heading or row label. "GWO mean error" gives ("mean", "errors", "GWO")."""
 
     statistic: str | None  # such as "mean"
     holds: Holds | None
     name: str  # the rest of the text
-    second: str | None = "sd"  # the statistic after ± or in brackets; None to ignore it
+    second_statistic: str | None = "sd"  # the statistic after ± or in brackets; None to ignore it
 
 
 # Significance marks after a number, and Markdown's marks for bold type.
@@ -79,7 +79,7 @@ _RUN_COUNT_HEADINGS = (
 
 
 @lru_cache(maxsize=4096)
-def printed_in(cell: str) -> FigureCell | None:
+def parse_numeric_cell(cell: str) -> NumericCell | None:
     """Return the one or two numbers in a cell, as text, or None if it is not numeric.
 
     Significance marks are dropped and exponents normalised: "1.5×10⁻³ †" gives "1.5e-3".
@@ -88,14 +88,14 @@ def printed_in(cell: str) -> FigureCell | None:
         lambda m: f"e{m[1] or m[2]}", _MARKS.sub("", _rewrite_superscripts(cell))
     ).strip()
     if is_number(text):
-        return FigureCell(text)
+        return NumericCell(text)
     pair = _PAIR.fullmatch(text) or _BRACKETS.fullmatch(text)
     if pair and is_number(pair[1]) and is_blank(pair[2]):  # as in "1.5 ± NA"
-        return FigureCell(pair[1])
+        return NumericCell(pair[1])
     if (pair := _PAIR.fullmatch(text)) and is_number(pair[1]) and is_number(pair[2]):
-        return FigureCell(pair[1], pair[2])
+        return NumericCell(pair[1], pair[2])
     if (pair := _BRACKETS.fullmatch(text)) and is_number(pair[2]) and is_number(pair[1] or "0"):
-        return FigureCell(pair[1], pair[2], in_brackets=True)
+        return NumericCell(pair[1], pair[2], in_brackets=True)
     return None
 
 
@@ -124,33 +124,35 @@ def is_a_size(text: str) -> bool:
 
 
 @lru_cache(maxsize=4096)
-def label_in(text: str) -> Label:
+def parse_label(text: str) -> ParsedLabel:
     """Split a label such as "GWO_mean" into its statistic and the remaining name.
 
     A statistic is recognised only at either end of the text, so "DE/best/1" is just a name.
     """
-    if headings.bare(text) in _RUN_COUNT_HEADINGS:
-        return Label("count", None, "")
+    if headings.normalised(text) in _RUN_COUNT_HEADINGS:
+        return ParsedLabel("count", None, "")
     if halves := _PAIR.fullmatch(text) or _BRACKETS.fullmatch(text):  # such as "Best (Mean)"
         first, second = (
-            _parse_statistic(headings.bare(part), is_whole=True) for part in halves.groups()
+            _parse_statistic(headings.normalised(part), is_whole=True) for part in halves.groups()
         )
-        if first and (second or says_another_spread(halves[2])):
-            return Label(*first, "", second[0] if second else None)
-    if whole := _parse_statistic(headings.bare(text), is_whole=True):
-        return Label(*whole, "")
+        if first and (second or mentions_another_spread(halves[2])):
+            return ParsedLabel(*first, "", second[0] if second else None)
+    if whole := _parse_statistic(headings.normalised(text), is_whole=True):
+        return ParsedLabel(*whole, "")
     words = list(headings.WORD.finditer(text))
     # Candidate splits into (statistic, name): first the suffixes, then the prefixes, longest first.
     splits = [(text[word.start() :], text[: word.start()]) for word in words[1:]]
     splits += [(text[: word.end()], text[word.end() :]) for word in reversed(words[:-1])]
     matches = [
-        (match, rest) for part, rest in splits if (match := _parse_statistic(headings.bare(part)))
+        (match, rest)
+        for part, rest in splits
+        if (match := _parse_statistic(headings.normalised(part)))
     ]
     if not matches:
-        return Label(None, None, text)
+        return ParsedLabel(None, None, text)
     # "mean" and "sd" take precedence, so in "mean_DE_best" the name is "DE_best".
     (statistic, holds), name = min(matches, key=lambda pair: pair[0][0] not in ("mean", "sd"))
-    return Label(statistic, holds, _without_punctuation(name))
+    return ParsedLabel(statistic, holds, _without_punctuation(name))
 
 
 def _without_punctuation(name: str) -> str:
@@ -169,12 +171,14 @@ def _parse_statistic(word: str, is_whole: bool = False) -> tuple[str, Holds | No
     `is_whole` says that it is the entire label, so that none of it can belong to a name.
     """
     for name, statistic in sorted(
-        headings.STATISTIC_OF.items(), key=lambda pair: pair[1] == "best"
+        headings.STATISTIC_BY_HEADING.items(), key=lambda pair: pair[1] == "best"
     ):
         for rest in {word.removeprefix(name), word.removesuffix(name)} - {word}:
             rest = rest.removeprefix("of")
             if statistic == "mean" and word.startswith(name):  # "mean ± sd" heads a pair
-                sd_words = [w for w, meaning in headings.STATISTIC_OF.items() if meaning == "sd"]
+                sd_words = [
+                    w for w, meaning in headings.STATISTIC_BY_HEADING.items() if meaning == "sd"
+                ]
                 rest = min((rest.removesuffix(w) for w in sd_words), key=len)
             role = headings.role_of(rest)
             # In "DE_best_mean" and "F mean", the word before the statistic belongs to the name.
@@ -195,9 +199,9 @@ def _normalise_caption(text: str) -> str:
 def statistics_in(caption: str) -> set[str]:
     """Return the statistics that a caption mentions, such as {"mean", "sd"}."""
     return {
-        headings.STATISTIC_OF[w]
+        headings.STATISTIC_BY_HEADING[w]
         for w in _normalise_caption(caption).split()
-        if w in headings.STATISTIC_OF
+        if w in headings.STATISTIC_BY_HEADING
     }
 
 
@@ -214,7 +218,7 @@ def is_about_another_measure(caption: str) -> bool:
     return bool(_OTHER_MEASURE.search(text)) and not has_results
 
 
-def says_another_spread(caption: str) -> bool:
+def mentions_another_spread(caption: str) -> bool:
     """Return whether a caption mentions a spread or rank, but not the standard deviation."""
     return bool(_OTHER_SPREAD.search(_normalise_caption(caption))) and "sd" not in statistics_in(
         caption

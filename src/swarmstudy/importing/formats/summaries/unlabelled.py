@@ -13,35 +13,35 @@ from dataclasses import replace
 
 from swarmstudy.importing import headings
 from swarmstudy.importing.formats.summaries.blocks import Block
-from swarmstudy.importing.formats.summaries.columns import Columns
+from swarmstudy.importing.formats.summaries.columns import BlockColumns
 from swarmstudy.importing.formats.summaries.labels import (
-    Label,
     NoSummariesError,
-    label_in,
-    printed_in,
-    says_another_spread,
+    ParsedLabel,
+    mentions_another_spread,
+    parse_label,
+    parse_numeric_cell,
     statistics_in,
 )
-from swarmstudy.importing.source import Source
+from swarmstudy.importing.source import ResultsSource
 
 _MAX_BRACKETED_RANK = 100  # the largest bracketed number that may be a rank or a count of runs
 
 
-def captions_of(block: Block, source: Source) -> list[str]:
+def captions_of(block: Block, source: ResultsSource) -> list[str]:
     """Return the texts that may describe the block.
 
     They are its captions, its first heading if that is above a text column, and the names of the
     sheet and the file.
     """
     first_heading = next((text for text in block.headers[0] if text), "") if block.headers else ""
-    heads_text = first_heading and not printed_in(
+    heads_text = first_heading and not parse_numeric_cell(
         block.rows[0].cells[block.headers[0].index(first_heading)]
     )
     texts = [*block.captions, first_heading if heads_text else "", source.sheet, source.path.stem]
     return [text for text in texts if text]
 
 
-def says_what_figures_are(block: Block, source: Source) -> bool:
+def is_clearly_summaries(block: Block, source: ResultsSource) -> bool:
     """Return whether the block clearly holds summary statistics.
 
     It does if it has cells such as "1.5 ± 0.2" or a label "mean", or the study file gives
@@ -49,76 +49,79 @@ def says_what_figures_are(block: Block, source: Source) -> bool:
     """
     cells = [cell for row in block.rows for cell in row.cells]
     above = [cell for header in block.headers for cell in header]
-    has_pairs = any(parsed and parsed.spread for parsed in map(printed_in, cells))
-    has_means = any(label_in(text).statistic == "mean" for text in above + block.rows[0].cells)
+    has_pairs = any(parsed and parsed.spread for parsed in map(parse_numeric_cell, cells))
+    has_means = any(parse_label(text).statistic == "mean" for text in above + block.rows[0].cells)
     return has_pairs or has_means or bool(source.keys.run_count)
 
 
-def default_label(block: Block, columns: Columns) -> Label:
+def default_label(block: Block, columns: BlockColumns) -> ParsedLabel:
     """Return the label, with its statistic, for values whose row and column name no statistic.
 
     The statistic comes from a title or caption, and is otherwise the mean. `NoSummariesError` is
     raised if the numbers may be something else, such as single runs or ranks.
     """
     table, roles, source = columns.table, columns.roles, columns.table.source
-    has_means = any(column.statistic == "mean" for column in columns.figures)
+    has_means = any(column.statistic == "mean" for column in columns.value_columns)
     if has_means or "statistic" in roles or source.keys.columns:
-        return Label("mean", None, "")
-    for label in map(label_in, (block.title, table.header[columns.first], source.sheet)):
+        return ParsedLabel("mean", None, "")
+    for label in map(parse_label, (block.title, table.header[columns.first_index], source.sheet)):
         if label.statistic and label.statistic != "count" and not label.name:
             return label
     # Use the nearest caption that mentions any statistic.
     captions = captions_of(replace(block, captions=block.captions[::-1]), source)
     statistics = next(filter(None, map(statistics_in, captions)), {"mean"})
-    cells = (cell for column in columns.figures for cell in table.column(column.position))
-    if any(parsed and parsed.spread for parsed in map(printed_in, cells)):
-        return Label(
+    cells = (cell for column in columns.value_columns for cell in table.column(column.position))
+    if any(parsed and parsed.spread for parsed in map(parse_numeric_cell, cells)):
+        return ParsedLabel(
             "median" if "median" in statistics and "mean" not in statistics else "mean", None, ""
         )
     if not _is_algorithm_problem_grid(columns) or _are_ranks(columns):
         raise NoSummariesError("nothing says that the numbers are means")
     if "mean" not in statistics:
-        return Label(min(statistics), None, "")
-    source.remark("each number is taken as a mean")
-    return Label("mean", None, "")
+        return ParsedLabel(min(statistics), None, "")
+    source.add_remark("each number is taken as a mean")
+    return ParsedLabel("mean", None, "")
 
 
-def second_numbers_are_of_use(block: Block, columns: Columns) -> bool:
+def second_numbers_are_deviations(block: Block, columns: BlockColumns) -> bool:
     """Return whether the second number in cells such as "1.5 (0.2)" may be a standard deviation.
 
     It is not if it looks like a rank or count, as in "1.2e-03 (2)", or if a caption mentions
     another spread, such as a confidence interval. A remark is then recorded.
     """
     table, source = columns.table, columns.table.source
-    cells = (cell for column in columns.figures for cell in table.column(column.position))
-    pairs = [pair for pair in map(printed_in, cells) if pair and pair.spread]
+    cells = (cell for column in columns.value_columns for cell in table.column(column.position))
+    pairs = [pair for pair in map(parse_numeric_cell, cells) if pair and pair.spread]
     ranks = _possible_ranks(_MAX_BRACKETED_RANK)
     bracketed = {pair.spread if pair.in_brackets else "" for pair in pairs}
     are_counts = any(map(str.isdecimal, bracketed & ranks)) and bracketed <= {"0", *ranks}
-    if pairs and (are_counts or any(map(says_another_spread, block.captions))):
-        source.remark("the second number of each cell is not taken as a deviation")
+    if pairs and (are_counts or any(map(mentions_another_spread, block.captions))):
+        source.add_remark("the second number of each cell is not taken as a deviation")
         return False
     return True
 
 
-def _is_algorithm_problem_grid(columns: Columns) -> bool:
+def _is_algorithm_problem_grid(columns: BlockColumns) -> bool:
     """Return whether the block is a grid of algorithms by problems, with one number per pair."""
     table, roles, keys = columns.table, columns.roles, columns.table.source.keys
-    has_algorithms = any(table.source.is_an_algorithm(c.algorithm) for c in columns.figures)
+    has_algorithms = any(table.source.is_an_algorithm(c.algorithm) for c in columns.value_columns)
     is_grid = "problem" in roles and (has_algorithms or keys.run_count)
     if "algorithm" in roles:
         # With a column headed "Algorithm", each row could also be a single run on all problems.
         is_headed = headings.role_of(table.header[roles["algorithm"]]) == "algorithm"
-        is_grid = all(c.problem for c in columns.figures) and (keys.run_count or not is_headed)
-    is_named = all(column.algorithm or column.problem for column in columns.figures)
+        is_grid = all(c.problem for c in columns.value_columns) and (
+            keys.run_count or not is_headed
+        )
+    is_named = all(column.algorithm or column.problem for column in columns.value_columns)
     return bool(is_grid and is_named and (keys.run_count or not keys.runs))
 
 
-def _are_ranks(columns: Columns) -> bool:
+def _are_ranks(columns: BlockColumns) -> bool:
     """Return whether the numbers look like ranks, apart from up to two rows such as totals."""
-    ranks = _possible_ranks(len(columns.figures))
+    ranks = _possible_ranks(len(columns.value_columns))
     rows = [
-        [row.cells[column.position] for column in columns.figures] for row in columns.table.rows
+        [row.cells[column.position] for column in columns.value_columns]
+        for row in columns.table.rows
     ]
     ranked = [row for row in rows if {cell.removesuffix(".0") for cell in row} <= ranks]
     return len(ranked) >= max(len(rows) - 2, 2)

@@ -7,20 +7,22 @@ import math
 from contextlib import suppress
 
 from swarmstudy import rivals
-from swarmstudy.text.faults import Faults, Where
-from swarmstudy.text.wording import shown
-from swarmstudy.trial.by_name.arguments import ArgumentError, unfair_terms
+from swarmstudy.text.faults import Faults, KeyPath
+from swarmstudy.text.wording import format_input
+from swarmstudy.trial.by_name.arguments import ArgumentError, why_problem_unsuitable
 from swarmstudy.trial.kinds import kind_of
 from swarmstudy.trial.settings import Rival, TrialSettings, name_of
 
 
-def check_fair_terms(trial: TrialSettings, label: str, where: Where, faults: Faults) -> None:
+def check_problem_suits_algorithm(
+    trial: TrialSettings, label: str, where: KeyPath, faults: Faults
+) -> None:
     """Report an error under the key path `where` if the algorithm cannot run fairly in this trial.
 
     `label` is the problem's. The check is skipped if the problems or stop rules have errors
     already.
     """
-    if faults.under(("stop",)) or faults.under(("problems",)):
+    if faults.any_within(("stop",)) or faults.any_within(("problems",)):
         return
     code = trial.algorithm.type
     if (
@@ -28,14 +30,16 @@ def check_fair_terms(trial: TrialSettings, label: str, where: Where, faults: Fau
         if isinstance(code, Rival)
         else _obstacle_for_user_code(trial)
     ):
-        faults.add(where, f"{name_of(code)} cannot run on {shown(label)}: the problem {reason}")
+        faults.add(
+            where, f"{name_of(code)} cannot run on {format_input(label)}: the problem {reason}"
+        )
 
 
 def _obstacle_for_user_code(trial: TrialSettings) -> str | None:
     """Return why the problem does not suit user code that is called by argument name, or None."""
     with suppress(ArgumentError):  # already reported when the parameters were checked
         if parameters := kind_of(trial.algorithm.type).filled_arguments(trial.algorithm.parameters):
-            return unfair_terms(trial, parameters)
+            return why_problem_unsuitable(trial, parameters)
     return None
 
 
@@ -47,7 +51,7 @@ def _obstacle_for_library(rival: Rival, trial: TrialSettings) -> str | None:
         return "must stop on evaluations, not iterations, which libraries count in their own ways"
     if problem.lower == problem.upper:
         return "has no coordinate that is free to vary"
-    if rivals.adapter(rival.library).LIBRARY.takes_start or box == start:
+    if rivals.adapter(rival.library).LIBRARY.supports_start_range or box == start:
         return None
     if all(map(math.isfinite, problem.lower + problem.upper)):
         return "must have no `start`, since the library starts anywhere within the bounds"

@@ -9,54 +9,56 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from swarmstudy.importing.account import account, doubts, of_other_competitions
 from swarmstudy.importing.contestant import ImportedRuns, ImportedSummaries
-from swarmstudy.importing.entry import Found, kept_apart
-from swarmstudy.importing.headings import bare
-from swarmstudy.importing.matching import match
+from swarmstudy.importing.description import (
+    describe_import,
+    import_cautions,
+    suite_mismatch_cautions,
+)
+from swarmstudy.importing.entry import ImportedAlgorithm, with_unique_labels
+from swarmstudy.importing.headings import normalised
+from swarmstudy.importing.matching import match_samples
 from swarmstudy.importing.sample import Sample
-from swarmstudy.importing.source import Expected
-from swarmstudy.importing.values_or_errors import settled
+from swarmstudy.importing.source import StudyHints
+from swarmstudy.importing.values_or_errors import resolve_holds
 from swarmstudy.study.contestant import Contestant
 from swarmstudy.study.model import Average
 from swarmstudy.study.problem import StudyProblem
 from swarmstudy.study_file import schema
+from swarmstudy.study_file.schema import parse_section
 from swarmstudy.study_file.sections.algorithms.results_entry import (
-    EntryReader,
+    ResultsEntryReader,
     is_imported,
-    place_of,
+    results_key_path,
 )
-from swarmstudy.study_file.sections.problems.expansion import Expanded
+from swarmstudy.study_file.sections.problems.expansion import ExpandedProblem
 from swarmstudy.study_file.sections.problems.from_results import (
-    Matched,
-    file_problems,
+    MatchedSamples,
     lists_functions,
+    problems_from_results,
 )
-from swarmstudy.study_file.validation import parse
 from swarmstudy.text import limits
 from swarmstudy.text.faults import Faults, StudyError
-from swarmstudy.text.labels import folder_name, is_label
-from swarmstudy.text.spelling import as_truth
-from swarmstudy.text.wording import few
+from swarmstudy.text.labels import check_label, folder_name
+from swarmstudy.text.spelling import parse_boolean
+from swarmstudy.text.wording import short_list
 
 
 @dataclass
-class Joined:
+class ImportedStudyParts:
     """The study's problems, its imported contestants, and any warnings about the import."""
 
-    problems: list[Expanded]
+    problems: list[ExpandedProblem]
     algorithms: list[Contestant] = field(default_factory=list)
     notices: list[str] = field(default_factory=list)
 
 
-def takes_files_problems(top: schema.StudySection) -> bool:
+def takes_problems_from_files(top: schema.StudySection) -> bool:
     """Return whether the study runs nothing and defines no problems, so the files supply them."""
     return isinstance(top, schema.ImportsOnlySection) and not lists_functions(top.problems)
 
 
-def in_typed_order(
-    algorithms: list[Contestant], top: schema.StudySection
-) -> tuple[Contestant, ...]:
+def in_file_order(algorithms: list[Contestant], top: schema.StudySection) -> tuple[Contestant, ...]:
     """Return the contestants in the order of their entries in the study file."""
     positions = {label: position for position, label in enumerate(top.algorithms or ())}
     return tuple(
@@ -64,29 +66,31 @@ def in_typed_order(
     )
 
 
-def join_imports(
+def read_imports(
     top: schema.StudySection,
-    problems: list[Expanded],
+    problems: list[ExpandedProblem],
     directory: Path,
     output: Path,
     labels_to_run: list[str],
     faults: Faults,
-) -> Joined:
+) -> ImportedStudyParts:
     """Read every entry that has `results`, and return its contestants with the study's problems.
 
     `problems` are those that the study defines. If it defines none, those in the files are
     returned. `labels_to_run` names the algorithms that are run, with their grids expanded.
     """
     runs_nothing = isinstance(top, schema.ImportsOnlySection)
-    stop = parse(schema.StopSection, top.stop, ("stop",), faults)  # errors are not reported twice
+    stop = parse_section(
+        schema.StopSection, top.stop, ("stop",), faults
+    )  # errors are not reported twice
     # Where nothing is run, `stop` can only be about the imported runs.
     budget = stop.model_dump(include={*schema.BudgetSection.model_fields}) if runs_nothing else None
     defined = [expanded.problem for expanded in problems]
-    reader = EntryReader(directory, output, budget, _reading_hints(top, defined), defined)
+    reader = ResultsEntryReader(directory, output, budget, _reading_hints(top, defined), defined)
     contestants = _read_contestants(top.algorithms or {}, reader, labels_to_run, faults)
-    parts = Joined(problems)
-    if takes_files_problems(top):
-        derived = file_problems(contestants, top.problems or {}, stop, faults)
+    parts = ImportedStudyParts(problems)
+    if takes_problems_from_files(top):
+        derived = problems_from_results(contestants, top.problems or {}, stop, faults)
         parts.problems, matched, parts.notices = derived
     else:
         matched = _match_samples(contestants, defined, faults)
@@ -99,41 +103,41 @@ def join_imports(
         parts.problems = [_for_imported_runs(expanded, matched) for expanded in parts.problems]
     for contestant in contestants:
         _add_contestant(parts, contestant, matched.get(contestant.label, {}), faults)
-    parts.notices += of_other_competitions(matched)
+    parts.notices += suite_mismatch_cautions(matched)
     parts.notices = [*dict.fromkeys(parts.notices)]
     return parts
 
 
-def _reading_hints(top: schema.StudySection, defined: list[StudyProblem]) -> Expected:
+def _reading_hints(top: schema.StudySection, defined: list[StudyProblem]) -> StudyHints:
     """Return hints for reading files: the study's problem labels, and whether any is maximised."""
     typed = top.problems or {}
     maximize_flags = (
-        as_truth(entry.get("maximize")) for entry in typed.values() if isinstance(entry, dict)
+        parse_boolean(entry.get("maximize")) for entry in typed.values() if isinstance(entry, dict)
     )
     maximises = True in maximize_flags or any(problem.settings.maximize for problem in defined)
-    return Expected(frozenset(map(bare, [*typed, *(p.label for p in defined)])), maximises)
+    return StudyHints(frozenset(map(normalised, [*typed, *(p.label for p in defined)])), maximises)
 
 
 def _read_contestants(
-    entries: Mapping[str, Any], reader: EntryReader, labels_to_run: list[str], faults: Faults
-) -> list[Found]:
+    entries: Mapping[str, Any], reader: ResultsEntryReader, labels_to_run: list[str], faults: Faults
+) -> list[ImportedAlgorithm]:
     """Read every entry with `results`, and return its algorithms, relabelled if labels clash."""
-    contestants: list[Found] = []
+    contestants: list[ImportedAlgorithm] = []
     for label, data in entries.items():
-        if is_imported(data) and is_label(label, ("algorithms", label), faults):
+        if is_imported(data) and check_label(label, ("algorithms", label), faults):
             contestants += reader.read(label, data, faults)
     other_labels = [label for label, data in entries.items() if not is_imported(data)]
-    contestants = kept_apart(contestants, [*dict.fromkeys(other_labels + labels_to_run)])
+    contestants = with_unique_labels(contestants, [*dict.fromkeys(other_labels + labels_to_run)])
     return [
         contestant
         for contestant in contestants
-        if is_label(contestant.label, place_of(contestant.entry.label), faults)
+        if check_label(contestant.label, results_key_path(contestant.entry.label), faults)
     ]
 
 
 def _match_samples(
-    contestants: list[Found], problems: list[StudyProblem], faults: Faults
-) -> Matched:
+    contestants: list[ImportedAlgorithm], problems: list[StudyProblem], faults: Faults
+) -> MatchedSamples:
     """Return each contestant's sample on each of the problems that the study defines."""
     matched = {}
     for contestant in contestants:
@@ -141,10 +145,10 @@ def _match_samples(
             place = ("algorithms", contestant.entry.label, "maximize")
             faults.add(place, "the study lists its problems, so say it under `problems`")
         try:
-            if problems and not faults.under(("problems",)):
-                matched[contestant.label] = match(contestant, problems)
+            if problems and not faults.any_within(("problems",)):
+                matched[contestant.label] = match_samples(contestant, problems)
         except StudyError as error:
-            faults.add(place_of(contestant.entry.label), str(error))
+            faults.add(results_key_path(contestant.entry.label), str(error))
     return matched
 
 
@@ -154,11 +158,11 @@ def _check_needs_no_trials(top: schema.StudySection, faults: Faults) -> None:
     if top.audit:
         faults.add(("audit",), message)
     for key in ("boxes_at", "generations", "coordinates", "samples", "diversity"):
-        if as_truth((top.figures or {}).get(key)):
+        if parse_boolean((top.figures or {}).get(key)):
             faults.add(("figures", key), message)
 
 
-def _for_imported_runs(expanded: Expanded, matched: Matched) -> Expanded:
+def _for_imported_runs(expanded: ExpandedProblem, matched: MatchedSamples) -> ExpandedProblem:
     """Return the problem with no seeds and, if it has no error target, the files' common one."""
     problem = expanded.problem
     targets = {samples[problem.label].target for samples in matched.values()}
@@ -168,7 +172,10 @@ def _for_imported_runs(expanded: Expanded, matched: Matched) -> Expanded:
 
 
 def _add_contestant(
-    parts: Joined, imported: Found, matched: dict[str, Sample], faults: Faults
+    parts: ImportedStudyParts,
+    imported: ImportedAlgorithm,
+    matched: dict[str, Sample],
+    faults: Faults,
 ) -> None:
     """Add one imported algorithm to `parts`, with its matched samples and any warnings.
 
@@ -182,15 +189,15 @@ def _add_contestant(
     if matched:
         try:
             is_stated = entry.keys.holds is not None
-            samples = {p.label: settled(matched[p.label], p, is_stated) for p in problems}
+            samples = {p.label: resolve_holds(matched[p.label], p, is_stated) for p in problems}
         except StudyError as error:
-            faults.add(place_of(entry.label), str(error))
+            faults.add(results_key_path(entry.label), str(error))
         else:
-            description = account(imported, matched)
+            description = describe_import(imported, matched)
             contestant = replace(
-                contestant, account=description, digest=entry.digest, samples=samples
+                contestant, import_description=description, checksum=entry.checksum, samples=samples
             )
-            parts.notices += doubts(imported, matched, problems)
+            parts.notices += import_cautions(imported, matched, problems)
     parts.algorithms.append(contestant)
 
 
@@ -203,9 +210,9 @@ def check_have_medians(algorithms: Sequence[Contestant], rank_by: Average, fault
         if lacking := [
             label
             for label, sample in samples.items()
-            if sample.summary and "median" not in sample.summary.figures
+            if sample.summary and "median" not in sample.summary.statistics
         ]:
             faults.add(
                 ("comparison", "rank_by"),
-                f"the summaries of {algorithm.label} have no median on {few(lacking)}",
+                f"the summaries of {algorithm.label} have no median on {short_list(lacking)}",
             )

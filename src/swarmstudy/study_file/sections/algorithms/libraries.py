@@ -1,8 +1,8 @@
 """Check the name and parameters of a rival: another library's algorithm that a study file names.
 
 It is named as in `type: mealpy.OriginalHHO`. Each library has an adapter in `swarmstudy.rivals`,
-whose `schedule` is the parameter that sets the number of iterations. Errors are added to `faults`
-under the key path `where`.
+whose `schedule_parameter` is the parameter that sets the number of iterations. Errors are added to
+`faults` under the key path `where`.
 """
 
 from collections.abc import Mapping
@@ -10,10 +10,10 @@ from dataclasses import replace
 from typing import Any
 
 from swarmstudy import rivals
-from swarmstudy.text.faults import Faults, Where, closest
-from swarmstudy.text.spelling import as_name
-from swarmstudy.text.wording import MOST_NAMES_SHOWN, comma_list, shown
-from swarmstudy.trial.checks.library_parameters import objection
+from swarmstudy.text.faults import Faults, KeyPath, closest_name
+from swarmstudy.text.spelling import match_name
+from swarmstudy.text.wording import MAX_NAMES_IN_LIST, comma_list, format_input
+from swarmstudy.trial.checks.library_parameters import parameter_complaint
 from swarmstudy.trial.settings import FIT_BUDGET, AlgorithmSettings, Rival
 
 
@@ -25,28 +25,32 @@ def library_of(given: Any) -> str | None:
     if not isinstance(given, str) or ":" in given:
         return None
     prefix, dot, _ = given.partition(".")
-    if dot and (library := as_name(prefix, rivals.libraries())):
+    if dot and (library := match_name(prefix, rivals.libraries())):
         return library
     packages = {rivals.adapter(name).LIBRARY.module: name for name in rivals.libraries()}
     return packages.get(prefix.lower()) if dot else None
 
 
-def find_rival(library: str, given: str, where: Where, faults: Faults) -> Rival | None:
+def find_rival(library: str, given: str, where: KeyPath, faults: Faults) -> Rival | None:
     """Return the algorithm of `library` that `given` names, or None after reporting an error."""
     if reason := rivals.why_unusable(library):
         faults.add(where, reason)
         return None
     typed, names = str(given).partition(".")[2], rivals.adapter(library).names()
-    matches = [name for name in names if name == typed] or [n for n in names if as_name(typed, [n])]
+    matches = [name for name in names if name == typed] or [
+        n for n in names if match_name(typed, [n])
+    ]
     if len(matches) == 1:
         return Rival(library, matches[0])
     last = typed.rpartition(".")[2]  # mealpy's own examples write HHO.OriginalHHO
-    guess = as_name(last, names) or as_name(f"Original{last}", names) or closest(last, names)
+    guess = (
+        match_name(last, names) or match_name(f"Original{last}", names) or closest_name(last, names)
+    )
     hint = f" Did you mean '{library}.{guess}'?" if guess else ""
-    allowed = f"Allowed: {comma_list(names)}. " if len(names) <= MOST_NAMES_SHOWN else ""
+    allowed = f"Allowed: {comma_list(names)}. " if len(names) <= MAX_NAMES_IN_LIST else ""
     faults.add(
         where,
-        f"unknown algorithm {shown(given)}.{hint} {allowed}"
+        f"unknown algorithm {format_input(given)}.{hint} {allowed}"
         f"`swarmstudy list {library}` shows all, with their parameters",
     )
     return None
@@ -69,7 +73,7 @@ def checked_value(rival: Rival, name: str, value: Any) -> Any:
     default = adapter.defaults(rival.name)[name]
     if isinstance(value, float) and value.is_integer() and not isinstance(default, float):
         value = int(value)
-    if name == adapter.LIBRARY.schedule:
+    if name == adapter.LIBRARY.schedule_parameter:
         fits = value == FIT_BUDGET or (type(value) is int and value > 0)
         allowed = f"a whole number, at least 1, or {FIT_BUDGET}"
     elif isinstance(default, bool):
@@ -79,22 +83,24 @@ def checked_value(rival: Rival, name: str, value: Any) -> Any:
     else:
         fits, allowed = value != FIT_BUDGET, "a value, since this is no count of iterations"
     if not fits:
-        raise ValueError(f"found {shown(value)}; allowed: {allowed}")
+        raise ValueError(f"found {format_input(value)}; allowed: {allowed}")
     return float(value) if isinstance(default, float) else value
 
 
-def resolve(
-    rival: Rival, given: Mapping[str, Any], dimensions: int, where: Where, faults: Faults
+def resolve_settings(
+    rival: Rival, given: Mapping[str, Any], dimensions: int, where: KeyPath, faults: Faults
 ) -> AlgorithmSettings:
     """Return the rival's settings, and report an error if it does not run with them.
 
     The iteration count defaults to `fit_budget`, which stands for the count that spends the budget.
     """
     adapter, values = rivals.adapter(rival.library), dict(given)
-    if (count_name := adapter.LIBRARY.schedule) and count_name in adapter.defaults(rival.name):
+    if (count_name := adapter.LIBRARY.schedule_parameter) and count_name in adapter.defaults(
+        rival.name
+    ):
         # A user who sets the iteration count wants one run of that length, with no restarts.
         rival = replace(rival, restarts=values.setdefault(count_name, FIT_BUDGET) == FIT_BUDGET)
-    if not faults.under(where) and (reason := objection(rival, values, dimensions)):
+    if not faults.any_within(where) and (reason := parameter_complaint(rival, values, dimensions)):
         settings = "these parameters" if given else "its defaults"
         faults.add(where, f"{rival} does not run with {settings} in {dimensions}-D. {reason}")
     return AlgorithmSettings(rival, values)

@@ -12,11 +12,11 @@ from typing import Any
 
 from swarmstudy import algorithms
 from swarmstudy.search.parameters import Parameter, ParameterError
+from swarmstudy.study_file.schema import report_unknown_key
 from swarmstudy.study_file.sections.algorithms import libraries
-from swarmstudy.study_file.validation import unknown_key
-from swarmstudy.text.faults import Faults, Where, unknown_name
-from swarmstudy.text.spelling import Unquoted, as_name, as_truth, spelled_number
-from swarmstudy.text.wording import shown
+from swarmstudy.text.faults import Faults, KeyPath, unknown_name_message
+from swarmstudy.text.spelling import Unquoted, match_name, parse_boolean, parse_number
+from swarmstudy.text.wording import format_input
 from swarmstudy.trial.by_name.arguments import ArgumentError
 from swarmstudy.trial.kinds import kind_of
 from swarmstudy.trial.settings import (
@@ -30,22 +30,24 @@ from swarmstudy.trial.settings import (
 
 
 @dataclass(frozen=True)
-class Given:
+class GivenValue:
     """A checked parameter value, with its text and its location in the study file."""
 
     value: Any
     typed: str  # the value as text, for use in labels
-    where: Where
+    where: KeyPath
 
 
-def signature_of(code: Code, memory_mb: int, faults: Faults) -> "Signature":
+def parameter_checker(code: Code, memory_mb: int, faults: Faults) -> "ParameterChecker":
     """Return the checker for this algorithm. `memory_mb` limits a built-in algorithm's memory."""
     if isinstance(code, str):
         return _BuiltInChecker(code, memory_mb, faults)
-    return _LibraryChecker(code, faults) if isinstance(code, Rival) else Signature(code, faults)
+    return (
+        _LibraryChecker(code, faults) if isinstance(code, Rival) else ParameterChecker(code, faults)
+    )
 
 
-class Signature:
+class ParameterChecker:
     """Checks the parameters of the user's own algorithm, whose values may be of any JSON type.
 
     Subclasses check those of other kinds of algorithm.
@@ -56,21 +58,23 @@ class Signature:
     def __init__(self, code: Code, faults: Faults) -> None:
         self.code, self.faults = code, faults
         # Whether each parameter is required, by name. None if any name is accepted.
-        self.names = kind_of(code).accepted()
+        self.names = kind_of(code).accepted_parameters()
         self.fields: Mapping[str, Parameter] = {}  # the parameters with a declared type and range
 
-    def read(
-        self, values: Mapping[str, Any], where: Where, also_allowed: tuple[str, ...] = ()
-    ) -> dict[str, Given]:
+    def check_all(
+        self, values: Mapping[str, Any], where: KeyPath, also_allowed: tuple[str, ...] = ()
+    ) -> dict[str, GivenValue]:
         """Check each name and value, and return the valid ones by name."""
         checked = {}
         for key, value in values.items():
-            name = self.name(key, where, also_allowed)
-            if name and (given := self.value(name, value, (*where, key))):
+            name = self.check_name(key, where, also_allowed)
+            if name and (given := self.check_value(name, value, (*where, key))):
                 checked[name] = given
         return checked
 
-    def name(self, key: str, where: Where, also_allowed: tuple[str, ...] = ()) -> str | None:
+    def check_name(
+        self, key: str, where: KeyPath, also_allowed: tuple[str, ...] = ()
+    ) -> str | None:
         """Return `key` if the algorithm accepts it, or else report it and return None.
 
         `also_allowed` are further keys for the error message to list.
@@ -83,25 +87,25 @@ class Signature:
             return key
         names = ["any name that Python allows"]
         if self.names is not None:
-            names = [*self.names, *code_names().usual_keys()]
-        unknown_key("parameter", key, [*names, *also_allowed], where, self.faults)
+            names = [*self.names, *code_names().suggested_keys()]
+        report_unknown_key("parameter", key, [*names, *also_allowed], where, self.faults)
         return None
 
-    def value(self, name: str, typed: Any, where: Where) -> Given | None:
+    def check_value(self, name: str, typed: Any, where: KeyPath) -> GivenValue | None:
         """Return one parameter's checked value, or None after reporting an error."""
         try:
-            value = self._checked(name, typed)
+            value = self._convert(name, typed)
         except ValueError as error:
             self.faults.add(where, str(error))
             return None
-        return Given(value, str(typed) if isinstance(typed, str) else json.dumps(value), where)
+        return GivenValue(value, str(typed) if isinstance(typed, str) else json.dumps(value), where)
 
     def resolve(
-        self, given: Mapping[str, Given], dimensions: int, where: Where
+        self, given: Mapping[str, GivenValue], dimensions: int, where: KeyPath
     ) -> AlgorithmSettings:
         """Check the parameters together, and return the settings for this number of dimensions."""
         values = with_changes({}, _values(given))
-        if not self.faults.under(where) and (fault := self._argument_error(values)):
+        if not self.faults.any_within(where) and (fault := self._argument_error(values)):
             self.faults.add(where, fault)
         fitted = [name for name, value in flattened(values).items() if value == FIT_BUDGET]
         if len(fitted) > 1:
@@ -124,30 +128,30 @@ class Signature:
         """Return whether the parameter takes real numbers, or None if that is not known."""
         return None
 
-    def _checked(self, name: str, typed: Any) -> Any:
+    def _convert(self, name: str, typed: Any) -> Any:
         """Return the value in the parameter's type. Raise ValueError if it is invalid."""
         return _as_json(typed)
 
 
-class _LibraryChecker(Signature):
+class _LibraryChecker(ParameterChecker):
     """Checks the parameters of another library's algorithm."""
 
     code: Rival
     takes_fields = False
 
     def resolve(
-        self, given: Mapping[str, Given], dimensions: int, where: Where
+        self, given: Mapping[str, GivenValue], dimensions: int, where: KeyPath
     ) -> AlgorithmSettings:
-        return libraries.resolve(self.code, _values(given), dimensions, where, self.faults)
+        return libraries.resolve_settings(self.code, _values(given), dimensions, where, self.faults)
 
     def is_real(self, name: str) -> bool:
         return libraries.is_real(self.code, name)
 
-    def _checked(self, name: str, typed: Any) -> Any:
+    def _convert(self, name: str, typed: Any) -> Any:
         return libraries.checked_value(self.code, name, _as_json(typed))
 
 
-class _BuiltInChecker(Signature):
+class _BuiltInChecker(ParameterChecker):
     """Checks the parameters of a built-in algorithm against their declared types and ranges."""
 
     takes_fields = False
@@ -158,7 +162,7 @@ class _BuiltInChecker(Signature):
         self.fields = self._declared.settable()
 
     def resolve(
-        self, given: Mapping[str, Given], dimensions: int, where: Where
+        self, given: Mapping[str, GivenValue], dimensions: int, where: KeyPath
     ) -> AlgorithmSettings:
         """Return the settings with defaults filled in. Report conflicts and excess memory use."""
         values = _values(given)
@@ -167,7 +171,7 @@ class _BuiltInChecker(Signature):
         except ParameterError as error:
             self.faults.add(given[error.name].where if error.name in given else where, str(error))
         else:
-            needed_mb = 8 * self._declared.doubles(values, dimensions) // 10**6
+            needed_mb = 8 * self._declared.max_floats_held(values, dimensions) // 10**6
             if needed_mb > self._memory_mb:
                 self.faults.add(
                     given["population"].where if "population" in given else where,
@@ -180,22 +184,22 @@ class _BuiltInChecker(Signature):
     def is_real(self, name: str) -> bool:
         return self.fields[name].kind is float
 
-    def _checked(self, name: str, typed: Any) -> Any:
+    def _convert(self, name: str, typed: Any) -> Any:
         """Return the value in its declared type. Raise ValueError if it is not allowed."""
         parameter = self.fields[name]
         if parameter.choices and isinstance(typed, str):
-            value: Any = as_name(typed, parameter.choices)
+            value: Any = match_name(typed, parameter.choices)
             if value is None:
-                raise ValueError(unknown_name(name, typed, parameter.choices))
+                raise ValueError(unknown_name_message(name, typed, parameter.choices))
         else:
-            value = as_truth(typed) if parameter.kind is bool else spelled_number(typed)
+            value = parse_boolean(typed) if parameter.kind is bool else parse_number(typed)
         try:
-            return parameter.checked(value)
+            return parameter.validate(value)
         except ParameterError:
-            raise ValueError(f"found {shown(typed)}; allowed: {parameter.allowed}") from None
+            raise ValueError(f"found {format_input(typed)}; allowed: {parameter.allowed}") from None
 
 
-def _values(given: Mapping[str, Given]) -> dict[str, Any]:
+def _values(given: Mapping[str, GivenValue]) -> dict[str, Any]:
     """Return the plain value of each parameter, by name."""
     return {name: parameter.value for name, parameter in given.items()}
 
@@ -211,10 +215,12 @@ def _as_json(typed: Any) -> Any:
         return [_as_json(item) for item in typed]
     value = typed
     if isinstance(typed, Unquoted):
-        value = as_truth(spelled_number(typed))
+        value = parse_boolean(parse_number(typed))
         if isinstance(value, bool) and typed.lower() not in ("true", "false"):
             # As the text "no" it would be true in the user's `if`.
-            raise ValueError(f"found {shown(typed)}; write true or false, or add quotes for text")
+            raise ValueError(
+                f"found {format_input(typed)}; write true or false, or add quotes for text"
+            )
     if isinstance(value, str):
         return str(value)
     if (
@@ -224,5 +230,6 @@ def _as_json(typed: Any) -> Any:
     ):
         return value
     raise ValueError(
-        f"found {shown(typed)}; allowed: finite numbers, text, true, false, null, lists and keys"
+        f"found {format_input(typed)}; allowed: finite numbers, text, true, false, null, lists and "
+        "keys"
     )

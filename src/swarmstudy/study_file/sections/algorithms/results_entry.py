@@ -9,62 +9,62 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from swarmstudy.importing.advice.message import with_advice
-from swarmstudy.importing.entry import Found, read_entry
-from swarmstudy.importing.matching import match
+from swarmstudy.importing.advice.message import message_with_advice
+from swarmstudy.importing.entry import ImportedAlgorithm, read_entry
+from swarmstudy.importing.matching import match_samples
 from swarmstudy.importing.problem_names import problem_name
 from swarmstudy.importing.sample import SAMPLE_KEYS
-from swarmstudy.importing.source import EntryKeys, Expected
+from swarmstudy.importing.source import EntryKeys, StudyHints
 from swarmstudy.importing.table import UnclearError
-from swarmstudy.importing.values_or_errors import settled
+from swarmstudy.importing.values_or_errors import resolve_holds
 from swarmstudy.study.problem import StudyProblem
 from swarmstudy.study_file import schema
-from swarmstudy.study_file.validation import parse
-from swarmstudy.text.faults import Faults, StudyError, Where, closest
+from swarmstudy.study_file.schema import parse_section
+from swarmstudy.text.faults import Faults, KeyPath, StudyError, closest_name
 
 # The keys of `columns` that a table of summary statistics may have.
 _SUMMARY_COLUMNS = (*SAMPLE_KEYS, "mean", "sd")
 
 
 @dataclass(frozen=True)
-class EntryReader:
+class ResultsEntryReader:
     """Reads the entries of one study file that import results."""
 
     directory: Path  # the study file's folder
     output: Path  # the study's output folder, which is never imported from
     budget: Any  # the default for entries that state no budget
-    expected: Expected  # what the rest of the study file says about the problems
+    expected: StudyHints  # what the rest of the study file says about the problems
     problems: list[StudyProblem]  # empty if the study defines none
 
-    def read(self, label: str, data: Any, faults: Faults) -> list[Found]:
+    def read(self, label: str, data: Any, faults: Faults) -> list[ImportedAlgorithm]:
         """Return the algorithms in one entry's files, or an empty list after reporting an error."""
         if (keys := self._validate_keys(label, data, faults)) is None:
             return []
         try:
             return self._read_files(label, keys)
         except UnclearError as error:
-            faults.add(place_of(label), self._message_with_advice(error, label, data))
+            faults.add(results_key_path(label), self._message_with_advice(error, label, data))
         except StudyError as error:
-            faults.add(place_of(label), str(error))
+            faults.add(results_key_path(label), str(error))
         except OSError as error:
-            faults.add(place_of(label), f"cannot read {error.filename}: {error.strerror}")
+            faults.add(results_key_path(label), f"cannot read {error.filename}: {error.strerror}")
         return []
 
-    def _read_files(self, label: str, keys: EntryKeys) -> list[Found]:
+    def _read_files(self, label: str, keys: EntryKeys) -> list[ImportedAlgorithm]:
         return read_entry(label, keys, self.expected, self.directory, self.output)
 
     def _validate_keys(self, label: str, data: Any, faults: Faults) -> EntryKeys | None:
         """Validate an entry, and return its keys, or None if any is invalid."""
         where = ("algorithms", label)
-        section = parse(schema.ResultsSection, data, where, faults)
-        budget = parse(
+        section = parse_section(schema.ResultsSection, data, where, faults)
+        budget = parse_section(
             schema.BudgetSection, section.budget or self.budget, (*where, "budget"), faults
         )
-        stated = parse(schema.ColumnsSection, section.columns, (*where, "columns"), faults)
+        stated = parse_section(schema.ColumnsSection, section.columns, (*where, "columns"), faults)
         columns = stated.model_dump(exclude_none=True)
-        if section.columns is not None and not faults.under(where):
+        if section.columns is not None and not faults.any_within(where):
             _check_columns(columns, (*where, "columns"), faults)
-        if faults.under(where):
+        if faults.any_within(where):
             return None
         keys = section.model_dump(exclude={"budget", "columns"}) | budget.model_dump()
         return EntryKeys(**keys, columns=columns or None)
@@ -72,7 +72,7 @@ class EntryReader:
     def _message_with_advice(self, error: UnclearError, label: str, data: Mapping[str, Any]) -> str:
         """Return the message for an ambiguous file, with suggested entries that do read it."""
 
-        def try_entry(entry: Mapping[str, Any]) -> list[Found]:
+        def try_entry(entry: Mapping[str, Any]) -> list[ImportedAlgorithm]:
             """Read the files with a candidate entry. Raise StudyError if they do not fit."""
             faults = Faults()
             if (keys := self._validate_keys(label, dict(entry), faults)) is None:
@@ -86,15 +86,15 @@ class EntryReader:
             if not set.intersection(*problem_sets):
                 raise StudyError("no problem has results of every algorithm")
             for contestant in contestants if self.problems else ():
-                matched = match(contestant, self.problems)
+                matched = match_samples(contestant, self.problems)
                 for problem in self.problems:
-                    settled(matched[problem.label], problem, keys.holds is not None)
+                    resolve_holds(matched[problem.label], problem, keys.holds is not None)
             return contestants
 
-        return with_advice(error, label, data, try_entry)
+        return message_with_advice(error, label, data, try_entry)
 
 
-def _check_columns(columns: Mapping[str, Any], where: Where, faults: Faults) -> None:
+def _check_columns(columns: Mapping[str, Any], where: KeyPath, faults: Faults) -> None:
     """Report an error unless `columns` describes either single runs or summary statistics."""
     if ("result" in columns) == ("mean" in columns):
         faults.add(where, "required: either `result`, for runs, or `mean`, for summaries")
@@ -117,7 +117,7 @@ def is_imported(data: Any) -> bool:
     """
     if not isinstance(data, dict) or "type" in data or "command" in data:
         return False
-    return any(closest(str(key), ["results"]) for key in data)
+    return any(closest_name(str(key), ["results"]) for key in data)
 
 
 def imports_only(study: Any) -> bool:
@@ -126,6 +126,6 @@ def imports_only(study: Any) -> bool:
     return isinstance(entries, dict) and bool(entries) and all(map(is_imported, entries.values()))
 
 
-def place_of(entry: str) -> Where:
+def results_key_path(entry: str) -> KeyPath:
     """Return the key path of the `results` key in the entry with this label."""
     return ("algorithms", entry, "results")

@@ -13,15 +13,23 @@ from pathlib import Path
 from typing import Any
 
 from swarmstudy.search.parameters import PRESET
-from swarmstudy.study_file.named_code import Surroundings, find_algorithm
-from swarmstudy.study_file.schema import AlgorithmSection, CommandSection, TypeSection
-from swarmstudy.study_file.sections.algorithms.parameters import Given, Signature, signature_of
+from swarmstudy.study_file.named_code import CodeContext, find_algorithm
+from swarmstudy.study_file.schema import (
+    AlgorithmSection,
+    CommandSection,
+    TypeSection,
+    parse_section,
+)
+from swarmstudy.study_file.sections.algorithms.parameters import (
+    GivenValue,
+    ParameterChecker,
+    parameter_checker,
+)
 from swarmstudy.study_file.sections.data import read_data
-from swarmstudy.study_file.validation import parse
-from swarmstudy.system.portable import IS_WINDOWS, characters_for_shell, find_program, names_a_path
+from swarmstudy.system.portable import IS_WINDOWS, find_program, is_path, unsafe_argument_characters
 from swarmstudy.text import limits
-from swarmstudy.text.faults import Faults, Where
-from swarmstudy.text.wording import shown
+from swarmstudy.text.faults import Faults, KeyPath
+from swarmstudy.text.wording import format_input
 from swarmstudy.trial.settings import AlgorithmSettings, Code, Command
 
 _COMMAND_FORMAT = "a program and its arguments as a list, such as [./search, --quiet]"
@@ -32,21 +40,21 @@ class Variant:
     """One algorithm to run: an entry, or one point of its grid."""
 
     label: str
-    where: Where
-    signature: Signature
-    parameters: Mapping[str, Given]
-    per_problem: Mapping[str, Mapping[str, Given]]  # by the problem's label, as typed
+    where: KeyPath
+    checker: ParameterChecker
+    parameters: Mapping[str, GivenValue]
+    per_problem: Mapping[str, Mapping[str, GivenValue]]  # by the problem's label, as typed
     grid: tuple[tuple[str, str], ...] = ()  # the varied parameters, with their values as typed
     tuned_from: "Variant | None" = None  # the untuned original, if this is a tuned copy
     _resolved: dict[Any, AlgorithmSettings] = field(default_factory=dict)  # caches `settings`
 
     @property
-    def bare(self) -> bool:
+    def ignores_preset(self) -> bool:
         """Return whether the algorithm has a `preset` parameter, but the entry sets nothing."""
         sets_something = self.parameters or any(self.per_problem.values()) or self.tuned_from
-        return PRESET.name in self.signature.fields and not sets_something
+        return PRESET.name in self.checker.fields and not sets_something
 
-    def given(self, problem_keys: tuple[str, ...]) -> dict[str, Given]:
+    def given_parameters(self, problem_keys: tuple[str, ...]) -> dict[str, GivenValue]:
         """Return the entry's parameters, updated with these keys of `per_problem` in order."""
         parameters = dict(self.parameters)
         for name in problem_keys:
@@ -56,13 +64,15 @@ class Variant:
     def settings(self, problem_keys: tuple[str, ...], dimensions: int) -> AlgorithmSettings:
         """Return the checked settings for a problem, with these keys of `per_problem` applied."""
         if (problem_keys, dimensions) not in self._resolved:
-            settings = self.signature.resolve(self.given(problem_keys), dimensions, self.where)
+            settings = self.checker.resolve(
+                self.given_parameters(problem_keys), dimensions, self.where
+            )
             self._resolved[problem_keys, dimensions] = settings
         return self._resolved[problem_keys, dimensions]
 
 
 def expand_algorithm(
-    label: str, data: Any, where: Where, context: Surroundings, memory_mb: int, faults: Faults
+    label: str, data: Any, where: KeyPath, context: CodeContext, memory_mb: int, faults: Faults
 ) -> list[Variant]:
     """Return the variants of one entry, or an empty list if its algorithm cannot be found."""
     if not isinstance(data, dict):
@@ -71,7 +81,7 @@ def expand_algorithm(
     # Beside `type`, `command` is a parameter like any other.
     section = CommandSection if "command" in data and "type" not in data else TypeSection
     reserved = {key: value for key, value in data.items() if key in section.model_fields}
-    entry: AlgorithmSection = parse(section, reserved, where, faults)
+    entry: AlgorithmSection = parse_section(section, reserved, where, faults)
     code: Code | None
     if section is CommandSection:
         code = find_command(reserved["command"], context.directory, (*where, "command"), faults)
@@ -79,11 +89,11 @@ def expand_algorithm(
         code = find_algorithm(reserved.get("type"), context, (*where, "type"), faults)
     if code is None:
         return []
-    checker = signature_of(code, memory_mb, faults)
+    checker = parameter_checker(code, memory_mb, faults)
     parameters = {key: value for key, value in data.items() if key not in reserved}
-    common = checker.read(parameters, where, also_allowed=("per_problem", "grid"))
+    common = checker.check_all(parameters, where, also_allowed=("per_problem", "grid"))
     per_problem = {
-        problem: checker.read(values, (*where, "per_problem", problem))
+        problem: checker.check_all(values, (*where, "per_problem", problem))
         for problem, values in (entry.per_problem or {}).items()
     }
     axes = _read_grid(entry.grid or {}, checker, (*where, "grid"), faults)
@@ -101,30 +111,32 @@ def expand_algorithm(
 
 
 def _read_grid(
-    grid: dict[str, list[Any]], checker: Signature, where: Where, faults: Faults
-) -> dict[str, list[Given]]:
+    grid: dict[str, list[Any]], checker: ParameterChecker, where: KeyPath, faults: Faults
+) -> dict[str, list[GivenValue]]:
     """Return the checked values of each parameter in a grid, reporting any duplicates."""
     size = math.prod(map(len, grid.values()))
     if size > limits.VARIANTS:
         faults.add(where, f"found {size:,} variants; the limit is {limits.VARIANTS:,}")
         return {}
-    axes: dict[str, list[Given]] = {}
+    axes: dict[str, list[GivenValue]] = {}
     for key, values in grid.items():
-        name = checker.name(key, where)
+        name = checker.check_name(key, where)
         if name is None:
             continue
-        axis: dict[str, Given] = {}
+        axis: dict[str, GivenValue] = {}
         for index, value in enumerate(values):
             place = (*where, key, index)
-            given = checker.value(name, value, place)
+            given = checker.check_value(name, value, place)
             if given and axis.setdefault(repr(given.value), given) is not given:
-                faults.add(place, f"found the duplicate {shown(value)}; allowed: each value once")
+                faults.add(
+                    place, f"found the duplicate {format_input(value)}; allowed: each value once"
+                )
         if axis:
             axes[name] = list(axis.values())
     return axes
 
 
-def find_command(given: Any, directory: Path, where: Where, faults: Faults) -> Command | None:
+def find_command(given: Any, directory: Path, where: KeyPath, faults: Faults) -> Command | None:
     """Return the external program that `command` names, or None after reporting an error.
 
     No shell is used, so each word reaches the program as it was typed. Files that the words name
@@ -138,15 +150,15 @@ def find_command(given: Any, directory: Path, where: Where, faults: Faults) -> C
     if (program := find_program(words[0], directory)) is None:
         faults.add(where, _why_not_found(words[0], directory))
         return None
-    if unsafe := set("".join(words[1:])) & set(characters_for_shell(program)):
+    if unsafe := set("".join(words[1:])) & set(unsafe_argument_characters(program)):
         faults.add(
             where,
-            f"{words[0]} is a batch file, whose shell would act on the {shown(min(unsafe))} in its "
-            "arguments. Give that text as a parameter of the entry",
+            f"{words[0]} is a batch file, whose shell would act on the {format_input(min(unsafe))} "
+            "in its arguments. Give that text as a parameter of the entry",
         )
         return None
     files = [word for word in words[1:] if os.path.isfile(directory / word)]  # noqa: PTH113
-    if names_a_path(words[0]):  # a program on the PATH is not checked for changes
+    if is_path(words[0]):  # a program on the PATH is not checked for changes
         # Add any extension, such as .exe, that the search for the program supplied.
         files.insert(0, words[0] + program.removeprefix(os.path.join(directory, words[0])))  # noqa: PTH118
     return Command(tuple(words), str(directory), read_data(files, directory, where, faults))
@@ -155,8 +167,10 @@ def find_command(given: Any, directory: Path, where: Where, faults: Faults) -> C
 def _why_not_found(program: str, directory: Path) -> str:
     """Return the error message for a program that cannot be found or is not executable."""
     local_path = directory / program
-    if not names_a_path(program) and find_program(f"./{program}", directory):
-        return f"there is no program {shown(program)} on the PATH. Did you mean './{program}'?"
+    if not is_path(program) and find_program(f"./{program}", directory):
+        return (
+            f"there is no program {format_input(program)} on the PATH. Did you mean './{program}'?"
+        )
     if os.path.isfile(local_path):  # noqa: PTH113 (Path's may raise)
         remedy = "Build it for Windows" if IS_WINDOWS else "Allow that with `chmod +x`"
         example = f"[{'python' if IS_WINDOWS else 'python3'}, search.py]"
@@ -164,7 +178,7 @@ def _why_not_found(program: str, directory: Path) -> str:
             f"{local_path} may not be run. {remedy}, or put its interpreter first, as in {example}"
         )
     if " " in program:
-        return f"found {shown(program)}; allowed: {_COMMAND_FORMAT}"
-    if names_a_path(program):
+        return f"found {format_input(program)}; allowed: {_COMMAND_FORMAT}"
+    if is_path(program):
         return f"there is no program {local_path}. If it is compiled, build it first"
-    return f"there is no program {shown(program)} on the PATH"
+    return f"there is no program {format_input(program)} on the PATH"

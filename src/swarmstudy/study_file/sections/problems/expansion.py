@@ -13,15 +13,19 @@ from swarmstudy import functions
 from swarmstudy.functions import classic
 from swarmstudy.functions.definition import Function
 from swarmstudy.study.problem import StudyProblem
-from swarmstudy.study_file.named_code import Surroundings, check_outputs, find_function, find_own
-from swarmstudy.study_file.schema import ProblemSection, StopSection
+from swarmstudy.study_file.named_code import (
+    CodeContext,
+    check_matlab_outputs,
+    find_function,
+    find_user_function,
+)
+from swarmstudy.study_file.schema import ProblemSection, StopSection, parse_section
 from swarmstudy.study_file.sections.data import read_data
 from swarmstudy.study_file.sections.problems import space
-from swarmstudy.study_file.validation import parse
 from swarmstudy.text import limits
-from swarmstudy.text.faults import Faults, Where
+from swarmstudy.text.faults import Faults, KeyPath
 from swarmstudy.text.labels import folder_name
-from swarmstudy.text.spelling import as_name
+from swarmstudy.text.spelling import match_name
 from swarmstudy.text.wording import comma_list
 from swarmstudy.trial.settings import (
     TOLERANCE,
@@ -36,12 +40,12 @@ _PER_COORDINATE = ("bounds", "start", "shift", "offset", "optimum_x", "integer",
 
 
 @dataclass(frozen=True)
-class Expanded:
+class ExpandedProblem:
     """One problem, with what later checks need to know about the entry that it came from."""
 
     problem: StudyProblem
     entry: str  # the label of the entry that it was expanded from
-    location: Coordinates | None  # the optimum's position before any offset, if known
+    optimum_x: Coordinates | None  # the optimum's position before any offset, if known
     data: tuple[DataFile, ...] = ()
     notices: tuple[str, ...] = ()  # warnings about the whole entry, kept on its first problem
 
@@ -50,34 +54,34 @@ class Expanded:
 class ProblemReader:
     """Expands problem entries, with the study's seeds, stop rules and timeout as their defaults."""
 
-    around: Surroundings
+    context: CodeContext
     seeds: tuple[int, ...]
     stop: StopSection
     faults: Faults
     needs_budget: bool = True  # false if the study runs no trials
     timeout: float | None = None
     # Running totals over all entries, for the size limits.
-    problems: int = 0
-    coordinates: int = 0
+    problem_count: int = 0
+    coordinate_count: int = 0
 
-    def expand(self, label: str, data: Any, where: Where) -> list[Expanded]:
+    def expand(self, label: str, data: Any, where: KeyPath) -> list[ExpandedProblem]:
         """Return the problems of one entry, or an empty list if it has an error."""
-        entry = parse(ProblemSection, data, where, self.faults)
-        entry_stop = parse(StopSection, entry.stop, (*where, "stop"), self.faults)
+        entry = parse_section(ProblemSection, data, where, self.faults)
+        entry_stop = parse_section(StopSection, entry.stop, (*where, "stop"), self.faults)
         seeds = tuple(entry.seeds or self.seeds)
         timeout = entry.timeout if "timeout" in entry.model_fields_set else self.timeout
         # A list of one size is named like a longer list, so that adding a size renames nothing.
         label_has_size = isinstance(data, dict) and isinstance(data.get("dimensions"), list)
-        data_files = read_data(entry.data, self.around.directory, (*where, "data"), self.faults)
-        context = replace(self.around, data=self.around.data + data_files)
+        data_files = read_data(entry.data, self.context.directory, (*where, "data"), self.faults)
+        context = replace(self.context, data=self.context.data + data_files)
         expanded, notices = [], []
         for suffix, code in self._read_functions(entry, context, where).items():
             function = functions.lookup(code) if isinstance(code, str) else None
             self._check_keys_apply(entry, function, where)
             for size in self._read_sizes(entry, function, where):
-                if function and size in function.gaps:
+                if function and size in function.missing_sizes:
                     notices.append(
-                        f"{function.name} is left out in {size}-D: {function.gaps[size]}."
+                        f"{function.name} is left out in {size}-D: {function.missing_sizes[size]}."
                     )
                     continue
                 self._count_problem(size, where)
@@ -95,14 +99,14 @@ class ProblemReader:
                 problem = replace(problem, timeout=timeout)
                 location = space.optimum_location(function, size)
                 if entry.optimum_x:
-                    location = space.for_each(entry.optimum_x, size)
-                expanded.append(Expanded(problem, label, location, data_files))
-        if self.faults.under(where) or not expanded:
+                    location = space.per_coordinate(entry.optimum_x, size)
+                expanded.append(ExpandedProblem(problem, label, location, data_files))
+        if self.faults.any_within(where) or not expanded:
             return []
         return [replace(expanded[0], notices=tuple(notices)), *expanded[1:]]
 
     def _read_functions(
-        self, entry: ProblemSection, context: Surroundings, where: Where
+        self, entry: ProblemSection, context: CodeContext, where: KeyPath
     ) -> dict[str, Code]:
         """Return the entry's functions, keyed by the suffix that each adds to its label."""
         if entry.suite is not None:
@@ -111,7 +115,7 @@ class ProblemReader:
             return self._read_suite(entry.suite, entry.functions, where)
         place = (*where, "function")
         if entry.function is None:
-            if not self.faults.under((*where, "suite")):
+            if not self.faults.any_within((*where, "suite")):
                 self.faults.add(place, "missing; required: a function, or a suite")
             return {}
         if entry.functions:
@@ -120,12 +124,12 @@ class ProblemReader:
         return {"": code} if code is not None else {}
 
     def _read_suite(
-        self, typed_suite: str, selection: list[int | str] | None, where: Where
+        self, typed_suite: str, selection: list[int | str] | None, where: KeyPath
     ) -> dict[str, Code]:
         """Return a suite's functions, or those selected by `selection`, keyed by label suffix."""
-        suite = as_name(typed_suite, functions.SUITES)
+        suite = match_name(typed_suite, functions.SUITES)
         if suite is None:
-            self.faults.unknown((*where, "suite"), "suite", typed_suite, functions.SUITES)
+            self.faults.add_unknown_name((*where, "suite"), "suite", typed_suite, functions.SUITES)
             return {}
         # Members are named like f5, g05 or spring. The `functions` key calls those 5, 5 and spring.
         members = {name.rpartition(".")[2]: name for name in functions.SUITES[suite]}
@@ -133,7 +137,8 @@ class ProblemReader:
         # Only words may be spelled freely. Without its hyphen, the range 1-5 would be 15.
         words = [name for name in by_short_name if not name.isdecimal()]
         chosen = [
-            by_short_name.get(as_name(str(n), words) or str(n)) for n in selection or by_short_name
+            by_short_name.get(match_name(str(n), words) or str(n))
+            for n in selection or by_short_name
         ]
         if absent := [
             n for n, match in zip(selection or by_short_name, chosen, strict=True) if not match
@@ -143,7 +148,7 @@ class ProblemReader:
         return {f"_{member}": members[member] for member in chosen if member}
 
     def _check_keys_apply(
-        self, entry: ProblemSection, function: Function | None, where: Where
+        self, entry: ProblemSection, function: Function | None, where: KeyPath
     ) -> None:
         """Report keys that do not apply to this function, and any missing optional package."""
         if function and (message := functions.missing_extra(function)):
@@ -154,11 +159,11 @@ class ProblemReader:
         has_equalities = entry.equalities or (function and function.constraint_counts[1])
         if entry.tolerance is not None and not (has_equalities or entry.suite):
             self.faults.add((*where, "tolerance"), "allowed only for a problem with equalities")
-        if entry.instance and not (function and function.instances):
+        if entry.instance and not (function and function.has_instances):
             self.faults.add((*where, "instance"), "allowed only for BBOB functions")
 
     def _read_sizes(
-        self, entry: ProblemSection, function: Function | None, where: Where
+        self, entry: ProblemSection, function: Function | None, where: KeyPath
     ) -> list[int]:
         """Return the sizes that the entry gives for this function, or an empty list after an error.
 
@@ -176,10 +181,10 @@ class ProblemReader:
         sizes = entry.dimensions or implied
         if function in classic.MEMBERS:
             sizes = _classic_sizes(entry, sizes, possible)
-        if not sizes and not self.faults.under((*where, "bounds")):
-            self.faults.add(place, f"missing; required: {described_sizes(possible)}")
+        if not sizes and not self.faults.any_within((*where, "bounds")):
+            self.faults.add(place, f"missing; required: {describe_sizes(possible)}")
         for size in sizes:
-            suite_skips_size = function and size in function.gaps and entry.suite
+            suite_skips_size = function and size in function.missing_sizes and entry.suite
             if size not in possible and not (suite_skips_size and not entry.functions):
                 self.faults.refuse(place, size, _allowed_sizes(entry, function, size, possible))
                 return []
@@ -190,17 +195,17 @@ class ProblemReader:
                     return []
         return sizes
 
-    def _count_problem(self, size: int, where: Where) -> None:
+    def _count_problem(self, size: int, where: KeyPath) -> None:
         """Add one problem to the running totals, and raise StudyError if over the limits."""
-        self.problems += 1
-        self.coordinates += size
-        if self.coordinates > limits.COORDINATES or self.problems > limits.PAIRS:
+        self.problem_count += 1
+        self.coordinate_count += size
+        if self.coordinate_count > limits.COORDINATES or self.problem_count > limits.PAIRS:
             limit = f"{limits.PAIRS:,} problems with {limits.COORDINATES:,} dimensions in all"
             self.faults.add(where, f"over the limit of {limit}")
             raise self.faults.error()
 
     def _read_settings(
-        self, entry: ProblemSection, code: Code, size: int, context: Surroundings, where: Where
+        self, entry: ProblemSection, code: Code, size: int, context: CodeContext, where: KeyPath
     ) -> tuple[ProblemSettings | None, bool]:
         """Return a problem's settings (None for invalid bounds), and whether its optimum is known.
 
@@ -208,14 +213,14 @@ class ProblemReader:
         its bounds, offset, direction, steps or tolerance. A stated `optimum` always holds.
         """
         function = functions.lookup(code) if isinstance(code, str) else None
-        boxes = space.boxes(entry, function, size, where, self.faults)
+        boxes = space.read_boxes(entry, function, size, where, self.faults)
         if boxes is None:
             return None, False
         bounds, start = boxes
-        offset = space.offset_of(entry, space.measuring_box(bounds, start), where, self.faults)
-        step = space.steps_of(entry, function, bounds, where, self.faults)
+        offset = space.read_offset(entry, space.reference_box(bounds, start), where, self.faults)
+        step = space.read_steps(entry, function, bounds, where, self.faults)
         constraints, equalities = (
-            find_own(getattr(entry, key), context, (*where, key), self.faults)
+            find_user_function(getattr(entry, key), context, (*where, key), self.faults)
             for key in ("constraints", "equalities")
         )
         tolerance = TOLERANCE if entry.tolerance is None else float(entry.tolerance)
@@ -228,14 +233,14 @@ class ProblemReader:
             and space.keeps_optimum(function, bounds, offset)
         )
         if function and step and step != function.step:
-            optimum_holds = optimum_holds and space.is_allowed(
+            optimum_holds = optimum_holds and space.lies_on_steps(
                 space.optimum_location(function, size), step
             )
         if function and function.constraint_counts[1] and tolerance != TOLERANCE:
             optimum_holds = False
         if function and optimum_holds and not optimum_known:
             optimum = function.optimum(size) if function.optimum else None
-            optimum_known = optimum is not None or function.instances
+            optimum_known = optimum is not None or function.has_instances
         settings = ProblemSettings(
             function=code,
             dimensions=size,
@@ -254,11 +259,11 @@ class ProblemReader:
             tolerance=tolerance,
             step=step,
         )
-        check_outputs(settings, where, self.faults)
+        check_matlab_outputs(settings, where, self.faults)
         return settings, optimum_known
 
     def _read_stop(
-        self, entry_stop: StopSection, size: int, optimum_known: bool, where: Where
+        self, entry_stop: StopSection, size: int, optimum_known: bool, where: KeyPath
     ) -> Stop:
         """Return a problem's stop rules: the study's, overridden by those in the entry."""
         place = (*where, "stop")
@@ -269,14 +274,14 @@ class ProblemReader:
             self.faults.refuse(place, evaluations, f"at most {limits.BUDGET:.0e} evaluations")
         if evaluations is None and rules.iterations is None and self.needs_budget:
             error_place = place if entry_stop.model_fields_set else ("stop",)
-            if not (self.faults.under(place) or self.faults.under(("stop",))):
+            if not (self.faults.any_within(place) or self.faults.any_within(("stop",))):
                 self.faults.add(
                     error_place,
                     "found no rule that must end a trial; "
                     "required: iterations, evaluations or evaluations_per_dimension",
                 )
         if not (
-            entry_stop.error is None or optimum_known or self.faults.under((*where, "optimum"))
+            entry_stop.error is None or optimum_known or self.faults.any_within((*where, "optimum"))
         ):
             message = "needs the problem's optimum, which is not known here; give optimum"
             self.faults.add((*place, "error"), message)
@@ -301,16 +306,16 @@ def _allowed_sizes(
 ) -> str:
     """Return the text that says which sizes are allowed, for the error about an invalid `size`."""
     if function is None:
-        return described_sizes(possible)
-    allowed = f"{described_sizes(possible)} for {function.name}"
-    if size in function.gaps:
-        return f"{allowed}, but not {size}: {function.gaps[size]}"
+        return describe_sizes(possible)
+    allowed = f"{describe_sizes(possible)} for {function.name}"
+    if size in function.missing_sizes:
+        return f"{allowed}, but not {size}: {function.missing_sizes[size]}"
     if entry.suite and len(possible) == 1:
         return f"{allowed}. Leave `dimensions` out, and each function has its own size"
     return allowed
 
 
-def described_sizes(sizes: Sequence[int]) -> str:
+def describe_sizes(sizes: Sequence[int]) -> str:
     """Return a sorted sequence of sizes as short text, such as "2, 10" or "1 to 100"."""
     if len(sizes) <= 12:
         return ", ".join(map(str, sizes))
@@ -319,8 +324,8 @@ def described_sizes(sizes: Sequence[int]) -> str:
     return f"{sizes[0]}, {sizes[1]}, {sizes[2]}, ..., {sizes[-1]}"
 
 
-def unknown_problem(where: Where, typed: str, names: list[str], faults: Faults) -> None:
+def report_unknown_problem(where: KeyPath, typed: str, names: list[str], faults: Faults) -> None:
     """Report an unknown problem label, unless it may come from an entry that has its own error."""
     possible_entries = (name for name in names if typed.startswith(f"{name}_"))
-    if names and not any(faults.under(("problems", name)) for name in possible_entries):
-        faults.unknown(where, "problem", typed, names)
+    if names and not any(faults.any_within(("problems", name)) for name in possible_entries):
+        faults.add_unknown_name(where, "problem", typed, names)

@@ -12,20 +12,19 @@ from typing import Any
 
 import numpy as np
 
-from swarmstudy.importing.entry import Found
+from swarmstudy.importing.entry import ImportedAlgorithm
 from swarmstudy.importing.problem_names import problem_name
 from swarmstudy.importing.sample import Holds, Sample
-from swarmstudy.study.problem import NamedOnly, StudyProblem
-from swarmstudy.study_file.schema import FileProblemSection, StopSection
-from swarmstudy.study_file.sections.algorithms.results_entry import place_of
-from swarmstudy.study_file.sections.problems.expansion import Expanded
-from swarmstudy.study_file.validation import parse
+from swarmstudy.study.problem import PlaceholderFunction, StudyProblem
+from swarmstudy.study_file.schema import FileProblemSection, StopSection, parse_section
+from swarmstudy.study_file.sections.algorithms.results_entry import results_key_path
+from swarmstudy.study_file.sections.problems.expansion import ExpandedProblem
 from swarmstudy.text.faults import Faults, StudyError
-from swarmstudy.text.labels import find_label, folder_name, is_label
-from swarmstudy.text.wording import few
+from swarmstudy.text.labels import check_label, find_label, folder_name
+from swarmstudy.text.wording import short_list
 from swarmstudy.trial.settings import ProblemSettings, Stop
 
-Matched = dict[str, dict[str, Sample]]  # samples by contestant label, then by problem label
+MatchedSamples = dict[str, dict[str, Sample]]  # samples by contestant label, then by problem label
 _ProblemKey = tuple[str, int | None]  # a problem's normalised name, and its size if known
 
 
@@ -38,12 +37,12 @@ def lists_functions(problems: Mapping[str, Any] | None) -> bool:
     return any(isinstance(e, dict) and ("function" in e or "suite" in e) for e in entries)
 
 
-def file_problems(
-    contestants: Sequence[Found],
+def problems_from_results(
+    contestants: Sequence[ImportedAlgorithm],
     entries: Mapping[str, Any],
     stop: StopSection,
     faults: Faults,
-) -> tuple[list[Expanded], Matched, list[str]]:
+) -> tuple[list[ExpandedProblem], MatchedSamples, list[str]]:
     """Return the problems that all contestants have, their samples on them, and any warnings.
 
     `entries` is the study file's `problems` section, which may add details such as an optimum.
@@ -53,7 +52,7 @@ def file_problems(
     shared = [key for key, samples in by_problem.items() if len(samples) == len(contestants)]
     if contestants and not shared:
         summaries = (
-            f"{c.label} has {few([str(problem_name(s)) for s in c.samples])}"
+            f"{c.label} has {short_list([str(problem_name(s)) for s in c.samples])}"
             for c in contestants[:4]
         )
         message = (
@@ -70,7 +69,7 @@ def file_problems(
         )
     }
     notices = [
-        f"Left out for all algorithms, since {label} has no runs there: {few(absent)}."
+        f"Left out for all algorithms, since {label} has no runs there: {short_list(absent)}."
         for label, absent in lacking.items()
     ]
 
@@ -84,10 +83,10 @@ def file_problems(
     }
     details = _read_details(entries, [*dict.fromkeys([*stems.values(), *labels.values()])], faults)
     problems = []
-    matched: Matched = {contestant.label: {} for contestant in contestants}
+    matched: MatchedSamples = {contestant.label: {} for contestant in contestants}
     for key, label in labels.items():
-        where = place_of(contestants[0].entry.label)
-        if not is_label(label, where, faults):
+        where = results_key_path(contestants[0].entry.label)
+        if not check_label(label, where, faults):
             continue
         section = details.get(label) or details.get(stems[key]) or FileProblemSection()
         if section.optimum is None and (kind := _infer_values_or_errors(by_problem[key])):
@@ -96,8 +95,9 @@ def file_problems(
                 owner: replace(by_problem[key][owner], holds=kind) for owner in unstated
             }
             notices.append(
-                f"The table of {few(unstated)} does not say whether it has values or errors, and "
-                f"is taken to have {kind}, as the other results do. Check that, and state `holds`."
+                f"The table of {short_list(unstated)} does not say whether it has values or "
+                f"errors, and is taken to have {kind}, as the other results do. Check that, and "
+                "state `holds`."
             )
         try:
             _check_comparable(contestants, by_problem[key], section, label)
@@ -107,13 +107,15 @@ def file_problems(
         except StudyError as error:
             faults.add(("algorithms",), str(error))
             continue
-        problems.append(Expanded(problem, stems[key], None))
+        problems.append(ExpandedProblem(problem, stems[key], None))
         for contestant, sample in by_problem[key].items():
             matched[contestant][label] = sample
     return problems, matched, notices
 
 
-def _group_by_problem(contestants: Sequence[Found]) -> dict[_ProblemKey, dict[str, Sample]]:
+def _group_by_problem(
+    contestants: Sequence[ImportedAlgorithm],
+) -> dict[_ProblemKey, dict[str, Sample]]:
     """Group the samples by problem, and then by contestant label.
 
     A sample with no size is given the one that the other samples have, if they agree. Problems are
@@ -143,11 +145,11 @@ def _read_details(
     """Validate the entries under `problems`, and key each by the label that it matches."""
     details = {}
     for typed, data in entries.items():
-        section = parse(FileProblemSection, data, ("problems", typed), faults)
+        section = parse_section(FileProblemSection, data, ("problems", typed), faults)
         if label := find_label(typed, labels):
             details[label] = section
-        elif not faults.under(("algorithms",)):
-            faults.unknown(("problems", typed), "problem", typed, labels)
+        elif not faults.any_within(("algorithms",)):
+            faults.add_unknown_name(("problems", typed), "problem", typed, labels)
     return details
 
 
@@ -168,7 +170,7 @@ def _infer_values_or_errors(samples: dict[str, Sample]) -> Holds | None:
 
 
 def _check_comparable(
-    contestants: Sequence[Found],
+    contestants: Sequence[ImportedAlgorithm],
     samples: dict[str, Sample],
     section: FileProblemSection,
     label: str,
@@ -196,7 +198,7 @@ def _build_problem(
     label: str,
     stem: str,
     size: int | None,
-    contestants: Sequence[Found],
+    contestants: Sequence[ImportedAlgorithm],
     by_contestant: dict[str, Sample],
     section: FileProblemSection,
     stop: StopSection,
@@ -216,10 +218,10 @@ def _build_problem(
             raise StudyError(f"the results disagree on whether {label} is maximised")
         maximize = True in directions
     settings = ProblemSettings(
-        NamedOnly(stem), size or 0, (), (), (), (), maximize=maximize, optimum=optimum
+        PlaceholderFunction(stem), size or 0, (), (), (), (), maximize=maximize, optimum=optimum
     )
     if any(sample.violation is not None and sample.violation.any() for sample in samples):
-        settings = replace(settings, constraints=NamedOnly(stem))
+        settings = replace(settings, constraints=PlaceholderFunction(stem))
     rules = Stop(error=stop.error if optimum_known else None)
     return StudyProblem(
         label, folder_name(label), settings, rules, (), optimum_known, section.group

@@ -5,13 +5,13 @@ from functools import partial
 
 from swarmstudy.study.problem import StudyProblem
 from swarmstudy.text.wording import comma_list
-from swarmstudy.trial.runner.steps import TYPING_ERROR, outermost_multiples
+from swarmstudy.trial.runner.steps import DECIMAL_TOLERANCE, outermost_multiples
 
 # The difference between the best and second-best values of the gear train design problem.
 GEAR_TRAIN_GAP = 2e-11
 
 
-def notices_on(problem: StudyProblem) -> list[str]:
+def problem_notices(problem: StudyProblem) -> list[str]:
     """Return the warnings that apply to a problem."""
     notices = _fixed_coordinates_notice(problem), _step_notice(problem), _gear_train_notice(problem)
     return [notice for notice in notices if notice]
@@ -28,7 +28,7 @@ def _step_notice(problem: StudyProblem) -> str | None:
     for j, step in enumerate(settings.step):
         bounds = settings.lower[j], settings.upper[j]
         ends = bounds if step in (0, 1) else outermost_multiples(*bounds, step)
-        if not all(map(partial(math.isclose, rel_tol=TYPING_ERROR), ends, bounds)):
+        if not all(map(partial(math.isclose, rel_tol=DECIMAL_TOLERANCE), ends, bounds)):
             missed.append(
                 f"coordinate {j + 1} goes from {ends[0]:.12g} to {ends[1]:.12g}, "
                 f"in [{bounds[0]:.12g}, {bounds[1]:.12g}]"

@@ -12,7 +12,7 @@ from typing import Any, TypeVar
 
 from swarmstudy.functions.definition import Function
 from swarmstudy.study_file.schema import ProblemSection
-from swarmstudy.text.faults import Faults, Where
+from swarmstudy.text.faults import Faults, KeyPath
 from swarmstudy.text.wording import comma_list
 from swarmstudy.trial.runner.steps import outermost_multiples
 from swarmstudy.trial.settings import Coordinates
@@ -28,36 +28,36 @@ class SearchBox:
     upper: Coordinates
 
     @classmethod
-    def of(cls, pairs: Sequence[Sequence[float]], dimensions: int) -> "SearchBox":
+    def from_pairs(cls, pairs: Sequence[Sequence[float]], dimensions: int) -> "SearchBox":
         """Build a box from a [lower, upper] pair for each coordinate, or one pair for all."""
         lower, upper = ([float(pair[side]) for pair in pairs] for side in (0, 1))
-        return cls(for_each(lower, dimensions), for_each(upper, dimensions))
+        return cls(per_coordinate(lower, dimensions), per_coordinate(upper, dimensions))
 
     @property
-    def finite(self) -> bool:
+    def is_finite(self) -> bool:
         return all(map(math.isfinite, self.lower + self.upper))
 
-    def holds(self, other: "SearchBox") -> bool:
+    def contains(self, other: "SearchBox") -> bool:
         """Return whether `other` lies entirely within this box."""
         sides = zip(self.lower, other.lower, other.upper, self.upper, strict=True)
         return all(a <= b and c <= d for a, b, c, d in sides)
 
-    def moved(self, offset: Coordinates | None) -> "SearchBox":
+    def translated(self, offset: Coordinates | None) -> "SearchBox":
         """Return the box translated by `offset`."""
-        return SearchBox(added(self.lower, offset), added(self.upper, offset))
+        return SearchBox(add_offset(self.lower, offset), add_offset(self.upper, offset))
 
-    def part_of_width(self, fractions: Coordinates) -> Coordinates:
+    def fractions_of_width(self, fractions: Coordinates) -> Coordinates:
         """Return each coordinate's width multiplied by the corresponding fraction."""
         sides = zip(fractions, self.lower, self.upper, strict=True)
         return tuple(fraction * (upper - lower) for fraction, lower, upper in sides)
 
 
-def for_each(values: Sequence[T], dimensions: int) -> tuple[T, ...]:
+def per_coordinate(values: Sequence[T], dimensions: int) -> tuple[T, ...]:
     """Return a value for each coordinate, repeating the value if only one is given."""
     return tuple(values) * dimensions if len(values) == 1 else tuple(values)
 
 
-def added(point: Coordinates, offset: Coordinates | None) -> Coordinates:
+def add_offset(point: Coordinates, offset: Coordinates | None) -> Coordinates:
     """Return `point + offset`, or the point itself if the offset is None."""
     return point if offset is None else tuple(a + b for a, b in zip(point, offset, strict=True))
 
@@ -65,40 +65,44 @@ def added(point: Coordinates, offset: Coordinates | None) -> Coordinates:
 def default_box(function: Function, dimensions: int) -> SearchBox:
     """Return a built-in function's default bounds."""
     bounds: Any = function.bounds
-    return SearchBox.of(bounds if isinstance(bounds[0], Sequence) else [bounds], dimensions)
+    return SearchBox.from_pairs(bounds if isinstance(bounds[0], Sequence) else [bounds], dimensions)
 
 
-def measuring_box(bounds: SearchBox, start: SearchBox) -> SearchBox:
+def reference_box(bounds: SearchBox, start: SearchBox) -> SearchBox:
     """Return the box that defines width and centre: finite bounds, or else the start range."""
-    return bounds if bounds.finite else start
+    return bounds if bounds.is_finite else start
 
 
-def boxes(
-    entry: ProblemSection, function: Function | None, dimensions: int, where: Where, faults: Faults
+def read_boxes(
+    entry: ProblemSection,
+    function: Function | None,
+    dimensions: int,
+    where: KeyPath,
+    faults: Faults,
 ) -> tuple[SearchBox, SearchBox] | None:
     """Return an entry's bounds and start range, or None after reporting an error."""
     default = default_box(function, dimensions) if function else None
-    bounds = SearchBox.of(entry.bounds, dimensions) if entry.bounds else default
+    bounds = SearchBox.from_pairs(entry.bounds, dimensions) if entry.bounds else default
     if bounds is None:
         faults.add((*where, "bounds"), "missing; your own function needs [lower, upper], or none")
         return None
     place = (*where, "start")
     if entry.start:
-        start = SearchBox.of(entry.start, dimensions)
-        if start.finite and bounds.holds(start):
+        start = SearchBox.from_pairs(entry.start, dimensions)
+        if start.is_finite and bounds.contains(start):
             return bounds, start
         typed = entry.start[0] if len(entry.start) == 1 else entry.start
         faults.refuse(place, typed, "a finite range within the bounds")
-    elif bounds.finite:
+    elif bounds.is_finite:
         return bounds, bounds
-    elif default and bounds.holds(default):
+    elif default and bounds.contains(default):
         return bounds, default
     else:
         faults.add(place, "missing; without finite bounds, give the [lower, upper] to start in")
     return None
 
 
-def scattered(dimensions: int) -> Coordinates:
+def scattered_shift(dimensions: int) -> Coordinates:
     """Return a shift for each coordinate, as a fraction of the width, with no pattern to exploit.
 
     Each is from 0.05 to 0.2 in magnitude, and of either sign. They come from multiples of an
@@ -111,8 +115,8 @@ def scattered(dimensions: int) -> Coordinates:
     )
 
 
-def offset_of(
-    entry: ProblemSection, box: SearchBox, where: Where, faults: Faults
+def read_offset(
+    entry: ProblemSection, box: SearchBox, where: KeyPath, faults: Faults
 ) -> Coordinates | None:
     """Return the offset that the entry's `offset` or `shift` gives, or None if it is zero.
 
@@ -122,14 +126,14 @@ def offset_of(
     if entry.shift and entry.offset:
         faults.add((*where, "offset"), "found both shift and offset; allowed: one of them")
     if entry.shift == "scattered":
-        offset = box.part_of_width(scattered(dimensions))
+        offset = box.fractions_of_width(scattered_shift(dimensions))
     elif entry.shift:
         if max(map(abs, entry.shift)) > 1:
             allowed = "a fraction of the box's width, from -1 to 1; use offset for a distance"
             faults.refuse((*where, "shift"), max(entry.shift, key=abs), allowed)
-        offset = box.part_of_width(for_each(entry.shift, dimensions))
+        offset = box.fractions_of_width(per_coordinate(entry.shift, dimensions))
     else:
-        offset = for_each(entry.offset or [0.0], dimensions)
+        offset = per_coordinate(entry.offset or [0.0], dimensions)
     return offset if any(offset) else None
 
 
@@ -142,18 +146,20 @@ def optimum_location(function: Function | None, dimensions: int) -> Coordinates 
 def keeps_optimum(function: Function, bounds: SearchBox, offset: Coordinates | None) -> bool:
     """Return whether the function's known optimum is sure to be the best value in these bounds."""
     dimensions = len(bounds.lower)
-    default = default_box(function, dimensions).moved(offset)
-    if function.better_outside and not default.holds(bounds):
+    default = default_box(function, dimensions).translated(offset)
+    if function.better_outside and not default.contains(bounds):
         return False
     location = optimum_location(function, dimensions)
-    return bounds.holds(SearchBox(location, location).moved(offset) if location else default)
+    return bounds.contains(
+        SearchBox(location, location).translated(offset) if location else default
+    )
 
 
-def steps_of(
+def read_steps(
     entry: ProblemSection,
     function: Function | None,
     bounds: SearchBox,
-    where: Where,
+    where: KeyPath,
     faults: Faults,
 ) -> Coordinates | None:
     """Return each coordinate's step (0 if continuous, 1 for integers), or None if all are 0.
@@ -166,8 +172,8 @@ def steps_of(
     choices = function.choices(bounds.lower, bounds.upper) if function else {}
     if function and (built_in_steps or choices) and (entry.step or entry.integer):
         faults.add(place, f"not allowed for {function.name}, whose steps are part of the problem")
-    integer = for_each(entry.integer or [False], dimensions)
-    given = for_each(built_in_steps or entry.step or [0.0], dimensions)
+    integer = per_coordinate(entry.integer or [False], dimensions)
+    given = per_coordinate(built_in_steps or entry.step or [0.0], dimensions)
     steps = tuple(
         float(step or is_integer) for step, is_integer in zip(given, integer, strict=True)
     )
@@ -191,7 +197,7 @@ def steps_of(
     return steps if any(steps) else None
 
 
-def is_allowed(point: Coordinates | None, steps: Coordinates) -> bool:
+def lies_on_steps(point: Coordinates | None, steps: Coordinates) -> bool:
     """Return whether the point is known, and each discrete coordinate is a multiple of its step."""
     pairs = zip(point or (), steps, strict=False)
     return point is not None and all(

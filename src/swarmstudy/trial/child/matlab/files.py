@@ -7,15 +7,15 @@ from contextlib import suppress
 from functools import cache
 from pathlib import Path
 
-from swarmstudy.storage.files import digest, relative_path
+from swarmstudy.storage.files import checksum_of_strings, relative_path
 from swarmstudy.text.decoding import UnknownEncodingError, read_text
 from swarmstudy.trial.child.matlab import source
-from swarmstudy.trial.settings import DataFile, MatlabFile, Source
+from swarmstudy.trial.settings import DataFile, MatlabFile, MatlabSource
 
 _FALLBACK_ENCODING = "gb18030"  # what MATLAB saves in on a Chinese Windows
 
 
-def sources_of(path: Path, data: Sequence[DataFile] = ()) -> tuple[Source, ...]:
+def read_sources(path: Path, data: Sequence[DataFile] = ()) -> tuple[MatlabSource, ...]:
     """Return the file, followed by all the files that it calls, directly or indirectly.
 
     Any `.m` file in `data`, the study's list of data files, is included too.
@@ -28,7 +28,7 @@ def sources_of(path: Path, data: Sequence[DataFile] = ()) -> tuple[Source, ...]:
         texts |= {file: _read_source(file) for file in new_files}
     # Sorting by `parts` is case-sensitive on every system, unlike sorting the paths.
     in_order = [path, *sorted(texts.keys() - {path}, key=lambda file: file.parts)]
-    return tuple(Source(relative_path(file, folder), texts[file]) for file in in_order)
+    return tuple(MatlabSource(relative_path(file, folder), texts[file]) for file in in_order)
 
 
 def _files_called(texts: Collection[str], folder: Path) -> Iterator[Path]:
@@ -40,7 +40,10 @@ def _files_called(texts: Collection[str], folder: Path) -> Iterator[Path]:
     names = {name for text in texts for name in source.called_names(text)}
     files = [*folder.glob("*.m"), *folder.glob("private/*.m")]
     if "addpath" in names:
-        for added in {".", *(t for text in texts for t in source.texts_after("addpath", text))}:
+        for added in {
+            ".",
+            *(t for text in texts for t in source.string_arguments("addpath", text)),
+        }:
             added_folder = Path(os.path.normpath(folder / as_path(added)))
             if os.path.isdir(added_folder):  # noqa: PTH112 (Path's may raise)
                 # A string such as '/' or '..' is only a fragment of a path. It names a parent
@@ -71,10 +74,10 @@ def fingerprint(file: MatlabFile) -> str:
     """Return a hash of the interpreter's name and of all the code, ignoring comments and layout."""
     main, *helpers = file.sources
     parts = (part for name, text in helpers for part in (name, source.code_text(text)))
-    return digest(file.interpreter, source.code_text(main.text), *parts)
+    return checksum_of_strings(file.interpreter, source.code_text(main.text), *parts)
 
 
-def shown_path(file: MatlabFile, name: str) -> str:
+def display_path(file: MatlabFile, name: str) -> str:
     """Return the path of a source file as the study file would write it, for messages.
 
     `name` is relative to the folder of `file`.

@@ -17,26 +17,26 @@ from swarmstudy.trial.errors import ChildError, UnusableValueError
 from swarmstudy.trial.settings import MatlabFile, ProblemSettings
 
 
-def keys_by_file(problem: ProblemSettings) -> dict[MatlabFile, list[str]]:
+def roles_by_file(problem: ProblemSettings) -> dict[MatlabFile, list[str]]:
     """Return the roles of each `.m` file in the problem.
 
     A file with several roles is called once, and its outputs are assigned to them in this order.
     """
     by_path: dict[str, MatlabFile] = {}
     roles: dict[MatlabFile, list[str]] = {}
-    for role, file in problem.codes_by_key.items():
+    for role, file in problem.codes_by_role.items():
         if isinstance(file, MatlabFile):
             roles.setdefault(by_path.setdefault(file.path, file), []).append(role)
     return roles
 
 
-def started(problem: ProblemSettings, seed: int, cleanup: ExitStack) -> dict[str, Any]:
+def start_functions(problem: ProblemSettings, seed: int, cleanup: ExitStack) -> dict[str, Any]:
     """Start an interpreter session for each `.m` file, and return the callables by role.
 
     The sessions end when `cleanup` is closed.
     """
     functions: dict[str, Any] = {}
-    for number, (file, roles) in enumerate(keys_by_file(problem).items(), 1):
+    for number, (file, roles) in enumerate(roles_by_file(problem).items(), 1):
         # Derive a separate seed, so that any noise is independent of the algorithm's draws.
         function_seed = np.random.SeedSequence(seed, spawn_key=(2, number)).generate_state(1).item()
         caller = _FileCaller(file, roles, problem, function_seed)

@@ -18,7 +18,7 @@ from swarmstudy.native.language import Matrix
 from swarmstudy.system import portable
 from swarmstudy.system.processes import heartbeat
 from swarmstudy.trial.child.channel import Channel
-from swarmstudy.trial.child.process import Process
+from swarmstudy.trial.child.process import ChildProcess
 from swarmstudy.trial.errors import ChildError, NoConnectionError
 from swarmstudy.trial.settings import Interpreter
 
@@ -53,18 +53,18 @@ _INSTALL_ADVICE = {
     ),
 }
 
-_idle: dict[Interpreter, list["Running"]] = {"octave": [], "matlab": []}
+_idle: dict[Interpreter, list["RunningInterpreter"]] = {"octave": [], "matlab": []}
 _versions: dict[Interpreter, dict[str, str]] = {}
 
 
-class Running:
+class RunningInterpreter:
     """A started interpreter whose connection has been tested. `close()` kills it."""
 
     def __init__(self, interpreter: Interpreter, uses_files: bool) -> None:
         command = _command(interpreter)
         self._interpreter = interpreter
         with ExitStack() as stack:
-            self.process = stack.enter_context(closing(Process(NAMES[interpreter])))
+            self.process = stack.enter_context(closing(ChildProcess(NAMES[interpreter])))
             self.channel = stack.enter_context(closing(Channel(self.process, False, uses_files)))
             for name in "bridge", "toolbox":
                 shutil.copytree(Path(__file__).with_name(name), self.process.folder / name)
@@ -81,7 +81,7 @@ class Running:
         while not portable.wait_until((self.process.folder / "started").exists, 0.05):
             heartbeat()  # keep this wait out of any time limit on the user's code
             if self.process.status is not None:
-                raise self.process.death()
+                raise self.process.exit_error()
             if time.monotonic() > deadline:
                 raise self.process.error(
                     f"has not answered in {SECONDS_TO_START} s since it was started. See whether "
@@ -97,7 +97,7 @@ class Running:
             with self.channel.time_limit(SECONDS_TO_ANSWER):
                 self.channel.send(bytes(8))
                 if (answer := self.channel.receive()) is None:
-                    raise self.process.death()
+                    raise self.process.exit_error()
         except ChildError as error:
             printed = str(error).partition("\n")[2]
             text = f"{self.process.name} has not answered through {transport}.\n{printed}"
@@ -112,9 +112,9 @@ class Running:
             return is_notice(self.channel.receive(), READY)
         return False
 
-    def keep(self) -> None:
+    def release(self) -> None:
         """Print the interpreter's error output, and put it in the pool of idle interpreters."""
-        self.process.pass_on_errors()
+        self.process.forward_stderr()
         _idle[self._interpreter].append(self)
 
 
@@ -133,8 +133,8 @@ def is_notice(message: Matrix | None, kind: int) -> bool:
     return bool(message[0, 0] == STOP and message[1, 1] == kind)
 
 
-def take(interpreter: Interpreter) -> Running:
-    """Return an idle interpreter, or else start one. The caller must `keep` or `close` it.
+def acquire(interpreter: Interpreter) -> RunningInterpreter:
+    """Return an idle interpreter, or else start one. The caller must `release` or `close` it.
 
     If named pipes do not work, print a warning and use ordinary files from then on.
     """
@@ -144,7 +144,7 @@ def take(interpreter: Interpreter) -> Running:
         running.close()
     if os.environ.get(TRANSPORT) != "files":
         try:
-            return Running(interpreter, uses_files=False)
+            return RunningInterpreter(interpreter, uses_files=False)
         except NoConnectionError as error:
             print(
                 f"{error}\nOrdinary files are used instead, which is slower. To go straight to "
@@ -153,7 +153,7 @@ def take(interpreter: Interpreter) -> Running:
                 flush=True,
             )
             os.environ[TRANSPORT] = "files"  # so that the processes we start use files too
-    return Running(interpreter, uses_files=True)
+    return RunningInterpreter(interpreter, uses_files=True)
 
 
 def close_idle() -> None:
@@ -178,5 +178,5 @@ def versions(interpreter: Interpreter) -> dict[str, str]:
     This starts the interpreter if this process has not yet done so.
     """
     if interpreter not in _versions:
-        take(interpreter).keep()
+        acquire(interpreter).release()
     return _versions[interpreter]

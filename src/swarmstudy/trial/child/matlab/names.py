@@ -25,7 +25,7 @@ from swarmstudy.trial.by_name.definitions import (
     prefixes,
 )
 from swarmstudy.trial.child.matlab import source
-from swarmstudy.trial.child.matlab.files import shown_path
+from swarmstudy.trial.child.matlab.files import display_path
 from swarmstudy.trial.settings import MatlabFile
 
 # The keywords that open a block, begin its next arm (branch), and close it.
@@ -57,7 +57,7 @@ end
 class _FunctionScope:
     """One variable scope: a function, or (without a header) the code outside any function."""
 
-    header: source.Header | None = None
+    header: source.FunctionHeader | None = None
     mentions: FirstMentions = field(default_factory=FirstMentions, repr=False)
 
 
@@ -111,7 +111,7 @@ def _statement_spans(masked: str) -> Iterator[tuple[int, int]]:
 
 def _statements(text: str) -> Iterator[_Statement]:
     """Yield the statements of a file in order, tracking the enclosing functions and blocks."""
-    masked, functions = source.masked(text), [_FunctionScope()]
+    masked, functions = source.masked_code(text), [_FunctionScope()]
     blocks: list[_OpenBlock] = []
     for start, end in _statement_spans(masked):
         if not (code := masked[start:end].strip()):
@@ -141,9 +141,9 @@ def code_names(file: MatlabFile) -> CodeNames:
     definitions: list[Definition] = []
     uses = defaultdict(list)
     for source_file in file.sources:
-        path = shown_path(file, source_file.name)
+        path = display_path(file, source_file.name)
         definitions += _definitions(source_file.text, path, is_main=source_file is file.sources[0])
-        for number, line in enumerate(source.bare(source_file.text).split("\n"), 1):
+        for number, line in enumerate(source.stripped_code(source_file.text).split("\n"), 1):
             for word in dict.fromkeys(_words(line)):
                 uses[word].append(f"{path}, line {number}")
     defined_names = {d.name for d in definitions if d.role in ("function", "global")}
@@ -151,7 +151,7 @@ def code_names(file: MatlabFile) -> CodeNames:
         for name in sorted(source.called_names(source_file.text) - defined_names):
             first_line = next(iter(source.lines_with(rf"\b{name}\b", source_file.text)), 1)
             external = Definition(
-                name, "external", Scope.OUTSIDE, shown_path(file, source_file.name), first_line
+                name, "external", Scope.OUTSIDE, display_path(file, source_file.name), first_line
             )
             definitions.append(external)
             if source_file is file.sources[0] and _may_come_from_caller(name, source_file.text):
@@ -200,7 +200,7 @@ def _definitions(text: str, path: str, is_main: bool) -> Iterator[Definition]:
         elif not re.match(r"(clear(vars)?|persistent)\s", code):
             for name, role, value in _first_mentions(statement, text):
                 if role == "later":
-                    yield from replace(template, name=name, value=value).as_later()
+                    yield from replace(template, name=name, value=value).as_reassignment()
                 elif role != "field" or scope == Scope.ENTRY:
                     yield replace(template, name=name, role=role, value=value)
 
@@ -236,7 +236,7 @@ def with_overrides(file: MatlabFile, overrides: tuple[Override, ...]) -> Mapping
     """
     texts = {}
     for source_file in file.sources:
-        user_path = shown_path(file, source_file.name)
+        user_path = display_path(file, source_file.name)
         file_overrides = {
             n: o for n, o in enumerate(overrides, 1) if o.definition.file == user_path
         }

@@ -10,8 +10,8 @@ from pathlib import Path
 
 from swarmstudy.storage.files import relative_path
 from swarmstudy.trial.child.matlab import staging
-from swarmstudy.trial.child.matlab.files import as_path, shown_path
-from swarmstudy.trial.own.working_copy import COPY, copy_of
+from swarmstudy.trial.child.matlab.files import as_path, display_path
+from swarmstudy.trial.own.working_copy import MIRROR_ROOT, mirrored_path
 from swarmstudy.trial.settings import MatlabFile
 
 # Octave's and MATLAB's messages for an unknown name.
@@ -25,12 +25,12 @@ _OCTAVE_SYNTAX_ADVICE = (
 )
 
 
-def place_in(report: str, file: MatlabFile, folder: Path) -> str:
+def innermost_location(report: str, file: MatlabFile, folder: Path) -> str:
     """Return the innermost file and line of the user's code, or else the main file's name."""
     return next(iter(_user_frames(report, file, folder)), str(file))
 
 
-def explained(report: str, file: MatlabFile, folder: Path) -> str:
+def error_message(report: str, file: MatlabFile, folder: Path) -> str:
     """Return the error message and call stack, with the user's own paths and any advice."""
     _, message = _split_report(report)
     frames = _user_frames(report, file, folder)
@@ -38,7 +38,7 @@ def explained(report: str, file: MatlabFile, folder: Path) -> str:
     if match := _PARSE_ERROR.search(message):
         frames[:0] = _user_frames(f"{match[1]} {match[2]}", file, folder)
         message, advice = match[3] or "syntax error", _OCTAVE_SYNTAX_ADVICE
-    message = message.replace(str(folder / COPY), "")
+    message = message.replace(str(folder / MIRROR_ROOT), "")
     message = message.replace(Path(staging.ENTRY).stem, Path(file.path).stem)
     innermost, *callers = frames or [str(file)]
     lines = [f"{innermost}: {message}", *(f"  called from {caller}" for caller in callers), advice]
@@ -53,13 +53,13 @@ def _split_report(report: str) -> tuple[list[str], str]:
 
 def _user_frames(report: str, file: MatlabFile, folder: Path) -> list[str]:
     """Return the file and line of each frame in the user's code, innermost first."""
-    copy_folder, frames = copy_of(Path(file.path).parent, folder), []
+    copy_folder, frames = mirrored_path(Path(file.path).parent, folder), []
     stack, _ = _split_report(report)
     for frame in stack:
         line, _, path = frame.partition(" ")
-        if Path(path).is_relative_to(folder / COPY) and not _is_objective_stub(Path(path)):
+        if Path(path).is_relative_to(folder / MIRROR_ROOT) and not _is_objective_stub(Path(path)):
             name = relative_path(path, copy_folder)
-            user_path = shown_path(file, file.sources[0].name if name == staging.ENTRY else name)
+            user_path = display_path(file, file.sources[0].name if name == staging.ENTRY else name)
             frames.append(f"{user_path}, line {line}" if int(line) > 0 else user_path)
     return frames
 
@@ -108,4 +108,4 @@ def _advice(message: str, file: MatlabFile) -> str:
 
 def _study_path(path: Path, file: MatlabFile) -> str:
     """Return an absolute path as the study file would write it."""
-    return shown_path(file, relative_path(path, Path(file.path).parent))
+    return display_path(file, relative_path(path, Path(file.path).parent))

@@ -11,7 +11,7 @@ from typing import Any
 from swarmstudy.native.language import Matrix, Vector
 from swarmstudy.trial.by_name.definitions import Override
 from swarmstudy.trial.child.matlab import interpreter, reports, staging
-from swarmstudy.trial.child.matlab.values import encoded
+from swarmstudy.trial.child.matlab.values import encode_value
 from swarmstudy.trial.errors import ChildError
 from swarmstudy.trial.settings import MatlabFile
 
@@ -26,7 +26,7 @@ class Session:
     def __init__(
         self, file: MatlabFile, job: Mapping[str, Any], overrides: Sequence[Override] = ()
     ) -> None:
-        self._file, self._interpreter = file, interpreter.take(file.interpreter)
+        self._file, self._interpreter = file, interpreter.acquire(file.interpreter)
         self._process, self._channel = self._interpreter.process, self._interpreter.channel
         self._process.name = f"{interpreter.NAMES[file.interpreter]}, running {file},"
         self.send = self._channel.send
@@ -41,7 +41,7 @@ class Session:
         try:
             staged = staging.stage(file, self._folder, overrides, may_seed=self._is_function)
             report = {"report": str(self._folder / "report"), "width": self._width}
-            self.send(encoded({**job, **staged, **report}))
+            self.send(encode_value({**job, **staged, **report}))
             self.expect()  # the interpreter has parsed the file
         except ChildError:
             self.close()
@@ -54,21 +54,23 @@ class Session:
         """Signal the interpreter to start running the user's code."""
         self.send(bytes(8 * self._width))
 
-    def receive(self, answering: Callable[[Vector], float] | None = None) -> Matrix | None:
+    def receive(self, answer_with: Callable[[Vector], float] | None = None) -> Matrix | None:
         """Return the next matrix that the code sends, transposed, or None if it has returned.
 
-        If the last message was one point, pass `answering` to reply with its value first, as in
+        If the last message was one point, pass `answer_with` to reply with its value first, as in
         `Channel.answer_point`. Raise ChildError if the code has failed.
         """
-        message = self._channel.answer_point(answering) if answering else self._channel.receive()
+        message = (
+            self._channel.answer_point(answer_with) if answer_with else self._channel.receive()
+        )
         if message is not None and not interpreter.is_notice(message, interpreter.ENDED):
             self._last_message = message
             return message
         self._last_message = None
         if report := self._read_report():
-            raise ChildError(reports.explained(report, self._file, self._folder))
+            raise ChildError(reports.error_message(report, self._file, self._folder))
         if self._process.status:
-            raise self._process.death()
+            raise self._process.exit_error()
         return None
 
     def expect(self) -> Matrix:
@@ -80,7 +82,7 @@ class Session:
     def place_of_call(self) -> str:
         """Stop the code, and return the file and line from which it sent its last request."""
         self._stop()
-        return reports.place_in(self._read_report(), self._file, self._folder)
+        return reports.innermost_location(self._read_report(), self._file, self._folder)
 
     def _read_report(self) -> str:
         """Return the error message and stack that the interpreter wrote, or "" if there is none."""
@@ -104,6 +106,6 @@ class Session:
         self._stop()
         if self._is_reusable:
             shutil.rmtree(self._folder, ignore_errors=True)
-            self._interpreter.keep()
+            self._interpreter.release()
         else:
             self._interpreter.close()

@@ -37,7 +37,7 @@ _ASSIGNMENT = re.compile(
 
 
 @dataclass(frozen=True)
-class Header:
+class FunctionHeader:
     """The declaration line of a MATLAB function: its name, arguments, outputs and line number."""
 
     name: str
@@ -74,7 +74,7 @@ def code_text(text: str) -> str:
 
 
 @cache
-def bare(text: str) -> str:
+def stripped_code(text: str) -> str:
     """Return the code, line for line, with comments removed and strings emptied.
 
     A string that is a single name is kept, since it may name a function, as for `feval`.
@@ -91,18 +91,18 @@ def bare(text: str) -> str:
 
 
 def _join_continued_lines(text: str) -> str:
-    """Return the code as `bare` does, but with lines continued by `...` joined."""
-    return re.sub(r"\.\.\.\n", " ", bare(text))
+    """Return the code as `stripped_code` does, but with lines continued by `...` joined."""
+    return re.sub(r"\.\.\.\n", " ", stripped_code(text))
 
 
-def header(text: str) -> Header | None:
+def header(text: str) -> FunctionHeader | None:
     """Return the declaration of the function that the text starts with, or None for a script."""
     code = _join_continued_lines(text)
     match = _HEADER.search(code)
     if not match or code[: match.start()].strip():
         return None
     inputs, outputs = (tuple(re.findall(r"\w+|~", match[s] or "")) for s in ("inputs", "outputs"))
-    return Header(match["name"], inputs, outputs, 1 + code.count("\n", 0, match.start()))
+    return FunctionHeader(match["name"], inputs, outputs, 1 + code.count("\n", 0, match.start()))
 
 
 def is_script(file: MatlabFile) -> bool:
@@ -110,7 +110,7 @@ def is_script(file: MatlabFile) -> bool:
     return header(file.sources[0].text) is None
 
 
-def header_of_function(file: MatlabFile) -> Header:
+def header_of_function(file: MatlabFile) -> FunctionHeader:
     """Return the declaration in a main file that is already known not to be a script."""
     declaration = header(file.sources[0].text)
     assert declaration
@@ -154,7 +154,7 @@ def _names_used_before_assignment(body: str) -> set[str]:
     return first_use.keys() - variables
 
 
-def masked(text: str) -> str:
+def masked_code(text: str) -> str:
     """Return code of the same length, with comments and continuations replaced by spaces.
 
     Strings are replaced by zeros. Positions in the result are the same as in the text.
@@ -171,19 +171,21 @@ def masked(text: str) -> str:
 
 
 def lines_with(pattern: str, text: str) -> list[int]:
-    """Return the numbers, from 1, of the lines whose code (see `bare`) matches the pattern."""
-    lines = enumerate(bare(text).split("\n"), 1)
+    """Return the numbers, from 1, of the lines whose code (see `stripped_code`) matches the
+    pattern.
+    """
+    lines = enumerate(stripped_code(text).split("\n"), 1)
     return [number for number, line in lines if re.search(pattern, line)]
 
 
-def functions_in(text: str) -> list[str]:
+def split_functions(text: str) -> list[str]:
     """Split the text at each function declaration, so that each part is one variable scope."""
     lines = text.split("\n")
     starts = sorted({0, len(lines), *(n - 1 for n in lines_with(r"^\s*function\b", text))})
     return ["\n".join(lines[start:end]) for start, end in pairwise(starts)]
 
 
-def texts_after(name: str, text: str) -> list[str]:
+def string_arguments(name: str, text: str) -> list[str]:
     """Return the strings on the lines that mention `name`, such as the arguments of `addpath`.
 
     The words of the command syntax `name a b` count as strings too.
@@ -197,7 +199,7 @@ def texts_after(name: str, text: str) -> list[str]:
     return strings
 
 
-def replaced_in_code(pattern: str, replacement: str, text: str) -> str:
+def replace_in_code(pattern: str, replacement: str, text: str) -> str:
     """Return the text with each match of the pattern replaced, except in strings and comments."""
 
     def replace_match(match: re.Match[str]) -> str:

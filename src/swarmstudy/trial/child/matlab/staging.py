@@ -15,12 +15,12 @@ from swarmstudy.storage.files import relative_path
 from swarmstudy.trial.by_name.definitions import Override
 from swarmstudy.trial.child.matlab import names, source
 from swarmstudy.trial.own.working_copy import (
-    COPY,
+    MIRROR_ROOT,
     copy_data,
     copy_file,
     copy_folders,
-    copy_of,
-    new_copy,
+    mirrored_path,
+    prepare_mirrored_path,
 )
 from swarmstudy.trial.settings import MatlabFile
 
@@ -101,7 +101,9 @@ def stage(
     # Keep the main file under its own name too, if the code calls it by that name.
     texts[ENTRY] = texts[main.name] if Path(main.name).stem in called else texts.pop(main.name)
     for name, text in texts.items():
-        new_copy(source_folder / name, folder).write_bytes(_edit_for_trial(text, may_seed).encode())
+        prepare_mirrored_path(source_folder / name, folder).write_bytes(
+            _edit_for_trial(text, may_seed).encode()
+        )
     compiled = {data for data in file.data if re.search(r"\.(mex\w*|oct)$", data.path)}
     replaced = {d for d in compiled if Path(d.path).stem in names.replaced_functions(overrides)}
     copy_data([data for data in file.data if data not in replaced], folder)
@@ -109,7 +111,7 @@ def stage(
         windows_path = relative_path(data.path, source_folder).replace("/", "\\")
         if "\\" in windows_path and any(windows_path in text for text in texts.values()):
             # On other systems that is one file name, so make a copy with exactly that name.
-            copy_file(data.path, copy_of(source_folder, folder) / windows_path)
+            copy_file(data.path, mirrored_path(source_folder, folder) / windows_path)
     if is_script := source.is_script(file):
         copy_folders(source_folder, folder)
     (folder / "stand_ins").mkdir()
@@ -120,9 +122,9 @@ def stage(
             f"[varargout{{1:nargout}}] = {stubs[name]}(varargin{{:}});\nend\n"
         )
     return {
-        "folder": str(copy_of(source_folder, folder)),
+        "folder": str(mirrored_path(source_folder, folder)),
         "stand_ins": str(folder / "stand_ins"),
-        "copy": str(folder / COPY),
+        "copy": str(folder / MIRROR_ROOT),
         "compiled": tuple(Path(data.path).stem for data in compiled - replaced),
     }
 
@@ -139,11 +141,11 @@ def _edit_for_trial(text: str, may_seed: bool) -> str:
     Seeding is left in place if `may_seed` is set.
     """
     # The user's real folders must stay off the path, since their files are not in the trial's hash.
-    text = source.replaced_in_code(r"(?<![\w.])addpath\b", "swarmstudy_addpath", text)
+    text = source.replace_in_code(r"(?<![\w.])addpath\b", "swarmstudy_addpath", text)
     text = _PARFOR_WITH_WORKERS.sub(r"\1)", text)
-    text = source.replaced_in_code(r"(?<![\w.])endparfor\b", "end", text)
-    text = source.replaced_in_code(r"(?<![\w.])parfor\b", "for", text)
-    return text if may_seed else disarmed(text)
+    text = source.replace_in_code(r"(?<![\w.])endparfor\b", "end", text)
+    text = source.replace_in_code(r"(?<![\w.])parfor\b", "for", text)
+    return text if may_seed else without_seeding(text)
 
 
 @cache
@@ -156,13 +158,13 @@ def may_leave_state(file: MatlabFile) -> bool:
     return not called.isdisjoint(_STATEFUL_FUNCTIONS.split())
 
 
-def disarmed(text: str) -> str:
+def without_seeding(text: str) -> str:
     """Return the code with the calls that seed a random generator replaced or removed.
 
     Such calls would make its runs all alike or unrepeatable. The calls are edited, since wrapping
     `rand` itself would slow down every draw.
     """
-    return "\n".join(map(_function_without_seeding, source.functions_in(text)))
+    return "\n".join(map(_function_without_seeding, source.split_functions(text)))
 
 
 def _function_without_seeding(text: str) -> str:
@@ -170,18 +172,22 @@ def _function_without_seeding(text: str) -> str:
     called = source.called_names(text)  # `rng` may also be a variable, such as a range
     for name, pattern, replacement in _SEEDING_CALLS:
         if name in called:
-            text = source.replaced_in_code(pattern, replacement, text)
+            text = source.replace_in_code(pattern, replacement, text)
     if "RandStream" in called:
-        variables = re.findall(rf"(\w+) *= *{_GLOBAL_STREAM} *(?:[;,]|$)", source.bare(text), re.M)
+        variables = re.findall(
+            rf"(\w+) *= *{_GLOBAL_STREAM} *(?:[;,]|$)", source.stripped_code(text), re.M
+        )
         stream = "|".join([_GLOBAL_STREAM, *variables])
         # Matches `reset(stream)` and `stream.reset` for the global stream.
         resets = rf"(?<![\w.])(?:reset *(?=\( *(?:{stream}) *[,)])|(?:{stream})\.reset\b)"
-        text = source.replaced_in_code(resets, "swarmstudy_nothing", text)
+        text = source.replace_in_code(resets, "swarmstudy_nothing", text)
     return text
 
 
 def seeding_places(file: MatlabFile) -> Iterator[tuple[str, int]]:
     """Yield the file and line of each call with which the code seeds its generator."""
     for name, text in file.sources:
-        before, after = (source.bare(code).split("\n") for code in (text, disarmed(text)))
+        before, after = (
+            source.stripped_code(code).split("\n") for code in (text, without_seeding(text))
+        )
         yield from ((name, n) for n, line in enumerate(before, 1) if line != after[n - 1])

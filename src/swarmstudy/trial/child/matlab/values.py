@@ -9,21 +9,21 @@ from typing import Any
 import numpy as np
 
 # The type tags, which must match the cases in swarmstudy_read.m.
-NUMBERS, TRUTHS, TEXT, CELLS, STRUCT, OBJECTIVE = range(1, 7)
+NUMBERS, LOGICALS, TEXT, CELLS, STRUCT, OBJECTIVE = range(1, 7)
 
 
-class Objective:
+class ObjectivePlaceholder:
     """A placeholder that becomes the handle of the objective function in MATLAB."""
 
 
-def encoded(value: Any) -> bytes:
+def encode_value(value: Any) -> bytes:
     """Return the value as bytes. A dict becomes a struct, and a tuple a cell array."""
     return np.concatenate([np.asarray(part, float) for part in _encoded_parts(value)]).tobytes()
 
 
 def _encoded_parts(value: Any) -> Iterator[Any]:
     """Yield the sequences of numbers that together encode the value."""
-    if isinstance(value, Objective):
+    if isinstance(value, ObjectivePlaceholder):
         yield OBJECTIVE, 0, 0
     elif isinstance(value, str):
         text = list(value.encode(errors="surrogateescape"))
@@ -34,7 +34,7 @@ def _encoded_parts(value: Any) -> Iterator[Any]:
             part for pair in value.items() for item in pair for part in _encoded_parts(item)
         )
     elif (matrix := _as_matrix(value)) is not None:
-        yield TRUTHS if matrix.dtype == bool else NUMBERS, *matrix.shape
+        yield LOGICALS if matrix.dtype == bool else NUMBERS, *matrix.shape
         yield matrix.ravel(order="F")
     else:
         yield CELLS, 1, len(value)

@@ -6,5 +6,5 @@ from swarmstudy.analysis.cautions import Caution, Evidence
 
 
 def find(evidence: Evidence) -> Iterator[Caution]:
-    if where := evidence.where(lambda problem, runs: (runs.evaluations < 1000).any()):
+    if where := evidence.names_where(lambda problem, runs: (runs.evaluations < 1000).any()):
         yield Caution(f"Some runs were very short ({where}).", "Longer ones may rank otherwise.")

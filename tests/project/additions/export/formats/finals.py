@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from swarmstudy.export.format import Files, Format, runs_to_export
+from swarmstudy.export.format import ExportFormat, Files, runs_to_export
 from swarmstudy.study.contestant import Contestant
 from swarmstudy.study.model import Study
 from swarmstudy.study.problem import StudyProblem
@@ -17,4 +17,4 @@ def _lines(study: Study, algorithm: Contestant, problem: StudyProblem) -> str:
     return "".join(f"{run.result_at(run.evaluations)!r}\n" for run in runs)
 
 
-FORMAT = Format(_files)
+FORMAT = ExportFormat(_files)

@@ -1,9 +1,9 @@
 """A table with the columns Task and Gap.
 
-`table.use` and `cells` tell the check which numbers were read. It refuses a table with any other.
-If a file may have dropped digits, pass `rounding=rounding_of(cells, table.mark)` too. For a fault,
-raise `table.source.error(message, row.line)`. If the table could mean several things, raise
-`table.unclear(reason)`, and the user gets entries to choose from.
+`table.record_use` and `cells` tell the check which numbers were read. It refuses any others.
+If a file may have dropped digits, pass `rounding=rounding_of(cells, table.decimal_mark)` too.
+For a fault, raise `table.source.error(message, row.line)`. If the table could mean several things,
+raise `table.unclear_error(reason)`, and the user gets entries to choose from.
 """
 
 from swarmstudy.importing.sample import Sample
@@ -16,13 +16,13 @@ NAME = "a table of gaps"  # as the run tells the user
 def read(table: FileTable) -> list[Sample] | None:
     if table.header != ["Task", "Gap"]:
         return None  # it is of another format
-    table.use({0: "problem"})
+    table.record_use({0: "problem"})
     by_task: dict[str, list[FileRow]] = {}
     for row in table.rows:
-        by_task.setdefault(table.name(row, 0), []).append(row)
+        by_task.setdefault(table.name_at(row, 0), []).append(row)
     return [
-        table.source.sample(
-            [table.number(row, 1) for row in rows],
+        table.source.make_sample(
+            [table.number_at(row, 1) for row in rows],
             cells=tuple(table.address(row, 1) for row in rows),
             problem=task,
             holds="errors",

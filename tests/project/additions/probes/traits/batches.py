@@ -1,11 +1,11 @@
 """It evaluates many points at once."""
 
-from swarmstudy.probes.probe import BOWL, Finding, Probe, Run, Seen
+from swarmstudy.probes.probe import BOWL, Finding, Probe, ProbeRun, RunRecords
 
-_RUN = Run(BOWL, seed=0)
+_RUN = ProbeRun(BOWL, seed=0)
 
 
-def _judge(seen: Seen) -> Finding:
+def _judge(seen: RunRecords) -> Finding:
     size = len(seen[_RUN].points) / seen[_RUN].calls
     return Finding(size > 1, f"It asked for {size:.0f} points at a time.")
 

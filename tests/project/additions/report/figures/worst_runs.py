@@ -19,6 +19,6 @@ def select(study: Study, findings: Findings, problem: StudyProblem) -> dict[str,
 
 
 def draw(worst: dict[str, float]) -> Figure:
-    figure = style.new_figure(style.COLUMN, 2)
+    figure = style.new_figure(style.COLUMN_WIDTH, 2)
     figure.add_subplot().barh(list(worst), list(worst.values()))
     return figure

@@ -6,7 +6,7 @@ The user probably returned a comparison, whose True and False NumPy converted to
 from collections.abc import Iterator
 
 from swarmstudy.analysis.cautions import Caution, Evidence
-from swarmstudy.text.wording import FEW_NAMES, listed
+from swarmstudy.text.wording import MAX_NAMES, join_names
 
 
 def find(evidence: Evidence) -> Iterator[Caution]:
@@ -18,11 +18,11 @@ def find(evidence: Evidence) -> Iterator[Caution]:
             g_count, name = len(runs.best_constraints[0]), study.names.problem(problem.label)
             suspects += [
                 f"g{k + 1} of {name}" if k < g_count else f"h{k - g_count + 1} of {name}"
-                for k in runs.zero_or_one
+                for k in runs.boolean_constraints
             ]
     if suspects:
         yield Caution(
-            f"Some constraints only ever gave 0 or 1 ({listed(suspects, FEW_NAMES)}). "
+            f"Some constraints only ever gave 0 or 1 ({join_names(suspects, MAX_NAMES)}). "
             "If those stand for false and true, then true counted as violated.",
             "A constraint is a number that must be at most 0. For x[0] >= 0.2, return 0.2 - x[0].",
         )

@@ -14,21 +14,25 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from swarmstudy.native.language import Matrix, Vector
-from swarmstudy.trial.by_name.arguments import BOUNDS, DIMENSIONS, asks_in
-from swarmstudy.trial.by_name.definitions import where_set
-from swarmstudy.trial.by_name.own_problem import check_objective, check_that_it_searches, checked
-from swarmstudy.trial.by_name.proposal import proposal
+from swarmstudy.trial.by_name.arguments import BOUNDS, DIMENSIONS, placeholders_in
+from swarmstudy.trial.by_name.definitions import describe_overrides
+from swarmstudy.trial.by_name.hard_coded_problem import (
+    check_constructor_searches,
+    check_objective,
+    check_uses_problem,
+)
+from swarmstudy.trial.by_name.proposal import propose_entry
 from swarmstudy.trial.errors import PointsInMatrixError, WrongShapeError
 from swarmstudy.trial.kinds import kind_of
 from swarmstudy.trial.own.dummy_objective import (
-    USUAL_BOUND,
-    begin_alike,
+    STANDARD_BOUND,
+    cached_call,
     first_values,
-    in_box,
-    once,
+    have_same_start,
     run_on_dummy,
+    with_bounds,
 )
-from swarmstudy.trial.own.fit_budget import parameter_to_fit, with_any_count
+from swarmstudy.trial.own.fit_budget import parameter_to_fit, with_provisional_count
 from swarmstudy.trial.settings import (
     AlgorithmSettings,
     Form,
@@ -49,16 +53,18 @@ SAME_POINTS = 200  # two forms of the bounds are equivalent if this many values 
 
 
 @dataclass(frozen=True)
-class Attempt:
+class CallAttempt:
     """The outcome of one dummy run with one calling convention."""
 
-    way: AlgorithmSettings  # includes whether points are rows or columns, if that was found
+    convention: AlgorithmSettings  # includes whether points are rows or columns, if that was found
     evaluations: int
     error: BaseException | None
     is_sound: bool  # there was no error, and the first points are spread within the bounds
 
 
-def attempt(convention: AlgorithmSettings, settings: TrialSettings, is_short: bool) -> Attempt:
+def try_convention(
+    convention: AlgorithmSettings, settings: TrialSettings, is_short: bool
+) -> CallAttempt:
     """Run the algorithm with one calling convention, and return the outcome.
 
     A short run has a small budget and iteration count, which takes the code through all its phases.
@@ -71,7 +77,7 @@ def attempt(convention: AlgorithmSettings, settings: TrialSettings, is_short: bo
     return _run_attempt(replace(settings, stop=short), SHORT_COUNT)
 
 
-def _run_attempt(settings: TrialSettings, count: int) -> Attempt:
+def _run_attempt(settings: TrialSettings, count: int) -> CallAttempt:
     """Make one dummy run with `count` in place of any `fit_budget`, and return the outcome.
 
     If the code passes a matrix of points and the form has no orientation yet, set that and retry.
@@ -82,7 +88,9 @@ def _run_attempt(settings: TrialSettings, count: int) -> Attempt:
     def watch(points: Matrix, _: Vector) -> None:
         first_points.extend(points[: FIRST_POINTS - len(first_points)].copy())
 
-    run = run_on_dummy(with_any_count(settings, count), evaluations=EVALUATIONS, watch=watch)
+    run = run_on_dummy(
+        with_provisional_count(settings, count), evaluations=EVALUATIONS, watch=watch
+    )
     if error := run.error:
         points = error.points if isinstance(error, PointsInMatrixError) else None
         if points and convention.form and not convention.form.points:
@@ -93,9 +101,9 @@ def _run_attempt(settings: TrialSettings, count: int) -> Attempt:
             f"This was a short run{with_value} on a bowl-shaped function in "
             f"{settings.problem.dimensions} dimensions, to find how the code is to be called."
         )
-        return Attempt(convention, run.evaluations, error, is_sound=False)
+        return CallAttempt(convention, run.evaluations, error, is_sound=False)
     is_sound = _are_spread_in_box(np.array(first_points), settings.problem)
-    return Attempt(convention, run.evaluations, None, is_sound)
+    return CallAttempt(convention, run.evaluations, None, is_sound)
 
 
 def _are_spread_in_box(points: Matrix, problem: ProblemSettings) -> bool:
@@ -110,14 +118,14 @@ def _are_spread_in_box(points: Matrix, problem: ProblemSettings) -> bool:
     return bool(np.mean(on_a_bound | on_diagonal) < NEARLY_ALL)
 
 
-def as_called(settings: TrialSettings) -> TrialSettings:
+def with_calling_convention(settings: TrialSettings) -> TrialSettings:
     """Return the settings with a calling convention that works, found by dummy runs.
 
     Most algorithms need no dummy run, and their settings are returned unchanged.
     """
     if not _candidate_conventions(settings):
         return settings
-    return replace(settings, algorithm=once(_find_convention, settings))
+    return replace(settings, algorithm=cached_call(_find_convention, settings))
 
 
 def _candidate_conventions(settings: TrialSettings) -> list[AlgorithmSettings]:
@@ -132,7 +140,7 @@ def _find_convention(settings: TrialSettings) -> AlgorithmSettings:
     except (Exception, SystemExit) as error:
         _add_advice(error, settings)
         raise
-    check_that_it_searches(replace(settings, algorithm=convention))
+    check_constructor_searches(replace(settings, algorithm=convention))
     return convention
 
 
@@ -140,19 +148,19 @@ def _working_convention(settings: TrialSettings) -> AlgorithmSettings:
     """Return the plain call `f(problem, rng)` if it runs, or else one that fills by name."""
     conventions = _candidate_conventions(settings)
     plain_attempts = [
-        attempt(convention, settings, is_short=False)
+        try_convention(convention, settings, is_short=False)
         for convention in conventions
         if not convention.form
     ]
     if plain_attempts and not (plain_attempts[0].error and conventions[-1].form):
-        return plain_attempts[0].way
+        return plain_attempts[0].convention
     try:
         check_objective(settings)
-        return checked(replace(settings, algorithm=_convention_by_name(settings)))
+        return check_uses_problem(replace(settings, algorithm=_convention_by_name(settings)))
     except (Exception, SystemExit):
         # If the plain call evaluated some points, it may have failed only on the dummy objective.
         if plain_attempts and plain_attempts[0].evaluations:
-            return plain_attempts[0].way
+            return plain_attempts[0].convention
         raise
 
 
@@ -161,10 +169,10 @@ def _add_advice(error: BaseException, settings: TrialSettings) -> None:
     code, given = settings.algorithm.type, settings.algorithm.parameters
     kind, filled = kind_of(code), _candidate_conventions(settings)[-1].parameters
     if overrides := kind.overrides(given):
-        error.add_note(where_set(overrides))
-    if isinstance(error, WrongShapeError) and DIMENSIONS not in asks_in(filled):
+        error.add_note(describe_overrides(overrides))
+    if isinstance(error, WrongShapeError) and DIMENSIONS not in placeholders_in(filled):
         error.add_note("If the code has a size of its own, set that name to `problem.dimensions`.")
-    if lines := proposal(name_of(code), kind.code_names(), given, filled):
+    if lines := propose_entry(name_of(code), kind.code_names(), given, filled):
         error.add_note(lines.lstrip())
     if other_entry_points := kind.other_entry_points():
         error.add_note(other_entry_points)
@@ -173,7 +181,7 @@ def _add_advice(error: BaseException, settings: TrialSettings) -> None:
 def _convention_by_name(settings: TrialSettings) -> AlgorithmSettings:
     """Return the best convention that fills arguments by name, or raise the most useful error."""
     at_unusual_size = _with_dummy_bounds(settings, UNUSUAL_SIZES, _is_cube(settings))
-    convention = once(_first_sound_convention, at_unusual_size)
+    convention = cached_call(_first_sound_convention, at_unusual_size)
     if not _is_cube(settings) and (scaled := _scaled_convention(settings, convention)):
         return scaled
     if convention:
@@ -195,30 +203,36 @@ def _convention_by_name(settings: TrialSettings) -> AlgorithmSettings:
         raise best.error
     # In code with a hard-coded size, a column of bounds can pass by accident, because broadcasting
     # turns one point into a matrix.
-    is_suspect = best.way.form == Form("column", "columns") and not best.is_sound
-    if is_suspect and tried[0].error and kind_of(best.way.type).is_adapted(best.way.parameters):
+    is_suspect = best.convention.form == Form("column", "columns") and not best.is_sound
+    if (
+        is_suspect
+        and tried[0].error
+        and kind_of(best.convention.type).is_adapted(best.convention.parameters)
+    ):
         raise tried[0].error
     # The code may also have passed only because its hard-coded size was among those tried.
-    error = _persistent_error(best.way, settings)
+    error = _persistent_error(best.convention, settings)
     if isinstance(error, WrongShapeError):
         raise error
-    return best.way
+    return best.convention
 
 
 def _persistent_error(
     convention: AlgorithmSettings, settings: TrialSettings
 ) -> BaseException | None:
     """Return the error of a long run if a short run fails too, or else None."""
-    short_run = attempt(convention, settings, is_short=True)
-    return short_run.error and attempt(convention, settings, is_short=False).error
+    short_run = try_convention(convention, settings, is_short=True)
+    return short_run.error and try_convention(convention, settings, is_short=False).error
 
 
 def _first_sound_convention(settings: TrialSettings) -> AlgorithmSettings | None:
     """Return the first convention that runs and spreads its points within the bounds, or None."""
-    return next((outcome.way for outcome in _try_conventions(settings) if outcome.is_sound), None)
+    return next(
+        (outcome.convention for outcome in _try_conventions(settings) if outcome.is_sound), None
+    )
 
 
-def _try_conventions(settings: TrialSettings, only_numbers: bool = False) -> Iterator[Attempt]:
+def _try_conventions(settings: TrialSettings, only_numbers: bool = False) -> Iterator[CallAttempt]:
     """Try each convention that has a `Form` in a short run, and yield the outcomes.
 
     Some code cannot take a small iteration count, so if all fail, each also gets a long run. Bounds
@@ -238,7 +252,7 @@ def _try_conventions(settings: TrialSettings, only_numbers: bool = False) -> Ite
     for is_short in (True, False):
         all_failed = True
         for convention in conventions:
-            yield (tried := attempt(convention, settings, is_short))
+            yield (tried := try_convention(convention, settings, is_short))
             all_failed &= bool(tried.error)
         if not all_failed:
             return
@@ -264,7 +278,11 @@ def _scaled_convention(
         return None
     cube = _with_dummy_bounds(settings, UNUSUAL_SIZES, is_cube=True)
     convention = next(
-        (outcome.way for outcome in _try_conventions(cube, only_numbers=True) if outcome.is_sound),
+        (
+            outcome.convention
+            for outcome in _try_conventions(cube, only_numbers=True)
+            if outcome.is_sound
+        ),
         None,
     )
     if convention is None or (with_vectors and _are_equivalent(cube, convention, with_vectors)):
@@ -279,14 +297,17 @@ def _scaled_convention(
 
 def _are_equivalent(settings: TrialSettings, *conventions: AlgorithmSettings) -> bool:
     """Return whether two conventions make the algorithm evaluate the same first points."""
-    runs = (with_any_count(replace(settings, algorithm=convention)) for convention in conventions)
+    runs = (
+        with_provisional_count(replace(settings, algorithm=convention))
+        for convention in conventions
+    )
     try:
-        return begin_alike(*(first_values(run, 0, SAME_POINTS) for run in runs))
+        return have_same_start(*(first_values(run, 0, SAME_POINTS) for run in runs))
     except Exception:
         return False
 
 
-def _best_attempt(tried: Sequence[Attempt]) -> Attempt:
+def _best_attempt(tried: Sequence[CallAttempt]) -> CallAttempt:
     """Return the best attempt: a sound one, else one with no error, else the one that ran longest.
 
     Ties go to the earliest.
@@ -312,5 +333,5 @@ def _with_dummy_bounds(
     taken = list(flattened(settings.algorithm.parameters).values())
     size = next((size for size in sizes if size not in taken), sizes[0])
     centres = [0 if is_cube else j * SHIFT for j in range(size)]
-    lower, upper = (tuple(c + end for c in centres) for end in (-USUAL_BOUND, USUAL_BOUND))
-    return in_box(settings, lower, upper)
+    lower, upper = (tuple(c + end for c in centres) for end in (-STANDARD_BOUND, STANDARD_BOUND))
+    return with_bounds(settings, lower, upper)

@@ -1,4 +1,4 @@
-"""Write the methods paragraph of the report, in the form that a paper can use.
+"""Write the report's methods paragraph, in a form that a paper can use, and describe its problems.
 
 Most functions here yield the sentences on one topic, or nothing if it does not apply. A size is a
 number of dimensions, and a summary is an imported result without individual runs.
@@ -12,26 +12,27 @@ from swarmstudy.analysis.findings import Findings
 from swarmstudy.analysis.independence import seed_faults
 from swarmstudy.analysis.statistics.bootstrap import RESAMPLES
 from swarmstudy.analysis.tables.ranking import verdict_basis
-from swarmstudy.report.methods.problems import stop_rules
 from swarmstudy.report.phrases import (
     CORRECTIONS,
     TESTS,
     budget_text,
-    differences,
+    describe_differences,
+    describe_problems,
+    fallback_tests,
     has_summaries,
     has_tests_of_runs,
     main_test,
-    measure,
-    other_tests,
-    own_runs_note,
-    scope,
+    measure_name,
+    separate_runs_note,
     share_text,
     versions_used,
 )
-from swarmstudy.report.tables.tuning import tuning_methods
-from swarmstudy.study.model import Study, sizes_of
-from swarmstudy.text.wording import FEW_NAMES, count, count_range, listed
-from swarmstudy.trial.checks import Cell
+from swarmstudy.report.tables.tuning import tuning_sentences
+from swarmstudy.study.model import Study, reported_sizes
+from swarmstudy.study.problem import StudyProblem
+from swarmstudy.text.wording import MAX_NAMES, format_count, format_count_range, join_names
+from swarmstudy.trial.checks import LabelPair
+from swarmstudy.trial.settings import Stop, name_of
 
 # A sentence for each way in which a user's code may have been adapted so that it could run.
 _ADAPTATIONS = {
@@ -48,14 +49,14 @@ _PARTIAL = (
 )
 
 
-def paragraph(study: Study, findings: Findings) -> str:
+def methods_paragraph(study: Study, findings: Findings) -> str:
     """Return the paragraph: the experimental design, the statistics and the software versions."""
     parts = (
         part(study, findings)
         for part in (_design_sentences, _implementation_sentences, _adaptation_sentences)
     )
-    design = *chain(*parts), *tuning_methods(study)
-    partial = [_PARTIAL] if study.partial else []
+    design = *chain(*parts), *tuning_sentences(study)
+    partial = [_PARTIAL] if study.partial_notes else []
     return " ".join(
         [*partial, *design, *_statistics_sentences(study, findings), _software_sentence(findings)]
     )
@@ -65,13 +66,16 @@ def _design_sentences(study: Study, findings: Findings) -> Iterator[str]:
     """Yield sentences on what was run or imported, the budgets, failures and constraints."""
     if study.algorithms_to_run:
         yield from _run_sentences(study, findings)
-    if study.algorithms_from_elsewhere:
-        yield from imported_design(study, findings)
+    if study.imported_algorithms:
+        yield from imported_results_sentences(study, findings)
     if any(problem.stop.error is not None for problem in study.problems):
         yield "A run that reached the error target counts as a success, with an error of 0."
-    if smaller_budgets := study.each_budget[:-1]:
-        yield f"We repeated the study with {budget_text(*smaller_budgets)}. {own_runs_note(study)}"
-    if shares := listed(map(share_text, study.comparison.at)):
+    if smaller_budgets := study.budget_studies[:-1]:
+        yield (
+            f"We repeated the study with {budget_text(*smaller_budgets)}. "
+            f"{separate_runs_note(study)}"
+        )
+    if shares := join_names(map(share_text, study.comparison.at)):
         yield f"We also compared the best results of the same runs after {shares} of the budget."
     yield from _failure_sentences(study, findings)
     yield from _constraint_sentences(study)
@@ -101,13 +105,13 @@ def _failure_sentences(study: Study, findings: Findings) -> Iterator[str]:
 def _run_sentences(study: Study, findings: Findings) -> Iterator[str]:
     """Yield sentences on the algorithms that were run, faults in seeding, and the stop rules."""
     labels = [algorithm.label for algorithm in study.algorithms_to_run]
-    names = listed(map(study.names.algorithm, labels))
+    names = join_names(map(study.names.algorithm, labels))
     counts = (findings.runs[label, p.label].seed.size for label in labels for p in study.problems)
     faults = seed_faults(study, findings.runs, findings.checks)
     noun = "run" if faults.dependent or faults.unrepeatable else "independent run"
     yield (
-        f"We ran {names} on {scope(study)}, with "
-        f"{count_range(counts, noun)} of each algorithm on each problem."
+        f"We ran {names} on {describe_problems(study)}, with "
+        f"{format_count_range(counts, noun)} of each algorithm on each problem."
     )
     if faults.dependent:
         names_text = _name_algorithms(study, faults.dependent)
@@ -116,9 +120,9 @@ def _run_sentences(study: Study, findings: Findings) -> Iterator[str]:
         names_text = _name_algorithms(study, faults.unrepeatable)
         yield f"The runs of {names_text} cannot be repeated from their seeds."
     problems_by_rule = _group_by_key(
-        (stop_rules(p.stop), study.names.problem(p.label)) for p in study.problems
+        (describe_stop_rules(p.stop), study.names.problem(p.label)) for p in study.problems
     )
-    size_rule_pairs = {(p.settings.dimensions, stop_rules(p.stop)) for p in study.problems}
+    size_rule_pairs = {(p.settings.dimensions, describe_stop_rules(p.stop)) for p in study.problems}
     sizes = {size for size, _ in size_rule_pairs}
     has_each_size_its_own_rule = len(sizes) == len(size_rule_pairs) == len(problems_by_rule)
     if len(problems_by_rule) == 1:
@@ -128,22 +132,22 @@ def _run_sentences(study: Study, findings: Findings) -> Iterator[str]:
         yield f"A run stopped {'; '.join(clauses)}."
     else:
         clauses = (
-            f"{rule} on {listed(problems, FEW_NAMES)}"
+            f"{rule} on {join_names(problems, MAX_NAMES)}"
             for rule, problems in problems_by_rule.items()
         )
         yield f"A run stopped {'; '.join(clauses)}."
 
 
-def _name_algorithms(study: Study, pairs: Iterable[Cell]) -> str:
+def _name_algorithms(study: Study, pairs: Iterable[LabelPair]) -> str:
     """Return a phrase such as "DE and PSO" for pairs of an algorithm's and a problem's label.
 
     An algorithm that is not paired with every problem is qualified, as in "DE on F1".
     """
     problems = _group_by_key((study.names.algorithm(a), study.names.problem(p)) for a, p in pairs)
-    return listed(
+    return join_names(
         name
         if len(problem_names) == len(study.problems)
-        else f"{name} on {listed(problem_names, FEW_NAMES)}"
+        else f"{name} on {join_names(problem_names, MAX_NAMES)}"
         for name, problem_names in problems.items()
     )
 
@@ -163,7 +167,7 @@ def _constraint_sentences(study: Study) -> Iterator[str]:
         )
         within = ""
         if tolerances:
-            within = f", with equalities met within {listed(f'{t:g}' for t in tolerances)}"
+            within = f", with equalities met within {join_names(f'{t:g}' for t in tolerances)}"
         yield (
             "Points and runs were ordered by the feasibility rules: feasible before infeasible, "
             "feasible ones by value, and infeasible ones by their summed violation"
@@ -186,7 +190,7 @@ def _implementation_sentences(study: Study, findings: Findings) -> Iterator[str]
     if sources:
         yield f"{'; '.join(sources)}."
     if restarted:
-        yield f"Any run of {listed(restarted)} that ended with budget left was restarted."
+        yield f"Any run of {join_names(restarted)} that ended with budget left was restarted."
 
 
 def _adaptation_sentences(study: Study, findings: Findings) -> Iterator[str]:
@@ -199,10 +203,10 @@ def _adaptation_sentences(study: Study, findings: Findings) -> Iterator[str]:
                 if adaptation in findings.runs[algorithm.label, problem.label].adaptations:
                     problems_by_name[name].append(study.names.problem(problem.label))
         if parts := [
-            name if len(problems) == len(study.problems) else f"{name} on {listed(problems)}"
+            name if len(problems) == len(study.problems) else f"{name} on {join_names(problems)}"
             for name, problems in problems_by_name.items()
         ]:
-            yield sentence.format(listed(parts))
+            yield sentence.format(join_names(parts))
 
 
 def _statistics_sentences(study: Study, findings: Findings) -> Iterator[str]:
@@ -218,11 +222,12 @@ def _statistics_sentences(study: Study, findings: Findings) -> Iterator[str]:
         article = "the " if test == "mann_whitney" else ""
         effect = ", and Vargha and Delaney's A₁₂ as the effect size" if has_runs else ""
         yield (
-            f"On each problem we compared {pairs_text} by the final {measure(study.problems)}, "
-            f"using {article}{TESTS[test]} (two-sided, α = {comparison.alpha:g}) with "
-            f"{CORRECTIONS[comparison.correction]} over the problems of each pair{effect}."
+            f"On each problem we compared {pairs_text} by the final "
+            f"{measure_name(study.problems)}, using {article}{TESTS[test]} (two-sided, α = "
+            f"{comparison.alpha:g}) with {CORRECTIONS[comparison.correction]} over the problems of "
+            f"each pair{effect}."
         )
-        tests = other_tests(study, findings)
+        tests = fallback_tests(study, findings)
         if "mann_whitney" in tests:
             had = "failed or had" if findings.has_failed_trials else "had"
             yield f"Where a run {had} no finite, feasible value, we used the Mann-Whitney U test."
@@ -231,7 +236,7 @@ def _statistics_sentences(study: Study, findings: Findings) -> Iterator[str]:
         if has_summaries(study):
             yield "A summary gives no effect size."
     if len(findings.tables["friedman"]):
-        basis = differences(study, comparison.rank_by, comparison.differences)
+        basis = describe_differences(study, comparison.rank_by, comparison.differences)
         yield (
             f"Across problems we ranked the algorithms by their {comparison.rank_by} results, "
             "and used Friedman's test with Iman and Davenport's correction, and Wilcoxon "
@@ -241,10 +246,10 @@ def _statistics_sentences(study: Study, findings: Findings) -> Iterator[str]:
         if comparison.reference is not None:
             yield (
                 f"{study.names.algorithm(comparison.reference)} was also tested against each "
-                f"rival on {differences(study, *verdict_basis(study))}, with Holm's "
+                f"rival on {describe_differences(study, *verdict_basis(study))}, with Holm's "
                 "correction over those tests alone."
             )
-    if sizes_of(study) and len(study.algorithms) > 1:
+    if reported_sizes(study) and len(study.algorithms) > 1:
         yield "Each size was analysed, and its p-values corrected, on its own."
     has_chances = findings.tables["effects"]["chance"].notna().any()
     if has_chances:
@@ -268,7 +273,8 @@ def _software_sentence(findings: Findings) -> str:
     )
     if len(releases) > 1:
         swarmstudy_versions = [
-            f"swarmstudy {name} ({count(n, 'trial')})" for name, n in sorted(releases.items())
+            f"swarmstudy {name} ({format_count(n, 'trial')})"
+            for name, n in sorted(releases.items())
         ]
     trial_software = [
         *swarmstudy_versions,
@@ -276,10 +282,10 @@ def _software_sentence(findings: Findings) -> str:
     ]
     analysis_software = [f"{name} {version}" for name, version in findings.versions.items()]
     if not trial_software:
-        return f"The results were analysed with {listed(analysis_software)}."
+        return f"The results were analysed with {join_names(analysis_software)}."
     return (
-        f"The trials were run with {listed(trial_software)}, "
-        f"and analysed with {listed(analysis_software)}."
+        f"The trials were run with {join_names(trial_software)}, "
+        f"and analysed with {join_names(analysis_software)}."
     )
 
 
@@ -291,34 +297,95 @@ def _group_by_key(pairs: Iterable[tuple[str, str]]) -> dict[str, list[str]]:
     return groups
 
 
-def imported_design(study: Study, findings: Findings) -> Iterator[str]:
+def imported_results_sentences(study: Study, findings: Findings) -> Iterator[str]:
     """Yield sentences on the imported results' runs and budgets, and how they were compared."""
     names_by_design: dict[tuple[str, str], list[str]] = {}
     names_by_note: dict[str, list[str]] = {}
-    for algorithm in study.algorithms_from_elsewhere:
+    for algorithm in study.imported_algorithms:
         run_sets = [findings.runs[algorithm.label, problem.label] for problem in study.problems]
         counts = [run_set.count for run_set in run_sets if run_set.count]
         budgets = [int(run_set.budget) for run_set in run_sets if run_set.budget]
         runs, budget = "an unknown number of runs", "an unknown budget"
         if len(counts) == len(run_sets):
-            runs = count_range(counts, "run")
+            runs = format_count_range(counts, "run")
         if len(budgets) == len(run_sets):
-            budget = f"a budget of {count_range(budgets, 'evaluation')}"
-        name = study.names.algorithm(algorithm.label).removesuffix(f" ({algorithm.mark})")
+            budget = f"a budget of {format_count_range(budgets, 'evaluation')}"
+        name = study.names.algorithm(algorithm.label).removesuffix(f" ({algorithm.name_suffix})")
         names_by_design.setdefault((runs, budget), []).append(name)
         names_by_note.setdefault(algorithm.methods_note, []).append(name)
-    problems_text = "" if study.algorithms_to_run else f" on {scope(study)}"
+    problems_text = "" if study.algorithms_to_run else f" on {describe_problems(study)}"
     for (runs, budget), names in names_by_design.items():
         yield (
-            f"The results of {listed(names)}{problems_text} were made elsewhere and imported: "
+            f"The results of {join_names(names)}{problems_text} were made elsewhere and imported: "
             f"{runs} on each problem, with {budget}."
         )
         problems_text = ""
-    yield from (note.format(names=listed(names)) for note, names in names_by_note.items() if note)
+    yield from (
+        note.format(names=join_names(names)) for note, names in names_by_note.items() if note
+    )
     if len(study.algorithms) > 1:
         yield (
             "Before each test and ranking of a pair with imported results, both sides were rounded "
             "to the digits of the coarser."
         )
-    if any(run_set.trace != "whole" for run_set in findings.runs.values()):
+    if any(run_set.trace_detail != "whole" for run_set in findings.runs.values()):
         yield "Imported results are left out of the measures of speed that they cannot support."
+
+
+def describe_problem(problem: StudyProblem) -> str:
+    """Return the problem's function, bounds, optimum, seeds and stop rules, separated by dots."""
+    settings = problem.settings
+    if problem.has_placeholder_function:
+        return _describe_imported_problem(problem)
+    facts = [f"{name_of(settings.function)} in {format_count(settings.dimensions, 'dimension')}"]
+    facts += [problem.group] if problem.group else []
+    facts += ["maximised"] if settings.maximize else []
+    facts += [f"bounds {_format_bounds(settings.lower, settings.upper)}"]
+    if (settings.lower, settings.upper) != (settings.start_lower, settings.start_upper):
+        facts.append(f"start {_format_bounds(settings.start_lower, settings.start_upper)}")
+    facts += ["with constraints"] if settings.constrained else []
+    facts += ["discrete variables"] if settings.discrete_coordinates else []
+    facts += ["optimum moved"] if settings.offset else []
+    if settings.optimum is not None:
+        caveat = "" if problem.optimum_known else " as stated, which runs beat"
+        facts.append(f"optimum {settings.optimum:.12g}{caveat}")
+    elif not problem.optimum_known:
+        facts.append("optimum unknown")
+    if not problem.seeds:  # nothing was run here
+        return " · ".join(facts)
+    return " · ".join(
+        [
+            *facts,
+            format_count(len(problem.seeds), "seed"),
+            f"stops {describe_stop_rules(problem.stop)}",
+        ]
+    )
+
+
+def _describe_imported_problem(problem: StudyProblem) -> str:
+    """Return the description of a problem that is known only from imported results."""
+    settings = problem.settings
+    facts = ["Known only from the imported results"]
+    facts += [format_count(settings.dimensions, "dimension")] if settings.dimensions else []
+    facts += [problem.group] if problem.group else []
+    facts += ["maximised" if settings.maximize else "minimised"]
+    facts += [] if settings.optimum is None else [f"optimum {settings.optimum:.12g}"]
+    return " · ".join(facts)
+
+
+def describe_stop_rules(stop: Stop) -> str:
+    """Return when a run stops, such as "after 5,000 evaluations or at an error of 1e-08"."""
+    limits = {"evaluation": stop.evaluations, "iteration": stop.iterations}
+    rules = [
+        f"after {format_count(limit, noun)}" for noun, limit in limits.items() if limit is not None
+    ]
+    rules += [f"at an error of {stop.error:g}"] if stop.error is not None else []
+    return " or ".join(rules)
+
+
+def _format_bounds(lower: Iterable[float], upper: Iterable[float]) -> str:
+    """Return the bounds as one interval if all are equal, or else as a product of the first six."""
+    intervals = [f"[{low:g}, {high:g}]" for low, high in zip(lower, upper, strict=True)]
+    if len(set(intervals)) == 1:
+        return "none" if intervals[0] == "[-inf, inf]" else intervals[0]
+    return " × ".join([*intervals[:6], "…"] if len(intervals) > 6 else intervals)

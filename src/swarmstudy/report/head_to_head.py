@@ -22,7 +22,7 @@ class Tally(NamedTuple):
     losses: int
 
 
-class Duel(NamedTuple):
+class HeadToHead(NamedTuple):
     """The result of comparing `algorithm` with `other` over the study's problems."""
 
     algorithm: str
@@ -42,13 +42,13 @@ def leaders(findings: Findings) -> list[str]:
     return [label for label, rank in ranking if rank == best_rank]
 
 
-def yardstick_of(study: Study, findings: Findings) -> str:
+def baseline_label(study: Study, findings: Findings) -> str:
     """Return the algorithm to compare the others with: the reference, or else the best ranked."""
     reference = study.comparison.reference
     return leaders(findings)[0] if reference is None else reference
 
 
-def duels_against(study: Study, findings: Findings, other: str) -> list[Duel]:
+def head_to_heads_against(study: Study, findings: Findings, other: str) -> list[HeadToHead]:
     """Return the result of each algorithm that was tested against `other`, best ranked first.
 
     With several problems, the verdict comes from the signed-rank tests of all pairs or, for a pair
@@ -70,18 +70,22 @@ def duels_against(study: Study, findings: Findings, other: str) -> list[Duel]:
             if tallies[label]["algorithm"] == other:
                 tally, effect = Tally(*reversed(tally)), effect.swapped()
         verdict = _verdict(label, test["winner"])
-        results.append(Duel(label, other, verdict, test["p"], test["p_adjusted"], tally, effect))
+        results.append(
+            HeadToHead(label, other, verdict, test["p"], test["p_adjusted"], tally, effect)
+        )
     return results
 
 
-def duels_of_leaders(study: Study, findings: Findings) -> list[Duel]:
+def head_to_heads_against_leaders(study: Study, findings: Findings) -> list[HeadToHead]:
     """Return the results against each of the best-ranked algorithms, which the headline uses."""
     return [
-        result for label in leaders(findings) for result in duels_against(study, findings, label)
+        result
+        for label in leaders(findings)
+        for result in head_to_heads_against(study, findings, label)
     ]
 
 
-def disputed_by_all_pairs(study: Study, findings: Findings) -> dict[str, Verdict]:
+def conflicting_all_pairs_verdicts(study: Study, findings: Findings) -> dict[str, Verdict]:
     """Return the verdicts of the all-pairs test that differ from those of the reference's tests.
 
     Each is the verdict of an algorithm against the reference, keyed by that algorithm's label.
@@ -108,6 +112,6 @@ def _rows_by_opponent(findings: Findings, table: str, label: str) -> dict[str, d
     """Return the rows of a table of pairs that involve `label`, keyed by the other algorithm."""
     return {
         first if second == label else second: row
-        for (first, second), row in findings.indexed(table, "algorithm", "other").items()
+        for (first, second), row in findings.rows_by(table, "algorithm", "other").items()
         if label in (first, second)
     }

@@ -9,30 +9,29 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from swarmstudy.importing import formats, headings, patterns
-from swarmstudy.importing.formats.summaries.labels import printed_in
+from swarmstudy.importing.formats.summaries.labels import parse_numeric_cell
 from swarmstudy.importing.json_table import read_json_table
-from swarmstudy.importing.source import Source
-from swarmstudy.tabular.array_files import read_matrix, read_npy, variables_in
-from swarmstudy.tabular.file import Cells
-from swarmstudy.tabular.kinds import binary_kind_of, text_kind_of
+from swarmstudy.importing.source import ResultsSource
+from swarmstudy.tabular.array_files import list_matlab_variables, read_matrix, read_npy
+from swarmstudy.tabular.file import Cells, detect_binary_format, detect_text_format
 from swarmstudy.tabular.latex_file import read_latex_tables
 from swarmstudy.tabular.numbers import is_number
-from swarmstudy.tabular.text_file import cells_of
+from swarmstudy.tabular.text_file import split_into_cells
 from swarmstudy.tabular.workbook import read_workbook
 from swarmstudy.text import limits
 from swarmstudy.text.decoding import read_text
 from swarmstudy.text.faults import StudyError
-from swarmstudy.text.wording import comma_list, few, shown
+from swarmstudy.text.wording import comma_list, format_input, short_list
 
 _CHARACTERS_TO_READ = 100_000  # at each end of a large file, to estimate its number of runs
 _MIN_CHARACTERS_PER_RUN = 2  # a digit and a separator
 
 
-def tables_in(source: Source) -> Iterator[tuple[Cells, Source]]:
+def tables_in(source: ResultsSource) -> Iterator[tuple[Cells, ResultsSource]]:
     """Yield the cells of each table that the entry asks for, with a source named after it."""
-    kind: str | None = binary_kind_of(source)
+    kind: str | None = detect_binary_format(source)
     text = "" if kind else read_text(source.path, limits.RESULTS_BYTES)
-    kind = kind or text_kind_of(source, text)
+    kind = kind or detect_text_format(source, text)
     if kind == "workbook":
         yield from _sheets(source)
     elif kind == "matlab":
@@ -47,11 +46,11 @@ def tables_in(source: Source) -> Iterator[tuple[Cells, Source]]:
         yield read_json_table(source, text), replace(source, row_noun="record")
     else:
         lines = text.split("\n")
-        check_runs_in(lines, source)
-        yield cells_of(source, lines), source
+        _check_estimated_run_count(lines, source)
+        yield split_into_cells(source, lines), source
 
 
-def _latex_tables(source: Source, text: str) -> Iterator[tuple[Cells, Source]]:
+def _latex_tables(source: ResultsSource, text: str) -> Iterator[tuple[Cells, ResultsSource]]:
     """Yield the cells and source of each chosen LaTeX table. Tables are numbered from 1."""
     tables = {str(n): cells for n, cells in enumerate(read_latex_tables(source, text), 1)}
     with_numbers = [number for number, cells in tables.items() if _has_numbers(cells)]
@@ -61,14 +60,16 @@ def _latex_tables(source: Source, text: str) -> Iterator[tuple[Cells, Source]]:
         yield tables["1"], source
         return
     descriptions = {
-        number: f"{number} ({shown(' '.join(cells.rows[0].cells))})" if cells.rows else number
+        number: f"{number} ({format_input(' '.join(cells.rows[0].cells))})"
+        if cells.rows
+        else number
         for number, cells in tables.items()
     }
     for number, table_source in _chosen_tables(source, "table", descriptions, with_numbers):
         yield tables[number], table_source
 
 
-def _sheets(source: Source) -> Iterator[tuple[Cells, Source]]:
+def _sheets(source: ResultsSource) -> Iterator[tuple[Cells, ResultsSource]]:
     """Yield the cells and source of each chosen sheet of a workbook.
 
     Formulas without a saved result cause a caution, or an error if the sheet has no numbers.
@@ -82,22 +83,22 @@ def _sheets(source: Source) -> Iterator[tuple[Cells, Source]]:
     ):
         if unsaved := sheets[name].unsaved:
             advice = "open the workbook in a spreadsheet program, and save it"
-            message = f"formulas without a saved result ({few(unsaved)})"
+            message = f"formulas without a saved result ({short_list(unsaved)})"
             if not any(is_number(cell) for row in sheets[name].rows for cell in row.cells):
                 raise sheet_source.error(f"found only {message}; {advice}")
-            sheet_source.doubt(f"{message} are left out; {advice}")
+            sheet_source.add_caution(f"{message} are left out; {advice}")
         yield sheets[name], sheet_source
 
 
 def _has_numbers(cells: Cells) -> bool:
     """Return whether any cell holds a number, or a formula without a saved result."""
     texts = (cell for row in cells.rows for cell in row.cells)
-    return bool(cells.unsaved) or any(map(printed_in, texts))
+    return bool(cells.unsaved) or any(map(parse_numeric_cell, texts))
 
 
-def _matrices(source: Source) -> Iterator[tuple[Cells, Source]]:
+def _matrices(source: ResultsSource) -> Iterator[tuple[Cells, ResultsSource]]:
     """Yield the cells and source of each chosen matrix in a MATLAB file."""
-    variables = {variable.name: variable for variable in variables_in(source)}
+    variables = {variable.name: variable for variable in list_matlab_variables(source)}
     descriptions = {name: str(variable) for name, variable in variables.items()}
     matrices = [name for name, variable in variables.items() if variable.is_matrix]
     if not matrices:
@@ -115,8 +116,8 @@ def _matrices(source: Source) -> Iterator[tuple[Cells, Source]]:
 
 
 def _chosen_tables(
-    source: Source, kind: str, descriptions: dict[str, str], eligible: list[str]
-) -> Iterator[tuple[str, Source]]:
+    source: ResultsSource, kind: str, descriptions: dict[str, str], eligible: list[str]
+) -> Iterator[tuple[str, ResultsSource]]:
     """Yield the name and source of each table in `eligible` that the `sheet` key matches.
 
     `kind` is the word for a table in messages: "sheet", "variable" or "table". `descriptions` maps
@@ -141,14 +142,19 @@ def _chosen_tables(
     chosen = {name: name_parts for name, name_parts in parts.items() if name_parts is not None}
     if not chosen:
         available = comma_list(descriptions.values())
-        raise source.error(f"found no {kind} {shown(pattern)} with numbers; there is: {available}")
+        raise source.error(
+            f"found no {kind} {format_input(pattern)} with numbers; there is: {available}"
+        )
     if others := [name for name in descriptions if name not in chosen]:
-        source.remark(f"the other {kind}s are left out ({few(others)})")
+        source.add_remark(f"the other {kind}s are left out ({short_list(others)})")
     for name, name_parts in chosen.items():
-        yield name, replace(source.named(name_parts), name=f"{source.name} [{name}]", sheet=name)
+        yield (
+            name,
+            replace(source.with_name_parts(name_parts), name=f"{source.name} [{name}]", sheet=name),
+        )
 
 
-def check_runs_in(lines: list[str], source: Source) -> None:
+def _check_estimated_run_count(lines: list[str], source: ResultsSource) -> None:
     """Raise StudyError if a large text file seems to have more runs than a study may have.
 
     The number is estimated from the first and last lines, which saves parsing the whole file.
@@ -164,7 +170,7 @@ def check_runs_in(lines: list[str], source: Source) -> None:
         return  # the file is small, or its ends have too few lines for an estimate
 
     def count_runs(some_lines: list[str]) -> int:
-        _, samples, _ = formats.read(cells_of(source, some_lines), source)
+        _, samples, _ = formats.read(split_into_cells(source, some_lines), source)
         return sum(sample.results.size for sample in samples)
 
     try:
@@ -175,4 +181,4 @@ def check_runs_in(lines: list[str], source: Source) -> None:
         return  # reading the whole file gives the message with the right line
     # Round down, because the estimate is valid only if each line adds whole runs.
     runs_per_line = (runs_at_both_ends - runs_at_start) // lines_per_end
-    source.check_limit(runs_at_start + runs_per_line * (len(filled_lines) - lines_per_end))
+    source.check_run_limit(runs_at_start + runs_per_line * (len(filled_lines) - lines_per_end))

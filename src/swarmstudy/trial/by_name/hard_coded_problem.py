@@ -10,7 +10,7 @@ from dataclasses import replace
 import numpy as np
 
 from swarmstudy.native.language import Matrix, Vector
-from swarmstudy.text.wording import listed
+from swarmstudy.text.wording import join_names
 from swarmstudy.trial.by_name.arguments import (
     BOUND_PAIRS,
     BUDGET,
@@ -18,26 +18,26 @@ from swarmstudy.trial.by_name.arguments import (
     START,
     UPPER,
     ArgumentError,
-    asks_in,
-    is_function,
+    is_function_placeholder,
+    placeholders_in,
 )
-from swarmstudy.trial.by_name.proposal import repetitions, wrapped_function
+from swarmstudy.trial.by_name.proposal import repeat_variables, wrapped_function
 from swarmstudy.trial.kinds import kind_of
 from swarmstudy.trial.own import plugins
 from swarmstudy.trial.own.dummy_objective import (
-    begin_alike,
     first_values,
-    in_box,
-    in_usual_box,
+    have_same_start,
     run_on_dummy,
+    with_bounds,
+    with_standard_bounds,
 )
-from swarmstudy.trial.own.fit_budget import parameter_to_fit, with_any_count, with_count
+from swarmstudy.trial.own.fit_budget import parameter_to_fit, with_count, with_provisional_count
 from swarmstudy.trial.settings import AlgorithmSettings, Plugin, TrialSettings, Values, flattened
 
 FIRST_POINTS, SEEDS = 10, 20  # how many points of each run are examined, and how many runs
 # The chance that none of n uniform numbers in [0, 1] is within GAP / n of an end is about 1e-6.
 GAP = 14
-MOST_ON_BOUNDS = 0.05  # the share of coordinates that may have been clipped
+MAX_CLIPPED_FRACTION = 0.05  # the share of coordinates that may have been clipped
 # The iteration count and the evaluation limit of the runs that show whether the code searches.
 SMALL_COUNT, EVALUATIONS = 10, 1000
 LONGEST_SEARCH = 20_000  # in evaluations; the repetition of a longer search is not detected
@@ -52,7 +52,7 @@ def check_objective(settings: TrialSettings) -> None:
     if not (overrides := kind.overrides(parameters)):
         return
     code_names, values = kind.code_names(), flattened(parameters)
-    replaced = [each.definition for each in overrides if is_function(values[each.key])]
+    replaced = [each.definition for each in overrides if is_function_placeholder(values[each.key])]
     for name in {wrapped_function(each) for each in replaced} - values.keys():
         functions = [d for d in code_names.definitions if d.name == name and d.role == "function"]
         defining_places = {each.place for each in (*replaced, *functions)}
@@ -65,7 +65,7 @@ def check_objective(settings: TrialSettings) -> None:
             )
 
 
-def checked(settings: TrialSettings) -> AlgorithmSettings:
+def check_uses_problem(settings: TrialSettings) -> AlgorithmSettings:
     """Check that the code uses the problem's objective and bounds, and return its settings.
 
     If its first points neither follow the bounds nor fill them, `form.misses_box` is set in the
@@ -78,7 +78,7 @@ def checked(settings: TrialSettings) -> AlgorithmSettings:
     if is_adapted:
         _check_that_loop_evaluates(settings)
         _check_single_search(settings)
-    settings = with_any_count(settings)
+    settings = with_provisional_count(settings)
     ignored, span = _ignored_bounds(settings), None
     if not ignored or (span := _describe_poor_coverage(settings)) is None:
         return algorithm
@@ -87,13 +87,13 @@ def checked(settings: TrialSettings) -> AlgorithmSettings:
     ):
         raise ArgumentError(
             "the code still has bounds of its own. Its first points do not follow when the box is "
-            f"moved, and {span}. Give it {listed(f'`{bound}`' for bound in unset)}, by the names "
-            f"that it has for them, or `{START}` if it only needs a point to start from"
+            f"moved, and {span}. Give it {join_names(f'`{bound}`' for bound in unset)}, by the "
+            f"names that it has for them, or `{START}` if it only needs a point to start from"
         )
     return replace(algorithm, form=replace(algorithm.form, misses_box=True))
 
 
-def check_that_it_searches(settings: TrialSettings) -> None:
+def check_constructor_searches(settings: TrialSettings) -> None:
     """Raise ArgumentError if a class's constructor does not search, but an unused method might.
 
     A constructor that only draws a population ends early, and ignores the objective's values.
@@ -107,12 +107,12 @@ def check_that_it_searches(settings: TrialSettings) -> None:
         """Return the points tried on a bowl (sign 1) or a hill (-1). None if the run goes on."""
         seen: list[list[float]] = []
         run = run_on_dummy(
-            with_any_count(settings),
+            with_provisional_count(settings),
             evaluations=EVALUATIONS,
             watch=lambda points, _: seen.extend(points.tolist()),
             objective=lambda points: sign * (points**2).sum(axis=1),
         )
-        return seen if not seen or run.returned else None
+        return seen if not seen or run.ended_by_itself else None
 
     bowl, bowl_again, hill = map(points_for, (1, 1, -1))
     follows_values = bowl == bowl_again and bowl != hill
@@ -126,7 +126,7 @@ def _check_that_loop_evaluates(settings: TrialSettings) -> None:
         return
     runs = (with_count(settings, name, count) for count in (SMALL_COUNT, EVALUATIONS))
     short, long = (run_on_dummy(run, evaluations=EVALUATIONS) for run in runs)
-    if short.returned and long.returned and short.evaluations == long.evaluations:
+    if short.ended_by_itself and long.ended_by_itself and short.evaluations == long.evaluations:
         raise ArgumentError(
             f"the code calls `problem` {short.evaluations:,} times, whether `{name}` is "
             f"{SMALL_COUNT} or {EVALUATIONS:,}. Either that is not its count of iterations, or its "
@@ -140,10 +140,10 @@ def _check_single_search(settings: TrialSettings) -> None:
     It does if it has a variable such as `runs`, and setting that to 1 only shortens the run.
     """
     algorithm = settings.algorithm
-    if BUDGET in asks_in(algorithm.parameters):  # then its first run spends the budget
+    if BUDGET in placeholders_in(algorithm.parameters):  # then its first run spends the budget
         return
-    settings = with_any_count(settings, SMALL_COUNT)
-    for variable in repetitions(kind_of(algorithm.type).code_names(), algorithm.parameters):
+    settings = with_provisional_count(settings, SMALL_COUNT)
+    for variable in repeat_variables(kind_of(algorithm.type).code_names(), algorithm.parameters):
         if _is_only_cut_short(settings, with_count(settings, variable.name, 1)):
             raise ArgumentError(
                 f"the code repeats its search for `{variable.name}` ({variable.place}), and a "
@@ -158,12 +158,12 @@ def _is_only_cut_short(settings: TrialSettings, changed: TrialSettings) -> bool:
         whole = first_values(settings, 0, min(len(part) + 1, LONGEST_SEARCH))
     except Exception:  # setting the variable to 1 broke the code, so it is no count of runs
         return False
-    return len(whole) > len(part) and begin_alike(part, whole)
+    return len(whole) > len(part) and have_same_start(part, whole)
 
 
 def _is_bound_passed(bound: str, parameters: Values) -> bool:
     """Return whether the parameters pass the code this bound, both bounds, or a starting point."""
-    return not {bound, BOUND_PAIRS, START}.isdisjoint(asks_in(parameters))
+    return not {bound, BOUND_PAIRS, START}.isdisjoint(placeholders_in(parameters))
 
 
 def _ignored_bounds(settings: TrialSettings) -> list[str]:
@@ -172,12 +172,12 @@ def _ignored_bounds(settings: TrialSettings) -> list[str]:
     # Scaled points follow the bounds whatever the code does, so test it without the scaling.
     if algorithm.form and algorithm.form.bounds == "scaled":
         unscaled = replace(algorithm, form=replace(algorithm.form, bounds="number"))
-        settings = in_usual_box(replace(settings, algorithm=unscaled))
+        settings = with_standard_bounds(replace(settings, algorithm=unscaled))
     lower, upper = np.array(settings.problem.start_lower), np.array(settings.problem.start_upper)
 
     def first_points(low: Vector, high: Vector) -> Matrix:
         """Return the first points of a run with these bounds, clipped to the real ones."""
-        moved = in_box(settings, tuple(low.tolist()), tuple(high.tolist()))
+        moved = with_bounds(settings, tuple(low.tolist()), tuple(high.tolist()))
         return _first_points(moved, 0, lower, upper).clip(lower, upper)
 
     baseline = first_points(lower, upper)
@@ -204,7 +204,7 @@ def _describe_poor_coverage(settings: TrialSettings) -> str | None:
         return None
     points, lower, upper = points[:, free], lower[free], upper[free]
     fractions = (points - lower) / (upper - lower)
-    if (clipped := np.mean((fractions <= 0) | (fractions >= 1))) > MOST_ON_BOUNDS:
+    if (clipped := np.mean((fractions <= 0) | (fractions >= 1))) > MAX_CLIPPED_FRACTION:
         return f"{clipped:.0%} of their coordinates are not within the problem's bounds"
     is_cube = len(set(zip(lower, upper, strict=True))) == 1
     if is_cube:

@@ -19,49 +19,49 @@ from typing import NamedTuple
 from swarmstudy.importing import headings
 from swarmstudy.importing.formats.summaries.blocks import Block
 from swarmstudy.importing.formats.summaries.columns import (
-    Columns,
-    FigureColumn,
+    BlockColumns,
+    ValueColumn,
     are_algorithms,
-    columns_of,
-    sums_up,
+    classify_columns,
+    is_total_label,
 )
 from swarmstudy.importing.formats.summaries.labels import (
-    FigureCell,
-    Label,
     NoSummariesError,
+    NumericCell,
+    ParsedLabel,
     is_a_size,
     is_about_another_measure,
-    label_in,
-    printed_in,
+    parse_label,
+    parse_numeric_cell,
     size_in,
 )
 from swarmstudy.importing.formats.summaries.unlabelled import (
     captions_of,
     default_label,
-    says_what_figures_are,
-    second_numbers_are_of_use,
+    is_clearly_summaries,
+    second_numbers_are_deviations,
 )
 from swarmstudy.importing.sample import SAMPLE_KEYS, Holds
-from swarmstudy.importing.source import Source
+from swarmstudy.importing.source import ResultsSource
 from swarmstudy.importing.table import FileTable, UnclearError
 from swarmstudy.tabular.file import FileRow
 from swarmstudy.tabular.numbers import is_blank
-from swarmstudy.text.wording import FEW_NAMES, few, listed, shown
+from swarmstudy.text.wording import MAX_NAMES, format_input, join_names, short_list
 
 
-class Place(NamedTuple):
+class ValueLocation(NamedTuple):
     """Where a value is in the file. Columns are named by heading or number, as in a study file."""
 
     line: int
     column: int  # from 1
     title: str  # of its block
     heading: str  # of its column
-    keys: Mapping[str, str | int]  # the columns that label its row, by role
-    beside: Mapping[str | int, str]  # its row's cells outside the value columns, by column
+    label_columns: Mapping[str, str | int]  # the columns that label its row, by role
+    other_cells: Mapping[str | int, str]  # its row's cells outside the value columns, by column
 
 
 @dataclass(frozen=True)
-class Figure:
+class TableValue:
     """One number of the table, as text, with its labels. Absent labels are empty or None."""
 
     text: str  # empty if the table marks it as missing, as with "NA"
@@ -70,16 +70,16 @@ class Figure:
     algorithm: str
     problem: str
     dimensions: int | None
-    place: Place
+    location: ValueLocation
 
-    def with_title_as(self, role: str) -> "Figure":
+    def with_title_as(self, role: str) -> "TableValue":
         """Return a copy with the block's title in this role: "algorithm" or "problem"."""
         if role == "algorithm":
-            return replace(self, algorithm=self.place.title)
-        return replace(self, problem=self.place.title)
+            return replace(self, algorithm=self.location.title)
+        return replace(self, problem=self.location.title)
 
 
-def figures_in(block: Block, source: Source) -> Iterator[Figure]:
+def values_in_block(block: Block, source: ResultsSource) -> Iterator[TableValue]:
     """Yield each number of the block with its labels. A cell such as "1.5 ± 0.2" yields two.
 
     Rows of totals or ranks are left out with a remark, and so is a whole block whose caption says
@@ -89,29 +89,35 @@ def figures_in(block: Block, source: Source) -> Iterator[Figure]:
     caption = next(filter(is_about_another_measure, captions_of(block, source)), None)
     if caption and not source.keys.columns:
         lines = (row.line for row in block.rows)
-        source.leave_out(lines, f"the figures of {shown(caption)} are left out, as no results")
+        source.leave_out(
+            lines, f"the figures of {format_input(caption)} are left out, as no results"
+        )
         return
     try:
-        columns = columns_of(block, source)
+        columns = classify_columns(block, source)
         if not source.keys.columns:
-            settle_names(columns)
+            resolve_names(columns)
     except UnclearError:
-        if says_what_figures_are(block, source):
+        if is_clearly_summaries(block, source):
             raise
         raise NoSummariesError("nothing says that the numbers are means") from None
     default = default_label(block, columns)
-    table = _with_names_filled_in(columns).filtered()
+    table = _with_names_filled_in(columns).filtered_by_only()
     roles, left_out = columns.roles, {}
-    used = dict.fromkeys(columns.labels, "label") | {index: role for role, index in roles.items()}
-    table.use(used if columns.count is None else used | {columns.count: "count"})
-    positions = {column.position for column in columns.figures}
-    uses_second = second_numbers_are_of_use(block, columns)
+    used = dict.fromkeys(columns.label_indexes, "label") | {
+        index: role for role, index in roles.items()
+    }
+    table.record_use(
+        used if columns.run_count_index is None else used | {columns.run_count_index: "count"}
+    )
+    positions = {column.position for column in columns.value_columns}
+    uses_second = second_numbers_are_deviations(block, columns)
     corner_size = size_in(" ".join(table.header[: min(positions, default=0)]))
     keys = {role: table.reference_to(roles[role]) for role in SAMPLE_KEYS if role in roles}
     for row in table.rows:
         names = {role: row.cells[roles[role]] for role in SAMPLE_KEYS if role in roles}
         label = _row_label(row, columns) or default
-        totals = [name for name in names.values() if name and sums_up(name, source)]
+        totals = [name for name in names.values() if name and is_total_label(name, source)]
         if label.statistic is None or totals:
             left_out[row.line] = totals[0] if totals else row.cells[roles["statistic"]]
             continue
@@ -119,32 +125,34 @@ def figures_in(block: Block, source: Source) -> Iterator[Figure]:
             role = "algorithm" if _is_algorithm(label.name, columns) else "problem"
             names.setdefault(role, label.name)
         if "" in (names.get("algorithm"), names.get("problem")):
-            raise table.unclear("found numbers without a name beside them", line=row.line)
+            raise table.unclear_error("found numbers without a name beside them", line=row.line)
         size = (
             _row_dimensions(table, row, roles.get("dimensions")) or corner_size or block.dimensions
         )
         others = (index for index in range(table.width) if index not in positions)
         beside = {table.reference_to(index): row.cells[index] for index in others}
-        for column in columns.figures:
+        for column in columns.value_columns:
             cell = row.cells[column.position]
             is_mean = (column.statistic or label.statistic) == "mean"
             if not cell or (is_blank(cell) and is_mean):
                 continue
-            parsed = FigureCell("") if is_blank(cell) else printed_in(cell)
+            parsed = NumericCell("") if is_blank(cell) else parse_numeric_cell(cell)
             # A lone "(0.2)" where a mean belongs is valid only if its whole row is in brackets.
             if not parsed or (
                 is_mean and not parsed.number and not _is_all_in_brackets(row, columns)
             ):
-                message = f"found {shown(cell)}; allowed: such as 1.5e-3, or 1.5e-3 ± 2e-4"
-                raise source.error(f"column {table.shown(column.position)}: {message}", row.line)
-            value = Figure(
+                message = f"found {format_input(cell)}; allowed: such as 1.5e-3, or 1.5e-3 ± 2e-4"
+                raise source.error(
+                    f"column {table.column_label(column.position)}: {message}", row.line
+                )
+            value = TableValue(
                 parsed.number,
                 column.statistic or label.statistic,
                 column.holds or label.holds,
                 column.algorithm or names.get("algorithm", ""),
                 column.problem or names.get("problem", ""),
                 column.dimensions or size,
-                Place(
+                ValueLocation(
                     row.line,
                     column.position + 1,
                     block.title,
@@ -155,19 +163,27 @@ def figures_in(block: Block, source: Source) -> Iterator[Figure]:
             )
             if parsed.number or not parsed.spread:
                 yield value
-            second = label.second if column.second == "sd" else column.second
+            second = (
+                label.second_statistic
+                if column.second_statistic == "sd"
+                else column.second_statistic
+            )
             # A deviation that follows another statistic, such as a best result, is not used.
             is_usable = second != "sd" or value.statistic in ("mean", "sd")
             if parsed.spread and second and is_usable and (uses_second or second != "sd"):
                 yield replace(value, text=parsed.spread, statistic=second)
-            if columns.count is not None and not is_blank(row.cells[columns.count]):
-                yield replace(value, text=row.cells[columns.count], statistic="count", holds=None)
+            if columns.run_count_index is not None and not is_blank(
+                row.cells[columns.run_count_index]
+            ):
+                yield replace(
+                    value, text=row.cells[columns.run_count_index], statistic="count", holds=None
+                )
     if left_out:
-        labels = few(map(shown, dict.fromkeys(left_out.values())))
+        labels = short_list(map(format_input, dict.fromkeys(left_out.values())))
         source.leave_out(left_out, f"these rows are not used: {labels}", for_label=True)
 
 
-def _row_label(row: FileRow, columns: Columns) -> Label | None:
+def _row_label(row: FileRow, columns: BlockColumns) -> ParsedLabel | None:
     """Return the label in the row's statistic column, or None if there is no such column.
 
     Its statistic is None for a row of something else, such as ranks. `NoSummariesError` is raised
@@ -176,30 +192,32 @@ def _row_label(row: FileRow, columns: Columns) -> Label | None:
     if "statistic" not in columns.roles:
         return None
     text, source = row.cells[columns.roles["statistic"]], columns.table.source
-    label = label_in(text)
+    label = parse_label(text)
     if source.is_another_measure(label.name):
-        return Label(None, None, "")
+        return ParsedLabel(None, None, "")
     if label.statistic:
         return label
     if not text and _is_all_in_brackets(row, columns):
-        return Label("sd", None, "")  # in brackets, under the mean
+        return ParsedLabel("sd", None, "")  # in brackets, under the mean
     is_total = any(
-        cell and sums_up(cell, source) for cell in row.cells[: columns.roles["statistic"]]
+        cell and is_total_label(cell, source) for cell in row.cells[: columns.roles["statistic"]]
     )
-    if not is_total and (not text or printed_in(text) or headings.names_a_run(text)):
+    if not is_total and (not text or parse_numeric_cell(text) or headings.names_a_run(text)):
         raise NoSummariesError(f"line {row.line} seems to be a run")
     return label
 
 
-def _is_all_in_brackets(row: FileRow, columns: Columns) -> bool:
+def _is_all_in_brackets(row: FileRow, columns: BlockColumns) -> bool:
     """Return whether every number in the row's value columns is bracketed, as in "(0.2)"."""
-    parsed = (printed_in(row.cells[column.position]) for column in columns.figures)
+    parsed = (parse_numeric_cell(row.cells[column.position]) for column in columns.value_columns)
     return all(cell is None or not cell.number for cell in parsed)
 
 
-def _is_algorithm(name: str, columns: Columns) -> bool:
+def _is_algorithm(name: str, columns: BlockColumns) -> bool:
     """Return whether a name in a row's label is an algorithm's, as opposed to a problem's."""
-    has_problem = "problem" in columns.roles or any(column.problem for column in columns.figures)
+    has_problem = "problem" in columns.roles or any(
+        column.problem for column in columns.value_columns
+    )
     return has_problem or columns.table.source.is_an_algorithm(name)
 
 
@@ -207,10 +225,10 @@ def _row_dimensions(table: FileTable, row: FileRow, index: int | None) -> int | 
     """Return the number of dimensions in this column of the row, such as 30 for "30D", or None."""
     if index is not None and is_a_size(row.cells[index]):
         return size_in(row.cells[index])
-    return table.size(row, index)
+    return table.dimensions_at(row, index)
 
 
-def _with_names_filled_in(columns: Columns) -> FileTable:
+def _with_names_filled_in(columns: BlockColumns) -> FileTable:
     """Return the table with the algorithm, problem and dimensions filled in on every row.
 
     A name that spans several rows is printed in only one of them: the first or the middle one. If
@@ -222,24 +240,30 @@ def _with_names_filled_in(columns: Columns) -> FileTable:
     # A group of rows starts wherever the first statistic recurs; otherwise each row is a group.
     starts = list(range(len(rows)))
     if "statistic" in roles:
-        statistics = [label_in(cell).statistic for cell in table.column(roles["statistic"])]
+        statistics = [parse_label(cell).statistic for cell in table.column(roles["statistic"])]
         starts = [0, *(i for i in starts[1:] if statistics[i] == next(filter(None, statistics)))]
     for index in (roles[role] for role in SAMPLE_KEYS if role in roles):
         last = ""
         for group in (rows[start:end] for start, end in pairwise([*starts, len(rows)])):
             names = (row.cells[index] for row in group)
-            last = next((name for name in names if name and not sums_up(name, table.source)), last)
+            last = next(
+                (name for name in names if name and not is_total_label(name, table.source)), last
+            )
             for row in group:
                 last = row.cells[index] = row.cells[index] or last
     lacks_labels = table.source.keys.columns and not (roles or table.source.problem)
-    if lacks_labels and len(rows) > 1 and not any(column.problem for column in columns.figures):
-        table.source.remark("the rows have no names, and are taken as problems from F1")
+    if (
+        lacks_labels
+        and len(rows) > 1
+        and not any(column.problem for column in columns.value_columns)
+    ):
+        table.source.add_remark("the rows have no names, and are taken as problems from F1")
         roles["problem"] = table.width
         return replace(table, rows=rows).with_column([f"F{n + 1}" for n in range(len(rows))])
     return replace(table, rows=rows)
 
 
-def settle_names(columns: Columns) -> None:
+def resolve_names(columns: BlockColumns) -> None:
     """Decide which headings and text columns name algorithms and which name problems.
 
     The result is recorded in `columns`.
@@ -249,22 +273,22 @@ def settle_names(columns: Columns) -> None:
     _resolve_other_headings(columns)
 
 
-def _has_problem_headings(columns: Columns) -> bool:
+def _has_problem_headings(columns: BlockColumns) -> bool:
     """Return whether the heading of any value column names a problem."""
-    return any(column.problem for column in columns.figures)
+    return any(column.problem for column in columns.value_columns)
 
 
-def _heading_names(columns: Columns) -> list[str]:
+def _heading_names(columns: BlockColumns) -> list[str]:
     """Return the distinct algorithm names in the value columns' headings, with "" for none."""
-    return list(dict.fromkeys(c.algorithm for c in columns.figures if c.statistic != "count"))
+    return list(dict.fromkeys(c.algorithm for c in columns.value_columns if c.statistic != "count"))
 
 
-def _as_problem(column: FigureColumn) -> FigureColumn:
+def _as_problem(column: ValueColumn) -> ValueColumn:
     """Return the column with its algorithm name taken as its problem, unless it has a problem."""
     return column if column.problem else column._replace(algorithm="", problem=column.algorithm)
 
 
-def _resolve_problem_headings(columns: Columns) -> None:
+def _resolve_problem_headings(columns: BlockColumns) -> None:
     """Take either all headings as problems or none, if some of them look like problems.
 
     No heading is taken as a problem if a column already gives each row's problem.
@@ -272,25 +296,25 @@ def _resolve_problem_headings(columns: Columns) -> None:
     if not _has_problem_headings(columns):
         return
     if "problem" not in columns.roles:  # the other headings are unfamiliar problems
-        columns.figures = list(map(_as_problem, columns.figures))
+        columns.value_columns = list(map(_as_problem, columns.value_columns))
     else:  # the heading only resembles a problem's name, as "Shifted DE" does
-        columns.figures = [
+        columns.value_columns = [
             c._replace(algorithm=f"{c.algorithm} {c.problem}".strip(), problem="")
-            for c in columns.figures
+            for c in columns.value_columns
         ]
 
 
-def _resolve_text_columns(columns: Columns) -> None:
+def _resolve_text_columns(columns: BlockColumns) -> None:
     """Give the remaining text columns the role of algorithm or problem, judging by their cells."""
     table, roles, source = columns.table, columns.roles, columns.table.source
     has_problems, heading_names = _has_problem_headings(columns), _heading_names(columns)
-    for index in (index for index in columns.texts if index not in roles.values()):
-        cells = {cell for cell in table.column(index) if cell and not sums_up(cell, source)}
+    for index in (index for index in columns.text_indexes if index not in roles.values()):
+        cells = {cell for cell in table.column(index) if cell and not is_total_label(cell, source)}
         if are_algorithms(cells, source):
             roles.setdefault("algorithm", index)
         elif any(map(source.is_a_problem, cells)) and not has_problems:
             roles.setdefault("problem", index)
-    unassigned = [index for index in columns.texts if index not in roles.values()]
+    unassigned = [index for index in columns.text_indexes if index not in roles.values()]
     if len(unassigned) == 1 and has_problems and not any(heading_names):
         roles.setdefault("algorithm", unassigned[0])
     elif (
@@ -301,31 +325,37 @@ def _resolve_text_columns(columns: Columns) -> None:
         roles.setdefault("problem", unassigned[0])
 
 
-def _resolve_other_headings(columns: Columns) -> None:
+def _resolve_other_headings(columns: BlockColumns) -> None:
     """Keep the names in the headings as algorithms, unless they seem to be measures or problems.
 
     An `UnclearError` is raised if that cannot be decided.
     """
     table, roles, source = columns.table, columns.roles, columns.table.source
     names, has_algorithms = _heading_names(columns), "algorithm" in roles
-    statistics = [column.statistic for column in columns.figures]
+    statistics = [column.statistic for column in columns.value_columns]
     if len(names) == 2 and "" in names and len({*statistics}) == len(statistics):
         # One algorithm's statistics, only some of which repeat its name: GWO_mean, GWO_std, worst.
         names.remove("")
-        columns.figures = [c._replace(algorithm=names[0]) for c in columns.figures]
+        columns.value_columns = [c._replace(algorithm=names[0]) for c in columns.value_columns]
     if len(names) < 2:
         if has_algorithms:  # the one name is that of the measure, as in mean_gap
-            columns.figures = [column._replace(algorithm="") for column in columns.figures]
+            columns.value_columns = [
+                column._replace(algorithm="") for column in columns.value_columns
+            ]
         return
     has_problem = _has_problem_headings(columns) or "problem" in roles or bool(source.problem)
     is_familiar = any(map(source.is_an_algorithm, names))
     may_be_measures = not is_familiar and all(map(str.islower, names))
-    has_plain_mean = any(c.statistic == "mean" and not c.algorithm for c in columns.figures)
+    has_plain_mean = any(c.statistic == "mean" and not c.algorithm for c in columns.value_columns)
     if has_plain_mean and not is_familiar:  # such as mean_gap beside mean
-        columns.figures = [column for column in columns.figures if not column.algorithm]
+        columns.value_columns = [column for column in columns.value_columns if not column.algorithm]
     elif has_algorithms and not has_problem and all(names) and not is_familiar:
-        columns.figures = list(map(_as_problem, columns.figures))
+        columns.value_columns = list(map(_as_problem, columns.value_columns))
     elif has_algorithms or not all(names) or may_be_measures:
-        raise table.unclear(f"cannot tell what {listed(filter(None, names), FEW_NAMES)} are")
+        raise table.unclear_error(
+            f"cannot tell what {join_names(filter(None, names), MAX_NAMES)} are"
+        )
     elif not (has_problem or is_familiar or "statistic" in roles):
-        raise table.unclear(f"cannot tell if {listed(names, FEW_NAMES)} are algorithms or problems")
+        raise table.unclear_error(
+            f"cannot tell if {join_names(names, MAX_NAMES)} are algorithms or problems"
+        )

@@ -10,7 +10,7 @@ from types import ModuleType
 import numpy as np
 
 from swarmstudy.native.language import Matrix, Vector, array_at, compiled
-from swarmstudy.native.library import Entries, Source
+from swarmstudy.native.library import EntryPoints, LibrarySource
 from swarmstudy.search.evaluator import evaluate_in_blocks, next_iteration
 from swarmstudy.search.maths import clip
 from swarmstudy.search.problem import AT_ITERATIONS, BY_CALLS, BY_GENERATIONS, Halt, Problem
@@ -54,7 +54,7 @@ def evaluate_user_call(problem: Problem, x: Matrix, values: Vector, begins: int,
         raise Halt
 
 
-def call_entries(_: ModuleType) -> Entries:
+def evaluator_entries(_: ModuleType) -> EntryPoints:
     """Return the evaluator's entry points by name. Each raises `Halt` if the trial has ended.
 
     Their `points` and `values` arguments are the addresses of arrays with `count` rows.
@@ -103,14 +103,14 @@ def call_entries(_: ModuleType) -> Entries:
     return {"evaluate": evaluate, "rows": rows, "point": point, "generation": generation}
 
 
-SOURCE = Source(call_entries, __name__)
+SOURCE = LibrarySource(evaluator_entries, __name__)
 
 
-def algorithm_entries(algorithm: ModuleType) -> Entries:
+def algorithm_entries(algorithm: ModuleType) -> EntryPoints:
     """Return the one entry point of a built-in algorithm's module, its `search` function."""
     return {"search": algorithm.search}
 
 
-def algorithm_source(algorithm: ModuleType) -> Source:
+def algorithm_source(algorithm: ModuleType) -> LibrarySource:
     """Return the description from which the algorithm's library is compiled and loaded."""
-    return Source(algorithm_entries, algorithm.__name__)
+    return LibrarySource(algorithm_entries, algorithm.__name__)

@@ -8,18 +8,18 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import combinations
 
-from swarmstudy.importing.entry import Found
-from swarmstudy.importing.patterns import in_counting_order
-from swarmstudy.importing.problem_names import name_in, problem_name
+from swarmstudy.importing.entry import ImportedAlgorithm
+from swarmstudy.importing.patterns import in_natural_order
+from swarmstudy.importing.problem_names import parse_problem_name, problem_name
 from swarmstudy.importing.sample import Sample
-from swarmstudy.importing.values_or_errors import hides_failures, looks_like_values
+from swarmstudy.importing.values_or_errors import is_too_rounded_for_target, looks_like_values
 from swarmstudy.study.problem import StudyProblem
-from swarmstudy.text.wording import comma_list, count, count_range, few
+from swarmstudy.text.wording import comma_list, format_count, format_count_range, short_list
 
 _RUNS_SHOWN = 3
 
 
-def account(contestant: Found, by_problem: Mapping[str, Sample]) -> str:
+def describe_import(contestant: ImportedAlgorithm, by_problem: Mapping[str, Sample]) -> str:
     """Return a sentence on what was read for the contestant, from where, and what was left out.
 
     `by_problem` maps the label of each of the study's problems to its sample.
@@ -45,18 +45,18 @@ def _describe_runs(samples: list[Sample]) -> str:
     """Return a phrase such as "30 runs" or "means and deviations of 30 runs"."""
     summaries = [sample.summary for sample in samples if sample.summary]
     if not summaries:
-        return count_range((sample.results.size for sample in samples), "run")
-    has_spread = any("sd" in summary.figures for summary in summaries)
+        return format_count_range((sample.results.size for sample in samples), "run")
+    has_spread = any("sd" in summary.statistics for summary in summaries)
     counts = [summary.count for summary in summaries if summary.count]
-    runs = count_range(counts, "run") if counts else "an unknown number of runs"
+    runs = format_count_range(counts, "run") if counts else "an unknown number of runs"
     return f"means {'and' if has_spread else 'without'} deviations of {runs}"
 
 
-def first_results(sample: Sample) -> str:
+def describe_first_results(sample: Sample) -> str:
     """Return the sample's first few results, or its statistics, for the user to check."""
     kind = sample.holds or "results"
     if sample.summary:
-        statistics = (f"{name} {number:.6g}" for name, number in sample.summary.figures.items())
+        statistics = (f"{name} {number:.6g}" for name, number in sample.summary.statistics.items())
         return f"{comma_list(statistics)} ({kind}, from {sample.file})"
     runs = []
     for run, seed in enumerate(sample.seeds[:_RUNS_SHOWN]):
@@ -68,7 +68,9 @@ def first_results(sample: Sample) -> str:
         if progress is not None and len(progress) > 1:
             text = f"from {progress[0]:.6g} to {text} in {len(progress):,} steps"
         runs.append(f"run {seed}: {text}{', infeasible' if is_infeasible else ''}")
-    return f"{'; '.join(runs)} ({kind}, {count(sample.results.size, 'run')} from {sample.file})"
+    return (
+        f"{'; '.join(runs)} ({kind}, {format_count(sample.results.size, 'run')} from {sample.file})"
+    )
 
 
 def _describe_problems(samples: list[Sample]) -> str:
@@ -76,14 +78,14 @@ def _describe_problems(samples: list[Sample]) -> str:
     by_dimensions: dict[int | None, list[str]] = {}
     for name in map(problem_name, samples):
         by_dimensions.setdefault(name.dimensions, []).append(name.without_size)
-    lists = {dimensions: few(names) for dimensions, names in by_dimensions.items()}
+    lists = {dimensions: short_list(names) for dimensions, names in by_dimensions.items()}
     return "; ".join(
         f"{names} in {dimensions}-D" if dimensions else names for dimensions, names in lists.items()
     )
 
 
-def doubts(
-    contestant: Found, samples: Mapping[str, Sample], problems: Sequence[StudyProblem]
+def import_cautions(
+    contestant: ImportedAlgorithm, samples: Mapping[str, Sample], problems: Sequence[StudyProblem]
 ) -> Iterator[str]:
     """Yield the cautions about the contestant's files and about implausible results in them.
 
@@ -91,38 +93,38 @@ def doubts(
     """
     files = {sample.file for sample in samples.values()}
     files_with_samples = {sample.file for sample in contestant.entry.samples}
-    for text, names in contestant.entry.doubts.items():
+    for text, names in contestant.entry.cautions.items():
         # Include files that gave no sample at all, since their cautions matter the most.
         relevant_files = [
             n for n in dict.fromkeys(names) if n in files or n not in files_with_samples
         ]
         if relevant_files:
-            yield f"In {few(relevant_files)}, {text}."
+            yield f"In {short_list(relevant_files)}, {text}."
     label = contestant.label
     if like_values := [p.label for p in problems if looks_like_values(samples[p.label], p)]:
         yield (
-            f"The errors of {label} on {few(like_values)} start just above the optimum, as values "
-            "would. If they are values, add `holds: values`."
+            f"The errors of {label} on {short_list(like_values)} start just above the optimum, as "
+            "values would. If they are values, add `holds: values`."
         )
-    if too_rounded := [p.label for p in problems if hides_failures(samples[p.label], p)]:
+    if too_rounded := [p.label for p in problems if is_too_rounded_for_target(samples[p.label], p)]:
         yield (
-            f"The results of {label} on {few(too_rounded)} have too few digits to show the error "
-            "target, so near misses count as successes."
+            f"The results of {label} on {short_list(too_rounded)} have too few digits to show the "
+            "error target, so near misses count as successes."
         )
-    with_function = [p for p in problems if not p.is_named_only]
+    with_function = [p for p in problems if not p.has_placeholder_function]
     if without_feasibility := [
         p.label
         for p in with_function
         if p.settings.constrained and samples[p.label].violation is None
     ]:
         yield (
-            f"The results of {label} on {few(without_feasibility)} have no column `feasible` or "
-            "`violation`, so all of its runs count as feasible."
+            f"The results of {label} on {short_list(without_feasibility)} have no column "
+            "`feasible` or `violation`, so all of its runs count as feasible."
         )
     if inconsistent := [p.label for p in problems if _has_mean_out_of_range(samples[p.label], p)]:
         yield (
-            f"The mean of {label} on {few(inconsistent)} does not lie between its best and worst "
-            "result. Check the headings, and whether higher is better."
+            f"The mean of {label} on {short_list(inconsistent)} does not lie between its best and "
+            "worst result. Check the headings, and whether higher is better."
         )
     numbers = {problem_name(s).number for s in contestant.samples if not s.function}
     has_cec2017 = any(
@@ -137,17 +139,17 @@ def doubts(
 
 def _has_mean_out_of_range(sample: Sample, problem: StudyProblem) -> bool:
     """Return whether a summary's mean lies outside the range from its best to its worst result."""
-    statistics = sample.summary.figures if sample.summary else {}
+    statistics = sample.summary.statistics if sample.summary else {}
     if not statistics:
         return False
     sign, mean = 1 if sample.holds == "errors" else problem.sign, statistics["mean"]
     # Each statistic may have been rounded differently.
-    tolerance = max(2 * sample.rounding.at_worst.half_step(mean), 0.01 * abs(mean))
+    tolerance = max(2 * sample.rounding.at_worst.max_error(mean), 0.01 * abs(mean))
     best, worst = (sign * (statistics.get(name, mean) - mean) for name in ("best", "worst"))
     return best > tolerance or worst < -tolerance
 
 
-def of_other_competitions(matched: Mapping[str, Mapping[str, Sample]]) -> Iterator[str]:
+def suite_mismatch_cautions(matched: Mapping[str, Mapping[str, Sample]]) -> Iterator[str]:
     """Yield one caution if two contestants' files may mean different functions by the same name.
 
     For example, F5 of CEC 2017 is not F5 of CEC 2022. `matched` has the samples by contestant and
@@ -158,12 +160,12 @@ def of_other_competitions(matched: Mapping[str, Mapping[str, Sample]]) -> Iterat
             (label, first_samples[label], second_samples[label])
             for label in first_samples.keys() & second_samples.keys()
         )
-        if differing := in_counting_order(
+        if differing := in_natural_order(
             label for label, a, b in pairs if _may_be_different_functions(a, b)
         ):
             yield (
                 f"The files of {first} and {second} follow other competitions, or number the "
-                f"functions differently, on {few(differing)}. Check that they mean the same "
+                f"functions differently, on {short_list(differing)}. Check that they mean the same "
                 "functions, or list those under `problems`."
             )
             return
@@ -173,5 +175,5 @@ def _may_be_different_functions(first: Sample, second: Sample) -> bool:
     """Return whether the samples come from different suites or have different function numbers."""
     if not (first.suites and second.suites):
         return False
-    numbers = {name_in(s.function or s.problem).number for s in (first, second)}
+    numbers = {parse_problem_name(s.function or s.problem).number for s in (first, second)}
     return set(first.suites).isdisjoint(second.suites) or len(numbers) > 1

@@ -7,7 +7,7 @@ from swarmstudy.analysis.cautions import Caution, Evidence
 
 def find(evidence: Evidence) -> Iterator[Caution]:
     """Yield a caution if an algorithm's first points ignore the bounds and do not cover them."""
-    if names := evidence.where(lambda _, runs: runs.misses_box):
+    if names := evidence.names_where(lambda _, runs: runs.ignores_bounds):
         yield Caution(
             f"The first points of {names} do not follow the bounds, and do not fill them. If the "
             "code has bounds of its own, set those to problem.lower and problem.upper.",

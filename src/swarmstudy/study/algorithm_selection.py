@@ -4,11 +4,11 @@ from collections.abc import Sequence
 
 from swarmstudy.study.model import Study
 from swarmstudy.system.errors import SwarmstudyError
-from swarmstudy.text.faults import unknown_name
+from swarmstudy.text.faults import unknown_name_message
 from swarmstudy.text.labels import find_label
 
 
-def chosen_labels(study: Study, names: Sequence[str]) -> list[str]:
+def select_labels(study: Study, names: Sequence[str]) -> list[str]:
     """Return the labels of the algorithms that `names` selects, without duplicates.
 
     A name is an algorithm's label, or the name of a parameter grid, which selects all its points.
@@ -34,7 +34,7 @@ def chosen_labels(study: Study, names: Sequence[str]) -> list[str]:
     for typed_name in names:
         if (name := find_label(typed_name, valid_names)) is None:
             raise SwarmstudyError(
-                f"{study.file.name}: {unknown_name('algorithm', typed_name, valid_names)}"
+                f"{study.file.name}: {unknown_name_message('algorithm', typed_name, valid_names)}"
             )
         matches = [a for a in study.algorithms if a.label == name]
         matches = matches or [a for a in study.algorithms if a.entry == name]

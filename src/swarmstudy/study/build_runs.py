@@ -19,17 +19,17 @@ from swarmstudy.study.runs import (
     Floats,
     Ints,
     Runs,
-    Summary,
-    closeness,
-    excess_of,
+    RunSummary,
+    aocc_score,
+    coco_targets,
+    excess_over_optimum,
     loss_of,
-    standings_of,
-    targets_of,
+    rank_keys_of,
 )
 from swarmstudy.trial.settings import Stop
 
 
-def gather(problem: StudyProblem, trials: Sequence[Mapping[str, Any]]) -> Runs:
+def runs_from_trials(problem: StudyProblem, trials: Sequence[Mapping[str, Any]]) -> Runs:
     """Return the `Runs` of one algorithm on the problem, given its parsed trial files."""
 
     def column(name: str, dtype: type = float) -> Any:
@@ -62,9 +62,9 @@ def gather(problem: StudyProblem, trials: Sequence[Mapping[str, Any]]) -> Runs:
     # The evaluations to reach each target. The error never rises along a trace, so a binary search
     # finds the first step that reaches a target.
     errors = np.fmin.accumulate(
-        np.fmin(excess_of(problem, values, optimum[:, None]), np.inf), axis=1
+        np.fmin(excess_over_optimum(problem, values, optimum[:, None]), np.inf), axis=1
     )
-    targets = np.array(targets_of(problem))
+    targets = np.array(coco_targets(problem))
     target_steps = [(-row).searchsorted(-targets) for row in errors]
     evaluations_to_targets = np.take_along_axis(
         counts, np.minimum(target_steps, counts.shape[1] - 1), axis=1
@@ -72,10 +72,10 @@ def gather(problem: StudyProblem, trials: Sequence[Mapping[str, Any]]) -> Runs:
 
     # The area over the convergence curve: each step's score, times the evaluations that it lasted.
     step_lengths = np.diff(np.minimum(counts, evaluations[:, None] + 1), axis=1)
-    area = (closeness(trace_losses[:, :-1]) * step_lengths).sum(axis=1)
+    area = (aocc_score(trace_losses[:, :-1]) * step_lengths).sum(axis=1)
 
     sort_keys = list(
-        zip(failed, standings_of(final_loss, violation), evaluations.tolist(), strict=True)
+        zip(failed, rank_keys_of(final_loss, violation), evaluations.tolist(), strict=True)
     )
     best_row = sort_keys.index(min(sort_keys))  # ties go to the run with the fewest evaluations
     return Runs(
@@ -88,27 +88,27 @@ def gather(problem: StudyProblem, trials: Sequence[Mapping[str, Any]]) -> Runs:
         iterations=iterations,
         seconds=column("seconds"),
         cpu_seconds=np.array([trial.get("cpu_seconds") for trial in trials], dtype=float),
-        clipped=column("clipped", np.int64),
-        failures=np.array([trial.get("failures") for trial in trials], dtype=float),
+        clipped_points=column("clipped", np.int64),
+        failed_evaluations=np.array([trial.get("failures") for trial in trials], dtype=float),
         stop_reason=stop_reasons,
         feasible=feasible,
         violation=violation,
         parameters=trials[0].get("parameters", {}),
         releases=tuple(trial["versions"].get("swarmstudy", "") for trial in trials),
-        zero_or_one=_boolean_constraints(trials),
-        copies=_count_duplicate_runs(problem, trials),
+        boolean_constraints=_boolean_constraints(trials),
+        duplicate_run_count=_count_duplicate_runs(problem, trials),
         final_loss=final_loss,
         checkpoints=checkpoints,
         checkpoint_losses=checkpoint_losses,
-        hits=evaluations_to_targets,
-        area=area,
-        best=best_row,
+        evaluations_to_targets=evaluations_to_targets,
+        aocc_sum=area,
+        best_row=best_row,
         best_x=np.array(trials[best_row]["best_x"] or [], dtype=float),
         best_constraints=(
             np.array(trials[best_row].get("constraints", []), dtype=float),
             np.array(trials[best_row].get("equalities", []), dtype=float),
         ),
-        best_path=_history_with_points(problem, trials[best_row].get("history", {})),
+        best_run_history=_history_with_points(problem, trials[best_row].get("history", {})),
         histories=tuple(_float_columns(trial["history"]) for trial in trials if "history" in trial),
         samples=next(
             (_float_columns(trial["samples"]) for trial in trials if "samples" in trial), {}
@@ -128,7 +128,7 @@ def gather(problem: StudyProblem, trials: Sequence[Mapping[str, Any]]) -> Runs:
     )
 
 
-def only_summary(problem: StudyProblem, summary: Summary, **overrides: Any) -> Runs:
+def runs_from_summary(problem: StudyProblem, summary: RunSummary, **overrides: Any) -> Runs:
     """Return `Runs` with no rows, for an algorithm of which only statistics are known.
 
     `overrides` sets further fields, such as `budget` and `rounding`.
@@ -139,7 +139,7 @@ def only_summary(problem: StudyProblem, summary: Summary, **overrides: Any) -> R
         seed=no_ints,
         evaluations=no_ints,
         iterations=no_ints,
-        clipped=no_ints,
+        clipped_points=no_ints,
         checkpoints=no_ints,
         best_value=no_floats,
         optimum=no_floats,
@@ -147,30 +147,30 @@ def only_summary(problem: StudyProblem, summary: Summary, **overrides: Any) -> R
         seconds=no_floats,
         violation=no_floats,
         final_loss=no_floats,
-        area=no_floats,
+        aocc_sum=no_floats,
         best_x=no_floats,
-        failures=no_floats,
+        failed_evaluations=no_floats,
         cpu_seconds=no_floats,
         success=no_bools,
         feasible=no_bools,
         stop_reason=(),
         parameters={},
         releases=(),
-        zero_or_one=(),
-        copies=0,
+        boolean_constraints=(),
+        duplicate_run_count=0,
         checkpoint_losses=np.empty((0, 0)),
-        hits=np.empty((0, len(targets_of(problem)))),
-        best=0,
+        evaluations_to_targets=np.empty((0, len(coco_targets(problem)))),
+        best_row=0,
         best_constraints=(no_floats, no_floats),
-        best_path={},
+        best_run_history={},
         histories=(),
         samples={},
         diversities=(),
         versions=frozenset(),
         budget=None,
         error_target=_error_target(problem),
-        trace="none",
-        timed_targets=(),
+        trace_detail="none",
+        exact_targets=(),
         has_values=not (problem.optimum_known and math.isnan(summary.optimum)),
         summary=_normalise_summary(problem, summary),
     )
@@ -182,7 +182,7 @@ def _error_target(problem: StudyProblem) -> float:
     return (problem.stop.error or 0.0) if problem.optimum_known else 0.0
 
 
-def _normalise_summary(problem: StudyProblem, summary: Summary) -> Summary:
+def _normalise_summary(problem: StudyProblem, summary: RunSummary) -> RunSummary:
     """Return the summary with the rules of `loss_of` applied, so it is comparable to runs."""
     losses: dict[str, Any] = summary.losses
     if problem.optimum_known:

@@ -9,49 +9,49 @@ from dataclasses import replace
 
 import pandas as pd
 
-from swarmstudy.analysis.aggregate import as_found
+from swarmstudy.analysis.aggregate import without_disproved_optima
 from swarmstudy.analysis.findings import Findings
-from swarmstudy.analysis.tables.comparisons import pairs_of
+from swarmstudy.analysis.tables.comparisons import compared_pairs
 from swarmstudy.study.model import Study
 from swarmstudy.study.output_tables import output_table
 from swarmstudy.study.runs import AllRuns
 from swarmstudy.study.stages import Stage, at_stage
 
 
-def as_analysed(study: Study, runs: AllRuns) -> Study:
+def analysed_study(study: Study, runs: AllRuns) -> Study:
     """Return the study without duplicate algorithms, and without optima that its runs disprove."""
-    originals = clones_of(study)
+    originals = find_duplicates(study)
     drawn = tuple(dict.fromkeys(originals.get(label, label) for label in study.figures.algorithms))
     remaining = {a.label: a for a in study.algorithms if a.label not in originals}
     for duplicate in study.algorithms:
-        if duplicate.label in originals and duplicate.grid:
+        if duplicate.label in originals and duplicate.grid_point:
             # The original takes the duplicate's place in a grid of parameter values.
             original = originals[duplicate.label]
             remaining[original] = replace(
-                remaining[original], entry=duplicate.entry, grid=duplicate.grid
+                remaining[original], entry=duplicate.entry, grid_point=duplicate.grid_point
             )
     return replace(
-        as_found(study, runs),
+        without_disproved_optima(study, runs),
         algorithms=tuple(remaining.values()),
         figures=replace(study.figures, algorithms=drawn),
     )
 
 
-def in_stage(study: Study, findings: Findings, stage: Stage) -> tuple[Study, Findings]:
+def results_at_stage(study: Study, findings: Findings, stage: Stage) -> tuple[Study, Findings]:
     """Return the analysed study and its findings at a stage (a budget, or a share of one)."""
     full_budget = Stage(stage.budget)
-    analysed = as_analysed(at_stage(study, full_budget), findings.at(study, full_budget).runs)
+    analysed = analysed_study(at_stage(study, full_budget), findings.at(study, full_budget).runs)
     return at_stage(analysed, Stage(share=stage.share)), findings.at(study, stage)
 
 
-def clones_of(study: Study) -> dict[str, str]:
+def find_duplicates(study: Study) -> dict[str, str]:
     """Return a map from each duplicate's label to the label that is analysed in its place.
 
     The duplicate is the tuned algorithm, unless that is the reference, which must stay.
     """
     originals = {}
     for label, tuned in study.tunings.items():
-        if not is_clone(study, label):
+        if not is_duplicate(study, label):
             continue
         if label == study.comparison.reference:
             originals[tuned.original] = label
@@ -60,7 +60,7 @@ def clones_of(study: Study) -> dict[str, str]:
     return originals
 
 
-def is_clone(study: Study, label: str) -> bool:
+def is_duplicate(study: Study, label: str) -> bool:
     """Return whether the tuned algorithm has the same parameters as the untuned one.
 
     That includes a tuning that drew the original values again, as it may if there are few choices.
@@ -77,12 +77,12 @@ def is_clone(study: Study, label: str) -> bool:
     )
 
 
-def with_clones(study: Study, name: str, table: pd.DataFrame) -> pd.DataFrame:
+def with_duplicates(study: Study, name: str, table: pd.DataFrame) -> pd.DataFrame:
     """Return the table with the duplicates put back, as it is written to its CSV file.
 
     A program that reads the file may look for any of the study's labels.
     """
-    kind, originals = name.rpartition("/")[2], clones_of(study)
+    kind, originals = name.rpartition("/")[2], find_duplicates(study)
     if not originals:
         return table
     if kind == "winners":
@@ -105,7 +105,7 @@ def _winners_with_duplicates(
     A duplicate has the outcomes of its original, and ties with it.
     """
     columns: dict[str, object] = {"problem": winners["problem"]}
-    for pair in pairs_of(study):
+    for pair in compared_pairs(study):
         first, second = (originals.get(label, label) for label in pair)
         heading = f"{first} vs {second}"
         labels = {first: pair[0], second: pair[1], "": ""}

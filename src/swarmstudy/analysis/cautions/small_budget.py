@@ -10,10 +10,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from swarmstudy.analysis.cautions import Caution, Evidence
-from swarmstudy.study.contestant import RunHere
+from swarmstudy.study.contestant import RunnableAlgorithm
 from swarmstudy.study.problem import StudyProblem
 from swarmstudy.study.runs import Runs
-from swarmstudy.text.wording import count
+from swarmstudy.text.wording import format_count
 from swarmstudy.trial.own.fit_budget import parameter_to_fit
 from swarmstudy.trial.settings import flattened
 
@@ -39,7 +39,7 @@ def find(evidence: Evidence) -> Iterator[Caution]:
         )
 
 
-def _describe_shortfall(evidence: Evidence, algorithm: RunHere) -> str:
+def _describe_shortfall(evidence: Evidence, algorithm: RunnableAlgorithm) -> str:
     """Return a sentence on the algorithm's worst case, or "" if its budget is always enough."""
     study = evidence.study
     kind = study.kind_on(algorithm, study.problems[0])
@@ -57,13 +57,15 @@ def _describe_shortfall(evidence: Evidence, algorithm: RunHere) -> str:
             shares[problem.label] = share
     reasons = []
     if generations:
-        reasons.append(f"{count(min(generations.values()), 'generation')} of its first population")
+        reasons.append(
+            f"{format_count(min(generations.values()), 'generation')} of its first population"
+        )
     if shares:
         reasons.append(f"{100 * min(shares.values()):.2g}% of the evaluations it was designed for")
     if not reasons:
         return ""
     labels = [p.label for p in study.problems if p.label in generations or p.label in shares]
-    where = "" if len(labels) == len(study.problems) else f" on {evidence.named_problems(labels)}"
+    where = "" if len(labels) == len(study.problems) else f" on {evidence.problem_names(labels)}"
     is_uniform = max(len(set(values.values())) for values in (generations, shares)) == 1
     return (
         f"{study.names.algorithm(algorithm.label)} is starved{where}: its budget is "
@@ -80,7 +82,7 @@ def _generation_count(runs: Runs, hit_budget: np.ndarray, fitted: str | None) ->
     """
     estimates = [float(np.median(runs.iterations[hit_budget]))]
     # If the recorded iterations are only calls of the objective, the fitted count is more useful.
-    if runs.counts_calls and fitted:
+    if runs.iterations_are_calls and fitted:
         estimates.append(flattened(runs.parameters)[fitted])
     population = runs.parameters.get("population")
     if type(population) is int and population > 0 and runs.budget:

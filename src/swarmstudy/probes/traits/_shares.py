@@ -9,22 +9,22 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import NDArray
 
-from swarmstudy.probes.probe import Finding, Landscape, Plot, Probe, Run, Seen, Watched
+from swarmstudy.probes.probe import Finding, Landscape, Plot, Probe, ProbeRun, RunRecord, RunRecords
 from swarmstudy.probes.traits._same_search import SEEDS
 
 _POINTS_DRAWN = 100
 
-Truths = NDArray[np.bool_]
+Mask = NDArray[np.bool_]
 # Given a run, returns the share of its points that count, and a mask of the points to plot.
-_Measure = Callable[[Watched], tuple[float, Truths]]
+_Measure = Callable[[RunRecord], tuple[float, Mask]]
 
 
-def probe_of_habit(
+def share_probe(
     measure: _Measure,
     landscape: Landscape,
     *,
-    most: float,
-    words: str,
+    max_share: float,
+    description: str,
     title: str,
     meaning: str,
     cause: str,
@@ -35,17 +35,19 @@ def probe_of_habit(
     The trait is found if the median share is above `max_share`. `description` completes the
     sentence "20% of its points ...". The other arguments are the probe's texts.
     """
-    runs = tuple(Run(landscape, seed) for seed in SEEDS)
+    runs = tuple(ProbeRun(landscape, seed) for seed in SEEDS)
 
-    def judge(records: Seen) -> Finding:
+    def judge(records: RunRecords) -> Finding:
         measured = sorted((measure(records[run]) for run in runs), key=lambda pair: pair[0])
         share, mask = measured[len(runs) // 2]
-        return Finding(share > most, f"{share:.0%} of its points {words}.", _share_plot(mask))
+        return Finding(
+            share > max_share, f"{share:.0%} of its points {description}.", _share_plot(mask)
+        )
 
     return Probe(title, meaning, cause, runs, judge, caption)
 
 
-def _share_plot(mask: Truths) -> Plot:
+def _share_plot(mask: Mask) -> Plot:
     """Return a plot of the share of the points so far that the mask selects."""
     counts = np.unique(np.linspace(1, len(mask), _POINTS_DRAWN).astype(int))
     return Plot("shares", {"": mask.cumsum()[counts - 1] / counts}, counts.astype(float))

@@ -10,17 +10,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from swarmstudy.analysis.rounding import averages_alike, rounded_alike
+from swarmstudy.analysis.rounding import match_average_precision, match_precision
 from swarmstudy.analysis.statistics.moments import Moments, mean, median, quantile, sd
 from swarmstudy.study.model import Average
 from swarmstudy.study.problem import StudyProblem
 from swarmstudy.study.runs import Floats, Runs, in_user_sign
-from swarmstudy.trial.ordering import FEASIBLE, places
+from swarmstudy.trial.ordering import FEASIBLE, dense_ranks
 
 ERROR_FLOOR = 1e-8
 # Averages are compared to this many significant digits, so that ties survive when a change of
 # units disturbs the last bits.
-SURE_DIGITS = 13
+RELIABLE_DIGITS = 13
 
 
 def error_floor(problem: StudyProblem) -> float:
@@ -57,7 +57,7 @@ def average_and_spread(problem: StudyProblem, runs: Runs, average: Average) -> t
     return median(results), spread if results.size > 1 else math.nan
 
 
-def moments_of(runs: Runs) -> Moments | None:
+def loss_moments(runs: Runs) -> Moments | None:
     """Return the mean, deviation and count of the losses, or None if they do not allow a test."""
     if runs.summary:
         moments = Moments(runs.summary.mean, runs.summary.sd, runs.summary.count or 0)
@@ -66,15 +66,15 @@ def moments_of(runs: Runs) -> Moments | None:
     return moments if moments.size > 1 and math.isfinite(moments.mean + moments.sd) else None
 
 
-class AverageStanding(NamedTuple):
+class AverageRankKey(NamedTuple):
     """The sort key of a set of runs, on which ranks are based. Lower is better."""
 
-    lacking: float  # the share of runs that are infeasible, failed or have no value
+    invalid_share: float  # the share of runs that are infeasible, failed or have no value
     violation: float  # the mean constraint violation; a run without a value counts as infinite
     loss: float  # the average over the valid runs
 
 
-def average_standing(runs: Runs, average: Average) -> AverageStanding:
+def average_rank_key(runs: Runs, average: Average) -> AverageRankKey:
     """Return the sort key of these runs, using their mean or median.
 
     Infeasible runs always count against the contestant. If all runs are feasible and their median
@@ -82,29 +82,29 @@ def average_standing(runs: Runs, average: Average) -> AverageStanding:
     """
     if runs.summary or (average == "median" and runs.feasible.all()):
         if math.isfinite(loss := average_loss(runs, average)):
-            return AverageStanding(0.0, 0.0, loss)
+            return AverageRankKey(0.0, 0.0, loss)
         if runs.summary:  # its average is not finite, and it does not say how many runs failed
-            return AverageStanding(1.0, math.inf, 0.0)
-    losses = np.array([run.amount for run in runs.standings if run.tier == FEASIBLE])
-    violations = np.array([run.violation for run in runs.standings])
+            return AverageRankKey(1.0, math.inf, 0.0)
+    losses = np.array([run.amount for run in runs.rank_keys if run.tier == FEASIBLE])
+    violations = np.array([run.violation for run in runs.rank_keys])
     average_of = median if average == "median" and not runs.feasible.all() else mean
-    return AverageStanding(
+    return AverageRankKey(
         1 - len(losses) / len(violations),
-        to_digits(mean(violations), SURE_DIGITS),
+        round_to_digits(mean(violations), RELIABLE_DIGITS),
         average_of(losses) if losses.size else 0.0,
     )
 
 
-def average_standings(first: Runs, second: Runs, average: Average) -> list[AverageStanding]:
+def comparable_rank_keys(first: Runs, second: Runs, average: Average) -> list[AverageRankKey]:
     """Return the sort keys of two sets of runs, after rounding both to the same precision.
 
     A file of runs has rounded each run, whereas a summary has rounded the average, so the rounding
     here is done at the same point.
     """
     if not (first.summary or second.summary):
-        return [average_standing(runs, average) for runs in rounded_alike(first, second)]
-    keys = [average_standing(runs, average) for runs in (first, second)]
-    losses = averages_alike([key.loss for key in keys], first, second)
+        return [average_rank_key(runs, average) for runs in match_precision(first, second)]
+    keys = [average_rank_key(runs, average) for runs in (first, second)]
+    losses = match_average_precision([key.loss for key in keys], first, second)
     return [key._replace(loss=loss) for key, loss in zip(keys, losses, strict=True)]
 
 
@@ -117,11 +117,13 @@ def samples_to_test(first: Runs, second: Runs) -> tuple[Floats, Floats]:
     """
     if first.feasible.all() and second.feasible.all():
         return first.final_loss, second.final_loss
-    a, b = (np.array(positions, float) for positions in places(first.standings, second.standings))
+    a, b = (
+        np.array(positions, float) for positions in dense_ranks(first.rank_keys, second.rank_keys)
+    )
     last = max(a.max(), b.max())
     return np.where(a == last, np.inf, a), np.where(b == last, np.inf, b)
 
 
-def to_digits(value: float, digits: int) -> float:
+def round_to_digits(value: float, digits: int) -> float:
     """Return the value rounded to this many significant digits."""
     return float(f"{value:.{digits}g}")

@@ -14,25 +14,25 @@ from pathlib import Path
 from typing import NamedTuple
 
 from swarmstudy.system.errors import SwarmstudyError
-from swarmstudy.system.output import output_to
+from swarmstudy.system.output import redirect_output
 from swarmstudy.system.processes import CallError, call_in_process, supervise
-from swarmstudy.text.wording import FEW_NAMES, listed
-from swarmstudy.trial.by_name.arguments import START, asks_in, takes_bounds
-from swarmstudy.trial.by_name.definitions import where_set
-from swarmstudy.trial.by_name.rehearsal import as_called
+from swarmstudy.text.wording import MAX_NAMES, join_names
+from swarmstudy.trial.by_name.arguments import START, placeholders_in, takes_bounds
+from swarmstudy.trial.by_name.definitions import describe_overrides
+from swarmstudy.trial.by_name.dummy_run import with_calling_convention
 from swarmstudy.trial.child.matlab import function as matlab_function
 from swarmstudy.trial.child.matlab import interpreter
 from swarmstudy.trial.kinds import kind_of
 from swarmstudy.trial.own import dummy_objective, loading
 from swarmstudy.trial.own.fit_budget import with_fitted_count
 from swarmstudy.trial.settings import AlgorithmSettings, Code, TrialSettings
-from swarmstudy.workflow.console.speech import TIMEOUT_ADVICE, waiting_for
+from swarmstudy.workflow.console.printing import TIMEOUT_ADVICE, waiting_for
 from swarmstudy.workflow.jobs.trial_process import TrialFailedError, TrialProcess
 from swarmstudy.workflow.plan.packs import Pack
 from swarmstudy.workflow.plan.tunings import PlannedTuning
 
 # The limit for the dummy runs of an algorithm without a timeout. Its jobs then make them instead.
-SECONDS = 300
+MAX_SECONDS = 300
 _DUMMY_RUN_NOTE = "This was a short run on a bowl-shaped function, to find how to call the code."
 _BOUNDS_DESCRIPTIONS = {
     "array": "NumPy arrays",
@@ -45,7 +45,7 @@ _BOUNDS_DESCRIPTIONS = {
 }
 
 
-class Due(NamedTuple):
+class DuePair(NamedTuple):
     """An algorithm and a problem on which it is about to run, with the settings."""
 
     algorithm: str
@@ -53,7 +53,7 @@ class Due(NamedTuple):
     settings: TrialSettings
 
 
-class Rehearsed(NamedTuple):
+class DummyRunOutcome(NamedTuple):
     """The outcome of the dummy run for one algorithm and problem."""
 
     algorithm: str
@@ -62,56 +62,58 @@ class Rehearsed(NamedTuple):
     failure: str | None
 
 
-def rehearse(due: list[Due], folder: Path, tries_other_seeds: bool) -> list[str]:
+def make_dummy_runs(due: list[DuePair], folder: Path, tries_other_seeds: bool) -> list[str]:
     """Make the dummy runs, and return the lines to print on how each algorithm is called.
 
     Raise an error if any algorithm fails. With `tries_other_seeds`, failing code is first retried
     with other seeds. The results are cached in `folder`, for the jobs to reuse.
     """
     _check_matlab_code(due)
-    by_code: dict[Code, list[Due]] = {}
+    by_code: dict[Code, list[DuePair]] = {}
     for pair in due:
         kind, parameters = kind_of(pair.settings.algorithm.type), pair.settings.algorithm.parameters
-        if kind.needs_rehearsal(parameters):
+        if kind.needs_dummy_run(parameters):
             by_code.setdefault(kind.code, []).append(pair)
-    outcomes: list[Rehearsed] = []
+    outcomes: list[DummyRunOutcome] = []
     for pairs in by_code.values():
         has_timeout = all(pair.settings.timeout for pair in pairs)
-        names = listed((pair.algorithm for pair in pairs), FEW_NAMES)
+        names = join_names((pair.algorithm for pair in pairs), MAX_NAMES)
         advice = "" if has_timeout else TIMEOUT_ADVICE
         with suppress(CallError), waiting_for(f"the dummy run of {names}", advice):
             work = partial(supervise, _dummy_runs_of_code, pairs, folder, tries_other_seeds)
-            outcomes += call_in_process(work, seconds=None if has_timeout else SECONDS)
+            outcomes += call_in_process(work, seconds=None if has_timeout else MAX_SECONDS)
     if failed := [outcome for outcome in outcomes if outcome.failure]:
         lines = (f"{run.algorithm} cannot run on {run.problem}: {run.failure}" for run in failed)
         raise SwarmstudyError("\n\n".join(lines))
     return list(_call_lines(outcomes))
 
 
-def _check_matlab_code(due: list[Due]) -> None:
+def _check_matlab_code(due: list[DuePair]) -> None:
     """Raise an error unless each MATLAB or Octave in use starts and reads the problems' files."""
     problems = {tuple(pair.settings.problem.codes): pair.settings.problem for pair in due}
     try:
         for name in {name for pair in due for name in pair.settings.interpreters}:
             with waiting_for(f"{interpreter.NAMES[name]}, which has not answered yet"):
-                interpreter.take(name).keep()
-        for problem in filter(matlab_function.keys_by_file, problems.values()):
+                interpreter.acquire(name).release()
+        for problem in filter(matlab_function.roles_by_file, problems.values()):
             with waiting_for(f"the interpreter of {problem.function}"), ExitStack() as sessions:
-                matlab_function.started(problem, 0, sessions)
+                matlab_function.start_functions(problem, 0, sessions)
     finally:
         interpreter.close_idle()
 
 
-def _dummy_runs_of_code(pairs: list[Due], folder: Path, tries_other_seeds: bool) -> list[Rehearsed]:
+def _dummy_runs_of_code(
+    pairs: list[DuePair], folder: Path, tries_other_seeds: bool
+) -> list[DummyRunOutcome]:
     """Make the dummy runs of pairs that share one algorithm's code, and return the outcomes.
 
     At the first failure, return only that outcome. If the code cannot be loaded or crashes, return
     none, since code that cannot run on this machine may yet run on a cluster.
     """
     folder.mkdir(parents=True, exist_ok=True)
-    log, outcomes = folder.absolute() / "rehearsal.log", list[Rehearsed]()
-    load = partial(load_for_trying, pairs[0].settings.algorithm, folder.absolute())
-    with output_to(log), TrialProcess(load, pairs[0].settings, log) as process:
+    log, outcomes = folder.absolute() / "rehearsal.log", list[DummyRunOutcome]()
+    load = partial(load_for_dummy_runs, pairs[0].settings.algorithm, folder.absolute())
+    with redirect_output(log), TrialProcess(load, pairs[0].settings, log) as process:
         try:
             process.start()
         except TrialFailedError:
@@ -120,24 +122,24 @@ def _dummy_runs_of_code(pairs: list[Due], folder: Path, tries_other_seeds: bool)
             is_first = all(outcome.algorithm != algorithm for outcome in outcomes)
             try:
                 work = partial(_dummy_run, settings, is_first)
-                call = process.rehearse(settings, work, tries_other_seeds)
+                call = process.call_dummy_run(settings, work, tries_other_seeds)
             except TrialFailedError as error:
                 failure = error.failure
                 if failure.cause == "crash":
                     return []
                 if failure.cause == "timeout":  # a point on the dummy objective would mislead
                     failure = replace(failure, point=_DUMMY_RUN_NOTE)
-                return [Rehearsed(algorithm, problem, None, str(failure))]
-            outcomes.append(Rehearsed(algorithm, problem, call, None))
+                return [DummyRunOutcome(algorithm, problem, None, str(failure))]
+            outcomes.append(DummyRunOutcome(algorithm, problem, call, None))
     return outcomes
 
 
-def load_for_trying(algorithm: AlgorithmSettings, folder: Path) -> None:
+def load_for_dummy_runs(algorithm: AlgorithmSettings, folder: Path) -> None:
     """Import the algorithm's code, and have the results of its dummy runs cached in `folder`."""
     loading.watch_imports()
     with suppress(SwarmstudyError):  # the dummy run meets the same error, and reports it
         kind_of(algorithm.type).import_code(algorithm.parameters)
-    dummy_objective.share_between_jobs(folder)
+    dummy_objective.enable_dummy_cache(folder)
 
 
 def _dummy_run(settings: TrialSettings, checks_fit_budget: bool, _: None) -> str | None:
@@ -147,21 +149,25 @@ def _dummy_run(settings: TrialSettings, checks_fit_budget: bool, _: None) -> str
     which raises an error if that is impossible. One problem per algorithm is enough for this check.
     The last argument is passed by `TrialProcess.call`, and is not needed.
     """
-    resolved = as_called(settings)
+    resolved = with_calling_convention(settings)
     if checks_fit_budget:
         with_fitted_count(resolved)
     return _describe_call(resolved.algorithm)
 
 
-def due_in(packs: Sequence[Pack], tunings: Sequence[PlannedTuning]) -> list[Due]:
+def due_pairs(packs: Sequence[Pack], tunings: Sequence[PlannedTuning]) -> list[DuePair]:
     """Return the algorithm-problem pairs that these jobs run.
 
     A tuned algorithm's parameters are not known yet, so the pairs of its tuning are used instead.
     """
     return [
-        *(Due(pack.algorithm, pack.problem, pack.settings) for pack in packs if not pack.tuned_by),
         *(
-            Due(planned.algorithm, "the problems of its tuning", problem.settings)
+            DuePair(pack.algorithm, pack.problem, pack.settings)
+            for pack in packs
+            if not pack.tuned_by
+        ),
+        *(
+            DuePair(planned.algorithm, "the problems of its tuning", problem.settings)
             for planned in tunings
             for problem in planned.tuning.problems
         ),
@@ -183,14 +189,14 @@ def _describe_call(algorithm: AlgorithmSettings) -> str | None:
     )
     sentences = [f"{kind.called_name()}({arguments})."]
     if overrides:
-        sentences.append(where_set(overrides))
+        sentences.append(describe_overrides(overrides))
         sentences += [
             f"The code gives {assignment.name} another value at {assignment.place}, which stays."
-            for assignment in kind.code_names().assigned_again(overrides)
+            for assignment in kind.code_names().reassignments(overrides)
         ]
     if algorithm.form and takes_bounds(algorithm.parameters):
         sentences.append(f"It takes its bounds as {_BOUNDS_DESCRIPTIONS[algorithm.form.bounds]}.")
-    elif algorithm.form and START not in asks_in(algorithm.parameters):
+    elif algorithm.form and START not in placeholders_in(algorithm.parameters):
         sentences.append("No argument gets the problem's bounds.")
     if algorithm.form and algorithm.form.misses_box:
         sentences.append("Its first points neither follow the bounds nor fill them.")
@@ -201,7 +207,7 @@ def _describe_call(algorithm: AlgorithmSettings) -> str | None:
     return " ".join(sentences + kind.remarks(algorithm.parameters))
 
 
-def _call_lines(outcomes: list[Rehearsed]) -> Iterator[str]:
+def _call_lines(outcomes: list[DummyRunOutcome]) -> Iterator[str]:
     """Yield a line for each way of calling each algorithm, naming the problems if ways differ."""
     by_algorithm: dict[str, dict[str | None, list[str]]] = {}
     for algorithm, problem, call, _ in outcomes:
@@ -209,7 +215,7 @@ def _call_lines(outcomes: list[Rehearsed]) -> Iterator[str]:
     for algorithm, problems_by_call in by_algorithm.items():
         for call in filter(None, problems_by_call):
             where = (
-                f" on {listed(problems_by_call[call], FEW_NAMES)}"
+                f" on {join_names(problems_by_call[call], MAX_NAMES)}"
                 if len(problems_by_call) > 1
                 else ""
             )

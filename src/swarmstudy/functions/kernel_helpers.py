@@ -21,14 +21,14 @@ from swarmstudy.native.language import (
 
 
 @compiled
-def flat(points: Matrix) -> Vector:
+def flat_view(points: Matrix) -> Vector:
     """Return a one-dimensional view of all coordinates of all points."""
     coordinates: Vector = array_at(address_of(points), points.size, np.float64)
     return coordinates
 
 
 @compiled
-def like(points: Matrix, terms: Vector) -> Matrix:
+def view_like(points: Matrix, terms: Vector) -> Matrix:
     """Return a view of the flat array `terms` as a matrix with the shape of `points`."""
     rows: Matrix = array_at(address_of(terms), (len(points), points.shape[1]), np.float64)
     return rows

@@ -10,30 +10,30 @@ from datetime import timedelta
 from tqdm import tqdm
 
 # In seconds. The first notice must come within 20 s of the command, which includes its start-up.
-FIRST_NOTICE, LONGEST_SILENCE = 15.0, 1800.0
+FIRST_NOTICE, MAX_NOTICE_INTERVAL = 15.0, 1800.0
 TIMEOUT_ADVICE = " If it hangs, add a limit in seconds to the study, such as `timeout: 600`."
 
 # tqdm's default lock works across processes, which would start a helper process.
 tqdm.set_lock(threading.RLock())
 
 
-def say(text: str) -> None:
+def print_message(text: str) -> None:
     """Print a message to standard error, above the progress bar if there is one."""
     tqdm.write(text, file=sys.stderr)
     sys.stderr.flush()
 
 
-def clock(seconds: float) -> str:
+def format_duration(seconds: float) -> str:
     """Return a duration as H:MM:SS, preceded by the days if there are any."""
     return str(timedelta(seconds=round(min(seconds, 1e9))))
 
 
-def next_notice(seconds: float) -> float:
+def next_notice_time(seconds: float) -> float:
     """Return the waiting time at which to print the next notice, given that of the last one.
 
     The time doubles, but grows by at most `MAX_NOTICE_INTERVAL`.
     """
-    return seconds + min(seconds, LONGEST_SILENCE)
+    return seconds + min(seconds, MAX_NOTICE_INTERVAL)
 
 
 @contextmanager
@@ -48,8 +48,8 @@ def waiting_for(what: str, advice: str = "") -> Iterator[None]:
         notice_time, suffix = FIRST_NOTICE, advice
         while not ended.wait(start_time + notice_time - time.monotonic()):
             waited = time.monotonic() - start_time
-            say(f"Still waiting after {clock(waited)} for {what}.{suffix}")
-            notice_time, suffix = next_notice(waited), ""
+            print_message(f"Still waiting after {format_duration(waited)} for {what}.{suffix}")
+            notice_time, suffix = next_notice_time(waited), ""
 
     thread = threading.Thread(target=print_notices, daemon=True)
     thread.start()
