@@ -1,4 +1,4 @@
-"""Small runs of every piece of built-in code, as digests of their results.
+"""Small runs of every component of built-in code, as digests of their results.
 
 results.json holds each digest as the first release to get that run right gave it.
 """

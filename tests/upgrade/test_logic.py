@@ -68,7 +68,7 @@ def test_what_counts(tmp_path, old, new, counts):
     ) == counts
 
 
-def test_such_edits_to_the_engine_leave_every_piece_as_it_was(tmp_path):
+def test_such_edits_to_the_engine_leave_every_component_as_it_was(tmp_path):
     def edit(name, old, new):
         file = tmp_path / "swarmstudy" / name
         assert old in file.read_text()

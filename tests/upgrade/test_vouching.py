@@ -31,15 +31,15 @@ def test_built_in_code_is_vouched_for():
     "in_octave",
     [pytest.param(False, marks=pytest.mark.slow), pytest.param(True, marks=pytest.mark.octave)],
 )
-def test_every_piece_has_a_stored_result_and_gives_it_again(vouch, in_octave):
+def test_every_component_has_a_stored_result_and_gives_it_again(vouch, in_octave):
     def wanted(case):
         return vouch.reference.needs_octave(case) == in_octave
 
-    digests, pieces = vouch.run_cases(wanted)
+    digests, components = vouch.run_cases(wanted)
     stored = json.loads(vouch.reference.STORED.read_text())
     assert digests == {case: stored[case] for case in filter(wanted, stored)}
-    others = {" ".join(piece) for piece in released.components()} - {"child matlab"}
-    assert set().union(*pieces.values()) >= ({"child matlab"} if in_octave else others)
+    others = {" ".join(component) for component in released.components()} - {"child matlab"}
+    assert set().union(*components.values()) >= ({"child matlab"} if in_octave else others)
 
 
 @pytest.mark.windows
@@ -63,7 +63,7 @@ USUAL = {
     "vouched": dict.fromkeys(["algorithm a", "function f", "function g"], ("same", "name")),
     "stored": {"a f": "1", "a g": "2"},
     "digests": {"a f": "1", "a g": "2"},
-    "pieces": {"a f": {"algorithm a", "function f"}, "a g": {"algorithm a", "function g"}},
+    "components": {"a f": {"algorithm a", "function f"}, "a g": {"algorithm a", "function g"}},
     "new": set(),
     "corrected": set(),
 }
@@ -87,7 +87,7 @@ ALL_DIFFER = {"digests": {"a f": "8", "a g": "9"}, "corrected": {"algorithm a"}}
         (G_IS_NEW | {"new": {"function g"}}, None),
         ({"sources": USUAL["sources"] | {"rival r": "x"}, "new": {"rival r"}}, 'runs "rival r"'),
         ({"stored": USUAL["stored"] | {"b f": "3"}}, "`b f` is no longer checked"),
-        ({"corrected": {"algorithm z"}}, 'no piece "algorithm z"'),
+        ({"corrected": {"algorithm z"}}, 'no component "algorithm z"'),
         (ALL_DIFFER, None),
         # Its results changed with the algorithm's, which would hide what its own edit does.
         (ALL_DIFFER | {"sources": USUAL["sources"] | {"function g": "edited"}}, 'g" was edited'),

@@ -1,7 +1,7 @@
 """A table with the columns Task and Gap.
 
 `table.record_use` and `cells` tell the check which numbers were read. It refuses any others.
-If a file may have dropped digits, pass `rounding=rounding_of(cells, table.decimal_mark)` too.
+If a file may have dropped digits, pass `rounding=infer_rounding(cells, table.decimal_mark)` too.
 For a fault, raise `table.source.error(message, row.line)`. If the table could mean several things,
 raise `table.unclear_error(reason)`, and the user gets entries to choose from.
 """
