@@ -25,7 +25,7 @@ _MODULES = {
 def __getattr__(name: str) -> Any:
     """Import a public name when it is first used, and return it.
 
-    The import is lazy because every job imports this package, and none needs the study reader.
+    The import is lazy so that workflow jobs, which all import this package, start quickly.
     """
     if name not in __all__:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

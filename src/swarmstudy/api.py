@@ -93,7 +93,7 @@ def optimize(
     parameters : dict, optional
         The algorithm's parameters, such as ``{"F": 0.5}``.
     dimensions : int, optional
-        The number of coordinates. Needed unless the function allows only one number, or an
+        The number of coordinates. Needed unless the function has a fixed number of them, or an
         argument such as `bounds` implies it.
     bounds : array_like or "none", optional
         ``[lower, upper]``, or such a pair for each coordinate. Your own function needs them, or
@@ -101,8 +101,8 @@ def optimize(
     start : array_like, optional
         The range that first points are drawn from, written like `bounds`. By default, the bounds.
     shift, offset : float or array_like, optional
-        Move the function, by a fraction of the box's width or by a distance. Give one at most.
-        A `shift` of "scattered" moves each coordinate by a different fraction.
+        Move the function by a fraction of the bounds' width (`shift`) or by a distance (`offset`),
+        but not both. A `shift` of "scattered" moves each coordinate by a different fraction.
     maximize : bool, optional
         By default your own function is minimised, and a built-in keeps its own direction.
     optimum : float, optional
@@ -142,8 +142,8 @@ def optimize(
     >>> optimize("de", "sphere", dimensions=5, stop={"evaluations": 50_000, "error": 1e-8}).success
     True
     """
-    loading.forget_edited()
-    faults, surroundings = Faults(), CodeContext(Path.cwd())
+    loading.forget_edited()  # so that code edited since the last call is imported again
+    faults, code_context = Faults(), CodeContext(Path.cwd())
     call_arguments = {"seed": seed, "parameters": parameters, "dimensions": dimensions}
     call = parse_section(CallSection, _to_builtin_types(call_arguments), (), faults)
     problem_arguments = {
@@ -170,17 +170,17 @@ def optimize(
         for key, value in problem_arguments.items()
         if value is not None
     }
-    problems = ProblemReader(surroundings, (call.seed,), StopSection(), faults).expand(
+    problems = ProblemReader(code_context, (call.seed,), StopSection(), faults).expand(
         "trial", problem_entry, ()
     )
-    code = find_algorithm(algorithm, surroundings, ("algorithm",), faults)
+    code = find_algorithm(algorithm, code_context, ("algorithm",), faults)
     if code is None:
         raise faults.error()
-    signature = parameter_checker(code, limits.MEMORY_MB, faults)
-    parameter_values = signature.check_all(call.parameters or {}, ("parameters",))
+    checker = parameter_checker(code, limits.MEMORY_MB, faults)
+    parameter_values = checker.check_all(call.parameters or {}, ("parameters",))
     faults.raise_if_any()
     problem = problems[0].problem
-    algorithm_settings = signature.resolve(
+    algorithm_settings = checker.resolve(
         parameter_values, problem.settings.dimensions, ("parameters",)
     )
     trial = TrialSettings(algorithm_settings, problem.settings, problem.stop, data=problems[0].data)

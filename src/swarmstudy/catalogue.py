@@ -29,7 +29,7 @@ def describe_all() -> str:
         lines += ["", *_algorithm_lines(name)]
     lines += ["", "LIBRARIES, as in {type: scipy.direct}; `swarmstudy list scipy` shows more", ""]
     for name in rivals.libraries():
-        lines += _two_columns(name, rivals.adapter(name).__doc__ or "", 20)
+        lines += _two_columns(name, rivals.adapter(name).__doc__ or "", column=20)
     lines += [
         "",
         "FUNCTIONS, as in {function: sphere, dimensions: 10}; any size, unless one is shown",
@@ -42,7 +42,9 @@ def describe_all() -> str:
     ]
     for function in map(functions.lookup, functions.SUITES["engineering"]):
         lines += _two_columns(
-            f"  {function.name:<28}{function.dimensions[0]:>2}-D", _formula_text(function), 37
+            f"  {function.name:<28}{function.dimensions[0]:>2}-D",
+            _formula_text(function),
+            column=37,
         )
     lines += ["", "SUITES, as in {suite: bbob, dimensions: 10} or {function: bbob.f1, ...}", ""]
     for name, members in functions.SUITES.items():
@@ -56,7 +58,7 @@ def describe_one(typed_name: str) -> str:
 
     Raise SwarmstudyError if there is none with that name.
     """
-    if library := library_of(f"{typed_name}."):
+    if library := library_of(f"{typed_name}."):  # the dot makes it a prefix, as in "scipy.direct"
         return _describe_library(library)
     if name := match_name(typed_name, functions.all_names()):
         return "\n".join(_function_lines(functions.lookup(name)))
@@ -90,11 +92,11 @@ def _describe_library(library: str) -> str:
             value = FIT_BUDGET if key == adapter.LIBRARY.schedule_parameter else default
             parameters.append(key if value is None else f"{key}={json.dumps(value)}")
         text = ", ".join(parameters).replace('"', "") or "no parameters"
-        lines += _two_columns(f"{library}.{name}", text, 34)
+        lines += _two_columns(f"{library}.{name}", text, column=34)
     if full_name := adapter.LIBRARY.full_name:
         lines += ["", "FULL NAMES. Check yours, since many algorithms share their initials.", ""]
         for name in adapter.names():
-            lines += _two_columns(f"{library}.{name}", full_name(name), 34)
+            lines += _two_columns(f"{library}.{name}", full_name(name), column=34)
     return "\n".join(lines)
 
 
@@ -105,12 +107,12 @@ def _algorithm_lines(name: str) -> Iterator[str]:
     yield from _wrap(f"{name}: {summary}", "", "  ")
     if standard := module.Parameters.standard():
         values = ", ".join(f"{key}: {value}" for key, value in standard.items())
-        yield from _two_columns("  preset: standard", f"makes the defaults {values}", 34)
+        yield from _two_columns("  preset: standard", f"makes the defaults {values}", column=34)
     for field in module.Parameters.fields().values():
         needs_json_spelling = field.default is None or field.kind is bool
         default = json.dumps(field.default) if needs_json_spelling else field.default
         text = f"{field.meaning.rstrip('.')} ({field.allowed})"
-        yield from _two_columns(f"  {field.name}: {default}", text, 34)
+        yield from _two_columns(f"  {field.name}: {default}", text, column=34)
 
 
 def _function_overview_lines() -> Iterator[str]:
@@ -123,7 +125,9 @@ def _function_overview_lines() -> Iterator[str]:
         for function in members:
             box = _bounds_text(function) if len(_default_bounds(function)) == 1 else ""
             facts = ", ".join(filter(None, [box, _sizes_text(function.dimensions)]))
-            yield from _two_columns(f"  {function.name:<19}{facts}", _formula_text(function), 42)
+            yield from _two_columns(
+                f"  {function.name:<19}{facts}", _formula_text(function), column=42
+            )
 
 
 def _formula_text(function: Function) -> str:
@@ -173,7 +177,7 @@ def _function_lines(function: Function) -> Iterator[str]:
         facts["optimum"] = f"{function.optimum(size):.10g}{size_note}"
     yield function.name
     for name, fact in facts.items():
-        yield from _two_columns(f"  {name}", str(fact), 16) if fact else ()
+        yield from _two_columns(f"  {name}", str(fact), column=16) if fact else ()
     if function.variables and function.optimum_x:
         yield from ("", f"  {'variable':<52}{'best':<13}allowed")
         for variable, best in zip(function.variables, function.optimum_x(size), strict=True):
@@ -181,7 +185,7 @@ def _function_lines(function: Function) -> Iterator[str]:
             allowed += f", in steps of {variable.step:g}" if variable.step else ""
             allowed = ", ".join(f"{value:g}" for value in variable.choices) or allowed
             yield from _two_columns(
-                f"  {variable.symbol:<8}{variable.meaning:<44}{best:.7g}", allowed, 67
+                f"  {variable.symbol:<8}{variable.meaning:<44}{best:.7g}", allowed, column=67
             )
 
 
@@ -199,20 +203,20 @@ def _suite_lines(name: str, members: Sequence[str]) -> Iterator[str]:
     if first.variables:
         has_all_design_problems = members == functions.SUITES["engineering"]
         text = f"{'all' if has_all_design_problems else 'the first'} {len(members)} design problems"
-    yield from _two_columns(name, text, 20)
+    yield from _two_columns(name, text, column=20)
     if missing := functions.missing_extra(functions.lookup(members[-1])):
-        yield from _two_columns("", missing, 20)
+        yield from _two_columns("", missing, column=20)
 
 
-def _two_columns(left: str, right: str, indent: int) -> Iterator[str]:
-    """Yield the lines of a two-column row, with `right` wrapped and starting at column `indent`.
+def _two_columns(left: str, right: str, column: int) -> Iterator[str]:
+    """Yield the lines of a two-column row, with `right` wrapped and indented to `column`.
 
     If `left` is too long for its column, it gets a line of its own.
     """
-    if len(left) > indent - 2:
+    if len(left) > column - 2:
         yield left
         left = ""
-    yield from _wrap(right, left.ljust(indent), " " * indent)
+    yield from _wrap(right, left.ljust(column), " " * column)
 
 
 def _wrap(text: str, first_indent: str, later_indent: str) -> list[str]:

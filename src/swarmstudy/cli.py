@@ -27,12 +27,12 @@ from swarmstudy.workflow import snakemake_internals as internals
 from swarmstudy.workflow.command_line import CommandLine
 from swarmstudy.workflow.folder import check_writable
 
-# Options for a workflow that has only our rules. They do not apply if a user runs `snakemake`.
+# The options that `swarmstudy run` always gives to Snakemake.
 _SNAKEMAKE_OPTIONS = (
     "--workflow-profile=none",
     "--keep-going",  # one failing algorithm does not stop the others
-    # Repeating a killed command must resume the run. Our checksums detect half-written files, and
-    # we lock the output folder ourselves, with a lock that is released when its process ends.
+    # These let a killed run be resumed by repeating the command. They are safe: our checksums
+    # detect half-written files, and our own lock on the output folder ends with its process.
     *("--nolock", "--ignore-incomplete"),
     # For speed. Jobs take one core each, so there is nothing for the ILP solver to solve, and we
     # work out which trials need to run without Snakemake's metadata.
@@ -164,7 +164,7 @@ def _run(file: Path, options: list[str], config: Mapping[str, object] = {}) -> N
     check_writable(Path(".snakemake"))
     _ensure_writable_cache()
     if shipped.LABELS_KEY not in config:  # `diff` sets this key, and makes no tables or figures
-        # Start this worker early: it takes as long to start as Snakemake, so the two overlap.
+        # Start the process that makes tables and figures now, so it loads while Snakemake does.
         scripts.start_results_worker()
     internals.defer_slow_imports()
 
@@ -207,7 +207,7 @@ def _find_study(name: str) -> Path:
     if Path(name).exists() and not Path(name).is_dir():
         return Path(name)
     studies = shipped.studies()
-    # A missing "config.yaml" is a mistake, and must not select the shipped study of that name.
+    # "x" or "studies/x.yaml" selects the shipped study x, but a missing "x.yaml" is an error.
     shipped_name = Path(name).stem if name.startswith("studies/") else name
     if shipped_name in studies:
         return studies[shipped_name]

@@ -88,10 +88,10 @@ def evaluate(function: str, x: ArrayLike, *, instance: int | None = None) -> Eva
 
 def _built_in_problem(function: str, dimensions: int, instance: int | None) -> ProblemSettings:
     """Return the settings of the named built-in problem, or raise StudyError if invalid."""
-    faults, surroundings = Faults(), CodeContext(Path.cwd())
+    faults, code_context = Faults(), CodeContext(Path.cwd())
     if not isinstance(function, str) or ":" in function or names_matlab_file(function):
         faults.refuse(("function",), function, "the name of a built-in function")
-    elif isinstance(name := find_function(function, surroundings, ("function",), faults), str):
+    elif isinstance(name := find_function(function, code_context, ("function",), faults), str):
         allowed_dimensions = functions.lookup(name).dimensions
         if len(allowed_dimensions) == 1 and dimensions not in allowed_dimensions:
             faults.add(
@@ -100,6 +100,6 @@ def _built_in_problem(function: str, dimensions: int, instance: int | None) -> P
     faults.raise_if_any()
     entry = {"function": function, "dimensions": dimensions, "stop": {"evaluations": 1}}
     entry |= {} if instance is None else {"instance": instance}
-    problems = ProblemReader(surroundings, (0,), StopSection(), faults).expand("x", entry, ())
+    problems = ProblemReader(code_context, (0,), StopSection(), faults).expand("x", entry, ())
     faults.raise_if_any()
     return problems[0].problem.settings

@@ -1,7 +1,7 @@
 """The built-in algorithms, one to a module. A study file selects one by giving its name as `type`.
 
-A module declares `Parameters`, and a compiled `search(problem, rng, p)` that minimises until the
-evaluator stops it. It may also set `DESIGNED_BUDGET`, the evaluations per dimension that its
+A module declares `Parameters`, and a compiled `search(problem, rng, p)` that minimises until a
+stop rule is met. It may also set `DESIGNED_BUDGET`, the evaluations per dimension that its
 defaults were chosen for, and `IS_BLIND`, if it learns nothing from earlier iterations. Modules
 whose names start with an underscore hold code that a family of algorithms shares.
 """

@@ -23,7 +23,7 @@ from swarmstudy.search.random import (
 from swarmstudy.search.sorting import argsort, argsort_smallest
 
 SMALLEST_POPULATION = 4
-# The mean CR that is remembered if all successful children had CR = 0. `draw_CR` returns 0 for it.
+# Stands for the mean crossover rate CR if all successful children had CR = 0. See `draw_CR`.
 TERMINAL = -1.0
 
 
@@ -94,10 +94,10 @@ def make_child(
     pbest: int,
     Fw: float,
 ) -> None:
-    """Write into `s.u[i]` the crossover of member x with x + Fw·(pbest − x) + F·(r1 − r2).
+    """Write into `s.u[i]` the crossover of x = `s.x[i]` with x + Fw·(pbest − x) + F·(r1 − r2).
 
-    r1 is a random member, and r2 is a random member or archived point. A coordinate that leaves the
-    bounds is set halfway between the parent's and the bound.
+    pbest is one of the best members, r1 is a random member, and r2 is a random member or archived
+    point. A coordinate that leaves the bounds is set halfway between the parent's and the bound.
     """
     r1 = r2 = random_index_except(rng, n, i)
     while r2 == r1:

@@ -6,8 +6,9 @@ onlookers are placed by stochastic universal sampling, and every exhausted sourc
 are clipped to the bounds. They are accepted by comparing the objective f itself, since the paper's
 fitness loses all differences below 1e-16.
 
-The thesis's reciprocal fitness rejects a move from f > −1 to f < −1. With that option, the result
-is the best source, as in the thesis, even if the colony tried and rejected a better point.
+With `fitness: reciprocal`, moves are instead accepted by the thesis's fitness 1/(1 + f), which
+rejects a move from f > −1 to f < −1. The result is then the best source, as in the thesis, even if
+the colony tried and rejected a better point.
 """
 
 from enum import IntEnum
@@ -84,7 +85,7 @@ def search(problem: Problem, rng: Random, p: Parameters) -> None:
     weights, bees, queue = vector(problem, n), integers(problem, n), integers(problem, n)
 
     initialise_population(problem, rng, x, f, p.local_search)
-    # If set, `evaluate` does not update the best point, and the loop below does instead.
+    # With `claims_only`, the run's best point is updated by the loop below, and not by `evaluate`.
     problem.claims_only = p.fitness == Fitness.reciprocal
     while next_iteration(problem):
         fill(bees, 1)  # employed bees

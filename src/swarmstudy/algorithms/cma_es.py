@@ -2,7 +2,7 @@
 
 It samples through the Cholesky factor of C in place of an eigendecomposition (Krause, Arbonès
 and Igel 2016), and c_σ is pycma's. Points are mirrored into the bounds for evaluation, and σ is
-capped so that no standard deviation exceeds half of the box.
+capped so that no standard deviation exceeds half the width of the bounds.
 
 A descent (the search from one start) ends when C collapses and, if restarts remain, also when it
 stalls. Only the first nine restarts double the population. If the last descent ends, the search
@@ -89,7 +89,7 @@ class DescentState(NamedTuple):
     A: Matrix  # its Cholesky factor
     w: Vector  # the recombination weights, by rank
     z: Matrix  # a standard normal vector for each point
-    y: Matrix
+    y: Matrix  # each point's step, Aᵀz
     x: Matrix  # the points
     f: Vector  # their objective values
     space: Integers  # scratch space for sorting
@@ -117,7 +117,7 @@ def search(problem: Problem, rng: Random, p: Parameters) -> None:
 def reset(problem: Problem, rng: Random, p: Parameters, s: DescentState) -> None:
     """Start a descent from a random mean, with zero paths and a diagonal C.
 
-    σ starts at 1, so C holds the first standard deviations.
+    The descent's σ starts at 1, so the initial step size `p.sigma` goes into C's diagonal.
     """
     draw_point(rng, problem.start_lower, problem.start_upper, s.m)
     for j in range(problem.dimensions):

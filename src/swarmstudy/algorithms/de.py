@@ -1,7 +1,7 @@
 """Differential evolution, DE/rand/1/bin (Storn and Price 1997).
 
-The child wins ties. F and CR default to the values that M. E. H. Pedersen tuned for 75 vectors,
-which Matamalas (2012) used with 50.
+A child that ties with its parent replaces it. F and CR default to the values that M. E. H. Pedersen
+tuned for a population of 75. Matamalas (2012) used them with a population of 50, the default here.
 """
 
 from enum import IntEnum
@@ -35,7 +35,7 @@ class Repair(IntEnum):
 class Parameters(BaseParameters):
     """The algorithm's settings. Reports leave out a setting whose `stated_if` returns false.
 
-    `added` marks a setting that is newer than the algorithm's first release.
+    `added` marks a setting that earlier releases lacked. Its default keeps their behaviour.
     """
 
     population: int = parameter(50, "number of vectors", least=4, symbol="N")

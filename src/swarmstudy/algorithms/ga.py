@@ -59,7 +59,7 @@ ONE_GENE_PER_CHILD = DerivedDefault(
 class Parameters(BaseParameters):
     """The algorithm's settings. Reports leave out a setting whose `stated_if` returns false.
 
-    `added` marks a setting that is newer than the algorithm's first release.
+    `added` marks a setting that earlier releases lacked. Its default keeps their behaviour.
     """
 
     population: int = parameter(50, "number of individuals", least=2, symbol="N")
@@ -114,8 +114,8 @@ class Parameters(BaseParameters):
     def standard() -> dict[str, Any]:
         """Return the defaults for `preset: standard`: the usual ones in the literature.
 
-        A pressure of 2 selects as binary tournaments do, and with `elite` 1 every parent may
-        survive.
+        A pressure of 2 selects as binary tournaments do, and `elite: 1` lets every parent compete
+        with the children for survival.
         """
         return {
             "population": 100,
@@ -169,8 +169,8 @@ def fill_pool(rng: Random, ranked: Integers, counts: Integers, pool: Integers) -
     """
     n, filled = len(ranked), 0
     for rank in range(n):
-        # Linear ranking picks nobody more than twice. So two slots are always written, which
-        # avoids a branch. Any slot beyond the member's count is overwritten by the next member.
+        # Linear ranking picks no member more than twice. To avoid a branch, each member is written
+        # twice, and later members overwrite the copies beyond its count.
         pool[filled] = pool[min(filled + 1, n)] = ranked[rank]
         filled += counts[rank]
     for i in range(n - 1):
@@ -186,7 +186,7 @@ def cross_pairs(
     problem: Problem, rng: Random, p: Parameters, x: Matrix, pool: Integers, y: Matrix
 ) -> None:
     """Write into y two children for each consecutive pair in `pool`, which lists rows of x."""
-    # The default case is a tenth faster in a loop of its own.
+    # The default settings get a loop of their own, which is 10% faster.
     if p.crossover == Crossover.one_point and p.crossover_rate == 1:
         for i in range(0, p.population, 2):
             one_point(problem, rng, x[pool[i]], x[pool[i + 1]], y[i], y[i + 1])

@@ -1,8 +1,8 @@
 """The gravitational search algorithm (Rashedi, Nezamabadi-pour and Saryazdi 2009).
 
-The K best agents attract all others. K falls linearly from the population to 1, or is fixed,
-which makes an iteration linear in the population. A coordinate that leaves the bounds is
-redrawn uniformly. An agent without a finite value has no mass.
+The K best agents attract all others. By default, K falls linearly from the population size to 1.
+With a fixed K, an iteration's cost grows only linearly with the population. A coordinate that
+leaves the bounds is redrawn uniformly. An agent without a finite value has no mass.
 
 In Rashedi's code K ends at 2% of the population, which is 1 only for the usual 50 or so agents.
 """
@@ -49,12 +49,12 @@ def search(problem: Problem, rng: Random, p: Parameters) -> None:
     n, d = p.population, problem.dimensions
     x, f = population(problem, n)
     v, mass, space = matrix(problem, n, d), vector(problem, n), integers(problem, 2 * n)
-    # Accelerations are computed for a group of agents at a time. The group is stored transposed,
+    # Accelerations are computed for a group of `BLOCK` agents at a time. It is stored transposed,
     # with a row for each coordinate, so that the inner loops are long.
     group, a, pull = matrix(problem, d, BLOCK), matrix(problem, d, BLOCK), vector(problem, BLOCK)
     attractors = matrix(problem, p.K or n, d)
-    # In a huge box, attraction is worked out on scaled copies of the points, with ε scaled too.
-    # The floor on ε keeps 1/ε finite. A tiny box needs no scaling, as ε outweighs its distances.
+    # If the bounds are huge, the points are scaled down so that squared distances cannot overflow.
+    # ε, which is added to each distance, is scaled too, with a floor that keeps 1/ε finite.
     scale = min(1.0, distance_scale(problem))
     epsilon = max(scale * EPSILON, 1e-170)
 

@@ -1,8 +1,9 @@
 """The grey wolf optimiser (Mirjalili, Mirjalili and Lewis 2014).
 
-Each wolf moves to the mean of three points, one drawn around each leader. Every move is clipped to
-the bounds and accepted. As in the authors' code, a leader that is beaten is dropped, not demoted.
-In their code the leaders start at the origin, but here they start at the first three wolves.
+Three of the best points so far are the leaders. Each wolf moves to the mean of three points, one
+drawn around each leader. Every move is clipped to the bounds and accepted. As in the authors' code,
+a leader that is beaten is dropped, and does not become the next-ranked leader. In their code the
+leaders start at the origin, but here they start at the first three wolves.
 """
 
 import math

@@ -3,9 +3,10 @@
 Mutation moves a member towards pbest, a random one of the best share p of the population. A
 coordinate that leaves the bounds is set halfway between its parent's and the bound.
 
-It follows Brest's C++ code in these details: p falls linearly to half its first value, the memory
-of F starts at 0.3, a slot of CR that has become terminal (fixed at CR = 0) can recover, and in the
-first half of the budget a member is never its own pbest.
+The scale factor F and the crossover rate CR are drawn around remembered means of successful values.
+As in Brest's C++ code, p falls linearly to half its first value, the remembered F starts at 0.3, a
+remembered CR that has reached 0 can rise again, and in the first half of the budget a member is
+never its own pbest.
 """
 
 import math

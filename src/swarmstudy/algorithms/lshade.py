@@ -3,10 +3,10 @@
 The population falls linearly to 4 over the budget. A gene that leaves the bounds is set halfway
 between its parent's and the bound.
 
-It follows Tanabe's C++ release 1.0.1 where that departs from the paper. The memory has 5 slots, the
-archive holds 1.4 populations, and a slot of CR that has become terminal (fixed at CR = 0) recovers
-at its next update. The paper's values of 6 and 2.6 are those of release 1.0.0, which by mistake
-archived the child in place of its parent.
+It follows Tanabe's C++ release 1.0.1 where that departs from the paper. It remembers 5 successful
+pairs of scale factor F and crossover rate CR, its archive of replaced parents holds 1.4 times the
+population, and a remembered CR that has reached 0 can rise again. The paper has 6 pairs and 2.6
+times, as did release 1.0.0, which by mistake archived the child in place of its parent.
 """
 
 from swarmstudy.algorithms import _shade as shade

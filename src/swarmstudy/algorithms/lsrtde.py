@@ -1,10 +1,10 @@
 """L-SRTDE, DE that adapts to its success rate (Stanovov and Semenkin 2024).
 
 A success is a child that is no worse than its parent. The algorithm keeps two sets of points, the
-most recent successes and the best points, which both shrink linearly to 4 over the budget. The last
-generation's success rate sets the scale factor F, and from how many of the best points the guide
-pbest is drawn. Children are made and evaluated one at a time. A gene that leaves the bounds is
-redrawn uniformly.
+most recent successes and the best points, which both shrink linearly to 4 over the budget. Mutation
+moves a point towards pbest, a random one of the top few best points. The last generation's success
+rate sets both the size of that top group and the scale factor F. Children are made and evaluated
+one at a time. A gene that leaves the bounds is redrawn uniformly.
 
 It follows its authors' code, but keeps every success as a candidate for the best set. Their code
 overlooks the last few successes of a generation in which the population shrinks.
@@ -46,10 +46,9 @@ class Parameters(BaseParameters):
 
 
 class PointSet(NamedTuple):
-    """A set of points x with values f, in the first n rows of these arrays.
+    """A set of points x with values f. For a population of n, the first n rows are in use.
 
-    In the best set, the rows after those hold the generation's successes until the set is sorted
-    again.
+    In the best set, the later rows hold the generation's successes until the set is sorted again.
     """
 
     x: Matrix
@@ -100,7 +99,7 @@ def search(problem: Problem, rng: Random, p: Parameters) -> None:
 
         success_rate = successes / n
         if successes:
-            # Ties gain nothing. If all successes were ties, the authors take the mean to be 1.
+            # The mean is weighted by gain. If all successes were ties, the authors take it to be 1.
             M_CR[k] = (M_CR[k] + (lehmer_mean(crossed_shares, gains[:successes]) or 1.0)) / 2
             k = (k + 1) % p.memory
         planned = int(p.population - (p.population - SMALLEST_POPULATION) * progress(problem))
@@ -127,16 +126,16 @@ def draw_donors(rng: Random, i: int, leader_count: int, ranked: Integers) -> tup
     """Return the rows (pbest, r1, r2) of the three points that mutate member i.
 
     pbest is among the first `leader_count` rows of the best set, which is sorted, and r2 is any row
-    of it. r1 is a row of the recent set, whose order is `ranked`, with a bias to the better rows.
-    As in the authors' code, pbest differs from i and the three differ from each other, although
-    they index two different sets.
+    of that set. r1 is a row of the recent set, drawn with a bias to the better ones; `ranked` lists
+    those rows from best to worst. As in the authors' code, pbest differs from i, and the three row
+    numbers differ from each other although they index two different sets.
     """
     n, pbest = len(ranked), i
     while pbest == i:
         pbest = random_index(rng, leader_count)
     r1 = r2 = pbest
     while r1 == pbest:
-        # The weights fall geometrically, so their running sum can be inverted.
+        # Draw rank/n with the weights given at `PRESSURE`, by inverse transform sampling.
         share = -log(1 - uniform(rng) * (1 - exp(-PRESSURE))) / PRESSURE
         r1 = ranked[min(int(share * n), n - 1)]
     while r2 in (pbest, r1):
@@ -189,7 +188,7 @@ def keep_best(points: PointSet, size: int, new_size: int, spare: PointSet, space
 
 @compiled
 def drop_worst(points: PointSet, size: int, new_size: int, space: Integers) -> None:
-    """Reduce the first `size` points to the best `new_size`, keeping them in order of age."""
+    """Reduce the first `size` points to the best `new_size`, without reordering them."""
     if new_size == size:
         return
     last_kept = argsort(points.f[:size], space)[new_size - 1]

@@ -53,7 +53,7 @@ class Sharing(IntEnum):
     when_leading = 1
 
 
-# The defaults are for constriction, unless the user gives an inertia.
+# These defaults are `then` if the user sets `inertia`, and `otherwise` (for constriction) if not.
 CHI = ConditionalDefault("inertia", then=1.0, otherwise=0.73)
 ACCELERATION = ConditionalDefault("inertia", then=1.49618, otherwise=2.05)
 
@@ -61,7 +61,7 @@ ACCELERATION = ConditionalDefault("inertia", then=1.49618, otherwise=2.05)
 class Parameters(BaseParameters):
     """The algorithm's settings. Reports leave out a setting whose `stated_if` returns false.
 
-    `added` marks a setting that is newer than the algorithm's first release.
+    `added` marks a setting that earlier releases lacked. Its default keeps their behaviour.
     """
 
     population: int = parameter(50, "number of particles", least=2, symbol="N")

@@ -1,7 +1,7 @@
 """SPC-PNX, a steady-state genetic algorithm (Ballester and Carter 2004).
 
 It uses parent-centric normal crossover (PNX) and scaled probabilistic crowding (SPC). An iteration
-is one pair of parents and their children. The paper has no bounds; here children are clipped.
+breeds one pair of parents. The paper has no bounds; here children are clipped to them.
 """
 
 import math

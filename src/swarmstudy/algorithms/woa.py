@@ -1,9 +1,10 @@
 """The whale optimisation algorithm (Mirjalili and Lewis 2016).
 
 Each whale spirals round the best point, closes in on it, or moves relative to random whales. Every
-move is accepted. As in the authors' code, the coefficients A and C are drawn once per whale, the
-random whale is drawn anew for each coordinate, and l is drawn from a range that widens from [−1, 1]
-to [−2, 1]. Whales move in turn, and are clipped to the bounds once all have moved.
+move is accepted. As in the authors' code, the step coefficients A and C are drawn once per whale,
+the random whale is drawn anew for each coordinate, and l, the spiral's number of turns, is drawn
+from a range that widens from [−1, 1] to [−2, 1] over the budget. Whales move in turn, and are
+clipped to the bounds once all have moved.
 """
 
 import math
@@ -48,7 +49,7 @@ def search(problem: Problem, rng: Random, p: Parameters) -> None:
 
 @compiled
 def move(rng: Random, b: float, spent: float, best: Vector, whales: Matrix, x: Vector) -> None:
-    """Move the whale x in place, by one of the three kinds of move.
+    """Move the whale x in place: round `best`, towards `best`, or relative to random whales.
 
     `spent` is the fraction of the budget that has been used, and b is the shape of the spiral.
     """

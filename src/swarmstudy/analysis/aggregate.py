@@ -34,7 +34,10 @@ def read_stages(study: Study) -> dict[Stage, AllRuns]:
 
 
 def read_runs(study: Study) -> AllRuns:
-    """Return the runs of a study with one budget, by (algorithm label, problem label)."""
+    """Return the runs of a study with one budget, by (algorithm label, problem label).
+
+    That includes the runs on `moved_problems`, the copies of problems with a shifted optimum.
+    """
     runs: dict[tuple[str, str], Runs] = {}
     for problem in study.problems + study.moved_problems:
         contestants = study.algorithms_on(problem)
@@ -62,7 +65,8 @@ def read_problem_runs(
 def is_disproved(results: Iterable[Runs]) -> bool:
     """Return whether any run or published summary clearly beat the stated optimum.
 
-    A trial records that by omitting its error, although it is feasible and has a value.
+    A run that did so is stored with an error of NaN, although it is feasible and both its best
+    value and the optimum are known.
     """
     return any(
         r.summary.beats_optimum

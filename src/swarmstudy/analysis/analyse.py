@@ -36,7 +36,9 @@ def analyse_stages(
 ) -> Findings:
     """Analyse every stage, and return the main stage's findings with the others in `stages`.
 
-    `checks` has, for each budget, the results of checking the user's code.
+    The main stage is the end of the largest budget. If the study lists budgets, the result also has
+    a table `budgets` of the mean ranks at each. `checks` has, for each budget, the results of
+    checking the user's code.
     """
     stages = {}
     for budget_study in study.budget_studies:
@@ -127,7 +129,7 @@ def _compare(study: Study, runs: AllRuns) -> Findings:
 def _per_size_tables(
     study: Study, runs: AllRuns, summaries: pd.DataFrame, tests: pd.DataFrame, ranks: Floats
 ) -> TablesByName:
-    """Return the tables that are marked `per_size`, for the problems that this study has."""
+    """Return the kinds of table that are repeated for each size, over this study's problems."""
     differences = pairwise_differences(
         study, runs, study.comparison.rank_by, study.comparison.differences
     )
@@ -140,7 +142,11 @@ def _per_size_tables(
 def _add_listed_tables(
     study: Study, runs: AllRuns, tables: TablesByName, *, per_size: bool, **arguments: Any
 ) -> TablesByName:
-    """Add to `tables` the missing CSV tables of `OUTPUT_TABLES` with this `per_size`; return it."""
+    """Build the tables listed in `OUTPUT_TABLES` that `tables` lacks, add them, and return it.
+
+    `per_size` selects either the kinds that are repeated for each size, or the other kinds. A
+    table's builder gets its arguments by name from `tables`, `arguments`, `study` and `runs`.
+    """
     for entry in output_tables.OUTPUT_TABLES:
         is_wanted = entry.per_size == per_size and entry.name not in tables and entry.only_if(study)
         if is_wanted and entry.csv and entry.csv != output_tables.BUILT_SEPARATELY:

@@ -41,7 +41,7 @@ def read_table(path: Path) -> "pd.DataFrame":
     """Read one of our CSV tables, with exact numbers, and with labels such as "NA" as text."""
     import pandas as pd
 
-    # Until 3.1, pandas may misread a number's last bit unless it is told not to.
+    # By default, pandas 3.0 may misread a number's last bit.
     exact: dict[str, Any] = (
         {"float_precision": "round_trip"} if pd.__version__[:4] == "3.0." else {}
     )
@@ -52,6 +52,7 @@ def read_table(path: Path) -> "pd.DataFrame":
         na_values=[""],
         **exact,
     )
+    # Remove the quotes that `_csv_value` put before formula-like text.
     table.columns = pd.Index([FORMULA_GUARD.sub("", name) for name in table.columns])
     return table.replace(FORMULA_GUARD, "", regex=True)
 

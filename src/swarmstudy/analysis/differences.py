@@ -30,12 +30,12 @@ def pairwise_differences(
     """Return an array [problem, i, j] of how much worse algorithm i is than algorithm j.
 
     For average losses a and b, the difference is a − b if `kind` is "plain". If it is "relative",
-    it is (a − b) / (|a| + |b|), so that a problem's units give it no extra weight. Having more runs
-    that are infeasible or without a value is worse outright, and with equally many, so is a larger
-    mean constraint violation.
+    it is (a − b) / (|a| + |b|), so that a problem's units give it no extra weight. Two things come
+    before the losses, and give the largest possible difference: first a larger share of invalid
+    runs (infeasible or without a value), and then a larger mean constraint violation.
 
-    If `kind` is "chance", or a trial failed, see `_difference_by_pairs`. A summary has no runs to
-    pair, so against a summary "chance" falls back to "relative".
+    If `kind` is "chance", or a trial failed, runs are compared in pairs instead: see
+    `_difference_by_pairs`. Against a summary, which has no runs, "chance" means "relative".
     """
     count = len(study.algorithms)
     differences = np.zeros((len(study.problems), count, count))
@@ -49,7 +49,7 @@ def pairwise_differences(
             elif sides[i].is_rounded or sides[j].is_rounded:
                 first, second = comparable_rank_keys(sides[i], sides[j], average)
                 rounded = _difference(first, second, kind)
-                # Rounding each run can reverse the order of the averages. That counts as a tie.
+                # If rounding to the imported digits changes which average is better, call it a tie.
                 difference = rounded if np.sign(rounded) == np.sign(difference) else 0.0
             differences[row, i, j] = difference
     return differences - differences.transpose(0, 2, 1)
@@ -78,11 +78,11 @@ def _difference_by_pairs(first: Runs, second: Runs, kind: Differences) -> float:
     """Return how much worse the first side is, judged by comparing every run with every other.
 
     The result is the share of such pairs that the first loses minus the share that it wins. If
-    `kind` is "plain", it has that sign, and the magnitude of the gap between the mean losses.
+    `kind` is "plain", only the sign comes from the pairs, and the magnitude is the gap between the
+    mean losses.
 
-    This is used when a trial failed, and so has no value to average. Ranking by the count of
-    failures instead would let one chance crash outweigh all results, and contradict the test on
-    that problem.
+    Unlike an average, this can include a failed trial, which has no value, without letting a single
+    crash outweigh all other results.
     """
     net_losses = 1 - 2 * a12(*samples_to_test(*match_precision(first, second)))
     if kind != "plain" or not net_losses:

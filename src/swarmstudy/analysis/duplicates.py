@@ -19,7 +19,10 @@ from swarmstudy.study.stages import Stage, at_stage
 
 
 def analysed_study(study: Study, runs: AllRuns) -> Study:
-    """Return the study without duplicate algorithms, and without optima that its runs disprove."""
+    """Return the study as the statistics see it: without duplicate algorithms.
+
+    If the runs clearly beat a problem's stated optimum, that optimum is also marked as unknown.
+    """
     originals = find_duplicates(study)
     drawn = tuple(dict.fromkeys(originals.get(label, label) for label in study.figures.algorithms))
     remaining = {a.label: a for a in study.algorithms if a.label not in originals}
@@ -47,7 +50,8 @@ def results_at_stage(study: Study, findings: Findings, stage: Stage) -> tuple[St
 def find_duplicates(study: Study) -> dict[str, str]:
     """Return a map from each duplicate's label to the label that is analysed in its place.
 
-    The duplicate is the tuned algorithm, unless that is the reference, which must stay.
+    Normally the tuned algorithm is the one dropped. If it is the study's reference, which all
+    others are tested against, the untuned one is dropped instead.
     """
     originals = {}
     for label, tuned in study.tunings.items():
@@ -61,10 +65,7 @@ def find_duplicates(study: Study) -> dict[str, str]:
 
 
 def is_duplicate(study: Study, label: str) -> bool:
-    """Return whether the tuned algorithm has the same parameters as the untuned one.
-
-    That includes a tuning that drew the original values again, as it may if there are few choices.
-    """
+    """Return whether the tuned algorithm `label` has the same parameters as the untuned one."""
     tuned = study.tunings[label]
     chosen = tuned.history.chosen_values() if tuned.history else None
     if chosen is None or any(tuned.defaults[name] != [value] for name, value in chosen.items()):

@@ -60,7 +60,10 @@ def overall_effect(problems: Sequence[HeadToHeadRuns]) -> Effect:
 
 
 def p_by_seed(problems: Sequence[HeadToHeadRuns]) -> float:
-    """Return a p-value for the effect that allows for a seed being lucky on several problems."""
+    """Return the two-sided p-value that the algorithms differ, with each seed as one observation.
+
+    Runs with the same seed on different problems may be correlated, which this test allows for.
+    """
     seeds = [(first.seed, second.seed) for _, first, second in problems]
     return two_sided_p(z_by_seed(_samples(problems), seeds))
 

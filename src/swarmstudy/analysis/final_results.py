@@ -1,8 +1,7 @@
 """Reduce the final results on one problem to the averages, sort keys and samples to compare.
 
-This extends the order of single runs, `trial.ordering`, to contestants (the algorithms that are
-ranked). A run's loss is its result expressed so that lower is better. Some imported contestants
-have no runs, but only a summary: statistics such as a mean and a standard deviation.
+A run's loss is its result expressed so that lower is better. Some imported algorithms have no runs,
+but only a summary: statistics such as a mean and a standard deviation.
 """
 
 import math
@@ -41,8 +40,8 @@ def average_loss(runs: Runs, average: Average) -> float:
 def average_and_spread(problem: StudyProblem, runs: Runs, average: Average) -> tuple[float, float]:
     """Return the mean and standard deviation, or the median and interquartile range.
 
-    They cover the feasible runs only, and are errors, or objective values with the sign that the
-    user's function gives. A statistic that cannot be computed is NaN.
+    They cover the feasible runs only. They are of errors if the optimum is known, and otherwise of
+    objective values (not negated for maximisation). A statistic that cannot be computed is NaN.
     """
     if runs.summary:
         centre = in_user_sign(problem, np.array(average_loss(runs, average))).item()
@@ -77,8 +76,9 @@ class AverageRankKey(NamedTuple):
 def average_rank_key(runs: Runs, average: Average) -> AverageRankKey:
     """Return the sort key of these runs, using their mean or median.
 
-    Infeasible runs always count against the contestant. If all runs are feasible and their median
-    is used, runs without a value do not count against it as long as that median is finite.
+    Invalid runs (infeasible, failed or without a value) raise `invalid_share`, with one exception:
+    if `average` is the median and all runs are feasible, a run without a value is just an infinite
+    loss. If that makes the median infinite, the exception is dropped and the mean is used.
     """
     if runs.summary or (average == "median" and runs.feasible.all()):
         if math.isfinite(loss := average_loss(runs, average)):
@@ -98,8 +98,8 @@ def average_rank_key(runs: Runs, average: Average) -> AverageRankKey:
 def comparable_rank_keys(first: Runs, second: Runs, average: Average) -> list[AverageRankKey]:
     """Return the sort keys of two sets of runs, after rounding both to the same precision.
 
-    A file of runs has rounded each run, whereas a summary has rounded the average, so the rounding
-    here is done at the same point.
+    If both sides have runs, each run is rounded before averaging. If either is a summary, the
+    averages are rounded instead, as the summary's was.
     """
     if not (first.summary or second.summary):
         return [average_rank_key(runs, average) for runs in match_precision(first, second)]

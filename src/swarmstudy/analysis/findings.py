@@ -1,4 +1,4 @@
-"""The results of the analysis. All tables and figures, and the page, are made from these."""
+"""The results of the analysis. The report and its tables and figures are made from these."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
@@ -29,18 +29,17 @@ class Findings:
     ranks: Floats  # [problem, algorithm], both in the study's order
     cautions: tuple[Caution, ...]
     versions: Mapping[str, str]  # of the libraries that computed the statistics
-    replication_notes: tuple[str, ...] = ()  # how published values were compared, and which not
+    replication_notes: tuple[str, ...] = ()  # on how our runs were compared with a paper's values
     checks: Checks = field(default_factory=Checks)  # what checking the user's code showed
-    # Only the main stage has these two. The first holds the findings of all other stages.
+    # The findings of all other stages. Only the main stage (the largest budget's end) has them.
     stages: Mapping[Stage, "Findings"] = field(default_factory=dict)
-    # By an edited algorithm's label and a version's number, how that version did against the first.
+    # How each version of an edited algorithm did against its first version, by label and version
+    # number. Only the main stage has it.
     history: Mapping[str, Mapping[int, Effect]] = field(default_factory=dict)
 
     @property
     def has_intervals(self) -> bool:
-        """Return whether some algorithm has several runs on a problem, as a bootstrap interval
-        needs.
-        """
+        """Return whether any algorithm has the two runs on a problem that an interval needs."""
         return any(runs.final_loss.size > 1 for runs in self.runs.values())
 
     @property

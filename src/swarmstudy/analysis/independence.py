@@ -1,7 +1,6 @@
 """Find the runs that are not independent of each other, or cannot be repeated from their seeds.
 
-The cautions and the report's methods section use this. `Checks` holds what extra test runs of the
-user's code found.
+`Checks` holds what was found by extra test runs of the user's code.
 """
 
 from dataclasses import dataclass
@@ -22,7 +21,7 @@ class SeedFaults:
 def pairs_with_duplicate_runs(study: Study, runs: AllRuns) -> list[LabelPair]:
     """Return the (algorithm, problem) label pairs in which some run duplicates another.
 
-    Only algorithms that were run here are covered; `cautions.identical_runs` checks imported ones.
+    Imported results are not covered; `cautions.identical_runs` checks those.
     """
     return [pair for pair in _label_pairs(study) if runs[pair].duplicate_run_count]
 
@@ -44,5 +43,5 @@ def seed_faults(study: Study, runs: AllRuns, checks: Checks) -> SeedFaults:
 
 
 def _label_pairs(study: Study) -> list[LabelPair]:
-    """Return every (algorithm label, problem label) pair that is run here."""
+    """Return every (algorithm label, problem label) pair, except those of imported results."""
     return [(a.label, p.label) for a in study.algorithms_to_run for p in study.problems]

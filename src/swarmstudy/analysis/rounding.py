@@ -2,8 +2,9 @@
 
 Suppose that all runs end in one local optimum, and an imported file has the same results with fewer
 digits. Every run then differs from the file's in the same direction, which a rank test finds
-significant. A `Rounding` describes how a file rounded its numbers, and a loss is a run's result
-expressed so that lower is better.
+significant. A `Rounding` describes how a file rounded its numbers. Its `origin` is the optimum if
+the file holds objective values, and 0 if it holds errors. A loss is a run's result expressed so
+that lower is better.
 """
 
 import math
@@ -55,7 +56,8 @@ def match_average_precision(averages: list[float], first: Runs, second: Runs) ->
     )
     margins = []
     for runs, average, other_average in zip((first, second), averages, averages[::-1], strict=True):
-        # The error in a mean of rounded runs is at most the mean of their rounding errors.
+        # The error in a mean of rounded runs is at most the mean of their rounding errors. A
+        # summary has no runs, so its margin is that of the average itself.
         losses = runs.final_loss[np.isfinite(runs.final_loss)].tolist()
         pairs = [(loss, loss) for loss in losses] or [(average, other_average)]
         margins.append(
@@ -84,9 +86,11 @@ def _equalise_if_same(
 ) -> list[Floats] | None:
     """Return both sides with equal numbers if only rounding may separate them, or else None.
 
-    Each side keeps its order. Rounding both to the same precision is not enough: 1.2349 may be
-    written as 1.23 or as 1.235, and the latter rounds to 1.24. Samples of unequal size count as the
-    same only if they have a single result throughout.
+    The sides are matched in sorted order, each pair gets its smaller number, and the original order
+    is then restored. Sides of unequal size match only if all their numbers may be one and the same.
+
+    This catches cases that rounding both sides again would miss: 1.2349 may be written as 1.23 in
+    one file and as 1.235 in the other, and the latter rounds to 1.24.
     """
     a, b = np.sort(first.numbers), np.sort(second.numbers)
     if a.size == b.size:
@@ -115,11 +119,14 @@ def _zero_threshold(target: float, *roundings: Rounding) -> float:
 
 
 def _rounding_margin(loss: float, towards: float, rounding: Rounding, floor: float) -> float:
-    """Return how far the true loss may lie from a written one, in the direction of `towards`."""
+    """Return how far the true loss may lie from the written `loss`, on the side of `towards`.
+
+    `floor` is the largest error that is written as 0.
+    """
     hidden = floor if loss == 0 else 0.0  # a written 0 may be any error up to the floor
     written = loss + hidden + rounding.origin
-    # With fixed significant digits the rounding step is finer below 10.0 than above it, so the
-    # step is taken at the smaller of the two numbers.
+    # With fixed significant digits, the rounding step is finer just below a power of ten than above
+    # it. So the step is taken at whichever of `loss` and `towards` is written smaller.
     magnitude = min(abs(written), abs(towards + rounding.origin)) or abs(written)
     return hidden + rounding.at_worst.max_error(magnitude) + 4 * math.ulp(written)
 
@@ -140,7 +147,7 @@ def _apply_roundings(numbers: Floats, *roundings: Rounding) -> Floats:
 
 
 def _precision_key(rounding: Rounding) -> tuple[float, ...]:
-    """Return a sort key that is larger for a rounding with a smaller origin or more digits."""
+    """Return a sort key that is larger for a finer rounding: a smaller origin, or more digits."""
     likely = rounding.likely
     places = (np.inf if n is None else n for n in (likely.digits, likely.decimals))
     return (-abs(rounding.origin), *places, rounding.floor)
@@ -155,8 +162,7 @@ def _apply_rounding(content: bytes, rounding: Rounding) -> Floats:
     losses, likely = np.frombuffer(content), rounding.likely
     if rounding.floor:
         losses = np.where(losses <= rounding.floor, 0.0, losses)
-    # Python's floats are used, since NumPy's decimal rounding is not exact. If the file has
-    # objective values and not errors, `origin` is the optimum that converts between the two.
+    # Python's floats are used, since NumPy's decimal rounding is not exact.
     written = (losses + rounding.origin).tolist()
     if likely.digits is not None:
         written = [float(f"{number:.{likely.digits}g}") for number in written]

@@ -58,13 +58,16 @@ class PrivateFolders:
         return self._pattern.sub(b"...", content) if self._may_be_in(content) else content
 
     def _may_be_in(self, content: bytes) -> bool:
-        """Return whether the last part of any folder's path occurs, as a quick first test."""
-        lower_case = content.lower()  # this is many times as fast as the pattern
+        """Return whether any folder's own name occurs, as a quick test before the full search."""
+        lower_case = content.lower()
         return any(name in lower_case for name in self._names)
 
 
 def folders_in_message(message: str) -> list[str]:
-    """Return the folder of each absolute path in an error message, with forward slashes."""
+    """Return the folder of each absolute path in an error message, with forward slashes.
+
+    A top-level folder such as "/x" counts only if it exists here, as it may not be a path at all.
+    """
     folders = (re.sub(r"[\\/]+", "/", folder) for folder in _PATH_IN_MESSAGE.findall(message))
     return [folder for folder in folders if folder.count("/") > 1 or _is_absolute(f"{folder}/")]
 
@@ -82,15 +85,16 @@ def line_with_absolute_path(code: bytes) -> int | None:
 
 
 def check_study_file(file: Path) -> None:
-    """Raise an error if the study file has an absolute path, except in `output`.
+    """Raise an error if the study file has an absolute path.
 
-    That key is rewritten for the bundle.
+    The `output` key is exempt, since it is rewritten for the bundle.
     """
     data, faults = read_document(file)
     for where, text in _strings_in(
         {key: value for key, value in data.items() if key != "output"}, ()
     ):
         if _is_absolute(text):
+            # Changing a path makes trials outdated, unless it only names results that are read in.
             consequence = (
                 "" if {"results", "published"} & {*where} else ". Its trials then run again"
             )
@@ -101,7 +105,7 @@ def check_study_file(file: Path) -> None:
 def with_output_key(file: Path, output: str) -> bytes:
     """Return the study file's content, with the value of any `output` key replaced by `output`."""
     text = read_text(file)
-    # No-break spaces may stand for spaces. Replacing them keeps each character in its place.
+    # A study file may have no-break spaces for spaces. Replacing them shifts no positions.
     document = YAML(typ="safe", pure=True).compose(text.replace("\xa0", " "))
     for key, value in document.value:
         if key.value == "output":

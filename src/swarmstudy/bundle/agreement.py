@@ -38,8 +38,8 @@ def worst(agreements: Iterable[Agreement]) -> Agreement:
 def compare_values(stored: Any, recomputed: Any, abs_tol: float = 0.0) -> Agreement:
     """Return how closely two JSON values agree, comparing dicts and lists item by item.
 
-    Floats agree up to their last digits if they are within the relative tolerance or within
-    `abs_tol`. In a dict, each key sets its own absolute tolerance.
+    Unequal floats count as `LAST_DIGITS` if they are within the relative tolerance or within
+    `abs_tol`. Inside a dict, `abs_tol` is replaced by the absolute tolerance for each key.
     """
     if stored == recomputed:
         return Agreement.IDENTICAL
@@ -80,7 +80,9 @@ def compare_trials(
         _comparable_parts(stored, recomputed),
     )
     keys = [*dict.fromkeys([*old_values, *new_values])]
-    if stored["versions"].get("swarmstudy") != __version__:  # earlier releases recorded less
+    if stored["versions"].get("swarmstudy") != __version__:
+        # Earlier releases recorded less, so compare only the keys and parameters that were stored.
+        # "form", which describes how the user's code was called, is skipped too.
         old_values.setdefault("feasible", True)
         keys = [key for key in old_values if key != "form"]
         new_values["parameters"] = {

@@ -146,7 +146,7 @@ class _ZipBundle:
         self._entries = {entry.filename: entry for entry in entries}
         if len(self._entries) < len(entries):
             raise zipfile.BadZipFile("it has two files of one name")
-        # Python unpacks the other methods without a limit on memory.
+        # Refuse other compression methods, which Python unpacks without a limit on memory.
         if any(e.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for e in entries):
             raise zipfile.BadZipFile("it is compressed in another way than bundles are")
 
@@ -171,10 +171,11 @@ class _FolderBundle:
         self._path = path
 
     def names(self) -> set[str]:
-        """Return the names of the code files in subfolders, outside hidden ones and environments.
+        """Return the names of the files that `unpack` should report if they were added.
 
-        Only these can count as added files, since the folder may also hold the reader's own files
-        and the results of reruns.
+        These are only the code files below the top folder, outside hidden folders and virtual
+        environments. Others are ignored, since the folder may also hold the reader's own files and
+        the results of reruns.
         """
         code_files = set()
         for folder, subfolders, names in os.walk(self._path):

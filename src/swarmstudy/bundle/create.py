@@ -116,7 +116,9 @@ def _check_up_to_date(study: Study, plan: Plan, file: Path) -> None:
     if labels := outdated_algorithms(plan):
         raise _outdated_error(f"trials of {join_names(labels, MAX_NAMES)} are still to run", file)
     snapshot_file, files = OutputFolder(study.output).snapshot, ResultFiles(study)
-    try:  # the run may have spelt the same output folder in another way
+    # The snapshot is the study as it was last run. Compare with its spelling of the output folder,
+    # so that another path to the same folder does not count as a change.
+    try:
         current_snapshot = snapshot.dumps(with_output(study, records.load(snapshot_file)[0].output))
     except (OSError, ValueError, TypeError):
         current_snapshot = b""
@@ -156,8 +158,8 @@ class _Packer:
     def __init__(self, study: Study, plan: Plan, declared_output: Path) -> None:
         """Gather the files. `declared_output` is the output folder as the study file gives it."""
         self._study, self._provenance = study, _Provenance()
-        # Every trial and tuning is bundled with its current key. A key from an earlier release may
-        # depend on the Python version, or on a stray file such as Thumbs.db.
+        # Stored keys are replaced by those that this release computes. An earlier release's key may
+        # depend on the Python version or on a stray file, and so not match on the reader's machine.
         trials = (trial for pack in plan.packs for trial in pack.trials)
         self._trial_keys = {
             Path(location.path): each.key for each in trials for location in each.locations
@@ -169,7 +171,7 @@ class _Packer:
         self._inputs = inputs = BundleInputs(study, self._provenance.helpers.values())
         self.contents: dict[str, Content] = {}
         self.warnings: list[str] = []
-        # For imported results whose paths were removed: the new checksum, by the old one.
+        # Removing paths from imported trials changes their checksum. This maps old to new.
         self._new_checksums: dict[str, str] = {}
 
         keeps_output = not declared_output.anchor and ".." not in declared_output.parts
@@ -209,10 +211,11 @@ class _Packer:
         )
 
     def _add_inputs(self, new_output: str | None) -> None:
-        """Add the study file and the user's files. `new_output` replaces the study's `output`.
+        """Add the study file and the user's files. Any `new_output` replaces the study's `output`.
 
-        Raise an error if the study file or any source code has the path of the home folder or of
-        one of the study's folders. Other absolute paths only cause a warning.
+        Raise an error if the study file or any source code contains the path of the home folder or
+        of one of the study's folders. Such a path in another file, or any other absolute path in
+        source code, only causes a warning.
         """
         private, file = PrivateFolders([Path.home(), *self._inputs.folders]), self._study.file
         text = absolute_paths.with_output_key(file, new_output) if new_output else file.read_bytes()
@@ -221,7 +224,7 @@ class _Packer:
         self._add_imported_trials()
         for path, category in self._inputs.categories.items():
             if self.contents.setdefault(self._inputs.bundle_path(path), path) is not path:
-                continue
+                continue  # an edited copy was added above
             content = path.read_bytes() if path.stat().st_size <= _MAX_SEARCHED_SIZE else b""
             is_source = category == CODE and b"\0" not in content
             if line := private.first_line_in(content):
@@ -242,9 +245,9 @@ class _Packer:
             )
 
     def _add_imported_trials(self) -> None:
-        """Add the trials imported from another study's folder, without the paths that they record.
+        """Add cleaned copies of those trials imported from another study that may contain paths.
 
-        That changes the combined checksum of the import, so the new checksum is recorded.
+        That changes the checksum of the imported files, so `_new_checksums` records the new one.
         """
         for contestant in self._study.imported_algorithms:
             trials = (path for path in contestant.files if path.match("trials/*/*/*.json"))
@@ -270,6 +273,7 @@ class _Packer:
             *self._tuning_keys,
             *map(Path, ResultFiles(self._study).all()),
         ]:
+            # A tuning's file is named after its key.
             renamed = path.with_stem(self._tuning_keys[path]) if path in self._tuning_keys else path
             name = f"{self.manifest.output}/{renamed.relative_to(self._study.output).as_posix()}"
             if name in self.contents:
@@ -283,7 +287,11 @@ class _Packer:
                     self.contents[name] = content
 
     def _content_for_bundle(self, path: Path, content: bytes) -> bytes:
-        """Return a result file's content, with its keys, paths and checksums set for the bundle."""
+        """Return a result file's content, adjusted for the bundle.
+
+        A trial gets its current key, and helpers' paths in trials and tunings become relative to
+        the bundled study file. In other files, the checksums of imported trials are updated.
+        """
         if path not in self._trial_keys and path not in self._tuning_keys:
             for old, new in self._new_checksums.items():
                 content = content.replace(old.encode(), new.encode())

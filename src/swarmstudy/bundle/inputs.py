@@ -1,8 +1,9 @@
 """Find the user's files that a study reads, and choose their paths inside a bundle.
 
 A bundle is a finished study packed as a zip file. A *plug-in* is Python code of the user's that the
-study file names. A *helper* is a file of the user's that a trial imported, although no import
-statement of a plug-in shows it.
+study file names. A *helper* is a file of the user's that a trial imported at run time, but that no
+import statement in a plug-in reveals. A path is *near* the study if a relative path to it would
+reveal nothing of the machine's layout.
 """
 
 import os
@@ -70,7 +71,7 @@ class BundleInputs:
         """Return the path inside the bundle for a file or folder of this machine."""
         if not path.is_relative_to(self.root):
             return f"{_LIBRARIES}/{path.relative_to(self._python_path[path]).as_posix()}"
-        # The folder's own name may be private. It matters only if code imports it by that name.
+        # The root's name may be private, so it is kept only if the root is a Python package.
         top = self.root.name if self.root / "__init__.py" in self.categories else "study"
         return Path(top, path.relative_to(self.root)).as_posix()
 
@@ -118,10 +119,10 @@ class BundleInputs:
         ).resolve()
 
     def _is_near(self, path: Path) -> bool:
-        """Return whether a relative path from the study to `path` reveals nothing of the machine.
+        """Return whether `path` is near the study.
 
-        That is so if `path` is in the study's folder, or if their common ancestor is neither the
-        file system's root nor above the home folder.
+        That is so if it is in the study's folder, or if their common ancestor is neither the file
+        system's root nor above the home folder.
         """
         if path.anchor != self._folder.anchor:
             return False
@@ -165,7 +166,10 @@ def all_settings(study: Study) -> list[TrialSettings]:
 def _import_links(folder: Path, used_plugins: Sequence[Plugin]) -> list[tuple[Path, Path]]:
     """Return (link, target) for the symbolic links through which the plug-ins may import files.
 
-    These are the plug-ins' import folders and their entries. Links that the study names come first.
+    The links are sought among the plug-ins' import folders and their direct entries. A link that is
+    itself a plug-in's file is always included, and comes first. Any other link is omitted if its
+    target lies within or contains `folder`, the study's folder, so that the files there keep their
+    real paths in the bundle.
     """
 
     def candidates() -> Iterator[Path]:
@@ -176,7 +180,6 @@ def _import_links(folder: Path, used_plugins: Sequence[Plugin]) -> list[tuple[Pa
 
     pairs = ((Path(os.path.normpath(path)), path.resolve()) for path in candidates())
     links = [(link, target) for link, target in pairs if link != target]
-    # A file that lies in the study's folder stays where it is, unless the study names its link.
     plugin_files = {Path(os.path.normpath(plugins.find_file(plugin))) for plugin in used_plugins}
     return [
         (link, target)

@@ -28,8 +28,8 @@ from swarmstudy.workflow.plan.planner import Plan
 from swarmstudy.workflow.plan.tunings import PlannedTuning
 from swarmstudy.workflow.preparation import Preparation
 
-# The limits on one algorithm's sample. It grows beyond the minimum number of trials only while
-# they took the author no more than this many seconds in total.
+# The limits on one algorithm's sample of trials. It grows beyond the minimum size only while the
+# author's total time for its trials stays within `MAX_SAMPLE_SECONDS`.
 MIN_SAMPLE_SIZE, MAX_SAMPLE_SIZE, MAX_SAMPLE_SECONDS = 3, 20, 60
 TIMEOUT_FACTOR = 10  # so that trials do not time out merely because this machine is slower
 
@@ -92,7 +92,7 @@ class Recomputation:
         priority = priorities(packs)
         packs.sort(key=lambda pack: -priority[pack.name])
         new_tunings = list(map(self._repeated_tuning, tunings))
-        # So that a trial which fails is stored too, and can be compared.
+        # With `on_failure="worst"`, a trial that fails is stored too, and so can be compared.
         study = map_budgets(self._plan.study, lambda each: replace(each, on_failure="worst"))
         jobs: list[Pack | PlannedTuning] = [*new_tunings, *packs]
         plan = Plan(with_output(study, self._folder), packs, tunings=new_tunings)
@@ -115,7 +115,8 @@ class Recomputation:
     def _partial_pack(self, pack: Pack, locations: Set[TrialLocation]) -> Pack:
         """Return the pack with only the trials at `locations`, redirected to the new folder.
 
-        A tuned algorithm runs with the values that the author's tuning chose.
+        Its link to any tuning is removed, so a tuned algorithm runs with the values that the
+        author's tuning chose.
         """
         trials = []
         for trial in pack.trials:

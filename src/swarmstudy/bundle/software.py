@@ -57,7 +57,7 @@ def collect_software(trial_versions: Mapping[str, Sequence[str]]) -> Software:
         for name, versions in recorded.items()
         if len(versions) == 1 and _is_allowed(name, versions[0])
     }
-    # These are not required by name, since an index may have a stranger's package of that name.
+    # Leave these out of requirements.txt, since pip might fetch a stranger's package of that name.
     unpublished = sorted(filter(_is_direct_install, installed))
     requirements = [f"./{WHEEL}", *sorted(recorded.keys() - unpublished)]
     constraints = [f"{name}=={pins[name]}" for name in sorted(pins)]

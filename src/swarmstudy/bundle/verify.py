@@ -138,9 +138,8 @@ class _TrialCheck:
 
     def __init__(self, plan: Plan, folder: Path, computes_all: bool) -> None:
         self._plan, self._recomputation = plan, Recomputation(plan, folder)
-        self._locations: dict[str, list[TrialLocation]] = defaultdict(
-            list
-        )  # by the algorithm's label
+        # All the stored trials, by the algorithm's label.
+        self._locations: dict[str, list[TrialLocation]] = defaultdict(list)
         for trial in (trial for pack in plan.packs for trial in pack.trials):
             for location in trial.locations:
                 self._locations[location.algorithm].append(location)
@@ -227,7 +226,10 @@ class _TrialCheck:
 
 
 def _may_have_timed_out(stored: StoredTrial, new: StoredTrial) -> bool:
-    """Return whether the trial finished here, but slowly enough to explain the author's timeout."""
+    """Return whether the trial finished here, but slowly enough to explain the author's timeout.
+
+    The author's machine is assumed to be at most `TIMEOUT_FACTOR` times as slow as this one.
+    """
     limit = stored["failure"]["timeout"]
     return bool(limit) and "failure" not in new and TIMEOUT_FACTOR * new["seconds"] >= limit
 

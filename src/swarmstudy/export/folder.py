@@ -18,9 +18,10 @@ from swarmstudy.study.stages import Stage
 
 
 def planned_files(study: Study) -> Files:
-    """Return the files of runs to export, as functions that make their text, by relative path.
+    """Return a map from the path of each file of exported runs to a function that makes its text.
 
-    If the study lists several budgets, each gets a subfolder.
+    Paths are relative to the `export` folder, with a subfolder for each budget if there are
+    several.
     """
     planned: Files = {}
     for budget_study in study.budget_studies:

@@ -17,7 +17,8 @@ from swarmstudy.study.problem import StudyProblem
 # Maps each path within an algorithm's folder to a function that returns the file's text. The text
 # is made lazily, so that the paths can be listed without reading any trial.
 Files = dict[str, Callable[[], str]]
-# The reason to exclude a problem whose file name another problem already uses.
+# The reason to exclude a problem whose file name, made from its function and number of dimensions,
+# is already taken.
 SAME_FILE_REASON = "an earlier problem has its function and size"
 
 
@@ -50,7 +51,8 @@ class ExportedRun:
     def result_at(self, evaluations: int) -> float:
         """Return the best result after this many evaluations.
 
-        Traces are thinned, so it is exact only at their checkpoints and at the end of the run.
+        A trace omits some improvements, so this is exact only at the end of the run, and at the
+        counts at which the trial had to record (see `ExportFormat.checkpoints`).
         """
         return next(
             (result for count, result in reversed(self.steps) if count <= evaluations), self.worst
@@ -82,7 +84,7 @@ def runs_to_export(
 def _read_trials(
     study: Study, algorithm: Contestant, problem: StudyProblem
 ) -> list[dict[str, Any]]:
-    """Read the trials, giving each failed one the evaluation count used in the study's tables."""
+    """Read the trials. A failed one is given the whole budget as its number of evaluations."""
     trials = list(study.read_trials(algorithm, problem))
     if any("failure" in trial for trial in trials):
         counts = runs_from_trials(problem, trials).evaluations.tolist()

@@ -40,8 +40,7 @@ class Evidence:
 
     study: Study
     runs: AllRuns  # by (algorithm label, problem label)
-    # The pairwise tests on each problem. If the results are split by number of dimensions, the rows
-    # come from the tables for each number, and otherwise from tables/comparisons.csv.
+    # The tests as the report shows them, with a row for each pair of algorithms on each problem.
     comparisons: pd.DataFrame
     checks: Checks  # what the checks of the user's code found, such as noise or a fixed seed
 

@@ -13,7 +13,7 @@ def find(evidence: Evidence) -> Iterator[Caution]:
     if problems := [
         problem
         for problem, winner, loser in evidence.wins()
-        # If a trial failed, ranks come from run-against-run comparisons and not from averages.
+        # Skip pairs with a failed trial, since the report does not rank those by their averages.
         if not (winner.failed_trials or loser.failed_trials)
         and average_loss(winner, average) > average_loss(loser, average)
     ]:

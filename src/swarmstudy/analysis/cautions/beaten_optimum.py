@@ -11,10 +11,13 @@ from swarmstudy.study.runs import Runs
 
 
 def find(evidence: Evidence) -> Iterator[Caution]:
-    """Yield cautions for runs and published means far beyond the optimum, and runs just beyond."""
+    """Yield up to three kinds of caution about results that beat the optimum.
+
+    They are for runs that beat it by far, published means that do, and runs that beat it slightly.
+    """
 
     def beats_optimum(problem: StudyProblem, runs: Runs) -> object:
-        """Return whether a feasible run made here beat the optimum by more than a tolerance."""
+        """Return whether a feasible, non-imported run beat the optimum by more than a tolerance."""
         tolerance = np.maximum(1e-6 * np.abs(runs.optimum), 1e-8)
         is_better = problem.sign * (runs.optimum - runs.best_value) > tolerance
         is_from_trial_files = runs.trace_detail == "whole"  # imported results may be rounded

@@ -41,10 +41,11 @@ def find(evidence: Evidence) -> Iterator[Caution]:
 def _find_cut_off(
     evidence: Evidence, algorithm: RunnableAlgorithm, problem: StudyProblem
 ) -> CutOff | None:
-    """Return the schedule's parameter, its length and the length that fits, or None if it fits.
+    """Return the schedule's parameter, its given length and the length that the budget allows.
 
-    If we know which parameter sets the schedule, the iterations that the trials reached give the
-    answer. Otherwise it comes from an earlier check of the user's code.
+    Return None if the schedule is not cut off. If `fixed_schedule` names the parameter that sets
+    the schedule, its value is compared with the iterations that the trials reached. Otherwise the
+    answer comes from an earlier check of the user's code.
     """
     pair = algorithm.label, problem.label
     parameter = evidence.study.kind_on(algorithm, problem).fixed_schedule

@@ -1,4 +1,4 @@
-"""Warn in the report when runs that were made here share their random numbers."""
+"""Warn in the report when an algorithm's runs share their random numbers."""
 
 from collections.abc import Iterator
 

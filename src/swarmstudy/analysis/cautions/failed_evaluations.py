@@ -8,8 +8,8 @@ from swarmstudy.analysis.cautions import Caution, Evidence
 from swarmstudy.study.problem import StudyProblem
 from swarmstudy.study.runs import Runs
 
-# Some built-in problems are undefined in a corner of their bounds, so on built-in problems this
-# share of the evaluations may fail without a caution.
+# On a built-in problem, this share of the evaluations may fail without a caution, since some of
+# those problems are undefined in a corner of their bounds.
 BUILT_IN_FAILURE_SHARE = 0.01
 
 

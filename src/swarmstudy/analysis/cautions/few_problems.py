@@ -11,8 +11,8 @@ from swarmstudy.text.wording import MAX_NAMES, join_names
 def find(evidence: Evidence) -> Iterator[Caution]:
     """Yield a caution if even winning on every problem would not be significant.
 
-    As in the report's verdicts, each size (number of dimensions) is judged separately, and if the
-    study has a reference algorithm, only the pairs that include it are counted.
+    Problems are counted separately for each size (number of dimensions), as the report tests them.
+    A size with only one problem gets no caution.
     """
     study = evidence.study
     count_by_size = {

@@ -34,9 +34,10 @@ def find(evidence: Evidence) -> Iterator[Caution]:
 
 
 def _are_identical(runs: Runs) -> bool:
-    """Return whether the runs look like duplicates of a single run.
+    """Return whether there are several runs, all with the same result and convergence curve.
 
-    They do not if all solved the problem or all failed, or if their convergence curves differ.
+    A shared result of 0 (solved) or infinity (failed) does not count, as independent runs may share
+    it too.
     """
     same_result = runs.final_loss.size > 1 and (runs.final_loss == runs.final_loss[0]).all()
     same_curve = (runs.checkpoint_losses == runs.checkpoint_losses[0]).all()

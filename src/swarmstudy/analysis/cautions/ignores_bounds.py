@@ -6,7 +6,7 @@ from swarmstudy.analysis.cautions import Caution, Evidence
 
 
 def find(evidence: Evidence) -> Iterator[Caution]:
-    """Yield a caution if an algorithm's first points ignore the bounds and do not cover them."""
+    """Yield a caution if an algorithm's first points neither move with nor span the bounds."""
     if names := evidence.names_where(lambda _, runs: runs.ignores_bounds):
         yield Caution(
             f"The first points of {names} do not follow the bounds, and do not fill them. If the "

@@ -1,6 +1,7 @@
 """Warn in the report when a test's verdict depends on the rounding of imported results.
 
-Before a test, both sides are rounded to the digits that the imported file has.
+Before a test against imported results, both algorithms' results are rounded to the number of digits
+that the imported file has.
 """
 
 from collections.abc import Iterator
@@ -13,7 +14,7 @@ from swarmstudy.text.wording import format_count
 
 
 def find(evidence: Evidence) -> Iterator[Caution]:
-    """Repeat the tests without that rounding, and yield a caution if any winner changes."""
+    """Repeat the tests without rounding, and yield a caution if any winner changes."""
     study, runs, comparisons = evidence.study, evidence.runs, evidence.comparisons
     if not any(problem_runs.is_rounded for problem_runs in runs.values()):
         return

@@ -29,7 +29,7 @@ def find(evidence: Evidence) -> Iterator[Caution]:
 
 
 def _describe_noise(evidence: Evidence, differences: list[tuple[str, Difference]]) -> str:
-    """Return the end of a sentence that names the problems and quotes the first two values."""
+    """Return the end of a sentence that names the problems and quotes one pair of values."""
     _, example = differences[0]
     problems = evidence.problem_names(problem for problem, _ in differences)
     return (

@@ -15,7 +15,7 @@ FAR_FROM_NORMAL = 0.001  # a sample is far from normal if its Shapiro-Wilk p is 
 
 
 def find(evidence: Evidence) -> Iterator[Caution]:
-    """Yield a caution that counts such samples, and the verdicts that a rank test would change."""
+    """Yield a caution that counts non-normal samples, and verdicts a rank test would change."""
     study, runs, comparisons = evidence.study, evidence.runs, evidence.comparisons
     # Published summaries (a mean and deviation) are skipped, since they allow only a t-test.
     with_runs = [algorithm.label for algorithm in study.algorithms_with_runs]

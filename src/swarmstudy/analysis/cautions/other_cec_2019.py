@@ -22,8 +22,8 @@ _DIMENSIONS, _MINIMA = {2: 16, 3: 18}, {2: 17.3429, 3: 12.7024}
 # Results may be off by 1: some copies of the code add 1 to every value, and errors are reported as
 # the value minus 1.
 _OFFSETS = (-1, 0, 1)
-# This allows for results printed with four digits. It excludes 12.712, where a weak search on the
-# official F3 may end.
+# How near to a minimum a result must be. This is wide enough for results printed with four digits,
+# but excludes 12.712, where a weak search on the official F3 may end.
 _TOLERANCE = 0.005
 
 
@@ -50,7 +50,7 @@ def find(evidence: Evidence) -> Iterator[Caution]:
 def _suspicious_results(evidence: Evidence, algorithm: Contestant) -> dict[int, float]:
     """Return the algorithm's results that point to the unofficial version, by function number.
 
-    These are results at its minima of F2 and F3, and negative results on F7.
+    These are results at that version's minima of F2 and F3, and negative results on F7.
     """
     precise, coarse = {}, {}
     for problem in evidence.study.problems:

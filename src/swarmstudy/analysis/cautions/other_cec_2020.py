@@ -13,7 +13,8 @@ def find(evidence: Evidence) -> Iterator[Caution]:
     """Yield cautions for imported results on F4 and F5 of the CEC 2020 benchmark.
 
     Results on F4 in 10 or more dimensions are suspect if they reach the optimum, which is easy only
-    in the earlier code. Results on F5 in 5 dimensions are always ambiguous.
+    in an early release of the benchmark's code. Results on F5 in 5 dimensions always get a caution,
+    since the official MATLAB and C versions of it differ.
     """
     study, on_f4, on_f5 = evidence.study, [], []
     for algorithm in (a for a in study.algorithms if not a.has_trials):
@@ -41,8 +42,8 @@ def find(evidence: Evidence) -> Iterator[Caution]:
 def _is_mostly_solved(runs: Runs) -> bool:
     """Return whether the median run, or the published mean, reached the optimum.
 
-    A rounded value such as 1.90e3 may hide an error, so the file must have enough digits, or a
-    small enough standard deviation, to rule that out.
+    A rounded value such as 1.90e3 may only seem to equal the optimum of 1900. So the imported file
+    must also have enough digits, or a small enough standard deviation, to rule that out.
     """
     has_enough_digits = runs.rounding.likely.max_error(runs.rounding.origin) < 0.01
     if summary := runs.summary:

@@ -6,7 +6,7 @@ from swarmstudy.analysis.cautions import Caution, Evidence
 
 
 def find(evidence: Evidence) -> Iterator[Caution]:
-    """Yield one caution that says where that happens, and how many first points are shared."""
+    """Yield one caution naming the algorithms and problems, and how many points the runs share."""
     if lengths := evidence.checks.same_start:
         yield Caution(
             f"The runs of {evidence.pair_names(lengths)} all begin with the same "

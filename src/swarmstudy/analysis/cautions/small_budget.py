@@ -48,7 +48,7 @@ def _describe_shortfall(evidence: Evidence, algorithm: RunnableAlgorithm) -> str
     for problem in [] if kind.is_blind else study.problems:
         runs = evidence.runs[algorithm.label, problem.label]
         hit_budget = np.isin(runs.stop_reason, ["evaluations", "iterations"])
-        if 2 * hit_budget.sum() <= hit_budget.size:  # at least half ended within budget
+        if 2 * hit_budget.sum() <= hit_budget.size:  # at least half of the runs ended early
             continue
         fitted = parameter_to_fit(study.settings[algorithm.label, problem.label])
         if (allowed := _generation_count(runs, hit_budget, fitted)) < ENOUGH_GENERATIONS:
@@ -76,12 +76,12 @@ def _describe_shortfall(evidence: Evidence, algorithm: RunnableAlgorithm) -> str
 def _generation_count(runs: Runs, hit_budget: np.ndarray, fitted: str | None) -> int:
     """Return how many generations the budget allows, as the lowest of up to three estimates.
 
-    `hit_budget` marks the runs that the budget stopped. `fitted` names the parameter, if any, whose
-    number of iterations was fitted to the budget. A shrinking population is counted at its initial
-    size.
+    `hit_budget` marks the runs that the budget stopped. `fitted` names the algorithm's
+    iteration-count parameter if its value was chosen to fit the budget, and is otherwise None. A
+    shrinking population is counted at its initial size.
     """
     estimates = [float(np.median(runs.iterations[hit_budget]))]
-    # If the recorded iterations are only calls of the objective, the fitted count is more useful.
+    # If each call of the objective was recorded as an iteration, that estimate is too high.
     if runs.iterations_are_calls and fitted:
         estimates.append(flattened(runs.parameters)[fitted])
     population = runs.parameters.get("population")

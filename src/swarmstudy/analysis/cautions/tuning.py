@@ -16,8 +16,9 @@ from swarmstudy.text.wording import MAX_NAMES, format_count, join_names
 def find(evidence: Evidence) -> Iterator[Caution]:
     """Yield the cautions about tuning.
 
-    They cover tuning only one algorithm, an untuned reference, settings that failed, and gains in
-    the tuning that did not hold on the study's runs.
+    They cover tuning only one algorithm, an untuned reference (the algorithm that all others are
+    tested against), parameter values that failed, and gains in the tuning that did not hold on the
+    study's runs.
     """
     study, runs = evidence.study, evidence.runs
     if not all(is_duplicate(study, label) for label in study.tunings):
@@ -60,7 +61,8 @@ def _check_reference(study: Study) -> Iterator[Caution]:
 def _check_one_sided(study: Study) -> Iterator[Caution]:
     """Yield a caution if only one algorithm was tuned, and its rivals were not.
 
-    There is no caution if the study's reference is a different, untuned algorithm.
+    There is no caution if the reference is one of the rivals, since the tuning then favours an
+    opponent of the proposed algorithm.
     """
     tuned_labels = {*study.tunings, *(tuned.original for tuned in study.tunings.values())}
     entries = {a.entry for a in study.algorithms if a.label in tuned_labels}

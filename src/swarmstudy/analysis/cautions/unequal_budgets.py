@@ -26,7 +26,8 @@ def find(evidence: Evidence) -> Iterator[Caution]:
         f"Unequal evaluation budgets on {format_count(len(gaps), 'problem')}: {name(favoured)} "
         f"may spend up to {ratio:,.1f} times as many evaluations as {name(limited)}."
     )
-    # A limit on iterations is very tight for code whose every call counts as an iteration.
+    # Add the likely cause: user code that does not mark its generations uses up an iteration with
+    # each call of the objective.
     if (
         runs[limited, worst_problem].iterations_are_calls
         and not runs[limited, worst_problem].is_called_by_name

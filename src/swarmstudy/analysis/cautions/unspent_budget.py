@@ -33,7 +33,7 @@ def find(evidence: Evidence) -> Iterator[Caution]:
 def _unspent_share(problem: StudyProblem, runs: Runs) -> float:
     """Return the mean share of the budget that the runs left unspent by returning early.
 
-    Runs that reached the target or failed are not counted.
+    Runs that reached the error target or failed are not counted.
     """
     stop = problem.stop
     spent = np.maximum(

@@ -39,8 +39,8 @@ def find(evidence: Evidence) -> Iterator[Caution]:
 def _count_delayed_runs(runs: Runs, may_wait: bool) -> int:
     """Return the number of runs that spent long off the CPU.
 
-    Pass `may_wait` for the user's code, which may wait by design, as for a server. The median wait
-    per evaluation among these runs is then not counted as a delay.
+    Set `may_wait` if the runs used the user's own code, which may wait on purpose, for example for
+    a server. The runs' median wait per evaluation is then taken as normal, and subtracted.
     """
     is_timed = ~np.isnan(runs.cpu_seconds)
     seconds, evaluations = runs.seconds[is_timed], np.maximum(runs.evaluations[is_timed], 1)

@@ -10,7 +10,7 @@ from swarmstudy.analysis.statistics.moments import mean
 from swarmstudy.analysis.tables.comparisons import reported_verdicts
 from swarmstudy.study.runs import Runs
 
-ROUNDING = 1e-12  # relative to the values compared, or to 1 where they are near 0
+ROUNDING = 1e-12  # a relative difference or an absolute error below this may be mere rounding
 
 
 def find(evidence: Evidence) -> Iterator[Caution]:

@@ -10,7 +10,7 @@ from swarmstudy.text.wording import MAX_NAMES, join_names
 
 
 def find(evidence: Evidence) -> Iterator[Caution]:
-    """Yield one caution that lists them, as g1, g2... (inequalities) and h1... (equalities)."""
+    """Yield one caution that lists those constraints. Inequalities are g, and equalities are h."""
     study, suspects = evidence.study, []
     for problem in study.problems:
         for algorithm in study.algorithms_to_run:

@@ -24,9 +24,10 @@ def count_p(our_count: int, our_runs: int, their_count: int, their_runs: int) ->
 def mean_p(ours: Floats, low: float, high: float, sd: float | None, their_runs: int) -> float:
     """Return the p-value for a published mean: the larger of Student's and Welch's.
 
-    If the published `sd` is None, it is assumed to equal ours. Either test alone raises false
-    alarms where failed runs are rare: Welch's when the smaller sample happens to hold none, and
-    Student's when it happens to hold one.
+    If the published `sd` is None, it is assumed to equal ours. The result is 0 if any of our runs
+    is not finite. Both tests are used since either alone raises false alarms if a few runs end far
+    from the rest: Welch's when the smaller sample happens to hold no such run, and Student's when
+    it holds one.
     """
     if not np.isfinite(ours).all():
         return 0.0
@@ -37,9 +38,8 @@ def mean_p(ours: Floats, low: float, high: float, sd: float | None, their_runs: 
         return 1.0
     if sd is None or their_runs == 1:
         return _t_p(gap, our_sd * math.sqrt(1 / n + 1 / their_runs), n - 1)
-    sd *= math.sqrt(
-        their_runs / (their_runs - 1)
-    )  # in case the paper divided by n and not by n − 1
+    # Enlarge the sd, in case the paper divided by n and not by n − 1.
+    sd *= math.sqrt(their_runs / (their_runs - 1))
     if n == 1:
         return _t_p(gap, sd * math.sqrt(1 + 1 / their_runs), their_runs - 1)
     scale = max(our_sd, sd)
@@ -51,10 +51,10 @@ def mean_p(ours: Floats, low: float, high: float, sd: float | None, their_runs: 
 
 
 def assumed_sd(ours: Floats, their_mean: float, floor: float | None) -> float | None:
-    """Return a guess at the sd of a published mean that has none and is worse than ours.
+    """Return a guess at the sd that a paper did not give, by scaling up our own.
 
-    The spread is assumed to be proportional to the mean's distance from `floor`. The result is None
-    if that guess does not apply.
+    The sd is assumed to be proportional to the mean's distance from `floor`. The result is None
+    unless we have several runs, and our mean lies between `floor` and `their_mean`.
     """
     mean = moments.mean(ours)
     if floor is None or len(ours) == 1 or not floor < mean < their_mean:
@@ -101,8 +101,8 @@ def distance_p(
         return 1.0
     p = mean_p(ours, edge, edge, None, 1)
     if floor is not None and max(edge, floor) < ours.min():
-        # A normal tail extends below the floor. The real probability falls to 0 at the floor, at
-        # the slowest like the square root of the distance to it.
+        # The normal model overstates p near the floor, below which no run can end. So cap p by a
+        # bound that falls to 0 there, like the square root of the distance to the floor.
         p = min(p, 2 * math.sqrt(max(edge - floor, 0) / (ours.min() - floor)) / len(ours))
     if floor is not None and min(ours.min(), edge) > floor:
         log_edge = math.log(edge - floor)

@@ -84,10 +84,10 @@ def comparable_values(study: Study, runs: AllRuns) -> PublishedResults:
 
 
 def _without_duplicates(published: PublishedResults, originals: dict[str, str]) -> PublishedResults:
-    """Return the published values, with each duplicate's label replaced by its original's.
+    """Return the published values, relabelled to match the algorithms that are analysed.
 
     A tuned algorithm that equals the untuned one is analysed only once. `originals` maps the label
-    that was dropped to the one that remains. A pair of two such labels is left out.
+    that was dropped to the one that remains. A published comparison between those two is left out.
     """
 
     def relabel(label: str) -> str:
@@ -111,7 +111,10 @@ def _without_duplicates(published: PublishedResults, originals: dict[str, str]) 
 
 
 def _quantity_of(column: str) -> str:
-    """Return the quantity that a published column describes, such as "error" for "error_mean"."""
+    """Return the quantity that a published column describes, such as "error" for "error_mean".
+
+    The counts "runs" and "successes" are returned unchanged.
+    """
     if column in ("runs", "successes"):
         return column
     return QUANTITIES[max((prefix for prefix in QUANTITIES if column.startswith(prefix)), key=len)]
@@ -155,8 +158,7 @@ class _OurRuns:
     def sample(self, quantity: str) -> Floats:
         """Return each run's quantity, signed so that smaller is better.
 
-        A run without a feasible value has an infinite value and error. Costs omit the failed
-        trials.
+        A run without a feasible value has an infinite value and error. Costs omit failed trials.
         """
         if quantity in _COSTS:
             return np.asarray(getattr(self.runs, quantity), float)[~self.runs.failed]
@@ -243,9 +245,10 @@ def _impossible_values(summary: PublishedRow, ours: _OurRuns) -> Iterator[tuple[
 def _compare_counts(
     summary: PublishedRow, ours: _OurRuns
 ) -> Iterator[tuple[str, float, float, float]]:
-    """Yield (measure, our rate, their rate, p) for the published counts of successes and hits.
+    """Yield (measure, our rate, their rate, p) for each published count of runs.
 
-    Rates are used since the two sides need not have made equally many runs.
+    The counts are of successful runs, and of runs that beat the paper's own `target` value. Rates
+    are used since the two sides need not have made equally many runs.
     """
     values = ours.sample("best_value")
     counts = {}
@@ -265,6 +268,7 @@ def _compare_statistics(
     """Yield (column, our value, their value, p) for each published mean, best, median and worst."""
     for prefix, quantity in QUANTITIES.items():
         is_cost = quantity in _COSTS
+        # If the paper counts its successes, its costs are taken to cover only those runs.
         successes = summary.numbers.get("successes") if is_cost else None
         their_runs = int(successes.value) if successes else summary.runs
         sample = (
@@ -276,8 +280,8 @@ def _compare_statistics(
             continue  # one side has no successful run, which the success rates already show
         sign, floor = ours.sign(quantity), ours.floor(quantity)
         sd = summary.numbers.get(prefix + "sd")
-        # A paper that gives an sd or a count of successes shows there whether it had rare, far-off
-        # runs. The test by distance would mistake such a run for a difference, so it is skipped.
+        # `distance_p` may mistake a rare outlier for a real difference. It is skipped if the paper
+        # gives an sd or a count of successes, since the other tests can then judge its outliers.
         spread_is_given = sd is not None or (not is_cost and "successes" in summary.numbers)
         for statistic in STATISTICS:
             if (theirs := summary.numbers.get(prefix + statistic)) is None:
@@ -302,11 +306,12 @@ def _compare_statistics(
 def _compare_order(pair: PublishedPair, runs: Runs, other_runs: Runs) -> tuple[str, float]:
     """Return the label with the better mean in our runs, and a p-value for the published order.
 
-    The label is "" for a tie. The p-value is 1 if our order agrees with the paper's.
+    The label is "" for a tie. The p-value is 1 if our order agrees with the paper's, and that of a
+    t-test on our runs if it is reversed.
     """
     keys = average_rank_key(runs, "mean"), average_rank_key(other_runs, "mean")
     first, second = samples_to_test(runs, other_runs)
-    # If many runs all gave one value, the tie is certain and contradicts their order.
+    # A tie contradicts the paper only if all our runs, of both algorithms, gave the same value.
     if keys[0] == keys[1]:
         is_certain = len(first) > 1 and np.unique([*first, *second]).size == 1
         return "", 0.0 if is_certain else 1.0
@@ -317,8 +322,9 @@ def _compare_order(pair: PublishedPair, runs: Runs, other_runs: Runs) -> tuple[s
 def _winner_p(pair: PublishedPair, our_winner: str, runs: Runs, other_runs: Runs) -> float:
     """Return a p-value for the published winner of a test, given `our_winner` ("" for none).
 
-    It is 1 if the two agree and 0 if they name opposite winners. If only one side found a winner,
-    it comes from the gap between the two t statistics, or is 0 if either is missing.
+    It is 1 if the two agree and 0 if they name opposite winners. If only we or only the paper found
+    a winner, it comes from the gap between our t statistic and theirs, or is 0 if either is
+    missing.
     """
     if our_winner == (pair.leader or ""):
         return 1.0

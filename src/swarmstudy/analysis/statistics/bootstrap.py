@@ -54,6 +54,7 @@ def a12_interval(first: Floats, second: Floats) -> Interval:
 
     def doubled_wins(batch: int) -> NDArray[np.int64]:
         """Return, for each resample of the batch, twice the number of pairs that `first` wins."""
+        # Adding `_BATCHES` gives `second` other random streams than `first`.
         drawn, counts = (
             _cumulative_draw_counts(first.size, batch),
             _draw_counts(second.size, _BATCHES + batch),

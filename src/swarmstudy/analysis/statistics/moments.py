@@ -45,7 +45,10 @@ def sd(values: Floats) -> float:
 
 
 def quantile(values: Floats, share: float) -> Floats:
-    """Return NumPy's default quantile along the first axis, but infinite where NumPy gives NaN."""
+    """Return NumPy's default quantile along the first axis, but safe for infinite values.
+
+    NumPy gives NaN next to an infinite value, whereas this gives that infinity.
+    """
     ordered = np.sort(values, axis=0)
     position = share * (len(ordered) - 1)
     low, high = ordered[math.floor(position)], ordered[math.ceil(position)]

@@ -41,14 +41,15 @@ def a12(first: Floats, second: Floats) -> float:
 def win_chance(problems: Sequence[Samples]) -> WinChance:
     """Return the mean A₁₂ over the problems, with a Wilson interval from its jackknife variance.
 
-    A percentile bootstrap would be too narrow with few runs, especially for a chance near 0 or 1.
+    The interval's ends are NaN if any sample has only one run. Wilson's method is used since a
+    percentile bootstrap is too narrow with few runs, especially for a chance near 0 or 1.
     """
     chance = fmean(a12(first, second) for first, second in problems)
     sizes = [min(first.size, second.size) for first, second in problems]
     if min(sizes) < 2:
         return WinChance(chance, math.nan, math.nan)
-    # If the runs all end alike, the variance misses outcomes that are too rare to have been seen.
-    # This is Wilson's upper bound on the share of such outcomes.
+    # `unseen` is Wilson's upper bound on the probability of an outcome that no run showed. It keeps
+    # the interval from shrinking to a point when the variance is 0.
     unseen = _Z**2 / (sum(sizes) + _Z**2)
     variance = math.fsum(_variance_of_a12(*samples) for samples in problems) / len(problems) ** 2
     if not variance:
@@ -56,8 +57,7 @@ def win_chance(problems: Sequence[Samples]) -> WinChance:
     weight = _Z**2 * variance / (chance * (1 - chance))
     middle, half_width = chance + weight / 2, math.sqrt(_Z**2 * variance + weight**2 / 4)
     low, high = (middle - half_width) / (1 + weight), (middle + half_width) / (1 + weight)
-    # Wilson's interval allows for unseen outcomes near 0 and 1, but not when many ties put the
-    # chance near a half.
+    # Many ties give a tiny variance at a chance near 0.5, so enforce a minimum width.
     min_half_width = unseen * min(chance, 1 - chance)
     return WinChance(chance, min(low, chance - min_half_width), max(high, chance + min_half_width))
 
@@ -93,9 +93,9 @@ def van_elteren_z(problems: Sequence[Samples]) -> float | None:
 def z_by_seed(problems: Sequence[Samples], seeds: Sequence[tuple[Ints, Ints]]) -> float | None:
     """Return van Elteren's z-score, treating a seed's runs on all problems as one observation.
 
-    The usual test takes the problems as independent. But a seed gives the same first points on
-    each, so on similar problems its luck would be counted several times. `seeds` has the seeds of
-    both samples on each problem. The result is None if the variance is 0.
+    The usual test takes the problems as independent. But a seed gives the same first points on each
+    problem, so a lucky seed would be counted several times. `seeds` has the seeds of both samples
+    on each problem. The result is None if the variance is 0.
     """
     sums: dict[tuple[int, int], float] = defaultdict(float)
     for (first, second), problem_seeds in zip(problems, seeds, strict=True):

@@ -54,7 +54,7 @@ def t_test(first: Moments, second: Moments, test: Test) -> Significance:
 
 
 def compare_all(pairs: Sequence[tuple[Floats, Floats]], test: Test) -> list[Significance]:
-    """Return `compare` of each pair of samples. Pairs of equal shape are batched, for speed."""
+    """Return `compare` of each pair of samples, in one fast batch where that is possible."""
     shapes = {(first.size, second.size) for first, second in pairs}
     if test != "mann_whitney" or len(shapes) != 1 or min(min(shapes)) <= _MAX_EXACT_SIZE:
         return [compare(first, second, test) for first, second in pairs]
@@ -77,10 +77,10 @@ def _mann_whitney(first: Floats, second: Floats) -> Significance:
 
 
 def detectable_shift(n: int, m: int, test: Test, alpha: float) -> float:
-    """Return the smallest shift, in standard deviations, that the test detects with `POWER`.
+    """Return the smallest shift, in standard deviations, detected with probability `POWER`.
 
-    `n` and `m` are the sizes of two normal samples. The result is infinite if they are too small to
-    detect any shift.
+    `n` and `m` are the sizes of two normal samples. The result is infinite if they are too small
+    for the test to detect any shift.
     """
     if min(n, m) < 2:
         return math.inf
@@ -118,6 +118,7 @@ def _rank_power(n: int, m: int, alpha: float) -> Callable[[float], float]:
 
     def power(shift: float) -> float:
         win = a12_for_shift(shift)
+        # The chance that one value beats two independent values of the other sample.
         win_twice = win - 2 * special.owens_t(shift / math.sqrt(2), 1 / math.sqrt(3))
         variance = n * m * (win * (1 - win) + (n + m - 2) * max(win_twice - win**2, 0))
         return float(special.ndtr((n * m * win - win_counts[critical] + 0.5) / math.sqrt(variance)))

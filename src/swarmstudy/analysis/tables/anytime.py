@@ -46,9 +46,9 @@ def expected_running_times(study: Study, runs: AllRuns) -> pd.DataFrame:
 
 
 def runtime_distributions(study: Study, runs: AllRuns) -> pd.DataFrame:
-    """Return a table of the share of (problem, seed, target) hit within each evaluation count.
+    """Return a table of the share of all (run, target) pairs hit within each evaluation count.
 
-    It has one such curve for each algorithm and number of dimensions.
+    It has one such curve for each algorithm and number of dimensions, pooled over the problems.
     """
     by_dimensions: dict[int, list[StudyProblem]] = {}
     for problem in study.problems:
@@ -109,7 +109,8 @@ def total_scores(summary: pd.DataFrame) -> pd.DataFrame:
 
 def _aocc(runs: Runs, budget: int) -> float:
     """Return the runs' mean AOCC. A run that ends early keeps its final error until the budget."""
-    # `aocc_score` scales an error to between 0 and 1, and `area` is its sum over a run.
+    # `aocc_score` scales an error to between 0 and 1. `aocc_sum` is its sum over a run's
+    # evaluations.
     rest = np.maximum(budget - runs.evaluations, 0)
     return float(
         np.mean((runs.aocc_sum + rest * aocc_score(runs.final_loss)) / (runs.evaluations + rest))
@@ -142,7 +143,8 @@ def _has_hit_times(runs: Runs) -> bool:
 def _cec_rank_keys(problem: StudyProblem, runs: Runs) -> list[RankKey]:
     """Return the runs' sort keys by CEC's rule: runs that reach its target are ordered by speed."""
     spent = runs.evaluations.astype(float)
-    if coco_targets(problem)[-1:] == (SOLVED_ERROR,):  # a run may continue past that target
+    # A run may continue after it hits CEC's target, so use the time of the hit if that is recorded.
+    if coco_targets(problem)[-1:] == (SOLVED_ERROR,):
         spent = np.fmin(spent, runs.evaluations_to_targets[:, -1])
     columns = runs.final_loss.tolist(), runs.violation.tolist(), spent.tolist()
     keys = [

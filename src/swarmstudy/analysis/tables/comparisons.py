@@ -55,7 +55,11 @@ def verdicts(study: Study, runs: AllRuns, test: Test) -> pd.DataFrame:
 def _test_each_problem(
     by_problem: dict[str, tuple[Runs, Runs]], test: Test
 ) -> dict[str, Significance]:
-    """Return the test's result for two algorithms' runs on each problem, by the problem's label."""
+    """Return the test's result for two algorithms' runs on each problem, by the problem's label.
+
+    If either algorithm is a summary, Welch's test is used instead, and problems that do not allow
+    it are omitted.
+    """
     if any(first.summary or second.summary for first, second in by_problem.values()):
         outcomes = {label: _test_moments(*pair) for label, pair in by_problem.items()}
         return {label: outcome for label, outcome in outcomes.items() if outcome}
@@ -89,8 +93,8 @@ def comparisons_for_subset(study: Study, runs: AllRuns, comparisons: pd.DataFram
 def merge_size_tables(pooled: pd.DataFrame, by_size: Iterable[pd.DataFrame]) -> pd.DataFrame:
     """Return the whole study's comparisons, with rows replaced by those of the per-size tables.
 
-    These are the verdicts that the report shows. A size's correction covers fewer problems, so it
-    can have wins that the pooled table lacks.
+    These are the verdicts that the report shows. A per-size table corrects its p-values over fewer
+    problems, so it can have wins that `pooled`, the whole study's table, lacks.
     """
     reindexed = [
         table.set_axis(pooled.index[pooled["problem"].isin(table["problem"])])
@@ -131,7 +135,7 @@ def _a12_with_interval(first: Runs, second: Runs) -> tuple[float, float, float]:
 
 
 def effects_table(study: Study, runs: AllRuns, tally: pd.DataFrame) -> pd.DataFrame:
-    """Return a table of the effect size over all problems, for each pair in the tally."""
+    """Return a table of the effect size over all problems, for each pair that `tally` lists."""
     rows = [
         (first, second, *overall_effect(head_to_head_runs(study, runs, first, second)))
         for first, second in tally[["algorithm", "other"]].to_numpy()
@@ -140,7 +144,7 @@ def effects_table(study: Study, runs: AllRuns, tally: pd.DataFrame) -> pd.DataFr
 
 
 def tally(comparisons: pd.DataFrame) -> pd.DataFrame:
-    """Return a table of each pair's wins, ties and losses, for the one in column `algorithm`."""
+    """Return a table with a row per pair: how often `algorithm` beat, tied or lost to `other`."""
     rows = [
         (algorithm, other, *(int((family["winner"] == w).sum()) for w in (algorithm, "", other)))
         for (algorithm, other), family in comparisons.groupby(["algorithm", "other"], sort=False)

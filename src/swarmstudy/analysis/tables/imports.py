@@ -21,9 +21,9 @@ _VALUE_COLUMNS = (
 def with_imports_marked(study: Study, runs: AllRuns, table: pd.DataFrame) -> pd.DataFrame:
     """Return the table with a column `imported`, and with blanks for what the files do not give.
 
-    Objective values are blanked if a file has only errors, and a finite expected running time
-    (`ert`) if its runs did not stop at the target. If nothing was imported, the table is returned
-    unchanged.
+    Objective values are blanked if a file has only errors. A finite expected running time (`ert`)
+    is blanked if the runs went on after reaching the error target, since their evaluation counts
+    then overstate it. If nothing was imported, the table is returned unchanged.
     """
     if not (imported := [algorithm.label for algorithm in study.imported_algorithms]):
         return table

@@ -68,7 +68,12 @@ def control_table(study: Study, runs: AllRuns) -> pd.DataFrame:
 
 
 def verdict_basis(study: Study) -> tuple[Average, Differences]:
-    """Return the average and the kind of differences on which the report's verdicts are based."""
+    """Return the last two arguments of `pairwise_differences` for the report's main verdicts.
+
+    These are the average (mean or median) and the kind of difference. Without a reference
+    algorithm, they are the study's settings. With one, plain differences of means are used, unless
+    the study asks for "chance" (comparing runs in pairs).
+    """
     settings = study.comparison
     if settings.reference is None:
         return settings.rank_by, settings.differences
@@ -101,8 +106,8 @@ def _signed_rank_test(differences: Floats) -> tuple[float, float, float]:
     won, lost = float(ranks[unequal < 0].sum()), float(ranks[unequal > 0].sum())
     if unequal.size > _MAX_EXACT_SIZE:
         return won, lost, float(stats.wilcoxon(np.sign(unequal) * ranks).pvalue)
-    # With tied ranks SciPy tries every choice of signs, which takes seconds for each pair. So the
-    # null distribution is built here: chances[k] is the probability of a rank sum of k / 2.
+    # The exact null distribution is built here, since SciPy's takes seconds if ranks are tied.
+    # chances[k] is the probability of a rank sum of k / 2.
     chances = np.zeros(round(2 * ranks.sum()) + 1)
     chances[0] = 1
     for rank in ranks:

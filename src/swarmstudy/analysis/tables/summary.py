@@ -41,7 +41,10 @@ def summarise(study: Study, runs: AllRuns) -> pd.DataFrame:
 
 
 def success_grid(study: Study, summary: pd.DataFrame) -> pd.DataFrame:
-    """Return the success rates, with a column per algorithm and a row per problem with a target."""
+    """Return success rates, with a column per algorithm and a row per problem.
+
+    Problems without an error target, which defines success, are left out.
+    """
     rates = summary["success_rate"].to_numpy().reshape(len(study.problems), -1)
     return pd.DataFrame(
         [
@@ -94,8 +97,8 @@ def _grid_columns(study: Study) -> pd.DataFrame:
 def _summary_row(problem: StudyProblem, runs: Runs) -> dict[str, Any]:
     """Return the summary table's statistics for one algorithm on one problem, by column.
 
-    Values and errors cover the feasible runs. Costs cover the successful runs if the problem has an
-    error target, and otherwise the runs that did not fail.
+    Values and errors cover the feasible runs. Evaluations, iterations and seconds cover the runs
+    that reached the error target or, if the problem has none, the runs that did not fail.
     """
     values = problem.sign * value_losses(problem, runs)[runs.feasible]
     errors = runs.final_loss[runs.feasible] if problem.optimum_known else _EMPTY
@@ -116,7 +119,10 @@ def _summary_row(problem: StudyProblem, runs: Runs) -> dict[str, Any]:
 
 
 def _count_columns(runs: Runs, has_target: bool) -> dict[str, float]:
-    """Return the columns on feasibility, and with a target those on success and running time."""
+    """Return the columns on feasibility and, given an error target, on success.
+
+    "ert" is the expected running time: the evaluations of all runs, per success.
+    """
     counts = {
         "runs_without_value": int(np.isnan(runs.best_value).sum()),
         "feasible_runs": int(runs.feasible.sum()),

@@ -30,7 +30,7 @@ def trials_table(study: Study, runs: AllRuns) -> pd.DataFrame:
         """Return this attribute's value for every run, in the order of the table's rows."""
         return [value for pair in pairs for value in getattr(runs[pair], name).tolist()]
 
-    # These come after `imported`, so that the columns of earlier releases keep their positions.
+    # These two columns come last, so that those of earlier releases keep their positions.
     table["failures"] = pd.array(column("failed_evaluations"), dtype="Int64")
     table["cpu_seconds"] = column("cpu_seconds")
     if any(failed := column("failed")):

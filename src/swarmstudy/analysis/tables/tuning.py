@@ -42,7 +42,7 @@ def parameter_value(tuned: TuningSetup, setting: int, name: str) -> float | str:
     """
     assert tuned.history
     values = tuned.history.settings[setting].values
-    candidates = [values[name]] if values else tuned.defaults[name]
+    candidates = [values[name]] if values else tuned.defaults[name]  # setting 0 stores no values
     if all(type(value) in (int, float) for value in candidates):
         return (
             candidates[0]
