@@ -33,12 +33,12 @@ class Tables:
 
     @cached_property
     def sizes(self) -> dict[int, "Tables"]:
-        """Return the tables by number of dimensions, if the study runs functions in several."""
+        """Return the tables by number of dimensions, or {} unless a function was run in several."""
         return self._subfolders(r"(\d+)d", int)
 
     @cached_property
     def at(self) -> dict[float, "Tables"]:
-        """Return the tables by the fraction of the budget (from `comparison.at`) they cover."""
+        """Return the tables made at each fraction of the budget in the study's `comparison.at`."""
         return self._subfolders(r"at_([\d.]+(e-\d+)?)", float)
 
     def _subfolders(self, pattern: str, to_key: Callable[[str], Any]) -> dict[Any, "Tables"]:
@@ -85,7 +85,7 @@ class FinishedStudy(Tables):
             self.trials[~self.trials["imported"].astype(bool)] if has_imports else self.trials
         )
         keys = computed_trials[["algorithm", "problem", "seed", "best_value"]]
-        budget = main_budget_in(self._output)
+        budget = main_budget_in(self._output)  # the largest, or None if the study lists no budgets
         for algorithm, problem, seed, best_value in keys.itertuples(index=False):
             name = name_with_budget(folder_name(problem), budget)
             folder = self._output / "trials" / folder_name(algorithm) / name
@@ -137,7 +137,9 @@ def load(output: str | os.PathLike[str]) -> FinishedStudy:
             f"found no tables/trials.csv in {folder}; "
             "give the output folder of a study whose run has finished"
         )
-    if manifest_file(folder, "aggregate").exists():  # absent before release 0.4.0
+    # The steps "aggregate" and "test" make the tables. Since release 0.4.0, each keeps a manifest,
+    # a record of its files from which later changes can be detected.
+    if manifest_file(folder, "aggregate").exists():
         changed = [*changed_files(folder, "aggregate"), *changed_files(folder, "test")]
         if changed:
             message = (
@@ -150,8 +152,8 @@ def load(output: str | os.PathLike[str]) -> FinishedStudy:
 def _read_improvements(path: Path, best_value: float) -> list[tuple[int, float, float]]:
     """Read a trial's file, and return (evaluations, best value, error) for each improvement.
 
-    Raise ValueError if the file is damaged, or if its best value differs from `best_value`, which
-    comes from tables/trials.csv.
+    The error is NaN if the optimum is unknown. Raise ValueError if the file is damaged, or if its
+    best value differs from `best_value`, which comes from tables/trials.csv.
     """
     try:
         trial = json.loads(path.read_bytes())

@@ -5,7 +5,7 @@ result, so a change of Python must not change it.
 
 `ast.unparse` does this for everything but f-strings. Where Python 3.11 writes f"{a['b']}", Python
 3.12 writes f'{a['b']}', and later versions differ again. So this module writes f-strings itself.
-The one remaining difference is a string with a character that is too new for the older Python.
+The text can still differ if a string has a Unicode character that an older Python does not know.
 """
 
 import ast
@@ -84,7 +84,7 @@ class _FStringWriter(ast.NodeTransformer):
 
 
 def _escape(text: str, exempt: str = "") -> str:
-    """Return the text with backslashes and unprintable characters escaped, unless `exempt`."""
+    """Return the text with backslashes and unprintable characters escaped, bar those in `exempt`."""
     return "".join(
         char if char in exempt or (char.isprintable() and char != "\\") else ascii(char)[1:-1]
         for char in text
@@ -94,15 +94,16 @@ def _escape(text: str, exempt: str = "") -> str:
 def _quote(parts: list[tuple[str, bool]]) -> str:
     """Join the parts, and return them between the first kind of quotes that suits them all.
 
-    Each part is its text, and whether the enclosing quotes must not occur in that text.
+    Each part is (text, whether the enclosing quotes must not occur in that text). If no kind of
+    quotes suits, return the repr of the list of texts, which is still fit for hashing.
     """
     quotes, joined = list(_QUOTES), ""
     for text, avoids_quotes in parts:
         if avoids_quotes and text:
             quotes = [q for q in quotes if q not in text and (len(q) == 3 or "\n" not in text)]
             if not quotes:
-                return repr([text for text, _ in parts])  # not a string literal, but still unique
-            # Prefer quotes that differ from the text's last character, or else escape it.
+                return repr([text for text, _ in parts])
+            # Prefer quotes that differ from the text's last character. If none do, escape it.
             safe_quotes = [quote for quote in quotes if quote[0] != text[-1]]
             quotes = safe_quotes + [quote for quote in quotes if quote not in safe_quotes]
             if not safe_quotes:

@@ -1,8 +1,8 @@
 """Fingerprint swarmstudy's own modules, together with the modules of ours that they import.
 
 A fingerprint is a hash that ignores comments, docstrings and layout. With `logic_fingerprints`, it
-ignores type annotations and error messages too. Cached and stored results are recomputed when it
-changes.
+ignores type annotations and error messages too. Cached and stored results are recomputed when their
+fingerprint changes.
 """
 
 import ast
@@ -59,8 +59,8 @@ def _imported_files(roots: Sequence[Path], statement: Import) -> list[Path]:
     """Return the files of ours that an import statement refers to.
 
     `roots` holds the one folder that the import starts from. A package's __init__.py is left out if
-    the statement only imports submodules from it. Otherwise each benchmark function would depend on
-    all the others, since their package imports them.
+    the statement only imports submodules from it. An __init__.py may import all its submodules, so
+    including it would make each of them depend on all the others.
     """
     if not (statement.dots or statement.module.partition(".")[0] == PACKAGE.name):
         return []
@@ -97,11 +97,11 @@ def fingerprint(
     without: Container[tuple[str, str]] = (),
     statements_of: StatementReader = code_fingerprints,
 ) -> str:
-    """Return the fingerprint of these modules and their imports, as `transitive_imports` finds
-    them.
+    """Return one fingerprint of these modules and of the modules of ours that they import.
 
-    `without` lists top-level functions and classes to leave out, as (module, name) pairs.
-    `statements_of` hashes the statements of one file.
+    Imports are not followed into a module for which `skip` is true. `without` lists top-level
+    functions and classes to leave out, as (module, name) pairs. `statements_of` hashes the
+    statements of one file.
     """
     return checksum_of_strings(
         *(
@@ -148,7 +148,10 @@ class _LogicExtractor(ast.NodeTransformer):
         return self.generic_visit(node)
 
     def visit_ClassDef(self, node: ast.ClassDef) -> ast.AST:
-        """Strip the class, but keep its field annotations unless it is a plain record."""
+        """Strip the class's body, but strip field annotations only in `_PLAIN_RECORDS`.
+
+        A `ClassVar` annotation is always kept, since it says that the name is not a field.
+        """
         is_record = any(_PLAIN_RECORDS & _names_read(n) for n in node.decorator_list + node.bases)
         for index, statement in enumerate(node.body):
             if not isinstance(statement, ast.AnnAssign):
@@ -162,7 +165,10 @@ class _LogicExtractor(ast.NodeTransformer):
         return node.value and self.generic_visit(ast.Assign([node.target], node.value))
 
     def visit_Raise(self, node: ast.Raise) -> ast.AST:
-        """Remove the string arguments of a raised exception that `visit_Call` does not cover."""
+        """Remove the string arguments of a raised exception whose name does not end in `Error`.
+
+        `visit_Call` handles the other exceptions.
+        """
         if isinstance(call := node.exc, ast.Call) and not _takes_a_message(call):
             call.args = [argument for argument in call.args if not _is_text(argument)]
         return self.generic_visit(node)

@@ -62,14 +62,14 @@ def _standard_library() -> Path:
 def import_by_content(
     is_wanted: Callable[[Path], bool], on_import: Callable[[Path], None] = lambda path: None
 ) -> list[Path]:
-    """Install an import hook that compiles the wanted files from `read`, bypassing .pyc files.
+    """Install an import hook that compiles the wanted files from the bytes that `read` returns.
 
-    Python would trust a .pyc whose source has the same size and date, even after an edit.
-    `on_import` is called with each such file before it runs. Return a list to which the hook
-    appends those files.
+    This bypasses .pyc files, which Python trusts even after an edit if the source's size and date
+    are unchanged. `on_import` is called with each wanted file before it runs. Return a list to
+    which the hook appends each wanted file that is imported.
     """
-    # Fill this cache now: finding the folder imports a module on Python 3.13, which must not
-    # happen inside the import hook.
+    # `is_wanted` may need the standard library's folder. Cache it now: on Python 3.13, finding it
+    # imports a module, which must not happen inside the import hook.
     _standard_library()
     original_get_code, imported = SourceFileLoader.get_code, []
 
@@ -144,7 +144,7 @@ class SourceError(SwarmstudyError, ValueError):
 
 @cache
 def _cached_outline(source: bytes) -> Outline:
-    """Return the source's outline, cached on disk: parsing is a fifth of a short job's time."""
+    """Return the source's outline, cached on disk because parsing is slow."""
 
     def compute() -> bytes:
         tree = parse(source)
@@ -203,14 +203,15 @@ def module_file(root: Path, dotted: str) -> Path | None:
 
 
 def _matches_case(path: Path, root: Path) -> bool:
-    """Return whether the path below `root` has the same upper and lower case as on disk.
+    """Return whether this existing path has the same letter case as on disk, below `root`.
 
     Imports are case-sensitive even on a file system that is not.
     """
     if path == root or not path.is_relative_to(root):
         return True
-    is_certain = not path.with_name(path.name.swapcase()).exists()  # the disk is case-sensitive
-    return is_certain or (path.name in os.listdir(path.parent) and _matches_case(path.parent, root))  # noqa: PTH208
+    if not path.with_name(path.name.swapcase()).exists():
+        return True  # the file system is case-sensitive, so it has already checked the case
+    return path.name in os.listdir(path.parent) and _matches_case(path.parent, root)  # noqa: PTH208
 
 
 # A function that takes the folders to search and an import, and returns the files it refers to.

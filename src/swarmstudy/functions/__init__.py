@@ -1,8 +1,8 @@
 """The registry of built-in benchmark functions, which are looked up by name.
 
-Modules here are discovered automatically. Each `@function` in a module becomes a built-in function,
-and such a module is called a family. If the module has a list `MEMBERS`, those functions instead
-form a suite that is named after the module.
+Modules here are discovered automatically. Each `@function` in a module becomes a built-in function.
+If the module has a list `MEMBERS`, the functions in that list form a suite that is named after the
+module.
 """
 
 import importlib
@@ -81,9 +81,9 @@ def lookup(name: str) -> Function:
 
 
 def uses_package(function: Function) -> bool:
-    """Return False for a CEC function whose data comes from the user's folder, else True.
+    """Return whether a function that has an optional package really needs that package.
 
-    The CEC suites need their optional package only for its data files.
+    Only a CEC function can do without, if the user supplies a folder with its data files.
     """
     return not (function.extra == "cec" and cec_files.user_folder())
 

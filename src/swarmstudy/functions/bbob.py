@@ -6,8 +6,8 @@ from typing import Any
 from swarmstudy.functions.definition import Function
 from swarmstudy.native.language import Matrix
 
-# The number of instances that we use. COCO multiplies the instance by 10,000 in a C int, so much
-# larger ones would overflow.
+# An instance is a numbered variant of a function, with its own shift and rotation. This is the
+# highest number that we use: COCO multiplies it by 10,000 in a C int, which must not overflow.
 BBOB_INSTANCES = 200_000
 
 

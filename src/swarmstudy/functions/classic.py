@@ -39,7 +39,7 @@ def _member(formula: str, bounds: Any, group: str, **fields: Any) -> Declaration
 def _fixed_size_member(
     formula: str, bounds: Any, optimum: float, optimum_x: tuple[float, ...]
 ) -> Declaration:
-    """Return a decorator for a member that has as many dimensions as its optimal point."""
+    """Return a decorator for a member that is defined only in `len(optimum_x)` dimensions."""
     fields = {
         "dimensions": (len(optimum_x),),
         "optimum": lambda _: optimum,
@@ -52,7 +52,8 @@ def _copy_as_member(original: Function, number: int, group: str) -> Function:
     """Return a copy of another built-in function as the member with this number."""
     original_kernel: Any = original.kernel
 
-    # The compiler looks for a function in its kernel's module, so the copy needs a kernel here.
+    # To compile a `Function`, we look it up in the module that defines its kernel. So the copy
+    # needs a kernel that is defined in this module.
     def kernel(points: Matrix, values: Vector, work: Matrix) -> None:
         original_kernel(points, values, work)
 

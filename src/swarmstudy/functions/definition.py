@@ -69,7 +69,10 @@ class Function:
         return steps if any(steps) else None
 
     def choices(self, lower: Sequence[float], upper: Sequence[float]) -> dict[int, list[float]]:
-        """Return the choices that lie within the bounds, by index of each variable with choices."""
+        """Return each variable's `choices` that lie within the bounds, keyed by its index.
+
+        Variables without `choices` are left out.
+        """
         return {
             j: [value for value in variable.choices if lower[j] <= value <= upper[j]]
             for j, variable in enumerate(self.variables)
@@ -117,19 +120,20 @@ def design_problem(
     """Return a decorator that turns a `Model` into a built-in engineering design problem.
 
     `variant` says what is optimised, and distinguishes this form of the problem from others of the
-    same name. `constraints` is their number, `best` the best known value, and `at` the point with
-    that value.
+    same name. `constraints` is the number of constraints, `best` the best known value, and `at` the
+    point with that value.
     """
 
     def declare(model: Model) -> Function:
         compiled_model = compiled(model)
 
         def kernel(points: Matrix, values: Vector, work: Matrix) -> None:
+            # The caller reads the constraint values from the start of `work`.
             g = array_at(address_of(work), (len(points), constraints), np.float64)
             for i in range(len(points)):
                 values[i] = compiled_model(points[i], g[i])
 
-        # The compiler looks for a function in its kernel's module, which must be the model's.
+        # To compile a `Function`, we look it up in its kernel's module, so name the model's module.
         kernel.__module__ = model.__module__
         return Function(
             model.__name__,

@@ -52,9 +52,10 @@ def sums_of_squares(points: Matrix, out: Vector) -> None:
 def uniform_noise(work: Matrix, number: float) -> float:
     """Return noise in [0, 1) that is reproducible from the trial's seed.
 
-    The state is a hash of the seed and of every `number` passed so far, so two searches with one
-    seed get different noise. It is held in the first cell of `work`, which starts each trial as the
-    seed, so a noisy kernel must not use `work[0]` as scratch space.
+    The generator's state is a hash of the seed and of every `number` passed so far. Callers pass a
+    coordinate or value of the current point, so two algorithms with one seed get different noise.
+    The state is in `work[0, 0]`, which is set to the seed when a trial starts, so a kernel that
+    calls this must not use `work[0]` as scratch space.
     """
     state = array_at(address_of(work), 1, np.uint64)
     state[0] = _splitmix64(state[0] ^ np.uint64(bits_of(number)))

@@ -18,6 +18,7 @@ from swarmstudy.native.library import EntryPoints, LibrarySource
 
 # The most coordinates to pass in one call, so that a kernel's arrays stay in the CPU's L1 cache.
 BLOCK_COORDINATES = 1024
+_ENTRY_ARGUMENTS = 6  # the number of arguments of a kernel's entry point
 
 
 def family_entries(family: ModuleType) -> EntryPoints:
@@ -29,7 +30,7 @@ def family_entries(family: ModuleType) -> EntryPoints:
 
 
 def source_of(function: Function) -> LibrarySource:
-    """Return the source to compile for one function, without the rest of its family."""
+    """Return what `native.library` must compile for one function, without the rest of its family."""
     return LibrarySource(family_entries, function.kernel.__module__, function.name)
 
 
@@ -47,7 +48,11 @@ def _make_entry(kernel: Callable[..., None]) -> Callable[..., None]:
 
 
 def path_entries(robot: ModuleType) -> EntryPoints:
-    """Return the entry point that records the robot's path, given the `line_follower` module."""
+    """Return an entry point that simulates the line-following robot and records its path.
+
+    `robot` is the `line_follower` module. The entry point takes the addresses of the four
+    controller settings, and of an array to fill with (x, y) for each step.
+    """
     drive, steps = robot.drive, robot.STEPS
 
     def entry(gains: int, path: int) -> None:
@@ -95,7 +100,7 @@ def load_kernel(function: Function, dimensions: int) -> Kernel:
     block_size = max(1, BLOCK_COORDINATES // dimensions)
     return Kernel(
         code.address(function.name),
-        code.function(function.name, 6),
+        code.function(function.name, _ENTRY_ARGUMENTS),
         np.empty(0),
         block_size,
         block_size * max(WORK_ROWS * dimensions, sum(function.constraint_counts)),

@@ -16,7 +16,7 @@ STEPS, H = 900, 1 / 60  # the number of simulation steps, and the duration of ea
 CONTROL_PERIOD = 2 * H
 WHEEL_RADIUS, AXLE = 0.02, 0.05
 SENSORS_AHEAD, SENSOR_RANGE = 0.05, 0.015
-# The coefficients of the low-pass filter by which a wheel's speed follows its reference.
+# The coefficients of the low-pass filter by which a wheel's speed follows its target speed.
 _A = 20 * math.pi * H
 WHEEL_A, WHEEL_B = _A / (2 + _A), (2 - _A) / (2 + _A)
 
@@ -66,7 +66,8 @@ def _nearest_segment(x: float, y: float) -> tuple[float, int]:
 def _tangent(x: float, y: float) -> tuple[float, float]:
     """Return the unit direction of the track at the segment nearest to (x, y).
 
-    It is anticlockwise on every arc, and so backwards on the third arc, as in the course's code.
+    As in the course's code, it is anticlockwise on every arc, even on arc 2, which the robot drives
+    clockwise.
     """
     k, is_arc = divmod(_nearest_segment(x, y)[1], 2)
     if not is_arc:
@@ -104,9 +105,10 @@ def drive(gains: Vector, path: Matrix) -> float:
     """
     speed, Kp, Ki, Kd, T = gains[0], gains[1], gains[2], gains[3], CONTROL_PERIOD
     x, y, theta = 1.0, 0.625, 0.0
-    # u is the commanded turn rate, and e1 and e2 are the line's offsets at the last two ticks.
+    # u is the commanded turn rate, and e1 and e2 are the line's last two measured offsets.
     u = e1 = e2 = quality = 0.0
-    # Wheel speeds, as (right, left). A command becomes the reference two control ticks later.
+    # Wheel speeds, as (right, left). The controller runs every second step. Its command passes
+    # through `newest` and `older`, and so becomes the wheels' target, `reference`, two runs later.
     newest = older = reference = last_reference = wheels = (0.0, 0.0)
     for k in range(STEPS):
         e, is_detected = _read_sensors(x, y, theta)

@@ -71,8 +71,9 @@ SCHWEFEL_X, SCHWEFEL_DEPTH = 420.96874635998205, 418.9828872724337
 def _schwefel_terms(x: Vector, terms: Vector) -> None:
     """Write −x·sin√|x| for each coordinate to `terms`.
 
-    The roots and sines share one pass, so that the CPU overlaps the slow roots with the sines. As
-    in `sines`, a second pass recomputes any angle that is too large for the fast sine.
+    The roots and sines share one pass, so that the CPU overlaps the slow roots with the sines. Our
+    `sin` is fast but valid only up to LARGEST_FAST_ANGLE, so a second pass redoes any larger
+    angles.
     """
     any_huge = False
     for k in range(len(x)):
@@ -122,8 +123,8 @@ def raised_schwefel(points: Matrix, values: Vector, work: Matrix) -> None:
 def _michalewicz_peak(i: int) -> tuple[float, float]:
     """Return the x that maximises sin x·sin²⁰(i·x²/π), and that maximum.
 
-    This is the term of coordinate i in Michalewicz's function. The search refines a grid
-    repeatedly.
+    That expression is the term of coordinate i in Michalewicz's function. Its maximum is found on
+    ever finer grids.
     """
     # The second factor has narrow ridges of height 1. Since sin x is largest at π/2, only the
     # ridges near π/2 are tried.

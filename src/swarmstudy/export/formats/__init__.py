@@ -10,6 +10,6 @@ from swarmstudy.storage.modules import import_modules
 FORMATS: dict[str, ExportFormat] = {
     name: module.FORMAT for name, module in import_modules(__name__, first=("coco", "ioh")).items()
 }
-# `export` also accepts these Word and Excel formats. They hold the report's tables rather than
-# runs, and `report/office/` makes them.
+# A study file may also list these Word and Excel formats under `export`. They hold the report's
+# tables rather than runs, and `report/office/` makes them.
 DOCUMENTS = ("docx", "xlsx")

@@ -24,7 +24,7 @@ from swarmstudy.text.wording import MAX_NAMES, comma_list
 
 
 def _files(study: Study, algorithm: Contestant, problems: list[StudyProblem]) -> Files:
-    """Return one algorithm's files, as functions that make their text, by path."""
+    """Return one algorithm's files, as a map from each path to a callable that makes its text."""
     several_suites = len({suite_and_number(problem)[0] for problem in problems}) > 1
     files: Files = {}
     for problem in problems:
@@ -52,7 +52,7 @@ def _matrix_text(study: Study, algorithm: Contestant, problem: StudyProblem) -> 
 def _evaluations_used(run: ExportedRun, problem: StudyProblem) -> int | None:
     """Return the evaluations that the run needed to solve the problem.
 
-    An unsolved run counts as the whole budget, even if it stopped sooner.
+    For an unsolved run, return the whole budget, even if the run stopped sooner.
     """
     return next(
         (count for count, error in run.steps if error <= SOLVED_ERROR), problem.stop.evaluations
@@ -63,7 +63,7 @@ def _exclusion_reason(problem: StudyProblem, included: list[StudyProblem]) -> st
     """Return why the problem cannot be exported along with `included`, or None if it can."""
     if suite_and_number(problem)[0] not in SUITES:
         return "not of CEC 2014, 2017, 2020 or 2022"
-    if differs_from_official(problem, 100):
+    if differs_from_official(problem, bound=100):
         return "changed from CEC's own"
     if problem.stop.evaluations is None or problem.stop.iterations is not None:
         return "its budget is not one of evaluations alone"

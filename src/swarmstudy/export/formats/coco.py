@@ -21,7 +21,7 @@ from swarmstudy.study.problem import StudyProblem, suite_and_number
 
 
 def _files(study: Study, algorithm: Contestant, problems: list[StudyProblem]) -> Files:
-    """Return one algorithm's files, as functions that make their text, by path."""
+    """Return one algorithm's files, as a map from each path to a callable that makes its text."""
     groups: dict[tuple[int, int], list[StudyProblem]] = {}
     for problem in problems:
         key = suite_and_number(problem)[1], problem.settings.dimensions
@@ -32,7 +32,7 @@ def _files(study: Study, algorithm: Contestant, problems: list[StudyProblem]) ->
         data_stem = f"data_f{number}/{name}"
         files[f"{name}.info"] = partial(_info_text, study, algorithm, group, f"{data_stem}.dat")
         # COCO records when each target was reached in .dat, and results at fixed evaluation counts
-        # in .tdat. Our runs record both together, so the two files are the same.
+        # in .tdat. Our runs have one list of improvements for both, so the files are the same.
         files[f"{data_stem}.dat"] = files[f"{data_stem}.tdat"] = partial(
             _data_text, study, algorithm, group
         )
@@ -44,7 +44,7 @@ def _info_text(
 ) -> str:
     """Return the .info text: a header, then each run's instance, evaluations and final error.
 
-    `group` has the problems with one function and number of dimensions.
+    The problems in `group` share one BBOB function and one number of dimensions.
     """
     # algId is the folder name, not the label, since cocopp puts it into LaTeX and HTML unescaped.
     header = (
@@ -82,14 +82,15 @@ def _exclusion_reason(problem: StudyProblem, included: list[StudyProblem]) -> st
     """
     if suite_and_number(problem)[0] != "bbob":
         return "not of BBOB"
-    if differs_from_official(problem, 5) or not problem.settings.optimum_of_instance:
+    if differs_from_official(problem, bound=5) or not problem.settings.optimum_of_instance:
         return "changed from BBOB's own"
     for other in problems_sharing_file(problem, included):
         instances = {problem.settings.instance, other.settings.instance}
         same_settings = (
             replace(problem.settings, instance=other.settings.instance) == other.settings
         )
-        if not (same_settings and problem.stop == other.stop and len(instances - {None}) == 2):
+        distinct_fixed_instances = len(instances - {None}) == 2
+        if not (same_settings and problem.stop == other.stop and distinct_fixed_instances):
             return SAME_FILE_REASON
     return None
 

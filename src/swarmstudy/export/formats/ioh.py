@@ -1,7 +1,8 @@
 """Export runs in IOHprofiler's format.
 
-Each function gets a JSON index, and a .dat file for each number of dimensions. The column `raw_y`
-is the error where the optimum is known, and otherwise the value.
+Each benchmark function gets a JSON index, and a .dat file for each number of dimensions. The column
+`raw_y` is the error (the distance from the optimal value) if that is known, and otherwise the
+value.
 """
 
 import json
@@ -21,30 +22,28 @@ MAX_INSTANCE = 2**16 - 1  # the largest instance number that the iohinspector pa
 
 
 def _files(study: Study, algorithm: Contestant, problems: list[StudyProblem]) -> Files:
-    """Return one algorithm's files, as functions that make their text, by path.
-
-    Functions keep their suite's numbers if all have distinct ones, and otherwise count from 1.
-    """
+    """Return one algorithm's files, as a map from each path to a callable that makes its text."""
     groups = _group_by_function(problems)
     numbers = [suite_and_number(group[0])[1] for group in groups]
+    # Count from 1 instead if a benchmark function has no number in a suite (0), or two share one.
     if 0 in numbers or len(set(numbers)) < len(numbers):
         numbers = list(range(1, len(groups) + 1))
     files: Files = {}
     for number, group in zip(numbers, groups, strict=True):
         files[f"IOHprofiler_f{number}.json"] = partial(_index_text, study, algorithm, group, number)
         for problem in group:
-            errors = _has_errors(group)
+            as_errors = _exports_errors(group)
             files[_data_path(number, problem)] = partial(
-                _data_text, study, algorithm, problem, errors
+                _data_text, study, algorithm, problem, as_errors
             )
     return files
 
 
 def _group_by_function(problems: list[StudyProblem]) -> list[list[StudyProblem]]:
-    """Group the problems that are one function in different numbers of dimensions.
+    """Group the problems that are one benchmark function in different numbers of dimensions.
 
-    Their labels must differ only in the dimensions suffix. If two such problems also have the same
-    dimensions, the second goes into a further group.
+    Labels within a group differ only in a suffix such as "_10d". If a group already has a problem
+    with the same number of dimensions, the later problem goes into another group.
     """
     occurrences: Counter[tuple[Any, ...]] = Counter()
     groups: dict[tuple[Any, ...], list[StudyProblem]] = {}
@@ -56,7 +55,7 @@ def _group_by_function(problems: list[StudyProblem]) -> list[list[StudyProblem]]
     return list(groups.values())
 
 
-def _has_errors(group: list[StudyProblem]) -> bool:
+def _exports_errors(group: list[StudyProblem]) -> bool:
     """Return whether the group is exported as errors, which needs every optimum to be known."""
     return all(problem.optimum_known for problem in group)
 
@@ -67,24 +66,24 @@ def _data_path(number: int, problem: StudyProblem) -> str:
 
 def _index_text(study: Study, algorithm: Contestant, group: list[StudyProblem], number: int) -> str:
     """Return the JSON index of one function, which lists its data files and their runs."""
-    errors = _has_errors(group)
+    as_errors = _exports_errors(group)
     scenarios = [
         {
             "dimension": problem.settings.dimensions,
             "path": _data_path(number, problem),
             "runs": [
-                _run_summary(run) for run in runs_to_export(study, algorithm, [problem], errors)
+                _run_summary(run) for run in runs_to_export(study, algorithm, [problem], as_errors)
             ],
         }
         for problem in group
     ]
-    # No `experiment_attributes`: iohinspector would run their text as Python.
+    # The format's optional `experiment_attributes` are omitted: iohinspector runs them as Python.
     index = {
         "version": FORMAT_VERSION,
         "suite": suite_and_number(group[0])[0].upper() or "unknown_suite",
         "function_id": number,
         "function_name": group[0].label_without_size if len(group) > 1 else group[0].label,
-        "maximization": group[0].settings.maximize and not errors,
+        "maximization": group[0].settings.maximize and not as_errors,
         "algorithm": {"name": algorithm.label, "info": f"exported by swarmstudy {__version__}"},
         "attributes": ["evaluations", "raw_y"],
         "scenarios": scenarios,
@@ -106,10 +105,10 @@ def _run_summary(run: ExportedRun) -> dict[str, Any]:
     }
 
 
-def _data_text(study: Study, algorithm: Contestant, problem: StudyProblem, errors: bool) -> str:
+def _data_text(study: Study, algorithm: Contestant, problem: StudyProblem, as_errors: bool) -> str:
     """Return the .dat text: for each run, a header line and then a line for each improvement."""
     lines = []
-    for run in runs_to_export(study, algorithm, [problem], errors):
+    for run in runs_to_export(study, algorithm, [problem], as_errors):
         lines += ["evaluations raw_y", *(f"{count} {y!r}" for count, y in run.rows())]
     return "\n".join(lines) + "\n"
 

@@ -30,17 +30,19 @@ def chebyshev(z: Vector, width: int, one_to_n: Vector, terms: Vector) -> Lanes:
     at_1_2 = broadcast(0.0)
     for i in range(9):
         at_1_2 = fma(at_1_2, 1.2, get_row(z, i, width))
-    # CEC's report penalises the distance from CHEBYSHEV_AT_1_2, at ±1.2. We follow the official
-    # code, which penalises the value itself, so that the origin is optimal.
+    # CEC's report penalises the shortfall from CHEBYSHEV_AT_1_2, at ±1.2. We follow the official
+    # code, which penalises the polynomial's value at 1.2 instead. That makes the origin optimal.
     too_low = where(at_1_2 < CHEBYSHEV_AT_1_2, 2 * at_1_2 * at_1_2, 0.0)
+    # Row 8, the constant coefficient, is the polynomial's value at the remaining sample, 0.
     return get_row(terms, 0, width) + _squared_excess(get_row(z, 8, width)) + too_low
 
 
 @compiled
 def _sum_sample_excesses(x: Vector, stride: int, one_to_n: Vector) -> Lanes:
-    """Return partial sums of one polynomial's squared excess over ±1, at all samples but 0.
+    """Return eight partial sums of one polynomial's squared excess over ±1.
 
-    Its coefficients are `stride` apart in `x`. Here the lanes hold samples, and not points.
+    They cover every sample position except 0. The polynomial's coefficients are `stride` apart in
+    `x`. Here each element of a `Lanes` is for a different sample position, not a different point.
     """
     total = broadcast(0.0)
     for first in range(0, SAMPLES_PER_SIDE, LANES):

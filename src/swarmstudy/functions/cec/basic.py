@@ -110,7 +110,7 @@ def rastrigin(z: Vector, n: int, width: int, terms: Vector) -> Lanes:
 def lunacek(z: Vector, n: int, width: int, terms: Vector) -> Lanes:
     """Return Lunacek's bi-Rastrigin function.
 
-    Its two quadratic funnels use n further rows of `z`, which hold the unrotated coordinates.
+    `z` must have n more rows, which hold the unrotated coordinates for the two quadratic terms.
     """
     s = 1 - 1 / (2 * math.sqrt(n + 20) - 8.2)
     gap = 2.5 + math.sqrt((2.5 * 2.5 - 1) / s)  # μ₀ − μ₁
@@ -164,9 +164,10 @@ def _triple_angle(q: Lanes) -> Lanes:
 
 @compiled
 def _weierstrass_term_by_term(x: Lanes) -> Lanes:
-    """Return one coordinate's Weierstrass sum, with angles rounded as in the official code.
+    """Return one coordinate's Weierstrass sum, with angles rounded as in the official C code.
 
-    This is slower, but far outside the bounds that rounding affects the value.
+    This is slower than `weierstrass`'s own loop. It is used for a large |x|, where the rounding
+    affects the value.
     """
     total, weight, frequency = broadcast(0.0), 2.0, 1.0
     for _ in range(21):
@@ -194,9 +195,8 @@ def schwefel(z: Vector, n: int, width: int, terms: Vector) -> Lanes:
         x = load(z, k) + SCHWEFEL_MINIMUM
         magnitude = abs(x)
         # Adding and subtracting ROUNDER rounds to an integer, and ^ is an XOR of the floats' bits.
-        remainder = fma(
-            fma(magnitude, 1 / 500, ROUNDER) - ROUNDER, -500, magnitude
-        )  # from −250 to 250
+        # `remainder` is |x| minus the nearest multiple of 500.
+        remainder = fma(fma(magnitude, 1 / 500, ROUNDER) - ROUNDER, -500, magnitude)
         folded = abs(where(remainder < 0, remainder, 500 - remainder))  # 500 − |x| mod 500
         # The square root is stored with the sign of −x.
         store(terms, k, sqrt(where(magnitude > 500, folded, magnitude)) ^ (x ^ -magnitude))
@@ -213,8 +213,9 @@ def katsuura(z: Vector, n: int, width: int, c: Vector, terms: Vector) -> Lanes:
     """Return Katsuura's function. `c` holds 1 to n, followed by the exponent 10/n^1.2."""
     for k in range(0, n * width, LANES):
         x = load(z, k) - rint(load(z, k))
-        # Term j is the distance e from x to a multiple of 2^−j. The next is e or 2^−(j+1) − e,
-        # whichever is less, so the two together are 2·min(e, 2^−(j+2)).
+        # The formula sums e(j) for j = 1 to 32, the distance from x to the nearest multiple of
+        # 2^−j. Each step adds two terms, using e(j) + e(j+1) = 2·min(e(j), 2^−(j+2)). Adding and
+        # subtracting ROUNDER * step rounds to a multiple of `step`.
         total, step = broadcast(0.0), 0.5
         for _ in range(16):
             total += at_most(abs(x - ((x + ROUNDER * step) - ROUNDER * step)), step / 4)
@@ -225,10 +226,10 @@ def katsuura(z: Vector, n: int, width: int, c: Vector, terms: Vector) -> Lanes:
 
 @compiled
 def _squares_and_sum(z: Vector, n: int, width: int) -> tuple[Lanes, Lanes]:
-    """Return Σ (zᵢ − 1)² and Σ (zᵢ − 1), rounded exactly as in the official code.
+    """Return Σ (zᵢ − 1)² and Σ (zᵢ − 1), rounded exactly as in the official C code.
 
-    HappyCat and HGBat take a root of a difference of these that vanishes in their valley. There, a
-    change of one bit in a sum would show in the fourth decimal.
+    `happy_cat` and `hgbat` take the root of a difference that involves these sums. Where that
+    difference is near 0, a change of one bit in a sum would show in the result's fourth decimal.
     """
     squares = total = broadcast(0.0)
     for i in range(n):

@@ -19,18 +19,8 @@ from swarmstudy.storage.cache import cache_path, cached
 
 FOLDER_VARIABLE = "SWARMSTUDY_CEC_DATA"
 FOLDER_HINT = f"Or set {FOLDER_VARIABLE} to a folder with the competition's own data files"
-FILE_NUMBERS_OF_2020 = (
-    1,
-    2,
-    3,
-    7,
-    4,
-    16,
-    6,
-    22,
-    24,
-    25,
-)  # the numbers in the file names of F1 to F10
+# The numbers in the names of the data files of CEC 2020's F1 to F10.
+FILE_NUMBERS_OF_2020 = (1, 2, 3, 7, 4, 16, 6, 22, 24, 25)
 SHIFT_LENGTH = 100  # the length of a stored shift vector; smaller sizes use its start
 MIN_CACHED_BYTES = 50_000  # text of this many bytes takes about a millisecond to parse
 
@@ -38,13 +28,13 @@ MIN_CACHED_BYTES = 50_000  # text of this many bytes takes about a millisecond t
 class OfficialData(NamedTuple):
     """The official data of one function in one size.
 
-    Each array has an item for each component of a composition function, and often more than are
-    used.
+    A composition function blends several components, and each array has an item for each of them,
+    often followed by unused items. Any other function uses only the first item.
     """
 
     shifts: Matrix
     rotations: Matrix
-    shuffles: Integers  # permutations, counted from 0; empty unless the function contains a hybrid
+    shuffles: Integers  # permutations of the coordinates, counted from 0; empty if not needed
 
 
 def user_folder() -> Path | None:
@@ -73,13 +63,15 @@ def has_files(year: int, number: int) -> bool:
 def sizes(year: int, number: int) -> tuple[int, ...]:
     """Return the sizes in which a function with data files is defined."""
     checksums = zip(SIZES[year], ROTATIONS[year][number].split(), strict=True)
+    # A size that is not defined has dashes in place of a checksum.
     return tuple(size for size, checksum in checksums if checksum.isalnum())
 
 
 def read(year: int, number: int, d: int) -> OfficialData:
-    """Return the function's data in `d` dimensions, or no shift or rotation if it has no files.
+    """Return the function's data in `d` dimensions.
 
-    Raise DataError unless each file holds exactly the official numbers.
+    A function without files gets a zero shift and the identity rotation. Raise DataError unless
+    each file holds exactly the official numbers.
     """
     if not has_files(year, number):
         return OfficialData(np.zeros((1, d)), np.eye(d)[None], np.empty((0, d), np.int64))

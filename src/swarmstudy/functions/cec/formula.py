@@ -1,6 +1,7 @@
 """Number the basic functions that CEC's functions are built from, and call one by its number.
 
-Compiled code reads a function's definition from an array of numbers, so it cannot hold callables.
+They need numbers because compiled code reads a CEC function's definition from an array of floats
+and integers, which cannot hold callables.
 """
 
 from enum import IntEnum, auto

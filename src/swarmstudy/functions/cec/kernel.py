@@ -45,16 +45,18 @@ def _record_dtype(int_fields: str, float_fields: str = "") -> np.dtype[np.void]:
     return np.dtype(fields, align=True)
 
 
-# `falloffs`, `heights` and `biases` have −1/(2Dσ²), λ and the bias of each component.
+# `falloffs`, `heights` and `biases` have a number for each component: how fast its weight falls
+# with squared distance, the factor for its value, and what is then added to that value.
 HEADER = _record_dtype("components component_count falloffs heights biases", "optimum")
 COMPONENT = _record_dtype(
     "shift batch_tiles batch_tile_count lone_tiles lone_tile_count parts part_count", "scale"
 )
 PART = _record_dtype("formula first_row n constants")
 # Rotation matrices are mostly zeros. A tile is a few rows of a matrix, with only the columns that
-# they use. For each such column, `entries` has a number from each row. The results are multiplied
-# by `scales`, and written to `rows` of the batch z. Each matrix is stored twice: `batch_tiles` have
-# BATCH_TILE rows, for eight points, and `lone_tiles` have LANES rows, for a single point.
+# they use. For each such column, `entries` has a number from each row. Each row's product with the
+# point is multiplied by its item of `scales`, and `rows` says where it goes in z, the batch of
+# transformed points. Each matrix is stored twice: `batch_tiles` have BATCH_TILE rows, for eight
+# points, and `lone_tiles` have LANES rows, for a single point.
 TILE = _record_dtype("columns column_count rows entries scales")
 BATCH_TILE = 4
 
@@ -73,8 +75,9 @@ def padded_length(rows: int) -> int:
 def work_length(dimensions: int) -> int:
     """Return the length of the scratch array that `evaluate` needs.
 
-    It holds the points, the terms of a sum, the transformed points z (four batches), and two rows
-    for each component.
+    It holds six batches: one for the points, one for the terms of a sum, and four for the
+    transformed points. Then come each component's value and each component's distance from the
+    point.
     """
     return 6 * padded_length(dimensions) + 2 * padded_length(MAX_COMPONENTS)
 
@@ -97,6 +100,7 @@ def evaluate(points: Vector, values: Vector, work: Vector, plan: Vector, d: int)
         else:
             width = count = 1
             pack_point(fast_slice(points, done * d, d), x)
+        # Indices are not checked, so the rest of `work` can be given a length of 0.
         result = _evaluate_batch(x, d, width, plan, fast_slice(work, padded_length(d), 0))
         for i in range(count):
             values[done + i] = lane(result, i)
@@ -143,11 +147,10 @@ def _evaluate_batch(x: Vector, d: int, width: int, plan: Vector, work: Vector) -
 
 @compiled
 def _rotate_batch(z: Vector, plan: Vector, tile: Any) -> None:
-    """Apply one tile of a rotation to a batch of eight points, writing to its rows of `z`.
+    """Apply one tile of a rotation to a batch of eight points, and write the results into `z`.
 
-    This rounds as the official code does: column by column, and with no fused multiply-add. To
-    agree with that code, HappyCat needs identical bits in its valley, and Weierstrass's and Levy's
-    functions need them far outside the bounds.
+    This rounds as CEC's official C code does: column by column, and with no fused multiply-add.
+    HappyCat, Weierstrass's and Levy's functions magnify a last-bit difference at some points.
     """
     a = b = c = d = broadcast(0.0)
     for j, column in enumerate(_plan_view(plan, tile.columns, tile.column_count, np.int64)):
@@ -180,7 +183,7 @@ def _rotate_single_point(z: Vector, plan: Vector, tile: Any) -> None:
 def _blend(
     component_values: Vector, distances: Vector, width: int, plan: Vector, header: Any
 ) -> Lanes:
-    """Return a composition's value: the weighted mean of its components' values.
+    """Return the weighted mean of the components' values, in which nearer ones count more.
 
     `distances` has the squared distance to each component's shift vector. Both arrays are
     overwritten.

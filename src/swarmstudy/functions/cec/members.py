@@ -13,8 +13,8 @@ from swarmstudy.functions.definition import Function, all_coordinates
 LAST_UNIMODAL = {2014: 3, 2017: 3, 2020: 1, 2022: 1}
 # (size, bound) of the functions of CEC 2019 that have no data files, by function number.
 SIZE_AND_BOUND_2019 = {1: (9, 8192), 2: (16, 16384), 3: (18, 4)}
-# By (year, number): the sizes that a function lacks, with the reason. In 5-D, the elliptic part of
-# CEC 2020's F7 has n = 1 coordinate, and its formula divides by n − 1.
+# By (year, number): the sizes that a function lacks, with the reason. In 5-D, one term of
+# CEC 2020's F7 gets n = 1 coordinate, and its formula divides by n − 1.
 MISSING_SIZES = {
     (2020, 7): {5: "its official code gives NaN there, and the competition left it out"}
 }
@@ -44,7 +44,8 @@ def _member(year: int, number: int) -> Function:
     """Return the definition of one CEC function."""
     has_files = files.has_files(year, number)
     size, bound = (None, 100) if has_files else SIZE_AND_BOUND_2019[number]
-    # The centre-bias audit needs to know that this function's optimum is at the origin.
+    # Only this function is given its optimal point, since an optimum at the origin favours
+    # algorithms that drift towards the centre, and the audit for that bias must know.
     has_optimum_at_origin = (year, number) == (2019, 1)
     return Function(
         f"cec{year}.f{number}",

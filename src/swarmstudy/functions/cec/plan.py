@@ -68,6 +68,7 @@ class PlanWriter:
 
 def make_plan(recipe: Recipe, optimum: float, data: OfficialData) -> Vector:
     """Return the plan of the function with this recipe, optimal value and official data."""
+    # Any other recipe becomes a composition of one component, with sigma 1, height 1 and bias 0.
     composed = recipe if isinstance(recipe, Composition) else Composition((recipe, 1, 1, 0))
     components = composed.components
     writer, d = PlanWriter(), data.shifts.shape[1]
@@ -96,7 +97,7 @@ def _write_component(
         scale, parts = function.scale, [_single_part(function, shift, rotation)]
 
     # The kernel's array z has a row for each of the d shifted coordinates, followed by each part's
-    # input rows. Those start at a multiple of LANES, to line up with a single point's SIMD vectors.
+    # input rows. The input rows start at a multiple of LANES, the length of a SIMD vector.
     first_row = -(-d // LANES) * LANES
     records, row = [], first_row
     for part in parts:
@@ -116,7 +117,10 @@ def _write_component(
 
 
 def _signs(shift: Vector) -> Vector:
-    """Return -1 where the shift is negative, and 1 elsewhere, to mirror Lunacek's function."""
+    """Return -1 where the shift is negative, and 1 elsewhere.
+
+    CEC's version of Lunacek's function multiplies the coordinates by these signs.
+    """
     return np.where(shift < 0, -1.0, 1.0)
 
 
@@ -126,10 +130,11 @@ def _wrap_if_cyclic(function: BasicFunction, matrix: Matrix) -> Matrix:
 
 
 def _single_part(function: BasicFunction, shift: Vector, rotation: Matrix) -> PlanPart:
-    """Return the only part of a basic function, which takes all the coordinates."""
+    """Return the only part of a component that is one basic function of all the coordinates."""
     if not function.rotated:
         matrix = rotation[:0]  # a part without rows reads the shifted point directly
     elif function.formula == Formula.LUNACEK:
+        # This formula reads the rotated coordinates, followed by the unrotated ones.
         matrix = np.vstack([rotation * _signs(shift), np.diag(_signs(shift))])
     else:
         matrix = _wrap_if_cyclic(function, rotation)
@@ -137,7 +142,10 @@ def _single_part(function: BasicFunction, shift: Vector, rotation: Matrix) -> Pl
 
 
 def _hybrid_parts(hybrid: Hybrid, shift: Vector, shuffled: Matrix) -> list[PlanPart]:
-    """Return a hybrid's parts, which divide the rows of the shuffled rotation matrix."""
+    """Return the parts of a hybrid: a sum of basic functions, each of a share of the coordinates.
+
+    `shuffled` is the rotation matrix with its rows permuted. The parts take its rows in turn.
+    """
     parts, start = [], 0
     for (_, function), n in zip(hybrid.parts, hybrid.sizes(len(shift)), strict=True):
         matrix = shuffled[start : start + n]

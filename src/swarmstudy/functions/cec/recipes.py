@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from swarmstudy.functions.cec.formula import Formula
 
-# Powers are worked out in decimal arithmetic, as the C library's last bit may depend on the CPU.
+# Powers are computed in decimal arithmetic, as the last bit of a float power may depend on the CPU.
 _DECIMAL = Context(prec=30)
 
 
@@ -47,7 +47,7 @@ class Hybrid2020(Hybrid):
 
     def __init__(self, hybrid: Hybrid, sizes_in_5_d: Sequence[int] = ()) -> None:
         super().__init__(*hybrid.parts)
-        self.sizes_in_5_d = list(sizes_in_5_d)  # for when rounding would leave a part empty
+        self.sizes_in_5_d = list(sizes_in_5_d)  # used in 5-D, if rounding would leave a part empty
 
     def sizes(self, dimensions: int) -> list[int]:
         """Return the number of coordinates in each part."""
